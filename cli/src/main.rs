@@ -1,0 +1,49 @@
+//! The `deskless` command.
+
+mod createsuperuser;
+mod serve;
+mod target;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use deskless_app::environment::Environment;
+
+/// A multi-tenant help desk. With no command, it serves.
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    serve: serve::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the whole help desk in this process, on a local data folder
+    Serve(serve::Arguments),
+    /// Create an account with rights in every company
+    Createsuperuser(createsuperuser::Arguments),
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let cli = Cli::parse();
+    match run(cli.command.unwrap_or(Command::Serve(cli.serve))).await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+async fn run(command: Command) -> anyhow::Result<()> {
+    let environment = Environment::of_process();
+    deskless_app::logging::start(&environment, tracing::Level::WARN)?;
+    match command {
+        Command::Serve(arguments) => serve::run(arguments, environment).await,
+        Command::Createsuperuser(arguments) => createsuperuser::run(arguments, &environment).await,
+    }
+}

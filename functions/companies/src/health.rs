@@ -1,0 +1,23 @@
+use axum::extract::State;
+use deskless_app::App;
+use deskless_http::{Api, Json, Reply};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+pub fn api() -> Api {
+    Api::new().routes(routes!(health))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Health {
+    status: &'static str,
+    version: &'static str,
+}
+
+/// Check that the service and its table answer
+#[utoipa::path(get, path = "/health", security(()), responses((status = 200, body = Health)))]
+async fn health(State(app): State<App>) -> Reply<Json<Health>> {
+    app.check_health().await?;
+    Ok(Json(Health { status: "ok", version: env!("CARGO_PKG_VERSION") }))
+}

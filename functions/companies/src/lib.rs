@@ -1,0 +1,11 @@
+//! Companies. As the gateway's default route, this function also answers the health check and every
+//! unknown path.
+
+mod health;
+mod ticketing;
+
+use deskless_http::Api;
+
+pub fn api() -> Api {
+    ticketing::api().merge(health::api())
+}

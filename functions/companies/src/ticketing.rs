@@ -1,0 +1,109 @@
+use axum::http::StatusCode;
+use deskless_app::companies::{self, CompanyFields};
+use deskless_domain::company::{Company, CompanyName};
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::text::{Paragraphs, Phone};
+use deskless_domain::time::Time;
+use deskless_http::{Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+pub fn api() -> Api {
+    Api::new().routes(routes!(list_companies, create_company)).routes(routes!(
+        read_company,
+        update_company,
+        delete_company
+    ))
+}
+
+#[derive(Serialize, ToSchema)]
+struct TicketingCompany {
+    id: u64,
+    name: String,
+    slug: String,
+    email: String,
+    phone: String,
+    address: String,
+    description: String,
+    created_at: Time,
+    updated_at: Time,
+}
+
+impl From<Company> for TicketingCompany {
+    fn from(company: Company) -> Self {
+        Self {
+            id: company.id.number(),
+            name: company.name.into(),
+            slug: company.slug.into(),
+            email: company.email.into(),
+            phone: company.phone.into(),
+            address: company.address.into(),
+            description: company.description.into(),
+            created_at: company.created_at,
+            updated_at: company.updated_at,
+        }
+    }
+}
+
+fields! {
+    struct TicketingCompanyBody {
+        name: CompanyName [required],
+        /// Derived from the name if a new company leaves it out.
+        slug: Slug,
+        email: Email [required],
+        phone: Phone,
+        address: Paragraphs,
+        description: Paragraphs,
+    }
+}
+
+impl From<TicketingCompanyBody> for CompanyFields {
+    fn from(
+        TicketingCompanyBody { name, slug, email, phone, address, description }: TicketingCompanyBody,
+    ) -> Self {
+        Self { name, slug, email, phone, address, description }
+    }
+}
+
+/// List companies
+///
+/// A superuser gets all of them, an owner their own, and anyone else none.
+#[utoipa::path(get, path = "/companies/", params(BareArray), responses((status = 200, body = Vec<TicketingCompany>)))]
+async fn list_companies(SignedIn(call): SignedIn, array: BareArray) -> Reply<Linked<TicketingCompany>> {
+    Ok(array.reply(companies::list(&call, &array.paging).await?))
+}
+
+/// Found a company and become its owner
+#[utoipa::path(post, path = "/companies/", request_body = TicketingCompanyBody, responses((status = 201, body = TicketingCompany)))]
+async fn create_company(
+    SignedIn(call): SignedIn,
+    Body(body): Body<TicketingCompanyBody>,
+) -> Reply<Created<TicketingCompany>> {
+    Ok(created(companies::found(&call, &body.into()).await?.into()))
+}
+
+/// Read a company
+#[utoipa::path(get, path = "/companies/{slug}/", responses((status = 200, body = TicketingCompany)))]
+async fn read_company(SignedIn(call): SignedIn, path: Path) -> Reply<Json<TicketingCompany>> {
+    Ok(Json(companies::read(&call, &path.get("slug")?).await?.into()))
+}
+
+/// Edit a company
+#[utoipa::path(method(put, patch), path = "/companies/{slug}/", request_body = TicketingCompanyBody, responses((status = 200, body = TicketingCompany)))]
+async fn update_company(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<TicketingCompanyBody>,
+) -> Reply<Json<TicketingCompany>> {
+    Ok(Json(companies::edit(&call, &path.get("slug")?, &body.into()).await?.into()))
+}
+
+/// Delete a company
+///
+/// Its accounts are freed, and everything else that it owns is erased.
+#[utoipa::path(delete, path = "/companies/{slug}/", responses((status = 204)))]
+async fn delete_company(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    companies::delete(&call, &path.get("slug")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

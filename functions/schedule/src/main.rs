@@ -1,0 +1,12 @@
+use deskless_app::environment::Environment;
+use lambda_runtime::{Error, LambdaEvent, service_fn};
+use serde::de::IgnoredAny;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<(), Error> {
+    let worker = &Environment::start_function(Environment::worker)?;
+    let handle = |_: LambdaEvent<IgnoredAny>| async {
+        deskless_fn_schedule::handle(worker).await.map_err(Error::from)
+    };
+    lambda_runtime::run(service_fn(handle)).await
+}

@@ -1,0 +1,11 @@
+use deskless_app::environment::Environment;
+use lambda_runtime::{Error, LambdaEvent, service_fn};
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<(), Error> {
+    let worker = &Environment::start_function(Environment::worker)?;
+    let handle = |event: LambdaEvent<_>| async {
+        Ok::<_, Error>(deskless_fn_stream::handle(worker, event.payload).await)
+    };
+    lambda_runtime::run(service_fn(handle)).await
+}

@@ -1,0 +1,175 @@
+use axum::http::StatusCode;
+use deskless_app::tickets::{self, TicketAt, TicketEdit, TicketFields};
+use deskless_domain::id::{PersonId, PublicId, Ref};
+use deskless_domain::text::Paragraphs;
+use deskless_domain::ticket::{Category, Description, Priority, Status, Ticket, Title};
+use deskless_domain::time::Time;
+use deskless_http::{
+    Anyone, Api, BareArray, Body, Created, Json, Linked, Path, Query, Reply, SignedIn, created, fields,
+};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_tickets, create_ticket))
+        .routes(routes!(read_ticket, update_ticket, delete_ticket))
+        .routes(routes!(assign_agent))
+}
+
+#[derive(Serialize, ToSchema)]
+struct TicketingTicket {
+    /// The ticket's number in its company.
+    id: u64,
+    /// A secret that lets anyone read this ticket.
+    public_id: Uuid,
+    company: u64,
+    user: Option<u64>,
+    assigned_to: Option<u64>,
+    title: String,
+    description: String,
+    status: Status,
+    priority: Priority,
+    category: String,
+    created_at: Time,
+    updated_at: Time,
+}
+
+impl From<Ticket> for TicketingTicket {
+    fn from(ticket: Ticket) -> Self {
+        Self {
+            id: ticket.number(),
+            public_id: ticket.public_id.uuid(),
+            company: ticket.company.number(),
+            user: ticket.requester.map(PersonId::number),
+            assigned_to: ticket.assignee.map(PersonId::number),
+            title: ticket.title.into(),
+            description: ticket.description.into(),
+            status: ticket.status,
+            priority: ticket.priority,
+            category: ticket.category.into(),
+            created_at: ticket.created_at,
+            updated_at: ticket.updated_at,
+        }
+    }
+}
+
+fields! {
+    struct Secret {
+        /// Opens that one ticket, with or without a token.
+        public_id: PublicId,
+    }
+}
+
+fields! {
+    struct TicketingTicketBody {
+        title: Title [required],
+        description: Description [required],
+        priority: Priority,
+        category: Category,
+        /// For owners and admins.
+        assigned_to: Option<Ref>,
+        /// A new ticket is always `open`.
+        status: Status,
+        /// From staff, with or after the move to `resolved` or `closed`.
+        resolution_text: Paragraphs,
+    }
+}
+
+impl From<TicketingTicketBody> for TicketEdit {
+    fn from(body: TicketingTicketBody) -> Self {
+        let TicketingTicketBody {
+            title,
+            description,
+            priority,
+            category,
+            assigned_to,
+            status,
+            resolution_text,
+        } = body;
+        let fields = TicketFields { title, description, priority, category, assignee: assigned_to };
+        Self { fields, status, resolution: resolution_text }
+    }
+}
+
+fn ticket_at(path: &Path) -> Reply<TicketAt> {
+    Ok(TicketAt { company: path.get("slug")?, number: path.get("id")? })
+}
+
+/// List the company's tickets that the caller sees, newest first
+#[utoipa::path(get, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), params(Secret, BareArray), responses((status = 200, body = Vec<TicketingTicket>)))]
+async fn list_tickets(
+    Anyone(call): Anyone,
+    path: Path,
+    Query(secret): Query<Secret>,
+    array: BareArray,
+) -> Reply<Linked<TicketingTicket>> {
+    let slug = path.get("slug")?;
+    let page = if secret.public_id.is_absent() {
+        tickets::list(&call, &slug, &array.paging).await?
+    } else {
+        tickets::find_by_public_id(&call, &slug, secret.public_id.get().copied()).await?
+    };
+    Ok(array.reply(page))
+}
+
+/// File a ticket, signed in or anonymously
+#[utoipa::path(post, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), request_body = TicketingTicketBody, responses((status = 201, body = TicketingTicket)))]
+async fn create_ticket(
+    Anyone(call): Anyone,
+    path: Path,
+    Body(body): Body<TicketingTicketBody>,
+) -> Reply<Created<TicketingTicket>> {
+    Ok(created(tickets::file(&call, &path.get("slug")?, &TicketEdit::from(body).fields).await?.into()))
+}
+
+/// Read a ticket
+#[utoipa::path(get, path = "/companies/{slug}/tickets/{id}/", security((), ("bearer" = [])), params(Secret), responses((status = 200, body = TicketingTicket)))]
+async fn read_ticket(
+    Anyone(call): Anyone,
+    path: Path,
+    Query(secret): Query<Secret>,
+) -> Reply<Json<TicketingTicket>> {
+    Ok(Json(tickets::read(&call, &ticket_at(&path)?, &secret.public_id).await?.into()))
+}
+
+/// Edit, move or resolve a ticket
+#[utoipa::path(method(put, patch), path = "/companies/{slug}/tickets/{id}/", request_body = TicketingTicketBody, responses((status = 200, body = TicketingTicket)))]
+async fn update_ticket(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<TicketingTicketBody>,
+) -> Reply<Json<TicketingTicket>> {
+    Ok(Json(tickets::edit(&call, &ticket_at(&path)?, &body.into()).await?.into()))
+}
+
+/// Delete a ticket
+#[utoipa::path(delete, path = "/companies/{slug}/tickets/{id}/", responses((status = 204)))]
+async fn delete_ticket(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    tickets::delete(&call, &ticket_at(&path)?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+fields! {
+    struct AgentAssignment {
+        assigned_to: Ref [required],
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct AgentAssigned {
+    detail: String,
+}
+
+/// Assign an agent to a ticket
+#[utoipa::path(post, path = "/companies/{slug}/tickets/{id}/assign_agent/", request_body = AgentAssignment, responses((status = 200, body = AgentAssigned)))]
+async fn assign_agent(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<AgentAssignment>,
+) -> Reply<Json<AgentAssigned>> {
+    let agent = tickets::assign(&call, &ticket_at(&path)?, &body.assigned_to).await?;
+    Ok(Json(AgentAssigned { detail: format!("{} has been assigned to the ticket", agent.handle()) }))
+}

@@ -1,0 +1,139 @@
+//! Stands in for the triggers that AWS provides: the stream, the schedule and TTL.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use anyhow::Result;
+use deskless_app::Worker;
+use deskless_store::Backoff;
+use serde_json::{Value, json};
+use tokio::time::{Instant, sleep};
+use tokio_util::sync::CancellationToken;
+
+use crate::data_folder::DataFolder;
+use crate::dynamo::Engine;
+use crate::stream_log::StreamLog;
+use crate::template::TEMPLATE;
+
+/// Writes by other processes send no signal, so the stream is also polled.
+const POLL: Duration = Duration::from_millis(500);
+const TRIM_EVERY: Duration = Duration::from_secs(1);
+/// More often than on AWS, since nobody wants to wait a minute at their desk.
+const TICK: Duration = Duration::from_secs(5);
+const SWEEP_EVERY: Duration = Duration::from_mins(30);
+const STREAM_RETRIES: u32 = 8;
+
+pub struct Background {
+    engine: Engine,
+    folder: DataFolder,
+    log: Arc<Mutex<StreamLog>>,
+    /// Held while draining, so that a batch has one reader.
+    draining: tokio::sync::Mutex<Instant>,
+    wanted: Box<dyn Fn(&Value) -> bool + Send + Sync>,
+    stream: Worker,
+    schedule: Worker,
+}
+
+impl Background {
+    pub fn new(
+        engine: Engine,
+        folder: DataFolder,
+        log: StreamLog,
+        worker: impl Fn(&'static str) -> Worker,
+    ) -> Self {
+        Self {
+            engine,
+            folder,
+            log: Arc::new(Mutex::new(log)),
+            draining: Instant::now().into(),
+            wanted: Box::new(TEMPLATE.stream_filter()),
+            stream: worker("stream"),
+            schedule: worker("schedule"),
+        }
+    }
+
+    /// Runs until `stop`. Work that is cut short there is safe, as it is after a crash.
+    pub async fn run(&self, stop: CancellationToken) {
+        let stream = async {
+            loop {
+                report("reading the stream", self.drain_stream().await);
+                let _ = tokio::time::timeout(POLL, self.engine.committed.notified()).await;
+            }
+        };
+        let schedule = async {
+            loop {
+                report("the schedule", self.tick().await);
+                sleep(TICK).await;
+            }
+        };
+        let ttl = async {
+            loop {
+                sleep(SWEEP_EVERY).await;
+                let database = self.engine.database.clone();
+                report("the TTL sweep", blocking(move || Ok(database.sweep_ttl()?)).await);
+            }
+        };
+        stop.run_until_cancelled(futures::future::join3(stream, schedule, ttl)).await;
+    }
+
+    pub async fn tick(&self) -> Result<()> {
+        Ok(deskless_fn_schedule::handle(&self.schedule).await?)
+    }
+
+    /// Delivers the stream up to its end, and returns the records that passed the filter.
+    pub async fn drain_stream(&self) -> Result<usize> {
+        let mut trimmed_at = self.draining.lock().await;
+        let mut delivered = 0;
+        loop {
+            if trimmed_at.elapsed() >= TRIM_EVERY {
+                self.with_log(StreamLog::trim).await?;
+                *trimmed_at = Instant::now();
+            }
+            let batch = self.with_log(|log| log.peek()).await?;
+            if batch.records.is_empty() {
+                return Ok(delivered);
+            }
+            let records: Vec<_> =
+                batch.records.iter().filter(|record| (self.wanted)(record)).cloned().collect();
+            delivered += records.len();
+            self.deliver(records).await?;
+            self.log.lock().unwrap_or_else(PoisonError::into_inner).advance(batch);
+        }
+    }
+
+    /// Records that keep failing are set aside in the data folder, as AWS sets them aside in S3.
+    pub async fn deliver(&self, mut records: Vec<Value>) -> Result<()> {
+        let number = |record: &Value| record["dynamodb"]["SequenceNumber"].as_str().map(str::to_owned);
+        let mut backoff = Backoff::new(STREAM_RETRIES);
+        while !records.is_empty() {
+            let event = serde_json::from_value(json!({"Records": records}))?;
+            let failures = deskless_fn_stream::handle(&self.stream, event).await.batch_item_failures;
+            records.retain(|record| failures.iter().any(|failure| failure.item_identifier == number(record)));
+            if let Some(first) = records.first().and_then(number)
+                && !backoff.wait().await
+            {
+                let path = self
+                    .folder
+                    .write(&format!("failed/{first}.json"), &json!({"Records": records}).to_string())?;
+                tracing::error!(path = %path.display(), "stream records kept failing and were set aside");
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    async fn with_log<T: Send + 'static>(&self, work: fn(&mut StreamLog) -> Result<T>) -> Result<T> {
+        let log = self.log.clone();
+        blocking(move || work(&mut log.lock().unwrap_or_else(PoisonError::into_inner))).await
+    }
+}
+
+async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await?
+}
+
+fn report<T>(what: &str, outcome: Result<T>) {
+    if let Err(error) = outcome {
+        tracing::error!("{what} failed: {error:#}");
+    }
+}

@@ -1,0 +1,19 @@
+//! The HTTP functions, by the names of their binaries.
+
+use deskless_http::{Api, openapi};
+
+/// Those that serve the API. The `docs` function, which describes them, is not among them.
+pub fn apis() -> Vec<(&'static str, Api)> {
+    vec![
+        ("auth", deskless_fn_auth::api()),
+        ("companies", deskless_fn_companies::api()),
+        ("people", deskless_fn_people::api()),
+        ("resolutions", deskless_fn_resolutions::api()),
+        ("tickets", deskless_fn_tickets::api()),
+    ]
+}
+
+/// The OpenAPI document as the handlers describe it now.
+pub fn openapi() -> serde_json::Value {
+    openapi::document(apis())
+}

@@ -1,0 +1,20 @@
+//! The whole of Deskless in one process: the functions' own routers and handlers, talking through
+//! the AWS SDK to embedded engines, and wired together as `infra/template.yaml` says.
+
+mod background;
+mod bucket;
+mod data_folder;
+mod dynamo;
+pub mod functions;
+mod gateway;
+mod listeners;
+mod stack;
+mod stream_log;
+pub mod template;
+
+pub use dynamo::{Answer, Engine, TableCall, Tap};
+pub use stack::{Options, Stack, open_worker};
+
+/// The local table's and bucket's name.
+pub const NAME: &str = "deskless";
+const REGION: &str = "us-east-1";

@@ -1,0 +1,177 @@
+//! Starting and stopping the local stack.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use axum::Router;
+use axum::serve::ListenerExt;
+use deskless_app::environment::Environment;
+use deskless_app::settings::Settings;
+use deskless_app::{App, Worker};
+use deskless_domain::time::Clock;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use crate::background::Background;
+use crate::data_folder::DataFolder;
+use crate::dynamo::{Engine, Tap};
+use crate::listeners::{Listeners, url};
+use crate::stream_log::StreamLog;
+use crate::{NAME, REGION, bucket, functions, gateway};
+
+const DATABASE: &str = "table.sqlite";
+/// How long a stop waits for requests under way.
+const GRACE: Duration = Duration::from_secs(5);
+
+pub struct Options {
+    pub host: IpAddr,
+    pub port: u16,
+    pub data: PathBuf,
+    /// Also serves the table over HTTP, for functions that run in other processes.
+    pub expose_engines: bool,
+    /// Where settings are read from.
+    pub environment: Environment,
+    pub clock: Clock,
+    /// Whether the stream and the schedule run by themselves, and not only in [`Stack::settle`].
+    pub background: bool,
+    pub tap: Option<Arc<dyn Tap>>,
+    pub tune_worker: fn(Worker) -> Worker,
+}
+
+impl Options {
+    /// A stack on free loopback ports with default settings.
+    pub fn new(data: PathBuf) -> Self {
+        Self {
+            host: Ipv4Addr::LOCALHOST.into(),
+            port: 0,
+            data,
+            expose_engines: false,
+            environment: Environment::default(),
+            clock: Clock::default(),
+            background: true,
+            tap: None,
+            tune_worker: |worker| worker,
+        }
+    }
+}
+
+pub struct Stack {
+    pub url: String,
+    pub bucket_url: String,
+    /// With exposed engines, the file of variables that points a function at them.
+    pub env_file: Option<PathBuf>,
+    pub engine: Engine,
+    background: Arc<Background>,
+    stop: CancellationToken,
+    tasks: TaskTracker,
+    _lock: File,
+}
+
+impl Stack {
+    pub async fn start(options: Options) -> Result<Self> {
+        let Options { mut environment, clock, tap, tune_worker, .. } = options;
+        let settings = Settings::read(&environment)?;
+        let folder = DataFolder::open(&options.data)?;
+        let lock = folder.lock()?;
+        let listeners = Listeners::bind(options.host, options.port, options.expose_engines).await?;
+        let (api_url, bucket_url) = (url(&listeners.api)?, url(&listeners.bucket)?);
+
+        if environment.get("DESKLESS_SIGNING_KEY").is_none() {
+            environment.set("DESKLESS_SIGNING_KEY", folder.secret("signing.key")?);
+        }
+        let (keys, bucket_secret) = (environment.keyring()?, folder.secret("s3.key")?);
+        let engine = Engine::open(&folder.join(DATABASE))?;
+        let log = StreamLog::open(engine.database.clone(), &folder.join(DATABASE))?;
+
+        let app = |function| {
+            App::new(engine.table(function, tap.clone()), keys.clone(), clock.clone(), settings.clone())
+        };
+        let apis =
+            functions::apis().into_iter().map(|(name, api)| (name, deskless_http::service(api, app(name))));
+        let routers: HashMap<_, _> = apis.chain([("docs", deskless_fn_docs::service())]).collect();
+        let worker = |function| tune_worker(Worker::new(engine.table(function, tap.clone()), clock.clone()));
+        let background = Arc::new(Background::new(engine.clone(), folder.clone(), log, worker));
+
+        let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
+        tasks.spawn(serve(listeners.api, gateway::router(routers), stop.clone()));
+        tasks.spawn(serve(listeners.bucket, bucket::router(&folder, &bucket_secret)?, stop.clone()));
+        if options.background {
+            let (background, stop) = (background.clone(), stop.clone());
+            tasks.spawn(async move { background.run(stop).await });
+        }
+        let mut env_file = None;
+        if let Some(listener) = listeners.table {
+            let variables = [
+                ("AWS_REGION", REGION),
+                ("AWS_ACCESS_KEY_ID", bucket::KEY_ID),
+                ("AWS_SECRET_ACCESS_KEY", &bucket_secret),
+                ("AWS_EC2_METADATA_DISABLED", "true"),
+                ("AWS_ENDPOINT_URL_DYNAMODB", &url(&listener)?),
+                ("AWS_ENDPOINT_URL_S3", &bucket_url),
+                ("DESKLESS_TABLE", NAME),
+                ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
+            ];
+            env_file =
+                Some(folder.write(
+                    "lambda.env",
+                    &variables.map(|(name, value)| format!("{name}={value}")).join("\n"),
+                )?);
+            tasks.spawn(dynoxide::server::serve_with_shutdown(
+                listener,
+                engine.database.clone(),
+                stop.clone().cancelled_owned(),
+            ));
+        }
+        Ok(Self { url: api_url, bucket_url, env_file, engine, background, stop, tasks, _lock: lock })
+    }
+
+    /// Delivers the stream and runs what is due, until neither leaves anything new.
+    pub async fn settle(&self) -> Result<()> {
+        self.background.drain_stream().await?;
+        loop {
+            self.background.tick().await?;
+            if self.background.drain_stream().await? == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Hands records to the `stream` function as Lambda would, whether or not it has seen them.
+    pub async fn deliver(&self, records: Vec<serde_json::Value>) -> Result<()> {
+        self.background.deliver(records).await
+    }
+
+    /// Stops listening and lets requests under way finish.
+    pub async fn stop(self) {
+        self.stop.cancel();
+        self.tasks.close();
+        let _ = tokio::time::timeout(GRACE, self.tasks.wait()).await;
+    }
+}
+
+impl Drop for Stack {
+    fn drop(&mut self) {
+        self.stop.cancel();
+    }
+}
+
+/// Direct access to a data folder's table for an operator's command. It takes no lock, since SQLite
+/// lets it work beside a running server.
+pub fn open_worker(data: &Path) -> Result<Worker> {
+    let engine = Engine::open(&DataFolder::open(data)?.join(DATABASE))?;
+    Ok(Worker::new(engine.table("operator", None), Clock::default()))
+}
+
+async fn serve(listener: TcpListener, router: Router, stop: CancellationToken) {
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    let server = axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>());
+    if let Err(error) = server.with_graceful_shutdown(stop.cancelled_owned()).await {
+        tracing::error!(%error, "a listener failed");
+    }
+}

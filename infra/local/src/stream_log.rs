@@ -1,0 +1,92 @@
+//! Reading the embedded table's stream, and the one place that reaches into the engine's private
+//! schema to keep it fast.
+//!
+//! The engine never trims its stream and has no index for finding its end, so each write would cost
+//! more than the last. This adds the index and deletes what has been handled. What remains is
+//! therefore also the checkpoint: after a restart, reading starts from the oldest record kept.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use dynoxide::Database;
+use dynoxide::actions::get_records::GetRecordsRequest;
+use dynoxide::actions::get_shard_iterator::GetShardIteratorRequest;
+use dynoxide::streams::{shard_id, stream_arn};
+use rusqlite::Connection;
+use serde_json::Value;
+
+use crate::NAME;
+
+const BATCH: usize = 100;
+/// The engine shows a stored sequence number with this added.
+const SEQUENCE_OFFSET: u128 = 10_u128.pow(20);
+
+pub struct StreamLog {
+    database: Database,
+    side_door: Connection,
+    position: String,
+    /// The last record handled, while older ones are still stored.
+    untrimmed: Option<i64>,
+}
+
+pub struct Batch {
+    /// In the form in which Lambda delivers them.
+    pub records: Vec<Value>,
+    end: String,
+}
+
+impl StreamLog {
+    pub fn open(database: Database, path: &Path) -> Result<Self> {
+        let side_door = Connection::open(path)?;
+        // Losing a trim in a power cut only means that records are delivered again.
+        side_door.execute_batch(
+            "PRAGMA synchronous = NORMAL;
+             CREATE INDEX IF NOT EXISTS deskless_stream_order
+             ON _stream_records (table_name, CAST(sequence_number AS INTEGER));",
+        )?;
+        let label = database.get_table_metadata(NAME)?.and_then(|table| table.stream_label);
+        let start = database.get_shard_iterator(GetShardIteratorRequest {
+            stream_arn: stream_arn(NAME, &label.context("the table has no stream")?),
+            shard_id: shard_id(NAME),
+            shard_iterator_type: "TRIM_HORIZON".to_owned(),
+            sequence_number: None,
+        })?;
+        Ok(Self {
+            database,
+            side_door,
+            position: start.shard_iterator.context("the stream is closed")?,
+            untrimmed: None,
+        })
+    }
+
+    /// The next records. They come again until [`StreamLog::advance`] is called.
+    pub fn peek(&self) -> Result<Batch> {
+        let answer = self
+            .database
+            .get_records(GetRecordsRequest { shard_iterator: self.position.clone(), limit: Some(BATCH) })?;
+        Ok(Batch {
+            records: answer.records.iter().map(serde_json::to_value).collect::<Result<_, _>>()?,
+            end: answer.next_shard_iterator.context("the stream is closed")?,
+        })
+    }
+
+    pub fn advance(&mut self, batch: Batch) {
+        let stored = |record: &Value| {
+            let shown: u128 = record["dynamodb"]["SequenceNumber"].as_str()?.parse().ok()?;
+            shown.checked_sub(SEQUENCE_OFFSET)?.try_into().ok()
+        };
+        self.untrimmed = batch.records.last().and_then(stored).or(self.untrimmed);
+        self.position = batch.end;
+    }
+
+    /// Keeps the last record handled, from which the engine numbers the next.
+    pub fn trim(&mut self) -> Result<()> {
+        if let Some(last) = self.untrimmed {
+            let older =
+                "DELETE FROM _stream_records WHERE table_name = ?1 AND CAST(sequence_number AS INTEGER) < ?2";
+            self.side_door.execute(older, (NAME, last))?;
+            self.untrimmed = None;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! What the SAM template says, for the local stack and the tests to follow.
+
+use std::sync::LazyLock;
+
+use serde_json::Value;
+
+pub static TEMPLATE: LazyLock<Template> = LazyLock::new(|| {
+    let yaml: serde_norway::Value =
+        serde_norway::from_str(include_str!("../../template.yaml")).expect("the template is valid YAML");
+    Template(serde_json::json!(yaml))
+});
+
+/// The template as JSON, in which `!Ref X` is `{"!Ref": "X"}`.
+pub struct Template(pub Value);
+
+/// One route key of the HTTP API.
+#[derive(Debug, Clone)]
+pub struct Route {
+    pub method: String,
+    /// `None` for `$default`.
+    pub path: Option<String>,
+    pub function: String,
+}
+
+impl Template {
+    pub fn resource(&self, name: &str) -> &Value {
+        &self.0["Resources"][name]["Properties"]
+    }
+
+    /// Each function's binary name and properties.
+    pub fn functions(&self) -> impl Iterator<Item = (&str, &Value)> {
+        let resources = self.0["Resources"].as_object().into_iter().flat_map(|resources| resources.values());
+        resources.filter_map(|resource| {
+            Some((resource["Metadata"]["BuildProperties"]["Binary"].as_str()?, &resource["Properties"]))
+        })
+    }
+
+    pub fn routes(&self) -> Vec<Route> {
+        let route = |(function, event): (&str, &Value)| Route {
+            method: event["Method"].as_str().unwrap_or("ANY").to_owned(),
+            path: event["Path"].as_str().map(str::to_owned),
+            function: function.to_owned(),
+        };
+        self.events("HttpApi").map(route).collect()
+    }
+
+    /// Whether the stream's filter lets `record` through to the function.
+    pub fn stream_filter(&self) -> impl Fn(&Value) -> bool + use<> {
+        let filters =
+            self.events("DynamoDB").filter_map(|(_, event)| event["FilterCriteria"]["Filters"].as_array());
+        let patterns: Vec<Value> = filters
+            .flatten()
+            .filter_map(|filter| serde_json::from_str(filter["Pattern"].as_str()?).ok())
+            .collect();
+        move |record| patterns.iter().any(|pattern| fits(pattern, record))
+    }
+
+    fn events(&self, kind: &str) -> impl Iterator<Item = (&str, &Value)> {
+        self.functions().flat_map(move |(function, properties)| {
+            let events = properties["Events"].as_object().into_iter().flat_map(|events| events.values());
+            events
+                .filter(move |event| event["Type"] == kind)
+                .map(move |event| (function, &event["Properties"]))
+        })
+    }
+}
+
+/// The part of Lambda's filter syntax that the template uses: nested fields and lists of values.
+fn fits(pattern: &Value, value: &Value) -> bool {
+    match pattern {
+        Value::Object(fields) => fields.iter().all(|(name, pattern)| fits(pattern, &value[name])),
+        Value::Array(allowed) => allowed.contains(value),
+        _ => false,
+    }
+}
+
+/// How well a route fits a request, worst first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    Default,
+    Greedy,
+    /// The fewer variables, the better.
+    Exact(std::cmp::Reverse<usize>),
+}
+
+impl Route {
+    /// The HTTP API's matching: a final slash is significant, a variable needs a segment that is not
+    /// empty, and `{proxy+}` takes whatever follows its slash, even nothing.
+    pub fn fit(&self, method: &str, path: &str) -> Option<Fit> {
+        let Some(key) = &self.path else { return Some(Fit::Default) };
+        if self.method != "ANY" && self.method != method {
+            return None;
+        }
+        let mut segments = path.split('/');
+        for part in key.split('/') {
+            let segment = segments.next()?;
+            match part {
+                "{proxy+}" => return Some(Fit::Greedy),
+                _ if part == segment || (part.starts_with('{') && !segment.is_empty()) => {}
+                _ => return None,
+            }
+        }
+        segments.next().is_none().then(|| Fit::Exact(std::cmp::Reverse(key.matches('{').count())))
+    }
+}
+
+/// The route that the HTTP API would pick.
+pub fn best_route<'r>(routes: &'r [Route], method: &str, path: &str) -> Option<&'r Route> {
+    routes
+        .iter()
+        .filter_map(|route| Some((route.fit(method, path)?, route)))
+        .max_by_key(|(fit, _)| *fit)
+        .map(|(_, route)| route)
+}

@@ -1,0 +1,343 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: Deskless, a multi-tenant help desk
+
+# `deskless serve` and the tests take their table, routes and stream filter from this file.
+
+Parameters:
+  Architecture:
+    Type: String
+    AllowedValues: [x86_64, arm64]
+    Default: x86_64
+  RequestsPerSecond:
+    Description: The steady rate above which the gateway answers 429
+    Type: Number
+    Default: 500
+  RequestBurst:
+    Description: The burst above which the gateway answers 429
+    Type: Number
+    Default: 1000
+  LogDays:
+    Description: How long logs are kept
+    Type: Number
+    Default: 30
+
+Globals:
+  Function:
+    CodeUri: ..
+    Handler: bootstrap
+    Runtime: provided.al2023
+    Architectures: [!Ref Architecture]
+    Timeout: 29
+    LoggingConfig:
+      LogFormat: JSON
+      LogGroup: !Ref FunctionLogs
+    Environment:
+      Variables:
+        DESKLESS_TABLE: !Ref Table
+
+Resources:
+  Table:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      KeySchema: [{ AttributeName: pk, KeyType: HASH }, { AttributeName: sk, KeyType: RANGE }]
+      AttributeDefinitions:
+        - { AttributeName: pk, AttributeType: S }
+        - { AttributeName: sk, AttributeType: S }
+        - { AttributeName: g1pk, AttributeType: S }
+        - { AttributeName: g1sk, AttributeType: S }
+        - { AttributeName: g2pk, AttributeType: S }
+        - { AttributeName: g2sk, AttributeType: S }
+        - { AttributeName: g3pk, AttributeType: S }
+        - { AttributeName: g3sk, AttributeType: S }
+        - { AttributeName: g4pk, AttributeType: S }
+        - { AttributeName: g4sk, AttributeType: S }
+        - { AttributeName: g5pk, AttributeType: S }
+        - { AttributeName: g5sk, AttributeType: S }
+        - { AttributeName: g6pk, AttributeType: S }
+        - { AttributeName: g6sk, AttributeType: S }
+        - { AttributeName: g7pk, AttributeType: S }
+        - { AttributeName: g7sk, AttributeType: S }
+        - { AttributeName: g8pk, AttributeType: S }
+        - { AttributeName: g8sk, AttributeType: S }
+      # Generic, because CloudFormation can add only one index in an update. An empty one is free.
+      GlobalSecondaryIndexes:
+        - IndexName: gsi1
+          KeySchema: [{ AttributeName: g1pk, KeyType: HASH }, { AttributeName: g1sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: gsi2
+          KeySchema: [{ AttributeName: g2pk, KeyType: HASH }, { AttributeName: g2sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: gsi3
+          KeySchema: [{ AttributeName: g3pk, KeyType: HASH }, { AttributeName: g3sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: gsi4
+          KeySchema: [{ AttributeName: g4pk, KeyType: HASH }, { AttributeName: g4sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: gsi5
+          KeySchema: [{ AttributeName: g5pk, KeyType: HASH }, { AttributeName: g5sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: gsi6
+          KeySchema: [{ AttributeName: g6pk, KeyType: HASH }, { AttributeName: g6sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: gsi7
+          KeySchema: [{ AttributeName: g7pk, KeyType: HASH }, { AttributeName: g7sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+        - IndexName: gsi8
+          KeySchema: [{ AttributeName: g8pk, KeyType: HASH }, { AttributeName: g8sk, KeyType: RANGE }]
+          Projection: { ProjectionType: KEYS_ONLY }
+      TimeToLiveSpecification: { AttributeName: ttl, Enabled: true }
+      StreamSpecification: { StreamViewType: NEW_IMAGE }
+      PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
+      SSESpecification: { SSEEnabled: true }
+
+  Bucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: { SSEAlgorithm: AES256 }
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+      LifecycleConfiguration:
+        Rules:
+          # Where Lambda puts stream batches that kept failing. They hold tenants' data.
+          - { Id: FailedStreamBatches, Status: Enabled, Prefix: aws/lambda/, ExpirationInDays: 30 }
+
+  SigningKey:
+    Type: AWS::SecretsManager::Secret
+    Properties:
+      Description: Signs Deskless tokens and cursors
+      GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
+
+  FunctionLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      RetentionInDays: !Ref LogDays
+
+  AccessLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      RetentionInDays: !Ref LogDays
+
+  # A route key cannot end in a slash, and `/x/` matches `/x/{proxy+}` but not `/x`, so each prefix
+  # has both keys. Greedy routes must not overlap. CORS is left to the functions.
+  Api:
+    Type: AWS::Serverless::HttpApi
+    Properties:
+      DefaultRouteSettings:
+        ThrottlingRateLimit: !Ref RequestsPerSecond
+        ThrottlingBurstLimit: !Ref RequestBurst
+      AccessLogSettings:
+        DestinationArn: !GetAtt AccessLogs.Arn
+        # The route key and never the path, where a ticket's public_id may stand.
+        Format: >-
+          {"request_id":"$context.requestId","time":"$context.requestTime","method":"$context.httpMethod",
+          "route":"$context.routeKey","status":"$context.status","ms":"$context.responseLatency",
+          "error":"$context.integrationErrorMessage"}
+
+  # Memory buys CPU, which the functions that hash passwords need.
+  AuthFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: auth }
+    Properties:
+      MemorySize: 1024
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem]
+              Resource: !GetAtt Table.Arn
+      Events:
+        Token: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/token" } }
+        TokenBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/token/{proxy+}" } }
+        Register: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/register" } }
+        RegisterBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/register/{proxy+}" } }
+
+  PeopleFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: people }
+    Properties:
+      MemorySize: 1024
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
+      Events:
+        Profiles: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/profiles" } }
+        ProfilesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/profiles/{proxy+}" } }
+
+  CompaniesFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: companies }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
+      Events:
+        Default: { Type: HttpApi, Properties: { ApiId: !Ref Api } }
+
+  TicketsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: tickets }
+    Properties:
+      MemorySize: 512
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem, dynamodb:ConditionCheckItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
+      Events:
+        Tickets: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/companies/{slug}/tickets" } }
+        TicketsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/companies/{slug}/tickets/{proxy+}" } }
+
+  ResolutionsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: resolutions }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
+      Events:
+        Resolutions: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets-resolution" } }
+        ResolutionsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets-resolution/{proxy+}" } }
+
+  DocsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: docs }
+    Properties:
+      MemorySize: 128
+      Events:
+        Root: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: GET, Path: "/" } }
+        Document: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/openapi.json" } }
+        Docs: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/docs" } }
+        DocsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/docs/{proxy+}" } }
+        Redoc: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/redoc" } }
+        RedocBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/redoc/{proxy+}" } }
+        Swagger: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/swagger" } }
+        SwaggerBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/swagger/{proxy+}" } }
+
+  # The stream and the schedule run the same jobs, so they need the same rights.
+  JobPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:BatchWriteItem]
+            Resource: !GetAtt Table.Arn
+          - Effect: Allow
+            Action: [dynamodb:Query]
+            Resource: !Sub ${Table.Arn}/index/*
+
+  StreamFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: stream }
+    Properties:
+      MemorySize: 256
+      Timeout: 300
+      Policies:
+        - !Ref JobPolicy
+        - Statement:
+            # Lambda writes failed batches with the function's role.
+            - Effect: Allow
+              Action: [s3:PutObject]
+              Resource: !Sub ${Bucket.Arn}/aws/lambda/*
+            - Effect: Allow
+              Action: [s3:ListBucket]
+              Resource: !GetAtt Bucket.Arn
+      Events:
+        Changes:
+          Type: DynamoDB
+          Properties:
+            Stream: !GetAtt Table.StreamArn
+            StartingPosition: TRIM_HORIZON
+            BatchSize: 100
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            BisectBatchOnFunctionError: true
+            MaximumRetryAttempts: 8
+            DestinationConfig:
+              OnFailure:
+                Destination: !GetAtt Bucket.Arn
+            FilterCriteria:
+              Filters:
+                - Pattern: '{"eventName": ["INSERT"], "dynamodb": {"NewImage": {"type": {"S": ["event"]}}}}'
+
+  ScheduleFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: schedule }
+    Properties:
+      MemorySize: 256
+      Timeout: 90
+      Policies:
+        - !Ref JobPolicy
+      # The next tick is the retry.
+      EventInvokeConfig: { MaximumRetryAttempts: 0 }
+      Events:
+        EveryMinute: { Type: Schedule, Properties: { Schedule: rate(1 minute) } }
+
+Outputs:
+  Url:
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+  TableName:
+    Value: !Ref Table
+  BucketName:
+    Value: !Ref Bucket

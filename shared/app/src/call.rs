@@ -1,0 +1,114 @@
+//! One request, and each attempt at serving it.
+
+use deskless_auth::policy::{Access, Grant, Sealed};
+use deskless_auth::token::{Claims, TokenKind};
+use deskless_auth::{Caller, Unauthenticated};
+use deskless_domain::event::Happening;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::Ref;
+use deskless_domain::person::Person;
+use deskless_domain::time::Time;
+use deskless_store::{Backoff, Change, Reads, Table, keys};
+
+use crate::{App, Result};
+
+/// Enough for dozens of writers on one record to get through in turn.
+const RETRIES_WHEN_STALE: u32 = 40;
+
+/// A request with its credentials. The token is known to be genuine; whether its sign-in still
+/// holds is read afresh by each attempt.
+#[derive(Clone)]
+pub struct Call {
+    pub(crate) app: App,
+    pub(crate) claims: Option<Claims>,
+}
+
+impl Call {
+    pub fn new(app: App, bearer: Option<&str>) -> Result<Self> {
+        let verify = |token| Claims::verify(token, TokenKind::Access, &app.keys, app.clock.now());
+        Ok(Self { claims: bearer.map(verify).transpose()?, app })
+    }
+
+    pub fn is_anonymous(&self) -> bool {
+        self.claims.is_none()
+    }
+
+    pub(crate) fn attempt(&self) -> Attempt<'_> {
+        Attempt::new(&self.app, self.claims.as_ref())
+    }
+}
+
+/// Runs `attempt` again for as long as it loses a race, so that each decision is made on the data
+/// that it is committed against.
+pub(crate) async fn retrying<T, F: Future<Output = Result<T>>>(attempt: impl Fn() -> F) -> Result<T> {
+    let mut backoff = Backoff::new(RETRIES_WHEN_STALE);
+    loop {
+        match attempt().await {
+            Err(error) if error.is_stale() && backoff.wait().await => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// One pass of load, authorize, decide, commit.
+pub(crate) struct Attempt<'a> {
+    pub table: &'a Table,
+    pub reads: Reads<'a>,
+    pub now: Time,
+    claims: Option<&'a Claims>,
+}
+
+impl<'a> Attempt<'a> {
+    /// Queues the caller's own records, which then travel with the first read.
+    pub fn new(app: &'a App, claims: Option<&'a Claims>) -> Self {
+        let mut reads = app.table.reads();
+        if let Some(claims) = claims {
+            reads.want(keys::person(claims.person));
+            reads.want(keys::sign_in(claims.person, claims.sign_in));
+            claims.company_hint.into_iter().for_each(|company| reads.want(keys::company(company)));
+        }
+        Self { table: &app.table, reads, now: app.clock.now(), claims }
+    }
+
+    pub async fn caller(&mut self) -> Result<Caller> {
+        Ok(self.caller_if_any().await?.ok_or(Unauthenticated::Missing)?)
+    }
+
+    pub async fn caller_if_any(&mut self) -> Result<Option<Caller>> {
+        let Some(claims) = self.claims else { return Ok(None) };
+        let person = self.reads.get(keys::person(claims.person)).await?;
+        let sign_in = self.reads.get(keys::sign_in(claims.person, claims.sign_in)).await?;
+        let company = match person.as_ref().and_then(Sealed::<Person>::company) {
+            Some(company) => self.reads.get(keys::company(company)).await?,
+            None => None,
+        };
+        Ok(Some(Caller::establish(claims, person, sign_in, company)?))
+    }
+
+    /// The caller, if any, and their standing with the company called `slug`.
+    pub async fn enter(&mut self, slug: &Slug) -> Result<(Option<Caller>, Access)> {
+        let company = self.reads.company_by_slug(slug).await?;
+        let caller = self.caller_if_any().await?;
+        let access = Access::new(caller.as_ref(), company)?;
+        Ok((caller, access))
+    }
+
+    /// `caller`'s standing with the company that has this id.
+    pub async fn access(&mut self, caller: Option<&Caller>, company: impl Into<Ref>) -> Result<Access> {
+        let id = company.into();
+        let company = self.reads.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
+        Ok(Access::new(caller, company)?)
+    }
+
+    pub async fn person(&mut self, id: Ref) -> Result<Option<Sealed<Person>>> {
+        Ok(self.reads.get(keys::person(id)).await?.filter(|person| id.names(person.id())))
+    }
+
+    pub fn change(&self, grant: Grant) -> Change {
+        Change::new(grant, self.now)
+    }
+
+    pub async fn commit(&self, change: Change, told: impl IntoIterator<Item = Happening>) -> Result<()> {
+        Ok(self.table.commit(change, told).await?)
+    }
+}

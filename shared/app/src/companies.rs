@@ -1,0 +1,170 @@
+//! Founding, reading, editing and deleting companies.
+
+use deskless_auth::policy::{Access, Action, Grant};
+use deskless_domain::company::{Company, CompanyName};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::{Email, Handle, Slug};
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::person::{Person, Role};
+use deskless_domain::text::{Paragraphs, Phone};
+use deskless_store::{Reads, feeds, keys};
+
+use crate::call::{Attempt, retrying};
+use crate::{Call, Listed, Paging, Result};
+
+/// A company's fields, for founding or editing it.
+#[derive(Default)]
+pub struct CompanyFields {
+    pub name: Field<CompanyName>,
+    pub slug: Field<Slug>,
+    pub email: Field<Email>,
+    pub phone: Field<Phone>,
+    pub address: Field<Paragraphs>,
+    pub description: Field<Paragraphs>,
+}
+
+/// Every company for a superuser, their own for an owner, and none for anyone else.
+pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Company>> {
+    let caller = call.attempt().caller().await?;
+    if caller.may(Action::CrossCompanies) {
+        let open = |company| Access::new(Some(&caller), Some(company)).ok()?.company().ok().cloned();
+        return call.list(&feeds::companies(), paging, open).await;
+    }
+    if !caller.may(Action::ManageCompany) {
+        return Ok(Listed::whole([]));
+    }
+    Ok(Listed::whole([caller.at_home()?.company()?.clone()]))
+}
+
+pub async fn read(call: &Call, slug: &Slug) -> Result<Company> {
+    let (_, access) = call.attempt().enter(slug).await?;
+    Ok(access.company()?.clone())
+}
+
+/// The caller founds a company and becomes its owner, leaving any other.
+pub async fn found(call: &Call, fields: &CompanyFields) -> Result<Company> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        fields.want(&mut attempt.reads);
+        let caller = attempt.caller().await?;
+        let before = caller.person();
+        if before.role == Role::Owner {
+            return Err(Conflict::AlreadyOwner.into());
+        }
+        let mut founder = Person { updated_at: attempt.now, ..before.clone() };
+        let mut problems = Problems::default();
+        let company = fields.found(&mut attempt, &mut founder, &mut problems).await?;
+        let company = problems.finish_with(company)?;
+
+        let mut change = attempt.change(Grant::to_found(&founder, &company));
+        change.create(&company)?;
+        change.update(before, &mut founder)?;
+        let founded = Happening::to_company(EventKind::CompanyFounded, &company);
+        attempt.commit(change, [founded].into_iter().chain(Happening::person_edit(before, &founder))).await?;
+        Ok(company)
+    })
+    .await
+}
+
+pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Company> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        fields.want(&mut attempt.reads);
+        let (_, access) = attempt.enter(slug).await?;
+        let grant = access.allow(Action::ManageCompany)?;
+        let before = access.company()?;
+
+        let (mut after, mut problems) = (before.clone(), Problems::default());
+        problems.apply(&fields.name, &mut after.name);
+        problems.apply(&fields.slug, &mut after.slug);
+        if after.slug.folded() != before.slug.folded() && is_taken(&mut attempt.reads, &after.slug).await? {
+            problems.add(fields.slug.name(), Problem::Taken);
+        }
+        problems.apply(&fields.email, &mut after.email);
+        problems.apply(&fields.phone, &mut after.phone);
+        problems.apply(&fields.address, &mut after.address);
+        problems.apply(&fields.description, &mut after.description);
+        problems.finish()?;
+        if after == *before {
+            return Ok(after);
+        }
+
+        after.updated_at = attempt.now;
+        let mut change = attempt.change(grant);
+        change.update(before, &mut after)?;
+        attempt
+            .commit(
+                change,
+                [Happening::to_company(EventKind::CompanyUpdated, &after).between(before, &after)],
+            )
+            .await?;
+        Ok(after)
+    })
+    .await
+}
+
+/// Closes the company's doors at once and frees its slug. Erasure follows from the event.
+pub async fn delete(call: &Call, slug: &Slug) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (_, access) = attempt.enter(slug).await?;
+        let mut change = attempt.change(access.allow(Action::ManageCompany)?);
+        change.bury(access.company()?)?;
+        attempt.commit(change, [Happening::to_company(EventKind::CompanyDeleted, access.company()?)]).await
+    })
+    .await
+}
+
+impl CompanyFields {
+    pub(crate) fn want(&self, reads: &mut Reads) {
+        self.slug_candidates().iter().for_each(|slug| reads.want(keys::company_by_slug(slug)));
+    }
+
+    /// The company that these fields describe, with `founder` made its owner.
+    pub(crate) async fn found(
+        &self,
+        attempt: &mut Attempt<'_>,
+        founder: &mut Person,
+        problems: &mut Problems,
+    ) -> Result<Option<Company>> {
+        let name = problems.required(&self.name);
+        let mut slug = None;
+        for candidate in self.slug_candidates() {
+            if slug.is_none() && !is_taken(&mut attempt.reads, &candidate).await? {
+                slug = Some(candidate);
+            }
+        }
+        // With no name to derive it from, a missing slug is a fault of its own.
+        if slug.is_none() && self.slug.is_offered() && problems.required(&self.slug).is_some() {
+            problems.add(self.slug.name(), Problem::Taken);
+        }
+        let email = problems.required(&self.email);
+        let (mut phone, mut address, mut description) = Default::default();
+        problems.apply(&self.phone, &mut phone);
+        problems.apply(&self.address, &mut address);
+        problems.apply(&self.description, &mut description);
+        let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };
+
+        let company = Company {
+            phone,
+            address,
+            description,
+            ..Company::new(founder.id, name, slug, email, attempt.now)
+        };
+        (founder.company, founder.role) = (Some(company.id), Role::Owner);
+        Ok(Some(company))
+    }
+
+    fn slug_candidates(&self) -> Vec<Slug> {
+        match (self.slug.get(), self.name.get()) {
+            (Some(slug), _) => vec![slug.clone()],
+            (None, Some(name)) if self.slug.is_absent() => Slug::candidates(name.as_str()).into(),
+            (None, _) => Vec::new(),
+        }
+    }
+}
+
+async fn is_taken(reads: &mut Reads<'_>, slug: &Slug) -> Result<bool> {
+    Ok(reads.exists(keys::company_by_slug(slug)).await?)
+}

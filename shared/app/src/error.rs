@@ -1,0 +1,41 @@
+use deskless_auth::Unauthenticated;
+use deskless_auth::password::HashError;
+use deskless_auth::policy::Denied;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::input::Problems;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Every way in which a use case can fail. Each surface words these in its own shape.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Unauthenticated(#[from] Unauthenticated),
+    #[error(transparent)]
+    Denied(#[from] Denied),
+    #[error(transparent)]
+    Invalid(#[from] Problems),
+    #[error(transparent)]
+    Conflict(#[from] Conflict),
+    #[error(transparent)]
+    Store(#[from] deskless_store::Error),
+    #[error("{0}")]
+    Internal(String),
+}
+
+impl Error {
+    /// Whether the same request may succeed in a moment.
+    pub fn is_passing(&self) -> bool {
+        matches!(self, Self::Store(deskless_store::Error::Stale | deskless_store::Error::Unavailable(_)))
+    }
+
+    pub(crate) fn is_stale(&self) -> bool {
+        matches!(self, Self::Store(deskless_store::Error::Stale))
+    }
+}
+
+impl From<HashError> for Error {
+    fn from(error: HashError) -> Self {
+        Self::Internal(error.to_string())
+    }
+}

@@ -1,0 +1,73 @@
+//! Erasing what a deleted company owned, and freeing its accounts.
+
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::job::Progress;
+use deskless_domain::person::Person;
+use deskless_store::{Change, Window, feeds, keys};
+use futures::{StreamExt, TryStreamExt, stream};
+
+use super::{STEP, Step};
+use crate::call::retrying;
+use crate::{Result, Worker};
+
+const PEOPLE: u8 = 0;
+const TICKETS: u8 = 1;
+const PURGES_AT_ONCE: usize = 8;
+
+impl Worker {
+    pub(super) async fn erase_company(&self, company: CompanyId, progress: &mut Progress) -> Result<Step> {
+        let position = progress.position.clone();
+        progress.position = match progress.stage {
+            PEOPLE => self.let_people_go(company, position).await?,
+            TICKETS => self.purge_tickets(company, position).await?,
+            _ => {
+                self.table.purge_company(self.authority, company).await?;
+                if progress.second_sweep {
+                    self.table.purge_counter(self.authority, company).await?;
+                }
+                return Ok(Step::Swept);
+            }
+        };
+        if progress.position.is_none() {
+            progress.stage += 1;
+        }
+        Ok(Step::More)
+    }
+
+    async fn let_people_go(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
+        let page = self.table.page(&feeds::people_tied_to(company), Window::new(after, STEP), Some).await?;
+        for (_, person) in &page.rows {
+            retrying(|| self.let_go(company, person.id())).await?;
+        }
+        Ok(page.next)
+    }
+
+    async fn let_go(&self, company: CompanyId, id: PersonId) -> Result<()> {
+        let person =
+            self.table.reads().get(keys::person(id)).await?.map(|person| self.authority.open(person));
+        let Some(before) = person.filter(|person| person.company == Some(company)) else { return Ok(()) };
+        if before.is_deleted() {
+            return Ok(self.table.purge_person(self.authority, id).await?);
+        }
+        let now = self.clock.now();
+        let mut after = Person { updated_at: now, ..before.clone() };
+        after.free();
+        let mut change = Change::new(self.authority.grant(None), now);
+        change.update(&before, &mut after)?;
+        // The event is the person's own, as the company's log is about to go.
+        let freed = Happening::to_person(EventKind::PersonLeft, &after).between(&before, &after);
+        Ok(self.table.commit(change, [freed]).await?)
+    }
+
+    /// Walks the numbers and not an index, so it also reaches what deleted tickets left behind.
+    async fn purge_tickets(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
+        let done: u64 = after.and_then(|number| number.parse().ok()).unwrap_or(0);
+        let last = self.table.last_ticket_number(self.authority, company).await?;
+        let through = last.min(done + STEP as u64);
+        let purges = stream::iter(done + 1..=through)
+            .map(|number| self.table.purge_ticket(self.authority, company, number));
+        purges.buffer_unordered(PURGES_AT_ONCE).try_collect::<()>().await?;
+        Ok((through < last).then(|| through.to_string()))
+    }
+}

@@ -1,0 +1,90 @@
+//! Running jobs: a step at a time, under a lease, saving the place after each.
+
+mod erase_company;
+mod release_work;
+
+use std::time::{Duration, Instant};
+
+use deskless_domain::job::{Job, Progress, Task};
+use deskless_store::{Window, feeds};
+
+use crate::{Result, Worker};
+
+/// How long a job is left to the worker that took it. If that one dies, the job is due again.
+const LEASE: Duration = Duration::from_mins(2);
+/// By this time every request that was in flight during the first sweep has ended, and the indexes
+/// have caught up.
+const SECOND_SWEEP_AFTER: Duration = Duration::from_mins(5);
+/// Records that one step handles.
+const STEP: usize = 100;
+
+enum Step {
+    /// There is more to do, from the updated progress.
+    More,
+    Swept,
+}
+
+impl Worker {
+    /// Runs the jobs that are due, starting no new one after `budget`.
+    pub async fn run_due_jobs(&self, budget: Duration) -> Result<()> {
+        let (started, now) = (Instant::now(), self.clock.now());
+        let (feed, mut after) = (feeds::jobs_due(now), None);
+        loop {
+            let still_due = |job: Job| job.due_at.is_some_and(|due| due <= now).then_some(job);
+            let page = self.table.page(&feed, Window::new(after, STEP), still_due).await?;
+            after = page.next.clone();
+            for job in page.into_items() {
+                let Some(left) = budget.checked_sub(started.elapsed()) else { return Ok(()) };
+                self.run(job, left).await?;
+            }
+            if after.is_none() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes `job` and works on it for at most about `slice`. A failure of the work itself is
+    /// recorded on the job for a later run; only a failure to record it is an error.
+    pub(crate) async fn run(&self, mut job: Job, slice: Duration) -> Result<()> {
+        let deadline = Instant::now() + slice.min(self.longest_slice);
+        let mut going_on = true;
+        job.due_at = Some(self.clock.now() + LEASE);
+        while self.save(&mut job).await? && going_on {
+            let step = self.step(&mut job).await;
+            let now = self.clock.now();
+            going_on = matches!(step, Ok(Step::More)) && Instant::now() < deadline;
+            job.failures = if step.is_ok() { 0 } else { job.failures + 1 };
+            job.due_at = match step {
+                Ok(Step::More) => Some(if going_on { now + LEASE } else { now }),
+                Ok(Step::Swept) if job.progress.second_sweep => None,
+                Ok(Step::Swept) => {
+                    job.progress = Progress { second_sweep: true, ..Progress::default() };
+                    Some(now + SECOND_SWEEP_AFTER)
+                }
+                Err(error) => {
+                    tracing::error!(task = ?job.task, failures = job.failures, %error, "a job failed and will be tried again");
+                    Some(now + job.back_off())
+                }
+            };
+        }
+        Ok(())
+    }
+
+    /// False if another worker has the job, or has had it.
+    async fn save(&self, job: &mut Job) -> Result<bool> {
+        job.updated_at = self.clock.now();
+        match self.table.save_job(self.authority, job).await {
+            Err(deskless_store::Error::Stale) => Ok(false),
+            saved => Ok(saved.map(|()| true)?),
+        }
+    }
+
+    async fn step(&self, job: &mut Job) -> Result<Step> {
+        match job.task {
+            Task::EraseCompany { company } => self.erase_company(company, &mut job.progress).await,
+            Task::ReleaseWork { company, person } => {
+                self.release_work(company, person, &mut job.progress).await
+            }
+        }
+    }
+}

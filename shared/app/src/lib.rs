@@ -1,0 +1,60 @@
+//! Use cases. Each one loads, asks the policy, decides by the domain's rules and commits; none knows
+//! a wire format, so each holds alike on every surface.
+
+mod call;
+pub mod companies;
+pub mod environment;
+mod error;
+mod jobs;
+pub mod logging;
+pub mod operator;
+mod paging;
+pub mod people;
+pub mod resolutions;
+pub mod settings;
+pub mod sign_in;
+pub mod tickets;
+mod worker;
+
+use std::sync::Arc;
+
+pub use call::Call;
+use deskless_auth::keyring::Keyring;
+use deskless_auth::password::Hasher;
+use deskless_domain::time::Clock;
+use deskless_store::Table;
+pub use error::{Error, Result};
+pub use paging::{Listed, Paging};
+use settings::Settings;
+pub use worker::Worker;
+
+/// What requests are served with. It is built once for each process, and cheap to clone.
+#[derive(Clone)]
+pub struct App(Arc<Parts>);
+
+pub struct Parts {
+    table: Table,
+    keys: Keyring,
+    hasher: Hasher,
+    pub clock: Clock,
+    pub settings: Settings,
+}
+
+impl App {
+    pub fn new(table: Table, keys: Keyring, clock: Clock, settings: Settings) -> Self {
+        Self(Arc::new(Parts { table, keys, hasher: Hasher::default(), clock, settings }))
+    }
+
+    /// Succeeds if the store answers.
+    pub async fn check_health(&self) -> Result<()> {
+        Ok(self.table.ping().await?)
+    }
+}
+
+impl std::ops::Deref for App {
+    type Target = Parts;
+
+    fn deref(&self) -> &Parts {
+        &self.0
+    }
+}

@@ -1,0 +1,22 @@
+//! What only someone with direct access to the table can do.
+
+use deskless_auth::password::Hasher;
+use deskless_domain::input::Problems;
+use deskless_domain::person::Person;
+use deskless_store::Change;
+
+use crate::call::retrying;
+use crate::people::{HashOnce, Newcomer};
+use crate::{Result, Worker};
+
+pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Person> {
+    let (hasher, hash) = (Hasher::default(), HashOnce::default());
+    retrying(|| async {
+        let (now, mut problems) = (worker.clock.now(), Problems::default());
+        let person = newcomer.draft(&mut worker.table.reads(), now, &mut problems).await?;
+        problems.finish()?;
+        let change = Change::new(worker.authority.grant(None), now);
+        newcomer.enrol(&worker.table, &hasher, &hash, change, Person { superuser: true, ..person }).await
+    })
+    .await
+}

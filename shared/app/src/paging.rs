@@ -1,0 +1,63 @@
+//! Cursors, which are good only for the caller and the query that they were made for.
+
+use deskless_domain::input::{Problem, Problems};
+use deskless_store::{Feed, Page, Record, Window};
+
+use crate::{Call, Result};
+
+/// Which page of a list is wanted.
+#[derive(Debug, Clone)]
+pub struct Paging {
+    pub limit: usize,
+    pub cursor: Option<String>,
+    /// Whatever tells this list from any other, such as its path and filters.
+    pub query: String,
+}
+
+#[derive(Debug)]
+pub struct Listed<T> {
+    pub items: Vec<T>,
+    pub next: Option<String>,
+}
+
+impl<T> Listed<T> {
+    pub(crate) fn whole(items: impl IntoIterator<Item = T>) -> Self {
+        Self { items: items.into_iter().collect(), next: None }
+    }
+
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Listed<U> {
+        Listed { items: self.items.into_iter().map(convert).collect(), next: self.next }
+    }
+}
+
+impl Call {
+    /// One page of `feed`, holding what `keep` lets through.
+    pub(crate) async fn list<T: Record, U>(
+        &self,
+        feed: &Feed<T>,
+        paging: &Paging,
+        keep: impl FnMut(T::Read) -> Option<U>,
+    ) -> Result<Listed<U>> {
+        Ok(self.listed(paging, self.app.table.page(feed, self.window(paging)?, keep).await?))
+    }
+
+    pub(crate) fn window(&self, paging: &Paging) -> Result<Window> {
+        let unseal = |cursor: &String| {
+            let foreign =
+                || Problems::one("cursor", Problem::other("This cursor does not belong to this list."));
+            self.app.keys.unseal(&self.cursor_context(paging), cursor).ok_or_else(foreign)
+        };
+        Ok(Window::new(paging.cursor.as_ref().map(unseal).transpose()?, paging.limit))
+    }
+
+    pub(crate) fn listed<U>(&self, paging: &Paging, page: Page<U>) -> Listed<U> {
+        let next =
+            page.next.as_ref().map(|position| self.app.keys.seal(&self.cursor_context(paging), position));
+        Listed { items: page.into_items().collect(), next }
+    }
+
+    fn cursor_context(&self, paging: &Paging) -> String {
+        let caller = self.claims.as_ref().map(|claims| claims.person.to_string());
+        format!("cursor {} {}", caller.unwrap_or_default(), paging.query)
+    }
+}

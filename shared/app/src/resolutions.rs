@@ -1,0 +1,118 @@
+//! Reading the resolutions of closed tickets.
+
+use std::collections::HashMap;
+
+use deskless_auth::Caller;
+use deskless_auth::policy::{Access, Action, Denied, Sealed, SeenTicket};
+use deskless_domain::id::{CompanyId, PublicId, Ref};
+use deskless_domain::ticket::{Resolution, Ticket};
+use deskless_store::feeds::{self, Shelves};
+use deskless_store::{Feed, Page, Window, keys};
+
+use crate::call::Attempt;
+use crate::tickets::lanes;
+use crate::{Call, Error, Listed, Paging, Result};
+
+/// A closed ticket and how it was resolved.
+pub struct Resolved {
+    pub ticket: Ticket,
+    pub resolution: Resolution,
+}
+
+impl Resolved {
+    fn of(ticket: SeenTicket) -> Option<Self> {
+        Some(Self { resolution: ticket.final_resolution()?.clone(), ticket: ticket.into_inner() })
+    }
+}
+
+/// Knowing the `public_id` is not enough here: the caller needs a right to the ticket.
+pub async fn read(call: &Call, public_id: PublicId) -> Result<Resolved> {
+    let mut attempt = call.attempt();
+    let id = attempt.reads.holder(keys::ticket_by_public_id(public_id)).await?;
+    let caller = attempt.caller().await?;
+    let id = id.ok_or(Denied::NotFound)?;
+    attempt.reads.want(keys::ticket(id));
+    let access = attempt.access(Some(&caller), Ref::Number(id.company_number())).await?;
+    let ticket = access.ticket(attempt.reads.get(keys::ticket(id)).await?)?;
+    Ok(Resolved::of(ticket).ok_or(Denied::NotFound)?)
+}
+
+/// The resolutions that the caller sees at their own company and at others, newest ticket first.
+pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
+    let mut attempt = call.attempt();
+    let caller = attempt.caller().await?;
+    let (mut home, mut abroad) = (caller.at_home().ok(), feeds::filed_by(caller.person().id));
+    if caller.may(Action::CrossCompanies) {
+        (home, abroad) = (None, feeds::resolutions_everywhere());
+    }
+
+    let window = call.window(paging)?;
+    let [home_at, abroad_at] = split(window.after.as_deref());
+    let window_at =
+        |at: &str| Window { after: Some(at.to_owned()).filter(|at| !at.is_empty()), ..window.halved() };
+    let mut pages = [Page::default(), Page::default()];
+    if let Some((access, at)) = home.as_ref().zip(home_at) {
+        let feed = feeds::tickets(access.company_id(), &lanes(access), Shelves::Resolutions);
+        let open = |ticket| Resolved::of(access.ticket(Some(ticket)).ok()?);
+        pages[0] = attempt.table.page(&feed, window_at(at), open).await?;
+    }
+    if let Some(at) = abroad_at {
+        let home = home.as_ref().map(Access::company_id);
+        let wanted =
+            |ticket: &Sealed<Ticket>| Some(ticket.company()) != home && ticket.has_final_resolution();
+        let page = attempt.across_companies(&caller, &abroad, window_at(at), wanted).await?;
+        pages[1] = page.filter_map(Resolved::of);
+    }
+    Ok(call.listed(paging, merge(pages, [home_at, abroad_at], window.limit)))
+}
+
+/// A position here is that of both feeds: empty at a feed's start, and `END` past its end.
+const END: &str = "~";
+
+fn split(position: Option<&str>) -> [Option<&str>; 2] {
+    let (home, abroad) = position.and_then(|both| both.split_once('|')).unwrap_or_default();
+    [home, abroad].map(|at| Some(at).filter(|at| *at != END))
+}
+
+/// Takes the newest `limit` rows of two pages.
+fn merge(pages: [Page<Resolved>; 2], started: [Option<&str>; 2], limit: usize) -> Page<Resolved> {
+    let mut at = started.map(|at| at.unwrap_or(END).to_owned());
+    let mut sides = pages.map(|page| (page.rows.into_iter().peekable(), page.next));
+    let mut rows = Vec::new();
+    while rows.len() < limit {
+        let newest = sides.each_mut().map(|(side, _)| side.peek().map(|(_, row)| row.ticket.created_at));
+        let side = usize::from(newest[1] > newest[0]);
+        let Some((position, row)) = sides[side].0.next() else { break };
+        at[side] = position;
+        rows.push((String::new(), row));
+    }
+    for ((side, next), at) in sides.iter_mut().zip(&mut at) {
+        if side.peek().is_none() {
+            *at = next.take().unwrap_or_else(|| END.to_owned());
+        }
+    }
+    Page { rows, next: (at != [END, END]).then(|| at.join("|")) }
+}
+
+impl Attempt<'_> {
+    /// A page of tickets from many companies, each put to the policy with its own.
+    pub(crate) async fn across_companies(
+        &mut self,
+        caller: &Caller,
+        feed: &Feed<Ticket>,
+        window: Window,
+        wanted: impl Fn(&Sealed<Ticket>) -> bool,
+    ) -> Result<Page<SeenTicket>> {
+        let page = self.table.page(feed, window, |ticket| Some(ticket).filter(&wanted)).await?;
+        let mut accesses: HashMap<CompanyId, Option<Access>> =
+            page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
+        accesses.keys().for_each(|company| self.reads.want(keys::company(*company)));
+        for (company, access) in &mut accesses {
+            *access = match self.access(Some(caller), *company).await {
+                Err(Error::Denied(_)) => None,
+                other => Some(other?),
+            };
+        }
+        Ok(page.filter_map(|ticket| accesses.get(&ticket.company())?.as_ref()?.ticket(Some(ticket)).ok()))
+    }
+}

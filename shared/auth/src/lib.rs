@@ -1,0 +1,9 @@
+//! Passwords, tokens, and the one role policy.
+
+mod caller;
+pub mod keyring;
+pub mod password;
+pub mod policy;
+pub mod token;
+
+pub use caller::{Caller, Unauthenticated};

@@ -1,0 +1,112 @@
+//! The role policy: who may see and do what.
+//!
+//! The store returns companies, people and tickets [`Sealed`], and takes writes only with a
+//! [`Grant`]. Only this crate can open the one or make the other, so a use case that forgets to ask
+//! does not compile.
+
+mod access;
+mod background;
+mod people;
+mod tickets;
+
+pub use access::{Access, Action, Rank};
+pub use background::Background;
+use deskless_domain::company::Company;
+use deskless_domain::event::Actor;
+use deskless_domain::id::{CompanyId, PersonId, Ref};
+use deskless_domain::person::Person;
+use deskless_domain::ticket::Ticket;
+pub use people::{PeopleReach, SeenPerson};
+pub use tickets::{SeenTicket, TicketReach};
+
+/// Why the policy said no.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Denied {
+    /// It does not exist, or the caller may not know that it does.
+    #[error("Not found.")]
+    NotFound,
+    #[error("You do not have permission to perform this action.")]
+    Forbidden,
+    #[error("You cannot change your own role.")]
+    OwnRole,
+    #[error("Only owners can assign admin role.")]
+    AdminGrant,
+    #[error("This account has tickets with another company, so only its holder can do that.")]
+    NotOursAlone,
+}
+
+/// A stored record that the policy has not yet let anyone see.
+pub struct Sealed<T>(T);
+
+impl<T> Sealed<T> {
+    pub fn new(record: T) -> Self {
+        Self(record)
+    }
+
+    pub(crate) fn open(self) -> T {
+        self.0
+    }
+}
+
+// A sealed record shows only enough to pick it from a list and load what the policy will ask for.
+
+impl Sealed<Person> {
+    pub fn id(&self) -> PersonId {
+        self.0.id
+    }
+
+    pub fn company(&self) -> Option<CompanyId> {
+        self.0.company
+    }
+}
+
+impl Sealed<Company> {
+    pub fn id(&self) -> CompanyId {
+        self.0.id
+    }
+
+    pub fn is_named_by(&self, name: Ref) -> bool {
+        name.names(self.0.id)
+    }
+}
+
+impl Sealed<Ticket> {
+    pub fn company(&self) -> CompanyId {
+        self.0.company
+    }
+
+    pub fn has_final_resolution(&self) -> bool {
+        self.0.final_resolution().is_some()
+    }
+}
+
+/// Leave to write. The store refuses a record of any company but the one named here.
+#[derive(Debug, Clone, Copy)]
+pub struct Grant {
+    actor: Actor,
+    company: Option<CompanyId>,
+}
+
+impl Grant {
+    pub(crate) fn new(actor: Actor, company: Option<CompanyId>) -> Self {
+        Self { actor, company }
+    }
+
+    /// Anyone may register. The grant reaches no company's data.
+    pub fn to_register(newcomer: &Person) -> Self {
+        Self::new(Actor::Person(newcomer.id), None)
+    }
+
+    /// Anyone with an account may found a company. The grant reaches that company only.
+    pub fn to_found(founder: &Person, company: &Company) -> Self {
+        Self::new(Actor::Person(founder.id), Some(company.id))
+    }
+
+    pub fn actor(self) -> Actor {
+        self.actor
+    }
+
+    pub fn company(self) -> Option<CompanyId> {
+        self.company
+    }
+}

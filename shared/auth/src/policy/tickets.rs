@@ -1,0 +1,111 @@
+//! Who sees a ticket, and what they may do to it.
+
+use std::ops::Deref;
+
+use deskless_domain::id::{PersonId, PublicId};
+use deskless_domain::ticket::{Status, Ticket};
+
+use super::{Access, Action, Denied, Grant, Rank, Sealed};
+
+/// Which of a company's tickets a caller sees. Lists use it to choose where to look; each row
+/// they find is still put to [`Access::ticket`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum TicketReach {
+    All,
+    /// Those the agent works on or filed.
+    Agent(PersonId),
+    Filed(PersonId),
+    Nothing,
+}
+
+/// The part in which a caller sees a ticket.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Staff,
+    Requester,
+    /// Holds the `public_id`.
+    Onlooker,
+}
+
+/// A ticket that the caller may see.
+#[derive(Debug, Clone)]
+pub struct SeenTicket {
+    ticket: Ticket,
+    part: Part,
+    rank: Rank,
+    grant: Grant,
+}
+
+impl Access {
+    pub fn ticket_reach(&self) -> TicketReach {
+        match self.person {
+            None => TicketReach::Nothing,
+            Some(_) if self.may(Action::SeeAllTickets) => TicketReach::All,
+            Some(agent) if self.may(Action::WorkTickets) => TicketReach::Agent(agent),
+            Some(requester) => TicketReach::Filed(requester),
+        }
+    }
+
+    pub fn ticket(&self, ticket: Option<Sealed<Ticket>>) -> Result<SeenTicket, Denied> {
+        self.ticket_with_secret(ticket, None)
+    }
+
+    /// As [`Access::ticket`], where knowing the ticket's `public_id` is enough to read it.
+    pub fn ticket_with_secret(
+        &self,
+        ticket: Option<Sealed<Ticket>>,
+        secret: Option<PublicId>,
+    ) -> Result<SeenTicket, Denied> {
+        let ticket = ticket.map(Sealed::open).filter(|ticket| ticket.company == self.company_id());
+        let ticket = ticket.ok_or(Denied::NotFound)?;
+        let part = match self.ticket_reach() {
+            TicketReach::All => Part::Staff,
+            TicketReach::Agent(agent) if ticket.assignee == Some(agent) => Part::Staff,
+            TicketReach::Agent(person) | TicketReach::Filed(person) if ticket.requester == Some(person) => {
+                Part::Requester
+            }
+            _ if secret == Some(ticket.public_id) => Part::Onlooker,
+            _ => return Err(Denied::NotFound),
+        };
+        Ok(SeenTicket { ticket, part, rank: self.rank, grant: self.grant() })
+    }
+}
+
+impl SeenTicket {
+    pub fn into_inner(self) -> Ticket {
+        self.ticket
+    }
+
+    pub fn as_staff(&self) -> bool {
+        self.part == Part::Staff
+    }
+
+    /// Leave for a staff action on this ticket.
+    pub fn allow(&self, action: Action) -> Result<Grant, Denied> {
+        (self.as_staff() && self.rank.may(action)).then_some(self.grant).ok_or(Denied::Forbidden)
+    }
+
+    /// Leave to change the title, description, priority and category.
+    pub fn allow_edit(&self) -> Result<Grant, Denied> {
+        (self.part != Part::Onlooker).then_some(self.grant).ok_or(Denied::Forbidden)
+    }
+
+    /// Staff may make any move. A requester may close the ticket, or reopen it once resolved.
+    pub fn allow_move(&self, to: Status) -> Result<(), Denied> {
+        let requesters_move =
+            matches!((self.status, to), (_, Status::Closed) | (Status::Resolved, Status::Open));
+        match self.part {
+            Part::Staff => Ok(()),
+            Part::Requester if requesters_move => Ok(()),
+            _ => Err(Denied::Forbidden),
+        }
+    }
+}
+
+impl Deref for SeenTicket {
+    type Target = Ticket;
+
+    fn deref(&self) -> &Ticket {
+        &self.ticket
+    }
+}

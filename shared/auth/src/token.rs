@@ -1,0 +1,68 @@
+//! Access and refresh tokens. A token only names a sign-in; rights always come from the table.
+
+use deskless_domain::id::{CompanyId, PersonId, SignInId};
+use deskless_domain::person::Person;
+use deskless_domain::sign_in::SignIn;
+use deskless_domain::time::Time;
+use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::Unauthenticated;
+use crate::keyring::Keyring;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TokenKind {
+    Access,
+    Refresh,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Claims {
+    token_type: TokenKind,
+    #[serde(rename = "sub")]
+    pub person: PersonId,
+    #[serde(rename = "sid")]
+    pub sign_in: SignInId,
+    /// The person's company when the token was made. It says what to read along with the person,
+    /// to save a round trip, and grants nothing.
+    #[serde(rename = "cid", default, skip_serializing_if = "Option::is_none")]
+    pub company_hint: Option<CompanyId>,
+    jti: Uuid,
+    iat: i64,
+    exp: i64,
+}
+
+impl Claims {
+    pub fn new(kind: TokenKind, person: &Person, sign_in: &SignIn, now: Time, expires_at: Time) -> Self {
+        Self {
+            token_type: kind,
+            person: person.id,
+            sign_in: sign_in.id,
+            company_hint: person.company,
+            jti: Uuid::new_v4(),
+            iat: now.seconds(),
+            exp: expires_at.seconds(),
+        }
+    }
+
+    pub fn sign(&self, keys: &Keyring) -> Result<String, jsonwebtoken::errors::Error> {
+        jsonwebtoken::encode(&Header::new(Algorithm::HS256), self, &EncodingKey::from_secret(keys.current())?)
+    }
+
+    /// Checks a token's signature, kind and expiry.
+    pub fn verify(token: &str, kind: TokenKind, keys: &Keyring, now: Time) -> Result<Self, Unauthenticated> {
+        let mut rules = Validation::new(Algorithm::HS256);
+        // Expiry is checked below, against the clock that the rest of the desk uses.
+        rules.validate_exp = false;
+        let decode =
+            |key| jsonwebtoken::decode::<Self>(token, &DecodingKey::from_secret(key).ok()?, &rules).ok();
+        match keys.all().find_map(decode).map(|data| data.claims) {
+            Some(claims) if claims.token_type != kind => Err(Unauthenticated::Invalid),
+            Some(claims) if claims.exp <= now.seconds() => Err(Unauthenticated::Expired),
+            Some(claims) => Ok(claims),
+            None => Err(Unauthenticated::Invalid),
+        }
+    }
+}

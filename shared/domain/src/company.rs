@@ -1,0 +1,50 @@
+//! A company: one tenant of the desk.
+
+use serde::{Deserialize, Serialize};
+
+use crate::event::Audited;
+use crate::handle::{Email, Slug};
+use crate::id::{CompanyId, PersonId};
+use crate::is_default;
+use crate::text::{Paragraphs, Phone, Rule};
+use crate::time::Time;
+
+text!(CompanyName, Rule::chars(255));
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Company {
+    pub id: CompanyId,
+    pub version: u64,
+    pub owner: PersonId,
+    pub name: CompanyName,
+    pub slug: Slug,
+    pub email: Email,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub phone: Phone,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub address: Paragraphs,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub description: Paragraphs,
+    pub created_at: Time,
+    pub updated_at: Time,
+}
+
+impl Company {
+    pub fn new(owner: PersonId, name: CompanyName, slug: Slug, email: Email, now: Time) -> Self {
+        Self {
+            id: CompanyId::generate(),
+            version: 0,
+            owner,
+            name,
+            slug,
+            email,
+            phone: Phone::default(),
+            address: Paragraphs::default(),
+            description: Paragraphs::default(),
+            created_at: now,
+            updated_at: now,
+        }
+    }
+}
+
+impl Audited for Company {}

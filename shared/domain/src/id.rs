@@ -1,0 +1,189 @@
+//! Ids. Each one spells the key of its item, so no look-up needs a counter or an index.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use crate::input::{Input, Problem};
+
+const LOW_48: u128 = (1 << 48) - 1;
+
+macro_rules! uuid_type {
+    ($(#[$meta:meta])* $name:ident $(= $make:ident)?) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[serde(transparent)]
+        pub struct $name(Uuid);
+
+        impl $name {
+            $(pub fn generate() -> Self {
+                Self(Uuid::$make())
+            })?
+
+            pub fn uuid(self) -> Uuid {
+                self.0
+            }
+        }
+
+        impl From<Uuid> for $name {
+            fn from(uuid: Uuid) -> Self {
+                Self(uuid)
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+
+        impl Input for $name {
+            fn read(value: &Value) -> Result<Self, Problem> {
+                Uuid::read(value).map(Self)
+            }
+
+            fn schema() -> Value {
+                Uuid::schema()
+            }
+        }
+    };
+}
+
+uuid_type!(PersonId = new_v4);
+uuid_type!(CompanyId = new_v4);
+uuid_type!(
+    /// A UUIDv8: 48 bits of company number, 26 more bits of the company's UUID, and the ticket's number.
+    TicketId
+);
+uuid_type!(
+    /// The secret that opens a read-only view of one ticket. It must never be logged.
+    PublicId = new_v4
+);
+uuid_type!(EventId = now_v7);
+uuid_type!(SignInId = now_v7);
+
+impl PersonId {
+    /// The integer spelling of this id.
+    pub fn number(self) -> u64 {
+        low_48(self.0)
+    }
+}
+
+impl CompanyId {
+    /// The integer spelling of this id.
+    pub fn number(self) -> u64 {
+        low_48(self.0)
+    }
+}
+
+impl TicketId {
+    /// `None` for a number that no ticket can have.
+    pub fn new(company: CompanyId, number: u64) -> Option<Self> {
+        let check = (company.0.as_u128() >> 96) << 48;
+        let bits = u128::from(company.number()) << 80 | check | u128::from(number);
+        (u128::from(number) <= LOW_48).then(|| Self(Uuid::new_v8(bits.to_be_bytes())))
+    }
+
+    /// Whether a UUID that names a ticket is one of these, rather than a [`PublicId`].
+    pub fn is_spelled_by(uuid: Uuid) -> bool {
+        uuid.get_version_num() == 8
+    }
+
+    pub fn company_number(self) -> u64 {
+        (self.0.as_u128() >> 80) as u64
+    }
+
+    pub fn number(self) -> u64 {
+        low_48(self.0)
+    }
+}
+
+fn low_48(uuid: Uuid) -> u64 {
+    (uuid.as_u128() & LOW_48) as u64
+}
+
+/// A person or company as a request names it: by integer or by UUID.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ref {
+    Number(u64),
+    Uuid(Uuid),
+}
+
+impl Ref {
+    pub fn number(self) -> u64 {
+        match self {
+            Self::Number(number) => number,
+            Self::Uuid(uuid) => low_48(uuid),
+        }
+    }
+
+    /// A UUID must match in full, not only in the bits that make the number.
+    pub fn names(self, id: impl Into<Self>) -> bool {
+        match (self, id.into()) {
+            (Self::Uuid(mine), Self::Uuid(theirs)) => mine == theirs,
+            (mine, theirs) => mine.number() == theirs.number(),
+        }
+    }
+}
+
+impl From<PersonId> for Ref {
+    fn from(id: PersonId) -> Self {
+        Self::Uuid(id.0)
+    }
+}
+
+impl From<CompanyId> for Ref {
+    fn from(id: CompanyId) -> Self {
+        Self::Uuid(id.0)
+    }
+}
+
+impl Input for Ref {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        (u64::read(value).map(Self::Number))
+            .or_else(|_| Uuid::read(value).map(Self::Uuid))
+            .map_err(|_| Problem::mismatch(value, "id"))
+    }
+
+    fn schema() -> Value {
+        json!({"anyOf": [u64::schema(), Uuid::schema()]})
+    }
+}
+
+impl Input for Uuid {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        let uuid = value.as_str().and_then(|text| text.trim().parse().ok());
+        uuid.ok_or_else(|| Problem::mismatch(value, "UUID"))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "string", "format": "uuid"})
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ticket_id_spells_its_company_and_number() {
+        let company = CompanyId::generate();
+        for number in [1, 10_003, (1 << 48) - 1] {
+            let id = TicketId::new(company, number).unwrap();
+            assert_eq!((id.company_number(), id.number()), (company.number(), number));
+            assert!(TicketId::is_spelled_by(id.uuid()));
+        }
+        assert_eq!(TicketId::new(company, 1 << 48), None);
+    }
+
+    #[test]
+    fn a_uuid_that_shares_only_the_number_names_nobody() {
+        let id = PersonId::generate();
+        let lookalike = Ref::Uuid(Uuid::from_u128(id.uuid().as_u128() ^ 1 << 100));
+        assert_eq!(lookalike.number(), id.number());
+        assert!(!lookalike.names(id));
+        assert!(Ref::Number(id.number()).names(id));
+    }
+}

@@ -1,0 +1,235 @@
+//! What a caller sent, field by field.
+//!
+//! A surface reads each value into a [`Field`] under its own name for it. The use case then
+//! gathers every fault in [`Problems`], after it has authorized the caller and together with the
+//! faults that only stored data shows, so one answer names them all.
+
+use std::borrow::Cow;
+
+use serde_json::{Value, json};
+
+/// A value that callers can send.
+pub trait Input: Sized {
+    fn read(value: &Value) -> Result<Self, Problem>;
+
+    /// The JSON Schema of what [`Input::read`] accepts.
+    fn schema() -> Value;
+
+    /// Reads a path segment, a query parameter or a form field.
+    fn parse(text: &str) -> Result<Self, Problem> {
+        Self::read(&Value::from(text))
+    }
+}
+
+/// Why one value was refused.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Problem {
+    #[error("This field is required.")]
+    Required,
+    #[error("This field may not be null.")]
+    Null,
+    #[error("This field may not be blank.")]
+    Blank,
+    #[error("Not a valid {0}.")]
+    WrongType(&'static str),
+    #[error("Ensure this field has no more than {0} characters.")]
+    TooLong(usize),
+    #[error("Ensure this field has at least {0} characters.")]
+    TooShort(usize),
+    #[error("Ensure this field has no more than {0} bytes.")]
+    TooLarge(usize),
+    #[error("Enter a valid email address.")]
+    Email,
+    #[error("\"{given}\" is not a valid choice. Choose one of: {choices}.")]
+    Choice { given: String, choices: String },
+    #[error("This field must be unique.")]
+    Taken,
+    #[error("{0}")]
+    Other(Cow<'static, str>),
+}
+
+impl Problem {
+    pub fn other(message: impl Into<Cow<'static, str>>) -> Self {
+        Self::Other(message.into())
+    }
+
+    /// The problem with a value that is not of the `expected` type.
+    pub fn mismatch(value: &Value, expected: &'static str) -> Self {
+        if value.is_null() { Self::Null } else { Self::WrongType(expected) }
+    }
+}
+
+/// One named value of a request: absent, readable or faulty.
+#[derive(Debug, Clone)]
+pub struct Field<T> {
+    name: &'static str,
+    value: Result<Option<T>, Problem>,
+}
+
+impl<T> Default for Field<T> {
+    fn default() -> Self {
+        Self { name: "", value: Ok(None) }
+    }
+}
+
+impl<T: Input> Field<T> {
+    pub fn read(name: &'static str, value: Option<&Value>) -> Self {
+        Self { name, value: value.map(T::read).transpose() }
+    }
+
+    pub fn parse(name: &'static str, text: Option<&str>) -> Self {
+        Self { name, value: text.map(T::parse).transpose() }
+    }
+}
+
+impl<T> Field<T> {
+    pub fn given(name: &'static str, value: T) -> Self {
+        Self { name, value: Ok(Some(value)) }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// Whether the surface has this field at all. One that it lacks is left at its default.
+    pub fn is_offered(&self) -> bool {
+        !self.name.is_empty()
+    }
+
+    pub fn is_absent(&self) -> bool {
+        matches!(self.value, Ok(None))
+    }
+
+    /// The value, if one was sent and is sound.
+    pub fn get(&self) -> Option<&T> {
+        self.value.as_ref().ok()?.as_ref()
+    }
+
+    /// Makes absence a fault.
+    pub fn required(self) -> Self {
+        if self.is_absent() { Self { value: Err(Problem::Required), ..self } } else { self }
+    }
+
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Field<U> {
+        self.and_then(|value| Ok(convert(value)))
+    }
+
+    pub fn and_then<U>(self, convert: impl FnOnce(T) -> Result<U, Problem>) -> Field<U> {
+        Field { name: self.name, value: self.value.and_then(|value| value.map(convert).transpose()) }
+    }
+}
+
+/// Every fault of one request, in the order found.
+#[derive(Debug, Clone, Default, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.sentences().join(" "))]
+pub struct Problems(Vec<(String, Problem)>);
+
+impl Problems {
+    pub fn one(field: &str, problem: Problem) -> Self {
+        Self(vec![(field.to_owned(), problem)])
+    }
+
+    /// Validates a request that has just one field, which is required.
+    pub fn only<T: Clone>(field: &Field<T>) -> Result<T, Self> {
+        let mut problems = Self::default();
+        let value = problems.required(field);
+        problems.finish_with(value)
+    }
+
+    pub fn add(&mut self, field: &str, problem: Problem) {
+        self.0.push((field.to_owned(), problem));
+    }
+
+    pub fn optional<T: Clone>(&mut self, field: &Field<T>) -> Option<T> {
+        field.value.clone().unwrap_or_else(|problem| {
+            self.add(field.name, problem);
+            None
+        })
+    }
+
+    pub fn required<T: Clone>(&mut self, field: &Field<T>) -> Option<T> {
+        self.optional(&field.clone().required())
+    }
+
+    /// Overwrites `target` with the field's value, if one was sent.
+    pub fn apply<T: Clone + Into<U>, U>(&mut self, field: &Field<T>, target: &mut U) {
+        if let Some(value) = self.optional(field) {
+            *target = value.into();
+        }
+    }
+
+    /// Ends validation.
+    pub fn finish(self) -> Result<(), Self> {
+        self.finish_with(Some(()))
+    }
+
+    /// Ends validation and hands back the `required` values, which are all there if nothing failed.
+    pub fn finish_with<T>(self, required: Option<T>) -> Result<T, Self> {
+        required.filter(|_| self.0.is_empty()).ok_or(self)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Problem)> {
+        self.0.iter().map(|(field, problem)| (field.as_str(), problem))
+    }
+
+    pub fn sentences(&self) -> Vec<String> {
+        self.iter().map(|(field, problem)| format!("{field}: {problem}")).collect()
+    }
+}
+
+/// The position of `value` among `words`.
+pub fn choose(value: &Value, words: &[&str]) -> Result<usize, Problem> {
+    let given = value.as_str().ok_or_else(|| Problem::mismatch(value, "string"))?;
+    words.iter().position(|word| *word == given).ok_or_else(|| Problem::Choice {
+        given: crate::text::shorten(given, 40).into_owned(),
+        choices: words.join(", "),
+    })
+}
+
+/// Text with no rule of its own, such as a token or a password that is only compared.
+impl Input for String {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        match value {
+            Value::String(text) if text.is_empty() => Err(Problem::Blank),
+            Value::String(text) => Ok(text.clone()),
+            other => Err(Problem::mismatch(other, "string")),
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"type": "string", "minLength": 1})
+    }
+}
+
+impl Input for bool {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        let spelled = || value.as_str()?.parse().ok();
+        value.as_bool().or_else(spelled).ok_or_else(|| Problem::mismatch(value, "boolean"))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "boolean"})
+    }
+}
+
+impl Input for u64 {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        let spelled = || value.as_str()?.trim().parse().ok();
+        value.as_u64().or_else(spelled).ok_or_else(|| Problem::mismatch(value, "whole number"))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "integer", "minimum": 0})
+    }
+}
+
+/// A value that `null` clears.
+impl<T: Input> Input for Option<T> {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        if value.is_null() { Ok(None) } else { T::read(value).map(Some) }
+    }
+
+    fn schema() -> Value {
+        json!({"anyOf": [T::schema(), {"type": "null"}]})
+    }
+}

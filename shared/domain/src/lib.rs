@@ -1,0 +1,23 @@
+//! The help desk's types and rules. Nothing here does I/O or knows HTTP or AWS.
+
+#[macro_use]
+mod choice;
+#[macro_use]
+pub mod text;
+
+pub mod company;
+pub mod conflict;
+pub mod event;
+pub mod handle;
+pub mod id;
+pub mod input;
+pub mod job;
+pub mod person;
+pub mod sign_in;
+pub mod ticket;
+pub mod time;
+
+/// Keeps empty values out of stored items, which are billed by size.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -1,0 +1,228 @@
+//! A person: anyone who signs in, files tickets or works them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::conflict::Conflict;
+use crate::event::Audited;
+use crate::handle::{Email, Username};
+use crate::id::{CompanyId, PersonId};
+use crate::input::{Input, Problem};
+use crate::is_default;
+use crate::text::{Phone, Rule};
+use crate::time::Time;
+
+const NAME_PART_MAX: usize = 150;
+
+text!(
+    /// A first or last name.
+    #[derive(Default)]
+    NamePart,
+    Rule::chars(NAME_PART_MAX).or_blank()
+);
+
+choice! {
+    /// A person's role in their company, lowest first.
+    Role { User = "user", Agent = "agent", Admin = "admin", Owner = "owner" }
+}
+
+choice! {
+    PersonKind {
+        /// Has a password, and an address that is unique across the system.
+        Account = "account",
+    }
+}
+
+choice! {
+    Standing {
+        Active = "active",
+        Inactive = "inactive",
+        /// Only the name remains, for what the person wrote.
+        Deleted = "deleted",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Person {
+    pub id: PersonId,
+    pub version: u64,
+    pub kind: PersonKind,
+    pub standing: Standing,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub email: Option<Email>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub username: Option<Username>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub first_name: NamePart,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub last_name: NamePart,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub phone: Phone,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub password: Option<PasswordHash>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub company: Option<CompanyId>,
+    pub role: Role,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub superuser: bool,
+    /// The first two companies this person filed a ticket with, which is enough to tell whether
+    /// there is one besides any given company.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub filed_with: Vec<CompanyId>,
+    /// Sign-ins made under an earlier epoch are over, so one write ends them all.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sign_in_epoch: u32,
+    pub created_at: Time,
+    pub updated_at: Time,
+}
+
+impl Person {
+    pub fn new(kind: PersonKind, now: Time) -> Self {
+        Self {
+            id: PersonId::generate(),
+            version: 0,
+            kind,
+            standing: Standing::Active,
+            email: None,
+            username: None,
+            first_name: NamePart::default(),
+            last_name: NamePart::default(),
+            phone: Phone::default(),
+            password: None,
+            company: None,
+            role: Role::User,
+            superuser: false,
+            filed_with: Vec::new(),
+            sign_in_epoch: 0,
+            created_at: now,
+            updated_at: now,
+        }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.standing == Standing::Active
+    }
+
+    pub fn is_deleted(&self) -> bool {
+        self.standing == Standing::Deleted
+    }
+
+    pub fn is_staff_of(&self, company: CompanyId) -> bool {
+        self.company == Some(company) && self.role >= Role::Agent
+    }
+
+    /// The username, or a stand-in for someone who has none.
+    pub fn handle(&self) -> String {
+        self.username
+            .as_ref()
+            .map_or_else(|| format!("{}-{}", self.kind, self.id.number()), ToString::to_string)
+    }
+
+    pub fn has_filed_outside(&self, company: CompanyId) -> bool {
+        self.filed_with.iter().any(|other| *other != company)
+    }
+
+    pub fn note_filing_with(&mut self, company: CompanyId) {
+        if self.filed_with.len() < 2 && !self.filed_with.contains(&company) {
+            self.filed_with.push(company);
+        }
+    }
+
+    /// Gives the person a place in `company`, or in none. Ownership moves only with the company's
+    /// own record, so it is neither given nor taken here.
+    pub fn place(&mut self, company: Option<CompanyId>, role: Role) -> Result<(), Conflict> {
+        if (company, role) == (self.company, self.role) {
+            return Ok(());
+        }
+        if self.role == Role::Owner || role == Role::Owner {
+            return Err(Conflict::OwnerNeeded);
+        }
+        if self.kind != PersonKind::Account || (company.is_none() && role != Role::User) {
+            return Err(Conflict::CannotBeStaff);
+        }
+        (self.company, self.role) = (company, role);
+        Ok(())
+    }
+
+    /// Releases an account from a company that no longer exists.
+    pub fn free(&mut self) {
+        (self.company, self.role) = (None, Role::User);
+    }
+
+    pub fn end_sign_ins(&mut self) {
+        self.sign_in_epoch += 1;
+    }
+
+    pub fn set_password(&mut self, hash: PasswordHash) {
+        self.password = Some(hash);
+        self.end_sign_ins();
+    }
+
+    /// Deactivation also ends the sign-ins, so that reactivation does not revive old tokens.
+    pub fn set_active(&mut self, active: bool) {
+        if self.is_active() && !active {
+            self.end_sign_ins();
+        }
+        self.standing = if active { Standing::Active } else { Standing::Inactive };
+    }
+
+    /// What remains after deletion: the name, and the company so that erasing it reaches this too.
+    pub fn deleted(&self) -> Result<Self, Conflict> {
+        if self.role == Role::Owner {
+            return Err(Conflict::OwnerNeeded);
+        }
+        Ok(Self {
+            id: self.id,
+            version: self.version,
+            standing: Standing::Deleted,
+            first_name: self.first_name.clone(),
+            last_name: self.last_name.clone(),
+            company: self.company,
+            ..Self::new(self.kind, self.created_at)
+        })
+    }
+}
+
+impl Audited for Person {
+    const NAMED_ONLY: &[&str] = &["email", "username", "first_name", "last_name", "phone", "password"];
+    const UNRECORDED: &[&str] = &["filed_with", "sign_in_epoch"];
+}
+
+/// A new password.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Password(String);
+
+impl Password {
+    const MIN: usize = 8;
+    const MAX: usize = 256;
+
+    pub fn expose(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Input for Password {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        match Rule::chars(Self::MAX).read(value)? {
+            text if text.chars().count() < Self::MIN => Err(Problem::TooShort(Self::MIN)),
+            text => Ok(Self(text.to_owned())),
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"type": "string", "format": "password", "minLength": Self::MIN, "maxLength": Self::MAX})
+    }
+}
+
+/// A password's hash in PHC form, which names its algorithm and costs.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct PasswordHash(pub String);
+
+impl fmt::Debug for PasswordHash {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("PasswordHash(..)")
+    }
+}

@@ -1,0 +1,84 @@
+//! Instants, and the clock that gives them.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize, Serializer};
+
+/// An instant in UTC, always written with six decimals so that its text sorts as time does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, utoipa::ToSchema)]
+#[schema(value_type = String, format = DateTime, description = "An RFC 3339 time in UTC.")]
+pub struct Time(Timestamp);
+
+impl Time {
+    pub fn from_micros(micros: i64) -> Self {
+        let limit = if micros < 0 { Timestamp::MIN } else { Timestamp::MAX };
+        Self(Timestamp::from_microsecond(micros).unwrap_or(limit))
+    }
+
+    pub fn micros(self) -> i64 {
+        self.0.as_microsecond()
+    }
+
+    pub fn seconds(self) -> i64 {
+        self.0.as_second()
+    }
+
+    /// How long after `earlier` this is, or zero if it is not later.
+    pub fn since(self, earlier: Self) -> Duration {
+        Duration::from_micros((self.micros() - earlier.micros()).try_into().unwrap_or(0))
+    }
+}
+
+fn micros(duration: Duration) -> i64 {
+    duration.as_micros().try_into().unwrap_or(i64::MAX)
+}
+
+impl Add<Duration> for Time {
+    type Output = Self;
+
+    fn add(self, duration: Duration) -> Self {
+        Self::from_micros(self.micros().saturating_add(micros(duration)))
+    }
+}
+
+impl Sub<Duration> for Time {
+    type Output = Self;
+
+    fn sub(self, duration: Duration) -> Self {
+        Self::from_micros(self.micros().saturating_sub(micros(duration)))
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.6}", self.0)
+    }
+}
+
+impl Serialize for Time {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// The system clock plus an offset that tests can move. Clones share the offset.
+#[derive(Debug, Clone, Default)]
+pub struct Clock {
+    ahead_micros: Arc<AtomicU64>,
+}
+
+impl Clock {
+    pub fn now(&self) -> Time {
+        let ahead = Duration::from_micros(self.ahead_micros.load(Ordering::Relaxed));
+        Time::from_micros(Timestamp::now().as_microsecond()) + ahead
+    }
+
+    pub fn advance(&self, by: Duration) {
+        self.ahead_micros.fetch_add(micros(by).unsigned_abs(), Ordering::Relaxed);
+    }
+}

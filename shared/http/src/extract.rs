@@ -1,0 +1,92 @@
+//! The parts of a request other than its body.
+
+use std::collections::HashMap;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, header};
+use deskless_app::{App, Call};
+use deskless_auth::Unauthenticated;
+use deskless_auth::policy::Denied;
+use deskless_domain::input::Input;
+use serde_json::Map;
+
+use crate::Failure;
+use crate::request::Fields;
+
+/// A call that may be anonymous. A token that is sent must still be genuine.
+pub struct Anyone(pub Call);
+
+impl FromRequestParts<App> for Anyone {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
+        let token = head.headers.get(header::AUTHORIZATION).map(bearer).transpose()?;
+        Ok(Self(Call::new(app.clone(), token)?))
+    }
+}
+
+/// A call with a token.
+pub struct SignedIn(pub Call);
+
+impl FromRequestParts<App> for SignedIn {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
+        let Anyone(call) = Anyone::from_request_parts(head, app).await?;
+        if call.is_anonymous() { Err(Unauthenticated::Missing.into()) } else { Ok(Self(call)) }
+    }
+}
+
+/// A call to a route that hands out tokens. One that comes along is ignored, since clients tend to
+/// send their expired token with every request.
+pub struct Public(pub Call);
+
+impl FromRequestParts<App> for Public {
+    type Rejection = Failure;
+
+    async fn from_request_parts(_: &mut Parts, app: &App) -> Result<Self, Failure> {
+        Ok(Self(Call::new(app.clone(), None)?))
+    }
+}
+
+fn bearer(authorization: &HeaderValue) -> Result<&str, Unauthenticated> {
+    match authorization.to_str().ok().and_then(|value| value.trim().split_once(' ')) {
+        Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(token.trim()),
+        _ => Err(Unauthenticated::Invalid),
+    }
+}
+
+/// The path's parameters. One that cannot be read names nothing, so it is a 404.
+pub struct Path(HashMap<String, String>);
+
+impl Path {
+    pub fn get<T: Input>(&self, name: &str) -> Result<T, Denied> {
+        self.0.get(name).and_then(|text| T::parse(text).ok()).ok_or(Denied::NotFound)
+    }
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for Path {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, state: &S) -> Result<Self, Failure> {
+        let parameters = axum::extract::Path::from_request_parts(head, state).await;
+        Ok(Self(parameters.map_err(|_| Denied::NotFound)?.0))
+    }
+}
+
+/// The fields of a query string.
+pub struct Query<T>(pub T);
+
+impl<T: Fields, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
+        let values: Map<_, _> = query_pairs(head).map(|(name, value)| (name, value.into())).collect();
+        Ok(Self(T::read(&values, false)))
+    }
+}
+
+pub(crate) fn query_pairs(head: &Parts) -> impl Iterator<Item = (String, String)> {
+    form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes()).into_owned()
+}

@@ -1,0 +1,87 @@
+//! The one error type of all handlers. It travels out with the response and is given its
+//! surface's shape at the edge, as are unknown routes and panics.
+
+use std::sync::Arc;
+
+use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use deskless_app::Error;
+use deskless_auth::policy::Denied;
+
+use crate::{Surface, shapes};
+
+#[derive(Debug)]
+pub enum Failure {
+    App(Error),
+    /// The body is not a JSON object, for the reason given.
+    Unreadable(String),
+    /// The body is over the limit given, in bytes.
+    TooLarge(usize),
+    WrongMethod(Method),
+}
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::App(error.into())
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        let mut response = self.status().into_response();
+        response.extensions_mut().insert(Arc::new(self));
+        response
+    }
+}
+
+impl Failure {
+    /// The status on most surfaces.
+    pub(crate) fn status(&self) -> StatusCode {
+        match self {
+            Self::App(Error::Unauthenticated(_)) => StatusCode::UNAUTHORIZED,
+            Self::App(Error::Denied(Denied::NotFound)) => StatusCode::NOT_FOUND,
+            Self::App(Error::Denied(_)) => StatusCode::FORBIDDEN,
+            Self::App(Error::Invalid(_) | Error::Conflict(_)) | Self::Unreadable(_) => {
+                StatusCode::BAD_REQUEST
+            }
+            Self::App(error) if error.is_passing() => StatusCode::SERVICE_UNAVAILABLE,
+            Self::App(Error::Store(_) | Error::Internal(_)) => StatusCode::INTERNAL_SERVER_ERROR,
+            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::WrongMethod(_) => StatusCode::METHOD_NOT_ALLOWED,
+        }
+    }
+
+    /// What the caller may be told. An inner error never is.
+    pub(crate) fn message(&self) -> String {
+        match self {
+            Self::App(error) if error.is_passing() => {
+                "The service is busy. Try again in a moment.".to_owned()
+            }
+            Self::App(Error::Store(_) | Error::Internal(_)) => "A server error occurred.".to_owned(),
+            Self::App(error) => error.to_string(),
+            Self::Unreadable(reason) => reason.clone(),
+            Self::TooLarge(limit) => format!("The request body is over the limit of {limit} bytes."),
+            Self::WrongMethod(method) => format!("Method \"{method}\" not allowed."),
+        }
+    }
+
+    /// Fills in `response`, whose other headers are kept.
+    pub(crate) fn render(&self, surface: Surface, response: Response) -> Response {
+        let (mut head, _) = response.into_parts();
+        let shaped = shapes::render(surface, self);
+        head.status = shaped.status;
+        head.headers.remove(header::CONTENT_LENGTH);
+        head.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(surface.error_media_type()));
+        match head.status {
+            StatusCode::UNAUTHORIZED => {
+                head.headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))
+            }
+            StatusCode::SERVICE_UNAVAILABLE => head.headers.insert(header::RETRY_AFTER, 1.into()),
+            _ => None,
+        };
+        if let Self::App(error @ (Error::Store(_) | Error::Internal(_))) = self {
+            tracing::error!(%error, "a request failed");
+        }
+        Response::from_parts(head, shaped.body.to_string().into())
+    }
+}

@@ -1,0 +1,51 @@
+//! Running a function's routes on Lambda.
+
+use axum::Router;
+use deskless_app::environment::{BadSetting, Environment};
+pub use lambda_http::Error;
+use lambda_http::request::{LambdaRequest, RequestContext};
+use lambda_http::{Adapter, LambdaEvent, Request, RequestExt, lambda_runtime};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use tower::ServiceExt;
+
+use crate::Api;
+use crate::service::{RequestId, service};
+
+/// What no URI may hold.
+const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>').add(b'`').add(b'\\');
+/// What a decoded path must not be taken to mean.
+const UNSAFE_IN_PATH: &AsciiSet = &UNSAFE.add(b'?').add(b'%');
+
+/// The whole `main` of an HTTP function. Clients are built once, before the first event.
+pub async fn run(api: Api) -> Result<(), Error> {
+    run_service(|environment| Ok(service(api, environment.app()?))).await
+}
+
+pub async fn run_service(
+    build: impl FnOnce(&Environment) -> Result<Router, BadSetting>,
+) -> Result<(), Error> {
+    let routes = Environment::start_function(build)?.map_request(adopt_context);
+    lambda_runtime::run(Adapter::from(routes).map_request(reencode)).await
+}
+
+/// The gateway delivers paths decoded and queries as they came, and `lambda_http` panics on
+/// either if it does not make a URI.
+fn reencode(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest> {
+    if let LambdaRequest::ApiGatewayV2(request) = &mut event.payload {
+        for (part, reserved) in
+            [(&mut request.raw_path, UNSAFE_IN_PATH), (&mut request.raw_query_string, UNSAFE)]
+        {
+            *part = part.as_deref().map(|text| utf8_percent_encode(text, reserved).to_string());
+        }
+    }
+    event
+}
+
+fn adopt_context(mut request: Request) -> Request {
+    if let Some(RequestContext::ApiGatewayV2(context)) = request.request_context_ref().cloned()
+        && let Some(id) = context.request_id
+    {
+        request.extensions_mut().insert(RequestId(id));
+    }
+    request
+}

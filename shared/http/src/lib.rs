@@ -1,0 +1,32 @@
+//! What every HTTP function shares: extractors, error shapes, paging and Lambda start-up.
+
+mod body;
+mod extract;
+mod failure;
+pub mod lambda;
+pub mod openapi;
+mod paging;
+pub mod request;
+mod service;
+mod shapes;
+mod surface;
+
+pub use axum::Json;
+use axum::http::StatusCode;
+pub use body::Body;
+pub use extract::{Anyone, Path, Public, Query, SignedIn};
+pub use failure::Failure;
+pub use paging::{BareArray, Linked};
+pub use service::{service, stateless_service};
+pub use surface::Surface;
+
+/// A function's routes together with their OpenAPI description.
+pub type Api = utoipa_axum::router::OpenApiRouter<deskless_app::App>;
+
+pub type Reply<T> = Result<T, Failure>;
+
+pub type Created<T> = (StatusCode, Json<T>);
+
+pub fn created<T>(resource: T) -> Created<T> {
+    (StatusCode::CREATED, Json(resource))
+}

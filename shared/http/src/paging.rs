@@ -1,0 +1,105 @@
+//! Paging on the wire.
+
+use axum::Json;
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, header};
+use axum::response::{IntoResponse, Response};
+use deskless_app::{Listed, Paging};
+use deskless_domain::input::{Field, Problem, Problems};
+use serde::Serialize;
+use serde_json::json;
+use utoipa::IntoParams;
+use utoipa::openapi::path::{Parameter, ParameterIn};
+
+use crate::Failure;
+use crate::extract::query_pairs;
+use crate::request::Described;
+
+const BARE_ARRAY_MAX: usize = 1000;
+
+/// The paging of a list that is a bare array and points to its next page with a `Link` header.
+pub struct BareArray {
+    pub paging: Paging,
+    /// The request's URL without its cursor, ready for another parameter.
+    link_base: String,
+}
+
+impl BareArray {
+    pub fn reply<T, U: From<T>>(&self, page: Listed<T>) -> Linked<U> {
+        let next =
+            page.next.as_ref().map(|cursor| format!("<{}cursor={cursor}>; rel=\"next\"", self.link_base));
+        Linked { items: page.map(U::from).items, next: next.and_then(|link| link.parse().ok()) }
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for BareArray {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
+        let query = encode(query_pairs(head).filter(|(name, _)| name != "cursor"));
+        let link_base =
+            format!("{}{}?{query}{}", origin(head), head.uri.path(), if query.is_empty() { "" } else { "&" });
+        // A limit over the most is read as the most, since the link leads on to the rest.
+        let paging = read(head, BARE_ARRAY_MAX, |limit| Ok(limit.min(BARE_ARRAY_MAX)))?;
+        Ok(Self { paging, link_base })
+    }
+}
+
+impl IntoParams for BareArray {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        parameters(BARE_ARRAY_MAX, BARE_ARRAY_MAX, "From the `Link` header of the page before.")
+    }
+}
+
+pub struct Linked<T> {
+    items: Vec<T>,
+    next: Option<HeaderValue>,
+}
+
+impl<T: Serialize> IntoResponse for Linked<T> {
+    fn into_response(self) -> Response {
+        (self.next.map(|next| [(header::LINK, next)]), Json(self.items)).into_response()
+    }
+}
+
+fn read(
+    head: &Parts,
+    default: usize,
+    bound: impl Fn(usize) -> Result<usize, Problem>,
+) -> Result<Paging, Problems> {
+    let (mut limit, mut cursor, mut filters) = (None, None, Vec::new());
+    for (name, value) in query_pairs(head) {
+        match name.as_str() {
+            "limit" => limit = Some(value),
+            "cursor" => cursor = Some(value).filter(|cursor| !cursor.is_empty()),
+            _ => filters.push((name, value)),
+        }
+    }
+    filters.sort();
+    let limit = Field::<u64>::parse("limit", limit.as_deref()).and_then(|limit| match limit {
+        0 => Err(Problem::other("Ensure this value is at least 1.")),
+        limit => bound(limit.try_into().unwrap_or(usize::MAX)),
+    });
+    let limit = if limit.is_absent() { default } else { Problems::only(&limit)? };
+    Ok(Paging { limit, cursor, query: format!("{}?{}", head.uri.path(), encode(filters)) })
+}
+
+fn parameters(default: usize, max: usize, cursor: &'static str) -> Vec<Parameter> {
+    let limit = json!({"type": "integer", "minimum": 1, "maximum": max, "default": default});
+    [("limit", "The most items to return.", limit), ("cursor", cursor, json!({"type": "string"}))]
+        .map(|(name, about, schema)| Described { name, about, required: false, schema }.query_parameter())
+        .into()
+}
+
+fn encode(pairs: impl IntoIterator<Item = (String, String)>) -> String {
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
+}
+
+/// Where the caller sent this request. Their own word for it is safe in a link that only they get.
+fn origin(head: &Parts) -> String {
+    let header = |name: &str| head.headers.get(name).and_then(|value| value.to_str().ok());
+    let secure = header("x-forwarded-proto").or(head.uri.scheme_str()) == Some("https");
+    let host = header("host").and_then(|host| host.parse::<axum::http::uri::Authority>().ok());
+    host.map(|host| format!("{}://{host}", if secure { "https" } else { "http" })).unwrap_or_default()
+}

@@ -1,0 +1,102 @@
+//! Declaring what a request carries, once, for both reading it and describing it.
+
+pub use deskless_domain::input::{Field, Input};
+use serde_json::json;
+pub use serde_json::{Map, Value};
+pub use utoipa;
+use utoipa::openapi::path::Parameter;
+use utoipa::openapi::{RefOr, Schema};
+
+/// A set of fields read from a JSON object or a query string. Reading never fails: each field keeps
+/// its own fault for the use case to report.
+pub trait Fields: Sized {
+    /// With `partial`, as in a PATCH, no field is required.
+    fn read(values: &Map<String, Value>, partial: bool) -> Self;
+}
+
+/// Declares a struct of [`Field`]s that [`crate::Body`] and [`crate::Query`] can read and OpenAPI
+/// can describe. `as "name"` gives the name on the wire, and `[required]` makes absence a fault.
+#[macro_export]
+macro_rules! fields {
+    ($(#[doc = $about:literal])* $vis:vis struct $name:ident {
+        $($(#[doc = $doc:literal])* $field:ident $(as $wire:literal)?: $type:ty $([$required:ident])?),* $(,)?
+    }) => {
+        $(#[doc = $about])*
+        $vis struct $name {
+            $($vis $field: $crate::request::Field<$type>),*
+        }
+
+        const _: () = {
+            use $crate::request::{Described, Field, Fields, Input, Map, Value, utoipa};
+
+            impl Fields for $name {
+                fn read(values: &Map<String, Value>, _partial: bool) -> Self {
+                    Self {$($field: {
+                        let name = [$($wire,)? stringify!($field)][0];
+                        let field = Field::read(name, values.get(name));
+                        $(let field = if _partial { field } else { field.$required() };)?
+                        field
+                    }),*}
+                }
+            }
+
+            fn described() -> Vec<Described> {
+                vec![$(Described {
+                    name: [$($wire,)? stringify!($field)][0],
+                    about: concat!($($doc),*),
+                    required: !concat!($(stringify!($required))?).is_empty(),
+                    schema: <$type as Input>::schema(),
+                }),*]
+            }
+
+            impl utoipa::PartialSchema for $name {
+                fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
+                    Described::object(described())
+                }
+            }
+
+            impl utoipa::ToSchema for $name {}
+
+            impl utoipa::IntoParams for $name {
+                fn into_params(_: impl Fn() -> Option<utoipa::openapi::path::ParameterIn>) -> Vec<utoipa::openapi::path::Parameter> {
+                    described().into_iter().map(Described::query_parameter).collect()
+                }
+            }
+        };
+    };
+}
+
+/// One field, for the OpenAPI document.
+pub struct Described {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub required: bool,
+    pub schema: Value,
+}
+
+impl Described {
+    pub fn object(fields: Vec<Self>) -> RefOr<Schema> {
+        let required: Vec<_> = fields.iter().filter(|field| field.required).map(|field| field.name).collect();
+        let properties: Map<_, _> =
+            fields.into_iter().map(|field| (field.name.to_owned(), field.explained())).collect();
+        from_json(json!({"type": "object", "required": required, "properties": properties}))
+    }
+
+    pub fn query_parameter(self) -> Parameter {
+        let Self { name, about, required, schema } = self;
+        from_json(
+            json!({"name": name, "in": "query", "required": required, "description": about.trim(), "schema": schema}),
+        )
+    }
+
+    fn explained(mut self) -> Value {
+        if !self.about.is_empty() {
+            self.schema["description"] = self.about.trim().into();
+        }
+        self.schema
+    }
+}
+
+fn from_json<T: serde::de::DeserializeOwned>(description: Value) -> T {
+    serde_json::from_value(description).expect("every Input describes itself in valid JSON Schema")
+}

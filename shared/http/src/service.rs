@@ -1,0 +1,86 @@
+//! The edge of every HTTP function: path spelling, error shapes, request ids and the access log.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::Router;
+use axum::extract::{MatchedPath, Request};
+use axum::http::{HeaderValue, Method, Uri, header};
+use axum::middleware::{Next, from_fn};
+use axum::response::{IntoResponse, Response};
+use deskless_app::{App, Error};
+use deskless_auth::policy::Denied;
+use tower_http::catch_panic::CatchPanicLayer;
+use tracing::Instrument;
+use uuid::Uuid;
+
+use crate::surface::lacks_final_slash;
+use crate::{Api, Failure, Surface};
+
+/// The gateway's id for a request, so that its log and the function's can be joined.
+#[derive(Clone)]
+pub(crate) struct RequestId(pub String);
+
+/// Turns a function's routes into the service that Lambda and the local gateway both call.
+pub fn service(api: Api, app: App) -> Router {
+    stateless_service(Router::from(api).with_state(app))
+}
+
+/// As [`service`], for routes that need no table.
+pub fn stateless_service(routes: Router) -> Router {
+    let routes = routes
+        .method_not_allowed_fallback(async |method: Method| Failure::WrongMethod(method))
+        .fallback(async || Failure::from(Denied::NotFound))
+        .layer(CatchPanicLayer::custom(|_| {
+            Failure::from(Error::Internal("a handler panicked".to_owned())).into_response()
+        }))
+        .layer(from_fn(note_route));
+    // A router of its own, so that the edge sees each request before it is routed.
+    Router::new().fallback_service(routes).layer(from_fn(edge))
+}
+
+async fn edge(mut request: Request, next: Next) -> Response {
+    let started = Instant::now();
+    let id =
+        request.extensions().get().map_or_else(|| Uuid::new_v4().to_string(), |RequestId(id)| id.clone());
+    let span = tracing::error_span!("request", request_id = id);
+    if let Some(uri) = with_final_slash(request.uri()) {
+        *request.uri_mut() = uri;
+    }
+    let (method, surface) = (request.method().clone(), Surface::of(request.uri().path()));
+
+    let mut response = next.run(request).instrument(span.clone()).await;
+    let _entered = span.enter();
+    if let Some(failure) = response.extensions_mut().remove::<Arc<Failure>>() {
+        response = failure.render(surface, response);
+    }
+    let headers = response.headers_mut();
+    headers.extend(id.parse().ok().map(|id| (header::HeaderName::from_static("x-request-id"), id)));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+
+    // The route's pattern and never the path or query, where a `public_id` may stand.
+    let route = response.extensions().get().map_or("unmatched", MatchedPath::as_str);
+    let (status, ms) = (response.status().as_u16(), started.elapsed().as_secs_f64() * 1000.0);
+    tracing::info!(%method, route, status, ms, "answered");
+    response
+}
+
+async fn note_route(request: Request, next: Next) -> Response {
+    let route = request.extensions().get::<MatchedPath>().cloned();
+    let mut response = next.run(request).await;
+    if let Some(route) = route {
+        response.extensions_mut().insert(route);
+    }
+    response
+}
+
+fn with_final_slash(uri: &Uri) -> Option<Uri> {
+    if !lacks_final_slash(uri.path()) {
+        return None;
+    }
+    let query = uri.query().map(|query| format!("?{query}")).unwrap_or_default();
+    let mut parts = uri.clone().into_parts();
+    parts.path_and_query = Some(format!("{}/{query}", uri.path()).parse().ok()?);
+    Uri::from_parts(parts).ok()
+}

@@ -1,0 +1,48 @@
+//! Each surface's way of wording an error.
+
+mod ticketing;
+
+use axum::http::StatusCode;
+use deskless_domain::input::Problems;
+use serde_json::{Map, Value, json};
+
+use crate::{Failure, Surface};
+
+pub(crate) struct Shaped {
+    pub status: StatusCode,
+    pub body: Value,
+}
+
+pub(crate) fn render(surface: Surface, failure: &Failure) -> Shaped {
+    match surface {
+        Surface::Ticketing => ticketing::render(failure),
+    }
+}
+
+impl Surface {
+    pub(crate) fn error_media_type(self) -> &'static str {
+        "application/json"
+    }
+
+    /// The name and JSON Schema of this surface's errors.
+    pub(crate) fn error_schema(self) -> (&'static str, Value) {
+        match self {
+            Self::Ticketing => ("TicketingError", ticketing::schema()),
+        }
+    }
+}
+
+/// `{field: [message]}`.
+fn by_field(problems: &Problems) -> Value {
+    let mut fields = Map::new();
+    for (field, problem) in problems.iter() {
+        if let Value::Array(messages) = fields.entry(field).or_insert(json!([])) {
+            messages.push(problem.to_string().into());
+        }
+    }
+    fields.into()
+}
+
+fn by_field_schema() -> Value {
+    json!({"type": "object", "additionalProperties": {"type": "array", "items": {"type": "string"}}})
+}

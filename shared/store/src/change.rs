@@ -1,0 +1,214 @@
+//! A change and its event, committed together or not at all.
+
+use aws_sdk_dynamodb::error::SdkError;
+use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError as Failure;
+use aws_sdk_dynamodb::types::{ConditionCheck, Delete, Put, TransactWriteItem};
+use deskless_auth::policy::Grant;
+use deskless_domain::company::Company;
+use deskless_domain::event::{Actor, Event, Happening};
+use deskless_domain::id::EventId;
+use deskless_domain::time::Time;
+use futures::FutureExt;
+use serde::Serialize;
+use uuid::Uuid;
+
+use crate::item::{Item, Place, TOMBSTONE_TYPE, bare_item, encode, encode_claim, number};
+use crate::table::RETRIES;
+use crate::{Backoff, Error, Record, Result, Table};
+
+/// The writes of one transaction. Each record's claims follow it without being mentioned.
+pub struct Change {
+    grant: Grant,
+    now: Time,
+    writes: Vec<(Write, Expect)>,
+}
+
+enum Write {
+    Put(Item),
+    Delete(Place),
+    Check(Place),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Expect {
+    Absent,
+    Version(u64),
+    Anything,
+}
+
+impl Expect {
+    /// That `record` is still stored as it was read.
+    pub(crate) fn unchanged<T: Record>(record: &T) -> Self {
+        record.clone().version().map_or(Self::Anything, |version| Self::Version(*version))
+    }
+
+    pub(crate) fn condition(self) -> (Option<String>, Option<Item>) {
+        match self {
+            Self::Absent => (Some("attribute_not_exists(pk)".to_owned()), None),
+            Self::Version(version) => (
+                Some("version = :version".to_owned()),
+                Some(Item::from([(":version".to_owned(), number(version))])),
+            ),
+            Self::Anything => (None, None),
+        }
+    }
+}
+
+impl Change {
+    pub fn new(grant: Grant, now: Time) -> Self {
+        Self { grant, now, writes: Vec::new() }
+    }
+
+    pub fn create<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_tenant(record)?;
+        self.writes.push((Write::Put(encode(record)?), Expect::Absent));
+        self.move_claims(None, Some(record))
+    }
+
+    /// Replaces `before`, as it was read, with `after`, whose version it raises.
+    pub fn update<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
+        self.check_tenant(before)?;
+        self.check_tenant(after)?;
+        if let Some(version) = after.version() {
+            *version += 1;
+        }
+        self.writes.push((Write::Put(encode(after)?), Expect::unchanged(before)));
+        self.move_claims(Some(before), Some(after))
+    }
+
+    pub fn delete<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_tenant(record)?;
+        self.writes.push((Write::Delete(record.key().0), Expect::unchanged(record)));
+        self.move_claims(Some(record), None)
+    }
+
+    /// Leaves a tombstone in the company's place, so that its number is never given out again.
+    pub fn bury(&mut self, company: &Company) -> Result<()> {
+        #[derive(Serialize)]
+        struct Tombstone {
+            deleted_at: Time,
+            deleted_by: Actor,
+        }
+        self.check_tenant(company)?;
+        let tombstone = Tombstone { deleted_at: self.now, deleted_by: self.grant.actor() };
+        let item = bare_item(&company.key().0, TOMBSTONE_TYPE, tombstone)?;
+        self.writes.push((Write::Put(item), Expect::unchanged(company)));
+        self.move_claims(Some(company), None)
+    }
+
+    /// Makes the change depend on `record` staying as it was read.
+    pub fn rely_on<T: Record>(&mut self, record: &T) {
+        let place = record.key().0;
+        // A transaction may name each item once, and a write carries the same check.
+        let covered = self.writes.iter().any(|(write, _)| match write {
+            Write::Put(item) => Place::of(item) == place,
+            Write::Delete(other) | Write::Check(other) => *other == place,
+        });
+        if !covered {
+            self.writes.push((Write::Check(place), Expect::unchanged(record)));
+        }
+    }
+
+    fn move_claims<T: Record>(&mut self, before: Option<&T>, after: Option<&T>) -> Result<()> {
+        let [held, wanted] = [before, after].map(|record| record.map(T::claims).unwrap_or_default());
+        for claim in held.iter().filter(|claim| !wanted.contains(claim)) {
+            self.writes.push((Write::Delete(claim.place.clone()), Expect::Anything));
+        }
+        let Some(after) = after else { return Ok(()) };
+        for claim in &wanted {
+            let expect = match (held.contains(claim), claim.holder) {
+                (false, _) => Expect::Absent,
+                (true, None) => Expect::Anything,
+                (true, Some(_)) => continue,
+            };
+            self.writes.push((Write::Put(encode_claim(claim, after)?), expect));
+        }
+        Ok(())
+    }
+
+    fn check_tenant<T: Record>(&self, record: &T) -> Result<()> {
+        match record.tenant() {
+            Some(tenant) if self.grant.company() != Some(tenant) => {
+                Err(Error::Failed(format!("refused to write a {} outside the granted company", T::TYPE)))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Table {
+    /// Commits `change` with the events that tell of it.
+    pub async fn commit(&self, mut change: Change, told: impl IntoIterator<Item = Happening>) -> Result<()> {
+        let (actor, at, writes) = (change.grant.actor(), change.now, change.writes.len());
+        for what in told {
+            let event = Event { id: EventId::generate(), at, actor, what };
+            change.writes.push((Write::Put(encode(&event)?), Expect::Anything));
+        }
+        if change.writes.len() == writes {
+            return Err(Error::Failed("refused a change that has no event".to_owned()));
+        }
+        self.transact(change).await
+    }
+
+    pub(crate) async fn transact(&self, change: Change) -> Result<()> {
+        let actions = change.writes.into_iter().map(|(write, expect)| self.action(write, expect));
+        let request =
+            self.client.transact_write_items().set_transact_items(Some(actions.collect::<Result<_>>()?));
+        // The token makes a repeat of a transaction that did commit succeed without applying twice.
+        let mut token = Uuid::new_v4();
+        let mut backoff = Backoff::new(RETRIES);
+        loop {
+            let Err(error) = request.clone().client_request_token(token).send().boxed().await else {
+                return Ok(());
+            };
+            match SdkError::as_service_error(&error) {
+                Some(Failure::TransactionInProgressException(_)) => {}
+                Some(Failure::TransactionCanceledException(cancelled)) => {
+                    judge(
+                        cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect(),
+                    )?;
+                    token = Uuid::new_v4();
+                }
+                _ => return Err(error.into()),
+            }
+            backoff.wait_or_fail("a transaction keeps being cancelled").await?;
+        }
+    }
+
+    fn action(&self, write: Write, expect: Expect) -> Result<TransactWriteItem> {
+        let (condition, values) = expect.condition();
+        macro_rules! conditional {
+            ($builder:expr) => {
+                $builder
+                    .table_name(&self.name)
+                    .set_condition_expression(condition)
+                    .set_expression_attribute_values(values)
+                    .build()?
+            };
+        }
+        let action = TransactWriteItem::builder();
+        let action = match write {
+            Write::Put(item) => action.put(conditional!(Put::builder().set_item(Some(item)))),
+            Write::Delete(place) => {
+                action.delete(conditional!(Delete::builder().set_key(Some(place.to_item()))))
+            }
+            Write::Check(place) => {
+                action.condition_check(conditional!(ConditionCheck::builder().set_key(Some(place.to_item()))))
+            }
+        };
+        Ok(action.build())
+    }
+}
+
+/// Succeeds if a transaction cancelled for these reasons is worth sending again as it is.
+fn judge(reasons: Vec<&str>) -> Result<()> {
+    const PASSING: [&str; 4] =
+        ["None", "TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"];
+    if reasons.contains(&"ConditionalCheckFailed") {
+        Err(Error::Stale)
+    } else if reasons.iter().all(|reason| PASSING.contains(reason)) {
+        Ok(())
+    } else {
+        Err(Error::Failed(format!("a transaction was cancelled: {}", reasons.join(", "))))
+    }
+}

@@ -1,0 +1,57 @@
+use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
+
+use crate::FORMAT;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// Something read for this write has changed since, or a claim has been taken. Nothing was
+    /// written; read again and decide again.
+    #[error("the data changed while it was being worked on")]
+    Stale,
+    /// Worth trying again later.
+    #[error("the store is unavailable: {0}")]
+    Unavailable(String),
+    #[error(
+        "the stored data has format {0}, and this version of Deskless reads up to format {FORMAT}; upgrade it"
+    )]
+    NewerFormat(u32),
+    #[error("the store failed: {0}")]
+    Failed(String),
+}
+
+const THROTTLED: [&str; 4] =
+    ["ThrottlingException", "ProvisionedThroughputExceededException", "RequestLimitExceeded", "SlowDown"];
+
+impl<E: ProvideErrorMetadata + std::error::Error + 'static> From<SdkError<E>> for Error {
+    /// Keeps codes and messages but never the response, which may hold users' data.
+    fn from(error: SdkError<E>) -> Self {
+        let SdkError::ServiceError(failure) = &error else {
+            let causes =
+                std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+            let text = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+            let ours = matches!(error, SdkError::ConstructionFailure(_));
+            return if ours { Self::Failed(text) } else { Self::Unavailable(text) };
+        };
+        let (status, code) = (failure.raw().status(), error.code().unwrap_or_default());
+        let text = format!("{status} {code}: {}", error.message().unwrap_or_default());
+        match code {
+            "ConditionalCheckFailedException" => Self::Stale,
+            _ if THROTTLED.contains(&code) || status.is_server_error() => Self::Unavailable(text),
+            _ => Self::Failed(text),
+        }
+    }
+}
+
+impl From<serde_dynamo::Error> for Error {
+    fn from(error: serde_dynamo::Error) -> Self {
+        Self::Failed(format!("an item does not fit its type: {error}"))
+    }
+}
+
+impl From<aws_smithy_types::error::operation::BuildError> for Error {
+    fn from(error: aws_smithy_types::error::operation::BuildError) -> Self {
+        Self::Failed(error.to_string())
+    }
+}

@@ -1,0 +1,294 @@
+//! Paging through lists, at a cost that depends on the page and not on the list.
+//!
+//! Indexes hold keys only. They propose rows; the items are then read consistently, so a lagging
+//! index can leave a new row out for a moment but never shows a stale or forbidden one.
+
+use std::marker::PhantomData;
+
+use aws_sdk_dynamodb::types::AttributeValue;
+use futures::{FutureExt, StreamExt, TryStreamExt, future, stream};
+
+use crate::item::{Item, List, Place, decode, string, text};
+use crate::table::BATCH_READ;
+use crate::{Record, Result, Table};
+
+/// A filtered page stops looking after this many times its size, and points on from there.
+const SEARCH_FACTOR: usize = 10;
+/// What a page may weigh, to stay under Lambda's 6 MB response.
+const MAX_WEIGHT: usize = 5_000_000;
+/// Batches read at once, which bounds the memory that a page of large items takes.
+const BATCHES_AT_ONCE: usize = 3;
+
+/// One or more sorted lanes of `T`, read as one.
+pub struct Feed<T> {
+    lanes: Vec<Lane>,
+    descending: bool,
+    /// The positions covered, both inclusive.
+    range: (String, String),
+    record: PhantomData<fn() -> T>,
+}
+
+enum Lane {
+    Index(List),
+    /// A partition of the table itself.
+    Partition(String),
+}
+
+/// Which page to read.
+#[derive(Debug, Clone)]
+pub struct Window {
+    pub after: Option<String>,
+    pub limit: usize,
+    pub max_weight: usize,
+}
+
+#[derive(Debug)]
+pub struct Page<U> {
+    /// Each row with its position.
+    pub rows: Vec<(String, U)>,
+    /// Where the next page starts, if there may be one.
+    pub next: Option<String>,
+}
+
+struct Row {
+    position: String,
+    place: Place,
+    /// Present when the lane is a partition, whose query returns whole items.
+    item: Option<Item>,
+}
+
+impl Window {
+    pub fn new(after: Option<String>, limit: usize) -> Self {
+        Self { after, limit, max_weight: MAX_WEIGHT }
+    }
+
+    /// For one of two pages that share a response.
+    pub fn halved(&self) -> Self {
+        Self { max_weight: self.max_weight / 2, ..self.clone() }
+    }
+}
+
+impl<U> Default for Page<U> {
+    fn default() -> Self {
+        Self { rows: Vec::new(), next: None }
+    }
+}
+
+impl<U> Page<U> {
+    pub fn filter_map<V>(self, mut convert: impl FnMut(U) -> Option<V>) -> Page<V> {
+        let rows = self.rows.into_iter().filter_map(|(position, row)| Some((position, convert(row)?)));
+        Page { rows: rows.collect(), next: self.next }
+    }
+
+    pub fn into_items(self) -> impl Iterator<Item = U> {
+        self.rows.into_iter().map(|(_, item)| item)
+    }
+}
+
+impl<T> Feed<T> {
+    pub(crate) fn of(lists: impl IntoIterator<Item = List>) -> Self {
+        Self::new(lists.into_iter().map(Lane::Index).collect(), "")
+    }
+
+    /// The items of partition `pk` whose sort key starts with `prefix`.
+    pub(crate) fn within(pk: String, prefix: &str) -> Self {
+        Self::new(vec![Lane::Partition(pk)], prefix)
+    }
+
+    fn new(lanes: Vec<Lane>, prefix: &str) -> Self {
+        // Positions are printable ASCII, so these two enclose them all.
+        Self {
+            lanes,
+            descending: false,
+            range: (format!("{prefix} "), format!("{prefix}~")),
+            record: PhantomData,
+        }
+    }
+
+    pub(crate) fn newest_first(self) -> Self {
+        Self { descending: true, ..self }
+    }
+
+    pub(crate) fn up_to(mut self, last: String) -> Self {
+        self.range.1 = last;
+        self
+    }
+
+    fn order(&self, a: &str, b: &str) -> std::cmp::Ordering {
+        if self.descending { b.cmp(a) } else { a.cmp(b) }
+    }
+
+    /// Whether `item`, as it is now, belongs here.
+    fn holds(&self, item: &Item) -> bool {
+        self.lanes.iter().any(|lane| match lane {
+            Lane::Index(list) => text(item, &list.index.pk()) == list.pk,
+            Lane::Partition(_) => true,
+        })
+    }
+}
+
+impl Table {
+    /// The next records of `feed` that `keep` lets through.
+    pub async fn page<T: Record, U>(
+        &self,
+        feed: &Feed<T>,
+        window: Window,
+        mut keep: impl FnMut(T::Read) -> Option<U>,
+    ) -> Result<Page<U>> {
+        let Window { after: mut at, limit, max_weight } = window;
+        let (mut rows, mut weight, mut looked_at) = (Vec::new(), 0, 0);
+        let mut stride = limit;
+        loop {
+            let (proposed, resume) = self.propose(feed, at.as_deref(), stride).await?;
+            let mut batches = stream::iter(proposed)
+                .chunks(BATCH_READ)
+                .map(|batch| self.fill(batch))
+                .buffered(BATCHES_AT_ONCE);
+            while let Some(batch) = batches.try_next().await? {
+                for Row { position, item, .. } in batch {
+                    let item = item.filter(|item| feed.holds(item));
+                    let heavier = weight + item.as_ref().map_or(0, weigh_item);
+                    if rows.len() == limit || (heavier > max_weight && !rows.is_empty()) {
+                        return Ok(Page { rows, next: at });
+                    }
+                    let record = item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten();
+                    if let Some(kept) = record.map(T::into_read).and_then(&mut keep) {
+                        weight = heavier;
+                        rows.push((position.clone(), kept));
+                    }
+                    at = Some(position);
+                }
+            }
+            at = resume;
+            looked_at += stride;
+            stride = limit.max(BATCH_READ);
+            if at.is_none() || rows.len() == limit || looked_at >= stride * SEARCH_FACTOR {
+                return Ok(Page { rows, next: at });
+            }
+        }
+    }
+
+    /// Every record of a feed that is known to be short.
+    pub async fn all<T: Record>(&self, feed: &Feed<T>) -> Result<Vec<T::Read>> {
+        let (mut records, mut after) = (Vec::new(), None);
+        loop {
+            let page = self.page(feed, Window::new(after, 1000), Some).await?;
+            after = page.next.clone();
+            records.extend(page.into_items());
+            if after.is_none() {
+                return Ok(records);
+            }
+        }
+    }
+
+    /// Up to `count` rows of all lanes in order, and where to go on if there may be more.
+    async fn propose<T>(
+        &self,
+        feed: &Feed<T>,
+        after: Option<&str>,
+        count: usize,
+    ) -> Result<(Vec<Row>, Option<String>)> {
+        // One more than asked shows whether there is a next page, and one is `after` itself.
+        let lanes = feed.lanes.iter().map(|lane| self.query(feed, lane, after, count + 2));
+        let (lanes, stops): (Vec<_>, Vec<_>) = future::try_join_all(lanes).await?.into_iter().unzip();
+        // Past the point where a lane stopped short, the merged order is not known.
+        let horizon = stops.into_iter().flatten().min_by(|a, b| feed.order(a, b));
+        let known =
+            |row: &Row| horizon.as_ref().is_none_or(|horizon| feed.order(&row.position, horizon).is_le());
+        let mut rows: Vec<Row> = lanes
+            .into_iter()
+            .flatten()
+            .filter(|row| known(row) && Some(row.position.as_str()) != after)
+            .collect();
+        rows.sort_by(|a, b| feed.order(&a.position, &b.position));
+        rows.dedup_by(|a, b| a.position == b.position);
+        if rows.len() <= count {
+            return Ok((rows, horizon));
+        }
+        rows.truncate(count);
+        let last = rows.last().map(|row| row.position.clone());
+        Ok((rows, last))
+    }
+
+    async fn query<T>(
+        &self,
+        feed: &Feed<T>,
+        lane: &Lane,
+        after: Option<&str>,
+        limit: usize,
+    ) -> Result<(Vec<Row>, Option<String>)> {
+        let (index, partition) = match lane {
+            Lane::Index(list) => (Some(list.index), &list.pk),
+            Lane::Partition(pk) => (None, pk),
+        };
+        let (pk, sk) =
+            index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
+        let (low, high) = match (after, feed.descending) {
+            (Some(after), true) => (feed.range.0.as_str(), after.min(&feed.range.1)),
+            (Some(after), false) => (after.max(&feed.range.0), feed.range.1.as_str()),
+            (None, _) => (feed.range.0.as_str(), feed.range.1.as_str()),
+        };
+        if low > high {
+            return Ok((Vec::new(), None));
+        }
+        let mut query = (self.client.query().table_name(&self.name))
+            .set_index_name(index.map(|index| index.name()))
+            .consistent_read(index.is_none())
+            .key_condition_expression(format!("{pk} = :pk AND {sk} BETWEEN :low AND :high"))
+            .expression_attribute_values(":pk", string(partition))
+            .expression_attribute_values(":low", string(low))
+            .expression_attribute_values(":high", string(high))
+            .scan_index_forward(!feed.descending)
+            .limit(limit.try_into().unwrap_or(i32::MAX));
+        loop {
+            let answer = query.clone().send().boxed().await?;
+            let stop = answer.last_evaluated_key.as_ref().map(|key| text(key, &sk).to_owned());
+            if stop.is_some() && stop.as_deref() == after {
+                // The page held nothing new, and starting from `after` again would not either.
+                query = query.set_exclusive_start_key(answer.last_evaluated_key);
+                continue;
+            }
+            let row = |item: Item| Row {
+                position: text(&item, &sk).to_owned(),
+                place: Place::of(&item),
+                item: index.is_none().then_some(item),
+            };
+            return Ok((answer.items.into_iter().flatten().map(row).collect(), stop));
+        }
+    }
+
+    /// Reads the items that an index proposed.
+    async fn fill(&self, mut rows: Vec<Row>) -> Result<Vec<Row>> {
+        let mut places: Vec<Place> = Vec::new();
+        for row in rows.iter().filter(|row| row.item.is_none()) {
+            // A lagging index can show one item at its old position and its new one.
+            if !places.contains(&row.place) {
+                places.push(row.place.clone());
+            }
+        }
+        let mut items = self.fetch(&places).await?;
+        for row in rows.iter_mut().filter(|row| row.item.is_none()) {
+            row.item = items.remove(&row.place);
+        }
+        Ok(rows)
+    }
+}
+
+/// An upper bound on an item's share of a Lambda response, where it is JSON inside a JSON string.
+fn weigh_item(item: &Item) -> usize {
+    item.iter().map(|(name, value)| name.len() + 16 + weigh(value)).sum()
+}
+
+fn weigh(value: &AttributeValue) -> usize {
+    let escaped = |byte: u8| match byte {
+        b'"' | b'\\' | b'\n' | b'\r' | b'\t' => 4,
+        ..b' ' => 7,
+        _ => 1,
+    };
+    match value {
+        AttributeValue::S(text) => text.bytes().map(escaped).sum(),
+        AttributeValue::L(values) => values.iter().map(|value| 8 + weigh(value)).sum(),
+        AttributeValue::M(item) => weigh_item(item),
+        _ => 40,
+    }
+}

@@ -1,0 +1,208 @@
+//! How a record becomes an item, and back.
+
+use std::collections::HashMap;
+use std::marker::PhantomData;
+
+use aws_sdk_dynamodb::types::AttributeValue;
+use deskless_domain::id::CompanyId;
+use deskless_domain::time::Time;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use uuid::Uuid;
+
+use crate::{Error, Result};
+
+/// The format of the data that this version writes, and the newest that it reads.
+pub const FORMAT: u32 = 1;
+
+pub(crate) type Item = HashMap<String, AttributeValue>;
+
+/// Something stored. An implementation is the one place that states the type's tag and keys.
+pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
+    const TYPE: &'static str;
+
+    /// What a read returns: the record, or the record sealed until the policy opens it.
+    type Read: Send;
+
+    fn into_read(self) -> Self::Read;
+
+    fn key(&self) -> Key<Self>;
+
+    /// The company whose grant it takes to write this.
+    fn tenant(&self) -> Option<CompanyId>;
+
+    /// The version that the next write must find. Records that never change have none.
+    fn version(&mut self) -> Option<&mut u64> {
+        None
+    }
+
+    /// The lists that this appears in.
+    fn listings(&self) -> Vec<Listing> {
+        Vec::new()
+    }
+
+    /// The unique names that this holds.
+    fn claims(&self) -> Vec<Claim> {
+        Vec::new()
+    }
+
+    /// When the table may tidy this away. Code never relies on it having done so.
+    fn keep_until(&self) -> Option<Time> {
+        None
+    }
+}
+
+/// Where an item of any type lives.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub(crate) pk: String,
+    pub(crate) sk: String,
+}
+
+impl Place {
+    pub(crate) fn of(item: &Item) -> Self {
+        Self { pk: text(item, "pk").to_owned(), sk: text(item, "sk").to_owned() }
+    }
+
+    pub(crate) fn claim(pk: String) -> Self {
+        Self { pk, sk: "CLAIM".to_owned() }
+    }
+
+    pub(crate) fn to_item(&self) -> Item {
+        Item::from([("pk".to_owned(), string(&self.pk)), ("sk".to_owned(), string(&self.sk))])
+    }
+}
+
+/// Where a `T` lives.
+#[derive(Debug)]
+pub struct Key<T>(pub(crate) Place, PhantomData<fn() -> T>);
+
+impl<T> Key<T> {
+    pub(crate) fn new(pk: String, sk: impl Into<String>) -> Self {
+        Self::at(Place { pk, sk: sk.into() })
+    }
+
+    pub(crate) fn at(place: Place) -> Self {
+        Self(place, PhantomData)
+    }
+}
+
+/// One of the generic indexes, `gsi1` to `gsi8`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Index(pub(crate) u8);
+
+impl Index {
+    pub(crate) fn name(self) -> String {
+        format!("gsi{}", self.0)
+    }
+
+    pub(crate) fn pk(self) -> String {
+        format!("g{}pk", self.0)
+    }
+
+    pub(crate) fn sk(self) -> String {
+        format!("g{}sk", self.0)
+    }
+}
+
+/// One partition of one index.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct List {
+    pub(crate) index: Index,
+    pub(crate) pk: String,
+}
+
+impl List {
+    pub(crate) fn new(index: u8, pk: impl Into<String>) -> Self {
+        Self { index: Index(index), pk: pk.into() }
+    }
+
+    pub(crate) fn at(self, position: impl Into<String>) -> Listing {
+        Listing { list: self, position: position.into() }
+    }
+}
+
+pub struct Listing {
+    list: List,
+    position: String,
+}
+
+/// An item whose existence reserves a name, written and removed with the record that holds it.
+#[derive(PartialEq)]
+pub struct Claim {
+    pub(crate) place: Place,
+    /// The holder's id, or `None` where the claim is a copy of the whole record.
+    pub(crate) holder: Option<Uuid>,
+}
+
+/// What a claim item holds.
+#[derive(Debug, Clone, Serialize, serde::Deserialize)]
+pub struct Holder<I> {
+    pub(crate) holder: I,
+}
+
+pub(crate) const CLAIM_TYPE: &str = "claim";
+pub(crate) const TOMBSTONE_TYPE: &str = "tombstone";
+
+/// `fields` as an item with the attributes that every item has.
+pub(crate) fn bare_item(place: &Place, tag: &str, fields: impl Serialize) -> Result<Item> {
+    let mut item: Item = serde_dynamo::to_item(fields)?;
+    item.extend(place.to_item());
+    item.insert("type".to_owned(), string(tag));
+    item.insert("format".to_owned(), number(FORMAT));
+    Ok(item)
+}
+
+pub(crate) fn encode<T: Record>(record: &T) -> Result<Item> {
+    let mut item = bare_item(&record.key().0, T::TYPE, record)?;
+    for Listing { list, position } in record.listings() {
+        item.insert(list.index.pk(), AttributeValue::S(list.pk));
+        item.insert(list.index.sk(), AttributeValue::S(position));
+    }
+    // Noted on the item so that erasure can release them without knowing its type.
+    let claims: Vec<_> = record.claims().into_iter().map(|claim| AttributeValue::S(claim.place.pk)).collect();
+    if !claims.is_empty() {
+        item.insert("claims".to_owned(), AttributeValue::L(claims));
+    }
+    item.extend(record.keep_until().map(|time| ("ttl".to_owned(), number(time.seconds()))));
+    Ok(item)
+}
+
+pub(crate) fn encode_claim<T: Record>(claim: &Claim, record: &T) -> Result<Item> {
+    let mut item = match claim.holder {
+        Some(holder) => bare_item(&claim.place, CLAIM_TYPE, Holder { holder })?,
+        None => bare_item(&claim.place, T::TYPE, record)?,
+    };
+    item.extend(record.keep_until().map(|time| ("ttl".to_owned(), number(time.seconds()))));
+    Ok(item)
+}
+
+/// `None` for an item of another type, such as the tombstone that took the record's place.
+pub(crate) fn decode<T: DeserializeOwned>(tag: &str, item: Item) -> Result<Option<T>> {
+    match integer(&item, "format") {
+        Some(format) if format > FORMAT => Err(Error::NewerFormat(format)),
+        _ if text(&item, "type") != tag => Ok(None),
+        _ => Ok(Some(serde_dynamo::from_item(item)?)),
+    }
+}
+
+pub(crate) fn claims_of(item: &Item) -> impl Iterator<Item = Place> {
+    let claims = item.get("claims").and_then(|claims| claims.as_l().ok()).into_iter().flatten();
+    claims.filter_map(|pk| Some(Place::claim(pk.as_s().ok()?.clone())))
+}
+
+pub(crate) fn text<'a>(item: &'a Item, name: &str) -> &'a str {
+    item.get(name).and_then(|value| value.as_s().ok()).map_or("", String::as_str)
+}
+
+pub(crate) fn integer<N: std::str::FromStr>(item: &Item, name: &str) -> Option<N> {
+    item.get(name)?.as_n().ok()?.parse().ok()
+}
+
+pub(crate) fn string(text: impl Into<String>) -> AttributeValue {
+    AttributeValue::S(text.into())
+}
+
+pub(crate) fn number(value: impl ToString) -> AttributeValue {
+    AttributeValue::N(value.to_string())
+}

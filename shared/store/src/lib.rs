@@ -1,0 +1,24 @@
+//! The single table. Only this crate knows keys; docs/table.md maps them.
+//!
+//! The SDK's futures are boxed where they are made: inlined, they nest deeper than the compiler follows.
+
+mod aws;
+mod change;
+mod error;
+mod feed;
+mod item;
+mod purge;
+mod reads;
+mod records;
+mod retry;
+mod table;
+
+pub use aws::Aws;
+pub use change::Change;
+pub use error::{Error, Result};
+pub use feed::{Feed, Page, Window};
+pub use item::{FORMAT, Key, Record};
+pub use reads::Reads;
+pub use records::{event_in, feeds, keys};
+pub use retry::Backoff;
+pub use table::Table;

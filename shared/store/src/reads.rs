@@ -1,0 +1,71 @@
+//! Consistent reads by key, gathered into as few round trips as possible.
+
+use std::collections::HashMap;
+
+use deskless_auth::policy::Sealed;
+use deskless_domain::company::Company;
+use deskless_domain::handle::Slug;
+use serde::de::DeserializeOwned;
+
+use crate::item::{CLAIM_TYPE, Holder, Item, Place, decode};
+use crate::{Key, Record, Result, Table, keys};
+
+/// The reads of one attempt at one request.
+///
+/// [`Reads::want`] only queues a key. The next read that needs the table takes the whole queue with
+/// it, and nothing is read twice.
+pub struct Reads<'t> {
+    table: &'t Table,
+    queue: Vec<Place>,
+    known: HashMap<Place, Option<Item>>,
+}
+
+impl<'t> Reads<'t> {
+    pub(crate) fn new(table: &'t Table) -> Self {
+        Self { table, queue: Vec::new(), known: HashMap::new() }
+    }
+
+    pub fn want<T>(&mut self, key: Key<T>) {
+        if !self.known.contains_key(&key.0) && !self.queue.contains(&key.0) {
+            self.queue.push(key.0);
+        }
+    }
+
+    pub async fn get<T: Record>(&mut self, key: Key<T>) -> Result<Option<T::Read>> {
+        let item = self.item(key.0).await?;
+        Ok(item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten().map(T::into_read))
+    }
+
+    /// The id of whoever holds a claim.
+    pub async fn holder<I: DeserializeOwned>(&mut self, key: Key<Holder<I>>) -> Result<Option<I>> {
+        let item = self.item(key.0).await?;
+        Ok(item
+            .map(|item| decode::<Holder<I>>(CLAIM_TYPE, item))
+            .transpose()?
+            .flatten()
+            .map(|claim| claim.holder))
+    }
+
+    pub async fn exists<T>(&mut self, key: Key<T>) -> Result<bool> {
+        Ok(self.item(key.0).await?.is_some())
+    }
+
+    /// A slug's claim is a copy of the company, so this also answers a later read by id.
+    pub async fn company_by_slug(&mut self, slug: &Slug) -> Result<Option<Sealed<Company>>> {
+        let company = self.get(keys::company_by_slug(slug)).await?;
+        if let Some(company) = &company {
+            let copy = self.item(keys::company_by_slug(slug).0).await?;
+            self.known.entry(keys::company(company.id()).0).or_insert(copy);
+        }
+        Ok(company)
+    }
+
+    async fn item(&mut self, place: Place) -> Result<Option<Item>> {
+        if !self.known.contains_key(&place) {
+            self.want(Key::<()>::at(place.clone()));
+            let mut found = self.table.fetch(&self.queue).await?;
+            self.known.extend(self.queue.drain(..).map(|place| (place.clone(), found.remove(&place))));
+        }
+        Ok(self.known.get(&place).cloned().flatten())
+    }
+}

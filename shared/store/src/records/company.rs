@@ -1,0 +1,56 @@
+use deskless_domain::company::Company;
+use deskless_domain::handle::{Handle, Slug};
+use deskless_domain::id::{CompanyId, Ref};
+
+use super::tenant;
+use crate::item::{Claim, List, Listing, Place};
+use crate::{Feed, Key, Record};
+
+/// The key is the id's number, so check a result against a UUID with `is_named_by`.
+pub fn company(company: impl Into<Ref>) -> Key<Company> {
+    Key::new(tenant(company.into().number()), "COMPANY")
+}
+
+/// The slug's claim is a copy of the company, so a request that names a slug needs no second read.
+pub fn company_by_slug(slug: &Slug) -> Key<Company> {
+    Key::at(Place::claim(format!("SLUG#{}", slug.folded())))
+}
+
+/// Every company, oldest first.
+pub fn companies() -> Feed<Company> {
+    Feed::of([all()])
+}
+
+fn all() -> List {
+    List::new(1, "COMPANIES")
+}
+
+/// The partition of a company's events, other than those of its tickets.
+pub(super) fn log(company: CompanyId) -> String {
+    format!("{}#LOG", tenant(company.number()))
+}
+
+/// The partitions that a company has one of.
+pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
+    vec![tenant(company.number()), log(company)]
+}
+
+impl Record for Company {
+    record!("company", sealed, version);
+
+    fn key(&self) -> Key<Self> {
+        company(self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.id)
+    }
+
+    fn listings(&self) -> Vec<Listing> {
+        vec![all().at(format!("{}#{}", self.created_at, self.id.number()))]
+    }
+
+    fn claims(&self) -> Vec<Claim> {
+        vec![Claim { place: company_by_slug(&self.slug).0, holder: None }]
+    }
+}

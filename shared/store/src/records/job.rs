@@ -1,0 +1,67 @@
+use std::time::Duration;
+
+use deskless_auth::policy::Background;
+use deskless_domain::id::CompanyId;
+use deskless_domain::job::{Job, JobId};
+use deskless_domain::time::Time;
+use futures::FutureExt;
+
+use crate::change::Expect;
+use crate::item::{List, Listing, encode};
+use crate::table::past_transactions;
+use crate::{Feed, Key, Record, Result, Table};
+
+const SHARDS: u128 = 4;
+/// A finished job outlasts the stream's 24 hours, so a replayed event finds it done.
+const KEPT_WHEN_OVER: Duration = Duration::from_hours(7 * 24);
+
+pub fn job(id: JobId) -> Key<Job> {
+    Key::new(format!("JOB#{}", id.event), format!("JOB#{}", id.index))
+}
+
+/// The jobs due by `now`, longest overdue first.
+pub fn jobs_due(now: Time) -> Feed<Job> {
+    Feed::of((0..SHARDS).map(due)).up_to(format!("{now}~"))
+}
+
+fn due(shard: u128) -> List {
+    List::new(1, format!("DUE#{shard}"))
+}
+
+impl Record for Job {
+    record!("job", open, version);
+
+    fn key(&self) -> Key<Self> {
+        job(self.id)
+    }
+
+    /// A job holds only ids, and must survive the erasure that it may be carrying out.
+    fn tenant(&self) -> Option<CompanyId> {
+        None
+    }
+
+    fn listings(&self) -> Vec<Listing> {
+        let JobId { event, index } = self.id;
+        let listing = |time| due(event.uuid().as_u128() % SHARDS).at(format!("{time}#{event}#{index}"));
+        self.due_at.map(listing).into_iter().collect()
+    }
+
+    fn keep_until(&self) -> Option<Time> {
+        self.due_at.is_none().then(|| self.updated_at + KEPT_WHEN_OVER)
+    }
+}
+
+impl Table {
+    /// Writes a new job, or the next state of one as it was read. It fails as stale if another
+    /// worker got there first.
+    pub async fn save_job(&self, _: Background, job: &mut Job) -> Result<()> {
+        let expect = if job.version == 0 { Expect::Absent } else { Expect::unchanged(job) };
+        let (condition, values) = expect.condition();
+        job.version += 1;
+        let put = (self.client.put_item().table_name(&self.name).set_item(Some(encode(job)?)))
+            .set_condition_expression(condition)
+            .set_expression_attribute_values(values);
+        past_transactions(|| put.clone().send().boxed()).await??;
+        Ok(())
+    }
+}

@@ -1,0 +1,54 @@
+//! Each stored type with its keys. No key string is built outside this module.
+
+/// The parts of [`crate::Record`] that are alike for most types.
+macro_rules! record {
+    ($tag:literal, sealed $(, $versioned:ident)?) => {
+        record!($tag, deskless_auth::policy::Sealed<Self>, deskless_auth::policy::Sealed::new $(, $versioned)?);
+    };
+    ($tag:literal, open $(, $versioned:ident)?) => {
+        record!($tag, Self, std::convert::identity $(, $versioned)?);
+    };
+    ($tag:literal, $read:ty, $wrap:path $(, $version:ident)?) => {
+        const TYPE: &'static str = $tag;
+        type Read = $read;
+
+        fn into_read(self) -> Self::Read {
+            $wrap(self)
+        }
+
+        $(fn version(&mut self) -> Option<&mut u64> {
+            Some(&mut self.$version)
+        })?
+    };
+}
+
+pub(crate) mod company;
+mod event;
+mod job;
+pub(crate) mod person;
+mod sign_in;
+pub(crate) mod ticket;
+
+pub use event::event_in;
+
+/// Keys to read with [`crate::Reads`].
+pub mod keys {
+    pub use super::company::{company, company_by_slug};
+    pub use super::job::job;
+    pub use super::person::{account_by_email, account_by_username, person};
+    pub use super::sign_in::sign_in;
+    pub use super::ticket::{ticket, ticket_by_public_id};
+}
+
+/// Lists to read with [`crate::Table::page`].
+pub mod feeds {
+    pub use super::company::companies;
+    pub use super::job::jobs_due;
+    pub use super::person::{everyone, members, people_tied_to};
+    pub use super::ticket::{Shelves, TicketLane, filed_by, resolutions_everywhere, tickets};
+}
+
+/// The start of every key that belongs to a company.
+fn tenant(company_number: u64) -> String {
+    format!("C#{company_number}")
+}

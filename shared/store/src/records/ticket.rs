@@ -1,0 +1,186 @@
+use aws_sdk_dynamodb::types::ReturnValue;
+use deskless_auth::policy::{Background, Grant};
+use deskless_domain::id::{CompanyId, PersonId, PublicId, TicketId};
+use deskless_domain::ticket::{Status, Ticket};
+use futures::FutureExt;
+
+use super::{person, tenant};
+use crate::item::{Claim, Holder, Item, List, Listing, Place, integer, number, string};
+use crate::table::past_transactions;
+use crate::{Error, FORMAT, Feed, Key, Record, Result, Table};
+
+/// Spreads the one list that all companies write to.
+const RESOLUTION_SHARDS: u64 = 4;
+
+/// A ticket shares its partition with all that is filed under it.
+pub(crate) fn partition(company_number: u64, number: u64) -> String {
+    format!("{}#T#{number}", tenant(company_number))
+}
+
+pub(super) fn partition_of(id: TicketId) -> String {
+    partition(id.company_number(), id.number())
+}
+
+pub fn ticket(id: TicketId) -> Key<Ticket> {
+    Key::new(partition_of(id), "TICKET")
+}
+
+pub fn ticket_by_public_id(public_id: PublicId) -> Key<Holder<TicketId>> {
+    Key::at(Place::claim(format!("PUBLIC#{public_id}")))
+}
+
+/// One way into a company's tickets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TicketLane {
+    All,
+    AssignedTo(Option<PersonId>),
+    FiledBy(PersonId),
+}
+
+/// Lists are split by status, so that open work is found without passing years of closed tickets.
+/// Closed tickets with a resolution have a shelf of their own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shelves {
+    Any,
+    Unclosed,
+    Status(Status),
+    Resolutions,
+}
+
+const RESOLUTION_SHELF: &str = "resolution";
+
+impl Shelves {
+    fn names(self) -> Vec<&'static str> {
+        match self {
+            Self::Any => [Self::Unclosed.names(), Self::Status(Status::Closed).names()].concat(),
+            Self::Unclosed => {
+                Status::ALL.iter().filter(|s| **s != Status::Closed).map(|s| s.as_str()).collect()
+            }
+            Self::Status(Status::Closed) => vec![Status::Closed.as_str(), RESOLUTION_SHELF],
+            Self::Status(status) => vec![status.as_str()],
+            Self::Resolutions => vec![RESOLUTION_SHELF],
+        }
+    }
+}
+
+/// The tickets in any of `lanes`, highest number first. It may hold more than `shelves` asks for,
+/// where a lane is not split by status.
+pub fn tickets(company: CompanyId, lanes: &[TicketLane], shelves: Shelves) -> Feed<Ticket> {
+    let lists = lanes.iter().flat_map(|lane| match *lane {
+        TicketLane::All if shelves == Shelves::Any => vec![all(company)],
+        TicketLane::All => shelves.names().into_iter().map(|shelf| by_shelf(company, shelf)).collect(),
+        TicketLane::AssignedTo(agent) => {
+            shelves.names().into_iter().map(|shelf| by_assignee(company, agent, shelf)).collect()
+        }
+        TicketLane::FiledBy(requester) => vec![by_requester(company, requester)],
+    });
+    Feed::of(lists).newest_first()
+}
+
+/// What a person filed with any company, newest first.
+pub fn filed_by(requester: PersonId) -> Feed<Ticket> {
+    Feed::of([filed(requester)]).newest_first()
+}
+
+/// The closed tickets with a resolution of all companies, newest first.
+pub fn resolutions_everywhere() -> Feed<Ticket> {
+    Feed::of((0..RESOLUTION_SHARDS).map(resolutions)).newest_first()
+}
+
+fn all(company: CompanyId) -> List {
+    List::new(1, format!("{}#TICKETS", tenant(company.number())))
+}
+
+fn by_shelf(company: CompanyId, shelf: &str) -> List {
+    List::new(2, format!("{}#STATUS#{shelf}", tenant(company.number())))
+}
+
+fn by_assignee(company: CompanyId, agent: Option<PersonId>, shelf: &str) -> List {
+    let agent = agent.map_or_else(|| "none".to_owned(), |agent| agent.number().to_string());
+    List::new(3, format!("{}#ASSIGNEE#{agent}#{shelf}", tenant(company.number())))
+}
+
+fn by_requester(company: CompanyId, requester: PersonId) -> List {
+    List::new(4, format!("{}#REQUESTER#{}", tenant(company.number()), requester.number()))
+}
+
+fn filed(requester: PersonId) -> List {
+    List::new(5, format!("{}#FILED", person::partition(requester.number())))
+}
+
+fn resolutions(shard: u64) -> List {
+    List::new(7, format!("RESOLUTIONS#{shard}"))
+}
+
+/// A ticket's position in its company's lists.
+pub(super) fn position(id: TicketId) -> String {
+    format!("{:015}", id.number())
+}
+
+impl Record for Ticket {
+    record!("ticket", sealed, version);
+
+    fn key(&self) -> Key<Self> {
+        ticket(self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+
+    fn listings(&self) -> Vec<Listing> {
+        let (company, resolved) = (self.company, self.final_resolution().is_some());
+        let shelf = if resolved { RESOLUTION_SHELF } else { self.status.as_str() };
+        let by_number = [
+            Some(all(company)),
+            Some(by_shelf(company, shelf)),
+            Some(by_assignee(company, self.assignee, shelf)),
+            self.requester.map(|requester| by_requester(company, requester)),
+        ];
+        let by_time =
+            [self.requester.map(filed), resolved.then(|| resolutions(company.number() % RESOLUTION_SHARDS))];
+        let time = format!("{}#{}#{}", self.created_at, company.number(), self.number());
+        let by_number = by_number.into_iter().flatten().map(|list| list.at(position(self.id)));
+        by_number.chain(by_time.into_iter().flatten().map(|list| list.at(&time))).collect()
+    }
+
+    fn claims(&self) -> Vec<Claim> {
+        vec![Claim { place: ticket_by_public_id(self.public_id).0, holder: Some(self.id.uuid()) }]
+    }
+}
+
+/// In a partition of its own, which no transaction touches.
+pub(crate) fn counter(company: CompanyId) -> Place {
+    Place { pk: format!("{}#COUNTER", tenant(company.number())), sk: "TICKETS".to_owned() }
+}
+
+impl Table {
+    /// Takes the granted company's next ticket number. One that goes unused is simply a gap.
+    pub async fn next_ticket_id(&self, grant: Grant) -> Result<TicketId> {
+        let company =
+            grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
+        let bump =
+            (self.client.update_item().table_name(&self.name).set_key(Some(counter(company).to_item())))
+                .update_expression("SET #type = :type, #format = :format ADD issued :one")
+                .expression_attribute_names("#type", "type")
+                .expression_attribute_names("#format", "format")
+                .expression_attribute_values(":type", string("counter"))
+                .expression_attribute_values(":format", number(FORMAT))
+                .expression_attribute_values(":one", number(1))
+                .return_values(ReturnValue::UpdatedNew);
+        let counted =
+            past_transactions(|| bump.clone().send().boxed()).await??.attributes.unwrap_or_default();
+        issued(&counted)
+            .and_then(|number| TicketId::new(company, number))
+            .ok_or_else(|| Error::Failed("the ticket counter is unreadable".to_owned()))
+    }
+
+    /// The highest number that a ticket of `company` can have.
+    pub async fn last_ticket_number(&self, _: Background, company: CompanyId) -> Result<u64> {
+        Ok(self.fetch(&[counter(company)]).await?.values().find_map(issued).unwrap_or(0))
+    }
+}
+
+fn issued(counter: &Item) -> Option<u64> {
+    integer(counter, "issued")
+}

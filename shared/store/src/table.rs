@@ -1,0 +1,116 @@
+//! The table's client, and the plain calls that the rest of the crate builds on.
+
+use std::collections::HashMap;
+
+use aws_sdk_dynamodb::Client;
+use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
+use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
+use aws_types::SdkConfig;
+use futures::FutureExt;
+
+use crate::item::{Item, Place};
+use crate::{Backoff, Reads, Result};
+
+/// DynamoDB's limits for one call.
+pub(crate) const BATCH_READ: usize = 100;
+const BATCH_WRITE: usize = 25;
+
+/// Retries for what the SDK leaves to its caller: conflicts and unprocessed items.
+pub(crate) const RETRIES: u32 = 8;
+
+#[derive(Debug, Clone)]
+pub struct Table {
+    pub(crate) client: Client,
+    pub(crate) name: String,
+}
+
+impl Table {
+    pub fn new(config: &SdkConfig, name: String) -> Self {
+        Self { client: Client::new(config), name }
+    }
+
+    pub fn reads(&self) -> Reads<'_> {
+        Reads::new(self)
+    }
+
+    /// Succeeds if the table answers a read.
+    pub async fn ping(&self) -> Result<()> {
+        self.fetch(&[Place::claim("HEALTH".to_owned())]).await.map(drop)
+    }
+
+    /// Reads distinct places consistently. Those that are empty are missing from the result.
+    pub(crate) async fn fetch(&self, places: &[Place]) -> Result<HashMap<Place, Item>> {
+        let batches =
+            futures::future::try_join_all(places.chunks(BATCH_READ).map(|batch| self.fetch_batch(batch)));
+        Ok(batches.await?.into_iter().flatten().map(|item| (Place::of(&item), item)).collect())
+    }
+
+    async fn fetch_batch(&self, places: &[Place]) -> Result<Vec<Item>> {
+        let mut keys: Vec<Item> = places.iter().map(Place::to_item).collect();
+        let mut items = Vec::new();
+        let mut backoff = Backoff::new(RETRIES);
+        loop {
+            let asked = keys.len();
+            let wanted = KeysAndAttributes::builder().set_keys(Some(keys)).consistent_read(true).build()?;
+            let answer =
+                self.client.batch_get_item().request_items(&self.name, wanted).send().boxed().await?;
+            items.extend(answer.responses.into_iter().flat_map(HashMap::into_values).flatten());
+            keys = answer
+                .unprocessed_keys
+                .into_iter()
+                .flat_map(HashMap::into_values)
+                .flat_map(|left| left.keys)
+                .collect();
+            if keys.is_empty() {
+                return Ok(items);
+            }
+            if keys.len() == asked {
+                backoff.wait_or_fail("a batch read makes no progress").await?;
+            }
+        }
+    }
+
+    /// Deletes distinct places, whatever they hold.
+    pub(crate) async fn remove(&self, places: &[Place]) -> Result<()> {
+        let delete = |place: &Place| {
+            let request = DeleteRequest::builder().set_key(Some(place.to_item())).build()?;
+            Ok(WriteRequest::builder().delete_request(request).build())
+        };
+        self.write_all(places.iter().map(delete).collect::<Result<_>>()?).await
+    }
+
+    pub(crate) async fn write_all(&self, mut pending: Vec<WriteRequest>) -> Result<()> {
+        let mut backoff = Backoff::new(RETRIES);
+        while !pending.is_empty() {
+            let batch = pending.split_off(pending.len().saturating_sub(BATCH_WRITE));
+            let send =
+                || self.client.batch_write_item().request_items(&self.name, batch.clone()).send().boxed();
+            let answer = past_transactions(send).await??;
+            let left: Vec<_> =
+                answer.unprocessed_items.into_iter().flat_map(HashMap::into_values).flatten().collect();
+            if left.len() == batch.len() {
+                backoff.wait_or_fail("a batch write makes no progress").await?;
+            }
+            pending.extend(left);
+        }
+        Ok(())
+    }
+}
+
+/// Sends a plain write until it no longer meets a transaction on the same item, which the SDK does
+/// not retry. The inner result is the write's own.
+pub(crate) async fn past_transactions<T, E: ProvideErrorMetadata, F>(
+    send: impl Fn() -> F,
+) -> Result<Result<T, SdkError<E>>>
+where
+    F: Future<Output = Result<T, SdkError<E>>>,
+{
+    let mut backoff = Backoff::new(RETRIES);
+    loop {
+        match send().await {
+            Err(error) if error.code() == Some("TransactionConflictException") => {}
+            outcome => return Ok(outcome),
+        }
+        backoff.wait_or_fail("a write keeps meeting transactions").await?;
+    }
+}
