@@ -1,1 +1,8 @@
+//! Black-box tests. Each starts a stack of its own and talks to it over HTTP.
 
+#![cfg(test)]
+
+mod endpoints;
+mod harness;
+mod platform;
+mod ticketing;

@@ -1,11 +1,12 @@
 //! Filing a ticket.
 
-use deskless_auth::policy::Action;
+use deskless_auth::policy::{Action, Denied};
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::Slug;
 use deskless_domain::input::Problems;
 use deskless_domain::person::Person;
 use deskless_domain::ticket::{Ticket, eligible_assignee};
+use tokio::sync::OnceCell;
 
 use super::TicketFields;
 use crate::call::retrying;
@@ -14,6 +15,7 @@ use crate::{Call, Result};
 /// Files a ticket with the company called `slug`, as the caller or anonymously. An assignee named
 /// by someone who may not assign is left out.
 pub async fn file(call: &Call, slug: &Slug, fields: &TicketFields) -> Result<Ticket> {
+    let taken = OnceCell::new();
     retrying(|| async {
         let mut attempt = call.attempt();
         fields.want(&mut attempt);
@@ -37,8 +39,12 @@ pub async fn file(call: &Call, slug: &Slug, fields: &TicketFields) -> Result<Tic
             assignee = Some(eligible_assignee(company, agent.as_ref())?);
         }
 
-        // Taken last, so that a refused request uses up no number.
-        let id = attempt.table.next_ticket_id(grant).await?;
+        // Taken last and kept between attempts, so that neither a refusal nor a lost race leaves a gap.
+        let id = *taken.get_or_try_init(|| attempt.table.next_ticket_id(grant)).await?;
+        if id.company_number() != company.number() {
+            // The slug has passed to another company since the first attempt.
+            return Err(Denied::NotFound.into());
+        }
         let requester = caller.as_ref().map(|caller| caller.person());
         let ticket = Ticket {
             requester: requester.map(|requester| requester.id),

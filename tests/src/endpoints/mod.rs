@@ -1,0 +1,146 @@
+//! Tries every route in `table.txt` as every kind of caller.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value, json};
+
+use crate::harness::{Client, Desk, PASSWORD, keys, text};
+
+const CALLERS: [&str; 10] =
+    ["anon", "none", "req", "user", "idle", "agent", "admin", "owner", "rival", "root"];
+/// Stands in every text of Acme's that an outsider must never be shown.
+const CONFIDENTIAL: &str = "confidential";
+const OUTSIDERS: [&str; 3] = ["anon", "none", "rival"];
+/// Writes that change no record, or whose record is its own history.
+const WITHOUT_EVENT: [&str; 1] = ["/token/refresh/"];
+
+struct Row {
+    method: &'static str,
+    route: &'static str,
+    statuses: Vec<u16>,
+    body: String,
+}
+
+fn rows() -> Vec<Row> {
+    let lines = include_str!("table.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let row = |line: &'static str| {
+        let mut words = line.split_whitespace();
+        Row {
+            method: words.next().unwrap(),
+            route: words.next().unwrap(),
+            statuses: words.by_ref().take(CALLERS.len()).map(|status| status.parse().unwrap()).collect(),
+            body: words.collect::<Vec<_>>().join(" "),
+        }
+    };
+    lines.map(row).collect()
+}
+
+struct World {
+    callers: [Client; CALLERS.len()],
+    /// For `$name` in a body, and for a path's parameter by the segment before it.
+    values: BTreeMap<&'static str, Value>,
+}
+
+impl World {
+    async fn build(desk: &Desk) -> Self {
+        let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
+        let (none, req) = (desk.account("none").await, desk.account("req").await);
+        let (user, idle) = (desk.hire(&acme, "user", "user").await, desk.hire(&acme, "idle", "agent").await);
+        let (agent, admin) =
+            (desk.hire(&acme, "agent", "agent").await, desk.hire(&acme, "admin", "admin").await);
+        acme.owner.patch(&acme.path(), json!({"description": CONFIDENTIAL})).await.is(200);
+        user.patch(&user.profile(), json!({"last_name": CONFIDENTIAL})).await.is(200);
+        let (open, closed) = (req.file(&acme, CONFIDENTIAL).await, req.file(&acme, CONFIDENTIAL).await);
+        for ticket in [&open, &closed] {
+            admin.assign(ticket, &agent).await.is(200);
+        }
+        agent.close_with(&closed, CONFIDENTIAL).await;
+        desk.settle().await;
+
+        let values = BTreeMap::from([
+            ("password", PASSWORD.into()),
+            ("refresh", user.refresh.clone().into()),
+            ("idle", idle.id.clone()),
+            ("company", acme.id),
+            ("companies", acme.slug.into()),
+            ("tickets", open.id),
+            ("profiles", user.id.clone()),
+            ("tickets-resolution", closed.public_id.into()),
+        ]);
+        let root = desk.superuser().await;
+        Self {
+            callers: [desk.anon.clone(), none, req, user, idle, agent, admin, acme.owner, rival.owner, root],
+            values,
+        }
+    }
+
+    fn path(&self, route: &str) -> String {
+        let segments: Vec<_> = route.split('/').collect();
+        let fill = |pair: &[&str]| {
+            if pair[1].starts_with('{') { text(&self.values[pair[0]]) } else { pair[1].to_owned() }
+        };
+        segments.windows(2).map(|pair| format!("/{}", fill(pair))).collect()
+    }
+
+    fn body(&self, template: &str) -> String {
+        // Backwards, so that a name is replaced before any that it starts with.
+        self.values.iter().rev().fold(template.to_owned(), |body, (name, value)| {
+            body.replace(&format!("${name}"), &value.to_string())
+        })
+    }
+}
+
+#[tokio::test]
+async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing() {
+    let desk = Desk::start().await;
+    let world = World::build(&desk).await;
+    let before = desk.items().await;
+    let mut faults = Vec::new();
+    for row in rows() {
+        for ((name, caller), expected) in CALLERS.iter().zip(&world.callers).zip(&row.statuses) {
+            let reply = caller.send(row.method, &world.path(row.route), world.body(&row.body)).await;
+            let after = desk.items().await;
+            let told =
+                after.iter().any(|(key, item)| item["type"]["S"] == "event" && !before.contains_key(key));
+            let writes = reply.status < 300 && row.method != "GET";
+            let mut fault = |what: String| {
+                faults.push(format!("{} {} {} as {name}: {what}", row.method, row.route, row.body))
+            };
+            if reply.status != *expected {
+                fault(format!("expected {expected}, got {} {}", reply.status, reply.text()));
+            } else if !writes && after != before {
+                fault("the table changed".to_owned());
+            } else if writes && !told && !WITHOUT_EVENT.contains(&row.route) {
+                fault("no event was written".to_owned());
+            } else if OUTSIDERS.contains(name)
+                && !is_sign_in(row.route)
+                && reply.text().contains(CONFIDENTIAL)
+            {
+                fault(format!("an outsider was shown {}", reply.text()));
+            }
+            if after != before {
+                desk.restore(&before).await;
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// These are sent with a member's password or token, whoever the caller.
+fn is_sign_in(route: &str) -> bool {
+    ["login", "refresh"].iter().any(|word| route.contains(word))
+}
+
+#[test]
+fn the_table_has_exactly_the_routes_of_the_openapi_document() {
+    let document = deskless_local::functions::openapi();
+    let operations = |path| {
+        keys(&document["paths"][path])
+            .into_iter()
+            .map(move |method| format!("{} {path}", method.to_uppercase()))
+    };
+    let documented: BTreeSet<_> = keys(&document["paths"]).into_iter().flat_map(operations).collect();
+    let listed: BTreeSet<_> = rows().iter().map(|row| format!("{} {}", row.method, row.route)).collect();
+    let differing: Vec<_> = documented.symmetric_difference(&listed).collect();
+    assert!(differing.is_empty(), "in only one of table.txt and the OpenAPI document: {differing:#?}");
+}

@@ -1,0 +1,121 @@
+//! The people, companies and tickets that most stories start from.
+
+use deskless_app::operator;
+use deskless_app::people::{Newcomer, ProfileFields};
+use deskless_domain::input::Field;
+use serde_json::{Value, json};
+
+use super::{Client, Desk, text};
+
+pub const PASSWORD: &str = "SecurePass123!";
+
+/// A company with its owner.
+pub struct Team {
+    pub id: Value,
+    pub slug: String,
+    pub owner: Client,
+}
+
+/// A ticket as the ticketing surface made it.
+pub struct Ticket {
+    pub path: String,
+    pub id: Value,
+    pub public_id: String,
+}
+
+impl Desk {
+    /// Registers `name`@example.com and signs in.
+    pub async fn account(&self, name: &str) -> Client {
+        self.anon.register(name).await
+    }
+
+    pub async fn superuser(&self) -> Client {
+        let profile =
+            ProfileFields { email: Field::parse("email", Some("root@example.com")), ..Default::default() };
+        let root =
+            Newcomer { profile, password: Field::parse("password", Some(PASSWORD)), ..Default::default() };
+        let worker = deskless_local::open_worker(self.data.path()).unwrap();
+        let id = operator::create_superuser(&worker, &root).await.unwrap().id.number();
+        let mut root = self.anon.sign_in("root@example.com", PASSWORD).await;
+        root.id = id.into();
+        root
+    }
+
+    pub async fn team(&self, slug: &str) -> Team {
+        self.anon.found(slug).await
+    }
+
+    /// Registers someone and gives them `role` in `team`.
+    pub async fn hire(&self, team: &Team, name: &str, role: &str) -> Client {
+        let person = self.account(name).await;
+        team.owner.give_role(&person, role).await.is(200);
+        person
+    }
+}
+
+impl Client {
+    pub async fn register(&self, name: &str) -> Client {
+        let email = format!("{name}@example.com");
+        let body =
+            json!({"email": email, "username": name, "password": PASSWORD, "password_confirm": PASSWORD});
+        let id = self.post("/register/", body).await.is(201)["id"].clone();
+        let mut person = self.sign_in(&email, PASSWORD).await;
+        person.id = id;
+        person
+    }
+
+    pub async fn sign_in(&self, email: &str, password: &str) -> Client {
+        let tokens = self.post("/token/", json!({"email": email, "password": password})).await.is(200);
+        let mut person = self.with_token(&text(&tokens["access"]));
+        (person.email, person.refresh) = (email.to_owned(), text(&tokens["refresh"]));
+        person
+    }
+
+    /// Registers an owner, who founds `slug`.
+    pub async fn found(&self, slug: &str) -> Team {
+        let owner = self.register(&format!("{slug}.owner")).await;
+        let body =
+            json!({"name": slug.to_uppercase(), "slug": slug, "email": format!("help@{slug}.example")});
+        Team { id: owner.post("/companies/", body).await.is(201)["id"].clone(), slug: slug.to_owned(), owner }
+    }
+
+    pub fn profile(&self) -> String {
+        format!("/profiles/{}/", self.id)
+    }
+
+    pub async fn give_role(&self, person: &Client, role: &str) -> super::Reply {
+        self.post(&format!("{}assign_role/", person.profile()), json!({"role": role})).await
+    }
+
+    pub async fn file(&self, team: &Team, title: &str) -> Ticket {
+        let ticket =
+            self.post(&team.tickets(), json!({"title": title, "description": "Please help."})).await.is(201);
+        Ticket {
+            path: format!("{}{}/", team.tickets(), ticket["id"]),
+            id: ticket["id"].clone(),
+            public_id: text(&ticket["public_id"]),
+        }
+    }
+
+    pub async fn assign(&self, ticket: &Ticket, agent: &Client) -> super::Reply {
+        self.post(&format!("{}assign_agent/", ticket.path), json!({"assigned_to": agent.id})).await
+    }
+
+    pub async fn set_status(&self, ticket: &Ticket, status: &str) -> super::Reply {
+        self.patch(&ticket.path, json!({"status": status})).await
+    }
+
+    pub async fn close_with(&self, ticket: &Ticket, resolution: &str) {
+        self.patch(&ticket.path, json!({"status": "closed", "resolution_text": resolution})).await.is(200);
+    }
+}
+
+impl Team {
+    pub fn path(&self) -> String {
+        format!("/companies/{}/", self.slug)
+    }
+
+    pub fn tickets(&self) -> String {
+        format!("{}tickets/", self.path())
+    }
+}

@@ -1,0 +1,123 @@
+use reqwest::Method;
+use reqwest::header::HeaderMap;
+use serde_json::Value;
+
+/// Someone who calls the API: anonymous, or signed in.
+#[derive(Clone)]
+pub struct Client {
+    http: reqwest::Client,
+    base: String,
+    headers: HeaderMap,
+    /// The person's integer id, or null.
+    pub id: Value,
+    pub email: String,
+    pub token: String,
+    pub refresh: String,
+}
+
+#[derive(Debug)]
+pub struct Reply {
+    pub request: String,
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub bytes: Vec<u8>,
+    /// Null unless the body is JSON.
+    pub body: Value,
+}
+
+impl Client {
+    pub fn new(base: &str) -> Self {
+        let http = reqwest::Client::builder()
+            .no_proxy()
+            .redirect(reqwest::redirect::Policy::none())
+            .build()
+            .unwrap();
+        let (email, token, refresh) = Default::default();
+        Self {
+            http,
+            base: base.to_owned(),
+            headers: HeaderMap::new(),
+            id: Value::Null,
+            email,
+            token,
+            refresh,
+        }
+    }
+
+    pub fn with_header(&self, name: &'static str, value: &str) -> Self {
+        let mut client = self.clone();
+        client.headers.insert(name, value.parse().unwrap());
+        client
+    }
+
+    pub fn with_token(&self, token: &str) -> Self {
+        Self { token: token.to_owned(), ..self.with_header("authorization", &format!("Bearer {token}")) }
+    }
+
+    pub async fn get(&self, path: &str) -> Reply {
+        self.send("GET", path, Vec::new()).await
+    }
+
+    pub async fn delete(&self, path: &str) -> Reply {
+        self.send("DELETE", path, Vec::new()).await
+    }
+
+    pub async fn post(&self, path: &str, body: Value) -> Reply {
+        self.send("POST", path, body.to_string()).await
+    }
+
+    pub async fn put(&self, path: &str, body: Value) -> Reply {
+        self.send("PUT", path, body.to_string()).await
+    }
+
+    pub async fn patch(&self, path: &str, body: Value) -> Reply {
+        self.send("PATCH", path, body.to_string()).await
+    }
+
+    /// `path` may also be a whole URL, as a reply gave it.
+    pub async fn send(&self, method: &str, path: &str, body: impl Into<Vec<u8>>) -> Reply {
+        let url = if path.starts_with('/') { format!("{}{path}", self.base) } else { path.to_owned() };
+        assert!(url.starts_with("http://127.0.0.1:"), "tests stay on loopback: {url}");
+        let mut headers = self.headers.clone();
+        headers.entry("content-type").or_insert("application/json".parse().unwrap());
+        let request = self.http.request(Method::from_bytes(method.as_bytes()).unwrap(), url);
+        let response = request.headers(headers).body(body.into()).send().await.unwrap();
+        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        let bytes = response.bytes().await.unwrap().to_vec();
+        let body = serde_json::from_slice(&bytes).unwrap_or_default();
+        Reply { request: format!("{method} {path}"), status, headers, bytes, body }
+    }
+
+    /// Every item of a bare-array list, following its `Link` headers.
+    pub async fn get_all(&self, path: &str) -> Value {
+        let (mut items, mut next) = (Vec::new(), Some(path.to_owned()));
+        while let Some(path) = next {
+            let reply = self.get(&path).await;
+            next = reply.next_link();
+            items.extend(reply.is(200).as_array().unwrap().clone());
+        }
+        items.into()
+    }
+}
+
+impl Reply {
+    /// Asserts the status and gives the body.
+    #[track_caller]
+    pub fn is(self, status: u16) -> Value {
+        assert_eq!(self.status, status, "{} answered {:.600}", self.request, self.text());
+        self.body
+    }
+
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.bytes).into_owned()
+    }
+
+    /// The header's value, or nothing.
+    pub fn header(&self, name: &str) -> &str {
+        self.headers.get(name).map_or("", |value| value.to_str().unwrap())
+    }
+
+    pub fn next_link(&self) -> Option<String> {
+        Some(self.header("link").strip_prefix('<')?.strip_suffix(">; rel=\"next\"")?.to_owned())
+    }
+}

@@ -1,0 +1,112 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use deskless_domain::time::Clock;
+use deskless_local::{NAME, Options, Stack, TableCall};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::wire::Wire;
+use super::{Client, text};
+
+/// Every item of the table by its key, in DynamoDB's JSON.
+pub type Items = BTreeMap<(String, String), Value>;
+
+/// A stack in a temporary folder. Background work runs only in [`Desk::settle`], and every call to
+/// the table is held against its function's policy in the template.
+pub struct Desk {
+    pub stack: Stack,
+    pub anon: Client,
+    pub wire: Arc<Wire>,
+    pub data: TempDir,
+    clock: Clock,
+}
+
+impl Desk {
+    pub async fn start() -> Self {
+        Self::start_with(|_| {}).await
+    }
+
+    pub async fn start_with(adjust: impl FnOnce(&mut Options)) -> Self {
+        let (data, wire) = (TempDir::new().unwrap(), Arc::new(Wire::default()));
+        let mut options =
+            Options { background: false, tap: Some(wire.clone()), ..Options::new(data.path().to_owned()) };
+        adjust(&mut options);
+        let clock = options.clock.clone();
+        let stack = Stack::start(options).await.unwrap();
+        Self { anon: Client::new(&stack.url), stack, wire, data, clock }
+    }
+
+    pub async fn settle(&self) {
+        self.stack.settle().await.unwrap();
+    }
+
+    pub fn advance(&self, by: Duration) {
+        self.clock.advance(by);
+    }
+
+    /// Settles now, and again once the jobs' second sweeps are due.
+    pub async fn settle_fully(&self) {
+        self.settle().await;
+        self.advance(Duration::from_mins(6));
+        self.settle().await;
+    }
+
+    pub async fn items(&self) -> Items {
+        let (mut items, mut request) = (Items::new(), json!({}));
+        loop {
+            let page = self.table("Scan", request).await;
+            let key = |item: &Value| (text(&item["pk"]["S"]), text(&item["sk"]["S"]));
+            items.extend(page["Items"].as_array().unwrap().iter().map(|item| (key(item), item.clone())));
+            let Some(last) = page.get("LastEvaluatedKey") else { return items };
+            request = json!({"ExclusiveStartKey": last});
+        }
+    }
+
+    pub async fn items_of_type(&self, tag: &str) -> Vec<Value> {
+        self.items().await.into_values().filter(|item| item["type"]["S"] == tag).collect()
+    }
+
+    /// Puts the table back as it was.
+    pub async fn restore(&self, earlier: &Items) {
+        let now = self.items().await;
+        for (pk, sk) in now.keys().filter(|key| !earlier.contains_key(key)) {
+            self.table("DeleteItem", json!({"Key": {"pk": {"S": pk}, "sk": {"S": sk}}})).await;
+        }
+        for (_, item) in earlier.iter().filter(|(key, item)| now.get(key) != Some(item)) {
+            self.put_item(item).await;
+        }
+    }
+
+    pub async fn put_item(&self, item: &Value) {
+        self.table("PutItem", json!({"Item": item})).await;
+    }
+
+    /// Every event so far, as the stream would deliver it.
+    pub async fn stream_records(&self) -> Vec<Value> {
+        let record = |(n, item): (usize, Value)| {
+            json!({
+                "eventID": n.to_string(), "eventName": "INSERT", "awsRegion": "us-east-1",
+                "dynamodb": {"NewImage": item, "SequenceNumber": n.to_string(), "SizeBytes": 1},
+            })
+        };
+        self.items_of_type("event").await.into_iter().enumerate().map(record).collect()
+    }
+
+    async fn table(&self, operation: &str, mut request: Value) -> Value {
+        request["TableName"] = NAME.into();
+        let call =
+            TableCall { function: "test", operation: operation.to_owned(), body: request.to_string().into() };
+        let answer = self.stack.engine.clone().answer(call).await;
+        assert_eq!(answer.status, 200, "{}", answer.body);
+        serde_json::from_str(&answer.body).unwrap()
+    }
+}
+
+impl Drop for Desk {
+    fn drop(&mut self) {
+        let lacking = self.wire.permissions_lacking();
+        assert!(lacking.is_empty() || std::thread::panicking(), "the template does not grant {lacking:?}");
+    }
+}

@@ -1,0 +1,70 @@
+//! What the tests are written with.
+
+mod cast;
+mod client;
+mod desk;
+mod iam;
+pub mod process;
+mod wire;
+
+use std::path::{Path, PathBuf};
+
+pub use cast::PASSWORD;
+pub use client::{Client, Reply};
+pub use desk::Desk;
+use serde_json::Value;
+pub use wire::Fault;
+
+pub fn project_file(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// Holds a generated file against what it should be now. `UPDATE_GENERATED=1` rewrites it.
+pub fn assert_generated(path: &str, expected: &str) {
+    if std::env::var_os("UPDATE_GENERATED").is_some() {
+        std::fs::write(project_file(path), expected).unwrap();
+    }
+    let committed = std::fs::read_to_string(project_file(path)).unwrap();
+    assert!(committed == expected, "{path} is out of date: run `UPDATE_GENERATED=1 cargo test generated`");
+}
+
+/// An object's field names, sorted.
+pub fn keys(object: &Value) -> Vec<&str> {
+    let mut keys: Vec<_> = object
+        .as_object()
+        .unwrap_or_else(|| panic!("not an object: {object}"))
+        .keys()
+        .map(String::as_str)
+        .collect();
+    keys.sort_unstable();
+    keys
+}
+
+/// One field of every item of an array.
+pub fn column(items: &Value, field: &str) -> Value {
+    items
+        .as_array()
+        .unwrap_or_else(|| panic!("not an array: {items}"))
+        .iter()
+        .map(|item| item[field].clone())
+        .collect()
+}
+
+/// A string's content, or any other value as JSON: how it would stand in a path.
+pub fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// Asserts that `actual` has every field of `expected`, at any depth.
+#[track_caller]
+pub fn assert_has(actual: &Value, expected: Value) {
+    fn has(actual: &Value, expected: &Value) -> bool {
+        match expected {
+            Value::Object(fields) => {
+                fields.iter().all(|(name, value)| actual.get(name).is_some_and(|a| has(a, value)))
+            }
+            _ => actual == expected,
+        }
+    }
+    assert!(has(actual, &expected), "expected {expected}\n      in {actual}");
+}

@@ -1,0 +1,128 @@
+//! The tests' tap between the SDK and the table.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use deskless_local::{Answer, Engine, TableCall, Tap};
+use futures::future::BoxFuture;
+use serde_json::{Value, json};
+
+use super::iam;
+
+/// Something that DynamoDB does and the embedded engine never would.
+#[derive(Debug, Clone, Copy)]
+pub enum Fault {
+    ServerError,
+    TransactionConflict,
+    /// The call takes effect, and its answer never arrives.
+    AnswerLost,
+    /// A batch read returns only its first item.
+    Unprocessed,
+    /// A query stops after one item.
+    ShortPage,
+}
+
+/// What some requests cost.
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
+pub struct Cost {
+    /// The longest chain of calls of which each began after the one before was answered.
+    pub round_trips: usize,
+    pub items_read: usize,
+}
+
+#[derive(Default)]
+pub struct Wire(Arc<Mutex<State>>);
+
+#[derive(Default)]
+struct State {
+    cost: Cost,
+    faults: Vec<(&'static str, Fault, usize)>,
+    lacking: BTreeSet<String>,
+}
+
+impl Wire {
+    /// Makes the next `times` calls of `operation` go wrong.
+    pub fn inject(&self, operation: &'static str, fault: Fault, times: usize) {
+        self.state().faults.push((operation, fault, times));
+    }
+
+    pub fn heal(&self) {
+        self.state().faults.clear();
+    }
+
+    pub async fn cost_of<T>(&self, work: impl Future<Output = T>) -> Cost {
+        self.state().cost = Cost::default();
+        work.await;
+        self.state().cost
+    }
+
+    pub(super) fn permissions_lacking(&self) -> BTreeSet<String> {
+        self.state().lacking.clone()
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap()
+    }
+}
+
+impl Tap for Wire {
+    fn call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, Answer> {
+        let mut state = self.state();
+        state.lacking.extend(iam::lacking(&call));
+        let depth = state.cost.round_trips + 1;
+        let fault =
+            state.faults.iter_mut().find(|(operation, _, left)| *operation == call.operation && *left > 0);
+        let fault = fault.map(|(_, fault, left)| {
+            *left -= 1;
+            *fault
+        });
+        let shared = self.0.clone();
+        Box::pin(async move {
+            // Calls that are made together all get here before any is answered.
+            tokio::task::yield_now().await;
+            let answer = answer(call, engine, fault).await;
+            let body: Value = serde_json::from_str(&answer.body).unwrap();
+            let items = [&body["Items"], &body["Responses"][deskless_local::NAME]];
+            let cost = &mut shared.lock().unwrap().cost;
+            cost.round_trips = cost.round_trips.max(depth);
+            cost.items_read += items.iter().filter_map(|items| items.as_array()).map(Vec::len).sum::<usize>();
+            answer
+        })
+    }
+}
+
+async fn answer(mut call: TableCall, engine: Engine, fault: Option<Fault>) -> Answer {
+    let error = |status, name: &str, mut body: Value| {
+        body["__type"] = format!("com.amazonaws.dynamodb.v20120810#{name}").into();
+        Answer { status, body: body.to_string() }
+    };
+    let mut request: Value = serde_json::from_slice(&call.body).unwrap();
+    match fault {
+        None => engine.answer(call).await,
+        Some(Fault::ServerError) => error(500, "InternalServerError", json!({"message": "inner secret"})),
+        Some(Fault::TransactionConflict) if call.operation == "TransactWriteItems" => {
+            let reasons = json!({"CancellationReasons": [{"Code": "None"}, {"Code": "TransactionConflict"}]});
+            error(400, "TransactionCanceledException", reasons)
+        }
+        Some(Fault::TransactionConflict) => error(400, "TransactionConflictException", json!({})),
+        Some(Fault::AnswerLost) => {
+            engine.answer(call).await;
+            error(500, "InternalServerError", json!({}))
+        }
+        Some(Fault::ShortPage) => {
+            request["Limit"] = 1.into();
+            call.body = request.to_string().into();
+            engine.answer(call).await
+        }
+        Some(Fault::Unprocessed) => {
+            let left =
+                request["RequestItems"][deskless_local::NAME]["Keys"].as_array_mut().unwrap().split_off(1);
+            call.body = request.to_string().into();
+            let mut body: Value = serde_json::from_str(&engine.answer(call).await.body).unwrap();
+            if !left.is_empty() {
+                body["UnprocessedKeys"] = json!({deskless_local::NAME: {"Keys": left}});
+            }
+            Answer { status: 200, body: body.to_string() }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The `deskless` binary, as a process.
+
+use std::process::Stdio;
+use std::time::Duration;
+
+use serde_json::json;
+use tempfile::TempDir;
+use tokio::io::AsyncWriteExt;
+use tokio::process::Command;
+
+use crate::harness::process::{Server, command, env_file};
+use crate::harness::{Client, Desk, PASSWORD, column};
+
+async fn refusal(command: &mut Command) -> String {
+    let output = command.output().await.unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    String::from_utf8(output.stderr).unwrap()
+}
+
+fn serve(data: &TempDir, port: &str) -> Command {
+    let mut serve = command("deskless");
+    serve.args(["serve", "--port", port, "--data"]).arg(data.path());
+    serve
+}
+
+fn createsuperuser(email: &str) -> Command {
+    let mut create = command("deskless");
+    create.args(["createsuperuser", "--email", email]).env("DESKLESS_SUPERUSER_PASSWORD", PASSWORD);
+    create
+}
+
+#[tokio::test]
+async fn data_and_tokens_survive_a_kill_and_background_work_runs_by_itself() {
+    let data = TempDir::new().unwrap();
+    let mut server = Server::start(data.path()).await;
+    let acme = server.anon.found("acme").await;
+    let agent = server.anon.register("agent").await;
+    acme.owner.give_role(&agent, "agent").await.is(200);
+    let ticket = server.anon.file(&acme, "Kept").await;
+    acme.owner.assign(&ticket, &agent).await.is(200);
+    acme.owner.give_role(&agent, "user").await.is(200);
+    server.process.kill().await.unwrap();
+
+    let server = Server::start(data.path()).await;
+    let owner = Client::new(&server.url).with_token(&acme.owner.token);
+    assert_eq!(column(&owner.get(&acme.tickets()).await.is(200), "title"), json!(["Kept"]));
+    let unassigned = async {
+        while !owner.get(&ticket.path).await.is(200)["assigned_to"].is_null() {
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        }
+    };
+    // The stream picks the job up at once, or the schedule does when the killed run's lease ends.
+    tokio::time::timeout(Duration::from_mins(3), unassigned)
+        .await
+        .expect("the leaver is taken off the ticket");
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn ctrl_c_stops_the_server_cleanly() {
+    let data = TempDir::new().unwrap();
+    let mut server = Server::start(data.path()).await;
+    server.anon.get("/health").await.is(200);
+    let signal = format!("kill -INT {}", server.process.id().unwrap());
+    assert!(Command::new("sh").args(["-c", &signal]).status().await.unwrap().success());
+    let mut last = String::new();
+    while let Some(line) = server.output.next_line().await.unwrap() {
+        last = line;
+    }
+    assert_eq!((last.as_str(), server.process.wait().await.unwrap().code()), ("Stopped.", Some(0)));
+}
+
+#[tokio::test]
+async fn what_keeps_the_server_from_starting_is_named() {
+    let (data, other) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let server = Server::start(data.path()).await;
+    let port = server.url.rsplit(':').next().unwrap();
+    assert!(refusal(&mut serve(&data, "0")).await.contains("is in use by another `deskless serve`"));
+    assert!(
+        refusal(&mut serve(&other, port))
+            .await
+            .contains(&format!("port {port}, for the API, is already in use"))
+    );
+    assert!(
+        refusal(serve(&other, "0").env("DESKLESS_REFRESH_SECONDS", "soon"))
+            .await
+            .contains("DESKLESS_REFRESH_SECONDS must be")
+    );
+    assert!(
+        refusal(serve(&other, "0").env("DESKLESS_SIGNING_KEY", "short"))
+            .await
+            .contains("at least 32 characters")
+    );
+    std::fs::write(other.path().join("format"), "999").unwrap();
+    assert!(refusal(&mut serve(&other, "0")).await.contains("has format 999"));
+}
+
+#[tokio::test]
+async fn an_item_in_a_newer_format_is_refused_and_left_alone() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let ticket = desk.anon.file(&acme, "Help").await;
+    let mut item = desk.items_of_type("ticket").await.remove(0);
+    item["format"]["N"] = "999".into();
+    desk.put_item(&item).await;
+    assert_eq!(
+        acme.owner.set_status(&ticket, "closed").await.is(500),
+        json!({"detail": "A server error occurred."})
+    );
+    assert_eq!(desk.items_of_type("ticket").await, [item]);
+}
+
+#[tokio::test]
+async fn a_superuser_is_created_with_the_server_stopped_or_running() {
+    let data = TempDir::new().unwrap();
+    let mut piped = createsuperuser("before@example.com");
+    piped.env_remove("DESKLESS_SUPERUSER_PASSWORD").arg("--data").arg(data.path()).stdin(Stdio::piped());
+    let mut piped = piped.spawn().unwrap();
+    piped.stdin.take().unwrap().write_all(format!("{PASSWORD}\n").as_bytes()).await.unwrap();
+    assert!(piped.wait().await.unwrap().success());
+
+    let server = Server::start(data.path()).await;
+    assert!(
+        createsuperuser("during@example.com")
+            .arg("--data")
+            .arg(data.path())
+            .output()
+            .await
+            .unwrap()
+            .status
+            .success()
+    );
+    for email in ["before@example.com", "during@example.com"] {
+        let everyone = server.anon.sign_in(email, PASSWORD).await.get("/profiles/").await.is(200);
+        assert_eq!(column(&everyone, "username"), json!(["before", "during"]));
+    }
+    let twice = refusal(createsuperuser("DURING@example.com").arg("--data").arg(data.path())).await;
+    assert_eq!(twice, "error: email: This field must be unique.\n");
+}
+
+#[tokio::test]
+async fn a_superuser_is_created_on_a_table_reached_as_a_deployed_one_is() {
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let mut create = createsuperuser("root@example.com");
+    create.args(["--table", deskless_local::NAME]).envs(env_file(desk.stack.env_file.as_ref().unwrap()));
+    assert!(create.output().await.unwrap().status.success());
+    desk.team("acme").await;
+    desk.anon.sign_in("root@example.com", PASSWORD).await.get("/companies/acme/").await.is(200);
+}

@@ -1,0 +1,64 @@
+use deskless_auth::policy::{Action, Rank};
+use deskless_local::functions::openapi;
+
+use crate::harness::{Desk, assert_generated, project_file};
+
+#[test]
+fn the_generated_openapi_document_is_current() {
+    assert_generated("functions/docs/openapi.json", &format!("{:#}\n", openapi()));
+}
+
+#[test]
+fn the_generated_permission_table_is_current() {
+    let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+    let cells = |first: &str, rest: &dyn Fn(Rank) -> String| {
+        [first.to_owned()].into_iter().chain(Rank::ALL.map(rest)).collect()
+    };
+    let mut table =
+        row(cells("May", &|rank| format!("{rank:?}"))) + &row(cells("---", &|_| ":-:".to_owned()));
+    for (action, summary) in Action::ALL {
+        table += &row(cells(summary, &|rank| if rank.may(*action) { "✓" } else { "" }.to_owned()));
+    }
+    let page = std::fs::read_to_string(project_file("docs/permissions.md")).unwrap();
+    let (head, rest) = page.split_at(page.find("| May |").unwrap());
+    assert_generated(
+        "docs/permissions.md",
+        &format!("{head}{table}{}", &rest[rest.find("\n\n").unwrap() + 1..]),
+    );
+}
+
+#[test]
+fn every_reference_in_the_openapi_document_leads_to_a_schema() {
+    let document = openapi();
+    let text = document.to_string();
+    let targets: Vec<_> =
+        text.split("\"$ref\":\"#").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    assert!(!targets.is_empty());
+    targets.iter().for_each(|target| assert!(document.pointer(target).is_some(), "{target}"));
+}
+
+#[tokio::test]
+async fn the_document_and_both_viewers_are_served_with_nothing_from_other_hosts() {
+    let desk = Desk::start().await;
+    assert_eq!(desk.anon.get("/api/openapi.json").await.is(200)["openapi"], "3.1.0");
+    for base in ["/api/docs/", "/swagger/"] {
+        let page = desk.anon.get(base).await.text();
+        let files: Vec<_> =
+            page.split(['"']).filter(|part| part.ends_with(".js") || part.ends_with(".css")).collect();
+        assert!(files.len() >= 3, "{page}");
+        for file in files {
+            desk.anon.get(&format!("{base}{}", file.trim_start_matches("./"))).await.is(200);
+        }
+        assert!(
+            desk.anon
+                .get(&format!("{base}swagger-initializer.js"))
+                .await
+                .text()
+                .contains("/api/openapi.json")
+        );
+        assert_eq!(desk.anon.get(base.trim_end_matches('/')).await.header("location"), base);
+    }
+    for path in ["/api/redoc/", "/swagger/redoc"] {
+        assert!(desk.anon.get(path).await.text().contains("Redoc.init(\"/api/openapi.json\""));
+    }
+}

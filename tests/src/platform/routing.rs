@@ -1,0 +1,90 @@
+//! Each documented route must reach its function, on AWS and under `cargo lambda watch`.
+
+use std::collections::BTreeSet;
+
+use deskless_local::functions::openapi;
+use deskless_local::template::{Fit, Route, TEMPLATE, best_route};
+
+use crate::harness::{keys, project_file, text};
+
+/// Method, path and function of a request for each route, with and without any final slash.
+fn requests() -> Vec<(String, String, String)> {
+    let (document, mut requests) = (openapi(), Vec::new());
+    for route in keys(&document["paths"]) {
+        let path = route
+            .split('/')
+            .map(|part| if part.starts_with('{') { "7" } else { part })
+            .collect::<Vec<_>>()
+            .join("/");
+        for (method, operation) in document["paths"][route].as_object().unwrap() {
+            for (method, path) in
+                [(method.as_str(), &*path), (method, path.trim_end_matches('/')), ("options", &path)]
+            {
+                requests.push((method.to_uppercase(), path.to_owned(), text(&operation["x-function"])));
+            }
+        }
+    }
+    let viewers =
+        "/api/openapi.json /api/docs/ /api/docs/index.css /swagger /swagger/ /api/redoc/ /swagger/redoc";
+    requests.extend(viewers.split(' ').map(|path| ("GET".to_owned(), path.to_owned(), "docs".to_owned())));
+    requests
+}
+
+#[test]
+fn the_matcher_follows_the_http_apis_rules() {
+    let fit = |key: &str, path| {
+        Route { method: "ANY".into(), path: Some(key.into()), function: String::new() }.fit("GET", path)
+    };
+    assert_eq!(
+        (fit("/x", "/x/"), fit("/x/{id}", "/x/7/"), fit("/x/{id}", "/x/"), fit("/x/{proxy+}", "/x")),
+        (None, None, None, None)
+    );
+    assert_eq!(
+        (fit("/x/{proxy+}", "/x/"), fit("/x/{proxy+}", "/x/7/")),
+        (Some(Fit::Greedy), Some(Fit::Greedy))
+    );
+    assert!(fit("/x/me", "/x/me") > fit("/x/{id}", "/x/me") && fit("/x/{id}", "/x/me") > Some(Fit::Greedy));
+}
+
+#[test]
+fn the_template_routes_every_path_to_its_function_and_leaves_nothing_to_chance() {
+    let routes = TEMPLATE.routes();
+    for (method, path, function) in requests() {
+        let best = best_route(&routes, &method, &path).unwrap();
+        assert_eq!(best.function, function, "{method} {path}");
+        let ties = routes.iter().filter(|route| route.fit(&method, &path) == best.fit(&method, &path));
+        assert_eq!(ties.count(), 1, "overlapping routes for {method} {path}");
+    }
+    // SAM drops such a key without a word.
+    assert!(
+        !routes.iter().filter_map(|route| route.path.as_deref()).any(|key| key != "/" && key.ends_with('/'))
+    );
+    for (function, _) in TEMPLATE.functions() {
+        assert!(
+            routes.iter().filter(|route| route.function == function).count() <= 30,
+            "{function}'s policy would overflow"
+        );
+    }
+}
+
+#[test]
+fn the_watch_router_routes_every_path_to_its_function() {
+    let manifest: toml::Table = std::fs::read_to_string(project_file("Cargo.toml")).unwrap().parse().unwrap();
+    // cargo-lambda matches with this crate too.
+    let mut router = matchit::Router::new();
+    for (path, function) in manifest["workspace"]["metadata"]["lambda"]["watch"]["router"].as_table().unwrap()
+    {
+        router.insert(path, function.as_str().unwrap()).unwrap();
+    }
+    for (_, path, function) in requests() {
+        assert_eq!(router.at(&path).map(|found| *found.value), Ok(&*function), "{path}");
+    }
+}
+
+#[test]
+fn the_template_has_exactly_the_functions_of_the_workspace() {
+    let folders = std::fs::read_dir(project_file("functions")).unwrap();
+    let built: BTreeSet<_> =
+        folders.map(|folder| folder.unwrap().file_name().into_string().unwrap()).collect();
+    assert_eq!(TEMPLATE.functions().map(|(name, _)| name.to_owned()).collect::<BTreeSet<_>>(), built);
+}

@@ -1,0 +1,64 @@
+use serde_json::json;
+
+use crate::harness::{Desk, column};
+
+#[tokio::test]
+async fn a_resolution_is_given_with_or_after_resolving_and_shown_once_closed() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let path = format!("/tickets-resolution/{}/", ticket.public_id);
+
+    assert!(
+        owner.patch(&ticket.path, json!({"resolution_text": "Early"})).await.is(400)["resolution_text"]
+            .is_array()
+    );
+    owner.patch(&ticket.path, json!({"status": "resolved", "resolution_text": "Withdrawn"})).await.is(200);
+    owner.get(&path).await.is(404);
+    owner.set_status(&ticket, "open").await.is(200);
+    owner.set_status(&ticket, "closed").await.is(200);
+    owner.get(&path).await.is(404);
+    assert_eq!(owner.get("/tickets-resolution/").await.is(200), json!([]));
+
+    owner.patch(&ticket.path, json!({"resolution_text": "Afterwards"})).await.is(200);
+    assert_eq!(owner.get(&path).await.is(200)["resolution"]["resolution_text"], "Afterwards");
+    for (method, path) in
+        [("POST", "/tickets-resolution/"), ("PUT", &path), ("PATCH", &path), ("DELETE", &path)]
+    {
+        owner.send(method, path, "{}").await.is(405);
+    }
+}
+
+#[tokio::test]
+async fn the_list_spans_the_callers_own_company_and_what_they_filed_with_others() {
+    let desk = Desk::start().await;
+    let (acme, bank) = (desk.team("acme").await, desk.team("bank").await);
+    let agent = desk.hire(&acme, "agent", "agent").await;
+    for (title, filer, team) in [
+        ("a", &agent, &bank),
+        ("b", &desk.anon, &acme),
+        ("c", &acme.owner, &bank),
+        ("d", &agent, &acme),
+        ("e", &desk.anon, &acme),
+        ("f", &agent, &bank),
+    ] {
+        let ticket = filer.file(team, title).await;
+        if title == "b" {
+            acme.owner.assign(&ticket, &agent).await.is(200);
+        }
+        team.owner.close_with(&ticket, "Done").await;
+        filer.file(team, "Still open").await;
+    }
+
+    let root = desk.superuser().await;
+    for (caller, expected) in
+        [(&agent, "fdba"), (&acme.owner, "edcb"), (&bank.owner, "fca"), (&root, "fedcba")]
+    {
+        for query in ["", "?limit=1", "?limit=2"] {
+            let titles = column(&caller.get_all(&format!("/tickets-resolution/{query}")).await, "title");
+            assert_eq!(titles, json!(expected.chars().collect::<Vec<_>>()), "{query}");
+        }
+    }
+    bank.owner.delete(&bank.path()).await.is(204);
+    assert_eq!(column(&agent.get("/tickets-resolution/").await.is(200), "title"), json!(["d", "b"]));
+}
