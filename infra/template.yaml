@@ -21,6 +21,35 @@ Parameters:
     Description: How long logs are kept
     Type: Number
     Default: 30
+  PublicUrl:
+    Description: Where links in mail lead. Empty for the API's own address
+    Type: String
+    Default: ""
+  MailFrom:
+    Description: The sender of mail, verified in SES unless SmtpUrl is given. Empty to send none
+    Type: String
+    Default: ""
+  SmtpUrl:
+    Description: A mail server to use in place of SES, such as smtps://user:password@host:465
+    Type: String
+    NoEcho: true
+    Default: ""
+  CorsOrigins:
+    Description: The origins whose pages may call the API, separated by commas. Empty for localhost only
+    Type: String
+    Default: ""
+  SigningKeyVersion:
+    Description: The version of the signing secret that signs. Empty for its current one
+    Type: String
+    Default: ""
+  RetiredSigningKeyVersion:
+    Description: Another version of the signing secret, whose tokens are still accepted
+    Type: String
+    Default: ""
+
+Conditions:
+  HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
+  HasRetiredKey: !Not [!Equals [!Ref RetiredSigningKeyVersion, ""]]
 
 Globals:
   Function:
@@ -35,6 +64,7 @@ Globals:
     Environment:
       Variables:
         DESKLESS_TABLE: !Ref Table
+        DESKLESS_CORS_ORIGINS: !Ref CorsOrigins
 
 Resources:
   Table:
@@ -154,17 +184,24 @@ Resources:
       MemorySize: 1024
       Environment:
         Variables:
-          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:BatchGetItem, dynamodb:PutItem]
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem]
               Resource: !GetAtt Table.Arn
       Events:
         Token: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/token" } }
         TokenBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/token/{proxy+}" } }
         Register: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/register" } }
         RegisterBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/register/{proxy+}" } }
+        Account: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/auth/{proxy+}" } }
+        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/auth/{proxy+}" } }
+        Widget: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/auth/{proxy+}" } }
 
   PeopleFunction:
     Type: AWS::Serverless::Function
@@ -175,11 +212,15 @@ Resources:
       MemorySize: 1024
       Environment:
         Variables:
-          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: [dynamodb:Query]
@@ -187,6 +228,14 @@ Resources:
       Events:
         Profiles: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/profiles" } }
         ProfilesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/profiles/{proxy+}" } }
+        Users: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/users" } }
+        UsersBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/users/{proxy+}" } }
+        V1Me: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me" } }
+        V1MeBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/me/{proxy+}" } }
+        V1Users: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/users" } }
+        V1UsersBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/users/{proxy+}" } }
+        V1Invitations: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/invitations" } }
+        V1InvitationsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/invitations/{proxy+}" } }
 
   CompaniesFunction:
     Type: AWS::Serverless::Function
@@ -197,7 +246,11 @@ Resources:
       MemorySize: 256
       Environment:
         Variables:
-          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
       Policies:
         - Statement:
             - Effect: Allow
@@ -218,7 +271,11 @@ Resources:
       MemorySize: 512
       Environment:
         Variables:
-          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
       Policies:
         - Statement:
             - Effect: Allow
@@ -240,7 +297,11 @@ Resources:
       MemorySize: 256
       Environment:
         Variables:
-          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}}}"
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
       Policies:
         - Statement:
             - Effect: Allow
@@ -283,6 +344,9 @@ Resources:
           - Effect: Allow
             Action: [dynamodb:Query]
             Resource: !Sub ${Table.Arn}/index/*
+          - Effect: Allow
+            Action: [lambda:InvokeFunction]
+            Resource: !GetAtt DeliverFunction.Arn
 
   StreamFunction:
     Type: AWS::Serverless::Function
@@ -292,6 +356,9 @@ Resources:
     Properties:
       MemorySize: 256
       Timeout: 300
+      Environment:
+        Variables:
+          DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
       Policies:
         - !Ref JobPolicy
         - Statement:
@@ -327,6 +394,9 @@ Resources:
     Properties:
       MemorySize: 256
       Timeout: 90
+      Environment:
+        Variables:
+          DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
       Policies:
         - !Ref JobPolicy
       # The next tick is the retry.
@@ -334,10 +404,41 @@ Resources:
       Events:
         EveryMinute: { Type: Schedule, Properties: { Schedule: rate(1 minute) } }
 
+  DeliverFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: deliver }
+    Properties:
+      MemorySize: 128
+      Timeout: 60
+      Environment:
+        Variables:
+          DESKLESS_PUBLIC_URL: !If
+            - HasPublicUrl
+            - !Ref PublicUrl
+            - !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+          DESKLESS_MAIL_FROM: !Ref MailFrom
+          DESKLESS_SMTP_URL: !Ref SmtpUrl
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:UpdateItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [ses:SendEmail, ses:SendRawEmail]
+              Resource:
+                - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+                - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/*
+      # The job stays due, and the schedule tries it again.
+      EventInvokeConfig: { MaximumRetryAttempts: 0 }
+
 Outputs:
   Url:
     Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
   TableName:
     Value: !Ref Table
+  SigningKeyArn:
+    Value: !Ref SigningKey
   BucketName:
     Value: !Ref Bucket

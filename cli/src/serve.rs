@@ -30,7 +30,7 @@ fn host(text: &str) -> Result<IpAddr, std::net::AddrParseError> {
 
 pub async fn run(arguments: Arguments, environment: Environment) -> Result<()> {
     let Arguments { port, host, data, expose_engines } = arguments;
-    let stop = stop_signal()?;
+    let (stop, sends_mail) = (stop_signal()?, environment.get("DESKLESS_SMTP_URL").is_some());
     let stack =
         Stack::start(Options { host, port, expose_engines, environment, ..Options::new(data.clone()) })
             .await?;
@@ -38,6 +38,9 @@ pub async fn run(arguments: Arguments, environment: Environment) -> Result<()> {
     println!("  API docs  {}/api/docs/", stack.url);
     println!("  Files     {}", stack.bucket_url);
     println!("  Data      {}", data.display());
+    if !sends_mail {
+        println!("  Mail      {}", data.join("outbox").display());
+    }
     if let Some(env_file) = &stack.env_file {
         println!("  Lambda    cargo lambda watch -A 127.0.0.1 --env-file {}", env_file.display());
     }

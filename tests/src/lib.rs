@@ -4,5 +4,7 @@
 
 mod endpoints;
 mod harness;
+mod people;
 mod platform;
+mod surfaces;
 mod ticketing;

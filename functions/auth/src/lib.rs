@@ -1,9 +1,13 @@
 //! Registration, sign-in and tokens.
 
+mod account;
+mod bodies;
 mod ticketing;
+mod v1;
+mod widget;
 
 use deskless_http::Api;
 
 pub fn api() -> Api {
-    ticketing::api()
+    ticketing::api().merge(account::api()).merge(v1::api()).merge(widget::api())
 }

@@ -1,14 +1,18 @@
 use deskless_app::people::{self, Newcomer, ProfileFields};
-use deskless_app::sign_in::{self, Credentials};
+use deskless_app::sign_in;
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::CompanyId;
-use deskless_domain::person::{NamePart, Password, Person, Role};
+use deskless_domain::person::{Person, Role};
+use deskless_domain::profile::{NamePart, Password};
+use deskless_domain::sign_in::Via;
 use deskless_domain::text::Phone;
 use deskless_domain::time::Time;
 use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
+
+use crate::bodies::Login;
 
 pub fn api() -> Api {
     Api::new().routes(routes!(register)).routes(routes!(obtain_token)).routes(routes!(refresh_token))
@@ -58,15 +62,13 @@ impl From<Person> for Registered {
 #[utoipa::path(post, path = "/register/", security(()), request_body = Registration, responses((status = 201, body = Registered)))]
 async fn register(Public(call): Public, Body(body): Body<Registration>) -> Reply<Created<Registered>> {
     let Registration { email, username, password, password_confirm, first_name, last_name, phone } = body;
-    let profile = ProfileFields { email, username, first_name, last_name, phone };
-    Ok(created(people::register(&call, &Newcomer { profile, password, password_confirm }).await?.into()))
-}
-
-fields! {
-    struct TokenRequest {
-        email: Email [required],
-        password: String [required],
-    }
+    let username = username.required_without(&email);
+    let profile = ProfileFields { email, username, first_name, last_name, phone, ..ProfileFields::default() };
+    Ok(created(
+        people::register(&call, &Newcomer { profile, password, password_confirm }, Via::Ticketing)
+            .await?
+            .into(),
+    ))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -76,10 +78,9 @@ struct TokenPair {
 }
 
 /// Sign in
-#[utoipa::path(post, path = "/token/", security(()), request_body = TokenRequest, responses((status = 200, body = TokenPair)))]
-async fn obtain_token(Public(call): Public, Body(body): Body<TokenRequest>) -> Reply<Json<TokenPair>> {
-    let tokens =
-        sign_in::with_password(&call, &Credentials { email: body.email, password: body.password }).await?;
+#[utoipa::path(post, path = "/token/", security(()), request_body = Login, responses((status = 200, body = TokenPair)))]
+async fn obtain_token(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<TokenPair>> {
+    let tokens = sign_in::with_password(&call, &body.into(), Via::Ticketing).await?;
     Ok(Json(TokenPair { access: tokens.access, refresh: tokens.refresh }))
 }
 
@@ -92,10 +93,14 @@ fields! {
 #[derive(Serialize, ToSchema)]
 struct RefreshedToken {
     access: String,
+    /// Replaces a refresh token from another surface, which is now used up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refresh: Option<String>,
 }
 
 /// Get a new access token
 #[utoipa::path(post, path = "/token/refresh/", security(()), request_body = TokenRefresh, responses((status = 200, body = RefreshedToken)))]
 async fn refresh_token(Public(call): Public, Body(body): Body<TokenRefresh>) -> Reply<Json<RefreshedToken>> {
-    Ok(Json(RefreshedToken { access: sign_in::refresh(&call, &body.refresh).await? }))
+    let session = sign_in::refresh(&call, &body.refresh, Via::Ticketing).await?;
+    Ok(Json(RefreshedToken { access: session.access, refresh: session.rotates.then_some(session.refresh) }))
 }

@@ -3,9 +3,10 @@
 
 mod health;
 mod ticketing;
+mod v1;
 
 use deskless_http::Api;
 
 pub fn api() -> Api {
-    ticketing::api().merge(health::api())
+    ticketing::api().merge(v1::api()).merge(health::api())
 }

@@ -1,5 +1,6 @@
 use axum::http::StatusCode;
 use deskless_app::companies::{self, CompanyFields};
+use deskless_auth::policy::Action;
 use deskless_domain::company::{Company, CompanyName};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::text::{Paragraphs, Phone};
@@ -62,7 +63,7 @@ impl From<TicketingCompanyBody> for CompanyFields {
     fn from(
         TicketingCompanyBody { name, slug, email, phone, address, description }: TicketingCompanyBody,
     ) -> Self {
-        Self { name, slug, email, phone, address, description }
+        Self { name, slug, email, phone, address, description, ..Self::default() }
     }
 }
 
@@ -71,7 +72,7 @@ impl From<TicketingCompanyBody> for CompanyFields {
 /// A superuser gets all of them, an owner their own, and anyone else none.
 #[utoipa::path(get, path = "/companies/", params(BareArray), responses((status = 200, body = Vec<TicketingCompany>)))]
 async fn list_companies(SignedIn(call): SignedIn, array: BareArray) -> Reply<Linked<TicketingCompany>> {
-    Ok(array.reply(companies::list(&call, &array.paging).await?))
+    Ok(array.reply(companies::list(&call, Action::ManageCompany, &array.paging).await?))
 }
 
 /// Found a company and become its owner
@@ -80,6 +81,7 @@ async fn create_company(
     SignedIn(call): SignedIn,
     Body(body): Body<TicketingCompanyBody>,
 ) -> Reply<Created<TicketingCompany>> {
+    let body = TicketingCompanyBody { slug: body.slug.required_without(&body.name), ..body };
     Ok(created(companies::found(&call, &body.into()).await?.into()))
 }
 

@@ -1,9 +1,12 @@
-//! People and their roles.
+//! People, their roles and invitations.
 
+mod admin;
 mod ticketing;
+mod v1;
+mod widget;
 
 use deskless_http::Api;
 
 pub fn api() -> Api {
-    ticketing::api()
+    ticketing::api().merge(admin::api()).merge(v1::api()).merge(widget::api())
 }

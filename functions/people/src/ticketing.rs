@@ -1,8 +1,10 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, Newcomer, PersonEdit, Placement, ProfileFields};
+use deskless_app::people::{self, Newcomer, PeopleFilter, PersonEdit, Placement, ProfileFields};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::{CompanyId, Ref};
-use deskless_domain::person::{NamePart, Password, Person, Role};
+use deskless_domain::input::Field;
+use deskless_domain::person::{Person, Role};
+use deskless_domain::profile::{NamePart, Password};
 use deskless_domain::text::Phone;
 use deskless_domain::time::Time;
 use deskless_http::{Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields};
@@ -97,8 +99,15 @@ impl ProfileBody {
             ..
         } = self;
         PersonEdit {
-            profile: ProfileFields { email, username, first_name, last_name, phone },
-            placement: Placement { role, company, active: self.is_active },
+            profile: ProfileFields {
+                email,
+                username,
+                first_name,
+                last_name,
+                phone,
+                ..ProfileFields::default()
+            },
+            placement: Placement { role, company, active: self.is_active, ..Placement::default() },
             password,
             current_password,
         }
@@ -108,7 +117,7 @@ impl ProfileBody {
 /// List the people whom the caller sees
 #[utoipa::path(get, path = "/profiles/", params(BareArray), responses((status = 200, body = Vec<Profile>)))]
 async fn list_profiles(SignedIn(call): SignedIn, array: BareArray) -> Reply<Linked<Profile>> {
-    Ok(array.reply(people::list(&call, &array.paging).await?))
+    Ok(array.reply(people::list(&call, &PeopleFilter::default(), &array.paging).await?))
 }
 
 /// Add an account to the company
@@ -117,7 +126,9 @@ async fn create_profile(SignedIn(call): SignedIn, Body(body): Body<ProfileBody>)
     let password_confirm = body.password_confirm.clone();
     let PersonEdit { profile, placement, password, .. } = body.into_edit();
     Ok(created(
-        people::add(&call, &Newcomer { profile, password, password_confirm }, &placement).await?.into(),
+        people::add(&call, &Field::default(), &Newcomer { profile, password, password_confirm }, &placement)
+            .await?
+            .into(),
     ))
 }
 

@@ -4,7 +4,7 @@ use serde::de::IgnoredAny;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
-    let worker = &Environment::start_function(Environment::worker)?;
+    let worker = &Environment::start_function(Environment::dispatching_worker)?;
     let handle = |_: LambdaEvent<IgnoredAny>| async {
         deskless_fn_schedule::handle(worker).await.map_err(Error::from)
     };

@@ -3,6 +3,7 @@
 
 mod background;
 mod bucket;
+mod courier;
 mod data_folder;
 mod dynamo;
 pub mod functions;

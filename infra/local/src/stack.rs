@@ -19,6 +19,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use crate::background::Background;
+use crate::courier::LocalCourier;
 use crate::data_folder::DataFolder;
 use crate::dynamo::{Engine, Tap};
 use crate::listeners::{Listeners, url};
@@ -68,6 +69,7 @@ pub struct Stack {
     pub env_file: Option<PathBuf>,
     pub engine: Engine,
     background: Arc<Background>,
+    courier: Arc<LocalCourier>,
     stop: CancellationToken,
     tasks: TaskTracker,
     _lock: File,
@@ -82,9 +84,7 @@ impl Stack {
         let listeners = Listeners::bind(options.host, options.port, options.expose_engines).await?;
         let (api_url, bucket_url) = (url(&listeners.api)?, url(&listeners.bucket)?);
 
-        if environment.get("DESKLESS_SIGNING_KEY").is_none() {
-            environment.set("DESKLESS_SIGNING_KEY", folder.secret("signing.key")?);
-        }
+        environment.set_default("DESKLESS_SIGNING_KEY", &folder.secret("signing.key")?);
         let (keys, bucket_secret) = (environment.keyring()?, folder.secret("s3.key")?);
         let engine = Engine::open(&folder.join(DATABASE))?;
         let log = StreamLog::open(engine.database.clone(), &folder.join(DATABASE))?;
@@ -96,6 +96,16 @@ impl Stack {
             functions::apis().into_iter().map(|(name, api)| (name, deskless_http::service(api, app(name))));
         let routers: HashMap<_, _> = apis.chain([("docs", deskless_fn_docs::service())]).collect();
         let worker = |function| tune_worker(Worker::new(engine.table(function, tap.clone()), clock.clone()));
+        for (name, default) in [
+            ("DESKLESS_PUBLIC_URL", api_url.as_str()),
+            ("DESKLESS_MAIL_FROM", "Deskless <deskless@localhost>"),
+        ] {
+            environment.set_default(name, default);
+        }
+        let postman =
+            deskless_fn_deliver::postman(worker("deliver"), &environment, Some(folder.join("outbox")))?;
+        let courier = Arc::new(LocalCourier::new(postman));
+        let worker = |function| worker(function).with_courier(courier.clone());
         let background = Arc::new(Background::new(engine.clone(), folder.clone(), log, worker));
 
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
@@ -115,6 +125,7 @@ impl Stack {
                 ("AWS_ENDPOINT_URL_DYNAMODB", &url(&listener)?),
                 ("AWS_ENDPOINT_URL_S3", &bucket_url),
                 ("DESKLESS_TABLE", NAME),
+                ("DESKLESS_PUBLIC_URL", &environment.require("DESKLESS_PUBLIC_URL")?),
                 ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
             ];
             env_file =
@@ -128,14 +139,16 @@ impl Stack {
                 stop.clone().cancelled_owned(),
             ));
         }
-        Ok(Self { url: api_url, bucket_url, env_file, engine, background, stop, tasks, _lock: lock })
+        Ok(Self { url: api_url, bucket_url, env_file, engine, background, courier, stop, tasks, _lock: lock })
     }
 
     /// Delivers the stream and runs what is due, until neither leaves anything new.
     pub async fn settle(&self) -> Result<()> {
         self.background.drain_stream().await?;
         loop {
+            self.courier.idle().await;
             self.background.tick().await?;
+            self.courier.idle().await;
             if self.background.drain_stream().await? == 0 {
                 return Ok(());
             }

@@ -1,11 +1,14 @@
 //! One request, and each attempt at serving it.
 
-use deskless_auth::policy::{Access, Grant, Sealed};
+use std::net::IpAddr;
+
+use deskless_auth::policy::{Access, Action, Denied, Grant, Sealed};
 use deskless_auth::token::{Claims, TokenKind};
 use deskless_auth::{Caller, Unauthenticated};
 use deskless_domain::event::Happening;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::Ref;
+use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
 use deskless_domain::time::Time;
 use deskless_store::{Backoff, Change, Reads, Table, keys};
@@ -21,20 +24,44 @@ const RETRIES_WHEN_STALE: u32 = 40;
 pub struct Call {
     pub(crate) app: App,
     pub(crate) claims: Option<Claims>,
+    /// The gateway's peer, never anything that the client says of itself.
+    pub address: IpAddr,
+    pub(crate) requires: Option<Action>,
 }
 
 impl Call {
-    pub fn new(app: App, bearer: Option<&str>) -> Result<Self> {
+    pub fn new(app: App, bearer: Option<&str>, address: IpAddr) -> Result<Self> {
         let verify = |token| Claims::verify(token, TokenKind::Access, &app.keys, app.clock.now());
-        Ok(Self { claims: bearer.map(verify).transpose()?, app })
+        Ok(Self { claims: bearer.map(verify).transpose()?, app, address, requires: None })
+    }
+
+    /// For a route that its contract reserves to a rank, whatever the use case would allow others.
+    pub fn only_for(self, action: Action) -> Self {
+        Self { requires: Some(action), ..self }
     }
 
     pub fn is_anonymous(&self) -> bool {
         self.claims.is_none()
     }
 
+    /// Whom the token names.
+    pub fn person(&self) -> Result<Ref> {
+        Ok(self.claims()?.person.into())
+    }
+
+    pub(crate) fn claims(&self) -> Result<&Claims> {
+        Ok(self.claims.as_ref().ok_or(Unauthenticated::Missing)?)
+    }
+
+    /// Queues the caller's own records, which then travel with the attempt's first read.
     pub(crate) fn attempt(&self) -> Attempt<'_> {
-        Attempt::new(&self.app, self.claims.as_ref())
+        let mut reads = self.app.table.reads();
+        if let Some(claims) = &self.claims {
+            reads.want(keys::person(claims.person));
+            reads.want(keys::sign_in(claims.person, claims.sign_in));
+            claims.company_hint.into_iter().for_each(|company| reads.want(keys::company(company)));
+        }
+        Attempt { call: self, table: &self.app.table, reads, now: self.app.clock.now() }
     }
 }
 
@@ -52,37 +79,31 @@ pub(crate) async fn retrying<T, F: Future<Output = Result<T>>>(attempt: impl Fn(
 
 /// One pass of load, authorize, decide, commit.
 pub(crate) struct Attempt<'a> {
+    pub call: &'a Call,
     pub table: &'a Table,
     pub reads: Reads<'a>,
     pub now: Time,
-    claims: Option<&'a Claims>,
 }
 
-impl<'a> Attempt<'a> {
-    /// Queues the caller's own records, which then travel with the first read.
-    pub fn new(app: &'a App, claims: Option<&'a Claims>) -> Self {
-        let mut reads = app.table.reads();
-        if let Some(claims) = claims {
-            reads.want(keys::person(claims.person));
-            reads.want(keys::sign_in(claims.person, claims.sign_in));
-            claims.company_hint.into_iter().for_each(|company| reads.want(keys::company(company)));
-        }
-        Self { table: &app.table, reads, now: app.clock.now(), claims }
-    }
-
+impl Attempt<'_> {
     pub async fn caller(&mut self) -> Result<Caller> {
         Ok(self.caller_if_any().await?.ok_or(Unauthenticated::Missing)?)
     }
 
     pub async fn caller_if_any(&mut self) -> Result<Option<Caller>> {
-        let Some(claims) = self.claims else { return Ok(None) };
+        let Some(claims) = &self.call.claims else { return Ok(None) };
         let person = self.reads.get(keys::person(claims.person)).await?;
         let sign_in = self.reads.get(keys::sign_in(claims.person, claims.sign_in)).await?;
         let company = match person.as_ref().and_then(Sealed::<Person>::company) {
             Some(company) => self.reads.get(keys::company(company)).await?,
             None => None,
         };
-        Ok(Some(Caller::establish(claims, person, sign_in, company)?))
+        let caller = Caller::establish(claims, person, sign_in, company, self.now)?;
+        caller.check_served()?;
+        if self.call.requires.is_some_and(|action| !caller.may(action)) {
+            return Err(Denied::Forbidden.into());
+        }
+        Ok(Some(caller))
     }
 
     /// The caller, if any, and their standing with the company called `slug`.
@@ -91,6 +112,25 @@ impl<'a> Attempt<'a> {
         let caller = self.caller_if_any().await?;
         let access = Access::new(caller.as_ref(), company)?;
         Ok((caller, access))
+    }
+
+    /// The caller's standing with the company in `slug`, or else their own, if it allows `action`.
+    pub async fn office(&mut self, slug: &Field<Slug>, action: Action) -> Result<Access> {
+        let access = if slug.is_absent() {
+            let caller = self.caller().await?;
+            match caller.at_home() {
+                _ if !caller.may(action) => Err(Denied::Forbidden)?,
+                Err(Denied::NotFound) => Err(Problems::one(
+                    "company",
+                    Problem::other("Name a company, since you belong to none."),
+                ))?,
+                home => home?,
+            }
+        } else {
+            self.enter(&Problems::only(slug)?).await?.1
+        };
+        access.allow(action)?;
+        Ok(access)
     }
 
     /// `caller`'s standing with the company that has this id.

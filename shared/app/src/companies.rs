@@ -1,10 +1,11 @@
 //! Founding, reading, editing and deleting companies.
 
-use deskless_auth::policy::{Access, Action, Grant};
-use deskless_domain::company::{Company, CompanyName};
+use deskless_auth::policy::{Access, Action, Denied, Grant, Signboard};
+use deskless_domain::company::{Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::{Email, Handle, Slug};
+use deskless_domain::id::Ref;
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::{Person, Role};
 use deskless_domain::text::{Paragraphs, Phone};
@@ -22,16 +23,18 @@ pub struct CompanyFields {
     pub phone: Field<Phone>,
     pub address: Field<Paragraphs>,
     pub description: Field<Paragraphs>,
+    pub plan: Field<Plan>,
+    pub status: Field<CompanyStatus>,
 }
 
-/// Every company for a superuser, their own for an owner, and none for anyone else.
-pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Company>> {
+/// Every company for a superuser, and their own for anyone else whose rank allows `action`.
+pub async fn list(call: &Call, action: Action, paging: &Paging) -> Result<Listed<Company>> {
     let caller = call.attempt().caller().await?;
     if caller.may(Action::CrossCompanies) {
         let open = |company| Access::new(Some(&caller), Some(company)).ok()?.company().ok().cloned();
         return call.list(&feeds::companies(), paging, open).await;
     }
-    if !caller.may(Action::ManageCompany) {
+    if !caller.may(action) || caller.person().company.is_none() {
         return Ok(Listed::whole([]));
     }
     Ok(Listed::whole([caller.at_home()?.company()?.clone()]))
@@ -40,6 +43,16 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Company>> {
 pub async fn read(call: &Call, slug: &Slug) -> Result<Company> {
     let (_, access) = call.attempt().enter(slug).await?;
     Ok(access.company()?.clone())
+}
+
+pub async fn read_own(call: &Call) -> Result<Company> {
+    Ok(call.attempt().caller().await?.at_home()?.company()?.clone())
+}
+
+pub async fn signboard(call: &Call, id: Ref) -> Result<Signboard> {
+    let company =
+        call.attempt().reads.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
+    Ok(company.ok_or(Denied::NotFound)?.signboard())
 }
 
 /// The caller founds a company and becomes its owner, leaving any other.
@@ -52,16 +65,19 @@ pub async fn found(call: &Call, fields: &CompanyFields) -> Result<Company> {
         if before.role == Role::Owner {
             return Err(Conflict::AlreadyOwner.into());
         }
-        let mut founder = Person { updated_at: attempt.now, ..before.clone() };
+        let mut founder = before.clone();
+        if !founder.is_account() {
+            return Err(Denied::Forbidden.into());
+        }
         let mut problems = Problems::default();
         let company = fields.found(&mut attempt, &mut founder, &mut problems).await?;
         let company = problems.finish_with(company)?;
 
-        let mut change = attempt.change(Grant::to_found(&founder, &company));
+        let mut change = attempt.change(Grant::to_found(&founder, &company)?);
         change.create(&company)?;
-        change.update(before, &mut founder)?;
-        let founded = Happening::to_company(EventKind::CompanyFounded, &company);
-        attempt.commit(change, [founded].into_iter().chain(Happening::person_edit(before, &founder))).await?;
+        let mut told = attempt.stage_person(&mut change, before, &mut founder)?;
+        told.push(Happening::to_company(EventKind::CompanyFounded, &company));
+        attempt.commit(change, told).await?;
         Ok(company)
     })
     .await
@@ -78,13 +94,18 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
         let (mut after, mut problems) = (before.clone(), Problems::default());
         problems.apply(&fields.name, &mut after.name);
         problems.apply(&fields.slug, &mut after.slug);
-        if after.slug.folded() != before.slug.folded() && is_taken(&mut attempt.reads, &after.slug).await? {
+        if !after.slug.matches(&before.slug) && is_taken(&mut attempt.reads, &after.slug).await? {
             problems.add(fields.slug.name(), Problem::Taken);
         }
         problems.apply(&fields.email, &mut after.email);
         problems.apply(&fields.phone, &mut after.phone);
         problems.apply(&fields.address, &mut after.address);
         problems.apply(&fields.description, &mut after.description);
+        problems.apply(&fields.plan, &mut after.plan);
+        problems.apply(&fields.status, &mut after.status);
+        if (&after.plan, after.status) != (&before.plan, before.status) {
+            access.allow(Action::OverseeCompanies)?;
+        }
         problems.finish()?;
         if after == *before {
             return Ok(after);
@@ -99,6 +120,38 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
                 [Happening::to_company(EventKind::CompanyUpdated, &after).between(before, &after)],
             )
             .await?;
+        Ok(after)
+    })
+    .await
+}
+
+/// Makes a member the owner, and the owner an admin.
+pub async fn transfer(call: &Call, slug: &Slug, heir: &Field<Ref>) -> Result<Company> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        heir.get().into_iter().for_each(|heir| attempt.reads.want(keys::person(*heir)));
+        let (_, access) = attempt.enter(slug).await?;
+        let mut change = attempt.change(access.allow(Action::ManageCompany)?);
+        let before = access.company()?;
+        let heir = access.member(attempt.person(Problems::only(heir)?).await?);
+        let heir = heir.filter(|heir| heir.is_account() && heir.is_active()).ok_or(Conflict::HeirUnfit)?;
+        if heir.id == before.owner {
+            return Ok(before.clone());
+        }
+
+        let mut after = Company { owner: heir.id, updated_at: attempt.now, ..before.clone() };
+        change.update(before, &mut after)?;
+        let mut told = vec![Happening::to_company(EventKind::CompanyUpdated, &after).between(before, &after)];
+        let owner = access.member(attempt.person(before.owner.into()).await?);
+        for (person, role) in owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(heir, Role::Owner)])
+        {
+            told.extend(attempt.stage_person(
+                &mut change,
+                &person,
+                &mut Person { role, ..person.clone() },
+            )?);
+        }
+        attempt.commit(change, told).await?;
         Ok(after)
     })
     .await
@@ -135,15 +188,18 @@ impl CompanyFields {
                 slug = Some(candidate);
             }
         }
-        // With no name to derive it from, a missing slug is a fault of its own.
-        if slug.is_none() && self.slug.is_offered() && problems.required(&self.slug).is_some() {
+        if slug.is_none() && problems.optional(&self.slug).is_some() {
             problems.add(self.slug.name(), Problem::Taken);
         }
-        let email = problems.required(&self.email);
+        let email = problems.optional(&self.email).or_else(|| founder.email.clone());
         let (mut phone, mut address, mut description) = Default::default();
         problems.apply(&self.phone, &mut phone);
         problems.apply(&self.address, &mut address);
         problems.apply(&self.description, &mut description);
+        if slug.is_none() && name.is_some() && self.slug.is_absent() {
+            // Even the random suffix was taken. Another attempt draws a new one.
+            return Err(deskless_store::Error::Stale.into());
+        }
         let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };
 
         let company = Company {

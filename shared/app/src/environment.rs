@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use aws_types::SdkConfig;
 use deskless_auth::keyring::Keyring;
 use deskless_domain::time::Clock;
 use deskless_store::{Aws, Table};
 
+use crate::courier::LambdaCourier;
 use crate::settings::Settings;
 use crate::{App, Worker, logging};
 
@@ -45,6 +47,12 @@ impl Environment {
 
     pub fn set(&mut self, name: &str, value: impl Into<String>) {
         self.0.insert(name.to_owned(), value.into());
+    }
+
+    pub fn set_default(&mut self, name: &str, value: &str) {
+        if self.get(name).is_none() {
+            self.set(name, value);
+        }
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
@@ -104,5 +112,11 @@ impl Environment {
 
     pub fn worker(&self) -> Result<Worker, BadSetting> {
         Ok(Worker::new(self.table()?, Clock::default()))
+    }
+
+    /// A worker that can hand jobs to the `deliver` function.
+    pub fn dispatching_worker(&self) -> Result<Worker, BadSetting> {
+        let courier = LambdaCourier::new(&self.aws("LAMBDA")?, self.require("DESKLESS_DELIVER_FUNCTION")?);
+        Ok(self.worker()?.with_courier(Arc::new(courier)))
     }
 }

@@ -17,6 +17,8 @@ pub enum Error {
     Invalid(#[from] Problems),
     #[error(transparent)]
     Conflict(#[from] Conflict),
+    #[error("Request was throttled. Expected available in {seconds} seconds.")]
+    Throttled { seconds: u64 },
     #[error(transparent)]
     Store(#[from] deskless_store::Error),
     #[error("{0}")]

@@ -3,17 +3,22 @@
 
 mod call;
 pub mod companies;
+pub mod courier;
 pub mod environment;
 mod error;
+pub mod invitations;
 mod jobs;
 pub mod logging;
+pub mod mail;
 pub mod operator;
 mod paging;
 pub mod people;
 pub mod resolutions;
 pub mod settings;
 pub mod sign_in;
+mod throttle;
 pub mod tickets;
+pub mod visitors;
 mod worker;
 
 use std::sync::Arc;

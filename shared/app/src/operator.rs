@@ -6,7 +6,7 @@ use deskless_domain::person::Person;
 use deskless_store::Change;
 
 use crate::call::retrying;
-use crate::people::{HashOnce, Newcomer};
+use crate::people::{HashOnce, Newcomer, enrol};
 use crate::{Result, Worker};
 
 pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Person> {
@@ -16,7 +16,12 @@ pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Pe
         let person = newcomer.draft(&mut worker.table.reads(), now, &mut problems).await?;
         problems.finish()?;
         let change = Change::new(worker.authority.grant(None), now);
-        newcomer.enrol(&worker.table, &hasher, &hash, change, Person { superuser: true, ..person }).await
+        enrol(
+            &worker.table,
+            change,
+            newcomer.secure(Person { superuser: true, ..person }, &hasher, &hash).await?,
+        )
+        .await
     })
     .await
 }

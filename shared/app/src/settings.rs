@@ -3,23 +3,126 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use deskless_domain::sign_in::Via;
+
 use crate::environment::{BadSetting, Environment};
+
+/// A limit keeps the time of each hit in one item, which must stay small enough to write often.
+const HIGHEST_RATE: usize = 10_000;
+const DEFAULT_ORIGINS: [&str; 4] =
+    ["http://localhost:3000", "http://127.0.0.1:3000", "http://localhost:8000", "http://127.0.0.1:8000"];
 
 #[derive(Debug, Clone)]
 pub struct Settings {
-    pub ticketing_access: Duration,
+    pub lifetimes: Lifetimes,
+    pub rates: Rates,
+    pub cors_origins: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Lifetimes {
+    ticketing_access: Duration,
+    account_access: Duration,
+    v1_access: Duration,
+    widget_access: Duration,
     pub refresh: Duration,
+    /// How long a used refresh token may come back without ending its chain.
+    pub reuse_grace: Duration,
+    pub guest: Duration,
+    pub invitation: Duration,
+    pub reset_link: Duration,
+    pub sign_in_link: Duration,
+}
+
+/// Zero turns a limit off.
+#[derive(Debug, Clone)]
+pub struct Rates {
+    pub account_registrations: usize,
+    pub account_logins: usize,
+    pub account_refreshes: usize,
+    pub password_failures: usize,
+    pub anonymous_writes: usize,
+    pub link_mails: usize,
 }
 
 impl Settings {
     pub fn read(environment: &Environment) -> Result<Self, BadSetting> {
-        let lifetime = |name, default| {
-            let seconds = environment.parse::<NonZeroU32>(name, "a number of seconds above zero")?;
-            Ok(seconds.map_or(default, |seconds| Duration::from_secs(seconds.get().into())))
-        };
         Ok(Self {
-            ticketing_access: lifetime("DESKLESS_TICKETING_ACCESS_SECONDS", Duration::from_mins(15))?,
-            refresh: lifetime("DESKLESS_REFRESH_SECONDS", Duration::from_hours(7 * 24))?,
+            lifetimes: Lifetimes::read(environment)?,
+            rates: Rates::read(environment)?,
+            cors_origins: origins(environment)?,
         })
     }
+}
+
+impl Lifetimes {
+    fn read(environment: &Environment) -> Result<Self, BadSetting> {
+        let seconds = |name, default: u32| {
+            let seconds = environment.parse::<NonZeroU32>(name, "a number of seconds above zero")?;
+            Ok(Duration::from_secs(seconds.map_or(default, u32::from).into()))
+        };
+        Ok(Self {
+            ticketing_access: seconds("DESKLESS_TICKETING_ACCESS_SECONDS", 900)?,
+            account_access: seconds("DESKLESS_ACCOUNT_ACCESS_SECONDS", 86_400)?,
+            v1_access: seconds("DESKLESS_V1_ACCESS_SECONDS", 900)?,
+            widget_access: seconds("DESKLESS_WIDGET_ACCESS_SECONDS", 1800)?,
+            refresh: seconds("DESKLESS_REFRESH_SECONDS", 7 * 86_400)?,
+            reuse_grace: seconds("DESKLESS_REUSE_GRACE_SECONDS", 30)?,
+            guest: seconds("DESKLESS_GUEST_SECONDS", 86_400)?,
+            invitation: seconds("DESKLESS_INVITATION_SECONDS", 3 * 86_400)?,
+            reset_link: seconds("DESKLESS_RESET_LINK_SECONDS", 3600)?,
+            sign_in_link: seconds("DESKLESS_SIGN_IN_LINK_SECONDS", 900)?,
+        })
+    }
+
+    pub fn access(&self, via: Via) -> Duration {
+        match via {
+            Via::Ticketing => self.ticketing_access,
+            Via::Account => self.account_access,
+            Via::V1 => self.v1_access,
+            Via::Widget => self.widget_access,
+        }
+    }
+}
+
+impl Rates {
+    fn read(environment: &Environment) -> Result<Self, BadSetting> {
+        let rate = |name, default| match environment.parse(name, "a whole number")? {
+            Some(rate) if rate > HIGHEST_RATE => {
+                Err(BadSetting::new(name, format!("must be at most {HIGHEST_RATE}; 0 turns the limit off")))
+            }
+            rate => Ok(rate.unwrap_or(default)),
+        };
+        Ok(Self {
+            account_registrations: rate("DESKLESS_ACCOUNT_REGISTRATIONS_PER_MINUTE", 3)?,
+            account_logins: rate("DESKLESS_ACCOUNT_LOGINS_PER_MINUTE", 5)?,
+            account_refreshes: rate("DESKLESS_ACCOUNT_REFRESHES_PER_MINUTE", 10)?,
+            password_failures: rate("DESKLESS_PASSWORD_FAILURES_PER_MINUTE", 5)?,
+            anonymous_writes: rate("DESKLESS_ANONYMOUS_WRITES_PER_MINUTE", 60)?,
+            link_mails: rate("DESKLESS_LINK_MAILS_PER_HOUR", 10)?,
+        })
+    }
+}
+
+fn origins(environment: &Environment) -> Result<Vec<String>, BadSetting> {
+    const NAME: &str = "DESKLESS_CORS_ORIGINS";
+    let origin = |given: String| {
+        let origin = given.trim_end_matches('/').to_ascii_lowercase();
+        let bare_host = |(_, host): (&str, &str)| {
+            !host.is_empty() && host.bytes().all(|c| c.is_ascii_graphic() && c != b'/')
+        };
+        if origin == "*" || origin.split_once("://").is_some_and(bare_host) {
+            return Ok(origin);
+        }
+        Err(BadSetting::new(
+            NAME,
+            format!("must list origins such as https://app.example.com, not {given:?}"),
+        ))
+    };
+    environment
+        .list(NAME)
+        .unwrap_or_else(|| DEFAULT_ORIGINS.map(str::to_owned).into())
+        .into_iter()
+        .map(origin)
+        .collect()
 }

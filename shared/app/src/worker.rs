@@ -1,14 +1,16 @@
 //! What background work is done with.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use deskless_auth::policy::Background;
+use deskless_auth::policy::{Background, Sealed};
 use deskless_domain::event::Event;
 use deskless_domain::job::Job;
 use deskless_domain::time::Clock;
-use deskless_store::Table;
+use deskless_store::{Key, Record, Table};
 
 use crate::Result;
+use crate::courier::Courier;
 
 /// The stream gives a job a moment and leaves the rest to the schedule, so that one large job does
 /// not hold up the events behind it.
@@ -22,12 +24,24 @@ pub struct Worker {
     pub(crate) authority: Background,
     /// The longest that one job runs before it saves its place and yields.
     pub(crate) longest_slice: Duration,
+    pub(crate) courier: Option<Arc<dyn Courier>>,
 }
 
 impl Worker {
     #[expect(clippy::disallowed_methods, reason = "this is background work")]
     pub fn new(table: Table, clock: Clock) -> Self {
-        Self { table, clock, authority: Background::assume(), longest_slice: Duration::from_secs(20) }
+        Self {
+            table,
+            clock,
+            authority: Background::assume(),
+            longest_slice: Duration::from_secs(20),
+            courier: None,
+        }
+    }
+
+    /// Without a courier, jobs for `deliver` stay due.
+    pub fn with_courier(self, courier: Arc<dyn Courier>) -> Self {
+        Self { courier: Some(courier), ..self }
     }
 
     pub fn with_longest_slice(self, longest_slice: Duration) -> Self {
@@ -40,5 +54,9 @@ impl Worker {
             self.run(job, STREAM_SLICE).await?;
         }
         Ok(())
+    }
+
+    pub(crate) async fn read<T: Record<Read = Sealed<T>>>(&self, key: Key<T>) -> Result<Option<T>> {
+        Ok(self.table.reads().get(key).await?.map(|record| self.authority.open(record)))
     }
 }

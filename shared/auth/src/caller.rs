@@ -2,8 +2,10 @@
 
 use deskless_domain::company::Company;
 use deskless_domain::event::Actor;
+use deskless_domain::link::Link;
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::SignIn;
+use deskless_domain::time::Time;
 
 use crate::password::{HashError, Hasher};
 use crate::policy::{Grant, Sealed};
@@ -20,7 +22,9 @@ pub enum Unauthenticated {
     Expired,
     #[error("This sign-in has ended.")]
     Ended,
-    #[error("The account no longer exists or is not active.")]
+    #[error("This refresh token has already been used.")]
+    Reused,
+    #[error("This person no longer exists, or the guest session has run out.")]
     Gone,
     #[error("Invalid email or password.")]
     WrongPassword,
@@ -41,32 +45,26 @@ impl Caller {
         person: Option<Sealed<Person>>,
         sign_in: Option<SignIn>,
         company: Option<Sealed<Company>>,
+        now: Time,
     ) -> Result<Self, Unauthenticated> {
-        let person =
-            person.map(Sealed::open).filter(|person| person.id == claims.person && person.is_active());
+        let exists =
+            |person: &Person| !person.is_deleted() && person.guest_until.is_none_or(|until| now < until);
+        let person = person.map(Sealed::open).filter(|person| person.id == claims.person && exists(person));
         let mut person = person.ok_or(Unauthenticated::Gone)?;
-        let sign_in = sign_in.filter(|sign_in| sign_in.holds_for(&person)).ok_or(Unauthenticated::Ended)?;
         let company = company.map(Sealed::open).filter(|company| Some(company.id) == person.company);
         if company.is_none() {
-            // A deleted company frees its accounts at once, not when the clean-up reaches them.
+            // A deleted company's people are freed or gone at once, not when the clean-up reaches them.
+            if !person.is_account() {
+                return Err(Unauthenticated::Gone);
+            }
             person.free();
         }
-        Ok(Self { person, sign_in, company })
+        let sign_in = sign_in.filter(|sign_in| person.is_active() && sign_in.holds_for(&person));
+        Ok(Self { sign_in: sign_in.ok_or(Unauthenticated::Ended)?, person, company })
     }
 
-    /// Opens the account whose password is `attempt`.
-    pub async fn prove_password(
-        hasher: &Hasher,
-        account: Option<Sealed<Person>>,
-        attempt: &str,
-    ) -> Result<Option<(Person, Grant)>, HashError> {
-        let account = account.map(Sealed::open).filter(Person::is_active);
-        let right =
-            hasher.verify(attempt, account.as_ref().and_then(|person| person.password.as_ref())).await?;
-        Ok(account.filter(|_| right).map(|person| {
-            let grant = Grant::new(Actor::Person(person.id), None);
-            (person, grant)
-        }))
+    pub fn grant(&self) -> Grant {
+        Grant::new(Actor::Person(self.person.id), self.person.company)
     }
 
     pub fn person(&self) -> &Person {
@@ -75,5 +73,42 @@ impl Caller {
 
     pub fn sign_in(&self) -> &SignIn {
         &self.sign_in
+    }
+}
+
+/// A person who has shown who they are, and is not yet signed in.
+#[derive(Debug, Clone)]
+pub struct Proven(Person);
+
+impl Proven {
+    /// Opens the account whose password is `attempt`.
+    pub async fn by_password(
+        hasher: &Hasher,
+        account: Option<Sealed<Person>>,
+        attempt: &str,
+    ) -> Result<Option<Self>, HashError> {
+        let account = account.map(Sealed::open).filter(Person::is_active);
+        let right =
+            hasher.verify(attempt, account.as_ref().and_then(|person| person.password.as_ref())).await?;
+        Ok(account.filter(|_| right).map(Self))
+    }
+
+    /// Opens the person to whom `link` was mailed.
+    pub fn by_link(link: &Link, person: Option<Sealed<Person>>, now: Time) -> Option<Self> {
+        person.map(Sealed::open).filter(|person| person.is_active() && link.speaks_for(person, now)).map(Self)
+    }
+
+    pub fn person(&self) -> &Person {
+        &self.0
+    }
+
+    pub fn grant(&self) -> Grant {
+        Grant::new(Actor::Person(self.0.id), self.0.company)
+    }
+}
+
+impl From<Caller> for Proven {
+    fn from(caller: Caller) -> Self {
+        Self(caller.person)
     }
 }

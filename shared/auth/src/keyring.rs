@@ -1,6 +1,6 @@
 //! The signing keys, and everything but tokens that is made with them or from randomness.
 
-use aws_lc_rs::{hmac, rand};
+use aws_lc_rs::{digest, hmac, rand};
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 
@@ -57,6 +57,11 @@ fn message(context: &str, content: &[u8]) -> Vec<u8> {
 /// 256 random bits as URL-safe text.
 pub fn random_secret() -> String {
     BASE64_URL_SAFE_NO_PAD.encode(random_bytes::<32>())
+}
+
+/// The SHA-256 of `text`, for storing in place of a random secret.
+pub fn fingerprint(text: &str) -> String {
+    BASE64_URL_SAFE_NO_PAD.encode(digest::digest(&digest::SHA256, text.as_bytes()))
 }
 
 pub(crate) fn random_bytes<const N: usize>() -> [u8; N] {

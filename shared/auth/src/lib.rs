@@ -6,4 +6,4 @@ pub mod password;
 pub mod policy;
 pub mod token;
 
-pub use caller::{Caller, Unauthenticated};
+pub use caller::{Caller, Proven, Unauthenticated};

@@ -1,7 +1,8 @@
 //! Access and refresh tokens. A token only names a sign-in; rights always come from the table.
 
 use deskless_domain::id::{CompanyId, PersonId, SignInId};
-use deskless_domain::person::Person;
+use deskless_domain::link::Purpose;
+use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::sign_in::SignIn;
 use deskless_domain::time::Time;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
@@ -9,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::Unauthenticated;
-use crate::keyring::Keyring;
+use crate::keyring::{Keyring, fingerprint, random_secret};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -29,6 +30,11 @@ pub struct Claims {
     /// to save a round trip, and grants nothing.
     #[serde(rename = "cid", default, skip_serializing_if = "Option::is_none")]
     pub company_hint: Option<CompanyId>,
+    /// The kind of person that the token was made for.
+    pub kind: PersonKind,
+    /// A refresh token's place in its chain.
+    #[serde(rename = "gen")]
+    pub generation: u32,
     jti: Uuid,
     iat: i64,
     exp: i64,
@@ -41,10 +47,16 @@ impl Claims {
             person: person.id,
             sign_in: sign_in.id,
             company_hint: person.company,
+            kind: person.kind,
+            generation: sign_in.generation,
             jti: Uuid::new_v4(),
             iat: now.seconds(),
             exp: expires_at.seconds(),
         }
+    }
+
+    pub fn expires_at(&self) -> Time {
+        Time::from_seconds(self.exp)
     }
 
     pub fn sign(&self, keys: &Keyring) -> Result<String, jsonwebtoken::errors::Error> {
@@ -64,5 +76,33 @@ impl Claims {
             Some(claims) => Ok(claims),
             None => Err(Unauthenticated::Invalid),
         }
+    }
+}
+
+/// The secret in an e-mailed link. It starts with the number under which its digest is kept.
+#[derive(Clone)]
+pub struct LinkToken(String);
+
+impl LinkToken {
+    const KEEPER_DIGITS: usize = 12;
+
+    pub fn mint(purpose: Purpose) -> Self {
+        Self(format!("{:0width$x}{}", purpose.keeper(), random_secret(), width = Self::KEEPER_DIGITS))
+    }
+
+    pub fn presented(text: &str) -> Self {
+        Self(text.trim().to_owned())
+    }
+
+    pub fn keeper(&self) -> u64 {
+        self.0.get(..Self::KEEPER_DIGITS).and_then(|hex| u64::from_str_radix(hex, 16).ok()).unwrap_or(0)
+    }
+
+    pub fn digest(&self) -> String {
+        fingerprint(&self.0)
+    }
+
+    pub fn expose(&self) -> &str {
+        &self.0
     }
 }

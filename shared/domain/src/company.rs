@@ -11,6 +11,20 @@ use crate::time::Time;
 
 text!(CompanyName, Rule::chars(255));
 
+text!(
+    /// A label for the operator's own billing. Deskless gives it no meaning.
+    Plan,
+    Rule::chars(50)
+);
+
+choice! {
+    CompanyStatus {
+        Active = "active",
+        /// Serves nobody but superusers.
+        Suspended = "suspended",
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Company {
     pub id: CompanyId,
@@ -25,6 +39,8 @@ pub struct Company {
     pub address: Paragraphs,
     #[serde(default, skip_serializing_if = "is_default")]
     pub description: Paragraphs,
+    pub plan: Plan,
+    pub status: CompanyStatus,
     pub created_at: Time,
     pub updated_at: Time,
 }
@@ -41,6 +57,8 @@ impl Company {
             phone: Phone::default(),
             address: Paragraphs::default(),
             description: Paragraphs::default(),
+            plan: Plan("free".to_owned()),
+            status: CompanyStatus::Active,
             created_at: now,
             updated_at: now,
         }

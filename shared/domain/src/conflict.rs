@@ -7,6 +7,14 @@ pub enum Conflict {
     OwnerNeeded,
     #[error("Only an account that belongs to a company can hold a staff role.")]
     CannotBeStaff,
+    #[error("Only an account that belongs to a company can leave it.")]
+    CannotLeave,
+    #[error("The new owner must be an active account that belongs to the company.")]
+    HeirUnfit,
+    #[error("This person already belongs to the company.")]
+    AlreadyMember,
+    #[error("Only an account has a password.")]
+    NoPassword,
     #[error("The agent does not belong to the same company as the ticket.")]
     AssigneeElsewhere,
     #[error("The assignee must be an active agent, admin or owner.")]

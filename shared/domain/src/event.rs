@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::company::Company;
-use crate::id::{CompanyId, EventId, PersonId, TicketId};
+use crate::id::{CompanyId, EventId, InvitationId, PersonId, TicketId};
 use crate::is_default;
+use crate::link::Invitation;
 use crate::person::{Person, Role};
 use crate::text::shorten;
 use crate::ticket::Ticket;
@@ -27,7 +28,14 @@ choice! {
         PersonJoined = "person.joined",
         PersonLeft = "person.left",
         PersonDeleted = "person.deleted",
+        PersonErased = "person.erased",
         SignedIn = "person.signed_in",
+        SignedOut = "person.signed_out",
+        PasswordResetRequested = "person.password_reset_requested",
+        SignInLinkRequested = "person.sign_in_link_requested",
+        InvitationCreated = "invitation.created",
+        InvitationAccepted = "invitation.accepted",
+        InvitationDeleted = "invitation.deleted",
         TicketCreated = "ticket.created",
         TicketUpdated = "ticket.updated",
         TicketAssigned = "ticket.assigned",
@@ -61,6 +69,7 @@ impl Actor {
 pub enum Subject {
     Company(CompanyId),
     Person(PersonId),
+    Invitation(InvitationId),
     Ticket(TicketId),
 }
 
@@ -105,6 +114,20 @@ impl Happening {
 
     pub fn to_person(kind: EventKind, person: &Person) -> Self {
         Self::new(kind, person.company, Subject::Person(person.id))
+    }
+
+    /// For the person's own history, and no company's log.
+    pub fn personal(kind: EventKind, person: PersonId) -> Self {
+        Self::new(kind, None, Subject::Person(person))
+    }
+
+    pub fn to_invitation(kind: EventKind, invitation: &Invitation) -> Self {
+        let role =
+            FieldChange { field: "role".to_owned(), from: Value::Null, to: invitation.role.as_str().into() };
+        Self {
+            changes: vec![role],
+            ..Self::new(kind, Some(invitation.company), Subject::Invitation(invitation.id))
+        }
     }
 
     pub fn to_ticket(kind: EventKind, ticket: &Ticket) -> Self {

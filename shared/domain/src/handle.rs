@@ -25,6 +25,10 @@ pub trait Handle: ToString {
     fn folded(&self) -> String {
         self.to_string().to_lowercase()
     }
+
+    fn matches(&self, other: &Self) -> bool {
+        self.folded() == other.folded()
+    }
 }
 
 impl Handle for Email {}

@@ -63,6 +63,7 @@ uuid_type!(
 );
 uuid_type!(EventId = now_v7);
 uuid_type!(SignInId = now_v7);
+uuid_type!(InvitationId = now_v7);
 
 impl PersonId {
     /// The integer spelling of this id.

@@ -44,6 +44,8 @@ pub enum Problem {
     Choice { given: String, choices: String },
     #[error("This field must be unique.")]
     Taken,
+    #[error("This is not the current password.")]
+    WrongPassword,
     #[error("{0}")]
     Other(Cow<'static, str>),
 }
@@ -105,9 +107,19 @@ impl<T> Field<T> {
         self.value.as_ref().ok()?.as_ref()
     }
 
+    /// This field, or `other` where this one was not sent.
+    pub fn or(self, other: Self) -> Self {
+        if self.is_absent() && !other.is_absent() { other } else { self }
+    }
+
     /// Makes absence a fault.
     pub fn required(self) -> Self {
         if self.is_absent() { Self { value: Err(Problem::Required), ..self } } else { self }
+    }
+
+    /// Makes absence a fault if `source`, from which the value would be derived, is absent too.
+    pub fn required_without<U>(self, source: &Field<U>) -> Self {
+        if matches!(source.value, Ok(None) | Err(Problem::Required)) { self.required() } else { self }
     }
 
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Field<U> {
@@ -116,6 +128,13 @@ impl<T> Field<T> {
 
     pub fn and_then<U>(self, convert: impl FnOnce(T) -> Result<U, Problem>) -> Field<U> {
         Field { name: self.name, value: self.value.and_then(|value| value.map(convert).transpose()) }
+    }
+}
+
+impl<T> Field<Option<T>> {
+    /// Reads `null` as absence.
+    pub fn unless_null(self) -> Field<T> {
+        Field { name: self.name, value: self.value.map(Option::flatten) }
     }
 }
 

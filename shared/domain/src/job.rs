@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::event::{Event, EventKind, Subject};
-use crate::id::{CompanyId, EventId, PersonId};
+use crate::id::{CompanyId, EventId, InvitationId, PersonId};
 use crate::is_default;
 use crate::time::Time;
 
@@ -33,9 +33,18 @@ pub struct JobId {
     pub index: usize,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Task {
+    /// Work on the table, which `stream` and `schedule` do themselves.
+    Sweep(Sweep),
+    /// Waits on a stranger, so `deliver` does it.
+    Mail(Letter),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sweep {
     EraseCompany {
         company: CompanyId,
     },
@@ -43,6 +52,34 @@ pub enum Task {
     ReleaseWork {
         company: CompanyId,
         person: PersonId,
+    },
+    /// Deletes the sign-ins, links and own events of someone who was deleted.
+    ForgetPerson {
+        person: PersonId,
+    },
+}
+
+/// A mail to write. It is worded when it is sent, from how things stand then.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Letter {
+    PasswordReset {
+        person: PersonId,
+    },
+    SignInLink {
+        person: PersonId,
+    },
+    AddressChange {
+        person: PersonId,
+    },
+    /// Tells someone that a company has linked their account.
+    Linked {
+        company: CompanyId,
+        person: PersonId,
+    },
+    Invitation {
+        company: CompanyId,
+        invitation: InvitationId,
     },
 }
 
@@ -71,6 +108,14 @@ impl Job {
         Task::following(event).into_iter().enumerate().map(job).collect()
     }
 
+    pub fn is_stored(&self) -> bool {
+        self.version > 0
+    }
+
+    pub fn is_due(&self, now: Time) -> bool {
+        self.due_at.is_some_and(|due| due <= now)
+    }
+
     /// The wait after a failure: a minute, doubling up to about an hour.
     pub fn back_off(&self) -> Duration {
         Duration::from_mins(1 << self.failures.saturating_sub(1).min(6))
@@ -80,12 +125,37 @@ impl Job {
 impl Task {
     fn following(event: &Event) -> Vec<Self> {
         let what = &event.what;
-        let Some(company) = what.company else { return Vec::new() };
-        let demoted = what.change("role").is_some_and(|role| role.to == "user");
-        match (what.kind, what.subject) {
-            (EventKind::CompanyDeleted, _) => vec![Self::EraseCompany { company }],
-            (_, Subject::Person(person)) if demoted => vec![Self::ReleaseWork { company, person }],
+        match (what.kind, what.subject, what.company) {
+            (EventKind::CompanyDeleted, Subject::Company(company), _) => {
+                vec![Self::Sweep(Sweep::EraseCompany { company })]
+            }
+            (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
+                vec![Self::Mail(Letter::Invitation { company, invitation })]
+            }
+            (_, Subject::Person(person), _) => Self::following_person(event, person),
             _ => Vec::new(),
         }
+    }
+
+    fn following_person(event: &Event, person: PersonId) -> Vec<Self> {
+        let what = &event.what;
+        let demoted = what.change("role").is_some_and(|role| role.to == "user");
+        let release = what
+            .company
+            .filter(|_| demoted)
+            .map(|company| Self::Sweep(Sweep::ReleaseWork { company, person }));
+        let by_another = event.actor.person() != Some(person);
+        let by_kind = match what.kind {
+            EventKind::PersonDeleted | EventKind::PersonErased => {
+                Some(Self::Sweep(Sweep::ForgetPerson { person }))
+            }
+            EventKind::PersonJoined if by_another => {
+                what.company.map(|company| Self::Mail(Letter::Linked { company, person }))
+            }
+            EventKind::PasswordResetRequested => Some(Self::Mail(Letter::PasswordReset { person })),
+            EventKind::SignInLinkRequested => Some(Self::Mail(Letter::SignInLink { person })),
+            _ => what.change("pending_email").map(|_| Self::Mail(Letter::AddressChange { person })),
+        };
+        release.into_iter().chain(by_kind).collect()
     }
 }

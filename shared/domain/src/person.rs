@@ -1,27 +1,17 @@
 //! A person: anyone who signs in, files tickets or works them.
 
-use std::fmt;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 
 use crate::conflict::Conflict;
 use crate::event::Audited;
 use crate::handle::{Email, Username};
 use crate::id::{CompanyId, PersonId};
-use crate::input::{Input, Problem};
 use crate::is_default;
-use crate::text::{Phone, Rule};
+use crate::profile::{FullName, NamePart, Organization, PasswordHash, Visit};
+use crate::text::Phone;
 use crate::time::Time;
-
-const NAME_PART_MAX: usize = 150;
-
-text!(
-    /// A first or last name.
-    #[derive(Default)]
-    NamePart,
-    Rule::chars(NAME_PART_MAX).or_blank()
-);
 
 choice! {
     /// A person's role in their company, lowest first.
@@ -32,6 +22,10 @@ choice! {
     PersonKind {
         /// Has a password, and an address that is unique across the system.
         Account = "account",
+        /// One company's customer. Has no password, and an address that is unique in that company.
+        Contact = "contact",
+        /// One company's visitor, for a day.
+        Guest = "guest",
     }
 }
 
@@ -54,12 +48,24 @@ pub struct Person {
     pub email: Option<Email>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub username: Option<Username>,
+    /// The address that a contact moves to once they follow the link mailed to it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pending_email: Option<Email>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub first_name: NamePart,
     #[serde(default, skip_serializing_if = "is_default")]
     pub last_name: NamePart,
     #[serde(default, skip_serializing_if = "is_default")]
     pub phone: Phone,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub organization: Option<Organization>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visit: Option<Visit>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub guest_until: Option<Time>,
+    /// Whether a contact may hold sign-ins that it got by merely typing its address.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unproven: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub password: Option<PasswordHash>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -90,6 +96,11 @@ impl Person {
             first_name: NamePart::default(),
             last_name: NamePart::default(),
             phone: Phone::default(),
+            pending_email: None,
+            organization: None,
+            visit: None,
+            guest_until: None,
+            unproven: false,
             password: None,
             company: None,
             role: Role::User,
@@ -99,6 +110,39 @@ impl Person {
             created_at: now,
             updated_at: now,
         }
+    }
+
+    pub fn contact(company: CompanyId, now: Time) -> Self {
+        Self { company: Some(company), ..Self::new(PersonKind::Contact, now) }
+    }
+
+    pub fn guest(company: CompanyId, visit: Visit, now: Time, stay: Duration) -> Self {
+        Self {
+            company: Some(company),
+            visit: Some(visit),
+            guest_until: Some(now + stay),
+            ..Self::new(PersonKind::Guest, now)
+        }
+    }
+
+    pub fn is_account(&self) -> bool {
+        self.kind == PersonKind::Account
+    }
+
+    /// First and last name, joined by a space.
+    pub fn name(&self) -> String {
+        FullName { first: self.first_name.clone(), last: self.last_name.clone() }.to_string()
+    }
+
+    /// What to call this person where something must be shown.
+    pub fn display_name(&self) -> String {
+        let known = [
+            Some(self.name()),
+            self.username.clone().map(String::from),
+            self.email.clone().map(String::from),
+        ];
+        let unknown = if self.is_deleted() { "Deleted user" } else { "Guest" };
+        known.into_iter().flatten().find(|name| !name.trim().is_empty()).unwrap_or_else(|| unknown.to_owned())
     }
 
     pub fn is_active(&self) -> bool {
@@ -139,7 +183,10 @@ impl Person {
         if self.role == Role::Owner || role == Role::Owner {
             return Err(Conflict::OwnerNeeded);
         }
-        if self.kind != PersonKind::Account || (company.is_none() && role != Role::User) {
+        if !self.is_account() && role == Role::User {
+            return Err(Conflict::CannotLeave);
+        }
+        if !self.is_account() || (company.is_none() && role != Role::User) {
             return Err(Conflict::CannotBeStaff);
         }
         (self.company, self.role) = (company, role);
@@ -153,6 +200,20 @@ impl Person {
 
     pub fn end_sign_ins(&mut self) {
         self.sign_in_epoch += 1;
+    }
+
+    /// Makes a guest a contact with the same id, and ends the guest's tokens.
+    pub fn settle_as_contact(&mut self) {
+        (self.kind, self.visit, self.guest_until, self.unproven) = (PersonKind::Contact, None, None, true);
+        self.end_sign_ins();
+    }
+
+    /// Ends the sign-ins that rest on a typed address, before the contact gets anything that is
+    /// meant for the address's true owner.
+    pub fn require_proof(&mut self) {
+        if std::mem::take(&mut self.unproven) {
+            self.end_sign_ins();
+        }
     }
 
     pub fn set_password(&mut self, hash: PasswordHash) {
@@ -183,46 +244,23 @@ impl Person {
             ..Self::new(self.kind, self.created_at)
         })
     }
+
+    /// What remains after erasure: not even the name.
+    pub fn erased(&self) -> Result<Self, Conflict> {
+        Ok(Self { first_name: NamePart::default(), last_name: NamePart::default(), ..self.deleted()? })
+    }
 }
 
 impl Audited for Person {
-    const NAMED_ONLY: &[&str] = &["email", "username", "first_name", "last_name", "phone", "password"];
-    const UNRECORDED: &[&str] = &["filed_with", "sign_in_epoch"];
-}
-
-/// A new password.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Password(String);
-
-impl Password {
-    const MIN: usize = 8;
-    const MAX: usize = 256;
-
-    pub fn expose(&self) -> &str {
-        &self.0
-    }
-}
-
-impl Input for Password {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        match Rule::chars(Self::MAX).read(value)? {
-            text if text.chars().count() < Self::MIN => Err(Problem::TooShort(Self::MIN)),
-            text => Ok(Self(text.to_owned())),
-        }
-    }
-
-    fn schema() -> Value {
-        json!({"type": "string", "format": "password", "minLength": Self::MIN, "maxLength": Self::MAX})
-    }
-}
-
-/// A password's hash in PHC form, which names its algorithm and costs.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct PasswordHash(pub String);
-
-impl fmt::Debug for PasswordHash {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("PasswordHash(..)")
-    }
+    const NAMED_ONLY: &[&str] = &[
+        "email",
+        "pending_email",
+        "username",
+        "first_name",
+        "last_name",
+        "phone",
+        "organization",
+        "password",
+    ];
+    const UNRECORDED: &[&str] = &["filed_with", "sign_in_epoch", "visit", "guest_until"];
 }

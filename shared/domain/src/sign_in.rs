@@ -1,36 +1,104 @@
 //! A sign-in: what every token points to, and what ends when someone signs out.
 
+use std::net::IpAddr;
+
 use serde::{Deserialize, Serialize};
 
 use crate::id::{PersonId, SignInId};
+use crate::is_default;
 use crate::person::Person;
 use crate::time::Time;
+
+choice! {
+    /// The way by which someone signed in, which sets the terms of their tokens.
+    Via { Ticketing = "ticketing", Account = "account", V1 = "v1", Widget = "widget" }
+}
+
+choice! {
+    /// Why a sign-in no longer holds.
+    Ending {
+        SignedOut = "signed_out",
+        /// A used refresh token came back, so someone else has a copy of the chain.
+        TokenReused = "token_reused",
+        /// The password changed, or something else ended all of the person's sign-ins.
+        Superseded = "superseded",
+        Expired = "expired",
+    }
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SignIn {
     pub id: SignInId,
     pub version: u64,
     pub person: PersonId,
+    pub via: Via,
+    pub address: IpAddr,
     /// The person's `sign_in_epoch` under which this holds.
     pub epoch: u32,
+    /// The current refresh token's place in the chain. Every earlier one is used up.
+    pub generation: u32,
     pub created_at: Time,
-    /// When the current refresh token runs out.
+    /// When the current refresh token was issued, and when it runs out.
+    pub refreshed_at: Time,
     pub expires_at: Time,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ended: Option<Ending>,
+}
+
+/// A link of a sign-in's chain: a refresh token that was exchanged for the next.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct UsedToken {
+    pub person: PersonId,
+    pub sign_in: SignInId,
+    pub generation: u32,
+    pub issued_at: Time,
+    pub used_at: Time,
+    pub used_from: IpAddr,
 }
 
 impl SignIn {
-    pub fn new(person: &Person, now: Time, expires_at: Time) -> Self {
+    pub fn new(person: &Person, via: Via, address: IpAddr, now: Time, expires_at: Time) -> Self {
         Self {
             id: SignInId::generate(),
             version: 0,
             person: person.id,
+            via,
+            address,
             epoch: person.sign_in_epoch,
+            generation: 0,
             created_at: now,
+            refreshed_at: now,
             expires_at,
+            ended: None,
         }
     }
 
+    /// Expiry is not part of this, since each token carries its own.
     pub fn holds_for(&self, person: &Person) -> bool {
-        self.person == person.id && self.epoch == person.sign_in_epoch
+        self.person == person.id && self.epoch == person.sign_in_epoch && self.ended.is_none()
+    }
+
+    pub fn ending(&self, person: &Person, now: Time) -> Option<Ending> {
+        let superseded = (!self.holds_for(person)).then_some(Ending::Superseded);
+        self.ended.or(superseded).or((self.expires_at <= now).then_some(Ending::Expired))
+    }
+
+    /// The ticketing contract's clients keep their first refresh token, so theirs stays good.
+    pub fn rotates(&self) -> bool {
+        self.via != Via::Ticketing
+    }
+
+    /// Uses up the current refresh token.
+    pub fn rotate(&mut self, address: IpAddr, now: Time, expires_at: Time) -> UsedToken {
+        let used = UsedToken {
+            person: self.person,
+            sign_in: self.id,
+            generation: self.generation,
+            issued_at: self.refreshed_at,
+            used_at: now,
+            used_from: address,
+        };
+        (self.generation, self.refreshed_at, self.expires_at) = (self.generation + 1, now, expires_at);
+        used
     }
 }

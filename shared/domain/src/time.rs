@@ -28,6 +28,10 @@ impl Time {
         self.0.as_second()
     }
 
+    pub fn from_seconds(seconds: i64) -> Self {
+        Self::from_micros(seconds.saturating_mul(1_000_000))
+    }
+
     /// How long after `earlier` this is, or zero if it is not later.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_micros((self.micros() - earlier.micros()).try_into().unwrap_or(0))

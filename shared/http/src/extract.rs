@@ -1,11 +1,12 @@
 //! The parts of a request other than its body.
 
 use std::collections::HashMap;
+use std::net::{IpAddr, SocketAddr};
 
-use axum::extract::FromRequestParts;
+use axum::extract::{ConnectInfo, FromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, header};
-use deskless_app::{App, Call};
+use deskless_app::{App, Call, Error};
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Denied;
 use deskless_domain::input::Input;
@@ -22,7 +23,7 @@ impl FromRequestParts<App> for Anyone {
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
         let token = head.headers.get(header::AUTHORIZATION).map(bearer).transpose()?;
-        Ok(Self(Call::new(app.clone(), token)?))
+        Ok(Self(Call::new(app.clone(), token, peer(head)?)?))
     }
 }
 
@@ -45,9 +46,15 @@ pub struct Public(pub Call);
 impl FromRequestParts<App> for Public {
     type Rejection = Failure;
 
-    async fn from_request_parts(_: &mut Parts, app: &App) -> Result<Self, Failure> {
-        Ok(Self(Call::new(app.clone(), None)?))
+    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
+        Ok(Self(Call::new(app.clone(), None, peer(head)?)?))
     }
+}
+
+/// The gateway's peer, which Lambda's event or the local listener has left with the request.
+fn peer(head: &Parts) -> Result<IpAddr, Error> {
+    let peer = head.extensions.get().map(|ConnectInfo::<SocketAddr>(peer)| peer.ip());
+    peer.ok_or_else(|| Error::Internal("the request has no source address".to_owned()))
 }
 
 fn bearer(authorization: &HeaderValue) -> Result<&str, Unauthenticated> {

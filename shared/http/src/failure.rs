@@ -7,8 +7,9 @@ use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use deskless_app::Error;
 use deskless_auth::policy::Denied;
+use deskless_domain::input::Problem;
 
-use crate::{Surface, shapes};
+use crate::{Surface, Wording, shapes};
 
 #[derive(Debug)]
 pub enum Failure {
@@ -36,14 +37,15 @@ impl IntoResponse for Failure {
 
 impl Failure {
     /// The status on most surfaces.
-    pub(crate) fn status(&self) -> StatusCode {
+    pub fn status(&self) -> StatusCode {
         match self {
             Self::App(Error::Unauthenticated(_)) => StatusCode::UNAUTHORIZED,
-            Self::App(Error::Denied(Denied::NotFound)) => StatusCode::NOT_FOUND,
+            Self::App(Error::Denied(Denied::NotFound | Denied::Elsewhere)) => StatusCode::NOT_FOUND,
             Self::App(Error::Denied(_)) => StatusCode::FORBIDDEN,
             Self::App(Error::Invalid(_) | Error::Conflict(_)) | Self::Unreadable(_) => {
                 StatusCode::BAD_REQUEST
             }
+            Self::App(Error::Throttled { .. }) => StatusCode::TOO_MANY_REQUESTS,
             Self::App(error) if error.is_passing() => StatusCode::SERVICE_UNAVAILABLE,
             Self::App(Error::Store(_) | Error::Internal(_)) => StatusCode::INTERNAL_SERVER_ERROR,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
@@ -51,8 +53,18 @@ impl Failure {
         }
     }
 
+    pub fn has_problem(&self, test: impl Fn(&str, &Problem) -> bool) -> bool {
+        matches!(self, Self::App(Error::Invalid(problems)) if problems.iter().any(|(field, problem)| test(field, problem)))
+    }
+
+    /// Whether all that is wrong is that the value of `name` belongs to someone else.
+    pub fn is_only_taken(&self, name: &str) -> bool {
+        self.has_problem(|_, _| true)
+            && !self.has_problem(|field, problem| field != name || *problem != Problem::Taken)
+    }
+
     /// What the caller may be told. An inner error never is.
-    pub(crate) fn message(&self) -> String {
+    pub fn message(&self) -> String {
         match self {
             Self::App(error) if error.is_passing() => {
                 "The service is busy. Try again in a moment.".to_owned()
@@ -68,7 +80,13 @@ impl Failure {
     /// Fills in `response`, whose other headers are kept.
     pub(crate) fn render(&self, surface: Surface, response: Response) -> Response {
         let (mut head, _) = response.into_parts();
-        let shaped = shapes::render(surface, self);
+        let shaped = match head.extensions.get().and_then(|Wording(word)| word(self)) {
+            Some((status, detail)) => shapes::Shaped { status, body: serde_json::json!({"detail": detail}) },
+            None => shapes::render(surface, self),
+        };
+        if let Self::App(Error::Throttled { seconds }) = self {
+            head.headers.insert(header::RETRY_AFTER, (*seconds).into());
+        }
         head.status = shaped.status;
         head.headers.remove(header::CONTENT_LENGTH);
         head.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(surface.error_media_type()));

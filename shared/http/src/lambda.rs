@@ -1,6 +1,9 @@
 //! Running a function's routes on Lambda.
 
+use std::net::SocketAddr;
+
 use axum::Router;
+use axum::extract::ConnectInfo;
 use deskless_app::environment::{BadSetting, Environment};
 pub use lambda_http::Error;
 use lambda_http::request::{LambdaRequest, RequestContext};
@@ -42,10 +45,11 @@ fn reencode(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest>
 }
 
 fn adopt_context(mut request: Request) -> Request {
-    if let Some(RequestContext::ApiGatewayV2(context)) = request.request_context_ref().cloned()
-        && let Some(id) = context.request_id
-    {
-        request.extensions_mut().insert(RequestId(id));
+    if let Some(RequestContext::ApiGatewayV2(context)) = request.request_context_ref().cloned() {
+        let extensions = request.extensions_mut();
+        context.request_id.map(|id| extensions.insert(RequestId(id)));
+        let peer = context.http.source_ip.and_then(|address| address.parse().ok());
+        peer.map(|address| extensions.insert(ConnectInfo(SocketAddr::new(address, 0))));
     }
     request
 }

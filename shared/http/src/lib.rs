@@ -10,15 +10,18 @@ pub mod request;
 mod service;
 mod shapes;
 mod surface;
+pub mod wire;
+mod wording;
 
 pub use axum::Json;
 use axum::http::StatusCode;
 pub use body::Body;
 pub use extract::{Anyone, Path, Public, Query, SignedIn};
 pub use failure::Failure;
-pub use paging::{BareArray, Linked};
+pub use paging::{BareArray, Linked, Page, Paged};
 pub use service::{service, stateless_service};
 pub use surface::Surface;
+pub use wording::Wording;
 
 /// A function's routes together with their OpenAPI description.
 pub type Api = utoipa_axum::router::OpenApiRouter<deskless_app::App>;

@@ -9,14 +9,51 @@ use deskless_app::{Listed, Paging};
 use deskless_domain::input::{Field, Problem, Problems};
 use serde::Serialize;
 use serde_json::json;
-use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterIn};
+use utoipa::{IntoParams, ToSchema};
 
 use crate::Failure;
 use crate::extract::query_pairs;
 use crate::request::Described;
 
 const BARE_ARRAY_MAX: usize = 1000;
+const PAGE_DEFAULT: usize = 50;
+const PAGE_MAX: usize = 100;
+
+/// The paging of a v1 list.
+pub struct Paged(pub Paging);
+
+impl<S: Sync> FromRequestParts<S> for Paged {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
+        let bound = |limit| match limit {
+            ..=PAGE_MAX => Ok(limit),
+            _ => Err(Problem::other(format!("Ensure this value is at most {PAGE_MAX}."))),
+        };
+        Ok(Self(read(head, PAGE_DEFAULT, bound)?))
+    }
+}
+
+impl IntoParams for Paged {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        parameters(PAGE_DEFAULT, PAGE_MAX, "The `next_cursor` of the page before.")
+    }
+}
+
+/// One page of a list. It may be short or even empty and still have a next.
+#[derive(Serialize, ToSchema)]
+pub struct Page<T> {
+    data: Vec<T>,
+    next_cursor: Option<String>,
+}
+
+impl<T, U: From<T>> From<Listed<T>> for Page<U> {
+    fn from(listed: Listed<T>) -> Self {
+        let Listed { items, next } = listed.map(U::from);
+        Self { data: items, next_cursor: next }
+    }
+}
 
 /// The paging of a list that is a bare array and points to its next page with a `Link` header.
 pub struct BareArray {

@@ -1,21 +1,24 @@
 //! The edge of every HTTP function: path spelling, error shapes, request ids and the access log.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use axum::Router;
 use axum::extract::{MatchedPath, Request};
-use axum::http::{HeaderValue, Method, Uri, header};
+use axum::http::{HeaderName, HeaderValue, Method, Uri, header};
 use axum::middleware::{Next, from_fn};
 use axum::response::{IntoResponse, Response};
 use deskless_app::{App, Error};
 use deskless_auth::policy::Denied;
 use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 use tracing::Instrument;
 use uuid::Uuid;
 
 use crate::surface::lacks_final_slash;
 use crate::{Api, Failure, Surface};
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// The gateway's id for a request, so that its log and the function's can be joined.
 #[derive(Clone)]
@@ -23,18 +26,40 @@ pub(crate) struct RequestId(pub String);
 
 /// Turns a function's routes into the service that Lambda and the local gateway both call.
 pub fn service(api: Api, app: App) -> Router {
-    stateless_service(Router::from(api).with_state(app))
+    let cors = cors(&app.settings.cors_origins);
+    with_edge(guarded(Router::from(api).with_state(app)).layer(cors))
 }
 
 /// As [`service`], for routes that need no table.
 pub fn stateless_service(routes: Router) -> Router {
-    let routes = routes
+    with_edge(guarded(routes).layer(CorsLayer::permissive()))
+}
+
+/// Tokens travel in a header and never in cookies, so no origin is allowed credentials.
+fn cors(origins: &[String]) -> CorsLayer {
+    let allowed = match origins.iter().any(|origin| origin == "*") {
+        true => AllowOrigin::any(),
+        false => AllowOrigin::list(origins.iter().filter_map(|origin| origin.parse().ok())),
+    };
+    CorsLayer::new()
+        .allow_origin(allowed)
+        .allow_methods([Method::GET, Method::POST, Method::PUT, Method::PATCH, Method::DELETE])
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers([header::ETAG, header::LINK, header::RETRY_AFTER, REQUEST_ID])
+        .max_age(Duration::from_hours(2))
+}
+
+fn guarded(routes: Router) -> Router {
+    routes
         .method_not_allowed_fallback(async |method: Method| Failure::WrongMethod(method))
         .fallback(async || Failure::from(Denied::NotFound))
         .layer(CatchPanicLayer::custom(|_| {
             Failure::from(Error::Internal("a handler panicked".to_owned())).into_response()
         }))
-        .layer(from_fn(note_route));
+        .layer(from_fn(note_route))
+}
+
+fn with_edge(routes: Router) -> Router {
     // A router of its own, so that the edge sees each request before it is routed.
     Router::new().fallback_service(routes).layer(from_fn(edge))
 }
@@ -55,7 +80,7 @@ async fn edge(mut request: Request, next: Next) -> Response {
         response = failure.render(surface, response);
     }
     let headers = response.headers_mut();
-    headers.extend(id.parse().ok().map(|id| (header::HeaderName::from_static("x-request-id"), id)));
+    headers.extend(id.parse().ok().map(|id| (REQUEST_ID, id)));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
 

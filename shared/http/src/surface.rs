@@ -2,23 +2,52 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Surface {
     Ticketing,
+    Admin,
+    Account,
+    V1,
+    Widget,
 }
 
+/// The first prefix that fits decides. The widget's `/users` paths stand among the admin surface's.
+const PREFIXES: [(&str, Surface); 13] = [
+    ("/api/v1", Surface::V1),
+    ("/api/auth", Surface::Account),
+    ("/auth", Surface::Widget),
+    ("/users/guest", Surface::Widget),
+    ("/users/register", Surface::Widget),
+    ("/users/convert-guest-to-user", Surface::Widget),
+    ("/users/profile", Surface::Widget),
+    ("/users/session", Surface::Widget),
+    ("/users/company", Surface::Widget),
+    ("/users/health", Surface::Widget),
+    ("/users", Surface::Admin),
+    ("/directory", Surface::Admin),
+    ("/tickets", Surface::Admin),
+];
+
 impl Surface {
-    pub fn of(_path: &str) -> Self {
-        Self::Ticketing
+    pub fn of(path: &str) -> Self {
+        PREFIXES
+            .iter()
+            .find(|(prefix, _)| is_under(path, prefix))
+            .map_or(Self::Ticketing, |(_, surface)| *surface)
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Ticketing => "ticketing",
+            Self::Admin => "admin",
+            Self::Account => "account",
+            Self::V1 => "v1",
+            Self::Widget => "widget",
         }
     }
 }
 
 /// Whether `path` lacks the final slash with which its route is documented and registered.
 pub(crate) fn lacks_final_slash(path: &str) -> bool {
-    const SLASHED: [&str; 5] = ["/token", "/register", "/companies", "/profiles", "/tickets-resolution"];
+    const SLASHED: [&str; 6] =
+        ["/token", "/register", "/companies", "/profiles", "/tickets-resolution", "/api/auth"];
     !path.ends_with('/') && SLASHED.iter().any(|prefix| is_under(path, prefix))
 }
 

@@ -19,6 +19,6 @@ pub use error::{Error, Result};
 pub use feed::{Feed, Page, Window};
 pub use item::{FORMAT, Key, Record};
 pub use reads::Reads;
-pub use records::{event_in, feeds, keys};
+pub use records::{Rate, event_in, feeds, keys};
 pub use retry::Backoff;
 pub use table::Table;

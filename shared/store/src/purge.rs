@@ -2,10 +2,11 @@
 
 use deskless_auth::policy::Background;
 use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::person::Person;
 
 use crate::item::{Item, Place, TOMBSTONE_TYPE, claims_of, string, text};
 use crate::records::{company, person, ticket};
-use crate::{Result, Table};
+use crate::{Record, Result, Table};
 
 impl Table {
     /// Deletes a ticket with all that is filed under it.
@@ -16,6 +17,11 @@ impl Table {
     /// Deletes a person with their sign-ins and their own events.
     pub async fn purge_person(&self, _: Background, person: PersonId) -> Result<()> {
         self.purge(person::partition(person.number()), |_| true).await
+    }
+
+    /// Deletes a person's sign-ins, links and own events, and leaves the person.
+    pub async fn purge_history(&self, _: Background, person: PersonId) -> Result<()> {
+        self.purge(person::partition(person.number()), |item| text(item, "type") != Person::TYPE).await
     }
 
     /// Deletes a company's settings and log, leaving its tombstone.

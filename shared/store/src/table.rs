@@ -8,8 +8,9 @@ use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
 use aws_types::SdkConfig;
 use futures::FutureExt;
 
-use crate::item::{Item, Place};
-use crate::{Backoff, Reads, Result};
+use crate::change::Expect;
+use crate::item::{Item, Place, encode};
+use crate::{Backoff, Reads, Record, Result};
 
 /// DynamoDB's limits for one call.
 pub(crate) const BATCH_READ: usize = 100;
@@ -68,6 +69,16 @@ impl Table {
                 backoff.wait_or_fail("a batch read makes no progress").await?;
             }
         }
+    }
+
+    /// Writes one record on its own, with no event.
+    pub(crate) async fn put<T: Record>(&self, record: &T, expect: Expect) -> Result<()> {
+        let (condition, values) = expect.condition();
+        let put = (self.client.put_item().table_name(&self.name).set_item(Some(encode(record)?)))
+            .set_condition_expression(condition)
+            .set_expression_attribute_values(values);
+        past_transactions(|| put.clone().send().boxed()).await??;
+        Ok(())
     }
 
     /// Deletes distinct places, whatever they hold.

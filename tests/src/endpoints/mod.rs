@@ -6,13 +6,11 @@ use serde_json::{Value, json};
 
 use crate::harness::{Client, Desk, PASSWORD, keys, text};
 
-const CALLERS: [&str; 10] =
-    ["anon", "none", "req", "user", "idle", "agent", "admin", "owner", "rival", "root"];
+const CALLERS: [&str; 11] =
+    ["anon", "guest", "none", "req", "user", "idle", "agent", "admin", "owner", "rival", "root"];
 /// Stands in every text of Acme's that an outsider must never be shown.
 const CONFIDENTIAL: &str = "confidential";
-const OUTSIDERS: [&str; 3] = ["anon", "none", "rival"];
-/// Writes that change no record, or whose record is its own history.
-const WITHOUT_EVENT: [&str; 1] = ["/token/refresh/"];
+const OUTSIDERS: [&str; 4] = ["anon", "guest", "none", "rival"];
 
 struct Row {
     method: &'static str,
@@ -55,11 +53,32 @@ impl World {
             admin.assign(ticket, &agent).await.is(200);
         }
         agent.close_with(&closed, CONFIDENTIAL).await;
-        desk.settle().await;
+        let contact = desk.anon.contact(&acme, "contact").await;
+        let invitation =
+            admin.post("/api/v1/invitations", json!({"email": "invited@example.com"})).await.is(201);
+        desk.anon.post("/api/v1/auth/password-reset", json!({"email": user.email})).await.is(202);
+        desk.anon.post("/api/v1/auth/link", json!({"company": "acme", "email": contact.email})).await.is(202);
+        let mails = desk.mails().await;
+        let link_to = |address: &str| {
+            mails
+                .iter()
+                .find(|mail| mail.to == address && mail.text.contains("token="))
+                .unwrap()
+                .token()
+                .into()
+        };
+        let (guest, rotating) = (desk.anon.guest(&acme).await, desk.anon.login(&user.email).await);
 
         let values = BTreeMap::from([
             ("password", PASSWORD.into()),
             ("refresh", user.refresh.clone().into()),
+            ("rotating", rotating.refresh.into()),
+            ("reset_link", link_to(&user.email)),
+            ("sign_in_link", link_to(&contact.email)),
+            ("invitation_link", link_to("invited@example.com")),
+            ("invitations", invitation["id"].clone()),
+            ("sign-ins", user.list("/api/v1/me/sign-ins").await[0]["id"].clone()),
+            ("users", user.uuid.clone().into()),
             ("idle", idle.id.clone()),
             ("company", acme.id),
             ("companies", acme.slug.into()),
@@ -69,7 +88,19 @@ impl World {
         ]);
         let root = desk.superuser().await;
         Self {
-            callers: [desk.anon.clone(), none, req, user, idle, agent, admin, acme.owner, rival.owner, root],
+            callers: [
+                desk.anon.clone(),
+                guest,
+                none,
+                req,
+                user,
+                idle,
+                agent,
+                admin,
+                acme.owner,
+                rival.owner,
+                root,
+            ],
             values,
         }
     }
@@ -98,8 +129,9 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
     let mut faults = Vec::new();
     for row in rows() {
         for ((name, caller), expected) in CALLERS.iter().zip(&world.callers).zip(&row.statuses) {
-            let reply = caller.send(row.method, &world.path(row.route), world.body(&row.body)).await;
-            let after = desk.items().await;
+            let (reply, cost) = desk.wire.measure(caller.send(row.method, &world.path(row.route), world.body(&row.body))).await;
+            let rescanned = if cost.writes > 0 { Some(desk.items().await) } else { None };
+            let after = rescanned.as_ref().unwrap_or(&before);
             let told =
                 after.iter().any(|(key, item)| item["type"]["S"] == "event" && !before.contains_key(key));
             let writes = reply.status < 300 && row.method != "GET";
@@ -108,9 +140,9 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
             };
             if reply.status != *expected {
                 fault(format!("expected {expected}, got {} {}", reply.status, reply.text()));
-            } else if !writes && after != before {
+            } else if !writes && *after != before {
                 fault("the table changed".to_owned());
-            } else if writes && !told && !WITHOUT_EVENT.contains(&row.route) {
+            } else if writes && !told && !is_refresh(row.route) {
                 fault("no event was written".to_owned());
             } else if OUTSIDERS.contains(name)
                 && !is_sign_in(row.route)
@@ -118,12 +150,17 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
             {
                 fault(format!("an outsider was shown {}", reply.text()));
             }
-            if after != before {
-                desk.restore(&before).await;
+            if cost.writes > 0 {
+                desk.restore_from(after, &before).await;
             }
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// The chain is a refresh's record, in place of an event.
+fn is_refresh(route: &str) -> bool {
+    route.contains("refresh")
 }
 
 /// These are sent with a member's password or token, whoever the caller.

@@ -12,6 +12,7 @@ pub const PASSWORD: &str = "SecurePass123!";
 /// A company with its owner.
 pub struct Team {
     pub id: Value,
+    pub uuid: String,
     pub slug: String,
     pub owner: Client,
 }
@@ -35,10 +36,8 @@ impl Desk {
         let root =
             Newcomer { profile, password: Field::parse("password", Some(PASSWORD)), ..Default::default() };
         let worker = deskless_local::open_worker(self.data.path()).unwrap();
-        let id = operator::create_superuser(&worker, &root).await.unwrap().id.number();
-        let mut root = self.anon.sign_in("root@example.com", PASSWORD).await;
-        root.id = id.into();
-        root
+        operator::create_superuser(&worker, &root).await.unwrap();
+        self.anon.sign_in("root@example.com", PASSWORD).await
     }
 
     pub async fn team(&self, slug: &str) -> Team {
@@ -58,17 +57,13 @@ impl Client {
         let email = format!("{name}@example.com");
         let body =
             json!({"email": email, "username": name, "password": PASSWORD, "password_confirm": PASSWORD});
-        let id = self.post("/register/", body).await.is(201)["id"].clone();
-        let mut person = self.sign_in(&email, PASSWORD).await;
-        person.id = id;
-        person
+        self.post("/register/", body).await.is(201);
+        self.sign_in(&email, PASSWORD).await
     }
 
     pub async fn sign_in(&self, email: &str, password: &str) -> Client {
         let tokens = self.post("/token/", json!({"email": email, "password": password})).await.is(200);
-        let mut person = self.with_token(&text(&tokens["access"]));
-        (person.email, person.refresh) = (email.to_owned(), text(&tokens["refresh"]));
-        person
+        self.holding(&json!({"access_token": tokens["access"], "refresh_token": tokens["refresh"]})).await
     }
 
     /// Registers an owner, who founds `slug`.
@@ -76,7 +71,49 @@ impl Client {
         let owner = self.register(&format!("{slug}.owner")).await;
         let body =
             json!({"name": slug.to_uppercase(), "slug": slug, "email": format!("help@{slug}.example")});
-        Team { id: owner.post("/companies/", body).await.is(201)["id"].clone(), slug: slug.to_owned(), owner }
+        let company = owner.post("/api/v1/companies", body).await.is(201);
+        Team { id: company["number"].clone(), uuid: text(&company["id"]), slug: slug.to_owned(), owner }
+    }
+
+    /// Whoever holds the `access_token` and `refresh_token` in `tokens`.
+    pub async fn holding(&self, tokens: &Value) -> Client {
+        let mut person = self.with_token(&text(&tokens["access_token"]));
+        let me = person.get("/api/v1/me").await.is(200);
+        (person.id, person.uuid) = (me["number"].clone(), text(&me["id"]));
+        (person.email, person.refresh) = (text(&me["email"]), text(&tokens["refresh_token"]));
+        person
+    }
+
+    /// Signs in with a refresh token that rotates.
+    pub async fn login(&self, email: &str) -> Client {
+        self.holding(
+            &self.post("/api/v1/auth/login", json!({"email": email, "password": PASSWORD})).await.is(200),
+        )
+        .await
+    }
+
+    pub async fn guest(&self, team: &Team) -> Client {
+        self.holding(
+            &self.post("/users/guest/create", json!({"company_id": team.uuid})).await.is(201)["tokens"],
+        )
+        .await
+    }
+
+    pub async fn contact(&self, team: &Team, name: &str) -> Client {
+        let body = json!({"company_id": team.uuid, "email": format!("{name}@example.com"), "name": name});
+        self.holding(&self.post("/users/register", body).await.is(201)["tokens"]).await
+    }
+
+    pub async fn renew(&self) -> super::Reply {
+        self.post("/api/v1/auth/refresh", json!({"refresh_token": self.refresh})).await
+    }
+
+    pub async fn me(&self) -> super::Reply {
+        self.get("/api/v1/me").await
+    }
+
+    pub fn user(&self) -> String {
+        format!("/api/v1/users/{}", self.uuid)
     }
 
     pub fn profile(&self) -> String {

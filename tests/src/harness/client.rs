@@ -10,6 +10,7 @@ pub struct Client {
     headers: HeaderMap,
     /// The person's integer id, or null.
     pub id: Value,
+    pub uuid: String,
     pub email: String,
     pub token: String,
     pub refresh: String,
@@ -32,12 +33,13 @@ impl Client {
             .redirect(reqwest::redirect::Policy::none())
             .build()
             .unwrap();
-        let (email, token, refresh) = Default::default();
+        let (uuid, email, token, refresh) = Default::default();
         Self {
             http,
             base: base.to_owned(),
             headers: HeaderMap::new(),
             id: Value::Null,
+            uuid,
             email,
             token,
             refresh,
@@ -97,6 +99,18 @@ impl Client {
             items.extend(reply.is(200).as_array().unwrap().clone());
         }
         items.into()
+    }
+
+    /// Every item of a v1 list, following its cursors.
+    pub async fn list(&self, path: &str) -> Value {
+        let (mut items, mut cursor) = (Vec::new(), String::new());
+        loop {
+            let joint = if path.contains('?') { '&' } else { '?' };
+            let page = self.get(&format!("{path}{joint}cursor={cursor}")).await.is(200);
+            items.extend(page["data"].as_array().unwrap().clone());
+            let Some(next) = page["next_cursor"].as_str() else { return items.into() };
+            cursor = next.to_owned();
+        }
     }
 }
 

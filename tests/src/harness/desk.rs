@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use deskless_app::environment::Environment;
 use deskless_domain::time::Clock;
 use deskless_local::{NAME, Options, Stack, TableCall};
 use serde_json::{Value, json};
@@ -28,10 +29,24 @@ impl Desk {
         Self::start_with(|_| {}).await
     }
 
+    /// With the rate limits that are otherwise off.
+    pub async fn start_limited() -> Self {
+        Self::start_with(|options| options.environment = Environment::default()).await
+    }
+
     pub async fn start_with(adjust: impl FnOnce(&mut Options)) -> Self {
         let (data, wire) = (TempDir::new().unwrap(), Arc::new(Wire::default()));
         let mut options =
             Options { background: false, tap: Some(wire.clone()), ..Options::new(data.path().to_owned()) };
+        for limit in [
+            "ACCOUNT_REGISTRATIONS",
+            "ACCOUNT_LOGINS",
+            "ACCOUNT_REFRESHES",
+            "PASSWORD_FAILURES",
+            "ANONYMOUS_WRITES",
+        ] {
+            options.environment.set(&format!("DESKLESS_{limit}_PER_MINUTE"), "0");
+        }
         adjust(&mut options);
         let clock = options.clock.clone();
         let stack = Stack::start(options).await.unwrap();
@@ -70,7 +85,10 @@ impl Desk {
 
     /// Puts the table back as it was.
     pub async fn restore(&self, earlier: &Items) {
-        let now = self.items().await;
+        self.restore_from(&self.items().await, earlier).await;
+    }
+
+    pub async fn restore_from(&self, now: &Items, earlier: &Items) {
         for (pk, sk) in now.keys().filter(|key| !earlier.contains_key(key)) {
             self.table("DeleteItem", json!({"Key": {"pk": {"S": pk}, "sk": {"S": sk}}})).await;
         }

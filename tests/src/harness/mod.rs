@@ -4,14 +4,16 @@ mod cast;
 mod client;
 mod desk;
 mod iam;
+mod mail;
 pub mod process;
 mod wire;
 
 use std::path::{Path, PathBuf};
 
-pub use cast::PASSWORD;
+pub use cast::{PASSWORD, Team};
 pub use client::{Client, Reply};
 pub use desk::Desk;
+pub use mail::SmtpServer;
 use serde_json::Value;
 pub use wire::Fault;
 

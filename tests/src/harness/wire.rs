@@ -28,6 +28,7 @@ pub struct Cost {
     /// The longest chain of calls of which each began after the one before was answered.
     pub round_trips: usize,
     pub items_read: usize,
+    pub writes: usize,
 }
 
 #[derive(Default)]
@@ -51,9 +52,12 @@ impl Wire {
     }
 
     pub async fn cost_of<T>(&self, work: impl Future<Output = T>) -> Cost {
+        self.measure(work).await.1
+    }
+
+    pub async fn measure<T>(&self, work: impl Future<Output = T>) -> (T, Cost) {
         self.state().cost = Cost::default();
-        work.await;
-        self.state().cost
+        (work.await, self.state().cost)
     }
 
     pub(super) fn permissions_lacking(&self) -> BTreeSet<String> {
@@ -69,6 +73,7 @@ impl Tap for Wire {
     fn call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, Answer> {
         let mut state = self.state();
         state.lacking.extend(iam::lacking(&call));
+        state.cost.writes += usize::from(!["BatchGetItem", "Query"].contains(&&*call.operation));
         let depth = state.cost.round_trips + 1;
         let fault =
             state.faults.iter_mut().find(|(operation, _, left)| *operation == call.operation && *left > 0);

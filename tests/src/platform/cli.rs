@@ -3,6 +3,7 @@
 use std::process::Stdio;
 use std::time::Duration;
 
+use deskless_local::{Options, Stack};
 use serde_json::json;
 use tempfile::TempDir;
 use tokio::io::AsyncWriteExt;
@@ -38,21 +39,37 @@ async fn data_and_tokens_survive_a_kill_and_background_work_runs_by_itself() {
     acme.owner.give_role(&agent, "agent").await.is(200);
     let ticket = server.anon.file(&acme, "Kept").await;
     acme.owner.assign(&ticket, &agent).await.is(200);
-    acme.owner.give_role(&agent, "user").await.is(200);
     server.process.kill().await.unwrap();
 
     let server = Server::start(data.path()).await;
     let owner = Client::new(&server.url).with_token(&acme.owner.token);
     assert_eq!(column(&owner.get(&acme.tickets()).await.is(200), "title"), json!(["Kept"]));
+    owner.give_role(&agent, "user").await.is(200);
     let unassigned = async {
         while !owner.get(&ticket.path).await.is(200)["assigned_to"].is_null() {
             tokio::time::sleep(Duration::from_millis(50)).await;
         }
     };
-    // The stream picks the job up at once, or the schedule does when the killed run's lease ends.
-    tokio::time::timeout(Duration::from_mins(3), unassigned)
+    tokio::time::timeout(Duration::from_mins(1), unassigned)
         .await
         .expect("the leaver is taken off the ticket");
+}
+
+#[tokio::test]
+async fn events_that_the_stream_had_not_reached_are_handled_after_a_restart() {
+    let data = TempDir::new().unwrap();
+    let start = || Stack::start(Options { background: false, ..Options::new(data.path().to_owned()) });
+    let stack = start().await.unwrap();
+    let anon = Client::new(&stack.url);
+    anon.post("/api/v1/auth/password-reset", json!({"email": anon.register("sam").await.email})).await.is(202);
+    stack.stop().await;
+
+    for _ in 0..2 {
+        let stack = start().await.unwrap();
+        stack.settle().await.unwrap();
+        assert_eq!(std::fs::read_dir(data.path().join("outbox")).unwrap().count(), 1);
+        stack.stop().await;
+    }
 }
 
 #[cfg(unix)]

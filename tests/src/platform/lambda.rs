@@ -3,22 +3,30 @@
 use std::collections::BTreeSet;
 
 use axum::Router;
+use axum::http::{HeaderMap, Uri};
 use axum::routing::{get, post};
+use base64::prelude::*;
 use deskless_local::template::TEMPLATE;
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
 use crate::harness::process::{command, env_file};
-use crate::harness::{Desk, assert_has, keys, project_file, text};
+use crate::harness::{Desk, assert_has, project_file, text};
 
 struct Invocation {
     response: Value,
     log: String,
+    /// What it asked of Lambda and SES.
+    calls: Vec<Value>,
 }
 
 /// Starts `function` with only the variables that Lambda and the template give it, and hands it one event.
 async fn invoke(desk: &Desk, function: &str, event: String) -> Invocation {
+    invoke_with(desk, function, event, &[]).await
+}
+
+async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&str, &str)]) -> Invocation {
     let (respond, mut responses) = mpsc::unbounded_channel::<String>();
     let event = std::sync::Arc::new(std::sync::Mutex::new(Some(event)));
     let next = async move || {
@@ -31,10 +39,21 @@ async fn invoke(desk: &Desk, function: &str, event: String) -> Invocation {
         ];
         (headers, event)
     };
-    let runtime = Router::new().route("/2018-06-01/runtime/invocation/next", get(next)).route(
-        "/2018-06-01/runtime/invocation/{id}/{outcome}",
-        post(async move |body: String| respond.send(body).unwrap()),
-    );
+    // Stands in for the other AWS services too, and notes what they are asked.
+    let (note, mut noted) = mpsc::unbounded_channel();
+    let other_service = async move |uri: Uri, headers: HeaderMap, body: String| {
+        let mode = headers.get("x-amz-invocation-type").map(|mode| mode.to_str().unwrap().to_owned());
+        note.send(
+            json!({"path": uri.path(), "mode": mode, "body": serde_json::from_str::<Value>(&body).unwrap()}),
+        )
+        .unwrap();
+        "{}"
+    };
+    let runtime =
+        Router::new().fallback(other_service).route("/2018-06-01/runtime/invocation/next", get(next)).route(
+            "/2018-06-01/runtime/invocation/{id}/{outcome}",
+            post(async move |body: String| respond.send(body).unwrap()),
+        );
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let address = listener.local_addr().unwrap().to_string();
     let server = tokio::spawn(axum::serve(listener, runtime).into_future());
@@ -45,10 +64,11 @@ async fn invoke(desk: &Desk, function: &str, event: String) -> Invocation {
     let given = |(name, _): &(String, String)| {
         name.starts_with("AWS_") || declared.iter().any(|set| set.get(name).is_some())
     };
-    let mut process = lambda(function, &address)
-        .envs(env_file(desk.stack.env_file.as_ref().unwrap()).into_iter().filter(given))
-        .spawn()
-        .unwrap();
+    let mut variables = env_file(desk.stack.env_file.as_ref().unwrap());
+    let settings =
+        [("AWS_ENDPOINT_URL", &*format!("http://{address}")), ("DESKLESS_DELIVER_FUNCTION", "deliver")];
+    variables.extend(settings.iter().chain(extra).map(|(name, value)| (name.to_string(), value.to_string())));
+    let mut process = lambda(function, &address).envs(variables.into_iter().filter(given)).spawn().unwrap();
     let response = tokio::select! {
         response = responses.recv() => response,
         _ = process.wait() => None,
@@ -60,6 +80,7 @@ async fn invoke(desk: &Desk, function: &str, event: String) -> Invocation {
         response: serde_json::from_str(&response.unwrap_or_else(|| panic!("{function} died: {log}")))
             .unwrap(),
         log,
+        calls: std::iter::from_fn(|| noted.try_recv().ok()).collect(),
     }
 }
 
@@ -85,6 +106,16 @@ fn expectations() -> Vec<(&'static str, Value)> {
     vec![
         ("auth/register", http(201, json!({"username": "sam"}))),
         ("auth/token", http(200, json!({}))),
+        ("auth/account-login", http(200, json!({"user": {"role": "user"}}))),
+        (
+            "auth/preflight",
+            json!({"statusCode": 200, "headers": {"access-control-allow-origin": "http://localhost:3000"}}),
+        ),
+        ("auth/v1-password-reset", json!({"statusCode": 202})),
+        ("auth/widget-verify", http(200, json!({"user_type": "company"}))),
+        ("people/admin-me", http(200, json!({"role": "ADMIN"}))),
+        ("people/widget-guest", http(201, json!({"session": {"ip_address": "203.0.113.7"}}))),
+        ("deliver/job", json!(null)),
         ("companies/health", http(200, json!({"status": "ok"}))),
         ("companies/read", http(200, json!({"slug": "acme"}))),
         ("companies/unknown-path", http(404, json!({"detail": "Not found."}))),
@@ -110,13 +141,15 @@ async fn every_sample_event_is_answered_and_logged_without_secrets() {
     acme.owner.close_with(&ticket, "Fixed").await;
 
     for (name, expected) in expectations() {
-        let event =
-            sample(name).replace("ACCESS_TOKEN", &acme.owner.token).replace("PUBLIC_ID", &ticket.public_id);
-        let Invocation { mut response, log } =
+        let event = sample(name)
+            .replace("ACCESS_TOKEN", &acme.owner.token)
+            .replace("PUBLIC_ID", &ticket.public_id)
+            .replace("COMPANY_ID", &acme.uuid);
+        let Invocation { mut response, log, .. } =
             invoke(&desk, name.split('/').next().unwrap(), event.clone()).await;
         let lines: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).expect(line)).collect();
         if let Some(body) = response.get_mut("body") {
-            *body = serde_json::from_str(&text(body)).unwrap();
+            *body = serde_json::from_str(&text(body)).unwrap_or_default();
             let request_id = &serde_json::from_str::<Value>(&event).unwrap()["requestContext"]["requestId"];
             assert_has(
                 lines.last().unwrap(),
@@ -133,7 +166,7 @@ async fn every_sample_event_is_answered_and_logged_without_secrets() {
         desk.items_of_type("job")
             .await
             .iter()
-            .filter(|job| keys(&job["task"]["M"]) == ["erase_company"])
+            .filter(|job| job.to_string().contains("erase_company"))
             .count(),
         2
     );
@@ -178,4 +211,50 @@ async fn a_function_without_a_signing_key_refuses_to_start() {
         .unwrap();
     assert!(!output.status.success());
     assert!(String::from_utf8_lossy(&output.stderr).contains("DESKLESS_SIGNING_KEY is not set"));
+}
+
+#[tokio::test]
+async fn mail_goes_from_the_stream_through_an_asynchronous_invocation_to_ses() {
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let sam = desk.account("sam").await;
+    let mut jobs = Vec::new();
+    for _ in 0..2 {
+        desk.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+        let calls =
+            invoke(&desk, "stream", json!({"Records": desk.stream_records().await}).to_string()).await.calls;
+        assert_eq!(calls.len(), 1, "an event that comes again is not handed on again");
+        assert_has(&calls[0], json!({"path": "/2015-03-31/functions/deliver/invocations", "mode": "Event"}));
+        jobs.push(calls[0]["body"].to_string());
+    }
+
+    let without_sender = invoke(&desk, "deliver", jobs.remove(0)).await;
+    assert!(without_sender.calls.is_empty() && without_sender.log.contains("DESKLESS_MAIL_FROM is not set"));
+
+    let sent = invoke_with(&desk, "deliver", jobs.remove(0), &[("DESKLESS_MAIL_FROM", "desk@example.com")])
+        .await
+        .calls;
+    assert_eq!(sent[0]["path"], "/v2/email/outbound-emails");
+    let raw = BASE64_STANDARD.decode(text(&sent[0]["body"]["Content"]["Raw"]["Data"])).unwrap();
+    assert!(String::from_utf8(raw).unwrap().contains("To: sam@example.com"));
+    assert!(desk.items_of_type("job").await.iter().all(|job| job.get("due_at").is_none()));
+}
+
+#[tokio::test]
+async fn a_rate_limit_holds_across_instances_for_the_gateways_peer_alone() {
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let mut event: Value = serde_json::from_str(&sample("auth/account-login")).unwrap();
+    let sources = [
+        "2001:db8::1",
+        "2001:db8::2",
+        "2001:db8::3",
+        "2001:db8::4",
+        "2001:db8::5",
+        "2001:db8::6",
+        "2001:db8:0:1::1",
+    ];
+    for (n, (source, status)) in sources.into_iter().zip([401, 401, 401, 401, 401, 429, 401]).enumerate() {
+        event["requestContext"]["http"]["sourceIp"] = source.into();
+        event["headers"]["x-forwarded-for"] = format!("198.51.100.{n}").into();
+        assert_eq!(invoke(&desk, "auth", event.to_string()).await.response["statusCode"], status, "{source}");
+    }
 }

@@ -227,7 +227,7 @@ async fn a_password_change_ends_the_other_sign_ins_and_a_reset_ends_all() {
 async fn a_person_is_found_by_number_or_by_their_whole_uuid() {
     let desk = Desk::start().await;
     let sam = desk.account("sam").await;
-    let uuid = text(&desk.items_of_type("person").await[0]["id"]["S"]);
+    let uuid = &sam.uuid;
     assert_eq!(sam.get(&format!("/profiles/{uuid}/")).await.is(200)["id"], sam.id);
     sam.get(&format!("/profiles/00000000{}/", &uuid[8..])).await.is(404);
 }

@@ -212,5 +212,8 @@ async fn a_late_or_repeated_event_does_not_unassign_someone_who_is_staff_again()
     desk.settle_fully().await;
     desk.stack.deliver(desk.stream_records().await).await.unwrap();
     assert_eq!(acme.owner.get(&ticket.path).await.is(200)["assigned_to"], agent.id);
-    assert_eq!(desk.items_of_type("job").await.len(), 1);
+    assert_eq!(
+        desk.items_of_type("job").await.iter().filter(|job| job.to_string().contains("release_work")).count(),
+        1
+    );
 }

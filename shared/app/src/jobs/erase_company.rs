@@ -44,10 +44,9 @@ impl Worker {
     }
 
     async fn let_go(&self, company: CompanyId, id: PersonId) -> Result<()> {
-        let person =
-            self.table.reads().get(keys::person(id)).await?.map(|person| self.authority.open(person));
+        let person = self.read(keys::person(id)).await?;
         let Some(before) = person.filter(|person| person.company == Some(company)) else { return Ok(()) };
-        if before.is_deleted() {
+        if before.is_deleted() || !before.is_account() {
             return Ok(self.table.purge_person(self.authority, id).await?);
         }
         let now = self.clock.now();

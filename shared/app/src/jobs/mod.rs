@@ -5,13 +5,13 @@ mod release_work;
 
 use std::time::{Duration, Instant};
 
-use deskless_domain::job::{Job, Progress, Task};
+use deskless_domain::job::{Job, Progress, Sweep, Task};
 use deskless_store::{Window, feeds};
 
 use crate::{Result, Worker};
 
 /// How long a job is left to the worker that took it. If that one dies, the job is due again.
-const LEASE: Duration = Duration::from_mins(2);
+pub(crate) const LEASE: Duration = Duration::from_mins(2);
 /// By this time every request that was in flight during the first sweep has ended, and the indexes
 /// have caught up.
 const SECOND_SWEEP_AFTER: Duration = Duration::from_mins(5);
@@ -30,7 +30,7 @@ impl Worker {
         let (started, now) = (Instant::now(), self.clock.now());
         let (feed, mut after) = (feeds::jobs_due(now), None);
         loop {
-            let still_due = |job: Job| job.due_at.is_some_and(|due| due <= now).then_some(job);
+            let still_due = |job: Job| job.is_due(now).then_some(job);
             let page = self.table.page(&feed, Window::new(after, STEP), still_due).await?;
             after = page.next.clone();
             for job in page.into_items() {
@@ -43,14 +43,28 @@ impl Worker {
         }
     }
 
+    pub(crate) async fn run(&self, mut job: Job, slice: Duration) -> Result<()> {
+        if let Task::Sweep(sweep) = job.task {
+            return self.sweep(job, sweep, slice).await;
+        }
+        // A new job that is already stored comes from a repeated event, and is in hand.
+        if (job.is_stored() || self.save(&mut job).await?)
+            && let Some(courier) = &self.courier
+            && let Err(error) = courier.dispatch(job.id).await
+        {
+            tracing::error!(%error, "a job could not be handed to `deliver`, and stays due");
+        }
+        Ok(())
+    }
+
     /// Takes `job` and works on it for at most about `slice`. A failure of the work itself is
     /// recorded on the job for a later run; only a failure to record it is an error.
-    pub(crate) async fn run(&self, mut job: Job, slice: Duration) -> Result<()> {
+    async fn sweep(&self, mut job: Job, sweep: Sweep, slice: Duration) -> Result<()> {
         let deadline = Instant::now() + slice.min(self.longest_slice);
         let mut going_on = true;
         job.due_at = Some(self.clock.now() + LEASE);
         while self.save(&mut job).await? && going_on {
-            let step = self.step(&mut job).await;
+            let step = self.step(sweep, &mut job.progress).await;
             let now = self.clock.now();
             going_on = matches!(step, Ok(Step::More)) && Instant::now() < deadline;
             job.failures = if step.is_ok() { 0 } else { job.failures + 1 };
@@ -71,7 +85,7 @@ impl Worker {
     }
 
     /// False if another worker has the job, or has had it.
-    async fn save(&self, job: &mut Job) -> Result<bool> {
+    pub(crate) async fn save(&self, job: &mut Job) -> Result<bool> {
         job.updated_at = self.clock.now();
         match self.table.save_job(self.authority, job).await {
             Err(deskless_store::Error::Stale) => Ok(false),
@@ -79,11 +93,12 @@ impl Worker {
         }
     }
 
-    async fn step(&self, job: &mut Job) -> Result<Step> {
-        match job.task {
-            Task::EraseCompany { company } => self.erase_company(company, &mut job.progress).await,
-            Task::ReleaseWork { company, person } => {
-                self.release_work(company, person, &mut job.progress).await
+    async fn step(&self, sweep: Sweep, progress: &mut Progress) -> Result<Step> {
+        match sweep {
+            Sweep::EraseCompany { company } => self.erase_company(company, progress).await,
+            Sweep::ReleaseWork { company, person } => self.release_work(company, person, progress).await,
+            Sweep::ForgetPerson { person } => {
+                Ok(self.table.purge_history(self.authority, person).await.map(|()| Step::Swept)?)
             }
         }
     }

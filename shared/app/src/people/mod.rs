@@ -1,34 +1,63 @@
-//! People: registering, reading, editing, giving roles and deleting.
+//! People: registering, reading, editing, placing, deleting and erasing.
 
 mod edit;
 mod enrol;
+mod placement;
 mod profile;
 
 use deskless_auth::policy::{Denied, PeopleReach, SeenPerson};
-use deskless_domain::event::Happening;
+use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::id::Ref;
-use deskless_domain::person::{Person, Role};
+use deskless_domain::input::{Field, Problems};
+use deskless_domain::person::{Person, PersonKind, Role};
+use deskless_domain::time::Time;
 use deskless_store::{Change, feeds, keys};
-pub use edit::{PersonEdit, assign_role, edit};
-pub(crate) use enrol::HashOnce;
-pub use enrol::{Newcomer, Placement, add, register};
+pub use edit::{PersonEdit, edit};
+pub use enrol::{Ambition, Newcomer, add, register, sign_up};
+pub(crate) use enrol::{HashOnce, enrol};
+pub(crate) use placement::grantable;
+pub use placement::{Placement, assign_role, leave};
 pub use profile::ProfileFields;
 
 use crate::call::{Attempt, retrying};
 use crate::{Call, Listed, Paging, Result};
 
-pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Person>> {
+#[derive(Default)]
+pub struct PeopleFilter {
+    pub role: Field<Role>,
+    pub kind: Field<PersonKind>,
+}
+
+/// The accounts and contacts whom the caller sees, oldest first.
+pub async fn list(call: &Call, filter: &PeopleFilter, paging: &Paging) -> Result<Listed<Person>> {
     let caller = call.attempt().caller().await?;
+    let mut problems = Problems::default();
+    let (role, kind) = (problems.optional(&filter.role), problems.optional(&filter.kind));
+    problems.finish()?;
+    let wanted = |person: &Person| {
+        role.is_none_or(|role| person.role == role) && kind.is_none_or(|kind| person.kind == kind)
+    };
     let feed = match caller.people_reach()? {
         PeopleReach::Everyone => feeds::everyone(),
+        PeopleReach::Company(company) if role >= Some(Role::Agent) => feeds::staff(company),
         PeopleReach::Company(company) => feeds::members(company),
-        PeopleReach::Themselves => return Ok(Listed::whole([caller.person().clone()])),
+        PeopleReach::Themselves => return Ok(Listed::whole(Some(caller.person().clone()).filter(wanted))),
     };
-    call.list(&feed, paging, |person| caller.see(Some(person)).ok().map(SeenPerson::into_inner)).await
+    call.list(&feed, paging, |person| {
+        caller.see(Some(person)).ok().map(SeenPerson::into_inner).filter(wanted)
+    })
+    .await
 }
 
 pub async fn read(call: &Call, id: Ref) -> Result<Person> {
     Ok(call.attempt().see(id).await?.into_inner())
+}
+
+/// The caller, and when their token stops working.
+pub async fn me(call: &Call) -> Result<(Person, Time)> {
+    let (person, expiry) = (read(call, call.person()?).await?, call.claims()?.expires_at());
+    let until = person.guest_until.map_or(expiry, |until| until.min(expiry));
+    Ok((person, until))
 }
 
 /// Deletes someone of lower rank. An account that also has tickets with another company is not
@@ -52,11 +81,45 @@ pub async fn delete(call: &Call, id: Ref) -> Result<()> {
     .await
 }
 
+/// Deletes someone together with their name. It also works on a person who was deleted before.
+pub async fn erase(call: &Call, id: Ref) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        attempt.reads.want(keys::person(id));
+        let before = attempt.caller().await?.see_remains(attempt.person(id).await?)?;
+        let mut change = attempt.change(before.allow_control()?);
+        let mut after = Person { updated_at: attempt.now, ..before.erased()? };
+        change.update::<Person>(&before, &mut after)?;
+        attempt
+            .commit(
+                change,
+                [Happening::to_person(EventKind::PersonErased, &after).between::<Person>(&before, &after)],
+            )
+            .await
+    })
+    .await
+}
+
 impl Attempt<'_> {
     pub(crate) async fn see(&mut self, id: Ref) -> Result<SeenPerson> {
         self.reads.want(keys::person(id));
         let caller = self.caller().await?;
         Ok(caller.see(self.person(id).await?)?)
+    }
+
+    /// Adds a person's edit to `change`, and returns what there is to tell of it.
+    pub(crate) fn stage_person(
+        &self,
+        change: &mut Change,
+        before: &Person,
+        after: &mut Person,
+    ) -> Result<Vec<Happening>> {
+        if after == before {
+            return Ok(Vec::new());
+        }
+        after.updated_at = self.now;
+        change.update(before, after)?;
+        Ok(Happening::person_edit(before, after))
     }
 
     /// Commits `change` with a person's edit, unless the edit changes nothing.
@@ -66,10 +129,9 @@ impl Attempt<'_> {
         before: &Person,
         mut after: Person,
     ) -> Result<Person> {
-        if after != *before {
-            after.updated_at = self.now;
-            change.update(before, &mut after)?;
-            self.commit(change, Happening::person_edit(before, &after)).await?;
+        let told = self.stage_person(&mut change, before, &mut after)?;
+        if !told.is_empty() {
+            self.commit(change, told).await?;
         }
         Ok(after)
     }

@@ -1,20 +1,23 @@
 //! The fields that describe a person, and the claims that go with them.
 
-use deskless_domain::handle::{Email, Username};
+use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::input::{Field, Problem, Problems};
-use deskless_domain::person::{NamePart, Person};
+use deskless_domain::person::{Person, PersonKind};
+use deskless_domain::profile::{FullName, NamePart, Organization};
 use deskless_domain::text::Phone;
 use deskless_store::{Reads, keys};
 
 use crate::Result;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ProfileFields {
     pub email: Field<Email>,
     pub username: Field<Username>,
+    pub name: Field<FullName>,
     pub first_name: Field<NamePart>,
     pub last_name: Field<NamePart>,
     pub phone: Field<Phone>,
+    pub organization: Field<Option<Organization>>,
 }
 
 impl ProfileFields {
@@ -23,53 +26,93 @@ impl ProfileFields {
         self.username.get().into_iter().for_each(|username| reads.want(keys::account_by_username(username)));
     }
 
-    /// Writes the fields that were sent onto `person`.
+    /// Writes the fields that were sent onto `person`. A contact's new address waits for its link.
     pub(crate) async fn apply(
         &self,
         reads: &mut Reads<'_>,
         person: &mut Person,
         problems: &mut Problems,
     ) -> Result<()> {
-        let someone_else = |holder: Option<_>| holder.is_some_and(|holder| holder != person.id);
         if let Some(email) = problems.optional(&self.email) {
-            if someone_else(reads.holder(keys::account_by_email(&email)).await?) {
-                problems.add(self.email.name(), Problem::Taken);
-            }
-            person.email = Some(email);
+            self.readdress(reads, person, email, problems).await?;
         }
-        if let Some(username) = problems.optional(&self.username) {
-            if someone_else(reads.holder(keys::account_by_username(&username)).await?) {
+        if let Some(username) =
+            problems.optional(&self.username).filter(|username| username.as_str() != person.handle())
+        {
+            if !person.is_account() {
+                problems.add(self.username.name(), Problem::other("Only an account has a username."));
+            } else if reads
+                .holder(keys::account_by_username(&username))
+                .await?
+                .is_some_and(|holder| holder != person.id)
+            {
                 problems.add(self.username.name(), Problem::Taken);
             }
             person.username = Some(username);
         }
+        // Whichever spelling of the name differs from the stored one is the edit.
+        let whole = problems.optional(&self.name).filter(|name| name.to_string() != person.name());
+        let parts_before = (person.first_name.clone(), person.last_name.clone());
         problems.apply(&self.first_name, &mut person.first_name);
         problems.apply(&self.last_name, &mut person.last_name);
+        if let Some(whole) =
+            whole.filter(|_| (&person.first_name, &person.last_name) == (&parts_before.0, &parts_before.1))
+        {
+            (person.first_name, person.last_name) = (whole.first, whole.last);
+        }
         problems.apply(&self.phone, &mut person.phone);
+        problems.apply(&self.organization, &mut person.organization);
         Ok(())
     }
 
-    /// As [`ProfileFields::apply`] for a new account, which needs an address and gets a username.
+    /// As [`ProfileFields::apply`] for someone new, who needs an address. An account gets a username.
     pub(crate) async fn apply_new(
         &self,
         reads: &mut Reads<'_>,
         person: &mut Person,
         problems: &mut Problems,
     ) -> Result<()> {
-        let derived = self.email.get().filter(|_| self.username.is_absent()).map(Username::candidates);
+        let derives = person.is_account() && self.username.is_absent();
+        let derived = self.email.get().filter(|_| derives).map(Username::candidates);
         self.want(reads);
         derived.iter().flatten().for_each(|username| reads.want(keys::account_by_username(username)));
         if self.email.is_absent() {
             problems.required(&self.email);
         }
-        // With no address to derive it from, a missing username is a fault of its own.
-        if self.username.is_absent() && derived.is_none() && self.username.is_offered() {
-            problems.required(&self.username);
-        }
         self.apply(reads, person, problems).await?;
         if let Some([plain, suffixed]) = derived {
             person.username =
                 Some(if reads.exists(keys::account_by_username(&plain)).await? { suffixed } else { plain });
+        }
+        Ok(())
+    }
+
+    async fn readdress(
+        &self,
+        reads: &mut Reads<'_>,
+        person: &mut Person,
+        email: Email,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        let holder = match (person.kind, person.company) {
+            (PersonKind::Account, _) => reads.holder(keys::account_by_email(&email)).await?,
+            (PersonKind::Contact, Some(company)) => {
+                reads.holder(keys::contact_by_email(company, &email)).await?
+            }
+            (PersonKind::Contact, None) => None,
+            (PersonKind::Guest, _) => {
+                problems
+                    .add(self.email.name(), Problem::other("A guest gets an address by becoming a contact."));
+                None
+            }
+        };
+        if holder.is_some_and(|holder| holder != person.id) {
+            problems.add(self.email.name(), Problem::Taken);
+        }
+        if person.is_account() || person.email.as_ref().is_none_or(|current| current.matches(&email)) {
+            person.email = Some(email);
+        } else {
+            person.pending_email = Some(email);
         }
         Ok(())
     }

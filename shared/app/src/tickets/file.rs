@@ -10,16 +10,20 @@ use tokio::sync::OnceCell;
 
 use super::TicketFields;
 use crate::call::retrying;
+use crate::throttle::Limit;
 use crate::{Call, Result};
 
 /// Files a ticket with the company called `slug`, as the caller or anonymously. An assignee named
 /// by someone who may not assign is left out.
 pub async fn file(call: &Call, slug: &Slug, fields: &TicketFields) -> Result<Ticket> {
-    let taken = OnceCell::new();
+    let (counted, taken) = (OnceCell::new(), OnceCell::new());
     retrying(|| async {
         let mut attempt = call.attempt();
         fields.want(&mut attempt);
-        let (caller, access) = attempt.enter(slug).await?;
+        let count = || async {
+            if call.is_anonymous() { call.throttle(Limit::AnonymousWrite).await } else { Ok(()) }
+        };
+        let (_, (caller, access)) = futures::try_join!(counted.get_or_try_init(count), attempt.enter(slug))?;
         let (grant, company) = (access.allow(Action::FileTicket)?, access.company_id());
 
         let mut problems = Problems::default();

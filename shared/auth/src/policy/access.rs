@@ -1,17 +1,18 @@
 //! A caller's standing with one company, and what each standing allows.
 
-use deskless_domain::company::Company;
+use deskless_domain::company::{Company, CompanyName, CompanyStatus};
 use deskless_domain::event::Actor;
+use deskless_domain::handle::Slug;
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::person::{Person, Role};
 
 use super::{Denied, Grant, Sealed};
-use crate::Caller;
+use crate::{Caller, Proven};
 
 /// How someone stands towards a company, lowest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rank {
-    /// Anonymous, or signed in without belonging to the company.
+    /// Anonymous, a contact, a guest, or an account that does not belong to the company.
     Outsider,
     User,
     Agent,
@@ -28,6 +29,7 @@ impl Rank {
     pub(super) fn of(person: &Person) -> Self {
         match person.role {
             _ if person.superuser => Self::Superuser,
+            _ if !person.is_account() => Self::Outsider,
             Role::User => Self::User,
             Role::Agent => Self::Agent,
             Role::Admin => Self::Admin,
@@ -35,7 +37,7 @@ impl Rank {
         }
     }
 
-    fn towards(person: &Person, company: CompanyId) -> Self {
+    pub(super) fn towards(person: &Person, company: CompanyId) -> Self {
         if person.superuser || person.company == Some(company) { Self::of(person) } else { Self::Outsider }
     }
 
@@ -76,9 +78,10 @@ actions! {
     SeeAllTickets: Admin, "See and work on every ticket";
     AssignTickets: Admin, "Assign tickets";
     DeleteTickets: Admin, "Delete tickets";
-    ManagePeople: Admin, "List and add people; edit and delete those of lower rank";
+    ManagePeople: Admin, "List, add and invite people; edit, erase and delete those of lower rank";
     GrantAdmin: Owner, "Grant the `admin` role";
-    ManageCompany: Owner, "Edit and delete the company";
+    ManageCompany: Owner, "Edit, transfer and delete the company";
+    OverseeCompanies: Superuser, "Set a company's plan, and suspend it";
     CrossCompanies: Superuser, "List every company, person and resolution; move people between companies";
 }
 
@@ -92,9 +95,19 @@ pub struct Access {
 
 impl Access {
     pub fn new(caller: Option<&Caller>, company: Option<Sealed<Company>>) -> Result<Self, Denied> {
+        Self::of(caller.map(Caller::person), company)
+    }
+
+    fn of(person: Option<&Person>, company: Option<Sealed<Company>>) -> Result<Self, Denied> {
         let company = company.ok_or(Denied::NotFound)?.open();
-        let person = caller.map(Caller::person);
+        // Contacts and guests exist for one company only.
+        if person.is_some_and(|person| !person.is_account() && person.company != Some(company.id)) {
+            return Err(Denied::NotFound);
+        }
         let rank = person.map_or(Rank::Outsider, |person| Rank::towards(person, company.id));
+        if company.status == CompanyStatus::Suspended && !rank.may(Action::OverseeCompanies) {
+            return Err(Denied::Suspended);
+        }
         Ok(Self { company, person: person.map(|person| person.id), rank })
     }
 
@@ -137,8 +150,39 @@ impl Caller {
         Rank::of(self.person()).may(action)
     }
 
+    /// An account outlasts its company's suspension. A contact or guest has nowhere else to be.
+    pub fn check_served(&self) -> Result<(), Denied> {
+        if self.person().is_account() { Ok(()) } else { self.at_home().map(drop) }
+    }
+
     /// Access to the caller's own company.
     pub fn at_home(&self) -> Result<Access, Denied> {
         Access::new(Some(self), self.company.clone().map(Sealed::new))
+    }
+}
+
+impl Proven {
+    pub fn at(&self, company: Option<Sealed<Company>>) -> Result<Access, Denied> {
+        Access::of(Some(self.person()), company)
+    }
+}
+
+/// What anyone may know of a company.
+#[derive(Debug, Clone)]
+pub struct Signboard {
+    pub id: CompanyId,
+    pub name: CompanyName,
+    pub slug: Slug,
+    pub status: CompanyStatus,
+}
+
+impl Sealed<Company> {
+    pub fn signboard(&self) -> Signboard {
+        Signboard {
+            id: self.0.id,
+            name: self.0.name.clone(),
+            slug: self.0.slug.clone(),
+            status: self.0.status,
+        }
     }
 }

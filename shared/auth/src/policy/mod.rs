@@ -6,16 +6,18 @@
 
 mod access;
 mod background;
+mod invitations;
 mod people;
 mod tickets;
 
-pub use access::{Access, Action, Rank};
+pub use access::{Access, Action, Rank, Signboard};
 pub use background::Background;
 use deskless_domain::company::Company;
 use deskless_domain::event::Actor;
 use deskless_domain::id::{CompanyId, PersonId, Ref};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::Ticket;
+pub use invitations::Invited;
 pub use people::{PeopleReach, SeenPerson};
 pub use tickets::{SeenTicket, TicketReach};
 
@@ -25,10 +27,17 @@ pub enum Denied {
     /// It does not exist, or the caller may not know that it does.
     #[error("Not found.")]
     NotFound,
+    /// A person who exists outside the caller's sight. Only one contract tells this from `NotFound`.
+    #[error("Not found.")]
+    Elsewhere,
+    #[error("This company is suspended.")]
+    Suspended,
     #[error("You do not have permission to perform this action.")]
     Forbidden,
     #[error("You cannot change your own role.")]
     OwnRole,
+    #[error("That role cannot be chosen at registration.")]
+    SelfAppointed,
     #[error("Only owners can assign admin role.")]
     AdminGrant,
     #[error("This account has tickets with another company, so only its holder can do that.")]
@@ -97,9 +106,17 @@ impl Grant {
         Self::new(Actor::Person(newcomer.id), None)
     }
 
+    /// Anyone may ask for a link to be mailed. The grant reaches no company's data.
+    pub fn to_ask_for_mail() -> Self {
+        Self::new(Actor::Anonymous, None)
+    }
+
     /// Anyone with an account may found a company. The grant reaches that company only.
-    pub fn to_found(founder: &Person, company: &Company) -> Self {
-        Self::new(Actor::Person(founder.id), Some(company.id))
+    pub fn to_found(founder: &Person, company: &Company) -> Result<Self, Denied> {
+        founder
+            .is_account()
+            .then(|| Self::new(Actor::Person(founder.id), Some(company.id)))
+            .ok_or(Denied::Forbidden)
     }
 
     pub fn actor(self) -> Actor {

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use deskless_domain::event::Actor;
 use deskless_domain::id::{CompanyId, PersonId};
-use deskless_domain::person::{Person, PersonKind, Role};
+use deskless_domain::person::{Person, Role};
 
 use super::{Action, Denied, Grant, Rank, Sealed};
 use crate::Caller;
@@ -41,15 +41,19 @@ impl Caller {
     }
 
     pub fn see(&self, person: Option<Sealed<Person>>) -> Result<SeenPerson, Denied> {
-        let person =
-            person.map(Sealed::open).filter(|person| !person.is_deleted()).ok_or(Denied::NotFound)?;
+        self.see_remains(person.filter(|person| !person.0.is_deleted()))
+    }
+
+    /// As [`Caller::see`], also for someone who was deleted and whose name is still kept.
+    pub fn see_remains(&self, person: Option<Sealed<Person>>) -> Result<SeenPerson, Denied> {
+        let person = person.ok_or(Denied::NotFound)?.open();
         if person.id == self.person().id {
             return Ok(self.themselves());
         }
         match self.people_reach()? {
             PeopleReach::Everyone => Ok(self.seen(person)),
             PeopleReach::Company(company) if person.company == Some(company) => Ok(self.seen(person)),
-            _ => Err(Denied::NotFound),
+            _ => Err(Denied::Elsewhere),
         }
     }
 
@@ -57,9 +61,7 @@ impl Caller {
     pub fn recruit(&self, person: Option<Sealed<Person>>) -> Result<SeenPerson, Denied> {
         Rank::of(self.person()).require(Action::ManagePeople)?;
         match person.map(Sealed::open) {
-            Some(person)
-                if person.company.is_none() && person.kind == PersonKind::Account && !person.is_deleted() =>
-            {
+            Some(person) if person.company.is_none() && person.is_account() && !person.is_deleted() => {
                 self.people_reach()?;
                 Ok(self.seen(person))
             }
@@ -71,7 +73,7 @@ impl Caller {
     pub fn allow_adding(&self, role: Role) -> Result<Grant, Denied> {
         allow_granting(Rank::of(self.person()), role)?;
         self.people_reach()?;
-        Ok(Grant::new(Actor::Person(self.person().id), self.person().company))
+        Ok(self.grant())
     }
 
     fn seen(&self, person: Person) -> SeenPerson {
@@ -129,7 +131,7 @@ impl Deref for SeenPerson {
     }
 }
 
-fn allow_granting(rank: Rank, role: Role) -> Result<(), Denied> {
+pub(super) fn allow_granting(rank: Rank, role: Role) -> Result<(), Denied> {
     rank.require(Action::ManagePeople)?;
     if role >= Role::Admin && !rank.may(Action::GrantAdmin) { Err(Denied::AdminGrant) } else { Ok(()) }
 }

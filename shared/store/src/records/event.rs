@@ -22,8 +22,10 @@ impl Record for Event {
     fn key(&self) -> Key<Self> {
         let pk = match (self.what.subject, self.what.company) {
             (Subject::Ticket(id), _) => ticket::partition_of(id),
-            (_, Some(id)) | (Subject::Company(id), None) => company::log(id),
+            (_, Some(id)) => company::log(id),
             (Subject::Person(id), None) => person::partition(id.number()),
+            // Not reached: only a person can be outside a company.
+            (_, None) => "LOG".to_owned(),
         };
         Key::new(pk, format!("EVENT#{}#{}", self.at, self.id))
     }

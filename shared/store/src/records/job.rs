@@ -4,11 +4,9 @@ use deskless_auth::policy::Background;
 use deskless_domain::id::CompanyId;
 use deskless_domain::job::{Job, JobId};
 use deskless_domain::time::Time;
-use futures::FutureExt;
 
 use crate::change::Expect;
-use crate::item::{List, Listing, encode};
-use crate::table::past_transactions;
+use crate::item::{List, Listing};
 use crate::{Feed, Key, Record, Result, Table};
 
 const SHARDS: u128 = 4;
@@ -55,13 +53,8 @@ impl Table {
     /// Writes a new job, or the next state of one as it was read. It fails as stale if another
     /// worker got there first.
     pub async fn save_job(&self, _: Background, job: &mut Job) -> Result<()> {
-        let expect = if job.version == 0 { Expect::Absent } else { Expect::unchanged(job) };
-        let (condition, values) = expect.condition();
+        let expect = if job.is_stored() { Expect::unchanged(job) } else { Expect::Absent };
         job.version += 1;
-        let put = (self.client.put_item().table_name(&self.name).set_item(Some(encode(job)?)))
-            .set_condition_expression(condition)
-            .set_expression_attribute_values(values);
-        past_transactions(|| put.clone().send().boxed()).await??;
-        Ok(())
+        self.put(job, expect).await
     }
 }

@@ -25,18 +25,22 @@ macro_rules! record {
 pub(crate) mod company;
 mod event;
 mod job;
+mod link;
 pub(crate) mod person;
+mod rate;
 mod sign_in;
 pub(crate) mod ticket;
 
 pub use event::event_in;
+pub use rate::Rate;
 
 /// Keys to read with [`crate::Reads`].
 pub mod keys {
     pub use super::company::{company, company_by_slug};
     pub use super::job::job;
-    pub use super::person::{account_by_email, account_by_username, person};
-    pub use super::sign_in::sign_in;
+    pub use super::link::{invitation, invitation_link, personal_link};
+    pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
+    pub use super::sign_in::{sign_in, used_token};
     pub use super::ticket::{ticket, ticket_by_public_id};
 }
 
@@ -44,7 +48,9 @@ pub mod keys {
 pub mod feeds {
     pub use super::company::companies;
     pub use super::job::jobs_due;
-    pub use super::person::{everyone, members, people_tied_to};
+    pub use super::link::invitations;
+    pub use super::person::{everyone, members, people_tied_to, staff};
+    pub use super::sign_in::{chain, sign_ins};
     pub use super::ticket::{Shelves, TicketLane, filed_by, resolutions_everywhere, tickets};
 }
 

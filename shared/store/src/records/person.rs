@@ -1,6 +1,7 @@
 use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::id::{CompanyId, PersonId, Ref};
-use deskless_domain::person::Person;
+use deskless_domain::person::{Person, PersonKind};
+use deskless_domain::time::Time;
 
 use super::tenant;
 use crate::item::{Claim, Holder, List, Listing, Place};
@@ -23,6 +24,15 @@ pub fn account_by_username(username: &Username) -> Key<Holder<PersonId>> {
     Key::at(Place::claim(format!("USERNAME#{}", username.folded())))
 }
 
+pub fn contact_by_email(company: CompanyId, email: &Email) -> Key<Holder<PersonId>> {
+    Key::at(Place::claim(format!("{}#CONTACT#{}", tenant(company.number()), email.folded())))
+}
+
+/// A company's agents, admins and owner, oldest first.
+pub fn staff(company: CompanyId) -> Feed<Person> {
+    Feed::of([staff_of(company)])
+}
+
 /// A company's people, oldest first.
 pub fn members(company: CompanyId) -> Feed<Person> {
     Feed::of([of_company(company, true)])
@@ -42,6 +52,10 @@ fn of_company(company: CompanyId, listed: bool) -> List {
     List::new(1, format!("{}#{}", tenant(company.number()), if listed { "PEOPLE" } else { "UNLISTED" }))
 }
 
+fn staff_of(company: CompanyId) -> List {
+    List::new(3, format!("{}#STAFF", tenant(company.number())))
+}
+
 fn all() -> List {
     List::new(2, "PEOPLE")
 }
@@ -55,19 +69,28 @@ impl Record for Person {
 
     /// An account is its holder's, and outlives any company.
     fn tenant(&self) -> Option<CompanyId> {
-        None
+        self.company.filter(|_| !self.is_account())
     }
 
     fn listings(&self) -> Vec<Listing> {
-        let listed = !self.is_deleted();
-        let lists = [self.company.map(|company| of_company(company, listed)), listed.then(all)];
+        let listed = !self.is_deleted() && self.kind != PersonKind::Guest;
+        let staff = self.company.filter(|company| self.is_staff_of(*company)).map(staff_of);
+        let lists = [self.company.map(|company| of_company(company, listed)), listed.then(all), staff];
         let position = format!("{}#{}", self.created_at, self.id.number());
         lists.into_iter().flatten().map(|list| list.at(&position)).collect()
     }
 
     fn claims(&self) -> Vec<Claim> {
-        let keys =
-            [self.email.as_ref().map(account_by_email), self.username.as_ref().map(account_by_username)];
+        let by_email = |email| match self.tenant() {
+            Some(company) => contact_by_email(company, email),
+            None => account_by_email(email),
+        };
+        let keys = [self.email.as_ref().map(by_email), self.username.as_ref().map(account_by_username)];
         keys.into_iter().flatten().map(|key| Claim { place: key.0, holder: Some(self.id.uuid()) }).collect()
+    }
+
+    /// A guest who filed nothing leaves no trace.
+    fn keep_until(&self) -> Option<Time> {
+        self.guest_until.filter(|_| self.filed_with.is_empty())
     }
 }

@@ -1,12 +1,27 @@
 use deskless_domain::id::{CompanyId, PersonId, SignInId};
-use deskless_domain::sign_in::SignIn;
+use deskless_domain::sign_in::{SignIn, UsedToken};
 use deskless_domain::time::Time;
 
-use super::person;
-use crate::{Key, Record};
+use super::event::PERSONAL_HISTORY;
+use super::person::partition;
+use crate::{Change, Feed, Key, Record, Result, Table};
 
 pub fn sign_in(person: PersonId, id: SignInId) -> Key<SignIn> {
-    Key::new(person::partition(person.number()), format!("SIGNIN#{id}"))
+    Key::new(partition(person.number()), format!("SIGNIN#{id}"))
+}
+
+pub fn used_token(person: PersonId, sign_in: SignInId, generation: u32) -> Key<UsedToken> {
+    Key::new(partition(person.number()), format!("CHAIN#{sign_in}#{generation:010}"))
+}
+
+/// A person's sign-ins, newest first.
+pub fn sign_ins(person: PersonId) -> Feed<SignIn> {
+    Feed::within(partition(person.number()), "SIGNIN#").newest_first()
+}
+
+/// A sign-in's used tokens, newest first.
+pub fn chain(person: PersonId, sign_in: SignInId) -> Feed<UsedToken> {
+    Feed::within(partition(person.number()), &format!("CHAIN#{sign_in}#")).newest_first()
 }
 
 impl Record for SignIn {
@@ -21,6 +36,30 @@ impl Record for SignIn {
     }
 
     fn keep_until(&self) -> Option<Time> {
-        Some(self.expires_at + super::event::PERSONAL_HISTORY)
+        Some(self.expires_at + PERSONAL_HISTORY)
+    }
+}
+
+impl Record for UsedToken {
+    record!("used_token", open);
+
+    fn key(&self) -> Key<Self> {
+        used_token(self.person, self.sign_in, self.generation)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        None
+    }
+
+    fn keep_until(&self) -> Option<Time> {
+        Some(self.used_at + PERSONAL_HISTORY)
+    }
+}
+
+impl Table {
+    /// Commits a rotation. The used token is its record, in place of an event.
+    pub async fn commit_rotation(&self, mut change: Change, used: &UsedToken) -> Result<()> {
+        change.create(used)?;
+        self.transact(change).await
     }
 }

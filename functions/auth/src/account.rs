@@ -1,0 +1,127 @@
+use deskless_app::companies::CompanyFields;
+use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
+use deskless_app::sign_in::{self, Session};
+use deskless_domain::handle::Email;
+use deskless_domain::input::{Field, Problem};
+use deskless_domain::person::Role;
+use deskless_domain::profile::{NamePart, Organization, Password};
+use deskless_domain::sign_in::Via;
+use deskless_domain::text::Phone;
+use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use crate::bodies::{Login, Refresh};
+
+pub fn api() -> Api {
+    Api::new().routes(routes!(register)).routes(routes!(login)).routes(routes!(refresh))
+}
+
+#[derive(Serialize, ToSchema)]
+struct AccountTokens {
+    access_token: String,
+    refresh_token: String,
+    user: AccountUser,
+}
+
+#[derive(Serialize, ToSchema)]
+struct AccountUser {
+    id: u64,
+    email: String,
+    role: Role,
+}
+
+impl From<Session> for AccountTokens {
+    fn from(Session { person, access, refresh, .. }: Session) -> Self {
+        let email = person.email.map(String::from).unwrap_or_default();
+        Self {
+            access_token: access,
+            refresh_token: refresh,
+            user: AccountUser { id: person.id.number(), email, role: person.role },
+        }
+    }
+}
+
+fields! {
+    struct AccountRegistration {
+        email: Email [required],
+        /// Needs an upper-case letter, a lower-case letter, a digit and one of `!@#$%^&*(),.?":{}|<>`.
+        password: Password [required],
+        first_name: NamePart,
+        last_name: NamePart,
+        phone: Phone,
+        /// `user` or `owner`. Left out, it is `owner` if there is a `company`.
+        role: Option<String>,
+        /// The company that an owner founds, or the organization noted on a user's profile.
+        company: Option<Organization>,
+    }
+}
+
+/// Register and sign in
+#[utoipa::path(post, path = "/api/auth/register/", security(()), request_body = AccountRegistration, responses((status = 201, body = AccountTokens)))]
+async fn register(
+    Public(call): Public,
+    Body(body): Body<AccountRegistration>,
+) -> Reply<Created<AccountTokens>> {
+    let AccountRegistration { email, password, first_name, last_name, phone, role, company } = body;
+    let mut profile = ProfileFields { email, first_name, last_name, phone, ..ProfileFields::default() };
+    let named_role = role.get().cloned().flatten();
+    let no_company = company.is_absent() || company.get() == Some(&None);
+    let ambition = match named_role.as_deref() {
+        None if role.get().is_none() && !role.is_absent() => Ambition::Other,
+        Some("user") => Ambition::User,
+        None if no_company => Ambition::User,
+        Some("owner") | None => Ambition::Owner(Box::new(founding(&company))),
+        Some(_) => Ambition::Other,
+    };
+    if let Ambition::User = ambition {
+        profile.organization = company;
+    }
+    let newcomer = Newcomer { profile, password: password.and_then(well_mixed), ..Newcomer::default() };
+    Ok(created(people::sign_up(&call, &newcomer, &ambition, Via::Account).await?.0.into()))
+}
+
+/// The name carries whatever is wrong with `company`, so that it is reported once.
+fn founding(company: &Field<Option<Organization>>) -> CompanyFields {
+    let name = company.clone().and_then(|company| Ok(company.ok_or(Problem::Required)?.name));
+    let Some(Organization { address, phone, email, .. }) = company.get().cloned().flatten() else {
+        return CompanyFields { name, ..CompanyFields::default() };
+    };
+    CompanyFields {
+        name,
+        address: Field::given("company", address),
+        phone: Field::given("company", phone),
+        email: email.map(|email| Field::given("company", email)).unwrap_or_default(),
+        ..CompanyFields::default()
+    }
+}
+
+/// This surface's own rule. The others ask only for length.
+fn well_mixed(password: Password) -> Result<Password, Problem> {
+    let has = |kind: fn(char) -> bool| password.expose().chars().any(kind);
+    let kinds = [
+        ("an upper-case letter", has(char::is_uppercase)),
+        ("a lower-case letter", has(char::is_lowercase)),
+        ("a digit", has(|c| c.is_ascii_digit())),
+        ("one of !@#$%^&*(),.?\":{}|<>", has(|c| "!@#$%^&*(),.?\":{}|<>".contains(c))),
+    ];
+    let lacking: Vec<_> = kinds.iter().filter(|(_, present)| !present).map(|(kind, _)| *kind).collect();
+    if lacking.is_empty() {
+        Ok(password)
+    } else {
+        Err(Problem::other(format!("The password needs {}.", lacking.join(" and "))))
+    }
+}
+
+/// Sign in
+#[utoipa::path(post, path = "/api/auth/login/", security(()), request_body = Login, responses((status = 200, body = AccountTokens)))]
+async fn login(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<AccountTokens>> {
+    Ok(Json(sign_in::with_password(&call, &body.into(), Via::Account).await?.into()))
+}
+
+/// Exchange a refresh token for a new pair
+#[utoipa::path(post, path = "/api/auth/refresh/", security(()), request_body = Refresh, responses((status = 200, body = AccountTokens)))]
+async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<AccountTokens>> {
+    Ok(Json(sign_in::refresh(&call, &body.refresh_token, Via::Account).await?.into()))
+}

@@ -1,0 +1,24 @@
+//! Requests that several surfaces spell alike.
+
+use deskless_app::sign_in::Credentials;
+use deskless_domain::handle::Email;
+use deskless_http::fields;
+
+fields! {
+    pub struct Login {
+        email: Email [required],
+        password: String [required],
+    }
+}
+
+impl From<Login> for Credentials {
+    fn from(Login { email, password }: Login) -> Self {
+        Self { email, password }
+    }
+}
+
+fields! {
+    pub struct Refresh {
+        refresh_token: String [required],
+    }
+}

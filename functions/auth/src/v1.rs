@@ -1,0 +1,156 @@
+use axum::http::StatusCode;
+use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
+use deskless_app::sign_in;
+use deskless_domain::handle::{Email, Slug, Username};
+use deskless_domain::profile::{FullName, NamePart, Password};
+use deskless_domain::sign_in::Via;
+use deskless_domain::text::Phone;
+use deskless_http::wire::v1::Tokens;
+use deskless_http::{Api, Body, Created, Failure, Json, Public, Reply, SignedIn, created, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use crate::bodies::{Login, Refresh};
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(register))
+        .routes(routes!(login))
+        .routes(routes!(refresh))
+        .routes(routes!(logout))
+        .routes(routes!(ask_for_password_reset))
+        .routes(routes!(reset_password))
+        .routes(routes!(ask_for_link))
+        .routes(routes!(follow_link))
+}
+
+fields! {
+    struct SignUp {
+        email: Email [required],
+        password: Password [required],
+        /// Derived from the address if left out.
+        username: Username,
+        /// In place of `first_name` and `last_name`.
+        name: FullName,
+        first_name: NamePart,
+        last_name: NamePart,
+        phone: Phone,
+    }
+}
+
+/// Register and sign in
+#[utoipa::path(post, path = "/api/v1/auth/register", security(()), request_body = SignUp, responses((status = 201, body = Tokens)))]
+async fn register(Public(call): Public, Body(body): Body<SignUp>) -> Reply<Created<Tokens>> {
+    let SignUp { email, password, username, name, first_name, last_name, phone } = body;
+    let profile =
+        ProfileFields { email, username, name, first_name, last_name, phone, ..ProfileFields::default() };
+    let newcomer = Newcomer { profile, password, ..Newcomer::default() };
+    Ok(created(people::sign_up(&call, &newcomer, &Ambition::User, Via::V1).await?.0.into()))
+}
+
+/// Sign in
+#[utoipa::path(post, path = "/api/v1/auth/login", security(()), request_body = Login, responses((status = 200, body = Tokens)))]
+async fn login(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<Tokens>> {
+    Ok(Json(sign_in::with_password(&call, &body.into(), Via::V1).await?.into()))
+}
+
+/// Exchange a refresh token for a new pair
+#[utoipa::path(post, path = "/api/v1/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = Tokens)))]
+async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<Tokens>> {
+    Ok(Json(sign_in::refresh(&call, &body.refresh_token, Via::V1).await?.into()))
+}
+
+fields! {
+    struct Logout {
+        /// Names the sign-in when there is no good access token to send.
+        refresh_token: String,
+    }
+}
+
+/// Sign out
+#[utoipa::path(post, path = "/api/v1/auth/logout", security((), ("bearer" = [])), request_body = Logout, responses((status = 204)))]
+async fn logout(
+    signed_in: Result<SignedIn, Failure>,
+    Public(call): Public,
+    Body(body): Body<Logout>,
+) -> Reply<StatusCode> {
+    match signed_in {
+        Err(_) if !body.refresh_token.is_absent() => {
+            sign_in::sign_out_by_refresh_token(&call, &body.refresh_token).await?
+        }
+        signed_in => sign_in::sign_out(&signed_in?.0).await?,
+    }
+    Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Serialize, ToSchema)]
+struct MailAskedFor {
+    detail: &'static str,
+}
+
+const ASKED: (StatusCode, Json<MailAskedFor>) = (
+    StatusCode::ACCEPTED,
+    Json(MailAskedFor { detail: "If the address is known, a link is on its way to it." }),
+);
+
+fields! {
+    struct ResetRequest {
+        email: Email [required],
+    }
+}
+
+/// Mail a password reset link to an account
+#[utoipa::path(post, path = "/api/v1/auth/password-reset", security(()), request_body = ResetRequest, responses((status = 202, body = MailAskedFor)))]
+async fn ask_for_password_reset(
+    Public(call): Public,
+    Body(body): Body<ResetRequest>,
+) -> Reply<(StatusCode, Json<MailAskedFor>)> {
+    sign_in::ask_for_reset(&call, &body.email).await?;
+    Ok(ASKED)
+}
+
+fields! {
+    struct Reset {
+        /// From the link in the mail.
+        token: String [required],
+        password: Password [required],
+    }
+}
+
+/// Set a new password with a reset link, which ends every sign-in
+#[utoipa::path(post, path = "/api/v1/auth/password-reset/confirm", security(()), request_body = Reset, responses((status = 204)))]
+async fn reset_password(Public(call): Public, Body(body): Body<Reset>) -> Reply<StatusCode> {
+    sign_in::reset_password(&call, &body.token, &body.password).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+fields! {
+    struct LinkRequest {
+        company: Slug [required],
+        email: Email [required],
+    }
+}
+
+/// Mail a sign-in link to a company's contact
+#[utoipa::path(post, path = "/api/v1/auth/link", security(()), request_body = LinkRequest, responses((status = 202, body = MailAskedFor)))]
+async fn ask_for_link(
+    Public(call): Public,
+    Body(body): Body<LinkRequest>,
+) -> Reply<(StatusCode, Json<MailAskedFor>)> {
+    sign_in::ask_for_link(&call, &body.company, &body.email).await?;
+    Ok(ASKED)
+}
+
+fields! {
+    struct FollowedLink {
+        /// From the link in the mail.
+        token: String [required],
+    }
+}
+
+/// Sign a contact in with a mailed link, or confirm their new address
+#[utoipa::path(post, path = "/api/v1/auth/link/confirm", security(()), request_body = FollowedLink, responses((status = 200, body = Tokens)))]
+async fn follow_link(Public(call): Public, Body(body): Body<FollowedLink>) -> Reply<Json<Tokens>> {
+    Ok(Json(sign_in::follow_link(&call, &body.token, Via::V1).await?.into()))
+}

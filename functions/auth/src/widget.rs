@@ -1,0 +1,148 @@
+use axum::extract::State;
+use axum::http::StatusCode;
+use deskless_app::companies::{self, CompanyFields};
+use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
+use deskless_app::sign_in::{self, Session};
+use deskless_app::{App, Error};
+use deskless_auth::policy::Action;
+use deskless_domain::company::{Company, CompanyName, CompanyStatus};
+use deskless_domain::handle::Email;
+use deskless_domain::id::CompanyId;
+use deskless_domain::profile::Password;
+use deskless_domain::sign_in::Via;
+use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
+use deskless_http::{Api, Body, Created, Json, Public, Reply, SignedIn, Wording, created, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use crate::bodies::{Login, Refresh};
+
+pub fn api() -> Api {
+    let taken = Wording(|failure| {
+        failure
+            .is_only_taken("email")
+            .then_some((StatusCode::BAD_REQUEST, "Company with this email already exists"))
+    });
+    Api::new()
+        .merge(taken.of(routes!(register_company)))
+        .routes(routes!(login_company))
+        .routes(routes!(company_profile))
+        .merge(Wording(|failure| failure.if_unauthorized("Invalid refresh token")).of(routes!(refresh)))
+        .merge(Wording(|failure| failure.if_unauthorized("Invalid token")).of(routes!(verify)))
+        .routes(routes!(logout))
+        .routes(routes!(auth_health))
+}
+
+#[derive(Serialize, ToSchema)]
+struct WidgetCompany {
+    company_id: Uuid,
+    name: String,
+    email: String,
+    plan: String,
+    status: CompanyStatus,
+}
+
+impl From<Company> for WidgetCompany {
+    fn from(Company { id, name, email, plan, status, .. }: Company) -> Self {
+        Self { company_id: id.uuid(), name: name.into(), email: email.into(), plan: plan.into(), status }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct CompanySignedIn {
+    message: &'static str,
+    company: WidgetCompany,
+    tokens: WidgetTokens,
+}
+
+impl CompanySignedIn {
+    fn new(message: &'static str, session: Session, company: Company) -> Self {
+        Self { message, company: company.into(), tokens: session.into() }
+    }
+}
+
+fields! {
+    struct CompanyRegistration {
+        name: CompanyName [required],
+        email: Email [required],
+        password: Password [required],
+    }
+}
+
+/// Found a company together with its owner's account
+#[utoipa::path(post, path = "/auth/company/register", security(()), request_body = CompanyRegistration, responses((status = 201, body = CompanySignedIn)))]
+async fn register_company(
+    Public(call): Public,
+    Body(body): Body<CompanyRegistration>,
+) -> Reply<Created<CompanySignedIn>> {
+    let profile = ProfileFields { email: body.email, ..ProfileFields::default() };
+    let owner = Newcomer { profile, password: body.password, ..Newcomer::default() };
+    let ambition = Ambition::Owner(Box::new(CompanyFields { name: body.name, ..CompanyFields::default() }));
+    let (session, company) = people::sign_up(&call, &owner, &ambition, Via::Widget).await?;
+    let company =
+        company.ok_or_else(|| Error::Internal("an owner signed up without a company".to_owned()))?;
+    Ok(created(CompanySignedIn::new("Company registered successfully", session, company)))
+}
+
+/// Sign in as a company's owner
+#[utoipa::path(post, path = "/auth/company/login", security(()), request_body = Login, responses((status = 200, body = CompanySignedIn)))]
+async fn login_company(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<CompanySignedIn>> {
+    let (session, company) = sign_in::as_owner(&call, &body.into(), Via::Widget).await?;
+    Ok(Json(CompanySignedIn::new("Login successful", session, company)))
+}
+
+#[derive(Serialize, ToSchema)]
+struct CompanyProfile {
+    company: WidgetCompany,
+}
+
+/// Read the company that the caller owns
+#[utoipa::path(get, path = "/auth/company/profile", responses((status = 200, body = CompanyProfile)))]
+async fn company_profile(SignedIn(call): SignedIn) -> Reply<Json<CompanyProfile>> {
+    Ok(Json(CompanyProfile {
+        company: companies::read_own(&call.only_for(Action::ManageCompany)).await?.into(),
+    }))
+}
+
+/// Exchange a refresh token for a new pair
+#[utoipa::path(post, path = "/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = WidgetTokens)))]
+async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<WidgetTokens>> {
+    Ok(Json(sign_in::refresh(&call, &body.refresh_token, Via::Widget).await?.into()))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Verified {
+    valid: bool,
+    user_type: UserType,
+    company_id: Option<Uuid>,
+    email: Option<String>,
+}
+
+/// Check a token
+#[utoipa::path(get, path = "/auth/verify", responses((status = 200, body = Verified)))]
+async fn verify(SignedIn(call): SignedIn) -> Reply<Json<Verified>> {
+    let (person, _) = people::me(&call).await?;
+    let (user_type, company_id) = ((&person).into(), person.company.map(CompanyId::uuid));
+    Ok(Json(Verified { valid: true, user_type, company_id, email: person.email.map(String::from) }))
+}
+
+#[derive(Serialize, ToSchema)]
+struct LoggedOut {
+    message: &'static str,
+}
+
+/// Sign out
+#[utoipa::path(post, path = "/auth/company/logout", responses((status = 200, body = LoggedOut)))]
+async fn logout(SignedIn(call): SignedIn) -> Reply<Json<LoggedOut>> {
+    sign_in::sign_out(&call).await?;
+    Ok(Json(LoggedOut { message: "Logout successful" }))
+}
+
+/// Check that sign-in is up
+#[utoipa::path(get, path = "/auth/health", security(()), responses((status = 200, body = ServiceHealth)))]
+async fn auth_health(State(app): State<App>) -> Reply<Json<ServiceHealth>> {
+    app.check_health().await?;
+    Ok(Json(ServiceHealth::healthy("authentication")))
+}

@@ -1,0 +1,138 @@
+use axum::http::StatusCode;
+use deskless_app::companies::{self, CompanyFields};
+use deskless_auth::policy::Action;
+use deskless_domain::company::{self, CompanyName, CompanyStatus, Plan};
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::Ref;
+use deskless_domain::text::{Paragraphs, Phone};
+use deskless_domain::time::Time;
+use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_companies, create_company))
+        .routes(routes!(read_company, update_company, delete_company))
+        .routes(routes!(transfer_company))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Company {
+    id: Uuid,
+    /// The same company's integer id.
+    number: u64,
+    name: String,
+    slug: String,
+    email: String,
+    phone: String,
+    address: String,
+    description: String,
+    owner_id: Uuid,
+    plan: String,
+    status: CompanyStatus,
+    created_at: Time,
+    updated_at: Time,
+}
+
+impl From<company::Company> for Company {
+    fn from(company: company::Company) -> Self {
+        Self {
+            id: company.id.uuid(),
+            number: company.id.number(),
+            name: company.name.into(),
+            slug: company.slug.into(),
+            email: company.email.into(),
+            phone: company.phone.into(),
+            address: company.address.into(),
+            description: company.description.into(),
+            owner_id: company.owner.uuid(),
+            plan: company.plan.into(),
+            status: company.status,
+            created_at: company.created_at,
+            updated_at: company.updated_at,
+        }
+    }
+}
+
+fields! {
+    struct CompanyBody {
+        name: CompanyName [required],
+        /// Derived from the name if a new company leaves it out.
+        slug: Slug,
+        /// The founder's, if a new company leaves it out.
+        email: Email,
+        phone: Phone,
+        address: Paragraphs,
+        description: Paragraphs,
+        /// For a superuser's edit.
+        plan: Plan,
+        /// For a superuser's edit.
+        status: CompanyStatus,
+    }
+}
+
+impl From<CompanyBody> for CompanyFields {
+    fn from(
+        CompanyBody { name, slug, email, phone, address, description, plan, status }: CompanyBody,
+    ) -> Self {
+        Self { name, slug, email, phone, address, description, plan, status }
+    }
+}
+
+/// List the caller's company, or all of them for a superuser
+#[utoipa::path(get, path = "/api/v1/companies", params(Paged), responses((status = 200, body = Page<Company>)))]
+async fn list_companies(SignedIn(call): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<Company>>> {
+    Ok(Json(companies::list(&call, Action::ReadCompany, &paging).await?.into()))
+}
+
+/// Found a company and become its owner
+#[utoipa::path(post, path = "/api/v1/companies", request_body = CompanyBody, responses((status = 201, body = Company)))]
+async fn create_company(SignedIn(call): SignedIn, Body(body): Body<CompanyBody>) -> Reply<Created<Company>> {
+    Ok(created(companies::found(&call, &body.into()).await?.into()))
+}
+
+/// Read a company
+#[utoipa::path(get, path = "/api/v1/companies/{slug}", responses((status = 200, body = Company)))]
+async fn read_company(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Company>> {
+    Ok(Json(companies::read(&call, &path.get("slug")?).await?.into()))
+}
+
+/// Edit or suspend a company
+#[utoipa::path(patch, path = "/api/v1/companies/{slug}", request_body = CompanyBody, responses((status = 200, body = Company)))]
+async fn update_company(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<CompanyBody>,
+) -> Reply<Json<Company>> {
+    Ok(Json(companies::edit(&call, &path.get("slug")?, &body.into()).await?.into()))
+}
+
+/// Delete a company
+///
+/// Its accounts are freed, and everything else that it owns is erased.
+#[utoipa::path(delete, path = "/api/v1/companies/{slug}", responses((status = 204)))]
+async fn delete_company(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    companies::delete(&call, &path.get("slug")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+fields! {
+    struct Transfer {
+        user_id: Ref [required],
+    }
+}
+
+/// Make another member the owner
+///
+/// The former owner becomes an admin.
+#[utoipa::path(post, path = "/api/v1/companies/{slug}/transfer", request_body = Transfer, responses((status = 200, body = Company)))]
+async fn transfer_company(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<Transfer>,
+) -> Reply<Json<Company>> {
+    Ok(Json(companies::transfer(&call, &path.get("slug")?, &body.user_id).await?.into()))
+}

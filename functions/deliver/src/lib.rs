@@ -1,0 +1,37 @@
+//! Sends mail. It is invoked asynchronously with a job's id, so a slow mail server holds up nothing else.
+
+mod message;
+mod transport;
+
+use std::path::PathBuf;
+
+use deskless_app::Worker;
+use deskless_app::environment::{BadSetting, Environment};
+use deskless_app::mail::{Mail, Post, Postman, Undelivered};
+use futures::future::BoxFuture;
+use lettre::message::Mailbox;
+use transport::Transport;
+
+/// Mail goes by SMTP if `DESKLESS_SMTP_URL` is set, or else into `outbox`, or else through SES.
+pub fn postman(
+    worker: Worker,
+    environment: &Environment,
+    outbox: Option<PathBuf>,
+) -> Result<Postman, BadSetting> {
+    let from = environment.parse::<Mailbox>("DESKLESS_MAIL_FROM", "an address, or `Name <address>`")?;
+    let post = from.map(|from| {
+        Ok(Box::new(Sender { from, transport: Transport::choose(environment, outbox)? }) as Box<dyn Post>)
+    });
+    Postman::new(worker, post.transpose()?, environment)
+}
+
+struct Sender {
+    from: Mailbox,
+    transport: Transport,
+}
+
+impl Post for Sender {
+    fn send(&self, mail: Mail) -> BoxFuture<'_, Result<(), Undelivered>> {
+        Box::pin(async { self.transport.send(message::compose(&self.from, mail)?).await })
+    }
+}

@@ -1,0 +1,72 @@
+//! The three ways out.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use aws_sdk_sesv2::error::ProvideErrorMetadata;
+use aws_sdk_sesv2::types::{EmailContent, RawMessage};
+use deskless_app::environment::{BadSetting, Environment};
+use deskless_app::mail::Undelivered;
+use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use uuid::Uuid;
+
+/// Well within the job's lease, so that a silent server cannot cause a second send.
+const SMTP_TIMEOUT: Duration = Duration::from_secs(45);
+
+pub enum Transport {
+    Smtp(AsyncSmtpTransport<Tokio1Executor>),
+    Outbox(PathBuf),
+    Ses(aws_sdk_sesv2::Client),
+}
+
+impl Transport {
+    pub fn choose(environment: &Environment, outbox: Option<PathBuf>) -> Result<Self, BadSetting> {
+        const NAME: &str = "DESKLESS_SMTP_URL";
+        match (environment.get(NAME), outbox) {
+            (Some(url), _) => match AsyncSmtpTransport::<Tokio1Executor>::from_url(url) {
+                Ok(smtp) => Ok(Self::Smtp(smtp.build())),
+                // The URL is not repeated, since it may hold a password.
+                Err(_) => Err(BadSetting::new(NAME, "must look like smtps://user:password@host:465")),
+            },
+            (None, Some(folder)) => Ok(Self::Outbox(folder)),
+            (None, None) => Ok(Self::Ses(aws_sdk_sesv2::Client::new(&environment.aws("SESV2")?))),
+        }
+    }
+
+    pub async fn send(&self, message: Message) -> Result<(), Undelivered> {
+        match self {
+            Self::Smtp(smtp) => match tokio::time::timeout(SMTP_TIMEOUT, smtp.send(message)).await {
+                Ok(Ok(_)) => Ok(()),
+                Ok(Err(error)) => {
+                    Err(Undelivered { reason: error.to_string(), for_good: error.is_permanent() })
+                }
+                Err(_) => Err(for_now("the mail server did not answer in time")),
+            },
+            Self::Outbox(folder) => file(folder, &message.formatted()).await.map_err(for_now),
+            Self::Ses(ses) => {
+                let raw = RawMessage::builder().data(message.formatted().into()).build().map_err(for_now)?;
+                let sent = ses.send_email().content(EmailContent::builder().raw(raw).build()).send().await;
+                sent.map(drop).map_err(|error| Undelivered {
+                    reason: format!(
+                        "SES: {}: {}",
+                        error.code().unwrap_or("no answer"),
+                        error.message().unwrap_or_default()
+                    ),
+                    for_good: matches!(error.code(), Some("MessageRejected" | "BadRequestException")),
+                })
+            }
+        }
+    }
+}
+
+/// Names sort by time, and a file appears only once it is whole.
+async fn file(folder: &Path, message: &[u8]) -> std::io::Result<()> {
+    let path = folder.join(Uuid::now_v7().to_string());
+    tokio::fs::create_dir_all(folder).await?;
+    tokio::fs::write(path.with_extension("part"), message).await?;
+    tokio::fs::rename(path.with_extension("part"), path.with_extension("eml")).await
+}
+
+fn for_now(reason: impl ToString) -> Undelivered {
+    Undelivered { reason: reason.to_string(), for_good: false }
+}

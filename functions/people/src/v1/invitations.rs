@@ -1,0 +1,105 @@
+use axum::http::StatusCode;
+use deskless_app::invitations::{self, Acceptance};
+use deskless_app::people::ProfileFields;
+use deskless_domain::handle::{Email, Slug, Username};
+use deskless_domain::link;
+use deskless_domain::person::Role;
+use deskless_domain::profile::{FullName, NamePart, Password};
+use deskless_domain::sign_in::Via;
+use deskless_domain::time::Time;
+use deskless_http::wire::v1::{InCompany, Tokens};
+use deskless_http::{
+    Anyone, Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields,
+};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_invitations, invite))
+        .routes(routes!(withdraw_invitation))
+        .routes(routes!(accept_invitation))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Invitation {
+    id: Uuid,
+    company_id: Uuid,
+    email: String,
+    role: Role,
+    invited_by_user_id: Uuid,
+    created_at: Time,
+    expires_at: Time,
+}
+
+impl From<link::Invitation> for Invitation {
+    fn from(
+        link::Invitation { id, company, email, role, invited_by, created_at, expires_at, .. }: link::Invitation,
+    ) -> Self {
+        let (id, company_id, invited_by_user_id) = (id.uuid(), company.uuid(), invited_by.uuid());
+        Self { id, company_id, email: email.into(), role, invited_by_user_id, created_at, expires_at }
+    }
+}
+
+/// List the invitations that are still open, newest first
+#[utoipa::path(get, path = "/api/v1/invitations", params(InCompany, Paged), responses((status = 200, body = Page<Invitation>)))]
+async fn list_invitations(
+    SignedIn(call): SignedIn,
+    Query(at): Query<InCompany>,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Invitation>>> {
+    Ok(Json(invitations::list(&call, &at.company, &paging).await?.into()))
+}
+
+fields! {
+    struct NewInvitation {
+        email: Email [required],
+        /// `agent` by default.
+        role: Role,
+        /// For a superuser. The caller's own by default.
+        company: Slug,
+    }
+}
+
+/// Invite someone by mail
+#[utoipa::path(post, path = "/api/v1/invitations", request_body = NewInvitation, responses((status = 201, body = Invitation)))]
+async fn invite(SignedIn(call): SignedIn, Body(body): Body<NewInvitation>) -> Reply<Created<Invitation>> {
+    Ok(created(invitations::invite(&call, &body.company, &body.email, &body.role).await?.into()))
+}
+
+/// Withdraw an invitation
+#[utoipa::path(delete, path = "/api/v1/invitations/{id}", params(InCompany), responses((status = 204)))]
+async fn withdraw_invitation(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<StatusCode> {
+    invitations::withdraw(&call, &at.company, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+fields! {
+    struct AcceptedInvitation {
+        /// From the link in the mail.
+        token: String [required],
+        /// The new account's. If the address has an account, send its password or its access token.
+        password: Password,
+        username: Username,
+        name: FullName,
+        first_name: NamePart,
+        last_name: NamePart,
+    }
+}
+
+/// Accept an invitation and sign in
+#[utoipa::path(post, path = "/api/v1/invitations/accept", security((), ("bearer" = [])), request_body = AcceptedInvitation, responses((status = 200, body = Tokens)))]
+async fn accept_invitation(
+    Anyone(call): Anyone,
+    Body(body): Body<AcceptedInvitation>,
+) -> Reply<Json<Tokens>> {
+    let AcceptedInvitation { token, password, username, name, first_name, last_name } = body;
+    let profile = ProfileFields { username, name, first_name, last_name, ..ProfileFields::default() };
+    Ok(Json(invitations::accept(&call, &Acceptance { token, profile, password }, Via::V1).await?.into()))
+}

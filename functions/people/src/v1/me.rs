@@ -1,0 +1,140 @@
+use axum::http::StatusCode;
+use deskless_app::people::{self, PersonEdit};
+use deskless_app::sign_in::{self, PastSignIn};
+use deskless_domain::profile::Password;
+use deskless_domain::sign_in::{Ending, UsedToken, Via};
+use deskless_domain::time::Time;
+use deskless_http::wire::v1::User;
+use deskless_http::{Api, Body, Json, Page, Paged, Path, Reply, SignedIn, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use super::users::UserBody;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(read_me, update_me))
+        .routes(routes!(change_password))
+        .routes(routes!(leave_company))
+        .routes(routes!(list_sign_ins))
+        .routes(routes!(end_sign_in))
+        .routes(routes!(list_used_tokens))
+}
+
+/// Read one's own profile
+#[utoipa::path(get, path = "/api/v1/me", responses((status = 200, body = User)))]
+async fn read_me(SignedIn(call): SignedIn) -> Reply<Json<User>> {
+    Ok(Json(people::read(&call, call.person()?).await?.into()))
+}
+
+/// Edit one's own profile
+///
+/// `role`, `company_id` and `is_active` are ignored.
+#[utoipa::path(patch, path = "/api/v1/me", request_body = UserBody, responses((status = 200, body = User)))]
+async fn update_me(SignedIn(call): SignedIn, Body(body): Body<UserBody>) -> Reply<Json<User>> {
+    Ok(Json(people::edit(&call, call.person()?, &body.into()).await?.into()))
+}
+
+fields! {
+    struct PasswordChange {
+        current_password: String [required],
+        new_password: Password [required],
+    }
+}
+
+/// Change one's own password, which ends the other sign-ins
+#[utoipa::path(post, path = "/api/v1/me/password", request_body = PasswordChange, responses((status = 204)))]
+async fn change_password(SignedIn(call): SignedIn, Body(body): Body<PasswordChange>) -> Reply<StatusCode> {
+    let edit = PersonEdit {
+        password: body.new_password,
+        current_password: body.current_password,
+        ..PersonEdit::default()
+    };
+    people::edit(&call, call.person()?, &edit).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Leave one's company
+///
+/// An owner must transfer it first.
+#[utoipa::path(post, path = "/api/v1/me/leave", responses((status = 204)))]
+async fn leave_company(SignedIn(call): SignedIn) -> Reply<StatusCode> {
+    people::leave(&call).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Serialize, ToSchema)]
+struct SignIn {
+    id: Uuid,
+    via: Via,
+    ip_address: String,
+    /// Whether this request was made with it.
+    current: bool,
+    /// Null while it holds.
+    ended: Option<Ending>,
+    created_at: Time,
+    expires_at: Time,
+    /// The latest refresh token and up to 20 before it, newest first.
+    chain: Vec<ChainLink>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ChainLink {
+    /// Counts from 0, the token given at sign-in.
+    generation: u32,
+    issued_at: Time,
+    used_at: Option<Time>,
+    used_from: Option<String>,
+}
+
+impl From<UsedToken> for ChainLink {
+    fn from(UsedToken { generation, issued_at, used_at, used_from, .. }: UsedToken) -> Self {
+        Self { generation, issued_at, used_at: Some(used_at), used_from: Some(used_from.to_string()) }
+    }
+}
+
+impl From<PastSignIn> for SignIn {
+    fn from(PastSignIn { sign_in, current, ending, used }: PastSignIn) -> Self {
+        let latest = ChainLink {
+            generation: sign_in.generation,
+            issued_at: sign_in.refreshed_at,
+            used_at: None,
+            used_from: None,
+        };
+        Self {
+            id: sign_in.id.uuid(),
+            via: sign_in.via,
+            ip_address: sign_in.address.to_string(),
+            current,
+            ended: ending,
+            created_at: sign_in.created_at,
+            expires_at: sign_in.expires_at,
+            chain: [latest].into_iter().chain(used.into_iter().map(ChainLink::from)).collect(),
+        }
+    }
+}
+
+/// List one's sign-ins with their token chains, newest first
+#[utoipa::path(get, path = "/api/v1/me/sign-ins", params(Paged), responses((status = 200, body = Page<SignIn>)))]
+async fn list_sign_ins(SignedIn(call): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<SignIn>>> {
+    Ok(Json(sign_in::list(&call, &paging).await?.into()))
+}
+
+/// End one of one's sign-ins
+#[utoipa::path(delete, path = "/api/v1/me/sign-ins/{id}", responses((status = 204)))]
+async fn end_sign_in(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    sign_in::revoke(&call, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// List all of a sign-in's used refresh tokens, newest first
+#[utoipa::path(get, path = "/api/v1/me/sign-ins/{id}/chain", params(Paged), responses((status = 200, body = Page<ChainLink>)))]
+async fn list_used_tokens(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<ChainLink>>> {
+    Ok(Json(sign_in::chain(&call, path.get("id")?, &paging).await?.into()))
+}

@@ -1,0 +1,122 @@
+use axum::http::StatusCode;
+use deskless_app::people::{self, Newcomer, PeopleFilter, PersonEdit, Placement, ProfileFields};
+use deskless_domain::handle::{Email, Username};
+use deskless_domain::id::Ref;
+use deskless_domain::input::Field;
+use deskless_domain::person::{PersonKind, Role};
+use deskless_domain::profile::{FullName, NamePart, Organization, Password};
+use deskless_domain::text::Phone;
+use deskless_http::wire::v1::User;
+use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields};
+use utoipa_axum::routes;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_users, create_user))
+        .routes(routes!(read_user, update_user, delete_user))
+        .routes(routes!(erase_user))
+}
+
+fields! {
+    pub(super) struct UserBody {
+        /// A contact's changes only once they follow the link mailed to the new one.
+        email: Option<Email> [required],
+        /// Derived from the address if a new account leaves it out.
+        username: Option<Username>,
+        /// In place of `first_name` and `last_name`.
+        name: FullName,
+        first_name: NamePart,
+        last_name: NamePart,
+        phone: Phone,
+        organization: Option<Organization>,
+        /// For someone new: `account`, the default, or `contact`.
+        kind: PersonKind,
+        role: Role,
+        /// Null removes an account from its company. Only a superuser can name another.
+        company_id: Option<Ref>,
+        is_active: bool,
+        /// Ends the person's other sign-ins.
+        password: Password,
+        /// Needed to change one's own password.
+        current_password: String,
+    }
+}
+
+impl From<UserBody> for PersonEdit {
+    fn from(body: UserBody) -> Self {
+        let UserBody { first_name, last_name, phone, organization, role, password, current_password, .. } =
+            body;
+        // A guest has no address or username, and sending a user back as read is no error.
+        let (email, username, name) = (body.email.unless_null(), body.username.unless_null(), body.name);
+        Self {
+            profile: ProfileFields { email, username, name, first_name, last_name, phone, organization },
+            placement: Placement {
+                role,
+                admin: Field::default(),
+                company: body.company_id,
+                active: body.is_active,
+            },
+            password,
+            current_password,
+        }
+    }
+}
+
+fields! {
+    struct UserFilter {
+        role: Role,
+        kind: PersonKind,
+    }
+}
+
+/// List the accounts and contacts whom the caller sees, oldest first
+#[utoipa::path(get, path = "/api/v1/users", params(UserFilter, Paged), responses((status = 200, body = Page<User>)))]
+async fn list_users(
+    SignedIn(call): SignedIn,
+    Query(UserFilter { role, kind }): Query<UserFilter>,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<User>>> {
+    Ok(Json(people::list(&call, &PeopleFilter { role, kind }, &paging).await?.into()))
+}
+
+/// Add an account or a contact to the company
+#[utoipa::path(post, path = "/api/v1/users", request_body = UserBody, responses((status = 201, body = User)))]
+async fn create_user(SignedIn(call): SignedIn, Body(body): Body<UserBody>) -> Reply<Created<User>> {
+    let kind = body.kind.clone();
+    let PersonEdit { profile, placement, password, .. } = body.into();
+    Ok(created(
+        people::add(&call, &kind, &Newcomer { profile, password, ..Newcomer::default() }, &placement)
+            .await?
+            .into(),
+    ))
+}
+
+/// Read a person
+#[utoipa::path(get, path = "/api/v1/users/{id}", responses((status = 200, body = User)))]
+async fn read_user(SignedIn(call): SignedIn, path: Path) -> Reply<Json<User>> {
+    Ok(Json(people::read(&call, path.get("id")?).await?.into()))
+}
+
+/// Edit a person
+#[utoipa::path(patch, path = "/api/v1/users/{id}", request_body = UserBody, responses((status = 200, body = User)))]
+async fn update_user(SignedIn(call): SignedIn, path: Path, Body(body): Body<UserBody>) -> Reply<Json<User>> {
+    Ok(Json(people::edit(&call, path.get("id")?, &body.into()).await?.into()))
+}
+
+/// Delete a person
+///
+/// Their name stays on what they wrote. An account with tickets at another company is only removed from this one.
+#[utoipa::path(delete, path = "/api/v1/users/{id}", responses((status = 204)))]
+async fn delete_user(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    people::delete(&call, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Erase a person's personal data, name included
+///
+/// Their tickets stay readable. It also works on someone who was deleted.
+#[utoipa::path(post, path = "/api/v1/users/{id}/erase", responses((status = 204)))]
+async fn erase_user(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    people::erase(&call, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,277 @@
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use deskless_app::people::{self, ProfileFields};
+use deskless_app::sign_in::Session;
+use deskless_app::visitors::{self, GuestFields};
+use deskless_app::{App, Error, companies};
+use deskless_auth::Unauthenticated;
+use deskless_domain::company::CompanyStatus;
+use deskless_domain::handle::Email;
+use deskless_domain::id::{CompanyId, Ref};
+use deskless_domain::input::{Field, Input};
+use deskless_domain::person::Person;
+use deskless_domain::profile::{FullName, Reported};
+use deskless_domain::sign_in::Via;
+use deskless_domain::time::Time;
+use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
+use deskless_http::{
+    Api, Body, Created, Failure, Json, Path, Public, Reply, SignedIn, Wording, created, fields,
+};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    let guest = Wording(|failure| match failure.status() {
+        status if status.is_server_error() => {
+            Some((status, "Failed to create guest session: a server error occurred"))
+        }
+        _ => failure.if_not_found("Company not found"),
+    });
+    let conversion = Wording(|failure| match failure {
+        // A guest's own token, after the session has run out or been deleted.
+        Failure::App(Error::Unauthenticated(Unauthenticated::Gone)) => {
+            Some((StatusCode::NOT_FOUND, "Guest session not found or expired"))
+        }
+        _ => if_taken(failure).or(failure.if_unauthorized("Invalid guest session")),
+    });
+    let profile = Wording(|failure| {
+        matches!(failure, Failure::App(Error::Unauthenticated(Unauthenticated::Gone)))
+            .then_some((StatusCode::NOT_FOUND, "User not found"))
+    });
+    Api::new()
+        .merge(guest.of(routes!(create_guest)))
+        .merge(
+            Wording(|failure| if_taken(failure).or(failure.if_not_found("Company not found")))
+                .of(routes!(register_user)),
+        )
+        .merge(conversion.of(routes!(convert_guest)))
+        .merge(profile.of(routes!(read_profile)))
+        .merge(
+            Wording(|failure| failure.if_unauthorized("Session expired or invalid"))
+                .of(routes!(check_session)),
+        )
+        .merge(Wording(|failure| failure.if_not_found("Company not found")).of(routes!(company_info)))
+        .routes(routes!(users_health))
+}
+
+fn if_taken(failure: &Failure) -> Option<(StatusCode, &'static str)> {
+    failure.is_only_taken("email").then_some((StatusCode::BAD_REQUEST, "User with this email already exists"))
+}
+
+/// This contract writes UTC without saying so.
+fn zoneless(time: Time) -> String {
+    time.to_string().trim_end_matches('Z').to_owned()
+}
+
+#[derive(Serialize, ToSchema)]
+struct WidgetUser {
+    user_id: Uuid,
+    company_id: Option<Uuid>,
+    email: String,
+    name: String,
+    created_at: String,
+}
+
+impl From<&Person> for WidgetUser {
+    fn from(person: &Person) -> Self {
+        Self {
+            user_id: person.id.uuid(),
+            company_id: person.company.map(CompanyId::uuid),
+            email: person.email.clone().map(String::from).unwrap_or_default(),
+            name: person.name(),
+            created_at: zoneless(person.created_at),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct GuestSession {
+    session_id: Uuid,
+    company_id: Option<Uuid>,
+    ip_address: String,
+    user_agent: String,
+    created_at: String,
+    /// In a profile only, and always false, since conversion ends the guest's tokens.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    converted: Option<bool>,
+}
+
+impl From<&Person> for GuestSession {
+    fn from(guest: &Person) -> Self {
+        let visit = guest.visit.clone().unwrap_or_default();
+        Self {
+            session_id: guest.id.uuid(),
+            company_id: guest.company.map(CompanyId::uuid),
+            ip_address: visit.ip_address.into(),
+            user_agent: visit.user_agent.into(),
+            created_at: zoneless(guest.created_at),
+            converted: None,
+        }
+    }
+}
+
+fields! {
+    struct NewGuest {
+        company_id: Ref [required],
+        /// Only noted. The request's own by default.
+        ip_address: Reported,
+        /// The request's own by default.
+        user_agent: Reported,
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct GuestCreated {
+    message: &'static str,
+    session: GuestSession,
+    tokens: WidgetTokens,
+}
+
+/// Start a guest session, which lasts 24 hours
+#[utoipa::path(post, path = "/users/guest/create", security(()), request_body = NewGuest, responses((status = 201, body = GuestCreated)))]
+async fn create_guest(
+    Public(call): Public,
+    headers: HeaderMap,
+    Body(body): Body<NewGuest>,
+) -> Reply<Created<GuestCreated>> {
+    let observed = |text: Option<&str>| {
+        text.and_then(|text| Reported::parse(text).ok())
+            .map(|text| Field::given("", text))
+            .unwrap_or_default()
+    };
+    let fields = GuestFields {
+        company: body.company_id,
+        ip_address: body.ip_address.or(observed(Some(&call.address.to_string()))),
+        user_agent: body
+            .user_agent
+            .or(observed(headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok()))),
+    };
+    let session = visitors::admit_guest(&call, &fields, Via::Widget).await?;
+    let message = "Guest session created successfully";
+    Ok(created(GuestCreated { message, session: (&session.person).into(), tokens: session.into() }))
+}
+
+fields! {
+    struct NewContact {
+        company_id: Ref [required],
+        email: Email [required],
+        name: FullName [required],
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct ContactSignedIn {
+    message: &'static str,
+    user: WidgetUser,
+    tokens: WidgetTokens,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conversion_bonus: Option<&'static str>,
+}
+
+impl ContactSignedIn {
+    fn new(message: &'static str, session: Session, conversion_bonus: Option<&'static str>) -> Self {
+        Self { message, user: (&session.person).into(), tokens: session.into(), conversion_bonus }
+    }
+}
+
+/// Register a contact of a company
+#[utoipa::path(post, path = "/users/register", security(()), request_body = NewContact, responses((status = 201, body = ContactSignedIn)))]
+async fn register_user(
+    Public(call): Public,
+    Body(body): Body<NewContact>,
+) -> Reply<Created<ContactSignedIn>> {
+    let profile = ProfileFields { email: body.email, name: body.name.and_then(FullName::filled), ..ProfileFields::default() };
+    let session = visitors::register_contact(&call, &body.company_id, &profile, Via::Widget).await?;
+    Ok(created(ContactSignedIn::new("User registered successfully", session, None)))
+}
+
+fields! {
+    struct Conversion {
+        email: Email [required],
+        name: FullName [required],
+    }
+}
+
+/// Turn the calling guest into a contact, who keeps the guest's tickets
+#[utoipa::path(post, path = "/users/convert-guest-to-user", request_body = Conversion, responses((status = 200, body = ContactSignedIn)))]
+async fn convert_guest(
+    SignedIn(call): SignedIn,
+    Body(body): Body<Conversion>,
+) -> Reply<Json<ContactSignedIn>> {
+    let profile = ProfileFields { email: body.email, name: body.name.and_then(FullName::filled), ..ProfileFields::default() };
+    let session = visitors::convert_guest(&call, &profile, Via::Widget).await?;
+    let bonus = Some("Your chat history has been preserved!");
+    Ok(Json(ContactSignedIn::new("Guest converted to user successfully", session, bonus)))
+}
+
+/// Has `session` for a guest, and `user` for anyone else.
+#[derive(Serialize, ToSchema)]
+struct WidgetProfile {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    user: Option<WidgetUser>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    session: Option<GuestSession>,
+    user_type: UserType,
+}
+
+/// Read one's own profile
+#[utoipa::path(get, path = "/users/profile", responses((status = 200, body = WidgetProfile)))]
+async fn read_profile(SignedIn(call): SignedIn) -> Reply<Json<WidgetProfile>> {
+    let person = &people::read(&call, call.person()?).await?;
+    let (user, session) = match person.into() {
+        UserType::Guest => (None, Some(GuestSession { converted: Some(false), ..person.into() })),
+        _ => (Some(person.into()), None),
+    };
+    Ok(Json(WidgetProfile { user, session, user_type: person.into() }))
+}
+
+#[derive(Serialize, ToSchema)]
+struct SessionCheck {
+    valid: bool,
+    user_type: UserType,
+    company_id: Option<Uuid>,
+    expires_at: String,
+}
+
+/// Check a session
+#[utoipa::path(get, path = "/users/session/check", responses((status = 200, body = SessionCheck)))]
+async fn check_session(SignedIn(call): SignedIn) -> Reply<Json<SessionCheck>> {
+    let (person, until) = people::me(&call).await?;
+    let company_id = person.company.map(CompanyId::uuid);
+    Ok(Json(SessionCheck {
+        valid: true,
+        user_type: (&person).into(),
+        company_id,
+        expires_at: zoneless(until),
+    }))
+}
+
+#[derive(Serialize, ToSchema)]
+struct CompanyInfo {
+    company: PublicCompany,
+}
+
+#[derive(Serialize, ToSchema)]
+struct PublicCompany {
+    company_id: Uuid,
+    name: String,
+    status: CompanyStatus,
+}
+
+/// Read what is public of a company
+#[utoipa::path(get, path = "/users/company/{company_id}/info", security(()), responses((status = 200, body = CompanyInfo)))]
+async fn company_info(Public(call): Public, path: Path) -> Reply<Json<CompanyInfo>> {
+    let sign = companies::signboard(&call, path.get("company_id")?).await?;
+    Ok(Json(CompanyInfo {
+        company: PublicCompany { company_id: sign.id.uuid(), name: sign.name.into(), status: sign.status },
+    }))
+}
+
+/// Check that user management is up
+#[utoipa::path(get, path = "/users/health", security(()), responses((status = 200, body = ServiceHealth)))]
+async fn users_health(State(app): State<App>) -> Reply<Json<ServiceHealth>> {
+    app.check_health().await?;
+    Ok(Json(ServiceHealth::healthy("user_management")))
+}

@@ -1,0 +1,167 @@
+//! Inviting someone into a company by mail.
+
+use deskless_auth::policy::{Action, Denied, Invited};
+use deskless_auth::token::LinkToken;
+use deskless_auth::{Proven, Unauthenticated};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::InvitationId;
+use deskless_domain::input::{Field, Problems};
+use deskless_domain::link::{Invitation, Link, Purpose};
+use deskless_domain::person::{Person, Role};
+use deskless_domain::profile::Password;
+use deskless_domain::sign_in::Via;
+use deskless_store::{feeds, keys};
+
+use crate::call::{Attempt, retrying};
+use crate::people::{HashOnce, Newcomer, ProfileFields, grantable};
+use crate::sign_in::{Session, dead_link};
+use crate::throttle::Limit;
+use crate::{Call, Listed, Paging, Result};
+
+/// `company` is the caller's own unless named, here and below.
+pub async fn invite(
+    call: &Call,
+    company: &Field<Slug>,
+    email: &Field<Email>,
+    role: &Field<Role>,
+) -> Result<Invitation> {
+    let mut attempt = call.attempt();
+    email.get().into_iter().for_each(|email| attempt.reads.want(keys::account_by_email(email)));
+    let access = attempt.office(company, Action::ManagePeople).await?;
+    let mut problems = Problems::default();
+    let (email, role) = (problems.required(email), grantable(role, &mut problems).unwrap_or(Role::Agent));
+    let grant = access.allow_inviting(role)?;
+    let email = problems.finish_with(email)?;
+    if let Some(account) = attempt.reads.holder(keys::account_by_email(&email)).await?
+        && access.member(attempt.person(account.into()).await?).is_some()
+    {
+        return Err(Conflict::AlreadyMember.into());
+    }
+
+    let invitation = Invitation {
+        id: InvitationId::generate(),
+        version: 0,
+        company: access.company_id(),
+        email,
+        role,
+        invited_by: call.claims()?.person,
+        created_at: attempt.now,
+        expires_at: attempt.now + call.app.settings.lifetimes.invitation,
+    };
+    let mut change = attempt.change(grant);
+    change.create(&invitation)?;
+    attempt.commit(change, [Happening::to_invitation(EventKind::InvitationCreated, &invitation)]).await?;
+    Ok(invitation)
+}
+
+/// The invitations that can still be accepted, newest first.
+pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Invitation>> {
+    let mut attempt = call.attempt();
+    let access = attempt.office(company, Action::ManagePeople).await?;
+    let pending = |invitation| {
+        access.invitation(Some(invitation)).ok().filter(|invitation| attempt.now < invitation.expires_at)
+    };
+    call.list(&feeds::invitations(access.company_id()), paging, pending).await
+}
+
+pub async fn withdraw(call: &Call, company: &Field<Slug>, id: InvitationId) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let access = attempt.office(company, Action::ManagePeople).await?;
+        let invitation =
+            access.invitation(attempt.reads.get(keys::invitation(access.company_id(), id)).await?)?;
+        let mut change = attempt.change(access.allow(Action::ManagePeople)?);
+        change.delete(&invitation)?;
+        attempt.commit(change, [Happening::to_invitation(EventKind::InvitationDeleted, &invitation)]).await
+    })
+    .await
+}
+
+pub struct Acceptance {
+    pub token: Field<String>,
+    /// For a new account. Its address is the invitation's.
+    pub profile: ProfileFields,
+    /// The new account's password, or that of the one which already has the address.
+    pub password: Field<Password>,
+}
+
+/// Joins the company and signs in. An existing account must be proved too, by its token or its
+/// password: anyone can register any address, so the mailbox's owner may not be the account's.
+pub async fn accept(call: &Call, acceptance: &Acceptance, via: Via) -> Result<Session> {
+    call.throttle(Limit::AnonymousWrite).await?;
+    let hash = HashOnce::default();
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (link, invited) = attempt.open_invitation(&acceptance.token).await?;
+        let invitation = invited.invitation();
+        let existing = attempt.invitee(&invitation.email, &acceptance.password).await?;
+        let mut person = match &existing {
+            Some(account) => account.clone(),
+            None => {
+                let profile = ProfileFields {
+                    email: Field::given("email", invitation.email.clone()),
+                    ..acceptance.profile.clone()
+                };
+                let newcomer = Newcomer {
+                    profile,
+                    password: acceptance.password.clone().required(),
+                    ..Newcomer::default()
+                };
+                let mut problems = Problems::default();
+                let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut problems).await?;
+                problems.finish()?;
+                newcomer.secure(person, &call.app.hasher, &hash).await?
+            }
+        };
+        let held = if person.company == Some(invitation.company) { person.role } else { Role::User };
+        person.place(Some(invitation.company), invitation.role.max(held))?;
+
+        let mut change = attempt.change(invited.grant(&person));
+        change.delete(&link)?;
+        change.delete(invitation)?;
+        let mut told = vec![Happening::to_invitation(EventKind::InvitationAccepted, invitation)];
+        match &existing {
+            Some(before) => told.extend(attempt.stage_person(&mut change, before, &mut person)?),
+            None => {
+                change.create(&person)?;
+                told.push(Happening::to_person(EventKind::PersonCreated, &person));
+            }
+        }
+        attempt.commit_signing_in(change, told, person, via).await
+    })
+    .await
+}
+
+impl Attempt<'_> {
+    async fn open_invitation(&mut self, field: &Field<String>) -> Result<(Link, Invited)> {
+        let dead = || Problems::one(field.name(), dead_link());
+        let token = LinkToken::presented(&Problems::only(field)?);
+        let link = self.reads.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
+        let Purpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
+        self.reads.want(keys::company(company));
+        let invitation = self.reads.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
+        let inviter = self.person(invitation.invited_by().into()).await?;
+        match Invited::by_link(
+            &link,
+            invitation,
+            inviter,
+            self.reads.get(keys::company(company)).await?,
+            self.now,
+        ) {
+            Err(Denied::NotFound) => Err(dead().into()),
+            invited => Ok((link, invited?)),
+        }
+    }
+
+    /// The account that has `email`, if there is one.
+    async fn invitee(&mut self, email: &Email, password: &Field<Password>) -> Result<Option<Person>> {
+        let Some(account) = self.reads.holder(keys::account_by_email(email)).await? else { return Ok(None) };
+        let proven = match self.caller_if_any().await?.filter(|caller| caller.person().id == account) {
+            Some(caller) => Some(Proven::from(caller)),
+            None => self.prove_password(email, Problems::only(password)?.expose()).await?,
+        };
+        Ok(Some(proven.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
+    }
+}

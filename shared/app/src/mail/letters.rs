@@ -1,0 +1,137 @@
+//! The wording of each letter. A link's token is made here, as the mail leaves, and exists nowhere else.
+
+use std::time::Duration;
+
+use deskless_auth::token::LinkToken;
+use deskless_domain::company::Company;
+use deskless_domain::handle::Email;
+use deskless_domain::id::{CompanyId, InvitationId, PersonId};
+use deskless_domain::job::Letter;
+use deskless_domain::link::{Link, Purpose};
+use deskless_domain::person::Person;
+use deskless_store::keys;
+
+use super::{Mail, Postman};
+use crate::Result;
+
+pub(super) struct Draft {
+    pub mail: Mail,
+    pub link: Option<Link>,
+}
+
+/// A mail whose point is its link.
+struct Offer {
+    to: Email,
+    subject: String,
+    lead: String,
+    path: String,
+    purpose: Purpose,
+    lifetime: Duration,
+}
+
+impl Postman {
+    /// `None` if the occasion has passed.
+    pub(super) async fn draft(&self, letter: Letter) -> Result<Option<Draft>> {
+        let offer = match letter {
+            Letter::Linked { company, person } => return self.linked(company, person).await,
+            Letter::PasswordReset { person } => {
+                self.active(person).await?.and_then(|person| self.reset(person))
+            }
+            Letter::SignInLink { person } => self.contact_link(person, false).await?,
+            Letter::AddressChange { person } => self.contact_link(person, true).await?,
+            Letter::Invitation { company, invitation } => self.invitation(company, invitation).await?,
+        };
+        Ok(offer.map(|offer| self.with_link(offer)))
+    }
+
+    fn reset(&self, person: Person) -> Option<Offer> {
+        Some(Offer {
+            subject: "Reset your password".to_owned(),
+            lead: "To choose a new password for your help desk account, follow this link:".to_owned(),
+            path: "/app/reset-password".to_owned(),
+            purpose: Purpose::PasswordReset { person: person.id, epoch: person.sign_in_epoch },
+            lifetime: self.settings.lifetimes.reset_link,
+            to: person.email?,
+        })
+    }
+
+    async fn contact_link(&self, id: PersonId, readdress: bool) -> Result<Option<Offer>> {
+        let Some(person) = self.active(id).await? else { return Ok(None) };
+        let Some(company) = self.company(person.company).await? else { return Ok(None) };
+        let (to, purpose, aim) = match readdress {
+            true => (person.pending_email, Purpose::AddressChange { person: id }, "use this address with"),
+            false => (person.email, Purpose::SignIn { person: id }, "sign in to"),
+        };
+        Ok(to.map(|to| Offer {
+            to,
+            subject: format!("Your link to {aim} {} support", company.name),
+            lead: format!("To {aim} {} support, follow this link:", company.name),
+            path: format!("/help/{}/link", company.slug),
+            purpose,
+            lifetime: self.settings.lifetimes.sign_in_link,
+        }))
+    }
+
+    async fn invitation(&self, company: CompanyId, id: InvitationId) -> Result<Option<Offer>> {
+        let invitation = self.worker.read(keys::invitation(company, id)).await?;
+        let Some((invitation, company)) = invitation.zip(self.company(Some(company)).await?) else {
+            return Ok(None);
+        };
+        let lifetime = invitation.expires_at.since(self.worker.clock.now());
+        Ok((!lifetime.is_zero()).then(|| Offer {
+            to: invitation.email,
+            subject: format!("Join {} on Deskless", company.name),
+            lead: format!(
+                "{} invites you to its help desk, with the role {}. To accept, follow this link:",
+                company.name, invitation.role
+            ),
+            path: "/app/invitation".to_owned(),
+            purpose: Purpose::Invitation { company: company.id, invitation: id },
+            lifetime,
+        }))
+    }
+
+    async fn linked(&self, company: CompanyId, person: PersonId) -> Result<Option<Draft>> {
+        let person = self.active(person).await?.filter(|person| person.company == Some(company));
+        let Some((person, company)) = person.zip(self.company(Some(company)).await?) else { return Ok(None) };
+        let text = format!(
+            "{} has added your account to its help desk, with the role {}.\n\n\
+             If you do not want that, you can leave at any time:\n\n{}/app/profile\n",
+            company.name, person.role, self.public_url
+        );
+        let subject = format!("You were added to {}", company.name);
+        Ok(person.email.map(|to| Draft { mail: Mail { to, subject, text }, link: None }))
+    }
+
+    fn with_link(&self, Offer { to, subject, lead, path, purpose, lifetime }: Offer) -> Draft {
+        let token = LinkToken::mint(purpose);
+        let text = format!(
+            "{lead}\n\n{}{path}?token={}\n\nIt works once, within {}. If you did not expect this mail, ignore it.\n",
+            self.public_url,
+            token.expose(),
+            in_words(lifetime)
+        );
+        let expires_at = self.worker.clock.now() + lifetime;
+        let link = Link { digest: token.digest(), version: 0, purpose, sent_to: to.clone(), expires_at };
+        Draft { mail: Mail { to, subject, text }, link: Some(link) }
+    }
+
+    async fn active(&self, id: PersonId) -> Result<Option<Person>> {
+        Ok(self.worker.read(keys::person(id)).await?.filter(Person::is_active))
+    }
+
+    async fn company(&self, id: Option<CompanyId>) -> Result<Option<Company>> {
+        match id {
+            Some(id) => self.worker.read(keys::company(id)).await,
+            None => Ok(None),
+        }
+    }
+}
+
+fn in_words(duration: Duration) -> String {
+    match duration.as_secs().div_ceil(60) {
+        1 => "a minute".to_owned(),
+        minutes @ ..120 => format!("{minutes} minutes"),
+        minutes => format!("{} hours", minutes / 60),
+    }
+}

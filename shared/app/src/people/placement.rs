@@ -1,0 +1,128 @@
+//! Where a person stands: their company, their role, and whether they are active.
+
+use deskless_auth::Caller;
+use deskless_auth::policy::{Action, Denied, SeenPerson};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::id::{CompanyId, Ref};
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::person::{Person, Role};
+use deskless_store::keys;
+
+use crate::call::{Attempt, retrying};
+use crate::{Call, Error, Result};
+
+#[derive(Default)]
+pub struct Placement {
+    pub role: Field<Role>,
+    /// For a surface that knows only admins and the rest. The side that someone is already on changes nothing.
+    pub admin: Field<bool>,
+    /// For superusers; anyone else can name only their own company.
+    pub company: Field<Option<Ref>>,
+    pub active: Field<bool>,
+}
+
+impl Placement {
+    /// The role asked for, if it differs from `current`. Sending back the role that was read is no
+    /// change, even where it could not be granted.
+    pub(super) fn role(&self, current: Role, problems: &mut Problems) -> Option<Role> {
+        let crossing = problems.optional(&self.admin).filter(|admin| *admin != (current >= Role::Admin));
+        let by_side = crossing.map(|admin| if admin { Role::Admin } else { Role::User });
+        if self.role.get() == Some(&current) { None } else { grantable(&self.role, problems).or(by_side) }
+    }
+
+    pub(super) async fn apply(
+        &self,
+        attempt: &mut Attempt<'_>,
+        caller: &Caller,
+        before: &SeenPerson,
+        after: &mut Person,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        let company = attempt.destination(caller, &self.company, problems).await?.unwrap_or(before.company);
+        let role = self.role(before.role, problems);
+        if let Some(role) = role {
+            before.allow_role(role)?;
+        }
+        after.place(
+            company,
+            role.unwrap_or(if company == before.company { before.role } else { Role::User }),
+        )?;
+        problems.optional(&self.active).into_iter().for_each(|active| after.set_active(active));
+        Ok(())
+    }
+}
+
+/// Gives someone a role. An account with no company is linked to the caller's, or for a superuser
+/// to the one named.
+pub async fn assign_role(
+    call: &Call,
+    id: Ref,
+    role: &Field<Role>,
+    company: &Field<Option<Ref>>,
+) -> Result<Person> {
+    retrying(|| async {
+        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        attempt.reads.want(keys::person(id));
+        let caller = attempt.caller().await?;
+        let before = caller.recruit(attempt.person(id).await?)?;
+        let role = grantable(&role.clone().required(), &mut problems);
+        let change = attempt.change(before.allow_role(role.unwrap_or(Role::User))?);
+        let named = attempt.destination(&caller, company, &mut problems).await?.flatten();
+        let role = problems.finish_with(role)?;
+
+        let mut after = before.clone().into_inner();
+        after.place(named.or(before.company).or(caller.person().company), role)?;
+        attempt.save_person(change, &before, after).await
+    })
+    .await
+}
+
+/// The caller leaves their company. An owner must transfer it first.
+pub async fn leave(call: &Call) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let caller = attempt.caller().await?;
+        let mut after = caller.person().clone();
+        after.company.ok_or(Conflict::CannotLeave)?;
+        after.place(None, Role::User)?;
+        attempt.save_person(attempt.change(caller.grant()), caller.person(), after).await.map(drop)
+    })
+    .await
+}
+
+/// The role in `field`, unless it is the one that cannot be given.
+pub(crate) fn grantable(field: &Field<Role>, problems: &mut Problems) -> Option<Role> {
+    let not_owner = |role| match role {
+        Role::Owner => Err(Problem::other("Ownership is reached only by founding a company or by transfer.")),
+        role => Ok(role),
+    };
+    problems.optional(&field.clone().and_then(not_owner))
+}
+
+impl Attempt<'_> {
+    /// The company, or lack of one, that `field` asks for, if it was sent.
+    pub(super) async fn destination(
+        &mut self,
+        caller: &Caller,
+        field: &Field<Option<Ref>>,
+        problems: &mut Problems,
+    ) -> Result<Option<Option<CompanyId>>> {
+        let named = match problems.optional(field) {
+            Some(Some(named)) => named,
+            Some(None) => return Ok(Some(None)),
+            None => return Ok(None),
+        };
+        let own = caller.person().company.is_some_and(|own| named.names(own));
+        if !own && !caller.may(Action::CrossCompanies) {
+            return Err(Denied::Forbidden.into());
+        }
+        match self.access(Some(caller), named).await {
+            Ok(access) => Ok(Some(Some(access.company_id()))),
+            Err(Error::Denied(Denied::NotFound)) => {
+                problems.add(field.name(), Problem::other("There is no such company."));
+                Ok(None)
+            }
+            Err(error) => Err(error),
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Getting in by a mailed link: an account's password reset and a contact's sign-in.
+//!
+//! Asking answers alike whether or not the address is known. The link itself is made by `deliver`.
+
+use deskless_auth::Proven;
+use deskless_auth::policy::Grant;
+use deskless_auth::token::LinkToken;
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::{PersonId, Ref};
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::link::{Link, Purpose};
+use deskless_domain::profile::Password;
+use deskless_domain::sign_in::Via;
+use deskless_store::keys;
+
+use super::Session;
+use crate::call::{Attempt, retrying};
+use crate::people::HashOnce;
+use crate::throttle::Limit;
+use crate::{Call, Result};
+
+pub async fn ask_for_reset(call: &Call, email: &Field<Email>) -> Result<()> {
+    call.throttle(Limit::AnonymousWrite).await?;
+    let mut attempt = call.attempt();
+    let account = attempt.reads.holder(keys::account_by_email(&Problems::only(email)?)).await?;
+    attempt.ask_for_mail(EventKind::PasswordResetRequested, account).await
+}
+
+pub async fn ask_for_link(call: &Call, company: &Field<Slug>, email: &Field<Email>) -> Result<()> {
+    call.throttle(Limit::AnonymousWrite).await?;
+    let mut problems = Problems::default();
+    let given = problems.required(company).zip(problems.required(email));
+    let (slug, email) = problems.finish_with(given)?;
+    let mut attempt = call.attempt();
+    let (_, access) = attempt.enter(&slug).await?;
+    let contact = attempt.reads.holder(keys::contact_by_email(access.company_id(), &email)).await?;
+    attempt.ask_for_mail(EventKind::SignInLinkRequested, contact).await
+}
+
+/// Sets the password and ends all of the account's sign-ins. A refused password leaves the link good.
+pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field<Password>) -> Result<()> {
+    call.throttle(Limit::AnonymousWrite).await?;
+    let hash = HashOnce::default();
+    retrying(|| async {
+        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let resets = |purpose| matches!(purpose, Purpose::PasswordReset { .. });
+        let opened = attempt.open_link(token, resets, &mut problems).await?.zip(problems.required(password));
+        let ((link, proven), password) = problems.finish_with(opened)?;
+
+        let mut after = proven.person().clone();
+        after.set_password(hash.of(&call.app.hasher, &password).await?);
+        let mut change = attempt.change(proven.grant());
+        change.delete(&link)?;
+        attempt.save_person(change, proven.person(), after).await.map(drop)
+    })
+    .await
+}
+
+/// Signs a contact in, and first moves them to their new address if that is what the link was for.
+pub async fn follow_link(call: &Call, token: &Field<String>, via: Via) -> Result<Session> {
+    call.throttle(Limit::AnonymousWrite).await?;
+    retrying(|| async {
+        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let signs_in = |purpose| matches!(purpose, Purpose::SignIn { .. } | Purpose::AddressChange { .. });
+        let opened = attempt.open_link(token, signs_in, &mut problems).await?;
+        let (link, proven) = problems.finish_with(opened)?;
+        let before = proven.person();
+        let company = before.company.ok_or_else(|| Problems::one(token.name(), dead_link()))?;
+        proven.at(attempt.reads.get(keys::company(company)).await?)?;
+
+        let mut after = before.clone();
+        after.require_proof();
+        if let Purpose::AddressChange { .. } = link.purpose {
+            let holder = attempt.reads.holder(keys::contact_by_email(company, &link.sent_to)).await?;
+            if holder.is_some_and(|holder| holder != before.id) {
+                return Err(Problems::one("email", Problem::Taken).into());
+            }
+            after.email = after.pending_email.take();
+            // Whoever held the old address has no claim on what comes to the new one.
+            after.end_sign_ins();
+        }
+        let mut change = attempt.change(proven.grant());
+        change.delete(&link)?;
+        let told = attempt.stage_person(&mut change, before, &mut after)?;
+        attempt.commit_signing_in(change, told, after, via).await
+    })
+    .await
+}
+
+pub(crate) fn dead_link() -> Problem {
+    Problem::other("This link is not valid, has run out or was already used.")
+}
+
+impl Attempt<'_> {
+    async fn ask_for_mail(&self, kind: EventKind, person: Option<PersonId>) -> Result<()> {
+        match person {
+            Some(person) => {
+                self.commit(self.change(Grant::to_ask_for_mail()), [Happening::personal(kind, person)]).await
+            }
+            None => Ok(()),
+        }
+    }
+
+    async fn open_link(
+        &mut self,
+        field: &Field<String>,
+        fits: impl Fn(Purpose) -> bool,
+        problems: &mut Problems,
+    ) -> Result<Option<(Link, Proven)>> {
+        let Some(token) = problems.required(field).map(|text| LinkToken::presented(&text)) else {
+            return Ok(None);
+        };
+        self.reads.want(keys::personal_link(&token));
+        let person = self.person(Ref::Number(token.keeper())).await?;
+        let link = self.reads.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
+        let opened =
+            link.and_then(|link| Proven::by_link(&link, person, self.now).map(|proven| (link, proven)));
+        if opened.is_none() {
+            problems.add(field.name(), dead_link());
+        }
+        Ok(opened)
+    }
+}

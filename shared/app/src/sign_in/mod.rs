@@ -1,0 +1,69 @@
+//! Signing in, staying signed in and signing out, once for every surface.
+
+mod history;
+mod links;
+mod password;
+mod refresh;
+
+use std::time::Duration;
+
+use deskless_auth::token::{Claims, TokenKind};
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::person::Person;
+use deskless_domain::sign_in::{SignIn, Via};
+use deskless_domain::time::Time;
+use deskless_store::Change;
+pub use history::{PastSignIn, chain, list, revoke, sign_out, sign_out_by_refresh_token};
+pub(crate) use links::dead_link;
+pub use links::{ask_for_link, ask_for_reset, follow_link, reset_password};
+pub use password::{Credentials, as_owner, with_password};
+pub use refresh::refresh;
+
+use crate::call::Attempt;
+use crate::{Error, Result};
+
+/// A signed-in person and their tokens.
+pub struct Session {
+    pub person: Person,
+    pub access: String,
+    pub refresh: String,
+    /// The access token's life.
+    pub expires_in: Duration,
+    /// Whether the refresh token is replaced on each use.
+    pub rotates: bool,
+}
+
+impl Attempt<'_> {
+    /// Commits `change` together with a new sign-in for `person`, who may be part of it.
+    pub(crate) async fn commit_signing_in(
+        &self,
+        mut change: Change,
+        told: impl IntoIterator<Item = Happening>,
+        person: Person,
+        via: Via,
+    ) -> Result<Session> {
+        let sign_in = SignIn::new(&person, via, self.call.address, self.now, self.refresh_expiry(&person));
+        change.create(&sign_in)?;
+        self.commit(change, told.into_iter().chain([Happening::personal(EventKind::SignedIn, person.id)]))
+            .await?;
+        self.session(person, &sign_in, via)
+    }
+
+    fn refresh_expiry(&self, person: &Person) -> Time {
+        let expiry = self.now + self.call.app.settings.lifetimes.refresh;
+        person.guest_until.map_or(expiry, |until| until.min(expiry))
+    }
+
+    /// `via` is the surface that hands these tokens out, which sets the access token's life.
+    fn session(&self, person: Person, sign_in: &SignIn, via: Via) -> Result<Session> {
+        let app = &self.call.app;
+        let expires_in = app.settings.lifetimes.access(via);
+        let sign = |kind, expires_at| {
+            let token = Claims::new(kind, &person, sign_in, self.now, expires_at).sign(&app.keys);
+            token.map_err(|error| Error::Internal(format!("signing a token failed: {error}")))
+        };
+        let access = sign(TokenKind::Access, self.now + expires_in)?;
+        let refresh = sign(TokenKind::Refresh, sign_in.expires_at)?;
+        Ok(Session { access, refresh, expires_in, rotates: sign_in.rotates(), person })
+    }
+}

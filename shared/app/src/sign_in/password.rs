@@ -1,0 +1,65 @@
+//! Signing in with a password.
+
+use deskless_auth::{Proven, Unauthenticated};
+use deskless_domain::company::Company;
+use deskless_domain::handle::Email;
+use deskless_domain::input::{Field, Problems};
+use deskless_domain::person::Role;
+use deskless_domain::sign_in::Via;
+use deskless_store::keys;
+
+use super::Session;
+use crate::call::Attempt;
+use crate::throttle::Limit;
+use crate::{Call, Result};
+
+pub struct Credentials {
+    pub email: Field<Email>,
+    pub password: Field<String>,
+}
+
+pub async fn with_password(call: &Call, credentials: &Credentials, via: Via) -> Result<Session> {
+    let mut attempt = call.attempt();
+    let proven = credentials.prove(&mut attempt, via).await?;
+    attempt.commit_signing_in(attempt.change(proven.grant()), [], proven.person().clone(), via).await
+}
+
+/// Signs in a company's owner. Anyone else is answered as if the password were wrong.
+pub async fn as_owner(call: &Call, credentials: &Credentials, via: Via) -> Result<(Session, Company)> {
+    let mut attempt = call.attempt();
+    let proven = credentials.prove(&mut attempt, via).await?;
+    let owned = match proven.person().company.filter(|_| proven.person().role == Role::Owner) {
+        Some(company) => attempt.reads.get(keys::company(company)).await?,
+        None => None,
+    };
+    let company = proven.at(Some(owned.ok_or(Unauthenticated::WrongPassword)?))?.company()?.clone();
+    Ok((
+        attempt.commit_signing_in(attempt.change(proven.grant()), [], proven.person().clone(), via).await?,
+        company,
+    ))
+}
+
+impl Credentials {
+    async fn prove(&self, attempt: &mut Attempt<'_>, via: Via) -> Result<Proven> {
+        attempt.call.throttle(Limit::Login(via)).await?;
+        let mut problems = Problems::default();
+        let given = problems.required(&self.email).zip(problems.required(&self.password));
+        let (email, password) = problems.finish_with(given)?;
+        Ok(attempt.prove_password(&email, &password).await?.ok_or(Unauthenticated::WrongPassword)?)
+    }
+}
+
+impl Attempt<'_> {
+    /// The account at `email`, if `password` is its own. Every check of a password comes through here.
+    pub(crate) async fn prove_password(&mut self, email: &Email, password: &str) -> Result<Option<Proven>> {
+        let call = self.call;
+        let check = async {
+            let account = match self.reads.holder(keys::account_by_email(email)).await? {
+                Some(id) => self.person(id.into()).await?,
+                None => None,
+            };
+            Ok(Proven::by_password(&call.app.hasher, account, password).await?)
+        };
+        call.guess(email, check).await
+    }
+}

@@ -1,0 +1,62 @@
+//! Who may invite, and what an invitation is worth when it is taken up.
+
+use deskless_domain::company::Company;
+use deskless_domain::event::Actor;
+use deskless_domain::id::PersonId;
+use deskless_domain::link::{Invitation, Link, Purpose};
+use deskless_domain::person::{Person, Role};
+use deskless_domain::time::Time;
+
+use super::people::allow_granting;
+use super::{Access, Action, Denied, Grant, Rank, Sealed};
+
+impl Access {
+    pub fn allow_inviting(&self, role: Role) -> Result<Grant, Denied> {
+        allow_granting(self.rank, role).map(|()| self.grant())
+    }
+
+    pub fn invitation(&self, invitation: Option<Sealed<Invitation>>) -> Result<Invitation, Denied> {
+        self.allow(Action::ManagePeople)?;
+        invitation
+            .map(Sealed::open)
+            .filter(|invitation| invitation.company == self.company_id())
+            .ok_or(Denied::NotFound)
+    }
+}
+
+impl Sealed<Invitation> {
+    pub fn invited_by(&self) -> PersonId {
+        self.0.invited_by
+    }
+}
+
+/// An invitation, in the hands of someone who followed its link.
+pub struct Invited(Invitation);
+
+impl Invited {
+    /// It holds only while whoever sent it could still send it, so a dismissed admin cannot come
+    /// back through one that they left lying about.
+    pub fn by_link(
+        link: &Link,
+        invitation: Sealed<Invitation>,
+        inviter: Option<Sealed<Person>>,
+        company: Option<Sealed<Company>>,
+        now: Time,
+    ) -> Result<Self, Denied> {
+        let company = Access::new(None, company)?.company_id();
+        let invitation = invitation.open();
+        let inviter = inviter.map(Sealed::open).filter(Person::is_active);
+        let backed = inviter
+            .is_some_and(|inviter| allow_granting(Rank::towards(&inviter, company), invitation.role).is_ok());
+        let named = link.purpose == Purpose::Invitation { company, invitation: invitation.id };
+        (backed && named && now < link.expires_at).then_some(Self(invitation)).ok_or(Denied::NotFound)
+    }
+
+    pub fn invitation(&self) -> &Invitation {
+        &self.0
+    }
+
+    pub fn grant(&self, invitee: &Person) -> Grant {
+        Grant::new(Actor::Person(invitee.id), Some(self.0.company))
+    }
+}

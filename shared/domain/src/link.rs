@@ -1,0 +1,83 @@
+//! Links sent by mail, which prove that whoever follows one reads that mailbox.
+
+use serde::{Deserialize, Serialize};
+
+use crate::event::Audited;
+use crate::handle::{Email, Handle};
+use crate::id::{CompanyId, InvitationId, PersonId};
+use crate::person::{Person, Role};
+use crate::time::Time;
+
+/// Stored under the digest of its token, and deleted when followed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub digest: String,
+    pub version: u64,
+    pub purpose: Purpose,
+    pub sent_to: Email,
+    pub expires_at: Time,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Purpose {
+    /// Good until the password changes, which raises the person's `sign_in_epoch`.
+    PasswordReset {
+        person: PersonId,
+        epoch: u32,
+    },
+    SignIn {
+        person: PersonId,
+    },
+    AddressChange {
+        person: PersonId,
+    },
+    Invitation {
+        company: CompanyId,
+        invitation: InvitationId,
+    },
+}
+
+impl Purpose {
+    /// The number of the person or company under which the link is kept. The token starts with it.
+    pub fn keeper(self) -> u64 {
+        match self {
+            Self::PasswordReset { person, .. } | Self::SignIn { person } | Self::AddressChange { person } => {
+                person.number()
+            }
+            Self::Invitation { company, .. } => company.number(),
+        }
+    }
+}
+
+impl Link {
+    /// Whether this still speaks for `person`: it has not run out, and went to the address they have now.
+    pub fn speaks_for(&self, person: &Person, now: Time) -> bool {
+        let (id, address) = match self.purpose {
+            Purpose::PasswordReset { epoch, .. } if epoch != person.sign_in_epoch => return false,
+            Purpose::PasswordReset { person: id, .. } | Purpose::SignIn { person: id } => (id, &person.email),
+            Purpose::AddressChange { person: id } => (id, &person.pending_email),
+            Purpose::Invitation { .. } => return false,
+        };
+        id == person.id
+            && now < self.expires_at
+            && address.as_ref().is_some_and(|address| address.matches(&self.sent_to))
+    }
+}
+
+/// An offer of a place in a company to whoever reads one address.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Invitation {
+    pub id: InvitationId,
+    pub version: u64,
+    pub company: CompanyId,
+    pub email: Email,
+    pub role: Role,
+    pub invited_by: PersonId,
+    pub created_at: Time,
+    pub expires_at: Time,
+}
+
+impl Audited for Invitation {
+    const NAMED_ONLY: &[&str] = &["email"];
+}

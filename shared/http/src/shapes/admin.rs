@@ -1,0 +1,29 @@
+use axum::http::StatusCode;
+use deskless_app::Error;
+use deskless_auth::policy::Denied;
+use deskless_domain::input::Problem;
+use serde_json::{Value, json};
+
+use super::Shaped;
+use crate::Failure;
+
+pub(super) fn render(failure: &Failure) -> Shaped {
+    let status = match failure {
+        Failure::App(Error::Denied(Denied::Elsewhere)) => StatusCode::FORBIDDEN,
+        _ if failure.has_problem(|_, problem| *problem == Problem::WrongPassword) => StatusCode::UNAUTHORIZED,
+        _ => failure.status(),
+    };
+    let message = match status {
+        StatusCode::UNAUTHORIZED => "Unauthorized".to_owned(),
+        StatusCode::FORBIDDEN => "Forbidden resource".to_owned(),
+        StatusCode::NOT_FOUND => "Not Found".to_owned(),
+        _ if failure.is_only_taken("email") => "Email already in use".to_owned(),
+        _ => failure.message(),
+    };
+    Shaped { status, body: json!({"statusCode": status.as_u16(), "message": message}) }
+}
+
+pub(super) fn schema() -> Value {
+    let properties = json!({"statusCode": {"type": "integer"}, "message": {"type": "string"}});
+    json!({"type": "object", "required": ["statusCode", "message"], "properties": properties})
+}

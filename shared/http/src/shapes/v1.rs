@@ -1,0 +1,77 @@
+//! RFC 9457 problem details. Each `code` is a promise to clients, and is listed in docs/api.md.
+
+use axum::http::StatusCode;
+use deskless_app::Error;
+use deskless_auth::Unauthenticated;
+use deskless_auth::policy::Denied;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::input::Problem;
+use serde_json::{Value, json};
+
+use super::{Shaped, by_field, by_field_schema};
+use crate::Failure;
+
+pub(super) fn render(failure: &Failure) -> Shaped {
+    let only_taken = !failure.has_problem(|_, problem| *problem != Problem::Taken);
+    let (status, code) = match failure {
+        Failure::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
+        Failure::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
+        Failure::App(Error::Conflict(conflict)) => (StatusCode::CONFLICT, conflict_code(*conflict)),
+        _ => (failure.status(), code(failure)),
+    };
+    let mut body = json!({
+        "type": "about:blank",
+        "title": status.canonical_reason(),
+        "status": status.as_u16(),
+        "detail": failure.message(),
+        "code": code,
+    });
+    if let Failure::App(Error::Invalid(problems)) = failure {
+        body["errors"] = by_field(problems);
+    }
+    Shaped { status, body }
+}
+
+fn code(failure: &Failure) -> &'static str {
+    match failure {
+        Failure::Unreadable(_) => "unreadable",
+        Failure::TooLarge(_) => "too_large",
+        Failure::WrongMethod(_) => "method_not_allowed",
+        Failure::App(Error::Unauthenticated(reason)) => match reason {
+            Unauthenticated::Missing => "unauthenticated",
+            Unauthenticated::Invalid => "token_invalid",
+            Unauthenticated::Expired => "token_expired",
+            Unauthenticated::Reused => "token_reused",
+            Unauthenticated::Ended | Unauthenticated::Gone => "signed_out",
+            Unauthenticated::WrongPassword => "invalid_credentials",
+        },
+        Failure::App(Error::Denied(Denied::NotFound | Denied::Elsewhere)) => "not_found",
+        Failure::App(Error::Denied(Denied::Suspended)) => "company_suspended",
+        Failure::App(Error::Denied(_)) => "forbidden",
+        Failure::App(Error::Throttled { .. }) => "throttled",
+        Failure::App(error) if error.is_passing() => "unavailable",
+        Failure::App(_) => "internal",
+    }
+}
+
+fn conflict_code(conflict: Conflict) -> &'static str {
+    match conflict {
+        Conflict::AlreadyOwner => "already_owner",
+        Conflict::OwnerNeeded => "owner_needed",
+        Conflict::CannotBeStaff | Conflict::CannotLeave => "not_a_member",
+        Conflict::NoPassword => "not_an_account",
+        Conflict::HeirUnfit | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "not_eligible",
+        Conflict::AlreadyMember => "already_member",
+        Conflict::AlreadyAssigned => "already_assigned",
+        Conflict::AssignClosed | Conflict::TicketClosed => "ticket_closed",
+    }
+}
+
+pub(super) fn schema() -> Value {
+    let text = json!({"type": "string"});
+    json!({
+        "type": "object",
+        "required": ["type", "title", "status", "detail", "code"],
+        "properties": {"type": text, "title": text, "status": {"type": "integer"}, "detail": text, "code": text, "errors": by_field_schema()},
+    })
+}

@@ -1,0 +1,52 @@
+use axum::http::StatusCode;
+use deskless_app::Error;
+use deskless_auth::Unauthenticated;
+use deskless_domain::input::Problem;
+use serde_json::{Value, json};
+
+use super::Shaped;
+use crate::Failure;
+
+pub(super) fn render(failure: &Failure) -> Shaped {
+    let unprocessable =
+        |list: Vec<Value>| Shaped { status: StatusCode::UNPROCESSABLE_ENTITY, body: json!({"detail": list}) };
+    let status = failure.status();
+    let detail = match failure {
+        Failure::App(Error::Invalid(problems)) => return unprocessable(problems.iter().map(entry).collect()),
+        Failure::Unreadable(reason) => {
+            return unprocessable(vec![
+                json!({"loc": ["body"], "msg": reason, "type": "value_error.jsondecode"}),
+            ]);
+        }
+        Failure::App(Error::Unauthenticated(Unauthenticated::WrongPassword)) => {
+            "Invalid email or password".to_owned()
+        }
+        _ if status == StatusCode::UNAUTHORIZED => "Could not validate credentials".to_owned(),
+        _ if status == StatusCode::NOT_FOUND => "Resource not found".to_owned(),
+        _ if status.is_server_error() => format!("Operation failed: {}", failure.message()),
+        _ => failure.message(),
+    };
+    Shaped { status, body: json!({"detail": detail}) }
+}
+
+fn entry((field, problem): (&str, &Problem)) -> Value {
+    let kind = match problem {
+        Problem::Required => "value_error.missing",
+        Problem::Null => "type_error.none.not_allowed",
+        Problem::WrongType(_) => "type_error",
+        Problem::Email => "value_error.email",
+        Problem::Blank | Problem::TooShort(_) => "value_error.any_str.min_length",
+        Problem::TooLong(_) | Problem::TooLarge(_) => "value_error.any_str.max_length",
+        _ => "value_error",
+    };
+    let message =
+        if *problem == Problem::Required { "field required".to_owned() } else { problem.to_string() };
+    json!({"loc": ["body", field], "msg": message, "type": kind})
+}
+
+pub(super) fn schema() -> Value {
+    let text = json!({"type": "string"});
+    let properties = json!({"loc": {"type": "array", "items": text}, "msg": text, "type": text});
+    let entry = json!({"type": "object", "required": ["loc", "msg", "type"], "properties": properties});
+    json!({"type": "object", "required": ["detail"], "properties": {"detail": {"anyOf": [text, {"type": "array", "items": entry}]}}})
+}

@@ -1,0 +1,5 @@
+//! Shapes that more than one function uses.
+
+pub mod admin;
+pub mod v1;
+pub mod widget;

@@ -1,0 +1,85 @@
+use deskless_app::sign_in::Session;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::CompanyId;
+use deskless_domain::person::{Person, PersonKind, Role};
+use deskless_domain::profile::Organization;
+use deskless_domain::time::Time;
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+#[derive(Serialize, ToSchema)]
+pub struct User {
+    id: Uuid,
+    /// The same person's integer id.
+    number: u64,
+    kind: PersonKind,
+    email: Option<String>,
+    /// A contact's new address, until they follow the link mailed to it.
+    pending_email: Option<String>,
+    username: Option<String>,
+    name: String,
+    first_name: String,
+    last_name: String,
+    phone: String,
+    organization: Option<Organization>,
+    role: Role,
+    company_id: Option<Uuid>,
+    is_active: bool,
+    is_superuser: bool,
+    created_at: Time,
+    updated_at: Time,
+}
+
+impl From<Person> for User {
+    fn from(person: Person) -> Self {
+        Self {
+            id: person.id.uuid(),
+            number: person.id.number(),
+            kind: person.kind,
+            name: person.name(),
+            is_active: person.is_active(),
+            email: person.email.map(String::from),
+            pending_email: person.pending_email.map(String::from),
+            username: person.username.map(String::from),
+            first_name: person.first_name.into(),
+            last_name: person.last_name.into(),
+            phone: person.phone.into(),
+            organization: person.organization,
+            role: person.role,
+            company_id: person.company.map(CompanyId::uuid),
+            is_superuser: person.superuser,
+            created_at: person.created_at,
+            updated_at: person.updated_at,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Tokens {
+    access_token: String,
+    refresh_token: String,
+    token_type: &'static str,
+    /// The access token's life in seconds.
+    expires_in: u64,
+    user: User,
+}
+
+impl From<Session> for Tokens {
+    fn from(Session { person, access, refresh, expires_in, .. }: Session) -> Self {
+        Self {
+            access_token: access,
+            refresh_token: refresh,
+            token_type: "Bearer",
+            expires_in: expires_in.as_secs(),
+            user: person.into(),
+        }
+    }
+}
+
+crate::fields! {
+    pub struct InCompany {
+        /// A company's slug, for a superuser. The caller's own by default.
+        company: Slug,
+    }
+}

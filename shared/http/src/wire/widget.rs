@@ -1,0 +1,48 @@
+use deskless_app::sign_in::Session;
+use deskless_domain::person::{Person, PersonKind, Role};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+#[derive(Serialize, ToSchema)]
+pub struct WidgetTokens {
+    access_token: String,
+    refresh_token: String,
+    token_type: &'static str,
+}
+
+impl From<Session> for WidgetTokens {
+    fn from(session: Session) -> Self {
+        Self { access_token: session.access, refresh_token: session.refresh, token_type: "bearer" }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum UserType {
+    /// A company's owner.
+    Company,
+    User,
+    Guest,
+}
+
+impl From<&Person> for UserType {
+    fn from(person: &Person) -> Self {
+        match (person.kind, person.role) {
+            (PersonKind::Guest, _) => Self::Guest,
+            (_, Role::Owner) => Self::Company,
+            _ => Self::User,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ServiceHealth {
+    status: &'static str,
+    service: &'static str,
+}
+
+impl ServiceHealth {
+    pub fn healthy(service: &'static str) -> Self {
+        Self { status: "healthy", service }
+    }
+}

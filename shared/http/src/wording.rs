@@ -1,0 +1,33 @@
+//! A contract's own words for the errors of one route.
+
+use axum::http::StatusCode;
+use axum::response::Response;
+use deskless_app::App;
+use tower::util::MapResponseLayer;
+use utoipa_axum::router::UtoipaMethodRouter;
+
+use crate::{Api, Failure};
+
+/// Gives the status and `detail` of the failures that a route words in its own way.
+#[derive(Clone, Copy)]
+pub struct Wording(pub fn(&Failure) -> Option<(StatusCode, &'static str)>);
+
+impl Failure {
+    pub fn if_unauthorized(&self, detail: &'static str) -> Option<(StatusCode, &'static str)> {
+        (self.status() == StatusCode::UNAUTHORIZED).then_some((self.status(), detail))
+    }
+
+    pub fn if_not_found(&self, detail: &'static str) -> Option<(StatusCode, &'static str)> {
+        (self.status() == StatusCode::NOT_FOUND).then_some((self.status(), detail))
+    }
+}
+
+impl Wording {
+    /// It covers the extractors' failures as well as the handler's.
+    pub fn of(self, route: UtoipaMethodRouter<App>) -> Api {
+        Api::new().routes(route).route_layer(MapResponseLayer::new(move |mut response: Response| {
+            response.extensions_mut().insert(self);
+            response
+        }))
+    }
+}

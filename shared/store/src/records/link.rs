@@ -1,0 +1,78 @@
+use deskless_auth::policy::Background;
+use deskless_auth::token::LinkToken;
+use deskless_domain::id::{CompanyId, InvitationId};
+use deskless_domain::link::{Invitation, Link, Purpose};
+use deskless_domain::time::Time;
+
+use super::{person, tenant};
+use crate::change::Expect;
+use crate::{Feed, Key, Record, Result, Table};
+
+pub(super) fn invitations_of(company_number: u64) -> String {
+    format!("{}#INVITATIONS", tenant(company_number))
+}
+
+pub fn invitation(company: CompanyId, id: InvitationId) -> Key<Invitation> {
+    Key::new(invitations_of(company.number()), format!("INVITATION#{id}"))
+}
+
+/// A company's invitations, newest first.
+pub fn invitations(company: CompanyId) -> Feed<Invitation> {
+    Feed::within(invitations_of(company.number()), "INVITATION#").newest_first()
+}
+
+pub fn personal_link(token: &LinkToken) -> Key<Link> {
+    link(person::partition(token.keeper()), &token.digest())
+}
+
+pub fn invitation_link(token: &LinkToken) -> Key<Link> {
+    link(invitations_of(token.keeper()), &token.digest())
+}
+
+fn link(partition: String, digest: &str) -> Key<Link> {
+    Key::new(partition, format!("LINK#{digest}"))
+}
+
+impl Record for Invitation {
+    record!("invitation", sealed, version);
+
+    fn key(&self) -> Key<Self> {
+        invitation(self.company, self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+
+    fn keep_until(&self) -> Option<Time> {
+        Some(self.expires_at)
+    }
+}
+
+impl Record for Link {
+    // Only its token finds it, and that is all the permission there is to ask for.
+    record!("link", open, version);
+
+    fn key(&self) -> Key<Self> {
+        let partition = if matches!(self.purpose, Purpose::Invitation { .. }) {
+            invitations_of
+        } else {
+            person::partition
+        };
+        link(partition(self.purpose.keeper()), &self.digest)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        None
+    }
+
+    fn keep_until(&self) -> Option<Time> {
+        Some(self.expires_at)
+    }
+}
+
+impl Table {
+    pub async fn save_link(&self, _: Background, link: &Link) -> Result<()> {
+        self.put(link, Expect::Anything).await
+    }
+}

@@ -1,0 +1,98 @@
+//! Rate limits, as a sliding log: the times of the latest hits, newest first. A hit is let in if the
+//! one `limit` places back is older than the window, so no window of any alignment holds more.
+
+use std::time::Duration;
+
+use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
+use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
+use aws_sdk_dynamodb::types::{AttributeValue, ReturnValue, ReturnValuesOnConditionCheckFailure};
+use deskless_auth::keyring::fingerprint;
+use deskless_domain::time::Time;
+use futures::FutureExt;
+
+use crate::item::{Item, Place, number, string};
+use crate::table::past_transactions;
+use crate::{FORMAT, Result, Table};
+
+/// Hits past the limit's place no longer matter, and are cut off this many at a time.
+const TRIM: usize = 50;
+
+/// At most `limit` hits in any `window`, for one kind of thing done by one party.
+pub struct Rate {
+    place: Place,
+    limit: usize,
+    window: Duration,
+}
+
+impl Rate {
+    /// `party` is stored only as a digest. `limit` must not be zero.
+    pub fn new(kind: &str, party: &str, limit: usize, window: Duration) -> Self {
+        Self {
+            place: Place { pk: format!("RATE#{kind}#{}", fingerprint(party)), sk: "RATE".to_owned() },
+            limit,
+            window,
+        }
+    }
+
+    fn wait(&self, item: Option<&Item>, now: Time) -> Option<Duration> {
+        let decisive = hits(item?).get(self.limit - 1)?.as_n().ok()?.parse().ok()?;
+        Some((Time::from_micros(decisive) + self.window).since(now)).filter(|wait| !wait.is_zero())
+    }
+}
+
+fn hits(item: &Item) -> &[AttributeValue] {
+    item.get("hits").and_then(|hits| hits.as_l().ok()).map_or(&[], Vec::as_slice)
+}
+
+impl Table {
+    /// How long until `rate` allows another hit, if it does not now.
+    pub async fn wait_for(&self, rate: &Rate, now: Time) -> Result<Option<Duration>> {
+        Ok(rate.wait(self.fetch(std::slice::from_ref(&rate.place)).await?.get(&rate.place), now))
+    }
+
+    /// Counts a hit, or says how long to wait. A refused hit is not counted.
+    pub async fn hit(&self, rate: &Rate, now: Time) -> Result<Option<Duration>> {
+        let decisive = format!("hits[{}]", rate.limit - 1);
+        let push = (self.update(rate))
+            .update_expression("SET hits = list_append(:hit, if_not_exists(hits, :none)), #type = :type, #format = :format, #ttl = :ttl")
+            .condition_expression(format!("attribute_not_exists({decisive}) OR {decisive} <= :old"))
+            .set_expression_attribute_names(Some(["type", "format", "ttl"].map(|name| (format!("#{name}"), name.to_owned())).into()))
+            .expression_attribute_values(":hit", AttributeValue::L(vec![number(now.micros())]))
+            .expression_attribute_values(":none", AttributeValue::L(Vec::new()))
+            .expression_attribute_values(":type", string("rate"))
+            .expression_attribute_values(":format", number(FORMAT))
+            .expression_attribute_values(":ttl", number((now + rate.window).seconds() + 1))
+            .expression_attribute_values(":old", number((now - rate.window).micros()))
+            .return_values(ReturnValue::UpdatedNew)
+            .return_values_on_condition_check_failure(ReturnValuesOnConditionCheckFailure::AllOld);
+        match past_transactions(|| push.clone().send().boxed()).await? {
+            Ok(pushed) => self
+                .trim(rate, pushed.attributes.as_ref().map_or(0, |item| hits(item).len()))
+                .await
+                .map(|()| None),
+            Err(error) => match error.as_service_error() {
+                Some(UpdateItemError::ConditionalCheckFailedException(full)) => {
+                    Ok(Some(rate.wait(full.item(), now).unwrap_or(rate.window)))
+                }
+                _ => Err(error.into()),
+            },
+        }
+    }
+
+    async fn trim(&self, rate: &Rate, length: usize) -> Result<()> {
+        if length >= rate.limit + TRIM {
+            let surplus: Vec<_> =
+                (rate.limit..rate.limit + TRIM).map(|place| format!("hits[{place}]")).collect();
+            self.update(rate)
+                .update_expression(format!("REMOVE {}", surplus.join(", ")))
+                .send()
+                .boxed()
+                .await?;
+        }
+        Ok(())
+    }
+
+    fn update(&self, rate: &Rate) -> UpdateItemFluentBuilder {
+        self.client.update_item().table_name(&self.name).set_key(Some(rate.place.to_item()))
+    }
+}

@@ -1,0 +1,119 @@
+//! Reading the mail that a desk sends.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use mail_parser::MessageParser;
+use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{TcpListener, TcpStream};
+
+use super::Desk;
+
+#[derive(Debug, Clone)]
+pub struct Mail {
+    pub to: String,
+    pub subject: String,
+    pub text: String,
+    pub raw: String,
+}
+
+impl Mail {
+    fn parse(raw: &[u8]) -> Self {
+        let message = MessageParser::new().parse(raw).unwrap();
+        Self {
+            to: message.to().unwrap().first().unwrap().address().unwrap().to_owned(),
+            subject: message.subject().unwrap().to_owned(),
+            text: message.body_text(0).unwrap().into_owned(),
+            raw: String::from_utf8_lossy(raw).into_owned(),
+        }
+    }
+
+    pub fn link(&self) -> &str {
+        self.text.split_whitespace().find(|word| word.starts_with("http")).unwrap()
+    }
+
+    pub fn token(&self) -> &str {
+        self.link().split_once("?token=").unwrap().1
+    }
+}
+
+impl Desk {
+    /// Settles, then takes everything out of the outbox, oldest first.
+    pub async fn mails(&self) -> Vec<Mail> {
+        self.settle().await;
+        let files = std::fs::read_dir(self.data.path().join("outbox")).into_iter().flatten();
+        let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+        paths.sort();
+        let take = |path| {
+            let mail = Mail::parse(&std::fs::read(&path).unwrap());
+            std::fs::remove_file(path).unwrap();
+            mail
+        };
+        paths.into_iter().map(take).collect()
+    }
+
+    /// As [`Desk::mails`], where exactly one is expected.
+    pub async fn mail(&self) -> Mail {
+        let mut mails = self.mails().await;
+        assert_eq!(mails.len(), 1, "{mails:#?}");
+        mails.remove(0)
+    }
+}
+
+/// A mail server on loopback. It refuses `nobody@` for good.
+#[derive(Clone, Default)]
+pub struct SmtpServer {
+    pub url: String,
+    /// How many more recipients it turns away for now.
+    pub busy_for: Arc<AtomicUsize>,
+    received: Arc<Mutex<Vec<Mail>>>,
+}
+
+impl SmtpServer {
+    pub async fn start() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let server = Self { url: format!("smtp://{}", listener.local_addr().unwrap()), ..Self::default() };
+        let accepting = server.clone();
+        tokio::spawn(async move {
+            while let Ok((connection, _)) = listener.accept().await {
+                tokio::spawn(accepting.clone().converse(connection));
+            }
+        });
+        server
+    }
+
+    pub fn received(&self) -> Vec<Mail> {
+        self.received.lock().unwrap().clone()
+    }
+
+    async fn converse(self, connection: TcpStream) -> std::io::Result<()> {
+        let (reader, mut writer) = connection.into_split();
+        let mut lines = BufReader::new(reader).lines();
+        writer.write_all(b"220 ready\r\n").await?;
+        while let Some(command) = lines.next_line().await? {
+            let busy = || {
+                self.busy_for
+                    .fetch_update(Ordering::SeqCst, Ordering::SeqCst, |left| left.checked_sub(1))
+                    .is_ok()
+            };
+            let answer = match command.get(..4).unwrap_or_default() {
+                "RCPT" if command.contains("<nobody@") => "550 no such user",
+                "RCPT" if busy() => "451 try later",
+                "DATA" => {
+                    writer.write_all(b"354 go on\r\n").await?;
+                    let mut message = String::new();
+                    while let Some(line) = lines.next_line().await?.filter(|line| line != ".") {
+                        message += line.strip_prefix('.').unwrap_or(&line);
+                        message += "\r\n";
+                    }
+                    self.received.lock().unwrap().push(Mail::parse(message.as_bytes()));
+                    "250 taken"
+                }
+                "QUIT" => "221 bye",
+                _ => "250 fine",
+            };
+            writer.write_all(format!("{answer}\r\n").as_bytes()).await?;
+        }
+        Ok(())
+    }
+}

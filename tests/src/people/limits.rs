@@ -1,0 +1,97 @@
+use std::time::Duration;
+
+use futures::future::join_all;
+use serde_json::json;
+
+use crate::harness::{Desk, PASSWORD};
+
+#[tokio::test]
+async fn no_minute_of_any_alignment_holds_more_than_the_limit() {
+    let desk = Desk::start_limited().await;
+    let mut admitted = Vec::new();
+    for second in (0..300).step_by(10) {
+        for reply in join_all((0..3).map(|_| desk.anon.post("/api/auth/login/", json!({})))).await {
+            admitted.extend((reply.status != 429).then_some(second));
+        }
+        desk.advance(Duration::from_secs(10));
+    }
+    assert!(admitted.len() >= 25, "the limit frees up again: {admitted:?}");
+    // One step of slack, for the real time that the test takes.
+    assert!(admitted.windows(6).all(|six| six[5] - six[0] >= 50), "{admitted:?}");
+}
+
+#[tokio::test]
+async fn a_limit_is_exact_under_a_burst_and_its_item_stays_small() {
+    let desk = Desk::start_limited().await;
+    for _ in 0..8 {
+        let burst = join_all((0..30).map(|_| desk.anon.post("/api/auth/refresh/", json!({})))).await;
+        assert_eq!(burst.iter().filter(|reply| reply.status != 429).count(), 10);
+        desk.advance(Duration::from_mins(1));
+    }
+    assert!(desk.items_of_type("rate").await[0]["hits"]["L"].as_array().unwrap().len() < 60);
+}
+
+#[tokio::test]
+async fn every_route_that_checks_a_password_shares_one_limit_on_failures() {
+    let desk = Desk::start_limited().await;
+    let (acme, kim) = (desk.team("acme").await, desk.account("kim").await);
+    let guess = |password| json!({"email": "ACME.owner@example.com", "password": password, "oldPassword": password, "newPassword": PASSWORD});
+    for _ in 0..6 {
+        desk.anon.login(&acme.owner.email).await;
+    }
+    let routes = [
+        "/token/",
+        "/api/auth/login/",
+        "/auth/company/login",
+        "/api/v1/auth/login",
+        "/users/me/change-password",
+    ];
+    for path in routes {
+        acme.owner.post(path, guess("wrong")).await.is(401);
+    }
+    for path in routes {
+        let refused =
+            acme.owner.with_header("x-forwarded-for", "198.51.100.1").post(path, guess(PASSWORD)).await;
+        assert!(refused.status == 429 && !refused.header("retry-after").is_empty(), "{refused:?}");
+    }
+    desk.anon.login(&kim.email).await;
+    desk.advance(Duration::from_mins(1));
+    desk.anon.login(&acme.owner.email).await;
+}
+
+#[tokio::test]
+async fn guesses_sent_together_get_no_more_answers_than_guesses_sent_in_turn() {
+    let desk = Desk::start_limited().await;
+    let guess = |n| {
+        desk.anon.post("/token/", json!({"email": "unknown@example.com", "password": format!("guess {n}")}))
+    };
+    let replies = join_all((0..15).map(guess)).await;
+    assert_eq!(replies.iter().filter(|reply| reply.status == 401).count(), 5);
+    assert_eq!(replies.iter().filter(|reply| reply.status == 429).count(), 10);
+}
+
+#[tokio::test]
+async fn other_anonymous_writes_share_sixty_a_minute_and_signed_in_ones_are_free() {
+    let desk = Desk::start_limited().await;
+    let acme = desk.team("acme").await;
+    desk.advance(Duration::from_mins(1));
+    let tickets = acme.tickets();
+    let routes = [
+        &*tickets,
+        "/register/",
+        "/users/guest/create",
+        "/users/register",
+        "/auth/company/register",
+        "/api/v1/auth/password-reset",
+    ];
+    let body = |n: usize| json!({"company_id": acme.uuid, "ip_address": format!("198.51.100.{n}")});
+    for (n, path) in routes.iter().cycle().take(60).enumerate() {
+        assert_ne!(desk.anon.post(path, body(n)).await.status, 429, "{n}");
+    }
+    for path in routes {
+        desk.anon.post(path, body(99)).await.is(429);
+    }
+    acme.owner.file(&acme, "Signed in").await;
+    desk.advance(Duration::from_mins(1));
+    assert_eq!(desk.wire.cost_of(desk.anon.file(&acme, "Anonymous")).await.round_trips, 3);
+}
