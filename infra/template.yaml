@@ -137,6 +137,10 @@ Resources:
         BlockPublicPolicy: true
         IgnorePublicAcls: true
         RestrictPublicBuckets: true
+      # A signed URL is its own permission, so the page that it is used from does not matter.
+      CorsConfiguration:
+        CorsRules:
+          - { AllowedMethods: [GET, PUT], AllowedOrigins: ["*"], AllowedHeaders: ["*"], MaxAge: 7200 }
       LifecycleConfiguration:
         Rules:
           # Where Lambda puts stream batches that kept failing. They hold tenants' data.
@@ -279,7 +283,9 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem, dynamodb:ConditionCheckItem]
+              Action:
+                [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem,
+                 dynamodb:ConditionCheckItem]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: [dynamodb:Query]
@@ -287,6 +293,11 @@ Resources:
       Events:
         Tickets: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/companies/{slug}/tickets" } }
         TicketsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/companies/{slug}/tickets/{proxy+}" } }
+        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets" } }
+        V1One: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}" } }
+        V1Events: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/events" } }
+        V1Assignments: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/assignments" } }
+        V1PublicId: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/public-id" } }
 
   ResolutionsFunction:
     Type: AWS::Serverless::Function
@@ -314,6 +325,91 @@ Resources:
         Resolutions: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets-resolution" } }
         ResolutionsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets-resolution/{proxy+}" } }
 
+  CommentsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: comments }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
+              Resource: !GetAtt Table.Arn
+      Events:
+        Admin: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets/{ticket}/comments" } }
+        AdminBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets/{ticket}/comments/{proxy+}" } }
+        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/comments" } }
+        V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/comments/{proxy+}" } }
+
+  AttachmentsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: attachments }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
+          DESKLESS_BUCKET: !Ref Bucket
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:ConditionCheckItem]
+              Resource: !GetAtt Table.Arn
+            # A signed URL has this function's rights.
+            - Effect: Allow
+              Action: [s3:PutObject, s3:GetObject]
+              Resource: !Sub ${Bucket.Arn}/files/*
+            # Without it a missing object is a 403 and not a 404.
+            - Effect: Allow
+              Action: [s3:ListBucket]
+              Resource: !GetAtt Bucket.Arn
+      Events:
+        Admin: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets/{ticket}/attachments" } }
+        AdminBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets/{ticket}/attachments/{proxy+}" } }
+        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/attachments" } }
+        V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/attachments/{proxy+}" } }
+
+  DirectoryFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: directory }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem]
+              Resource: !GetAtt Table.Arn
+      Events:
+        Admin: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/directory/{proxy+}" } }
+        IssueTypes: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/issue-types" } }
+        IssueTypesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/issue-types/{proxy+}" } }
+        Fields: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/field-definitions" } }
+        FieldsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/field-definitions/{proxy+}" } }
+
   DocsFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -339,11 +435,14 @@ Resources:
         Version: "2012-10-17"
         Statement:
           - Effect: Allow
-            Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:BatchWriteItem]
+            Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:BatchWriteItem]
             Resource: !GetAtt Table.Arn
           - Effect: Allow
             Action: [dynamodb:Query]
             Resource: !Sub ${Table.Arn}/index/*
+          - Effect: Allow
+            Action: [s3:DeleteObject]
+            Resource: !Sub ${Bucket.Arn}/files/*
           - Effect: Allow
             Action: [lambda:InvokeFunction]
             Resource: !GetAtt DeliverFunction.Arn
@@ -358,6 +457,7 @@ Resources:
       Timeout: 300
       Environment:
         Variables:
+          DESKLESS_BUCKET: !Ref Bucket
           DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
       Policies:
         - !Ref JobPolicy
@@ -396,6 +496,7 @@ Resources:
       Timeout: 90
       Environment:
         Variables:
+          DESKLESS_BUCKET: !Ref Bucket
           DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
       Policies:
         - !Ref JobPolicy

@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod conversation;
 mod endpoints;
 mod harness;
 mod people;

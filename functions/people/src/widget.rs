@@ -182,7 +182,11 @@ async fn register_user(
     Public(call): Public,
     Body(body): Body<NewContact>,
 ) -> Reply<Created<ContactSignedIn>> {
-    let profile = ProfileFields { email: body.email, name: body.name.and_then(FullName::filled), ..ProfileFields::default() };
+    let profile = ProfileFields {
+        email: body.email,
+        name: body.name.and_then(FullName::filled),
+        ..ProfileFields::default()
+    };
     let session = visitors::register_contact(&call, &body.company_id, &profile, Via::Widget).await?;
     Ok(created(ContactSignedIn::new("User registered successfully", session, None)))
 }
@@ -200,7 +204,11 @@ async fn convert_guest(
     SignedIn(call): SignedIn,
     Body(body): Body<Conversion>,
 ) -> Reply<Json<ContactSignedIn>> {
-    let profile = ProfileFields { email: body.email, name: body.name.and_then(FullName::filled), ..ProfileFields::default() };
+    let profile = ProfileFields {
+        email: body.email,
+        name: body.name.and_then(FullName::filled),
+        ..ProfileFields::default()
+    };
     let session = visitors::convert_guest(&call, &profile, Via::Widget).await?;
     let bonus = Some("Your chat history has been preserved!");
     Ok(Json(ContactSignedIn::new("Guest converted to user successfully", session, bonus)))

@@ -3,21 +3,41 @@
 use aws_lambda_events::dynamodb::{Event, EventRecord};
 use aws_lambda_events::streams::{DynamoDbBatchItemFailure, DynamoDbEventResponse};
 use deskless_app::{Result, Worker};
+use futures::{StreamExt, stream};
+
+/// Records of different partitions that are handled at once.
+const AT_ONCE: usize = 4;
 
 /// Handles every record, also those after one that fails, and names the failures. Lambda then
 /// delivers again from the first of them, which every effect tolerates.
 pub async fn handle(worker: &Worker, batch: Event) -> DynamoDbEventResponse {
-    let mut response = DynamoDbEventResponse::default();
+    // One ticket's events stay in order, so that their effects do not race each other.
+    let mut partitions: Vec<Vec<EventRecord>> = Vec::new();
     for record in batch.records {
+        let pk = |record: &EventRecord| record.change.new_image.get("pk").cloned();
+        match partitions.iter_mut().find(|partition| pk(&partition[0]) == pk(&record)) {
+            Some(partition) => partition.push(record),
+            None => partitions.push(vec![record]),
+        }
+    }
+    let mut response = DynamoDbEventResponse::default();
+    response.batch_item_failures =
+        stream::iter(partitions).map(|records| in_turn(worker, records)).buffered(AT_ONCE).concat().await;
+    response
+}
+
+async fn in_turn(worker: &Worker, records: Vec<EventRecord>) -> Vec<DynamoDbBatchItemFailure> {
+    let mut failures = Vec::new();
+    for record in records {
         let sequence_number = record.change.sequence_number.clone();
         if let Err(error) = follow(worker, record).await {
             tracing::error!(sequence_number, %error, "a stream record failed");
             let mut failure = DynamoDbBatchItemFailure::default();
             failure.item_identifier = sequence_number;
-            response.batch_item_failures.push(failure);
+            failures.push(failure);
         }
     }
-    response
+    failures
 }
 
 async fn follow(worker: &Worker, record: EventRecord) -> Result<()> {

@@ -1,6 +1,7 @@
 use axum::http::StatusCode;
-use deskless_app::tickets::{self, TicketAt, TicketEdit, TicketFields};
+use deskless_app::tickets::{self, Filing, TicketAt, TicketEdit, TicketFields};
 use deskless_domain::id::{PersonId, PublicId, Ref};
+use deskless_domain::input::Field;
 use deskless_domain::text::Paragraphs;
 use deskless_domain::ticket::{Category, Description, Priority, Status, Ticket, Title};
 use deskless_domain::time::Time;
@@ -89,13 +90,20 @@ impl From<TicketingTicketBody> for TicketEdit {
             status,
             resolution_text,
         } = body;
-        let fields = TicketFields { title, description, priority, category, assignee: assigned_to };
-        Self { fields, status, resolution: resolution_text }
+        let fields = TicketFields {
+            title,
+            description,
+            priority,
+            category,
+            assignee: assigned_to,
+            ..TicketFields::default()
+        };
+        Self { fields, status, resolution: resolution_text, ..Self::default() }
     }
 }
 
-fn ticket_at(path: &Path) -> Reply<TicketAt> {
-    Ok(TicketAt { company: path.get("slug")?, number: path.get("id")? })
+fn ticket_at(path: &Path, secret: Field<PublicId>) -> Reply<TicketAt> {
+    Ok(TicketAt::Numbered { company: path.get("slug")?, number: path.get("id")?, secret })
 }
 
 /// List the company's tickets that the caller sees, newest first
@@ -108,7 +116,7 @@ async fn list_tickets(
 ) -> Reply<Linked<TicketingTicket>> {
     let slug = path.get("slug")?;
     let page = if secret.public_id.is_absent() {
-        tickets::list(&call, &slug, &array.paging).await?
+        tickets::list_at(&call, &slug, &array.paging).await?
     } else {
         tickets::find_by_public_id(&call, &slug, secret.public_id.get().copied()).await?
     };
@@ -122,7 +130,9 @@ async fn create_ticket(
     path: Path,
     Body(body): Body<TicketingTicketBody>,
 ) -> Reply<Created<TicketingTicket>> {
-    Ok(created(tickets::file(&call, &path.get("slug")?, &TicketEdit::from(body).fields).await?.into()))
+    let company = Field::given("slug", path.get("slug")?);
+    let filing = Filing { company, fields: TicketEdit::from(body).fields, ..Filing::default() };
+    Ok(created(tickets::file(&call, &filing).await?.record.into()))
 }
 
 /// Read a ticket
@@ -132,7 +142,7 @@ async fn read_ticket(
     path: Path,
     Query(secret): Query<Secret>,
 ) -> Reply<Json<TicketingTicket>> {
-    Ok(Json(tickets::read(&call, &ticket_at(&path)?, &secret.public_id).await?.into()))
+    Ok(Json(tickets::read(&call, &ticket_at(&path, secret.public_id)?).await?.record.into()))
 }
 
 /// Edit, move or resolve a ticket
@@ -142,13 +152,13 @@ async fn update_ticket(
     path: Path,
     Body(body): Body<TicketingTicketBody>,
 ) -> Reply<Json<TicketingTicket>> {
-    Ok(Json(tickets::edit(&call, &ticket_at(&path)?, &body.into()).await?.into()))
+    Ok(Json(tickets::edit(&call, &ticket_at(&path, Field::default())?, &body.into()).await?.record.into()))
 }
 
 /// Delete a ticket
 #[utoipa::path(delete, path = "/companies/{slug}/tickets/{id}/", responses((status = 204)))]
 async fn delete_ticket(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    tickets::delete(&call, &ticket_at(&path)?).await?;
+    tickets::delete(&call, &ticket_at(&path, Field::default())?, &None).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -170,6 +180,6 @@ async fn assign_agent(
     path: Path,
     Body(body): Body<AgentAssignment>,
 ) -> Reply<Json<AgentAssigned>> {
-    let agent = tickets::assign(&call, &ticket_at(&path)?, &body.assigned_to).await?;
+    let agent = tickets::assign(&call, &ticket_at(&path, Field::default())?, &body.assigned_to).await?;
     Ok(Json(AgentAssigned { detail: format!("{} has been assigned to the ticket", agent.handle()) }))
 }

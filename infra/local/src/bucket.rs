@@ -1,19 +1,23 @@
 //! The embedded S3. It checks signatures as S3 does, against a secret kept in the data folder.
 
+use std::sync::Arc;
+
 use anyhow::{Result, anyhow};
 use axum::Router;
 use axum::error_handling::HandleError;
+use axum::extract::Request;
 use axum::http::StatusCode;
+use axum::middleware::map_request;
 use s3s::auth::SimpleAuth;
 use s3s::service::S3ServiceBuilder;
 use tower_http::cors::CorsLayer;
 
-use crate::NAME;
 use crate::data_folder::DataFolder;
+use crate::{NAME, Tap};
 
 pub const KEY_ID: &str = "deskless-local";
 
-pub fn router(folder: &DataFolder, secret: &str) -> Result<Router> {
+pub fn router(folder: &DataFolder, secret: &str, tap: Option<Arc<dyn Tap>>) -> Result<Router> {
     let root = folder.join("s3");
     std::fs::create_dir_all(root.join(NAME))?;
     let files = s3s_fs::FileSystem::new(&root)
@@ -21,6 +25,10 @@ pub fn router(folder: &DataFolder, secret: &str) -> Result<Router> {
     let mut s3 = S3ServiceBuilder::new(files);
     s3.set_auth(SimpleAuth::from_single(KEY_ID, secret));
     let s3 = HandleError::new(s3.build(), async |_| StatusCode::INTERNAL_SERVER_ERROR);
+    let faults = map_request(move |request: Request| {
+        let fails = tap.as_ref().is_some_and(|tap| tap.bucket_fails());
+        async move { if fails { Err(StatusCode::INTERNAL_SERVER_ERROR) } else { Ok(request) } }
+    });
     // A signed URL is its own permission, so the page that it is used from does not matter.
-    Ok(Router::new().fallback_service(s3).layer(CorsLayer::permissive()))
+    Ok(Router::new().fallback_service(s3).layer(faults).layer(CorsLayer::permissive()))
 }

@@ -45,9 +45,12 @@ pub struct Answer {
     pub body: String,
 }
 
-/// Sits between the SDK and the engine, for tests that count calls or inject faults.
+/// Sits between the SDK and the engines, for tests that count calls or inject faults.
 pub trait Tap: Send + Sync {
     fn call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, Answer>;
+
+    /// Whether the bucket should answer its next request with a server error.
+    fn bucket_fails(&self) -> bool;
 }
 
 #[derive(Clone)]

@@ -5,8 +5,11 @@ use deskless_http::{Api, openapi};
 /// Those that serve the API. The `docs` function, which describes them, is not among them.
 pub fn apis() -> Vec<(&'static str, Api)> {
     vec![
+        ("attachments", deskless_fn_attachments::api()),
         ("auth", deskless_fn_auth::api()),
+        ("comments", deskless_fn_comments::api()),
         ("companies", deskless_fn_companies::api()),
+        ("directory", deskless_fn_directory::api()),
         ("people", deskless_fn_people::api()),
         ("resolutions", deskless_fn_resolutions::api()),
         ("tickets", deskless_fn_tickets::api()),

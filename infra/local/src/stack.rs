@@ -14,6 +14,7 @@ use deskless_app::environment::Environment;
 use deskless_app::settings::Settings;
 use deskless_app::{App, Worker};
 use deskless_domain::time::Clock;
+use deskless_store::{Aws, Bucket};
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -24,6 +25,7 @@ use crate::data_folder::DataFolder;
 use crate::dynamo::{Engine, Tap};
 use crate::listeners::{Listeners, url};
 use crate::stream_log::StreamLog;
+use crate::template::TEMPLATE;
 use crate::{NAME, REGION, bucket, functions, gateway};
 
 const DATABASE: &str = "table.sqlite";
@@ -89,13 +91,27 @@ impl Stack {
         let engine = Engine::open(&folder.join(DATABASE))?;
         let log = StreamLog::open(engine.database.clone(), &folder.join(DATABASE))?;
 
+        let aws = Aws::new(REGION.to_owned(), bucket::KEY_ID.to_owned(), bucket_secret.clone(), None);
+        let files = Bucket::new(aws.at(Some(&bucket_url)), NAME.to_owned());
+        let bucket_of = |function| TEMPLATE.gives(function, "DESKLESS_BUCKET").then(|| files.clone());
         let app = |function| {
-            App::new(engine.table(function, tap.clone()), keys.clone(), clock.clone(), settings.clone())
+            App::new(
+                engine.table(function, tap.clone()),
+                bucket_of(function),
+                keys.clone(),
+                clock.clone(),
+                settings.clone(),
+            )
         };
         let apis =
             functions::apis().into_iter().map(|(name, api)| (name, deskless_http::service(api, app(name))));
         let routers: HashMap<_, _> = apis.chain([("docs", deskless_fn_docs::service())]).collect();
-        let worker = |function| tune_worker(Worker::new(engine.table(function, tap.clone()), clock.clone()));
+        let worker = |function| {
+            tune_worker(
+                Worker::new(engine.table(function, tap.clone()), clock.clone())
+                    .with_bucket(bucket_of(function)),
+            )
+        };
         for (name, default) in [
             ("DESKLESS_PUBLIC_URL", api_url.as_str()),
             ("DESKLESS_MAIL_FROM", "Deskless <deskless@localhost>"),
@@ -110,7 +126,11 @@ impl Stack {
 
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
         tasks.spawn(serve(listeners.api, gateway::router(routers), stop.clone()));
-        tasks.spawn(serve(listeners.bucket, bucket::router(&folder, &bucket_secret)?, stop.clone()));
+        tasks.spawn(serve(
+            listeners.bucket,
+            bucket::router(&folder, &bucket_secret, tap.clone())?,
+            stop.clone(),
+        ));
         if options.background {
             let (background, stop) = (background.clone(), stop.clone());
             tasks.spawn(async move { background.run(stop).await });
@@ -125,6 +145,7 @@ impl Stack {
                 ("AWS_ENDPOINT_URL_DYNAMODB", &url(&listener)?),
                 ("AWS_ENDPOINT_URL_S3", &bucket_url),
                 ("DESKLESS_TABLE", NAME),
+                ("DESKLESS_BUCKET", NAME),
                 ("DESKLESS_PUBLIC_URL", &environment.require("DESKLESS_PUBLIC_URL")?),
                 ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
             ];

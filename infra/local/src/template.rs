@@ -35,6 +35,13 @@ impl Template {
         })
     }
 
+    /// Whether `function` gets the environment variable.
+    pub fn gives(&self, function: &str, variable: &str) -> bool {
+        let own = self.functions().filter(|(name, _)| *name == function).map(|(_, properties)| properties);
+        own.chain([&self.0["Globals"]["Function"]])
+            .any(|source| source["Environment"]["Variables"].get(variable).is_some())
+    }
+
     pub fn routes(&self) -> Vec<Route> {
         let route = |(function, event): (&str, &Value)| Route {
             method: event["Method"].as_str().unwrap_or("ANY").to_owned(),

@@ -2,17 +2,18 @@
 
 use std::net::IpAddr;
 
-use deskless_auth::policy::{Access, Action, Denied, Grant, Sealed};
+use deskless_auth::policy::{Access, Action, Denied, Grant, Rank, Sealed};
 use deskless_auth::token::{Claims, TokenKind};
 use deskless_auth::{Caller, Unauthenticated};
 use deskless_domain::event::Happening;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::Ref;
+use deskless_domain::id::{CompanyId, Ref};
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
 use deskless_domain::time::Time;
 use deskless_store::{Backoff, Change, Reads, Table, keys};
 
+use crate::once::Once;
 use crate::{App, Result};
 
 /// Enough for dozens of writers on one record to get through in turn.
@@ -27,12 +28,13 @@ pub struct Call {
     /// The gateway's peer, never anything that the client says of itself.
     pub address: IpAddr,
     pub(crate) requires: Option<Action>,
+    pub(crate) once: Option<Once>,
 }
 
 impl Call {
     pub fn new(app: App, bearer: Option<&str>, address: IpAddr) -> Result<Self> {
         let verify = |token| Claims::verify(token, TokenKind::Access, &app.keys, app.clock.now());
-        Ok(Self { claims: bearer.map(verify).transpose()?, app, address, requires: None })
+        Ok(Self { claims: bearer.map(verify).transpose()?, app, address, requires: None, once: None })
     }
 
     /// For a route that its contract reserves to a rank, whatever the use case would allow others.
@@ -49,6 +51,11 @@ impl Call {
         Ok(self.claims()?.person.into())
     }
 
+    /// The caller's company as of their token: good for guessing what to read, and for nothing else.
+    pub(crate) fn company_hint(&self) -> Option<CompanyId> {
+        self.claims.as_ref()?.company_hint
+    }
+
     pub(crate) fn claims(&self) -> Result<&Claims> {
         Ok(self.claims.as_ref().ok_or(Unauthenticated::Missing)?)
     }
@@ -61,6 +68,7 @@ impl Call {
             reads.want(keys::sign_in(claims.person, claims.sign_in));
             claims.company_hint.into_iter().for_each(|company| reads.want(keys::company(company)));
         }
+        self.once.iter().for_each(|once| reads.want(keys::receipt(&once.digest)));
         Attempt { call: self, table: &self.app.table, reads, now: self.app.clock.now() }
     }
 }
@@ -127,6 +135,9 @@ impl Attempt<'_> {
                 home => home?,
             }
         } else {
+            if !Rank::Outsider.may(action) {
+                self.call.claims()?;
+            }
             self.enter(&Problems::only(slug)?).await?.1
         };
         access.allow(action)?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use aws_types::SdkConfig;
 use deskless_auth::keyring::Keyring;
 use deskless_domain::time::Clock;
-use deskless_store::{Aws, Table};
+use deskless_store::{Aws, Bucket, Table};
 
 use crate::courier::LambdaCourier;
 use crate::settings::Settings;
@@ -106,12 +106,16 @@ impl Environment {
         Ok(Table::new(&self.aws("DYNAMODB")?, self.require("DESKLESS_TABLE")?))
     }
 
+    pub fn bucket(&self) -> Result<Option<Bucket>, BadSetting> {
+        self.get("DESKLESS_BUCKET").map(|name| Ok(Bucket::new(self.aws("S3")?, name.to_owned()))).transpose()
+    }
+
     pub fn app(&self) -> Result<App, BadSetting> {
-        Ok(App::new(self.table()?, self.keyring()?, Clock::default(), Settings::read(self)?))
+        Ok(App::new(self.table()?, self.bucket()?, self.keyring()?, Clock::default(), Settings::read(self)?))
     }
 
     pub fn worker(&self) -> Result<Worker, BadSetting> {
-        Ok(Worker::new(self.table()?, Clock::default()))
+        Ok(Worker::new(self.table()?, Clock::default()).with_bucket(self.bucket()?))
     }
 
     /// A worker that can hand jobs to the `deliver` function.

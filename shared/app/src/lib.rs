@@ -1,15 +1,20 @@
 //! Use cases. Each one loads, asks the policy, decides by the domain's rules and commits; none knows
 //! a wire format, so each holds alike on every surface.
 
+pub mod attachments;
 mod call;
+pub mod comments;
 pub mod companies;
 pub mod courier;
+pub mod directory;
+mod effects;
 pub mod environment;
 mod error;
 pub mod invitations;
 mod jobs;
 pub mod logging;
 pub mod mail;
+mod once;
 pub mod operator;
 mod paging;
 pub mod people;
@@ -27,7 +32,7 @@ pub use call::Call;
 use deskless_auth::keyring::Keyring;
 use deskless_auth::password::Hasher;
 use deskless_domain::time::Clock;
-use deskless_store::Table;
+use deskless_store::{Bucket, Table};
 pub use error::{Error, Result};
 pub use paging::{Listed, Paging};
 use settings::Settings;
@@ -39,6 +44,7 @@ pub struct App(Arc<Parts>);
 
 pub struct Parts {
     table: Table,
+    bucket: Option<Bucket>,
     keys: Keyring,
     hasher: Hasher,
     pub clock: Clock,
@@ -46,14 +52,29 @@ pub struct Parts {
 }
 
 impl App {
-    pub fn new(table: Table, keys: Keyring, clock: Clock, settings: Settings) -> Self {
-        Self(Arc::new(Parts { table, keys, hasher: Hasher::default(), clock, settings }))
+    pub fn new(
+        table: Table,
+        bucket: Option<Bucket>,
+        keys: Keyring,
+        clock: Clock,
+        settings: Settings,
+    ) -> Self {
+        Self(Arc::new(Parts { table, bucket, keys, hasher: Hasher::default(), clock, settings }))
+    }
+
+    fn bucket(&self) -> Result<&Bucket> {
+        configured(self.bucket.as_ref())
     }
 
     /// Succeeds if the store answers.
     pub async fn check_health(&self) -> Result<()> {
         Ok(self.table.ping().await?)
     }
+}
+
+/// Only the functions that handle files are given the bucket.
+fn configured(bucket: Option<&Bucket>) -> Result<&Bucket> {
+    bucket.ok_or_else(|| Error::Internal("DESKLESS_BUCKET is not set".to_owned()))
 }
 
 impl std::ops::Deref for App {

@@ -1,17 +1,14 @@
 //! Reading the resolutions of closed tickets.
 
-use std::collections::HashMap;
-
-use deskless_auth::Caller;
 use deskless_auth::policy::{Access, Action, Denied, Sealed, SeenTicket};
-use deskless_domain::id::{CompanyId, PublicId, Ref};
+use deskless_domain::id::{PublicId, TicketName};
 use deskless_domain::ticket::{Resolution, Ticket};
+use deskless_domain::ticket_filter::TicketFilter;
 use deskless_store::feeds::{self, Shelves};
-use deskless_store::{Feed, Page, Window, keys};
+use deskless_store::{Page, Window};
 
-use crate::call::Attempt;
 use crate::tickets::lanes;
-use crate::{Call, Error, Listed, Paging, Result};
+use crate::{Call, Listed, Paging, Result};
 
 /// A closed ticket and how it was resolved.
 pub struct Resolved {
@@ -27,13 +24,8 @@ impl Resolved {
 
 /// Knowing the `public_id` is not enough here: the caller needs a right to the ticket.
 pub async fn read(call: &Call, public_id: PublicId) -> Result<Resolved> {
-    let mut attempt = call.attempt();
-    let id = attempt.reads.holder(keys::ticket_by_public_id(public_id)).await?;
-    let caller = attempt.caller().await?;
-    let id = id.ok_or(Denied::NotFound)?;
-    attempt.reads.want(keys::ticket(id));
-    let access = attempt.access(Some(&caller), Ref::Number(id.company_number())).await?;
-    let ticket = access.ticket(attempt.reads.get(keys::ticket(id)).await?)?;
+    call.claims()?;
+    let (_, ticket) = call.attempt().ticket(&TicketName::Public(public_id).into(), |_, _| {}).await?;
     Ok(Resolved::of(ticket).ok_or(Denied::NotFound)?)
 }
 
@@ -52,7 +44,11 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
         |at: &str| Window { after: Some(at.to_owned()).filter(|at| !at.is_empty()), ..window.halved() };
     let mut pages = [Page::default(), Page::default()];
     if let Some((access, at)) = home.as_ref().zip(home_at) {
-        let feed = feeds::tickets(access.company_id(), &lanes(access), Shelves::Resolutions);
+        let feed = feeds::tickets(
+            access.company_id(),
+            &lanes(access, &TicketFilter::default()),
+            Shelves::Resolutions,
+        );
         let open = |ticket| Resolved::of(access.ticket(Some(ticket)).ok()?);
         pages[0] = attempt.table.page(&feed, window_at(at), open).await?;
     }
@@ -60,8 +56,11 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
         let home = home.as_ref().map(Access::company_id);
         let wanted =
             |ticket: &Sealed<Ticket>| Some(ticket.company()) != home && ticket.has_final_resolution();
-        let page = attempt.across_companies(&caller, &abroad, window_at(at), wanted).await?;
-        pages[1] = page.filter_map(Resolved::of);
+        let page = attempt.table.page(&abroad, window_at(at), |ticket| Some(ticket).filter(wanted)).await?;
+        pages[1] = attempt
+            .open_across_companies(&caller, page)
+            .await?
+            .filter_map(|(ticket, _)| Resolved::of(ticket));
     }
     Ok(call.listed(paging, merge(pages, [home_at, abroad_at], window.limit)))
 }
@@ -92,27 +91,4 @@ fn merge(pages: [Page<Resolved>; 2], started: [Option<&str>; 2], limit: usize) -
         }
     }
     Page { rows, next: (at != [END, END]).then(|| at.join("|")) }
-}
-
-impl Attempt<'_> {
-    /// A page of tickets from many companies, each put to the policy with its own.
-    pub(crate) async fn across_companies(
-        &mut self,
-        caller: &Caller,
-        feed: &Feed<Ticket>,
-        window: Window,
-        wanted: impl Fn(&Sealed<Ticket>) -> bool,
-    ) -> Result<Page<SeenTicket>> {
-        let page = self.table.page(feed, window, |ticket| Some(ticket).filter(&wanted)).await?;
-        let mut accesses: HashMap<CompanyId, Option<Access>> =
-            page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
-        accesses.keys().for_each(|company| self.reads.want(keys::company(*company)));
-        for (company, access) in &mut accesses {
-            *access = match self.access(Some(caller), *company).await {
-                Err(Error::Denied(_)) => None,
-                other => Some(other?),
-            };
-        }
-        Ok(page.filter_map(|ticket| accesses.get(&ticket.company())?.as_ref()?.ticket(Some(ticket)).ok()))
-    }
 }

@@ -7,7 +7,7 @@ use deskless_auth::policy::{Background, Sealed};
 use deskless_domain::event::Event;
 use deskless_domain::job::Job;
 use deskless_domain::time::Clock;
-use deskless_store::{Key, Record, Table};
+use deskless_store::{Bucket, Key, Record, Table};
 
 use crate::Result;
 use crate::courier::Courier;
@@ -20,6 +20,7 @@ const STREAM_SLICE: Duration = Duration::from_secs(2);
 #[derive(Clone)]
 pub struct Worker {
     pub(crate) table: Table,
+    bucket: Option<Bucket>,
     pub(crate) clock: Clock,
     pub(crate) authority: Background,
     /// The longest that one job runs before it saves its place and yields.
@@ -32,11 +33,20 @@ impl Worker {
     pub fn new(table: Table, clock: Clock) -> Self {
         Self {
             table,
+            bucket: None,
             clock,
             authority: Background::assume(),
             longest_slice: Duration::from_secs(20),
             courier: None,
         }
+    }
+
+    pub fn with_bucket(self, bucket: Option<Bucket>) -> Self {
+        Self { bucket, ..self }
+    }
+
+    pub(crate) fn bucket(&self) -> Result<&Bucket> {
+        crate::configured(self.bucket.as_ref())
     }
 
     /// Without a courier, jobs for `deliver` stay due.
@@ -53,7 +63,7 @@ impl Worker {
         for job in Job::following(event, self.clock.now()) {
             self.run(job, STREAM_SLICE).await?;
         }
-        Ok(())
+        self.index_after(event).await
     }
 
     pub(crate) async fn read<T: Record<Read = Sealed<T>>>(&self, key: Key<T>) -> Result<Option<T>> {

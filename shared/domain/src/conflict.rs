@@ -25,4 +25,8 @@ pub enum Conflict {
     AssignClosed,
     #[error("This ticket is closed, and closed is final.")]
     TicketClosed,
+    #[error("The ticket has changed since it was read.")]
+    Outdated,
+    #[error("The file has not been uploaded, or is not of the size and type announced.")]
+    UploadMissing,
 }

@@ -4,10 +4,13 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
+use uuid::Uuid;
 
 use crate::company::Company;
-use crate::id::{CompanyId, EventId, InvitationId, PersonId, TicketId};
+use crate::conversation::{Attachment, Comment, Visibility};
+use crate::directory::Entry;
+use crate::id::{AttachmentId, CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 use crate::is_default;
 use crate::link::Invitation;
 use crate::person::{Person, Role};
@@ -17,6 +20,7 @@ use crate::time::Time;
 
 /// An event keeps this many characters of a changed text, so that it stays small.
 const QUOTED_CHARS: usize = 500;
+const QUOTED_ITEMS: usize = 100;
 
 choice! {
     EventKind {
@@ -41,6 +45,18 @@ choice! {
         TicketAssigned = "ticket.assigned",
         TicketStatusChanged = "ticket.status_changed",
         TicketDeleted = "ticket.deleted",
+        TicketReplied = "ticket.replied",
+        TicketNoteAdded = "ticket.note_added",
+        CommentUpdated = "comment.updated",
+        CommentDeleted = "comment.deleted",
+        AttachmentAnnounced = "attachment.announced",
+        AttachmentAdded = "attachment.added",
+        AttachmentDeleted = "attachment.deleted",
+        IssueTypeCreated = "issue_type.created",
+        IssueTypeUpdated = "issue_type.updated",
+        FieldCreated = "field_definition.created",
+        FieldUpdated = "field_definition.updated",
+        FieldDeleted = "field_definition.deleted",
     }
 }
 
@@ -71,6 +87,16 @@ pub enum Subject {
     Person(PersonId),
     Invitation(InvitationId),
     Ticket(TicketId),
+    /// Something in the company's directory.
+    Entry(Uuid),
+}
+
+/// The part of a ticket that a change was made to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    Comment(CommentId),
+    Attachment(AttachmentId),
 }
 
 /// An event as a use case describes it. Committing adds its id, actor and time.
@@ -81,6 +107,11 @@ pub struct Happening {
     #[serde(default, skip_serializing_if = "is_default")]
     pub company: Option<CompanyId>,
     pub subject: Subject,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub part: Option<Part>,
+    /// Who sees it on the ticket's timeline.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility,
     #[serde(default, skip_serializing_if = "is_default")]
     pub changes: Vec<FieldChange>,
 }
@@ -105,7 +136,7 @@ pub struct FieldChange {
 
 impl Happening {
     fn new(kind: EventKind, company: Option<CompanyId>, subject: Subject) -> Self {
-        Self { kind, company, subject, changes: Vec::new() }
+        Self { kind, company, subject, part: None, visibility: Visibility::Public, changes: Vec::new() }
     }
 
     pub fn to_company(kind: EventKind, company: &Company) -> Self {
@@ -134,6 +165,45 @@ impl Happening {
         Self::new(kind, Some(ticket.company), Subject::Ticket(ticket.id))
     }
 
+    /// A comment's later fate is for staff only, since its record quotes text that was taken back.
+    pub fn to_comment(kind: EventKind, comment: &Comment) -> Self {
+        let visibility =
+            if kind == EventKind::TicketReplied { Visibility::Public } else { Visibility::Internal };
+        Self {
+            part: Some(Part::Comment(comment.id)),
+            visibility,
+            ..Self::new(kind, Some(comment.company), Subject::Ticket(comment.ticket))
+        }
+    }
+
+    pub fn to_attachment(kind: EventKind, file: &Attachment) -> Self {
+        let name = Value::from(file.filename.as_str());
+        let (from, to) =
+            if kind == EventKind::AttachmentDeleted { (name, Value::Null) } else { (Value::Null, name) };
+        Self {
+            part: Some(Part::Attachment(file.id)),
+            visibility: if file.complete { file.visibility } else { Visibility::Internal },
+            changes: vec![FieldChange { field: "filename".to_owned(), from, to }],
+            ..Self::new(kind, Some(file.company), Subject::Ticket(file.ticket))
+        }
+    }
+
+    pub fn to_entry<T: Entry>(
+        kind: EventKind,
+        company: CompanyId,
+        id: Uuid,
+        before: Option<&T>,
+        after: Option<&T>,
+    ) -> Self {
+        Self::new(kind, Some(company), Subject::Entry(id)).comparing::<T>(json!(before), json!(after))
+    }
+
+    /// Notes an assignee, since that is where the history of assignments starts.
+    pub fn ticket_filed(ticket: &Ticket) -> Self {
+        Self::to_ticket(EventKind::TicketCreated, ticket)
+            .between(&Ticket { assignee: None, ..ticket.clone() }, ticket)
+    }
+
     /// A ticket's edit, named after its weightiest part.
     pub fn ticket_edit(before: &Ticket, after: &Ticket) -> Self {
         let kind = if before.status != after.status {
@@ -160,7 +230,10 @@ impl Happening {
 
     /// Records every field in which `after` differs from `before`.
     pub fn between<T: Audited>(self, before: &T, after: &T) -> Self {
-        let [before, after] = [before, after].map(|record| serde_json::json!(record));
+        self.comparing::<T>(json!(before), json!(after))
+    }
+
+    fn comparing<T: Audited>(self, before: Value, after: Value) -> Self {
         let fields: BTreeSet<&str> = [&before, &after]
             .into_iter()
             .filter_map(Value::as_object)
@@ -195,7 +268,7 @@ pub trait Audited: Serialize {
 fn quote(value: &Value) -> Value {
     match value {
         Value::String(text) => shorten(text, QUOTED_CHARS).into(),
-        Value::Array(items) => items.iter().map(quote).collect(),
+        Value::Array(items) => items.iter().take(QUOTED_ITEMS).map(quote).collect(),
         Value::Object(fields) => fields.iter().map(|(name, value)| (name.clone(), quote(value))).collect(),
         other => other.clone(),
     }

@@ -64,6 +64,10 @@ uuid_type!(
 uuid_type!(EventId = now_v7);
 uuid_type!(SignInId = now_v7);
 uuid_type!(InvitationId = now_v7);
+uuid_type!(CommentId = now_v7);
+uuid_type!(AttachmentId = now_v7);
+uuid_type!(IssueTypeId = now_v7);
+uuid_type!(FieldId = now_v7);
 
 impl PersonId {
     /// The integer spelling of this id.
@@ -85,11 +89,6 @@ impl TicketId {
         let check = (company.0.as_u128() >> 96) << 48;
         let bits = u128::from(company.number()) << 80 | check | u128::from(number);
         (u128::from(number) <= LOW_48).then(|| Self(Uuid::new_v8(bits.to_be_bytes())))
-    }
-
-    /// Whether a UUID that names a ticket is one of these, rather than a [`PublicId`].
-    pub fn is_spelled_by(uuid: Uuid) -> bool {
-        uuid.get_version_num() == 8
     }
 
     pub fn company_number(self) -> u64 {
@@ -118,6 +117,11 @@ impl Ref {
             Self::Number(number) => number,
             Self::Uuid(uuid) => low_48(uuid),
         }
+    }
+
+    /// Whether both name nobody, or both the same person.
+    pub fn same(named: Option<Self>, person: Option<PersonId>) -> bool {
+        named.zip(person).map_or(named.is_none() && person.is_none(), |(named, person)| named.names(person))
     }
 
     /// A UUID must match in full, not only in the bits that make the number.
@@ -153,6 +157,29 @@ impl Input for Ref {
     }
 }
 
+/// A ticket as a path names it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TicketName {
+    /// In the caller's own company.
+    Number(u64),
+    Id(TicketId),
+    Public(PublicId),
+}
+
+impl Input for TicketName {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        Ok(match Ref::read(value)? {
+            Ref::Number(number) => Self::Number(number),
+            Ref::Uuid(uuid) if uuid.get_version_num() == 8 => Self::Id(uuid.into()),
+            Ref::Uuid(uuid) => Self::Public(uuid.into()),
+        })
+    }
+
+    fn schema() -> Value {
+        Ref::schema()
+    }
+}
+
 impl Input for Uuid {
     fn read(value: &Value) -> Result<Self, Problem> {
         let uuid = value.as_str().and_then(|text| text.trim().parse().ok());
@@ -174,7 +201,7 @@ mod tests {
         for number in [1, 10_003, (1 << 48) - 1] {
             let id = TicketId::new(company, number).unwrap();
             assert_eq!((id.company_number(), id.number()), (company.number(), number));
-            assert!(TicketId::is_spelled_by(id.uuid()));
+            assert_eq!(TicketName::parse(&id.to_string()), Ok(TicketName::Id(id)));
         }
         assert_eq!(TicketId::new(company, 1 << 48), None);
     }

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 /// A value that callers can send.
 pub trait Input: Sized {
@@ -159,11 +159,17 @@ impl Problems {
         self.0.push((field.to_owned(), problem));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The value of `outcome`, whose fault is put down to `field`.
+    pub fn check<T>(&mut self, field: &str, outcome: Result<T, Problem>) -> Option<T> {
+        outcome.map_err(|problem| self.add(field, problem)).ok()
+    }
+
     pub fn optional<T: Clone>(&mut self, field: &Field<T>) -> Option<T> {
-        field.value.clone().unwrap_or_else(|problem| {
-            self.add(field.name, problem);
-            None
-        })
+        self.check(field.name, field.value.clone()).flatten()
     }
 
     pub fn required<T: Clone>(&mut self, field: &Field<T>) -> Option<T> {
@@ -203,6 +209,42 @@ pub fn choose(value: &Value, words: &[&str]) -> Result<usize, Problem> {
         given: crate::text::shorten(given, 40).into_owned(),
         choices: words.join(", "),
     })
+}
+
+/// An array of at most `max` values.
+pub fn list<T: Input>(value: &Value, max: usize) -> Result<Vec<T>, Problem> {
+    let items = value.as_array().ok_or_else(|| Problem::mismatch(value, "list"))?;
+    if items.len() > max {
+        return Err(Problem::other(format!("Ensure this list has no more than {max} items.")));
+    }
+    let read = |(place, item)| {
+        T::read(item).map_err(|problem| Problem::other(format!("Item {}: {problem}", place + 1)))
+    };
+    items.iter().enumerate().map(read).collect()
+}
+
+/// One or more values separated by commas, as in a query string.
+#[derive(Debug, Clone)]
+pub struct AnyOf<T>(pub Vec<T>);
+
+impl<T: Input> Input for AnyOf<T> {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        String::read(value)?.split(',').map(|part| T::parse(part.trim())).collect::<Result<_, _>>().map(Self)
+    }
+
+    fn schema() -> Value {
+        T::schema()
+    }
+}
+
+impl Input for Map<String, Value> {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        value.as_object().cloned().ok_or_else(|| Problem::mismatch(value, "object"))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "object", "additionalProperties": true})
+    }
 }
 
 /// Text with no rule of its own, such as a token or a password that is only compared.

@@ -4,10 +4,13 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::event::{Event, EventKind, Subject};
-use crate::id::{CompanyId, EventId, InvitationId, PersonId};
+use crate::event::{Event, EventKind, Part, Subject};
+use crate::id::{AttachmentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 use crate::is_default;
 use crate::time::Time;
+
+/// An upload's URL lasts an hour at most, and a large file that starts then may take hours more.
+const UPLOAD_PATIENCE: Duration = Duration::from_hours(6);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Job {
@@ -57,6 +60,20 @@ pub enum Sweep {
     ForgetPerson {
         person: PersonId,
     },
+    /// Deletes all that was filed under a deleted ticket, except its events.
+    ClearTicket {
+        ticket: TicketId,
+    },
+    /// Deletes the object of a file that was deleted.
+    DropFile {
+        ticket: TicketId,
+        attachment: AttachmentId,
+    },
+    /// As `DropFile`, long after the upload's URL has run out, and also for a file never completed.
+    ExpireUpload {
+        ticket: TicketId,
+        attachment: AttachmentId,
+    },
 }
 
 /// A mail to write. It is worded when it is sent, from how things stand then.
@@ -100,7 +117,11 @@ impl Job {
             id: JobId { event: event.id, index },
             version: 0,
             task,
-            due_at: Some(now),
+            due_at: Some(if matches!(task, Task::Sweep(Sweep::ExpireUpload { .. })) {
+                event.at + UPLOAD_PATIENCE
+            } else {
+                now
+            }),
             progress: Progress::default(),
             failures: 0,
             updated_at: now,
@@ -132,6 +153,16 @@ impl Task {
             (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
                 vec![Self::Mail(Letter::Invitation { company, invitation })]
             }
+            (_, Subject::Ticket(ticket), _) => match (what.kind, what.part) {
+                (EventKind::TicketDeleted, _) => vec![Self::Sweep(Sweep::ClearTicket { ticket })],
+                (EventKind::AttachmentAnnounced, Some(Part::Attachment(attachment))) => {
+                    vec![Self::Sweep(Sweep::ExpireUpload { ticket, attachment })]
+                }
+                (EventKind::AttachmentDeleted, Some(Part::Attachment(attachment))) => {
+                    vec![Self::Sweep(Sweep::DropFile { ticket, attachment })]
+                }
+                _ => Vec::new(),
+            },
             (_, Subject::Person(person), _) => Self::following_person(event, person),
             _ => Vec::new(),
         }

@@ -7,6 +7,9 @@ pub mod text;
 
 pub mod company;
 pub mod conflict;
+pub mod conversation;
+pub mod custom_field;
+pub mod directory;
 pub mod event;
 pub mod handle;
 pub mod id;
@@ -15,8 +18,11 @@ pub mod job;
 pub mod link;
 pub mod person;
 pub mod profile;
+pub mod receipt;
+pub mod search;
 pub mod sign_in;
 pub mod ticket;
+pub mod ticket_filter;
 pub mod time;
 
 /// Keeps empty values out of stored items, which are billed by size.

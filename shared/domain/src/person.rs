@@ -8,10 +8,14 @@ use crate::conflict::Conflict;
 use crate::event::Audited;
 use crate::handle::{Email, Username};
 use crate::id::{CompanyId, PersonId};
+use crate::input::Input;
 use crate::is_default;
 use crate::profile::{FullName, NamePart, Organization, PasswordHash, Visit};
 use crate::text::Phone;
 use crate::time::Time;
+
+/// Stands for someone of whom not even the name is left.
+pub const DELETED_NAME: &str = "Deleted user";
 
 choice! {
     /// A person's role in their company, lowest first.
@@ -134,14 +138,14 @@ impl Person {
         FullName { first: self.first_name.clone(), last: self.last_name.clone() }.to_string()
     }
 
-    /// What to call this person where something must be shown.
+    /// What to call this person beside what they wrote. It is never their address.
     pub fn display_name(&self) -> String {
-        let known = [
-            Some(self.name()),
-            self.username.clone().map(String::from),
-            self.email.clone().map(String::from),
-        ];
-        let unknown = if self.is_deleted() { "Deleted user" } else { "Guest" };
+        let known = [Some(self.name()), self.username.clone().map(String::from)];
+        let unknown = match self.kind {
+            _ if self.is_deleted() => DELETED_NAME,
+            PersonKind::Guest => "Guest",
+            PersonKind::Account | PersonKind::Contact => "Customer",
+        };
         known.into_iter().flatten().find(|name| !name.trim().is_empty()).unwrap_or_else(|| unknown.to_owned())
     }
 
@@ -234,11 +238,13 @@ impl Person {
         if self.role == Role::Owner {
             return Err(Conflict::OwnerNeeded);
         }
+        let username = self.username.as_ref().filter(|_| self.name().is_empty());
+        let known_as = username.and_then(|username| NamePart::parse(username.as_str()).ok());
         Ok(Self {
             id: self.id,
             version: self.version,
             standing: Standing::Deleted,
-            first_name: self.first_name.clone(),
+            first_name: known_as.unwrap_or_else(|| self.first_name.clone()),
             last_name: self.last_name.clone(),
             company: self.company,
             ..Self::new(self.kind, self.created_at)

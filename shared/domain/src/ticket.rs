@@ -1,23 +1,89 @@
 //! A ticket and its status flow.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use uuid::Uuid;
 
 use crate::conflict::Conflict;
+use crate::custom_field::CustomValues;
 use crate::event::Audited;
-use crate::id::{CompanyId, PersonId, PublicId, TicketId};
-use crate::input::Problem;
+use crate::handle::Handle;
+use crate::id::{CompanyId, IssueTypeId, PersonId, PublicId, TicketId};
+use crate::input::{Input, Problem, list};
 use crate::is_default;
 use crate::person::Person;
 use crate::text::{Paragraphs, Rule};
 use crate::time::Time;
 
-text!(Title, Rule::chars(255));
-text!(Description, Rule::LONG);
+text!(
+    #[derive(Default)]
+    Title,
+    Rule::chars(255)
+);
+text!(
+    #[derive(Default)]
+    Description,
+    Rule::LONG
+);
 text!(
     #[derive(Default)]
     Category,
     Rule::chars(100).or_blank()
 );
+
+text!(
+    /// What another system calls a ticket. It is unique in a company.
+    ExternalId,
+    Rule::chars(255)
+);
+
+string_type!(Tag);
+
+impl Handle for Tag {}
+
+impl Input for Tag {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        Ok(Self(Rule::chars(100).read(value)?.trim().to_owned()))
+    }
+
+    fn schema() -> Value {
+        Rule::chars(100).schema()
+    }
+}
+
+/// A ticket's tags, each once whatever its letter case.
+#[derive(Debug, Clone)]
+pub struct Tags(Vec<Tag>);
+
+impl Tags {
+    const MAX: usize = 50;
+}
+
+impl Input for Tags {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        let (mut tags, mut seen) = (list::<Tag>(value, Self::MAX)?, HashSet::new());
+        tags.retain(|tag| seen.insert(tag.folded()));
+        Ok(Self(tags))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "array", "items": Tag::schema(), "maxItems": Self::MAX})
+    }
+}
+
+impl From<Tags> for Vec<Tag> {
+    fn from(tags: Tags) -> Self {
+        tags.0
+    }
+}
+
+choice! {
+    /// The way by which a ticket came in.
+    #[derive(Default)]
+    Channel { #[default] Api = "api", Widget = "widget" }
+}
 
 choice! {
     /// Where a ticket stands, in the order it normally moves.
@@ -46,6 +112,16 @@ pub struct Ticket {
     #[serde(default, skip_serializing_if = "is_default")]
     pub category: Category,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub tags: Vec<Tag>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub issue_type: Option<IssueTypeId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub custom_fields: CustomValues,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub channel: Channel,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub external_id: Option<ExternalId>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub resolution: Option<Resolution>,
     pub created_at: Time,
     pub updated_at: Time,
@@ -61,19 +137,25 @@ pub struct Resolution {
 }
 
 impl Ticket {
-    pub fn new(id: TicketId, company: CompanyId, title: Title, description: Description, now: Time) -> Self {
+    /// A ticket that still lacks its text and its id.
+    pub fn draft(company: CompanyId, now: Time) -> Self {
         Self {
-            id,
+            id: Uuid::nil().into(),
             version: 0,
             public_id: PublicId::generate(),
             company,
             requester: None,
             assignee: None,
-            title,
-            description,
+            title: Title::default(),
+            description: Description::default(),
             status: Status::Open,
             priority: Priority::default(),
             category: Category::default(),
+            tags: Vec::new(),
+            issue_type: None,
+            custom_fields: CustomValues::new(),
+            channel: Channel::default(),
+            external_id: None,
             resolution: None,
             created_at: now,
             updated_at: now,
@@ -89,6 +171,21 @@ impl Ticket {
         self.status == Status::Closed
     }
 
+    /// Refuses anything new for the conversation of a closed ticket.
+    pub fn check_unclosed(&self) -> Result<(), Conflict> {
+        if self.is_closed() { Err(Conflict::TicketClosed) } else { Ok(()) }
+    }
+
+    /// Takes in a public reply. The requester's reopens a resolved ticket.
+    pub fn hear_from(&mut self, author: PersonId, now: Time) -> Result<(), Conflict> {
+        self.check_unclosed()?;
+        if self.status == Status::Resolved && self.requester == Some(author) {
+            self.move_to(Status::Open, now)?;
+        }
+        self.updated_at = now;
+        Ok(())
+    }
+
     /// The resolution, once the ticket is closed and it can no longer be withdrawn by reopening.
     pub fn final_resolution(&self) -> Option<&Resolution> {
         self.resolution.as_ref().filter(|_| self.is_closed())
@@ -100,9 +197,7 @@ impl Ticket {
         if status == self.status {
             return Ok(());
         }
-        if self.is_closed() {
-            return Err(Conflict::TicketClosed);
-        }
+        self.check_unclosed()?;
         self.status = status;
         self.closed_at = self.is_closed().then_some(now);
         if status < Status::Resolved {
@@ -132,23 +227,18 @@ impl Ticket {
         if self.assignee == Some(agent.id) {
             return Err(Conflict::AlreadyAssigned);
         }
-        self.assignee = Some(eligible_assignee(self.company, Some(agent))?);
+        if !agent.is_active() || !agent.is_staff_of(self.company) {
+            return Err(Conflict::AssigneeNotStaff);
+        }
+        self.assignee = Some(agent.id);
         Ok(())
     }
 
     pub fn unassign(&mut self) -> Result<(), Conflict> {
-        if self.is_closed() {
-            return Err(Conflict::TicketClosed);
-        }
+        self.check_unclosed()?;
         self.assignee = None;
         Ok(())
     }
-}
-
-/// The id of `agent`, if tickets of `company` can be given to them.
-pub fn eligible_assignee(company: CompanyId, agent: Option<&Person>) -> Result<PersonId, Conflict> {
-    let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
-    (agent.is_active() && agent.is_staff_of(company)).then_some(agent.id).ok_or(Conflict::AssigneeNotStaff)
 }
 
 impl Audited for Ticket {

@@ -3,11 +3,14 @@
 use std::fmt;
 use std::ops::{Add, Sub};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
+use std::sync::atomic::{AtomicI64, Ordering};
+use std::time::{Duration, SystemTime};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize, Serializer};
+use serde_json::{Value, json};
+
+use crate::input::{Input, Problem};
 
 /// An instant in UTC, always written with six decimals so that its text sorts as time does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, utoipa::ToSchema)]
@@ -58,6 +61,27 @@ impl Sub<Duration> for Time {
     }
 }
 
+impl From<Time> for SystemTime {
+    fn from(time: Time) -> Self {
+        Self::UNIX_EPOCH + time.since(Time::from_micros(0))
+    }
+}
+
+impl Input for Time {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        // In a query string, an offset's plus sign arrives as a space.
+        let time = value
+            .as_str()
+            .and_then(|text| text.parse::<Timestamp>().or_else(|_| text.replace(' ', "+").parse()).ok());
+        time.map(|time| Self::from_micros(time.as_microsecond()))
+            .ok_or_else(|| Problem::mismatch(value, "RFC 3339 time"))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "string", "format": "date-time"})
+    }
+}
+
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:.6}", self.0)
@@ -73,16 +97,19 @@ impl Serialize for Time {
 /// The system clock plus an offset that tests can move. Clones share the offset.
 #[derive(Debug, Clone, Default)]
 pub struct Clock {
-    ahead_micros: Arc<AtomicU64>,
+    ahead_micros: Arc<AtomicI64>,
 }
 
 impl Clock {
     pub fn now(&self) -> Time {
-        let ahead = Duration::from_micros(self.ahead_micros.load(Ordering::Relaxed));
-        Time::from_micros(Timestamp::now().as_microsecond()) + ahead
+        Time::from_micros(Timestamp::now().as_microsecond() + self.ahead_micros.load(Ordering::Relaxed))
     }
 
     pub fn advance(&self, by: Duration) {
-        self.ahead_micros.fetch_add(micros(by).unsigned_abs(), Ordering::Relaxed);
+        self.ahead_micros.fetch_add(micros(by), Ordering::Relaxed);
+    }
+
+    pub fn set_back(&self, by: Duration) {
+        self.ahead_micros.fetch_sub(micros(by), Ordering::Relaxed);
     }
 }

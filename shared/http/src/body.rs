@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use axum::extract::{FromRequest, Request};
-use axum::http::{HeaderMap, Method, header};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderValue, Method, header};
+use deskless_app::Call;
 use deskless_domain::input::{Problem, Problems};
 use encoding_rs::{Encoding, UTF_8};
 use serde_json::{Map, Value};
@@ -22,11 +24,48 @@ impl<T: Fields, S: Sync> FromRequest<S> for Body<T> {
     type Rejection = Failure;
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Failure> {
-        let (head, body) = request.into_parts();
-        let bytes = axum::body::to_bytes(body, MAX_BYTES).await.map_err(|_| Failure::TooLarge(MAX_BYTES))?;
-        let object = parse(&decode(&head.headers, &bytes)?)?;
+        let (head, object) = receive(request).await?;
         Ok(Self(T::read(&object, head.method == Method::PATCH)))
     }
+}
+
+/// As [`Body`], for a route that honours `Idempotency-Key`.
+pub struct Repeatable<T> {
+    fields: T,
+    key: Option<(HeaderValue, String, String)>,
+}
+
+impl<T> Repeatable<T> {
+    pub fn made_by(self, call: Call) -> Result<(Call, T), Failure> {
+        match self.key {
+            Some((key, route, body)) => Ok((call.once(key.as_bytes(), &route, &body)?, self.fields)),
+            None => Ok((call, self.fields)),
+        }
+    }
+}
+
+impl<T: Fields, S: Sync> FromRequest<S> for Repeatable<T> {
+    type Rejection = Failure;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self, Failure> {
+        let (head, object) = receive(request).await?;
+        let fields = T::read(&object, false);
+        // Bodies that differ only in spacing or the order of their fields are the same body.
+        let mut body = Value::Object(object);
+        body.sort_all_objects();
+        let key = head
+            .headers
+            .get("idempotency-key")
+            .map(|key| (key.clone(), head.uri.path().to_owned(), body.to_string()));
+        Ok(Self { fields, key })
+    }
+}
+
+async fn receive(request: Request) -> Result<(Parts, Map<String, Value>), Failure> {
+    let (head, body) = request.into_parts();
+    let bytes = axum::body::to_bytes(body, MAX_BYTES).await.map_err(|_| Failure::TooLarge(MAX_BYTES))?;
+    let object = parse(&decode(&head.headers, &bytes)?)?;
+    Ok((head, object))
 }
 
 /// A byte-order mark outranks the `charset` parameter, which outranks the default of UTF-8.

@@ -6,6 +6,7 @@ use std::net::{IpAddr, SocketAddr};
 use axum::extract::{ConnectInfo, FromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, header};
+use deskless_app::tickets::TicketAt;
 use deskless_app::{App, Call, Error};
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Denied;
@@ -71,6 +72,11 @@ impl Path {
     pub fn get<T: Input>(&self, name: &str) -> Result<T, Denied> {
         self.0.get(name).and_then(|text| T::parse(text).ok()).ok_or(Denied::NotFound)
     }
+
+    /// The ticket that `{ticket}` names by UUID, number or `public_id`.
+    pub fn ticket(&self) -> Result<TicketAt, Denied> {
+        self.get("ticket").map(TicketAt::Named)
+    }
 }
 
 impl<S: Send + Sync> FromRequestParts<S> for Path {
@@ -82,14 +88,17 @@ impl<S: Send + Sync> FromRequestParts<S> for Path {
     }
 }
 
-/// The fields of a query string.
+/// The fields of a query string. An empty one counts as left out, as a form sends it.
 pub struct Query<T>(pub T);
 
 impl<T: Fields, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Failure;
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
-        let values: Map<_, _> = query_pairs(head).map(|(name, value)| (name, value.into())).collect();
+        let values: Map<_, _> = query_pairs(head)
+            .filter(|(_, value)| !value.is_empty())
+            .map(|(name, value)| (name, value.into()))
+            .collect();
         Ok(Self(T::read(&values, false)))
     }
 }

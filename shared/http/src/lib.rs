@@ -15,7 +15,7 @@ mod wording;
 
 pub use axum::Json;
 use axum::http::StatusCode;
-pub use body::Body;
+pub use body::{Body, Repeatable};
 pub use extract::{Anyone, Path, Public, Query, SignedIn};
 pub use failure::Failure;
 pub use paging::{BareArray, Linked, Page, Paged};

@@ -76,6 +76,13 @@ impl Change {
         self.move_claims(Some(before), Some(after))
     }
 
+    /// Writes a record that has no claims, whatever is in its place.
+    pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_tenant(record)?;
+        self.writes.push((Write::Put(encode(record)?), Expect::Anything));
+        Ok(())
+    }
+
     pub fn delete<T: Record>(&mut self, record: &T) -> Result<()> {
         self.check_tenant(record)?;
         self.writes.push((Write::Delete(record.key().0), Expect::unchanged(record)));

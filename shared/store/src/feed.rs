@@ -9,6 +9,8 @@ use aws_sdk_dynamodb::types::AttributeValue;
 use futures::{FutureExt, StreamExt, TryStreamExt, future, stream};
 
 use crate::item::{Item, List, Place, decode, string, text};
+use crate::records::ticket;
+use crate::search::Sieve;
 use crate::table::BATCH_READ;
 use crate::{Record, Result, Table};
 
@@ -25,13 +27,22 @@ pub struct Feed<T> {
     descending: bool,
     /// The positions covered, both inclusive.
     range: (String, String),
+    pub(crate) sieve: Option<Sieve>,
     record: PhantomData<fn() -> T>,
 }
 
-enum Lane {
+pub(crate) enum Lane {
     Index(List),
-    /// A partition of the table itself.
-    Partition(String),
+    /// The items of a partition whose sort key is `prefix` and then their position.
+    Partition {
+        pk: String,
+        prefix: String,
+    },
+    /// A partition whose sort keys are the positions of one company's tickets.
+    Pointers {
+        pk: String,
+        company_number: u64,
+    },
 }
 
 /// Which page to read.
@@ -50,9 +61,10 @@ pub struct Page<U> {
     pub next: Option<String>,
 }
 
-struct Row {
-    position: String,
-    place: Place,
+pub(crate) struct Row {
+    pub position: String,
+    /// `None` for a row that is already known to be unwanted.
+    pub place: Option<Place>,
     /// Present when the lane is a partition, whose query returns whole items.
     item: Option<Item>,
 }
@@ -87,25 +99,31 @@ impl<U> Page<U> {
 
 impl<T> Feed<T> {
     pub(crate) fn of(lists: impl IntoIterator<Item = List>) -> Self {
-        Self::new(lists.into_iter().map(Lane::Index).collect(), "")
+        Self::new(lists.into_iter().map(Lane::Index))
     }
 
     /// The items of partition `pk` whose sort key starts with `prefix`.
     pub(crate) fn within(pk: String, prefix: &str) -> Self {
-        Self::new(vec![Lane::Partition(pk)], prefix)
+        Self::within_each(&pk, [prefix.to_owned()])
     }
 
-    fn new(lanes: Vec<Lane>, prefix: &str) -> Self {
+    pub(crate) fn within_each(pk: &str, prefixes: impl IntoIterator<Item = String>) -> Self {
+        Self::new(prefixes.into_iter().map(|prefix| Lane::Partition { pk: pk.to_owned(), prefix }))
+    }
+
+    pub(crate) fn new(lanes: impl IntoIterator<Item = Lane>) -> Self {
         // Positions are printable ASCII, so these two enclose them all.
+        let range = (" ".to_owned(), "~".to_owned());
         Self {
-            lanes,
+            lanes: lanes.into_iter().collect(),
             descending: false,
-            range: (format!("{prefix} "), format!("{prefix}~")),
+            range,
+            sieve: None,
             record: PhantomData,
         }
     }
 
-    pub(crate) fn newest_first(self) -> Self {
+    pub fn newest_first(self) -> Self {
         Self { descending: true, ..self }
     }
 
@@ -122,7 +140,7 @@ impl<T> Feed<T> {
     fn holds(&self, item: &Item) -> bool {
         self.lanes.iter().any(|lane| match lane {
             Lane::Index(list) => text(item, &list.index.pk()) == list.pk,
-            Lane::Partition(_) => true,
+            Lane::Partition { .. } | Lane::Pointers { .. } => true,
         })
     }
 }
@@ -142,7 +160,7 @@ impl Table {
             let (proposed, resume) = self.propose(feed, at.as_deref(), stride).await?;
             let mut batches = stream::iter(proposed)
                 .chunks(BATCH_READ)
-                .map(|batch| self.fill(batch))
+                .map(|batch| self.fill(feed, batch))
                 .buffered(BATCHES_AT_ONCE);
             while let Some(batch) = batches.try_next().await? {
                 for Row { position, item, .. } in batch {
@@ -182,7 +200,7 @@ impl Table {
     }
 
     /// Up to `count` rows of all lanes in order, and where to go on if there may be more.
-    async fn propose<T>(
+    pub(crate) async fn propose<T>(
         &self,
         feed: &Feed<T>,
         after: Option<&str>,
@@ -217,9 +235,10 @@ impl Table {
         after: Option<&str>,
         limit: usize,
     ) -> Result<(Vec<Row>, Option<String>)> {
-        let (index, partition) = match lane {
-            Lane::Index(list) => (Some(list.index), &list.pk),
-            Lane::Partition(pk) => (None, pk),
+        let (index, partition, prefix) = match lane {
+            Lane::Index(list) => (Some(list.index), &list.pk, ""),
+            Lane::Partition { pk, prefix } => (None, pk, prefix.as_str()),
+            Lane::Pointers { pk, .. } => (None, pk, ""),
         };
         let (pk, sk) =
             index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
@@ -236,39 +255,43 @@ impl Table {
             .consistent_read(index.is_none())
             .key_condition_expression(format!("{pk} = :pk AND {sk} BETWEEN :low AND :high"))
             .expression_attribute_values(":pk", string(partition))
-            .expression_attribute_values(":low", string(low))
-            .expression_attribute_values(":high", string(high))
+            .expression_attribute_values(":low", string(format!("{prefix}{low}")))
+            .expression_attribute_values(":high", string(format!("{prefix}{high}")))
             .scan_index_forward(!feed.descending)
             .limit(limit.try_into().unwrap_or(i32::MAX));
+        let position = |item: &Item| text(item, &sk).strip_prefix(prefix).unwrap_or_default().to_owned();
         loop {
             let answer = query.clone().send().boxed().await?;
-            let stop = answer.last_evaluated_key.as_ref().map(|key| text(key, &sk).to_owned());
+            let stop = answer.last_evaluated_key.as_ref().map(position);
             if stop.is_some() && stop.as_deref() == after {
                 // The page held nothing new, and starting from `after` again would not either.
                 query = query.set_exclusive_start_key(answer.last_evaluated_key);
                 continue;
             }
-            let row = |item: Item| Row {
-                position: text(&item, &sk).to_owned(),
-                place: Place::of(&item),
-                item: index.is_none().then_some(item),
+            let row = |item: Item| match lane {
+                Lane::Index(_) => {
+                    Row { position: position(&item), place: Some(Place::of(&item)), item: None }
+                }
+                Lane::Partition { .. } => Row { position: position(&item), place: None, item: Some(item) },
+                Lane::Pointers { company_number, .. } => Row {
+                    place: ticket::at_position(*company_number, &position(&item)),
+                    position: position(&item),
+                    item: None,
+                },
             };
             return Ok((answer.items.into_iter().flatten().map(row).collect(), stop));
         }
     }
 
-    /// Reads the items that an index proposed.
-    async fn fill(&self, mut rows: Vec<Row>) -> Result<Vec<Row>> {
-        let mut places: Vec<Place> = Vec::new();
-        for row in rows.iter().filter(|row| row.item.is_none()) {
-            // A lagging index can show one item at its old position and its new one.
-            if !places.contains(&row.place) {
-                places.push(row.place.clone());
-            }
+    /// Reads the items that the lanes proposed.
+    async fn fill<T>(&self, feed: &Feed<T>, mut rows: Vec<Row>) -> Result<Vec<Row>> {
+        if let Some(sieve) = &feed.sieve {
+            self.sift(sieve, &mut rows).await?;
         }
-        let mut items = self.fetch(&places).await?;
-        for row in rows.iter_mut().filter(|row| row.item.is_none()) {
-            row.item = items.remove(&row.place);
+        let mut items =
+            self.fetch(&rows.iter().filter_map(|row| row.place.clone()).collect::<Vec<_>>()).await?;
+        for row in &mut rows {
+            row.item = row.item.take().or_else(|| items.remove(row.place.as_ref()?));
         }
         Ok(rows)
     }

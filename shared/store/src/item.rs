@@ -160,7 +160,8 @@ pub(crate) fn encode<T: Record>(record: &T) -> Result<Item> {
         item.insert(list.index.sk(), AttributeValue::S(position));
     }
     // Noted on the item so that erasure can release them without knowing its type.
-    let claims: Vec<_> = record.claims().into_iter().map(|claim| AttributeValue::S(claim.place.pk)).collect();
+    let claims: Vec<_> =
+        record.claims().into_iter().map(|claim| AttributeValue::M(claim.place.to_item())).collect();
     if !claims.is_empty() {
         item.insert("claims".to_owned(), AttributeValue::L(claims));
     }
@@ -188,7 +189,7 @@ pub(crate) fn decode<T: DeserializeOwned>(tag: &str, item: Item) -> Result<Optio
 
 pub(crate) fn claims_of(item: &Item) -> impl Iterator<Item = Place> {
     let claims = item.get("claims").and_then(|claims| claims.as_l().ok()).into_iter().flatten();
-    claims.filter_map(|pk| Some(Place::claim(pk.as_s().ok()?.clone())))
+    claims.filter_map(|key| Some(Place::of(key.as_m().ok()?)))
 }
 
 pub(crate) fn text<'a>(item: &'a Item, name: &str) -> &'a str {

@@ -1,8 +1,9 @@
-//! The single table. Only this crate knows keys; docs/table.md maps them.
+//! The single table and the bucket. Only this crate knows keys; docs/table.md maps them.
 //!
 //! The SDK's futures are boxed where they are made: inlined, they nest deeper than the compiler follows.
 
 mod aws;
+mod bucket;
 mod change;
 mod error;
 mod feed;
@@ -11,9 +12,11 @@ mod purge;
 mod reads;
 mod records;
 mod retry;
+mod search;
 mod table;
 
 pub use aws::Aws;
+pub use bucket::{Bucket, Upload};
 pub use change::Change;
 pub use error::{Error, Result};
 pub use feed::{Feed, Page, Window};

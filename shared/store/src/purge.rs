@@ -1,17 +1,41 @@
 //! Wholesale deletion, for erasure. Every call can be repeated, or cut short and repeated.
 
+use aws_sdk_dynamodb::error::SdkError;
+use aws_sdk_dynamodb::operation::query::{QueryError, QueryOutput};
+use aws_smithy_async::future::pagination_stream::PaginationStream;
 use deskless_auth::policy::Background;
+use deskless_domain::conversation::Attachment;
+use deskless_domain::event::Event;
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::person::Person;
 
-use crate::item::{Item, Place, TOMBSTONE_TYPE, claims_of, string, text};
+use crate::item::{Item, Place, TOMBSTONE_TYPE, claims_of, decode, string, text};
 use crate::records::{company, person, ticket};
-use crate::{Record, Result, Table};
+use crate::{Bucket, Record, Result, Table, search};
 
 impl Table {
-    /// Deletes a ticket with all that is filed under it.
-    pub async fn purge_ticket(&self, _: Background, company: CompanyId, number: u64) -> Result<()> {
-        self.purge(ticket::partition(company.number(), number), |_| true).await
+    /// Deletes a ticket with all that is filed under it, files included, and if wanted its events.
+    pub async fn purge_ticket(
+        &self,
+        authority: Background,
+        bucket: &Bucket,
+        company_number: u64,
+        number: u64,
+        with_events: bool,
+    ) -> Result<()> {
+        let mut pages = self.partition(ticket::partition(company_number, number));
+        while let Some(page) = pages.try_next().await? {
+            let items: Vec<_> =
+                page.items().iter().filter(|item| with_events || text(item, "type") != Event::TYPE).collect();
+            for item in &items {
+                if let Some(file) = decode::<Attachment>(Attachment::TYPE, Item::clone(item))? {
+                    bucket.delete(authority, file.ticket, file.id).await?;
+                }
+                self.remove(&search::rows_of(item)?).await?;
+            }
+            self.remove_with_claims(&items).await?;
+        }
+        Ok(())
     }
 
     /// Deletes a person with their sign-ins and their own events.
@@ -38,17 +62,28 @@ impl Table {
     }
 
     async fn purge(&self, pk: String, doomed: impl Fn(&Item) -> bool) -> Result<()> {
-        let mut pages = (self.client.query().table_name(&self.name).consistent_read(true))
+        let mut pages = self.partition(pk);
+        while let Some(page) = pages.try_next().await? {
+            self.remove_with_claims(&page.items().iter().filter(|item| doomed(item)).collect::<Vec<_>>())
+                .await?;
+        }
+        Ok(())
+    }
+
+    /// What an item leads to goes first, since afterwards nothing would.
+    async fn remove_with_claims(&self, items: &[&Item]) -> Result<()> {
+        self.remove(&items.iter().flat_map(|item| claims_of(item)).collect::<Vec<_>>()).await?;
+        self.remove(&items.iter().map(|item| Place::of(item)).collect::<Vec<_>>()).await
+    }
+
+    pub(crate) fn partition(
+        &self,
+        pk: String,
+    ) -> PaginationStream<Result<QueryOutput, SdkError<QueryError>>> {
+        (self.client.query().table_name(&self.name).consistent_read(true))
             .key_condition_expression("pk = :pk")
             .expression_attribute_values(":pk", string(pk))
             .into_paginator()
-            .send();
-        while let Some(page) = pages.try_next().await? {
-            let items = || page.items().iter().filter(|item| doomed(item));
-            // Claims first: once its item is gone, nothing leads to a claim.
-            self.remove(&items().flat_map(claims_of).collect::<Vec<_>>()).await?;
-            self.remove(&items().map(Place::of).collect::<Vec<_>>()).await?;
-        }
-        Ok(())
+            .send()
     }
 }

@@ -31,6 +31,18 @@ impl<'t> Reads<'t> {
         }
     }
 
+    /// Whether a read now would go to the table for what is queued.
+    pub fn is_waiting(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
+    /// Reads what is queued.
+    pub async fn flush(&mut self) -> Result<()> {
+        let mut found = self.table.fetch(&self.queue).await?;
+        self.known.extend(self.queue.drain(..).map(|place| (place.clone(), found.remove(&place))));
+        Ok(())
+    }
+
     pub async fn get<T: Record>(&mut self, key: Key<T>) -> Result<Option<T::Read>> {
         let item = self.item(key.0).await?;
         Ok(item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten().map(T::into_read))
@@ -63,8 +75,7 @@ impl<'t> Reads<'t> {
     async fn item(&mut self, place: Place) -> Result<Option<Item>> {
         if !self.known.contains_key(&place) {
             self.want(Key::<()>::at(place.clone()));
-            let mut found = self.table.fetch(&self.queue).await?;
-            self.known.extend(self.queue.drain(..).map(|place| (place.clone(), found.remove(&place))));
+            self.flush().await?;
         }
         Ok(self.known.get(&place).cloned().flatten())
     }

@@ -1,6 +1,6 @@
 //! The table's client, and the plain calls that the rest of the crate builds on.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use aws_sdk_dynamodb::Client;
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
@@ -39,8 +39,10 @@ impl Table {
         self.fetch(&[Place::claim("HEALTH".to_owned())]).await.map(drop)
     }
 
-    /// Reads distinct places consistently. Those that are empty are missing from the result.
+    /// Reads places consistently. Those that are empty are missing from the result.
     pub(crate) async fn fetch(&self, places: &[Place]) -> Result<HashMap<Place, Item>> {
+        // A call may name a key only once, and a lagging index can show one item at two positions.
+        let places: Vec<Place> = places.iter().collect::<HashSet<_>>().into_iter().cloned().collect();
         let batches =
             futures::future::try_join_all(places.chunks(BATCH_READ).map(|batch| self.fetch_batch(batch)));
         Ok(batches.await?.into_iter().flatten().map(|item| (Place::of(&item), item)).collect())

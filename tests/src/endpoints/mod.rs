@@ -10,6 +10,8 @@ const CALLERS: [&str; 11] =
     ["anon", "guest", "none", "req", "user", "idle", "agent", "admin", "owner", "rival", "root"];
 /// Stands in every text of Acme's that an outsider must never be shown.
 const CONFIDENTIAL: &str = "confidential";
+/// Stands in an internal note, which the requester must never be shown.
+const INTERNAL: &str = "for staff only";
 const OUTSIDERS: [&str; 4] = ["anon", "guest", "none", "rival"];
 
 struct Row {
@@ -35,7 +37,7 @@ fn rows() -> Vec<Row> {
 
 struct World {
     callers: [Client; CALLERS.len()],
-    /// For `$name` in a body, and for a path's parameter by the segment before it.
+    /// For `$name` in a body, and for a path's parameter by its own name or else the segment before it.
     values: BTreeMap<&'static str, Value>,
 }
 
@@ -53,6 +55,19 @@ impl World {
             admin.assign(ticket, &agent).await.is(200);
         }
         agent.close_with(&closed, CONFIDENTIAL).await;
+        let comment = req.reply(&open, CONFIDENTIAL).await;
+        agent.note(&open, INTERNAL).await;
+        let file = req.announce(&open, CONFIDENTIAL, 1, None).await.is(201);
+        desk.upload(&file, b"x").await.is(200);
+        let issue_type =
+            admin.post("/api/v1/issue-types", json!({"key": "BUG", "label": "Bug"})).await.is(201);
+        let field = admin
+            .post(
+                "/api/v1/field-definitions",
+                json!({"key": "order", "label": "Order", "datatype": "string"}),
+            )
+            .await
+            .is(201);
         let contact = desk.anon.contact(&acme, "contact").await;
         let invitation =
             admin.post("/api/v1/invitations", json!({"email": "invited@example.com"})).await.is(201);
@@ -79,6 +94,11 @@ impl World {
             ("invitations", invitation["id"].clone()),
             ("sign-ins", user.list("/api/v1/me/sign-ins").await[0]["id"].clone()),
             ("users", user.uuid.clone().into()),
+            ("{ticket}", open.uuid.into()),
+            ("comments", comment["id"].clone()),
+            ("attachments", file["id"].clone()),
+            ("issue-types", issue_type["id"].clone()),
+            ("field-definitions", field["id"].clone()),
             ("idle", idle.id.clone()),
             ("company", acme.id),
             ("companies", acme.slug.into()),
@@ -108,7 +128,11 @@ impl World {
     fn path(&self, route: &str) -> String {
         let segments: Vec<_> = route.split('/').collect();
         let fill = |pair: &[&str]| {
-            if pair[1].starts_with('{') { text(&self.values[pair[0]]) } else { pair[1].to_owned() }
+            if pair[1].starts_with('{') {
+                text(self.values.get(pair[1]).unwrap_or_else(|| &self.values[pair[0]]))
+            } else {
+                pair[1].to_owned()
+            }
         };
         segments.windows(2).map(|pair| format!("/{}", fill(pair))).collect()
     }
@@ -129,7 +153,10 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
     let mut faults = Vec::new();
     for row in rows() {
         for ((name, caller), expected) in CALLERS.iter().zip(&world.callers).zip(&row.statuses) {
-            let (reply, cost) = desk.wire.measure(caller.send(row.method, &world.path(row.route), world.body(&row.body))).await;
+            let (reply, cost) = desk
+                .wire
+                .measure(caller.send(row.method, &world.path(row.route), world.body(&row.body)))
+                .await;
             let rescanned = if cost.writes > 0 { Some(desk.items().await) } else { None };
             let after = rescanned.as_ref().unwrap_or(&before);
             let told =
@@ -149,6 +176,8 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
                 && reply.text().contains(CONFIDENTIAL)
             {
                 fault(format!("an outsider was shown {}", reply.text()));
+            } else if *name == "req" && reply.text().contains(INTERNAL) {
+                fault(format!("the requester was shown {}", reply.text()));
             }
             if cost.writes > 0 {
                 desk.restore_from(after, &before).await;

@@ -17,9 +17,11 @@ pub struct Team {
     pub owner: Client,
 }
 
-/// A ticket as the ticketing surface made it.
 pub struct Ticket {
+    /// On the ticketing surface.
     pub path: String,
+    pub v1: String,
+    pub uuid: String,
     pub id: Value,
     pub public_id: String,
 }
@@ -125,13 +127,37 @@ impl Client {
     }
 
     pub async fn file(&self, team: &Team, title: &str) -> Ticket {
-        let ticket =
-            self.post(&team.tickets(), json!({"title": title, "description": "Please help."})).await.is(201);
+        self.file_with(team, json!({"title": title})).await
+    }
+
+    pub async fn file_with(&self, team: &Team, fields: Value) -> Ticket {
+        let ticket = self.try_filing(team, fields).await.is(201);
         Ticket {
-            path: format!("{}{}/", team.tickets(), ticket["id"]),
-            id: ticket["id"].clone(),
+            path: format!("{}{}/", team.tickets(), ticket["number"]),
+            v1: format!("/api/v1/tickets/{}", text(&ticket["id"])),
+            uuid: text(&ticket["id"]),
+            id: ticket["number"].clone(),
             public_id: text(&ticket["public_id"]),
         }
+    }
+
+    pub async fn try_filing(&self, team: &Team, fields: Value) -> super::Reply {
+        let mut body = json!({"company": team.slug, "title": "Help", "description": "Please help."});
+        body.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+        self.post("/api/v1/tickets", body).await
+    }
+
+    pub async fn reply(&self, ticket: &Ticket, body: &str) -> Value {
+        self.post(&ticket.at("comments"), json!({"body": body})).await.is(201)
+    }
+
+    pub async fn note(&self, ticket: &Ticket, body: &str) -> Value {
+        self.post(&ticket.at("comments"), json!({"body": body, "visibility": "internal"})).await.is(201)
+    }
+
+    /// The numbers of the tickets that a v1 query finds.
+    pub async fn find(&self, query: &str) -> Value {
+        super::column(&self.list(&format!("/api/v1/tickets?{query}")).await, "number")
     }
 
     pub async fn assign(&self, ticket: &Ticket, agent: &Client) -> super::Reply {
@@ -154,5 +180,17 @@ impl Team {
 
     pub fn tickets(&self) -> String {
         format!("{}tickets/", self.path())
+    }
+}
+
+impl Ticket {
+    /// The v1 path of something under the ticket.
+    pub fn at(&self, rest: &str) -> String {
+        format!("{}/{rest}", self.v1)
+    }
+
+    /// The v1 path of `item` in one of the ticket's lists.
+    pub fn item(&self, list: &str, item: &Value) -> String {
+        self.at(&format!("{list}/{}", text(&item["id"])))
     }
 }

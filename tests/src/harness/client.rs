@@ -1,5 +1,5 @@
 use reqwest::Method;
-use reqwest::header::HeaderMap;
+use reqwest::header::{HeaderMap, HeaderName};
 use serde_json::Value;
 
 /// Someone who calls the API: anonymous, or signed in.
@@ -46,9 +46,9 @@ impl Client {
         }
     }
 
-    pub fn with_header(&self, name: &'static str, value: &str) -> Self {
+    pub fn with_header(&self, name: &str, value: &str) -> Self {
         let mut client = self.clone();
-        client.headers.insert(name, value.parse().unwrap());
+        client.headers.insert(name.parse::<HeaderName>().unwrap(), value.parse().unwrap());
         client
     }
 

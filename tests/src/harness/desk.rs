@@ -29,6 +29,12 @@ impl Desk {
         Self::start_with(|_| {}).await
     }
 
+    /// With access tokens that outlast a test which moves the clock by weeks.
+    pub async fn start_long_lived() -> Self {
+        Self::start_with(|options| options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000"))
+            .await
+    }
+
     /// With the rate limits that are otherwise off.
     pub async fn start_limited() -> Self {
         Self::start_with(|options| options.environment = Environment::default()).await
@@ -59,6 +65,10 @@ impl Desk {
 
     pub fn advance(&self, by: Duration) {
         self.clock.advance(by);
+    }
+
+    pub fn set_back(&self, by: Duration) {
+        self.clock.set_back(by);
     }
 
     /// Settles now, and again once the jobs' second sweeps are due.

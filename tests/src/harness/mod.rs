@@ -3,6 +3,7 @@
 mod cast;
 mod client;
 mod desk;
+mod files;
 mod iam;
 mod mail;
 pub mod process;
@@ -10,7 +11,7 @@ mod wire;
 
 use std::path::{Path, PathBuf};
 
-pub use cast::{PASSWORD, Team};
+pub use cast::{PASSWORD, Team, Ticket};
 pub use client::{Client, Reply};
 pub use desk::Desk;
 pub use mail::SmtpServer;

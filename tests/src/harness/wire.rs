@@ -38,6 +38,7 @@ pub struct Wire(Arc<Mutex<State>>);
 struct State {
     cost: Cost,
     faults: Vec<(&'static str, Fault, usize)>,
+    bucket_down: bool,
     lacking: BTreeSet<String>,
 }
 
@@ -47,8 +48,13 @@ impl Wire {
         self.state().faults.push((operation, fault, times));
     }
 
+    pub fn break_bucket(&self) {
+        self.state().bucket_down = true;
+    }
+
     pub fn heal(&self) {
         self.state().faults.clear();
+        self.state().bucket_down = false;
     }
 
     pub async fn cost_of<T>(&self, work: impl Future<Output = T>) -> Cost {
@@ -70,6 +76,10 @@ impl Wire {
 }
 
 impl Tap for Wire {
+    fn bucket_fails(&self) -> bool {
+        self.state().bucket_down
+    }
+
     fn call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, Answer> {
         let mut state = self.state();
         state.lacking.extend(iam::lacking(&call));

@@ -42,7 +42,7 @@ async fn a_contact_never_holds_a_staff_role_a_password_or_a_company() {
         .post("/api/v1/users", json!({"email": "kim@example.com", "kind": "contact", "role": "agent"}))
         .await
         .is(409);
-    acme.owner.post("/api/v1/companies/acme/transfer", json!({"user_id": sam.uuid})).await.is(409);
+    acme.owner.post("/api/v1/companies/acme/transfer", json!({"user_id": sam.uuid})).await.is(422);
     sam.post("/api/v1/companies", json!({"name": "Mine"})).await.is(403);
     sam.get(&acme.path()).await.is(404);
 }
@@ -114,4 +114,36 @@ async fn deleting_a_company_ends_and_erases_its_contacts_guests_and_invitations(
     desk.settle_fully().await;
     let left = format!("{:?}", desk.items().await);
     assert!(!left.contains("private@") && !left.contains(&format!("P#{}", guest.id)), "{left}");
+}
+
+#[tokio::test]
+async fn a_ticket_filed_under_an_address_goes_to_its_contact_and_never_to_whoever_typed_it() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let account = desk.account("sam").await;
+    for (filer, name) in [(&desk.anon, "sam"), (&acme.owner, "kim")] {
+        let typed = desk.anon.contact(&acme, name).await;
+        let ticket = filer.file_with(&acme, json!({"requester_email": typed.email.to_uppercase()})).await;
+        assert_eq!(acme.owner.get(&ticket.v1).await.is(200)["requester_id"], typed.uuid);
+        assert_eq!([typed.get(&ticket.v1).await.status, typed.renew().await.status], [401, 401]);
+        account.get(&ticket.v1).await.is(404);
+
+        ask(&desk, &typed.email).await;
+        let proven = follow(&desk, desk.mail().await.token()).await;
+        filer.file_with(&acme, json!({"requester_email": typed.email})).await;
+        assert_eq!(proven.find("").await.as_array().unwrap().len(), 2);
+    }
+
+    desk.anon
+        .file_with(&acme, json!({"requester_email": "new@example.com", "requester_name": "Jo Park"}))
+        .await;
+    assert_eq!(acme.owner.list("/api/v1/users?kind=contact").await[2]["name"], "Jo Park");
+    desk.anon
+        .post(
+            "/users/register",
+            json!({"company_id": acme.uuid, "email": "new@example.com", "name": "Not Jo"}),
+        )
+        .await
+        .is(400);
+    account.try_filing(&acme, json!({"requester_email": "kim@example.com"})).await.is(403);
 }

@@ -21,7 +21,7 @@ async fn an_owner_transfers_the_company_and_only_then_can_leave() {
     acme.owner.assign(&ticket, &acme.owner).await.is(200);
 
     assert_eq!(acme.owner.post("/api/v1/me/leave", json!({})).await.is(409)["code"], "owner_needed");
-    acme.owner.post(TRANSFER, json!({"user_id": outsider.uuid})).await.is(409);
+    acme.owner.post(TRANSFER, json!({"user_id": outsider.uuid})).await.is(422);
     assert_eq!(acme.owner.post(TRANSFER, json!({"user_id": sam.id})).await.is(200)["owner_id"], sam.uuid);
     assert_eq!(column(&sam.list("/api/v1/users").await, "role"), json!(["admin", "owner"]));
     acme.owner.delete(&acme.path()).await.is(403);

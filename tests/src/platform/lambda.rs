@@ -58,12 +58,7 @@ async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&str,
     let address = listener.local_addr().unwrap().to_string();
     let server = tokio::spawn(axum::serve(listener, runtime).into_future());
 
-    let (_, properties) = TEMPLATE.functions().find(|(name, _)| *name == function).unwrap();
-    let declared =
-        [&TEMPLATE.0["Globals"]["Function"], properties].map(|source| &source["Environment"]["Variables"]);
-    let given = |(name, _): &(String, String)| {
-        name.starts_with("AWS_") || declared.iter().any(|set| set.get(name).is_some())
-    };
+    let given = |(name, _): &(String, String)| name.starts_with("AWS_") || TEMPLATE.gives(function, name);
     let mut variables = env_file(desk.stack.env_file.as_ref().unwrap());
     let settings =
         [("AWS_ENDPOINT_URL", &*format!("http://{address}")), ("DESKLESS_DELIVER_FUNCTION", "deliver")];
@@ -124,6 +119,12 @@ fn expectations() -> Vec<(&'static str, Value)> {
         ("resolutions/read", http(200, json!({"resolution": {"resolution_text": "Fixed"}}))),
         ("tickets/create", http(201, json!({"id": 2, "title": "Café menu is missing"}))),
         ("tickets/read-by-public-id", http(200, json!({"id": 1}))),
+        ("comments/create", http(201, json!({"visibility": "public"}))),
+        (
+            "attachments/announce",
+            http(201, json!({"uploadHeaders": {"content-length": "12", "if-none-match": "*"}})),
+        ),
+        ("directory/create-issue-type", http(201, json!({"key": "BUG", "active": true}))),
         ("stream/company-deleted", json!({"batchItemFailures": []})),
         (
             "stream/one-unreadable-record",

@@ -101,7 +101,10 @@ async fn requests_stay_within_their_round_trips_and_read_only_their_page() {
         acme.owner.assign(&sam.file(&acme, "Help").await, &agent).await.is(200);
     }
     let wire = &desk.wire;
-    assert_eq!(wire.cost_of(sam.file(&acme, "Help")).await.round_trips, 3);
+    assert_eq!(
+        wire.cost_of(sam.post(&acme.tickets(), json!({"title": "T", "description": "D"}))).await.round_trips,
+        3
+    );
     assert_eq!(wire.cost_of(acme.owner.assign(&ticket, &agent)).await.round_trips, 3);
     assert_eq!(wire.cost_of(agent.set_status(&ticket, "resolved")).await.round_trips, 3);
     let page = format!("{}?limit=5", acme.tickets());

@@ -63,9 +63,10 @@ impl Worker {
     async fn purge_tickets(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
         let done: u64 = after.and_then(|number| number.parse().ok()).unwrap_or(0);
         let last = self.table.last_ticket_number(self.authority, company).await?;
+        let bucket = self.bucket()?;
         let through = last.min(done + STEP as u64);
         let purges = stream::iter(done + 1..=through)
-            .map(|number| self.table.purge_ticket(self.authority, company, number));
+            .map(|number| self.table.purge_ticket(self.authority, bucket, company.number(), number, true));
         purges.buffer_unordered(PURGES_AT_ONCE).try_collect::<()>().await?;
         Ok((through < last).then(|| through.to_string()))
     }

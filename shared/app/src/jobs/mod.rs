@@ -1,6 +1,7 @@
 //! Running jobs: a step at a time, under a lease, saving the place after each.
 
 mod erase_company;
+mod files;
 mod release_work;
 
 use std::time::{Duration, Instant};
@@ -21,7 +22,9 @@ const STEP: usize = 100;
 enum Step {
     /// There is more to do, from the updated progress.
     More,
+    /// Through once. A second sweep follows.
     Swept,
+    Done,
 }
 
 impl Worker {
@@ -44,6 +47,9 @@ impl Worker {
     }
 
     pub(crate) async fn run(&self, mut job: Job, slice: Duration) -> Result<()> {
+        if !job.is_due(self.clock.now()) {
+            return self.save(&mut job).await.map(drop);
+        }
         if let Task::Sweep(sweep) = job.task {
             return self.sweep(job, sweep, slice).await;
         }
@@ -70,6 +76,7 @@ impl Worker {
             job.failures = if step.is_ok() { 0 } else { job.failures + 1 };
             job.due_at = match step {
                 Ok(Step::More) => Some(if going_on { now + LEASE } else { now }),
+                Ok(Step::Done) => None,
                 Ok(Step::Swept) if job.progress.second_sweep => None,
                 Ok(Step::Swept) => {
                     job.progress = Progress { second_sweep: true, ..Progress::default() };
@@ -97,6 +104,20 @@ impl Worker {
         match sweep {
             Sweep::EraseCompany { company } => self.erase_company(company, progress).await,
             Sweep::ReleaseWork { company, person } => self.release_work(company, person, progress).await,
+            Sweep::DropFile { ticket, attachment } => self.drop_file(ticket, attachment).await,
+            Sweep::ExpireUpload { ticket, attachment } => self.expire_upload(ticket, attachment).await,
+            Sweep::ClearTicket { ticket } => {
+                self.table
+                    .purge_ticket(
+                        self.authority,
+                        self.bucket()?,
+                        ticket.company_number(),
+                        ticket.number(),
+                        false,
+                    )
+                    .await?;
+                Ok(Step::Swept)
+            }
             Sweep::ForgetPerson { person } => {
                 Ok(self.table.purge_history(self.authority, person).await.map(|()| Step::Swept)?)
             }

@@ -18,7 +18,7 @@ impl Worker {
         leaver: PersonId,
         progress: &mut Progress,
     ) -> Result<Step> {
-        let feed = feeds::tickets(company, &[TicketLane::AssignedTo(Some(leaver))], Shelves::Unclosed);
+        let feed = feeds::tickets(company, &[TicketLane::AssignedTo(Some(leaver.into()))], Shelves::UNCLOSED);
         let window = Window::new(progress.position.clone(), STEP);
         let page = self.table.page(&feed, window, |ticket| Some(self.authority.open(ticket).id)).await?;
         for (_, ticket) in &page.rows {

@@ -4,13 +4,14 @@ use deskless_auth::policy::{Access, Action, SeenTicket};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::Happening;
 use deskless_domain::id::Ref;
-use deskless_domain::input::{Field, Problems};
+use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
 use deskless_domain::text::Paragraphs;
 use deskless_domain::ticket::{Status, Ticket};
 use deskless_store::{Change, keys};
 
-use super::{TicketAt, TicketFields};
+use super::file::make_requester;
+use super::{Shown, TicketAt, TicketFields, Versions, check_version};
 use crate::call::{Attempt, retrying};
 use crate::{Call, Result};
 
@@ -19,26 +20,33 @@ pub struct TicketEdit {
     pub fields: TicketFields,
     pub status: Field<Status>,
     pub resolution: Field<Paragraphs>,
+    pub requester: Field<Option<Ref>>,
+    pub expected: Versions,
 }
 
 /// Only what differs from the stored ticket needs a right, so sending one back as it was read is
 /// never an error.
-pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticket> {
+pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown> {
+    let fields = &edit.fields;
     retrying(|| async {
         let mut attempt = call.attempt();
-        edit.fields.want(&mut attempt);
-        let (access, before) = attempt.ticket(at, None).await?;
+        fields.want_people(&mut attempt.reads);
+        let (access, before, directory) = attempt.ticket_in_full(at).await?;
         let grant = before.allow_edit()?;
-        let mut change = attempt.change(grant);
+        check_version(&before, &edit.expected)?;
 
         let (mut after, mut problems) = (before.clone().into_inner(), Problems::default());
-        edit.fields.apply(&mut after, &mut problems);
+        fields.classify(&directory, &mut after, &mut problems);
+        fields.cross_reference(&mut attempt.reads, &mut after, &mut problems).await?;
+        if after != *before {
+            before.allow(Action::WorkTickets)?;
+        }
+        fields.describe(&mut after, &mut problems);
         let status = problems.optional(&edit.status).filter(|status| *status != before.status);
         let assignee =
-            problems.optional(&edit.fields.assignee).filter(|named| match (named, before.assignee) {
-                (Some(named), Some(current)) => !named.names(current),
-                (named, current) => named.is_some() || current.is_some(),
-            });
+            problems.optional(&fields.assignee).filter(|named| !Ref::same(*named, before.assignee));
+        let requester =
+            problems.optional(&edit.requester).filter(|named| !Ref::same(*named, before.requester));
         let written =
             before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
         let resolution = problems.optional(&edit.resolution).filter(|text| *text != written);
@@ -47,10 +55,15 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
         if before.is_closed() && !before.as_staff() && after != *before {
             return Err(Conflict::TicketClosed.into());
         }
+        let mut change = attempt.change(grant);
+        if let Some(named) = requester {
+            before.allow(Action::AssignTickets)?;
+            attempt.hand_over(&access, &mut change, &mut after, named, edit.requester.name()).await?;
+        }
         if let Some(named) = assignee {
             before.allow(Action::AssignTickets)?;
             match named {
-                Some(named) => drop(attempt.give(&access, &mut change, &mut after, named).await?),
+                Some(named) => change.rely_on(&attempt.give(&access, &mut after, named).await?),
                 None => after.unassign()?,
             }
         }
@@ -64,7 +77,7 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
                 .resolve(text, author, attempt.now)
                 .map_err(|problem| Problems::one(edit.resolution.name(), problem))?;
         }
-        attempt.save_ticket(change, &before, after).await
+        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?, directory })
     })
     .await
 }
@@ -74,12 +87,12 @@ pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<Ref>) -> Result<Pe
     retrying(|| async {
         let mut attempt = call.attempt();
         agent.get().into_iter().for_each(|agent| attempt.reads.want(keys::person(*agent)));
-        let (access, before) = attempt.ticket(at, None).await?;
+        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
         let mut change = attempt.change(before.allow(Action::AssignTickets)?);
-        let named = Problems::only(agent)?;
 
         let mut after = before.clone().into_inner();
-        let agent = attempt.give(&access, &mut change, &mut after, named).await?;
+        let agent = attempt.give(&access, &mut after, Problems::only(agent)?).await?;
+        change.rely_on(&agent);
         attempt.save_ticket(change, &before, after).await?;
         Ok(agent)
     })
@@ -87,23 +100,31 @@ pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<Ref>) -> Result<Pe
 }
 
 impl Attempt<'_> {
-    async fn give(
+    /// Makes one of the company's own people, or nobody, the requester.
+    async fn hand_over(
         &mut self,
         access: &Access,
         change: &mut Change,
         ticket: &mut Ticket,
-        named: Ref,
-    ) -> Result<Person> {
-        let agent = access.member(self.person(named).await?);
-        ticket.assign(agent.as_ref())?;
-        let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
-        // Otherwise an agent who leaves at this moment could keep the ticket.
-        change.rely_on(&agent);
-        Ok(agent)
+        to: Option<Ref>,
+        field: &str,
+    ) -> Result<()> {
+        ticket.requester = None;
+        if let Some(named) = to {
+            let stranger = || {
+                Problems::one(
+                    field,
+                    Problem::other("The requester must be a member or contact of the company."),
+                )
+            };
+            let person = access.member(self.person(named).await?).ok_or_else(stranger)?;
+            ticket.requester = Some(make_requester(change, &person, ticket.company, true)?.id);
+        }
+        Ok(())
     }
 
     /// Commits `change` with a ticket's edit, unless the edit changes nothing.
-    async fn save_ticket(
+    pub(crate) async fn save_ticket(
         &self,
         mut change: Change,
         before: &SeenTicket,

@@ -1,74 +1,176 @@
 //! Filing a ticket.
 
-use deskless_auth::policy::{Action, Denied};
+use std::sync::Arc;
+
+use deskless_auth::Caller;
+use deskless_auth::policy::{Access, Action, Denied};
 use deskless_domain::event::{EventKind, Happening};
-use deskless_domain::handle::Slug;
-use deskless_domain::input::Problems;
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::CompanyId;
+use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
-use deskless_domain::ticket::{Ticket, eligible_assignee};
+use deskless_domain::profile::FullName;
+use deskless_domain::receipt::Made;
+use deskless_domain::ticket::{Channel, Ticket};
+use deskless_store::{Change, Reads, keys};
+use futures::try_join;
 use tokio::sync::OnceCell;
 
-use super::TicketFields;
-use crate::call::retrying;
+use super::{Shown, TicketFields};
+use crate::call::{Attempt, retrying};
 use crate::throttle::Limit;
 use crate::{Call, Result};
 
-/// Files a ticket with the company called `slug`, as the caller or anonymously. An assignee named
-/// by someone who may not assign is left out.
-pub async fn file(call: &Call, slug: &Slug, fields: &TicketFields) -> Result<Ticket> {
-    let (counted, taken) = (OnceCell::new(), OnceCell::new());
+#[derive(Default)]
+pub struct Filing {
+    /// The caller's own by default.
+    pub company: Field<Slug>,
+    /// Files the ticket for the company's contact with this address, who is made if need be.
+    pub requester_email: Field<Email>,
+    /// The name of a contact who is made.
+    pub requester_name: Field<FullName>,
+    pub fields: TicketFields,
+}
+
+/// Files a ticket, as the caller or anonymously. An assignee or external id from someone who may
+/// not set it is left out.
+pub async fn file(call: &Call, filing: &Filing) -> Result<Shown> {
+    let (fields, counted, taken) = (&filing.fields, OnceCell::new(), OnceCell::new());
     retrying(|| async {
         let mut attempt = call.attempt();
-        fields.want(&mut attempt);
         let count = || async {
             if call.is_anonymous() { call.throttle(Limit::AnonymousWrite).await } else { Ok(()) }
         };
-        let (_, (caller, access)) = futures::try_join!(counted.get_or_try_init(count), attempt.enter(slug))?;
+        let (_, (caller, access)) = try_join!(counted.get_or_try_init(count), filing.enter(&mut attempt))?;
         let (grant, company) = (access.allow(Action::FileTicket)?, access.company_id());
+        filing.want_in(&mut attempt.reads, company);
+        if let Some(Made::Ticket(ticket)) = attempt.first_answer().await? {
+            return Ok(Shown { record: *ticket, directory: Arc::new(attempt.directory(&access).await?) });
+        }
+        if !filing.requester_email.is_absent() {
+            access.contact_to_file_for(None)?;
+        }
 
-        let mut problems = Problems::default();
-        let text = problems.required(&fields.title).zip(problems.required(&fields.description));
-        let priority = problems.optional(&fields.priority).unwrap_or_default();
-        let category = problems.optional(&fields.category).unwrap_or_default();
+        let (mut ticket, mut problems) = (Ticket::draft(company, attempt.now), Problems::default());
+        fields.describe(&mut ticket, &mut problems);
+        let (email, name) =
+            (problems.optional(&filing.requester_email), problems.optional(&filing.requester_name));
         let named = if access.may(Action::AssignTickets) {
             problems.optional(&fields.assignee).flatten()
         } else {
             None
         };
-        let (title, description) = problems.finish_with(text)?;
+        let agent = match named.filter(|_| problems.is_empty()) {
+            Some(named) => Some(attempt.give(&access, &mut ticket, named).await?),
+            None => None,
+        };
 
-        let (mut agent, mut assignee) = (None, None);
-        if let Some(named) = named {
-            agent = access.member(attempt.person(named).await?);
-            assignee = Some(eligible_assignee(company, agent.as_ref())?);
+        // The number is kept between attempts, and taken as late as costs no round trip, so that
+        // refusals and lost races seldom leave a gap.
+        let take_number = || taken.get_or_try_init(|| call.app.table.next_ticket_id(grant));
+        if problems.is_empty() && attempt.reads.is_waiting() {
+            try_join!(attempt.reads.flush(), take_number())?;
         }
+        let directory = attempt.directory(&access).await?;
+        fields.classify(&directory, &mut ticket, &mut problems);
+        if fields.custom_fields.is_offered() {
+            directory.require_values(fields.custom_fields.name(), &ticket.custom_fields, &mut problems);
+        }
+        if access.may(Action::WorkTickets) {
+            fields.cross_reference(&mut attempt.reads, &mut ticket, &mut problems).await?;
+        }
+        problems.finish()?;
 
-        // Taken last and kept between attempts, so that neither a refusal nor a lost race leaves a gap.
-        let id = *taken.get_or_try_init(|| attempt.table.next_ticket_id(grant)).await?;
+        let mut change = attempt.change(grant);
+        let requester =
+            attempt.requester(&access, caller.as_ref(), email.map(|email| (email, name)), &mut change);
+        let ((requester, mut told), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
         if id.company_number() != company.number() {
             // The slug has passed to another company since the first attempt.
             return Err(Denied::NotFound.into());
         }
-        let requester = caller.as_ref().map(|caller| caller.person());
-        let ticket = Ticket {
-            requester: requester.map(|requester| requester.id),
-            assignee,
-            priority,
-            category,
-            ..Ticket::new(id, company, title, description, attempt.now)
-        };
-        let mut change = attempt.change(grant);
-        change.create(&ticket)?;
-        if let Some(before) = requester {
-            let mut after = Person::clone(before);
-            after.note_filing_with(company);
-            if after != *before {
-                change.update(before, &mut after)?;
-            }
+        (ticket.id, ticket.requester) = (id, requester.as_ref().map(|requester| requester.id));
+        if caller.is_some_and(|caller| !caller.person().is_account()) {
+            ticket.channel = Channel::Widget;
         }
+        change.create(&ticket)?;
         agent.iter().for_each(|agent| change.rely_on(agent));
-        attempt.commit(change, [Happening::to_ticket(EventKind::TicketCreated, &ticket)]).await?;
-        Ok(ticket)
+        attempt.keep_answer(&mut change, Made::Ticket(Box::new(ticket.clone()))).await?;
+        told.push(Happening::ticket_filed(&ticket));
+        attempt.commit(change, told).await?;
+        Ok(Shown { record: ticket, directory: Arc::new(directory) })
     })
     .await
+}
+
+impl Filing {
+    async fn enter(&self, attempt: &mut Attempt<'_>) -> Result<(Option<Caller>, Access)> {
+        self.fields.want_people(&mut attempt.reads);
+        if !self.company.is_absent() {
+            return attempt.enter(&Problems::only(&self.company)?).await;
+        }
+        attempt.call.company_hint().into_iter().for_each(|company| self.want_in(&mut attempt.reads, company));
+        let caller = attempt.caller_if_any().await?.filter(|caller| caller.person().company.is_some());
+        let caller = caller.ok_or_else(|| Problems::one(self.company.name(), Problem::Required))?;
+        let access = caller.at_home()?;
+        Ok((Some(caller), access))
+    }
+
+    fn want_in(&self, reads: &mut Reads, company: CompanyId) {
+        self.fields.want_in(reads, company);
+        self.requester_email
+            .get()
+            .into_iter()
+            .for_each(|email| reads.want(keys::contact_by_email(company, email)));
+    }
+}
+
+impl Attempt<'_> {
+    /// Whom the ticket is for. What that changes about them is added to `change`, and returned to be told.
+    async fn requester(
+        &mut self,
+        access: &Access,
+        caller: Option<&Caller>,
+        named: Option<(Email, Option<FullName>)>,
+        change: &mut Change,
+    ) -> Result<(Option<Person>, Vec<Happening>)> {
+        let company = access.company_id();
+        let Some((email, name)) = named else {
+            let person =
+                caller.map(|caller| make_requester(change, caller.person(), company, false)).transpose()?;
+            return Ok((person, Vec::new()));
+        };
+        let known = match self.reads.holder(keys::contact_by_email(company, &email)).await? {
+            Some(id) => access.contact_to_file_for(self.person(id.into()).await?)?,
+            None => None,
+        };
+        if let Some(contact) = known {
+            return Ok((Some(make_requester(change, &contact, company, true)?), Vec::new()));
+        }
+        let mut contact = Person { email: Some(email), ..Person::contact(company, self.now) };
+        name.into_iter().for_each(|name| (contact.first_name, contact.last_name) = (name.first, name.last));
+        contact.note_filing_with(company);
+        change.create(&contact)?;
+        let told = vec![Happening::to_person(EventKind::PersonCreated, &contact)];
+        Ok((Some(contact), told))
+    }
+}
+
+/// Notes on a person, in the ticket's own transaction, that they have a ticket with `company`. One
+/// that reaches them `from_another` is not for whoever merely typed their address.
+pub(super) fn make_requester(
+    change: &mut Change,
+    before: &Person,
+    company: CompanyId,
+    from_another: bool,
+) -> Result<Person> {
+    let mut after = before.clone();
+    after.note_filing_with(company);
+    if from_another {
+        after.require_proof();
+    }
+    if after != *before {
+        change.update(before, &mut after)?;
+    }
+    Ok(after)
 }

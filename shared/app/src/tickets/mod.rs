@@ -1,83 +1,88 @@
 //! Tickets: filing, finding, editing, assigning and deleting.
 
 mod edit;
+mod fields;
 mod file;
 mod list;
+mod locate;
+mod query;
 
-use deskless_auth::Unauthenticated;
-use deskless_auth::policy::{Access, Action, SeenTicket};
-use deskless_domain::event::{EventKind, Happening};
-use deskless_domain::handle::Slug;
-use deskless_domain::id::{PublicId, Ref, TicketId};
-use deskless_domain::input::{Field, Problems};
-use deskless_domain::ticket::{Category, Description, Priority, Ticket, Title};
-use deskless_store::keys;
+use std::sync::Arc;
+
+use deskless_auth::policy::{Action, SeenTicket};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::directory::Directory;
+use deskless_domain::event::{Event, EventKind, Happening};
+use deskless_domain::id::PublicId;
+use deskless_domain::ticket::Ticket;
+use deskless_store::feeds;
 pub use edit::{TicketEdit, assign, edit};
-pub use file::file;
+pub use fields::TicketFields;
+pub use file::{Filing, file};
 pub(crate) use list::lanes;
-pub use list::{find_by_public_id, list};
+pub use list::{find_by_public_id, list, list_at};
+pub use locate::TicketAt;
+pub use query::{TicketQuery, Whom};
 
-use crate::call::{Attempt, retrying};
-use crate::{Call, Result};
+use crate::call::retrying;
+use crate::{Call, Listed, Paging, Result};
 
-/// How a request names a ticket.
-#[derive(Debug, Clone)]
-pub struct TicketAt {
-    pub company: Slug,
-    pub number: u64,
+/// A record with the directory that gives its ids their names.
+pub struct Shown<T = Ticket> {
+    pub record: T,
+    pub directory: Arc<Directory>,
 }
 
-/// What can be said of a ticket both when filing and when editing it.
-#[derive(Default)]
-pub struct TicketFields {
-    pub title: Field<Title>,
-    pub description: Field<Description>,
-    pub priority: Field<Priority>,
-    pub category: Field<Category>,
-    pub assignee: Field<Option<Ref>>,
+/// The versions that a caller takes a ticket to be at. `None` takes any.
+pub type Versions = Option<Vec<u64>>;
+
+fn check_version(ticket: &SeenTicket, expected: &Versions) -> Result<(), Conflict> {
+    expected
+        .as_ref()
+        .is_none_or(|versions| versions.contains(&ticket.version))
+        .then_some(())
+        .ok_or(Conflict::Outdated)
 }
 
-/// `secret` opens the ticket to a caller who has no other right to it.
-pub async fn read(call: &Call, at: &TicketAt, secret: &Field<PublicId>) -> Result<Ticket> {
-    if call.is_anonymous() && secret.is_absent() {
-        return Err(Unauthenticated::Missing.into());
-    }
-    Ok(call.attempt().ticket(at, secret.get().copied()).await?.1.into_inner())
+pub async fn read(call: &Call, at: &TicketAt) -> Result<Shown> {
+    let (_, ticket, directory) = call.attempt().ticket_in_full(at).await?;
+    Ok(Shown { record: ticket.into_inner(), directory })
 }
 
-pub async fn delete(call: &Call, at: &TicketAt) -> Result<()> {
+/// The ticket's events that the caller sees and that `wanted` picks, oldest first.
+pub async fn timeline(
+    call: &Call,
+    at: &TicketAt,
+    wanted: fn(&Event) -> bool,
+    paging: &Paging,
+) -> Result<Listed<Shown<Event>>> {
+    let (_, ticket, directory) = call.attempt().ticket_in_full(at).await?;
+    let feed = feeds::timeline(ticket.id, ticket.as_staff());
+    let events = call.list(&feed, paging, |event| ticket.open(Some(event)).ok().filter(wanted)).await?;
+    Ok(events.map(|record| Shown { record, directory: directory.clone() }))
+}
+
+/// Gives the ticket a new secret. The old one stops working at once.
+pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<Shown> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        let (_, ticket) = attempt.ticket(at, None).await?;
-        let mut change = attempt.change(ticket.allow(Action::DeleteTickets)?);
-        change.delete::<Ticket>(&ticket)?;
-        attempt.commit(change, [Happening::to_ticket(EventKind::TicketDeleted, &ticket)]).await
+        let (_, before, directory) = attempt.ticket_in_full(at).await?;
+        let change = attempt.change(before.allow(Action::DeleteTickets)?);
+        let after = Ticket { public_id: PublicId::generate(), ..before.clone().into_inner() };
+        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?, directory })
     })
     .await
 }
 
-impl Attempt<'_> {
-    async fn ticket(&mut self, at: &TicketAt, secret: Option<PublicId>) -> Result<(Access, SeenTicket)> {
-        let (_, access) = self.enter(&at.company).await?;
-        let ticket = match TicketId::new(access.company_id(), at.number) {
-            Some(id) => self.reads.get(keys::ticket(id)).await?,
-            None => None,
-        };
-        let ticket = access.ticket_with_secret(ticket, secret)?;
-        Ok((access, ticket))
-    }
-}
-
-impl TicketFields {
-    fn want(&self, attempt: &mut Attempt) {
-        self.assignee.get().into_iter().flatten().for_each(|agent| attempt.reads.want(keys::person(*agent)));
-    }
-
-    /// Writes the fields that a requester may set onto `ticket`.
-    fn apply(&self, ticket: &mut Ticket, problems: &mut Problems) {
-        problems.apply(&self.title, &mut ticket.title);
-        problems.apply(&self.description, &mut ticket.description);
-        problems.apply(&self.priority, &mut ticket.priority);
-        problems.apply(&self.category, &mut ticket.category);
-    }
+/// Its comments and files go with it, after a moment. Its events stay in the log.
+pub async fn delete(call: &Call, at: &TicketAt, expected: &Versions) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
+        let mut change = attempt.change(ticket.allow(Action::DeleteTickets)?);
+        check_version(&ticket, expected)?;
+        change.delete::<Ticket>(&ticket)?;
+        attempt.commit(change, [Happening::to_ticket(EventKind::TicketDeleted, &ticket)]).await
+    })
+    .await
 }

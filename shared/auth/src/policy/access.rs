@@ -1,6 +1,7 @@
 //! A caller's standing with one company, and what each standing allows.
 
 use deskless_domain::company::{Company, CompanyName, CompanyStatus};
+use deskless_domain::directory::Directory;
 use deskless_domain::event::Actor;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{CompanyId, PersonId};
@@ -74,10 +75,12 @@ macro_rules! actions {
 actions! {
     FileTicket: Outsider, "File a ticket";
     ReadCompany: User, "Read the company";
-    WorkTickets: Agent, "Edit, move and resolve the tickets they work on";
+    WorkTickets: Agent, "Edit, move, resolve and annotate the tickets they work on; file for a customer";
     SeeAllTickets: Admin, "See and work on every ticket";
-    AssignTickets: Admin, "Assign tickets";
-    DeleteTickets: Admin, "Delete tickets";
+    AssignTickets: Admin, "Assign tickets, and change their requester";
+    DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
+    Moderate: Admin, "Edit and delete anyone's comments and files";
+    ManageDirectory: Admin, "Set up issue types and custom fields";
     ManagePeople: Admin, "List, add and invite people; edit, erase and delete those of lower rank";
     GrantAdmin: Owner, "Grant the `admin` role";
     ManageCompany: Owner, "Edit, transfer and delete the company";
@@ -137,6 +140,22 @@ impl Access {
     pub fn member(&self, person: Option<Sealed<Person>>) -> Option<Person> {
         let person = person.filter(|_| self.may(Action::WorkTickets))?.open();
         (person.company == Some(self.company.id) && !person.is_deleted()).then_some(person)
+    }
+
+    /// Whoever may file a ticket needs the issue types and fields to do it.
+    pub fn directory(&self, directory: Option<Sealed<Directory>>) -> Directory {
+        let own = directory.map(Sealed::open).filter(|directory| directory.company == self.company.id);
+        own.unwrap_or_else(|| Directory::empty(self.company.id))
+    }
+
+    /// Opens the contact in whose name a ticket is filed. A signed-in customer files only their own.
+    pub fn contact_to_file_for(&self, contact: Option<Sealed<Person>>) -> Result<Option<Person>, Denied> {
+        if self.person.is_some() {
+            self.rank.require(Action::WorkTickets)?;
+        }
+        Ok(contact
+            .map(Sealed::open)
+            .filter(|contact| !contact.is_account() && contact.company == Some(self.company.id)))
     }
 
     pub(super) fn grant(&self) -> Grant {

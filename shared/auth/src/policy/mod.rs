@@ -6,17 +6,20 @@
 
 mod access;
 mod background;
+mod conversation;
 mod invitations;
 mod people;
 mod tickets;
 
 pub use access::{Access, Action, Rank, Signboard};
 pub use background::Background;
+pub use conversation::OnTicket;
 use deskless_domain::company::Company;
 use deskless_domain::event::Actor;
 use deskless_domain::id::{CompanyId, PersonId, Ref};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::Ticket;
+use deskless_domain::ticket_filter::TicketFilter;
 pub use invitations::Invited;
 pub use people::{PeopleReach, SeenPerson};
 pub use tickets::{SeenTicket, TicketReach};
@@ -82,6 +85,10 @@ impl Sealed<Company> {
 impl Sealed<Ticket> {
     pub fn company(&self) -> CompanyId {
         self.0.company
+    }
+
+    pub fn fits(&self, filter: &TicketFilter) -> bool {
+        filter.admits(&self.0)
     }
 
     pub fn has_final_resolution(&self) -> bool {

@@ -33,7 +33,7 @@ pub struct SeenTicket {
     ticket: Ticket,
     part: Part,
     rank: Rank,
-    grant: Grant,
+    pub(super) grant: Grant,
 }
 
 impl Access {

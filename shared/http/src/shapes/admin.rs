@@ -1,6 +1,7 @@
 use axum::http::StatusCode;
 use deskless_app::Error;
 use deskless_auth::policy::Denied;
+use deskless_domain::conflict::Conflict;
 use deskless_domain::input::Problem;
 use serde_json::{Value, json};
 
@@ -10,6 +11,9 @@ use crate::Failure;
 pub(super) fn render(failure: &Failure) -> Shaped {
     let status = match failure {
         Failure::App(Error::Denied(Denied::Elsewhere)) => StatusCode::FORBIDDEN,
+        Failure::App(Error::Conflict(Conflict::TicketClosed | Conflict::UploadMissing)) => {
+            StatusCode::CONFLICT
+        }
         _ if failure.has_problem(|_, problem| *problem == Problem::WrongPassword) => StatusCode::UNAUTHORIZED,
         _ => failure.status(),
     };

@@ -16,6 +16,10 @@ pub(super) fn render(failure: &Failure) -> Shaped {
     let (status, code) = match failure {
         Failure::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
         Failure::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
+        Failure::App(Error::Conflict(Conflict::Outdated)) => (StatusCode::PRECONDITION_FAILED, "outdated"),
+        Failure::App(Error::Conflict(conflict)) if faulty_field(*conflict).is_some() => {
+            (StatusCode::UNPROCESSABLE_ENTITY, "invalid")
+        }
         Failure::App(Error::Conflict(conflict)) => (StatusCode::CONFLICT, conflict_code(*conflict)),
         _ => (failure.status(), code(failure)),
     };
@@ -29,7 +33,21 @@ pub(super) fn render(failure: &Failure) -> Shaped {
     if let Failure::App(Error::Invalid(problems)) = failure {
         body["errors"] = by_field(problems);
     }
+    if let Failure::App(Error::Conflict(conflict)) = failure
+        && let Some(field) = faulty_field(*conflict)
+    {
+        body["errors"] = json!({field: [conflict.to_string()]});
+    }
     Shaped { status, body }
+}
+
+/// The field to blame where a request named someone unfit, which here counts as invalid input.
+fn faulty_field(conflict: Conflict) -> Option<&'static str> {
+    match conflict {
+        Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => Some("current_assignee_id"),
+        Conflict::HeirUnfit => Some("user_id"),
+        _ => None,
+    }
 }
 
 fn code(failure: &Failure) -> &'static str {
@@ -60,7 +78,9 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::OwnerNeeded => "owner_needed",
         Conflict::CannotBeStaff | Conflict::CannotLeave => "not_a_member",
         Conflict::NoPassword => "not_an_account",
-        Conflict::HeirUnfit | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "not_eligible",
+        Conflict::HeirUnfit | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
+        Conflict::Outdated => "outdated",
+        Conflict::UploadMissing => "upload_missing",
         Conflict::AlreadyMember => "already_member",
         Conflict::AlreadyAssigned => "already_assigned",
         Conflict::AssignClosed | Conflict::TicketClosed => "ticket_closed",

@@ -1,5 +1,6 @@
 //! Shapes that more than one function uses.
 
 pub mod admin;
+pub mod event;
 pub mod v1;
 pub mod widget;

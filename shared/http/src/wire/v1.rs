@@ -79,7 +79,7 @@ impl From<Session> for Tokens {
 
 crate::fields! {
     pub struct InCompany {
-        /// A company's slug, for a superuser. The caller's own by default.
+        /// A company's slug. The caller's own by default.
         company: Slug,
     }
 }

@@ -1,12 +1,12 @@
 use std::time::Duration;
 
 use deskless_domain::event::{Event, Subject};
-use deskless_domain::id::CompanyId;
+use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::time::Time;
 
-use super::{company, person, ticket};
+use super::{company, conversation, person, ticket};
 use crate::item::decode;
-use crate::{Key, Record, Result};
+use crate::{Feed, Key, Record, Result};
 
 /// How long a person's own events and sign-ins are kept. A company's log lasts as long as it does.
 pub(super) const PERSONAL_HISTORY: Duration = Duration::from_hours(90 * 24);
@@ -14,6 +14,11 @@ pub(super) const PERSONAL_HISTORY: Duration = Duration::from_hours(90 * 24);
 /// The event in a stream record's new image, if it holds one.
 pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
     decode(Event::TYPE, image.into())
+}
+
+/// A ticket's events, oldest first.
+pub fn timeline(ticket: TicketId, with_internal: bool) -> Feed<Event> {
+    conversation::under(ticket, "EVENT", with_internal)
 }
 
 impl Record for Event {
@@ -27,7 +32,10 @@ impl Record for Event {
             // Not reached: only a person can be outside a company.
             (_, None) => "LOG".to_owned(),
         };
-        Key::new(pk, format!("EVENT#{}#{}", self.at, self.id))
+        Key::new(
+            pk,
+            format!("{}{}#{}", conversation::prefix("EVENT", self.what.visibility), self.at, self.id),
+        )
     }
 
     fn tenant(&self) -> Option<CompanyId> {

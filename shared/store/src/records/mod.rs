@@ -23,11 +23,14 @@ macro_rules! record {
 }
 
 pub(crate) mod company;
+pub(crate) mod conversation;
+mod directory;
 mod event;
 mod job;
 mod link;
 pub(crate) mod person;
 mod rate;
+mod receipt;
 mod sign_in;
 pub(crate) mod ticket;
 
@@ -37,16 +40,22 @@ pub use rate::Rate;
 /// Keys to read with [`crate::Reads`].
 pub mod keys {
     pub use super::company::{company, company_by_slug};
+    pub use super::conversation::{attachment, comment};
+    pub use super::directory::directory;
     pub use super::job::job;
     pub use super::link::{invitation, invitation_link, personal_link};
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
+    pub use super::receipt::{first_answer, receipt};
     pub use super::sign_in::{sign_in, used_token};
-    pub use super::ticket::{ticket, ticket_by_public_id};
+    pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
+    pub use crate::search::indexed;
 }
 
 /// Lists to read with [`crate::Table::page`].
 pub mod feeds {
     pub use super::company::companies;
+    pub use super::conversation::{attachments, comments};
+    pub use super::event::timeline;
     pub use super::job::jobs_due;
     pub use super::link::invitations;
     pub use super::person::{everyone, members, people_tied_to, staff};

@@ -1,7 +1,7 @@
 use aws_sdk_dynamodb::types::ReturnValue;
 use deskless_auth::policy::{Background, Grant};
-use deskless_domain::id::{CompanyId, PersonId, PublicId, TicketId};
-use deskless_domain::ticket::{Status, Ticket};
+use deskless_domain::id::{CompanyId, PersonId, PublicId, Ref, TicketId};
+use deskless_domain::ticket::{ExternalId, Status, Ticket};
 use futures::FutureExt;
 
 use super::{person, tenant};
@@ -12,54 +12,57 @@ use crate::{Error, FORMAT, Feed, Key, Record, Result, Table};
 /// Spreads the one list that all companies write to.
 const RESOLUTION_SHARDS: u64 = 4;
 
+const SORT_KEY: &str = "TICKET";
+
 /// A ticket shares its partition with all that is filed under it.
 pub(crate) fn partition(company_number: u64, number: u64) -> String {
     format!("{}#T#{number}", tenant(company_number))
 }
 
-pub(super) fn partition_of(id: TicketId) -> String {
+pub(crate) fn partition_of(id: TicketId) -> String {
     partition(id.company_number(), id.number())
 }
 
 pub fn ticket(id: TicketId) -> Key<Ticket> {
-    Key::new(partition_of(id), "TICKET")
+    Key::new(partition_of(id), SORT_KEY)
 }
 
 pub fn ticket_by_public_id(public_id: PublicId) -> Key<Holder<TicketId>> {
     Key::at(Place::claim(format!("PUBLIC#{public_id}")))
 }
 
+pub fn ticket_by_external_id(company: CompanyId, id: &ExternalId) -> Key<Holder<TicketId>> {
+    Key::at(Place::claim(format!("{}#EXTERNAL#{id}", tenant(company.number()))))
+}
+
 /// One way into a company's tickets.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TicketLane {
     All,
-    AssignedTo(Option<PersonId>),
-    FiledBy(PersonId),
+    AssignedTo(Option<Ref>),
+    FiledBy(Ref),
 }
 
 /// Lists are split by status, so that open work is found without passing years of closed tickets.
 /// Closed tickets with a resolution have a shelf of their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shelves {
-    Any,
-    Unclosed,
-    Status(Status),
+pub enum Shelves<'a> {
+    /// Those of the statuses listed, or of all if none is.
+    Of(&'a [Status]),
     Resolutions,
 }
 
 const RESOLUTION_SHELF: &str = "resolution";
 
-impl Shelves {
+impl Shelves<'_> {
+    pub const ANY: Self = Self::Of(&[]);
+    pub const UNCLOSED: Self = Self::Of(&[Status::Open, Status::InProgress, Status::Resolved]);
+
     fn names(self) -> Vec<&'static str> {
-        match self {
-            Self::Any => [Self::Unclosed.names(), Self::Status(Status::Closed).names()].concat(),
-            Self::Unclosed => {
-                Status::ALL.iter().filter(|s| **s != Status::Closed).map(|s| s.as_str()).collect()
-            }
-            Self::Status(Status::Closed) => vec![Status::Closed.as_str(), RESOLUTION_SHELF],
-            Self::Status(status) => vec![status.as_str()],
-            Self::Resolutions => vec![RESOLUTION_SHELF],
-        }
+        let Self::Of(listed) = self else { return vec![RESOLUTION_SHELF] };
+        let wanted = |status: &&Status| listed.is_empty() || listed.contains(status);
+        let resolutions = wanted(&&Status::Closed).then_some(RESOLUTION_SHELF);
+        Status::ALL.iter().filter(wanted).map(|status| status.as_str()).chain(resolutions).collect()
     }
 }
 
@@ -67,7 +70,7 @@ impl Shelves {
 /// where a lane is not split by status.
 pub fn tickets(company: CompanyId, lanes: &[TicketLane], shelves: Shelves) -> Feed<Ticket> {
     let lists = lanes.iter().flat_map(|lane| match *lane {
-        TicketLane::All if shelves == Shelves::Any => vec![all(company)],
+        TicketLane::All if shelves == Shelves::ANY => vec![all(company)],
         TicketLane::All => shelves.names().into_iter().map(|shelf| by_shelf(company, shelf)).collect(),
         TicketLane::AssignedTo(agent) => {
             shelves.names().into_iter().map(|shelf| by_assignee(company, agent, shelf)).collect()
@@ -95,12 +98,12 @@ fn by_shelf(company: CompanyId, shelf: &str) -> List {
     List::new(2, format!("{}#STATUS#{shelf}", tenant(company.number())))
 }
 
-fn by_assignee(company: CompanyId, agent: Option<PersonId>, shelf: &str) -> List {
+fn by_assignee(company: CompanyId, agent: Option<Ref>, shelf: &str) -> List {
     let agent = agent.map_or_else(|| "none".to_owned(), |agent| agent.number().to_string());
     List::new(3, format!("{}#ASSIGNEE#{agent}#{shelf}", tenant(company.number())))
 }
 
-fn by_requester(company: CompanyId, requester: PersonId) -> List {
+fn by_requester(company: CompanyId, requester: Ref) -> List {
     List::new(4, format!("{}#REQUESTER#{}", tenant(company.number()), requester.number()))
 }
 
@@ -113,8 +116,17 @@ fn resolutions(shard: u64) -> List {
 }
 
 /// A ticket's position in its company's lists.
-pub(super) fn position(id: TicketId) -> String {
+pub(crate) fn position(id: TicketId) -> String {
     format!("{:015}", id.number())
+}
+
+pub(crate) fn at_position(company_number: u64, position: &str) -> Option<Place> {
+    Some(Place { pk: partition(company_number, position.parse().ok()?), sk: SORT_KEY.to_owned() })
+}
+
+/// The partition that lists a company's tickets with one search term.
+pub(crate) fn postings(company_number: u64, term: &str) -> String {
+    format!("{}#TERM#{term}", tenant(company_number))
 }
 
 impl Record for Ticket {
@@ -134,8 +146,8 @@ impl Record for Ticket {
         let by_number = [
             Some(all(company)),
             Some(by_shelf(company, shelf)),
-            Some(by_assignee(company, self.assignee, shelf)),
-            self.requester.map(|requester| by_requester(company, requester)),
+            Some(by_assignee(company, self.assignee.map(Ref::from), shelf)),
+            self.requester.map(|requester| by_requester(company, requester.into())),
         ];
         let by_time =
             [self.requester.map(filed), resolved.then(|| resolutions(company.number() % RESOLUTION_SHARDS))];
@@ -145,7 +157,9 @@ impl Record for Ticket {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { place: ticket_by_public_id(self.public_id).0, holder: Some(self.id.uuid()) }]
+        let external = self.external_id.as_ref().map(|id| ticket_by_external_id(self.company, id));
+        let keys = [ticket_by_public_id(self.public_id)].into_iter().chain(external);
+        keys.map(|key| Claim { place: key.0, holder: Some(self.id.uuid()) }).collect()
     }
 }
 

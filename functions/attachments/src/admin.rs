@@ -1,0 +1,102 @@
+use std::collections::BTreeMap;
+
+use deskless_app::attachments::{self, Announcement, Downloadable};
+use deskless_domain::conversation::{FileSize, Filename, MimeType};
+use deskless_domain::id::CommentId;
+use deskless_domain::time::Time;
+use deskless_http::wire::admin::{SUCCESS, Success};
+use deskless_http::{Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_attachments, announce_attachment))
+        .routes(routes!(complete_attachment))
+        .routes(routes!(delete_attachment))
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct AdminAttachment {
+    id: Uuid,
+    ticket_id: Uuid,
+    filename: String,
+    mime_type: String,
+    size_bytes: u32,
+    created_at: Time,
+    /// Good for 5 minutes.
+    download_url: String,
+}
+
+impl From<Downloadable> for AdminAttachment {
+    fn from(Downloadable { file, url }: Downloadable) -> Self {
+        Self {
+            id: file.id.uuid(),
+            ticket_id: file.ticket.uuid(),
+            filename: file.filename.into(),
+            mime_type: file.mime_type.into(),
+            size_bytes: file.size.bytes(),
+            created_at: file.created_at,
+            download_url: url,
+        }
+    }
+}
+
+/// List the completed files that the caller sees, oldest first
+#[utoipa::path(get, path = "/tickets/{ticket}/attachments", params(BareArray), responses((status = 200, body = Vec<AdminAttachment>)))]
+async fn list_attachments(
+    SignedIn(call): SignedIn,
+    path: Path,
+    array: BareArray,
+) -> Reply<Linked<AdminAttachment>> {
+    Ok(array.reply(attachments::list(&call, &path.ticket()?, &array.paging).await?))
+}
+
+fields! {
+    struct AdminNewAttachment {
+        filename: Filename [required],
+        mime_type as "mimeType": MimeType [required],
+        size as "sizeBytes": FileSize [required],
+        /// One's own comment. A file on an internal note is internal.
+        comment as "commentId": Option<CommentId>,
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct AdminUpload {
+    id: Uuid,
+    /// PUT the file here within 15 minutes, with exactly the `uploadHeaders`.
+    upload_url: String,
+    upload_headers: BTreeMap<String, String>,
+}
+
+/// Announce a file, and get the URL to upload it to
+#[utoipa::path(post, path = "/tickets/{ticket}/attachments", request_body = AdminNewAttachment, responses((status = 201, body = AdminUpload)))]
+async fn announce_attachment(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<AdminNewAttachment>,
+) -> Reply<Created<AdminUpload>> {
+    let AdminNewAttachment { filename, mime_type, size, comment } = body;
+    let (file, upload) =
+        attachments::announce(&call, &path.ticket()?, &Announcement { filename, mime_type, size, comment })
+            .await?;
+    Ok(created(AdminUpload { id: file.id.uuid(), upload_url: upload.url, upload_headers: upload.headers }))
+}
+
+/// Have an upload checked and listed
+#[utoipa::path(post, path = "/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = AdminAttachment)))]
+async fn complete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<Json<AdminAttachment>> {
+    Ok(Json(attachments::complete(&call, &path.ticket()?, path.get("id")?).await?.into()))
+}
+
+/// Delete one's own file, or as an admin anyone's
+#[utoipa::path(delete, path = "/tickets/{ticket}/attachments/{id}", responses((status = 200, body = Success)))]
+async fn delete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Success>> {
+    attachments::delete(&call, &path.ticket()?, path.get("id")?).await?;
+    Ok(Json(SUCCESS))
+}

@@ -1,0 +1,125 @@
+use std::collections::BTreeMap;
+
+use axum::http::StatusCode;
+use deskless_app::attachments::{self, Announcement, Downloadable};
+use deskless_domain::conversation::{self, FileSize, Filename, MimeType, Visibility};
+use deskless_domain::id::CommentId;
+use deskless_domain::time::Time;
+use deskless_http::{Anyone, Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_attachments, announce_attachment))
+        .routes(routes!(complete_attachment))
+        .routes(routes!(delete_attachment))
+}
+
+#[derive(Serialize, ToSchema)]
+struct FileDetails {
+    id: Uuid,
+    ticket_id: Uuid,
+    comment_id: Option<Uuid>,
+    filename: String,
+    mime_type: String,
+    size_bytes: u32,
+    visibility: Visibility,
+    uploaded_by_user_id: Uuid,
+    created_at: Time,
+}
+
+impl From<conversation::Attachment> for FileDetails {
+    fn from(file: conversation::Attachment) -> Self {
+        Self {
+            id: file.id.uuid(),
+            ticket_id: file.ticket.uuid(),
+            comment_id: file.comment.map(CommentId::uuid),
+            filename: file.filename.into(),
+            mime_type: file.mime_type.into(),
+            size_bytes: file.size.bytes(),
+            visibility: file.visibility,
+            uploaded_by_user_id: file.uploader.uuid(),
+            created_at: file.created_at,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct Attachment {
+    #[serde(flatten)]
+    details: FileDetails,
+    /// Good for 5 minutes.
+    download_url: String,
+}
+
+impl From<Downloadable> for Attachment {
+    fn from(Downloadable { file, url }: Downloadable) -> Self {
+        Self { details: file.into(), download_url: url }
+    }
+}
+
+/// List the completed files that the caller sees, oldest first
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/attachments", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Attachment>)))]
+async fn list_attachments(
+    Anyone(call): Anyone,
+    path: Path,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Attachment>>> {
+    Ok(Json(attachments::list(&call, &path.ticket()?, &paging).await?.into()))
+}
+
+fields! {
+    struct NewAttachment {
+        filename: Filename [required],
+        mime_type: MimeType [required],
+        size_bytes: FileSize [required],
+        /// One's own comment. A file on an internal note is internal.
+        comment_id: Option<CommentId>,
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct AnnouncedAttachment {
+    #[serde(flatten)]
+    details: FileDetails,
+    /// PUT the file here within 15 minutes, with exactly the `upload_headers`.
+    upload_url: String,
+    upload_headers: BTreeMap<String, String>,
+}
+
+/// Announce a file, and get the URL to upload it to
+#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/attachments", request_body = NewAttachment, responses((status = 201, body = AnnouncedAttachment)))]
+async fn announce_attachment(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<NewAttachment>,
+) -> Reply<Created<AnnouncedAttachment>> {
+    let fields = Announcement {
+        filename: body.filename,
+        mime_type: body.mime_type,
+        size: body.size_bytes,
+        comment: body.comment_id,
+    };
+    let (file, upload) = attachments::announce(&call, &path.ticket()?, &fields).await?;
+    Ok(created(AnnouncedAttachment {
+        details: file.into(),
+        upload_url: upload.url,
+        upload_headers: upload.headers,
+    }))
+}
+
+/// Have an upload checked and listed
+#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = Attachment)))]
+async fn complete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Attachment>> {
+    Ok(Json(attachments::complete(&call, &path.ticket()?, path.get("id")?).await?.into()))
+}
+
+/// Delete one's own file, or as an admin anyone's
+#[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/attachments/{id}", responses((status = 204)))]
+async fn delete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    attachments::delete(&call, &path.ticket()?, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,10 @@
+//! Replies and internal notes.
+
+mod admin;
+mod v1;
+
+use deskless_http::Api;
+
+pub fn api() -> Api {
+    admin::api().merge(v1::api())
+}

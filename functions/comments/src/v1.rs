@@ -1,0 +1,95 @@
+use axum::http::StatusCode;
+use deskless_app::comments::{self, CommentFields, Signed};
+use deskless_domain::conversation::{CommentBody, Visibility};
+use deskless_domain::time::Time;
+use deskless_http::{
+    Anyone, Api, Body, Created, Json, Page, Paged, Path, Repeatable, Reply, SignedIn, created, fields,
+};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new().routes(routes!(list_comments, create_comment)).routes(routes!(update_comment, delete_comment))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Comment {
+    id: Uuid,
+    ticket_id: Uuid,
+    author_id: Uuid,
+    author_name: String,
+    body: String,
+    visibility: Visibility,
+    created_at: Time,
+    updated_at: Time,
+}
+
+impl From<Signed> for Comment {
+    fn from(Signed { comment, author_name }: Signed) -> Self {
+        Self {
+            id: comment.id.uuid(),
+            ticket_id: comment.ticket.uuid(),
+            author_id: comment.author.uuid(),
+            author_name,
+            body: comment.body.into(),
+            visibility: comment.visibility,
+            created_at: comment.created_at,
+            updated_at: comment.updated_at,
+        }
+    }
+}
+
+fields! {
+    struct CommentRequest {
+        body: CommentBody [required],
+        /// `public` by default. It cannot be changed later.
+        visibility: Visibility,
+    }
+}
+
+impl From<CommentRequest> for CommentFields {
+    fn from(CommentRequest { body, visibility }: CommentRequest) -> Self {
+        Self { body, visibility }
+    }
+}
+
+/// List the comments that the caller sees, oldest first
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/comments", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Comment>)))]
+async fn list_comments(Anyone(call): Anyone, path: Path, Paged(paging): Paged) -> Reply<Json<Page<Comment>>> {
+    Ok(Json(comments::list(&call, &path.ticket()?, &paging).await?.into()))
+}
+
+/// Reply, or as staff add an internal note
+///
+/// The requester's reply reopens a resolved ticket. A closed ticket takes none.
+#[utoipa::path(
+    post, path = "/api/v1/tickets/{ticket}/comments", request_body = CommentRequest,
+    params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Comment)),
+)]
+async fn create_comment(
+    SignedIn(call): SignedIn,
+    path: Path,
+    request: Repeatable<CommentRequest>,
+) -> Reply<Created<Comment>> {
+    let (call, body) = request.made_by(call)?;
+    Ok(created(comments::add(&call, &path.ticket()?, &body.into()).await?.into()))
+}
+
+/// Edit one's own comment, or as an admin anyone's
+#[utoipa::path(patch, path = "/api/v1/tickets/{ticket}/comments/{id}", request_body = CommentRequest, responses((status = 200, body = Comment)))]
+async fn update_comment(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<CommentRequest>,
+) -> Reply<Json<Comment>> {
+    Ok(Json(comments::edit(&call, &path.ticket()?, path.get("id")?, &body.into()).await?.into()))
+}
+
+/// Delete a comment with its files
+#[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/comments/{id}", responses((status = 204)))]
+async fn delete_comment(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    comments::delete(&call, &path.ticket()?, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

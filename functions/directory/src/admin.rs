@@ -1,0 +1,182 @@
+use deskless_app::directory::{self, FieldDraft, IssueTypeDraft, Owned};
+use deskless_domain::custom_field::{Choices, Datatype, FieldDefinition, UiHints, Validation};
+use deskless_domain::directory::{EntryKey, IssueType, Label};
+use deskless_http::wire::admin::{SUCCESS, Success};
+use deskless_http::wire::v1::InCompany;
+use deskless_http::{
+    Api, BareArray, Body, Created, Json, Linked, Path, Query, Reply, SignedIn, created, fields,
+};
+use serde::Serialize;
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use crate::IssueTypeBody;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_issue_types, create_issue_type))
+        .routes(routes!(update_issue_type, retire_issue_type))
+        .routes(routes!(list_fields, create_field))
+        .routes(routes!(update_field, delete_field))
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct AdminIssueType {
+    id: Uuid,
+    tenant_id: Uuid,
+    key: String,
+    label: String,
+    active: bool,
+}
+
+impl From<Owned<IssueType>> for AdminIssueType {
+    fn from(Owned { company, entry }: Owned<IssueType>) -> Self {
+        Self {
+            id: entry.id.uuid(),
+            tenant_id: company.uuid(),
+            key: entry.key.into(),
+            label: entry.label.into(),
+            active: entry.active,
+        }
+    }
+}
+
+/// List issue types, retired ones included
+#[utoipa::path(get, path = "/directory/issue-types", params(InCompany, BareArray), responses((status = 200, body = Vec<AdminIssueType>)))]
+async fn list_issue_types(
+    SignedIn(call): SignedIn,
+    Query(at): Query<InCompany>,
+    array: BareArray,
+) -> Reply<Linked<AdminIssueType>> {
+    Ok(array.reply(directory::list::<IssueType>(&call, &at.company, &array.paging).await?))
+}
+
+/// Add an issue type
+#[utoipa::path(post, path = "/directory/issue-types", params(InCompany), request_body = IssueTypeBody, responses((status = 201, body = AdminIssueType)))]
+async fn create_issue_type(
+    SignedIn(call): SignedIn,
+    Query(at): Query<InCompany>,
+    Body(body): Body<IssueTypeBody>,
+) -> Reply<Created<AdminIssueType>> {
+    Ok(created(directory::create(&call, &at.company, &IssueTypeDraft::from(body)).await?.into()))
+}
+
+/// Edit an issue type
+#[utoipa::path(patch, path = "/directory/issue-types/{id}", params(InCompany), request_body = IssueTypeBody, responses((status = 200, body = AdminIssueType)))]
+async fn update_issue_type(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+    Body(body): Body<IssueTypeBody>,
+) -> Reply<Json<AdminIssueType>> {
+    Ok(Json(directory::edit(&call, &at.company, path.get("id")?, &IssueTypeDraft::from(body)).await?.into()))
+}
+
+/// Retire an issue type
+#[utoipa::path(delete, path = "/directory/issue-types/{id}", params(InCompany), responses((status = 200, body = AdminIssueType)))]
+async fn retire_issue_type(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<Json<AdminIssueType>> {
+    Ok(Json(directory::retire(&call, &at.company, path.get("id")?).await?.into()))
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct AdminField {
+    id: Uuid,
+    tenant_id: Uuid,
+    key: String,
+    label: String,
+    datatype: Datatype,
+    required: bool,
+    enum_options: Vec<String>,
+    validation: Option<Validation>,
+    #[schema(value_type = Option<HashMap<String, Value>>)]
+    ui_hints: Option<Map<String, Value>>,
+    is_indexed: bool,
+}
+
+impl From<Owned<FieldDefinition>> for AdminField {
+    fn from(Owned { company, entry: field }: Owned<FieldDefinition>) -> Self {
+        Self {
+            id: field.id.uuid(),
+            tenant_id: company.uuid(),
+            key: field.key.into(),
+            label: field.label.into(),
+            datatype: field.datatype,
+            required: field.required,
+            enum_options: field.choices.0,
+            validation: field.validation,
+            ui_hints: field.ui_hints.as_ref().map(UiHints::object),
+            is_indexed: field.indexed,
+        }
+    }
+}
+
+fields! {
+    struct AdminFieldBody {
+        key: EntryKey [required],
+        label: Label [required],
+        datatype: Datatype [required],
+        required: bool,
+        choices as "enumOptions": Choices,
+        validation: Option<Validation>,
+        ui_hints as "uiHints": Option<UiHints>,
+        indexed as "isIndexed": bool,
+    }
+}
+
+impl From<AdminFieldBody> for FieldDraft {
+    fn from(
+        AdminFieldBody { key, label, datatype, required, choices, validation, ui_hints, indexed }: AdminFieldBody,
+    ) -> Self {
+        Self { key, label, datatype, required, choices, validation, ui_hints, indexed }
+    }
+}
+
+/// List field definitions
+#[utoipa::path(get, path = "/directory/field-definitions", params(InCompany, BareArray), responses((status = 200, body = Vec<AdminField>)))]
+async fn list_fields(
+    SignedIn(call): SignedIn,
+    Query(at): Query<InCompany>,
+    array: BareArray,
+) -> Reply<Linked<AdminField>> {
+    Ok(array.reply(directory::list::<FieldDefinition>(&call, &at.company, &array.paging).await?))
+}
+
+/// Define a custom field
+#[utoipa::path(post, path = "/directory/field-definitions", params(InCompany), request_body = AdminFieldBody, responses((status = 201, body = AdminField)))]
+async fn create_field(
+    SignedIn(call): SignedIn,
+    Query(at): Query<InCompany>,
+    Body(body): Body<AdminFieldBody>,
+) -> Reply<Created<AdminField>> {
+    Ok(created(directory::create(&call, &at.company, &FieldDraft::from(body)).await?.into()))
+}
+
+/// Edit a field definition
+#[utoipa::path(patch, path = "/directory/field-definitions/{id}", params(InCompany), request_body = AdminFieldBody, responses((status = 200, body = AdminField)))]
+async fn update_field(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+    Body(body): Body<AdminFieldBody>,
+) -> Reply<Json<AdminField>> {
+    Ok(Json(directory::edit(&call, &at.company, path.get("id")?, &FieldDraft::from(body)).await?.into()))
+}
+
+/// Delete a field definition
+#[utoipa::path(delete, path = "/directory/field-definitions/{id}", params(InCompany), responses((status = 200, body = Success)))]
+async fn delete_field(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<Json<Success>> {
+    directory::delete::<FieldDefinition>(&call, &at.company, path.get("id")?).await?;
+    Ok(Json(SUCCESS))
+}

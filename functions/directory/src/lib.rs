@@ -1,0 +1,27 @@
+//! What a company sets up for its tickets.
+
+mod admin;
+mod v1;
+
+use deskless_app::directory::IssueTypeDraft;
+use deskless_domain::directory::{EntryKey, Label};
+use deskless_http::{Api, fields};
+
+pub fn api() -> Api {
+    admin::api().merge(v1::api())
+}
+
+fields! {
+    /// Both surfaces spell this alike.
+    struct IssueTypeBody {
+        key: EntryKey [required],
+        label: Label [required],
+        active: bool,
+    }
+}
+
+impl From<IssueTypeBody> for IssueTypeDraft {
+    fn from(IssueTypeBody { key, label, active }: IssueTypeBody) -> Self {
+        Self { key, label, active }
+    }
+}

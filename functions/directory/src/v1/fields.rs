@@ -1,0 +1,98 @@
+use axum::http::StatusCode;
+use deskless_app::directory::{FieldDraft, Owned};
+use deskless_domain::custom_field::{self, Choices, Datatype, UiHints, Validation};
+use deskless_domain::directory::{EntryKey, Label};
+use deskless_domain::time::Time;
+use deskless_http::fields;
+use serde::Serialize;
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+#[derive(Serialize, ToSchema)]
+struct FieldDefinition {
+    id: Uuid,
+    company_id: Uuid,
+    key: String,
+    label: String,
+    datatype: Datatype,
+    required: bool,
+    enum_options: Vec<String>,
+    validation: Option<Validation>,
+    #[schema(value_type = Option<HashMap<String, Value>>)]
+    ui_hints: Option<Map<String, Value>>,
+    is_indexed: bool,
+    created_at: Time,
+}
+
+impl From<Owned<custom_field::FieldDefinition>> for FieldDefinition {
+    fn from(Owned { company, entry }: Owned<custom_field::FieldDefinition>) -> Self {
+        let custom_field::FieldDefinition { datatype, required, validation, created_at, .. } = entry;
+        let (id, company_id, key, label) =
+            (entry.id.uuid(), company.uuid(), entry.key.into(), entry.label.into());
+        let (enum_options, ui_hints) = (entry.choices.0, entry.ui_hints.as_ref().map(UiHints::object));
+        Self {
+            id,
+            company_id,
+            key,
+            label,
+            datatype,
+            required,
+            enum_options,
+            validation,
+            ui_hints,
+            is_indexed: entry.indexed,
+            created_at,
+        }
+    }
+}
+
+fields! {
+    struct FieldBody {
+        /// Fixed once made, as is `datatype`.
+        key: EntryKey [required],
+        label: Label [required],
+        datatype: Datatype [required],
+        /// Binds when a ticket is made through v1, or this field is edited.
+        required: bool,
+        choices as "enum_options": Choices,
+        validation: Option<Validation>,
+        ui_hints: Option<UiHints>,
+        /// Makes `field.<key>` a filter of the ticket list.
+        indexed as "is_indexed": bool,
+    }
+}
+
+impl From<FieldBody> for FieldDraft {
+    fn from(
+        FieldBody { key, label, datatype, required, choices, validation, ui_hints, indexed }: FieldBody,
+    ) -> Self {
+        Self { key, label, datatype, required, choices, validation, ui_hints, indexed }
+    }
+}
+
+entry_routes! {
+    custom_field::FieldDefinition, FieldDraft, FieldBody => FieldDefinition, "/api/v1/field-definitions", "/api/v1/field-definitions/{id}",
+    /// List field definitions
+    ///
+    /// Anyone may read those of a company that they name, to file a ticket with it.
+    list_fields,
+    /// Define a custom field
+    create_field,
+    /// Read a field definition
+    read_field,
+    /// Edit a field definition
+    update_field,
+    delete_field
+}
+
+/// Delete a field definition, and with it the values on tickets
+#[utoipa::path(delete, path = "/api/v1/field-definitions/{id}", params(InCompany), responses((status = 204)))]
+async fn delete_field(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<StatusCode> {
+    directory::delete::<custom_field::FieldDefinition>(&call, &at.company, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

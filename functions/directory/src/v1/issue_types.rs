@@ -1,0 +1,61 @@
+use axum::http::StatusCode;
+use deskless_app::directory::{IssueTypeDraft, Owned};
+use deskless_domain::directory as domain;
+use deskless_domain::time::Time;
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::IssueTypeBody;
+
+#[derive(Serialize, ToSchema)]
+struct IssueType {
+    id: Uuid,
+    company_id: Uuid,
+    key: String,
+    label: String,
+    active: bool,
+    created_at: Time,
+}
+
+impl From<Owned<domain::IssueType>> for IssueType {
+    fn from(Owned { company, entry }: Owned<domain::IssueType>) -> Self {
+        let domain::IssueType { id, key, label, active, created_at } = entry;
+        Self {
+            id: id.uuid(),
+            company_id: company.uuid(),
+            key: key.into(),
+            label: label.into(),
+            active,
+            created_at,
+        }
+    }
+}
+
+entry_routes! {
+    domain::IssueType, IssueTypeDraft, IssueTypeBody => IssueType, "/api/v1/issue-types", "/api/v1/issue-types/{id}",
+    /// List issue types, retired ones included
+    ///
+    /// Anyone may read those of a company that they name, to file a ticket with it.
+    list_issue_types,
+    /// Add an issue type
+    create_issue_type,
+    /// Read an issue type
+    read_issue_type,
+    /// Edit an issue type
+    update_issue_type,
+    retire_issue_type
+}
+
+/// Retire an issue type
+///
+/// It stays on the tickets that have it.
+#[utoipa::path(delete, path = "/api/v1/issue-types/{id}", params(InCompany), responses((status = 204)))]
+async fn retire_issue_type(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<StatusCode> {
+    directory::retire(&call, &at.company, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,235 @@
+mod ticket;
+
+use axum::extract::Query as Pairs;
+use axum::http::StatusCode;
+use deskless_app::tickets::{self, Filing, Shown, TicketEdit, TicketFields, TicketQuery, Whom};
+use deskless_domain::event;
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::{PersonId, Ref};
+use deskless_domain::input::AnyOf;
+use deskless_domain::profile::FullName;
+use deskless_domain::search;
+use deskless_domain::text::Paragraphs;
+use deskless_domain::ticket::{Category, Description, ExternalId, Priority, Status, Tag, Tags, Title};
+use deskless_domain::time::Time;
+use deskless_http::wire::event::Event;
+use deskless_http::{Anyone, Api, Body, Json, Page, Paged, Path, Query, Repeatable, Reply, SignedIn, fields};
+use serde::Serialize;
+use serde_json::{Map, Value};
+use ticket::{IfMatch, Tagged, Ticket};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_tickets, create_ticket))
+        .routes(routes!(read_ticket, update_ticket, delete_ticket))
+        .routes(routes!(list_events))
+        .routes(routes!(list_assignments))
+        .routes(routes!(replace_public_id))
+}
+
+fields! {
+    struct Filters {
+        /// A slug. By default staff get their company's tickets, and a customer their own with every company.
+        company: Slug,
+        /// One or more, separated by commas.
+        status: AnyOf<Status>,
+        /// One or more, separated by commas.
+        priority: AnyOf<Priority>,
+        assignee: Whom,
+        requester: Whom,
+        /// A key or an id.
+        issue_type: String,
+        tag: Tag,
+        /// Words that must all occur in the title, description or comments. `#123` finds that ticket.
+        q: search::Query,
+    }
+}
+
+impl Filters {
+    fn with_fields(self, pairs: Vec<(String, String)>) -> TicketQuery {
+        let Self { company, status, priority, assignee, requester, issue_type, tag, q } = self;
+        let fields = pairs
+            .into_iter()
+            .filter_map(|(name, value)| Some((name.strip_prefix("field.")?.to_owned(), value)));
+        let fields = fields.filter(|(_, value)| !value.is_empty()).collect();
+        TicketQuery { company, status, priority, assignee, requester, issue_type, tag, fields, q }
+    }
+}
+
+/// List and search tickets, newest first
+///
+/// Filters combine. `field.<key>=<value>` filters by an indexed custom field.
+#[utoipa::path(get, path = "/api/v1/tickets", params(Filters, Paged), responses((status = 200, body = Page<Ticket>)))]
+async fn list_tickets(
+    SignedIn(call): SignedIn,
+    Query(filters): Query<Filters>,
+    Pairs(pairs): Pairs<Vec<(String, String)>>,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Ticket>>> {
+    Ok(Json(tickets::list(&call, &filters.with_fields(pairs), &paging).await?.into()))
+}
+
+fields! {
+    struct TicketBody {
+        title: Title [required],
+        description: Description [required],
+        priority: Priority,
+        category: Category,
+        tags: Tags,
+        /// A key or an id.
+        issue_type: Option<String>,
+        /// By key. An edit leaves out the keys that it does not change, and null clears one.
+        custom_fields: Map<String, Value>,
+        /// For staff. Unique in the company.
+        external_id: Option<ExternalId>,
+        /// For owners and admins.
+        current_assignee_id: Option<Ref>,
+        /// For a new ticket: a slug. The caller's own by default.
+        company: Slug,
+        /// For a new ticket from staff or an anonymous caller: the contact whom it is for.
+        requester_email: Email,
+        /// That contact's name, if they are new.
+        requester_name: FullName,
+        /// For an edit by an owner or admin.
+        requester_id: Option<Ref>,
+        /// For an edit. A new ticket is always `open`.
+        status: Status,
+        /// For an edit by staff, with or after the move to `resolved` or `closed`.
+        resolution_text: Paragraphs,
+    }
+}
+
+impl From<TicketBody> for TicketEdit {
+    fn from(body: TicketBody) -> Self {
+        let TicketBody {
+            title,
+            description,
+            priority,
+            category,
+            tags,
+            issue_type,
+            custom_fields,
+            external_id,
+            ..
+        } = body;
+        let assignee = body.current_assignee_id;
+        let fields = TicketFields {
+            title,
+            description,
+            priority,
+            category,
+            tags,
+            issue_type,
+            custom_fields,
+            external_id,
+            assignee,
+        };
+        Self {
+            fields,
+            status: body.status,
+            resolution: body.resolution_text,
+            requester: body.requester_id,
+            expected: None,
+        }
+    }
+}
+
+/// File a ticket, signed in or anonymously
+#[utoipa::path(
+    post, path = "/api/v1/tickets", security((), ("bearer" = [])), request_body = TicketBody,
+    params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Ticket)),
+)]
+async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) -> Reply<(StatusCode, Tagged)> {
+    let (call, body) = request.made_by(call)?;
+    let (company, requester_email, requester_name) =
+        (body.company.clone(), body.requester_email.clone(), body.requester_name.clone());
+    let filing = Filing { company, requester_email, requester_name, fields: TicketEdit::from(body).fields };
+    Ok((StatusCode::CREATED, Tagged(tickets::file(&call, &filing).await?)))
+}
+
+/// Read a ticket
+///
+/// Here and below, `ticket` is its UUID, its number in the caller's company, or its `public_id`. With
+/// that secret, reading needs no token.
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])), responses((status = 200, body = Ticket)))]
+async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
+    Ok(Tagged(tickets::read(&call, &path.ticket()?).await?))
+}
+
+/// Edit, assign, move or resolve a ticket
+#[utoipa::path(
+    patch, path = "/api/v1/tickets/{ticket}", request_body = TicketBody,
+    params(("If-Match" = Option<String>, Header, nullable = false)), responses((status = 200, body = Ticket)),
+)]
+async fn update_ticket(
+    SignedIn(call): SignedIn,
+    path: Path,
+    IfMatch(expected): IfMatch,
+    Body(body): Body<TicketBody>,
+) -> Reply<Tagged> {
+    Ok(Tagged(tickets::edit(&call, &path.ticket()?, &TicketEdit { expected, ..body.into() }).await?))
+}
+
+/// Delete a ticket with its comments and files
+#[utoipa::path(delete, path = "/api/v1/tickets/{ticket}", params(("If-Match" = Option<String>, Header, nullable = false)), responses((status = 204)))]
+async fn delete_ticket(
+    SignedIn(call): SignedIn,
+    path: Path,
+    IfMatch(expected): IfMatch,
+) -> Reply<StatusCode> {
+    tickets::delete(&call, &path.ticket()?, &expected).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Replace a ticket's `public_id`
+#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/public-id", responses((status = 200, body = Ticket)))]
+async fn replace_public_id(SignedIn(call): SignedIn, path: Path) -> Reply<Tagged> {
+    Ok(Tagged(tickets::replace_public_id(&call, &path.ticket()?).await?))
+}
+
+/// Read a ticket's timeline, oldest first
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/events", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Event>)))]
+async fn list_events(Anyone(call): Anyone, path: Path, Paged(paging): Paged) -> Reply<Json<Page<Event>>> {
+    Ok(Json(tickets::timeline(&call, &path.ticket()?, |_| true, &paging).await?.into()))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Assignment {
+    id: Uuid,
+    /// Null where the ticket was left unassigned.
+    assignee_id: Option<Uuid>,
+    previous_assignee_id: Option<Uuid>,
+    /// Null where the assignee had left.
+    assigned_by_user_id: Option<Uuid>,
+    created_at: Time,
+}
+
+impl From<Shown<event::Event>> for Assignment {
+    fn from(Shown { record: event, .. }: Shown<event::Event>) -> Self {
+        let (change, id) = (event.what.change("assignee"), |value: &Value| value.as_str()?.parse().ok());
+        Self {
+            id: event.id.uuid(),
+            assignee_id: change.and_then(|change| id(&change.to)),
+            previous_assignee_id: change.and_then(|change| id(&change.from)),
+            assigned_by_user_id: event.actor.person().map(PersonId::uuid),
+            created_at: event.at,
+        }
+    }
+}
+
+/// Read who has had a ticket, oldest first
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/assignments", params(Paged), responses((status = 200, body = Page<Assignment>)))]
+async fn list_assignments(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Assignment>>> {
+    Ok(Json(
+        tickets::timeline(&call, &path.ticket()?, |event| event.what.change("assignee").is_some(), &paging)
+            .await?
+            .into(),
+    ))
+}

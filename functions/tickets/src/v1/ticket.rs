@@ -1,0 +1,112 @@
+//! A ticket on the wire, with its `ETag`.
+
+use axum::extract::FromRequestParts;
+use axum::http::header;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use deskless_app::tickets::{Shown, Versions};
+use deskless_domain::id::PersonId;
+use deskless_domain::ticket::{Channel, Priority, Status};
+use deskless_domain::time::Time;
+use deskless_http::{Failure, Json};
+use serde::Serialize;
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+#[derive(Serialize, ToSchema)]
+pub struct Ticket {
+    id: Uuid,
+    number: u64,
+    /// A secret that lets anyone read this ticket and its public conversation.
+    public_id: Uuid,
+    company_id: Uuid,
+    title: String,
+    description: String,
+    status: Status,
+    priority: Priority,
+    category: String,
+    tags: Vec<String>,
+    /// The issue type's key.
+    issue_type: Option<String>,
+    #[schema(value_type = HashMap<String, Value>)]
+    custom_fields: Map<String, Value>,
+    requester_id: Option<Uuid>,
+    current_assignee_id: Option<Uuid>,
+    channel: Channel,
+    external_id: Option<String>,
+    resolution: Option<Resolution>,
+    created_at: Time,
+    updated_at: Time,
+    closed_at: Option<Time>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Resolution {
+    resolution_text: String,
+    resolved_by_user_id: Uuid,
+    resolved_at: Time,
+}
+
+impl From<Shown> for Ticket {
+    fn from(Shown { record: ticket, directory }: Shown) -> Self {
+        Self {
+            id: ticket.id.uuid(),
+            number: ticket.number(),
+            public_id: ticket.public_id.uuid(),
+            company_id: ticket.company.uuid(),
+            title: ticket.title.into(),
+            description: ticket.description.into(),
+            status: ticket.status,
+            priority: ticket.priority,
+            category: ticket.category.into(),
+            tags: ticket.tags.into_iter().map(String::from).collect(),
+            issue_type: ticket
+                .issue_type
+                .and_then(|id| directory.issue_type(id))
+                .map(|kind| kind.key.to_string()),
+            custom_fields: directory.values_by_key(&ticket.custom_fields),
+            requester_id: ticket.requester.map(PersonId::uuid),
+            current_assignee_id: ticket.assignee.map(PersonId::uuid),
+            channel: ticket.channel,
+            external_id: ticket.external_id.map(String::from),
+            resolution: ticket.resolution.map(|resolution| Resolution {
+                resolution_text: resolution.text.into(),
+                resolved_by_user_id: resolution.by.uuid(),
+                resolved_at: resolution.at,
+            }),
+            created_at: ticket.created_at,
+            updated_at: ticket.updated_at,
+            closed_at: ticket.closed_at,
+        }
+    }
+}
+
+pub struct Tagged(pub Shown);
+
+impl IntoResponse for Tagged {
+    fn into_response(self) -> Response {
+        ([(header::ETAG, format!("\"{}\"", self.0.record.version))], Json(Ticket::from(self.0)))
+            .into_response()
+    }
+}
+
+pub struct IfMatch(pub Versions);
+
+impl<S: Sync> FromRequestParts<S> for IfMatch {
+    type Rejection = Failure;
+
+    /// A weak tag is taken too, since a proxy that compresses makes ours weak.
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
+        let values = head.headers.get_all(header::IF_MATCH);
+        let tags: Vec<_> = values
+            .iter()
+            .flat_map(|value| value.to_str().unwrap_or_default().split(','))
+            .map(str::trim)
+            .collect();
+        let version = |tag: &&str| tag.trim_start_matches("W/").trim_matches('"').parse().ok();
+        Ok(Self(
+            (!tags.is_empty() && !tags.contains(&"*")).then(|| tags.iter().filter_map(version).collect()),
+        ))
+    }
+}

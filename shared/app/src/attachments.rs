@@ -1,0 +1,185 @@
+//! Files on tickets. They go straight to the bucket: announce one, upload it, then complete it.
+
+use std::time::Duration;
+
+use deskless_auth::policy::{Denied, SeenTicket};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::conversation::{
+    Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
+};
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::id::{AttachmentId, CommentId};
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::ticket::Ticket;
+pub use deskless_store::Upload;
+use deskless_store::{Change, feeds, keys};
+
+use crate::call::{Attempt, retrying};
+use crate::tickets::TicketAt;
+use crate::{Call, Error, Listed, Paging, Result, comments};
+
+const UPLOAD_URL_LIFE: Duration = Duration::from_mins(15);
+const DOWNLOAD_URL_LIFE: Duration = Duration::from_mins(5);
+
+pub struct Announcement {
+    pub filename: Field<Filename>,
+    pub mime_type: Field<MimeType>,
+    pub size: Field<FileSize>,
+    /// The file takes this comment's visibility. With none it is public.
+    pub comment: Field<Option<CommentId>>,
+}
+
+pub struct Downloadable {
+    pub file: Attachment,
+    pub url: String,
+}
+
+/// The completed files that the caller sees, oldest first.
+pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Downloadable>> {
+    let mut attempt = call.attempt();
+    let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
+    let feed = feeds::attachments(ticket.id, ticket.as_staff());
+    let Listed { items, next } =
+        call.list(&feed, paging, |file| ticket.open(Some(file)).ok().filter(|file| file.complete)).await?;
+    Ok(Listed {
+        items: futures::future::try_join_all(items.into_iter().map(|file| attempt.offer(file))).await?,
+        next,
+    })
+}
+
+pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Result<(Attachment, Upload)> {
+    retrying(|| async {
+        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let named = problems.optional(&fields.comment).flatten();
+        let (_, ticket) = attempt
+            .ticket(at, |reads, ticket| named.into_iter().for_each(|id| comments::want(reads, ticket, id)))
+            .await?;
+        let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
+        let (id, mut change) = (AttachmentId::generate(), attempt.change(grant));
+        let visibility = match named {
+            Some(comment) => problems
+                .check(fields.comment.name(), attempt.enclose(&ticket, &mut change, comment, id).await?),
+            None => Some(Visibility::Public),
+        };
+        let described = problems
+            .required(&fields.filename)
+            .zip(problems.required(&fields.mime_type))
+            .zip(problems.required(&fields.size));
+        let (((filename, mime_type), size), visibility) = problems.finish_with(described.zip(visibility))?;
+        ticket.check_unclosed()?;
+
+        let file = Attachment {
+            id,
+            version: 0,
+            company: ticket.company,
+            ticket: ticket.id,
+            uploader,
+            comment: named,
+            visibility,
+            filename,
+            mime_type,
+            size,
+            complete: false,
+            created_at: attempt.now,
+        };
+        let upload = call.app.bucket()?.upload(&file, attempt.now, UPLOAD_URL_LIFE).await?;
+        change.create(&file)?;
+        change.rely_on::<Ticket>(&ticket);
+        attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentAnnounced, &file)]).await?;
+        Ok((file, upload))
+    })
+    .await
+}
+
+/// Checks the uploaded object, and from then on lists the file. Calling it again changes nothing.
+pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Downloadable> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (ticket, before) = attempt.attachment(at, id).await?;
+        let mut change = attempt.change(ticket.allow_revising(before.uploader)?);
+        let mut after = Attachment { complete: true, ..before.clone() };
+        if !before.complete {
+            if !call.app.bucket()?.holds(&before).await? {
+                return Err(Conflict::UploadMissing.into());
+            }
+            change.update(&before, &mut after)?;
+            attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentAdded, &after)]).await?;
+        }
+        attempt.offer(after).await
+    })
+    .await
+}
+
+/// The object is deleted by a job, which goes on trying if the bucket fails.
+pub async fn delete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (ticket, file) = attempt.attachment(at, id).await?;
+        let mut change = attempt.change(ticket.allow_revising(file.uploader)?);
+        change.delete(&file)?;
+        attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, &file)]).await
+    })
+    .await
+}
+
+impl Attempt<'_> {
+    async fn attachment(&mut self, at: &TicketAt, id: AttachmentId) -> Result<(SeenTicket, Attachment)> {
+        let either =
+            |ticket| Visibility::ALL.iter().map(move |visibility| keys::attachment(ticket, *visibility, id));
+        let (_, ticket) =
+            self.ticket(at, |reads, ticket| either(ticket).for_each(|key| reads.want(key))).await?;
+        for key in either(ticket.id) {
+            if let Ok(file) = ticket.open(self.reads.get(key).await?) {
+                return Ok((ticket, file));
+            }
+        }
+        Err(Denied::NotFound.into())
+    }
+
+    /// The comment's files that still exist, complete or not.
+    pub(crate) async fn files_of(
+        &mut self,
+        ticket: &SeenTicket,
+        comment: &Comment,
+    ) -> Result<Vec<Attachment>> {
+        let each =
+            || comment.attachments.iter().map(|id| keys::attachment(ticket.id, comment.visibility, *id));
+        each().for_each(|key| self.reads.want(key));
+        let mut files = Vec::new();
+        for key in each() {
+            files.extend(ticket.open(self.reads.get(key).await?));
+        }
+        Ok(files)
+    }
+
+    /// Lists a new file on its comment, so that deleting the comment cannot miss it.
+    async fn enclose(
+        &mut self,
+        ticket: &SeenTicket,
+        change: &mut Change,
+        comment: CommentId,
+        file: AttachmentId,
+    ) -> Result<Result<Visibility, Problem>> {
+        let before = match self.comment(ticket, comment).await {
+            Err(Error::Denied(_)) => {
+                return Ok(Err(Problem::other("There is no such comment on this ticket.")));
+            }
+            comment => comment?,
+        };
+        ticket.allow_revising(before.author)?;
+        let attachments: Vec<_> =
+            self.files_of(ticket, &before).await?.iter().map(|file| file.id).chain([file]).collect();
+        if attachments.len() > FILES_PER_COMMENT {
+            return Ok(Err(Problem::other(format!("A comment may have at most {FILES_PER_COMMENT} files."))));
+        }
+        change.update(&before, &mut Comment { attachments, ..before.clone() })?;
+        Ok(Ok(before.visibility))
+    }
+
+    async fn offer(&self, file: Attachment) -> Result<Downloadable> {
+        Ok(Downloadable {
+            url: self.call.app.bucket()?.download(&file, self.now, DOWNLOAD_URL_LIFE).await?,
+            file,
+        })
+    }
+}

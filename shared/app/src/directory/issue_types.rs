@@ -1,0 +1,59 @@
+use deskless_auth::policy::Action;
+use deskless_domain::directory::{Directory, EntryKey, IssueType, Label};
+use deskless_domain::event::EventKind;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::IssueTypeId;
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::time::Time;
+use uuid::Uuid;
+
+use super::{Draft, Kept, Owned};
+use crate::{Call, Result};
+
+#[derive(Default)]
+pub struct IssueTypeDraft {
+    pub key: Field<EntryKey>,
+    pub label: Field<Label>,
+    pub active: Field<bool>,
+}
+
+/// An issue type is never deleted, so that it stays readable on old tickets.
+pub async fn retire(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<Owned<IssueType>> {
+    super::edit(
+        call,
+        company,
+        id,
+        &IssueTypeDraft { active: Field::given("active", false), ..IssueTypeDraft::default() },
+    )
+    .await
+}
+
+impl Kept for IssueType {
+    const READ: Action = Action::FileTicket;
+    const CREATED: EventKind = EventKind::IssueTypeCreated;
+    const UPDATED: EventKind = EventKind::IssueTypeUpdated;
+    const DELETED: EventKind = EventKind::IssueTypeUpdated;
+}
+
+impl Draft for IssueTypeDraft {
+    type Entry = IssueType;
+
+    fn start(&self, now: Time) -> IssueType {
+        IssueType {
+            id: IssueTypeId::generate(),
+            key: EntryKey::default(),
+            label: Label::default(),
+            active: true,
+            created_at: now,
+        }
+    }
+
+    fn apply(&self, kind: &mut IssueType, directory: &Directory, problems: &mut Problems) {
+        problems.apply(&self.key, &mut kind.key);
+        if directory.issue_type_named(kind.key.as_str()).is_some_and(|holder| holder.id != kind.id) {
+            problems.add(self.key.name(), Problem::Taken);
+        }
+        problems.apply(&self.label, &mut kind.label);
+        problems.apply(&self.active, &mut kind.active);
+    }
+}

@@ -1,0 +1,150 @@
+//! Setting up what a company's tickets can have. Each kind of entry says how it is made and edited;
+//! the rest is alike for all.
+
+mod fields;
+mod issue_types;
+
+use deskless_auth::policy::{Access, Action, Denied};
+use deskless_domain::directory::{Directory, Entry};
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::Slug;
+use deskless_domain::id::CompanyId;
+use deskless_domain::input::{Field, Problems};
+use deskless_domain::time::Time;
+use deskless_store::{Page, keys};
+pub use fields::FieldDraft;
+pub use issue_types::{IssueTypeDraft, retire};
+use uuid::Uuid;
+
+use crate::call::{Attempt, retrying};
+use crate::{Call, Listed, Paging, Result};
+
+/// A kind of entry, with its rules of access and its events.
+pub trait Kept: Entry {
+    const READ: Action;
+    const CREATED: EventKind;
+    const UPDATED: EventKind;
+    const DELETED: EventKind;
+}
+
+/// The fields of a request that makes or edits an entry.
+pub trait Draft: Sync {
+    type Entry: Kept;
+
+    /// A new entry, for [`Draft::apply`] to fill in.
+    fn start(&self, now: Time) -> Self::Entry;
+
+    /// Writes the fields that were sent onto `entry`, which may be one of `directory`'s own.
+    fn apply(&self, entry: &mut Self::Entry, directory: &Directory, problems: &mut Problems);
+}
+
+/// An entry with the company that it belongs to.
+pub struct Owned<T> {
+    pub company: CompanyId,
+    pub entry: T,
+}
+
+/// `company` is the caller's own unless named, here and below. Entries come oldest first.
+pub async fn list<T: Kept>(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Owned<T>>> {
+    let (_, directory) = call.attempt().directory_for(company, T::READ).await?;
+    let window = call.window(paging)?;
+    let mut entries: Vec<_> =
+        T::all(&directory).iter().map(|entry| (entry.uuid().to_string(), entry)).collect();
+    entries.sort_by(|a, b| a.0.cmp(&b.0));
+    entries.retain(|(position, _)| Some(position) > window.after.as_ref());
+    let next =
+        entries.get(window.limit).and(entries.get(window.limit - 1)).map(|(position, _)| position.clone());
+    entries.truncate(window.limit);
+    Ok(call
+        .listed(paging, Page { rows: entries, next })
+        .map(|entry| Owned { company: directory.company, entry: entry.clone() }))
+}
+
+pub async fn read<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<Owned<T>> {
+    let (_, directory) = call.attempt().directory_for(company, T::READ).await?;
+    Ok(Owned { company: directory.company, entry: directory.find(id).cloned().ok_or(Denied::NotFound)? })
+}
+
+pub async fn create<D: Draft>(call: &Call, company: &Field<Slug>, draft: &D) -> Result<Owned<D::Entry>> {
+    put(call, company, draft, None).await
+}
+
+pub async fn edit<D: Draft>(
+    call: &Call,
+    company: &Field<Slug>,
+    id: Uuid,
+    draft: &D,
+) -> Result<Owned<D::Entry>> {
+    put(call, company, draft, Some(id)).await
+}
+
+pub async fn delete<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (access, before) = attempt.directory_for(company, Action::ManageDirectory).await?;
+        let entry: &T = before.find(id).ok_or(Denied::NotFound)?;
+        let mut after = before.clone();
+        T::all_mut(&mut after).retain(|other| other.uuid() != id);
+        let told = Happening::to_entry(T::DELETED, before.company, id, Some(entry), None);
+        attempt.save_directory(&access, &before, after, told).await
+    })
+    .await
+}
+
+async fn put<D: Draft>(
+    call: &Call,
+    company: &Field<Slug>,
+    draft: &D,
+    id: Option<Uuid>,
+) -> Result<Owned<D::Entry>> {
+    retrying(|| async {
+        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (access, before) = attempt.directory_for(company, Action::ManageDirectory).await?;
+        let stored = id.map(|id| before.find::<D::Entry>(id).ok_or(Denied::NotFound)).transpose()?;
+        let mut entry = stored.cloned().unwrap_or_else(|| draft.start(attempt.now));
+        draft.apply(&mut entry, &before, &mut problems);
+        problems.finish()?;
+
+        if stored != Some(&entry) {
+            let mut after = before.clone();
+            after.put(entry.clone()).map_err(|problem| Problems::one("company", problem))?;
+            let kind = if stored.is_some() { D::Entry::UPDATED } else { D::Entry::CREATED };
+            let told = Happening::to_entry(kind, before.company, entry.uuid(), stored, Some(&entry));
+            attempt.save_directory(&access, &before, after, told).await?;
+        }
+        Ok(Owned { company: before.company, entry })
+    })
+    .await
+}
+
+impl Attempt<'_> {
+    pub(crate) async fn directory(&mut self, access: &Access) -> Result<Directory> {
+        Ok(access.directory(self.reads.get(keys::directory(access.company_id())).await?))
+    }
+
+    pub(crate) async fn directory_for(
+        &mut self,
+        company: &Field<Slug>,
+        action: Action,
+    ) -> Result<(Access, Directory)> {
+        self.call.company_hint().into_iter().for_each(|own| self.reads.want(keys::directory(own)));
+        let access = self.office(company, action).await?;
+        let directory = self.directory(&access).await?;
+        Ok((access, directory))
+    }
+
+    async fn save_directory(
+        &self,
+        access: &Access,
+        before: &Directory,
+        mut after: Directory,
+        told: Happening,
+    ) -> Result<()> {
+        let mut change = self.change(access.allow(Action::ManageDirectory)?);
+        match before.version {
+            0 => change.create(&Directory { version: 1, ..after })?,
+            _ => change.update(before, &mut after)?,
+        }
+        self.commit(change, [told]).await
+    }
+}

@@ -1,0 +1,3 @@
+//! What the stream does at once for an event. Each effect tolerates replay and reordering.
+
+mod index;

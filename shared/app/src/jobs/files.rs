@@ -1,0 +1,35 @@
+//! Deleting the objects of files that are gone, or that never arrived.
+
+use deskless_domain::conversation::Visibility;
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::id::{AttachmentId, TicketId};
+use deskless_store::{Change, keys};
+
+use super::Step;
+use crate::{Result, Worker};
+
+impl Worker {
+    pub(super) async fn drop_file(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
+        self.bucket()?.delete(self.authority, ticket, id).await?;
+        Ok(Step::Done)
+    }
+
+    /// It also catches an object that was uploaded after its record had been deleted.
+    pub(super) async fn expire_upload(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
+        for visibility in Visibility::ALL {
+            match self.read(keys::attachment(ticket, *visibility, id)).await? {
+                Some(file) if file.complete => return Ok(Step::Done),
+                Some(file) => {
+                    // The record goes first, so that a `complete` at this moment cannot be left without its object.
+                    let mut change = Change::new(self.authority.grant(Some(file.company)), self.clock.now());
+                    change.delete(&file)?;
+                    self.table
+                        .commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, &file)])
+                        .await?;
+                }
+                None => {}
+            }
+        }
+        self.drop_file(ticket, id).await
+    }
+}

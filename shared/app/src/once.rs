@@ -1,0 +1,70 @@
+//! Idempotency keys: a request that is sent again gets its first answer and changes nothing.
+
+use std::time::Duration;
+
+use deskless_auth::keyring::fingerprint;
+use deskless_auth::policy::Denied;
+use deskless_domain::input::{Problem, Problems};
+use deskless_domain::receipt::{FirstAnswer, Made, Receipt};
+use deskless_store::{Change, keys};
+
+use crate::call::Attempt;
+use crate::{Call, Result};
+
+const NAME: &str = "Idempotency-Key";
+const MAX_KEY_BYTES: usize = 255;
+const HONOURED_FOR: Duration = Duration::from_hours(24);
+
+#[derive(Clone)]
+pub(crate) struct Once {
+    pub digest: String,
+    body_digest: String,
+}
+
+impl Call {
+    /// A key holds for one caller and route. Anonymous callers are told apart by address.
+    pub fn once(self, key: &[u8], route: &str, body: &str) -> Result<Self> {
+        if key.is_empty() || key.len() > MAX_KEY_BYTES {
+            return Err(
+                Problems::one(NAME, Problem::other(format!("Use 1 to {MAX_KEY_BYTES} characters."))).into()
+            );
+        }
+        let caller =
+            self.claims.as_ref().map_or_else(|| self.address.to_string(), |claims| claims.person.to_string());
+        let once = Once {
+            digest: fingerprint(&format!("{caller} {route} {key:?}")),
+            body_digest: fingerprint(body),
+        };
+        Ok(Self { once: Some(once), ..self })
+    }
+}
+
+impl Attempt<'_> {
+    /// What this request made before, if it is a repeat.
+    pub(crate) async fn first_answer(&mut self) -> Result<Option<Made>> {
+        let Some(once) = &self.call.once else { return Ok(None) };
+        let receipt = self.reads.get(keys::receipt(&once.digest)).await?;
+        let Some(receipt) = receipt.filter(|receipt| self.now < receipt.expires_at) else { return Ok(None) };
+        if receipt.body_digest != once.body_digest {
+            return Err(
+                Problems::one(NAME, Problem::other("This key was already used with another body.")).into()
+            );
+        }
+        let answer = self.reads.get(keys::first_answer(receipt.ticket, &once.digest)).await?;
+        Ok(Some(answer.ok_or(Denied::NotFound)?.made))
+    }
+
+    /// Adds the key to `change`, so that of two requests sent together only one commits.
+    pub(crate) async fn keep_answer(&mut self, change: &mut Change, made: Made) -> Result<()> {
+        let Some(Once { digest, body_digest }) = self.call.once.clone() else { return Ok(()) };
+        let (ticket, expires_at) = (made.ticket(), self.now + HONOURED_FOR);
+        let expired = self.reads.get(keys::receipt(&digest)).await?;
+        let version = expired.as_ref().map_or(0, |receipt| receipt.version);
+        let mut receipt = Receipt { digest: digest.clone(), version, body_digest, ticket, expires_at };
+        match expired {
+            Some(expired) => change.update(&expired, &mut receipt)?,
+            None => change.create(&receipt)?,
+        }
+        Ok(change.overwrite(&FirstAnswer { digest, made, expires_at })?)
+    }
+}

@@ -1,0 +1,87 @@
+//! From the way a request names a ticket to the ticket as the caller may see it.
+
+use std::sync::Arc;
+
+use deskless_auth::Unauthenticated;
+use deskless_auth::policy::{Access, Denied, SeenTicket};
+use deskless_domain::directory::Directory;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::{PublicId, Ref, TicketId, TicketName};
+use deskless_domain::input::Field;
+use deskless_store::{Reads, keys};
+
+use crate::Result;
+use crate::call::Attempt;
+
+#[derive(Debug, Clone)]
+pub enum TicketAt {
+    /// `secret` opens the ticket to a caller who has no other right to it.
+    Numbered { company: Slug, number: u64, secret: Field<PublicId> },
+    /// A `public_id` opens the ticket to an anonymous caller. A signed-in one needs their own right.
+    Named(TicketName),
+}
+
+impl From<TicketName> for TicketAt {
+    fn from(name: TicketName) -> Self {
+        Self::Named(name)
+    }
+}
+
+impl Attempt<'_> {
+    /// `also` queues whatever else should be read together with the ticket.
+    pub(crate) async fn ticket(
+        &mut self,
+        at: &TicketAt,
+        also: impl FnOnce(&mut Reads, TicketId),
+    ) -> Result<(Access, SeenTicket)> {
+        let (shows_secret, secret) = match at {
+            TicketAt::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
+            TicketAt::Named(TicketName::Public(secret)) if self.call.is_anonymous() => (true, Some(*secret)),
+            TicketAt::Named(_) => (false, None),
+        };
+        if self.call.is_anonymous() && !shows_secret {
+            return Err(Unauthenticated::Missing.into());
+        }
+        let id = self.ticket_id(at).await?;
+        if let Some(id) = id {
+            self.reads.want(keys::ticket(id));
+            self.reads.want(keys::company(company_of(id)));
+            also(&mut self.reads, id);
+        }
+        let caller = self.caller_if_any().await?;
+        let id = id.ok_or(Denied::NotFound)?;
+        let access = self.access(caller.as_ref(), company_of(id)).await?;
+        let ticket = access.ticket_with_secret(self.reads.get(keys::ticket(id)).await?, secret)?;
+        // The key takes in only part of the id.
+        if ticket.id == id { Ok((access, ticket)) } else { Err(Denied::NotFound.into()) }
+    }
+
+    pub(crate) async fn ticket_in_full(
+        &mut self,
+        at: &TicketAt,
+    ) -> Result<(Access, SeenTicket, Arc<Directory>)> {
+        let (access, ticket) =
+            self.ticket(at, |reads, id| reads.want(keys::directory(company_of(id)))).await?;
+        let directory = self.directory(&access).await?;
+        Ok((access, ticket, Arc::new(directory)))
+    }
+
+    async fn ticket_id(&mut self, at: &TicketAt) -> Result<Option<TicketId>> {
+        Ok(match at {
+            TicketAt::Numbered { company, number, .. } => {
+                TicketId::new(self.enter(company).await?.1.company_id(), *number)
+            }
+            TicketAt::Named(TicketName::Number(number)) => {
+                self.caller().await?.person().company.and_then(|company| TicketId::new(company, *number))
+            }
+            TicketAt::Named(TicketName::Id(id)) => Some(*id),
+            TicketAt::Named(TicketName::Public(secret)) => {
+                self.reads.holder(keys::ticket_by_public_id(*secret)).await?
+            }
+        })
+    }
+}
+
+fn company_of(ticket: TicketId) -> Ref {
+    Ref::Number(ticket.company_number())
+}

@@ -1,0 +1,91 @@
+//! The filters of a ticket list, as a request gives them.
+
+use deskless_domain::directory::Directory;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::Ref;
+use deskless_domain::input::{AnyOf, Field, Input, Problem, Problems};
+use deskless_domain::search::Query;
+use deskless_domain::text::shorten;
+use deskless_domain::ticket::{Priority, Status, Tag};
+use deskless_domain::ticket_filter::TicketFilter;
+use serde_json::{Value, json};
+
+#[derive(Default)]
+pub struct TicketQuery {
+    pub company: Field<Slug>,
+    pub status: Field<AnyOf<Status>>,
+    pub priority: Field<AnyOf<Priority>>,
+    pub assignee: Field<Whom>,
+    pub requester: Field<Whom>,
+    pub issue_type: Field<String>,
+    pub tag: Field<Tag>,
+    /// Keys of custom fields, with the text of the value wanted.
+    pub fields: Vec<(String, String)>,
+    pub q: Field<Query>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Whom {
+    Me,
+    Nobody,
+    Person(Ref),
+}
+
+impl Input for Whom {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        match value.as_str() {
+            Some("me") => Ok(Self::Me),
+            Some("none") => Ok(Self::Nobody),
+            _ => Ref::read(value)
+                .map(Self::Person)
+                .map_err(|_| Problem::other("Enter a person's id, `me` or `none`.")),
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"anyOf": [Ref::schema(), {"type": "string", "enum": ["me", "none"]}]})
+    }
+}
+
+impl TicketQuery {
+    /// The part of the filter that means the same in every company, and the words searched for.
+    pub(super) fn filter(&self, me: Ref, problems: &mut Problems) -> (TicketFilter, Option<Vec<String>>) {
+        let mut whom = |field| match problems.optional(field)? {
+            Whom::Me => Some(Some(me)),
+            Whom::Nobody => Some(None),
+            Whom::Person(person) => Some(Some(person)),
+        };
+        let filter = TicketFilter {
+            assignee: whom(&self.assignee),
+            requester: whom(&self.requester),
+            statuses: problems.optional(&self.status).map(|any| any.0).unwrap_or_default(),
+            priorities: problems.optional(&self.priority).map(|any| any.0).unwrap_or_default(),
+            tag: problems.optional(&self.tag),
+            ..TicketFilter::default()
+        };
+        (filter, problems.optional(&self.q).and_then(|query| query.terms()))
+    }
+
+    pub(super) fn names_directory_entries(&self) -> bool {
+        !self.issue_type.is_absent() || !self.fields.is_empty()
+    }
+
+    /// Adds the part that only a company's directory can read.
+    pub(super) fn narrow(&self, filter: &mut TicketFilter, directory: &Directory, problems: &mut Problems) {
+        let known = |name: String| {
+            directory.issue_type_named(&name).ok_or(Problem::other("There is no such issue type."))
+        };
+        filter.issue_type = problems.optional(&self.issue_type.clone().and_then(known)).map(|kind| kind.id);
+        for (key, text) in &self.fields {
+            let wanted = match directory.field_named(key) {
+                Some(field) if field.indexed => {
+                    let value = field.datatype.value_of(text);
+                    field.datatype.check(&value).map(|()| (field.id, value))
+                }
+                Some(_) => Err(Problem::other("Only an indexed field can be a filter.")),
+                None => Err(Problem::other("There is no such field.")),
+            };
+            filter.fields.extend(problems.check(&format!("field.{}", shorten(key, 64)), wanted));
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Who sees and writes what is filed under a ticket.
+
+use deskless_domain::conversation::{Attachment, Comment, Visibility};
+use deskless_domain::event::{Event, Subject};
+use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::person::{DELETED_NAME, Person};
+
+use super::{Action, Denied, Grant, Sealed, SeenTicket};
+
+/// Something filed under a ticket, which may be for staff only.
+pub trait OnTicket {
+    fn ticket(&self) -> Option<TicketId>;
+    fn visibility(&self) -> Visibility;
+}
+
+impl OnTicket for Comment {
+    fn ticket(&self) -> Option<TicketId> {
+        Some(self.ticket)
+    }
+
+    fn visibility(&self) -> Visibility {
+        self.visibility
+    }
+}
+
+impl OnTicket for Attachment {
+    fn ticket(&self) -> Option<TicketId> {
+        Some(self.ticket)
+    }
+
+    fn visibility(&self) -> Visibility {
+        self.visibility
+    }
+}
+
+impl OnTicket for Event {
+    fn ticket(&self) -> Option<TicketId> {
+        if let Subject::Ticket(ticket) = self.what.subject { Some(ticket) } else { None }
+    }
+
+    fn visibility(&self) -> Visibility {
+        self.what.visibility
+    }
+}
+
+impl SeenTicket {
+    /// The one rule on internal notes, for every outlet: they are for those who see the ticket as staff.
+    pub fn shows(&self, visibility: Visibility) -> bool {
+        visibility == Visibility::Public || self.as_staff()
+    }
+
+    pub fn open<T: OnTicket>(&self, record: Option<Sealed<T>>) -> Result<T, Denied> {
+        let shown = |record: &T| record.ticket() == Some(self.id) && self.shows(record.visibility());
+        record.map(Sealed::open).filter(shown).ok_or(Denied::NotFound)
+    }
+
+    /// What to call someone who has a part in this ticket's history.
+    pub fn byline(&self, person: Option<Sealed<Person>>) -> String {
+        person.map_or_else(|| DELETED_NAME.to_owned(), |person| person.open().display_name())
+    }
+
+    /// Leave to add a comment or file, with the id of who does.
+    pub fn allow_writing(&self, visibility: Visibility) -> Result<(Grant, PersonId), Denied> {
+        let writer = self.allow_edit()?.actor().person().filter(|_| self.shows(visibility));
+        Ok((self.grant, writer.ok_or(Denied::Forbidden)?))
+    }
+
+    /// Leave to change or delete what `author` added.
+    pub fn allow_revising(&self, author: PersonId) -> Result<Grant, Denied> {
+        if self.grant.actor().person() == Some(author) {
+            self.allow_edit()
+        } else {
+            self.allow(Action::Moderate)
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What is said and sent on a ticket: comments and attachments.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::event::Audited;
+use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
+use crate::input::{Input, Problem};
+use crate::is_default;
+use crate::text::Rule;
+use crate::time::Time;
+
+/// A comment and its files are deleted in one transaction, which has room for only so many.
+pub const FILES_PER_COMMENT: usize = 20;
+
+choice! {
+    #[derive(Default)]
+    Visibility {
+        #[default]
+        Public = "public",
+        /// For staff only.
+        Internal = "internal",
+    }
+}
+
+text!(CommentBody, Rule::LONG);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Comment {
+    pub id: CommentId,
+    pub version: u64,
+    pub company: CompanyId,
+    pub ticket: TicketId,
+    pub author: PersonId,
+    pub body: CommentBody,
+    /// Fixed when the comment is written.
+    pub visibility: Visibility,
+    /// Every file announced for this comment. Some may never have arrived, or be deleted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub attachments: Vec<AttachmentId>,
+    pub created_at: Time,
+    pub updated_at: Time,
+}
+
+impl Audited for Comment {}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Attachment {
+    pub id: AttachmentId,
+    pub version: u64,
+    pub company: CompanyId,
+    pub ticket: TicketId,
+    pub uploader: PersonId,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub comment: Option<CommentId>,
+    /// That of its comment.
+    pub visibility: Visibility,
+    pub filename: Filename,
+    pub mime_type: MimeType,
+    pub size: FileSize,
+    /// False until the upload has been checked.
+    pub complete: bool,
+    pub created_at: Time,
+}
+
+string_type!(Filename);
+
+impl Filename {
+    const RULE: Rule = Rule::chars(255);
+}
+
+impl Input for Filename {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        match Self::RULE.read(value)? {
+            name if name.contains(char::is_control) => {
+                Err(Problem::other("A file name may not hold control characters."))
+            }
+            name => Ok(Self(name.to_owned())),
+        }
+    }
+
+    fn schema() -> Value {
+        Self::RULE.schema()
+    }
+}
+
+string_type!(MimeType);
+
+impl Input for MimeType {
+    /// It becomes a signed header, so it must be one that every client can send unchanged.
+    fn read(value: &Value) -> Result<Self, Problem> {
+        let text = Rule::chars(255).read(value)?.trim();
+        let token = |part: &str| {
+            !part.is_empty() && part.bytes().all(|c| c.is_ascii_alphanumeric() || b"!#$&^_.+-".contains(&c))
+        };
+        let essence = text.split(';').next().and_then(|essence| essence.trim_end().split_once('/'));
+        if essence.is_some_and(|(kind, subtype)| token(kind) && token(subtype))
+            && text.bytes().all(|c| c == b' ' || c.is_ascii_graphic())
+        {
+            Ok(Self(text.split_whitespace().collect::<Vec<_>>().join(" ")))
+        } else {
+            Err(Problem::other("Enter a media type, such as application/pdf."))
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"type": "string", "maxLength": 255, "examples": ["application/pdf"]})
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct FileSize(u32);
+
+impl FileSize {
+    const MAX: u32 = 100 * 1024 * 1024;
+
+    pub fn bytes(self) -> u32 {
+        self.0
+    }
+}
+
+impl Input for FileSize {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        let size = u32::try_from(u64::read(value)?).ok().filter(|size| *size <= Self::MAX);
+        size.map(Self).ok_or_else(|| {
+            Problem::other(format!("A file may have at most 100 MiB, which is {} bytes.", Self::MAX))
+        })
+    }
+
+    fn schema() -> Value {
+        json!({"type": "integer", "minimum": 0, "maximum": Self::MAX})
+    }
+}

@@ -1,0 +1,102 @@
+//! Judging one value against its definition.
+
+use serde_json::Value;
+
+use super::definition::is_less;
+use super::{Datatype, FieldDefinition};
+use crate::handle::Email;
+use crate::input::{Input, Problem};
+use crate::text::{Rule, shorten};
+
+/// The table holds numbers only within about these magnitudes.
+const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
+
+/// The value as it would read back from the table, or `None` for one that means "empty".
+pub(super) fn normal_form(value: &Value) -> Option<Value> {
+    match value {
+        Value::Null => None,
+        Value::String(text) if text.trim().is_empty() => None,
+        Value::Number(number) if number.is_f64() => {
+            let whole = number.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 9e18);
+            Some(whole.map_or_else(|| value.clone(), |whole| (whole as i64).into()))
+        }
+        _ => Some(value.clone()),
+    }
+}
+
+impl Datatype {
+    /// The value that `text` spells, where only text can be given, as in an option or a filter.
+    pub fn value_of(self, text: &str) -> Value {
+        let typed =
+            matches!(self, Self::Number | Self::Boolean).then(|| serde_json::from_str(text).ok()).flatten();
+        typed.as_ref().and_then(normal_form).unwrap_or_else(|| text.into())
+    }
+
+    pub fn check(self, value: &Value) -> Result<(), Problem> {
+        let must = |holds: bool, message: &'static str| holds.then_some(()).ok_or(Problem::other(message));
+        let text = || Rule::LONG.read(value);
+        match self {
+            Self::Boolean => value.as_bool().map(drop).ok_or(Problem::WrongType("boolean")),
+            Self::Number => {
+                let number = value.as_f64().ok_or(Problem::WrongType("number"))?;
+                must(
+                    number == 0.0 || MAGNITUDES.contains(&number.abs()),
+                    "A number's magnitude must be between 1e-100 and 1e100.",
+                )
+            }
+            Self::Text => text().map(drop),
+            Self::String => must(!text()?.contains(['\n', '\r']), "Enter a single line."),
+            Self::Email => Email::read(value).map(drop),
+            Self::Date => {
+                let date = text()?.parse::<jiff::civil::Date>();
+                must(
+                    date.is_ok_and(|date| Some(&*date.to_string()) == value.as_str()),
+                    "Enter a date as YYYY-MM-DD.",
+                )
+            }
+            Self::Url => {
+                let web = url::Url::parse(text()?).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
+                must(
+                    web && text()?.contains("://") && !text()?.contains(char::is_whitespace),
+                    "Enter an http or https URL.",
+                )
+            }
+            Self::Phone => {
+                let digits = text()?.chars().filter(char::is_ascii_digit).count();
+                let plain = text()?.chars().all(|c| c.is_ascii_digit() || "+-()./ x".contains(c));
+                must(plain && (3..=20).contains(&digits), "Enter a phone number of 3 to 20 digits.")
+            }
+        }
+    }
+}
+
+impl FieldDefinition {
+    /// `value`, if this field takes it.
+    pub(super) fn check(&self, value: Value) -> Result<Value, Problem> {
+        self.datatype.check(&value)?;
+        let choices = &self.choices.0;
+        if !choices.is_empty() && !choices.iter().any(|choice| self.datatype.value_of(choice) == value) {
+            let given = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            return Err(Problem::Choice {
+                given: shorten(&given, 40).into(),
+                choices: shorten(&choices.join(", "), 500).into(),
+            });
+        }
+        let Some(rules) = &self.validation else { return Ok(value) };
+        let text = value.as_str().unwrap_or_default();
+        let length = text.chars().count();
+        if let Some(min) = rules.min.as_ref().filter(|min| is_less(&value, min)) {
+            Err(Problem::other(format!("Ensure this value is at least {min}.")))
+        } else if let Some(max) = rules.max.as_ref().filter(|max| is_less(max, &value)) {
+            Err(Problem::other(format!("Ensure this value is at most {max}.")))
+        } else if let Some(min) = rules.min_length.filter(|min| length < *min as usize) {
+            Err(Problem::TooShort(min as usize))
+        } else if let Some(max) = rules.max_length.filter(|max| length > *max as usize) {
+            Err(Problem::TooLong(max as usize))
+        } else if let Some(pattern) = rules.regex()?.filter(|pattern| !pattern.is_match(text)) {
+            Err(Problem::other(format!("Ensure this value matches {pattern}")))
+        } else {
+            Ok(value)
+        }
+    }
+}

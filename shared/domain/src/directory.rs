@@ -1,0 +1,155 @@
+//! What a company has set up for its tickets. It is one record, so that a ticket is always judged
+//! and shown with a single further read.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use crate::custom_field::FieldDefinition;
+use crate::event::Audited;
+use crate::id::{CompanyId, FieldId, IssueTypeId};
+use crate::input::{Input, Problem};
+use crate::is_default;
+use crate::text::Rule;
+use crate::time::Time;
+
+/// Well under an item's limit, and a bound on what each read of a ticket costs.
+const MAX_BYTES: usize = 256 * 1024;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Directory {
+    pub company: CompanyId,
+    /// Zero until something is set up.
+    pub version: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub issue_types: Vec<IssueType>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub fields: Vec<FieldDefinition>,
+}
+
+/// One of the kinds of thing that a directory lists.
+pub trait Entry: Audited + Clone + PartialEq + Send + Sync {
+    /// In the plural, for messages.
+    const NAME: &'static str;
+    const MAX: usize;
+
+    fn uuid(&self) -> Uuid;
+    fn all(directory: &Directory) -> &Vec<Self>;
+    fn all_mut(directory: &mut Directory) -> &mut Vec<Self>;
+}
+
+macro_rules! entry {
+    ($type:ty, $list:ident, $name:literal, $max:literal) => {
+        impl Entry for $type {
+            const NAME: &'static str = $name;
+            const MAX: usize = $max;
+
+            fn uuid(&self) -> Uuid {
+                self.id.uuid()
+            }
+
+            fn all(directory: &Directory) -> &Vec<Self> {
+                &directory.$list
+            }
+
+            fn all_mut(directory: &mut Directory) -> &mut Vec<Self> {
+                &mut directory.$list
+            }
+        }
+
+        impl Audited for $type {
+            const UNRECORDED: &[&str] = &["id", "created_at"];
+        }
+    };
+}
+
+entry!(IssueType, issue_types, "issue types", 500);
+entry!(FieldDefinition, fields, "custom fields", 100);
+
+impl Directory {
+    pub fn empty(company: CompanyId) -> Self {
+        Self { company, version: 0, issue_types: Vec::new(), fields: Vec::new() }
+    }
+
+    pub fn find<T: Entry>(&self, id: Uuid) -> Option<&T> {
+        T::all(self).iter().find(|entry| entry.uuid() == id)
+    }
+
+    /// Adds `entry`, or replaces the one with its id.
+    pub fn put<T: Entry>(&mut self, entry: T) -> Result<(), Problem> {
+        let entries = T::all_mut(self);
+        match entries.iter().position(|other| other.uuid() == entry.uuid()) {
+            Some(place) => entries[place] = entry,
+            None if entries.len() >= T::MAX => {
+                return Err(Problem::other(format!("A company may have at most {} {}.", T::MAX, T::NAME)));
+            }
+            None => entries.push(entry),
+        }
+        if json!(self).to_string().len() > MAX_BYTES {
+            return Err(Problem::other(format!(
+                "All that a company sets up may together hold at most {MAX_BYTES} bytes."
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn issue_type(&self, id: IssueTypeId) -> Option<&IssueType> {
+        self.find(id.uuid())
+    }
+
+    /// By key or by id.
+    pub fn issue_type_named(&self, name: &str) -> Option<&IssueType> {
+        self.issue_types.iter().find(|kind| kind.key.is(name) || kind.id.to_string() == name)
+    }
+
+    pub fn field(&self, id: FieldId) -> Option<&FieldDefinition> {
+        self.find(id.uuid())
+    }
+
+    pub fn field_named(&self, key: &str) -> Option<&FieldDefinition> {
+        self.fields.iter().find(|field| field.key.is(key))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct IssueType {
+    pub id: IssueTypeId,
+    pub key: EntryKey,
+    pub label: Label,
+    /// A retired type stays on the tickets that have it, and is given to no others.
+    pub active: bool,
+    pub created_at: Time,
+}
+
+text!(
+    #[derive(Default)]
+    Label,
+    Rule::chars(255)
+);
+
+string_type!(
+    /// What programs call an entry by. It matches whatever its letter case.
+    #[derive(Default)]
+    EntryKey
+);
+
+impl EntryKey {
+    pub fn is(&self, other: &str) -> bool {
+        self.0.eq_ignore_ascii_case(other)
+    }
+}
+
+impl Input for EntryKey {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        match Rule::chars(64).read(value)?.trim() {
+            key if key.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'_' || c == b'-') => {
+                Ok(Self(key.to_owned()))
+            }
+            _ => Err(Problem::other("A key may hold only ASCII letters, numbers, hyphens and underscores.")),
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"type": "string", "pattern": "^[-a-zA-Z0-9_]+$", "maxLength": 64, "examples": ["order_number"]})
+    }
+}

@@ -1,0 +1,167 @@
+//! Turning text into the terms by which tickets are found.
+//!
+//! A term is a word without its case and accents. Scripts that put no spaces between words give each
+//! character and each pair of neighbours instead, so that a word is found inside a sentence.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::conversation::{Comment, Visibility};
+use crate::id::FieldId;
+use crate::is_default;
+use crate::text::Rule;
+use crate::ticket::Ticket;
+
+/// The most terms that one ticket's public text is indexed under, and separately its notes. The
+/// bounds are apart so that a note cannot change what a customer finds.
+pub const MAX_PUBLIC_TERMS: usize = 2000;
+pub const MAX_NOTE_TERMS: usize = 1000;
+const MAX_TERM_BYTES: usize = 40;
+
+text!(Query, Rule::chars(500).or_blank());
+
+impl Query {
+    /// The terms that a ticket must all have. `None` if nothing was asked.
+    pub fn terms(&self) -> Option<Vec<String>> {
+        let mut terms = Vec::new();
+        cut(&self.0, Side::Query, &mut |term| terms.push(term));
+        (!self.0.trim().is_empty()).then_some(terms)
+    }
+}
+
+/// No text gives these two, since a colon ends a word.
+pub fn tag_term(tag: &str) -> String {
+    clipped(format!("t:{}", tag.to_lowercase()))
+}
+
+pub fn field_term(field: FieldId, value: &Value) -> String {
+    let text = value.as_str().map_or_else(|| value.to_string(), str::to_lowercase);
+    format!("f:{}:{}", &field.to_string()[24..], clipped(text))
+}
+
+/// Everything that one ticket is found by.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Terms {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub public: BTreeSet<String>,
+    /// Those that occur only in internal notes.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: BTreeSet<String>,
+}
+
+impl Terms {
+    /// Earlier text wins where a bound is reached: title, description, then comments from the oldest.
+    pub fn of(ticket: &Ticket, comments: &[Comment]) -> Self {
+        let bodies =
+            |visibility| comments.iter().filter(move |c| c.visibility == visibility).map(|c| c.body.as_str());
+        let mut terms = Self::default();
+        terms.public.insert(format!("#{}", ticket.number()));
+        terms.public.extend(ticket.tags.iter().map(|tag| tag_term(tag.as_str())));
+        terms.public.extend(ticket.custom_fields.iter().map(|(field, value)| field_term(*field, value)));
+        for text in
+            [ticket.title.as_str(), ticket.description.as_str()].into_iter().chain(bodies(Visibility::Public))
+        {
+            cut(text, Side::Text, &mut |term| {
+                drop(terms.public.len() < MAX_PUBLIC_TERMS && terms.public.insert(term))
+            });
+        }
+        for text in bodies(Visibility::Internal) {
+            cut(text, Side::Text, &mut |term| {
+                if terms.notes.len() < MAX_NOTE_TERMS && !terms.public.contains(&term) {
+                    terms.notes.insert(term);
+                }
+            });
+        }
+        terms
+    }
+
+    pub fn have_all(&self, wanted: &[String], with_notes: bool) -> bool {
+        wanted.iter().all(|term| self.public.contains(term) || (with_notes && self.notes.contains(term)))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &String> {
+        self.public.iter().chain(&self.notes)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Text,
+    /// Asks for less than text gives: the pairs without their characters, and `#7` without `7`.
+    Query,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Class {
+    Spaced,
+    Unspaced,
+    Between,
+}
+
+fn cut(text: &str, side: Side, emit: &mut impl FnMut(String)) {
+    let characters = fold(text);
+    let mut after_hash = false;
+    for run in characters.chunk_by(|a, b| class(*a) == class(*b)) {
+        match class(run[0]) {
+            Class::Between => {}
+            Class::Spaced => {
+                let word = clipped(run.iter().collect());
+                let numbered = after_hash && run.iter().all(char::is_ascii_digit);
+                if numbered {
+                    emit(format!("#{word}"));
+                }
+                if !numbered || side == Side::Text {
+                    emit(word);
+                }
+            }
+            Class::Unspaced => {
+                for (place, character) in run.iter().enumerate() {
+                    if side == Side::Text || run.len() == 1 {
+                        emit(character.to_string());
+                    }
+                    run.get(place..place + 2).into_iter().for_each(|pair| emit(pair.iter().collect()));
+                }
+            }
+        }
+        after_hash = run.last() == Some(&'#');
+    }
+}
+
+/// Marks that are letters' own parts, as in Japanese and the scripts of India, are kept.
+fn fold(text: &str) -> Vec<char> {
+    let is_accent = |c: &char| matches!(c, '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5c7}' | '\u{64b}'..='\u{65f}' | '\u{fe00}'..='\u{fe0f}');
+    let mut folded = Vec::new();
+    for character in text.nfkd().flat_map(char::to_lowercase).filter(|c| !is_accent(c)).nfc() {
+        match character {
+            // Latin letters whose stroke or ligature does not come apart: ß, æ, ø, ł.
+            '\u{df}'..='\u{24f}' if character.is_alphabetic() => {
+                folded.extend(deunicode::deunicode_char(character).unwrap_or_default().chars());
+            }
+            'ς' => folded.push('σ'),
+            _ => folded.push(character),
+        }
+    }
+    folded
+}
+
+fn class(character: char) -> Class {
+    match character {
+        _ if !character.is_alphanumeric() && !is_combining_mark(character) => Class::Between,
+        // Thai and Lao, kana and Han, Hangul, and the further Han blocks.
+        '\u{e00}'..='\u{eff}'
+        | '\u{3005}'..='\u{9fff}'
+        | '\u{ac00}'..='\u{d7af}'
+        | '\u{f900}'..='\u{faff}'
+        | '\u{20000}'..='\u{3ffff}' => Class::Unspaced,
+        _ => Class::Spaced,
+    }
+}
+
+fn clipped(mut term: String) -> String {
+    term.truncate(term.floor_char_boundary(MAX_TERM_BYTES));
+    term
+}

@@ -1,0 +1,45 @@
+//! What a list of tickets can be narrowed by. All that is given must hold.
+
+use serde_json::Value;
+
+use crate::handle::Handle;
+use crate::id::{FieldId, IssueTypeId, Ref};
+use crate::search::{field_term, tag_term};
+use crate::ticket::{Priority, Status, Tag, Ticket};
+
+#[derive(Debug, Clone, Default)]
+pub struct TicketFilter {
+    /// Any of these. Empty for all.
+    pub statuses: Vec<Status>,
+    pub priorities: Vec<Priority>,
+    /// `Some(None)` asks for tickets that have none.
+    pub assignee: Option<Option<Ref>>,
+    pub requester: Option<Option<Ref>>,
+    pub issue_type: Option<IssueTypeId>,
+    pub tag: Option<Tag>,
+    pub fields: Vec<(FieldId, Value)>,
+}
+
+impl TicketFilter {
+    pub fn admits(&self, ticket: &Ticket) -> bool {
+        let equal = |wanted: &Value, held: &Value| match wanted.as_str().zip(held.as_str()) {
+            Some((wanted, held)) => wanted.to_lowercase() == held.to_lowercase(),
+            None => wanted == held,
+        };
+        (self.statuses.is_empty() || self.statuses.contains(&ticket.status))
+            && (self.priorities.is_empty() || self.priorities.contains(&ticket.priority))
+            && self.assignee.is_none_or(|named| Ref::same(named, ticket.assignee))
+            && self.requester.is_none_or(|named| Ref::same(named, ticket.requester))
+            && self.issue_type.is_none_or(|kind| ticket.issue_type == Some(kind))
+            && self.tag.as_ref().is_none_or(|tag| ticket.tags.iter().any(|held| held.matches(tag)))
+            && self.fields.iter().all(|(field, wanted)| {
+                ticket.custom_fields.get(field).is_some_and(|held| equal(wanted, held))
+            })
+    }
+
+    /// Terms of the search index that every admitted ticket has.
+    pub fn terms(&self) -> impl Iterator<Item = String> {
+        let fields = self.fields.iter().map(|(field, value)| field_term(*field, value));
+        self.tag.iter().map(|tag| tag_term(tag.as_str())).chain(fields)
+    }
+}

@@ -1,0 +1,81 @@
+//! An event, as a ticket's timeline and the audit log show it.
+
+use deskless_app::tickets::Shown;
+use deskless_domain::directory::Directory;
+use deskless_domain::event::{self, EventKind, FieldChange, Part, Subject};
+use deskless_domain::id::PersonId;
+use deskless_domain::time::Time;
+use serde::Serialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+/// Stored names that v1 spells otherwise.
+const RENAMED: [(&str, &str); 7] = [
+    ("assignee", "current_assignee_id"),
+    ("requester", "requester_id"),
+    ("company", "company_id"),
+    ("owner", "owner_id"),
+    ("choices", "enum_options"),
+    ("indexed", "is_indexed"),
+    ("standing", "status"),
+];
+
+#[derive(Serialize, ToSchema)]
+pub struct Event {
+    id: Uuid,
+    #[serde(rename = "type")]
+    kind: EventKind,
+    /// Null for an anonymous caller and for background work.
+    actor_id: Option<Uuid>,
+    ticket_id: Option<Uuid>,
+    /// What was changed: the comment or file on a ticket, or else the ticket, person, company or entry.
+    subject_id: Uuid,
+    changes: Vec<Change>,
+    created_at: Time,
+}
+
+/// Long text is cut. For secrets and personal data, both values are null.
+#[derive(Serialize, ToSchema)]
+pub struct Change {
+    field: String,
+    from: Value,
+    to: Value,
+}
+
+impl From<Shown<event::Event>> for Event {
+    fn from(Shown { record: event::Event { id, at, actor, what }, directory }: Shown<event::Event>) -> Self {
+        let subject_id = match (what.part, what.subject) {
+            (Some(Part::Comment(id)), _) => id.uuid(),
+            (Some(Part::Attachment(id)), _) => id.uuid(),
+            (None, Subject::Company(id)) => id.uuid(),
+            (None, Subject::Person(id)) => id.uuid(),
+            (None, Subject::Invitation(id)) => id.uuid(),
+            (None, Subject::Ticket(id)) => id.uuid(),
+            (None, Subject::Entry(id)) => id,
+        };
+        Self {
+            id: id.uuid(),
+            kind: what.kind,
+            actor_id: actor.person().map(PersonId::uuid),
+            ticket_id: if let Subject::Ticket(id) = what.subject { Some(id.uuid()) } else { None },
+            subject_id,
+            changes: what.changes.into_iter().map(|change| spell(change, &directory)).collect(),
+            created_at: at,
+        }
+    }
+}
+
+/// Puts keys in place of the ids that are stored.
+fn spell(FieldChange { field, from, to }: FieldChange, directory: &Directory) -> Change {
+    let [from, to] = [from, to].map(|value| match field.as_str() {
+        "issue_type" => {
+            let kind = value.as_str().and_then(|id| directory.issue_type_named(id));
+            kind.map_or(value.clone(), |kind| kind.key.as_str().into())
+        }
+        "custom_fields" => directory.values_by_key(&serde_json::from_value(value).unwrap_or_default()).into(),
+        _ => value,
+    });
+    let renamed = RENAMED.iter().find(|(stored, _)| *stored == field).map(|(_, spelled)| spelled.to_string());
+    Change { field: renamed.unwrap_or(field), from, to }
+}

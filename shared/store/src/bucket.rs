@@ -1,0 +1,123 @@
+//! The bucket. Files go to and from it directly, by URLs that are signed here and never stored.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use aws_sdk_s3::Client;
+use aws_sdk_s3::config::{RequestChecksumCalculation, ResponseChecksumValidation};
+use aws_sdk_s3::presigning::PresigningConfig;
+use aws_types::SdkConfig;
+use deskless_auth::policy::Background;
+use deskless_domain::conversation::Attachment;
+use deskless_domain::id::{AttachmentId, TicketId};
+use deskless_domain::time::Time;
+use futures::FutureExt;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use crate::records::conversation::object;
+use crate::{Error, Result};
+
+const ESCAPED_IN_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
+
+#[derive(Clone)]
+pub struct Bucket {
+    config: SdkConfig,
+    name: String,
+    /// Built on first use, since most requests never touch a file.
+    client: Arc<OnceLock<Client>>,
+}
+
+/// Where to PUT a file. The request must carry exactly these headers.
+#[derive(Debug, Clone)]
+pub struct Upload {
+    pub url: String,
+    pub headers: BTreeMap<String, String>,
+}
+
+impl Bucket {
+    pub fn new(config: SdkConfig, name: String) -> Self {
+        Self { config, name, client: Arc::default() }
+    }
+
+    fn client(&self) -> &Client {
+        self.client.get_or_init(|| {
+            let config = aws_sdk_s3::config::Builder::from(&self.config)
+                // A stand-in for S3 has no host name for each bucket.
+                .force_path_style(self.config.endpoint_url().is_some())
+                // A checksum in a signed URL would be that of an empty body.
+                .request_checksum_calculation(RequestChecksumCalculation::WhenRequired)
+                .response_checksum_validation(ResponseChecksumValidation::WhenRequired);
+            Client::from_conf(config.build())
+        })
+    }
+
+    /// The signature pins the size and type, and keeps the URL from replacing a file that is there.
+    pub async fn upload(&self, file: &Attachment, now: Time, lifetime: Duration) -> Result<Upload> {
+        let put = (self.client().put_object().bucket(&self.name).key(object(file.ticket, file.id)))
+            .content_type(file.mime_type.as_str())
+            .content_length(file.size.bytes().into())
+            .if_none_match("*");
+        let signed = put.presigned(signing(now, lifetime)?).boxed().await?;
+        let headers = signed.headers().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
+        Ok(Upload { url: signed.uri().to_owned(), headers })
+    }
+
+    /// A URL that always downloads, so that an uploaded page is never shown as one.
+    pub async fn download(&self, file: &Attachment, now: Time, lifetime: Duration) -> Result<String> {
+        let name = file.filename.as_str().replace(['/', '\\'], "_");
+        let plain: String = name
+            .chars()
+            .map(|c| if c == ' ' || (c.is_ascii_graphic() && !"\"%;".contains(c)) { c } else { '_' })
+            .collect();
+        let disposition = format!(
+            "attachment; filename=\"{plain}\"; filename*=UTF-8''{}",
+            utf8_percent_encode(&name, ESCAPED_IN_NAME)
+        );
+        let get = self
+            .client()
+            .get_object()
+            .bucket(&self.name)
+            .key(object(file.ticket, file.id))
+            .response_content_disposition(disposition);
+        Ok(get.presigned(signing(now, lifetime)?).boxed().await?.uri().to_owned())
+    }
+
+    /// Whether the object is there, with the size and type announced.
+    pub async fn holds(&self, file: &Attachment) -> Result<bool> {
+        match self
+            .client()
+            .head_object()
+            .bucket(&self.name)
+            .key(object(file.ticket, file.id))
+            .send()
+            .boxed()
+            .await
+        {
+            Ok(head) => Ok(head.content_length == Some(file.size.bytes().into())
+                && head.content_type() == Some(file.mime_type.as_str())),
+            Err(error) if is_missing(error.raw_response()) => Ok(false),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// Succeeds also when there is nothing to delete.
+    pub async fn delete(&self, _: Background, ticket: TicketId, id: AttachmentId) -> Result<()> {
+        match self.client().delete_object().bucket(&self.name).key(object(ticket, id)).send().boxed().await {
+            Err(error) if !is_missing(error.raw_response()) => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn is_missing(response: Option<&aws_sdk_s3::config::http::HttpResponse>) -> bool {
+    response.is_some_and(|response| response.status().as_u16() == 404)
+}
+
+fn signing(now: Time, lifetime: Duration) -> Result<PresigningConfig> {
+    PresigningConfig::builder()
+        .start_time(now.into())
+        .expires_in(lifetime)
+        .build()
+        .map_err(|error| Error::Failed(error.to_string()))
+}

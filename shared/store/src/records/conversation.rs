@@ -1,0 +1,67 @@
+//! What is for staff only has sort keys of its own. A customer's list never passes over it, so not
+//! even the size of a page or a cursor tells that it is there.
+
+use deskless_domain::conversation::{Attachment, Comment, Visibility};
+use deskless_domain::id::{AttachmentId, CommentId, CompanyId, TicketId};
+
+use super::ticket::partition_of;
+use crate::{Feed, Key, Record};
+
+pub(super) fn prefix(kind: &str, visibility: Visibility) -> String {
+    match visibility {
+        Visibility::Public => format!("{kind}#"),
+        Visibility::Internal => format!("INTERNAL#{kind}#"),
+    }
+}
+
+/// One kind of thing under a ticket, oldest first.
+pub(super) fn under<T>(ticket: TicketId, kind: &str, with_internal: bool) -> Feed<T> {
+    let shown =
+        Visibility::ALL.iter().filter(|visibility| with_internal || **visibility == Visibility::Public);
+    Feed::within_each(&partition_of(ticket), shown.map(|visibility| prefix(kind, *visibility)))
+}
+
+pub fn comment(ticket: TicketId, visibility: Visibility, id: CommentId) -> Key<Comment> {
+    Key::new(partition_of(ticket), format!("{}{id}", prefix("COMMENT", visibility)))
+}
+
+pub fn comments(ticket: TicketId, with_internal: bool) -> Feed<Comment> {
+    under(ticket, "COMMENT", with_internal)
+}
+
+pub fn attachment(ticket: TicketId, visibility: Visibility, id: AttachmentId) -> Key<Attachment> {
+    Key::new(partition_of(ticket), format!("{}{id}", prefix("FILE", visibility)))
+}
+
+pub fn attachments(ticket: TicketId, with_internal: bool) -> Feed<Attachment> {
+    under(ticket, "FILE", with_internal)
+}
+
+/// A file's key in the bucket. Its name is no part of it.
+pub(crate) fn object(ticket: TicketId, id: AttachmentId) -> String {
+    format!("files/{}/{}-{id}", ticket.company_number(), ticket.number())
+}
+
+impl Record for Comment {
+    record!("comment", sealed, version);
+
+    fn key(&self) -> Key<Self> {
+        comment(self.ticket, self.visibility, self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+}
+
+impl Record for Attachment {
+    record!("attachment", sealed, version);
+
+    fn key(&self) -> Key<Self> {
+        attachment(self.ticket, self.visibility, self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+}

@@ -1,0 +1,162 @@
+use std::time::Duration;
+
+use serde_json::json;
+
+use crate::harness::{Desk, assert_has, column, keys, text};
+
+#[tokio::test]
+async fn a_file_comes_back_whole_as_a_download_under_its_own_name() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let bytes: Vec<u8> = (0..=255).cycle().take(300_000).collect();
+    let body = json!({"filename": "Отчёт \"май\".html", "mimeType": "text/html; charset=utf-8", "sizeBytes": bytes.len()});
+    let announced = owner.post("/tickets/1/attachments", body.clone()).await.is(201);
+    assert_eq!(keys(&announced), ["id", "uploadHeaders", "uploadUrl"]);
+    let path = format!("/tickets/1/attachments/{}", text(&announced["id"]));
+    desk.upload(&announced, &bytes).await.is(200);
+    assert_eq!(owner.get("/tickets/1/attachments").await.is(200), json!([]));
+    for _ in 0..2 {
+        owner.post(&format!("{path}/complete"), json!({})).await.is(200);
+    }
+
+    let listed = owner.get("/tickets/1/attachments").await.is(200)[0].clone();
+    assert_eq!(keys(&listed).join(" "), "createdAt downloadUrl filename id mimeType sizeBytes ticketId");
+    assert_has(&listed, body);
+    assert_eq!(listed["ticketId"], ticket.uuid);
+    let download = desk.anon.get(&text(&listed["downloadUrl"])).await;
+    assert!(download.bytes == bytes);
+    let name = "%D0%9E%D1%82%D1%87%D1%91%D1%82%20%22%D0%BC%D0%B0%D0%B9%22.html";
+    assert_eq!(
+        download.header("content-disposition"),
+        format!("attachment; filename=\"_____ _____.html\"; filename*=UTF-8''{name}")
+    );
+    desk.anon.get(text(&listed["downloadUrl"]).split('?').next().unwrap()).await.is(403);
+    assert_eq!(owner.delete(&path).await.is(200), json!({"success": true}));
+}
+
+#[tokio::test]
+async fn an_upload_url_pins_size_and_type_and_cannot_overwrite() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let ticket = desk.anon.file(&acme, "Help").await;
+    let announced = acme.owner.announce(&ticket, "a.pdf", 5, None).await.is(201);
+    let mut retyped = announced.clone();
+    retyped["upload_headers"]["content-type"] = "text/html".into();
+    let mut overwriting = announced.clone();
+    overwriting["upload_headers"].as_object_mut().unwrap().remove("if-none-match");
+
+    for (request, bytes) in
+        [(&announced, "longer"), (&announced, "tiny"), (&retyped, "first"), (&overwriting, "first")]
+    {
+        assert!((400..500).contains(&desk.upload(request, bytes.as_bytes()).await.status));
+    }
+    assert_eq!(acme.owner.complete(&ticket, &announced).await.is(409)["code"], "upload_missing");
+    desk.upload(&announced, b"first").await.is(200);
+    desk.upload(&announced, b"again").await.is(412);
+    let file = acme.owner.complete(&ticket, &announced).await.is(200);
+    assert_eq!(desk.anon.get(&text(&file["download_url"])).await.text(), "first");
+}
+
+#[tokio::test]
+async fn urls_run_out() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let ticket = desk.anon.file(&acme, "Help").await;
+    desk.attach(&acme.owner, &ticket, "a.pdf", None).await;
+    // The bucket goes by the real time, so URLs signed by a clock that is behind are that old.
+    for (minutes, download, upload) in [(4, 200, 200), (2, 403, 200), (10, 403, 403)] {
+        desk.set_back(Duration::from_mins(minutes));
+        desk.anon
+            .get(&text(&acme.owner.list(&ticket.at("attachments")).await[0]["download_url"]))
+            .await
+            .is(download);
+        desk.upload(&acme.owner.announce(&ticket, "b.pdf", 1, None).await.is(201), b"x").await.is(upload);
+    }
+}
+
+#[tokio::test]
+async fn a_bad_announcement_names_each_field_and_limit() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let bad = json!({"filename": "a\r\nb", "mime_type": "pdf", "size_bytes": 100 * 1024 * 1024 + 1, "comment_id": ticket.uuid});
+    let errors = owner.post(&ticket.at("attachments"), bad).await.is(422)["errors"].clone();
+    assert_eq!(keys(&errors), ["comment_id", "filename", "mime_type", "size_bytes"]);
+    assert!(text(&errors["size_bytes"][0]).contains("100 MiB"));
+
+    let comment = owner.reply(&ticket, "Many files").await;
+    for count in 1..=21 {
+        owner.announce(&ticket, "a.pdf", 100 * 1024 * 1024, Some(&comment)).await.is(if count <= 20 {
+            201
+        } else {
+            422
+        });
+    }
+    owner.delete(&ticket.item("comments", &comment)).await.is(204);
+    assert!(desk.items_of_type("attachment").await.is_empty());
+}
+
+#[tokio::test]
+async fn deleting_a_file_its_comment_its_ticket_or_its_company_deletes_the_object_even_if_the_bucket_fails_at_first()
+ {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let (owner, first, second) =
+        (&acme.owner, desk.anon.file(&acme, "One").await, desk.anon.file(&acme, "Two").await);
+    let note = owner.note(&first, "With a file").await;
+    let file = desk.attach(owner, &first, "alone", None).await;
+    for (ticket, name, comment) in [
+        (&first, "on the note", Some(&note)),
+        (&first, "on the ticket", None),
+        (&second, "on the other", None),
+    ] {
+        desk.attach(owner, ticket, name, comment).await;
+    }
+    for (path, left) in [
+        (first.item("attachments", &file), 3),
+        (first.item("comments", &note), 2),
+        (first.v1.clone(), 1),
+        (acme.path(), 0),
+    ] {
+        desk.wire.break_bucket();
+        owner.delete(&path).await.is(204);
+        if left == 2 {
+            assert_eq!(
+                column(&owner.list(&first.at("attachments")).await, "filename"),
+                json!(["on the ticket"])
+            );
+        }
+        desk.settle().await;
+        assert_eq!(desk.objects(), left + 1);
+        desk.wire.heal();
+        desk.settle_fully().await;
+        assert_eq!(desk.objects(), left, "{path}");
+    }
+    desk.settle_fully().await;
+    assert_eq!(desk.items().await.keys().filter(|(pk, _)| pk.starts_with("C#")).count(), 1);
+}
+
+#[tokio::test]
+async fn unfinished_and_late_uploads_are_swept_and_finished_ones_kept() {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    desk.attach(owner, &ticket, "kept", None).await;
+    let (unfinished, withdrawn) = (
+        owner.announce(&ticket, "a", 1, None).await.is(201),
+        owner.announce(&ticket, "b", 1, None).await.is(201),
+    );
+    owner.delete(&ticket.item("attachments", &withdrawn)).await.is(204);
+    desk.settle().await;
+    for file in [&unfinished, &withdrawn] {
+        desk.upload(file, b"x").await.is(200);
+    }
+    for (hours, objects) in [(5, 3), (1, 1)] {
+        desk.advance(Duration::from_hours(hours));
+        desk.settle().await;
+        assert_eq!(desk.objects(), objects);
+    }
+    owner.complete(&ticket, &unfinished).await.is(404);
+    assert_eq!(column(&owner.list(&ticket.at("attachments")).await, "filename"), json!(["kept"]));
+}

@@ -1,0 +1,103 @@
+use serde_json::json;
+
+use crate::harness::{Desk, column, keys};
+
+#[tokio::test]
+async fn filters_combine_within_what_the_caller_sees() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, agent, sam) =
+        (&acme.owner, desk.hire(&acme, "agent", "agent").await, desk.account("sam").await);
+    owner.post("/api/v1/issue-types", json!({"key": "BUG", "label": "Bug"})).await.is(201);
+    for (filer, edit) in [
+        (&sam, json!({"priority": "high", "tags": ["VIP"], "current_assignee_id": agent.uuid})),
+        (&sam, json!({"status": "closed", "resolution_text": "Done", "issue_type": "BUG"})),
+        (&desk.anon, json!({"status": "closed", "priority": "high", "current_assignee_id": agent.uuid})),
+        (
+            &agent,
+            json!({"status": "resolved", "tags": ["vip"], "issue_type": "BUG", "current_assignee_id": owner.uuid}),
+        ),
+    ] {
+        owner.patch(&filer.file(&acme, "Help").await.v1, edit).await.is(200);
+    }
+    let (by_agent, by_sam) = (format!("assignee={}", agent.id), format!("requester={}", sam.uuid));
+    for (query, for_owner, for_agent, for_sam) in [
+        ("status=", json!([4, 3, 2, 1]), json!([4, 3, 1]), json!([2, 1])),
+        ("status=closed", json!([3, 2]), json!([3]), json!([2])),
+        ("status=open,resolved", json!([4, 1]), json!([4, 1]), json!([1])),
+        ("priority=high&status=open", json!([1]), json!([1]), json!([1])),
+        ("assignee=me", json!([4]), json!([3, 1]), json!([])),
+        ("assignee=none", json!([2]), json!([]), json!([2])),
+        (&by_agent, json!([3, 1]), json!([3, 1]), json!([1])),
+        (&by_sam, json!([2, 1]), json!([1]), json!([2, 1])),
+        ("requester=none", json!([3]), json!([3]), json!([])),
+        ("tag=Vip", json!([4, 1]), json!([4, 1]), json!([1])),
+        ("issue_type=bug", json!([4, 2]), json!([4]), json!([2])),
+    ] {
+        for (caller, expected) in [(owner, for_owner), (&agent, for_agent), (&sam, for_sam)] {
+            assert_eq!(caller.find(&format!("{query}&limit=1")).await, expected, "{query}");
+        }
+    }
+    let refusal =
+        owner.get("/api/v1/tickets?status=new&assignee=you&issue_type=NONE&field.nope=1").await.is(422);
+    assert_eq!(keys(&refusal["errors"]), ["assignee", "field.nope", "issue_type", "status"]);
+}
+
+#[tokio::test]
+async fn a_customer_lists_their_own_with_every_company_and_company_picks_one() {
+    let desk = Desk::start().await;
+    let (acme, bank) = (desk.team("acme").await, desk.team("bank").await);
+    let sam = desk.hire(&acme, "sam", "user").await;
+    for (filer, team, title) in
+        [(&sam, &acme, "a"), (&sam, &bank, "b"), (&acme.owner, &bank, "c"), (&sam, &acme, "d")]
+    {
+        filer.file(team, title).await;
+    }
+    for (caller, query, titles) in [
+        (&sam, "", "dba"),
+        (&sam, "company=bank", "b"),
+        (&acme.owner, "", "da"),
+        (&acme.owner, "company=bank", "c"),
+    ] {
+        assert_eq!(
+            column(&caller.list(&format!("/api/v1/tickets?{query}")).await, "title"),
+            json!(titles.chars().collect::<Vec<_>>())
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_field_made_indexed_filters_old_tickets_and_like_a_tag_or_word_reads_little() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let owner = &acme.owner;
+    let field = owner
+        .post("/api/v1/field-definitions", json!({"key": "region", "label": "Region", "datatype": "string"}))
+        .await
+        .is(201);
+    owner
+        .file_with(
+            &acme,
+            json!({"title": "Help needle", "tags": ["rare"], "custom_fields": {"region": "North"}}),
+        )
+        .await;
+    for _ in 0..250 {
+        owner.file(&acme, "Help").await;
+    }
+    desk.settle().await;
+    owner.get("/api/v1/tickets?field.region=north").await.is(422);
+    owner
+        .patch(
+            &format!("/api/v1/field-definitions/{}", field["id"].as_str().unwrap()),
+            json!({"is_indexed": true}),
+        )
+        .await
+        .is(200);
+    for (query, lanes_probed) in [("field.region=north", 1), ("tag=rare", 1), ("q=help+needle", 2)] {
+        let (found, cost) = desk.wire.measure(owner.find(query)).await;
+        assert!(
+            found == json!([1]) && cost.items_read < lanes_probed * 102 + 15,
+            "{query}: {found} {cost:?}"
+        );
+    }
+}

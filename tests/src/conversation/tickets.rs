@@ -1,0 +1,178 @@
+use serde_json::json;
+
+use crate::harness::{Desk, assert_has, column, keys, text};
+
+#[tokio::test]
+async fn a_ticket_is_filed_discussed_given_files_and_fields_found_and_closed_through_v1_alone() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, agent, sam) =
+        (&acme.owner, desk.hire(&acme, "agent", "agent").await, desk.account("sam").await);
+    owner.post("/api/v1/issue-types", json!({"key": "BILLING", "label": "Billing"})).await.is(201);
+    owner
+        .post(
+            "/api/v1/field-definitions",
+            json!({"key": "order", "label": "Order", "datatype": "number", "is_indexed": true}),
+        )
+        .await
+        .is(201);
+
+    let fields = json!({"title": "Charged twice", "issue_type": "BILLING", "custom_fields": {"order": 42}, "tags": ["card"]});
+    let ticket = sam.file_with(&acme, fields.clone()).await;
+    owner.patch(&ticket.v1, json!({"current_assignee_id": agent.uuid})).await.is(200);
+    let reply = sam.reply(&ticket, "Here is my statement").await;
+    desk.attach(&sam, &ticket, "statement.pdf", Some(&reply)).await;
+    agent.note(&ticket, "A duplicate").await;
+    desk.settle().await;
+    assert_eq!(
+        agent.find("q=statement+duplicate&field.order=42&tag=card&issue_type=BILLING").await,
+        json!([1])
+    );
+
+    let closed =
+        agent.patch(&ticket.v1, json!({"status": "closed", "resolution_text": "Refunded"})).await.is(200);
+    assert_has(&closed, fields);
+    assert_has(
+        &closed,
+        json!({"number": 1, "company_id": acme.uuid, "requester_id": sam.uuid, "channel": "api", "closed_at": closed["updated_at"]}),
+    );
+    assert_has(
+        &closed["resolution"],
+        json!({"resolution_text": "Refunded", "resolved_by_user_id": agent.uuid}),
+    );
+    assert_eq!(sam.patch(&ticket.v1, closed.clone()).await.is(200), closed);
+
+    let timeline = sam.list(&ticket.at("events?limit=2")).await;
+    assert_eq!(
+        column(&timeline, "type"),
+        json!([
+            "ticket.created",
+            "ticket.assigned",
+            "ticket.replied",
+            "attachment.added",
+            "ticket.status_changed"
+        ])
+    );
+    assert_has(
+        &timeline[1],
+        json!({"actor_id": owner.uuid, "changes": [{"field": "current_assignee_id", "from": null, "to": agent.uuid}]}),
+    );
+}
+
+#[tokio::test]
+async fn a_path_names_a_ticket_by_uuid_number_or_public_id_and_rights_are_checked_alike() {
+    let desk = Desk::start().await;
+    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
+    let ticket = desk.anon.file(&acme, "Ours").await;
+    desk.anon.file(&rival, "Theirs").await;
+    let at = |name: &str| format!("/api/v1/tickets/{name}");
+    for (name, by_rival, by_anon) in
+        [(&*ticket.uuid, 404, 401), ("1", 200, 401), (&ticket.public_id, 404, 200)]
+    {
+        assert_eq!(acme.owner.get(&at(name)).await.is(200)["title"], "Ours");
+        assert_ne!(rival.owner.get(&at(name)).await.is(by_rival)["title"], "Ours");
+        desk.anon.get(&at(name)).await.is(by_anon);
+    }
+    let mut lookalike = ticket.uuid.clone();
+    lookalike.replace_range(22..23, if &ticket.uuid[22..23] == "0" { "1" } else { "0" });
+    acme.owner.get(&at(&lookalike)).await.is(404);
+
+    let renewed = text(&acme.owner.post(&ticket.at("public-id"), json!({})).await.is(200)["public_id"]);
+    desk.anon.get(&at(&ticket.public_id)).await.is(404);
+    assert!(!desk.anon.get(&at(&format!("{renewed}/events"))).await.text().contains(&ticket.public_id));
+    desk.anon.post(&at(&format!("{renewed}/comments")), json!({"body": "Read-only"})).await.is(401);
+}
+
+#[tokio::test]
+async fn a_stale_if_match_is_412_and_changes_nothing() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let first = owner.with_header("if-match", owner.get(&ticket.v1).await.header("etag"));
+    let edited = first.patch(&ticket.v1, json!({"title": "One"})).await;
+    assert_eq!(edited.header("etag"), owner.get(&ticket.v1).await.header("etag"));
+
+    assert_eq!(first.patch(&ticket.v1, json!({"title": "Two"})).await.is(412)["code"], "outdated");
+    first.delete(&ticket.v1).await.is(412);
+    owner.with_header("if-match", "nonsense").patch(&ticket.v1, json!({"title": "Two"})).await.is(412);
+    for tag in [&*format!("\"99\", W/{}", edited.header("etag")), "*"] {
+        assert_eq!(
+            owner.with_header("if-match", tag).patch(&ticket.v1, json!({"priority": "low"})).await.is(200)["title"],
+            "One"
+        );
+    }
+}
+
+#[tokio::test]
+async fn bad_fields_are_all_named_with_their_limits() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let tags = |count: usize| (0..count).map(|n| n.to_string()).collect::<Vec<_>>();
+    let bad = json!({"title": "", "tags": tags(51), "issue_type": "NONE", "custom_fields": {"nope": 1}, "requester_email": "x"});
+    let errors = acme.owner.try_filing(&acme, bad).await.is(422)["errors"].clone();
+    assert_eq!(keys(&errors), ["custom_fields.nope", "issue_type", "requester_email", "tags", "title"]);
+    assert!(text(&errors["tags"][0]).contains("50"));
+    assert_eq!(
+        keys(
+            &desk.anon.post("/api/v1/tickets", json!({"title": "T", "description": "D"})).await.is(422)["errors"]
+        ),
+        ["company"]
+    );
+
+    let ticket = acme.owner.file_with(&acme, json!({"tags": tags(50), "external_id": "ZD-1"})).await;
+    assert_eq!(
+        acme.owner.patch(&ticket.v1, json!({"tags": [" VIP", "vip", "a"]})).await.is(200)["tags"],
+        json!(["VIP", "a"])
+    );
+    assert_eq!(
+        keys(&acme.owner.patch(&ticket.v1, json!({"current_assignee_id": 7})).await.is(422)["errors"]),
+        ["current_assignee_id"]
+    );
+    assert_eq!(
+        acme.owner.try_filing(&acme, json!({"external_id": "ZD-1"})).await.is(409)["code"],
+        "already_taken"
+    );
+}
+
+#[tokio::test]
+async fn the_history_of_assignments_starts_at_filing_and_ends_with_a_leaver() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, agent) = (&acme.owner, desk.hire(&acme, "agent", "agent").await);
+    let ticket = owner.file_with(&acme, json!({"current_assignee_id": owner.uuid})).await;
+    owner.patch(&ticket.v1, json!({"current_assignee_id": agent.id, "status": "in_progress"})).await.is(200);
+    owner.patch(&ticket.v1, json!({"priority": "low"})).await.is(200);
+    owner.delete(&agent.user()).await.is(204);
+    desk.settle().await;
+    let history = owner.list(&ticket.at("assignments")).await;
+    assert_eq!(column(&history, "assignee_id"), json!([owner.uuid, agent.uuid, null]));
+    assert_eq!(column(&history, "assigned_by_user_id"), json!([owner.uuid, owner.uuid, null]));
+}
+
+#[tokio::test]
+async fn requests_stay_within_their_round_trips() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, sam) = (desk.anon.login(&acme.owner.email).await, desk.account("sam").await);
+    let ticket = sam.file(&acme, "Help").await;
+    desk.anon.contact(&acme, "kim").await;
+    let new = |more: &str| format!(r#"{{"title": "T", "description": "D" {more}}}"#);
+    let (keyed, at) =
+        (owner.with_header("idempotency-key", "1"), |name: &str| format!("/api/v1/tickets{name}"));
+    for (caller, method, path, body, budget) in [
+        (&owner, "GET", ticket.v1.clone(), String::new(), 1),
+        (&sam, "GET", ticket.v1.clone(), String::new(), 1),
+        (&owner, "GET", at("/1"), String::new(), 2),
+        (&desk.anon, "GET", at(&format!("/{}", ticket.public_id)), String::new(), 2),
+        (&owner, "GET", at("?status=open&assignee=none"), String::new(), 3),
+        (&owner, "GET", at(&format!("?company=acme&requester={}", sam.uuid)), String::new(), 3),
+        (&sam, "GET", at(""), String::new(), 3),
+        (&keyed, "POST", at(""), new(r#", "requester_email": "kim@example.com""#), 3),
+        (&sam, "POST", at(""), new(r#", "company": "acme""#), 3),
+        (&owner, "PATCH", at("/1"), format!(r#"{{"current_assignee_id": {}}}"#, owner.id), 3),
+        (&keyed, "POST", at("/1/comments"), r#"{"body": "B"}"#.to_owned(), 3),
+    ] {
+        let (reply, cost) = desk.wire.measure(caller.send(method, &path, body)).await;
+        assert!(reply.status < 300 && cost.round_trips == budget, "{cost:?} {reply:?}");
+    }
+}
