@@ -66,7 +66,9 @@ impl Terms {
             [ticket.title.as_str(), ticket.description.as_str()].into_iter().chain(bodies(Visibility::Public))
         {
             cut(text, Side::Text, &mut |term| {
-                drop(terms.public.len() < MAX_PUBLIC_TERMS && terms.public.insert(term))
+                if terms.public.len() < MAX_PUBLIC_TERMS {
+                    terms.public.insert(term);
+                }
             });
         }
         for text in bodies(Visibility::Internal) {

@@ -70,7 +70,7 @@ async fn a_customer_lists_their_own_with_every_company_and_company_picks_one() {
 async fn a_field_made_indexed_filters_old_tickets_and_like_a_tag_or_word_reads_little() {
     let desk = Desk::start().await;
     let acme = desk.team("acme").await;
-    let owner = &acme.owner;
+    let owner = &desk.anon.login(&acme.owner.email).await;
     let field = owner
         .post("/api/v1/field-definitions", json!({"key": "region", "label": "Region", "datatype": "string"}))
         .await
