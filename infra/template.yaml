@@ -316,7 +316,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:BatchGetItem]
+              Action: [dynamodb:BatchGetItem, dynamodb:Query]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: [dynamodb:Query]
@@ -403,12 +403,96 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:BatchGetItem, dynamodb:PutItem]
               Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
       Events:
         Admin: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/directory/{proxy+}" } }
         IssueTypes: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/issue-types" } }
         IssueTypesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/issue-types/{proxy+}" } }
         Fields: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/field-definitions" } }
         FieldsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/field-definitions/{proxy+}" } }
+        Departments: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/departments" } }
+        DepartmentsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/departments/{proxy+}" } }
+        SlaPolicies: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies" } }
+        SlaPoliciesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies/{proxy+}" } }
+
+  CollaboratorsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: collaborators }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+              Resource: !GetAtt Table.Arn
+      Events:
+        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/collaborators" } }
+        V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/collaborators/{proxy+}" } }
+
+  InsightsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: insights }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
+      Events:
+        Dashboard: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/dashboard" } }
+        Audit: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/audit" } }
+
+  NotificationsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: notifications }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
+          DESKLESS_SOCKET_URL: !Sub wss://${SocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
+      Events:
+        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/notifications" } }
+        V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/notifications/{proxy+}" } }
+        Connect: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/realtime/connect" } }
 
   DocsFunction:
     Type: AWS::Serverless::Function
@@ -459,9 +543,16 @@ Resources:
         Variables:
           DESKLESS_BUCKET: !Ref Bucket
           DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
+          DESKLESS_SOCKET_ENDPOINT: !Sub https://${SocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
       Policies:
         - !Ref JobPolicy
         - Statement:
+            - Effect: Allow
+              Action: [dynamodb:UpdateItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [execute-api:ManageConnections]
+              Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${SocketApi}/live/POST/@connections/*
             # Lambda writes failed batches with the function's role.
             - Effect: Allow
               Action: [s3:PutObject]
@@ -533,6 +624,82 @@ Resources:
                 - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/*
       # The job stays due, and the schedule tries it again.
       EventInvokeConfig: { MaximumRetryAttempts: 0 }
+
+  RealtimeFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: realtime }
+    Properties:
+      MemorySize: 128
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+              Resource: !GetAtt Table.Arn
+
+  SocketApi:
+    Type: AWS::ApiGatewayV2::Api
+    Properties:
+      Name: !Sub ${AWS::StackName}-realtime
+      ProtocolType: WEBSOCKET
+      RouteSelectionExpression: $request.body.action
+
+  SocketIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref SocketApi
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RealtimeFunction.Arn}/invocations
+
+  SocketConnectRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref SocketApi
+      RouteKey: $connect
+      Target: !Sub integrations/${SocketIntegration}
+
+  SocketDisconnectRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref SocketApi
+      RouteKey: $disconnect
+      Target: !Sub integrations/${SocketIntegration}
+
+  SocketMessageRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref SocketApi
+      RouteKey: $default
+      Target: !Sub integrations/${SocketIntegration}
+      RouteResponseSelectionExpression: $default
+
+  # Sends the function's answer to a message back down the socket.
+  SocketMessageResponse:
+    Type: AWS::ApiGatewayV2::RouteResponse
+    Properties:
+      ApiId: !Ref SocketApi
+      RouteId: !Ref SocketMessageRoute
+      RouteResponseKey: $default
+
+  SocketStage:
+    Type: AWS::ApiGatewayV2::Stage
+    DependsOn: [SocketConnectRoute, SocketDisconnectRoute, SocketMessageResponse]
+    Properties:
+      ApiId: !Ref SocketApi
+      StageName: live
+      AutoDeploy: true
+      DefaultRouteSettings:
+        ThrottlingRateLimit: !Ref RequestsPerSecond
+        ThrottlingBurstLimit: !Ref RequestBurst
+
+  SocketPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref RealtimeFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${SocketApi}/*
 
 Outputs:
   Url:

@@ -1,6 +1,7 @@
 //! The `deskless` command.
 
 mod createsuperuser;
+mod rebuild;
 mod serve;
 mod target;
 
@@ -25,6 +26,8 @@ enum Command {
     Serve(serve::Arguments),
     /// Create an account with rights in every company
     Createsuperuser(createsuperuser::Arguments),
+    /// Count and index tickets afresh, for the dashboard and search
+    Rebuild(rebuild::Arguments),
 }
 
 #[tokio::main]
@@ -44,6 +47,7 @@ async fn run(command: Command) -> anyhow::Result<()> {
     deskless_app::logging::start(&environment, tracing::Level::WARN)?;
     match command {
         Command::Serve(arguments) => serve::run(arguments, environment).await,
+        Command::Rebuild(arguments) => rebuild::run(arguments).await,
         Command::Createsuperuser(arguments) => createsuperuser::run(arguments, &environment).await,
     }
 }

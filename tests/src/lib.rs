@@ -8,4 +8,5 @@ mod harness;
 mod people;
 mod platform;
 mod surfaces;
+mod teamwork;
 mod ticketing;

@@ -3,7 +3,7 @@ use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
 use deskless_domain::company::{self, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
-use deskless_domain::id::Ref;
+use deskless_domain::id::{DepartmentId, Ref};
 use deskless_domain::text::{Paragraphs, Phone};
 use deskless_domain::time::Time;
 use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields};
@@ -31,6 +31,7 @@ struct Company {
     address: String,
     description: String,
     owner_id: Uuid,
+    default_department_id: Option<Uuid>,
     plan: String,
     status: CompanyStatus,
     created_at: Time,
@@ -49,6 +50,7 @@ impl From<company::Company> for Company {
             address: company.address.into(),
             description: company.description.into(),
             owner_id: company.owner.uuid(),
+            default_department_id: company.default_department.map(DepartmentId::uuid),
             plan: company.plan.into(),
             status: company.status,
             created_at: company.created_at,
@@ -67,6 +69,8 @@ fields! {
         phone: Phone,
         address: Paragraphs,
         description: Paragraphs,
+        /// For an edit: where a new ticket goes that names no department.
+        default_department as "default_department_id": Option<DepartmentId>,
         /// For a superuser's edit.
         plan: Plan,
         /// For a superuser's edit.
@@ -76,9 +80,9 @@ fields! {
 
 impl From<CompanyBody> for CompanyFields {
     fn from(
-        CompanyBody { name, slug, email, phone, address, description, plan, status }: CompanyBody,
+        CompanyBody { name, slug, email, phone, address, description, default_department, plan, status }: CompanyBody,
     ) -> Self {
-        Self { name, slug, email, phone, address, description, plan, status }
+        Self { name, slug, email, phone, address, description, default_department, plan, status }
     }
 }
 

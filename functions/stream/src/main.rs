@@ -3,7 +3,7 @@ use lambda_runtime::{Error, LambdaEvent, service_fn};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
-    let worker = &Environment::start_function(Environment::dispatching_worker)?;
+    let worker = &Environment::start_function(Environment::broadcasting_worker)?;
     let handle = |event: LambdaEvent<_>| async {
         Ok::<_, Error>(deskless_fn_stream::handle(worker, event.payload).await)
     };

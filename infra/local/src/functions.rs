@@ -7,9 +7,12 @@ pub fn apis() -> Vec<(&'static str, Api)> {
     vec![
         ("attachments", deskless_fn_attachments::api()),
         ("auth", deskless_fn_auth::api()),
+        ("collaborators", deskless_fn_collaborators::api()),
         ("comments", deskless_fn_comments::api()),
         ("companies", deskless_fn_companies::api()),
         ("directory", deskless_fn_directory::api()),
+        ("insights", deskless_fn_insights::api()),
+        ("notifications", deskless_fn_notifications::api()),
         ("people", deskless_fn_people::api()),
         ("resolutions", deskless_fn_resolutions::api()),
         ("tickets", deskless_fn_tickets::api()),

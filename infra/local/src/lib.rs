@@ -9,6 +9,7 @@ mod dynamo;
 pub mod functions;
 mod gateway;
 mod listeners;
+mod sockets;
 mod stack;
 mod stream_log;
 pub mod template;

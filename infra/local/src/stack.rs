@@ -11,6 +11,7 @@ use anyhow::Result;
 use axum::Router;
 use axum::serve::ListenerExt;
 use deskless_app::environment::Environment;
+use deskless_app::realtime::Switchboard;
 use deskless_app::settings::Settings;
 use deskless_app::{App, Worker};
 use deskless_domain::time::Clock;
@@ -24,6 +25,7 @@ use crate::courier::LocalCourier;
 use crate::data_folder::DataFolder;
 use crate::dynamo::{Engine, Tap};
 use crate::listeners::{Listeners, url};
+use crate::sockets::{self, Hub};
 use crate::stream_log::StreamLog;
 use crate::template::TEMPLATE;
 use crate::{NAME, REGION, bucket, functions, gateway};
@@ -80,12 +82,18 @@ pub struct Stack {
 impl Stack {
     pub async fn start(options: Options) -> Result<Self> {
         let Options { mut environment, clock, tap, tune_worker, .. } = options;
-        let settings = Settings::read(&environment)?;
         let folder = DataFolder::open(&options.data)?;
         let lock = folder.lock()?;
         let listeners = Listeners::bind(options.host, options.port, options.expose_engines).await?;
         let (api_url, bucket_url) = (url(&listeners.api)?, url(&listeners.bucket)?);
 
+        let socket_url = format!(
+            "{}{}",
+            environment.get("DESKLESS_PUBLIC_URL").unwrap_or(&api_url).trim_end_matches('/'),
+            sockets::PATH
+        );
+        environment.set_default("DESKLESS_SOCKET_URL", &socket_url.replacen("http", "ws", 1));
+        let settings = Settings::read(&environment)?;
         environment.set_default("DESKLESS_SIGNING_KEY", &folder.secret("signing.key")?);
         let (keys, bucket_secret) = (environment.keyring()?, folder.secret("s3.key")?);
         let engine = Engine::open(&folder.join(DATABASE))?;
@@ -121,11 +129,15 @@ impl Stack {
         let postman =
             deskless_fn_deliver::postman(worker("deliver"), &environment, Some(folder.join("outbox")))?;
         let courier = Arc::new(LocalCourier::new(postman));
-        let worker = |function| worker(function).with_courier(courier.clone());
+        let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
+        let hub = Arc::new(Hub::new(
+            Switchboard::new(engine.table("realtime", tap.clone()), clock.clone()),
+            stop.clone(),
+        ));
+        let worker = |function| worker(function).with_courier(courier.clone()).with_sockets(hub.clone());
         let background = Arc::new(Background::new(engine.clone(), folder.clone(), log, worker));
 
-        let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
-        tasks.spawn(serve(listeners.api, gateway::router(routers), stop.clone()));
+        tasks.spawn(serve(listeners.api, gateway::router(routers).merge(hub.router()), stop.clone()));
         tasks.spawn(serve(
             listeners.bucket,
             bucket::router(&folder, &bucket_secret, tap.clone())?,
@@ -146,6 +158,7 @@ impl Stack {
                 ("AWS_ENDPOINT_URL_S3", &bucket_url),
                 ("DESKLESS_TABLE", NAME),
                 ("DESKLESS_BUCKET", NAME),
+                ("DESKLESS_SOCKET_URL", &environment.require("DESKLESS_SOCKET_URL")?),
                 ("DESKLESS_PUBLIC_URL", &environment.require("DESKLESS_PUBLIC_URL")?),
                 ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
             ];

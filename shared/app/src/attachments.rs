@@ -85,7 +85,9 @@ pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Resu
         let upload = call.app.bucket()?.upload(&file, attempt.now, UPLOAD_URL_LIFE).await?;
         change.create(&file)?;
         change.rely_on::<Ticket>(&ticket);
-        attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentAnnounced, &file)]).await?;
+        attempt
+            .commit(change, [Happening::to_attachment(EventKind::AttachmentAnnounced, &ticket, &file)])
+            .await?;
         Ok((file, upload))
     })
     .await
@@ -103,7 +105,9 @@ pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Do
                 return Err(Conflict::UploadMissing.into());
             }
             change.update(&before, &mut after)?;
-            attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentAdded, &after)]).await?;
+            attempt
+                .commit(change, [Happening::to_attachment(EventKind::AttachmentAdded, &ticket, &after)])
+                .await?;
         }
         attempt.offer(after).await
     })
@@ -117,7 +121,7 @@ pub async fn delete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<()> 
         let (ticket, file) = attempt.attachment(at, id).await?;
         let mut change = attempt.change(ticket.allow_revising(file.uploader)?);
         change.delete(&file)?;
-        attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, &file)]).await
+        attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, &ticket, &file)]).await
     })
     .await
 }

@@ -10,6 +10,7 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::{CompanyId, Ref};
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
+use deskless_domain::sign_in::SignInRef;
 use deskless_domain::time::Time;
 use deskless_store::{Backoff, Change, Reads, Table, keys};
 
@@ -64,8 +65,7 @@ impl Call {
     pub(crate) fn attempt(&self) -> Attempt<'_> {
         let mut reads = self.app.table.reads();
         if let Some(claims) = &self.claims {
-            reads.want(keys::person(claims.person));
-            reads.want(keys::sign_in(claims.person, claims.sign_in));
+            want_caller(&mut reads, claims.into());
             claims.company_hint.into_iter().for_each(|company| reads.want(keys::company(company)));
         }
         self.once.iter().for_each(|once| reads.want(keys::receipt(&once.digest)));
@@ -85,6 +85,25 @@ pub(crate) async fn retrying<T, F: Future<Output = Result<T>>>(attempt: impl Fn(
     }
 }
 
+pub(crate) fn want_caller(reads: &mut Reads, SignInRef { person, sign_in }: SignInRef) {
+    reads.want(keys::person(person));
+    reads.want(keys::sign_in(person, sign_in));
+}
+
+/// The caller behind a sign-in, if it still holds.
+pub(crate) async fn establish(reads: &mut Reads<'_>, named: SignInRef, now: Time) -> Result<Caller> {
+    want_caller(reads, named);
+    let person = reads.get(keys::person(named.person)).await?;
+    let sign_in = reads.get(keys::sign_in(named.person, named.sign_in)).await?;
+    let company = match person.as_ref().and_then(Sealed::<Person>::company) {
+        Some(company) => reads.get(keys::company(company)).await?,
+        None => None,
+    };
+    let caller = Caller::establish(named.person, person, sign_in, company, now)?;
+    caller.check_served()?;
+    Ok(caller)
+}
+
 /// One pass of load, authorize, decide, commit.
 pub(crate) struct Attempt<'a> {
     pub call: &'a Call,
@@ -100,14 +119,7 @@ impl Attempt<'_> {
 
     pub async fn caller_if_any(&mut self) -> Result<Option<Caller>> {
         let Some(claims) = &self.call.claims else { return Ok(None) };
-        let person = self.reads.get(keys::person(claims.person)).await?;
-        let sign_in = self.reads.get(keys::sign_in(claims.person, claims.sign_in)).await?;
-        let company = match person.as_ref().and_then(Sealed::<Person>::company) {
-            Some(company) => self.reads.get(keys::company(company)).await?,
-            None => None,
-        };
-        let caller = Caller::establish(claims, person, sign_in, company, self.now)?;
-        caller.check_served()?;
+        let caller = establish(&mut self.reads, claims.into(), self.now).await?;
         if self.call.requires.is_some_and(|action| !caller.may(action)) {
             return Err(Denied::Forbidden.into());
         }

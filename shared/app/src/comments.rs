@@ -1,6 +1,6 @@
 //! Replies and internal notes.
 
-use deskless_auth::policy::{Denied, SeenTicket};
+use deskless_auth::policy::{Access, Denied, SeenTicket};
 use deskless_domain::conversation::{Comment, CommentBody, Visibility};
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::id::{CommentId, TicketId};
@@ -26,14 +26,14 @@ pub struct Signed {
 /// The comments that the caller sees, oldest first.
 pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Signed>> {
     let mut attempt = call.attempt();
-    let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
+    let (access, ticket) = attempt.ticket(at, |_, _| {}).await?;
     let feed = feeds::comments(ticket.id, ticket.as_staff());
     let Listed { items: comments, next } =
         call.list(&feed, paging, |comment| ticket.open(Some(comment)).ok()).await?;
     comments.iter().for_each(|comment| attempt.reads.want(keys::person(comment.author)));
     let mut items = Vec::new();
     for comment in comments {
-        items.push(attempt.sign(&ticket, comment).await?);
+        items.push(attempt.sign(&access, comment).await?);
     }
     Ok(Listed { items, next })
 }
@@ -42,11 +42,11 @@ pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<
 pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<Signed> {
     retrying(|| async {
         let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-        let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
+        let (access, ticket, directory) = attempt.ticket_in_full(at).await?;
         let visibility = problems.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
         if let Some(Made::Comment(comment)) = attempt.first_answer().await? {
-            return attempt.sign(&ticket, comment).await;
+            return attempt.sign(&access, comment).await;
         }
         let body = problems.required(&fields.body);
         let body = problems.finish_with(body)?;
@@ -70,17 +70,23 @@ pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<S
         change.create(&comment)?;
         if visibility == Visibility::Internal {
             change.rely_on::<Ticket>(&ticket);
-            told.push(Happening::to_comment(EventKind::TicketNoteAdded, &comment));
+            told.push(Happening::to_comment(EventKind::TicketNoteAdded, &ticket, &comment));
         } else {
             let mut after = ticket.clone().into_inner();
             after.hear_from(author, now)?;
+            after.keep_time(Some(&ticket), &directory, now);
             change.update::<Ticket>(&ticket, &mut after)?;
-            told.push(Happening::to_comment(EventKind::TicketReplied, &comment));
-            told.extend((after.status != ticket.status).then(|| Happening::ticket_edit(&ticket, &after)));
+            let replied = Happening::to_comment(EventKind::TicketReplied, &ticket, &comment);
+            // Reopening is an event of its own. A first response is part of the reply.
+            if after.status == ticket.status {
+                told.push(replied.between::<Ticket>(&ticket, &after));
+            } else {
+                told.extend([replied].into_iter().chain(Happening::ticket_edit(&ticket, &after)));
+            }
         }
         attempt.keep_answer(&mut change, Made::Comment(comment.clone())).await?;
         attempt.commit(change, told).await?;
-        attempt.sign(&ticket, comment).await
+        attempt.sign(&access, comment).await
     })
     .await
 }
@@ -88,7 +94,7 @@ pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<S
 pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFields) -> Result<Signed> {
     retrying(|| async {
         let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-        let (_, ticket) = attempt.ticket(at, |reads, ticket| want(reads, ticket, id)).await?;
+        let (access, ticket) = attempt.ticket(at, |reads, ticket| want(reads, ticket, id)).await?;
         let before = attempt.comment(&ticket, id).await?;
         let mut change = attempt.change(ticket.allow_revising(before.author)?);
 
@@ -107,11 +113,12 @@ pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFie
             attempt
                 .commit(
                     change,
-                    [Happening::to_comment(EventKind::CommentUpdated, &after).between(&before, &after)],
+                    [Happening::to_comment(EventKind::CommentUpdated, &ticket, &after)
+                        .between(&before, &after)],
                 )
                 .await?;
         }
-        attempt.sign(&ticket, after).await
+        attempt.sign(&access, after).await
     })
     .await
 }
@@ -124,10 +131,10 @@ pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
         let comment = attempt.comment(&ticket, id).await?;
         let mut change = attempt.change(ticket.allow_revising(comment.author)?);
         change.delete(&comment)?;
-        let mut told = vec![Happening::to_comment(EventKind::CommentDeleted, &comment)];
+        let mut told = vec![Happening::to_comment(EventKind::CommentDeleted, &ticket, &comment)];
         for file in attempt.files_of(&ticket, &comment).await? {
             change.delete(&file)?;
-            told.push(Happening::to_attachment(EventKind::AttachmentDeleted, &file));
+            told.push(Happening::to_attachment(EventKind::AttachmentDeleted, &ticket, &file));
         }
         attempt.commit(change, told).await
     })
@@ -149,7 +156,7 @@ impl Attempt<'_> {
         Err(Denied::NotFound.into())
     }
 
-    async fn sign(&mut self, ticket: &SeenTicket, comment: Comment) -> Result<Signed> {
-        Ok(Signed { author_name: ticket.byline(self.person(comment.author.into()).await?), comment })
+    async fn sign(&mut self, access: &Access, comment: Comment) -> Result<Signed> {
+        Ok(Signed { author_name: access.byline(self.person(comment.author.into()).await?), comment })
     }
 }

@@ -5,7 +5,7 @@ use deskless_domain::company::{Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::{Email, Handle, Slug};
-use deskless_domain::id::Ref;
+use deskless_domain::id::{DepartmentId, Ref};
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::{Person, Role};
 use deskless_domain::text::{Paragraphs, Phone};
@@ -23,6 +23,7 @@ pub struct CompanyFields {
     pub phone: Field<Phone>,
     pub address: Field<Paragraphs>,
     pub description: Field<Paragraphs>,
+    pub default_department: Field<Option<DepartmentId>>,
     pub plan: Field<Plan>,
     pub status: Field<CompanyStatus>,
 }
@@ -101,6 +102,14 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
         problems.apply(&fields.phone, &mut after.phone);
         problems.apply(&fields.address, &mut after.address);
         problems.apply(&fields.description, &mut after.description);
+        if !fields.default_department.is_absent()
+            && fields.default_department.get() != Some(&before.default_department)
+        {
+            problems.apply(
+                &attempt.directory(&access).await?.known_department(&fields.default_department),
+                &mut after.default_department,
+            );
+        }
         problems.apply(&fields.plan, &mut after.plan);
         problems.apply(&fields.status, &mut after.status);
         if (&after.plan, after.status) != (&before.plan, before.status) {
@@ -208,6 +217,7 @@ impl CompanyFields {
             description,
             ..Company::new(founder.id, name, slug, email, attempt.now)
         };
+        founder.free();
         (founder.company, founder.role) = (Some(company.id), Role::Owner);
         Ok(Some(company))
     }

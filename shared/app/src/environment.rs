@@ -11,6 +11,7 @@ use deskless_store::{Aws, Bucket, Table};
 
 use crate::courier::LambdaCourier;
 use crate::settings::Settings;
+use crate::sockets::GatewaySockets;
 use crate::{App, Worker, logging};
 
 #[derive(Debug, thiserror::Error)]
@@ -116,6 +117,15 @@ impl Environment {
 
     pub fn worker(&self) -> Result<Worker, BadSetting> {
         Ok(Worker::new(self.table()?, Clock::default()).with_bucket(self.bucket()?))
+    }
+
+    /// A worker that can also reach open sockets.
+    pub fn broadcasting_worker(&self) -> Result<Worker, BadSetting> {
+        let config = self
+            .aws("APIGATEWAYMANAGEMENTAPI")?
+            .into_builder()
+            .endpoint_url(self.require("DESKLESS_SOCKET_ENDPOINT")?);
+        Ok(self.dispatching_worker()?.with_sockets(Arc::new(GatewaySockets::new(&config.build()))))
     }
 
     /// A worker that can hand jobs to the `deliver` function.

@@ -1,8 +1,10 @@
 //! Use cases. Each one loads, asks the policy, decides by the domain's rules and commits; none knows
 //! a wire format, so each holds alike on every surface.
 
+mod alarms;
 pub mod attachments;
 mod call;
+pub mod collaborators;
 pub mod comments;
 pub mod companies;
 pub mod courier;
@@ -10,17 +12,22 @@ pub mod directory;
 mod effects;
 pub mod environment;
 mod error;
+pub mod insights;
 pub mod invitations;
 mod jobs;
 pub mod logging;
 pub mod mail;
+pub mod members;
+pub mod notifications;
 mod once;
 pub mod operator;
 mod paging;
 pub mod people;
+pub mod realtime;
 pub mod resolutions;
 pub mod settings;
 pub mod sign_in;
+mod sockets;
 mod throttle;
 pub mod tickets;
 pub mod visitors;

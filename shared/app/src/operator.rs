@@ -1,13 +1,22 @@
 //! What only someone with direct access to the table can do.
 
 use deskless_auth::password::Hasher;
+use deskless_auth::policy::Denied;
+use deskless_domain::company::Company;
+use deskless_domain::directory::Directory;
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::Slug;
+use deskless_domain::id::TicketId;
 use deskless_domain::input::Problems;
 use deskless_domain::person::Person;
-use deskless_store::Change;
+use deskless_store::{Change, feeds, keys};
+use futures::{StreamExt, TryStreamExt, stream, try_join};
 
 use crate::call::retrying;
 use crate::people::{HashOnce, Newcomer, enrol};
-use crate::{Result, Worker};
+use crate::{Result, Worker, directory};
+
+const TICKETS_AT_ONCE: usize = 8;
 
 pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Person> {
     let (hasher, hash) = (Hasher::default(), HashOnce::default());
@@ -24,4 +33,50 @@ pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Pe
         .await
     })
     .await
+}
+
+/// The company called `slug`, or all of them.
+pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Company>> {
+    Ok(match slug {
+        Some(slug) => vec![worker.read(keys::company_by_slug(slug)).await?.ok_or(Denied::NotFound)?],
+        None => worker
+            .table
+            .all(&feeds::companies())
+            .await?
+            .into_iter()
+            .map(|company| worker.authority.open(company))
+            .collect(),
+    })
+}
+
+/// Counts and indexes a company's tickets afresh, and returns how many there are.
+///
+/// The desk can stay in use: counting starts over in a new generation of counters, which the stream
+/// joins in on. The dashboard reads low until this is through. If it is cut short, run it again.
+pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
+    let generation = retrying(|| async {
+        let before = worker.read(keys::directory(company.id)).await?.unwrap_or(Directory::empty(company.id));
+        let (generation, mut change) = (
+            before.tally_generation + 1,
+            Change::new(worker.authority.grant(Some(company.id)), worker.clock.now()),
+        );
+        directory::stage(&mut change, &before, Directory { tally_generation: generation, ..before.clone() })?;
+        worker.table.commit(change, [Happening::to_company(EventKind::CompanyRebuilt, company)]).await?;
+        Ok(generation)
+    })
+    .await?;
+
+    let redo = |id| async move {
+        if worker.read(keys::ticket(id)).await?.is_none() {
+            return Ok(0);
+        }
+        try_join!(worker.count(company.id, id), worker.index(id, true)).map(|_| 1)
+    };
+    let numbers = 1..=worker.table.last_ticket_number(worker.authority, company.id).await?;
+    let redone = stream::iter(numbers.filter_map(|number| TicketId::new(company.id, number)))
+        .map(redo)
+        .buffer_unordered(TICKETS_AT_ONCE);
+    let tickets = redone.try_fold(0, |sum, one| async move { Ok(sum + one) }).await?;
+    worker.table.purge_old_tallies(worker.authority, company.id, generation).await?;
+    Ok(tickets)
 }

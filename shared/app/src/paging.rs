@@ -2,6 +2,7 @@
 
 use deskless_domain::input::{Problem, Problems};
 use deskless_store::{Feed, Page, Record, Window};
+use uuid::Uuid;
 
 use crate::{Call, Result};
 
@@ -39,6 +40,23 @@ impl Call {
         keep: impl FnMut(T::Read) -> Option<U>,
     ) -> Result<Listed<U>> {
         Ok(self.listed(paging, self.app.table.page(feed, self.window(paging)?, keep).await?))
+    }
+
+    /// One page of a list that is already at hand, in the order of its ids.
+    pub(crate) fn list_of<T>(
+        &self,
+        items: Vec<T>,
+        id: impl Fn(&T) -> Uuid,
+        paging: &Paging,
+    ) -> Result<Listed<T>> {
+        let window = self.window(paging)?;
+        let mut rows: Vec<_> = items.into_iter().map(|item| (id(&item).to_string(), item)).collect();
+        rows.sort_by(|a, b| a.0.cmp(&b.0));
+        rows.retain(|(position, _)| Some(position) > window.after.as_ref());
+        let next =
+            rows.get(window.limit).and(rows.get(window.limit - 1)).map(|(position, _)| position.clone());
+        rows.truncate(window.limit);
+        Ok(self.listed(paging, Page { rows, next }))
     }
 
     pub(crate) fn window(&self, paging: &Paging) -> Result<Window> {

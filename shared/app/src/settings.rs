@@ -17,6 +17,7 @@ pub struct Settings {
     pub lifetimes: Lifetimes,
     pub rates: Rates,
     pub cors_origins: Vec<String>,
+    pub socket_url: Option<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -51,6 +52,7 @@ impl Settings {
             lifetimes: Lifetimes::read(environment)?,
             rates: Rates::read(environment)?,
             cors_origins: origins(environment)?,
+            socket_url: environment.get("DESKLESS_SOCKET_URL").map(str::to_owned),
         })
     }
 }

@@ -11,6 +11,7 @@ use deskless_store::{Bucket, Key, Record, Table};
 
 use crate::Result;
 use crate::courier::Courier;
+use crate::realtime::Sockets;
 
 /// The stream gives a job a moment and leaves the rest to the schedule, so that one large job does
 /// not hold up the events behind it.
@@ -25,6 +26,7 @@ pub struct Worker {
     pub(crate) authority: Background,
     /// The longest that one job runs before it saves its place and yields.
     pub(crate) longest_slice: Duration,
+    pub(crate) sockets: Option<Arc<dyn Sockets>>,
     pub(crate) courier: Option<Arc<dyn Courier>>,
 }
 
@@ -37,6 +39,7 @@ impl Worker {
             clock,
             authority: Background::assume(),
             longest_slice: Duration::from_secs(20),
+            sockets: None,
             courier: None,
         }
     }
@@ -47,6 +50,10 @@ impl Worker {
 
     pub(crate) fn bucket(&self) -> Result<&Bucket> {
         crate::configured(self.bucket.as_ref())
+    }
+
+    pub fn with_sockets(self, sockets: Arc<dyn Sockets>) -> Self {
+        Self { sockets: Some(sockets), ..self }
     }
 
     /// Without a courier, jobs for `deliver` stay due.
@@ -63,7 +70,7 @@ impl Worker {
         for job in Job::following(event, self.clock.now()) {
             self.run(job, STREAM_SLICE).await?;
         }
-        self.index_after(event).await
+        self.take_effect(event).await
     }
 
     pub(crate) async fn read<T: Record<Read = Sealed<T>>>(&self, key: Key<T>) -> Result<Option<T>> {

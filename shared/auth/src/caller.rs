@@ -2,6 +2,7 @@
 
 use deskless_domain::company::Company;
 use deskless_domain::event::Actor;
+use deskless_domain::id::PersonId;
 use deskless_domain::link::Link;
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::SignIn;
@@ -9,7 +10,6 @@ use deskless_domain::time::Time;
 
 use crate::password::{HashError, Hasher};
 use crate::policy::{Grant, Sealed};
-use crate::token::Claims;
 
 /// Why a request counts as coming from nobody.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -41,7 +41,7 @@ pub struct Caller {
 impl Caller {
     /// `company` is the one that `person` names, if it still exists.
     pub fn establish(
-        claims: &Claims,
+        id: PersonId,
         person: Option<Sealed<Person>>,
         sign_in: Option<SignIn>,
         company: Option<Sealed<Company>>,
@@ -49,7 +49,7 @@ impl Caller {
     ) -> Result<Self, Unauthenticated> {
         let exists =
             |person: &Person| !person.is_deleted() && person.guest_until.is_none_or(|until| now < until);
-        let person = person.map(Sealed::open).filter(|person| person.id == claims.person && exists(person));
+        let person = person.map(Sealed::open).filter(|person| person.id == id && exists(person));
         let mut person = person.ok_or(Unauthenticated::Gone)?;
         let company = company.map(Sealed::open).filter(|company| Some(company.id) == person.company);
         if company.is_none() {

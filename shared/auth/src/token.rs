@@ -1,9 +1,8 @@
 //! Access and refresh tokens. A token only names a sign-in; rights always come from the table.
 
 use deskless_domain::id::{CompanyId, PersonId, SignInId};
-use deskless_domain::link::Purpose;
 use deskless_domain::person::{Person, PersonKind};
-use deskless_domain::sign_in::SignIn;
+use deskless_domain::sign_in::{SignIn, SignInRef};
 use deskless_domain::time::Time;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
@@ -79,15 +78,21 @@ impl Claims {
     }
 }
 
-/// The secret in an e-mailed link. It starts with the number under which its digest is kept.
+impl From<&Claims> for SignInRef {
+    fn from(claims: &Claims) -> Self {
+        Self { person: claims.person, sign_in: claims.sign_in }
+    }
+}
+
+/// The secret in an e-mailed link or a socket's URL. It starts with the number under which its digest is kept.
 #[derive(Clone)]
 pub struct LinkToken(String);
 
 impl LinkToken {
     const KEEPER_DIGITS: usize = 12;
 
-    pub fn mint(purpose: Purpose) -> Self {
-        Self(format!("{:0width$x}{}", purpose.keeper(), random_secret(), width = Self::KEEPER_DIGITS))
+    pub fn mint(keeper: u64) -> Self {
+        Self(format!("{keeper:0width$x}{}", random_secret(), width = Self::KEEPER_DIGITS))
     }
 
     pub fn presented(text: &str) -> Self {

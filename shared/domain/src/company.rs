@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::event::Audited;
 use crate::handle::{Email, Slug};
-use crate::id::{CompanyId, PersonId};
+use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::is_default;
 use crate::text::{Paragraphs, Phone, Rule};
 use crate::time::Time;
@@ -39,6 +39,9 @@ pub struct Company {
     pub address: Paragraphs,
     #[serde(default, skip_serializing_if = "is_default")]
     pub description: Paragraphs,
+    /// Where a new ticket goes that names no department.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub default_department: Option<DepartmentId>,
     pub plan: Plan,
     pub status: CompanyStatus,
     pub created_at: Time,
@@ -57,6 +60,7 @@ impl Company {
             phone: Phone::default(),
             address: Paragraphs::default(),
             description: Paragraphs::default(),
+            default_department: None,
             plan: Plan("free".to_owned()),
             status: CompanyStatus::Active,
             created_at: now,

@@ -21,6 +21,8 @@ pub enum Conflict {
     AssigneeNotStaff,
     #[error("This agent is already assigned to this ticket.")]
     AlreadyAssigned,
+    #[error("This person already collaborates on the ticket.")]
+    AlreadyCollaborator,
     #[error("Cannot assign agent to a closed ticket.")]
     AssignClosed,
     #[error("This ticket is closed, and closed is final.")]

@@ -6,10 +6,12 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::custom_field::FieldDefinition;
+use crate::department::Department;
 use crate::event::Audited;
-use crate::id::{CompanyId, FieldId, IssueTypeId};
-use crate::input::{Input, Problem};
+use crate::id::{CompanyId, DepartmentId, FieldId, IssueTypeId};
+use crate::input::{Field, Input, Problem};
 use crate::is_default;
+use crate::sla::SlaPolicy;
 use crate::text::Rule;
 use crate::time::Time;
 
@@ -25,6 +27,13 @@ pub struct Directory {
     pub issue_types: Vec<IssueType>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub fields: Vec<FieldDefinition>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub departments: Vec<Department>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sla_policies: Vec<SlaPolicy>,
+    /// Which set of the dashboard's counters is in use. A rebuild starts the next.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tally_generation: u32,
 }
 
 /// One of the kinds of thing that a directory lists.
@@ -65,10 +74,20 @@ macro_rules! entry {
 
 entry!(IssueType, issue_types, "issue types", 500);
 entry!(FieldDefinition, fields, "custom fields", 100);
+entry!(Department, departments, "departments", 200);
+entry!(SlaPolicy, sla_policies, "SLA policies", 201);
 
 impl Directory {
     pub fn empty(company: CompanyId) -> Self {
-        Self { company, version: 0, issue_types: Vec::new(), fields: Vec::new() }
+        Self {
+            company,
+            version: 0,
+            issue_types: Vec::new(),
+            fields: Vec::new(),
+            departments: Vec::new(),
+            sla_policies: Vec::new(),
+            tally_generation: 0,
+        }
     }
 
     pub fn find<T: Entry>(&self, id: Uuid) -> Option<&T> {
@@ -100,6 +119,17 @@ impl Directory {
     /// By key or by id.
     pub fn issue_type_named(&self, name: &str) -> Option<&IssueType> {
         self.issue_types.iter().find(|kind| kind.key.is(name) || kind.id.to_string() == name)
+    }
+
+    /// `id`, unless that department has been deleted.
+    pub fn existing(&self, id: Option<DepartmentId>) -> Option<DepartmentId> {
+        id.filter(|id| self.find::<Department>(id.uuid()).is_some())
+    }
+
+    pub fn known_department(&self, field: &Field<Option<DepartmentId>>) -> Field<Option<DepartmentId>> {
+        field.clone().and_then(|id| {
+            (self.existing(id) == id).then_some(id).ok_or(Problem::other("There is no such department."))
+        })
     }
 
     pub fn field(&self, id: FieldId) -> Option<&FieldDefinition> {

@@ -68,6 +68,9 @@ uuid_type!(CommentId = now_v7);
 uuid_type!(AttachmentId = now_v7);
 uuid_type!(IssueTypeId = now_v7);
 uuid_type!(FieldId = now_v7);
+uuid_type!(DepartmentId = now_v7);
+uuid_type!(SlaPolicyId = now_v7);
+uuid_type!(CollaboratorId = now_v7);
 
 impl PersonId {
     /// The integer spelling of this id.

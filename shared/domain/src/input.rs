@@ -237,6 +237,20 @@ impl<T: Input> Input for AnyOf<T> {
     }
 }
 
+/// A value or the word `none`, as in a query string.
+#[derive(Debug, Clone)]
+pub struct OrNone<T>(pub Option<T>);
+
+impl<T: Input> Input for OrNone<T> {
+    fn read(value: &Value) -> Result<Self, Problem> {
+        (value != "none").then(|| T::read(value)).transpose().map(Self)
+    }
+
+    fn schema() -> Value {
+        json!({"anyOf": [T::schema(), {"type": "string", "enum": ["none"]}]})
+    }
+}
+
 impl Input for Map<String, Value> {
     fn read(value: &Value) -> Result<Self, Problem> {
         value.as_object().cloned().ok_or_else(|| Problem::mismatch(value, "object"))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::event::{Event, EventKind, Part, Subject};
-use crate::id::{AttachmentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
+use crate::id::{AttachmentId, CompanyId, DepartmentId, EventId, InvitationId, PersonId, TicketId};
 use crate::is_default;
 use crate::time::Time;
 
@@ -51,10 +51,15 @@ pub enum Sweep {
     EraseCompany {
         company: CompanyId,
     },
-    /// Takes someone who is no longer staff off the company's unclosed tickets.
+    /// Takes someone who is no longer staff off the company's unclosed tickets and collaborations.
     ReleaseWork {
         company: CompanyId,
         person: PersonId,
+    },
+    /// Takes a deleted department off its members and tickets.
+    Disband {
+        company: CompanyId,
+        department: DepartmentId,
     },
     /// Deletes the sign-ins, links and own events of someone who was deleted.
     ForgetPerson {
@@ -110,6 +115,14 @@ pub struct Progress {
     pub position: Option<String>,
 }
 
+impl Progress {
+    /// With no `position` the stage is through.
+    pub fn go_on_from(&mut self, position: Option<String>) {
+        self.stage += u8::from(position.is_none());
+        self.position = position;
+    }
+}
+
 impl Job {
     /// The jobs that `event` calls for.
     pub fn following(event: &Event, now: Time) -> Vec<Self> {
@@ -152,6 +165,9 @@ impl Task {
             }
             (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
                 vec![Self::Mail(Letter::Invitation { company, invitation })]
+            }
+            (EventKind::DepartmentDeleted, Subject::Entry(department), Some(company)) => {
+                vec![Self::Sweep(Sweep::Disband { company, department: department.into() })]
             }
             (_, Subject::Ticket(ticket), _) => match (what.kind, what.part) {
                 (EventKind::TicketDeleted, _) => vec![Self::Sweep(Sweep::ClearTicket { ticket })],

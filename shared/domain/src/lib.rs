@@ -5,10 +5,12 @@ mod choice;
 #[macro_use]
 pub mod text;
 
+pub mod collaboration;
 pub mod company;
 pub mod conflict;
 pub mod conversation;
 pub mod custom_field;
+pub mod department;
 pub mod directory;
 pub mod event;
 pub mod handle;
@@ -16,11 +18,15 @@ pub mod id;
 pub mod input;
 pub mod job;
 pub mod link;
+pub mod notification;
 pub mod person;
 pub mod profile;
+pub mod realtime;
 pub mod receipt;
 pub mod search;
 pub mod sign_in;
+pub mod sla;
+pub mod tally;
 pub mod ticket;
 pub mod ticket_filter;
 pub mod time;

@@ -5,9 +5,10 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::conflict::Conflict;
+use crate::department::Membership;
 use crate::event::Audited;
 use crate::handle::{Email, Username};
-use crate::id::{CompanyId, PersonId};
+use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::input::Input;
 use crate::is_default;
 use crate::profile::{FullName, NamePart, Organization, PasswordHash, Visit};
@@ -76,6 +77,8 @@ pub struct Person {
     pub company: Option<CompanyId>,
     pub role: Role,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub departments: Vec<Membership>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub superuser: bool,
     /// The first two companies this person filed a ticket with, which is enough to tell whether
     /// there is one besides any given company.
@@ -108,6 +111,7 @@ impl Person {
             password: None,
             company: None,
             role: Role::User,
+            departments: Vec::new(),
             superuser: false,
             filed_with: Vec::new(),
             sign_in_epoch: 0,
@@ -161,6 +165,10 @@ impl Person {
         self.company == Some(company) && self.role >= Role::Agent
     }
 
+    pub fn membership(&self, department: DepartmentId) -> Option<&Membership> {
+        self.departments.iter().find(|membership| membership.department == department)
+    }
+
     /// The username, or a stand-in for someone who has none.
     pub fn handle(&self) -> String {
         self.username
@@ -193,13 +201,16 @@ impl Person {
         if !self.is_account() || (company.is_none() && role != Role::User) {
             return Err(Conflict::CannotBeStaff);
         }
+        if company != self.company || role == Role::User {
+            self.free();
+        }
         (self.company, self.role) = (company, role);
         Ok(())
     }
 
-    /// Releases an account from a company that no longer exists.
+    /// Releases an account from its company, with all that it had there.
     pub fn free(&mut self) {
-        (self.company, self.role) = (None, Role::User);
+        (self.company, self.role, self.departments) = (None, Role::User, Vec::new());
     }
 
     pub fn end_sign_ins(&mut self) {

@@ -45,6 +45,13 @@ pub struct SignIn {
     pub ended: Option<Ending>,
 }
 
+/// Names a sign-in, as a token or a socket does. When that ends, so do they.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SignInRef {
+    pub person: PersonId,
+    pub sign_in: SignInId,
+}
+
 /// A link of a sign-in's chain: a refresh token that was exchanged for the next.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct UsedToken {

@@ -6,14 +6,16 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
+use crate::collaboration::{Activity, Collaborator};
 use crate::conflict::Conflict;
 use crate::custom_field::CustomValues;
 use crate::event::Audited;
 use crate::handle::Handle;
-use crate::id::{CompanyId, IssueTypeId, PersonId, PublicId, TicketId};
+use crate::id::{CompanyId, DepartmentId, IssueTypeId, PersonId, PublicId, TicketId};
 use crate::input::{Input, Problem, list};
 use crate::is_default;
 use crate::person::Person;
+use crate::sla::Sla;
 use crate::text::{Paragraphs, Rule};
 use crate::time::Time;
 
@@ -105,6 +107,12 @@ pub struct Ticket {
     pub requester: Option<PersonId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub assignee: Option<PersonId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub department: Option<DepartmentId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub collaborators: Vec<Collaborator>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub collaborator_activity: Vec<Activity>,
     pub title: Title,
     pub description: Description,
     pub status: Status,
@@ -123,6 +131,11 @@ pub struct Ticket {
     pub external_id: Option<ExternalId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub resolution: Option<Resolution>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sla: Option<Sla>,
+    /// When someone other than the requester first replied in public.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub first_response_at: Option<Time>,
     pub created_at: Time,
     pub updated_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -146,6 +159,11 @@ impl Ticket {
             company,
             requester: None,
             assignee: None,
+            department: None,
+            collaborators: Vec::new(),
+            collaborator_activity: Vec::new(),
+            sla: None,
+            first_response_at: None,
             title: Title::default(),
             description: Description::default(),
             status: Status::Open,
@@ -179,7 +197,9 @@ impl Ticket {
     /// Takes in a public reply. The requester's reopens a resolved ticket.
     pub fn hear_from(&mut self, author: PersonId, now: Time) -> Result<(), Conflict> {
         self.check_unclosed()?;
-        if self.status == Status::Resolved && self.requester == Some(author) {
+        if self.requester != Some(author) {
+            self.first_response_at.get_or_insert(now);
+        } else if self.status == Status::Resolved {
             self.move_to(Status::Open, now)?;
         }
         self.updated_at = now;
@@ -243,5 +263,5 @@ impl Ticket {
 
 impl Audited for Ticket {
     const NAMED_ONLY: &[&str] = &["public_id"];
-    const UNRECORDED: &[&str] = &["closed_at"];
+    const UNRECORDED: &[&str] = &["closed_at", "sla", "collaborators", "collaborator_activity"];
 }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::handle::Handle;
-use crate::id::{FieldId, IssueTypeId, Ref};
+use crate::id::{DepartmentId, FieldId, IssueTypeId, Ref};
 use crate::search::{field_term, tag_term};
 use crate::ticket::{Priority, Status, Tag, Ticket};
 
@@ -15,6 +15,8 @@ pub struct TicketFilter {
     /// `Some(None)` asks for tickets that have none.
     pub assignee: Option<Option<Ref>>,
     pub requester: Option<Option<Ref>>,
+    pub department: Option<Option<DepartmentId>>,
+    pub collaborator: Option<Option<Ref>>,
     pub issue_type: Option<IssueTypeId>,
     pub tag: Option<Tag>,
     pub fields: Vec<(FieldId, Value)>,
@@ -30,6 +32,10 @@ impl TicketFilter {
             && (self.priorities.is_empty() || self.priorities.contains(&ticket.priority))
             && self.assignee.is_none_or(|named| Ref::same(named, ticket.assignee))
             && self.requester.is_none_or(|named| Ref::same(named, ticket.requester))
+            && self.department.is_none_or(|department| ticket.department == department)
+            && self.collaborator.is_none_or(|named| {
+                named.map_or(ticket.collaborators.is_empty(), |named| ticket.collaborator(named).is_some())
+            })
             && self.issue_type.is_none_or(|kind| ticket.issue_type == Some(kind))
             && self.tag.as_ref().is_none_or(|tag| ticket.tags.iter().any(|held| held.matches(tag)))
             && self.fields.iter().all(|(field, wanted)| {

@@ -15,7 +15,7 @@ use crate::input::{Input, Problem};
 /// An instant in UTC, always written with six decimals so that its text sorts as time does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, utoipa::ToSchema)]
 #[schema(value_type = String, format = DateTime, description = "An RFC 3339 time in UTC.")]
-pub struct Time(Timestamp);
+pub struct Time(pub(crate) Timestamp);
 
 impl Time {
     pub fn from_micros(micros: i64) -> Self {
@@ -33,6 +33,11 @@ impl Time {
 
     pub fn from_seconds(seconds: i64) -> Self {
         Self::from_micros(seconds.saturating_mul(1_000_000))
+    }
+
+    /// The day in UTC.
+    pub fn date(self) -> jiff::civil::Date {
+        jiff::tz::TimeZone::UTC.to_datetime(self.0).date()
     }
 
     /// How long after `earlier` this is, or zero if it is not later.

@@ -21,6 +21,7 @@ pub struct Change {
     grant: Grant,
     now: Time,
     writes: Vec<(Write, Expect)>,
+    touches_tenant: bool,
 }
 
 enum Write {
@@ -56,7 +57,7 @@ impl Expect {
 
 impl Change {
     pub fn new(grant: Grant, now: Time) -> Self {
-        Self { grant, now, writes: Vec::new() }
+        Self { grant, now, writes: Vec::new(), touches_tenant: false }
     }
 
     pub fn create<T: Record>(&mut self, record: &T) -> Result<()> {
@@ -133,7 +134,8 @@ impl Change {
         Ok(())
     }
 
-    fn check_tenant<T: Record>(&self, record: &T) -> Result<()> {
+    fn check_tenant<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.touches_tenant |= record.tenant().is_some();
         match record.tenant() {
             Some(tenant) if self.grant.company() != Some(tenant) => {
                 Err(Error::Failed(format!("refused to write a {} outside the granted company", T::TYPE)))
@@ -157,10 +159,33 @@ impl Table {
         self.transact(change).await
     }
 
-    pub(crate) async fn transact(&self, change: Change) -> Result<()> {
-        let actions = change.writes.into_iter().map(|(write, expect)| self.action(write, expect));
-        let request =
-            self.client.transact_write_items().set_transact_items(Some(actions.collect::<Result<_>>()?));
+    /// Commits what is its own record and needs no event: a token chain, a socket, a read mark. It
+    /// refuses any record of a company.
+    pub async fn commit_bookkeeping(&self, change: Change) -> Result<()> {
+        match change.writes.len() {
+            _ if change.touches_tenant => Err(Error::Failed("refused a change that has no event".to_owned())),
+            0 => Ok(()),
+            _ => self.transact(change).await,
+        }
+    }
+
+    async fn transact(&self, change: Change) -> Result<()> {
+        self.send_transaction(
+            change
+                .writes
+                .into_iter()
+                .map(|(write, expect)| self.action(write, expect))
+                .collect::<Result<_>>()?,
+        )
+        .await
+    }
+
+    pub(crate) fn put_action(&self, item: Item, expect: Expect) -> Result<TransactWriteItem> {
+        self.action(Write::Put(item), expect)
+    }
+
+    pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
+        let request = self.client.transact_write_items().set_transact_items(Some(actions));
         // The token makes a repeat of a transaction that did commit succeed without applying twice.
         let mut token = Uuid::new_v4();
         let mut backoff = Backoff::new(RETRIES);

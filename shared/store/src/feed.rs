@@ -26,7 +26,7 @@ pub struct Feed<T> {
     lanes: Vec<Lane>,
     descending: bool,
     /// The positions covered, both inclusive.
-    range: (String, String),
+    pub(crate) range: (String, String),
     pub(crate) sieve: Option<Sieve>,
     record: PhantomData<fn() -> T>,
 }

@@ -10,23 +10,28 @@ use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::person::Person;
 
 use crate::item::{Item, Place, TOMBSTONE_TYPE, claims_of, decode, string, text};
+use crate::records::tally::{self, Counted};
 use crate::records::{company, person, ticket};
 use crate::{Bucket, Record, Result, Table, search};
 
 impl Table {
-    /// Deletes a ticket with all that is filed under it, files included, and if wanted its events.
+    /// Deletes a ticket with all that is filed under it, files included. Unless `wholly`, it leaves what
+    /// the audit log and the counters need.
     pub async fn purge_ticket(
         &self,
         authority: Background,
         bucket: &Bucket,
         company_number: u64,
         number: u64,
-        with_events: bool,
+        wholly: bool,
     ) -> Result<()> {
         let mut pages = self.partition(ticket::partition(company_number, number));
         while let Some(page) = pages.try_next().await? {
-            let items: Vec<_> =
-                page.items().iter().filter(|item| with_events || text(item, "type") != Event::TYPE).collect();
+            let items: Vec<_> = page
+                .items()
+                .iter()
+                .filter(|item| wholly || ![Event::TYPE, Counted::TYPE].contains(&text(item, "type")))
+                .collect();
             for item in &items {
                 if let Some(file) = decode::<Attachment>(Attachment::TYPE, Item::clone(item))? {
                     bucket.delete(authority, file.ticket, file.id).await?;
@@ -56,6 +61,14 @@ impl Table {
         Ok(())
     }
 
+    /// Deletes the dashboard's counters of every generation but one.
+    pub async fn purge_old_tallies(&self, _: Background, company: CompanyId, generation: u32) -> Result<()> {
+        for pk in tally::partitions(company.number()) {
+            self.purge(pk, |item| !tally::is_of_generation(item, generation)).await?;
+        }
+        Ok(())
+    }
+
     /// Deletes the ticket counter. It goes last, since it tells which tickets there can be.
     pub async fn purge_counter(&self, _: Background, company: CompanyId) -> Result<()> {
         self.remove(&[ticket::counter(company)]).await
@@ -76,10 +89,7 @@ impl Table {
         self.remove(&items.iter().map(|item| Place::of(item)).collect::<Vec<_>>()).await
     }
 
-    pub(crate) fn partition(
-        &self,
-        pk: String,
-    ) -> PaginationStream<Result<QueryOutput, SdkError<QueryError>>> {
+    fn partition(&self, pk: String) -> PaginationStream<Result<QueryOutput, SdkError<QueryError>>> {
         (self.client.query().table_name(&self.name).consistent_read(true))
             .key_condition_expression("pk = :pk")
             .expression_attribute_values(":pk", string(pk))

@@ -68,6 +68,10 @@ impl World {
             )
             .await
             .is(201);
+        let department = admin.department(CONFIDENTIAL, &[(&idle, "member")]).await;
+        let policy = json!({"name": CONFIDENTIAL, "department_id": department, "targets": {"low": {"resolution_minutes": 60}}});
+        let policy = admin.post("/api/v1/sla-policies", policy).await.is(201);
+        agent.add_collaborator(&open, &admin).await.is(201);
         let contact = desk.anon.contact(&acme, "contact").await;
         let invitation =
             admin.post("/api/v1/invitations", json!({"email": "invited@example.com"})).await.is(201);
@@ -99,6 +103,10 @@ impl World {
             ("attachments", file["id"].clone()),
             ("issue-types", issue_type["id"].clone()),
             ("field-definitions", field["id"].clone()),
+            ("departments", department.into()),
+            ("members", idle.uuid.clone().into()),
+            ("sla-policies", policy["id"].clone()),
+            ("collaborators", admin.uuid.clone().into()),
             ("idle", idle.id.clone()),
             ("company", acme.id),
             ("companies", acme.slug.into()),
@@ -159,8 +167,24 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
                 .await;
             let rescanned = if cost.writes > 0 { Some(desk.items().await) } else { None };
             let after = rescanned.as_ref().unwrap_or(&before);
-            let told =
-                after.iter().any(|(key, item)| item["type"]["S"] == "event" && !before.contains_key(key));
+            let events: Vec<_> = after
+                .iter()
+                .filter(|(key, item)| item["type"]["S"] == "event" && !before.contains_key(key))
+                .collect();
+            let told = !events.is_empty();
+            let in_acme = events
+                .iter()
+                .rfind(|((pk, _), _)| pk.starts_with(&format!("C#{}#", world.values["company"])));
+            let audited = match in_acme {
+                Some((_, event)) if event["kind"]["S"] != "company.deleted" => {
+                    let since = text(&event["at"]["S"]);
+                    let log = world.callers[CALLERS.len() - 1]
+                        .get(&format!("/api/v1/audit?company=acme&since={since}"))
+                        .await;
+                    log.text().contains(&text(&event["id"]["S"]))
+                }
+                _ => true,
+            };
             let writes = reply.status < 300 && row.method != "GET";
             let mut fault = |what: String| {
                 faults.push(format!("{} {} {} as {name}: {what}", row.method, row.route, row.body))
@@ -169,8 +193,10 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
                 fault(format!("expected {expected}, got {} {}", reply.status, reply.text()));
             } else if !writes && *after != before {
                 fault("the table changed".to_owned());
-            } else if writes && !told && !is_refresh(row.route) {
+            } else if writes && !told && !is_bookkeeping(row.route) {
                 fault("no event was written".to_owned());
+            } else if !audited {
+                fault("the audit log lacks the event".to_owned());
             } else if OUTSIDERS.contains(name)
                 && !is_sign_in(row.route)
                 && reply.text().contains(CONFIDENTIAL)
@@ -187,9 +213,9 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-/// The chain is a refresh's record, in place of an event.
-fn is_refresh(route: &str) -> bool {
-    route.contains("refresh")
+/// These change nothing of a company's, and are their own record.
+fn is_bookkeeping(route: &str) -> bool {
+    ["refresh", "notifications/read", "realtime"].iter().any(|word| route.contains(word))
 }
 
 /// These are sent with a member's password or token, whoever the caller.

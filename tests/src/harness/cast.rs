@@ -155,6 +155,32 @@ impl Client {
         self.post(&ticket.at("comments"), json!({"body": body, "visibility": "internal"})).await.is(201)
     }
 
+    /// Makes a department with these members and roles, and gives its id.
+    pub async fn department(&self, name: &str, members: &[(&Client, &str)]) -> String {
+        let id = text(&self.post("/api/v1/departments", json!({"name": name})).await.is(201)["id"]);
+        for (member, role) in members {
+            self.put(&format!("/api/v1/departments/{id}/members/{}", member.uuid), json!({"role": role}))
+                .await
+                .is(200);
+        }
+        id
+    }
+
+    pub async fn add_collaborator(&self, ticket: &Ticket, person: &Client) -> super::Reply {
+        self.post(&ticket.at("collaborators"), json!({"user_id": person.uuid})).await
+    }
+
+    pub async fn remove_collaborator(&self, ticket: &Ticket, person: &Client) -> super::Reply {
+        self.delete(&ticket.at(&format!("collaborators/{}", person.uuid))).await
+    }
+
+    /// The types of the unread notifications, oldest first, which are then marked as read.
+    pub async fn news(&self) -> Vec<String> {
+        let unread = self.list("/api/v1/notifications?unread=true").await;
+        self.post("/api/v1/notifications/read", json!({})).await.is(204);
+        unread.as_array().unwrap().iter().rev().map(|notification| text(&notification["type"])).collect()
+    }
+
     /// The numbers of the tickets that a v1 query finds.
     pub async fn find(&self, query: &str) -> Value {
         super::column(&self.list(&format!("/api/v1/tickets?{query}")).await, "number")

@@ -7,6 +7,7 @@ mod files;
 mod iam;
 mod mail;
 pub mod process;
+mod socket;
 mod wire;
 
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ pub use client::{Client, Reply};
 pub use desk::Desk;
 pub use mail::SmtpServer;
 use serde_json::Value;
+pub use socket::Socket;
 pub use wire::Fault;
 
 pub fn project_file(path: &str) -> PathBuf {

@@ -166,3 +166,36 @@ async fn a_superuser_is_created_on_a_table_reached_as_a_deployed_one_is() {
     desk.team("acme").await;
     desk.anon.sign_in("root@example.com", PASSWORD).await.get("/companies/acme/").await.is(200);
 }
+
+#[tokio::test]
+async fn rebuild_mends_the_counters_and_the_search_index_while_the_desk_is_in_use() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let ticket = desk.anon.file(&acme, "Needle").await;
+    desk.anon.file(&acme, "Hay").await;
+    desk.settle().await;
+    let mut damaged = desk.items().await;
+    damaged.retain(|_, item| item["type"]["S"] != "term" && item["type"]["S"] != "terms");
+    damaged
+        .values_mut()
+        .filter(|item| item["type"]["S"] == "tally")
+        .for_each(|item| item[r#"{"status":"open"}"#] = json!({"N": "40"}));
+    desk.restore(&damaged).await;
+    acme.owner.set_status(&ticket, "closed").await.is(200);
+    assert_eq!(acme.owner.find("q=needle").await, json!([]));
+
+    let output =
+        command("deskless").args(["rebuild", "--data"]).arg(desk.data.path()).output().await.unwrap();
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), "acme: 2 tickets counted and indexed\n");
+    desk.settle().await;
+    assert_eq!(
+        acme.owner.get("/api/v1/dashboard").await.is(200)["by_status"],
+        json!({"open": 1, "in_progress": 0, "resolved": 0, "closed": 1})
+    );
+    assert_eq!(acme.owner.find("q=needle").await, json!([1]));
+    assert!(
+        refusal(command("deskless").args(["rebuild", "--company", "nobody", "--data"]).arg(desk.data.path()))
+            .await
+            .contains("Not found")
+    );
+}

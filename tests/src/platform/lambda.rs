@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use axum::Router;
-use axum::http::{HeaderMap, Uri};
+use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::routing::{get, post};
 use base64::prelude::*;
 use deskless_local::template::TEMPLATE;
@@ -17,7 +17,7 @@ use crate::harness::{Desk, assert_has, project_file, text};
 struct Invocation {
     response: Value,
     log: String,
-    /// What it asked of Lambda and SES.
+    /// What it asked of Lambda, SES and the WebSocket API.
     calls: Vec<Value>,
 }
 
@@ -47,7 +47,7 @@ async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&str,
             json!({"path": uri.path(), "mode": mode, "body": serde_json::from_str::<Value>(&body).unwrap()}),
         )
         .unwrap();
-        "{}"
+        (if uri.path().contains("connections/gone") { StatusCode::GONE } else { StatusCode::OK }, "{}")
     };
     let runtime =
         Router::new().fallback(other_service).route("/2018-06-01/runtime/invocation/next", get(next)).route(
@@ -60,8 +60,11 @@ async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&str,
 
     let given = |(name, _): &(String, String)| name.starts_with("AWS_") || TEMPLATE.gives(function, name);
     let mut variables = env_file(desk.stack.env_file.as_ref().unwrap());
-    let settings =
-        [("AWS_ENDPOINT_URL", &*format!("http://{address}")), ("DESKLESS_DELIVER_FUNCTION", "deliver")];
+    let settings = [
+        ("AWS_ENDPOINT_URL", &*format!("http://{address}")),
+        ("DESKLESS_SOCKET_ENDPOINT", &*format!("http://{address}/live")),
+        ("DESKLESS_DELIVER_FUNCTION", "deliver"),
+    ];
     variables.extend(settings.iter().chain(extra).map(|(name, value)| (name.to_string(), value.to_string())));
     let mut process = lambda(function, &address).envs(variables.into_iter().filter(given)).spawn().unwrap();
     let response = tokio::select! {
@@ -125,6 +128,12 @@ fn expectations() -> Vec<(&'static str, Value)> {
             http(201, json!({"uploadHeaders": {"content-length": "12", "if-none-match": "*"}})),
         ),
         ("directory/create-issue-type", http(201, json!({"key": "BUG", "active": true}))),
+        ("collaborators/list", http(200, json!({"data": []}))),
+        ("insights/dashboard", http(200, json!({"workload": []}))),
+        ("notifications/connect", http(200, json!({}))),
+        ("realtime/connect", json!({"statusCode": 200})),
+        ("realtime/subscribe", http(200, json!({"event": "subscribed"}))),
+        ("realtime/disconnect", json!({"statusCode": 200})),
         ("stream/company-deleted", json!({"batchItemFailures": []})),
         (
             "stream/one-unreadable-record",
@@ -141,16 +150,21 @@ async fn every_sample_event_is_answered_and_logged_without_secrets() {
     let ticket = desk.anon.file(&acme, "Help").await;
     acme.owner.close_with(&ticket, "Fixed").await;
 
+    let socket_token = acme.owner.socket_url().await.split_once("token=").unwrap().1.to_owned();
+
     for (name, expected) in expectations() {
         let event = sample(name)
             .replace("ACCESS_TOKEN", &acme.owner.token)
             .replace("PUBLIC_ID", &ticket.public_id)
-            .replace("COMPANY_ID", &acme.uuid);
+            .replace("COMPANY_ID", &acme.uuid)
+            .replace("SOCKET_TOKEN", &socket_token);
         let Invocation { mut response, log, .. } =
             invoke(&desk, name.split('/').next().unwrap(), event.clone()).await;
         let lines: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).expect(line)).collect();
         if let Some(body) = response.get_mut("body") {
             *body = serde_json::from_str(&text(body)).unwrap_or_default();
+        }
+        if event.contains("rawPath") {
             let request_id = &serde_json::from_str::<Value>(&event).unwrap()["requestContext"]["requestId"];
             assert_has(
                 lines.last().unwrap(),
@@ -158,7 +172,7 @@ async fn every_sample_event_is_answered_and_logged_without_secrets() {
             );
         }
         assert_has(&response, expected);
-        for secret in [&acme.owner.token, &ticket.public_id, "correct horse"] {
+        for secret in [&acme.owner.token, &socket_token, &ticket.public_id, "correct horse"] {
             assert!(!log.contains(secret), "{name} logged a secret: {log}");
         }
     }
@@ -258,4 +272,30 @@ async fn a_rate_limit_holds_across_instances_for_the_gateways_peer_alone() {
         event["headers"]["x-forwarded-for"] = format!("198.51.100.{n}").into();
         assert_eq!(invoke(&desk, "auth", event.to_string()).await.response["statusCode"], status, "{source}");
     }
+}
+
+#[tokio::test]
+async fn the_stream_posts_to_the_gateways_connections_and_clears_those_that_are_gone() {
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let acme = desk.team("acme").await;
+    for connection in ["alive", "gone"] {
+        let token = acme.owner.socket_url().await.split_once("token=").unwrap().1.to_owned();
+        for name in ["realtime/connect", "realtime/subscribe"] {
+            let event = sample(name)
+                .replace("L0SM9cOFvHcCIhw=", connection)
+                .replace("SOCKET_TOKEN", &token)
+                .replace("COMPANY_ID", &acme.uuid);
+            invoke(&desk, "realtime", event).await;
+        }
+    }
+    let ticket = desk.anon.file(&acme, "Help").await;
+    let calls =
+        invoke(&desk, "stream", json!({"Records": desk.stream_records().await}).to_string()).await.calls;
+    let to_alive = calls
+        .iter()
+        .find(|call| call["path"] == "/live/@connections/alive")
+        .expect("a post to the live connection");
+    assert_has(&to_alive["body"], json!({"event": "ticket.created", "data": {"ticket_id": ticket.uuid}}));
+    let left = [desk.items_of_type("socket").await, desk.items_of_type("subscription").await].concat();
+    assert!(left.len() == 2 && !json!(left).to_string().contains("gone"), "{left:?}");
 }

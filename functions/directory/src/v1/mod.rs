@@ -39,9 +39,16 @@ macro_rules! entry_routes {
     };
 }
 
+mod departments;
 mod fields;
 mod issue_types;
+mod members;
+mod sla_policies;
 
 pub fn api() -> deskless_http::Api {
-    issue_types::api().merge(fields::api())
+    issue_types::api()
+        .merge(fields::api())
+        .merge(departments::api())
+        .merge(members::api())
+        .merge(sla_policies::api())
 }

@@ -5,8 +5,8 @@ use axum::http::StatusCode;
 use deskless_app::tickets::{self, Filing, Shown, TicketEdit, TicketFields, TicketQuery, Whom};
 use deskless_domain::event;
 use deskless_domain::handle::{Email, Slug};
-use deskless_domain::id::{PersonId, Ref};
-use deskless_domain::input::AnyOf;
+use deskless_domain::id::{DepartmentId, PersonId, Ref};
+use deskless_domain::input::{AnyOf, Field, OrNone};
 use deskless_domain::profile::FullName;
 use deskless_domain::search;
 use deskless_domain::text::Paragraphs;
@@ -16,7 +16,7 @@ use deskless_http::wire::event::Event;
 use deskless_http::{Anyone, Api, Body, Json, Page, Paged, Path, Query, Repeatable, Reply, SignedIn, fields};
 use serde::Serialize;
 use serde_json::{Map, Value};
-use ticket::{IfMatch, Tagged, Ticket};
+use ticket::{IfMatch, Tagged, Ticket, TicketDetail};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -25,6 +25,7 @@ pub fn api() -> Api {
     Api::new()
         .routes(routes!(list_tickets, create_ticket))
         .routes(routes!(read_ticket, update_ticket, delete_ticket))
+        .routes(routes!(list_my_collaborations))
         .routes(routes!(list_events))
         .routes(routes!(list_assignments))
         .routes(routes!(replace_public_id))
@@ -40,6 +41,8 @@ fields! {
         priority: AnyOf<Priority>,
         assignee: Whom,
         requester: Whom,
+        collaborator: Whom,
+        department: OrNone<DepartmentId>,
         /// A key or an id.
         issue_type: String,
         tag: Tag,
@@ -50,12 +53,35 @@ fields! {
 
 impl Filters {
     fn with_fields(self, pairs: Vec<(String, String)>) -> TicketQuery {
-        let Self { company, status, priority, assignee, requester, issue_type, tag, q } = self;
+        let Self {
+            company,
+            status,
+            priority,
+            assignee,
+            requester,
+            collaborator,
+            department,
+            issue_type,
+            tag,
+            q,
+        } = self;
         let fields = pairs
             .into_iter()
             .filter_map(|(name, value)| Some((name.strip_prefix("field.")?.to_owned(), value)));
         let fields = fields.filter(|(_, value)| !value.is_empty()).collect();
-        TicketQuery { company, status, priority, assignee, requester, issue_type, tag, fields, q }
+        TicketQuery {
+            company,
+            status,
+            priority,
+            assignee,
+            requester,
+            collaborator,
+            department,
+            issue_type,
+            tag,
+            fields,
+            q,
+        }
     }
 }
 
@@ -70,6 +96,23 @@ async fn list_tickets(
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Ticket>>> {
     Ok(Json(tickets::list(&call, &filters.with_fields(pairs), &paging).await?.into()))
+}
+
+/// List the tickets that the caller collaborates on, newest first
+#[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, Paged), responses((status = 200, body = Page<Ticket>)))]
+async fn list_my_collaborations(
+    call: SignedIn,
+    Query(filters): Query<Filters>,
+    pairs: Pairs<Vec<(String, String)>>,
+    paged: Paged,
+) -> Reply<Json<Page<Ticket>>> {
+    list_tickets(
+        call,
+        Query(Filters { collaborator: Field::given("collaborator", Whom::Me), ..filters }),
+        pairs,
+        paged,
+    )
+    .await
 }
 
 fields! {
@@ -87,6 +130,8 @@ fields! {
         external_id: Option<ExternalId>,
         /// For owners and admins.
         current_assignee_id: Option<Ref>,
+        /// A new ticket that names none gets the company's default.
+        department_id: Option<DepartmentId>,
         /// For a new ticket: a slug. The caller's own by default.
         company: Slug,
         /// For a new ticket from staff or an anonymous caller: the contact whom it is for.
@@ -115,7 +160,7 @@ impl From<TicketBody> for TicketEdit {
             external_id,
             ..
         } = body;
-        let assignee = body.current_assignee_id;
+        let (assignee, department) = (body.current_assignee_id, body.department_id);
         let fields = TicketFields {
             title,
             description,
@@ -126,6 +171,7 @@ impl From<TicketBody> for TicketEdit {
             custom_fields,
             external_id,
             assignee,
+            department,
         };
         Self {
             fields,
@@ -140,7 +186,7 @@ impl From<TicketBody> for TicketEdit {
 /// File a ticket, signed in or anonymously
 #[utoipa::path(
     post, path = "/api/v1/tickets", security((), ("bearer" = [])), request_body = TicketBody,
-    params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Ticket)),
+    params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = TicketDetail)),
 )]
 async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) -> Reply<(StatusCode, Tagged)> {
     let (call, body) = request.made_by(call)?;
@@ -154,7 +200,7 @@ async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) ->
 ///
 /// Here and below, `ticket` is its UUID, its number in the caller's company, or its `public_id`. With
 /// that secret, reading needs no token.
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])), responses((status = 200, body = Ticket)))]
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])), responses((status = 200, body = TicketDetail)))]
 async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
     Ok(Tagged(tickets::read(&call, &path.ticket()?).await?))
 }
@@ -162,7 +208,7 @@ async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
 /// Edit, assign, move or resolve a ticket
 #[utoipa::path(
     patch, path = "/api/v1/tickets/{ticket}", request_body = TicketBody,
-    params(("If-Match" = Option<String>, Header, nullable = false)), responses((status = 200, body = Ticket)),
+    params(("If-Match" = Option<String>, Header, nullable = false)), responses((status = 200, body = TicketDetail)),
 )]
 async fn update_ticket(
     SignedIn(call): SignedIn,
@@ -185,7 +231,7 @@ async fn delete_ticket(
 }
 
 /// Replace a ticket's `public_id`
-#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/public-id", responses((status = 200, body = Ticket)))]
+#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/public-id", responses((status = 200, body = TicketDetail)))]
 async fn replace_public_id(SignedIn(call): SignedIn, path: Path) -> Reply<Tagged> {
     Ok(Tagged(tickets::replace_public_id(&call, &path.ticket()?).await?))
 }

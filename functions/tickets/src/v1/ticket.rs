@@ -4,10 +4,14 @@ use axum::extract::FromRequestParts;
 use axum::http::header;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
+use deskless_app::collaborators::Collaboration;
 use deskless_app::tickets::{Shown, Versions};
-use deskless_domain::id::PersonId;
+use deskless_domain::collaboration::Movement;
+use deskless_domain::id::{DepartmentId, PersonId};
+use deskless_domain::sla::{self, Goal};
 use deskless_domain::ticket::{Channel, Priority, Status};
 use deskless_domain::time::Time;
+use deskless_http::wire::v1::Collaborator;
 use deskless_http::{Failure, Json};
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -33,9 +37,12 @@ pub struct Ticket {
     custom_fields: Map<String, Value>,
     requester_id: Option<Uuid>,
     current_assignee_id: Option<Uuid>,
+    department_id: Option<Uuid>,
     channel: Channel,
     external_id: Option<String>,
     resolution: Option<Resolution>,
+    /// Null where no policy covers the ticket.
+    sla: Option<Sla>,
     created_at: Time,
     updated_at: Time,
     closed_at: Option<Time>,
@@ -68,6 +75,8 @@ impl From<Shown> for Ticket {
             custom_fields: directory.values_by_key(&ticket.custom_fields),
             requester_id: ticket.requester.map(PersonId::uuid),
             current_assignee_id: ticket.assignee.map(PersonId::uuid),
+            department_id: directory.existing(ticket.department).map(DepartmentId::uuid),
+            sla: ticket.sla.map(Sla::from),
             channel: ticket.channel,
             external_id: ticket.external_id.map(String::from),
             resolution: ticket.resolution.map(|resolution| Resolution {
@@ -82,11 +91,87 @@ impl From<Shown> for Ticket {
     }
 }
 
+#[derive(Serialize, ToSchema)]
+struct Sla {
+    policy_id: Uuid,
+    /// Whether the clocks stand still, as they do while the ticket is resolved or closed.
+    paused: bool,
+    first_response: Option<SlaTimer>,
+    resolution: Option<SlaTimer>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct SlaTimer {
+    due_at: Time,
+    /// When 80% of the time is used.
+    warn_at: Time,
+    met_at: Option<Time>,
+    breached: bool,
+}
+
+impl From<sla::Sla> for Sla {
+    fn from(sla: sla::Sla) -> Self {
+        let timer = |goal| {
+            let timer = sla.timers.get(&goal)?;
+            Some(SlaTimer {
+                due_at: timer.due_at,
+                warn_at: timer.warn_at,
+                met_at: timer.met_at,
+                breached: timer.kept() == Some(false),
+            })
+        };
+        Self {
+            policy_id: sla.policy.uuid(),
+            paused: sla.stopped_at.is_some(),
+            first_response: timer(Goal::FirstResponse),
+            resolution: timer(Goal::Resolution),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct TicketDetail {
+    #[serde(flatten)]
+    ticket: Ticket,
+    collaborators: Vec<Collaborator>,
+    /// The latest 20 comings and goings, oldest first.
+    collaborator_activity: Vec<CollaboratorActivity>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct CollaboratorActivity {
+    action: Movement,
+    user_id: Uuid,
+    actor_id: Option<Uuid>,
+    created_at: Time,
+}
+
+impl From<Shown> for TicketDetail {
+    fn from(shown: Shown) -> Self {
+        let ticket = &shown.record;
+        let collaborators = ticket
+            .collaborators
+            .iter()
+            .map(|held| Collaboration { ticket: ticket.id, collaborator: held.clone() }.into());
+        let activity = ticket.collaborator_activity.iter().map(|entry| CollaboratorActivity {
+            action: entry.movement,
+            user_id: entry.person.uuid(),
+            actor_id: entry.actor.map(PersonId::uuid),
+            created_at: entry.at,
+        });
+        Self {
+            collaborators: collaborators.collect(),
+            collaborator_activity: activity.collect(),
+            ticket: shown.into(),
+        }
+    }
+}
+
 pub struct Tagged(pub Shown);
 
 impl IntoResponse for Tagged {
     fn into_response(self) -> Response {
-        ([(header::ETAG, format!("\"{}\"", self.0.record.version))], Json(Ticket::from(self.0)))
+        ([(header::ETAG, format!("\"{}\"", self.0.record.version))], Json(TicketDetail::from(self.0)))
             .into_response()
     }
 }

@@ -1,9 +1,12 @@
 //! Setting up what a company's tickets can have. Each kind of entry says how it is made and edited;
 //! the rest is alike for all.
 
+mod departments;
 mod fields;
 mod issue_types;
+mod sla_policies;
 
+pub use departments::DepartmentDraft;
 use deskless_auth::policy::{Access, Action, Denied};
 use deskless_domain::directory::{Directory, Entry};
 use deskless_domain::event::{EventKind, Happening};
@@ -11,9 +14,10 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
 use deskless_domain::input::{Field, Problems};
 use deskless_domain::time::Time;
-use deskless_store::{Page, keys};
+use deskless_store::{Change, keys};
 pub use fields::FieldDraft;
 pub use issue_types::{IssueTypeDraft, retire};
+pub use sla_policies::SlaPolicyDraft;
 use uuid::Uuid;
 
 use crate::call::{Attempt, retrying};
@@ -25,6 +29,9 @@ pub trait Kept: Entry {
     const CREATED: EventKind;
     const UPDATED: EventKind;
     const DELETED: EventKind;
+
+    /// Removes the other entries that mean nothing once this one is deleted.
+    fn remove_dependents(&self, _: &mut Directory) {}
 }
 
 /// The fields of a request that makes or edits an entry.
@@ -47,17 +54,8 @@ pub struct Owned<T> {
 /// `company` is the caller's own unless named, here and below. Entries come oldest first.
 pub async fn list<T: Kept>(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Owned<T>>> {
     let (_, directory) = call.attempt().directory_for(company, T::READ).await?;
-    let window = call.window(paging)?;
-    let mut entries: Vec<_> =
-        T::all(&directory).iter().map(|entry| (entry.uuid().to_string(), entry)).collect();
-    entries.sort_by(|a, b| a.0.cmp(&b.0));
-    entries.retain(|(position, _)| Some(position) > window.after.as_ref());
-    let next =
-        entries.get(window.limit).and(entries.get(window.limit - 1)).map(|(position, _)| position.clone());
-    entries.truncate(window.limit);
-    Ok(call
-        .listed(paging, Page { rows: entries, next })
-        .map(|entry| Owned { company: directory.company, entry: entry.clone() }))
+    let entries = call.list_of(T::all(&directory).clone(), T::uuid, paging)?;
+    Ok(entries.map(|entry| Owned { company: directory.company, entry }))
 }
 
 pub async fn read<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<Owned<T>> {
@@ -85,6 +83,7 @@ pub async fn delete<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Re
         let entry: &T = before.find(id).ok_or(Denied::NotFound)?;
         let mut after = before.clone();
         T::all_mut(&mut after).retain(|other| other.uuid() != id);
+        entry.remove_dependents(&mut after);
         let told = Happening::to_entry(T::DELETED, before.company, id, Some(entry), None);
         attempt.save_directory(&access, &before, after, told).await
     })
@@ -137,14 +136,19 @@ impl Attempt<'_> {
         &self,
         access: &Access,
         before: &Directory,
-        mut after: Directory,
+        after: Directory,
         told: Happening,
     ) -> Result<()> {
         let mut change = self.change(access.allow(Action::ManageDirectory)?);
-        match before.version {
-            0 => change.create(&Directory { version: 1, ..after })?,
-            _ => change.update(before, &mut after)?,
-        }
+        stage(&mut change, before, after)?;
         self.commit(change, [told]).await
+    }
+}
+
+/// A company has no directory stored until it first sets something up.
+pub(crate) fn stage(change: &mut Change, before: &Directory, mut after: Directory) -> Result<()> {
+    match before.version {
+        0 => Ok(change.create(&Directory { version: 1, ..after })?),
+        _ => Ok(change.update(before, &mut after)?),
     }
 }

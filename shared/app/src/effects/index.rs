@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use deskless_domain::conversation::Comment;
-use deskless_domain::event::{Event, EventKind, Subject};
+use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::id::TicketId;
 use deskless_domain::search::Terms;
 use deskless_store::{Backoff, Page, Window, feeds, keys};
@@ -14,8 +14,7 @@ use crate::{Result, Worker};
 const COMMENTS_INDEXED: usize = 500;
 
 impl Worker {
-    pub(crate) async fn index_after(&self, event: &Event) -> Result<()> {
-        let what = &event.what;
+    pub(super) async fn index_after(&self, what: &Happening, ticket: TicketId) -> Result<()> {
         let by_kind = matches!(
             what.kind,
             EventKind::TicketCreated
@@ -27,10 +26,7 @@ impl Worker {
         let by_field = ["title", "description", "tags", "custom_fields"]
             .iter()
             .any(|field| what.change(field).is_some());
-        match what.subject {
-            Subject::Ticket(ticket) if by_kind || by_field => self.index(ticket, false).await,
-            _ => Ok(()),
-        }
+        if by_kind || by_field { self.index(ticket, false).await } else { Ok(()) }
     }
 
     /// Indexes a ticket as it is now, whatever the event said. `afresh` also writes the rows that

@@ -18,7 +18,7 @@ const PURGES_AT_ONCE: usize = 8;
 impl Worker {
     pub(super) async fn erase_company(&self, company: CompanyId, progress: &mut Progress) -> Result<Step> {
         let position = progress.position.clone();
-        progress.position = match progress.stage {
+        let next = match progress.stage {
             PEOPLE => self.let_people_go(company, position).await?,
             TICKETS => self.purge_tickets(company, position).await?,
             _ => {
@@ -29,9 +29,7 @@ impl Worker {
                 return Ok(Step::Swept);
             }
         };
-        if progress.position.is_none() {
-            progress.stage += 1;
-        }
+        progress.go_on_from(next);
         Ok(Step::More)
     }
 

@@ -16,6 +16,10 @@ impl Worker {
 
     /// It also catches an object that was uploaded after its record had been deleted.
     pub(super) async fn expire_upload(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
+        // A deleted ticket's records go with it.
+        let Some(parent) = self.read(keys::ticket(ticket)).await? else {
+            return self.drop_file(ticket, id).await;
+        };
         for visibility in Visibility::ALL {
             match self.read(keys::attachment(ticket, *visibility, id)).await? {
                 Some(file) if file.complete => return Ok(Step::Done),
@@ -24,7 +28,10 @@ impl Worker {
                     let mut change = Change::new(self.authority.grant(Some(file.company)), self.clock.now());
                     change.delete(&file)?;
                     self.table
-                        .commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, &file)])
+                        .commit(
+                            change,
+                            [Happening::to_attachment(EventKind::AttachmentDeleted, &parent, &file)],
+                        )
                         .await?;
                 }
                 None => {}

@@ -1,5 +1,6 @@
 //! Running jobs: a step at a time, under a lease, saving the place after each.
 
+mod disband;
 mod erase_company;
 mod files;
 mod release_work;
@@ -28,16 +29,16 @@ enum Step {
 }
 
 impl Worker {
-    /// Runs the jobs that are due, starting no new one after `budget`.
-    pub async fn run_due_jobs(&self, budget: Duration) -> Result<()> {
-        let (started, now) = (Instant::now(), self.clock.now());
+    /// Runs the jobs that are due, starting no new one after `deadline`.
+    pub async fn run_due_jobs(&self, deadline: Instant) -> Result<()> {
+        let now = self.clock.now();
         let (feed, mut after) = (feeds::jobs_due(now), None);
         loop {
             let still_due = |job: Job| job.is_due(now).then_some(job);
             let page = self.table.page(&feed, Window::new(after, STEP), still_due).await?;
             after = page.next.clone();
             for job in page.into_items() {
-                let Some(left) = budget.checked_sub(started.elapsed()) else { return Ok(()) };
+                let Some(left) = deadline.checked_duration_since(Instant::now()) else { return Ok(()) };
                 self.run(job, left).await?;
             }
             if after.is_none() {
@@ -104,6 +105,7 @@ impl Worker {
         match sweep {
             Sweep::EraseCompany { company } => self.erase_company(company, progress).await,
             Sweep::ReleaseWork { company, person } => self.release_work(company, person, progress).await,
+            Sweep::Disband { company, department } => self.disband(company, department, progress).await,
             Sweep::DropFile { ticket, attachment } => self.drop_file(ticket, attachment).await,
             Sweep::ExpireUpload { ticket, attachment } => self.expire_upload(ticket, attachment).await,
             Sweep::ClearTicket { ticket } => {

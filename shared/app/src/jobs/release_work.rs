@@ -1,9 +1,10 @@
-//! Taking someone who is no longer staff off a company's unclosed tickets.
+//! Taking someone who is no longer staff off a company's unclosed tickets and all collaborations.
 
 use deskless_domain::event::Happening;
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::job::Progress;
 use deskless_domain::ticket::Ticket;
+use deskless_domain::time::Time;
 use deskless_store::feeds::{self, Shelves, TicketLane};
 use deskless_store::{Change, Window, keys};
 
@@ -18,36 +19,56 @@ impl Worker {
         leaver: PersonId,
         progress: &mut Progress,
     ) -> Result<Step> {
-        let feed = feeds::tickets(company, &[TicketLane::AssignedTo(Some(leaver.into()))], Shelves::UNCLOSED);
+        let lanes = [TicketLane::AssignedTo(Some(leaver.into())), TicketLane::CollaboratedBy(leaver.into())];
         let window = Window::new(progress.position.clone(), STEP);
-        let page = self.table.page(&feed, window, |ticket| Some(self.authority.open(ticket).id)).await?;
+        let page = self
+            .table
+            .page(&feeds::tickets(company, &lanes, Shelves::UNCLOSED), window, |ticket| {
+                Some(self.authority.open(ticket).id)
+            })
+            .await?;
         for (_, ticket) in &page.rows {
-            retrying(|| self.release(company, leaver, *ticket)).await?;
+            // The event may be old or repeated, and the person back on the staff.
+            if self.read(keys::person(leaver)).await?.is_some_and(|person| person.is_staff_of(company)) {
+                return Ok(Step::Swept);
+            }
+            let release = |ticket: &mut Ticket, now| {
+                ticket.assignee =
+                    ticket.assignee.filter(|assignee| *assignee != leaver || ticket.is_closed());
+                ticket.remove_collaborator(leaver, None, now);
+            };
+            self.amend_ticket(company, *ticket, release).await?;
         }
         progress.position = page.next;
         Ok(if progress.position.is_some() { Step::More } else { Step::Swept })
     }
 
-    /// Goes by how things stand now and not by the event, which may be old or repeated.
-    async fn release(&self, company: CompanyId, leaver: PersonId, ticket: TicketId) -> Result<()> {
-        let mut reads = self.table.reads();
-        reads.want(keys::company(company));
-        reads.want(keys::ticket(ticket));
-        let person = reads.get(keys::person(leaver)).await?.map(|person| self.authority.open(person));
-        if person.is_some_and(|person| person.is_staff_of(company))
-            || reads.get(keys::company(company)).await?.is_none()
-        {
-            return Ok(());
-        }
-        let ticket = reads.get(keys::ticket(ticket)).await?.map(|ticket| self.authority.open(ticket));
-        let Some(before) = ticket.filter(|ticket| ticket.assignee == Some(leaver) && !ticket.is_closed())
-        else {
-            return Ok(());
-        };
-        let now = self.clock.now();
-        let mut after = Ticket { assignee: None, updated_at: now, ..before.clone() };
-        let mut change = Change::new(self.authority.grant(Some(company)), now);
-        change.update(&before, &mut after)?;
-        Ok(self.table.commit(change, [Happening::ticket_edit(&before, &after)]).await?)
+    /// Applies `amend` to a ticket as it is now, unless it or its company is gone.
+    pub(super) async fn amend_ticket(
+        &self,
+        company: CompanyId,
+        id: TicketId,
+        amend: impl Fn(&mut Ticket, Time),
+    ) -> Result<()> {
+        retrying(|| async {
+            let (mut reads, now) = (self.table.reads(), self.clock.now());
+            reads.want(keys::ticket(id));
+            let Some((_, before)) =
+                reads.get(keys::company(company)).await?.zip(reads.get(keys::ticket(id)).await?)
+            else {
+                return Ok(());
+            };
+            let before = self.authority.open(before);
+            let mut after = before.clone();
+            amend(&mut after, now);
+            if after == before {
+                return Ok(());
+            }
+            after.updated_at = now;
+            let mut change = Change::new(self.authority.grant(Some(company)), now);
+            change.update(&before, &mut after)?;
+            Ok(self.table.commit(change, Happening::ticket_edit(&before, &after)).await?)
+        })
+        .await
     }
 }

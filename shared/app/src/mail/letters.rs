@@ -104,7 +104,7 @@ impl Postman {
     }
 
     fn with_link(&self, Offer { to, subject, lead, path, purpose, lifetime }: Offer) -> Draft {
-        let token = LinkToken::mint(purpose);
+        let token = LinkToken::mint(purpose.keeper());
         let text = format!(
             "{lead}\n\n{}{path}?token={}\n\nIt works once, within {}. If you did not expect this mail, ignore it.\n",
             self.public_url,

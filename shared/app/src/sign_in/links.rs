@@ -96,7 +96,7 @@ impl Attempt<'_> {
     async fn ask_for_mail(&self, kind: EventKind, person: Option<PersonId>) -> Result<()> {
         match person {
             Some(person) => {
-                self.commit(self.change(Grant::to_ask_for_mail()), [Happening::personal(kind, person)]).await
+                self.commit(self.change(Grant::anonymous()), [Happening::personal(kind, person)]).await
             }
             None => Ok(()),
         }

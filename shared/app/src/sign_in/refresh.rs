@@ -29,7 +29,8 @@ pub async fn refresh(call: &Call, token: &Field<String>, via: Via) -> Result<Ses
             let used = after.rotate(call.address, attempt.now, attempt.refresh_expiry(&person));
             let mut change = attempt.change(caller.grant());
             change.update(before, &mut after)?;
-            attempt.table.commit_rotation(change, &used).await?;
+            change.create(&used)?;
+            attempt.table.commit_bookkeeping(change).await?;
         }
         attempt.session(person, &after, via)
     })

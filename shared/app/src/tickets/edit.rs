@@ -77,6 +77,7 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
                 .resolve(text, author, attempt.now)
                 .map_err(|problem| Problems::one(edit.resolution.name(), problem))?;
         }
+        after.keep_time(Some(&before), &directory, attempt.now);
         Ok(Shown { record: attempt.save_ticket(change, &before, after).await?, directory })
     })
     .await
@@ -119,6 +120,7 @@ impl Attempt<'_> {
             };
             let person = access.member(self.person(named).await?).ok_or_else(stranger)?;
             ticket.requester = Some(make_requester(change, &person, ticket.company, true)?.id);
+            ticket.remove_collaborator(person.id, Some(self.call.claims()?.person), self.now);
         }
         Ok(())
     }
@@ -133,7 +135,7 @@ impl Attempt<'_> {
         if after != **before {
             after.updated_at = self.now;
             change.update::<Ticket>(before, &mut after)?;
-            self.commit(change, [Happening::ticket_edit(before, &after)]).await?;
+            self.commit(change, Happening::ticket_edit(before, &after)).await?;
         }
         Ok(after)
     }

@@ -3,7 +3,7 @@
 use deskless_auth::policy::Access;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::directory::Directory;
-use deskless_domain::id::{CompanyId, Ref};
+use deskless_domain::id::{CompanyId, DepartmentId, Ref};
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::{Category, Description, ExternalId, Priority, Tags, Ticket, Title};
@@ -26,6 +26,7 @@ pub struct TicketFields {
     pub custom_fields: Field<Map<String, Value>>,
     pub external_id: Field<Option<ExternalId>>,
     pub assignee: Field<Option<Ref>>,
+    pub department: Field<Option<DepartmentId>>,
 }
 
 impl TicketFields {
@@ -53,6 +54,9 @@ impl TicketFields {
     /// Writes the fields by which the company sorts its tickets onto `ticket`.
     pub(super) fn classify(&self, directory: &Directory, ticket: &mut Ticket, problems: &mut Problems) {
         problems.apply(&self.tags, &mut ticket.tags);
+        if self.department.get() != Some(&directory.existing(ticket.department)) {
+            problems.apply(&directory.known_department(&self.department), &mut ticket.department);
+        }
         let kind = self.issue_type.clone().and_then(|name| {
             match name.map(|name| directory.issue_type_named(&name)) {
                 Some(Some(kind)) if kind.active || ticket.issue_type == Some(kind.id) => Ok(Some(kind.id)),
@@ -87,11 +91,13 @@ impl TicketFields {
 }
 
 impl Attempt<'_> {
-    /// Makes `named` the assignee. The change must rely on the agent returned, or one who leaves at
+    /// Makes `named` the assignee, which ends their collaboration. The change must rely on the agent returned, or one who leaves at
     /// this moment could keep the ticket.
     pub(super) async fn give(&mut self, access: &Access, ticket: &mut Ticket, named: Ref) -> Result<Person> {
         let agent = access.member(self.person(named).await?);
         ticket.assign(agent.as_ref())?;
-        Ok(agent.ok_or(Conflict::AssigneeElsewhere)?)
+        let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
+        ticket.remove_collaborator(agent.id, Some(self.call.claims()?.person), self.now);
+        Ok(agent)
     }
 }

@@ -73,6 +73,8 @@ pub async fn file(call: &Call, filing: &Filing) -> Result<Shown> {
         }
         let directory = attempt.directory(&access).await?;
         fields.classify(&directory, &mut ticket, &mut problems);
+        ticket.department = ticket.department.or(directory.existing(access.default_department()));
+        ticket.keep_time(None, &directory, attempt.now);
         if fields.custom_fields.is_offered() {
             directory.require_values(fields.custom_fields.name(), &ticket.custom_fields, &mut problems);
         }

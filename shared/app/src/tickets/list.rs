@@ -7,7 +7,7 @@ use deskless_auth::Caller;
 use deskless_auth::policy::{Access, Action, Sealed, SeenTicket, TicketReach};
 use deskless_domain::directory::Directory;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{CompanyId, PublicId};
+use deskless_domain::id::{CompanyId, DepartmentId, PublicId, Ref};
 use deskless_domain::input::Problems;
 use deskless_domain::ticket::Ticket;
 use deskless_domain::ticket_filter::TicketFilter;
@@ -83,15 +83,49 @@ pub async fn find_by_public_id(call: &Call, slug: &Slug, secret: Option<PublicId
 
 /// The narrowest lanes that between them hold every ticket which the caller sees and `filter` admits.
 pub(crate) fn lanes(access: &Access, filter: &TicketFilter) -> Vec<TicketLane> {
-    let by_requester = filter.requester.flatten().map(TicketLane::FiledBy);
-    let narrowest = by_requester.or(filter.assignee.map(TicketLane::AssignedTo));
+    // One person's lanes are short. A department's or an assignee's can be long.
+    let by_person = filter
+        .requester
+        .flatten()
+        .map(TicketLane::FiledBy)
+        .or(filter.collaborator.flatten().map(TicketLane::CollaboratedBy));
+    let by_assignee = |wanted: &dyn Fn(Ref) -> bool| {
+        filter
+            .assignee
+            .flatten()
+            .filter(|named| wanted(*named))
+            .map(|named| TicketLane::AssignedTo(Some(named)))
+    };
+    let by_department = |wanted: &dyn Fn(DepartmentId) -> bool| {
+        filter.department.flatten().filter(|id| wanted(*id)).map(TicketLane::InDepartment)
+    };
     match access.ticket_reach() {
-        TicketReach::All => vec![narrowest.unwrap_or(TicketLane::All)],
-        TicketReach::Agent(agent) => {
-            let own = vec![TicketLane::AssignedTo(Some(agent.into())), TicketLane::FiledBy(agent.into())];
-            // Somebody else's lane could be long, and hold nothing that the agent sees.
-            let is_own = filter.assignee.flatten().is_some_and(|named| named.names(agent));
-            narrowest.filter(|_| by_requester.is_some() || is_own).map_or(own, |lane| vec![lane])
+        TicketReach::All => {
+            let unassigned = filter.assignee.map(TicketLane::AssignedTo);
+            vec![
+                by_person
+                    .or(by_assignee(&|_| true))
+                    .or(by_department(&|_| true))
+                    .or(unassigned)
+                    .unwrap_or(TicketLane::All),
+            ]
+        }
+        // A long lane that is not the agent's own could hold nothing that they see.
+        TicketReach::Agent(agent, departments) => {
+            match by_person
+                .or(by_assignee(&|named| named.names(agent)))
+                .or(by_department(&|id| departments.contains(&id)))
+            {
+                Some(lane) => vec![lane],
+                None => {
+                    let own = [
+                        TicketLane::AssignedTo(Some(agent.into())),
+                        TicketLane::FiledBy(agent.into()),
+                        TicketLane::CollaboratedBy(agent.into()),
+                    ];
+                    own.into_iter().chain(departments.into_iter().map(TicketLane::InDepartment)).collect()
+                }
+            }
         }
         TicketReach::Filed(requester) => vec![TicketLane::FiledBy(requester.into())],
         TicketReach::Nothing => Vec::new(),
@@ -105,7 +139,7 @@ async fn search(
     words: Option<Vec<String>>,
     window: Window,
 ) -> Result<Page<SeenTicket>> {
-    let (table, is_staff) = (&call.app.table, access.may(Action::WorkTickets));
+    let (table, is_staff) = (&call.app.table, access.is_staff());
     let mut feed = feeds::tickets(access.company_id(), &lanes(access, filter), Shelves::Of(&filter.statuses));
     // A customer's search stays in their own lane, so its pace tells nothing of other tickets or of notes.
     if is_staff {

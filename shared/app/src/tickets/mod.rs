@@ -12,7 +12,7 @@ use std::sync::Arc;
 use deskless_auth::policy::{Action, SeenTicket};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::directory::Directory;
-use deskless_domain::event::{Event, EventKind, Happening};
+use deskless_domain::event::{Event, Happening, Part};
 use deskless_domain::id::PublicId;
 use deskless_domain::ticket::Ticket;
 use deskless_store::feeds;
@@ -58,7 +58,11 @@ pub async fn timeline(
 ) -> Result<Listed<Shown<Event>>> {
     let (_, ticket, directory) = call.attempt().ticket_in_full(at).await?;
     let feed = feeds::timeline(ticket.id, ticket.as_staff());
-    let events = call.list(&feed, paging, |event| ticket.open(Some(event)).ok().filter(wanted)).await?;
+    let shown = |event: &Event| {
+        ticket.shows_collaborators() || !matches!(event.what.part, Some(Part::Collaborator(_)))
+    };
+    let events =
+        call.list(&feed, paging, |event| ticket.open(Some(event)).ok().filter(shown).filter(wanted)).await?;
     Ok(events.map(|record| Shown { record, directory: directory.clone() }))
 }
 
@@ -82,7 +86,7 @@ pub async fn delete(call: &Call, at: &TicketAt, expected: &Versions) -> Result<(
         let mut change = attempt.change(ticket.allow(Action::DeleteTickets)?);
         check_version(&ticket, expected)?;
         change.delete::<Ticket>(&ticket)?;
-        attempt.commit(change, [Happening::to_ticket(EventKind::TicketDeleted, &ticket)]).await
+        attempt.commit(change, [Happening::ticket_deleted(&ticket)]).await
     })
     .await
 }

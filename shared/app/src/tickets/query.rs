@@ -2,8 +2,8 @@
 
 use deskless_domain::directory::Directory;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::Ref;
-use deskless_domain::input::{AnyOf, Field, Input, Problem, Problems};
+use deskless_domain::id::{DepartmentId, Ref};
+use deskless_domain::input::{AnyOf, Field, Input, OrNone, Problem, Problems};
 use deskless_domain::search::Query;
 use deskless_domain::text::shorten;
 use deskless_domain::ticket::{Priority, Status, Tag};
@@ -17,6 +17,8 @@ pub struct TicketQuery {
     pub priority: Field<AnyOf<Priority>>,
     pub assignee: Field<Whom>,
     pub requester: Field<Whom>,
+    pub collaborator: Field<Whom>,
+    pub department: Field<OrNone<DepartmentId>>,
     pub issue_type: Field<String>,
     pub tag: Field<Tag>,
     /// Keys of custom fields, with the text of the value wanted.
@@ -58,6 +60,8 @@ impl TicketQuery {
         let filter = TicketFilter {
             assignee: whom(&self.assignee),
             requester: whom(&self.requester),
+            collaborator: whom(&self.collaborator),
+            department: problems.optional(&self.department).map(|department| department.0),
             statuses: problems.optional(&self.status).map(|any| any.0).unwrap_or_default(),
             priorities: problems.optional(&self.priority).map(|any| any.0).unwrap_or_default(),
             tag: problems.optional(&self.tag),

@@ -1,11 +1,12 @@
 //! A caller's standing with one company, and what each standing allows.
 
 use deskless_domain::company::{Company, CompanyName, CompanyStatus};
+use deskless_domain::department::Membership;
 use deskless_domain::directory::Directory;
 use deskless_domain::event::Actor;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{CompanyId, PersonId};
-use deskless_domain::person::{Person, Role};
+use deskless_domain::id::{CompanyId, DepartmentId, PersonId};
+use deskless_domain::person::{DELETED_NAME, Person, Role};
 
 use super::{Denied, Grant, Sealed};
 use crate::{Caller, Proven};
@@ -80,7 +81,8 @@ actions! {
     AssignTickets: Admin, "Assign tickets, and change their requester";
     DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
     Moderate: Admin, "Edit and delete anyone's comments and files";
-    ManageDirectory: Admin, "Set up issue types and custom fields";
+    ManageDirectory: Admin, "Set up issue types, custom fields, departments and SLA policies";
+    ReadInsights: Admin, "Read the audit log and the dashboard";
     ManagePeople: Admin, "List, add and invite people; edit, erase and delete those of lower rank";
     GrantAdmin: Owner, "Grant the `admin` role";
     ManageCompany: Owner, "Edit, transfer and delete the company";
@@ -94,6 +96,7 @@ pub struct Access {
     company: Company,
     pub(super) person: Option<PersonId>,
     pub(super) rank: Rank,
+    pub(super) departments: Vec<Membership>,
 }
 
 impl Access {
@@ -101,7 +104,7 @@ impl Access {
         Self::of(caller.map(Caller::person), company)
     }
 
-    fn of(person: Option<&Person>, company: Option<Sealed<Company>>) -> Result<Self, Denied> {
+    pub(super) fn of(person: Option<&Person>, company: Option<Sealed<Company>>) -> Result<Self, Denied> {
         let company = company.ok_or(Denied::NotFound)?.open();
         // Contacts and guests exist for one company only.
         if person.is_some_and(|person| !person.is_account() && person.company != Some(company.id)) {
@@ -111,15 +114,35 @@ impl Access {
         if company.status == CompanyStatus::Suspended && !rank.may(Action::OverseeCompanies) {
             return Err(Denied::Suspended);
         }
-        Ok(Self { company, person: person.map(|person| person.id), rank })
+        let departments =
+            person.filter(|person| person.is_staff_of(company.id)).map(|person| person.departments.clone());
+        Ok(Self {
+            company,
+            person: person.map(|person| person.id),
+            rank,
+            departments: departments.unwrap_or_default(),
+        })
     }
 
     pub fn company_id(&self) -> CompanyId {
         self.company.id
     }
 
+    pub fn default_department(&self) -> Option<DepartmentId> {
+        self.company.default_department
+    }
+
     pub fn may(&self, action: Action) -> bool {
         self.rank.may(action)
+    }
+
+    pub fn is_staff(&self) -> bool {
+        self.may(Action::WorkTickets)
+    }
+
+    /// What to call someone who has a part in what the caller is being shown.
+    pub fn byline(&self, person: Option<Sealed<Person>>) -> String {
+        person.map_or_else(|| DELETED_NAME.to_owned(), |person| person.open().display_name())
     }
 
     /// An outsider is told that there is nothing here; a member, that it is not for them.

@@ -1,9 +1,11 @@
 //! The authority of work that has no caller.
 
+use deskless_domain::company::Company;
 use deskless_domain::event::Actor;
 use deskless_domain::id::CompanyId;
+use deskless_domain::person::Person;
 
-use super::{Grant, Sealed};
+use super::{Access, Grant, Sealed};
 
 /// Opens anything, for jobs and operators' commands. It must never be made on behalf of a request:
 /// `clippy.toml` bans [`Background::assume`] outside the places that allow it by name.
@@ -17,6 +19,15 @@ impl Background {
 
     pub fn open<T>(self, record: Sealed<T>) -> T {
         record.open()
+    }
+
+    /// What `person` would be let see of `company`, for deciding what to tell them.
+    pub fn access_of(
+        self,
+        person: Option<Sealed<Person>>,
+        company: Option<Sealed<Company>>,
+    ) -> Option<Access> {
+        Access::of(Some(&person.map(Sealed::open).filter(Person::is_active)?), company).ok()
     }
 
     pub fn grant(self, company: Option<CompanyId>) -> Grant {

@@ -3,7 +3,6 @@
 use deskless_domain::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::event::{Event, Subject};
 use deskless_domain::id::{PersonId, TicketId};
-use deskless_domain::person::{DELETED_NAME, Person};
 
 use super::{Action, Denied, Grant, Sealed, SeenTicket};
 
@@ -52,11 +51,6 @@ impl SeenTicket {
     pub fn open<T: OnTicket>(&self, record: Option<Sealed<T>>) -> Result<T, Denied> {
         let shown = |record: &T| record.ticket() == Some(self.id) && self.shows(record.visibility());
         record.map(Sealed::open).filter(shown).ok_or(Denied::NotFound)
-    }
-
-    /// What to call someone who has a part in this ticket's history.
-    pub fn byline(&self, person: Option<Sealed<Person>>) -> String {
-        person.map_or_else(|| DELETED_NAME.to_owned(), |person| person.open().display_name())
     }
 
     /// Leave to add a comment or file, with the id of who does.

@@ -9,6 +9,7 @@ mod background;
 mod conversation;
 mod invitations;
 mod people;
+mod teamwork;
 mod tickets;
 
 pub use access::{Access, Action, Rank, Signboard};
@@ -113,8 +114,8 @@ impl Grant {
         Self::new(Actor::Person(newcomer.id), None)
     }
 
-    /// Anyone may ask for a link to be mailed. The grant reaches no company's data.
-    pub fn to_ask_for_mail() -> Self {
+    /// For what needs no right, such as asking for a link. The grant reaches no company's data.
+    pub fn anonymous() -> Self {
         Self::new(Actor::Anonymous, None)
     }
 

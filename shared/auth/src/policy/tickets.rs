@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use deskless_domain::id::{PersonId, PublicId};
+use deskless_domain::id::{DepartmentId, PersonId, PublicId};
 use deskless_domain::ticket::{Status, Ticket};
 
 use super::{Access, Action, Denied, Grant, Rank, Sealed};
@@ -12,8 +12,8 @@ use super::{Access, Action, Denied, Grant, Rank, Sealed};
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum TicketReach {
     All,
-    /// Those the agent works on or filed.
-    Agent(PersonId),
+    /// Those that the agent has, collaborates on or filed, and those of their departments.
+    Agent(PersonId, Vec<DepartmentId>),
     Filed(PersonId),
     Nothing,
 }
@@ -41,7 +41,10 @@ impl Access {
         match self.person {
             None => TicketReach::Nothing,
             Some(_) if self.may(Action::SeeAllTickets) => TicketReach::All,
-            Some(agent) if self.may(Action::WorkTickets) => TicketReach::Agent(agent),
+            Some(agent) if self.may(Action::WorkTickets) => TicketReach::Agent(
+                agent,
+                self.departments.iter().map(|membership| membership.department).collect(),
+            ),
             Some(requester) => TicketReach::Filed(requester),
         }
     }
@@ -57,16 +60,32 @@ impl Access {
         secret: Option<PublicId>,
     ) -> Result<SeenTicket, Denied> {
         let ticket = ticket.map(Sealed::open).filter(|ticket| ticket.company == self.company_id());
-        let ticket = ticket.ok_or(Denied::NotFound)?;
+        let mut ticket = ticket.ok_or(Denied::NotFound)?;
         let part = match self.ticket_reach() {
             TicketReach::All => Part::Staff,
-            TicketReach::Agent(agent) if ticket.assignee == Some(agent) => Part::Staff,
-            TicketReach::Agent(person) | TicketReach::Filed(person) if ticket.requester == Some(person) => {
+            TicketReach::Agent(agent, _)
+                if ticket.assignee == Some(agent) || ticket.collaborator(agent).is_some() =>
+            {
+                Part::Staff
+            }
+            TicketReach::Agent(_, departments)
+                if ticket.department.is_some_and(|own| departments.contains(&own)) =>
+            {
+                Part::Staff
+            }
+            TicketReach::Agent(person, _) | TicketReach::Filed(person)
+                if ticket.requester == Some(person) =>
+            {
                 Part::Requester
             }
             _ if secret == Some(ticket.public_id) => Part::Onlooker,
             _ => return Err(Denied::NotFound),
         };
+        if part == Part::Onlooker {
+            // The secret shows the ticket and its conversation, and not who works on it. Nothing is
+            // ever written from this view.
+            (ticket.collaborators, ticket.collaborator_activity) = Default::default();
+        }
         Ok(SeenTicket { ticket, part, rank: self.rank, grant: self.grant() })
     }
 }
@@ -78,6 +97,10 @@ impl SeenTicket {
 
     pub fn as_staff(&self) -> bool {
         self.part == Part::Staff
+    }
+
+    pub fn shows_collaborators(&self) -> bool {
+        self.part != Part::Onlooker
     }
 
     /// Leave for a staff action on this ticket.

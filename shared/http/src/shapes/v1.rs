@@ -79,6 +79,7 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::CannotBeStaff | Conflict::CannotLeave => "not_a_member",
         Conflict::NoPassword => "not_an_account",
         Conflict::HeirUnfit | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
+        Conflict::AlreadyCollaborator => "already_collaborator",
         Conflict::Outdated => "outdated",
         Conflict::UploadMissing => "upload_missing",
         Conflict::AlreadyMember => "already_member",

@@ -3,7 +3,7 @@
 use deskless_app::tickets::Shown;
 use deskless_domain::directory::Directory;
 use deskless_domain::event::{self, EventKind, FieldChange, Part, Subject};
-use deskless_domain::id::PersonId;
+use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::time::Time;
 use serde::Serialize;
 use serde_json::Value;
@@ -11,7 +11,10 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 /// Stored names that v1 spells otherwise.
-const RENAMED: [(&str, &str); 7] = [
+const RENAMED: [(&str, &str); 10] = [
+    ("department", "department_id"),
+    ("default_department", "default_department_id"),
+    ("hours", "business_hours"),
     ("assignee", "current_assignee_id"),
     ("requester", "requester_id"),
     ("company", "company_id"),
@@ -29,7 +32,8 @@ pub struct Event {
     /// Null for an anonymous caller and for background work.
     actor_id: Option<Uuid>,
     ticket_id: Option<Uuid>,
-    /// What was changed: the comment or file on a ticket, or else the ticket, person, company or entry.
+    ticket_number: Option<u64>,
+    /// What was changed: the comment, file or collaborator on a ticket, or else the ticket, person, company or entry.
     subject_id: Uuid,
     changes: Vec<Change>,
     created_at: Time,
@@ -48,17 +52,20 @@ impl From<Shown<event::Event>> for Event {
         let subject_id = match (what.part, what.subject) {
             (Some(Part::Comment(id)), _) => id.uuid(),
             (Some(Part::Attachment(id)), _) => id.uuid(),
+            (Some(Part::Collaborator(id)), _) => id.uuid(),
             (None, Subject::Company(id)) => id.uuid(),
             (None, Subject::Person(id)) => id.uuid(),
             (None, Subject::Invitation(id)) => id.uuid(),
             (None, Subject::Ticket(id)) => id.uuid(),
             (None, Subject::Entry(id)) => id,
         };
+        let ticket = if let Subject::Ticket(id) = what.subject { Some(id) } else { None };
         Self {
             id: id.uuid(),
             kind: what.kind,
             actor_id: actor.person().map(PersonId::uuid),
-            ticket_id: if let Subject::Ticket(id) = what.subject { Some(id.uuid()) } else { None },
+            ticket_id: ticket.map(TicketId::uuid),
+            ticket_number: ticket.map(TicketId::number),
             subject_id,
             changes: what.changes.into_iter().map(|change| spell(change, &directory)).collect(),
             created_at: at,

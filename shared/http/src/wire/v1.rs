@@ -1,3 +1,4 @@
+use deskless_app::collaborators::Collaboration;
 use deskless_app::sign_in::Session;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
@@ -25,6 +26,7 @@ pub struct User {
     organization: Option<Organization>,
     role: Role,
     company_id: Option<Uuid>,
+    department_ids: Vec<Uuid>,
     is_active: bool,
     is_superuser: bool,
     created_at: Time,
@@ -48,6 +50,11 @@ impl From<Person> for User {
             organization: person.organization,
             role: person.role,
             company_id: person.company.map(CompanyId::uuid),
+            department_ids: person
+                .departments
+                .iter()
+                .map(|membership| membership.department.uuid())
+                .collect(),
             is_superuser: person.superuser,
             created_at: person.created_at,
             updated_at: person.updated_at,
@@ -73,6 +80,29 @@ impl From<Session> for Tokens {
             token_type: "Bearer",
             expires_in: expires_in.as_secs(),
             user: person.into(),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Collaborator {
+    id: Uuid,
+    ticket_id: Uuid,
+    user_id: Uuid,
+    added_by_user_id: Uuid,
+    created_at: Time,
+    updated_at: Time,
+}
+
+impl From<Collaboration> for Collaborator {
+    fn from(Collaboration { ticket, collaborator }: Collaboration) -> Self {
+        Self {
+            id: collaborator.id.uuid(),
+            ticket_id: ticket.uuid(),
+            user_id: collaborator.person.uuid(),
+            added_by_user_id: collaborator.added_by.uuid(),
+            created_at: collaborator.created_at,
+            updated_at: collaborator.created_at,
         }
     }
 }

@@ -2,7 +2,7 @@ use deskless_domain::company::Company;
 use deskless_domain::handle::{Handle, Slug};
 use deskless_domain::id::{CompanyId, Ref};
 
-use super::{link, tenant};
+use super::{link, tally, tenant};
 use crate::item::{Claim, List, Listing, Place};
 use crate::{Feed, Key, Record};
 
@@ -32,7 +32,8 @@ pub(super) fn log(company: CompanyId) -> String {
 
 /// The partitions that a company has one of.
 pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
-    vec![tenant(company.number()), log(company), link::invitations_of(company.number())]
+    let own = [tenant(company.number()), log(company), link::invitations_of(company.number())];
+    own.into_iter().chain(tally::partitions(company.number())).collect()
 }
 
 impl Record for Company {

@@ -1,15 +1,18 @@
 use std::time::Duration;
 
 use deskless_domain::event::{Event, Subject};
-use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::id::{CompanyId, Ref, TicketId};
 use deskless_domain::time::Time;
 
-use super::{company, conversation, person, ticket};
-use crate::item::decode;
+use super::{company, conversation, person, tenant, ticket};
+use crate::item::{List, Listing, decode};
 use crate::{Feed, Key, Record, Result};
 
 /// How long a person's own events and sign-ins are kept. A company's log lasts as long as it does.
 pub(super) const PERSONAL_HISTORY: Duration = Duration::from_hours(90 * 24);
+
+/// Every change in a company is listed here, which is more than one partition would take.
+const AUDIT_SHARDS: u128 = 4;
 
 /// The event in a stream record's new image, if it holds one.
 pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
@@ -19,6 +22,33 @@ pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
 /// A ticket's events, oldest first.
 pub fn timeline(ticket: TicketId, with_internal: bool) -> Feed<Event> {
     conversation::under(ticket, "EVENT", with_internal)
+}
+
+/// A company's events, or those of one actor in it, newest first.
+pub fn audit(company: CompanyId, actor: Option<Ref>) -> Feed<Event> {
+    let shards = || (0..AUDIT_SHARDS).map(|shard| audit_shard(company, shard)).collect();
+    Feed::of(actor.map_or_else(shards, |actor| vec![by_actor(company, actor)])).newest_first()
+}
+
+impl Feed<Event> {
+    /// Only the events between two moments, both inclusive.
+    pub fn during(mut self, since: Option<Time>, until: Option<Time>) -> Self {
+        since.into_iter().for_each(|since| self.range.0 = since.to_string());
+        until.into_iter().for_each(|until| self.range.1 = format!("{until}~"));
+        self
+    }
+}
+
+fn audit_shard(company: CompanyId, shard: u128) -> List {
+    List::new(1, format!("{}#AUDIT#{shard}", tenant(company.number())))
+}
+
+fn by_actor(company: CompanyId, actor: Ref) -> List {
+    List::new(2, format!("{}#ACTOR#{}", tenant(company.number()), actor.number()))
+}
+
+fn position(event: &Event) -> String {
+    format!("{}#{}", event.at, event.id)
 }
 
 impl Record for Event {
@@ -32,14 +62,20 @@ impl Record for Event {
             // Not reached: only a person can be outside a company.
             (_, None) => "LOG".to_owned(),
         };
-        Key::new(
-            pk,
-            format!("{}{}#{}", conversation::prefix("EVENT", self.what.visibility), self.at, self.id),
-        )
+        Key::new(pk, conversation::prefix("EVENT", self.what.visibility) + &position(self))
     }
 
     fn tenant(&self) -> Option<CompanyId> {
         self.what.company
+    }
+
+    fn listings(&self) -> Vec<Listing> {
+        let Some(company) = self.what.company else { return Vec::new() };
+        let lists = [
+            Some(audit_shard(company, self.id.uuid().as_u128() % AUDIT_SHARDS)),
+            self.actor.person().map(|actor| by_actor(company, actor.into())),
+        ];
+        lists.into_iter().flatten().map(|list| list.at(position(self))).collect()
     }
 
     fn keep_until(&self) -> Option<Time> {

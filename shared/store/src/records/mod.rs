@@ -28,10 +28,13 @@ mod directory;
 mod event;
 mod job;
 mod link;
+mod notification;
 pub(crate) mod person;
 mod rate;
+mod realtime;
 mod receipt;
 mod sign_in;
+pub(crate) mod tally;
 pub(crate) mod ticket;
 
 pub use event::event_in;
@@ -44,9 +47,12 @@ pub mod keys {
     pub use super::directory::directory;
     pub use super::job::job;
     pub use super::link::{invitation, invitation_link, personal_link};
+    pub use super::notification::notification;
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
+    pub use super::realtime::{pass, socket};
     pub use super::receipt::{first_answer, receipt};
     pub use super::sign_in::{sign_in, used_token};
+    pub use super::tally::counted;
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
     pub use crate::search::indexed;
 }
@@ -55,12 +61,14 @@ pub mod keys {
 pub mod feeds {
     pub use super::company::companies;
     pub use super::conversation::{attachments, comments};
-    pub use super::event::timeline;
+    pub use super::event::{audit, timeline};
     pub use super::job::jobs_due;
     pub use super::link::invitations;
+    pub use super::notification::notifications;
     pub use super::person::{everyone, members, people_tied_to, staff};
+    pub use super::realtime::subscriptions;
     pub use super::sign_in::{chain, sign_ins};
-    pub use super::ticket::{Shelves, TicketLane, filed_by, resolutions_everywhere, tickets};
+    pub use super::ticket::{Shelves, TicketLane, alarms_due, filed_by, resolutions_everywhere, tickets};
 }
 
 /// The start of every key that belongs to a company.

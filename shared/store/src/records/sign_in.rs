@@ -4,7 +4,7 @@ use deskless_domain::time::Time;
 
 use super::event::PERSONAL_HISTORY;
 use super::person::partition;
-use crate::{Change, Feed, Key, Record, Result, Table};
+use crate::{Feed, Key, Record};
 
 pub fn sign_in(person: PersonId, id: SignInId) -> Key<SignIn> {
     Key::new(partition(person.number()), format!("SIGNIN#{id}"))
@@ -53,13 +53,5 @@ impl Record for UsedToken {
 
     fn keep_until(&self) -> Option<Time> {
         Some(self.used_at + PERSONAL_HISTORY)
-    }
-}
-
-impl Table {
-    /// Commits a rotation. The used token is its record, in place of an event.
-    pub async fn commit_rotation(&self, mut change: Change, used: &UsedToken) -> Result<()> {
-        change.create(used)?;
-        self.transact(change).await
     }
 }

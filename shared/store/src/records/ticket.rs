@@ -1,16 +1,18 @@
 use aws_sdk_dynamodb::types::ReturnValue;
 use deskless_auth::policy::{Background, Grant};
-use deskless_domain::id::{CompanyId, PersonId, PublicId, Ref, TicketId};
+use deskless_domain::id::{CompanyId, DepartmentId, PersonId, PublicId, Ref, TicketId};
 use deskless_domain::ticket::{ExternalId, Status, Ticket};
+use deskless_domain::time::Time;
 use futures::FutureExt;
 
 use super::{person, tenant};
+use crate::feed::Lane;
 use crate::item::{Claim, Holder, Item, List, Listing, Place, integer, number, string};
 use crate::table::past_transactions;
 use crate::{Error, FORMAT, Feed, Key, Record, Result, Table};
 
-/// Spreads the one list that all companies write to.
-const RESOLUTION_SHARDS: u64 = 4;
+/// Spreads the lists that all companies write to.
+const SHARDS: u64 = 4;
 
 const SORT_KEY: &str = "TICKET";
 
@@ -41,6 +43,8 @@ pub enum TicketLane {
     All,
     AssignedTo(Option<Ref>),
     FiledBy(Ref),
+    InDepartment(DepartmentId),
+    CollaboratedBy(Ref),
 }
 
 /// Lists are split by status, so that open work is found without passing years of closed tickets.
@@ -69,15 +73,25 @@ impl Shelves<'_> {
 /// The tickets in any of `lanes`, highest number first. It may hold more than `shelves` asks for,
 /// where a lane is not split by status.
 pub fn tickets(company: CompanyId, lanes: &[TicketLane], shelves: Shelves) -> Feed<Ticket> {
-    let lists = lanes.iter().flat_map(|lane| match *lane {
-        TicketLane::All if shelves == Shelves::ANY => vec![all(company)],
-        TicketLane::All => shelves.names().into_iter().map(|shelf| by_shelf(company, shelf)).collect(),
-        TicketLane::AssignedTo(agent) => {
-            shelves.names().into_iter().map(|shelf| by_assignee(company, agent, shelf)).collect()
+    let shelved = |list: &dyn Fn(&str) -> List| {
+        shelves.names().into_iter().map(|shelf| Lane::Index(list(shelf))).collect()
+    };
+    let lanes = lanes.iter().flat_map(|lane| match *lane {
+        TicketLane::All if shelves == Shelves::ANY => vec![Lane::Index(all(company))],
+        TicketLane::All => shelved(&|shelf| by_shelf(company, shelf)),
+        TicketLane::AssignedTo(agent) => shelved(&|shelf| by_assignee(company, agent, shelf)),
+        TicketLane::InDepartment(department) => shelved(&|shelf| by_department(company, department, shelf)),
+        TicketLane::FiledBy(requester) => vec![Lane::Index(by_requester(company, requester))],
+        TicketLane::CollaboratedBy(person) => {
+            vec![Lane::Pointers { pk: collaborations(company, person), company_number: company.number() }]
         }
-        TicketLane::FiledBy(requester) => vec![by_requester(company, requester)],
     });
-    Feed::of(lists).newest_first()
+    Feed::new(lanes).newest_first()
+}
+
+/// The tickets of all companies whose next SLA alarm is due by `now`, longest overdue first.
+pub fn alarms_due(now: Time) -> Feed<Ticket> {
+    Feed::of((0..SHARDS).map(alarms)).up_to(format!("{now}~"))
 }
 
 /// What a person filed with any company, newest first.
@@ -87,7 +101,7 @@ pub fn filed_by(requester: PersonId) -> Feed<Ticket> {
 
 /// The closed tickets with a resolution of all companies, newest first.
 pub fn resolutions_everywhere() -> Feed<Ticket> {
-    Feed::of((0..RESOLUTION_SHARDS).map(resolutions)).newest_first()
+    Feed::of((0..SHARDS).map(resolutions)).newest_first()
 }
 
 fn all(company: CompanyId) -> List {
@@ -105,6 +119,19 @@ fn by_assignee(company: CompanyId, agent: Option<Ref>, shelf: &str) -> List {
 
 fn by_requester(company: CompanyId, requester: Ref) -> List {
     List::new(4, format!("{}#REQUESTER#{}", tenant(company.number()), requester.number()))
+}
+
+fn by_department(company: CompanyId, department: DepartmentId, shelf: &str) -> List {
+    List::new(6, format!("{}#DEPARTMENT#{department}#{shelf}", tenant(company.number())))
+}
+
+/// A ticket has many collaborators, so no index can list it for each. Its claims do.
+fn collaborations(company: CompanyId, person: Ref) -> String {
+    format!("{}#COLLABORATOR#{}", tenant(company.number()), person.number())
+}
+
+fn alarms(shard: u64) -> List {
+    List::new(8, format!("ALARMS#{shard}"))
 }
 
 fn filed(requester: PersonId) -> List {
@@ -148,18 +175,24 @@ impl Record for Ticket {
             Some(by_shelf(company, shelf)),
             Some(by_assignee(company, self.assignee.map(Ref::from), shelf)),
             self.requester.map(|requester| by_requester(company, requester.into())),
+            self.department.map(|department| by_department(company, department, shelf)),
         ];
-        let by_time =
-            [self.requester.map(filed), resolved.then(|| resolutions(company.number() % RESOLUTION_SHARDS))];
+        let by_time = [self.requester.map(filed), resolved.then(|| resolutions(company.number() % SHARDS))];
         let time = format!("{}#{}#{}", self.created_at, company.number(), self.number());
         let by_number = by_number.into_iter().flatten().map(|list| list.at(position(self.id)));
-        by_number.chain(by_time.into_iter().flatten().map(|list| list.at(&time))).collect()
+        let alarm = self.sla.as_ref().and_then(|sla| sla.next_alarm_at());
+        let alarm = alarm.map(|at| alarms(self.number() % SHARDS).at(format!("{at}#{}", self.id)));
+        by_number.chain(by_time.into_iter().flatten().map(|list| list.at(&time))).chain(alarm).collect()
     }
 
     fn claims(&self) -> Vec<Claim> {
         let external = self.external_id.as_ref().map(|id| ticket_by_external_id(self.company, id));
         let keys = [ticket_by_public_id(self.public_id)].into_iter().chain(external);
-        keys.map(|key| Claim { place: key.0, holder: Some(self.id.uuid()) }).collect()
+        let rows = self.collaborators.iter().map(|held| Place {
+            pk: collaborations(self.company, held.person.into()),
+            sk: position(self.id),
+        });
+        keys.map(|key| key.0).chain(rows).map(|place| Claim { place, holder: Some(self.id.uuid()) }).collect()
     }
 }
 

@@ -1,0 +1,5 @@
+//! A ticket's collaborators.
+
+mod v1;
+
+pub use v1::api;

@@ -1,0 +1,64 @@
+use axum::http::StatusCode;
+use deskless_app::collaborators;
+use deskless_domain::collaboration::Roster;
+use deskless_domain::id::Ref;
+use deskless_http::wire::v1::Collaborator;
+use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields};
+use utoipa_axum::routes;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_collaborators, add_collaborator, sync_collaborators))
+        .routes(routes!(remove_collaborator))
+}
+
+/// List a ticket's collaborators, oldest first
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/collaborators", params(Paged), responses((status = 200, body = Page<Collaborator>)))]
+async fn list_collaborators(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Collaborator>>> {
+    Ok(Json(collaborators::list(&call, &path.ticket()?, &paging).await?.into()))
+}
+
+fields! {
+    struct NewCollaborator {
+        user_id: Ref [required],
+    }
+}
+
+/// Add a collaborator
+///
+/// They must be active staff, in the ticket's department if it has one, and neither its assignee nor its requester.
+#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/collaborators", request_body = NewCollaborator, responses((status = 201, body = Collaborator)))]
+async fn add_collaborator(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<NewCollaborator>,
+) -> Reply<Created<Collaborator>> {
+    Ok(created(collaborators::add(&call, &path.ticket()?, &body.user_id).await?.into()))
+}
+
+fields! {
+    struct AllCollaborators {
+        user_ids: Roster [required],
+    }
+}
+
+/// Make the collaborators exactly those named, all or nothing
+#[utoipa::path(put, path = "/api/v1/tickets/{ticket}/collaborators", request_body = AllCollaborators, responses((status = 200, body = Page<Collaborator>)))]
+async fn sync_collaborators(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Body(body): Body<AllCollaborators>,
+) -> Reply<Json<Page<Collaborator>>> {
+    Ok(Json(collaborators::sync(&call, &path.ticket()?, &body.user_ids).await?.into()))
+}
+
+/// Remove a collaborator, or leave as one
+#[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/collaborators/{user_id}", responses((status = 204)))]
+async fn remove_collaborator(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
+    collaborators::remove(&call, &path.ticket()?, path.get("user_id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

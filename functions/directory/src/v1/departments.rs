@@ -1,0 +1,66 @@
+use axum::http::StatusCode;
+use deskless_app::directory::{DepartmentDraft, Owned};
+use deskless_domain::department;
+use deskless_domain::directory::Label;
+use deskless_domain::time::Time;
+use deskless_http::fields;
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+#[derive(Serialize, ToSchema)]
+struct Department {
+    id: Uuid,
+    company_id: Uuid,
+    name: String,
+    created_at: Time,
+}
+
+impl From<Owned<department::Department>> for Department {
+    fn from(Owned { company, entry }: Owned<department::Department>) -> Self {
+        Self {
+            id: entry.id.uuid(),
+            company_id: company.uuid(),
+            name: entry.name.into(),
+            created_at: entry.created_at,
+        }
+    }
+}
+
+fields! {
+    struct DepartmentBody {
+        name: Label [required],
+    }
+}
+
+impl From<DepartmentBody> for DepartmentDraft {
+    fn from(DepartmentBody { name }: DepartmentBody) -> Self {
+        Self { name }
+    }
+}
+
+entry_routes! {
+    department::Department, DepartmentDraft, DepartmentBody => Department, "/api/v1/departments", "/api/v1/departments/{id}",
+    /// List departments
+    list_departments,
+    /// Add a department
+    create_department,
+    /// Read a department
+    read_department,
+    /// Rename a department
+    update_department,
+    delete_department
+}
+
+/// Delete a department with its memberships and SLA policy
+///
+/// Its tickets are left with no department.
+#[utoipa::path(delete, path = "/api/v1/departments/{id}", params(InCompany), responses((status = 204)))]
+async fn delete_department(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<StatusCode> {
+    directory::delete::<department::Department>(&call, &at.company, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

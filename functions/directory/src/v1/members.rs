@@ -1,0 +1,114 @@
+use axum::http::StatusCode;
+use deskless_app::members::{self, DepartmentAt};
+use deskless_domain::department::{DepartmentRole, Permission, Permissions};
+use deskless_http::wire::v1::InCompany;
+use deskless_http::{Api, Body, Json, Page, Paged, Path, Query, Reply, SignedIn, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_members))
+        .routes(routes!(set_member, remove_member))
+        .routes(routes!(list_collaborator_users))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Member {
+    /// The person's id, as is `user_id`.
+    id: Uuid,
+    user_id: Uuid,
+    department_id: Uuid,
+    name: String,
+    username: String,
+    email: String,
+    role: DepartmentRole,
+    /// What the membership gives.
+    permissions: Vec<Permission>,
+}
+
+impl From<members::Member> for Member {
+    fn from(members::Member { person, membership }: members::Member) -> Self {
+        Self {
+            id: person.id.uuid(),
+            user_id: person.id.uuid(),
+            department_id: membership.department.uuid(),
+            name: person.name(),
+            username: person.handle(),
+            email: person.email.map(String::from).unwrap_or_default(),
+            role: membership.role,
+            permissions: membership.granted().to_vec(),
+        }
+    }
+}
+
+fn department(path: &Path, at: InCompany) -> Reply<DepartmentAt> {
+    Ok(DepartmentAt { company: at.company, id: path.get("id")? })
+}
+
+/// List a department's members
+#[utoipa::path(get, path = "/api/v1/departments/{id}/members", params(InCompany, Paged), responses((status = 200, body = Page<Member>)))]
+async fn list_members(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Member>>> {
+    Ok(Json(members::list(&call, &department(&path, at)?, &paging).await?.into()))
+}
+
+fields! {
+    struct MembershipBody {
+        /// `member` by default. A head has every permission.
+        role: DepartmentRole,
+        /// In place of a member's `view` and `add_self`.
+        permissions: Option<Permissions>,
+    }
+}
+
+/// Put someone in a department, or replace their role and permissions there
+#[utoipa::path(put, path = "/api/v1/departments/{id}/members/{user_id}", params(InCompany), request_body = MembershipBody, responses((status = 200, body = Member)))]
+async fn set_member(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+    Body(body): Body<MembershipBody>,
+) -> Reply<Json<Member>> {
+    Ok(Json(
+        members::put(&call, &department(&path, at)?, path.get("user_id")?, &body.role, &body.permissions)
+            .await?
+            .into(),
+    ))
+}
+
+/// Take someone out of a department
+#[utoipa::path(delete, path = "/api/v1/departments/{id}/members/{user_id}", params(InCompany), responses((status = 204)))]
+async fn remove_member(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<StatusCode> {
+    members::remove(&call, &department(&path, at)?, path.get("user_id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+fields! {
+    struct Search {
+        /// Part of a name, username or address.
+        search: String,
+    }
+}
+
+/// Find the active members who could collaborate on a department's tickets
+#[utoipa::path(get, path = "/api/v1/departments/{id}/collaborator-users", params(InCompany, Search, Paged), responses((status = 200, body = Page<Member>)))]
+async fn list_collaborator_users(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+    Query(query): Query<Search>,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Member>>> {
+    Ok(Json(members::candidates(&call, &department(&path, at)?, &query.search, &paging).await?.into()))
+}

@@ -1,0 +1,72 @@
+use axum::http::StatusCode;
+use deskless_app::directory::{Owned, SlaPolicyDraft};
+use deskless_domain::directory::Label;
+use deskless_domain::id::DepartmentId;
+use deskless_domain::sla::{self, BusinessHours, Targets};
+use deskless_domain::time::Time;
+use deskless_http::fields;
+use serde::Serialize;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+#[derive(Serialize, ToSchema)]
+struct SlaPolicy {
+    id: Uuid,
+    company_id: Uuid,
+    name: String,
+    department_id: Option<Uuid>,
+    targets: Targets,
+    business_hours: Option<BusinessHours>,
+    created_at: Time,
+}
+
+impl From<Owned<sla::SlaPolicy>> for SlaPolicy {
+    fn from(Owned { company, entry }: Owned<sla::SlaPolicy>) -> Self {
+        let sla::SlaPolicy { id, name, department, targets, hours, created_at } = entry;
+        let (id, company_id, department_id) = (id.uuid(), company.uuid(), department.map(DepartmentId::uuid));
+        Self { id, company_id, name: name.into(), department_id, targets, business_hours: hours, created_at }
+    }
+}
+
+fields! {
+    struct SlaPolicyBody {
+        name: Label [required],
+        /// Null for the policy that covers what no department's does. Each has at most one.
+        department as "department_id": Option<DepartmentId>,
+        targets: Targets [required],
+        /// Null for around the clock.
+        hours as "business_hours": Option<BusinessHours>,
+    }
+}
+
+impl From<SlaPolicyBody> for SlaPolicyDraft {
+    fn from(SlaPolicyBody { name, department, targets, hours }: SlaPolicyBody) -> Self {
+        Self { name, department, targets, hours }
+    }
+}
+
+entry_routes! {
+    sla::SlaPolicy, SlaPolicyDraft, SlaPolicyBody => SlaPolicy, "/api/v1/sla-policies", "/api/v1/sla-policies/{id}",
+    /// List SLA policies
+    list_sla_policies,
+    /// Add an SLA policy
+    create_sla_policy,
+    /// Read an SLA policy
+    read_sla_policy,
+    /// Edit an SLA policy
+    ///
+    /// Deadlines that tickets already have stay as they are.
+    update_sla_policy,
+    delete_sla_policy
+}
+
+/// Delete an SLA policy
+#[utoipa::path(delete, path = "/api/v1/sla-policies/{id}", params(InCompany), responses((status = 204)))]
+async fn delete_sla_policy(
+    SignedIn(call): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<StatusCode> {
+    directory::delete::<sla::SlaPolicy>(&call, &at.company, path.get("id")?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,5 @@
+//! The dashboard and the audit log.
+
+mod v1;
+
+pub use v1::api;

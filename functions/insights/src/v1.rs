@@ -1,0 +1,161 @@
+use std::collections::BTreeMap;
+
+use deskless_app::insights::{self, AuditQuery};
+use deskless_domain::event::EventKind;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::{PersonId, Ref, TicketName};
+use deskless_domain::sla::Goal;
+use deskless_domain::tally::Count;
+use deskless_domain::ticket::{Priority, Status};
+use deskless_domain::time::Time;
+use deskless_http::wire::event::Event;
+use deskless_http::{Api, Json, Page, Paged, Query, Reply, SignedIn, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new().routes(routes!(read_dashboard)).routes(routes!(list_audit_entries))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Dashboard {
+    by_status: BTreeMap<Status, i64>,
+    by_priority: BTreeMap<Priority, i64>,
+    /// Assignees with open or in-progress tickets, busiest first.
+    workload: Vec<Workload>,
+    /// By day in UTC, oldest first.
+    per_day: Vec<DayCounts>,
+    sla: BTreeMap<Goal, Attainment>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Workload {
+    user_id: Uuid,
+    open: i64,
+}
+
+#[derive(Serialize, ToSchema)]
+struct DayCounts {
+    date: String,
+    opened: i64,
+    closed: i64,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Attainment {
+    met: i64,
+    breached: i64,
+    /// The share met, from 0 to 1. Null until a target has been met or breached.
+    attainment: Option<f64>,
+}
+
+impl From<insights::Dashboard> for Dashboard {
+    fn from(insights::Dashboard { days, counts }: insights::Dashboard) -> Self {
+        let count = |count| counts.get(&count).copied().unwrap_or(0);
+        let busy = |(counted, open): (&Count, &i64)| match counted {
+            Count::Workload(agent) if *open > 0 => Some(Workload { user_id: agent.uuid(), open: *open }),
+            _ => None,
+        };
+        let mut workload: Vec<_> = counts.iter().filter_map(busy).collect();
+        workload.sort_by_key(|agent| -agent.open);
+        let day = |day: Time| DayCounts {
+            date: day.date().to_string(),
+            opened: count(Count::Opened(day.date())),
+            closed: count(Count::Closed(day.date())),
+        };
+        let attainment = |goal: Goal| {
+            let (met, breached) = (count(Count::Kept(goal)), count(Count::Missed(goal)));
+            Attainment {
+                met,
+                breached,
+                attainment: (met + breached > 0).then(|| met as f64 / (met + breached) as f64),
+            }
+        };
+        Self {
+            by_status: Status::ALL.iter().map(|status| (*status, count(Count::Status(*status)))).collect(),
+            by_priority: Priority::ALL
+                .iter()
+                .map(|priority| (*priority, count(Count::Priority(*priority))))
+                .collect(),
+            workload,
+            per_day: days.into_iter().map(day).collect(),
+            sla: Goal::ALL.iter().map(|goal| (*goal, attainment(*goal))).collect(),
+        }
+    }
+}
+
+fields! {
+    struct DashboardQuery {
+        /// A company's slug. The caller's own by default.
+        company: Slug,
+        /// How many days `per_day` covers: 30 by default, and at most 366.
+        days: u64,
+    }
+}
+
+/// Read the company's figures
+#[utoipa::path(get, path = "/api/v1/dashboard", params(DashboardQuery), responses((status = 200, body = Dashboard)))]
+async fn read_dashboard(
+    SignedIn(call): SignedIn,
+    Query(query): Query<DashboardQuery>,
+) -> Reply<Json<Dashboard>> {
+    Ok(Json(insights::dashboard(&call, &query.company, &query.days).await?.into()))
+}
+
+#[derive(Serialize, ToSchema)]
+struct AuditEntry {
+    #[serde(flatten)]
+    event: Event,
+    actor_name: Option<String>,
+    /// On the removal of a collaborator.
+    metadata: Option<Removal>,
+}
+
+/// Both are null where the collaborator had left the staff.
+#[derive(Serialize, ToSchema)]
+struct Removal {
+    removed_by_user_id: Option<Uuid>,
+    removed_by_name: Option<String>,
+}
+
+impl From<insights::AuditEntry> for AuditEntry {
+    fn from(insights::AuditEntry { event, actor_name }: insights::AuditEntry) -> Self {
+        let removal = Removal {
+            removed_by_user_id: event.record.actor.person().map(PersonId::uuid),
+            removed_by_name: actor_name.clone(),
+        };
+        Self {
+            metadata: (event.record.what.kind == EventKind::CollaboratorRemoved).then_some(removal),
+            event: event.into(),
+            actor_name,
+        }
+    }
+}
+
+fields! {
+    struct AuditFilters {
+        /// A company's slug. The caller's own by default.
+        company: Slug,
+        /// Its UUID, number or `public_id`.
+        ticket: TicketName,
+        actor: Ref,
+        /// Included, as is `until`.
+        since: Time,
+        until: Time,
+    }
+}
+
+/// Read who changed what in the company, newest first
+#[utoipa::path(get, path = "/api/v1/audit", params(AuditFilters, Paged), responses((status = 200, body = Page<AuditEntry>)))]
+async fn list_audit_entries(
+    SignedIn(call): SignedIn,
+    Query(filters): Query<AuditFilters>,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<AuditEntry>>> {
+    let AuditFilters { company, ticket, actor, since, until } = filters;
+    Ok(Json(
+        insights::audit(&call, &AuditQuery { company, ticket, actor, since, until }, &paging).await?.into(),
+    ))
+}

@@ -1,0 +1,96 @@
+use axum::http::StatusCode;
+use deskless_app::notifications::{self, NotificationIds};
+use deskless_app::realtime;
+use deskless_domain::event::EventKind;
+use deskless_domain::id::PersonId;
+use deskless_domain::notification;
+use deskless_domain::time::Time;
+use deskless_http::{Api, Body, Json, Page, Paged, Query, Reply, SignedIn, fields};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+pub fn api() -> Api {
+    Api::new()
+        .routes(routes!(list_notifications))
+        .routes(routes!(mark_notifications_read))
+        .routes(routes!(connect_realtime))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Notification {
+    id: Uuid,
+    #[serde(rename = "type")]
+    kind: EventKind,
+    ticket_id: Uuid,
+    ticket_number: u64,
+    company_id: Uuid,
+    actor_id: Option<Uuid>,
+    created_at: Time,
+    read_at: Option<Time>,
+}
+
+impl From<notification::Notification> for Notification {
+    fn from(
+        notification::Notification { id, kind, ticket, company, actor, created_at, read_at, .. }: notification::Notification,
+    ) -> Self {
+        let (ticket_id, ticket_number, actor_id) =
+            (ticket.uuid(), ticket.number(), actor.map(PersonId::uuid));
+        Self {
+            id: id.uuid(),
+            kind,
+            ticket_id,
+            ticket_number,
+            company_id: company.uuid(),
+            actor_id,
+            created_at,
+            read_at,
+        }
+    }
+}
+
+fields! {
+    struct NotificationFilter {
+        /// Only those not yet read.
+        unread: bool,
+    }
+}
+
+/// List one's notifications of the last 90 days, newest first
+#[utoipa::path(get, path = "/api/v1/notifications", params(NotificationFilter, Paged), responses((status = 200, body = Page<Notification>)))]
+async fn list_notifications(
+    SignedIn(call): SignedIn,
+    Query(filter): Query<NotificationFilter>,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Notification>>> {
+    Ok(Json(notifications::list(&call, &filter.unread, &paging).await?.into()))
+}
+
+fields! {
+    struct ReadNotifications {
+        /// All of them if left out.
+        ids: NotificationIds,
+    }
+}
+
+/// Mark notifications as read
+#[utoipa::path(post, path = "/api/v1/notifications/read", request_body = ReadNotifications, responses((status = 204)))]
+async fn mark_notifications_read(
+    SignedIn(call): SignedIn,
+    Body(body): Body<ReadNotifications>,
+) -> Reply<StatusCode> {
+    notifications::mark_read(&call, &body.ids).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Serialize, ToSchema)]
+struct SocketUrl {
+    url: String,
+}
+
+/// Get a WebSocket URL, good once, for 60 seconds
+#[utoipa::path(post, path = "/api/v1/realtime/connect", responses((status = 200, body = SocketUrl)))]
+async fn connect_realtime(SignedIn(call): SignedIn) -> Reply<Json<SocketUrl>> {
+    Ok(Json(SocketUrl { url: realtime::issue_url(&call).await? }))
+}

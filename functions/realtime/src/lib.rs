@@ -1,0 +1,86 @@
+//! The WebSocket API's handler: connecting, subscribing and disconnecting. Events are sent by `stream`.
+
+use std::collections::HashMap;
+
+use deskless_app::Error;
+use deskless_app::realtime::{Switchboard, message};
+use deskless_domain::text::shorten;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SocketEvent {
+    pub request_context: Context,
+    pub query_string_parameters: Option<HashMap<String, String>>,
+    pub body: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Context {
+    pub event_type: EventType,
+    pub connection_id: String,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum EventType {
+    Connect,
+    Message,
+    Disconnect,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Answer {
+    pub status_code: u16,
+    /// Goes back down the socket.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub body: Option<String>,
+}
+
+pub async fn handle(switchboard: &Switchboard, event: SocketEvent) -> Answer {
+    let socket = &event.request_context.connection_id;
+    let outcome = match event.request_context.event_type {
+        EventType::Connect => {
+            let token = event.query_string_parameters.as_ref().and_then(|query| query.get("token"));
+            switchboard.connect(socket, token.map_or("", String::as_str)).await
+        }
+        EventType::Disconnect => switchboard.disconnect(socket).await,
+        EventType::Message => {
+            let request = event.body.and_then(|body| serde_json::from_str(&body).ok()).unwrap_or_default();
+            return Answer { status_code: 200, body: Some(obey(switchboard, socket, &request).await) };
+        }
+    };
+    Answer { status_code: outcome.map_or_else(|error| judge(&error).0, |()| 200), body: None }
+}
+
+async fn obey(switchboard: &Switchboard, socket: &str, request: &Value) -> String {
+    let name = request["channel"].as_str().map(|name| shorten(name, 200).into_owned());
+    let refused = |reason: &str| message(name.clone(), "refused", json!({"reason": reason}));
+    let (listening, done) = match request["action"].as_str() {
+        Some("subscribe") => (true, "subscribed"),
+        Some("unsubscribe") => (false, "unsubscribed"),
+        Some("ping") => return message(Value::Null, "pong", json!({})),
+        _ => return refused("unknown_action"),
+    };
+    let Some(channel) = name.as_ref().and_then(|name| name.parse().ok()) else { return refused("not_found") };
+    match switchboard.tune(socket, channel, listening).await {
+        Ok(()) => message(name.clone(), done, json!({})),
+        Err(error) => refused(judge(&error).1),
+    }
+}
+
+/// The status that refuses a connection, and the reason that refuses a subscription.
+fn judge(error: &Error) -> (u16, &'static str) {
+    match error {
+        Error::Unauthenticated(_) => (401, "signed_out"),
+        Error::Denied(_) => (403, "not_found"),
+        Error::Invalid(_) => (429, "too_many_channels"),
+        _ => {
+            tracing::error!(%error, "a socket event failed");
+            (503, "unavailable")
+        }
+    }
+}

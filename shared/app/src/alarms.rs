@@ -1,0 +1,48 @@
+//! Raising the SLA warnings and breaches that have fallen due.
+
+use std::time::Instant;
+
+use deskless_domain::event::Happening;
+use deskless_domain::id::TicketId;
+use deskless_store::{Change, Window, feeds, keys};
+
+use crate::call::retrying;
+use crate::{Result, Worker};
+
+impl Worker {
+    /// Reads only the tickets whose next alarm is due, starting none after `deadline`.
+    pub async fn raise_due_alarms(&self, deadline: Instant) -> Result<()> {
+        let (feed, mut after) = (feeds::alarms_due(self.clock.now()), None);
+        loop {
+            let page = self
+                .table
+                .page(&feed, Window::new(after, 100), |ticket| Some(self.authority.open(ticket).id))
+                .await?;
+            after = page.next.clone();
+            for ticket in page.into_items().take_while(|_| Instant::now() < deadline) {
+                if let Err(error) = retrying(|| self.raise_alarms(ticket)).await {
+                    tracing::error!(%ticket, %error, "an SLA alarm failed, and stays due");
+                }
+            }
+            if after.is_none() || Instant::now() >= deadline {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The mark on the ticket and the events commit together, so each alarm is raised once.
+    async fn raise_alarms(&self, id: TicketId) -> Result<()> {
+        let Some(before) = self.read(keys::ticket(id)).await? else { return Ok(()) };
+        let (now, mut after) = (self.clock.now(), before.clone());
+        let raised = after.sla.as_mut().map(|sla| sla.raise_alarms(now)).unwrap_or_default();
+        if raised.is_empty() {
+            return Ok(());
+        }
+        let mut change = Change::new(self.authority.grant(Some(before.company)), now);
+        change.update(&before, &mut after)?;
+        Ok(self
+            .table
+            .commit(change, raised.into_iter().map(|(goal, alarm)| Happening::alarm(&after, goal, alarm)))
+            .await?)
+    }
+}

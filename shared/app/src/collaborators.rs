@@ -1,0 +1,104 @@
+//! Adding, removing and listing a ticket's collaborators.
+
+use deskless_auth::policy::Denied;
+use deskless_domain::collaboration::{Collaborator, Roster};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::id::{Ref, TicketId};
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::ticket::Ticket;
+use deskless_store::keys;
+
+use crate::call::retrying;
+use crate::tickets::TicketAt;
+use crate::{Call, Listed, Paging, Result};
+
+pub struct Collaboration {
+    pub ticket: TicketId,
+    pub collaborator: Collaborator,
+}
+
+pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Collaboration>> {
+    call.claims()?;
+    let (_, ticket) = call.attempt().ticket(at, |_, _| {}).await?;
+    call.list_of(collaborations(&ticket), |row| row.collaborator.id.uuid(), paging)
+}
+
+pub async fn add(call: &Call, at: &TicketAt, person: &Field<Ref>) -> Result<Collaboration> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        person.get().into_iter().for_each(|named| attempt.reads.want(keys::person(*named)));
+        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
+        let change = attempt.change(access.allow_adding_collaborator(&before, person.get().copied())?);
+        let named = Problems::only(person)?;
+        if before.collaborator(named).is_some() {
+            return Err(Conflict::AlreadyCollaborator.into());
+        }
+        let eligible = before.eligible(access.member(attempt.person(named).await?).as_ref());
+        let eligible = eligible.map_err(|problem| Problems::one(person.name(), problem))?;
+
+        let mut after = before.clone().into_inner();
+        let collaborator = after.add_collaborator(eligible, call.claims()?.person, attempt.now)?;
+        attempt.save_ticket(change, &before, after).await?;
+        Ok(Collaboration { ticket: before.id, collaborator })
+    })
+    .await
+}
+
+pub async fn remove(call: &Call, at: &TicketAt, named: Ref) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
+        let change = attempt.change(access.allow_removing_collaborator(&before, named)?);
+        let mut after = before.clone().into_inner();
+        after.remove_collaborator(
+            before.collaborator(named).ok_or(Denied::NotFound)?.person,
+            Some(call.claims()?.person),
+            attempt.now,
+        );
+        attempt.save_ticket(change, &before, after).await.map(drop)
+    })
+    .await
+}
+
+/// Makes the collaborators exactly those named, in one transaction. Those who stay are not judged again.
+pub async fn sync(call: &Call, at: &TicketAt, roster: &Field<Roster>) -> Result<Listed<Collaboration>> {
+    retrying(|| async {
+        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        roster
+            .get()
+            .into_iter()
+            .flat_map(|roster| &roster.0)
+            .for_each(|named| attempt.reads.want(keys::person(*named)));
+        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
+        let change = attempt.change(access.allow_managing_collaborators(&before)?);
+        let (Roster(wanted), by) = (Problems::only(roster)?, call.claims()?.person);
+
+        let mut after = before.clone().into_inner();
+        for leaving in
+            before.collaborators.iter().filter(|held| !wanted.iter().any(|named| named.names(held.person)))
+        {
+            after.remove_collaborator(leaving.person, Some(by), attempt.now);
+        }
+        for (place, named) in wanted.into_iter().enumerate() {
+            if after.collaborator(named).is_none() {
+                match after.eligible(access.member(attempt.person(named).await?).as_ref()) {
+                    Ok(person) => _ = after.add_collaborator(person, by, attempt.now)?,
+                    Err(problem) => {
+                        problems.add(roster.name(), Problem::other(format!("Item {}: {problem}", place + 1)))
+                    }
+                }
+            }
+        }
+        problems.finish()?;
+        Ok(Listed::whole(collaborations(&attempt.save_ticket(change, &before, after).await?)))
+    })
+    .await
+}
+
+fn collaborations(ticket: &Ticket) -> Vec<Collaboration> {
+    ticket
+        .collaborators
+        .iter()
+        .map(|collaborator| Collaboration { ticket: ticket.id, collaborator: collaborator.clone() })
+        .collect()
+}

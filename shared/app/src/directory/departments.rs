@@ -1,0 +1,44 @@
+use deskless_auth::policy::Action;
+use deskless_domain::department::Department;
+use deskless_domain::directory::{Directory, Label};
+use deskless_domain::event::EventKind;
+use deskless_domain::id::DepartmentId;
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::time::Time;
+
+use super::{Draft, Kept};
+
+pub struct DepartmentDraft {
+    pub name: Field<Label>,
+}
+
+impl Kept for Department {
+    const READ: Action = Action::WorkTickets;
+    const CREATED: EventKind = EventKind::DepartmentCreated;
+    const UPDATED: EventKind = EventKind::DepartmentUpdated;
+    const DELETED: EventKind = EventKind::DepartmentDeleted;
+
+    fn remove_dependents(&self, directory: &mut Directory) {
+        directory.sla_policies.retain(|policy| policy.department != Some(self.id));
+    }
+}
+
+impl Draft for DepartmentDraft {
+    type Entry = Department;
+
+    fn start(&self, now: Time) -> Department {
+        Department { id: DepartmentId::generate(), name: Label::default(), created_at: now }
+    }
+
+    fn apply(&self, department: &mut Department, directory: &Directory, problems: &mut Problems) {
+        problems.apply(&self.name, &mut department.name);
+        let folded = |department: &Department| department.name.as_str().trim().to_lowercase();
+        if directory
+            .departments
+            .iter()
+            .any(|other| other.id != department.id && folded(other) == folded(department))
+        {
+            problems.add(self.name.name(), Problem::Taken);
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Telling open sockets. Rights are judged as of now, not as of the subscription.
+
+use deskless_auth::policy::{Access, Sealed};
+use deskless_domain::collaboration::Collaborator;
+use deskless_domain::event::{Event, EventKind, Part};
+use deskless_domain::id::{CollaboratorId, CompanyId, TicketId};
+use deskless_domain::notification::Notification;
+use deskless_domain::realtime::{Channel, Subscription};
+use deskless_domain::ticket::Ticket;
+use deskless_store::{Reads, feeds, keys};
+use futures::future::{join_all, try_join_all};
+use serde_json::{Value, json};
+
+use crate::call::{establish, want_caller};
+use crate::realtime::{allow_listening, hang_up, message};
+use crate::{Error, Result, Worker};
+
+impl Worker {
+    pub(super) async fn broadcast(&self, event: &Event, company: CompanyId, ticket: TicketId) -> Result<()> {
+        let what = &event.what;
+        if what.kind == EventKind::AttachmentAnnounced {
+            return Ok(());
+        }
+        let channels = [Channel::Ticket(ticket), Channel::Company(company)]
+            .into_iter()
+            .chain(what.audience.department.map(Channel::Department));
+        let (subscriptions, mut reads) = self.listening_on(channels).await?;
+        let mut data = json!({"event_id": event.id, "ticket_id": ticket, "company_id": company, "actor_id": event.actor.person()});
+        match what.part {
+            Some(Part::Comment(id)) => data["comment_id"] = json!(id),
+            Some(Part::Attachment(id)) => data["attachment_id"] = json!(id),
+            Some(Part::Collaborator(id)) => data["user_id"] = json!(id),
+            None => {}
+        }
+
+        let mut hearing = Vec::new();
+        for subscription in subscriptions {
+            if is_granted(self.hears(&mut reads, &subscription, event, company, ticket).await)? {
+                hearing.push(subscription);
+            }
+        }
+        for kind in what.kinds() {
+            self.post(&hearing, kind, &data).await;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn ring(&self, notification: &Notification) -> Result<()> {
+        let (subscriptions, mut reads) = self.listening_on([Channel::User(notification.person)]).await?;
+        let mut hearing = Vec::new();
+        for subscription in subscriptions {
+            if is_granted(establish(&mut reads, subscription.listener, self.clock.now()).await.map(|_| true))?
+            {
+                hearing.push(subscription);
+            }
+        }
+        let data = json!({"notification_id": notification.id, "ticket_id": notification.ticket, "actor_id": notification.actor});
+        self.post(&hearing, notification.kind, &data).await;
+        Ok(())
+    }
+
+    /// The live subscriptions, with their listeners queued to be read together.
+    async fn listening_on(
+        &self,
+        channels: impl IntoIterator<Item = Channel>,
+    ) -> Result<(Vec<Subscription>, Reads<'_>)> {
+        let feeds: Vec<_> =
+            channels.into_iter().filter(|_| self.sockets.is_some()).map(feeds::subscriptions).collect();
+        let (now, mut reads) = (self.clock.now(), self.table.reads());
+        let mut subscriptions = try_join_all(feeds.iter().map(|feed| self.table.all(feed))).await?.concat();
+        subscriptions.retain(|subscription| now < subscription.expires_at);
+        subscriptions.iter().for_each(|subscription| want_caller(&mut reads, subscription.listener));
+        Ok((subscriptions, reads))
+    }
+
+    async fn hears(
+        &self,
+        reads: &mut Reads<'_>,
+        subscription: &Subscription,
+        event: &Event,
+        company: CompanyId,
+        id: TicketId,
+    ) -> Result<bool> {
+        reads.want(keys::company(company));
+        reads.want(keys::ticket(id));
+        let caller = establish(reads, subscription.listener, self.clock.now()).await?;
+        if !matches!(subscription.channel, Channel::Ticket(_)) {
+            allow_listening(reads, &caller, subscription.channel).await?;
+        }
+        let deleted =
+            (event.what.kind == EventKind::TicketDeleted).then(|| Sealed::new(as_it_was(event, company, id)));
+        let ticket = reads.get(keys::ticket(id)).await?.or(deleted);
+        Ok(Access::new(Some(&caller), reads.get(keys::company(company)).await?)?
+            .ticket(ticket)?
+            .shows(event.what.visibility))
+    }
+
+    /// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
+    async fn post(&self, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
+        let Some(sockets) = &self.sockets else { return };
+        let post = async |Subscription { channel, socket, .. }: &Subscription| {
+            if !sockets.post(socket, message(channel.to_string(), kind.as_str(), data.clone())).await? {
+                hang_up(&self.table, socket, self.clock.now()).await?;
+            }
+            Ok::<_, Error>(())
+        };
+        let posts: Vec<_> = subscriptions.iter().map(&post).collect();
+        for error in join_all(posts).await.into_iter().filter_map(Result::err) {
+            tracing::warn!(%error, "a socket could not be reached");
+        }
+    }
+}
+
+/// A refusal is an answer here, and no error.
+fn is_granted(outcome: Result<bool>) -> Result<bool> {
+    match outcome {
+        Err(Error::Denied(_) | Error::Unauthenticated(_)) => Ok(false),
+        outcome => outcome,
+    }
+}
+
+/// Enough of a deleted ticket for the policy to tell who saw it.
+fn as_it_was(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
+    let audience = &event.what.audience;
+    let collaborator = |person: &_| Collaborator {
+        id: CollaboratorId::generate(),
+        person: *person,
+        added_by: *person,
+        created_at: event.at,
+    };
+    Ticket {
+        id,
+        requester: audience.requester,
+        assignee: audience.assignee,
+        department: audience.department,
+        collaborators: audience.collaborators.iter().map(collaborator).collect(),
+        ..Ticket::draft(company, event.at)
+    }
+}

@@ -1,0 +1,137 @@
+//! Deciding who is told of an event.
+
+use std::collections::BTreeMap;
+
+use deskless_domain::conversation::Visibility;
+use deskless_domain::department::DepartmentRole;
+use deskless_domain::event::{Event, EventKind, Happening, Part};
+use deskless_domain::id::{CompanyId, PersonId, TicketId};
+use deskless_domain::notification::{Notification, mentions};
+use deskless_domain::person::{Person, Role};
+use deskless_store::{feeds, keys};
+
+use crate::{Result, Worker};
+
+impl Worker {
+    /// Each person is told once, under the name that concerns them most, and never of their own act
+    /// or of what they may not see.
+    pub(super) async fn notify(&self, event: &Event, company: CompanyId, ticket: TicketId) -> Result<()> {
+        let mut concerned: BTreeMap<_, _> = self.concerned(&event.what, company).await?.into_iter().collect();
+        let mentioned = self.mentioned(&event.what, ticket).await?;
+        let mut people: Vec<_> = concerned
+            .keys()
+            .chain(&mentioned)
+            .copied()
+            .filter(|person| Some(*person) != event.actor.person())
+            .collect();
+        people.sort_unstable();
+        people.dedup();
+
+        let mut reads = self.table.reads();
+        reads.want(keys::company(company));
+        reads.want(keys::ticket(ticket));
+        people.iter().for_each(|person| reads.want(keys::person(*person)));
+        for person in people {
+            let Some(access) = self
+                .authority
+                .access_of(reads.get(keys::person(person)).await?, reads.get(keys::company(company)).await?)
+            else {
+                continue;
+            };
+            let seen = access.ticket(reads.get(keys::ticket(ticket)).await?).ok();
+            let kind = match (seen, concerned.remove(&person)) {
+                (Some(seen), _) if seen.as_staff() && mentioned.contains(&person) => {
+                    EventKind::TicketMentioned
+                }
+                (Some(seen), Some(kind)) if seen.shows(event.what.visibility) => kind,
+                // That they can no longer see it is the news.
+                (None, Some(kind @ EventKind::CollaboratorRemoved)) if access.is_staff() => kind,
+                _ => continue,
+            };
+            let notification = Notification {
+                id: event.id,
+                version: 0,
+                person,
+                kind,
+                company,
+                ticket,
+                actor: event.actor.person(),
+                created_at: event.at,
+                read_at: None,
+            };
+            if self.table.notify(self.authority, &notification).await? {
+                self.ring(&notification).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Where a person is listed twice, the later entry counts.
+    async fn concerned(&self, what: &Happening, company: CompanyId) -> Result<Vec<(PersonId, EventKind)>> {
+        let audience = &what.audience;
+        let staff = audience.assignee.into_iter().chain(audience.collaborators.iter().copied());
+        let people: Vec<_> = match (what.kind, what.part) {
+            (EventKind::TicketCreated | EventKind::SlaWarning | EventKind::SlaBreached, _) => {
+                self.in_charge(what, company).await?
+            }
+            (EventKind::TicketStatusChanged | EventKind::TicketReplied, _) => {
+                staff.chain(audience.requester).collect()
+            }
+            (EventKind::TicketAssigned | EventKind::TicketNoteAdded, _) => staff.collect(),
+            (_, Some(Part::Collaborator(person))) => vec![person],
+            _ => Vec::new(),
+        };
+        let assigned = audience
+            .assignee
+            .filter(|_| what.change("assignee").is_some())
+            .map(|agent| (agent, EventKind::TicketAssigned));
+        Ok(people.into_iter().map(|person| (person, what.kind)).chain(assigned).collect())
+    }
+
+    /// The assignee. With none, the department hears of a new ticket and its heads of an alarm, and
+    /// failing those the admins. A collaborator is never in charge.
+    async fn in_charge(&self, what: &Happening, company: CompanyId) -> Result<Vec<PersonId>> {
+        let audience = &what.audience;
+        if let Some(assignee) = audience.assignee {
+            return Ok(vec![assignee]);
+        }
+        let staff = self
+            .table
+            .all(&feeds::staff(company))
+            .await?
+            .into_iter()
+            .map(|person| self.authority.open(person));
+        let staff: Vec<_> = staff
+            .filter(|person| person.is_active() && !audience.collaborators.contains(&person.id))
+            .collect();
+        let those = |test: &dyn Fn(&Person) -> bool| {
+            staff.iter().filter(|person| test(person)).map(|person| person.id).collect::<Vec<_>>()
+        };
+        let in_department = those(&|person| {
+            let membership = audience.department.and_then(|department| person.membership(department));
+            membership.is_some_and(|membership| {
+                what.kind == EventKind::TicketCreated || membership.role == DepartmentRole::Head
+            })
+        });
+        Ok(if in_department.is_empty() { those(&|person| person.role >= Role::Admin) } else { in_department })
+    }
+
+    async fn mentioned(&self, what: &Happening, ticket: TicketId) -> Result<Vec<PersonId>> {
+        let (visibility, id) = match (what.kind, what.part) {
+            (EventKind::TicketReplied, Some(Part::Comment(id))) => (Visibility::Public, id),
+            (EventKind::TicketNoteAdded, Some(Part::Comment(id))) => (Visibility::Internal, id),
+            _ => return Ok(Vec::new()),
+        };
+        let names = self
+            .read(keys::comment(ticket, visibility, id))
+            .await?
+            .map(|comment| mentions(comment.body.as_str()))
+            .unwrap_or_default();
+        let (mut reads, mut people) = (self.table.reads(), Vec::new());
+        names.iter().for_each(|name| reads.want(keys::account_by_username(name)));
+        for name in &names {
+            people.extend(reads.holder(keys::account_by_username(name)).await?);
+        }
+        Ok(people)
+    }
+}

@@ -1,0 +1,98 @@
+//! The audit log and the dashboard.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use deskless_auth::policy::Action;
+use deskless_domain::event::Event;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::{Ref, TicketId, TicketName};
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::tally::Count;
+use deskless_domain::time::Time;
+use deskless_store::{feeds, keys};
+
+use crate::tickets::Shown;
+use crate::{Call, Listed, Paging, Result};
+
+const DAY: Duration = Duration::from_hours(24);
+const DEFAULT_DAYS: u32 = 30;
+const MAX_DAYS: u32 = 366;
+
+pub struct AuditQuery {
+    pub company: Field<Slug>,
+    pub ticket: Field<TicketName>,
+    pub actor: Field<Ref>,
+    /// Both inclusive.
+    pub since: Field<Time>,
+    pub until: Field<Time>,
+}
+
+pub struct AuditEntry {
+    pub event: Shown<Event>,
+    pub actor_name: Option<String>,
+}
+
+/// Every change in the company, newest first. A deleted ticket is still found by its number or UUID.
+pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<Listed<AuditEntry>> {
+    let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+    let (access, directory) = attempt.directory_for(&query.company, Action::ReadInsights).await?;
+    let (named, actor) = (problems.optional(&query.ticket), problems.optional(&query.actor));
+    let (since, until) = (problems.optional(&query.since), problems.optional(&query.until));
+    problems.finish()?;
+
+    let company = access.company_id();
+    let ticket = match named {
+        Some(TicketName::Number(number)) => TicketId::new(company, number),
+        Some(TicketName::Id(id)) => Some(id),
+        Some(TicketName::Public(secret)) => attempt.reads.holder(keys::ticket_by_public_id(secret)).await?,
+        None => None,
+    };
+    let feed = match ticket.filter(|ticket| TicketId::new(company, ticket.number()) == Some(*ticket)) {
+        Some(ticket) => feeds::timeline(ticket, true).newest_first(),
+        None if named.is_some() => return Ok(Listed::whole([])),
+        None => feeds::audit(company, actor),
+    };
+    let by_actor = |event: &Event| actor.is_none() || Ref::same(actor, event.actor.person());
+    let Listed { items: events, next } = call
+        .list(&feed.during(since, until), paging, |event| access.audit_entry(event).filter(by_actor))
+        .await?;
+
+    events
+        .iter()
+        .filter_map(|event| event.actor.person())
+        .for_each(|actor| attempt.reads.want(keys::person(actor)));
+    let (directory, mut items) = (Arc::new(directory), Vec::new());
+    for record in events {
+        let actor_name = match record.actor.person() {
+            Some(actor) => Some(access.byline(attempt.person(actor.into()).await?)),
+            None => None,
+        };
+        items.push(AuditEntry { event: Shown { record, directory: directory.clone() }, actor_name });
+    }
+    Ok(Listed { items, next })
+}
+
+pub struct Dashboard {
+    /// A moment in each day covered, oldest first.
+    pub days: Vec<Time>,
+    pub counts: BTreeMap<Count, i64>,
+}
+
+/// Reads counters only, so it costs the same however many tickets there are.
+pub async fn dashboard(call: &Call, company: &Field<Slug>, days: &Field<u64>) -> Result<Dashboard> {
+    let mut attempt = call.attempt();
+    let (access, directory) = attempt.directory_for(company, Action::ReadInsights).await?;
+    let bounded = days.clone().and_then(|days| {
+        let days = u32::try_from(days).ok().filter(|days| (1..=MAX_DAYS).contains(days));
+        days.ok_or_else(|| Problem::other(format!("Ensure this value is from 1 to {MAX_DAYS}.")))
+    });
+    let days = if bounded.is_absent() { DEFAULT_DAYS } else { Problems::only(&bounded)? };
+    let days: Vec<_> = (0..days).rev().map(|back| attempt.now - DAY * back).collect();
+    let counts = attempt
+        .table
+        .tallies(access.allow(Action::ReadInsights)?, directory.tally_generation, days[0])
+        .await?;
+    Ok(Dashboard { days, counts })
+}

@@ -1,0 +1,135 @@
+//! Who is in a department.
+
+use deskless_auth::policy::{Access, Action, Denied};
+use deskless_domain::department::{
+    DEPARTMENTS_PER_PERSON, Department, DepartmentRole, Membership, Permission, Permissions,
+};
+use deskless_domain::handle::Slug;
+use deskless_domain::id::{DepartmentId, Ref};
+use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::person::Person;
+use deskless_store::{feeds, keys};
+
+use crate::call::{Attempt, retrying};
+use crate::{Call, Listed, Paging, Result};
+
+/// A department of the company named, or else of the caller's own.
+pub struct DepartmentAt {
+    pub company: Field<Slug>,
+    pub id: DepartmentId,
+}
+
+pub struct Member {
+    pub person: Person,
+    pub membership: Membership,
+}
+
+pub async fn list(call: &Call, at: &DepartmentAt, paging: &Paging) -> Result<Listed<Member>> {
+    let access = call.attempt().department(at, Action::WorkTickets).await?;
+    members(call, &access, at.id, paging, |_| true).await
+}
+
+/// The active members whose name, username or address holds `search`, for whoever picks collaborators.
+pub async fn candidates(
+    call: &Call,
+    at: &DepartmentAt,
+    search: &Field<String>,
+    paging: &Paging,
+) -> Result<Listed<Member>> {
+    let access = call.attempt().department(at, Action::WorkTickets).await?;
+    if ![Permission::View, Permission::Manage]
+        .into_iter()
+        .any(|permission| access.holds(permission, Some(at.id)))
+    {
+        return Err(Denied::Forbidden.into());
+    }
+    let wanted = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
+    let fits = |person: &Person| {
+        let known_by =
+            [person.name(), person.handle(), person.email.clone().map(String::from).unwrap_or_default()];
+        person.is_active() && known_by.iter().any(|text| text.to_lowercase().contains(&wanted))
+    };
+    members(call, &access, at.id, paging, fits).await
+}
+
+/// Adds someone to the department, or replaces the terms on which they are in it.
+pub async fn put(
+    call: &Call,
+    at: &DepartmentAt,
+    id: Ref,
+    role: &Field<DepartmentRole>,
+    permissions: &Field<Option<Permissions>>,
+) -> Result<Member> {
+    retrying(|| async {
+        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (access, before) = attempt.department_and_person(at, id).await?;
+        let membership = Membership {
+            department: at.id,
+            role: problems.optional(role).unwrap_or_default(),
+            permissions: problems.optional(permissions).flatten(),
+        };
+        let mut after = before.clone();
+        match after.departments.iter_mut().find(|held| held.department == at.id) {
+            Some(held) => *held = membership.clone(),
+            None => after.departments.push(membership.clone()),
+        }
+        if !before.is_staff_of(access.company_id()) {
+            problems.add("user_id", Problem::other("Only an agent, admin or owner can be in a department."));
+        } else if after.departments.len() > DEPARTMENTS_PER_PERSON {
+            problems.add(
+                "user_id",
+                Problem::other(format!("A person may be in at most {DEPARTMENTS_PER_PERSON} departments.")),
+            );
+        }
+        problems.finish()?;
+        let person = attempt
+            .save_person(attempt.change(access.allow(Action::ManageDirectory)?), &before, after)
+            .await?;
+        Ok(Member { person, membership })
+    })
+    .await
+}
+
+pub async fn remove(call: &Call, at: &DepartmentAt, id: Ref) -> Result<()> {
+    retrying(|| async {
+        let mut attempt = call.attempt();
+        let (access, before) = attempt.department_and_person(at, id).await?;
+        before.membership(at.id).ok_or(Denied::NotFound)?;
+        let mut after = before.clone();
+        after.departments.retain(|held| held.department != at.id);
+        attempt
+            .save_person(attempt.change(access.allow(Action::ManageDirectory)?), &before, after)
+            .await
+            .map(drop)
+    })
+    .await
+}
+
+async fn members(
+    call: &Call,
+    access: &Access,
+    department: DepartmentId,
+    paging: &Paging,
+    wanted: impl Fn(&Person) -> bool,
+) -> Result<Listed<Member>> {
+    let member = |person| {
+        let person = access.member(Some(person)).filter(&wanted)?;
+        Some(Member { membership: person.membership(department)?.clone(), person })
+    };
+    call.list(&feeds::staff(access.company_id()), paging, member).await
+}
+
+impl Attempt<'_> {
+    async fn department(&mut self, at: &DepartmentAt, action: Action) -> Result<Access> {
+        let (access, directory) = self.directory_for(&at.company, action).await?;
+        directory.find::<Department>(at.id.uuid()).ok_or(Denied::NotFound)?;
+        Ok(access)
+    }
+
+    async fn department_and_person(&mut self, at: &DepartmentAt, id: Ref) -> Result<(Access, Person)> {
+        self.reads.want(keys::person(id));
+        let access = self.department(at, Action::ManageDirectory).await?;
+        let person = access.member(self.person(id).await?).ok_or(Denied::NotFound)?;
+        Ok((access, person))
+    }
+}

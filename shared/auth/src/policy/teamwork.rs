@@ -1,0 +1,56 @@
+//! The rights that come with a department, and those over a ticket's collaborators.
+
+use deskless_domain::department::Permission;
+use deskless_domain::event::Event;
+use deskless_domain::id::{DepartmentId, Ref};
+
+use super::{Access, Action, Denied, Grant, Sealed, SeenTicket};
+
+impl Access {
+    /// Admins have every permission everywhere. Anyone else has what their membership gives.
+    pub fn holds(&self, permission: Permission, department: Option<DepartmentId>) -> bool {
+        let membership = self.departments.iter().find(|membership| Some(membership.department) == department);
+        self.may(Action::SeeAllTickets)
+            || membership.is_some_and(|membership| membership.granted().contains(&permission))
+    }
+
+    /// Whether the caller sees all of a department's tickets.
+    pub fn works_in(&self, department: DepartmentId) -> bool {
+        self.may(Action::SeeAllTickets)
+            || self.departments.iter().any(|membership| membership.department == department)
+    }
+
+    /// Leave to add and remove anyone.
+    pub fn allow_managing_collaborators(&self, ticket: &SeenTicket) -> Result<Grant, Denied> {
+        let grant = ticket.allow(Action::WorkTickets)?;
+        (ticket.assignee == self.person || self.holds(Permission::Manage, ticket.department))
+            .then_some(grant)
+            .ok_or(Denied::Forbidden)
+    }
+
+    pub fn allow_adding_collaborator(
+        &self,
+        ticket: &SeenTicket,
+        named: Option<Ref>,
+    ) -> Result<Grant, Denied> {
+        if Ref::same(named, self.person) && self.holds(Permission::AddSelf, ticket.department) {
+            return ticket.allow(Action::WorkTickets);
+        }
+        self.allow_managing_collaborators(ticket)
+    }
+
+    /// A collaborator may always leave.
+    pub fn allow_removing_collaborator(&self, ticket: &SeenTicket, named: Ref) -> Result<Grant, Denied> {
+        if Ref::same(Some(named), self.person) {
+            ticket.allow(Action::WorkTickets)
+        } else {
+            self.allow_managing_collaborators(ticket)
+        }
+    }
+
+    /// Opens an entry of the company's audit log.
+    pub fn audit_entry(&self, event: Sealed<Event>) -> Option<Event> {
+        Some(event.open())
+            .filter(|event| self.may(Action::ReadInsights) && event.what.company == Some(self.company_id()))
+    }
+}

@@ -1,0 +1,162 @@
+//! Events: one for each change, written with it. They are the audit log, a ticket's timeline and
+//! the outbox from which every side effect follows.
+
+mod describe;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use uuid::Uuid;
+
+use crate::conversation::Visibility;
+use crate::id::{AttachmentId, CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
+use crate::is_default;
+use crate::notification::Audience;
+use crate::time::Time;
+
+choice! {
+    EventKind {
+        CompanyFounded = "company.founded",
+        CompanyUpdated = "company.updated",
+        CompanyRebuilt = "company.rebuilt",
+        CompanyDeleted = "company.deleted",
+        PersonCreated = "person.created",
+        PersonUpdated = "person.updated",
+        PersonJoined = "person.joined",
+        PersonLeft = "person.left",
+        PersonDeleted = "person.deleted",
+        PersonErased = "person.erased",
+        SignedIn = "person.signed_in",
+        SignedOut = "person.signed_out",
+        PasswordResetRequested = "person.password_reset_requested",
+        SignInLinkRequested = "person.sign_in_link_requested",
+        InvitationCreated = "invitation.created",
+        InvitationAccepted = "invitation.accepted",
+        InvitationDeleted = "invitation.deleted",
+        TicketCreated = "ticket.created",
+        TicketUpdated = "ticket.updated",
+        TicketAssigned = "ticket.assigned",
+        TicketStatusChanged = "ticket.status_changed",
+        TicketDeleted = "ticket.deleted",
+        TicketReplied = "ticket.replied",
+        TicketNoteAdded = "ticket.note_added",
+        /// Names a notification, and no event of its own.
+        TicketMentioned = "ticket.mentioned",
+        CollaboratorAdded = "ticket.collaborator_added",
+        CollaboratorRemoved = "ticket.collaborator_removed",
+        SlaWarning = "sla.warning",
+        SlaBreached = "sla.breached",
+        CommentUpdated = "comment.updated",
+        CommentDeleted = "comment.deleted",
+        AttachmentAnnounced = "attachment.announced",
+        AttachmentAdded = "attachment.added",
+        AttachmentDeleted = "attachment.deleted",
+        IssueTypeCreated = "issue_type.created",
+        IssueTypeUpdated = "issue_type.updated",
+        FieldCreated = "field_definition.created",
+        FieldUpdated = "field_definition.updated",
+        FieldDeleted = "field_definition.deleted",
+        DepartmentCreated = "department.created",
+        DepartmentUpdated = "department.updated",
+        DepartmentDeleted = "department.deleted",
+        SlaPolicyCreated = "sla_policy.created",
+        SlaPolicyUpdated = "sla_policy.updated",
+        SlaPolicyDeleted = "sla_policy.deleted",
+    }
+}
+
+/// Who made a change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Actor {
+    Person(PersonId),
+    Anonymous,
+    /// Background work, or an operator's command.
+    System,
+}
+
+impl Actor {
+    pub fn person(self) -> Option<PersonId> {
+        match self {
+            Self::Person(id) => Some(id),
+            Self::Anonymous | Self::System => None,
+        }
+    }
+}
+
+/// What a change was made to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Subject {
+    Company(CompanyId),
+    Person(PersonId),
+    Invitation(InvitationId),
+    Ticket(TicketId),
+    /// Something in the company's directory.
+    Entry(Uuid),
+}
+
+/// The part of a ticket that a change was made to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    Comment(CommentId),
+    Attachment(AttachmentId),
+    Collaborator(PersonId),
+}
+
+/// An event as a use case describes it. Committing adds its id, actor and time.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Happening {
+    pub kind: EventKind,
+    /// The company whose log this belongs in. Only a person's own events have none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub company: Option<CompanyId>,
+    pub subject: Subject,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub part: Option<Part>,
+    /// Who sees it on the ticket's timeline.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub audience: Audience,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub changes: Vec<FieldChange>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Event {
+    pub id: EventId,
+    pub at: Time,
+    pub actor: Actor,
+    #[serde(flatten)]
+    pub what: Happening,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FieldChange {
+    pub field: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub from: Value,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub to: Value,
+}
+
+impl Happening {
+    pub fn change(&self, field: &str) -> Option<&FieldChange> {
+        self.changes.iter().find(|change| change.field == field)
+    }
+
+    /// The names that listeners know this by. An edit that moves and assigns a ticket has two.
+    pub fn kinds(&self) -> impl Iterator<Item = EventKind> {
+        let assigned_too = self.kind == EventKind::TicketStatusChanged && self.change("assignee").is_some();
+        [self.kind].into_iter().chain(assigned_too.then_some(EventKind::TicketAssigned))
+    }
+}
+
+/// A record whose edits are logged field by field.
+pub trait Audited: Serialize {
+    /// Secrets and personal data: the log says that they changed, and never holds the values.
+    const NAMED_ONLY: &[&str] = &[];
+    /// Bookkeeping that the log leaves out.
+    const UNRECORDED: &[&str] = &[];
+}

@@ -1,0 +1,71 @@
+//! Telling people of what happens on their tickets.
+
+use serde::{Deserialize, Serialize};
+
+use crate::event::EventKind;
+use crate::handle::Username;
+use crate::id::{CompanyId, DepartmentId, EventId, PersonId, TicketId};
+use crate::input::Input;
+use crate::is_default;
+use crate::ticket::Ticket;
+use crate::time::Time;
+
+const MAX_MENTIONS: usize = 20;
+
+/// Its id is its event's, so nobody can be told of one event twice.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Notification {
+    pub id: EventId,
+    pub version: u64,
+    pub person: PersonId,
+    pub kind: EventKind,
+    pub company: CompanyId,
+    pub ticket: TicketId,
+    pub actor: Option<PersonId>,
+    pub created_at: Time,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub read_at: Option<Time>,
+}
+
+/// Who had a part in a ticket when something happened to it. The event carries this, so that a
+/// late or repeated delivery reaches the same people.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Audience {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub requester: Option<PersonId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub assignee: Option<PersonId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub department: Option<DepartmentId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub collaborators: Vec<PersonId>,
+}
+
+impl From<&Ticket> for Audience {
+    fn from(ticket: &Ticket) -> Self {
+        let collaborators = ticket.collaborators.iter().map(|collaborator| collaborator.person).collect();
+        Self {
+            requester: ticket.requester,
+            assignee: ticket.assignee,
+            department: ticket.department,
+            collaborators,
+        }
+    }
+}
+
+/// The usernames that `text` may be mentioning. An `@` inside a word, as in an address, is no mention.
+pub fn mentions(text: &str) -> Vec<Username> {
+    let mut names = Vec::new();
+    for word in text.split(|c| !Username::allows(c)).filter_map(|word| word.strip_prefix('@')) {
+        // The full stop that ends a sentence could also be the last character of a name.
+        for name in [word.trim_end_matches(['.', '-']), word]
+            .into_iter()
+            .filter_map(|name| Username::parse(name).ok())
+        {
+            if !names.contains(&name) && names.len() < 2 * MAX_MENTIONS {
+                names.push(name);
+            }
+        }
+    }
+    names
+}

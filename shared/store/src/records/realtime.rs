@@ -1,0 +1,64 @@
+//! These hold ids only and last two hours at most. Whoever reads one still asks the policy.
+
+use deskless_auth::token::LinkToken;
+use deskless_domain::id::CompanyId;
+use deskless_domain::realtime::{Channel, Pass, Socket, Subscription};
+use deskless_domain::time::Time;
+
+use super::person;
+use crate::{Feed, Key, Record};
+
+pub fn pass(token: &LinkToken) -> Key<Pass> {
+    pass_of(token.keeper(), &token.digest())
+}
+
+fn pass_of(person_number: u64, digest: &str) -> Key<Pass> {
+    Key::new(person::partition(person_number), format!("PASS#{digest}"))
+}
+
+pub fn socket(id: &str) -> Key<Socket> {
+    Key::new(format!("SOCKET#{id}"), "SOCKET")
+}
+
+pub fn subscriptions(channel: Channel) -> Feed<Subscription> {
+    Feed::within(format!("CHANNEL#{channel}"), "SOCKET#")
+}
+
+macro_rules! fleeting {
+    () => {
+        fn tenant(&self) -> Option<CompanyId> {
+            None
+        }
+
+        fn keep_until(&self) -> Option<Time> {
+            Some(self.expires_at)
+        }
+    };
+}
+
+impl Record for Pass {
+    record!("pass", open, version);
+    fleeting!();
+
+    fn key(&self) -> Key<Self> {
+        pass_of(self.listener.person.number(), &self.digest)
+    }
+}
+
+impl Record for Socket {
+    record!("socket", open, version);
+    fleeting!();
+
+    fn key(&self) -> Key<Self> {
+        socket(&self.id)
+    }
+}
+
+impl Record for Subscription {
+    record!("subscription", open);
+    fleeting!();
+
+    fn key(&self) -> Key<Self> {
+        Key::new(format!("CHANNEL#{}", self.channel), format!("SOCKET#{}", self.socket))
+    }
+}

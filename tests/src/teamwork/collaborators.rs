@@ -1,0 +1,203 @@
+use futures::future::join_all;
+use serde_json::json;
+
+use crate::harness::{Desk, assert_has, column, keys, text};
+
+const PERMISSION: &str = "department.tickets.collaborators";
+
+#[tokio::test]
+async fn adding_one_stores_the_row_writes_the_audit_entry_notifies_them_and_reaches_both_channels() {
+    let desk = Desk::start_with(|options| options.background = true).await;
+    let acme = desk.team("acme").await;
+    let (owner, sam) = (&acme.owner, desk.hire(&acme, "sam", "agent").await);
+    let billing = owner.department("Billing", &[(&sam, "member")]).await;
+    let ticket = desk.anon.file_with(&acme, json!({"department_id": billing})).await;
+    desk.settle().await;
+    let channels = [format!("department.{billing}.tickets"), format!("ticket.{}", ticket.uuid)];
+    let (mut watching, mut own) = (
+        owner.listen(&[&channels[0], &channels[1]]).await,
+        sam.listen(&[&format!("user.{}", sam.uuid)]).await,
+    );
+
+    let row = owner.add_collaborator(&ticket, &sam).await.is(201);
+    assert_eq!(keys(&row), ["added_by_user_id", "created_at", "id", "ticket_id", "updated_at", "user_id"]);
+    assert_has(&row, json!({"ticket_id": ticket.uuid, "user_id": sam.uuid, "added_by_user_id": owner.uuid}));
+    let mut heard = [watching.next().await, watching.next().await];
+    heard.sort_by_key(|message| text(&message["channel"]));
+    for (message, channel) in heard.iter().zip(&channels) {
+        assert_has(
+            message,
+            json!({"channel": channel, "event": "ticket.collaborator_added", "data": {"ticket_id": ticket.uuid, "user_id": sam.uuid}}),
+        );
+    }
+    let rung = own.next().await;
+    let notification = json!({"id": rung["data"]["notification_id"], "type": "ticket.collaborator_added", "ticket_id": ticket.uuid, "actor_id": owner.uuid, "read_at": null});
+    assert_has(&sam.list("/api/v1/notifications").await[0], notification);
+    assert_has(
+        &owner.list("/api/v1/audit").await[0],
+        json!({"type": "ticket.collaborator_added", "actor_id": owner.uuid, "subject_id": sam.uuid}),
+    );
+    assert_eq!(
+        (
+            owner.list(&ticket.at("collaborators")).await,
+            &owner.get(&ticket.v1).await.is(200)["collaborators"]
+        ),
+        (json!([row]), &json!([row]))
+    );
+}
+
+#[tokio::test]
+async fn only_active_staff_of_the_department_with_no_other_part_are_eligible() {
+    let desk = Desk::start().await;
+    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
+    let owner = &acme.owner;
+    let [assignee, requester, away, outside, sam] = <[_; 5]>::try_from(
+        join_all(
+            ["assignee", "requester", "away", "outside", "sam"].map(|name| desk.hire(&acme, name, "agent")),
+        )
+        .await,
+    )
+    .ok()
+    .unwrap();
+    let billing = owner
+        .department(
+            "Billing",
+            &[(&assignee, "member"), (&requester, "member"), (&away, "member"), (&sam, "member")],
+        )
+        .await;
+    let ticket = requester.file_with(&acme, json!({"department_id": billing})).await;
+    owner.assign(&ticket, &assignee).await.is(200);
+    owner.patch(&away.user(), json!({"is_active": false})).await.is(200);
+
+    for person in
+        [&assignee, &requester, &away, &outside, &rival.owner, &desk.hire(&acme, "user", "user").await]
+    {
+        assert_eq!(
+            keys(&owner.add_collaborator(&ticket, person).await.is(422)["errors"]),
+            ["user_id"],
+            "{}",
+            person.email
+        );
+    }
+    let twice =
+        join_all([owner.add_collaborator(&ticket, &sam), owner.add_collaborator(&ticket, &sam)]).await;
+    assert_eq!(twice[0].status + twice[1].status, 201 + 409);
+    assert_eq!(
+        column(&sam.list(&format!("/api/v1/departments/{billing}/collaborator-users?search=A")).await, "id")
+            .as_array()
+            .unwrap()
+            .len(),
+        3
+    );
+    assert_eq!(
+        column(
+            &sam.list(&format!("/api/v1/departments/{billing}/collaborator-users?search=SAM@")).await,
+            "id"
+        ),
+        json!([sam.uuid])
+    );
+}
+
+#[tokio::test]
+async fn each_part_has_its_permissions() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, sam, kim) =
+        (&acme.owner, desk.hire(&acme, "sam", "agent").await, desk.hire(&acme, "kim", "agent").await);
+    let billing = owner.department("Billing", &[(&kim, "member")]).await;
+    let only = |name: &str| json!({"permissions": [format!("{PERMISSION}.{name}")]});
+    // Whether sam may search the department, add kim, and add himself.
+    for (membership, expected) in [
+        (json!({"role": "head", "permissions": []}), [200, 201, 201]),
+        (json!({"role": "member"}), [200, 403, 201]),
+        (json!({"permissions": []}), [403, 403, 403]),
+        (only("view"), [200, 403, 403]),
+        (only("manage"), [200, 201, 201]),
+    ] {
+        owner
+            .put(&format!("/api/v1/departments/{billing}/members/{}", sam.uuid), membership.clone())
+            .await
+            .is(200);
+        let ticket = desk.anon.file_with(&acme, json!({"department_id": billing})).await;
+        let search = sam.get(&format!("/api/v1/departments/{billing}/collaborator-users")).await;
+        assert_eq!(
+            [
+                search.status,
+                sam.add_collaborator(&ticket, &kim).await.status,
+                sam.add_collaborator(&ticket, &sam).await.status
+            ],
+            expected,
+            "{membership}"
+        );
+        sam.get(&ticket.at("collaborators")).await.is(200);
+    }
+}
+
+#[tokio::test]
+async fn a_collaborator_works_on_the_ticket_may_leave_and_ends_by_becoming_its_assignee() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, sam, kim) =
+        (&acme.owner, desk.hire(&acme, "sam", "agent").await, desk.hire(&acme, "kim", "agent").await);
+    let ticket = desk.anon.file(&acme, "Help").await;
+    desk.anon.file(&acme, "Other").await;
+    owner.put(&ticket.at("collaborators"), json!({"user_ids": [sam.uuid, kim.id]})).await.is(200);
+    sam.note(&ticket, "Looking").await;
+    assert_eq!(column(&sam.list("/api/v1/tickets/my-collaborations").await, "number"), json!([1]));
+    assert_eq!(
+        [sam.find("").await, owner.find(&format!("collaborator={}", kim.uuid)).await],
+        [json!([1]), json!([1])]
+    );
+    let by_secret = format!("/api/v1/tickets/{}", ticket.public_id);
+    for path in [by_secret.clone(), format!("{by_secret}/events")] {
+        assert!(!desk.anon.get(&path).await.text().contains(&kim.uuid));
+    }
+
+    sam.remove_collaborator(&ticket, &kim).await.is(403);
+    sam.remove_collaborator(&ticket, &sam).await.is(204);
+    sam.get(&ticket.v1).await.is(404);
+    owner.remove_collaborator(&ticket, &sam).await.is(404);
+
+    owner.assign(&ticket, &kim).await.is(200);
+    let detail = kim.get(&ticket.v1).await.is(200);
+    assert_eq!(
+        (&detail["collaborators"], column(&detail["collaborator_activity"], "action")),
+        (&json!([]), json!(["added", "added", "removed", "removed"]))
+    );
+    assert_eq!(kim.list("/api/v1/tickets/my-collaborations").await, json!([]));
+}
+
+#[tokio::test]
+async fn a_sync_replaces_twenty_at_once_or_changes_nothing() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, ticket, mut agents) = (&acme.owner, desk.anon.file(&acme, "Help").await, Vec::new());
+    for n in 0..40 {
+        agents.push(
+            owner
+                .post("/api/v1/users", json!({"email": format!("a{n}@example.com"), "role": "agent"}))
+                .await
+                .is(201)["id"]
+                .clone(),
+        );
+    }
+    let path = ticket.at("collaborators");
+    let first = owner.put(&path, json!({"user_ids": agents[..20]})).await.is(200)["data"].clone();
+    assert!(
+        owner.post(&path, json!({"user_id": agents[20]})).await.is(422)["detail"]
+            .to_string()
+            .contains("at most 20")
+    );
+    for refused in [json!(agents[..21]), json!([agents[30], 7])] {
+        owner.put(&path, json!({"user_ids": refused})).await.is(422);
+    }
+    assert_eq!(
+        owner.put(&path, json!({"user_ids": [agents[0], agents[0]]})).await.is(200)["data"],
+        json!([first[0]])
+    );
+    owner.put(&path, json!({"user_ids": agents[..20]})).await.is(200);
+    owner.put(&path, json!({"user_ids": agents[20..]})).await.is(200);
+    assert_eq!(column(&owner.list(&format!("{path}?limit=7")).await, "user_id"), json!(agents[20..]));
+    owner.delete(&ticket.v1).await.is(204);
+    assert!(!desk.items().await.keys().any(|(pk, _)| pk.contains("COLLABORATOR")));
+}

@@ -1,0 +1,174 @@
+use std::time::Duration;
+
+use futures::future::join_all;
+use jiff::Timestamp;
+use serde_json::{Value, json};
+
+use crate::harness::{Client, Desk, assert_has, keys, text};
+
+const POLICIES: &str = "/api/v1/sla-policies";
+
+async fn set_policy(admin: &Client, department: Option<&str>, targets: Value) -> Value {
+    admin
+        .post(POLICIES, json!({"name": "Policy", "department_id": department, "targets": targets}))
+        .await
+        .is(201)
+}
+
+/// The whole minutes from a ticket's filing to a deadline.
+fn due_after(ticket: &Value, goal: &str) -> i64 {
+    let time = |value: &Value| text(value).parse::<Timestamp>().unwrap().as_second();
+    (time(&ticket["sla"][goal]["due_at"]) - time(&ticket["created_at"])) / 60
+}
+
+/// What each of `people` has been told about SLAs once `minutes` more have passed.
+async fn alarms<const N: usize>(desk: &Desk, minutes: u64, people: [&Client; N]) -> Vec<String> {
+    desk.advance(Duration::from_mins(minutes));
+    desk.settle().await;
+    let about_slas = |types: Vec<String>| {
+        types.iter().filter_map(|kind| kind.strip_prefix("sla.")).collect::<Vec<_>>().join(" ")
+    };
+    join_all(people.map(Client::news)).await.into_iter().map(about_slas).collect()
+}
+
+#[tokio::test]
+async fn a_ticket_gets_its_departments_targets_for_its_priority_or_else_the_companys() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let owner = &acme.owner;
+    let billing = owner.department("Billing", &[]).await;
+    let general = set_policy(owner, None, json!({"medium": {"first_response_minutes": 60, "resolution_minutes": 600}, "urgent": {"resolution_minutes": 30}})).await;
+    set_policy(owner, Some(&billing), json!({"urgent": {"resolution_minutes": 10}})).await;
+
+    let ticket = desk.anon.file(&acme, "Help").await;
+    let filed = owner.get(&ticket.v1).await.is(200);
+    assert_eq!(
+        (&filed["sla"]["policy_id"], due_after(&filed, "first_response"), due_after(&filed, "resolution")),
+        (&general["id"], 60, 600)
+    );
+    for (edit, minutes) in [
+        (json!({"department_id": billing}), 600),
+        (json!({"priority": "urgent"}), 10),
+        (json!({"department_id": null}), 30),
+    ] {
+        assert_eq!(due_after(&owner.patch(&ticket.v1, edit).await.is(200), "resolution"), minutes);
+    }
+    owner
+        .patch(
+            &format!("{POLICIES}/{}", text(&general["id"])),
+            json!({"targets": {"urgent": {"resolution_minutes": 1}}}),
+        )
+        .await
+        .is(200);
+    assert_eq!(
+        due_after(&owner.patch(&ticket.v1, json!({"title": "Edited"})).await.is(200), "resolution"),
+        30
+    );
+    assert_eq!(owner.patch(&ticket.v1, json!({"priority": "low"})).await.is(200)["sla"], json!(null));
+}
+
+#[tokio::test]
+async fn the_assignee_is_warned_at_80_percent_and_on_breach_once_each_and_collaborators_never() {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let (owner, agent, helper, sam) = (
+        &acme.owner,
+        desk.hire(&acme, "agent", "agent").await,
+        desk.hire(&acme, "helper", "admin").await,
+        desk.account("sam").await,
+    );
+    set_policy(owner, None, json!({"medium": {"first_response_minutes": 100}})).await;
+    let (ticket, answered) = (sam.file(&acme, "Waiting").await, sam.file(&acme, "Answered").await);
+    owner.assign(&ticket, &agent).await.is(200);
+    owner.add_collaborator(&ticket, &helper).await.is(201);
+    agent.note(&ticket, "A note is no response").await;
+    sam.reply(&ticket, "Nor is the requester's own reply").await;
+    owner.reply(&answered, "This is").await;
+
+    for (minutes, told) in [(79, ""), (1, "warning"), (19, ""), (1, "breached"), (500, "")] {
+        assert_eq!(alarms(&desk, minutes, [&agent, &helper, owner, &sam]).await, [told, "", "", ""]);
+    }
+    assert_eq!(desk.wire.cost_of(desk.settle()).await.items_read, 0, "nothing is due, so nothing is read");
+    assert!(!sam.get(&ticket.at("events")).await.text().contains("sla."));
+    let attainment = owner.get("/api/v1/dashboard").await.is(200)["sla"]["first_response"].clone();
+    assert_eq!(attainment, json!({"met": 1, "breached": 1, "attainment": 0.5}));
+}
+
+#[tokio::test]
+async fn with_no_assignee_the_heads_or_else_the_admins_are_told_also_after_downtime() {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let (owner, head, member, ada) = (
+        &acme.owner,
+        desk.hire(&acme, "head", "agent").await,
+        desk.hire(&acme, "member", "agent").await,
+        desk.hire(&acme, "ada", "admin").await,
+    );
+    set_policy(owner, None, json!({"medium": {"resolution_minutes": 10}})).await;
+    let both = "warning breached";
+    for (name, members, told) in [
+        ("Led", [(&head, "head"), (&member, "member")], ["", both, "", ""]),
+        ("Unled", [(&ada, "member"), (&member, "member")], [both, "", "", ""]),
+    ] {
+        let ticket = desk
+            .anon
+            .file_with(&acme, json!({"department_id": owner.department(name, &members).await}))
+            .await;
+        if name == "Unled" {
+            owner.add_collaborator(&ticket, &ada).await.is(201);
+        }
+        assert_eq!(alarms(&desk, 3 * 24 * 60, [owner, &head, &member, &ada]).await, told);
+    }
+}
+
+#[tokio::test]
+async fn the_clock_stops_while_a_ticket_is_resolved() {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let (owner, sam) = (&acme.owner, desk.account("sam").await);
+    set_policy(owner, None, json!({"medium": {"resolution_minutes": 100}})).await;
+    let ticket = sam.file(&acme, "Help").await;
+    for due in [1100, 2100] {
+        desk.advance(Duration::from_mins(30));
+        assert_has(&owner.set_status(&ticket, "resolved").await.is(200), json!({"status": "resolved"}));
+        assert_has(
+            &owner.get(&ticket.v1).await.is(200)["sla"],
+            json!({"paused": true, "resolution": {"breached": false}}),
+        );
+        assert_eq!(alarms(&desk, 1000, [owner]).await, [""]);
+        sam.reply(&ticket, "Not yet").await;
+        assert_eq!(due_after(&owner.get(&ticket.v1).await.is(200), "resolution"), due);
+    }
+    assert_eq!([alarms(&desk, 19, [owner]).await, alarms(&desk, 2, [owner]).await], [[""], ["warning"]]);
+}
+
+#[tokio::test]
+async fn a_policy_reads_back_as_written_and_an_unsound_one_is_refused() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let hours = |zone: &str, monday: Value| json!({"time_zone": zone, "week": {"monday": monday}, "holidays": ["2030-12-25"]});
+    let span = |start: &str, end: &str| json!({"start": start, "end": end});
+    let sound = json!({"name": "P", "targets": {"medium": {"first_response_minutes": 5, "resolution_minutes": null}}, "business_hours": hours("Asia/Tokyo", json!([span("09:00", "24:00")]))});
+    for (field, value) in [
+        ("targets", json!({})),
+        ("targets", json!({"someday": {"resolution_minutes": 5}})),
+        ("targets", json!({"low": {"resolution_minutes": 0}})),
+        ("business_hours", hours("Mars/Olympus", json!([span("09:00", "17:00")]))),
+        ("business_hours", hours("UTC", json!([span("17:00", "09:00")]))),
+        ("business_hours", hours("UTC", json!([span("09:00", "13:00"), span("12:00", "17:00")]))),
+        ("business_hours", hours("UTC", json!([]))),
+    ] {
+        let mut unsound = sound.clone();
+        unsound[field] = value;
+        assert_eq!(keys(&acme.owner.post(POLICIES, unsound).await.is(422)["errors"]), [field]);
+    }
+    acme.owner.post(POLICIES, sound.clone()).await.is(201);
+    assert_has(&acme.owner.list(POLICIES).await[0], sound.clone());
+    acme.owner.post(POLICIES, sound).await.is(409);
+    let due = acme.owner.get(&desk.anon.file(&acme, "Help").await.v1).await.is(200)["sla"]["first_response"]
+        ["due_at"]
+        .clone();
+    let in_tokyo =
+        (text(&due).parse::<Timestamp>().unwrap() - Duration::from_micros(1)).in_tz("Asia/Tokyo").unwrap();
+    assert!(in_tokyo.weekday() == jiff::civil::Weekday::Monday && in_tokyo.hour() >= 9, "{in_tokyo}");
+}
