@@ -119,18 +119,19 @@ impl Environment {
         Ok(Worker::new(self.table()?, Clock::default()).with_bucket(self.bucket()?))
     }
 
-    /// A worker that can also reach open sockets.
+    /// A worker that also reaches open sockets, if it is told where they are.
     pub fn broadcasting_worker(&self) -> Result<Worker, BadSetting> {
-        let config = self
-            .aws("APIGATEWAYMANAGEMENTAPI")?
-            .into_builder()
-            .endpoint_url(self.require("DESKLESS_SOCKET_ENDPOINT")?);
-        Ok(self.dispatching_worker()?.with_sockets(Arc::new(GatewaySockets::new(&config.build()))))
+        let worker = self.dispatching_worker()?;
+        let Some(endpoint) = self.get("DESKLESS_SOCKET_ENDPOINT") else { return Ok(worker) };
+        let config = self.aws("APIGATEWAYMANAGEMENTAPI")?.into_builder().endpoint_url(endpoint);
+        Ok(worker.with_sockets(Arc::new(GatewaySockets::new(&config.build()))))
     }
 
-    /// A worker that can hand jobs to the `deliver` function.
+    /// A worker that hands jobs to the `deliver` function. Without one, as under `cargo lambda watch`,
+    /// they stay due for the local stack.
     pub fn dispatching_worker(&self) -> Result<Worker, BadSetting> {
-        let courier = LambdaCourier::new(&self.aws("LAMBDA")?, self.require("DESKLESS_DELIVER_FUNCTION")?);
-        Ok(self.worker()?.with_courier(Arc::new(courier)))
+        let worker = self.worker()?;
+        let Some(function) = self.get("DESKLESS_DELIVER_FUNCTION") else { return Ok(worker) };
+        Ok(worker.with_courier(Arc::new(LambdaCourier::new(&self.aws("LAMBDA")?, function.to_owned()))))
     }
 }

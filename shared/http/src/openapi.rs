@@ -3,6 +3,8 @@
 //! A handler's annotation states what is its own. What follows from the path and method (its
 //! parameters, its surface's errors, the optional fields of a PATCH) is added here.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value, json};
 
 use crate::{Api, Surface};
@@ -30,6 +32,10 @@ pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Val
             }
         }
     }
+    // Viewers show the groups in this order, which keeps each surface together.
+    let operations = entries(&paths).flat_map(|(_, operations)| entries(operations));
+    let tags: BTreeSet<_> = operations.filter_map(|(_, operation)| operation["tags"][0].as_str()).collect();
+    let tags: Vec<_> = tags.into_iter().map(|name| json!({"name": name})).collect();
     let mut document = json!({
         "openapi": "3.1.0",
         "info": {
@@ -39,6 +45,7 @@ pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Val
             "license": {"name": env!("CARGO_PKG_LICENSE"), "identifier": env!("CARGO_PKG_LICENSE")},
         },
         "security": [{"bearer": []}],
+        "tags": tags,
         "paths": paths,
         "components": {"schemas": schemas, "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer"}}},
     });

@@ -215,6 +215,19 @@ async fn a_decoded_path_or_raw_query_that_is_no_uri_does_not_crash_the_function(
 }
 
 #[tokio::test]
+async fn the_background_functions_run_with_only_the_local_env_file() {
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let only_on_aws = [("DESKLESS_SOCKET_ENDPOINT", ""), ("DESKLESS_DELIVER_FUNCTION", "")];
+    for (name, expected) in expectations() {
+        if let Some((function @ ("stream" | "schedule" | "deliver"), _)) = name.split_once('/') {
+            let Invocation { response, calls, .. } =
+                invoke_with(&desk, function, sample(name), &only_on_aws).await;
+            assert_eq!((response, calls), (expected, Vec::new()), "{name}");
+        }
+    }
+}
+
+#[tokio::test]
 async fn a_function_without_a_signing_key_refuses_to_start() {
     let desk = Desk::start_with(|options| options.expose_engines = true).await;
     let mut auth = lambda("auth", desk.stack.url.trim_start_matches("http://"));
