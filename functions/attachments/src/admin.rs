@@ -69,7 +69,7 @@ fields! {
 #[serde(rename_all = "camelCase")]
 struct AdminUpload {
     id: Uuid,
-    /// PUT the file here within 15 minutes, with exactly the `uploadHeaders`.
+    /// PUT the file here within 5 minutes, with exactly the `uploadHeaders`.
     upload_url: String,
     upload_headers: BTreeMap<String, String>,
 }

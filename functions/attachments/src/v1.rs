@@ -85,7 +85,7 @@ fields! {
 struct AnnouncedAttachment {
     #[serde(flatten)]
     details: FileDetails,
-    /// PUT the file here within 15 minutes, with exactly the `upload_headers`.
+    /// PUT the file here within 5 minutes, with exactly the `upload_headers`.
     upload_url: String,
     upload_headers: BTreeMap<String, String>,
 }

@@ -18,8 +18,7 @@ use crate::call::{Attempt, retrying};
 use crate::tickets::TicketAt;
 use crate::{Call, Error, Listed, Paging, Result, comments};
 
-const UPLOAD_URL_LIFE: Duration = Duration::from_mins(15);
-const DOWNLOAD_URL_LIFE: Duration = Duration::from_mins(5);
+const URL_LIFE: Duration = Duration::from_mins(5);
 
 pub struct Announcement {
     pub filename: Field<Filename>,
@@ -82,7 +81,7 @@ pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Resu
             complete: false,
             created_at: attempt.now,
         };
-        let upload = call.app.bucket()?.upload(&file, attempt.now, UPLOAD_URL_LIFE).await?;
+        let upload = call.app.bucket()?.upload(&file, attempt.now, URL_LIFE).await?;
         change.create(&file)?;
         change.rely_on::<Ticket>(&ticket);
         attempt
@@ -181,9 +180,6 @@ impl Attempt<'_> {
     }
 
     async fn offer(&self, file: Attachment) -> Result<Downloadable> {
-        Ok(Downloadable {
-            url: self.call.app.bucket()?.download(&file, self.now, DOWNLOAD_URL_LIFE).await?,
-            file,
-        })
+        Ok(Downloadable { url: self.call.app.bucket()?.download(&file, self.now, URL_LIFE).await?, file })
     }
 }

@@ -131,7 +131,8 @@ pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
         let comment = attempt.comment(&ticket, id).await?;
         let mut change = attempt.change(ticket.allow_revising(comment.author)?);
         change.delete(&comment)?;
-        let mut told = vec![Happening::to_comment(EventKind::CommentDeleted, &ticket, &comment)];
+        let deleted = Happening::to_comment(EventKind::CommentDeleted, &ticket, &comment);
+        let mut told = vec![deleted.noting("body", &comment.body, ())];
         for file in attempt.files_of(&ticket, &comment).await? {
             change.delete(&file)?;
             told.push(Happening::to_attachment(EventKind::AttachmentDeleted, &ticket, &file));

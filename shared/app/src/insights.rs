@@ -40,6 +40,7 @@ pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<L
     let (access, directory) = attempt.directory_for(&query.company, Action::ReadInsights).await?;
     let (named, actor) = (problems.optional(&query.ticket), problems.optional(&query.actor));
     let (since, until) = (problems.optional(&query.since), problems.optional(&query.until));
+    problems.optional(&paging.limit);
     problems.finish()?;
 
     let company = access.company_id();

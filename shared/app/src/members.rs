@@ -8,6 +8,7 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::{DepartmentId, Ref};
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
+use deskless_store::feeds::{Shelves, TicketLane};
 use deskless_store::{feeds, keys};
 
 use crate::call::{Attempt, retrying};
@@ -37,10 +38,10 @@ pub async fn candidates(
     paging: &Paging,
 ) -> Result<Listed<Member>> {
     let access = call.attempt().department(at, Action::WorkTickets).await?;
-    if ![Permission::View, Permission::Manage]
+    let by_membership = [Permission::View, Permission::Manage]
         .into_iter()
-        .any(|permission| access.holds(permission, Some(at.id)))
-    {
+        .any(|permission| access.holds(permission, Some(at.id)));
+    if !by_membership && !has_ticket_in(call, &access, at.id).await? {
         return Err(Denied::Forbidden.into());
     }
     let wanted = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
@@ -103,6 +104,16 @@ pub async fn remove(call: &Call, at: &DepartmentAt, id: Ref) -> Result<()> {
             .map(drop)
     })
     .await
+}
+
+/// Whether the caller is the assignee of one of the department's unclosed tickets, and so picks its collaborators.
+async fn has_ticket_in(call: &Call, access: &Access, department: DepartmentId) -> Result<bool> {
+    let lane = TicketLane::AssignedTo(Some(call.person()?));
+    let own = call.app.table.all(&feeds::tickets(access.company_id(), &[lane], Shelves::UNCLOSED)).await?;
+    let mut seen = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
+    Ok(seen.any(|ticket| {
+        ticket.department == Some(department) && access.allow_managing_collaborators(&ticket).is_ok()
+    }))
 }
 
 async fn members(

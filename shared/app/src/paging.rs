@@ -1,6 +1,6 @@
 //! Cursors, which are good only for the caller and the query that they were made for.
 
-use deskless_domain::input::{Problem, Problems};
+use deskless_domain::input::{Field, Problem, Problems};
 use deskless_store::{Feed, Page, Record, Window};
 use uuid::Uuid;
 
@@ -9,7 +9,8 @@ use crate::{Call, Result};
 /// Which page of a list is wanted.
 #[derive(Debug, Clone)]
 pub struct Paging {
-    pub limit: usize,
+    /// A list with filters reports its fault along with theirs.
+    pub limit: Field<usize>,
     pub cursor: Option<String>,
     /// Whatever tells this list from any other, such as its path and filters.
     pub query: String,
@@ -65,7 +66,7 @@ impl Call {
                 || Problems::one("cursor", Problem::other("This cursor does not belong to this list."));
             self.app.keys.unseal(&self.cursor_context(paging), cursor).ok_or_else(foreign)
         };
-        Ok(Window::new(paging.cursor.as_ref().map(unseal).transpose()?, paging.limit))
+        Ok(Window::new(paging.cursor.as_ref().map(unseal).transpose()?, Problems::only(&paging.limit)?))
     }
 
     pub(crate) fn listed<U>(&self, paging: &Paging, page: Page<U>) -> Listed<U> {

@@ -6,7 +6,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use deskless_app::{Listed, Paging};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, Problem};
 use serde::Serialize;
 use serde_json::json;
 use utoipa::openapi::path::{Parameter, ParameterIn};
@@ -31,7 +31,7 @@ impl<S: Sync> FromRequestParts<S> for Paged {
             ..=PAGE_MAX => Ok(limit),
             _ => Err(Problem::other(format!("Ensure this value is at most {PAGE_MAX}."))),
         };
-        Ok(Self(read(head, PAGE_DEFAULT, bound)?))
+        Ok(Self(read(head, PAGE_DEFAULT, bound)))
     }
 }
 
@@ -78,7 +78,7 @@ impl<S: Sync> FromRequestParts<S> for BareArray {
         let link_base =
             format!("{}{}?{query}{}", origin(head), head.uri.path(), if query.is_empty() { "" } else { "&" });
         // A limit over the most is read as the most, since the link leads on to the rest.
-        let paging = read(head, BARE_ARRAY_MAX, |limit| Ok(limit.min(BARE_ARRAY_MAX)))?;
+        let paging = read(head, BARE_ARRAY_MAX, |limit| Ok(limit.min(BARE_ARRAY_MAX)));
         Ok(Self { paging, link_base })
     }
 }
@@ -100,26 +100,22 @@ impl<T: Serialize> IntoResponse for Linked<T> {
     }
 }
 
-fn read(
-    head: &Parts,
-    default: usize,
-    bound: impl Fn(usize) -> Result<usize, Problem>,
-) -> Result<Paging, Problems> {
-    let (mut limit, mut cursor, mut filters) = (None, None, Vec::new());
+fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, Problem>) -> Paging {
+    let (mut limit, mut cursor, mut filters) = (default.to_string(), None, Vec::new());
     for (name, value) in query_pairs(head) {
         match name.as_str() {
-            "limit" => limit = Some(value),
+            "limit" if value.trim().is_empty() => {}
+            "limit" => limit = value,
             "cursor" => cursor = Some(value).filter(|cursor| !cursor.is_empty()),
             _ => filters.push((name, value)),
         }
     }
     filters.sort();
-    let limit = Field::<u64>::parse("limit", limit.as_deref()).and_then(|limit| match limit {
+    let limit = Field::<u64>::parse("limit", Some(&limit)).and_then(|limit| match limit {
         0 => Err(Problem::other("Ensure this value is at least 1.")),
         limit => bound(limit.try_into().unwrap_or(usize::MAX)),
     });
-    let limit = if limit.is_absent() { default } else { Problems::only(&limit)? };
-    Ok(Paging { limit, cursor, query: format!("{}?{}", head.uri.path(), encode(filters)) })
+    Paging { limit, cursor, query: format!("{}?{}", head.uri.path(), encode(filters)) }
 }
 
 fn parameters(default: usize, max: usize, cursor: &'static str) -> Vec<Parameter> {

@@ -65,13 +65,13 @@ async fn urls_run_out() {
     let ticket = desk.anon.file(&acme, "Help").await;
     desk.attach(&acme.owner, &ticket, "a.pdf", None).await;
     // The bucket goes by the real time, so URLs signed by a clock that is behind are that old.
-    for (minutes, download, upload) in [(4, 200, 200), (2, 403, 200), (10, 403, 403)] {
+    for (minutes, status) in [(4, 200), (2, 403)] {
         desk.set_back(Duration::from_mins(minutes));
         desk.anon
             .get(&text(&acme.owner.list(&ticket.at("attachments")).await[0]["download_url"]))
             .await
-            .is(download);
-        desk.upload(&acme.owner.announce(&ticket, "b.pdf", 1, None).await.is(201), b"x").await.is(upload);
+            .is(status);
+        desk.upload(&acme.owner.announce(&ticket, "b.pdf", 1, None).await.is(201), b"x").await.is(status);
     }
 }
 

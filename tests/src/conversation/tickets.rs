@@ -135,6 +135,28 @@ async fn bad_fields_are_all_named_with_their_limits() {
 }
 
 #[tokio::test]
+async fn unfit_people_and_a_bad_limit_are_named_along_with_other_faults() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, outsider, ticket) =
+        (&acme.owner, desk.account("sam").await, desk.anon.file(&acme, "Help").await);
+    let body = json!({"title": "", "description": "x", "current_assignee_id": outsider.uuid, "requester_id": outsider.uuid, "resolution_text": "Early"});
+    for (answer, fields) in [
+        (
+            owner.patch(&ticket.v1, body.clone()).await,
+            &["current_assignee_id", "requester_id", "resolution_text", "title"][..],
+        ),
+        (owner.post("/api/v1/tickets", body).await, &["current_assignee_id", "title"]),
+        (owner.get("/api/v1/tickets?status=bad&limit=0").await, &["limit", "status"]),
+        (owner.get("/api/v1/tickets?status=bad&q=!").await, &["status"]),
+        (owner.get("/api/v1/audit?since=bad&limit=0").await, &["limit", "since"]),
+        (owner.get("/api/v1/users?role=bad&limit=0").await, &["limit", "role"]),
+    ] {
+        assert_eq!(keys(&answer.is(422)["errors"]), fields);
+    }
+}
+
+#[tokio::test]
 async fn the_history_of_assignments_starts_at_filing_and_ends_with_a_leaver() {
     let desk = Desk::start().await;
     let acme = desk.team("acme").await;

@@ -201,3 +201,30 @@ async fn a_sync_replaces_twenty_at_once_or_changes_nothing() {
     owner.delete(&ticket.v1).await.is(204);
     assert!(!desk.items().await.keys().any(|(pk, _)| pk.contains("COLLABORATOR")));
 }
+
+#[tokio::test]
+async fn an_assignee_from_outside_the_department_can_search_it() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, sam, kim) =
+        (&acme.owner, desk.hire(&acme, "sam", "agent").await, desk.hire(&acme, "kim", "agent").await);
+    let billing = owner.department("Billing", &[(&kim, "member")]).await;
+    let search = format!("/api/v1/departments/{billing}/collaborator-users");
+    owner.assign(&desk.anon.file(&acme, "Elsewhere").await, &sam).await.is(200);
+    sam.get(&search).await.is(403);
+    owner.assign(&desk.anon.file_with(&acme, json!({"department_id": billing})).await, &sam).await.is(200);
+    assert_eq!(column(&sam.list(&search).await, "id"), json!([kim.uuid]));
+}
+
+#[tokio::test]
+async fn a_collaborator_who_is_given_the_ticket_is_told_once() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (ticket, sam) = (desk.anon.file(&acme, "Help").await, desk.hire(&acme, "sam", "agent").await);
+    acme.owner.add_collaborator(&ticket, &sam).await.is(201);
+    desk.settle().await;
+    assert_eq!(sam.news().await, ["ticket.collaborator_added"]);
+    acme.owner.assign(&ticket, &sam).await.is(200);
+    desk.settle().await;
+    assert_eq!(sam.news().await, ["ticket.assigned"]);
+}

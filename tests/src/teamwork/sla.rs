@@ -122,6 +122,34 @@ async fn with_no_assignee_the_heads_or_else_the_admins_are_told_also_after_downt
 }
 
 #[tokio::test]
+async fn a_change_of_priority_repeats_no_alarm_and_undoes_no_breach() {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let owner = &acme.owner;
+    set_policy(
+        owner,
+        None,
+        json!({"medium": {"resolution_minutes": 100}, "low": {"resolution_minutes": 6000}}),
+    )
+    .await;
+    let ticket = desk.anon.file(&acme, "Help").await;
+    let regrade = async |priority: &str| owner.patch(&ticket.v1, json!({"priority": priority})).await.is(200);
+
+    assert_eq!(alarms(&desk, 81, [owner]).await, ["warning"]);
+    assert_eq!(regrade("high").await["sla"], Value::Null);
+    regrade("medium").await;
+    assert_eq!([alarms(&desk, 1, [owner]).await, alarms(&desk, 19, [owner]).await], [[""], ["breached"]]);
+    for priority in ["low", "high", "medium"] {
+        let regraded = regrade(priority).await;
+        assert_eq!(
+            (due_after(&regraded, "resolution"), &regraded["sla"]["resolution"]["breached"]),
+            (100, &json!(true))
+        );
+        assert_eq!(alarms(&desk, 1, [owner]).await, [""]);
+    }
+}
+
+#[tokio::test]
 async fn the_clock_stops_while_a_ticket_is_resolved() {
     let desk = Desk::start_long_lived().await;
     let acme = desk.team("acme").await;
@@ -156,6 +184,7 @@ async fn a_policy_reads_back_as_written_and_an_unsound_one_is_refused() {
         ("business_hours", hours("Mars/Olympus", json!([span("09:00", "17:00")]))),
         ("business_hours", hours("UTC", json!([span("17:00", "09:00")]))),
         ("business_hours", hours("UTC", json!([span("09:00", "13:00"), span("12:00", "17:00")]))),
+        ("business_hours", hours("UTC", json!([span("+9:+0", "17:00")]))),
         ("business_hours", hours("UTC", json!([]))),
     ] {
         let mut unsound = sound.clone();

@@ -76,7 +76,7 @@ impl From<Shown> for Ticket {
             requester_id: ticket.requester.map(PersonId::uuid),
             current_assignee_id: ticket.assignee.map(PersonId::uuid),
             department_id: directory.existing(ticket.department).map(DepartmentId::uuid),
-            sla: ticket.sla.map(Sla::from),
+            sla: ticket.sla.filter(|sla| !sla.timers.is_empty()).map(Sla::from),
             channel: ticket.channel,
             external_id: ticket.external_id.map(String::from),
             resolution: ticket.resolution.map(|resolution| Resolution {

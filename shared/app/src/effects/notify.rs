@@ -78,7 +78,8 @@ impl Worker {
                 staff.chain(audience.requester).collect()
             }
             (EventKind::TicketAssigned | EventKind::TicketNoteAdded, _) => staff.collect(),
-            (_, Some(Part::Collaborator(person))) => vec![person],
+            // One who stops collaborating to take the ticket hears only of the assignment.
+            (_, Some(Part::Collaborator(person))) if audience.assignee != Some(person) => vec![person],
             _ => Vec::new(),
         };
         let assigned = audience

@@ -50,7 +50,6 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
         let written =
             before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
         let resolution = problems.optional(&edit.resolution).filter(|text| *text != written);
-        problems.finish()?;
 
         if before.is_closed() && !before.as_staff() && after != *before {
             return Err(Conflict::TicketClosed.into());
@@ -58,12 +57,16 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
         let mut change = attempt.change(grant);
         if let Some(named) = requester {
             before.allow(Action::AssignTickets)?;
-            attempt.hand_over(&access, &mut change, &mut after, named, edit.requester.name()).await?;
+            problems.check(
+                edit.requester.name(),
+                attempt.hand_over(&access, &mut change, &mut after, named).await?,
+            );
         }
+        let mut given = Ok(None);
         if let Some(named) = assignee {
             before.allow(Action::AssignTickets)?;
             match named {
-                Some(named) => change.rely_on(&attempt.give(&access, &mut after, named).await?),
+                Some(named) => given = attempt.give(&access, &mut after, named).await.map(Some),
                 None => after.unassign()?,
             }
         }
@@ -73,10 +76,9 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
         }
         if let Some((text, author)) = resolution.zip(grant.actor().person()) {
             before.allow(Action::WorkTickets)?;
-            after
-                .resolve(text, author, attempt.now)
-                .map_err(|problem| Problems::one(edit.resolution.name(), problem))?;
+            problems.check(edit.resolution.name(), after.resolve(text, author, attempt.now));
         }
+        fields.finish(problems, given)?.iter().for_each(|agent| change.rely_on(agent));
         after.keep_time(Some(&before), &directory, attempt.now);
         Ok(Shown { record: attempt.save_ticket(change, &before, after).await?, directory })
     })
@@ -108,21 +110,16 @@ impl Attempt<'_> {
         change: &mut Change,
         ticket: &mut Ticket,
         to: Option<Ref>,
-        field: &str,
-    ) -> Result<()> {
+    ) -> Result<Result<(), Problem>> {
         ticket.requester = None;
         if let Some(named) = to {
-            let stranger = || {
-                Problems::one(
-                    field,
-                    Problem::other("The requester must be a member or contact of the company."),
-                )
+            let Some(person) = access.member(self.person(named).await?) else {
+                return Ok(Err(Problem::other("The requester must be a member or contact of the company.")));
             };
-            let person = access.member(self.person(named).await?).ok_or_else(stranger)?;
             ticket.requester = Some(make_requester(change, &person, ticket.company, true)?.id);
             ticket.remove_collaborator(person.id, Some(self.call.claims()?.person), self.now);
         }
-        Ok(())
+        Ok(Ok(()))
     }
 
     /// Commits `change` with a ticket's edit, unless the edit changes nothing.

@@ -10,8 +10,8 @@ use deskless_domain::ticket::{Category, Description, ExternalId, Priority, Tags,
 use deskless_store::{Reads, keys};
 use serde_json::{Map, Value};
 
-use crate::Result;
 use crate::call::Attempt;
+use crate::{Error, Result};
 
 #[derive(Default)]
 pub struct TicketFields {
@@ -49,6 +49,22 @@ impl TicketFields {
         problems.apply(&self.description, &mut ticket.description);
         problems.apply(&self.priority, &mut ticket.priority);
         problems.apply(&self.category, &mut ticket.category);
+    }
+
+    /// Ends validation. An unfit assignee keeps its own error when alone, and else joins the other faults.
+    pub(super) fn finish(
+        &self,
+        mut problems: Problems,
+        given: Result<Option<Person>>,
+    ) -> Result<Option<Person>> {
+        if let Err(Error::Conflict(unfit @ (Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff))) =
+            &given
+            && !problems.is_empty()
+        {
+            problems.add(self.assignee.name(), Problem::other(unfit.to_string()));
+        }
+        problems.finish()?;
+        given
     }
 
     /// Writes the fields by which the company sorts its tickets onto `ticket`.

@@ -60,15 +60,15 @@ pub async fn file(call: &Call, filing: &Filing) -> Result<Shown> {
         } else {
             None
         };
-        let agent = match named.filter(|_| problems.is_empty()) {
-            Some(named) => Some(attempt.give(&access, &mut ticket, named).await?),
-            None => None,
+        let given = match named {
+            Some(named) => attempt.give(&access, &mut ticket, named).await.map(Some),
+            None => Ok(None),
         };
 
         // The number is kept between attempts, and taken as late as costs no round trip, so that
         // refusals and lost races seldom leave a gap.
         let take_number = || taken.get_or_try_init(|| call.app.table.next_ticket_id(grant));
-        if problems.is_empty() && attempt.reads.is_waiting() {
+        if problems.is_empty() && given.is_ok() && attempt.reads.is_waiting() {
             try_join!(attempt.reads.flush(), take_number())?;
         }
         let directory = attempt.directory(&access).await?;
@@ -81,7 +81,7 @@ pub async fn file(call: &Call, filing: &Filing) -> Result<Shown> {
         if access.may(Action::WorkTickets) {
             fields.cross_reference(&mut attempt.reads, &mut ticket, &mut problems).await?;
         }
-        problems.finish()?;
+        let agent = fields.finish(problems, given)?;
 
         let mut change = attempt.change(grant);
         let requester =

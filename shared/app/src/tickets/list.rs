@@ -30,10 +30,15 @@ pub async fn list_at(call: &Call, slug: &Slug, paging: &Paging) -> Result<Listed
 pub async fn list(call: &Call, query: &TicketQuery, paging: &Paging) -> Result<Listed<Shown>> {
     let (mut attempt, mut problems) = (call.attempt(), Problems::default());
     let (mut filter, words) = query.filter(call.person()?, &mut problems);
-    let (slug, window) = (problems.optional(&query.company), call.window(paging)?);
+    let (slug, _) = (problems.optional(&query.company), problems.optional(&paging.limit));
+    let window = match call.window(paging) {
+        Ok(window) => window,
+        Err(fault) => return Err(problems.finish().map_or_else(Error::from, |()| fault)),
+    };
     if words.as_ref().is_some_and(Vec::is_empty) {
         // Only punctuation was asked for, which no ticket is found by.
-        return attempt.caller().await.map(|_| Listed::whole([]));
+        attempt.caller().await?;
+        return Ok(problems.finish_with(Some(Listed::whole([])))?);
     }
 
     let access = match slug {

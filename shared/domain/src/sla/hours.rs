@@ -44,6 +44,7 @@ pub struct Interval {
 impl Interval {
     fn minutes(&self) -> Option<(u32, u32)> {
         let minute = |time: &str| {
+            time.bytes().all(|byte| byte == b':' || byte.is_ascii_digit()).then_some(())?;
             let (hours, minutes) =
                 time.split_once(':').filter(|(hours, minutes)| hours.len() <= 2 && minutes.len() == 2)?;
             Some(

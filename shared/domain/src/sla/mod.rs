@@ -2,7 +2,7 @@
 
 mod hours;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 pub use hours::BusinessHours;
@@ -87,7 +87,11 @@ choice! {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Sla {
     pub policy: SlaPolicyId,
+    /// Empty while no policy covers the ticket and no target is settled.
     pub timers: BTreeMap<Goal, Timer>,
+    /// The goals whose earlier timers gave their warning.
+    #[serde(default, skip_serializing_if = "is_default")]
+    warned: BTreeSet<Goal>,
     /// The business time that the ticket spent resolved before being reopened.
     #[serde(default, skip_serializing_if = "is_default")]
     paused_seconds: u64,
@@ -128,6 +132,16 @@ impl Timer {
 }
 
 impl Sla {
+    fn under(policy: &SlaPolicy) -> Self {
+        Self {
+            policy: policy.id,
+            timers: BTreeMap::new(),
+            warned: BTreeSet::new(),
+            paused_seconds: 0,
+            stopped_at: None,
+        }
+    }
+
     pub fn next_alarm_at(&self) -> Option<Time> {
         self.timers
             .values()
@@ -179,41 +193,33 @@ impl Ticket {
                 policy.department == department && policy.targets.0.contains_key(&self.priority)
             })
         };
-        let policy = covering(self.department).or_else(|| covering(None))?;
-        let (target, earlier) = (policy.targets.0.get(&self.priority)?, self.sla.as_ref());
-        let last_pause = earlier
-            .and_then(|sla| sla.stopped_at)
-            .map_or(0, |stopped_at| policy.between(stopped_at, now).as_secs());
-        let paused_seconds = earlier.map_or(0, |sla| sla.paused_seconds) + last_pause;
+        let current = covering(self.department).or_else(|| covering(None));
+        let mut sla = self.sla.clone().or_else(|| current.map(Sla::under))?;
+        if let Some(stopped_at) = sla.stopped_at.take() {
+            let policy = current.or_else(|| directory.find(sla.policy.uuid()));
+            sla.paused_seconds +=
+                policy.map_or(now.since(stopped_at), |policy| policy.between(stopped_at, now)).as_secs();
+        }
+        sla.warned
+            .extend(sla.timers.iter().filter(|(_, timer)| timer.raised.is_some()).map(|(goal, _)| *goal));
+        // A breach, or a first response that has been given, stands with the deadline that it had.
+        sla.timers.retain(|goal, timer| {
+            timer.raised == Some(Alarm::Breach) || (*goal == Goal::FirstResponse && timer.met_at.is_some())
+        });
 
-        let timer = |(goal, minutes): (Goal, Option<u32>)| {
-            let (allowed, earlier) =
-                (Duration::from_mins(minutes?.into()), earlier.and_then(|sla| sla.timers.get(&goal)));
-            let at = |used| policy.after(self.created_at, used + Duration::from_secs(paused_seconds));
-            let fresh = Timer {
-                warn_at: at(allowed * 4 / 5),
-                due_at: at(allowed),
-                met_at: None,
-                raised: earlier.and_then(|timer| timer.raised),
-            };
-            // A first response that has been given is judged by the deadline that it had.
-            Some((
-                goal,
-                earlier
-                    .filter(|timer| goal == Goal::FirstResponse && timer.met_at.is_some())
-                    .cloned()
-                    .unwrap_or(fresh),
-            ))
-        };
-        let goals = [
+        let Some(policy) = current else { return Some(sla) };
+        let target = policy.targets.0.get(&self.priority)?;
+        sla.policy = policy.id;
+        for (goal, minutes) in [
             (Goal::FirstResponse, target.first_response_minutes),
             (Goal::Resolution, target.resolution_minutes),
-        ];
-        Some(Sla {
-            policy: policy.id,
-            timers: goals.into_iter().filter_map(timer).collect(),
-            paused_seconds,
-            stopped_at: None,
-        })
+        ] {
+            let Some(allowed) = minutes.map(|minutes| Duration::from_mins(minutes.into())) else { continue };
+            let at = |used| policy.after(self.created_at, used + Duration::from_secs(sla.paused_seconds));
+            let raised = sla.warned.contains(&goal).then_some(Alarm::Warning);
+            let fresh = Timer { warn_at: at(allowed * 4 / 5), due_at: at(allowed), met_at: None, raised };
+            sla.timers.entry(goal).or_insert(fresh);
+        }
+        Some(sla)
     }
 }
