@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
+use tracing::instrument::WithSubscriber;
 
 use crate::data_folder::DataFolder;
 use crate::dynamo::Engine;
@@ -133,7 +134,8 @@ impl Background {
         let mut running = JoinSet::new();
         for lane in lanes.into_values() {
             let (worker, event) = (self.stream.clone(), serde_json::from_value(json!({"Records": lane}))?);
-            running.spawn(async move { deskless_fn_stream::handle(&worker, event).await });
+            let handling = async move { deskless_fn_stream::handle(&worker, event).await };
+            running.spawn(handling.with_current_subscriber());
         }
         let mut failed = Vec::new();
         while let Some(answer) = running.join_next().await {

@@ -1,12 +1,15 @@
 //! Stands in for Lambda's asynchronous invocation of `deliver`.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use deskless_app::courier::Courier;
 use deskless_app::deliver::Deliverer;
 use deskless_domain::job::JobId;
+use futures::FutureExt;
 use futures::future::BoxFuture;
 use tokio_util::task::TaskTracker;
+use tracing::instrument::WithSubscriber;
 
 pub struct LocalCourier {
     deliverer: Arc<Deliverer>,
@@ -29,11 +32,14 @@ impl LocalCourier {
 impl Courier for LocalCourier {
     fn dispatch(&self, job: JobId) -> BoxFuture<'_, deskless_app::Result<()>> {
         let deliverer = self.deliverer.clone();
-        self.under_way.spawn(async move {
-            if let Err(error) = deliverer.deliver(job).await {
-                tracing::error!(%error, "a delivery failed");
+        let delivery = async move {
+            match AssertUnwindSafe(deliverer.deliver(job)).catch_unwind().await {
+                Ok(Ok(())) => {}
+                Ok(Err(error)) => tracing::error!(%error, "a delivery failed"),
+                Err(_) => tracing::error!("a delivery panicked"),
             }
-        });
+        };
+        self.under_way.spawn(delivery.with_current_subscriber());
         Box::pin(async { Ok(()) })
     }
 }

@@ -127,7 +127,7 @@ async fn deleting_a_file_its_comment_its_ticket_or_its_company_deletes_the_objec
                 json!(["on the ticket"])
             );
         }
-        desk.settle().await;
+        desk.settle_failing("a job failed").await;
         assert_eq!(desk.objects(), left + 1);
         desk.wire.heal();
         desk.settle_fully().await;

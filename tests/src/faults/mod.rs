@@ -72,3 +72,25 @@ async fn a_fault_that_does_not_pass_is_a_503_on_every_surface_and_a_repeat_appli
         assert_eq!(desk.items_of_type("ticket").await.len(), place + 1, "{fault:?}");
     }
 }
+
+#[tokio::test]
+#[should_panic(expected = "a stream record failed")]
+async fn settling_fails_the_test_when_a_stream_record_fails() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    desk.anon.file(&acme, "Help").await;
+    desk.wire.inject("BatchWriteItem", Fault::ServerError, 4);
+    desk.settle().await;
+}
+
+#[tokio::test]
+#[should_panic(expected = "a job failed")]
+async fn settling_fails_the_test_when_a_job_fails() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let ticket = desk.anon.file(&acme, "Help").await;
+    desk.attach(&acme.owner, &ticket, "file", None).await;
+    acme.owner.delete(&ticket.v1).await.is(204);
+    desk.wire.break_bucket();
+    desk.settle().await;
+}

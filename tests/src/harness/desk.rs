@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::wire::Wire;
-use super::{Client, text};
+use super::{Client, errors, text};
 
 /// Every item of the table by its key, in DynamoDB's JSON.
 pub type Items = BTreeMap<(String, String), Value>;
@@ -45,6 +45,7 @@ impl Desk {
     }
 
     pub async fn start_in(data: TempDir, adjust: impl FnOnce(&mut Options)) -> Self {
+        errors::enable_logging();
         let wire = Arc::new(Wire::default());
         let mut options =
             Options { background: false, tap: Some(wire.clone()), ..Options::new(data.path().to_owned()) };
@@ -63,8 +64,23 @@ impl Desk {
         Self { anon: Client::new(&stack.url), stack, wire, data, clock }
     }
 
+    /// Runs all background work that is due. The test fails if any of it does.
     pub async fn settle(&self) {
-        self.stack.settle().await.unwrap();
+        let failures = errors::logged_by(self.stack.settle()).await;
+        assert!(failures.is_empty(), "background work failed: {failures:#?}");
+    }
+
+    /// As [`Desk::settle`], where some work must fail, and every failure must say `expected`.
+    pub async fn settle_failing(&self, expected: &str) {
+        let failures = errors::logged_by(self.stack.settle()).await;
+        let is_expected = !failures.is_empty() && failures.iter().all(|failure| failure.contains(expected));
+        assert!(is_expected, "expected {expected:?}, and got {failures:#?}");
+    }
+
+    /// Hands `records` to the stream's function again. The test fails if any of them does.
+    pub async fn replay(&self, records: Vec<Value>) {
+        let failures = errors::logged_by(self.stack.deliver(records)).await;
+        assert!(failures.is_empty(), "a replayed record failed: {failures:#?}");
     }
 
     pub fn advance(&self, by: Duration) {

@@ -4,6 +4,7 @@ mod browser;
 mod cast;
 mod client;
 mod desk;
+mod errors;
 mod fault;
 mod files;
 mod iam;

@@ -21,7 +21,7 @@ async fn a_customer_gets_each_public_step_once_and_no_note() {
     acme.owner.patch(&ticket.v1, json!({"status": "resolved", "resolution_text": "Fixed"})).await.is(200);
     let mails = desk.mails().await;
     acme.owner.set_status(&ticket, "closed").await.is(200);
-    desk.stack.deliver(desk.stream_records().await).await.unwrap();
+    desk.replay(desk.stream_records().await).await;
     assert!(desk.mails().await.is_empty());
     let mut leads: Vec<_> =
         mails.iter().filter(|mail| mail.to == SAM).map(|mail| mail.text.lines().next().unwrap()).collect();
@@ -140,7 +140,7 @@ async fn a_failure_is_retried_and_ends_up_on_the_ticket() {
     .await;
     let acme = desk.team("acme").await;
     let refused = acme.owner.file_with(&acme, json!({"requester_email": "nobody@example.com"})).await;
-    desk.settle().await;
+    desk.settle_failing("no such user").await;
     let note = &acme.owner.list(&refused.at("comments")).await[0];
     assert!(
         note["visibility"] == "internal"
@@ -151,15 +151,17 @@ async fn a_failure_is_retried_and_ends_up_on_the_ticket() {
 
     server.busy_for.store(1000, Ordering::SeqCst);
     let delayed = acme.owner.file_with(&acme, json!({"title": "Findable", "requester_email": SAM})).await;
-    desk.settle().await;
+    desk.settle_failing("try later").await;
     assert_eq!(
         (acme.owner.find("q=findable").await, acme.owner.list(&delayed.at("comments")).await),
         (json!([2]), json!([]))
     );
-    for _ in 0..30 {
+    for _ in 1..28 {
         desk.advance(Duration::from_mins(65));
-        desk.settle().await;
+        desk.settle_failing("try later").await;
     }
+    desk.advance(Duration::from_hours(3));
+    desk.settle().await;
     assert_eq!(column(&acme.owner.list(&delayed.at("comments")).await, "author_name"), json!(["Deskless"]));
     assert_eq!(server.busy_for.load(Ordering::SeqCst), 1000 - 28);
 }

@@ -65,7 +65,7 @@ async fn each_event_is_sent_once_and_verifies_with_the_schemes_own_library() {
     agent.reply(&ticket, "Hello").await;
     agent.set_status(&ticket, "closed").await.is(200);
     desk.settle().await;
-    desk.stack.deliver(desk.stream_records().await).await.unwrap();
+    desk.replay(desk.stream_records().await).await;
     desk.settle().await;
 
     let verifier = |hook: &Value| standardwebhooks::Webhook::new(&text(&hook["secret"])).unwrap();
@@ -128,7 +128,7 @@ async fn a_receiver_that_does_not_answer_holds_up_nothing_else() {
     for title in ["Printer", "Scanner"] {
         desk.anon.file(&acme, title).await;
     }
-    desk.stack.deliver(desk.stream_records().await).await.unwrap();
+    desk.replay(desk.stream_records().await).await;
     while quick.calls().len() < 2 || slow.calls().len() < 2 {
         tokio::time::sleep(Duration::from_millis(20)).await;
     }

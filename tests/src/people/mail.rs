@@ -80,7 +80,7 @@ async fn a_linked_account_is_told_once_and_users_text_cannot_add_a_header() {
     );
     let headers = mail.raw.split("\r\n\r\n").next().unwrap();
     assert!(headers.contains("Auto-Submitted: auto-generated") && !headers.contains("\nBcc"), "{headers}");
-    desk.stack.deliver(desk.stream_records().await).await.unwrap();
+    desk.replay(desk.stream_records().await).await;
     assert!(desk.mails().await.is_empty());
 }
 
@@ -103,8 +103,12 @@ async fn smtp_is_retried_with_back_off_unless_the_refusal_is_final() {
     ask_for_reset(&desk.anon, &nobody.email).await;
     ask_for_reset(&desk.anon, &sam.email).await;
 
-    for (wait, received) in [(0, 0), (1, 0), (1, 0), (1, 1), (120, 1)] {
+    for (wait, fails, received) in [(0, true, 0), (1, true, 0), (1, false, 0), (1, false, 1), (120, false, 1)]
+    {
         desk.advance(Duration::from_mins(wait));
+        if fails {
+            desk.settle_failing("a mail was not sent").await;
+        }
         assert!(desk.mails().await.is_empty());
         assert_eq!(server.received().len(), received);
         if wait == 1 && received == 1 {

@@ -118,7 +118,7 @@ async fn every_event_delivered_twice_and_out_of_order_leaves_the_same_notificati
         desk.restore(&unprocessed).await;
         fastrand::Rng::with_seed(seed).shuffle(&mut records);
         let backwards = records.iter().rev().cloned().collect();
-        tokio::try_join!(desk.stack.deliver(records.clone()), desk.stack.deliver(backwards)).unwrap();
+        tokio::join!(desk.replay(records.clone()), desk.replay(backwards));
         assert_eq!(outcome().await, in_order);
     }
 }

@@ -63,7 +63,7 @@ async fn marking_as_read_touches_only_ones_own_and_survives_a_replay() {
     desk.settle().await;
     let newest = owner.list("/api/v1/notifications").await[0]["id"].clone();
     owner.post("/api/v1/notifications/read", json!({"ids": [newest, newest, acme.uuid]})).await.is(204);
-    desk.stack.deliver(desk.stream_records().await).await.unwrap();
+    desk.replay(desk.stream_records().await).await;
     assert_eq!(column(&owner.list("/api/v1/notifications?unread=true").await, "ticket_number"), json!([1]));
     assert!(owner.list("/api/v1/notifications").await[0]["read_at"].is_string());
     assert_eq!(ada.news().await.len(), 2);

@@ -127,13 +127,14 @@ async fn erasure_resumes_until_only_a_tombstone_is_left_and_spares_other_compani
     let in_flight = desk.items().await.into_values().find(|item| item["title"]["S"] == "Erase me").unwrap();
     acme.owner.delete(&acme.path()).await.is(204);
 
-    desk.wire.inject("BatchWriteItem", Fault::ServerError, 40);
     desk.settle().await;
     assert!(desk.items_of_type("ticket").await.len() > 1, "the job has had only a slice");
+    desk.wire.inject("BatchWriteItem", Fault::ServerError, 40);
+    desk.settle_failing("a job failed").await;
+    desk.wire.heal();
     for _ in 0..12 {
         desk.advance(Duration::from_secs(20));
         desk.settle().await;
-        desk.wire.heal();
     }
     assert_eq!(desk.items_of_type("ticket").await.len(), 1);
     desk.put_item(&in_flight).await;

@@ -210,7 +210,7 @@ async fn a_late_or_repeated_event_does_not_unassign_someone_who_is_staff_again()
     acme.owner.assign(&ticket, &agent).await.is(200);
 
     desk.settle_fully().await;
-    desk.stack.deliver(desk.stream_records().await).await.unwrap();
+    desk.replay(desk.stream_records().await).await;
     assert_eq!(acme.owner.get(&ticket.path).await.is(200)["assigned_to"], agent.id);
     assert_eq!(
         desk.items_of_type("job").await.iter().filter(|job| job.to_string().contains("release_work")).count(),
