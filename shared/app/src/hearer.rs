@@ -1,7 +1,7 @@
 //! Whoever is at the other end of a socket, with the rights that they have now.
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Access, Action, Denied, Grant, Sealed, SeenTicket};
+use deskless_auth::policy::{Access, Action, Denied, Sealed, SeenTicket};
 use deskless_domain::company::Company;
 use deskless_domain::department::Department;
 use deskless_domain::id::{PublicId, Ref};
@@ -31,10 +31,6 @@ impl Hearer {
             Listener::Onlooker { .. } => None,
         };
         Ok(Self { caller, secret: listener.secret() })
-    }
-
-    pub fn grant(&self) -> Grant {
-        self.caller.as_ref().map_or_else(Grant::anonymous, Caller::grant)
     }
 
     pub fn see(

@@ -63,8 +63,9 @@ pub async fn mark_read(call: &Call, ids: &Field<NotificationIds>) -> Result<()> 
 
 impl Attempt<'_> {
     async fn mark(&mut self, caller: &Caller, ids: &[EventId]) -> Result<()> {
-        let (mut change, key) =
-            (self.change(caller.grant()), |id: &EventId| keys::notification(caller.person().id, *id));
+        let (mut change, key) = (self.change(caller.allow_own_records()?), |id: &EventId| {
+            keys::notification(caller.person().id, *id)
+        });
         ids.iter().for_each(|id| self.reads.want(key(id)));
         for id in ids {
             if let Some(unread) =

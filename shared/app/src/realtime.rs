@@ -37,22 +37,22 @@ pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
 
 /// A URL that opens one socket for the caller's sign-in, within a minute.
 pub async fn issue_url(call: &Call) -> Result<String> {
-    let grant = call.attempt().caller_in_person().await?.grant();
-    issue(call, grant, Listener::SignedIn(call.claims()?.into())).await
+    call.attempt().caller_in_person().await?;
+    issue(call, Listener::SignedIn(call.claims()?.into())).await
 }
 
 /// As [`issue_url`], for a socket that hears what a ticket's link shows.
 pub async fn issue_onlookers_url(call: &Call, secret: PublicId) -> Result<String> {
     call.throttle(Limit::AnonymousWrite).await?;
     let (_, ticket) = call.attempt().ticket(&TicketAt::Linked(secret), |_, _| {}).await?;
-    issue(call, Grant::anonymous(), Listener::Onlooker { ticket: ticket.id, secret }).await
+    issue(call, Listener::Onlooker { ticket: ticket.id, secret }).await
 }
 
-async fn issue(call: &Call, grant: Grant, listener: Listener) -> Result<String> {
+async fn issue(call: &Call, listener: Listener) -> Result<String> {
     let unset = || Error::Internal("DESKLESS_SOCKET_URL is not set".to_owned());
     let base = call.app.settings.socket_url.as_ref().ok_or_else(unset)?;
     let (token, now) = (LinkToken::mint(listener.keeper()), call.app.clock.now());
-    let mut change = Change::new(grant, now);
+    let mut change = Change::new(Grant::anonymous(), now);
     change.create(&Pass { digest: token.digest(), version: 0, listener, expires_at: now + PASS_LIFE })?;
     call.app.table.commit_bookkeeping(change).await?;
     Ok(format!("{base}?token={}", token.expose()))
@@ -79,8 +79,8 @@ impl Switchboard {
                 .await?
                 .filter(|pass| now < pass.expires_at);
             let pass = pass.ok_or(Unauthenticated::Invalid)?;
-            let mut change =
-                Change::new(Hearer::establish(&mut reads, pass.listener, now).await?.grant(), now);
+            Hearer::establish(&mut reads, pass.listener, now).await?;
+            let mut change = Change::new(Grant::anonymous(), now);
             change.delete(&pass)?;
             change.create(&Socket {
                 id: socket.to_owned(),
@@ -104,7 +104,7 @@ impl Switchboard {
                 .filter(|socket| now < socket.expires_at)
                 .ok_or(Unauthenticated::Ended)?;
             let hearer = Hearer::establish(&mut reads, before.listener, now).await?;
-            let (mut after, mut change) = (before.clone(), Change::new(hearer.grant(), now));
+            let (mut after, mut change) = (before.clone(), Change::new(Grant::anonymous(), now));
             after.channels.retain(|other| *other != channel);
             if listening {
                 hearer.allow(&mut reads, channel).await?;

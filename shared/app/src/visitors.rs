@@ -82,7 +82,7 @@ pub async fn convert_guest(call: &Call, profile: &ProfileFields, via: Via) -> Re
         profile.apply_new(&mut attempt.reads, &mut contact, &mut problems).await?;
         problems.finish()?;
 
-        let mut change = attempt.change(caller.grant());
+        let mut change = attempt.change(caller.allow_own_records()?);
         let told = attempt.stage_person(&mut change, caller.person(), &mut contact)?;
         attempt.commit_signing_in(change, told, contact, via).await
     })

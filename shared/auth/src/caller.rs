@@ -2,7 +2,6 @@
 
 use deskless_domain::api_key::ApiKey;
 use deskless_domain::company::Company;
-use deskless_domain::event::Actor;
 use deskless_domain::id::PersonId;
 use deskless_domain::link::Link;
 use deskless_domain::person::Person;
@@ -93,8 +92,10 @@ impl Caller {
         Ok(Self { person, proof: Proof::Key(key), company: Some(company) })
     }
 
-    pub fn grant(&self) -> Grant {
-        Grant::new(Actor::Person(self.person.id), self.person.company).through(self.key().map(|key| key.id))
+    /// Permission to write the caller's own profile, sign-ins and notifications. An API key has none.
+    pub fn allow_own_records(&self) -> Result<Grant, Denied> {
+        self.in_person()?;
+        Ok(Grant::for_own_records(self.person.id))
     }
 
     pub fn key(&self) -> Option<&ApiKey> {
@@ -137,8 +138,8 @@ impl Proven {
         &self.0
     }
 
-    pub fn grant(&self) -> Grant {
-        Grant::new(Actor::Person(self.0.id), self.0.company)
+    pub fn allow_own_records(&self) -> Grant {
+        Grant::for_own_records(self.0.id)
     }
 }
 

@@ -64,15 +64,15 @@ impl Change {
     }
 
     pub fn create<T: Record>(&mut self, record: &T) -> Result<()> {
-        self.check_tenant(record)?;
+        self.check_grant(record)?;
         self.writes.push((Write::Put(encode(record)?), Expect::Absent));
         self.move_claims(None, Some(record))
     }
 
     /// Replaces `before`, as it was read, with `after`, whose version it raises.
     pub fn update<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
-        self.check_tenant(before)?;
-        self.check_tenant(after)?;
+        self.check_grant(before)?;
+        self.check_grant(after)?;
         if let Some(version) = after.version() {
             *version += 1;
         }
@@ -93,13 +93,13 @@ impl Change {
 
     /// Writes a record that has no claims, whatever is in its place.
     pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
-        self.check_tenant(record)?;
+        self.check_grant(record)?;
         self.writes.push((Write::Put(encode(record)?), Expect::Anything));
         Ok(())
     }
 
     pub fn delete<T: Record>(&mut self, record: &T) -> Result<()> {
-        self.check_tenant(record)?;
+        self.check_grant(record)?;
         self.writes.push((Write::Delete(record.key().0), Expect::unchanged(record)));
         self.move_claims(Some(record), None)
     }
@@ -111,7 +111,7 @@ impl Change {
             deleted_at: Time,
             deleted_by: Actor,
         }
-        self.check_tenant(company)?;
+        self.check_grant(company)?;
         let tombstone = Tombstone { deleted_at: self.now, deleted_by: self.grant.actor() };
         let item = bare_item(&company.key().0, TOMBSTONE_TYPE, tombstone)?;
         self.writes.push((Write::Put(item), Expect::unchanged(company)));
@@ -148,13 +148,12 @@ impl Change {
         Ok(())
     }
 
-    fn check_tenant<T: Record>(&mut self, record: &T) -> Result<()> {
+    fn check_grant<T: Record>(&mut self, record: &T) -> Result<()> {
         self.touches_tenant |= record.tenant().is_some();
-        match record.tenant() {
-            Some(tenant) if self.grant.company() != Some(tenant) => {
-                Err(Error::Failed(format!("refused to write a {} outside the granted company", T::TYPE)))
-            }
-            _ => Ok(()),
+        if self.grant.covers(record.tenant(), record.owner()) {
+            Ok(())
+        } else {
+            Err(Error::Failed(format!("refused to write a {} that the grant does not cover", T::TYPE)))
         }
     }
 }
@@ -263,5 +262,47 @@ fn judge(reasons: Vec<&str>) -> Result<()> {
         Ok(())
     } else {
         Err(Error::Failed(format!("a transaction was cancelled: {}", reasons.join(", "))))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use deskless_auth::Caller;
+    use deskless_auth::policy::{Action, Sealed};
+    use deskless_domain::input::Input;
+    use deskless_domain::person::{Person, PersonKind, Role};
+    use deskless_domain::sign_in::{SignIn, Via};
+    use deskless_domain::ticket::Ticket;
+
+    use super::*;
+
+    fn may_write(grant: Grant, record: &impl Record) -> bool {
+        Change::new(grant, Time::from_seconds(0)).create(record).is_ok()
+    }
+
+    #[test]
+    fn only_a_check_of_rank_gives_a_grant_that_reaches_past_ones_own_records() {
+        let now = Time::from_seconds(0);
+        let owner = Person::new(PersonKind::Account, now);
+        let (name, slug) = (Input::parse("Acme").unwrap(), Input::parse("acme").unwrap());
+        let company = Company::new(owner.id, name, slug, Input::parse("help@acme.example").unwrap(), now);
+        let admin =
+            Person { company: Some(company.id), role: Role::Admin, ..Person::new(PersonKind::Account, now) };
+        let sign_in = SignIn::new(&admin, Via::V1, [127, 0, 0, 1].into(), now, now);
+        let (person, home) = (Sealed::new(admin.clone()), Sealed::new(company.clone()));
+        let caller =
+            Caller::establish(admin.id, Some(person), Some(sign_in.clone()), Some(home), now).unwrap();
+        let ticket = Ticket::draft(company.id, now);
+
+        for own in [caller.allow_own_records().unwrap(), caller.themselves().allow_edit().unwrap()] {
+            assert!(may_write(own, &admin) && may_write(own, &sign_in));
+            assert!(!may_write(own, &ticket) && !may_write(own, &company) && !may_write(own, &owner));
+        }
+        assert!(!may_write(Grant::anonymous(), &admin) && !may_write(Grant::anonymous(), &sign_in));
+        assert!(Grant::to_found(&admin, &company).is_err());
+
+        let checked = caller.at_home().unwrap().allow(Action::WorkTickets).unwrap();
+        assert!(may_write(checked, &ticket));
+        assert!(!may_write(checked, &Ticket::draft(Uuid::new_v4().into(), now)));
     }
 }

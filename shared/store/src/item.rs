@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::marker::PhantomData;
 
 use aws_sdk_dynamodb::types::AttributeValue;
-use deskless_domain::id::CompanyId;
+use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::time::Time;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -30,6 +30,11 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
 
     /// The company whose grant it takes to write this.
     fn tenant(&self) -> Option<CompanyId>;
+
+    /// The person whose own record this is, and who may write it without any rank.
+    fn owner(&self) -> Option<PersonId> {
+        None
+    }
 
     /// The version that the next write must find. Records that never change have none.
     fn version(&mut self) -> Option<&mut u64> {

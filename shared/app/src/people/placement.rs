@@ -85,7 +85,10 @@ pub async fn leave(call: &Call) -> Result<()> {
         let mut after = caller.person().clone();
         after.company.ok_or(Conflict::CannotLeave)?;
         after.place(None, Role::User)?;
-        attempt.save_person(attempt.change(caller.grant()), caller.person(), after).await.map(drop)
+        attempt
+            .save_person(attempt.change(caller.allow_own_records()?), caller.person(), after)
+            .await
+            .map(drop)
     })
     .await
 }

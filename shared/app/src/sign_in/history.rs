@@ -75,7 +75,7 @@ impl Attempt<'_> {
         if !sign_in.holds_for(caller.person()) {
             return Ok(());
         }
-        let mut change = self.change(caller.grant());
+        let mut change = self.change(caller.allow_own_records()?);
         change.update(sign_in, &mut SignIn { ended: Some(why), ..sign_in.clone() })?;
         self.commit(change, [Happening::personal(EventKind::SignedOut, sign_in.person)]).await
     }

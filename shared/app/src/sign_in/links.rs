@@ -50,7 +50,7 @@ pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field
 
         let mut after = proven.person().clone();
         after.set_password(hash.of(&call.app.hasher, &password).await?);
-        let mut change = attempt.change(proven.grant());
+        let mut change = attempt.change(proven.allow_own_records());
         change.delete(&link)?;
         attempt.save_person(change, proven.person(), after).await.map(drop)
     })
@@ -80,7 +80,7 @@ pub async fn follow_link(call: &Call, token: &Field<String>, via: Via) -> Result
             // Whoever held the old address has no claim on what comes to the new one.
             after.end_sign_ins();
         }
-        let mut change = attempt.change(proven.grant());
+        let mut change = attempt.change(proven.allow_own_records());
         change.delete(&link)?;
         let told = attempt.stage_person(&mut change, before, &mut after)?;
         attempt.commit_signing_in(change, told, after, via).await

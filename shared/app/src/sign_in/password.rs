@@ -21,7 +21,9 @@ pub struct Credentials {
 pub async fn with_password(call: &Call, credentials: &Credentials, via: Via) -> Result<Session> {
     let mut attempt = call.attempt();
     let proven = credentials.prove(&mut attempt, via).await?;
-    attempt.commit_signing_in(attempt.change(proven.grant()), [], proven.person().clone(), via).await
+    attempt
+        .commit_signing_in(attempt.change(proven.allow_own_records()), [], proven.person().clone(), via)
+        .await
 }
 
 /// Signs in a company's owner. Anyone else is answered as if the password were wrong.
@@ -34,7 +36,9 @@ pub async fn as_owner(call: &Call, credentials: &Credentials, via: Via) -> Resul
     };
     let company = proven.at(Some(owned.ok_or(Unauthenticated::WrongPassword)?))?.company()?.clone();
     Ok((
-        attempt.commit_signing_in(attempt.change(proven.grant()), [], proven.person().clone(), via).await?,
+        attempt
+            .commit_signing_in(attempt.change(proven.allow_own_records()), [], proven.person().clone(), via)
+            .await?,
         company,
     ))
 }

@@ -27,7 +27,7 @@ pub async fn refresh(call: &Call, token: &Field<String>, via: Via) -> Result<Ses
         let mut after = before.clone();
         if before.rotates() {
             let used = after.rotate(call.address, attempt.now, attempt.refresh_expiry(&person));
-            let mut change = attempt.change(caller.grant());
+            let mut change = attempt.change(caller.allow_own_records()?);
             change.update(before, &mut after)?;
             change.create(&used)?;
             attempt.table.commit_bookkeeping(change).await?;

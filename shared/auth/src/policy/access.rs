@@ -114,7 +114,7 @@ impl Access {
     }
 
     pub(super) fn grant(&self) -> Grant {
-        Grant::new(self.person.map_or(Actor::Anonymous, Actor::Person), Some(self.company.id))
+        Grant::in_company(self.person.map_or(Actor::Anonymous, Actor::Person), Some(self.company.id))
             .through(self.api_key)
     }
 }

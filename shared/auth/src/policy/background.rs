@@ -32,10 +32,10 @@ impl Background {
 
     /// For a change that is made in the name of whoever sent a mail.
     pub fn grant_for(self, sender: Option<PersonId>, company: CompanyId) -> Grant {
-        Grant::new(sender.map_or(Actor::System, Actor::Person), Some(company))
+        Grant::in_company(sender.map_or(Actor::System, Actor::Person), Some(company))
     }
 
     pub fn grant(self, company: Option<CompanyId>) -> Grant {
-        Grant::new(Actor::System, company)
+        Grant::in_company(Actor::System, company)
     }
 }

@@ -57,6 +57,6 @@ impl Invited {
     }
 
     pub fn grant(&self, invitee: &Person) -> Grant {
-        Grant::new(Actor::Person(invitee.id), Some(self.0.company))
+        Grant::in_company(Actor::Person(invitee.id), Some(self.0.company))
     }
 }

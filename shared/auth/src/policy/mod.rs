@@ -8,6 +8,7 @@ mod access;
 mod background;
 mod card;
 mod conversation;
+mod grant;
 mod integrations;
 mod invitations;
 mod people;
@@ -20,11 +21,11 @@ pub use background::Background;
 pub use card::Card;
 pub use conversation::OnTicket;
 use deskless_domain::company::Company;
-use deskless_domain::event::Actor;
-use deskless_domain::id::{ApiKeyId, CompanyId, PersonId, Ref};
+use deskless_domain::id::{CompanyId, PersonId, Ref};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::Ticket;
 use deskless_domain::ticket_filter::TicketFilter;
+pub use grant::Grant;
 pub use rank::{Action, Rank};
 
 pub use invitations::Invited;
@@ -104,53 +105,5 @@ impl Sealed<Ticket> {
 
     pub fn has_final_resolution(&self) -> bool {
         self.0.final_resolution().is_some()
-    }
-}
-
-/// Leave to write. The store refuses a record of any company but the one named here.
-#[derive(Debug, Clone, Copy)]
-pub struct Grant {
-    actor: Actor,
-    company: Option<CompanyId>,
-    api_key: Option<ApiKeyId>,
-}
-
-impl Grant {
-    pub(crate) fn new(actor: Actor, company: Option<CompanyId>) -> Self {
-        Self { actor, company, api_key: None }
-    }
-
-    pub(crate) fn through(self, api_key: Option<ApiKeyId>) -> Self {
-        Self { api_key, ..self }
-    }
-
-    pub fn api_key(self) -> Option<ApiKeyId> {
-        self.api_key
-    }
-
-    /// Anyone may register. The grant reaches no company's data.
-    pub fn to_register(newcomer: &Person) -> Self {
-        Self::new(Actor::Person(newcomer.id), None)
-    }
-
-    /// For what needs no right, such as asking for a link. The grant reaches no company's data.
-    pub fn anonymous() -> Self {
-        Self::new(Actor::Anonymous, None)
-    }
-
-    /// Anyone with an account may found a company. The grant reaches that company only.
-    pub fn to_found(founder: &Person, company: &Company) -> Result<Self, Denied> {
-        founder
-            .is_account()
-            .then(|| Self::new(Actor::Person(founder.id), Some(company.id)))
-            .ok_or(Denied::Forbidden)
-    }
-
-    pub fn actor(self) -> Actor {
-        self.actor
-    }
-
-    pub fn company(self) -> Option<CompanyId> {
-        self.company
     }
 }

@@ -74,7 +74,8 @@ impl Caller {
     pub fn allow_adding(&self, role: Role) -> Result<Grant, Denied> {
         allow_granting(self.rank(), role)?;
         self.people_reach()?;
-        Ok(self.grant())
+        let grant = Grant::in_company(Actor::Person(self.person().id), self.person().company);
+        Ok(grant.through(self.key().map(|key| key.id)))
     }
 
     fn seen(&self, person: Person) -> SeenPerson {
@@ -101,7 +102,7 @@ impl SeenPerson {
         match self.api_key {
             _ if !self.is_caller() => self.allow_managing(),
             Some(_) => Err(Denied::ByKey),
-            None => Ok(self.grant()),
+            None => Ok(Grant::for_own_records(self.viewer)),
         }
     }
 
@@ -129,7 +130,7 @@ impl SeenPerson {
     }
 
     fn grant(&self) -> Grant {
-        Grant::new(Actor::Person(self.viewer), self.company).through(self.api_key)
+        Grant::in_company(Actor::Person(self.viewer), self.company).through(self.api_key)
     }
 }
 

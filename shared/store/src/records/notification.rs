@@ -39,6 +39,10 @@ impl Record for Notification {
         None
     }
 
+    fn owner(&self) -> Option<PersonId> {
+        Some(self.person)
+    }
+
     fn listings(&self) -> Vec<Listing> {
         self.read_at.is_none().then(|| unread(self.person).at(self.id.to_string())).into_iter().collect()
     }

@@ -72,6 +72,10 @@ impl Record for Person {
         self.company.filter(|_| !self.is_account())
     }
 
+    fn owner(&self) -> Option<PersonId> {
+        Some(self.id)
+    }
+
     fn listings(&self) -> Vec<Listing> {
         let listed = !self.is_deleted() && self.kind != PersonKind::Guest;
         let staff = self.company.filter(|company| self.is_staff_of(*company)).map(staff_of);

@@ -35,6 +35,10 @@ impl Record for SignIn {
         None
     }
 
+    fn owner(&self) -> Option<PersonId> {
+        Some(self.person)
+    }
+
     fn keep_until(&self) -> Option<Time> {
         Some(self.expires_at + PERSONAL_HISTORY)
     }
@@ -49,6 +53,10 @@ impl Record for UsedToken {
 
     fn tenant(&self) -> Option<CompanyId> {
         None
+    }
+
+    fn owner(&self) -> Option<PersonId> {
+        Some(self.person)
     }
 
     fn keep_until(&self) -> Option<Time> {

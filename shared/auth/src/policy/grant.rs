@@ -1,0 +1,82 @@
+//! The permission to write, which the store asks for with every change.
+
+use deskless_domain::company::Company;
+use deskless_domain::event::Actor;
+use deskless_domain::id::{ApiKeyId, CompanyId, PersonId};
+use deskless_domain::person::Person;
+
+use super::Denied;
+
+/// Who makes a change, and which records it may write.
+#[derive(Debug, Clone, Copy)]
+pub struct Grant {
+    actor: Actor,
+    scope: Scope,
+    api_key: Option<ApiKeyId>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Scope {
+    /// Only records that belong to no person and no company, such as a socket.
+    Unowned,
+    /// Also one person's own: their profile, sign-ins and notifications.
+    Person(PersonId),
+    /// Also people's, and those of the company if there is one. It takes a check of rank.
+    Company(Option<CompanyId>),
+}
+
+impl Grant {
+    pub(super) fn in_company(actor: Actor, company: Option<CompanyId>) -> Self {
+        Self { actor, scope: Scope::Company(company), api_key: None }
+    }
+
+    pub(crate) fn for_own_records(person: PersonId) -> Self {
+        Self { actor: Actor::Person(person), scope: Scope::Person(person), api_key: None }
+    }
+
+    pub(super) fn through(self, api_key: Option<ApiKeyId>) -> Self {
+        Self { api_key, ..self }
+    }
+
+    /// Anyone may register. The grant reaches only the new person.
+    pub fn to_register(newcomer: &Person) -> Self {
+        Self::for_own_records(newcomer.id)
+    }
+
+    /// For what needs no right, such as asking for a link.
+    pub fn anonymous() -> Self {
+        Self { actor: Actor::Anonymous, scope: Scope::Unowned, api_key: None }
+    }
+
+    /// Anyone with an account may found a company that they then own.
+    pub fn to_found(founder: &Person, company: &Company) -> Result<Self, Denied> {
+        let may_found = founder.is_account() && company.owner == founder.id;
+        let grant = Self::in_company(Actor::Person(founder.id), Some(company.id));
+        may_found.then_some(grant).ok_or(Denied::Forbidden)
+    }
+
+    /// Whether this may write a record that belongs to `tenant` and to `owner`.
+    pub fn covers(self, tenant: Option<CompanyId>, owner: Option<PersonId>) -> bool {
+        let is_unowned = tenant.is_none() && owner.is_none();
+        match self.scope {
+            Scope::Unowned => is_unowned,
+            Scope::Person(person) => is_unowned || owner == Some(person),
+            Scope::Company(company) => tenant.is_none() || tenant == company,
+        }
+    }
+
+    pub fn actor(self) -> Actor {
+        self.actor
+    }
+
+    pub fn api_key(self) -> Option<ApiKeyId> {
+        self.api_key
+    }
+
+    pub fn company(self) -> Option<CompanyId> {
+        match self.scope {
+            Scope::Company(company) => company,
+            Scope::Unowned | Scope::Person(_) => None,
+        }
+    }
+}
