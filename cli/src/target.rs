@@ -20,6 +20,7 @@ pub struct Target {
 }
 
 impl Target {
+    #[expect(clippy::disallowed_methods, reason = "this is an operator's command")]
     pub async fn open(self) -> Result<Worker> {
         let Some(name) = self.table else { return deskless_local::open_worker(&self.data) };
         let config = aws_config::load_from_env().await;

@@ -125,6 +125,7 @@ impl Stack {
         for (name, api) in functions::apis() {
             routers.insert(name, deskless_http::service(api, app(name)?));
         }
+        #[expect(clippy::disallowed_methods, reason = "these stand in for the background functions")]
         let worker = |function| {
             tune_worker(
                 Worker::new(engine.table(function, tap.clone()), clock.clone())
@@ -224,6 +225,7 @@ pub fn holds_a_desk(data: &Path) -> bool {
 
 /// Direct access to a data folder's table for an operator's command. It takes no lock, since SQLite
 /// lets it work beside a running server.
+#[expect(clippy::disallowed_methods, reason = "this is an operator's command")]
 pub fn open_worker(data: &Path) -> Result<Worker> {
     let engine = Engine::open(&DataFolder::open(data)?.join(DATABASE))?;
     Ok(Worker::new(engine.table("operator", None), Clock::default()))

@@ -154,12 +154,8 @@ impl Attempt<'_> {
         comment: &Comment,
     ) -> Result<Vec<Attachment>> {
         let each = keys::possible_attachments(ticket.id, &comment.attachments);
-        each.iter().for_each(|key| self.reads.want(key.clone()));
-        let mut files = Vec::new();
-        for key in each {
-            files.extend(ticket.open_with(comment, self.reads.get(key).await?));
-        }
-        Ok(files)
+        let stored = self.reads.get_all(each).await?;
+        Ok(stored.into_iter().filter_map(|file| ticket.open_with(comment, Some(file))).collect())
     }
 
     /// Lists a new file on its comment, so that deleting the comment cannot miss it.

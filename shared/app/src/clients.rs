@@ -48,6 +48,7 @@ impl Environment {
         Ok(App::new(self.table()?, self.bucket()?, self.keyring()?, Clock::default(), Settings::read(self)?))
     }
 
+    #[expect(clippy::disallowed_methods, reason = "only the background functions ask for one")]
     pub fn worker(&self) -> Result<Worker, BadSetting> {
         Ok(Worker::new(self.table()?, Clock::default()).with_bucket(self.bucket()?))
     }

@@ -10,6 +10,7 @@ mod clients;
 pub mod collaborators;
 pub mod comments;
 pub mod companies;
+mod contacts;
 pub mod courier;
 pub mod deliver;
 pub mod directory;
@@ -79,11 +80,6 @@ impl App {
         settings: Settings,
     ) -> Self {
         Self(Arc::new(Parts { table, bucket, keys, hasher: Hasher::default(), clock, settings }))
-    }
-
-    /// For work that a caller may set going and that then acts for others, as mail does for its sender.
-    fn worker(&self) -> Worker {
-        Worker::new(self.table.clone(), self.clock.clone()).with_bucket(self.bucket.clone())
     }
 
     fn bucket(&self) -> Result<&Bucket> {

@@ -1,19 +1,17 @@
 //! What background work often needs to read, or to have.
 
-use deskless_auth::policy::{Denied, Grant, Sealed, SeenTicket};
+use deskless_auth::policy::{Sealed, SeenTicket};
 use deskless_domain::company::Company;
 use deskless_domain::conversation::Attachment;
 use deskless_domain::directory::Directory;
-use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::Email;
 use deskless_domain::id::{AttachmentId, CompanyId, PersonId, TicketId};
 use deskless_domain::person::Person;
 use deskless_domain::profile::FullName;
 use deskless_domain::ticket::Ticket;
-use deskless_store::{Change, keys};
+use deskless_store::keys;
 
-use crate::call::retrying;
-use crate::{Result, Worker};
+use crate::{Result, Worker, contacts};
 
 impl Worker {
     pub(crate) async fn directory(&self, company: CompanyId) -> Result<Directory> {
@@ -44,32 +42,15 @@ impl Worker {
         }
     }
 
-    /// The granted company's contact at `email`, made if need be and ready to be given a ticket.
+    /// The company's contact at `email`, made if need be and ready to be given a ticket.
     pub(crate) async fn contact(
         &self,
-        grant: Grant,
+        company: CompanyId,
         email: &Email,
         name: Option<FullName>,
     ) -> Result<Person> {
-        let company = grant.company().ok_or(Denied::NotFound)?;
-        retrying(|| async {
-            let (known, now) = (self.known_contact(company, email).await?, self.clock.now());
-            let mut change = Change::new(grant, now);
-            let contact = crate::tickets::stage_contact(
-                &mut change,
-                known.as_ref(),
-                company,
-                (email.clone(), name.clone()),
-                now,
-            )?;
-            let kind = match known {
-                Some(known) if known == contact => return Ok(contact),
-                Some(_) => EventKind::PersonUpdated,
-                None => EventKind::PersonCreated,
-            };
-            self.table.commit(change, [Happening::to_person(kind, &contact)]).await?;
-            Ok(contact)
-        })
-        .await
+        let open = |contact| Some(self.authority.open(contact));
+        let grant = self.authority.grant(Some(company));
+        contacts::find_or_create(&self.table, &self.clock, grant, (email, name), open).await
     }
 }

@@ -75,12 +75,8 @@ impl Worker {
 
     /// Those that exist, in order and in one round trip.
     pub(crate) async fn read_all<T: Record<Read = Sealed<T>>>(&self, keys: Vec<Key<T>>) -> Result<Vec<T>> {
-        let (mut reads, mut records) = (self.table.reads(), Vec::new());
-        keys.iter().for_each(|key| reads.want(key.clone()));
-        for key in keys {
-            records.extend(reads.get(key).await?.map(|record| self.authority.open(record)));
-        }
-        Ok(records)
+        let records = self.table.reads().get_all(keys).await?;
+        Ok(records.into_iter().map(|record| self.authority.open(record)).collect())
     }
 
     pub(crate) async fn read<T: Record<Read = Sealed<T>>>(&self, key: Key<T>) -> Result<Option<T>> {

@@ -49,6 +49,16 @@ impl<'t> Reads<'t> {
         Ok(item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten().map(T::into_read))
     }
 
+    /// Those that exist, in order and in one round trip.
+    pub async fn get_all<T: Record>(&mut self, keys: Vec<Key<T>>) -> Result<Vec<T::Read>> {
+        keys.iter().for_each(|key| self.want(key.clone()));
+        let mut records = Vec::new();
+        for key in keys {
+            records.extend(self.get(key).await?);
+        }
+        Ok(records)
+    }
+
     /// The id of whoever holds a claim.
     pub async fn holder<I: DeserializeOwned>(&mut self, key: Key<Holder<I>>) -> Result<Option<I>> {
         let item = self.item(key.0).await?;

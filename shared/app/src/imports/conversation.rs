@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use deskless_auth::policy::Action;
+use deskless_auth::policy::{Action, OnTicket, Sealed, SeenTicket};
 use deskless_domain::conversation::{Attachment, Comment, FILES_PER_COMMENT, Visibility};
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::Handle;
@@ -11,13 +11,13 @@ use deskless_domain::import::{PastComment, PastFile, PastTicket};
 use deskless_domain::input::{Problem, Problems};
 use deskless_domain::ticket::{Channel, Ticket};
 use deskless_domain::time::Time;
-use deskless_store::{Change, Upload, keys};
+use deskless_store::{Change, Key, Record, Upload, keys};
 use uuid::Uuid;
 
 use super::Batch;
+use crate::Result;
 use crate::attachments::URL_LIFE;
 use crate::call::retrying;
-use crate::{Result, Worker};
 
 /// For one transaction.
 const COMMENTS_AT_ONCE: usize = 90;
@@ -41,7 +41,7 @@ impl Batch<'_> {
         if past.comments.is_empty() && past.attachments.is_empty() {
             return Ok(Vec::new());
         }
-        let worker = self.call.app.worker();
+        let app = &self.call.app;
         let ticket = self.ticket(id).await?;
         if ticket.channel != Channel::Import {
             return Ok(Vec::new());
@@ -49,35 +49,40 @@ impl Batch<'_> {
             let gap = format!("The ticket has only {} imported comments so far.", ticket.imported_comments);
             return Err(Problems::one("comment_offset", Problem::other(gap)).into());
         }
-        let (comments, files) = self.parts(&worker, past, &ticket).await?;
+        let (comments, files) = self.parts(past, &ticket).await?;
         while retrying(|| self.add_comments(id, past.comment_offset, &comments)).await? {}
         let mut uploads = Vec::new();
         for (chunk, some) in files.chunks(FILES_AT_ONCE).enumerate() {
-            let waiting = retrying(|| self.announce(&worker, &ticket, some)).await?;
+            let waiting = retrying(|| self.announce(&ticket, some)).await?;
             for (place, file) in
                 some.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
             {
                 uploads.push((
                     chunk * FILES_AT_ONCE + place,
                     file.id,
-                    worker.bucket()?.upload(file, worker.clock.now(), URL_LIFE).await?,
+                    app.bucket()?.upload(file, app.clock.now(), URL_LIFE).await?,
                 ));
             }
         }
         Ok(uploads)
     }
 
-    async fn ticket(&self, id: TicketId) -> Result<Ticket> {
-        Ok(self.access.ticket(self.call.app.table.reads().get(keys::ticket(id)).await?)?.into_inner())
+    async fn ticket(&self, id: TicketId) -> Result<SeenTicket> {
+        Ok(self.access.ticket(self.call.app.table.reads().get(keys::ticket(id)).await?)?)
+    }
+
+    /// Those of the ticket's comments or files that exist, in one round trip.
+    async fn existing<T: OnTicket + Record<Read = Sealed<T>>>(
+        &self,
+        ticket: &SeenTicket,
+        keys: Vec<Key<T>>,
+    ) -> Result<Vec<T>> {
+        let stored = self.call.app.table.reads().get_all(keys).await?;
+        Ok(stored.into_iter().filter_map(|record| ticket.open(Some(record)).ok()).collect())
     }
 
     /// The ticket's own files come first, and then each comment's.
-    async fn parts(
-        &self,
-        worker: &Worker,
-        past: &PastTicket,
-        ticket: &Ticket,
-    ) -> Result<(Vec<Comment>, Vec<Attachment>)> {
+    async fn parts(&self, past: &PastTicket, ticket: &Ticket) -> Result<(Vec<Comment>, Vec<Attachment>)> {
         let (mut authors, mut comments, mut at) = (HashMap::new(), Vec::new(), ticket.created_at);
         let file = |comment: Option<&Comment>, place, past: &PastFile| {
             let created_at = comment.map_or(ticket.created_at, |comment| comment.created_at);
@@ -106,7 +111,7 @@ impl Batch<'_> {
             past.attachments.iter().enumerate().map(|(place, past)| file(None, place, past)).collect();
         for (place, said) in (past.comment_offset..).zip(&past.comments) {
             at = said.created_at.unwrap_or(at);
-            let author = self.author(worker, past, ticket, said, &mut authors).await?;
+            let author = self.author(past, ticket, said, &mut authors).await?;
             let byline =
                 said.author_name.as_ref().filter(|_| author == PersonId::DESK).map(ToString::to_string);
             let mut comment = Comment {
@@ -130,7 +135,6 @@ impl Batch<'_> {
     /// An address gives the company's contact. A name alone is the requester's, or else only a byline.
     async fn author(
         &self,
-        worker: &Worker,
         past: &PastTicket,
         ticket: &Ticket,
         said: &PastComment,
@@ -143,14 +147,13 @@ impl Batch<'_> {
         if let Some(author) = known.get(&email.folded()) {
             return Ok(*author);
         }
-        let contact =
-            worker.contact(self.access.allow(Action::Integrate)?, email, said.author_name.clone()).await?;
+        let contact = self.contact(email, said.author_name.clone()).await?;
         Ok(*known.entry(email.folded()).or_insert(contact.id))
     }
 
     /// Adds the next of those that the ticket lacks, and says whether there were any.
     async fn add_comments(&self, id: TicketId, offset: usize, comments: &[Comment]) -> Result<bool> {
-        let before = self.ticket(id).await?;
+        let before = self.ticket(id).await?.into_inner();
         let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
         let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
         let mut change = Change::new(self.access.allow(Action::Integrate)?, self.call.app.clock.now());
@@ -164,33 +167,28 @@ impl Batch<'_> {
     }
 
     /// Stores those that are not yet, and gives all that still wait for their bytes.
-    async fn announce(
-        &self,
-        worker: &Worker,
-        ticket: &Ticket,
-        files: &[Attachment],
-    ) -> Result<Vec<AttachmentId>> {
+    async fn announce(&self, ticket: &SeenTicket, files: &[Attachment]) -> Result<Vec<AttachmentId>> {
         // A comment that was deleted since an earlier run takes its files with it.
         let parents = files
             .iter()
             .filter_map(|file| file.comment)
             .flat_map(|id| keys::possible_comments(ticket.id, id));
-        let parents = worker.read_all(parents.collect()).await?;
+        let parents = self.existing(ticket, parents.collect()).await?;
         let is_wanted = |file: &&Attachment| {
             file.comment.is_none() || parents.iter().any(|comment| comment.attachments.contains(&file.id))
         };
         let files: Vec<_> = files.iter().filter(is_wanted).collect();
         let ids: Vec<_> = files.iter().map(|file| file.id).collect();
-        let stored = worker.files(ticket.id, &ids).await?;
+        let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
         let (mut change, mut told) =
-            (Change::new(self.access.allow(Action::Integrate)?, worker.clock.now()), Vec::new());
+            (Change::new(self.access.allow(Action::Integrate)?, self.call.app.clock.now()), Vec::new());
         for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
             change.create(*file)?;
             told.push(Happening::to_attachment(EventKind::AttachmentAnnounced, ticket, file));
         }
         if !told.is_empty() {
-            change.rely_on(&self.ticket(ticket.id).await?);
-            worker.table.commit(change, told).await?;
+            change.rely_on::<Ticket>(&*self.ticket(ticket.id).await?);
+            self.call.app.table.commit(change, told).await?;
         }
         Ok(ids.into_iter().filter(|id| !stored.iter().any(|file| file.id == *id && file.complete)).collect())
     }

@@ -8,16 +8,17 @@ mod ticket;
 
 use deskless_auth::policy::{Access, Action};
 use deskless_domain::directory::Directory;
-use deskless_domain::handle::Slug;
+use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{AttachmentId, TicketId};
 use deskless_domain::import::{PastTicket, PastTickets};
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
+use deskless_domain::profile::FullName;
 use deskless_domain::ticket::{ExternalId, Ticket};
 use deskless_store::{Upload, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use crate::{Call, Error, Result};
+use crate::{Call, Error, Result, contacts};
 
 const AT_ONCE: usize = 8;
 
@@ -132,6 +133,12 @@ impl Plan {
 }
 
 impl Batch<'_> {
+    async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
+        let (app, grant) = (&self.call.app, self.access.allow(Action::Integrate)?);
+        let open = |contact| self.access.member(Some(contact));
+        contacts::find_or_create(&app.table, &app.clock, grant, (email, name), open).await
+    }
+
     fn judge(
         &self,
         past: &Result<PastTicket, (Option<ExternalId>, Problems)>,

@@ -80,15 +80,14 @@ impl Batch<'_> {
 
     /// Gives the ticket's id, which is another's if a second run got there first.
     pub(super) async fn create(&self, past: &PastTicket, draft: &Ticket) -> Result<TicketId> {
-        let (worker, company, grant) =
-            (self.call.app.worker(), draft.company, self.access.allow(Action::Integrate)?);
+        let (app, company, grant) = (&self.call.app, draft.company, self.access.allow(Action::Integrate)?);
         let contact = match &past.requester_email {
-            Some(email) => Some(worker.contact(grant, email, past.requester_name.clone()).await?),
+            Some(email) => Some(self.contact(email, past.requester_name.clone()).await?),
             None => None,
         };
         let commit = async {
             let (now, mut ticket) = (
-                worker.clock.now(),
+                app.clock.now(),
                 Ticket { requester: contact.as_ref().map(|contact| contact.id), ..draft.clone() },
             );
             let mut change = Change::new(grant, now);
@@ -99,10 +98,10 @@ impl Batch<'_> {
                 ticket.requester = Some(named.id);
             }
             change.create(&ticket)?;
-            worker.table.commit(change, [Happening::ticket_imported(&ticket)]).await
+            app.table.commit(change, [Happening::ticket_imported(&ticket)]).await
         };
         match commit.await {
-            Err(stale @ deskless_store::Error::Stale) => Ok(worker
+            Err(stale @ deskless_store::Error::Stale) => Ok(app
                 .table
                 .reads()
                 .holder(keys::ticket_by_external_id(company, &past.external_id))

@@ -1,17 +1,16 @@
-//! Mail that became no ticket: keeping it, and an admin's ways with it.
+//! What an admin does with mail that was set aside.
 
 use deskless_auth::policy::{Access, Action, Denied};
-use deskless_domain::conflict::Conflict;
-use deskless_domain::conversation::{Filename, MimeType};
+use deskless_domain::conversation::Filename;
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::MailId;
 use deskless_domain::input::Field;
-use deskless_domain::mail::{Reason, SET_ASIDE_FOR, SetAside};
-use deskless_domain::text::{one_line, shorten};
-use deskless_store::{Change, Object, feeds, keys};
+use deskless_domain::mail::{SET_ASIDE_FOR, SetAside};
+use deskless_store::{Object, feeds, keys};
 
-use super::{Delivery, Envelope, Outcome, Received};
+use super::Received;
+use super::mailroom::CompanyMailroom;
 use crate::attachments::URL_LIFE;
 use crate::call::{Attempt, retrying};
 use crate::{Call, Listed, Paging, Result};
@@ -19,37 +18,6 @@ use crate::{Call, Listed, Paging, Result};
 pub struct Held {
     pub mail: SetAside,
     pub url: String,
-}
-
-impl Delivery<'_> {
-    pub(super) async fn set_aside(&self, reason: Reason) -> Result<Received> {
-        let (mail, now) = (self.mail, self.worker.clock.now());
-        let held = SetAside {
-            id: MailId::generate(),
-            version: 0,
-            company: self.company.id,
-            digest: mail.digest.clone(),
-            reason,
-            from: mail.from_text.clone(),
-            subject: shorten(&mail.subject, 255).into(),
-            preview: one_line(&shorten(&mail.text, 200)),
-            received_at: now,
-        };
-        let mut change = Change::new(self.worker.authority.grant(Some(held.company)), now);
-        change.create(&held)?;
-        self.worker.table.commit(change, [Happening::to_mail(EventKind::MailSetAside, &held)]).await?;
-        self.store_aside(held.id).await?;
-        Ok(Received { outcome: Outcome::SetAside, ticket: None, reason: Some(reason) })
-    }
-
-    pub(super) async fn store_aside(&self, id: MailId) -> Result<()> {
-        let object = Object::set_aside(self.company.id, id);
-        Ok(self
-            .worker
-            .bucket()?
-            .put(self.worker.authority, &object, &MimeType::mail(), self.raw.clone())
-            .await?)
-    }
 }
 
 /// Newest first. `company` is the caller's own unless named, here and below.
@@ -75,12 +43,8 @@ pub async fn download_url(call: &Call, company: &Field<Slug>, id: MailId) -> Res
 
 /// Takes it as a customer's mail after all. It gets no acknowledgement.
 pub async fn release(call: &Call, company: &Field<Slug>, id: MailId) -> Result<Received> {
-    let ((access, held), mailroom) = (call.attempt().held(company, id).await?, call.app.mailroom());
-    let raw = call.app.bucket()?.get(mailroom.worker.authority, &Object::set_aside(held.company, id)).await?;
-    let raw = raw.ok_or(Conflict::UploadMissing)?;
-    let received = mailroom
-        .receive(access.company()?, &deskless_mail::read(&raw), &raw, &Envelope::default(), true)
-        .await?;
+    let (access, _) = call.attempt().held(company, id).await?;
+    let received = CompanyMailroom::new(&call.app, &access)?.release(id).await?;
     match remove(call, company, id, EventKind::MailReleased).await {
         Ok(()) | Err(crate::Error::Denied(Denied::NotFound)) => Ok(received),
         Err(error) => Err(error),

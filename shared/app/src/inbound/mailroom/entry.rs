@@ -148,16 +148,9 @@ impl Delivery<'_> {
     async fn author(&self, proven: Option<Person>) -> Result<Option<PersonId>> {
         Ok(match (proven, self.sender()) {
             (Some(person), _) => Some(person.id),
-            (None, Some(sender)) => Some(
-                self.worker
-                    .contact(
-                        self.worker.authority.grant(Some(self.company.id)),
-                        &sender.email,
-                        sender.name.clone(),
-                    )
-                    .await?
-                    .id,
-            ),
+            (None, Some(sender)) => {
+                Some(self.worker.contact(self.company.id, &sender.email, sender.name.clone()).await?.id)
+            }
             (None, None) => None,
         })
     }
@@ -183,14 +176,8 @@ impl Delivery<'_> {
                 && ticket.participants.len() < MAX_PARTICIPANTS
                 && !customers.iter().any(|customer| has(customer, &copied.email))
             {
-                let contact = self
-                    .worker
-                    .contact(
-                        self.worker.authority.grant(Some(self.company.id)),
-                        &copied.email,
-                        copied.name.clone(),
-                    )
-                    .await?;
+                let contact =
+                    self.worker.contact(self.company.id, &copied.email, copied.name.clone()).await?;
                 ticket.participants.extend(contact.is_active().then_some(contact.id));
                 customers.push(contact);
             }

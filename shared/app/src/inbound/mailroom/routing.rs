@@ -1,56 +1,15 @@
-//! The two ways in, and finding the company that a message is for.
+//! Finding the companies that a message is for.
 
-use bytes::Bytes;
-use deskless_auth::policy::Action;
 use deskless_auth::reply_token::Presented;
 use deskless_domain::company::Company;
-use deskless_domain::handle::Slug;
 use deskless_domain::id::Ref;
-use deskless_domain::input::{Field, Input, Problem, Problems};
-use deskless_domain::mail::{MailName, Reason};
+use deskless_domain::input::Input;
+use deskless_domain::mail::MailName;
 use deskless_store::{Object, keys};
 
-use super::{Mailroom, Received};
-use crate::{App, Call, Result};
-
-/// With the gateway's encoding, this is what fits in Lambda's 6 MB.
-pub const MAX_POSTED_BYTES: usize = 4 * 1024 * 1024;
-
-/// What the mail server knows of a message, apart from the message.
-#[derive(Debug, Clone, Default)]
-pub struct Envelope {
-    pub recipients: Vec<String>,
-    /// The null return path, which bounces have.
-    pub has_no_sender: bool,
-    pub verdict: Option<Reason>,
-}
-
-/// Takes a message for the caller's company, or the one named. A superuser who names none has it go by its recipient.
-pub async fn post(call: &Call, company: &Field<Slug>, envelope: &Envelope, raw: Bytes) -> Result<Received> {
-    let (mut attempt, mailroom) = (call.attempt(), call.app.mailroom());
-    let routed = match envelope.recipients.first() {
-        Some(recipient) if company.is_absent() && attempt.caller().await?.may(Action::CrossCompanies) => {
-            let unknown = || Problems::one("recipient", Problem::other("No company has this address."));
-            Some(mailroom.addressee(recipient).await?.ok_or_else(unknown)?)
-        }
-        _ => None,
-    };
-    let company = match routed {
-        Some(company) => company,
-        None => attempt.office(company, Action::HandleMail).await?.company()?.clone(),
-    };
-    if raw.trim_ascii().is_empty() {
-        return Err(Problems::one("body", Problem::other("Send the raw message as the body.")).into());
-    }
-    mailroom.receive(&company, &deskless_mail::read(&raw), &raw, envelope, false).await
-}
-
-impl App {
-    /// Only for a caller who may handle the mail of the company that it is then given.
-    pub(super) fn mailroom(&self) -> Mailroom {
-        Mailroom::new(self.worker(), self.settings.mail.clone())
-    }
-}
+use super::Mailroom;
+use crate::Result;
+use crate::inbound::{Envelope, Received};
 
 impl Mailroom {
     /// Takes the message that SES has stored as `id`, for each company among its recipients. It is
@@ -87,7 +46,7 @@ impl Mailroom {
         Ok(received)
     }
 
-    async fn addressee(&self, address: &str) -> Result<Option<Company>> {
+    pub(super) async fn addressee(&self, address: &str) -> Result<Option<Company>> {
         if let Some(token) = Presented::in_address(address)
             && let Some(company) = self.worker.read(keys::company(Ref::Number(token.company()))).await?
             && company.mailbox.as_ref().is_some_and(|mailbox| token.verify(mailbox).is_some())

@@ -1,0 +1,43 @@
+//! Finding or making the contact that an address stands for.
+
+use deskless_auth::policy::{Denied, Grant, Sealed};
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::Email;
+use deskless_domain::person::Person;
+use deskless_domain::profile::FullName;
+use deskless_domain::time::Clock;
+use deskless_store::{Change, Table, keys};
+
+use crate::Result;
+use crate::call::retrying;
+use crate::tickets::stage_contact;
+
+/// The granted company's contact at `email`, made if need be and ready to be given a ticket. `open` is the
+/// caller's right to read a contact that exists.
+pub(crate) async fn find_or_create(
+    table: &Table,
+    clock: &Clock,
+    grant: Grant,
+    (email, name): (&Email, Option<FullName>),
+    open: impl Fn(Sealed<Person>) -> Option<Person>,
+) -> Result<Person> {
+    let company = grant.company().ok_or(Denied::NotFound)?;
+    retrying(|| async {
+        let (mut reads, now) = (table.reads(), clock.now());
+        let known = match reads.holder(keys::contact_by_email(company, email)).await? {
+            Some(id) => reads.get(keys::person(id)).await?.and_then(&open),
+            None => None,
+        };
+        let mut change = Change::new(grant, now);
+        let contact =
+            stage_contact(&mut change, known.as_ref(), company, (email.clone(), name.clone()), now)?;
+        let kind = match known {
+            Some(known) if known == contact => return Ok(contact),
+            Some(_) => EventKind::PersonUpdated,
+            None => EventKind::PersonCreated,
+        };
+        table.commit(change, [Happening::to_person(kind, &contact)]).await?;
+        Ok(contact)
+    })
+    .await
+}

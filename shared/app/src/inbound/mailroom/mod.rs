@@ -1,0 +1,156 @@
+//! Deciding what becomes of a message. Mail from SES and from the API both reach [`Mailroom::receive`].
+
+mod company;
+mod entry;
+mod files;
+mod quarantine;
+mod routing;
+mod thread;
+
+use bytes::Bytes;
+use deskless_domain::company::{Company, CompanyStatus};
+use deskless_domain::handle::Handle;
+use deskless_domain::id::TicketId;
+use deskless_domain::mail::{Mark, Reason};
+use deskless_mail::{Incoming, Party};
+use deskless_store::keys;
+use thread::Belonging;
+use tokio::sync::OnceCell;
+
+use super::{Envelope, Outcome, Received};
+use crate::call::retrying;
+use crate::settings::MailSettings;
+use crate::{Result, Worker};
+
+pub(super) use company::CompanyMailroom;
+
+pub struct Mailroom {
+    worker: Worker,
+    settings: MailSettings,
+}
+
+/// One message on its way into one company.
+struct Delivery<'a> {
+    worker: &'a Worker,
+    settings: &'a MailSettings,
+    company: &'a Company,
+    mail: &'a Incoming,
+    raw: &'a Bytes,
+    envelope: &'a Envelope,
+    /// An admin has said that it is a customer's, whatever it looks like.
+    is_released: bool,
+    /// Kept between attempts, so that a lost race leaves no gap in the numbers.
+    new_ticket: OnceCell<TicketId>,
+}
+
+impl Mailroom {
+    pub fn new(worker: Worker, settings: MailSettings) -> Self {
+        Self { worker, settings }
+    }
+
+    async fn receive(
+        &self,
+        company: &Company,
+        mail: &Incoming,
+        raw: &Bytes,
+        envelope: &Envelope,
+        is_released: bool,
+    ) -> Result<Received> {
+        let Self { worker, settings } = self;
+        let delivery = Delivery {
+            worker,
+            settings,
+            company,
+            mail,
+            raw,
+            envelope,
+            is_released,
+            new_ticket: OnceCell::new(),
+        };
+        retrying(|| delivery.attempt()).await
+    }
+}
+
+impl Delivery<'_> {
+    async fn attempt(&self) -> Result<Received> {
+        if let Some(repeat) = self.repeat().await? {
+            return Ok(repeat);
+        }
+        let belonging = self.belonging().await?;
+        match (self.objection().await?, belonging) {
+            (Some(Reason::Suspended), _) => self.set_aside(Reason::Suspended).await,
+            (Some(reason), belonging) => match belonging.ticket() {
+                Some(ticket) => self.note(ticket, None, Some(reason)).await,
+                None => self.set_aside(reason).await,
+            },
+            (None, Belonging::Staff { ticket, author }) => self.note(ticket, author, None).await,
+            (None, Belonging::Deleted) if !self.is_released => self.set_aside(Reason::TicketDeleted).await,
+            (None, Belonging::Customer { ticket, author }) if !ticket.is_closed() => {
+                self.reply(ticket, author).await
+            }
+            (None, Belonging::Customer { ticket, author }) => self.open(Some(ticket), author).await,
+            (None, _) => self.open(None, None).await,
+        }
+    }
+
+    /// A first delivery may have died before it had stored everything, so a second one finishes that.
+    async fn repeat(&self) -> Result<Option<Received>> {
+        let (company, digest, mut reads) = (self.company.id, &self.mail.digest, self.worker.table.reads());
+        reads.want(keys::set_aside_by_digest(company, digest));
+        let trace = reads
+            .get(keys::trace(company, Mark::Content(digest)))
+            .await?
+            .map(|trace| self.worker.authority.open(trace));
+        match (&trace, reads.holder(keys::set_aside_by_digest(company, digest)).await?) {
+            (Some(trace), _) => self.store_files(trace.ticket, &trace.files).await?,
+            (None, Some(id)) if !self.is_released => self.store_aside(id).await?,
+            _ => return Ok(None),
+        }
+        Ok(Some(Received {
+            outcome: Outcome::Duplicate,
+            ticket: trace.map(|trace| trace.ticket),
+            reason: None,
+        }))
+    }
+
+    /// Why this may not open a ticket, move one, or be answered.
+    async fn objection(&self) -> Result<Option<Reason>> {
+        if self.is_released {
+            return Ok(None);
+        }
+        let (mail, envelope) = (self.mail, self.envelope);
+        let is_own = mail.from.as_ref().is_some_and(|from| self.settings.is_own(from.email.as_str()));
+        let is_blocked = match self.sender() {
+            Some(sender) => self
+                .worker
+                .known_contact(self.company.id, &sender.email)
+                .await?
+                .is_some_and(|contact| !contact.is_active()),
+            None => false,
+        };
+        let objections = [
+            (self.company.status == CompanyStatus::Suspended).then_some(Reason::Suspended),
+            envelope.verdict.filter(|verdict| *verdict == Reason::Virus),
+            mail.suspicion,
+            envelope.verdict,
+            envelope.has_no_sender.then_some(Reason::Bounce),
+            is_own.then_some(Reason::OwnMail),
+            self.sender().is_none().then_some(Reason::NoSender),
+            is_blocked.then_some(Reason::Blocked),
+        ];
+        Ok(objections.into_iter().flatten().next())
+    }
+
+    /// A web form or a group sends under an address of its own, and names the writer in `Reply-To`.
+    fn sender(&self) -> Option<&Party> {
+        let (mail, from) = (self.mail, self.mail.from.as_ref()?);
+        let is_group = mail.wants_no_answer && mail.to.iter().any(|to| to.email.matches(&from.email));
+        let is_relay = is_group
+            || from.email.shares_domain_with(&self.company.email)
+            || deskless_mail::is_unattended(from.email.as_str());
+        mail.reply_to
+            .as_ref()
+            .filter(|writer| is_relay && !self.settings.is_own(writer.email.as_str()))
+            .or(Some(from))
+    }
+}

@@ -1,0 +1,42 @@
+//! Keeping a message that becomes no ticket.
+
+use deskless_domain::conversation::MimeType;
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::id::MailId;
+use deskless_domain::mail::{Reason, SetAside};
+use deskless_domain::text::{one_line, shorten};
+use deskless_store::{Change, Object};
+
+use super::{Delivery, Outcome, Received};
+use crate::Result;
+
+impl Delivery<'_> {
+    pub(super) async fn set_aside(&self, reason: Reason) -> Result<Received> {
+        let (mail, now) = (self.mail, self.worker.clock.now());
+        let held = SetAside {
+            id: MailId::generate(),
+            version: 0,
+            company: self.company.id,
+            digest: mail.digest.clone(),
+            reason,
+            from: mail.from_text.clone(),
+            subject: shorten(&mail.subject, 255).into(),
+            preview: one_line(&shorten(&mail.text, 200)),
+            received_at: now,
+        };
+        let mut change = Change::new(self.worker.authority.grant(Some(held.company)), now);
+        change.create(&held)?;
+        self.worker.table.commit(change, [Happening::to_mail(EventKind::MailSetAside, &held)]).await?;
+        self.store_aside(held.id).await?;
+        Ok(Received { outcome: Outcome::SetAside, ticket: None, reason: Some(reason) })
+    }
+
+    pub(super) async fn store_aside(&self, id: MailId) -> Result<()> {
+        let object = Object::set_aside(self.company.id, id);
+        Ok(self
+            .worker
+            .bucket()?
+            .put(self.worker.authority, &object, &MimeType::mail(), self.raw.clone())
+            .await?)
+    }
+}
