@@ -4,9 +4,7 @@ It fails on a 5xx, and on any answer that the document does not describe.
 """
 
 import argparse
-import subprocess
 import sys
-import tempfile
 from collections import Counter
 from typing import Any, cast
 
@@ -16,6 +14,7 @@ from hypothesis import HealthCheck, Phase, strategies
 from schemathesis import APIOperation, Case, GenerationMode, SerializationContext
 from schemathesis.checks import CHECKS, load_all_checks
 
+from server import serve
 from world import World
 
 CHECK_NAMES = [
@@ -24,13 +23,6 @@ CHECK_NAMES = [
     "content_type_conformance",
     "response_headers_conformance",
     "response_schema_conformance",
-]
-LIMITS = [
-    "ACCOUNT_REGISTRATIONS",
-    "ACCOUNT_LOGINS",
-    "ACCOUNT_REFRESHES",
-    "PASSWORD_FAILURES",
-    "ANONYMOUS_WRITES",
 ]
 SURFACES = ["ticketing", "admin", "account", "v1", "widget"]
 
@@ -103,17 +95,8 @@ def main() -> int:
     parser.add_argument("--examples", type=int, default=8, help="for each operation")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    settings = {f"DESKLESS_{limit}_PER_MINUTE": "0" for limit in LIMITS}
-    settings |= {"AWS_EC2_METADATA_DISABLED": "true", "DESKLESS_LOG": "error"}
-    with tempfile.TemporaryDirectory() as data:
-        command = [arguments.binary, "serve", "--port", "0", "--data", data]
-        with subprocess.Popen(command, env=settings, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                assert server.stdout
-                url = server.stdout.readline().split()[-1]
-                return 0 if fuzz_all(url, arguments.examples, arguments.seed) else 1
-            finally:
-                server.kill()
+    with serve(arguments.binary) as url:
+        return 0 if fuzz_all(url, arguments.examples, arguments.seed) else 1
 
 
 if __name__ == "__main__":
