@@ -27,7 +27,7 @@ CHECK_NAMES = [
 SURFACES = ["ticketing", "admin", "account", "v1", "widget"]
 
 
-@schemathesis.serializer("message/rfc822")
+@schemathesis.serializer("application/octet-stream")
 def as_mail(_: SerializationContext, value: Any) -> bytes:
     return b"From: sam@example.com\r\n\r\n" + str(value).encode(errors="replace")
 

@@ -19,6 +19,7 @@ pub fn api() -> Api {
         .routes(routes!(delete_attachment))
 }
 
+/// A file on a ticket, with the URL to download it from.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct AdminAttachment {
@@ -66,6 +67,7 @@ fields! {
     }
 }
 
+/// Where to upload the file, and the headers to send with it.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct AdminUpload {

@@ -51,6 +51,7 @@ impl From<conversation::Attachment> for FileDetails {
     }
 }
 
+/// A file on a ticket, with the URL to download it from.
 #[derive(Serialize, ToSchema)]
 struct Attachment {
     #[serde(flatten)]
@@ -85,6 +86,7 @@ fields! {
     }
 }
 
+/// A file that is not uploaded yet, with the URL to upload it to.
 #[derive(Serialize, ToSchema)]
 struct AnnouncedAttachment {
     #[serde(flatten)]

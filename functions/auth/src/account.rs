@@ -17,6 +17,7 @@ pub fn api() -> Api {
     Api::new().routes(routes!(register)).routes(routes!(login)).routes(routes!(refresh))
 }
 
+/// The account and its new tokens.
 #[derive(Serialize, ToSchema)]
 struct AccountTokens {
     access_token: String,

@@ -30,6 +30,7 @@ fields! {
     }
 }
 
+/// The new account.
 #[derive(Serialize, ToSchema)]
 struct Registered {
     id: u64,
@@ -70,6 +71,7 @@ async fn register(Public(call): Public, Body(body): Body<Registration>) -> Reply
     ))
 }
 
+/// A new access token and refresh token.
 #[derive(Serialize, ToSchema)]
 struct TokenPair {
     access: String,
@@ -89,6 +91,7 @@ fields! {
     }
 }
 
+/// A new access token.
 #[derive(Serialize, ToSchema)]
 struct RefreshedToken {
     access: String,

@@ -83,6 +83,7 @@ async fn logout(
     Ok(StatusCode::NO_CONTENT)
 }
 
+/// Confirms the request. It is the same whether or not the address is known.
 #[derive(Serialize, ToSchema)]
 struct MailAskedFor {
     detail: &'static str,

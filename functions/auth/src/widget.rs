@@ -49,6 +49,7 @@ impl From<Company> for WidgetCompany {
     }
 }
 
+/// The company and its owner's new tokens.
 #[derive(Serialize, ToSchema)]
 struct CompanySignedIn {
     message: &'static str,
@@ -92,6 +93,7 @@ async fn login_company(Public(call): Public, Body(body): Body<Login>) -> Reply<J
     Ok(Json(CompanySignedIn::new("Login successful", session, company)))
 }
 
+/// The company that the caller owns.
 #[derive(Serialize, ToSchema)]
 struct CompanyProfile {
     company: WidgetCompany,
@@ -111,6 +113,7 @@ async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<
     Ok(Json(sign_in::refresh(&call, &body.refresh_token, Via::Widget).await?.into()))
 }
 
+/// Whom the token belongs to.
 #[derive(Serialize, ToSchema)]
 struct Verified {
     valid: bool,
@@ -127,6 +130,7 @@ async fn verify(SignedIn(call): SignedIn) -> Reply<Json<Verified>> {
     Ok(Json(Verified { valid: true, user_type, company_id, email: person.email.map(String::from) }))
 }
 
+/// Confirms that the caller is signed out.
 #[derive(Serialize, ToSchema)]
 struct LoggedOut {
     message: &'static str,

@@ -32,6 +32,7 @@ impl Input for AdminVisibility {
     }
 }
 
+/// A comment on a ticket.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct AdminComment {
@@ -92,7 +93,10 @@ async fn list_comments(
 }
 
 /// Add a comment
-#[utoipa::path(post, path = "/tickets/{ticket}/comments", request_body = AdminCommentBody, responses((status = 201, body = AdminComment)))]
+#[utoipa::path(
+    post, path = "/tickets/{ticket}/comments", request_body = AdminCommentBody,
+    params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = AdminComment)),
+)]
 async fn create_comment(
     SignedIn(call): SignedIn,
     path: Path,

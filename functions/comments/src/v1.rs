@@ -13,6 +13,7 @@ pub fn api() -> Api {
     Api::new().routes(routes!(list_comments, create_comment)).routes(routes!(update_comment, delete_comment))
 }
 
+/// A reply or an internal note on a ticket.
 #[derive(Serialize, ToSchema)]
 struct Comment {
     id: Uuid,

@@ -8,6 +8,7 @@ pub fn api() -> Api {
     Api::new().routes(routes!(health))
 }
 
+/// The service's status and version.
 #[derive(Serialize, ToSchema)]
 struct Health {
     status: &'static str,

@@ -19,6 +19,7 @@ pub fn api() -> Api {
     ))
 }
 
+/// A company.
 #[derive(Serialize, ToSchema)]
 struct TicketingCompany {
     id: u64,

@@ -20,6 +20,7 @@ pub fn api() -> Api {
         .routes(routes!(transfer_company))
 }
 
+/// A company and its settings.
 #[derive(Serialize, ToSchema)]
 struct Company {
     id: Uuid,

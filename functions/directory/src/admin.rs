@@ -21,6 +21,7 @@ pub fn api() -> Api {
         .routes(routes!(update_field, delete_field))
 }
 
+/// An issue type.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct AdminIssueType {
@@ -84,6 +85,7 @@ async fn retire_issue_type(
     Ok(Json(directory::retire(&call, &at.company, path.get("id")?).await?.into()))
 }
 
+/// The definition of a custom field.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct AdminField {

@@ -18,6 +18,7 @@ pub fn api() -> Api {
     Api::new().routes(routes!(read_dashboard)).routes(routes!(list_audit_entries))
 }
 
+/// A company's ticket counts, workload and SLA attainment.
 #[derive(Serialize, ToSchema)]
 struct Dashboard {
     by_status: BTreeMap<Status, i64>,

@@ -39,6 +39,7 @@ impl From<api_key::ApiKey> for ApiKey {
     }
 }
 
+/// A new API key, with its secret.
 #[derive(Serialize, ToSchema)]
 struct NewApiKey {
     #[serde(flatten)]

@@ -21,6 +21,7 @@ fields! {
     }
 }
 
+/// The outcome for each ticket of the batch.
 #[derive(Serialize, ToSchema)]
 struct ImportResults {
     /// In the order sent.

@@ -1,5 +1,6 @@
 //! The door for any mail server, and the mail that was set aside.
 
+use axum::body::Bytes;
 use axum::extract::{Query as Pairs, Request};
 use axum::http::StatusCode;
 use deskless_app::inbound::{self, Envelope, Held, MAX_POSTED_BYTES};
@@ -28,6 +29,7 @@ enum MailOutcome {
     SetAside,
 }
 
+/// What became of a mail.
 #[derive(Serialize, ToSchema)]
 struct ReceivedMail {
     outcome: MailOutcome,
@@ -48,13 +50,26 @@ impl From<inbound::Received> for ReceivedMail {
     }
 }
 
+/// A whole mail, with its headers. The request's `Content-Type` is not checked, so `message/rfc822` works too.
+// Published as `application/octet-stream`, since client generators leave out a route with a type that they do not know.
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary, content_media_type = "message/rfc822")]
+struct RawMail(Bytes);
+
+impl RawMail {
+    async fn read(request: Request) -> Reply<Self> {
+        let bytes = axum::body::to_bytes(request.into_body(), MAX_POSTED_BYTES).await;
+        bytes.map(Self).map_err(|_| Failure::TooLarge(MAX_POSTED_BYTES))
+    }
+}
+
 /// Hand in a raw message
 ///
 /// It goes to the caller's company. A superuser names one, or gives the `recipient` to have it routed.
 #[utoipa::path(
     post,
     path = "/api/v1/inbound-mail",
-    request_body(content = String, content_type = "message/rfc822"),
+    request_body(content = inline(RawMail), content_type = "application/octet-stream"),
     params(
         InCompany,
         ("recipient" = Option<String>, Query, nullable = false, description = "The envelope's recipient."),
@@ -83,9 +98,7 @@ async fn receive_mail(
         has_no_sender: given("sender").any(|sender| !sender.contains('@')),
         verdict: None,
     };
-    let raw = axum::body::to_bytes(request.into_body(), MAX_POSTED_BYTES)
-        .await
-        .map_err(|_| Failure::TooLarge(MAX_POSTED_BYTES))?;
+    let RawMail(raw) = RawMail::read(request).await?;
     Ok(Json(inbound::post(&call, &company, &envelope, raw).await?.into()))
 }
 

@@ -18,6 +18,7 @@ pub fn api() -> Api {
         .routes(routes!(list_deliveries))
 }
 
+/// A webhook and the events that it is called for.
 #[derive(Serialize, ToSchema)]
 struct Webhook {
     id: Uuid,
@@ -39,6 +40,7 @@ impl From<webhook::Webhook> for Webhook {
     }
 }
 
+/// A new webhook, with its signing secret.
 #[derive(Serialize, ToSchema)]
 struct NewWebhook {
     #[serde(flatten)]

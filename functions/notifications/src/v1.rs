@@ -83,6 +83,7 @@ async fn mark_notifications_read(
     Ok(StatusCode::NO_CONTENT)
 }
 
+/// The URL to open a WebSocket to.
 #[derive(Serialize, ToSchema)]
 struct SocketUrl {
     url: String,

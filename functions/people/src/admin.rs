@@ -46,6 +46,7 @@ impl Input for AdminRole {
     }
 }
 
+/// A user of the tenant.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct AdminUser {

@@ -45,6 +45,7 @@ impl From<Person> for ProfileSummary {
     }
 }
 
+/// A person's profile.
 #[derive(Serialize, ToSchema)]
 struct Profile {
     #[serde(flatten)]
@@ -164,6 +165,7 @@ fields! {
     }
 }
 
+/// The person with their new role.
 #[derive(Serialize, ToSchema)]
 struct RoleAssigned {
     detail: String,

@@ -121,6 +121,7 @@ fields! {
     }
 }
 
+/// The guest's session and its tokens.
 #[derive(Serialize, ToSchema)]
 struct GuestCreated {
     message: &'static str,
@@ -160,6 +161,7 @@ fields! {
     }
 }
 
+/// The contact and their new tokens.
 #[derive(Serialize, ToSchema)]
 struct ContactSignedIn {
     message: &'static str,
@@ -213,7 +215,7 @@ async fn convert_guest(
     Ok(Json(ContactSignedIn::new("Guest converted to user successfully", session, bonus)))
 }
 
-/// Has `session` for a guest, and `user` for anyone else.
+/// The caller's profile. It has `session` for a guest, and `user` for anyone else.
 #[derive(Serialize, ToSchema)]
 struct WidgetProfile {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -234,6 +236,7 @@ async fn read_profile(SignedIn(call): SignedIn) -> Reply<Json<WidgetProfile>> {
     Ok(Json(WidgetProfile { user, session, user_type: person.into() }))
 }
 
+/// Whose session this is, and when it expires.
 #[derive(Serialize, ToSchema)]
 struct SessionCheck {
     valid: bool,
@@ -255,6 +258,7 @@ async fn check_session(SignedIn(call): SignedIn) -> Reply<Json<SessionCheck>> {
     }))
 }
 
+/// What anyone may read of a company.
 #[derive(Serialize, ToSchema)]
 struct CompanyInfo {
     company: PublicCompany,

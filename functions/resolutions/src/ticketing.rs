@@ -10,6 +10,7 @@ pub fn api() -> Api {
     Api::new().routes(routes!(list_resolutions)).routes(routes!(read_resolution))
 }
 
+/// A closed ticket and its resolution.
 #[derive(Serialize, ToSchema)]
 struct ResolvedTicket {
     id: u64,

@@ -20,6 +20,7 @@ pub fn api() -> Api {
         .routes(routes!(assign_agent))
 }
 
+/// A ticket.
 #[derive(Serialize, ToSchema)]
 struct TicketingTicket {
     /// The ticket's number in its company.
@@ -168,6 +169,7 @@ fields! {
     }
 }
 
+/// Confirms that the agent is assigned.
 #[derive(Serialize, ToSchema)]
 struct AgentAssigned {
     detail: String,

@@ -242,7 +242,7 @@ impl<T: Input> Input for AnyOf<T> {
     }
 
     fn schema() -> Value {
-        T::schema()
+        json!({"type": "array", "minItems": 1, "items": T::schema()})
     }
 }
 

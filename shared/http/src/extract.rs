@@ -104,7 +104,7 @@ impl<T: Fields, S: Sync> FromRequestParts<S> for Query<T> {
     }
 }
 
-pub(crate) fn query_pairs(head: &Parts) -> impl Iterator<Item = (String, String)> {
+pub fn query_pairs(head: &Parts) -> impl Iterator<Item = (String, String)> {
     form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes()).into_owned()
 }
 

@@ -18,7 +18,7 @@ pub use api::Api;
 pub use axum::Json;
 use axum::http::StatusCode;
 pub use body::{Body, Repeatable};
-pub use extract::{Anyone, Path, Public, Query, SignedIn, origin, peer};
+pub use extract::{Anyone, Path, Public, Query, SignedIn, origin, peer, query_pairs};
 pub use failure::Failure;
 pub use paging::{BareArray, Linked, Page, Paged};
 pub use service::{guarded, service, stateless_service, with_edge};

@@ -82,11 +82,19 @@ impl Described {
         from_json(json!({"type": "object", "required": required, "properties": properties}))
     }
 
+    /// An array is one parameter whose items are separated by commas. An object is one parameter for
+    /// each of its properties.
     pub fn query_parameter(self) -> Parameter {
         let Self { name, about, required, schema } = self;
-        from_json(
-            json!({"name": name, "in": "query", "required": required, "description": about.trim(), "schema": schema}),
-        )
+        let mut parameter = json!({"name": name, "in": "query", "required": required, "schema": schema});
+        if !about.is_empty() {
+            parameter["description"] = about.trim().into();
+        }
+        if let Some(kind @ ("array" | "object")) = schema["type"].as_str() {
+            parameter["style"] = "form".into();
+            parameter["explode"] = (kind == "object").into();
+        }
+        from_json(parameter)
     }
 
     fn explained(mut self) -> Value {

@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -7,7 +8,7 @@ use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::sync::RwLock;
 
-use crate::harness::{Client, Desk, assert_has, column, text};
+use crate::harness::{Client, Desk, assert_has, column, keys, text};
 
 #[derive(Default)]
 struct Receiver {
@@ -86,6 +87,76 @@ async fn each_event_is_sent_once_and_verifies_with_the_schemes_own_library() {
     for list in ["/api/v1/webhooks", "/api/v1/audit"] {
         assert!(!acme.owner.list(list).await.to_string().contains(&text(&hook["secret"])[6..]));
     }
+}
+
+/// Asserts that `value` has the types and required fields that `schema` states, and no other fields.
+fn assert_described(document: &Value, schema: &Value, value: &Value) {
+    let schema = schema["$ref"].as_str().map_or(schema, |target| document.pointer(&target[1..]).unwrap());
+    let kind = match value {
+        Value::Null => "null",
+        Value::Bool(_) => "boolean",
+        Value::Number(_) => "integer",
+        Value::String(_) => "string",
+        Value::Array(_) => "array",
+        Value::Object(_) => "object",
+    };
+    assert!(schema["type"].to_string().contains(&format!("\"{kind}\"")), "{value} is not {schema}");
+    match (schema["format"].as_str(), value.as_str()) {
+        (Some("uuid"), Some(id)) => assert!(id.parse::<uuid::Uuid>().is_ok(), "{id}"),
+        (Some("date-time"), Some(time)) => assert!(time.parse::<jiff::Timestamp>().is_ok(), "{time}"),
+        _ => {}
+    }
+    for name in schema["required"].as_array().into_iter().flatten() {
+        assert!(value.get(text(name)).is_some(), "{value} lacks {name}");
+    }
+    for (name, field) in value.as_object().into_iter().flatten() {
+        assert_described(document, &schema["properties"][name], field);
+    }
+    for item in value.as_array().into_iter().flatten() {
+        assert_described(document, &schema["items"], item);
+    }
+}
+
+#[tokio::test]
+async fn the_call_for_every_topic_is_as_the_openapi_document_describes_it() {
+    let desk = desk().await;
+    let acme = desk.team("acme").await;
+    let (owner, agent) = (&acme.owner, desk.hire(&acme, "agent", "agent").await);
+    let (receiver, _) = Receiver::hooked(owner, 204, Value::Null).await;
+    let policy = json!({"name": "All", "targets": {"low": {"resolution_minutes": 60}}});
+    owner.post("/api/v1/sla-policies", policy).await.is(201);
+    let ticket = owner.file_with(&acme, json!({"priority": "low"})).await;
+    owner.patch(&ticket.v1, json!({"title": "Printer"})).await.is(200);
+    owner.add_collaborator(&ticket, &agent).await.is(201);
+    owner.remove_collaborator(&ticket, &agent).await.is(204);
+    owner.assign(&ticket, &agent).await.is(200);
+    owner.note(&ticket, "For @agent").await;
+    agent.reply(&ticket, "Hello").await;
+    for minutes in [50, 20] {
+        desk.settle().await;
+        desk.advance(Duration::from_mins(minutes));
+    }
+    desk.settle().await;
+    agent.set_status(&ticket, "closed").await.is(200);
+    owner.delete(&ticket.v1).await.is(204);
+    desk.settle().await;
+
+    let document = deskless_local::functions::openapi();
+    let call = &document["webhooks"]["ticket_event"]["post"];
+    let (mut topics, mut fields) = (BTreeSet::new(), BTreeSet::new());
+    for (_, headers, body) in receiver.calls() {
+        let signing = headers.keys().map(|name| name.as_str()).filter(|name| name.starts_with("webhook-"));
+        assert_eq!(json!(signing.collect::<BTreeSet<_>>()), column(&call["parameters"], "name"));
+        let content = &call["requestBody"]["content"][headers["content-type"].to_str().unwrap()];
+        let body: Value = serde_json::from_str(&body).unwrap();
+        assert_described(&document, &content["schema"], &body);
+        topics.insert(text(&body["type"]));
+        fields.extend(keys(&body["data"]).into_iter().map(str::to_owned));
+    }
+    let schemas = &document["components"]["schemas"];
+    let known = schemas["WebhookTopic"]["x-extensible-enum"].as_array().unwrap();
+    assert_eq!(topics, known.iter().map(text).collect());
+    assert_eq!(Vec::from_iter(fields), keys(&schemas["WebhookData"]["properties"]));
 }
 
 #[tokio::test]

@@ -1,7 +1,10 @@
+mod accuracy;
+
 use deskless_auth::policy::{Action, Rank};
+use deskless_domain::event::EventKind;
 use deskless_local::functions::openapi;
 
-use crate::harness::{Desk, assert_generated, project_file};
+use crate::harness::{Desk, assert_generated, keys, project_file};
 
 #[test]
 fn the_generated_openapi_document_is_current() {
@@ -41,6 +44,30 @@ fn every_reference_in_the_openapi_document_leads_to_a_schema() {
 fn choices_are_published_as_they_are_spelled_on_the_wire() {
     let schemas = &openapi()["components"]["schemas"];
     assert_eq!(schemas["Status"]["enum"], serde_json::json!(["open", "in_progress", "resolved", "closed"]));
+}
+
+#[test]
+fn every_list_refers_to_the_schema_of_its_rows() {
+    let schemas = &openapi()["components"]["schemas"];
+    let pages: Vec<_> = keys(schemas).into_iter().filter(|name| name.starts_with("Page_")).collect();
+    assert!(!pages.is_empty());
+    for page in pages {
+        let row = page.replace("Page_", "#/components/schemas/");
+        assert_eq!(schemas[page]["properties"]["data"]["items"], serde_json::json!({"$ref": row}));
+    }
+}
+
+#[test]
+fn event_types_are_an_open_set_whose_known_values_are_listed() {
+    let schemas = &openapi()["components"]["schemas"];
+    let kinds = &schemas["EventKind"];
+    assert_eq!(keys(kinds), ["description", "type", "x-extensible-enum"]);
+    assert_eq!(kinds["x-extensible-enum"], serde_json::json!(EventKind::ALL));
+    assert!(EventKind::ALL.iter().all(|kind| kinds["description"].to_string().contains(kind.as_str())));
+    // Only a request has to choose among the topics of today.
+    let closes_topics = |name: &&str| schemas[name].to_string().contains("\"enum\":[\"ticket.created\"");
+    let closed: Vec<_> = keys(schemas).into_iter().filter(closes_topics).collect();
+    assert_eq!(closed, ["PartialWebhookBody", "WebhookBody"]);
 }
 
 #[tokio::test]

@@ -8,6 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+/// A department of a company.
 #[derive(Serialize, ToSchema)]
 struct Department {
     id: Uuid,

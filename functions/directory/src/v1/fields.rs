@@ -9,6 +9,7 @@ use serde_json::{Map, Value};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+/// The definition of a custom field.
 #[derive(Serialize, ToSchema)]
 struct FieldDefinition {
     id: Uuid,
@@ -76,7 +77,7 @@ entry_routes! {
     /// List field definitions
     ///
     /// Anyone may read those of a company that they name, to file a ticket with it.
-    list_fields,
+    list_fields [security((), ("bearer" = []))],
     /// Define a custom field
     create_field,
     /// Read a field definition

@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use crate::IssueTypeBody;
 
+/// An issue type.
 #[derive(Serialize, ToSchema)]
 struct IssueType {
     id: Uuid,
@@ -37,7 +38,7 @@ entry_routes! {
     /// List issue types, retired ones included
     ///
     /// Anyone may read those of a company that they name, to file a ticket with it.
-    list_issue_types,
+    list_issue_types [security((), ("bearer" = []))],
     /// Add an issue type
     create_issue_type,
     /// Read an issue type

@@ -14,6 +14,7 @@ pub fn api() -> Api {
         .routes(routes!(list_collaborator_users))
 }
 
+/// A person's membership of a department.
 #[derive(Serialize, ToSchema)]
 struct Member {
     /// The person's id, as is `user_id`.

@@ -1,8 +1,9 @@
 /// Declares the list, create, read and edit routes of one kind of entry, which differ only in types
-/// and names, and the `api` that serves them with the module's own `$delete`.
+/// and names, and the `api` that serves them with the module's own `$delete`. Brackets after `$list` add
+/// to that route's annotation.
 macro_rules! entry_routes {
     ($entry:ty, $draft:ty, $body:ident => $wire:ident, $path:literal, $one:literal,
-     $(#[doc = $list_doc:tt])+ $list:ident, $(#[doc = $create_doc:tt])+ $create:ident,
+     $(#[doc = $list_doc:tt])+ $list:ident $([$($list_annotation:tt)+])?, $(#[doc = $create_doc:tt])+ $create:ident,
      $(#[doc = $read_doc:tt])+ $read:ident, $(#[doc = $update_doc:tt])+ $update:ident, $delete:ident) => {
         use deskless_app::directory;
         use deskless_http::wire::v1::InCompany;
@@ -13,7 +14,7 @@ macro_rules! entry_routes {
         }
 
         $(#[doc = $list_doc])+
-        #[utoipa::path(get, path = $path, params(InCompany, Paged), responses((status = 200, body = Page<$wire>)))]
+        #[utoipa::path(get, path = $path, params(InCompany, Paged), responses((status = 200, body = Page<$wire>)) $(, $($list_annotation)+)?)]
         async fn $list(Anyone(call): Anyone, Query(at): Query<InCompany>, Paged(paging): Paged) -> Reply<Json<Page<$wire>>> {
             Ok(Json(directory::list::<$entry>(&call, &at.company, &paging).await?.into()))
         }

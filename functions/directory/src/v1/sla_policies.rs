@@ -9,6 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+/// An SLA policy and its targets.
 #[derive(Serialize, ToSchema)]
 struct SlaPolicy {
     id: Uuid,

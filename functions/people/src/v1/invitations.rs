@@ -22,6 +22,7 @@ pub fn api() -> Api {
         .routes(routes!(accept_invitation))
 }
 
+/// An invitation to join a company.
 #[derive(Serialize, ToSchema)]
 struct Invitation {
     id: Uuid,

@@ -1,6 +1,6 @@
+mod field_filters;
 mod ticket;
 
-use axum::extract::Query as Pairs;
 use axum::http::StatusCode;
 use deskless_app::tickets::{self, Filing, Shown, TicketEdit, TicketFields, TicketQuery, Whom};
 use deskless_domain::handle::{Email, Slug};
@@ -17,6 +17,7 @@ use deskless_http::wire::event::Event;
 use deskless_http::{
     Anyone, Api, Body, Json, Page, Paged, Path, Query, Repeatable, Reply, SignedIn, fields, routes,
 };
+use field_filters::FieldFilters;
 use serde::Serialize;
 use serde_json::{Map, Value};
 use ticket::{IfMatch, Tagged, Ticket, TicketDetail};
@@ -54,7 +55,7 @@ fields! {
 }
 
 impl Filters {
-    fn with_fields(self, pairs: Vec<(String, String)>) -> TicketQuery {
+    fn with_fields(self, FieldFilters(fields): FieldFilters) -> TicketQuery {
         let Self {
             company,
             status,
@@ -67,10 +68,6 @@ impl Filters {
             tag,
             q,
         } = self;
-        let fields = pairs
-            .into_iter()
-            .filter_map(|(name, value)| Some((name.strip_prefix("field.")?.to_owned(), value)));
-        let fields = fields.filter(|(_, value)| !value.is_empty()).collect();
         TicketQuery {
             company,
             status,
@@ -90,28 +87,28 @@ impl Filters {
 /// List and search tickets, newest first
 ///
 /// Filters combine. `field.<key>=<value>` filters by an indexed custom field.
-#[utoipa::path(get, path = "/api/v1/tickets", params(Filters, Paged), responses((status = 200, body = Page<Ticket>)))]
+#[utoipa::path(get, path = "/api/v1/tickets", params(Filters, FieldFilters, Paged), responses((status = 200, body = Page<Ticket>)))]
 async fn list_tickets(
     SignedIn(call): SignedIn,
     Query(filters): Query<Filters>,
-    Pairs(pairs): Pairs<Vec<(String, String)>>,
+    fields: FieldFilters,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Ticket>>> {
-    Ok(Json(tickets::list(&call, &filters.with_fields(pairs), &paging).await?.into()))
+    Ok(Json(tickets::list(&call, &filters.with_fields(fields), &paging).await?.into()))
 }
 
 /// List the tickets that the caller collaborates on, newest first
-#[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, Paged), responses((status = 200, body = Page<Ticket>)))]
+#[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, FieldFilters, Paged), responses((status = 200, body = Page<Ticket>)))]
 async fn list_my_collaborations(
     call: SignedIn,
     Query(filters): Query<Filters>,
-    pairs: Pairs<Vec<(String, String)>>,
+    fields: FieldFilters,
     paged: Paged,
 ) -> Reply<Json<Page<Ticket>>> {
     list_tickets(
         call,
         Query(Filters { collaborator: Field::given("collaborator", Whom::Me), ..filters }),
-        pairs,
+        fields,
         paged,
     )
     .await
@@ -191,7 +188,8 @@ impl From<TicketBody> for TicketEdit {
 /// File a ticket, signed in or anonymously
 #[utoipa::path(
     post, path = "/api/v1/tickets", security((), ("bearer" = [])), request_body = TicketBody,
-    params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = TicketDetail)),
+    params(("Idempotency-Key" = Option<String>, Header, nullable = false)),
+    responses((status = 201, description = "The new ticket.", body = TicketDetail, headers(("ETag")))),
 )]
 async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) -> Reply<(StatusCode, Tagged)> {
     let (call, body) = request.made_by(call)?;
@@ -211,7 +209,10 @@ async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) ->
 ///
 /// Here and below, `ticket` is its UUID, its number in the caller's company, or its `public_id`. With
 /// that secret, reading needs no token.
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])), responses((status = 200, body = TicketDetail)))]
+#[utoipa::path(
+    get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])),
+    responses((status = 200, description = "The ticket.", body = TicketDetail, headers(("ETag")))),
+)]
 async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
     Ok(Tagged(tickets::read(&call, &path.ticket()?).await?))
 }
@@ -219,7 +220,8 @@ async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
 /// Edit, assign, move or resolve a ticket
 #[utoipa::path(
     patch, path = "/api/v1/tickets/{ticket}", request_body = TicketBody,
-    params(("If-Match" = Option<String>, Header, nullable = false)), responses((status = 200, body = TicketDetail)),
+    params(("If-Match" = Option<String>, Header, nullable = false)),
+    responses((status = 200, description = "The ticket after the edit.", body = TicketDetail, headers(("ETag")))),
 )]
 async fn update_ticket(
     SignedIn(call): SignedIn,
@@ -242,7 +244,10 @@ async fn delete_ticket(
 }
 
 /// Replace a ticket's `public_id`
-#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/public-id", responses((status = 200, body = TicketDetail)))]
+#[utoipa::path(
+    post, path = "/api/v1/tickets/{ticket}/public-id",
+    responses((status = 200, description = "The ticket with its new `public_id`.", body = TicketDetail, headers(("ETag")))),
+)]
 async fn replace_public_id(SignedIn(call): SignedIn, path: Path) -> Reply<Tagged> {
     Ok(Tagged(tickets::replace_public_id(&call, &path.ticket()?).await?))
 }

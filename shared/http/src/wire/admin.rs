@@ -1,6 +1,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
+/// Confirms that the change was made.
 #[derive(Serialize, ToSchema)]
 pub struct Success {
     success: bool,

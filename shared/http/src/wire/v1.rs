@@ -9,6 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+/// A person: an account, a contact or a guest.
 #[derive(Serialize, ToSchema)]
 pub struct User {
     id: Uuid,
@@ -65,6 +66,7 @@ impl From<Person> for User {
     }
 }
 
+/// The person who is signed in, and their new tokens.
 #[derive(Serialize, ToSchema)]
 pub struct Tokens {
     access_token: String,
@@ -87,6 +89,7 @@ impl From<Session> for Tokens {
     }
 }
 
+/// A person's collaboration on a ticket.
 #[derive(Serialize, ToSchema)]
 pub struct Collaborator {
     id: Uuid,

@@ -3,6 +3,7 @@ use deskless_domain::person::{Person, PersonKind, Role};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+/// A new access token and refresh token.
 #[derive(Serialize, ToSchema)]
 pub struct WidgetTokens {
     access_token: String,
@@ -35,6 +36,7 @@ impl From<&Person> for UserType {
     }
 }
 
+/// The service's name and status.
 #[derive(Serialize, ToSchema)]
 pub struct ServiceHealth {
     status: &'static str,

@@ -3,24 +3,34 @@
 //! A handler's annotation states what is its own. What follows from the path and method (its
 //! parameters, its surface's errors, the optional fields of a PATCH) is added here.
 
+mod headers;
+mod responses;
+mod schemas;
+mod webhooks;
+
 use std::collections::BTreeSet;
 
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::{Api, Surface};
 
-const ERRORS: [(&str, &str); 2] = [
-    ("4XX", "The request was refused, and nothing changed. The body says why."),
-    ("5XX", "The server failed. A 503 carries `Retry-After`, and is worth repeating."),
-];
+/// The named parts that operations refer to.
+#[derive(Default, Serialize)]
+struct Components {
+    schemas: Map<String, Value>,
+    responses: Map<String, Value>,
+    headers: Map<String, Value>,
+}
 
 /// `functions` pairs each function's name with its routes.
 pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Value {
-    let (mut paths, mut schemas) = (json!({}), Map::new());
+    let mut paths = json!({});
+    let mut components = Components { headers: headers::components(), ..Components::default() };
     for (function, api) in functions {
         let part = json!(api.into_openapi());
         for (name, schema) in entries(&part["components"]["schemas"]) {
-            let earlier = schemas.insert(name.clone(), schema.clone());
+            let earlier = components.schemas.insert(name.clone(), schema.clone());
             assert!(
                 earlier.is_none_or(|earlier| earlier == *schema),
                 "two different schemas are called {name}"
@@ -28,10 +38,13 @@ pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Val
         }
         for (path, operations) in entries(&part["paths"]) {
             for (method, operation) in entries(operations) {
-                paths[path][method] = complete(function, path, method, operation.clone(), &mut schemas);
+                paths[path][method] = complete(function, path, method, operation.clone(), &mut components);
             }
         }
     }
+    schemas::refer_to_rows(&mut components.schemas);
+    schemas::open_growing_sets(&mut components.schemas);
+    components.schemas.extend(webhooks::schemas());
     // Viewers show the groups in this order, which keeps each surface together.
     let operations = entries(&paths).flat_map(|(_, operations)| entries(operations));
     let tags: BTreeSet<_> = operations.filter_map(|(_, operation)| operation["tags"][0].as_str()).collect();
@@ -44,11 +57,12 @@ pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Val
             "version": env!("CARGO_PKG_VERSION"),
             "license": {"name": env!("CARGO_PKG_LICENSE"), "identifier": env!("CARGO_PKG_LICENSE")},
         },
-        "security": [{"bearer": []}],
         "tags": tags,
         "paths": paths,
-        "components": {"schemas": schemas, "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer"}}},
+        "webhooks": webhooks::calls(),
+        "components": components,
     });
+    document["components"]["securitySchemes"] = json!({"bearer": {"type": "http", "scheme": "bearer", "description": "An access token or an API key."}});
     document.sort_all_objects();
     document
 }
@@ -58,7 +72,7 @@ fn complete(
     path: &str,
     method: &str,
     mut operation: Value,
-    schemas: &mut Map<String, Value>,
+    components: &mut Components,
 ) -> Value {
     let surface = Surface::of(path);
     let handler = operation["operationId"].as_str().unwrap_or_default();
@@ -73,34 +87,35 @@ fn complete(
     let declared = operation["parameters"].as_array().cloned().unwrap_or_default();
     operation["parameters"] = in_path.chain(declared).collect();
 
-    let (name, schema) = surface.error_schema();
-    schemas.insert(name.to_owned(), schema);
-    for (statuses, description) in ERRORS {
-        let content = json!({surface.error_media_type(): {"schema": reference(name)}});
-        operation["responses"][statuses] = json!({"description": description, "content": content});
-    }
+    headers::describe_parameters(&mut operation);
+    operation["security"] = security(&operation["security"]);
+    responses::complete(&mut operation, surface, components);
     if method == "patch"
         && let Some(body) = operation.pointer_mut("/requestBody/content/application~1json/schema")
     {
-        make_partial(body, schemas);
+        schemas::make_partial(body, &mut components.schemas);
     }
     operation
 }
 
-/// Points `body` at a copy of its schema in which nothing is required.
-fn make_partial(body: &mut Value, schemas: &mut Map<String, Value>) {
-    let name = body["$ref"].as_str().and_then(|target| target.rsplit('/').next()).unwrap_or_default();
-    if let Some(Value::Object(mut schema)) = schemas.get(name).cloned()
-        && schema.remove("required").is_some()
-    {
-        let partial = format!("Partial{name}");
-        *body = reference(&partial);
-        schemas.insert(partial, schema.into());
+/// A route needs a token unless its annotation says otherwise. Client generators read only the
+/// operation's own list, and take any entry in it, even an empty one, as a demand for a token.
+fn security(declared: &Value) -> Value {
+    match declared {
+        Value::Null => json!([{"bearer": []}]),
+        _ if *declared == json!([{}]) => json!([]),
+        _ => declared.clone(),
     }
 }
 
-fn reference(schema: &str) -> Value {
-    json!({"$ref": format!("#/components/schemas/{schema}")})
+/// `section` is a field of [`Components`].
+fn reference(section: &str, name: &str) -> Value {
+    json!({"$ref": format!("#/components/{section}/{name}")})
+}
+
+/// The name of the component that `value` refers to.
+fn referred_name(value: &Value) -> Option<&str> {
+    value["$ref"].as_str()?.rsplit('/').next()
 }
 
 fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {

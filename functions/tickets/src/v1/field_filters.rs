@@ -1,0 +1,36 @@
+//! The `field.<key>=<value>` parameters of a ticket list.
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use deskless_http::request::Described;
+use deskless_http::{Failure, query_pairs};
+use serde_json::json;
+use utoipa::IntoParams;
+use utoipa::openapi::path::{Parameter, ParameterIn};
+
+/// Keys of custom fields, with the text of the value wanted. An empty value counts as left out.
+pub struct FieldFilters(pub Vec<(String, String)>);
+
+impl<S: Sync> FromRequestParts<S> for FieldFilters {
+    type Rejection = Failure;
+
+    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
+        let given = query_pairs(head).filter(|(_, value)| !value.is_empty());
+        let fields = given.filter_map(|(name, value)| Some((name.strip_prefix("field.")?.to_owned(), value)));
+        Ok(Self(fields.collect()))
+    }
+}
+
+impl IntoParams for FieldFilters {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        let schema = json!({
+            "type": "object",
+            "propertyNames": {"type": "string", "pattern": "^field\\."},
+            "additionalProperties": {"type": ["string", "number", "boolean"]},
+            "examples": [{}, {"field.order": "A-17"}],
+        });
+        let about = "Values of indexed custom fields. Each property is sent as a parameter of its own, \
+                     named `field.<key>`: `field.order=A-17`.";
+        vec![Described { name: "fields", about, required: false, schema }.query_parameter()]
+    }
+}

@@ -1,0 +1,44 @@
+//! Changes to the schemas that utoipa derives.
+
+use serde_json::{Map, Value, json};
+
+use super::{reference, referred_name};
+
+/// Sets that occur only in answers, and to which a later release may add a value.
+const GROWING_SETS: [&str; 5] = ["Channel", "Ending", "EventKind", "Reason", "Via"];
+
+/// Points `body` at a copy of its schema in which nothing is required.
+pub(super) fn make_partial(body: &mut Value, schemas: &mut Map<String, Value>) {
+    let name = referred_name(body).unwrap_or_default();
+    if let Some(Value::Object(mut schema)) = schemas.get(name).cloned()
+        && schema.remove("required").is_some()
+    {
+        let partial = format!("Partial{name}");
+        *body = reference("schemas", &partial);
+        schemas.insert(partial, schema.into());
+    }
+}
+
+/// utoipa copies the schema of `T` into that of `Page<T>`, which gives a generated client two types for one thing.
+pub(super) fn refer_to_rows(schemas: &mut Map<String, Value>) {
+    for (name, schema) in schemas {
+        if let Some(row) = name.strip_prefix("Page_") {
+            schema["properties"]["data"]["items"] = reference("schemas", row);
+        }
+    }
+}
+
+pub(super) fn open_growing_sets(schemas: &mut Map<String, Value>) {
+    for name in GROWING_SETS {
+        let closed = &schemas[name];
+        schemas[name] = open_set(closed["description"].as_str().unwrap_or_default(), &closed["enum"]);
+    }
+}
+
+/// Any string, with the `known` ones listed. A generated client would fail on a value that an `enum` lacks.
+pub(super) fn open_set(about: &str, known: &Value) -> Value {
+    let words = known.as_array().into_iter().flatten().filter_map(Value::as_str);
+    let listed = words.map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ");
+    let description = format!("{about} A later release may add values. The known ones are {listed}.");
+    json!({"type": "string", "description": description.trim_start(), "x-extensible-enum": known})
+}
