@@ -48,12 +48,6 @@ def check_nothing_is_dropped(document: dict[str, Any], package: Path) -> None:
     print(f"The client has all {len(operations)} operations and {len(schemas)} models")
 
 
-def join_lists(request: httpx.Request) -> None:
-    """The generator ignores `explode: false` and repeats a parameter. docs/api.md gives users this hook."""
-    params = request.url.params
-    request.url = request.url.copy_with(params={name: ",".join(params.get_list(name)) for name in params})
-
-
 def expect(status: int, response: Any) -> Any:
     assert response.status_code == status, f"expected {status}, got {response.status_code} {response.content}"
     return response.parsed
@@ -75,7 +69,7 @@ def work_a_ticket(url: str) -> None:
     )
     from deskless_client.types import File
 
-    options = {"trust_env": False, "event_hooks": {"request": [join_lists]}}
+    options = {"trust_env": False}
     anonymous = Client(url, httpx_args=options)
     body = models.SignUp(email="owner@example.com", password="Generated-42!")
     tokens = expect(201, v1_register.sync_detailed(client=anonymous, body=body))

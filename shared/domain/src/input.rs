@@ -11,6 +11,9 @@ use serde_json::{Map, Value, json};
 
 /// A value that callers can send.
 pub trait Input: Sized {
+    /// Whether a query string may repeat the parameter, which then means its values joined by commas.
+    const IS_REPEATABLE: bool = false;
+
     fn read(value: &Value) -> Result<Self, Problem>;
 
     /// The JSON Schema of what [`Input::read`] accepts.
@@ -237,6 +240,8 @@ pub fn list<T: Input>(value: &Value, max: usize) -> Result<Vec<T>, Problem> {
 pub struct AnyOf<T>(pub Vec<T>);
 
 impl<T: Input> Input for AnyOf<T> {
+    const IS_REPEATABLE: bool = true;
+
     fn read(value: &Value) -> Result<Self, Problem> {
         String::read(value)?.split(',').map(|part| T::parse(part.trim())).collect::<Result<_, _>>().map(Self)
     }

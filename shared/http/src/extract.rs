@@ -11,7 +11,7 @@ use deskless_app::{App, Call, Error};
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Denied;
 use deskless_domain::input::Input;
-use serde_json::Map;
+use serde_json::{Map, Value};
 
 use crate::Failure;
 use crate::request::Fields;
@@ -96,10 +96,12 @@ impl<T: Fields, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Failure;
 
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
-        let values: Map<_, _> = query_pairs(head)
-            .filter(|(_, value)| !value.is_empty())
-            .map(|(name, value)| (name, value.into()))
-            .collect();
+        let mut values = Map::new();
+        for (name, value) in query_pairs(head).filter(|(_, value)| !value.is_empty()) {
+            let earlier = values.get(&name).and_then(Value::as_str).filter(|_| T::is_repeatable(&name));
+            let value = earlier.map(|earlier| format!("{earlier},{value}")).unwrap_or(value);
+            values.insert(name, value.into());
+        }
         Ok(Self(T::read(&values, false)))
     }
 }

@@ -12,6 +12,9 @@ use utoipa::openapi::{RefOr, Schema};
 pub trait Fields: Sized {
     /// With `partial`, as in a PATCH, no field is required.
     fn read(values: &Map<String, Value>, partial: bool) -> Self;
+
+    /// Whether the field called `name` takes every value of a repeated query parameter.
+    fn is_repeatable(name: &str) -> bool;
 }
 
 /// Declares a struct of [`Field`]s that [`crate::Body`] and [`crate::Query`] can read and OpenAPI
@@ -37,6 +40,11 @@ macro_rules! fields {
                         $(let field = if _partial { field } else { field.$required() };)?
                         field
                     }),*}
+                }
+
+                fn is_repeatable(name: &str) -> bool {
+                    let fields = [$(([$($wire,)? stringify!($field)][0], <$type as Input>::IS_REPEATABLE)),*];
+                    fields.contains(&(name, true))
                 }
             }
 

@@ -25,6 +25,7 @@ async fn filters_combine_within_what_the_caller_sees() {
         ("status=", json!([4, 3, 2, 1]), json!([4, 3, 1]), json!([2, 1])),
         ("status=closed", json!([3, 2]), json!([3]), json!([2])),
         ("status=open,resolved", json!([4, 1]), json!([4, 1]), json!([1])),
+        ("status=open&status=resolved", json!([4, 1]), json!([4, 1]), json!([1])),
         ("priority=high&status=open", json!([1]), json!([1]), json!([1])),
         ("assignee=me", json!([4]), json!([3, 1]), json!([])),
         ("assignee=none", json!([2]), json!([]), json!([2])),
