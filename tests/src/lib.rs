@@ -11,6 +11,7 @@ mod mail;
 mod moving;
 mod people;
 mod platform;
+mod privacy;
 mod releases;
 mod surfaces;
 mod teamwork;

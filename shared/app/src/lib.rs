@@ -12,6 +12,7 @@ pub mod comments;
 pub mod companies;
 mod contacts;
 pub mod courier;
+mod credentials;
 pub mod deliver;
 pub mod directory;
 mod effects;

@@ -5,7 +5,7 @@ use deskless_domain::company::Company;
 use deskless_domain::id::PersonId;
 use deskless_domain::link::Link;
 use deskless_domain::person::Person;
-use deskless_domain::sign_in::SignIn;
+use deskless_domain::sign_in::{Credential, SignIn, SignInRef};
 use deskless_domain::time::Time;
 
 use crate::api_key::PresentedKey;
@@ -70,7 +70,6 @@ impl Caller {
         Ok(Self { proof: Proof::SignIn(sign_in.ok_or(Unauthenticated::Ended)?), person, company })
     }
 
-    /// A key holds until its maker stops being an active member of its company.
     pub fn by_key(
         presented: &PresentedKey,
         key: Option<Sealed<ApiKey>>,
@@ -81,14 +80,9 @@ impl Caller {
             .map(Sealed::open)
             .filter(|key| key.digest == presented.digest)
             .ok_or(Unauthenticated::Invalid)?;
-        let company =
-            company.map(Sealed::open).filter(|company| company.id == key.company && key.revoked_at.is_none());
-        let is_member = |maker: &Person| {
-            (maker.id, maker.key_epoch, maker.company) == (key.maker, key.epoch, Some(key.company))
-                && maker.is_active()
-        };
-        let (person, company) =
-            maker.map(Sealed::open).filter(is_member).zip(company).ok_or(Unauthenticated::Ended)?;
+        let company = company.map(Sealed::open).filter(|company| company.id == key.company);
+        let maker = maker.map(Sealed::open).filter(|maker| key.holds_for(maker));
+        let (person, company) = maker.zip(company).ok_or(Unauthenticated::Ended)?;
         Ok(Self { person, proof: Proof::Key(key), company: Some(company) })
     }
 
@@ -96,6 +90,14 @@ impl Caller {
     pub fn allow_own_records(&self) -> Result<Grant, Denied> {
         self.in_person()?;
         Ok(Grant::for_own_records(self.person.id))
+    }
+
+    pub fn credential(&self) -> Credential {
+        let person = self.person.id;
+        match &self.proof {
+            Proof::SignIn(sign_in) => Credential::SignIn(SignInRef { person, sign_in: sign_in.id }),
+            Proof::Key(key) => Credential::ApiKey { company: key.company, maker: person, key: key.id },
+        }
     }
 
     pub fn key(&self) -> Option<&ApiKey> {

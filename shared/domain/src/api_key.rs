@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::directory::Label;
 use crate::id::{ApiKeyId, CompanyId, PersonId};
 use crate::is_default;
-use crate::person::Role;
+use crate::person::{Person, Role};
 use crate::time::Time;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,4 +25,12 @@ pub struct ApiKey {
     /// A revoked key is kept, so that the audit log can still name it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub revoked_at: Option<Time>,
+}
+
+impl ApiKey {
+    /// A key holds until it is revoked, or its maker stops being an active member of its company.
+    pub fn holds_for(&self, maker: &Person) -> bool {
+        let is_member = maker.is_active() && maker.company == Some(self.company);
+        self.revoked_at.is_none() && is_member && (maker.id, maker.key_epoch) == (self.maker, self.epoch)
+    }
 }

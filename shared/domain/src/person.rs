@@ -12,6 +12,7 @@ use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::input::Input;
 use crate::is_default;
 use crate::profile::{FullName, NamePart, Organization, PasswordHash, Visit};
+use crate::sign_in::Credential;
 use crate::text::Phone;
 use crate::time::Time;
 
@@ -56,6 +57,9 @@ pub struct Person {
     /// The address that a contact moves to once they follow the link mailed to it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pending_email: Option<Email>,
+    /// What that change was asked for with.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pending_email_by: Option<Credential>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub first_name: NamePart,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -110,6 +114,7 @@ impl Person {
             last_name: NamePart::default(),
             phone: Phone::default(),
             pending_email: None,
+            pending_email_by: None,
             organization: None,
             visit: None,
             guest_until: None,
@@ -242,8 +247,14 @@ impl Person {
         (self.company, self.role, self.departments) = (None, Role::User, Vec::new());
     }
 
+    /// A change of address that is waiting for its link ends with them.
     pub fn end_sign_ins(&mut self) {
         self.sign_in_epoch += 1;
+        self.cancel_address_change();
+    }
+
+    pub fn cancel_address_change(&mut self) {
+        (self.pending_email, self.pending_email_by) = (None, None);
     }
 
     /// Makes a guest a contact with the same id, and ends the guest's tokens.
@@ -309,5 +320,6 @@ impl Audited for Person {
         "organization",
         "password",
     ];
-    const UNRECORDED: &[&str] = &["filed_with", "sign_in_epoch", "key_epoch", "visit", "guest_until"];
+    const UNRECORDED: &[&str] =
+        &["filed_with", "sign_in_epoch", "key_epoch", "pending_email_by", "visit", "guest_until"];
 }

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::id::{PersonId, SignInId};
+use crate::id::{ApiKeyId, CompanyId, PersonId, SignInId};
 use crate::is_default;
 use crate::person::Person;
 use crate::time::Time;
@@ -43,6 +43,9 @@ pub struct SignIn {
     pub expires_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
     pub ended: Option<Ending>,
+    /// Whether it was ended from another sign-in, as one does with a sign-in that one does not trust.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ended_remotely: bool,
 }
 
 /// Names a sign-in, as a token or a socket does. When that ends, so do they.
@@ -50,6 +53,24 @@ pub struct SignIn {
 pub struct SignInRef {
     pub person: PersonId,
     pub sign_in: SignInId,
+}
+
+/// The sign-in or API key with which someone started a thing that is finished later, such as a change of
+/// address. The thing can be finished only while its credential holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Credential {
+    SignIn(SignInRef),
+    ApiKey { company: CompanyId, maker: PersonId, key: ApiKeyId },
+}
+
+impl Credential {
+    pub fn person(self) -> PersonId {
+        match self {
+            Self::SignIn(named) => named.person,
+            Self::ApiKey { maker, .. } => maker,
+        }
+    }
 }
 
 /// A link of a sign-in's chain: a refresh token that was exchanged for the next.
@@ -77,6 +98,7 @@ impl SignIn {
             refreshed_at: now,
             expires_at,
             ended: None,
+            ended_remotely: false,
         }
     }
 

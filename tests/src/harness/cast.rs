@@ -106,6 +106,20 @@ impl Client {
         self.holding(&self.post("/users/register", body).await.is(201)["tokens"]).await
     }
 
+    pub async fn follow_link(&self, token: &str) -> super::Reply {
+        self.post("/api/v1/auth/link/confirm", json!({"token": token})).await
+    }
+
+    pub async fn sign_out(&self) {
+        self.post("/api/v1/auth/logout", json!({})).await.is(204);
+    }
+
+    /// Makes an API key. Gives its holder, and the path that revokes it.
+    pub async fn api_key(&self, role: &str) -> (Client, String) {
+        let key = self.post("/api/v1/api-keys", json!({"name": "Program", "role": role})).await.is(201);
+        (self.with_token(&text(&key["key"])), format!("/api/v1/api-keys/{}", text(&key["id"])))
+    }
+
     pub async fn renew(&self) -> super::Reply {
         self.post("/api/v1/auth/refresh", json!({"refresh_token": self.refresh})).await
     }

@@ -4,10 +4,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use mail_parser::MessageParser;
+use serde_json::json;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
-use super::Desk;
+use super::{Client, Desk, Team};
 
 #[derive(Debug, Clone)]
 pub struct Mail {
@@ -66,6 +67,14 @@ impl Desk {
             mail
         };
         paths.into_iter().map(take).collect()
+    }
+
+    /// Signs a contact in by a mailed link. It empties the outbox.
+    pub async fn sign_in_contact(&self, team: &Team, email: &str) -> Client {
+        self.mails().await;
+        self.anon.post("/api/v1/auth/link", json!({"company": team.slug, "email": email})).await.is(202);
+        let tokens = self.anon.follow_link(self.mail().await.token()).await.is(200);
+        self.anon.holding(&tokens).await
     }
 
     /// As [`Desk::mails`], where exactly one is expected.

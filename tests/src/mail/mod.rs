@@ -13,7 +13,7 @@ use crate::harness::{Client, Mail, text};
 const DESK: &str = "acme@deskless.localhost";
 
 /// A plain message. `headers` are lines, and come first so that they may stand in for the usual ones.
-fn message(from: &str, subject: &str, headers: &str, body: &str) -> String {
+pub fn message(from: &str, subject: &str, headers: &str, body: &str) -> String {
     let usual = [
         format!("From: {from}"),
         format!("To: {DESK}"),
@@ -29,7 +29,7 @@ fn message(from: &str, subject: &str, headers: &str, body: &str) -> String {
 
 impl Mail {
     /// What a mail program makes of pressing Reply.
-    fn answer(&self, from: &str, headers: &str, body: &str) -> String {
+    pub fn answer(&self, from: &str, headers: &str, body: &str) -> String {
         let threading =
             format!("To: {}\nIn-Reply-To: {}\n{headers}", self.reply_to, self.header("Message-ID"));
         message(from, &self.subject, &threading, body)
@@ -37,23 +37,23 @@ impl Mail {
 }
 
 impl Client {
-    async fn hand_in(&self, raw: impl Into<Vec<u8>>) -> Value {
+    pub async fn hand_in(&self, raw: impl Into<Vec<u8>>) -> Value {
         self.send("POST", "/api/v1/inbound-mail", raw).await.is(200)
     }
 
     /// The ticket that a message opens.
-    async fn opened_by(&self, raw: impl Into<Vec<u8>>) -> Value {
+    pub async fn opened_by(&self, raw: impl Into<Vec<u8>>) -> Value {
         let received = self.hand_in(raw).await;
         assert_eq!(received["outcome"], "ticket", "{received}");
         self.get(&format!("/api/v1/tickets/{}", text(&received["ticket_id"]))).await.is(200)
     }
 
-    async fn under(&self, ticket: &Value, list: &str) -> Value {
+    pub async fn under(&self, ticket: &Value, list: &str) -> Value {
         self.list(&format!("/api/v1/tickets/{}/{list}", ticket["number"])).await
     }
 }
 
-fn to<'a>(mails: &'a [Mail], address: &str) -> &'a Mail {
+pub fn to<'a>(mails: &'a [Mail], address: &str) -> &'a Mail {
     let mut found = mails.iter().filter(|mail| mail.to == address);
     let first = found.next().unwrap_or_else(|| panic!("none to {address} in {mails:#?}"));
     assert!(found.next().is_none(), "several to {address} in {mails:#?}");

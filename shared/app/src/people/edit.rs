@@ -35,6 +35,9 @@ pub async fn edit(call: &Call, id: Ref, edit: &PersonEdit) -> Result<Person> {
 
         let (mut after, mut problems) = (before.clone().into_inner(), Problems::default());
         edit.profile.apply(&mut attempt.reads, &mut after, &mut problems).await?;
+        if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
+            after.pending_email_by = Some(caller.credential());
+        }
         if !before.is_caller() {
             edit.placement.apply(&mut attempt, &caller, &before, &mut after, &mut problems).await?;
             let readdressed =

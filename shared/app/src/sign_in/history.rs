@@ -5,7 +5,7 @@ use deskless_auth::policy::Denied;
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::id::SignInId;
 use deskless_domain::input::Field;
-use deskless_domain::sign_in::{Ending, SignIn, UsedToken};
+use deskless_domain::sign_in::{Credential, Ending, SignIn, SignInRef, UsedToken};
 use deskless_store::{Window, feeds, keys};
 use futures::future::try_join_all;
 
@@ -76,7 +76,16 @@ impl Attempt<'_> {
             return Ok(());
         }
         let mut change = self.change(caller.allow_own_records()?);
-        change.update(sign_in, &mut SignIn { ended: Some(why), ..sign_in.clone() })?;
-        self.commit(change, [Happening::personal(EventKind::SignedOut, sign_in.person)]).await
+        let ended_remotely = sign_in.id != caller.in_person()?.id;
+        change.update(sign_in, &mut SignIn { ended: Some(why), ended_remotely, ..sign_in.clone() })?;
+
+        let mut person = caller.person().clone();
+        let ended = Credential::SignIn(SignInRef { person: person.id, sign_in: sign_in.id });
+        if person.pending_email_by == Some(ended) {
+            person.cancel_address_change();
+        }
+        let mut events = self.stage_person(&mut change, caller.person(), &mut person)?;
+        events.push(Happening::personal(EventKind::SignedOut, person.id));
+        self.commit(change, events).await
     }
 }

@@ -3,7 +3,7 @@
 //! Asking answers alike whether or not the address is known. The link itself is made by `deliver`.
 
 use deskless_auth::Proven;
-use deskless_auth::policy::Grant;
+use deskless_auth::policy::{CredentialState, Grant};
 use deskless_auth::token::LinkToken;
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::{Email, Slug};
@@ -18,7 +18,7 @@ use super::Session;
 use crate::call::{Attempt, retrying};
 use crate::people::HashOnce;
 use crate::throttle::Limit;
-use crate::{Call, Result};
+use crate::{Call, Result, credentials};
 
 pub async fn ask_for_reset(call: &Call, email: &Field<Email>) -> Result<()> {
     call.throttle(Limit::AnonymousWrite).await?;
@@ -70,16 +70,19 @@ pub async fn follow_link(call: &Call, token: &Field<String>, via: Via) -> Result
         proven.at(attempt.reads.get(keys::company(company)).await?)?;
 
         let mut after = before.clone();
-        after.require_proof();
         if let Purpose::AddressChange { .. } = link.purpose {
+            if !attempt.is_address_change_backed(&proven).await? {
+                return Err(Problems::one(token.name(), dead_link()).into());
+            }
             let holder = attempt.reads.holder(keys::contact_by_email(company, &link.sent_to)).await?;
             if holder.is_some_and(|holder| holder != before.id) {
                 return Err(Problems::one("email", Problem::Taken).into());
             }
-            after.email = after.pending_email.take();
+            after.email = Some(link.sent_to.clone());
             // Whoever held the old address has no claim on what comes to the new one.
             after.end_sign_ins();
         }
+        after.require_proof();
         let mut change = attempt.change(proven.allow_own_records());
         change.delete(&link)?;
         let told = attempt.stage_person(&mut change, before, &mut after)?;
@@ -100,6 +103,17 @@ impl Attempt<'_> {
             }
             None => Ok(()),
         }
+    }
+
+    /// Whether whoever asked for the contact's new address is still signed in, and could still ask.
+    async fn is_address_change_backed(&mut self, contact: &Proven) -> Result<bool> {
+        let Some(credential) = contact.person().pending_email_by else {
+            // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
+            return Ok(contact.person().sign_in_epoch == 0);
+        };
+        let state = credentials::state(&mut self.reads, credential).await?;
+        let requester = self.person(credential.person().into()).await?;
+        Ok(state == CredentialState::Valid && contact.may_be_readdressed_by(requester))
     }
 
     async fn open_link(

@@ -52,7 +52,11 @@ impl Happening {
     pub fn person_edit(before: &Person, after: &Person) -> Vec<Self> {
         if before.company == after.company {
             let kind = if after.is_deleted() { EventKind::PersonDeleted } else { EventKind::PersonUpdated };
-            return vec![Self::to_person(kind, after).between(before, after)];
+            let edit = Self::to_person(kind, after).between(before, after);
+            // The same new address, asked for with another sign-in, needs another link.
+            let is_asked_again = before.pending_email == after.pending_email
+                && before.pending_email_by != after.pending_email_by;
+            return vec![if is_asked_again { edit.noting("pending_email", (), ()) } else { edit }];
         }
         let [outside_before, outside_after] = [before, after].map(|person| {
             let mut outside = person.clone();

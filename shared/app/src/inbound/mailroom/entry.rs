@@ -144,9 +144,9 @@ impl Delivery<'_> {
         Ok(Received { outcome, ticket: Some(ticket), reason })
     }
 
-    /// Whom a token proved, or else the contact at the sender's address: never an account by its address alone.
+    /// The account that a token proved, or else the contact at the sender's address, whose typed sign-ins then end.
     async fn author(&self, proven: Option<Person>) -> Result<Option<PersonId>> {
-        Ok(match (proven, self.sender()) {
+        Ok(match (proven.filter(Person::is_account), self.sender()) {
             (Some(person), _) => Some(person.id),
             (None, Some(sender)) => {
                 Some(self.worker.contact(self.company.id, &sender.email, sender.name.clone()).await?.id)

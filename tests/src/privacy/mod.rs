@@ -1,0 +1,3 @@
+//! What must not leak, and what must not outlive the right that started it.
+
+mod address_changes;
