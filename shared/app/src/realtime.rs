@@ -79,7 +79,10 @@ impl Switchboard {
                 .await?
                 .filter(|pass| now < pass.expires_at);
             let pass = pass.ok_or(Unauthenticated::Invalid)?;
-            Hearer::establish(&mut reads, pass.listener, now).await?;
+            let hearer = Hearer::establish(&mut reads, pass.listener, now).await?;
+            if let Listener::Onlooker { ticket, .. } = pass.listener {
+                hearer.allow(&mut reads, Channel::Ticket(ticket)).await?;
+            }
             let mut change = Change::new(Grant::anonymous(), now);
             change.delete(&pass)?;
             change.create(&Socket {

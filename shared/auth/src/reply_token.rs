@@ -3,8 +3,12 @@
 use aws_lc_rs::{constant_time, hmac};
 use data_encoding::BASE32_NOPAD;
 use deskless_domain::mail::Mailbox;
+use deskless_domain::person::Person;
+use deskless_domain::ticket::Ticket;
 
 const CONTENT_BYTES: usize = 17;
+/// These follow the content, unless the epoch is zero.
+const EPOCH_BYTES: usize = 2;
 const TAG_BYTES: usize = 10;
 /// Set in the ticket's five bytes.
 const FOR_STAFF: u64 = 1 << 39;
@@ -16,17 +20,39 @@ pub struct ReplyToken {
     pub ticket: u64,
     pub person: u64,
     pub for_staff: bool,
+    epoch: u16,
 }
 
 /// A token as it stands in an address, not yet checked.
 pub struct Presented(Vec<u8>);
 
 impl ReplyToken {
+    pub fn new(ticket: &Ticket, recipient: &Person, for_staff: bool) -> Self {
+        Self {
+            company: ticket.company.number(),
+            ticket: ticket.number(),
+            person: recipient.id.number(),
+            for_staff,
+            epoch: ticket.link_epoch.wrapping_add(recipient.mail_epoch) as u16,
+        }
+    }
+
+    /// Whether a stranger who holds this may still join the ticket. That ends when its recipient leaves the
+    /// ticket, changes address or is deactivated, and when the ticket's link is replaced.
+    pub fn admits_others(self, ticket: &Ticket, recipient: &Person) -> bool {
+        recipient.is_active()
+            && ticket.has_customer(recipient.id)
+            && self == Self::new(ticket, recipient, false)
+    }
+
     pub fn sign(self, mailbox: &Mailbox) -> String {
         let ticket = self.ticket | if self.for_staff { FOR_STAFF } else { 0 };
-        let content =
+        let mut content =
             [&self.company.to_be_bytes()[2..], &ticket.to_be_bytes()[3..], &self.person.to_be_bytes()[2..]]
                 .concat();
+        if self.epoch != 0 {
+            content.extend(self.epoch.to_be_bytes());
+        }
         BASE32_NOPAD
             .encode(&[&content, &tag(&content, mailbox).as_ref()[..TAG_BYTES]].concat())
             .to_lowercase()
@@ -37,7 +63,8 @@ impl Presented {
     pub fn in_address(address: &str) -> Option<Self> {
         let (_, token) = address.rsplit_once('@')?.0.rsplit_once('+')?;
         let bytes = BASE32_NOPAD.decode(token.to_uppercase().as_bytes()).ok()?;
-        (bytes.len() == CONTENT_BYTES + TAG_BYTES).then_some(Self(bytes))
+        let lengths = [CONTENT_BYTES + TAG_BYTES, CONTENT_BYTES + EPOCH_BYTES + TAG_BYTES];
+        lengths.contains(&bytes.len()).then_some(Self(bytes))
     }
 
     /// The number of the company whose mailbox can verify this.
@@ -46,14 +73,15 @@ impl Presented {
     }
 
     pub fn verify(&self, mailbox: &Mailbox) -> Option<ReplyToken> {
-        let (content, given) = self.0.split_at(CONTENT_BYTES);
+        let (content, given) = self.0.split_at(self.0.len() - TAG_BYTES);
         constant_time::verify_slices_are_equal(given, &tag(content, mailbox).as_ref()[..TAG_BYTES]).ok()?;
-        let (ticket, person) = (number(&content[6..11]), number(&content[11..]));
+        let (ticket, person) = (number(&content[6..11]), number(&content[11..CONTENT_BYTES]));
         Some(ReplyToken {
             company: self.company(),
             ticket: ticket & !FOR_STAFF,
             person,
             for_staff: ticket & FOR_STAFF != 0,
+            epoch: number(&content[CONTENT_BYTES..]) as u16,
         })
     }
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::event::Audited;
 use crate::handle::{Email, Handle};
 use crate::id::{CompanyId, InvitationId, PersonId};
+use crate::is_default;
 use crate::person::{Person, Role};
 use crate::time::Time;
 
@@ -15,6 +16,9 @@ pub struct Link {
     pub version: u64,
     pub purpose: Purpose,
     pub sent_to: Email,
+    /// Its person's `mail_epoch` when it was sent. An invitation has no person yet.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mail_epoch: u32,
     pub expires_at: Time,
 }
 
@@ -61,6 +65,7 @@ impl Link {
         };
         id == person.id
             && now < self.expires_at
+            && self.mail_epoch == person.mail_epoch
             && address.as_ref().is_some_and(|address| address.matches(&self.sent_to))
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::conflict::Conflict;
 use crate::department::Membership;
 use crate::event::Audited;
-use crate::handle::{Email, Username};
+use crate::handle::{Email, Handle, Username};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::input::Input;
 use crate::is_default;
@@ -97,6 +97,10 @@ pub struct Person {
     /// The same for their API keys, which end when they leave or are deactivated.
     #[serde(default, skip_serializing_if = "is_default")]
     pub key_epoch: u32,
+    /// The same for the links and reply addresses that were mailed to them, which end when their address
+    /// changes or they are deactivated.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mail_epoch: u32,
     pub created_at: Time,
     pub updated_at: Time,
 }
@@ -128,6 +132,7 @@ impl Person {
             filed_with: Vec::new(),
             sign_in_epoch: 0,
             key_epoch: 0,
+            mail_epoch: 0,
             created_at: now,
             updated_at: now,
         }
@@ -271,6 +276,13 @@ impl Person {
         }
     }
 
+    pub fn set_email(&mut self, email: Email) {
+        if self.email.as_ref().is_some_and(|former| !former.matches(&email)) {
+            self.mail_epoch += 1;
+        }
+        self.email = Some(email);
+    }
+
     pub fn set_password(&mut self, hash: PasswordHash) {
         self.password = Some(hash);
         self.end_sign_ins();
@@ -280,6 +292,7 @@ impl Person {
     pub fn set_active(&mut self, active: bool) {
         if self.is_active() && !active {
             self.key_epoch += 1;
+            self.mail_epoch += 1;
             self.end_sign_ins();
         }
         self.standing = if active { Standing::Active } else { Standing::Inactive };
@@ -320,6 +333,13 @@ impl Audited for Person {
         "organization",
         "password",
     ];
-    const UNRECORDED: &[&str] =
-        &["filed_with", "sign_in_epoch", "key_epoch", "pending_email_by", "visit", "guest_until"];
+    const UNRECORDED: &[&str] = &[
+        "filed_with",
+        "sign_in_epoch",
+        "key_epoch",
+        "mail_epoch",
+        "pending_email_by",
+        "visit",
+        "guest_until",
+    ];
 }

@@ -132,6 +132,9 @@ pub struct Ticket {
     pub id: TicketId,
     pub version: u64,
     pub public_id: PublicId,
+    /// How often `public_id` was replaced. The reply addresses that were mailed beside an earlier one are void.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub link_epoch: u32,
     pub company: CompanyId,
     #[serde(default, skip_serializing_if = "is_default")]
     pub requester: Option<PersonId>,
@@ -199,6 +202,7 @@ impl Ticket {
             id: Uuid::nil().into(),
             version: 0,
             public_id: PublicId::generate(),
+            link_epoch: 0,
             company,
             requester: None,
             assignee: None,
@@ -240,6 +244,11 @@ impl Ticket {
     /// Refuses anything new for the conversation of a closed ticket.
     pub fn check_unclosed(&self) -> Result<(), Conflict> {
         if self.is_closed() { Err(Conflict::TicketClosed) } else { Ok(()) }
+    }
+
+    pub fn replace_public_id(&mut self) {
+        self.public_id = PublicId::generate();
+        self.link_epoch += 1;
     }
 
     /// The requester and the participants.
@@ -320,5 +329,5 @@ impl Ticket {
 
 impl Audited for Ticket {
     const NAMED_ONLY: &[&str] = &["public_id"];
-    const UNRECORDED: &[&str] = &["closed_at", "sla", "collaborators", "collaborator_activity"];
+    const UNRECORDED: &[&str] = &["closed_at", "link_epoch", "sla", "collaborators", "collaborator_activity"];
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use tokio::net::TcpStream;
 use tokio_tungstenite::{MaybeTlsStream, WebSocketStream, connect_async};
 
-use super::{Client, text};
+use super::{Client, Desk, Team, Ticket, text};
 
 pub struct Socket(WebSocketStream<MaybeTlsStream<TcpStream>>);
 
@@ -26,6 +26,18 @@ impl Client {
             );
         }
         socket
+    }
+}
+
+impl Desk {
+    /// The URL that the portal's page for `ticket` opens its socket with.
+    pub async fn link_socket_url(&self, team: &Team, ticket: &Ticket) -> String {
+        let (browser, portal) = (self.browser(), format!("/help/{}", team.slug));
+        let csrf = ("csrf".to_owned(), browser.get(&portal).await.value("#request", "csrf"));
+        browser
+            .request("POST", &format!("{portal}/tickets/{}/socket", ticket.public_id), &[csrf], &[])
+            .await
+            .text()
     }
 }
 

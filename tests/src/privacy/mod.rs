@@ -1,3 +1,4 @@
 //! What must not leak, and what must not outlive the right that started it.
 
 mod address_changes;
+mod links;

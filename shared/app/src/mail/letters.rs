@@ -23,6 +23,8 @@ struct Offer {
     path: String,
     /// What its token is for and how long, if it has one.
     token: Option<(Purpose, Duration)>,
+    /// That of the person whom the token signs in.
+    mail_epoch: u32,
 }
 
 impl Postman {
@@ -49,6 +51,7 @@ impl Postman {
                 Purpose::PasswordReset { person: person.id, epoch: person.sign_in_epoch },
                 self.settings.lifetimes.reset_link,
             )),
+            mail_epoch: person.mail_epoch,
             to: person.email?,
         })
     }
@@ -66,6 +69,7 @@ impl Postman {
             lead: format!("To {aim} {} support, follow this link:", company.name),
             path: format!("/help/{}/link", company.slug),
             token: Some((purpose, self.settings.lifetimes.sign_in_link)),
+            mail_epoch: person.mail_epoch,
         }))
     }
 
@@ -84,6 +88,7 @@ impl Postman {
             ),
             path: "/app/invitation".to_owned(),
             token: Some((Purpose::Invitation { company: company.id, invitation: id }, lifetime)),
+            mail_epoch: 0,
         }))
     }
 
@@ -95,10 +100,21 @@ impl Postman {
             company.name, person.role
         );
         let subject = format!("You were added to {}", company.name);
-        Ok(person.email.map(|to| Offer { to, subject, lead, path: "/app/profile".to_owned(), token: None }))
+        Ok(person.email.map(|to| Offer {
+            to,
+            subject,
+            lead,
+            path: "/app/profile".to_owned(),
+            token: None,
+            mail_epoch: 0,
+        }))
     }
 
-    fn with_link(&self, Offer { to, subject, lead, path, token }: Offer, message_id: &str) -> Draft {
+    fn with_link(
+        &self,
+        Offer { to, subject, lead, path, token, mail_epoch }: Offer,
+        message_id: &str,
+    ) -> Draft {
         let (mut url, mut footer) = (format!("{}{path}", self.public_url), String::new());
         let link = token.map(|(purpose, lifetime)| {
             let token = LinkToken::mint(purpose.keeper());
@@ -112,6 +128,7 @@ impl Postman {
                 version: 0,
                 purpose,
                 sent_to: to.clone(),
+                mail_epoch,
                 expires_at: self.worker.clock.now() + lifetime,
             }
         });

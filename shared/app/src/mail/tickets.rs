@@ -138,12 +138,7 @@ impl Postman {
         let Some(to) = to.filter(|_| worker.view(&recipient, &company, &ticket).is_some_and(has_part)) else {
             return Ok(None);
         };
-        let token = ReplyToken {
-            company: company.id.number(),
-            ticket: ticket.number(),
-            person: recipient.id.number(),
-            for_staff,
-        };
+        let token = ReplyToken::new(&ticket, &recipient, for_staff);
         let place = company.mailbox.as_ref().zip(self.settings.mail.domain.as_deref());
         let (subject, link, footer) = match for_staff {
             true => (

@@ -112,7 +112,7 @@ impl ProfileFields {
             problems.add(self.email.name(), Problem::Taken);
         }
         if person.is_account() || person.email.as_ref().is_none_or(|current| current.matches(&email)) {
-            person.email = Some(email);
+            person.set_email(email);
         } else {
             person.pending_email = Some(email);
         }

@@ -78,7 +78,7 @@ pub async fn follow_link(call: &Call, token: &Field<String>, via: Via) -> Result
             if holder.is_some_and(|holder| holder != before.id) {
                 return Err(Problems::one("email", Problem::Taken).into());
             }
-            after.email = Some(link.sent_to.clone());
+            after.set_email(link.sent_to.clone());
             // Whoever held the old address has no claim on what comes to the new one.
             after.end_sign_ins();
         }

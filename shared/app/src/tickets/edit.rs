@@ -111,7 +111,7 @@ pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<Ref>) -> Result<Pe
 }
 
 impl Attempt<'_> {
-    /// Makes one of the company's own people, or nobody, the requester.
+    /// Makes one of the company's own people, or nobody, the requester. The former one loses their link.
     async fn hand_over(
         &mut self,
         access: &Access,
@@ -120,6 +120,7 @@ impl Attempt<'_> {
         to: Option<Ref>,
     ) -> Result<Result<(), Problem>> {
         ticket.requester = None;
+        ticket.replace_public_id();
         if let Some(named) = to {
             let Some(person) = access.member(self.person(named).await?) else {
                 return Ok(Err(Problem::other("The requester must be a member or contact of the company.")));

@@ -15,7 +15,6 @@ use deskless_auth::policy::{Action, SeenTicket};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::directory::Directory;
 use deskless_domain::event::{Event, Happening};
-use deskless_domain::id::PublicId;
 use deskless_domain::ticket::Ticket;
 use deskless_store::feeds;
 
@@ -67,13 +66,14 @@ pub async fn timeline(
     Ok(events.map(|record| Shown { record, directory: directory.clone() }))
 }
 
-/// Gives the ticket a new secret. The old one stops working at once.
+/// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
 pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<Shown> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let (_, before, directory) = attempt.ticket_in_full(at).await?;
         let change = attempt.change(before.allow(Action::DeleteTickets)?);
-        let after = Ticket { public_id: PublicId::generate(), ..before.clone().into_inner() };
+        let mut after = before.clone().into_inner();
+        after.replace_public_id();
         Ok(Shown { record: attempt.save_ticket(change, &before, after).await?, directory })
     })
     .await

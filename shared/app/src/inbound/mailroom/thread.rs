@@ -2,7 +2,7 @@
 
 use deskless_auth::reply_token::{Presented, ReplyToken};
 use deskless_domain::handle::Handle;
-use deskless_domain::id::{Ref, TicketId};
+use deskless_domain::id::{PersonId, Ref, TicketId};
 use deskless_domain::mail::{Mark, Trace};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::Ticket;
@@ -60,14 +60,9 @@ impl Delivery<'_> {
                 self.as_sender(Ref::Number(recipient)).await?.filter(|person| self.works_on(person, &ticket));
             return Ok(Belonging::Staff { ticket, author });
         }
-        for token in &tokens {
-            let holder = Ref::Number(token.person);
-            if let Some(ticket) = self
-                .ticket(token.ticket)
-                .await?
-                .filter(|ticket| ticket.customers().any(|id| holder.names(id)))
-            {
-                return self.onwards(ticket, Some(holder), self.as_sender(holder).await?).await;
+        for token in tokens {
+            if let Some(belonging) = self.by_token(token).await? {
+                return Ok(belonging);
             }
         }
         let mut mentioned = None;
@@ -85,24 +80,35 @@ impl Delivery<'_> {
         Ok(mentioned.map_or(Belonging::Nowhere, Belonging::Mention))
     }
 
+    /// A customer's token admits anyone while it is current, and after that only the ticket's own customers.
+    async fn by_token(&self, token: ReplyToken) -> Result<Option<Belonging>> {
+        let holder = self.worker.read(keys::person(Ref::Number(token.person))).await?;
+        let Some((ticket, holder)) = self.ticket(token.ticket).await?.zip(holder) else { return Ok(None) };
+        let is_current = token.admits_others(&ticket, &holder);
+        if !is_current && !self.has_sender(&ticket).await? {
+            return Ok(None);
+        }
+        let admitted_by = is_current.then_some(holder.id);
+        let author = Some(holder).filter(|holder| self.is_sender(holder) && ticket.has_customer(holder.id));
+        self.onwards(ticket, admitted_by, author).await.map(Some)
+    }
+
     /// A closed ticket that already has a follow-up hands its mail on to that one.
     async fn onwards(
         &self,
         mut ticket: Ticket,
-        holder: Option<Ref>,
+        admitted_by: Option<PersonId>,
         author: Option<Person>,
     ) -> Result<Belonging> {
         for _ in 0..MAX_FOLLOW_UPS {
             let Some(next) = ticket.followed_by else { break };
-            match self.ticket(next.number()).await? {
-                Some(next)
-                    if next.customers().any(|id| Ref::same(holder, Some(id)))
-                        || self.has_sender(&next).await? =>
-                {
-                    ticket = next
-                }
-                _ => break,
+            let Some(next) = self.ticket(next.number()).await? else { break };
+            let is_admitted =
+                next.link_epoch == 0 && admitted_by.is_some_and(|holder| next.has_customer(holder));
+            if !is_admitted && !self.has_sender(&next).await? {
+                break;
             }
+            ticket = next;
         }
         Ok(Belonging::Customer { ticket, author })
     }
