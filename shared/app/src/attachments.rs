@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use deskless_auth::policy::{Denied, SeenTicket};
+use deskless_auth::policy::{CredentialState, Denied, SeenTicket};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::conversation::{
     Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
@@ -15,7 +15,7 @@ use deskless_store::{Change, Object, Reads, feeds, keys};
 
 use crate::call::{Attempt, retrying};
 use crate::tickets::TicketAt;
-use crate::{Call, Error, Listed, Paging, Result, comments};
+use crate::{Call, Error, Listed, Paging, Result, comments, credentials};
 
 pub use deskless_store::Upload;
 
@@ -86,6 +86,7 @@ pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Resu
             mime_type,
             size,
             complete: false,
+            announced_with: Some(attempt.caller().await?.credential()),
             is_original: false,
             created_at: attempt.now,
         };
@@ -106,8 +107,13 @@ pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Do
         let mut attempt = call.attempt();
         let (ticket, before) = attempt.attachment(at, id).await?;
         let mut change = attempt.change(ticket.allow_revising(before.uploader)?);
-        let mut after = Attachment { complete: true, ..before.clone() };
+        let mut after = Attachment { complete: true, announced_with: None, ..before.clone() };
         if !before.complete {
+            if let Some(credential) = before.announced_with
+                && credentials::state(&mut attempt.reads, credential).await? != CredentialState::Valid
+            {
+                return Err(Conflict::UploadCancelled.into());
+            }
             if !call.app.bucket()?.holds(&before).await? {
                 return Err(Conflict::UploadMissing.into());
             }

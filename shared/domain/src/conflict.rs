@@ -31,4 +31,6 @@ pub enum Conflict {
     Outdated,
     #[error("The file has not been uploaded, or is not of the size and type announced.")]
     UploadMissing,
+    #[error("The sign-in or API key that announced this file has ended. Announce it again.")]
+    UploadCancelled,
 }

@@ -8,6 +8,7 @@ use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
 use crate::input::{Input, Problem};
 use crate::is_default;
 use crate::mail::{Origin, Passage, passages};
+use crate::sign_in::Credential;
 use crate::text::{Rule, one_line};
 use crate::ticket::Ticket;
 use crate::time::Time;
@@ -102,6 +103,9 @@ pub struct Attachment {
     pub size: FileSize,
     /// False until the upload has been checked.
     pub complete: bool,
+    /// What an upload was announced with, until it is complete. Mail and imports have none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub announced_with: Option<Credential>,
     /// Whether this is the mail that its comment or ticket was made from.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_original: bool,

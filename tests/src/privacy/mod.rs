@@ -2,3 +2,4 @@
 
 mod address_changes;
 mod links;
+mod uploads;

@@ -103,6 +103,7 @@ impl Batch<'_> {
                 mime_type: past.mime_type.clone(),
                 size: past.size,
                 complete: false,
+                announced_with: None,
                 is_original: past.is_original,
                 created_at,
             }

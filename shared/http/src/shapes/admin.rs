@@ -11,9 +11,9 @@ use crate::Failure;
 pub(super) fn render(failure: &Failure) -> Shaped {
     let status = match failure {
         Failure::App(Error::Denied(Denied::Elsewhere)) => StatusCode::FORBIDDEN,
-        Failure::App(Error::Conflict(Conflict::TicketClosed | Conflict::UploadMissing)) => {
-            StatusCode::CONFLICT
-        }
+        Failure::App(Error::Conflict(
+            Conflict::TicketClosed | Conflict::UploadMissing | Conflict::UploadCancelled,
+        )) => StatusCode::CONFLICT,
         _ if failure.has_problem(|_, problem| *problem == Problem::WrongPassword) => StatusCode::UNAUTHORIZED,
         _ => failure.status(),
     };

@@ -82,6 +82,7 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::AlreadyCollaborator => "already_collaborator",
         Conflict::Outdated => "outdated",
         Conflict::UploadMissing => "upload_missing",
+        Conflict::UploadCancelled => "upload_cancelled",
         Conflict::AlreadyMember => "already_member",
         Conflict::AlreadyAssigned => "already_assigned",
         Conflict::AssignClosed | Conflict::TicketClosed => "ticket_closed",

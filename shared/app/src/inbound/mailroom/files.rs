@@ -39,6 +39,7 @@ impl Delivery<'_> {
                 mime_type,
                 size: FileSize::of(size),
                 complete: false,
+                announced_with: None,
                 is_original,
                 created_at: self.worker.clock.now(),
             };
