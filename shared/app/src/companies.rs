@@ -116,7 +116,7 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
         if let Some(name) = problems.optional(&fields.mail_name) {
             problems.check(
                 fields.mail_name.name(),
-                mailboxes::rename(&mut attempt.reads, &mut after, name).await?,
+                mailboxes::rename(&mut attempt.reads, &call.settings().mail, &mut after, name).await?,
             );
         }
         problems.apply(&fields.plan, &mut after.plan);
@@ -221,7 +221,7 @@ impl CompanyFields {
         }
         let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };
 
-        let mailbox = Some(mailboxes::first(&mut attempt.reads, &slug).await?);
+        let mailbox = Some(mailboxes::first(&mut attempt.reads, &attempt.call.settings().mail, &slug).await?);
         let company = Company {
             phone,
             address,

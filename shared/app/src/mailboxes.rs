@@ -8,11 +8,12 @@ use deskless_domain::mail::{MailName, Mailbox};
 use deskless_store::{Change, MailClaim, Reads, keys};
 
 use crate::Result;
+use crate::settings::MailSettings;
 
 /// A new company's, named after its slug unless that is reserved or was ever in use.
-pub(crate) async fn first(reads: &mut Reads<'_>, slug: &Slug) -> Result<Mailbox> {
+pub(crate) async fn first(reads: &mut Reads<'_>, settings: &MailSettings, slug: &Slug) -> Result<Mailbox> {
     for name in MailName::candidates(slug) {
-        if !reads.exists(keys::mail_claim(&name)).await? {
+        if !settings.reserves(&name) && !reads.exists(keys::mail_claim(&name)).await? {
             return Ok(named(name));
         }
     }
@@ -22,9 +23,14 @@ pub(crate) async fn first(reads: &mut Reads<'_>, slug: &Slug) -> Result<Mailbox>
 
 pub(crate) async fn rename(
     reads: &mut Reads<'_>,
+    settings: &MailSettings,
     company: &mut Company,
     name: MailName,
 ) -> Result<Result<(), Problem>> {
+    let is_unchanged = company.mailbox.as_ref().is_some_and(|mailbox| mailbox.name == name);
+    if settings.reserves(&name) && !is_unchanged {
+        return Ok(Err(MailName::reserved()));
+    }
     if !company.mailbox.as_ref().is_some_and(|mailbox| mailbox.has_had(&name))
         && reads.exists(keys::mail_claim(&name)).await?
     {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use deskless_domain::company::Company;
 use deskless_domain::handle::Email;
 use deskless_domain::input::Input;
+use deskless_domain::mail::MailName;
 use deskless_domain::sign_in::Via;
 
 use crate::environment::{BadSetting, Environment};
@@ -88,12 +89,27 @@ impl MailSettings {
                 format!("must be a domain such as help.example.com, not {domain:?}"),
             ));
         }
-        let bare = |from: &str| from.rsplit('<').next().unwrap_or(from).trim_end_matches('>').to_lowercase();
+        let bare = |from: &str| {
+            let address = from.rsplit('<').next().unwrap_or(from).trim_end_matches('>');
+            address.trim().replace('"', "").to_lowercase()
+        };
         Ok(Self { domain, sender: environment.get("DESKLESS_MAIL_FROM").map(bare) })
     }
 
+    /// `None` where mail to the company's name would not reach it.
     pub fn address_of(&self, company: &Company) -> Option<String> {
-        Some(company.mailbox.as_ref()?.address(self.domain.as_ref()?))
+        let mailbox = company.mailbox.as_ref().filter(|mailbox| !self.receives_bounces(&mailbox.name))?;
+        Some(mailbox.address(self.domain.as_ref()?))
+    }
+
+    /// Whether `name` is the sender's. No company can take it, also while the sender is at another domain.
+    pub(crate) fn reserves(&self, name: &MailName) -> bool {
+        self.sender.as_deref().and_then(MailName::in_address).as_ref() == Some(name)
+    }
+
+    /// Whether mail to `name` includes the bounces of every company's sign-in links, which enclose those links.
+    pub fn receives_bounces(&self, name: &MailName) -> bool {
+        self.reserves(name) && self.sender.as_deref().is_some_and(|sender| self.is_at_domain(sender))
     }
 
     pub(crate) fn is_at_domain(&self, address: &str) -> bool {

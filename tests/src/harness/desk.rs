@@ -64,6 +64,13 @@ impl Desk {
         Self { anon: Client::new(&stack.url), stack, wire, data, clock }
     }
 
+    /// Stops the stack, and starts another on its data.
+    pub async fn restart_with(mut self, adjust: impl FnOnce(&mut Options)) -> Self {
+        let data = std::mem::replace(&mut self.data, TempDir::new().unwrap());
+        drop(self);
+        Self::start_in(data, adjust).await
+    }
+
     /// Runs all background work that is due. The test fails if any of it does.
     pub async fn settle(&self) {
         let failures = errors::logged_by(self.stack.settle()).await;

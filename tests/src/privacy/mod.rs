@@ -2,4 +2,5 @@
 
 mod address_changes;
 mod links;
+mod sender_address;
 mod uploads;

@@ -21,6 +21,15 @@ string_type!(
 );
 
 impl MailName {
+    /// The name that mail to `address` is for, without any `+tag`.
+    pub fn in_address(address: &str) -> Option<Self> {
+        Self::parse(address.split(['+', '@']).next()?).ok()
+    }
+
+    pub fn reserved() -> Problem {
+        Problem::other("This name is reserved.")
+    }
+
     /// Names to try, in order, for a new company.
     pub fn candidates(slug: &Slug) -> Vec<Self> {
         let [_, suffixed] = Slug::candidates(slug.as_str());
@@ -38,9 +47,7 @@ impl Input for MailName {
         };
         match name?.as_str().to_lowercase() {
             name if name.len() > MAX_BYTES => Err(Problem::TooLong(MAX_BYTES)),
-            name if RESERVED.split(' ').any(|reserved| reserved == name) => {
-                Err(Problem::other("This name is reserved."))
-            }
+            name if RESERVED.split(' ').any(|reserved| reserved == name) => Err(Self::reserved()),
             name => Ok(Self(name)),
         }
     }

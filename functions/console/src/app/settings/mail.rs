@@ -24,11 +24,18 @@ pub fn routes() -> Router {
 
 async fn page(desk: Desk) -> Reply<Response> {
     let (visit, company) = (&desk.visit, desk.company(Action::HandleMail)?);
-    let address = match visit.call.settings().mail.address_of(company) {
+    let settings = &visit.call.settings().mail;
+    let is_reserved =
+        company.mailbox.as_ref().is_some_and(|mailbox| settings.receives_bounces(&mailbox.name));
+    let address = match settings.address_of(company) {
         Some(address) => {
             Section::new("Your address", "Give it to customers, or forward your own support address to it.")
                 .with(bits::code(address))
         }
+        None if is_reserved => Section::new(
+            "Your address",
+            "Your mail name is now the one that this desk sends from, so new mail to it does not reach you. The owner can choose another under Company.",
+        ),
         None => Section::new(
             "Your address",
             "This desk has no mail domain. A mail server can still hand mail in through the API.",

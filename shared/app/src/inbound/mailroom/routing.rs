@@ -3,7 +3,6 @@
 use deskless_auth::reply_token::Presented;
 use deskless_domain::company::Company;
 use deskless_domain::id::Ref;
-use deskless_domain::input::Input;
 use deskless_domain::mail::MailName;
 use deskless_store::{Object, keys};
 
@@ -53,9 +52,9 @@ impl Mailroom {
         {
             return Ok(Some(company));
         }
-        let Ok(name) = MailName::parse(address.split(['+', '@']).next().unwrap_or_default()) else {
-            return Ok(None);
-        };
+        // A company can have claimed the name before it became the sender's.
+        let name = MailName::in_address(address).filter(|name| !self.settings.receives_bounces(name));
+        let Some(name) = name else { return Ok(None) };
         match self.worker.table.reads().get(keys::mail_claim(&name)).await? {
             Some(claim) if self.settings.is_at_domain(address) => {
                 self.worker.read(keys::company(claim.company)).await
