@@ -47,7 +47,10 @@ pub struct Rates {
     pub account_registrations: usize,
     pub account_logins: usize,
     pub account_refreshes: usize,
+    /// Wrong passwords for one pair of e-mail and client address.
     pub password_failures: usize,
+    pub password_failures_per_client: usize,
+    pub password_failures_per_account: usize,
     pub anonymous_writes: usize,
     pub link_mails: usize,
     pub customer_mails: usize,
@@ -165,11 +168,16 @@ impl Rates {
             }
             rate => Ok(rate.unwrap_or(default)),
         };
+        let password_failures = rate("DESKLESS_PASSWORD_FAILURES_PER_MINUTE", 5)?;
+        // The two wider limits follow that one, so that raising it or turning it off does the same to them.
+        let times = |factor: usize| (factor * password_failures).min(HIGHEST_RATE);
         Ok(Self {
             account_registrations: rate("DESKLESS_ACCOUNT_REGISTRATIONS_PER_MINUTE", 3)?,
             account_logins: rate("DESKLESS_ACCOUNT_LOGINS_PER_MINUTE", 5)?,
             account_refreshes: rate("DESKLESS_ACCOUNT_REFRESHES_PER_MINUTE", 10)?,
-            password_failures: rate("DESKLESS_PASSWORD_FAILURES_PER_MINUTE", 5)?,
+            password_failures,
+            password_failures_per_client: rate("DESKLESS_CLIENT_PASSWORD_FAILURES_PER_MINUTE", times(4))?,
+            password_failures_per_account: rate("DESKLESS_ACCOUNT_PASSWORD_FAILURES_PER_HOUR", times(10))?,
             anonymous_writes: rate("DESKLESS_ANONYMOUS_WRITES_PER_MINUTE", 60)?,
             link_mails: rate("DESKLESS_LINK_MAILS_PER_HOUR", 10)?,
             customer_mails: rate("DESKLESS_AUTOMATIC_MAILS_PER_HOUR", 10)?,

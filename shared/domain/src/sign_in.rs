@@ -73,6 +73,23 @@ impl Credential {
     }
 }
 
+/// Says that an account's holder has used a client address. Strangers' wrong passwords do not keep them out there.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct KnownClient {
+    pub person: PersonId,
+    /// A digest of the address.
+    pub digest: String,
+    /// The person's `sign_in_epoch` under which this holds.
+    pub epoch: u32,
+    pub expires_at: Time,
+}
+
+impl KnownClient {
+    pub fn holds_for(&self, person: &Person, now: Time) -> bool {
+        self.person == person.id && self.epoch == person.sign_in_epoch && now < self.expires_at
+    }
+}
+
 /// A link of a sign-in's chain: a refresh token that was exchanged for the next.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct UsedToken {

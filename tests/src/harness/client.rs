@@ -1,3 +1,5 @@
+use std::net::{IpAddr, Ipv4Addr};
+
 use reqwest::Method;
 use reqwest::header::{HeaderMap, HeaderName};
 use serde_json::Value;
@@ -28,11 +30,7 @@ pub struct Reply {
 
 impl Client {
     pub fn new(base: &str) -> Self {
-        let http = reqwest::Client::builder()
-            .no_proxy()
-            .redirect(reqwest::redirect::Policy::none())
-            .build()
-            .unwrap();
+        let http = http_client(Ipv4Addr::LOCALHOST);
         let (uuid, email, token, refresh) = Default::default();
         Self {
             http,
@@ -50,6 +48,11 @@ impl Client {
         let mut client = self.clone();
         client.headers.insert(name.parse::<HeaderName>().unwrap(), value.parse().unwrap());
         client
+    }
+
+    /// The same caller at the client address 127.0.1.`host`.
+    pub fn at_address(&self, host: u8) -> Self {
+        Self { http: http_client(Ipv4Addr::new(127, 0, 1, host)), ..self.clone() }
     }
 
     pub fn with_token(&self, token: &str) -> Self {
@@ -112,6 +115,11 @@ impl Client {
             cursor = next.to_owned();
         }
     }
+}
+
+fn http_client(address: Ipv4Addr) -> reqwest::Client {
+    let builder = reqwest::Client::builder().no_proxy().local_address(IpAddr::V4(address));
+    builder.redirect(reqwest::redirect::Policy::none()).build().unwrap()
 }
 
 impl Reply {

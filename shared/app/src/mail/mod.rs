@@ -16,14 +16,14 @@ use deskless_domain::link::Link;
 use deskless_domain::mail::{Letter, Mark, Occasion, TicketLetter, Trace};
 use deskless_domain::text::{one_line, shorten};
 use deskless_domain::time::Time;
-use deskless_store::{Change, Rate, keys};
+use deskless_store::{Change, keys};
 use futures::future::BoxFuture;
 use tickets::Drafted;
 
 use crate::call::retrying;
 use crate::environment::{BadSetting, Environment};
 use crate::settings::Settings;
-use crate::{Error, Result, Worker};
+use crate::{Error, Result, Worker, throttle};
 
 /// With the jobs' back-off, this many tries span about a day.
 const TRIES: u32 = 28;
@@ -224,8 +224,9 @@ impl Postman {
             Cap::Customer => rates.customer_mails,
             Cap::Staff => rates.staff_mails,
         };
-        let rate = (allowed > 0).then(|| Rate::new("mail", party, allowed, Duration::from_hours(1)));
-        let Some(rate) = rate else { return Ok(false) };
+        let Some(rate) = throttle::rate("mail", party, allowed, Duration::from_hours(1)) else {
+            return Ok(false);
+        };
         Ok(self.worker.table.hit(&rate, self.worker.clock.now()).await?.is_some())
     }
 

@@ -61,6 +61,7 @@ pub async fn edit(call: &Call, id: Ref, edit: &PersonEdit) -> Result<Person> {
         if let Some(password) = password {
             after.set_password(hash.of(&call.app.hasher, &password).await?);
             if before.is_caller() {
+                attempt.remember_client(&mut change, &after)?;
                 change.update(
                     caller.in_person()?,
                     &mut SignIn { epoch: after.sign_in_epoch, ..caller.in_person()?.clone() },

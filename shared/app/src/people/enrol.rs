@@ -54,7 +54,9 @@ pub async fn register(call: &Call, newcomer: &Newcomer, via: Via) -> Result<Pers
         let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut problems).await?;
         problems.finish()?;
         let person = newcomer.secure(person, &call.app.hasher, &hash).await?;
-        enrol(attempt.table, attempt.change(Grant::to_register(&person)), person).await
+        let mut change = attempt.change(Grant::to_register(&person));
+        attempt.remember_client(&mut change, &person)?;
+        enrol(attempt.table, change, person).await
     })
     .await
 }

@@ -52,6 +52,7 @@ pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field
         after.set_password(hash.of(&call.app.hasher, &password).await?);
         let mut change = attempt.change(proven.allow_own_records());
         change.delete(&link)?;
+        attempt.remember_client(&mut change, &after)?;
         attempt.save_person(change, proven.person(), after).await.map(drop)
     })
     .await

@@ -3,6 +3,7 @@
 mod history;
 mod links;
 mod password;
+mod password_limits;
 mod refresh;
 
 use std::time::Duration;
@@ -45,6 +46,7 @@ impl Attempt<'_> {
     ) -> Result<Session> {
         let sign_in = SignIn::new(&person, via, self.call.address, self.now, self.refresh_expiry(&person));
         change.create(&sign_in)?;
+        self.remember_client(&mut change, &person)?;
         self.commit(change, told.into_iter().chain([Happening::personal(EventKind::SignedIn, person.id)]))
             .await?;
         self.session(person, &sign_in, via)

@@ -9,6 +9,7 @@ use deskless_domain::sign_in::Via;
 use deskless_store::keys;
 
 use super::Session;
+use super::password_limits::PasswordLimits;
 use crate::call::Attempt;
 use crate::throttle::Limit;
 use crate::{Call, Result};
@@ -56,14 +57,18 @@ impl Credentials {
 impl Attempt<'_> {
     /// The account at `email`, if `password` is its own. Every check of a password comes through here.
     pub(crate) async fn prove_password(&mut self, email: &Email, password: &str) -> Result<Option<Proven>> {
-        let call = self.call;
-        let check = async {
-            let account = match self.reads.holder(keys::account_by_email(email)).await? {
-                Some(id) => self.person(id.into()).await?,
-                None => None,
-            };
-            Ok(Proven::by_password(&call.app.hasher, account, password).await?)
+        let account = match self.reads.holder(keys::account_by_email(email)).await? {
+            Some(id) => {
+                self.want_known_client(id);
+                self.person(id.into()).await?
+            }
+            None => None,
         };
-        call.guess(email, check).await
+        let is_known_client = match &account {
+            Some(account) => self.is_known_client(account).await?,
+            None => false,
+        };
+        let check = async { Ok(Proven::by_password(&self.call.app.hasher, account, password).await?) };
+        PasswordLimits::new(self.call, email, is_known_client).apply(check).await
     }
 }

@@ -25,8 +25,10 @@ pub use credential::CredentialState;
 use deskless_domain::company::Company;
 use deskless_domain::id::{CompanyId, PersonId, Ref};
 use deskless_domain::person::Person;
+use deskless_domain::sign_in::KnownClient;
 use deskless_domain::ticket::Ticket;
 use deskless_domain::ticket_filter::TicketFilter;
+use deskless_domain::time::Time;
 pub use grant::Grant;
 pub use rank::{Action, Rank};
 
@@ -83,6 +85,10 @@ impl Sealed<Person> {
 
     pub fn company(&self) -> Option<CompanyId> {
         self.0.company
+    }
+
+    pub fn has_used(&self, client: &KnownClient, now: Time) -> bool {
+        client.holds_for(&self.0, now)
     }
 }
 

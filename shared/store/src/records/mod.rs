@@ -58,7 +58,7 @@ pub mod keys {
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
     pub use super::realtime::{pass, socket};
     pub use super::receipt::{first_answer, receipt};
-    pub use super::sign_in::{sign_in, used_token};
+    pub use super::sign_in::{known_client, sign_in, used_token};
     pub use super::tally::counted;
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
     pub use crate::search::indexed;

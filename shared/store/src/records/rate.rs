@@ -45,9 +45,10 @@ fn hits(item: &Item) -> &[AttributeValue] {
 }
 
 impl Table {
-    /// How long until `rate` allows another hit, if it does not now.
-    pub async fn wait_for(&self, rate: &Rate, now: Time) -> Result<Option<Duration>> {
-        Ok(rate.wait(self.fetch(std::slice::from_ref(&rate.place)).await?.get(&rate.place), now))
+    /// How long until all of `rates` allow another hit, if they do not now.
+    pub async fn wait_for(&self, rates: &[Rate], now: Time) -> Result<Option<Duration>> {
+        let items = self.fetch(&rates.iter().map(|rate| rate.place.clone()).collect::<Vec<_>>()).await?;
+        Ok(rates.iter().filter_map(|rate| rate.wait(items.get(&rate.place), now)).max())
     }
 
     /// Counts a hit, or says how long to wait. A refused hit is not counted.

@@ -1,5 +1,5 @@
 use deskless_domain::id::{CompanyId, PersonId, SignInId};
-use deskless_domain::sign_in::{SignIn, UsedToken};
+use deskless_domain::sign_in::{KnownClient, SignIn, UsedToken};
 use deskless_domain::time::Time;
 
 use super::event::PERSONAL_HISTORY;
@@ -12,6 +12,10 @@ pub fn sign_in(person: PersonId, id: SignInId) -> Key<SignIn> {
 
 pub fn used_token(person: PersonId, sign_in: SignInId, generation: u32) -> Key<UsedToken> {
     Key::new(partition(person.number()), format!("CHAIN#{sign_in}#{generation:010}"))
+}
+
+pub fn known_client(person: PersonId, digest: &str) -> Key<KnownClient> {
+    Key::new(partition(person.number()), format!("CLIENT#{digest}"))
 }
 
 /// A person's sign-ins, newest first.
@@ -61,5 +65,25 @@ impl Record for UsedToken {
 
     fn keep_until(&self) -> Option<Time> {
         Some(self.used_at + PERSONAL_HISTORY)
+    }
+}
+
+impl Record for KnownClient {
+    record!("known_client", open);
+
+    fn key(&self) -> Key<Self> {
+        known_client(self.person, &self.digest)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        None
+    }
+
+    fn owner(&self) -> Option<PersonId> {
+        Some(self.person)
+    }
+
+    fn keep_until(&self) -> Option<Time> {
+        Some(self.expires_at)
     }
 }

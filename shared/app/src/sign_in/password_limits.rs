@@ -1,0 +1,93 @@
+//! The limits on wrong passwords.
+//!
+//! They are counted three ways: for each pair of e-mail and client address, for each client address, and for
+//! each account. A stranger can use up the last two. So those do not bind a *known client*: an address from
+//! which the account's holder has registered, signed in or set the password.
+
+use std::time::Duration;
+
+use deskless_auth::keyring::fingerprint;
+use deskless_auth::policy::Sealed;
+use deskless_domain::handle::{Email, Handle};
+use deskless_domain::id::PersonId;
+use deskless_domain::person::Person;
+use deskless_domain::sign_in::KnownClient;
+use deskless_store::{Change, Rate, keys};
+use futures::future::try_join_all;
+
+use crate::call::Attempt;
+use crate::throttle::{MINUTE, rate, refuse_if};
+use crate::{Call, Result};
+
+const KNOWN_FOR: Duration = Duration::from_hours(90 * 24);
+
+/// The limits that one check of a password falls under.
+pub(super) struct PasswordLimits<'c> {
+    call: &'c Call,
+    rates: Vec<Rate>,
+}
+
+impl<'c> PasswordLimits<'c> {
+    pub fn new(call: &'c Call, email: &Email, is_known_client: bool) -> Self {
+        let (allowed, client, email) = (&call.settings().rates, call.client(), email.folded());
+        let mut rates =
+            vec![rate("password", &format!("{client} {email}"), allowed.password_failures, MINUTE)];
+        if !is_known_client {
+            rates.push(rate("password-client", &client, allowed.password_failures_per_client, MINUTE));
+            rates.push(rate("password-account", &email, allowed.password_failures_per_account, 60 * MINUTE));
+        }
+        Self { call, rates: rates.into_iter().flatten().collect() }
+    }
+
+    /// Runs `check`, which gives `None` for a wrong password.
+    pub async fn apply<T>(&self, check: impl Future<Output = Result<Option<T>>>) -> Result<Option<T>> {
+        self.refuse_if_reached().await?;
+        let outcome = check.await?;
+        // Guesses sent together all pass the first look. Looking again, also after a right one,
+        // keeps their answers from telling anything once a limit is reached.
+        match outcome {
+            Some(_) => self.refuse_if_reached().await?,
+            None => self.count_failure().await?,
+        }
+        Ok(outcome)
+    }
+
+    async fn refuse_if_reached(&self) -> Result<()> {
+        let app = &self.call.app;
+        refuse_if(app.table.wait_for(&self.rates, app.clock.now()).await?)
+    }
+
+    async fn count_failure(&self) -> Result<()> {
+        let app = &self.call.app;
+        let waits = try_join_all(self.rates.iter().map(|rate| app.table.hit(rate, app.clock.now()))).await?;
+        refuse_if(waits.into_iter().flatten().max())
+    }
+}
+
+impl Attempt<'_> {
+    pub(super) fn want_known_client(&mut self, account: PersonId) {
+        self.reads.want(keys::known_client(account, &self.client_digest()));
+    }
+
+    pub(super) async fn is_known_client(&mut self, account: &Sealed<Person>) -> Result<bool> {
+        let client = self.reads.get(keys::known_client(account.id(), &self.client_digest())).await?;
+        Ok(client.is_some_and(|client| account.has_used(&client, self.now)))
+    }
+
+    /// Adds to `change` that `person`, as it leaves them, has used this client address.
+    pub(crate) fn remember_client(&self, change: &mut Change, person: &Person) -> Result<()> {
+        if !person.is_account() {
+            return Ok(());
+        }
+        Ok(change.overwrite(&KnownClient {
+            person: person.id,
+            digest: self.client_digest(),
+            epoch: person.sign_in_epoch,
+            expires_at: self.now + KNOWN_FOR,
+        })?)
+    }
+
+    fn client_digest(&self) -> String {
+        fingerprint(&self.call.client())
+    }
+}
