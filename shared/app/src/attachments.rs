@@ -10,7 +10,6 @@ use deskless_domain::conversation::{
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::id::{AttachmentId, CommentId};
 use deskless_domain::input::{Field, Problem, Problems};
-use deskless_domain::ticket::Ticket;
 use deskless_store::{Change, Object, Reads, feeds, keys};
 
 use crate::call::{Attempt, retrying};
@@ -92,9 +91,12 @@ pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Resu
         };
         let upload = call.app.bucket()?.upload(&file, attempt.now, URL_LIFE).await?;
         change.create(&file)?;
-        change.rely_on::<Ticket>(&ticket);
+        change.rely_on(ticket.stored());
         attempt
-            .commit(change, [Happening::to_attachment(EventKind::AttachmentAnnounced, &ticket, &file)])
+            .commit(
+                change,
+                [Happening::to_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file)],
+            )
             .await?;
         Ok((file, upload))
     })
@@ -119,7 +121,10 @@ pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Do
             }
             change.update(&before, &mut after)?;
             attempt
-                .commit(change, [Happening::to_attachment(EventKind::AttachmentAdded, &ticket, &after)])
+                .commit(
+                    change,
+                    [Happening::to_attachment(EventKind::AttachmentAdded, ticket.stored(), &after)],
+                )
                 .await?;
         }
         attempt.offer(after).await
@@ -134,7 +139,9 @@ pub async fn delete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<()> 
         let (ticket, file) = attempt.attachment(at, id).await?;
         let mut change = attempt.change(ticket.allow_revising(file.uploader)?);
         change.delete(&file)?;
-        attempt.commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, &ticket, &file)]).await
+        attempt
+            .commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)])
+            .await
     })
     .await
 }

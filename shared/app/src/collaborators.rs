@@ -36,7 +36,7 @@ pub async fn add(call: &Call, at: &TicketAt, person: &Field<Ref>) -> Result<Coll
         let eligible = before.eligible(access.member(attempt.person(named).await?).as_ref());
         let eligible = eligible.map_err(|problem| Problems::one(person.name(), problem))?;
 
-        let mut after = before.clone().into_inner();
+        let mut after = before.stored().clone();
         let collaborator = after.add_collaborator(eligible, call.claims()?.person, attempt.now)?;
         attempt.save_ticket(change, &before, after).await?;
         Ok(Collaboration { ticket: before.id, collaborator })
@@ -49,7 +49,7 @@ pub async fn remove(call: &Call, at: &TicketAt, named: Ref) -> Result<()> {
         let mut attempt = call.attempt();
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
         let change = attempt.change(access.allow_removing_collaborator(&before, named)?);
-        let mut after = before.clone().into_inner();
+        let mut after = before.stored().clone();
         after.remove_collaborator(
             before.collaborator(named).ok_or(Denied::NotFound)?.person,
             Some(call.claims()?.person),
@@ -73,7 +73,7 @@ pub async fn sync(call: &Call, at: &TicketAt, roster: &Field<Roster>) -> Result<
         let change = attempt.change(access.allow_managing_collaborators(&before)?);
         let (Roster(wanted), by) = (Problems::only(roster)?, call.claims()?.person);
 
-        let mut after = before.clone().into_inner();
+        let mut after = before.stored().clone();
         for leaving in
             before.collaborators.iter().filter(|held| !wanted.iter().any(|named| named.names(held.person)))
         {
@@ -90,7 +90,7 @@ pub async fn sync(call: &Call, at: &TicketAt, roster: &Field<Roster>) -> Result<
             }
         }
         problems.finish()?;
-        Ok(Listed::whole(collaborations(&attempt.save_ticket(change, &before, after).await?)))
+        Ok(Listed::whole(collaborations(attempt.save_ticket(change, &before, after).await?.stored())))
     })
     .await
 }

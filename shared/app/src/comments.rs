@@ -60,10 +60,10 @@ pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<S
         let mut change = attempt.change(grant);
         change.create(&comment)?;
         let told = if visibility == Visibility::Internal {
-            change.rely_on::<Ticket>(&ticket);
-            vec![Happening::to_comment(EventKind::TicketNoteAdded, &ticket, &comment)]
+            change.rely_on(ticket.stored());
+            vec![Happening::to_comment(EventKind::TicketNoteAdded, ticket.stored(), &comment)]
         } else {
-            stage_reply(&mut change, &ticket, ticket.clone().into_inner(), &comment, &directory)?
+            stage_reply(&mut change, ticket.stored(), ticket.stored().clone(), &comment, &directory)?
         };
         attempt.keep_answer(&mut change, Made::Comment(Box::new(comment.clone()))).await?;
         attempt.commit(change, told).await?;
@@ -113,7 +113,7 @@ pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFie
             attempt
                 .commit(
                     change,
-                    [Happening::to_comment(EventKind::CommentUpdated, &ticket, &after)
+                    [Happening::to_comment(EventKind::CommentUpdated, ticket.stored(), &after)
                         .between(&before, &after)],
                 )
                 .await?;
@@ -131,11 +131,11 @@ pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
         let comment = attempt.comment(&ticket, id).await?;
         let mut change = attempt.change(ticket.allow_revising(comment.author)?);
         change.delete(&comment)?;
-        let deleted = Happening::to_comment(EventKind::CommentDeleted, &ticket, &comment);
+        let deleted = Happening::to_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
         let mut told = vec![deleted.noting("body", &comment.body, ())];
         for file in attempt.files_of(&ticket, &comment).await? {
             change.delete(&file)?;
-            told.push(Happening::to_attachment(EventKind::AttachmentDeleted, &ticket, &file));
+            told.push(Happening::to_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));
         }
         attempt.commit(change, told).await
     })

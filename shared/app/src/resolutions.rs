@@ -18,7 +18,7 @@ pub struct Resolved {
 
 impl Resolved {
     fn of(ticket: SeenTicket) -> Option<Self> {
-        Some(Self { resolution: ticket.final_resolution()?.clone(), ticket: ticket.into_inner() })
+        Some(Self { resolution: ticket.final_resolution()?.clone(), ticket: ticket.into_view() })
     }
 }
 

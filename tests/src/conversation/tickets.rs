@@ -40,7 +40,8 @@ async fn a_ticket_is_filed_discussed_given_files_and_fields_found_and_closed_thr
         &closed["resolution"],
         json!({"resolution_text": "Refunded", "resolved_by_user_id": agent.uuid}),
     );
-    assert_eq!(sam.patch(&ticket.v1, closed.clone()).await.is(200), closed);
+    let own_view = sam.get(&ticket.v1).await.is(200);
+    assert_eq!(sam.patch(&ticket.v1, own_view.clone()).await.is(200), own_view);
 
     let timeline = sam.list(&ticket.at("events?limit=2")).await;
     assert_eq!(

@@ -255,7 +255,7 @@ async fn replace_public_id(SignedIn(call): SignedIn, path: Path) -> Reply<Tagged
 /// Read a ticket's timeline, oldest first
 #[utoipa::path(get, path = "/api/v1/tickets/{ticket}/events", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Event>)))]
 async fn list_events(Anyone(call): Anyone, path: Path, Paged(paging): Paged) -> Reply<Json<Page<Event>>> {
-    Ok(Json(tickets::timeline(&call, &path.ticket()?, |_| true, &paging).await?.into()))
+    Ok(Json(tickets::timeline(&call, &path.ticket()?, None, &paging).await?.into()))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -289,9 +289,5 @@ async fn list_assignments(
     path: Path,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Assignment>>> {
-    Ok(Json(
-        tickets::timeline(&call, &path.ticket()?, |event| event.what.change("assignee").is_some(), &paging)
-            .await?
-            .into(),
-    ))
+    Ok(Json(tickets::timeline(&call, &path.ticket()?, Some("assignee"), &paging).await?.into()))
 }

@@ -58,7 +58,7 @@ impl Worker {
                 (Some(seen), _) if seen.as_staff() && mentioned.contains(&person) => {
                     EventKind::TicketMentioned
                 }
-                (Some(seen), Some(kind)) if seen.shows(event.what.visibility) => kind,
+                (Some(seen), Some(kind)) if seen.shows_event(&event.what) => kind,
                 // That they can no longer see it is the news.
                 (None, Some(kind @ EventKind::CollaboratorRemoved)) if access.is_staff() => kind,
                 _ => continue,

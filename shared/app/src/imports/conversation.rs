@@ -154,7 +154,7 @@ impl Batch<'_> {
 
     /// Adds the next of those that the ticket lacks, and says whether there were any.
     async fn add_comments(&self, id: TicketId, offset: usize, comments: &[Comment]) -> Result<bool> {
-        let before = self.ticket(id).await?.into_inner();
+        let before = self.ticket(id).await?.stored().clone();
         let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
         let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
         let mut change = Change::new(self.access.allow(Action::Integrate)?, self.call.app.clock.now());
@@ -188,7 +188,7 @@ impl Batch<'_> {
             told.push(Happening::to_attachment(EventKind::AttachmentAnnounced, ticket, file));
         }
         if !told.is_empty() {
-            change.rely_on::<Ticket>(&*self.ticket(ticket.id).await?);
+            change.rely_on(self.ticket(ticket.id).await?.stored());
             self.call.app.table.commit(change, told).await?;
         }
         Ok(ids.into_iter().filter(|id| !stored.iter().any(|file| file.id == *id && file.complete)).collect())

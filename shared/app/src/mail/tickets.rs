@@ -34,7 +34,8 @@ pub(super) enum Drafted {
 /// How things stand as the letter is written.
 struct Matter {
     company: Company,
-    ticket: Ticket,
+    /// As the recipient sees it.
+    ticket: SeenTicket,
     recipient: Person,
     /// With all that does not depend on the occasion.
     mail: Mail,
@@ -47,7 +48,7 @@ impl Postman {
         let (number, mail) = (ticket.number(), mail.clone());
         let (mail, cap) = match letter.occasion {
             Occasion::Acknowledgement
-                if ticket.mail.as_ref().is_some_and(|origin| origin.wants_no_answer) =>
+                if ticket.stored().mail.as_ref().is_some_and(|origin| origin.wants_no_answer) =>
             {
                 return Ok(Drafted::Never);
             }
@@ -127,7 +128,7 @@ impl Postman {
         };
         let (company, ticket, recipient) =
             (worker.authority.open(company), worker.authority.open(ticket), worker.authority.open(recipient));
-        let has_part = |seen: SeenTicket| {
+        let has_part = |seen: &SeenTicket| {
             if for_staff {
                 seen.as_staff() && !recipient.mutes_mail
             } else {
@@ -135,10 +136,9 @@ impl Postman {
             }
         };
         let to = recipient.email.clone().filter(|to| !self.settings.mail.is_own(to.as_str()));
-        let Some(to) = to.filter(|_| worker.view(&recipient, &company, &ticket).is_some_and(has_part)) else {
-            return Ok(None);
-        };
-        let token = ReplyToken::new(&ticket, &recipient, for_staff);
+        let seen = worker.view(&recipient, &company, &ticket).filter(has_part);
+        let Some((to, ticket)) = to.zip(seen) else { return Ok(None) };
+        let token = ReplyToken::new(ticket.stored(), &recipient, for_staff);
         let place = company.mailbox.as_ref().zip(self.settings.mail.domain.as_deref());
         let (subject, link, footer) = match for_staff {
             true => (
@@ -175,7 +175,7 @@ impl Postman {
                 || company.email.to_string(),
                 |(mailbox, domain)| mailbox.reply_address(&token.sign(mailbox), domain),
             )),
-            references: self.references(&ticket, letter).await?,
+            references: self.references(ticket.stored(), letter).await?,
             link: Some(link),
             footer,
             ..Mail::new(to, subject, message_id)

@@ -48,13 +48,13 @@ pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Threa
             .open(Some(file))
             .ok()
             .filter(|file| file.complete)),
-        table.page(&events, latest(EVENTS_LISTED), |event| ticket.open(Some(event)).ok()),
+        table.page(&events, latest(EVENTS_LISTED), Some),
     )?;
     let Listed { items: mut comments, next: earlier } = call.listed(paging, comments);
     let mut files: Vec<Attachment> = files.into_items().collect();
     comments.reverse();
     files.reverse();
-    let history: Vec<_> = events.into_items().filter(|event| ticket.shows_event(&event.what)).collect();
+    let history: Vec<_> = events.into_items().filter_map(|event| ticket.open_event(event, &files)).collect();
     let people =
         [ticket.requester, ticket.assignee, ticket.resolution.as_ref().map(|resolution| resolution.by)]
             .into_iter()

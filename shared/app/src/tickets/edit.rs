@@ -1,14 +1,15 @@
 //! Editing, moving and assigning a ticket.
 
-use deskless_auth::policy::{Access, Action, SeenTicket};
+use deskless_auth::policy::{Access, Action, Denied, SeenTicket};
 use deskless_domain::conflict::Conflict;
+use deskless_domain::directory::Directory;
 use deskless_domain::event::Happening;
 use deskless_domain::id::Ref;
 use deskless_domain::input::{Field, Problem, Problems};
 use deskless_domain::person::Person;
 use deskless_domain::text::Paragraphs;
 use deskless_domain::ticket::{Participants, Status, Ticket};
-use deskless_store::{Change, keys};
+use deskless_store::{Change, Reads, keys};
 
 use super::file::make_requester;
 use super::{Shown, TicketAt, TicketFields, Versions, check_version};
@@ -26,7 +27,7 @@ pub struct TicketEdit {
     pub expected: Versions,
 }
 
-/// Only what differs from the stored ticket needs a right, so sending one back as it was read is
+/// Only what differs from the ticket as the caller reads it needs a right, so sending one back as it was read is
 /// never an error.
 pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown> {
     let fields = &edit.fields;
@@ -37,17 +38,17 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
         let grant = before.allow_edit()?;
         check_version(&before, &edit.expected)?;
 
-        let (mut after, mut problems) = (before.clone().into_inner(), Problems::default());
-        fields.classify(&directory, &mut after, &mut problems);
-        fields.cross_reference(&mut attempt.reads, &mut after, &mut problems).await?;
-        if let Some(Participants(staying)) = problems.optional(&edit.participants) {
-            after.participants.retain(|person| staying.iter().any(|named| named.names(*person)));
-            if !staying.iter().all(|named| after.participants.iter().any(|person| named.names(*person))) {
-                problems.add(edit.participants.name(), Problem::other("Participants can only be removed."));
+        let (stored, mut problems) = (before.stored(), Problems::default());
+        let mut after = stored.clone();
+        if before.as_staff() {
+            edit.apply_staff_fields(&mut attempt.reads, &directory, &mut after, &mut problems).await?;
+        } else {
+            // A customer's values are compared with what they read, so the answer tells nothing of the rest.
+            let mut view = before.clone().into_view();
+            edit.apply_staff_fields(&mut attempt.reads, &directory, &mut view, &mut problems).await?;
+            if view != *before {
+                return Err(Denied::Forbidden.into());
             }
-        }
-        if after != *before {
-            before.allow(Action::WorkTickets)?;
         }
         fields.describe(&mut after, &mut problems);
         let status = problems.optional(&edit.status).filter(|status| *status != before.status);
@@ -59,7 +60,7 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
             before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
         let resolution = problems.optional(&edit.resolution).filter(|text| *text != written);
 
-        if before.is_closed() && !before.as_staff() && after != *before {
+        if before.is_closed() && !before.as_staff() && after != *stored {
             return Err(Conflict::TicketClosed.into());
         }
         let mut change = attempt.change(grant);
@@ -87,8 +88,8 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
             problems.check(edit.resolution.name(), after.resolve(text, author, attempt.now));
         }
         fields.finish(problems, given)?.iter().for_each(|agent| change.rely_on(agent));
-        after.keep_time(Some(&before), &directory, attempt.now);
-        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?, directory })
+        after.keep_time(Some(stored), &directory, attempt.now);
+        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?.into_view(), directory })
     })
     .await
 }
@@ -101,13 +102,34 @@ pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<Ref>) -> Result<Pe
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
         let mut change = attempt.change(before.allow(Action::AssignTickets)?);
 
-        let mut after = before.clone().into_inner();
+        let mut after = before.stored().clone();
         let agent = attempt.give(&access, &mut after, Problems::only(agent)?).await?;
         change.rely_on(&agent);
         attempt.save_ticket(change, &before, after).await?;
         Ok(agent)
     })
     .await
+}
+
+impl TicketEdit {
+    /// Writes the fields that only staff may change onto `ticket`.
+    async fn apply_staff_fields(
+        &self,
+        reads: &mut Reads<'_>,
+        directory: &Directory,
+        ticket: &mut Ticket,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        self.fields.classify(directory, ticket, problems);
+        self.fields.cross_reference(reads, ticket, problems).await?;
+        if let Some(Participants(staying)) = problems.optional(&self.participants) {
+            ticket.participants.retain(|person| staying.iter().any(|named| named.names(*person)));
+            if !staying.iter().all(|named| ticket.participants.iter().any(|person| named.names(*person))) {
+                problems.add(self.participants.name(), Problem::other("Participants can only be removed."));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Attempt<'_> {
@@ -138,12 +160,12 @@ impl Attempt<'_> {
         mut change: Change,
         before: &SeenTicket,
         mut after: Ticket,
-    ) -> Result<Ticket> {
-        if after != **before {
+    ) -> Result<SeenTicket> {
+        if after != *before.stored() {
             after.updated_at = self.now;
-            change.update::<Ticket>(before, &mut after)?;
-            self.commit(change, Happening::ticket_edit(before, &after)).await?;
+            change.update(before.stored(), &mut after)?;
+            self.commit(change, Happening::ticket_edit(before.stored(), &after)).await?;
         }
-        Ok(after)
+        Ok(before.changed_to(after))
     }
 }

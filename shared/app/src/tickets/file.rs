@@ -74,7 +74,8 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Show
         let (grant, company) = (access.allow(Action::FileTicket)?, access.company_id());
         filing.want_in(&mut attempt.reads, company);
         if let Some(Made::Ticket(ticket)) = attempt.first_answer().await? {
-            return Ok(Shown { record: *ticket, directory: Arc::new(attempt.directory(&access).await?) });
+            let record = access.filed_ticket(*ticket).into_view();
+            return Ok(Shown { record, directory: Arc::new(attempt.directory(&access).await?) });
         }
         let is_guest = caller.as_ref().is_none_or(|caller| caller.person().kind == PersonKind::Guest);
         // An address that a guest types counts as one that a stranger types.
@@ -138,7 +139,7 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Show
         attempt.keep_answer(&mut change, Made::Ticket(Box::new(ticket.clone()))).await?;
         told.push(Happening::ticket_filed(&ticket));
         attempt.commit(change, told).await?;
-        Ok(Shown { record: ticket, directory: Arc::new(directory) })
+        Ok(Shown { record: access.filed_ticket(ticket).into_view(), directory: Arc::new(directory) })
     })
     .await
 }

@@ -24,7 +24,7 @@ use crate::{Call, Cards, Error, Listed, Paging, Result};
 pub async fn list_at(call: &Call, slug: &Slug, paging: &Paging) -> Result<Listed<Ticket>> {
     let (_, access) = call.attempt().enter(slug).await?;
     let page = search(call, &access, &TicketFilter::default(), None, call.window(paging)?).await?;
-    Ok(call.listed(paging, page).map(SeenTicket::into_inner))
+    Ok(call.listed(paging, page).map(SeenTicket::into_view))
 }
 
 /// For staff their company's tickets, and for a customer their own with every company, newest first.
@@ -96,7 +96,7 @@ async fn find(
     let (cards, page) =
         try_join!(attempt.cards(&access, people), without_hidden_matches(call, &access, words, page))?;
     let directory = Arc::new(directory);
-    let show = |ticket: SeenTicket| Shown { record: ticket.into_inner(), directory: directory.clone() };
+    let show = |ticket: SeenTicket| Shown { record: ticket.into_view(), directory: directory.clone() };
     Ok((call.listed(paging, page).map(show), cards))
 }
 
@@ -110,7 +110,7 @@ pub async fn find_by_public_id(call: &Call, slug: &Slug, secret: Option<PublicId
         return Ok(Listed::whole([]));
     };
     let ticket = access.ticket_with_secret(attempt.reads.get(keys::ticket(id)).await?, Some(secret));
-    Ok(Listed::whole(ticket.ok().map(SeenTicket::into_inner)))
+    Ok(Listed::whole(ticket.ok().map(SeenTicket::into_view)))
 }
 
 async fn filed(
@@ -161,7 +161,7 @@ impl Attempt<'_> {
             let (mut filter, mut problems) = (TicketFilter::default(), Problems::default());
             query.narrow(&mut filter, &directory, &mut problems);
             (problems.is_empty() && filter.admits(&ticket))
-                .then(|| Shown { record: ticket.into_inner(), directory })
+                .then(|| Shown { record: ticket.into_view(), directory })
         }))
     }
 }

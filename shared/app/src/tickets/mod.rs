@@ -11,12 +11,13 @@ mod search;
 
 use std::sync::Arc;
 
-use deskless_auth::policy::{Action, SeenTicket};
+use deskless_auth::policy::{Action, Sealed, SeenTicket};
 use deskless_domain::conflict::Conflict;
+use deskless_domain::conversation::Visibility;
 use deskless_domain::directory::Directory;
 use deskless_domain::event::{Event, Happening};
 use deskless_domain::ticket::Ticket;
-use deskless_store::feeds;
+use deskless_store::{feeds, keys};
 
 use crate::call::retrying;
 use crate::{Call, Listed, Paging, Result};
@@ -49,21 +50,33 @@ fn check_version(ticket: &SeenTicket, expected: &Versions) -> Result<(), Conflic
 
 pub async fn read(call: &Call, at: &TicketAt) -> Result<Shown> {
     let (_, ticket, directory) = call.attempt().ticket_in_full(at).await?;
-    Ok(Shown { record: ticket.into_inner(), directory })
+    Ok(Shown { record: ticket.into_view(), directory })
 }
 
-/// The ticket's events that the caller sees and that `wanted` picks, oldest first.
+/// The ticket's events that the caller sees, oldest first. With `changing`, only those that change that field.
 pub async fn timeline(
     call: &Call,
     at: &TicketAt,
-    wanted: fn(&Event) -> bool,
+    changing: Option<&str>,
     paging: &Paging,
 ) -> Result<Listed<Shown<Event>>> {
-    let (_, ticket, directory) = call.attempt().ticket_in_full(at).await?;
+    let mut attempt = call.attempt();
+    let (_, ticket, directory) = attempt.ticket_in_full(at).await?;
     let feed = feeds::timeline(ticket.id, ticket.as_staff());
-    let shown = |event| ticket.open(Some(event)).ok().filter(|event: &Event| ticket.shows_event(&event.what));
-    let events = call.list(&feed, paging, |event| shown(event).filter(wanted)).await?;
-    Ok(events.map(|record| Shown { record, directory: directory.clone() }))
+    let is_wanted = |event: &Sealed<Event>| {
+        ticket.shows_sealed_event(event) && changing.is_none_or(|field| event.changes(field))
+    };
+    let Listed { items: events, next } =
+        call.list(&feed, paging, |event| Some(event).filter(is_wanted)).await?;
+
+    // Staff read a file's name in the event itself.
+    let named = events.iter().filter(|_| !ticket.as_staff()).filter_map(Sealed::attachment);
+    let file_keys = named.map(|id| keys::attachment(ticket.id, Visibility::Public, id));
+    let files = attempt.reads.get_all(file_keys.collect()).await?;
+    let files: Vec<_> = files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()).collect();
+
+    let events = events.into_iter().filter_map(|event| ticket.open_event(event, &files));
+    Ok(Listed { items: events.map(|record| Shown { record, directory: directory.clone() }).collect(), next })
 }
 
 /// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
@@ -72,9 +85,9 @@ pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<Shown> {
         let mut attempt = call.attempt();
         let (_, before, directory) = attempt.ticket_in_full(at).await?;
         let change = attempt.change(before.allow(Action::DeleteTickets)?);
-        let mut after = before.clone().into_inner();
+        let mut after = before.stored().clone();
         after.replace_public_id();
-        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?, directory })
+        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?.into_view(), directory })
     })
     .await
 }
@@ -86,8 +99,8 @@ pub async fn delete(call: &Call, at: &TicketAt, expected: &Versions) -> Result<(
         let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
         let mut change = attempt.change(ticket.allow(Action::DeleteTickets)?);
         check_version(&ticket, expected)?;
-        change.delete::<Ticket>(&ticket)?;
-        attempt.commit(change, [Happening::ticket_deleted(&ticket)]).await
+        change.delete(ticket.stored())?;
+        attempt.commit(change, [Happening::ticket_deleted(ticket.stored())]).await
     })
     .await
 }

@@ -1,20 +1,19 @@
 //! Who sees and writes what is filed under a ticket.
 
 use deskless_domain::conversation::{Attachment, Comment, Visibility};
-use deskless_domain::event::{Event, Subject};
 use deskless_domain::id::{PersonId, TicketId};
 
 use super::{Action, Denied, Grant, Sealed, SeenTicket};
 
-/// Something filed under a ticket, which may be for staff only.
+/// A comment or file, which may be for staff only.
 pub trait OnTicket {
-    fn ticket(&self) -> Option<TicketId>;
+    fn ticket(&self) -> TicketId;
     fn visibility(&self) -> Visibility;
 }
 
 impl OnTicket for Comment {
-    fn ticket(&self) -> Option<TicketId> {
-        Some(self.ticket)
+    fn ticket(&self) -> TicketId {
+        self.ticket
     }
 
     fn visibility(&self) -> Visibility {
@@ -23,22 +22,12 @@ impl OnTicket for Comment {
 }
 
 impl OnTicket for Attachment {
-    fn ticket(&self) -> Option<TicketId> {
-        Some(self.ticket)
+    fn ticket(&self) -> TicketId {
+        self.ticket
     }
 
     fn visibility(&self) -> Visibility {
         self.visibility
-    }
-}
-
-impl OnTicket for Event {
-    fn ticket(&self) -> Option<TicketId> {
-        if let Subject::Ticket(ticket) = self.what.subject { Some(ticket) } else { None }
-    }
-
-    fn visibility(&self) -> Visibility {
-        self.what.visibility
     }
 }
 
@@ -49,7 +38,7 @@ impl SeenTicket {
     }
 
     pub fn open<T: OnTicket>(&self, record: Option<Sealed<T>>) -> Result<T, Denied> {
-        let shown = |record: &T| record.ticket() == Some(self.id) && self.shows(record.visibility());
+        let shown = |record: &T| record.ticket() == self.id && self.shows(record.visibility());
         record.map(Sealed::open).filter(shown).ok_or(Denied::NotFound)
     }
 

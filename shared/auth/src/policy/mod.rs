@@ -9,6 +9,7 @@ mod background;
 mod card;
 mod conversation;
 mod credential;
+mod customer_view;
 mod grant;
 mod integrations;
 mod invitations;
@@ -23,7 +24,8 @@ pub use card::Card;
 pub use conversation::OnTicket;
 pub use credential::CredentialState;
 use deskless_domain::company::Company;
-use deskless_domain::id::{CompanyId, PersonId, Ref};
+use deskless_domain::event::{Event, Part};
+use deskless_domain::id::{AttachmentId, CompanyId, PersonId, Ref};
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::KnownClient;
 use deskless_domain::ticket::Ticket;
@@ -102,13 +104,24 @@ impl Sealed<Company> {
     }
 }
 
+impl Sealed<Event> {
+    pub fn attachment(&self) -> Option<AttachmentId> {
+        if let Some(Part::Attachment(id)) = self.0.what.part { Some(id) } else { None }
+    }
+
+    pub fn changes(&self, field: &str) -> bool {
+        self.0.what.change(field).is_some()
+    }
+}
+
 impl Sealed<Ticket> {
     pub fn company(&self) -> CompanyId {
         self.0.company
     }
 
+    /// Whether `filter` admits what a customer reads of the ticket.
     pub fn fits(&self, filter: &TicketFilter) -> bool {
-        filter.admits(&self.0)
+        filter.admits(&customer_view::ticket(&self.0))
     }
 
     pub fn has_final_resolution(&self) -> bool {

@@ -1,12 +1,13 @@
 //! Who sees a ticket, and what they may do to it.
 
-use deskless_domain::event::{self, Happening};
 use std::ops::Deref;
 
+use deskless_domain::conversation::Attachment;
+use deskless_domain::event::{self, Event, Happening, Subject};
 use deskless_domain::id::{DepartmentId, PersonId, PublicId};
 use deskless_domain::ticket::{Status, Ticket};
 
-use super::{Access, Action, Denied, Grant, Rank, Sealed};
+use super::{Access, Action, Denied, Grant, Rank, Sealed, customer_view};
 
 /// Which of a company's tickets a caller sees. Lists use it to choose where to look; each row
 /// they find is still put to [`Access::ticket`].
@@ -30,11 +31,14 @@ enum Part {
     Onlooker,
 }
 
-/// A ticket that the caller may see.
+/// A ticket that the caller may see. It derefs to what they may read of it.
 #[derive(Debug, Clone)]
 pub struct SeenTicket {
-    ticket: Ticket,
+    stored: Ticket,
+    /// `None` where the caller reads all of it.
+    view: Option<Box<Ticket>>,
     part: Part,
+    shows_collaborators: bool,
     rank: Rank,
     pub(super) grant: Grant,
 }
@@ -63,7 +67,7 @@ impl Access {
         secret: Option<PublicId>,
     ) -> Result<SeenTicket, Denied> {
         let ticket = ticket.map(Sealed::open).filter(|ticket| ticket.company == self.company_id());
-        let mut ticket = ticket.ok_or(Denied::NotFound)?;
+        let ticket = ticket.ok_or(Denied::NotFound)?;
         let part = match self.ticket_reach() {
             TicketReach::All => Part::Staff,
             TicketReach::Agent(agent, _)
@@ -85,18 +89,48 @@ impl Access {
             _ if secret == Some(ticket.public_id) => Part::Onlooker,
             _ => return Err(Denied::NotFound),
         };
-        if part == Part::Onlooker {
-            // The secret shows the ticket and its conversation, and not who works on it. Nothing is
-            // ever written from this view.
-            (ticket.collaborators, ticket.collaborator_activity) = Default::default();
-        }
-        Ok(SeenTicket { ticket, part, rank: self.rank, grant: self.grant() })
+        Ok(self.seen(ticket, part))
+    }
+
+    /// A ticket that the caller has just filed. They read it also if they have no part in it from here on.
+    pub fn filed_ticket(&self, ticket: Ticket) -> SeenTicket {
+        self.seen(ticket, if self.is_staff() { Part::Staff } else { Part::Onlooker })
+    }
+
+    fn seen(&self, ticket: Ticket, part: Part) -> SeenTicket {
+        // The link shows the ticket and its conversation, and not who works on it.
+        let shows_collaborators = part != Part::Onlooker;
+        let view = view_of(&ticket, part, shows_collaborators);
+        SeenTicket { stored: ticket, view, part, shows_collaborators, rank: self.rank, grant: self.grant() }
     }
 }
 
+fn view_of(stored: &Ticket, part: Part, shows_collaborators: bool) -> Option<Box<Ticket>> {
+    let mut view = match part {
+        Part::Staff if shows_collaborators => return None,
+        Part::Staff => stored.clone(),
+        Part::Requester | Part::Participant | Part::Onlooker => customer_view::ticket(stored),
+    };
+    if !shows_collaborators {
+        (view.collaborators, view.collaborator_activity) = Default::default();
+    }
+    Some(Box::new(view))
+}
+
 impl SeenTicket {
-    pub fn into_inner(self) -> Ticket {
-        self.ticket
+    /// What the caller may read.
+    pub fn into_view(self) -> Ticket {
+        self.view.map_or(self.stored, |view| *view)
+    }
+
+    /// The whole ticket, to base a change or an event on. It must not be shown.
+    pub fn stored(&self) -> &Ticket {
+        &self.stored
+    }
+
+    /// The ticket after the caller's own change to it.
+    pub fn changed_to(&self, stored: Ticket) -> Self {
+        Self { view: view_of(&stored, self.part, self.shows_collaborators), stored, ..*self }
     }
 
     pub fn as_staff(&self) -> bool {
@@ -106,7 +140,21 @@ impl SeenTicket {
     /// Whether the caller is told of `what`, which happened to this ticket.
     pub fn shows_event(&self, what: &Happening) -> bool {
         let of_collaborator = matches!(what.part, Some(event::Part::Collaborator(_)));
-        self.shows(what.visibility) && !(of_collaborator && self.part == Part::Onlooker)
+        let is_listed = self.as_staff() || customer_view::shows_event(what);
+        what.subject == Subject::Ticket(self.id)
+            && is_listed
+            && (self.shows_collaborators || !of_collaborator)
+    }
+
+    /// As [`SeenTicket::shows_event`], to pick from a list.
+    pub fn shows_sealed_event(&self, event: &Sealed<Event>) -> bool {
+        self.shows_event(&event.0.what)
+    }
+
+    /// What the caller reads of one of the ticket's events. A customer reads a file's name only if it is among `files`.
+    pub fn open_event(&self, event: Sealed<Event>, files: &[Attachment]) -> Option<Event> {
+        let event = Some(event.open()).filter(|event| self.shows_event(&event.what))?;
+        Some(if self.as_staff() { event } else { customer_view::event(event, self, files) })
     }
 
     /// Leave for a staff action on this ticket.
@@ -139,6 +187,6 @@ impl Deref for SeenTicket {
     type Target = Ticket;
 
     fn deref(&self) -> &Ticket {
-        &self.ticket
+        self.view.as_deref().unwrap_or(&self.stored)
     }
 }

@@ -202,7 +202,8 @@ impl Happening {
     }
 }
 
-fn quote(value: &Value) -> Value {
+/// `value` as an event keeps it.
+pub fn quote(value: &Value) -> Value {
     match value {
         Value::String(text) => shorten(text, QUOTED_CHARS).into(),
         Value::Array(items) => items.iter().take(QUOTED_ITEMS).map(quote).collect(),

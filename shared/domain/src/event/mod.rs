@@ -3,6 +3,7 @@
 
 mod describe;
 
+pub use describe::quote;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;

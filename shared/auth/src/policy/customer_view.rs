@@ -1,0 +1,99 @@
+//! What a customer reads of a ticket and of its events. A customer here is anyone who does not see the ticket
+//! as staff: its requester, a participant, or a holder of its link.
+//!
+//! These are allow-lists. A new field or kind of event is for staff until it is named here. Every outlet and
+//! filter gets its tickets and events from [`SeenTicket`](super::SeenTicket), which applies them.
+
+use deskless_domain::conversation::{Attachment, Visibility};
+use deskless_domain::event::{Event, EventKind, FieldChange, Happening, Part, quote};
+use deskless_domain::mail::Origin;
+use deskless_domain::ticket::Ticket;
+use serde_json::{Value, json};
+
+const EVENT_KINDS: [EventKind; 11] = [
+    EventKind::TicketCreated,
+    EventKind::TicketImported,
+    EventKind::TicketUpdated,
+    EventKind::TicketAssigned,
+    EventKind::TicketStatusChanged,
+    EventKind::TicketDeleted,
+    EventKind::TicketReplied,
+    EventKind::AttachmentAdded,
+    EventKind::AttachmentDeleted,
+    EventKind::CollaboratorAdded,
+    EventKind::CollaboratorRemoved,
+];
+
+/// Choices and ids. A customer reads their changes from what to what.
+const FIELDS_WITH_HISTORY: [&str; 8] = [
+    "status",
+    "priority",
+    "assignee",
+    "department",
+    "issue_type",
+    "requester",
+    "participants",
+    "followed_by",
+];
+
+/// Text, which may have been changed to take something out of it. A customer reads that it changed, and the
+/// new value only while that is the present one.
+const FIELDS_WITHOUT_HISTORY: [&str; 7] =
+    ["title", "description", "category", "custom_fields", "resolution", "filename", "public_id"];
+
+/// `stored` with every field that is not named here left empty.
+pub(super) fn ticket(stored: &Ticket) -> Ticket {
+    Ticket {
+        id: stored.id,
+        version: stored.version,
+        public_id: stored.public_id,
+        requester: stored.requester,
+        assignee: stored.assignee,
+        participants: stored.participants.clone(),
+        department: stored.department,
+        collaborators: stored.collaborators.clone(),
+        collaborator_activity: stored.collaborator_activity.clone(),
+        title: stored.title.clone(),
+        description: stored.description.clone(),
+        status: stored.status,
+        priority: stored.priority,
+        category: stored.category.clone(),
+        issue_type: stored.issue_type,
+        custom_fields: stored.custom_fields.clone(),
+        channel: stored.channel,
+        // That it came by mail, and nothing of the mail's headers.
+        mail: stored.mail.as_ref().map(|_| Origin::default()),
+        follows: stored.follows,
+        followed_by: stored.followed_by,
+        resolution: stored.resolution.clone(),
+        updated_at: stored.updated_at,
+        closed_at: stored.closed_at,
+        ..Ticket::draft(stored.company, stored.created_at)
+    }
+}
+
+/// An edit of nothing but staff's fields is no event to a customer.
+pub(super) fn shows_event(what: &Happening) -> bool {
+    let shows_change = what.kind != EventKind::TicketUpdated || what.changes.iter().any(is_listed);
+    what.visibility == Visibility::Public && EVENT_KINDS.contains(&what.kind) && shows_change
+}
+
+/// `event` with only the listed changes. `ticket` and `files` are what the customer sees now.
+pub(super) fn event(mut event: Event, ticket: &Ticket, files: &[Attachment]) -> Event {
+    event.what.changes.retain(is_listed);
+    let has_history = |change: &&mut FieldChange| FIELDS_WITH_HISTORY.contains(&change.field.as_str());
+    let file = files.iter().find(|file| event.what.part == Some(Part::Attachment(file.id)));
+    for change in event.what.changes.iter_mut().filter(|change| !has_history(change)) {
+        let present = file.map_or_else(|| json!(ticket), |file| json!(file));
+        change.from = Value::Null;
+        if change.to != quote(&present[&change.field]) {
+            change.to = Value::Null;
+        }
+    }
+    event
+}
+
+fn is_listed(change: &FieldChange) -> bool {
+    let field = change.field.as_str();
+    FIELDS_WITH_HISTORY.contains(&field) || FIELDS_WITHOUT_HISTORY.contains(&field)
+}
