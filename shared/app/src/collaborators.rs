@@ -20,6 +20,9 @@ pub struct Collaboration {
 pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Collaboration>> {
     call.claims()?;
     let (_, ticket) = call.attempt().ticket(at, |_, _| {}).await?;
+    if !ticket.shows_collaborators() {
+        return Err(Denied::Forbidden.into());
+    }
     call.list_of(collaborations(&ticket), |row| row.collaborator.id.uuid(), paging)
 }
 
@@ -30,10 +33,10 @@ pub async fn add(call: &Call, at: &TicketAt, person: &Field<Ref>) -> Result<Coll
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
         let change = attempt.change(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = Problems::only(person)?;
-        if before.collaborator(named).is_some() {
+        if before.stored().collaborator(named).is_some() {
             return Err(Conflict::AlreadyCollaborator.into());
         }
-        let eligible = before.eligible(access.member(attempt.person(named).await?).as_ref());
+        let eligible = before.stored().eligible(access.member(attempt.person(named).await?).as_ref());
         let eligible = eligible.map_err(|problem| Problems::one(person.name(), problem))?;
 
         let mut after = before.stored().clone();
@@ -51,7 +54,7 @@ pub async fn remove(call: &Call, at: &TicketAt, named: Ref) -> Result<()> {
         let change = attempt.change(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
         after.remove_collaborator(
-            before.collaborator(named).ok_or(Denied::NotFound)?.person,
+            before.stored().collaborator(named).ok_or(Denied::NotFound)?.person,
             Some(call.claims()?.person),
             attempt.now,
         );
@@ -74,8 +77,11 @@ pub async fn sync(call: &Call, at: &TicketAt, roster: &Field<Roster>) -> Result<
         let (Roster(wanted), by) = (Problems::only(roster)?, call.claims()?.person);
 
         let mut after = before.stored().clone();
-        for leaving in
-            before.collaborators.iter().filter(|held| !wanted.iter().any(|named| named.names(held.person)))
+        for leaving in before
+            .stored()
+            .collaborators
+            .iter()
+            .filter(|held| !wanted.iter().any(|named| named.names(held.person)))
         {
             after.remove_collaborator(leaving.person, Some(by), attempt.now);
         }

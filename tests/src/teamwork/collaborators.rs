@@ -106,13 +106,13 @@ async fn each_part_has_its_permissions() {
         (&acme.owner, desk.hire(&acme, "sam", "agent").await, desk.hire(&acme, "kim", "agent").await);
     let billing = owner.department("Billing", &[(&kim, "member")]).await;
     let only = |name: &str| json!({"permissions": [format!("{PERMISSION}.{name}")]});
-    // Whether sam may search the department, add kim, and add himself.
+    // Whether sam may search the department, add kim, add himself, and then list the collaborators.
     for (membership, expected) in [
-        (json!({"role": "head", "permissions": []}), [200, 201, 201]),
-        (json!({"role": "member"}), [200, 403, 201]),
-        (json!({"permissions": []}), [403, 403, 403]),
-        (only("view"), [200, 403, 403]),
-        (only("manage"), [200, 201, 201]),
+        (json!({"role": "head", "permissions": []}), [200, 201, 201, 200]),
+        (json!({"role": "member"}), [200, 403, 201, 200]),
+        (json!({"permissions": []}), [403, 403, 403, 403]),
+        (only("view"), [200, 403, 403, 200]),
+        (only("manage"), [200, 201, 201, 200]),
     ] {
         owner
             .put(&format!("/api/v1/departments/{billing}/members/{}", sam.uuid), membership.clone())
@@ -124,12 +124,12 @@ async fn each_part_has_its_permissions() {
             [
                 search.status,
                 sam.add_collaborator(&ticket, &kim).await.status,
-                sam.add_collaborator(&ticket, &sam).await.status
+                sam.add_collaborator(&ticket, &sam).await.status,
+                sam.get(&ticket.at("collaborators")).await.status
             ],
             expected,
             "{membership}"
         );
-        sam.get(&ticket.at("collaborators")).await.is(200);
     }
 }
 
@@ -227,4 +227,37 @@ async fn a_collaborator_who_is_given_the_ticket_is_told_once() {
     acme.owner.assign(&ticket, &sam).await.is(200);
     desk.settle().await;
     assert_eq!(sam.news().await, ["ticket.assigned"]);
+}
+
+#[tokio::test]
+async fn a_member_without_view_reads_the_collaborators_nowhere_until_they_have_a_part() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (kim, helper) = (desk.hire(&acme, "kim", "agent").await, desk.hire(&acme, "helper", "agent").await);
+    let department = acme.owner.department("Billing", &[(&helper, "member")]).await;
+    let membership = json!({"permissions": ["department.tickets.collaborators.add_self"]});
+    acme.owner
+        .put(&format!("/api/v1/departments/{department}/members/{}", kim.uuid), membership)
+        .await
+        .is(200);
+    let ticket = desk.anon.file_with(&acme, json!({"department_id": department})).await;
+    acme.owner.add_collaborator(&ticket, &helper).await.is(201);
+
+    kim.get(&ticket.at("collaborators")).await.is(403);
+    let edited = kim.patch(&ticket.v1, json!({"priority": "high"})).await.is(200);
+    for read in [edited, kim.get(&ticket.v1).await.is(200), kim.list(&ticket.at("events")).await] {
+        assert!(!read.to_string().contains(&helper.uuid), "{read}");
+    }
+    assert_eq!(kim.find(&format!("collaborator={}", helper.uuid)).await, json!([]));
+    let page = desk.browser_of(&kim).await.get("/app/tickets/1").await.is(200);
+    assert!(!page.text("main").contains("added helper") && page.text("main").contains("You may not see"));
+    kim.reply(&ticket, "Hello").await;
+    desk.settle().await;
+    assert!(helper.news().await.contains(&"ticket.replied".to_owned()));
+
+    kim.add_collaborator(&ticket, &kim).await.is(201);
+    assert_eq!(
+        column(&kim.list(&ticket.at("collaborators")).await, "user_id"),
+        json!([helper.uuid, kim.uuid])
+    );
 }

@@ -47,6 +47,8 @@ struct Dialog {
 
 struct Collaborators<'a> {
     each: Vec<(&'a Card, Option<Form>)>,
+    /// What stands in for an empty list.
+    none: &'static str,
     add: Option<Form>,
 }
 
@@ -190,6 +192,7 @@ fn collaborators<'a>(desk: &Desk, thread: &'a Thread, url: &str) -> Collaborator
     let may_add = !ticket.is_closed() && desk.frame.staff.iter().any(is_addable);
     Collaborators {
         each: ticket.collaborators.iter().map(|collaborator| one(collaborator.person)).collect(),
+        none: if ticket.shows_collaborators() { "None" } else { "You may not see who collaborates." },
         add: (may_add || add.is_refused).then_some(add),
     }
 }

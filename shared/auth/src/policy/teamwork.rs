@@ -4,6 +4,7 @@ use deskless_domain::department::Permission;
 use deskless_domain::event::Event;
 use deskless_domain::id::{DepartmentId, Ref};
 use deskless_domain::mail::SetAside;
+use deskless_domain::ticket::Ticket;
 
 use super::{Access, Action, Denied, Grant, Sealed, SeenTicket};
 
@@ -19,6 +20,15 @@ impl Access {
     pub fn works_in(&self, department: DepartmentId) -> bool {
         self.may(Action::SeeAllTickets)
             || self.departments.iter().any(|membership| membership.department == department)
+    }
+
+    /// For staff who see `ticket`: they need the department's `view`, or a part of their own in it.
+    pub(super) fn may_view_collaborators(&self, ticket: &Ticket) -> bool {
+        let has_part = |person| {
+            [ticket.assignee, ticket.requester].contains(&Some(person))
+                || ticket.collaborator(person).is_some()
+        };
+        self.holds(Permission::View, ticket.department) || self.person.is_some_and(has_part)
     }
 
     /// Leave to add and remove anyone.

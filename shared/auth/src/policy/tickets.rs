@@ -98,8 +98,12 @@ impl Access {
     }
 
     fn seen(&self, ticket: Ticket, part: Part) -> SeenTicket {
-        // The link shows the ticket and its conversation, and not who works on it.
-        let shows_collaborators = part != Part::Onlooker;
+        let shows_collaborators = match part {
+            Part::Staff => self.may_view_collaborators(&ticket),
+            Part::Requester | Part::Participant => true,
+            // The link shows the ticket and its conversation, and not who works on it.
+            Part::Onlooker => false,
+        };
         let view = view_of(&ticket, part, shows_collaborators);
         SeenTicket { stored: ticket, view, part, shows_collaborators, rank: self.rank, grant: self.grant() }
     }
@@ -135,6 +139,10 @@ impl SeenTicket {
 
     pub fn as_staff(&self) -> bool {
         self.part == Part::Staff
+    }
+
+    pub fn shows_collaborators(&self) -> bool {
+        self.shows_collaborators
     }
 
     /// Whether the caller is told of `what`, which happened to this ticket.
