@@ -4,10 +4,11 @@ use std::net::SocketAddr;
 
 use axum::Router;
 use axum::extract::ConnectInfo;
+use axum::http::{HeaderValue, header};
 use deskless_app::environment::{BadSetting, Environment};
 pub use lambda_http::Error;
 use lambda_http::request::{LambdaRequest, RequestContext};
-use lambda_http::{Adapter, LambdaEvent, Request, RequestExt, lambda_runtime};
+use lambda_http::{Adapter, Body, LambdaEvent, Request, RequestExt, lambda_runtime};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use tower::ServiceExt;
 
@@ -27,7 +28,7 @@ pub async fn run(api: Api) -> Result<(), Error> {
 pub async fn run_service(
     build: impl FnOnce(&Environment) -> Result<Router, BadSetting>,
 ) -> Result<(), Error> {
-    let routes = Environment::start_function(build)?.map_request(adopt_context);
+    let routes = Environment::start_function(build)?.map_request(adopt_context).map_request(drop_charset);
     lambda_runtime::run(Adapter::from(routes).map_request(reencode)).await
 }
 
@@ -50,6 +51,19 @@ fn adopt_context(mut request: Request) -> Request {
         context.request_id.map(|id| extensions.insert(RequestId(id)));
         let peer = context.http.source_ip.and_then(|address| address.parse().ok());
         peer.map(|address| extensions.insert(ConnectInfo(SocketAddr::new(address, 0))));
+    }
+    request
+}
+
+/// The gateway delivers a body of a text type already decoded, so the sender's `charset` no longer
+/// describes its bytes. Any other body arrives as it was sent.
+fn drop_charset(mut request: Request) -> Request {
+    if matches!(request.body(), Body::Text(_))
+        && let Some(content_type) = request.headers_mut().get_mut(header::CONTENT_TYPE)
+        && let Some(end) = content_type.as_bytes().iter().position(|byte| *byte == b';')
+        && let Ok(media_type) = HeaderValue::from_bytes(&content_type.as_bytes()[..end])
+    {
+        *content_type = media_type;
     }
     request
 }

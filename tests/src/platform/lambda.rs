@@ -262,3 +262,52 @@ async fn each_function_gets_the_settings_that_it_reads_and_reads_those_that_it_g
         }
     }
 }
+
+/// A sample with another body, as the gateway delivers one that it has decoded or left as bytes.
+fn with_body(name: &str, content_type: &str, body: &str, is_base64: bool) -> String {
+    let mut event: Value = serde_json::from_str(&sample(name)).unwrap();
+    event["headers"]["content-type"] = content_type.into();
+    event["body"] = body.into();
+    event["isBase64Encoded"] = is_base64.into();
+    event.to_string()
+}
+
+#[tokio::test]
+async fn a_charset_applies_only_to_a_body_that_the_gateway_left_as_bytes() {
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    desk.team("acme").await;
+    let json = r#"{"title": "Café", "description": "D"}"#;
+    let latin1 = BASE64_STANDARD.encode(encoding_rs::WINDOWS_1252.encode(json).0);
+    for (content_type, body, is_base64) in [
+        ("application/json; charset=iso-8859-1", json, false),
+        ("text/plain;charset=UTF-16", json, false),
+        ("application/x-www-form-urlencoded; charset=iso-8859-1", &latin1, true),
+    ] {
+        let event = with_body("tickets/create", content_type, body, is_base64);
+        let response = invoke(&desk, "tickets", event).await.response;
+        let ticket: Value = serde_json::from_str(&text(&response["body"])).unwrap();
+        assert_eq!(ticket["title"], "Café", "{content_type}: {ticket}");
+    }
+}
+
+#[tokio::test]
+async fn a_posted_mail_is_decoded_once_as_text_and_as_bytes() {
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let owner = desk.team("acme").await.owner;
+    let mail = |charset: &str| {
+        format!(
+            "From: sam@example.com\r\nSubject: {charset}\r\nContent-Type: text/plain; charset={charset}\r\n\r\nCafé"
+        )
+    };
+    let latin1 = BASE64_STANDARD.encode(encoding_rs::WINDOWS_1252.encode(&mail("iso-8859-1")).0);
+    for (content_type, body, is_base64) in
+        [("text/plain; charset=iso-8859-1", mail("utf-8"), false), ("message/rfc822", latin1, true)]
+    {
+        let event = with_body("integrations/inbound-mail", content_type, &body, is_base64);
+        let response =
+            invoke(&desk, "integrations", event.replace("ACCESS_TOKEN", &owner.token)).await.response;
+        let received: Value = serde_json::from_str(&text(&response["body"])).unwrap();
+        let ticket = owner.get(&format!("/api/v1/tickets/{}", text(&received["ticket_id"]))).await.is(200);
+        assert_eq!(ticket["description"], "Café", "{content_type}");
+    }
+}
