@@ -4,6 +4,8 @@ Description: Deskless, a multi-tenant help desk
 
 # `deskless serve` and the tests take their table, routes and stream filter from this file.
 
+# A pattern must let through every value that the functions accept, and dynamic references. CloudFormation,
+# the CDK app and the tests each read it with their own regular expressions, so keep to common syntax.
 Parameters:
   Architecture:
     Type: String
@@ -41,14 +43,20 @@ Parameters:
   PublicUrl:
     Description: Where links in mail lead. Empty for DomainName, or else the API's own address
     Type: String
+    AllowedPattern: '(\s*https?://.+)?|.*\{\{resolve:.+'
+    ConstraintDescription: must be empty, or start with https:// or http://
     Default: ""
   MailFrom:
     Description: The sender of mail, verified in SES unless SmtpUrl is given. Empty to send none
     Type: String
+    AllowedPattern: '\s*((".+"|[^\s<>@,:;]+)@\s*[^\s<>@,:;]*[^\s<>@,:;.]|("(\\.|[^"\\])*"|[^"(),:;<>@])*<\s*(".+"|[^\s<>@,:;]+)@\s*[^\s<>@,:;]*[^\s<>@,:;.]>)?\s*|.*\{\{resolve:.+'
+    ConstraintDescription: must be empty, or look like desk@example.com or Help Desk <desk@example.com>
     Default: ""
   MailDomain:
     Description: The domain at which companies get their addresses, verified in SES with its MX record set. Empty to receive no mail
     Type: String
+    AllowedPattern: '\s*(([-0-9A-Za-z]|[^ -~])+(\.([-0-9A-Za-z]|[^ -~])+)+)?\s*|.*\{\{resolve:.+'
+    ConstraintDescription: must be empty, or a domain such as help.example.com
     Default: ""
   MailRuleSet:
     Description: The region's active SES receipt rule set, if there is one. Empty to make one, which you then activate
@@ -57,11 +65,16 @@ Parameters:
   SmtpUrl:
     Description: A mail server to use in place of SES, such as smtps://user:password@host:465
     Type: String
+    # One branch for each scheme. After `smtp://`, a query that starts with `tls=` must give one of two values.
+    AllowedPattern: '\s*([Ss][Mm][Tt][Pp]([Ss]://([^/?#]*@)?(\[[^\]]+\]|[^\s/?#@:]+)(:[0-9]*)?([/?#].*)?|://([^/?#]*@)?(\[[^\]]+\]|[^\s/?#@:]+)(:[0-9]*)?(/[^?#]*)?(#.*|\?(tls=(required|opportunistic).*|([^t]|t[^l]|tl[^s]|tls[^=]).*|t?l?s?))?))?\s*|.*\{\{resolve:.+'
+    ConstraintDescription: must be empty, or look like smtps://user:password@host:465 or smtp://host:587?tls=required, with the password percent-encoded
     NoEcho: true
     Default: ""
   CorsOrigins:
     Description: The origins whose pages may call the API, separated by commas. Empty for localhost only
     Type: String
+    AllowedPattern: '(\s*((\*|(/?[^,/])*/?://[^\s,/]+)/*\s*)?(,|$))*|.*\{\{resolve:.+'
+    ConstraintDescription: must be empty, or *, or origins such as https://app.example.com with no path, separated by commas
     Default: ""
   SigningKeyVersion:
     Description: The version of the signing secret that signs. Empty for its current one
@@ -1113,6 +1126,22 @@ Resources:
       Dimensions: [{ Name: FunctionName, Value: !Ref ScheduleFunction }]
       Statistic: Sum
       Period: 300
+      EvaluationPeriods: 1
+      Threshold: 3
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  # Nothing waits for `deliver`, so a crash, a timeout or a failed start shows nowhere else.
+  DeliverErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The deliver function keeps failing, so mail and webhooks are late
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{ Name: FunctionName, Value: !Ref DeliverFunction }]
+      Statistic: Sum
+      Period: 900
       EvaluationPeriods: 1
       Threshold: 3
       ComparisonOperator: GreaterThanOrEqualToThreshold

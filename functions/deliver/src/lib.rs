@@ -25,8 +25,37 @@ pub fn deliverer(
     let post = from.map(|from| {
         Ok(Box::new(Sender { from, transport: Transport::choose(environment, outbox)? }) as Box<dyn Post>)
     });
+    assemble(worker, post.transpose()?, environment)
+}
+
+/// As [`deliverer`], for Lambda, where nobody sees a function refuse to start.
+///
+/// A bad mail setting leaves webhooks working. Each try at a mail fails with the setting's fault, so it
+/// is logged, counted by the alarm, and made again later.
+pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Deliverer, BadSetting> {
+    deliverer(worker.clone(), environment, None).or_else(|fault| {
+        let mut without_mail = environment.without(|name| name.starts_with("DESKLESS_MAIL_"));
+        // Mail is still drafted, but none of its links leaves.
+        without_mail.set("DESKLESS_PUBLIC_URL", "https://deskless.invalid");
+        assemble(worker, Some(Box::new(MisconfiguredSender(fault))), &without_mail)
+    })
+}
+
+fn assemble(
+    worker: Worker,
+    post: Option<Box<dyn Post>>,
+    environment: &Environment,
+) -> Result<Deliverer, BadSetting> {
     let dialer = Box::new(webhook::Https::new(Settings::read(environment)?.webhooks_allow_loopback));
-    Ok(Deliverer { postman: Postman::new(worker, post.transpose()?, environment)?, dialer })
+    Ok(Deliverer { postman: Postman::new(worker, post, environment)?, dialer })
+}
+
+struct MisconfiguredSender(BadSetting);
+
+impl Post for MisconfiguredSender {
+    fn send(&self, _: Mail) -> BoxFuture<'_, Result<String, Undelivered>> {
+        Box::pin(async { Err(Undelivered { reason: self.0.to_string(), for_good: false }) })
+    }
 }
 
 struct Sender {

@@ -4,7 +4,7 @@ use lambda_runtime::{Error, LambdaEvent, service_fn};
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
     let deliverer = &Environment::start_function(|environment| {
-        deskless_fn_deliver::deliverer(environment.worker()?, environment, None)
+        deskless_fn_deliver::lambda_deliverer(environment.worker()?, environment)
     })?;
     let handle =
         |event: LambdaEvent<_>| async move { deliverer.deliver(event.payload).await.map_err(Error::from) };

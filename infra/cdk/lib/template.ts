@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { Token } from "aws-cdk-lib";
 import { isMap, isScalar, isSeq, parseDocument } from "yaml";
 
 export const TEMPLATE_FILE = fileURLToPath(new URL("../../template.yaml", import.meta.url));
@@ -14,6 +15,8 @@ export interface Parameter {
   Description?: string;
   Default?: string | number;
   AllowedValues?: (string | number)[];
+  AllowedPattern?: string;
+  ConstraintDescription?: string;
   NoEcho?: boolean;
 }
 
@@ -72,6 +75,12 @@ export function withValues(template: Template, values: Values): Template {
     }
     if (parameter.AllowedValues && !parameter.AllowedValues.map(String).includes(String(value))) {
       throw new Error(`${name} is ${value}, and must be one of ${parameter.AllowedValues.join(", ")}`);
+    }
+    // CloudFormation checks only parameters, and this value will not be one.
+    const pattern = new RegExp(`^(?:${parameter.AllowedPattern ?? "[^]*"})$`);
+    if (!Token.isUnresolved(value) && !pattern.test(String(value))) {
+      const rule = parameter.ConstraintDescription ?? `must match ${parameter.AllowedPattern}`;
+      throw new Error(`${name} is ${value}, and ${rule}`);
     }
     if (parameter.Type === "Number" && Number.isNaN(Number(value))) {
       throw new Error(`${name} is ${value}, and must be a number`);

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { App } from "aws-cdk-lib";
+import { App, Fn } from "aws-cdk-lib";
 import { type DesklessProps, DesklessStack } from "../lib/stack.ts";
 import { type Fields, readTemplate, type Template } from "../lib/template.ts";
 
@@ -101,4 +101,16 @@ await test("mistakes are named before anything is deployed", () => {
   assert.throws(() => stack({ parameters: { LogDays: 2 } }), /must be one of 1, 3/);
   assert.throws(() => stack({ parameters: { RequestBurst: "many" } }), /must be a number/);
   assert.throws(() => stack({ parameters: { SmtpUrl: "smtp://localhost" } }), /SmtpUrl is a secret/);
+});
+
+await test("a value is held to its parameter's pattern, unless it is known only at deployment", () => {
+  assert.throws(() => stack({ parameters: { MailFrom: "Help" } }), /MailFrom is Help, and must be empty, or/);
+  assert.throws(() => stack({ parameters: { WarmWriteUnits: "many" } }), /must match \[0-9\]/);
+  const parameters = {
+    MailFrom: '"Acme, Inc." <desk@help.example.com>',
+    MailDomain: Fn.importValue("MailDomain"),
+    PublicUrl: "https://desk.example.com",
+    CorsOrigins: "https://a.example.com, http://localhost:3000",
+  };
+  assert.doesNotThrow(() => stack({ parameters }));
 });
