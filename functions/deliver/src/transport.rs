@@ -15,10 +15,12 @@ use uuid::Uuid;
 /// Well within the job's lease, so that a silent server cannot cause a second send.
 const TIMEOUT: Duration = Duration::from_secs(45);
 
+/// None keeps a connection between sends. A function is frozen between calls and would find it dead, and
+/// a send is not repeated at once. For SMTP, that means building `lettre` without its `pool` feature.
 pub enum Transport {
     Smtp(AsyncSmtpTransport<Tokio1Executor>),
     Outbox(PathBuf),
-    Ses(aws_sdk_sesv2::Client),
+    Ses(Box<aws_sdk_sesv2::Config>),
 }
 
 impl Transport {
@@ -36,7 +38,7 @@ impl Transport {
                 let config = (environment.aws("SESV2")?.into_builder())
                     .retry_config(RetryConfig::disabled())
                     .timeout_config(TimeoutConfig::builder().operation_timeout(TIMEOUT).build());
-                Ok(Self::Ses(aws_sdk_sesv2::Client::new(&config.build())))
+                Ok(Self::Ses(Box::new((&config.build()).into())))
             }
         }
     }
@@ -56,7 +58,9 @@ impl Transport {
                 Err(_) => Err(for_now("the mail server did not answer in time")),
             },
             Self::Outbox(folder) => file(folder, &message.formatted()).await.map(|()| None).map_err(for_now),
-            Self::Ses(ses) => {
+            Self::Ses(config) => {
+                // A client owns its pool of connections, so each send has a new one.
+                let ses = aws_sdk_sesv2::Client::from_conf(*config.clone());
                 let raw = RawMessage::builder().data(message.formatted().into()).build().map_err(for_now)?;
                 let send = ses.send_email().content(EmailContent::builder().raw(raw).build());
                 let send = send.set_feedback_forwarding_email_address(

@@ -1,9 +1,16 @@
 //! The `mail` and `deliver` binaries, with SES's own event and answers.
 
+use std::net::SocketAddr;
+
+use axum::extract::ConnectInfo;
 use base64::prelude::{BASE64_STANDARD, Engine};
+use deskless_app::environment::Environment;
 use serde_json::{Value, json};
+use tokio::net::TcpListener;
+use tokio::sync::mpsc;
 
 use super::{DESK, message};
+use crate::harness::process::env_file;
 use crate::harness::runtime::{Invocation, SES_ID, invoke, invoke_with, sample};
 use crate::harness::{Desk, column, text};
 
@@ -106,4 +113,40 @@ async fn a_message_of_40_mb_is_handled_within_512_mib_whatever_it_holds() {
         assert!((40 * 1024..512 * 1024).contains(&peak), "{headers}: {peak} KiB");
     }
     assert_eq!(owner.list("/api/v1/tickets/1/attachments").await[0]["size_bytes"], 57 * 512_000);
+}
+
+/// A connection can die while the function is frozen, and a send is not repeated at once.
+#[tokio::test]
+async fn each_mail_goes_to_ses_on_a_new_connection() {
+    let (note, mut peers) = mpsc::unbounded_channel();
+    let ses = axum::Router::new().fallback(async move |ConnectInfo(peer): ConnectInfo<SocketAddr>| {
+        note.send(peer).unwrap();
+        json!({"MessageId": SES_ID}).to_string()
+    });
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let endpoint = format!("http://{}", listener.local_addr().unwrap());
+    tokio::spawn(
+        axum::serve(listener, ses.into_make_service_with_connect_info::<SocketAddr>()).into_future(),
+    );
+
+    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let mut environment = Environment::default();
+    for (name, value) in env_file(desk.stack.env_file.as_ref().unwrap()) {
+        environment.set(&name, value);
+    }
+    environment.set("AWS_ENDPOINT_URL_SESV2", endpoint);
+    environment.set("DESKLESS_MAIL_FROM", "desk@example.com");
+    let deliverer =
+        deskless_fn_deliver::deliverer(environment.worker().unwrap(), &environment, None).unwrap();
+
+    let sam = desk.account("sam").await;
+    for _ in 0..2 {
+        desk.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+    }
+    let records = json!({"Records": desk.stream_records().await});
+    for mut call in invoke(&desk, "stream", records.to_string()).await.calls {
+        let job = serde_json::from_value(call["body"].take()).unwrap();
+        deliverer.deliver(job).await.unwrap();
+    }
+    assert_ne!(peers.try_recv().unwrap(), peers.try_recv().unwrap());
 }
