@@ -139,7 +139,7 @@ impl Export {
         out["field_definitions"] = used.map(|field| pick(field, "key label datatype")).collect();
         (out["resolution_text"], out["resolved_at"]) =
             ["resolution_text", "resolved_at"].map(|name| ticket["resolution"][name].clone()).into();
-        let requester = self.person(&ticket["requester_id"]).await?;
+        let requester = self.author(&ticket, &ticket["requester_id"]).await?;
         (out["requester_email"], out["requester_name"]) =
             (requester["email"].clone(), requester["name"].clone());
         out["assignee"] = self.person(&ticket["current_assignee_id"]).await?["email"].take();
@@ -164,11 +164,21 @@ impl Export {
         for comment in self.client.list(&format!("{path}/comments")).await? {
             let mut said = pick(&comment, "body visibility author_name created_at");
             (said["author_email"], said["attachments"]) =
-                (self.person(&comment["author_id"]).await?["email"].take(), of(&comment["id"]));
+                (self.author(&ticket, &comment["author_id"]).await?["email"].take(), of(&comment["id"]));
             comments.push(said);
         }
         (out["comments"], out["attachments"]) = (comments.into(), of(&Value::Null));
         Ok(out)
+    }
+
+    /// The address and name of someone who wrote on `ticket`. Only the ticket itself names a requester from another company.
+    async fn author(&self, ticket: &Value, id: &Value) -> Result<Value> {
+        let requester = &ticket["requester"];
+        if requester.is_null() || requester["id"] != *id {
+            return self.person(id).await;
+        }
+        let name = Some(&requester["name"]).filter(|name| !text(name).is_empty());
+        Ok(json!({"email": requester["email"], "name": name}))
     }
 
     /// Both are null for someone who was deleted or is not the company's.

@@ -133,7 +133,7 @@ async fn create_ticket(
 ) -> Reply<Created<TicketingTicket>> {
     let company = Field::given("slug", path.get("slug")?);
     let filing = Filing { company, fields: TicketEdit::from(body).fields, ..Filing::default() };
-    Ok(created(tickets::file(&call, &filing).await?.record.into()))
+    Ok(created(tickets::file(&call, &filing).await?.ticket.into()))
 }
 
 /// Read a ticket
@@ -143,7 +143,7 @@ async fn read_ticket(
     path: Path,
     Query(secret): Query<Secret>,
 ) -> Reply<Json<TicketingTicket>> {
-    Ok(Json(tickets::read(&call, &ticket_at(&path, secret.public_id)?).await?.record.into()))
+    Ok(Json(tickets::read(&call, &ticket_at(&path, secret.public_id)?).await?.into()))
 }
 
 /// Edit, move or resolve a ticket
@@ -153,7 +153,7 @@ async fn update_ticket(
     path: Path,
     Body(body): Body<TicketingTicketBody>,
 ) -> Reply<Json<TicketingTicket>> {
-    Ok(Json(tickets::edit(&call, &ticket_at(&path, Field::default())?, &body.into()).await?.record.into()))
+    Ok(Json(tickets::edit(&call, &ticket_at(&path, Field::default())?, &body.into()).await?.ticket.into()))
 }
 
 /// Delete a ticket

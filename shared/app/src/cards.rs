@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use deskless_auth::policy::{Access, Card};
+use deskless_auth::policy::{Access, Card, SeenTicket};
 use deskless_domain::id::PersonId;
-use deskless_store::keys;
+use deskless_store::{Reads, keys};
 
 use crate::Result;
 use crate::call::Attempt;
@@ -31,4 +31,16 @@ impl Attempt<'_> {
         }
         Ok(cards)
     }
+
+    /// Adds all that the caller may read of the ticket's requester.
+    pub(crate) async fn add_requester(&mut self, cards: &mut Cards, ticket: &SeenTicket) -> Result<()> {
+        cards.known.extend(ticket.requester.zip(requester_card(&mut self.reads, ticket).await?));
+        Ok(())
+    }
+}
+
+/// `None` unless the ticket has a requester, and the caller sees it as staff.
+pub(crate) async fn requester_card(reads: &mut Reads<'_>, ticket: &SeenTicket) -> Result<Option<Card>> {
+    let Some(requester) = ticket.readable_requester() else { return Ok(None) };
+    Ok(ticket.requester_card(reads.get(keys::person(requester)).await?))
 }

@@ -167,15 +167,20 @@ impl Person {
         FullName { first: self.first_name.clone(), last: self.last_name.clone() }.to_string()
     }
 
+    /// Their name, or else their username.
+    pub fn own_name(&self) -> Option<String> {
+        let known = [Some(self.name()), self.username.clone().map(String::from)];
+        known.into_iter().flatten().find(|name| !name.trim().is_empty())
+    }
+
     /// What to call this person beside what they wrote. It is never their address.
     pub fn display_name(&self) -> String {
-        let known = [Some(self.name()), self.username.clone().map(String::from)];
         let unknown = match self.kind {
             _ if self.is_deleted() => DELETED_NAME,
             PersonKind::Guest => "Guest",
             PersonKind::Account | PersonKind::Contact => "Customer",
         };
-        known.into_iter().flatten().find(|name| !name.trim().is_empty()).unwrap_or_else(|| unknown.to_owned())
+        self.own_name().unwrap_or_else(|| unknown.to_owned())
     }
 
     pub fn is_active(&self) -> bool {

@@ -183,19 +183,43 @@ async fn requests_stay_within_their_round_trips() {
     let (keyed, at) =
         (owner.with_header("idempotency-key", "1"), |name: &str| format!("/api/v1/tickets{name}"));
     for (caller, method, path, body, budget) in [
-        (&owner, "GET", ticket.v1.clone(), String::new(), 1),
+        // Staff also read the requester, whom only the ticket names.
+        (&owner, "GET", ticket.v1.clone(), String::new(), 2),
         (&sam, "GET", ticket.v1.clone(), String::new(), 1),
         (&owner, "GET", at("/1"), String::new(), 2),
         (&desk.anon, "GET", at(&format!("/{}", ticket.public_id)), String::new(), 2),
-        (&owner, "GET", at("?status=open&assignee=none"), String::new(), 3),
-        (&owner, "GET", at(&format!("?company=acme&requester={}", sam.uuid)), String::new(), 3),
+        (&owner, "GET", at("?status=open&assignee=none"), String::new(), 4),
+        (&owner, "GET", at(&format!("?company=acme&requester={}", sam.uuid)), String::new(), 4),
         (&sam, "GET", at(""), String::new(), 3),
         (&keyed, "POST", at(""), new(r#", "requester_email": "kim@example.com""#), 3),
         (&sam, "POST", at(""), new(r#", "company": "acme""#), 3),
-        (&owner, "PATCH", at("/1"), format!(r#"{{"current_assignee_id": {}}}"#, owner.id), 3),
-        (&keyed, "POST", at("/1/comments"), r#"{"body": "B"}"#.to_owned(), 3),
+        (&owner, "PATCH", at("/1"), format!(r#"{{"current_assignee_id": {}}}"#, owner.id), 2),
+        (&keyed, "POST", at("/1/comments"), r#"{"body": "B"}"#.to_owned(), 2),
     ] {
         let (reply, cost) = desk.wire.measure(caller.send(method, &path, body)).await;
         assert!(reply.status < 300 && cost.round_trips == budget, "{cost:?} {reply:?}");
     }
+}
+
+#[tokio::test]
+async fn staff_on_a_ticket_read_who_filed_it_and_nobody_else_does() {
+    let desk = Desk::start().await;
+    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
+    let (agent, sam) = (desk.hire(&acme, "agent", "agent").await, desk.hire(&rival, "sam", "agent").await);
+    let ticket = sam.file(&acme, "Help").await;
+    sam.patch("/api/v1/me", json!({"name": "Sam Lee"})).await.is(200);
+    let assigned = acme.owner.patch(&ticket.v1, json!({"current_assignee_id": agent.uuid})).await.is(200);
+    let (read, listed) = (agent.get(&ticket.v1).await.is(200), agent.list("/api/v1/tickets").await);
+    for shown in [&assigned, &read, &listed[0]] {
+        assert_eq!(shown["requester"], json!({"id": sam.uuid, "name": "Sam Lee", "email": sam.email}));
+    }
+    assert!(desk.browser_of(&agent).await.get("/app/tickets/1").await.text("#people").contains(&sam.email));
+    agent.patch(&ticket.v1, read).await.is(200);
+
+    let linked = desk.anon.get(&format!("/api/v1/tickets/{}", ticket.public_id)).await.is(200);
+    for shown in [linked, sam.get(&ticket.v1).await.is(200)] {
+        assert_has(&shown, json!({"requester": null}));
+    }
+    let for_contact = agent.try_filing(&acme, json!({"requester_email": "kim@example.com"})).await.is(201);
+    assert_has(&for_contact["requester"], json!({"name": "", "email": "kim@example.com"}));
 }

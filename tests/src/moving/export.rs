@@ -71,3 +71,14 @@ async fn an_agent_gets_no_export_that_would_pass_for_the_whole() {
     let agent = desk.hire(&acme, "agent", "agent").await;
     assert!(desk.run(&agent, &["export"]).await.failed().contains("an admin's token"));
 }
+
+#[tokio::test]
+async fn a_requester_who_has_an_account_is_exported_with_their_comments() {
+    let desk = Desk::start().await;
+    let (acme, sam) = (desk.team("acme").await, desk.account("sam").await);
+    sam.reply(&sam.file(&acme, "Help").await, "More").await;
+    let exported = &desk.exported(&acme.owner).await[0];
+    assert_eq!([&exported["requester_email"], &exported["comments"][0]["author_email"]], [&sam.email; 2]);
+    assert_eq!(exported["requester_name"], "sam");
+    assert!(desk.run(&acme.owner, &["export", "--format", "csv"]).await.succeeded().contains(&sam.email));
+}

@@ -4,7 +4,7 @@ use askama::Template;
 use axum::Router;
 use axum::response::Response;
 use axum::routing::get;
-use deskless_app::tickets::{self, Shown};
+use deskless_app::tickets::{self, TicketView};
 use deskless_app::{Cards, Error, Listed};
 use deskless_auth::policy::Action;
 use deskless_domain::id::{CompanyId, TicketId};
@@ -58,7 +58,7 @@ struct Row {
 }
 
 /// A bad filter is shown with the filters, and is no reason to withhold the page.
-type Found = Result<(Listed<Shown>, Cards), String>;
+type Found = Result<(Listed<TicketView>, Cards), String>;
 
 async fn inbox(visit: Visit) -> Reply<Response> {
     let (desk, found) = try_join!(Desk::open(visit.clone()), find(&visit))?;
@@ -122,7 +122,7 @@ impl<'a> Inbox<'a> {
             false => cards.of(person).label().to_owned(),
         };
         let short = |name: String| shorten(&name, 24).into_owned();
-        let row = |Shown { record: ticket, .. }: Shown| Row {
+        let row = |TicketView { ticket, .. }: TicketView| Row {
             url: carried.at(&ticket_url(desk, ticket.company, ticket.id)),
             title: shorten(ticket.title.as_str(), 80).into_owned(),
             requester: ticket.requester.map_or_else(|| "Anonymous".to_owned(), |person| short(name(person))),

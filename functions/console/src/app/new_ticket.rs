@@ -68,7 +68,7 @@ async fn file(desk: Desk) -> Reply<Done> {
             ..fields
         },
     };
-    let ticket = tickets::file(&visit.once()?, &filing).await?.record;
+    let ticket = tickets::file(&visit.once()?, &filing).await?.ticket;
     let (url, made) = (
         inbox::ticket_url(&desk, ticket.company, ticket.id),
         format!("Created ticket #{}.", ticket.number()),

@@ -5,7 +5,7 @@ use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::realtime;
-use deskless_app::tickets::{self, Filing, Shown, TicketEdit, TicketFields, TicketQuery};
+use deskless_app::tickets::{self, Filing, TicketEdit, TicketFields, TicketQuery, TicketView};
 use deskless_auth::policy::Denied;
 use deskless_domain::custom_field::CustomValues;
 use deskless_domain::input::Field;
@@ -66,7 +66,7 @@ async fn file(portal: Portal) -> Reply<Done> {
         channel: Some(Channel::Portal),
         fields,
     };
-    let (Shown { record: ticket, .. }, session) =
+    let (TicketView { ticket, .. }, session) =
         tickets::file_as_visitor(&visit.once()?, &filing, Via::Browser).await?;
     let url = url(visit, &ticket);
     let done = Done::to(&url).saying("We have your request.").taking_files_at(format!("{url}/files"));
@@ -77,7 +77,7 @@ async fn list(portal: Portal) -> Reply<Response> {
     let visit = &portal.visit;
     let query = TicketQuery { company: portal.slug(), ..TicketQuery::default() };
     let listed = tickets::list(&visit.call, &query, &visit.paging("cursor", "requests", 30)).await?;
-    let row = |Shown { record: ticket, .. }: Shown| {
+    let row = |TicketView { ticket, .. }: TicketView| {
         let title =
             [bits::link(url(visit, &ticket), &ticket.title), bits::quiet(format!("#{}", ticket.number()))];
         vec![

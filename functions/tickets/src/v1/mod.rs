@@ -214,7 +214,7 @@ async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) ->
     responses((status = 200, description = "The ticket.", body = TicketDetail, headers(("ETag")))),
 )]
 async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
-    Ok(Tagged(tickets::read(&call, &path.ticket()?).await?))
+    Ok(Tagged(tickets::read_in_full(&call, &path.ticket()?).await?))
 }
 
 /// Edit, assign, move or resolve a ticket

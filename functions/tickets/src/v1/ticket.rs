@@ -5,7 +5,7 @@ use axum::http::header;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use deskless_app::collaborators::Collaboration;
-use deskless_app::tickets::{Shown, Versions};
+use deskless_app::tickets::{TicketView, Versions};
 use deskless_domain::collaboration::Movement;
 use deskless_domain::id::{DepartmentId, PersonId, TicketId};
 use deskless_domain::sla::{self, Goal};
@@ -30,12 +30,15 @@ pub struct Ticket {
     status: Status,
     priority: Priority,
     category: String,
+    /// For staff. Empty for a customer.
     tags: Vec<String>,
     /// The issue type's key.
     issue_type: Option<String>,
     #[schema(value_type = HashMap<String, Value>)]
     custom_fields: Map<String, Value>,
     requester_id: Option<Uuid>,
+    /// For staff. Null for a customer, and where nobody is known to have filed the ticket.
+    requester: Option<Requester>,
     /// The other customers in the conversation: those in Cc, and a guest who filed it on the portal.
     participant_ids: Vec<Uuid>,
     /// The closed ticket that this one was a reply to.
@@ -44,13 +47,23 @@ pub struct Ticket {
     current_assignee_id: Option<Uuid>,
     department_id: Option<Uuid>,
     channel: Channel,
+    /// For staff. Null for a customer.
     external_id: Option<String>,
     resolution: Option<Resolution>,
-    /// Null where no policy covers the ticket.
+    /// For staff. Null for a customer, and where no policy covers the ticket.
     sla: Option<Sla>,
     created_at: Time,
     updated_at: Time,
     closed_at: Option<Time>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Requester {
+    id: Uuid,
+    /// Their name, or else their username. Empty if they gave none or were erased.
+    name: String,
+    /// Null for a guest, and for someone who was deleted.
+    email: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -60,8 +73,8 @@ struct Resolution {
     resolved_at: Time,
 }
 
-impl From<Shown> for Ticket {
-    fn from(Shown { record: ticket, directory }: Shown) -> Self {
+impl From<TicketView> for Ticket {
+    fn from(TicketView { ticket, directory, requester }: TicketView) -> Self {
         Self {
             id: ticket.id.uuid(),
             number: ticket.number(),
@@ -79,6 +92,11 @@ impl From<Shown> for Ticket {
                 .map(|kind| kind.key.to_string()),
             custom_fields: directory.values_by_key(&ticket.custom_fields),
             requester_id: ticket.requester.map(PersonId::uuid),
+            requester: ticket.requester.zip(requester).map(|(id, card)| Requester {
+                id: id.uuid(),
+                name: if card.is_named { card.name } else { String::new() },
+                email: card.email.map(String::from),
+            }),
             participant_ids: ticket.participants.into_iter().map(PersonId::uuid).collect(),
             follow_up_of_id: ticket.follows.map(TicketId::uuid),
             follow_up_id: ticket.followed_by.map(TicketId::uuid),
@@ -154,9 +172,9 @@ struct CollaboratorActivity {
     created_at: Time,
 }
 
-impl From<Shown> for TicketDetail {
-    fn from(shown: Shown) -> Self {
-        let ticket = &shown.record;
+impl From<TicketView> for TicketDetail {
+    fn from(shown: TicketView) -> Self {
+        let ticket = &shown.ticket;
         let collaborators = ticket
             .collaborators
             .iter()
@@ -175,11 +193,11 @@ impl From<Shown> for TicketDetail {
     }
 }
 
-pub struct Tagged(pub Shown);
+pub struct Tagged(pub TicketView);
 
 impl IntoResponse for Tagged {
     fn into_response(self) -> Response {
-        ([(header::ETAG, format!("\"{}\"", self.0.record.version))], Json(TicketDetail::from(self.0)))
+        ([(header::ETAG, format!("\"{}\"", self.0.ticket.version))], Json(TicketDetail::from(self.0)))
             .into_response()
     }
 }

@@ -64,6 +64,7 @@ pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Threa
             .chain(comments.iter().map(|comment| comment.author))
             .chain(history.iter().flat_map(Event::people))
             .collect();
-    let cards = attempt.cards(&access, people).await?;
+    let mut cards = attempt.cards(&access, people).await?;
+    attempt.add_requester(&mut cards, &ticket).await?;
     Ok(Thread { access, ticket, directory, comments, earlier, files, history, cards })
 }

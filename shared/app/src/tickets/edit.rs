@@ -1,5 +1,7 @@
 //! Editing, moving and assigning a ticket.
 
+use std::sync::Arc;
+
 use deskless_auth::policy::{Access, Action, Denied, SeenTicket};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::directory::Directory;
@@ -10,10 +12,12 @@ use deskless_domain::person::Person;
 use deskless_domain::text::Paragraphs;
 use deskless_domain::ticket::{Participants, Status, Ticket};
 use deskless_store::{Change, Reads, keys};
+use futures::join;
 
 use super::file::make_requester;
-use super::{Shown, TicketAt, TicketFields, Versions, check_version};
+use super::{TicketAt, TicketFields, TicketView, Versions, check_version};
 use crate::call::{Attempt, retrying};
+use crate::cards::requester_card;
 use crate::{Call, Result};
 
 #[derive(Default)]
@@ -29,7 +33,7 @@ pub struct TicketEdit {
 
 /// Only what differs from the ticket as the caller reads it needs a right, so sending one back as it was read is
 /// never an error.
-pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown> {
+pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<TicketView> {
     let fields = &edit.fields;
     retrying(|| async {
         let mut attempt = call.attempt();
@@ -89,7 +93,7 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Shown
         }
         fields.finish(problems, given)?.iter().for_each(|agent| change.rely_on(agent));
         after.keep_time(Some(stored), &directory, attempt.now);
-        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?.into_view(), directory })
+        attempt.save_and_view(change, &before, after, directory).await
     })
     .await
 }
@@ -152,6 +156,20 @@ impl Attempt<'_> {
             ticket.remove_collaborator(person.id, Some(self.call.claims()?.person), self.now);
         }
         Ok(Ok(()))
+    }
+
+    /// As [`Attempt::save_ticket`]. The requester is read beside the commit, which saves a round trip.
+    pub(super) async fn save_and_view(
+        &self,
+        change: Change,
+        before: &SeenTicket,
+        after: Ticket,
+        directory: Arc<Directory>,
+    ) -> Result<TicketView> {
+        let (mut reads, edited) = (self.reads.clone(), before.changed_to(after.clone()));
+        let (saved, requester) =
+            join!(self.save_ticket(change, before, after), requester_card(&mut reads, &edited));
+        Ok(TicketView { ticket: saved?.into_view(), directory, requester: requester? })
     }
 
     /// Commits `change` with a ticket's edit, unless the edit changes nothing.

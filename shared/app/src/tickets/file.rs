@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Access, Action, Denied};
+use deskless_auth::policy::{Access, Action, Denied, Sealed};
 use deskless_domain::event::{EventKind, Happening};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::CompanyId;
@@ -18,7 +18,7 @@ use deskless_store::{Change, Reads, keys};
 use futures::try_join;
 use tokio::sync::OnceCell;
 
-use super::{Shown, TicketFields};
+use super::{TicketFields, TicketView};
 use crate::call::{Attempt, retrying};
 use crate::sign_in::Session;
 use crate::throttle::Limit;
@@ -39,19 +39,23 @@ pub struct Filing {
 
 /// Files a ticket, as the caller or anonymously. An assignee or external id from someone who may
 /// not set it is left out.
-pub async fn file(call: &Call, filing: &Filing) -> Result<Shown> {
+pub async fn file(call: &Call, filing: &Filing) -> Result<TicketView> {
     file_for(call, filing, false).await
 }
 
 /// As [`file`], where someone who is not signed in becomes a guest and gets a session. With a typed
 /// address the ticket is that contact's, and the guest takes part in this ticket and in no other.
-pub async fn file_as_visitor(call: &Call, filing: &Filing, via: Via) -> Result<(Shown, Option<Session>)> {
+pub async fn file_as_visitor(
+    call: &Call,
+    filing: &Filing,
+    via: Via,
+) -> Result<(TicketView, Option<Session>)> {
     let shown = file_for(call, filing, true).await?;
-    let guest = shown.record.participants.first().copied().or(shown.record.requester);
+    let guest = shown.ticket.participants.first().copied().or(shown.ticket.requester);
     let Some(guest) = guest.filter(|_| call.is_anonymous()) else { return Ok((shown, None)) };
     let mut attempt = call.attempt();
     attempt.reads.want(keys::person(guest));
-    let access = attempt.access(None, shown.record.company).await?;
+    let access = attempt.access(None, shown.ticket.company).await?;
     let guest = access.contact_to_file_for(attempt.person(guest.into()).await?)?;
     // A repeated request is shown what the first one made, which need not have been a guest.
     let Some(guest) = guest.filter(|guest| guest.kind == PersonKind::Guest) else { return Ok((shown, None)) };
@@ -59,7 +63,7 @@ pub async fn file_as_visitor(call: &Call, filing: &Filing, via: Via) -> Result<(
     Ok((shown, Some(attempt.commit_signing_in(change, [], guest, via).await?)))
 }
 
-async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Shown> {
+async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<TicketView> {
     let (fields, counted, taken) = (&filing.fields, OnceCell::new(), OnceCell::new());
     retrying(|| async {
         let mut attempt = call.attempt();
@@ -74,8 +78,8 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Show
         let (grant, company) = (access.allow(Action::FileTicket)?, access.company_id());
         filing.want_in(&mut attempt.reads, company);
         if let Some(Made::Ticket(ticket)) = attempt.first_answer().await? {
-            let record = access.filed_ticket(*ticket).into_view();
-            return Ok(Shown { record, directory: Arc::new(attempt.directory(&access).await?) });
+            let directory = Arc::new(attempt.directory(&access).await?);
+            return TicketView::load(&mut attempt.reads, access.filed_ticket(*ticket), directory).await;
         }
         let is_guest = caller.as_ref().is_none_or(|caller| caller.person().kind == PersonKind::Guest);
         // An address that a guest types counts as one that a stranger types.
@@ -139,7 +143,9 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Show
         attempt.keep_answer(&mut change, Made::Ticket(Box::new(ticket.clone()))).await?;
         told.push(Happening::ticket_filed(&ticket));
         attempt.commit(change, told).await?;
-        Ok(Shown { record: access.filed_ticket(ticket).into_view(), directory: Arc::new(directory) })
+        let filed = access.filed_ticket(ticket);
+        let requester = filed.requester_card(requester.map(Sealed::new));
+        Ok(TicketView { ticket: filed.into_view(), directory: Arc::new(directory), requester })
     })
     .await
 }

@@ -16,7 +16,7 @@ use futures::try_join;
 
 use super::lanes::are_exact;
 use super::search::{search, without_hidden_matches};
-use super::{Shown, TicketQuery};
+use super::{TicketQuery, TicketView};
 use crate::call::Attempt;
 use crate::{Call, Cards, Error, Listed, Paging, Result};
 
@@ -28,13 +28,17 @@ pub async fn list_at(call: &Call, slug: &Slug, paging: &Paging) -> Result<Listed
 }
 
 /// For staff their company's tickets, and for a customer their own with every company, newest first.
-pub async fn list(call: &Call, query: &TicketQuery, paging: &Paging) -> Result<Listed<Shown>> {
+pub async fn list(call: &Call, query: &TicketQuery, paging: &Paging) -> Result<Listed<TicketView>> {
     Ok(find(call, query, paging, Manner::Thorough).await?.0)
 }
 
 /// As [`list`] with the people on each ticket, for someone who is waiting. It takes at most four round
 /// trips, so a page with a rare filter is more often short.
-pub async fn glance(call: &Call, query: &TicketQuery, paging: &Paging) -> Result<(Listed<Shown>, Cards)> {
+pub async fn glance(
+    call: &Call,
+    query: &TicketQuery,
+    paging: &Paging,
+) -> Result<(Listed<TicketView>, Cards)> {
     find(call, query, paging, Manner::Glance).await
 }
 
@@ -49,7 +53,7 @@ async fn find(
     query: &TicketQuery,
     paging: &Paging,
     manner: Manner,
-) -> Result<(Listed<Shown>, Cards)> {
+) -> Result<(Listed<TicketView>, Cards)> {
     let (mut attempt, mut problems) = (call.attempt(), Problems::default());
     let (mut filter, words) = query.filter(call.person()?, &mut problems);
     let slug = problems.optional(&query.company);
@@ -90,14 +94,19 @@ async fn find(
     let (words, window) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
     let (directory, page) =
         try_join!(attempt.directory(&access), search(call, &access, &filter, words, window))?;
-    let named = page.rows.iter().filter(|_| manner == Manner::Glance);
-    let people: Vec<_> =
-        named.flat_map(|(_, ticket)| [ticket.requester, ticket.assignee]).flatten().collect();
+    let named = |(_, ticket): &(String, SeenTicket)| match manner {
+        Manner::Thorough => [ticket.readable_requester(), None],
+        Manner::Glance => [ticket.requester, ticket.assignee],
+    };
+    let people = page.rows.iter().flat_map(named).flatten().collect();
     let (cards, page) =
         try_join!(attempt.cards(&access, people), without_hidden_matches(call, &access, words, page))?;
-    let directory = Arc::new(directory);
-    let show = |ticket: SeenTicket| Shown { record: ticket.into_view(), directory: directory.clone() };
-    Ok((call.listed(paging, page).map(show), cards))
+    let (Listed { items: tickets, next }, directory) = (call.listed(paging, page), Arc::new(directory));
+    let mut items = Vec::new();
+    for ticket in tickets {
+        items.push(TicketView::load(&mut attempt.reads, ticket, directory.clone()).await?);
+    }
+    Ok((Listed { items, next }, cards))
 }
 
 /// The one ticket of a company that `secret` opens, as a list. `None` opens nothing.
@@ -155,13 +164,16 @@ impl Attempt<'_> {
         caller: &Caller,
         query: &TicketQuery,
         page: Page<Sealed<Ticket>>,
-    ) -> Result<Page<Shown>> {
+    ) -> Result<Page<TicketView>> {
         Ok(self.open_across_companies(caller, page).await?.filter_map(|(ticket, directory)| {
             // A key that one of the companies does not know simply finds nothing there.
             let (mut filter, mut problems) = (TicketFilter::default(), Problems::default());
             query.narrow(&mut filter, &directory, &mut problems);
-            (problems.is_empty() && filter.admits(&ticket))
-                .then(|| Shown { record: ticket.into_view(), directory })
+            (problems.is_empty() && filter.admits(&ticket)).then(|| TicketView {
+                ticket: ticket.into_view(),
+                directory,
+                requester: None,
+            })
         }))
     }
 }

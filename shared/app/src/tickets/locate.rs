@@ -34,7 +34,7 @@ impl Attempt<'_> {
     pub(crate) async fn ticket(
         &mut self,
         at: &TicketAt,
-        also: impl FnOnce(&mut Reads, TicketId),
+        also: impl Fn(&mut Reads, TicketId),
     ) -> Result<(Access, SeenTicket)> {
         let (shows_secret, secret) = match at {
             TicketAt::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
@@ -45,11 +45,17 @@ impl Attempt<'_> {
         if self.call.is_anonymous() && !shows_secret {
             return Err(Unauthenticated::Missing.into());
         }
+        let want = |reads: &mut Reads, id| {
+            reads.want(keys::ticket(id));
+            reads.want(keys::company(company_of(id)));
+            also(reads, id);
+        };
+        if let Some(likely) = self.likely_ticket_id(at) {
+            want(&mut self.reads, likely);
+        }
         let id = self.ticket_id(at).await?;
         if let Some(id) = id {
-            self.reads.want(keys::ticket(id));
-            self.reads.want(keys::company(company_of(id)));
-            also(&mut self.reads, id);
+            want(&mut self.reads, id);
         }
         let caller = self.caller_if_any().await?;
         let id = id.ok_or(Denied::NotFound)?;
@@ -67,6 +73,12 @@ impl Attempt<'_> {
             self.ticket(at, |reads, id| reads.want(keys::directory(company_of(id)))).await?;
         let directory = self.directory(&access).await?;
         Ok((access, ticket, Arc::new(directory)))
+    }
+
+    /// A number is most likely of the company that the token names, so that ticket is read with the caller.
+    fn likely_ticket_id(&self, at: &TicketAt) -> Option<TicketId> {
+        let TicketAt::Named(TicketName::Number(number)) = at else { return None };
+        TicketId::new(self.call.company_hint()?, *number)
     }
 
     async fn ticket_id(&mut self, at: &TicketAt) -> Result<Option<TicketId>> {

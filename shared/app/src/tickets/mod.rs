@@ -11,15 +11,16 @@ mod search;
 
 use std::sync::Arc;
 
-use deskless_auth::policy::{Action, Sealed, SeenTicket};
+use deskless_auth::policy::{Action, Card, Sealed, SeenTicket};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::conversation::Visibility;
 use deskless_domain::directory::Directory;
 use deskless_domain::event::{Event, Happening};
 use deskless_domain::ticket::Ticket;
-use deskless_store::{feeds, keys};
+use deskless_store::{Reads, feeds, keys};
 
 use crate::call::retrying;
+use crate::cards::requester_card;
 use crate::{Call, Listed, Paging, Result};
 
 pub use edit::{TicketEdit, assign, edit};
@@ -32,9 +33,24 @@ pub use locate::TicketAt;
 pub use query::{TicketQuery, Whom};
 
 /// A record with the directory that gives its ids their names.
-pub struct Shown<T = Ticket> {
+pub struct Shown<T> {
     pub record: T,
     pub directory: Arc<Directory>,
+}
+
+/// What the caller reads of a ticket, with what its ids stand for.
+pub struct TicketView {
+    pub ticket: Ticket,
+    pub directory: Arc<Directory>,
+    /// Only for staff.
+    pub requester: Option<Card>,
+}
+
+impl TicketView {
+    async fn load(reads: &mut Reads<'_>, ticket: SeenTicket, directory: Arc<Directory>) -> Result<Self> {
+        let requester = requester_card(reads, &ticket).await?;
+        Ok(Self { ticket: ticket.into_view(), directory, requester })
+    }
 }
 
 /// The versions that a caller takes a ticket to be at. `None` takes any.
@@ -48,9 +64,15 @@ fn check_version(ticket: &SeenTicket, expected: &Versions) -> Result<(), Conflic
         .ok_or(Conflict::Outdated)
 }
 
-pub async fn read(call: &Call, at: &TicketAt) -> Result<Shown> {
-    let (_, ticket, directory) = call.attempt().ticket_in_full(at).await?;
-    Ok(Shown { record: ticket.into_view(), directory })
+pub async fn read(call: &Call, at: &TicketAt) -> Result<Ticket> {
+    let (_, ticket) = call.attempt().ticket(at, |_, _| {}).await?;
+    Ok(ticket.into_view())
+}
+
+pub async fn read_in_full(call: &Call, at: &TicketAt) -> Result<TicketView> {
+    let mut attempt = call.attempt();
+    let (_, ticket, directory) = attempt.ticket_in_full(at).await?;
+    TicketView::load(&mut attempt.reads, ticket, directory).await
 }
 
 /// The ticket's events that the caller sees, oldest first. With `changing`, only those that change that field.
@@ -80,14 +102,14 @@ pub async fn timeline(
 }
 
 /// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
-pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<Shown> {
+pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<TicketView> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let (_, before, directory) = attempt.ticket_in_full(at).await?;
         let change = attempt.change(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
-        Ok(Shown { record: attempt.save_ticket(change, &before, after).await?.into_view(), directory })
+        attempt.save_and_view(change, &before, after, directory).await
     })
     .await
 }

@@ -4,7 +4,7 @@ use deskless_domain::handle::Email;
 use deskless_domain::id::PersonId;
 use deskless_domain::person::{DELETED_NAME, Person, PersonKind};
 
-use super::{Access, Sealed};
+use super::{Access, Sealed, SeenTicket};
 
 #[derive(Debug, Clone)]
 pub struct Card {
@@ -12,7 +12,7 @@ pub struct Card {
     /// Whether the name is the person's own, and no stand-in such as "Customer".
     pub is_named: bool,
     pub is_guest: bool,
-    /// Only for staff, and only of their company's own people.
+    /// Only for staff, and only of their company's own people and of their tickets' requesters.
     pub email: Option<Email>,
 }
 
@@ -22,16 +22,35 @@ impl Access {
             return Card { name: "Deskless".to_owned(), ..Card::default() };
         }
         let Some(person) = person.map(Sealed::open) else { return Card::default() };
-        Card {
-            name: person.display_name(),
-            is_named: person.is_account() || !person.name().trim().is_empty(),
-            is_guest: person.kind == PersonKind::Guest,
-            email: self.member(Some(Sealed::new(person))).and_then(|member| member.email),
-        }
+        let is_member = self.member(Some(Sealed::new(person.clone()))).is_some();
+        Card::of(person, is_member)
+    }
+}
+
+impl SeenTicket {
+    /// The requester, if the caller may read who that is. Staff on the ticket may, and nobody else.
+    pub fn readable_requester(&self) -> Option<PersonId> {
+        self.requester.filter(|_| self.as_staff())
+    }
+
+    /// With their address, also where they are an account of another company.
+    pub fn requester_card(&self, person: Option<Sealed<Person>>) -> Option<Card> {
+        let id = self.readable_requester()?;
+        let person = person.map(Sealed::open).filter(|person| person.id == id);
+        Some(person.map(|person| Card::of(person, true)).unwrap_or_default())
     }
 }
 
 impl Card {
+    fn of(person: Person, with_email: bool) -> Self {
+        Self {
+            name: person.display_name(),
+            is_named: person.own_name().is_some(),
+            is_guest: person.kind == PersonKind::Guest,
+            email: person.email.filter(|_| with_email),
+        }
+    }
+
     /// The most telling thing to call them.
     pub fn label(&self) -> &str {
         self.email.as_ref().filter(|_| !self.is_named).map_or(&self.name, Email::as_str)
