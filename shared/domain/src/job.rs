@@ -55,7 +55,7 @@ pub enum Sweep {
     EraseCompany {
         company: CompanyId,
     },
-    /// Takes someone who is no longer staff off the company's unclosed tickets and collaborations.
+    /// Takes someone who is no longer active staff off the company's unclosed tickets and collaborations.
     ReleaseWork {
         company: CompanyId,
         person: PersonId,
@@ -188,10 +188,11 @@ impl Task {
 
     fn following_person(event: &Event, person: PersonId) -> Vec<Self> {
         let what = &event.what;
-        let demoted = what.change("role").is_some_and(|role| role.to == "user");
+        let is_changed_to = |field, value: &str| what.change(field).is_some_and(|change| change.to == value);
+        let stops_working = is_changed_to("role", "user") || is_changed_to("standing", "inactive");
         let release = what
             .company
-            .filter(|_| demoted)
+            .filter(|_| stops_working)
             .map(|company| Self::Sweep(Sweep::ReleaseWork { company, person }));
         let by_another = event.actor.person() != Some(person);
         let by_kind = match what.kind {

@@ -7,3 +7,4 @@ mod insights;
 mod notifications;
 mod realtime;
 mod sla;
+mod unattended;

@@ -4,6 +4,7 @@ mod broadcast;
 mod count;
 mod index;
 mod notify;
+mod recipients;
 
 use deskless_domain::event::{Event, Subject};
 

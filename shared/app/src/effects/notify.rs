@@ -1,17 +1,15 @@
-//! Deciding who is told of an event.
+//! Storing and mailing the notifications of an event.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use deskless_domain::conversation::Visibility;
-use deskless_domain::department::DepartmentRole;
 use deskless_domain::event::{Event, EventKind, Happening, Part};
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::job::{Job, JobId, Task};
 use deskless_domain::mail::{Letter, Occasion, TicketLetter};
 use deskless_domain::notification::{Notification, mentions};
-use deskless_domain::person::{Person, Role};
-use deskless_store::{Reads, feeds, keys};
+use deskless_store::{Reads, keys};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::{Result, Worker};
@@ -28,7 +26,8 @@ impl Worker {
         company: CompanyId,
         ticket: TicketId,
     ) -> Result<()> {
-        let mut concerned: BTreeMap<_, _> = self.concerned(&event.what, company).await?.into_iter().collect();
+        let mut concerned: BTreeMap<_, _> =
+            self.concerned(&mut reads, event, company).await?.into_iter().collect();
         let mentioned = self.mentioned(&event.what, ticket).await?;
         let mut people: Vec<_> = concerned
             .keys()
@@ -102,61 +101,6 @@ impl Worker {
         };
         let id = JobId { event: event.id, index: to.number() };
         self.run(Job::new(id, Task::Mail(Letter::Ticket(letter)), self.clock.now()), Duration::ZERO).await
-    }
-
-    /// Where a person is listed twice, the later entry counts.
-    async fn concerned(&self, what: &Happening, company: CompanyId) -> Result<Vec<(PersonId, EventKind)>> {
-        let audience = &what.audience;
-        let staff = audience.assignee.into_iter().chain(audience.collaborators.iter().copied());
-        let people: Vec<_> = match (what.kind, what.part) {
-            (
-                EventKind::TicketCreated
-                | EventKind::SlaWarning
-                | EventKind::SlaBreached
-                | EventKind::MailFailed,
-                _,
-            ) => self.in_charge(what, company).await?,
-            (EventKind::TicketStatusChanged | EventKind::TicketReplied, _) => {
-                staff.chain(audience.requester).collect()
-            }
-            (EventKind::TicketAssigned | EventKind::TicketNoteAdded, _) => staff.collect(),
-            // One who stops collaborating to take the ticket hears only of the assignment.
-            (_, Some(Part::Collaborator(person))) if audience.assignee != Some(person) => vec![person],
-            _ => Vec::new(),
-        };
-        let assigned = audience
-            .assignee
-            .filter(|_| what.change("assignee").is_some())
-            .map(|agent| (agent, EventKind::TicketAssigned));
-        Ok(people.into_iter().map(|person| (person, what.kind)).chain(assigned).collect())
-    }
-
-    /// The assignee. With none, the department hears of a new ticket and its heads of an alarm, and
-    /// failing those the admins. A collaborator is never in charge.
-    async fn in_charge(&self, what: &Happening, company: CompanyId) -> Result<Vec<PersonId>> {
-        let audience = &what.audience;
-        if let Some(assignee) = audience.assignee {
-            return Ok(vec![assignee]);
-        }
-        let staff = self
-            .table
-            .all(&feeds::staff(company))
-            .await?
-            .into_iter()
-            .map(|person| self.authority.open(person));
-        let staff: Vec<_> = staff
-            .filter(|person| person.is_active() && !audience.collaborators.contains(&person.id))
-            .collect();
-        let those = |test: &dyn Fn(&Person) -> bool| {
-            staff.iter().filter(|person| test(person)).map(|person| person.id).collect::<Vec<_>>()
-        };
-        let in_department = those(&|person| {
-            let membership = audience.department.and_then(|department| person.membership(department));
-            membership.is_some_and(|membership| {
-                what.kind == EventKind::TicketCreated || membership.role == DepartmentRole::Head
-            })
-        });
-        Ok(if in_department.is_empty() { those(&|person| person.role >= Role::Admin) } else { in_department })
     }
 
     pub(crate) async fn mentioned(&self, what: &Happening, ticket: TicketId) -> Result<Vec<PersonId>> {

@@ -1,4 +1,4 @@
-//! Taking someone who is no longer staff off a company's unclosed tickets and all collaborations.
+//! Taking someone who is no longer active staff off a company's unclosed tickets and all collaborations.
 
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::job::Progress;
@@ -26,7 +26,7 @@ impl Worker {
             .await?;
         for (_, ticket) in &page.rows {
             // The event may be old or repeated, and the person back on the staff.
-            if self.read(keys::person(leaver)).await?.is_some_and(|person| person.is_staff_of(company)) {
+            if self.read(keys::person(leaver)).await?.is_some_and(|person| person.works_at(company)) {
                 return Ok(Step::Swept);
             }
             let release = |ticket: &mut Ticket, now| {

@@ -1,0 +1,103 @@
+//! Choosing whom an event concerns.
+//!
+//! An event that calls for action always reaches someone *in charge* of the ticket: its assignee, or else its
+//! department, or else the admins.
+
+use deskless_domain::department::DepartmentRole;
+use deskless_domain::event::{Event, EventKind, Happening, Part};
+use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::person::{Person, Role};
+use deskless_store::{Reads, feeds, keys};
+
+use crate::{Result, Worker};
+
+impl Worker {
+    /// Where a person is listed twice, the later entry counts.
+    pub(super) async fn concerned(
+        &self,
+        reads: &mut Reads<'_>,
+        event: &Event,
+        company: CompanyId,
+    ) -> Result<Vec<(PersonId, EventKind)>> {
+        let (what, audience) = (&event.what, &event.what.audience);
+        let mut people = followers(what);
+        if calls_for_action(event) {
+            // They are read next in any case, and so travel with the assignee.
+            people.iter().for_each(|person| reads.want(keys::person(*person)));
+            people.extend(self.in_charge(reads, what, company).await?);
+        }
+        let new_assignee = audience.assignee.filter(|_| what.change("assignee").is_some());
+        let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
+        Ok(people.into_iter().map(|person| (person, what.kind)).chain(assigned).collect())
+    }
+
+    async fn in_charge(
+        &self,
+        reads: &mut Reads<'_>,
+        what: &Happening,
+        company: CompanyId,
+    ) -> Result<Vec<PersonId>> {
+        let audience = &what.audience;
+        // A ticket names someone who was deactivated or has left until a job takes them off it.
+        if let Some(assignee) = audience.assignee
+            && let Some(person) = reads.get(keys::person(assignee)).await?
+            && self.authority.open(person).works_at(company)
+        {
+            return Ok(vec![assignee]);
+        }
+        let staff = self.table.all(&feeds::staff(company)).await?;
+        let staff: Vec<_> =
+            staff.into_iter().map(|person| self.authority.open(person)).filter(Person::is_active).collect();
+
+        let is_alarm =
+            matches!(what.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);
+        let is_in_department = |person: &Person| {
+            let membership = audience.department.and_then(|department| person.membership(department));
+            membership.is_some_and(|membership| !is_alarm || membership.role == DepartmentRole::Head)
+        };
+        let is_admin = |person: &Person| person.role >= Role::Admin;
+        let collaborates = |person: &Person| audience.collaborators.contains(&person.id);
+        let those = |test: &dyn Fn(&Person) -> bool| -> Vec<PersonId> {
+            staff.iter().filter(|person| test(person)).map(|person| person.id).collect()
+        };
+        // A collaborator is in charge only as an admin, and only where there is no other.
+        let choices = [
+            those(&|person| is_in_department(person) && !collaborates(person)),
+            those(&|person| is_admin(person) && !collaborates(person)),
+            those(&is_admin),
+        ];
+        Ok(choices.into_iter().find(|people| !people.is_empty()).unwrap_or_default())
+    }
+}
+
+/// Those who hear of `what` because they have a part in the ticket.
+fn followers(what: &Happening) -> Vec<PersonId> {
+    let audience = &what.audience;
+    let staff = audience.assignee.into_iter().chain(audience.collaborators.iter().copied());
+    match (what.kind, what.part) {
+        (EventKind::TicketStatusChanged | EventKind::TicketReplied, _) => {
+            staff.chain(audience.requester).collect()
+        }
+        (EventKind::TicketAssigned | EventKind::TicketNoteAdded, _) => staff.collect(),
+        // One who stops collaborating to take the ticket hears only of the assignment.
+        (_, Some(Part::Collaborator(person))) if audience.assignee != Some(person) => vec![person],
+        _ => Vec::new(),
+    }
+}
+
+/// A new ticket, an alarm, or a message or reopening from outside the staff.
+fn calls_for_action(event: &Event) -> bool {
+    let (what, audience) = (&event.what, &event.what.audience);
+    let is_customer = |actor| audience.requester == Some(actor) || audience.participants.contains(&actor);
+    let is_from_outside = event.actor.person().is_none_or(is_customer);
+    match what.kind {
+        EventKind::TicketCreated | EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed => {
+            true
+        }
+        EventKind::TicketReplied | EventKind::TicketNoteAdded => is_from_outside,
+        EventKind::TicketStatusChanged => {
+            is_from_outside && what.change("status").is_some_and(|status| status.to == "open")
+        }
+        _ => false,
+    }
+}
