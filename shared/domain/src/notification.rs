@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::event::EventKind;
 use crate::handle::Username;
-use crate::id::{CompanyId, DepartmentId, EventId, PersonId, TicketId};
+use crate::id::{CompanyId, DepartmentId, EventId, PersonId, PublicId, TicketId};
 use crate::input::Input;
 use crate::is_default;
 use crate::ticket::Ticket;
@@ -62,6 +62,9 @@ pub struct Audience {
     pub collaborators: Vec<PersonId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub participants: Vec<PersonId>,
+    /// The link whose holders saw the ticket. Only its deletion notes this, when it no longer opens anything.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub public_id: Option<PublicId>,
 }
 
 impl From<&Ticket> for Audience {
@@ -73,6 +76,7 @@ impl From<&Ticket> for Audience {
             department: ticket.department,
             participants: ticket.participants.clone(),
             collaborators,
+            public_id: None,
         }
     }
 }

@@ -115,3 +115,23 @@ async fn unsubscribing_and_closing_leave_nothing_behind() {
     tokio::time::timeout(Duration::from_secs(30), cleared).await.expect("the socket is cleared");
     assert!(desk.items_of_type("subscription").await.is_empty());
 }
+
+#[tokio::test]
+async fn a_participant_and_a_holder_of_the_link_hear_that_the_ticket_is_deleted() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let ticket = acme.owner.file_with(&acme, json!({"requester_email": "sam@example.com"})).await;
+    let acknowledgement = desk.mail().await;
+    acme.owner.hand_in(acknowledgement.answer("kim@example.com", "", "Me too.")).await;
+    let (kim, channel) =
+        (desk.sign_in_contact(&acme, "kim@example.com").await, format!("ticket.{}", ticket.uuid));
+    let mut by_link = Socket::open(&desk.link_socket_url(&acme, &ticket).await).await.unwrap();
+    by_link.ask("subscribe", &channel).await;
+    let sockets = [kim.listen(&[&channel]).await, by_link];
+
+    acme.owner.delete(&ticket.v1).await.is(204);
+    desk.settle().await;
+    for mut socket in sockets {
+        assert_eq!(socket.heard().await, ["ticket: ticket.deleted"]);
+    }
+}

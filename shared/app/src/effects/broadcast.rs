@@ -3,7 +3,7 @@
 use deskless_auth::policy::Sealed;
 use deskless_domain::collaboration::Collaborator;
 use deskless_domain::event::{Event, EventKind};
-use deskless_domain::id::{CollaboratorId, CompanyId, TicketId};
+use deskless_domain::id::{CollaboratorId, CompanyId, PublicId, TicketId};
 use deskless_domain::notification::Notification;
 use deskless_domain::realtime::{Channel, Subscription};
 use deskless_domain::ticket::Ticket;
@@ -128,7 +128,9 @@ fn as_it_was(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
     };
     Ticket {
         id,
+        public_id: audience.public_id.unwrap_or_else(PublicId::generate),
         requester: audience.requester,
+        participants: audience.participants.clone(),
         assignee: audience.assignee,
         department: audience.department,
         collaborators: audience.collaborators.iter().map(collaborator).collect(),

@@ -110,7 +110,10 @@ impl Happening {
     }
 
     pub fn ticket_deleted(ticket: &Ticket) -> Self {
-        Self::to_ticket(EventKind::TicketDeleted, ticket).noting("title", &ticket.title, ())
+        let mut deleted =
+            Self::to_ticket(EventKind::TicketDeleted, ticket).noting("title", &ticket.title, ());
+        deleted.audience.public_id = Some(ticket.public_id);
+        deleted
     }
 
     /// A ticket's edit, named after its weightiest part, and an event for each collaborator who came or went.
