@@ -24,7 +24,7 @@ impl Worker {
             after = page.next.clone();
             let raise = |ticket| async move {
                 if Instant::now() < deadline
-                    && let Err(error) = retrying(|| self.raise_alarms(ticket)).await
+                    && let Err(error) = retrying(|| self.check_timers(ticket)).await
                 {
                     tracing::error!(%ticket, %error, "an SLA alarm failed, and stays due");
                 }
@@ -36,19 +36,24 @@ impl Worker {
         }
     }
 
-    /// The mark on the ticket and the events commit together, so each alarm is raised once.
-    async fn raise_alarms(&self, id: TicketId) -> Result<()> {
+    /// Drops a ticket's timers if their policy is gone, and else raises the alarms that are due. The mark on the
+    /// ticket and the events commit together, so each alarm is raised once.
+    pub(crate) async fn check_timers(&self, id: TicketId) -> Result<()> {
         let Some(before) = self.read(keys::ticket(id)).await? else { return Ok(()) };
         let (now, mut after) = (self.clock.now(), before.clone());
-        let raised = after.sla.as_mut().map(|sla| sla.raise_alarms(now)).unwrap_or_default();
-        if raised.is_empty() {
+        let Some(sla) = &mut after.sla else { return Ok(()) };
+        sla.drop_timers_without_policy(&self.directory(before.company).await?);
+        let raised = sla.raise_alarms(now);
+        if after == before {
             return Ok(());
+        }
+        let mut events: Vec<_> =
+            raised.into_iter().map(|(goal, alarm)| Happening::alarm(&after, goal, alarm)).collect();
+        if events.is_empty() {
+            events.push(Happening::timers_dropped(&after));
         }
         let mut change = Change::new(self.authority.grant(Some(before.company)), now);
         change.update(&before, &mut after)?;
-        Ok(self
-            .table
-            .commit(change, raised.into_iter().map(|(goal, alarm)| Happening::alarm(&after, goal, alarm)))
-            .await?)
+        Ok(self.table.commit(change, events).await?)
     }
 }

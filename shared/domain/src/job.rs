@@ -65,6 +65,10 @@ pub enum Sweep {
         company: CompanyId,
         department: DepartmentId,
     },
+    /// Takes the timers of deleted SLA policies off their tickets.
+    DropTimers {
+        company: CompanyId,
+    },
     /// Deletes the sign-ins, links and own events of someone who was deleted.
     ForgetPerson {
         person: PersonId,
@@ -160,7 +164,13 @@ impl Task {
                 vec![Self::Mail(Letter::Invitation { company, invitation })]
             }
             (EventKind::DepartmentDeleted, Subject::Entry(department), Some(company)) => {
-                vec![Self::Sweep(Sweep::Disband { company, department: department.into() })]
+                vec![
+                    Self::Sweep(Sweep::Disband { company, department: department.into() }),
+                    Self::Sweep(Sweep::DropTimers { company }),
+                ]
+            }
+            (EventKind::SlaPolicyDeleted, _, Some(company)) => {
+                vec![Self::Sweep(Sweep::DropTimers { company })]
             }
             (
                 EventKind::MailSetAside | EventKind::MailReleased | EventKind::MailDeleted,

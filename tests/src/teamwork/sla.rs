@@ -201,3 +201,45 @@ async fn a_policy_reads_back_as_written_and_an_unsound_one_is_refused() {
         (text(&due).parse::<Timestamp>().unwrap() - Duration::from_micros(1)).in_tz("Asia/Tokyo").unwrap();
     assert!(in_tokyo.weekday() == jiff::civil::Weekday::Monday && in_tokyo.hour() >= 9, "{in_tokyo}");
 }
+
+#[tokio::test]
+async fn deleting_a_policy_or_its_department_ends_its_running_timers_and_keeps_what_was_settled() {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let owner = &acme.owner;
+    let (billing, sales) = (owner.department("Billing", &[]).await, owner.department("Sales", &[]).await);
+    let targets = json!({"medium": {"first_response_minutes": 10, "resolution_minutes": 100}});
+    let general = set_policy(owner, None, targets.clone()).await;
+    set_policy(owner, Some(&billing), targets.clone()).await;
+    set_policy(owner, Some(&sales), targets).await;
+    let mut tickets = Vec::new();
+    for department in [None, Some(&billing), Some(&sales)] {
+        let ticket = desk.anon.file_with(&acme, json!({"department_id": department})).await;
+        owner.reply(&ticket, "On it.").await;
+        tickets.push(ticket);
+    }
+
+    owner.delete(&format!("{POLICIES}/{}", text(&general["id"]))).await.is(204);
+    owner.delete(&format!("/api/v1/departments/{billing}")).await.is(204);
+    desk.settle().await;
+    for ticket in &tickets[..2] {
+        let sla = &owner.get(&ticket.v1).await.is(200)["sla"];
+        assert_has(sla, json!({"resolution": null, "first_response": {"breached": false}}));
+    }
+    assert_eq!(alarms(&desk, 101, [owner]).await, ["warning breached"], "only the third ticket's");
+}
+
+#[tokio::test]
+async fn a_timer_that_outlived_its_policy_raises_no_alarm() {
+    let desk = Desk::start_long_lived().await;
+    let acme = desk.team("acme").await;
+    let policy = set_policy(&acme.owner, None, json!({"medium": {"resolution_minutes": 100}})).await;
+    let ticket = desk.anon.file(&acme, "Help").await;
+    let with_timer = desk.items_of_type("ticket").await.remove(0);
+    acme.owner.delete(&format!("{POLICIES}/{}", text(&policy["id"]))).await.is(204);
+    desk.settle().await;
+    desk.put_item(&with_timer).await;
+
+    assert_eq!(alarms(&desk, 101, [&acme.owner]).await, [""]);
+    assert_has(&acme.owner.get(&ticket.v1).await.is(200), json!({"sla": null}));
+}

@@ -2,6 +2,7 @@
 
 mod amend;
 mod disband;
+mod drop_timers;
 mod erase_company;
 mod files;
 mod release_work;
@@ -117,6 +118,7 @@ impl Worker {
             Sweep::EraseCompany { company } => self.erase_company(company, progress).await,
             Sweep::ReleaseWork { company, person } => self.release_work(company, person, progress).await,
             Sweep::Disband { company, department } => self.disband(company, department, progress).await,
+            Sweep::DropTimers { company } => self.drop_timers(company, progress).await,
             Sweep::DropFile { ticket, attachment } => self.drop_file(ticket, attachment).await,
             Sweep::DropMail { company, mail } => self.drop_mail(company, mail).await,
             Sweep::ExpireUpload { ticket, attachment } => self.expire_upload(ticket, attachment).await,

@@ -151,6 +151,14 @@ impl Happening {
         }
     }
 
+    /// A ticket's timers ended, since their policy was deleted.
+    pub fn timers_dropped(ticket: &Ticket) -> Self {
+        Self {
+            visibility: Visibility::Internal,
+            ..Self::to_ticket(EventKind::TicketUpdated, ticket).noting("sla", (), ())
+        }
+    }
+
     /// A comment's later fate is for staff only, since its record quotes text that was taken back.
     pub fn to_comment(kind: EventKind, ticket: &Ticket, comment: &Comment) -> Self {
         let visibility =

@@ -142,6 +142,22 @@ impl Sla {
         }
     }
 
+    /// A breach, or a first response that has been given, stands with the deadline that it had.
+    fn drop_unsettled_timers(&mut self) {
+        self.warned
+            .extend(self.timers.iter().filter(|(_, timer)| timer.raised.is_some()).map(|(goal, _)| *goal));
+        self.timers.retain(|goal, timer| {
+            timer.raised == Some(Alarm::Breach) || (*goal == Goal::FirstResponse && timer.met_at.is_some())
+        });
+    }
+
+    /// Ends the running timers if their policy has been deleted.
+    pub fn drop_timers_without_policy(&mut self, directory: &Directory) {
+        if self.stopped_at.is_none() && directory.find::<SlaPolicy>(self.policy.uuid()).is_none() {
+            self.drop_unsettled_timers();
+        }
+    }
+
     pub fn next_alarm_at(&self) -> Option<Time> {
         self.timers
             .values()
@@ -204,12 +220,7 @@ impl Ticket {
             sla.paused_seconds +=
                 policy.map_or(now.since(stopped_at), |policy| policy.between(stopped_at, now)).as_secs();
         }
-        sla.warned
-            .extend(sla.timers.iter().filter(|(_, timer)| timer.raised.is_some()).map(|(goal, _)| *goal));
-        // A breach, or a first response that has been given, stands with the deadline that it had.
-        sla.timers.retain(|goal, timer| {
-            timer.raised == Some(Alarm::Breach) || (*goal == Goal::FirstResponse && timer.met_at.is_some())
-        });
+        sla.drop_unsettled_timers();
 
         let Some(policy) = current else { return Some(sla) };
         let target = policy.targets.0.get(&self.priority)?;

@@ -21,7 +21,7 @@ impl Screen for SlaPolicies {
     const LEAD: &str =
         "How soon tickets are answered and resolved. There is one for each department, and one for the rest.";
     const COLUMNS: &[&str] = &["Covers", "Hours"];
-    const DELETION: Option<&str> = Some("Tickets keep the deadlines that they have.");
+    const DELETION: Option<&str> = Some("Its running timers and their alarms end.");
 
     fn name(policy: &SlaPolicy) -> &Label {
         &policy.name

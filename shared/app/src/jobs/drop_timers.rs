@@ -1,0 +1,34 @@
+//! Taking a deleted SLA policy's timers off the tickets that are still being worked on.
+
+use deskless_domain::id::CompanyId;
+use deskless_domain::job::Progress;
+use deskless_domain::sla::SlaPolicy;
+use deskless_domain::ticket::{Status, Ticket};
+use deskless_store::Window;
+use deskless_store::feeds::{self, Shelves, TicketLane};
+
+use super::{STEP, Step};
+use crate::call::retrying;
+use crate::{Result, Worker};
+
+impl Worker {
+    /// One sweep is enough, since a ticket that it misses is checked again before any alarm.
+    pub(super) async fn drop_timers(&self, company: CompanyId, progress: &mut Progress) -> Result<Step> {
+        let directory = self.directory(company).await?;
+        let lacks_policy = |ticket: &Ticket| {
+            ticket.sla.as_ref().is_some_and(|sla| directory.find::<SlaPolicy>(sla.policy.uuid()).is_none())
+        };
+        let feed =
+            feeds::tickets(company, &[TicketLane::All], Shelves::Of(&[Status::Open, Status::InProgress]));
+        let window = Window::new(progress.position.clone(), STEP);
+        let page = self
+            .table
+            .page(&feed, window, |ticket| Some(self.authority.open(ticket)).filter(lacks_policy))
+            .await?;
+        for (_, ticket) in &page.rows {
+            retrying(|| self.check_timers(ticket.id)).await?;
+        }
+        progress.position = page.next;
+        Ok(if progress.position.is_some() { Step::More } else { Step::Done })
+    }
+}
