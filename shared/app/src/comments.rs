@@ -132,7 +132,7 @@ pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
         let mut change = attempt.change(ticket.allow_revising(comment.author)?);
         change.delete(&comment)?;
         let deleted = Happening::to_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
-        let mut told = vec![deleted.noting("body", &comment.body, ())];
+        let mut told = vec![deleted.noting("body", (), ())];
         for file in attempt.files_of(&ticket, &comment).await? {
             change.delete(&file)?;
             told.push(Happening::to_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::event::{Event, EventKind, Part, Subject};
-use crate::id::{AttachmentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
+use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
 use crate::is_default;
 use crate::mail::{Letter, SET_ASIDE_FOR, TicketLetter};
 use crate::time::Time;
@@ -73,7 +73,12 @@ pub enum Sweep {
     ForgetPerson {
         person: PersonId,
     },
-    /// Deletes all that was filed under a deleted ticket, except its events.
+    /// Takes a deleted comment's text out of its events.
+    RedactComment {
+        ticket: TicketId,
+        comment: CommentId,
+    },
+    /// Deletes all that was filed under a deleted ticket, except its events, which lose their text.
     ClearTicket {
         ticket: TicketId,
     },
@@ -179,6 +184,9 @@ impl Task {
             ) => vec![Self::Sweep(Sweep::DropMail { company, mail })],
             (_, Subject::Ticket(ticket), _) => match (what.kind, what.part) {
                 (EventKind::TicketDeleted, _) => vec![Self::Sweep(Sweep::ClearTicket { ticket })],
+                (EventKind::CommentDeleted, Some(Part::Comment(comment))) => {
+                    vec![Self::Sweep(Sweep::RedactComment { ticket, comment })]
+                }
                 (EventKind::AttachmentAnnounced, Some(Part::Attachment(attachment))) => {
                     vec![Self::Sweep(Sweep::ExpireUpload { ticket, attachment })]
                 }

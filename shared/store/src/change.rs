@@ -37,6 +37,8 @@ enum Write {
 pub(crate) enum Expect {
     Absent,
     Version(u64),
+    /// Stored, and never rewritten.
+    Unversioned,
     Anything,
 }
 
@@ -53,6 +55,9 @@ impl Expect {
                 Some("version = :version".to_owned()),
                 Some(Item::from([(":version".to_owned(), number(version))])),
             ),
+            Self::Unversioned => {
+                (Some("attribute_exists(pk) AND attribute_not_exists(version)".to_owned()), None)
+            }
             Self::Anything => (None, None),
         }
     }
@@ -163,7 +168,14 @@ impl Table {
     pub async fn commit(&self, mut change: Change, told: impl IntoIterator<Item = Happening>) -> Result<()> {
         let (actor, at, writes) = (change.grant.actor(), change.now, change.writes.len());
         for what in told {
-            let event = Event { id: EventId::generate(), at, actor, api_key: change.grant.api_key(), what };
+            let event = Event {
+                id: EventId::generate(),
+                version: 0,
+                at,
+                actor,
+                api_key: change.grant.api_key(),
+                what,
+            };
             change.writes.push((Write::Put(encode(&event)?), Expect::Anything));
         }
         if change.writes.len() == writes {

@@ -143,18 +143,3 @@ async fn simultaneous_replies_are_all_kept() {
     join_all((0..12).map(|_| acme.owner.reply(&ticket, "Me too"))).await;
     assert_eq!(acme.owner.list(&ticket.at("comments")).await.as_array().unwrap().len(), 12);
 }
-
-#[tokio::test]
-async fn a_deleted_comments_text_is_in_the_audit_log_and_not_in_the_customers_timeline() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let sam = desk.account("sam").await;
-    let ticket = sam.file(&acme, "Help").await;
-    let reply = acme.owner.post(&ticket.at("comments"), json!({"body": "Regretted"})).await.is(201);
-    acme.owner.delete(&ticket.at(&format!("comments/{}", text(&reply["id"])))).await.is(204);
-    assert_eq!(
-        acme.owner.list("/api/v1/audit").await[0]["changes"],
-        json!([{"field": "body", "from": "Regretted", "to": null}])
-    );
-    assert!(!sam.get(&ticket.at("events")).await.text().contains("Regretted"));
-}

@@ -120,6 +120,20 @@ impl Desk {
         self.items().await.into_values().filter(|item| item["type"]["S"] == tag).collect()
     }
 
+    /// The type and key of each item, and the key of each object in the bucket, that holds `text` in any letter case.
+    pub async fn places_holding(&self, text: &str) -> Vec<String> {
+        let items = self.items().await.into_iter().map(|((pk, sk), item)| {
+            (format!("{} {pk} {sk}", super::text(&item["type"]["S"])), item.to_string())
+        });
+        let objects = self.object_paths().into_iter().map(|path| {
+            let content = std::fs::read(&path).unwrap();
+            (format!("object {}", path.display()), String::from_utf8_lossy(&content).into_owned())
+        });
+        let holding =
+            items.chain(objects).filter(|(_, content)| content.to_lowercase().contains(&text.to_lowercase()));
+        holding.map(|(place, _)| place).collect()
+    }
+
     /// Puts the table back as it was.
     pub async fn restore(&self, earlier: &Items) {
         self.restore_from(&self.items().await, earlier).await;

@@ -1,5 +1,7 @@
 //! Uploading real bytes.
 
+use std::path::PathBuf;
+
 use serde_json::{Value, json};
 
 use super::{Client, Desk, Reply, Ticket, text};
@@ -48,7 +50,12 @@ impl Desk {
 
     /// How many objects the bucket holds.
     pub fn objects(&self) -> usize {
+        self.object_paths().len()
+    }
+
+    pub(super) fn object_paths(&self) -> Vec<PathBuf> {
         let companies = std::fs::read_dir(self.data.path().join("s3/deskless/files")).into_iter().flatten();
-        companies.map(|company| std::fs::read_dir(company.unwrap().path()).unwrap().count()).sum()
+        let objects = companies.flat_map(|company| std::fs::read_dir(company.unwrap().path()).unwrap());
+        objects.map(|object| object.unwrap().path()).collect()
     }
 }

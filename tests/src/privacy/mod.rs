@@ -1,6 +1,7 @@
 //! What must not leak, and what must not outlive the right that started it.
 
 mod address_changes;
+mod audit_log;
 mod customer_view;
 mod links;
 mod sender_address;

@@ -5,6 +5,7 @@ mod disband;
 mod drop_timers;
 mod erase_company;
 mod files;
+mod redact_log;
 mod release_work;
 
 use std::time::{Duration, Instant};
@@ -122,7 +123,11 @@ impl Worker {
             Sweep::DropFile { ticket, attachment } => self.drop_file(ticket, attachment).await,
             Sweep::DropMail { company, mail } => self.drop_mail(company, mail).await,
             Sweep::ExpireUpload { ticket, attachment } => self.expire_upload(ticket, attachment).await,
+            Sweep::RedactComment { ticket, comment } => {
+                self.redact_log(ticket, Some(comment)).await.map(|()| Step::Done)
+            }
             Sweep::ClearTicket { ticket } => {
+                self.redact_log(ticket, None).await?;
                 self.table
                     .purge_ticket(
                         self.authority,

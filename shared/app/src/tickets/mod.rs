@@ -114,7 +114,7 @@ pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<TicketView>
     .await
 }
 
-/// Its comments and files go with it, after a moment. Its events stay in the log.
+/// Its comments and files go with it, after a moment. Its events stay in the log, without their text.
 pub async fn delete(call: &Call, at: &TicketAt, expected: &Versions) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();

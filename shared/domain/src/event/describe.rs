@@ -110,8 +110,7 @@ impl Happening {
     }
 
     pub fn ticket_deleted(ticket: &Ticket) -> Self {
-        let mut deleted =
-            Self::to_ticket(EventKind::TicketDeleted, ticket).noting("title", &ticket.title, ());
+        let mut deleted = Self::to_ticket(EventKind::TicketDeleted, ticket).noting("title", (), ());
         deleted.audience.public_id = Some(ticket.public_id);
         deleted
     }

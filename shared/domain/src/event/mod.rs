@@ -142,6 +142,9 @@ pub struct Happening {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Event {
     pub id: EventId,
+    /// Rises each time that text is taken out of the event. Nothing else changes one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub version: u64,
     pub at: Time,
     pub actor: Actor,
     /// The key through which the actor made the change.
@@ -163,6 +166,26 @@ pub struct FieldChange {
 impl Happening {
     pub fn change(&self, field: &str) -> Option<&FieldChange> {
         self.changes.iter().find(|change| change.field == field)
+    }
+
+    /// The changes that may quote what someone wrote. That is all but those known to hold a choice, an id or a time.
+    pub fn texts_mut(&mut self) -> impl Iterator<Item = &mut FieldChange> {
+        const WITHOUT_TEXT: [&str; 10] = [
+            "status",
+            "priority",
+            "assignee",
+            "department",
+            "issue_type",
+            "requester",
+            "participants",
+            "followed_by",
+            "first_response_at",
+            "imported_comments",
+        ];
+        let is_alarm = matches!(self.kind, EventKind::SlaWarning | EventKind::SlaBreached);
+        self.changes
+            .iter_mut()
+            .filter(move |change| !is_alarm && !WITHOUT_TEXT.contains(&change.field.as_str()))
     }
 
     /// The names that listeners know this by. An edit that moves and assigns a ticket has two.

@@ -1,12 +1,14 @@
 use std::time::Duration;
 
+use deskless_auth::policy::Background;
 use deskless_domain::event::{Event, Subject};
 use deskless_domain::id::{CompanyId, Ref, TicketId};
 use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
+use crate::change::Expect;
 use crate::item::{List, Listing, decode};
-use crate::{Feed, Key, Record, Result};
+use crate::{Feed, Key, Record, Result, Table};
 
 /// How long a person's own events and sign-ins are kept. A company's log lasts as long as it does.
 pub(super) const PERSONAL_HISTORY: Duration = Duration::from_hours(90 * 24);
@@ -80,5 +82,14 @@ impl Record for Event {
 
     fn keep_until(&self) -> Option<Time> {
         self.what.company.is_none().then(|| self.at + PERSONAL_HISTORY)
+    }
+}
+
+impl Table {
+    /// Stores `event`, as it was read, with text taken out. The stream passes on only new events, so nothing follows.
+    pub async fn redact_event(&self, _: Background, mut event: Event) -> Result<()> {
+        let expect = if event.version == 0 { Expect::Unversioned } else { Expect::Version(event.version) };
+        event.version += 1;
+        self.put(&event, expect).await
     }
 }

@@ -1,0 +1,56 @@
+use serde_json::json;
+
+use crate::harness::{Desk, column};
+
+#[tokio::test]
+async fn deleting_a_comment_takes_every_version_of_its_text_out_of_the_log_and_no_other() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let (deleted, kept) = (owner.reply(&ticket, "first hunter2").await, owner.note(&ticket, "a draft").await);
+    owner.patch(&ticket.item("comments", &deleted), json!({"body": "second hunter2"})).await.is(200);
+    owner.patch(&ticket.item("comments", &kept), json!({"body": "final"})).await.is(200);
+    desk.settle().await;
+    owner.delete(&ticket.item("comments", &deleted)).await.is(204);
+    desk.settle().await;
+
+    assert_eq!(desk.places_holding("hunter2").await, [""; 0]);
+    let log = owner.list("/api/v1/audit?ticket=1").await;
+    assert_eq!(
+        column(&log, "type").as_array().unwrap()[..3],
+        ["comment.deleted", "comment.updated", "comment.updated"]
+    );
+    assert_eq!(log[1]["changes"], json!([{"field": "body", "from": "a draft", "to": "final"}]));
+    assert_eq!(log[2]["changes"], json!([{"field": "body", "from": null, "to": null}]));
+}
+
+#[tokio::test]
+async fn deleting_a_ticket_takes_all_of_its_text_out_of_the_log_and_keeps_who_did_what() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let owner = &acme.owner;
+    owner
+        .post("/api/v1/field-definitions", json!({"key": "pin", "label": "PIN", "datatype": "string"}))
+        .await
+        .is(201);
+    let ticket = desk.anon.file(&acme, "hunter2").await;
+    let text = "more hunter2";
+    let edit = json!({
+        "title": text, "description": text, "category": text, "tags": [text], "external_id": text,
+        "custom_fields": {"pin": text}, "status": "resolved", "resolution_text": text,
+    });
+    owner.patch(&ticket.v1, edit).await.is(200);
+    let note = owner.note(&ticket, "hunter2").await;
+    owner.patch(&ticket.item("comments", &note), json!({"body": text})).await.is(200);
+    desk.attach(owner, &ticket, "hunter2.pdf", None).await;
+    desk.mails().await;
+    let entries = owner.list("/api/v1/audit?ticket=1").await.as_array().unwrap().len();
+
+    owner.delete(&ticket.v1).await.is(204);
+    desk.settle().await;
+    assert_eq!(desk.places_holding("hunter2").await, [""; 0]);
+    let log = owner.list("/api/v1/audit?ticket=1").await;
+    assert_eq!(log.as_array().unwrap().len(), entries + 1);
+    assert!(log.to_string().contains(r#""field":"status","from":"open","to":"resolved""#), "{log}");
+    desk.browser_of(owner).await.get("/app/audit").await.is(200);
+}
