@@ -13,6 +13,7 @@ pub mod conversation;
 pub mod custom_field;
 pub mod department;
 pub mod directory;
+pub mod erasure;
 pub mod event;
 pub mod handle;
 pub mod id;

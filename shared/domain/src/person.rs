@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::conflict::Conflict;
 use crate::department::Membership;
+use crate::erasure::ErasureHints;
 use crate::event::Audited;
 use crate::handle::{Email, Handle, Username};
 use crate::id::{CompanyId, DepartmentId, PersonId};
@@ -101,6 +102,8 @@ pub struct Person {
     /// changes or they are deactivated.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mail_epoch: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub erasure_hints: ErasureHints,
     pub created_at: Time,
     pub updated_at: Time,
 }
@@ -133,6 +136,7 @@ impl Person {
             sign_in_epoch: 0,
             key_epoch: 0,
             mail_epoch: 0,
+            erasure_hints: ErasureHints::default(),
             created_at: now,
             updated_at: now,
         }
@@ -253,7 +257,10 @@ impl Person {
 
     /// Releases an account from its company, with all that it had there.
     pub fn free(&mut self) {
-        self.key_epoch += u32::from(self.company.is_some());
+        if let Some(company) = self.company {
+            self.key_epoch += 1;
+            self.erasure_hints.add_company(company);
+        }
         (self.company, self.role, self.departments) = (None, Role::User, Vec::new());
     }
 
@@ -303,7 +310,7 @@ impl Person {
         self.standing = if active { Standing::Active } else { Standing::Inactive };
     }
 
-    /// What remains after deletion: the name, and the company so that erasing it reaches this too.
+    /// What remains after deletion: the name, what erasure will need, and the company so that erasing it reaches this too.
     pub fn deleted(&self) -> Result<Self, Conflict> {
         if self.role == Role::Owner {
             return Err(Conflict::OwnerNeeded);
@@ -317,6 +324,7 @@ impl Person {
             first_name: known_as.unwrap_or_else(|| self.first_name.clone()),
             last_name: self.last_name.clone(),
             company: self.company,
+            erasure_hints: self.erasure_hints.clone(),
             ..Self::new(self.kind, self.created_at)
         })
     }
@@ -343,6 +351,7 @@ impl Audited for Person {
         "sign_in_epoch",
         "key_epoch",
         "mail_epoch",
+        "erasure_hints",
         "pending_email_by",
         "visit",
         "guest_until",

@@ -2,12 +2,14 @@
 
 mod edit;
 mod enrol;
+pub(crate) mod identifiers;
 mod placement;
 mod profile;
 
 use deskless_auth::policy::{Denied, Grant, PeopleReach, SeenPerson};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::Handle;
 use deskless_domain::id::Ref;
 use deskless_domain::input::{Field, Problems};
 use deskless_domain::person::{Person, PersonKind, Role};
@@ -84,6 +86,7 @@ pub async fn delete(call: &Call, id: Ref) -> Result<()> {
 }
 
 /// Deletes someone together with their name. It also works on a person who was deleted before.
+/// A job then takes the name and address out of wherever else Deskless has put them.
 pub async fn erase(call: &Call, id: Ref) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
@@ -110,10 +113,24 @@ pub async fn erase_self(call: &Call, password: &Field<String>) -> Result<()> {
     .await
 }
 
+/// Keeps a digest of the address that a person gives up, by which an erasure later finds their mail.
+fn note_former_address(before: &Person, after: &mut Person) {
+    let Some(former) = &before.email else { return };
+    // Someone who moves away from an address that they only typed may never have had it.
+    let is_given_up = after.email.as_ref().is_none_or(|now| !now.matches(former) && !before.unproven);
+    if is_given_up {
+        after.erasure_hints.add_address(identifiers::address_digest(former.as_str()));
+    }
+}
+
 impl Attempt<'_> {
     async fn erase(&self, grant: Grant, before: &Person) -> Result<()> {
         let (mut change, mut after) =
             (self.change(grant), Person { updated_at: self.now, ..before.erased()? });
+        note_former_address(before, &mut after);
+        if let Some(name) = before.own_name() {
+            after.erasure_hints.name = identifiers::name_digest(&name);
+        }
         change.update(before, &mut after)?;
         self.commit(change, [Happening::to_person(EventKind::PersonErased, &after).between(before, &after)])
             .await
@@ -136,6 +153,7 @@ impl Attempt<'_> {
             return Ok(Vec::new());
         }
         after.updated_at = self.now;
+        note_former_address(before, after);
         change.update(before, after)?;
         Ok(Happening::person_edit(before, after))
     }
