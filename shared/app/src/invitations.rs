@@ -1,6 +1,6 @@
 //! Inviting someone into a company by mail.
 
-use deskless_auth::policy::{Action, Denied, Invited};
+use deskless_auth::policy::{Action, CredentialState, Denied, Invited, Sealed};
 use deskless_auth::token::LinkToken;
 use deskless_auth::{Proven, Unauthenticated};
 use deskless_domain::company::CompanyName;
@@ -19,7 +19,7 @@ use crate::call::{Attempt, retrying};
 use crate::people::{HashOnce, Newcomer, ProfileFields, grantable};
 use crate::sign_in::{Session, dead_link};
 use crate::throttle::Limit;
-use crate::{Call, Listed, Paging, Result};
+use crate::{Call, Listed, Paging, Result, credentials};
 
 /// `company` is the caller's own unless named, here and below.
 pub async fn invite(
@@ -48,6 +48,7 @@ pub async fn invite(
         email,
         role,
         invited_by: call.claims()?.person,
+        sent_with: Some(attempt.caller().await?.credential()),
         created_at: attempt.now,
         expires_at: attempt.now + call.app.settings.lifetimes.invitation,
     };
@@ -61,10 +62,18 @@ pub async fn invite(
 pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Invitation>> {
     let mut attempt = call.attempt();
     let access = attempt.office(company, Action::ManagePeople).await?;
-    let pending = |invitation| {
-        access.invitation(Some(invitation)).ok().filter(|invitation| attempt.now < invitation.expires_at)
-    };
-    call.list(&feeds::invitations(access.company_id()), paging, pending).await
+    let Listed { items: stored, next } =
+        call.list(&feeds::invitations(access.company_id()), paging, Some).await?;
+    stored.iter().for_each(|invitation| attempt.want_sender(invitation));
+    let mut items = Vec::new();
+    for invitation in stored {
+        let (inviter, credential) = attempt.sender(&invitation).await?;
+        if invitation.is_backed(inviter, credential) {
+            items.push(access.invitation(Some(invitation))?);
+        }
+    }
+    items.retain(|invitation| attempt.now < invitation.expires_at);
+    Ok(Listed { items, next })
 }
 
 pub async fn withdraw(call: &Call, company: &Field<Slug>, id: InvitationId) -> Result<()> {
@@ -159,17 +168,37 @@ impl Attempt<'_> {
         let Purpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
         self.reads.want(keys::company(company));
         let invitation = self.reads.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
-        let inviter = self.person(invitation.invited_by().into()).await?;
+        let sender = self.sender(&invitation).await?;
         match Invited::by_link(
             &link,
             invitation,
-            inviter,
+            sender,
             self.reads.get(keys::company(company)).await?,
             self.now,
         ) {
             Err(Denied::NotFound) => Err(dead().into()),
             invited => Ok((link, invited?)),
         }
+    }
+
+    fn want_sender(&mut self, invitation: &Sealed<Invitation>) {
+        self.reads.want(keys::person(invitation.invited_by()));
+        if let Some(credential) = invitation.sent_with() {
+            credentials::want(&mut self.reads, credential);
+        }
+    }
+
+    /// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
+    async fn sender(
+        &mut self,
+        invitation: &Sealed<Invitation>,
+    ) -> Result<(Option<Sealed<Person>>, Option<CredentialState>)> {
+        self.want_sender(invitation);
+        let credential = match invitation.sent_with() {
+            Some(credential) => Some(credentials::state(&mut self.reads, credential).await?),
+            None => None,
+        };
+        Ok((self.person(invitation.invited_by().into()).await?, credential))
     }
 
     /// The account that has `email`, if there is one.

@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::event::{Event, EventKind, Part, Subject};
+use crate::event::{Event, EventKind, Happening, Part, Subject};
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
 use crate::is_default;
 use crate::mail::{Letter, SET_ASIDE_FOR, TicketLetter};
+use crate::person::Role;
 use crate::time::Time;
 use crate::webhook::DeliveryId;
 
@@ -59,6 +60,12 @@ pub enum Sweep {
     ReleaseWork {
         company: CompanyId,
         person: PersonId,
+    },
+    /// Withdraws the invitations that someone had been sent by the time that they lost their place.
+    WithdrawInvitations {
+        company: CompanyId,
+        person: PersonId,
+        until: Time,
     },
     /// Takes a deleted department off its members and tickets.
     Disband {
@@ -224,6 +231,21 @@ impl Task {
             EventKind::SignInLinkRequested => Some(Self::Mail(Letter::SignInLink { person })),
             _ => what.change("pending_email").map(|_| Self::Mail(Letter::AddressChange { person })),
         };
-        release.into_iter().chain(by_kind).collect()
+        let withdraw = what
+            .company
+            .filter(|_| loses_place(what))
+            .map(|company| Self::Sweep(Sweep::WithdrawInvitations { company, person, until: event.at }));
+        // A job's id has its place in this list, so a new kind goes last.
+        release.into_iter().chain(by_kind).chain(withdraw).collect()
     }
+}
+
+/// Whether the person leaves the company, or is demoted, deactivated or deleted.
+fn loses_place(what: &Happening) -> bool {
+    let role = |value| Role::deserialize(value).ok();
+    let is_demoted = what.change("role").is_some_and(|change| role(&change.to) < role(&change.from));
+    let is_deactivated = what.change("standing").is_some_and(|change| change.to == "inactive");
+    let is_gone =
+        matches!(what.kind, EventKind::PersonLeft | EventKind::PersonDeleted | EventKind::PersonErased);
+    is_demoted || is_deactivated || is_gone
 }

@@ -7,6 +7,7 @@ use crate::handle::{Email, Handle};
 use crate::id::{CompanyId, InvitationId, PersonId};
 use crate::is_default;
 use crate::person::{Person, Role};
+use crate::sign_in::Credential;
 use crate::time::Time;
 
 /// Stored under the digest of its token, and deleted when followed.
@@ -79,6 +80,9 @@ pub struct Invitation {
     pub email: Email,
     pub role: Role,
     pub invited_by: PersonId,
+    /// Absent from those that version 0.1 sent.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sent_with: Option<Credential>,
     pub created_at: Time,
     pub expires_at: Time,
 }

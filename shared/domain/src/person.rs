@@ -195,6 +195,11 @@ impl Person {
         self.standing == Standing::Deleted
     }
 
+    /// Deleted, with no name left.
+    pub fn is_erased(&self) -> bool {
+        self.is_deleted() && self.own_name().is_none()
+    }
+
     pub fn is_staff_of(&self, company: CompanyId) -> bool {
         self.company == Some(company) && self.role >= Role::Agent
     }

@@ -87,3 +87,59 @@ async fn an_invitation_dies_when_withdrawn_when_its_sender_is_demoted_and_after_
         json!([])
     );
 }
+
+#[tokio::test]
+async fn an_invitation_dies_when_its_sign_in_or_key_is_revoked_and_outlasts_signing_out() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let owner = &acme.owner;
+    let (program, key_path) = owner.api_key("admin").await;
+    let (_, by_key) = invite(&desk, &program, "by-key@example.com").await;
+    owner.delete(&key_path).await.is(204);
+
+    let stolen = desk.anon.login(&owner.email).await;
+    let (_, by_stolen) = invite(&desk, &stolen, "by-stolen@example.com").await;
+    let newest = &owner.list("/api/v1/me/sign-ins").await[0];
+    owner.delete(&format!("/api/v1/me/sign-ins/{}", text(&newest["id"]))).await.is(204);
+
+    let signed_out = desk.anon.login(&owner.email).await;
+    let (_, accepted) = invite(&desk, &signed_out, "accepted@example.com").await;
+    let (_, before_new_password) = invite(&desk, &signed_out, "waiting@example.com").await;
+    signed_out.sign_out().await;
+    desk.anon.post(ACCEPT, accepted).await.is(200);
+    assert_eq!(column(&owner.list("/api/v1/invitations").await, "email"), json!(["waiting@example.com"]));
+    for accept in [by_key, by_stolen] {
+        desk.anon.post(ACCEPT, accept).await.is(422);
+    }
+
+    let (_, by_current) = invite(&desk, owner, "by-current@example.com").await;
+    owner
+        .patch("/api/v1/me", json!({"password": "a new password", "current_password": PASSWORD}))
+        .await
+        .is(200);
+    desk.anon.post(ACCEPT, before_new_password).await.is(422);
+    desk.anon.post(ACCEPT, by_current).await.is(200);
+}
+
+#[tokio::test]
+async fn a_spare_invitation_does_not_bring_back_someone_who_was_dismissed() {
+    let desk = Desk::start().await;
+    let acme = desk.team("acme").await;
+    let (_, unrelated) = invite(&desk, &acme.owner, "other@example.com").await;
+    for dismissal in ["delete", "demote"] {
+        let email = format!("{dismissal}@example.com");
+        let ((_, first), (_, spare)) =
+            (invite(&desk, &acme.owner, &email).await, invite(&desk, &acme.owner, &email).await);
+        let agent = desk.anon.holding(&desk.anon.post(ACCEPT, first).await.is(200)).await;
+        match dismissal {
+            "delete" => drop(acme.owner.delete(&agent.user()).await.is(204)),
+            _ => drop(acme.owner.give_role(&agent, "user").await.is(200)),
+        }
+        desk.settle().await;
+        desk.anon.post(ACCEPT, spare).await.is(422);
+    }
+    let (_, afresh) = invite(&desk, &acme.owner, "delete@example.com").await;
+    for accept in [unrelated, afresh] {
+        desk.anon.post(ACCEPT, accept).await.is(200);
+    }
+}

@@ -7,6 +7,7 @@ mod erase_company;
 mod files;
 mod redact_log;
 mod release_work;
+mod withdraw_invitations;
 
 use std::time::{Duration, Instant};
 
@@ -138,6 +139,9 @@ impl Worker {
                     )
                     .await?;
                 Ok(Step::Swept)
+            }
+            Sweep::WithdrawInvitations { company, person, until } => {
+                self.withdraw_invitations(company, person, until).await.map(|()| Step::Done)
             }
             Sweep::ForgetPerson { person } => {
                 Ok(self.table.purge_history(self.authority, person).await.map(|()| Step::Swept)?)

@@ -21,6 +21,11 @@ pub fn invitations(company: CompanyId) -> Feed<Invitation> {
     Feed::within(invitations_of(company.number()), "INVITATION#").newest_first()
 }
 
+/// The links that were mailed for a company's invitations, also for those since withdrawn.
+pub fn invitation_links(company: CompanyId) -> Feed<Link> {
+    Feed::within(invitations_of(company.number()), "LINK#")
+}
+
 pub fn personal_link(token: &LinkToken) -> Key<Link> {
     link(person::partition(token.keeper()), &token.digest())
 }

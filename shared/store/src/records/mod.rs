@@ -71,7 +71,7 @@ pub mod feeds {
     pub use super::event::{audit, timeline};
     pub use super::integration::{api_keys, deliveries};
     pub use super::job::jobs_due;
-    pub use super::link::invitations;
+    pub use super::link::{invitation_links, invitations};
     pub use super::mail::{all_set_aside, traces};
     pub use super::notification::notifications;
     pub use super::person::{everyone, members, people_tied_to, staff};

@@ -1,0 +1,63 @@
+//! Withdrawing the invitations that would let someone back in who was dismissed, demoted or erased.
+
+use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::handle::{Email, Handle};
+use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::link::Purpose;
+use deskless_domain::person::Person;
+use deskless_domain::time::Time;
+use deskless_store::{Change, feeds, keys};
+
+use crate::call::retrying;
+use crate::people::identifiers::Identifiers;
+use crate::{Result, Worker};
+
+impl Worker {
+    /// Withdraws what `company` has sent to the person's address by `until`, and deletes the links.
+    pub(super) async fn withdraw_invitations(
+        &self,
+        company: CompanyId,
+        person: PersonId,
+        until: Time,
+    ) -> Result<()> {
+        // A contact's fate is none of a colleague's who has the same address, unless the address must go.
+        let is_concerned = |person: &Person| person.is_account() || person.is_erased();
+        let Some(person) = self.read(keys::person(person)).await?.filter(is_concerned) else { return Ok(()) };
+        let former = Identifiers::new(&person.erasure_hints);
+        let is_theirs = |address: &Email| match &person.email {
+            Some(own) => own.matches(address),
+            None => former.occur_in(address.as_str()),
+        };
+        retrying(|| self.withdraw_where(company, &is_theirs, until)).await
+    }
+
+    async fn withdraw_where(
+        &self,
+        company: CompanyId,
+        is_theirs: &(impl Fn(&Email) -> bool + Sync),
+        until: Time,
+    ) -> Result<()> {
+        let new_change = || Change::new(self.authority.grant(Some(company)), self.clock.now());
+        // Read first, so that the invitation of each link is among those read next, unless it is gone.
+        let links = self.table.all(&feeds::invitation_links(company)).await?;
+        let mut kept = Vec::new();
+        for invitation in self.table.all(&feeds::invitations(company)).await? {
+            let invitation = self.authority.open(invitation);
+            if is_theirs(&invitation.email) && invitation.created_at <= until {
+                let mut change = new_change();
+                change.delete(&invitation)?;
+                self.table
+                    .commit(change, [Happening::to_invitation(EventKind::InvitationDeleted, &invitation)])
+                    .await?;
+            } else {
+                kept.push(Purpose::Invitation { company, invitation: invitation.id });
+            }
+        }
+        for link in links.iter().filter(|link| is_theirs(&link.sent_to) && !kept.contains(&link.purpose)) {
+            let mut change = new_change();
+            change.delete(link)?;
+            self.table.commit_bookkeeping(change).await?;
+        }
+        Ok(())
+    }
+}
