@@ -738,8 +738,11 @@ Resources:
             Action: [dynamodb:Query]
             Resource: !Sub ${Table.Arn}/index/*
           - Effect: Allow
-            Action: [s3:DeleteObject]
+            Action: [s3:DeleteObject, s3:GetObject]
             Resource: !Sub ${Bucket.Arn}/files/*
+          - Effect: Allow
+            Action: [s3:ListBucket]
+            Resource: !GetAtt Bucket.Arn
           - Effect: Allow
             Action: [lambda:InvokeFunction]
             Resource: !GetAtt DeliverFunction.Arn

@@ -50,7 +50,7 @@ impl Worker {
         let mut events: Vec<_> =
             raised.into_iter().map(|(goal, alarm)| Happening::alarm(&after, goal, alarm)).collect();
         if events.is_empty() {
-            events.push(Happening::timers_dropped(&after));
+            events.push(Happening::field_rewritten(&after, "sla"));
         }
         let mut change = Change::new(self.authority.grant(Some(before.company)), now);
         change.update(&before, &mut after)?;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::event::{Event, EventKind, Happening, Part, Subject};
+use crate::event::{Actor, Event, EventKind, Happening, Part, Subject};
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
 use crate::is_default;
 use crate::mail::{Letter, SET_ASIDE_FOR, TicketLetter};
@@ -79,6 +79,11 @@ pub enum Sweep {
     /// Deletes the sign-ins, links and own events of someone who was deleted.
     ForgetPerson {
         person: PersonId,
+    },
+    /// Takes an erased person's name and addresses out of stored mail, notes and fields.
+    ErasePerson {
+        person: PersonId,
+        by_admin: bool,
     },
     /// Takes a deleted comment's text out of its events.
     RedactComment {
@@ -235,8 +240,11 @@ impl Task {
             .company
             .filter(|_| loses_place(what))
             .map(|company| Self::Sweep(Sweep::WithdrawInvitations { company, person, until: event.at }));
+        // The guests whom that job erases in turn need no job of their own.
+        let erase = (what.kind == EventKind::PersonErased && event.actor != Actor::System)
+            .then_some(Self::Sweep(Sweep::ErasePerson { person, by_admin: by_another }));
         // A job's id has its place in this list, so a new kind goes last.
-        release.into_iter().chain(by_kind).chain(withdraw).collect()
+        release.into_iter().chain(by_kind).chain(withdraw).chain(erase).collect()
     }
 }
 

@@ -67,6 +67,17 @@ pub struct Audience {
     pub public_id: Option<PublicId>,
 }
 
+impl Audience {
+    /// The requester and the participants.
+    pub fn customers(&self) -> impl Iterator<Item = PersonId> {
+        self.requester.into_iter().chain(self.participants.iter().copied())
+    }
+
+    pub fn has_customer(&self, person: PersonId) -> bool {
+        self.customers().any(|customer| customer == person)
+    }
+}
+
 impl From<&Ticket> for Audience {
     fn from(ticket: &Ticket) -> Self {
         let collaborators = ticket.collaborators.iter().map(|collaborator| collaborator.person).collect();

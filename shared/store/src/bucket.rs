@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use aws_sdk_dynamodb::config::timeout::TimeoutConfig;
 use aws_sdk_s3::Client;
+use aws_sdk_s3::config::http::HttpResponse;
 use aws_sdk_s3::config::{RequestChecksumCalculation, ResponseChecksumValidation};
 use aws_sdk_s3::presigning::PresigningConfig;
 use aws_types::SdkConfig;
@@ -142,7 +143,25 @@ impl Bucket {
     }
 
     pub async fn get(&self, _: Background, object: &Object) -> Result<Option<Bytes>> {
-        match self.client().get_object().bucket(&self.name).key(&object.0).send().boxed().await {
+        self.get_range(object, None).await
+    }
+
+    /// At most the first `length` bytes of an object.
+    pub async fn get_start(&self, _: Background, object: &Object, length: usize) -> Result<Option<Bytes>> {
+        self.get_range(object, Some(format!("bytes=0-{}", length - 1))).await
+    }
+
+    async fn get_range(&self, object: &Object, range: Option<String>) -> Result<Option<Bytes>> {
+        match self
+            .client()
+            .get_object()
+            .bucket(&self.name)
+            .key(&object.0)
+            .set_range(range)
+            .send()
+            .boxed()
+            .await
+        {
             Ok(found) => Ok(Some(
                 found
                     .body
@@ -152,6 +171,8 @@ impl Bucket {
                     .into_bytes(),
             )),
             Err(error) if is_missing(error.raw_response()) => Ok(None),
+            // No range fits an empty object.
+            Err(error) if has_status(error.raw_response(), 416) => Ok(Some(Bytes::new())),
             Err(error) => Err(error.into()),
         }
     }
@@ -165,8 +186,12 @@ impl Bucket {
     }
 }
 
-fn is_missing(response: Option<&aws_sdk_s3::config::http::HttpResponse>) -> bool {
-    response.is_some_and(|response| response.status().as_u16() == 404)
+fn is_missing(response: Option<&HttpResponse>) -> bool {
+    has_status(response, 404)
+}
+
+fn has_status(response: Option<&HttpResponse>, status: u16) -> bool {
+    response.is_some_and(|response| response.status().as_u16() == status)
 }
 
 fn signing(now: Time, lifetime: Duration) -> Result<PresigningConfig> {

@@ -5,6 +5,7 @@
 mod aws;
 mod bucket;
 mod change;
+mod contents;
 mod error;
 mod feed;
 mod item;
@@ -18,6 +19,7 @@ mod table;
 pub use aws::Aws;
 pub use bucket::{Bucket, Upload};
 pub use change::Change;
+pub use contents::TicketContents;
 pub use error::{Error, Result};
 pub use feed::{Feed, Page, Window};
 pub use item::{FORMAT, Key, Record};

@@ -104,7 +104,10 @@ impl Table {
         self.remove(&items.iter().map(|item| Place::of(item)).collect::<Vec<_>>()).await
     }
 
-    fn partition(&self, pk: String) -> PaginationStream<Result<QueryOutput, SdkError<QueryError>>> {
+    pub(crate) fn partition(
+        &self,
+        pk: String,
+    ) -> PaginationStream<Result<QueryOutput, SdkError<QueryError>>> {
         (self.client.query().table_name(&self.name).consistent_read(true))
             .key_condition_expression("pk = :pk")
             .expression_attribute_values(":pk", string(pk))

@@ -87,9 +87,8 @@ fn followers(what: &Happening) -> Vec<PersonId> {
 
 /// A new ticket, an alarm, or a message or reopening from outside the staff.
 fn calls_for_action(event: &Event) -> bool {
-    let (what, audience) = (&event.what, &event.what.audience);
-    let is_customer = |actor| audience.requester == Some(actor) || audience.participants.contains(&actor);
-    let is_from_outside = event.actor.person().is_none_or(is_customer);
+    let what = &event.what;
+    let is_from_outside = event.actor.person().is_none_or(|actor| what.audience.has_customer(actor));
     match what.kind {
         EventKind::TicketCreated | EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed => {
             true

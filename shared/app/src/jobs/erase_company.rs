@@ -59,13 +59,11 @@ impl Worker {
 
     /// Walks the numbers and not an index, so it also reaches what deleted tickets left behind.
     async fn purge_tickets(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
-        let done: u64 = after.and_then(|number| number.parse().ok()).unwrap_or(0);
-        let last = self.table.last_ticket_number(self.authority, company).await?;
+        let (numbers, next) = self.next_ticket_numbers(company, after).await?;
         let bucket = self.bucket()?;
-        let through = last.min(done + STEP as u64);
-        let purges = stream::iter(done + 1..=through)
+        let purges = stream::iter(numbers)
             .map(|number| self.table.purge_ticket(self.authority, bucket, company.number(), number, true));
         purges.buffer_unordered(PURGES_AT_ONCE).try_collect::<()>().await?;
-        Ok((through < last).then(|| through.to_string()))
+        Ok(next)
     }
 }

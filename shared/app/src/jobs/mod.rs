@@ -4,13 +4,16 @@ mod amend;
 mod disband;
 mod drop_timers;
 mod erase_company;
+mod erase_person;
 mod files;
 mod redact_log;
 mod release_work;
 mod withdraw_invitations;
 
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
+use deskless_domain::id::CompanyId;
 use deskless_domain::job::{Job, Progress, Sweep, Task};
 use deskless_store::{Window, feeds};
 
@@ -115,6 +118,18 @@ impl Worker {
         }
     }
 
+    /// The ticket numbers for one step from the position `after`, and the position of the next step.
+    async fn next_ticket_numbers(
+        &self,
+        company: CompanyId,
+        after: Option<String>,
+    ) -> Result<(RangeInclusive<u64>, Option<String>)> {
+        let done: u64 = after.and_then(|number| number.parse().ok()).unwrap_or(0);
+        let last = self.table.last_ticket_number(self.authority, company).await?;
+        let through = last.min(done + STEP as u64);
+        Ok((done + 1..=through, (through < last).then(|| through.to_string())))
+    }
+
     async fn step(&self, sweep: Sweep, progress: &mut Progress) -> Result<Step> {
         match sweep {
             Sweep::EraseCompany { company } => self.erase_company(company, progress).await,
@@ -143,6 +158,7 @@ impl Worker {
             Sweep::WithdrawInvitations { company, person, until } => {
                 self.withdraw_invitations(company, person, until).await.map(|()| Step::Done)
             }
+            Sweep::ErasePerson { person, by_admin } => self.erase_person(person, by_admin, progress).await,
             Sweep::ForgetPerson { person } => {
                 Ok(self.table.purge_history(self.authority, person).await.map(|()| Step::Swept)?)
             }

@@ -150,11 +150,11 @@ impl Happening {
         }
     }
 
-    /// A ticket's timers ended, since their policy was deleted.
-    pub fn timers_dropped(ticket: &Ticket) -> Self {
+    /// Background work changed something of the ticket's. Only staff are told, and not its values.
+    pub fn field_rewritten(ticket: &Ticket, field: &str) -> Self {
         Self {
             visibility: Visibility::Internal,
-            ..Self::to_ticket(EventKind::TicketUpdated, ticket).noting("sla", (), ())
+            ..Self::to_ticket(EventKind::TicketUpdated, ticket).noting(field, (), ())
         }
     }
 

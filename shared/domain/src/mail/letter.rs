@@ -84,11 +84,7 @@ impl TicketLetter {
             }
             _ => return Vec::new(),
         };
-        let customers = audience
-            .requester
-            .iter()
-            .chain(&audience.participants)
-            .filter(|to| Some(**to) != event.actor.person());
-        customers.map(|to| Self { ticket, to: *to, occasion }).collect()
+        let customers = audience.customers().filter(|to| Some(*to) != event.actor.person());
+        customers.map(|to| Self { ticket, to, occasion }).collect()
     }
 }

@@ -1,0 +1,52 @@
+//! Reading what is filed under a ticket in one query, for a job that looks at every ticket.
+
+use deskless_auth::policy::Background;
+use deskless_domain::conversation::{Attachment, Comment};
+use deskless_domain::event::Event;
+use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::mail::Trace;
+use deskless_domain::receipt::FirstAnswer;
+use deskless_domain::ticket::Ticket;
+
+use crate::item::{Item, decode, text};
+use crate::records::ticket::partition_of;
+use crate::{Record, Result, Table};
+
+#[derive(Debug, Default)]
+pub struct TicketContents {
+    /// `None` once it is deleted, when only its events are left.
+    pub ticket: Option<Ticket>,
+    /// Those that no person here wrote: Deskless's own notes, and imported comments with a byline.
+    pub desk_comments: Vec<Comment>,
+    pub files: Vec<Attachment>,
+    pub events: Vec<Event>,
+    pub traces: Vec<Trace>,
+    pub first_answers: Vec<FirstAnswer>,
+}
+
+impl Table {
+    pub async fn ticket_contents(&self, _: Background, id: TicketId) -> Result<TicketContents> {
+        let (mut contents, mut pages) = (TicketContents::default(), self.partition(partition_of(id)));
+        while let Some(page) = pages.try_next().await? {
+            for item in page.items.into_iter().flatten() {
+                match text(&item, "type") {
+                    Ticket::TYPE => contents.ticket = record(item)?,
+                    Comment::TYPE => {
+                        let by_desk = |comment: &Comment| comment.author == PersonId::DESK;
+                        contents.desk_comments.extend(record(item)?.filter(by_desk));
+                    }
+                    Attachment::TYPE => contents.files.extend(record(item)?),
+                    Event::TYPE => contents.events.extend(record(item)?),
+                    Trace::TYPE => contents.traces.extend(record(item)?),
+                    FirstAnswer::TYPE => contents.first_answers.extend(record(item)?),
+                    _ => {}
+                }
+            }
+        }
+        Ok(contents)
+    }
+}
+
+fn record<T: Record>(item: Item) -> Result<Option<T>> {
+    decode(T::TYPE, item)
+}
