@@ -3,6 +3,7 @@
 mod address_changes;
 mod audit_log;
 mod customer_view;
+mod erasure;
 mod links;
 mod sender_address;
 mod uploads;
