@@ -2,13 +2,14 @@
 
 use std::sync::LazyLock;
 
-use axum::Router;
 use axum::http::header;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::Denied;
 use deskless_http::{Path, Reply};
+
+use crate::routes::Routes;
 
 macro_rules! assets {
     (styles: $($style:literal)+; scripts: $($script:literal)+;) => {
@@ -35,8 +36,8 @@ pub fn url(name: &str) -> String {
     format!("/app/assets/{}/{name}", *VERSION)
 }
 
-pub fn routes() -> Router {
-    Router::new().route("/app/assets/{version}/{name}", get(serve))
+pub fn routes() -> Routes {
+    Routes::new().route("/app/assets/{version}/{name}", get(serve))
 }
 
 /// A page from before an upgrade gets today's file, which must then not be kept under the old URL.

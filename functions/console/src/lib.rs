@@ -5,6 +5,7 @@ mod assets;
 mod browser;
 mod conversation;
 mod portal;
+mod routes;
 mod ui;
 
 use axum::Router;
@@ -13,10 +14,24 @@ use axum::response::Redirect;
 use axum::routing::get;
 use deskless_app::App;
 use deskless_http::{guarded, with_edge};
+use routes::Routes;
 
 pub fn service(app: App) -> Router {
-    let pages = guarded(app::routes().merge(portal::routes()));
+    let pages = guarded(pages().router);
     let browse = move |request: Request| browser::serve(app.clone(), pages.clone(), request);
-    let plain = Router::new().route("/", get(async || Redirect::temporary("/app"))).merge(assets::routes());
-    with_edge(guarded(plain).fallback(browse))
+    with_edge(guarded(static_routes().router).fallback(browse))
+}
+
+/// The pattern of every path that is served.
+pub fn paths() -> Vec<String> {
+    pages().merge(static_routes()).paths
+}
+
+fn pages() -> Routes {
+    app::routes().merge(portal::routes())
+}
+
+/// These need no cookie, and are the same for everyone.
+fn static_routes() -> Routes {
+    Routes::new().route("/", get(async || Redirect::temporary("/app"))).merge(assets::routes())
 }

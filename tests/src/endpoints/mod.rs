@@ -1,5 +1,7 @@
 //! Tries every route in `table.txt` as every kind of caller.
 
+mod console;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
@@ -22,7 +24,11 @@ struct Row {
 }
 
 fn rows() -> Vec<Row> {
-    let lines = include_str!("table.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    parse(include_str!("table.txt"))
+}
+
+fn parse(table: &'static str) -> Vec<Row> {
+    let lines = table.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
     let row = |line: &'static str| {
         let mut words = line.split_whitespace();
         Row {

@@ -38,6 +38,11 @@ impl Desk {
 }
 
 impl Browser {
+    /// Another browser with the same cookies.
+    pub fn copy(&self) -> Self {
+        Self { client: self.client.clone(), cookies: Mutex::new(self.cookies.lock().unwrap().clone()) }
+    }
+
     pub async fn get(&self, url: &str) -> Page {
         self.follow(url, self.request("GET", url, &[], &[]).await).await
     }

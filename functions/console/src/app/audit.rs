@@ -1,6 +1,5 @@
 //! The audit log.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::Error;
@@ -11,10 +10,11 @@ use deskless_domain::input::{Field, Problems};
 use deskless_http::Reply;
 
 use super::Desk;
+use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Sheet, Story, Table, bits};
 
-pub fn routes() -> Router {
-    Router::new().route("/app/audit", get(page))
+pub fn routes() -> Routes {
+    Routes::new().route("/app/audit", get(page))
 }
 
 async fn page(desk: Desk) -> Reply<Response> {

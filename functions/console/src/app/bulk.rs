@@ -1,6 +1,5 @@
 //! Assigning or closing the tickets that are ticked in the list.
 
-use axum::Router;
 use axum::routing::post;
 use deskless_app::tickets::{self, TicketAt, TicketEdit};
 use deskless_auth::policy::Action;
@@ -13,12 +12,13 @@ use futures::{StreamExt, stream};
 use super::Desk;
 use super::inbox::ROWS;
 use crate::browser::{Done, Visit, sentence};
+use crate::routes::Routes;
 use crate::ui::{Control, Form, words};
 
 const AT_ONCE: usize = 4;
 
-pub fn routes() -> Router {
-    Router::new().route("/app/bulk", post(apply))
+pub fn routes() -> Routes {
+    Routes::new().route("/app/bulk", post(apply))
 }
 
 pub struct Bulk {

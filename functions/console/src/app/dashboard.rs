@@ -1,7 +1,6 @@
 //! The dashboard, with its charts as inline SVG.
 
 use askama::Template;
-use axum::Router;
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::insights::{self, Dashboard};
@@ -15,14 +14,15 @@ use deskless_http::Reply;
 
 use super::Desk;
 use crate::browser::Values;
+use crate::routes::Routes;
 use crate::ui::words;
 
 const PERIODS: [usize; 3] = [7, 30, 90];
 /// Dates that are written under the chart.
 const DATES: usize = 4;
 
-pub fn routes() -> Router {
-    Router::new().route("/app/dashboard", get(page))
+pub fn routes() -> Routes {
+    Routes::new().route("/app/dashboard", get(page))
 }
 
 #[derive(Template)]

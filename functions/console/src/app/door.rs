@@ -1,7 +1,6 @@
 //! The ways in: signing up and in, resetting a password, and accepting an invitation.
 
 use askama::Template;
-use axum::Router;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use deskless_app::companies::CompanyFields;
@@ -13,12 +12,13 @@ use deskless_domain::sign_in::Via;
 use deskless_http::Reply;
 
 use crate::browser::{Done, Remember, Visit, sign_out};
+use crate::routes::Routes;
 use crate::ui::{Control, Document, Form, Html};
 
 const SIGN_IN: (&str, &str) = ("/app/sign-in", "Back to sign in");
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route("/app/sign-in", get(sign_in_page).post(sign_in))
         .route("/app/sign-up", get(sign_up_page).post(sign_up))
         .route("/app/sign-out", post(sign_out))

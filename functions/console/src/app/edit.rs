@@ -1,6 +1,5 @@
 //! The forms that change one ticket.
 
-use axum::Router;
 use axum::routing::post;
 use deskless_app::tickets::{self, TicketAt, TicketEdit, TicketFields};
 use deskless_app::{Error, collaborators};
@@ -13,13 +12,14 @@ use futures::try_join;
 use super::{Desk, details};
 use crate::browser::{Done, Values, Visit};
 use crate::conversation;
+use crate::routes::Routes;
 use crate::ui::{Control, custom_fields, digest};
 
 /// The ticket is compared again this often if it keeps changing between the comparison and the save.
 const TRIES: usize = 5;
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route("/app/tickets/{ticket}", post(save))
         .route("/app/tickets/{ticket}/link", post(replace_link))
         .route("/app/tickets/{ticket}/delete", post(delete))

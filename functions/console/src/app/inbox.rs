@@ -1,7 +1,6 @@
 //! The list of tickets, alone or beside one of them.
 
 use askama::Template;
-use axum::Router;
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::tickets::{self, TicketView};
@@ -19,14 +18,15 @@ use super::ticket::TicketPane;
 use super::{Desk, filters};
 use crate::browser::{Values, Visit};
 use crate::conversation;
+use crate::routes::Routes;
 use crate::ui::{Control, Html, bits};
 
 /// With these two, the page stays small whatever its tickets and filters hold.
 pub const ROWS: usize = 30;
 const MAX_CARRIED_BYTES: usize = 250;
 
-pub fn routes() -> Router {
-    Router::new().route("/app", get(inbox)).route("/app/tickets/{ticket}", get(ticket))
+pub fn routes() -> Routes {
+    Routes::new().route("/app", get(inbox)).route("/app/tickets/{ticket}", get(ticket))
 }
 
 #[derive(Template)]

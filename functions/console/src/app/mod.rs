@@ -15,11 +15,10 @@ mod profile;
 mod settings;
 mod ticket;
 
-use axum::Router;
-
+use crate::routes::Routes;
 use desk::Desk;
 
-pub fn routes() -> Router {
+pub fn routes() -> Routes {
     [
         audit::routes(),
         bulk::routes(),
@@ -34,5 +33,5 @@ pub fn routes() -> Router {
         crate::conversation::routes("/app/tickets/{ticket}"),
     ]
     .into_iter()
-    .fold(Router::new(), Router::merge)
+    .fold(Routes::new(), Routes::merge)
 }

@@ -1,6 +1,5 @@
 //! Filing a ticket: one's own, or as staff a customer's.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::Error;
@@ -14,10 +13,11 @@ use deskless_http::Reply;
 
 use super::{Desk, edit, inbox};
 use crate::browser::Done;
+use crate::routes::Routes;
 use crate::ui::{Control, Section, Sheet, custom_fields};
 
-pub fn routes() -> Router {
-    Router::new().route("/app/new", get(page).post(file))
+pub fn routes() -> Routes {
+    Routes::new().route("/app/new", get(page).post(file))
 }
 
 async fn page(desk: Desk) -> Reply<Response> {

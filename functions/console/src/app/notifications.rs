@@ -1,7 +1,6 @@
 //! What the bell leads to.
 
 use askama::Template;
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::notifications;
@@ -11,10 +10,11 @@ use deskless_http::Reply;
 
 use super::{Desk, inbox};
 use crate::browser::{Done, Visit};
+use crate::routes::Routes;
 use crate::ui::{Form, Html, bits};
 
-pub fn routes() -> Router {
-    Router::new().route("/app/notifications", get(page)).route("/app/notifications/read", post(read))
+pub fn routes() -> Routes {
+    Routes::new().route("/app/notifications", get(page)).route("/app/notifications/read", post(read))
 }
 
 #[derive(Template)]

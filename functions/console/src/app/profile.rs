@@ -1,6 +1,5 @@
 //! One's own account, and founding or leaving a company.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};
@@ -12,10 +11,11 @@ use deskless_http::{Path, Reply};
 
 use super::Desk;
 use crate::browser::{Done, Remember, Theme, Values, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Section, Sheet, Table, bits};
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route("/app/profile", get(page).post(save))
         .route("/app/profile/password", post(change_password))
         .route("/app/profile/theme", post(set_theme))

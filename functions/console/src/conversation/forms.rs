@@ -1,8 +1,8 @@
 //! What the conversation's forms and uploads do.
 
+use axum::Json;
 use axum::response::{IntoResponse, Redirect};
 use axum::routing::{get, post};
-use axum::{Json, Router};
 use deskless_app::attachments::{self, Announcement};
 use deskless_app::comments::{self, CommentFields};
 use deskless_http::{Path, Reply};
@@ -10,10 +10,11 @@ use serde_json::json;
 
 use super::locate;
 use crate::browser::{Done, Values, Visit};
+use crate::routes::Routes;
 
 /// `ticket` is the route of a ticket's page.
-pub fn routes(ticket: &str) -> Router {
-    Router::new()
+pub fn routes(ticket: &str) -> Routes {
+    Routes::new()
         .route(&format!("{ticket}/comments"), post(add))
         .route(&format!("{ticket}/comments/{{id}}"), post(edit))
         .route(&format!("{ticket}/comments/{{id}}/delete"), post(delete))

@@ -4,7 +4,6 @@ mod sign_in;
 mod tickets;
 
 use askama::Template;
-use axum::Router;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
@@ -17,9 +16,10 @@ use deskless_http::{Failure, Reply};
 
 use crate::browser::{Realm, Visit};
 use crate::conversation;
+use crate::routes::Routes;
 use crate::ui::{Document, Form, Html, Live, bits};
 
-pub fn routes() -> Router {
+pub fn routes() -> Routes {
     tickets::routes().merge(sign_in::routes()).merge(conversation::routes("/help/{slug}/tickets/{ticket}"))
 }
 

@@ -1,6 +1,5 @@
 //! A contact's sign-in by mailed link.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::sign_in;
@@ -9,10 +8,11 @@ use deskless_http::Reply;
 
 use super::Portal;
 use crate::browser::{Done, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Section, Sheet, bits};
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route("/help/{slug}/sign-in", get(page).post(ask))
         .route("/help/{slug}/link", get(link_page).post(follow))
         .route("/help/{slug}/sign-out", post(crate::browser::sign_out))

@@ -1,7 +1,6 @@
 //! Filing a ticket, following it, and the list of one's own.
 
 use askama::Template;
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::realtime;
@@ -17,10 +16,11 @@ use deskless_http::{Path, Reply};
 use super::Portal;
 use crate::browser::{Done, Visit};
 use crate::conversation::{self, Composer, Conversation};
+use crate::routes::Routes;
 use crate::ui::{Control, Form, Html, Live, Section, Sheet, Table, bits, custom_fields};
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route("/help/{slug}", get(new).post(file))
         .route("/help/{slug}/tickets", get(list))
         .route("/help/{slug}/tickets/{ticket}", get(show))

@@ -1,6 +1,5 @@
 //! API keys, and the commands that take one.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::api_keys::{self, KeyFields};
@@ -12,12 +11,13 @@ use deskless_http::{Path, Reply};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Sheet, Table, bits, words};
 
 pub const PATH: &str = "/app/settings/api-keys";
 
-pub fn routes() -> Router {
-    Router::new().route(PATH, get(page).post(create)).route(&format!("{PATH}/{{id}}/delete"), post(revoke))
+pub fn routes() -> Routes {
+    Routes::new().route(PATH, get(page).post(create)).route(&format!("{PATH}/{{id}}/delete"), post(revoke))
 }
 
 async fn page(desk: Desk) -> Reply<Response> {

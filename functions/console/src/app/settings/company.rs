@@ -1,4 +1,3 @@
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};
@@ -8,12 +7,13 @@ use deskless_http::Reply;
 
 use super::Desk;
 use crate::browser::Done;
+use crate::routes::Routes;
 use crate::ui::{Control, Section, Sheet, bits};
 
 pub const PATH: &str = "/app/settings/company";
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route(PATH, get(page).post(save))
         .route(&format!("{PATH}/transfer"), post(transfer))
         .route(&format!("{PATH}/delete"), post(delete))

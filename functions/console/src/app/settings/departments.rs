@@ -1,4 +1,3 @@
-use axum::Router;
 use axum::routing::post;
 use deskless_app::directory::DepartmentDraft;
 use deskless_app::members::{self, DepartmentAt};
@@ -11,6 +10,7 @@ use serde_json::json;
 use super::Desk;
 use super::entries::{self, Screen};
 use crate::browser::{Done, Values, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Table, bits, words};
 
 const PERMISSIONS: [(Permission, &str); 3] = [
@@ -19,7 +19,7 @@ const PERMISSIONS: [(Permission, &str); 3] = [
     (Permission::Manage, "Add and remove collaborators"),
 ];
 
-pub fn routes() -> Router {
+pub fn routes() -> Routes {
     entries::routes::<Departments>()
         .route(&format!("{}/{{id}}/members", Departments::PATH), post(put_member))
         .route(&format!("{}/{{id}}/members/{{person}}/delete", Departments::PATH), post(remove_member))

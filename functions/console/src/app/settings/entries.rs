@@ -1,6 +1,5 @@
 //! The pages that each kind of directory entry has: a list, and a form to add or edit one.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::directory::{self, Draft};
@@ -12,6 +11,7 @@ use uuid::Uuid;
 
 use super::Desk;
 use crate::browser::{Done, Values, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Sheet, Table, bits};
 
 pub type EntryOf<S> = <<S as Screen>::Draft as Draft>::Entry;
@@ -39,8 +39,8 @@ pub trait Screen: 'static {
     }
 }
 
-pub fn routes<S: Screen>() -> Router {
-    let routes = Router::new()
+pub fn routes<S: Screen>() -> Routes {
+    let routes = Routes::new()
         .route(S::PATH, get(list::<S>))
         .route(&format!("{}/new", S::PATH), get(new::<S>).post(create::<S>))
         .route(&format!("{}/{{id}}", S::PATH), get(show::<S>).post(save::<S>));

@@ -1,6 +1,5 @@
 //! The company's address, and the mail that was set aside.
 
-use axum::Router;
 use axum::response::{Redirect, Response};
 use axum::routing::{get, post};
 use deskless_app::inbound::{self, Held};
@@ -10,12 +9,13 @@ use deskless_http::{Path, Reply};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
+use crate::routes::Routes;
 use crate::ui::{Section, Sheet, Table, bits};
 
 pub const PATH: &str = "/app/settings/mail";
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route(PATH, get(page))
         .route(&format!("{PATH}/{{id}}"), get(download))
         .route(&format!("{PATH}/{{id}}/release"), post(release))

@@ -13,7 +13,6 @@ mod person;
 mod sla_policies;
 mod webhooks;
 
-use axum::Router;
 use axum::response::Redirect;
 use axum::routing::get;
 use deskless_app::screens::Frame;
@@ -22,6 +21,7 @@ use deskless_http::Reply;
 use entries::Screen;
 
 use super::Desk;
+use crate::routes::Routes;
 
 const TABS: [(&str, &str, Action); 9] = [
     (people::PATH, "People", Action::ManagePeople),
@@ -35,8 +35,8 @@ const TABS: [(&str, &str, Action); 9] = [
     (company::PATH, "Company", Action::ManageCompany),
 ];
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route("/app/settings", get(first))
         .merge(company::routes())
         .merge(people::routes())

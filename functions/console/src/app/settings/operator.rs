@@ -1,6 +1,5 @@
 //! The superuser's list of all companies.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::Call;
@@ -11,12 +10,13 @@ use deskless_http::{Path, Reply};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Section, Sheet, Table, bits, words};
 
 pub const PATH: &str = "/app/settings/all-companies";
 
-pub fn routes() -> Router {
-    Router::new().route(PATH, get(list)).route(&format!("{PATH}/{{slug}}"), get(show).post(save))
+pub fn routes() -> Routes {
+    Routes::new().route(PATH, get(list)).route(&format!("{PATH}/{{slug}}"), get(show).post(save))
 }
 
 fn call(visit: &Visit) -> Call {

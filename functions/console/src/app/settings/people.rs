@@ -1,6 +1,5 @@
 //! The company's people, and the ways to bring in more.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::people::{self, Newcomer, PeopleFilter, Placement, ProfileFields};
@@ -13,12 +12,13 @@ use deskless_http::{Path, Reply};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Sheet, Table, bits, words};
 
 pub const PATH: &str = "/app/settings/people";
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route(PATH, get(page))
         .route(&format!("{PATH}/new"), get(new).post(add))
         .route(&format!("{PATH}/link"), post(link))

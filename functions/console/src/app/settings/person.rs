@@ -1,6 +1,5 @@
 //! One of the company's people.
 
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::people::{self, PersonEdit, Placement};
@@ -11,10 +10,11 @@ use super::Desk;
 use super::people::{PATH, role_control};
 use crate::app::profile;
 use crate::browser::{Done, Values, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Section, Sheet, bits, words};
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route(&format!("{PATH}/{{id}}"), get(page).post(save))
         .route(&format!("{PATH}/{{id}}/password"), post(reset_password))
         .route(&format!("{PATH}/{{id}}/delete"), post(delete))

@@ -1,4 +1,3 @@
-use axum::Router;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::webhooks::{self, WebhookFields};
@@ -10,12 +9,13 @@ use serde_json::json;
 
 use super::Desk;
 use crate::browser::{Done, Values, Visit};
+use crate::routes::Routes;
 use crate::ui::{Control, Section, Sheet, Table, bits, words};
 
 pub const PATH: &str = "/app/settings/webhooks";
 
-pub fn routes() -> Router {
-    Router::new()
+pub fn routes() -> Routes {
+    Routes::new()
         .route(PATH, get(list).post(create))
         .route(&format!("{PATH}/{{id}}"), get(show).post(save))
         .route(&format!("{PATH}/{{id}}/delete"), post(delete))
