@@ -3,6 +3,7 @@ use deskless_app::inbound::Mailroom;
 use deskless_app::settings::MailSettings;
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 
+#[expect(clippy::disallowed_methods, reason = "this is a background function")]
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
     let mailroom = &Environment::start_function(|environment| {

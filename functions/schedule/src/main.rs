@@ -2,6 +2,7 @@ use deskless_app::environment::Environment;
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 use serde::de::IgnoredAny;
 
+#[expect(clippy::disallowed_methods, reason = "this is a background function")]
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
     let worker = &Environment::start_function(Environment::dispatching_worker)?;

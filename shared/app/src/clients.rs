@@ -47,8 +47,10 @@ impl Environment {
     pub fn app(&self) -> Result<App, BadSetting> {
         Ok(App::new(self.table()?, self.bucket()?, self.keyring()?, Clock::default(), Settings::read(self)?))
     }
+}
 
-    #[expect(clippy::disallowed_methods, reason = "only the background functions ask for one")]
+#[expect(clippy::disallowed_methods, reason = "only the background functions ask for one")]
+impl Environment {
     pub fn worker(&self) -> Result<Worker, BadSetting> {
         Ok(Worker::new(self.table()?, Clock::default()).with_bucket(self.bucket()?))
     }

@@ -136,8 +136,9 @@ async fn each_mail_goes_to_ses_on_a_new_connection() {
     }
     environment.set("AWS_ENDPOINT_URL_SESV2", endpoint);
     environment.set("DESKLESS_MAIL_FROM", "desk@example.com");
-    let deliverer =
-        deskless_fn_deliver::deliverer(environment.worker().unwrap(), &environment, None).unwrap();
+    #[expect(clippy::disallowed_methods, reason = "this stands in for the function's start-up")]
+    let worker = environment.worker().unwrap();
+    let deliverer = deskless_fn_deliver::deliverer(worker, &environment, None).unwrap();
 
     let sam = desk.account("sam").await;
     for _ in 0..2 {

@@ -95,7 +95,9 @@ impl Parameter {
         environment.set("DESKLESS_PUBLIC_URL", "https://desk.example.com");
         environment.set("DESKLESS_MAIL_FROM", "desk@example.com");
         environment.set(self.variable, value);
-        deskless_fn_deliver::deliverer(environment.worker().unwrap(), &environment, None).is_ok()
+        #[expect(clippy::disallowed_methods, reason = "this stands in for the function's start-up")]
+        let worker = environment.worker().unwrap();
+        deskless_fn_deliver::deliverer(worker, &environment, None).is_ok()
     }
 }
 
