@@ -152,17 +152,35 @@ async fn an_account_that_erases_itself_goes_from_its_tickets_with_every_company_
 }
 
 #[tokio::test]
-async fn erasing_an_account_that_only_typed_an_address_deletes_none_of_its_owners_mail() {
+async fn erasing_an_account_that_only_typed_an_address_deletes_no_mail_or_file_of_others() {
     let desk = Desk::start().await;
     let acme = desk.team("acme").await;
     let ticket = acme.owner.opened_by(message(KIM, "Help", "", "Hello.")).await;
     acme.owner.hand_in(message(KIM, "Newsletter", "Precedence: bulk", "Buy.")).await;
     let impostor = desk.hire(&acme, "kim", "user").await;
-    impostor.file(&acme, "Mine").await;
+    let own = impostor.file(&acme, "Mine").await;
+    desk.attach(&acme.owner, &own, "Staff's evidence against kim", None).await;
     impostor.post("/api/v1/me/erase", json!({"password": PASSWORD})).await.is(204);
     desk.settle_fully().await;
     assert_eq!(column(&acme.owner.under(&ticket, "attachments").await, "filename"), json!(["original.eml"]));
-    assert_eq!(desk.objects(), 2);
+    assert_eq!(desk.objects(), 3);
+}
+
+#[tokio::test]
+async fn an_admins_erasure_changes_nothing_in_the_persons_former_company() {
+    let desk = Desk::start().await;
+    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
+    let account = desk.hire(&acme, "sam", "admin").await;
+    desk.mails().await;
+    desk.anon.file(&acme, "Worked on").await;
+    let notification = to(&desk.mails().await, &account.email).clone();
+    acme.owner.hand_in(notification.answer(&account.email, "", "A note.")).await;
+    account.post("/api/v1/me/leave", json!({})).await.is(204);
+
+    rival.owner.give_role(&account, "agent").await.is(200);
+    erase(&rival.owner, &account).await;
+    desk.settle_fully().await;
+    assert_eq!(desk.objects(), 1);
 }
 
 #[tokio::test]

@@ -63,11 +63,11 @@ impl Worker {
                 return retrying(|| self.clear_hints(id)).await.map(|()| Step::Swept);
             }
             stage => {
-                let Some(company) = companies_of(&person).nth((stage - COMPANIES).into()) else {
+                let Some(company) = companies_to_search(&person, by_admin).nth((stage - COMPANIES).into())
+                else {
                     return Ok(Step::Swept);
                 };
-                let erasure =
-                    self.erasure_in(company, &person, by_admin && person.company == Some(company)).await?;
+                let erasure = self.erasure_in(company, &person, by_admin).await?;
                 erasure.redact_company(company, position).await?
             }
         };
@@ -112,10 +112,11 @@ impl Worker {
     }
 }
 
-/// Their company and those that they have left. A guest has no address, and so is named only on what they filed.
-fn companies_of(person: &Person) -> impl Iterator<Item = CompanyId> {
-    let former =
-        person.erasure_hints.companies.iter().copied().filter(|company| person.company != Some(*company));
+/// Their company, and those that they have left unless an admin erases them, who has no say there. A guest has
+/// no address, and so is named only on what they filed.
+fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = CompanyId> {
+    let is_searched = move |company: &CompanyId| !by_admin && person.company != Some(*company);
+    let former = person.erasure_hints.companies.iter().copied().filter(is_searched);
     person.company.into_iter().chain(former).filter(|_| person.kind != PersonKind::Guest)
 }
 
@@ -137,11 +138,10 @@ impl Erasure<'_> {
         let open = |mail| Some(worker.authority.open(mail));
         let page = worker.table.page(&feeds::all_set_aside(company), Window::new(after, STEP), open).await?;
         for (_, mail) in &page.rows {
-            let is_listed_so =
-                [&mail.from, &mail.subject, &mail.preview].iter().any(|text| self.identifiers.occur_in(text));
-            if is_listed_so
-                || self.object_holds(&Object::set_aside(company, mail.id), &self.identifiers).await?
-            {
+            let (summary, object) =
+                ([&mail.from, &mail.subject, &mail.preview], Object::set_aside(company, mail.id));
+            let is_in_summary = summary.iter().any(|text| self.identifiers.occur_in(text));
+            if is_in_summary || self.object_holds(&object, &self.identifiers).await? {
                 worker.drop_mail(company, mail.id).await?;
             }
         }

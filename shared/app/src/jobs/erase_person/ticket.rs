@@ -71,8 +71,7 @@ impl Erasure<'_> {
         Ok(())
     }
 
-    /// A mail that they sent or that names them is deleted, and on their own tickets any file that names them.
-    /// A file that stays loses them from its name.
+    /// Deletes an original mail that they sent, and a searched file that names them. Any other loses them from its name.
     async fn redact_file(&self, ticket: &Ticket, file: &Attachment, identifiers: &Identifiers) -> Result<()> {
         let (mut change, object) = (self.change(ticket), Object::file(file.ticket, file.id));
         let mut renamed = file.clone();
@@ -80,9 +79,7 @@ impl Erasure<'_> {
             renamed.filename = Filename::nearest(&identifiers.redact(file.filename.as_str()));
         }
         let is_their_mail = file.is_original && file.uploader == self.person;
-        let is_searched =
-            file.is_original || file.mime_type == MimeType::mail() || ticket.has_customer(self.person);
-        if is_their_mail || (is_searched && self.object_holds(&object, identifiers).await?) {
+        if is_their_mail || (self.searches(ticket, file) && self.object_holds(&object, identifiers).await?) {
             change.delete(file)?;
             self.commit(change, Happening::to_attachment(EventKind::AttachmentDeleted, ticket, &renamed))
                 .await
@@ -92,6 +89,14 @@ impl Erasure<'_> {
         } else {
             Ok(())
         }
+    }
+
+    /// People choose their own name, so one who erases themselves must not delete staff's files by it.
+    fn searches(&self, ticket: &Ticket, file: &Attachment) -> bool {
+        let is_their_ticket = ticket.has_customer(self.person);
+        let is_their_upload = is_their_ticket && file.uploader == self.person;
+        let is_mail = file.mime_type == MimeType::mail();
+        file.is_original || is_their_upload || (self.is_company_wide && (is_their_ticket || is_mail))
     }
 
     async fn redact_comment(
