@@ -242,4 +242,6 @@ async fn a_timer_that_outlived_its_policy_raises_no_alarm() {
 
     assert_eq!(alarms(&desk, 101, [&acme.owner]).await, [""]);
     assert_has(&acme.owner.get(&ticket.v1).await.is(200), json!({"sla": null}));
+    let page = desk.browser_of(&acme.owner).await.get("/app/tickets/1").await.is(200);
+    assert!(page.text("#history").contains("SLA timers ended"));
 }

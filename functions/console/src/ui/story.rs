@@ -80,6 +80,9 @@ fn details(
     directory: &Directory,
     cards: &Cards,
 ) -> Vec<String> {
+    if field == "sla" {
+        return vec!["SLA timers ended".to_owned()];
+    }
     if field == "custom_fields" {
         let changed = |definition: &FieldDefinition| {
             let [from, to] = [from, to].map(|values| &values[definition.id.to_string()]);

@@ -61,8 +61,9 @@ async fn page(desk: Desk, path: Path) -> Reply<Response> {
     };
     let removal = match may_control {
         true => {
-            Section::new("Delete", "Deleting keeps their name on what they wrote. Erasing removes that too.")
-                .with_all([button("delete", "Delete"), button("erase", "Erase")])
+            let help = "Deleting keeps their name on what they wrote. Erasing removes that too, \
+                and deletes the original mail and the files that name them.";
+            Section::new("Delete", help).with_all([button("delete", "Delete"), button("erase", "Erase")])
         }
         false => Section::new(
             "Remove",
