@@ -107,16 +107,16 @@ impl Team {
     }
 
     async fn verify(&self, url: &str, data: &Path, acknowledged: &[Acknowledged]) -> Result<String> {
-        let (owner, mut told) = (self.owner.at(url), BTreeMap::<_, usize>::new());
+        let (owner, mut events) = (self.owner.at(url), BTreeMap::<_, usize>::new());
         owner.await_stream().await?;
         tokio::time::sleep(Duration::from_secs(1)).await;
         for notification in self.agent.at(url).list("/api/v1/notifications").await? {
-            *told.entry(text(&notification["ticket_id"]).to_owned()).or_default() += 1;
+            *events.entry(text(&notification["ticket_id"]).to_owned()).or_default() += 1;
         }
         for (id, was_answered) in acknowledged {
             let replies = owner.list(&format!("/api/v1/tickets/{id}/comments")).await?.len();
             ensure!((usize::from(*was_answered)..=1).contains(&replies), "{id} has {replies} replies");
-            ensure!(told.get(id) == Some(&(1 + replies)), "{id} gave {:?} notifications", told.get(id));
+            ensure!(events.get(id) == Some(&(1 + replies)), "{id} gave {:?} notifications", events.get(id));
         }
         let (listed, counted) =
             (owner.list("/api/v1/tickets").await?.len(), owner.get("/api/v1/dashboard").await?);

@@ -26,7 +26,7 @@ pub struct SignIn {
 /// Fills `data` if it holds no desk yet. A folder that was filled before is left as it is.
 pub async fn fill(data: &Path) -> Result<SignIn> {
     let (script, note) = (Script::read()?, data.join(NOTE));
-    let sign_in = |password| SignIn {
+    let session = |password| SignIn {
         email: script.staff[0].email.clone(),
         password,
         slug: script.company.slug.clone(),
@@ -35,7 +35,7 @@ pub async fn fill(data: &Path) -> Result<SignIn> {
         Ok(password) if password.is_empty() => {
             bail!("the demo in {} is unfinished; delete that folder", data.display())
         }
-        Ok(password) => return Ok(sign_in(password)),
+        Ok(password) => return Ok(session(password)),
         Err(_) => ensure!(
             !deskless_local::holds_a_desk(data),
             "{} already holds a desk, and --demo fills only an empty folder; choose one with --data",
@@ -65,7 +65,7 @@ pub async fn fill(data: &Path) -> Result<SignIn> {
     // What was mailed on the way is nobody's to read.
     let _ = std::fs::remove_dir_all(data.join("outbox"));
     std::fs::write(&note, &password)?;
-    Ok(sign_in(password))
+    Ok(session(password))
 }
 
 /// Everything that the script names, by that name.

@@ -2,10 +2,10 @@ use deskless_app::companies::CompanyFields;
 use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
 use deskless_app::sign_in::{self, Session};
 use deskless_domain::handle::Email;
-use deskless_domain::input::{Field, Problem};
+use deskless_domain::input::{Field, FieldError};
 use deskless_domain::person::Role;
 use deskless_domain::profile::{NamePart, Organization, Password};
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields, routes};
 use serde::Serialize;
@@ -79,12 +79,12 @@ async fn register(
         profile.organization = company;
     }
     let newcomer = Newcomer { profile, password: password.and_then(well_mixed), ..Newcomer::default() };
-    Ok(created(people::sign_up(&call, &newcomer, &ambition, Via::Account).await?.0.into()))
+    Ok(created(people::sign_up(&call, &newcomer, &ambition, AuthChannel::Account).await?.0.into()))
 }
 
 /// The name carries whatever is wrong with `company`, so that it is reported once.
 fn founding(company: &Field<Option<Organization>>) -> CompanyFields {
-    let name = company.clone().and_then(|company| Ok(company.ok_or(Problem::Required)?.name));
+    let name = company.clone().and_then(|company| Ok(company.ok_or(FieldError::Required)?.name));
     let Some(Organization { address, phone, email, .. }) = company.get().cloned().flatten() else {
         return CompanyFields { name, ..CompanyFields::default() };
     };
@@ -98,7 +98,7 @@ fn founding(company: &Field<Option<Organization>>) -> CompanyFields {
 }
 
 /// This surface's own rule. The others ask only for length.
-fn well_mixed(password: Password) -> Result<Password, Problem> {
+fn well_mixed(password: Password) -> Result<Password, FieldError> {
     let has = |kind: fn(char) -> bool| password.expose().chars().any(kind);
     let kinds = [
         ("an upper-case letter", has(char::is_uppercase)),
@@ -110,18 +110,18 @@ fn well_mixed(password: Password) -> Result<Password, Problem> {
     if lacking.is_empty() {
         Ok(password)
     } else {
-        Err(Problem::other(format!("The password needs {}.", lacking.join(" and "))))
+        Err(FieldError::other(format!("The password needs {}.", lacking.join(" and "))))
     }
 }
 
 /// Sign in
 #[utoipa::path(post, path = "/api/auth/login/", security(()), request_body = Login, responses((status = 200, body = AccountTokens)))]
 async fn login(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<AccountTokens>> {
-    Ok(Json(sign_in::with_password(&call, &body.into(), Via::Account).await?.into()))
+    Ok(Json(sign_in::with_password(&call, &body.into(), AuthChannel::Account).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/auth/refresh/", security(()), request_body = Refresh, responses((status = 200, body = AccountTokens)))]
 async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<AccountTokens>> {
-    Ok(Json(sign_in::refresh(&call, &body.refresh_token, Via::Account).await?.into()))
+    Ok(Json(sign_in::refresh(&call, &body.refresh_token, AuthChannel::Account).await?.into()))
 }

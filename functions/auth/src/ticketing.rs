@@ -4,7 +4,7 @@ use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::CompanyId;
 use deskless_domain::person::{Person, Role};
 use deskless_domain::profile::{NamePart, Password};
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_domain::time::Time;
 use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields, routes};
@@ -65,7 +65,7 @@ async fn register(Public(call): Public, Body(body): Body<Registration>) -> Reply
     let username = username.required_without(&email);
     let profile = ProfileFields { email, username, first_name, last_name, phone, ..ProfileFields::default() };
     Ok(created(
-        people::register(&call, &Newcomer { profile, password, password_confirm }, Via::Ticketing)
+        people::register(&call, &Newcomer { profile, password, password_confirm }, AuthChannel::Ticketing)
             .await?
             .into(),
     ))
@@ -81,7 +81,7 @@ struct TokenPair {
 /// Sign in
 #[utoipa::path(post, path = "/token/", security(()), request_body = Login, responses((status = 200, body = TokenPair)))]
 async fn obtain_token(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<TokenPair>> {
-    let tokens = sign_in::with_password(&call, &body.into(), Via::Ticketing).await?;
+    let tokens = sign_in::with_password(&call, &body.into(), AuthChannel::Ticketing).await?;
     Ok(Json(TokenPair { access: tokens.access, refresh: tokens.refresh }))
 }
 
@@ -103,6 +103,6 @@ struct RefreshedToken {
 /// Get a new access token
 #[utoipa::path(post, path = "/token/refresh/", security(()), request_body = TokenRefresh, responses((status = 200, body = RefreshedToken)))]
 async fn refresh_token(Public(call): Public, Body(body): Body<TokenRefresh>) -> Reply<Json<RefreshedToken>> {
-    let session = sign_in::refresh(&call, &body.refresh, Via::Ticketing).await?;
+    let session = sign_in::refresh(&call, &body.refresh, AuthChannel::Ticketing).await?;
     Ok(Json(RefreshedToken { access: session.access, refresh: session.rotates.then_some(session.refresh) }))
 }

@@ -3,7 +3,7 @@ use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
 use deskless_app::sign_in;
 use deskless_domain::handle::{Email, Slug, Username};
 use deskless_domain::profile::{FullName, NamePart, Password};
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::Tokens;
 use deskless_http::{Api, Body, Created, Failure, Json, Public, Reply, SignedIn, created, fields, routes};
@@ -45,19 +45,19 @@ async fn register(Public(call): Public, Body(body): Body<SignUp>) -> Reply<Creat
     let profile =
         ProfileFields { email, username, name, first_name, last_name, phone, ..ProfileFields::default() };
     let newcomer = Newcomer { profile, password, ..Newcomer::default() };
-    Ok(created(people::sign_up(&call, &newcomer, &Ambition::User, Via::V1).await?.0.into()))
+    Ok(created(people::sign_up(&call, &newcomer, &Ambition::User, AuthChannel::V1).await?.0.into()))
 }
 
 /// Sign in
 #[utoipa::path(post, path = "/api/v1/auth/login", security(()), request_body = Login, responses((status = 200, body = Tokens)))]
 async fn login(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::with_password(&call, &body.into(), Via::V1).await?.into()))
+    Ok(Json(sign_in::with_password(&call, &body.into(), AuthChannel::V1).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/v1/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = Tokens)))]
 async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::refresh(&call, &body.refresh_token, Via::V1).await?.into()))
+    Ok(Json(sign_in::refresh(&call, &body.refresh_token, AuthChannel::V1).await?.into()))
 }
 
 fields! {
@@ -152,5 +152,5 @@ fields! {
 /// Sign a contact in with a mailed link, or confirm their new address
 #[utoipa::path(post, path = "/api/v1/auth/link/confirm", security(()), request_body = FollowedLink, responses((status = 200, body = Tokens)))]
 async fn follow_link(Public(call): Public, Body(body): Body<FollowedLink>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::follow_link(&call, &body.token, Via::V1).await?.into()))
+    Ok(Json(sign_in::follow_link(&call, &body.token, AuthChannel::V1).await?.into()))
 }

@@ -9,7 +9,7 @@ use deskless_domain::company::{Company, CompanyName, CompanyStatus};
 use deskless_domain::handle::Email;
 use deskless_domain::id::CompanyId;
 use deskless_domain::profile::Password;
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
 use deskless_http::{Api, Body, Created, Json, Public, Reply, SignedIn, Wording, created, fields, routes};
 use serde::Serialize;
@@ -80,7 +80,7 @@ async fn register_company(
     let profile = ProfileFields { email: body.email, ..ProfileFields::default() };
     let owner = Newcomer { profile, password: body.password, ..Newcomer::default() };
     let ambition = Ambition::Owner(Box::new(CompanyFields { name: body.name, ..CompanyFields::default() }));
-    let (session, company) = people::sign_up(&call, &owner, &ambition, Via::Widget).await?;
+    let (session, company) = people::sign_up(&call, &owner, &ambition, AuthChannel::Widget).await?;
     let company =
         company.ok_or_else(|| Error::Internal("an owner signed up without a company".to_owned()))?;
     Ok(created(CompanySignedIn::new("Company registered successfully", session, company)))
@@ -89,7 +89,7 @@ async fn register_company(
 /// Sign in as a company's owner
 #[utoipa::path(post, path = "/auth/company/login", security(()), request_body = Login, responses((status = 200, body = CompanySignedIn)))]
 async fn login_company(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<CompanySignedIn>> {
-    let (session, company) = sign_in::as_owner(&call, &body.into(), Via::Widget).await?;
+    let (session, company) = sign_in::as_owner(&call, &body.into(), AuthChannel::Widget).await?;
     Ok(Json(CompanySignedIn::new("Login successful", session, company)))
 }
 
@@ -110,7 +110,7 @@ async fn company_profile(SignedIn(call): SignedIn) -> Reply<Json<CompanyProfile>
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = WidgetTokens)))]
 async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<WidgetTokens>> {
-    Ok(Json(sign_in::refresh(&call, &body.refresh_token, Via::Widget).await?.into()))
+    Ok(Json(sign_in::refresh(&call, &body.refresh_token, AuthChannel::Widget).await?.into()))
 }
 
 /// Whom the token belongs to.

@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
 use deskless_app::collaborators;
-use deskless_domain::collaboration::Roster;
-use deskless_domain::id::Ref;
+use deskless_domain::collaboration::CollaboratorIds;
+use deskless_domain::id::IdRef;
 use deskless_http::wire::v1::Collaborator;
 use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields, routes};
 
@@ -23,7 +23,7 @@ async fn list_collaborators(
 
 fields! {
     struct NewCollaborator {
-        user_id: Ref [required],
+        user_id: IdRef [required],
     }
 }
 
@@ -41,7 +41,7 @@ async fn add_collaborator(
 
 fields! {
     struct AllCollaborators {
-        user_ids: Roster [required],
+        user_ids: CollaboratorIds [required],
     }
 }
 

@@ -1,6 +1,6 @@
 use deskless_app::comments::{self, CommentFields, Signed};
 use deskless_domain::conversation::{CommentBody, Visibility};
-use deskless_domain::input::{Input, Problem, choose};
+use deskless_domain::input::{FieldError, Input, choose};
 use deskless_domain::time::Time;
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::{
@@ -23,7 +23,7 @@ enum AdminVisibility {
 }
 
 impl Input for AdminVisibility {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         Ok([Self::Public, Self::Internal][choose(value, &["PUBLIC", "INTERNAL"])?])
     }
 

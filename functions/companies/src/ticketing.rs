@@ -3,7 +3,7 @@ use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
 use deskless_domain::company::{Company, CompanyName};
 use deskless_domain::handle::{Email, Slug};
-use deskless_domain::text::{Paragraphs, Phone};
+use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;
 use deskless_http::{
     Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields, routes,
@@ -56,8 +56,8 @@ fields! {
         slug: Slug,
         email: Email [required],
         phone: Phone,
-        address: Paragraphs,
-        description: Paragraphs,
+        address: LongText,
+        description: LongText,
     }
 }
 

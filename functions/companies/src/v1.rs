@@ -4,9 +4,9 @@ use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
 use deskless_domain::company::{self, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
-use deskless_domain::id::{DepartmentId, Ref};
+use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::mail::MailName;
-use deskless_domain::text::{Paragraphs, Phone};
+use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;
 use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields, routes};
 use serde::Serialize;
@@ -75,8 +75,8 @@ fields! {
         /// The founder's, if a new company leaves it out.
         email: Email,
         phone: Phone,
-        address: Paragraphs,
-        description: Paragraphs,
+        address: LongText,
+        description: LongText,
         /// For an edit: where a new ticket goes that names no department.
         default_department as "default_department_id": Option<DepartmentId>,
         /// For an edit. A former name still leads to the company, and is given to no other.
@@ -162,7 +162,7 @@ async fn delete_company(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCod
 
 fields! {
     struct Transfer {
-        user_id: Ref [required],
+        user_id: IdRef [required],
     }
 }
 

@@ -67,7 +67,7 @@ impl Https {
 impl Dialer for Https {
     fn post(&self, request: Request) -> BoxFuture<'_, Result<u16, String>> {
         Box::pin(async move {
-            request.url.check(self.allows_loopback).map_err(|problem| problem.to_string())?;
+            request.url.check(self.allows_loopback).map_err(|error| error.to_string())?;
             self.send(request).await.map_err(|error| {
                 let causes =
                     std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());

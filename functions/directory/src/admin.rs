@@ -1,6 +1,6 @@
 use deskless_app::directory::{self, FieldDraft, IssueTypeDraft, Owned};
 use deskless_domain::custom_field::{Choices, Datatype, FieldDefinition, UiHints, Validation};
-use deskless_domain::directory::{EntryKey, IssueType, Label};
+use deskless_domain::directory::{ConfigKey, IssueType, Label};
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
@@ -121,7 +121,7 @@ impl From<Owned<FieldDefinition>> for AdminField {
 
 fields! {
     struct AdminFieldBody {
-        key: EntryKey [required],
+        key: ConfigKey [required],
         label: Label [required],
         datatype: Datatype [required],
         required: bool,

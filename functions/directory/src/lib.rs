@@ -4,7 +4,7 @@ mod admin;
 mod v1;
 
 use deskless_app::directory::IssueTypeDraft;
-use deskless_domain::directory::{EntryKey, Label};
+use deskless_domain::directory::{ConfigKey, Label};
 use deskless_http::{Api, fields};
 
 pub fn api() -> Api {
@@ -14,7 +14,7 @@ pub fn api() -> Api {
 fields! {
     /// Both surfaces spell this alike.
     struct IssueTypeBody {
-        key: EntryKey [required],
+        key: ConfigKey [required],
         label: Label [required],
         active: bool,
     }

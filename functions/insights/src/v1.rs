@@ -3,9 +3,9 @@ use std::collections::BTreeMap;
 use deskless_app::insights::{self, AuditQuery};
 use deskless_domain::event::EventKind;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{ApiKeyId, PersonId, Ref, TicketName};
+use deskless_domain::id::{ApiKeyId, IdRef, PersonId, TicketRef};
 use deskless_domain::sla::Goal;
-use deskless_domain::tally::Count;
+use deskless_domain::tally::Counter;
 use deskless_domain::ticket::{Priority, Status};
 use deskless_domain::time::Time;
 use deskless_http::wire::event::Event;
@@ -61,19 +61,19 @@ impl From<insights::Dashboard> for Dashboard {
             .collect();
         let day = |day: Time| DayCounts {
             date: day.date().to_string(),
-            opened: count(Count::Opened(day.date())),
-            closed: count(Count::Closed(day.date())),
+            opened: count(Counter::Opened(day.date())),
+            closed: count(Counter::Closed(day.date())),
         };
         let attainment = |goal: Goal| Attainment {
-            met: count(Count::Kept(goal)),
-            breached: count(Count::Missed(goal)),
+            met: count(Counter::SlaMet(goal)),
+            breached: count(Counter::SlaBreached(goal)),
             attainment: dashboard.attainment(goal),
         };
         Self {
-            by_status: Status::ALL.iter().map(|status| (*status, count(Count::Status(*status)))).collect(),
+            by_status: Status::ALL.iter().map(|status| (*status, count(Counter::Status(*status)))).collect(),
             by_priority: Priority::ALL
                 .iter()
-                .map(|priority| (*priority, count(Count::Priority(*priority))))
+                .map(|priority| (*priority, count(Counter::Priority(*priority))))
                 .collect(),
             workload,
             per_day: dashboard.days.iter().copied().map(day).collect(),
@@ -128,7 +128,7 @@ impl From<insights::AuditEntry> for AuditEntry {
         Self {
             api_key_id: event.record.api_key.map(ApiKeyId::uuid),
             api_key_name: key_name.map(String::from),
-            metadata: (event.record.what.kind == EventKind::CollaboratorRemoved).then_some(removal),
+            metadata: (event.record.details.kind == EventKind::CollaboratorRemoved).then_some(removal),
             event: event.into(),
             actor_name,
         }
@@ -140,8 +140,8 @@ fields! {
         /// A company's slug. The caller's own by default.
         company: Slug,
         /// Its UUID, number or `public_id`.
-        ticket: TicketName,
-        actor: Ref,
+        ticket: TicketRef,
+        actor: IdRef,
         /// Included, as is `until`.
         since: Time,
         until: Time,

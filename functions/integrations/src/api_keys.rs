@@ -33,7 +33,7 @@ impl From<api_key::ApiKey> for ApiKey {
             name: key.name.into(),
             role: key.role,
             read_only: key.read_only,
-            created_by_user_id: key.maker.uuid(),
+            created_by_user_id: key.created_by.uuid(),
             created_at: key.created_at,
         }
     }

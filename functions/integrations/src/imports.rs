@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use deskless_app::imports::{self, Fate, Imported};
 use deskless_domain::id::TicketId;
-use deskless_domain::import::PastTickets;
+use deskless_domain::import::ImportedTickets;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{Api, Body, Json, Query, Reply, SignedIn, fields, routes};
 use serde::Serialize;
@@ -15,7 +15,7 @@ pub fn api() -> Api {
 
 fields! {
     struct ImportBody {
-        tickets: PastTickets [required],
+        tickets: ImportedTickets [required],
         /// Judges the tickets and stores nothing.
         dry_run: bool,
     }

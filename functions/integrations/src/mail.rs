@@ -5,7 +5,7 @@ use axum::extract::{Query as Pairs, Request};
 use axum::http::StatusCode;
 use deskless_app::inbound::{self, Envelope, Held, MAX_POSTED_BYTES};
 use deskless_domain::id::TicketId;
-use deskless_domain::mail::Reason;
+use deskless_domain::mail::QuarantineReason;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{Api, Failure, Json, Page, Paged, Path, Query, Reply, SignedIn, routes};
@@ -35,7 +35,7 @@ struct ReceivedMail {
     outcome: MailOutcome,
     ticket_id: Option<Uuid>,
     /// Why it was set aside, or is shown on its ticket only to staff.
-    reason: Option<Reason>,
+    reason: Option<QuarantineReason>,
 }
 
 impl From<inbound::Received> for ReceivedMail {
@@ -105,7 +105,7 @@ async fn receive_mail(
 #[derive(Serialize, ToSchema)]
 struct SetAsideMail {
     id: Uuid,
-    reason: Reason,
+    reason: QuarantineReason,
     from: String,
     subject: String,
     /// The start of its text.

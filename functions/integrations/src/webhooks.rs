@@ -2,7 +2,7 @@ use axum::http::StatusCode;
 use deskless_app::webhooks::{self, WebhookFields};
 use deskless_domain::event::EventKind;
 use deskless_domain::time::Time;
-use deskless_domain::webhook::{self, DeliveryStatus, Target, Topics};
+use deskless_domain::webhook::{self, DeliveryStatus, WebhookEvents, WebhookUrl};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
     Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields, routes,
@@ -52,9 +52,9 @@ struct NewWebhook {
 fields! {
     struct WebhookBody {
         /// A public HTTPS address.
-        url: Target [required],
+        url: WebhookUrl [required],
         /// All of them by default.
-        events: Topics,
+        events: WebhookEvents,
         active: bool,
     }
 }

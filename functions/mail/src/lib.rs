@@ -2,7 +2,7 @@
 
 use deskless_app::Result;
 use deskless_app::inbound::{Envelope, Mailroom};
-use deskless_domain::mail::Reason;
+use deskless_domain::mail::QuarantineReason;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -49,9 +49,9 @@ struct Verdict {
 pub async fn handle(mailroom: &Mailroom, event: Event) -> Result<()> {
     for Record { ses: Ses { mail, receipt } } in event.records {
         let verdicts = [
-            (receipt.virus_verdict, Reason::Virus),
-            (receipt.spam_verdict, Reason::Spam),
-            (receipt.dmarc_verdict, Reason::DmarcFailed),
+            (receipt.virus_verdict, QuarantineReason::Virus),
+            (receipt.spam_verdict, QuarantineReason::Spam),
+            (receipt.dmarc_verdict, QuarantineReason::DmarcFailed),
         ];
         let verdict =
             verdicts.into_iter().find_map(|(verdict, reason)| (verdict?.status == "FAIL").then_some(reason));

@@ -3,7 +3,7 @@ use deskless_app::people::{self, PeopleFilter, PersonEdit, Placement, ProfileFie
 use deskless_auth::policy::Action;
 use deskless_domain::handle::Email;
 use deskless_domain::id::CompanyId;
-use deskless_domain::input::{Input, Problem, choose};
+use deskless_domain::input::{FieldError, Input, choose};
 use deskless_domain::person::{Person, Role};
 use deskless_domain::profile::{FullName, Password};
 use deskless_http::wire::admin::{SUCCESS, Success};
@@ -37,7 +37,7 @@ enum AdminRole {
 }
 
 impl Input for AdminRole {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         Ok([Self::User, Self::Admin][choose(value, &["USER", "ADMIN"])?])
     }
 

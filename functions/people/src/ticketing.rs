@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
 use deskless_app::people::{self, Newcomer, PeopleFilter, PersonEdit, Placement, ProfileFields};
 use deskless_domain::handle::{Email, Username};
-use deskless_domain::id::{CompanyId, Ref};
+use deskless_domain::id::{CompanyId, IdRef};
 use deskless_domain::input::Field;
 use deskless_domain::person::{Person, Role};
 use deskless_domain::profile::{NamePart, Password};
@@ -76,7 +76,7 @@ fields! {
         phone: Phone,
         role: Role,
         /// Only a superuser can name another company than their own.
-        company: Option<Ref>,
+        company: Option<IdRef>,
         is_active: bool,
         password: Password,
         /// Checked against `password` on a new profile, if sent.
@@ -161,7 +161,7 @@ fields! {
     struct RoleAssignment {
         role: Role [required],
         /// Where a superuser links the account.
-        company: Option<Ref>,
+        company: Option<IdRef>,
     }
 }
 

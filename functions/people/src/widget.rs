@@ -7,11 +7,11 @@ use deskless_app::{App, Error, companies};
 use deskless_auth::Unauthenticated;
 use deskless_domain::company::CompanyStatus;
 use deskless_domain::handle::Email;
-use deskless_domain::id::{CompanyId, Ref};
+use deskless_domain::id::{CompanyId, IdRef};
 use deskless_domain::input::{Field, Input};
 use deskless_domain::person::Person;
-use deskless_domain::profile::{FullName, Reported};
-use deskless_domain::sign_in::Via;
+use deskless_domain::profile::{ClientValue, FullName};
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::time::Time;
 use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
 use deskless_http::{
@@ -99,7 +99,7 @@ struct GuestSession {
 
 impl From<&Person> for GuestSession {
     fn from(guest: &Person) -> Self {
-        let visit = guest.visit.clone().unwrap_or_default();
+        let visit = guest.guest_info.clone().unwrap_or_default();
         Self {
             session_id: guest.id.uuid(),
             company_id: guest.company.map(CompanyId::uuid),
@@ -113,11 +113,11 @@ impl From<&Person> for GuestSession {
 
 fields! {
     struct NewGuest {
-        company_id: Ref [required],
+        company_id: IdRef [required],
         /// Only noted. The request's own by default.
-        ip_address: Reported,
+        ip_address: ClientValue,
         /// The request's own by default.
-        user_agent: Reported,
+        user_agent: ClientValue,
     }
 }
 
@@ -137,7 +137,7 @@ async fn create_guest(
     Body(body): Body<NewGuest>,
 ) -> Reply<Created<GuestCreated>> {
     let observed = |text: Option<&str>| {
-        text.and_then(|text| Reported::parse(text).ok())
+        text.and_then(|text| ClientValue::parse(text).ok())
             .map(|text| Field::given("", text))
             .unwrap_or_default()
     };
@@ -148,14 +148,14 @@ async fn create_guest(
             .user_agent
             .or(observed(headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok()))),
     };
-    let session = visitors::admit_guest(&call, &fields, Via::Widget).await?;
+    let session = visitors::admit_guest(&call, &fields, AuthChannel::Widget).await?;
     let message = "Guest session created successfully";
     Ok(created(GuestCreated { message, session: (&session.person).into(), tokens: session.into() }))
 }
 
 fields! {
     struct NewContact {
-        company_id: Ref [required],
+        company_id: IdRef [required],
         email: Email [required],
         name: FullName [required],
     }
@@ -185,10 +185,10 @@ async fn register_user(
 ) -> Reply<Created<ContactSignedIn>> {
     let profile = ProfileFields {
         email: body.email,
-        name: body.name.and_then(FullName::filled),
+        name: body.name.and_then(FullName::non_blank),
         ..ProfileFields::default()
     };
-    let session = visitors::register_contact(&call, &body.company_id, &profile, Via::Widget).await?;
+    let session = visitors::register_contact(&call, &body.company_id, &profile, AuthChannel::Widget).await?;
     Ok(created(ContactSignedIn::new("User registered successfully", session, None)))
 }
 
@@ -207,10 +207,10 @@ async fn convert_guest(
 ) -> Reply<Json<ContactSignedIn>> {
     let profile = ProfileFields {
         email: body.email,
-        name: body.name.and_then(FullName::filled),
+        name: body.name.and_then(FullName::non_blank),
         ..ProfileFields::default()
     };
-    let session = visitors::convert_guest(&call, &profile, Via::Widget).await?;
+    let session = visitors::convert_guest(&call, &profile, AuthChannel::Widget).await?;
     let bonus = Some("Your chat history has been preserved!");
     Ok(Json(ContactSignedIn::new("Guest converted to user successfully", session, bonus)))
 }

@@ -1,8 +1,8 @@
 use axum::http::StatusCode;
 use deskless_app::tickets::{self, Filing, TicketAt, TicketEdit, TicketFields};
-use deskless_domain::id::{PersonId, PublicId, Ref};
+use deskless_domain::id::{IdRef, PersonId, PublicId};
 use deskless_domain::input::Field;
-use deskless_domain::text::Paragraphs;
+use deskless_domain::text::LongText;
 use deskless_domain::ticket::{Category, Description, Priority, Status, Ticket, Title};
 use deskless_domain::time::Time;
 use deskless_http::{
@@ -72,11 +72,11 @@ fields! {
         priority: Priority,
         category: Category,
         /// For owners and admins.
-        assigned_to: Option<Ref>,
+        assigned_to: Option<IdRef>,
         /// A new ticket is always `open`.
         status: Status,
         /// From staff, with or after the move to `resolved` or `closed`.
-        resolution_text: Paragraphs,
+        resolution_text: LongText,
     }
 }
 
@@ -165,7 +165,7 @@ async fn delete_ticket(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode
 
 fields! {
     struct AgentAssignment {
-        assigned_to: Ref [required],
+        assigned_to: IdRef [required],
     }
 }
 

@@ -10,7 +10,7 @@ pub static TEMPLATE: LazyLock<Template> = LazyLock::new(|| {
     Template(serde_json::json!(yaml))
 });
 
-/// The template as JSON, in which `!Ref X` is `{"!Ref": "X"}`.
+/// The template as JSON, in which `!IdRef X` is `{"!IdRef": "X"}`.
 pub struct Template(pub Value);
 
 /// One route key of the HTTP API.

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use deskless_domain::event::Happening;
+use deskless_domain::event::NewEvent;
 use deskless_domain::id::TicketId;
 use deskless_store::{Change, Window, feeds, keys};
 
@@ -42,15 +42,15 @@ impl Worker {
         let Some(before) = self.read(keys::ticket(id)).await? else { return Ok(()) };
         let (now, mut after) = (self.clock.now(), before.clone());
         let Some(sla) = &mut after.sla else { return Ok(()) };
-        sla.drop_timers_without_policy(&self.directory(before.company).await?);
+        sla.remove_timers_without_policy(&self.directory(before.company).await?);
         let raised = sla.raise_alarms(now);
         if after == before {
             return Ok(());
         }
         let mut events: Vec<_> =
-            raised.into_iter().map(|(goal, alarm)| Happening::alarm(&after, goal, alarm)).collect();
+            raised.into_iter().map(|(goal, alarm)| NewEvent::sla_alarm(&after, goal, alarm)).collect();
         if events.is_empty() {
-            events.push(Happening::field_rewritten(&after, "sla"));
+            events.push(NewEvent::field_rewritten(&after, "sla"));
         }
         let mut change = Change::new(self.authority.grant(Some(before.company)), now);
         change.update(&before, &mut after)?;

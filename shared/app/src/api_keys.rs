@@ -4,10 +4,10 @@ use deskless_auth::api_key::PresentedKey;
 use deskless_auth::policy::{Action, Denied};
 use deskless_domain::api_key::ApiKey;
 use deskless_domain::directory::Label;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::ApiKeyId;
-use deskless_domain::input::{Field, Problems};
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::person::Role;
 use deskless_store::{feeds, keys};
 
@@ -23,19 +23,19 @@ pub struct KeyFields {
 
 /// Also gives the key's text, which is never to be had again.
 pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)> {
-    let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+    let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
     let company = attempt.office(&Field::default(), Action::Integrate).await?.company_id();
-    let (caller, role) = (attempt.caller().await?, problems.optional(&fields.role).unwrap_or(Role::Agent));
+    let (caller, role) = (attempt.caller().await?, errors.optional(&fields.role).unwrap_or(Role::Agent));
     let mut change = attempt.change(caller.allow_making_key(role)?);
     let (name, read_only) =
-        (problems.required(&fields.name), problems.optional(&fields.read_only).unwrap_or_default());
-    let (name, id, maker) = (problems.finish_with(name)?, ApiKeyId::generate(), caller.person().id);
-    let (text, digest) = PresentedKey::mint(company, maker, id);
+        (errors.required(&fields.name), errors.optional(&fields.read_only).unwrap_or_default());
+    let (name, id, creator) = (errors.finish_with(name)?, ApiKeyId::generate(), caller.person().id);
+    let (text, digest) = PresentedKey::mint(company, creator, id);
     let key = ApiKey {
         id,
         version: 0,
         company,
-        maker,
+        created_by: creator,
         epoch: caller.person().key_epoch,
         name,
         role,
@@ -45,7 +45,7 @@ pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)>
         revoked_at: None,
     };
     change.create(&key)?;
-    attempt.commit(change, [Happening::to_api_key(EventKind::ApiKeyCreated, &key)]).await?;
+    attempt.commit(change, [NewEvent::for_api_key(EventKind::ApiKeyCreated, &key)]).await?;
     Ok((key, text))
 }
 
@@ -66,7 +66,7 @@ pub async fn revoke(call: &Call, company: &Field<Slug>, id: ApiKeyId) -> Result<
         }
         let mut change = attempt.change(access.allow(Action::Integrate)?);
         change.update(&key, &mut ApiKey { revoked_at: Some(attempt.now), ..key.clone() })?;
-        attempt.commit(change, [Happening::to_api_key(EventKind::ApiKeyRevoked, &key)]).await
+        attempt.commit(change, [NewEvent::for_api_key(EventKind::ApiKeyRevoked, &key)]).await
     })
     .await
 }

@@ -7,9 +7,9 @@ use deskless_domain::conflict::Conflict;
 use deskless_domain::conversation::{
     Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
 };
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CommentId};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::{Change, Object, Reads, feeds, keys};
 
 use crate::call::{Attempt, retrying};
@@ -54,24 +54,25 @@ pub async fn read(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Downlo
 
 pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Result<(Attachment, Upload)> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-        let named = problems.optional(&fields.comment).flatten();
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+        let named = errors.optional(&fields.comment).flatten();
         let (_, ticket) = attempt
             .ticket(at, |reads, ticket| named.into_iter().for_each(|id| comments::want(reads, ticket, id)))
             .await?;
         let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
         let (id, mut change) = (AttachmentId::generate(), attempt.change(grant));
         let visibility = match named {
-            Some(comment) => problems
-                .check(fields.comment.name(), attempt.enclose(&ticket, &mut change, comment, id).await?),
+            Some(comment) => {
+                errors.check(fields.comment.name(), attempt.enclose(&ticket, &mut change, comment, id).await?)
+            }
             None => Some(Visibility::Public),
         };
-        let described = problems
+        let described = errors
             .required(&fields.filename)
-            .zip(problems.required(&fields.mime_type))
-            .zip(problems.required(&fields.size));
-        let (((filename, mime_type), size), visibility) = problems.finish_with(described.zip(visibility))?;
-        ticket.check_unclosed()?;
+            .zip(errors.required(&fields.mime_type))
+            .zip(errors.required(&fields.size));
+        let (((filename, mime_type), size), visibility) = errors.finish_with(described.zip(visibility))?;
+        ticket.require_not_closed()?;
 
         let file = Attachment {
             id,
@@ -95,7 +96,7 @@ pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Resu
         attempt
             .commit(
                 change,
-                [Happening::to_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file)],
+                [NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file)],
             )
             .await?;
         Ok((file, upload))
@@ -123,7 +124,7 @@ pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Do
             attempt
                 .commit(
                     change,
-                    [Happening::to_attachment(EventKind::AttachmentAdded, ticket.stored(), &after)],
+                    [NewEvent::for_attachment(EventKind::AttachmentAdded, ticket.stored(), &after)],
                 )
                 .await?;
         }
@@ -140,7 +141,7 @@ pub async fn delete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<()> 
         let mut change = attempt.change(ticket.allow_revising(file.uploader)?);
         change.delete(&file)?;
         attempt
-            .commit(change, [Happening::to_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)])
+            .commit(change, [NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)])
             .await
     })
     .await
@@ -178,10 +179,10 @@ impl Attempt<'_> {
         change: &mut Change,
         comment: CommentId,
         file: AttachmentId,
-    ) -> Result<Result<Visibility, Problem>> {
+    ) -> Result<Result<Visibility, FieldError>> {
         let before = match self.comment(ticket, comment).await {
             Err(Error::Denied(_)) => {
-                return Ok(Err(Problem::other("There is no such comment on this ticket.")));
+                return Ok(Err(FieldError::other("There is no such comment on this ticket.")));
             }
             comment => comment?,
         };
@@ -189,7 +190,9 @@ impl Attempt<'_> {
         let attachments: Vec<_> =
             self.files_of(ticket, &before).await?.iter().map(|file| file.id).chain([file]).collect();
         if attachments.len() > FILES_PER_COMMENT {
-            return Ok(Err(Problem::other(format!("A comment may have at most {FILES_PER_COMMENT} files."))));
+            return Ok(Err(FieldError::other(format!(
+                "A comment may have at most {FILES_PER_COMMENT} files."
+            ))));
         }
         change.update(&before, &mut Comment { attachments, ..before.clone() })?;
         Ok(Ok(before.visibility))

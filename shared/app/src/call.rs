@@ -6,12 +6,12 @@ use deskless_auth::api_key::PresentedKey;
 use deskless_auth::policy::{Access, Action, Denied, Grant, Rank, Sealed};
 use deskless_auth::token::{Claims, TokenKind};
 use deskless_auth::{Caller, Unauthenticated};
-use deskless_domain::event::Happening;
+use deskless_domain::event::NewEvent;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{CompanyId, Ref};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::id::{CompanyId, IdRef};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
-use deskless_domain::sign_in::SignInRef;
+use deskless_domain::sign_in::SessionRef;
 use deskless_domain::time::Time;
 use deskless_store::{Backoff, Change, Reads, Table, keys};
 
@@ -92,7 +92,7 @@ impl Call {
     }
 
     /// Whom the token names.
-    pub fn person(&self) -> Result<Ref> {
+    pub fn person(&self) -> Result<IdRef> {
         Ok(self.claims()?.person.into())
     }
 
@@ -130,21 +130,21 @@ pub(crate) async fn retrying<T, F: Future<Output = Result<T>>>(attempt: impl Fn(
     }
 }
 
-pub(crate) fn want_caller(reads: &mut Reads, SignInRef { person, sign_in }: SignInRef) {
+pub(crate) fn want_caller(reads: &mut Reads, SessionRef { person, session }: SessionRef) {
     reads.want(keys::person(person));
-    reads.want(keys::sign_in(person, sign_in));
+    reads.want(keys::sign_in(person, session));
 }
 
 /// The caller behind a sign-in, if it still holds.
-pub(crate) async fn establish(reads: &mut Reads<'_>, named: SignInRef, now: Time) -> Result<Caller> {
+pub(crate) async fn establish(reads: &mut Reads<'_>, named: SessionRef, now: Time) -> Result<Caller> {
     want_caller(reads, named);
     let person = reads.get(keys::person(named.person)).await?;
-    let sign_in = reads.get(keys::sign_in(named.person, named.sign_in)).await?;
+    let session = reads.get(keys::sign_in(named.person, named.session)).await?;
     let company = match person.as_ref().and_then(Sealed::<Person>::company) {
         Some(company) => reads.get(keys::company(company)).await?,
         None => None,
     };
-    let caller = Caller::establish(named.person, person, sign_in, company, now)?;
+    let caller = Caller::establish(named.person, person, session, company, now)?;
     caller.check_served()?;
     Ok(caller)
 }
@@ -174,11 +174,11 @@ impl Attempt<'_> {
         let caller = match &self.call.key {
             Some((presented, writes)) => {
                 let key = self.reads.get(keys::api_key(presented.company, presented.id)).await?;
-                let (maker, company) = (
+                let (creator, company) = (
                     self.reads.get(keys::person(presented.maker)).await?,
                     self.reads.get(keys::company(presented.company)).await?,
                 );
-                let caller = Caller::by_key(presented, key, maker, company)?;
+                let caller = Caller::by_key(presented, key, creator, company)?;
                 if *writes && caller.key().is_some_and(|key| key.read_only) {
                     return Err(Denied::ReadOnly.into());
                 }
@@ -206,9 +206,9 @@ impl Attempt<'_> {
             let caller = self.caller().await?;
             match caller.at_home() {
                 _ if !caller.may(action) => Err(Denied::Forbidden)?,
-                Err(Denied::NotFound) => Err(Problems::one(
+                Err(Denied::NotFound) => Err(ValidationErrors::one(
                     "company",
-                    Problem::other("Name a company, since you belong to none."),
+                    FieldError::other("Name a company, since you belong to none."),
                 ))?,
                 home => home?,
             }
@@ -216,28 +216,28 @@ impl Attempt<'_> {
             if !Rank::Outsider.may(action) {
                 self.call.claims()?;
             }
-            self.enter(&Problems::only(slug)?).await?.1
+            self.enter(&ValidationErrors::only(slug)?).await?.1
         };
         access.allow(action)?;
         Ok(access)
     }
 
     /// `caller`'s standing with the company that has this id.
-    pub async fn access(&mut self, caller: Option<&Caller>, company: impl Into<Ref>) -> Result<Access> {
+    pub async fn access(&mut self, caller: Option<&Caller>, company: impl Into<IdRef>) -> Result<Access> {
         let id = company.into();
         let company = self.reads.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
         Ok(Access::new(caller, company)?)
     }
 
-    pub async fn person(&mut self, id: Ref) -> Result<Option<Sealed<Person>>> {
-        Ok(self.reads.get(keys::person(id)).await?.filter(|person| id.names(person.id())))
+    pub async fn person(&mut self, id: IdRef) -> Result<Option<Sealed<Person>>> {
+        Ok(self.reads.get(keys::person(id)).await?.filter(|person| id.matches(person.id())))
     }
 
     pub fn change(&self, grant: Grant) -> Change {
         Change::new(grant, self.now)
     }
 
-    pub async fn commit(&self, change: Change, told: impl IntoIterator<Item = Happening>) -> Result<()> {
-        Ok(self.table.commit(change, told).await?)
+    pub async fn commit(&self, change: Change, events: impl IntoIterator<Item = NewEvent>) -> Result<()> {
+        Ok(self.table.commit(change, events).await?)
     }
 }

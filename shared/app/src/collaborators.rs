@@ -1,10 +1,10 @@
 //! Adding, removing and listing a ticket's collaborators.
 
 use deskless_auth::policy::Denied;
-use deskless_domain::collaboration::{Collaborator, Roster};
+use deskless_domain::collaboration::{Collaborator, CollaboratorIds};
 use deskless_domain::conflict::Conflict;
-use deskless_domain::id::{Ref, TicketId};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::id::{IdRef, TicketId};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::ticket::Ticket;
 use deskless_store::keys;
 
@@ -26,18 +26,19 @@ pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<
     call.list_of(collaborations(&ticket), |row| row.collaborator.id.uuid(), paging)
 }
 
-pub async fn add(call: &Call, at: &TicketAt, person: &Field<Ref>) -> Result<Collaboration> {
+pub async fn add(call: &Call, at: &TicketAt, person: &Field<IdRef>) -> Result<Collaboration> {
     retrying(|| async {
         let mut attempt = call.attempt();
         person.get().into_iter().for_each(|named| attempt.reads.want(keys::person(*named)));
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
         let change = attempt.change(access.allow_adding_collaborator(&before, person.get().copied())?);
-        let named = Problems::only(person)?;
+        let named = ValidationErrors::only(person)?;
         if before.stored().collaborator(named).is_some() {
             return Err(Conflict::AlreadyCollaborator.into());
         }
-        let eligible = before.stored().eligible(access.member(attempt.person(named).await?).as_ref());
-        let eligible = eligible.map_err(|problem| Problems::one(person.name(), problem))?;
+        let eligible =
+            before.stored().check_collaborator(access.member(attempt.person(named).await?).as_ref());
+        let eligible = eligible.map_err(|error| ValidationErrors::one(person.name(), error))?;
 
         let mut after = before.stored().clone();
         let collaborator = after.add_collaborator(eligible, call.claims()?.person, attempt.now)?;
@@ -47,7 +48,7 @@ pub async fn add(call: &Call, at: &TicketAt, person: &Field<Ref>) -> Result<Coll
     .await
 }
 
-pub async fn remove(call: &Call, at: &TicketAt, named: Ref) -> Result<()> {
+pub async fn remove(call: &Call, at: &TicketAt, named: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
@@ -64,9 +65,13 @@ pub async fn remove(call: &Call, at: &TicketAt, named: Ref) -> Result<()> {
 }
 
 /// Makes the collaborators exactly those named, in one transaction. Those who stay are not judged again.
-pub async fn sync(call: &Call, at: &TicketAt, roster: &Field<Roster>) -> Result<Listed<Collaboration>> {
+pub async fn sync(
+    call: &Call,
+    at: &TicketAt,
+    roster: &Field<CollaboratorIds>,
+) -> Result<Listed<Collaboration>> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         roster
             .get()
             .into_iter()
@@ -74,28 +79,28 @@ pub async fn sync(call: &Call, at: &TicketAt, roster: &Field<Roster>) -> Result<
             .for_each(|named| attempt.reads.want(keys::person(*named)));
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
         let change = attempt.change(access.allow_managing_collaborators(&before)?);
-        let (Roster(wanted), by) = (Problems::only(roster)?, call.claims()?.person);
+        let (CollaboratorIds(wanted), by) = (ValidationErrors::only(roster)?, call.claims()?.person);
 
         let mut after = before.stored().clone();
         for leaving in before
             .stored()
             .collaborators
             .iter()
-            .filter(|held| !wanted.iter().any(|named| named.names(held.person)))
+            .filter(|held| !wanted.iter().any(|named| named.matches(held.person)))
         {
             after.remove_collaborator(leaving.person, Some(by), attempt.now);
         }
         for (place, named) in wanted.into_iter().enumerate() {
             if after.collaborator(named).is_none() {
-                match after.eligible(access.member(attempt.person(named).await?).as_ref()) {
+                match after.check_collaborator(access.member(attempt.person(named).await?).as_ref()) {
                     Ok(person) => _ = after.add_collaborator(person, by, attempt.now)?,
-                    Err(problem) => {
-                        problems.add(roster.name(), Problem::other(format!("Item {}: {problem}", place + 1)))
+                    Err(error) => {
+                        errors.add(roster.name(), FieldError::other(format!("Item {}: {error}", place + 1)))
                     }
                 }
             }
         }
-        problems.finish()?;
+        errors.finish()?;
         Ok(Listed::whole(collaborations(attempt.save_ticket(change, &before, after).await?.stored())))
     })
     .await

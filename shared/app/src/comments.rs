@@ -2,11 +2,11 @@
 
 use deskless_auth::policy::{Access, Denied, SeenTicket};
 use deskless_domain::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
-use deskless_domain::directory::Directory;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::directory::CompanyConfig;
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CommentId, TicketId};
-use deskless_domain::input::{Field, Problem, Problems};
-use deskless_domain::receipt::Made;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::receipt::CreatedResource;
 use deskless_domain::ticket::Ticket;
 use deskless_store::{Change, Reads, feeds, keys};
 
@@ -44,29 +44,29 @@ pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<
 /// A note leaves the ticket itself untouched, so a customer cannot tell from it that one was written.
 pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<Signed> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-        let (access, ticket, directory) = attempt.ticket_in_full(at).await?;
-        let visibility = problems.optional(&fields.visibility).unwrap_or_default();
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+        let (access, ticket, config) = attempt.ticket_in_full(at).await?;
+        let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
-        if let Some(Made::Comment(comment)) = attempt.first_answer().await? {
+        if let Some(CreatedResource::Comment(comment)) = attempt.first_answer().await? {
             return attempt.sign(&access, *comment).await;
         }
-        let (body, expected) = (problems.required(&fields.body), problems.optional(&fields.file_count));
-        let body = problems.finish_with(body)?;
-        ticket.check_unclosed()?;
+        let (body, expected) = (errors.required(&fields.body), errors.optional(&fields.file_count));
+        let body = errors.finish_with(body)?;
+        ticket.require_not_closed()?;
         let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
         let comment =
             Comment { files_expected, ..Comment::new(&ticket, author, body, visibility, attempt.now) };
         let mut change = attempt.change(grant);
         change.create(&comment)?;
-        let told = if visibility == Visibility::Internal {
+        let events = if visibility == Visibility::Internal {
             change.rely_on(ticket.stored());
-            vec![Happening::to_comment(EventKind::TicketNoteAdded, ticket.stored(), &comment)]
+            vec![NewEvent::for_comment(EventKind::TicketNoteAdded, ticket.stored(), &comment)]
         } else {
-            stage_reply(&mut change, ticket.stored(), ticket.stored().clone(), &comment, &directory)?
+            stage_reply(&mut change, ticket.stored(), ticket.stored().clone(), &comment, &config)?
         };
-        attempt.keep_answer(&mut change, Made::Comment(Box::new(comment.clone()))).await?;
-        attempt.commit(change, told).await?;
+        attempt.keep_answer(&mut change, CreatedResource::Comment(Box::new(comment.clone()))).await?;
+        attempt.commit(change, events).await?;
         attempt.sign(&access, comment).await
     })
     .await
@@ -78,43 +78,43 @@ pub(crate) fn stage_reply(
     before: &Ticket,
     mut after: Ticket,
     reply: &Comment,
-    directory: &Directory,
-) -> Result<Vec<Happening>> {
-    after.hear_from(reply.author, reply.created_at)?;
-    after.keep_time(Some(before), directory, reply.created_at);
+    config: &CompanyConfig,
+) -> Result<Vec<NewEvent>> {
+    after.apply_reply(reply.author, reply.created_at)?;
+    after.update_sla(Some(before), config, reply.created_at);
     change.update(before, &mut after)?;
-    let replied = Happening::to_comment(EventKind::TicketReplied, &after, reply);
+    let replied = NewEvent::for_comment(EventKind::TicketReplied, &after, reply);
     // Reopening is an event of its own. A first response is part of the reply.
     Ok(match after.status == before.status {
-        true => vec![replied.between(before, &after)],
-        false => [replied].into_iter().chain(Happening::ticket_edit(before, &after)).collect(),
+        true => vec![replied.with_diff(before, &after)],
+        false => [replied].into_iter().chain(NewEvent::ticket_edit(before, &after)).collect(),
     })
 }
 
 pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFields) -> Result<Signed> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let (access, ticket) = attempt.ticket(at, |reads, ticket| want(reads, ticket, id)).await?;
         let before = attempt.comment(&ticket, id).await?;
         let mut change = attempt.change(ticket.allow_revising(before.author)?);
 
         let mut after = before.clone();
-        problems.apply(&fields.body, &mut after.body);
-        if problems.optional(&fields.visibility).is_some_and(|visibility| visibility != before.visibility) {
-            problems.add(
+        errors.apply(&fields.body, &mut after.body);
+        if errors.optional(&fields.visibility).is_some_and(|visibility| visibility != before.visibility) {
+            errors.add(
                 fields.visibility.name(),
-                Problem::other("A comment keeps the visibility that it was written with."),
+                FieldError::other("A comment keeps the visibility that it was written with."),
             );
         }
-        problems.finish()?;
+        errors.finish()?;
         if after != before {
             after.updated_at = attempt.now;
             change.update(&before, &mut after)?;
             attempt
                 .commit(
                     change,
-                    [Happening::to_comment(EventKind::CommentUpdated, ticket.stored(), &after)
-                        .between(&before, &after)],
+                    [NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after)
+                        .with_diff(&before, &after)],
                 )
                 .await?;
         }
@@ -131,13 +131,13 @@ pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
         let comment = attempt.comment(&ticket, id).await?;
         let mut change = attempt.change(ticket.allow_revising(comment.author)?);
         change.delete(&comment)?;
-        let deleted = Happening::to_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
-        let mut told = vec![deleted.noting("body", (), ())];
+        let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
+        let mut events = vec![deleted.with_change("body", (), ())];
         for file in attempt.files_of(&ticket, &comment).await? {
             change.delete(&file)?;
-            told.push(Happening::to_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));
+            events.push(NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));
         }
-        attempt.commit(change, told).await
+        attempt.commit(change, events).await
     })
     .await
 }

@@ -3,13 +3,13 @@
 use deskless_auth::policy::{Access, Action, Denied, Grant, Signboard};
 use deskless_domain::company::{Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::conflict::Conflict;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Handle, Slug};
-use deskless_domain::id::{DepartmentId, Ref};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::MailName;
 use deskless_domain::person::{Person, Role};
-use deskless_domain::text::{Paragraphs, Phone};
+use deskless_domain::text::{LongText, Phone};
 use deskless_store::{Reads, feeds, keys};
 
 use crate::call::{Attempt, retrying};
@@ -22,8 +22,8 @@ pub struct CompanyFields {
     pub slug: Field<Slug>,
     pub email: Field<Email>,
     pub phone: Field<Phone>,
-    pub address: Field<Paragraphs>,
-    pub description: Field<Paragraphs>,
+    pub address: Field<LongText>,
+    pub description: Field<LongText>,
     pub default_department: Field<Option<DepartmentId>>,
     pub mail_name: Field<MailName>,
     pub plan: Field<Plan>,
@@ -52,7 +52,7 @@ pub async fn read_own(call: &Call) -> Result<Company> {
     Ok(call.attempt().caller().await?.at_home()?.company()?.clone())
 }
 
-pub async fn signboard(call: &Call, id: Ref) -> Result<Signboard> {
+pub async fn signboard(call: &Call, id: IdRef) -> Result<Signboard> {
     let company =
         call.attempt().reads.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
     Ok(company.ok_or(Denied::NotFound)?.signboard())
@@ -72,16 +72,16 @@ pub async fn found(call: &Call, fields: &CompanyFields) -> Result<Company> {
         if !founder.is_account() {
             return Err(Denied::Forbidden.into());
         }
-        let mut problems = Problems::default();
-        let company = fields.found(&mut attempt, &mut founder, &mut problems).await?;
-        let company = problems.finish_with(company)?;
+        let mut errors = ValidationErrors::default();
+        let company = fields.found(&mut attempt, &mut founder, &mut errors).await?;
+        let company = errors.finish_with(company)?;
 
         let mut change = attempt.change(Grant::to_found(&founder, &company)?);
         change.create(&company)?;
         mailboxes::stage(&mut change, None, &company)?;
-        let mut told = attempt.stage_person(&mut change, before, &mut founder)?;
-        told.push(Happening::to_company(EventKind::CompanyFounded, &company));
-        attempt.commit(change, told).await?;
+        let mut events = attempt.stage_person(&mut change, before, &mut founder)?;
+        events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
+        attempt.commit(change, events).await?;
         Ok(company)
     })
     .await
@@ -95,36 +95,36 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
         let grant = access.allow(Action::ManageCompany)?;
         let before = access.company()?;
 
-        let (mut after, mut problems) = (before.clone(), Problems::default());
-        problems.apply(&fields.name, &mut after.name);
-        problems.apply(&fields.slug, &mut after.slug);
+        let (mut after, mut errors) = (before.clone(), ValidationErrors::default());
+        errors.apply(&fields.name, &mut after.name);
+        errors.apply(&fields.slug, &mut after.slug);
         if !after.slug.matches(&before.slug) && is_taken(&mut attempt.reads, &after.slug).await? {
-            problems.add(fields.slug.name(), Problem::Taken);
+            errors.add(fields.slug.name(), FieldError::Taken);
         }
-        problems.apply(&fields.email, &mut after.email);
-        problems.apply(&fields.phone, &mut after.phone);
-        problems.apply(&fields.address, &mut after.address);
-        problems.apply(&fields.description, &mut after.description);
+        errors.apply(&fields.email, &mut after.email);
+        errors.apply(&fields.phone, &mut after.phone);
+        errors.apply(&fields.address, &mut after.address);
+        errors.apply(&fields.description, &mut after.description);
         if !fields.default_department.is_absent()
             && fields.default_department.get() != Some(&before.default_department)
         {
-            problems.apply(
-                &attempt.directory(&access).await?.known_department(&fields.default_department),
+            errors.apply(
+                &attempt.directory(&access).await?.check_department(&fields.default_department),
                 &mut after.default_department,
             );
         }
-        if let Some(name) = problems.optional(&fields.mail_name) {
-            problems.check(
+        if let Some(name) = errors.optional(&fields.mail_name) {
+            errors.check(
                 fields.mail_name.name(),
                 mailboxes::rename(&mut attempt.reads, &call.settings().mail, &mut after, name).await?,
             );
         }
-        problems.apply(&fields.plan, &mut after.plan);
-        problems.apply(&fields.status, &mut after.status);
+        errors.apply(&fields.plan, &mut after.plan);
+        errors.apply(&fields.status, &mut after.status);
         if (&after.plan, after.status) != (&before.plan, before.status) {
             access.allow(Action::OverseeCompanies)?;
         }
-        problems.finish()?;
+        errors.finish()?;
         if after == *before {
             return Ok(after);
         }
@@ -136,7 +136,7 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
         attempt
             .commit(
                 change,
-                [Happening::to_company(EventKind::CompanyUpdated, &after).between(before, &after)],
+                [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)],
             )
             .await?;
         Ok(after)
@@ -145,32 +145,34 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
 }
 
 /// Makes a member the owner, and the owner an admin.
-pub async fn transfer(call: &Call, slug: &Slug, heir: &Field<Ref>) -> Result<Company> {
+pub async fn transfer(call: &Call, slug: &Slug, heir: &Field<IdRef>) -> Result<Company> {
     retrying(|| async {
         let mut attempt = call.attempt();
         heir.get().into_iter().for_each(|heir| attempt.reads.want(keys::person(*heir)));
         let (_, access) = attempt.enter(slug).await?;
         let mut change = attempt.change(access.allow(Action::ManageCompany)?);
         let before = access.company()?;
-        let heir = access.member(attempt.person(Problems::only(heir)?).await?);
-        let heir = heir.filter(|heir| heir.is_account() && heir.is_active()).ok_or(Conflict::HeirUnfit)?;
+        let heir = access.member(attempt.person(ValidationErrors::only(heir)?).await?);
+        let heir =
+            heir.filter(|heir| heir.is_account() && heir.is_active()).ok_or(Conflict::InvalidNewOwner)?;
         if heir.id == before.owner {
             return Ok(before.clone());
         }
 
         let mut after = Company { owner: heir.id, updated_at: attempt.now, ..before.clone() };
         change.update(before, &mut after)?;
-        let mut told = vec![Happening::to_company(EventKind::CompanyUpdated, &after).between(before, &after)];
+        let mut events =
+            vec![NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)];
         let owner = access.member(attempt.person(before.owner.into()).await?);
         for (person, role) in owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(heir, Role::Owner)])
         {
-            told.extend(attempt.stage_person(
+            events.extend(attempt.stage_person(
                 &mut change,
                 &person,
                 &mut Person { role, ..person.clone() },
             )?);
         }
-        attempt.commit(change, told).await?;
+        attempt.commit(change, events).await?;
         Ok(after)
     })
     .await
@@ -183,7 +185,7 @@ pub async fn delete(call: &Call, slug: &Slug) -> Result<()> {
         let (_, access) = attempt.enter(slug).await?;
         let mut change = attempt.change(access.allow(Action::ManageCompany)?);
         change.bury(access.company()?)?;
-        attempt.commit(change, [Happening::to_company(EventKind::CompanyDeleted, access.company()?)]).await
+        attempt.commit(change, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)]).await
     })
     .await
 }
@@ -198,23 +200,23 @@ impl CompanyFields {
         &self,
         attempt: &mut Attempt<'_>,
         founder: &mut Person,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<Option<Company>> {
-        let name = problems.required(&self.name);
+        let name = errors.required(&self.name);
         let mut slug = None;
         for candidate in self.slug_candidates() {
             if slug.is_none() && !is_taken(&mut attempt.reads, &candidate).await? {
                 slug = Some(candidate);
             }
         }
-        if slug.is_none() && problems.optional(&self.slug).is_some() {
-            problems.add(self.slug.name(), Problem::Taken);
+        if slug.is_none() && errors.optional(&self.slug).is_some() {
+            errors.add(self.slug.name(), FieldError::Taken);
         }
-        let email = problems.optional(&self.email).or_else(|| founder.email.clone());
+        let email = errors.optional(&self.email).or_else(|| founder.email.clone());
         let (mut phone, mut address, mut description) = Default::default();
-        problems.apply(&self.phone, &mut phone);
-        problems.apply(&self.address, &mut address);
-        problems.apply(&self.description, &mut description);
+        errors.apply(&self.phone, &mut phone);
+        errors.apply(&self.address, &mut address);
+        errors.apply(&self.description, &mut description);
         if slug.is_none() && name.is_some() && self.slug.is_absent() {
             // Even the random suffix was taken. Another attempt draws a new one.
             return Err(deskless_store::Error::Stale.into());
@@ -229,7 +231,7 @@ impl CompanyFields {
             mailbox,
             ..Company::new(founder.id, name, slug, email, attempt.now)
         };
-        founder.free();
+        founder.leave_company();
         (founder.company, founder.role) = (Some(company.id), Role::Owner);
         Ok(Some(company))
     }

@@ -1,7 +1,7 @@
 //! Finding or making the contact that an address stands for.
 
 use deskless_auth::policy::{Denied, Grant, Sealed};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Email;
 use deskless_domain::person::Person;
 use deskless_domain::profile::FullName;
@@ -36,7 +36,7 @@ pub(crate) async fn find_or_create(
             Some(_) => EventKind::PersonUpdated,
             None => EventKind::PersonCreated,
         };
-        table.commit(change, [Happening::to_person(kind, &contact)]).await?;
+        table.commit(change, [NewEvent::for_person(kind, &contact)]).await?;
         Ok(contact)
     })
     .await

@@ -9,9 +9,9 @@ use crate::call::want_caller;
 
 pub(crate) fn want(reads: &mut Reads, credential: Credential) {
     match credential {
-        Credential::SignIn(named) => want_caller(reads, named),
-        Credential::ApiKey { company, maker, key } => {
-            reads.want(keys::person(maker));
+        Credential::Session(named) => want_caller(reads, named),
+        Credential::ApiKey { company, maker: creator, key } => {
+            reads.want(keys::person(creator));
             reads.want(keys::api_key(company, key));
         }
     }
@@ -21,8 +21,8 @@ pub(crate) async fn state(reads: &mut Reads<'_>, credential: Credential) -> Resu
     want(reads, credential);
     let person = reads.get(keys::person(credential.person())).await?;
     Ok(match credential {
-        Credential::SignIn(named) => {
-            CredentialState::of_sign_in(reads.get(keys::sign_in(named.person, named.sign_in)).await?, person)
+        Credential::Session(named) => {
+            CredentialState::of_sign_in(reads.get(keys::sign_in(named.person, named.session)).await?, person)
         }
         Credential::ApiKey { company, key, .. } => {
             CredentialState::of_key(reads.get(keys::api_key(company, key)).await?, person)

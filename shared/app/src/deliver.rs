@@ -25,13 +25,13 @@ impl Deliverer {
         };
         job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
         job.due_at = Some(now + LEASE);
-        if matches!(job.task, Task::Sweep(_)) || !worker.save(&mut job).await? {
+        if matches!(job.task, Task::Maintenance(_)) || !worker.save(&mut job).await? {
             return Ok(());
         }
         job.due_at = match job.task {
-            Task::Mail(letter) => self.postman.try_letter(&mut job, letter).await?,
+            Task::Mail(email_job) => self.postman.try_letter(&mut job, email_job).await?,
             Task::Webhook(delivery) => worker.call_webhook(&*self.dialer, &mut job, delivery).await?,
-            Task::Sweep(_) => job.due_at,
+            Task::Maintenance(_) => job.due_at,
         };
         worker.save(&mut job).await.map(drop)
     }

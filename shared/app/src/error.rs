@@ -2,7 +2,7 @@ use deskless_auth::Unauthenticated;
 use deskless_auth::password::HashError;
 use deskless_auth::policy::Denied;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::input::Problems;
+use deskless_domain::input::ValidationErrors;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -14,7 +14,7 @@ pub enum Error {
     #[error(transparent)]
     Denied(#[from] Denied),
     #[error(transparent)]
-    Invalid(#[from] Problems),
+    Invalid(#[from] ValidationErrors),
     #[error(transparent)]
     Conflict(#[from] Conflict),
     #[error("Request was throttled. Expected available in {seconds} seconds.")]

@@ -4,8 +4,8 @@ use deskless_auth::Caller;
 use deskless_auth::policy::{Access, Action, Denied, Sealed, SeenTicket};
 use deskless_domain::company::Company;
 use deskless_domain::department::Department;
-use deskless_domain::id::{PublicId, Ref};
-use deskless_domain::realtime::{Channel, Listener};
+use deskless_domain::id::{IdRef, PublicId};
+use deskless_domain::realtime::{Channel, SocketPrincipal};
 use deskless_domain::ticket::Ticket;
 use deskless_domain::time::Time;
 use deskless_store::{Reads, keys};
@@ -19,18 +19,18 @@ pub(crate) struct Hearer {
 }
 
 impl Hearer {
-    pub fn want(reads: &mut Reads, listener: Listener) {
-        if let Listener::SignedIn(named) = listener {
+    pub fn want(reads: &mut Reads, principal: SocketPrincipal) {
+        if let SocketPrincipal::SignedIn(named) = principal {
             want_caller(reads, named);
         }
     }
 
-    pub async fn establish(reads: &mut Reads<'_>, listener: Listener, now: Time) -> Result<Self> {
-        let caller = match listener {
-            Listener::SignedIn(named) => Some(establish(reads, named, now).await?),
-            Listener::Onlooker { .. } => None,
+    pub async fn establish(reads: &mut Reads<'_>, principal: SocketPrincipal, now: Time) -> Result<Self> {
+        let caller = match principal {
+            SocketPrincipal::SignedIn(named) => Some(establish(reads, named, now).await?),
+            SocketPrincipal::LinkViewer { .. } => None,
         };
-        Ok(Self { caller, secret: listener.secret() })
+        Ok(Self { caller, secret: principal.secret() })
     }
 
     pub fn see(
@@ -46,7 +46,7 @@ impl Hearer {
         let allowed = match (channel, &self.caller) {
             (Channel::Ticket(ticket), _) => {
                 reads.want(keys::ticket(ticket));
-                let company = reads.get(keys::company(Ref::Number(ticket.company_number()))).await?;
+                let company = reads.get(keys::company(IdRef::Number(ticket.company_number()))).await?;
                 self.see(company, reads.get(keys::ticket(ticket)).await?)?.id == ticket
             }
             (_, None) => false,
@@ -58,8 +58,8 @@ impl Hearer {
             (Channel::Department(_), Some(caller)) if caller.may(Action::CrossCompanies) => true,
             (Channel::Department(department), Some(caller)) => {
                 let home = caller.at_home()?;
-                let directory = home.directory(reads.get(keys::directory(home.company_id())).await?);
-                directory.find::<Department>(department.uuid()).is_some() && home.works_in(department)
+                let config = home.directory(reads.get(keys::directory(home.company_id())).await?);
+                config.find::<Department>(department.uuid()).is_some() && home.works_in(department)
             }
         };
         Ok(allowed.then_some(()).ok_or(Denied::NotFound)?)

@@ -8,10 +8,10 @@ use deskless_auth::policy::Action;
 use deskless_domain::directory::Label;
 use deskless_domain::event::Event;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{PersonId, Ref, TicketId, TicketName};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::id::{IdRef, PersonId, TicketId, TicketRef};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::sla::Goal;
-use deskless_domain::tally::Count;
+use deskless_domain::tally::Counter;
 use deskless_domain::time::Time;
 use deskless_store::{feeds, keys};
 
@@ -24,8 +24,8 @@ const MAX_DAYS: u32 = 366;
 
 pub struct AuditQuery {
     pub company: Field<Slug>,
-    pub ticket: Field<TicketName>,
-    pub actor: Field<Ref>,
+    pub ticket: Field<TicketRef>,
+    pub actor: Field<IdRef>,
     /// Both inclusive.
     pub since: Field<Time>,
     pub until: Field<Time>,
@@ -42,17 +42,17 @@ pub struct AuditEntry {
 
 /// Every change in the company, newest first. A deleted ticket is still found by its number or UUID.
 pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<Listed<AuditEntry>> {
-    let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-    let (access, directory) = attempt.directory_for(&query.company, Action::ReadInsights).await?;
-    let (named, actor) = (problems.optional(&query.ticket), problems.optional(&query.actor));
-    let (since, until) = (problems.optional(&query.since), problems.optional(&query.until));
-    call.window_unless(paging, problems)?;
+    let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+    let (access, config) = attempt.directory_for(&query.company, Action::ReadInsights).await?;
+    let (named, actor) = (errors.optional(&query.ticket), errors.optional(&query.actor));
+    let (since, until) = (errors.optional(&query.since), errors.optional(&query.until));
+    call.window_unless(paging, errors)?;
 
     let company = access.company_id();
     let ticket = match named {
-        Some(TicketName::Number(number)) => TicketId::new(company, number),
-        Some(TicketName::Id(id)) => Some(id),
-        Some(TicketName::Public(secret)) => attempt.reads.holder(keys::ticket_by_public_id(secret)).await?,
+        Some(TicketRef::Number(number)) => TicketId::new(company, number),
+        Some(TicketRef::Id(id)) => Some(id),
+        Some(TicketRef::Public(secret)) => attempt.reads.holder(keys::ticket_by_public_id(secret)).await?,
         None => None,
     };
     let feed = match ticket.filter(|ticket| TicketId::new(company, ticket.number()) == Some(*ticket)) {
@@ -60,7 +60,7 @@ pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<L
         None if named.is_some() => return Ok(Listed::whole([])),
         None => feeds::audit(company, actor),
     };
-    let by_actor = |event: &Event| actor.is_none() || Ref::same(actor, event.actor.person());
+    let by_actor = |event: &Event| actor.is_none() || IdRef::same(actor, event.actor.person());
     let Listed { items: events, next } = call
         .list(&feed.during(since, until), paging, |event| access.audit_entry(event).filter(by_actor))
         .await?;
@@ -74,11 +74,11 @@ pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<L
             access.api_key(attempt.reads.get(keys::api_key(company, id)).await?).map(|key| (id, key.name)),
         );
     }
-    let (directory, cards) = (Arc::new(directory), Arc::new(cards));
+    let (config, cards) = (Arc::new(config), Arc::new(cards));
     let entry = |record: Event| AuditEntry {
         actor_name: record.actor.person().map(|actor| cards.of(actor).name.clone()),
         key_name: record.api_key.and_then(|id| names.get(&id).cloned()),
-        event: Shown { record, directory: directory.clone() },
+        event: Shown { record, directory: config.clone() },
         cards: cards.clone(),
     };
     Ok(Listed { items: events.into_iter().map(entry).collect(), next })
@@ -87,18 +87,18 @@ pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<L
 pub struct Dashboard {
     /// A moment in each day covered, oldest first.
     pub days: Vec<Time>,
-    counts: BTreeMap<Count, i64>,
+    counts: BTreeMap<Counter, i64>,
 }
 
 impl Dashboard {
-    pub fn count(&self, count: Count) -> i64 {
+    pub fn count(&self, count: Counter) -> i64 {
         self.counts.get(&count).copied().unwrap_or(0)
     }
 
     /// Assignees with open or in-progress tickets, busiest first.
     pub fn workload(&self) -> Vec<(PersonId, i64)> {
-        let busy = |(counted, open): (&Count, &i64)| match counted {
-            Count::Workload(agent) if *open > 0 => Some((*agent, *open)),
+        let busy = |(counted, open): (&Counter, &i64)| match counted {
+            Counter::Workload(agent) if *open > 0 => Some((*agent, *open)),
             _ => None,
         };
         let mut workload: Vec<_> = self.counts.iter().filter_map(busy).collect();
@@ -108,7 +108,7 @@ impl Dashboard {
 
     /// The share of `goal`'s targets that were met, once any has been met or breached.
     pub fn attainment(&self, goal: Goal) -> Option<f64> {
-        let (met, breached) = (self.count(Count::Kept(goal)), self.count(Count::Missed(goal)));
+        let (met, breached) = (self.count(Counter::SlaMet(goal)), self.count(Counter::SlaBreached(goal)));
         (met + breached > 0).then(|| met as f64 / (met + breached) as f64)
     }
 }
@@ -119,13 +119,13 @@ pub async fn dashboard(call: &Call, company: &Field<Slug>, days: &Field<u64>) ->
     let access = attempt.office(company, Action::ReadInsights).await?;
     let bounded = days.clone().and_then(|days| {
         let days = u32::try_from(days).ok().filter(|days| (1..=MAX_DAYS).contains(days));
-        days.ok_or_else(|| Problem::other(format!("Ensure this value is from 1 to {MAX_DAYS}.")))
+        days.ok_or_else(|| FieldError::other(format!("Ensure this value is from 1 to {MAX_DAYS}.")))
     });
-    let days = if bounded.is_absent() { DEFAULT_DAYS } else { Problems::only(&bounded)? };
+    let days = if bounded.is_absent() { DEFAULT_DAYS } else { ValidationErrors::only(&bounded)? };
     let days: Vec<_> = (0..days).rev().map(|back| attempt.now - DAY * back).collect();
     let counts = attempt
         .table
-        .tallies(access.allow(Action::ReadInsights)?, access.company()?.tally_generation, days[0])
+        .tallies(access.allow(Action::ReadInsights)?, access.company()?.counter_generation, days[0])
         .await?;
     Ok(Dashboard { days, counts })
 }

@@ -5,14 +5,14 @@ use deskless_auth::token::LinkToken;
 use deskless_auth::{Proven, Unauthenticated};
 use deskless_domain::company::CompanyName;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::InvitationId;
-use deskless_domain::input::{Field, Problems};
-use deskless_domain::link::{Invitation, Link, Purpose};
+use deskless_domain::input::{Field, ValidationErrors};
+use deskless_domain::link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::person::{Person, Role};
 use deskless_domain::profile::Password;
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_store::{feeds, keys};
 
 use crate::call::{Attempt, retrying};
@@ -31,10 +31,10 @@ pub async fn invite(
     let mut attempt = call.attempt();
     email.get().into_iter().for_each(|email| attempt.reads.want(keys::account_by_email(email)));
     let access = attempt.office(company, Action::ManagePeople).await?;
-    let mut problems = Problems::default();
-    let (email, role) = (problems.required(email), grantable(role, &mut problems).unwrap_or(Role::Agent));
+    let mut errors = ValidationErrors::default();
+    let (email, role) = (errors.required(email), grantable(role, &mut errors).unwrap_or(Role::Agent));
     let grant = access.allow_inviting(role)?;
-    let email = problems.finish_with(email)?;
+    let email = errors.finish_with(email)?;
     if let Some(account) = attempt.reads.holder(keys::account_by_email(&email)).await?
         && access.member(attempt.person(account.into()).await?).is_some()
     {
@@ -54,7 +54,7 @@ pub async fn invite(
     };
     let mut change = attempt.change(grant);
     change.create(&invitation)?;
-    attempt.commit(change, [Happening::to_invitation(EventKind::InvitationCreated, &invitation)]).await?;
+    attempt.commit(change, [NewEvent::for_invitation(EventKind::InvitationCreated, &invitation)]).await?;
     Ok(invitation)
 }
 
@@ -84,7 +84,7 @@ pub async fn withdraw(call: &Call, company: &Field<Slug>, id: InvitationId) -> R
             access.invitation(attempt.reads.get(keys::invitation(access.company_id(), id)).await?)?;
         let mut change = attempt.change(access.allow(Action::ManagePeople)?);
         change.delete(&invitation)?;
-        attempt.commit(change, [Happening::to_invitation(EventKind::InvitationDeleted, &invitation)]).await
+        attempt.commit(change, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)]).await
     })
     .await
 }
@@ -115,7 +115,7 @@ pub struct Acceptance {
 
 /// Joins the company and signs in. An existing account must be proved too, by its token or its
 /// password: anyone can register any address, so the mailbox's owner may not be the account's.
-pub async fn accept(call: &Call, acceptance: &Acceptance, via: Via) -> Result<Session> {
+pub async fn accept(call: &Call, acceptance: &Acceptance, channel: AuthChannel) -> Result<Session> {
     call.throttle(Limit::AnonymousWrite).await?;
     let hash = HashOnce::default();
     retrying(|| async {
@@ -135,37 +135,37 @@ pub async fn accept(call: &Call, acceptance: &Acceptance, via: Via) -> Result<Se
                     password: acceptance.password.clone().required(),
                     ..Newcomer::default()
                 };
-                let mut problems = Problems::default();
-                let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut problems).await?;
-                problems.finish()?;
+                let mut errors = ValidationErrors::default();
+                let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut errors).await?;
+                errors.finish()?;
                 newcomer.secure(person, &call.app.hasher, &hash).await?
             }
         };
         let held = if person.company == Some(invitation.company) { person.role } else { Role::User };
-        person.place(Some(invitation.company), invitation.role.max(held))?;
+        person.set_membership(Some(invitation.company), invitation.role.max(held))?;
 
         let mut change = attempt.change(invited.grant(&person));
         change.delete(&link)?;
         change.delete(invitation)?;
-        let mut told = vec![Happening::to_invitation(EventKind::InvitationAccepted, invitation)];
+        let mut events = vec![NewEvent::for_invitation(EventKind::InvitationAccepted, invitation)];
         match &existing {
-            Some(before) => told.extend(attempt.stage_person(&mut change, before, &mut person)?),
+            Some(before) => events.extend(attempt.stage_person(&mut change, before, &mut person)?),
             None => {
                 change.create(&person)?;
-                told.push(Happening::to_person(EventKind::PersonCreated, &person));
+                events.push(NewEvent::for_person(EventKind::PersonCreated, &person));
             }
         }
-        attempt.commit_signing_in(change, told, person, via).await
+        attempt.commit_signing_in(change, events, person, channel).await
     })
     .await
 }
 
 impl Attempt<'_> {
-    async fn open_invitation(&mut self, field: &Field<String>) -> Result<(Link, Invited)> {
-        let dead = || Problems::one(field.name(), dead_link());
-        let token = LinkToken::presented(&Problems::only(field)?);
+    async fn open_invitation(&mut self, field: &Field<String>) -> Result<(EmailLink, Invited)> {
+        let dead = || ValidationErrors::one(field.name(), dead_link());
+        let token = LinkToken::presented(&ValidationErrors::only(field)?);
         let link = self.reads.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
-        let Purpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
+        let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
         self.reads.want(keys::company(company));
         let invitation = self.reads.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
         let sender = self.sender(&invitation).await?;
@@ -210,7 +210,7 @@ impl Attempt<'_> {
             .filter(|caller| caller.person().id == account && caller.key().is_none())
         {
             Some(caller) => Some(Proven::from(caller)),
-            None => self.prove_password(email, Problems::only(password)?.expose()).await?,
+            None => self.prove_password(email, ValidationErrors::only(password)?.expose()).await?,
         };
         Ok(Some(proven.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
     }

@@ -3,7 +3,7 @@
 use deskless_auth::policy::{Sealed, SeenTicket};
 use deskless_domain::company::Company;
 use deskless_domain::conversation::Attachment;
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Email;
 use deskless_domain::id::{AttachmentId, CompanyId, PersonId, TicketId};
 use deskless_domain::person::Person;
@@ -14,8 +14,8 @@ use deskless_store::keys;
 use crate::{Result, Worker, contacts};
 
 impl Worker {
-    pub(crate) async fn directory(&self, company: CompanyId) -> Result<Directory> {
-        Ok(self.read(keys::directory(company)).await?.unwrap_or(Directory::empty(company)))
+    pub(crate) async fn directory(&self, company: CompanyId) -> Result<CompanyConfig> {
+        Ok(self.read(keys::directory(company)).await?.unwrap_or(CompanyConfig::empty(company)))
     }
 
     pub(crate) async fn people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {

@@ -3,7 +3,7 @@
 use deskless_auth::keyring::random_secret;
 use deskless_domain::company::Company;
 use deskless_domain::handle::Slug;
-use deskless_domain::input::Problem;
+use deskless_domain::input::FieldError;
 use deskless_domain::mail::{MailName, Mailbox};
 use deskless_store::{Change, MailClaim, Reads, keys};
 
@@ -26,23 +26,25 @@ pub(crate) async fn rename(
     settings: &MailSettings,
     company: &mut Company,
     name: MailName,
-) -> Result<Result<(), Problem>> {
+) -> Result<Result<(), FieldError>> {
     let is_unchanged = company.mailbox.as_ref().is_some_and(|mailbox| mailbox.name == name);
     if settings.reserves(&name) && !is_unchanged {
         return Ok(Err(MailName::reserved()));
     }
-    if !company.mailbox.as_ref().is_some_and(|mailbox| mailbox.has_had(&name))
+    if !company.mailbox.as_ref().is_some_and(|mailbox| mailbox.has_used_name(&name))
         && reads.exists(keys::mail_claim(&name)).await?
     {
-        return Ok(Err(Problem::Taken));
+        return Ok(Err(FieldError::Taken));
     }
     Ok(company.mailbox.get_or_insert_with(|| named(name.clone())).rename(name))
 }
 
 /// Claims the name of `after`, unless the company has had it `before`.
 pub(crate) fn stage(change: &mut Change, before: Option<&Mailbox>, after: &Company) -> Result<()> {
-    let new =
-        after.mailbox.as_ref().filter(|mailbox| before.is_none_or(|before| !before.has_had(&mailbox.name)));
+    let new = after
+        .mailbox
+        .as_ref()
+        .filter(|mailbox| before.is_none_or(|before| !before.has_used_name(&mailbox.name)));
     Ok(new.map_or(Ok(()), |mailbox| {
         change.create(&MailClaim { name: mailbox.name.clone(), company: after.id })
     })?)

@@ -5,8 +5,8 @@ use deskless_domain::department::{
     DEPARTMENTS_PER_PERSON, Department, DepartmentRole, Membership, Permission, Permissions,
 };
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{DepartmentId, Ref};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_store::feeds::{Shelves, TicketLane};
 use deskless_store::{feeds, keys};
@@ -45,8 +45,9 @@ pub async fn candidates(
         return Err(Denied::Forbidden.into());
     }
     let wanted = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
-    let fits =
-        |person: &Person| person.is_active() && person.known_by().iter().any(|text| text.contains(&wanted));
+    let fits = |person: &Person| {
+        person.is_active() && person.search_names().iter().any(|text| text.contains(&wanted))
+    };
     members(call, &access, at.id, paging, fits).await
 }
 
@@ -54,17 +55,17 @@ pub async fn candidates(
 pub async fn put(
     call: &Call,
     at: &DepartmentAt,
-    id: Ref,
+    id: IdRef,
     role: &Field<DepartmentRole>,
     permissions: &Field<Option<Permissions>>,
 ) -> Result<Member> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let (access, before) = attempt.department_and_person(at, id).await?;
         let membership = Membership {
             department: at.id,
-            role: problems.optional(role).unwrap_or_default(),
-            permissions: problems.optional(permissions).flatten(),
+            role: errors.optional(role).unwrap_or_default(),
+            permissions: errors.optional(permissions).flatten(),
         };
         let mut after = before.clone();
         match after.departments.iter_mut().find(|held| held.department == at.id) {
@@ -72,14 +73,16 @@ pub async fn put(
             None => after.departments.push(membership.clone()),
         }
         if !before.is_staff_of(access.company_id()) {
-            problems.add("user_id", Problem::other("Only an agent, admin or owner can be in a department."));
+            errors.add("user_id", FieldError::other("Only an agent, admin or owner can be in a department."));
         } else if after.departments.len() > DEPARTMENTS_PER_PERSON {
-            problems.add(
+            errors.add(
                 "user_id",
-                Problem::other(format!("A person may be in at most {DEPARTMENTS_PER_PERSON} departments.")),
+                FieldError::other(format!(
+                    "A person may be in at most {DEPARTMENTS_PER_PERSON} departments."
+                )),
             );
         }
-        problems.finish()?;
+        errors.finish()?;
         let person = attempt
             .save_person(attempt.change(access.allow(Action::ManageDirectory)?), &before, after)
             .await?;
@@ -88,7 +91,7 @@ pub async fn put(
     .await
 }
 
-pub async fn remove(call: &Call, at: &DepartmentAt, id: Ref) -> Result<()> {
+pub async fn remove(call: &Call, at: &DepartmentAt, id: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let (access, before) = attempt.department_and_person(at, id).await?;
@@ -129,12 +132,12 @@ async fn members(
 
 impl Attempt<'_> {
     async fn department(&mut self, at: &DepartmentAt, action: Action) -> Result<Access> {
-        let (access, directory) = self.directory_for(&at.company, action).await?;
-        directory.find::<Department>(at.id.uuid()).ok_or(Denied::NotFound)?;
+        let (access, config) = self.directory_for(&at.company, action).await?;
+        config.find::<Department>(at.id.uuid()).ok_or(Denied::NotFound)?;
         Ok(access)
     }
 
-    async fn department_and_person(&mut self, at: &DepartmentAt, id: Ref) -> Result<(Access, Person)> {
+    async fn department_and_person(&mut self, at: &DepartmentAt, id: IdRef) -> Result<(Access, Person)> {
         self.reads.want(keys::person(id));
         let access = self.department(at, Action::ManageDirectory).await?;
         let person = access.member(self.person(id).await?).ok_or(Denied::NotFound)?;

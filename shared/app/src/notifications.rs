@@ -2,7 +2,7 @@
 
 use deskless_auth::Caller;
 use deskless_domain::id::EventId;
-use deskless_domain::input::{Field, Input, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
 use deskless_domain::notification::Notification;
 use deskless_store::{Window, feeds, keys};
 use serde_json::{Value, json};
@@ -17,7 +17,7 @@ const AT_ONCE: usize = 100;
 pub struct NotificationIds(Vec<EventId>);
 
 impl Input for NotificationIds {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let mut ids: Vec<EventId> = deskless_domain::input::list(value, AT_ONCE)?;
         ids.sort_unstable();
         ids.dedup();
@@ -32,9 +32,9 @@ impl Input for NotificationIds {
 /// Newest first.
 pub async fn list(call: &Call, only_unread: &Field<bool>, paging: &Paging) -> Result<Listed<Notification>> {
     let caller = call.attempt().caller_in_person().await?;
-    let mut problems = Problems::default();
-    let only_unread = problems.optional(only_unread).unwrap_or_default();
-    call.window_unless(paging, problems)?;
+    let mut errors = ValidationErrors::default();
+    let only_unread = errors.optional(only_unread).unwrap_or_default();
+    call.window_unless(paging, errors)?;
     call.list(&feeds::notifications(caller.person().id, only_unread), paging, Some).await
 }
 
@@ -42,7 +42,7 @@ pub async fn list(call: &Call, only_unread: &Field<bool>, paging: &Paging) -> Re
 pub async fn mark_read(call: &Call, ids: &Field<NotificationIds>) -> Result<()> {
     let caller = call.attempt().caller_in_person().await?;
     if !ids.is_absent() {
-        let NotificationIds(ids) = Problems::only(ids)?;
+        let NotificationIds(ids) = ValidationErrors::only(ids)?;
         return retrying(|| async { call.attempt().mark(&caller, &ids).await }).await;
     }
     let (unread, mut after) = (feeds::notifications(caller.person().id, true), None);

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::Denied;
-use deskless_domain::input::{Problem, Problems};
-use deskless_domain::receipt::{FirstAnswer, Made, Receipt};
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::receipt::{CachedResponse, CreatedResource, IdempotencyRecord};
 use deskless_store::{Change, keys};
 
 use crate::call::Attempt;
@@ -25,9 +25,11 @@ impl Call {
     /// A key holds for one caller and route. Anonymous callers are told apart by address.
     pub fn once(self, key: &[u8], route: &str, body: &str) -> Result<Self> {
         if key.is_empty() || key.len() > MAX_KEY_BYTES {
-            return Err(
-                Problems::one(NAME, Problem::other(format!("Use 1 to {MAX_KEY_BYTES} characters."))).into()
-            );
+            return Err(ValidationErrors::one(
+                NAME,
+                FieldError::other(format!("Use 1 to {MAX_KEY_BYTES} characters.")),
+            )
+            .into());
         }
         let caller =
             self.claims.as_ref().map_or_else(|| self.address.to_string(), |claims| claims.person.to_string());
@@ -42,30 +44,33 @@ impl Call {
 
 impl Attempt<'_> {
     /// What this request made before, if it is a repeat.
-    pub(crate) async fn first_answer(&mut self) -> Result<Option<Made>> {
+    pub(crate) async fn first_answer(&mut self) -> Result<Option<CreatedResource>> {
         let Some(once) = &self.call.once else { return Ok(None) };
         let receipt = self.reads.get(keys::receipt(&once.digest)).await?;
         let Some(receipt) = receipt.filter(|receipt| self.now < receipt.expires_at) else { return Ok(None) };
         if receipt.body_digest != once.body_digest {
-            return Err(
-                Problems::one(NAME, Problem::other("This key was already used with another body.")).into()
-            );
+            return Err(ValidationErrors::one(
+                NAME,
+                FieldError::other("This key was already used with another body."),
+            )
+            .into());
         }
         let answer = self.reads.get(keys::first_answer(receipt.ticket, &once.digest)).await?;
-        Ok(Some(answer.ok_or(Denied::NotFound)?.made))
+        Ok(Some(answer.ok_or(Denied::NotFound)?.resource))
     }
 
     /// Adds the key to `change`, so that of two requests sent together only one commits.
-    pub(crate) async fn keep_answer(&mut self, change: &mut Change, made: Made) -> Result<()> {
+    pub(crate) async fn keep_answer(&mut self, change: &mut Change, made: CreatedResource) -> Result<()> {
         let Some(Once { digest, body_digest }) = self.call.once.clone() else { return Ok(()) };
         let (ticket, expires_at) = (made.ticket(), self.now + HONOURED_FOR);
         let expired = self.reads.get(keys::receipt(&digest)).await?;
         let version = expired.as_ref().map_or(0, |receipt| receipt.version);
-        let mut receipt = Receipt { digest: digest.clone(), version, body_digest, ticket, expires_at };
+        let mut receipt =
+            IdempotencyRecord { digest: digest.clone(), version, body_digest, ticket, expires_at };
         match expired {
             Some(expired) => change.update(&expired, &mut receipt)?,
             None => change.create(&receipt)?,
         }
-        Ok(change.overwrite(&FirstAnswer { digest, made, expires_at })?)
+        Ok(change.overwrite(&CachedResponse { digest, resource: made, expires_at })?)
     }
 }

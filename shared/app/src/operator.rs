@@ -3,10 +3,10 @@
 use deskless_auth::password::Hasher;
 use deskless_auth::policy::Denied;
 use deskless_domain::company::Company;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::TicketId;
-use deskless_domain::input::Problems;
+use deskless_domain::input::ValidationErrors;
 use deskless_domain::person::Person;
 use deskless_store::{Change, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
@@ -21,9 +21,9 @@ const TICKETS_AT_ONCE: usize = 8;
 pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Person> {
     let (hasher, hash) = (Hasher::default(), HashOnce::default());
     retrying(|| async {
-        let (now, mut problems) = (worker.clock.now(), Problems::default());
-        let person = newcomer.draft(&mut worker.table.reads(), now, &mut problems).await?;
-        problems.finish()?;
+        let (now, mut errors) = (worker.clock.now(), ValidationErrors::default());
+        let person = newcomer.draft(&mut worker.table.reads(), now, &mut errors).await?;
+        errors.finish()?;
         let change = Change::new(worker.authority.grant(None), now);
         enrol(
             &worker.table,
@@ -57,11 +57,11 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     let generation = retrying(|| async {
         let before = worker.read(keys::company(company.id)).await?.ok_or(Denied::NotFound)?;
         let (generation, mut change) = (
-            before.tally_generation + 1,
+            before.counter_generation + 1,
             Change::new(worker.authority.grant(Some(company.id)), worker.clock.now()),
         );
-        change.update(&before, &mut Company { tally_generation: generation, ..before.clone() })?;
-        worker.table.commit(change, [Happening::to_company(EventKind::CompanyRebuilt, company)]).await?;
+        change.update(&before, &mut Company { counter_generation: generation, ..before.clone() })?;
+        worker.table.commit(change, [NewEvent::for_company(EventKind::CompanyRebuilt, company)]).await?;
         Ok(generation)
     })
     .await?;

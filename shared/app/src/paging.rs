@@ -1,6 +1,6 @@
 //! Cursors, which are good only for the caller and the query that they were made for.
 
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::{Feed, Page, Record, Window};
 use uuid::Uuid;
 
@@ -60,18 +60,18 @@ impl Call {
     }
 
     pub(crate) fn window(&self, paging: &Paging) -> Result<Window> {
-        self.window_unless(paging, Problems::default())
+        self.window_unless(paging, ValidationErrors::default())
     }
 
     /// Ends the validation of a list's query, so that its paging's faults are reported with the others.
-    pub(crate) fn window_unless(&self, paging: &Paging, mut problems: Problems) -> Result<Window> {
+    pub(crate) fn window_unless(&self, paging: &Paging, mut errors: ValidationErrors) -> Result<Window> {
         let unseal = |cursor: &String| {
             let position = self.app.keys.unseal(&self.cursor_context(paging), cursor);
-            position.ok_or(Problem::other("This cursor does not belong to this list."))
+            position.ok_or(FieldError::other("This cursor does not belong to this list."))
         };
-        let after = problems.check("cursor", paging.cursor.as_ref().map(unseal).transpose());
-        let given = after.zip(problems.required(&paging.limit));
-        let (after, limit) = problems.finish_with(given)?;
+        let after = errors.check("cursor", paging.cursor.as_ref().map(unseal).transpose());
+        let given = after.zip(errors.required(&paging.limit));
+        let (after, limit) = errors.finish_with(given)?;
         Ok(Window::new(after, limit))
     }
 

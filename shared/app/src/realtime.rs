@@ -6,8 +6,8 @@ use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Grant;
 use deskless_auth::token::LinkToken;
 use deskless_domain::id::PublicId;
-use deskless_domain::input::{Problem, Problems};
-use deskless_domain::realtime::{Channel, Listener, Pass, Socket};
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::realtime::{Channel, ConnectToken, Socket, SocketPrincipal};
 use deskless_domain::time::{Clock, Time};
 use deskless_store::{Change, Table, keys};
 use futures::future::BoxFuture;
@@ -38,22 +38,27 @@ pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
 /// A URL that opens one socket for the caller's sign-in, within a minute.
 pub async fn issue_url(call: &Call) -> Result<String> {
     call.attempt().caller_in_person().await?;
-    issue(call, Listener::SignedIn(call.claims()?.into())).await
+    issue(call, SocketPrincipal::SignedIn(call.claims()?.into())).await
 }
 
 /// As [`issue_url`], for a socket that hears what a ticket's link shows.
 pub async fn issue_onlookers_url(call: &Call, secret: PublicId) -> Result<String> {
     call.throttle(Limit::AnonymousWrite).await?;
     let (_, ticket) = call.attempt().ticket(&TicketAt::Linked(secret), |_, _| {}).await?;
-    issue(call, Listener::Onlooker { ticket: ticket.id, secret }).await
+    issue(call, SocketPrincipal::LinkViewer { ticket: ticket.id, secret }).await
 }
 
-async fn issue(call: &Call, listener: Listener) -> Result<String> {
+async fn issue(call: &Call, principal: SocketPrincipal) -> Result<String> {
     let unset = || Error::Internal("DESKLESS_SOCKET_URL is not set".to_owned());
     let base = call.app.settings.socket_url.as_ref().ok_or_else(unset)?;
-    let (token, now) = (LinkToken::mint(listener.keeper()), call.app.clock.now());
+    let (token, now) = (LinkToken::mint(principal.owner_number()), call.app.clock.now());
     let mut change = Change::new(Grant::anonymous(), now);
-    change.create(&Pass { digest: token.digest(), version: 0, listener, expires_at: now + PASS_LIFE })?;
+    change.create(&ConnectToken {
+        digest: token.digest(),
+        version: 0,
+        principal,
+        expires_at: now + PASS_LIFE,
+    })?;
     call.app.table.commit_bookkeeping(change).await?;
     Ok(format!("{base}?token={}", token.expose()))
 }
@@ -79,8 +84,8 @@ impl Switchboard {
                 .await?
                 .filter(|pass| now < pass.expires_at);
             let pass = pass.ok_or(Unauthenticated::Invalid)?;
-            let hearer = Hearer::establish(&mut reads, pass.listener, now).await?;
-            if let Listener::Onlooker { ticket, .. } = pass.listener {
+            let hearer = Hearer::establish(&mut reads, pass.principal, now).await?;
+            if let SocketPrincipal::LinkViewer { ticket, .. } = pass.principal {
                 hearer.allow(&mut reads, Channel::Ticket(ticket)).await?;
             }
             let mut change = Change::new(Grant::anonymous(), now);
@@ -88,7 +93,7 @@ impl Switchboard {
             change.create(&Socket {
                 id: socket.to_owned(),
                 version: 0,
-                listener: pass.listener,
+                principal: pass.principal,
                 channels: Vec::new(),
                 expires_at: now + SOCKET_LIFE,
             })?;
@@ -106,15 +111,15 @@ impl Switchboard {
                 .await?
                 .filter(|socket| now < socket.expires_at)
                 .ok_or(Unauthenticated::Ended)?;
-            let hearer = Hearer::establish(&mut reads, before.listener, now).await?;
+            let hearer = Hearer::establish(&mut reads, before.principal, now).await?;
             let (mut after, mut change) = (before.clone(), Change::new(Grant::anonymous(), now));
             after.channels.retain(|other| *other != channel);
             if listening {
                 hearer.allow(&mut reads, channel).await?;
                 if after.channels.len() >= MAX_CHANNELS {
-                    return Err(Problems::one(
+                    return Err(ValidationErrors::one(
                         "channel",
-                        Problem::other(format!("A socket may have at most {MAX_CHANNELS}.")),
+                        FieldError::other(format!("A socket may have at most {MAX_CHANNELS}.")),
                     )
                     .into());
                 }

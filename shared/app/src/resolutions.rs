@@ -1,7 +1,7 @@
 //! Reading the resolutions of closed tickets.
 
 use deskless_auth::policy::{Access, Action, Denied, Sealed, SeenTicket};
-use deskless_domain::id::{PublicId, TicketName};
+use deskless_domain::id::{PublicId, TicketRef};
 use deskless_domain::ticket::{Resolution, Ticket};
 use deskless_domain::ticket_filter::TicketFilter;
 use deskless_store::Page;
@@ -25,7 +25,7 @@ impl Resolved {
 /// Knowing the `public_id` is not enough here: the caller needs a right to the ticket.
 pub async fn read(call: &Call, public_id: PublicId) -> Result<Resolved> {
     call.claims()?;
-    let (_, ticket) = call.attempt().ticket(&TicketName::Public(public_id).into(), |_, _| {}).await?;
+    let (_, ticket) = call.attempt().ticket(&TicketRef::Public(public_id).into(), |_, _| {}).await?;
     Ok(Resolved::of(ticket).ok_or(Denied::NotFound)?)
 }
 

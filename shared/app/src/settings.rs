@@ -7,7 +7,7 @@ use deskless_domain::company::Company;
 use deskless_domain::handle::Email;
 use deskless_domain::input::Input;
 use deskless_domain::mail::MailName;
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 
 use crate::environment::{BadSetting, Environment};
 
@@ -149,13 +149,13 @@ impl Lifetimes {
         })
     }
 
-    pub fn access(&self, via: Via) -> Duration {
-        match via {
-            Via::Ticketing => self.ticketing_access,
-            Via::Account => self.account_access,
-            Via::V1 => self.v1_access,
-            Via::Widget => self.widget_access,
-            Via::Browser => self.refresh,
+    pub fn access(&self, channel: AuthChannel) -> Duration {
+        match channel {
+            AuthChannel::Ticketing => self.ticketing_access,
+            AuthChannel::Account => self.account_access,
+            AuthChannel::V1 => self.v1_access,
+            AuthChannel::Widget => self.widget_access,
+            AuthChannel::Browser => self.refresh,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv6Addr};
 use std::time::Duration;
 
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_store::Rate;
 
 use crate::{Call, Error, Result};
@@ -13,9 +13,9 @@ pub(crate) const MINUTE: Duration = Duration::from_mins(1);
 /// What a client address is limited in.
 #[derive(Clone, Copy)]
 pub(crate) enum Limit {
-    Registration(Via),
-    Login(Via),
-    Refresh(Via),
+    Registration(AuthChannel),
+    Login(AuthChannel),
+    Refresh(AuthChannel),
     AnonymousWrite,
 }
 
@@ -24,9 +24,9 @@ impl Call {
     pub(crate) async fn throttle(&self, limit: Limit) -> Result<()> {
         let rates = &self.app.settings.rates;
         let (kind, allowed) = match limit {
-            Limit::Registration(Via::Account) => ("register", rates.account_registrations),
-            Limit::Login(Via::Account) => ("login", rates.account_logins),
-            Limit::Refresh(Via::Account) => ("refresh", rates.account_refreshes),
+            Limit::Registration(AuthChannel::Account) => ("register", rates.account_registrations),
+            Limit::Login(AuthChannel::Account) => ("login", rates.account_logins),
+            Limit::Refresh(AuthChannel::Account) => ("refresh", rates.account_refreshes),
             Limit::Registration(_) | Limit::AnonymousWrite => ("anonymous", rates.anonymous_writes),
             Limit::Login(_) | Limit::Refresh(_) => return Ok(()),
         };

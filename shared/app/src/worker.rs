@@ -67,7 +67,7 @@ impl Worker {
 
     /// Carries out what follows from `event`. It is safe to call twice, and in any order.
     pub async fn follow(&self, event: &Event) -> Result<()> {
-        for job in Job::following(event, self.clock.now()) {
+        for job in Job::for_event(event, self.clock.now()) {
             self.run(job, STREAM_SLICE).await?;
         }
         self.take_effect(event).await

@@ -18,8 +18,8 @@ pub struct PresentedKey {
 
 impl PresentedKey {
     /// A new key's text, and what is stored of it.
-    pub fn mint(company: CompanyId, maker: PersonId, id: ApiKeyId) -> (String, String) {
-        let ids = [company.uuid(), maker.uuid(), id.uuid()].map(Uuid::into_bytes).concat();
+    pub fn mint(company: CompanyId, creator: PersonId, id: ApiKeyId) -> (String, String) {
+        let ids = [company.uuid(), creator.uuid(), id.uuid()].map(Uuid::into_bytes).concat();
         let text =
             format!("{PREFIX}{}", BASE64_URL_SAFE_NO_PAD.encode([&ids[..], &random_bytes::<24>()].concat()));
         let digest = fingerprint(&text);

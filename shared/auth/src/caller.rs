@@ -3,9 +3,9 @@
 use deskless_domain::api_key::ApiKey;
 use deskless_domain::company::Company;
 use deskless_domain::id::PersonId;
-use deskless_domain::link::Link;
+use deskless_domain::link::EmailLink;
 use deskless_domain::person::Person;
-use deskless_domain::sign_in::{Credential, SignIn, SignInRef};
+use deskless_domain::sign_in::{Credential, Session, SessionRef};
 use deskless_domain::time::Time;
 
 use crate::api_key::PresentedKey;
@@ -33,7 +33,7 @@ pub enum Unauthenticated {
 
 #[derive(Debug, Clone)]
 enum Proof {
-    SignIn(SignIn),
+    SignIn(Session),
     Key(ApiKey),
 }
 
@@ -50,7 +50,7 @@ impl Caller {
     pub fn establish(
         id: PersonId,
         person: Option<Sealed<Person>>,
-        sign_in: Option<SignIn>,
+        session: Option<Session>,
         company: Option<Sealed<Company>>,
         now: Time,
     ) -> Result<Self, Unauthenticated> {
@@ -64,16 +64,16 @@ impl Caller {
             if !person.is_account() {
                 return Err(Unauthenticated::Gone);
             }
-            person.free();
+            person.leave_company();
         }
-        let sign_in = sign_in.filter(|sign_in| person.is_active() && sign_in.holds_for(&person));
-        Ok(Self { proof: Proof::SignIn(sign_in.ok_or(Unauthenticated::Ended)?), person, company })
+        let session = session.filter(|session| person.is_active() && session.is_valid_for(&person));
+        Ok(Self { proof: Proof::SignIn(session.ok_or(Unauthenticated::Ended)?), person, company })
     }
 
     pub fn by_key(
         presented: &PresentedKey,
         key: Option<Sealed<ApiKey>>,
-        maker: Option<Sealed<Person>>,
+        creator: Option<Sealed<Person>>,
         company: Option<Sealed<Company>>,
     ) -> Result<Self, Unauthenticated> {
         let key = key
@@ -81,8 +81,8 @@ impl Caller {
             .filter(|key| key.digest == presented.digest)
             .ok_or(Unauthenticated::Invalid)?;
         let company = company.map(Sealed::open).filter(|company| company.id == key.company);
-        let maker = maker.map(Sealed::open).filter(|maker| key.holds_for(maker));
-        let (person, company) = maker.zip(company).ok_or(Unauthenticated::Ended)?;
+        let creator = creator.map(Sealed::open).filter(|creator| key.is_valid_for(creator));
+        let (person, company) = creator.zip(company).ok_or(Unauthenticated::Ended)?;
         Ok(Self { person, proof: Proof::Key(key), company: Some(company) })
     }
 
@@ -95,7 +95,7 @@ impl Caller {
     pub fn credential(&self) -> Credential {
         let person = self.person.id;
         match &self.proof {
-            Proof::SignIn(sign_in) => Credential::SignIn(SignInRef { person, sign_in: sign_in.id }),
+            Proof::SignIn(session) => Credential::Session(SessionRef { person, session: session.id }),
             Proof::Key(key) => Credential::ApiKey { company: key.company, maker: person, key: key.id },
         }
     }
@@ -109,8 +109,8 @@ impl Caller {
     }
 
     /// Their sign-in, for what is their own affair and no key's: their account, notifications and sockets.
-    pub fn in_person(&self) -> Result<&SignIn, Denied> {
-        if let Proof::SignIn(sign_in) = &self.proof { Ok(sign_in) } else { Err(Denied::ByKey) }
+    pub fn in_person(&self) -> Result<&Session, Denied> {
+        if let Proof::SignIn(session) = &self.proof { Ok(session) } else { Err(Denied::ByKey) }
     }
 }
 
@@ -132,8 +132,11 @@ impl Proven {
     }
 
     /// Opens the person to whom `link` was mailed.
-    pub fn by_link(link: &Link, person: Option<Sealed<Person>>, now: Time) -> Option<Self> {
-        person.map(Sealed::open).filter(|person| person.is_active() && link.speaks_for(person, now)).map(Self)
+    pub fn by_link(link: &EmailLink, person: Option<Sealed<Person>>, now: Time) -> Option<Self> {
+        person
+            .map(Sealed::open)
+            .filter(|person| person.is_active() && link.is_valid_for(person, now))
+            .map(Self)
     }
 
     pub fn person(&self) -> &Person {

@@ -1,8 +1,8 @@
 //! Access and refresh tokens. A token only names a sign-in; rights always come from the table.
 
-use deskless_domain::id::{CompanyId, PersonId, SignInId};
+use deskless_domain::id::{CompanyId, PersonId, SessionId};
 use deskless_domain::person::{Person, PersonKind};
-use deskless_domain::sign_in::{SignIn, SignInRef};
+use deskless_domain::sign_in::{Session, SessionRef};
 use deskless_domain::time::Time;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
@@ -27,7 +27,7 @@ pub struct Claims {
     #[serde(rename = "sub")]
     pub person: PersonId,
     #[serde(rename = "sid")]
-    pub sign_in: SignInId,
+    pub sign_in: SessionId,
     /// The person's company when the token was made. It says what to read along with the person,
     /// to save a round trip, and grants nothing.
     #[serde(rename = "cid", default, skip_serializing_if = "Option::is_none")]
@@ -43,14 +43,14 @@ pub struct Claims {
 }
 
 impl Claims {
-    pub fn new(kind: TokenKind, person: &Person, sign_in: &SignIn, now: Time, expires_at: Time) -> Self {
+    pub fn new(kind: TokenKind, person: &Person, session: &Session, now: Time, expires_at: Time) -> Self {
         Self {
             token_type: kind,
             person: person.id,
-            sign_in: sign_in.id,
+            sign_in: session.id,
             company_hint: person.company,
             kind: person.kind,
-            generation: sign_in.generation,
+            generation: session.generation,
             jti: Uuid::new_v4(),
             iat: now.seconds(),
             exp: expires_at.seconds(),
@@ -101,9 +101,9 @@ impl Claims {
     }
 }
 
-impl From<&Claims> for SignInRef {
+impl From<&Claims> for SessionRef {
     fn from(claims: &Claims) -> Self {
-        Self { person: claims.person, sign_in: claims.sign_in }
+        Self { person: claims.person, session: claims.sign_in }
     }
 }
 

@@ -13,7 +13,8 @@ pub struct ApiKey {
     pub id: ApiKeyId,
     pub version: u64,
     pub company: CompanyId,
-    pub maker: PersonId,
+    #[serde(rename = "maker")]
+    pub created_by: PersonId,
     /// It holds only while the maker's `key_epoch` is this.
     pub epoch: u32,
     pub name: Label,
@@ -29,8 +30,10 @@ pub struct ApiKey {
 
 impl ApiKey {
     /// A key holds until it is revoked, or its maker stops being an active member of its company.
-    pub fn holds_for(&self, maker: &Person) -> bool {
-        let is_member = maker.is_active() && maker.company == Some(self.company);
-        self.revoked_at.is_none() && is_member && (maker.id, maker.key_epoch) == (self.maker, self.epoch)
+    pub fn is_valid_for(&self, creator: &Person) -> bool {
+        let is_member = creator.is_active() && creator.company == Some(self.company);
+        self.revoked_at.is_none()
+            && is_member
+            && (creator.id, creator.key_epoch) == (self.created_by, self.epoch)
     }
 }

@@ -3,9 +3,9 @@
 /// The word is a `tt` because utoipa does not see through a `literal`, and would publish the variant's name.
 macro_rules! choice {
     ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $word:tt),+ $(,)? }) => {
-        $(#[$meta])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+        $(#[$meta])*
         pub enum $name {
             $($(#[$variant_meta])* #[serde(rename = $word)] $variant),+
         }
@@ -27,7 +27,7 @@ macro_rules! choice {
         }
 
         impl $crate::input::Input for $name {
-            fn read(value: &serde_json::Value) -> Result<Self, $crate::input::Problem> {
+            fn read(value: &serde_json::Value) -> Result<Self, $crate::input::FieldError> {
                 $crate::input::choose(value, &[$($word),+]).map(|position| Self::ALL[position])
             }
 

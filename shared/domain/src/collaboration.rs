@@ -4,15 +4,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::conflict::Conflict;
-use crate::id::{CollaboratorId, PersonId, Ref};
-use crate::input::{Input, Problem, list};
+use crate::id::{CollaboratorId, IdRef, PersonId};
+use crate::input::{FieldError, Input, list};
 use crate::person::Person;
 use crate::ticket::Ticket;
 use crate::time::Time;
 
 pub const MAX_COLLABORATORS: usize = 20;
 /// A ticket keeps this much of its collaborators' comings and goings. Its timeline has all.
-const ACTIVITY_KEPT: usize = 20;
+const MAX_ACTIVITY: usize = 20;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Collaborator {
@@ -23,12 +23,14 @@ pub struct Collaborator {
 }
 
 choice! {
-    Movement { Added = "added", Removed = "removed" }
+    #[schema(as = Movement)]
+    ActivityKind { Added = "added", Removed = "removed" }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Activity {
-    pub movement: Movement,
+    #[serde(rename = "movement")]
+    pub kind: ActivityKind,
     pub person: PersonId,
     /// `None` where they had left the staff.
     pub actor: Option<PersonId>,
@@ -37,28 +39,28 @@ pub struct Activity {
 
 /// Everyone who is to collaborate on a ticket.
 #[derive(Debug, Clone)]
-pub struct Roster(pub Vec<Ref>);
+pub struct CollaboratorIds(pub Vec<IdRef>);
 
-impl Input for Roster {
-    fn read(value: &Value) -> Result<Self, Problem> {
+impl Input for CollaboratorIds {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         list(value, MAX_COLLABORATORS).map(Self)
     }
 
     fn schema() -> Value {
-        json!({"type": "array", "items": Ref::schema(), "maxItems": MAX_COLLABORATORS})
+        json!({"type": "array", "items": IdRef::schema(), "maxItems": MAX_COLLABORATORS})
     }
 }
 
 impl Ticket {
-    pub fn collaborator(&self, person: impl Into<Ref>) -> Option<&Collaborator> {
+    pub fn collaborator(&self, person: impl Into<IdRef>) -> Option<&Collaborator> {
         let named = person.into();
-        self.collaborators.iter().find(|collaborator| named.names(collaborator.person))
+        self.collaborators.iter().find(|collaborator| named.matches(collaborator.person))
     }
 
     /// The id of `candidate`, who is `None` if the request named nobody in the ticket's company, if they may join.
-    pub fn eligible(&self, candidate: Option<&Person>) -> Result<PersonId, Problem> {
-        let staff = candidate.filter(|person| person.works_at(self.company));
-        let person = staff.ok_or(Problem::other("A collaborator must be active staff of the company."))?;
+    pub fn check_collaborator(&self, candidate: Option<&Person>) -> Result<PersonId, FieldError> {
+        let staff = candidate.filter(|person| person.is_active_staff_of(self.company));
+        let person = staff.ok_or(FieldError::other("A collaborator must be active staff of the company."))?;
         let fault = if self.department.is_some_and(|department| person.membership(department).is_none()) {
             "A collaborator must be in the ticket's department.".to_owned()
         } else if [self.assignee, self.requester].contains(&Some(person.id)) {
@@ -68,7 +70,7 @@ impl Ticket {
         } else {
             return Ok(person.id);
         };
-        Err(Problem::other(fault))
+        Err(FieldError::other(fault))
     }
 
     pub fn add_collaborator(
@@ -77,11 +79,11 @@ impl Ticket {
         by: PersonId,
         now: Time,
     ) -> Result<Collaborator, Conflict> {
-        self.check_unclosed()?;
+        self.require_not_closed()?;
         let collaborator =
             Collaborator { id: CollaboratorId::generate(), person, added_by: by, created_at: now };
         self.collaborators.push(collaborator.clone());
-        self.note(Activity { movement: Movement::Added, person, actor: Some(by), at: now });
+        self.record_activity(Activity { kind: ActivityKind::Added, person, actor: Some(by), at: now });
         Ok(collaborator)
     }
 
@@ -89,12 +91,12 @@ impl Ticket {
     pub fn remove_collaborator(&mut self, person: PersonId, by: Option<PersonId>, now: Time) {
         if self.collaborator(person).is_some() {
             self.collaborators.retain(|collaborator| collaborator.person != person);
-            self.note(Activity { movement: Movement::Removed, person, actor: by, at: now });
+            self.record_activity(Activity { kind: ActivityKind::Removed, person, actor: by, at: now });
         }
     }
 
-    fn note(&mut self, activity: Activity) {
+    fn record_activity(&mut self, activity: Activity) {
         self.collaborator_activity.push(activity);
-        self.collaborator_activity.drain(..self.collaborator_activity.len().saturating_sub(ACTIVITY_KEPT));
+        self.collaborator_activity.drain(..self.collaborator_activity.len().saturating_sub(MAX_ACTIVITY));
     }
 }

@@ -7,15 +7,15 @@ use crate::handle::{Email, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::is_default;
 use crate::mail::Mailbox;
-use crate::text::{Paragraphs, Phone, Rule};
+use crate::text::{LongText, Phone, TextRule};
 use crate::time::Time;
 
-text!(CompanyName, Rule::chars(255));
+text!(CompanyName, TextRule::chars(255));
 
 text!(
     /// A label for the operator's own billing. Deskless gives it no meaning.
     Plan,
-    Rule::chars(50)
+    TextRule::chars(50)
 );
 
 choice! {
@@ -37,17 +37,17 @@ pub struct Company {
     #[serde(default, skip_serializing_if = "is_default")]
     pub phone: Phone,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub address: Paragraphs,
+    pub address: LongText,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub description: Paragraphs,
+    pub description: LongText,
     /// Where a new ticket goes that names no department.
     #[serde(default, skip_serializing_if = "is_default")]
     pub default_department: Option<DepartmentId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mailbox: Option<Mailbox>,
     /// Which set of the dashboard's counters is in use. A rebuild starts the next.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub tally_generation: u32,
+    #[serde(rename = "tally_generation", default, skip_serializing_if = "is_default")]
+    pub counter_generation: u32,
     pub plan: Plan,
     pub status: CompanyStatus,
     pub created_at: Time,
@@ -64,11 +64,11 @@ impl Company {
             slug,
             email,
             phone: Phone::default(),
-            address: Paragraphs::default(),
-            description: Paragraphs::default(),
+            address: LongText::default(),
+            description: LongText::default(),
             default_department: None,
             mailbox: None,
-            tally_generation: 0,
+            counter_generation: 0,
             plan: Plan("free".to_owned()),
             status: CompanyStatus::Active,
             created_at: now,
@@ -78,5 +78,5 @@ impl Company {
 }
 
 impl Audited for Company {
-    const NAMED_ONLY: &[&str] = &["mailbox"];
+    const REDACTED_FIELDS: &[&str] = &["mailbox"];
 }

@@ -4,13 +4,13 @@ pub enum Conflict {
     #[error("You already own a company. Each user can only own one company.")]
     AlreadyOwner,
     #[error("A company always has an owner. Transfer or delete the company first.")]
-    OwnerNeeded,
+    OwnerRequired,
     #[error("Only an account that belongs to a company can hold a staff role.")]
     CannotBeStaff,
     #[error("Only an account that belongs to a company can leave it.")]
     CannotLeave,
     #[error("The new owner must be an active account that belongs to the company.")]
-    HeirUnfit,
+    InvalidNewOwner,
     #[error("This person already belongs to the company.")]
     AlreadyMember,
     #[error("Only an account has a password.")]
@@ -28,7 +28,7 @@ pub enum Conflict {
     #[error("This ticket is closed, and closed is final.")]
     TicketClosed,
     #[error("The ticket has changed since it was read.")]
-    Outdated,
+    VersionMismatch,
     #[error("The file has not been uploaded, or is not of the size and type announced.")]
     UploadMissing,
     #[error("The sign-in or API key that announced this file has ended. Announce it again.")]

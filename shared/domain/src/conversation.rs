@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 
 use crate::event::Audited;
 use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
-use crate::input::{Input, Problem};
+use crate::input::{FieldError, Input};
 use crate::is_default;
-use crate::mail::{Origin, Passage, passages};
+use crate::mail::{MailOrigin, Segment, split_quoted};
 use crate::sign_in::Credential;
-use crate::text::{Rule, one_line};
+use crate::text::{TextRule, one_line};
 use crate::ticket::Ticket;
 use crate::time::Time;
 
@@ -26,7 +26,7 @@ choice! {
     }
 }
 
-text!(CommentBody, Rule::LONG);
+text!(CommentBody, TextRule::LONG);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Comment {
@@ -48,7 +48,7 @@ pub struct Comment {
     #[serde(default, skip_serializing_if = "is_default")]
     pub files_expected: u8,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub mail: Option<Origin>,
+    pub mail: Option<MailOrigin>,
     pub created_at: Time,
     pub updated_at: Time,
 }
@@ -79,9 +79,9 @@ impl Comment {
     }
 
     /// Without the history that a mail quotes.
-    pub fn own_words(&self) -> String {
-        let own = |passage: &Passage| self.mail.is_none() || !passage.is_quoted;
-        passages(self.body.as_str()).into_iter().filter(own).map(|passage| passage.text).collect()
+    pub fn unquoted_text(&self) -> String {
+        let own = |passage: &Segment| self.mail.is_none() || !passage.is_quoted;
+        split_quoted(self.body.as_str()).into_iter().filter(own).map(|passage| passage.text).collect()
     }
 }
 
@@ -115,10 +115,10 @@ pub struct Attachment {
 string_type!(Filename);
 
 impl Filename {
-    const RULE: Rule = Rule::chars(255);
+    const RULE: TextRule = TextRule::chars(255);
 
     /// What comes closest to a name that cannot be refused. A long one keeps its extension.
-    pub fn nearest(name: &str) -> Self {
+    pub fn sanitized(name: &str) -> Self {
         let name: Vec<_> = one_line(name).chars().collect();
         let (start, end) = name.split_at(name.len().saturating_sub(20));
         Self(start.iter().take(235).chain(end).collect())
@@ -126,10 +126,10 @@ impl Filename {
 }
 
 impl Input for Filename {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         match Self::RULE.read(value)? {
             name if name.contains(char::is_control) => {
-                Err(Problem::other("A file name may not hold control characters."))
+                Err(FieldError::other("A file name may not hold control characters."))
             }
             name => Ok(Self(name.to_owned())),
         }
@@ -154,8 +154,8 @@ impl MimeType {
 
 impl Input for MimeType {
     /// It becomes a signed header, so it must be one that every client can send unchanged.
-    fn read(value: &Value) -> Result<Self, Problem> {
-        let text = Rule::chars(255).read(value)?.trim();
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let text = TextRule::chars(255).read(value)?.trim();
         let token = |part: &str| {
             !part.is_empty() && part.bytes().all(|c| c.is_ascii_alphanumeric() || b"!#$&^_.+-".contains(&c))
         };
@@ -165,7 +165,7 @@ impl Input for MimeType {
         {
             Ok(Self(text.split_whitespace().collect::<Vec<_>>().join(" ")))
         } else {
-            Err(Problem::other("Enter a media type, such as application/pdf."))
+            Err(FieldError::other("Enter a media type, such as application/pdf."))
         }
     }
 
@@ -191,10 +191,10 @@ impl FileSize {
 }
 
 impl Input for FileSize {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let size = u32::try_from(u64::read(value)?).ok().filter(|size| *size <= Self::MAX);
         size.map(Self).ok_or_else(|| {
-            Problem::other(format!("A file may have at most 100 MiB, which is {} bytes.", Self::MAX))
+            FieldError::other(format!("A file may have at most 100 MiB, which is {} bytes.", Self::MAX))
         })
     }
 

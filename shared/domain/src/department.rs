@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::directory::Label;
 use crate::id::DepartmentId;
-use crate::input::{Input, Problem, list};
+use crate::input::{FieldError, Input, list};
 use crate::is_default;
 use crate::time::Time;
 
@@ -37,7 +37,7 @@ choice! {
 pub struct Permissions(Vec<Permission>);
 
 impl Input for Permissions {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let given: Vec<Permission> = list(value, 10)?;
         Ok(Self(Permission::ALL.iter().copied().filter(|permission| given.contains(permission)).collect()))
     }

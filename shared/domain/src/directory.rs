@@ -10,17 +10,17 @@ use crate::department::Department;
 use crate::event::Audited;
 use crate::handle::Slug;
 use crate::id::{CompanyId, DepartmentId, FieldId, IssueTypeId};
-use crate::input::{Field, Input, Problem};
+use crate::input::{Field, FieldError, Input};
 use crate::is_default;
 use crate::sla::SlaPolicy;
-use crate::text::Rule;
+use crate::text::TextRule;
 use crate::time::Time;
 
 /// Well under an item's limit, and a bound on what each read of a ticket costs.
 const MAX_BYTES: usize = 256 * 1024;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Directory {
+pub struct CompanyConfig {
     pub company: CompanyId,
     /// Zero until something is set up.
     pub version: u64,
@@ -35,19 +35,19 @@ pub struct Directory {
 }
 
 /// One of the kinds of thing that a directory lists.
-pub trait Entry: Audited + Clone + PartialEq + Send + Sync {
+pub trait ConfigEntry: Audited + Clone + PartialEq + Send + Sync {
     /// In the plural, for messages.
     const NAME: &'static str;
     const MAX: usize;
 
     fn uuid(&self) -> Uuid;
-    fn all(directory: &Directory) -> &Vec<Self>;
-    fn all_mut(directory: &mut Directory) -> &mut Vec<Self>;
+    fn all(config: &CompanyConfig) -> &Vec<Self>;
+    fn all_mut(config: &mut CompanyConfig) -> &mut Vec<Self>;
 }
 
 macro_rules! entry {
     ($type:ty, $list:ident, $name:literal, $max:literal) => {
-        impl Entry for $type {
+        impl ConfigEntry for $type {
             const NAME: &'static str = $name;
             const MAX: usize = $max;
 
@@ -55,17 +55,17 @@ macro_rules! entry {
                 self.id.uuid()
             }
 
-            fn all(directory: &Directory) -> &Vec<Self> {
+            fn all(directory: &CompanyConfig) -> &Vec<Self> {
                 &directory.$list
             }
 
-            fn all_mut(directory: &mut Directory) -> &mut Vec<Self> {
+            fn all_mut(directory: &mut CompanyConfig) -> &mut Vec<Self> {
                 &mut directory.$list
             }
         }
 
         impl Audited for $type {
-            const UNRECORDED: &[&str] = &["id", "created_at"];
+            const IGNORED_FIELDS: &[&str] = &["id", "created_at"];
         }
     };
 }
@@ -75,7 +75,7 @@ entry!(FieldDefinition, fields, "custom fields", 100);
 entry!(Department, departments, "departments", 200);
 entry!(SlaPolicy, sla_policies, "SLA policies", 201);
 
-impl Directory {
+impl CompanyConfig {
     pub fn empty(company: CompanyId) -> Self {
         Self {
             company,
@@ -87,22 +87,22 @@ impl Directory {
         }
     }
 
-    pub fn find<T: Entry>(&self, id: Uuid) -> Option<&T> {
+    pub fn find<T: ConfigEntry>(&self, id: Uuid) -> Option<&T> {
         T::all(self).iter().find(|entry| entry.uuid() == id)
     }
 
     /// Adds `entry`, or replaces the one with its id.
-    pub fn put<T: Entry>(&mut self, entry: T) -> Result<(), Problem> {
+    pub fn put<T: ConfigEntry>(&mut self, entry: T) -> Result<(), FieldError> {
         let entries = T::all_mut(self);
         match entries.iter().position(|other| other.uuid() == entry.uuid()) {
             Some(place) => entries[place] = entry,
             None if entries.len() >= T::MAX => {
-                return Err(Problem::other(format!("A company may have at most {} {}.", T::MAX, T::NAME)));
+                return Err(FieldError::other(format!("A company may have at most {} {}.", T::MAX, T::NAME)));
             }
             None => entries.push(entry),
         }
         if json!(self).to_string().len() > MAX_BYTES {
-            return Err(Problem::other(format!(
+            return Err(FieldError::other(format!(
                 "All that a company sets up may together hold at most {MAX_BYTES} bytes."
             )));
         }
@@ -115,17 +115,19 @@ impl Directory {
 
     /// By key or by id.
     pub fn issue_type_named(&self, name: &str) -> Option<&IssueType> {
-        self.issue_types.iter().find(|kind| kind.key.is(name) || kind.id.to_string() == name)
+        self.issue_types.iter().find(|kind| kind.key.matches(name) || kind.id.to_string() == name)
     }
 
     /// `id`, unless that department has been deleted.
-    pub fn existing(&self, id: Option<DepartmentId>) -> Option<DepartmentId> {
+    pub fn existing_department(&self, id: Option<DepartmentId>) -> Option<DepartmentId> {
         id.filter(|id| self.find::<Department>(id.uuid()).is_some())
     }
 
-    pub fn known_department(&self, field: &Field<Option<DepartmentId>>) -> Field<Option<DepartmentId>> {
+    pub fn check_department(&self, field: &Field<Option<DepartmentId>>) -> Field<Option<DepartmentId>> {
         field.clone().and_then(|id| {
-            (self.existing(id) == id).then_some(id).ok_or(Problem::other("There is no such department."))
+            (self.existing_department(id) == id)
+                .then_some(id)
+                .ok_or(FieldError::other("There is no such department."))
         })
     }
 
@@ -134,14 +136,14 @@ impl Directory {
     }
 
     pub fn field_named(&self, key: &str) -> Option<&FieldDefinition> {
-        self.fields.iter().find(|field| field.key.is(key))
+        self.fields.iter().find(|field| field.key.matches(key))
     }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct IssueType {
     pub id: IssueTypeId,
-    pub key: EntryKey,
+    pub key: ConfigKey,
     pub label: Label,
     /// A retired type stays on the tickets that have it, and is given to no others.
     pub active: bool,
@@ -151,41 +153,43 @@ pub struct IssueType {
 text!(
     #[derive(Default)]
     Label,
-    Rule::chars(255)
+    TextRule::chars(255)
 );
 
 string_type!(
     /// What programs call an entry by. It matches whatever its letter case.
     #[derive(Default)]
-    EntryKey
+    ConfigKey
 );
 
 impl Label {
     /// Whatever the letter case and outer spaces.
-    pub fn is(&self, other: &Self) -> bool {
+    pub fn matches(&self, other: &Self) -> bool {
         self.0.trim().to_lowercase() == other.0.trim().to_lowercase()
     }
 }
 
-impl EntryKey {
+impl ConfigKey {
     /// "Lost parcel" as `lost_parcel`.
     pub fn from_words(words: &str) -> Self {
         let [derived, _] = Slug::candidates(words);
         Self(derived.as_str().replace('-', "_"))
     }
 
-    pub fn is(&self, other: &str) -> bool {
+    pub fn matches(&self, other: &str) -> bool {
         self.0.eq_ignore_ascii_case(other)
     }
 }
 
-impl Input for EntryKey {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        match Rule::chars(64).read(value)?.trim() {
+impl Input for ConfigKey {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        match TextRule::chars(64).read(value)?.trim() {
             key if key.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'_' || c == b'-') => {
                 Ok(Self(key.to_owned()))
             }
-            _ => Err(Problem::other("A key may hold only ASCII letters, numbers, hyphens and underscores.")),
+            _ => {
+                Err(FieldError::other("A key may hold only ASCII letters, numbers, hyphens and underscores."))
+            }
         }
     }
 

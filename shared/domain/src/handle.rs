@@ -5,7 +5,7 @@ use email_address::{EmailAddress, Options};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use crate::input::{Input, Problem};
+use crate::input::{FieldError, Input};
 
 const EMAIL_MAX: usize = 254;
 const USERNAME_MAX: usize = 150;
@@ -22,12 +22,12 @@ string_type!(
 
 /// A name that matches whatever its letter case.
 pub trait Handle: ToString {
-    fn folded(&self) -> String {
+    fn normalized(&self) -> String {
         self.to_string().to_lowercase()
     }
 
     fn matches(&self, other: &Self) -> bool {
-        self.folded() == other.folded()
+        self.normalized() == other.normalized()
     }
 }
 
@@ -37,12 +37,12 @@ impl Handle for Slug {}
 
 impl Email {
     pub fn shares_domain_with(&self, other: &Self) -> bool {
-        self.folded().rsplit('@').next() == other.folded().rsplit('@').next()
+        self.normalized().rsplit('@').next() == other.normalized().rsplit('@').next()
     }
 }
 
 impl Input for Email {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let text = trimmed(value, EMAIL_MAX)?;
         let options = Options::default().with_required_tld().without_display_text().without_domain_literal();
         // Quoted local parts are legal, but could carry spaces and brackets into a mail header.
@@ -54,7 +54,7 @@ impl Input for Email {
         if plain && host_name && EmailAddress::parse_with_options(text, options).is_ok() {
             Ok(Self(text.to_owned()))
         } else {
-            Err(Problem::Email)
+            Err(FieldError::Email)
         }
     }
 
@@ -64,10 +64,10 @@ impl Input for Email {
 }
 
 impl Input for Username {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let text = trimmed(value, USERNAME_MAX)?;
         if !text.chars().all(Self::allows) {
-            return Err(Problem::other("A username may hold only letters, numbers and @ . + - _"));
+            return Err(FieldError::other("A username may hold only letters, numbers and @ . + - _"));
         }
         Ok(Self(text.to_owned()))
     }
@@ -91,10 +91,10 @@ impl Username {
 }
 
 impl Input for Slug {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let text = trimmed(value, SLUG_MAX)?;
         if !text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_') {
-            return Err(Problem::other(
+            return Err(FieldError::other(
                 "A slug may hold only ASCII letters, numbers, hyphens and underscores.",
             ));
         }
@@ -116,10 +116,10 @@ impl Slug {
     }
 }
 
-fn trimmed(value: &Value, max: usize) -> Result<&str, Problem> {
-    match value.as_str().ok_or_else(|| Problem::mismatch(value, "string"))?.trim() {
-        "" => Err(Problem::Blank),
-        text if text.chars().count() > max => Err(Problem::TooLong(max)),
+fn trimmed(value: &Value, max: usize) -> Result<&str, FieldError> {
+    match value.as_str().ok_or_else(|| FieldError::mismatch(value, "string"))?.trim() {
+        "" => Err(FieldError::Blank),
+        text if text.chars().count() > max => Err(FieldError::TooLong(max)),
         text => Ok(text),
     }
 }
@@ -146,7 +146,7 @@ mod tests {
             "a@x.com\r\nBcc: b",
             "a@x!y.com",
         ] {
-            assert_eq!(Email::parse(bad), Err(Problem::Email), "{bad}");
+            assert_eq!(Email::parse(bad), Err(FieldError::Email), "{bad}");
         }
         for good in ["o'neil+desk@x.co.uk", "jürgen@bücher.example"] {
             assert_eq!(Email::parse(good).unwrap().as_str(), good);

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use crate::input::{Input, Problem};
+use crate::input::{FieldError, Input};
 
 const LOW_48: u128 = (1 << 48) - 1;
 
@@ -40,7 +40,7 @@ macro_rules! uuid_type {
         }
 
         impl Input for $name {
-            fn read(value: &Value) -> Result<Self, Problem> {
+            fn read(value: &Value) -> Result<Self, FieldError> {
                 Uuid::read(value).map(Self)
             }
 
@@ -62,7 +62,7 @@ uuid_type!(
     PublicId = new_v4
 );
 uuid_type!(EventId = now_v7);
-uuid_type!(SignInId = now_v7);
+uuid_type!(SessionId = now_v7);
 uuid_type!(InvitationId = now_v7);
 uuid_type!(CommentId = now_v7);
 uuid_type!(AttachmentId = now_v7);
@@ -77,7 +77,7 @@ uuid_type!(WebhookId = now_v7);
 
 impl PersonId {
     /// The author of what no person wrote, such as a note that a mail bounced.
-    pub const DESK: Self = Self(Uuid::nil());
+    pub const SYSTEM: Self = Self(Uuid::nil());
 
     /// The integer spelling of this id.
     pub fn number(self) -> u64 {
@@ -115,12 +115,12 @@ fn low_48(uuid: Uuid) -> u64 {
 
 /// A person or company as a request names it: by integer or by UUID.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ref {
+pub enum IdRef {
     Number(u64),
     Uuid(Uuid),
 }
 
-impl Ref {
+impl IdRef {
     pub fn number(self) -> u64 {
         match self {
             Self::Number(number) => number,
@@ -130,11 +130,11 @@ impl Ref {
 
     /// Whether both name nobody, or both the same person.
     pub fn same(named: Option<Self>, person: Option<PersonId>) -> bool {
-        named.zip(person).map_or(named.is_none() && person.is_none(), |(named, person)| named.names(person))
+        named.zip(person).map_or(named.is_none() && person.is_none(), |(named, person)| named.matches(person))
     }
 
     /// A UUID must match in full, not only in the bits that make the number.
-    pub fn names(self, id: impl Into<Self>) -> bool {
+    pub fn matches(self, id: impl Into<Self>) -> bool {
         match (self, id.into()) {
             (Self::Uuid(mine), Self::Uuid(theirs)) => mine == theirs,
             (mine, theirs) => mine.number() == theirs.number(),
@@ -142,23 +142,23 @@ impl Ref {
     }
 }
 
-impl From<PersonId> for Ref {
+impl From<PersonId> for IdRef {
     fn from(id: PersonId) -> Self {
         Self::Uuid(id.0)
     }
 }
 
-impl From<CompanyId> for Ref {
+impl From<CompanyId> for IdRef {
     fn from(id: CompanyId) -> Self {
         Self::Uuid(id.0)
     }
 }
 
-impl Input for Ref {
-    fn read(value: &Value) -> Result<Self, Problem> {
+impl Input for IdRef {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         (u64::read(value).map(Self::Number))
             .or_else(|_| Uuid::read(value).map(Self::Uuid))
-            .map_err(|_| Problem::mismatch(value, "id"))
+            .map_err(|_| FieldError::mismatch(value, "id"))
     }
 
     fn schema() -> Value {
@@ -168,31 +168,31 @@ impl Input for Ref {
 
 /// A ticket as a path names it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum TicketName {
+pub enum TicketRef {
     /// In the caller's own company.
     Number(u64),
     Id(TicketId),
     Public(PublicId),
 }
 
-impl Input for TicketName {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        Ok(match Ref::read(value)? {
-            Ref::Number(number) => Self::Number(number),
-            Ref::Uuid(uuid) if uuid.get_version_num() == 8 => Self::Id(uuid.into()),
-            Ref::Uuid(uuid) => Self::Public(uuid.into()),
+impl Input for TicketRef {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        Ok(match IdRef::read(value)? {
+            IdRef::Number(number) => Self::Number(number),
+            IdRef::Uuid(uuid) if uuid.get_version_num() == 8 => Self::Id(uuid.into()),
+            IdRef::Uuid(uuid) => Self::Public(uuid.into()),
         })
     }
 
     fn schema() -> Value {
-        Ref::schema()
+        IdRef::schema()
     }
 }
 
 impl Input for Uuid {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let uuid = value.as_str().and_then(|text| text.trim().parse().ok());
-        uuid.ok_or_else(|| Problem::mismatch(value, "UUID"))
+        uuid.ok_or_else(|| FieldError::mismatch(value, "UUID"))
     }
 
     fn schema() -> Value {
@@ -210,7 +210,7 @@ mod tests {
         for number in [1, 10_003, (1 << 48) - 1] {
             let id = TicketId::new(company, number).unwrap();
             assert_eq!((id.company_number(), id.number()), (company.number(), number));
-            assert_eq!(TicketName::parse(&id.to_string()), Ok(TicketName::Id(id)));
+            assert_eq!(TicketRef::parse(&id.to_string()), Ok(TicketRef::Id(id)));
         }
         assert_eq!(TicketId::new(company, 1 << 48), None);
     }
@@ -218,9 +218,9 @@ mod tests {
     #[test]
     fn a_uuid_that_shares_only_the_number_names_nobody() {
         let id = PersonId::generate();
-        let lookalike = Ref::Uuid(Uuid::from_u128(id.uuid().as_u128() ^ 1 << 100));
+        let lookalike = IdRef::Uuid(Uuid::from_u128(id.uuid().as_u128() ^ 1 << 100));
         assert_eq!(lookalike.number(), id.number());
-        assert!(!lookalike.names(id));
-        assert!(Ref::Number(id.number()).names(id));
+        assert!(!lookalike.matches(id));
+        assert!(IdRef::Number(id.number()).matches(id));
     }
 }

@@ -4,11 +4,11 @@ use serde_json::{Map, Value, json};
 
 use crate::conversation::{CommentBody, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility};
 use crate::custom_field::Datatype;
-use crate::directory::{EntryKey, Label};
+use crate::directory::{ConfigKey, Label};
 use crate::handle::Email;
-use crate::input::{Field, Input, Problem, Problems, list};
+use crate::input::{Field, FieldError, Input, ValidationErrors, list};
 use crate::profile::FullName;
-use crate::text::{Paragraphs, one_line, shorten};
+use crate::text::{LongText, one_line, shorten};
 use crate::ticket::{Category, Description, ExternalId, Priority, Status, Tag, Tags, Title};
 use crate::time::Time;
 
@@ -18,14 +18,14 @@ pub const COMMENTS_PER_TICKET: usize = 500;
 pub const FILES_PER_BATCH: usize = 2000;
 pub const FILES_PER_TICKET: usize = 500;
 /// A title that is made from the description has at most this many characters.
-const MADE_TITLE: usize = 80;
+const DERIVED_TITLE_CHARS: usize = 80;
 
 /// Each is either sound or has its own faults.
 #[derive(Debug, Clone)]
-pub struct PastTickets(pub Vec<Result<PastTicket, (Option<ExternalId>, Problems)>>);
+pub struct ImportedTickets(pub Vec<Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>>);
 
 #[derive(Debug, Clone)]
-pub struct PastTicket {
+pub struct ImportedTicket {
     pub external_id: ExternalId,
     pub title: Title,
     pub description: Description,
@@ -37,33 +37,33 @@ pub struct PastTicket {
     pub issue_type_label: Option<Label>,
     pub department: Option<Label>,
     pub custom_fields: Map<String, Value>,
-    pub field_definitions: Vec<PastField>,
+    pub field_definitions: Vec<ImportedField>,
     pub requester_email: Option<Email>,
     pub requester_name: Option<FullName>,
     pub assignee: Option<Label>,
-    pub resolution_text: Option<Paragraphs>,
+    pub resolution_text: Option<LongText>,
     pub created_at: Option<Time>,
     pub updated_at: Option<Time>,
     pub resolved_at: Option<Time>,
     pub closed_at: Option<Time>,
     /// How many of its comments come before these, for a conversation that takes several requests.
     pub comment_offset: usize,
-    pub comments: Vec<PastComment>,
-    pub attachments: Vec<PastFile>,
+    pub comments: Vec<ImportedComment>,
+    pub attachments: Vec<ImportedFile>,
 }
 
 #[derive(Debug, Clone)]
-pub struct PastComment {
+pub struct ImportedComment {
     pub body: CommentBody,
     pub visibility: Visibility,
     pub author_email: Option<Email>,
     pub author_name: Option<FullName>,
     pub created_at: Option<Time>,
-    pub attachments: Vec<PastFile>,
+    pub attachments: Vec<ImportedFile>,
 }
 
 #[derive(Debug, Clone)]
-pub struct PastFile {
+pub struct ImportedFile {
     pub filename: Filename,
     pub mime_type: MimeType,
     pub size: FileSize,
@@ -71,18 +71,18 @@ pub struct PastFile {
 }
 
 #[derive(Debug, Clone)]
-pub struct PastField {
-    pub key: EntryKey,
+pub struct ImportedField {
+    pub key: ConfigKey,
     pub label: Label,
     pub datatype: Datatype,
 }
 
 /// Reads an object's fields, and gathers their faults.
-struct Reader<'a>(&'a Value, Problems);
+struct Reader<'a>(&'a Value, ValidationErrors);
 
 impl<'a> Reader<'a> {
     fn of(value: &'a Value) -> Self {
-        Self(value, Problems::default())
+        Self(value, ValidationErrors::default())
     }
 
     fn field<T: Input>(&self, name: &'static str) -> Field<T> {
@@ -102,8 +102,8 @@ impl<'a> Reader<'a> {
         given.and_then(|value| self.1.check(name, list(value, max))).unwrap_or_default()
     }
 
-    fn finish<T>(self, read: Option<T>) -> Result<T, Problem> {
-        self.1.finish_with(read).map_err(|problems| Problem::other(problems.to_string()))
+    fn finish<T>(self, read: Option<T>) -> Result<T, FieldError> {
+        self.1.finish_with(read).map_err(|errors| FieldError::other(errors.to_string()))
     }
 }
 
@@ -115,8 +115,8 @@ fn array<T: Input>(max: usize) -> Value {
     json!({"type": "array", "items": T::schema(), "maxItems": max})
 }
 
-impl PastTicket {
-    fn read(value: &Value) -> Result<Self, (Option<ExternalId>, Problems)> {
+impl ImportedTicket {
+    fn read(value: &Value) -> Result<Self, (Option<ExternalId>, ValidationErrors)> {
         let mut reader = Reader::of(value);
         let external_id: Option<ExternalId> = reader.required("external_id");
         let (title, description) =
@@ -124,12 +124,12 @@ impl PastTicket {
         if reader.field::<Title>("title").is_absent()
             && reader.field::<Description>("description").is_absent()
         {
-            reader.1.add("description", Problem::Required);
+            reader.1.add("description", FieldError::Required);
         }
         let made = || {
             Title::parse(&shorten(
                 &one_line(description.as_ref()?.as_str().trim().lines().next()?),
-                MADE_TITLE,
+                DERIVED_TITLE_CHARS,
             ))
             .ok()
         };
@@ -148,11 +148,13 @@ impl PastTicket {
             custom_fields: reader.optional("custom_fields").unwrap_or_default(),
             field_definitions: reader.list("field_definitions", 100),
             requester_email: reader.optional("requester_email"),
-            requester_name: reader.optional("requester_name").and_then(|name: FullName| name.filled().ok()),
+            requester_name: reader
+                .optional("requester_name")
+                .and_then(|name: FullName| name.non_blank().ok()),
             assignee: reader.optional("assignee"),
             resolution_text: reader
                 .optional("resolution_text")
-                .filter(|text: &Paragraphs| !text.as_str().trim().is_empty()),
+                .filter(|text: &LongText| !text.as_str().trim().is_empty()),
             created_at: reader.optional("created_at"),
             updated_at: reader.optional("updated_at"),
             resolved_at: reader.optional("resolved_at"),
@@ -166,20 +168,20 @@ impl PastTicket {
             attachments: reader.list("attachments", FILES_PER_TICKET),
         };
         let ticket = external_id.clone().map(ticket);
-        reader.1.finish_with(ticket).map_err(|problems| (external_id, problems))
+        reader.1.finish_with(ticket).map_err(|errors| (external_id, errors))
     }
 }
 
-impl Input for PastTickets {
-    fn read(value: &Value) -> Result<Self, Problem> {
+impl Input for ImportedTickets {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let given = list::<Map<String, Value>>(value, TICKETS_PER_BATCH)?;
-        let tickets: Vec<_> = given.into_iter().map(|ticket| PastTicket::read(&ticket.into())).collect();
-        let files = |ticket: &PastTicket| {
+        let tickets: Vec<_> = given.into_iter().map(|ticket| ImportedTicket::read(&ticket.into())).collect();
+        let files = |ticket: &ImportedTicket| {
             ticket.attachments.len()
                 + ticket.comments.iter().map(|comment| comment.attachments.len()).sum::<usize>()
         };
         if tickets.iter().flatten().map(files).sum::<usize>() > FILES_PER_BATCH {
-            return Err(Problem::other(format!("Send at most {FILES_PER_BATCH} files in one request.")));
+            return Err(FieldError::other(format!("Send at most {FILES_PER_BATCH} files in one request.")));
         }
         Ok(Self(tickets))
     }
@@ -190,17 +192,17 @@ impl Input for PastTickets {
             "external_id": ExternalId::schema(), "title": Title::schema(), "description": Description::schema(),
             "status": Status::schema(), "priority": Priority::schema(), "category": Category::schema(), "tags": Tags::schema(),
             "issue_type": label, "issue_type_label": label, "department": label, "assignee": label,
-            "custom_fields": Map::schema(), "field_definitions": array::<PastField>(100),
-            "requester_email": Email::schema(), "requester_name": FullName::schema(), "resolution_text": Paragraphs::schema(),
+            "custom_fields": Map::schema(), "field_definitions": array::<ImportedField>(100),
+            "requester_email": Email::schema(), "requester_name": FullName::schema(), "resolution_text": LongText::schema(),
             "created_at": time, "updated_at": time, "resolved_at": time, "closed_at": time,
-            "comment_offset": u64::schema(), "comments": array::<PastComment>(COMMENTS_PER_TICKET), "attachments": array::<PastFile>(FILES_PER_TICKET),
+            "comment_offset": u64::schema(), "comments": array::<ImportedComment>(COMMENTS_PER_TICKET), "attachments": array::<ImportedFile>(FILES_PER_TICKET),
         });
         json!({"type": "array", "items": object(&["external_id"], properties), "maxItems": TICKETS_PER_BATCH})
     }
 }
 
-impl Input for PastComment {
-    fn read(value: &Value) -> Result<Self, Problem> {
+impl Input for ImportedComment {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let mut reader = Reader::of(value);
         let comment = reader.required("body").map(|body| Self {
             body,
@@ -216,14 +218,14 @@ impl Input for PastComment {
     fn schema() -> Value {
         let properties = json!({
             "body": CommentBody::schema(), "visibility": Visibility::schema(), "author_email": Email::schema(),
-            "author_name": FullName::schema(), "created_at": Time::schema(), "attachments": array::<PastFile>(FILES_PER_COMMENT),
+            "author_name": FullName::schema(), "created_at": Time::schema(), "attachments": array::<ImportedFile>(FILES_PER_COMMENT),
         });
         object(&["body"], properties)
     }
 }
 
-impl Input for PastFile {
-    fn read(value: &Value) -> Result<Self, Problem> {
+impl Input for ImportedFile {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let mut reader = Reader::of(value);
         let file =
             reader.required("filename").zip(reader.required("size_bytes")).map(|(filename, size)| Self {
@@ -241,8 +243,8 @@ impl Input for PastFile {
     }
 }
 
-impl Input for PastField {
-    fn read(value: &Value) -> Result<Self, Problem> {
+impl Input for ImportedField {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let mut reader = Reader::of(value);
         let field = reader.required("key").zip(reader.required("label")).zip(reader.required("datatype"));
         reader.finish(field.map(|((key, label), datatype)| Self { key, label, datatype }))
@@ -251,7 +253,7 @@ impl Input for PastField {
     fn schema() -> Value {
         object(
             &["key", "label", "datatype"],
-            json!({"key": EntryKey::schema(), "label": Label::schema(), "datatype": Datatype::schema()}),
+            json!({"key": ConfigKey::schema(), "label": Label::schema(), "datatype": Datatype::schema()}),
         )
     }
 }

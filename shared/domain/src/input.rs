@@ -1,7 +1,7 @@
 //! What a caller sent, field by field.
 //!
 //! A surface reads each value into a [`Field`] under its own name for it. The use case then
-//! gathers every fault in [`Problems`], after it has authorized the caller and together with the
+//! gathers every fault in [`ValidationErrors`], after it has authorized the caller and together with the
 //! faults that only stored data shows, so one answer names them all.
 
 use std::borrow::Cow;
@@ -14,20 +14,20 @@ pub trait Input: Sized {
     /// Whether a query string may repeat the parameter, which then means its values joined by commas.
     const IS_REPEATABLE: bool = false;
 
-    fn read(value: &Value) -> Result<Self, Problem>;
+    fn read(value: &Value) -> Result<Self, FieldError>;
 
     /// The JSON Schema of what [`Input::read`] accepts.
     fn schema() -> Value;
 
     /// Reads a path segment, a query parameter or a form field.
-    fn parse(text: &str) -> Result<Self, Problem> {
+    fn parse(text: &str) -> Result<Self, FieldError> {
         Self::read(&Value::from(text))
     }
 }
 
 /// Why one value was refused.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum Problem {
+pub enum FieldError {
     #[error("This field is required.")]
     Required,
     #[error("This field may not be null.")]
@@ -54,7 +54,7 @@ pub enum Problem {
     Other(Cow<'static, str>),
 }
 
-impl Problem {
+impl FieldError {
     pub fn other(message: impl Into<Cow<'static, str>>) -> Self {
         Self::Other(message.into())
     }
@@ -69,7 +69,7 @@ impl Problem {
 #[derive(Debug, Clone)]
 pub struct Field<T> {
     name: &'static str,
-    value: Result<Option<T>, Problem>,
+    value: Result<Option<T>, FieldError>,
 }
 
 impl<T> Default for Field<T> {
@@ -98,7 +98,7 @@ impl<T> Field<T> {
     }
 
     /// Whether the surface has this field at all. One that it lacks is left at its default.
-    pub fn is_offered(&self) -> bool {
+    pub fn is_supported(&self) -> bool {
         !self.name.is_empty()
     }
 
@@ -118,19 +118,19 @@ impl<T> Field<T> {
 
     /// Makes absence a fault.
     pub fn required(self) -> Self {
-        if self.is_absent() { Self { value: Err(Problem::Required), ..self } } else { self }
+        if self.is_absent() { Self { value: Err(FieldError::Required), ..self } } else { self }
     }
 
     /// Makes absence a fault if `source`, from which the value would be derived, is absent too.
     pub fn required_without<U>(self, source: &Field<U>) -> Self {
-        if matches!(source.value, Ok(None) | Err(Problem::Required)) { self.required() } else { self }
+        if matches!(source.value, Ok(None) | Err(FieldError::Required)) { self.required() } else { self }
     }
 
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Field<U> {
         self.and_then(|value| Ok(convert(value)))
     }
 
-    pub fn and_then<U>(self, convert: impl FnOnce(T) -> Result<U, Problem>) -> Field<U> {
+    pub fn and_then<U>(self, convert: impl FnOnce(T) -> Result<U, FieldError>) -> Field<U> {
         Field { name: self.name, value: self.value.and_then(|value| value.map(convert).transpose()) }
     }
 }
@@ -145,22 +145,22 @@ impl<T> Field<Option<T>> {
 /// Every fault of one request, in the order found.
 #[derive(Debug, Clone, Default, PartialEq, Eq, thiserror::Error)]
 #[error("{}", self.sentences().join(" "))]
-pub struct Problems(Vec<(String, Problem)>);
+pub struct ValidationErrors(Vec<(String, FieldError)>);
 
-impl Problems {
-    pub fn one(field: &str, problem: Problem) -> Self {
-        Self(vec![(field.to_owned(), problem)])
+impl ValidationErrors {
+    pub fn one(field: &str, error: FieldError) -> Self {
+        Self(vec![(field.to_owned(), error)])
     }
 
     /// Validates a request that has just one field, which is required.
     pub fn only<T: Clone>(field: &Field<T>) -> Result<T, Self> {
-        let mut problems = Self::default();
-        let value = problems.required(field);
-        problems.finish_with(value)
+        let mut errors = Self::default();
+        let value = errors.required(field);
+        errors.finish_with(value)
     }
 
-    pub fn add(&mut self, field: &str, problem: Problem) {
-        self.0.push((field.to_owned(), problem));
+    pub fn add(&mut self, field: &str, error: FieldError) {
+        self.0.push((field.to_owned(), error));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -168,8 +168,8 @@ impl Problems {
     }
 
     /// The value of `outcome`, whose fault is put down to `field`.
-    pub fn check<T>(&mut self, field: &str, outcome: Result<T, Problem>) -> Option<T> {
-        outcome.map_err(|problem| self.add(field, problem)).ok()
+    pub fn check<T>(&mut self, field: &str, outcome: Result<T, FieldError>) -> Option<T> {
+        outcome.map_err(|error| self.add(field, error)).ok()
     }
 
     pub fn optional<T: Clone>(&mut self, field: &Field<T>) -> Option<T> {
@@ -197,40 +197,39 @@ impl Problems {
         required.filter(|_| self.0.is_empty()).ok_or(self)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &Problem)> {
-        self.0.iter().map(|(field, problem)| (field.as_str(), problem))
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &FieldError)> {
+        self.0.iter().map(|(field, error)| (field.as_str(), error))
     }
 
     pub fn by_field(&self) -> BTreeMap<String, Vec<String>> {
         let mut fields = BTreeMap::<_, Vec<_>>::new();
-        self.iter().for_each(|(field, problem)| {
-            fields.entry(field.to_owned()).or_default().push(problem.to_string())
-        });
+        self.iter()
+            .for_each(|(field, error)| fields.entry(field.to_owned()).or_default().push(error.to_string()));
         fields
     }
 
     pub fn sentences(&self) -> Vec<String> {
-        self.iter().map(|(field, problem)| format!("{field}: {problem}")).collect()
+        self.iter().map(|(field, error)| format!("{field}: {error}")).collect()
     }
 }
 
 /// The position of `value` among `words`.
-pub fn choose(value: &Value, words: &[&str]) -> Result<usize, Problem> {
-    let given = value.as_str().ok_or_else(|| Problem::mismatch(value, "string"))?;
-    words.iter().position(|word| *word == given).ok_or_else(|| Problem::Choice {
+pub fn choose(value: &Value, words: &[&str]) -> Result<usize, FieldError> {
+    let given = value.as_str().ok_or_else(|| FieldError::mismatch(value, "string"))?;
+    words.iter().position(|word| *word == given).ok_or_else(|| FieldError::Choice {
         given: crate::text::shorten(given, 40).into_owned(),
         choices: words.join(", "),
     })
 }
 
 /// An array of at most `max` values.
-pub fn list<T: Input>(value: &Value, max: usize) -> Result<Vec<T>, Problem> {
-    let items = value.as_array().ok_or_else(|| Problem::mismatch(value, "list"))?;
+pub fn list<T: Input>(value: &Value, max: usize) -> Result<Vec<T>, FieldError> {
+    let items = value.as_array().ok_or_else(|| FieldError::mismatch(value, "list"))?;
     if items.len() > max {
-        return Err(Problem::other(format!("Ensure this list has no more than {max} items.")));
+        return Err(FieldError::other(format!("Ensure this list has no more than {max} items.")));
     }
     let read = |(place, item)| {
-        T::read(item).map_err(|problem| Problem::other(format!("Item {}: {problem}", place + 1)))
+        T::read(item).map_err(|error| FieldError::other(format!("Item {}: {error}", place + 1)))
     };
     items.iter().enumerate().map(read).collect()
 }
@@ -242,7 +241,7 @@ pub struct AnyOf<T>(pub Vec<T>);
 impl<T: Input> Input for AnyOf<T> {
     const IS_REPEATABLE: bool = true;
 
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         String::read(value)?.split(',').map(|part| T::parse(part.trim())).collect::<Result<_, _>>().map(Self)
     }
 
@@ -256,7 +255,7 @@ impl<T: Input> Input for AnyOf<T> {
 pub struct OrNone<T>(pub Option<T>);
 
 impl<T: Input> Input for OrNone<T> {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         (value != "none").then(|| T::read(value)).transpose().map(Self)
     }
 
@@ -266,8 +265,8 @@ impl<T: Input> Input for OrNone<T> {
 }
 
 impl Input for Map<String, Value> {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        value.as_object().cloned().ok_or_else(|| Problem::mismatch(value, "object"))
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        value.as_object().cloned().ok_or_else(|| FieldError::mismatch(value, "object"))
     }
 
     fn schema() -> Value {
@@ -277,11 +276,11 @@ impl Input for Map<String, Value> {
 
 /// Text with no rule of its own, such as a token or a password that is only compared.
 impl Input for String {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         match value {
-            Value::String(text) if text.is_empty() => Err(Problem::Blank),
+            Value::String(text) if text.is_empty() => Err(FieldError::Blank),
             Value::String(text) => Ok(text.clone()),
-            other => Err(Problem::mismatch(other, "string")),
+            other => Err(FieldError::mismatch(other, "string")),
         }
     }
 
@@ -291,9 +290,9 @@ impl Input for String {
 }
 
 impl Input for bool {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let spelled = || value.as_str()?.parse().ok();
-        value.as_bool().or_else(spelled).ok_or_else(|| Problem::mismatch(value, "boolean"))
+        value.as_bool().or_else(spelled).ok_or_else(|| FieldError::mismatch(value, "boolean"))
     }
 
     fn schema() -> Value {
@@ -302,9 +301,9 @@ impl Input for bool {
 }
 
 impl Input for u64 {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let spelled = || value.as_str()?.trim().parse().ok();
-        value.as_u64().or_else(spelled).ok_or_else(|| Problem::mismatch(value, "whole number"))
+        value.as_u64().or_else(spelled).ok_or_else(|| FieldError::mismatch(value, "whole number"))
     }
 
     fn schema() -> Value {
@@ -314,7 +313,7 @@ impl Input for u64 {
 
 /// A value that `null` clears.
 impl<T: Input> Input for Option<T> {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         if value.is_null() { Ok(None) } else { T::read(value).map(Some) }
     }
 

@@ -4,16 +4,16 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::event::{Actor, Event, EventKind, Happening, Part, Subject};
+use crate::event::{Actor, Event, EventKind, NewEvent, Subject, TicketPart};
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
 use crate::is_default;
-use crate::mail::{Letter, SET_ASIDE_FOR, TicketLetter};
+use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
 use crate::person::Role;
 use crate::time::Time;
 use crate::webhook::DeliveryId;
 
 /// An upload's URL lasts minutes, and a large file that starts then may take hours more.
-const UPLOAD_PATIENCE: Duration = Duration::from_hours(6);
+const UPLOAD_EXPIRES_AFTER: Duration = Duration::from_hours(6);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Job {
@@ -43,21 +43,23 @@ pub struct JobId {
 #[serde(rename_all = "snake_case")]
 pub enum Task {
     /// Work on the table, which `stream` and `schedule` do themselves.
-    Sweep(Sweep),
+    #[serde(rename = "sweep")]
+    Maintenance(MaintenanceJob),
     /// Waits on a stranger, so `deliver` does it.
-    Mail(Letter),
+    Mail(EmailJob),
     /// So does this.
     Webhook(DeliveryId),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Sweep {
+pub enum MaintenanceJob {
     EraseCompany {
         company: CompanyId,
     },
     /// Takes someone who is no longer active staff off the company's unclosed tickets and collaborations.
-    ReleaseWork {
+    #[serde(rename = "release_work")]
+    UnassignAgent {
         company: CompanyId,
         person: PersonId,
     },
@@ -68,16 +70,19 @@ pub enum Sweep {
         until: Time,
     },
     /// Takes a deleted department off its members and tickets.
-    Disband {
+    #[serde(rename = "disband")]
+    DeleteDepartment {
         company: CompanyId,
         department: DepartmentId,
     },
     /// Takes the timers of deleted SLA policies off their tickets.
-    DropTimers {
+    #[serde(rename = "drop_timers")]
+    RemoveSlaTimers {
         company: CompanyId,
     },
     /// Deletes the sign-ins, links and own events of someone who was deleted.
-    ForgetPerson {
+    #[serde(rename = "forget_person")]
+    DeleteSessions {
         person: PersonId,
     },
     /// Takes an erased person's name and addresses out of stored mail, notes and fields.
@@ -91,16 +96,19 @@ pub enum Sweep {
         comment: CommentId,
     },
     /// Deletes all that was filed under a deleted ticket, except its events, which lose their text.
-    ClearTicket {
+    #[serde(rename = "clear_ticket")]
+    PurgeTicket {
         ticket: TicketId,
     },
     /// Deletes the object of a file that was deleted.
-    DropFile {
+    #[serde(rename = "drop_file")]
+    DeleteFile {
         ticket: TicketId,
         attachment: AttachmentId,
     },
     /// Deletes a mail that was set aside, with its object.
-    DropMail {
+    #[serde(rename = "drop_mail")]
+    DeleteQuarantinedMail {
         company: CompanyId,
         mail: MailId,
     },
@@ -115,7 +123,8 @@ pub enum Sweep {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
     /// Whether this is the later sweep, for writes that were in flight during the first.
-    pub second_sweep: bool,
+    #[serde(rename = "second_sweep")]
+    pub second_pass: bool,
     pub stage: u8,
     /// Where the stage goes on. A mail keeps its `Message-ID` here, so that each try has the same.
     pub position: Option<String>,
@@ -123,7 +132,7 @@ pub struct Progress {
 
 impl Progress {
     /// With no `position` the stage is through.
-    pub fn go_on_from(&mut self, position: Option<String>) {
+    pub fn advance_to(&mut self, position: Option<String>) {
         self.stage += u8::from(position.is_none());
         self.position = position;
     }
@@ -131,17 +140,17 @@ impl Progress {
 
 impl Job {
     /// The jobs that `event` calls for.
-    pub fn following(event: &Event, now: Time) -> Vec<Self> {
-        let due_at = match event.what.kind {
-            EventKind::AttachmentAnnounced => event.at + UPLOAD_PATIENCE,
-            EventKind::MailSetAside => event.at + SET_ASIDE_FOR,
+    pub fn for_event(event: &Event, now: Time) -> Vec<Self> {
+        let due_at = match event.details.kind {
+            EventKind::AttachmentAnnounced => event.at + UPLOAD_EXPIRES_AFTER,
+            EventKind::MailQuarantined => event.at + QUARANTINE_PERIOD,
             _ => now,
         };
         let job = |(index, task)| Self {
             due_at: Some(due_at),
             ..Self::new(JobId { event: event.id, index }, task, now)
         };
-        (0..).zip(Task::following(event)).map(job).collect()
+        (0..).zip(Task::for_event(event)).map(job).collect()
     }
 
     pub fn new(id: JobId, task: Task, now: Time) -> Self {
@@ -165,95 +174,100 @@ impl Job {
     }
 
     /// The wait after a failure: a minute, doubling up to about an hour.
-    pub fn back_off(&self) -> Duration {
+    pub fn retry_delay(&self) -> Duration {
         Duration::from_mins(1 << self.failures.saturating_sub(1).min(6))
     }
 }
 
 impl Task {
-    fn following(event: &Event) -> Vec<Self> {
-        let what = &event.what;
-        match (what.kind, what.subject, what.company) {
+    fn for_event(event: &Event) -> Vec<Self> {
+        let details = &event.details;
+        match (details.kind, details.subject, details.company) {
             (EventKind::CompanyDeleted, Subject::Company(company), _) => {
-                vec![Self::Sweep(Sweep::EraseCompany { company })]
+                vec![Self::Maintenance(MaintenanceJob::EraseCompany { company })]
             }
             (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
-                vec![Self::Mail(Letter::Invitation { company, invitation })]
+                vec![Self::Mail(EmailJob::Invitation { company, invitation })]
             }
-            (EventKind::DepartmentDeleted, Subject::Entry(department), Some(company)) => {
+            (EventKind::DepartmentDeleted, Subject::Config(department), Some(company)) => {
                 vec![
-                    Self::Sweep(Sweep::Disband { company, department: department.into() }),
-                    Self::Sweep(Sweep::DropTimers { company }),
+                    Self::Maintenance(MaintenanceJob::DeleteDepartment {
+                        company,
+                        department: department.into(),
+                    }),
+                    Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company }),
                 ]
             }
             (EventKind::SlaPolicyDeleted, _, Some(company)) => {
-                vec![Self::Sweep(Sweep::DropTimers { company })]
+                vec![Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company })]
             }
             (
-                EventKind::MailSetAside | EventKind::MailReleased | EventKind::MailDeleted,
+                EventKind::MailQuarantined | EventKind::MailReleased | EventKind::MailDeleted,
                 Subject::Mail(mail),
                 Some(company),
-            ) => vec![Self::Sweep(Sweep::DropMail { company, mail })],
-            (_, Subject::Ticket(ticket), _) => match (what.kind, what.part) {
-                (EventKind::TicketDeleted, _) => vec![Self::Sweep(Sweep::ClearTicket { ticket })],
-                (EventKind::CommentDeleted, Some(Part::Comment(comment))) => {
-                    vec![Self::Sweep(Sweep::RedactComment { ticket, comment })]
+            ) => vec![Self::Maintenance(MaintenanceJob::DeleteQuarantinedMail { company, mail })],
+            (_, Subject::Ticket(ticket), _) => match (details.kind, details.part) {
+                (EventKind::TicketDeleted, _) => {
+                    vec![Self::Maintenance(MaintenanceJob::PurgeTicket { ticket })]
                 }
-                (EventKind::AttachmentAnnounced, Some(Part::Attachment(attachment))) => {
-                    vec![Self::Sweep(Sweep::ExpireUpload { ticket, attachment })]
+                (EventKind::CommentDeleted, Some(TicketPart::Comment(comment))) => {
+                    vec![Self::Maintenance(MaintenanceJob::RedactComment { ticket, comment })]
                 }
-                (EventKind::AttachmentDeleted, Some(Part::Attachment(attachment))) => {
-                    vec![Self::Sweep(Sweep::DropFile { ticket, attachment })]
+                (EventKind::AttachmentAnnounced, Some(TicketPart::Attachment(attachment))) => {
+                    vec![Self::Maintenance(MaintenanceJob::ExpireUpload { ticket, attachment })]
                 }
-                _ => TicketLetter::following(event, ticket)
+                (EventKind::AttachmentDeleted, Some(TicketPart::Attachment(attachment))) => {
+                    vec![Self::Maintenance(MaintenanceJob::DeleteFile { ticket, attachment })]
+                }
+                _ => TicketEmail::for_event(event, ticket)
                     .into_iter()
-                    .map(Letter::Ticket)
+                    .map(EmailJob::Ticket)
                     .map(Self::Mail)
                     .collect(),
             },
-            (_, Subject::Person(person), _) => Self::following_person(event, person),
+            (_, Subject::Person(person), _) => Self::for_person_event(event, person),
             _ => Vec::new(),
         }
     }
 
-    fn following_person(event: &Event, person: PersonId) -> Vec<Self> {
-        let what = &event.what;
-        let is_changed_to = |field, value: &str| what.change(field).is_some_and(|change| change.to == value);
+    fn for_person_event(event: &Event, person: PersonId) -> Vec<Self> {
+        let details = &event.details;
+        let is_changed_to =
+            |field, value: &str| details.change(field).is_some_and(|change| change.to == value);
         let stops_working = is_changed_to("role", "user") || is_changed_to("standing", "inactive");
-        let release = what
+        let release = details
             .company
             .filter(|_| stops_working)
-            .map(|company| Self::Sweep(Sweep::ReleaseWork { company, person }));
+            .map(|company| Self::Maintenance(MaintenanceJob::UnassignAgent { company, person }));
         let by_another = event.actor.person() != Some(person);
-        let by_kind = match what.kind {
+        let by_kind = match details.kind {
             EventKind::PersonDeleted | EventKind::PersonErased => {
-                Some(Self::Sweep(Sweep::ForgetPerson { person }))
+                Some(Self::Maintenance(MaintenanceJob::DeleteSessions { person }))
             }
             EventKind::PersonJoined if by_another => {
-                what.company.map(|company| Self::Mail(Letter::Linked { company, person }))
+                details.company.map(|company| Self::Mail(EmailJob::AddedToCompany { company, person }))
             }
-            EventKind::PasswordResetRequested => Some(Self::Mail(Letter::PasswordReset { person })),
-            EventKind::SignInLinkRequested => Some(Self::Mail(Letter::SignInLink { person })),
-            _ => what.change("pending_email").map(|_| Self::Mail(Letter::AddressChange { person })),
+            EventKind::PasswordResetRequested => Some(Self::Mail(EmailJob::PasswordReset { person })),
+            EventKind::SignInLinkRequested => Some(Self::Mail(EmailJob::SignInLink { person })),
+            _ => details.change("pending_email").map(|_| Self::Mail(EmailJob::AddressChange { person })),
         };
-        let withdraw = what
-            .company
-            .filter(|_| loses_place(what))
-            .map(|company| Self::Sweep(Sweep::WithdrawInvitations { company, person, until: event.at }));
+        let withdraw = details.company.filter(|_| loses_access(details)).map(|company| {
+            Self::Maintenance(MaintenanceJob::WithdrawInvitations { company, person, until: event.at })
+        });
         // The guests whom that job erases in turn need no job of their own.
-        let erase = (what.kind == EventKind::PersonErased && event.actor != Actor::System)
-            .then_some(Self::Sweep(Sweep::ErasePerson { person, by_admin: by_another }));
+        let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
+            .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
         // A job's id has its place in this list, so a new kind goes last.
         release.into_iter().chain(by_kind).chain(withdraw).chain(erase).collect()
     }
 }
 
 /// Whether the person leaves the company, or is demoted, deactivated or deleted.
-fn loses_place(what: &Happening) -> bool {
+fn loses_access(details: &NewEvent) -> bool {
     let role = |value| Role::deserialize(value).ok();
-    let is_demoted = what.change("role").is_some_and(|change| role(&change.to) < role(&change.from));
-    let is_deactivated = what.change("standing").is_some_and(|change| change.to == "inactive");
+    let is_demoted = details.change("role").is_some_and(|change| role(&change.to) < role(&change.from));
+    let is_deactivated = details.change("standing").is_some_and(|change| change.to == "inactive");
     let is_gone =
-        matches!(what.kind, EventKind::PersonLeft | EventKind::PersonDeleted | EventKind::PersonErased);
+        matches!(details.kind, EventKind::PersonLeft | EventKind::PersonDeleted | EventKind::PersonErased);
     is_demoted || is_deactivated || is_gone
 }

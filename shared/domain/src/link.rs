@@ -12,10 +12,10 @@ use crate::time::Time;
 
 /// Stored under the digest of its token, and deleted when followed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Link {
+pub struct EmailLink {
     pub digest: String,
     pub version: u64,
-    pub purpose: Purpose,
+    pub purpose: LinkPurpose,
     pub sent_to: Email,
     /// Its person's `mail_epoch` when it was sent. An invitation has no person yet.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -25,7 +25,7 @@ pub struct Link {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Purpose {
+pub enum LinkPurpose {
     /// Good until the password changes, which raises the person's `sign_in_epoch`.
     PasswordReset {
         person: PersonId,
@@ -43,9 +43,9 @@ pub enum Purpose {
     },
 }
 
-impl Purpose {
+impl LinkPurpose {
     /// The number of the person or company under which the link is kept. The token starts with it.
-    pub fn keeper(self) -> u64 {
+    pub fn owner_number(self) -> u64 {
         match self {
             Self::PasswordReset { person, .. } | Self::SignIn { person } | Self::AddressChange { person } => {
                 person.number()
@@ -55,14 +55,16 @@ impl Purpose {
     }
 }
 
-impl Link {
+impl EmailLink {
     /// Whether this still speaks for `person`: it has not run out, and went to the address they have now.
-    pub fn speaks_for(&self, person: &Person, now: Time) -> bool {
+    pub fn is_valid_for(&self, person: &Person, now: Time) -> bool {
         let (id, address) = match self.purpose {
-            Purpose::PasswordReset { epoch, .. } if epoch != person.sign_in_epoch => return false,
-            Purpose::PasswordReset { person: id, .. } | Purpose::SignIn { person: id } => (id, &person.email),
-            Purpose::AddressChange { person: id } => (id, &person.pending_email),
-            Purpose::Invitation { .. } => return false,
+            LinkPurpose::PasswordReset { epoch, .. } if epoch != person.session_epoch => return false,
+            LinkPurpose::PasswordReset { person: id, .. } | LinkPurpose::SignIn { person: id } => {
+                (id, &person.email)
+            }
+            LinkPurpose::AddressChange { person: id } => (id, &person.pending_email),
+            LinkPurpose::Invitation { .. } => return false,
         };
         id == person.id
             && now < self.expires_at
@@ -88,5 +90,5 @@ pub struct Invitation {
 }
 
 impl Audited for Invitation {
-    const NAMED_ONLY: &[&str] = &["email"];
+    const REDACTED_FIELDS: &[&str] = &["email"];
 }

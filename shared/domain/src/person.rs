@@ -12,7 +12,7 @@ use crate::handle::{Email, Handle, Username};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::input::Input;
 use crate::is_default;
-use crate::profile::{FullName, NamePart, Organization, PasswordHash, Visit};
+use crate::profile::{FullName, GuestInfo, NamePart, Organization, PasswordHash};
 use crate::sign_in::Credential;
 use crate::text::Phone;
 use crate::time::Time;
@@ -37,7 +37,7 @@ choice! {
 }
 
 choice! {
-    Standing {
+    AccountStatus {
         Active = "active",
         Inactive = "inactive",
         /// Only the name remains, for what the person wrote.
@@ -50,7 +50,8 @@ pub struct Person {
     pub id: PersonId,
     pub version: u64,
     pub kind: PersonKind,
-    pub standing: Standing,
+    #[serde(rename = "standing")]
+    pub status: AccountStatus,
     #[serde(default, skip_serializing_if = "is_default")]
     pub email: Option<Email>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -69,13 +70,13 @@ pub struct Person {
     pub phone: Phone,
     #[serde(default, skip_serializing_if = "is_default")]
     pub organization: Option<Organization>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub visit: Option<Visit>,
+    #[serde(rename = "visit", default, skip_serializing_if = "is_default")]
+    pub guest_info: Option<GuestInfo>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub guest_until: Option<Time>,
     /// Whether a contact may hold sign-ins that it got by merely typing its address.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub unproven: bool,
+    #[serde(rename = "unproven", default, skip_serializing_if = "is_default")]
+    pub unverified: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub password: Option<PasswordHash>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -90,11 +91,11 @@ pub struct Person {
     pub mutes_mail: bool,
     /// The first two companies this person filed a ticket with, which is enough to tell whether
     /// there is one besides any given company.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub filed_with: Vec<CompanyId>,
+    #[serde(rename = "filed_with", default, skip_serializing_if = "is_default")]
+    pub has_tickets_with: Vec<CompanyId>,
     /// Sign-ins made under an earlier epoch are over, so one write ends them all.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub sign_in_epoch: u32,
+    #[serde(rename = "sign_in_epoch", default, skip_serializing_if = "is_default")]
+    pub session_epoch: u32,
     /// The same for their API keys, which end when they leave or are deactivated.
     #[serde(default, skip_serializing_if = "is_default")]
     pub key_epoch: u32,
@@ -114,7 +115,7 @@ impl Person {
             id: PersonId::generate(),
             version: 0,
             kind,
-            standing: Standing::Active,
+            status: AccountStatus::Active,
             email: None,
             username: None,
             first_name: NamePart::default(),
@@ -123,17 +124,17 @@ impl Person {
             pending_email: None,
             pending_email_by: None,
             organization: None,
-            visit: None,
+            guest_info: None,
             guest_until: None,
-            unproven: false,
+            unverified: false,
             password: None,
             company: None,
             role: Role::User,
             departments: Vec::new(),
             superuser: false,
             mutes_mail: false,
-            filed_with: Vec::new(),
-            sign_in_epoch: 0,
+            has_tickets_with: Vec::new(),
+            session_epoch: 0,
             key_epoch: 0,
             mail_epoch: 0,
             erasure_hints: ErasureHints::default(),
@@ -146,10 +147,10 @@ impl Person {
         Self { company: Some(company), ..Self::new(PersonKind::Contact, now) }
     }
 
-    pub fn guest(company: CompanyId, visit: Visit, now: Time, stay: Duration) -> Self {
+    pub fn guest(company: CompanyId, visit: GuestInfo, now: Time, stay: Duration) -> Self {
         Self {
             company: Some(company),
-            visit: Some(visit),
+            guest_info: Some(visit),
             guest_until: Some(now + stay),
             ..Self::new(PersonKind::Guest, now)
         }
@@ -188,11 +189,11 @@ impl Person {
     }
 
     pub fn is_active(&self) -> bool {
-        self.standing == Standing::Active
+        self.status == AccountStatus::Active
     }
 
     pub fn is_deleted(&self) -> bool {
-        self.standing == Standing::Deleted
+        self.status == AccountStatus::Deleted
     }
 
     /// Deleted, with no name left.
@@ -205,12 +206,12 @@ impl Person {
     }
 
     /// Whether they can be given work there.
-    pub fn works_at(&self, company: CompanyId) -> bool {
+    pub fn is_active_staff_of(&self, company: CompanyId) -> bool {
         self.is_active() && self.is_staff_of(company)
     }
 
     /// Their name, handle and address, in lower case.
-    pub fn known_by(&self) -> [String; 3] {
+    pub fn search_names(&self) -> [String; 3] {
         [self.name(), self.handle(), self.email.clone().map(String::from).unwrap_or_default()]
             .map(|text| text.to_lowercase())
     }
@@ -226,24 +227,24 @@ impl Person {
             .map_or_else(|| format!("{}-{}", self.kind, self.id.number()), ToString::to_string)
     }
 
-    pub fn has_filed_outside(&self, company: CompanyId) -> bool {
-        self.filed_with.iter().any(|other| *other != company)
+    pub fn has_tickets_outside(&self, company: CompanyId) -> bool {
+        self.has_tickets_with.iter().any(|other| *other != company)
     }
 
-    pub fn note_filing_with(&mut self, company: CompanyId) {
-        if self.filed_with.len() < 2 && !self.filed_with.contains(&company) {
-            self.filed_with.push(company);
+    pub fn record_ticket_with(&mut self, company: CompanyId) {
+        if self.has_tickets_with.len() < 2 && !self.has_tickets_with.contains(&company) {
+            self.has_tickets_with.push(company);
         }
     }
 
     /// Gives the person a place in `company`, or in none. Ownership moves only with the company's
     /// own record, so it is neither given nor taken here.
-    pub fn place(&mut self, company: Option<CompanyId>, role: Role) -> Result<(), Conflict> {
+    pub fn set_membership(&mut self, company: Option<CompanyId>, role: Role) -> Result<(), Conflict> {
         if (company, role) == (self.company, self.role) {
             return Ok(());
         }
         if self.role == Role::Owner || role == Role::Owner {
-            return Err(Conflict::OwnerNeeded);
+            return Err(Conflict::OwnerRequired);
         }
         if !self.is_account() && role == Role::User {
             return Err(Conflict::CannotLeave);
@@ -252,7 +253,7 @@ impl Person {
             return Err(Conflict::CannotBeStaff);
         }
         if company != self.company {
-            self.free();
+            self.leave_company();
         } else if role == Role::User {
             self.departments.clear();
         }
@@ -261,7 +262,7 @@ impl Person {
     }
 
     /// Releases an account from its company, with all that it had there.
-    pub fn free(&mut self) {
+    pub fn leave_company(&mut self) {
         if let Some(company) = self.company {
             self.key_epoch += 1;
             self.erasure_hints.add_company(company);
@@ -270,8 +271,8 @@ impl Person {
     }
 
     /// A change of address that is waiting for its link ends with them.
-    pub fn end_sign_ins(&mut self) {
-        self.sign_in_epoch += 1;
+    pub fn revoke_sessions(&mut self) {
+        self.session_epoch += 1;
         self.cancel_address_change();
     }
 
@@ -280,16 +281,17 @@ impl Person {
     }
 
     /// Makes a guest a contact with the same id, and ends the guest's tokens.
-    pub fn settle_as_contact(&mut self) {
-        (self.kind, self.visit, self.guest_until, self.unproven) = (PersonKind::Contact, None, None, true);
-        self.end_sign_ins();
+    pub fn convert_to_contact(&mut self) {
+        (self.kind, self.guest_info, self.guest_until, self.unverified) =
+            (PersonKind::Contact, None, None, true);
+        self.revoke_sessions();
     }
 
     /// Ends the sign-ins that rest on a typed address, before the contact gets anything that is
     /// meant for the address's true owner.
-    pub fn require_proof(&mut self) {
-        if std::mem::take(&mut self.unproven) {
-            self.end_sign_ins();
+    pub fn revoke_unverified_sessions(&mut self) {
+        if std::mem::take(&mut self.unverified) {
+            self.revoke_sessions();
         }
     }
 
@@ -302,7 +304,7 @@ impl Person {
 
     pub fn set_password(&mut self, hash: PasswordHash) {
         self.password = Some(hash);
-        self.end_sign_ins();
+        self.revoke_sessions();
     }
 
     /// Deactivation also ends the sign-ins, so that reactivation does not revive old tokens.
@@ -310,22 +312,22 @@ impl Person {
         if self.is_active() && !active {
             self.key_epoch += 1;
             self.mail_epoch += 1;
-            self.end_sign_ins();
+            self.revoke_sessions();
         }
-        self.standing = if active { Standing::Active } else { Standing::Inactive };
+        self.status = if active { AccountStatus::Active } else { AccountStatus::Inactive };
     }
 
     /// What remains after deletion: the name, what erasure will need, and the company so that erasing it reaches this too.
     pub fn deleted(&self) -> Result<Self, Conflict> {
         if self.role == Role::Owner {
-            return Err(Conflict::OwnerNeeded);
+            return Err(Conflict::OwnerRequired);
         }
         let username = self.username.as_ref().filter(|_| self.name().is_empty());
         let known_as = username.and_then(|username| NamePart::parse(username.as_str()).ok());
         Ok(Self {
             id: self.id,
             version: self.version,
-            standing: Standing::Deleted,
+            status: AccountStatus::Deleted,
             first_name: known_as.unwrap_or_else(|| self.first_name.clone()),
             last_name: self.last_name.clone(),
             company: self.company,
@@ -341,7 +343,7 @@ impl Person {
 }
 
 impl Audited for Person {
-    const NAMED_ONLY: &[&str] = &[
+    const REDACTED_FIELDS: &[&str] = &[
         "email",
         "pending_email",
         "username",
@@ -351,7 +353,7 @@ impl Audited for Person {
         "organization",
         "password",
     ];
-    const UNRECORDED: &[&str] = &[
+    const IGNORED_FIELDS: &[&str] = &[
         "filed_with",
         "sign_in_epoch",
         "key_epoch",

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use crate::company::CompanyName;
 use crate::handle::Email;
-use crate::input::{Field, Input, Problem, Problems};
-use crate::text::{Paragraphs, Phone, Rule};
+use crate::input::{Field, FieldError, Input, ValidationErrors};
+use crate::text::{LongText, Phone, TextRule};
 
 const NAME_PART_MAX: usize = 150;
 
@@ -16,7 +16,7 @@ text!(
     /// A first or last name.
     #[derive(Default)]
     NamePart,
-    Rule::chars(NAME_PART_MAX).or_blank()
+    TextRule::chars(NAME_PART_MAX).or_blank()
 );
 
 /// A whole name, split so that joining its parts with a space gives back what was written.
@@ -27,10 +27,10 @@ pub struct FullName {
 }
 
 impl FullName {
-    const RULE: Rule = Rule::chars(2 * NAME_PART_MAX + 1).or_blank();
+    const RULE: TextRule = TextRule::chars(2 * NAME_PART_MAX + 1).or_blank();
 
-    pub fn filled(self) -> Result<Self, Problem> {
-        if self.to_string().trim().is_empty() { Err(Problem::Blank) } else { Ok(self) }
+    pub fn non_blank(self) -> Result<Self, FieldError> {
+        if self.to_string().trim().is_empty() { Err(FieldError::Blank) } else { Ok(self) }
     }
 }
 
@@ -42,7 +42,7 @@ impl fmt::Display for FullName {
 }
 
 impl Input for FullName {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let name = Self::RULE.read(value)?;
         let splits = name.match_indices(' ').map(|(at, _)| (&name[..at], &name[at + 1..]));
         let mut choices =
@@ -50,7 +50,7 @@ impl Input for FullName {
         let fitting = |(first, last)| {
             Some(Self { first: NamePart::parse(first).ok()?, last: NamePart::parse(last).ok()? })
         };
-        choices.find_map(fitting).ok_or(Problem::TooLong(NAME_PART_MAX))
+        choices.find_map(fitting).ok_or(FieldError::TooLong(NAME_PART_MAX))
     }
 
     fn schema() -> Value {
@@ -64,7 +64,7 @@ pub struct Organization {
     #[schema(value_type = String)]
     pub name: CompanyName,
     #[schema(value_type = String)]
-    pub address: Paragraphs,
+    pub address: LongText,
     #[schema(value_type = String)]
     pub phone: Phone,
     #[schema(value_type = Option<String>)]
@@ -72,21 +72,21 @@ pub struct Organization {
 }
 
 impl Input for Organization {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        let fields = value.as_object().ok_or_else(|| Problem::mismatch(value, "object"))?;
-        let mut problems = Problems::default();
-        let name = problems.required(&Field::read("name", fields.get("name")));
-        let address = problems.optional(&Field::read("address", fields.get("address"))).unwrap_or_default();
-        let phone = problems.optional(&Field::read("phone", fields.get("phone"))).unwrap_or_default();
-        let email = problems.optional(&Field::read("email", fields.get("email"))).flatten();
-        let name = problems.finish_with(name).map_err(|problems| Problem::other(problems.to_string()))?;
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let fields = value.as_object().ok_or_else(|| FieldError::mismatch(value, "object"))?;
+        let mut errors = ValidationErrors::default();
+        let name = errors.required(&Field::read("name", fields.get("name")));
+        let address = errors.optional(&Field::read("address", fields.get("address"))).unwrap_or_default();
+        let phone = errors.optional(&Field::read("phone", fields.get("phone"))).unwrap_or_default();
+        let email = errors.optional(&Field::read("email", fields.get("email"))).flatten();
+        let name = errors.finish_with(name).map_err(|errors| FieldError::other(errors.to_string()))?;
         Ok(Self { name, address, phone, email })
     }
 
     fn schema() -> Value {
         let properties = json!({
             "name": CompanyName::schema(),
-            "address": Paragraphs::schema(),
+            "address": LongText::schema(),
             "phone": Phone::schema(),
             "email": <Option<Email>>::schema(),
         });
@@ -97,15 +97,15 @@ impl Input for Organization {
 text!(
     /// Something that a guest's widget reports. It is never relied on.
     #[derive(Default)]
-    Reported,
-    Rule::chars(1000).or_blank()
+    ClientValue,
+    TextRule::chars(1000).or_blank()
 );
 
 /// Where a guest came from.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Visit {
-    pub ip_address: Reported,
-    pub user_agent: Reported,
+pub struct GuestInfo {
+    pub ip_address: ClientValue,
+    pub user_agent: ClientValue,
 }
 
 /// A new password.
@@ -122,9 +122,9 @@ impl Password {
 }
 
 impl Input for Password {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        match Rule::chars(Self::MAX).read(value)? {
-            text if text.chars().count() < Self::MIN => Err(Problem::TooShort(Self::MIN)),
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        match TextRule::chars(Self::MAX).read(value)? {
+            text if text.chars().count() < Self::MIN => Err(FieldError::TooShort(Self::MIN)),
             text => Ok(Self(text.to_owned())),
         }
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::id::{CompanyId, DepartmentId, PersonId, PublicId, TicketId};
-use crate::sign_in::SignInRef;
+use crate::sign_in::SessionRef;
 use crate::time::Time;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,36 +48,37 @@ impl fmt::Display for Channel {
 /// Whose rights a socket has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum Listener {
-    SignedIn(SignInRef),
+pub enum SocketPrincipal {
+    SignedIn(SessionRef),
     /// Holds a ticket's `public_id`, and hears of that ticket until it is replaced.
-    Onlooker {
+    LinkViewer {
         ticket: TicketId,
         secret: PublicId,
     },
 }
 
-impl Listener {
+impl SocketPrincipal {
     /// The number under which a pass is kept. Its token starts with it.
-    pub fn keeper(self) -> u64 {
+    pub fn owner_number(self) -> u64 {
         match self {
             Self::SignedIn(named) => named.person.number(),
-            Self::Onlooker { ticket, .. } => ticket.company_number(),
+            Self::LinkViewer { ticket, .. } => ticket.company_number(),
         }
     }
 
     pub fn secret(self) -> Option<PublicId> {
-        if let Self::Onlooker { secret, .. } = self { Some(secret) } else { None }
+        if let Self::LinkViewer { secret, .. } = self { Some(secret) } else { None }
     }
 }
 
 /// Leave to open one socket. A browser can send no header there, and a URL ends up in logs, so the
 /// URL carries this and never an access token.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Pass {
+pub struct ConnectToken {
     pub digest: String,
     pub version: u64,
-    pub listener: Listener,
+    #[serde(rename = "listener")]
+    pub principal: SocketPrincipal,
     pub expires_at: Time,
 }
 
@@ -86,7 +87,8 @@ pub struct Socket {
     /// The gateway's id for the connection.
     pub id: String,
     pub version: u64,
-    pub listener: Listener,
+    #[serde(rename = "listener")]
+    pub principal: SocketPrincipal,
     pub channels: Vec<Channel>,
     pub expires_at: Time,
 }
@@ -95,7 +97,8 @@ pub struct Socket {
 pub struct Subscription {
     pub channel: Channel,
     pub socket: String,
-    pub listener: Listener,
+    #[serde(rename = "listener")]
+    pub principal: SocketPrincipal,
     pub expires_at: Time,
 }
 
@@ -104,7 +107,7 @@ impl Socket {
         Subscription {
             channel,
             socket: self.id.clone(),
-            listener: self.listener,
+            principal: self.principal,
             expires_at: self.expires_at,
         }
     }

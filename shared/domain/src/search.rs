@@ -13,7 +13,7 @@ use unicode_normalization::char::is_combining_mark;
 use crate::conversation::{Comment, Visibility};
 use crate::id::FieldId;
 use crate::is_default;
-use crate::text::Rule;
+use crate::text::TextRule;
 use crate::ticket::Ticket;
 
 /// The most terms that one ticket's public text is indexed under, and separately its notes. The
@@ -22,25 +22,25 @@ pub const MAX_PUBLIC_TERMS: usize = 2000;
 pub const MAX_NOTE_TERMS: usize = 1000;
 const MAX_TERM_BYTES: usize = 40;
 
-text!(Query, Rule::chars(500).or_blank());
+text!(Query, TextRule::chars(500).or_blank());
 
 impl Query {
     /// The terms that a ticket must all have. `None` if nothing was asked.
     pub fn terms(&self) -> Option<Vec<String>> {
         let mut terms = Vec::new();
-        cut(&self.0, Side::Query, &mut |term| terms.push(term));
+        tokenize(&self.0, TokenizeMode::Query, &mut |term| terms.push(term));
         (!self.0.trim().is_empty()).then_some(terms)
     }
 }
 
 /// No text gives these two, since a colon ends a word.
 pub fn tag_term(tag: &str) -> String {
-    clipped(format!("t:{}", tag.to_lowercase()))
+    truncate_term(format!("t:{}", tag.to_lowercase()))
 }
 
 pub fn field_term(field: FieldId, value: &Value) -> String {
     let text = value.as_str().map_or_else(|| value.to_string(), str::to_lowercase);
-    format!("f:{}:{}", &field.to_string()[24..], clipped(text))
+    format!("f:{}:{}", &field.to_string()[24..], truncate_term(text))
 }
 
 /// Everything that one ticket is found by.
@@ -65,14 +65,14 @@ impl Terms {
         for text in
             [ticket.title.as_str(), ticket.description.as_str()].into_iter().chain(bodies(Visibility::Public))
         {
-            cut(text, Side::Text, &mut |term| {
+            tokenize(text, TokenizeMode::Text, &mut |term| {
                 if terms.public.len() < MAX_PUBLIC_TERMS {
                     terms.public.insert(term);
                 }
             });
         }
         for text in bodies(Visibility::Internal) {
-            cut(text, Side::Text, &mut |term| {
+            tokenize(text, TokenizeMode::Text, &mut |term| {
                 if terms.notes.len() < MAX_NOTE_TERMS && !terms.public.contains(&term) {
                     terms.notes.insert(term);
                 }
@@ -81,7 +81,7 @@ impl Terms {
         terms
     }
 
-    pub fn have_all(&self, wanted: &[String], with_notes: bool) -> bool {
+    pub fn contain_all(&self, wanted: &[String], with_notes: bool) -> bool {
         wanted.iter().all(|term| self.public.contains(term) || (with_notes && self.notes.contains(term)))
     }
 
@@ -91,38 +91,38 @@ impl Terms {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
+enum TokenizeMode {
     Text,
     /// Asks for less than text gives: the pairs without their characters, and `#7` without `7`.
     Query,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Class {
+enum CharClass {
     Spaced,
     Unspaced,
-    Between,
+    Separator,
 }
 
-fn cut(text: &str, side: Side, emit: &mut impl FnMut(String)) {
+fn tokenize(text: &str, side: TokenizeMode, emit: &mut impl FnMut(String)) {
     let characters = fold(text);
     let mut after_hash = false;
     for run in characters.chunk_by(|a, b| class(*a) == class(*b)) {
         match class(run[0]) {
-            Class::Between => {}
-            Class::Spaced => {
-                let word = clipped(run.iter().collect());
+            CharClass::Separator => {}
+            CharClass::Spaced => {
+                let word = truncate_term(run.iter().collect());
                 let numbered = after_hash && run.iter().all(char::is_ascii_digit);
                 if numbered {
                     emit(format!("#{word}"));
                 }
-                if !numbered || side == Side::Text {
+                if !numbered || side == TokenizeMode::Text {
                     emit(word);
                 }
             }
-            Class::Unspaced => {
+            CharClass::Unspaced => {
                 for (place, character) in run.iter().enumerate() {
-                    if side == Side::Text || run.len() == 1 {
+                    if side == TokenizeMode::Text || run.len() == 1 {
                         emit(character.to_string());
                     }
                     run.get(place..place + 2).into_iter().for_each(|pair| emit(pair.iter().collect()));
@@ -150,20 +150,20 @@ fn fold(text: &str) -> Vec<char> {
     folded
 }
 
-fn class(character: char) -> Class {
+fn class(character: char) -> CharClass {
     match character {
-        _ if !character.is_alphanumeric() && !is_combining_mark(character) => Class::Between,
+        _ if !character.is_alphanumeric() && !is_combining_mark(character) => CharClass::Separator,
         // Thai and Lao, kana and Han, Hangul, and the further Han blocks.
         '\u{e00}'..='\u{eff}'
         | '\u{3005}'..='\u{9fff}'
         | '\u{ac00}'..='\u{d7af}'
         | '\u{f900}'..='\u{faff}'
-        | '\u{20000}'..='\u{3ffff}' => Class::Unspaced,
-        _ => Class::Spaced,
+        | '\u{20000}'..='\u{3ffff}' => CharClass::Unspaced,
+        _ => CharClass::Spaced,
     }
 }
 
-fn clipped(mut term: String) -> String {
+fn truncate_term(mut term: String) -> String {
     term.truncate(term.floor_char_boundary(MAX_TERM_BYTES));
     term
 }

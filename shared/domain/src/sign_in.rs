@@ -4,19 +4,21 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::id::{ApiKeyId, CompanyId, PersonId, SignInId};
+use crate::id::{ApiKeyId, CompanyId, PersonId, SessionId};
 use crate::is_default;
 use crate::person::Person;
 use crate::time::Time;
 
 choice! {
     /// The way by which someone signed in, which sets the terms of their tokens.
-    Via { Ticketing = "ticketing", Account = "account", V1 = "v1", Widget = "widget", Browser = "browser" }
+    #[schema(as = Via)]
+    AuthChannel { Ticketing = "ticketing", Account = "account", V1 = "v1", Widget = "widget", Browser = "browser" }
 }
 
 choice! {
     /// Why a sign-in no longer holds.
-    Ending {
+    #[schema(as = Ending)]
+    EndReason {
         SignedOut = "signed_out",
         /// A used refresh token came back, so someone else has a copy of the chain.
         TokenReused = "token_reused",
@@ -27,11 +29,12 @@ choice! {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct SignIn {
-    pub id: SignInId,
+pub struct Session {
+    pub id: SessionId,
     pub version: u64,
     pub person: PersonId,
-    pub via: Via,
+    #[serde(rename = "via")]
+    pub channel: AuthChannel,
     pub address: IpAddr,
     /// The person's `sign_in_epoch` under which this holds.
     pub epoch: u32,
@@ -42,7 +45,7 @@ pub struct SignIn {
     pub refreshed_at: Time,
     pub expires_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub ended: Option<Ending>,
+    pub ended: Option<EndReason>,
     /// Whether it was ended from another sign-in, as one does with a sign-in that one does not trust.
     #[serde(default, skip_serializing_if = "is_default")]
     pub ended_remotely: bool,
@@ -50,9 +53,10 @@ pub struct SignIn {
 
 /// Names a sign-in, as a token or a socket does. When that ends, so do they.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct SignInRef {
+pub struct SessionRef {
     pub person: PersonId,
-    pub sign_in: SignInId,
+    #[serde(rename = "sign_in")]
+    pub session: SessionId,
 }
 
 /// The sign-in or API key with which someone started a thing that is finished later, such as a change of
@@ -60,15 +64,20 @@ pub struct SignInRef {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Credential {
-    SignIn(SignInRef),
-    ApiKey { company: CompanyId, maker: PersonId, key: ApiKeyId },
+    #[serde(rename = "sign_in")]
+    Session(SessionRef),
+    ApiKey {
+        company: CompanyId,
+        maker: PersonId,
+        key: ApiKeyId,
+    },
 }
 
 impl Credential {
     pub fn person(self) -> PersonId {
         match self {
-            Self::SignIn(named) => named.person,
-            Self::ApiKey { maker, .. } => maker,
+            Self::Session(named) => named.person,
+            Self::ApiKey { maker: creator, .. } => creator,
         }
     }
 }
@@ -85,8 +94,8 @@ pub struct KnownClient {
 }
 
 impl KnownClient {
-    pub fn holds_for(&self, person: &Person, now: Time) -> bool {
-        self.person == person.id && self.epoch == person.sign_in_epoch && now < self.expires_at
+    pub fn is_valid_for(&self, person: &Person, now: Time) -> bool {
+        self.person == person.id && self.epoch == person.session_epoch && now < self.expires_at
     }
 }
 
@@ -94,22 +103,23 @@ impl KnownClient {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct UsedToken {
     pub person: PersonId,
-    pub sign_in: SignInId,
+    #[serde(rename = "sign_in")]
+    pub session: SessionId,
     pub generation: u32,
     pub issued_at: Time,
     pub used_at: Time,
     pub used_from: IpAddr,
 }
 
-impl SignIn {
-    pub fn new(person: &Person, via: Via, address: IpAddr, now: Time, expires_at: Time) -> Self {
+impl Session {
+    pub fn new(person: &Person, channel: AuthChannel, address: IpAddr, now: Time, expires_at: Time) -> Self {
         Self {
-            id: SignInId::generate(),
+            id: SessionId::generate(),
             version: 0,
             person: person.id,
-            via,
+            channel,
             address,
-            epoch: person.sign_in_epoch,
+            epoch: person.session_epoch,
             generation: 0,
             created_at: now,
             refreshed_at: now,
@@ -120,25 +130,25 @@ impl SignIn {
     }
 
     /// Expiry is not part of this, since each token carries its own.
-    pub fn holds_for(&self, person: &Person) -> bool {
-        self.person == person.id && self.epoch == person.sign_in_epoch && self.ended.is_none()
+    pub fn is_valid_for(&self, person: &Person) -> bool {
+        self.person == person.id && self.epoch == person.session_epoch && self.ended.is_none()
     }
 
-    pub fn ending(&self, person: &Person, now: Time) -> Option<Ending> {
-        let superseded = (!self.holds_for(person)).then_some(Ending::Superseded);
-        self.ended.or(superseded).or((self.expires_at <= now).then_some(Ending::Expired))
+    pub fn end_reason(&self, person: &Person, now: Time) -> Option<EndReason> {
+        let superseded = (!self.is_valid_for(person)).then_some(EndReason::Superseded);
+        self.ended.or(superseded).or((self.expires_at <= now).then_some(EndReason::Expired))
     }
 
     /// The ticketing contract's clients keep their first refresh token, so theirs stays good.
     pub fn rotates(&self) -> bool {
-        self.via != Via::Ticketing
+        self.channel != AuthChannel::Ticketing
     }
 
     /// Uses up the current refresh token.
     pub fn rotate(&mut self, address: IpAddr, now: Time, expires_at: Time) -> UsedToken {
         let used = UsedToken {
             person: self.person,
-            sign_in: self.id,
+            session: self.id,
             generation: self.generation,
             issued_at: self.refreshed_at,
             used_at: now,

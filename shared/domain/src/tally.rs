@@ -12,22 +12,24 @@ use crate::ticket::{Priority, Status, Ticket};
 /// One counter of a company. A ticket adds one to each that it belongs under.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Count {
+pub enum Counter {
     Status(Status),
     Priority(Priority),
     /// Open and in-progress tickets, for their assignee and no collaborator.
     Workload(PersonId),
     Opened(Date),
     Closed(Date),
-    Kept(Goal),
-    Missed(Goal),
+    #[serde(rename = "kept")]
+    SlaMet(Goal),
+    #[serde(rename = "missed")]
+    SlaBreached(Goal),
 }
 
-impl Count {
+impl Counter {
     pub fn of(ticket: &Ticket) -> BTreeSet<Self> {
         let timers = ticket.sla.iter().flat_map(|sla| &sla.timers);
         let outcomes = timers.filter_map(|(goal, timer)| {
-            Some(if timer.kept()? { Self::Kept(*goal) } else { Self::Missed(*goal) })
+            Some(if timer.was_met()? { Self::SlaMet(*goal) } else { Self::SlaBreached(*goal) })
         });
         [Self::Status(ticket.status), Self::Priority(ticket.priority), Self::Opened(ticket.created_at.date())]
             .into_iter()

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 
 use serde_json::{Value, json};
 
-use crate::input::Problem;
+use crate::input::FieldError;
 
 /// The most that a description, comment or resolution may hold.
 pub const LONG_TEXT_BYTES: usize = 64 * 1024;
 
 /// What one kind of text may be.
 #[derive(Clone, Copy)]
-pub(crate) struct Rule {
+pub(crate) struct TextRule {
     max: Max,
     blank: bool,
 }
@@ -22,7 +22,7 @@ enum Max {
     Bytes(usize),
 }
 
-impl Rule {
+impl TextRule {
     pub(crate) const LONG: Self = Self { max: Max::Bytes(LONG_TEXT_BYTES), blank: false };
 
     pub(crate) const fn chars(max: usize) -> Self {
@@ -34,17 +34,17 @@ impl Rule {
         Self { blank: true, ..self }
     }
 
-    pub(crate) fn read(self, value: &Value) -> Result<&str, Problem> {
+    pub(crate) fn read(self, value: &Value) -> Result<&str, FieldError> {
         let text = match value {
             Value::String(text) => text.as_str(),
             Value::Null if self.blank => "",
-            other => return Err(Problem::mismatch(other, "string")),
+            other => return Err(FieldError::mismatch(other, "string")),
         };
         match self.max {
-            Max::Chars(max) if text.chars().count() > max => Err(Problem::TooLong(max)),
-            Max::Bytes(max) if text.len() > max => Err(Problem::TooLarge(max)),
-            _ if !self.blank && text.trim().is_empty() => Err(Problem::Blank),
-            _ if text.contains('\0') => Err(Problem::other("Null characters are not allowed.")),
+            Max::Chars(max) if text.chars().count() > max => Err(FieldError::TooLong(max)),
+            Max::Bytes(max) if text.len() > max => Err(FieldError::TooLarge(max)),
+            _ if !self.blank && text.trim().is_empty() => Err(FieldError::Blank),
+            _ if text.contains('\0') => Err(FieldError::other("Null characters are not allowed.")),
             _ => Ok(text),
         }
     }
@@ -88,13 +88,13 @@ macro_rules! string_type {
     };
 }
 
-/// Declares a kind of free text with its [`Rule`].
+/// Declares a kind of free text with its [`TextRule`].
 macro_rules! text {
     ($(#[$meta:meta])* $name:ident, $rule:expr) => {
         string_type!($(#[$meta])* $name);
 
         impl $crate::input::Input for $name {
-            fn read(value: &serde_json::Value) -> Result<Self, $crate::input::Problem> {
+            fn read(value: &serde_json::Value) -> Result<Self, $crate::input::FieldError> {
                 $rule.read(value).map(|text| Self(text.to_owned()))
             }
 
@@ -108,13 +108,13 @@ macro_rules! text {
 text!(
     #[derive(Default)]
     Phone,
-    Rule::chars(20).or_blank()
+    TextRule::chars(20).or_blank()
 );
 text!(
     /// Long text that may be left empty.
     #[derive(Default)]
-    Paragraphs,
-    Rule::LONG.or_blank()
+    LongText,
+    TextRule::LONG.or_blank()
 );
 
 /// `text` with each run of spaces, line breaks and control characters as one space.
@@ -139,11 +139,11 @@ mod tests {
     #[test]
     fn short_text_is_counted_in_characters_and_long_text_in_bytes() {
         assert!(Phone::parse(&"é".repeat(20)).is_ok());
-        assert_eq!(Phone::parse(&"é".repeat(21)), Err(Problem::TooLong(20)));
-        assert!(Paragraphs::parse(&"é".repeat(LONG_TEXT_BYTES / 2)).is_ok());
+        assert_eq!(Phone::parse(&"é".repeat(21)), Err(FieldError::TooLong(20)));
+        assert!(LongText::parse(&"é".repeat(LONG_TEXT_BYTES / 2)).is_ok());
         assert_eq!(
-            Paragraphs::parse(&"é".repeat(LONG_TEXT_BYTES / 2 + 1)),
-            Err(Problem::TooLarge(LONG_TEXT_BYTES))
+            LongText::parse(&"é".repeat(LONG_TEXT_BYTES / 2 + 1)),
+            Err(FieldError::TooLarge(LONG_TEXT_BYTES))
         );
     }
 

@@ -11,13 +11,13 @@ use crate::conflict::Conflict;
 use crate::custom_field::CustomValues;
 use crate::event::Audited;
 use crate::handle::Handle;
-use crate::id::{CompanyId, DepartmentId, IssueTypeId, PersonId, PublicId, Ref, TicketId};
-use crate::input::{Input, Problem, list};
+use crate::id::{CompanyId, DepartmentId, IdRef, IssueTypeId, PersonId, PublicId, TicketId};
+use crate::input::{FieldError, Input, list};
 use crate::is_default;
-use crate::mail::Origin;
+use crate::mail::MailOrigin;
 use crate::person::Person;
 use crate::sla::Sla;
-use crate::text::{Paragraphs, Rule};
+use crate::text::{LongText, TextRule};
 use crate::time::Time;
 
 pub const MAX_PARTICIPANTS: usize = 20;
@@ -25,7 +25,7 @@ pub const MAX_PARTICIPANTS: usize = 20;
 text!(
     #[derive(Default)]
     Title,
-    Rule::chars(Title::MAX_CHARS)
+    TextRule::chars(Title::MAX_CHARS)
 );
 
 impl Title {
@@ -38,18 +38,18 @@ impl Title {
 text!(
     #[derive(Default)]
     Description,
-    Rule::LONG
+    TextRule::LONG
 );
 text!(
     #[derive(Default)]
     Category,
-    Rule::chars(100).or_blank()
+    TextRule::chars(100).or_blank()
 );
 
 text!(
     /// What another system calls a ticket. It is unique in a company.
     ExternalId,
-    Rule::chars(255)
+    TextRule::chars(255)
 );
 
 string_type!(Tag);
@@ -57,12 +57,12 @@ string_type!(Tag);
 impl Handle for Tag {}
 
 impl Input for Tag {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        Ok(Self(Rule::chars(100).read(value)?.trim().to_owned()))
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        Ok(Self(TextRule::chars(100).read(value)?.trim().to_owned()))
     }
 
     fn schema() -> Value {
-        Rule::chars(100).schema()
+        TextRule::chars(100).schema()
     }
 }
 
@@ -75,9 +75,9 @@ impl Tags {
 }
 
 impl Input for Tags {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let (mut tags, mut seen) = (list::<Tag>(value, Self::MAX)?, HashSet::new());
-        tags.retain(|tag| seen.insert(tag.folded()));
+        tags.retain(|tag| seen.insert(tag.normalized()));
         Ok(Self(tags))
     }
 
@@ -94,7 +94,7 @@ impl From<Tags> for Vec<Tag> {
 
 /// A list of a ticket's participants.
 #[derive(Debug, Clone)]
-pub struct Participants(pub Vec<Ref>);
+pub struct Participants(pub Vec<IdRef>);
 
 impl Participants {
     /// Room for some who write after the places for Cc are taken.
@@ -102,12 +102,12 @@ impl Participants {
 }
 
 impl Input for Participants {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         list(value, Self::MAX).map(Self)
     }
 
     fn schema() -> Value {
-        json!({"type": "array", "items": Ref::schema(), "maxItems": Self::MAX})
+        json!({"type": "array", "items": IdRef::schema(), "maxItems": Self::MAX})
     }
 }
 
@@ -166,7 +166,7 @@ pub struct Ticket {
     #[serde(default, skip_serializing_if = "is_default")]
     pub external_id: Option<ExternalId>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub mail: Option<Origin>,
+    pub mail: Option<MailOrigin>,
     /// The closed ticket that this one was a reply to.
     #[serde(default, skip_serializing_if = "is_default")]
     pub follows: Option<TicketId>,
@@ -190,7 +190,7 @@ pub struct Ticket {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Resolution {
-    pub text: Paragraphs,
+    pub text: LongText,
     pub by: PersonId,
     pub at: Time,
 }
@@ -242,7 +242,7 @@ impl Ticket {
     }
 
     /// Refuses anything new for the conversation of a closed ticket.
-    pub fn check_unclosed(&self) -> Result<(), Conflict> {
+    pub fn require_not_closed(&self) -> Result<(), Conflict> {
         if self.is_closed() { Err(Conflict::TicketClosed) } else { Ok(()) }
     }
 
@@ -261,12 +261,12 @@ impl Ticket {
     }
 
     /// Takes in a public reply. A customer's reopens a resolved ticket.
-    pub fn hear_from(&mut self, author: PersonId, now: Time) -> Result<(), Conflict> {
-        self.check_unclosed()?;
+    pub fn apply_reply(&mut self, author: PersonId, now: Time) -> Result<(), Conflict> {
+        self.require_not_closed()?;
         if !self.has_customer(author) {
             self.first_response_at.get_or_insert(now);
         } else if self.status == Status::Resolved {
-            self.move_to(Status::Open, now)?;
+            self.set_status(Status::Open, now)?;
         }
         self.updated_at = now;
         Ok(())
@@ -279,11 +279,11 @@ impl Ticket {
 
     /// Any move is in the flow except one out of `closed`; who may make it is the policy's matter.
     /// Reopening withdraws the resolution, which evidently was none.
-    pub fn move_to(&mut self, status: Status, now: Time) -> Result<(), Conflict> {
+    pub fn set_status(&mut self, status: Status, now: Time) -> Result<(), Conflict> {
         if status == self.status {
             return Ok(());
         }
-        self.check_unclosed()?;
+        self.require_not_closed()?;
         self.status = status;
         self.closed_at = self.is_closed().then_some(now);
         if status < Status::Resolved {
@@ -293,11 +293,11 @@ impl Ticket {
     }
 
     /// Sets the resolution's text. Blank text removes it.
-    pub fn resolve(&mut self, text: Paragraphs, by: PersonId, now: Time) -> Result<(), Problem> {
+    pub fn resolve(&mut self, text: LongText, by: PersonId, now: Time) -> Result<(), FieldError> {
         if text.as_str().trim().is_empty() {
             self.resolution = None;
         } else if self.status < Status::Resolved {
-            return Err(Problem::other("Only a resolved or closed ticket can have a resolution."));
+            return Err(FieldError::other("Only a resolved or closed ticket can have a resolution."));
         } else if self.resolution.as_ref().is_none_or(|current| current.text != text) {
             self.resolution = Some(Resolution { text, by, at: now });
         }
@@ -313,7 +313,7 @@ impl Ticket {
         if self.assignee == Some(agent.id) {
             return Err(Conflict::AlreadyAssigned);
         }
-        if !agent.works_at(self.company) {
+        if !agent.is_active_staff_of(self.company) {
             return Err(Conflict::AssigneeNotStaff);
         }
         self.assignee = Some(agent.id);
@@ -321,13 +321,14 @@ impl Ticket {
     }
 
     pub fn unassign(&mut self) -> Result<(), Conflict> {
-        self.check_unclosed()?;
+        self.require_not_closed()?;
         self.assignee = None;
         Ok(())
     }
 }
 
 impl Audited for Ticket {
-    const NAMED_ONLY: &[&str] = &["public_id"];
-    const UNRECORDED: &[&str] = &["closed_at", "link_epoch", "sla", "collaborators", "collaborator_activity"];
+    const REDACTED_FIELDS: &[&str] = &["public_id"];
+    const IGNORED_FIELDS: &[&str] =
+        &["closed_at", "link_epoch", "sla", "collaborators", "collaborator_activity"];
 }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::handle::Handle;
-use crate::id::{DepartmentId, FieldId, IssueTypeId, Ref};
+use crate::id::{DepartmentId, FieldId, IdRef, IssueTypeId};
 use crate::search::{field_term, tag_term};
 use crate::ticket::{Priority, Status, Tag, Ticket};
 
@@ -13,25 +13,25 @@ pub struct TicketFilter {
     pub statuses: Vec<Status>,
     pub priorities: Vec<Priority>,
     /// `Some(None)` asks for tickets that have none.
-    pub assignee: Option<Option<Ref>>,
-    pub requester: Option<Option<Ref>>,
+    pub assignee: Option<Option<IdRef>>,
+    pub requester: Option<Option<IdRef>>,
     pub department: Option<Option<DepartmentId>>,
-    pub collaborator: Option<Option<Ref>>,
+    pub collaborator: Option<Option<IdRef>>,
     pub issue_type: Option<IssueTypeId>,
     pub tag: Option<Tag>,
     pub fields: Vec<(FieldId, Value)>,
 }
 
 impl TicketFilter {
-    pub fn admits(&self, ticket: &Ticket) -> bool {
+    pub fn matches(&self, ticket: &Ticket) -> bool {
         let equal = |wanted: &Value, held: &Value| match wanted.as_str().zip(held.as_str()) {
             Some((wanted, held)) => wanted.to_lowercase() == held.to_lowercase(),
             None => wanted == held,
         };
         (self.statuses.is_empty() || self.statuses.contains(&ticket.status))
             && (self.priorities.is_empty() || self.priorities.contains(&ticket.priority))
-            && self.assignee.is_none_or(|named| Ref::same(named, ticket.assignee))
-            && self.requester.is_none_or(|named| Ref::same(named, ticket.requester))
+            && self.assignee.is_none_or(|named| IdRef::same(named, ticket.assignee))
+            && self.requester.is_none_or(|named| IdRef::same(named, ticket.requester))
             && self.department.is_none_or(|department| ticket.department == department)
             && self.collaborator.is_none_or(|named| {
                 named.map_or(ticket.collaborators.is_empty(), |named| ticket.collaborator(named).is_some())

@@ -10,7 +10,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
-use crate::input::{Input, Problem};
+use crate::input::{FieldError, Input};
 
 /// An instant in UTC, always written with six decimals so that its text sorts as time does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, utoipa::ToSchema)]
@@ -73,13 +73,13 @@ impl From<Time> for SystemTime {
 }
 
 impl Input for Time {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         // In a query string, an offset's plus sign arrives as a space.
         let time = value
             .as_str()
             .and_then(|text| text.parse::<Timestamp>().or_else(|_| text.replace(' ', "+").parse()).ok());
         time.map(|time| Self::from_micros(time.as_microsecond()))
-            .ok_or_else(|| Problem::mismatch(value, "RFC 3339 time"))
+            .ok_or_else(|| FieldError::mismatch(value, "RFC 3339 time"))
     }
 
     fn schema() -> Value {

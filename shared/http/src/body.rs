@@ -6,7 +6,7 @@ use axum::extract::{FromRequest, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue, Method, header};
 use deskless_app::Call;
-use deskless_domain::input::{Problem, Problems};
+use deskless_domain::input::{FieldError, ValidationErrors};
 use encoding_rs::{Encoding, UTF_8};
 use serde_json::{Map, Value};
 
@@ -87,8 +87,10 @@ fn decode<'b>(headers: &HeaderMap, bytes: &'b [u8]) -> Result<Cow<'b, str>, Fail
 }
 
 fn parse(text: &str) -> Result<Map<String, Value>, Failure> {
-    let too_deep =
-        || Problems::one("body", Problem::other(format!("Nest no more than {MAX_DEPTH} levels."))).into();
+    let too_deep = || {
+        ValidationErrors::one("body", FieldError::other(format!("Nest no more than {MAX_DEPTH} levels.")))
+            .into()
+    };
     match serde_json::from_str(text) {
         _ if text.trim().is_empty() => Ok(Map::new()),
         Ok(value) if depth(&value) > MAX_DEPTH => Err(too_deep()),

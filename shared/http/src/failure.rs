@@ -7,7 +7,7 @@ use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use deskless_app::Error;
 use deskless_auth::policy::Denied;
-use deskless_domain::input::Problem;
+use deskless_domain::input::FieldError;
 
 use crate::{Surface, Wording, shapes};
 
@@ -53,14 +53,14 @@ impl Failure {
         }
     }
 
-    pub fn has_problem(&self, test: impl Fn(&str, &Problem) -> bool) -> bool {
-        matches!(self, Self::App(Error::Invalid(problems)) if problems.iter().any(|(field, problem)| test(field, problem)))
+    pub fn has_problem(&self, test: impl Fn(&str, &FieldError) -> bool) -> bool {
+        matches!(self, Self::App(Error::Invalid(errors)) if errors.iter().any(|(field, error)| test(field, error)))
     }
 
     /// Whether all that is wrong is that the value of `name` belongs to someone else.
     pub fn is_only_taken(&self, name: &str) -> bool {
         self.has_problem(|_, _| true)
-            && !self.has_problem(|field, problem| field != name || *problem != Problem::Taken)
+            && !self.has_problem(|field, error| field != name || *error != FieldError::Taken)
     }
 
     /// What the caller may be told. An inner error never is.

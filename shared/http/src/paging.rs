@@ -6,7 +6,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use deskless_app::{Listed, Paging};
-use deskless_domain::input::{Field, Problem};
+use deskless_domain::input::{Field, FieldError};
 use serde::Serialize;
 use serde_json::json;
 use utoipa::openapi::path::{Parameter, ParameterIn};
@@ -29,7 +29,7 @@ impl<S: Sync> FromRequestParts<S> for Paged {
     async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
         let bound = |limit| match limit {
             ..=PAGE_MAX => Ok(limit),
-            _ => Err(Problem::other(format!("Ensure this value is at most {PAGE_MAX}."))),
+            _ => Err(FieldError::other(format!("Ensure this value is at most {PAGE_MAX}."))),
         };
         Ok(Self(read(head, PAGE_DEFAULT, bound)))
     }
@@ -100,7 +100,7 @@ impl<T: Serialize> IntoResponse for Linked<T> {
     }
 }
 
-fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, Problem>) -> Paging {
+fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, FieldError>) -> Paging {
     let (mut limit, mut cursor, mut filters) = (default.to_string(), None, Vec::new());
     for (name, value) in query_pairs(head) {
         match name.as_str() {
@@ -112,7 +112,7 @@ fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, Pro
     }
     filters.sort();
     let limit = Field::<u64>::parse("limit", Some(&limit)).and_then(|limit| match limit {
-        0 => Err(Problem::other("Ensure this value is at least 1.")),
+        0 => Err(FieldError::other("Ensure this value is at least 1.")),
         limit => bound(limit.try_into().unwrap_or(usize::MAX)),
     });
     Paging { limit, cursor, query: format!("{}?{}", head.uri.path(), encode(filters)) }

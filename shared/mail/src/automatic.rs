@@ -3,7 +3,7 @@
 //! A standard header or structure decides alone. Wording needs several signs together, since a
 //! customer may well write "Delivery failure" about a parcel.
 
-use deskless_domain::mail::Reason;
+use deskless_domain::mail::QuarantineReason;
 use mail_parser::MimeHeaders;
 
 use crate::headers::Headers;
@@ -37,7 +37,7 @@ const AWAY_SUBJECTS: &str = "auto|autoreply|autoresponder|auto reply|auto-reply|
     automatisch antwoord|afwezig|autosvar|automatiskt svar|automatisk svar|automaattinen vastaus|odpowiedź automatyczna|\
     automatická odpověď|автоматический ответ|автоответ|自動応答|自動返信|自动回复|自动答复|自動回覆|자동 회신";
 
-pub fn suspicion(headers: &Headers, mail: &Incoming) -> Option<Reason> {
+pub fn suspicion(headers: &Headers, mail: &Incoming) -> Option<QuarantineReason> {
     let signs = Signs {
         headers,
         subject: mail.subject.to_lowercase(),
@@ -52,19 +52,25 @@ pub fn suspicion(headers: &Headers, mail: &Incoming) -> Option<Reason> {
         .any(|result| result.trim().starts_with("dmarc=fail"));
     [
         (
-            Reason::Virus,
+            QuarantineReason::Virus,
             headers.text("x-ses-virus-verdict") == "fail"
                 || headers.text("x-virus-status").starts_with("infected"),
         ),
-        (Reason::OwnMail, headers.has(OWN_HEADER) && !signs.is_bounce()),
-        (Reason::AbuseReport, signs.is_abuse_report()),
-        (Reason::Bounce, signs.is_bounce()),
-        (Reason::AutoReply, signs.is_auto_reply()),
+        (QuarantineReason::OwnMail, headers.has(OWN_HEADER) && !signs.is_bounce()),
+        (QuarantineReason::AbuseReport, signs.is_abuse_report()),
+        (QuarantineReason::Bounce, signs.is_bounce()),
+        (QuarantineReason::AutoReply, signs.is_auto_reply()),
         // Nothing that a person sends has an empty return path.
-        (Reason::Bounce, ["<>", "<mailer-daemon>"].contains(&&*headers.text("return-path").replace(' ', ""))),
-        (Reason::Spam, headers.text("x-ses-spam-verdict") == "fail" || headers.text("x-spam-flag") == "yes"),
-        (Reason::DmarcFailed, dmarc),
-        (Reason::Automatic, signs.is_automatic()),
+        (
+            QuarantineReason::Bounce,
+            ["<>", "<mailer-daemon>"].contains(&&*headers.text("return-path").replace(' ', "")),
+        ),
+        (
+            QuarantineReason::Spam,
+            headers.text("x-ses-spam-verdict") == "fail" || headers.text("x-spam-flag") == "yes",
+        ),
+        (QuarantineReason::DmarcFailed, dmarc),
+        (QuarantineReason::Automatic, signs.is_automatic()),
     ]
     .into_iter()
     .find_map(|(reason, holds)| holds.then_some(reason))

@@ -93,7 +93,7 @@ impl Content {
             _ => "bin",
         };
         let unnamed = format!("attachment-{}.{extension}", self.files.len() + 1);
-        let name = Filename::nearest(
+        let name = Filename::sanitized(
             part.attachment_name().map(one_line).filter(|name| !name.is_empty()).as_ref().unwrap_or(&unnamed),
         );
         // The parser would turn a text file into UTF-8, and a file must stay as it was sent.

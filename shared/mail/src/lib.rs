@@ -10,7 +10,7 @@ mod headers;
 use aws_lc_rs::digest;
 use deskless_domain::conversation::{Filename, MimeType};
 use deskless_domain::handle::Email;
-use deskless_domain::mail::Reason;
+use deskless_domain::mail::QuarantineReason;
 use deskless_domain::profile::FullName;
 use mail_parser::MessageParser;
 
@@ -44,7 +44,7 @@ pub struct Incoming {
     /// Whether only its start was read.
     pub is_partial: bool,
     /// What its own headers and wording say against it.
-    pub suspicion: Option<Reason>,
+    pub suspicion: Option<QuarantineReason>,
     pub wants_no_answer: bool,
 }
 

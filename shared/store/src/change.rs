@@ -8,7 +8,7 @@ use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError a
 use aws_sdk_dynamodb::types::{ConditionCheck, Delete, Put, TransactWriteItem};
 use deskless_auth::policy::Grant;
 use deskless_domain::company::Company;
-use deskless_domain::event::{Actor, Event, Happening};
+use deskless_domain::event::{Actor, Event, NewEvent};
 use deskless_domain::id::EventId;
 use deskless_domain::time::Time;
 use futures::FutureExt;
@@ -165,16 +165,16 @@ impl Change {
 
 impl Table {
     /// Commits `change` with the events that tell of it.
-    pub async fn commit(&self, mut change: Change, told: impl IntoIterator<Item = Happening>) -> Result<()> {
+    pub async fn commit(&self, mut change: Change, events: impl IntoIterator<Item = NewEvent>) -> Result<()> {
         let (actor, at, writes) = (change.grant.actor(), change.now, change.writes.len());
-        for what in told {
+        for what in events {
             let event = Event {
                 id: EventId::generate(),
                 version: 0,
                 at,
                 actor,
                 api_key: change.grant.api_key(),
-                what,
+                details: what,
             };
             change.writes.push((Write::Put(encode(&event)?), Expect::Anything));
         }
@@ -283,7 +283,7 @@ mod tests {
     use deskless_auth::policy::{Action, Sealed};
     use deskless_domain::input::Input;
     use deskless_domain::person::{Person, PersonKind, Role};
-    use deskless_domain::sign_in::{SignIn, Via};
+    use deskless_domain::sign_in::{AuthChannel, Session};
     use deskless_domain::ticket::Ticket;
 
     use super::*;
@@ -300,17 +300,17 @@ mod tests {
         let company = Company::new(owner.id, name, slug, Input::parse("help@acme.example").unwrap(), now);
         let admin =
             Person { company: Some(company.id), role: Role::Admin, ..Person::new(PersonKind::Account, now) };
-        let sign_in = SignIn::new(&admin, Via::V1, [127, 0, 0, 1].into(), now, now);
+        let session = Session::new(&admin, AuthChannel::V1, [127, 0, 0, 1].into(), now, now);
         let (person, home) = (Sealed::new(admin.clone()), Sealed::new(company.clone()));
         let caller =
-            Caller::establish(admin.id, Some(person), Some(sign_in.clone()), Some(home), now).unwrap();
+            Caller::establish(admin.id, Some(person), Some(session.clone()), Some(home), now).unwrap();
         let ticket = Ticket::draft(company.id, now);
 
         for own in [caller.allow_own_records().unwrap(), caller.themselves().allow_edit().unwrap()] {
-            assert!(may_write(own, &admin) && may_write(own, &sign_in));
+            assert!(may_write(own, &admin) && may_write(own, &session));
             assert!(!may_write(own, &ticket) && !may_write(own, &company) && !may_write(own, &owner));
         }
-        assert!(!may_write(Grant::anonymous(), &admin) && !may_write(Grant::anonymous(), &sign_in));
+        assert!(!may_write(Grant::anonymous(), &admin) && !may_write(Grant::anonymous(), &session));
         assert!(Grant::to_found(&admin, &company).is_err());
 
         let checked = caller.at_home().unwrap().allow(Action::WorkTickets).unwrap();

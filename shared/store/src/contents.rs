@@ -4,8 +4,8 @@ use deskless_auth::policy::Background;
 use deskless_domain::conversation::{Attachment, Comment};
 use deskless_domain::event::Event;
 use deskless_domain::id::{PersonId, TicketId};
-use deskless_domain::mail::Trace;
-use deskless_domain::receipt::FirstAnswer;
+use deskless_domain::mail::MessageRef;
+use deskless_domain::receipt::CachedResponse;
 use deskless_domain::ticket::Ticket;
 
 use crate::item::{Item, decode, text};
@@ -20,8 +20,8 @@ pub struct TicketContents {
     pub desk_comments: Vec<Comment>,
     pub files: Vec<Attachment>,
     pub events: Vec<Event>,
-    pub traces: Vec<Trace>,
-    pub first_answers: Vec<FirstAnswer>,
+    pub traces: Vec<MessageRef>,
+    pub first_answers: Vec<CachedResponse>,
 }
 
 impl Table {
@@ -32,13 +32,13 @@ impl Table {
                 match text(&item, "type") {
                     Ticket::TYPE => contents.ticket = record(item)?,
                     Comment::TYPE => {
-                        let by_desk = |comment: &Comment| comment.author == PersonId::DESK;
+                        let by_desk = |comment: &Comment| comment.author == PersonId::SYSTEM;
                         contents.desk_comments.extend(record(item)?.filter(by_desk));
                     }
                     Attachment::TYPE => contents.files.extend(record(item)?),
                     Event::TYPE => contents.events.extend(record(item)?),
-                    Trace::TYPE => contents.traces.extend(record(item)?),
-                    FirstAnswer::TYPE => contents.first_answers.extend(record(item)?),
+                    MessageRef::TYPE => contents.traces.extend(record(item)?),
+                    CachedResponse::TYPE => contents.first_answers.extend(record(item)?),
                     _ => {}
                 }
             }

@@ -7,7 +7,7 @@ use deskless_auth::policy::Background;
 use deskless_domain::conversation::Attachment;
 use deskless_domain::event::Event;
 use deskless_domain::id::{CompanyId, PersonId};
-use deskless_domain::mail::SetAside;
+use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::person::Person;
 
 use crate::item::{Item, Place, TOMBSTONE_TYPE, claims_of, decode, string, text};
@@ -64,7 +64,7 @@ impl Table {
         let mut pages = self.partition(mail::aside_partition(company));
         while let Some(page) = pages.try_next().await? {
             for item in page.items() {
-                if let Some(held) = decode::<SetAside>(SetAside::TYPE, item.clone())? {
+                if let Some(held) = decode::<QuarantinedMail>(QuarantinedMail::TYPE, item.clone())? {
                     bucket.delete(authority, &Object::set_aside(company, held.id)).await?;
                 }
                 self.remove_with_claims(&[item]).await?;

@@ -69,7 +69,7 @@ fn beside(ticket_partition: &str) -> Place {
 
 impl Indexed {
     pub fn matches(&self, words: &[String], with_notes: bool) -> bool {
-        self.terms.have_all(words, with_notes)
+        self.terms.contain_all(words, with_notes)
     }
 
     fn row(&self, term: &str) -> Place {

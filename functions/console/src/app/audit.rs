@@ -6,7 +6,7 @@ use deskless_app::Error;
 use deskless_app::insights::{self, AuditEntry, AuditQuery};
 use deskless_auth::policy::Action;
 use deskless_domain::event::Subject;
-use deskless_domain::input::{Field, Problems};
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_http::Reply;
 
 use super::Desk;
@@ -40,7 +40,7 @@ async fn page(desk: Desk) -> Reply<Response> {
     ];
     let section =
         match insights::audit(&visit.call, &query, &visit.paging("cursor", &asked.at("audit"), 50)).await {
-            Err(Error::Invalid(problems)) => Section::default().with(visit.filter_form(controls, &problems)),
+            Err(Error::Invalid(errors)) => Section::default().with(visit.filter_form(controls, &errors)),
             listed => {
                 let listed = listed?;
                 let table = Table::new(
@@ -49,7 +49,7 @@ async fn page(desk: Desk) -> Reply<Response> {
                     "Nothing matches.",
                 );
                 let table = table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor)));
-                Section::default().with(visit.filter_form(controls, &Problems::default())).with(table)
+                Section::default().with(visit.filter_form(controls, &ValidationErrors::default())).with(table)
             }
         };
     Ok(desk.sheet(Sheet::new("Audit log", "Every change in this company, newest first.").and([section])))
@@ -57,20 +57,20 @@ async fn page(desk: Desk) -> Reply<Response> {
 
 fn row(AuditEntry { event, cards, key_name, .. }: AuditEntry) -> Vec<Html> {
     let story = Story::of(&event.record, &event.directory, &cards);
-    let ticket = match event.record.what.subject {
+    let ticket = match event.record.details.subject {
         Subject::Ticket(id) => {
             bits::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))
         }
         _ => Html::default(),
     };
-    let what = [bits::text(story.deed)].into_iter().chain(story.details.iter().map(bits::quiet)).collect();
+    let details = [bits::text(story.deed)].into_iter().chain(story.details.iter().map(bits::quiet)).collect();
     vec![
         bits::stamp(story.at),
         [bits::text(story.actor)]
             .into_iter()
             .chain(key_name.map(|name| bits::quiet(format!("API key: {name}"))))
             .collect(),
-        what,
+        details,
         ticket,
     ]
 }

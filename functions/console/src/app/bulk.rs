@@ -3,8 +3,8 @@
 use axum::routing::post;
 use deskless_app::tickets::{self, TicketAt, TicketEdit};
 use deskless_auth::policy::Action;
-use deskless_domain::id::TicketName;
-use deskless_domain::input::{Field, Input, Problem, Problems};
+use deskless_domain::id::TicketRef;
+use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
 use deskless_domain::ticket::Status;
 use deskless_http::{Failure, Reply};
 use futures::{StreamExt, stream};
@@ -49,7 +49,9 @@ async fn apply(visit: Visit) -> Reply<Done> {
     let (typed, mut edit) = (&visit.typed, TicketEdit::default());
     let numbers: Vec<_> = typed.all("ticket").filter_map(|number| u64::parse(number).ok()).collect();
     if !(1..=ROWS).contains(&numbers.len()) {
-        return Err(Problems::one("", Problem::other(format!("Tick 1 to {ROWS} tickets first."))).into());
+        return Err(
+            ValidationErrors::one("", FieldError::other(format!("Tick 1 to {ROWS} tickets first."))).into()
+        );
     }
     let deed = if typed.text("do") == "close" {
         (edit.status, edit.resolution) =
@@ -59,12 +61,13 @@ async fn apply(visit: Visit) -> Reply<Done> {
         edit.fields.assignee = Field::given("assignee", None);
         "Unassigned"
     } else {
-        edit.fields.assignee = Field::given("assignee", Some(Problems::only(&typed.optional("assignee"))?));
+        edit.fields.assignee =
+            Field::given("assignee", Some(ValidationErrors::only(&typed.optional("assignee"))?));
         "Assigned"
     };
     let (call, edit, chosen) = (&visit.call, &edit, numbers.len());
     let change = |number| async move {
-        let outcome = tickets::edit(call, &TicketAt::Named(TicketName::Number(number)), edit).await;
+        let outcome = tickets::edit(call, &TicketAt::Named(TicketRef::Number(number)), edit).await;
         outcome.err().map(|error| (number, Failure::from(error)))
     };
     let outcomes: Vec<_> = stream::iter(numbers).map(change).buffered(AT_ONCE).collect().await;

@@ -7,7 +7,7 @@ use deskless_app::insights::{self, Dashboard};
 use deskless_domain::input::Field;
 use deskless_domain::person::Person;
 use deskless_domain::sla::Goal;
-use deskless_domain::tally::Count;
+use deskless_domain::tally::Counter;
 use deskless_domain::ticket::{Priority, Status};
 use deskless_domain::time::Time;
 use deskless_http::Reply;
@@ -56,8 +56,8 @@ async fn page(desk: Desk) -> Reply<Response> {
         insights::dashboard(&desk.visit.call, &Field::default(), &desk.visit.query.optional("days")).await?;
     let day = |day: &Time| Day {
         date: day.date().strftime("%-d %b").to_string(),
-        opened: board.count(Count::Opened(day.date())),
-        closed: board.count(Count::Closed(day.date())),
+        opened: board.count(Counter::Opened(day.date())),
+        closed: board.count(Counter::Closed(day.date())),
     };
     let days: Vec<_> = board.days.iter().map(day).collect();
     let highest = days.iter().map(|day| day.opened.max(day.closed)).max().unwrap_or(0).max(1);
@@ -74,14 +74,19 @@ async fn page(desk: Desk) -> Reply<Response> {
 
 fn tiles(board: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, String)> {
     let period = format!("in the last {}", words::count(days.len(), "day"));
-    let backlog = board.count(Count::Status(Status::Open)) + board.count(Count::Status(Status::InProgress));
+    let backlog =
+        board.count(Counter::Status(Status::Open)) + board.count(Counter::Status(Status::InProgress));
     let attainment = |name, goal: Goal| {
         let share =
             board.attainment(goal).map_or_else(|| "–".to_owned(), |share| format!("{:.0}%", share * 100.0));
         (
             name,
             share,
-            format!("{} met, {} breached", board.count(Count::Kept(goal)), board.count(Count::Missed(goal))),
+            format!(
+                "{} met, {} breached",
+                board.count(Counter::SlaMet(goal)),
+                board.count(Counter::SlaBreached(goal))
+            ),
         )
     };
     vec![
@@ -101,13 +106,13 @@ fn rankings(desk: &Desk, board: &Dashboard) -> Vec<(&'static str, Vec<Bar>)> {
         bar(
             words::label(status),
             status.as_str(),
-            board.count(Count::Status(*status)),
+            board.count(Counter::Status(*status)),
             only("status", status.to_string()),
         )
     });
     let by_priority = Priority::ALL.iter().rev().map(|priority| {
         let filter = only("priority", priority.to_string()).with("status", "any");
-        bar(words::label(priority), priority.as_str(), board.count(Count::Priority(*priority)), filter)
+        bar(words::label(priority), priority.as_str(), board.count(Counter::Priority(*priority)), filter)
     });
     let workload = board.workload().into_iter().map(|(agent, open)| {
         let name = desk.frame.staff.iter().find(|person| person.id == agent).map(Person::display_name);

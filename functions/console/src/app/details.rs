@@ -9,7 +9,7 @@ use crate::ui::{Control, custom_fields};
 
 /// The side panel's. Those that the caller may not change are disabled.
 pub fn controls(desk: &Desk, thread: &Thread) -> Vec<Control> {
-    let (ticket, directory) = (&thread.ticket, &thread.directory);
+    let (ticket, config) = (&thread.ticket, &thread.directory);
     let (is_staff, is_unclosed) = (ticket.as_staff(), !ticket.is_closed());
     // Closing has a button of its own, which asks for the resolution.
     let statuses: Vec<_> =
@@ -34,20 +34,20 @@ pub fn controls(desk: &Desk, thread: &Thread) -> Vec<Control> {
                 .value(current.number())
         });
         controls.push(assignee.or_none("Nobody").enabled_if(may_assign));
-        let departments = directory.departments.iter().map(|entry| (entry.id, &entry.name));
+        let departments = config.departments.iter().map(|entry| (entry.id, &entry.name));
         let department = Control::select("department", "Department", departments).or_none("None");
         controls.extend(
-            (!directory.departments.is_empty())
-                .then(|| department.value_if(directory.existing(ticket.department))),
+            (!config.departments.is_empty())
+                .then(|| department.value_if(config.existing_department(ticket.department))),
         );
         let tags: Vec<_> = ticket.tags.iter().map(Tag::as_str).collect();
         controls
             .push(Control::line("tags", "Tags").value(tags.join(", ")).placeholder("Separated by commas"));
     }
-    let sorting = custom_fields::issue_type(directory, ticket.issue_type).into_iter();
+    let sorting = custom_fields::issue_type(config, ticket.issue_type).into_iter();
     controls.extend(
         sorting
-            .chain(custom_fields::controls(directory, &ticket.custom_fields))
+            .chain(custom_fields::controls(config, &ticket.custom_fields))
             .map(|control| control.enabled_if(is_staff)),
     );
     controls

@@ -8,7 +8,7 @@ use deskless_app::invitations::{self, Acceptance};
 use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
 use deskless_app::sign_in::{self, Credentials};
 use deskless_app::{Error, realtime};
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_http::Reply;
 
 use crate::browser::{Done, Remember, Visit, sign_out};
@@ -66,7 +66,7 @@ async fn sign_in_page(visit: Visit) -> Response {
 async fn sign_in(visit: Visit) -> Reply<Done> {
     let credentials =
         Credentials { email: visit.typed.field("email"), password: visit.typed.field("password") };
-    let session = sign_in::with_password(&visit.call, &credentials, Via::Browser).await?;
+    let session = sign_in::with_password(&visit.call, &credentials, AuthChannel::Browser).await?;
     Ok(Done::to(visit.destination(visit.typed.text("next"))).signed_in(session))
 }
 
@@ -94,7 +94,8 @@ async fn sign_up(visit: Visit) -> Reply<Done> {
     let newcomer = Newcomer { profile, password: typed.required("password"), ..Newcomer::default() };
     let company = CompanyFields { name: typed.field("company"), ..CompanyFields::default() };
     let (session, _) =
-        people::sign_up(&visit.call, &newcomer, &Ambition::Owner(Box::new(company)), Via::Browser).await?;
+        people::sign_up(&visit.call, &newcomer, &Ambition::Owner(Box::new(company)), AuthChannel::Browser)
+            .await?;
     Ok(Done::to("/app").signed_in(session))
 }
 
@@ -165,7 +166,7 @@ async fn accept(visit: Visit) -> Reply<Done> {
     let typed = &visit.typed;
     let profile = ProfileFields { name: typed.optional("name"), ..ProfileFields::default() };
     let acceptance = Acceptance { token: typed.field("token"), profile, password: typed.field("password") };
-    Ok(Done::to("/app").signed_in(invitations::accept(&visit.call, &acceptance, Via::Browser).await?))
+    Ok(Done::to("/app").signed_in(invitations::accept(&visit.call, &acceptance, AuthChannel::Browser).await?))
 }
 
 async fn socket(visit: Visit) -> Reply<String> {

@@ -4,8 +4,8 @@ use axum::routing::post;
 use deskless_app::tickets::{self, TicketAt, TicketEdit, TicketFields};
 use deskless_app::{Error, collaborators};
 use deskless_domain::conflict::Conflict;
-use deskless_domain::directory::Directory;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::directory::CompanyConfig;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_http::{Path, Reply};
 use futures::try_join;
 
@@ -28,7 +28,7 @@ pub fn routes() -> Routes {
 }
 
 /// A ticket's fields in any of the console's forms. Those that the form lacks are left out.
-pub fn fields(typed: &Values, directory: &Directory) -> TicketFields {
+pub fn fields(typed: &Values, config: &CompanyConfig) -> TicketFields {
     TicketFields {
         title: typed.field("title"),
         description: typed.field("description"),
@@ -36,7 +36,7 @@ pub fn fields(typed: &Values, directory: &Directory) -> TicketFields {
         category: typed.field("category"),
         tags: typed.list("tags", ','),
         issue_type: typed.nullable("issue_type"),
-        custom_fields: custom_fields::read(directory, typed),
+        custom_fields: custom_fields::read(config, typed),
         external_id: typed.nullable("external_id"),
         assignee: typed.nullable("assignee"),
         department: typed.nullable("department"),
@@ -60,17 +60,17 @@ async fn save(visit: Visit, path: Path) -> Reply<Done> {
             expected: Some(vec![thread.ticket.version]),
         };
         match tickets::edit(&visit.call, &at, &edit).await {
-            Err(Error::Conflict(Conflict::Outdated)) => continue,
+            Err(Error::Conflict(Conflict::VersionMismatch)) => continue,
             saved => saved?,
         };
         return Ok(after_change(&visit, &at, "Saved.").await);
     }
-    Err(Conflict::Outdated.into())
+    Err(Conflict::VersionMismatch.into())
 }
 
 /// Refuses each change to a field that someone else has since given another value.
-fn check_untouched(current: &[Control], changed: &Values, typed: &Values) -> Result<(), Problems> {
-    let mut problems = Problems::default();
+fn check_untouched(current: &[Control], changed: &Values, typed: &Values) -> Result<(), ValidationErrors> {
+    let mut errors = ValidationErrors::default();
     for control in current {
         let (now, was) = (digest(&control.value), typed.get(&format!("was.{}", control.name)));
         if changed
@@ -78,13 +78,13 @@ fn check_untouched(current: &[Control], changed: &Values, typed: &Values) -> Res
             .zip(was)
             .is_some_and(|(wanted, was)| was != now && digest(wanted) != now)
         {
-            problems.add(
+            errors.add(
                 &control.name,
-                Problem::other("Someone else changed this meanwhile. Save again to replace it."),
+                FieldError::other("Someone else changed this meanwhile. Save again to replace it."),
             );
         }
     }
-    problems.finish()
+    errors.finish()
 }
 
 /// An agent can hand a ticket on so that they no longer see it.

@@ -86,7 +86,7 @@ pub fn query(filter: &Values) -> TicketQuery {
 
 /// All but the search box.
 pub fn controls(desk: &Desk, filter: &Values) -> Vec<Control> {
-    let directory = &desk.frame.directory;
+    let config = &desk.frame.directory;
     let mut controls = vec![
         Control::choice("status", "Status", Status::ALL)
             .first("any", "All")
@@ -99,10 +99,10 @@ pub fn controls(desk: &Desk, filter: &Values) -> Vec<Control> {
         controls.push(Control::select("collaborator", "Collaborator", [("", "Anyone"), ("me", "Me")]));
         let department =
             desk.department_control("department", "Department").first("none", "None").or_none("Any");
-        controls.extend((!directory.departments.is_empty()).then_some(department));
-        controls.extend(custom_fields::issue_type_filter(directory));
+        controls.extend((!config.departments.is_empty()).then_some(department));
+        controls.extend(custom_fields::issue_type_filter(config));
         controls.push(Control::line("tag", "Tag"));
-        let indexed = directory.fields.iter().filter(|field| field.indexed);
+        let indexed = config.fields.iter().filter(|field| field.indexed);
         controls.extend(indexed.map(|field| Control::line(&format!("{FIELD}{}", field.key), &field.label)));
     }
     let fill = |control: Control| {

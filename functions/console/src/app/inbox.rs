@@ -91,7 +91,7 @@ async fn find(visit: &Visit) -> Reply<Found> {
     )
     .await
     {
-        Err(Error::Invalid(problems)) => Ok(Err(problems.to_string())),
+        Err(Error::Invalid(errors)) => Ok(Err(errors.to_string())),
         found => Ok(Ok(found?)),
     }
 }

@@ -6,7 +6,7 @@ use deskless_app::Error;
 use deskless_app::tickets::{self, Filing, TicketFields};
 use deskless_auth::policy::Action;
 use deskless_domain::custom_field::CustomValues;
-use deskless_domain::id::TicketName;
+use deskless_domain::id::TicketRef;
 use deskless_domain::input::Field;
 use deskless_domain::ticket::{Channel, Priority};
 use deskless_http::Reply;
@@ -45,7 +45,7 @@ async fn page(desk: Desk) -> Reply<Response> {
         controls.push(
             desk.department_control("department", "Department")
                 .or_none("Default")
-                .value_if(frame.directory.existing(usual))
+                .value_if(frame.directory.existing_department(usual))
                 .half(),
         );
     }
@@ -73,7 +73,7 @@ async fn file(desk: Desk) -> Reply<Done> {
         inbox::ticket_url(&desk, ticket.company, ticket.id),
         format!("Created ticket #{}.", ticket.number()),
     );
-    Ok(match tickets::read(&visit.call, &TicketName::Id(ticket.id).into()).await {
+    Ok(match tickets::read(&visit.call, &TicketRef::Id(ticket.id).into()).await {
         Err(Error::Denied(_)) => {
             Done::to("/app").saying(format!("{made} It is not among yours, so no files were added."))
         }

@@ -6,7 +6,7 @@ use deskless_app::companies::{self, CompanyFields};
 use deskless_app::people::{self, PersonEdit, ProfileFields};
 use deskless_app::sign_in::{self, PastSignIn};
 use deskless_domain::person::{Person, Role};
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_http::{Path, Reply};
 
 use super::Desk;
@@ -79,12 +79,15 @@ async fn page(desk: Desk) -> Reply<Response> {
 
 async fn sign_ins(visit: &Visit) -> Reply<Table> {
     let listed = sign_in::list(&visit.call, &visit.paging("cursor", "sign-ins", 50)).await?;
-    let row = |PastSignIn { sign_in, current, .. }: PastSignIn| {
-        let way =
-            if sign_in.via == Via::Browser { "Browser".to_owned() } else { format!("API ({})", sign_in.via) };
-        let end = visit.button(format!("/app/profile/sign-ins/{}/delete", sign_in.id), "End").toned("link");
+    let row = |PastSignIn { sign_in: session, current, .. }: PastSignIn| {
+        let way = if session.channel == AuthChannel::Browser {
+            "Browser".to_owned()
+        } else {
+            format!("API ({})", session.channel)
+        };
+        let end = visit.button(format!("/app/profile/sign-ins/{}/delete", session.id), "End").toned("link");
         let last = if current { bits::badge("good", "This one") } else { end.into() };
-        vec![bits::text(way), bits::text(sign_in.address), bits::stamp(sign_in.created_at), last]
+        vec![bits::text(way), bits::text(session.address), bits::stamp(session.created_at), last]
     };
     let holding = listed.items.into_iter().filter(|past| past.ending.is_none());
     let table = Table::new(&["Through", "Address", "Since", ""], holding.map(row), "None on this page.");

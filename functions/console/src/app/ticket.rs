@@ -13,7 +13,7 @@ use super::{Desk, details, inbox};
 use crate::browser::{Realm, Values};
 use crate::conversation::{Composer, Conversation};
 use crate::ui::{Control, Form, Html, Story, bits, words};
-use deskless_domain::event::{Event, Part};
+use deskless_domain::event::{Event, TicketPart};
 
 #[derive(Template)]
 #[template(path = "app/ticket.html")]
@@ -85,12 +85,12 @@ impl<'a> TicketPane<'a> {
             thread
                 .files
                 .iter()
-                .any(|file| file.is_original && event.what.part == Some(Part::Attachment(file.id)))
+                .any(|file| file.is_original && event.details.part == Some(TicketPart::Attachment(file.id)))
         };
-        let told = thread
+        let events = thread
             .history
             .iter()
-            .filter(|event| event.what.kind != EventKind::AttachmentAnnounced && !is_original(event));
+            .filter(|event| event.details.kind != EventKind::AttachmentAnnounced && !is_original(event));
         Self {
             ticket,
             now: visit.now,
@@ -120,8 +120,8 @@ impl<'a> TicketPane<'a> {
                 .collect(),
             related: related
                 .into_iter()
-                .filter_map(|(what, id)| {
-                    Some((what, inbox::ticket_url(desk, ticket.company, id?), id?.number()))
+                .filter_map(|(details, id)| {
+                    Some((details, inbox::ticket_url(desk, ticket.company, id?), id?.number()))
                 })
                 .collect(),
             timers: timers
@@ -129,7 +129,7 @@ impl<'a> TicketPane<'a> {
                 .collect(),
             details: visit.tracked_form("details", url, "Save", details::controls(desk, thread)),
             collaborators: ticket.as_staff().then(|| collaborators(desk, thread, url)),
-            history: told.map(|event| Story::of(event, &thread.directory, &thread.cards)).collect(),
+            history: events.map(|event| Story::of(event, &thread.directory, &thread.cards)).collect(),
         }
     }
 }
@@ -184,7 +184,7 @@ fn collaborators<'a>(desk: &Desk, thread: &'a Thread, url: &str) -> Collaborator
     };
     let is_addable = |person: &Person| {
         ticket.collaborator(person.id).is_none()
-            && ticket.eligible(Some(person)).is_ok()
+            && ticket.check_collaborator(Some(person)).is_ok()
             && access.allow_adding_collaborator(ticket, Some(person.id.into())).is_ok()
     };
     let choice = desk.staff_control("person", "Add a collaborator", is_addable).or_none("Choose…");

@@ -37,8 +37,8 @@ impl Done {
         self.remembering(Remember::Session(session.access, session.expires_in))
     }
 
-    pub fn remembering(mut self, what: Remember) -> Self {
-        self.remember.push(what);
+    pub fn remembering(mut self, details: Remember) -> Self {
+        self.remember.push(details);
         self
     }
 

@@ -19,7 +19,7 @@ impl Realm {
     pub fn root(&self) -> String {
         match self {
             Self::Console => "/app".to_owned(),
-            Self::Portal(slug) => format!("/help/{}", slug.folded()),
+            Self::Portal(slug) => format!("/help/{}", slug.normalized()),
         }
     }
 

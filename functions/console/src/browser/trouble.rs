@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Denied;
-use deskless_domain::input::Problem;
+use deskless_domain::input::FieldError;
 use deskless_http::Failure;
 
 use super::{Realm, Visit};
@@ -38,14 +38,14 @@ pub fn status(failure: &Failure) -> StatusCode {
 
 /// Each message with the field that it is about, if any.
 pub fn faults(failure: &Failure) -> Vec<(String, String)> {
-    let plain = |problem: &Problem| match problem {
-        Problem::Blank | Problem::Null => Problem::Required.to_string(),
-        Problem::Taken => "This is already in use.".to_owned(),
-        problem => problem.to_string(),
+    let plain = |error: &FieldError| match error {
+        FieldError::Blank | FieldError::Null => FieldError::Required.to_string(),
+        FieldError::Taken => "This is already in use.".to_owned(),
+        error => error.to_string(),
     };
     let whole = match failure {
-        Failure::App(Error::Invalid(problems)) => {
-            return problems.iter().map(|(field, problem)| (field.to_owned(), plain(problem))).collect();
+        Failure::App(Error::Invalid(errors)) => {
+            return errors.iter().map(|(field, error)| (field.to_owned(), plain(error))).collect();
         }
         Failure::App(Error::Throttled { seconds }) => format!("Too many tries. Wait {seconds} seconds."),
         _ if is_signed_out(failure) => "You are not signed in. Sign in and try again.".to_owned(),

@@ -3,7 +3,7 @@
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::sign_in;
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_http::Reply;
 
 use super::Portal;
@@ -56,6 +56,7 @@ async fn link_page(portal: Portal) -> Response {
 }
 
 async fn follow(visit: Visit) -> Reply<Done> {
-    let session = sign_in::follow_link(&visit.call, &visit.typed.field("token"), Via::Browser).await?;
+    let session =
+        sign_in::follow_link(&visit.call, &visit.typed.field("token"), AuthChannel::Browser).await?;
     Ok(Done::to(visit.url("/tickets")).signed_in(session))
 }

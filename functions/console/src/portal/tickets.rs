@@ -9,7 +9,7 @@ use deskless_auth::policy::Denied;
 use deskless_domain::custom_field::CustomValues;
 use deskless_domain::input::Field;
 use deskless_domain::person::Person;
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::ticket::{Channel, Status, Ticket};
 use deskless_http::{Path, Reply};
 
@@ -33,7 +33,7 @@ fn url(visit: &Visit, ticket: &Ticket) -> String {
 }
 
 async fn new(portal: Portal) -> Response {
-    let (visit, directory) = (&portal.visit, &portal.front.directory);
+    let (visit, config) = (&portal.visit, &portal.front.directory);
     let mut controls = Vec::new();
     if portal.contact().is_none() {
         let known = portal.front.visitor.as_ref().map(Person::name);
@@ -42,9 +42,9 @@ async fn new(portal: Portal) -> Response {
         controls.push(email.hint("Without it, you can reply only from this browser, and only for a while."));
     }
     controls.push(Control::line("title", "Subject").required());
-    controls.extend(custom_fields::issue_type(directory, None));
+    controls.extend(custom_fields::issue_type(config, None));
     controls.push(Control::area("description", "Description", 7).required());
-    controls.extend(custom_fields::controls(directory, &CustomValues::new()));
+    controls.extend(custom_fields::controls(config, &CustomValues::new()));
     let form = visit.form("request", visit.realm.root(), "Send request", controls).once().taking_files();
     let sheet = Sheet::new("How can we help?", "Tell us what happened. You need no account.");
     portal.page("New request", &sheet.and([Section::default().with(form)]), None)
@@ -67,7 +67,7 @@ async fn file(portal: Portal) -> Reply<Done> {
         fields,
     };
     let (TicketView { ticket, .. }, session) =
-        tickets::file_as_visitor(&visit.once()?, &filing, Via::Browser).await?;
+        tickets::file_as_visitor(&visit.once()?, &filing, AuthChannel::Browser).await?;
     let url = url(visit, &ticket);
     let done = Done::to(&url).saying("We have your request.").taking_files_at(format!("{url}/files"));
     Ok(session.into_iter().fold(done, Done::signed_in))
@@ -120,12 +120,12 @@ async fn show(portal: Portal, path: Path) -> Reply<Response> {
     let visit = &portal.visit;
     let (at, url) = conversation::locate(visit, &path)?;
     let thread = conversation::load(visit, &at).await?;
-    let (ticket, directory) = (&thread.ticket, &thread.directory);
+    let (ticket, config) = (&thread.ticket, &thread.directory);
     if ticket.company != portal.front.company.id {
         return Err(Denied::NotFound.into());
     }
-    let facts = custom_fields::issue_type(directory, ticket.issue_type).into_iter();
-    let facts = facts.chain(custom_fields::controls(directory, &ticket.custom_fields));
+    let facts = custom_fields::issue_type(config, ticket.issue_type).into_iter();
+    let facts = facts.chain(custom_fields::controls(config, &ticket.custom_fields));
     let may_close = !ticket.is_closed() && ticket.allow_move(Status::Closed).is_ok();
     let close = visit
         .button(format!("{url}/close"), "Close request")

@@ -53,16 +53,16 @@ pub fn priority(priority: Priority) -> Html {
 }
 
 pub fn timer(goal: Goal, timer: &Timer, now: Time) -> Html {
-    let what = if goal == Goal::FirstResponse { "Reply" } else { "Resolve" };
-    match (timer.met_at, timer.kept()) {
+    let details = if goal == Goal::FirstResponse { "Reply" } else { "Resolve" };
+    match (timer.met_at, timer.was_met()) {
         (Some(_), Some(true)) => badge("good", "SLA met"),
         (Some(_), _) => badge("missed", "SLA missed"),
         _ if timer.due_at <= now => {
-            badge("bad", format!("{what} {} late", words::span(now.since(timer.due_at))))
+            badge("bad", format!("{details} {} late", words::span(now.since(timer.due_at))))
         }
         _ => badge(
             if timer.warn_at <= now { "warning" } else { "plain" },
-            format!("{what} in {}", words::span(timer.due_at.since(now))),
+            format!("{details} in {}", words::span(timer.due_at.since(now))),
         ),
     }
 }
@@ -73,7 +73,10 @@ pub fn sla(ticket: &Ticket, now: Time) -> Html {
     let is_running = |timer: &Timer| timer.met_at.is_none() && sla.stopped_at.is_none();
     let running =
         sla.timers.iter().filter(|(_, timer)| is_running(timer)).min_by_key(|(_, timer)| timer.due_at);
-    let settled =
-        sla.timers.iter().filter(|(_, timer)| timer.met_at.is_some()).min_by_key(|(_, timer)| timer.kept());
+    let settled = sla
+        .timers
+        .iter()
+        .filter(|(_, timer)| timer.met_at.is_some())
+        .min_by_key(|(_, timer)| timer.was_met());
     running.or(settled).map(|(goal, shown)| timer(*goal, shown, now)).unwrap_or_default()
 }

@@ -1,7 +1,7 @@
 //! A company's issue types and custom fields, as controls and back.
 
 use deskless_domain::custom_field::{CustomValues, Datatype, FieldDefinition, UiHints};
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::id::IssueTypeId;
 use deskless_domain::input::Field;
 use serde_json::{Map, Value};
@@ -13,21 +13,21 @@ use crate::browser::Values;
 const NAME: &str = "custom_fields";
 
 /// `None` where there is nothing to choose from.
-pub fn issue_type(directory: &Directory, current: Option<IssueTypeId>) -> Option<Control> {
-    let offered = directory.issue_types.iter().filter(|kind| kind.active || Some(kind.id) == current);
+pub fn issue_type(config: &CompanyConfig, current: Option<IssueTypeId>) -> Option<Control> {
+    let offered = config.issue_types.iter().filter(|kind| kind.active || Some(kind.id) == current);
     let options: Vec<_> = offered.map(|kind| (kind.id, &kind.label)).collect();
     (!options.is_empty())
         .then(|| Control::select("issue_type", "Issue type", options).or_none("None").value_if(current))
 }
 
-pub fn issue_type_filter(directory: &Directory) -> Option<Control> {
-    let options = directory.issue_types.iter().map(|kind| (&kind.key, &kind.label));
-    (!directory.issue_types.is_empty())
+pub fn issue_type_filter(config: &CompanyConfig) -> Option<Control> {
+    let options = config.issue_types.iter().map(|kind| (&kind.key, &kind.label));
+    (!config.issue_types.is_empty())
         .then(|| Control::select("issue_type", "Issue type", options).or_none("Any"))
 }
 
-pub fn controls(directory: &Directory, values: &CustomValues) -> Vec<Control> {
-    directory.fields.iter().map(|field| control(field).value_if(values.get(&field.id).map(spell))).collect()
+pub fn controls(config: &CompanyConfig, values: &CustomValues) -> Vec<Control> {
+    config.fields.iter().map(|field| control(field).value_if(values.get(&field.id).map(spell))).collect()
 }
 
 /// A value as it is typed.
@@ -35,18 +35,18 @@ pub fn spell(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
-pub fn read(directory: &Directory, typed: &Values) -> Field<Map<String, Value>> {
+pub fn read(config: &CompanyConfig, typed: &Values) -> Field<Map<String, Value>> {
     let value = |(key, text): (&str, &str)| {
-        let datatype = directory.field_named(key)?.datatype;
+        let datatype = config.field_named(key)?.datatype;
         let text = if matches!(datatype, Datatype::String | Datatype::Text) { text } else { text.trim() };
-        Some((key.to_owned(), datatype.value_of(text)))
+        Some((key.to_owned(), datatype.parse_value(text)))
     };
     Field::given(NAME, typed.under(&format!("{NAME}.")).filter_map(value).collect())
 }
 
 fn control(field: &FieldDefinition) -> Control {
     let (name, label) = (&format!("{NAME}.{}", field.key), &field.label);
-    let option = |choice: &String| (spell(&field.datatype.value_of(choice)), choice.clone());
+    let option = |choice: &String| (spell(&field.datatype.parse_value(choice)), choice.clone());
     let control = match field.datatype {
         _ if !field.choices.0.is_empty() => Control::select(name, label, field.choices.0.iter().map(option)),
         Datatype::Boolean => Control::select(name, label, [("true", "Yes"), ("false", "No")]),

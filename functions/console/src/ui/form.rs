@@ -1,7 +1,7 @@
 use askama::Template;
 use askama::filters::HtmlSafe;
 use deskless_auth::keyring::fingerprint;
-use deskless_domain::input::Problems;
+use deskless_domain::input::ValidationErrors;
 use deskless_domain::text::shorten;
 use uuid::Uuid;
 
@@ -49,9 +49,9 @@ impl Visit {
     }
 
     /// A form that narrows this page's list, filled in from the query.
-    pub fn filter_form(&self, controls: Vec<Control>, problems: &Problems) -> Form {
+    pub fn filter_form(&self, controls: Vec<Control>, errors: &ValidationErrors) -> Form {
         let faults: Vec<_> =
-            problems.iter().map(|(field, problem)| (field.to_owned(), problem.to_string())).collect();
+            errors.iter().map(|(field, error)| (field.to_owned(), error.to_string())).collect();
         let form = self.blank_form("filter", self.here.path(), "Filter", controls);
         Form { method: "get", class: "fields filters", tone: "", hidden: Vec::new(), ..form }
             .showing(&self.query, &faults)

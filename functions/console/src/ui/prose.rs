@@ -1,7 +1,7 @@
 //! Users' long text. It stays as typed, and web addresses in it can be followed.
 
 use askama::Template;
-use deskless_domain::mail::{Passage, passages};
+use deskless_domain::mail::{Segment, split_quoted};
 use linkify::{LinkFinder, LinkKind};
 
 use super::Html;
@@ -22,9 +22,9 @@ struct Prose<'a> {
 pub fn prose(text: &str, is_mail: bool) -> Html {
     let (mut finder, mut links) = (LinkFinder::new(), 0);
     let finder = finder.kinds(&[LinkKind::Url]);
-    let folded = is_mail.then(|| passages(text)).filter(|passages| passages.len() <= MAX_PASSAGES);
+    let folded = is_mail.then(|| split_quoted(text)).filter(|passages| passages.len() <= MAX_PASSAGES);
     let mut prose = Prose { passages: Vec::new() };
-    for Passage { text, is_quoted } in folded.unwrap_or(vec![Passage { text, is_quoted: false }]) {
+    for Segment { text, is_quoted } in folded.unwrap_or(vec![Segment { text, is_quoted: false }]) {
         let spans = finder.spans(if is_mail { text.trim_matches('\n') } else { text }).map(|span| {
             let is_web = ["https://", "http://"].iter().any(|scheme| span.as_str().starts_with(scheme));
             let is_link = span.kind().is_some() && is_web && links < MAX_LINKS;

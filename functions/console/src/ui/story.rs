@@ -3,8 +3,8 @@
 use deskless_app::Cards;
 use deskless_domain::custom_field::FieldDefinition;
 use deskless_domain::department::Department;
-use deskless_domain::directory::{Directory, Label};
-use deskless_domain::event::{Actor, Event, EventKind, FieldChange, Part, Subject};
+use deskless_domain::directory::{CompanyConfig, Label};
+use deskless_domain::event::{Actor, Event, EventKind, FieldChange, Subject, TicketPart};
 use deskless_domain::text::shorten;
 use deskless_domain::time::Time;
 use serde_json::Value;
@@ -22,28 +22,30 @@ pub struct Story {
 }
 
 impl Story {
-    pub fn of(event: &Event, directory: &Directory, cards: &Cards) -> Self {
+    pub fn of(event: &Event, config: &CompanyConfig, cards: &Cards) -> Self {
         let actor = match event.actor {
             Actor::Person(person) => cards.of(person).label(),
             Actor::Anonymous => "A visitor",
             Actor::System => "Deskless",
         };
-        let told = event
-            .what
+        let events = event
+            .details
             .changes
             .iter()
             .filter(|change| !["first_response_at", "company"].contains(&&*change.field));
-        let details = told.flat_map(|change| details(change, directory, cards)).collect();
+        let details = events.flat_map(|change| details(change, config, cards)).collect();
         Self { actor: actor.to_owned(), deed: deed(event, cards), details, at: event.at }
     }
 }
 
 fn deed(event: &Event, cards: &Cards) -> String {
-    let whom = match (event.what.subject, event.what.part) {
-        (Subject::Person(person), _) | (_, Some(Part::Collaborator(person))) => cards.of(person).label(),
+    let whom = match (event.details.subject, event.details.part) {
+        (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => {
+            cards.of(person).label()
+        }
         _ => "",
     };
-    let plain = match event.what.kind {
+    let plain = match event.details.kind {
         EventKind::TicketCreated => "filed the ticket",
         EventKind::TicketUpdated => "edited the ticket",
         EventKind::TicketAssigned => "changed the assignee",
@@ -54,7 +56,7 @@ fn deed(event: &Event, cards: &Cards) -> String {
         EventKind::SlaBreached => "noted an SLA breach",
         EventKind::MailNoted => "received an automatic or suspect mail",
         EventKind::MailFailed => "could not deliver a mail",
-        EventKind::MailSetAside => "set a mail aside",
+        EventKind::MailQuarantined => "set a mail aside",
         EventKind::AttachmentAnnounced => "began an upload",
         EventKind::CollaboratorAdded => return format!("added {whom} as a collaborator"),
         EventKind::CollaboratorRemoved => return format!("removed {whom} as a collaborator"),
@@ -77,7 +79,7 @@ fn deed(event: &Event, cards: &Cards) -> String {
 
 fn details(
     FieldChange { field, from, to }: &FieldChange,
-    directory: &Directory,
+    config: &CompanyConfig,
     cards: &Cards,
 ) -> Vec<String> {
     if field == "sla" {
@@ -88,7 +90,7 @@ fn details(
             let [from, to] = [from, to].map(|values| &values[definition.id.to_string()]);
             (from != to).then(|| line(definition.label.as_str(), plain(from), plain(to)))
         };
-        return directory.fields.iter().filter_map(changed).collect();
+        return config.fields.iter().filter_map(changed).collect();
     }
     let [from, to] = [from, to].map(|value| {
         let id = value.as_str().and_then(|text| text.parse::<Uuid>().ok());
@@ -97,9 +99,9 @@ fn details(
         match (field.as_str(), id) {
             ("assignee" | "requester" | "owner", Some(id)) => cards.of(id.into()).label().to_owned(),
             ("department" | "default_department", Some(id)) => {
-                entry(directory.find::<Department>(id).map(|found| &found.name))
+                entry(config.find::<Department>(id).map(|found| &found.name))
             }
-            ("issue_type", Some(id)) => entry(directory.issue_type(id.into()).map(|found| &found.label)),
+            ("issue_type", Some(id)) => entry(config.issue_type(id.into()).map(|found| &found.label)),
             ("status" | "priority" | "role" | "standing", _) => words::label(plain(value)),
             ("resolution", _) if value.is_object() => plain(&value["text"]),
             ("departments" | "participants" | "followed_by" | "targets" | "hours" | "validation", _) => {

@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
 use deskless_app::directory::{FieldDraft, Owned};
 use deskless_domain::custom_field::{self, Choices, Datatype, UiHints, Validation};
-use deskless_domain::directory::{EntryKey, Label};
+use deskless_domain::directory::{ConfigKey, Label};
 use deskless_domain::time::Time;
 use deskless_http::fields;
 use serde::Serialize;
@@ -51,7 +51,7 @@ impl From<Owned<custom_field::FieldDefinition>> for FieldDefinition {
 fields! {
     struct FieldBody {
         /// Fixed once made, as is `datatype`.
-        key: EntryKey [required],
+        key: ConfigKey [required],
         label: Label [required],
         datatype: Datatype [required],
         /// Binds when a ticket is made through v1, or this field is edited.

@@ -5,7 +5,7 @@ use deskless_domain::handle::{Email, Slug, Username};
 use deskless_domain::link;
 use deskless_domain::person::Role;
 use deskless_domain::profile::{FullName, NamePart, Password};
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::{InCompany, Tokens};
 use deskless_http::{
@@ -101,5 +101,7 @@ async fn accept_invitation(
 ) -> Reply<Json<Tokens>> {
     let AcceptedInvitation { token, password, username, name, first_name, last_name } = body;
     let profile = ProfileFields { username, name, first_name, last_name, ..ProfileFields::default() };
-    Ok(Json(invitations::accept(&call, &Acceptance { token, profile, password }, Via::V1).await?.into()))
+    Ok(Json(
+        invitations::accept(&call, &Acceptance { token, profile, password }, AuthChannel::V1).await?.into(),
+    ))
 }

@@ -2,7 +2,7 @@ use axum::http::StatusCode;
 use deskless_app::people::{self, PersonEdit};
 use deskless_app::sign_in::{self, PastSignIn};
 use deskless_domain::profile::Password;
-use deskless_domain::sign_in::{Ending, UsedToken, Via};
+use deskless_domain::sign_in::{AuthChannel, EndReason, UsedToken};
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::User;
 use deskless_http::{Api, Body, Json, Page, Paged, Path, Reply, SignedIn, fields, routes};
@@ -83,12 +83,12 @@ async fn leave_company(SignedIn(call): SignedIn) -> Reply<StatusCode> {
 #[derive(Serialize, ToSchema)]
 struct SignIn {
     id: Uuid,
-    via: Via,
+    via: AuthChannel,
     ip_address: String,
     /// Whether this request was made with it.
     current: bool,
     /// Null while it holds.
-    ended: Option<Ending>,
+    ended: Option<EndReason>,
     created_at: Time,
     expires_at: Time,
     /// The latest refresh token and up to 20 before it, newest first.
@@ -111,21 +111,21 @@ impl From<UsedToken> for ChainLink {
 }
 
 impl From<PastSignIn> for SignIn {
-    fn from(PastSignIn { sign_in, current, ending, used }: PastSignIn) -> Self {
+    fn from(PastSignIn { sign_in: session, current, ending, used }: PastSignIn) -> Self {
         let latest = ChainLink {
-            generation: sign_in.generation,
-            issued_at: sign_in.refreshed_at,
+            generation: session.generation,
+            issued_at: session.refreshed_at,
             used_at: None,
             used_from: None,
         };
         Self {
-            id: sign_in.id.uuid(),
-            via: sign_in.via,
-            ip_address: sign_in.address.to_string(),
+            id: session.id.uuid(),
+            via: session.channel,
+            ip_address: session.address.to_string(),
             current,
             ended: ending,
-            created_at: sign_in.created_at,
-            expires_at: sign_in.expires_at,
+            created_at: session.created_at,
+            expires_at: session.expires_at,
             chain: [latest].into_iter().chain(used.into_iter().map(ChainLink::from)).collect(),
         }
     }

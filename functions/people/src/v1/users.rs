@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
 use deskless_app::people::{self, Newcomer, PeopleFilter, PersonEdit, Placement, ProfileFields};
 use deskless_domain::handle::{Email, Username};
-use deskless_domain::id::Ref;
+use deskless_domain::id::IdRef;
 use deskless_domain::input::Field;
 use deskless_domain::person::{PersonKind, Role};
 use deskless_domain::profile::{FullName, NamePart, Organization, Password};
@@ -35,7 +35,7 @@ fields! {
         kind: PersonKind,
         role: Role,
         /// Null removes an account from its company. Only a superuser can name another.
-        company_id: Option<Ref>,
+        company_id: Option<IdRef>,
         is_active: bool,
         /// Ends the person's other sign-ins.
         password: Password,

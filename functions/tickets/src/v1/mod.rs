@@ -4,10 +4,10 @@ mod ticket;
 use axum::http::StatusCode;
 use deskless_app::tickets::{self, Filing, Shown, TicketEdit, TicketFields, TicketQuery, Whom};
 use deskless_domain::handle::{Email, Slug};
-use deskless_domain::id::{DepartmentId, PersonId, Ref};
+use deskless_domain::id::{DepartmentId, IdRef, PersonId};
 use deskless_domain::input::{AnyOf, Field, OrNone};
 use deskless_domain::profile::FullName;
-use deskless_domain::text::Paragraphs;
+use deskless_domain::text::LongText;
 use deskless_domain::ticket::{
     Category, Description, ExternalId, Participants, Priority, Status, Tag, Tags, Title,
 };
@@ -128,7 +128,7 @@ fields! {
         /// For staff. Unique in the company.
         external_id: Option<ExternalId>,
         /// For owners and admins.
-        current_assignee_id: Option<Ref>,
+        current_assignee_id: Option<IdRef>,
         /// A new ticket that names none gets the company's default.
         department_id: Option<DepartmentId>,
         /// For a new ticket: a slug. The caller's own by default.
@@ -138,13 +138,13 @@ fields! {
         /// That contact's name, if they are new.
         requester_name: FullName,
         /// For an edit by an owner or admin.
-        requester_id: Option<Ref>,
+        requester_id: Option<IdRef>,
         /// For an edit by staff: those who stay.
         participant_ids: Participants,
         /// For an edit. A new ticket is always `open`.
         status: Status,
         /// For an edit by staff, with or after the move to `resolved` or `closed`.
-        resolution_text: Paragraphs,
+        resolution_text: LongText,
     }
 }
 
@@ -271,7 +271,7 @@ struct Assignment {
 
 impl From<Shown<event::Event>> for Assignment {
     fn from(Shown { record: event, .. }: Shown<event::Event>) -> Self {
-        let (change, id) = (event.what.change("assignee"), |value: &Value| value.as_str()?.parse().ok());
+        let (change, id) = (event.details.change("assignee"), |value: &Value| value.as_str()?.parse().ok());
         Self {
             id: event.id.uuid(),
             assignee_id: change.and_then(|change| id(&change.to)),

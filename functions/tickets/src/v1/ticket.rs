@@ -6,7 +6,7 @@ use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use deskless_app::collaborators::Collaboration;
 use deskless_app::tickets::{TicketView, Versions};
-use deskless_domain::collaboration::Movement;
+use deskless_domain::collaboration::ActivityKind;
 use deskless_domain::id::{DepartmentId, PersonId, TicketId};
 use deskless_domain::sla::{self, Goal};
 use deskless_domain::ticket::{Channel, Priority, Status};
@@ -74,7 +74,7 @@ struct Resolution {
 }
 
 impl From<TicketView> for Ticket {
-    fn from(TicketView { ticket, directory, requester }: TicketView) -> Self {
+    fn from(TicketView { ticket, directory: config, requester }: TicketView) -> Self {
         Self {
             id: ticket.id.uuid(),
             number: ticket.number(),
@@ -88,9 +88,9 @@ impl From<TicketView> for Ticket {
             tags: ticket.tags.into_iter().map(String::from).collect(),
             issue_type: ticket
                 .issue_type
-                .and_then(|id| directory.issue_type(id))
+                .and_then(|id| config.issue_type(id))
                 .map(|kind| kind.key.to_string()),
-            custom_fields: directory.values_by_key(&ticket.custom_fields),
+            custom_fields: config.values_by_key(&ticket.custom_fields),
             requester_id: ticket.requester.map(PersonId::uuid),
             requester: ticket.requester.zip(requester).map(|(id, card)| Requester {
                 id: id.uuid(),
@@ -101,7 +101,7 @@ impl From<TicketView> for Ticket {
             follow_up_of_id: ticket.follows.map(TicketId::uuid),
             follow_up_id: ticket.followed_by.map(TicketId::uuid),
             current_assignee_id: ticket.assignee.map(PersonId::uuid),
-            department_id: directory.existing(ticket.department).map(DepartmentId::uuid),
+            department_id: config.existing_department(ticket.department).map(DepartmentId::uuid),
             sla: ticket.sla.filter(|sla| !sla.timers.is_empty()).map(Sla::from),
             channel: ticket.channel,
             external_id: ticket.external_id.map(String::from),
@@ -143,7 +143,7 @@ impl From<sla::Sla> for Sla {
                 due_at: timer.due_at,
                 warn_at: timer.warn_at,
                 met_at: timer.met_at,
-                breached: timer.kept() == Some(false),
+                breached: timer.was_met() == Some(false),
             })
         };
         Self {
@@ -166,7 +166,7 @@ pub struct TicketDetail {
 
 #[derive(Serialize, ToSchema)]
 struct CollaboratorActivity {
-    action: Movement,
+    action: ActivityKind,
     user_id: Uuid,
     actor_id: Option<Uuid>,
     created_at: Time,
@@ -180,7 +180,7 @@ impl From<TicketView> for TicketDetail {
             .iter()
             .map(|held| Collaboration { ticket: ticket.id, collaborator: held.clone() }.into());
         let activity = ticket.collaborator_activity.iter().map(|entry| CollaboratorActivity {
-            action: entry.movement,
+            action: entry.kind,
             user_id: entry.person.uuid(),
             actor_id: entry.actor.map(PersonId::uuid),
             created_at: entry.at,

@@ -1,9 +1,9 @@
 use deskless_auth::policy::Action;
 use deskless_domain::department::Department;
-use deskless_domain::directory::{Directory, Label};
+use deskless_domain::directory::{CompanyConfig, Label};
 use deskless_domain::event::EventKind;
 use deskless_domain::id::DepartmentId;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
 
 use super::{Draft, Kept};
@@ -18,8 +18,8 @@ impl Kept for Department {
     const UPDATED: EventKind = EventKind::DepartmentUpdated;
     const DELETED: EventKind = EventKind::DepartmentDeleted;
 
-    fn remove_dependents(&self, directory: &mut Directory) {
-        directory.sla_policies.retain(|policy| policy.department != Some(self.id));
+    fn remove_dependents(&self, config: &mut CompanyConfig) {
+        config.sla_policies.retain(|policy| policy.department != Some(self.id));
     }
 }
 
@@ -30,14 +30,14 @@ impl Draft for DepartmentDraft {
         Department { id: DepartmentId::generate(), name: Label::default(), created_at: now }
     }
 
-    fn apply(&self, department: &mut Department, directory: &Directory, problems: &mut Problems) {
-        problems.apply(&self.name, &mut department.name);
-        if directory
+    fn apply(&self, department: &mut Department, config: &CompanyConfig, errors: &mut ValidationErrors) {
+        errors.apply(&self.name, &mut department.name);
+        if config
             .departments
             .iter()
-            .any(|other| other.id != department.id && other.name.is(&department.name))
+            .any(|other| other.id != department.id && other.name.matches(&department.name))
         {
-            problems.add(self.name.name(), Problem::Taken);
+            errors.add(self.name.name(), FieldError::Taken);
         }
     }
 }

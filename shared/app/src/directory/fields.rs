@@ -1,15 +1,15 @@
 use deskless_auth::policy::Action;
 use deskless_domain::custom_field::{Choices, Datatype, FieldDefinition, UiHints, Validation};
-use deskless_domain::directory::{Directory, EntryKey, Label};
+use deskless_domain::directory::{CompanyConfig, ConfigKey, Label};
 use deskless_domain::event::EventKind;
 use deskless_domain::id::FieldId;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
 
 use super::{Draft, Kept};
 
 pub struct FieldDraft {
-    pub key: Field<EntryKey>,
+    pub key: Field<ConfigKey>,
     pub label: Field<Label>,
     pub datatype: Field<Datatype>,
     pub required: Field<bool>,
@@ -44,26 +44,26 @@ impl Draft for FieldDraft {
         }
     }
 
-    fn apply(&self, field: &mut FieldDefinition, directory: &Directory, problems: &mut Problems) {
+    fn apply(&self, field: &mut FieldDefinition, config: &CompanyConfig, errors: &mut ValidationErrors) {
         // Clients and stored values depend on these two.
-        let fixed = || Problem::other("This cannot be changed. Define another field.");
-        if problems.optional(&self.key).is_some_and(|key| key != field.key) {
-            problems.add(self.key.name(), fixed());
-        } else if directory.field_named(field.key.as_str()).is_some_and(|holder| holder.id != field.id) {
-            problems.add(self.key.name(), Problem::Taken);
+        let fixed = || FieldError::other("This cannot be changed. Define another field.");
+        if errors.optional(&self.key).is_some_and(|key| key != field.key) {
+            errors.add(self.key.name(), fixed());
+        } else if config.field_named(field.key.as_str()).is_some_and(|holder| holder.id != field.id) {
+            errors.add(self.key.name(), FieldError::Taken);
         }
-        if problems.optional(&self.datatype).is_some_and(|datatype| datatype != field.datatype) {
-            problems.add(self.datatype.name(), fixed());
+        if errors.optional(&self.datatype).is_some_and(|datatype| datatype != field.datatype) {
+            errors.add(self.datatype.name(), fixed());
         }
-        problems.apply(&self.label, &mut field.label);
-        problems.apply(&self.required, &mut field.required);
-        problems.apply(&self.choices, &mut field.choices);
-        problems.apply(&self.validation, &mut field.validation);
-        problems.apply(&self.ui_hints, &mut field.ui_hints);
-        problems.apply(&self.indexed, &mut field.indexed);
+        errors.apply(&self.label, &mut field.label);
+        errors.apply(&self.required, &mut field.required);
+        errors.apply(&self.choices, &mut field.choices);
+        errors.apply(&self.validation, &mut field.validation);
+        errors.apply(&self.ui_hints, &mut field.ui_hints);
+        errors.apply(&self.indexed, &mut field.indexed);
         let datatype_is_known = self.datatype.is_absent() || self.datatype.get().is_some();
-        if datatype_is_known && problems.check(self.validation.name(), field.check_validation()).is_some() {
-            problems.check(self.choices.name(), field.check_choices());
+        if datatype_is_known && errors.check(self.validation.name(), field.check_validation()).is_some() {
+            errors.check(self.choices.name(), field.check_choices());
         }
     }
 }

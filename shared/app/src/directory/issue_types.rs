@@ -1,9 +1,9 @@
 use deskless_auth::policy::Action;
-use deskless_domain::directory::{Directory, EntryKey, IssueType, Label};
+use deskless_domain::directory::{CompanyConfig, ConfigKey, IssueType, Label};
 use deskless_domain::event::EventKind;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::IssueTypeId;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
 use uuid::Uuid;
 
@@ -12,7 +12,7 @@ use crate::{Call, Result};
 
 #[derive(Default)]
 pub struct IssueTypeDraft {
-    pub key: Field<EntryKey>,
+    pub key: Field<ConfigKey>,
     pub label: Field<Label>,
     pub active: Field<bool>,
 }
@@ -41,19 +41,19 @@ impl Draft for IssueTypeDraft {
     fn start(&self, now: Time) -> IssueType {
         IssueType {
             id: IssueTypeId::generate(),
-            key: EntryKey::default(),
+            key: ConfigKey::default(),
             label: Label::default(),
             active: true,
             created_at: now,
         }
     }
 
-    fn apply(&self, kind: &mut IssueType, directory: &Directory, problems: &mut Problems) {
-        problems.apply(&self.key, &mut kind.key);
-        if directory.issue_type_named(kind.key.as_str()).is_some_and(|holder| holder.id != kind.id) {
-            problems.add(self.key.name(), Problem::Taken);
+    fn apply(&self, kind: &mut IssueType, config: &CompanyConfig, errors: &mut ValidationErrors) {
+        errors.apply(&self.key, &mut kind.key);
+        if config.issue_type_named(kind.key.as_str()).is_some_and(|holder| holder.id != kind.id) {
+            errors.add(self.key.name(), FieldError::Taken);
         }
-        problems.apply(&self.label, &mut kind.label);
-        problems.apply(&self.active, &mut kind.active);
+        errors.apply(&self.label, &mut kind.label);
+        errors.apply(&self.active, &mut kind.active);
     }
 }

@@ -8,11 +8,11 @@ mod sla_policies;
 
 pub use departments::DepartmentDraft;
 use deskless_auth::policy::{Access, Action, Denied};
-use deskless_domain::directory::{Directory, Entry};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::directory::{CompanyConfig, ConfigEntry};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
-use deskless_domain::input::{Field, Problems};
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::time::Time;
 use deskless_store::keys;
 use uuid::Uuid;
@@ -25,14 +25,14 @@ pub use issue_types::{IssueTypeDraft, retire};
 pub use sla_policies::SlaPolicyDraft;
 
 /// A kind of entry, with its rules of access and its events.
-pub trait Kept: Entry {
+pub trait Kept: ConfigEntry {
     const READ: Action;
     const CREATED: EventKind;
     const UPDATED: EventKind;
     const DELETED: EventKind;
 
     /// Removes the other entries that mean nothing once this one is deleted.
-    fn remove_dependents(&self, _: &mut Directory) {}
+    fn remove_dependents(&self, _: &mut CompanyConfig) {}
 }
 
 /// The fields of a request that makes or edits an entry.
@@ -43,7 +43,7 @@ pub trait Draft: Sync {
     fn start(&self, now: Time) -> Self::Entry;
 
     /// Writes the fields that were sent onto `entry`, which may be one of `directory`'s own.
-    fn apply(&self, entry: &mut Self::Entry, directory: &Directory, problems: &mut Problems);
+    fn apply(&self, entry: &mut Self::Entry, config: &CompanyConfig, errors: &mut ValidationErrors);
 }
 
 /// An entry with the company that it belongs to.
@@ -54,14 +54,14 @@ pub struct Owned<T> {
 
 /// `company` is the caller's own unless named, here and below. Entries come oldest first.
 pub async fn list<T: Kept>(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Owned<T>>> {
-    let (_, directory) = call.attempt().directory_for(company, T::READ).await?;
-    let entries = call.list_of(T::all(&directory).clone(), T::uuid, paging)?;
-    Ok(entries.map(|entry| Owned { company: directory.company, entry }))
+    let (_, config) = call.attempt().directory_for(company, T::READ).await?;
+    let entries = call.list_of(T::all(&config).clone(), T::uuid, paging)?;
+    Ok(entries.map(|entry| Owned { company: config.company, entry }))
 }
 
 pub async fn read<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<Owned<T>> {
-    let (_, directory) = call.attempt().directory_for(company, T::READ).await?;
-    Ok(Owned { company: directory.company, entry: directory.find(id).cloned().ok_or(Denied::NotFound)? })
+    let (_, config) = call.attempt().directory_for(company, T::READ).await?;
+    Ok(Owned { company: config.company, entry: config.find(id).cloned().ok_or(Denied::NotFound)? })
 }
 
 pub async fn create<D: Draft>(call: &Call, company: &Field<Slug>, draft: &D) -> Result<Owned<D::Entry>> {
@@ -85,8 +85,8 @@ pub async fn delete<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Re
         let mut after = before.clone();
         T::all_mut(&mut after).retain(|other| other.uuid() != id);
         entry.remove_dependents(&mut after);
-        let told = Happening::to_entry(T::DELETED, before.company, id, Some(entry), None);
-        attempt.save_directory(&access, &before, after, told).await
+        let events = NewEvent::for_config(T::DELETED, before.company, id, Some(entry), None);
+        attempt.save_directory(&access, &before, after, events).await
     })
     .await
 }
@@ -98,19 +98,19 @@ async fn put<D: Draft>(
     id: Option<Uuid>,
 ) -> Result<Owned<D::Entry>> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let (access, before) = attempt.directory_for(company, Action::ManageDirectory).await?;
         let stored = id.map(|id| before.find::<D::Entry>(id).ok_or(Denied::NotFound)).transpose()?;
         let mut entry = stored.cloned().unwrap_or_else(|| draft.start(attempt.now));
-        draft.apply(&mut entry, &before, &mut problems);
-        problems.finish()?;
+        draft.apply(&mut entry, &before, &mut errors);
+        errors.finish()?;
 
         if stored != Some(&entry) {
             let mut after = before.clone();
-            after.put(entry.clone()).map_err(|problem| Problems::one("company", problem))?;
+            after.put(entry.clone()).map_err(|error| ValidationErrors::one("company", error))?;
             let kind = if stored.is_some() { D::Entry::UPDATED } else { D::Entry::CREATED };
-            let told = Happening::to_entry(kind, before.company, entry.uuid(), stored, Some(&entry));
-            attempt.save_directory(&access, &before, after, told).await?;
+            let events = NewEvent::for_config(kind, before.company, entry.uuid(), stored, Some(&entry));
+            attempt.save_directory(&access, &before, after, events).await?;
         }
         Ok(Owned { company: before.company, entry })
     })
@@ -118,7 +118,7 @@ async fn put<D: Draft>(
 }
 
 impl Attempt<'_> {
-    pub(crate) async fn directory(&mut self, access: &Access) -> Result<Directory> {
+    pub(crate) async fn directory(&mut self, access: &Access) -> Result<CompanyConfig> {
         Ok(access.directory(self.reads.get(keys::directory(access.company_id())).await?))
     }
 
@@ -126,22 +126,22 @@ impl Attempt<'_> {
         &mut self,
         company: &Field<Slug>,
         action: Action,
-    ) -> Result<(Access, Directory)> {
+    ) -> Result<(Access, CompanyConfig)> {
         self.call.company_hint().into_iter().for_each(|own| self.reads.want(keys::directory(own)));
         let access = self.office(company, action).await?;
-        let directory = self.directory(&access).await?;
-        Ok((access, directory))
+        let config = self.directory(&access).await?;
+        Ok((access, config))
     }
 
     async fn save_directory(
         &self,
         access: &Access,
-        before: &Directory,
-        mut after: Directory,
-        told: Happening,
+        before: &CompanyConfig,
+        mut after: CompanyConfig,
+        events: NewEvent,
     ) -> Result<()> {
         let mut change = self.change(access.allow(Action::ManageDirectory)?);
         change.save(before, &mut after)?;
-        self.commit(change, [told]).await
+        self.commit(change, [events]).await
     }
 }

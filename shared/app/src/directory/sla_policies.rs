@@ -1,8 +1,8 @@
 use deskless_auth::policy::Action;
-use deskless_domain::directory::{Directory, Label};
+use deskless_domain::directory::{CompanyConfig, Label};
 use deskless_domain::event::EventKind;
 use deskless_domain::id::{DepartmentId, SlaPolicyId};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::sla::{BusinessHours, SlaPolicy, Targets};
 use deskless_domain::time::Time;
 
@@ -36,19 +36,19 @@ impl Draft for SlaPolicyDraft {
         }
     }
 
-    fn apply(&self, policy: &mut SlaPolicy, directory: &Directory, problems: &mut Problems) {
-        problems.apply(&self.name, &mut policy.name);
-        problems.apply(&self.targets, &mut policy.targets);
-        problems.apply(&self.hours, &mut policy.hours);
-        problems.apply(&directory.known_department(&self.department), &mut policy.department);
+    fn apply(&self, policy: &mut SlaPolicy, config: &CompanyConfig, errors: &mut ValidationErrors) {
+        errors.apply(&self.name, &mut policy.name);
+        errors.apply(&self.targets, &mut policy.targets);
+        errors.apply(&self.hours, &mut policy.hours);
+        errors.apply(&config.check_department(&self.department), &mut policy.department);
         // One policy for each department and one for the rest, so that which applies is never in doubt.
-        if problems.is_empty()
-            && directory
+        if errors.is_empty()
+            && config
                 .sla_policies
                 .iter()
                 .any(|other| other.id != policy.id && other.department == policy.department)
         {
-            problems.add(self.department.name(), Problem::Taken);
+            errors.add(self.department.name(), FieldError::Taken);
         }
     }
 }

@@ -23,22 +23,22 @@ impl Worker {
         company: CompanyId,
         ticket: TicketId,
     ) -> Result<()> {
-        let what = &event.what;
-        if matches!(what.kind, EventKind::AttachmentAnnounced | EventKind::TicketImported) {
+        let details = &event.details;
+        if matches!(details.kind, EventKind::AttachmentAnnounced | EventKind::TicketImported) {
             return Ok(());
         }
         let channels = [Channel::Ticket(ticket), Channel::Company(company)]
             .into_iter()
-            .chain(what.audience.department.map(Channel::Department));
+            .chain(details.audience.department.map(Channel::Department));
         let subscriptions = self.listening_on(&mut reads, channels).await?;
-        let data = event.ids(company, ticket);
+        let data = event.payload(company, ticket);
         let mut hearing = Vec::new();
         for subscription in subscriptions {
             if is_granted(self.hears(&mut reads, &subscription, event, company, ticket).await)? {
                 hearing.push(subscription);
             }
         }
-        for kind in what.kinds() {
+        for kind in details.kinds() {
             self.post(&hearing, kind, &data).await;
         }
         Ok(())
@@ -50,7 +50,7 @@ impl Worker {
         let mut hearing = Vec::new();
         for subscription in subscriptions {
             if is_granted(
-                Hearer::establish(&mut reads, subscription.listener, self.clock.now()).await.map(|_| true),
+                Hearer::establish(&mut reads, subscription.principal, self.clock.now()).await.map(|_| true),
             )? {
                 hearing.push(subscription);
             }
@@ -71,7 +71,7 @@ impl Worker {
         let now = self.clock.now();
         let mut subscriptions = try_join_all(feeds.iter().map(|feed| self.table.all(feed))).await?.concat();
         subscriptions.retain(|subscription| now < subscription.expires_at);
-        subscriptions.iter().for_each(|subscription| Hearer::want(reads, subscription.listener));
+        subscriptions.iter().for_each(|subscription| Hearer::want(reads, subscription.principal));
         Ok(subscriptions)
     }
 
@@ -83,14 +83,14 @@ impl Worker {
         company: CompanyId,
         id: TicketId,
     ) -> Result<bool> {
-        let hearer = Hearer::establish(reads, subscription.listener, self.clock.now()).await?;
+        let hearer = Hearer::establish(reads, subscription.principal, self.clock.now()).await?;
         if !matches!(subscription.channel, Channel::Ticket(_)) {
             hearer.allow(reads, subscription.channel).await?;
         }
-        let deleted =
-            (event.what.kind == EventKind::TicketDeleted).then(|| Sealed::new(as_it_was(event, company, id)));
+        let deleted = (event.details.kind == EventKind::TicketDeleted)
+            .then(|| Sealed::new(as_it_was(event, company, id)));
         let ticket = reads.get(keys::ticket(id)).await?.or(deleted);
-        Ok(hearer.see(reads.get(keys::company(company)).await?, ticket)?.shows_event(&event.what))
+        Ok(hearer.see(reads.get(keys::company(company)).await?, ticket)?.shows_event(&event.details))
     }
 
     /// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
@@ -119,7 +119,7 @@ fn is_granted(outcome: Result<bool>) -> Result<bool> {
 
 /// Enough of a deleted ticket for the policy to tell who saw it.
 fn as_it_was(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
-    let audience = &event.what.audience;
+    let audience = &event.details.audience;
     let collaborator = |person: &_| Collaborator {
         id: CollaboratorId::generate(),
         person: *person,

@@ -1,15 +1,15 @@
 //! Keeping the dashboard's counters.
 
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_store::{Backoff, Reads, keys};
 
 use super::RETRIES;
 use crate::{Result, Worker};
 
-pub(super) fn is_moved_by(what: &Happening) -> bool {
+pub(super) fn is_moved_by(details: &NewEvent) -> bool {
     let by_kind = matches!(
-        what.kind,
+        details.kind,
         EventKind::TicketCreated
             | EventKind::TicketImported
             | EventKind::TicketDeleted
@@ -18,7 +18,7 @@ pub(super) fn is_moved_by(what: &Happening) -> bool {
     by_kind
         || ["status", "priority", "assignee", "department", "first_response_at"]
             .iter()
-            .any(|field| what.change(field).is_some())
+            .any(|field| details.change(field).is_some())
 }
 
 impl Worker {
@@ -29,7 +29,7 @@ impl Worker {
             reads.want(keys::ticket(id));
             reads.want(keys::counted(id));
             let Some(company) = reads.get(keys::company(company)).await? else { return Ok(()) };
-            let generation = self.authority.open(company).tally_generation;
+            let generation = self.authority.open(company).counter_generation;
             let ticket = reads.get(keys::ticket(id)).await?.map(|ticket| self.authority.open(ticket));
             let stored = reads.get(keys::counted(id)).await?;
             match self.table.count(self.authority, id, stored, ticket.as_ref(), generation).await {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use deskless_domain::conversation::Comment;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::TicketId;
 use deskless_domain::search::Terms;
 use deskless_store::{Backoff, Page, Window, feeds, keys};
@@ -24,8 +24,8 @@ pub(crate) enum Occasion {
 }
 
 impl Occasion {
-    pub(super) fn of(what: &Happening) -> Option<Self> {
-        match what.kind {
+    pub(super) fn of(details: &NewEvent) -> Option<Self> {
+        match details.kind {
             EventKind::TicketCreated => Some(Self::Filing),
             EventKind::TicketImported
             | EventKind::TicketReplied
@@ -34,7 +34,7 @@ impl Occasion {
             | EventKind::CommentDeleted => Some(Self::Change),
             _ => ["title", "description", "tags", "custom_fields"]
                 .iter()
-                .find_map(|field| what.change(field))
+                .find_map(|field| details.change(field))
                 .map(|_| Self::Change),
         }
     }
@@ -42,18 +42,18 @@ impl Occasion {
 
 impl Worker {
     /// Indexes a ticket as it is now, whatever the event said.
-    pub(crate) async fn index(&self, mut reads: Reads<'_>, id: TicketId, occasion: Occasion) -> Result<()> {
+    pub(crate) async fn index(&self, mut reads: Reads<'_>, id: TicketId, trigger: Occasion) -> Result<()> {
         let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(RETRIES));
         loop {
             reads.want(keys::ticket(id));
             let stored = reads.get(keys::indexed(id)).await?;
             let Some(ticket) = reads.get(keys::ticket(id)).await? else { return Ok(()) };
             // Any comment that it has by now has an event that is still to come.
-            let is_new = occasion == Occasion::Filing && stored.is_none();
+            let is_new = trigger == Occasion::Filing && stored.is_none();
             let comments = if is_new { Vec::new() } else { self.comments_to_index(id).await? };
             let ticket = self.authority.open(ticket);
             let terms = Terms::of(&ticket, &comments);
-            doubtful.extend(terms.iter().filter(|_| occasion == Occasion::Rebuild).cloned());
+            doubtful.extend(terms.iter().filter(|_| trigger == Occasion::Rebuild).cloned());
             match self.table.index(self.authority, &ticket, stored, terms, &mut doubtful).await {
                 Err(deskless_store::Error::Stale) if backoff.wait().await => reads = self.table.reads(),
                 outcome => return Ok(outcome?),

@@ -19,25 +19,25 @@ const RETRIES: u32 = 8;
 impl Worker {
     /// They run side by side and each to its end, so that one which is slow or fails holds up no other.
     pub(crate) async fn take_effect(&self, event: &Event) -> Result<()> {
-        let (Subject::Ticket(ticket), Some(company)) = (event.what.subject, event.what.company) else {
+        let (Subject::Ticket(ticket), Some(company)) = (event.details.subject, event.details.company) else {
             return Ok(());
         };
-        let (counts, occasion) = (count::is_moved_by(&event.what), Occasion::of(&event.what));
+        let (counts, trigger) = (count::is_moved_by(&event.details), Occasion::of(&event.details));
         // One read serves them all, which spares the company's partition.
         let mut reads = self.table.reads();
         reads.want(keys::ticket(ticket));
         reads.want(keys::company(company));
         reads.want(keys::webhooks(company));
         counts.then(|| reads.want(keys::counted(ticket)));
-        occasion.inspect(|_| reads.want(keys::indexed(ticket)));
+        trigger.inspect(|_| reads.want(keys::indexed(ticket)));
         reads.flush().await?;
         let (broadcast, notified, counted, indexed, queued) = futures::join!(
             self.broadcast(reads.clone(), event, company, ticket),
             self.notify(reads.clone(), event, company, ticket),
             async { if counts { self.count(reads.clone(), company, ticket).await } else { Ok(()) } },
             async {
-                if let Some(occasion) = occasion {
-                    self.index(reads.clone(), ticket, occasion).await
+                if let Some(trigger) = trigger {
+                    self.index(reads.clone(), ticket, trigger).await
                 } else {
                     Ok(())
                 }

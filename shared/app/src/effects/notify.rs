@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use deskless_domain::conversation::Visibility;
-use deskless_domain::event::{Event, EventKind, Happening, Part};
+use deskless_domain::event::{Event, EventKind, NewEvent, TicketPart};
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::job::{Job, JobId, Task};
-use deskless_domain::mail::{Letter, Occasion, TicketLetter};
+use deskless_domain::mail::{EmailJob, TicketEmail, Trigger};
 use deskless_domain::notification::{Notification, mentions};
 use deskless_store::{Reads, keys};
 use futures::{StreamExt, TryStreamExt, stream};
@@ -28,7 +28,7 @@ impl Worker {
     ) -> Result<()> {
         let mut concerned: BTreeMap<_, _> =
             self.concerned(&mut reads, event, company).await?.into_iter().collect();
-        let mentioned = self.mentioned(&event.what, ticket).await?;
+        let mentioned = self.mentioned(&event.details, ticket).await?;
         let mut people: Vec<_> = concerned
             .keys()
             .chain(&mentioned)
@@ -57,7 +57,7 @@ impl Worker {
                 (Some(seen), _) if seen.as_staff() && mentioned.contains(&person) => {
                     EventKind::TicketMentioned
                 }
-                (Some(seen), Some(kind)) if seen.shows_event(&event.what) => kind,
+                (Some(seen), Some(kind)) if seen.shows_event(&event.details) => kind,
                 // That they can no longer see it is the news.
                 (None, Some(kind @ EventKind::CollaboratorRemoved)) if access.is_staff() => kind,
                 _ => continue,
@@ -88,31 +88,32 @@ impl Worker {
     /// A failed mail is not mailed about, and a requester has a customer's own mail of replies and status.
     async fn mail_notification(&self, event: &Event, notification: &Notification) -> Result<()> {
         let (to, kind) = (notification.person, notification.kind);
-        let as_customer = event.what.audience.requester == Some(to)
+        let as_customer = event.details.audience.requester == Some(to)
             && matches!(kind, EventKind::TicketReplied | EventKind::TicketStatusChanged);
         if as_customer || kind == EventKind::MailFailed {
             return Ok(());
         }
-        let comment = if let Some(Part::Comment(id)) = event.what.part { Some(id) } else { None };
-        let letter = TicketLetter {
+        let comment = if let Some(TicketPart::Comment(id)) = event.details.part { Some(id) } else { None };
+        let email_job = TicketEmail {
             ticket: notification.ticket,
             to,
-            occasion: Occasion::Notification(event.id, comment),
+            trigger: Trigger::Notification(event.id, comment),
         };
         let id = JobId { event: event.id, index: to.number() };
-        self.run(Job::new(id, Task::Mail(Letter::Ticket(letter)), self.clock.now()), Duration::ZERO).await
+        self.run(Job::new(id, Task::Mail(EmailJob::Ticket(email_job)), self.clock.now()), Duration::ZERO)
+            .await
     }
 
-    pub(crate) async fn mentioned(&self, what: &Happening, ticket: TicketId) -> Result<Vec<PersonId>> {
-        let (visibility, id) = match (what.kind, what.part) {
-            (EventKind::TicketReplied, Some(Part::Comment(id))) => (Visibility::Public, id),
-            (EventKind::TicketNoteAdded, Some(Part::Comment(id))) => (Visibility::Internal, id),
+    pub(crate) async fn mentioned(&self, details: &NewEvent, ticket: TicketId) -> Result<Vec<PersonId>> {
+        let (visibility, id) = match (details.kind, details.part) {
+            (EventKind::TicketReplied, Some(TicketPart::Comment(id))) => (Visibility::Public, id),
+            (EventKind::TicketNoteAdded, Some(TicketPart::Comment(id))) => (Visibility::Internal, id),
             _ => return Ok(Vec::new()),
         };
         let names = self
             .read(keys::comment(ticket, visibility, id))
             .await?
-            .map(|comment| mentions(&comment.own_words()))
+            .map(|comment| mentions(&comment.unquoted_text()))
             .unwrap_or_default();
         let (mut reads, mut people) = (self.table.reads(), Vec::new());
         names.iter().for_each(|name| reads.want(keys::account_by_username(name)));

@@ -4,7 +4,7 @@
 //! department, or else the admins.
 
 use deskless_domain::department::DepartmentRole;
-use deskless_domain::event::{Event, EventKind, Happening, Part};
+use deskless_domain::event::{Event, EventKind, NewEvent, TicketPart};
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::person::{Person, Role};
 use deskless_store::{Reads, feeds, keys};
@@ -19,29 +19,29 @@ impl Worker {
         event: &Event,
         company: CompanyId,
     ) -> Result<Vec<(PersonId, EventKind)>> {
-        let (what, audience) = (&event.what, &event.what.audience);
-        let mut people = followers(what);
+        let (details, audience) = (&event.details, &event.details.audience);
+        let mut people = followers(details);
         if calls_for_action(event) {
             // They are read next in any case, and so travel with the assignee.
             people.iter().for_each(|person| reads.want(keys::person(*person)));
-            people.extend(self.in_charge(reads, what, company).await?);
+            people.extend(self.in_charge(reads, details, company).await?);
         }
-        let new_assignee = audience.assignee.filter(|_| what.change("assignee").is_some());
+        let new_assignee = audience.assignee.filter(|_| details.change("assignee").is_some());
         let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
-        Ok(people.into_iter().map(|person| (person, what.kind)).chain(assigned).collect())
+        Ok(people.into_iter().map(|person| (person, details.kind)).chain(assigned).collect())
     }
 
     async fn in_charge(
         &self,
         reads: &mut Reads<'_>,
-        what: &Happening,
+        details: &NewEvent,
         company: CompanyId,
     ) -> Result<Vec<PersonId>> {
-        let audience = &what.audience;
+        let audience = &details.audience;
         // A ticket names someone who was deactivated or has left until a job takes them off it.
         if let Some(assignee) = audience.assignee
             && let Some(person) = reads.get(keys::person(assignee)).await?
-            && self.authority.open(person).works_at(company)
+            && self.authority.open(person).is_active_staff_of(company)
         {
             return Ok(vec![assignee]);
         }
@@ -50,7 +50,7 @@ impl Worker {
             staff.into_iter().map(|person| self.authority.open(person)).filter(Person::is_active).collect();
 
         let is_alarm =
-            matches!(what.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);
+            matches!(details.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);
         let is_in_department = |person: &Person| {
             let membership = audience.department.and_then(|department| person.membership(department));
             membership.is_some_and(|membership| !is_alarm || membership.role == DepartmentRole::Head)
@@ -71,31 +71,31 @@ impl Worker {
 }
 
 /// Those who hear of `what` because they have a part in the ticket.
-fn followers(what: &Happening) -> Vec<PersonId> {
-    let audience = &what.audience;
+fn followers(details: &NewEvent) -> Vec<PersonId> {
+    let audience = &details.audience;
     let staff = audience.assignee.into_iter().chain(audience.collaborators.iter().copied());
-    match (what.kind, what.part) {
+    match (details.kind, details.part) {
         (EventKind::TicketStatusChanged | EventKind::TicketReplied, _) => {
             staff.chain(audience.requester).collect()
         }
         (EventKind::TicketAssigned | EventKind::TicketNoteAdded, _) => staff.collect(),
         // One who stops collaborating to take the ticket hears only of the assignment.
-        (_, Some(Part::Collaborator(person))) if audience.assignee != Some(person) => vec![person],
+        (_, Some(TicketPart::Collaborator(person))) if audience.assignee != Some(person) => vec![person],
         _ => Vec::new(),
     }
 }
 
 /// A new ticket, an alarm, or a message or reopening from outside the staff.
 fn calls_for_action(event: &Event) -> bool {
-    let what = &event.what;
-    let is_from_outside = event.actor.person().is_none_or(|actor| what.audience.has_customer(actor));
-    match what.kind {
+    let details = &event.details;
+    let is_from_outside = event.actor.person().is_none_or(|actor| details.audience.has_customer(actor));
+    match details.kind {
         EventKind::TicketCreated | EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed => {
             true
         }
         EventKind::TicketReplied | EventKind::TicketNoteAdded => is_from_outside,
         EventKind::TicketStatusChanged => {
-            is_from_outside && what.change("status").is_some_and(|status| status.to == "open")
+            is_from_outside && details.change("status").is_some_and(|status| status.to == "open")
         }
         _ => false,
     }

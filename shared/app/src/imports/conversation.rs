@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use deskless_auth::policy::{Action, OnTicket, Sealed, SeenTicket};
 use deskless_domain::conversation::{Attachment, Comment, FILES_PER_COMMENT, Visibility};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Handle;
 use deskless_domain::id::{AttachmentId, PersonId, TicketId};
-use deskless_domain::import::{PastComment, PastFile, PastTicket};
-use deskless_domain::input::{Problem, Problems};
+use deskless_domain::import::{ImportedComment, ImportedFile, ImportedTicket};
+use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::ticket::{Channel, Ticket};
 use deskless_domain::time::Time;
 use deskless_store::{Change, Key, Record, Upload, keys};
@@ -35,22 +35,22 @@ fn part_id(ticket: &Ticket, kind: u8, at: Time, place: usize) -> Uuid {
 impl Batch<'_> {
     pub(super) async fn add_conversation(
         &self,
-        past: &PastTicket,
+        imported: &ImportedTicket,
         id: TicketId,
     ) -> Result<Vec<(usize, AttachmentId, Upload)>> {
-        if past.comments.is_empty() && past.attachments.is_empty() {
+        if imported.comments.is_empty() && imported.attachments.is_empty() {
             return Ok(Vec::new());
         }
         let app = &self.call.app;
         let ticket = self.ticket(id).await?;
         if ticket.channel != Channel::Import {
             return Ok(Vec::new());
-        } else if past.comment_offset > ticket.imported_comments {
+        } else if imported.comment_offset > ticket.imported_comments {
             let gap = format!("The ticket has only {} imported comments so far.", ticket.imported_comments);
-            return Err(Problems::one("comment_offset", Problem::other(gap)).into());
+            return Err(ValidationErrors::one("comment_offset", FieldError::other(gap)).into());
         }
-        let (comments, files) = self.parts(past, &ticket).await?;
-        while retrying(|| self.add_comments(id, past.comment_offset, &comments)).await? {}
+        let (comments, files) = self.parts(imported, &ticket).await?;
+        while retrying(|| self.add_comments(id, imported.comment_offset, &comments)).await? {}
         let mut uploads = Vec::new();
         for (chunk, some) in files.chunks(FILES_AT_ONCE).enumerate() {
             let waiting = retrying(|| self.announce(&ticket, some)).await?;
@@ -82,12 +82,16 @@ impl Batch<'_> {
     }
 
     /// The ticket's own files come first, and then each comment's.
-    async fn parts(&self, past: &PastTicket, ticket: &Ticket) -> Result<(Vec<Comment>, Vec<Attachment>)> {
+    async fn parts(
+        &self,
+        imported: &ImportedTicket,
+        ticket: &Ticket,
+    ) -> Result<(Vec<Comment>, Vec<Attachment>)> {
         let (mut authors, mut comments, mut at) = (HashMap::new(), Vec::new(), ticket.created_at);
-        let file = |comment: Option<&Comment>, place, past: &PastFile| {
+        let file = |comment: Option<&Comment>, place, imported: &ImportedFile| {
             let created_at = comment.map_or(ticket.created_at, |comment| comment.created_at);
-            let is_internal =
-                past.is_original || comment.is_some_and(|comment| comment.visibility == Visibility::Internal);
+            let is_internal = imported.is_original
+                || comment.is_some_and(|comment| comment.visibility == Visibility::Internal);
             Attachment {
                 id: part_id(ticket, 1 + u8::from(comment.is_some()), created_at, place).into(),
                 version: 0,
@@ -96,25 +100,29 @@ impl Batch<'_> {
                 uploader: comment
                     .map(|comment| comment.author)
                     .or(ticket.requester)
-                    .unwrap_or(PersonId::DESK),
+                    .unwrap_or(PersonId::SYSTEM),
                 comment: comment.map(|comment| comment.id),
                 visibility: if is_internal { Visibility::Internal } else { Visibility::Public },
-                filename: past.filename.clone(),
-                mime_type: past.mime_type.clone(),
-                size: past.size,
+                filename: imported.filename.clone(),
+                mime_type: imported.mime_type.clone(),
+                size: imported.size,
                 complete: false,
                 announced_with: None,
-                is_original: past.is_original,
+                is_original: imported.is_original,
                 created_at,
             }
         };
-        let mut files: Vec<_> =
-            past.attachments.iter().enumerate().map(|(place, past)| file(None, place, past)).collect();
-        for (place, said) in (past.comment_offset..).zip(&past.comments) {
+        let mut files: Vec<_> = imported
+            .attachments
+            .iter()
+            .enumerate()
+            .map(|(place, imported)| file(None, place, imported))
+            .collect();
+        for (place, said) in (imported.comment_offset..).zip(&imported.comments) {
             at = said.created_at.unwrap_or(at);
-            let author = self.author(past, ticket, said, &mut authors).await?;
+            let author = self.author(imported, ticket, said, &mut authors).await?;
             let byline =
-                said.author_name.as_ref().filter(|_| author == PersonId::DESK).map(ToString::to_string);
+                said.author_name.as_ref().filter(|_| author == PersonId::SYSTEM).map(ToString::to_string);
             let mut comment = Comment {
                 id: part_id(ticket, 0, at, place).into(),
                 byline,
@@ -124,7 +132,7 @@ impl Batch<'_> {
                 .attachments
                 .iter()
                 .enumerate()
-                .map(|(nth, past)| file(Some(&comment), place * FILES_PER_COMMENT + nth, past))
+                .map(|(nth, imported)| file(Some(&comment), place * FILES_PER_COMMENT + nth, imported))
                 .collect();
             comment.attachments = own.iter().map(|file| file.id).collect();
             files.extend(own);
@@ -136,20 +144,20 @@ impl Batch<'_> {
     /// An address gives the company's contact. A name alone is the requester's, or else only a byline.
     async fn author(
         &self,
-        past: &PastTicket,
+        imported: &ImportedTicket,
         ticket: &Ticket,
-        said: &PastComment,
+        said: &ImportedComment,
         known: &mut HashMap<String, PersonId>,
     ) -> Result<PersonId> {
         let Some(email) = &said.author_email else {
-            let is_requester = said.author_name.is_some() && said.author_name == past.requester_name;
-            return Ok(ticket.requester.filter(|_| is_requester).unwrap_or(PersonId::DESK));
+            let is_requester = said.author_name.is_some() && said.author_name == imported.requester_name;
+            return Ok(ticket.requester.filter(|_| is_requester).unwrap_or(PersonId::SYSTEM));
         };
-        if let Some(author) = known.get(&email.folded()) {
+        if let Some(author) = known.get(&email.normalized()) {
             return Ok(*author);
         }
         let contact = self.contact(email, said.author_name.clone()).await?;
-        Ok(*known.entry(email.folded()).or_insert(contact.id))
+        Ok(*known.entry(email.normalized()).or_insert(contact.id))
     }
 
     /// Adds the next of those that the ticket lacks, and says whether there were any.
@@ -162,8 +170,8 @@ impl Batch<'_> {
         let mut after = Ticket { imported_comments: before.imported_comments + next.len(), ..before.clone() };
         change.update(&before, &mut after)?;
         // Its count takes in the notes.
-        let told = Happening { visibility: Visibility::Internal, ..Happening::ticket_imported(&after) };
-        self.call.app.table.commit(change, [told.between(&before, &after)]).await?;
+        let events = NewEvent { visibility: Visibility::Internal, ..NewEvent::ticket_imported(&after) };
+        self.call.app.table.commit(change, [events.with_diff(&before, &after)]).await?;
         Ok(true)
     }
 
@@ -181,15 +189,15 @@ impl Batch<'_> {
         let files: Vec<_> = files.iter().filter(is_wanted).collect();
         let ids: Vec<_> = files.iter().map(|file| file.id).collect();
         let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
-        let (mut change, mut told) =
+        let (mut change, mut events) =
             (Change::new(self.access.allow(Action::Integrate)?, self.call.app.clock.now()), Vec::new());
         for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
             change.create(*file)?;
-            told.push(Happening::to_attachment(EventKind::AttachmentAnnounced, ticket, file));
+            events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket, file));
         }
-        if !told.is_empty() {
+        if !events.is_empty() {
             change.rely_on(self.ticket(ticket.id).await?.stored());
-            self.call.app.table.commit(change, told).await?;
+            self.call.app.table.commit(change, events).await?;
         }
         Ok(ids.into_iter().filter(|id| !stored.iter().any(|file| file.id == *id && file.complete)).collect())
     }

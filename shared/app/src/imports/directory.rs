@@ -3,10 +3,10 @@
 use deskless_auth::policy::{Access, Action};
 use deskless_domain::custom_field::{Choices, Datatype, FieldDefinition};
 use deskless_domain::department::Department;
-use deskless_domain::directory::{Directory, EntryKey, IssueType, Label};
-use deskless_domain::event::Happening;
+use deskless_domain::directory::{CompanyConfig, ConfigKey, IssueType, Label};
+use deskless_domain::event::NewEvent;
 use deskless_domain::id::{DepartmentId, FieldId, IssueTypeId};
-use deskless_domain::import::PastTicket;
+use deskless_domain::import::ImportedTicket;
 use deskless_domain::input::Input;
 use deskless_domain::time::Time;
 use serde_json::Value;
@@ -22,62 +22,67 @@ const EVENTS: usize = 99;
 pub(super) async fn extend(
     call: &Call,
     access: &Access,
-    tickets: &[&PastTicket],
+    tickets: &[&ImportedTicket],
     is_dry: bool,
-) -> Result<Directory> {
+) -> Result<CompanyConfig> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let before = attempt.directory(access).await?;
-        let (mut after, mut told) = (before.clone(), Vec::new());
-        tickets.iter().for_each(|past| add_missing(&mut after, past, attempt.now, &mut told));
-        if !told.is_empty() && !is_dry {
+        let (mut after, mut events) = (before.clone(), Vec::new());
+        tickets.iter().for_each(|imported| add_missing(&mut after, imported, attempt.now, &mut events));
+        if !events.is_empty() && !is_dry {
             let mut change = attempt.change(access.allow(Action::ManageDirectory)?);
             change.save(&before, &mut after)?;
-            told.truncate(EVENTS);
-            attempt.commit(change, told).await?;
+            events.truncate(EVENTS);
+            attempt.commit(change, events).await?;
         }
         Ok(after)
     })
     .await
 }
 
-pub(super) fn issue_type<'d>(directory: &'d Directory, name: &Label) -> Option<&'d IssueType> {
-    let by_label = || directory.issue_types.iter().find(|kind| kind.label.is(name));
-    directory
+pub(super) fn issue_type<'d>(config: &'d CompanyConfig, name: &Label) -> Option<&'d IssueType> {
+    let by_label = || config.issue_types.iter().find(|kind| kind.label.matches(name));
+    config
         .issue_type_named(name.as_str())
         .or_else(by_label)
-        .or_else(|| directory.issue_type_named(EntryKey::from_words(name.as_str()).as_str()))
+        .or_else(|| config.issue_type_named(ConfigKey::from_words(name.as_str()).as_str()))
 }
 
-pub(super) fn department<'d>(directory: &'d Directory, name: &Label) -> Option<&'d Department> {
-    directory.departments.iter().find(|department| department.name.is(name))
+pub(super) fn department<'d>(config: &'d CompanyConfig, name: &Label) -> Option<&'d Department> {
+    config.departments.iter().find(|department| department.name.matches(name))
 }
 
-fn add_missing(directory: &mut Directory, past: &PastTicket, created_at: Time, told: &mut Vec<Happening>) {
-    if let Some(name) = past.issue_type.as_ref().filter(|name| issue_type(directory, name).is_none()) {
-        let key = EntryKey::parse(name.as_str()).unwrap_or_else(|_| EntryKey::from_words(name.as_str()));
-        let label = past.issue_type_label.as_ref().unwrap_or(name).clone();
-        add(directory, IssueType { id: IssueTypeId::generate(), key, label, active: true, created_at }, told);
+fn add_missing(
+    config: &mut CompanyConfig,
+    imported: &ImportedTicket,
+    created_at: Time,
+    events: &mut Vec<NewEvent>,
+) {
+    if let Some(name) = imported.issue_type.as_ref().filter(|name| issue_type(config, name).is_none()) {
+        let key = ConfigKey::parse(name.as_str()).unwrap_or_else(|_| ConfigKey::from_words(name.as_str()));
+        let label = imported.issue_type_label.as_ref().unwrap_or(name).clone();
+        add(config, IssueType { id: IssueTypeId::generate(), key, label, active: true, created_at }, events);
     }
-    if let Some(name) = past.department.as_ref().filter(|name| department(directory, name).is_none()) {
-        add(directory, Department { id: DepartmentId::generate(), name: name.clone(), created_at }, told);
+    if let Some(name) = imported.department.as_ref().filter(|name| department(config, name).is_none()) {
+        add(config, Department { id: DepartmentId::generate(), name: name.clone(), created_at }, events);
     }
-    for (key, value) in past.custom_fields.iter().filter(|(_, value)| !value.is_null()) {
-        let Some((key, label)) = EntryKey::parse(key)
+    for (key, value) in imported.custom_fields.iter().filter(|(_, value)| !value.is_null()) {
+        let Some((key, label)) = ConfigKey::parse(key)
             .ok()
             .zip(Label::parse(key).ok())
-            .filter(|_| directory.field_named(key).is_none())
+            .filter(|_| config.field_named(key).is_none())
         else {
             continue;
         };
-        let (label, datatype) = past
+        let (label, datatype) = imported
             .field_definitions
             .iter()
             .find(|field| field.key == key)
             .map_or((label, guess(value)), |field| (field.label.clone(), field.datatype));
         let (choices, id) = (Choices::default(), FieldId::generate());
         add(
-            directory,
+            config,
             FieldDefinition {
                 id,
                 key,
@@ -90,7 +95,7 @@ fn add_missing(directory: &mut Directory, past: &PastTicket, created_at: Time, t
                 indexed: false,
                 created_at,
             },
-            told,
+            events,
         );
     }
 }
@@ -103,10 +108,10 @@ fn guess(value: &Value) -> Datatype {
     }
 }
 
-fn add<T: Kept>(directory: &mut Directory, entry: T, told: &mut Vec<Happening>) {
-    let mut grown = directory.clone();
+fn add<T: Kept>(config: &mut CompanyConfig, entry: T, events: &mut Vec<NewEvent>) {
+    let mut grown = config.clone();
     if grown.put(entry.clone()).is_ok() {
-        told.push(Happening::to_entry(T::CREATED, directory.company, entry.uuid(), None, Some(&entry)));
-        *directory = grown;
+        events.push(NewEvent::for_config(T::CREATED, config.company, entry.uuid(), None, Some(&entry)));
+        *config = grown;
     }
 }

@@ -7,11 +7,11 @@ mod directory;
 mod ticket;
 
 use deskless_auth::policy::{Access, Action};
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{AttachmentId, TicketId};
-use deskless_domain::import::{PastTicket, PastTickets};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::import::{ImportedTicket, ImportedTickets};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::profile::FullName;
 use deskless_domain::ticket::{ExternalId, Ticket};
@@ -34,7 +34,7 @@ pub struct Imported {
     pub fate: Fate,
     /// `None` if it is invalid, or new in a dry run.
     pub ticket: Option<TicketId>,
-    pub problems: Problems,
+    pub problems: ValidationErrors,
     pub warnings: Vec<String>,
     /// For each file that is still to be uploaded, with its place among those sent.
     pub uploads: Vec<(usize, AttachmentId, Upload)>,
@@ -44,7 +44,7 @@ pub struct Imported {
 struct Batch<'a> {
     call: &'a Call,
     access: Access,
-    directory: Directory,
+    directory: CompanyConfig,
     staff: Vec<Person>,
 }
 
@@ -52,15 +52,16 @@ struct Batch<'a> {
 pub async fn import(
     call: &Call,
     company: &Field<Slug>,
-    tickets: &Field<PastTickets>,
+    tickets: &Field<ImportedTickets>,
     dry_run: &Field<bool>,
 ) -> Result<Vec<Imported>> {
-    let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+    let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
     let access = attempt.office(company, Action::Integrate).await?;
-    let (tickets, is_dry) = (problems.required(tickets), problems.optional(dry_run).unwrap_or_default());
-    let PastTickets(tickets) = problems.finish_with(tickets)?;
+    let (tickets, is_dry) = (errors.required(tickets), errors.optional(dry_run).unwrap_or_default());
+    let ImportedTickets(tickets) = errors.finish_with(tickets)?;
     let company = access.company_id();
-    let ids: Vec<_> = tickets.iter().map(|past| past.as_ref().ok().map(|past| &past.external_id)).collect();
+    let ids: Vec<_> =
+        tickets.iter().map(|imported| imported.as_ref().ok().map(|imported| &imported.external_id)).collect();
     ids.iter().flatten().for_each(|id| attempt.reads.want(keys::ticket_by_external_id(company, id)));
     let mut known = Vec::new();
     for id in &ids {
@@ -70,13 +71,13 @@ pub async fn import(
             None
         });
     }
-    let new: Vec<&PastTicket> = tickets
+    let new: Vec<&ImportedTicket> = tickets
         .iter()
         .zip(&known)
-        .filter_map(|(past, known)| past.as_ref().ok().filter(|_| known.is_none()))
+        .filter_map(|(imported, known)| imported.as_ref().ok().filter(|_| known.is_none()))
         .collect();
-    let directory = directory::extend(call, &access, &new, is_dry).await?;
-    let staff = match new.iter().any(|past| past.assignee.is_some()) {
+    let config = directory::extend(call, &access, &new, is_dry).await?;
+    let staff = match new.iter().any(|imported| imported.assignee.is_some()) {
         true => attempt
             .table
             .all(&feeds::staff(company))
@@ -86,29 +87,34 @@ pub async fn import(
             .collect(),
         false => Vec::new(),
     };
-    let batch = Batch { call, access, directory, staff };
+    let batch = Batch { call, access, directory: config, staff };
 
     // Numbers are given one by one, so that they follow the order of the batch.
     let mut plans = Vec::new();
-    for (place, (past, known)) in tickets.iter().zip(known).enumerate() {
-        let mut plan = batch.judge(past, known);
-        if plan.draft.is_some() && !is_dry && past.as_ref().is_ok_and(|past| past.comment_offset > 0) {
-            let gap =
-                Problems::one("comment_offset", Problem::other("The earlier comments were not imported."));
+    for (place, (imported, known)) in tickets.iter().zip(known).enumerate() {
+        let mut plan = batch.judge(imported, known);
+        if plan.draft.is_some()
+            && !is_dry
+            && imported.as_ref().is_ok_and(|imported| imported.comment_offset > 0)
+        {
+            let gap = ValidationErrors::one(
+                "comment_offset",
+                FieldError::other("The earlier comments were not imported."),
+            );
             plan = Plan::invalid(ids[place].cloned(), gap);
         }
         if ids[place].is_some() && ids[..place].contains(&ids[place]) {
             plan = Plan::invalid(
                 ids[place].cloned(),
-                Problems::one("external_id", Problem::other("It occurs twice in this batch.")),
+                ValidationErrors::one("external_id", FieldError::other("It occurs twice in this batch.")),
             );
         }
         if let Some(draft) = plan.draft.as_mut().filter(|_| !is_dry) {
             draft.id = attempt.table.next_ticket_id(batch.access.allow(Action::Integrate)?).await?;
         }
-        plans.push((past.as_ref().ok().filter(|_| !is_dry), plan));
+        plans.push((imported.as_ref().ok().filter(|_| !is_dry), plan));
     }
-    let work: Vec<_> = plans.into_iter().map(|(past, plan)| batch.carry_out(past, plan)).collect();
+    let work: Vec<_> = plans.into_iter().map(|(imported, plan)| batch.carry_out(imported, plan)).collect();
     stream::iter(work).buffered(AT_ONCE).try_collect().await
 }
 
@@ -119,12 +125,12 @@ struct Plan {
 }
 
 impl Plan {
-    fn invalid(external_id: Option<ExternalId>, problems: Problems) -> Self {
+    fn invalid(external_id: Option<ExternalId>, errors: ValidationErrors) -> Self {
         let outcome = Imported {
             external_id,
             fate: Fate::Invalid,
             ticket: None,
-            problems,
+            problems: errors,
             warnings: Vec::new(),
             uploads: Vec::new(),
         };
@@ -141,19 +147,19 @@ impl Batch<'_> {
 
     fn judge(
         &self,
-        past: &Result<PastTicket, (Option<ExternalId>, Problems)>,
+        imported: &Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>,
         known: Option<TicketId>,
     ) -> Plan {
-        let past = match past {
-            Ok(past) => past,
-            Err((id, problems)) => return Plan::invalid(id.clone(), problems.clone()),
+        let imported = match imported {
+            Ok(imported) => imported,
+            Err((id, errors)) => return Plan::invalid(id.clone(), errors.clone()),
         };
-        let mut plan = Plan::invalid(Some(past.external_id.clone()), Problems::default());
+        let mut plan = Plan::invalid(Some(imported.external_id.clone()), ValidationErrors::default());
         let outcome = &mut plan.outcome;
         if known.is_some() {
             (outcome.fate, outcome.ticket) = (Fate::Exists, known);
         } else {
-            let draft = self.draft(past, &mut outcome.problems, &mut outcome.warnings);
+            let draft = self.draft(imported, &mut outcome.problems, &mut outcome.warnings);
             if outcome.problems.is_empty() {
                 (outcome.fate, plan.draft) = (Fate::Created, Some(draft));
             }
@@ -163,19 +169,19 @@ impl Batch<'_> {
 
     async fn carry_out(
         &self,
-        past: Option<&PastTicket>,
+        imported: Option<&ImportedTicket>,
         Plan { mut outcome, draft }: Plan,
     ) -> Result<Imported> {
-        let Some(past) = past else { return Ok(outcome) };
+        let Some(imported) = imported else { return Ok(outcome) };
         if let Some(draft) = draft {
-            let id = self.create(past, &draft).await?;
+            let id = self.create(imported, &draft).await?;
             (outcome.ticket, outcome.fate) =
                 (Some(id), if id == draft.id { Fate::Created } else { Fate::Exists });
         }
         let Some(ticket) = outcome.ticket else { return Ok(outcome) };
-        match self.add_conversation(past, ticket).await {
+        match self.add_conversation(imported, ticket).await {
             Ok(uploads) => outcome.uploads = uploads,
-            Err(Error::Invalid(problems)) => (outcome.fate, outcome.problems) = (Fate::Invalid, problems),
+            Err(Error::Invalid(errors)) => (outcome.fate, outcome.problems) = (Fate::Invalid, errors),
             Err(error) => return Err(error),
         }
         Ok(outcome)

@@ -1,10 +1,10 @@
 //! Making one past ticket.
 
 use deskless_auth::policy::Action;
-use deskless_domain::event::Happening;
+use deskless_domain::event::NewEvent;
 use deskless_domain::id::TicketId;
-use deskless_domain::import::PastTicket;
-use deskless_domain::input::{Problem, Problems};
+use deskless_domain::import::ImportedTicket;
+use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::{Channel, Resolution, Status, Ticket};
 use deskless_store::{Change, keys};
@@ -16,49 +16,50 @@ impl Batch<'_> {
     /// The ticket, still without its id and requester.
     pub(super) fn draft(
         &self,
-        past: &PastTicket,
-        problems: &mut Problems,
+        imported: &ImportedTicket,
+        errors: &mut ValidationErrors,
         warnings: &mut Vec<String>,
     ) -> Ticket {
-        let end = past.closed_at.or(past.resolved_at);
-        let created_at = past.created_at.or(end).or(past.updated_at).unwrap_or(self.call.app.clock.now());
-        let updated_at = past.updated_at.or(end).unwrap_or(created_at);
+        let end = imported.closed_at.or(imported.resolved_at);
+        let created_at =
+            imported.created_at.or(end).or(imported.updated_at).unwrap_or(self.call.app.clock.now());
+        let updated_at = imported.updated_at.or(end).unwrap_or(created_at);
         let ended_at = end.unwrap_or(updated_at);
         let mut ticket = Ticket {
-            title: past.title.clone(),
-            description: past.description.clone(),
-            status: past.status,
-            priority: past.priority,
-            category: past.category.clone(),
-            tags: past.tags.clone(),
+            title: imported.title.clone(),
+            description: imported.description.clone(),
+            status: imported.status,
+            priority: imported.priority,
+            category: imported.category.clone(),
+            tags: imported.tags.clone(),
             channel: Channel::Import,
-            external_id: Some(past.external_id.clone()),
+            external_id: Some(imported.external_id.clone()),
             updated_at,
-            closed_at: (past.status == Status::Closed).then_some(ended_at),
+            closed_at: (imported.status == Status::Closed).then_some(ended_at),
             ..Ticket::draft(self.access.company_id(), created_at)
         };
-        let no_room = || Problem::other("The company has no room for another.");
-        ticket.issue_type = past.issue_type.as_ref().and_then(|name| {
-            problems.check(
+        let no_room = || FieldError::other("The company has no room for another.");
+        ticket.issue_type = imported.issue_type.as_ref().and_then(|name| {
+            errors.check(
                 "issue_type",
                 directory::issue_type(&self.directory, name).map(|kind| kind.id).ok_or_else(no_room),
             )
         });
-        ticket.department = past.department.as_ref().and_then(|name| {
-            problems.check(
+        ticket.department = imported.department.as_ref().and_then(|name| {
+            errors.check(
                 "department",
                 directory::department(&self.directory, name).map(|found| found.id).ok_or_else(no_room),
             )
         });
-        let given = past.custom_fields.iter().filter(|(_, value)| !value.is_null());
+        let given = imported.custom_fields.iter().filter(|(_, value)| !value.is_null());
         let typed = given.map(|(key, value)| {
             let field = self.directory.field_named(key).zip(value.as_str());
-            (key.clone(), field.map_or(value.clone(), |(field, text)| field.datatype.value_of(text)))
+            (key.clone(), field.map_or(value.clone(), |(field, text)| field.datatype.parse_value(text)))
         });
-        self.directory.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, problems);
-        if let Some(named) = &past.assignee {
+        self.directory.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
+        if let Some(named) = &imported.assignee {
             let wanted = named.as_str().trim().to_lowercase();
-            let is_named = |person: &&Person| person.is_active() && person.known_by().contains(&wanted);
+            let is_named = |person: &&Person| person.is_active() && person.search_names().contains(&wanted);
             ticket.assignee = self.staff.iter().find(is_named).map(|person| person.id);
             warnings.extend(
                 ticket
@@ -67,10 +68,13 @@ impl Batch<'_> {
                     .then(|| format!("{named} is not on the staff, so their tickets are unassigned.")),
             );
         }
-        match past.resolution_text.clone().zip(self.call.claims.as_ref()) {
-            Some((text, claims)) if past.status >= Status::Resolved => {
-                ticket.resolution =
-                    Some(Resolution { text, by: claims.person, at: past.resolved_at.unwrap_or(ended_at) });
+        match imported.resolution_text.clone().zip(self.call.claims.as_ref()) {
+            Some((text, claims)) if imported.status >= Status::Resolved => {
+                ticket.resolution = Some(Resolution {
+                    text,
+                    by: claims.person,
+                    at: imported.resolved_at.unwrap_or(ended_at),
+                });
             }
             Some(_) => warnings.push("A resolution is kept only on a resolved or closed ticket.".to_owned()),
             None => {}
@@ -79,10 +83,10 @@ impl Batch<'_> {
     }
 
     /// Gives the ticket's id, which is another's if a second run got there first.
-    pub(super) async fn create(&self, past: &PastTicket, draft: &Ticket) -> Result<TicketId> {
+    pub(super) async fn create(&self, imported: &ImportedTicket, draft: &Ticket) -> Result<TicketId> {
         let (app, company, grant) = (&self.call.app, draft.company, self.access.allow(Action::Integrate)?);
-        let contact = match &past.requester_email {
-            Some(email) => Some(self.contact(email, past.requester_name.clone()).await?),
+        let contact = match &imported.requester_email {
+            Some(email) => Some(self.contact(email, imported.requester_name.clone()).await?),
             None => None,
         };
         let commit = async {
@@ -92,19 +96,19 @@ impl Batch<'_> {
             );
             let mut change = Change::new(grant, now);
             // Nothing tells two people of one name apart, so each such ticket gets a contact of its own.
-            if contact.is_none() && past.requester_name.is_some() {
-                let named = Person::contact(company, now).named(past.requester_name.clone());
+            if contact.is_none() && imported.requester_name.is_some() {
+                let named = Person::contact(company, now).named(imported.requester_name.clone());
                 change.create(&named)?;
                 ticket.requester = Some(named.id);
             }
             change.create(&ticket)?;
-            app.table.commit(change, [Happening::ticket_imported(&ticket)]).await
+            app.table.commit(change, [NewEvent::ticket_imported(&ticket)]).await
         };
         match commit.await {
             Err(stale @ deskless_store::Error::Stale) => Ok(app
                 .table
                 .reads()
-                .holder(keys::ticket_by_external_id(company, &past.external_id))
+                .holder(keys::ticket_by_external_id(company, &imported.external_id))
                 .await?
                 .ok_or(stale)?),
             committed => Ok(committed.map(|()| draft.id)?),

@@ -2,11 +2,11 @@
 
 use deskless_auth::policy::{Access, Action, Denied};
 use deskless_domain::conversation::Filename;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::MailId;
 use deskless_domain::input::Field;
-use deskless_domain::mail::{SET_ASIDE_FOR, SetAside};
+use deskless_domain::mail::{QUARANTINE_PERIOD, QuarantinedMail};
 use deskless_store::{Object, feeds, keys};
 
 use super::Received;
@@ -16,7 +16,7 @@ use crate::call::{Attempt, retrying};
 use crate::{Call, Listed, Paging, Result};
 
 pub struct Held {
-    pub mail: SetAside,
+    pub mail: QuarantinedMail,
     pub url: String,
 }
 
@@ -25,7 +25,7 @@ pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result
     let mut attempt = call.attempt();
     let access = attempt.office(company, Action::HandleMail).await?;
     let kept = |mail| {
-        access.set_aside(Some(mail)).ok().filter(|mail| attempt.now < mail.received_at + SET_ASIDE_FOR)
+        access.set_aside(Some(mail)).ok().filter(|mail| attempt.now < mail.received_at + QUARANTINE_PERIOD)
     };
     let Listed { items, next } = call.list(&feeds::all_set_aside(access.company_id()), paging, kept).await?;
     let mut held = Vec::new();
@@ -62,20 +62,20 @@ async fn remove(call: &Call, company: &Field<Slug>, id: MailId, kind: EventKind)
         let (access, held) = attempt.held(company, id).await?;
         let mut change = attempt.change(access.allow(Action::HandleMail)?);
         change.delete(&held)?;
-        attempt.commit(change, [Happening::to_mail(kind, &held)]).await
+        attempt.commit(change, [NewEvent::for_quarantined_mail(kind, &held)]).await
     })
     .await
 }
 
 impl Attempt<'_> {
-    async fn held(&mut self, company: &Field<Slug>, id: MailId) -> Result<(Access, SetAside)> {
+    async fn held(&mut self, company: &Field<Slug>, id: MailId) -> Result<(Access, QuarantinedMail)> {
         let access = self.office(company, Action::HandleMail).await?;
         let held = access.set_aside(self.reads.get(keys::set_aside(access.company_id(), id)).await?)?;
         Ok((access, held))
     }
 
-    async fn url_of(&self, mail: &SetAside) -> Result<String> {
-        let (object, name) = (Object::set_aside(mail.company, mail.id), Filename::nearest("original.eml"));
+    async fn url_of(&self, mail: &QuarantinedMail) -> Result<String> {
+        let (object, name) = (Object::set_aside(mail.company, mail.id), Filename::sanitized("original.eml"));
         Ok(self.call.app.bucket()?.download(&object, &name, self.now, URL_LIFE).await?)
     }
 }

@@ -8,7 +8,7 @@ mod mailroom;
 mod post;
 
 use deskless_domain::id::TicketId;
-use deskless_domain::mail::Reason;
+use deskless_domain::mail::QuarantineReason;
 
 pub use aside::{Held, delete, download_url, list, release};
 pub use mailroom::Mailroom;
@@ -20,7 +20,7 @@ pub struct Envelope {
     pub recipients: Vec<String>,
     /// The null return path, which bounces have.
     pub has_no_sender: bool,
-    pub verdict: Option<Reason>,
+    pub verdict: Option<QuarantineReason>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,5 +36,5 @@ pub struct Received {
     pub outcome: Outcome,
     pub ticket: Option<TicketId>,
     /// Why it was set aside, or shown only to staff.
-    pub reason: Option<Reason>,
+    pub reason: Option<QuarantineReason>,
 }

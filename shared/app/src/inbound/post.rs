@@ -3,7 +3,7 @@
 use bytes::Bytes;
 use deskless_auth::policy::Action;
 use deskless_domain::handle::Slug;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 
 use super::mailroom::CompanyMailroom;
 use super::{Envelope, Received};
@@ -18,13 +18,16 @@ pub async fn post(call: &Call, company: &Field<Slug>, envelope: &Envelope, raw: 
     let caller = attempt.caller().await?;
     let mailroom = match envelope.recipients.first() {
         Some(recipient) if company.is_absent() && caller.may(Action::CrossCompanies) => {
-            let unknown = || Problems::one("recipient", Problem::other("No company has this address."));
+            let unknown =
+                || ValidationErrors::one("recipient", FieldError::other("No company has this address."));
             CompanyMailroom::by_address(&call.app, &caller, recipient).await?.ok_or_else(unknown)?
         }
         _ => CompanyMailroom::new(&call.app, &attempt.office(company, Action::HandleMail).await?)?,
     };
     if raw.trim_ascii().is_empty() {
-        return Err(Problems::one("body", Problem::other("Send the raw message as the body.")).into());
+        return Err(
+            ValidationErrors::one("body", FieldError::other("Send the raw message as the body.")).into()
+        );
     }
     mailroom.receive(&raw, envelope).await
 }

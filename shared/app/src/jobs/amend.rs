@@ -1,6 +1,6 @@
 //! Editing a ticket on nobody's behalf.
 
-use deskless_domain::event::Happening;
+use deskless_domain::event::NewEvent;
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::ticket::Ticket;
 use deskless_domain::time::Time;
@@ -34,7 +34,7 @@ impl Worker {
             after.updated_at = now;
             let mut change = Change::new(self.authority.grant(Some(company)), now);
             change.update(&before, &mut after)?;
-            Ok(self.table.commit(change, Happening::ticket_edit(&before, &after)).await?)
+            Ok(self.table.commit(change, NewEvent::ticket_edit(&before, &after)).await?)
         })
         .await
     }

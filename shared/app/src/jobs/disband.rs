@@ -1,6 +1,6 @@
 //! Taking a deleted department off its members, its tickets and its company.
 
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, DepartmentId, PersonId};
 use deskless_domain::job::Progress;
 use deskless_store::feeds::{self, Shelves, TicketLane};
@@ -44,7 +44,7 @@ impl Worker {
             }
             _ => return retrying(|| self.end_default(company, department)).await.map(|()| Step::Swept),
         };
-        progress.go_on_from(next);
+        progress.advance_to(next);
         Ok(Step::More)
     }
 
@@ -58,7 +58,7 @@ impl Worker {
             (before.clone(), Change::new(self.authority.grant(before.company), self.clock.now()));
         after.departments.retain(|held| held.department != department);
         change.update(&before, &mut after)?;
-        Ok(self.table.commit(change, Happening::person_edit(&before, &after)).await?)
+        Ok(self.table.commit(change, NewEvent::person_edit(&before, &after)).await?)
     }
 
     async fn end_default(&self, id: CompanyId, department: DepartmentId) -> Result<()> {
@@ -77,7 +77,7 @@ impl Worker {
             .table
             .commit(
                 change,
-                [Happening::to_company(EventKind::CompanyUpdated, &after).between(&before, &after)],
+                [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(&before, &after)],
             )
             .await?)
     }

@@ -14,9 +14,9 @@ use crate::{Result, Worker};
 impl Worker {
     /// One sweep is enough, since a ticket that it misses is checked again before any alarm.
     pub(super) async fn drop_timers(&self, company: CompanyId, progress: &mut Progress) -> Result<Step> {
-        let directory = self.directory(company).await?;
+        let config = self.directory(company).await?;
         let lacks_policy = |ticket: &Ticket| {
-            ticket.sla.as_ref().is_some_and(|sla| directory.find::<SlaPolicy>(sla.policy.uuid()).is_none())
+            ticket.sla.as_ref().is_some_and(|sla| config.find::<SlaPolicy>(sla.policy.uuid()).is_none())
         };
         let feed =
             feeds::tickets(company, &[TicketLane::All], Shelves::Of(&[Status::Open, Status::InProgress]));

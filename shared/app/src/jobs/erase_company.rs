@@ -1,6 +1,6 @@
 //! Erasing what a deleted company owned, and freeing its accounts.
 
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::job::Progress;
 use deskless_domain::person::Person;
@@ -23,13 +23,13 @@ impl Worker {
             TICKETS => self.purge_tickets(company, position).await?,
             _ => {
                 self.table.purge_company(self.authority, self.bucket()?, company).await?;
-                if progress.second_sweep {
+                if progress.second_pass {
                     self.table.purge_counter(self.authority, company).await?;
                 }
                 return Ok(Step::Swept);
             }
         };
-        progress.go_on_from(next);
+        progress.advance_to(next);
         Ok(Step::More)
     }
 
@@ -49,11 +49,11 @@ impl Worker {
         }
         let now = self.clock.now();
         let mut after = Person { updated_at: now, ..before.clone() };
-        after.free();
+        after.leave_company();
         let mut change = Change::new(self.authority.grant(None), now);
         change.update(&before, &mut after)?;
         // The event is the person's own, as the company's log is about to go.
-        let freed = Happening::to_person(EventKind::PersonLeft, &after).between(&before, &after);
+        let freed = NewEvent::for_person(EventKind::PersonLeft, &after).with_diff(&before, &after);
         Ok(self.table.commit(change, [freed]).await?)
     }
 

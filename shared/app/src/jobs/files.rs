@@ -1,7 +1,7 @@
 //! Deleting the objects of files that are gone, or that never arrived.
 
 use deskless_domain::conversation::Visibility;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
 use deskless_store::{Change, Object, keys};
 
@@ -18,7 +18,9 @@ impl Worker {
         if let Some(held) = self.read(keys::set_aside(company, id)).await? {
             let mut change = Change::new(self.authority.grant(Some(company)), self.clock.now());
             change.delete(&held)?;
-            self.table.commit(change, [Happening::to_mail(EventKind::MailDeleted, &held)]).await?;
+            self.table
+                .commit(change, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &held)])
+                .await?;
         }
         self.bucket()?.delete(self.authority, &Object::set_aside(company, id)).await?;
         Ok(Step::Done)
@@ -40,7 +42,7 @@ impl Worker {
                     self.table
                         .commit(
                             change,
-                            [Happening::to_attachment(EventKind::AttachmentDeleted, &parent, &file)],
+                            [NewEvent::for_attachment(EventKind::AttachmentDeleted, &parent, &file)],
                         )
                         .await?;
                 }

@@ -14,7 +14,7 @@ use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use deskless_domain::id::CompanyId;
-use deskless_domain::job::{Job, Progress, Sweep, Task};
+use deskless_domain::job::{Job, MaintenanceJob, Progress, Task};
 use deskless_store::{Window, feeds};
 
 use futures::{StreamExt, stream};
@@ -68,8 +68,8 @@ impl Worker {
         if !job.is_due(self.clock.now()) {
             return self.save(&mut job).await.map(drop);
         }
-        if let Task::Sweep(sweep) = job.task {
-            return self.sweep(job, sweep, slice).await;
+        if let Task::Maintenance(job_kind) = job.task {
+            return self.sweep(job, job_kind, slice).await;
         }
         // A new job that is already stored comes from a repeated event, and is in hand.
         if (job.is_stored() || self.save(&mut job).await?)
@@ -83,26 +83,26 @@ impl Worker {
 
     /// Takes `job` and works on it for at most about `slice`. A failure of the work itself is
     /// recorded on the job for a later run; only a failure to record it is an error.
-    async fn sweep(&self, mut job: Job, sweep: Sweep, slice: Duration) -> Result<()> {
+    async fn sweep(&self, mut job: Job, job_kind: MaintenanceJob, slice: Duration) -> Result<()> {
         let deadline = Instant::now() + slice.min(self.longest_slice);
         let mut going_on = true;
         job.due_at = Some(self.clock.now() + LEASE);
         while self.save(&mut job).await? && going_on {
-            let step = self.step(sweep, &mut job.progress).await;
+            let step = self.step(job_kind, &mut job.progress).await;
             let now = self.clock.now();
             going_on = matches!(step, Ok(Step::More)) && Instant::now() < deadline;
             job.failures = if step.is_ok() { 0 } else { job.failures + 1 };
             job.due_at = match step {
                 Ok(Step::More) => Some(if going_on { now + LEASE } else { now }),
                 Ok(Step::Done) => None,
-                Ok(Step::Swept) if job.progress.second_sweep => None,
+                Ok(Step::Swept) if job.progress.second_pass => None,
                 Ok(Step::Swept) => {
-                    job.progress = Progress { second_sweep: true, ..Progress::default() };
+                    job.progress = Progress { second_pass: true, ..Progress::default() };
                     Some(now + SECOND_SWEEP_AFTER)
                 }
                 Err(error) => {
                     tracing::error!(task = ?job.task, failures = job.failures, %error, "a job failed and will be tried again");
-                    Some(now + job.back_off())
+                    Some(now + job.retry_delay())
                 }
             };
         }
@@ -130,19 +130,25 @@ impl Worker {
         Ok((done + 1..=through, (through < last).then(|| through.to_string())))
     }
 
-    async fn step(&self, sweep: Sweep, progress: &mut Progress) -> Result<Step> {
-        match sweep {
-            Sweep::EraseCompany { company } => self.erase_company(company, progress).await,
-            Sweep::ReleaseWork { company, person } => self.release_work(company, person, progress).await,
-            Sweep::Disband { company, department } => self.disband(company, department, progress).await,
-            Sweep::DropTimers { company } => self.drop_timers(company, progress).await,
-            Sweep::DropFile { ticket, attachment } => self.drop_file(ticket, attachment).await,
-            Sweep::DropMail { company, mail } => self.drop_mail(company, mail).await,
-            Sweep::ExpireUpload { ticket, attachment } => self.expire_upload(ticket, attachment).await,
-            Sweep::RedactComment { ticket, comment } => {
+    async fn step(&self, job_kind: MaintenanceJob, progress: &mut Progress) -> Result<Step> {
+        match job_kind {
+            MaintenanceJob::EraseCompany { company } => self.erase_company(company, progress).await,
+            MaintenanceJob::UnassignAgent { company, person } => {
+                self.release_work(company, person, progress).await
+            }
+            MaintenanceJob::DeleteDepartment { company, department } => {
+                self.disband(company, department, progress).await
+            }
+            MaintenanceJob::RemoveSlaTimers { company } => self.drop_timers(company, progress).await,
+            MaintenanceJob::DeleteFile { ticket, attachment } => self.drop_file(ticket, attachment).await,
+            MaintenanceJob::DeleteQuarantinedMail { company, mail } => self.drop_mail(company, mail).await,
+            MaintenanceJob::ExpireUpload { ticket, attachment } => {
+                self.expire_upload(ticket, attachment).await
+            }
+            MaintenanceJob::RedactComment { ticket, comment } => {
                 self.redact_log(ticket, Some(comment)).await.map(|()| Step::Done)
             }
-            Sweep::ClearTicket { ticket } => {
+            MaintenanceJob::PurgeTicket { ticket } => {
                 self.redact_log(ticket, None).await?;
                 self.table
                     .purge_ticket(
@@ -155,11 +161,13 @@ impl Worker {
                     .await?;
                 Ok(Step::Swept)
             }
-            Sweep::WithdrawInvitations { company, person, until } => {
+            MaintenanceJob::WithdrawInvitations { company, person, until } => {
                 self.withdraw_invitations(company, person, until).await.map(|()| Step::Done)
             }
-            Sweep::ErasePerson { person, by_admin } => self.erase_person(person, by_admin, progress).await,
-            Sweep::ForgetPerson { person } => {
+            MaintenanceJob::ErasePerson { person, by_admin } => {
+                self.erase_person(person, by_admin, progress).await
+            }
+            MaintenanceJob::DeleteSessions { person } => {
                 Ok(self.table.purge_history(self.authority, person).await.map(|()| Step::Swept)?)
             }
         }

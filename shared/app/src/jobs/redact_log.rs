@@ -1,6 +1,6 @@
 //! Taking the text of a deleted comment or ticket out of the audit log. Its entries stay.
 
-use deskless_domain::event::{Event, Part};
+use deskless_domain::event::{Event, TicketPart};
 use deskless_domain::id::{CommentId, TicketId};
 use deskless_store::feeds;
 use serde_json::Value;
@@ -11,7 +11,8 @@ use crate::{Result, Worker};
 impl Worker {
     /// Empties the text in one comment's events, or with no `comment` in all of the ticket's.
     pub(super) async fn redact_log(&self, ticket: TicketId, comment: Option<CommentId>) -> Result<()> {
-        let is_deleted = |event: &Event| comment.is_none_or(|id| event.what.part == Some(Part::Comment(id)));
+        let is_deleted =
+            |event: &Event| comment.is_none_or(|id| event.details.part == Some(TicketPart::Comment(id)));
         retrying(|| async {
             let events = self.table.all(&feeds::timeline(ticket, true)).await?;
             for event in events.into_iter().map(|event| self.authority.open(event)).filter(is_deleted) {
@@ -25,7 +26,7 @@ impl Worker {
     /// Applies `rewrite` to each value of `before` that may hold text, and stores the event if that changes it.
     pub(super) async fn rewrite_texts(&self, before: Event, rewrite: impl Fn(&mut Value)) -> Result<()> {
         let mut after = before.clone();
-        for change in after.what.texts_mut() {
+        for change in after.details.text_changes_mut() {
             rewrite(&mut change.from);
             rewrite(&mut change.to);
         }

@@ -26,7 +26,8 @@ impl Worker {
             .await?;
         for (_, ticket) in &page.rows {
             // The event may be old or repeated, and the person back on the staff.
-            if self.read(keys::person(leaver)).await?.is_some_and(|person| person.works_at(company)) {
+            if self.read(keys::person(leaver)).await?.is_some_and(|person| person.is_active_staff_of(company))
+            {
                 return Ok(Step::Swept);
             }
             let release = |ticket: &mut Ticket, now| {

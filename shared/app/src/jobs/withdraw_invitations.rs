@@ -1,9 +1,9 @@
 //! Withdrawing the invitations that would let someone back in who was dismissed, demoted or erased.
 
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::{CompanyId, PersonId};
-use deskless_domain::link::Purpose;
+use deskless_domain::link::LinkPurpose;
 use deskless_domain::person::Person;
 use deskless_domain::time::Time;
 use deskless_store::{Change, feeds, keys};
@@ -47,10 +47,10 @@ impl Worker {
                 let mut change = new_change();
                 change.delete(&invitation)?;
                 self.table
-                    .commit(change, [Happening::to_invitation(EventKind::InvitationDeleted, &invitation)])
+                    .commit(change, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)])
                     .await?;
             } else {
-                kept.push(Purpose::Invitation { company, invitation: invitation.id });
+                kept.push(LinkPurpose::Invitation { company, invitation: invitation.id });
             }
         }
         for link in links.iter().filter(|link| is_theirs(&link.sent_to) && !kept.contains(&link.purpose)) {

@@ -6,8 +6,8 @@ use deskless_auth::token::LinkToken;
 use deskless_domain::company::Company;
 use deskless_domain::handle::Email;
 use deskless_domain::id::{CompanyId, InvitationId, PersonId};
-use deskless_domain::link::{Link, Purpose};
-use deskless_domain::mail::Letter;
+use deskless_domain::link::{EmailLink, LinkPurpose};
+use deskless_domain::mail::EmailJob;
 use deskless_domain::person::Person;
 use deskless_store::keys;
 
@@ -22,22 +22,22 @@ struct Offer {
     lead: String,
     path: String,
     /// What its token is for and how long, if it has one.
-    token: Option<(Purpose, Duration)>,
+    token: Option<(LinkPurpose, Duration)>,
     /// That of the person whom the token signs in.
     mail_epoch: u32,
 }
 
 impl Postman {
-    pub(super) async fn draft(&self, letter: Letter, message_id: &str) -> Result<Drafted> {
-        let offer = match letter {
-            Letter::Ticket(letter) => return self.draft_for_ticket(letter, message_id).await,
-            Letter::Linked { company, person } => self.linked(company, person).await?,
-            Letter::PasswordReset { person } => {
+    pub(super) async fn draft(&self, email_job: EmailJob, message_id: &str) -> Result<Drafted> {
+        let offer = match email_job {
+            EmailJob::Ticket(email_job) => return self.draft_for_ticket(email_job, message_id).await,
+            EmailJob::AddedToCompany { company, person } => self.linked(company, person).await?,
+            EmailJob::PasswordReset { person } => {
                 self.active(person).await?.and_then(|person| self.reset(person))
             }
-            Letter::SignInLink { person } => self.contact_link(person, false).await?,
-            Letter::AddressChange { person } => self.contact_link(person, true).await?,
-            Letter::Invitation { company, invitation } => self.invitation(company, invitation).await?,
+            EmailJob::SignInLink { person } => self.contact_link(person, false).await?,
+            EmailJob::AddressChange { person } => self.contact_link(person, true).await?,
+            EmailJob::Invitation { company, invitation } => self.invitation(company, invitation).await?,
         };
         Ok(offer.map_or(Drafted::Never, |offer| Drafted::Ready(Box::new(self.with_link(offer, message_id)))))
     }
@@ -48,7 +48,7 @@ impl Postman {
             lead: "To choose a new password for your help desk account, follow this link:".to_owned(),
             path: "/app/reset-password".to_owned(),
             token: Some((
-                Purpose::PasswordReset { person: person.id, epoch: person.sign_in_epoch },
+                LinkPurpose::PasswordReset { person: person.id, epoch: person.session_epoch },
                 self.settings.lifetimes.reset_link,
             )),
             mail_epoch: person.mail_epoch,
@@ -60,8 +60,10 @@ impl Postman {
         let Some(person) = self.active(id).await? else { return Ok(None) };
         let Some(company) = self.company(person.company).await? else { return Ok(None) };
         let (to, purpose, aim) = match readdress {
-            true => (person.pending_email, Purpose::AddressChange { person: id }, "use this address with"),
-            false => (person.email, Purpose::SignIn { person: id }, "sign in to"),
+            true => {
+                (person.pending_email, LinkPurpose::AddressChange { person: id }, "use this address with")
+            }
+            false => (person.email, LinkPurpose::SignIn { person: id }, "sign in to"),
         };
         Ok(to.map(|to| Offer {
             to,
@@ -87,7 +89,7 @@ impl Postman {
                 company.name, invitation.role
             ),
             path: "/app/invitation".to_owned(),
-            token: Some((Purpose::Invitation { company: company.id, invitation: id }, lifetime)),
+            token: Some((LinkPurpose::Invitation { company: company.id, invitation: id }, lifetime)),
             mail_epoch: 0,
         }))
     }
@@ -117,13 +119,13 @@ impl Postman {
     ) -> Draft {
         let (mut url, mut footer) = (format!("{}{path}", self.public_url), String::new());
         let link = token.map(|(purpose, lifetime)| {
-            let token = LinkToken::mint(purpose.keeper());
+            let token = LinkToken::mint(purpose.owner_number());
             url += &format!("?token={}", token.expose());
             footer = format!(
                 "It works once, within {}. If you did not expect this mail, ignore it.",
                 in_words(lifetime)
             );
-            Link {
+            EmailLink {
                 digest: token.digest(),
                 version: 0,
                 purpose,

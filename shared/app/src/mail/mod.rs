@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use deskless_domain::conversation::{Comment, CommentBody, Filename, MimeType, Visibility};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::PersonId;
 use deskless_domain::input::Input;
 use deskless_domain::job::Job;
-use deskless_domain::link::Link;
-use deskless_domain::mail::{Letter, Mark, Occasion, TicketLetter, Trace};
+use deskless_domain::link::EmailLink;
+use deskless_domain::mail::{EmailJob, MessageKey, MessageRef, TicketEmail, Trigger};
 use deskless_domain::text::{one_line, shorten};
 use deskless_domain::time::Time;
 use deskless_store::{Change, keys};
@@ -92,8 +92,8 @@ impl Mail {
 /// A mail with what must be stored as it leaves.
 struct Draft {
     mail: Mail,
-    link: Option<Link>,
-    trace: Option<Trace>,
+    link: Option<EmailLink>,
+    trace: Option<MessageRef>,
     /// With what it is counted under, besides its recipient.
     cap: Option<(Cap, String)>,
 }
@@ -147,50 +147,50 @@ impl Postman {
     }
 
     /// Gives the time of the next try, if there is to be one.
-    pub(crate) async fn try_letter(&self, job: &mut Job, letter: Letter) -> Result<Option<Time>> {
-        let failure = match self.send(job, letter, job.progress.position.as_deref().unwrap_or_default()).await
-        {
-            Ok(wait) => return Ok(wait.map(|wait| self.worker.clock.now() + wait)),
-            Err(failure) => failure,
-        };
+    pub(crate) async fn try_letter(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
+        let failure =
+            match self.send(job, email_job, job.progress.position.as_deref().unwrap_or_default()).await {
+                Ok(wait) => return Ok(wait.map(|wait| self.worker.clock.now() + wait)),
+                Err(failure) => failure,
+            };
         job.failures += 1;
         let giving_up = failure.for_good || job.failures >= TRIES;
-        tracing::error!(?letter, %failure, giving_up, "a mail was not sent");
-        if let (true, Letter::Ticket(letter)) = (giving_up, letter) {
-            self.report(letter, &failure).await?;
+        tracing::error!(?email_job, %failure, giving_up, "a mail was not sent");
+        if let (true, EmailJob::Ticket(email_job)) = (giving_up, email_job) {
+            self.report(email_job, &failure).await?;
         }
-        Ok((!giving_up).then(|| self.worker.clock.now() + job.back_off()))
+        Ok((!giving_up).then(|| self.worker.clock.now() + job.retry_delay()))
     }
 
     /// Gives how long to wait, if the letter is not ready.
     async fn send(
         &self,
         job: &Job,
-        letter: Letter,
+        email_job: EmailJob,
         message_id: &str,
     ) -> Result<Option<Duration>, Undelivered> {
         let (table, authority) = (&self.worker.table, self.worker.authority);
         let Some(post) = &self.post else {
-            tracing::warn!(?letter, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
+            tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
         };
-        let Draft { mail, link, trace, cap } = match self.draft(letter, message_id).await? {
+        let Draft { mail, link, trace: message_ref, cap } = match self.draft(email_job, message_id).await? {
             Drafted::Ready(draft) => *draft,
             Drafted::NotYet => return Ok(Some(FILE_POLL)),
             Drafted::Never => return Ok(None),
         };
         if let Some((cap, topic)) = cap.filter(|_| job.failures == 0)
-            && self.has_had_enough(cap, &format!("{topic}{}", mail.to.folded())).await?
+            && self.has_had_enough(cap, &format!("{topic}{}", mail.to.normalized())).await?
         {
             let reason = "its recipient has had too many automatic mails this hour".to_owned();
             // Staff should know of words that a customer did not get.
             if matches!(
-                letter,
-                Letter::Ticket(TicketLetter { occasion: Occasion::Reply(_) | Occasion::Resolution, .. })
+                email_job,
+                EmailJob::Ticket(TicketEmail { trigger: Trigger::Reply(_) | Trigger::Resolution, .. })
             ) {
                 return Err(Undelivered { reason, for_good: true });
             }
-            tracing::warn!(?letter, reason, "a mail was dropped");
+            tracing::warn!(?email_job, reason, "a mail was dropped");
             return Ok(None);
         }
         if let Some(link) = &link {
@@ -206,11 +206,14 @@ impl Postman {
             sent => sent?,
         };
         // The mail has gone, so nothing from here on may cause another try.
-        if let Some(trace) = trace {
-            let trace =
-                Trace { name: keys::trace_name(Mark::Sent(&left_as)), message_id: Some(left_as), ..trace };
-            if let Err(error) = table.save_trace(authority, &trace).await {
-                tracing::error!(?letter, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
+        if let Some(message_ref) = message_ref {
+            let message_ref = MessageRef {
+                key_digest: keys::trace_name(MessageKey::Sent(&left_as)),
+                message_id: Some(left_as),
+                ..message_ref
+            };
+            if let Err(error) = table.save_trace(authority, &message_ref).await {
+                tracing::error!(?email_job, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
             }
         }
         Ok(None)
@@ -231,12 +234,12 @@ impl Postman {
     }
 
     /// Leaves a note on the ticket.
-    async fn report(&self, letter: TicketLetter, failure: &Undelivered) -> Result<()> {
+    async fn report(&self, email_job: TicketEmail, failure: &Undelivered) -> Result<()> {
         let (worker, now) = (&self.worker, self.worker.clock.now());
         retrying(|| async {
-            let Some(ticket) = worker.read(keys::ticket(letter.ticket)).await? else { return Ok(()) };
+            let Some(ticket) = worker.read(keys::ticket(email_job.ticket)).await? else { return Ok(()) };
             let to = worker
-                .people([letter.to])
+                .people([email_job.to])
                 .await?
                 .pop()
                 .map(|to| {
@@ -248,17 +251,17 @@ impl Postman {
                 .unwrap_or_default();
             let text = format!(
                 "The {} could not be mailed to {to}: {}",
-                letter.occasion.name(),
+                email_job.trigger.name(),
                 one_line(&shorten(&failure.reason, 1000))
             );
-            let body = CommentBody::parse(&text).map_err(|problem| Error::Internal(problem.to_string()))?;
-            let note = Comment::new(&ticket, PersonId::DESK, body, Visibility::Internal, now);
+            let body = CommentBody::parse(&text).map_err(|error| Error::Internal(error.to_string()))?;
+            let note = Comment::new(&ticket, PersonId::SYSTEM, body, Visibility::Internal, now);
             let mut change = Change::new(worker.authority.grant(Some(ticket.company)), now);
             change.create(&note)?;
             change.rely_on(&ticket);
             Ok(worker
                 .table
-                .commit(change, [Happening::to_comment(EventKind::MailFailed, &ticket, &note)])
+                .commit(change, [NewEvent::for_comment(EventKind::MailFailed, &ticket, &note)])
                 .await?)
         })
         .await

@@ -8,8 +8,8 @@ use deskless_domain::company::Company;
 use deskless_domain::conversation::{Comment, Visibility};
 use deskless_domain::event::EventKind;
 use deskless_domain::handle::Handle;
-use deskless_domain::id::{CommentId, EventId, Ref};
-use deskless_domain::mail::{Occasion, TicketLetter, Trace};
+use deskless_domain::id::{CommentId, EventId, IdRef};
+use deskless_domain::mail::{MessageRef, TicketEmail, Trigger};
 use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::ticket::{Status, Ticket};
 use deskless_store::{Object, Page, Window, feeds, keys};
@@ -42,24 +42,24 @@ struct Matter {
 }
 
 impl Postman {
-    pub(super) async fn draft_for_ticket(&self, letter: TicketLetter, message_id: &str) -> Result<Drafted> {
-        let Some(matter) = self.matter(letter, message_id).await? else { return Ok(Drafted::Never) };
+    pub(super) async fn draft_for_ticket(&self, email_job: TicketEmail, message_id: &str) -> Result<Drafted> {
+        let Some(matter) = self.matter(email_job, message_id).await? else { return Ok(Drafted::Never) };
         let Matter { company, ticket, recipient, mail } = &matter;
         let (number, mail) = (ticket.number(), mail.clone());
-        let (mail, cap) = match letter.occasion {
-            Occasion::Acknowledgement
+        let (mail, cap) = match email_job.trigger {
+            Trigger::Acknowledgement
                 if ticket.stored().mail.as_ref().is_some_and(|origin| origin.wants_no_answer) =>
             {
                 return Ok(Drafted::Never);
             }
             // It repeats nothing but the title, since anyone can have it sent to any address.
-            Occasion::Acknowledgement => {
+            Trigger::Acknowledgement => {
                 let lead =
                     format!("We have your request, and will get back to you. Its number is #{number}.");
                 (Mail { lead, voice: Voice::AutomaticReply, ..mail }, Some(Cap::Customer))
             }
-            Occasion::Resolution if ticket.status < Status::Resolved => return Ok(Drafted::Never),
-            Occasion::Resolution => {
+            Trigger::Resolution if ticket.status < Status::Resolved => return Ok(Drafted::Never),
+            Trigger::Resolution => {
                 let quote = ticket
                     .resolution
                     .as_ref()
@@ -70,7 +70,7 @@ impl Postman {
                     Some(Cap::Customer),
                 )
             }
-            Occasion::Reply(id) => {
+            Trigger::Reply(id) => {
                 let Some(comment) =
                     self.worker.read(keys::comment(ticket.id, Visibility::Public, id)).await?
                 else {
@@ -92,37 +92,37 @@ impl Postman {
                     is_relayed.then_some(Cap::Customer),
                 )
             }
-            Occasion::Notification(event, comment) => match self.notice(&matter, event, comment).await? {
+            Trigger::Notification(event, comment) => match self.notice(&matter, event, comment).await? {
                 Some(mail) => (mail, Some(Cap::Staff)),
                 None => return Ok(Drafted::Never),
             },
         };
-        let trace = Trace {
+        let message_ref = MessageRef {
             company: company.id,
             ticket: ticket.id,
             // Known once it has left.
-            name: String::new(),
-            party: recipient.id,
-            for_staff: letter.is_for_staff(),
+            key_digest: String::new(),
+            correspondent: recipient.id,
+            for_staff: email_job.is_for_staff(),
             message_id: None,
             files: Vec::new(),
             at: self.worker.clock.now(),
         };
-        let cap = cap.map(|cap| (cap, format!("{} {}", company.id, letter.occasion.name())));
-        Ok(Drafted::Ready(Box::new(Draft { mail, link: None, trace: Some(trace), cap })))
+        let cap = cap.map(|cap| (cap, format!("{} {}", company.id, email_job.trigger.name())));
+        Ok(Drafted::Ready(Box::new(Draft { mail, link: None, trace: Some(message_ref), cap })))
     }
 
     /// `None` unless the recipient has an address, and still has the part in the ticket that the letter is for.
-    async fn matter(&self, letter: TicketLetter, message_id: &str) -> Result<Option<Matter>> {
-        let (worker, for_staff) = (&self.worker, letter.is_for_staff());
+    async fn matter(&self, email_job: TicketEmail, message_id: &str) -> Result<Option<Matter>> {
+        let (worker, for_staff) = (&self.worker, email_job.is_for_staff());
         let (company, mut reads) =
-            (keys::company(Ref::Number(letter.ticket.company_number())), worker.table.reads());
-        reads.want(keys::ticket(letter.ticket));
-        reads.want(keys::person(letter.to));
+            (keys::company(IdRef::Number(email_job.ticket.company_number())), worker.table.reads());
+        reads.want(keys::ticket(email_job.ticket));
+        reads.want(keys::person(email_job.to));
         let (Some(company), Some(ticket), Some(recipient)) = (
             reads.get(company).await?,
-            reads.get(keys::ticket(letter.ticket)).await?,
-            reads.get(keys::person(letter.to)).await?,
+            reads.get(keys::ticket(email_job.ticket)).await?,
+            reads.get(keys::person(email_job.to)).await?,
         ) else {
             return Ok(None);
         };
@@ -161,7 +161,7 @@ impl Postman {
                     format!(
                         "{}/help/{}/tickets/{}",
                         self.public_url,
-                        company.slug.folded(),
+                        company.slug.normalized(),
                         ticket.public_id
                     ),
                 ),
@@ -175,7 +175,7 @@ impl Postman {
                 || company.email.to_string(),
                 |(mailbox, domain)| mailbox.reply_address(&token.sign(mailbox), domain),
             )),
-            references: self.references(ticket.stored(), letter).await?,
+            references: self.references(ticket.stored(), email_job).await?,
             link: Some(link),
             footer,
             ..Mail::new(to, subject, message_id)
@@ -184,16 +184,16 @@ impl Postman {
     }
 
     /// Oldest first. A customer's mail never names one of staff's, nor the other way round.
-    async fn references(&self, ticket: &Ticket, letter: TicketLetter) -> Result<Vec<String>> {
-        let (feed, worker) = (feeds::traces(ticket.id, letter.to, letter.is_for_staff()), &self.worker);
-        let latest = match letter.occasion {
+    async fn references(&self, ticket: &Ticket, email_job: TicketEmail) -> Result<Vec<String>> {
+        let (feed, worker) = (feeds::traces(ticket.id, email_job.to, email_job.is_for_staff()), &self.worker);
+        let latest = match email_job.trigger {
             // It answers only what opened the ticket.
-            Occasion::Acknowledgement => Page::default(),
+            Trigger::Acknowledgement => Page::default(),
             _ => {
                 worker
                     .table
-                    .page(&feed, Window::new(None, REFERENCES), |trace| {
-                        worker.authority.open(trace).message_id
+                    .page(&feed, Window::new(None, REFERENCES), |message_ref| {
+                        worker.authority.open(message_ref).message_id
                     })
                     .await?
             }
@@ -202,7 +202,7 @@ impl Postman {
             .mail
             .as_ref()
             .and_then(|origin| origin.message_id.clone())
-            .filter(|_| !letter.is_for_staff());
+            .filter(|_| !email_job.is_for_staff());
         let mut references: Vec<_> = latest.into_items().filter(|id| Some(id) != opening.as_ref()).collect();
         references.extend(opening);
         references.reverse();

@@ -2,11 +2,11 @@
 
 use deskless_domain::conflict::Conflict;
 use deskless_domain::handle::Handle;
-use deskless_domain::id::Ref;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::id::IdRef;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::profile::Password;
-use deskless_domain::sign_in::SignIn;
+use deskless_domain::sign_in::Session;
 
 use super::enrol::HashOnce;
 use super::{Placement, ProfileFields};
@@ -24,7 +24,7 @@ pub struct PersonEdit {
     pub current_password: Field<String>,
 }
 
-pub async fn edit(call: &Call, id: Ref, edit: &PersonEdit) -> Result<Person> {
+pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
     let hash = HashOnce::default();
     retrying(|| async {
         let mut attempt = call.attempt();
@@ -33,30 +33,30 @@ pub async fn edit(call: &Call, id: Ref, edit: &PersonEdit) -> Result<Person> {
         let caller = attempt.caller().await?;
         let mut change = attempt.change(before.allow_edit()?);
 
-        let (mut after, mut problems) = (before.clone().into_inner(), Problems::default());
-        edit.profile.apply(&mut attempt.reads, &mut after, &mut problems).await?;
+        let (mut after, mut errors) = (before.clone().into_inner(), ValidationErrors::default());
+        edit.profile.apply(&mut attempt.reads, &mut after, &mut errors).await?;
         if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
             after.pending_email_by = Some(caller.credential());
         }
         if !before.is_caller() {
-            edit.placement.apply(&mut attempt, &caller, &before, &mut after, &mut problems).await?;
+            edit.placement.apply(&mut attempt, &caller, &before, &mut after, &mut errors).await?;
             let readdressed =
-                after.email.as_ref().map(Handle::folded) != before.email.as_ref().map(Handle::folded);
+                after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
             if readdressed || (before.is_active() && !after.is_active()) {
                 before.allow_control()?;
             }
         }
-        let password = problems.optional(&edit.password);
+        let password = errors.optional(&edit.password);
         if !edit.password.is_absent() {
             if !before.is_account() {
                 return Err(Conflict::NoPassword.into());
-            } else if before.is_caller() && edit.current_password.is_offered() {
-                attempt.confirm_password(&before, &edit.current_password, &mut problems).await?;
+            } else if before.is_caller() && edit.current_password.is_supported() {
+                attempt.confirm_password(&before, &edit.current_password, &mut errors).await?;
             } else {
                 before.allow_control()?;
             }
         }
-        problems.finish()?;
+        errors.finish()?;
 
         if let Some(password) = password {
             after.set_password(hash.of(&call.app.hasher, &password).await?);
@@ -64,7 +64,7 @@ pub async fn edit(call: &Call, id: Ref, edit: &PersonEdit) -> Result<Person> {
                 attempt.remember_client(&mut change, &after)?;
                 change.update(
                     caller.in_person()?,
-                    &mut SignIn { epoch: after.sign_in_epoch, ..caller.in_person()?.clone() },
+                    &mut Session { epoch: after.session_epoch, ..caller.in_person()?.clone() },
                 )?;
             }
         }
@@ -78,12 +78,12 @@ impl Attempt<'_> {
         &mut self,
         person: &Person,
         typed: &Field<String>,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
-        if let Some((password, email)) = problems.required(typed).zip(person.email.as_ref())
+        if let Some((password, email)) = errors.required(typed).zip(person.email.as_ref())
             && self.prove_password(email, &password).await?.is_none()
         {
-            problems.add(typed.name(), Problem::WrongPassword);
+            errors.add(typed.name(), FieldError::WrongPassword);
         }
         Ok(())
     }

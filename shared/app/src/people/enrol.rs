@@ -4,11 +4,11 @@ use deskless_auth::password::Hasher;
 use deskless_auth::policy::{Denied, Grant};
 use deskless_domain::company::Company;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::event::{EventKind, Happening};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::event::{EventKind, NewEvent};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::{Person, PersonKind, Role};
 use deskless_domain::profile::{Password, PasswordHash};
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::time::Time;
 use deskless_store::{Change, Reads, Table};
 use tokio::sync::OnceCell;
@@ -46,13 +46,13 @@ impl HashOnce {
 }
 
 /// Makes an account, without signing it in.
-pub async fn register(call: &Call, newcomer: &Newcomer, via: Via) -> Result<Person> {
-    call.throttle(Limit::Registration(via)).await?;
+pub async fn register(call: &Call, newcomer: &Newcomer, channel: AuthChannel) -> Result<Person> {
+    call.throttle(Limit::Registration(channel)).await?;
     let hash = HashOnce::default();
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-        let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut problems).await?;
-        problems.finish()?;
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+        let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut errors).await?;
+        errors.finish()?;
         let person = newcomer.secure(person, &call.app.hasher, &hash).await?;
         let mut change = attempt.change(Grant::to_register(&person));
         attempt.remember_client(&mut change, &person)?;
@@ -66,9 +66,9 @@ pub async fn sign_up(
     call: &Call,
     newcomer: &Newcomer,
     ambition: &Ambition,
-    via: Via,
+    channel: AuthChannel,
 ) -> Result<(Session, Option<Company>)> {
-    call.throttle(Limit::Registration(via)).await?;
+    call.throttle(Limit::Registration(channel)).await?;
     let founding = match ambition {
         Ambition::User => None,
         Ambition::Owner(fields) => Some(fields),
@@ -76,28 +76,28 @@ pub async fn sign_up(
     };
     let hash = HashOnce::default();
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         founding.iter().for_each(|fields| fields.want(&mut attempt.reads));
-        let mut person = newcomer.draft(&mut attempt.reads, attempt.now, &mut problems).await?;
+        let mut person = newcomer.draft(&mut attempt.reads, attempt.now, &mut errors).await?;
         let company = match founding {
-            Some(fields) => fields.found(&mut attempt, &mut person, &mut problems).await?,
+            Some(fields) => fields.found(&mut attempt, &mut person, &mut errors).await?,
             None => None,
         };
-        problems.finish()?;
+        errors.finish()?;
         let person = newcomer.secure(person, &call.app.hasher, &hash).await?;
 
         let grant = company
             .as_ref()
             .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_found(&person, company))?;
-        let (mut change, mut told) =
-            (attempt.change(grant), vec![Happening::to_person(EventKind::PersonCreated, &person)]);
+        let (mut change, mut events) =
+            (attempt.change(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
         change.create(&person)?;
         if let Some(company) = &company {
             change.create(company)?;
             crate::mailboxes::stage(&mut change, None, company)?;
-            told.push(Happening::to_company(EventKind::CompanyFounded, company));
+            events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
         }
-        Ok((attempt.commit_signing_in(change, told, person, via).await?, company))
+        Ok((attempt.commit_signing_in(change, events, person, channel).await?, company))
     })
     .await
 }
@@ -112,35 +112,35 @@ pub async fn add(
 ) -> Result<Person> {
     let hash = HashOnce::default();
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         newcomer.profile.want(&mut attempt.reads);
         let caller = attempt.caller().await?;
         caller.allow_adding(Role::User)?;
-        let role = placement.role(Role::User, &mut problems).unwrap_or(Role::User);
+        let role = placement.role(Role::User, &mut errors).unwrap_or(Role::User);
         let mut grant = caller.allow_adding(role)?;
         let company = attempt
-            .destination(&caller, &placement.company, &mut problems)
+            .destination(&caller, &placement.company, &mut errors)
             .await?
             .unwrap_or(caller.person().company);
 
-        let mut person = match (problems.optional(kind).unwrap_or(PersonKind::Account), company) {
+        let mut person = match (errors.optional(kind).unwrap_or(PersonKind::Account), company) {
             (PersonKind::Account, _) => Person::new(PersonKind::Account, attempt.now),
             (PersonKind::Contact, Some(company)) => {
                 grant = attempt.access(Some(&caller), company).await?.allow_inviting(role)?;
                 Person::contact(company, attempt.now)
             }
             _ => {
-                return Err(Problems::one(
+                return Err(ValidationErrors::one(
                     kind.name(),
-                    Problem::other("Add an account, or a contact of a company."),
+                    FieldError::other("Add an account, or a contact of a company."),
                 )
                 .into());
             }
         };
-        newcomer.describe(&mut attempt.reads, &mut person, &mut problems).await?;
-        problems.optional(&placement.active).into_iter().for_each(|active| person.set_active(active));
-        problems.finish()?;
-        person.place(company, role)?;
+        newcomer.describe(&mut attempt.reads, &mut person, &mut errors).await?;
+        errors.optional(&placement.active).into_iter().for_each(|active| person.set_active(active));
+        errors.finish()?;
+        person.set_membership(company, role)?;
         enrol(attempt.table, attempt.change(grant), newcomer.secure(person, &call.app.hasher, &hash).await?)
             .await
     })
@@ -153,22 +153,22 @@ impl Newcomer {
         &self,
         reads: &mut Reads<'_>,
         now: Time,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<Person> {
         let mut person = Person::new(PersonKind::Account, now);
-        self.describe(reads, &mut person, problems).await.map(|()| person)
+        self.describe(reads, &mut person, errors).await.map(|()| person)
     }
 
     async fn describe(
         &self,
         reads: &mut Reads<'_>,
         person: &mut Person,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
-        self.profile.apply_new(reads, person, problems).await?;
-        let typed = problems.optional(&self.password).zip(problems.optional(&self.password_confirm));
+        self.profile.apply_new(reads, person, errors).await?;
+        let typed = errors.optional(&self.password).zip(errors.optional(&self.password_confirm));
         if typed.is_some_and(|(password, again)| password.expose() != again) {
-            problems.add(self.password_confirm.name(), Problem::other("Passwords do not match."));
+            errors.add(self.password_confirm.name(), FieldError::other("Passwords do not match."));
         }
         Ok(())
     }
@@ -191,6 +191,6 @@ impl Newcomer {
 
 pub(crate) async fn enrol(table: &Table, mut change: Change, person: Person) -> Result<Person> {
     change.create(&person)?;
-    table.commit(change, [Happening::to_person(EventKind::PersonCreated, &person)]).await?;
+    table.commit(change, [NewEvent::for_person(EventKind::PersonCreated, &person)]).await?;
     Ok(person)
 }

@@ -8,10 +8,10 @@ mod profile;
 
 use deskless_auth::policy::{Denied, Grant, PeopleReach, SeenPerson};
 use deskless_domain::conflict::Conflict;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Handle;
-use deskless_domain::id::Ref;
-use deskless_domain::input::{Field, Problems};
+use deskless_domain::id::IdRef;
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::person::{Person, PersonKind, Role};
 use deskless_domain::time::Time;
 use deskless_store::{Change, feeds, keys};
@@ -35,9 +35,9 @@ pub struct PeopleFilter {
 /// The accounts and contacts whom the caller sees, oldest first.
 pub async fn list(call: &Call, filter: &PeopleFilter, paging: &Paging) -> Result<Listed<Person>> {
     let caller = call.attempt().caller().await?;
-    let mut problems = Problems::default();
-    let (role, kind) = (problems.optional(&filter.role), problems.optional(&filter.kind));
-    call.window_unless(paging, problems)?;
+    let mut errors = ValidationErrors::default();
+    let (role, kind) = (errors.optional(&filter.role), errors.optional(&filter.kind));
+    call.window_unless(paging, errors)?;
     let wanted = |person: &Person| {
         role.is_none_or(|role| person.role == role) && kind.is_none_or(|kind| person.kind == kind)
     };
@@ -53,7 +53,7 @@ pub async fn list(call: &Call, filter: &PeopleFilter, paging: &Paging) -> Result
     .await
 }
 
-pub async fn read(call: &Call, id: Ref) -> Result<Person> {
+pub async fn read(call: &Call, id: IdRef) -> Result<Person> {
     Ok(call.attempt().see(id).await?.into_inner())
 }
 
@@ -66,7 +66,7 @@ pub async fn me(call: &Call) -> Result<(Person, Time)> {
 
 /// Deletes someone of lower rank. An account that also has tickets with another company is not
 /// this company's to delete, so it is only removed from it.
-pub async fn delete(call: &Call, id: Ref) -> Result<()> {
+pub async fn delete(call: &Call, id: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let person = attempt.see(id).await?;
@@ -75,7 +75,7 @@ pub async fn delete(call: &Call, id: Ref) -> Result<()> {
             Ok(_) => person.deleted()?,
             Err(Denied::NotOursAlone) => {
                 let mut removed = person.clone().into_inner();
-                removed.place(None, Role::User)?;
+                removed.set_membership(None, Role::User)?;
                 removed
             }
             Err(denied) => return Err(denied.into()),
@@ -87,7 +87,7 @@ pub async fn delete(call: &Call, id: Ref) -> Result<()> {
 
 /// Deletes someone together with their name. It also works on a person who was deleted before.
 /// A job then takes the name and address out of wherever else Deskless has put them.
-pub async fn erase(call: &Call, id: Ref) -> Result<()> {
+pub async fn erase(call: &Call, id: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         attempt.reads.want(keys::person(id));
@@ -100,14 +100,14 @@ pub async fn erase(call: &Call, id: Ref) -> Result<()> {
 /// Erases the caller's own account. An owner must first transfer or delete the company.
 pub async fn erase_self(call: &Call, password: &Field<String>) -> Result<()> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let me = attempt.caller().await?.themselves();
         let grant = me.allow_edit()?;
         if !me.is_account() {
             return Err(Conflict::NoPassword.into());
         }
-        attempt.confirm_password(&me, password, &mut problems).await?;
-        problems.finish()?;
+        attempt.confirm_password(&me, password, &mut errors).await?;
+        errors.finish()?;
         attempt.erase(grant, &me).await
     })
     .await
@@ -117,7 +117,7 @@ pub async fn erase_self(call: &Call, password: &Field<String>) -> Result<()> {
 fn note_former_address(before: &Person, after: &mut Person) {
     let Some(former) = &before.email else { return };
     // Someone who moves away from an address that they only typed may never have had it.
-    let is_given_up = after.email.as_ref().is_none_or(|now| !now.matches(former) && !before.unproven);
+    let is_given_up = after.email.as_ref().is_none_or(|now| !now.matches(former) && !before.unverified);
     if is_given_up {
         after.erasure_hints.add_address(identifiers::address_digest(former.as_str()));
     }
@@ -132,11 +132,11 @@ impl Attempt<'_> {
             after.erasure_hints.name = identifiers::name_digest(&name);
         }
         change.update(before, &mut after)?;
-        self.commit(change, [Happening::to_person(EventKind::PersonErased, &after).between(before, &after)])
+        self.commit(change, [NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after)])
             .await
     }
 
-    pub(crate) async fn see(&mut self, id: Ref) -> Result<SeenPerson> {
+    pub(crate) async fn see(&mut self, id: IdRef) -> Result<SeenPerson> {
         self.reads.want(keys::person(id));
         let caller = self.caller().await?;
         Ok(caller.see(self.person(id).await?)?)
@@ -148,14 +148,14 @@ impl Attempt<'_> {
         change: &mut Change,
         before: &Person,
         after: &mut Person,
-    ) -> Result<Vec<Happening>> {
+    ) -> Result<Vec<NewEvent>> {
         if after == before {
             return Ok(Vec::new());
         }
         after.updated_at = self.now;
         note_former_address(before, after);
         change.update(before, after)?;
-        Ok(Happening::person_edit(before, after))
+        Ok(NewEvent::person_edit(before, after))
     }
 
     /// Commits `change` with a person's edit, unless the edit changes nothing.
@@ -165,9 +165,9 @@ impl Attempt<'_> {
         before: &Person,
         mut after: Person,
     ) -> Result<Person> {
-        let told = self.stage_person(&mut change, before, &mut after)?;
-        if !told.is_empty() {
-            self.commit(change, told).await?;
+        let events = self.stage_person(&mut change, before, &mut after)?;
+        if !events.is_empty() {
+            self.commit(change, events).await?;
         }
         Ok(after)
     }

@@ -3,8 +3,8 @@
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, Denied, SeenPerson};
 use deskless_domain::conflict::Conflict;
-use deskless_domain::id::{CompanyId, Ref};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::id::{CompanyId, IdRef};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::{Person, Role};
 use deskless_store::keys;
 
@@ -17,17 +17,17 @@ pub struct Placement {
     /// For a surface that knows only admins and the rest. The side that someone is already on changes nothing.
     pub admin: Field<bool>,
     /// For superusers; anyone else can name only their own company.
-    pub company: Field<Option<Ref>>,
+    pub company: Field<Option<IdRef>>,
     pub active: Field<bool>,
 }
 
 impl Placement {
     /// The role asked for, if it differs from `current`. Sending back the role that was read is no
     /// change, even where it could not be granted.
-    pub(super) fn role(&self, current: Role, problems: &mut Problems) -> Option<Role> {
-        let crossing = problems.optional(&self.admin).filter(|admin| *admin != (current >= Role::Admin));
+    pub(super) fn role(&self, current: Role, errors: &mut ValidationErrors) -> Option<Role> {
+        let crossing = errors.optional(&self.admin).filter(|admin| *admin != (current >= Role::Admin));
         let by_side = crossing.map(|admin| if admin { Role::Admin } else { Role::User });
-        if self.role.get() == Some(&current) { None } else { grantable(&self.role, problems).or(by_side) }
+        if self.role.get() == Some(&current) { None } else { grantable(&self.role, errors).or(by_side) }
     }
 
     pub(super) async fn apply(
@@ -36,18 +36,18 @@ impl Placement {
         caller: &Caller,
         before: &SeenPerson,
         after: &mut Person,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
-        let company = attempt.destination(caller, &self.company, problems).await?.unwrap_or(before.company);
-        let role = self.role(before.role, problems);
+        let company = attempt.destination(caller, &self.company, errors).await?.unwrap_or(before.company);
+        let role = self.role(before.role, errors);
         if let Some(role) = role {
             before.allow_role(role)?;
         }
-        after.place(
+        after.set_membership(
             company,
             role.unwrap_or(if company == before.company { before.role } else { Role::User }),
         )?;
-        problems.optional(&self.active).into_iter().for_each(|active| after.set_active(active));
+        errors.optional(&self.active).into_iter().for_each(|active| after.set_active(active));
         Ok(())
     }
 }
@@ -56,22 +56,22 @@ impl Placement {
 /// to the one named.
 pub async fn assign_role(
     call: &Call,
-    id: Ref,
+    id: IdRef,
     role: &Field<Role>,
-    company: &Field<Option<Ref>>,
+    company: &Field<Option<IdRef>>,
 ) -> Result<Person> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         attempt.reads.want(keys::person(id));
         let caller = attempt.caller().await?;
         let before = caller.recruit(attempt.person(id).await?)?;
-        let role = grantable(&role.clone().required(), &mut problems);
+        let role = grantable(&role.clone().required(), &mut errors);
         let change = attempt.change(before.allow_role(role.unwrap_or(Role::User))?);
-        let named = attempt.destination(&caller, company, &mut problems).await?.flatten();
-        let role = problems.finish_with(role)?;
+        let named = attempt.destination(&caller, company, &mut errors).await?.flatten();
+        let role = errors.finish_with(role)?;
 
         let mut after = before.clone().into_inner();
-        after.place(named.or(before.company).or(caller.person().company), role)?;
+        after.set_membership(named.or(before.company).or(caller.person().company), role)?;
         attempt.save_person(change, &before, after).await
     })
     .await
@@ -84,7 +84,7 @@ pub async fn leave(call: &Call) -> Result<()> {
         let caller = attempt.caller_in_person().await?;
         let mut after = caller.person().clone();
         after.company.ok_or(Conflict::CannotLeave)?;
-        after.place(None, Role::User)?;
+        after.set_membership(None, Role::User)?;
         attempt
             .save_person(attempt.change(caller.allow_own_records()?), caller.person(), after)
             .await
@@ -94,12 +94,14 @@ pub async fn leave(call: &Call) -> Result<()> {
 }
 
 /// The role in `field`, unless it is the one that cannot be given.
-pub(crate) fn grantable(field: &Field<Role>, problems: &mut Problems) -> Option<Role> {
+pub(crate) fn grantable(field: &Field<Role>, errors: &mut ValidationErrors) -> Option<Role> {
     let not_owner = |role| match role {
-        Role::Owner => Err(Problem::other("Ownership is reached only by founding a company or by transfer.")),
+        Role::Owner => {
+            Err(FieldError::other("Ownership is reached only by founding a company or by transfer."))
+        }
         role => Ok(role),
     };
-    problems.optional(&field.clone().and_then(not_owner))
+    errors.optional(&field.clone().and_then(not_owner))
 }
 
 impl Attempt<'_> {
@@ -107,22 +109,22 @@ impl Attempt<'_> {
     pub(super) async fn destination(
         &mut self,
         caller: &Caller,
-        field: &Field<Option<Ref>>,
-        problems: &mut Problems,
+        field: &Field<Option<IdRef>>,
+        errors: &mut ValidationErrors,
     ) -> Result<Option<Option<CompanyId>>> {
-        let named = match problems.optional(field) {
+        let named = match errors.optional(field) {
             Some(Some(named)) => named,
             Some(None) => return Ok(Some(None)),
             None => return Ok(None),
         };
-        let own = caller.person().company.is_some_and(|own| named.names(own));
+        let own = caller.person().company.is_some_and(|own| named.matches(own));
         if !own && !caller.may(Action::CrossCompanies) {
             return Err(Denied::Forbidden.into());
         }
         match self.access(Some(caller), named).await {
             Ok(access) => Ok(Some(Some(access.company_id()))),
             Err(Error::Denied(Denied::NotFound)) => {
-                problems.add(field.name(), Problem::other("There is no such company."));
+                errors.add(field.name(), FieldError::other("There is no such company."));
                 Ok(None)
             }
             Err(error) => Err(error),

@@ -1,7 +1,7 @@
 //! The fields that describe a person, and the claims that go with them.
 
 use deskless_domain::handle::{Email, Handle, Username};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::profile::{FullName, NamePart, Organization};
 use deskless_domain::text::Phone;
@@ -32,38 +32,38 @@ impl ProfileFields {
         &self,
         reads: &mut Reads<'_>,
         person: &mut Person,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
-        if let Some(email) = problems.optional(&self.email) {
-            self.readdress(reads, person, email, problems).await?;
+        if let Some(email) = errors.optional(&self.email) {
+            self.readdress(reads, person, email, errors).await?;
         }
         if let Some(username) =
-            problems.optional(&self.username).filter(|username| username.as_str() != person.handle())
+            errors.optional(&self.username).filter(|username| username.as_str() != person.handle())
         {
             if !person.is_account() {
-                problems.add(self.username.name(), Problem::other("Only an account has a username."));
+                errors.add(self.username.name(), FieldError::other("Only an account has a username."));
             } else if reads
                 .holder(keys::account_by_username(&username))
                 .await?
                 .is_some_and(|holder| holder != person.id)
             {
-                problems.add(self.username.name(), Problem::Taken);
+                errors.add(self.username.name(), FieldError::Taken);
             }
             person.username = Some(username);
         }
         // Whichever spelling of the name differs from the stored one is the edit.
-        let whole = problems.optional(&self.name).filter(|name| name.to_string() != person.name());
+        let whole = errors.optional(&self.name).filter(|name| name.to_string() != person.name());
         let parts_before = (person.first_name.clone(), person.last_name.clone());
-        problems.apply(&self.first_name, &mut person.first_name);
-        problems.apply(&self.last_name, &mut person.last_name);
+        errors.apply(&self.first_name, &mut person.first_name);
+        errors.apply(&self.last_name, &mut person.last_name);
         if let Some(whole) =
             whole.filter(|_| (&person.first_name, &person.last_name) == (&parts_before.0, &parts_before.1))
         {
             (person.first_name, person.last_name) = (whole.first, whole.last);
         }
-        problems.apply(&self.phone, &mut person.phone);
-        problems.apply(&self.email_notifications.clone().map(|wanted| !wanted), &mut person.mutes_mail);
-        problems.apply(&self.organization, &mut person.organization);
+        errors.apply(&self.phone, &mut person.phone);
+        errors.apply(&self.email_notifications.clone().map(|wanted| !wanted), &mut person.mutes_mail);
+        errors.apply(&self.organization, &mut person.organization);
         Ok(())
     }
 
@@ -72,16 +72,16 @@ impl ProfileFields {
         &self,
         reads: &mut Reads<'_>,
         person: &mut Person,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
         let derives = person.is_account() && self.username.is_absent();
         let derived = self.email.get().filter(|_| derives).map(Username::candidates);
         self.want(reads);
         derived.iter().flatten().for_each(|username| reads.want(keys::account_by_username(username)));
         if self.email.is_absent() {
-            problems.required(&self.email);
+            errors.required(&self.email);
         }
-        self.apply(reads, person, problems).await?;
+        self.apply(reads, person, errors).await?;
         if let Some([plain, suffixed]) = derived {
             person.username =
                 Some(if reads.exists(keys::account_by_username(&plain)).await? { suffixed } else { plain });
@@ -94,7 +94,7 @@ impl ProfileFields {
         reads: &mut Reads<'_>,
         person: &mut Person,
         email: Email,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
         let holder = match (person.kind, person.company) {
             (PersonKind::Account, _) => reads.holder(keys::account_by_email(&email)).await?,
@@ -103,13 +103,15 @@ impl ProfileFields {
             }
             (PersonKind::Contact, None) => None,
             (PersonKind::Guest, _) => {
-                problems
-                    .add(self.email.name(), Problem::other("A guest gets an address by becoming a contact."));
+                errors.add(
+                    self.email.name(),
+                    FieldError::other("A guest gets an address by becoming a contact."),
+                );
                 None
             }
         };
         if holder.is_some_and(|holder| holder != person.id) {
-            problems.add(self.email.name(), Problem::Taken);
+            errors.add(self.email.name(), FieldError::Taken);
         }
         if person.is_account() || person.email.as_ref().is_none_or(|current| current.matches(&email)) {
             person.set_email(email);

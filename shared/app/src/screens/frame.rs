@@ -4,7 +4,7 @@ use deskless_auth::Caller;
 use deskless_auth::policy::{Access, Action};
 use deskless_auth::token::Claims;
 use deskless_domain::company::Company;
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::person::Person;
 use deskless_store::{Window, feeds, keys};
 use futures::try_join;
@@ -22,7 +22,7 @@ pub struct Frame {
     pub caller: Caller,
     /// `None` for someone with no company, or a suspended one.
     pub home: Option<Access>,
-    pub directory: Directory,
+    pub directory: CompanyConfig,
     /// The company's staff by name, for those who are among them.
     pub staff: Vec<Person>,
     pub unread: usize,
@@ -35,10 +35,10 @@ pub async fn frame(call: &Call) -> Result<Frame> {
     call.company_hint().into_iter().for_each(|company| attempt.reads.want(keys::directory(company)));
     let caller = attempt.caller().await?;
     let (me, home, table) = (caller.person(), caller.at_home().ok(), attempt.table);
-    let directory = async {
+    let config = async {
         match &home {
             Some(home) => attempt.directory(home).await,
-            None => Ok(Directory::empty(Uuid::nil().into())),
+            None => Ok(CompanyConfig::empty(Uuid::nil().into())),
         }
     };
     let staff = async {
@@ -52,7 +52,7 @@ pub async fn frame(call: &Call) -> Result<Frame> {
             (feeds::notifications(me.id, true), Window::new(None, UNREAD_COUNTED).in_one_pass(true));
         Ok(table.page(&feed, window, Some).await?.rows.len())
     };
-    let (directory, mut staff, unread): (_, Vec<Person>, _) = try_join!(directory, staff, unread)?;
+    let (config, mut staff, unread): (_, Vec<Person>, _) = try_join!(config, staff, unread)?;
     staff.sort_by_cached_key(|person| person.display_name().to_lowercase());
     let stale = Some(call.claims()?).filter(|claims| claims.company_hint != me.company);
     let renew = |claims: &Claims| {
@@ -62,7 +62,7 @@ pub async fn frame(call: &Call) -> Result<Frame> {
         ))
     };
     let renewed = stale.map(renew).transpose()?;
-    Ok(Frame { caller, home, directory, staff, unread, renewed })
+    Ok(Frame { caller, home, directory: config, staff, unread, renewed })
 }
 
 impl Frame {

@@ -1,6 +1,6 @@
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::{Access, Denied, Signboard};
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::person::Person;
 
@@ -9,7 +9,7 @@ use crate::{Call, Result};
 /// What a company shows to its customers.
 pub struct Front {
     pub company: Signboard,
-    pub directory: Directory,
+    pub directory: CompanyConfig,
     /// The contact or guest who is signed in.
     pub visitor: Option<Person>,
 }

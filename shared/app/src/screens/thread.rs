@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use deskless_auth::policy::{Access, SeenTicket};
 use deskless_domain::conversation::{Attachment, Comment};
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::Event;
 use deskless_store::{Window, feeds};
 use futures::try_join;
@@ -19,7 +19,7 @@ const EVENTS_LISTED: usize = 50;
 pub struct Thread {
     pub access: Access,
     pub ticket: SeenTicket,
-    pub directory: Arc<Directory>,
+    pub directory: Arc<CompanyConfig>,
     /// One page, counted from the latest and put oldest first.
     pub comments: Vec<Comment>,
     /// The cursor of the page before.
@@ -32,7 +32,7 @@ pub struct Thread {
 
 pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Thread> {
     let mut attempt = call.attempt();
-    let (access, ticket, directory) = attempt.ticket_in_full(at).await?;
+    let (access, ticket, config) = attempt.ticket_in_full(at).await?;
     let (table, id, with_internal) = (attempt.table, ticket.id, ticket.as_staff());
     let latest = |limit| Window::new(None, limit).in_one_pass(true);
     let (comments, files, events) = (
@@ -66,5 +66,5 @@ pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Threa
             .collect();
     let mut cards = attempt.cards(&access, people).await?;
     attempt.add_requester(&mut cards, &ticket).await?;
-    Ok(Thread { access, ticket, directory, comments, earlier, files, history, cards })
+    Ok(Thread { access, ticket, directory: config, comments, earlier, files, history, cards })
 }

@@ -2,10 +2,10 @@
 
 use deskless_auth::Caller;
 use deskless_auth::policy::Denied;
-use deskless_domain::event::{EventKind, Happening};
-use deskless_domain::id::SignInId;
+use deskless_domain::event::{EventKind, NewEvent};
+use deskless_domain::id::SessionId;
 use deskless_domain::input::Field;
-use deskless_domain::sign_in::{Credential, Ending, SignIn, SignInRef, UsedToken};
+use deskless_domain::sign_in::{Credential, EndReason, Session, SessionRef, UsedToken};
 use deskless_store::{Window, feeds, keys};
 use futures::future::try_join_all;
 
@@ -16,10 +16,10 @@ use crate::{Call, Error, Listed, Paging, Result};
 const RECENT_TOKENS: usize = 20;
 
 pub struct PastSignIn {
-    pub sign_in: SignIn,
+    pub sign_in: Session,
     /// Whether the caller is using it.
     pub current: bool,
-    pub ending: Option<Ending>,
+    pub ending: Option<EndReason>,
     /// Its most recently used tokens, newest first.
     pub used: Vec<UsedToken>,
 }
@@ -28,30 +28,31 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<PastSignIn>> {
     let mut attempt = call.attempt();
     let (caller, now) = (&attempt.caller_in_person().await?, attempt.now);
     let Listed { items, next } = call.list(&feeds::sign_ins(caller.person().id), paging, Some).await?;
-    let describe = |sign_in: SignIn| async move {
+    let describe = |session: Session| async move {
         let mut used = Vec::new();
-        if sign_in.generation > 0 {
+        if session.generation > 0 {
             let (chain, recent) =
-                (feeds::chain(sign_in.person, sign_in.id), Window::new(None, RECENT_TOKENS));
+                (feeds::chain(session.person, session.id), Window::new(None, RECENT_TOKENS));
             used.extend(call.app.table.page(&chain, recent, Some).await?.into_items());
         }
-        let (current, ending) = (sign_in.id == caller.in_person()?.id, sign_in.ending(caller.person(), now));
-        Ok::<_, Error>(PastSignIn { sign_in, current, ending, used })
+        let (current, ending) =
+            (session.id == caller.in_person()?.id, session.end_reason(caller.person(), now));
+        Ok::<_, Error>(PastSignIn { sign_in: session, current, ending, used })
     };
     Ok(Listed { items: try_join_all(items.into_iter().map(describe)).await?, next })
 }
 
 /// All of a sign-in's used tokens, newest first.
-pub async fn chain(call: &Call, id: SignInId, paging: &Paging) -> Result<Listed<UsedToken>> {
-    let (_, sign_in) = call.attempt().own_sign_in(id).await?;
-    call.list(&feeds::chain(sign_in.person, sign_in.id), paging, Some).await
+pub async fn chain(call: &Call, id: SessionId, paging: &Paging) -> Result<Listed<UsedToken>> {
+    let (_, session) = call.attempt().own_sign_in(id).await?;
+    call.list(&feeds::chain(session.person, session.id), paging, Some).await
 }
 
-pub async fn revoke(call: &Call, id: SignInId) -> Result<()> {
+pub async fn revoke(call: &Call, id: SessionId) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        let (caller, sign_in) = attempt.own_sign_in(id).await?;
-        attempt.end_sign_in(&caller, &sign_in, Ending::SignedOut).await
+        let (caller, session) = attempt.own_sign_in(id).await?;
+        attempt.end_sign_in(&caller, &session, EndReason::SignedOut).await
     })
     .await
 }
@@ -66,26 +67,26 @@ pub async fn sign_out_by_refresh_token(call: &Call, token: &Field<String>) -> Re
 }
 
 impl Attempt<'_> {
-    async fn own_sign_in(&mut self, id: SignInId) -> Result<(Caller, SignIn)> {
-        let sign_in = self.reads.get(keys::sign_in(self.call.claims()?.person, id)).await?;
-        Ok((self.caller_in_person().await?, sign_in.ok_or(Denied::NotFound)?))
+    async fn own_sign_in(&mut self, id: SessionId) -> Result<(Caller, Session)> {
+        let session = self.reads.get(keys::sign_in(self.call.claims()?.person, id)).await?;
+        Ok((self.caller_in_person().await?, session.ok_or(Denied::NotFound)?))
     }
 
-    pub(super) async fn end_sign_in(&self, caller: &Caller, sign_in: &SignIn, why: Ending) -> Result<()> {
-        if !sign_in.holds_for(caller.person()) {
+    pub(super) async fn end_sign_in(&self, caller: &Caller, session: &Session, why: EndReason) -> Result<()> {
+        if !session.is_valid_for(caller.person()) {
             return Ok(());
         }
         let mut change = self.change(caller.allow_own_records()?);
-        let ended_remotely = sign_in.id != caller.in_person()?.id;
-        change.update(sign_in, &mut SignIn { ended: Some(why), ended_remotely, ..sign_in.clone() })?;
+        let ended_remotely = session.id != caller.in_person()?.id;
+        change.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
 
         let mut person = caller.person().clone();
-        let ended = Credential::SignIn(SignInRef { person: person.id, sign_in: sign_in.id });
+        let ended = Credential::Session(SessionRef { person: person.id, session: session.id });
         if person.pending_email_by == Some(ended) {
             person.cancel_address_change();
         }
         let mut events = self.stage_person(&mut change, caller.person(), &mut person)?;
-        events.push(Happening::personal(EventKind::SignedOut, person.id));
+        events.push(NewEvent::for_own_history(EventKind::SignedOut, person.id));
         self.commit(change, events).await
     }
 }

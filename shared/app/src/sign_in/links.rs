@@ -5,13 +5,13 @@
 use deskless_auth::Proven;
 use deskless_auth::policy::{CredentialState, Grant};
 use deskless_auth::token::LinkToken;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Slug};
-use deskless_domain::id::{PersonId, Ref};
-use deskless_domain::input::{Field, Problem, Problems};
-use deskless_domain::link::{Link, Purpose};
+use deskless_domain::id::{IdRef, PersonId};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::link::{EmailLink, LinkPurpose};
 use deskless_domain::profile::Password;
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_store::keys;
 
 use super::Session;
@@ -23,15 +23,15 @@ use crate::{Call, Result, credentials};
 pub async fn ask_for_reset(call: &Call, email: &Field<Email>) -> Result<()> {
     call.throttle(Limit::AnonymousWrite).await?;
     let mut attempt = call.attempt();
-    let account = attempt.reads.holder(keys::account_by_email(&Problems::only(email)?)).await?;
+    let account = attempt.reads.holder(keys::account_by_email(&ValidationErrors::only(email)?)).await?;
     attempt.ask_for_mail(EventKind::PasswordResetRequested, account).await
 }
 
 pub async fn ask_for_link(call: &Call, company: &Field<Slug>, email: &Field<Email>) -> Result<()> {
     call.throttle(Limit::AnonymousWrite).await?;
-    let mut problems = Problems::default();
-    let given = problems.required(company).zip(problems.required(email));
-    let (slug, email) = problems.finish_with(given)?;
+    let mut errors = ValidationErrors::default();
+    let given = errors.required(company).zip(errors.required(email));
+    let (slug, email) = errors.finish_with(given)?;
     let mut attempt = call.attempt();
     let (_, access) = attempt.enter(&slug).await?;
     let contact = attempt.reads.holder(keys::contact_by_email(access.company_id(), &email)).await?;
@@ -43,10 +43,10 @@ pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field
     call.throttle(Limit::AnonymousWrite).await?;
     let hash = HashOnce::default();
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-        let resets = |purpose| matches!(purpose, Purpose::PasswordReset { .. });
-        let opened = attempt.open_link(token, resets, &mut problems).await?.zip(problems.required(password));
-        let ((link, proven), password) = problems.finish_with(opened)?;
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+        let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
+        let opened = attempt.open_link(token, resets, &mut errors).await?.zip(errors.required(password));
+        let ((link, proven), password) = errors.finish_with(opened)?;
 
         let mut after = proven.person().clone();
         after.set_password(hash.of(&call.app.hasher, &password).await?);
@@ -59,48 +59,49 @@ pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field
 }
 
 /// Signs a contact in, and first moves them to their new address if that is what the link was for.
-pub async fn follow_link(call: &Call, token: &Field<String>, via: Via) -> Result<Session> {
+pub async fn follow_link(call: &Call, token: &Field<String>, channel: AuthChannel) -> Result<Session> {
     call.throttle(Limit::AnonymousWrite).await?;
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-        let signs_in = |purpose| matches!(purpose, Purpose::SignIn { .. } | Purpose::AddressChange { .. });
-        let opened = attempt.open_link(token, signs_in, &mut problems).await?;
-        let (link, proven) = problems.finish_with(opened)?;
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+        let signs_in =
+            |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
+        let opened = attempt.open_link(token, signs_in, &mut errors).await?;
+        let (link, proven) = errors.finish_with(opened)?;
         let before = proven.person();
-        let company = before.company.ok_or_else(|| Problems::one(token.name(), dead_link()))?;
+        let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), dead_link()))?;
         proven.at(attempt.reads.get(keys::company(company)).await?)?;
 
         let mut after = before.clone();
-        if let Purpose::AddressChange { .. } = link.purpose {
+        if let LinkPurpose::AddressChange { .. } = link.purpose {
             if !attempt.is_address_change_backed(&proven).await? {
-                return Err(Problems::one(token.name(), dead_link()).into());
+                return Err(ValidationErrors::one(token.name(), dead_link()).into());
             }
             let holder = attempt.reads.holder(keys::contact_by_email(company, &link.sent_to)).await?;
             if holder.is_some_and(|holder| holder != before.id) {
-                return Err(Problems::one("email", Problem::Taken).into());
+                return Err(ValidationErrors::one("email", FieldError::Taken).into());
             }
             after.set_email(link.sent_to.clone());
             // Whoever held the old address has no claim on what comes to the new one.
-            after.end_sign_ins();
+            after.revoke_sessions();
         }
-        after.require_proof();
+        after.revoke_unverified_sessions();
         let mut change = attempt.change(proven.allow_own_records());
         change.delete(&link)?;
-        let told = attempt.stage_person(&mut change, before, &mut after)?;
-        attempt.commit_signing_in(change, told, after, via).await
+        let events = attempt.stage_person(&mut change, before, &mut after)?;
+        attempt.commit_signing_in(change, events, after, channel).await
     })
     .await
 }
 
-pub(crate) fn dead_link() -> Problem {
-    Problem::other("This link is not valid, has run out or was already used.")
+pub(crate) fn dead_link() -> FieldError {
+    FieldError::other("This link is not valid, has run out or was already used.")
 }
 
 impl Attempt<'_> {
     async fn ask_for_mail(&self, kind: EventKind, person: Option<PersonId>) -> Result<()> {
         match person {
             Some(person) => {
-                self.commit(self.change(Grant::anonymous()), [Happening::personal(kind, person)]).await
+                self.commit(self.change(Grant::anonymous()), [NewEvent::for_own_history(kind, person)]).await
             }
             None => Ok(()),
         }
@@ -110,7 +111,7 @@ impl Attempt<'_> {
     async fn is_address_change_backed(&mut self, contact: &Proven) -> Result<bool> {
         let Some(credential) = contact.person().pending_email_by else {
             // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
-            return Ok(contact.person().sign_in_epoch == 0);
+            return Ok(contact.person().session_epoch == 0);
         };
         let state = credentials::state(&mut self.reads, credential).await?;
         let requester = self.person(credential.person().into()).await?;
@@ -120,19 +121,19 @@ impl Attempt<'_> {
     async fn open_link(
         &mut self,
         field: &Field<String>,
-        fits: impl Fn(Purpose) -> bool,
-        problems: &mut Problems,
-    ) -> Result<Option<(Link, Proven)>> {
-        let Some(token) = problems.required(field).map(|text| LinkToken::presented(&text)) else {
+        fits: impl Fn(LinkPurpose) -> bool,
+        errors: &mut ValidationErrors,
+    ) -> Result<Option<(EmailLink, Proven)>> {
+        let Some(token) = errors.required(field).map(|text| LinkToken::presented(&text)) else {
             return Ok(None);
         };
         self.reads.want(keys::personal_link(&token));
-        let person = self.person(Ref::Number(token.keeper())).await?;
+        let person = self.person(IdRef::Number(token.keeper())).await?;
         let link = self.reads.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
         let opened =
             link.and_then(|link| Proven::by_link(&link, person, self.now).map(|proven| (link, proven)));
         if opened.is_none() {
-            problems.add(field.name(), dead_link());
+            errors.add(field.name(), dead_link());
         }
         Ok(opened)
     }

@@ -9,9 +9,9 @@ mod refresh;
 use std::time::Duration;
 
 use deskless_auth::token::{Claims, TokenKind};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::person::Person;
-use deskless_domain::sign_in::{SignIn, Via};
+use deskless_domain::sign_in::{AuthChannel, Session};
 use deskless_domain::time::Time;
 use deskless_store::Change;
 
@@ -40,16 +40,20 @@ impl Attempt<'_> {
     pub(crate) async fn commit_signing_in(
         &self,
         mut change: Change,
-        told: impl IntoIterator<Item = Happening>,
+        events: impl IntoIterator<Item = NewEvent>,
         person: Person,
-        via: Via,
+        channel: AuthChannel,
     ) -> Result<Session> {
-        let sign_in = SignIn::new(&person, via, self.call.address, self.now, self.refresh_expiry(&person));
-        change.create(&sign_in)?;
+        let session =
+            Session::new(&person, channel, self.call.address, self.now, self.refresh_expiry(&person));
+        change.create(&session)?;
         self.remember_client(&mut change, &person)?;
-        self.commit(change, told.into_iter().chain([Happening::personal(EventKind::SignedIn, person.id)]))
-            .await?;
-        self.session(person, &sign_in, via)
+        self.commit(
+            change,
+            events.into_iter().chain([NewEvent::for_own_history(EventKind::SignedIn, person.id)]),
+        )
+        .await?;
+        self.session(person, &session, channel)
     }
 
     fn refresh_expiry(&self, person: &Person) -> Time {
@@ -58,14 +62,14 @@ impl Attempt<'_> {
     }
 
     /// `via` is the surface that hands these tokens out, which sets the access token's life.
-    fn session(&self, person: Person, sign_in: &SignIn, via: Via) -> Result<Session> {
+    fn session(&self, person: Person, session: &Session, channel: AuthChannel) -> Result<Session> {
         let app = &self.call.app;
-        let expires_in = app.settings.lifetimes.access(via);
-        let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, sign_in, self.now, expires_at));
-        let kind = if via == Via::Browser { TokenKind::Browser } else { TokenKind::Access };
+        let expires_in = app.settings.lifetimes.access(channel);
+        let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, session, self.now, expires_at));
+        let kind = if channel == AuthChannel::Browser { TokenKind::Browser } else { TokenKind::Access };
         let access = sign(kind, self.now + expires_in)?;
-        let refresh = sign(TokenKind::Refresh, sign_in.expires_at)?;
-        Ok(Session { access, refresh, expires_in, rotates: sign_in.rotates(), person })
+        let refresh = sign(TokenKind::Refresh, session.expires_at)?;
+        Ok(Session { access, refresh, expires_in, rotates: session.rotates(), person })
     }
 }
 

@@ -3,9 +3,9 @@
 use deskless_auth::{Proven, Unauthenticated};
 use deskless_domain::company::Company;
 use deskless_domain::handle::Email;
-use deskless_domain::input::{Field, Problems};
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::person::Role;
-use deskless_domain::sign_in::Via;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_store::keys;
 
 use super::Session;
@@ -19,18 +19,22 @@ pub struct Credentials {
     pub password: Field<String>,
 }
 
-pub async fn with_password(call: &Call, credentials: &Credentials, via: Via) -> Result<Session> {
+pub async fn with_password(call: &Call, credentials: &Credentials, channel: AuthChannel) -> Result<Session> {
     let mut attempt = call.attempt();
-    let proven = credentials.prove(&mut attempt, via).await?;
+    let proven = credentials.prove(&mut attempt, channel).await?;
     attempt
-        .commit_signing_in(attempt.change(proven.allow_own_records()), [], proven.person().clone(), via)
+        .commit_signing_in(attempt.change(proven.allow_own_records()), [], proven.person().clone(), channel)
         .await
 }
 
 /// Signs in a company's owner. Anyone else is answered as if the password were wrong.
-pub async fn as_owner(call: &Call, credentials: &Credentials, via: Via) -> Result<(Session, Company)> {
+pub async fn as_owner(
+    call: &Call,
+    credentials: &Credentials,
+    channel: AuthChannel,
+) -> Result<(Session, Company)> {
     let mut attempt = call.attempt();
-    let proven = credentials.prove(&mut attempt, via).await?;
+    let proven = credentials.prove(&mut attempt, channel).await?;
     let owned = match proven.person().company.filter(|_| proven.person().role == Role::Owner) {
         Some(company) => attempt.reads.get(keys::company(company)).await?,
         None => None,
@@ -38,18 +42,23 @@ pub async fn as_owner(call: &Call, credentials: &Credentials, via: Via) -> Resul
     let company = proven.at(Some(owned.ok_or(Unauthenticated::WrongPassword)?))?.company()?.clone();
     Ok((
         attempt
-            .commit_signing_in(attempt.change(proven.allow_own_records()), [], proven.person().clone(), via)
+            .commit_signing_in(
+                attempt.change(proven.allow_own_records()),
+                [],
+                proven.person().clone(),
+                channel,
+            )
             .await?,
         company,
     ))
 }
 
 impl Credentials {
-    async fn prove(&self, attempt: &mut Attempt<'_>, via: Via) -> Result<Proven> {
-        attempt.call.throttle(Limit::Login(via)).await?;
-        let mut problems = Problems::default();
-        let given = problems.required(&self.email).zip(problems.required(&self.password));
-        let (email, password) = problems.finish_with(given)?;
+    async fn prove(&self, attempt: &mut Attempt<'_>, channel: AuthChannel) -> Result<Proven> {
+        attempt.call.throttle(Limit::Login(channel)).await?;
+        let mut errors = ValidationErrors::default();
+        let given = errors.required(&self.email).zip(errors.required(&self.password));
+        let (email, password) = errors.finish_with(given)?;
         Ok(attempt.prove_password(&email, &password).await?.ok_or(Unauthenticated::WrongPassword)?)
     }
 }

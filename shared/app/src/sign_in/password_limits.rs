@@ -29,7 +29,7 @@ pub(super) struct PasswordLimits<'c> {
 
 impl<'c> PasswordLimits<'c> {
     pub fn new(call: &'c Call, email: &Email, is_known_client: bool) -> Self {
-        let (allowed, client, email) = (&call.settings().rates, call.client(), email.folded());
+        let (allowed, client, email) = (&call.settings().rates, call.client(), email.normalized());
         let mut rates =
             vec![rate("password", &format!("{client} {email}"), allowed.password_failures, MINUTE)];
         if !is_known_client {
@@ -82,7 +82,7 @@ impl Attempt<'_> {
         Ok(change.overwrite(&KnownClient {
             person: person.id,
             digest: self.client_digest(),
-            epoch: person.sign_in_epoch,
+            epoch: person.session_epoch,
             expires_at: self.now + KNOWN_FOR,
         })?)
     }

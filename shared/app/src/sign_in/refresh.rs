@@ -2,8 +2,8 @@
 
 use deskless_auth::token::{Claims, TokenKind};
 use deskless_auth::{Caller, Unauthenticated};
-use deskless_domain::input::{Field, Problems};
-use deskless_domain::sign_in::{Ending, Via};
+use deskless_domain::input::{Field, ValidationErrors};
+use deskless_domain::sign_in::{AuthChannel, EndReason};
 use deskless_store::keys;
 
 use super::Session;
@@ -12,8 +12,8 @@ use crate::throttle::Limit;
 use crate::{Call, Result};
 
 /// Takes a refresh token from any surface. Of several calls with one rotating token, one succeeds.
-pub async fn refresh(call: &Call, token: &Field<String>, via: Via) -> Result<Session> {
-    call.throttle(Limit::Refresh(via)).await?;
+pub async fn refresh(call: &Call, token: &Field<String>, channel: AuthChannel) -> Result<Session> {
+    call.throttle(Limit::Refresh(channel)).await?;
     let call = call.with_refresh_token(token)?;
     retrying(|| async {
         let mut attempt = call.attempt();
@@ -32,7 +32,7 @@ pub async fn refresh(call: &Call, token: &Field<String>, via: Via) -> Result<Ses
             change.create(&used)?;
             attempt.table.commit_bookkeeping(change).await?;
         }
-        attempt.session(person, &after, via)
+        attempt.session(person, &after, channel)
     })
     .await
 }
@@ -41,7 +41,7 @@ impl Call {
     /// This call as made by the holder of a refresh token.
     pub(super) fn with_refresh_token(&self, token: &Field<String>) -> Result<Self> {
         let claims = Claims::verify(
-            &Problems::only(token)?,
+            &ValidationErrors::only(token)?,
             TokenKind::Refresh,
             &self.app.keys,
             self.app.clock.now(),
@@ -60,6 +60,6 @@ impl Attempt<'_> {
         if used.is_some_and(|used| self.now.since(used.used_at) <= grace) {
             return Ok(());
         }
-        self.end_sign_in(caller, caller.in_person()?, Ending::TokenReused).await
+        self.end_sign_in(caller, caller.in_person()?, EndReason::TokenReused).await
     }
 }

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use deskless_auth::policy::{Access, Action, Denied, SeenTicket};
 use deskless_domain::conflict::Conflict;
-use deskless_domain::directory::Directory;
-use deskless_domain::event::Happening;
-use deskless_domain::id::Ref;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::directory::CompanyConfig;
+use deskless_domain::event::NewEvent;
+use deskless_domain::id::IdRef;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
-use deskless_domain::text::Paragraphs;
+use deskless_domain::text::LongText;
 use deskless_domain::ticket::{Participants, Status, Ticket};
 use deskless_store::{Change, Reads, keys};
 use futures::join;
@@ -24,8 +24,8 @@ use crate::{Call, Result};
 pub struct TicketEdit {
     pub fields: TicketFields,
     pub status: Field<Status>,
-    pub resolution: Field<Paragraphs>,
-    pub requester: Field<Option<Ref>>,
+    pub resolution: Field<LongText>,
+    pub requester: Field<Option<IdRef>>,
     /// Those who stay. Only mail and the portal add any.
     pub participants: Field<Participants>,
     pub expected: Versions,
@@ -38,31 +38,31 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
     retrying(|| async {
         let mut attempt = call.attempt();
         fields.want_people(&mut attempt.reads);
-        let (access, before, directory) = attempt.ticket_in_full(at).await?;
+        let (access, before, config) = attempt.ticket_in_full(at).await?;
         let grant = before.allow_edit()?;
         check_version(&before, &edit.expected)?;
 
-        let (stored, mut problems) = (before.stored(), Problems::default());
+        let (stored, mut errors) = (before.stored(), ValidationErrors::default());
         let mut after = stored.clone();
         if before.as_staff() {
-            edit.apply_staff_fields(&mut attempt.reads, &directory, &mut after, &mut problems).await?;
+            edit.apply_staff_fields(&mut attempt.reads, &config, &mut after, &mut errors).await?;
         } else {
             // A customer's values are compared with what they read, so the answer tells nothing of the rest.
             let mut view = before.clone().into_view();
-            edit.apply_staff_fields(&mut attempt.reads, &directory, &mut view, &mut problems).await?;
+            edit.apply_staff_fields(&mut attempt.reads, &config, &mut view, &mut errors).await?;
             if view != *before {
                 return Err(Denied::Forbidden.into());
             }
         }
-        fields.describe(&mut after, &mut problems);
-        let status = problems.optional(&edit.status).filter(|status| *status != before.status);
+        fields.describe(&mut after, &mut errors);
+        let status = errors.optional(&edit.status).filter(|status| *status != before.status);
         let assignee =
-            problems.optional(&fields.assignee).filter(|named| !Ref::same(*named, before.assignee));
+            errors.optional(&fields.assignee).filter(|named| !IdRef::same(*named, before.assignee));
         let requester =
-            problems.optional(&edit.requester).filter(|named| !Ref::same(*named, before.requester));
+            errors.optional(&edit.requester).filter(|named| !IdRef::same(*named, before.requester));
         let written =
             before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
-        let resolution = problems.optional(&edit.resolution).filter(|text| *text != written);
+        let resolution = errors.optional(&edit.resolution).filter(|text| *text != written);
 
         if before.is_closed() && !before.as_staff() && after != *stored {
             return Err(Conflict::TicketClosed.into());
@@ -70,7 +70,7 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
         let mut change = attempt.change(grant);
         if let Some(named) = requester {
             before.allow(Action::AssignTickets)?;
-            problems.check(
+            errors.check(
                 edit.requester.name(),
                 attempt.hand_over(&access, &mut change, &mut after, named).await?,
             );
@@ -84,22 +84,22 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
             }
         }
         if let Some(status) = status {
-            after.move_to(status, attempt.now)?;
+            after.set_status(status, attempt.now)?;
             before.allow_move(status)?;
         }
         if let Some((text, author)) = resolution.zip(grant.actor().person()) {
             before.allow(Action::WorkTickets)?;
-            problems.check(edit.resolution.name(), after.resolve(text, author, attempt.now));
+            errors.check(edit.resolution.name(), after.resolve(text, author, attempt.now));
         }
-        fields.finish(problems, given)?.iter().for_each(|agent| change.rely_on(agent));
-        after.keep_time(Some(stored), &directory, attempt.now);
-        attempt.save_and_view(change, &before, after, directory).await
+        fields.finish(errors, given)?.iter().for_each(|agent| change.rely_on(agent));
+        after.update_sla(Some(stored), &config, attempt.now);
+        attempt.save_and_view(change, &before, after, config).await
     })
     .await
 }
 
 /// Gives a ticket to an agent, and returns that agent.
-pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<Ref>) -> Result<Person> {
+pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<IdRef>) -> Result<Person> {
     retrying(|| async {
         let mut attempt = call.attempt();
         agent.get().into_iter().for_each(|agent| attempt.reads.want(keys::person(*agent)));
@@ -107,7 +107,7 @@ pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<Ref>) -> Result<Pe
         let mut change = attempt.change(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
-        let agent = attempt.give(&access, &mut after, Problems::only(agent)?).await?;
+        let agent = attempt.give(&access, &mut after, ValidationErrors::only(agent)?).await?;
         change.rely_on(&agent);
         attempt.save_ticket(change, &before, after).await?;
         Ok(agent)
@@ -120,16 +120,16 @@ impl TicketEdit {
     async fn apply_staff_fields(
         &self,
         reads: &mut Reads<'_>,
-        directory: &Directory,
+        config: &CompanyConfig,
         ticket: &mut Ticket,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
-        self.fields.classify(directory, ticket, problems);
-        self.fields.cross_reference(reads, ticket, problems).await?;
-        if let Some(Participants(staying)) = problems.optional(&self.participants) {
-            ticket.participants.retain(|person| staying.iter().any(|named| named.names(*person)));
-            if !staying.iter().all(|named| ticket.participants.iter().any(|person| named.names(*person))) {
-                problems.add(self.participants.name(), Problem::other("Participants can only be removed."));
+        self.fields.classify(config, ticket, errors);
+        self.fields.cross_reference(reads, ticket, errors).await?;
+        if let Some(Participants(staying)) = errors.optional(&self.participants) {
+            ticket.participants.retain(|person| staying.iter().any(|named| named.matches(*person)));
+            if !staying.iter().all(|named| ticket.participants.iter().any(|person| named.matches(*person))) {
+                errors.add(self.participants.name(), FieldError::other("Participants can only be removed."));
             }
         }
         Ok(())
@@ -143,13 +143,15 @@ impl Attempt<'_> {
         access: &Access,
         change: &mut Change,
         ticket: &mut Ticket,
-        to: Option<Ref>,
-    ) -> Result<Result<(), Problem>> {
+        to: Option<IdRef>,
+    ) -> Result<Result<(), FieldError>> {
         ticket.requester = None;
         ticket.replace_public_id();
         if let Some(named) = to {
             let Some(person) = access.member(self.person(named).await?) else {
-                return Ok(Err(Problem::other("The requester must be a member or contact of the company.")));
+                return Ok(Err(FieldError::other(
+                    "The requester must be a member or contact of the company.",
+                )));
             };
             ticket.requester = Some(make_requester(change, &person, ticket.company, true)?.id);
             ticket.participants.retain(|other| *other != person.id);
@@ -164,12 +166,12 @@ impl Attempt<'_> {
         change: Change,
         before: &SeenTicket,
         after: Ticket,
-        directory: Arc<Directory>,
+        config: Arc<CompanyConfig>,
     ) -> Result<TicketView> {
         let (mut reads, edited) = (self.reads.clone(), before.changed_to(after.clone()));
         let (saved, requester) =
             join!(self.save_ticket(change, before, after), requester_card(&mut reads, &edited));
-        Ok(TicketView { ticket: saved?.into_view(), directory, requester: requester? })
+        Ok(TicketView { ticket: saved?.into_view(), directory: config, requester: requester? })
     }
 
     /// Commits `change` with a ticket's edit, unless the edit changes nothing.
@@ -182,7 +184,7 @@ impl Attempt<'_> {
         if after != *before.stored() {
             after.updated_at = self.now;
             change.update(before.stored(), &mut after)?;
-            self.commit(change, Happening::ticket_edit(before.stored(), &after)).await?;
+            self.commit(change, NewEvent::ticket_edit(before.stored(), &after)).await?;
         }
         Ok(before.changed_to(after))
     }

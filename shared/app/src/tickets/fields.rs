@@ -2,9 +2,9 @@
 
 use deskless_auth::policy::Access;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::directory::Directory;
-use deskless_domain::id::{CompanyId, DepartmentId, Ref};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::directory::CompanyConfig;
+use deskless_domain::id::{CompanyId, DepartmentId, IdRef};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::{Category, Description, ExternalId, Priority, Tags, Ticket, Title};
 use deskless_store::{Reads, keys};
@@ -25,7 +25,7 @@ pub struct TicketFields {
     /// By key. A surface that does not offer this is not held to the required fields.
     pub custom_fields: Field<Map<String, Value>>,
     pub external_id: Field<Option<ExternalId>>,
-    pub assignee: Field<Option<Ref>>,
+    pub assignee: Field<Option<IdRef>>,
     pub department: Field<Option<DepartmentId>>,
 }
 
@@ -44,46 +44,50 @@ impl TicketFields {
     }
 
     /// Writes the fields that are the requester's to edit onto `ticket`.
-    pub(super) fn describe(&self, ticket: &mut Ticket, problems: &mut Problems) {
-        problems.apply(&self.title, &mut ticket.title);
-        problems.apply(&self.description, &mut ticket.description);
-        problems.apply(&self.priority, &mut ticket.priority);
-        problems.apply(&self.category, &mut ticket.category);
+    pub(super) fn describe(&self, ticket: &mut Ticket, errors: &mut ValidationErrors) {
+        errors.apply(&self.title, &mut ticket.title);
+        errors.apply(&self.description, &mut ticket.description);
+        errors.apply(&self.priority, &mut ticket.priority);
+        errors.apply(&self.category, &mut ticket.category);
     }
 
     /// Ends validation. An unfit assignee keeps its own error when alone, and else joins the other faults.
     pub(super) fn finish(
         &self,
-        mut problems: Problems,
+        mut errors: ValidationErrors,
         given: Result<Option<Person>>,
     ) -> Result<Option<Person>> {
         if let Err(Error::Conflict(unfit @ (Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff))) =
             &given
-            && !problems.is_empty()
+            && !errors.is_empty()
         {
-            problems.add(self.assignee.name(), Problem::other(unfit.to_string()));
+            errors.add(self.assignee.name(), FieldError::other(unfit.to_string()));
         }
-        problems.finish()?;
+        errors.finish()?;
         given
     }
 
     /// Writes the fields by which the company sorts its tickets onto `ticket`.
-    pub(super) fn classify(&self, directory: &Directory, ticket: &mut Ticket, problems: &mut Problems) {
-        problems.apply(&self.tags, &mut ticket.tags);
-        if self.department.get() != Some(&directory.existing(ticket.department)) {
-            problems.apply(&directory.known_department(&self.department), &mut ticket.department);
+    pub(super) fn classify(
+        &self,
+        config: &CompanyConfig,
+        ticket: &mut Ticket,
+        errors: &mut ValidationErrors,
+    ) {
+        errors.apply(&self.tags, &mut ticket.tags);
+        if self.department.get() != Some(&config.existing_department(ticket.department)) {
+            errors.apply(&config.check_department(&self.department), &mut ticket.department);
         }
-        let kind = self.issue_type.clone().and_then(|name| {
-            match name.map(|name| directory.issue_type_named(&name)) {
+        let kind =
+            self.issue_type.clone().and_then(|name| match name.map(|name| config.issue_type_named(&name)) {
                 Some(Some(kind)) if kind.active || ticket.issue_type == Some(kind.id) => Ok(Some(kind.id)),
-                Some(Some(_)) => Err(Problem::other("This issue type is retired.")),
-                Some(None) => Err(Problem::other("There is no such issue type.")),
+                Some(Some(_)) => Err(FieldError::other("This issue type is retired.")),
+                Some(None) => Err(FieldError::other("There is no such issue type.")),
                 None => Ok(None),
-            }
-        });
-        problems.apply(&kind, &mut ticket.issue_type);
-        if let Some(given) = problems.optional(&self.custom_fields) {
-            directory.apply_values(self.custom_fields.name(), &given, &mut ticket.custom_fields, problems);
+            });
+        errors.apply(&kind, &mut ticket.issue_type);
+        if let Some(given) = errors.optional(&self.custom_fields) {
+            config.apply_values(self.custom_fields.name(), &given, &mut ticket.custom_fields, errors);
         }
     }
 
@@ -91,15 +95,15 @@ impl TicketFields {
         &self,
         reads: &mut Reads<'_>,
         ticket: &mut Ticket,
-        problems: &mut Problems,
+        errors: &mut ValidationErrors,
     ) -> Result<()> {
-        let Some(wanted) = problems.optional(&self.external_id).filter(|id| *id != ticket.external_id) else {
+        let Some(wanted) = errors.optional(&self.external_id).filter(|id| *id != ticket.external_id) else {
             return Ok(());
         };
         if let Some(id) = &wanted
             && reads.exists(keys::ticket_by_external_id(ticket.company, id)).await?
         {
-            problems.add(self.external_id.name(), Problem::Taken);
+            errors.add(self.external_id.name(), FieldError::Taken);
         }
         ticket.external_id = wanted;
         Ok(())
@@ -109,7 +113,12 @@ impl TicketFields {
 impl Attempt<'_> {
     /// Makes `named` the assignee, which ends their collaboration. The change must rely on the agent returned, or one who leaves at
     /// this moment could keep the ticket.
-    pub(super) async fn give(&mut self, access: &Access, ticket: &mut Ticket, named: Ref) -> Result<Person> {
+    pub(super) async fn give(
+        &mut self,
+        access: &Access,
+        ticket: &mut Ticket,
+        named: IdRef,
+    ) -> Result<Person> {
         let agent = access.member(self.person(named).await?);
         ticket.assign(agent.as_ref())?;
         let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;

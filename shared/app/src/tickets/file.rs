@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{Access, Action, Denied, Sealed};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::CompanyId;
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::{Person, PersonKind};
-use deskless_domain::profile::{FullName, Visit};
-use deskless_domain::receipt::Made;
-use deskless_domain::sign_in::Via;
+use deskless_domain::profile::{FullName, GuestInfo};
+use deskless_domain::receipt::CreatedResource;
+use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::ticket::{Channel, Ticket};
 use deskless_domain::time::Time;
 use deskless_store::{Change, Reads, keys};
@@ -48,7 +48,7 @@ pub async fn file(call: &Call, filing: &Filing) -> Result<TicketView> {
 pub async fn file_as_visitor(
     call: &Call,
     filing: &Filing,
-    via: Via,
+    channel: AuthChannel,
 ) -> Result<(TicketView, Option<Session>)> {
     let shown = file_for(call, filing, true).await?;
     let guest = shown.ticket.participants.first().copied().or(shown.ticket.requester);
@@ -60,7 +60,7 @@ pub async fn file_as_visitor(
     // A repeated request is shown what the first one made, which need not have been a guest.
     let Some(guest) = guest.filter(|guest| guest.kind == PersonKind::Guest) else { return Ok((shown, None)) };
     let change = attempt.change(access.allow(Action::FileTicket)?);
-    Ok((shown, Some(attempt.commit_signing_in(change, [], guest, via).await?)))
+    Ok((shown, Some(attempt.commit_signing_in(change, [], guest, channel).await?)))
 }
 
 async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<TicketView> {
@@ -77,9 +77,9 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         let (_, (caller, access)) = try_join!(counted.get_or_try_init(count), filing.enter(&mut attempt))?;
         let (grant, company) = (access.allow(Action::FileTicket)?, access.company_id());
         filing.want_in(&mut attempt.reads, company);
-        if let Some(Made::Ticket(ticket)) = attempt.first_answer().await? {
-            let directory = Arc::new(attempt.directory(&access).await?);
-            return TicketView::load(&mut attempt.reads, access.filed_ticket(*ticket), directory).await;
+        if let Some(CreatedResource::Ticket(ticket)) = attempt.first_answer().await? {
+            let config = Arc::new(attempt.directory(&access).await?);
+            return TicketView::load(&mut attempt.reads, access.filed_ticket(*ticket), config).await;
         }
         let is_guest = caller.as_ref().is_none_or(|caller| caller.person().kind == PersonKind::Guest);
         // An address that a guest types counts as one that a stranger types.
@@ -89,12 +89,12 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
             naming.contact_to_file_for(None)?;
         }
 
-        let (mut ticket, mut problems) = (Ticket::draft(company, attempt.now), Problems::default());
-        fields.describe(&mut ticket, &mut problems);
+        let (mut ticket, mut errors) = (Ticket::draft(company, attempt.now), ValidationErrors::default());
+        fields.describe(&mut ticket, &mut errors);
         let (email, name) =
-            (problems.optional(&filing.requester_email), problems.optional(&filing.requester_name));
+            (errors.optional(&filing.requester_email), errors.optional(&filing.requester_name));
         let named = if access.may(Action::AssignTickets) {
-            problems.optional(&fields.assignee).flatten()
+            errors.optional(&fields.assignee).flatten()
         } else {
             None
         };
@@ -106,20 +106,20 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         // The number is kept between attempts, and taken as late as costs no round trip, so that
         // refusals and lost races seldom leave a gap.
         let take_number = || taken.get_or_try_init(|| call.app.table.next_ticket_id(grant));
-        if problems.is_empty() && given.is_ok() && attempt.reads.is_waiting() {
+        if errors.is_empty() && given.is_ok() && attempt.reads.is_waiting() {
             try_join!(attempt.reads.flush(), take_number())?;
         }
-        let directory = attempt.directory(&access).await?;
-        fields.classify(&directory, &mut ticket, &mut problems);
-        ticket.department = ticket.department.or(directory.existing(access.default_department()));
-        ticket.keep_time(None, &directory, attempt.now);
-        if fields.custom_fields.is_offered() {
-            directory.require_values(fields.custom_fields.name(), &ticket.custom_fields, &mut problems);
+        let config = attempt.directory(&access).await?;
+        fields.classify(&config, &mut ticket, &mut errors);
+        ticket.department = ticket.department.or(config.existing_department(access.default_department()));
+        ticket.update_sla(None, &config, attempt.now);
+        if fields.custom_fields.is_supported() {
+            config.require_values(fields.custom_fields.name(), &ticket.custom_fields, &mut errors);
         }
         if access.may(Action::WorkTickets) {
-            fields.cross_reference(&mut attempt.reads, &mut ticket, &mut problems).await?;
+            fields.cross_reference(&mut attempt.reads, &mut ticket, &mut errors).await?;
         }
-        let agent = fields.finish(problems, given)?;
+        let agent = fields.finish(errors, given)?;
 
         let mut change = attempt.change(grant);
         let guest = (as_visitor && is_guest)
@@ -127,7 +127,7 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         let guest = guest.transpose()?;
         let filer = guest.as_ref().or(caller.as_ref().map(Caller::person));
         let requester = attempt.requester(&naming, filer, email.map(|email| (email, name)), &mut change);
-        let ((requester, mut told), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
+        let ((requester, mut events), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
         if id.company_number() != company.number() {
             // The slug has passed to another company since the first attempt.
             return Err(Denied::NotFound.into());
@@ -140,12 +140,12 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         ticket.channel = filing.channel.unwrap_or(if by_widget { Channel::Widget } else { Channel::Api });
         change.create(&ticket)?;
         agent.iter().for_each(|agent| change.rely_on(agent));
-        attempt.keep_answer(&mut change, Made::Ticket(Box::new(ticket.clone()))).await?;
-        told.push(Happening::ticket_filed(&ticket));
-        attempt.commit(change, told).await?;
+        attempt.keep_answer(&mut change, CreatedResource::Ticket(Box::new(ticket.clone()))).await?;
+        events.push(NewEvent::ticket_created(&ticket));
+        attempt.commit(change, events).await?;
         let filed = access.filed_ticket(ticket);
         let requester = filed.requester_card(requester.map(Sealed::new));
-        Ok(TicketView { ticket: filed.into_view(), directory: Arc::new(directory), requester })
+        Ok(TicketView { ticket: filed.into_view(), directory: Arc::new(config), requester })
     })
     .await
 }
@@ -154,11 +154,12 @@ impl Filing {
     async fn enter(&self, attempt: &mut Attempt<'_>) -> Result<(Option<Caller>, Access)> {
         self.fields.want_people(&mut attempt.reads);
         if !self.company.is_absent() {
-            return attempt.enter(&Problems::only(&self.company)?).await;
+            return attempt.enter(&ValidationErrors::only(&self.company)?).await;
         }
         attempt.call.company_hint().into_iter().for_each(|company| self.want_in(&mut attempt.reads, company));
         let caller = attempt.caller_if_any().await?.filter(|caller| caller.person().company.is_some());
-        let caller = caller.ok_or_else(|| Problems::one(self.company.name(), Problem::Required))?;
+        let caller =
+            caller.ok_or_else(|| ValidationErrors::one(self.company.name(), FieldError::Required))?;
         let access = caller.at_home()?;
         Ok((Some(caller), access))
     }
@@ -185,8 +186,8 @@ impl Attempt<'_> {
             return make_requester(change, caller.person(), company, false);
         }
         let stay = self.call.app.settings.lifetimes.guest;
-        let mut guest = Person::guest(company, Visit::default(), self.now, stay).named(name);
-        guest.note_filing_with(company);
+        let mut guest = Person::guest(company, GuestInfo::default(), self.now, stay).named(name);
+        guest.record_ticket_with(company);
         change.create(&guest)?;
         Ok(guest)
     }
@@ -198,7 +199,7 @@ impl Attempt<'_> {
         filer: Option<&Person>,
         named: Option<(Email, Option<FullName>)>,
         change: &mut Change,
-    ) -> Result<(Option<Person>, Vec<Happening>)> {
+    ) -> Result<(Option<Person>, Vec<NewEvent>)> {
         let company = access.company_id();
         let Some((email, name)) = named else {
             let person = filer.map(|filer| make_requester(change, filer, company, false)).transpose()?;
@@ -209,8 +210,8 @@ impl Attempt<'_> {
             None => None,
         };
         let contact = stage_contact(change, known.as_ref(), company, (email, name), self.now)?;
-        let told = known.is_none().then(|| Happening::to_person(EventKind::PersonCreated, &contact));
-        Ok((Some(contact), told.into_iter().collect()))
+        let events = known.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
+        Ok((Some(contact), events.into_iter().collect()))
     }
 }
 
@@ -226,7 +227,7 @@ pub(crate) fn stage_contact(
         return make_requester(change, contact, company, true);
     }
     let mut contact = Person { email: Some(email), ..Person::contact(company, now) }.named(name);
-    contact.note_filing_with(company);
+    contact.record_ticket_with(company);
     change.create(&contact)?;
     Ok(contact)
 }
@@ -240,9 +241,9 @@ pub(super) fn make_requester(
     from_another: bool,
 ) -> Result<Person> {
     let mut after = before.clone();
-    after.note_filing_with(company);
+    after.record_ticket_with(company);
     if from_another {
-        after.require_proof();
+        after.revoke_unverified_sessions();
     }
     if after != *before {
         change.update(before, &mut after)?;

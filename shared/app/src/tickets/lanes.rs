@@ -1,7 +1,7 @@
 //! Choosing where to look for a list of tickets.
 
 use deskless_auth::policy::{Access, TicketReach};
-use deskless_domain::id::{DepartmentId, Ref};
+use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::ticket_filter::TicketFilter;
 use deskless_store::feeds::TicketLane;
 
@@ -13,7 +13,7 @@ pub(crate) fn lanes(access: &Access, filter: &TicketFilter) -> Vec<TicketLane> {
         .flatten()
         .map(TicketLane::FiledBy)
         .or(filter.collaborator.flatten().map(TicketLane::CollaboratedBy));
-    let by_assignee = |wanted: &dyn Fn(Ref) -> bool| {
+    let by_assignee = |wanted: &dyn Fn(IdRef) -> bool| {
         filter
             .assignee
             .flatten()
@@ -37,7 +37,7 @@ pub(crate) fn lanes(access: &Access, filter: &TicketFilter) -> Vec<TicketLane> {
         // A long lane that is not the agent's own could hold nothing that they see.
         TicketReach::Agent(agent, departments) => {
             match by_person
-                .or(by_assignee(&|named| named.names(agent)))
+                .or(by_assignee(&|named| named.matches(agent)))
                 .or(by_department(&|id| departments.contains(&id)))
             {
                 Some(lane) => vec![lane],

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, Sealed, SeenTicket};
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{CompanyId, PublicId};
-use deskless_domain::input::Problems;
+use deskless_domain::input::ValidationErrors;
 use deskless_domain::ticket::Ticket;
 use deskless_domain::ticket_filter::TicketFilter;
 use deskless_store::{Page, Window, feeds, keys};
@@ -54,16 +54,16 @@ async fn find(
     paging: &Paging,
     manner: Manner,
 ) -> Result<(Listed<TicketView>, Cards)> {
-    let (mut attempt, mut problems) = (call.attempt(), Problems::default());
-    let (mut filter, words) = query.filter(call.person()?, &mut problems);
-    let slug = problems.optional(&query.company);
+    let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+    let (mut filter, words) = query.filter(call.person()?, &mut errors);
+    let slug = errors.optional(&query.company);
     // What the directory finds wrong comes later, and is reported with the rest unless the paging is at fault.
-    let window = call.window(paging).or_else(|_| call.window_unless(paging, problems.clone()))?;
+    let window = call.window(paging).or_else(|_| call.window_unless(paging, errors.clone()))?;
     let pace = |exact| if manner == Manner::Glance { window.in_one_pass(exact) } else { window.clone() };
     if words.as_ref().is_some_and(Vec::is_empty) {
         // Only punctuation was asked for, which no ticket is found by.
         attempt.caller().await?;
-        return Ok(problems.finish_with(Some((Listed::whole([]), Cards::default())))?);
+        return Ok(errors.finish_with(Some((Listed::whole([]), Cards::default())))?);
     }
     let access = match slug {
         Some(slug) => attempt.enter(&slug).await?.1,
@@ -78,7 +78,7 @@ async fn find(
             let is_customer = caller.person().company.is_none() || !caller.may(Action::WorkTickets);
             // Even a cursor into its maker's list would tell a key of other companies.
             if is_customer && caller.key().is_none() {
-                problems.finish()?;
+                errors.finish()?;
                 let page = if let Some(page) = early { page } else { filed().await? };
                 let page = attempt.show_across_companies(&caller, query, page).await?;
                 return Ok((call.listed(paging, page), Cards::default()));
@@ -88,11 +88,11 @@ async fn find(
     };
     attempt.reads.want(keys::directory(access.company_id()));
     if query.names_directory_entries() {
-        query.narrow(&mut filter, &attempt.directory(&access).await?, &mut problems);
+        query.narrow(&mut filter, &attempt.directory(&access).await?, &mut errors);
     }
-    problems.finish()?;
+    errors.finish()?;
     let (words, window) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
-    let (directory, page) =
+    let (config, page) =
         try_join!(attempt.directory(&access), search(call, &access, &filter, words, window))?;
     let named = |(_, ticket): &(String, SeenTicket)| match manner {
         Manner::Thorough => [ticket.readable_requester(), None],
@@ -101,10 +101,10 @@ async fn find(
     let people = page.rows.iter().flat_map(named).flatten().collect();
     let (cards, page) =
         try_join!(attempt.cards(&access, people), without_hidden_matches(call, &access, words, page))?;
-    let (Listed { items: tickets, next }, directory) = (call.listed(paging, page), Arc::new(directory));
+    let (Listed { items: tickets, next }, config) = (call.listed(paging, page), Arc::new(config));
     let mut items = Vec::new();
     for ticket in tickets {
-        items.push(TicketView::load(&mut attempt.reads, ticket, directory.clone()).await?);
+        items.push(TicketView::load(&mut attempt.reads, ticket, config.clone()).await?);
     }
     Ok((Listed { items, next }, cards))
 }
@@ -139,7 +139,7 @@ impl Attempt<'_> {
         &mut self,
         caller: &Caller,
         page: Page<Sealed<Ticket>>,
-    ) -> Result<Page<(SeenTicket, Arc<Directory>)>> {
+    ) -> Result<Page<(SeenTicket, Arc<CompanyConfig>)>> {
         let mut companies: HashMap<CompanyId, _> =
             page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
         for company in companies.keys() {
@@ -154,8 +154,8 @@ impl Attempt<'_> {
             *opened = Some((Arc::new(self.directory(&access).await?), access));
         }
         Ok(page.filter_map(|ticket| {
-            let (directory, access) = companies.get(&ticket.company())?.as_ref()?;
-            Some((access.ticket(Some(ticket)).ok()?, directory.clone()))
+            let (config, access) = companies.get(&ticket.company())?.as_ref()?;
+            Some((access.ticket(Some(ticket)).ok()?, config.clone()))
         }))
     }
 
@@ -165,13 +165,13 @@ impl Attempt<'_> {
         query: &TicketQuery,
         page: Page<Sealed<Ticket>>,
     ) -> Result<Page<TicketView>> {
-        Ok(self.open_across_companies(caller, page).await?.filter_map(|(ticket, directory)| {
+        Ok(self.open_across_companies(caller, page).await?.filter_map(|(ticket, config)| {
             // A key that one of the companies does not know simply finds nothing there.
-            let (mut filter, mut problems) = (TicketFilter::default(), Problems::default());
-            query.narrow(&mut filter, &directory, &mut problems);
-            (problems.is_empty() && filter.admits(&ticket)).then(|| TicketView {
+            let (mut filter, mut errors) = (TicketFilter::default(), ValidationErrors::default());
+            query.narrow(&mut filter, &config, &mut errors);
+            (errors.is_empty() && filter.matches(&ticket)).then(|| TicketView {
                 ticket: ticket.into_view(),
-                directory,
+                directory: config,
                 requester: None,
             })
         }))

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::{Access, Denied, SeenTicket};
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{PublicId, Ref, TicketId, TicketName};
+use deskless_domain::id::{IdRef, PublicId, TicketId, TicketRef};
 use deskless_domain::input::Field;
 use deskless_store::{Reads, keys};
 
@@ -18,13 +18,13 @@ pub enum TicketAt {
     /// `secret` opens the ticket to a caller who has no other right to it.
     Numbered { company: Slug, number: u64, secret: Field<PublicId> },
     /// A `public_id` opens the ticket to an anonymous caller. A signed-in one needs their own right.
-    Named(TicketName),
+    Named(TicketRef),
     /// By its link, which opens it to anyone and takes none of the caller's own rights away.
     Linked(PublicId),
 }
 
-impl From<TicketName> for TicketAt {
-    fn from(name: TicketName) -> Self {
+impl From<TicketRef> for TicketAt {
+    fn from(name: TicketRef) -> Self {
         Self::Named(name)
     }
 }
@@ -38,7 +38,7 @@ impl Attempt<'_> {
     ) -> Result<(Access, SeenTicket)> {
         let (shows_secret, secret) = match at {
             TicketAt::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
-            TicketAt::Named(TicketName::Public(secret)) if self.call.is_anonymous() => (true, Some(*secret)),
+            TicketAt::Named(TicketRef::Public(secret)) if self.call.is_anonymous() => (true, Some(*secret)),
             TicketAt::Linked(secret) => (true, Some(*secret)),
             TicketAt::Named(_) => (false, None),
         };
@@ -68,16 +68,16 @@ impl Attempt<'_> {
     pub(crate) async fn ticket_in_full(
         &mut self,
         at: &TicketAt,
-    ) -> Result<(Access, SeenTicket, Arc<Directory>)> {
+    ) -> Result<(Access, SeenTicket, Arc<CompanyConfig>)> {
         let (access, ticket) =
             self.ticket(at, |reads, id| reads.want(keys::directory(company_of(id)))).await?;
-        let directory = self.directory(&access).await?;
-        Ok((access, ticket, Arc::new(directory)))
+        let config = self.directory(&access).await?;
+        Ok((access, ticket, Arc::new(config)))
     }
 
     /// A number is most likely of the company that the token names, so that ticket is read with the caller.
     fn likely_ticket_id(&self, at: &TicketAt) -> Option<TicketId> {
-        let TicketAt::Named(TicketName::Number(number)) = at else { return None };
+        let TicketAt::Named(TicketRef::Number(number)) = at else { return None };
         TicketId::new(self.call.company_hint()?, *number)
     }
 
@@ -86,17 +86,17 @@ impl Attempt<'_> {
             TicketAt::Numbered { company, number, .. } => {
                 TicketId::new(self.enter(company).await?.1.company_id(), *number)
             }
-            TicketAt::Named(TicketName::Number(number)) => {
+            TicketAt::Named(TicketRef::Number(number)) => {
                 self.caller().await?.person().company.and_then(|company| TicketId::new(company, *number))
             }
-            TicketAt::Named(TicketName::Id(id)) => Some(*id),
-            TicketAt::Named(TicketName::Public(secret)) | TicketAt::Linked(secret) => {
+            TicketAt::Named(TicketRef::Id(id)) => Some(*id),
+            TicketAt::Named(TicketRef::Public(secret)) | TicketAt::Linked(secret) => {
                 self.reads.holder(keys::ticket_by_public_id(*secret)).await?
             }
         })
     }
 }
 
-fn company_of(ticket: TicketId) -> Ref {
-    Ref::Number(ticket.company_number())
+fn company_of(ticket: TicketId) -> IdRef {
+    IdRef::Number(ticket.company_number())
 }

@@ -14,8 +14,8 @@ use std::sync::Arc;
 use deskless_auth::policy::{Action, Card, Sealed, SeenTicket};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::conversation::Visibility;
-use deskless_domain::directory::Directory;
-use deskless_domain::event::{Event, Happening};
+use deskless_domain::directory::CompanyConfig;
+use deskless_domain::event::{Event, NewEvent};
 use deskless_domain::ticket::Ticket;
 use deskless_store::{Reads, feeds, keys};
 
@@ -35,21 +35,21 @@ pub use query::{TicketQuery, Whom};
 /// A record with the directory that gives its ids their names.
 pub struct Shown<T> {
     pub record: T,
-    pub directory: Arc<Directory>,
+    pub directory: Arc<CompanyConfig>,
 }
 
 /// What the caller reads of a ticket, with what its ids stand for.
 pub struct TicketView {
     pub ticket: Ticket,
-    pub directory: Arc<Directory>,
+    pub directory: Arc<CompanyConfig>,
     /// Only for staff.
     pub requester: Option<Card>,
 }
 
 impl TicketView {
-    async fn load(reads: &mut Reads<'_>, ticket: SeenTicket, directory: Arc<Directory>) -> Result<Self> {
+    async fn load(reads: &mut Reads<'_>, ticket: SeenTicket, config: Arc<CompanyConfig>) -> Result<Self> {
         let requester = requester_card(reads, &ticket).await?;
-        Ok(Self { ticket: ticket.into_view(), directory, requester })
+        Ok(Self { ticket: ticket.into_view(), directory: config, requester })
     }
 }
 
@@ -61,7 +61,7 @@ fn check_version(ticket: &SeenTicket, expected: &Versions) -> Result<(), Conflic
         .as_ref()
         .is_none_or(|versions| versions.contains(&ticket.version))
         .then_some(())
-        .ok_or(Conflict::Outdated)
+        .ok_or(Conflict::VersionMismatch)
 }
 
 pub async fn read(call: &Call, at: &TicketAt) -> Result<Ticket> {
@@ -71,8 +71,8 @@ pub async fn read(call: &Call, at: &TicketAt) -> Result<Ticket> {
 
 pub async fn read_in_full(call: &Call, at: &TicketAt) -> Result<TicketView> {
     let mut attempt = call.attempt();
-    let (_, ticket, directory) = attempt.ticket_in_full(at).await?;
-    TicketView::load(&mut attempt.reads, ticket, directory).await
+    let (_, ticket, config) = attempt.ticket_in_full(at).await?;
+    TicketView::load(&mut attempt.reads, ticket, config).await
 }
 
 /// The ticket's events that the caller sees, oldest first. With `changing`, only those that change that field.
@@ -83,7 +83,7 @@ pub async fn timeline(
     paging: &Paging,
 ) -> Result<Listed<Shown<Event>>> {
     let mut attempt = call.attempt();
-    let (_, ticket, directory) = attempt.ticket_in_full(at).await?;
+    let (_, ticket, config) = attempt.ticket_in_full(at).await?;
     let feed = feeds::timeline(ticket.id, ticket.as_staff());
     let is_wanted = |event: &Sealed<Event>| {
         ticket.shows_sealed_event(event) && changing.is_none_or(|field| event.changes(field))
@@ -98,18 +98,18 @@ pub async fn timeline(
     let files: Vec<_> = files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()).collect();
 
     let events = events.into_iter().filter_map(|event| ticket.open_event(event, &files));
-    Ok(Listed { items: events.map(|record| Shown { record, directory: directory.clone() }).collect(), next })
+    Ok(Listed { items: events.map(|record| Shown { record, directory: config.clone() }).collect(), next })
 }
 
 /// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
 pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<TicketView> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        let (_, before, directory) = attempt.ticket_in_full(at).await?;
+        let (_, before, config) = attempt.ticket_in_full(at).await?;
         let change = attempt.change(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
-        attempt.save_and_view(change, &before, after, directory).await
+        attempt.save_and_view(change, &before, after, config).await
     })
     .await
 }
@@ -122,7 +122,7 @@ pub async fn delete(call: &Call, at: &TicketAt, expected: &Versions) -> Result<(
         let mut change = attempt.change(ticket.allow(Action::DeleteTickets)?);
         check_version(&ticket, expected)?;
         change.delete(ticket.stored())?;
-        attempt.commit(change, [Happening::ticket_deleted(ticket.stored())]).await
+        attempt.commit(change, [NewEvent::ticket_deleted(ticket.stored())]).await
     })
     .await
 }

@@ -1,9 +1,9 @@
 //! The filters of a ticket list, as a request gives them.
 
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{DepartmentId, Ref};
-use deskless_domain::input::{AnyOf, Field, Input, OrNone, Problem, Problems};
+use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::input::{AnyOf, Field, FieldError, Input, OrNone, ValidationErrors};
 use deskless_domain::search::Query;
 use deskless_domain::text::shorten;
 use deskless_domain::ticket::{Priority, Status, Tag};
@@ -30,29 +30,33 @@ pub struct TicketQuery {
 pub enum Whom {
     Me,
     Nobody,
-    Person(Ref),
+    Person(IdRef),
 }
 
 impl Input for Whom {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         match value.as_str() {
             Some("me") => Ok(Self::Me),
             Some("none") => Ok(Self::Nobody),
-            _ => Ref::read(value)
+            _ => IdRef::read(value)
                 .map(Self::Person)
-                .map_err(|_| Problem::other("Enter a person's id, `me` or `none`.")),
+                .map_err(|_| FieldError::other("Enter a person's id, `me` or `none`.")),
         }
     }
 
     fn schema() -> Value {
-        json!({"anyOf": [Ref::schema(), {"type": "string", "enum": ["me", "none"]}]})
+        json!({"anyOf": [IdRef::schema(), {"type": "string", "enum": ["me", "none"]}]})
     }
 }
 
 impl TicketQuery {
     /// The part of the filter that means the same in every company, and the words searched for.
-    pub(super) fn filter(&self, me: Ref, problems: &mut Problems) -> (TicketFilter, Option<Vec<String>>) {
-        let mut whom = |field| match problems.optional(field)? {
+    pub(super) fn filter(
+        &self,
+        me: IdRef,
+        errors: &mut ValidationErrors,
+    ) -> (TicketFilter, Option<Vec<String>>) {
+        let mut whom = |field| match errors.optional(field)? {
             Whom::Me => Some(Some(me)),
             Whom::Nobody => Some(None),
             Whom::Person(person) => Some(Some(person)),
@@ -61,13 +65,13 @@ impl TicketQuery {
             assignee: whom(&self.assignee),
             requester: whom(&self.requester),
             collaborator: whom(&self.collaborator),
-            department: problems.optional(&self.department).map(|department| department.0),
-            statuses: problems.optional(&self.status).map(|any| any.0).unwrap_or_default(),
-            priorities: problems.optional(&self.priority).map(|any| any.0).unwrap_or_default(),
-            tag: problems.optional(&self.tag),
+            department: errors.optional(&self.department).map(|department| department.0),
+            statuses: errors.optional(&self.status).map(|any| any.0).unwrap_or_default(),
+            priorities: errors.optional(&self.priority).map(|any| any.0).unwrap_or_default(),
+            tag: errors.optional(&self.tag),
             ..TicketFilter::default()
         };
-        (filter, problems.optional(&self.q).and_then(|query| query.terms()))
+        (filter, errors.optional(&self.q).and_then(|query| query.terms()))
     }
 
     pub(super) fn names_directory_entries(&self) -> bool {
@@ -75,21 +79,26 @@ impl TicketQuery {
     }
 
     /// Adds the part that only a company's directory can read.
-    pub(super) fn narrow(&self, filter: &mut TicketFilter, directory: &Directory, problems: &mut Problems) {
+    pub(super) fn narrow(
+        &self,
+        filter: &mut TicketFilter,
+        config: &CompanyConfig,
+        errors: &mut ValidationErrors,
+    ) {
         let known = |name: String| {
-            directory.issue_type_named(&name).ok_or(Problem::other("There is no such issue type."))
+            config.issue_type_named(&name).ok_or(FieldError::other("There is no such issue type."))
         };
-        filter.issue_type = problems.optional(&self.issue_type.clone().and_then(known)).map(|kind| kind.id);
+        filter.issue_type = errors.optional(&self.issue_type.clone().and_then(known)).map(|kind| kind.id);
         for (key, text) in &self.fields {
-            let wanted = match directory.field_named(key) {
+            let wanted = match config.field_named(key) {
                 Some(field) if field.indexed => {
-                    let value = field.datatype.value_of(text);
+                    let value = field.datatype.parse_value(text);
                     field.datatype.check(&value).map(|()| (field.id, value))
                 }
-                Some(_) => Err(Problem::other("Only an indexed field can be a filter.")),
-                None => Err(Problem::other("There is no such field.")),
+                Some(_) => Err(FieldError::other("Only an indexed field can be a filter.")),
+                None => Err(FieldError::other("There is no such field.")),
             };
-            filter.fields.extend(problems.check(&format!("field.{}", shorten(key, 64)), wanted));
+            filter.fields.extend(errors.check(&format!("field.{}", shorten(key, 64)), wanted));
         }
     }
 }

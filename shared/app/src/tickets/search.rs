@@ -26,7 +26,7 @@ pub(super) async fn search(
     if let Some(words) = words {
         feed = feed.containing(words.to_vec(), is_staff);
     }
-    let admit = |ticket| access.ticket(Some(ticket)).ok().filter(|ticket| filter.admits(ticket));
+    let admit = |ticket| access.ticket(Some(ticket)).ok().filter(|ticket| filter.matches(ticket));
     Ok(table.page(&feed, window, admit).await?)
 }
 

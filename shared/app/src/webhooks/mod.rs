@@ -3,11 +3,11 @@
 mod send;
 
 use deskless_auth::policy::{Access, Action, Denied};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::WebhookId;
-use deskless_domain::input::{Field, Problem, Problems};
-use deskless_domain::webhook::{Delivery, MAX_WEBHOOKS, Target, Topics, Webhook, Webhooks};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::webhook::{Delivery, MAX_WEBHOOKS, Webhook, WebhookEvents, WebhookUrl, Webhooks};
 use deskless_store::{feeds, keys};
 
 use crate::call::{Attempt, retrying};
@@ -16,9 +16,9 @@ use crate::{Call, Listed, Paging, Result};
 pub use send::{Dialer, Request};
 
 pub struct WebhookFields {
-    pub url: Field<Target>,
+    pub url: Field<WebhookUrl>,
     /// All of them for a new webhook, unless given.
-    pub events: Field<Topics>,
+    pub events: Field<WebhookEvents>,
     pub active: Field<bool>,
 }
 
@@ -34,27 +34,32 @@ pub async fn read(call: &Call, company: &Field<Slug>, id: WebhookId) -> Result<W
 
 pub async fn create(call: &Call, company: &Field<Slug>, fields: &WebhookFields) -> Result<Webhook> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let (access, before) = attempt.webhooks(company).await?;
-        let url = problems.required(&allowed(call, &fields.url));
-        let (events, active) = (problems.optional(&fields.events), problems.optional(&fields.active));
+        let url = errors.required(&allowed(call, &fields.url));
+        let (events, active) = (errors.optional(&fields.events), errors.optional(&fields.active));
         if before.hooks.len() >= MAX_WEBHOOKS {
-            problems.add(
+            errors.add(
                 "company",
-                Problem::other(format!("A company may have at most {MAX_WEBHOOKS} webhooks.")),
+                FieldError::other(format!("A company may have at most {MAX_WEBHOOKS} webhooks.")),
             );
         }
         let hook = Webhook {
             id: WebhookId::generate(),
-            url: problems.finish_with(url)?,
-            events: events.unwrap_or(Topics(Topics::ALL.into())),
+            url: errors.finish_with(url)?,
+            events: events.unwrap_or(WebhookEvents(WebhookEvents::ALL.into())),
             active: active.unwrap_or(true),
             secret: deskless_auth::webhook::new_secret(),
             created_at: attempt.now,
         };
-        let told =
-            Happening::to_entry(EventKind::WebhookCreated, before.company, hook.id.uuid(), None, Some(&hook));
-        attempt.save_webhooks(&access, &before, |hooks| hooks.push(hook.clone()), told).await?;
+        let events = NewEvent::for_config(
+            EventKind::WebhookCreated,
+            before.company,
+            hook.id.uuid(),
+            None,
+            Some(&hook),
+        );
+        attempt.save_webhooks(&access, &before, |hooks| hooks.push(hook.clone()), events).await?;
         Ok(hook)
     })
     .await
@@ -67,25 +72,25 @@ pub async fn edit(
     fields: &WebhookFields,
 ) -> Result<Webhook> {
     retrying(|| async {
-        let (mut attempt, mut problems) = (call.attempt(), Problems::default());
+        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let (access, before) = attempt.webhooks(company).await?;
         let place = place(&before, id)?;
         let (stored, mut hook) = (&before.hooks[place], before.hooks[place].clone());
         if fields.url.get() != Some(&hook.url) {
-            problems.apply(&allowed(call, &fields.url), &mut hook.url);
+            errors.apply(&allowed(call, &fields.url), &mut hook.url);
         }
-        problems.apply(&fields.events, &mut hook.events);
-        problems.apply(&fields.active, &mut hook.active);
-        problems.finish()?;
+        errors.apply(&fields.events, &mut hook.events);
+        errors.apply(&fields.active, &mut hook.active);
+        errors.finish()?;
         if hook != *stored {
-            let told = Happening::to_entry(
+            let events = NewEvent::for_config(
                 EventKind::WebhookUpdated,
                 before.company,
                 id.uuid(),
                 Some(stored),
                 Some(&hook),
             );
-            attempt.save_webhooks(&access, &before, |hooks| hooks[place] = hook.clone(), told).await?;
+            attempt.save_webhooks(&access, &before, |hooks| hooks[place] = hook.clone(), events).await?;
         }
         Ok(hook)
     })
@@ -96,14 +101,14 @@ pub async fn delete(call: &Call, company: &Field<Slug>, id: WebhookId) -> Result
     retrying(|| async {
         let mut attempt = call.attempt();
         let (access, before) = attempt.webhooks(company).await?;
-        let told = Happening::to_entry(
+        let events = NewEvent::for_config(
             EventKind::WebhookDeleted,
             before.company,
             id.uuid(),
             Some(&before.hooks[place(&before, id)?]),
             None,
         );
-        attempt.save_webhooks(&access, &before, |hooks| hooks.retain(|hook| hook.id != id), told).await
+        attempt.save_webhooks(&access, &before, |hooks| hooks.retain(|hook| hook.id != id), events).await
     })
     .await
 }
@@ -124,7 +129,7 @@ fn place(all: &Webhooks, id: WebhookId) -> Result<usize> {
     Ok(all.hooks.iter().position(|hook| hook.id == id).ok_or(Denied::NotFound)?)
 }
 
-fn allowed(call: &Call, url: &Field<Target>) -> Field<Target> {
+fn allowed(call: &Call, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
     url.clone().and_then(|url| url.check(call.app.settings.webhooks_allow_loopback).map(|()| url))
 }
 
@@ -140,11 +145,11 @@ impl Attempt<'_> {
         access: &Access,
         before: &Webhooks,
         amend: impl FnOnce(&mut Vec<Webhook>),
-        told: Happening,
+        events: NewEvent,
     ) -> Result<()> {
         let (mut change, mut after) = (self.change(access.allow(Action::Integrate)?), before.clone());
         amend(&mut after.hooks);
         change.save(before, &mut after)?;
-        self.commit(change, [told]).await
+        self.commit(change, [events]).await
     }
 }

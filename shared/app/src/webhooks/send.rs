@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use deskless_domain::event::{Event, EventKind};
-use deskless_domain::id::{CompanyId, Ref, TicketId};
+use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::job::{Job, JobId, Task};
 use deskless_domain::time::Time;
-use deskless_domain::webhook::{Delivery, DeliveryId, DeliveryStatus, Target, Topics};
+use deskless_domain::webhook::{Delivery, DeliveryId, DeliveryStatus, WebhookEvents, WebhookUrl};
 use deskless_store::{Reads, keys};
 use futures::future::BoxFuture;
 use serde_json::json;
@@ -18,7 +18,7 @@ const TRIED_FOR: Duration = Duration::from_hours(24);
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 
 pub struct Request {
-    pub url: Target,
+    pub url: WebhookUrl,
     pub headers: [(&'static str, String); 3],
     pub body: String,
 }
@@ -37,20 +37,23 @@ impl Worker {
         company: CompanyId,
         ticket: TicketId,
     ) -> Result<()> {
-        if !Topics::ALL.contains(&event.what.kind) {
+        if !WebhookEvents::ALL.contains(&event.details.kind) {
             return Ok(());
         }
         let all = reads.get(keys::webhooks(company)).await?.map(|all| self.authority.open(all));
         let Some(all) = all.filter(|all| !all.hooks.is_empty()) else {
             return Ok(());
         };
-        let mentioned = self.people(self.mentioned(&event.what, ticket).await?).await?;
+        let mentioned = self.people(self.mentioned(&event.details, ticket).await?).await?;
         let mentioned: Vec<_> =
             mentioned.iter().filter(|person| person.is_staff_of(company)).map(|person| person.id).collect();
-        let kinds: Vec<_> =
-            event.what.kinds().chain((!mentioned.is_empty()).then_some(EventKind::TicketMentioned)).collect();
+        let kinds: Vec<_> = event
+            .details
+            .kinds()
+            .chain((!mentioned.is_empty()).then_some(EventKind::TicketMentioned))
+            .collect();
         for (place, kind) in (1_u64..).zip(kinds) {
-            let mut data = event.ids(company, ticket);
+            let mut data = event.payload(company, ticket);
             data["ticket_number"] = ticket.number().into();
             if kind == EventKind::TicketMentioned {
                 data["user_ids"] = json!(mentioned);
@@ -60,7 +63,7 @@ impl Worker {
                 if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
                     let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
                     // Above the 48 bits that the event's other jobs use.
-                    self.queue(id, place << 48 | Ref::Uuid(hook.id.uuid()).number(), &body).await?;
+                    self.queue(id, place << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body).await?;
                 }
             }
         }
@@ -108,7 +111,7 @@ impl Worker {
             (self.clock.now(), answer.as_ref().is_ok_and(|status| (200..300).contains(status)));
         let goes_on = !is_taken && hook.active && answer != Ok(410) && now < delivery.created_at + TRIED_FOR;
         delivery.next_attempt_at =
-            goes_on.then(|| now + if job.failures == 0 { FIRST_RETRY } else { job.back_off() });
+            goes_on.then(|| now + if job.failures == 0 { FIRST_RETRY } else { job.retry_delay() });
         delivery.status = match (is_taken, goes_on) {
             (true, _) => DeliveryStatus::Delivered,
             (_, true) => DeliveryStatus::Pending,

@@ -2,7 +2,7 @@
 
 use deskless_domain::company::{Company, CompanyName, CompanyStatus};
 use deskless_domain::department::Membership;
-use deskless_domain::directory::Directory;
+use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::Actor;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{ApiKeyId, CompanyId, DepartmentId, PersonId};
@@ -98,9 +98,9 @@ impl Access {
     }
 
     /// Whoever may file a ticket needs the issue types and fields to do it.
-    pub fn directory(&self, directory: Option<Sealed<Directory>>) -> Directory {
-        let own = directory.map(Sealed::open).filter(|directory| directory.company == self.company.id);
-        own.unwrap_or_else(|| Directory::empty(self.company.id))
+    pub fn directory(&self, config: Option<Sealed<CompanyConfig>>) -> CompanyConfig {
+        let own = config.map(Sealed::open).filter(|config| config.company == self.company.id);
+        own.unwrap_or_else(|| CompanyConfig::empty(self.company.id))
     }
 
     /// Opens the contact in whose name a ticket is filed. A signed-in customer files only their own.

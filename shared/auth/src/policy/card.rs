@@ -18,7 +18,7 @@ pub struct Card {
 
 impl Access {
     pub fn card(&self, id: PersonId, person: Option<Sealed<Person>>) -> Card {
-        if id == PersonId::DESK {
+        if id == PersonId::SYSTEM {
             return Card { name: "Deskless".to_owned(), ..Card::default() };
         }
         let Some(person) = person.map(Sealed::open) else { return Card::default() };

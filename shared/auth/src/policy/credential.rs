@@ -2,7 +2,7 @@
 
 use deskless_domain::api_key::ApiKey;
 use deskless_domain::person::Person;
-use deskless_domain::sign_in::{Ending, SignIn};
+use deskless_domain::sign_in::{EndReason, Session};
 
 use super::{Action, Rank, Sealed};
 use crate::Proven;
@@ -17,20 +17,20 @@ pub enum CredentialState {
 }
 
 impl CredentialState {
-    pub fn of_sign_in(sign_in: Option<SignIn>, person: Option<Sealed<Person>>) -> Self {
+    pub fn of_sign_in(session: Option<Session>, person: Option<Sealed<Person>>) -> Self {
         let person = person.map(Sealed::open).filter(Person::is_active);
-        let Some((sign_in, person)) = sign_in.zip(person) else { return Self::Revoked };
-        match sign_in.ended {
-            _ if sign_in.epoch != person.sign_in_epoch || sign_in.ended_remotely => Self::Revoked,
+        let Some((session, person)) = session.zip(person) else { return Self::Revoked };
+        match session.ended {
+            _ if session.epoch != person.session_epoch || session.ended_remotely => Self::Revoked,
             None => Self::Valid,
-            Some(Ending::SignedOut | Ending::Expired) => Self::SignedOut,
-            Some(Ending::TokenReused | Ending::Superseded) => Self::Revoked,
+            Some(EndReason::SignedOut | EndReason::Expired) => Self::SignedOut,
+            Some(EndReason::TokenReused | EndReason::Superseded) => Self::Revoked,
         }
     }
 
-    pub fn of_key(key: Option<Sealed<ApiKey>>, maker: Option<Sealed<Person>>) -> Self {
-        match key.map(Sealed::open).zip(maker.map(Sealed::open)) {
-            Some((key, maker)) if key.holds_for(&maker) => Self::Valid,
+    pub fn of_key(key: Option<Sealed<ApiKey>>, creator: Option<Sealed<Person>>) -> Self {
+        match key.map(Sealed::open).zip(creator.map(Sealed::open)) {
+            Some((key, creator)) if key.is_valid_for(&creator) => Self::Valid,
             _ => Self::Revoked,
         }
     }

@@ -5,8 +5,8 @@
 //! filter gets its tickets and events from [`SeenTicket`](super::SeenTicket), which applies them.
 
 use deskless_domain::conversation::{Attachment, Visibility};
-use deskless_domain::event::{Event, EventKind, FieldChange, Happening, Part, quote};
-use deskless_domain::mail::Origin;
+use deskless_domain::event::{Event, EventKind, FieldChange, NewEvent, TicketPart, truncate_value};
+use deskless_domain::mail::MailOrigin;
 use deskless_domain::ticket::Ticket;
 use serde_json::{Value, json};
 
@@ -62,7 +62,7 @@ pub(super) fn ticket(stored: &Ticket) -> Ticket {
         custom_fields: stored.custom_fields.clone(),
         channel: stored.channel,
         // That it came by mail, and nothing of the mail's headers.
-        mail: stored.mail.as_ref().map(|_| Origin::default()),
+        mail: stored.mail.as_ref().map(|_| MailOrigin::default()),
         follows: stored.follows,
         followed_by: stored.followed_by,
         resolution: stored.resolution.clone(),
@@ -73,20 +73,20 @@ pub(super) fn ticket(stored: &Ticket) -> Ticket {
 }
 
 /// An edit of nothing but staff's fields is no event to a customer.
-pub(super) fn shows_event(what: &Happening) -> bool {
-    let shows_change = what.kind != EventKind::TicketUpdated || what.changes.iter().any(is_listed);
-    what.visibility == Visibility::Public && EVENT_KINDS.contains(&what.kind) && shows_change
+pub(super) fn shows_event(event: &NewEvent) -> bool {
+    let shows_change = event.kind != EventKind::TicketUpdated || event.changes.iter().any(is_listed);
+    event.visibility == Visibility::Public && EVENT_KINDS.contains(&event.kind) && shows_change
 }
 
 /// `event` with only the listed changes. `ticket` and `files` are what the customer sees now.
 pub(super) fn event(mut event: Event, ticket: &Ticket, files: &[Attachment]) -> Event {
-    event.what.changes.retain(is_listed);
+    event.details.changes.retain(is_listed);
     let has_history = |change: &&mut FieldChange| FIELDS_WITH_HISTORY.contains(&change.field.as_str());
-    let file = files.iter().find(|file| event.what.part == Some(Part::Attachment(file.id)));
-    for change in event.what.changes.iter_mut().filter(|change| !has_history(change)) {
+    let file = files.iter().find(|file| event.details.part == Some(TicketPart::Attachment(file.id)));
+    for change in event.details.changes.iter_mut().filter(|change| !has_history(change)) {
         let present = file.map_or_else(|| json!(ticket), |file| json!(file));
         change.from = Value::Null;
-        if change.to != quote(&present[&change.field]) {
+        if change.to != truncate_value(&present[&change.field]) {
             change.to = Value::Null;
         }
     }

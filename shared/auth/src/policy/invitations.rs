@@ -3,7 +3,7 @@
 use deskless_domain::company::Company;
 use deskless_domain::event::Actor;
 use deskless_domain::id::PersonId;
-use deskless_domain::link::{Invitation, Link, Purpose};
+use deskless_domain::link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::person::{Person, Role};
 use deskless_domain::sign_in::Credential;
 use deskless_domain::time::Time;
@@ -49,7 +49,7 @@ pub struct Invited(Invitation);
 
 impl Invited {
     pub fn by_link(
-        link: &Link,
+        link: &EmailLink,
         invitation: Sealed<Invitation>,
         (inviter, credential): (Option<Sealed<Person>>, Option<CredentialState>),
         company: Option<Sealed<Company>>,
@@ -58,7 +58,7 @@ impl Invited {
         let company = Access::new(None, company)?.company_id();
         let backed = invitation.is_backed(inviter, credential);
         let invitation = invitation.open();
-        let named = link.purpose == Purpose::Invitation { company, invitation: invitation.id };
+        let named = link.purpose == LinkPurpose::Invitation { company, invitation: invitation.id };
         (backed && named && now < link.expires_at).then_some(Self(invitation)).ok_or(Denied::NotFound)
     }
 

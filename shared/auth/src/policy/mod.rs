@@ -24,8 +24,8 @@ pub use card::Card;
 pub use conversation::OnTicket;
 pub use credential::CredentialState;
 use deskless_domain::company::Company;
-use deskless_domain::event::{Event, Part};
-use deskless_domain::id::{AttachmentId, CompanyId, PersonId, Ref};
+use deskless_domain::event::{Event, TicketPart};
+use deskless_domain::id::{AttachmentId, CompanyId, IdRef, PersonId};
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::KnownClient;
 use deskless_domain::ticket::Ticket;
@@ -90,7 +90,7 @@ impl Sealed<Person> {
     }
 
     pub fn has_used(&self, client: &KnownClient, now: Time) -> bool {
-        client.holds_for(&self.0, now)
+        client.is_valid_for(&self.0, now)
     }
 }
 
@@ -99,18 +99,18 @@ impl Sealed<Company> {
         self.0.id
     }
 
-    pub fn is_named_by(&self, name: Ref) -> bool {
-        name.names(self.0.id)
+    pub fn is_named_by(&self, name: IdRef) -> bool {
+        name.matches(self.0.id)
     }
 }
 
 impl Sealed<Event> {
     pub fn attachment(&self) -> Option<AttachmentId> {
-        if let Some(Part::Attachment(id)) = self.0.what.part { Some(id) } else { None }
+        if let Some(TicketPart::Attachment(id)) = self.0.details.part { Some(id) } else { None }
     }
 
     pub fn changes(&self, field: &str) -> bool {
-        self.0.what.change(field).is_some()
+        self.0.details.change(field).is_some()
     }
 }
 
@@ -121,7 +121,7 @@ impl Sealed<Ticket> {
 
     /// Whether `filter` admits what a customer reads of the ticket.
     pub fn fits(&self, filter: &TicketFilter) -> bool {
-        filter.admits(&customer_view::ticket(&self.0))
+        filter.matches(&customer_view::ticket(&self.0))
     }
 
     pub fn has_final_resolution(&self) -> bool {

@@ -125,7 +125,7 @@ impl SeenPerson {
     /// only while the account has no tickets with another.
     pub fn allow_control(&self) -> Result<Grant, Denied> {
         let grant = self.allow_managing()?;
-        let ours_alone = self.company.is_some_and(|company| !self.has_filed_outside(company));
+        let ours_alone = self.company.is_some_and(|company| !self.has_tickets_outside(company));
         (ours_alone || self.rank.may(Action::CrossCompanies)).then_some(grant).ok_or(Denied::NotOursAlone)
     }
 

@@ -2,8 +2,8 @@
 
 use deskless_domain::department::Permission;
 use deskless_domain::event::Event;
-use deskless_domain::id::{DepartmentId, Ref};
-use deskless_domain::mail::SetAside;
+use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::ticket::Ticket;
 
 use super::{Access, Action, Denied, Grant, Sealed, SeenTicket};
@@ -42,31 +42,32 @@ impl Access {
     pub fn allow_adding_collaborator(
         &self,
         ticket: &SeenTicket,
-        named: Option<Ref>,
+        named: Option<IdRef>,
     ) -> Result<Grant, Denied> {
-        if Ref::same(named, self.person) && self.holds(Permission::AddSelf, ticket.department) {
+        if IdRef::same(named, self.person) && self.holds(Permission::AddSelf, ticket.department) {
             return ticket.allow(Action::WorkTickets);
         }
         self.allow_managing_collaborators(ticket)
     }
 
     /// A collaborator may always leave.
-    pub fn allow_removing_collaborator(&self, ticket: &SeenTicket, named: Ref) -> Result<Grant, Denied> {
-        if Ref::same(Some(named), self.person) {
+    pub fn allow_removing_collaborator(&self, ticket: &SeenTicket, named: IdRef) -> Result<Grant, Denied> {
+        if IdRef::same(Some(named), self.person) {
             ticket.allow(Action::WorkTickets)
         } else {
             self.allow_managing_collaborators(ticket)
         }
     }
 
-    pub fn set_aside(&self, mail: Option<Sealed<SetAside>>) -> Result<SetAside, Denied> {
+    pub fn set_aside(&self, mail: Option<Sealed<QuarantinedMail>>) -> Result<QuarantinedMail, Denied> {
         self.allow(Action::HandleMail)?;
         mail.map(Sealed::open).filter(|mail| mail.company == self.company_id()).ok_or(Denied::NotFound)
     }
 
     /// Opens an entry of the company's audit log.
     pub fn audit_entry(&self, event: Sealed<Event>) -> Option<Event> {
-        Some(event.open())
-            .filter(|event| self.may(Action::ReadInsights) && event.what.company == Some(self.company_id()))
+        Some(event.open()).filter(|event| {
+            self.may(Action::ReadInsights) && event.details.company == Some(self.company_id())
+        })
     }
 }

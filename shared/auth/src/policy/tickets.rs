@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use deskless_domain::conversation::Attachment;
-use deskless_domain::event::{self, Event, Happening, Subject};
+use deskless_domain::event::{self, Event, NewEvent, Subject};
 use deskless_domain::id::{DepartmentId, PersonId, PublicId};
 use deskless_domain::ticket::{Status, Ticket};
 
@@ -146,22 +146,22 @@ impl SeenTicket {
     }
 
     /// Whether the caller is told of `what`, which happened to this ticket.
-    pub fn shows_event(&self, what: &Happening) -> bool {
-        let of_collaborator = matches!(what.part, Some(event::Part::Collaborator(_)));
-        let is_listed = self.as_staff() || customer_view::shows_event(what);
-        what.subject == Subject::Ticket(self.id)
+    pub fn shows_event(&self, event: &NewEvent) -> bool {
+        let of_collaborator = matches!(event.part, Some(event::TicketPart::Collaborator(_)));
+        let is_listed = self.as_staff() || customer_view::shows_event(event);
+        event.subject == Subject::Ticket(self.id)
             && is_listed
             && (self.shows_collaborators || !of_collaborator)
     }
 
     /// As [`SeenTicket::shows_event`], to pick from a list.
     pub fn shows_sealed_event(&self, event: &Sealed<Event>) -> bool {
-        self.shows_event(&event.0.what)
+        self.shows_event(&event.0.details)
     }
 
     /// What the caller reads of one of the ticket's events. A customer reads a file's name only if it is among `files`.
     pub fn open_event(&self, event: Sealed<Event>, files: &[Attachment]) -> Option<Event> {
-        let event = Some(event.open()).filter(|event| self.shows_event(&event.what))?;
+        let event = Some(event.open()).filter(|event| self.shows_event(&event.details))?;
         Some(if self.as_staff() { event } else { customer_view::event(event, self, files) })
     }
 

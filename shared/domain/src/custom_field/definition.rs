@@ -4,10 +4,10 @@ use regex::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::value::normal_form;
-use crate::directory::{EntryKey, Label};
+use super::value::normalize;
+use crate::directory::{ConfigKey, Label};
 use crate::id::FieldId;
-use crate::input::{Input, Problem, list};
+use crate::input::{FieldError, Input, list};
 use crate::is_default;
 use crate::time::Time;
 
@@ -34,7 +34,7 @@ choice! {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct FieldDefinition {
     pub id: FieldId,
-    pub key: EntryKey,
+    pub key: ConfigKey,
     pub label: Label,
     pub datatype: Datatype,
     pub required: bool,
@@ -51,12 +51,13 @@ pub struct FieldDefinition {
 
 impl FieldDefinition {
     /// Whether the validation suits the datatype, and leaves any value possible.
-    pub fn check_validation(&self) -> Result<(), Problem> {
+    pub fn check_validation(&self) -> Result<(), FieldError> {
         let Some(rules) = &self.validation else { return Ok(()) };
         let ordered = matches!(self.datatype, Datatype::Number | Datatype::Date);
         let textual = !ordered && self.datatype != Datatype::Boolean;
-        let fault =
-            |message: &str| Err(Problem::other(format!("{message} for a field of type {}.", self.datatype)));
+        let fault = |message: &str| {
+            Err(FieldError::other(format!("{message} for a field of type {}.", self.datatype)))
+        };
         if !textual && (rules.min_length.is_some() || rules.max_length.is_some() || rules.pattern.is_some()) {
             return fault("minLength, maxLength and pattern are not");
         }
@@ -68,18 +69,18 @@ impl FieldDefinition {
         if lengths_cross
             || rules.min.as_ref().zip(rules.max.as_ref()).is_some_and(|(min, max)| is_less(max, min))
         {
-            return Err(Problem::other("The minimum is above the maximum."));
+            return Err(FieldError::other("The minimum is above the maximum."));
         }
         Ok(())
     }
 
     /// Whether each option is itself a value that the field would take.
-    pub fn check_choices(&self) -> Result<(), Problem> {
+    pub fn check_choices(&self) -> Result<(), FieldError> {
         self.choices.0.iter().try_for_each(|choice| {
-            let outcome = self.check(self.datatype.value_of(choice));
+            let outcome = self.check(self.datatype.parse_value(choice));
             outcome
                 .map(drop)
-                .map_err(|problem| Problem::other(format!("The option \"{choice}\" is not valid. {problem}")))
+                .map_err(|error| FieldError::other(format!("The option \"{choice}\" is not valid. {error}")))
         })
     }
 }
@@ -94,10 +95,10 @@ pub(super) fn is_less(a: &Value, b: &Value) -> bool {
 pub struct Choices(pub Vec<String>);
 
 impl Input for Choices {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let labels: Vec<Label> = if value.is_null() { Vec::new() } else { list(value, MAX_CHOICES)? };
         match labels.iter().enumerate().find(|(place, label)| labels[..*place].contains(label)) {
-            Some((_, twice)) => Err(Problem::other(format!("The option \"{twice}\" is listed twice."))),
+            Some((_, twice)) => Err(FieldError::other(format!("The option \"{twice}\" is listed twice."))),
             None => Ok(Self(labels.into_iter().map(String::from).collect())),
         }
     }
@@ -127,7 +128,7 @@ pub struct Validation {
 
 impl Validation {
     /// This engine takes linear time whatever the pattern, so no definition can stall a request.
-    pub(super) fn regex(&self) -> Result<Option<Regex>, Problem> {
+    pub(super) fn regex(&self) -> Result<Option<Regex>, FieldError> {
         let compile = |pattern: &String| match RegexBuilder::new(pattern).size_limit(2 << 20).build() {
             _ if pattern.chars().count() > MAX_PATTERN_CHARS => {
                 Err(format!("It has over {MAX_PATTERN_CHARS} characters."))
@@ -140,19 +141,19 @@ impl Validation {
             .as_ref()
             .map(compile)
             .transpose()
-            .map_err(|why| Problem::other(format!("The pattern cannot be used. {why}")))
+            .map_err(|why| FieldError::other(format!("The pattern cannot be used. {why}")))
     }
 }
 
 impl Input for Validation {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        value.as_object().ok_or_else(|| Problem::mismatch(value, "object"))?;
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        value.as_object().ok_or_else(|| FieldError::mismatch(value, "object"))?;
         let rules = Self::deserialize(value)
-            .map_err(|error| Problem::other(format!("Not a valid set of rules: {error}.")))?;
+            .map_err(|error| FieldError::other(format!("Not a valid set of rules: {error}.")))?;
         rules.regex()?;
         Ok(Self {
-            min: rules.min.as_ref().and_then(normal_form),
-            max: rules.max.as_ref().and_then(normal_form),
+            min: rules.min.as_ref().and_then(normalize),
+            max: rules.max.as_ref().and_then(normalize),
             ..rules
         })
     }
@@ -177,9 +178,9 @@ impl UiHints {
 }
 
 impl Input for UiHints {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let text = Value::from(Map::read(value)?).to_string();
-        if text.len() > MAX_HINT_BYTES { Err(Problem::TooLarge(MAX_HINT_BYTES)) } else { Ok(Self(text)) }
+        if text.len() > MAX_HINT_BYTES { Err(FieldError::TooLarge(MAX_HINT_BYTES)) } else { Ok(Self(text)) }
     }
 
     fn schema() -> Value {

@@ -5,14 +5,14 @@ use serde_json::Value;
 use super::definition::is_less;
 use super::{Datatype, FieldDefinition};
 use crate::handle::Email;
-use crate::input::{Input, Problem};
-use crate::text::{Rule, shorten};
+use crate::input::{FieldError, Input};
+use crate::text::{TextRule, shorten};
 
 /// The table holds numbers only within about these magnitudes.
 const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
 /// The value as it would read back from the table, or `None` for one that means "empty".
-pub(super) fn normal_form(value: &Value) -> Option<Value> {
+pub(super) fn normalize(value: &Value) -> Option<Value> {
     match value {
         Value::Null => None,
         Value::String(text) if text.trim().is_empty() => None,
@@ -26,19 +26,19 @@ pub(super) fn normal_form(value: &Value) -> Option<Value> {
 
 impl Datatype {
     /// The value that `text` spells, where only text can be given, as in an option or a filter.
-    pub fn value_of(self, text: &str) -> Value {
+    pub fn parse_value(self, text: &str) -> Value {
         let typed =
             matches!(self, Self::Number | Self::Boolean).then(|| serde_json::from_str(text).ok()).flatten();
-        typed.as_ref().and_then(normal_form).unwrap_or_else(|| text.into())
+        typed.as_ref().and_then(normalize).unwrap_or_else(|| text.into())
     }
 
-    pub fn check(self, value: &Value) -> Result<(), Problem> {
-        let must = |holds: bool, message: &'static str| holds.then_some(()).ok_or(Problem::other(message));
-        let text = || Rule::LONG.read(value);
+    pub fn check(self, value: &Value) -> Result<(), FieldError> {
+        let must = |holds: bool, message: &'static str| holds.then_some(()).ok_or(FieldError::other(message));
+        let text = || TextRule::LONG.read(value);
         match self {
-            Self::Boolean => value.as_bool().map(drop).ok_or(Problem::WrongType("boolean")),
+            Self::Boolean => value.as_bool().map(drop).ok_or(FieldError::WrongType("boolean")),
             Self::Number => {
-                let number = value.as_f64().ok_or(Problem::WrongType("number"))?;
+                let number = value.as_f64().ok_or(FieldError::WrongType("number"))?;
                 must(
                     number == 0.0 || MAGNITUDES.contains(&number.abs()),
                     "A number's magnitude must be between 1e-100 and 1e100.",
@@ -72,12 +72,12 @@ impl Datatype {
 
 impl FieldDefinition {
     /// `value`, if this field takes it.
-    pub(super) fn check(&self, value: Value) -> Result<Value, Problem> {
+    pub(super) fn check(&self, value: Value) -> Result<Value, FieldError> {
         self.datatype.check(&value)?;
         let choices = &self.choices.0;
-        if !choices.is_empty() && !choices.iter().any(|choice| self.datatype.value_of(choice) == value) {
+        if !choices.is_empty() && !choices.iter().any(|choice| self.datatype.parse_value(choice) == value) {
             let given = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            return Err(Problem::Choice {
+            return Err(FieldError::Choice {
                 given: shorten(&given, 40).into(),
                 choices: shorten(&choices.join(", "), 500).into(),
             });
@@ -86,15 +86,15 @@ impl FieldDefinition {
         let text = value.as_str().unwrap_or_default();
         let length = text.chars().count();
         if let Some(min) = rules.min.as_ref().filter(|min| is_less(&value, min)) {
-            Err(Problem::other(format!("Ensure this value is at least {min}.")))
+            Err(FieldError::other(format!("Ensure this value is at least {min}.")))
         } else if let Some(max) = rules.max.as_ref().filter(|max| is_less(max, &value)) {
-            Err(Problem::other(format!("Ensure this value is at most {max}.")))
+            Err(FieldError::other(format!("Ensure this value is at most {max}.")))
         } else if let Some(min) = rules.min_length.filter(|min| length < *min as usize) {
-            Err(Problem::TooShort(min as usize))
+            Err(FieldError::TooShort(min as usize))
         } else if let Some(max) = rules.max_length.filter(|max| length > *max as usize) {
-            Err(Problem::TooLong(max as usize))
+            Err(FieldError::TooLong(max as usize))
         } else if let Some(pattern) = rules.regex()?.filter(|pattern| !pattern.is_match(text)) {
-            Err(Problem::other(format!("Ensure this value matches {pattern}")))
+            Err(FieldError::other(format!("Ensure this value matches {pattern}")))
         } else {
             Ok(value)
         }

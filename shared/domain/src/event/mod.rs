@@ -3,7 +3,7 @@
 
 mod describe;
 
-pub use describe::quote;
+pub use describe::truncate_value;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -18,7 +18,7 @@ use crate::time::Time;
 
 choice! {
     EventKind {
-        CompanyFounded = "company.founded",
+        CompanyCreated = "company.founded",
         CompanyUpdated = "company.updated",
         CompanyRebuilt = "company.rebuilt",
         CompanyDeleted = "company.deleted",
@@ -52,7 +52,7 @@ choice! {
         /// A mail that belongs to a ticket is shown there to staff only.
         MailNoted = "mail.noted",
         MailFailed = "mail.failed",
-        MailSetAside = "mail.set_aside",
+        MailQuarantined = "mail.set_aside",
         MailReleased = "mail.released",
         MailDeleted = "mail.deleted",
         CommentUpdated = "comment.updated",
@@ -107,14 +107,15 @@ pub enum Subject {
     Invitation(InvitationId),
     Ticket(TicketId),
     /// Something else that the company has set up.
-    Entry(Uuid),
+    #[serde(rename = "entry")]
+    Config(Uuid),
     Mail(MailId),
 }
 
 /// The part of a ticket that a change was made to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Part {
+pub enum TicketPart {
     Comment(CommentId),
     Attachment(AttachmentId),
     Collaborator(PersonId),
@@ -122,14 +123,14 @@ pub enum Part {
 
 /// An event as a use case describes it. Committing adds its id, actor and time.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Happening {
+pub struct NewEvent {
     pub kind: EventKind,
     /// The company whose log this belongs in. Only a person's own events have none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub company: Option<CompanyId>,
     pub subject: Subject,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub part: Option<Part>,
+    pub part: Option<TicketPart>,
     /// Who sees it on the ticket's timeline.
     #[serde(default, skip_serializing_if = "is_default")]
     pub visibility: Visibility,
@@ -151,7 +152,7 @@ pub struct Event {
     #[serde(default, skip_serializing_if = "is_default")]
     pub api_key: Option<ApiKeyId>,
     #[serde(flatten)]
-    pub what: Happening,
+    pub details: NewEvent,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -163,13 +164,13 @@ pub struct FieldChange {
     pub to: Value,
 }
 
-impl Happening {
+impl NewEvent {
     pub fn change(&self, field: &str) -> Option<&FieldChange> {
         self.changes.iter().find(|change| change.field == field)
     }
 
     /// The changes that may quote what someone wrote. That is all but those known to hold a choice, an id or a time.
-    pub fn texts_mut(&mut self) -> impl Iterator<Item = &mut FieldChange> {
+    pub fn text_changes_mut(&mut self) -> impl Iterator<Item = &mut FieldChange> {
         const WITHOUT_TEXT: [&str; 10] = [
             "status",
             "priority",
@@ -198,19 +199,19 @@ impl Happening {
 /// A record whose edits are logged field by field.
 pub trait Audited: Serialize {
     /// Secrets and personal data: the log says that they changed, and never holds the values.
-    const NAMED_ONLY: &[&str] = &[];
+    const REDACTED_FIELDS: &[&str] = &[];
     /// Bookkeeping that the log leaves out.
-    const UNRECORDED: &[&str] = &[];
+    const IGNORED_FIELDS: &[&str] = &[];
 }
 
 impl Event {
     /// What a listener is told of an event on a ticket. It tells nothing that a fetch would not.
-    pub fn ids(&self, company: CompanyId, ticket: TicketId) -> Value {
+    pub fn payload(&self, company: CompanyId, ticket: TicketId) -> Value {
         let mut ids = json!({"event_id": self.id, "ticket_id": ticket, "company_id": company, "actor_id": self.actor.person()});
-        match self.what.part {
-            Some(Part::Comment(id)) => ids["comment_id"] = json!(id),
-            Some(Part::Attachment(id)) => ids["attachment_id"] = json!(id),
-            Some(Part::Collaborator(id)) => ids["user_id"] = json!(id),
+        match self.details.part {
+            Some(TicketPart::Comment(id)) => ids["comment_id"] = json!(id),
+            Some(TicketPart::Attachment(id)) => ids["attachment_id"] = json!(id),
+            Some(TicketPart::Collaborator(id)) => ids["user_id"] = json!(id),
             None => {}
         }
         ids
@@ -218,12 +219,12 @@ impl Event {
 
     /// Everyone whom this names.
     pub fn people(&self) -> impl Iterator<Item = PersonId> {
-        let subject = match (self.what.subject, self.what.part) {
-            (Subject::Person(person), _) | (_, Some(Part::Collaborator(person))) => Some(person),
+        let subject = match (self.details.subject, self.details.part) {
+            (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => Some(person),
             _ => None,
         };
         let changes =
-            ["assignee", "requester", "owner"].into_iter().filter_map(|field| self.what.change(field));
+            ["assignee", "requester", "owner"].into_iter().filter_map(|field| self.details.change(field));
         let values = changes.flat_map(|change| [&change.from, &change.to]);
         let named = values.filter_map(|value| PersonId::deserialize(value).ok());
         self.actor.person().into_iter().chain(subject).chain(named)

@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::handle::Slug;
-use crate::input::{Input, Problem};
+use crate::input::{FieldError, Input};
 use crate::is_default;
 
 /// The most that the part of an address before its `@` may hold.
@@ -26,8 +26,8 @@ impl MailName {
         Self::parse(address.split(['+', '@']).next()?).ok()
     }
 
-    pub fn reserved() -> Problem {
-        Problem::other("This name is reserved.")
+    pub fn reserved() -> FieldError {
+        FieldError::other("This name is reserved.")
     }
 
     /// Names to try, in order, for a new company.
@@ -38,15 +38,15 @@ impl MailName {
 }
 
 impl Input for MailName {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let name = match Slug::read(value) {
-            Err(Problem::Other(_)) => {
-                Err(Problem::other("Use only ASCII letters, numbers, hyphens and underscores."))
+            Err(FieldError::Other(_)) => {
+                Err(FieldError::other("Use only ASCII letters, numbers, hyphens and underscores."))
             }
             slug => slug,
         };
         match name?.as_str().to_lowercase() {
-            name if name.len() > MAX_BYTES => Err(Problem::TooLong(MAX_BYTES)),
+            name if name.len() > MAX_BYTES => Err(FieldError::TooLong(MAX_BYTES)),
             name if RESERVED.split(' ').any(|reserved| reserved == name) => Err(Self::reserved()),
             name => Ok(Self(name)),
         }
@@ -79,14 +79,16 @@ impl Mailbox {
         format!("{}+{token}@{domain}", if fits { &self.name.0 } else { "reply" })
     }
 
-    pub fn has_had(&self, name: &MailName) -> bool {
+    pub fn has_used_name(&self, name: &MailName) -> bool {
         self.name == *name || self.former_names.contains(name)
     }
 
     /// Each name is taken for good, so a company gets only so many.
-    pub fn rename(&mut self, name: MailName) -> Result<(), Problem> {
-        if !self.has_had(&name) && self.former_names.len() >= MAX_FORMER_NAMES {
-            return Err(Problem::other(format!("A company can take at most {MAX_FORMER_NAMES} new names.")));
+    pub fn rename(&mut self, name: MailName) -> Result<(), FieldError> {
+        if !self.has_used_name(&name) && self.former_names.len() >= MAX_FORMER_NAMES {
+            return Err(FieldError::other(format!(
+                "A company can take at most {MAX_FORMER_NAMES} new names."
+            )));
         }
         self.former_names.push(std::mem::replace(&mut self.name, name));
         self.former_names.retain(|former| *former != self.name);

@@ -1,13 +1,13 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::event::{Event, EventKind, Part};
+use crate::event::{Event, EventKind, TicketPart};
 use crate::id::{CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 
 /// A mail to write. It is worded when it is sent, from how things stand then.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Letter {
+pub enum EmailJob {
     PasswordReset {
         person: PersonId,
     },
@@ -17,9 +17,10 @@ pub enum Letter {
     AddressChange {
         person: PersonId,
     },
-    Ticket(TicketLetter),
+    Ticket(TicketEmail),
     /// Tells someone that a company has linked their account.
-    Linked {
+    #[serde(rename = "linked")]
+    AddedToCompany {
         company: CompanyId,
         person: PersonId,
     },
@@ -30,15 +31,16 @@ pub enum Letter {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct TicketLetter {
+pub struct TicketEmail {
     pub ticket: TicketId,
     pub to: PersonId,
-    pub occasion: Occasion,
+    #[serde(rename = "occasion")]
+    pub trigger: Trigger,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Occasion {
+pub enum Trigger {
     Acknowledgement,
     Reply(CommentId),
     Resolution,
@@ -46,7 +48,7 @@ pub enum Occasion {
     Notification(EventId, Option<CommentId>),
 }
 
-impl Occasion {
+impl Trigger {
     pub fn name(self) -> &'static str {
         match self {
             Self::Acknowledgement => "acknowledgement",
@@ -57,34 +59,34 @@ impl Occasion {
     }
 }
 
-impl TicketLetter {
+impl TicketEmail {
     pub fn is_for_staff(self) -> bool {
-        matches!(self.occasion, Occasion::Notification(..))
+        matches!(self.trigger, Trigger::Notification(..))
     }
 
     /// What the ticket's customers are told of `event`. Nobody is told of their own act, except that their ticket has arrived.
-    pub(crate) fn following(event: &Event, ticket: TicketId) -> Vec<Self> {
-        let (what, audience) = (&event.what, &event.what.audience);
+    pub(crate) fn for_event(event: &Event, ticket: TicketId) -> Vec<Self> {
+        let (details, audience) = (&event.details, &event.details.audience);
         let is_over = |status: &Value| status == "resolved" || status == "closed";
         let has_ended =
-            what.change("status").is_some_and(|status| !is_over(&status.from) && is_over(&status.to));
-        let occasion = match (what.kind, what.part) {
+            details.change("status").is_some_and(|status| !is_over(&status.from) && is_over(&status.to));
+        let trigger = match (details.kind, details.part) {
             (EventKind::TicketCreated, _) => {
                 return audience
                     .requester
-                    .map(|to| Self { ticket, to, occasion: Occasion::Acknowledgement })
+                    .map(|to| Self { ticket, to, trigger: Trigger::Acknowledgement })
                     .into_iter()
                     .collect();
             }
-            (EventKind::TicketReplied, Some(Part::Comment(comment))) => Occasion::Reply(comment),
+            (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
             _ if has_ended
-                || what.change("resolution").is_some_and(|resolution| !resolution.to.is_null()) =>
+                || details.change("resolution").is_some_and(|resolution| !resolution.to.is_null()) =>
             {
-                Occasion::Resolution
+                Trigger::Resolution
             }
             _ => return Vec::new(),
         };
         let customers = audience.customers().filter(|to| Some(*to) != event.actor.person());
-        customers.map(|to| Self { ticket, to, occasion }).collect()
+        customers.map(|to| Self { ticket, to, trigger }).collect()
     }
 }

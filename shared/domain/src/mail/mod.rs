@@ -7,19 +7,20 @@ mod quotes;
 use std::time::Duration;
 
 pub use address::{MailName, Mailbox};
-pub use letter::{Letter, Occasion, TicketLetter};
-pub use quotes::{Passage, passages};
+pub use letter::{EmailJob, TicketEmail, Trigger};
+pub use quotes::{Segment, split_quoted};
 use serde::{Deserialize, Serialize};
 
 use crate::id::{AttachmentId, CompanyId, MailId, PersonId, TicketId};
 use crate::is_default;
 use crate::time::Time;
 
-pub const SET_ASIDE_FOR: Duration = Duration::from_hours(30 * 24);
+pub const QUARANTINE_PERIOD: Duration = Duration::from_hours(30 * 24);
 
 choice! {
     /// Why a mail is not taken as a customer's words.
-    Reason {
+    #[schema(as = Reason)]
+    QuarantineReason {
         Bounce = "bounce",
         AutoReply = "auto_reply",
         AbuseReport = "abuse_report",
@@ -38,8 +39,8 @@ choice! {
     }
 }
 
-impl Reason {
-    pub fn in_words(self) -> &'static str {
+impl QuarantineReason {
+    pub fn description(self) -> &'static str {
         match self {
             Self::Bounce => "A bounce",
             Self::AutoReply => "An automatic reply",
@@ -59,7 +60,7 @@ impl Reason {
 
 /// Says that a ticket or comment came by mail.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Origin {
+pub struct MailOrigin {
     #[serde(default, skip_serializing_if = "is_default")]
     pub message_id: Option<String>,
     /// The ticket's customers who got it from its sender, and need no copy.
@@ -72,13 +73,15 @@ pub struct Origin {
 
 /// Leads from something that a mail is known by to its ticket.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Trace {
+pub struct MessageRef {
     pub company: CompanyId,
     pub ticket: TicketId,
-    /// A digest of its [`Mark`].
-    pub name: String,
+    /// A digest of its [`MessageKey`].
+    #[serde(rename = "name")]
+    pub key_digest: String,
     /// Who sent or got the mail.
-    pub party: PersonId,
+    #[serde(rename = "party")]
+    pub correspondent: PersonId,
     /// Whether it was a staff notification, or answered one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub for_staff: bool,
@@ -93,7 +96,7 @@ pub struct Trace {
 
 /// What a mail is known by.
 #[derive(Debug, Clone, Copy)]
-pub enum Mark<'a> {
+pub enum MessageKey<'a> {
     /// A digest of what it says, which a second delivery shares.
     Content(&'a str),
     Received(&'a str),
@@ -101,7 +104,7 @@ pub enum Mark<'a> {
     Sent(&'a str),
 }
 
-impl std::fmt::Display for Mark<'_> {
+impl std::fmt::Display for MessageKey<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Content(digest) => write!(f, "content {digest}"),
@@ -113,12 +116,12 @@ impl std::fmt::Display for Mark<'_> {
 
 /// A mail that became no ticket, kept for an admin to judge. The message itself is in the bucket.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct SetAside {
+pub struct QuarantinedMail {
     pub id: MailId,
     pub version: u64,
     pub company: CompanyId,
     pub digest: String,
-    pub reason: Reason,
+    pub reason: QuarantineReason,
     pub from: String,
     pub subject: String,
     pub preview: String,

@@ -1,7 +1,7 @@
 //! Telling what a mail says from the history that it quotes. Nothing is ever left out.
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Passage<'a> {
+pub struct Segment<'a> {
     pub text: &'a str,
     pub is_quoted: bool,
 }
@@ -20,7 +20,7 @@ const SENT: [&str; 8] =
     ["sent:", "date:", "gesendet:", "envoyé", "enviado", "inviato:", "verzonden:", "отправлено:"];
 
 /// Put together again, the passages are `text`. A text that is all quotation has nothing else to show, and is one plain passage.
-pub fn passages(text: &str) -> Vec<Passage<'_>> {
+pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
     let lines: Vec<_> = text.split_inclusive('\n').collect();
     let is_marked = |line: &str| line.trim_start().starts_with('>');
     let is_blank = |line: &str| line.trim().is_empty();
@@ -35,12 +35,12 @@ pub fn passages(text: &str) -> Vec<Passage<'_>> {
             && (is_blank(lines[at]) || (introduces && lines[at].len() < 250 && is_first_of(&lines, at)));
     }
     if lines.iter().zip(&quoted).all(|(line, quoted)| *quoted || is_blank(line)) {
-        return vec![Passage { text, is_quoted: false }];
+        return vec![Segment { text, is_quoted: false }];
     }
     let (mut start, mut at, mut passages) = (0, 0, Vec::new());
     for run in quoted.chunk_by(|a, b| a == b) {
         let length: usize = lines[at..at + run.len()].iter().map(|line| line.len()).sum();
-        passages.push(Passage { text: &text[start..start + length], is_quoted: run[0] });
+        passages.push(Segment { text: &text[start..start + length], is_quoted: run[0] });
         (start, at) = (start + length, at + run.len());
     }
     passages
@@ -90,7 +90,7 @@ mod tests {
             ("> all of it\n", "> all of it\n"),
             ("", ""),
         ] {
-            let passages = passages(text);
+            let passages = split_quoted(text);
             assert_eq!(passages.iter().map(|passage| passage.text).collect::<String>(), text);
             assert_eq!(
                 passages

@@ -8,7 +8,7 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::input::{Input, Problem};
+use crate::input::{FieldError, Input};
 use crate::time::Time;
 
 const MINUTES_A_DAY: u32 = 24 * 60;
@@ -138,10 +138,10 @@ impl BusinessHours {
 }
 
 impl Input for BusinessHours {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let hours = Self::deserialize(value)
-            .map_err(|error| Problem::other(format!("Not valid business hours: {error:.200}.")))?;
-        hours.check().map(|()| hours).map_err(Problem::other)
+            .map_err(|error| FieldError::other(format!("Not valid business hours: {error:.200}.")))?;
+        hours.check().map(|()| hours).map_err(FieldError::other)
     }
 
     fn schema() -> Value {

@@ -9,9 +9,9 @@ pub use hours::{BusinessHours, Day};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::directory::{Directory, Label};
+use crate::directory::{CompanyConfig, Label};
 use crate::id::{DepartmentId, SlaPolicyId};
-use crate::input::{Input, Problem};
+use crate::input::{FieldError, Input};
 use crate::is_default;
 use crate::ticket::{Channel, Priority, Status, Ticket};
 use crate::time::Time;
@@ -42,9 +42,9 @@ pub struct Target {
 }
 
 impl Input for Targets {
-    fn read(value: &Value) -> Result<Self, Problem> {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let targets = Self::deserialize(value)
-            .map_err(|error| Problem::other(format!("Not valid targets by priority: {error:.200}.")))?;
+            .map_err(|error| FieldError::other(format!("Not valid targets by priority: {error:.200}.")))?;
         let minutes: Vec<_> = targets
             .0
             .values()
@@ -52,7 +52,7 @@ impl Input for Targets {
             .flatten()
             .collect();
         if minutes.is_empty() || !minutes.iter().all(|minutes| (1..=MAX_MINUTES).contains(minutes)) {
-            return Err(Problem::other(format!(
+            return Err(FieldError::other(format!(
                 "Give at least one target, each of 1 to {MAX_MINUTES} minutes."
             )));
         }
@@ -113,7 +113,7 @@ pub struct Timer {
 
 impl Timer {
     /// Whether the target was kept. `None` while that is open.
-    pub fn kept(&self) -> Option<bool> {
+    pub fn was_met(&self) -> Option<bool> {
         if self.raised == Some(Alarm::Breach) {
             Some(false)
         } else {
@@ -132,7 +132,7 @@ impl Timer {
 }
 
 impl Sla {
-    fn under(policy: &SlaPolicy) -> Self {
+    fn new(policy: &SlaPolicy) -> Self {
         Self {
             policy: policy.id,
             timers: BTreeMap::new(),
@@ -143,7 +143,7 @@ impl Sla {
     }
 
     /// A breach, or a first response that has been given, stands with the deadline that it had.
-    fn drop_unsettled_timers(&mut self) {
+    fn remove_running_timers(&mut self) {
         self.warned
             .extend(self.timers.iter().filter(|(_, timer)| timer.raised.is_some()).map(|(goal, _)| *goal));
         self.timers.retain(|goal, timer| {
@@ -152,9 +152,9 @@ impl Sla {
     }
 
     /// Ends the running timers if their policy has been deleted.
-    pub fn drop_timers_without_policy(&mut self, directory: &Directory) {
-        if self.stopped_at.is_none() && directory.find::<SlaPolicy>(self.policy.uuid()).is_none() {
-            self.drop_unsettled_timers();
+    pub fn remove_timers_without_policy(&mut self, config: &CompanyConfig) {
+        if self.stopped_at.is_none() && config.find::<SlaPolicy>(self.policy.uuid()).is_none() {
+            self.remove_running_timers();
         }
     }
 
@@ -185,7 +185,7 @@ impl Ticket {
     ///
     /// Deadlines are worked out on filing, on reopening, and when the priority or department changes.
     /// An edit of a policy therefore moves none that is already promised.
-    pub fn keep_time(&mut self, before: Option<&Self>, directory: &Directory, now: Time) {
+    pub fn update_sla(&mut self, before: Option<&Self>, config: &CompanyConfig, now: Time) {
         // Its deadlines would lie in a past that nobody here could have kept.
         if self.channel == Channel::Import {
             return;
@@ -196,7 +196,7 @@ impl Ticket {
             .is_none_or(|before| (before.priority, before.department) != (self.priority, self.department));
         if (regraded || reopened) && before.is_none_or(|before| before.status < Status::Resolved || !stopped)
         {
-            self.sla = self.deadlines(directory, now);
+            self.sla = self.compute_deadlines(config, now);
         }
         if let Some(sla) = &mut self.sla {
             sla.stopped_at = stopped.then(|| sla.stopped_at.unwrap_or(now));
@@ -207,20 +207,20 @@ impl Ticket {
         }
     }
 
-    fn deadlines(&self, directory: &Directory, now: Time) -> Option<Sla> {
+    fn compute_deadlines(&self, config: &CompanyConfig, now: Time) -> Option<Sla> {
         let covering = |department| {
-            directory.sla_policies.iter().find(|policy| {
+            config.sla_policies.iter().find(|policy| {
                 policy.department == department && policy.targets.0.contains_key(&self.priority)
             })
         };
         let current = covering(self.department).or_else(|| covering(None));
-        let mut sla = self.sla.clone().or_else(|| current.map(Sla::under))?;
+        let mut sla = self.sla.clone().or_else(|| current.map(Sla::new))?;
         if let Some(stopped_at) = sla.stopped_at.take() {
-            let policy = current.or_else(|| directory.find(sla.policy.uuid()));
+            let policy = current.or_else(|| config.find(sla.policy.uuid()));
             sla.paused_seconds +=
                 policy.map_or(now.since(stopped_at), |policy| policy.between(stopped_at, now)).as_secs();
         }
-        sla.drop_unsettled_timers();
+        sla.remove_running_timers();
 
         let Some(policy) = current else { return Some(sla) };
         let target = policy.targets.0.get(&self.priority)?;

@@ -4,11 +4,11 @@ mod target;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-pub use target::{Target, is_reachable};
+pub use target::{WebhookUrl, is_reachable};
 
 use crate::event::{Audited, EventKind};
 use crate::id::{CompanyId, EventId, WebhookId};
-use crate::input::{Input, Problem, choose, list};
+use crate::input::{FieldError, Input, choose, list};
 use crate::is_default;
 use crate::time::Time;
 
@@ -26,8 +26,8 @@ pub struct Webhooks {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Webhook {
     pub id: WebhookId,
-    pub url: Target,
-    pub events: Topics,
+    pub url: WebhookUrl,
+    pub events: WebhookEvents,
     pub active: bool,
     pub secret: String,
     pub created_at: Time,
@@ -35,16 +35,16 @@ pub struct Webhook {
 
 impl Audited for Webhook {
     /// A URL often holds its receiver's own secret.
-    const NAMED_ONLY: &[&str] = &["url"];
-    const UNRECORDED: &[&str] = &["id", "secret", "created_at"];
+    const REDACTED_FIELDS: &[&str] = &["url"];
+    const IGNORED_FIELDS: &[&str] = &["id", "secret", "created_at"];
 }
 
 /// The events that a webhook is called for.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Topics(pub Vec<EventKind>);
+pub struct WebhookEvents(pub Vec<EventKind>);
 
-impl Topics {
+impl WebhookEvents {
     pub const ALL: [EventKind; 12] = [
         EventKind::TicketCreated,
         EventKind::TicketUpdated,
@@ -61,15 +61,19 @@ impl Topics {
     ];
 }
 
-impl Input for Topics {
-    fn read(value: &Value) -> Result<Self, Problem> {
+impl Input for WebhookEvents {
+    fn read(value: &Value) -> Result<Self, FieldError> {
         let names = list::<String>(value, 50)?
             .into_iter()
             .map(|name| choose(&name.into(), &Self::ALL.map(EventKind::as_str)));
         let places: Vec<_> = names.collect::<Result<_, _>>()?;
         let topics: Vec<_> =
             (0..).zip(Self::ALL).filter(|(place, _)| places.contains(place)).map(|(_, kind)| kind).collect();
-        if topics.is_empty() { Err(Problem::other("Choose at least one event.")) } else { Ok(Self(topics)) }
+        if topics.is_empty() {
+            Err(FieldError::other("Choose at least one event."))
+        } else {
+            Ok(Self(topics))
+        }
     }
 
     fn schema() -> Value {

@@ -6,11 +6,11 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use serde_json::{Value, json};
 use url::{Host, Url};
 
-use crate::input::{Input, Problem};
-use crate::text::Rule;
+use crate::input::{FieldError, Input};
+use crate::text::TextRule;
 
 /// IANA's special-purpose ranges, multicast and what is reserved.
-const CLOSED_V4: [([u8; 4], u32); 14] = [
+const BLOCKED_V4: [([u8; 4], u32); 14] = [
     ([0, 0, 0, 0], 8),
     ([10, 0, 0, 0], 8),
     ([100, 64, 0, 0], 10),
@@ -27,19 +27,19 @@ const CLOSED_V4: [([u8; 4], u32); 14] = [
     ([224, 0, 0, 0], 3),
 ];
 /// Inside global unicast: protocol assignments, documentation, and 6to4, which could wrap any IPv4 address.
-const CLOSED_V6: [([u16; 2], u32); 4] =
+const BLOCKED_V6: [([u16; 2], u32); 4] =
     [([0x2001, 0], 23), ([0x2001, 0xdb8], 32), ([0x2002, 0], 16), ([0x3fff, 0], 20)];
 
-string_type!(Target);
+string_type!(WebhookUrl);
 
-impl Input for Target {
-    fn read(value: &Value) -> Result<Self, Problem> {
-        let url = Url::parse(Rule::chars(2000).read(value)?.trim())
+impl Input for WebhookUrl {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let url = Url::parse(TextRule::chars(2000).read(value)?.trim())
             .ok()
             .filter(|url| matches!(url.scheme(), "https" | "http"));
-        match url.ok_or(Problem::other("Enter an https URL."))? {
+        match url.ok_or(FieldError::other("Enter an https URL."))? {
             url if !url.username().is_empty() || url.password().is_some() => {
-                Err(Problem::other("A URL may hold no user name or password."))
+                Err(FieldError::other("A URL may hold no user name or password."))
             }
             url => Ok(Self(url.into())),
         }
@@ -50,10 +50,10 @@ impl Input for Target {
     }
 }
 
-impl Target {
+impl WebhookUrl {
     /// What can be told without resolving the name. Each address that it resolves to must also pass [`is_reachable`].
-    pub fn check(&self, allows_loopback: bool) -> Result<(), Problem> {
-        let url = Url::parse(&self.0).map_err(|error| Problem::other(error.to_string()))?;
+    pub fn check(&self, allows_loopback: bool) -> Result<(), FieldError> {
+        let url = Url::parse(&self.0).map_err(|error| FieldError::other(error.to_string()))?;
         let address: Option<IpAddr> = match url.host() {
             Some(Host::Ipv4(address)) => Some(address.into()),
             Some(Host::Ipv6(address)) => Some(address.into()),
@@ -65,9 +65,9 @@ impl Target {
             _ => None,
         };
         if address.is_some_and(|address| !is_reachable(address, allows_loopback)) {
-            Err(Problem::other("A webhook must lead to a public address."))
+            Err(FieldError::other("A webhook must lead to a public address."))
         } else if url.scheme() != "https" && !address.is_some_and(|address| address.is_loopback()) {
-            Err(Problem::other("Enter an https URL."))
+            Err(FieldError::other("Enter an https URL."))
         } else {
             Ok(())
         }
@@ -79,13 +79,13 @@ pub fn is_reachable(address: IpAddr, allows_loopback: bool) -> bool {
     let is_public_v6 = |address: Ipv6Addr| {
         let bits = (address.to_bits() >> 96) as u32;
         within(bits, 0x2000_0000, 3)
-            && !CLOSED_V6
+            && !BLOCKED_V6
                 .iter()
                 .any(|([high, low], length)| within(bits, u32::from(*high) << 16 | u32::from(*low), *length))
     };
     match address.to_canonical() {
         address if address.is_loopback() => allows_loopback,
-        IpAddr::V4(address) => !CLOSED_V4
+        IpAddr::V4(address) => !BLOCKED_V4
             .iter()
             .any(|(start, length)| within(address.to_bits(), u32::from_be_bytes(*start), *length)),
         IpAddr::V6(address) => is_public_v6(address),
@@ -130,7 +130,7 @@ mod tests {
         ] {
             assert_eq!(
                 [false, true]
-                    .map(|loopback| Target::parse(url).and_then(|target| target.check(loopback)).is_ok()),
+                    .map(|loopback| WebhookUrl::parse(url).and_then(|target| target.check(loopback)).is_ok()),
                 expected,
                 "{url}"
             );

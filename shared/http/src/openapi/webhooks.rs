@@ -1,6 +1,6 @@
 //! The call that a webhook receives. A test holds this against real deliveries.
 
-use deskless_domain::webhook::Topics;
+use deskless_domain::webhook::WebhookEvents;
 use serde_json::{Value, json};
 
 use super::reference;
@@ -74,7 +74,7 @@ pub(super) fn schemas() -> [(String, Value); 3] {
             },
         },
     });
-    let topic = open_set("What happened.", &json!(Topics::ALL));
+    let topic = open_set("What happened.", &json!(WebhookEvents::ALL));
     [("WebhookPayload", payload), ("WebhookData", data), ("WebhookTopic", topic)]
         .map(|(name, schema)| (name.to_owned(), schema))
 }

@@ -1,7 +1,7 @@
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Denied;
-use deskless_domain::input::Problem;
+use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
 use super::{Shaped, by_field_schema};
@@ -12,11 +12,8 @@ const CATEGORIES: [&str; 5] = ["validation", "authentication", "authorization", 
 
 pub(super) fn render(failure: &Failure) -> Shaped {
     let (code, message) = code(failure);
-    let details = if let Failure::App(Error::Invalid(problems)) = failure {
-        json!(problems.by_field())
-    } else {
-        json!({})
-    };
+    let details =
+        if let Failure::App(Error::Invalid(errors)) = failure { json!(errors.by_field()) } else { json!({}) };
     let message = message.map_or_else(|| failure.message(), str::to_owned);
     let error = json!({"message": message, "code": code, "category": CATEGORIES[code / 1000 - 1], "details": details});
     Shaped { status: failure.status(), body: json!({"error": error}) }
@@ -25,13 +22,13 @@ pub(super) fn render(failure: &Failure) -> Shaped {
 /// The code, and the contract's words for it where the failure has none more telling.
 fn code(failure: &Failure) -> (usize, Option<&'static str>) {
     let bad =
-        |name: &str| failure.has_problem(|field, problem| field == name && *problem != Problem::Required);
+        |name: &str| failure.has_problem(|field, error| field == name && *error != FieldError::Required);
     let Failure::App(error) = failure else { return (1001, None) };
     let (code, message) = match error {
-        Error::Invalid(_) if failure.has_problem(|_, problem| *problem == Problem::Email) => {
+        Error::Invalid(_) if failure.has_problem(|_, error| *error == FieldError::Email) => {
             (1002, "Invalid email format")
         }
-        Error::Invalid(_) if bad("password") && !failure.has_problem(|_, problem| is_absence(problem)) => {
+        Error::Invalid(_) if bad("password") && !failure.has_problem(|_, error| is_absence(error)) => {
             (1003, "Password requirements not met")
         }
         Error::Invalid(_) if failure.has_problem(|field, _| field == "company") => {
@@ -58,8 +55,8 @@ fn code(failure: &Failure) -> (usize, Option<&'static str>) {
     (code, Some(message))
 }
 
-fn is_absence(problem: &Problem) -> bool {
-    matches!(problem, Problem::Null | Problem::Blank | Problem::WrongType(_))
+fn is_absence(error: &FieldError) -> bool {
+    matches!(error, FieldError::Null | FieldError::Blank | FieldError::WrongType(_))
 }
 
 pub(super) fn schema() -> Value {

@@ -2,7 +2,7 @@ use axum::http::StatusCode;
 use deskless_app::Error;
 use deskless_auth::policy::Denied;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::input::Problem;
+use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
 use super::Shaped;
@@ -14,7 +14,7 @@ pub(super) fn render(failure: &Failure) -> Shaped {
         Failure::App(Error::Conflict(
             Conflict::TicketClosed | Conflict::UploadMissing | Conflict::UploadCancelled,
         )) => StatusCode::CONFLICT,
-        _ if failure.has_problem(|_, problem| *problem == Problem::WrongPassword) => StatusCode::UNAUTHORIZED,
+        _ if failure.has_problem(|_, error| *error == FieldError::WrongPassword) => StatusCode::UNAUTHORIZED,
         _ => failure.status(),
     };
     let message = match status {

@@ -9,7 +9,7 @@ use crate::Failure;
 pub(super) fn render(failure: &Failure) -> Shaped {
     let bad_token = |detail: &str| json!({"detail": detail, "code": "token_not_valid"});
     let body = match failure {
-        Failure::App(Error::Invalid(problems)) => json!(problems.by_field()),
+        Failure::App(Error::Invalid(errors)) => json!(errors.by_field()),
         Failure::App(Error::Conflict(Conflict::AlreadyOwner)) => json!({"error": failure.message()}),
         Failure::App(Error::Unauthenticated(reason)) => match reason {
             Unauthenticated::Missing | Unauthenticated::WrongPassword => json!({"detail": failure.message()}),

@@ -5,18 +5,20 @@ use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Denied;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::input::Problem;
+use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
 use super::{Shaped, by_field_schema};
 use crate::Failure;
 
 pub(super) fn render(failure: &Failure) -> Shaped {
-    let only_taken = !failure.has_problem(|_, problem| *problem != Problem::Taken);
+    let only_taken = !failure.has_problem(|_, error| *error != FieldError::Taken);
     let (status, code) = match failure {
         Failure::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
         Failure::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
-        Failure::App(Error::Conflict(Conflict::Outdated)) => (StatusCode::PRECONDITION_FAILED, "outdated"),
+        Failure::App(Error::Conflict(Conflict::VersionMismatch)) => {
+            (StatusCode::PRECONDITION_FAILED, "outdated")
+        }
         Failure::App(Error::Conflict(conflict)) if faulty_field(*conflict).is_some() => {
             (StatusCode::UNPROCESSABLE_ENTITY, "invalid")
         }
@@ -30,8 +32,8 @@ pub(super) fn render(failure: &Failure) -> Shaped {
         "detail": failure.message(),
         "code": code,
     });
-    if let Failure::App(Error::Invalid(problems)) = failure {
-        body["errors"] = json!(problems.by_field());
+    if let Failure::App(Error::Invalid(errors)) = failure {
+        body["errors"] = json!(errors.by_field());
     }
     if let Failure::App(Error::Conflict(conflict)) = failure
         && let Some(field) = faulty_field(*conflict)
@@ -45,7 +47,7 @@ pub(super) fn render(failure: &Failure) -> Shaped {
 fn faulty_field(conflict: Conflict) -> Option<&'static str> {
     match conflict {
         Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => Some("current_assignee_id"),
-        Conflict::HeirUnfit => Some("user_id"),
+        Conflict::InvalidNewOwner => Some("user_id"),
         _ => None,
     }
 }
@@ -75,12 +77,12 @@ fn code(failure: &Failure) -> &'static str {
 fn conflict_code(conflict: Conflict) -> &'static str {
     match conflict {
         Conflict::AlreadyOwner => "already_owner",
-        Conflict::OwnerNeeded => "owner_needed",
+        Conflict::OwnerRequired => "owner_needed",
         Conflict::CannotBeStaff | Conflict::CannotLeave => "not_a_member",
         Conflict::NoPassword => "not_an_account",
-        Conflict::HeirUnfit | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
+        Conflict::InvalidNewOwner | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
         Conflict::AlreadyCollaborator => "already_collaborator",
-        Conflict::Outdated => "outdated",
+        Conflict::VersionMismatch => "outdated",
         Conflict::UploadMissing => "upload_missing",
         Conflict::UploadCancelled => "upload_cancelled",
         Conflict::AlreadyMember => "already_member",

@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
-use deskless_domain::input::Problem;
+use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
 use super::Shaped;
@@ -12,7 +12,7 @@ pub(super) fn render(failure: &Failure) -> Shaped {
         |list: Vec<Value>| Shaped { status: StatusCode::UNPROCESSABLE_ENTITY, body: json!({"detail": list}) };
     let status = failure.status();
     let detail = match failure {
-        Failure::App(Error::Invalid(problems)) => return unprocessable(problems.iter().map(entry).collect()),
+        Failure::App(Error::Invalid(errors)) => return unprocessable(errors.iter().map(entry).collect()),
         Failure::Unreadable(reason) => {
             return unprocessable(vec![
                 json!({"loc": ["body"], "msg": reason, "type": "value_error.jsondecode"}),
@@ -29,18 +29,18 @@ pub(super) fn render(failure: &Failure) -> Shaped {
     Shaped { status, body: json!({"detail": detail}) }
 }
 
-fn entry((field, problem): (&str, &Problem)) -> Value {
-    let kind = match problem {
-        Problem::Required => "value_error.missing",
-        Problem::Null => "type_error.none.not_allowed",
-        Problem::WrongType(_) => "type_error",
-        Problem::Email => "value_error.email",
-        Problem::Blank | Problem::TooShort(_) => "value_error.any_str.min_length",
-        Problem::TooLong(_) | Problem::TooLarge(_) => "value_error.any_str.max_length",
+fn entry((field, error): (&str, &FieldError)) -> Value {
+    let kind = match error {
+        FieldError::Required => "value_error.missing",
+        FieldError::Null => "type_error.none.not_allowed",
+        FieldError::WrongType(_) => "type_error",
+        FieldError::Email => "value_error.email",
+        FieldError::Blank | FieldError::TooShort(_) => "value_error.any_str.min_length",
+        FieldError::TooLong(_) | FieldError::TooLarge(_) => "value_error.any_str.max_length",
         _ => "value_error",
     };
     let message =
-        if *problem == Problem::Required { "field required".to_owned() } else { problem.to_string() };
+        if *error == FieldError::Required { "field required".to_owned() } else { error.to_string() };
     json!({"loc": ["body", field], "msg": message, "type": kind})
 }
 

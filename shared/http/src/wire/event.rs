@@ -1,8 +1,8 @@
 //! An event, as a ticket's timeline and the audit log show it.
 
 use deskless_app::tickets::Shown;
-use deskless_domain::directory::Directory;
-use deskless_domain::event::{self, EventKind, FieldChange, Part, Subject};
+use deskless_domain::directory::CompanyConfig;
+use deskless_domain::event::{self, EventKind, FieldChange, Subject, TicketPart};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::time::Time;
 use serde::Serialize;
@@ -52,41 +52,43 @@ pub struct Change {
 
 impl From<Shown<event::Event>> for Event {
     fn from(
-        Shown { record: event::Event { id, at, actor, what, .. }, directory }: Shown<event::Event>,
+        Shown { record: event::Event { id, at, actor, details: event, .. }, directory: config }: Shown<
+            event::Event,
+        >,
     ) -> Self {
-        let subject_id = match (what.part, what.subject) {
-            (Some(Part::Comment(id)), _) => id.uuid(),
-            (Some(Part::Attachment(id)), _) => id.uuid(),
-            (Some(Part::Collaborator(id)), _) => id.uuid(),
+        let subject_id = match (event.part, event.subject) {
+            (Some(TicketPart::Comment(id)), _) => id.uuid(),
+            (Some(TicketPart::Attachment(id)), _) => id.uuid(),
+            (Some(TicketPart::Collaborator(id)), _) => id.uuid(),
             (None, Subject::Company(id)) => id.uuid(),
             (None, Subject::Person(id)) => id.uuid(),
             (None, Subject::Invitation(id)) => id.uuid(),
             (None, Subject::Ticket(id)) => id.uuid(),
-            (None, Subject::Entry(id)) => id,
+            (None, Subject::Config(id)) => id,
             (None, Subject::Mail(id)) => id.uuid(),
         };
-        let ticket = if let Subject::Ticket(id) = what.subject { Some(id) } else { None };
+        let ticket = if let Subject::Ticket(id) = event.subject { Some(id) } else { None };
         Self {
             id: id.uuid(),
-            kind: what.kind,
+            kind: event.kind,
             actor_id: actor.person().map(PersonId::uuid),
             ticket_id: ticket.map(TicketId::uuid),
             ticket_number: ticket.map(TicketId::number),
             subject_id,
-            changes: what.changes.into_iter().map(|change| spell(change, &directory)).collect(),
+            changes: event.changes.into_iter().map(|change| spell(change, &config)).collect(),
             created_at: at,
         }
     }
 }
 
 /// Puts keys in place of the ids that are stored.
-fn spell(FieldChange { field, from, to }: FieldChange, directory: &Directory) -> Change {
+fn spell(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -> Change {
     let [from, to] = [from, to].map(|value| match field.as_str() {
         "issue_type" => {
-            let kind = value.as_str().and_then(|id| directory.issue_type_named(id));
+            let kind = value.as_str().and_then(|id| config.issue_type_named(id));
             kind.map_or(value.clone(), |kind| kind.key.as_str().into())
         }
-        "custom_fields" => directory.values_by_key(&serde_json::from_value(value).unwrap_or_default()).into(),
+        "custom_fields" => config.values_by_key(&serde_json::from_value(value).unwrap_or_default()).into(),
         _ => value,
     });
     let renamed = RENAMED.iter().find(|(stored, _)| *stored == field).map(|(_, spelled)| spelled.to_string());

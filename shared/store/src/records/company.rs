@@ -1,19 +1,19 @@
 use deskless_domain::company::Company;
 use deskless_domain::handle::{Handle, Slug};
-use deskless_domain::id::{CompanyId, Ref};
+use deskless_domain::id::{CompanyId, IdRef};
 
 use super::{link, tally, tenant};
 use crate::item::{Claim, List, Listing, Place};
 use crate::{Feed, Key, Record};
 
 /// The key is the id's number, so check a result against a UUID with `is_named_by`.
-pub fn company(company: impl Into<Ref>) -> Key<Company> {
+pub fn company(company: impl Into<IdRef>) -> Key<Company> {
     Key::new(tenant(company.into().number()), "COMPANY")
 }
 
 /// The slug's claim is a copy of the company, so a request that names a slug needs no second read.
 pub fn company_by_slug(slug: &Slug) -> Key<Company> {
-    Key::at(Place::claim(format!("SLUG#{}", slug.folded())))
+    Key::at(Place::claim(format!("SLUG#{}", slug.normalized())))
 }
 
 /// Every company, oldest first.

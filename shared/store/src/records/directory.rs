@@ -1,5 +1,5 @@
-use deskless_domain::directory::Directory;
-use deskless_domain::id::{CompanyId, Ref};
+use deskless_domain::directory::CompanyConfig;
+use deskless_domain::id::{CompanyId, IdRef};
 
 use super::tenant;
 use crate::{Key, Record};
@@ -9,11 +9,11 @@ pub(super) fn partition(company_number: u64) -> String {
     format!("{}#DIRECTORY", tenant(company_number))
 }
 
-pub fn directory(company: impl Into<Ref>) -> Key<Directory> {
+pub fn directory(company: impl Into<IdRef>) -> Key<CompanyConfig> {
     Key::new(partition(company.into().number()), "DIRECTORY")
 }
 
-impl Record for Directory {
+impl Record for CompanyConfig {
     record!("directory", sealed, version);
 
     fn key(&self) -> Key<Self> {

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use deskless_auth::policy::Background;
 use deskless_domain::event::{Event, Subject};
-use deskless_domain::id::{CompanyId, Ref, TicketId};
+use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
@@ -27,7 +27,7 @@ pub fn timeline(ticket: TicketId, with_internal: bool) -> Feed<Event> {
 }
 
 /// A company's events, or those of one actor in it, newest first.
-pub fn audit(company: CompanyId, actor: Option<Ref>) -> Feed<Event> {
+pub fn audit(company: CompanyId, actor: Option<IdRef>) -> Feed<Event> {
     let shards = || (0..AUDIT_SHARDS).map(|shard| audit_shard(company, shard)).collect();
     Feed::of(actor.map_or_else(shards, |actor| vec![by_actor(company, actor)])).newest_first()
 }
@@ -45,7 +45,7 @@ fn audit_shard(company: CompanyId, shard: u128) -> List {
     List::new(1, format!("{}#AUDIT#{shard}", tenant(company.number())))
 }
 
-fn by_actor(company: CompanyId, actor: Ref) -> List {
+fn by_actor(company: CompanyId, actor: IdRef) -> List {
     List::new(2, format!("{}#ACTOR#{}", tenant(company.number()), actor.number()))
 }
 
@@ -57,22 +57,22 @@ impl Record for Event {
     record!("event", sealed);
 
     fn key(&self) -> Key<Self> {
-        let pk = match (self.what.subject, self.what.company) {
+        let pk = match (self.details.subject, self.details.company) {
             (Subject::Ticket(id), _) => ticket::partition_of(id),
             (_, Some(id)) => company::log(id),
             (Subject::Person(id), None) => person::partition(id.number()),
             // Not reached: only a person can be outside a company.
             (_, None) => "LOG".to_owned(),
         };
-        Key::new(pk, conversation::prefix("EVENT", self.what.visibility) + &position(self))
+        Key::new(pk, conversation::prefix("EVENT", self.details.visibility) + &position(self))
     }
 
     fn tenant(&self) -> Option<CompanyId> {
-        self.what.company
+        self.details.company
     }
 
     fn listings(&self) -> Vec<Listing> {
-        let Some(company) = self.what.company else { return Vec::new() };
+        let Some(company) = self.details.company else { return Vec::new() };
         let lists = [
             Some(audit_shard(company, self.id.uuid().as_u128() % AUDIT_SHARDS)),
             self.actor.person().map(|actor| by_actor(company, actor.into())),
@@ -81,7 +81,7 @@ impl Record for Event {
     }
 
     fn keep_until(&self) -> Option<Time> {
-        self.what.company.is_none().then(|| self.at + PERSONAL_HISTORY)
+        self.details.company.is_none().then(|| self.at + PERSONAL_HISTORY)
     }
 }
 

@@ -1,7 +1,7 @@
 use deskless_auth::policy::Background;
 use deskless_auth::token::LinkToken;
 use deskless_domain::id::{CompanyId, InvitationId};
-use deskless_domain::link::{Invitation, Link, Purpose};
+use deskless_domain::link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::time::Time;
 
 use super::{person, tenant};
@@ -22,19 +22,19 @@ pub fn invitations(company: CompanyId) -> Feed<Invitation> {
 }
 
 /// The links that were mailed for a company's invitations, also for those since withdrawn.
-pub fn invitation_links(company: CompanyId) -> Feed<Link> {
+pub fn invitation_links(company: CompanyId) -> Feed<EmailLink> {
     Feed::within(invitations_of(company.number()), "LINK#")
 }
 
-pub fn personal_link(token: &LinkToken) -> Key<Link> {
+pub fn personal_link(token: &LinkToken) -> Key<EmailLink> {
     link(person::partition(token.keeper()), &token.digest())
 }
 
-pub fn invitation_link(token: &LinkToken) -> Key<Link> {
+pub fn invitation_link(token: &LinkToken) -> Key<EmailLink> {
     link(invitations_of(token.keeper()), &token.digest())
 }
 
-fn link(partition: String, digest: &str) -> Key<Link> {
+fn link(partition: String, digest: &str) -> Key<EmailLink> {
     Key::new(partition, format!("LINK#{digest}"))
 }
 
@@ -54,17 +54,17 @@ impl Record for Invitation {
     }
 }
 
-impl Record for Link {
+impl Record for EmailLink {
     // Only its token finds it, and that is all the permission there is to ask for.
     record!("link", open, version);
 
     fn key(&self) -> Key<Self> {
-        let partition = if matches!(self.purpose, Purpose::Invitation { .. }) {
+        let partition = if matches!(self.purpose, LinkPurpose::Invitation { .. }) {
             invitations_of
         } else {
             person::partition
         };
-        link(partition(self.purpose.keeper()), &self.digest)
+        link(partition(self.purpose.owner_number()), &self.digest)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
@@ -77,7 +77,7 @@ impl Record for Link {
 }
 
 impl Table {
-    pub async fn save_link(&self, _: Background, link: &Link) -> Result<()> {
+    pub async fn save_link(&self, _: Background, link: &EmailLink) -> Result<()> {
         self.put(link, Expect::Anything).await
     }
 }

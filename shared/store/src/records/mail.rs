@@ -1,7 +1,7 @@
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::Background;
 use deskless_domain::id::{CompanyId, MailId, PersonId, TicketId};
-use deskless_domain::mail::{MailName, Mark, SetAside, Trace};
+use deskless_domain::mail::{MailName, MessageKey, MessageRef, QuarantinedMail};
 use serde::{Deserialize, Serialize};
 
 use super::tenant;
@@ -32,12 +32,12 @@ impl Record for MailClaim {
     }
 }
 
-/// What a [`Trace`] is called. A mark is a stranger's text, so it stays out of keys.
-pub fn trace_name(mark: Mark) -> String {
+/// What a [`MessageRef`] is called. A mark is a stranger's text, so it stays out of keys.
+pub fn trace_name(mark: MessageKey) -> String {
     fingerprint(&mark.to_string())
 }
 
-pub fn trace(company: CompanyId, mark: Mark) -> Key<Trace> {
+pub fn trace(company: CompanyId, mark: MessageKey) -> Key<MessageRef> {
     Key::at(by_name(company, &trace_name(mark)))
 }
 
@@ -46,7 +46,7 @@ fn by_name(company: CompanyId, name: &str) -> Place {
 }
 
 /// The mail of one ticket that went to and from one person, newest first.
-pub fn traces(ticket: TicketId, party: PersonId, for_staff: bool) -> Feed<Trace> {
+pub fn traces(ticket: TicketId, party: PersonId, for_staff: bool) -> Feed<MessageRef> {
     Feed::within(partition_of(ticket), &exchange(party, for_staff)).newest_first()
 }
 
@@ -54,13 +54,13 @@ fn exchange(party: PersonId, for_staff: bool) -> String {
     format!("MAIL#{}#{}#", if for_staff { "STAFF" } else { "CUSTOMER" }, party.number())
 }
 
-impl Record for Trace {
+impl Record for MessageRef {
     record!("trace", sealed);
 
     fn key(&self) -> Key<Self> {
         Key::new(
             partition_of(self.ticket),
-            format!("{}{}#{}", exchange(self.party, self.for_staff), self.at, self.name),
+            format!("{}{}#{}", exchange(self.correspondent, self.for_staff), self.at, self.key_digest),
         )
     }
 
@@ -69,7 +69,7 @@ impl Record for Trace {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { place: by_name(self.company, &self.name), holder: None }]
+        vec![Claim { place: by_name(self.company, &self.key_digest), holder: None }]
     }
 }
 
@@ -77,7 +77,7 @@ pub(crate) fn aside_partition(company: CompanyId) -> String {
     format!("{}#ASIDE", tenant(company.number()))
 }
 
-pub fn set_aside(company: CompanyId, id: MailId) -> Key<SetAside> {
+pub fn set_aside(company: CompanyId, id: MailId) -> Key<QuarantinedMail> {
     Key::new(aside_partition(company), format!("MAIL#{id}"))
 }
 
@@ -86,11 +86,11 @@ pub fn set_aside_by_digest(company: CompanyId, digest: &str) -> Key<Holder<MailI
 }
 
 /// Newest first.
-pub fn all_set_aside(company: CompanyId) -> Feed<SetAside> {
+pub fn all_set_aside(company: CompanyId) -> Feed<QuarantinedMail> {
     Feed::within(aside_partition(company), "MAIL#").newest_first()
 }
 
-impl Record for SetAside {
+impl Record for QuarantinedMail {
     record!("set_aside", sealed, version);
 
     fn key(&self) -> Key<Self> {
@@ -108,9 +108,9 @@ impl Record for SetAside {
 
 impl crate::Table {
     /// Notes a mail that is sent, which is no change to its ticket. Noting it again does nothing.
-    pub async fn save_trace(&self, authority: Background, trace: &Trace) -> crate::Result<()> {
-        let mut change = crate::Change::new(authority.grant(Some(trace.company)), trace.at);
-        change.create(trace)?;
+    pub async fn save_trace(&self, authority: Background, message_ref: &MessageRef) -> crate::Result<()> {
+        let mut change = crate::Change::new(authority.grant(Some(message_ref.company)), message_ref.at);
+        change.create(message_ref)?;
         match self.transact(change).await {
             Err(crate::Error::Stale) => Ok(()),
             saved => saved,

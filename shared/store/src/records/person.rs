@@ -1,5 +1,5 @@
 use deskless_domain::handle::{Email, Handle, Username};
-use deskless_domain::id::{CompanyId, PersonId, Ref};
+use deskless_domain::id::{CompanyId, IdRef, PersonId};
 use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::time::Time;
 
@@ -11,21 +11,21 @@ pub(crate) fn partition(person_number: u64) -> String {
     format!("P#{person_number}")
 }
 
-/// The key is the id's number, so check a result against a UUID with [`Ref::names`].
-pub fn person(person: impl Into<Ref>) -> Key<Person> {
+/// The key is the id's number, so check a result against a UUID with [`IdRef::names`].
+pub fn person(person: impl Into<IdRef>) -> Key<Person> {
     Key::new(partition(person.into().number()), "PERSON")
 }
 
 pub fn account_by_email(email: &Email) -> Key<Holder<PersonId>> {
-    Key::at(Place::claim(format!("EMAIL#{}", email.folded())))
+    Key::at(Place::claim(format!("EMAIL#{}", email.normalized())))
 }
 
 pub fn account_by_username(username: &Username) -> Key<Holder<PersonId>> {
-    Key::at(Place::claim(format!("USERNAME#{}", username.folded())))
+    Key::at(Place::claim(format!("USERNAME#{}", username.normalized())))
 }
 
 pub fn contact_by_email(company: CompanyId, email: &Email) -> Key<Holder<PersonId>> {
-    Key::at(Place::claim(format!("{}#CONTACT#{}", tenant(company.number()), email.folded())))
+    Key::at(Place::claim(format!("{}#CONTACT#{}", tenant(company.number()), email.normalized())))
 }
 
 /// A company's agents, admins and owner, oldest first.
@@ -95,6 +95,6 @@ impl Record for Person {
 
     /// A guest who filed nothing leaves no trace.
     fn keep_until(&self) -> Option<Time> {
-        self.guest_until.filter(|_| self.filed_with.is_empty())
+        self.guest_until.filter(|_| self.has_tickets_with.is_empty())
     }
 }

@@ -2,17 +2,17 @@
 
 use deskless_auth::token::LinkToken;
 use deskless_domain::id::CompanyId;
-use deskless_domain::realtime::{Channel, Pass, Socket, Subscription};
+use deskless_domain::realtime::{Channel, ConnectToken, Socket, Subscription};
 use deskless_domain::time::Time;
 
 use super::person;
 use crate::{Feed, Key, Record};
 
-pub fn pass(token: &LinkToken) -> Key<Pass> {
+pub fn pass(token: &LinkToken) -> Key<ConnectToken> {
     pass_of(token.keeper(), &token.digest())
 }
 
-fn pass_of(keeper: u64, digest: &str) -> Key<Pass> {
+fn pass_of(keeper: u64, digest: &str) -> Key<ConnectToken> {
     Key::new(person::partition(keeper), format!("PASS#{digest}"))
 }
 
@@ -36,12 +36,12 @@ macro_rules! fleeting {
     };
 }
 
-impl Record for Pass {
+impl Record for ConnectToken {
     record!("pass", open, version);
     fleeting!();
 
     fn key(&self) -> Key<Self> {
-        pass_of(self.listener.keeper(), &self.digest)
+        pass_of(self.principal.owner_number(), &self.digest)
     }
 }
 

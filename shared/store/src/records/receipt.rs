@@ -1,21 +1,21 @@
 //! Both are found only by a digest that takes in the caller, which is all the permission they need.
 
 use deskless_domain::id::{CompanyId, TicketId};
-use deskless_domain::receipt::{FirstAnswer, Receipt};
+use deskless_domain::receipt::{CachedResponse, IdempotencyRecord};
 use deskless_domain::time::Time;
 
 use super::ticket::partition_of;
 use crate::{Key, Record};
 
-pub fn receipt(digest: &str) -> Key<Receipt> {
+pub fn receipt(digest: &str) -> Key<IdempotencyRecord> {
     Key::new(format!("RECEIPT#{digest}"), "RECEIPT")
 }
 
-pub fn first_answer(ticket: TicketId, digest: &str) -> Key<FirstAnswer> {
+pub fn first_answer(ticket: TicketId, digest: &str) -> Key<CachedResponse> {
     Key::new(partition_of(ticket), format!("ANSWER#{digest}"))
 }
 
-impl Record for Receipt {
+impl Record for IdempotencyRecord {
     record!("receipt", open, version);
 
     fn key(&self) -> Key<Self> {
@@ -31,11 +31,11 @@ impl Record for Receipt {
     }
 }
 
-impl Record for FirstAnswer {
+impl Record for CachedResponse {
     record!("first_answer", open);
 
     fn key(&self) -> Key<Self> {
-        first_answer(self.made.ticket(), &self.digest)
+        first_answer(self.resource.ticket(), &self.digest)
     }
 
     fn tenant(&self) -> Option<CompanyId> {

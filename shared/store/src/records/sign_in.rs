@@ -1,17 +1,17 @@
-use deskless_domain::id::{CompanyId, PersonId, SignInId};
-use deskless_domain::sign_in::{KnownClient, SignIn, UsedToken};
+use deskless_domain::id::{CompanyId, PersonId, SessionId};
+use deskless_domain::sign_in::{KnownClient, Session, UsedToken};
 use deskless_domain::time::Time;
 
 use super::event::PERSONAL_HISTORY;
 use super::person::partition;
 use crate::{Feed, Key, Record};
 
-pub fn sign_in(person: PersonId, id: SignInId) -> Key<SignIn> {
+pub fn sign_in(person: PersonId, id: SessionId) -> Key<Session> {
     Key::new(partition(person.number()), format!("SIGNIN#{id}"))
 }
 
-pub fn used_token(person: PersonId, sign_in: SignInId, generation: u32) -> Key<UsedToken> {
-    Key::new(partition(person.number()), format!("CHAIN#{sign_in}#{generation:010}"))
+pub fn used_token(person: PersonId, session: SessionId, generation: u32) -> Key<UsedToken> {
+    Key::new(partition(person.number()), format!("CHAIN#{session}#{generation:010}"))
 }
 
 pub fn known_client(person: PersonId, digest: &str) -> Key<KnownClient> {
@@ -19,16 +19,16 @@ pub fn known_client(person: PersonId, digest: &str) -> Key<KnownClient> {
 }
 
 /// A person's sign-ins, newest first.
-pub fn sign_ins(person: PersonId) -> Feed<SignIn> {
+pub fn sign_ins(person: PersonId) -> Feed<Session> {
     Feed::within(partition(person.number()), "SIGNIN#").newest_first()
 }
 
 /// A sign-in's used tokens, newest first.
-pub fn chain(person: PersonId, sign_in: SignInId) -> Feed<UsedToken> {
-    Feed::within(partition(person.number()), &format!("CHAIN#{sign_in}#")).newest_first()
+pub fn chain(person: PersonId, session: SessionId) -> Feed<UsedToken> {
+    Feed::within(partition(person.number()), &format!("CHAIN#{session}#")).newest_first()
 }
 
-impl Record for SignIn {
+impl Record for Session {
     record!("sign_in", open, version);
 
     fn key(&self) -> Key<Self> {
@@ -52,7 +52,7 @@ impl Record for UsedToken {
     record!("used_token", open);
 
     fn key(&self) -> Key<Self> {
-        used_token(self.person, self.sign_in, self.generation)
+        used_token(self.person, self.session, self.generation)
     }
 
     fn tenant(&self) -> Option<CompanyId> {

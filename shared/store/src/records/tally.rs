@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use aws_sdk_dynamodb::types::{TransactWriteItem, Update};
 use deskless_auth::policy::{Background, Grant};
 use deskless_domain::id::{CompanyId, TicketId};
-use deskless_domain::tally::Count;
+use deskless_domain::tally::Counter;
 use deskless_domain::ticket::Ticket;
 use deskless_domain::time::Time;
 use futures::future::try_join_all;
@@ -32,7 +32,7 @@ pub struct Counted {
     generation: u32,
     /// The version that was counted, or `None` once the ticket is deleted.
     ticket_version: Option<u64>,
-    counts: BTreeSet<Count>,
+    counts: BTreeSet<Counter>,
 }
 
 pub fn counted(ticket: TicketId) -> Key<Counted> {
@@ -60,10 +60,10 @@ fn partition(company_number: u64, shard: u64) -> String {
 }
 
 /// Days sort first, so that one range takes the recent ones together with everything else.
-fn sort_key(generation: u32, count: Count) -> String {
+fn sort_key(generation: u32, count: Counter) -> String {
     match count {
-        Count::Opened(day) | Count::Closed(day) => format!("{generation}#DAY#{day}"),
-        Count::Workload(agent) => format!("{generation}#WORKLOAD#{agent}"),
+        Counter::Opened(day) | Counter::Closed(day) => format!("{generation}#DAY#{day}"),
+        Counter::Workload(agent) => format!("{generation}#WORKLOAD#{agent}"),
         _ => format!("{generation}#TOTAL"),
     }
 }
@@ -96,9 +96,9 @@ impl Table {
         let generation = current.map_or(generation, |stored| stored.generation);
         let (had, counts) = (
             current.map(|stored| stored.counts.clone()).unwrap_or_default(),
-            ticket.map(Count::of).unwrap_or_default(),
+            ticket.map(Counter::of).unwrap_or_default(),
         );
-        let mut steps: BTreeMap<String, Vec<(Count, i8)>> = BTreeMap::new();
+        let mut steps: BTreeMap<String, Vec<(Counter, i8)>> = BTreeMap::new();
         for count in had.symmetric_difference(&counts) {
             steps
                 .entry(sort_key(generation, *count))
@@ -125,7 +125,7 @@ impl Table {
     }
 
     /// Each counter is an attribute, named by its JSON.
-    fn add(&self, place: Place, steps: &[(Count, i8)]) -> Result<TransactWriteItem> {
+    fn add(&self, place: Place, steps: &[(Counter, i8)]) -> Result<TransactWriteItem> {
         let sums: Vec<_> = (0..steps.len()).map(|n| format!("#c{n} :c{n}")).collect();
         let mut update = (Update::builder().table_name(&self.name).set_key(Some(place.to_item())))
             .update_expression(format!("SET #type = :type, #format = :format ADD {}", sums.join(", ")))
@@ -142,7 +142,12 @@ impl Table {
     }
 
     /// The granted company's counters, with those of the days from `since` on.
-    pub async fn tallies(&self, grant: Grant, generation: u32, since: Time) -> Result<BTreeMap<Count, i64>> {
+    pub async fn tallies(
+        &self,
+        grant: Grant,
+        generation: u32,
+        since: Time,
+    ) -> Result<BTreeMap<Counter, i64>> {
         let company =
             grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
         let shard = |pk: String| {
@@ -151,7 +156,7 @@ impl Table {
                 .expression_attribute_values(":pk", string(pk))
                 .expression_attribute_values(
                     ":low",
-                    string(sort_key(generation, Count::Opened(since.date()))),
+                    string(sort_key(generation, Counter::Opened(since.date()))),
                 )
                 .expression_attribute_values(":high", string(format!("{generation}#~")))
                 .into_paginator()

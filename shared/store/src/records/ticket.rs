@@ -1,6 +1,6 @@
 use aws_sdk_dynamodb::types::ReturnValue;
 use deskless_auth::policy::{Background, Grant};
-use deskless_domain::id::{CompanyId, DepartmentId, PersonId, PublicId, Ref, TicketId};
+use deskless_domain::id::{CompanyId, DepartmentId, IdRef, PersonId, PublicId, TicketId};
 use deskless_domain::ticket::{ExternalId, Status, Ticket};
 use deskless_domain::time::Time;
 use futures::FutureExt;
@@ -41,12 +41,12 @@ pub fn ticket_by_external_id(company: CompanyId, id: &ExternalId) -> Key<Holder<
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TicketLane {
     All,
-    AssignedTo(Option<Ref>),
-    FiledBy(Ref),
+    AssignedTo(Option<IdRef>),
+    FiledBy(IdRef),
     InDepartment(DepartmentId),
-    CollaboratedBy(Ref),
+    CollaboratedBy(IdRef),
     /// As a participant.
-    JoinedBy(Ref),
+    JoinedBy(IdRef),
 }
 
 /// Lists are split by status, so that open work is found without passing years of closed tickets.
@@ -117,12 +117,12 @@ fn by_shelf(company: CompanyId, shelf: &str) -> List {
     List::new(2, format!("{}#STATUS#{shelf}", tenant(company.number())))
 }
 
-fn by_assignee(company: CompanyId, agent: Option<Ref>, shelf: &str) -> List {
+fn by_assignee(company: CompanyId, agent: Option<IdRef>, shelf: &str) -> List {
     let agent = agent.map_or_else(|| "none".to_owned(), |agent| agent.number().to_string());
     List::new(3, format!("{}#ASSIGNEE#{agent}#{shelf}", tenant(company.number())))
 }
 
-fn by_requester(company: CompanyId, requester: Ref) -> List {
+fn by_requester(company: CompanyId, requester: IdRef) -> List {
     List::new(4, format!("{}#REQUESTER#{}", tenant(company.number()), requester.number()))
 }
 
@@ -131,11 +131,11 @@ fn by_department(company: CompanyId, department: DepartmentId, shelf: &str) -> L
 }
 
 /// A ticket has many collaborators, so no index can list it for each. Its claims do.
-fn collaborations(company: CompanyId, person: Ref) -> String {
+fn collaborations(company: CompanyId, person: IdRef) -> String {
     format!("{}#COLLABORATOR#{}", tenant(company.number()), person.number())
 }
 
-fn participations(company: CompanyId, person: Ref) -> String {
+fn participations(company: CompanyId, person: IdRef) -> String {
     format!("{}#PARTICIPANT#{}", tenant(company.number()), person.number())
 }
 
@@ -182,7 +182,7 @@ impl Record for Ticket {
         let by_number = [
             Some(all(company)),
             Some(by_shelf(company, shelf)),
-            Some(by_assignee(company, self.assignee.map(Ref::from), shelf)),
+            Some(by_assignee(company, self.assignee.map(IdRef::from), shelf)),
             self.requester.map(|requester| by_requester(company, requester.into())),
             self.department.map(|department| by_department(company, department, shelf)),
         ];

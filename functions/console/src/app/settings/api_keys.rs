@@ -25,7 +25,8 @@ async fn page(desk: Desk) -> Reply<Response> {
     let visit = &desk.visit;
     let listed = api_keys::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
     let row = |key: ApiKey| {
-        let maker = desk.frame.staff.iter().find(|person| person.id == key.maker).map(Person::display_name);
+        let creator =
+            desk.frame.staff.iter().find(|person| person.id == key.created_by).map(Person::display_name);
         let rights = [bits::text(words::label(key.role))]
             .into_iter()
             .chain(key.read_only.then(|| bits::badge("plain", "Read-only")));
@@ -36,7 +37,7 @@ async fn page(desk: Desk) -> Reply<Response> {
         vec![
             bits::text(key.name),
             rights.collect(),
-            bits::text(maker.as_deref().unwrap_or("No longer staff")),
+            bits::text(creator.as_deref().unwrap_or("No longer staff")),
             bits::ago(key.created_at, visit.now),
             revoke.into(),
         ]

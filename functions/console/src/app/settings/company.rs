@@ -2,7 +2,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
-use deskless_domain::input::{Problem, Problems};
+use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_http::Reply;
 
 use super::Desk;
@@ -38,7 +38,7 @@ async fn page(desk: Desk) -> Reply<Response> {
             .half(),
         Control::area("address", "Address", 2).value(&company.address),
         Control::area("description", "Description", 2).value(&company.description),
-        department.value_if(desk.frame.directory.existing(company.default_department)).half(),
+        department.value_if(desk.frame.directory.existing_department(company.default_department)).half(),
     ];
     let heir = desk
         .staff_control("heir", "New owner", |person| person.id != company.owner)
@@ -91,7 +91,9 @@ async fn transfer(desk: Desk) -> Reply<Done> {
 async fn delete(desk: Desk) -> Reply<Done> {
     let slug = &desk.company(Action::ManageCompany)?.slug;
     if !desk.visit.typed.text("confirm").trim().eq_ignore_ascii_case(slug.as_str()) {
-        return Err(Problems::one("confirm", Problem::other("This is not the company's slug.")).into());
+        return Err(
+            ValidationErrors::one("confirm", FieldError::other("This is not the company's slug.")).into()
+        );
     }
     companies::delete(&desk.visit.call, slug).await?;
     Ok(Done::to("/app").saying("The company is deleted."))

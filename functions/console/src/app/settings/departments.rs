@@ -3,7 +3,7 @@ use deskless_app::directory::DepartmentDraft;
 use deskless_app::members::{self, DepartmentAt};
 use deskless_domain::department::{Department, DepartmentRole, Membership, Permission};
 use deskless_domain::directory::Label;
-use deskless_domain::input::{Field, Problems};
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_http::{Path, Reply};
 use serde_json::json;
 
@@ -103,8 +103,10 @@ async fn put_member(visit: Visit, path: Path) -> Reply<Done> {
     let typed = &visit.typed;
     let ticked: Vec<_> =
         Permission::ALL.iter().filter(|permission| typed.get(permission.as_str()).is_some()).collect();
-    let (person, permissions) =
-        (Problems::only(&typed.optional("user_id"))?, Field::read("permissions", Some(&json!(ticked))));
+    let (person, permissions) = (
+        ValidationErrors::only(&typed.optional("user_id"))?,
+        Field::read("permissions", Some(&json!(ticked))),
+    );
     members::put(&visit.call, &at(&path)?, person, &typed.field("role"), &permissions).await?;
     Ok(visit.back().saying("Saved."))
 }

@@ -4,7 +4,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::directory::{self, Draft};
 use deskless_auth::policy::{Action, Denied};
-use deskless_domain::directory::{Directory, Entry, EntryKey, Label};
+use deskless_domain::directory::{CompanyConfig, ConfigEntry, ConfigKey, Label};
 use deskless_domain::input::Field;
 use deskless_http::{Path, Reply};
 use uuid::Uuid;
@@ -52,19 +52,19 @@ pub fn routes<S: Screen>() -> Routes {
 }
 
 /// The key that was typed, or else one made from the label. A form that cannot change the key sends none.
-pub fn key(typed: &Values) -> Field<EntryKey> {
-    let derived = EntryKey::from_words(typed.text("label"));
+pub fn key(typed: &Values) -> Field<ConfigKey> {
+    let derived = ConfigKey::from_words(typed.text("label"));
     Field::parse("key", typed.get("key").map(|_| typed.filled("key").unwrap_or(derived.as_str())))
 }
 
-pub fn key_control(key: Option<&EntryKey>) -> Control {
+pub fn key_control(key: Option<&ConfigKey>) -> Control {
     Control::line("key", "Key")
         .value_if(key)
         .hint("What the API calls it. Made from the label if left empty.")
         .half()
 }
 
-fn directory(desk: &Desk) -> Reply<&Directory> {
+fn directory(desk: &Desk) -> Reply<&CompanyConfig> {
     desk.company(Action::ManageDirectory).map(|_| &desk.frame.directory)
 }
 
@@ -75,7 +75,7 @@ async fn list<S: Screen>(desk: Desk) -> Reply<Response> {
     };
     let table = Table::new(
         &[&["Name"], S::COLUMNS].concat(),
-        Entry::all(directory(&desk)?).iter().map(row),
+        ConfigEntry::all(directory(&desk)?).iter().map(row),
         "None yet.",
     );
     let sheet = Sheet::new(S::TITLE, S::LEAD).offering(format!("{}/new", S::PATH), format!("New {}", S::ONE));

@@ -73,7 +73,7 @@ impl Screen for Fields {
             let text = typed.filled(name)?;
             Some((
                 name.to_owned(),
-                if name == "pattern" { text.into() } else { Datatype::Number.value_of(text.trim()) },
+                if name == "pattern" { text.into() } else { Datatype::Number.parse_value(text.trim()) },
             ))
         };
         let rules: Map<_, _> = RULES.into_iter().filter_map(rule).collect();

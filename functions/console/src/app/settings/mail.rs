@@ -51,7 +51,7 @@ async fn page(desk: Desk) -> Reply<Response> {
             bits::download(&url, if mail.subject.is_empty() { "(no subject)" } else { &mail.subject });
         vec![
             [subject, bits::quiet(mail.from), bits::quiet(mail.preview)].into_iter().collect(),
-            bits::text(mail.reason.in_words()),
+            bits::text(mail.reason.description()),
             bits::ago(mail.received_at, visit.now),
             [release.into(), delete.into()].into_iter().collect(),
         ]

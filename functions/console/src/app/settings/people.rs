@@ -5,7 +5,7 @@ use axum::routing::{get, post};
 use deskless_app::people::{self, Newcomer, PeopleFilter, Placement, ProfileFields};
 use deskless_app::{Error, invitations};
 use deskless_auth::policy::{Action, Denied};
-use deskless_domain::input::{Field, Problem, Problems};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::link::Invitation;
 use deskless_domain::person::{Person, PersonKind, Role};
 use deskless_http::{Path, Reply};
@@ -134,11 +134,13 @@ async fn add(visit: Visit) -> Reply<Done> {
 }
 
 async fn link(visit: Visit) -> Reply<Done> {
-    let person = Problems::only(&visit.typed.optional("person"))?;
+    let person = ValidationErrors::only(&visit.typed.optional("person"))?;
     match people::assign_role(&visit.call, person, &visit.typed.field("role"), &Field::default()).await {
-        Err(Error::Denied(Denied::NotFound | Denied::Elsewhere)) => {
-            Err(Problems::one("person", Problem::other("No account without a company has this ID.")).into())
-        }
+        Err(Error::Denied(Denied::NotFound | Denied::Elsewhere)) => Err(ValidationErrors::one(
+            "person",
+            FieldError::other("No account without a company has this ID."),
+        )
+        .into()),
         linked => Ok(linked.map(|_| Done::to(PATH).saying("Added."))?),
     }
 }

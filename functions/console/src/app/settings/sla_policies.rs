@@ -90,7 +90,8 @@ fn targets(typed: &Values) -> Value {
         Priority::ALL.iter().flat_map(|priority| Goal::ALL.iter().map(move |goal| (priority, goal)))
     {
         if let Some(minutes) = typed.filled(&format!("{priority}.{goal}")) {
-            targets[priority.as_str()][format!("{goal}_minutes")] = Datatype::Number.value_of(minutes.trim());
+            targets[priority.as_str()][format!("{goal}_minutes")] =
+                Datatype::Number.parse_value(minutes.trim());
         }
     }
     targets

@@ -3,7 +3,7 @@ use axum::routing::{get, post};
 use deskless_app::webhooks::{self, WebhookFields};
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
-use deskless_domain::webhook::{Delivery, DeliveryStatus, Topics, Webhook};
+use deskless_domain::webhook::{Delivery, DeliveryStatus, Webhook, WebhookEvents};
 use deskless_http::{Path, Reply};
 use serde_json::json;
 
@@ -30,7 +30,7 @@ fn controls(hook: Option<&Webhook>) -> Vec<Control> {
         Control::check("active", "Active", hook.is_none_or(|hook| hook.active)),
         Control::heading("events", "Events"),
     ];
-    controls.extend(Topics::ALL.map(|kind| {
+    controls.extend(WebhookEvents::ALL.map(|kind| {
         Control::check(kind.as_str(), kind.as_str(), hook.is_none_or(|hook| hook.events.0.contains(&kind)))
             .half()
     }));
@@ -38,7 +38,8 @@ fn controls(hook: Option<&Webhook>) -> Vec<Control> {
 }
 
 fn fields(typed: &Values) -> WebhookFields {
-    let ticked: Vec<_> = Topics::ALL.into_iter().filter(|kind| typed.get(kind.as_str()).is_some()).collect();
+    let ticked: Vec<_> =
+        WebhookEvents::ALL.into_iter().filter(|kind| typed.get(kind.as_str()).is_some()).collect();
     WebhookFields {
         url: typed.field("url"),
         events: Field::read("events", Some(&json!(ticked))),

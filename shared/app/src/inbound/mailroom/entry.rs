@@ -1,11 +1,11 @@
 //! Putting a message on a ticket: as a new one, a reply or a note.
 
 use deskless_domain::conversation::{Comment, CommentBody, Visibility};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::PersonId;
 use deskless_domain::input::Input;
-use deskless_domain::mail::{Mark, Origin, Reason, Trace};
+use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason};
 use deskless_domain::person::Person;
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use deskless_domain::ticket::{Channel, Description, MAX_PARTICIPANTS, Participants, Ticket, Title};
@@ -18,7 +18,7 @@ use crate::{Error, Result, comments};
 /// A change that is being put together, with what it makes of the message.
 pub(super) struct Entry {
     pub change: Change,
-    pub told: Vec<Happening>,
+    pub told: Vec<NewEvent>,
     pub ticket: Ticket,
     pub comment: Option<Comment>,
     pub author: PersonId,
@@ -29,7 +29,7 @@ impl Delivery<'_> {
     pub(super) async fn open(&self, closed: Option<Ticket>, author: Option<Person>) -> Result<Received> {
         let (worker, company, now) = (self.worker, self.company, self.worker.clock.now());
         let requester = self.author(author).await?;
-        let (grant, directory) =
+        let (grant, config) =
             (worker.authority.grant_for(requester, company.id), worker.directory(company.id).await?);
         let text = self.text("", true);
         let mut ticket = Ticket {
@@ -38,24 +38,30 @@ impl Delivery<'_> {
                 .unwrap_or_else(|_| Title::unknown()),
             description: Description::parse(&text).map_err(unfit)?,
             channel: Channel::Mail,
-            department: directory.existing(
+            department: config.existing_department(
                 closed.as_ref().and_then(|closed| closed.department).or(company.default_department),
             ),
             follows: closed.as_ref().map(|closed| closed.id),
             ..Ticket::draft(company.id, now)
         };
         ticket.mail = Some(self.admit_copied(&mut ticket).await?);
-        ticket.keep_time(None, &directory, now);
+        ticket.update_sla(None, &config, now);
         ticket.id = *self.new_ticket.get_or_try_init(|| worker.table.next_ticket_id(grant)).await?;
-        let (mut change, mut told) = (Change::new(grant, now), vec![Happening::ticket_filed(&ticket)]);
+        let (mut change, mut events) = (Change::new(grant, now), vec![NewEvent::ticket_created(&ticket)]);
         change.create(&ticket)?;
         if let Some(before) = closed.filter(|closed| closed.followed_by.is_none()) {
             let mut after = Ticket { followed_by: Some(ticket.id), ..before.clone() };
             change.update(&before, &mut after)?;
-            told.extend(Happening::ticket_edit(&before, &after));
+            events.extend(NewEvent::ticket_edit(&before, &after));
         }
         self.commit(
-            Entry { change, told, ticket, comment: None, author: requester.unwrap_or(PersonId::DESK) },
+            Entry {
+                change,
+                told: events,
+                ticket,
+                comment: None,
+                author: requester.unwrap_or(PersonId::SYSTEM),
+            },
             None,
         )
         .await
@@ -64,7 +70,7 @@ impl Delivery<'_> {
     pub(super) async fn reply(&self, before: Ticket, author: Option<Person>) -> Result<Received> {
         let (worker, company) = (self.worker, self.company.id);
         let Some(author) = self.author(author).await? else {
-            return self.note(before, None, Some(Reason::NoSender)).await;
+            return self.note(before, None, Some(QuarantineReason::NoSender)).await;
         };
         let mut after = before.clone();
         if !before.has_customer(author) && before.participants.len() >= Participants::MAX {
@@ -74,14 +80,14 @@ impl Delivery<'_> {
         let origin = self.admit_copied(&mut after).await?;
         let comment = self.comment(&after, author, &self.text("", true), Visibility::Public, origin)?;
         let mut change = Change::new(worker.authority.grant_for(Some(author), company), comment.created_at);
-        let told = comments::stage_reply(
+        let events = comments::stage_reply(
             &mut change,
             &before,
             after.clone(),
             &comment,
             &worker.directory(company).await?,
         )?;
-        self.commit(Entry { change, told, ticket: after, comment: Some(comment), author }, None).await
+        self.commit(Entry { change, told: events, ticket: after, comment: Some(comment), author }, None).await
     }
 
     /// Shows the message to staff only, also on a closed ticket. With no `author`, the note says whom it is from.
@@ -89,53 +95,58 @@ impl Delivery<'_> {
         &self,
         ticket: Ticket,
         author: Option<Person>,
-        reason: Option<Reason>,
+        reason: Option<QuarantineReason>,
     ) -> Result<Received> {
         let (author, from) = (author.map(|author| author.id), &self.mail.from_text);
-        let what = reason.map_or("An answer to a staff notification", Reason::in_words);
+        let what = reason.map_or("An answer to a staff notification", QuarantineReason::description);
         let lead = if author.is_none() {
             format!("{what}, from {from}: {}\n\n", self.mail.subject)
         } else {
             String::new()
         };
         let (grant, author) =
-            (self.worker.authority.grant_for(author, self.company.id), author.unwrap_or(PersonId::DESK));
-        let origin = Origin { message_id: self.mail.message_id.clone(), ..Origin::default() };
+            (self.worker.authority.grant_for(author, self.company.id), author.unwrap_or(PersonId::SYSTEM));
+        let origin = MailOrigin { message_id: self.mail.message_id.clone(), ..MailOrigin::default() };
         let comment =
             self.comment(&ticket, author, &self.text(&lead, reason.is_none()), Visibility::Internal, origin)?;
         let kind = match reason {
             None => EventKind::TicketNoteAdded,
-            Some(Reason::Bounce) => EventKind::MailFailed,
+            Some(QuarantineReason::Bounce) => EventKind::MailFailed,
             Some(_) => EventKind::MailNoted,
         };
-        let (mut change, told) =
-            (Change::new(grant, comment.created_at), vec![Happening::to_comment(kind, &ticket, &comment)]);
+        let (mut change, events) =
+            (Change::new(grant, comment.created_at), vec![NewEvent::for_comment(kind, &ticket, &comment)]);
         change.rely_on(&ticket);
-        self.commit(Entry { change, told, ticket, comment: Some(comment), author }, reason).await
+        self.commit(Entry { change, told: events, ticket, comment: Some(comment), author }, reason).await
     }
 
     /// The records go first and the objects after, so that no object is ever without its record.
-    async fn commit(&self, mut entry: Entry, reason: Option<Reason>) -> Result<Received> {
+    async fn commit(&self, mut entry: Entry, reason: Option<QuarantineReason>) -> Result<Received> {
         let (company, ticket, mail) = (self.company.id, entry.ticket.id, self.mail);
         let files = self.announce_files(&mut entry, reason.is_none())?;
         let is_note =
             entry.comment.as_ref().is_some_and(|comment| comment.visibility == Visibility::Internal);
-        let trace = |mark| Trace {
+        let message_ref = |mark| MessageRef {
             company,
             ticket,
-            name: keys::trace_name(mark),
-            party: entry.author,
+            key_digest: keys::trace_name(mark),
+            correspondent: entry.author,
             for_staff: is_note && reason.is_none(),
             message_id: None,
             files: Vec::new(),
             at: self.worker.clock.now(),
         };
-        entry.change.create(&Trace { files: files.clone(), ..trace(Mark::Content(&mail.digest)) })?;
+        entry
+            .change
+            .create(&MessageRef { files: files.clone(), ..message_ref(MessageKey::Content(&mail.digest)) })?;
         // Some programs give two messages one id, which then stays the first one's.
         if let Some(id) = &mail.message_id
-            && !self.worker.table.reads().exists(keys::trace(company, Mark::Received(id))).await?
+            && !self.worker.table.reads().exists(keys::trace(company, MessageKey::Received(id))).await?
         {
-            entry.change.create(&Trace { message_id: Some(id.clone()), ..trace(Mark::Received(id)) })?;
+            entry.change.create(&MessageRef {
+                message_id: Some(id.clone()),
+                ..message_ref(MessageKey::Received(id))
+            })?;
         }
         entry.comment.iter().try_for_each(|comment| entry.change.create(comment))?;
         self.worker.table.commit(entry.change, entry.told).await?;
@@ -156,12 +167,12 @@ impl Delivery<'_> {
     }
 
     /// Makes the other recipients participants, short of the addresses that lead back here.
-    async fn admit_copied(&self, ticket: &mut Ticket) -> Result<Origin> {
+    async fn admit_copied(&self, ticket: &mut Ticket) -> Result<MailOrigin> {
         let mail = self.mail;
         let leads_here = |email: &Email| {
             self.settings.is_own(email.as_str())
                 || email.matches(&self.company.email)
-                || mail.routed.contains(&email.folded())
+                || mail.routed.contains(&email.normalized())
         };
         let mut customers = self.worker.people(ticket.customers()).await?;
         let has =
@@ -185,7 +196,7 @@ impl Delivery<'_> {
         customers.retain(|customer| mail.to.iter().chain(&mail.cc).any(|party| has(customer, &party.email)));
         let is_unattended =
             self.sender().is_some_and(|sender| deskless_mail::is_unattended(sender.email.as_str()));
-        Ok(Origin {
+        Ok(MailOrigin {
             message_id: mail.message_id.clone(),
             also_to: customers.iter().map(|customer| customer.id).collect(),
             wants_no_answer: mail.wants_no_answer || is_unattended || self.is_released,
@@ -198,7 +209,7 @@ impl Delivery<'_> {
         author: PersonId,
         text: &str,
         visibility: Visibility,
-        origin: Origin,
+        origin: MailOrigin,
     ) -> Result<Comment> {
         let body = CommentBody::parse(text).map_err(unfit)?;
         Ok(Comment {
@@ -227,6 +238,6 @@ impl Delivery<'_> {
     }
 }
 
-fn unfit(problem: deskless_domain::input::Problem) -> Error {
-    Error::Internal(format!("a mail's text does not fit: {problem}"))
+fn unfit(error: deskless_domain::input::FieldError) -> Error {
+    Error::Internal(format!("a mail's text does not fit: {error}"))
 }

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use deskless_domain::conversation::{
     Attachment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
 };
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, PersonId, TicketId};
 use deskless_store::{Change, Object, keys};
 
@@ -25,7 +25,7 @@ impl Delivery<'_> {
             enclosed.map(|file| (file.name.clone(), file.mime_type.clone(), file.bytes.len(), false));
         let mut ids = Vec::new();
         for (filename, mime_type, size, is_original) in
-            enclosed.chain([(Filename::nearest("original.eml"), MimeType::mail(), self.raw.len(), true)])
+            enclosed.chain([(Filename::sanitized("original.eml"), MimeType::mail(), self.raw.len(), true)])
         {
             let file = Attachment {
                 id: AttachmentId::generate(),
@@ -44,7 +44,7 @@ impl Delivery<'_> {
                 created_at: self.worker.clock.now(),
             };
             entry.change.create(&file)?;
-            entry.told.push(Happening::to_attachment(EventKind::AttachmentAnnounced, &entry.ticket, &file));
+            entry.told.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, &entry.ticket, &file));
             ids.push(file.id);
         }
         entry.comment.iter_mut().for_each(|comment| comment.attachments.clone_from(&ids));
@@ -68,17 +68,17 @@ impl Delivery<'_> {
                 return Ok(());
             };
             let Some((_, first)) = files.first() else { return Ok(()) };
-            let author = Some(first.uploader).filter(|author| *author != PersonId::DESK);
-            let (mut change, mut told) = (
+            let author = Some(first.uploader).filter(|author| *author != PersonId::SYSTEM);
+            let (mut change, mut events) = (
                 Change::new(worker.authority.grant_for(author, ticket.company), worker.clock.now()),
                 Vec::new(),
             );
             for (_, before) in files {
                 let mut after = Attachment { complete: true, ..before.clone() };
                 change.update(&before, &mut after)?;
-                told.push(Happening::to_attachment(EventKind::AttachmentAdded, &ticket, &after));
+                events.push(NewEvent::for_attachment(EventKind::AttachmentAdded, &ticket, &after));
             }
-            Ok(worker.table.commit(change, told).await?)
+            Ok(worker.table.commit(change, events).await?)
         })
         .await
     }

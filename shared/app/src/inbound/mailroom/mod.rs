@@ -11,7 +11,7 @@ use bytes::Bytes;
 use deskless_domain::company::{Company, CompanyStatus};
 use deskless_domain::handle::Handle;
 use deskless_domain::id::TicketId;
-use deskless_domain::mail::{Mark, Reason};
+use deskless_domain::mail::{MessageKey, QuarantineReason};
 use deskless_mail::{Incoming, Party};
 use deskless_store::keys;
 use thread::Belonging;
@@ -78,13 +78,15 @@ impl Delivery<'_> {
         }
         let belonging = self.belonging().await?;
         match (self.objection().await?, belonging) {
-            (Some(Reason::Suspended), _) => self.set_aside(Reason::Suspended).await,
+            (Some(QuarantineReason::Suspended), _) => self.set_aside(QuarantineReason::Suspended).await,
             (Some(reason), belonging) => match belonging.ticket() {
                 Some(ticket) => self.note(ticket, None, Some(reason)).await,
                 None => self.set_aside(reason).await,
             },
             (None, Belonging::Staff { ticket, author }) => self.note(ticket, author, None).await,
-            (None, Belonging::Deleted) if !self.is_released => self.set_aside(Reason::TicketDeleted).await,
+            (None, Belonging::Deleted) if !self.is_released => {
+                self.set_aside(QuarantineReason::TicketDeleted).await
+            }
             (None, Belonging::Customer { ticket, author }) if !ticket.is_closed() => {
                 self.reply(ticket, author).await
             }
@@ -97,24 +99,24 @@ impl Delivery<'_> {
     async fn repeat(&self) -> Result<Option<Received>> {
         let (company, digest, mut reads) = (self.company.id, &self.mail.digest, self.worker.table.reads());
         reads.want(keys::set_aside_by_digest(company, digest));
-        let trace = reads
-            .get(keys::trace(company, Mark::Content(digest)))
+        let message_ref = reads
+            .get(keys::trace(company, MessageKey::Content(digest)))
             .await?
-            .map(|trace| self.worker.authority.open(trace));
-        match (&trace, reads.holder(keys::set_aside_by_digest(company, digest)).await?) {
-            (Some(trace), _) => self.store_files(trace.ticket, &trace.files).await?,
+            .map(|message_ref| self.worker.authority.open(message_ref));
+        match (&message_ref, reads.holder(keys::set_aside_by_digest(company, digest)).await?) {
+            (Some(message_ref), _) => self.store_files(message_ref.ticket, &message_ref.files).await?,
             (None, Some(id)) if !self.is_released => self.store_aside(id).await?,
             _ => return Ok(None),
         }
         Ok(Some(Received {
             outcome: Outcome::Duplicate,
-            ticket: trace.map(|trace| trace.ticket),
+            ticket: message_ref.map(|message_ref| message_ref.ticket),
             reason: None,
         }))
     }
 
     /// Why this may not open a ticket, move one, or be answered.
-    async fn objection(&self) -> Result<Option<Reason>> {
+    async fn objection(&self) -> Result<Option<QuarantineReason>> {
         if self.is_released {
             return Ok(None);
         }
@@ -129,14 +131,14 @@ impl Delivery<'_> {
             None => false,
         };
         let objections = [
-            (self.company.status == CompanyStatus::Suspended).then_some(Reason::Suspended),
-            envelope.verdict.filter(|verdict| *verdict == Reason::Virus),
+            (self.company.status == CompanyStatus::Suspended).then_some(QuarantineReason::Suspended),
+            envelope.verdict.filter(|verdict| *verdict == QuarantineReason::Virus),
             mail.suspicion,
             envelope.verdict,
-            envelope.has_no_sender.then_some(Reason::Bounce),
-            is_own.then_some(Reason::OwnMail),
-            self.sender().is_none().then_some(Reason::NoSender),
-            is_blocked.then_some(Reason::Blocked),
+            envelope.has_no_sender.then_some(QuarantineReason::Bounce),
+            is_own.then_some(QuarantineReason::OwnMail),
+            self.sender().is_none().then_some(QuarantineReason::NoSender),
+            is_blocked.then_some(QuarantineReason::Blocked),
         ];
         Ok(objections.into_iter().flatten().next())
     }

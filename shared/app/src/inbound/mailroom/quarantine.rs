@@ -1,9 +1,9 @@
 //! Keeping a message that becomes no ticket.
 
 use deskless_domain::conversation::MimeType;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::MailId;
-use deskless_domain::mail::{Reason, SetAside};
+use deskless_domain::mail::{QuarantineReason, QuarantinedMail};
 use deskless_domain::text::{one_line, shorten};
 use deskless_store::{Change, Object};
 
@@ -11,9 +11,9 @@ use super::{Delivery, Outcome, Received};
 use crate::Result;
 
 impl Delivery<'_> {
-    pub(super) async fn set_aside(&self, reason: Reason) -> Result<Received> {
+    pub(super) async fn set_aside(&self, reason: QuarantineReason) -> Result<Received> {
         let (mail, now) = (self.mail, self.worker.clock.now());
-        let held = SetAside {
+        let held = QuarantinedMail {
             id: MailId::generate(),
             version: 0,
             company: self.company.id,
@@ -26,7 +26,10 @@ impl Delivery<'_> {
         };
         let mut change = Change::new(self.worker.authority.grant(Some(held.company)), now);
         change.create(&held)?;
-        self.worker.table.commit(change, [Happening::to_mail(EventKind::MailSetAside, &held)]).await?;
+        self.worker
+            .table
+            .commit(change, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &held)])
+            .await?;
         self.store_aside(held.id).await?;
         Ok(Received { outcome: Outcome::SetAside, ticket: None, reason: Some(reason) })
     }

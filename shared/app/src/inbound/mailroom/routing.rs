@@ -2,7 +2,7 @@
 
 use deskless_auth::reply_token::Presented;
 use deskless_domain::company::Company;
-use deskless_domain::id::Ref;
+use deskless_domain::id::IdRef;
 use deskless_domain::mail::MailName;
 use deskless_store::{Object, keys};
 
@@ -47,7 +47,7 @@ impl Mailroom {
 
     pub(super) async fn addressee(&self, address: &str) -> Result<Option<Company>> {
         if let Some(token) = Presented::in_address(address)
-            && let Some(company) = self.worker.read(keys::company(Ref::Number(token.company()))).await?
+            && let Some(company) = self.worker.read(keys::company(IdRef::Number(token.company()))).await?
             && company.mailbox.as_ref().is_some_and(|mailbox| token.verify(mailbox).is_some())
         {
             return Ok(Some(company));

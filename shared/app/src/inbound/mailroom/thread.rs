@@ -2,8 +2,8 @@
 
 use deskless_auth::reply_token::{Presented, ReplyToken};
 use deskless_domain::handle::Handle;
-use deskless_domain::id::{PersonId, Ref, TicketId};
-use deskless_domain::mail::{Mark, Trace};
+use deskless_domain::id::{IdRef, PersonId, TicketId};
+use deskless_domain::mail::{MessageKey, MessageRef};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::Ticket;
 use deskless_store::keys;
@@ -50,14 +50,16 @@ impl Delivery<'_> {
             tokens.iter().filter(|token| token.for_staff).map(|token| (token.ticket, token.person));
         let by_header = answered
             .iter()
-            .filter(|trace| trace.for_staff)
-            .map(|trace| (trace.ticket.number(), trace.party.number()));
+            .filter(|message_ref| message_ref.for_staff)
+            .map(|message_ref| (message_ref.ticket.number(), message_ref.correspondent.number()));
         // Any sign of a notification outweighs all else, since the mail may quote a note.
         let notification = by_token.chain(by_header).next();
         if let Some((number, recipient)) = notification {
             let Some(ticket) = self.ticket(number).await? else { return Ok(Belonging::Deleted) };
-            let author =
-                self.as_sender(Ref::Number(recipient)).await?.filter(|person| self.works_on(person, &ticket));
+            let author = self
+                .as_sender(IdRef::Number(recipient))
+                .await?
+                .filter(|person| self.works_on(person, &ticket));
             return Ok(Belonging::Staff { ticket, author });
         }
         for token in tokens {
@@ -68,7 +70,7 @@ impl Delivery<'_> {
         let mut mentioned = None;
         let reported = self.traces(&self.mail.reported).await?;
         let mut numbers: Vec<_> =
-            answered.iter().chain(&reported).map(|trace| trace.ticket.number()).collect();
+            answered.iter().chain(&reported).map(|message_ref| message_ref.ticket.number()).collect();
         numbers.dedup();
         for number in numbers {
             let Some(ticket) = self.ticket(number).await? else { continue };
@@ -82,7 +84,7 @@ impl Delivery<'_> {
 
     /// A customer's token admits anyone while it is current, and after that only the ticket's own customers.
     async fn by_token(&self, token: ReplyToken) -> Result<Option<Belonging>> {
-        let holder = self.worker.read(keys::person(Ref::Number(token.person))).await?;
+        let holder = self.worker.read(keys::person(IdRef::Number(token.person))).await?;
         let Some((ticket, holder)) = self.ticket(token.ticket).await?.zip(holder) else { return Ok(None) };
         let is_current = token.admits_others(&ticket, &holder);
         if !is_current && !self.has_sender(&ticket).await? {
@@ -123,8 +125,8 @@ impl Delivery<'_> {
             .collect()
     }
 
-    async fn traces(&self, ids: &[String]) -> Result<Vec<Trace>> {
-        let marks = ids.iter().flat_map(|id| [Mark::Sent(id), Mark::Received(id)]);
+    async fn traces(&self, ids: &[String]) -> Result<Vec<MessageRef>> {
+        let marks = ids.iter().flat_map(|id| [MessageKey::Sent(id), MessageKey::Received(id)]);
         let each = marks.map(|mark| keys::trace(self.company.id, mark)).collect();
         self.worker.read_all(each).await
     }
@@ -135,7 +137,7 @@ impl Delivery<'_> {
     }
 
     /// That person, if the mail comes from their address.
-    async fn as_sender(&self, person: Ref) -> Result<Option<Person>> {
+    async fn as_sender(&self, person: IdRef) -> Result<Option<Person>> {
         Ok(self.worker.read(keys::person(person)).await?.filter(|person| self.is_sender(person)))
     }
 

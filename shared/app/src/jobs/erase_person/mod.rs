@@ -9,7 +9,7 @@
 mod ticket;
 
 use deskless_domain::erasure::ErasureHints;
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::job::Progress;
 use deskless_domain::person::{Person, PersonKind};
@@ -59,7 +59,7 @@ impl Worker {
                 None => None,
             },
             // What was in flight during the first sweep is on their own tickets, or set aside.
-            _ if progress.second_sweep => {
+            _ if progress.second_pass => {
                 return retrying(|| self.clear_hints(id)).await.map(|()| Step::Swept);
             }
             stage => {
@@ -71,7 +71,7 @@ impl Worker {
                 erasure.redact_company(company, position).await?
             }
         };
-        progress.go_on_from(next);
+        progress.advance_to(next);
         Ok(Step::More)
     }
 
@@ -108,7 +108,7 @@ impl Worker {
         let Some(before) = self.read(keys::person(id)).await?.filter(has_hints) else { return Ok(()) };
         let mut change = Change::new(self.authority.grant(before.company), self.clock.now());
         change.update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
-        Ok(self.table.commit(change, [Happening::personal(EventKind::PersonUpdated, id)]).await?)
+        Ok(self.table.commit(change, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
     }
 }
 

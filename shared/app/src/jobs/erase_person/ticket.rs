@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use deskless_domain::conversation::{Attachment, Comment, CommentBody, Filename, MimeType, Visibility};
-use deskless_domain::event::{EventKind, Happening};
+use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::input::Input;
 use deskless_domain::notification::Audience;
 use deskless_domain::person::{Person, PersonKind};
-use deskless_domain::receipt::{FirstAnswer, Made};
+use deskless_domain::receipt::{CachedResponse, CreatedResource};
 use deskless_domain::text::LONG_TEXT_BYTES;
 use deskless_domain::ticket::Ticket;
 use deskless_store::{Change, Object, TicketContents};
@@ -49,7 +49,7 @@ impl Erasure<'_> {
             return Some(self.identifiers.with_name_alone());
         }
         let has_acted = contents.events.iter().any(|event| event.actor.person() == Some(self.person));
-        let was_mailed = contents.traces.iter().any(|trace| trace.party == self.person);
+        let was_mailed = contents.traces.iter().any(|message_ref| message_ref.correspondent == self.person);
         (self.is_company_wide || has_acted || was_mailed).then(|| self.identifiers.clone())
     }
 
@@ -65,7 +65,7 @@ impl Erasure<'_> {
             let mut erased = Person { updated_at: now, ..guest.erased()? };
             let mut change = Change::new(self.worker.authority.grant(guest.company), now);
             change.update(&guest, &mut erased)?;
-            let event = Happening::to_person(EventKind::PersonErased, &erased).between(&guest, &erased);
+            let event = NewEvent::for_person(EventKind::PersonErased, &erased).with_diff(&guest, &erased);
             self.worker.table.commit(change, [event]).await?;
         }
         Ok(())
@@ -76,16 +76,16 @@ impl Erasure<'_> {
         let (mut change, object) = (self.change(ticket), Object::file(file.ticket, file.id));
         let mut renamed = file.clone();
         if identifiers.occur_in(file.filename.as_str()) {
-            renamed.filename = Filename::nearest(&identifiers.redact(file.filename.as_str()));
+            renamed.filename = Filename::sanitized(&identifiers.redact(file.filename.as_str()));
         }
         let is_their_mail = file.is_original && file.uploader == self.person;
         if is_their_mail || (self.searches(ticket, file) && self.object_holds(&object, identifiers).await?) {
             change.delete(file)?;
-            self.commit(change, Happening::to_attachment(EventKind::AttachmentDeleted, ticket, &renamed))
+            self.commit(change, NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket, &renamed))
                 .await
         } else if renamed != *file {
             change.update(file, &mut renamed)?;
-            self.commit(change, Happening::field_rewritten(ticket, "filename")).await
+            self.commit(change, NewEvent::field_rewritten(ticket, "filename")).await
         } else {
             Ok(())
         }
@@ -116,18 +116,18 @@ impl Erasure<'_> {
         }
         let mut change = self.change(ticket);
         change.update(before, &mut after)?;
-        self.commit(change, Happening::to_comment(EventKind::CommentUpdated, ticket, &after)).await
+        self.commit(change, NewEvent::for_comment(EventKind::CommentUpdated, ticket, &after)).await
     }
 
     /// The answers that are kept for repeats of a request hold copies of the values, and so go first.
     async fn redact_custom_fields(
         &self,
         before: &Ticket,
-        answers: &[FirstAnswer],
+        answers: &[CachedResponse],
         identifiers: &Identifiers,
     ) -> Result<()> {
         for answer in answers {
-            if let Made::Ticket(copy) = &answer.made
+            if let CreatedResource::Ticket(copy) = &answer.resource
                 && copy
                     .custom_fields
                     .values()
@@ -147,21 +147,21 @@ impl Erasure<'_> {
         }
         let mut change = self.change(before);
         change.update(before, &mut after)?;
-        self.commit(change, Happening::field_rewritten(&after, "custom_fields")).await
+        self.commit(change, NewEvent::field_rewritten(&after, "custom_fields")).await
     }
 
     fn change(&self, ticket: &Ticket) -> Change {
         Change::new(self.worker.authority.grant(Some(ticket.company)), self.worker.clock.now())
     }
 
-    async fn commit(&self, change: Change, event: Happening) -> Result<()> {
+    async fn commit(&self, change: Change, event: NewEvent) -> Result<()> {
         Ok(self.worker.table.commit(change, [event]).await?)
     }
 }
 
 /// Who has had a part in the ticket, now and at each of its events.
 fn audiences(contents: &TicketContents) -> Vec<Audience> {
-    let past = contents.events.iter().map(|event| event.what.audience.clone());
+    let past = contents.events.iter().map(|event| event.details.audience.clone());
     past.chain(contents.ticket.iter().map(Audience::from)).collect()
 }
 
@@ -177,7 +177,7 @@ fn redact_note(note: &str, identifiers: &Identifiers) -> Result<CommentBody> {
     }
     text.truncate(text.floor_char_boundary(LONG_TEXT_BYTES));
     CommentBody::parse(&text)
-        .map_err(|problem| Error::Internal(format!("a redacted note does not fit: {problem}")))
+        .map_err(|error| Error::Internal(format!("a redacted note does not fit: {error}")))
 }
 
 fn redact_json(value: &mut Value, identifiers: &Identifiers) {
