@@ -6,7 +6,7 @@ use axum::http::header;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use deskless_auth::keyring::fingerprint;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_http::{Path, Reply};
 
 use crate::routes::Routes;
@@ -44,7 +44,7 @@ pub fn routes() -> Routes {
 async fn serve(path: Path) -> Reply<impl IntoResponse> {
     let wanted: String = path.get("name")?;
     let (_, media_type, content) =
-        ASSETS.iter().find(|(name, ..)| *name == wanted).ok_or(Denied::NotFound)?;
+        ASSETS.iter().find(|(name, ..)| *name == wanted).ok_or(AccessDenied::NotFound)?;
     let is_current = path.get::<String>("version")? == *VERSION;
     let caching = if is_current { "public, max-age=31536000, immutable" } else { "no-store" };
     Ok(([(header::CONTENT_TYPE, *media_type), (header::CACHE_CONTROL, caching)], *content))

@@ -7,7 +7,7 @@ use axum::Router;
 use axum::http::header;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_http::{Path, Reply, stateless_service};
 use utoipa_swagger_ui::Config;
 
@@ -39,7 +39,8 @@ pub fn service() -> Router {
 
 fn swagger_ui(name: &str) -> Reply<Response> {
     let config = Config::new([DOCUMENT_URL]).use_base_layout().validator_url("none").doc_expansion("list");
-    let file = utoipa_swagger_ui::serve(name, Arc::new(config)).ok().flatten().ok_or(Denied::NotFound)?;
+    let file =
+        utoipa_swagger_ui::serve(name, Arc::new(config)).ok().flatten().ok_or(AccessDenied::NotFound)?;
     let headers = [
         (header::CONTENT_TYPE, file.content_type.as_str()),
         (header::CACHE_CONTROL, "public, max-age=3600"),

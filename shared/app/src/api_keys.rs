@@ -1,7 +1,7 @@
 //! Making, listing and revoking API keys.
 
-use deskless_auth::api_key::PresentedKey;
-use deskless_auth::policy::{Action, Denied};
+use deskless_auth::api_key::ApiKeyToken;
+use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::api_key::ApiKey;
 use deskless_domain::directory::Label;
 use deskless_domain::event::{EventKind, NewEvent};
@@ -24,13 +24,13 @@ pub struct KeyFields {
 /// Also gives the key's text, which is never to be had again.
 pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)> {
     let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-    let company = attempt.office(&Field::default(), Action::Integrate).await?.company_id();
+    let company = attempt.office(&Field::default(), Action::ManageIntegrations).await?.company_id();
     let (caller, role) = (attempt.caller().await?, errors.optional(&fields.role).unwrap_or(Role::Agent));
-    let mut change = attempt.change(caller.allow_making_key(role)?);
+    let mut change = attempt.change(caller.allow_creating_api_key(role)?);
     let (name, read_only) =
         (errors.required(&fields.name), errors.optional(&fields.read_only).unwrap_or_default());
     let (name, id, creator) = (errors.finish_with(name)?, ApiKeyId::generate(), caller.person().id);
-    let (text, digest) = PresentedKey::mint(company, creator, id);
+    let (text, digest) = ApiKeyToken::generate(company, creator, id);
     let key = ApiKey {
         id,
         version: 0,
@@ -51,7 +51,7 @@ pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)>
 
 /// Those not revoked, newest first. `company` is the caller's own unless named.
 pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<ApiKey>> {
-    let access = call.attempt().office(company, Action::Integrate).await?;
+    let access = call.attempt().office(company, Action::ManageIntegrations).await?;
     let holding = |key| access.api_key(Some(key)).ok().filter(|key| key.revoked_at.is_none());
     call.list(&feeds::api_keys(access.company_id()), paging, holding).await
 }
@@ -59,12 +59,12 @@ pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result
 pub async fn revoke(call: &Call, company: &Field<Slug>, id: ApiKeyId) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        let access = attempt.office(company, Action::Integrate).await?;
+        let access = attempt.office(company, Action::ManageIntegrations).await?;
         let key = access.api_key(attempt.reads.get(keys::api_key(access.company_id(), id)).await?)?;
         if key.revoked_at.is_some() {
-            return Err(Denied::NotFound.into());
+            return Err(AccessDenied::NotFound.into());
         }
-        let mut change = attempt.change(access.allow(Action::Integrate)?);
+        let mut change = attempt.change(access.allow(Action::ManageIntegrations)?);
         change.update(&key, &mut ApiKey { revoked_at: Some(attempt.now), ..key.clone() })?;
         attempt.commit(change, [NewEvent::for_api_key(EventKind::ApiKeyRevoked, &key)]).await
     })

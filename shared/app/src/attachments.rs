@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use deskless_auth::policy::{CredentialState, Denied, SeenTicket};
+use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CredentialState};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::conversation::{
     Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
@@ -37,7 +37,7 @@ pub struct Downloadable {
 pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Downloadable>> {
     let mut attempt = call.attempt();
     let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
-    let feed = feeds::attachments(ticket.id, ticket.as_staff());
+    let feed = feeds::attachments(ticket.id, ticket.is_staff_view());
     let Listed { items, next } =
         call.list(&feed, paging, |file| ticket.open(Some(file)).ok().filter(|file| file.complete)).await?;
     Ok(Listed {
@@ -49,7 +49,7 @@ pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<
 pub async fn read(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Downloadable> {
     let mut attempt = call.attempt();
     let (_, file) = attempt.attachment(at, id).await?;
-    attempt.offer(Some(file).filter(|file| file.complete).ok_or(Denied::NotFound)?).await
+    attempt.offer(Some(file).filter(|file| file.complete).ok_or(AccessDenied::NotFound)?).await
 }
 
 pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Result<(Attachment, Upload)> {
@@ -109,7 +109,7 @@ pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Do
     retrying(|| async {
         let mut attempt = call.attempt();
         let (ticket, before) = attempt.attachment(at, id).await?;
-        let mut change = attempt.change(ticket.allow_revising(before.uploader)?);
+        let mut change = attempt.change(ticket.allow_editing(before.uploader)?);
         let mut after = Attachment { complete: true, announced_with: None, ..before.clone() };
         if !before.complete {
             if let Some(credential) = before.announced_with
@@ -138,7 +138,7 @@ pub async fn delete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<()> 
     retrying(|| async {
         let mut attempt = call.attempt();
         let (ticket, file) = attempt.attachment(at, id).await?;
-        let mut change = attempt.change(ticket.allow_revising(file.uploader)?);
+        let mut change = attempt.change(ticket.allow_editing(file.uploader)?);
         change.delete(&file)?;
         attempt
             .commit(change, [NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)])
@@ -148,7 +148,11 @@ pub async fn delete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<()> 
 }
 
 impl Attempt<'_> {
-    async fn attachment(&mut self, at: &TicketAt, id: AttachmentId) -> Result<(SeenTicket, Attachment)> {
+    async fn attachment(
+        &mut self,
+        at: &TicketAt,
+        id: AttachmentId,
+    ) -> Result<(AuthorizedTicket, Attachment)> {
         let want = |reads: &mut Reads, ticket| {
             keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| reads.want(key))
         };
@@ -158,13 +162,13 @@ impl Attempt<'_> {
                 return Ok((ticket, file));
             }
         }
-        Err(Denied::NotFound.into())
+        Err(AccessDenied::NotFound.into())
     }
 
     /// The comment's files that still exist, complete or not.
     pub(crate) async fn files_of(
         &mut self,
-        ticket: &SeenTicket,
+        ticket: &AuthorizedTicket,
         comment: &Comment,
     ) -> Result<Vec<Attachment>> {
         let each = keys::possible_attachments(ticket.id, &comment.attachments);
@@ -175,7 +179,7 @@ impl Attempt<'_> {
     /// Lists a new file on its comment, so that deleting the comment cannot miss it.
     async fn enclose(
         &mut self,
-        ticket: &SeenTicket,
+        ticket: &AuthorizedTicket,
         change: &mut Change,
         comment: CommentId,
         file: AttachmentId,
@@ -186,7 +190,7 @@ impl Attempt<'_> {
             }
             comment => comment?,
         };
-        ticket.allow_revising(before.author)?;
+        ticket.allow_editing(before.author)?;
         let attachments: Vec<_> =
             self.files_of(ticket, &before).await?.iter().map(|file| file.id).chain([file]).collect();
         if attachments.len() > FILES_PER_COMMENT {

@@ -2,8 +2,8 @@
 
 use std::net::IpAddr;
 
-use deskless_auth::api_key::PresentedKey;
-use deskless_auth::policy::{Access, Action, Denied, Grant, Rank, Sealed};
+use deskless_auth::api_key::ApiKeyToken;
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use deskless_auth::token::{Claims, TokenKind};
 use deskless_auth::{Caller, Unauthenticated};
 use deskless_domain::event::NewEvent;
@@ -33,16 +33,16 @@ pub struct Call {
     pub(crate) requires: Option<Action>,
     pub(crate) once: Option<Once>,
     /// With whether the request may change anything, which a read-only key must not.
-    pub(crate) key: Option<(PresentedKey, bool)>,
+    pub(crate) key: Option<(ApiKeyToken, bool)>,
 }
 
 impl Call {
     pub fn new(app: App, bearer: Option<&str>, address: IpAddr) -> Result<Self> {
-        let Some(key) = bearer.and_then(PresentedKey::parse) else {
+        let Some(key) = bearer.and_then(ApiKeyToken::parse) else {
             return Self::with_token(app, TokenKind::Access, bearer, address);
         };
         Ok(Self {
-            claims: Some(Claims::of_key(&key)),
+            claims: Some(Claims::of_api_key(&key)),
             key: Some((key, true)),
             ..Self::with_token(app, TokenKind::Access, None, address)?
         })
@@ -140,12 +140,12 @@ pub(crate) async fn establish(reads: &mut Reads<'_>, named: SessionRef, now: Tim
     want_caller(reads, named);
     let person = reads.get(keys::person(named.person)).await?;
     let session = reads.get(keys::sign_in(named.person, named.session)).await?;
-    let company = match person.as_ref().and_then(Sealed::<Person>::company) {
+    let company = match person.as_ref().and_then(Protected::<Person>::company) {
         Some(company) => reads.get(keys::company(company)).await?,
         None => None,
     };
-    let caller = Caller::establish(named.person, person, session, company, now)?;
-    caller.check_served()?;
+    let caller = Caller::from_session(named.person, person, session, company, now)?;
+    caller.require_not_suspended()?;
     Ok(caller)
 }
 
@@ -165,7 +165,7 @@ impl Attempt<'_> {
     /// The caller, unless they come by an API key.
     pub async fn caller_in_person(&mut self) -> Result<Caller> {
         let caller = self.caller().await?;
-        caller.in_person()?;
+        caller.require_session()?;
         Ok(caller)
     }
 
@@ -175,42 +175,42 @@ impl Attempt<'_> {
             Some((presented, writes)) => {
                 let key = self.reads.get(keys::api_key(presented.company, presented.id)).await?;
                 let (creator, company) = (
-                    self.reads.get(keys::person(presented.maker)).await?,
+                    self.reads.get(keys::person(presented.created_by)).await?,
                     self.reads.get(keys::company(presented.company)).await?,
                 );
-                let caller = Caller::by_key(presented, key, creator, company)?;
-                if *writes && caller.key().is_some_and(|key| key.read_only) {
-                    return Err(Denied::ReadOnly.into());
+                let caller = Caller::from_api_key(presented, key, creator, company)?;
+                if *writes && caller.api_key().is_some_and(|key| key.read_only) {
+                    return Err(AccessDenied::ReadOnly.into());
                 }
                 caller
             }
             None => establish(&mut self.reads, claims.into(), self.now).await?,
         };
         if self.call.requires.is_some_and(|action| !caller.may(action)) {
-            return Err(Denied::Forbidden.into());
+            return Err(AccessDenied::Forbidden.into());
         }
         Ok(Some(caller))
     }
 
     /// The caller, if any, and their standing with the company called `slug`.
-    pub async fn enter(&mut self, slug: &Slug) -> Result<(Option<Caller>, Access)> {
+    pub async fn enter(&mut self, slug: &Slug) -> Result<(Option<Caller>, CompanyAccess)> {
         let company = self.reads.company_by_slug(slug).await?;
         let caller = self.caller_if_any().await?;
-        let access = Access::new(caller.as_ref(), company)?;
+        let access = CompanyAccess::new(caller.as_ref(), company)?;
         Ok((caller, access))
     }
 
     /// The caller's standing with the company in `slug`, or else their own, if it allows `action`.
-    pub async fn office(&mut self, slug: &Field<Slug>, action: Action) -> Result<Access> {
+    pub async fn office(&mut self, slug: &Field<Slug>, action: Action) -> Result<CompanyAccess> {
         let access = if slug.is_absent() {
             let caller = self.caller().await?;
-            match caller.at_home() {
-                _ if !caller.may(action) => Err(Denied::Forbidden)?,
-                Err(Denied::NotFound) => Err(ValidationErrors::one(
+            match caller.own_company() {
+                _ if !caller.may(action) => Err(AccessDenied::Forbidden)?,
+                Err(AccessDenied::NotFound) => Err(ValidationErrors::one(
                     "company",
                     FieldError::other("Name a company, since you belong to none."),
                 ))?,
-                home => home?,
+                own_company => own_company?,
             }
         } else {
             if !Rank::Outsider.may(action) {
@@ -223,13 +223,17 @@ impl Attempt<'_> {
     }
 
     /// `caller`'s standing with the company that has this id.
-    pub async fn access(&mut self, caller: Option<&Caller>, company: impl Into<IdRef>) -> Result<Access> {
+    pub async fn access(
+        &mut self,
+        caller: Option<&Caller>,
+        company: impl Into<IdRef>,
+    ) -> Result<CompanyAccess> {
         let id = company.into();
         let company = self.reads.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
-        Ok(Access::new(caller, company)?)
+        Ok(CompanyAccess::new(caller, company)?)
     }
 
-    pub async fn person(&mut self, id: IdRef) -> Result<Option<Sealed<Person>>> {
+    pub async fn person(&mut self, id: IdRef) -> Result<Option<Protected<Person>>> {
         Ok(self.reads.get(keys::person(id)).await?.filter(|person| id.matches(person.id())))
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use deskless_auth::policy::{Access, Card, SeenTicket};
+use deskless_auth::policy::{AuthorizedTicket, CompanyAccess, PersonSummary};
 use deskless_domain::id::PersonId;
 use deskless_store::{Reads, keys};
 
@@ -11,36 +11,43 @@ use crate::call::Attempt;
 
 #[derive(Debug, Clone, Default)]
 pub struct Cards {
-    known: HashMap<PersonId, Card>,
-    unknown: Card,
+    known: HashMap<PersonId, PersonSummary>,
+    unknown: PersonSummary,
 }
 
 impl Cards {
-    pub fn of(&self, person: PersonId) -> &Card {
+    pub fn of(&self, person: PersonId) -> &PersonSummary {
         self.known.get(&person).unwrap_or(&self.unknown)
     }
 }
 
 impl Attempt<'_> {
     /// `people` must come from records that `access` has opened.
-    pub(crate) async fn cards(&mut self, access: &Access, people: Vec<PersonId>) -> Result<Cards> {
+    pub(crate) async fn cards(&mut self, access: &CompanyAccess, people: Vec<PersonId>) -> Result<Cards> {
         people.iter().for_each(|person| self.reads.want(keys::person(*person)));
-        let mut cards = Cards::default();
+        let mut summaries = Cards::default();
         for person in people {
-            cards.known.insert(person, access.card(person, self.person(person.into()).await?));
+            summaries.known.insert(person, access.person_summary(person, self.person(person.into()).await?));
         }
-        Ok(cards)
+        Ok(summaries)
     }
 
     /// Adds all that the caller may read of the ticket's requester.
-    pub(crate) async fn add_requester(&mut self, cards: &mut Cards, ticket: &SeenTicket) -> Result<()> {
-        cards.known.extend(ticket.requester.zip(requester_card(&mut self.reads, ticket).await?));
+    pub(crate) async fn add_requester(
+        &mut self,
+        summaries: &mut Cards,
+        ticket: &AuthorizedTicket,
+    ) -> Result<()> {
+        summaries.known.extend(ticket.requester.zip(requester_card(&mut self.reads, ticket).await?));
         Ok(())
     }
 }
 
 /// `None` unless the ticket has a requester, and the caller sees it as staff.
-pub(crate) async fn requester_card(reads: &mut Reads<'_>, ticket: &SeenTicket) -> Result<Option<Card>> {
+pub(crate) async fn requester_card(
+    reads: &mut Reads<'_>,
+    ticket: &AuthorizedTicket,
+) -> Result<Option<PersonSummary>> {
     let Some(requester) = ticket.readable_requester() else { return Ok(None) };
-    Ok(ticket.requester_card(reads.get(keys::person(requester)).await?))
+    Ok(ticket.requester_summary(reads.get(keys::person(requester)).await?))
 }

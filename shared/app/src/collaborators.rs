@@ -1,6 +1,6 @@
 //! Adding, removing and listing a ticket's collaborators.
 
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::collaboration::{Collaborator, CollaboratorIds};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::id::{IdRef, TicketId};
@@ -21,7 +21,7 @@ pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<
     call.claims()?;
     let (_, ticket) = call.attempt().ticket(at, |_, _| {}).await?;
     if !ticket.shows_collaborators() {
-        return Err(Denied::Forbidden.into());
+        return Err(AccessDenied::Forbidden.into());
     }
     call.list_of(collaborations(&ticket), |row| row.collaborator.id.uuid(), paging)
 }
@@ -55,7 +55,7 @@ pub async fn remove(call: &Call, at: &TicketAt, named: IdRef) -> Result<()> {
         let change = attempt.change(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
         after.remove_collaborator(
-            before.stored().collaborator(named).ok_or(Denied::NotFound)?.person,
+            before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person,
             Some(call.claims()?.person),
             attempt.now,
         );

@@ -1,6 +1,6 @@
 //! Replies and internal notes.
 
-use deskless_auth::policy::{Access, Denied, SeenTicket};
+use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
 use deskless_domain::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::{EventKind, NewEvent};
@@ -30,7 +30,7 @@ pub struct Signed {
 pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Signed>> {
     let mut attempt = call.attempt();
     let (access, ticket) = attempt.ticket(at, |_, _| {}).await?;
-    let feed = feeds::comments(ticket.id, ticket.as_staff());
+    let feed = feeds::comments(ticket.id, ticket.is_staff_view());
     let Listed { items: comments, next } =
         call.list(&feed, paging, |comment| ticket.open(Some(comment)).ok()).await?;
     comments.iter().for_each(|comment| attempt.reads.want(keys::person(comment.author)));
@@ -96,7 +96,7 @@ pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFie
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let (access, ticket) = attempt.ticket(at, |reads, ticket| want(reads, ticket, id)).await?;
         let before = attempt.comment(&ticket, id).await?;
-        let mut change = attempt.change(ticket.allow_revising(before.author)?);
+        let mut change = attempt.change(ticket.allow_editing(before.author)?);
 
         let mut after = before.clone();
         errors.apply(&fields.body, &mut after.body);
@@ -129,7 +129,7 @@ pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
         let mut attempt = call.attempt();
         let (_, ticket) = attempt.ticket(at, |reads, ticket| want(reads, ticket, id)).await?;
         let comment = attempt.comment(&ticket, id).await?;
-        let mut change = attempt.change(ticket.allow_revising(comment.author)?);
+        let mut change = attempt.change(ticket.allow_editing(comment.author)?);
         change.delete(&comment)?;
         let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
         let mut events = vec![deleted.with_change("body", (), ())];
@@ -147,18 +147,18 @@ pub(crate) fn want(reads: &mut Reads, ticket: TicketId, id: CommentId) {
 }
 
 impl Attempt<'_> {
-    pub(crate) async fn comment(&mut self, ticket: &SeenTicket, id: CommentId) -> Result<Comment> {
+    pub(crate) async fn comment(&mut self, ticket: &AuthorizedTicket, id: CommentId) -> Result<Comment> {
         for visibility in Visibility::ALL {
             if let Ok(comment) = ticket.open(self.reads.get(keys::comment(ticket.id, *visibility, id)).await?)
             {
                 return Ok(comment);
             }
         }
-        Err(Denied::NotFound.into())
+        Err(AccessDenied::NotFound.into())
     }
 
-    async fn sign(&mut self, access: &Access, comment: Comment) -> Result<Signed> {
-        let card = access.card(comment.author, self.person(comment.author.into()).await?);
-        Ok(Signed { author_name: comment.byline.clone().unwrap_or(card.name), comment })
+    async fn sign(&mut self, access: &CompanyAccess, comment: Comment) -> Result<Signed> {
+        let summary = access.person_summary(comment.author, self.person(comment.author.into()).await?);
+        Ok(Signed { author_name: comment.byline.clone().unwrap_or(summary.name), comment })
     }
 }

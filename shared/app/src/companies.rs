@@ -1,6 +1,6 @@
 //! Founding, reading, editing and deleting companies.
 
-use deskless_auth::policy::{Access, Action, Denied, Grant, Signboard};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, PublicCompany};
 use deskless_domain::company::{Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::{EventKind, NewEvent};
@@ -34,13 +34,13 @@ pub struct CompanyFields {
 pub async fn list(call: &Call, action: Action, paging: &Paging) -> Result<Listed<Company>> {
     let caller = call.attempt().caller().await?;
     if caller.may(Action::CrossCompanies) {
-        let open = |company| Access::new(Some(&caller), Some(company)).ok()?.company().ok().cloned();
+        let open = |company| CompanyAccess::new(Some(&caller), Some(company)).ok()?.company().ok().cloned();
         return call.list(&feeds::companies(), paging, open).await;
     }
     if !caller.may(action) || caller.person().company.is_none() {
         return Ok(Listed::whole([]));
     }
-    Ok(Listed::whole([caller.at_home()?.company()?.clone()]))
+    Ok(Listed::whole([caller.own_company()?.company()?.clone()]))
 }
 
 pub async fn read(call: &Call, slug: &Slug) -> Result<Company> {
@@ -49,13 +49,13 @@ pub async fn read(call: &Call, slug: &Slug) -> Result<Company> {
 }
 
 pub async fn read_own(call: &Call) -> Result<Company> {
-    Ok(call.attempt().caller().await?.at_home()?.company()?.clone())
+    Ok(call.attempt().caller().await?.own_company()?.company()?.clone())
 }
 
-pub async fn signboard(call: &Call, id: IdRef) -> Result<Signboard> {
+pub async fn signboard(call: &Call, id: IdRef) -> Result<PublicCompany> {
     let company =
         call.attempt().reads.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
-    Ok(company.ok_or(Denied::NotFound)?.signboard())
+    Ok(company.ok_or(AccessDenied::NotFound)?.public_company())
 }
 
 /// The caller founds a company and becomes its owner, leaving any other.
@@ -70,13 +70,13 @@ pub async fn found(call: &Call, fields: &CompanyFields) -> Result<Company> {
         }
         let mut founder = before.clone();
         if !founder.is_account() {
-            return Err(Denied::Forbidden.into());
+            return Err(AccessDenied::Forbidden.into());
         }
         let mut errors = ValidationErrors::default();
         let company = fields.found(&mut attempt, &mut founder, &mut errors).await?;
         let company = errors.finish_with(company)?;
 
-        let mut change = attempt.change(Grant::to_found(&founder, &company)?);
+        let mut change = attempt.change(Grant::to_create_company(&founder, &company)?);
         change.create(&company)?;
         mailboxes::stage(&mut change, None, &company)?;
         let mut events = attempt.stage_person(&mut change, before, &mut founder)?;
@@ -122,7 +122,7 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
         errors.apply(&fields.plan, &mut after.plan);
         errors.apply(&fields.status, &mut after.status);
         if (&after.plan, after.status) != (&before.plan, before.status) {
-            access.allow(Action::OverseeCompanies)?;
+            access.allow(Action::AdministerCompanies)?;
         }
         errors.finish()?;
         if after == *before {

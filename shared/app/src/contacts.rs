@@ -1,6 +1,6 @@
 //! Finding or making the contact that an address stands for.
 
-use deskless_auth::policy::{Denied, Grant, Sealed};
+use deskless_auth::policy::{AccessDenied, Grant, Protected};
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Email;
 use deskless_domain::person::Person;
@@ -19,9 +19,9 @@ pub(crate) async fn find_or_create(
     clock: &Clock,
     grant: Grant,
     (email, name): (&Email, Option<FullName>),
-    open: impl Fn(Sealed<Person>) -> Option<Person>,
+    open: impl Fn(Protected<Person>) -> Option<Person>,
 ) -> Result<Person> {
-    let company = grant.company().ok_or(Denied::NotFound)?;
+    let company = grant.company().ok_or(AccessDenied::NotFound)?;
     retrying(|| async {
         let (mut reads, now) = (table.reads(), clock.now());
         let known = match reads.holder(keys::contact_by_email(company, email)).await? {

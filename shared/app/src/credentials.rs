@@ -22,10 +22,10 @@ pub(crate) async fn state(reads: &mut Reads<'_>, credential: Credential) -> Resu
     let person = reads.get(keys::person(credential.person())).await?;
     Ok(match credential {
         Credential::Session(named) => {
-            CredentialState::of_sign_in(reads.get(keys::sign_in(named.person, named.session)).await?, person)
+            CredentialState::of_session(reads.get(keys::sign_in(named.person, named.session)).await?, person)
         }
         Credential::ApiKey { company, key, .. } => {
-            CredentialState::of_key(reads.get(keys::api_key(company, key)).await?, person)
+            CredentialState::of_api_key(reads.get(keys::api_key(company, key)).await?, person)
         }
     })
 }

@@ -1,6 +1,6 @@
 use deskless_auth::Unauthenticated;
 use deskless_auth::password::HashError;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::input::ValidationErrors;
 
@@ -12,7 +12,7 @@ pub enum Error {
     #[error(transparent)]
     Unauthenticated(#[from] Unauthenticated),
     #[error(transparent)]
-    Denied(#[from] Denied),
+    Denied(#[from] AccessDenied),
     #[error(transparent)]
     Invalid(#[from] ValidationErrors),
     #[error(transparent)]

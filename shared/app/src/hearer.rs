@@ -1,7 +1,7 @@
 //! Whoever is at the other end of a socket, with the rights that they have now.
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Access, Action, Denied, Sealed, SeenTicket};
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::company::Company;
 use deskless_domain::department::Department;
 use deskless_domain::id::{IdRef, PublicId};
@@ -35,10 +35,10 @@ impl Hearer {
 
     pub fn see(
         &self,
-        company: Option<Sealed<Company>>,
-        ticket: Option<Sealed<Ticket>>,
-    ) -> Result<SeenTicket> {
-        Ok(Access::new(self.caller.as_ref(), company)?.ticket_with_secret(ticket, self.secret)?)
+        company: Option<Protected<Company>>,
+        ticket: Option<Protected<Ticket>>,
+    ) -> Result<AuthorizedTicket> {
+        Ok(CompanyAccess::new(self.caller.as_ref(), company)?.ticket_with_secret(ticket, self.secret)?)
     }
 
     /// This is asked again on each delivery, along with whether they see that ticket.
@@ -53,15 +53,16 @@ impl Hearer {
             (Channel::User(person), Some(caller)) => person == caller.person().id,
             (Channel::Company(company), Some(caller)) => {
                 let company = reads.get(keys::company(company)).await?.filter(|found| found.id() == company);
-                Access::new(Some(caller), company)?.may(Action::WorkTickets)
+                CompanyAccess::new(Some(caller), company)?.may(Action::WorkTickets)
             }
             (Channel::Department(_), Some(caller)) if caller.may(Action::CrossCompanies) => true,
             (Channel::Department(department), Some(caller)) => {
-                let home = caller.at_home()?;
-                let config = home.directory(reads.get(keys::directory(home.company_id())).await?);
-                config.find::<Department>(department.uuid()).is_some() && home.works_in(department)
+                let own_company = caller.own_company()?;
+                let config =
+                    own_company.company_config(reads.get(keys::directory(own_company.company_id())).await?);
+                config.find::<Department>(department.uuid()).is_some() && own_company.works_in(department)
             }
         };
-        Ok(allowed.then_some(()).ok_or(Denied::NotFound)?)
+        Ok(allowed.then_some(()).ok_or(AccessDenied::NotFound)?)
     }
 }

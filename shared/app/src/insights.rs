@@ -43,7 +43,7 @@ pub struct AuditEntry {
 /// Every change in the company, newest first. A deleted ticket is still found by its number or UUID.
 pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<Listed<AuditEntry>> {
     let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-    let (access, config) = attempt.directory_for(&query.company, Action::ReadInsights).await?;
+    let (access, config) = attempt.directory_for(&query.company, Action::ReadReports).await?;
     let (named, actor) = (errors.optional(&query.ticket), errors.optional(&query.actor));
     let (since, until) = (errors.optional(&query.since), errors.optional(&query.until));
     call.window_unless(paging, errors)?;
@@ -67,19 +67,19 @@ pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<L
 
     let used: BTreeSet<_> = events.iter().filter_map(|event| event.api_key).collect();
     used.iter().for_each(|id| attempt.reads.want(keys::api_key(company, *id)));
-    let cards = attempt.cards(&access, events.iter().flat_map(Event::people).collect()).await?;
+    let people = attempt.cards(&access, events.iter().flat_map(Event::people).collect()).await?;
     let mut names = BTreeMap::new();
     for id in used {
         names.extend(
             access.api_key(attempt.reads.get(keys::api_key(company, id)).await?).map(|key| (id, key.name)),
         );
     }
-    let (config, cards) = (Arc::new(config), Arc::new(cards));
+    let (config, people) = (Arc::new(config), Arc::new(people));
     let entry = |record: Event| AuditEntry {
-        actor_name: record.actor.person().map(|actor| cards.of(actor).name.clone()),
+        actor_name: record.actor.person().map(|actor| people.of(actor).name.clone()),
         key_name: record.api_key.and_then(|id| names.get(&id).cloned()),
         event: Shown { record, directory: config.clone() },
-        cards: cards.clone(),
+        cards: people.clone(),
     };
     Ok(Listed { items: events.into_iter().map(entry).collect(), next })
 }
@@ -116,7 +116,7 @@ impl Dashboard {
 /// Reads counters only, so it costs the same however many tickets there are.
 pub async fn dashboard(call: &Call, company: &Field<Slug>, days: &Field<u64>) -> Result<Dashboard> {
     let mut attempt = call.attempt();
-    let access = attempt.office(company, Action::ReadInsights).await?;
+    let access = attempt.office(company, Action::ReadReports).await?;
     let bounded = days.clone().and_then(|days| {
         let days = u32::try_from(days).ok().filter(|days| (1..=MAX_DAYS).contains(days));
         days.ok_or_else(|| FieldError::other(format!("Ensure this value is from 1 to {MAX_DAYS}.")))
@@ -125,7 +125,7 @@ pub async fn dashboard(call: &Call, company: &Field<Slug>, days: &Field<u64>) ->
     let days: Vec<_> = (0..days).rev().map(|back| attempt.now - DAY * back).collect();
     let counts = attempt
         .table
-        .tallies(access.allow(Action::ReadInsights)?, access.company()?.counter_generation, days[0])
+        .tallies(access.allow(Action::ReadReports)?, access.company()?.counter_generation, days[0])
         .await?;
     Ok(Dashboard { days, counts })
 }

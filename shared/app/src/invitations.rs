@@ -1,8 +1,8 @@
 //! Inviting someone into a company by mail.
 
-use deskless_auth::policy::{Action, CredentialState, Denied, Invited, Sealed};
+use deskless_auth::policy::{AccessDenied, Action, CredentialState, Protected, VerifiedInvitation};
 use deskless_auth::token::LinkToken;
-use deskless_auth::{Proven, Unauthenticated};
+use deskless_auth::{AuthenticatedPerson, Unauthenticated};
 use deskless_domain::company::CompanyName;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::{EventKind, NewEvent};
@@ -68,7 +68,7 @@ pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result
     let mut items = Vec::new();
     for invitation in stored {
         let (inviter, credential) = attempt.sender(&invitation).await?;
-        if invitation.is_backed(inviter, credential) {
+        if invitation.is_valid(inviter, credential) {
             items.push(access.invitation(Some(invitation))?);
         }
     }
@@ -102,7 +102,12 @@ pub async fn preview(call: &Call, token: &Field<String>) -> Result<Offer> {
     let (_, invited) = attempt.open_invitation(token).await?;
     let Invitation { company, email, role, .. } = invited.invitation().clone();
     let has_account = attempt.reads.exists(keys::account_by_email(&email)).await?;
-    Ok(Offer { company: attempt.access(None, company).await?.signboard().name, email, role, has_account })
+    Ok(Offer {
+        company: attempt.access(None, company).await?.public_company().name,
+        email,
+        role,
+        has_account,
+    })
 }
 
 pub struct Acceptance {
@@ -161,27 +166,27 @@ pub async fn accept(call: &Call, acceptance: &Acceptance, channel: AuthChannel) 
 }
 
 impl Attempt<'_> {
-    async fn open_invitation(&mut self, field: &Field<String>) -> Result<(EmailLink, Invited)> {
+    async fn open_invitation(&mut self, field: &Field<String>) -> Result<(EmailLink, VerifiedInvitation)> {
         let dead = || ValidationErrors::one(field.name(), dead_link());
-        let token = LinkToken::presented(&ValidationErrors::only(field)?);
+        let token = LinkToken::parse(&ValidationErrors::only(field)?);
         let link = self.reads.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
         let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
         self.reads.want(keys::company(company));
         let invitation = self.reads.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
         let sender = self.sender(&invitation).await?;
-        match Invited::by_link(
+        match VerifiedInvitation::from_link(
             &link,
             invitation,
             sender,
             self.reads.get(keys::company(company)).await?,
             self.now,
         ) {
-            Err(Denied::NotFound) => Err(dead().into()),
+            Err(AccessDenied::NotFound) => Err(dead().into()),
             invited => Ok((link, invited?)),
         }
     }
 
-    fn want_sender(&mut self, invitation: &Sealed<Invitation>) {
+    fn want_sender(&mut self, invitation: &Protected<Invitation>) {
         self.reads.want(keys::person(invitation.invited_by()));
         if let Some(credential) = invitation.sent_with() {
             credentials::want(&mut self.reads, credential);
@@ -191,8 +196,8 @@ impl Attempt<'_> {
     /// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
     async fn sender(
         &mut self,
-        invitation: &Sealed<Invitation>,
-    ) -> Result<(Option<Sealed<Person>>, Option<CredentialState>)> {
+        invitation: &Protected<Invitation>,
+    ) -> Result<(Option<Protected<Person>>, Option<CredentialState>)> {
         self.want_sender(invitation);
         let credential = match invitation.sent_with() {
             Some(credential) => Some(credentials::state(&mut self.reads, credential).await?),
@@ -204,14 +209,14 @@ impl Attempt<'_> {
     /// The account that has `email`, if there is one.
     async fn invitee(&mut self, email: &Email, password: &Field<Password>) -> Result<Option<Person>> {
         let Some(account) = self.reads.holder(keys::account_by_email(email)).await? else { return Ok(None) };
-        let proven = match self
+        let authenticated = match self
             .caller_if_any()
             .await?
-            .filter(|caller| caller.person().id == account && caller.key().is_none())
+            .filter(|caller| caller.person().id == account && caller.api_key().is_none())
         {
-            Some(caller) => Some(Proven::from(caller)),
+            Some(caller) => Some(AuthenticatedPerson::from(caller)),
             None => self.prove_password(email, ValidationErrors::only(password)?.expose()).await?,
         };
-        Ok(Some(proven.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
+        Ok(Some(authenticated.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
     }
 }

@@ -1,6 +1,6 @@
 //! What background work often needs to read, or to have.
 
-use deskless_auth::policy::{Sealed, SeenTicket};
+use deskless_auth::policy::{AuthorizedTicket, Protected};
 use deskless_domain::company::Company;
 use deskless_domain::conversation::Attachment;
 use deskless_domain::directory::CompanyConfig;
@@ -28,11 +28,16 @@ impl Worker {
     }
 
     /// The ticket as `person` would be let see it.
-    pub(crate) fn view(&self, person: &Person, company: &Company, ticket: &Ticket) -> Option<SeenTicket> {
+    pub(crate) fn view(
+        &self,
+        person: &Person,
+        company: &Company,
+        ticket: &Ticket,
+    ) -> Option<AuthorizedTicket> {
         let access = self
             .authority
-            .access_of(Some(Sealed::new(person.clone())), Some(Sealed::new(company.clone())))?;
-        access.ticket(Some(Sealed::new(ticket.clone()))).ok()
+            .access_of(Some(Protected::new(person.clone())), Some(Protected::new(company.clone())))?;
+        access.ticket(Some(Protected::new(ticket.clone()))).ok()
     }
 
     pub(crate) async fn known_contact(&self, company: CompanyId, email: &Email) -> Result<Option<Person>> {

@@ -1,6 +1,6 @@
 //! Who is in a department.
 
-use deskless_auth::policy::{Access, Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::department::{
     DEPARTMENTS_PER_PERSON, Department, DepartmentRole, Membership, Permission, Permissions,
 };
@@ -40,9 +40,9 @@ pub async fn candidates(
     let access = call.attempt().department(at, Action::WorkTickets).await?;
     let by_membership = [Permission::View, Permission::Manage]
         .into_iter()
-        .any(|permission| access.holds(permission, Some(at.id)));
+        .any(|permission| access.has_permission(permission, Some(at.id)));
     if !by_membership && !has_ticket_in(call, &access, at.id).await? {
-        return Err(Denied::Forbidden.into());
+        return Err(AccessDenied::Forbidden.into());
     }
     let wanted = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
     let fits = |person: &Person| {
@@ -83,9 +83,8 @@ pub async fn put(
             );
         }
         errors.finish()?;
-        let person = attempt
-            .save_person(attempt.change(access.allow(Action::ManageDirectory)?), &before, after)
-            .await?;
+        let person =
+            attempt.save_person(attempt.change(access.allow(Action::ManageConfig)?), &before, after).await?;
         Ok(Member { person, membership })
     })
     .await
@@ -95,11 +94,11 @@ pub async fn remove(call: &Call, at: &DepartmentAt, id: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let (access, before) = attempt.department_and_person(at, id).await?;
-        before.membership(at.id).ok_or(Denied::NotFound)?;
+        before.membership(at.id).ok_or(AccessDenied::NotFound)?;
         let mut after = before.clone();
         after.departments.retain(|held| held.department != at.id);
         attempt
-            .save_person(attempt.change(access.allow(Action::ManageDirectory)?), &before, after)
+            .save_person(attempt.change(access.allow(Action::ManageConfig)?), &before, after)
             .await
             .map(drop)
     })
@@ -107,18 +106,18 @@ pub async fn remove(call: &Call, at: &DepartmentAt, id: IdRef) -> Result<()> {
 }
 
 /// Whether the caller is the assignee of one of the department's unclosed tickets, and so picks its collaborators.
-async fn has_ticket_in(call: &Call, access: &Access, department: DepartmentId) -> Result<bool> {
+async fn has_ticket_in(call: &Call, access: &CompanyAccess, department: DepartmentId) -> Result<bool> {
     let lane = TicketLane::AssignedTo(Some(call.person()?));
     let own = call.app.table.all(&feeds::tickets(access.company_id(), &[lane], Shelves::UNCLOSED)).await?;
-    let mut seen = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
-    Ok(seen.any(|ticket| {
+    let mut authorized = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
+    Ok(authorized.any(|ticket| {
         ticket.department == Some(department) && access.allow_managing_collaborators(&ticket).is_ok()
     }))
 }
 
 async fn members(
     call: &Call,
-    access: &Access,
+    access: &CompanyAccess,
     department: DepartmentId,
     paging: &Paging,
     wanted: impl Fn(&Person) -> bool,
@@ -131,16 +130,20 @@ async fn members(
 }
 
 impl Attempt<'_> {
-    async fn department(&mut self, at: &DepartmentAt, action: Action) -> Result<Access> {
+    async fn department(&mut self, at: &DepartmentAt, action: Action) -> Result<CompanyAccess> {
         let (access, config) = self.directory_for(&at.company, action).await?;
-        config.find::<Department>(at.id.uuid()).ok_or(Denied::NotFound)?;
+        config.find::<Department>(at.id.uuid()).ok_or(AccessDenied::NotFound)?;
         Ok(access)
     }
 
-    async fn department_and_person(&mut self, at: &DepartmentAt, id: IdRef) -> Result<(Access, Person)> {
+    async fn department_and_person(
+        &mut self,
+        at: &DepartmentAt,
+        id: IdRef,
+    ) -> Result<(CompanyAccess, Person)> {
         self.reads.want(keys::person(id));
-        let access = self.department(at, Action::ManageDirectory).await?;
-        let person = access.member(self.person(id).await?).ok_or(Denied::NotFound)?;
+        let access = self.department(at, Action::ManageConfig).await?;
+        let person = access.member(self.person(id).await?).ok_or(AccessDenied::NotFound)?;
         Ok((access, person))
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use deskless_auth::keyring::fingerprint;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::receipt::{CachedResponse, CreatedResource, IdempotencyRecord};
 use deskless_store::{Change, keys};
@@ -56,7 +56,7 @@ impl Attempt<'_> {
             .into());
         }
         let answer = self.reads.get(keys::first_answer(receipt.ticket, &once.digest)).await?;
-        Ok(Some(answer.ok_or(Denied::NotFound)?.resource))
+        Ok(Some(answer.ok_or(AccessDenied::NotFound)?.resource))
     }
 
     /// Adds the key to `change`, so that of two requests sent together only one commits.

@@ -1,7 +1,7 @@
 //! What only someone with direct access to the table can do.
 
 use deskless_auth::password::Hasher;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::company::Company;
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
@@ -38,7 +38,7 @@ pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Pe
 /// The company called `slug`, or all of them.
 pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Company>> {
     Ok(match slug {
-        Some(slug) => vec![worker.read(keys::company_by_slug(slug)).await?.ok_or(Denied::NotFound)?],
+        Some(slug) => vec![worker.read(keys::company_by_slug(slug)).await?.ok_or(AccessDenied::NotFound)?],
         None => worker
             .table
             .all(&feeds::companies())
@@ -55,7 +55,7 @@ pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Compa
 /// joins in on. The dashboard reads low until this is through. If it is cut short, run it again.
 pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     let generation = retrying(|| async {
-        let before = worker.read(keys::company(company.id)).await?.ok_or(Denied::NotFound)?;
+        let before = worker.read(keys::company(company.id)).await?.ok_or(AccessDenied::NotFound)?;
         let (generation, mut change) = (
             before.counter_generation + 1,
             Change::new(worker.authority.grant(Some(company.id)), worker.clock.now()),

@@ -66,7 +66,7 @@ impl Call {
     /// Ends the validation of a list's query, so that its paging's faults are reported with the others.
     pub(crate) fn window_unless(&self, paging: &Paging, mut errors: ValidationErrors) -> Result<Window> {
         let unseal = |cursor: &String| {
-            let position = self.app.keys.unseal(&self.cursor_context(paging), cursor);
+            let position = self.app.keys.verify(&self.cursor_context(paging), cursor);
             position.ok_or(FieldError::other("This cursor does not belong to this list."))
         };
         let after = errors.check("cursor", paging.cursor.as_ref().map(unseal).transpose());
@@ -77,7 +77,7 @@ impl Call {
 
     pub(crate) fn listed<U>(&self, paging: &Paging, page: Page<U>) -> Listed<U> {
         let next =
-            page.next.as_ref().map(|position| self.app.keys.seal(&self.cursor_context(paging), position));
+            page.next.as_ref().map(|position| self.app.keys.sign(&self.cursor_context(paging), position));
         Listed { items: page.into_items().collect(), next }
     }
 

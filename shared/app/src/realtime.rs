@@ -51,7 +51,7 @@ pub async fn issue_onlookers_url(call: &Call, secret: PublicId) -> Result<String
 async fn issue(call: &Call, principal: SocketPrincipal) -> Result<String> {
     let unset = || Error::Internal("DESKLESS_SOCKET_URL is not set".to_owned());
     let base = call.app.settings.socket_url.as_ref().ok_or_else(unset)?;
-    let (token, now) = (LinkToken::mint(principal.owner_number()), call.app.clock.now());
+    let (token, now) = (LinkToken::generate(principal.owner_number()), call.app.clock.now());
     let mut change = Change::new(Grant::anonymous(), now);
     change.create(&ConnectToken {
         digest: token.digest(),
@@ -79,10 +79,8 @@ impl Switchboard {
     pub async fn connect(&self, socket: &str, token: &str) -> Result<()> {
         retrying(|| async {
             let (mut reads, now) = (self.table.reads(), self.clock.now());
-            let pass = reads
-                .get(keys::pass(&LinkToken::presented(token)))
-                .await?
-                .filter(|pass| now < pass.expires_at);
+            let pass =
+                reads.get(keys::pass(&LinkToken::parse(token))).await?.filter(|pass| now < pass.expires_at);
             let pass = pass.ok_or(Unauthenticated::Invalid)?;
             let hearer = Hearer::establish(&mut reads, pass.principal, now).await?;
             if let SocketPrincipal::LinkViewer { ticket, .. } = pass.principal {

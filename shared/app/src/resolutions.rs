@@ -1,6 +1,6 @@
 //! Reading the resolutions of closed tickets.
 
-use deskless_auth::policy::{Access, Action, Denied, Sealed, SeenTicket};
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::id::{PublicId, TicketRef};
 use deskless_domain::ticket::{Resolution, Ticket};
 use deskless_domain::ticket_filter::TicketFilter;
@@ -17,7 +17,7 @@ pub struct Resolved {
 }
 
 impl Resolved {
-    fn of(ticket: SeenTicket) -> Option<Self> {
+    fn of(ticket: AuthorizedTicket) -> Option<Self> {
         Some(Self { resolution: ticket.final_resolution()?.clone(), ticket: ticket.into_view() })
     }
 }
@@ -26,25 +26,25 @@ impl Resolved {
 pub async fn read(call: &Call, public_id: PublicId) -> Result<Resolved> {
     call.claims()?;
     let (_, ticket) = call.attempt().ticket(&TicketRef::Public(public_id).into(), |_, _| {}).await?;
-    Ok(Resolved::of(ticket).ok_or(Denied::NotFound)?)
+    Ok(Resolved::of(ticket).ok_or(AccessDenied::NotFound)?)
 }
 
 /// The resolutions that the caller sees at their own company and at others, newest ticket first.
 pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
     let mut attempt = call.attempt();
     let caller = attempt.caller().await?;
-    let (mut home, mut abroad) = (caller.at_home().ok(), feeds::filed_by(caller.person().id));
+    let (mut own_company, mut abroad) = (caller.own_company().ok(), feeds::filed_by(caller.person().id));
     if caller.may(Action::CrossCompanies) {
-        (home, abroad) = (None, feeds::resolutions_everywhere());
+        (own_company, abroad) = (None, feeds::resolutions_everywhere());
     }
 
     let window = call.window(paging)?;
     let [home_at, abroad_at] = split(window.after.as_deref());
     // Even a cursor into its maker's list would tell a key of other companies.
-    let abroad_at = abroad_at.filter(|_| caller.key().is_none());
+    let abroad_at = abroad_at.filter(|_| caller.api_key().is_none());
     let window_at = |at: &str| window.halved().starting(Some(at.to_owned()).filter(|at| !at.is_empty()));
     let mut pages = [Page::default(), Page::default()];
-    if let Some((access, at)) = home.as_ref().zip(home_at) {
+    if let Some((access, at)) = own_company.as_ref().zip(home_at) {
         let feed = feeds::tickets(
             access.company_id(),
             &lanes(access, &TicketFilter::default()),
@@ -54,9 +54,10 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
         pages[0] = attempt.table.page(&feed, window_at(at), open).await?;
     }
     if let Some(at) = abroad_at {
-        let home = home.as_ref().map(Access::company_id);
-        let wanted =
-            |ticket: &Sealed<Ticket>| Some(ticket.company()) != home && ticket.has_final_resolution();
+        let own_company = own_company.as_ref().map(CompanyAccess::company_id);
+        let wanted = |ticket: &Protected<Ticket>| {
+            Some(ticket.company()) != own_company && ticket.has_final_resolution()
+        };
         let page = attempt.table.page(&abroad, window_at(at), |ticket| Some(ticket).filter(wanted)).await?;
         pages[1] = attempt
             .open_across_companies(&caller, page)
@@ -70,8 +71,8 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
 const END: &str = "~";
 
 fn split(position: Option<&str>) -> [Option<&str>; 2] {
-    let (home, abroad) = position.and_then(|both| both.split_once('|')).unwrap_or_default();
-    [home, abroad].map(|at| Some(at).filter(|at| *at != END))
+    let (own_company, abroad) = position.and_then(|both| both.split_once('|')).unwrap_or_default();
+    [own_company, abroad].map(|at| Some(at).filter(|at| *at != END))
 }
 
 /// Takes the newest `limit` rows of two pages.

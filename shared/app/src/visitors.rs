@@ -1,7 +1,7 @@
 //! Guests and contacts: a company's customers who have no account.
 
 use deskless_auth::Unauthenticated;
-use deskless_auth::policy::{Access, Action};
+use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::IdRef;
 use deskless_domain::input::{Field, ValidationErrors};
@@ -32,7 +32,7 @@ pub async fn admit_guest(call: &Call, fields: &GuestFields, channel: AuthChannel
         let access = errors.finish_with(access)?;
 
         let guest = Person::guest(access.company_id(), visit, attempt.now, call.app.settings.lifetimes.guest);
-        let mut change = attempt.change(access.allow(Action::FileTicket)?);
+        let mut change = attempt.change(access.allow(Action::CreateTicket)?);
         change.create(&guest)?;
         attempt.commit_signing_in(change, [], guest, channel).await
     })
@@ -52,11 +52,11 @@ pub async fn register_contact(
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let access = attempt.visit(company, &mut errors).await?;
         let mut contact = Person::new(PersonKind::Contact, attempt.now);
-        (contact.company, contact.unverified) = (access.as_ref().map(Access::company_id), true);
+        (contact.company, contact.unverified) = (access.as_ref().map(CompanyAccess::company_id), true);
         profile.apply_new(&mut attempt.reads, &mut contact, &mut errors).await?;
         let access = errors.finish_with(access)?;
 
-        let mut change = attempt.change(access.allow(Action::FileTicket)?);
+        let mut change = attempt.change(access.allow(Action::CreateTicket)?);
         change.create(&contact)?;
         attempt
             .commit_signing_in(
@@ -95,7 +95,7 @@ impl Attempt<'_> {
         &mut self,
         company: &Field<IdRef>,
         errors: &mut ValidationErrors,
-    ) -> Result<Option<Access>> {
+    ) -> Result<Option<CompanyAccess>> {
         match errors.required(company) {
             Some(company) => self.access(None, company).await.map(Some),
             None => Ok(None),

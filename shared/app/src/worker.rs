@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use deskless_auth::policy::{Background, Sealed};
+use deskless_auth::policy::{Protected, SystemAccess};
 use deskless_domain::event::Event;
 use deskless_domain::job::Job;
 use deskless_domain::time::Clock;
@@ -23,7 +23,7 @@ pub struct Worker {
     pub(crate) table: Table,
     bucket: Option<Bucket>,
     pub(crate) clock: Clock,
-    pub(crate) authority: Background,
+    pub(crate) authority: SystemAccess,
     /// The longest that one job runs before it saves its place and yields.
     pub(crate) longest_slice: Duration,
     pub(crate) sockets: Option<Arc<dyn Sockets>>,
@@ -37,7 +37,7 @@ impl Worker {
             table,
             bucket: None,
             clock,
-            authority: Background::assume(),
+            authority: SystemAccess::new(),
             longest_slice: Duration::from_secs(20),
             sockets: None,
             courier: None,
@@ -74,12 +74,12 @@ impl Worker {
     }
 
     /// Those that exist, in order and in one round trip.
-    pub(crate) async fn read_all<T: Record<Read = Sealed<T>>>(&self, keys: Vec<Key<T>>) -> Result<Vec<T>> {
+    pub(crate) async fn read_all<T: Record<Read = Protected<T>>>(&self, keys: Vec<Key<T>>) -> Result<Vec<T>> {
         let records = self.table.reads().get_all(keys).await?;
         Ok(records.into_iter().map(|record| self.authority.open(record)).collect())
     }
 
-    pub(crate) async fn read<T: Record<Read = Sealed<T>>>(&self, key: Key<T>) -> Result<Option<T>> {
+    pub(crate) async fn read<T: Record<Read = Protected<T>>>(&self, key: Key<T>) -> Result<Option<T>> {
         Ok(self.table.reads().get(key).await?.map(|record| self.authority.open(record)))
     }
 }

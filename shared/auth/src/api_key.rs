@@ -9,16 +9,16 @@ use crate::keyring::{fingerprint, random_bytes};
 const PREFIX: &str = "dsk_";
 
 #[derive(Debug, Clone)]
-pub struct PresentedKey {
+pub struct ApiKeyToken {
     pub company: CompanyId,
-    pub maker: PersonId,
+    pub created_by: PersonId,
     pub id: ApiKeyId,
     pub digest: String,
 }
 
-impl PresentedKey {
+impl ApiKeyToken {
     /// A new key's text, and what is stored of it.
-    pub fn mint(company: CompanyId, creator: PersonId, id: ApiKeyId) -> (String, String) {
+    pub fn generate(company: CompanyId, creator: PersonId, id: ApiKeyId) -> (String, String) {
         let ids = [company.uuid(), creator.uuid(), id.uuid()].map(Uuid::into_bytes).concat();
         let text =
             format!("{PREFIX}{}", BASE64_URL_SAFE_NO_PAD.encode([&ids[..], &random_bytes::<24>()].concat()));
@@ -32,7 +32,7 @@ impl PresentedKey {
         let id = |place: usize| Uuid::from_slice(bytes.get(16 * place..16 * place + 16)?).ok();
         Some(Self {
             company: id(0)?.into(),
-            maker: id(1)?.into(),
+            created_by: id(1)?.into(),
             id: id(2)?.into(),
             digest: fingerprint(text),
         })

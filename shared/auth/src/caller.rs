@@ -8,9 +8,9 @@ use deskless_domain::person::Person;
 use deskless_domain::sign_in::{Credential, Session, SessionRef};
 use deskless_domain::time::Time;
 
-use crate::api_key::PresentedKey;
+use crate::api_key::ApiKeyToken;
 use crate::password::{HashError, Hasher};
-use crate::policy::{Denied, Grant, Sealed};
+use crate::policy::{AccessDenied, Grant, Protected};
 
 /// Why a request counts as coming from nobody.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -32,33 +32,33 @@ pub enum Unauthenticated {
 }
 
 #[derive(Debug, Clone)]
-enum Proof {
-    SignIn(Session),
-    Key(ApiKey),
+enum AuthMethod {
+    Session(Session),
+    ApiKey(ApiKey),
 }
 
 /// A person whose sign-in or API key holds.
 #[derive(Debug, Clone)]
 pub struct Caller {
     person: Person,
-    proof: Proof,
+    method: AuthMethod,
     pub(crate) company: Option<Company>,
 }
 
 impl Caller {
     /// `company` is the one that `person` names, if it still exists.
-    pub fn establish(
+    pub fn from_session(
         id: PersonId,
-        person: Option<Sealed<Person>>,
+        person: Option<Protected<Person>>,
         session: Option<Session>,
-        company: Option<Sealed<Company>>,
+        company: Option<Protected<Company>>,
         now: Time,
     ) -> Result<Self, Unauthenticated> {
         let exists =
             |person: &Person| !person.is_deleted() && person.guest_until.is_none_or(|until| now < until);
-        let person = person.map(Sealed::open).filter(|person| person.id == id && exists(person));
+        let person = person.map(Protected::into_inner).filter(|person| person.id == id && exists(person));
         let mut person = person.ok_or(Unauthenticated::Gone)?;
-        let company = company.map(Sealed::open).filter(|company| Some(company.id) == person.company);
+        let company = company.map(Protected::into_inner).filter(|company| Some(company.id) == person.company);
         if company.is_none() {
             // A deleted company's people are freed or gone at once, not when the clean-up reaches them.
             if !person.is_account() {
@@ -67,41 +67,43 @@ impl Caller {
             person.leave_company();
         }
         let session = session.filter(|session| person.is_active() && session.is_valid_for(&person));
-        Ok(Self { proof: Proof::SignIn(session.ok_or(Unauthenticated::Ended)?), person, company })
+        Ok(Self { method: AuthMethod::Session(session.ok_or(Unauthenticated::Ended)?), person, company })
     }
 
-    pub fn by_key(
-        presented: &PresentedKey,
-        key: Option<Sealed<ApiKey>>,
-        creator: Option<Sealed<Person>>,
-        company: Option<Sealed<Company>>,
+    pub fn from_api_key(
+        presented: &ApiKeyToken,
+        key: Option<Protected<ApiKey>>,
+        creator: Option<Protected<Person>>,
+        company: Option<Protected<Company>>,
     ) -> Result<Self, Unauthenticated> {
         let key = key
-            .map(Sealed::open)
+            .map(Protected::into_inner)
             .filter(|key| key.digest == presented.digest)
             .ok_or(Unauthenticated::Invalid)?;
-        let company = company.map(Sealed::open).filter(|company| company.id == key.company);
-        let creator = creator.map(Sealed::open).filter(|creator| key.is_valid_for(creator));
+        let company = company.map(Protected::into_inner).filter(|company| company.id == key.company);
+        let creator = creator.map(Protected::into_inner).filter(|creator| key.is_valid_for(creator));
         let (person, company) = creator.zip(company).ok_or(Unauthenticated::Ended)?;
-        Ok(Self { person, proof: Proof::Key(key), company: Some(company) })
+        Ok(Self { person, method: AuthMethod::ApiKey(key), company: Some(company) })
     }
 
     /// Permission to write the caller's own profile, sign-ins and notifications. An API key has none.
-    pub fn allow_own_records(&self) -> Result<Grant, Denied> {
-        self.in_person()?;
+    pub fn allow_own_records(&self) -> Result<Grant, AccessDenied> {
+        self.require_session()?;
         Ok(Grant::for_own_records(self.person.id))
     }
 
     pub fn credential(&self) -> Credential {
         let person = self.person.id;
-        match &self.proof {
-            Proof::SignIn(session) => Credential::Session(SessionRef { person, session: session.id }),
-            Proof::Key(key) => Credential::ApiKey { company: key.company, maker: person, key: key.id },
+        match &self.method {
+            AuthMethod::Session(session) => Credential::Session(SessionRef { person, session: session.id }),
+            AuthMethod::ApiKey(key) => {
+                Credential::ApiKey { company: key.company, maker: person, key: key.id }
+            }
         }
     }
 
-    pub fn key(&self) -> Option<&ApiKey> {
-        if let Proof::Key(key) = &self.proof { Some(key) } else { None }
+    pub fn api_key(&self) -> Option<&ApiKey> {
+        if let AuthMethod::ApiKey(key) = &self.method { Some(key) } else { None }
     }
 
     pub fn person(&self) -> &Person {
@@ -109,32 +111,36 @@ impl Caller {
     }
 
     /// Their sign-in, for what is their own affair and no key's: their account, notifications and sockets.
-    pub fn in_person(&self) -> Result<&Session, Denied> {
-        if let Proof::SignIn(session) = &self.proof { Ok(session) } else { Err(Denied::ByKey) }
+    pub fn require_session(&self) -> Result<&Session, AccessDenied> {
+        if let AuthMethod::Session(session) = &self.method {
+            Ok(session)
+        } else {
+            Err(AccessDenied::SessionRequired)
+        }
     }
 }
 
 /// A person who has shown who they are, and is not yet signed in.
 #[derive(Debug, Clone)]
-pub struct Proven(Person);
+pub struct AuthenticatedPerson(Person);
 
-impl Proven {
+impl AuthenticatedPerson {
     /// Opens the account whose password is `attempt`.
-    pub async fn by_password(
+    pub async fn from_password(
         hasher: &Hasher,
-        account: Option<Sealed<Person>>,
-        attempt: &str,
+        account: Option<Protected<Person>>,
+        password: &str,
     ) -> Result<Option<Self>, HashError> {
-        let account = account.map(Sealed::open).filter(Person::is_active);
-        let right =
-            hasher.verify(attempt, account.as_ref().and_then(|person| person.password.as_ref())).await?;
-        Ok(account.filter(|_| right).map(Self))
+        let account = account.map(Protected::into_inner).filter(Person::is_active);
+        let is_correct =
+            hasher.verify(password, account.as_ref().and_then(|person| person.password.as_ref())).await?;
+        Ok(account.filter(|_| is_correct).map(Self))
     }
 
     /// Opens the person to whom `link` was mailed.
-    pub fn by_link(link: &EmailLink, person: Option<Sealed<Person>>, now: Time) -> Option<Self> {
+    pub fn from_link(link: &EmailLink, person: Option<Protected<Person>>, now: Time) -> Option<Self> {
         person
-            .map(Sealed::open)
+            .map(Protected::into_inner)
             .filter(|person| person.is_active() && link.is_valid_for(person, now))
             .map(Self)
     }
@@ -148,7 +154,7 @@ impl Proven {
     }
 }
 
-impl From<Caller> for Proven {
+impl From<Caller> for AuthenticatedPerson {
     fn from(caller: Caller) -> Self {
         Self(caller.person)
     }

@@ -30,12 +30,12 @@ impl Keyring {
     }
 
     /// Wraps `content` so that it can be handed out and is accepted back only in the same `context`.
-    pub fn seal(&self, context: &str, content: &str) -> String {
+    pub fn sign(&self, context: &str, content: &str) -> String {
         let tag = hmac::sign(&mac_key(self.current()), &message(context, content.as_bytes()));
         BASE64_URL_SAFE_NO_PAD.encode([tag.as_ref(), content.as_bytes()].concat())
     }
 
-    pub fn unseal(&self, context: &str, sealed: &str) -> Option<String> {
+    pub fn verify(&self, context: &str, sealed: &str) -> Option<String> {
         let bytes = BASE64_URL_SAFE_NO_PAD.decode(sealed).ok()?;
         let (tag, content) = bytes.split_at_checked(TAG_BYTES)?;
         let message = message(context, content);

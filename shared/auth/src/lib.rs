@@ -9,4 +9,4 @@ pub mod reply_token;
 pub mod token;
 pub mod webhook;
 
-pub use caller::{Caller, Proven, Unauthenticated};
+pub use caller::{AuthenticatedPerson, Caller, Unauthenticated};

@@ -24,7 +24,7 @@ fn failed(error: impl ToString) -> HashError {
 }
 
 pub struct Hasher {
-    turns: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     /// Working memory passes from one hash to the next. Freed instead, it would linger in the
     /// allocator once for every thread that ever hashed.
     spare_memory: Arc<Mutex<Vec<Vec<Block>>>>,
@@ -33,7 +33,7 @@ pub struct Hasher {
 impl Default for Hasher {
     fn default() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { turns: Arc::new(Semaphore::new(cores.min(MAX_AT_ONCE))), spare_memory: Arc::default() }
+        Self { permits: Arc::new(Semaphore::new(cores.min(MAX_AT_ONCE))), spare_memory: Arc::default() }
     }
 }
 
@@ -53,25 +53,25 @@ impl Hasher {
 
     /// Whether `attempt` is the password behind `stored`. With nothing stored the same work is done,
     /// so the time taken does not tell who has an account.
-    pub async fn verify(&self, attempt: &str, stored: Option<&PasswordHash>) -> Result<bool, HashError> {
+    pub async fn verify(&self, password: &str, stored: Option<&PasswordHash>) -> Result<bool, HashError> {
         let Some(stored) = stored else {
             let params = Params::new(MEMORY_KIB, PASSES, 1, None).map_err(failed)?;
-            self.derive(attempt, Salt::new(&[0; 16]).map_err(failed)?, params).await?;
+            self.derive(password, Salt::new(&[0; 16]).map_err(failed)?, params).await?;
             return Ok(false);
         };
         let phc = argon2::PasswordHash::new(&stored.0).map_err(failed)?;
         let salt = phc.salt.ok_or_else(|| failed("the stored hash has no salt"))?;
-        let derived = self.derive(attempt, salt, Params::try_from(&phc).map_err(failed)?).await?;
+        let derived = self.derive(password, salt, Params::try_from(&phc).map_err(failed)?).await?;
         // `Output` compares in constant time.
         Ok(phc.hash == Some(derived))
     }
 
     async fn derive(&self, password: &str, salt: Salt, params: Params) -> Result<Output, HashError> {
-        let turn = self.turns.clone().acquire_owned().await.map_err(failed)?;
+        let permit = self.permits.clone().acquire_owned().await.map_err(failed)?;
         let (password, spare) = (password.to_owned(), self.spare_memory.clone());
         let work = move || {
             // The turn lasts as long as the work does, even if the caller has gone.
-            let _turn = turn;
+            let _permit = permit;
             let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
             let mut memory = spare().pop().unwrap_or_default();
             memory.resize(params.block_count(), Block::default());

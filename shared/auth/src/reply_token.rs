@@ -24,7 +24,7 @@ pub struct ReplyToken {
 }
 
 /// A token as it stands in an address, not yet checked.
-pub struct Presented(Vec<u8>);
+pub struct UnverifiedReplyToken(Vec<u8>);
 
 impl ReplyToken {
     pub fn new(ticket: &Ticket, recipient: &Person, for_staff: bool) -> Self {
@@ -39,7 +39,7 @@ impl ReplyToken {
 
     /// Whether a stranger who holds this may still join the ticket. That ends when its recipient leaves the
     /// ticket, changes address or is deactivated, and when the ticket's link is replaced.
-    pub fn admits_others(self, ticket: &Ticket, recipient: &Person) -> bool {
+    pub fn lets_others_join(self, ticket: &Ticket, recipient: &Person) -> bool {
         recipient.is_active()
             && ticket.has_customer(recipient.id)
             && self == Self::new(ticket, recipient, false)
@@ -59,7 +59,7 @@ impl ReplyToken {
     }
 }
 
-impl Presented {
+impl UnverifiedReplyToken {
     pub fn in_address(address: &str) -> Option<Self> {
         let (_, token) = address.rsplit_once('@')?.0.rsplit_once('+')?;
         let bytes = BASE32_NOPAD.decode(token.to_uppercase().as_bytes()).ok()?;

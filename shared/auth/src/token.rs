@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::Unauthenticated;
-use crate::api_key::PresentedKey;
+use crate::api_key::ApiKeyToken;
 use crate::keyring::{Keyring, fingerprint, random_secret};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub struct Claims {
     #[serde(rename = "sub")]
     pub person: PersonId,
     #[serde(rename = "sid")]
-    pub sign_in: SessionId,
+    pub session: SessionId,
     /// The person's company when the token was made. It says what to read along with the person,
     /// to save a round trip, and grants nothing.
     #[serde(rename = "cid", default, skip_serializing_if = "Option::is_none")]
@@ -47,7 +47,7 @@ impl Claims {
         Self {
             token_type: kind,
             person: person.id,
-            sign_in: session.id,
+            session: session.id,
             company_hint: person.company,
             kind: person.kind,
             generation: session.generation,
@@ -62,11 +62,11 @@ impl Claims {
     }
 
     /// What an API key says of itself, all of which is checked when its record is read.
-    pub fn of_key(key: &PresentedKey) -> Self {
+    pub fn of_api_key(key: &ApiKeyToken) -> Self {
         Self {
             token_type: TokenKind::Access,
-            person: key.maker,
-            sign_in: key.id.uuid().into(),
+            person: key.created_by,
+            session: key.id.uuid().into(),
             company_hint: Some(key.company),
             kind: PersonKind::Account,
             generation: 0,
@@ -77,7 +77,7 @@ impl Claims {
     }
 
     /// The same token, naming the company that its holder has now.
-    pub fn hinting(&self, company_hint: Option<CompanyId>) -> Self {
+    pub fn with_company_hint(&self, company_hint: Option<CompanyId>) -> Self {
         Self { company_hint, ..self.clone() }
     }
 
@@ -103,7 +103,7 @@ impl Claims {
 
 impl From<&Claims> for SessionRef {
     fn from(claims: &Claims) -> Self {
-        Self { person: claims.person, session: claims.sign_in }
+        Self { person: claims.person, session: claims.session }
     }
 }
 
@@ -112,18 +112,18 @@ impl From<&Claims> for SessionRef {
 pub struct LinkToken(String);
 
 impl LinkToken {
-    const KEEPER_DIGITS: usize = 12;
+    const OWNER_DIGITS: usize = 12;
 
-    pub fn mint(keeper: u64) -> Self {
-        Self(format!("{keeper:0width$x}{}", random_secret(), width = Self::KEEPER_DIGITS))
+    pub fn generate(keeper: u64) -> Self {
+        Self(format!("{keeper:0width$x}{}", random_secret(), width = Self::OWNER_DIGITS))
     }
 
-    pub fn presented(text: &str) -> Self {
+    pub fn parse(text: &str) -> Self {
         Self(text.trim().to_owned())
     }
 
-    pub fn keeper(&self) -> u64 {
-        self.0.get(..Self::KEEPER_DIGITS).and_then(|hex| u64::from_str_radix(hex, 16).ok()).unwrap_or(0)
+    pub fn owner_number(&self) -> u64 {
+        self.0.get(..Self::OWNER_DIGITS).and_then(|hex| u64::from_str_radix(hex, 16).ok()).unwrap_or(0)
     }
 
     pub fn digest(&self) -> String {

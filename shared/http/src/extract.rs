@@ -9,7 +9,7 @@ use axum::http::{HeaderValue, header};
 use deskless_app::tickets::TicketAt;
 use deskless_app::{App, Call, Error};
 use deskless_auth::Unauthenticated;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::Input;
 use serde_json::{Map, Value};
 
@@ -70,12 +70,12 @@ fn bearer(authorization: &HeaderValue) -> Result<&str, Unauthenticated> {
 pub struct Path(HashMap<String, String>);
 
 impl Path {
-    pub fn get<T: Input>(&self, name: &str) -> Result<T, Denied> {
-        self.0.get(name).and_then(|text| T::parse(text).ok()).ok_or(Denied::NotFound)
+    pub fn get<T: Input>(&self, name: &str) -> Result<T, AccessDenied> {
+        self.0.get(name).and_then(|text| T::parse(text).ok()).ok_or(AccessDenied::NotFound)
     }
 
     /// The ticket that `{ticket}` names by UUID, number or `public_id`.
-    pub fn ticket(&self) -> Result<TicketAt, Denied> {
+    pub fn ticket(&self) -> Result<TicketAt, AccessDenied> {
         self.get("ticket").map(TicketAt::Named)
     }
 }
@@ -85,7 +85,7 @@ impl<S: Send + Sync> FromRequestParts<S> for Path {
 
     async fn from_request_parts(head: &mut Parts, state: &S) -> Result<Self, Failure> {
         let parameters = axum::extract::Path::from_request_parts(head, state).await;
-        Ok(Self(parameters.map_err(|_| Denied::NotFound)?.0))
+        Ok(Self(parameters.map_err(|_| AccessDenied::NotFound)?.0))
     }
 }
 

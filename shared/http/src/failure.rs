@@ -6,7 +6,7 @@ use std::sync::Arc;
 use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use deskless_app::Error;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
 
 use crate::{Surface, Wording, shapes};
@@ -40,7 +40,9 @@ impl Failure {
     pub fn status(&self) -> StatusCode {
         match self {
             Self::App(Error::Unauthenticated(_)) => StatusCode::UNAUTHORIZED,
-            Self::App(Error::Denied(Denied::NotFound | Denied::Elsewhere)) => StatusCode::NOT_FOUND,
+            Self::App(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => {
+                StatusCode::NOT_FOUND
+            }
             Self::App(Error::Denied(_)) => StatusCode::FORBIDDEN,
             Self::App(Error::Invalid(_) | Error::Conflict(_)) | Self::Unreadable(_) => {
                 StatusCode::BAD_REQUEST

@@ -9,7 +9,7 @@ use axum::http::{HeaderName, HeaderValue, Method, Uri, header};
 use axum::middleware::{Next, from_fn};
 use axum::response::{IntoResponse, Response};
 use deskless_app::{App, Error};
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 use tracing::Instrument;
@@ -53,7 +53,7 @@ fn cors(origins: &[String]) -> CorsLayer {
 pub fn guarded(routes: Router) -> Router {
     routes
         .method_not_allowed_fallback(async |method: Method| Failure::WrongMethod(method))
-        .fallback(async || Failure::from(Denied::NotFound))
+        .fallback(async || Failure::from(AccessDenied::NotFound))
         .layer(CatchPanicLayer::custom(|_| {
             Failure::from(Error::Internal("a handler panicked".to_owned())).into_response()
         }))

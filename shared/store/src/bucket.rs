@@ -11,7 +11,7 @@ use aws_sdk_s3::config::{RequestChecksumCalculation, ResponseChecksumValidation}
 use aws_sdk_s3::presigning::PresigningConfig;
 use aws_types::SdkConfig;
 use bytes::Bytes;
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::conversation::{Attachment, Filename, MimeType};
 use deskless_domain::time::Time;
 use futures::FutureExt;
@@ -123,7 +123,7 @@ impl Bucket {
 
     pub async fn put(
         &self,
-        _: Background,
+        _: SystemAccess,
         object: &Object,
         mime_type: &MimeType,
         bytes: Bytes,
@@ -142,12 +142,12 @@ impl Bucket {
         Ok(put.send().boxed().await.map(drop)?)
     }
 
-    pub async fn get(&self, _: Background, object: &Object) -> Result<Option<Bytes>> {
+    pub async fn get(&self, _: SystemAccess, object: &Object) -> Result<Option<Bytes>> {
         self.get_range(object, None).await
     }
 
     /// At most the first `length` bytes of an object.
-    pub async fn get_start(&self, _: Background, object: &Object, length: usize) -> Result<Option<Bytes>> {
+    pub async fn get_start(&self, _: SystemAccess, object: &Object, length: usize) -> Result<Option<Bytes>> {
         self.get_range(object, Some(format!("bytes=0-{}", length - 1))).await
     }
 
@@ -178,7 +178,7 @@ impl Bucket {
     }
 
     /// Succeeds also when there is nothing to delete.
-    pub async fn delete(&self, _: Background, object: &Object) -> Result<()> {
+    pub async fn delete(&self, _: SystemAccess, object: &Object) -> Result<()> {
         match self.client().delete_object().bucket(&self.name).key(&object.0).send().boxed().await {
             Err(error) if !is_missing(error.raw_response()) => Err(error.into()),
             _ => Ok(()),

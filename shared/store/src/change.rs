@@ -280,7 +280,7 @@ fn judge(reasons: Vec<&str>) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use deskless_auth::Caller;
-    use deskless_auth::policy::{Action, Sealed};
+    use deskless_auth::policy::{Action, Protected};
     use deskless_domain::input::Input;
     use deskless_domain::person::{Person, PersonKind, Role};
     use deskless_domain::sign_in::{AuthChannel, Session};
@@ -301,19 +301,20 @@ mod tests {
         let admin =
             Person { company: Some(company.id), role: Role::Admin, ..Person::new(PersonKind::Account, now) };
         let session = Session::new(&admin, AuthChannel::V1, [127, 0, 0, 1].into(), now, now);
-        let (person, home) = (Sealed::new(admin.clone()), Sealed::new(company.clone()));
+        let (person, own_company) = (Protected::new(admin.clone()), Protected::new(company.clone()));
         let caller =
-            Caller::establish(admin.id, Some(person), Some(session.clone()), Some(home), now).unwrap();
+            Caller::from_session(admin.id, Some(person), Some(session.clone()), Some(own_company), now)
+                .unwrap();
         let ticket = Ticket::draft(company.id, now);
 
-        for own in [caller.allow_own_records().unwrap(), caller.themselves().allow_edit().unwrap()] {
+        for own in [caller.allow_own_records().unwrap(), caller.see_self().allow_edit().unwrap()] {
             assert!(may_write(own, &admin) && may_write(own, &session));
             assert!(!may_write(own, &ticket) && !may_write(own, &company) && !may_write(own, &owner));
         }
         assert!(!may_write(Grant::anonymous(), &admin) && !may_write(Grant::anonymous(), &session));
-        assert!(Grant::to_found(&admin, &company).is_err());
+        assert!(Grant::to_create_company(&admin, &company).is_err());
 
-        let checked = caller.at_home().unwrap().allow(Action::WorkTickets).unwrap();
+        let checked = caller.own_company().unwrap().allow(Action::WorkTickets).unwrap();
         assert!(may_write(checked, &ticket));
         assert!(!may_write(checked, &Ticket::draft(Uuid::new_v4().into(), now)));
     }

@@ -1,6 +1,6 @@
 //! Reading what is filed under a ticket in one query, for a job that looks at every ticket.
 
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::conversation::{Attachment, Comment};
 use deskless_domain::event::Event;
 use deskless_domain::id::{PersonId, TicketId};
@@ -25,7 +25,7 @@ pub struct TicketContents {
 }
 
 impl Table {
-    pub async fn ticket_contents(&self, _: Background, id: TicketId) -> Result<TicketContents> {
+    pub async fn ticket_contents(&self, _: SystemAccess, id: TicketId) -> Result<TicketContents> {
         let (mut contents, mut pages) = (TicketContents::default(), self.partition(partition_of(id)));
         while let Some(page) = pages.try_next().await? {
             for item in page.items.into_iter().flatten() {

@@ -3,7 +3,7 @@
 use aws_sdk_dynamodb::error::SdkError;
 use aws_sdk_dynamodb::operation::query::{QueryError, QueryOutput};
 use aws_smithy_async::future::pagination_stream::PaginationStream;
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::conversation::Attachment;
 use deskless_domain::event::Event;
 use deskless_domain::id::{CompanyId, PersonId};
@@ -20,7 +20,7 @@ impl Table {
     /// the audit log and the counters need.
     pub async fn purge_ticket(
         &self,
-        authority: Background,
+        system: SystemAccess,
         bucket: &Bucket,
         company_number: u64,
         number: u64,
@@ -35,7 +35,7 @@ impl Table {
                 .collect();
             for item in &items {
                 if let Some(file) = decode::<Attachment>(Attachment::TYPE, Item::clone(item))? {
-                    bucket.delete(authority, &Object::file(file.ticket, file.id)).await?;
+                    bucket.delete(system, &Object::file(file.ticket, file.id)).await?;
                 }
                 self.remove(&search::rows_of(item)?).await?;
             }
@@ -45,19 +45,19 @@ impl Table {
     }
 
     /// Deletes a person with their sign-ins and their own events.
-    pub async fn purge_person(&self, _: Background, person: PersonId) -> Result<()> {
+    pub async fn purge_person(&self, _: SystemAccess, person: PersonId) -> Result<()> {
         self.purge(person::partition(person.number()), |_| true).await
     }
 
     /// Deletes a person's sign-ins, links and own events, and leaves the person.
-    pub async fn purge_history(&self, _: Background, person: PersonId) -> Result<()> {
+    pub async fn purge_history(&self, _: SystemAccess, person: PersonId) -> Result<()> {
         self.purge(person::partition(person.number()), |item| text(item, "type") != Person::TYPE).await
     }
 
     /// Deletes a company's settings, log and set-aside mail, leaving its tombstone.
     pub async fn purge_company(
         &self,
-        authority: Background,
+        system: SystemAccess,
         bucket: &Bucket,
         company: CompanyId,
     ) -> Result<()> {
@@ -65,7 +65,7 @@ impl Table {
         while let Some(page) = pages.try_next().await? {
             for item in page.items() {
                 if let Some(held) = decode::<QuarantinedMail>(QuarantinedMail::TYPE, item.clone())? {
-                    bucket.delete(authority, &Object::set_aside(company, held.id)).await?;
+                    bucket.delete(system, &Object::set_aside(company, held.id)).await?;
                 }
                 self.remove_with_claims(&[item]).await?;
             }
@@ -77,7 +77,12 @@ impl Table {
     }
 
     /// Deletes the dashboard's counters of every generation but one.
-    pub async fn purge_old_tallies(&self, _: Background, company: CompanyId, generation: u32) -> Result<()> {
+    pub async fn purge_old_tallies(
+        &self,
+        _: SystemAccess,
+        company: CompanyId,
+        generation: u32,
+    ) -> Result<()> {
         for pk in tally::partitions(company.number()) {
             self.purge(pk, |item| !tally::is_of_generation(item, generation)).await?;
         }
@@ -85,7 +90,7 @@ impl Table {
     }
 
     /// Deletes the ticket counter. It goes last, since it tells which tickets there can be.
-    pub async fn purge_counter(&self, _: Background, company: CompanyId) -> Result<()> {
+    pub async fn purge_counter(&self, _: SystemAccess, company: CompanyId) -> Result<()> {
         self.remove(&[ticket::counter(company)]).await
     }
 

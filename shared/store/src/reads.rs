@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use deskless_auth::policy::Sealed;
+use deskless_auth::policy::Protected;
 use deskless_domain::company::Company;
 use deskless_domain::handle::Slug;
 use serde::de::DeserializeOwned;
@@ -74,7 +74,7 @@ impl<'t> Reads<'t> {
     }
 
     /// A slug's claim is a copy of the company, so this also answers a later read by id.
-    pub async fn company_by_slug(&mut self, slug: &Slug) -> Result<Option<Sealed<Company>>> {
+    pub async fn company_by_slug(&mut self, slug: &Slug) -> Result<Option<Protected<Company>>> {
         let company = self.get(keys::company_by_slug(slug)).await?;
         if let Some(company) = &company {
             let copy = self.item(keys::company_by_slug(slug).0).await?;

@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use aws_sdk_dynamodb::types::{PutRequest, WriteRequest};
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::search::Terms;
 use deskless_domain::ticket::Ticket;
@@ -149,7 +149,7 @@ impl Table {
     /// wrong, so they are left in `doubtful` for the next attempt to write again.
     pub async fn index(
         &self,
-        _: Background,
+        _: SystemAccess,
         ticket: &Ticket,
         stored: Option<Indexed>,
         terms: Terms,

@@ -18,7 +18,7 @@ pub fn routes() -> Routes {
 }
 
 async fn page(desk: Desk) -> Reply<Response> {
-    desk.company(Action::ReadInsights)?;
+    desk.company(Action::ReadReports)?;
     let (visit, asked) = (&desk.visit, desk.visit.query.without("cursor"));
     let moment =
         |name, time| Field::parse(name, asked.filled(name).map(|day| format!("{day}T{time}Z")).as_deref());
@@ -55,8 +55,8 @@ async fn page(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Audit log", "Every change in this company, newest first.").and([section])))
 }
 
-fn row(AuditEntry { event, cards, key_name, .. }: AuditEntry) -> Vec<Html> {
-    let story = Story::of(&event.record, &event.directory, &cards);
+fn row(AuditEntry { event, cards: summaries, key_name, .. }: AuditEntry) -> Vec<Html> {
+    let story = Story::of(&event.record, &event.directory, &summaries);
     let ticket = match event.record.details.subject {
         Subject::Ticket(id) => {
             bits::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))

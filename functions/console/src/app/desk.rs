@@ -6,7 +6,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use deskless_app::screens::{self, Frame, UNREAD_COUNTED};
-use deskless_auth::policy::{Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::company::Company;
 use deskless_domain::person::Person;
 use deskless_domain::realtime::Channel;
@@ -59,7 +59,7 @@ impl Desk {
 
     /// The caller's company, if they may do `action` there.
     pub fn company(&self, action: Action) -> Reply<&Company> {
-        Ok(self.frame.company().filter(|_| self.frame.may(action)).ok_or(Denied::Forbidden)?)
+        Ok(self.frame.company().filter(|_| self.frame.may(action)).ok_or(AccessDenied::Forbidden)?)
     }
 
     pub fn portal_url(&self) -> Option<String> {
@@ -134,7 +134,7 @@ impl Desk {
         };
         let insights =
             [("/app/dashboard", "Dashboard", "chart", "d"), ("/app/audit", "Audit log", "log", "")];
-        let insights = insights.into_iter().filter(|_| self.frame.may(Action::ReadInsights));
+        let insights = insights.into_iter().filter(|_| self.frame.may(Action::ReadReports));
         let settings = settings::tabs(&self.frame).next().map(|_| ("/app/settings", "Settings", "gear", "s"));
         let views =
             filters::views(&self.frame).map(|(title, views)| (title, views.into_iter().map(link).collect()));

@@ -1,7 +1,7 @@
 //! A ticket's fields as controls. Their values are also what an edit is compared with.
 
 use deskless_app::screens::Thread;
-use deskless_auth::policy::{Action, SeenTicket};
+use deskless_auth::policy::{Action, AuthorizedTicket};
 use deskless_domain::ticket::{Priority, Status, Tag, Ticket};
 
 use super::Desk;
@@ -10,7 +10,7 @@ use crate::ui::{Control, custom_fields};
 /// The side panel's. Those that the caller may not change are disabled.
 pub fn controls(desk: &Desk, thread: &Thread) -> Vec<Control> {
     let (ticket, config) = (&thread.ticket, &thread.directory);
-    let (is_staff, is_unclosed) = (ticket.as_staff(), !ticket.is_closed());
+    let (is_staff, is_unclosed) = (ticket.is_staff_view(), !ticket.is_closed());
     // Closing has a button of its own, which asks for the resolution.
     let statuses: Vec<_> =
         Status::ALL.iter().copied().filter(|status| (*status != Status::Closed) == is_unclosed).collect();
@@ -54,13 +54,13 @@ pub fn controls(desk: &Desk, thread: &Thread) -> Vec<Control> {
 }
 
 /// What is changed too seldom to stand in the side panel.
-pub fn wording(ticket: &SeenTicket) -> Vec<Control> {
+pub fn wording(ticket: &AuthorizedTicket) -> Vec<Control> {
     let mut controls = vec![
         Control::line("title", "Title").value(&ticket.title).required(),
         Control::area("description", "Description", 8).value(&ticket.description).required(),
         Control::line("category", "Category").value(&ticket.category).half(),
     ];
-    if ticket.as_staff() {
+    if ticket.is_staff_view() {
         controls
             .push(Control::line("external_id", "External ID").value_if(ticket.external_id.as_ref()).half());
         let resolution = Control::area("resolution", "Resolution", 3).value(resolution(ticket));

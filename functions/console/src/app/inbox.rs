@@ -115,11 +115,11 @@ impl<'a> Inbox<'a> {
     fn of(desk: &'a Desk, found: Found, open: Option<TicketId>) -> Self {
         let (visit, filter, carried) = (&desk.visit, filters::of(&desk.visit), carried(&desk.visit));
         let fault = found.as_ref().err().cloned().unwrap_or_default();
-        let (Listed { items, next }, cards) =
+        let (Listed { items, next }, summaries) =
             found.unwrap_or((Listed { items: Vec::new(), next: None }, Cards::default()));
         let name = |person| match person == desk.frame.me().id {
             true => desk.frame.me().display_name(),
-            false => cards.of(person).label().to_owned(),
+            false => summaries.of(person).label().to_owned(),
         };
         let short = |name: String| shorten(&name, 24).into_owned();
         let row = |TicketView { ticket, .. }: TicketView| Row {

@@ -21,7 +21,7 @@ pub fn routes() -> Routes {
 }
 
 async fn page(desk: Desk) -> Reply<Response> {
-    let (company, frame) = (desk.company(Action::FileTicket)?, &desk.frame);
+    let (company, frame) = (desk.company(Action::CreateTicket)?, &desk.frame);
     let mut controls = Vec::new();
     if frame.may(Action::WorkTickets) {
         controls.push(

@@ -5,7 +5,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::notifications;
 use deskless_app::screens::{self, News};
-use deskless_auth::policy::Card;
+use deskless_auth::policy::PersonSummary;
 use deskless_http::Reply;
 
 use super::{Desk, inbox};
@@ -41,7 +41,7 @@ async fn page(desk: Desk) -> Reply<Response> {
         let url = inbox::ticket_url(&desk, notification.company, notification.ticket);
         Item {
             open: if title.is_some() { open.with("next", url) } else { open },
-            what: notification.headline(actor.as_ref().map(Card::label)),
+            what: notification.headline(actor.as_ref().map(PersonSummary::label)),
             ticket: format!(
                 "#{} {}",
                 notification.ticket.number(),

@@ -2,7 +2,7 @@
 
 use askama::Template;
 use deskless_app::screens::Thread;
-use deskless_auth::policy::{Action, Card};
+use deskless_auth::policy::{Action, PersonSummary};
 use deskless_domain::event::EventKind;
 use deskless_domain::id::PersonId;
 use deskless_domain::person::Person;
@@ -28,8 +28,8 @@ pub struct TicketPane<'a> {
     take: Option<Form>,
     customer_link: String,
     more: Vec<Form>,
-    requester: Option<(&'a Card, String)>,
-    participants: Vec<(&'a Card, Form)>,
+    requester: Option<(&'a PersonSummary, String)>,
+    participants: Vec<(&'a PersonSummary, Form)>,
     /// The tickets before and after this one, by what they are to it.
     related: Vec<(&'static str, String, u64)>,
     timers: Vec<(String, Html)>,
@@ -46,7 +46,7 @@ struct Dialog {
 }
 
 struct Collaborators<'a> {
-    each: Vec<(&'a Card, Option<Form>)>,
+    each: Vec<(&'a PersonSummary, Option<Form>)>,
     /// What stands in for an empty list.
     none: &'static str,
     add: Option<Form>,
@@ -55,7 +55,8 @@ struct Collaborators<'a> {
 impl<'a> TicketPane<'a> {
     pub fn of(desk: &Desk, thread: &'a Thread, url: &str) -> Self {
         let (visit, ticket, me) = (&desk.visit, &thread.ticket, desk.frame.me().id);
-        let may_move = |to| !ticket.is_closed() && ticket.status != to && ticket.allow_move(to).is_ok();
+        let may_move =
+            |to| !ticket.is_closed() && ticket.status != to && ticket.allow_status_change(to).is_ok();
         let may_take =
             !ticket.is_closed() && ticket.assignee != Some(me) && ticket.allow(Action::AssignTickets).is_ok();
         let more = [
@@ -79,8 +80,8 @@ impl<'a> TicketPane<'a> {
             )
         };
         let related = [("follows", ticket.follows), ("continued in", ticket.followed_by)];
-        let timers = ticket.sla.iter().filter(|_| ticket.as_staff()).flat_map(|sla| &sla.timers);
-        let portal = Realm::Portal(thread.access.signboard().slug).root();
+        let timers = ticket.sla.iter().filter(|_| ticket.is_staff_view()).flat_map(|sla| &sla.timers);
+        let portal = Realm::Portal(thread.access.public_company().slug).root();
         let is_original = |event: &Event| {
             thread
                 .files
@@ -110,13 +111,13 @@ impl<'a> TicketPane<'a> {
                 .collect(),
             requester: ticket
                 .requester
-                .filter(|_| ticket.as_staff())
+                .filter(|_| ticket.is_staff_view())
                 .map(|person| (thread.cards.of(person), others(person))),
             participants: ticket
                 .participants
                 .iter()
                 .map(participant)
-                .filter(|(card, _)| !card.is_guest)
+                .filter(|(summary, _)| !summary.is_guest)
                 .collect(),
             related: related
                 .into_iter()
@@ -128,7 +129,7 @@ impl<'a> TicketPane<'a> {
                 .map(|(goal, timer)| (words::label(goal), bits::timer(*goal, timer, visit.now)))
                 .collect(),
             details: visit.tracked_form("details", url, "Save", details::controls(desk, thread)),
-            collaborators: ticket.as_staff().then(|| collaborators(desk, thread, url)),
+            collaborators: ticket.is_staff_view().then(|| collaborators(desk, thread, url)),
             history: events.map(|event| Story::of(event, &thread.directory, &thread.cards)).collect(),
         }
     }
@@ -137,7 +138,7 @@ impl<'a> TicketPane<'a> {
 fn dialogs(desk: &Desk, thread: &Thread, url: &str, may_move: impl Fn(Status) -> bool) -> Vec<Dialog> {
     let (visit, ticket) = (&desk.visit, &thread.ticket);
     let edit = visit.tracked_form("wording", url, "Save", details::wording(ticket));
-    let edit = (ticket.as_staff() || !ticket.is_closed()).then_some(Dialog {
+    let edit = (ticket.is_staff_view() || !ticket.is_closed()).then_some(Dialog {
         button: "Edit",
         title: "Edit ticket",
         key: "",
@@ -162,7 +163,7 @@ fn dialogs(desk: &Desk, thread: &Thread, url: &str, may_move: impl Fn(Status) ->
     let ending = |(status, button, title, key, hint): (Status, _, _, _, &str)| {
         let resolution =
             Control::area("resolution", "Resolution", 5).value(details::resolution(ticket)).hint(hint);
-        let controls = ticket.as_staff().then_some(resolution).into_iter().collect();
+        let controls = ticket.is_staff_view().then_some(resolution).into_iter().collect();
         Dialog {
             button,
             title,

@@ -5,7 +5,7 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
 use deskless_http::Failure;
 
@@ -70,7 +70,7 @@ pub fn page(visit: &Visit, failure: &Failure) -> Response {
         _ => "That did not work",
     };
     let mut ways = vec![(visit.realm.root(), "Go to the start")];
-    let is_suspended = matches!(failure, Failure::App(Error::Denied(Denied::Suspended)));
+    let is_suspended = matches!(failure, Failure::App(Error::Denied(AccessDenied::Suspended)));
     let is_stuck = is_suspended && matches!(visit.realm, Realm::Console);
     if is_signed_out(failure) {
         ways = vec![(visit.sign_in_url(), "Sign in")];

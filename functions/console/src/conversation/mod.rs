@@ -5,7 +5,7 @@ mod forms;
 use askama::Template;
 use deskless_app::screens::{self, Thread};
 use deskless_app::tickets::TicketAt;
-use deskless_auth::policy::Card;
+use deskless_auth::policy::PersonSummary;
 use deskless_domain::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::person::Person;
@@ -93,13 +93,13 @@ impl Conversation {
 
 impl Stage<'_> {
     fn entry(&self, kind: &'static str, author: Option<PersonId>, at: Time, text: &str) -> Entry {
-        let card = author.map(|author| self.thread.cards.of(author));
+        let summary = author.map(|author| self.thread.cards.of(author));
         Entry {
             kind,
-            author: card.map_or("Anonymous", Card::label).to_owned(),
+            author: summary.map_or("Anonymous", PersonSummary::label).to_owned(),
             // Nobody has checked that a guest is who they say.
-            remark: if self.thread.ticket.as_staff()
-                && card.is_some_and(|card| card.is_guest && card.is_named)
+            remark: if self.thread.ticket.is_staff_view()
+                && summary.is_some_and(|summary| summary.is_guest && summary.is_named)
             {
                 "Guest"
             } else {
@@ -166,7 +166,7 @@ impl Stage<'_> {
     }
 
     fn may_revise(&self, author: PersonId) -> bool {
-        matches!(self.visit.realm, Realm::Console) && self.thread.ticket.allow_revising(author).is_ok()
+        matches!(self.visit.realm, Realm::Console) && self.thread.ticket.allow_editing(author).is_ok()
     }
 }
 
@@ -190,12 +190,12 @@ impl Composer {
         let body = Control::area("body", "Message", 3).placeholder("Write a reply…");
         let form = visit.form("composer", format!("{url}/comments"), "Send", vec![body]).once();
         let colleagues =
-            staff.iter().filter(|person| person.is_active() && person.id != writer && ticket.as_staff());
+            staff.iter().filter(|person| person.is_active() && person.id != writer && ticket.is_staff_view());
         Some(Self {
             is_note: form.is_refused && visit.typed.text("visibility") == Visibility::Internal.as_str(),
             form,
             draft: format!("{}:{}", writer.number(), ticket.id),
-            takes_notes: ticket.as_staff(),
+            takes_notes: ticket.is_staff_view(),
             colleagues: json!(colleagues.map(|person| [person.handle(), person.name()]).collect::<Vec<_>>())
                 .to_string(),
         })

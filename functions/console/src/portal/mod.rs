@@ -8,7 +8,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use deskless_app::screens::{self, Front};
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::handle::Slug;
 use deskless_domain::input::Field;
 use deskless_domain::person::{Person, PersonKind};
@@ -34,7 +34,7 @@ impl<S: Sync> FromRequestParts<S> for Portal {
 
     async fn from_request_parts(head: &mut Parts, state: &S) -> Reply<Self> {
         let visit = Visit::from_request_parts(head, state).await?;
-        let Realm::Portal(slug) = &visit.realm else { return Err(Denied::NotFound.into()) };
+        let Realm::Portal(slug) = &visit.realm else { return Err(AccessDenied::NotFound.into()) };
         Ok(Self { front: screens::front(&visit.call, slug).await?, visit })
     }
 }

@@ -5,7 +5,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::realtime;
 use deskless_app::tickets::{self, Filing, TicketEdit, TicketFields, TicketQuery, TicketView};
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::custom_field::CustomValues;
 use deskless_domain::input::Field;
 use deskless_domain::person::Person;
@@ -122,11 +122,11 @@ async fn show(portal: Portal, path: Path) -> Reply<Response> {
     let thread = conversation::load(visit, &at).await?;
     let (ticket, config) = (&thread.ticket, &thread.directory);
     if ticket.company != portal.front.company.id {
-        return Err(Denied::NotFound.into());
+        return Err(AccessDenied::NotFound.into());
     }
     let facts = custom_fields::issue_type(config, ticket.issue_type).into_iter();
     let facts = facts.chain(custom_fields::controls(config, &ticket.custom_fields));
-    let may_close = !ticket.is_closed() && ticket.allow_move(Status::Closed).is_ok();
+    let may_close = !ticket.is_closed() && ticket.allow_status_change(Status::Closed).is_ok();
     let close = visit
         .button(format!("{url}/close"), "Close request")
         .asking("Close this request? It cannot be reopened.");

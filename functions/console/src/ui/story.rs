@@ -22,9 +22,9 @@ pub struct Story {
 }
 
 impl Story {
-    pub fn of(event: &Event, config: &CompanyConfig, cards: &Cards) -> Self {
+    pub fn of(event: &Event, config: &CompanyConfig, summaries: &Cards) -> Self {
         let actor = match event.actor {
-            Actor::Person(person) => cards.of(person).label(),
+            Actor::Person(person) => summaries.of(person).label(),
             Actor::Anonymous => "A visitor",
             Actor::System => "Deskless",
         };
@@ -33,15 +33,15 @@ impl Story {
             .changes
             .iter()
             .filter(|change| !["first_response_at", "company"].contains(&&*change.field));
-        let details = events.flat_map(|change| details(change, config, cards)).collect();
-        Self { actor: actor.to_owned(), deed: deed(event, cards), details, at: event.at }
+        let details = events.flat_map(|change| details(change, config, summaries)).collect();
+        Self { actor: actor.to_owned(), deed: deed(event, summaries), details, at: event.at }
     }
 }
 
-fn deed(event: &Event, cards: &Cards) -> String {
+fn deed(event: &Event, summaries: &Cards) -> String {
     let whom = match (event.details.subject, event.details.part) {
         (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => {
-            cards.of(person).label()
+            summaries.of(person).label()
         }
         _ => "",
     };
@@ -80,7 +80,7 @@ fn deed(event: &Event, cards: &Cards) -> String {
 fn details(
     FieldChange { field, from, to }: &FieldChange,
     config: &CompanyConfig,
-    cards: &Cards,
+    summaries: &Cards,
 ) -> Vec<String> {
     if field == "sla" {
         return vec!["SLA timers ended".to_owned()];
@@ -97,7 +97,7 @@ fn details(
         let entry =
             |label: Option<&Label>| label.map_or_else(|| "one since deleted".to_owned(), Label::to_string);
         match (field.as_str(), id) {
-            ("assignee" | "requester" | "owner", Some(id)) => cards.of(id.into()).label().to_owned(),
+            ("assignee" | "requester" | "owner", Some(id)) => summaries.of(id.into()).label().to_owned(),
             ("department" | "default_department", Some(id)) => {
                 entry(config.find::<Department>(id).map(|found| &found.name))
             }

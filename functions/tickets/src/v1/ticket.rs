@@ -92,10 +92,10 @@ impl From<TicketView> for Ticket {
                 .map(|kind| kind.key.to_string()),
             custom_fields: config.values_by_key(&ticket.custom_fields),
             requester_id: ticket.requester.map(PersonId::uuid),
-            requester: ticket.requester.zip(requester).map(|(id, card)| Requester {
+            requester: ticket.requester.zip(requester).map(|(id, summary)| Requester {
                 id: id.uuid(),
-                name: if card.is_named { card.name } else { String::new() },
-                email: card.email.map(String::from),
+                name: if summary.is_named { summary.name } else { String::new() },
+                email: summary.email.map(String::from),
             }),
             participant_ids: ticket.participants.into_iter().map(PersonId::uuid).collect(),
             follow_up_of_id: ticket.follows.map(TicketId::uuid),

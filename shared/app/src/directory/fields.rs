@@ -20,7 +20,7 @@ pub struct FieldDraft {
 }
 
 impl Kept for FieldDefinition {
-    const READ: Action = Action::FileTicket;
+    const READ: Action = Action::CreateTicket;
     const CREATED: EventKind = EventKind::FieldCreated;
     const UPDATED: EventKind = EventKind::FieldUpdated;
     const DELETED: EventKind = EventKind::FieldDeleted;

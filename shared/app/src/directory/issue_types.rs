@@ -29,7 +29,7 @@ pub async fn retire(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<Owne
 }
 
 impl Kept for IssueType {
-    const READ: Action = Action::FileTicket;
+    const READ: Action = Action::CreateTicket;
     const CREATED: EventKind = EventKind::IssueTypeCreated;
     const UPDATED: EventKind = EventKind::IssueTypeUpdated;
     const DELETED: EventKind = EventKind::IssueTypeUpdated;

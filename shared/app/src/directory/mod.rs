@@ -7,7 +7,7 @@ mod issue_types;
 mod sla_policies;
 
 pub use departments::DepartmentDraft;
-use deskless_auth::policy::{Access, Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::directory::{CompanyConfig, ConfigEntry};
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
@@ -61,7 +61,7 @@ pub async fn list<T: Kept>(call: &Call, company: &Field<Slug>, paging: &Paging) 
 
 pub async fn read<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<Owned<T>> {
     let (_, config) = call.attempt().directory_for(company, T::READ).await?;
-    Ok(Owned { company: config.company, entry: config.find(id).cloned().ok_or(Denied::NotFound)? })
+    Ok(Owned { company: config.company, entry: config.find(id).cloned().ok_or(AccessDenied::NotFound)? })
 }
 
 pub async fn create<D: Draft>(call: &Call, company: &Field<Slug>, draft: &D) -> Result<Owned<D::Entry>> {
@@ -80,8 +80,8 @@ pub async fn edit<D: Draft>(
 pub async fn delete<T: Kept>(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        let (access, before) = attempt.directory_for(company, Action::ManageDirectory).await?;
-        let entry: &T = before.find(id).ok_or(Denied::NotFound)?;
+        let (access, before) = attempt.directory_for(company, Action::ManageConfig).await?;
+        let entry: &T = before.find(id).ok_or(AccessDenied::NotFound)?;
         let mut after = before.clone();
         T::all_mut(&mut after).retain(|other| other.uuid() != id);
         entry.remove_dependents(&mut after);
@@ -99,8 +99,8 @@ async fn put<D: Draft>(
 ) -> Result<Owned<D::Entry>> {
     retrying(|| async {
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let (access, before) = attempt.directory_for(company, Action::ManageDirectory).await?;
-        let stored = id.map(|id| before.find::<D::Entry>(id).ok_or(Denied::NotFound)).transpose()?;
+        let (access, before) = attempt.directory_for(company, Action::ManageConfig).await?;
+        let stored = id.map(|id| before.find::<D::Entry>(id).ok_or(AccessDenied::NotFound)).transpose()?;
         let mut entry = stored.cloned().unwrap_or_else(|| draft.start(attempt.now));
         draft.apply(&mut entry, &before, &mut errors);
         errors.finish()?;
@@ -118,15 +118,15 @@ async fn put<D: Draft>(
 }
 
 impl Attempt<'_> {
-    pub(crate) async fn directory(&mut self, access: &Access) -> Result<CompanyConfig> {
-        Ok(access.directory(self.reads.get(keys::directory(access.company_id())).await?))
+    pub(crate) async fn directory(&mut self, access: &CompanyAccess) -> Result<CompanyConfig> {
+        Ok(access.company_config(self.reads.get(keys::directory(access.company_id())).await?))
     }
 
     pub(crate) async fn directory_for(
         &mut self,
         company: &Field<Slug>,
         action: Action,
-    ) -> Result<(Access, CompanyConfig)> {
+    ) -> Result<(CompanyAccess, CompanyConfig)> {
         self.call.company_hint().into_iter().for_each(|own| self.reads.want(keys::directory(own)));
         let access = self.office(company, action).await?;
         let config = self.directory(&access).await?;
@@ -135,12 +135,12 @@ impl Attempt<'_> {
 
     async fn save_directory(
         &self,
-        access: &Access,
+        access: &CompanyAccess,
         before: &CompanyConfig,
         mut after: CompanyConfig,
         events: NewEvent,
     ) -> Result<()> {
-        let mut change = self.change(access.allow(Action::ManageDirectory)?);
+        let mut change = self.change(access.allow(Action::ManageConfig)?);
         change.save(before, &mut after)?;
         self.commit(change, [events]).await
     }

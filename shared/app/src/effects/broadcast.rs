@@ -1,6 +1,6 @@
 //! Telling open sockets. Rights are judged as of now, not as of the subscription.
 
-use deskless_auth::policy::Sealed;
+use deskless_auth::policy::Protected;
 use deskless_domain::collaboration::Collaborator;
 use deskless_domain::event::{Event, EventKind};
 use deskless_domain::id::{CollaboratorId, CompanyId, PublicId, TicketId};
@@ -88,7 +88,7 @@ impl Worker {
             hearer.allow(reads, subscription.channel).await?;
         }
         let deleted = (event.details.kind == EventKind::TicketDeleted)
-            .then(|| Sealed::new(as_it_was(event, company, id)));
+            .then(|| Protected::new(as_it_was(event, company, id)));
         let ticket = reads.get(keys::ticket(id)).await?.or(deleted);
         Ok(hearer.see(reads.get(keys::company(company)).await?, ticket)?.shows_event(&event.details))
     }

@@ -47,17 +47,17 @@ impl Worker {
             else {
                 continue;
             };
-            let seen = access.ticket(reads.get(keys::ticket(ticket)).await?).ok();
-            let wants_mail = seen.as_ref().is_some_and(|seen| seen.as_staff())
+            let authorized = access.ticket(reads.get(keys::ticket(ticket)).await?).ok();
+            let wants_mail = authorized.as_ref().is_some_and(|authorized| authorized.is_staff_view())
                 && reads
                     .get(keys::person(person))
                     .await?
                     .is_some_and(|person| !self.authority.open(person).mutes_mail);
-            let kind = match (seen, concerned.remove(&person)) {
-                (Some(seen), _) if seen.as_staff() && mentioned.contains(&person) => {
+            let kind = match (authorized, concerned.remove(&person)) {
+                (Some(authorized), _) if authorized.is_staff_view() && mentioned.contains(&person) => {
                     EventKind::TicketMentioned
                 }
-                (Some(seen), Some(kind)) if seen.shows_event(&event.details) => kind,
+                (Some(authorized), Some(kind)) if authorized.shows_event(&event.details) => kind,
                 // That they can no longer see it is the news.
                 (None, Some(kind @ EventKind::CollaboratorRemoved)) if access.is_staff() => kind,
                 _ => continue,

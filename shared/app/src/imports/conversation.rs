@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use deskless_auth::policy::{Action, OnTicket, Sealed, SeenTicket};
+use deskless_auth::policy::{Action, AuthorizedTicket, Protected, TicketChild};
 use deskless_domain::conversation::{Attachment, Comment, FILES_PER_COMMENT, Visibility};
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Handle;
@@ -67,14 +67,14 @@ impl Batch<'_> {
         Ok(uploads)
     }
 
-    async fn ticket(&self, id: TicketId) -> Result<SeenTicket> {
+    async fn ticket(&self, id: TicketId) -> Result<AuthorizedTicket> {
         Ok(self.access.ticket(self.call.app.table.reads().get(keys::ticket(id)).await?)?)
     }
 
     /// Those of the ticket's comments or files that exist, in one round trip.
-    async fn existing<T: OnTicket + Record<Read = Sealed<T>>>(
+    async fn existing<T: TicketChild + Record<Read = Protected<T>>>(
         &self,
-        ticket: &SeenTicket,
+        ticket: &AuthorizedTicket,
         keys: Vec<Key<T>>,
     ) -> Result<Vec<T>> {
         let stored = self.call.app.table.reads().get_all(keys).await?;
@@ -165,7 +165,8 @@ impl Batch<'_> {
         let before = self.ticket(id).await?.stored().clone();
         let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
         let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
-        let mut change = Change::new(self.access.allow(Action::Integrate)?, self.call.app.clock.now());
+        let mut change =
+            Change::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now());
         next.iter().try_for_each(|comment| change.create(comment))?;
         let mut after = Ticket { imported_comments: before.imported_comments + next.len(), ..before.clone() };
         change.update(&before, &mut after)?;
@@ -176,7 +177,7 @@ impl Batch<'_> {
     }
 
     /// Stores those that are not yet, and gives all that still wait for their bytes.
-    async fn announce(&self, ticket: &SeenTicket, files: &[Attachment]) -> Result<Vec<AttachmentId>> {
+    async fn announce(&self, ticket: &AuthorizedTicket, files: &[Attachment]) -> Result<Vec<AttachmentId>> {
         // A comment that was deleted since an earlier run takes its files with it.
         let parents = files
             .iter()
@@ -189,8 +190,10 @@ impl Batch<'_> {
         let files: Vec<_> = files.iter().filter(is_wanted).collect();
         let ids: Vec<_> = files.iter().map(|file| file.id).collect();
         let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
-        let (mut change, mut events) =
-            (Change::new(self.access.allow(Action::Integrate)?, self.call.app.clock.now()), Vec::new());
+        let (mut change, mut events) = (
+            Change::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now()),
+            Vec::new(),
+        );
         for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
             change.create(*file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket, file));

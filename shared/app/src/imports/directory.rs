@@ -1,6 +1,6 @@
 //! Setting up the issue types, departments and custom fields that past tickets name.
 
-use deskless_auth::policy::{Access, Action};
+use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_domain::custom_field::{Choices, Datatype, FieldDefinition};
 use deskless_domain::department::Department;
 use deskless_domain::directory::{CompanyConfig, ConfigKey, IssueType, Label};
@@ -21,7 +21,7 @@ const EVENTS: usize = 99;
 /// An entry that there is no room for is left out, and the tickets that name it are then at fault.
 pub(super) async fn extend(
     call: &Call,
-    access: &Access,
+    access: &CompanyAccess,
     tickets: &[&ImportedTicket],
     is_dry: bool,
 ) -> Result<CompanyConfig> {
@@ -31,7 +31,7 @@ pub(super) async fn extend(
         let (mut after, mut events) = (before.clone(), Vec::new());
         tickets.iter().for_each(|imported| add_missing(&mut after, imported, attempt.now, &mut events));
         if !events.is_empty() && !is_dry {
-            let mut change = attempt.change(access.allow(Action::ManageDirectory)?);
+            let mut change = attempt.change(access.allow(Action::ManageConfig)?);
             change.save(&before, &mut after)?;
             events.truncate(EVENTS);
             attempt.commit(change, events).await?;

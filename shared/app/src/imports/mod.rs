@@ -6,7 +6,7 @@ mod conversation;
 mod directory;
 mod ticket;
 
-use deskless_auth::policy::{Access, Action};
+use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{AttachmentId, TicketId};
@@ -43,7 +43,7 @@ pub struct Imported {
 /// What all the tickets of one request share.
 struct Batch<'a> {
     call: &'a Call,
-    access: Access,
+    access: CompanyAccess,
     directory: CompanyConfig,
     staff: Vec<Person>,
 }
@@ -56,7 +56,7 @@ pub async fn import(
     dry_run: &Field<bool>,
 ) -> Result<Vec<Imported>> {
     let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-    let access = attempt.office(company, Action::Integrate).await?;
+    let access = attempt.office(company, Action::ManageIntegrations).await?;
     let (tickets, is_dry) = (errors.required(tickets), errors.optional(dry_run).unwrap_or_default());
     let ImportedTickets(tickets) = errors.finish_with(tickets)?;
     let company = access.company_id();
@@ -110,7 +110,7 @@ pub async fn import(
             );
         }
         if let Some(draft) = plan.draft.as_mut().filter(|_| !is_dry) {
-            draft.id = attempt.table.next_ticket_id(batch.access.allow(Action::Integrate)?).await?;
+            draft.id = attempt.table.next_ticket_id(batch.access.allow(Action::ManageIntegrations)?).await?;
         }
         plans.push((imported.as_ref().ok().filter(|_| !is_dry), plan));
     }
@@ -140,7 +140,7 @@ impl Plan {
 
 impl Batch<'_> {
     async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
-        let (app, grant) = (&self.call.app, self.access.allow(Action::Integrate)?);
+        let (app, grant) = (&self.call.app, self.access.allow(Action::ManageIntegrations)?);
         let open = |contact| self.access.member(Some(contact));
         contacts::find_or_create(&app.table, &app.clock, grant, (email, name), open).await
     }

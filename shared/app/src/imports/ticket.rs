@@ -84,7 +84,8 @@ impl Batch<'_> {
 
     /// Gives the ticket's id, which is another's if a second run got there first.
     pub(super) async fn create(&self, imported: &ImportedTicket, draft: &Ticket) -> Result<TicketId> {
-        let (app, company, grant) = (&self.call.app, draft.company, self.access.allow(Action::Integrate)?);
+        let (app, company, grant) =
+            (&self.call.app, draft.company, self.access.allow(Action::ManageIntegrations)?);
         let contact = match &imported.requester_email {
             Some(email) => Some(self.contact(email, imported.requester_name.clone()).await?),
             None => None,

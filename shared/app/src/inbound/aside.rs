@@ -1,6 +1,6 @@
 //! What an admin does with mail that was set aside.
 
-use deskless_auth::policy::{Access, Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::conversation::Filename;
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
@@ -25,7 +25,10 @@ pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result
     let mut attempt = call.attempt();
     let access = attempt.office(company, Action::HandleMail).await?;
     let kept = |mail| {
-        access.set_aside(Some(mail)).ok().filter(|mail| attempt.now < mail.received_at + QUARANTINE_PERIOD)
+        access
+            .quarantined_mail(Some(mail))
+            .ok()
+            .filter(|mail| attempt.now < mail.received_at + QUARANTINE_PERIOD)
     };
     let Listed { items, next } = call.list(&feeds::all_set_aside(access.company_id()), paging, kept).await?;
     let mut held = Vec::new();
@@ -46,7 +49,7 @@ pub async fn release(call: &Call, company: &Field<Slug>, id: MailId) -> Result<R
     let (access, _) = call.attempt().held(company, id).await?;
     let received = CompanyMailroom::new(&call.app, &access)?.release(id).await?;
     match remove(call, company, id, EventKind::MailReleased).await {
-        Ok(()) | Err(crate::Error::Denied(Denied::NotFound)) => Ok(received),
+        Ok(()) | Err(crate::Error::Denied(AccessDenied::NotFound)) => Ok(received),
         Err(error) => Err(error),
     }
 }
@@ -68,9 +71,10 @@ async fn remove(call: &Call, company: &Field<Slug>, id: MailId, kind: EventKind)
 }
 
 impl Attempt<'_> {
-    async fn held(&mut self, company: &Field<Slug>, id: MailId) -> Result<(Access, QuarantinedMail)> {
+    async fn held(&mut self, company: &Field<Slug>, id: MailId) -> Result<(CompanyAccess, QuarantinedMail)> {
         let access = self.office(company, Action::HandleMail).await?;
-        let held = access.set_aside(self.reads.get(keys::set_aside(access.company_id(), id)).await?)?;
+        let held =
+            access.quarantined_mail(self.reads.get(keys::set_aside(access.company_id(), id)).await?)?;
         Ok((access, held))
     }
 

@@ -119,7 +119,7 @@ impl Postman {
     ) -> Draft {
         let (mut url, mut footer) = (format!("{}{path}", self.public_url), String::new());
         let link = token.map(|(purpose, lifetime)| {
-            let token = LinkToken::mint(purpose.owner_number());
+            let token = LinkToken::generate(purpose.owner_number());
             url += &format!("?token={}", token.expose());
             footer = format!(
                 "It works once, within {}. If you did not expect this mail, ignore it.",

@@ -169,7 +169,7 @@ impl Postman {
         email_job: EmailJob,
         message_id: &str,
     ) -> Result<Option<Duration>, Undelivered> {
-        let (table, authority) = (&self.worker.table, self.worker.authority);
+        let (table, system) = (&self.worker.table, self.worker.authority);
         let Some(post) = &self.post else {
             tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
@@ -194,7 +194,7 @@ impl Postman {
             return Ok(None);
         }
         if let Some(link) = &link {
-            table.save_link(authority, link).await.map_err(Error::from)?;
+            table.save_link(system, link).await.map_err(Error::from)?;
         }
         let left_as = match post.send(mail.clone()).await {
             // Carriers refuse some kinds of file, and that must not cost the customer the words.
@@ -212,7 +212,7 @@ impl Postman {
                 message_id: Some(left_as),
                 ..message_ref
             };
-            if let Err(error) = table.save_trace(authority, &message_ref).await {
+            if let Err(error) = table.save_trace(system, &message_ref).await {
                 tracing::error!(?email_job, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
             }
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use deskless_auth::policy::SeenTicket;
+use deskless_auth::policy::AuthorizedTicket;
 use deskless_auth::reply_token::ReplyToken;
 use deskless_domain::company::Company;
 use deskless_domain::conversation::{Comment, Visibility};
@@ -35,7 +35,7 @@ pub(super) enum Drafted {
 struct Matter {
     company: Company,
     /// As the recipient sees it.
-    ticket: SeenTicket,
+    ticket: AuthorizedTicket,
     recipient: Person,
     /// With all that does not depend on the occasion.
     mail: Mail,
@@ -128,16 +128,16 @@ impl Postman {
         };
         let (company, ticket, recipient) =
             (worker.authority.open(company), worker.authority.open(ticket), worker.authority.open(recipient));
-        let has_part = |seen: &SeenTicket| {
+        let has_part = |authorized: &AuthorizedTicket| {
             if for_staff {
-                seen.as_staff() && !recipient.mutes_mail
+                authorized.is_staff_view() && !recipient.mutes_mail
             } else {
                 ticket.has_customer(recipient.id)
             }
         };
         let to = recipient.email.clone().filter(|to| !self.settings.mail.is_own(to.as_str()));
-        let seen = worker.view(&recipient, &company, &ticket).filter(has_part);
-        let Some((to, ticket)) = to.zip(seen) else { return Ok(None) };
+        let authorized = worker.view(&recipient, &company, &ticket).filter(has_part);
+        let Some((to, ticket)) = to.zip(authorized) else { return Ok(None) };
         let token = ReplyToken::new(ticket.stored(), &recipient, for_staff);
         let place = company.mailbox.as_ref().zip(self.settings.mail.domain.as_deref());
         let (subject, link, footer) = match for_staff {

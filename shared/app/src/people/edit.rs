@@ -43,7 +43,7 @@ pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
             let readdressed =
                 after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
             if readdressed || (before.is_active() && !after.is_active()) {
-                before.allow_control()?;
+                before.allow_account_control()?;
             }
         }
         let password = errors.optional(&edit.password);
@@ -53,7 +53,7 @@ pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
             } else if before.is_caller() && edit.current_password.is_supported() {
                 attempt.confirm_password(&before, &edit.current_password, &mut errors).await?;
             } else {
-                before.allow_control()?;
+                before.allow_account_control()?;
             }
         }
         errors.finish()?;
@@ -63,8 +63,8 @@ pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
             if before.is_caller() {
                 attempt.remember_client(&mut change, &after)?;
                 change.update(
-                    caller.in_person()?,
-                    &mut Session { epoch: after.session_epoch, ..caller.in_person()?.clone() },
+                    caller.require_session()?,
+                    &mut Session { epoch: after.session_epoch, ..caller.require_session()?.clone() },
                 )?;
             }
         }

@@ -1,7 +1,7 @@
 //! New people: someone registers, or an admin adds them.
 
 use deskless_auth::password::Hasher;
-use deskless_auth::policy::{Denied, Grant};
+use deskless_auth::policy::{AccessDenied, Grant};
 use deskless_domain::company::Company;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::{EventKind, NewEvent};
@@ -72,7 +72,7 @@ pub async fn sign_up(
     let founding = match ambition {
         Ambition::User => None,
         Ambition::Owner(fields) => Some(fields),
-        Ambition::Other => return Err(Denied::SelfAppointed.into()),
+        Ambition::Other => return Err(AccessDenied::RoleNotSelectable.into()),
     };
     let hash = HashOnce::default();
     retrying(|| async {
@@ -88,7 +88,7 @@ pub async fn sign_up(
 
         let grant = company
             .as_ref()
-            .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_found(&person, company))?;
+            .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_create_company(&person, company))?;
         let (mut change, mut events) =
             (attempt.change(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
         change.create(&person)?;

@@ -6,7 +6,7 @@ pub(crate) mod identifiers;
 mod placement;
 mod profile;
 
-use deskless_auth::policy::{Denied, Grant, PeopleReach, SeenPerson};
+use deskless_auth::policy::{AccessDenied, AuthorizedPerson, Grant, PeopleScope};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Handle;
@@ -41,14 +41,14 @@ pub async fn list(call: &Call, filter: &PeopleFilter, paging: &Paging) -> Result
     let wanted = |person: &Person| {
         role.is_none_or(|role| person.role == role) && kind.is_none_or(|kind| person.kind == kind)
     };
-    let feed = match caller.people_reach()? {
-        PeopleReach::Everyone => feeds::everyone(),
-        PeopleReach::Company(company) if role >= Some(Role::Agent) => feeds::staff(company),
-        PeopleReach::Company(company) => feeds::members(company),
-        PeopleReach::Themselves => return Ok(Listed::whole(Some(caller.person().clone()).filter(wanted))),
+    let feed = match caller.people_scope()? {
+        PeopleScope::Everyone => feeds::everyone(),
+        PeopleScope::Company(company) if role >= Some(Role::Agent) => feeds::staff(company),
+        PeopleScope::Company(company) => feeds::members(company),
+        PeopleScope::Themselves => return Ok(Listed::whole(Some(caller.person().clone()).filter(wanted))),
     };
     call.list(&feed, paging, |person| {
-        caller.see(Some(person)).ok().map(SeenPerson::into_inner).filter(wanted)
+        caller.see(Some(person)).ok().map(AuthorizedPerson::into_inner).filter(wanted)
     })
     .await
 }
@@ -71,9 +71,9 @@ pub async fn delete(call: &Call, id: IdRef) -> Result<()> {
         let mut attempt = call.attempt();
         let person = attempt.see(id).await?;
         let change = attempt.change(person.allow_managing()?);
-        let after = match person.allow_control() {
+        let after = match person.allow_account_control() {
             Ok(_) => person.deleted()?,
-            Err(Denied::NotOursAlone) => {
+            Err(AccessDenied::SharedAccount) => {
                 let mut removed = person.clone().into_inner();
                 removed.set_membership(None, Role::User)?;
                 removed
@@ -91,8 +91,8 @@ pub async fn erase(call: &Call, id: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         attempt.reads.want(keys::person(id));
-        let before = attempt.caller().await?.see_remains(attempt.person(id).await?)?;
-        attempt.erase(before.allow_control()?, &before).await
+        let before = attempt.caller().await?.see_deleted(attempt.person(id).await?)?;
+        attempt.erase(before.allow_account_control()?, &before).await
     })
     .await
 }
@@ -101,7 +101,7 @@ pub async fn erase(call: &Call, id: IdRef) -> Result<()> {
 pub async fn erase_self(call: &Call, password: &Field<String>) -> Result<()> {
     retrying(|| async {
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let me = attempt.caller().await?.themselves();
+        let me = attempt.caller().await?.see_self();
         let grant = me.allow_edit()?;
         if !me.is_account() {
             return Err(Conflict::NoPassword.into());
@@ -136,7 +136,7 @@ impl Attempt<'_> {
             .await
     }
 
-    pub(crate) async fn see(&mut self, id: IdRef) -> Result<SeenPerson> {
+    pub(crate) async fn see(&mut self, id: IdRef) -> Result<AuthorizedPerson> {
         self.reads.want(keys::person(id));
         let caller = self.caller().await?;
         Ok(caller.see(self.person(id).await?)?)

@@ -1,7 +1,7 @@
 //! Where a person stands: their company, their role, and whether they are active.
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Action, Denied, SeenPerson};
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedPerson};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::id::{CompanyId, IdRef};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
@@ -34,7 +34,7 @@ impl Placement {
         &self,
         attempt: &mut Attempt<'_>,
         caller: &Caller,
-        before: &SeenPerson,
+        before: &AuthorizedPerson,
         after: &mut Person,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
@@ -64,7 +64,7 @@ pub async fn assign_role(
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         attempt.reads.want(keys::person(id));
         let caller = attempt.caller().await?;
-        let before = caller.recruit(attempt.person(id).await?)?;
+        let before = caller.see_for_role_change(attempt.person(id).await?)?;
         let role = grantable(&role.clone().required(), &mut errors);
         let change = attempt.change(before.allow_role(role.unwrap_or(Role::User))?);
         let named = attempt.destination(&caller, company, &mut errors).await?.flatten();
@@ -119,11 +119,11 @@ impl Attempt<'_> {
         };
         let own = caller.person().company.is_some_and(|own| named.matches(own));
         if !own && !caller.may(Action::CrossCompanies) {
-            return Err(Denied::Forbidden.into());
+            return Err(AccessDenied::Forbidden.into());
         }
         match self.access(Some(caller), named).await {
             Ok(access) => Ok(Some(Some(access.company_id()))),
-            Err(Error::Denied(Denied::NotFound)) => {
+            Err(Error::Denied(AccessDenied::NotFound)) => {
                 errors.add(field.name(), FieldError::other("There is no such company."));
                 Ok(None)
             }

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Access, Action};
+use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_auth::token::Claims;
 use deskless_domain::company::Company;
 use deskless_domain::directory::CompanyConfig;
@@ -21,7 +21,7 @@ const STAFF_LISTED: usize = 300;
 pub struct Frame {
     pub caller: Caller,
     /// `None` for someone with no company, or a suspended one.
-    pub home: Option<Access>,
+    pub home: Option<CompanyAccess>,
     pub directory: CompanyConfig,
     /// The company's staff by name, for those who are among them.
     pub staff: Vec<Person>,
@@ -34,18 +34,20 @@ pub async fn frame(call: &Call) -> Result<Frame> {
     let mut attempt = call.attempt();
     call.company_hint().into_iter().for_each(|company| attempt.reads.want(keys::directory(company)));
     let caller = attempt.caller().await?;
-    let (me, home, table) = (caller.person(), caller.at_home().ok(), attempt.table);
+    let (me, own_company, table) = (caller.person(), caller.own_company().ok(), attempt.table);
     let config = async {
-        match &home {
-            Some(home) => attempt.directory(home).await,
+        match &own_company {
+            Some(own_company) => attempt.directory(own_company).await,
             None => Ok(CompanyConfig::empty(Uuid::nil().into())),
         }
     };
     let staff = async {
-        let Some(home) = home.as_ref().filter(|home| home.is_staff()) else { return Ok(Vec::new()) };
+        let Some(own_company) = own_company.as_ref().filter(|own_company| own_company.is_staff()) else {
+            return Ok(Vec::new());
+        };
         let (feed, window) =
-            (feeds::staff(home.company_id()), Window::new(None, STAFF_LISTED).in_one_pass(true));
-        Ok(table.page(&feed, window, |person| home.member(Some(person))).await?.into_items().collect())
+            (feeds::staff(own_company.company_id()), Window::new(None, STAFF_LISTED).in_one_pass(true));
+        Ok(table.page(&feed, window, |person| own_company.member(Some(person))).await?.into_items().collect())
     };
     let unread = async {
         let (feed, window) =
@@ -57,12 +59,12 @@ pub async fn frame(call: &Call) -> Result<Frame> {
     let stale = Some(call.claims()?).filter(|claims| claims.company_hint != me.company);
     let renew = |claims: &Claims| {
         Ok::<_, Error>((
-            call.app.sign(&claims.hinting(me.company))?,
+            call.app.sign(&claims.with_company_hint(me.company))?,
             claims.expires_at().since(call.app.clock.now()),
         ))
     };
     let renewed = stale.map(renew).transpose()?;
-    Ok(Frame { caller, home, directory: config, staff, unread, renewed })
+    Ok(Frame { caller, home: own_company, directory: config, staff, unread, renewed })
 }
 
 impl Frame {
@@ -72,7 +74,7 @@ impl Frame {
 
     /// Whether the caller may do this in their own company.
     pub fn may(&self, action: Action) -> bool {
-        self.home.as_ref().is_some_and(|home| home.may(action))
+        self.home.as_ref().is_some_and(|own_company| own_company.may(action))
     }
 
     pub fn company(&self) -> Option<&Company> {

@@ -1,5 +1,5 @@
 use deskless_auth::Unauthenticated;
-use deskless_auth::policy::{Access, Denied, Signboard};
+use deskless_auth::policy::{AccessDenied, CompanyAccess, PublicCompany};
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::person::Person;
@@ -8,7 +8,7 @@ use crate::{Call, Result};
 
 /// What a company shows to its customers.
 pub struct Front {
-    pub company: Signboard,
+    pub company: PublicCompany,
     pub directory: CompanyConfig,
     /// The contact or guest who is signed in.
     pub visitor: Option<Person>,
@@ -16,12 +16,12 @@ pub struct Front {
 
 pub async fn front(call: &Call, slug: &Slug) -> Result<Front> {
     let mut attempt = call.attempt();
-    let company = attempt.reads.company_by_slug(slug).await?.ok_or(Denied::NotFound)?;
+    let company = attempt.reads.company_by_slug(slug).await?.ok_or(AccessDenied::NotFound)?;
     let visitor = attempt.caller_if_any().await?.map(|caller| caller.person().clone());
     // A sign-in from when the slug was another company's counts for nothing, and so does an account's.
     if visitor.as_ref().is_some_and(|visitor| visitor.is_account() || visitor.company != Some(company.id())) {
         return Err(Unauthenticated::Invalid.into());
     }
-    let access = Access::new(None, Some(company))?;
-    Ok(Front { company: access.signboard(), directory: attempt.directory(&access).await?, visitor })
+    let access = CompanyAccess::new(None, Some(company))?;
+    Ok(Front { company: access.public_company(), directory: attempt.directory(&access).await?, visitor })
 }

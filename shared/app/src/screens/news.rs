@@ -1,4 +1,4 @@
-use deskless_auth::policy::Card;
+use deskless_auth::policy::PersonSummary;
 use deskless_domain::input::Field;
 use deskless_domain::notification::Notification;
 use deskless_domain::ticket::Title;
@@ -11,7 +11,7 @@ pub struct News {
     pub notification: Notification,
     /// `None` once the ticket is gone, or out of the caller's sight.
     pub title: Option<Title>,
-    pub actor: Option<Card>,
+    pub actor: Option<PersonSummary>,
 }
 
 pub async fn news(call: &Call, paging: &Paging) -> Result<Listed<News>> {
@@ -30,7 +30,7 @@ pub async fn news(call: &Call, paging: &Paging) -> Result<Listed<News>> {
         };
         let ticket = access.ticket(attempt.reads.get(keys::ticket(notification.ticket)).await?);
         let actor = match notification.actor {
-            Some(actor) => Some(access.card(actor, attempt.person(actor.into()).await?)),
+            Some(actor) => Some(access.person_summary(actor, attempt.person(actor.into()).await?)),
             None => None,
         };
         items.push(News { title: ticket.ok().map(|ticket| ticket.title.clone()), actor, notification });

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use deskless_auth::policy::{Access, SeenTicket};
+use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
 use deskless_domain::conversation::{Attachment, Comment};
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::Event;
@@ -17,8 +17,8 @@ const EVENTS_LISTED: usize = 50;
 
 /// A ticket with all that the caller sees under it.
 pub struct Thread {
-    pub access: Access,
-    pub ticket: SeenTicket,
+    pub access: CompanyAccess,
+    pub ticket: AuthorizedTicket,
     pub directory: Arc<CompanyConfig>,
     /// One page, counted from the latest and put oldest first.
     pub comments: Vec<Comment>,
@@ -33,7 +33,7 @@ pub struct Thread {
 pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Thread> {
     let mut attempt = call.attempt();
     let (access, ticket, config) = attempt.ticket_in_full(at).await?;
-    let (table, id, with_internal) = (attempt.table, ticket.id, ticket.as_staff());
+    let (table, id, with_internal) = (attempt.table, ticket.id, ticket.is_staff_view());
     let latest = |limit| Window::new(None, limit).in_one_pass(true);
     let (comments, files, events) = (
         feeds::comments(id, with_internal).newest_first(),
@@ -64,7 +64,7 @@ pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Threa
             .chain(comments.iter().map(|comment| comment.author))
             .chain(history.iter().flat_map(Event::people))
             .collect();
-    let mut cards = attempt.cards(&access, people).await?;
-    attempt.add_requester(&mut cards, &ticket).await?;
-    Ok(Thread { access, ticket, directory: config, comments, earlier, files, history, cards })
+    let mut summaries = attempt.cards(&access, people).await?;
+    attempt.add_requester(&mut summaries, &ticket).await?;
+    Ok(Thread { access, ticket, directory: config, comments, earlier, files, history, cards: summaries })
 }

@@ -1,7 +1,7 @@
 //! Reading and ending one's own sign-ins.
 
 use deskless_auth::Caller;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::SessionId;
 use deskless_domain::input::Field;
@@ -36,7 +36,7 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<PastSignIn>> {
             used.extend(call.app.table.page(&chain, recent, Some).await?.into_items());
         }
         let (current, ending) =
-            (session.id == caller.in_person()?.id, session.end_reason(caller.person(), now));
+            (session.id == caller.require_session()?.id, session.end_reason(caller.person(), now));
         Ok::<_, Error>(PastSignIn { sign_in: session, current, ending, used })
     };
     Ok(Listed { items: try_join_all(items.into_iter().map(describe)).await?, next })
@@ -58,7 +58,7 @@ pub async fn revoke(call: &Call, id: SessionId) -> Result<()> {
 }
 
 pub async fn sign_out(call: &Call) -> Result<()> {
-    revoke(call, call.claims()?.sign_in).await
+    revoke(call, call.claims()?.session).await
 }
 
 /// For a client whose access token has already run out.
@@ -69,7 +69,7 @@ pub async fn sign_out_by_refresh_token(call: &Call, token: &Field<String>) -> Re
 impl Attempt<'_> {
     async fn own_sign_in(&mut self, id: SessionId) -> Result<(Caller, Session)> {
         let session = self.reads.get(keys::sign_in(self.call.claims()?.person, id)).await?;
-        Ok((self.caller_in_person().await?, session.ok_or(Denied::NotFound)?))
+        Ok((self.caller_in_person().await?, session.ok_or(AccessDenied::NotFound)?))
     }
 
     pub(super) async fn end_sign_in(&self, caller: &Caller, session: &Session, why: EndReason) -> Result<()> {
@@ -77,7 +77,7 @@ impl Attempt<'_> {
             return Ok(());
         }
         let mut change = self.change(caller.allow_own_records()?);
-        let ended_remotely = session.id != caller.in_person()?.id;
+        let ended_remotely = session.id != caller.require_session()?.id;
         change.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
 
         let mut person = caller.person().clone();

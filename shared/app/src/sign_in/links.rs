@@ -2,7 +2,7 @@
 //!
 //! Asking answers alike whether or not the address is known. The link itself is made by `deliver`.
 
-use deskless_auth::Proven;
+use deskless_auth::AuthenticatedPerson;
 use deskless_auth::policy::{CredentialState, Grant};
 use deskless_auth::token::LinkToken;
 use deskless_domain::event::{EventKind, NewEvent};
@@ -46,14 +46,14 @@ pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
         let opened = attempt.open_link(token, resets, &mut errors).await?.zip(errors.required(password));
-        let ((link, proven), password) = errors.finish_with(opened)?;
+        let ((link, authenticated), password) = errors.finish_with(opened)?;
 
-        let mut after = proven.person().clone();
+        let mut after = authenticated.person().clone();
         after.set_password(hash.of(&call.app.hasher, &password).await?);
-        let mut change = attempt.change(proven.allow_own_records());
+        let mut change = attempt.change(authenticated.allow_own_records());
         change.delete(&link)?;
         attempt.remember_client(&mut change, &after)?;
-        attempt.save_person(change, proven.person(), after).await.map(drop)
+        attempt.save_person(change, authenticated.person(), after).await.map(drop)
     })
     .await
 }
@@ -66,14 +66,14 @@ pub async fn follow_link(call: &Call, token: &Field<String>, channel: AuthChanne
         let signs_in =
             |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
         let opened = attempt.open_link(token, signs_in, &mut errors).await?;
-        let (link, proven) = errors.finish_with(opened)?;
-        let before = proven.person();
+        let (link, authenticated) = errors.finish_with(opened)?;
+        let before = authenticated.person();
         let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), dead_link()))?;
-        proven.at(attempt.reads.get(keys::company(company)).await?)?;
+        authenticated.company_access(attempt.reads.get(keys::company(company)).await?)?;
 
         let mut after = before.clone();
         if let LinkPurpose::AddressChange { .. } = link.purpose {
-            if !attempt.is_address_change_backed(&proven).await? {
+            if !attempt.is_address_change_backed(&authenticated).await? {
                 return Err(ValidationErrors::one(token.name(), dead_link()).into());
             }
             let holder = attempt.reads.holder(keys::contact_by_email(company, &link.sent_to)).await?;
@@ -85,7 +85,7 @@ pub async fn follow_link(call: &Call, token: &Field<String>, channel: AuthChanne
             after.revoke_sessions();
         }
         after.revoke_unverified_sessions();
-        let mut change = attempt.change(proven.allow_own_records());
+        let mut change = attempt.change(authenticated.allow_own_records());
         change.delete(&link)?;
         let events = attempt.stage_person(&mut change, before, &mut after)?;
         attempt.commit_signing_in(change, events, after, channel).await
@@ -108,14 +108,14 @@ impl Attempt<'_> {
     }
 
     /// Whether whoever asked for the contact's new address is still signed in, and could still ask.
-    async fn is_address_change_backed(&mut self, contact: &Proven) -> Result<bool> {
+    async fn is_address_change_backed(&mut self, contact: &AuthenticatedPerson) -> Result<bool> {
         let Some(credential) = contact.person().pending_email_by else {
             // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
             return Ok(contact.person().session_epoch == 0);
         };
         let state = credentials::state(&mut self.reads, credential).await?;
         let requester = self.person(credential.person().into()).await?;
-        Ok(state == CredentialState::Valid && contact.may_be_readdressed_by(requester))
+        Ok(state == CredentialState::Valid && contact.may_change_email(requester))
     }
 
     async fn open_link(
@@ -123,15 +123,16 @@ impl Attempt<'_> {
         field: &Field<String>,
         fits: impl Fn(LinkPurpose) -> bool,
         errors: &mut ValidationErrors,
-    ) -> Result<Option<(EmailLink, Proven)>> {
-        let Some(token) = errors.required(field).map(|text| LinkToken::presented(&text)) else {
+    ) -> Result<Option<(EmailLink, AuthenticatedPerson)>> {
+        let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
             return Ok(None);
         };
         self.reads.want(keys::personal_link(&token));
-        let person = self.person(IdRef::Number(token.keeper())).await?;
+        let person = self.person(IdRef::Number(token.owner_number())).await?;
         let link = self.reads.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
-        let opened =
-            link.and_then(|link| Proven::by_link(&link, person, self.now).map(|proven| (link, proven)));
+        let opened = link.and_then(|link| {
+            AuthenticatedPerson::from_link(&link, person, self.now).map(|authenticated| (link, authenticated))
+        });
         if opened.is_none() {
             errors.add(field.name(), dead_link());
         }

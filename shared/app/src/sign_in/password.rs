@@ -1,6 +1,6 @@
 //! Signing in with a password.
 
-use deskless_auth::{Proven, Unauthenticated};
+use deskless_auth::{AuthenticatedPerson, Unauthenticated};
 use deskless_domain::company::Company;
 use deskless_domain::handle::Email;
 use deskless_domain::input::{Field, ValidationErrors};
@@ -21,9 +21,14 @@ pub struct Credentials {
 
 pub async fn with_password(call: &Call, credentials: &Credentials, channel: AuthChannel) -> Result<Session> {
     let mut attempt = call.attempt();
-    let proven = credentials.prove(&mut attempt, channel).await?;
+    let authenticated = credentials.prove(&mut attempt, channel).await?;
     attempt
-        .commit_signing_in(attempt.change(proven.allow_own_records()), [], proven.person().clone(), channel)
+        .commit_signing_in(
+            attempt.change(authenticated.allow_own_records()),
+            [],
+            authenticated.person().clone(),
+            channel,
+        )
         .await
 }
 
@@ -34,18 +39,19 @@ pub async fn as_owner(
     channel: AuthChannel,
 ) -> Result<(Session, Company)> {
     let mut attempt = call.attempt();
-    let proven = credentials.prove(&mut attempt, channel).await?;
-    let owned = match proven.person().company.filter(|_| proven.person().role == Role::Owner) {
+    let authenticated = credentials.prove(&mut attempt, channel).await?;
+    let owned = match authenticated.person().company.filter(|_| authenticated.person().role == Role::Owner) {
         Some(company) => attempt.reads.get(keys::company(company)).await?,
         None => None,
     };
-    let company = proven.at(Some(owned.ok_or(Unauthenticated::WrongPassword)?))?.company()?.clone();
+    let company =
+        authenticated.company_access(Some(owned.ok_or(Unauthenticated::WrongPassword)?))?.company()?.clone();
     Ok((
         attempt
             .commit_signing_in(
-                attempt.change(proven.allow_own_records()),
+                attempt.change(authenticated.allow_own_records()),
                 [],
-                proven.person().clone(),
+                authenticated.person().clone(),
                 channel,
             )
             .await?,
@@ -54,7 +60,7 @@ pub async fn as_owner(
 }
 
 impl Credentials {
-    async fn prove(&self, attempt: &mut Attempt<'_>, channel: AuthChannel) -> Result<Proven> {
+    async fn prove(&self, attempt: &mut Attempt<'_>, channel: AuthChannel) -> Result<AuthenticatedPerson> {
         attempt.call.throttle(Limit::Login(channel)).await?;
         let mut errors = ValidationErrors::default();
         let given = errors.required(&self.email).zip(errors.required(&self.password));
@@ -65,7 +71,11 @@ impl Credentials {
 
 impl Attempt<'_> {
     /// The account at `email`, if `password` is its own. Every check of a password comes through here.
-    pub(crate) async fn prove_password(&mut self, email: &Email, password: &str) -> Result<Option<Proven>> {
+    pub(crate) async fn prove_password(
+        &mut self,
+        email: &Email,
+        password: &str,
+    ) -> Result<Option<AuthenticatedPerson>> {
         let account = match self.reads.holder(keys::account_by_email(email)).await? {
             Some(id) => {
                 self.want_known_client(id);
@@ -77,7 +87,8 @@ impl Attempt<'_> {
             Some(account) => self.is_known_client(account).await?,
             None => false,
         };
-        let check = async { Ok(Proven::by_password(&self.call.app.hasher, account, password).await?) };
+        let check =
+            async { Ok(AuthenticatedPerson::from_password(&self.call.app.hasher, account, password).await?) };
         PasswordLimits::new(self.call, email, is_known_client).apply(check).await
     }
 }

@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use deskless_auth::keyring::fingerprint;
-use deskless_auth::policy::Sealed;
+use deskless_auth::policy::Protected;
 use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::PersonId;
 use deskless_domain::person::Person;
@@ -69,7 +69,7 @@ impl Attempt<'_> {
         self.reads.want(keys::known_client(account, &self.client_digest()));
     }
 
-    pub(super) async fn is_known_client(&mut self, account: &Sealed<Person>) -> Result<bool> {
+    pub(super) async fn is_known_client(&mut self, account: &Protected<Person>) -> Result<bool> {
         let client = self.reads.get(keys::known_client(account.id(), &self.client_digest())).await?;
         Ok(client.is_some_and(|client| account.has_used(&client, self.now)))
     }

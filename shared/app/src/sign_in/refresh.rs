@@ -18,7 +18,7 @@ pub async fn refresh(call: &Call, token: &Field<String>, channel: AuthChannel) -
     retrying(|| async {
         let mut attempt = call.attempt();
         let caller = attempt.caller().await?;
-        let (person, before) = (caller.person().clone(), caller.in_person()?);
+        let (person, before) = (caller.person().clone(), caller.require_session()?);
         let generation = call.claims.as_ref().map_or(0, |claims| claims.generation);
         if generation != before.generation {
             attempt.judge_reuse(&caller, generation).await?;
@@ -54,12 +54,14 @@ impl Attempt<'_> {
     /// Reuse just after the first use is two tabs racing. Later, it means the token was copied, and
     /// nobody can tell which holder is the thief.
     async fn judge_reuse(&mut self, caller: &Caller, generation: u32) -> Result<()> {
-        let used =
-            self.reads.get(keys::used_token(caller.person().id, caller.in_person()?.id, generation)).await?;
+        let used = self
+            .reads
+            .get(keys::used_token(caller.person().id, caller.require_session()?.id, generation))
+            .await?;
         let grace = self.call.app.settings.lifetimes.reuse_grace;
         if used.is_some_and(|used| self.now.since(used.used_at) <= grace) {
             return Ok(());
         }
-        self.end_sign_in(caller, caller.in_person()?, EndReason::TokenReused).await
+        self.end_sign_in(caller, caller.require_session()?, EndReason::TokenReused).await
     }
 }

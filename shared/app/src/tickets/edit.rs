@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use deskless_auth::policy::{Access, Action, Denied, SeenTicket};
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::NewEvent;
@@ -44,14 +44,14 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
 
         let (stored, mut errors) = (before.stored(), ValidationErrors::default());
         let mut after = stored.clone();
-        if before.as_staff() {
+        if before.is_staff_view() {
             edit.apply_staff_fields(&mut attempt.reads, &config, &mut after, &mut errors).await?;
         } else {
             // A customer's values are compared with what they read, so the answer tells nothing of the rest.
             let mut view = before.clone().into_view();
             edit.apply_staff_fields(&mut attempt.reads, &config, &mut view, &mut errors).await?;
             if view != *before {
-                return Err(Denied::Forbidden.into());
+                return Err(AccessDenied::Forbidden.into());
             }
         }
         fields.describe(&mut after, &mut errors);
@@ -64,7 +64,7 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
             before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
         let resolution = errors.optional(&edit.resolution).filter(|text| *text != written);
 
-        if before.is_closed() && !before.as_staff() && after != *stored {
+        if before.is_closed() && !before.is_staff_view() && after != *stored {
             return Err(Conflict::TicketClosed.into());
         }
         let mut change = attempt.change(grant);
@@ -85,7 +85,7 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
         }
         if let Some(status) = status {
             after.set_status(status, attempt.now)?;
-            before.allow_move(status)?;
+            before.allow_status_change(status)?;
         }
         if let Some((text, author)) = resolution.zip(grant.actor().person()) {
             before.allow(Action::WorkTickets)?;
@@ -140,7 +140,7 @@ impl Attempt<'_> {
     /// Makes one of the company's own people, or nobody, the requester. The former one loses their link.
     async fn hand_over(
         &mut self,
-        access: &Access,
+        access: &CompanyAccess,
         change: &mut Change,
         ticket: &mut Ticket,
         to: Option<IdRef>,
@@ -164,11 +164,11 @@ impl Attempt<'_> {
     pub(super) async fn save_and_view(
         &self,
         change: Change,
-        before: &SeenTicket,
+        before: &AuthorizedTicket,
         after: Ticket,
         config: Arc<CompanyConfig>,
     ) -> Result<TicketView> {
-        let (mut reads, edited) = (self.reads.clone(), before.changed_to(after.clone()));
+        let (mut reads, edited) = (self.reads.clone(), before.with_stored(after.clone()));
         let (saved, requester) =
             join!(self.save_ticket(change, before, after), requester_card(&mut reads, &edited));
         Ok(TicketView { ticket: saved?.into_view(), directory: config, requester: requester? })
@@ -178,14 +178,14 @@ impl Attempt<'_> {
     pub(crate) async fn save_ticket(
         &self,
         mut change: Change,
-        before: &SeenTicket,
+        before: &AuthorizedTicket,
         mut after: Ticket,
-    ) -> Result<SeenTicket> {
+    ) -> Result<AuthorizedTicket> {
         if after != *before.stored() {
             after.updated_at = self.now;
             change.update(before.stored(), &mut after)?;
             self.commit(change, NewEvent::ticket_edit(before.stored(), &after)).await?;
         }
-        Ok(before.changed_to(after))
+        Ok(before.with_stored(after))
     }
 }

@@ -1,6 +1,6 @@
 //! What can be said of a ticket both when filing and when editing it.
 
-use deskless_auth::policy::Access;
+use deskless_auth::policy::CompanyAccess;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef};
@@ -115,7 +115,7 @@ impl Attempt<'_> {
     /// this moment could keep the ticket.
     pub(super) async fn give(
         &mut self,
-        access: &Access,
+        access: &CompanyAccess,
         ticket: &mut Ticket,
         named: IdRef,
     ) -> Result<Person> {

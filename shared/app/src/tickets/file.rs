@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Access, Action, Denied, Sealed};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Protected};
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::CompanyId;
@@ -56,10 +56,10 @@ pub async fn file_as_visitor(
     let mut attempt = call.attempt();
     attempt.reads.want(keys::person(guest));
     let access = attempt.access(None, shown.ticket.company).await?;
-    let guest = access.contact_to_file_for(attempt.person(guest.into()).await?)?;
+    let guest = access.requester_contact(attempt.person(guest.into()).await?)?;
     // A repeated request is shown what the first one made, which need not have been a guest.
     let Some(guest) = guest.filter(|guest| guest.kind == PersonKind::Guest) else { return Ok((shown, None)) };
-    let change = attempt.change(access.allow(Action::FileTicket)?);
+    let change = attempt.change(access.allow(Action::CreateTicket)?);
     Ok((shown, Some(attempt.commit_signing_in(change, [], guest, channel).await?)))
 }
 
@@ -75,18 +75,18 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
             }
         };
         let (_, (caller, access)) = try_join!(counted.get_or_try_init(count), filing.enter(&mut attempt))?;
-        let (grant, company) = (access.allow(Action::FileTicket)?, access.company_id());
+        let (grant, company) = (access.allow(Action::CreateTicket)?, access.company_id());
         filing.want_in(&mut attempt.reads, company);
         if let Some(CreatedResource::Ticket(ticket)) = attempt.first_answer().await? {
             let config = Arc::new(attempt.directory(&access).await?);
-            return TicketView::load(&mut attempt.reads, access.filed_ticket(*ticket), config).await;
+            return TicketView::load(&mut attempt.reads, access.created_ticket(*ticket), config).await;
         }
         let is_guest = caller.as_ref().is_none_or(|caller| caller.person().kind == PersonKind::Guest);
         // An address that a guest types counts as one that a stranger types.
         let naming =
             if as_visitor && is_guest { attempt.access(None, company).await? } else { access.clone() };
         if !filing.requester_email.is_absent() {
-            naming.contact_to_file_for(None)?;
+            naming.requester_contact(None)?;
         }
 
         let (mut ticket, mut errors) = (Ticket::draft(company, attempt.now), ValidationErrors::default());
@@ -130,7 +130,7 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         let ((requester, mut events), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
         if id.company_number() != company.number() {
             // The slug has passed to another company since the first attempt.
-            return Err(Denied::NotFound.into());
+            return Err(AccessDenied::NotFound.into());
         }
         (ticket.id, ticket.requester) = (id, requester.as_ref().map(|requester| requester.id));
         ticket
@@ -143,15 +143,15 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         attempt.keep_answer(&mut change, CreatedResource::Ticket(Box::new(ticket.clone()))).await?;
         events.push(NewEvent::ticket_created(&ticket));
         attempt.commit(change, events).await?;
-        let filed = access.filed_ticket(ticket);
-        let requester = filed.requester_card(requester.map(Sealed::new));
+        let filed = access.created_ticket(ticket);
+        let requester = filed.requester_summary(requester.map(Protected::new));
         Ok(TicketView { ticket: filed.into_view(), directory: Arc::new(config), requester })
     })
     .await
 }
 
 impl Filing {
-    async fn enter(&self, attempt: &mut Attempt<'_>) -> Result<(Option<Caller>, Access)> {
+    async fn enter(&self, attempt: &mut Attempt<'_>) -> Result<(Option<Caller>, CompanyAccess)> {
         self.fields.want_people(&mut attempt.reads);
         if !self.company.is_absent() {
             return attempt.enter(&ValidationErrors::only(&self.company)?).await;
@@ -160,7 +160,7 @@ impl Filing {
         let caller = attempt.caller_if_any().await?.filter(|caller| caller.person().company.is_some());
         let caller =
             caller.ok_or_else(|| ValidationErrors::one(self.company.name(), FieldError::Required))?;
-        let access = caller.at_home()?;
+        let access = caller.own_company()?;
         Ok((Some(caller), access))
     }
 
@@ -195,7 +195,7 @@ impl Attempt<'_> {
     /// Whom the ticket is for. What that changes about them is added to `change`, and returned to be told.
     async fn requester(
         &mut self,
-        access: &Access,
+        access: &CompanyAccess,
         filer: Option<&Person>,
         named: Option<(Email, Option<FullName>)>,
         change: &mut Change,
@@ -206,7 +206,7 @@ impl Attempt<'_> {
             return Ok((person, Vec::new()));
         };
         let known = match self.reads.holder(keys::contact_by_email(company, &email)).await? {
-            Some(id) => access.contact_to_file_for(self.person(id.into()).await?)?,
+            Some(id) => access.requester_contact(self.person(id.into()).await?)?,
             None => None,
         };
         let contact = stage_contact(change, known.as_ref(), company, (email, name), self.now)?;

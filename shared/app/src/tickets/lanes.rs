@@ -1,12 +1,12 @@
 //! Choosing where to look for a list of tickets.
 
-use deskless_auth::policy::{Access, TicketReach};
+use deskless_auth::policy::{CompanyAccess, TicketScope};
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::ticket_filter::TicketFilter;
 use deskless_store::feeds::TicketLane;
 
 /// The narrowest lanes that between them hold every ticket which the caller sees and `filter` admits.
-pub(crate) fn lanes(access: &Access, filter: &TicketFilter) -> Vec<TicketLane> {
+pub(crate) fn lanes(access: &CompanyAccess, filter: &TicketFilter) -> Vec<TicketLane> {
     // One person's lanes are short. A department's or an assignee's can be long.
     let by_person = filter
         .requester
@@ -23,8 +23,8 @@ pub(crate) fn lanes(access: &Access, filter: &TicketFilter) -> Vec<TicketLane> {
     let by_department = |wanted: &dyn Fn(DepartmentId) -> bool| {
         filter.department.flatten().filter(|id| wanted(*id)).map(TicketLane::InDepartment)
     };
-    match access.ticket_reach() {
-        TicketReach::All => {
+    match access.ticket_scope() {
+        TicketScope::All => {
             let unassigned = filter.assignee.map(TicketLane::AssignedTo);
             vec![
                 by_person
@@ -35,7 +35,7 @@ pub(crate) fn lanes(access: &Access, filter: &TicketFilter) -> Vec<TicketLane> {
             ]
         }
         // A long lane that is not the agent's own could hold nothing that they see.
-        TicketReach::Agent(agent, departments) => {
+        TicketScope::Agent(agent, departments) => {
             match by_person
                 .or(by_assignee(&|named| named.matches(agent)))
                 .or(by_department(&|id| departments.contains(&id)))
@@ -51,15 +51,15 @@ pub(crate) fn lanes(access: &Access, filter: &TicketFilter) -> Vec<TicketLane> {
                 }
             }
         }
-        TicketReach::Filed(customer) => {
+        TicketScope::Customer(customer) => {
             vec![TicketLane::FiledBy(customer.into()), TicketLane::JoinedBy(customer.into())]
         }
-        TicketReach::Nothing => Vec::new(),
+        TicketScope::Nothing => Vec::new(),
     }
 }
 
 /// Whether the lanes for `filter` hold hardly any ticket that it does not admit.
-pub(super) fn are_exact(access: &Access, filter: &TicketFilter) -> bool {
+pub(super) fn are_exact(access: &CompanyAccess, filter: &TicketFilter) -> bool {
     let lanes = lanes(access, filter);
     let by_assignee = filter.assignee.is_none_or(|named| lanes == [TicketLane::AssignedTo(named)]);
     let by_department =

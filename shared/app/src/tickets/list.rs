@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Action, Sealed, SeenTicket};
+use deskless_auth::policy::{Action, AuthorizedTicket, Protected};
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{CompanyId, PublicId};
@@ -24,7 +24,7 @@ use crate::{Call, Cards, Error, Listed, Paging, Result};
 pub async fn list_at(call: &Call, slug: &Slug, paging: &Paging) -> Result<Listed<Ticket>> {
     let (_, access) = call.attempt().enter(slug).await?;
     let page = search(call, &access, &TicketFilter::default(), None, call.window(paging)?).await?;
-    Ok(call.listed(paging, page).map(SeenTicket::into_view))
+    Ok(call.listed(paging, page).map(AuthorizedTicket::into_view))
 }
 
 /// For staff their company's tickets, and for a customer their own with every company, newest first.
@@ -77,13 +77,13 @@ async fn find(
             })?;
             let is_customer = caller.person().company.is_none() || !caller.may(Action::WorkTickets);
             // Even a cursor into its maker's list would tell a key of other companies.
-            if is_customer && caller.key().is_none() {
+            if is_customer && caller.api_key().is_none() {
                 errors.finish()?;
                 let page = if let Some(page) = early { page } else { filed().await? };
                 let page = attempt.show_across_companies(&caller, query, page).await?;
                 return Ok((call.listed(paging, page), Cards::default()));
             }
-            caller.at_home()?
+            caller.own_company()?
         }
     };
     attempt.reads.want(keys::directory(access.company_id()));
@@ -94,19 +94,19 @@ async fn find(
     let (words, window) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
     let (config, page) =
         try_join!(attempt.directory(&access), search(call, &access, &filter, words, window))?;
-    let named = |(_, ticket): &(String, SeenTicket)| match manner {
+    let named = |(_, ticket): &(String, AuthorizedTicket)| match manner {
         Manner::Thorough => [ticket.readable_requester(), None],
         Manner::Glance => [ticket.requester, ticket.assignee],
     };
     let people = page.rows.iter().flat_map(named).flatten().collect();
-    let (cards, page) =
+    let (summaries, page) =
         try_join!(attempt.cards(&access, people), without_hidden_matches(call, &access, words, page))?;
     let (Listed { items: tickets, next }, config) = (call.listed(paging, page), Arc::new(config));
     let mut items = Vec::new();
     for ticket in tickets {
         items.push(TicketView::load(&mut attempt.reads, ticket, config.clone()).await?);
     }
-    Ok((Listed { items, next }, cards))
+    Ok((Listed { items, next }, summaries))
 }
 
 /// The one ticket of a company that `secret` opens, as a list. `None` opens nothing.
@@ -119,7 +119,7 @@ pub async fn find_by_public_id(call: &Call, slug: &Slug, secret: Option<PublicId
         return Ok(Listed::whole([]));
     };
     let ticket = access.ticket_with_secret(attempt.reads.get(keys::ticket(id)).await?, Some(secret));
-    Ok(Listed::whole(ticket.ok().map(SeenTicket::into_view)))
+    Ok(Listed::whole(ticket.ok().map(AuthorizedTicket::into_view)))
 }
 
 async fn filed(
@@ -127,10 +127,10 @@ async fn filed(
     filter: &TicketFilter,
     words: Option<Vec<String>>,
     window: Window,
-) -> Result<Page<Sealed<Ticket>>> {
+) -> Result<Page<Protected<Ticket>>> {
     let feed = feeds::filed_by(call.claims()?.person);
     let feed = if let Some(words) = words { feed.containing(words, false) } else { feed };
-    Ok(call.app.table.page(&feed, window, |ticket| ticket.fits(filter).then_some(ticket)).await?)
+    Ok(call.app.table.page(&feed, window, |ticket| ticket.matches(filter).then_some(ticket)).await?)
 }
 
 impl Attempt<'_> {
@@ -138,8 +138,8 @@ impl Attempt<'_> {
     pub(crate) async fn open_across_companies(
         &mut self,
         caller: &Caller,
-        page: Page<Sealed<Ticket>>,
-    ) -> Result<Page<(SeenTicket, Arc<CompanyConfig>)>> {
+        page: Page<Protected<Ticket>>,
+    ) -> Result<Page<(AuthorizedTicket, Arc<CompanyConfig>)>> {
         let mut companies: HashMap<CompanyId, _> =
             page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
         for company in companies.keys() {
@@ -163,7 +163,7 @@ impl Attempt<'_> {
         &mut self,
         caller: &Caller,
         query: &TicketQuery,
-        page: Page<Sealed<Ticket>>,
+        page: Page<Protected<Ticket>>,
     ) -> Result<Page<TicketView>> {
         Ok(self.open_across_companies(caller, page).await?.filter_map(|(ticket, config)| {
             // A key that one of the companies does not know simply finds nothing there.

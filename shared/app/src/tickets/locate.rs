@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use deskless_auth::Unauthenticated;
-use deskless_auth::policy::{Access, Denied, SeenTicket};
+use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{IdRef, PublicId, TicketId, TicketRef};
@@ -35,7 +35,7 @@ impl Attempt<'_> {
         &mut self,
         at: &TicketAt,
         also: impl Fn(&mut Reads, TicketId),
-    ) -> Result<(Access, SeenTicket)> {
+    ) -> Result<(CompanyAccess, AuthorizedTicket)> {
         let (shows_secret, secret) = match at {
             TicketAt::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
             TicketAt::Named(TicketRef::Public(secret)) if self.call.is_anonymous() => (true, Some(*secret)),
@@ -58,17 +58,17 @@ impl Attempt<'_> {
             want(&mut self.reads, id);
         }
         let caller = self.caller_if_any().await?;
-        let id = id.ok_or(Denied::NotFound)?;
+        let id = id.ok_or(AccessDenied::NotFound)?;
         let access = self.access(caller.as_ref(), company_of(id)).await?;
         let ticket = access.ticket_with_secret(self.reads.get(keys::ticket(id)).await?, secret)?;
         // The key takes in only part of the id.
-        if ticket.id == id { Ok((access, ticket)) } else { Err(Denied::NotFound.into()) }
+        if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
     }
 
     pub(crate) async fn ticket_in_full(
         &mut self,
         at: &TicketAt,
-    ) -> Result<(Access, SeenTicket, Arc<CompanyConfig>)> {
+    ) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
         let (access, ticket) =
             self.ticket(at, |reads, id| reads.want(keys::directory(company_of(id)))).await?;
         let config = self.directory(&access).await?;

@@ -11,7 +11,7 @@ mod search;
 
 use std::sync::Arc;
 
-use deskless_auth::policy::{Action, Card, Sealed, SeenTicket};
+use deskless_auth::policy::{Action, AuthorizedTicket, PersonSummary, Protected};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::conversation::Visibility;
 use deskless_domain::directory::CompanyConfig;
@@ -43,11 +43,15 @@ pub struct TicketView {
     pub ticket: Ticket,
     pub directory: Arc<CompanyConfig>,
     /// Only for staff.
-    pub requester: Option<Card>,
+    pub requester: Option<PersonSummary>,
 }
 
 impl TicketView {
-    async fn load(reads: &mut Reads<'_>, ticket: SeenTicket, config: Arc<CompanyConfig>) -> Result<Self> {
+    async fn load(
+        reads: &mut Reads<'_>,
+        ticket: AuthorizedTicket,
+        config: Arc<CompanyConfig>,
+    ) -> Result<Self> {
         let requester = requester_card(reads, &ticket).await?;
         Ok(Self { ticket: ticket.into_view(), directory: config, requester })
     }
@@ -56,7 +60,7 @@ impl TicketView {
 /// The versions that a caller takes a ticket to be at. `None` takes any.
 pub type Versions = Option<Vec<u64>>;
 
-fn check_version(ticket: &SeenTicket, expected: &Versions) -> Result<(), Conflict> {
+fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), Conflict> {
     expected
         .as_ref()
         .is_none_or(|versions| versions.contains(&ticket.version))
@@ -84,15 +88,15 @@ pub async fn timeline(
 ) -> Result<Listed<Shown<Event>>> {
     let mut attempt = call.attempt();
     let (_, ticket, config) = attempt.ticket_in_full(at).await?;
-    let feed = feeds::timeline(ticket.id, ticket.as_staff());
-    let is_wanted = |event: &Sealed<Event>| {
-        ticket.shows_sealed_event(event) && changing.is_none_or(|field| event.changes(field))
+    let feed = feeds::timeline(ticket.id, ticket.is_staff_view());
+    let is_wanted = |event: &Protected<Event>| {
+        ticket.shows_protected_event(event) && changing.is_none_or(|field| event.changes(field))
     };
     let Listed { items: events, next } =
         call.list(&feed, paging, |event| Some(event).filter(is_wanted)).await?;
 
     // Staff read a file's name in the event itself.
-    let named = events.iter().filter(|_| !ticket.as_staff()).filter_map(Sealed::attachment);
+    let named = events.iter().filter(|_| !ticket.is_staff_view()).filter_map(Protected::attachment);
     let file_keys = named.map(|id| keys::attachment(ticket.id, Visibility::Public, id));
     let files = attempt.reads.get_all(file_keys.collect()).await?;
     let files: Vec<_> = files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()).collect();

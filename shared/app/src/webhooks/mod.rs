@@ -2,7 +2,7 @@
 
 mod send;
 
-use deskless_auth::policy::{Access, Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::WebhookId;
@@ -126,7 +126,7 @@ pub async fn deliveries(
 }
 
 fn place(all: &Webhooks, id: WebhookId) -> Result<usize> {
-    Ok(all.hooks.iter().position(|hook| hook.id == id).ok_or(Denied::NotFound)?)
+    Ok(all.hooks.iter().position(|hook| hook.id == id).ok_or(AccessDenied::NotFound)?)
 }
 
 fn allowed(call: &Call, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
@@ -134,20 +134,21 @@ fn allowed(call: &Call, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
 }
 
 impl Attempt<'_> {
-    async fn webhooks(&mut self, company: &Field<Slug>) -> Result<(Access, Webhooks)> {
-        let access = self.office(company, Action::Integrate).await?;
+    async fn webhooks(&mut self, company: &Field<Slug>) -> Result<(CompanyAccess, Webhooks)> {
+        let access = self.office(company, Action::ManageIntegrations).await?;
         let all = access.webhooks(self.reads.get(keys::webhooks(access.company_id())).await?)?;
         Ok((access, all))
     }
 
     async fn save_webhooks(
         &self,
-        access: &Access,
+        access: &CompanyAccess,
         before: &Webhooks,
         amend: impl FnOnce(&mut Vec<Webhook>),
         events: NewEvent,
     ) -> Result<()> {
-        let (mut change, mut after) = (self.change(access.allow(Action::Integrate)?), before.clone());
+        let (mut change, mut after) =
+            (self.change(access.allow(Action::ManageIntegrations)?), before.clone());
         amend(&mut after.hooks);
         change.save(before, &mut after)?;
         self.commit(change, [events]).await

@@ -8,12 +8,12 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::{ApiKeyId, CompanyId, DepartmentId, PersonId};
 use deskless_domain::person::Person;
 
-use super::{Action, Denied, Grant, Rank, Sealed};
-use crate::{Caller, Proven};
+use super::{AccessDenied, Action, Grant, Protected, Rank};
+use crate::{AuthenticatedPerson, Caller};
 
 /// A caller at one company's door. It shows nothing of the company until asked for an [`Action`].
 #[derive(Debug, Clone)]
-pub struct Access {
+pub struct CompanyAccess {
     company: Company,
     pub(super) person: Option<PersonId>,
     pub(super) rank: Rank,
@@ -21,13 +21,13 @@ pub struct Access {
     pub(super) departments: Vec<Membership>,
 }
 
-impl Access {
-    pub fn new(caller: Option<&Caller>, company: Option<Sealed<Company>>) -> Result<Self, Denied> {
+impl CompanyAccess {
+    pub fn new(caller: Option<&Caller>, company: Option<Protected<Company>>) -> Result<Self, AccessDenied> {
         let access = Self::of(caller.map(Caller::person), company)?;
-        let Some((caller, key)) = caller.zip(caller.and_then(Caller::key)) else { return Ok(access) };
+        let Some((caller, key)) = caller.zip(caller.and_then(Caller::api_key)) else { return Ok(access) };
         match access.company.status {
-            _ if access.company.id != key.company => Err(Denied::NotFound),
-            CompanyStatus::Suspended => Err(Denied::Suspended),
+            _ if access.company.id != key.company => Err(AccessDenied::NotFound),
+            CompanyStatus::Suspended => Err(AccessDenied::Suspended),
             CompanyStatus::Active => {
                 let departments =
                     if caller.may(Action::WorkTickets) { access.departments } else { Vec::new() };
@@ -36,15 +36,18 @@ impl Access {
         }
     }
 
-    pub(super) fn of(person: Option<&Person>, company: Option<Sealed<Company>>) -> Result<Self, Denied> {
-        let company = company.ok_or(Denied::NotFound)?.open();
+    pub(super) fn of(
+        person: Option<&Person>,
+        company: Option<Protected<Company>>,
+    ) -> Result<Self, AccessDenied> {
+        let company = company.ok_or(AccessDenied::NotFound)?.into_inner();
         // Contacts and guests exist for one company only.
         if person.is_some_and(|person| !person.is_account() && person.company != Some(company.id)) {
-            return Err(Denied::NotFound);
+            return Err(AccessDenied::NotFound);
         }
-        let rank = person.map_or(Rank::Outsider, |person| Rank::towards(person, company.id));
-        if company.status == CompanyStatus::Suspended && !rank.may(Action::OverseeCompanies) {
-            return Err(Denied::Suspended);
+        let rank = person.map_or(Rank::Outsider, |person| Rank::in_company(person, company.id));
+        if company.status == CompanyStatus::Suspended && !rank.may(Action::AdministerCompanies) {
+            return Err(AccessDenied::Suspended);
         }
         let departments =
             person.filter(|person| person.is_staff_of(company.id)).map(|person| person.departments.clone());
@@ -61,8 +64,8 @@ impl Access {
         self.company.id
     }
 
-    pub fn signboard(&self) -> Signboard {
-        Signboard::of(&self.company)
+    pub fn public_company(&self) -> PublicCompany {
+        PublicCompany::of(&self.company)
     }
 
     pub fn default_department(&self) -> Option<DepartmentId> {
@@ -78,51 +81,54 @@ impl Access {
     }
 
     /// An outsider is told that there is nothing here; a member, that it is not for them.
-    pub fn allow(&self, action: Action) -> Result<Grant, Denied> {
+    pub fn allow(&self, action: Action) -> Result<Grant, AccessDenied> {
         match self.rank.require(action) {
             Ok(()) => Ok(self.grant()),
-            Err(_) if self.rank == Rank::Outsider => Err(Denied::NotFound),
+            Err(_) if self.rank == Rank::Outsider => Err(AccessDenied::NotFound),
             Err(denied) => Err(denied),
         }
     }
 
-    pub fn company(&self) -> Result<&Company, Denied> {
+    pub fn company(&self) -> Result<&Company, AccessDenied> {
         self.allow(Action::ReadCompany).map(|_| &self.company)
     }
 
     /// Opens a person for the company's own rules to judge, such as whether they can be assigned.
     /// Someone who belongs elsewhere looks like nobody.
-    pub fn member(&self, person: Option<Sealed<Person>>) -> Option<Person> {
-        let person = person.filter(|_| self.may(Action::WorkTickets))?.open();
+    pub fn member(&self, person: Option<Protected<Person>>) -> Option<Person> {
+        let person = person.filter(|_| self.may(Action::WorkTickets))?.into_inner();
         (person.company == Some(self.company.id) && !person.is_deleted()).then_some(person)
     }
 
     /// Whoever may file a ticket needs the issue types and fields to do it.
-    pub fn directory(&self, config: Option<Sealed<CompanyConfig>>) -> CompanyConfig {
-        let own = config.map(Sealed::open).filter(|config| config.company == self.company.id);
+    pub fn company_config(&self, config: Option<Protected<CompanyConfig>>) -> CompanyConfig {
+        let own = config.map(Protected::into_inner).filter(|config| config.company == self.company.id);
         own.unwrap_or_else(|| CompanyConfig::empty(self.company.id))
     }
 
     /// Opens the contact in whose name a ticket is filed. A signed-in customer files only their own.
-    pub fn contact_to_file_for(&self, contact: Option<Sealed<Person>>) -> Result<Option<Person>, Denied> {
+    pub fn requester_contact(
+        &self,
+        contact: Option<Protected<Person>>,
+    ) -> Result<Option<Person>, AccessDenied> {
         if self.person.is_some() {
             self.rank.require(Action::WorkTickets)?;
         }
         Ok(contact
-            .map(Sealed::open)
+            .map(Protected::into_inner)
             .filter(|contact| !contact.is_account() && contact.company == Some(self.company.id)))
     }
 
     pub(super) fn grant(&self) -> Grant {
         Grant::in_company(self.person.map_or(Actor::Anonymous, Actor::Person), Some(self.company.id))
-            .through(self.api_key)
+            .with_api_key(self.api_key)
     }
 }
 
 impl Caller {
     /// At home. A key has the lower of its own role and its maker's, and is never a superuser.
     pub(super) fn rank(&self) -> Rank {
-        self.key().map_or(Rank::of(self.person()), |key| Rank::of_role(key.role.min(self.person().role)))
+        self.api_key().map_or(Rank::of(self.person()), |key| Rank::of_role(key.role.min(self.person().role)))
     }
 
     /// Whether the caller's rank in their own company allows `action`.
@@ -131,32 +137,32 @@ impl Caller {
     }
 
     /// An account outlasts its company's suspension. A contact or guest has nowhere else to be.
-    pub fn check_served(&self) -> Result<(), Denied> {
-        if self.person().is_account() { Ok(()) } else { self.at_home().map(drop) }
+    pub fn require_not_suspended(&self) -> Result<(), AccessDenied> {
+        if self.person().is_account() { Ok(()) } else { self.own_company().map(drop) }
     }
 
     /// Access to the caller's own company.
-    pub fn at_home(&self) -> Result<Access, Denied> {
-        Access::new(Some(self), self.company.clone().map(Sealed::new))
+    pub fn own_company(&self) -> Result<CompanyAccess, AccessDenied> {
+        CompanyAccess::new(Some(self), self.company.clone().map(Protected::new))
     }
 }
 
-impl Proven {
-    pub fn at(&self, company: Option<Sealed<Company>>) -> Result<Access, Denied> {
-        Access::of(Some(self.person()), company)
+impl AuthenticatedPerson {
+    pub fn company_access(&self, company: Option<Protected<Company>>) -> Result<CompanyAccess, AccessDenied> {
+        CompanyAccess::of(Some(self.person()), company)
     }
 }
 
 /// What anyone may know of a company.
 #[derive(Debug, Clone)]
-pub struct Signboard {
+pub struct PublicCompany {
     pub id: CompanyId,
     pub name: CompanyName,
     pub slug: Slug,
     pub status: CompanyStatus,
 }
 
-impl Signboard {
+impl PublicCompany {
     fn of(company: &Company) -> Self {
         Self {
             id: company.id,
@@ -167,8 +173,8 @@ impl Signboard {
     }
 }
 
-impl Sealed<Company> {
-    pub fn signboard(&self) -> Signboard {
-        Signboard::of(&self.0)
+impl Protected<Company> {
+    pub fn public_company(&self) -> PublicCompany {
+        PublicCompany::of(&self.0)
     }
 }

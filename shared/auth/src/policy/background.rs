@@ -5,29 +5,29 @@ use deskless_domain::event::Actor;
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::person::Person;
 
-use super::{Access, Grant, Sealed};
+use super::{CompanyAccess, Grant, Protected};
 
 /// Opens anything, for jobs, mail and operators' commands. It must never stand in for a caller's own rights:
 /// `clippy.toml` bans [`Background::assume`] outside the places that allow it by name.
 #[derive(Debug, Clone, Copy)]
-pub struct Background(());
+pub struct SystemAccess(());
 
-impl Background {
-    pub fn assume() -> Self {
+impl SystemAccess {
+    pub fn new() -> Self {
         Self(())
     }
 
-    pub fn open<T>(self, record: Sealed<T>) -> T {
-        record.open()
+    pub fn open<T>(self, record: Protected<T>) -> T {
+        record.into_inner()
     }
 
     /// What `person` would be let see of `company`, for deciding what to tell them.
     pub fn access_of(
         self,
-        person: Option<Sealed<Person>>,
-        company: Option<Sealed<Company>>,
-    ) -> Option<Access> {
-        Access::of(Some(&person.map(Sealed::open).filter(Person::is_active)?), company).ok()
+        person: Option<Protected<Person>>,
+        company: Option<Protected<Company>>,
+    ) -> Option<CompanyAccess> {
+        CompanyAccess::of(Some(&person.map(Protected::into_inner).filter(Person::is_active)?), company).ok()
     }
 
     /// For a change that is made in the name of whoever sent a mail.

@@ -4,10 +4,10 @@ use deskless_domain::handle::Email;
 use deskless_domain::id::PersonId;
 use deskless_domain::person::{DELETED_NAME, Person, PersonKind};
 
-use super::{Access, Sealed, SeenTicket};
+use super::{AuthorizedTicket, CompanyAccess, Protected};
 
 #[derive(Debug, Clone)]
-pub struct Card {
+pub struct PersonSummary {
     pub name: String,
     /// Whether the name is the person's own, and no stand-in such as "Customer".
     pub is_named: bool,
@@ -16,32 +16,32 @@ pub struct Card {
     pub email: Option<Email>,
 }
 
-impl Access {
-    pub fn card(&self, id: PersonId, person: Option<Sealed<Person>>) -> Card {
+impl CompanyAccess {
+    pub fn person_summary(&self, id: PersonId, person: Option<Protected<Person>>) -> PersonSummary {
         if id == PersonId::SYSTEM {
-            return Card { name: "Deskless".to_owned(), ..Card::default() };
+            return PersonSummary { name: "Deskless".to_owned(), ..PersonSummary::default() };
         }
-        let Some(person) = person.map(Sealed::open) else { return Card::default() };
-        let is_member = self.member(Some(Sealed::new(person.clone()))).is_some();
-        Card::of(person, is_member)
+        let Some(person) = person.map(Protected::into_inner) else { return PersonSummary::default() };
+        let is_member = self.member(Some(Protected::new(person.clone()))).is_some();
+        PersonSummary::of(person, is_member)
     }
 }
 
-impl SeenTicket {
+impl AuthorizedTicket {
     /// The requester, if the caller may read who that is. Staff on the ticket may, and nobody else.
     pub fn readable_requester(&self) -> Option<PersonId> {
-        self.requester.filter(|_| self.as_staff())
+        self.requester.filter(|_| self.is_staff_view())
     }
 
     /// With their address, also where they are an account of another company.
-    pub fn requester_card(&self, person: Option<Sealed<Person>>) -> Option<Card> {
+    pub fn requester_summary(&self, person: Option<Protected<Person>>) -> Option<PersonSummary> {
         let id = self.readable_requester()?;
-        let person = person.map(Sealed::open).filter(|person| person.id == id);
-        Some(person.map(|person| Card::of(person, true)).unwrap_or_default())
+        let person = person.map(Protected::into_inner).filter(|person| person.id == id);
+        Some(person.map(|person| PersonSummary::of(person, true)).unwrap_or_default())
     }
 }
 
-impl Card {
+impl PersonSummary {
     fn of(person: Person, with_email: bool) -> Self {
         Self {
             name: person.display_name(),
@@ -57,7 +57,7 @@ impl Card {
     }
 }
 
-impl Default for Card {
+impl Default for PersonSummary {
     fn default() -> Self {
         Self { name: DELETED_NAME.to_owned(), is_named: false, is_guest: false, email: None }
     }

@@ -4,8 +4,8 @@ use deskless_domain::api_key::ApiKey;
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::{EndReason, Session};
 
-use super::{Action, Rank, Sealed};
-use crate::Proven;
+use super::{Action, Protected, Rank};
+use crate::AuthenticatedPerson;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CredentialState {
@@ -17,8 +17,8 @@ pub enum CredentialState {
 }
 
 impl CredentialState {
-    pub fn of_sign_in(session: Option<Session>, person: Option<Sealed<Person>>) -> Self {
-        let person = person.map(Sealed::open).filter(Person::is_active);
+    pub fn of_session(session: Option<Session>, person: Option<Protected<Person>>) -> Self {
+        let person = person.map(Protected::into_inner).filter(Person::is_active);
         let Some((session, person)) = session.zip(person) else { return Self::Revoked };
         match session.ended {
             _ if session.epoch != person.session_epoch || session.ended_remotely => Self::Revoked,
@@ -28,20 +28,21 @@ impl CredentialState {
         }
     }
 
-    pub fn of_key(key: Option<Sealed<ApiKey>>, creator: Option<Sealed<Person>>) -> Self {
-        match key.map(Sealed::open).zip(creator.map(Sealed::open)) {
+    pub fn of_api_key(key: Option<Protected<ApiKey>>, creator: Option<Protected<Person>>) -> Self {
+        match key.map(Protected::into_inner).zip(creator.map(Protected::into_inner)) {
             Some((key, creator)) if key.is_valid_for(&creator) => Self::Valid,
             _ => Self::Revoked,
         }
     }
 }
 
-impl Proven {
+impl AuthenticatedPerson {
     /// Whether `requester` may, as they stand now, change this contact's address.
-    pub fn may_be_readdressed_by(&self, requester: Option<Sealed<Person>>) -> bool {
-        let Some((requester, company)) = requester.map(Sealed::open).zip(self.person().company) else {
+    pub fn may_change_email(&self, requester: Option<Protected<Person>>) -> bool {
+        let Some((requester, company)) = requester.map(Protected::into_inner).zip(self.person().company)
+        else {
             return false;
         };
-        requester.id == self.person().id || Rank::towards(&requester, company).may(Action::ManagePeople)
+        requester.id == self.person().id || Rank::in_company(&requester, company).may(Action::ManagePeople)
     }
 }

@@ -2,7 +2,7 @@
 //! as staff: its requester, a participant, or a holder of its link.
 //!
 //! These are allow-lists. A new field or kind of event is for staff until it is named here. Every outlet and
-//! filter gets its tickets and events from [`SeenTicket`](super::SeenTicket), which applies them.
+//! filter gets its tickets and events from [`AuthorizedTicket`](super::AuthorizedTicket), which applies them.
 
 use deskless_domain::conversation::{Attachment, Visibility};
 use deskless_domain::event::{Event, EventKind, FieldChange, NewEvent, TicketPart, truncate_value};

@@ -5,7 +5,7 @@ use deskless_domain::event::Actor;
 use deskless_domain::id::{ApiKeyId, CompanyId, PersonId};
 use deskless_domain::person::Person;
 
-use super::Denied;
+use super::AccessDenied;
 
 /// Who makes a change, and which records it may write.
 #[derive(Debug, Clone, Copy)]
@@ -34,7 +34,7 @@ impl Grant {
         Self { actor: Actor::Person(person), scope: Scope::Person(person), api_key: None }
     }
 
-    pub(super) fn through(self, api_key: Option<ApiKeyId>) -> Self {
+    pub(super) fn with_api_key(self, api_key: Option<ApiKeyId>) -> Self {
         Self { api_key, ..self }
     }
 
@@ -49,10 +49,10 @@ impl Grant {
     }
 
     /// Anyone with an account may found a company that they then own.
-    pub fn to_found(founder: &Person, company: &Company) -> Result<Self, Denied> {
+    pub fn to_create_company(founder: &Person, company: &Company) -> Result<Self, AccessDenied> {
         let may_found = founder.is_account() && company.owner == founder.id;
         let grant = Self::in_company(Actor::Person(founder.id), Some(company.id));
-        may_found.then_some(grant).ok_or(Denied::Forbidden)
+        may_found.then_some(grant).ok_or(AccessDenied::Forbidden)
     }
 
     /// Whether this may write a record that belongs to `tenant` and to `owner`.

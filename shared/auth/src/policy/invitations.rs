@@ -9,23 +9,23 @@ use deskless_domain::sign_in::Credential;
 use deskless_domain::time::Time;
 
 use super::people::allow_granting;
-use super::{Access, Action, CredentialState, Denied, Grant, Rank, Sealed};
+use super::{AccessDenied, Action, CompanyAccess, CredentialState, Grant, Protected, Rank};
 
-impl Access {
-    pub fn allow_inviting(&self, role: Role) -> Result<Grant, Denied> {
+impl CompanyAccess {
+    pub fn allow_inviting(&self, role: Role) -> Result<Grant, AccessDenied> {
         allow_granting(self.rank, role).map(|()| self.grant())
     }
 
-    pub fn invitation(&self, invitation: Option<Sealed<Invitation>>) -> Result<Invitation, Denied> {
+    pub fn invitation(&self, invitation: Option<Protected<Invitation>>) -> Result<Invitation, AccessDenied> {
         self.allow(Action::ManagePeople)?;
         invitation
-            .map(Sealed::open)
+            .map(Protected::into_inner)
             .filter(|invitation| invitation.company == self.company_id())
-            .ok_or(Denied::NotFound)
+            .ok_or(AccessDenied::NotFound)
     }
 }
 
-impl Sealed<Invitation> {
+impl Protected<Invitation> {
     pub fn invited_by(&self) -> PersonId {
         self.0.invited_by
     }
@@ -36,30 +36,30 @@ impl Sealed<Invitation> {
 
     /// An invitation holds only while its sender could still send it, and what they sent it with is not revoked.
     /// So neither a dismissed admin nor a thief of their sign-in can come back through one. Signing out ends none.
-    pub fn is_backed(&self, inviter: Option<Sealed<Person>>, credential: Option<CredentialState>) -> bool {
+    pub fn is_valid(&self, inviter: Option<Protected<Person>>, credential: Option<CredentialState>) -> bool {
         let may_invite =
-            |inviter: Person| allow_granting(Rank::towards(&inviter, self.0.company), self.0.role).is_ok();
-        let inviter = inviter.map(Sealed::open).filter(Person::is_active);
+            |inviter: Person| allow_granting(Rank::in_company(&inviter, self.0.company), self.0.role).is_ok();
+        let inviter = inviter.map(Protected::into_inner).filter(Person::is_active);
         inviter.is_some_and(may_invite) && credential != Some(CredentialState::Revoked)
     }
 }
 
 /// An invitation, in the hands of someone who followed its link.
-pub struct Invited(Invitation);
+pub struct VerifiedInvitation(Invitation);
 
-impl Invited {
-    pub fn by_link(
+impl VerifiedInvitation {
+    pub fn from_link(
         link: &EmailLink,
-        invitation: Sealed<Invitation>,
-        (inviter, credential): (Option<Sealed<Person>>, Option<CredentialState>),
-        company: Option<Sealed<Company>>,
+        invitation: Protected<Invitation>,
+        (inviter, credential): (Option<Protected<Person>>, Option<CredentialState>),
+        company: Option<Protected<Company>>,
         now: Time,
-    ) -> Result<Self, Denied> {
-        let company = Access::new(None, company)?.company_id();
-        let backed = invitation.is_backed(inviter, credential);
-        let invitation = invitation.open();
+    ) -> Result<Self, AccessDenied> {
+        let company = CompanyAccess::new(None, company)?.company_id();
+        let backed = invitation.is_valid(inviter, credential);
+        let invitation = invitation.into_inner();
         let named = link.purpose == LinkPurpose::Invitation { company, invitation: invitation.id };
-        (backed && named && now < link.expires_at).then_some(Self(invitation)).ok_or(Denied::NotFound)
+        (backed && named && now < link.expires_at).then_some(Self(invitation)).ok_or(AccessDenied::NotFound)
     }
 
     pub fn invitation(&self) -> &Invitation {

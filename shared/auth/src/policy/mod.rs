@@ -1,6 +1,6 @@
 //! The role policy: who may see and do what.
 //!
-//! The store returns companies, people and tickets [`Sealed`], and takes writes only with a
+//! The store returns companies, people and tickets [`Protected`], and takes writes only with a
 //! [`Grant`]. Only this crate can open the one or make the other, so a use case that forgets to ask
 //! does not compile.
 
@@ -18,10 +18,10 @@ mod rank;
 mod teamwork;
 mod tickets;
 
-pub use access::{Access, Signboard};
-pub use background::Background;
-pub use card::Card;
-pub use conversation::OnTicket;
+pub use access::{CompanyAccess, PublicCompany};
+pub use background::SystemAccess;
+pub use card::PersonSummary;
+pub use conversation::TicketChild;
 pub use credential::CredentialState;
 use deskless_domain::company::Company;
 use deskless_domain::event::{Event, TicketPart};
@@ -34,53 +34,53 @@ use deskless_domain::time::Time;
 pub use grant::Grant;
 pub use rank::{Action, Rank};
 
-pub use invitations::Invited;
-pub use people::{PeopleReach, SeenPerson};
-pub use tickets::{SeenTicket, TicketReach};
+pub use invitations::VerifiedInvitation;
+pub use people::{AuthorizedPerson, PeopleScope};
+pub use tickets::{AuthorizedTicket, TicketScope};
 
 /// Why the policy said no.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum Denied {
+pub enum AccessDenied {
     /// It does not exist, or the caller may not know that it does.
     #[error("Not found.")]
     NotFound,
     /// A person who exists outside the caller's sight. Only one contract tells this from `NotFound`.
     #[error("Not found.")]
-    Elsewhere,
+    OtherCompany,
     #[error("This company is suspended.")]
     Suspended,
     #[error("You do not have permission to perform this action.")]
     Forbidden,
     #[error("An API key cannot do this. Sign in as a person.")]
-    ByKey,
+    SessionRequired,
     #[error("This API key is read-only.")]
     ReadOnly,
     #[error("You cannot change your own role.")]
     OwnRole,
     #[error("That role cannot be chosen at registration.")]
-    SelfAppointed,
+    RoleNotSelectable,
     #[error("Only owners can assign admin role.")]
     AdminGrant,
     #[error("This account has tickets with another company, so only its holder can do that.")]
-    NotOursAlone,
+    SharedAccount,
 }
 
 /// A stored record that the policy has not yet let anyone see.
-pub struct Sealed<T>(T);
+pub struct Protected<T>(T);
 
-impl<T> Sealed<T> {
+impl<T> Protected<T> {
     pub fn new(record: T) -> Self {
         Self(record)
     }
 
-    pub(crate) fn open(self) -> T {
+    pub(crate) fn into_inner(self) -> T {
         self.0
     }
 }
 
 // A sealed record shows only enough to pick it from a list and load what the policy will ask for.
 
-impl Sealed<Person> {
+impl Protected<Person> {
     pub fn id(&self) -> PersonId {
         self.0.id
     }
@@ -94,7 +94,7 @@ impl Sealed<Person> {
     }
 }
 
-impl Sealed<Company> {
+impl Protected<Company> {
     pub fn id(&self) -> CompanyId {
         self.0.id
     }
@@ -104,7 +104,7 @@ impl Sealed<Company> {
     }
 }
 
-impl Sealed<Event> {
+impl Protected<Event> {
     pub fn attachment(&self) -> Option<AttachmentId> {
         if let Some(TicketPart::Attachment(id)) = self.0.details.part { Some(id) } else { None }
     }
@@ -114,13 +114,13 @@ impl Sealed<Event> {
     }
 }
 
-impl Sealed<Ticket> {
+impl Protected<Ticket> {
     pub fn company(&self) -> CompanyId {
         self.0.company
     }
 
     /// Whether `filter` admits what a customer reads of the ticket.
-    pub fn fits(&self, filter: &TicketFilter) -> bool {
+    pub fn matches(&self, filter: &TicketFilter) -> bool {
         filter.matches(&customer_view::ticket(&self.0))
     }
 

@@ -6,12 +6,12 @@ use deskless_domain::event::Actor;
 use deskless_domain::id::{ApiKeyId, CompanyId, PersonId};
 use deskless_domain::person::{Person, Role};
 
-use super::{Action, Denied, Grant, Rank, Sealed};
+use super::{AccessDenied, Action, Grant, Protected, Rank};
 use crate::Caller;
 
 /// Which people a caller sees. Each row of a list is still put to [`Caller::see`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum PeopleReach {
+pub enum PeopleScope {
     Everyone,
     Company(CompanyId),
     Themselves,
@@ -19,7 +19,7 @@ pub enum PeopleReach {
 
 /// A person whom the caller may see.
 #[derive(Debug, Clone)]
-pub struct SeenPerson {
+pub struct AuthorizedPerson {
     person: Person,
     viewer: PersonId,
     api_key: Option<ApiKeyId>,
@@ -27,68 +27,73 @@ pub struct SeenPerson {
 }
 
 impl Caller {
-    pub fn people_reach(&self) -> Result<PeopleReach, Denied> {
+    pub fn people_scope(&self) -> Result<PeopleScope, AccessDenied> {
         if self.may(Action::CrossCompanies) {
-            Ok(PeopleReach::Everyone)
+            Ok(PeopleScope::Everyone)
         } else if self.may(Action::ManagePeople) {
-            Ok(PeopleReach::Company(self.at_home()?.company_id()))
+            Ok(PeopleScope::Company(self.own_company()?.company_id()))
         } else {
-            Ok(PeopleReach::Themselves)
+            Ok(PeopleScope::Themselves)
         }
     }
 
-    pub fn themselves(&self) -> SeenPerson {
-        self.seen(self.person().clone())
+    pub fn see_self(&self) -> AuthorizedPerson {
+        self.authorize_person(self.person().clone())
     }
 
-    pub fn see(&self, person: Option<Sealed<Person>>) -> Result<SeenPerson, Denied> {
-        self.see_remains(person.filter(|person| !person.0.is_deleted()))
+    pub fn see(&self, person: Option<Protected<Person>>) -> Result<AuthorizedPerson, AccessDenied> {
+        self.see_deleted(person.filter(|person| !person.0.is_deleted()))
     }
 
     /// As [`Caller::see`], also for someone who was deleted and whose name is still kept.
-    pub fn see_remains(&self, person: Option<Sealed<Person>>) -> Result<SeenPerson, Denied> {
-        let person = person.ok_or(Denied::NotFound)?.open();
+    pub fn see_deleted(&self, person: Option<Protected<Person>>) -> Result<AuthorizedPerson, AccessDenied> {
+        let person = person.ok_or(AccessDenied::NotFound)?.into_inner();
         if person.id == self.person().id {
-            return Ok(self.themselves());
+            return Ok(self.see_self());
         }
-        match self.people_reach()? {
-            PeopleReach::Everyone => Ok(self.seen(person)),
-            PeopleReach::Company(company) if person.company == Some(company) => Ok(self.seen(person)),
-            _ => Err(Denied::Elsewhere),
+        match self.people_scope()? {
+            PeopleScope::Everyone => Ok(self.authorize_person(person)),
+            PeopleScope::Company(company) if person.company == Some(company) => {
+                Ok(self.authorize_person(person))
+            }
+            _ => Err(AccessDenied::OtherCompany),
         }
     }
 
     /// Opens someone to be given a role: anyone the caller sees, or an account with no company.
-    pub fn recruit(&self, person: Option<Sealed<Person>>) -> Result<SeenPerson, Denied> {
+    pub fn see_for_role_change(
+        &self,
+        person: Option<Protected<Person>>,
+    ) -> Result<AuthorizedPerson, AccessDenied> {
         self.rank().require(Action::ManagePeople)?;
-        match person.map(Sealed::open) {
+        match person.map(Protected::into_inner) {
             Some(person) if person.company.is_none() && person.is_account() && !person.is_deleted() => {
-                self.people_reach()?;
-                Ok(self.seen(person))
+                self.people_scope()?;
+                Ok(self.authorize_person(person))
             }
-            other => self.see(other.map(Sealed::new)),
+            other => self.see(other.map(Protected::new)),
         }
     }
 
     /// Leave to bring someone new into the desk with `role`.
-    pub fn allow_adding(&self, role: Role) -> Result<Grant, Denied> {
+    pub fn allow_adding(&self, role: Role) -> Result<Grant, AccessDenied> {
         allow_granting(self.rank(), role)?;
-        self.people_reach()?;
+        self.people_scope()?;
         let grant = Grant::in_company(Actor::Person(self.person().id), self.person().company);
-        Ok(grant.through(self.key().map(|key| key.id)))
+        Ok(grant.with_api_key(self.api_key().map(|key| key.id)))
     }
 
-    fn seen(&self, person: Person) -> SeenPerson {
-        SeenPerson {
+    fn authorize_person(&self, person: Person) -> AuthorizedPerson {
+        AuthorizedPerson {
             person,
             viewer: self.person().id,
-            api_key: self.key().map(|key| key.id),
+            api_key: self.api_key().map(|key| key.id),
             rank: self.rank(),
         }
     }
 }
 
-impl SeenPerson {
+impl AuthorizedPerson {
     pub fn into_inner(self) -> Person {
         self.person
     }
@@ -98,23 +103,23 @@ impl SeenPerson {
     }
 
     /// Leave to change the name, username and phone.
-    pub fn allow_edit(&self) -> Result<Grant, Denied> {
+    pub fn allow_edit(&self) -> Result<Grant, AccessDenied> {
         match self.api_key {
             _ if !self.is_caller() => self.allow_managing(),
-            Some(_) => Err(Denied::ByKey),
+            Some(_) => Err(AccessDenied::SessionRequired),
             None => Ok(Grant::for_own_records(self.viewer)),
         }
     }
 
     /// Leave to act on someone else, who must be of lower rank.
-    pub fn allow_managing(&self) -> Result<Grant, Denied> {
+    pub fn allow_managing(&self) -> Result<Grant, AccessDenied> {
         self.rank.require(Action::ManagePeople)?;
-        (self.rank > Rank::of(&self.person)).then(|| self.grant()).ok_or(Denied::Forbidden)
+        (self.rank > Rank::of(&self.person)).then(|| self.grant()).ok_or(AccessDenied::Forbidden)
     }
 
-    pub fn allow_role(&self, role: Role) -> Result<Grant, Denied> {
+    pub fn allow_role(&self, role: Role) -> Result<Grant, AccessDenied> {
         if self.is_caller() {
-            return Err(Denied::OwnRole);
+            return Err(AccessDenied::OwnRole);
         }
         allow_granting(self.rank, role)?;
         self.allow_managing()
@@ -123,18 +128,20 @@ impl SeenPerson {
     /// Leave for what could take an account from its holder: resetting the password, changing the
     /// address, deactivating or deleting it. A company can link any free account, so it gets this
     /// only while the account has no tickets with another.
-    pub fn allow_control(&self) -> Result<Grant, Denied> {
+    pub fn allow_account_control(&self) -> Result<Grant, AccessDenied> {
         let grant = self.allow_managing()?;
         let ours_alone = self.company.is_some_and(|company| !self.has_tickets_outside(company));
-        (ours_alone || self.rank.may(Action::CrossCompanies)).then_some(grant).ok_or(Denied::NotOursAlone)
+        (ours_alone || self.rank.may(Action::CrossCompanies))
+            .then_some(grant)
+            .ok_or(AccessDenied::SharedAccount)
     }
 
     fn grant(&self) -> Grant {
-        Grant::in_company(Actor::Person(self.viewer), self.company).through(self.api_key)
+        Grant::in_company(Actor::Person(self.viewer), self.company).with_api_key(self.api_key)
     }
 }
 
-impl Deref for SeenPerson {
+impl Deref for AuthorizedPerson {
     type Target = Person;
 
     fn deref(&self) -> &Person {
@@ -142,7 +149,7 @@ impl Deref for SeenPerson {
     }
 }
 
-pub(super) fn allow_granting(rank: Rank, role: Role) -> Result<(), Denied> {
+pub(super) fn allow_granting(rank: Rank, role: Role) -> Result<(), AccessDenied> {
     rank.require(Action::ManagePeople)?;
-    if role >= Role::Admin && !rank.may(Action::GrantAdmin) { Err(Denied::AdminGrant) } else { Ok(()) }
+    if role >= Role::Admin && !rank.may(Action::GrantAdmin) { Err(AccessDenied::AdminGrant) } else { Ok(()) }
 }

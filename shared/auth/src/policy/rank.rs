@@ -3,7 +3,7 @@
 use deskless_domain::id::CompanyId;
 use deskless_domain::person::{Person, Role};
 
-use crate::policy::Denied;
+use crate::policy::AccessDenied;
 
 /// How someone stands towards a company, lowest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +39,7 @@ impl Rank {
         }
     }
 
-    pub(super) fn towards(person: &Person, company: CompanyId) -> Self {
+    pub(super) fn in_company(person: &Person, company: CompanyId) -> Self {
         if person.superuser || person.company == Some(company) { Self::of(person) } else { Self::Outsider }
     }
 
@@ -47,8 +47,8 @@ impl Rank {
         self >= action.least_rank()
     }
 
-    pub(super) fn require(self, action: Action) -> Result<(), Denied> {
-        self.may(action).then_some(()).ok_or(Denied::Forbidden)
+    pub(super) fn require(self, action: Action) -> Result<(), AccessDenied> {
+        self.may(action).then_some(()).ok_or(AccessDenied::Forbidden)
     }
 }
 
@@ -74,20 +74,20 @@ macro_rules! actions {
 }
 
 actions! {
-    FileTicket: Outsider, "File a ticket";
+    CreateTicket: Outsider, "File a ticket";
     ReadCompany: User, "Read the company";
     WorkTickets: Agent, "Edit, move, resolve and annotate the tickets they work on; file for a customer";
     SeeAllTickets: Admin, "See and work on every ticket";
     AssignTickets: Admin, "Assign tickets, and change their requester";
     DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
     Moderate: Admin, "Edit and delete anyone's comments and files";
-    ManageDirectory: Admin, "Set up issue types, custom fields, departments and SLA policies";
-    ReadInsights: Admin, "Read the audit log and the dashboard";
-    Integrate: Admin, "Import tickets; make and revoke API keys; set up webhooks";
+    ManageConfig: Admin, "Set up issue types, custom fields, departments and SLA policies";
+    ReadReports: Admin, "Read the audit log and the dashboard";
+    ManageIntegrations: Admin, "Import tickets; make and revoke API keys; set up webhooks";
     HandleMail: Admin, "Hand in mail; see, release and delete what was set aside";
     ManagePeople: Admin, "List, add and invite people; edit, erase and delete those of lower rank";
     GrantAdmin: Owner, "Grant the `admin` role";
     ManageCompany: Owner, "Edit, transfer and delete the company";
-    OverseeCompanies: Superuser, "Set a company's plan, and suspend it";
+    AdministerCompanies: Superuser, "Set a company's plan, and suspend it";
     CrossCompanies: Superuser, "List every company, person and resolution; move people between companies";
 }

@@ -6,11 +6,11 @@ use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::ticket::Ticket;
 
-use super::{Access, Action, Denied, Grant, Sealed, SeenTicket};
+use super::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Grant, Protected};
 
-impl Access {
+impl CompanyAccess {
     /// Admins have every permission everywhere. Anyone else has what their membership gives.
-    pub fn holds(&self, permission: Permission, department: Option<DepartmentId>) -> bool {
+    pub fn has_permission(&self, permission: Permission, department: Option<DepartmentId>) -> bool {
         let membership = self.departments.iter().find(|membership| Some(membership.department) == department);
         self.may(Action::SeeAllTickets)
             || membership.is_some_and(|membership| membership.granted().contains(&permission))
@@ -28,30 +28,34 @@ impl Access {
             [ticket.assignee, ticket.requester].contains(&Some(person))
                 || ticket.collaborator(person).is_some()
         };
-        self.holds(Permission::View, ticket.department) || self.person.is_some_and(has_part)
+        self.has_permission(Permission::View, ticket.department) || self.person.is_some_and(has_part)
     }
 
     /// Leave to add and remove anyone.
-    pub fn allow_managing_collaborators(&self, ticket: &SeenTicket) -> Result<Grant, Denied> {
+    pub fn allow_managing_collaborators(&self, ticket: &AuthorizedTicket) -> Result<Grant, AccessDenied> {
         let grant = ticket.allow(Action::WorkTickets)?;
-        (ticket.assignee == self.person || self.holds(Permission::Manage, ticket.department))
+        (ticket.assignee == self.person || self.has_permission(Permission::Manage, ticket.department))
             .then_some(grant)
-            .ok_or(Denied::Forbidden)
+            .ok_or(AccessDenied::Forbidden)
     }
 
     pub fn allow_adding_collaborator(
         &self,
-        ticket: &SeenTicket,
+        ticket: &AuthorizedTicket,
         named: Option<IdRef>,
-    ) -> Result<Grant, Denied> {
-        if IdRef::same(named, self.person) && self.holds(Permission::AddSelf, ticket.department) {
+    ) -> Result<Grant, AccessDenied> {
+        if IdRef::same(named, self.person) && self.has_permission(Permission::AddSelf, ticket.department) {
             return ticket.allow(Action::WorkTickets);
         }
         self.allow_managing_collaborators(ticket)
     }
 
     /// A collaborator may always leave.
-    pub fn allow_removing_collaborator(&self, ticket: &SeenTicket, named: IdRef) -> Result<Grant, Denied> {
+    pub fn allow_removing_collaborator(
+        &self,
+        ticket: &AuthorizedTicket,
+        named: IdRef,
+    ) -> Result<Grant, AccessDenied> {
         if IdRef::same(Some(named), self.person) {
             ticket.allow(Action::WorkTickets)
         } else {
@@ -59,15 +63,19 @@ impl Access {
         }
     }
 
-    pub fn set_aside(&self, mail: Option<Sealed<QuarantinedMail>>) -> Result<QuarantinedMail, Denied> {
+    pub fn quarantined_mail(
+        &self,
+        mail: Option<Protected<QuarantinedMail>>,
+    ) -> Result<QuarantinedMail, AccessDenied> {
         self.allow(Action::HandleMail)?;
-        mail.map(Sealed::open).filter(|mail| mail.company == self.company_id()).ok_or(Denied::NotFound)
+        mail.map(Protected::into_inner)
+            .filter(|mail| mail.company == self.company_id())
+            .ok_or(AccessDenied::NotFound)
     }
 
     /// Opens an entry of the company's audit log.
-    pub fn audit_entry(&self, event: Sealed<Event>) -> Option<Event> {
-        Some(event.open()).filter(|event| {
-            self.may(Action::ReadInsights) && event.details.company == Some(self.company_id())
-        })
+    pub fn audit_entry(&self, event: Protected<Event>) -> Option<Event> {
+        Some(event.into_inner())
+            .filter(|event| self.may(Action::ReadReports) && event.details.company == Some(self.company_id()))
     }
 }

@@ -7,113 +7,125 @@ use deskless_domain::event::{self, Event, NewEvent, Subject};
 use deskless_domain::id::{DepartmentId, PersonId, PublicId};
 use deskless_domain::ticket::{Status, Ticket};
 
-use super::{Access, Action, Denied, Grant, Rank, Sealed, customer_view};
+use super::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank, customer_view};
 
 /// Which of a company's tickets a caller sees. Lists use it to choose where to look; each row
-/// they find is still put to [`Access::ticket`].
+/// they find is still put to [`CompanyAccess::ticket`].
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum TicketReach {
+pub enum TicketScope {
     All,
     /// Those that the agent has, collaborates on or filed, and those of their departments.
     Agent(PersonId, Vec<DepartmentId>),
-    Filed(PersonId),
+    Customer(PersonId),
     Nothing,
 }
 
 /// The part in which a caller sees a ticket.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum TicketRole {
     Staff,
     Requester,
     /// Another customer in the public conversation.
     Participant,
     /// Holds the `public_id`.
-    Onlooker,
+    LinkViewer,
 }
 
 /// A ticket that the caller may see. It derefs to what they may read of it.
 #[derive(Debug, Clone)]
-pub struct SeenTicket {
+pub struct AuthorizedTicket {
     stored: Ticket,
     /// `None` where the caller reads all of it.
     view: Option<Box<Ticket>>,
-    part: Part,
+    role: TicketRole,
     shows_collaborators: bool,
     rank: Rank,
     pub(super) grant: Grant,
 }
 
-impl Access {
-    pub fn ticket_reach(&self) -> TicketReach {
+impl CompanyAccess {
+    pub fn ticket_scope(&self) -> TicketScope {
         match self.person {
-            None => TicketReach::Nothing,
-            Some(_) if self.may(Action::SeeAllTickets) => TicketReach::All,
-            Some(agent) if self.may(Action::WorkTickets) => TicketReach::Agent(
+            None => TicketScope::Nothing,
+            Some(_) if self.may(Action::SeeAllTickets) => TicketScope::All,
+            Some(agent) if self.may(Action::WorkTickets) => TicketScope::Agent(
                 agent,
                 self.departments.iter().map(|membership| membership.department).collect(),
             ),
-            Some(requester) => TicketReach::Filed(requester),
+            Some(requester) => TicketScope::Customer(requester),
         }
     }
 
-    pub fn ticket(&self, ticket: Option<Sealed<Ticket>>) -> Result<SeenTicket, Denied> {
+    pub fn ticket(&self, ticket: Option<Protected<Ticket>>) -> Result<AuthorizedTicket, AccessDenied> {
         self.ticket_with_secret(ticket, None)
     }
 
-    /// As [`Access::ticket`], where knowing the ticket's `public_id` is enough to read it.
+    /// As [`CompanyAccess::ticket`], where knowing the ticket's `public_id` is enough to read it.
     pub fn ticket_with_secret(
         &self,
-        ticket: Option<Sealed<Ticket>>,
+        ticket: Option<Protected<Ticket>>,
         secret: Option<PublicId>,
-    ) -> Result<SeenTicket, Denied> {
-        let ticket = ticket.map(Sealed::open).filter(|ticket| ticket.company == self.company_id());
-        let ticket = ticket.ok_or(Denied::NotFound)?;
-        let part = match self.ticket_reach() {
-            TicketReach::All => Part::Staff,
-            TicketReach::Agent(agent, _)
+    ) -> Result<AuthorizedTicket, AccessDenied> {
+        let ticket = ticket.map(Protected::into_inner).filter(|ticket| ticket.company == self.company_id());
+        let ticket = ticket.ok_or(AccessDenied::NotFound)?;
+        let role = match self.ticket_scope() {
+            TicketScope::All => TicketRole::Staff,
+            TicketScope::Agent(agent, _)
                 if ticket.assignee == Some(agent) || ticket.collaborator(agent).is_some() =>
             {
-                Part::Staff
+                TicketRole::Staff
             }
-            TicketReach::Agent(_, departments)
+            TicketScope::Agent(_, departments)
                 if ticket.department.is_some_and(|own| departments.contains(&own)) =>
             {
-                Part::Staff
+                TicketRole::Staff
             }
-            TicketReach::Agent(person, _) | TicketReach::Filed(person)
+            TicketScope::Agent(person, _) | TicketScope::Customer(person)
                 if ticket.requester == Some(person) =>
             {
-                Part::Requester
+                TicketRole::Requester
             }
-            TicketReach::Filed(person) if ticket.participants.contains(&person) => Part::Participant,
-            _ if secret == Some(ticket.public_id) => Part::Onlooker,
-            _ => return Err(Denied::NotFound),
+            TicketScope::Customer(person) if ticket.participants.contains(&person) => TicketRole::Participant,
+            _ if secret == Some(ticket.public_id) => TicketRole::LinkViewer,
+            _ => return Err(AccessDenied::NotFound),
         };
-        Ok(self.seen(ticket, part))
+        Ok(self.authorize_ticket(ticket, role))
     }
 
     /// A ticket that the caller has just filed. They read it also if they have no part in it from here on.
-    pub fn filed_ticket(&self, ticket: Ticket) -> SeenTicket {
-        self.seen(ticket, if self.is_staff() { Part::Staff } else { Part::Onlooker })
+    pub fn created_ticket(&self, ticket: Ticket) -> AuthorizedTicket {
+        self.authorize_ticket(
+            ticket,
+            if self.is_staff() { TicketRole::Staff } else { TicketRole::LinkViewer },
+        )
     }
 
-    fn seen(&self, ticket: Ticket, part: Part) -> SeenTicket {
-        let shows_collaborators = match part {
-            Part::Staff => self.may_view_collaborators(&ticket),
-            Part::Requester | Part::Participant => true,
+    fn authorize_ticket(&self, ticket: Ticket, role: TicketRole) -> AuthorizedTicket {
+        let shows_collaborators = match role {
+            TicketRole::Staff => self.may_view_collaborators(&ticket),
+            TicketRole::Requester | TicketRole::Participant => true,
             // The link shows the ticket and its conversation, and not who works on it.
-            Part::Onlooker => false,
+            TicketRole::LinkViewer => false,
         };
-        let view = view_of(&ticket, part, shows_collaborators);
-        SeenTicket { stored: ticket, view, part, shows_collaborators, rank: self.rank, grant: self.grant() }
+        let view = view_of(&ticket, role, shows_collaborators);
+        AuthorizedTicket {
+            stored: ticket,
+            view,
+            role,
+            shows_collaborators,
+            rank: self.rank,
+            grant: self.grant(),
+        }
     }
 }
 
-fn view_of(stored: &Ticket, part: Part, shows_collaborators: bool) -> Option<Box<Ticket>> {
-    let mut view = match part {
-        Part::Staff if shows_collaborators => return None,
-        Part::Staff => stored.clone(),
-        Part::Requester | Part::Participant | Part::Onlooker => customer_view::ticket(stored),
+fn view_of(stored: &Ticket, role: TicketRole, shows_collaborators: bool) -> Option<Box<Ticket>> {
+    let mut view = match role {
+        TicketRole::Staff if shows_collaborators => return None,
+        TicketRole::Staff => stored.clone(),
+        TicketRole::Requester | TicketRole::Participant | TicketRole::LinkViewer => {
+            customer_view::ticket(stored)
+        }
     };
     if !shows_collaborators {
         (view.collaborators, view.collaborator_activity) = Default::default();
@@ -121,7 +133,7 @@ fn view_of(stored: &Ticket, part: Part, shows_collaborators: bool) -> Option<Box
     Some(Box::new(view))
 }
 
-impl SeenTicket {
+impl AuthorizedTicket {
     /// What the caller may read.
     pub fn into_view(self) -> Ticket {
         self.view.map_or(self.stored, |view| *view)
@@ -133,12 +145,12 @@ impl SeenTicket {
     }
 
     /// The ticket after the caller's own change to it.
-    pub fn changed_to(&self, stored: Ticket) -> Self {
-        Self { view: view_of(&stored, self.part, self.shows_collaborators), stored, ..*self }
+    pub fn with_stored(&self, stored: Ticket) -> Self {
+        Self { view: view_of(&stored, self.role, self.shows_collaborators), stored, ..*self }
     }
 
-    pub fn as_staff(&self) -> bool {
-        self.part == Part::Staff
+    pub fn is_staff_view(&self) -> bool {
+        self.role == TicketRole::Staff
     }
 
     pub fn shows_collaborators(&self) -> bool {
@@ -148,50 +160,52 @@ impl SeenTicket {
     /// Whether the caller is told of `what`, which happened to this ticket.
     pub fn shows_event(&self, event: &NewEvent) -> bool {
         let of_collaborator = matches!(event.part, Some(event::TicketPart::Collaborator(_)));
-        let is_listed = self.as_staff() || customer_view::shows_event(event);
+        let is_listed = self.is_staff_view() || customer_view::shows_event(event);
         event.subject == Subject::Ticket(self.id)
             && is_listed
             && (self.shows_collaborators || !of_collaborator)
     }
 
-    /// As [`SeenTicket::shows_event`], to pick from a list.
-    pub fn shows_sealed_event(&self, event: &Sealed<Event>) -> bool {
+    /// As [`AuthorizedTicket::shows_event`], to pick from a list.
+    pub fn shows_protected_event(&self, event: &Protected<Event>) -> bool {
         self.shows_event(&event.0.details)
     }
 
     /// What the caller reads of one of the ticket's events. A customer reads a file's name only if it is among `files`.
-    pub fn open_event(&self, event: Sealed<Event>, files: &[Attachment]) -> Option<Event> {
-        let event = Some(event.open()).filter(|event| self.shows_event(&event.details))?;
-        Some(if self.as_staff() { event } else { customer_view::event(event, self, files) })
+    pub fn open_event(&self, event: Protected<Event>, files: &[Attachment]) -> Option<Event> {
+        let event = Some(event.into_inner()).filter(|event| self.shows_event(&event.details))?;
+        Some(if self.is_staff_view() { event } else { customer_view::event(event, self, files) })
     }
 
     /// Leave for a staff action on this ticket.
-    pub fn allow(&self, action: Action) -> Result<Grant, Denied> {
-        (self.as_staff() && self.rank.may(action)).then_some(self.grant).ok_or(Denied::Forbidden)
+    pub fn allow(&self, action: Action) -> Result<Grant, AccessDenied> {
+        (self.is_staff_view() && self.rank.may(action)).then_some(self.grant).ok_or(AccessDenied::Forbidden)
     }
 
     /// Leave to change the title, description, priority and category.
-    pub fn allow_edit(&self) -> Result<Grant, Denied> {
-        matches!(self.part, Part::Staff | Part::Requester).then_some(self.grant).ok_or(Denied::Forbidden)
+    pub fn allow_edit(&self) -> Result<Grant, AccessDenied> {
+        matches!(self.role, TicketRole::Staff | TicketRole::Requester)
+            .then_some(self.grant)
+            .ok_or(AccessDenied::Forbidden)
     }
 
-    pub(super) fn allow_taking_part(&self) -> Result<Grant, Denied> {
-        (self.part != Part::Onlooker).then_some(self.grant).ok_or(Denied::Forbidden)
+    pub(super) fn allow_commenting(&self) -> Result<Grant, AccessDenied> {
+        (self.role != TicketRole::LinkViewer).then_some(self.grant).ok_or(AccessDenied::Forbidden)
     }
 
     /// Staff may make any move. A requester may close the ticket, or reopen it once resolved.
-    pub fn allow_move(&self, to: Status) -> Result<(), Denied> {
+    pub fn allow_status_change(&self, to: Status) -> Result<(), AccessDenied> {
         let requesters_move =
             matches!((self.status, to), (_, Status::Closed) | (Status::Resolved, Status::Open));
-        match self.part {
-            Part::Staff => Ok(()),
-            Part::Requester if requesters_move => Ok(()),
-            _ => Err(Denied::Forbidden),
+        match self.role {
+            TicketRole::Staff => Ok(()),
+            TicketRole::Requester if requesters_move => Ok(()),
+            _ => Err(AccessDenied::Forbidden),
         }
     }
 }
 
-impl Deref for SeenTicket {
+impl Deref for AuthorizedTicket {
     type Target = Ticket;
 
     fn deref(&self) -> &Ticket {

@@ -1,6 +1,6 @@
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
@@ -45,8 +45,8 @@ fn code(failure: &Failure) -> (usize, Option<&'static str>) {
             (2004, "Token blacklisted")
         }
         Error::Unauthenticated(Unauthenticated::Gone) => (4002, "User not found"),
-        Error::Denied(Denied::NotFound | Denied::Elsewhere) => (4001, "Resource not found"),
-        Error::Denied(Denied::SelfAppointed) => (3002, "Role not allowed"),
+        Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany) => (4001, "Resource not found"),
+        Error::Denied(AccessDenied::RoleNotSelectable) => (3002, "Role not allowed"),
         Error::Denied(_) => (3001, "Insufficient permissions"),
         Error::Throttled { .. } => return (3003, None),
         Error::Internal(_) => (5001, "Unexpected error"),

@@ -1,6 +1,6 @@
 use axum::http::StatusCode;
 use deskless_app::Error;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
@@ -10,7 +10,7 @@ use crate::Failure;
 
 pub(super) fn render(failure: &Failure) -> Shaped {
     let status = match failure {
-        Failure::App(Error::Denied(Denied::Elsewhere)) => StatusCode::FORBIDDEN,
+        Failure::App(Error::Denied(AccessDenied::OtherCompany)) => StatusCode::FORBIDDEN,
         Failure::App(Error::Conflict(
             Conflict::TicketClosed | Conflict::UploadMissing | Conflict::UploadCancelled,
         )) => StatusCode::CONFLICT,

@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
-use deskless_auth::policy::Denied;
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
@@ -65,8 +65,8 @@ fn code(failure: &Failure) -> &'static str {
             Unauthenticated::Ended | Unauthenticated::Gone => "signed_out",
             Unauthenticated::WrongPassword => "invalid_credentials",
         },
-        Failure::App(Error::Denied(Denied::NotFound | Denied::Elsewhere)) => "not_found",
-        Failure::App(Error::Denied(Denied::Suspended)) => "company_suspended",
+        Failure::App(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => "not_found",
+        Failure::App(Error::Denied(AccessDenied::Suspended)) => "company_suspended",
         Failure::App(Error::Denied(_)) => "forbidden",
         Failure::App(Error::Throttled { .. }) => "throttled",
         Failure::App(error) if error.is_passing() => "unavailable",

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::event::{Event, Subject};
 use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::time::Time;
@@ -87,7 +87,7 @@ impl Record for Event {
 
 impl Table {
     /// Stores `event`, as it was read, with text taken out. The stream passes on only new events, so nothing follows.
-    pub async fn redact_event(&self, _: Background, mut event: Event) -> Result<()> {
+    pub async fn redact_event(&self, _: SystemAccess, mut event: Event) -> Result<()> {
         let expect = if event.version == 0 { Expect::Unversioned } else { Expect::Version(event.version) };
         event.version += 1;
         self.put(&event, expect).await

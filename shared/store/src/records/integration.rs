@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::api_key::ApiKey;
 use deskless_domain::id::{ApiKeyId, CompanyId, WebhookId};
 use deskless_domain::time::Time;
@@ -90,7 +90,7 @@ impl Record for Delivery {
 
 impl Table {
     /// One that has not been tried never replaces a stored one, so a replayed event resets nothing.
-    pub async fn save_delivery(&self, _: Background, delivery: &Delivery) -> Result<()> {
+    pub async fn save_delivery(&self, _: SystemAccess, delivery: &Delivery) -> Result<()> {
         match self.put(delivery, if delivery.attempts == 0 { Expect::Absent } else { Expect::Anything }).await
         {
             Err(Error::Stale) => Ok(()),

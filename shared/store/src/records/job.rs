@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::CompanyId;
 use deskless_domain::job::{Job, JobId};
 use deskless_domain::time::Time;
@@ -53,7 +53,7 @@ impl Record for Job {
 impl Table {
     /// Writes a new job, or the next state of one as it was read. It fails as stale if another
     /// worker got there first.
-    pub async fn save_job(&self, _: Background, job: &mut Job) -> Result<()> {
+    pub async fn save_job(&self, _: SystemAccess, job: &mut Job) -> Result<()> {
         let expect = if job.is_stored() { Expect::unchanged(job) } else { Expect::Absent };
         job.version += 1;
         self.put(job, expect).await

@@ -1,4 +1,4 @@
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_auth::token::LinkToken;
 use deskless_domain::id::{CompanyId, InvitationId};
 use deskless_domain::link::{EmailLink, Invitation, LinkPurpose};
@@ -27,11 +27,11 @@ pub fn invitation_links(company: CompanyId) -> Feed<EmailLink> {
 }
 
 pub fn personal_link(token: &LinkToken) -> Key<EmailLink> {
-    link(person::partition(token.keeper()), &token.digest())
+    link(person::partition(token.owner_number()), &token.digest())
 }
 
 pub fn invitation_link(token: &LinkToken) -> Key<EmailLink> {
-    link(invitations_of(token.keeper()), &token.digest())
+    link(invitations_of(token.owner_number()), &token.digest())
 }
 
 fn link(partition: String, digest: &str) -> Key<EmailLink> {
@@ -77,7 +77,7 @@ impl Record for EmailLink {
 }
 
 impl Table {
-    pub async fn save_link(&self, _: Background, link: &EmailLink) -> Result<()> {
+    pub async fn save_link(&self, _: SystemAccess, link: &EmailLink) -> Result<()> {
         self.put(link, Expect::Anything).await
     }
 }

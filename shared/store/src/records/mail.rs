@@ -1,5 +1,5 @@
 use deskless_auth::keyring::fingerprint;
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, MailId, PersonId, TicketId};
 use deskless_domain::mail::{MailName, MessageKey, MessageRef, QuarantinedMail};
 use serde::{Deserialize, Serialize};
@@ -108,8 +108,8 @@ impl Record for QuarantinedMail {
 
 impl crate::Table {
     /// Notes a mail that is sent, which is no change to its ticket. Noting it again does nothing.
-    pub async fn save_trace(&self, authority: Background, message_ref: &MessageRef) -> crate::Result<()> {
-        let mut change = crate::Change::new(authority.grant(Some(message_ref.company)), message_ref.at);
+    pub async fn save_trace(&self, system: SystemAccess, message_ref: &MessageRef) -> crate::Result<()> {
+        let mut change = crate::Change::new(system.grant(Some(message_ref.company)), message_ref.at);
         change.create(message_ref)?;
         match self.transact(change).await {
             Err(crate::Error::Stale) => Ok(()),

@@ -3,7 +3,7 @@
 /// The parts of [`crate::Record`] that are alike for most types.
 macro_rules! record {
     ($tag:literal, sealed $(, $versioned:ident)?) => {
-        record!($tag, deskless_auth::policy::Sealed<Self>, deskless_auth::policy::Sealed::new $(, $versioned)?);
+        record!($tag, deskless_auth::policy::Protected<Self>, deskless_auth::policy::Protected::new $(, $versioned)?);
     };
     ($tag:literal, open $(, $versioned:ident)?) => {
         record!($tag, Self, std::convert::identity $(, $versioned)?);

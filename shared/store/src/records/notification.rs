@@ -1,4 +1,4 @@
-use deskless_auth::policy::Background;
+use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, EventId, PersonId};
 use deskless_domain::notification::Notification;
 use deskless_domain::time::Time;
@@ -54,7 +54,7 @@ impl Record for Notification {
 
 impl Table {
     /// False if the person has already been told of this event.
-    pub async fn notify(&self, _: Background, notification: &Notification) -> Result<bool> {
+    pub async fn notify(&self, _: SystemAccess, notification: &Notification) -> Result<bool> {
         match self.put(notification, Expect::Absent).await {
             Err(Error::Stale) => Ok(false),
             stored => stored.map(|()| true),

@@ -9,7 +9,7 @@ use super::person;
 use crate::{Feed, Key, Record};
 
 pub fn pass(token: &LinkToken) -> Key<ConnectToken> {
-    pass_of(token.keeper(), &token.digest())
+    pass_of(token.owner_number(), &token.digest())
 }
 
 fn pass_of(keeper: u64, digest: &str) -> Key<ConnectToken> {

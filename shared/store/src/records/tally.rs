@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use aws_sdk_dynamodb::types::{TransactWriteItem, Update};
-use deskless_auth::policy::{Background, Grant};
+use deskless_auth::policy::{Grant, SystemAccess};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::tally::Counter;
 use deskless_domain::ticket::Ticket;
@@ -77,7 +77,7 @@ impl Table {
     /// if another worker did so first.
     pub async fn count(
         &self,
-        _: Background,
+        _: SystemAccess,
         id: TicketId,
         stored: Option<Counted>,
         ticket: Option<&Ticket>,

@@ -1,5 +1,5 @@
 use aws_sdk_dynamodb::types::ReturnValue;
-use deskless_auth::policy::{Background, Grant};
+use deskless_auth::policy::{Grant, SystemAccess};
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef, PersonId, PublicId, TicketId};
 use deskless_domain::ticket::{ExternalId, Status, Ticket};
 use deskless_domain::time::Time;
@@ -231,7 +231,7 @@ impl Table {
     }
 
     /// The highest number that a ticket of `company` can have.
-    pub async fn last_ticket_number(&self, _: Background, company: CompanyId) -> Result<u64> {
+    pub async fn last_ticket_number(&self, _: SystemAccess, company: CompanyId) -> Result<u64> {
         Ok(self.fetch(&[counter(company)]).await?.values().find_map(issued).unwrap_or(0))
     }
 }

@@ -21,7 +21,7 @@ pub fn routes() -> Routes {
 }
 
 async fn page(desk: Desk) -> Reply<Response> {
-    desk.company(Action::Integrate)?;
+    desk.company(Action::ManageIntegrations)?;
     let visit = &desk.visit;
     let listed = api_keys::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
     let row = |key: ApiKey| {
@@ -44,8 +44,11 @@ async fn page(desk: Desk) -> Reply<Response> {
     };
     let table =
         Table::new(&["Name", "Role", "Acts for", "Made", ""], listed.items.into_iter().map(row), "None yet.");
-    let roles: Vec<_> =
-        Role::ALL.iter().copied().filter(|role| desk.frame.caller.allow_making_key(*role).is_ok()).collect();
+    let roles: Vec<_> = Role::ALL
+        .iter()
+        .copied()
+        .filter(|role| desk.frame.caller.allow_creating_api_key(*role).is_ok())
+        .collect();
     let controls = vec![
         Control::line("name", "Name").required().half(),
         Control::choice("role", "Role", &roles).value(Role::Agent).half(),

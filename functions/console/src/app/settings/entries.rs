@@ -3,7 +3,7 @@
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::directory::{self, Draft};
-use deskless_auth::policy::{Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::directory::{CompanyConfig, ConfigEntry, ConfigKey, Label};
 use deskless_domain::input::Field;
 use deskless_http::{Path, Reply};
@@ -65,7 +65,7 @@ pub fn key_control(key: Option<&ConfigKey>) -> Control {
 }
 
 fn directory(desk: &Desk) -> Reply<&CompanyConfig> {
-    desk.company(Action::ManageDirectory).map(|_| &desk.frame.directory)
+    desk.company(Action::ManageConfig).map(|_| &desk.frame.directory)
 }
 
 async fn list<S: Screen>(desk: Desk) -> Reply<Response> {
@@ -93,7 +93,7 @@ async fn new<S: Screen>(desk: Desk) -> Reply<Response> {
 }
 
 async fn show<S: Screen>(desk: Desk, path: Path) -> Reply<Response> {
-    let entry: &EntryOf<S> = directory(&desk)?.find(path.get("id")?).ok_or(Denied::NotFound)?;
+    let entry: &EntryOf<S> = directory(&desk)?.find(path.get("id")?).ok_or(AccessDenied::NotFound)?;
     let url = format!("{}/{}", S::PATH, entry.uuid());
     let form = desk.visit.form("entry", &url, "Save", S::controls(Some(entry), &desk));
     let deletion = S::DELETION.map(|effect| {

@@ -16,7 +16,7 @@ mod webhooks;
 use axum::response::Redirect;
 use axum::routing::get;
 use deskless_app::screens::Frame;
-use deskless_auth::policy::{Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action};
 use deskless_http::Reply;
 use entries::Screen;
 
@@ -25,13 +25,13 @@ use crate::routes::Routes;
 
 const TABS: [(&str, &str, Action); 9] = [
     (people::PATH, "People", Action::ManagePeople),
-    (departments::Departments::PATH, departments::Departments::TITLE, Action::ManageDirectory),
-    (issue_types::IssueTypes::PATH, issue_types::IssueTypes::TITLE, Action::ManageDirectory),
-    (fields::Fields::PATH, fields::Fields::TITLE, Action::ManageDirectory),
-    (sla_policies::SlaPolicies::PATH, sla_policies::SlaPolicies::TITLE, Action::ManageDirectory),
+    (departments::Departments::PATH, departments::Departments::TITLE, Action::ManageConfig),
+    (issue_types::IssueTypes::PATH, issue_types::IssueTypes::TITLE, Action::ManageConfig),
+    (fields::Fields::PATH, fields::Fields::TITLE, Action::ManageConfig),
+    (sla_policies::SlaPolicies::PATH, sla_policies::SlaPolicies::TITLE, Action::ManageConfig),
     (mail::PATH, "Mail", Action::HandleMail),
-    (api_keys::PATH, "API keys", Action::Integrate),
-    (webhooks::PATH, "Webhooks", Action::Integrate),
+    (api_keys::PATH, "API keys", Action::ManageIntegrations),
+    (webhooks::PATH, "Webhooks", Action::ManageIntegrations),
     (company::PATH, "Company", Action::ManageCompany),
 ];
 
@@ -55,9 +55,9 @@ pub fn routes() -> Routes {
 pub fn tabs(frame: &Frame) -> impl Iterator<Item = (&'static str, &'static str)> {
     let own =
         TABS.into_iter().filter(|(.., action)| frame.may(*action)).map(|(path, title, _)| (path, title));
-    own.chain(frame.caller.may(Action::OverseeCompanies).then_some((operator::PATH, "All companies")))
+    own.chain(frame.caller.may(Action::AdministerCompanies).then_some((operator::PATH, "All companies")))
 }
 
 async fn first(desk: Desk) -> Reply<Redirect> {
-    Ok(Redirect::to(tabs(&desk.frame).next().ok_or(Denied::Forbidden)?.0))
+    Ok(Redirect::to(tabs(&desk.frame).next().ok_or(AccessDenied::Forbidden)?.0))
 }

@@ -20,13 +20,13 @@ pub fn routes() -> Routes {
 }
 
 fn call(visit: &Visit) -> Call {
-    visit.call.clone().only_for(Action::OverseeCompanies)
+    visit.call.clone().only_for(Action::AdministerCompanies)
 }
 
 async fn list(desk: Desk) -> Reply<Response> {
     let visit = &desk.visit;
     let listed =
-        companies::list(&call(visit), Action::OverseeCompanies, &visit.paging("cursor", PATH, 50)).await?;
+        companies::list(&call(visit), Action::AdministerCompanies, &visit.paging("cursor", PATH, 50)).await?;
     let row = |company: Company| {
         let tone = if company.status == CompanyStatus::Active { "good" } else { "bad" };
         let name = bits::link(format!("{PATH}/{}", company.slug), company.name);

@@ -4,7 +4,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::people::{self, Newcomer, PeopleFilter, Placement, ProfileFields};
 use deskless_app::{Error, invitations};
-use deskless_auth::policy::{Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::link::Invitation;
 use deskless_domain::person::{Person, PersonKind, Role};
@@ -136,11 +136,10 @@ async fn add(visit: Visit) -> Reply<Done> {
 async fn link(visit: Visit) -> Reply<Done> {
     let person = ValidationErrors::only(&visit.typed.optional("person"))?;
     match people::assign_role(&visit.call, person, &visit.typed.field("role"), &Field::default()).await {
-        Err(Error::Denied(Denied::NotFound | Denied::Elsewhere)) => Err(ValidationErrors::one(
-            "person",
-            FieldError::other("No account without a company has this ID."),
-        )
-        .into()),
+        Err(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => Err(
+            ValidationErrors::one("person", FieldError::other("No account without a company has this ID."))
+                .into(),
+        ),
         linked => Ok(linked.map(|_| Done::to(PATH).saying("Added."))?),
     }
 }

@@ -3,7 +3,7 @@
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::people::{self, PersonEdit, Placement};
-use deskless_auth::policy::{Action, Sealed};
+use deskless_auth::policy::{Action, Protected};
 use deskless_http::{Path, Reply};
 
 use super::Desk;
@@ -25,8 +25,8 @@ async fn page(desk: Desk, path: Path) -> Reply<Response> {
     desk.company(Action::ManagePeople)?;
     let visit = &desk.visit;
     let person =
-        desk.frame.caller.see(Some(Sealed::new(people::read(&visit.call, path.get("id")?).await?)))?;
-    let (url, may_control) = (format!("{PATH}/{}", person.id), person.allow_control().is_ok());
+        desk.frame.caller.see(Some(Protected::new(people::read(&visit.call, path.get("id")?).await?)))?;
+    let (url, may_control) = (format!("{PATH}/{}", person.id), person.allow_account_control().is_ok());
     let filed = Values::default().with("requester", person.id.number()).with("status", "any").at("/app");
     let about = if person.is_account() { words::label(person.role) } else { words::label(person.kind) };
     let mut sheet =

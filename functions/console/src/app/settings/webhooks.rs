@@ -48,7 +48,7 @@ fn fields(typed: &Values) -> WebhookFields {
 }
 
 async fn list(desk: Desk) -> Reply<Response> {
-    desk.company(Action::Integrate)?;
+    desk.company(Action::ManageIntegrations)?;
     let visit = &desk.visit;
     let listed = webhooks::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
     let row = |hook: Webhook| {
@@ -69,7 +69,7 @@ async fn list(desk: Desk) -> Reply<Response> {
 }
 
 async fn show(desk: Desk, path: Path) -> Reply<Response> {
-    desk.company(Action::Integrate)?;
+    desk.company(Action::ManageIntegrations)?;
     let (visit, own) = (&desk.visit, Field::default());
     let hook = webhooks::read(&visit.call, &own, path.get("id")?).await?;
     let url = format!("{PATH}/{}", hook.id);

@@ -2,7 +2,7 @@
 
 use bytes::Bytes;
 use deskless_auth::Caller;
-use deskless_auth::policy::{Access, Action, Denied};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::company::Company;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::id::MailId;
@@ -18,7 +18,7 @@ pub(in crate::inbound) struct CompanyMailroom {
 }
 
 impl CompanyMailroom {
-    pub fn new(app: &App, access: &Access) -> Result<Self> {
+    pub fn new(app: &App, access: &CompanyAccess) -> Result<Self> {
         access.allow(Action::HandleMail)?;
         Ok(Self { mailroom: mailroom(app), company: access.company()?.clone() })
     }
@@ -26,7 +26,7 @@ impl CompanyMailroom {
     /// That of whichever company has `address`, for a superuser.
     pub async fn by_address(app: &App, caller: &Caller, address: &str) -> Result<Option<Self>> {
         if !caller.may(Action::CrossCompanies) {
-            return Err(Denied::Forbidden.into());
+            return Err(AccessDenied::Forbidden.into());
         }
         let mailroom = mailroom(app);
         let company = mailroom.addressee(address).await?;

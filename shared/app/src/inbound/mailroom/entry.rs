@@ -156,8 +156,8 @@ impl Delivery<'_> {
     }
 
     /// The account that a token proved, or else the contact at the sender's address, whose typed sign-ins then end.
-    async fn author(&self, proven: Option<Person>) -> Result<Option<PersonId>> {
-        Ok(match (proven.filter(Person::is_account), self.sender()) {
+    async fn author(&self, authenticated: Option<Person>) -> Result<Option<PersonId>> {
+        Ok(match (authenticated.filter(Person::is_account), self.sender()) {
             (Some(person), _) => Some(person.id),
             (None, Some(sender)) => {
                 Some(self.worker.contact(self.company.id, &sender.email, sender.name.clone()).await?.id)

@@ -1,6 +1,6 @@
 //! Finding the companies that a message is for.
 
-use deskless_auth::reply_token::Presented;
+use deskless_auth::reply_token::UnverifiedReplyToken;
 use deskless_domain::company::Company;
 use deskless_domain::id::IdRef;
 use deskless_domain::mail::MailName;
@@ -14,9 +14,8 @@ impl Mailroom {
     /// Takes the message that SES has stored as `id`, for each company among its recipients. It is
     /// left in the bucket unless all of them have it.
     pub async fn collect(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
-        let (authority, bucket, object) =
-            (self.worker.authority, self.worker.bucket()?, Object::incoming(id));
-        let Some(raw) = bucket.get(authority, &object).await? else {
+        let (system, bucket, object) = (self.worker.authority, self.worker.bucket()?, Object::incoming(id));
+        let Some(raw) = bucket.get(system, &object).await? else {
             tracing::warn!(id, "a mail is not in the bucket, as when it has been handled before");
             return Ok(Vec::new());
         };
@@ -40,13 +39,13 @@ impl Mailroom {
                 "a mail is for an address that no company has, and is left in the bucket under incoming/"
             );
         } else {
-            bucket.delete(authority, &object).await?;
+            bucket.delete(system, &object).await?;
         }
         Ok(received)
     }
 
     pub(super) async fn addressee(&self, address: &str) -> Result<Option<Company>> {
-        if let Some(token) = Presented::in_address(address)
+        if let Some(token) = UnverifiedReplyToken::in_address(address)
             && let Some(company) = self.worker.read(keys::company(IdRef::Number(token.company()))).await?
             && company.mailbox.as_ref().is_some_and(|mailbox| token.verify(mailbox).is_some())
         {

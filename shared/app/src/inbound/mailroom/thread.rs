@@ -1,6 +1,6 @@
 //! Finding the ticket that a message belongs to. Its subject has no say in that.
 
-use deskless_auth::reply_token::{Presented, ReplyToken};
+use deskless_auth::reply_token::{ReplyToken, UnverifiedReplyToken};
 use deskless_domain::handle::Handle;
 use deskless_domain::id::{IdRef, PersonId, TicketId};
 use deskless_domain::mail::{MessageKey, MessageRef};
@@ -86,7 +86,7 @@ impl Delivery<'_> {
     async fn by_token(&self, token: ReplyToken) -> Result<Option<Belonging>> {
         let holder = self.worker.read(keys::person(IdRef::Number(token.person))).await?;
         let Some((ticket, holder)) = self.ticket(token.ticket).await?.zip(holder) else { return Ok(None) };
-        let is_current = token.admits_others(&ticket, &holder);
+        let is_current = token.lets_others_join(&ticket, &holder);
         if !is_current && !self.has_sender(&ticket).await? {
             return Ok(None);
         }
@@ -121,7 +121,9 @@ impl Delivery<'_> {
         let addresses =
             self.envelope.recipients.iter().chain(&self.mail.routed).map(String::as_str).chain(named);
         addresses
-            .filter_map(|address| Presented::in_address(address)?.verify(self.company.mailbox.as_ref()?))
+            .filter_map(|address| {
+                UnverifiedReplyToken::in_address(address)?.verify(self.company.mailbox.as_ref()?)
+            })
             .collect()
     }
 
@@ -151,6 +153,6 @@ impl Delivery<'_> {
     }
 
     fn works_on(&self, person: &Person, ticket: &Ticket) -> bool {
-        self.worker.view(person, self.company, ticket).is_some_and(|seen| seen.as_staff())
+        self.worker.view(person, self.company, ticket).is_some_and(|authorized| authorized.is_staff_view())
     }
 }
