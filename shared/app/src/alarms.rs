@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use deskless_domain::event::NewEvent;
 use deskless_domain::id::TicketId;
-use deskless_store::{Change, Window, feeds, keys};
+use deskless_store::{Pagination, Transaction, feeds, keys};
 
 use futures::{StreamExt, stream};
 
@@ -15,11 +15,11 @@ use crate::{Result, Worker};
 impl Worker {
     /// Reads only the tickets whose next alarm is due, starting none after `deadline`.
     pub async fn raise_due_alarms(&self, deadline: Instant) -> Result<()> {
-        let (feed, mut after) = (feeds::alarms_due(self.clock.now()), None);
+        let (list, mut after) = (feeds::alarms_due(self.clock.now()), None);
         loop {
             let page = self
                 .table
-                .page(&feed, Window::new(after, 100), |ticket| Some(self.authority.open(ticket).id))
+                .page(&list, Pagination::new(after, 100), |ticket| Some(self.authority.open(ticket).id))
                 .await?;
             after = page.next.clone();
             let raise = |ticket| async move {
@@ -52,8 +52,8 @@ impl Worker {
         if events.is_empty() {
             events.push(NewEvent::field_rewritten(&after, "sla"));
         }
-        let mut change = Change::new(self.authority.grant(Some(before.company)), now);
-        change.update(&before, &mut after)?;
-        Ok(self.table.commit(change, events).await?)
+        let mut transaction = Transaction::new(self.authority.grant(Some(before.company)), now);
+        transaction.update(&before, &mut after)?;
+        Ok(self.table.commit(transaction, events).await?)
     }
 }

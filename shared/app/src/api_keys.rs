@@ -26,7 +26,7 @@ pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)>
     let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
     let company = attempt.office(&Field::default(), Action::ManageIntegrations).await?.company_id();
     let (caller, role) = (attempt.caller().await?, errors.optional(&fields.role).unwrap_or(Role::Agent));
-    let mut change = attempt.change(caller.allow_creating_api_key(role)?);
+    let mut transaction = attempt.change(caller.allow_creating_api_key(role)?);
     let (name, read_only) =
         (errors.required(&fields.name), errors.optional(&fields.read_only).unwrap_or_default());
     let (name, id, creator) = (errors.finish_with(name)?, ApiKeyId::generate(), caller.person().id);
@@ -44,8 +44,8 @@ pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)>
         created_at: attempt.now,
         revoked_at: None,
     };
-    change.create(&key)?;
-    attempt.commit(change, [NewEvent::for_api_key(EventKind::ApiKeyCreated, &key)]).await?;
+    transaction.create(&key)?;
+    attempt.commit(transaction, [NewEvent::for_api_key(EventKind::ApiKeyCreated, &key)]).await?;
     Ok((key, text))
 }
 
@@ -64,9 +64,9 @@ pub async fn revoke(call: &Call, company: &Field<Slug>, id: ApiKeyId) -> Result<
         if key.revoked_at.is_some() {
             return Err(AccessDenied::NotFound.into());
         }
-        let mut change = attempt.change(access.allow(Action::ManageIntegrations)?);
-        change.update(&key, &mut ApiKey { revoked_at: Some(attempt.now), ..key.clone() })?;
-        attempt.commit(change, [NewEvent::for_api_key(EventKind::ApiKeyRevoked, &key)]).await
+        let mut transaction = attempt.change(access.allow(Action::ManageIntegrations)?);
+        transaction.update(&key, &mut ApiKey { revoked_at: Some(attempt.now), ..key.clone() })?;
+        attempt.commit(transaction, [NewEvent::for_api_key(EventKind::ApiKeyRevoked, &key)]).await
     })
     .await
 }

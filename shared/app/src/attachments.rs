@@ -10,7 +10,7 @@ use deskless_domain::conversation::{
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CommentId};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_store::{Change, Object, Reads, feeds, keys};
+use deskless_store::{BatchLoader, ObjectKey, Transaction, feeds, keys};
 
 use crate::call::{Attempt, retrying};
 use crate::tickets::TicketAt;
@@ -37,9 +37,9 @@ pub struct Downloadable {
 pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Downloadable>> {
     let mut attempt = call.attempt();
     let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
-    let feed = feeds::attachments(ticket.id, ticket.is_staff_view());
+    let list = feeds::attachments(ticket.id, ticket.is_staff_view());
     let Listed { items, next } =
-        call.list(&feed, paging, |file| ticket.open(Some(file)).ok().filter(|file| file.complete)).await?;
+        call.list(&list, paging, |file| ticket.open(Some(file)).ok().filter(|file| file.complete)).await?;
     Ok(Listed {
         items: futures::future::try_join_all(items.into_iter().map(|file| attempt.offer(file))).await?,
         next,
@@ -57,14 +57,13 @@ pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Resu
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let named = errors.optional(&fields.comment).flatten();
         let (_, ticket) = attempt
-            .ticket(at, |reads, ticket| named.into_iter().for_each(|id| comments::want(reads, ticket, id)))
+            .ticket(at, |loader, ticket| named.into_iter().for_each(|id| comments::want(loader, ticket, id)))
             .await?;
         let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
-        let (id, mut change) = (AttachmentId::generate(), attempt.change(grant));
+        let (id, mut transaction) = (AttachmentId::generate(), attempt.change(grant));
         let visibility = match named {
-            Some(comment) => {
-                errors.check(fields.comment.name(), attempt.enclose(&ticket, &mut change, comment, id).await?)
-            }
+            Some(comment) => errors
+                .check(fields.comment.name(), attempt.enclose(&ticket, &mut transaction, comment, id).await?),
             None => Some(Visibility::Public),
         };
         let described = errors
@@ -91,11 +90,11 @@ pub async fn announce(call: &Call, at: &TicketAt, fields: &Announcement) -> Resu
             created_at: attempt.now,
         };
         let upload = call.app.bucket()?.upload(&file, attempt.now, URL_LIFE).await?;
-        change.create(&file)?;
-        change.rely_on(ticket.stored());
+        transaction.create(&file)?;
+        transaction.require_unchanged(ticket.stored());
         attempt
             .commit(
-                change,
+                transaction,
                 [NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file)],
             )
             .await?;
@@ -109,7 +108,7 @@ pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Do
     retrying(|| async {
         let mut attempt = call.attempt();
         let (ticket, before) = attempt.attachment(at, id).await?;
-        let mut change = attempt.change(ticket.allow_editing(before.uploader)?);
+        let mut transaction = attempt.change(ticket.allow_editing(before.uploader)?);
         let mut after = Attachment { complete: true, announced_with: None, ..before.clone() };
         if !before.complete {
             if let Some(credential) = before.announced_with
@@ -117,13 +116,13 @@ pub async fn complete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<Do
             {
                 return Err(Conflict::UploadCancelled.into());
             }
-            if !call.app.bucket()?.holds(&before).await? {
+            if !call.app.bucket()?.has_upload(&before).await? {
                 return Err(Conflict::UploadMissing.into());
             }
-            change.update(&before, &mut after)?;
+            transaction.update(&before, &mut after)?;
             attempt
                 .commit(
-                    change,
+                    transaction,
                     [NewEvent::for_attachment(EventKind::AttachmentAdded, ticket.stored(), &after)],
                 )
                 .await?;
@@ -138,10 +137,13 @@ pub async fn delete(call: &Call, at: &TicketAt, id: AttachmentId) -> Result<()> 
     retrying(|| async {
         let mut attempt = call.attempt();
         let (ticket, file) = attempt.attachment(at, id).await?;
-        let mut change = attempt.change(ticket.allow_editing(file.uploader)?);
-        change.delete(&file)?;
+        let mut transaction = attempt.change(ticket.allow_editing(file.uploader)?);
+        transaction.delete(&file)?;
         attempt
-            .commit(change, [NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)])
+            .commit(
+                transaction,
+                [NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)],
+            )
             .await
     })
     .await
@@ -153,8 +155,8 @@ impl Attempt<'_> {
         at: &TicketAt,
         id: AttachmentId,
     ) -> Result<(AuthorizedTicket, Attachment)> {
-        let want = |reads: &mut Reads, ticket| {
-            keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| reads.want(key))
+        let want = |loader: &mut BatchLoader, ticket| {
+            keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key))
         };
         let (_, ticket) = self.ticket(at, want).await?;
         for key in keys::possible_attachments(ticket.id, &[id]) {
@@ -180,7 +182,7 @@ impl Attempt<'_> {
     async fn enclose(
         &mut self,
         ticket: &AuthorizedTicket,
-        change: &mut Change,
+        transaction: &mut Transaction,
         comment: CommentId,
         file: AttachmentId,
     ) -> Result<Result<Visibility, FieldError>> {
@@ -198,7 +200,7 @@ impl Attempt<'_> {
                 "A comment may have at most {FILES_PER_COMMENT} files."
             ))));
         }
-        change.update(&before, &mut Comment { attachments, ..before.clone() })?;
+        transaction.update(&before, &mut Comment { attachments, ..before.clone() })?;
         Ok(Ok(before.visibility))
     }
 
@@ -208,7 +210,7 @@ impl Attempt<'_> {
                 .call
                 .app
                 .bucket()?
-                .download(&Object::file(file.ticket, file.id), &file.filename, self.now, URL_LIFE)
+                .download(&ObjectKey::file(file.ticket, file.id), &file.filename, self.now, URL_LIFE)
                 .await?,
             file,
         })

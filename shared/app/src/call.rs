@@ -13,7 +13,7 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::SessionRef;
 use deskless_domain::time::Time;
-use deskless_store::{Backoff, Change, Reads, Table, keys};
+use deskless_store::{Backoff, BatchLoader, Table, Transaction, keys};
 
 use crate::once::Once;
 use crate::settings::Settings;
@@ -107,14 +107,14 @@ impl Call {
 
     /// Queues the caller's own records, which then travel with the attempt's first read.
     pub(crate) fn attempt(&self) -> Attempt<'_> {
-        let mut reads = self.app.table.reads();
+        let mut loader = self.app.table.loader();
         if let Some(claims) = &self.claims {
-            want_caller(&mut reads, claims.into());
-            claims.company_hint.into_iter().for_each(|company| reads.want(keys::company(company)));
+            want_caller(&mut loader, claims.into());
+            claims.company_hint.into_iter().for_each(|company| loader.prefetch(keys::company(company)));
         }
-        self.key.iter().for_each(|(key, _)| reads.want(keys::api_key(key.company, key.id)));
-        self.once.iter().for_each(|once| reads.want(keys::receipt(&once.digest)));
-        Attempt { call: self, table: &self.app.table, reads, now: self.app.clock.now() }
+        self.key.iter().for_each(|(key, _)| loader.prefetch(keys::api_key(key.company, key.id)));
+        self.once.iter().for_each(|once| loader.prefetch(keys::idempotency_record(&once.digest)));
+        Attempt { call: self, table: &self.app.table, reads: loader, now: self.app.clock.now() }
     }
 }
 
@@ -130,18 +130,18 @@ pub(crate) async fn retrying<T, F: Future<Output = Result<T>>>(attempt: impl Fn(
     }
 }
 
-pub(crate) fn want_caller(reads: &mut Reads, SessionRef { person, session }: SessionRef) {
-    reads.want(keys::person(person));
-    reads.want(keys::sign_in(person, session));
+pub(crate) fn want_caller(loader: &mut BatchLoader, SessionRef { person, session }: SessionRef) {
+    loader.prefetch(keys::person(person));
+    loader.prefetch(keys::session(person, session));
 }
 
 /// The caller behind a sign-in, if it still holds.
-pub(crate) async fn establish(reads: &mut Reads<'_>, named: SessionRef, now: Time) -> Result<Caller> {
-    want_caller(reads, named);
-    let person = reads.get(keys::person(named.person)).await?;
-    let session = reads.get(keys::sign_in(named.person, named.session)).await?;
+pub(crate) async fn establish(loader: &mut BatchLoader<'_>, named: SessionRef, now: Time) -> Result<Caller> {
+    want_caller(loader, named);
+    let person = loader.get(keys::person(named.person)).await?;
+    let session = loader.get(keys::session(named.person, named.session)).await?;
     let company = match person.as_ref().and_then(Protected::<Person>::company) {
-        Some(company) => reads.get(keys::company(company)).await?,
+        Some(company) => loader.get(keys::company(company)).await?,
         None => None,
     };
     let caller = Caller::from_session(named.person, person, session, company, now)?;
@@ -153,7 +153,7 @@ pub(crate) async fn establish(reads: &mut Reads<'_>, named: SessionRef, now: Tim
 pub(crate) struct Attempt<'a> {
     pub call: &'a Call,
     pub table: &'a Table,
-    pub reads: Reads<'a>,
+    pub reads: BatchLoader<'a>,
     pub now: Time,
 }
 
@@ -237,11 +237,15 @@ impl Attempt<'_> {
         Ok(self.reads.get(keys::person(id)).await?.filter(|person| id.matches(person.id())))
     }
 
-    pub fn change(&self, grant: Grant) -> Change {
-        Change::new(grant, self.now)
+    pub fn change(&self, grant: Grant) -> Transaction {
+        Transaction::new(grant, self.now)
     }
 
-    pub async fn commit(&self, change: Change, events: impl IntoIterator<Item = NewEvent>) -> Result<()> {
-        Ok(self.table.commit(change, events).await?)
+    pub async fn commit(
+        &self,
+        transaction: Transaction,
+        events: impl IntoIterator<Item = NewEvent>,
+    ) -> Result<()> {
+        Ok(self.table.commit(transaction, events).await?)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess, PersonSummary};
 use deskless_domain::id::PersonId;
-use deskless_store::{Reads, keys};
+use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
 use crate::call::Attempt;
@@ -24,7 +24,7 @@ impl Cards {
 impl Attempt<'_> {
     /// `people` must come from records that `access` has opened.
     pub(crate) async fn cards(&mut self, access: &CompanyAccess, people: Vec<PersonId>) -> Result<Cards> {
-        people.iter().for_each(|person| self.reads.want(keys::person(*person)));
+        people.iter().for_each(|person| self.reads.prefetch(keys::person(*person)));
         let mut summaries = Cards::default();
         for person in people {
             summaries.known.insert(person, access.person_summary(person, self.person(person.into()).await?));
@@ -45,9 +45,9 @@ impl Attempt<'_> {
 
 /// `None` unless the ticket has a requester, and the caller sees it as staff.
 pub(crate) async fn requester_card(
-    reads: &mut Reads<'_>,
+    loader: &mut BatchLoader<'_>,
     ticket: &AuthorizedTicket,
 ) -> Result<Option<PersonSummary>> {
     let Some(requester) = ticket.readable_requester() else { return Ok(None) };
-    Ok(ticket.requester_summary(reads.get(keys::person(requester)).await?))
+    Ok(ticket.requester_summary(loader.get(keys::person(requester)).await?))
 }

@@ -29,9 +29,9 @@ pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<
 pub async fn add(call: &Call, at: &TicketAt, person: &Field<IdRef>) -> Result<Collaboration> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        person.get().into_iter().for_each(|named| attempt.reads.want(keys::person(*named)));
+        person.get().into_iter().for_each(|named| attempt.reads.prefetch(keys::person(*named)));
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let change = attempt.change(access.allow_adding_collaborator(&before, person.get().copied())?);
+        let transaction = attempt.change(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = ValidationErrors::only(person)?;
         if before.stored().collaborator(named).is_some() {
             return Err(Conflict::AlreadyCollaborator.into());
@@ -42,7 +42,7 @@ pub async fn add(call: &Call, at: &TicketAt, person: &Field<IdRef>) -> Result<Co
 
         let mut after = before.stored().clone();
         let collaborator = after.add_collaborator(eligible, call.claims()?.person, attempt.now)?;
-        attempt.save_ticket(change, &before, after).await?;
+        attempt.save_ticket(transaction, &before, after).await?;
         Ok(Collaboration { ticket: before.id, collaborator })
     })
     .await
@@ -52,14 +52,14 @@ pub async fn remove(call: &Call, at: &TicketAt, named: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let change = attempt.change(access.allow_removing_collaborator(&before, named)?);
+        let transaction = attempt.change(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
         after.remove_collaborator(
             before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person,
             Some(call.claims()?.person),
             attempt.now,
         );
-        attempt.save_ticket(change, &before, after).await.map(drop)
+        attempt.save_ticket(transaction, &before, after).await.map(drop)
     })
     .await
 }
@@ -76,9 +76,9 @@ pub async fn sync(
             .get()
             .into_iter()
             .flat_map(|roster| &roster.0)
-            .for_each(|named| attempt.reads.want(keys::person(*named)));
+            .for_each(|named| attempt.reads.prefetch(keys::person(*named)));
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let change = attempt.change(access.allow_managing_collaborators(&before)?);
+        let transaction = attempt.change(access.allow_managing_collaborators(&before)?);
         let (CollaboratorIds(wanted), by) = (ValidationErrors::only(roster)?, call.claims()?.person);
 
         let mut after = before.stored().clone();
@@ -90,18 +90,18 @@ pub async fn sync(
         {
             after.remove_collaborator(leaving.person, Some(by), attempt.now);
         }
-        for (place, named) in wanted.into_iter().enumerate() {
+        for (index, named) in wanted.into_iter().enumerate() {
             if after.collaborator(named).is_none() {
                 match after.check_collaborator(access.member(attempt.person(named).await?).as_ref()) {
                     Ok(person) => _ = after.add_collaborator(person, by, attempt.now)?,
                     Err(error) => {
-                        errors.add(roster.name(), FieldError::other(format!("Item {}: {error}", place + 1)))
+                        errors.add(roster.name(), FieldError::other(format!("Item {}: {error}", index + 1)))
                     }
                 }
             }
         }
         errors.finish()?;
-        Ok(Listed::whole(collaborations(attempt.save_ticket(change, &before, after).await?.stored())))
+        Ok(Listed::whole(collaborations(attempt.save_ticket(transaction, &before, after).await?.stored())))
     })
     .await
 }

@@ -8,7 +8,7 @@ use deskless_domain::id::{CommentId, TicketId};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::receipt::CreatedResource;
 use deskless_domain::ticket::Ticket;
-use deskless_store::{Change, Reads, feeds, keys};
+use deskless_store::{BatchLoader, Transaction, feeds, keys};
 
 use crate::call::{Attempt, retrying};
 use crate::tickets::TicketAt;
@@ -30,10 +30,10 @@ pub struct Signed {
 pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Signed>> {
     let mut attempt = call.attempt();
     let (access, ticket) = attempt.ticket(at, |_, _| {}).await?;
-    let feed = feeds::comments(ticket.id, ticket.is_staff_view());
+    let list = feeds::comments(ticket.id, ticket.is_staff_view());
     let Listed { items: comments, next } =
-        call.list(&feed, paging, |comment| ticket.open(Some(comment)).ok()).await?;
-    comments.iter().for_each(|comment| attempt.reads.want(keys::person(comment.author)));
+        call.list(&list, paging, |comment| ticket.open(Some(comment)).ok()).await?;
+    comments.iter().for_each(|comment| attempt.reads.prefetch(keys::person(comment.author)));
     let mut items = Vec::new();
     for comment in comments {
         items.push(attempt.sign(&access, comment).await?);
@@ -57,16 +57,16 @@ pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<S
         let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
         let comment =
             Comment { files_expected, ..Comment::new(&ticket, author, body, visibility, attempt.now) };
-        let mut change = attempt.change(grant);
-        change.create(&comment)?;
+        let mut transaction = attempt.change(grant);
+        transaction.create(&comment)?;
         let events = if visibility == Visibility::Internal {
-            change.rely_on(ticket.stored());
+            transaction.require_unchanged(ticket.stored());
             vec![NewEvent::for_comment(EventKind::TicketNoteAdded, ticket.stored(), &comment)]
         } else {
-            stage_reply(&mut change, ticket.stored(), ticket.stored().clone(), &comment, &config)?
+            stage_reply(&mut transaction, ticket.stored(), ticket.stored().clone(), &comment, &config)?
         };
-        attempt.keep_answer(&mut change, CreatedResource::Comment(Box::new(comment.clone()))).await?;
-        attempt.commit(change, events).await?;
+        attempt.keep_answer(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
+        attempt.commit(transaction, events).await?;
         attempt.sign(&access, comment).await
     })
     .await
@@ -74,7 +74,7 @@ pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<S
 
 /// Adds what a public reply does to its ticket, and returns what there is to tell.
 pub(crate) fn stage_reply(
-    change: &mut Change,
+    transaction: &mut Transaction,
     before: &Ticket,
     mut after: Ticket,
     reply: &Comment,
@@ -82,7 +82,7 @@ pub(crate) fn stage_reply(
 ) -> Result<Vec<NewEvent>> {
     after.apply_reply(reply.author, reply.created_at)?;
     after.update_sla(Some(before), config, reply.created_at);
-    change.update(before, &mut after)?;
+    transaction.update(before, &mut after)?;
     let replied = NewEvent::for_comment(EventKind::TicketReplied, &after, reply);
     // Reopening is an event of its own. A first response is part of the reply.
     Ok(match after.status == before.status {
@@ -94,9 +94,9 @@ pub(crate) fn stage_reply(
 pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFields) -> Result<Signed> {
     retrying(|| async {
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let (access, ticket) = attempt.ticket(at, |reads, ticket| want(reads, ticket, id)).await?;
+        let (access, ticket) = attempt.ticket(at, |loader, ticket| want(loader, ticket, id)).await?;
         let before = attempt.comment(&ticket, id).await?;
-        let mut change = attempt.change(ticket.allow_editing(before.author)?);
+        let mut transaction = attempt.change(ticket.allow_editing(before.author)?);
 
         let mut after = before.clone();
         errors.apply(&fields.body, &mut after.body);
@@ -109,10 +109,10 @@ pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFie
         errors.finish()?;
         if after != before {
             after.updated_at = attempt.now;
-            change.update(&before, &mut after)?;
+            transaction.update(&before, &mut after)?;
             attempt
                 .commit(
-                    change,
+                    transaction,
                     [NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after)
                         .with_diff(&before, &after)],
                 )
@@ -127,23 +127,23 @@ pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFie
 pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        let (_, ticket) = attempt.ticket(at, |reads, ticket| want(reads, ticket, id)).await?;
+        let (_, ticket) = attempt.ticket(at, |loader, ticket| want(loader, ticket, id)).await?;
         let comment = attempt.comment(&ticket, id).await?;
-        let mut change = attempt.change(ticket.allow_editing(comment.author)?);
-        change.delete(&comment)?;
+        let mut transaction = attempt.change(ticket.allow_editing(comment.author)?);
+        transaction.delete(&comment)?;
         let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
         let mut events = vec![deleted.with_change("body", (), ())];
         for file in attempt.files_of(&ticket, &comment).await? {
-            change.delete(&file)?;
+            transaction.delete(&file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));
         }
-        attempt.commit(change, events).await
+        attempt.commit(transaction, events).await
     })
     .await
 }
 
-pub(crate) fn want(reads: &mut Reads, ticket: TicketId, id: CommentId) {
-    keys::possible_comments(ticket, id).for_each(|key| reads.want(key));
+pub(crate) fn want(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
+    keys::possible_comments(ticket, id).for_each(|key| loader.prefetch(key));
 }
 
 impl Attempt<'_> {

@@ -10,7 +10,7 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::MailName;
 use deskless_domain::person::{Person, Role};
 use deskless_domain::text::{LongText, Phone};
-use deskless_store::{Reads, feeds, keys};
+use deskless_store::{BatchLoader, feeds, keys};
 
 use crate::call::{Attempt, retrying};
 use crate::{Call, Listed, Paging, Result, mailboxes};
@@ -76,12 +76,12 @@ pub async fn found(call: &Call, fields: &CompanyFields) -> Result<Company> {
         let company = fields.found(&mut attempt, &mut founder, &mut errors).await?;
         let company = errors.finish_with(company)?;
 
-        let mut change = attempt.change(Grant::to_create_company(&founder, &company)?);
-        change.create(&company)?;
-        mailboxes::stage(&mut change, None, &company)?;
-        let mut events = attempt.stage_person(&mut change, before, &mut founder)?;
+        let mut transaction = attempt.change(Grant::to_create_company(&founder, &company)?);
+        transaction.create(&company)?;
+        mailboxes::stage(&mut transaction, None, &company)?;
+        let mut events = attempt.stage_person(&mut transaction, before, &mut founder)?;
         events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
-        attempt.commit(change, events).await?;
+        attempt.commit(transaction, events).await?;
         Ok(company)
     })
     .await
@@ -130,12 +130,12 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
         }
 
         after.updated_at = attempt.now;
-        let mut change = attempt.change(grant);
-        change.update(before, &mut after)?;
-        mailboxes::stage(&mut change, before.mailbox.as_ref(), &after)?;
+        let mut transaction = attempt.change(grant);
+        transaction.update(before, &mut after)?;
+        mailboxes::stage(&mut transaction, before.mailbox.as_ref(), &after)?;
         attempt
             .commit(
-                change,
+                transaction,
                 [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)],
             )
             .await?;
@@ -148,9 +148,9 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
 pub async fn transfer(call: &Call, slug: &Slug, heir: &Field<IdRef>) -> Result<Company> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        heir.get().into_iter().for_each(|heir| attempt.reads.want(keys::person(*heir)));
+        heir.get().into_iter().for_each(|heir| attempt.reads.prefetch(keys::person(*heir)));
         let (_, access) = attempt.enter(slug).await?;
-        let mut change = attempt.change(access.allow(Action::ManageCompany)?);
+        let mut transaction = attempt.change(access.allow(Action::ManageCompany)?);
         let before = access.company()?;
         let heir = access.member(attempt.person(ValidationErrors::only(heir)?).await?);
         let heir =
@@ -160,19 +160,19 @@ pub async fn transfer(call: &Call, slug: &Slug, heir: &Field<IdRef>) -> Result<C
         }
 
         let mut after = Company { owner: heir.id, updated_at: attempt.now, ..before.clone() };
-        change.update(before, &mut after)?;
+        transaction.update(before, &mut after)?;
         let mut events =
             vec![NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)];
         let owner = access.member(attempt.person(before.owner.into()).await?);
         for (person, role) in owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(heir, Role::Owner)])
         {
             events.extend(attempt.stage_person(
-                &mut change,
+                &mut transaction,
                 &person,
                 &mut Person { role, ..person.clone() },
             )?);
         }
-        attempt.commit(change, events).await?;
+        attempt.commit(transaction, events).await?;
         Ok(after)
     })
     .await
@@ -183,16 +183,18 @@ pub async fn delete(call: &Call, slug: &Slug) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let (_, access) = attempt.enter(slug).await?;
-        let mut change = attempt.change(access.allow(Action::ManageCompany)?);
-        change.bury(access.company()?)?;
-        attempt.commit(change, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)]).await
+        let mut transaction = attempt.change(access.allow(Action::ManageCompany)?);
+        transaction.tombstone(access.company()?)?;
+        attempt
+            .commit(transaction, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)])
+            .await
     })
     .await
 }
 
 impl CompanyFields {
-    pub(crate) fn want(&self, reads: &mut Reads) {
-        self.slug_candidates().iter().for_each(|slug| reads.want(keys::company_by_slug(slug)));
+    pub(crate) fn want(&self, loader: &mut BatchLoader) {
+        self.slug_candidates().iter().for_each(|slug| loader.prefetch(keys::company_by_slug(slug)));
     }
 
     /// The company that these fields describe, with `founder` made its owner.
@@ -245,6 +247,6 @@ impl CompanyFields {
     }
 }
 
-async fn is_taken(reads: &mut Reads<'_>, slug: &Slug) -> Result<bool> {
-    Ok(reads.exists(keys::company_by_slug(slug)).await?)
+async fn is_taken(loader: &mut BatchLoader<'_>, slug: &Slug) -> Result<bool> {
+    Ok(loader.exists(keys::company_by_slug(slug)).await?)
 }

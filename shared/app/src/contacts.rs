@@ -6,7 +6,7 @@ use deskless_domain::handle::Email;
 use deskless_domain::person::Person;
 use deskless_domain::profile::FullName;
 use deskless_domain::time::Clock;
-use deskless_store::{Change, Table, keys};
+use deskless_store::{Table, Transaction, keys};
 
 use crate::Result;
 use crate::call::retrying;
@@ -23,20 +23,20 @@ pub(crate) async fn find_or_create(
 ) -> Result<Person> {
     let company = grant.company().ok_or(AccessDenied::NotFound)?;
     retrying(|| async {
-        let (mut reads, now) = (table.reads(), clock.now());
-        let known = match reads.holder(keys::contact_by_email(company, email)).await? {
-            Some(id) => reads.get(keys::person(id)).await?.and_then(&open),
+        let (mut loader, now) = (table.loader(), clock.now());
+        let known = match loader.claim_owner(keys::contact_by_email(company, email)).await? {
+            Some(id) => loader.get(keys::person(id)).await?.and_then(&open),
             None => None,
         };
-        let mut change = Change::new(grant, now);
+        let mut transaction = Transaction::new(grant, now);
         let contact =
-            stage_contact(&mut change, known.as_ref(), company, (email.clone(), name.clone()), now)?;
+            stage_contact(&mut transaction, known.as_ref(), company, (email.clone(), name.clone()), now)?;
         let kind = match known {
             Some(known) if known == contact => return Ok(contact),
             Some(_) => EventKind::PersonUpdated,
             None => EventKind::PersonCreated,
         };
-        table.commit(change, [NewEvent::for_person(kind, &contact)]).await?;
+        table.commit(transaction, [NewEvent::for_person(kind, &contact)]).await?;
         Ok(contact)
     })
     .await

@@ -19,7 +19,7 @@ impl Deliverer {
     /// Makes one try at a job, if it is due and nobody else has it.
     pub async fn deliver(&self, id: JobId) -> Result<()> {
         let (worker, now) = (&self.postman.worker, self.postman.worker.clock.now());
-        let Some(mut job) = worker.table.reads().get(keys::job(id)).await?.filter(|job| job.is_due(now))
+        let Some(mut job) = worker.table.loader().get(keys::job(id)).await?.filter(|job| job.is_due(now))
         else {
             return Ok(());
         };

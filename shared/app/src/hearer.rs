@@ -8,7 +8,7 @@ use deskless_domain::id::{IdRef, PublicId};
 use deskless_domain::realtime::{Channel, SocketPrincipal};
 use deskless_domain::ticket::Ticket;
 use deskless_domain::time::Time;
-use deskless_store::{Reads, keys};
+use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
 use crate::call::{establish, want_caller};
@@ -19,15 +19,19 @@ pub(crate) struct Hearer {
 }
 
 impl Hearer {
-    pub fn want(reads: &mut Reads, principal: SocketPrincipal) {
+    pub fn want(loader: &mut BatchLoader, principal: SocketPrincipal) {
         if let SocketPrincipal::SignedIn(named) = principal {
-            want_caller(reads, named);
+            want_caller(loader, named);
         }
     }
 
-    pub async fn establish(reads: &mut Reads<'_>, principal: SocketPrincipal, now: Time) -> Result<Self> {
+    pub async fn establish(
+        loader: &mut BatchLoader<'_>,
+        principal: SocketPrincipal,
+        now: Time,
+    ) -> Result<Self> {
         let caller = match principal {
-            SocketPrincipal::SignedIn(named) => Some(establish(reads, named, now).await?),
+            SocketPrincipal::SignedIn(named) => Some(establish(loader, named, now).await?),
             SocketPrincipal::LinkViewer { .. } => None,
         };
         Ok(Self { caller, secret: principal.secret() })
@@ -42,24 +46,24 @@ impl Hearer {
     }
 
     /// This is asked again on each delivery, along with whether they see that ticket.
-    pub async fn allow(&self, reads: &mut Reads<'_>, channel: Channel) -> Result<()> {
+    pub async fn allow(&self, loader: &mut BatchLoader<'_>, channel: Channel) -> Result<()> {
         let allowed = match (channel, &self.caller) {
             (Channel::Ticket(ticket), _) => {
-                reads.want(keys::ticket(ticket));
-                let company = reads.get(keys::company(IdRef::Number(ticket.company_number()))).await?;
-                self.see(company, reads.get(keys::ticket(ticket)).await?)?.id == ticket
+                loader.prefetch(keys::ticket(ticket));
+                let company = loader.get(keys::company(IdRef::Number(ticket.company_number()))).await?;
+                self.see(company, loader.get(keys::ticket(ticket)).await?)?.id == ticket
             }
             (_, None) => false,
             (Channel::User(person), Some(caller)) => person == caller.person().id,
             (Channel::Company(company), Some(caller)) => {
-                let company = reads.get(keys::company(company)).await?.filter(|found| found.id() == company);
+                let company = loader.get(keys::company(company)).await?.filter(|found| found.id() == company);
                 CompanyAccess::new(Some(caller), company)?.may(Action::WorkTickets)
             }
             (Channel::Department(_), Some(caller)) if caller.may(Action::CrossCompanies) => true,
             (Channel::Department(department), Some(caller)) => {
                 let own_company = caller.own_company()?;
-                let config =
-                    own_company.company_config(reads.get(keys::directory(own_company.company_id())).await?);
+                let config = own_company
+                    .company_config(loader.get(keys::company_config(own_company.company_id())).await?);
                 config.find::<Department>(department.uuid()).is_some() && own_company.works_in(department)
             }
         };

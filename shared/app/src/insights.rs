@@ -52,21 +52,23 @@ pub async fn audit(call: &Call, query: &AuditQuery, paging: &Paging) -> Result<L
     let ticket = match named {
         Some(TicketRef::Number(number)) => TicketId::new(company, number),
         Some(TicketRef::Id(id)) => Some(id),
-        Some(TicketRef::Public(secret)) => attempt.reads.holder(keys::ticket_by_public_id(secret)).await?,
+        Some(TicketRef::Public(secret)) => {
+            attempt.reads.claim_owner(keys::ticket_by_public_id(secret)).await?
+        }
         None => None,
     };
-    let feed = match ticket.filter(|ticket| TicketId::new(company, ticket.number()) == Some(*ticket)) {
+    let list = match ticket.filter(|ticket| TicketId::new(company, ticket.number()) == Some(*ticket)) {
         Some(ticket) => feeds::timeline(ticket, true).newest_first(),
         None if named.is_some() => return Ok(Listed::whole([])),
         None => feeds::audit(company, actor),
     };
     let by_actor = |event: &Event| actor.is_none() || IdRef::same(actor, event.actor.person());
     let Listed { items: events, next } = call
-        .list(&feed.during(since, until), paging, |event| access.audit_entry(event).filter(by_actor))
+        .list(&list.during(since, until), paging, |event| access.audit_entry(event).filter(by_actor))
         .await?;
 
     let used: BTreeSet<_> = events.iter().filter_map(|event| event.api_key).collect();
-    used.iter().for_each(|id| attempt.reads.want(keys::api_key(company, *id)));
+    used.iter().for_each(|id| attempt.reads.prefetch(keys::api_key(company, *id)));
     let people = attempt.cards(&access, events.iter().flat_map(Event::people).collect()).await?;
     let mut names = BTreeMap::new();
     for id in used {
@@ -125,7 +127,7 @@ pub async fn dashboard(call: &Call, company: &Field<Slug>, days: &Field<u64>) ->
     let days: Vec<_> = (0..days).rev().map(|back| attempt.now - DAY * back).collect();
     let counts = attempt
         .table
-        .tallies(access.allow(Action::ReadReports)?, access.company()?.counter_generation, days[0])
+        .counters(access.allow(Action::ReadReports)?, access.company()?.counter_generation, days[0])
         .await?;
     Ok(Dashboard { days, counts })
 }

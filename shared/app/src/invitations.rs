@@ -29,13 +29,13 @@ pub async fn invite(
     role: &Field<Role>,
 ) -> Result<Invitation> {
     let mut attempt = call.attempt();
-    email.get().into_iter().for_each(|email| attempt.reads.want(keys::account_by_email(email)));
+    email.get().into_iter().for_each(|email| attempt.reads.prefetch(keys::account_by_email(email)));
     let access = attempt.office(company, Action::ManagePeople).await?;
     let mut errors = ValidationErrors::default();
     let (email, role) = (errors.required(email), grantable(role, &mut errors).unwrap_or(Role::Agent));
     let grant = access.allow_inviting(role)?;
     let email = errors.finish_with(email)?;
-    if let Some(account) = attempt.reads.holder(keys::account_by_email(&email)).await?
+    if let Some(account) = attempt.reads.claim_owner(keys::account_by_email(&email)).await?
         && access.member(attempt.person(account.into()).await?).is_some()
     {
         return Err(Conflict::AlreadyMember.into());
@@ -52,9 +52,11 @@ pub async fn invite(
         created_at: attempt.now,
         expires_at: attempt.now + call.app.settings.lifetimes.invitation,
     };
-    let mut change = attempt.change(grant);
-    change.create(&invitation)?;
-    attempt.commit(change, [NewEvent::for_invitation(EventKind::InvitationCreated, &invitation)]).await?;
+    let mut transaction = attempt.change(grant);
+    transaction.create(&invitation)?;
+    attempt
+        .commit(transaction, [NewEvent::for_invitation(EventKind::InvitationCreated, &invitation)])
+        .await?;
     Ok(invitation)
 }
 
@@ -82,9 +84,11 @@ pub async fn withdraw(call: &Call, company: &Field<Slug>, id: InvitationId) -> R
         let access = attempt.office(company, Action::ManagePeople).await?;
         let invitation =
             access.invitation(attempt.reads.get(keys::invitation(access.company_id(), id)).await?)?;
-        let mut change = attempt.change(access.allow(Action::ManagePeople)?);
-        change.delete(&invitation)?;
-        attempt.commit(change, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)]).await
+        let mut transaction = attempt.change(access.allow(Action::ManagePeople)?);
+        transaction.delete(&invitation)?;
+        attempt
+            .commit(transaction, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)])
+            .await
     })
     .await
 }
@@ -149,18 +153,18 @@ pub async fn accept(call: &Call, acceptance: &Acceptance, channel: AuthChannel) 
         let held = if person.company == Some(invitation.company) { person.role } else { Role::User };
         person.set_membership(Some(invitation.company), invitation.role.max(held))?;
 
-        let mut change = attempt.change(invited.grant(&person));
-        change.delete(&link)?;
-        change.delete(invitation)?;
+        let mut transaction = attempt.change(invited.grant(&person));
+        transaction.delete(&link)?;
+        transaction.delete(invitation)?;
         let mut events = vec![NewEvent::for_invitation(EventKind::InvitationAccepted, invitation)];
         match &existing {
-            Some(before) => events.extend(attempt.stage_person(&mut change, before, &mut person)?),
+            Some(before) => events.extend(attempt.stage_person(&mut transaction, before, &mut person)?),
             None => {
-                change.create(&person)?;
+                transaction.create(&person)?;
                 events.push(NewEvent::for_person(EventKind::PersonCreated, &person));
             }
         }
-        attempt.commit_signing_in(change, events, person, channel).await
+        attempt.commit_signing_in(transaction, events, person, channel).await
     })
     .await
 }
@@ -171,7 +175,7 @@ impl Attempt<'_> {
         let token = LinkToken::parse(&ValidationErrors::only(field)?);
         let link = self.reads.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
         let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
-        self.reads.want(keys::company(company));
+        self.reads.prefetch(keys::company(company));
         let invitation = self.reads.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
         let sender = self.sender(&invitation).await?;
         match VerifiedInvitation::from_link(
@@ -187,7 +191,7 @@ impl Attempt<'_> {
     }
 
     fn want_sender(&mut self, invitation: &Protected<Invitation>) {
-        self.reads.want(keys::person(invitation.invited_by()));
+        self.reads.prefetch(keys::person(invitation.invited_by()));
         if let Some(credential) = invitation.sent_with() {
             credentials::want(&mut self.reads, credential);
         }
@@ -208,7 +212,9 @@ impl Attempt<'_> {
 
     /// The account that has `email`, if there is one.
     async fn invitee(&mut self, email: &Email, password: &Field<Password>) -> Result<Option<Person>> {
-        let Some(account) = self.reads.holder(keys::account_by_email(email)).await? else { return Ok(None) };
+        let Some(account) = self.reads.claim_owner(keys::account_by_email(email)).await? else {
+            return Ok(None);
+        };
         let authenticated = match self
             .caller_if_any()
             .await?

@@ -15,7 +15,7 @@ use crate::{Result, Worker, contacts};
 
 impl Worker {
     pub(crate) async fn directory(&self, company: CompanyId) -> Result<CompanyConfig> {
-        Ok(self.read(keys::directory(company)).await?.unwrap_or(CompanyConfig::empty(company)))
+        Ok(self.read(keys::company_config(company)).await?.unwrap_or(CompanyConfig::empty(company)))
     }
 
     pub(crate) async fn people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {
@@ -41,7 +41,7 @@ impl Worker {
     }
 
     pub(crate) async fn known_contact(&self, company: CompanyId, email: &Email) -> Result<Option<Person>> {
-        match self.table.reads().holder(keys::contact_by_email(company, email)).await? {
+        match self.table.loader().claim_owner(keys::contact_by_email(company, email)).await? {
             Some(id) => self.read(keys::person(id)).await,
             None => Ok(None),
         }

@@ -5,15 +5,19 @@ use deskless_domain::company::Company;
 use deskless_domain::handle::Slug;
 use deskless_domain::input::FieldError;
 use deskless_domain::mail::{MailName, Mailbox};
-use deskless_store::{Change, MailClaim, Reads, keys};
+use deskless_store::{BatchLoader, MailNameClaim, Transaction, keys};
 
 use crate::Result;
 use crate::settings::MailSettings;
 
 /// A new company's, named after its slug unless that is reserved or was ever in use.
-pub(crate) async fn first(reads: &mut Reads<'_>, settings: &MailSettings, slug: &Slug) -> Result<Mailbox> {
+pub(crate) async fn first(
+    loader: &mut BatchLoader<'_>,
+    settings: &MailSettings,
+    slug: &Slug,
+) -> Result<Mailbox> {
     for name in MailName::candidates(slug) {
-        if !settings.reserves(&name) && !reads.exists(keys::mail_claim(&name)).await? {
+        if !settings.reserves(&name) && !loader.exists(keys::mail_name_claim(&name)).await? {
             return Ok(named(name));
         }
     }
@@ -22,7 +26,7 @@ pub(crate) async fn first(reads: &mut Reads<'_>, settings: &MailSettings, slug: 
 }
 
 pub(crate) async fn rename(
-    reads: &mut Reads<'_>,
+    loader: &mut BatchLoader<'_>,
     settings: &MailSettings,
     company: &mut Company,
     name: MailName,
@@ -32,7 +36,7 @@ pub(crate) async fn rename(
         return Ok(Err(MailName::reserved()));
     }
     if !company.mailbox.as_ref().is_some_and(|mailbox| mailbox.has_used_name(&name))
-        && reads.exists(keys::mail_claim(&name)).await?
+        && loader.exists(keys::mail_name_claim(&name)).await?
     {
         return Ok(Err(FieldError::Taken));
     }
@@ -40,13 +44,13 @@ pub(crate) async fn rename(
 }
 
 /// Claims the name of `after`, unless the company has had it `before`.
-pub(crate) fn stage(change: &mut Change, before: Option<&Mailbox>, after: &Company) -> Result<()> {
+pub(crate) fn stage(transaction: &mut Transaction, before: Option<&Mailbox>, after: &Company) -> Result<()> {
     let new = after
         .mailbox
         .as_ref()
         .filter(|mailbox| before.is_none_or(|before| !before.has_used_name(&mailbox.name)));
     Ok(new.map_or(Ok(()), |mailbox| {
-        change.create(&MailClaim { name: mailbox.name.clone(), company: after.id })
+        transaction.create(&MailNameClaim { name: mailbox.name.clone(), company: after.id })
     })?)
 }
 

@@ -8,7 +8,7 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
-use deskless_store::feeds::{Shelves, TicketLane};
+use deskless_store::feeds::{StatusPartitions, TicketList};
 use deskless_store::{feeds, keys};
 
 use crate::call::{Attempt, retrying};
@@ -107,8 +107,9 @@ pub async fn remove(call: &Call, at: &DepartmentAt, id: IdRef) -> Result<()> {
 
 /// Whether the caller is the assignee of one of the department's unclosed tickets, and so picks its collaborators.
 async fn has_ticket_in(call: &Call, access: &CompanyAccess, department: DepartmentId) -> Result<bool> {
-    let lane = TicketLane::AssignedTo(Some(call.person()?));
-    let own = call.app.table.all(&feeds::tickets(access.company_id(), &[lane], Shelves::UNCLOSED)).await?;
+    let list = TicketList::AssignedTo(Some(call.person()?));
+    let own =
+        call.app.table.all(&feeds::tickets(access.company_id(), &[list], StatusPartitions::UNCLOSED)).await?;
     let mut authorized = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
     Ok(authorized.any(|ticket| {
         ticket.department == Some(department) && access.allow_managing_collaborators(&ticket).is_ok()
@@ -141,7 +142,7 @@ impl Attempt<'_> {
         at: &DepartmentAt,
         id: IdRef,
     ) -> Result<(CompanyAccess, Person)> {
-        self.reads.want(keys::person(id));
+        self.reads.prefetch(keys::person(id));
         let access = self.department(at, Action::ManageConfig).await?;
         let person = access.member(self.person(id).await?).ok_or(AccessDenied::NotFound)?;
         Ok((access, person))

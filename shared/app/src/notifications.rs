@@ -4,7 +4,7 @@ use deskless_auth::Caller;
 use deskless_domain::id::EventId;
 use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
 use deskless_domain::notification::Notification;
-use deskless_store::{Window, feeds, keys};
+use deskless_store::{Pagination, feeds, keys};
 use serde_json::{Value, json};
 
 use crate::call::{Attempt, retrying};
@@ -50,7 +50,7 @@ pub async fn mark_read(call: &Call, ids: &Field<NotificationIds>) -> Result<()> 
         let page = call
             .app
             .table
-            .page(&unread, Window::new(after, AT_ONCE), |notification| Some(notification.id))
+            .page(&unread, Pagination::new(after, AT_ONCE), |notification| Some(notification.id))
             .await?;
         after = page.next.clone();
         let ids: Vec<_> = page.into_items().collect();
@@ -63,17 +63,18 @@ pub async fn mark_read(call: &Call, ids: &Field<NotificationIds>) -> Result<()> 
 
 impl Attempt<'_> {
     async fn mark(&mut self, caller: &Caller, ids: &[EventId]) -> Result<()> {
-        let (mut change, key) = (self.change(caller.allow_own_records()?), |id: &EventId| {
+        let (mut transaction, key) = (self.change(caller.allow_own_records()?), |id: &EventId| {
             keys::notification(caller.person().id, *id)
         });
-        ids.iter().for_each(|id| self.reads.want(key(id)));
+        ids.iter().for_each(|id| self.reads.prefetch(key(id)));
         for id in ids {
             if let Some(unread) =
                 self.reads.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
             {
-                change.update(&unread, &mut Notification { read_at: Some(self.now), ..unread.clone() })?;
+                transaction
+                    .update(&unread, &mut Notification { read_at: Some(self.now), ..unread.clone() })?;
             }
         }
-        Ok(self.table.commit_bookkeeping(change).await?)
+        Ok(self.table.commit_without_event(transaction).await?)
     }
 }

@@ -6,7 +6,7 @@ use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::receipt::{CachedResponse, CreatedResource, IdempotencyRecord};
-use deskless_store::{Change, keys};
+use deskless_store::{Transaction, keys};
 
 use crate::call::Attempt;
 use crate::{Call, Result};
@@ -46,7 +46,7 @@ impl Attempt<'_> {
     /// What this request made before, if it is a repeat.
     pub(crate) async fn first_answer(&mut self) -> Result<Option<CreatedResource>> {
         let Some(once) = &self.call.once else { return Ok(None) };
-        let receipt = self.reads.get(keys::receipt(&once.digest)).await?;
+        let receipt = self.reads.get(keys::idempotency_record(&once.digest)).await?;
         let Some(receipt) = receipt.filter(|receipt| self.now < receipt.expires_at) else { return Ok(None) };
         if receipt.body_digest != once.body_digest {
             return Err(ValidationErrors::one(
@@ -55,22 +55,26 @@ impl Attempt<'_> {
             )
             .into());
         }
-        let answer = self.reads.get(keys::first_answer(receipt.ticket, &once.digest)).await?;
+        let answer = self.reads.get(keys::cached_response(receipt.ticket, &once.digest)).await?;
         Ok(Some(answer.ok_or(AccessDenied::NotFound)?.resource))
     }
 
     /// Adds the key to `change`, so that of two requests sent together only one commits.
-    pub(crate) async fn keep_answer(&mut self, change: &mut Change, made: CreatedResource) -> Result<()> {
+    pub(crate) async fn keep_answer(
+        &mut self,
+        transaction: &mut Transaction,
+        made: CreatedResource,
+    ) -> Result<()> {
         let Some(Once { digest, body_digest }) = self.call.once.clone() else { return Ok(()) };
         let (ticket, expires_at) = (made.ticket(), self.now + HONOURED_FOR);
-        let expired = self.reads.get(keys::receipt(&digest)).await?;
+        let expired = self.reads.get(keys::idempotency_record(&digest)).await?;
         let version = expired.as_ref().map_or(0, |receipt| receipt.version);
         let mut receipt =
             IdempotencyRecord { digest: digest.clone(), version, body_digest, ticket, expires_at };
         match expired {
-            Some(expired) => change.update(&expired, &mut receipt)?,
-            None => change.create(&receipt)?,
+            Some(expired) => transaction.update(&expired, &mut receipt)?,
+            None => transaction.create(&receipt)?,
         }
-        Ok(change.overwrite(&CachedResponse { digest, resource: made, expires_at })?)
+        Ok(transaction.overwrite(&CachedResponse { digest, resource: made, expires_at })?)
     }
 }

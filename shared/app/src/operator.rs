@@ -8,7 +8,7 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::TicketId;
 use deskless_domain::input::ValidationErrors;
 use deskless_domain::person::Person;
-use deskless_store::{Change, feeds, keys};
+use deskless_store::{Transaction, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
 use crate::call::retrying;
@@ -22,12 +22,12 @@ pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Pe
     let (hasher, hash) = (Hasher::default(), HashOnce::default());
     retrying(|| async {
         let (now, mut errors) = (worker.clock.now(), ValidationErrors::default());
-        let person = newcomer.draft(&mut worker.table.reads(), now, &mut errors).await?;
+        let person = newcomer.draft(&mut worker.table.loader(), now, &mut errors).await?;
         errors.finish()?;
-        let change = Change::new(worker.authority.grant(None), now);
+        let transaction = Transaction::new(worker.authority.grant(None), now);
         enrol(
             &worker.table,
-            change,
+            transaction,
             newcomer.secure(Person { superuser: true, ..person }, &hasher, &hash).await?,
         )
         .await
@@ -56,12 +56,12 @@ pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Compa
 pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     let generation = retrying(|| async {
         let before = worker.read(keys::company(company.id)).await?.ok_or(AccessDenied::NotFound)?;
-        let (generation, mut change) = (
+        let (generation, mut transaction) = (
             before.counter_generation + 1,
-            Change::new(worker.authority.grant(Some(company.id)), worker.clock.now()),
+            Transaction::new(worker.authority.grant(Some(company.id)), worker.clock.now()),
         );
-        change.update(&before, &mut Company { counter_generation: generation, ..before.clone() })?;
-        worker.table.commit(change, [NewEvent::for_company(EventKind::CompanyRebuilt, company)]).await?;
+        transaction.update(&before, &mut Company { counter_generation: generation, ..before.clone() })?;
+        worker.table.commit(transaction, [NewEvent::for_company(EventKind::CompanyRebuilt, company)]).await?;
         Ok(generation)
     })
     .await?;
@@ -71,8 +71,8 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
             return Ok(0);
         }
         try_join!(
-            worker.count(worker.table.reads(), company.id, id),
-            worker.index(worker.table.reads(), id, Occasion::Rebuild)
+            worker.count(worker.table.loader(), company.id, id),
+            worker.index(worker.table.loader(), id, Occasion::Rebuild)
         )
         .map(|_| 1)
     };
@@ -81,6 +81,6 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
         .map(redo)
         .buffer_unordered(TICKETS_AT_ONCE);
     let tickets = redone.try_fold(0, |sum, one| async move { Ok(sum + one) }).await?;
-    worker.table.purge_old_tallies(worker.authority, company.id, generation).await?;
+    worker.table.purge_old_counters(worker.authority, company.id, generation).await?;
     Ok(tickets)
 }

@@ -1,7 +1,7 @@
 //! Cursors, which are good only for the caller and the query that they were made for.
 
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_store::{Feed, Page, Record, Window};
+use deskless_store::{ListQuery, Page, Pagination, Record};
 use uuid::Uuid;
 
 use crate::{Call, Result};
@@ -35,11 +35,11 @@ impl Call {
     /// One page of `feed`, holding what `keep` lets through.
     pub(crate) async fn list<T: Record, U>(
         &self,
-        feed: &Feed<T>,
+        list: &ListQuery<T>,
         paging: &Paging,
         keep: impl FnMut(T::Read) -> Option<U>,
     ) -> Result<Listed<U>> {
-        Ok(self.listed(paging, self.app.table.page(feed, self.window(paging)?, keep).await?))
+        Ok(self.listed(paging, self.app.table.page(list, self.window(paging)?, keep).await?))
     }
 
     /// One page of a list that is already at hand, in the order of its ids.
@@ -49,22 +49,21 @@ impl Call {
         id: impl Fn(&T) -> Uuid,
         paging: &Paging,
     ) -> Result<Listed<T>> {
-        let window = self.window(paging)?;
+        let page = self.window(paging)?;
         let mut rows: Vec<_> = items.into_iter().map(|item| (id(&item).to_string(), item)).collect();
         rows.sort_by(|a, b| a.0.cmp(&b.0));
-        rows.retain(|(position, _)| Some(position) > window.after.as_ref());
-        let next =
-            rows.get(window.limit).and(rows.get(window.limit - 1)).map(|(position, _)| position.clone());
-        rows.truncate(window.limit);
+        rows.retain(|(position, _)| Some(position) > page.after.as_ref());
+        let next = rows.get(page.limit).and(rows.get(page.limit - 1)).map(|(position, _)| position.clone());
+        rows.truncate(page.limit);
         Ok(self.listed(paging, Page { rows, next }))
     }
 
-    pub(crate) fn window(&self, paging: &Paging) -> Result<Window> {
+    pub(crate) fn window(&self, paging: &Paging) -> Result<Pagination> {
         self.window_unless(paging, ValidationErrors::default())
     }
 
     /// Ends the validation of a list's query, so that its paging's faults are reported with the others.
-    pub(crate) fn window_unless(&self, paging: &Paging, mut errors: ValidationErrors) -> Result<Window> {
+    pub(crate) fn window_unless(&self, paging: &Paging, mut errors: ValidationErrors) -> Result<Pagination> {
         let unseal = |cursor: &String| {
             let position = self.app.keys.verify(&self.cursor_context(paging), cursor);
             position.ok_or(FieldError::other("This cursor does not belong to this list."))
@@ -72,7 +71,7 @@ impl Call {
         let after = errors.check("cursor", paging.cursor.as_ref().map(unseal).transpose());
         let given = after.zip(errors.required(&paging.limit));
         let (after, limit) = errors.finish_with(given)?;
-        Ok(Window::new(after, limit))
+        Ok(Pagination::new(after, limit))
     }
 
     pub(crate) fn listed<U>(&self, paging: &Paging, page: Page<U>) -> Listed<U> {

@@ -9,7 +9,7 @@ use deskless_domain::id::PublicId;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::realtime::{Channel, ConnectToken, Socket, SocketPrincipal};
 use deskless_domain::time::{Clock, Time};
-use deskless_store::{Change, Table, keys};
+use deskless_store::{Table, Transaction, keys};
 use futures::future::BoxFuture;
 use serde_json::{Value, json};
 
@@ -52,14 +52,14 @@ async fn issue(call: &Call, principal: SocketPrincipal) -> Result<String> {
     let unset = || Error::Internal("DESKLESS_SOCKET_URL is not set".to_owned());
     let base = call.app.settings.socket_url.as_ref().ok_or_else(unset)?;
     let (token, now) = (LinkToken::generate(principal.owner_number()), call.app.clock.now());
-    let mut change = Change::new(Grant::anonymous(), now);
-    change.create(&ConnectToken {
+    let mut transaction = Transaction::new(Grant::anonymous(), now);
+    transaction.create(&ConnectToken {
         digest: token.digest(),
         version: 0,
         principal,
         expires_at: now + PASS_LIFE,
     })?;
-    call.app.table.commit_bookkeeping(change).await?;
+    call.app.table.commit_without_event(transaction).await?;
     Ok(format!("{base}?token={}", token.expose()))
 }
 
@@ -78,24 +78,26 @@ impl Switchboard {
     /// Uses up the pass in `token`.
     pub async fn connect(&self, socket: &str, token: &str) -> Result<()> {
         retrying(|| async {
-            let (mut reads, now) = (self.table.reads(), self.clock.now());
-            let pass =
-                reads.get(keys::pass(&LinkToken::parse(token))).await?.filter(|pass| now < pass.expires_at);
+            let (mut loader, now) = (self.table.loader(), self.clock.now());
+            let pass = loader
+                .get(keys::connect_token(&LinkToken::parse(token)))
+                .await?
+                .filter(|pass| now < pass.expires_at);
             let pass = pass.ok_or(Unauthenticated::Invalid)?;
-            let hearer = Hearer::establish(&mut reads, pass.principal, now).await?;
+            let hearer = Hearer::establish(&mut loader, pass.principal, now).await?;
             if let SocketPrincipal::LinkViewer { ticket, .. } = pass.principal {
-                hearer.allow(&mut reads, Channel::Ticket(ticket)).await?;
+                hearer.allow(&mut loader, Channel::Ticket(ticket)).await?;
             }
-            let mut change = Change::new(Grant::anonymous(), now);
-            change.delete(&pass)?;
-            change.create(&Socket {
+            let mut transaction = Transaction::new(Grant::anonymous(), now);
+            transaction.delete(&pass)?;
+            transaction.create(&Socket {
                 id: socket.to_owned(),
                 version: 0,
                 principal: pass.principal,
                 channels: Vec::new(),
                 expires_at: now + SOCKET_LIFE,
             })?;
-            Ok(self.table.commit_bookkeeping(change).await?)
+            Ok(self.table.commit_without_event(transaction).await?)
         })
         .await
     }
@@ -103,17 +105,17 @@ impl Switchboard {
     /// Starts or stops `socket` listening on `channel`.
     pub async fn tune(&self, socket: &str, channel: Channel, listening: bool) -> Result<()> {
         retrying(|| async {
-            let (mut reads, now) = (self.table.reads(), self.clock.now());
-            let before = reads
+            let (mut loader, now) = (self.table.loader(), self.clock.now());
+            let before = loader
                 .get(keys::socket(socket))
                 .await?
                 .filter(|socket| now < socket.expires_at)
                 .ok_or(Unauthenticated::Ended)?;
-            let hearer = Hearer::establish(&mut reads, before.principal, now).await?;
-            let (mut after, mut change) = (before.clone(), Change::new(Grant::anonymous(), now));
+            let hearer = Hearer::establish(&mut loader, before.principal, now).await?;
+            let (mut after, mut transaction) = (before.clone(), Transaction::new(Grant::anonymous(), now));
             after.channels.retain(|other| *other != channel);
             if listening {
-                hearer.allow(&mut reads, channel).await?;
+                hearer.allow(&mut loader, channel).await?;
                 if after.channels.len() >= MAX_CHANNELS {
                     return Err(ValidationErrors::one(
                         "channel",
@@ -122,12 +124,12 @@ impl Switchboard {
                     .into());
                 }
                 after.channels.push(channel);
-                change.overwrite(&before.subscription(channel))?;
+                transaction.overwrite(&before.subscription(channel))?;
             } else {
-                change.delete(&before.subscription(channel))?;
+                transaction.delete(&before.subscription(channel))?;
             }
-            change.update(&before, &mut after)?;
-            Ok(self.table.commit_bookkeeping(change).await?)
+            transaction.update(&before, &mut after)?;
+            Ok(self.table.commit_without_event(transaction).await?)
         })
         .await
     }
@@ -139,11 +141,11 @@ impl Switchboard {
 
 pub(crate) async fn hang_up(table: &Table, id: &str, now: Time) -> Result<()> {
     retrying(|| async {
-        let Some(socket) = table.reads().get(keys::socket(id)).await? else { return Ok(()) };
-        let mut change = Change::new(Grant::anonymous(), now);
-        change.delete(&socket)?;
-        socket.channels.iter().try_for_each(|channel| change.delete(&socket.subscription(*channel)))?;
-        Ok(table.commit_bookkeeping(change).await?)
+        let Some(socket) = table.loader().get(keys::socket(id)).await? else { return Ok(()) };
+        let mut transaction = Transaction::new(Grant::anonymous(), now);
+        transaction.delete(&socket)?;
+        socket.channels.iter().try_for_each(|channel| transaction.delete(&socket.subscription(*channel)))?;
+        Ok(table.commit_without_event(transaction).await?)
     })
     .await
 }

@@ -5,7 +5,7 @@ use deskless_domain::id::{PublicId, TicketRef};
 use deskless_domain::ticket::{Resolution, Ticket};
 use deskless_domain::ticket_filter::TicketFilter;
 use deskless_store::Page;
-use deskless_store::feeds::{self, Shelves};
+use deskless_store::feeds::{self, StatusPartitions};
 
 use crate::tickets::lanes;
 use crate::{Call, Listed, Paging, Result};
@@ -33,25 +33,26 @@ pub async fn read(call: &Call, public_id: PublicId) -> Result<Resolved> {
 pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
     let mut attempt = call.attempt();
     let caller = attempt.caller().await?;
-    let (mut own_company, mut abroad) = (caller.own_company().ok(), feeds::filed_by(caller.person().id));
+    let (mut own_company, mut abroad) = (caller.own_company().ok(), feeds::requested_by(caller.person().id));
     if caller.may(Action::CrossCompanies) {
-        (own_company, abroad) = (None, feeds::resolutions_everywhere());
+        (own_company, abroad) = (None, feeds::all_resolutions());
     }
 
-    let window = call.window(paging)?;
-    let [home_at, abroad_at] = split(window.after.as_deref());
+    let pagination = call.window(paging)?;
+    let [home_at, abroad_at] = split(pagination.after.as_deref());
     // Even a cursor into its maker's list would tell a key of other companies.
     let abroad_at = abroad_at.filter(|_| caller.api_key().is_none());
-    let window_at = |at: &str| window.halved().starting(Some(at.to_owned()).filter(|at| !at.is_empty()));
+    let window_at =
+        |at: &str| pagination.halved().starting_after(Some(at.to_owned()).filter(|at| !at.is_empty()));
     let mut pages = [Page::default(), Page::default()];
     if let Some((access, at)) = own_company.as_ref().zip(home_at) {
-        let feed = feeds::tickets(
+        let list = feeds::tickets(
             access.company_id(),
             &lanes(access, &TicketFilter::default()),
-            Shelves::Resolutions,
+            StatusPartitions::Resolutions,
         );
         let open = |ticket| Resolved::of(access.ticket(Some(ticket)).ok()?);
-        pages[0] = attempt.table.page(&feed, window_at(at), open).await?;
+        pages[0] = attempt.table.page(&list, window_at(at), open).await?;
     }
     if let Some(at) = abroad_at {
         let own_company = own_company.as_ref().map(CompanyAccess::company_id);
@@ -64,7 +65,7 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
             .await?
             .filter_map(|(ticket, _)| Resolved::of(ticket));
     }
-    Ok(call.listed(paging, merge(pages, [home_at, abroad_at], window.limit)))
+    Ok(call.listed(paging, merge(pages, [home_at, abroad_at], pagination.limit)))
 }
 
 /// A position here is that of both feeds: empty at a feed's start, and `END` past its end.

@@ -4,7 +4,7 @@ use std::net::{IpAddr, Ipv6Addr};
 use std::time::Duration;
 
 use deskless_domain::sign_in::AuthChannel;
-use deskless_store::Rate;
+use deskless_store::RateLimit;
 
 use crate::{Call, Error, Result};
 
@@ -31,7 +31,7 @@ impl Call {
             Limit::Login(_) | Limit::Refresh(_) => return Ok(()),
         };
         match rate(kind, &self.client(), allowed, MINUTE) {
-            Some(rate) => refuse_if(self.app.table.hit(&rate, self.app.clock.now()).await?),
+            Some(rate) => refuse_if(self.app.table.record_hit(&rate, self.app.clock.now()).await?),
             None => Ok(()),
         }
     }
@@ -43,8 +43,8 @@ impl Call {
 }
 
 /// `None` for a limit that is turned off.
-pub(crate) fn rate(kind: &str, party: &str, allowed: usize, window: Duration) -> Option<Rate> {
-    (allowed > 0).then(|| Rate::new(kind, party, allowed, window))
+pub(crate) fn rate(kind: &str, party: &str, allowed: usize, window: Duration) -> Option<RateLimit> {
+    (allowed > 0).then(|| RateLimit::new(kind, party, allowed, window))
 }
 
 /// An IPv6 client usually has a whole /64 to pick addresses from.

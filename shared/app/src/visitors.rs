@@ -32,9 +32,9 @@ pub async fn admit_guest(call: &Call, fields: &GuestFields, channel: AuthChannel
         let access = errors.finish_with(access)?;
 
         let guest = Person::guest(access.company_id(), visit, attempt.now, call.app.settings.lifetimes.guest);
-        let mut change = attempt.change(access.allow(Action::CreateTicket)?);
-        change.create(&guest)?;
-        attempt.commit_signing_in(change, [], guest, channel).await
+        let mut transaction = attempt.change(access.allow(Action::CreateTicket)?);
+        transaction.create(&guest)?;
+        attempt.commit_signing_in(transaction, [], guest, channel).await
     })
     .await
 }
@@ -56,11 +56,11 @@ pub async fn register_contact(
         profile.apply_new(&mut attempt.reads, &mut contact, &mut errors).await?;
         let access = errors.finish_with(access)?;
 
-        let mut change = attempt.change(access.allow(Action::CreateTicket)?);
-        change.create(&contact)?;
+        let mut transaction = attempt.change(access.allow(Action::CreateTicket)?);
+        transaction.create(&contact)?;
         attempt
             .commit_signing_in(
-                change,
+                transaction,
                 [NewEvent::for_person(EventKind::PersonCreated, &contact)],
                 contact,
                 channel,
@@ -83,9 +83,9 @@ pub async fn convert_guest(call: &Call, profile: &ProfileFields, channel: AuthCh
         profile.apply_new(&mut attempt.reads, &mut contact, &mut errors).await?;
         errors.finish()?;
 
-        let mut change = attempt.change(caller.allow_own_records()?);
-        let events = attempt.stage_person(&mut change, caller.person(), &mut contact)?;
-        attempt.commit_signing_in(change, events, contact, channel).await
+        let mut transaction = attempt.change(caller.allow_own_records()?);
+        let events = attempt.stage_person(&mut transaction, caller.person(), &mut contact)?;
+        attempt.commit_signing_in(transaction, events, contact, channel).await
     })
     .await
 }

@@ -75,11 +75,11 @@ impl Worker {
 
     /// Those that exist, in order and in one round trip.
     pub(crate) async fn read_all<T: Record<Read = Protected<T>>>(&self, keys: Vec<Key<T>>) -> Result<Vec<T>> {
-        let records = self.table.reads().get_all(keys).await?;
+        let records = self.table.loader().get_all(keys).await?;
         Ok(records.into_iter().map(|record| self.authority.open(record)).collect())
     }
 
     pub(crate) async fn read<T: Record<Read = Protected<T>>>(&self, key: Key<T>) -> Result<Option<T>> {
-        Ok(self.table.reads().get(key).await?.map(|record| self.authority.open(record)))
+        Ok(self.table.loader().get(key).await?.map(|record| self.authority.open(record)))
     }
 }

@@ -17,7 +17,7 @@ use deskless_domain::time::Time;
 use futures::FutureExt;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::{Error, Object, Result};
+use crate::{Error, ObjectKey, Result};
 
 const TRANSFER: Duration = Duration::from_secs(25);
 const ESCAPED_IN_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
@@ -68,10 +68,11 @@ impl Bucket {
 
     /// The signature pins the size and type, and keeps the URL from replacing a file that is there.
     pub async fn upload(&self, file: &Attachment, now: Time, lifetime: Duration) -> Result<Upload> {
-        let put = (self.client().put_object().bucket(&self.name).key(Object::file(file.ticket, file.id).0))
-            .content_type(file.mime_type.as_str())
-            .content_length(file.size.bytes().into())
-            .if_none_match("*");
+        let put =
+            (self.client().put_object().bucket(&self.name).key(ObjectKey::file(file.ticket, file.id).0))
+                .content_type(file.mime_type.as_str())
+                .content_length(file.size.bytes().into())
+                .if_none_match("*");
         let signed = put.presigned(signing(now, lifetime)?).boxed().await?;
         let headers = signed.headers().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
         Ok(Upload { url: signed.uri().to_owned(), headers })
@@ -80,7 +81,7 @@ impl Bucket {
     /// A URL that always downloads, so that an uploaded page is never shown as one.
     pub async fn download(
         &self,
-        object: &Object,
+        object: &ObjectKey,
         name: &Filename,
         now: Time,
         lifetime: Duration,
@@ -104,12 +105,12 @@ impl Bucket {
     }
 
     /// Whether the object is there, with the size and type announced.
-    pub async fn holds(&self, file: &Attachment) -> Result<bool> {
+    pub async fn has_upload(&self, file: &Attachment) -> Result<bool> {
         match self
             .client()
             .head_object()
             .bucket(&self.name)
-            .key(Object::file(file.ticket, file.id).0)
+            .key(ObjectKey::file(file.ticket, file.id).0)
             .send()
             .boxed()
             .await
@@ -124,7 +125,7 @@ impl Bucket {
     pub async fn put(
         &self,
         _: SystemAccess,
-        object: &Object,
+        object: &ObjectKey,
         mime_type: &MimeType,
         bytes: Bytes,
     ) -> Result<()> {
@@ -142,16 +143,21 @@ impl Bucket {
         Ok(put.send().boxed().await.map(drop)?)
     }
 
-    pub async fn get(&self, _: SystemAccess, object: &Object) -> Result<Option<Bytes>> {
+    pub async fn get(&self, _: SystemAccess, object: &ObjectKey) -> Result<Option<Bytes>> {
         self.get_range(object, None).await
     }
 
     /// At most the first `length` bytes of an object.
-    pub async fn get_start(&self, _: SystemAccess, object: &Object, length: usize) -> Result<Option<Bytes>> {
+    pub async fn get_start(
+        &self,
+        _: SystemAccess,
+        object: &ObjectKey,
+        length: usize,
+    ) -> Result<Option<Bytes>> {
         self.get_range(object, Some(format!("bytes=0-{}", length - 1))).await
     }
 
-    async fn get_range(&self, object: &Object, range: Option<String>) -> Result<Option<Bytes>> {
+    async fn get_range(&self, object: &ObjectKey, range: Option<String>) -> Result<Option<Bytes>> {
         match self
             .client()
             .get_object()
@@ -178,7 +184,7 @@ impl Bucket {
     }
 
     /// Succeeds also when there is nothing to delete.
-    pub async fn delete(&self, _: SystemAccess, object: &Object) -> Result<()> {
+    pub async fn delete(&self, _: SystemAccess, object: &ObjectKey) -> Result<()> {
         match self.client().delete_object().bucket(&self.name).key(&object.0).send().boxed().await {
             Err(error) if !is_missing(error.raw_response()) => Err(error.into()),
             _ => Ok(()),

@@ -15,40 +15,40 @@ use futures::FutureExt;
 use serde::Serialize;
 use uuid::Uuid;
 
-use crate::item::{Item, Place, TOMBSTONE_TYPE, bare_item, encode, encode_claim, number};
+use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
 use crate::table::RETRIES;
 use crate::{Backoff, Error, Record, Result, Table};
 
 /// The writes of one transaction. Each record's claims follow it without being mentioned.
-pub struct Change {
+pub struct Transaction {
     grant: Grant,
     now: Time,
-    writes: Vec<(Write, Expect)>,
+    writes: Vec<(Write, Condition)>,
     touches_tenant: bool,
 }
 
 enum Write {
     Put(Item),
-    Delete(Place),
-    Check(Place),
+    Delete(PrimaryKey),
+    Check(PrimaryKey),
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Expect {
+pub(crate) enum Condition {
     Absent,
     Version(u64),
     /// Stored, and never rewritten.
     Unversioned,
-    Anything,
+    Any,
 }
 
-impl Expect {
+impl Condition {
     /// That `record` is still stored as it was read.
     pub(crate) fn unchanged<T: Record>(record: &T) -> Self {
-        record.clone().version().map_or(Self::Anything, |version| Self::Version(*version))
+        record.clone().version().map_or(Self::Any, |version| Self::Version(*version))
     }
 
-    pub(crate) fn condition(self) -> (Option<String>, Option<Item>) {
+    pub(crate) fn expression(self) -> (Option<String>, Option<Item>) {
         match self {
             Self::Absent => (Some("attribute_not_exists(pk)".to_owned()), None),
             Self::Version(version) => (
@@ -58,19 +58,19 @@ impl Expect {
             Self::Unversioned => {
                 (Some("attribute_exists(pk) AND attribute_not_exists(version)".to_owned()), None)
             }
-            Self::Anything => (None, None),
+            Self::Any => (None, None),
         }
     }
 }
 
-impl Change {
+impl Transaction {
     pub fn new(grant: Grant, now: Time) -> Self {
         Self { grant, now, writes: Vec::new(), touches_tenant: false }
     }
 
     pub fn create<T: Record>(&mut self, record: &T) -> Result<()> {
         self.check_grant(record)?;
-        self.writes.push((Write::Put(encode(record)?), Expect::Absent));
+        self.writes.push((Write::Put(encode(record)?), Condition::Absent));
         self.move_claims(None, Some(record))
     }
 
@@ -81,12 +81,12 @@ impl Change {
         if let Some(version) = after.version() {
             *version += 1;
         }
-        self.writes.push((Write::Put(encode(after)?), Expect::unchanged(before)));
+        self.writes.push((Write::Put(encode(after)?), Condition::unchanged(before)));
         self.move_claims(Some(before), Some(after))
     }
 
     /// As [`Change::update`], for a record that is not stored until it first differs from its empty state at version zero.
-    pub fn save<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
+    pub fn upsert<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
         match after.version().filter(|version| **version == 0) {
             Some(version) => {
                 *version = 1;
@@ -99,18 +99,18 @@ impl Change {
     /// Writes a record that has no claims, whatever is in its place.
     pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
         self.check_grant(record)?;
-        self.writes.push((Write::Put(encode(record)?), Expect::Anything));
+        self.writes.push((Write::Put(encode(record)?), Condition::Any));
         Ok(())
     }
 
     pub fn delete<T: Record>(&mut self, record: &T) -> Result<()> {
         self.check_grant(record)?;
-        self.writes.push((Write::Delete(record.key().0), Expect::unchanged(record)));
+        self.writes.push((Write::Delete(record.key().0), Condition::unchanged(record)));
         self.move_claims(Some(record), None)
     }
 
     /// Leaves a tombstone in the company's place, so that its number is never given out again.
-    pub fn bury(&mut self, company: &Company) -> Result<()> {
+    pub fn tombstone(&mut self, company: &Company) -> Result<()> {
         #[derive(Serialize)]
         struct Tombstone {
             deleted_at: Time,
@@ -118,37 +118,37 @@ impl Change {
         }
         self.check_grant(company)?;
         let tombstone = Tombstone { deleted_at: self.now, deleted_by: self.grant.actor() };
-        let item = bare_item(&company.key().0, TOMBSTONE_TYPE, tombstone)?;
-        self.writes.push((Write::Put(item), Expect::unchanged(company)));
+        let item = base_item(&company.key().0, TOMBSTONE_TYPE, tombstone)?;
+        self.writes.push((Write::Put(item), Condition::unchanged(company)));
         self.move_claims(Some(company), None)
     }
 
     /// Makes the change depend on `record` staying as it was read.
-    pub fn rely_on<T: Record>(&mut self, record: &T) {
-        let place = record.key().0;
+    pub fn require_unchanged<T: Record>(&mut self, record: &T) {
+        let key = record.key().0;
         // A transaction may name each item once, and a write carries the same check.
         let covered = self.writes.iter().any(|(write, _)| match write {
-            Write::Put(item) => Place::of(item) == place,
-            Write::Delete(other) | Write::Check(other) => *other == place,
+            Write::Put(item) => PrimaryKey::of(item) == key,
+            Write::Delete(other) | Write::Check(other) => *other == key,
         });
         if !covered {
-            self.writes.push((Write::Check(place), Expect::unchanged(record)));
+            self.writes.push((Write::Check(key), Condition::unchanged(record)));
         }
     }
 
     fn move_claims<T: Record>(&mut self, before: Option<&T>, after: Option<&T>) -> Result<()> {
         let [held, wanted] = [before, after].map(|record| record.map(T::claims).unwrap_or_default());
         for claim in held.iter().filter(|claim| !wanted.contains(claim)) {
-            self.writes.push((Write::Delete(claim.place.clone()), Expect::Anything));
+            self.writes.push((Write::Delete(claim.key.clone()), Condition::Any));
         }
         let Some(after) = after else { return Ok(()) };
         for claim in &wanted {
-            let expect = match (held.contains(claim), claim.holder) {
-                (false, _) => Expect::Absent,
-                (true, None) => Expect::Anything,
+            let expected = match (held.contains(claim), claim.holder) {
+                (false, _) => Condition::Absent,
+                (true, None) => Condition::Any,
                 (true, Some(_)) => continue,
             };
-            self.writes.push((Write::Put(encode_claim(claim, after)?), expect));
+            self.writes.push((Write::Put(encode_claim(claim, after)?), expected));
         }
         Ok(())
     }
@@ -165,48 +165,54 @@ impl Change {
 
 impl Table {
     /// Commits `change` with the events that tell of it.
-    pub async fn commit(&self, mut change: Change, events: impl IntoIterator<Item = NewEvent>) -> Result<()> {
-        let (actor, at, writes) = (change.grant.actor(), change.now, change.writes.len());
+    pub async fn commit(
+        &self,
+        mut transaction: Transaction,
+        events: impl IntoIterator<Item = NewEvent>,
+    ) -> Result<()> {
+        let (actor, at, writes) = (transaction.grant.actor(), transaction.now, transaction.writes.len());
         for what in events {
             let event = Event {
                 id: EventId::generate(),
                 version: 0,
                 at,
                 actor,
-                api_key: change.grant.api_key(),
+                api_key: transaction.grant.api_key(),
                 details: what,
             };
-            change.writes.push((Write::Put(encode(&event)?), Expect::Anything));
+            transaction.writes.push((Write::Put(encode(&event)?), Condition::Any));
         }
-        if change.writes.len() == writes {
+        if transaction.writes.len() == writes {
             return Err(Error::Failed("refused a change that has no event".to_owned()));
         }
-        self.transact(change).await
+        self.transact(transaction).await
     }
 
     /// Commits what is its own record and needs no event: a token chain, a socket, a read mark. It
     /// refuses any record of a company.
-    pub async fn commit_bookkeeping(&self, change: Change) -> Result<()> {
-        match change.writes.len() {
-            _ if change.touches_tenant => Err(Error::Failed("refused a change that has no event".to_owned())),
+    pub async fn commit_without_event(&self, transaction: Transaction) -> Result<()> {
+        match transaction.writes.len() {
+            _ if transaction.touches_tenant => {
+                Err(Error::Failed("refused a change that has no event".to_owned()))
+            }
             0 => Ok(()),
-            _ => self.transact(change).await,
+            _ => self.transact(transaction).await,
         }
     }
 
-    pub(crate) async fn transact(&self, change: Change) -> Result<()> {
+    pub(crate) async fn transact(&self, transaction: Transaction) -> Result<()> {
         self.send_transaction(
-            change
+            transaction
                 .writes
                 .into_iter()
-                .map(|(write, expect)| self.action(write, expect))
+                .map(|(write, expected)| self.action(write, expected))
                 .collect::<Result<_>>()?,
         )
         .await
     }
 
-    pub(crate) fn put_action(&self, item: Item, expect: Expect) -> Result<TransactWriteItem> {
-        self.action(Write::Put(item), expect)
+    pub(crate) fn put_action(&self, item: Item, expected: Condition) -> Result<TransactWriteItem> {
+        self.action(Write::Put(item), expected)
     }
 
     pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
@@ -225,7 +231,7 @@ impl Table {
             match SdkError::as_service_error(&error) {
                 Some(Failure::TransactionInProgressException(_)) => {}
                 Some(Failure::TransactionCanceledException(cancelled)) => {
-                    judge(
+                    check_retryable(
                         cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect(),
                     )?;
                     // Once the SDK has repeated a call, an earlier try may have committed unseen.
@@ -239,8 +245,8 @@ impl Table {
         }
     }
 
-    fn action(&self, write: Write, expect: Expect) -> Result<TransactWriteItem> {
-        let (condition, values) = expect.condition();
+    fn action(&self, write: Write, expected: Condition) -> Result<TransactWriteItem> {
+        let (condition, values) = expected.expression();
         macro_rules! conditional {
             ($builder:expr) => {
                 $builder
@@ -253,11 +259,9 @@ impl Table {
         let action = TransactWriteItem::builder();
         let action = match write {
             Write::Put(item) => action.put(conditional!(Put::builder().set_item(Some(item)))),
-            Write::Delete(place) => {
-                action.delete(conditional!(Delete::builder().set_key(Some(place.to_item()))))
-            }
-            Write::Check(place) => {
-                action.condition_check(conditional!(ConditionCheck::builder().set_key(Some(place.to_item()))))
+            Write::Delete(key) => action.delete(conditional!(Delete::builder().set_key(Some(key.to_item())))),
+            Write::Check(key) => {
+                action.condition_check(conditional!(ConditionCheck::builder().set_key(Some(key.to_item()))))
             }
         };
         Ok(action.build())
@@ -265,7 +269,7 @@ impl Table {
 }
 
 /// Succeeds if a transaction cancelled for these reasons is worth sending again as it is.
-fn judge(reasons: Vec<&str>) -> Result<()> {
+fn check_retryable(reasons: Vec<&str>) -> Result<()> {
     const PASSING: [&str; 4] =
         ["None", "TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"];
     if reasons.contains(&"ConditionalCheckFailed") {
@@ -289,7 +293,7 @@ mod tests {
     use super::*;
 
     fn may_write(grant: Grant, record: &impl Record) -> bool {
-        Change::new(grant, Time::from_seconds(0)).create(record).is_ok()
+        Transaction::new(grant, Time::from_seconds(0)).create(record).is_ok()
     }
 
     #[test]

@@ -17,11 +17,11 @@ pub struct TicketContents {
     /// `None` once it is deleted, when only its events are left.
     pub ticket: Option<Ticket>,
     /// Those that no person here wrote: Deskless's own notes, and imported comments with a byline.
-    pub desk_comments: Vec<Comment>,
+    pub system_comments: Vec<Comment>,
     pub files: Vec<Attachment>,
     pub events: Vec<Event>,
-    pub traces: Vec<MessageRef>,
-    pub first_answers: Vec<CachedResponse>,
+    pub message_refs: Vec<MessageRef>,
+    pub cached_responses: Vec<CachedResponse>,
 }
 
 impl Table {
@@ -33,12 +33,12 @@ impl Table {
                     Ticket::TYPE => contents.ticket = record(item)?,
                     Comment::TYPE => {
                         let by_desk = |comment: &Comment| comment.author == PersonId::SYSTEM;
-                        contents.desk_comments.extend(record(item)?.filter(by_desk));
+                        contents.system_comments.extend(record(item)?.filter(by_desk));
                     }
                     Attachment::TYPE => contents.files.extend(record(item)?),
                     Event::TYPE => contents.events.extend(record(item)?),
-                    MessageRef::TYPE => contents.traces.extend(record(item)?),
-                    CachedResponse::TYPE => contents.first_answers.extend(record(item)?),
+                    MessageRef::TYPE => contents.message_refs.extend(record(item)?),
+                    CachedResponse::TYPE => contents.cached_responses.extend(record(item)?),
                     _ => {}
                 }
             }

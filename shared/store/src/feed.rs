@@ -8,35 +8,35 @@ use std::marker::PhantomData;
 use aws_sdk_dynamodb::types::AttributeValue;
 use futures::{FutureExt, StreamExt, TryStreamExt, future, stream};
 
-use crate::item::{Item, List, Place, decode, string, text};
+use crate::item::{IndexPartition, Item, PrimaryKey, decode, string, text};
 use crate::records::ticket;
-use crate::search::Sieve;
+use crate::search::TermFilter;
 use crate::table::BATCH_READ;
 use crate::{Record, Result, Table};
 
 /// A filtered page stops looking after this many times its size, and points on from there.
 const SEARCH_FACTOR: usize = 10;
 /// What a page may weigh, to stay under Lambda's 6 MB response.
-const MAX_WEIGHT: usize = 5_000_000;
+const MAX_PAGE_BYTES: usize = 5_000_000;
 /// Batches read at once, which bounds the memory that a page of large items takes.
 const BATCHES_AT_ONCE: usize = 3;
 
 /// One or more sorted lanes of `T`, read as one.
-pub struct Feed<T> {
-    lanes: Vec<Lane>,
+pub struct ListQuery<T> {
+    partitions: Vec<Partition>,
     descending: bool,
     /// The positions covered, both inclusive.
     pub(crate) range: (String, String),
-    pub(crate) sieve: Option<Sieve>,
+    pub(crate) term_filter: Option<TermFilter>,
     /// What the lanes have already proposed for the window that this feed was chosen for.
-    pub(crate) head: Option<Proposal>,
+    pub(crate) prefetched: Option<Candidates>,
     record: PhantomData<fn() -> T>,
 }
 
-pub(crate) enum Lane {
-    Index(List),
+pub(crate) enum Partition {
+    Index(IndexPartition),
     /// The items of a partition whose sort key is `prefix` and then their position.
-    Partition {
+    Table {
         pk: String,
         prefix: String,
     },
@@ -49,12 +49,12 @@ pub(crate) enum Lane {
 
 /// Which page to read.
 #[derive(Debug, Clone)]
-pub struct Window {
+pub struct Pagination {
     pub after: Option<String>,
     pub limit: usize,
-    pub max_weight: usize,
+    pub max_bytes: usize,
     /// Looks at this many rows, all at once, and then stops whatever it has found.
-    pub(crate) one_pass: Option<usize>,
+    pub(crate) single_pass_rows: Option<usize>,
 }
 
 #[derive(Debug)]
@@ -66,39 +66,42 @@ pub struct Page<U> {
 }
 
 /// Rows in order, and where to go on if there may be more.
-pub(crate) type Proposal = (Vec<Row>, Option<String>);
+pub(crate) type Candidates = (Vec<Row>, Option<String>);
 
 #[derive(Clone)]
 pub(crate) struct Row {
     pub position: String,
     /// `None` for a row that is already known to be unwanted.
-    pub place: Option<Place>,
+    pub key: Option<PrimaryKey>,
     /// Present when the lane is a partition, whose query returns whole items.
     item: Option<Item>,
 }
 
-impl Window {
+impl Pagination {
     pub fn new(after: Option<String>, limit: usize) -> Self {
-        Self { after, limit, max_weight: MAX_WEIGHT, one_pass: None }
+        Self { after, limit, max_bytes: MAX_PAGE_BYTES, single_pass_rows: None }
     }
 
     /// For a page that may take two round trips and no more. Unless the lanes are `exact`, it looks at as many rows as can be read at once.
-    pub fn in_one_pass(&self, exact: bool) -> Self {
-        Self { one_pass: Some(if exact { self.limit } else { BATCH_READ * BATCHES_AT_ONCE }), ..self.clone() }
+    pub fn single_pass(&self, exact: bool) -> Self {
+        Self {
+            single_pass_rows: Some(if exact { self.limit } else { BATCH_READ * BATCHES_AT_ONCE }),
+            ..self.clone()
+        }
     }
 
     /// The same kind of page from another position.
-    pub fn starting(self, after: Option<String>) -> Self {
+    pub fn starting_after(self, after: Option<String>) -> Self {
         Self { after, ..self }
     }
 
-    pub fn weighing(self, max_weight: usize) -> Self {
-        Self { max_weight, ..self }
+    pub fn with_max_bytes(self, max_bytes: usize) -> Self {
+        Self { max_bytes, ..self }
     }
 
     /// For one of two pages that share a response.
     pub fn halved(&self) -> Self {
-        Self { max_weight: self.max_weight / 2, ..self.clone() }
+        Self { max_bytes: self.max_bytes / 2, ..self.clone() }
     }
 }
 
@@ -119,29 +122,29 @@ impl<U> Page<U> {
     }
 }
 
-impl<T> Feed<T> {
-    pub(crate) fn of(lists: impl IntoIterator<Item = List>) -> Self {
-        Self::new(lists.into_iter().map(Lane::Index))
+impl<T> ListQuery<T> {
+    pub(crate) fn over_indexes(lists: impl IntoIterator<Item = IndexPartition>) -> Self {
+        Self::new(lists.into_iter().map(Partition::Index))
     }
 
     /// The items of partition `pk` whose sort key starts with `prefix`.
-    pub(crate) fn within(pk: String, prefix: &str) -> Self {
-        Self::within_each(&pk, [prefix.to_owned()])
+    pub(crate) fn with_prefix(pk: String, prefix: &str) -> Self {
+        Self::with_prefixes(&pk, [prefix.to_owned()])
     }
 
-    pub(crate) fn within_each(pk: &str, prefixes: impl IntoIterator<Item = String>) -> Self {
-        Self::new(prefixes.into_iter().map(|prefix| Lane::Partition { pk: pk.to_owned(), prefix }))
+    pub(crate) fn with_prefixes(pk: &str, prefixes: impl IntoIterator<Item = String>) -> Self {
+        Self::new(prefixes.into_iter().map(|prefix| Partition::Table { pk: pk.to_owned(), prefix }))
     }
 
-    pub(crate) fn new(lanes: impl IntoIterator<Item = Lane>) -> Self {
+    pub(crate) fn new(sources: impl IntoIterator<Item = Partition>) -> Self {
         // Positions are printable ASCII, so these two enclose them all.
         let range = (" ".to_owned(), "~".to_owned());
         Self {
-            lanes: lanes.into_iter().collect(),
+            partitions: sources.into_iter().collect(),
             descending: false,
             range,
-            sieve: None,
-            head: None,
+            term_filter: None,
+            prefetched: None,
             record: PhantomData,
         }
     }
@@ -160,10 +163,10 @@ impl<T> Feed<T> {
     }
 
     /// Whether `item`, as it is now, belongs here.
-    fn holds(&self, item: &Item) -> bool {
-        self.lanes.iter().any(|lane| match lane {
-            Lane::Index(list) => text(item, &list.index.pk()) == list.pk,
-            Lane::Partition { .. } | Lane::Pointers { .. } => true,
+    fn contains(&self, item: &Item) -> bool {
+        self.partitions.iter().any(|source| match source {
+            Partition::Index(list) => text(item, &list.index.pk()) == list.pk,
+            Partition::Table { .. } | Partition::Pointers { .. } => true,
         })
     }
 }
@@ -172,32 +175,32 @@ impl Table {
     /// The next records of `feed` that `keep` lets through.
     pub async fn page<T: Record, U>(
         &self,
-        feed: &Feed<T>,
-        window: Window,
+        list: &ListQuery<T>,
+        pagination: Pagination,
         mut keep: impl FnMut(T::Read) -> Option<U>,
     ) -> Result<Page<U>> {
-        let Window { after: mut at, limit, max_weight, one_pass } = window;
-        let (mut rows, mut weight, mut looked_at) = (Vec::new(), 0, 0);
-        let (mut stride, mut head) = (one_pass.unwrap_or(limit), feed.head.clone());
+        let Pagination { after: mut at, limit, max_bytes, single_pass_rows } = pagination;
+        let (mut rows, mut bytes, mut looked_at) = (Vec::new(), 0, 0);
+        let (mut stride, mut head) = (single_pass_rows.unwrap_or(limit), list.prefetched.clone());
         loop {
-            let (proposed, resume) = match head.take() {
+            let (candidates, resume) = match head.take() {
                 Some(head) => first(head, stride),
-                None => self.propose(feed, at.as_deref(), stride).await?,
+                None => self.candidates(list, at.as_deref(), stride).await?,
             };
-            let mut batches = stream::iter(proposed)
+            let mut batches = stream::iter(candidates)
                 .chunks(BATCH_READ)
-                .map(|batch| self.fill(feed, batch, one_pass.is_some()))
+                .map(|batch| self.load_rows(list, batch, single_pass_rows.is_some()))
                 .buffered(BATCHES_AT_ONCE);
             while let Some(batch) = batches.try_next().await? {
                 for Row { position, item, .. } in batch {
-                    let item = item.filter(|item| feed.holds(item));
-                    let heavier = weight + item.as_ref().map_or(0, weigh_item);
-                    if rows.len() == limit || (heavier > max_weight && !rows.is_empty()) {
+                    let item = item.filter(|item| list.contains(item));
+                    let new_bytes = bytes + item.as_ref().map_or(0, item_size);
+                    if rows.len() == limit || (new_bytes > max_bytes && !rows.is_empty()) {
                         return Ok(Page { rows, next: at });
                     }
                     let record = item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten();
                     if let Some(kept) = record.map(T::into_read).and_then(&mut keep) {
-                        weight = heavier;
+                        bytes = new_bytes;
                         rows.push((position.clone(), kept));
                     }
                     at = Some(position);
@@ -208,7 +211,7 @@ impl Table {
             stride = limit.max(BATCH_READ);
             if at.is_none()
                 || rows.len() == limit
-                || one_pass.is_some()
+                || single_pass_rows.is_some()
                 || looked_at >= stride * SEARCH_FACTOR
             {
                 return Ok(Page { rows, next: at });
@@ -217,10 +220,10 @@ impl Table {
     }
 
     /// Every record of a feed that is known to be short.
-    pub async fn all<T: Record>(&self, feed: &Feed<T>) -> Result<Vec<T::Read>> {
+    pub async fn all<T: Record>(&self, list: &ListQuery<T>) -> Result<Vec<T::Read>> {
         let (mut records, mut after) = (Vec::new(), None);
         loop {
-            let page = self.page(feed, Window::new(after, 1000), Some).await?;
+            let page = self.page(list, Pagination::new(after, 1000), Some).await?;
             after = page.next.clone();
             records.extend(page.into_items());
             if after.is_none() {
@@ -230,40 +233,40 @@ impl Table {
     }
 
     /// Up to `count` rows of all lanes.
-    pub(crate) async fn propose<T>(
+    pub(crate) async fn candidates<T>(
         &self,
-        feed: &Feed<T>,
+        list: &ListQuery<T>,
         after: Option<&str>,
         count: usize,
-    ) -> Result<Proposal> {
+    ) -> Result<Candidates> {
         // One more than asked shows whether there is a next page, and one is `after` itself.
-        let lanes = feed.lanes.iter().map(|lane| self.query(feed, lane, after, count + 2));
-        let (lanes, stops): (Vec<_>, Vec<_>) = future::try_join_all(lanes).await?.into_iter().unzip();
+        let sources = list.partitions.iter().map(|source| self.query(list, source, after, count + 2));
+        let (sources, stops): (Vec<_>, Vec<_>) = future::try_join_all(sources).await?.into_iter().unzip();
         // Past the point where a lane stopped short, the merged order is not known.
-        let horizon = stops.into_iter().flatten().min_by(|a, b| feed.order(a, b));
+        let horizon = stops.into_iter().flatten().min_by(|a, b| list.order(a, b));
         let known =
-            |row: &Row| horizon.as_ref().is_none_or(|horizon| feed.order(&row.position, horizon).is_le());
-        let mut rows: Vec<Row> = lanes
+            |row: &Row| horizon.as_ref().is_none_or(|horizon| list.order(&row.position, horizon).is_le());
+        let mut rows: Vec<Row> = sources
             .into_iter()
             .flatten()
             .filter(|row| known(row) && Some(row.position.as_str()) != after)
             .collect();
-        rows.sort_by(|a, b| feed.order(&a.position, &b.position));
+        rows.sort_by(|a, b| list.order(&a.position, &b.position));
         rows.dedup_by(|a, b| a.position == b.position);
         Ok(first((rows, horizon), count))
     }
 
     async fn query<T>(
         &self,
-        feed: &Feed<T>,
-        lane: &Lane,
+        feed: &ListQuery<T>,
+        source: &Partition,
         after: Option<&str>,
         limit: usize,
-    ) -> Result<Proposal> {
-        let (index, partition, prefix) = match lane {
-            Lane::Index(list) => (Some(list.index), &list.pk, ""),
-            Lane::Partition { pk, prefix } => (None, pk, prefix.as_str()),
-            Lane::Pointers { pk, .. } => (None, pk, ""),
+    ) -> Result<Candidates> {
+        let (index, partition, prefix) = match source {
+            Partition::Index(list) => (Some(list.index), &list.pk, ""),
+            Partition::Table { pk, prefix } => (None, pk, prefix.as_str()),
+            Partition::Pointers { pk, .. } => (None, pk, ""),
         };
         let (pk, sk) =
             index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
@@ -293,13 +296,13 @@ impl Table {
                 query = query.set_exclusive_start_key(answer.last_evaluated_key);
                 continue;
             }
-            let row = |item: Item| match lane {
-                Lane::Index(_) => {
-                    Row { position: position(&item), place: Some(Place::of(&item)), item: None }
+            let row = |item: Item| match source {
+                Partition::Index(_) => {
+                    Row { position: position(&item), key: Some(PrimaryKey::of(&item)), item: None }
                 }
-                Lane::Partition { .. } => Row { position: position(&item), place: None, item: Some(item) },
-                Lane::Pointers { company_number, .. } => Row {
-                    place: ticket::at_position(*company_number, &position(&item)),
+                Partition::Table { .. } => Row { position: position(&item), key: None, item: Some(item) },
+                Partition::Pointers { company_number, .. } => Row {
+                    key: ticket::at_position(*company_number, &position(&item)),
                     position: position(&item),
                     item: None,
                 },
@@ -309,27 +312,32 @@ impl Table {
     }
 
     /// Reads the items that the lanes proposed. In a `hurry` it does not wait to learn which of them the sieve lets through.
-    async fn fill<T>(&self, feed: &Feed<T>, mut rows: Vec<Row>, hurry: bool) -> Result<Vec<Row>> {
-        let places = |rows: &[Row]| rows.iter().filter_map(|row| row.place.clone()).collect::<Vec<_>>();
-        let mut items = match &feed.sieve {
-            Some(sieve) if hurry => {
-                let all = places(&rows);
-                future::try_join(self.fetch(&all), self.sift(sieve, &mut rows)).await?.0
+    async fn load_rows<T>(
+        &self,
+        list: &ListQuery<T>,
+        mut rows: Vec<Row>,
+        in_parallel: bool,
+    ) -> Result<Vec<Row>> {
+        let keys = |rows: &[Row]| rows.iter().filter_map(|row| row.key.clone()).collect::<Vec<_>>();
+        let mut items = match &list.term_filter {
+            Some(term_filter) if in_parallel => {
+                let all = keys(&rows);
+                future::try_join(self.fetch(&all), self.filter_by_terms(term_filter, &mut rows)).await?.0
             }
-            Some(sieve) => {
-                self.sift(sieve, &mut rows).await?;
-                self.fetch(&places(&rows)).await?
+            Some(term_filter) => {
+                self.filter_by_terms(term_filter, &mut rows).await?;
+                self.fetch(&keys(&rows)).await?
             }
-            None => self.fetch(&places(&rows)).await?,
+            None => self.fetch(&keys(&rows)).await?,
         };
         for row in &mut rows {
-            row.item = row.item.take().or_else(|| items.remove(row.place.as_ref()?));
+            row.item = row.item.take().or_else(|| items.remove(row.key.as_ref()?));
         }
         Ok(rows)
     }
 }
 
-fn first((mut rows, resume): Proposal, count: usize) -> Proposal {
+fn first((mut rows, resume): Candidates, count: usize) -> Candidates {
     if rows.len() <= count {
         return (rows, resume);
     }
@@ -339,11 +347,11 @@ fn first((mut rows, resume): Proposal, count: usize) -> Proposal {
 }
 
 /// An upper bound on an item's share of a Lambda response, where it is JSON inside a JSON string.
-fn weigh_item(item: &Item) -> usize {
-    item.iter().map(|(name, value)| name.len() + 16 + weigh(value)).sum()
+fn item_size(item: &Item) -> usize {
+    item.iter().map(|(name, value)| name.len() + 16 + value_size(value)).sum()
 }
 
-fn weigh(value: &AttributeValue) -> usize {
+fn value_size(value: &AttributeValue) -> usize {
     let escaped = |byte: u8| match byte {
         b'"' | b'\\' | b'\n' | b'\r' | b'\t' => 4,
         ..b' ' => 7,
@@ -351,8 +359,8 @@ fn weigh(value: &AttributeValue) -> usize {
     };
     match value {
         AttributeValue::S(text) => text.bytes().map(escaped).sum(),
-        AttributeValue::L(values) => values.iter().map(|value| 8 + weigh(value)).sum(),
-        AttributeValue::M(item) => weigh_item(item),
+        AttributeValue::L(values) => values.iter().map(|value| 8 + value_size(value)).sum(),
+        AttributeValue::M(item) => item_size(item),
         _ => 40,
     }
 }

@@ -42,7 +42,7 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
     }
 
     /// The lists that this appears in.
-    fn listings(&self) -> Vec<Listing> {
+    fn index_entries(&self) -> Vec<IndexEntry> {
         Vec::new()
     }
 
@@ -52,19 +52,19 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
     }
 
     /// When the table may tidy this away. Code never relies on it having done so.
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         None
     }
 }
 
 /// Where an item of any type lives.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct PrimaryKey {
     pub(crate) pk: String,
     pub(crate) sk: String,
 }
 
-impl Place {
+impl PrimaryKey {
     pub(crate) fn of(item: &Item) -> Self {
         Self { pk: text(item, "pk").to_owned(), sk: text(item, "sk").to_owned() }
     }
@@ -80,7 +80,7 @@ impl Place {
 
 /// Where a `T` lives.
 #[derive(Debug)]
-pub struct Key<T>(pub(crate) Place, PhantomData<fn() -> T>);
+pub struct Key<T>(pub(crate) PrimaryKey, PhantomData<fn() -> T>);
 
 impl<T> Clone for Key<T> {
     fn clone(&self) -> Self {
@@ -90,11 +90,11 @@ impl<T> Clone for Key<T> {
 
 impl<T> Key<T> {
     pub(crate) fn new(pk: String, sk: impl Into<String>) -> Self {
-        Self::at(Place { pk, sk: sk.into() })
+        Self::at(PrimaryKey { pk, sk: sk.into() })
     }
 
-    pub(crate) fn at(place: Place) -> Self {
-        Self(place, PhantomData)
+    pub(crate) fn at(key: PrimaryKey) -> Self {
+        Self(key, PhantomData)
     }
 }
 
@@ -118,37 +118,37 @@ impl Index {
 
 /// One partition of one index.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct List {
+pub struct IndexPartition {
     pub(crate) index: Index,
     pub(crate) pk: String,
 }
 
-impl List {
+impl IndexPartition {
     pub(crate) fn new(index: u8, pk: impl Into<String>) -> Self {
         Self { index: Index(index), pk: pk.into() }
     }
 
-    pub(crate) fn at(self, position: impl Into<String>) -> Listing {
-        Listing { list: self, position: position.into() }
+    pub(crate) fn at(self, position: impl Into<String>) -> IndexEntry {
+        IndexEntry { partition: self, position: position.into() }
     }
 }
 
-pub struct Listing {
-    list: List,
+pub struct IndexEntry {
+    partition: IndexPartition,
     position: String,
 }
 
 /// An item whose existence reserves a name, written and removed with the record that holds it.
 #[derive(PartialEq)]
 pub struct Claim {
-    pub(crate) place: Place,
+    pub(crate) key: PrimaryKey,
     /// The holder's id, or `None` where the claim is a copy of the whole record.
     pub(crate) holder: Option<Uuid>,
 }
 
 /// What a claim item holds.
 #[derive(Debug, Clone, Serialize, serde::Deserialize)]
-pub struct Holder<I> {
+pub struct ClaimOwner<I> {
     pub(crate) holder: I,
 }
 
@@ -156,36 +156,36 @@ pub(crate) const CLAIM_TYPE: &str = "claim";
 pub(crate) const TOMBSTONE_TYPE: &str = "tombstone";
 
 /// `fields` as an item with the attributes that every item has.
-pub(crate) fn bare_item(place: &Place, tag: &str, fields: impl Serialize) -> Result<Item> {
+pub(crate) fn base_item(key: &PrimaryKey, tag: &str, fields: impl Serialize) -> Result<Item> {
     let mut item: Item = serde_dynamo::to_item(fields)?;
-    item.extend(place.to_item());
+    item.extend(key.to_item());
     item.insert("type".to_owned(), string(tag));
     item.insert("format".to_owned(), number(FORMAT));
     Ok(item)
 }
 
 pub(crate) fn encode<T: Record>(record: &T) -> Result<Item> {
-    let mut item = bare_item(&record.key().0, T::TYPE, record)?;
-    for Listing { list, position } in record.listings() {
+    let mut item = base_item(&record.key().0, T::TYPE, record)?;
+    for IndexEntry { partition: list, position } in record.index_entries() {
         item.insert(list.index.pk(), AttributeValue::S(list.pk));
         item.insert(list.index.sk(), AttributeValue::S(position));
     }
     // Noted on the item so that erasure can release them without knowing its type.
     let claims: Vec<_> =
-        record.claims().into_iter().map(|claim| AttributeValue::M(claim.place.to_item())).collect();
+        record.claims().into_iter().map(|claim| AttributeValue::M(claim.key.to_item())).collect();
     if !claims.is_empty() {
         item.insert("claims".to_owned(), AttributeValue::L(claims));
     }
-    item.extend(record.keep_until().map(|time| ("ttl".to_owned(), number(time.seconds()))));
+    item.extend(record.ttl().map(|time| ("ttl".to_owned(), number(time.seconds()))));
     Ok(item)
 }
 
 pub(crate) fn encode_claim<T: Record>(claim: &Claim, record: &T) -> Result<Item> {
     let mut item = match claim.holder {
-        Some(holder) => bare_item(&claim.place, CLAIM_TYPE, Holder { holder })?,
-        None => bare_item(&claim.place, T::TYPE, record)?,
+        Some(holder) => base_item(&claim.key, CLAIM_TYPE, ClaimOwner { holder })?,
+        None => base_item(&claim.key, T::TYPE, record)?,
     };
-    item.extend(record.keep_until().map(|time| ("ttl".to_owned(), number(time.seconds()))));
+    item.extend(record.ttl().map(|time| ("ttl".to_owned(), number(time.seconds()))));
     Ok(item)
 }
 
@@ -204,9 +204,9 @@ pub(crate) fn decode<T: DeserializeOwned>(tag: &str, mut item: Item) -> Result<O
     }
 }
 
-pub(crate) fn claims_of(item: &Item) -> impl Iterator<Item = Place> {
+pub(crate) fn claims_of(item: &Item) -> impl Iterator<Item = PrimaryKey> {
     let claims = item.get("claims").and_then(|claims| claims.as_l().ok()).into_iter().flatten();
-    claims.filter_map(|key| Some(Place::of(key.as_m().ok()?)))
+    claims.filter_map(|key| Some(PrimaryKey::of(key.as_m().ok()?)))
 }
 
 pub(crate) fn text<'a>(item: &'a Item, name: &str) -> &'a str {

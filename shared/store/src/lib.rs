@@ -18,12 +18,12 @@ mod table;
 
 pub use aws::Aws;
 pub use bucket::{Bucket, Upload};
-pub use change::Change;
+pub use change::Transaction;
 pub use contents::TicketContents;
 pub use error::{Error, Result};
-pub use feed::{Feed, Page, Window};
+pub use feed::{ListQuery, Page, Pagination};
 pub use item::{FORMAT, Key, Record};
-pub use reads::Reads;
-pub use records::{MailClaim, Object, Rate, event_in, feeds, keys};
+pub use reads::BatchLoader;
+pub use records::{MailNameClaim, ObjectKey, RateLimit, event_in, feeds, keys};
 pub use retry::Backoff;
 pub use table::Table;

@@ -10,10 +10,10 @@ use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::person::Person;
 
-use crate::item::{Item, Place, TOMBSTONE_TYPE, claims_of, decode, string, text};
-use crate::records::tally::{self, Counted};
+use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, claims_of, decode, string, text};
+use crate::records::tally::{self, TicketCounters};
 use crate::records::{company, mail, person, ticket};
-use crate::{Bucket, Object, Record, Result, Table, search};
+use crate::{Bucket, ObjectKey, Record, Result, Table, search};
 
 impl Table {
     /// Deletes a ticket with all that is filed under it, files included. Unless `wholly`, it leaves what
@@ -24,18 +24,20 @@ impl Table {
         bucket: &Bucket,
         company_number: u64,
         number: u64,
-        wholly: bool,
+        everything: bool,
     ) -> Result<()> {
         let mut pages = self.partition(ticket::partition(company_number, number));
         while let Some(page) = pages.try_next().await? {
             let items: Vec<_> = page
                 .items()
                 .iter()
-                .filter(|item| wholly || ![Event::TYPE, Counted::TYPE].contains(&text(item, "type")))
+                .filter(|item| {
+                    everything || ![Event::TYPE, TicketCounters::TYPE].contains(&text(item, "type"))
+                })
                 .collect();
             for item in &items {
                 if let Some(file) = decode::<Attachment>(Attachment::TYPE, Item::clone(item))? {
-                    bucket.delete(system, &Object::file(file.ticket, file.id)).await?;
+                    bucket.delete(system, &ObjectKey::file(file.ticket, file.id)).await?;
                 }
                 self.remove(&search::rows_of(item)?).await?;
             }
@@ -61,11 +63,11 @@ impl Table {
         bucket: &Bucket,
         company: CompanyId,
     ) -> Result<()> {
-        let mut pages = self.partition(mail::aside_partition(company));
+        let mut pages = self.partition(mail::quarantine_partition(company));
         while let Some(page) = pages.try_next().await? {
             for item in page.items() {
                 if let Some(held) = decode::<QuarantinedMail>(QuarantinedMail::TYPE, item.clone())? {
-                    bucket.delete(system, &Object::set_aside(company, held.id)).await?;
+                    bucket.delete(system, &ObjectKey::quarantined_mail(company, held.id)).await?;
                 }
                 self.remove_with_claims(&[item]).await?;
             }
@@ -77,7 +79,7 @@ impl Table {
     }
 
     /// Deletes the dashboard's counters of every generation but one.
-    pub async fn purge_old_tallies(
+    pub async fn purge_old_counters(
         &self,
         _: SystemAccess,
         company: CompanyId,
@@ -94,11 +96,13 @@ impl Table {
         self.remove(&[ticket::counter(company)]).await
     }
 
-    async fn purge(&self, pk: String, doomed: impl Fn(&Item) -> bool) -> Result<()> {
+    async fn purge(&self, pk: String, should_delete: impl Fn(&Item) -> bool) -> Result<()> {
         let mut pages = self.partition(pk);
         while let Some(page) = pages.try_next().await? {
-            self.remove_with_claims(&page.items().iter().filter(|item| doomed(item)).collect::<Vec<_>>())
-                .await?;
+            self.remove_with_claims(
+                &page.items().iter().filter(|item| should_delete(item)).collect::<Vec<_>>(),
+            )
+            .await?;
         }
         Ok(())
     }
@@ -106,7 +110,7 @@ impl Table {
     /// What an item leads to goes first, since afterwards nothing would.
     async fn remove_with_claims(&self, items: &[&Item]) -> Result<()> {
         self.remove(&items.iter().flat_map(|item| claims_of(item)).collect::<Vec<_>>()).await?;
-        self.remove(&items.iter().map(|item| Place::of(item)).collect::<Vec<_>>()).await
+        self.remove(&items.iter().map(|item| PrimaryKey::of(item)).collect::<Vec<_>>()).await
     }
 
     pub(crate) fn partition(

@@ -7,40 +7,42 @@ use deskless_domain::company::Company;
 use deskless_domain::handle::Slug;
 use serde::de::DeserializeOwned;
 
-use crate::item::{CLAIM_TYPE, Holder, Item, Place, decode};
+use crate::item::{CLAIM_TYPE, ClaimOwner, Item, PrimaryKey, decode};
 use crate::{Key, Record, Result, Table, keys};
 
 /// The reads of one attempt at one request.
 ///
-/// [`Reads::want`] only queues a key. The next read that needs the table takes the whole queue with
+/// [`BatchLoader::want`] only queues a key. The next read that needs the table takes the whole queue with
 /// it, and nothing is read twice.
 #[derive(Clone)]
-pub struct Reads<'t> {
+pub struct BatchLoader<'t> {
     table: &'t Table,
-    queue: Vec<Place>,
-    known: HashMap<Place, Option<Item>>,
+    queue: Vec<PrimaryKey>,
+    cache: HashMap<PrimaryKey, Option<Item>>,
 }
 
-impl<'t> Reads<'t> {
+impl<'t> BatchLoader<'t> {
     pub(crate) fn new(table: &'t Table) -> Self {
-        Self { table, queue: Vec::new(), known: HashMap::new() }
+        Self { table, queue: Vec::new(), cache: HashMap::new() }
     }
 
-    pub fn want<T>(&mut self, key: Key<T>) {
-        if !self.known.contains_key(&key.0) && !self.queue.contains(&key.0) {
+    pub fn prefetch<T>(&mut self, key: Key<T>) {
+        if !self.cache.contains_key(&key.0) && !self.queue.contains(&key.0) {
             self.queue.push(key.0);
         }
     }
 
     /// Whether a read now would go to the table for what is queued.
-    pub fn is_waiting(&self) -> bool {
+    pub fn has_pending(&self) -> bool {
         !self.queue.is_empty()
     }
 
     /// Reads what is queued.
     pub async fn flush(&mut self) -> Result<()> {
         let mut found = self.table.fetch(&self.queue).await?;
-        self.known.extend(self.queue.drain(..).map(|place| (place.clone(), found.remove(&place))));
+        self.cache.extend(
+            self.queue.drain(..).map(|primary_key| (primary_key.clone(), found.remove(&primary_key))),
+        );
         Ok(())
     }
 
@@ -51,7 +53,7 @@ impl<'t> Reads<'t> {
 
     /// Those that exist, in order and in one round trip.
     pub async fn get_all<T: Record>(&mut self, keys: Vec<Key<T>>) -> Result<Vec<T::Read>> {
-        keys.iter().for_each(|key| self.want(key.clone()));
+        keys.iter().for_each(|key| self.prefetch(key.clone()));
         let mut records = Vec::new();
         for key in keys {
             records.extend(self.get(key).await?);
@@ -60,10 +62,10 @@ impl<'t> Reads<'t> {
     }
 
     /// The id of whoever holds a claim.
-    pub async fn holder<I: DeserializeOwned>(&mut self, key: Key<Holder<I>>) -> Result<Option<I>> {
+    pub async fn claim_owner<I: DeserializeOwned>(&mut self, key: Key<ClaimOwner<I>>) -> Result<Option<I>> {
         let item = self.item(key.0).await?;
         Ok(item
-            .map(|item| decode::<Holder<I>>(CLAIM_TYPE, item))
+            .map(|item| decode::<ClaimOwner<I>>(CLAIM_TYPE, item))
             .transpose()?
             .flatten()
             .map(|claim| claim.holder))
@@ -78,16 +80,16 @@ impl<'t> Reads<'t> {
         let company = self.get(keys::company_by_slug(slug)).await?;
         if let Some(company) = &company {
             let copy = self.item(keys::company_by_slug(slug).0).await?;
-            self.known.entry(keys::company(company.id()).0).or_insert(copy);
+            self.cache.entry(keys::company(company.id()).0).or_insert(copy);
         }
         Ok(company)
     }
 
-    async fn item(&mut self, place: Place) -> Result<Option<Item>> {
-        if !self.known.contains_key(&place) {
-            self.want(Key::<()>::at(place.clone()));
+    async fn item(&mut self, primary_key: PrimaryKey) -> Result<Option<Item>> {
+        if !self.cache.contains_key(&primary_key) {
+            self.prefetch(Key::<()>::at(primary_key.clone()));
             self.flush().await?;
         }
-        Ok(self.known.get(&place).cloned().flatten())
+        Ok(self.cache.get(&primary_key).cloned().flatten())
     }
 }

@@ -14,11 +14,11 @@ use deskless_domain::ticket::Ticket;
 use futures::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use crate::change::Expect;
-use crate::feed::{Lane, Proposal, Row};
-use crate::item::{Item, Place, bare_item, decode};
-use crate::records::ticket::{partition_of, position, postings};
-use crate::{Error, Feed, Key, Record, Result, Table, Window};
+use crate::change::Condition;
+use crate::feed::{Candidates, Partition, Row};
+use crate::item::{Item, PrimaryKey, base_item, decode};
+use crate::records::ticket::{partition_of, position, term_partition};
+use crate::{Error, Key, ListQuery, Pagination, Record, Result, Table};
 
 /// How far each candidate lane is followed to see which is the sparsest, and how many are tried.
 const PROBE_ROWS: usize = 100;
@@ -26,7 +26,7 @@ const PROBED_TERMS: usize = 6;
 
 /// What the index holds for one ticket.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Indexed {
+pub struct TicketTerms {
     ticket: TicketId,
     version: u64,
     /// Of the ticket, when its terms last changed.
@@ -38,7 +38,7 @@ pub struct Indexed {
     unsettled: BTreeSet<String>,
 }
 
-impl Record for Indexed {
+impl Record for TicketTerms {
     const TYPE: &'static str = "terms";
     type Read = Self;
 
@@ -47,7 +47,7 @@ impl Record for Indexed {
     }
 
     fn key(&self) -> Key<Self> {
-        indexed(self.ticket)
+        ticket_terms(self.ticket)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
@@ -59,40 +59,42 @@ impl Record for Indexed {
     }
 }
 
-pub fn indexed(ticket: TicketId) -> Key<Indexed> {
+pub fn ticket_terms(ticket: TicketId) -> Key<TicketTerms> {
     Key::at(beside(&partition_of(ticket)))
 }
 
-fn beside(ticket_partition: &str) -> Place {
-    Place { pk: ticket_partition.to_owned(), sk: "TERMS".to_owned() }
+fn beside(ticket_partition: &str) -> PrimaryKey {
+    PrimaryKey { pk: ticket_partition.to_owned(), sk: "TERMS".to_owned() }
 }
 
-impl Indexed {
+impl TicketTerms {
     pub fn matches(&self, words: &[String], with_notes: bool) -> bool {
         self.terms.contain_all(words, with_notes)
     }
 
-    fn row(&self, term: &str) -> Place {
-        Place { pk: postings(self.ticket.company_number(), term), sk: position(self.ticket) }
+    fn row(&self, term: &str) -> PrimaryKey {
+        PrimaryKey { pk: term_partition(self.ticket.company_number(), term), sk: position(self.ticket) }
     }
 }
 
 /// The rows that belong to `item`, if it is a ticket's terms.
-pub(crate) fn rows_of(item: &Item) -> Result<Vec<Place>> {
-    let Some(indexed) = decode::<Indexed>(Indexed::TYPE, item.clone())? else { return Ok(Vec::new()) };
+pub(crate) fn rows_of(item: &Item) -> Result<Vec<PrimaryKey>> {
+    let Some(indexed) = decode::<TicketTerms>(TicketTerms::TYPE, item.clone())? else {
+        return Ok(Vec::new());
+    };
     let terms: BTreeSet<_> = indexed.terms.iter().chain(&indexed.unsettled).collect();
     Ok(terms.into_iter().map(|term| indexed.row(term)).collect())
 }
 
-pub(crate) struct Sieve {
+pub(crate) struct TermFilter {
     words: Vec<String>,
     with_notes: bool,
 }
 
-impl Feed<Ticket> {
+impl ListQuery<Ticket> {
     /// Only the tickets that have all of `words`.
     pub fn containing(mut self, words: Vec<String>, with_notes: bool) -> Self {
-        self.sieve = Some(Sieve { words, with_notes });
+        self.term_filter = Some(TermFilter { words, with_notes });
         self
     }
 }
@@ -100,45 +102,50 @@ impl Feed<Ticket> {
 impl Table {
     /// `feed`, or the lane of one of `terms` if that gets further into `window` in as many rows. Every
     /// ticket wanted must be in all of them. A short `feed` always wins, as it does not wait for the stream.
-    pub async fn sparsest(
+    pub async fn most_selective(
         &self,
-        feed: Feed<Ticket>,
+        query: ListQuery<Ticket>,
         company: CompanyId,
         mut terms: Vec<String>,
-        window: &Window,
-    ) -> Result<Feed<Ticket>> {
+        pagination: &Pagination,
+    ) -> Result<ListQuery<Ticket>> {
         if terms.is_empty() {
-            return Ok(feed);
+            return Ok(query);
         }
         // Longer words tend to be rarer.
         terms.sort_by_key(|term| std::cmp::Reverse(term.len()));
-        let lane = |term: &String| Lane::Pointers {
-            pk: postings(company.number(), term),
+        let partition = |term: &String| Partition::Pointers {
+            pk: term_partition(company.number(), term),
             company_number: company.number(),
         };
-        let mut feeds: Vec<_> = [feed]
+        let mut queries: Vec<_> = [query]
             .into_iter()
-            .chain(terms.iter().take(PROBED_TERMS).map(|term| Feed::new([lane(term)]).newest_first()))
+            .chain(
+                terms.iter().take(PROBED_TERMS).map(|term| ListQuery::new([partition(term)]).newest_first()),
+            )
             .collect();
-        let (after, depth) = (window.after.as_deref(), window.one_pass.unwrap_or(PROBE_ROWS));
-        let mut probes = try_join_all(feeds.iter().map(|feed| self.propose(feed, after, depth))).await?;
-        let reach = |(place, (rows, stop)): &(usize, &Proposal)| {
-            (stop.clone(), if *place == 0 { 0 } else { rows.len() })
+        let (after, depth) = (pagination.after.as_deref(), pagination.single_pass_rows.unwrap_or(PROBE_ROWS));
+        let mut probes =
+            try_join_all(queries.iter().map(|query| self.candidates(query, after, depth))).await?;
+        let reach = |(position, (rows, stop)): &(usize, &Candidates)| {
+            (stop.clone(), if *position == 0 { 0 } else { rows.len() })
         };
-        let best = probes.iter().enumerate().min_by_key(reach).map_or(0, |(place, _)| place);
-        let mut feed = feeds.swap_remove(best);
-        feed.head = Some(probes.swap_remove(best));
-        Ok(feed)
+        let best = probes.iter().enumerate().min_by_key(reach).map_or(0, |(position, _)| position);
+        let mut query = queries.swap_remove(best);
+        query.prefetched = Some(probes.swap_remove(best));
+        Ok(query)
     }
 
-    pub(crate) async fn sift(&self, sieve: &Sieve, rows: &mut [Row]) -> Result<()> {
-        let terms_place = |row: &Row| row.place.as_ref().map(|ticket| beside(&ticket.pk));
+    pub(crate) async fn filter_by_terms(&self, term_filter: &TermFilter, rows: &mut [Row]) -> Result<()> {
+        let terms_place = |row: &Row| row.key.as_ref().map(|ticket| beside(&ticket.pk));
         let mut items = self.fetch(&rows.iter().filter_map(terms_place).collect::<Vec<_>>()).await?;
         for row in rows {
-            let item = terms_place(row).and_then(|place| items.remove(&place));
-            let indexed = item.map(|item| decode::<Indexed>(Indexed::TYPE, item)).transpose()?.flatten();
-            row.place
-                .take_if(|_| !indexed.is_some_and(|indexed| indexed.matches(&sieve.words, sieve.with_notes)));
+            let item = terms_place(row).and_then(|position| items.remove(&position));
+            let indexed =
+                item.map(|item| decode::<TicketTerms>(TicketTerms::TYPE, item)).transpose()?.flatten();
+            row.key.take_if(|_| {
+                !indexed.is_some_and(|indexed| indexed.matches(&term_filter.words, term_filter.with_notes))
+            });
         }
         Ok(())
     }
@@ -147,16 +154,16 @@ impl Table {
     ///
     /// It fails as stale if another update crossed it. The rows that this one touched may then be
     /// wrong, so they are left in `doubtful` for the next attempt to write again.
-    pub async fn index(
+    pub async fn update_search_index(
         &self,
         _: SystemAccess,
         ticket: &Ticket,
-        stored: Option<Indexed>,
+        stored: Option<TicketTerms>,
         terms: Terms,
-        doubtful: &mut BTreeSet<String>,
+        uncertain: &mut BTreeSet<String>,
     ) -> Result<()> {
-        let expect = stored.as_ref().map_or(Expect::Absent, Expect::unchanged);
-        let mut record = stored.unwrap_or(Indexed {
+        let condition = stored.as_ref().map_or(Condition::Absent, Condition::unchanged);
+        let mut record = stored.unwrap_or(TicketTerms {
             ticket: ticket.id,
             version: 0,
             ticket_version: 0,
@@ -169,23 +176,27 @@ impl Table {
         record.ticket_version = ticket.version;
         let (had, has): (BTreeSet<_>, BTreeSet<_>) =
             (record.terms.iter().cloned().collect(), terms.iter().cloned().collect());
-        doubtful.extend(had.symmetric_difference(&has).chain(&record.unsettled).cloned());
-        if doubtful.is_empty() && record.terms == terms {
+        uncertain.extend(had.symmetric_difference(&has).chain(&record.unsettled).cloned());
+        if uncertain.is_empty() && record.terms == terms {
             return Ok(());
         }
-        (record.version, record.terms, record.unsettled) = (record.version + 1, terms, doubtful.clone());
-        self.put(&record, expect).await?;
+        (record.version, record.terms, record.unsettled) = (record.version + 1, terms, uncertain.clone());
+        self.put(&record, condition).await?;
 
         let put = |term: &String| {
             let request = PutRequest::builder()
-                .set_item(Some(bare_item(&record.row(term), "term", Terms::default())?))
+                .set_item(Some(base_item(&record.row(term), "term", Terms::default())?))
                 .build()?;
             Ok(WriteRequest::builder().put_request(request).build())
         };
-        self.write_all(doubtful.intersection(&has).map(put).collect::<Result<_>>()?).await?;
-        self.remove(&doubtful.difference(&has).map(|term| record.row(term)).collect::<Vec<_>>()).await?;
+        self.write_all(uncertain.intersection(&has).map(put).collect::<Result<_>>()?).await?;
+        self.remove(&uncertain.difference(&has).map(|term| record.row(term)).collect::<Vec<_>>()).await?;
 
-        let expect = Expect::unchanged(&record);
-        self.put(&Indexed { version: record.version + 1, unsettled: BTreeSet::new(), ..record }, expect).await
+        let condition = Condition::unchanged(&record);
+        self.put(
+            &TicketTerms { version: record.version + 1, unsettled: BTreeSet::new(), ..record },
+            condition,
+        )
+        .await
     }
 }

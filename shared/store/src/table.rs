@@ -8,10 +8,10 @@ use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
 use aws_types::SdkConfig;
 use futures::FutureExt;
 
-use crate::change::Expect;
+use crate::change::Condition;
 use crate::error::is_throttled;
-use crate::item::{Item, Place, encode};
-use crate::{Backoff, Reads, Record, Result};
+use crate::item::{Item, PrimaryKey, encode};
+use crate::{Backoff, BatchLoader, Record, Result};
 
 /// DynamoDB's limits for one call.
 pub(crate) const BATCH_READ: usize = 100;
@@ -31,26 +31,28 @@ impl Table {
         Self { client: Client::new(config), name }
     }
 
-    pub fn reads(&self) -> Reads<'_> {
-        Reads::new(self)
+    pub fn loader(&self) -> BatchLoader<'_> {
+        BatchLoader::new(self)
     }
 
     /// Succeeds if the table answers a read.
     pub async fn ping(&self) -> Result<()> {
-        self.fetch(&[Place::claim("HEALTH".to_owned())]).await.map(drop)
+        self.fetch(&[PrimaryKey::claim("HEALTH".to_owned())]).await.map(drop)
     }
 
     /// Reads places consistently. Those that are empty are missing from the result.
-    pub(crate) async fn fetch(&self, places: &[Place]) -> Result<HashMap<Place, Item>> {
+    pub(crate) async fn fetch(&self, primary_keys: &[PrimaryKey]) -> Result<HashMap<PrimaryKey, Item>> {
         // A call may name a key only once, and a lagging index can show one item at two positions.
-        let places: Vec<Place> = places.iter().collect::<HashSet<_>>().into_iter().cloned().collect();
-        let batches =
-            futures::future::try_join_all(places.chunks(BATCH_READ).map(|batch| self.fetch_batch(batch)));
-        Ok(batches.await?.into_iter().flatten().map(|item| (Place::of(&item), item)).collect())
+        let primary_keys: Vec<PrimaryKey> =
+            primary_keys.iter().collect::<HashSet<_>>().into_iter().cloned().collect();
+        let batches = futures::future::try_join_all(
+            primary_keys.chunks(BATCH_READ).map(|batch| self.fetch_batch(batch)),
+        );
+        Ok(batches.await?.into_iter().flatten().map(|item| (PrimaryKey::of(&item), item)).collect())
     }
 
-    async fn fetch_batch(&self, places: &[Place]) -> Result<Vec<Item>> {
-        let mut keys: Vec<Item> = places.iter().map(Place::to_item).collect();
+    async fn fetch_batch(&self, primary_keys: &[PrimaryKey]) -> Result<Vec<Item>> {
+        let mut keys: Vec<Item> = primary_keys.iter().map(PrimaryKey::to_item).collect();
         let mut items = Vec::new();
         let mut backoff = Backoff::new(RETRIES);
         loop {
@@ -73,22 +75,22 @@ impl Table {
     }
 
     /// Writes one record on its own, with no event.
-    pub(crate) async fn put<T: Record>(&self, record: &T, expect: Expect) -> Result<()> {
-        let (condition, values) = expect.condition();
+    pub(crate) async fn put<T: Record>(&self, record: &T, expected: Condition) -> Result<()> {
+        let (condition, values) = expected.expression();
         let put = (self.client.put_item().table_name(&self.name).set_item(Some(encode(record)?)))
             .set_condition_expression(condition)
             .set_expression_attribute_values(values);
-        past_transactions(|| put.clone().send().boxed()).await??;
+        retry_on_transaction_conflict(|| put.clone().send().boxed()).await??;
         Ok(())
     }
 
     /// Deletes distinct places, whatever they hold.
-    pub(crate) async fn remove(&self, places: &[Place]) -> Result<()> {
-        let delete = |place: &Place| {
-            let request = DeleteRequest::builder().set_key(Some(place.to_item())).build()?;
+    pub(crate) async fn remove(&self, primary_keys: &[PrimaryKey]) -> Result<()> {
+        let delete = |primary_key: &PrimaryKey| {
+            let request = DeleteRequest::builder().set_key(Some(primary_key.to_item())).build()?;
             Ok(WriteRequest::builder().delete_request(request).build())
         };
-        self.write_all(places.iter().map(delete).collect::<Result<_>>()?).await
+        self.write_all(primary_keys.iter().map(delete).collect::<Result<_>>()?).await
     }
 
     pub(crate) async fn write_all(&self, mut pending: Vec<WriteRequest>) -> Result<()> {
@@ -97,7 +99,7 @@ impl Table {
             let batch = pending.split_off(pending.len().saturating_sub(BATCH_WRITE));
             let send =
                 || self.client.batch_write_item().request_items(&self.name, batch.clone()).send().boxed();
-            let left = match past_transactions(send).await? {
+            let left = match retry_on_transaction_conflict(send).await? {
                 Ok(answer) => {
                     answer.unprocessed_items.into_iter().flat_map(HashMap::into_values).flatten().collect()
                 }
@@ -114,7 +116,7 @@ impl Table {
 
 /// Sends a plain write until it no longer meets a transaction on the same item, which the SDK does
 /// not retry. The inner result is the write's own.
-pub(crate) async fn past_transactions<T, E: ProvideErrorMetadata, F>(
+pub(crate) async fn retry_on_transaction_conflict<T, E: ProvideErrorMetadata, F>(
     send: impl Fn() -> F,
 ) -> Result<Result<T, SdkError<E>>>
 where

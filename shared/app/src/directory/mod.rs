@@ -119,7 +119,7 @@ async fn put<D: Draft>(
 
 impl Attempt<'_> {
     pub(crate) async fn directory(&mut self, access: &CompanyAccess) -> Result<CompanyConfig> {
-        Ok(access.company_config(self.reads.get(keys::directory(access.company_id())).await?))
+        Ok(access.company_config(self.reads.get(keys::company_config(access.company_id())).await?))
     }
 
     pub(crate) async fn directory_for(
@@ -127,7 +127,7 @@ impl Attempt<'_> {
         company: &Field<Slug>,
         action: Action,
     ) -> Result<(CompanyAccess, CompanyConfig)> {
-        self.call.company_hint().into_iter().for_each(|own| self.reads.want(keys::directory(own)));
+        self.call.company_hint().into_iter().for_each(|own| self.reads.prefetch(keys::company_config(own)));
         let access = self.office(company, action).await?;
         let config = self.directory(&access).await?;
         Ok((access, config))
@@ -140,8 +140,8 @@ impl Attempt<'_> {
         mut after: CompanyConfig,
         events: NewEvent,
     ) -> Result<()> {
-        let mut change = self.change(access.allow(Action::ManageConfig)?);
-        change.save(before, &mut after)?;
-        self.commit(change, [events]).await
+        let mut transaction = self.change(access.allow(Action::ManageConfig)?);
+        transaction.upsert(before, &mut after)?;
+        self.commit(transaction, [events]).await
     }
 }

@@ -7,7 +7,7 @@ use deskless_domain::id::{CollaboratorId, CompanyId, PublicId, TicketId};
 use deskless_domain::notification::Notification;
 use deskless_domain::realtime::{Channel, Subscription};
 use deskless_domain::ticket::Ticket;
-use deskless_store::{Reads, feeds, keys};
+use deskless_store::{BatchLoader, feeds, keys};
 use futures::future::{join_all, try_join_all};
 use serde_json::{Value, json};
 
@@ -18,7 +18,7 @@ use crate::{Error, Result, Worker};
 impl Worker {
     pub(super) async fn broadcast(
         &self,
-        mut reads: Reads<'_>,
+        mut loader: BatchLoader<'_>,
         event: &Event,
         company: CompanyId,
         ticket: TicketId,
@@ -30,11 +30,11 @@ impl Worker {
         let channels = [Channel::Ticket(ticket), Channel::Company(company)]
             .into_iter()
             .chain(details.audience.department.map(Channel::Department));
-        let subscriptions = self.listening_on(&mut reads, channels).await?;
+        let subscriptions = self.listening_on(&mut loader, channels).await?;
         let data = event.payload(company, ticket);
         let mut hearing = Vec::new();
         for subscription in subscriptions {
-            if is_granted(self.hears(&mut reads, &subscription, event, company, ticket).await)? {
+            if is_granted(self.hears(&mut loader, &subscription, event, company, ticket).await)? {
                 hearing.push(subscription);
             }
         }
@@ -45,12 +45,12 @@ impl Worker {
     }
 
     pub(super) async fn ring(&self, notification: &Notification) -> Result<()> {
-        let mut reads = self.table.reads();
-        let subscriptions = self.listening_on(&mut reads, [Channel::User(notification.person)]).await?;
+        let mut loader = self.table.loader();
+        let subscriptions = self.listening_on(&mut loader, [Channel::User(notification.person)]).await?;
         let mut hearing = Vec::new();
         for subscription in subscriptions {
             if is_granted(
-                Hearer::establish(&mut reads, subscription.principal, self.clock.now()).await.map(|_| true),
+                Hearer::establish(&mut loader, subscription.principal, self.clock.now()).await.map(|_| true),
             )? {
                 hearing.push(subscription);
             }
@@ -63,34 +63,34 @@ impl Worker {
     /// The live subscriptions, with their listeners queued to be read together.
     async fn listening_on(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         channels: impl IntoIterator<Item = Channel>,
     ) -> Result<Vec<Subscription>> {
-        let feeds: Vec<_> =
+        let lists: Vec<_> =
             channels.into_iter().filter(|_| self.sockets.is_some()).map(feeds::subscriptions).collect();
         let now = self.clock.now();
-        let mut subscriptions = try_join_all(feeds.iter().map(|feed| self.table.all(feed))).await?.concat();
+        let mut subscriptions = try_join_all(lists.iter().map(|list| self.table.all(list))).await?.concat();
         subscriptions.retain(|subscription| now < subscription.expires_at);
-        subscriptions.iter().for_each(|subscription| Hearer::want(reads, subscription.principal));
+        subscriptions.iter().for_each(|subscription| Hearer::want(loader, subscription.principal));
         Ok(subscriptions)
     }
 
     async fn hears(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         subscription: &Subscription,
         event: &Event,
         company: CompanyId,
         id: TicketId,
     ) -> Result<bool> {
-        let hearer = Hearer::establish(reads, subscription.principal, self.clock.now()).await?;
+        let hearer = Hearer::establish(loader, subscription.principal, self.clock.now()).await?;
         if !matches!(subscription.channel, Channel::Ticket(_)) {
-            hearer.allow(reads, subscription.channel).await?;
+            hearer.allow(loader, subscription.channel).await?;
         }
         let deleted = (event.details.kind == EventKind::TicketDeleted)
             .then(|| Protected::new(as_it_was(event, company, id)));
-        let ticket = reads.get(keys::ticket(id)).await?.or(deleted);
-        Ok(hearer.see(reads.get(keys::company(company)).await?, ticket)?.shows_event(&event.details))
+        let ticket = loader.get(keys::ticket(id)).await?.or(deleted);
+        Ok(hearer.see(loader.get(keys::company(company)).await?, ticket)?.shows_event(&event.details))
     }
 
     /// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.

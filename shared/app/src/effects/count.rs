@@ -2,7 +2,7 @@
 
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, TicketId};
-use deskless_store::{Backoff, Reads, keys};
+use deskless_store::{Backoff, BatchLoader, keys};
 
 use super::RETRIES;
 use crate::{Result, Worker};
@@ -23,17 +23,22 @@ pub(super) fn is_moved_by(details: &NewEvent) -> bool {
 
 impl Worker {
     /// Counts a ticket as it is now, whatever the event said.
-    pub(crate) async fn count(&self, mut reads: Reads<'_>, company: CompanyId, id: TicketId) -> Result<()> {
+    pub(crate) async fn count(
+        &self,
+        mut loader: BatchLoader<'_>,
+        company: CompanyId,
+        id: TicketId,
+    ) -> Result<()> {
         let mut backoff = Backoff::new(RETRIES);
         loop {
-            reads.want(keys::ticket(id));
-            reads.want(keys::counted(id));
-            let Some(company) = reads.get(keys::company(company)).await? else { return Ok(()) };
+            loader.prefetch(keys::ticket(id));
+            loader.prefetch(keys::ticket_counters(id));
+            let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
             let generation = self.authority.open(company).counter_generation;
-            let ticket = reads.get(keys::ticket(id)).await?.map(|ticket| self.authority.open(ticket));
-            let stored = reads.get(keys::counted(id)).await?;
-            match self.table.count(self.authority, id, stored, ticket.as_ref(), generation).await {
-                Err(deskless_store::Error::Stale) if backoff.wait().await => reads = self.table.reads(),
+            let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| self.authority.open(ticket));
+            let stored = loader.get(keys::ticket_counters(id)).await?;
+            match self.table.update_counters(self.authority, id, stored, ticket.as_ref(), generation).await {
+                Err(deskless_store::Error::Stale) if backoff.wait().await => loader = self.table.loader(),
                 outcome => return Ok(outcome?),
             }
         }

@@ -6,11 +6,11 @@ use deskless_domain::conversation::Comment;
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::TicketId;
 use deskless_domain::search::Terms;
-use deskless_store::{Backoff, Page, Window, feeds, keys};
+use deskless_store::{Backoff, Page, Pagination, feeds, keys};
 
 use super::RETRIES;
 use crate::{Result, Worker};
-use deskless_store::Reads;
+use deskless_store::BatchLoader;
 
 /// Later comments are not indexed, which bounds the work for one event.
 const COMMENTS_INDEXED: usize = 500;
@@ -42,20 +42,26 @@ impl Occasion {
 
 impl Worker {
     /// Indexes a ticket as it is now, whatever the event said.
-    pub(crate) async fn index(&self, mut reads: Reads<'_>, id: TicketId, trigger: Occasion) -> Result<()> {
+    pub(crate) async fn index(
+        &self,
+        mut loader: BatchLoader<'_>,
+        id: TicketId,
+        trigger: Occasion,
+    ) -> Result<()> {
         let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(RETRIES));
         loop {
-            reads.want(keys::ticket(id));
-            let stored = reads.get(keys::indexed(id)).await?;
-            let Some(ticket) = reads.get(keys::ticket(id)).await? else { return Ok(()) };
+            loader.prefetch(keys::ticket(id));
+            let stored = loader.get(keys::ticket_terms(id)).await?;
+            let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
             // Any comment that it has by now has an event that is still to come.
             let is_new = trigger == Occasion::Filing && stored.is_none();
             let comments = if is_new { Vec::new() } else { self.comments_to_index(id).await? };
             let ticket = self.authority.open(ticket);
             let terms = Terms::of(&ticket, &comments);
             doubtful.extend(terms.iter().filter(|_| trigger == Occasion::Rebuild).cloned());
-            match self.table.index(self.authority, &ticket, stored, terms, &mut doubtful).await {
-                Err(deskless_store::Error::Stale) if backoff.wait().await => reads = self.table.reads(),
+            match self.table.update_search_index(self.authority, &ticket, stored, terms, &mut doubtful).await
+            {
+                Err(deskless_store::Error::Stale) if backoff.wait().await => loader = self.table.loader(),
                 outcome => return Ok(outcome?),
             }
         }
@@ -63,9 +69,9 @@ impl Worker {
 
     async fn comments_to_index(&self, ticket: TicketId) -> Result<Vec<Comment>> {
         let read = |with_internal| async move {
-            let (feed, window) =
-                (feeds::comments(ticket, with_internal), Window::new(None, COMMENTS_INDEXED));
-            self.table.page(&feed, window, |comment| Some(self.authority.open(comment))).await
+            let (list, pagination) =
+                (feeds::comments(ticket, with_internal), Pagination::new(None, COMMENTS_INDEXED));
+            self.table.page(&list, pagination, |comment| Some(self.authority.open(comment))).await
         };
         let all = read(true).await?;
         // Notes must not push replies out of the index, or a customer could tell that they are there.

@@ -24,25 +24,25 @@ impl Worker {
         };
         let (counts, trigger) = (count::is_moved_by(&event.details), Occasion::of(&event.details));
         // One read serves them all, which spares the company's partition.
-        let mut reads = self.table.reads();
-        reads.want(keys::ticket(ticket));
-        reads.want(keys::company(company));
-        reads.want(keys::webhooks(company));
-        counts.then(|| reads.want(keys::counted(ticket)));
-        trigger.inspect(|_| reads.want(keys::indexed(ticket)));
-        reads.flush().await?;
+        let mut loader = self.table.loader();
+        loader.prefetch(keys::ticket(ticket));
+        loader.prefetch(keys::company(company));
+        loader.prefetch(keys::webhooks(company));
+        counts.then(|| loader.prefetch(keys::ticket_counters(ticket)));
+        trigger.inspect(|_| loader.prefetch(keys::ticket_terms(ticket)));
+        loader.flush().await?;
         let (broadcast, notified, counted, indexed, queued) = futures::join!(
-            self.broadcast(reads.clone(), event, company, ticket),
-            self.notify(reads.clone(), event, company, ticket),
-            async { if counts { self.count(reads.clone(), company, ticket).await } else { Ok(()) } },
+            self.broadcast(loader.clone(), event, company, ticket),
+            self.notify(loader.clone(), event, company, ticket),
+            async { if counts { self.count(loader.clone(), company, ticket).await } else { Ok(()) } },
             async {
                 if let Some(trigger) = trigger {
-                    self.index(reads.clone(), ticket, trigger).await
+                    self.index(loader.clone(), ticket, trigger).await
                 } else {
                     Ok(())
                 }
             },
-            self.queue_webhooks(reads.clone(), event, company, ticket),
+            self.queue_webhooks(loader.clone(), event, company, ticket),
         );
         broadcast.and(notified).and(counted).and(indexed).and(queued)
     }

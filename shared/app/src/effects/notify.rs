@@ -9,7 +9,7 @@ use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::job::{Job, JobId, Task};
 use deskless_domain::mail::{EmailJob, TicketEmail, Trigger};
 use deskless_domain::notification::{Notification, mentions};
-use deskless_store::{Reads, keys};
+use deskless_store::{BatchLoader, keys};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::{Result, Worker};
@@ -21,13 +21,13 @@ impl Worker {
     /// or of what they may not see.
     pub(super) async fn notify(
         &self,
-        mut reads: Reads<'_>,
+        mut loader: BatchLoader<'_>,
         event: &Event,
         company: CompanyId,
         ticket: TicketId,
     ) -> Result<()> {
         let mut concerned: BTreeMap<_, _> =
-            self.concerned(&mut reads, event, company).await?.into_iter().collect();
+            self.concerned(&mut loader, event, company).await?.into_iter().collect();
         let mentioned = self.mentioned(&event.details, ticket).await?;
         let mut people: Vec<_> = concerned
             .keys()
@@ -39,17 +39,17 @@ impl Worker {
         people.dedup();
 
         let mut telling = Vec::new();
-        people.iter().for_each(|person| reads.want(keys::person(*person)));
+        people.iter().for_each(|person| loader.prefetch(keys::person(*person)));
         for person in people {
-            let Some(access) = self
-                .authority
-                .access_of(reads.get(keys::person(person)).await?, reads.get(keys::company(company)).await?)
-            else {
+            let Some(access) = self.authority.access_of(
+                loader.get(keys::person(person)).await?,
+                loader.get(keys::company(company)).await?,
+            ) else {
                 continue;
             };
-            let authorized = access.ticket(reads.get(keys::ticket(ticket)).await?).ok();
+            let authorized = access.ticket(loader.get(keys::ticket(ticket)).await?).ok();
             let wants_mail = authorized.as_ref().is_some_and(|authorized| authorized.is_staff_view())
-                && reads
+                && loader
                     .get(keys::person(person))
                     .await?
                     .is_some_and(|person| !self.authority.open(person).mutes_mail);
@@ -79,7 +79,7 @@ impl Worker {
     }
 
     async fn tell(&self, event: &Event, notification: Notification, by_mail_too: bool) -> Result<()> {
-        if self.table.notify(self.authority, &notification).await? {
+        if self.table.save_notification(self.authority, &notification).await? {
             self.ring(&notification).await?;
         }
         if by_mail_too { self.mail_notification(event, &notification).await } else { Ok(()) }
@@ -115,10 +115,10 @@ impl Worker {
             .await?
             .map(|comment| mentions(&comment.unquoted_text()))
             .unwrap_or_default();
-        let (mut reads, mut people) = (self.table.reads(), Vec::new());
-        names.iter().for_each(|name| reads.want(keys::account_by_username(name)));
+        let (mut loader, mut people) = (self.table.loader(), Vec::new());
+        names.iter().for_each(|name| loader.prefetch(keys::account_by_username(name)));
         for name in &names {
-            people.extend(reads.holder(keys::account_by_username(name)).await?);
+            people.extend(loader.claim_owner(keys::account_by_username(name)).await?);
         }
         Ok(people)
     }

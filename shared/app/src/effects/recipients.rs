@@ -7,7 +7,7 @@ use deskless_domain::department::DepartmentRole;
 use deskless_domain::event::{Event, EventKind, NewEvent, TicketPart};
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::person::{Person, Role};
-use deskless_store::{Reads, feeds, keys};
+use deskless_store::{BatchLoader, feeds, keys};
 
 use crate::{Result, Worker};
 
@@ -15,7 +15,7 @@ impl Worker {
     /// Where a person is listed twice, the later entry counts.
     pub(super) async fn concerned(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         event: &Event,
         company: CompanyId,
     ) -> Result<Vec<(PersonId, EventKind)>> {
@@ -23,8 +23,8 @@ impl Worker {
         let mut people = followers(details);
         if calls_for_action(event) {
             // They are read next in any case, and so travel with the assignee.
-            people.iter().for_each(|person| reads.want(keys::person(*person)));
-            people.extend(self.in_charge(reads, details, company).await?);
+            people.iter().for_each(|person| loader.prefetch(keys::person(*person)));
+            people.extend(self.in_charge(loader, details, company).await?);
         }
         let new_assignee = audience.assignee.filter(|_| details.change("assignee").is_some());
         let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
@@ -33,14 +33,14 @@ impl Worker {
 
     async fn in_charge(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         details: &NewEvent,
         company: CompanyId,
     ) -> Result<Vec<PersonId>> {
         let audience = &details.audience;
         // A ticket names someone who was deactivated or has left until a job takes them off it.
         if let Some(assignee) = audience.assignee
-            && let Some(person) = reads.get(keys::person(assignee)).await?
+            && let Some(person) = loader.get(keys::person(assignee)).await?
             && self.authority.open(person).is_active_staff_of(company)
         {
             return Ok(vec![assignee]);

@@ -11,7 +11,7 @@ use deskless_domain::import::{ImportedComment, ImportedFile, ImportedTicket};
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::ticket::{Channel, Ticket};
 use deskless_domain::time::Time;
-use deskless_store::{Change, Key, Record, Upload, keys};
+use deskless_store::{Key, Record, Transaction, Upload, keys};
 use uuid::Uuid;
 
 use super::Batch;
@@ -24,10 +24,10 @@ const COMMENTS_AT_ONCE: usize = 90;
 const FILES_AT_ONCE: usize = 45;
 
 /// The same on each run, and in the order of time and then of place. `kind` keeps files apart from comments.
-fn part_id(ticket: &Ticket, kind: u8, at: Time, place: usize) -> Uuid {
+fn part_id(ticket: &Ticket, kind: u8, at: Time, index: usize) -> Uuid {
     let mut rest = [0; 10];
     rest[1] = kind;
-    rest[3..6].copy_from_slice(&(place as u32).to_be_bytes()[1..]);
+    rest[3..6].copy_from_slice(&(index as u32).to_be_bytes()[1..]);
     rest[6..].copy_from_slice(&(ticket.number() as u32 ^ ticket.company.number() as u32).to_be_bytes());
     uuid::Builder::from_unix_timestamp_millis((at.micros() / 1000).try_into().unwrap_or(0), &rest).into_uuid()
 }
@@ -54,11 +54,11 @@ impl Batch<'_> {
         let mut uploads = Vec::new();
         for (chunk, some) in files.chunks(FILES_AT_ONCE).enumerate() {
             let waiting = retrying(|| self.announce(&ticket, some)).await?;
-            for (place, file) in
+            for (index, file) in
                 some.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
             {
                 uploads.push((
-                    chunk * FILES_AT_ONCE + place,
+                    chunk * FILES_AT_ONCE + index,
                     file.id,
                     app.bucket()?.upload(file, app.clock.now(), URL_LIFE).await?,
                 ));
@@ -68,7 +68,7 @@ impl Batch<'_> {
     }
 
     async fn ticket(&self, id: TicketId) -> Result<AuthorizedTicket> {
-        Ok(self.access.ticket(self.call.app.table.reads().get(keys::ticket(id)).await?)?)
+        Ok(self.access.ticket(self.call.app.table.loader().get(keys::ticket(id)).await?)?)
     }
 
     /// Those of the ticket's comments or files that exist, in one round trip.
@@ -77,7 +77,7 @@ impl Batch<'_> {
         ticket: &AuthorizedTicket,
         keys: Vec<Key<T>>,
     ) -> Result<Vec<T>> {
-        let stored = self.call.app.table.reads().get_all(keys).await?;
+        let stored = self.call.app.table.loader().get_all(keys).await?;
         Ok(stored.into_iter().filter_map(|record| ticket.open(Some(record)).ok()).collect())
     }
 
@@ -88,12 +88,12 @@ impl Batch<'_> {
         ticket: &Ticket,
     ) -> Result<(Vec<Comment>, Vec<Attachment>)> {
         let (mut authors, mut comments, mut at) = (HashMap::new(), Vec::new(), ticket.created_at);
-        let file = |comment: Option<&Comment>, place, imported: &ImportedFile| {
+        let file = |comment: Option<&Comment>, index, imported: &ImportedFile| {
             let created_at = comment.map_or(ticket.created_at, |comment| comment.created_at);
             let is_internal = imported.is_original
                 || comment.is_some_and(|comment| comment.visibility == Visibility::Internal);
             Attachment {
-                id: part_id(ticket, 1 + u8::from(comment.is_some()), created_at, place).into(),
+                id: part_id(ticket, 1 + u8::from(comment.is_some()), created_at, index).into(),
                 version: 0,
                 company: ticket.company,
                 ticket: ticket.id,
@@ -116,15 +116,15 @@ impl Batch<'_> {
             .attachments
             .iter()
             .enumerate()
-            .map(|(place, imported)| file(None, place, imported))
+            .map(|(index, imported)| file(None, index, imported))
             .collect();
-        for (place, said) in (imported.comment_offset..).zip(&imported.comments) {
+        for (index, said) in (imported.comment_offset..).zip(&imported.comments) {
             at = said.created_at.unwrap_or(at);
             let author = self.author(imported, ticket, said, &mut authors).await?;
             let byline =
                 said.author_name.as_ref().filter(|_| author == PersonId::SYSTEM).map(ToString::to_string);
             let mut comment = Comment {
-                id: part_id(ticket, 0, at, place).into(),
+                id: part_id(ticket, 0, at, index).into(),
                 byline,
                 ..Comment::new(ticket, author, said.body.clone(), said.visibility, at)
             };
@@ -132,7 +132,7 @@ impl Batch<'_> {
                 .attachments
                 .iter()
                 .enumerate()
-                .map(|(nth, imported)| file(Some(&comment), place * FILES_PER_COMMENT + nth, imported))
+                .map(|(nth, imported)| file(Some(&comment), index * FILES_PER_COMMENT + nth, imported))
                 .collect();
             comment.attachments = own.iter().map(|file| file.id).collect();
             files.extend(own);
@@ -165,14 +165,14 @@ impl Batch<'_> {
         let before = self.ticket(id).await?.stored().clone();
         let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
         let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
-        let mut change =
-            Change::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now());
-        next.iter().try_for_each(|comment| change.create(comment))?;
+        let mut transaction =
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now());
+        next.iter().try_for_each(|comment| transaction.create(comment))?;
         let mut after = Ticket { imported_comments: before.imported_comments + next.len(), ..before.clone() };
-        change.update(&before, &mut after)?;
+        transaction.update(&before, &mut after)?;
         // Its count takes in the notes.
         let events = NewEvent { visibility: Visibility::Internal, ..NewEvent::ticket_imported(&after) };
-        self.call.app.table.commit(change, [events.with_diff(&before, &after)]).await?;
+        self.call.app.table.commit(transaction, [events.with_diff(&before, &after)]).await?;
         Ok(true)
     }
 
@@ -190,17 +190,17 @@ impl Batch<'_> {
         let files: Vec<_> = files.iter().filter(is_wanted).collect();
         let ids: Vec<_> = files.iter().map(|file| file.id).collect();
         let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
-        let (mut change, mut events) = (
-            Change::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now()),
+        let (mut transaction, mut events) = (
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now()),
             Vec::new(),
         );
         for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
-            change.create(*file)?;
+            transaction.create(*file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket, file));
         }
         if !events.is_empty() {
-            change.rely_on(self.ticket(ticket.id).await?.stored());
-            self.call.app.table.commit(change, events).await?;
+            transaction.require_unchanged(self.ticket(ticket.id).await?.stored());
+            self.call.app.table.commit(transaction, events).await?;
         }
         Ok(ids.into_iter().filter(|id| !stored.iter().any(|file| file.id == *id && file.complete)).collect())
     }

@@ -31,10 +31,10 @@ pub(super) async fn extend(
         let (mut after, mut events) = (before.clone(), Vec::new());
         tickets.iter().for_each(|imported| add_missing(&mut after, imported, attempt.now, &mut events));
         if !events.is_empty() && !is_dry {
-            let mut change = attempt.change(access.allow(Action::ManageConfig)?);
-            change.save(&before, &mut after)?;
+            let mut transaction = attempt.change(access.allow(Action::ManageConfig)?);
+            transaction.upsert(&before, &mut after)?;
             events.truncate(EVENTS);
-            attempt.commit(change, events).await?;
+            attempt.commit(transaction, events).await?;
         }
         Ok(after)
     })

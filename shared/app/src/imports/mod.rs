@@ -62,11 +62,11 @@ pub async fn import(
     let company = access.company_id();
     let ids: Vec<_> =
         tickets.iter().map(|imported| imported.as_ref().ok().map(|imported| &imported.external_id)).collect();
-    ids.iter().flatten().for_each(|id| attempt.reads.want(keys::ticket_by_external_id(company, id)));
+    ids.iter().flatten().for_each(|id| attempt.reads.prefetch(keys::ticket_by_external_id(company, id)));
     let mut known = Vec::new();
     for id in &ids {
         known.push(if let Some(id) = id {
-            attempt.reads.holder(keys::ticket_by_external_id(company, id)).await?
+            attempt.reads.claim_owner(keys::ticket_by_external_id(company, id)).await?
         } else {
             None
         });
@@ -91,7 +91,7 @@ pub async fn import(
 
     // Numbers are given one by one, so that they follow the order of the batch.
     let mut plans = Vec::new();
-    for (place, (imported, known)) in tickets.iter().zip(known).enumerate() {
+    for (index, (imported, known)) in tickets.iter().zip(known).enumerate() {
         let mut plan = batch.judge(imported, known);
         if plan.draft.is_some()
             && !is_dry
@@ -101,11 +101,11 @@ pub async fn import(
                 "comment_offset",
                 FieldError::other("The earlier comments were not imported."),
             );
-            plan = Plan::invalid(ids[place].cloned(), gap);
+            plan = Plan::invalid(ids[index].cloned(), gap);
         }
-        if ids[place].is_some() && ids[..place].contains(&ids[place]) {
+        if ids[index].is_some() && ids[..index].contains(&ids[index]) {
             plan = Plan::invalid(
-                ids[place].cloned(),
+                ids[index].cloned(),
                 ValidationErrors::one("external_id", FieldError::other("It occurs twice in this batch.")),
             );
         }

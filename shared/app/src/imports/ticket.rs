@@ -7,7 +7,7 @@ use deskless_domain::import::ImportedTicket;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::{Channel, Resolution, Status, Ticket};
-use deskless_store::{Change, keys};
+use deskless_store::{Transaction, keys};
 
 use super::{Batch, directory};
 use crate::Result;
@@ -95,21 +95,21 @@ impl Batch<'_> {
                 app.clock.now(),
                 Ticket { requester: contact.as_ref().map(|contact| contact.id), ..draft.clone() },
             );
-            let mut change = Change::new(grant, now);
+            let mut transaction = Transaction::new(grant, now);
             // Nothing tells two people of one name apart, so each such ticket gets a contact of its own.
             if contact.is_none() && imported.requester_name.is_some() {
                 let named = Person::contact(company, now).named(imported.requester_name.clone());
-                change.create(&named)?;
+                transaction.create(&named)?;
                 ticket.requester = Some(named.id);
             }
-            change.create(&ticket)?;
-            app.table.commit(change, [NewEvent::ticket_imported(&ticket)]).await
+            transaction.create(&ticket)?;
+            app.table.commit(transaction, [NewEvent::ticket_imported(&ticket)]).await
         };
         match commit.await {
             Err(stale @ deskless_store::Error::Stale) => Ok(app
                 .table
-                .reads()
-                .holder(keys::ticket_by_external_id(company, &imported.external_id))
+                .loader()
+                .claim_owner(keys::ticket_by_external_id(company, &imported.external_id))
                 .await?
                 .ok_or(stale)?),
             committed => Ok(committed.map(|()| draft.id)?),

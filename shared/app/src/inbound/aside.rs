@@ -7,7 +7,7 @@ use deskless_domain::handle::Slug;
 use deskless_domain::id::MailId;
 use deskless_domain::input::Field;
 use deskless_domain::mail::{QUARANTINE_PERIOD, QuarantinedMail};
-use deskless_store::{Object, feeds, keys};
+use deskless_store::{ObjectKey, feeds, keys};
 
 use super::Received;
 use super::mailroom::CompanyMailroom;
@@ -30,7 +30,7 @@ pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result
             .ok()
             .filter(|mail| attempt.now < mail.received_at + QUARANTINE_PERIOD)
     };
-    let Listed { items, next } = call.list(&feeds::all_set_aside(access.company_id()), paging, kept).await?;
+    let Listed { items, next } = call.list(&feeds::quarantine(access.company_id()), paging, kept).await?;
     let mut held = Vec::new();
     for mail in items {
         held.push(Held { url: attempt.url_of(&mail).await?, mail });
@@ -63,9 +63,9 @@ async fn remove(call: &Call, company: &Field<Slug>, id: MailId, kind: EventKind)
     retrying(|| async {
         let mut attempt = call.attempt();
         let (access, held) = attempt.held(company, id).await?;
-        let mut change = attempt.change(access.allow(Action::HandleMail)?);
-        change.delete(&held)?;
-        attempt.commit(change, [NewEvent::for_quarantined_mail(kind, &held)]).await
+        let mut transaction = attempt.change(access.allow(Action::HandleMail)?);
+        transaction.delete(&held)?;
+        attempt.commit(transaction, [NewEvent::for_quarantined_mail(kind, &held)]).await
     })
     .await
 }
@@ -73,13 +73,14 @@ async fn remove(call: &Call, company: &Field<Slug>, id: MailId, kind: EventKind)
 impl Attempt<'_> {
     async fn held(&mut self, company: &Field<Slug>, id: MailId) -> Result<(CompanyAccess, QuarantinedMail)> {
         let access = self.office(company, Action::HandleMail).await?;
-        let held =
-            access.quarantined_mail(self.reads.get(keys::set_aside(access.company_id(), id)).await?)?;
+        let held = access
+            .quarantined_mail(self.reads.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
         Ok((access, held))
     }
 
     async fn url_of(&self, mail: &QuarantinedMail) -> Result<String> {
-        let (object, name) = (Object::set_aside(mail.company, mail.id), Filename::sanitized("original.eml"));
+        let (object, name) =
+            (ObjectKey::quarantined_mail(mail.company, mail.id), Filename::sanitized("original.eml"));
         Ok(self.call.app.bucket()?.download(&object, &name, self.now, URL_LIFE).await?)
     }
 }

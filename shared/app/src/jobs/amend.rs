@@ -4,7 +4,7 @@ use deskless_domain::event::NewEvent;
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::ticket::Ticket;
 use deskless_domain::time::Time;
-use deskless_store::{Change, keys};
+use deskless_store::{Transaction, keys};
 
 use crate::call::retrying;
 use crate::{Result, Worker};
@@ -18,10 +18,10 @@ impl Worker {
         amend: impl Fn(&mut Ticket, Time),
     ) -> Result<()> {
         retrying(|| async {
-            let (mut reads, now) = (self.table.reads(), self.clock.now());
-            reads.want(keys::ticket(id));
+            let (mut loader, now) = (self.table.loader(), self.clock.now());
+            loader.prefetch(keys::ticket(id));
             let Some((_, before)) =
-                reads.get(keys::company(company)).await?.zip(reads.get(keys::ticket(id)).await?)
+                loader.get(keys::company(company)).await?.zip(loader.get(keys::ticket(id)).await?)
             else {
                 return Ok(());
             };
@@ -32,9 +32,9 @@ impl Worker {
                 return Ok(());
             }
             after.updated_at = now;
-            let mut change = Change::new(self.authority.grant(Some(company)), now);
-            change.update(&before, &mut after)?;
-            Ok(self.table.commit(change, NewEvent::ticket_edit(&before, &after)).await?)
+            let mut transaction = Transaction::new(self.authority.grant(Some(company)), now);
+            transaction.update(&before, &mut after)?;
+            Ok(self.table.commit(transaction, NewEvent::ticket_edit(&before, &after)).await?)
         })
         .await
     }

@@ -3,8 +3,8 @@
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, DepartmentId, PersonId};
 use deskless_domain::job::Progress;
-use deskless_store::feeds::{self, Shelves, TicketLane};
-use deskless_store::{Change, Window, keys};
+use deskless_store::feeds::{self, StatusPartitions, TicketList};
+use deskless_store::{Pagination, Transaction, keys};
 
 use super::{STEP, Step};
 use crate::call::retrying;
@@ -20,20 +20,21 @@ impl Worker {
         department: DepartmentId,
         progress: &mut Progress,
     ) -> Result<Step> {
-        let window = Window::new(progress.position.clone(), STEP);
+        let pagination = Pagination::new(progress.position.clone(), STEP);
         let next = match progress.stage {
             MEMBERS => {
                 let page =
-                    self.table.page(&feeds::staff(company), window, |person| Some(person.id())).await?;
+                    self.table.page(&feeds::staff(company), pagination, |person| Some(person.id())).await?;
                 for (_, person) in &page.rows {
                     retrying(|| self.end_membership(*person, department)).await?;
                 }
                 page.next
             }
             TICKETS => {
-                let feed = feeds::tickets(company, &[TicketLane::InDepartment(department)], Shelves::ANY);
+                let list =
+                    feeds::tickets(company, &[TicketList::InDepartment(department)], StatusPartitions::ANY);
                 let page =
-                    self.table.page(&feed, window, |ticket| Some(self.authority.open(ticket).id)).await?;
+                    self.table.page(&list, pagination, |ticket| Some(self.authority.open(ticket).id)).await?;
                 for (_, ticket) in &page.rows {
                     self.amend_ticket(company, *ticket, |ticket, _| {
                         ticket.department = ticket.department.filter(|held| *held != department)
@@ -54,11 +55,11 @@ impl Worker {
         else {
             return Ok(());
         };
-        let (mut after, mut change) =
-            (before.clone(), Change::new(self.authority.grant(before.company), self.clock.now()));
+        let (mut after, mut transaction) =
+            (before.clone(), Transaction::new(self.authority.grant(before.company), self.clock.now()));
         after.departments.retain(|held| held.department != department);
-        change.update(&before, &mut after)?;
-        Ok(self.table.commit(change, NewEvent::person_edit(&before, &after)).await?)
+        transaction.update(&before, &mut after)?;
+        Ok(self.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
     }
 
     async fn end_default(&self, id: CompanyId, department: DepartmentId) -> Result<()> {
@@ -69,14 +70,14 @@ impl Worker {
         else {
             return Ok(());
         };
-        let (mut after, mut change) =
-            (before.clone(), Change::new(self.authority.grant(Some(id)), self.clock.now()));
+        let (mut after, mut transaction) =
+            (before.clone(), Transaction::new(self.authority.grant(Some(id)), self.clock.now()));
         after.default_department = None;
-        change.update(&before, &mut after)?;
+        transaction.update(&before, &mut after)?;
         Ok(self
             .table
             .commit(
-                change,
+                transaction,
                 [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(&before, &after)],
             )
             .await?)

@@ -4,8 +4,8 @@ use deskless_domain::id::CompanyId;
 use deskless_domain::job::Progress;
 use deskless_domain::sla::SlaPolicy;
 use deskless_domain::ticket::{Status, Ticket};
-use deskless_store::Window;
-use deskless_store::feeds::{self, Shelves, TicketLane};
+use deskless_store::Pagination;
+use deskless_store::feeds::{self, StatusPartitions, TicketList};
 
 use super::{STEP, Step};
 use crate::call::retrying;
@@ -18,12 +18,15 @@ impl Worker {
         let lacks_policy = |ticket: &Ticket| {
             ticket.sla.as_ref().is_some_and(|sla| config.find::<SlaPolicy>(sla.policy.uuid()).is_none())
         };
-        let feed =
-            feeds::tickets(company, &[TicketLane::All], Shelves::Of(&[Status::Open, Status::InProgress]));
-        let window = Window::new(progress.position.clone(), STEP);
+        let list = feeds::tickets(
+            company,
+            &[TicketList::All],
+            StatusPartitions::Of(&[Status::Open, Status::InProgress]),
+        );
+        let pagination = Pagination::new(progress.position.clone(), STEP);
         let page = self
             .table
-            .page(&feed, window, |ticket| Some(self.authority.open(ticket)).filter(lacks_policy))
+            .page(&list, pagination, |ticket| Some(self.authority.open(ticket)).filter(lacks_policy))
             .await?;
         for (_, ticket) in &page.rows {
             retrying(|| self.check_timers(ticket.id)).await?;

@@ -4,7 +4,7 @@ use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::job::Progress;
 use deskless_domain::person::Person;
-use deskless_store::{Change, Window, feeds, keys};
+use deskless_store::{Pagination, Transaction, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::{STEP, Step};
@@ -34,7 +34,8 @@ impl Worker {
     }
 
     async fn let_people_go(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
-        let page = self.table.page(&feeds::people_tied_to(company), Window::new(after, STEP), Some).await?;
+        let page =
+            self.table.page(&feeds::all_people_of(company), Pagination::new(after, STEP), Some).await?;
         for (_, person) in &page.rows {
             retrying(|| self.let_go(company, person.id())).await?;
         }
@@ -50,11 +51,11 @@ impl Worker {
         let now = self.clock.now();
         let mut after = Person { updated_at: now, ..before.clone() };
         after.leave_company();
-        let mut change = Change::new(self.authority.grant(None), now);
-        change.update(&before, &mut after)?;
+        let mut transaction = Transaction::new(self.authority.grant(None), now);
+        transaction.update(&before, &mut after)?;
         // The event is the person's own, as the company's log is about to go.
         let freed = NewEvent::for_person(EventKind::PersonLeft, &after).with_diff(&before, &after);
-        Ok(self.table.commit(change, [freed]).await?)
+        Ok(self.table.commit(transaction, [freed]).await?)
     }
 
     /// Walks the numbers and not an index, so it also reaches what deleted tickets left behind.

@@ -3,26 +3,26 @@
 use deskless_domain::conversation::Visibility;
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
-use deskless_store::{Change, Object, keys};
+use deskless_store::{ObjectKey, Transaction, keys};
 
 use super::Step;
 use crate::{Result, Worker};
 
 impl Worker {
     pub(super) async fn drop_file(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
-        self.bucket()?.delete(self.authority, &Object::file(ticket, id)).await?;
+        self.bucket()?.delete(self.authority, &ObjectKey::file(ticket, id)).await?;
         Ok(Step::Done)
     }
 
     pub(super) async fn drop_mail(&self, company: CompanyId, id: MailId) -> Result<Step> {
-        if let Some(held) = self.read(keys::set_aside(company, id)).await? {
-            let mut change = Change::new(self.authority.grant(Some(company)), self.clock.now());
-            change.delete(&held)?;
+        if let Some(held) = self.read(keys::quarantined_mail(company, id)).await? {
+            let mut transaction = Transaction::new(self.authority.grant(Some(company)), self.clock.now());
+            transaction.delete(&held)?;
             self.table
-                .commit(change, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &held)])
+                .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &held)])
                 .await?;
         }
-        self.bucket()?.delete(self.authority, &Object::set_aside(company, id)).await?;
+        self.bucket()?.delete(self.authority, &ObjectKey::quarantined_mail(company, id)).await?;
         Ok(Step::Done)
     }
 
@@ -37,11 +37,12 @@ impl Worker {
                 Some(file) if file.complete => return Ok(Step::Done),
                 Some(file) => {
                     // The record goes first, so that a `complete` at this moment cannot be left without its object.
-                    let mut change = Change::new(self.authority.grant(Some(file.company)), self.clock.now());
-                    change.delete(&file)?;
+                    let mut transaction =
+                        Transaction::new(self.authority.grant(Some(file.company)), self.clock.now());
+                    transaction.delete(&file)?;
                     self.table
                         .commit(
-                            change,
+                            transaction,
                             [NewEvent::for_attachment(EventKind::AttachmentDeleted, &parent, &file)],
                         )
                         .await?;

@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use deskless_domain::id::CompanyId;
 use deskless_domain::job::{Job, MaintenanceJob, Progress, Task};
-use deskless_store::{Window, feeds};
+use deskless_store::{Pagination, feeds};
 
 use futures::{StreamExt, stream};
 
@@ -43,10 +43,10 @@ impl Worker {
     /// Runs the jobs that are due, starting no new one after `deadline`.
     pub async fn run_due_jobs(&self, deadline: Instant) -> Result<()> {
         let now = self.clock.now();
-        let (feed, mut after) = (feeds::jobs_due(now), None);
+        let (list, mut after) = (feeds::jobs_due(now), None);
         loop {
             let still_due = |job: Job| job.is_due(now).then_some(job);
-            let page = self.table.page(&feed, Window::new(after, STEP), still_due).await?;
+            let page = self.table.page(&list, Pagination::new(after, STEP), still_due).await?;
             after = page.next.clone();
             let run = |job| async move {
                 match deadline.checked_duration_since(Instant::now()) {

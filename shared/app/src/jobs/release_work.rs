@@ -3,8 +3,8 @@
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::job::Progress;
 use deskless_domain::ticket::Ticket;
-use deskless_store::feeds::{self, Shelves, TicketLane};
-use deskless_store::{Window, keys};
+use deskless_store::feeds::{self, StatusPartitions, TicketList};
+use deskless_store::{Pagination, keys};
 
 use super::{STEP, Step};
 use crate::{Result, Worker};
@@ -16,11 +16,12 @@ impl Worker {
         leaver: PersonId,
         progress: &mut Progress,
     ) -> Result<Step> {
-        let lanes = [TicketLane::AssignedTo(Some(leaver.into())), TicketLane::CollaboratedBy(leaver.into())];
-        let window = Window::new(progress.position.clone(), STEP);
+        let lists =
+            [TicketList::AssignedTo(Some(leaver.into())), TicketList::WithCollaborator(leaver.into())];
+        let pagination = Pagination::new(progress.position.clone(), STEP);
         let page = self
             .table
-            .page(&feeds::tickets(company, &lanes, Shelves::UNCLOSED), window, |ticket| {
+            .page(&feeds::tickets(company, &lists, StatusPartitions::UNCLOSED), pagination, |ticket| {
                 Some(self.authority.open(ticket).id)
             })
             .await?;

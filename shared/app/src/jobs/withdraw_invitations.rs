@@ -6,7 +6,7 @@ use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::link::LinkPurpose;
 use deskless_domain::person::Person;
 use deskless_domain::time::Time;
-use deskless_store::{Change, feeds, keys};
+use deskless_store::{Transaction, feeds, keys};
 
 use crate::call::retrying;
 use crate::people::identifiers::Identifiers;
@@ -37,26 +37,29 @@ impl Worker {
         is_theirs: &(impl Fn(&Email) -> bool + Sync),
         until: Time,
     ) -> Result<()> {
-        let new_change = || Change::new(self.authority.grant(Some(company)), self.clock.now());
+        let new_change = || Transaction::new(self.authority.grant(Some(company)), self.clock.now());
         // Read first, so that the invitation of each link is among those read next, unless it is gone.
         let links = self.table.all(&feeds::invitation_links(company)).await?;
         let mut kept = Vec::new();
         for invitation in self.table.all(&feeds::invitations(company)).await? {
             let invitation = self.authority.open(invitation);
             if is_theirs(&invitation.email) && invitation.created_at <= until {
-                let mut change = new_change();
-                change.delete(&invitation)?;
+                let mut transaction = new_change();
+                transaction.delete(&invitation)?;
                 self.table
-                    .commit(change, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)])
+                    .commit(
+                        transaction,
+                        [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)],
+                    )
                     .await?;
             } else {
                 kept.push(LinkPurpose::Invitation { company, invitation: invitation.id });
             }
         }
         for link in links.iter().filter(|link| is_theirs(&link.sent_to) && !kept.contains(&link.purpose)) {
-            let mut change = new_change();
-            change.delete(link)?;
-            self.table.commit_bookkeeping(change).await?;
+            let mut transaction = new_change();
+            transaction.delete(link)?;
+            self.table.commit_without_event(transaction).await?;
         }
         Ok(())
     }

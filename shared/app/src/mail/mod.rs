@@ -16,7 +16,7 @@ use deskless_domain::link::EmailLink;
 use deskless_domain::mail::{EmailJob, MessageKey, MessageRef, TicketEmail, Trigger};
 use deskless_domain::text::{one_line, shorten};
 use deskless_domain::time::Time;
-use deskless_store::{Change, keys};
+use deskless_store::{Transaction, keys};
 use futures::future::BoxFuture;
 use tickets::Drafted;
 
@@ -208,11 +208,11 @@ impl Postman {
         // The mail has gone, so nothing from here on may cause another try.
         if let Some(message_ref) = message_ref {
             let message_ref = MessageRef {
-                key_digest: keys::trace_name(MessageKey::Sent(&left_as)),
+                key_digest: keys::message_key_digest(MessageKey::Sent(&left_as)),
                 message_id: Some(left_as),
                 ..message_ref
             };
-            if let Err(error) = table.save_trace(system, &message_ref).await {
+            if let Err(error) = table.save_message_ref(system, &message_ref).await {
                 tracing::error!(?email_job, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
             }
         }
@@ -230,7 +230,7 @@ impl Postman {
         let Some(rate) = throttle::rate("mail", party, allowed, Duration::from_hours(1)) else {
             return Ok(false);
         };
-        Ok(self.worker.table.hit(&rate, self.worker.clock.now()).await?.is_some())
+        Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
     }
 
     /// Leaves a note on the ticket.
@@ -256,12 +256,12 @@ impl Postman {
             );
             let body = CommentBody::parse(&text).map_err(|error| Error::Internal(error.to_string()))?;
             let note = Comment::new(&ticket, PersonId::SYSTEM, body, Visibility::Internal, now);
-            let mut change = Change::new(worker.authority.grant(Some(ticket.company)), now);
-            change.create(&note)?;
-            change.rely_on(&ticket);
+            let mut transaction = Transaction::new(worker.authority.grant(Some(ticket.company)), now);
+            transaction.create(&note)?;
+            transaction.require_unchanged(&ticket);
             Ok(worker
                 .table
-                .commit(change, [NewEvent::for_comment(EventKind::MailFailed, &ticket, &note)])
+                .commit(transaction, [NewEvent::for_comment(EventKind::MailFailed, &ticket, &note)])
                 .await?)
         })
         .await

@@ -12,7 +12,7 @@ use deskless_domain::id::{CommentId, EventId, IdRef};
 use deskless_domain::mail::{MessageRef, TicketEmail, Trigger};
 use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::ticket::{Status, Ticket};
-use deskless_store::{Object, Page, Window, feeds, keys};
+use deskless_store::{ObjectKey, Page, Pagination, feeds, keys};
 
 use super::{Cap, Draft, Enclosure, Mail, Postman, Voice};
 use crate::Result;
@@ -115,14 +115,14 @@ impl Postman {
     /// `None` unless the recipient has an address, and still has the part in the ticket that the letter is for.
     async fn matter(&self, email_job: TicketEmail, message_id: &str) -> Result<Option<Matter>> {
         let (worker, for_staff) = (&self.worker, email_job.is_for_staff());
-        let (company, mut reads) =
-            (keys::company(IdRef::Number(email_job.ticket.company_number())), worker.table.reads());
-        reads.want(keys::ticket(email_job.ticket));
-        reads.want(keys::person(email_job.to));
+        let (company, mut loader) =
+            (keys::company(IdRef::Number(email_job.ticket.company_number())), worker.table.loader());
+        loader.prefetch(keys::ticket(email_job.ticket));
+        loader.prefetch(keys::person(email_job.to));
         let (Some(company), Some(ticket), Some(recipient)) = (
-            reads.get(company).await?,
-            reads.get(keys::ticket(email_job.ticket)).await?,
-            reads.get(keys::person(email_job.to)).await?,
+            loader.get(company).await?,
+            loader.get(keys::ticket(email_job.ticket)).await?,
+            loader.get(keys::person(email_job.to)).await?,
         ) else {
             return Ok(None);
         };
@@ -185,14 +185,15 @@ impl Postman {
 
     /// Oldest first. A customer's mail never names one of staff's, nor the other way round.
     async fn references(&self, ticket: &Ticket, email_job: TicketEmail) -> Result<Vec<String>> {
-        let (feed, worker) = (feeds::traces(ticket.id, email_job.to, email_job.is_for_staff()), &self.worker);
+        let (list, worker) =
+            (feeds::message_refs(ticket.id, email_job.to, email_job.is_for_staff()), &self.worker);
         let latest = match email_job.trigger {
             // It answers only what opened the ticket.
             Trigger::Acknowledgement => Page::default(),
             _ => {
                 worker
                     .table
-                    .page(&feed, Window::new(None, REFERENCES), |message_ref| {
+                    .page(&list, Pagination::new(None, REFERENCES), |message_ref| {
                         worker.authority.open(message_ref).message_id
                     })
                     .await?
@@ -228,7 +229,8 @@ impl Postman {
                 );
                 continue;
             };
-            let bytes = worker.bucket()?.get(worker.authority, &Object::file(file.ticket, file.id)).await?;
+            let bytes =
+                worker.bucket()?.get(worker.authority, &ObjectKey::file(file.ticket, file.id)).await?;
             mail.files.extend(bytes.map(|bytes| Enclosure {
                 name: file.filename,
                 mime_type: file.mime_type,
@@ -247,7 +249,7 @@ impl Postman {
     ) -> Result<Option<Mail>> {
         let (worker, ticket) = (&self.worker, &matter.ticket);
         let Some(notification) =
-            worker.table.reads().get(keys::notification(matter.recipient.id, event)).await?
+            worker.table.loader().get(keys::notification(matter.recipient.id, event)).await?
         else {
             return Ok(None);
         };

@@ -31,7 +31,7 @@ pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
         edit.profile.want(&mut attempt.reads);
         let before = attempt.see(id).await?;
         let caller = attempt.caller().await?;
-        let mut change = attempt.change(before.allow_edit()?);
+        let mut transaction = attempt.change(before.allow_edit()?);
 
         let (mut after, mut errors) = (before.clone().into_inner(), ValidationErrors::default());
         edit.profile.apply(&mut attempt.reads, &mut after, &mut errors).await?;
@@ -61,14 +61,14 @@ pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
         if let Some(password) = password {
             after.set_password(hash.of(&call.app.hasher, &password).await?);
             if before.is_caller() {
-                attempt.remember_client(&mut change, &after)?;
-                change.update(
+                attempt.remember_client(&mut transaction, &after)?;
+                transaction.update(
                     caller.require_session()?,
                     &mut Session { epoch: after.session_epoch, ..caller.require_session()?.clone() },
                 )?;
             }
         }
-        attempt.save_person(change, &before, after).await
+        attempt.save_person(transaction, &before, after).await
     })
     .await
 }

@@ -10,7 +10,7 @@ use deskless_domain::person::{Person, PersonKind, Role};
 use deskless_domain::profile::{Password, PasswordHash};
 use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::time::Time;
-use deskless_store::{Change, Reads, Table};
+use deskless_store::{BatchLoader, Table, Transaction};
 use tokio::sync::OnceCell;
 
 use super::{Placement, ProfileFields};
@@ -54,9 +54,9 @@ pub async fn register(call: &Call, newcomer: &Newcomer, channel: AuthChannel) ->
         let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut errors).await?;
         errors.finish()?;
         let person = newcomer.secure(person, &call.app.hasher, &hash).await?;
-        let mut change = attempt.change(Grant::to_register(&person));
-        attempt.remember_client(&mut change, &person)?;
-        enrol(attempt.table, change, person).await
+        let mut transaction = attempt.change(Grant::to_register(&person));
+        attempt.remember_client(&mut transaction, &person)?;
+        enrol(attempt.table, transaction, person).await
     })
     .await
 }
@@ -89,15 +89,15 @@ pub async fn sign_up(
         let grant = company
             .as_ref()
             .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_create_company(&person, company))?;
-        let (mut change, mut events) =
+        let (mut transaction, mut events) =
             (attempt.change(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
-        change.create(&person)?;
+        transaction.create(&person)?;
         if let Some(company) = &company {
-            change.create(company)?;
-            crate::mailboxes::stage(&mut change, None, company)?;
+            transaction.create(company)?;
+            crate::mailboxes::stage(&mut transaction, None, company)?;
             events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
         }
-        Ok((attempt.commit_signing_in(change, events, person, channel).await?, company))
+        Ok((attempt.commit_signing_in(transaction, events, person, channel).await?, company))
     })
     .await
 }
@@ -151,21 +151,21 @@ impl Newcomer {
     /// The account that these fields describe, still without its password.
     pub(crate) async fn draft(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         now: Time,
         errors: &mut ValidationErrors,
     ) -> Result<Person> {
         let mut person = Person::new(PersonKind::Account, now);
-        self.describe(reads, &mut person, errors).await.map(|()| person)
+        self.describe(loader, &mut person, errors).await.map(|()| person)
     }
 
     async fn describe(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         person: &mut Person,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
-        self.profile.apply_new(reads, person, errors).await?;
+        self.profile.apply_new(loader, person, errors).await?;
         let typed = errors.optional(&self.password).zip(errors.optional(&self.password_confirm));
         if typed.is_some_and(|(password, again)| password.expose() != again) {
             errors.add(self.password_confirm.name(), FieldError::other("Passwords do not match."));
@@ -189,8 +189,8 @@ impl Newcomer {
     }
 }
 
-pub(crate) async fn enrol(table: &Table, mut change: Change, person: Person) -> Result<Person> {
-    change.create(&person)?;
-    table.commit(change, [NewEvent::for_person(EventKind::PersonCreated, &person)]).await?;
+pub(crate) async fn enrol(table: &Table, mut transaction: Transaction, person: Person) -> Result<Person> {
+    transaction.create(&person)?;
+    table.commit(transaction, [NewEvent::for_person(EventKind::PersonCreated, &person)]).await?;
     Ok(person)
 }

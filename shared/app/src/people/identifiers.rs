@@ -93,7 +93,7 @@ fn possible_addresses(text: &str) -> impl Iterator<Item = Range<usize>> {
         let local_part: Vec<_> = before.take_while(|(_, c)| is_in_local_part(*c)).collect();
         let longest = local_part.last().map(|(start, _)| *start);
         let shorter =
-            local_part.into_iter().filter(|(_, c)| AMBIGUOUS.contains(*c)).map(|(place, _)| place + 1);
+            local_part.into_iter().filter(|(_, c)| AMBIGUOUS.contains(*c)).map(|(index, _)| index + 1);
         shorter.chain(longest).map(move |start| start..end)
     })
 }

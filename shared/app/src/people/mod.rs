@@ -14,7 +14,7 @@ use deskless_domain::id::IdRef;
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::person::{Person, PersonKind, Role};
 use deskless_domain::time::Time;
-use deskless_store::{Change, feeds, keys};
+use deskless_store::{Transaction, feeds, keys};
 
 use crate::call::{Attempt, retrying};
 use crate::{Call, Listed, Paging, Result};
@@ -41,13 +41,13 @@ pub async fn list(call: &Call, filter: &PeopleFilter, paging: &Paging) -> Result
     let wanted = |person: &Person| {
         role.is_none_or(|role| person.role == role) && kind.is_none_or(|kind| person.kind == kind)
     };
-    let feed = match caller.people_scope()? {
-        PeopleScope::Everyone => feeds::everyone(),
+    let list = match caller.people_scope()? {
+        PeopleScope::Everyone => feeds::all_people(),
         PeopleScope::Company(company) if role >= Some(Role::Agent) => feeds::staff(company),
         PeopleScope::Company(company) => feeds::members(company),
         PeopleScope::Themselves => return Ok(Listed::whole(Some(caller.person().clone()).filter(wanted))),
     };
-    call.list(&feed, paging, |person| {
+    call.list(&list, paging, |person| {
         caller.see(Some(person)).ok().map(AuthorizedPerson::into_inner).filter(wanted)
     })
     .await
@@ -70,7 +70,7 @@ pub async fn delete(call: &Call, id: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
         let person = attempt.see(id).await?;
-        let change = attempt.change(person.allow_managing()?);
+        let transaction = attempt.change(person.allow_managing()?);
         let after = match person.allow_account_control() {
             Ok(_) => person.deleted()?,
             Err(AccessDenied::SharedAccount) => {
@@ -80,7 +80,7 @@ pub async fn delete(call: &Call, id: IdRef) -> Result<()> {
             }
             Err(denied) => return Err(denied.into()),
         };
-        attempt.save_person(change, &person, after).await.map(drop)
+        attempt.save_person(transaction, &person, after).await.map(drop)
     })
     .await
 }
@@ -90,7 +90,7 @@ pub async fn delete(call: &Call, id: IdRef) -> Result<()> {
 pub async fn erase(call: &Call, id: IdRef) -> Result<()> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        attempt.reads.want(keys::person(id));
+        attempt.reads.prefetch(keys::person(id));
         let before = attempt.caller().await?.see_deleted(attempt.person(id).await?)?;
         attempt.erase(before.allow_account_control()?, &before).await
     })
@@ -125,19 +125,22 @@ fn note_former_address(before: &Person, after: &mut Person) {
 
 impl Attempt<'_> {
     async fn erase(&self, grant: Grant, before: &Person) -> Result<()> {
-        let (mut change, mut after) =
+        let (mut transaction, mut after) =
             (self.change(grant), Person { updated_at: self.now, ..before.erased()? });
         note_former_address(before, &mut after);
         if let Some(name) = before.own_name() {
             after.erasure_hints.name = identifiers::name_digest(&name);
         }
-        change.update(before, &mut after)?;
-        self.commit(change, [NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after)])
-            .await
+        transaction.update(before, &mut after)?;
+        self.commit(
+            transaction,
+            [NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after)],
+        )
+        .await
     }
 
     pub(crate) async fn see(&mut self, id: IdRef) -> Result<AuthorizedPerson> {
-        self.reads.want(keys::person(id));
+        self.reads.prefetch(keys::person(id));
         let caller = self.caller().await?;
         Ok(caller.see(self.person(id).await?)?)
     }
@@ -145,7 +148,7 @@ impl Attempt<'_> {
     /// Adds a person's edit to `change`, and returns what there is to tell of it.
     pub(crate) fn stage_person(
         &self,
-        change: &mut Change,
+        transaction: &mut Transaction,
         before: &Person,
         after: &mut Person,
     ) -> Result<Vec<NewEvent>> {
@@ -154,20 +157,20 @@ impl Attempt<'_> {
         }
         after.updated_at = self.now;
         note_former_address(before, after);
-        change.update(before, after)?;
+        transaction.update(before, after)?;
         Ok(NewEvent::person_edit(before, after))
     }
 
     /// Commits `change` with a person's edit, unless the edit changes nothing.
     pub(crate) async fn save_person(
         &self,
-        mut change: Change,
+        mut transaction: Transaction,
         before: &Person,
         mut after: Person,
     ) -> Result<Person> {
-        let events = self.stage_person(&mut change, before, &mut after)?;
+        let events = self.stage_person(&mut transaction, before, &mut after)?;
         if !events.is_empty() {
-            self.commit(change, events).await?;
+            self.commit(transaction, events).await?;
         }
         Ok(after)
     }

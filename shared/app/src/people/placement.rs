@@ -62,17 +62,17 @@ pub async fn assign_role(
 ) -> Result<Person> {
     retrying(|| async {
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        attempt.reads.want(keys::person(id));
+        attempt.reads.prefetch(keys::person(id));
         let caller = attempt.caller().await?;
         let before = caller.see_for_role_change(attempt.person(id).await?)?;
         let role = grantable(&role.clone().required(), &mut errors);
-        let change = attempt.change(before.allow_role(role.unwrap_or(Role::User))?);
+        let transaction = attempt.change(before.allow_role(role.unwrap_or(Role::User))?);
         let named = attempt.destination(&caller, company, &mut errors).await?.flatten();
         let role = errors.finish_with(role)?;
 
         let mut after = before.clone().into_inner();
         after.set_membership(named.or(before.company).or(caller.person().company), role)?;
-        attempt.save_person(change, &before, after).await
+        attempt.save_person(transaction, &before, after).await
     })
     .await
 }

@@ -5,7 +5,7 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::profile::{FullName, NamePart, Organization};
 use deskless_domain::text::Phone;
-use deskless_store::{Reads, keys};
+use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
 
@@ -22,28 +22,31 @@ pub struct ProfileFields {
 }
 
 impl ProfileFields {
-    pub(crate) fn want(&self, reads: &mut Reads) {
-        self.email.get().into_iter().for_each(|email| reads.want(keys::account_by_email(email)));
-        self.username.get().into_iter().for_each(|username| reads.want(keys::account_by_username(username)));
+    pub(crate) fn want(&self, loader: &mut BatchLoader) {
+        self.email.get().into_iter().for_each(|email| loader.prefetch(keys::account_by_email(email)));
+        self.username
+            .get()
+            .into_iter()
+            .for_each(|username| loader.prefetch(keys::account_by_username(username)));
     }
 
     /// Writes the fields that were sent onto `person`. A contact's new address waits for its link.
     pub(crate) async fn apply(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         person: &mut Person,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         if let Some(email) = errors.optional(&self.email) {
-            self.readdress(reads, person, email, errors).await?;
+            self.readdress(loader, person, email, errors).await?;
         }
         if let Some(username) =
             errors.optional(&self.username).filter(|username| username.as_str() != person.handle())
         {
             if !person.is_account() {
                 errors.add(self.username.name(), FieldError::other("Only an account has a username."));
-            } else if reads
-                .holder(keys::account_by_username(&username))
+            } else if loader
+                .claim_owner(keys::account_by_username(&username))
                 .await?
                 .is_some_and(|holder| holder != person.id)
             {
@@ -70,36 +73,36 @@ impl ProfileFields {
     /// As [`ProfileFields::apply`] for someone new, who needs an address. An account gets a username.
     pub(crate) async fn apply_new(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         person: &mut Person,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         let derives = person.is_account() && self.username.is_absent();
         let derived = self.email.get().filter(|_| derives).map(Username::candidates);
-        self.want(reads);
-        derived.iter().flatten().for_each(|username| reads.want(keys::account_by_username(username)));
+        self.want(loader);
+        derived.iter().flatten().for_each(|username| loader.prefetch(keys::account_by_username(username)));
         if self.email.is_absent() {
             errors.required(&self.email);
         }
-        self.apply(reads, person, errors).await?;
+        self.apply(loader, person, errors).await?;
         if let Some([plain, suffixed]) = derived {
             person.username =
-                Some(if reads.exists(keys::account_by_username(&plain)).await? { suffixed } else { plain });
+                Some(if loader.exists(keys::account_by_username(&plain)).await? { suffixed } else { plain });
         }
         Ok(())
     }
 
     async fn readdress(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         person: &mut Person,
         email: Email,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         let holder = match (person.kind, person.company) {
-            (PersonKind::Account, _) => reads.holder(keys::account_by_email(&email)).await?,
+            (PersonKind::Account, _) => loader.claim_owner(keys::account_by_email(&email)).await?,
             (PersonKind::Contact, Some(company)) => {
-                reads.holder(keys::contact_by_email(company, &email)).await?
+                loader.claim_owner(keys::contact_by_email(company, &email)).await?
             }
             (PersonKind::Contact, None) => None,
             (PersonKind::Guest, _) => {

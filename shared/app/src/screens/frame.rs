@@ -6,7 +6,7 @@ use deskless_auth::token::Claims;
 use deskless_domain::company::Company;
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::person::Person;
-use deskless_store::{Window, feeds, keys};
+use deskless_store::{Pagination, feeds, keys};
 use futures::try_join;
 use uuid::Uuid;
 
@@ -32,7 +32,7 @@ pub struct Frame {
 
 pub async fn frame(call: &Call) -> Result<Frame> {
     let mut attempt = call.attempt();
-    call.company_hint().into_iter().for_each(|company| attempt.reads.want(keys::directory(company)));
+    call.company_hint().into_iter().for_each(|company| attempt.reads.prefetch(keys::company_config(company)));
     let caller = attempt.caller().await?;
     let (me, own_company, table) = (caller.person(), caller.own_company().ok(), attempt.table);
     let config = async {
@@ -45,14 +45,18 @@ pub async fn frame(call: &Call) -> Result<Frame> {
         let Some(own_company) = own_company.as_ref().filter(|own_company| own_company.is_staff()) else {
             return Ok(Vec::new());
         };
-        let (feed, window) =
-            (feeds::staff(own_company.company_id()), Window::new(None, STAFF_LISTED).in_one_pass(true));
-        Ok(table.page(&feed, window, |person| own_company.member(Some(person))).await?.into_items().collect())
+        let (list, pagination) =
+            (feeds::staff(own_company.company_id()), Pagination::new(None, STAFF_LISTED).single_pass(true));
+        Ok(table
+            .page(&list, pagination, |person| own_company.member(Some(person)))
+            .await?
+            .into_items()
+            .collect())
     };
     let unread = async {
-        let (feed, window) =
-            (feeds::notifications(me.id, true), Window::new(None, UNREAD_COUNTED).in_one_pass(true));
-        Ok(table.page(&feed, window, Some).await?.rows.len())
+        let (list, pagination) =
+            (feeds::notifications(me.id, true), Pagination::new(None, UNREAD_COUNTED).single_pass(true));
+        Ok(table.page(&list, pagination, Some).await?.rows.len())
     };
     let (config, mut staff, unread): (_, Vec<Person>, _) = try_join!(config, staff, unread)?;
     staff.sort_by_cached_key(|person| person.display_name().to_lowercase());

@@ -18,9 +18,9 @@ pub async fn news(call: &Call, paging: &Paging) -> Result<Listed<News>> {
     let Listed { items: notifications, next } = notifications::list(call, &Field::default(), paging).await?;
     let (mut attempt, mut items) = (call.attempt(), Vec::new());
     for notification in &notifications {
-        attempt.reads.want(keys::company(notification.company));
-        attempt.reads.want(keys::ticket(notification.ticket));
-        notification.actor.into_iter().for_each(|actor| attempt.reads.want(keys::person(actor)));
+        attempt.reads.prefetch(keys::company(notification.company));
+        attempt.reads.prefetch(keys::ticket(notification.ticket));
+        notification.actor.into_iter().for_each(|actor| attempt.reads.prefetch(keys::person(actor)));
     }
     let caller = attempt.caller().await?;
     for notification in notifications {

@@ -4,7 +4,7 @@ use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
 use deskless_domain::conversation::{Attachment, Comment};
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::Event;
-use deskless_store::{Window, feeds};
+use deskless_store::{Pagination, feeds};
 use futures::try_join;
 
 use crate::tickets::TicketAt;
@@ -34,14 +34,14 @@ pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Threa
     let mut attempt = call.attempt();
     let (access, ticket, config) = attempt.ticket_in_full(at).await?;
     let (table, id, with_internal) = (attempt.table, ticket.id, ticket.is_staff_view());
-    let latest = |limit| Window::new(None, limit).in_one_pass(true);
+    let latest = |limit| Pagination::new(None, limit).single_pass(true);
     let (comments, files, events) = (
         feeds::comments(id, with_internal).newest_first(),
         feeds::attachments(id, with_internal).newest_first(),
         feeds::timeline(id, with_internal).newest_first(),
     );
     let (comments, files, events) = try_join!(
-        table.page(&comments, call.window(paging)?.weighing(COMMENT_BYTES), |comment| ticket
+        table.page(&comments, call.window(paging)?.with_max_bytes(COMMENT_BYTES), |comment| ticket
             .open(Some(comment))
             .ok()),
         table.page(&files, latest(FILES_LISTED), |file| ticket

@@ -6,7 +6,7 @@ use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::SessionId;
 use deskless_domain::input::Field;
 use deskless_domain::sign_in::{Credential, EndReason, Session, SessionRef, UsedToken};
-use deskless_store::{Window, feeds, keys};
+use deskless_store::{Pagination, feeds, keys};
 use futures::future::try_join_all;
 
 use crate::call::{Attempt, retrying};
@@ -27,12 +27,12 @@ pub struct PastSignIn {
 pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<PastSignIn>> {
     let mut attempt = call.attempt();
     let (caller, now) = (&attempt.caller_in_person().await?, attempt.now);
-    let Listed { items, next } = call.list(&feeds::sign_ins(caller.person().id), paging, Some).await?;
+    let Listed { items, next } = call.list(&feeds::sessions(caller.person().id), paging, Some).await?;
     let describe = |session: Session| async move {
         let mut used = Vec::new();
         if session.generation > 0 {
             let (chain, recent) =
-                (feeds::chain(session.person, session.id), Window::new(None, RECENT_TOKENS));
+                (feeds::used_tokens(session.person, session.id), Pagination::new(None, RECENT_TOKENS));
             used.extend(call.app.table.page(&chain, recent, Some).await?.into_items());
         }
         let (current, ending) =
@@ -45,7 +45,7 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<PastSignIn>> {
 /// All of a sign-in's used tokens, newest first.
 pub async fn chain(call: &Call, id: SessionId, paging: &Paging) -> Result<Listed<UsedToken>> {
     let (_, session) = call.attempt().own_sign_in(id).await?;
-    call.list(&feeds::chain(session.person, session.id), paging, Some).await
+    call.list(&feeds::used_tokens(session.person, session.id), paging, Some).await
 }
 
 pub async fn revoke(call: &Call, id: SessionId) -> Result<()> {
@@ -68,7 +68,7 @@ pub async fn sign_out_by_refresh_token(call: &Call, token: &Field<String>) -> Re
 
 impl Attempt<'_> {
     async fn own_sign_in(&mut self, id: SessionId) -> Result<(Caller, Session)> {
-        let session = self.reads.get(keys::sign_in(self.call.claims()?.person, id)).await?;
+        let session = self.reads.get(keys::session(self.call.claims()?.person, id)).await?;
         Ok((self.caller_in_person().await?, session.ok_or(AccessDenied::NotFound)?))
     }
 
@@ -76,17 +76,17 @@ impl Attempt<'_> {
         if !session.is_valid_for(caller.person()) {
             return Ok(());
         }
-        let mut change = self.change(caller.allow_own_records()?);
+        let mut transaction = self.change(caller.allow_own_records()?);
         let ended_remotely = session.id != caller.require_session()?.id;
-        change.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
+        transaction.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
 
         let mut person = caller.person().clone();
         let ended = Credential::Session(SessionRef { person: person.id, session: session.id });
         if person.pending_email_by == Some(ended) {
             person.cancel_address_change();
         }
-        let mut events = self.stage_person(&mut change, caller.person(), &mut person)?;
+        let mut events = self.stage_person(&mut transaction, caller.person(), &mut person)?;
         events.push(NewEvent::for_own_history(EventKind::SignedOut, person.id));
-        self.commit(change, events).await
+        self.commit(transaction, events).await
     }
 }

@@ -23,7 +23,7 @@ use crate::{Call, Result, credentials};
 pub async fn ask_for_reset(call: &Call, email: &Field<Email>) -> Result<()> {
     call.throttle(Limit::AnonymousWrite).await?;
     let mut attempt = call.attempt();
-    let account = attempt.reads.holder(keys::account_by_email(&ValidationErrors::only(email)?)).await?;
+    let account = attempt.reads.claim_owner(keys::account_by_email(&ValidationErrors::only(email)?)).await?;
     attempt.ask_for_mail(EventKind::PasswordResetRequested, account).await
 }
 
@@ -34,7 +34,7 @@ pub async fn ask_for_link(call: &Call, company: &Field<Slug>, email: &Field<Emai
     let (slug, email) = errors.finish_with(given)?;
     let mut attempt = call.attempt();
     let (_, access) = attempt.enter(&slug).await?;
-    let contact = attempt.reads.holder(keys::contact_by_email(access.company_id(), &email)).await?;
+    let contact = attempt.reads.claim_owner(keys::contact_by_email(access.company_id(), &email)).await?;
     attempt.ask_for_mail(EventKind::SignInLinkRequested, contact).await
 }
 
@@ -50,10 +50,10 @@ pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field
 
         let mut after = authenticated.person().clone();
         after.set_password(hash.of(&call.app.hasher, &password).await?);
-        let mut change = attempt.change(authenticated.allow_own_records());
-        change.delete(&link)?;
-        attempt.remember_client(&mut change, &after)?;
-        attempt.save_person(change, authenticated.person(), after).await.map(drop)
+        let mut transaction = attempt.change(authenticated.allow_own_records());
+        transaction.delete(&link)?;
+        attempt.remember_client(&mut transaction, &after)?;
+        attempt.save_person(transaction, authenticated.person(), after).await.map(drop)
     })
     .await
 }
@@ -76,7 +76,7 @@ pub async fn follow_link(call: &Call, token: &Field<String>, channel: AuthChanne
             if !attempt.is_address_change_backed(&authenticated).await? {
                 return Err(ValidationErrors::one(token.name(), dead_link()).into());
             }
-            let holder = attempt.reads.holder(keys::contact_by_email(company, &link.sent_to)).await?;
+            let holder = attempt.reads.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
             if holder.is_some_and(|holder| holder != before.id) {
                 return Err(ValidationErrors::one("email", FieldError::Taken).into());
             }
@@ -85,10 +85,10 @@ pub async fn follow_link(call: &Call, token: &Field<String>, channel: AuthChanne
             after.revoke_sessions();
         }
         after.revoke_unverified_sessions();
-        let mut change = attempt.change(authenticated.allow_own_records());
-        change.delete(&link)?;
-        let events = attempt.stage_person(&mut change, before, &mut after)?;
-        attempt.commit_signing_in(change, events, after, channel).await
+        let mut transaction = attempt.change(authenticated.allow_own_records());
+        transaction.delete(&link)?;
+        let events = attempt.stage_person(&mut transaction, before, &mut after)?;
+        attempt.commit_signing_in(transaction, events, after, channel).await
     })
     .await
 }
@@ -127,7 +127,7 @@ impl Attempt<'_> {
         let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
             return Ok(None);
         };
-        self.reads.want(keys::personal_link(&token));
+        self.reads.prefetch(keys::personal_link(&token));
         let person = self.person(IdRef::Number(token.owner_number())).await?;
         let link = self.reads.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
         let opened = link.and_then(|link| {

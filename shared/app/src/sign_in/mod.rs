@@ -13,7 +13,7 @@ use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::{AuthChannel, Session};
 use deskless_domain::time::Time;
-use deskless_store::Change;
+use deskless_store::Transaction;
 
 use crate::call::Attempt;
 use crate::{App, Error, Result};
@@ -39,17 +39,17 @@ impl Attempt<'_> {
     /// Commits `change` together with a new sign-in for `person`, who may be part of it.
     pub(crate) async fn commit_signing_in(
         &self,
-        mut change: Change,
+        mut transaction: Transaction,
         events: impl IntoIterator<Item = NewEvent>,
         person: Person,
         channel: AuthChannel,
     ) -> Result<Session> {
         let session =
             Session::new(&person, channel, self.call.address, self.now, self.refresh_expiry(&person));
-        change.create(&session)?;
-        self.remember_client(&mut change, &person)?;
+        transaction.create(&session)?;
+        self.remember_client(&mut transaction, &person)?;
         self.commit(
-            change,
+            transaction,
             events.into_iter().chain([NewEvent::for_own_history(EventKind::SignedIn, person.id)]),
         )
         .await?;

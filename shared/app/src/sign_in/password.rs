@@ -76,7 +76,7 @@ impl Attempt<'_> {
         email: &Email,
         password: &str,
     ) -> Result<Option<AuthenticatedPerson>> {
-        let account = match self.reads.holder(keys::account_by_email(email)).await? {
+        let account = match self.reads.claim_owner(keys::account_by_email(email)).await? {
             Some(id) => {
                 self.want_known_client(id);
                 self.person(id.into()).await?

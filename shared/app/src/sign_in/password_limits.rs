@@ -12,7 +12,7 @@ use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::PersonId;
 use deskless_domain::person::Person;
 use deskless_domain::sign_in::KnownClient;
-use deskless_store::{Change, Rate, keys};
+use deskless_store::{RateLimit, Transaction, keys};
 use futures::future::try_join_all;
 
 use crate::call::Attempt;
@@ -24,7 +24,7 @@ const KNOWN_FOR: Duration = Duration::from_hours(90 * 24);
 /// The limits that one check of a password falls under.
 pub(super) struct PasswordLimits<'c> {
     call: &'c Call,
-    rates: Vec<Rate>,
+    rates: Vec<RateLimit>,
 }
 
 impl<'c> PasswordLimits<'c> {
@@ -54,19 +54,20 @@ impl<'c> PasswordLimits<'c> {
 
     async fn refuse_if_reached(&self) -> Result<()> {
         let app = &self.call.app;
-        refuse_if(app.table.wait_for(&self.rates, app.clock.now()).await?)
+        refuse_if(app.table.retry_after(&self.rates, app.clock.now()).await?)
     }
 
     async fn count_failure(&self) -> Result<()> {
         let app = &self.call.app;
-        let waits = try_join_all(self.rates.iter().map(|rate| app.table.hit(rate, app.clock.now()))).await?;
+        let waits =
+            try_join_all(self.rates.iter().map(|rate| app.table.record_hit(rate, app.clock.now()))).await?;
         refuse_if(waits.into_iter().flatten().max())
     }
 }
 
 impl Attempt<'_> {
     pub(super) fn want_known_client(&mut self, account: PersonId) {
-        self.reads.want(keys::known_client(account, &self.client_digest()));
+        self.reads.prefetch(keys::known_client(account, &self.client_digest()));
     }
 
     pub(super) async fn is_known_client(&mut self, account: &Protected<Person>) -> Result<bool> {
@@ -75,11 +76,11 @@ impl Attempt<'_> {
     }
 
     /// Adds to `change` that `person`, as it leaves them, has used this client address.
-    pub(crate) fn remember_client(&self, change: &mut Change, person: &Person) -> Result<()> {
+    pub(crate) fn remember_client(&self, transaction: &mut Transaction, person: &Person) -> Result<()> {
         if !person.is_account() {
             return Ok(());
         }
-        Ok(change.overwrite(&KnownClient {
+        Ok(transaction.overwrite(&KnownClient {
             person: person.id,
             digest: self.client_digest(),
             epoch: person.session_epoch,

@@ -27,10 +27,10 @@ pub async fn refresh(call: &Call, token: &Field<String>, channel: AuthChannel) -
         let mut after = before.clone();
         if before.rotates() {
             let used = after.rotate(call.address, attempt.now, attempt.refresh_expiry(&person));
-            let mut change = attempt.change(caller.allow_own_records()?);
-            change.update(before, &mut after)?;
-            change.create(&used)?;
-            attempt.table.commit_bookkeeping(change).await?;
+            let mut transaction = attempt.change(caller.allow_own_records()?);
+            transaction.update(before, &mut after)?;
+            transaction.create(&used)?;
+            attempt.table.commit_without_event(transaction).await?;
         }
         attempt.session(person, &after, channel)
     })

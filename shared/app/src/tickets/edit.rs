@@ -11,7 +11,7 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::text::LongText;
 use deskless_domain::ticket::{Participants, Status, Ticket};
-use deskless_store::{Change, Reads, keys};
+use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
 use super::file::make_requester;
@@ -67,12 +67,12 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
         if before.is_closed() && !before.is_staff_view() && after != *stored {
             return Err(Conflict::TicketClosed.into());
         }
-        let mut change = attempt.change(grant);
+        let mut transaction = attempt.change(grant);
         if let Some(named) = requester {
             before.allow(Action::AssignTickets)?;
             errors.check(
                 edit.requester.name(),
-                attempt.hand_over(&access, &mut change, &mut after, named).await?,
+                attempt.hand_over(&access, &mut transaction, &mut after, named).await?,
             );
         }
         let mut given = Ok(None);
@@ -91,9 +91,9 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
             before.allow(Action::WorkTickets)?;
             errors.check(edit.resolution.name(), after.resolve(text, author, attempt.now));
         }
-        fields.finish(errors, given)?.iter().for_each(|agent| change.rely_on(agent));
+        fields.finish(errors, given)?.iter().for_each(|agent| transaction.require_unchanged(agent));
         after.update_sla(Some(stored), &config, attempt.now);
-        attempt.save_and_view(change, &before, after, config).await
+        attempt.save_and_view(transaction, &before, after, config).await
     })
     .await
 }
@@ -102,14 +102,14 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
 pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<IdRef>) -> Result<Person> {
     retrying(|| async {
         let mut attempt = call.attempt();
-        agent.get().into_iter().for_each(|agent| attempt.reads.want(keys::person(*agent)));
+        agent.get().into_iter().for_each(|agent| attempt.reads.prefetch(keys::person(*agent)));
         let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let mut change = attempt.change(before.allow(Action::AssignTickets)?);
+        let mut transaction = attempt.change(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
         let agent = attempt.give(&access, &mut after, ValidationErrors::only(agent)?).await?;
-        change.rely_on(&agent);
-        attempt.save_ticket(change, &before, after).await?;
+        transaction.require_unchanged(&agent);
+        attempt.save_ticket(transaction, &before, after).await?;
         Ok(agent)
     })
     .await
@@ -119,13 +119,13 @@ impl TicketEdit {
     /// Writes the fields that only staff may change onto `ticket`.
     async fn apply_staff_fields(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         config: &CompanyConfig,
         ticket: &mut Ticket,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         self.fields.classify(config, ticket, errors);
-        self.fields.cross_reference(reads, ticket, errors).await?;
+        self.fields.cross_reference(loader, ticket, errors).await?;
         if let Some(Participants(staying)) = errors.optional(&self.participants) {
             ticket.participants.retain(|person| staying.iter().any(|named| named.matches(*person)));
             if !staying.iter().all(|named| ticket.participants.iter().any(|person| named.matches(*person))) {
@@ -141,7 +141,7 @@ impl Attempt<'_> {
     async fn hand_over(
         &mut self,
         access: &CompanyAccess,
-        change: &mut Change,
+        transaction: &mut Transaction,
         ticket: &mut Ticket,
         to: Option<IdRef>,
     ) -> Result<Result<(), FieldError>> {
@@ -153,7 +153,7 @@ impl Attempt<'_> {
                     "The requester must be a member or contact of the company.",
                 )));
             };
-            ticket.requester = Some(make_requester(change, &person, ticket.company, true)?.id);
+            ticket.requester = Some(make_requester(transaction, &person, ticket.company, true)?.id);
             ticket.participants.retain(|other| *other != person.id);
             ticket.remove_collaborator(person.id, Some(self.call.claims()?.person), self.now);
         }
@@ -163,28 +163,28 @@ impl Attempt<'_> {
     /// As [`Attempt::save_ticket`]. The requester is read beside the commit, which saves a round trip.
     pub(super) async fn save_and_view(
         &self,
-        change: Change,
+        transaction: Transaction,
         before: &AuthorizedTicket,
         after: Ticket,
         config: Arc<CompanyConfig>,
     ) -> Result<TicketView> {
-        let (mut reads, edited) = (self.reads.clone(), before.with_stored(after.clone()));
+        let (mut loader, edited) = (self.reads.clone(), before.with_stored(after.clone()));
         let (saved, requester) =
-            join!(self.save_ticket(change, before, after), requester_card(&mut reads, &edited));
+            join!(self.save_ticket(transaction, before, after), requester_card(&mut loader, &edited));
         Ok(TicketView { ticket: saved?.into_view(), directory: config, requester: requester? })
     }
 
     /// Commits `change` with a ticket's edit, unless the edit changes nothing.
     pub(crate) async fn save_ticket(
         &self,
-        mut change: Change,
+        mut transaction: Transaction,
         before: &AuthorizedTicket,
         mut after: Ticket,
     ) -> Result<AuthorizedTicket> {
         if after != *before.stored() {
             after.updated_at = self.now;
-            change.update(before.stored(), &mut after)?;
-            self.commit(change, NewEvent::ticket_edit(before.stored(), &after)).await?;
+            transaction.update(before.stored(), &mut after)?;
+            self.commit(transaction, NewEvent::ticket_edit(before.stored(), &after)).await?;
         }
         Ok(before.with_stored(after))
     }

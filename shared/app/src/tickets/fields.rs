@@ -7,7 +7,7 @@ use deskless_domain::id::{CompanyId, DepartmentId, IdRef};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::person::Person;
 use deskless_domain::ticket::{Category, Description, ExternalId, Priority, Tags, Ticket, Title};
-use deskless_store::{Reads, keys};
+use deskless_store::{BatchLoader, keys};
 use serde_json::{Map, Value};
 
 use crate::call::Attempt;
@@ -30,17 +30,17 @@ pub struct TicketFields {
 }
 
 impl TicketFields {
-    pub(super) fn want_people(&self, reads: &mut Reads) {
-        self.assignee.get().into_iter().flatten().for_each(|agent| reads.want(keys::person(*agent)));
+    pub(super) fn want_people(&self, loader: &mut BatchLoader) {
+        self.assignee.get().into_iter().flatten().for_each(|agent| loader.prefetch(keys::person(*agent)));
     }
 
-    pub(super) fn want_in(&self, reads: &mut Reads, company: CompanyId) {
-        reads.want(keys::directory(company));
+    pub(super) fn want_in(&self, loader: &mut BatchLoader, company: CompanyId) {
+        loader.prefetch(keys::company_config(company));
         self.external_id
             .get()
             .into_iter()
             .flatten()
-            .for_each(|id| reads.want(keys::ticket_by_external_id(company, id)));
+            .for_each(|id| loader.prefetch(keys::ticket_by_external_id(company, id)));
     }
 
     /// Writes the fields that are the requester's to edit onto `ticket`.
@@ -93,7 +93,7 @@ impl TicketFields {
 
     pub(super) async fn cross_reference(
         &self,
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         ticket: &mut Ticket,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
@@ -101,7 +101,7 @@ impl TicketFields {
             return Ok(());
         };
         if let Some(id) = &wanted
-            && reads.exists(keys::ticket_by_external_id(ticket.company, id)).await?
+            && loader.exists(keys::ticket_by_external_id(ticket.company, id)).await?
         {
             errors.add(self.external_id.name(), FieldError::Taken);
         }

@@ -14,7 +14,7 @@ use deskless_domain::receipt::CreatedResource;
 use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::ticket::{Channel, Ticket};
 use deskless_domain::time::Time;
-use deskless_store::{Change, Reads, keys};
+use deskless_store::{BatchLoader, Transaction, keys};
 use futures::try_join;
 use tokio::sync::OnceCell;
 
@@ -54,13 +54,13 @@ pub async fn file_as_visitor(
     let guest = shown.ticket.participants.first().copied().or(shown.ticket.requester);
     let Some(guest) = guest.filter(|_| call.is_anonymous()) else { return Ok((shown, None)) };
     let mut attempt = call.attempt();
-    attempt.reads.want(keys::person(guest));
+    attempt.reads.prefetch(keys::person(guest));
     let access = attempt.access(None, shown.ticket.company).await?;
     let guest = access.requester_contact(attempt.person(guest.into()).await?)?;
     // A repeated request is shown what the first one made, which need not have been a guest.
     let Some(guest) = guest.filter(|guest| guest.kind == PersonKind::Guest) else { return Ok((shown, None)) };
-    let change = attempt.change(access.allow(Action::CreateTicket)?);
-    Ok((shown, Some(attempt.commit_signing_in(change, [], guest, channel).await?)))
+    let transaction = attempt.change(access.allow(Action::CreateTicket)?);
+    Ok((shown, Some(attempt.commit_signing_in(transaction, [], guest, channel).await?)))
 }
 
 async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<TicketView> {
@@ -106,7 +106,7 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         // The number is kept between attempts, and taken as late as costs no round trip, so that
         // refusals and lost races seldom leave a gap.
         let take_number = || taken.get_or_try_init(|| call.app.table.next_ticket_id(grant));
-        if errors.is_empty() && given.is_ok() && attempt.reads.is_waiting() {
+        if errors.is_empty() && given.is_ok() && attempt.reads.has_pending() {
             try_join!(attempt.reads.flush(), take_number())?;
         }
         let config = attempt.directory(&access).await?;
@@ -121,12 +121,12 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
         }
         let agent = fields.finish(errors, given)?;
 
-        let mut change = attempt.change(grant);
+        let mut transaction = attempt.change(grant);
         let guest = (as_visitor && is_guest)
-            .then(|| attempt.guest(caller.as_ref(), company, name.clone(), &mut change));
+            .then(|| attempt.guest(caller.as_ref(), company, name.clone(), &mut transaction));
         let guest = guest.transpose()?;
         let filer = guest.as_ref().or(caller.as_ref().map(Caller::person));
-        let requester = attempt.requester(&naming, filer, email.map(|email| (email, name)), &mut change);
+        let requester = attempt.requester(&naming, filer, email.map(|email| (email, name)), &mut transaction);
         let ((requester, mut events), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
         if id.company_number() != company.number() {
             // The slug has passed to another company since the first attempt.
@@ -138,11 +138,11 @@ async fn file_for(call: &Call, filing: &Filing, as_visitor: bool) -> Result<Tick
             .extend(guest.map(|guest| guest.id).filter(|guest| ticket.requester != Some(*guest)));
         let by_widget = caller.is_some_and(|caller| !caller.person().is_account());
         ticket.channel = filing.channel.unwrap_or(if by_widget { Channel::Widget } else { Channel::Api });
-        change.create(&ticket)?;
-        agent.iter().for_each(|agent| change.rely_on(agent));
-        attempt.keep_answer(&mut change, CreatedResource::Ticket(Box::new(ticket.clone()))).await?;
+        transaction.create(&ticket)?;
+        agent.iter().for_each(|agent| transaction.require_unchanged(agent));
+        attempt.keep_answer(&mut transaction, CreatedResource::Ticket(Box::new(ticket.clone()))).await?;
         events.push(NewEvent::ticket_created(&ticket));
-        attempt.commit(change, events).await?;
+        attempt.commit(transaction, events).await?;
         let filed = access.created_ticket(ticket);
         let requester = filed.requester_summary(requester.map(Protected::new));
         Ok(TicketView { ticket: filed.into_view(), directory: Arc::new(config), requester })
@@ -164,12 +164,12 @@ impl Filing {
         Ok((Some(caller), access))
     }
 
-    fn want_in(&self, reads: &mut Reads, company: CompanyId) {
-        self.fields.want_in(reads, company);
+    fn want_in(&self, loader: &mut BatchLoader, company: CompanyId) {
+        self.fields.want_in(loader, company);
         self.requester_email
             .get()
             .into_iter()
-            .for_each(|email| reads.want(keys::contact_by_email(company, email)));
+            .for_each(|email| loader.prefetch(keys::contact_by_email(company, email)));
     }
 }
 
@@ -180,15 +180,15 @@ impl Attempt<'_> {
         caller: Option<&Caller>,
         company: CompanyId,
         name: Option<FullName>,
-        change: &mut Change,
+        transaction: &mut Transaction,
     ) -> Result<Person> {
         if let Some(caller) = caller {
-            return make_requester(change, caller.person(), company, false);
+            return make_requester(transaction, caller.person(), company, false);
         }
         let stay = self.call.app.settings.lifetimes.guest;
         let mut guest = Person::guest(company, GuestInfo::default(), self.now, stay).named(name);
         guest.record_ticket_with(company);
-        change.create(&guest)?;
+        transaction.create(&guest)?;
         Ok(guest)
     }
 
@@ -198,18 +198,18 @@ impl Attempt<'_> {
         access: &CompanyAccess,
         filer: Option<&Person>,
         named: Option<(Email, Option<FullName>)>,
-        change: &mut Change,
+        transaction: &mut Transaction,
     ) -> Result<(Option<Person>, Vec<NewEvent>)> {
         let company = access.company_id();
         let Some((email, name)) = named else {
-            let person = filer.map(|filer| make_requester(change, filer, company, false)).transpose()?;
+            let person = filer.map(|filer| make_requester(transaction, filer, company, false)).transpose()?;
             return Ok((person, Vec::new()));
         };
-        let known = match self.reads.holder(keys::contact_by_email(company, &email)).await? {
+        let known = match self.reads.claim_owner(keys::contact_by_email(company, &email)).await? {
             Some(id) => access.requester_contact(self.person(id.into()).await?)?,
             None => None,
         };
-        let contact = stage_contact(change, known.as_ref(), company, (email, name), self.now)?;
+        let contact = stage_contact(transaction, known.as_ref(), company, (email, name), self.now)?;
         let events = known.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
         Ok((Some(contact), events.into_iter().collect()))
     }
@@ -217,25 +217,25 @@ impl Attempt<'_> {
 
 /// Readies the `known` contact for a ticket that reaches them by their address, or else makes one.
 pub(crate) fn stage_contact(
-    change: &mut Change,
+    transaction: &mut Transaction,
     known: Option<&Person>,
     company: CompanyId,
     (email, name): (Email, Option<FullName>),
     now: Time,
 ) -> Result<Person> {
     if let Some(contact) = known {
-        return make_requester(change, contact, company, true);
+        return make_requester(transaction, contact, company, true);
     }
     let mut contact = Person { email: Some(email), ..Person::contact(company, now) }.named(name);
     contact.record_ticket_with(company);
-    change.create(&contact)?;
+    transaction.create(&contact)?;
     Ok(contact)
 }
 
 /// Notes on a person, in the ticket's own transaction, that they have a ticket with `company`. One
 /// that reaches them `from_another` is not for whoever merely typed their address.
 pub(super) fn make_requester(
-    change: &mut Change,
+    transaction: &mut Transaction,
     before: &Person,
     company: CompanyId,
     from_another: bool,
@@ -246,7 +246,7 @@ pub(super) fn make_requester(
         after.revoke_unverified_sessions();
     }
     if after != *before {
-        change.update(before, &mut after)?;
+        transaction.update(before, &mut after)?;
     }
     Ok(after)
 }

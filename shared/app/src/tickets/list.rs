@@ -11,7 +11,7 @@ use deskless_domain::id::{CompanyId, PublicId};
 use deskless_domain::input::ValidationErrors;
 use deskless_domain::ticket::Ticket;
 use deskless_domain::ticket_filter::TicketFilter;
-use deskless_store::{Page, Window, feeds, keys};
+use deskless_store::{Page, Pagination, feeds, keys};
 use futures::try_join;
 
 use super::lanes::are_exact;
@@ -58,8 +58,9 @@ async fn find(
     let (mut filter, words) = query.filter(call.person()?, &mut errors);
     let slug = errors.optional(&query.company);
     // What the directory finds wrong comes later, and is reported with the rest unless the paging is at fault.
-    let window = call.window(paging).or_else(|_| call.window_unless(paging, errors.clone()))?;
-    let pace = |exact| if manner == Manner::Glance { window.in_one_pass(exact) } else { window.clone() };
+    let pagination = call.window(paging).or_else(|_| call.window_unless(paging, errors.clone()))?;
+    let pace =
+        |exact| if manner == Manner::Glance { pagination.single_pass(exact) } else { pagination.clone() };
     if words.as_ref().is_some_and(Vec::is_empty) {
         // Only punctuation was asked for, which no ticket is found by.
         attempt.caller().await?;
@@ -69,7 +70,7 @@ async fn find(
         Some(slug) => attempt.enter(&slug).await?.1,
         None => {
             let hint = call.company_hint();
-            hint.into_iter().for_each(|company| attempt.reads.want(keys::directory(company)));
+            hint.into_iter().for_each(|company| attempt.reads.prefetch(keys::company_config(company)));
             // Someone who had no company is most likely a customer, so their list is started at once.
             let filed = || filed(call, &filter, words.clone(), pace(false));
             let (caller, early) = try_join!(attempt.caller(), async {
@@ -86,14 +87,14 @@ async fn find(
             caller.own_company()?
         }
     };
-    attempt.reads.want(keys::directory(access.company_id()));
+    attempt.reads.prefetch(keys::company_config(access.company_id()));
     if query.names_directory_entries() {
         query.narrow(&mut filter, &attempt.directory(&access).await?, &mut errors);
     }
     errors.finish()?;
-    let (words, window) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
+    let (words, pagination) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
     let (config, page) =
-        try_join!(attempt.directory(&access), search(call, &access, &filter, words, window))?;
+        try_join!(attempt.directory(&access), search(call, &access, &filter, words, pagination))?;
     let named = |(_, ticket): &(String, AuthorizedTicket)| match manner {
         Manner::Thorough => [ticket.readable_requester(), None],
         Manner::Glance => [ticket.requester, ticket.assignee],
@@ -112,10 +113,10 @@ async fn find(
 /// The one ticket of a company that `secret` opens, as a list. `None` opens nothing.
 pub async fn find_by_public_id(call: &Call, slug: &Slug, secret: Option<PublicId>) -> Result<Listed<Ticket>> {
     let mut attempt = call.attempt();
-    secret.into_iter().for_each(|secret| attempt.reads.want(keys::ticket_by_public_id(secret)));
+    secret.into_iter().for_each(|secret| attempt.reads.prefetch(keys::ticket_by_public_id(secret)));
     let (_, access) = attempt.enter(slug).await?;
     let Some(secret) = secret else { return Ok(Listed::whole([])) };
-    let Some(id) = attempt.reads.holder(keys::ticket_by_public_id(secret)).await? else {
+    let Some(id) = attempt.reads.claim_owner(keys::ticket_by_public_id(secret)).await? else {
         return Ok(Listed::whole([]));
     };
     let ticket = access.ticket_with_secret(attempt.reads.get(keys::ticket(id)).await?, Some(secret));
@@ -126,11 +127,11 @@ async fn filed(
     call: &Call,
     filter: &TicketFilter,
     words: Option<Vec<String>>,
-    window: Window,
+    pagination: Pagination,
 ) -> Result<Page<Protected<Ticket>>> {
-    let feed = feeds::filed_by(call.claims()?.person);
-    let feed = if let Some(words) = words { feed.containing(words, false) } else { feed };
-    Ok(call.app.table.page(&feed, window, |ticket| ticket.matches(filter).then_some(ticket)).await?)
+    let list = feeds::requested_by(call.claims()?.person);
+    let list = if let Some(words) = words { list.containing(words, false) } else { list };
+    Ok(call.app.table.page(&list, pagination, |ticket| ticket.matches(filter).then_some(ticket)).await?)
 }
 
 impl Attempt<'_> {
@@ -143,8 +144,8 @@ impl Attempt<'_> {
         let mut companies: HashMap<CompanyId, _> =
             page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
         for company in companies.keys() {
-            self.reads.want(keys::company(*company));
-            self.reads.want(keys::directory(*company));
+            self.reads.prefetch(keys::company(*company));
+            self.reads.prefetch(keys::company_config(*company));
         }
         for (company, opened) in &mut companies {
             let access = match self.access(Some(caller), *company).await {

@@ -8,7 +8,7 @@ use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{IdRef, PublicId, TicketId, TicketRef};
 use deskless_domain::input::Field;
-use deskless_store::{Reads, keys};
+use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
 use crate::call::Attempt;
@@ -34,7 +34,7 @@ impl Attempt<'_> {
     pub(crate) async fn ticket(
         &mut self,
         at: &TicketAt,
-        also: impl Fn(&mut Reads, TicketId),
+        also: impl Fn(&mut BatchLoader, TicketId),
     ) -> Result<(CompanyAccess, AuthorizedTicket)> {
         let (shows_secret, secret) = match at {
             TicketAt::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
@@ -45,10 +45,10 @@ impl Attempt<'_> {
         if self.call.is_anonymous() && !shows_secret {
             return Err(Unauthenticated::Missing.into());
         }
-        let want = |reads: &mut Reads, id| {
-            reads.want(keys::ticket(id));
-            reads.want(keys::company(company_of(id)));
-            also(reads, id);
+        let want = |loader: &mut BatchLoader, id| {
+            loader.prefetch(keys::ticket(id));
+            loader.prefetch(keys::company(company_of(id)));
+            also(loader, id);
         };
         if let Some(likely) = self.likely_ticket_id(at) {
             want(&mut self.reads, likely);
@@ -70,7 +70,7 @@ impl Attempt<'_> {
         at: &TicketAt,
     ) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
         let (access, ticket) =
-            self.ticket(at, |reads, id| reads.want(keys::directory(company_of(id)))).await?;
+            self.ticket(at, |loader, id| loader.prefetch(keys::company_config(company_of(id)))).await?;
         let config = self.directory(&access).await?;
         Ok((access, ticket, Arc::new(config)))
     }
@@ -91,7 +91,7 @@ impl Attempt<'_> {
             }
             TicketAt::Named(TicketRef::Id(id)) => Some(*id),
             TicketAt::Named(TicketRef::Public(secret)) | TicketAt::Linked(secret) => {
-                self.reads.holder(keys::ticket_by_public_id(*secret)).await?
+                self.reads.claim_owner(keys::ticket_by_public_id(*secret)).await?
             }
         })
     }

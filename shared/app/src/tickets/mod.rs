@@ -17,7 +17,7 @@ use deskless_domain::conversation::Visibility;
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::{Event, NewEvent};
 use deskless_domain::ticket::Ticket;
-use deskless_store::{Reads, feeds, keys};
+use deskless_store::{BatchLoader, feeds, keys};
 
 use crate::call::retrying;
 use crate::cards::requester_card;
@@ -48,11 +48,11 @@ pub struct TicketView {
 
 impl TicketView {
     async fn load(
-        reads: &mut Reads<'_>,
+        loader: &mut BatchLoader<'_>,
         ticket: AuthorizedTicket,
         config: Arc<CompanyConfig>,
     ) -> Result<Self> {
-        let requester = requester_card(reads, &ticket).await?;
+        let requester = requester_card(loader, &ticket).await?;
         Ok(Self { ticket: ticket.into_view(), directory: config, requester })
     }
 }
@@ -88,12 +88,12 @@ pub async fn timeline(
 ) -> Result<Listed<Shown<Event>>> {
     let mut attempt = call.attempt();
     let (_, ticket, config) = attempt.ticket_in_full(at).await?;
-    let feed = feeds::timeline(ticket.id, ticket.is_staff_view());
+    let list = feeds::timeline(ticket.id, ticket.is_staff_view());
     let is_wanted = |event: &Protected<Event>| {
         ticket.shows_protected_event(event) && changing.is_none_or(|field| event.changes(field))
     };
     let Listed { items: events, next } =
-        call.list(&feed, paging, |event| Some(event).filter(is_wanted)).await?;
+        call.list(&list, paging, |event| Some(event).filter(is_wanted)).await?;
 
     // Staff read a file's name in the event itself.
     let named = events.iter().filter(|_| !ticket.is_staff_view()).filter_map(Protected::attachment);
@@ -110,10 +110,10 @@ pub async fn replace_public_id(call: &Call, at: &TicketAt) -> Result<TicketView>
     retrying(|| async {
         let mut attempt = call.attempt();
         let (_, before, config) = attempt.ticket_in_full(at).await?;
-        let change = attempt.change(before.allow(Action::DeleteTickets)?);
+        let transaction = attempt.change(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
-        attempt.save_and_view(change, &before, after, config).await
+        attempt.save_and_view(transaction, &before, after, config).await
     })
     .await
 }
@@ -123,10 +123,10 @@ pub async fn delete(call: &Call, at: &TicketAt, expected: &Versions) -> Result<(
     retrying(|| async {
         let mut attempt = call.attempt();
         let (_, ticket) = attempt.ticket(at, |_, _| {}).await?;
-        let mut change = attempt.change(ticket.allow(Action::DeleteTickets)?);
+        let mut transaction = attempt.change(ticket.allow(Action::DeleteTickets)?);
         check_version(&ticket, expected)?;
-        change.delete(ticket.stored())?;
-        attempt.commit(change, [NewEvent::ticket_deleted(ticket.stored())]).await
+        transaction.delete(ticket.stored())?;
+        attempt.commit(transaction, [NewEvent::ticket_deleted(ticket.stored())]).await
     })
     .await
 }

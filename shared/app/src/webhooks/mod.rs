@@ -74,8 +74,8 @@ pub async fn edit(
     retrying(|| async {
         let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
         let (access, before) = attempt.webhooks(company).await?;
-        let place = place(&before, id)?;
-        let (stored, mut hook) = (&before.hooks[place], before.hooks[place].clone());
+        let index = place(&before, id)?;
+        let (stored, mut hook) = (&before.hooks[index], before.hooks[index].clone());
         if fields.url.get() != Some(&hook.url) {
             errors.apply(&allowed(call, &fields.url), &mut hook.url);
         }
@@ -90,7 +90,7 @@ pub async fn edit(
                 Some(stored),
                 Some(&hook),
             );
-            attempt.save_webhooks(&access, &before, |hooks| hooks[place] = hook.clone(), events).await?;
+            attempt.save_webhooks(&access, &before, |hooks| hooks[index] = hook.clone(), events).await?;
         }
         Ok(hook)
     })
@@ -147,10 +147,10 @@ impl Attempt<'_> {
         amend: impl FnOnce(&mut Vec<Webhook>),
         events: NewEvent,
     ) -> Result<()> {
-        let (mut change, mut after) =
+        let (mut transaction, mut after) =
             (self.change(access.allow(Action::ManageIntegrations)?), before.clone());
         amend(&mut after.hooks);
-        change.save(before, &mut after)?;
-        self.commit(change, [events]).await
+        transaction.upsert(before, &mut after)?;
+        self.commit(transaction, [events]).await
     }
 }

@@ -7,7 +7,7 @@ use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::job::{Job, JobId, Task};
 use deskless_domain::time::Time;
 use deskless_domain::webhook::{Delivery, DeliveryId, DeliveryStatus, WebhookEvents, WebhookUrl};
-use deskless_store::{Reads, keys};
+use deskless_store::{BatchLoader, keys};
 use futures::future::BoxFuture;
 use serde_json::json;
 
@@ -32,7 +32,7 @@ pub trait Dialer: Send + Sync {
 impl Worker {
     pub(crate) async fn queue_webhooks(
         &self,
-        mut reads: Reads<'_>,
+        mut loader: BatchLoader<'_>,
         event: &Event,
         company: CompanyId,
         ticket: TicketId,
@@ -40,7 +40,7 @@ impl Worker {
         if !WebhookEvents::ALL.contains(&event.details.kind) {
             return Ok(());
         }
-        let all = reads.get(keys::webhooks(company)).await?.map(|all| self.authority.open(all));
+        let all = loader.get(keys::webhooks(company)).await?.map(|all| self.authority.open(all));
         let Some(all) = all.filter(|all| !all.hooks.is_empty()) else {
             return Ok(());
         };
@@ -52,7 +52,7 @@ impl Worker {
             .kinds()
             .chain((!mentioned.is_empty()).then_some(EventKind::TicketMentioned))
             .collect();
-        for (place, kind) in (1_u64..).zip(kinds) {
+        for (index, kind) in (1_u64..).zip(kinds) {
             let mut data = event.payload(company, ticket);
             data["ticket_number"] = ticket.number().into();
             if kind == EventKind::TicketMentioned {
@@ -63,7 +63,7 @@ impl Worker {
                 if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
                     let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
                     // Above the 48 bits that the event's other jobs use.
-                    self.queue(id, place << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body).await?;
+                    self.queue(id, index << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body).await?;
                 }
             }
         }

@@ -3,8 +3,8 @@ use deskless_domain::handle::{Handle, Slug};
 use deskless_domain::id::{CompanyId, IdRef};
 
 use super::{link, tally, tenant};
-use crate::item::{Claim, List, Listing, Place};
-use crate::{Feed, Key, Record};
+use crate::item::{Claim, IndexEntry, IndexPartition, PrimaryKey};
+use crate::{Key, ListQuery, Record};
 
 /// The key is the id's number, so check a result against a UUID with `is_named_by`.
 pub fn company(company: impl Into<IdRef>) -> Key<Company> {
@@ -13,16 +13,16 @@ pub fn company(company: impl Into<IdRef>) -> Key<Company> {
 
 /// The slug's claim is a copy of the company, so a request that names a slug needs no second read.
 pub fn company_by_slug(slug: &Slug) -> Key<Company> {
-    Key::at(Place::claim(format!("SLUG#{}", slug.normalized())))
+    Key::at(PrimaryKey::claim(format!("SLUG#{}", slug.normalized())))
 }
 
 /// Every company, oldest first.
-pub fn companies() -> Feed<Company> {
-    Feed::of([all()])
+pub fn companies() -> ListQuery<Company> {
+    ListQuery::over_indexes([all()])
 }
 
-fn all() -> List {
-    List::new(1, "COMPANIES")
+fn all() -> IndexPartition {
+    IndexPartition::new(1, "COMPANIES")
 }
 
 /// The partition of a company's events, other than those of its tickets.
@@ -55,11 +55,11 @@ impl Record for Company {
         Some(self.id)
     }
 
-    fn listings(&self) -> Vec<Listing> {
+    fn index_entries(&self) -> Vec<IndexEntry> {
         vec![all().at(format!("{}#{}", self.created_at, self.id.number()))]
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { place: company_by_slug(&self.slug).0, holder: None }]
+        vec![Claim { key: company_by_slug(&self.slug).0, holder: None }]
     }
 }

@@ -5,7 +5,7 @@ use deskless_domain::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::id::{AttachmentId, CommentId, CompanyId, TicketId};
 
 use super::ticket::partition_of;
-use crate::{Feed, Key, Record};
+use crate::{Key, ListQuery, Record};
 
 pub(super) fn prefix(kind: &str, visibility: Visibility) -> String {
     match visibility {
@@ -15,17 +15,17 @@ pub(super) fn prefix(kind: &str, visibility: Visibility) -> String {
 }
 
 /// One kind of thing under a ticket, oldest first.
-pub(super) fn under<T>(ticket: TicketId, kind: &str, with_internal: bool) -> Feed<T> {
+pub(super) fn under<T>(ticket: TicketId, kind: &str, with_internal: bool) -> ListQuery<T> {
     let shown =
         Visibility::ALL.iter().filter(|visibility| with_internal || **visibility == Visibility::Public);
-    Feed::within_each(&partition_of(ticket), shown.map(|visibility| prefix(kind, *visibility)))
+    ListQuery::with_prefixes(&partition_of(ticket), shown.map(|visibility| prefix(kind, *visibility)))
 }
 
 pub fn comment(ticket: TicketId, visibility: Visibility, id: CommentId) -> Key<Comment> {
     Key::new(partition_of(ticket), format!("{}{id}", prefix("COMMENT", visibility)))
 }
 
-pub fn comments(ticket: TicketId, with_internal: bool) -> Feed<Comment> {
+pub fn comments(ticket: TicketId, with_internal: bool) -> ListQuery<Comment> {
     under(ticket, "COMMENT", with_internal)
 }
 
@@ -45,7 +45,7 @@ pub fn possible_attachments(ticket: TicketId, ids: &[AttachmentId]) -> Vec<Key<A
         .collect()
 }
 
-pub fn attachments(ticket: TicketId, with_internal: bool) -> Feed<Attachment> {
+pub fn attachments(ticket: TicketId, with_internal: bool) -> ListQuery<Attachment> {
     under(ticket, "FILE", with_internal)
 }
 

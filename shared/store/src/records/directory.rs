@@ -9,7 +9,7 @@ pub(super) fn partition(company_number: u64) -> String {
     format!("{}#DIRECTORY", tenant(company_number))
 }
 
-pub fn directory(company: impl Into<IdRef>) -> Key<CompanyConfig> {
+pub fn company_config(company: impl Into<IdRef>) -> Key<CompanyConfig> {
     Key::new(partition(company.into().number()), "DIRECTORY")
 }
 
@@ -17,7 +17,7 @@ impl Record for CompanyConfig {
     record!("directory", sealed, version);
 
     fn key(&self) -> Key<Self> {
-        directory(self.company)
+        company_config(self.company)
     }
 
     fn tenant(&self) -> Option<CompanyId> {

@@ -6,12 +6,12 @@ use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
-use crate::change::Expect;
-use crate::item::{List, Listing, decode};
-use crate::{Feed, Key, Record, Result, Table};
+use crate::change::Condition;
+use crate::item::{IndexEntry, IndexPartition, decode};
+use crate::{Key, ListQuery, Record, Result, Table};
 
 /// How long a person's own events and sign-ins are kept. A company's log lasts as long as it does.
-pub(super) const PERSONAL_HISTORY: Duration = Duration::from_hours(90 * 24);
+pub(super) const PERSONAL_HISTORY_TTL: Duration = Duration::from_hours(90 * 24);
 
 /// Every change in a company is listed here, which is more than one partition would take.
 const AUDIT_SHARDS: u128 = 4;
@@ -22,17 +22,17 @@ pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
 }
 
 /// A ticket's events, oldest first.
-pub fn timeline(ticket: TicketId, with_internal: bool) -> Feed<Event> {
+pub fn timeline(ticket: TicketId, with_internal: bool) -> ListQuery<Event> {
     conversation::under(ticket, "EVENT", with_internal)
 }
 
 /// A company's events, or those of one actor in it, newest first.
-pub fn audit(company: CompanyId, actor: Option<IdRef>) -> Feed<Event> {
+pub fn audit(company: CompanyId, actor: Option<IdRef>) -> ListQuery<Event> {
     let shards = || (0..AUDIT_SHARDS).map(|shard| audit_shard(company, shard)).collect();
-    Feed::of(actor.map_or_else(shards, |actor| vec![by_actor(company, actor)])).newest_first()
+    ListQuery::over_indexes(actor.map_or_else(shards, |actor| vec![by_actor(company, actor)])).newest_first()
 }
 
-impl Feed<Event> {
+impl ListQuery<Event> {
     /// Only the events between two moments, both inclusive.
     pub fn during(mut self, since: Option<Time>, until: Option<Time>) -> Self {
         since.into_iter().for_each(|since| self.range.0 = since.to_string());
@@ -41,12 +41,12 @@ impl Feed<Event> {
     }
 }
 
-fn audit_shard(company: CompanyId, shard: u128) -> List {
-    List::new(1, format!("{}#AUDIT#{shard}", tenant(company.number())))
+fn audit_shard(company: CompanyId, shard: u128) -> IndexPartition {
+    IndexPartition::new(1, format!("{}#AUDIT#{shard}", tenant(company.number())))
 }
 
-fn by_actor(company: CompanyId, actor: IdRef) -> List {
-    List::new(2, format!("{}#ACTOR#{}", tenant(company.number()), actor.number()))
+fn by_actor(company: CompanyId, actor: IdRef) -> IndexPartition {
+    IndexPartition::new(2, format!("{}#ACTOR#{}", tenant(company.number()), actor.number()))
 }
 
 fn position(event: &Event) -> String {
@@ -71,7 +71,7 @@ impl Record for Event {
         self.details.company
     }
 
-    fn listings(&self) -> Vec<Listing> {
+    fn index_entries(&self) -> Vec<IndexEntry> {
         let Some(company) = self.details.company else { return Vec::new() };
         let lists = [
             Some(audit_shard(company, self.id.uuid().as_u128() % AUDIT_SHARDS)),
@@ -80,16 +80,17 @@ impl Record for Event {
         lists.into_iter().flatten().map(|list| list.at(position(self))).collect()
     }
 
-    fn keep_until(&self) -> Option<Time> {
-        self.details.company.is_none().then(|| self.at + PERSONAL_HISTORY)
+    fn ttl(&self) -> Option<Time> {
+        self.details.company.is_none().then(|| self.at + PERSONAL_HISTORY_TTL)
     }
 }
 
 impl Table {
     /// Stores `event`, as it was read, with text taken out. The stream passes on only new events, so nothing follows.
     pub async fn redact_event(&self, _: SystemAccess, mut event: Event) -> Result<()> {
-        let expect = if event.version == 0 { Expect::Unversioned } else { Expect::Version(event.version) };
+        let condition =
+            if event.version == 0 { Condition::Unversioned } else { Condition::Version(event.version) };
         event.version += 1;
-        self.put(&event, expect).await
+        self.put(&event, condition).await
     }
 }

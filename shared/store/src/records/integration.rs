@@ -7,9 +7,9 @@ use deskless_domain::time::Time;
 use deskless_domain::webhook::{Delivery, DeliveryId, Webhooks};
 
 use super::tenant;
-use crate::change::Expect;
-use crate::feed::Lane;
-use crate::{Error, Feed, Key, Record, Result, Table};
+use crate::change::Condition;
+use crate::feed::Partition;
+use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 const DELIVERY_SHARDS: u128 = 8;
 const DELIVERIES_KEPT: Duration = Duration::from_hours(30 * 24);
@@ -19,8 +19,8 @@ pub fn api_key(company: CompanyId, id: ApiKeyId) -> Key<ApiKey> {
 }
 
 /// Newest first.
-pub fn api_keys(company: CompanyId) -> Feed<ApiKey> {
-    Feed::within(tenant(company.number()), "KEY#").newest_first()
+pub fn api_keys(company: CompanyId) -> ListQuery<ApiKey> {
+    ListQuery::with_prefix(tenant(company.number()), "KEY#").newest_first()
 }
 
 pub fn webhooks(company: CompanyId) -> Key<Webhooks> {
@@ -43,8 +43,8 @@ pub fn delivery(id: DeliveryId) -> Key<Delivery> {
 }
 
 /// Newest first.
-pub fn deliveries(company: CompanyId, hook: WebhookId) -> Feed<Delivery> {
-    Feed::new(delivery_partitions(company).map(|pk| Lane::Partition { pk, prefix: format!("{hook}#") }))
+pub fn deliveries(company: CompanyId, hook: WebhookId) -> ListQuery<Delivery> {
+    ListQuery::new(delivery_partitions(company).map(|pk| Partition::Table { pk, prefix: format!("{hook}#") }))
         .newest_first()
 }
 
@@ -83,7 +83,7 @@ impl Record for Delivery {
         Some(self.id.company)
     }
 
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         Some(self.created_at + DELIVERIES_KEPT)
     }
 }
@@ -91,7 +91,9 @@ impl Record for Delivery {
 impl Table {
     /// One that has not been tried never replaces a stored one, so a replayed event resets nothing.
     pub async fn save_delivery(&self, _: SystemAccess, delivery: &Delivery) -> Result<()> {
-        match self.put(delivery, if delivery.attempts == 0 { Expect::Absent } else { Expect::Anything }).await
+        match self
+            .put(delivery, if delivery.attempts == 0 { Condition::Absent } else { Condition::Any })
+            .await
         {
             Err(Error::Stale) => Ok(()),
             saved => saved,

@@ -5,26 +5,26 @@ use deskless_domain::id::CompanyId;
 use deskless_domain::job::{Job, JobId};
 use deskless_domain::time::Time;
 
-use crate::change::Expect;
-use crate::item::{List, Listing};
-use crate::{Feed, Key, Record, Result, Table};
+use crate::change::Condition;
+use crate::item::{IndexEntry, IndexPartition};
+use crate::{Key, ListQuery, Record, Result, Table};
 
 /// Every company's jobs pass through these lists, with four writes each.
 const SHARDS: u128 = 16;
 /// A finished job outlasts the stream's 24 hours, so a replayed event finds it done.
-const KEPT_WHEN_OVER: Duration = Duration::from_hours(7 * 24);
+const FINISHED_JOB_TTL: Duration = Duration::from_hours(7 * 24);
 
 pub fn job(id: JobId) -> Key<Job> {
     Key::new(format!("JOB#{}", id.event), format!("JOB#{}", id.index))
 }
 
 /// The jobs due by `now`, longest overdue first.
-pub fn jobs_due(now: Time) -> Feed<Job> {
-    Feed::of((0..SHARDS).map(due)).up_to(format!("{now}~"))
+pub fn jobs_due(now: Time) -> ListQuery<Job> {
+    ListQuery::over_indexes((0..SHARDS).map(due)).up_to(format!("{now}~"))
 }
 
-fn due(shard: u128) -> List {
-    List::new(1, format!("DUE#{shard}"))
+fn due(shard: u128) -> IndexPartition {
+    IndexPartition::new(1, format!("DUE#{shard}"))
 }
 
 impl Record for Job {
@@ -39,14 +39,14 @@ impl Record for Job {
         None
     }
 
-    fn listings(&self) -> Vec<Listing> {
+    fn index_entries(&self) -> Vec<IndexEntry> {
         let JobId { event, index } = self.id;
         let listing = |time| due(event.uuid().as_u128() % SHARDS).at(format!("{time}#{event}#{index}"));
         self.due_at.map(listing).into_iter().collect()
     }
 
-    fn keep_until(&self) -> Option<Time> {
-        self.due_at.is_none().then(|| self.updated_at + KEPT_WHEN_OVER)
+    fn ttl(&self) -> Option<Time> {
+        self.due_at.is_none().then(|| self.updated_at + FINISHED_JOB_TTL)
     }
 }
 
@@ -54,8 +54,8 @@ impl Table {
     /// Writes a new job, or the next state of one as it was read. It fails as stale if another
     /// worker got there first.
     pub async fn save_job(&self, _: SystemAccess, job: &mut Job) -> Result<()> {
-        let expect = if job.is_stored() { Expect::unchanged(job) } else { Expect::Absent };
+        let condition = if job.is_stored() { Condition::unchanged(job) } else { Condition::Absent };
         job.version += 1;
-        self.put(job, expect).await
+        self.put(job, condition).await
     }
 }

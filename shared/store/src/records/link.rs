@@ -5,8 +5,8 @@ use deskless_domain::link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::time::Time;
 
 use super::{person, tenant};
-use crate::change::Expect;
-use crate::{Feed, Key, Record, Result, Table};
+use crate::change::Condition;
+use crate::{Key, ListQuery, Record, Result, Table};
 
 pub(super) fn invitations_of(company_number: u64) -> String {
     format!("{}#INVITATIONS", tenant(company_number))
@@ -17,13 +17,13 @@ pub fn invitation(company: CompanyId, id: InvitationId) -> Key<Invitation> {
 }
 
 /// A company's invitations, newest first.
-pub fn invitations(company: CompanyId) -> Feed<Invitation> {
-    Feed::within(invitations_of(company.number()), "INVITATION#").newest_first()
+pub fn invitations(company: CompanyId) -> ListQuery<Invitation> {
+    ListQuery::with_prefix(invitations_of(company.number()), "INVITATION#").newest_first()
 }
 
 /// The links that were mailed for a company's invitations, also for those since withdrawn.
-pub fn invitation_links(company: CompanyId) -> Feed<EmailLink> {
-    Feed::within(invitations_of(company.number()), "LINK#")
+pub fn invitation_links(company: CompanyId) -> ListQuery<EmailLink> {
+    ListQuery::with_prefix(invitations_of(company.number()), "LINK#")
 }
 
 pub fn personal_link(token: &LinkToken) -> Key<EmailLink> {
@@ -49,7 +49,7 @@ impl Record for Invitation {
         Some(self.company)
     }
 
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         Some(self.expires_at)
     }
 }
@@ -71,13 +71,13 @@ impl Record for EmailLink {
         None
     }
 
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         Some(self.expires_at)
     }
 }
 
 impl Table {
     pub async fn save_link(&self, _: SystemAccess, link: &EmailLink) -> Result<()> {
-        self.put(link, Expect::Anything).await
+        self.put(link, Condition::Any).await
     }
 }

@@ -6,25 +6,25 @@ use serde::{Deserialize, Serialize};
 
 use super::tenant;
 use super::ticket::partition_of;
-use crate::item::{Claim, Holder, Place};
-use crate::{Feed, Key, Record};
+use crate::item::{Claim, ClaimOwner, PrimaryKey};
+use crate::{Key, ListQuery, Record};
 
 /// Gives a name at the mail domain to a company. Nothing deletes it, so the name is never given again.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct MailClaim {
+pub struct MailNameClaim {
     pub name: MailName,
     pub company: CompanyId,
 }
 
-pub fn mail_claim(name: &MailName) -> Key<MailClaim> {
-    Key::at(Place::claim(format!("MAILBOX#{name}")))
+pub fn mail_name_claim(name: &MailName) -> Key<MailNameClaim> {
+    Key::at(PrimaryKey::claim(format!("MAILBOX#{name}")))
 }
 
-impl Record for MailClaim {
+impl Record for MailNameClaim {
     record!("mail_claim", open);
 
     fn key(&self) -> Key<Self> {
-        mail_claim(&self.name)
+        mail_name_claim(&self.name)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
@@ -33,25 +33,25 @@ impl Record for MailClaim {
 }
 
 /// What a [`MessageRef`] is called. A mark is a stranger's text, so it stays out of keys.
-pub fn trace_name(mark: MessageKey) -> String {
-    fingerprint(&mark.to_string())
+pub fn message_key_digest(key: MessageKey) -> String {
+    fingerprint(&key.to_string())
 }
 
-pub fn trace(company: CompanyId, mark: MessageKey) -> Key<MessageRef> {
-    Key::at(by_name(company, &trace_name(mark)))
+pub fn message_ref(company: CompanyId, key: MessageKey) -> Key<MessageRef> {
+    Key::at(by_name(company, &message_key_digest(key)))
 }
 
-fn by_name(company: CompanyId, name: &str) -> Place {
-    Place::claim(format!("{}#MAIL#{name}", tenant(company.number())))
+fn by_name(company: CompanyId, name: &str) -> PrimaryKey {
+    PrimaryKey::claim(format!("{}#MAIL#{name}", tenant(company.number())))
 }
 
 /// The mail of one ticket that went to and from one person, newest first.
-pub fn traces(ticket: TicketId, party: PersonId, for_staff: bool) -> Feed<MessageRef> {
-    Feed::within(partition_of(ticket), &exchange(party, for_staff)).newest_first()
+pub fn message_refs(ticket: TicketId, correspondent: PersonId, for_staff: bool) -> ListQuery<MessageRef> {
+    ListQuery::with_prefix(partition_of(ticket), &exchange(correspondent, for_staff)).newest_first()
 }
 
-fn exchange(party: PersonId, for_staff: bool) -> String {
-    format!("MAIL#{}#{}#", if for_staff { "STAFF" } else { "CUSTOMER" }, party.number())
+fn exchange(correspondent: PersonId, for_staff: bool) -> String {
+    format!("MAIL#{}#{}#", if for_staff { "STAFF" } else { "CUSTOMER" }, correspondent.number())
 }
 
 impl Record for MessageRef {
@@ -69,32 +69,32 @@ impl Record for MessageRef {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { place: by_name(self.company, &self.key_digest), holder: None }]
+        vec![Claim { key: by_name(self.company, &self.key_digest), holder: None }]
     }
 }
 
-pub(crate) fn aside_partition(company: CompanyId) -> String {
+pub(crate) fn quarantine_partition(company: CompanyId) -> String {
     format!("{}#ASIDE", tenant(company.number()))
 }
 
-pub fn set_aside(company: CompanyId, id: MailId) -> Key<QuarantinedMail> {
-    Key::new(aside_partition(company), format!("MAIL#{id}"))
+pub fn quarantined_mail(company: CompanyId, id: MailId) -> Key<QuarantinedMail> {
+    Key::new(quarantine_partition(company), format!("MAIL#{id}"))
 }
 
-pub fn set_aside_by_digest(company: CompanyId, digest: &str) -> Key<Holder<MailId>> {
-    Key::at(Place::claim(format!("{}#{digest}", aside_partition(company))))
+pub fn quarantined_mail_by_digest(company: CompanyId, digest: &str) -> Key<ClaimOwner<MailId>> {
+    Key::at(PrimaryKey::claim(format!("{}#{digest}", quarantine_partition(company))))
 }
 
 /// Newest first.
-pub fn all_set_aside(company: CompanyId) -> Feed<QuarantinedMail> {
-    Feed::within(aside_partition(company), "MAIL#").newest_first()
+pub fn quarantine(company: CompanyId) -> ListQuery<QuarantinedMail> {
+    ListQuery::with_prefix(quarantine_partition(company), "MAIL#").newest_first()
 }
 
 impl Record for QuarantinedMail {
     record!("set_aside", sealed, version);
 
     fn key(&self) -> Key<Self> {
-        set_aside(self.company, self.id)
+        quarantined_mail(self.company, self.id)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
@@ -102,16 +102,24 @@ impl Record for QuarantinedMail {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { place: set_aside_by_digest(self.company, &self.digest).0, holder: Some(self.id.uuid()) }]
+        vec![Claim {
+            key: quarantined_mail_by_digest(self.company, &self.digest).0,
+            holder: Some(self.id.uuid()),
+        }]
     }
 }
 
 impl crate::Table {
     /// Notes a mail that is sent, which is no change to its ticket. Noting it again does nothing.
-    pub async fn save_trace(&self, system: SystemAccess, message_ref: &MessageRef) -> crate::Result<()> {
-        let mut change = crate::Change::new(system.grant(Some(message_ref.company)), message_ref.at);
-        change.create(message_ref)?;
-        match self.transact(change).await {
+    pub async fn save_message_ref(
+        &self,
+        system: SystemAccess,
+        message_ref: &MessageRef,
+    ) -> crate::Result<()> {
+        let mut transaction =
+            crate::Transaction::new(system.grant(Some(message_ref.company)), message_ref.at);
+        transaction.create(message_ref)?;
+        match self.transact(transaction).await {
             Err(crate::Error::Stale) => Ok(()),
             saved => saved,
         }

@@ -41,27 +41,29 @@ pub(crate) mod tally;
 pub(crate) mod ticket;
 
 pub use event::event_in;
-pub use mail::MailClaim;
-pub use object::Object;
-pub use rate::Rate;
+pub use mail::MailNameClaim;
+pub use object::ObjectKey;
+pub use rate::RateLimit;
 
-/// Keys to read with [`crate::Reads`].
+/// Keys to read with [`crate::BatchLoader`].
 pub mod keys {
     pub use super::company::{company, company_by_slug};
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
-    pub use super::directory::directory;
+    pub use super::directory::company_config;
     pub use super::integration::{api_key, delivery, webhooks};
     pub use super::job::job;
     pub use super::link::{invitation, invitation_link, personal_link};
-    pub use super::mail::{mail_claim, set_aside, set_aside_by_digest, trace, trace_name};
+    pub use super::mail::{
+        mail_name_claim, message_key_digest, message_ref, quarantined_mail, quarantined_mail_by_digest,
+    };
     pub use super::notification::notification;
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
-    pub use super::realtime::{pass, socket};
-    pub use super::receipt::{first_answer, receipt};
-    pub use super::sign_in::{known_client, sign_in, used_token};
-    pub use super::tally::counted;
+    pub use super::realtime::{connect_token, socket};
+    pub use super::receipt::{cached_response, idempotency_record};
+    pub use super::sign_in::{known_client, session, used_token};
+    pub use super::tally::ticket_counters;
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
-    pub use crate::search::indexed;
+    pub use crate::search::ticket_terms;
 }
 
 /// Lists to read with [`crate::Table::page`].
@@ -72,12 +74,14 @@ pub mod feeds {
     pub use super::integration::{api_keys, deliveries};
     pub use super::job::jobs_due;
     pub use super::link::{invitation_links, invitations};
-    pub use super::mail::{all_set_aside, traces};
+    pub use super::mail::{message_refs, quarantine};
     pub use super::notification::notifications;
-    pub use super::person::{everyone, members, people_tied_to, staff};
+    pub use super::person::{all_people, all_people_of, members, staff};
     pub use super::realtime::subscriptions;
-    pub use super::sign_in::{chain, sign_ins};
-    pub use super::ticket::{Shelves, TicketLane, alarms_due, filed_by, resolutions_everywhere, tickets};
+    pub use super::sign_in::{sessions, used_tokens};
+    pub use super::ticket::{
+        StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets,
+    };
 }
 
 /// The start of every key that belongs to a company.

@@ -3,28 +3,28 @@ use deskless_domain::id::{CompanyId, EventId, PersonId};
 use deskless_domain::notification::Notification;
 use deskless_domain::time::Time;
 
-use super::event::PERSONAL_HISTORY;
+use super::event::PERSONAL_HISTORY_TTL;
 use super::person::partition;
-use crate::change::Expect;
-use crate::item::{List, Listing};
-use crate::{Error, Feed, Key, Record, Result, Table};
+use crate::change::Condition;
+use crate::item::{IndexEntry, IndexPartition};
+use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 pub fn notification(person: PersonId, id: EventId) -> Key<Notification> {
     Key::new(partition(person.number()), format!("NOTIFICATION#{id}"))
 }
 
 /// A person's notifications, newest first.
-pub fn notifications(person: PersonId, only_unread: bool) -> Feed<Notification> {
+pub fn notifications(person: PersonId, only_unread: bool) -> ListQuery<Notification> {
     if only_unread {
-        Feed::of([unread(person)])
+        ListQuery::over_indexes([unread(person)])
     } else {
-        Feed::within(partition(person.number()), "NOTIFICATION#")
+        ListQuery::with_prefix(partition(person.number()), "NOTIFICATION#")
     }
     .newest_first()
 }
 
-fn unread(person: PersonId) -> List {
-    List::new(1, format!("{}#UNREAD", partition(person.number())))
+fn unread(person: PersonId) -> IndexPartition {
+    IndexPartition::new(1, format!("{}#UNREAD", partition(person.number())))
 }
 
 impl Record for Notification {
@@ -43,19 +43,19 @@ impl Record for Notification {
         Some(self.person)
     }
 
-    fn listings(&self) -> Vec<Listing> {
+    fn index_entries(&self) -> Vec<IndexEntry> {
         self.read_at.is_none().then(|| unread(self.person).at(self.id.to_string())).into_iter().collect()
     }
 
-    fn keep_until(&self) -> Option<Time> {
-        Some(self.created_at + PERSONAL_HISTORY)
+    fn ttl(&self) -> Option<Time> {
+        Some(self.created_at + PERSONAL_HISTORY_TTL)
     }
 }
 
 impl Table {
     /// False if the person has already been told of this event.
-    pub async fn notify(&self, _: SystemAccess, notification: &Notification) -> Result<bool> {
-        match self.put(notification, Expect::Absent).await {
+    pub async fn save_notification(&self, _: SystemAccess, notification: &Notification) -> Result<bool> {
+        match self.put(notification, Condition::Absent).await {
             Err(Error::Stale) => Ok(false),
             stored => stored.map(|()| true),
         }

@@ -2,14 +2,14 @@ use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
 
 /// A key in the bucket. No user's text is part of one.
 #[derive(Debug, Clone)]
-pub struct Object(pub(crate) String);
+pub struct ObjectKey(pub(crate) String);
 
-impl Object {
+impl ObjectKey {
     pub fn file(ticket: TicketId, id: AttachmentId) -> Self {
         Self(format!("files/{}/{}-{id}", ticket.company_number(), ticket.number()))
     }
 
-    pub fn set_aside(company: CompanyId, id: MailId) -> Self {
+    pub fn quarantined_mail(company: CompanyId, id: MailId) -> Self {
         Self(format!("files/{}/mail-{id}", company.number()))
     }
 

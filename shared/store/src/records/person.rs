@@ -4,8 +4,8 @@ use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::time::Time;
 
 use super::tenant;
-use crate::item::{Claim, Holder, List, Listing, Place};
-use crate::{Feed, Key, Record};
+use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, PrimaryKey};
+use crate::{Key, ListQuery, Record};
 
 pub(crate) fn partition(person_number: u64) -> String {
     format!("P#{person_number}")
@@ -16,48 +16,51 @@ pub fn person(person: impl Into<IdRef>) -> Key<Person> {
     Key::new(partition(person.into().number()), "PERSON")
 }
 
-pub fn account_by_email(email: &Email) -> Key<Holder<PersonId>> {
-    Key::at(Place::claim(format!("EMAIL#{}", email.normalized())))
+pub fn account_by_email(email: &Email) -> Key<ClaimOwner<PersonId>> {
+    Key::at(PrimaryKey::claim(format!("EMAIL#{}", email.normalized())))
 }
 
-pub fn account_by_username(username: &Username) -> Key<Holder<PersonId>> {
-    Key::at(Place::claim(format!("USERNAME#{}", username.normalized())))
+pub fn account_by_username(username: &Username) -> Key<ClaimOwner<PersonId>> {
+    Key::at(PrimaryKey::claim(format!("USERNAME#{}", username.normalized())))
 }
 
-pub fn contact_by_email(company: CompanyId, email: &Email) -> Key<Holder<PersonId>> {
-    Key::at(Place::claim(format!("{}#CONTACT#{}", tenant(company.number()), email.normalized())))
+pub fn contact_by_email(company: CompanyId, email: &Email) -> Key<ClaimOwner<PersonId>> {
+    Key::at(PrimaryKey::claim(format!("{}#CONTACT#{}", tenant(company.number()), email.normalized())))
 }
 
 /// A company's agents, admins and owner, oldest first.
-pub fn staff(company: CompanyId) -> Feed<Person> {
-    Feed::of([staff_of(company)])
+pub fn staff(company: CompanyId) -> ListQuery<Person> {
+    ListQuery::over_indexes([staff_of(company)])
 }
 
 /// A company's people, oldest first.
-pub fn members(company: CompanyId) -> Feed<Person> {
-    Feed::of([of_company(company, true)])
+pub fn members(company: CompanyId) -> ListQuery<Person> {
+    ListQuery::over_indexes([of_company(company, true)])
 }
 
 /// [`members`], and those whom lists leave out.
-pub fn people_tied_to(company: CompanyId) -> Feed<Person> {
-    Feed::of([of_company(company, true), of_company(company, false)])
+pub fn all_people_of(company: CompanyId) -> ListQuery<Person> {
+    ListQuery::over_indexes([of_company(company, true), of_company(company, false)])
 }
 
 /// The people of all companies and of none, oldest first.
-pub fn everyone() -> Feed<Person> {
-    Feed::of([all()])
+pub fn all_people() -> ListQuery<Person> {
+    ListQuery::over_indexes([all()])
 }
 
-fn of_company(company: CompanyId, listed: bool) -> List {
-    List::new(1, format!("{}#{}", tenant(company.number()), if listed { "PEOPLE" } else { "UNLISTED" }))
+fn of_company(company: CompanyId, listed: bool) -> IndexPartition {
+    IndexPartition::new(
+        1,
+        format!("{}#{}", tenant(company.number()), if listed { "PEOPLE" } else { "UNLISTED" }),
+    )
 }
 
-fn staff_of(company: CompanyId) -> List {
-    List::new(3, format!("{}#STAFF", tenant(company.number())))
+fn staff_of(company: CompanyId) -> IndexPartition {
+    IndexPartition::new(3, format!("{}#STAFF", tenant(company.number())))
 }
 
-fn all() -> List {
-    List::new(2, "PEOPLE")
+fn all() -> IndexPartition {
+    IndexPartition::new(2, "PEOPLE")
 }
 
 impl Record for Person {
@@ -76,7 +79,7 @@ impl Record for Person {
         Some(self.id)
     }
 
-    fn listings(&self) -> Vec<Listing> {
+    fn index_entries(&self) -> Vec<IndexEntry> {
         let listed = !self.is_deleted() && self.kind != PersonKind::Guest;
         let staff = self.company.filter(|company| self.is_staff_of(*company)).map(staff_of);
         let lists = [self.company.map(|company| of_company(company, listed)), listed.then(all), staff];
@@ -90,11 +93,11 @@ impl Record for Person {
             None => account_by_email(email),
         };
         let keys = [self.email.as_ref().map(by_email), self.username.as_ref().map(account_by_username)];
-        keys.into_iter().flatten().map(|key| Claim { place: key.0, holder: Some(self.id.uuid()) }).collect()
+        keys.into_iter().flatten().map(|key| Claim { key: key.0, holder: Some(self.id.uuid()) }).collect()
     }
 
     /// A guest who filed nothing leaves no trace.
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         self.guest_until.filter(|_| self.has_tickets_with.is_empty())
     }
 }

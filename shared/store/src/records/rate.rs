@@ -10,27 +10,27 @@ use deskless_auth::keyring::fingerprint;
 use deskless_domain::time::Time;
 use futures::FutureExt;
 
-use crate::item::{Item, Place, number, string};
-use crate::table::past_transactions;
+use crate::item::{Item, PrimaryKey, number, string};
+use crate::table::retry_on_transaction_conflict;
 use crate::{FORMAT, Result, Table};
 
 /// Hits past the limit's place no longer matter, and are cut off this many at a time.
 const TRIM: usize = 50;
 
 /// At most `limit` hits in any `window`, for one kind of thing done by one party.
-pub struct Rate {
-    place: Place,
+pub struct RateLimit {
+    key: PrimaryKey,
     limit: usize,
     window: Duration,
 }
 
-impl Rate {
+impl RateLimit {
     /// `party` is stored only as a digest. `limit` must not be zero.
-    pub fn new(kind: &str, party: &str, limit: usize, window: Duration) -> Self {
+    pub fn new(kind: &str, subject: &str, limit: usize, pagination: Duration) -> Self {
         Self {
-            place: Place { pk: format!("RATE#{kind}#{}", fingerprint(party)), sk: "RATE".to_owned() },
+            key: PrimaryKey { pk: format!("RATE#{kind}#{}", fingerprint(subject)), sk: "RATE".to_owned() },
             limit,
-            window,
+            window: pagination,
         }
     }
 
@@ -46,13 +46,13 @@ fn hits(item: &Item) -> &[AttributeValue] {
 
 impl Table {
     /// How long until all of `rates` allow another hit, if they do not now.
-    pub async fn wait_for(&self, rates: &[Rate], now: Time) -> Result<Option<Duration>> {
-        let items = self.fetch(&rates.iter().map(|rate| rate.place.clone()).collect::<Vec<_>>()).await?;
-        Ok(rates.iter().filter_map(|rate| rate.wait(items.get(&rate.place), now)).max())
+    pub async fn retry_after(&self, rates: &[RateLimit], now: Time) -> Result<Option<Duration>> {
+        let items = self.fetch(&rates.iter().map(|rate| rate.key.clone()).collect::<Vec<_>>()).await?;
+        Ok(rates.iter().filter_map(|rate| rate.wait(items.get(&rate.key), now)).max())
     }
 
     /// Counts a hit, or says how long to wait. A refused hit is not counted.
-    pub async fn hit(&self, rate: &Rate, now: Time) -> Result<Option<Duration>> {
+    pub async fn record_hit(&self, rate: &RateLimit, now: Time) -> Result<Option<Duration>> {
         let decisive = format!("hits[{}]", rate.limit - 1);
         let push = (self.update(rate))
             .update_expression("SET hits = list_append(:hit, if_not_exists(hits, :none)), #type = :type, #format = :format, #ttl = :ttl")
@@ -66,7 +66,7 @@ impl Table {
             .expression_attribute_values(":old", number((now - rate.window).micros()))
             .return_values(ReturnValue::UpdatedNew)
             .return_values_on_condition_check_failure(ReturnValuesOnConditionCheckFailure::AllOld);
-        match past_transactions(|| push.clone().send().boxed()).await? {
+        match retry_on_transaction_conflict(|| push.clone().send().boxed()).await? {
             Ok(pushed) => self
                 .trim(rate, pushed.attributes.as_ref().map_or(0, |item| hits(item).len()))
                 .await
@@ -80,10 +80,10 @@ impl Table {
         }
     }
 
-    async fn trim(&self, rate: &Rate, length: usize) -> Result<()> {
+    async fn trim(&self, rate: &RateLimit, length: usize) -> Result<()> {
         if length >= rate.limit + TRIM {
             let surplus: Vec<_> =
-                (rate.limit..rate.limit + TRIM).map(|place| format!("hits[{place}]")).collect();
+                (rate.limit..rate.limit + TRIM).map(|position| format!("hits[{position}]")).collect();
             self.update(rate)
                 .update_expression(format!("REMOVE {}", surplus.join(", ")))
                 .send()
@@ -93,7 +93,7 @@ impl Table {
         Ok(())
     }
 
-    fn update(&self, rate: &Rate) -> UpdateItemFluentBuilder {
-        self.client.update_item().table_name(&self.name).set_key(Some(rate.place.to_item()))
+    fn update(&self, rate: &RateLimit) -> UpdateItemFluentBuilder {
+        self.client.update_item().table_name(&self.name).set_key(Some(rate.key.to_item()))
     }
 }

@@ -6,22 +6,22 @@ use deskless_domain::realtime::{Channel, ConnectToken, Socket, Subscription};
 use deskless_domain::time::Time;
 
 use super::person;
-use crate::{Feed, Key, Record};
+use crate::{Key, ListQuery, Record};
 
-pub fn pass(token: &LinkToken) -> Key<ConnectToken> {
-    pass_of(token.owner_number(), &token.digest())
+pub fn connect_token(token: &LinkToken) -> Key<ConnectToken> {
+    connect_token_key(token.owner_number(), &token.digest())
 }
 
-fn pass_of(keeper: u64, digest: &str) -> Key<ConnectToken> {
-    Key::new(person::partition(keeper), format!("PASS#{digest}"))
+fn connect_token_key(owner_number: u64, digest: &str) -> Key<ConnectToken> {
+    Key::new(person::partition(owner_number), format!("PASS#{digest}"))
 }
 
 pub fn socket(id: &str) -> Key<Socket> {
     Key::new(format!("SOCKET#{id}"), "SOCKET")
 }
 
-pub fn subscriptions(channel: Channel) -> Feed<Subscription> {
-    Feed::within(format!("CHANNEL#{channel}"), "SOCKET#")
+pub fn subscriptions(channel: Channel) -> ListQuery<Subscription> {
+    ListQuery::with_prefix(format!("CHANNEL#{channel}"), "SOCKET#")
 }
 
 macro_rules! fleeting {
@@ -30,7 +30,7 @@ macro_rules! fleeting {
             None
         }
 
-        fn keep_until(&self) -> Option<Time> {
+        fn ttl(&self) -> Option<Time> {
             Some(self.expires_at)
         }
     };
@@ -41,7 +41,7 @@ impl Record for ConnectToken {
     fleeting!();
 
     fn key(&self) -> Key<Self> {
-        pass_of(self.principal.owner_number(), &self.digest)
+        connect_token_key(self.principal.owner_number(), &self.digest)
     }
 }
 

@@ -7,11 +7,11 @@ use deskless_domain::time::Time;
 use super::ticket::partition_of;
 use crate::{Key, Record};
 
-pub fn receipt(digest: &str) -> Key<IdempotencyRecord> {
+pub fn idempotency_record(digest: &str) -> Key<IdempotencyRecord> {
     Key::new(format!("RECEIPT#{digest}"), "RECEIPT")
 }
 
-pub fn first_answer(ticket: TicketId, digest: &str) -> Key<CachedResponse> {
+pub fn cached_response(ticket: TicketId, digest: &str) -> Key<CachedResponse> {
     Key::new(partition_of(ticket), format!("ANSWER#{digest}"))
 }
 
@@ -19,14 +19,14 @@ impl Record for IdempotencyRecord {
     record!("receipt", open, version);
 
     fn key(&self) -> Key<Self> {
-        receipt(&self.digest)
+        idempotency_record(&self.digest)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
         None
     }
 
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         Some(self.expires_at)
     }
 }
@@ -35,14 +35,14 @@ impl Record for CachedResponse {
     record!("first_answer", open);
 
     fn key(&self) -> Key<Self> {
-        first_answer(self.resource.ticket(), &self.digest)
+        cached_response(self.resource.ticket(), &self.digest)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
         None
     }
 
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         Some(self.expires_at)
     }
 }

@@ -2,11 +2,11 @@ use deskless_domain::id::{CompanyId, PersonId, SessionId};
 use deskless_domain::sign_in::{KnownClient, Session, UsedToken};
 use deskless_domain::time::Time;
 
-use super::event::PERSONAL_HISTORY;
+use super::event::PERSONAL_HISTORY_TTL;
 use super::person::partition;
-use crate::{Feed, Key, Record};
+use crate::{Key, ListQuery, Record};
 
-pub fn sign_in(person: PersonId, id: SessionId) -> Key<Session> {
+pub fn session(person: PersonId, id: SessionId) -> Key<Session> {
     Key::new(partition(person.number()), format!("SIGNIN#{id}"))
 }
 
@@ -19,20 +19,20 @@ pub fn known_client(person: PersonId, digest: &str) -> Key<KnownClient> {
 }
 
 /// A person's sign-ins, newest first.
-pub fn sign_ins(person: PersonId) -> Feed<Session> {
-    Feed::within(partition(person.number()), "SIGNIN#").newest_first()
+pub fn sessions(person: PersonId) -> ListQuery<Session> {
+    ListQuery::with_prefix(partition(person.number()), "SIGNIN#").newest_first()
 }
 
 /// A sign-in's used tokens, newest first.
-pub fn chain(person: PersonId, session: SessionId) -> Feed<UsedToken> {
-    Feed::within(partition(person.number()), &format!("CHAIN#{session}#")).newest_first()
+pub fn used_tokens(person: PersonId, session: SessionId) -> ListQuery<UsedToken> {
+    ListQuery::with_prefix(partition(person.number()), &format!("CHAIN#{session}#")).newest_first()
 }
 
 impl Record for Session {
     record!("sign_in", open, version);
 
     fn key(&self) -> Key<Self> {
-        sign_in(self.person, self.id)
+        session(self.person, self.id)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
@@ -43,8 +43,8 @@ impl Record for Session {
         Some(self.person)
     }
 
-    fn keep_until(&self) -> Option<Time> {
-        Some(self.expires_at + PERSONAL_HISTORY)
+    fn ttl(&self) -> Option<Time> {
+        Some(self.expires_at + PERSONAL_HISTORY_TTL)
     }
 }
 
@@ -63,8 +63,8 @@ impl Record for UsedToken {
         Some(self.person)
     }
 
-    fn keep_until(&self) -> Option<Time> {
-        Some(self.used_at + PERSONAL_HISTORY)
+    fn ttl(&self) -> Option<Time> {
+        Some(self.used_at + PERSONAL_HISTORY_TTL)
     }
 }
 
@@ -83,7 +83,7 @@ impl Record for KnownClient {
         Some(self.person)
     }
 
-    fn keep_until(&self) -> Option<Time> {
+    fn ttl(&self) -> Option<Time> {
         Some(self.expires_at)
     }
 }

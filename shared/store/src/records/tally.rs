@@ -16,8 +16,8 @@ use serde::{Deserialize, Serialize};
 
 use super::tenant;
 use super::ticket::partition_of;
-use crate::change::Expect;
-use crate::item::{Item, Place, encode, integer, number, string, text};
+use crate::change::Condition;
+use crate::item::{Item, PrimaryKey, encode, integer, number, string, text};
 use crate::{Error, FORMAT, Key, Record, Result, Table};
 
 /// Two tickets that are counted in one shard at once conflict.
@@ -25,7 +25,7 @@ const SHARDS: u64 = 16;
 
 /// What one ticket has been counted under.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Counted {
+pub struct TicketCounters {
     ticket: TicketId,
     version: u64,
     /// A rebuild starts a new generation of counters, in which nothing has been counted yet.
@@ -35,15 +35,15 @@ pub struct Counted {
     counts: BTreeSet<Counter>,
 }
 
-pub fn counted(ticket: TicketId) -> Key<Counted> {
+pub fn ticket_counters(ticket: TicketId) -> Key<TicketCounters> {
     Key::new(partition_of(ticket), "COUNTED")
 }
 
-impl Record for Counted {
+impl Record for TicketCounters {
     record!("counted", open, version);
 
     fn key(&self) -> Key<Self> {
-        counted(self.ticket)
+        ticket_counters(self.ticket)
     }
 
     fn tenant(&self) -> Option<CompanyId> {
@@ -75,17 +75,17 @@ pub(crate) fn is_of_generation(item: &Item, generation: u32) -> bool {
 impl Table {
     /// Moves the counters from `stored` to `ticket`, which is `None` once deleted. It fails as stale
     /// if another worker did so first.
-    pub async fn count(
+    pub async fn update_counters(
         &self,
         _: SystemAccess,
         id: TicketId,
-        stored: Option<Counted>,
+        stored: Option<TicketCounters>,
         ticket: Option<&Ticket>,
         generation: u32,
     ) -> Result<()> {
         let ticket_version = ticket.map(|ticket| ticket.version);
         let current = stored.as_ref().filter(|stored| stored.generation >= generation);
-        let is_newer = |stored: &Counted| {
+        let is_newer = |stored: &TicketCounters| {
             stored
                 .ticket_version
                 .is_none_or(|counted| ticket_version.is_some_and(|version| counted >= version))
@@ -107,8 +107,8 @@ impl Table {
         }
 
         // Written even when no counter moves, so that a slower worker with an older ticket fails.
-        let expect = stored.as_ref().map_or(Expect::Absent, Expect::unchanged);
-        let record = Counted {
+        let condition = stored.as_ref().map_or(Condition::Absent, Condition::unchanged);
+        let record = TicketCounters {
             ticket: id,
             version: stored.map_or(0, |stored| stored.version + 1),
             generation,
@@ -116,18 +116,20 @@ impl Table {
             counts,
         };
         if steps.is_empty() {
-            return self.put(&record, expect).await;
+            return self.put(&record, condition).await;
         }
         let pk = partition(id.company_number(), id.number() % SHARDS);
-        let adds = steps.into_iter().map(|(sk, steps)| self.add(Place { pk: pk.clone(), sk }, &steps));
-        self.send_transaction(adds.chain([self.put_action(encode(&record)?, expect)]).collect::<Result<_>>()?)
-            .await
+        let adds = steps.into_iter().map(|(sk, steps)| self.add(PrimaryKey { pk: pk.clone(), sk }, &steps));
+        self.send_transaction(
+            adds.chain([self.put_action(encode(&record)?, condition)]).collect::<Result<_>>()?,
+        )
+        .await
     }
 
     /// Each counter is an attribute, named by its JSON.
-    fn add(&self, place: Place, steps: &[(Counter, i8)]) -> Result<TransactWriteItem> {
+    fn add(&self, key: PrimaryKey, steps: &[(Counter, i8)]) -> Result<TransactWriteItem> {
         let sums: Vec<_> = (0..steps.len()).map(|n| format!("#c{n} :c{n}")).collect();
-        let mut update = (Update::builder().table_name(&self.name).set_key(Some(place.to_item())))
+        let mut update = (Update::builder().table_name(&self.name).set_key(Some(key.to_item())))
             .update_expression(format!("SET #type = :type, #format = :format ADD {}", sums.join(", ")))
             .expression_attribute_names("#type", "type")
             .expression_attribute_names("#format", "format")
@@ -142,7 +144,7 @@ impl Table {
     }
 
     /// The granted company's counters, with those of the days from `since` on.
-    pub async fn tallies(
+    pub async fn counters(
         &self,
         grant: Grant,
         generation: u32,

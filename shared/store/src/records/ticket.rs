@@ -6,10 +6,10 @@ use deskless_domain::time::Time;
 use futures::FutureExt;
 
 use super::{person, tenant};
-use crate::feed::Lane;
-use crate::item::{Claim, Holder, Item, List, Listing, Place, integer, number, string};
-use crate::table::past_transactions;
-use crate::{Error, FORMAT, Feed, Key, Record, Result, Table};
+use crate::feed::Partition;
+use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey, integer, number, string};
+use crate::table::retry_on_transaction_conflict;
+use crate::{Error, FORMAT, Key, ListQuery, Record, Result, Table};
 
 /// Spreads the lists that all companies write to.
 const SHARDS: u64 = 4;
@@ -29,105 +29,115 @@ pub fn ticket(id: TicketId) -> Key<Ticket> {
     Key::new(partition_of(id), SORT_KEY)
 }
 
-pub fn ticket_by_public_id(public_id: PublicId) -> Key<Holder<TicketId>> {
-    Key::at(Place::claim(format!("PUBLIC#{public_id}")))
+pub fn ticket_by_public_id(public_id: PublicId) -> Key<ClaimOwner<TicketId>> {
+    Key::at(PrimaryKey::claim(format!("PUBLIC#{public_id}")))
 }
 
-pub fn ticket_by_external_id(company: CompanyId, id: &ExternalId) -> Key<Holder<TicketId>> {
-    Key::at(Place::claim(format!("{}#EXTERNAL#{id}", tenant(company.number()))))
+pub fn ticket_by_external_id(company: CompanyId, id: &ExternalId) -> Key<ClaimOwner<TicketId>> {
+    Key::at(PrimaryKey::claim(format!("{}#EXTERNAL#{id}", tenant(company.number()))))
 }
 
 /// One way into a company's tickets.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum TicketLane {
+pub enum TicketList {
     All,
     AssignedTo(Option<IdRef>),
-    FiledBy(IdRef),
+    RequestedBy(IdRef),
     InDepartment(DepartmentId),
-    CollaboratedBy(IdRef),
+    WithCollaborator(IdRef),
     /// As a participant.
-    JoinedBy(IdRef),
+    WithParticipant(IdRef),
 }
 
 /// Lists are split by status, so that open work is found without passing years of closed tickets.
 /// Closed tickets with a resolution have a shelf of their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shelves<'a> {
+pub enum StatusPartitions<'a> {
     /// Those of the statuses listed, or of all if none is.
     Of(&'a [Status]),
     Resolutions,
 }
 
-const RESOLUTION_SHELF: &str = "resolution";
+const RESOLUTION_PARTITION: &str = "resolution";
 
-impl Shelves<'_> {
+impl StatusPartitions<'_> {
     pub const ANY: Self = Self::Of(&[]);
     pub const UNCLOSED: Self = Self::Of(&[Status::Open, Status::InProgress, Status::Resolved]);
 
     fn names(self) -> Vec<&'static str> {
-        let Self::Of(listed) = self else { return vec![RESOLUTION_SHELF] };
+        let Self::Of(listed) = self else { return vec![RESOLUTION_PARTITION] };
         let wanted = |status: &&Status| listed.is_empty() || listed.contains(status);
-        let resolutions = wanted(&&Status::Closed).then_some(RESOLUTION_SHELF);
+        let resolutions = wanted(&&Status::Closed).then_some(RESOLUTION_PARTITION);
         Status::ALL.iter().filter(wanted).map(|status| status.as_str()).chain(resolutions).collect()
     }
 }
 
 /// The tickets in any of `lanes`, highest number first. It may hold more than `shelves` asks for,
 /// where a lane is not split by status.
-pub fn tickets(company: CompanyId, lanes: &[TicketLane], shelves: Shelves) -> Feed<Ticket> {
-    let shelved = |list: &dyn Fn(&str) -> List| {
-        shelves.names().into_iter().map(|shelf| Lane::Index(list(shelf))).collect()
+pub fn tickets(
+    company: CompanyId,
+    partitions: &[TicketList],
+    statuses: StatusPartitions,
+) -> ListQuery<Ticket> {
+    let shelved = |list: &dyn Fn(&str) -> IndexPartition| {
+        statuses.names().into_iter().map(|status| Partition::Index(list(status))).collect()
     };
-    let lanes = lanes.iter().flat_map(|lane| match *lane {
-        TicketLane::All if shelves == Shelves::ANY => vec![Lane::Index(all(company))],
-        TicketLane::All => shelved(&|shelf| by_shelf(company, shelf)),
-        TicketLane::AssignedTo(agent) => shelved(&|shelf| by_assignee(company, agent, shelf)),
-        TicketLane::InDepartment(department) => shelved(&|shelf| by_department(company, department, shelf)),
-        TicketLane::FiledBy(requester) => vec![Lane::Index(by_requester(company, requester))],
-        TicketLane::JoinedBy(person) => {
-            vec![Lane::Pointers { pk: participations(company, person), company_number: company.number() }]
+    let partitions = partitions.iter().flat_map(|partition| match *partition {
+        TicketList::All if statuses == StatusPartitions::ANY => vec![Partition::Index(all(company))],
+        TicketList::All => shelved(&|status| by_status(company, status)),
+        TicketList::AssignedTo(agent) => shelved(&|status| by_assignee(company, agent, status)),
+        TicketList::InDepartment(department) => shelved(&|status| by_department(company, department, status)),
+        TicketList::RequestedBy(requester) => vec![Partition::Index(by_requester(company, requester))],
+        TicketList::WithParticipant(person) => {
+            vec![Partition::Pointers {
+                pk: participations(company, person),
+                company_number: company.number(),
+            }]
         }
-        TicketLane::CollaboratedBy(person) => {
-            vec![Lane::Pointers { pk: collaborations(company, person), company_number: company.number() }]
+        TicketList::WithCollaborator(person) => {
+            vec![Partition::Pointers {
+                pk: collaborations(company, person),
+                company_number: company.number(),
+            }]
         }
     });
-    Feed::new(lanes).newest_first()
+    ListQuery::new(partitions).newest_first()
 }
 
 /// The tickets of all companies whose next SLA alarm is due by `now`, longest overdue first.
-pub fn alarms_due(now: Time) -> Feed<Ticket> {
-    Feed::of((0..SHARDS).map(alarms)).up_to(format!("{now}~"))
+pub fn alarms_due(now: Time) -> ListQuery<Ticket> {
+    ListQuery::over_indexes((0..SHARDS).map(alarms)).up_to(format!("{now}~"))
 }
 
 /// What a person filed with any company, newest first.
-pub fn filed_by(requester: PersonId) -> Feed<Ticket> {
-    Feed::of([filed(requester)]).newest_first()
+pub fn requested_by(requester: PersonId) -> ListQuery<Ticket> {
+    ListQuery::over_indexes([requested(requester)]).newest_first()
 }
 
 /// The closed tickets with a resolution of all companies, newest first.
-pub fn resolutions_everywhere() -> Feed<Ticket> {
-    Feed::of((0..SHARDS).map(resolutions)).newest_first()
+pub fn all_resolutions() -> ListQuery<Ticket> {
+    ListQuery::over_indexes((0..SHARDS).map(resolutions)).newest_first()
 }
 
-fn all(company: CompanyId) -> List {
-    List::new(1, format!("{}#TICKETS", tenant(company.number())))
+fn all(company: CompanyId) -> IndexPartition {
+    IndexPartition::new(1, format!("{}#TICKETS", tenant(company.number())))
 }
 
-fn by_shelf(company: CompanyId, shelf: &str) -> List {
-    List::new(2, format!("{}#STATUS#{shelf}", tenant(company.number())))
+fn by_status(company: CompanyId, status: &str) -> IndexPartition {
+    IndexPartition::new(2, format!("{}#STATUS#{status}", tenant(company.number())))
 }
 
-fn by_assignee(company: CompanyId, agent: Option<IdRef>, shelf: &str) -> List {
+fn by_assignee(company: CompanyId, agent: Option<IdRef>, status: &str) -> IndexPartition {
     let agent = agent.map_or_else(|| "none".to_owned(), |agent| agent.number().to_string());
-    List::new(3, format!("{}#ASSIGNEE#{agent}#{shelf}", tenant(company.number())))
+    IndexPartition::new(3, format!("{}#ASSIGNEE#{agent}#{status}", tenant(company.number())))
 }
 
-fn by_requester(company: CompanyId, requester: IdRef) -> List {
-    List::new(4, format!("{}#REQUESTER#{}", tenant(company.number()), requester.number()))
+fn by_requester(company: CompanyId, requester: IdRef) -> IndexPartition {
+    IndexPartition::new(4, format!("{}#REQUESTER#{}", tenant(company.number()), requester.number()))
 }
 
-fn by_department(company: CompanyId, department: DepartmentId, shelf: &str) -> List {
-    List::new(6, format!("{}#DEPARTMENT#{department}#{shelf}", tenant(company.number())))
+fn by_department(company: CompanyId, department: DepartmentId, status: &str) -> IndexPartition {
+    IndexPartition::new(6, format!("{}#DEPARTMENT#{department}#{status}", tenant(company.number())))
 }
 
 /// A ticket has many collaborators, so no index can list it for each. Its claims do.
@@ -139,16 +149,16 @@ fn participations(company: CompanyId, person: IdRef) -> String {
     format!("{}#PARTICIPANT#{}", tenant(company.number()), person.number())
 }
 
-fn alarms(shard: u64) -> List {
-    List::new(8, format!("ALARMS#{shard}"))
+fn alarms(shard: u64) -> IndexPartition {
+    IndexPartition::new(8, format!("ALARMS#{shard}"))
 }
 
-fn filed(requester: PersonId) -> List {
-    List::new(5, format!("{}#FILED", person::partition(requester.number())))
+fn requested(requester: PersonId) -> IndexPartition {
+    IndexPartition::new(5, format!("{}#FILED", person::partition(requester.number())))
 }
 
-fn resolutions(shard: u64) -> List {
-    List::new(7, format!("RESOLUTIONS#{shard}"))
+fn resolutions(shard: u64) -> IndexPartition {
+    IndexPartition::new(7, format!("RESOLUTIONS#{shard}"))
 }
 
 /// A ticket's position in its company's lists.
@@ -156,12 +166,12 @@ pub(crate) fn position(id: TicketId) -> String {
     format!("{:015}", id.number())
 }
 
-pub(crate) fn at_position(company_number: u64, position: &str) -> Option<Place> {
-    Some(Place { pk: partition(company_number, position.parse().ok()?), sk: SORT_KEY.to_owned() })
+pub(crate) fn at_position(company_number: u64, position: &str) -> Option<PrimaryKey> {
+    Some(PrimaryKey { pk: partition(company_number, position.parse().ok()?), sk: SORT_KEY.to_owned() })
 }
 
 /// The partition that lists a company's tickets with one search term.
-pub(crate) fn postings(company_number: u64, term: &str) -> String {
+pub(crate) fn term_partition(company_number: u64, term: &str) -> String {
     format!("{}#TERM#{term}", tenant(company_number))
 }
 
@@ -176,17 +186,18 @@ impl Record for Ticket {
         Some(self.company)
     }
 
-    fn listings(&self) -> Vec<Listing> {
+    fn index_entries(&self) -> Vec<IndexEntry> {
         let (company, resolved) = (self.company, self.final_resolution().is_some());
-        let shelf = if resolved { RESOLUTION_SHELF } else { self.status.as_str() };
+        let status = if resolved { RESOLUTION_PARTITION } else { self.status.as_str() };
         let by_number = [
             Some(all(company)),
-            Some(by_shelf(company, shelf)),
-            Some(by_assignee(company, self.assignee.map(IdRef::from), shelf)),
+            Some(by_status(company, status)),
+            Some(by_assignee(company, self.assignee.map(IdRef::from), status)),
             self.requester.map(|requester| by_requester(company, requester.into())),
-            self.department.map(|department| by_department(company, department, shelf)),
+            self.department.map(|department| by_department(company, department, status)),
         ];
-        let by_time = [self.requester.map(filed), resolved.then(|| resolutions(company.number() % SHARDS))];
+        let by_time =
+            [self.requester.map(requested), resolved.then(|| resolutions(company.number() % SHARDS))];
         let time = format!("{}#{}#{}", self.created_at, company.number(), self.number());
         let by_number = by_number.into_iter().flatten().map(|list| list.at(position(self.id)));
         let alarm = self.sla.as_ref().and_then(|sla| sla.next_alarm_at());
@@ -199,14 +210,14 @@ impl Record for Ticket {
         let keys = [ticket_by_public_id(self.public_id)].into_iter().chain(external);
         let helping = self.collaborators.iter().map(|held| collaborations(self.company, held.person.into()));
         let joined = self.participants.iter().map(|person| participations(self.company, (*person).into()));
-        let rows = helping.chain(joined).map(|pk| Place { pk, sk: position(self.id) });
-        keys.map(|key| key.0).chain(rows).map(|place| Claim { place, holder: Some(self.id.uuid()) }).collect()
+        let rows = helping.chain(joined).map(|pk| PrimaryKey { pk, sk: position(self.id) });
+        keys.map(|key| key.0).chain(rows).map(|key| Claim { key, holder: Some(self.id.uuid()) }).collect()
     }
 }
 
 /// In a partition of its own, which no transaction touches.
-pub(crate) fn counter(company: CompanyId) -> Place {
-    Place { pk: format!("{}#COUNTER", tenant(company.number())), sk: "TICKETS".to_owned() }
+pub(crate) fn counter(company: CompanyId) -> PrimaryKey {
+    PrimaryKey { pk: format!("{}#COUNTER", tenant(company.number())), sk: "TICKETS".to_owned() }
 }
 
 impl Table {
@@ -223,8 +234,10 @@ impl Table {
                 .expression_attribute_values(":format", number(FORMAT))
                 .expression_attribute_values(":one", number(1))
                 .return_values(ReturnValue::UpdatedNew);
-        let counted =
-            past_transactions(|| bump.clone().send().boxed()).await??.attributes.unwrap_or_default();
+        let counted = retry_on_transaction_conflict(|| bump.clone().send().boxed())
+            .await??
+            .attributes
+            .unwrap_or_default();
         issued(&counted)
             .and_then(|number| TicketId::new(company, number))
             .ok_or_else(|| Error::Failed("the ticket counter is unreadable".to_owned()))

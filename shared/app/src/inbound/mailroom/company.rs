@@ -6,7 +6,7 @@ use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::company::Company;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::id::MailId;
-use deskless_store::Object;
+use deskless_store::ObjectKey;
 
 use super::Mailroom;
 use crate::inbound::{Envelope, Received};
@@ -40,7 +40,8 @@ impl CompanyMailroom {
     /// Takes a message that was set aside as a customer's after all.
     pub async fn release(&self, id: MailId) -> Result<Received> {
         let worker = &self.mailroom.worker;
-        let raw = worker.bucket()?.get(worker.authority, &Object::set_aside(self.company.id, id)).await?;
+        let raw =
+            worker.bucket()?.get(worker.authority, &ObjectKey::quarantined_mail(self.company.id, id)).await?;
         let raw = raw.ok_or(Conflict::UploadMissing)?;
         let mail = deskless_mail::read(&raw);
         self.mailroom.receive(&self.company, &mail, &raw, &Envelope::default(), true).await

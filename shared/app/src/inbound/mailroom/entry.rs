@@ -9,7 +9,7 @@ use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason
 use deskless_domain::person::Person;
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use deskless_domain::ticket::{Channel, Description, MAX_PARTICIPANTS, Participants, Ticket, Title};
-use deskless_store::{Change, keys};
+use deskless_store::{Transaction, keys};
 
 use super::files::MAX_FILES;
 use super::{Delivery, Outcome, Received};
@@ -17,7 +17,7 @@ use crate::{Error, Result, comments};
 
 /// A change that is being put together, with what it makes of the message.
 pub(super) struct Entry {
-    pub change: Change,
+    pub change: Transaction,
     pub told: Vec<NewEvent>,
     pub ticket: Ticket,
     pub comment: Option<Comment>,
@@ -47,16 +47,17 @@ impl Delivery<'_> {
         ticket.mail = Some(self.admit_copied(&mut ticket).await?);
         ticket.update_sla(None, &config, now);
         ticket.id = *self.new_ticket.get_or_try_init(|| worker.table.next_ticket_id(grant)).await?;
-        let (mut change, mut events) = (Change::new(grant, now), vec![NewEvent::ticket_created(&ticket)]);
-        change.create(&ticket)?;
+        let (mut transaction, mut events) =
+            (Transaction::new(grant, now), vec![NewEvent::ticket_created(&ticket)]);
+        transaction.create(&ticket)?;
         if let Some(before) = closed.filter(|closed| closed.followed_by.is_none()) {
             let mut after = Ticket { followed_by: Some(ticket.id), ..before.clone() };
-            change.update(&before, &mut after)?;
+            transaction.update(&before, &mut after)?;
             events.extend(NewEvent::ticket_edit(&before, &after));
         }
         self.commit(
             Entry {
-                change,
+                change: transaction,
                 told: events,
                 ticket,
                 comment: None,
@@ -79,15 +80,20 @@ impl Delivery<'_> {
         after.participants.extend((!before.has_customer(author)).then_some(author));
         let origin = self.admit_copied(&mut after).await?;
         let comment = self.comment(&after, author, &self.text("", true), Visibility::Public, origin)?;
-        let mut change = Change::new(worker.authority.grant_for(Some(author), company), comment.created_at);
+        let mut transaction =
+            Transaction::new(worker.authority.grant_for(Some(author), company), comment.created_at);
         let events = comments::stage_reply(
-            &mut change,
+            &mut transaction,
             &before,
             after.clone(),
             &comment,
             &worker.directory(company).await?,
         )?;
-        self.commit(Entry { change, told: events, ticket: after, comment: Some(comment), author }, None).await
+        self.commit(
+            Entry { change: transaction, told: events, ticket: after, comment: Some(comment), author },
+            None,
+        )
+        .await
     }
 
     /// Shows the message to staff only, also on a closed ticket. With no `author`, the note says whom it is from.
@@ -114,10 +120,16 @@ impl Delivery<'_> {
             Some(QuarantineReason::Bounce) => EventKind::MailFailed,
             Some(_) => EventKind::MailNoted,
         };
-        let (mut change, events) =
-            (Change::new(grant, comment.created_at), vec![NewEvent::for_comment(kind, &ticket, &comment)]);
-        change.rely_on(&ticket);
-        self.commit(Entry { change, told: events, ticket, comment: Some(comment), author }, reason).await
+        let (mut transaction, events) = (
+            Transaction::new(grant, comment.created_at),
+            vec![NewEvent::for_comment(kind, &ticket, &comment)],
+        );
+        transaction.require_unchanged(&ticket);
+        self.commit(
+            Entry { change: transaction, told: events, ticket, comment: Some(comment), author },
+            reason,
+        )
+        .await
     }
 
     /// The records go first and the objects after, so that no object is ever without its record.
@@ -129,7 +141,7 @@ impl Delivery<'_> {
         let message_ref = |mark| MessageRef {
             company,
             ticket,
-            key_digest: keys::trace_name(mark),
+            key_digest: keys::message_key_digest(mark),
             correspondent: entry.author,
             for_staff: is_note && reason.is_none(),
             message_id: None,
@@ -141,7 +153,12 @@ impl Delivery<'_> {
             .create(&MessageRef { files: files.clone(), ..message_ref(MessageKey::Content(&mail.digest)) })?;
         // Some programs give two messages one id, which then stays the first one's.
         if let Some(id) = &mail.message_id
-            && !self.worker.table.reads().exists(keys::trace(company, MessageKey::Received(id))).await?
+            && !self
+                .worker
+                .table
+                .loader()
+                .exists(keys::message_ref(company, MessageKey::Received(id)))
+                .await?
         {
             entry.change.create(&MessageRef {
                 message_id: Some(id.clone()),

@@ -6,7 +6,7 @@ use deskless_domain::conversation::{
 };
 use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, PersonId, TicketId};
-use deskless_store::{Change, Object, keys};
+use deskless_store::{ObjectKey, Transaction, keys};
 
 use super::Delivery;
 use super::entry::Entry;
@@ -54,12 +54,12 @@ impl Delivery<'_> {
     /// Uploads and completes those of `ids` that are not yet complete.
     pub(super) async fn store_files(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<()> {
         let (worker, bucket) = (self.worker, self.worker.bucket()?);
-        for (place, file) in self.incomplete(ticket, ids).await? {
-            let bytes = match self.mail.files.get(place) {
+        for (index, file) in self.incomplete(ticket, ids).await? {
+            let bytes = match self.mail.files.get(index) {
                 Some(enclosed) if !file.is_original => Bytes::copy_from_slice(&enclosed.bytes),
                 _ => self.raw.clone(),
             };
-            bucket.put(worker.authority, &Object::file(ticket, file.id), &file.mime_type, bytes).await?;
+            bucket.put(worker.authority, &ObjectKey::file(ticket, file.id), &file.mime_type, bytes).await?;
         }
         retrying(|| async {
             let (files, Some(ticket)) =
@@ -69,16 +69,16 @@ impl Delivery<'_> {
             };
             let Some((_, first)) = files.first() else { return Ok(()) };
             let author = Some(first.uploader).filter(|author| *author != PersonId::SYSTEM);
-            let (mut change, mut events) = (
-                Change::new(worker.authority.grant_for(author, ticket.company), worker.clock.now()),
+            let (mut transaction, mut events) = (
+                Transaction::new(worker.authority.grant_for(author, ticket.company), worker.clock.now()),
                 Vec::new(),
             );
             for (_, before) in files {
                 let mut after = Attachment { complete: true, ..before.clone() };
-                change.update(&before, &mut after)?;
+                transaction.update(&before, &mut after)?;
                 events.push(NewEvent::for_attachment(EventKind::AttachmentAdded, &ticket, &after));
             }
-            Ok(worker.table.commit(change, events).await?)
+            Ok(worker.table.commit(transaction, events).await?)
         })
         .await
     }

@@ -97,13 +97,13 @@ impl Delivery<'_> {
 
     /// A first delivery may have died before it had stored everything, so a second one finishes that.
     async fn repeat(&self) -> Result<Option<Received>> {
-        let (company, digest, mut reads) = (self.company.id, &self.mail.digest, self.worker.table.reads());
-        reads.want(keys::set_aside_by_digest(company, digest));
-        let message_ref = reads
-            .get(keys::trace(company, MessageKey::Content(digest)))
+        let (company, digest, mut loader) = (self.company.id, &self.mail.digest, self.worker.table.loader());
+        loader.prefetch(keys::quarantined_mail_by_digest(company, digest));
+        let message_ref = loader
+            .get(keys::message_ref(company, MessageKey::Content(digest)))
             .await?
             .map(|message_ref| self.worker.authority.open(message_ref));
-        match (&message_ref, reads.holder(keys::set_aside_by_digest(company, digest)).await?) {
+        match (&message_ref, loader.claim_owner(keys::quarantined_mail_by_digest(company, digest)).await?) {
             (Some(message_ref), _) => self.store_files(message_ref.ticket, &message_ref.files).await?,
             (None, Some(id)) if !self.is_released => self.store_aside(id).await?,
             _ => return Ok(None),

@@ -5,7 +5,7 @@ use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::MailId;
 use deskless_domain::mail::{QuarantineReason, QuarantinedMail};
 use deskless_domain::text::{one_line, shorten};
-use deskless_store::{Change, Object};
+use deskless_store::{ObjectKey, Transaction};
 
 use super::{Delivery, Outcome, Received};
 use crate::Result;
@@ -24,18 +24,18 @@ impl Delivery<'_> {
             preview: one_line(&shorten(&mail.text, 200)),
             received_at: now,
         };
-        let mut change = Change::new(self.worker.authority.grant(Some(held.company)), now);
-        change.create(&held)?;
+        let mut transaction = Transaction::new(self.worker.authority.grant(Some(held.company)), now);
+        transaction.create(&held)?;
         self.worker
             .table
-            .commit(change, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &held)])
+            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &held)])
             .await?;
         self.store_aside(held.id).await?;
         Ok(Received { outcome: Outcome::SetAside, ticket: None, reason: Some(reason) })
     }
 
     pub(super) async fn store_aside(&self, id: MailId) -> Result<()> {
-        let object = Object::set_aside(self.company.id, id);
+        let object = ObjectKey::quarantined_mail(self.company.id, id);
         Ok(self
             .worker
             .bucket()?

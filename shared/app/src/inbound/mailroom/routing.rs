@@ -4,7 +4,7 @@ use deskless_auth::reply_token::UnverifiedReplyToken;
 use deskless_domain::company::Company;
 use deskless_domain::id::IdRef;
 use deskless_domain::mail::MailName;
-use deskless_store::{Object, keys};
+use deskless_store::{ObjectKey, keys};
 
 use super::Mailroom;
 use crate::Result;
@@ -14,7 +14,8 @@ impl Mailroom {
     /// Takes the message that SES has stored as `id`, for each company among its recipients. It is
     /// left in the bucket unless all of them have it.
     pub async fn collect(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
-        let (system, bucket, object) = (self.worker.authority, self.worker.bucket()?, Object::incoming(id));
+        let (system, bucket, object) =
+            (self.worker.authority, self.worker.bucket()?, ObjectKey::incoming(id));
         let Some(raw) = bucket.get(system, &object).await? else {
             tracing::warn!(id, "a mail is not in the bucket, as when it has been handled before");
             return Ok(Vec::new());
@@ -54,7 +55,7 @@ impl Mailroom {
         // A company can have claimed the name before it became the sender's.
         let name = MailName::in_address(address).filter(|name| !self.settings.receives_bounces(name));
         let Some(name) = name else { return Ok(None) };
-        match self.worker.table.reads().get(keys::mail_claim(&name)).await? {
+        match self.worker.table.loader().get(keys::mail_name_claim(&name)).await? {
             Some(claim) if self.settings.is_at_domain(address) => {
                 self.worker.read(keys::company(claim.company)).await
             }

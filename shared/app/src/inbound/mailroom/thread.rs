@@ -129,7 +129,7 @@ impl Delivery<'_> {
 
     async fn traces(&self, ids: &[String]) -> Result<Vec<MessageRef>> {
         let marks = ids.iter().flat_map(|id| [MessageKey::Sent(id), MessageKey::Received(id)]);
-        let each = marks.map(|mark| keys::trace(self.company.id, mark)).collect();
+        let each = marks.map(|mark| keys::message_ref(self.company.id, mark)).collect();
         self.worker.read_all(each).await
     }
 

@@ -14,7 +14,7 @@ use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::job::Progress;
 use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::ticket::Ticket;
-use deskless_store::{Change, Object, Window, feeds, keys};
+use deskless_store::{ObjectKey, Pagination, Transaction, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::{STEP, Step};
@@ -82,8 +82,10 @@ impl Worker {
     ) -> Result<Option<String>> {
         let ids =
             |ticket| Some(self.authority.open(ticket)).map(|ticket: Ticket| (ticket.company, ticket.id));
-        let page =
-            self.table.page(&feeds::filed_by(person.id), Window::new(after, TICKETS_AT_ONCE), ids).await?;
+        let page = self
+            .table
+            .page(&feeds::requested_by(person.id), Pagination::new(after, TICKETS_AT_ONCE), ids)
+            .await?;
         for (_, (company, ticket)) in &page.rows {
             self.erasure_in(*company, person, false).await?.redact_ticket(*ticket).await?;
         }
@@ -106,9 +108,10 @@ impl Worker {
     async fn clear_hints(&self, id: PersonId) -> Result<()> {
         let has_hints = |person: &Person| person.erasure_hints != ErasureHints::default();
         let Some(before) = self.read(keys::person(id)).await?.filter(has_hints) else { return Ok(()) };
-        let mut change = Change::new(self.authority.grant(before.company), self.clock.now());
-        change.update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
-        Ok(self.table.commit(change, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
+        let mut transaction = Transaction::new(self.authority.grant(before.company), self.clock.now());
+        transaction
+            .update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
+        Ok(self.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
     }
 }
 
@@ -136,10 +139,10 @@ impl Erasure<'_> {
     async fn delete_set_aside(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
         let worker = self.worker;
         let open = |mail| Some(worker.authority.open(mail));
-        let page = worker.table.page(&feeds::all_set_aside(company), Window::new(after, STEP), open).await?;
+        let page = worker.table.page(&feeds::quarantine(company), Pagination::new(after, STEP), open).await?;
         for (_, mail) in &page.rows {
             let (summary, object) =
-                ([&mail.from, &mail.subject, &mail.preview], Object::set_aside(company, mail.id));
+                ([&mail.from, &mail.subject, &mail.preview], ObjectKey::quarantined_mail(company, mail.id));
             let is_in_summary = summary.iter().any(|text| self.identifiers.occur_in(text));
             if is_in_summary || self.object_holds(&object, &self.identifiers).await? {
                 worker.drop_mail(company, mail.id).await?;
@@ -148,7 +151,7 @@ impl Erasure<'_> {
         Ok(page.next)
     }
 
-    async fn object_holds(&self, object: &Object, identifiers: &Identifiers) -> Result<bool> {
+    async fn object_holds(&self, object: &ObjectKey, identifiers: &Identifiers) -> Result<bool> {
         let start = self.worker.bucket()?.get_start(self.worker.authority, object, BYTES_SEARCHED).await?;
         let Some(start) = start else { return Ok(false) };
         // A short name turns up by chance in a picture's bytes.

@@ -11,7 +11,7 @@ use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::receipt::{CachedResponse, CreatedResource};
 use deskless_domain::text::LONG_TEXT_BYTES;
 use deskless_domain::ticket::Ticket;
-use deskless_store::{Change, Object, TicketContents};
+use deskless_store::{ObjectKey, TicketContents, Transaction};
 use serde_json::Value;
 
 use super::Erasure;
@@ -31,10 +31,10 @@ impl Erasure<'_> {
             for file in &contents.files {
                 self.redact_file(ticket, file, &identifiers).await?;
             }
-            for comment in &contents.desk_comments {
+            for comment in &contents.system_comments {
                 self.redact_comment(ticket, comment, &identifiers).await?;
             }
-            self.redact_custom_fields(ticket, &contents.first_answers, &identifiers).await?;
+            self.redact_custom_fields(ticket, &contents.cached_responses, &identifiers).await?;
             for event in contents.events {
                 self.worker.rewrite_texts(event, |value| redact_json(value, &identifiers)).await?;
             }
@@ -49,7 +49,8 @@ impl Erasure<'_> {
             return Some(self.identifiers.with_name_alone());
         }
         let has_acted = contents.events.iter().any(|event| event.actor.person() == Some(self.person));
-        let was_mailed = contents.traces.iter().any(|message_ref| message_ref.correspondent == self.person);
+        let was_mailed =
+            contents.message_refs.iter().any(|message_ref| message_ref.correspondent == self.person);
         (self.is_company_wide || has_acted || was_mailed).then(|| self.identifiers.clone())
     }
 
@@ -63,29 +64,29 @@ impl Erasure<'_> {
         for guest in self.worker.people(customers).await?.into_iter().filter(is_guest) {
             let now = self.worker.clock.now();
             let mut erased = Person { updated_at: now, ..guest.erased()? };
-            let mut change = Change::new(self.worker.authority.grant(guest.company), now);
-            change.update(&guest, &mut erased)?;
+            let mut transaction = Transaction::new(self.worker.authority.grant(guest.company), now);
+            transaction.update(&guest, &mut erased)?;
             let event = NewEvent::for_person(EventKind::PersonErased, &erased).with_diff(&guest, &erased);
-            self.worker.table.commit(change, [event]).await?;
+            self.worker.table.commit(transaction, [event]).await?;
         }
         Ok(())
     }
 
     /// Deletes an original mail that they sent, and a searched file that names them. Any other loses them from its name.
     async fn redact_file(&self, ticket: &Ticket, file: &Attachment, identifiers: &Identifiers) -> Result<()> {
-        let (mut change, object) = (self.change(ticket), Object::file(file.ticket, file.id));
+        let (mut transaction, object) = (self.change(ticket), ObjectKey::file(file.ticket, file.id));
         let mut renamed = file.clone();
         if identifiers.occur_in(file.filename.as_str()) {
             renamed.filename = Filename::sanitized(&identifiers.redact(file.filename.as_str()));
         }
         let is_their_mail = file.is_original && file.uploader == self.person;
         if is_their_mail || (self.searches(ticket, file) && self.object_holds(&object, identifiers).await?) {
-            change.delete(file)?;
-            self.commit(change, NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket, &renamed))
+            transaction.delete(file)?;
+            self.commit(transaction, NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket, &renamed))
                 .await
         } else if renamed != *file {
-            change.update(file, &mut renamed)?;
-            self.commit(change, NewEvent::field_rewritten(ticket, "filename")).await
+            transaction.update(file, &mut renamed)?;
+            self.commit(transaction, NewEvent::field_rewritten(ticket, "filename")).await
         } else {
             Ok(())
         }
@@ -114,9 +115,9 @@ impl Erasure<'_> {
         if after == *before {
             return Ok(());
         }
-        let mut change = self.change(ticket);
-        change.update(before, &mut after)?;
-        self.commit(change, NewEvent::for_comment(EventKind::CommentUpdated, ticket, &after)).await
+        let mut transaction = self.change(ticket);
+        transaction.update(before, &mut after)?;
+        self.commit(transaction, NewEvent::for_comment(EventKind::CommentUpdated, ticket, &after)).await
     }
 
     /// The answers that are kept for repeats of a request hold copies of the values, and so go first.
@@ -134,9 +135,9 @@ impl Erasure<'_> {
                     .filter_map(Value::as_str)
                     .any(|text| identifiers.occur_in(text))
             {
-                let mut change = self.change(before);
-                change.delete(answer)?;
-                self.worker.table.commit_bookkeeping(change).await?;
+                let mut transaction = self.change(before);
+                transaction.delete(answer)?;
+                self.worker.table.commit_without_event(transaction).await?;
             }
         }
         let mut after = before.clone();
@@ -145,17 +146,17 @@ impl Erasure<'_> {
         if after == *before {
             return Ok(());
         }
-        let mut change = self.change(before);
-        change.update(before, &mut after)?;
-        self.commit(change, NewEvent::field_rewritten(&after, "custom_fields")).await
+        let mut transaction = self.change(before);
+        transaction.update(before, &mut after)?;
+        self.commit(transaction, NewEvent::field_rewritten(&after, "custom_fields")).await
     }
 
-    fn change(&self, ticket: &Ticket) -> Change {
-        Change::new(self.worker.authority.grant(Some(ticket.company)), self.worker.clock.now())
+    fn change(&self, ticket: &Ticket) -> Transaction {
+        Transaction::new(self.worker.authority.grant(Some(ticket.company)), self.worker.clock.now())
     }
 
-    async fn commit(&self, change: Change, event: NewEvent) -> Result<()> {
-        Ok(self.worker.table.commit(change, [event]).await?)
+    async fn commit(&self, transaction: Transaction, event: NewEvent) -> Result<()> {
+        Ok(self.worker.table.commit(transaction, [event]).await?)
     }
 }
 
