@@ -3,7 +3,7 @@ use std::io::{IsTerminal, Write, stderr, stdin};
 use anyhow::{Context, Result, ensure};
 use deskless_app::environment::Environment;
 use deskless_app::operator;
-use deskless_app::people::{Newcomer, ProfileFields};
+use deskless_app::people::{NewUser, ProfileFields};
 use deskless_domain::input::Field;
 
 use crate::target::Target;
@@ -35,7 +35,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         ..ProfileFields::default()
     };
     let newcomer =
-        Newcomer { profile, password: Field::parse("password", Some(&password)), ..Newcomer::default() };
+        NewUser { profile, password: Field::parse("password", Some(&password)), ..NewUser::default() };
     let person = operator::create_superuser(&arguments.target.open().await?, &newcomer).await?;
     println!("Created the superuser {} with id {}.", person.handle(), person.id.number());
     Ok(())

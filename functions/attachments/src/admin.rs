@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use deskless_app::attachments::{self, Announcement, Downloadable};
+use deskless_app::attachments::{self, AttachmentFields, AttachmentView};
 use deskless_domain::conversation::{FileSize, Filename, MimeType};
 use deskless_domain::id::CommentId;
 use deskless_domain::time::Time;
@@ -33,8 +33,8 @@ struct AdminAttachment {
     download_url: String,
 }
 
-impl From<Downloadable> for AdminAttachment {
-    fn from(Downloadable { file, url }: Downloadable) -> Self {
+impl From<AttachmentView> for AdminAttachment {
+    fn from(AttachmentView { file, url }: AttachmentView) -> Self {
         Self {
             id: file.id.uuid(),
             ticket_id: file.ticket.uuid(),
@@ -50,11 +50,11 @@ impl From<Downloadable> for AdminAttachment {
 /// List the completed files that the caller sees, oldest first
 #[utoipa::path(get, path = "/tickets/{ticket}/attachments", params(BareArray), responses((status = 200, body = Vec<AdminAttachment>)))]
 async fn list_attachments(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     array: BareArray,
 ) -> Reply<Linked<AdminAttachment>> {
-    Ok(array.reply(attachments::list(&call, &path.ticket()?, &array.paging).await?))
+    Ok(array.reply(attachments::list(&context, &path.ticket()?, &array.paging).await?))
 }
 
 fields! {
@@ -80,26 +80,29 @@ struct AdminUpload {
 /// Announce a file, and get the URL to upload it to
 #[utoipa::path(post, path = "/tickets/{ticket}/attachments", request_body = AdminNewAttachment, responses((status = 201, body = AdminUpload)))]
 async fn announce_attachment(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<AdminNewAttachment>,
 ) -> Reply<Created<AdminUpload>> {
     let AdminNewAttachment { filename, mime_type, size, comment } = body;
-    let (file, upload) =
-        attachments::announce(&call, &path.ticket()?, &Announcement { filename, mime_type, size, comment })
-            .await?;
+    let (file, upload) = attachments::start_upload(
+        &context,
+        &path.ticket()?,
+        &AttachmentFields { filename, mime_type, size, comment },
+    )
+    .await?;
     Ok(created(AdminUpload { id: file.id.uuid(), upload_url: upload.url, upload_headers: upload.headers }))
 }
 
 /// Have an upload checked and listed
 #[utoipa::path(post, path = "/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = AdminAttachment)))]
-async fn complete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<Json<AdminAttachment>> {
-    Ok(Json(attachments::complete(&call, &path.ticket()?, path.get("id")?).await?.into()))
+async fn complete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<AdminAttachment>> {
+    Ok(Json(attachments::complete_upload(&context, &path.ticket()?, path.get("id")?).await?.into()))
 }
 
 /// Delete one's own file, or as an admin anyone's
 #[utoipa::path(delete, path = "/tickets/{ticket}/attachments/{id}", responses((status = 200, body = Success)))]
-async fn delete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Success>> {
-    attachments::delete(&call, &path.ticket()?, path.get("id")?).await?;
+async fn delete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Success>> {
+    attachments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

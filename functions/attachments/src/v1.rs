@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use axum::http::StatusCode;
-use deskless_app::attachments::{self, Announcement, Downloadable};
+use deskless_app::attachments::{self, AttachmentFields, AttachmentView};
 use deskless_domain::conversation::{self, FileSize, Filename, MimeType, Visibility};
 use deskless_domain::id::CommentId;
 use deskless_domain::time::Time;
@@ -60,8 +60,8 @@ struct Attachment {
     download_url: String,
 }
 
-impl From<Downloadable> for Attachment {
-    fn from(Downloadable { file, url }: Downloadable) -> Self {
+impl From<AttachmentView> for Attachment {
+    fn from(AttachmentView { file, url }: AttachmentView) -> Self {
         Self { details: file.into(), download_url: url }
     }
 }
@@ -69,11 +69,11 @@ impl From<Downloadable> for Attachment {
 /// List the completed files that the caller sees, oldest first
 #[utoipa::path(get, path = "/api/v1/tickets/{ticket}/attachments", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Attachment>)))]
 async fn list_attachments(
-    Anyone(call): Anyone,
+    Anyone(context): Anyone,
     path: Path,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Attachment>>> {
-    Ok(Json(attachments::list(&call, &path.ticket()?, &paging).await?.into()))
+    Ok(Json(attachments::list(&context, &path.ticket()?, &paging).await?.into()))
 }
 
 fields! {
@@ -99,17 +99,17 @@ struct AnnouncedAttachment {
 /// Announce a file, and get the URL to upload it to
 #[utoipa::path(post, path = "/api/v1/tickets/{ticket}/attachments", request_body = NewAttachment, responses((status = 201, body = AnnouncedAttachment)))]
 async fn announce_attachment(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<NewAttachment>,
 ) -> Reply<Created<AnnouncedAttachment>> {
-    let fields = Announcement {
+    let fields = AttachmentFields {
         filename: body.filename,
         mime_type: body.mime_type,
         size: body.size_bytes,
         comment: body.comment_id,
     };
-    let (file, upload) = attachments::announce(&call, &path.ticket()?, &fields).await?;
+    let (file, upload) = attachments::start_upload(&context, &path.ticket()?, &fields).await?;
     Ok(created(AnnouncedAttachment {
         details: file.into(),
         upload_url: upload.url,
@@ -119,13 +119,13 @@ async fn announce_attachment(
 
 /// Have an upload checked and listed
 #[utoipa::path(post, path = "/api/v1/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = Attachment)))]
-async fn complete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Attachment>> {
-    Ok(Json(attachments::complete(&call, &path.ticket()?, path.get("id")?).await?.into()))
+async fn complete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Attachment>> {
+    Ok(Json(attachments::complete_upload(&context, &path.ticket()?, path.get("id")?).await?.into()))
 }
 
 /// Delete one's own file, or as an admin anyone's
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/attachments/{id}", responses((status = 204)))]
-async fn delete_attachment(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    attachments::delete(&call, &path.ticket()?, path.get("id")?).await?;
+async fn delete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    attachments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -1,6 +1,6 @@
 use deskless_app::companies::CompanyFields;
-use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
-use deskless_app::sign_in::{self, Session};
+use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
+use deskless_app::sign_in::{self, SessionTokens};
 use deskless_domain::handle::Email;
 use deskless_domain::input::{Field, FieldError};
 use deskless_domain::person::Role;
@@ -32,8 +32,8 @@ struct AccountUser {
     role: Role,
 }
 
-impl From<Session> for AccountTokens {
-    fn from(Session { person, access, refresh, .. }: Session) -> Self {
+impl From<SessionTokens> for AccountTokens {
+    fn from(SessionTokens { person, access, refresh, .. }: SessionTokens) -> Self {
         let email = person.email.map(String::from).unwrap_or_default();
         Self {
             access_token: access,
@@ -61,7 +61,7 @@ fields! {
 /// Register and sign in
 #[utoipa::path(post, path = "/api/auth/register/", security(()), request_body = AccountRegistration, responses((status = 201, body = AccountTokens)))]
 async fn register(
-    Public(call): Public,
+    Public(context): Public,
     Body(body): Body<AccountRegistration>,
 ) -> Reply<Created<AccountTokens>> {
     let AccountRegistration { email, password, first_name, last_name, phone, role, company } = body;
@@ -69,17 +69,17 @@ async fn register(
     let named_role = role.get().cloned().flatten();
     let no_company = company.is_absent() || company.get() == Some(&None);
     let ambition = match named_role.as_deref() {
-        None if role.get().is_none() && !role.is_absent() => Ambition::Other,
-        Some("user") => Ambition::User,
-        None if no_company => Ambition::User,
-        Some("owner") | None => Ambition::Owner(Box::new(founding(&company))),
-        Some(_) => Ambition::Other,
+        None if role.get().is_none() && !role.is_absent() => SignupRole::NotAllowed,
+        Some("user") => SignupRole::User,
+        None if no_company => SignupRole::User,
+        Some("owner") | None => SignupRole::Owner(Box::new(founding(&company))),
+        Some(_) => SignupRole::NotAllowed,
     };
-    if let Ambition::User = ambition {
+    if let SignupRole::User = ambition {
         profile.organization = company;
     }
-    let newcomer = Newcomer { profile, password: password.and_then(well_mixed), ..Newcomer::default() };
-    Ok(created(people::sign_up(&call, &newcomer, &ambition, AuthChannel::Account).await?.0.into()))
+    let new_user = NewUser { profile, password: password.and_then(well_mixed), ..NewUser::default() };
+    Ok(created(people::sign_up(&context, &new_user, &ambition, AuthChannel::Account).await?.0.into()))
 }
 
 /// The name carries whatever is wrong with `company`, so that it is reported once.
@@ -116,12 +116,12 @@ fn well_mixed(password: Password) -> Result<Password, FieldError> {
 
 /// Sign in
 #[utoipa::path(post, path = "/api/auth/login/", security(()), request_body = Login, responses((status = 200, body = AccountTokens)))]
-async fn login(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<AccountTokens>> {
-    Ok(Json(sign_in::with_password(&call, &body.into(), AuthChannel::Account).await?.into()))
+async fn login(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<AccountTokens>> {
+    Ok(Json(sign_in::sign_in(&context, &body.into(), AuthChannel::Account).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/auth/refresh/", security(()), request_body = Refresh, responses((status = 200, body = AccountTokens)))]
-async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<AccountTokens>> {
-    Ok(Json(sign_in::refresh(&call, &body.refresh_token, AuthChannel::Account).await?.into()))
+async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<AccountTokens>> {
+    Ok(Json(sign_in::refresh(&context, &body.refresh_token, AuthChannel::Account).await?.into()))
 }

@@ -1,4 +1,4 @@
-use deskless_app::people::{self, Newcomer, ProfileFields};
+use deskless_app::people::{self, NewUser, ProfileFields};
 use deskless_app::sign_in;
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::CompanyId;
@@ -60,12 +60,12 @@ impl From<Person> for Registered {
 
 /// Register an account
 #[utoipa::path(post, path = "/register/", security(()), request_body = Registration, responses((status = 201, body = Registered)))]
-async fn register(Public(call): Public, Body(body): Body<Registration>) -> Reply<Created<Registered>> {
+async fn register(Public(context): Public, Body(body): Body<Registration>) -> Reply<Created<Registered>> {
     let Registration { email, username, password, password_confirm, first_name, last_name, phone } = body;
     let username = username.required_without(&email);
     let profile = ProfileFields { email, username, first_name, last_name, phone, ..ProfileFields::default() };
     Ok(created(
-        people::register(&call, &Newcomer { profile, password, password_confirm }, AuthChannel::Ticketing)
+        people::register(&context, &NewUser { profile, password, password_confirm }, AuthChannel::Ticketing)
             .await?
             .into(),
     ))
@@ -80,8 +80,8 @@ struct TokenPair {
 
 /// Sign in
 #[utoipa::path(post, path = "/token/", security(()), request_body = Login, responses((status = 200, body = TokenPair)))]
-async fn obtain_token(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<TokenPair>> {
-    let tokens = sign_in::with_password(&call, &body.into(), AuthChannel::Ticketing).await?;
+async fn obtain_token(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<TokenPair>> {
+    let tokens = sign_in::sign_in(&context, &body.into(), AuthChannel::Ticketing).await?;
     Ok(Json(TokenPair { access: tokens.access, refresh: tokens.refresh }))
 }
 
@@ -102,7 +102,10 @@ struct RefreshedToken {
 
 /// Get a new access token
 #[utoipa::path(post, path = "/token/refresh/", security(()), request_body = TokenRefresh, responses((status = 200, body = RefreshedToken)))]
-async fn refresh_token(Public(call): Public, Body(body): Body<TokenRefresh>) -> Reply<Json<RefreshedToken>> {
-    let session = sign_in::refresh(&call, &body.refresh, AuthChannel::Ticketing).await?;
+async fn refresh_token(
+    Public(context): Public,
+    Body(body): Body<TokenRefresh>,
+) -> Reply<Json<RefreshedToken>> {
+    let session = sign_in::refresh(&context, &body.refresh, AuthChannel::Ticketing).await?;
     Ok(Json(RefreshedToken { access: session.access, refresh: session.rotates.then_some(session.refresh) }))
 }

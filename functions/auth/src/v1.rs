@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
+use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
 use deskless_app::sign_in;
 use deskless_domain::handle::{Email, Slug, Username};
 use deskless_domain::profile::{FullName, NamePart, Password};
@@ -40,24 +40,24 @@ fields! {
 
 /// Register and sign in
 #[utoipa::path(post, path = "/api/v1/auth/register", security(()), request_body = SignUp, responses((status = 201, body = Tokens)))]
-async fn register(Public(call): Public, Body(body): Body<SignUp>) -> Reply<Created<Tokens>> {
+async fn register(Public(context): Public, Body(body): Body<SignUp>) -> Reply<Created<Tokens>> {
     let SignUp { email, password, username, name, first_name, last_name, phone } = body;
     let profile =
         ProfileFields { email, username, name, first_name, last_name, phone, ..ProfileFields::default() };
-    let newcomer = Newcomer { profile, password, ..Newcomer::default() };
-    Ok(created(people::sign_up(&call, &newcomer, &Ambition::User, AuthChannel::V1).await?.0.into()))
+    let new_user = NewUser { profile, password, ..NewUser::default() };
+    Ok(created(people::sign_up(&context, &new_user, &SignupRole::User, AuthChannel::V1).await?.0.into()))
 }
 
 /// Sign in
 #[utoipa::path(post, path = "/api/v1/auth/login", security(()), request_body = Login, responses((status = 200, body = Tokens)))]
-async fn login(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::with_password(&call, &body.into(), AuthChannel::V1).await?.into()))
+async fn login(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<Tokens>> {
+    Ok(Json(sign_in::sign_in(&context, &body.into(), AuthChannel::V1).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/v1/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = Tokens)))]
-async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::refresh(&call, &body.refresh_token, AuthChannel::V1).await?.into()))
+async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<Tokens>> {
+    Ok(Json(sign_in::refresh(&context, &body.refresh_token, AuthChannel::V1).await?.into()))
 }
 
 fields! {
@@ -71,12 +71,12 @@ fields! {
 #[utoipa::path(post, path = "/api/v1/auth/logout", security((), ("bearer" = [])), request_body = Logout, responses((status = 204)))]
 async fn logout(
     signed_in: Result<SignedIn, Failure>,
-    Public(call): Public,
+    Public(context): Public,
     Body(body): Body<Logout>,
 ) -> Reply<StatusCode> {
     match signed_in {
         Err(_) if !body.refresh_token.is_absent() => {
-            sign_in::sign_out_by_refresh_token(&call, &body.refresh_token).await?
+            sign_in::sign_out_by_refresh_token(&context, &body.refresh_token).await?
         }
         signed_in => sign_in::sign_out(&signed_in?.0).await?,
     }
@@ -103,10 +103,10 @@ fields! {
 /// Mail a password reset link to an account
 #[utoipa::path(post, path = "/api/v1/auth/password-reset", security(()), request_body = ResetRequest, responses((status = 202, body = MailAskedFor)))]
 async fn ask_for_password_reset(
-    Public(call): Public,
+    Public(context): Public,
     Body(body): Body<ResetRequest>,
 ) -> Reply<(StatusCode, Json<MailAskedFor>)> {
-    sign_in::ask_for_reset(&call, &body.email).await?;
+    sign_in::request_password_reset(&context, &body.email).await?;
     Ok(ASKED)
 }
 
@@ -120,8 +120,8 @@ fields! {
 
 /// Set a new password with a reset link, which ends every sign-in
 #[utoipa::path(post, path = "/api/v1/auth/password-reset/confirm", security(()), request_body = Reset, responses((status = 204)))]
-async fn reset_password(Public(call): Public, Body(body): Body<Reset>) -> Reply<StatusCode> {
-    sign_in::reset_password(&call, &body.token, &body.password).await?;
+async fn reset_password(Public(context): Public, Body(body): Body<Reset>) -> Reply<StatusCode> {
+    sign_in::reset_password(&context, &body.token, &body.password).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -135,10 +135,10 @@ fields! {
 /// Mail a sign-in link to a company's contact
 #[utoipa::path(post, path = "/api/v1/auth/link", security(()), request_body = LinkRequest, responses((status = 202, body = MailAskedFor)))]
 async fn ask_for_link(
-    Public(call): Public,
+    Public(context): Public,
     Body(body): Body<LinkRequest>,
 ) -> Reply<(StatusCode, Json<MailAskedFor>)> {
-    sign_in::ask_for_link(&call, &body.company, &body.email).await?;
+    sign_in::request_sign_in_link(&context, &body.company, &body.email).await?;
     Ok(ASKED)
 }
 
@@ -151,6 +151,6 @@ fields! {
 
 /// Sign a contact in with a mailed link, or confirm their new address
 #[utoipa::path(post, path = "/api/v1/auth/link/confirm", security(()), request_body = FollowedLink, responses((status = 200, body = Tokens)))]
-async fn follow_link(Public(call): Public, Body(body): Body<FollowedLink>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::follow_link(&call, &body.token, AuthChannel::V1).await?.into()))
+async fn follow_link(Public(context): Public, Body(body): Body<FollowedLink>) -> Reply<Json<Tokens>> {
+    Ok(Json(sign_in::follow_link(&context, &body.token, AuthChannel::V1).await?.into()))
 }

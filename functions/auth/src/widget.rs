@@ -1,8 +1,8 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use deskless_app::companies::{self, CompanyFields};
-use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
-use deskless_app::sign_in::{self, Session};
+use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
+use deskless_app::sign_in::{self, SessionTokens};
 use deskless_app::{App, Error};
 use deskless_auth::policy::Action;
 use deskless_domain::company::{Company, CompanyName, CompanyStatus};
@@ -58,7 +58,7 @@ struct CompanySignedIn {
 }
 
 impl CompanySignedIn {
-    fn new(message: &'static str, session: Session, company: Company) -> Self {
+    fn new(message: &'static str, session: SessionTokens, company: Company) -> Self {
         Self { message, company: company.into(), tokens: session.into() }
     }
 }
@@ -74,13 +74,13 @@ fields! {
 /// Found a company together with its owner's account
 #[utoipa::path(post, path = "/auth/company/register", security(()), request_body = CompanyRegistration, responses((status = 201, body = CompanySignedIn)))]
 async fn register_company(
-    Public(call): Public,
+    Public(context): Public,
     Body(body): Body<CompanyRegistration>,
 ) -> Reply<Created<CompanySignedIn>> {
     let profile = ProfileFields { email: body.email, ..ProfileFields::default() };
-    let owner = Newcomer { profile, password: body.password, ..Newcomer::default() };
-    let ambition = Ambition::Owner(Box::new(CompanyFields { name: body.name, ..CompanyFields::default() }));
-    let (session, company) = people::sign_up(&call, &owner, &ambition, AuthChannel::Widget).await?;
+    let owner = NewUser { profile, password: body.password, ..NewUser::default() };
+    let role = SignupRole::Owner(Box::new(CompanyFields { name: body.name, ..CompanyFields::default() }));
+    let (session, company) = people::sign_up(&context, &owner, &role, AuthChannel::Widget).await?;
     let company =
         company.ok_or_else(|| Error::Internal("an owner signed up without a company".to_owned()))?;
     Ok(created(CompanySignedIn::new("Company registered successfully", session, company)))
@@ -88,8 +88,8 @@ async fn register_company(
 
 /// Sign in as a company's owner
 #[utoipa::path(post, path = "/auth/company/login", security(()), request_body = Login, responses((status = 200, body = CompanySignedIn)))]
-async fn login_company(Public(call): Public, Body(body): Body<Login>) -> Reply<Json<CompanySignedIn>> {
-    let (session, company) = sign_in::as_owner(&call, &body.into(), AuthChannel::Widget).await?;
+async fn login_company(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<CompanySignedIn>> {
+    let (session, company) = sign_in::sign_in_as_owner(&context, &body.into(), AuthChannel::Widget).await?;
     Ok(Json(CompanySignedIn::new("Login successful", session, company)))
 }
 
@@ -101,16 +101,16 @@ struct CompanyProfile {
 
 /// Read the company that the caller owns
 #[utoipa::path(get, path = "/auth/company/profile", responses((status = 200, body = CompanyProfile)))]
-async fn company_profile(SignedIn(call): SignedIn) -> Reply<Json<CompanyProfile>> {
+async fn company_profile(SignedIn(context): SignedIn) -> Reply<Json<CompanyProfile>> {
     Ok(Json(CompanyProfile {
-        company: companies::read_own(&call.only_for(Action::ManageCompany)).await?.into(),
+        company: companies::read_own(&context.requiring(Action::ManageCompany)).await?.into(),
     }))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = WidgetTokens)))]
-async fn refresh(Public(call): Public, Body(body): Body<Refresh>) -> Reply<Json<WidgetTokens>> {
-    Ok(Json(sign_in::refresh(&call, &body.refresh_token, AuthChannel::Widget).await?.into()))
+async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<WidgetTokens>> {
+    Ok(Json(sign_in::refresh(&context, &body.refresh_token, AuthChannel::Widget).await?.into()))
 }
 
 /// Whom the token belongs to.
@@ -124,8 +124,8 @@ struct Verified {
 
 /// Check a token
 #[utoipa::path(get, path = "/auth/verify", responses((status = 200, body = Verified)))]
-async fn verify(SignedIn(call): SignedIn) -> Reply<Json<Verified>> {
-    let (person, _) = people::me(&call).await?;
+async fn verify(SignedIn(context): SignedIn) -> Reply<Json<Verified>> {
+    let (person, _) = people::me(&context).await?;
     let (user_type, company_id) = ((&person).into(), person.company.map(CompanyId::uuid));
     Ok(Json(Verified { valid: true, user_type, company_id, email: person.email.map(String::from) }))
 }
@@ -138,8 +138,8 @@ struct LoggedOut {
 
 /// Sign out
 #[utoipa::path(post, path = "/auth/company/logout", responses((status = 200, body = LoggedOut)))]
-async fn logout(SignedIn(call): SignedIn) -> Reply<Json<LoggedOut>> {
-    sign_in::sign_out(&call).await?;
+async fn logout(SignedIn(context): SignedIn) -> Reply<Json<LoggedOut>> {
+    sign_in::sign_out(&context).await?;
     Ok(Json(LoggedOut { message: "Logout successful" }))
 }
 

@@ -14,11 +14,11 @@ pub fn api() -> Api {
 /// List a ticket's collaborators, oldest first
 #[utoipa::path(get, path = "/api/v1/tickets/{ticket}/collaborators", params(Paged), responses((status = 200, body = Page<Collaborator>)))]
 async fn list_collaborators(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Collaborator>>> {
-    Ok(Json(collaborators::list(&call, &path.ticket()?, &paging).await?.into()))
+    Ok(Json(collaborators::list(&context, &path.ticket()?, &paging).await?.into()))
 }
 
 fields! {
@@ -32,11 +32,11 @@ fields! {
 /// They must be active staff, in the ticket's department if it has one, and neither its assignee nor its requester.
 #[utoipa::path(post, path = "/api/v1/tickets/{ticket}/collaborators", request_body = NewCollaborator, responses((status = 201, body = Collaborator)))]
 async fn add_collaborator(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<NewCollaborator>,
 ) -> Reply<Created<Collaborator>> {
-    Ok(created(collaborators::add(&call, &path.ticket()?, &body.user_id).await?.into()))
+    Ok(created(collaborators::add(&context, &path.ticket()?, &body.user_id).await?.into()))
 }
 
 fields! {
@@ -48,16 +48,16 @@ fields! {
 /// Make the collaborators exactly those named, all or nothing
 #[utoipa::path(put, path = "/api/v1/tickets/{ticket}/collaborators", request_body = AllCollaborators, responses((status = 200, body = Page<Collaborator>)))]
 async fn sync_collaborators(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<AllCollaborators>,
 ) -> Reply<Json<Page<Collaborator>>> {
-    Ok(Json(collaborators::sync(&call, &path.ticket()?, &body.user_ids).await?.into()))
+    Ok(Json(collaborators::sync(&context, &path.ticket()?, &body.user_ids).await?.into()))
 }
 
 /// Remove a collaborator, or leave as one
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/collaborators/{user_id}", responses((status = 204)))]
-async fn remove_collaborator(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    collaborators::remove(&call, &path.ticket()?, path.get("user_id")?).await?;
+async fn remove_collaborator(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    collaborators::remove(&context, &path.ticket()?, path.get("user_id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -1,4 +1,4 @@
-use deskless_app::comments::{self, CommentFields, Signed};
+use deskless_app::comments::{self, CommentFields, CommentView};
 use deskless_domain::conversation::{CommentBody, Visibility};
 use deskless_domain::input::{FieldError, Input, choose};
 use deskless_domain::time::Time;
@@ -46,8 +46,8 @@ struct AdminComment {
     updated_at: Time,
 }
 
-impl From<Signed> for AdminComment {
-    fn from(Signed { comment, .. }: Signed) -> Self {
+impl From<CommentView> for AdminComment {
+    fn from(CommentView { comment, .. }: CommentView) -> Self {
         Self {
             id: comment.id.uuid(),
             tenant_id: comment.company.uuid(),
@@ -85,11 +85,11 @@ impl From<AdminCommentBody> for CommentFields {
 /// List the comments that the caller sees, oldest first
 #[utoipa::path(get, path = "/tickets/{ticket}/comments", params(BareArray), responses((status = 200, body = Vec<AdminComment>)))]
 async fn list_comments(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     array: BareArray,
 ) -> Reply<Linked<AdminComment>> {
-    Ok(array.reply(comments::list(&call, &path.ticket()?, &array.paging).await?))
+    Ok(array.reply(comments::list(&context, &path.ticket()?, &array.paging).await?))
 }
 
 /// Add a comment
@@ -98,28 +98,28 @@ async fn list_comments(
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = AdminComment)),
 )]
 async fn create_comment(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     request: Repeatable<AdminCommentBody>,
 ) -> Reply<Created<AdminComment>> {
-    let (call, body) = request.made_by(call)?;
-    Ok(created(comments::add(&call, &path.ticket()?, &body.into()).await?.into()))
+    let (context, body) = request.made_by(context)?;
+    Ok(created(comments::add(&context, &path.ticket()?, &body.into()).await?.into()))
 }
 
 /// Edit one's own comment, or as an admin anyone's
 #[utoipa::path(patch, path = "/tickets/{ticket}/comments/{id}", request_body = AdminCommentBody, responses((status = 200, body = AdminComment)))]
 async fn update_comment(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<AdminCommentBody>,
 ) -> Reply<Json<AdminComment>> {
     let body = AdminCommentBody { body: body.body.required(), ..body };
-    Ok(Json(comments::edit(&call, &path.ticket()?, path.get("id")?, &body.into()).await?.into()))
+    Ok(Json(comments::edit(&context, &path.ticket()?, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a comment with its files
 #[utoipa::path(delete, path = "/tickets/{ticket}/comments/{id}", responses((status = 200, body = Success)))]
-async fn delete_comment(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Success>> {
-    comments::delete(&call, &path.ticket()?, path.get("id")?).await?;
+async fn delete_comment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Success>> {
+    comments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::comments::{self, CommentFields, Signed};
+use deskless_app::comments::{self, CommentFields, CommentView};
 use deskless_domain::conversation::{CommentBody, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{
@@ -27,8 +27,8 @@ struct Comment {
     updated_at: Time,
 }
 
-impl From<Signed> for Comment {
-    fn from(Signed { comment, author_name }: Signed) -> Self {
+impl From<CommentView> for Comment {
+    fn from(CommentView { comment, author_name }: CommentView) -> Self {
         Self {
             id: comment.id.uuid(),
             ticket_id: comment.ticket.uuid(),
@@ -60,8 +60,12 @@ impl From<CommentRequest> for CommentFields {
 
 /// List the comments that the caller sees, oldest first
 #[utoipa::path(get, path = "/api/v1/tickets/{ticket}/comments", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Comment>)))]
-async fn list_comments(Anyone(call): Anyone, path: Path, Paged(paging): Paged) -> Reply<Json<Page<Comment>>> {
-    Ok(Json(comments::list(&call, &path.ticket()?, &paging).await?.into()))
+async fn list_comments(
+    Anyone(context): Anyone,
+    path: Path,
+    Paged(paging): Paged,
+) -> Reply<Json<Page<Comment>>> {
+    Ok(Json(comments::list(&context, &path.ticket()?, &paging).await?.into()))
 }
 
 /// Reply, or as staff add an internal note
@@ -72,27 +76,27 @@ async fn list_comments(Anyone(call): Anyone, path: Path, Paged(paging): Paged) -
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Comment)),
 )]
 async fn create_comment(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     request: Repeatable<CommentRequest>,
 ) -> Reply<Created<Comment>> {
-    let (call, body) = request.made_by(call)?;
-    Ok(created(comments::add(&call, &path.ticket()?, &body.into()).await?.into()))
+    let (context, body) = request.made_by(context)?;
+    Ok(created(comments::add(&context, &path.ticket()?, &body.into()).await?.into()))
 }
 
 /// Edit one's own comment, or as an admin anyone's
 #[utoipa::path(patch, path = "/api/v1/tickets/{ticket}/comments/{id}", request_body = CommentRequest, responses((status = 200, body = Comment)))]
 async fn update_comment(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<CommentRequest>,
 ) -> Reply<Json<Comment>> {
-    Ok(Json(comments::edit(&call, &path.ticket()?, path.get("id")?, &body.into()).await?.into()))
+    Ok(Json(comments::edit(&context, &path.ticket()?, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a comment with its files
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/comments/{id}", responses((status = 204)))]
-async fn delete_comment(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    comments::delete(&call, &path.ticket()?, path.get("id")?).await?;
+async fn delete_comment(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    comments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

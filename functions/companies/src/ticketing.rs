@@ -73,41 +73,41 @@ impl From<TicketingCompanyBody> for CompanyFields {
 ///
 /// A superuser gets all of them, an owner their own, and anyone else none.
 #[utoipa::path(get, path = "/companies/", params(BareArray), responses((status = 200, body = Vec<TicketingCompany>)))]
-async fn list_companies(SignedIn(call): SignedIn, array: BareArray) -> Reply<Linked<TicketingCompany>> {
-    Ok(array.reply(companies::list(&call, Action::ManageCompany, &array.paging).await?))
+async fn list_companies(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<TicketingCompany>> {
+    Ok(array.reply(companies::list(&context, Action::ManageCompany, &array.paging).await?))
 }
 
 /// Found a company and become its owner
 #[utoipa::path(post, path = "/companies/", request_body = TicketingCompanyBody, responses((status = 201, body = TicketingCompany)))]
 async fn create_company(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Body(body): Body<TicketingCompanyBody>,
 ) -> Reply<Created<TicketingCompany>> {
     let body = TicketingCompanyBody { slug: body.slug.required_without(&body.name), ..body };
-    Ok(created(companies::found(&call, &body.into()).await?.into()))
+    Ok(created(companies::create(&context, &body.into()).await?.into()))
 }
 
 /// Read a company
 #[utoipa::path(get, path = "/companies/{slug}/", responses((status = 200, body = TicketingCompany)))]
-async fn read_company(SignedIn(call): SignedIn, path: Path) -> Reply<Json<TicketingCompany>> {
-    Ok(Json(companies::read(&call, &path.get("slug")?).await?.into()))
+async fn read_company(SignedIn(context): SignedIn, path: Path) -> Reply<Json<TicketingCompany>> {
+    Ok(Json(companies::read(&context, &path.get("slug")?).await?.into()))
 }
 
 /// Edit a company
 #[utoipa::path(method(put, patch), path = "/companies/{slug}/", request_body = TicketingCompanyBody, responses((status = 200, body = TicketingCompany)))]
 async fn update_company(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<TicketingCompanyBody>,
 ) -> Reply<Json<TicketingCompany>> {
-    Ok(Json(companies::edit(&call, &path.get("slug")?, &body.into()).await?.into()))
+    Ok(Json(companies::edit(&context, &path.get("slug")?, &body.into()).await?.into()))
 }
 
 /// Delete a company
 ///
 /// Its accounts are freed, and everything else that it owns is erased.
 #[utoipa::path(delete, path = "/companies/{slug}/", responses((status = 204)))]
-async fn delete_company(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    companies::delete(&call, &path.get("slug")?).await?;
+async fn delete_company(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    companies::delete(&context, &path.get("slug")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

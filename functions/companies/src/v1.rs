@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::Call;
+use deskless_app::RequestContext;
 use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
 use deskless_domain::company::{self, CompanyName, CompanyStatus, Plan};
@@ -45,9 +45,9 @@ struct Company {
 }
 
 impl Company {
-    fn of(call: &Call, company: company::Company) -> Self {
+    fn of(context: &RequestContext, company: company::Company) -> Self {
         Self {
-            mail_address: call.settings().mail.address_of(&company),
+            mail_address: context.settings().mail.address_of(&company),
             mail_name: company.mailbox.map(|mailbox| mailbox.name.into()),
             id: company.id.uuid(),
             number: company.id.number(),
@@ -120,43 +120,46 @@ impl From<CompanyBody> for CompanyFields {
 
 /// List the caller's company, or all of them for a superuser
 #[utoipa::path(get, path = "/api/v1/companies", params(Paged), responses((status = 200, body = Page<Company>)))]
-async fn list_companies(SignedIn(call): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<Company>>> {
+async fn list_companies(SignedIn(context): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<Company>>> {
     Ok(Json(
-        companies::list(&call, Action::ReadCompany, &paging)
+        companies::list(&context, Action::ReadCompany, &paging)
             .await?
-            .map(|company| Company::of(&call, company))
+            .map(|company| Company::of(&context, company))
             .into(),
     ))
 }
 
 /// Found a company and become its owner
 #[utoipa::path(post, path = "/api/v1/companies", request_body = CompanyBody, responses((status = 201, body = Company)))]
-async fn create_company(SignedIn(call): SignedIn, Body(body): Body<CompanyBody>) -> Reply<Created<Company>> {
-    Ok(created(Company::of(&call, companies::found(&call, &body.into()).await?)))
+async fn create_company(
+    SignedIn(context): SignedIn,
+    Body(body): Body<CompanyBody>,
+) -> Reply<Created<Company>> {
+    Ok(created(Company::of(&context, companies::create(&context, &body.into()).await?)))
 }
 
 /// Read a company
 #[utoipa::path(get, path = "/api/v1/companies/{slug}", responses((status = 200, body = Company)))]
-async fn read_company(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Company>> {
-    Ok(Json(Company::of(&call, companies::read(&call, &path.get("slug")?).await?)))
+async fn read_company(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Company>> {
+    Ok(Json(Company::of(&context, companies::read(&context, &path.get("slug")?).await?)))
 }
 
 /// Edit or suspend a company
 #[utoipa::path(patch, path = "/api/v1/companies/{slug}", request_body = CompanyBody, responses((status = 200, body = Company)))]
 async fn update_company(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<CompanyBody>,
 ) -> Reply<Json<Company>> {
-    Ok(Json(Company::of(&call, companies::edit(&call, &path.get("slug")?, &body.into()).await?)))
+    Ok(Json(Company::of(&context, companies::edit(&context, &path.get("slug")?, &body.into()).await?)))
 }
 
 /// Delete a company
 ///
 /// Its accounts are freed, and everything else that it owns is erased.
 #[utoipa::path(delete, path = "/api/v1/companies/{slug}", responses((status = 204)))]
-async fn delete_company(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    companies::delete(&call, &path.get("slug")?).await?;
+async fn delete_company(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    companies::delete(&context, &path.get("slug")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -171,9 +174,9 @@ fields! {
 /// The former owner becomes an admin.
 #[utoipa::path(post, path = "/api/v1/companies/{slug}/transfer", request_body = Transfer, responses((status = 200, body = Company)))]
 async fn transfer_company(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<Transfer>,
 ) -> Reply<Json<Company>> {
-    Ok(Json(Company::of(&call, companies::transfer(&call, &path.get("slug")?, &body.user_id).await?)))
+    Ok(Json(Company::of(&context, companies::transfer(&context, &path.get("slug")?, &body.user_id).await?)))
 }

@@ -8,8 +8,8 @@ use std::path::PathBuf;
 
 use deskless_app::Worker;
 use deskless_app::deliver::Deliverer;
-use deskless_app::environment::{BadSetting, Environment};
-use deskless_app::mail::{Mail, Post, Postman, Undelivered};
+use deskless_app::environment::{Environment, SettingError};
+use deskless_app::mail::{MailTransport, Mailer, OutgoingMail, SendError};
 use deskless_app::settings::Settings;
 use futures::future::BoxFuture;
 use lettre::message::Mailbox;
@@ -20,10 +20,11 @@ pub fn deliverer(
     worker: Worker,
     environment: &Environment,
     outbox: Option<PathBuf>,
-) -> Result<Deliverer, BadSetting> {
+) -> Result<Deliverer, SettingError> {
     let from = environment.parse::<Mailbox>("DESKLESS_MAIL_FROM", "an address, or `Name <address>`")?;
     let post = from.map(|from| {
-        Ok(Box::new(Sender { from, transport: Transport::choose(environment, outbox)? }) as Box<dyn Post>)
+        Ok(Box::new(Sender { from, transport: Transport::choose(environment, outbox)? })
+            as Box<dyn MailTransport>)
     });
     assemble(worker, post.transpose()?, environment)
 }
@@ -32,7 +33,7 @@ pub fn deliverer(
 ///
 /// A bad mail setting leaves webhooks working. Each try at a mail fails with the setting's fault, so it
 /// is logged, counted by the alarm, and made again later.
-pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Deliverer, BadSetting> {
+pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Deliverer, SettingError> {
     deliverer(worker.clone(), environment, None).or_else(|fault| {
         let mut without_mail = environment.without(|name| name.starts_with("DESKLESS_MAIL_"));
         // Mail is still drafted, but none of its links leaves.
@@ -43,18 +44,18 @@ pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Del
 
 fn assemble(
     worker: Worker,
-    post: Option<Box<dyn Post>>,
+    post: Option<Box<dyn MailTransport>>,
     environment: &Environment,
-) -> Result<Deliverer, BadSetting> {
-    let dialer = Box::new(webhook::Https::new(Settings::read(environment)?.webhooks_allow_loopback));
-    Ok(Deliverer { postman: Postman::new(worker, post, environment)?, dialer })
+) -> Result<Deliverer, SettingError> {
+    let webhook_client = Box::new(webhook::Https::new(Settings::read(environment)?.webhooks_allow_loopback));
+    Ok(Deliverer { mailer: Mailer::new(worker, post, environment)?, webhook_client })
 }
 
-struct MisconfiguredSender(BadSetting);
+struct MisconfiguredSender(SettingError);
 
-impl Post for MisconfiguredSender {
-    fn send(&self, _: Mail) -> BoxFuture<'_, Result<String, Undelivered>> {
-        Box::pin(async { Err(Undelivered { reason: self.0.to_string(), for_good: false }) })
+impl MailTransport for MisconfiguredSender {
+    fn send(&self, _: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>> {
+        Box::pin(async { Err(SendError { reason: self.0.to_string(), is_permanent: false }) })
     }
 }
 
@@ -63,8 +64,8 @@ struct Sender {
     transport: Transport,
 }
 
-impl Post for Sender {
-    fn send(&self, mail: Mail) -> BoxFuture<'_, Result<String, Undelivered>> {
+impl MailTransport for Sender {
+    fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>> {
         Box::pin(async move {
             let message = message::compose(&self.from, &mail)?;
             let own_id = message

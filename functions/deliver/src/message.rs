@@ -1,7 +1,7 @@
 //! Putting a mail into its wire form.
 
 use askama::Template;
-use deskless_app::mail::{Mail, Undelivered, Voice};
+use deskless_app::mail::{OutgoingMail, SendError, SenderKind};
 use deskless_domain::text::{one_line, shorten};
 use lettre::Message;
 use lettre::address::Envelope;
@@ -11,11 +11,11 @@ use lettre::message::{Attachment, Body, Mailbox, MultiPart};
 #[derive(Template)]
 #[template(path = "mail.html")]
 struct Html<'a> {
-    mail: &'a Mail,
+    mail: &'a OutgoingMail,
 }
 
 /// Users' text reaches a header only on one line, and the HTML part only escaped.
-pub fn compose(desk: &Mailbox, mail: &Mail) -> Result<Message, Undelivered> {
+pub fn compose(desk: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError> {
     let name = mail.sender_name.as_ref().map(|name| one_line(&shorten(name, 70))).or(desk.name.clone());
     let from = Mailbox::new(name.clone(), mail.sender.as_deref().map_or(Ok(desk.email.clone()), address)?);
     let (to, reply_to) = (address(mail.to.as_str())?, mail.reply_to.as_deref().map(address).transpose()?);
@@ -38,21 +38,21 @@ pub fn compose(desk: &Mailbox, mail: &Mail) -> Result<Message, Undelivered> {
             .in_reply_to(format!("<{parent}>"))
             .references(format!("<{}>", mail.references.join("> <")));
     }
-    match mail.voice {
-        Voice::Personal => {}
-        Voice::Automatic => message = message.raw_header(header("Auto-Submitted", "auto-generated")),
-        Voice::AutomaticReply => message = message.raw_header(header("Auto-Submitted", "auto-replied")),
+    match mail.sender_kind {
+        SenderKind::Personal => {}
+        SenderKind::Automatic => message = message.raw_header(header("Auto-Submitted", "auto-generated")),
+        SenderKind::AutomaticReply => message = message.raw_header(header("Auto-Submitted", "auto-replied")),
     }
     message.multipart(body(mail)?).map_err(unsendable)
 }
 
 /// SES takes a domain only in ASCII.
-fn address(text: &str) -> Result<lettre::Address, Undelivered> {
+fn address(text: &str) -> Result<lettre::Address, SendError> {
     let (user, domain) = text.rsplit_once('@').unwrap_or((text, ""));
     lettre::Address::new(user, idna::domain_to_ascii(domain).map_err(unsendable)?).map_err(unsendable)
 }
 
-fn body(mail: &Mail) -> Result<MultiPart, Undelivered> {
+fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
     let link = mail.link.as_ref().map(|(label, url)| format!("{label}: {url}")).unwrap_or_default();
     let paragraphs =
         [&mail.lead, &mail.quote, &link, &mail.footer].into_iter().filter(|text| !text.is_empty());
@@ -76,6 +76,6 @@ fn body(mail: &Mail) -> Result<MultiPart, Undelivered> {
     })
 }
 
-fn unsendable(reason: impl ToString) -> Undelivered {
-    Undelivered { reason: reason.to_string(), for_good: true }
+fn unsendable(reason: impl ToString) -> SendError {
+    SendError { reason: reason.to_string(), is_permanent: true }
 }

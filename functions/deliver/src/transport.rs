@@ -7,8 +7,8 @@ use aws_sdk_sesv2::config::retry::RetryConfig;
 use aws_sdk_sesv2::config::timeout::TimeoutConfig;
 use aws_sdk_sesv2::error::ProvideErrorMetadata;
 use aws_sdk_sesv2::types::{EmailContent, RawMessage};
-use deskless_app::environment::{BadSetting, Environment};
-use deskless_app::mail::Undelivered;
+use deskless_app::environment::{Environment, SettingError};
+use deskless_app::mail::SendError;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use uuid::Uuid;
 
@@ -24,13 +24,13 @@ pub enum Transport {
 }
 
 impl Transport {
-    pub fn choose(environment: &Environment, outbox: Option<PathBuf>) -> Result<Self, BadSetting> {
+    pub fn choose(environment: &Environment, outbox: Option<PathBuf>) -> Result<Self, SettingError> {
         const NAME: &str = "DESKLESS_SMTP_URL";
         match (environment.get(NAME), outbox) {
             (Some(url), _) => match AsyncSmtpTransport::<Tokio1Executor>::from_url(url) {
                 Ok(smtp) => Ok(Self::Smtp(smtp.build())),
                 // The URL is not repeated, since it may hold a password.
-                Err(_) => Err(BadSetting::new(NAME, "must look like smtps://user:password@host:465")),
+                Err(_) => Err(SettingError::new(NAME, "must look like smtps://user:password@host:465")),
             },
             (None, Some(folder)) => Ok(Self::Outbox(folder)),
             (None, None) => {
@@ -44,7 +44,7 @@ impl Transport {
     }
 
     /// Gives the `Message-ID` that SES has put in place of ours.
-    pub async fn send(&self, message: Message) -> Result<Option<String>, Undelivered> {
+    pub async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
         match self {
             Self::Smtp(smtp) => match tokio::time::timeout(TIMEOUT, smtp.send(message)).await {
                 Ok(Ok(answer)) => Ok(answer
@@ -53,7 +53,7 @@ impl Transport {
                     .filter(|id| is_ses_id(id))
                     .map(|id| ses_id(id, "email"))),
                 Ok(Err(error)) => {
-                    Err(Undelivered { reason: error.to_string(), for_good: error.is_permanent() })
+                    Err(SendError { reason: error.to_string(), is_permanent: error.is_permanent() })
                 }
                 Err(_) => Err(for_now("the mail server did not answer in time")),
             },
@@ -74,13 +74,13 @@ impl Transport {
                 send.send()
                     .await
                     .map(|sent| sent.message_id.map(|id| ses_id(&id, host.unwrap_or("email"))))
-                    .map_err(|error| Undelivered {
+                    .map_err(|error| SendError {
                         reason: format!(
                             "SES: {}: {}",
                             error.code().unwrap_or("no answer"),
                             error.message().unwrap_or_default()
                         ),
-                        for_good: matches!(error.code(), Some("MessageRejected" | "BadRequestException")),
+                        is_permanent: matches!(error.code(), Some("MessageRejected" | "BadRequestException")),
                     })
             }
         }
@@ -104,6 +104,6 @@ async fn file(folder: &Path, message: &[u8]) -> std::io::Result<()> {
     tokio::fs::rename(path.with_extension("part"), path.with_extension("eml")).await
 }
 
-fn for_now(reason: impl ToString) -> Undelivered {
-    Undelivered { reason: reason.to_string(), for_good: false }
+fn for_now(reason: impl ToString) -> SendError {
+    SendError { reason: reason.to_string(), is_permanent: false }
 }

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use deskless_app::webhooks::{Dialer, Request};
+use deskless_app::webhooks::{WebhookClient, WebhookRequest};
 use deskless_domain::webhook::is_reachable;
 use futures::future::BoxFuture;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
@@ -46,7 +46,7 @@ impl Https {
         Self { allows_loopback, client: OnceCell::new() }
     }
 
-    async fn send(&self, Request { url, headers, body }: Request) -> reqwest::Result<u16> {
+    async fn send(&self, WebhookRequest { url, headers, body }: WebhookRequest) -> reqwest::Result<u16> {
         let build = async || {
             let guard = Arc::new(Guard { allows_loopback: self.allows_loopback });
             let client = reqwest::Client::builder().dns_resolver(guard).no_proxy().redirect(Policy::none());
@@ -64,8 +64,8 @@ impl Https {
     }
 }
 
-impl Dialer for Https {
-    fn post(&self, request: Request) -> BoxFuture<'_, Result<u16, String>> {
+impl WebhookClient for Https {
+    fn post(&self, request: WebhookRequest) -> BoxFuture<'_, Result<u16, String>> {
         Box::pin(async move {
             request.url.check(self.allows_loopback).map_err(|error| error.to_string())?;
             self.send(request).await.map_err(|error| {

@@ -1,4 +1,4 @@
-use deskless_app::directory::{self, FieldDraft, IssueTypeDraft, Owned};
+use deskless_app::directory::{self, ConfigView, FieldInput, IssueTypeInput};
 use deskless_domain::custom_field::{Choices, Datatype, FieldDefinition, UiHints, Validation};
 use deskless_domain::directory::{ConfigKey, IssueType, Label};
 use deskless_http::wire::admin::{SUCCESS, Success};
@@ -32,8 +32,8 @@ struct AdminIssueType {
     active: bool,
 }
 
-impl From<Owned<IssueType>> for AdminIssueType {
-    fn from(Owned { company, entry }: Owned<IssueType>) -> Self {
+impl From<ConfigView<IssueType>> for AdminIssueType {
+    fn from(ConfigView { company, entry }: ConfigView<IssueType>) -> Self {
         Self {
             id: entry.id.uuid(),
             tenant_id: company.uuid(),
@@ -47,42 +47,44 @@ impl From<Owned<IssueType>> for AdminIssueType {
 /// List issue types, retired ones included
 #[utoipa::path(get, path = "/directory/issue-types", params(InCompany, BareArray), responses((status = 200, body = Vec<AdminIssueType>)))]
 async fn list_issue_types(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     array: BareArray,
 ) -> Reply<Linked<AdminIssueType>> {
-    Ok(array.reply(directory::list::<IssueType>(&call, &at.company, &array.paging).await?))
+    Ok(array.reply(directory::list::<IssueType>(&context, &at.company, &array.paging).await?))
 }
 
 /// Add an issue type
 #[utoipa::path(post, path = "/directory/issue-types", params(InCompany), request_body = IssueTypeBody, responses((status = 201, body = AdminIssueType)))]
 async fn create_issue_type(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
 ) -> Reply<Created<AdminIssueType>> {
-    Ok(created(directory::create(&call, &at.company, &IssueTypeDraft::from(body)).await?.into()))
+    Ok(created(directory::create(&context, &at.company, &IssueTypeInput::from(body)).await?.into()))
 }
 
 /// Edit an issue type
 #[utoipa::path(patch, path = "/directory/issue-types/{id}", params(InCompany), request_body = IssueTypeBody, responses((status = 200, body = AdminIssueType)))]
 async fn update_issue_type(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
 ) -> Reply<Json<AdminIssueType>> {
-    Ok(Json(directory::edit(&call, &at.company, path.get("id")?, &IssueTypeDraft::from(body)).await?.into()))
+    Ok(Json(
+        directory::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::from(body)).await?.into(),
+    ))
 }
 
 /// Retire an issue type
 #[utoipa::path(delete, path = "/directory/issue-types/{id}", params(InCompany), responses((status = 200, body = AdminIssueType)))]
 async fn retire_issue_type(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<Json<AdminIssueType>> {
-    Ok(Json(directory::retire(&call, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(directory::retire(&context, &at.company, path.get("id")?).await?.into()))
 }
 
 /// The definition of a custom field.
@@ -102,8 +104,8 @@ struct AdminField {
     is_indexed: bool,
 }
 
-impl From<Owned<FieldDefinition>> for AdminField {
-    fn from(Owned { company, entry: field }: Owned<FieldDefinition>) -> Self {
+impl From<ConfigView<FieldDefinition>> for AdminField {
+    fn from(ConfigView { company, entry: field }: ConfigView<FieldDefinition>) -> Self {
         Self {
             id: field.id.uuid(),
             tenant_id: company.uuid(),
@@ -132,7 +134,7 @@ fields! {
     }
 }
 
-impl From<AdminFieldBody> for FieldDraft {
+impl From<AdminFieldBody> for FieldInput {
     fn from(
         AdminFieldBody { key, label, datatype, required, choices, validation, ui_hints, indexed }: AdminFieldBody,
     ) -> Self {
@@ -143,41 +145,41 @@ impl From<AdminFieldBody> for FieldDraft {
 /// List field definitions
 #[utoipa::path(get, path = "/directory/field-definitions", params(InCompany, BareArray), responses((status = 200, body = Vec<AdminField>)))]
 async fn list_fields(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     array: BareArray,
 ) -> Reply<Linked<AdminField>> {
-    Ok(array.reply(directory::list::<FieldDefinition>(&call, &at.company, &array.paging).await?))
+    Ok(array.reply(directory::list::<FieldDefinition>(&context, &at.company, &array.paging).await?))
 }
 
 /// Define a custom field
 #[utoipa::path(post, path = "/directory/field-definitions", params(InCompany), request_body = AdminFieldBody, responses((status = 201, body = AdminField)))]
 async fn create_field(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
 ) -> Reply<Created<AdminField>> {
-    Ok(created(directory::create(&call, &at.company, &FieldDraft::from(body)).await?.into()))
+    Ok(created(directory::create(&context, &at.company, &FieldInput::from(body)).await?.into()))
 }
 
 /// Edit a field definition
 #[utoipa::path(patch, path = "/directory/field-definitions/{id}", params(InCompany), request_body = AdminFieldBody, responses((status = 200, body = AdminField)))]
 async fn update_field(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
 ) -> Reply<Json<AdminField>> {
-    Ok(Json(directory::edit(&call, &at.company, path.get("id")?, &FieldDraft::from(body)).await?.into()))
+    Ok(Json(directory::edit(&context, &at.company, path.get("id")?, &FieldInput::from(body)).await?.into()))
 }
 
 /// Delete a field definition
 #[utoipa::path(delete, path = "/directory/field-definitions/{id}", params(InCompany), responses((status = 200, body = Success)))]
 async fn delete_field(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<Json<Success>> {
-    directory::delete::<FieldDefinition>(&call, &at.company, path.get("id")?).await?;
+    directory::delete::<FieldDefinition>(&context, &at.company, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

@@ -3,7 +3,7 @@
 mod admin;
 mod v1;
 
-use deskless_app::directory::IssueTypeDraft;
+use deskless_app::directory::IssueTypeInput;
 use deskless_domain::directory::{ConfigKey, Label};
 use deskless_http::{Api, fields};
 
@@ -20,7 +20,7 @@ fields! {
     }
 }
 
-impl From<IssueTypeBody> for IssueTypeDraft {
+impl From<IssueTypeBody> for IssueTypeInput {
     fn from(IssueTypeBody { key, label, active }: IssueTypeBody) -> Self {
         Self { key, label, active }
     }

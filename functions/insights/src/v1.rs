@@ -94,10 +94,10 @@ fields! {
 /// Read the company's figures
 #[utoipa::path(get, path = "/api/v1/dashboard", params(DashboardQuery), responses((status = 200, body = Dashboard)))]
 async fn read_dashboard(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(query): Query<DashboardQuery>,
 ) -> Reply<Json<Dashboard>> {
-    Ok(Json(insights::dashboard(&call, &query.company, &query.days).await?.into()))
+    Ok(Json(insights::dashboard(&context, &query.company, &query.days).await?.into()))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -151,12 +151,14 @@ fields! {
 /// Read who changed what in the company, newest first
 #[utoipa::path(get, path = "/api/v1/audit", params(AuditFilters, Paged), responses((status = 200, body = Page<AuditEntry>)))]
 async fn list_audit_entries(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(filters): Query<AuditFilters>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<AuditEntry>>> {
     let AuditFilters { company, ticket, actor, since, until } = filters;
     Ok(Json(
-        insights::audit(&call, &AuditQuery { company, ticket, actor, since, until }, &paging).await?.into(),
+        insights::audit(&context, &AuditQuery { company, ticket, actor, since, until }, &paging)
+            .await?
+            .into(),
     ))
 }

@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::api_keys::{self, KeyFields};
+use deskless_app::api_keys::{self, ApiKeyFields};
 use deskless_domain::api_key;
 use deskless_domain::directory::Label;
 use deskless_domain::person::Role;
@@ -60,30 +60,30 @@ fields! {
 /// List the keys that are not revoked, newest first
 #[utoipa::path(get, path = "/api/v1/api-keys", params(InCompany, Paged), responses((status = 200, body = Page<ApiKey>)))]
 async fn list_api_keys(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<ApiKey>>> {
-    Ok(Json(api_keys::list(&call, &at.company, &paging).await?.into()))
+    Ok(Json(api_keys::list(&context, &at.company, &paging).await?.into()))
 }
 
 /// Make a key that acts for the caller in their company
 #[utoipa::path(post, path = "/api/v1/api-keys", request_body = ApiKeyBody, responses((status = 201, body = NewApiKey)))]
 async fn create_api_key(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Body(ApiKeyBody { name, role, read_only }): Body<ApiKeyBody>,
 ) -> Reply<Created<NewApiKey>> {
-    let (about, key) = api_keys::create(&call, &KeyFields { name, role, read_only }).await?;
+    let (about, key) = api_keys::create(&context, &ApiKeyFields { name, role, read_only }).await?;
     Ok(created(NewApiKey { about: about.into(), key }))
 }
 
 /// Revoke a key
 #[utoipa::path(delete, path = "/api/v1/api-keys/{id}", params(InCompany), responses((status = 204)))]
 async fn revoke_api_key(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    api_keys::revoke(&call, &at.company, path.get("id")?).await?;
+    api_keys::revoke(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use deskless_app::imports::{self, Fate, Imported};
+use deskless_app::imports::{self, Outcome, TicketResult};
 use deskless_domain::id::TicketId;
 use deskless_domain::import::ImportedTickets;
 use deskless_http::wire::v1::InCompany;
@@ -56,8 +56,8 @@ struct ImportUpload {
     upload_headers: BTreeMap<String, String>,
 }
 
-impl From<Imported> for ImportResult {
-    fn from(imported: Imported) -> Self {
+impl From<TicketResult> for ImportResult {
+    fn from(imported: TicketResult) -> Self {
         let uploads = imported.uploads.into_iter().map(|(index, id, upload)| ImportUpload {
             index,
             id: id.uuid(),
@@ -66,10 +66,10 @@ impl From<Imported> for ImportResult {
         });
         Self {
             external_id: imported.external_id.map(String::from),
-            outcome: match imported.fate {
-                Fate::Created => ImportOutcome::Created,
-                Fate::Exists => ImportOutcome::Exists,
-                Fate::Invalid => ImportOutcome::Invalid,
+            outcome: match imported.outcome {
+                Outcome::Created => ImportOutcome::Created,
+                Outcome::Exists => ImportOutcome::Exists,
+                Outcome::Invalid => ImportOutcome::Invalid,
             },
             ticket_id: imported.ticket.map(TicketId::uuid),
             errors: imported.problems.by_field(),
@@ -84,10 +84,10 @@ impl From<Imported> for ImportResult {
 /// Nobody is told of them, and no SLA clock runs on them. One bad ticket holds up no other.
 #[utoipa::path(post, path = "/api/v1/imports", params(InCompany), request_body = ImportBody, responses((status = 200, body = ImportResults)))]
 async fn import_tickets(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Body(body): Body<ImportBody>,
 ) -> Reply<Json<ImportResults>> {
-    let imported = imports::import(&call, &at.company, &body.tickets, &body.dry_run).await?;
+    let imported = imports::import(&context, &at.company, &body.tickets, &body.dry_run).await?;
     Ok(Json(ImportResults { data: imported.into_iter().map(ImportResult::from).collect() }))
 }

@@ -3,7 +3,7 @@
 use axum::body::Bytes;
 use axum::extract::{Query as Pairs, Request};
 use axum::http::StatusCode;
-use deskless_app::inbound::{self, Envelope, Held, MAX_POSTED_BYTES};
+use deskless_app::inbound::{self, Envelope, MAX_POSTED_BYTES, QuarantinedMailView};
 use deskless_domain::id::TicketId;
 use deskless_domain::mail::QuarantineReason;
 use deskless_domain::time::Time;
@@ -44,7 +44,7 @@ impl From<inbound::Received> for ReceivedMail {
             inbound::Outcome::Ticket => MailOutcome::Ticket,
             inbound::Outcome::Comment => MailOutcome::Comment,
             inbound::Outcome::Duplicate => MailOutcome::Duplicate,
-            inbound::Outcome::SetAside => MailOutcome::SetAside,
+            inbound::Outcome::Quarantined => MailOutcome::SetAside,
         };
         Self { outcome, ticket_id: received.ticket.map(TicketId::uuid), reason: received.reason }
     }
@@ -78,7 +78,7 @@ impl RawMail {
     responses((status = 200, body = ReceivedMail)),
 )]
 async fn receive_mail(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(InCompany { company }): Query<InCompany>,
     Pairs(pairs): Pairs<Vec<(String, String)>>,
     request: Request,
@@ -99,7 +99,7 @@ async fn receive_mail(
         verdict: None,
     };
     let RawMail(raw) = RawMail::read(request).await?;
-    Ok(Json(inbound::post(&call, &company, &envelope, raw).await?.into()))
+    Ok(Json(inbound::post(&context, &company, &envelope, raw).await?.into()))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -115,8 +115,8 @@ struct SetAsideMail {
     created_at: Time,
 }
 
-impl From<Held> for SetAsideMail {
-    fn from(Held { mail, url }: Held) -> Self {
+impl From<QuarantinedMailView> for SetAsideMail {
+    fn from(QuarantinedMailView { mail, url }: QuarantinedMailView) -> Self {
         Self {
             id: mail.id.uuid(),
             reason: mail.reason,
@@ -132,26 +132,30 @@ impl From<Held> for SetAsideMail {
 /// List the mail that was set aside in the last 30 days, newest first
 #[utoipa::path(get, path = "/api/v1/inbound-mail", params(InCompany, Paged), responses((status = 200, body = Page<SetAsideMail>)))]
 async fn list_set_aside_mail(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<SetAsideMail>>> {
-    Ok(Json(inbound::list(&call, &at.company, &paging).await?.into()))
+    Ok(Json(inbound::list(&context, &at.company, &paging).await?.into()))
 }
 
 /// Take a mail that was set aside as a customer's
 #[utoipa::path(post, path = "/api/v1/inbound-mail/{id}/release", params(InCompany), responses((status = 200, body = ReceivedMail)))]
 async fn release_mail(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<Json<ReceivedMail>> {
-    Ok(Json(inbound::release(&call, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(inbound::release(&context, &at.company, path.get("id")?).await?.into()))
 }
 
 /// Delete a mail that was set aside
 #[utoipa::path(delete, path = "/api/v1/inbound-mail/{id}", params(InCompany), responses((status = 204)))]
-async fn delete_mail(SignedIn(call): SignedIn, path: Path, Query(at): Query<InCompany>) -> Reply<StatusCode> {
-    inbound::delete(&call, &at.company, path.get("id")?).await?;
+async fn delete_mail(
+    SignedIn(context): SignedIn,
+    path: Path,
+    Query(at): Query<InCompany>,
+) -> Reply<StatusCode> {
+    inbound::delete(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

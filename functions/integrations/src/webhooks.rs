@@ -68,53 +68,53 @@ impl From<WebhookBody> for WebhookFields {
 /// List the webhooks, oldest first
 #[utoipa::path(get, path = "/api/v1/webhooks", params(InCompany, Paged), responses((status = 200, body = Page<Webhook>)))]
 async fn list_webhooks(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Webhook>>> {
-    Ok(Json(webhooks::list(&call, &at.company, &paging).await?.into()))
+    Ok(Json(webhooks::list(&context, &at.company, &paging).await?.into()))
 }
 
 /// Add a webhook
 #[utoipa::path(post, path = "/api/v1/webhooks", params(InCompany), request_body = WebhookBody, responses((status = 201, body = NewWebhook)))]
 async fn create_webhook(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Body(body): Body<WebhookBody>,
 ) -> Reply<Created<NewWebhook>> {
-    let hook = webhooks::create(&call, &at.company, &body.into()).await?;
+    let hook = webhooks::create(&context, &at.company, &body.into()).await?;
     Ok(created(NewWebhook { secret: hook.secret.clone(), about: hook.into() }))
 }
 
 /// Read a webhook
 #[utoipa::path(get, path = "/api/v1/webhooks/{id}", params(InCompany), responses((status = 200, body = Webhook)))]
 async fn read_webhook(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<Json<Webhook>> {
-    Ok(Json(webhooks::read(&call, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(webhooks::read(&context, &at.company, path.get("id")?).await?.into()))
 }
 
 /// Edit a webhook, or turn it off
 #[utoipa::path(patch, path = "/api/v1/webhooks/{id}", params(InCompany), request_body = WebhookBody, responses((status = 200, body = Webhook)))]
 async fn update_webhook(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<WebhookBody>,
 ) -> Reply<Json<Webhook>> {
-    Ok(Json(webhooks::edit(&call, &at.company, path.get("id")?, &body.into()).await?.into()))
+    Ok(Json(webhooks::edit(&context, &at.company, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a webhook
 #[utoipa::path(delete, path = "/api/v1/webhooks/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_webhook(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    webhooks::delete(&call, &at.company, path.get("id")?).await?;
+    webhooks::delete(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -163,10 +163,10 @@ impl From<webhook::Delivery> for WebhookDelivery {
 /// List a webhook's deliveries of about the last 30 days, newest first
 #[utoipa::path(get, path = "/api/v1/webhooks/{id}/deliveries", params(InCompany, Paged), responses((status = 200, body = Page<WebhookDelivery>)))]
 async fn list_deliveries(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<WebhookDelivery>>> {
-    Ok(Json(webhooks::deliveries(&call, &at.company, path.get("id")?, &paging).await?.into()))
+    Ok(Json(webhooks::deliveries(&context, &at.company, path.get("id")?, &paging).await?.into()))
 }

@@ -1,7 +1,7 @@
 //! Receives mail from SES. The receipt rule stores the message in the bucket, and then invokes this.
 
 use deskless_app::Result;
-use deskless_app::inbound::{Envelope, Mailroom};
+use deskless_app::inbound::{Envelope, InboundMailHandler};
 use deskless_domain::mail::QuarantineReason;
 use serde::Deserialize;
 
@@ -46,7 +46,7 @@ struct Verdict {
 }
 
 /// On an error Lambda tries again, which changes nothing for the companies that already have the mail.
-pub async fn handle(mailroom: &Mailroom, event: Event) -> Result<()> {
+pub async fn handle(handler: &InboundMailHandler, event: Event) -> Result<()> {
     for Record { ses: Ses { mail, receipt } } in event.records {
         let verdicts = [
             (receipt.virus_verdict, QuarantineReason::Virus),
@@ -56,8 +56,11 @@ pub async fn handle(mailroom: &Mailroom, event: Event) -> Result<()> {
         let verdict =
             verdicts.into_iter().find_map(|(verdict, reason)| (verdict?.status == "FAIL").then_some(reason));
         let has_no_sender = mail.source.is_some_and(|source| !source.contains('@'));
-        mailroom
-            .collect(&mail.message_id, &Envelope { recipients: receipt.recipients, has_no_sender, verdict })
+        handler
+            .receive_from_ses(
+                &mail.message_id,
+                &Envelope { recipients: receipt.recipients, has_no_sender, verdict },
+            )
             .await?;
     }
     Ok(())

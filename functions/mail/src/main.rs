@@ -1,16 +1,16 @@
 use deskless_app::environment::Environment;
-use deskless_app::inbound::Mailroom;
+use deskless_app::inbound::InboundMailHandler;
 use deskless_app::settings::MailSettings;
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 
 #[expect(clippy::disallowed_methods, reason = "this is a background function")]
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
-    let mailroom = &Environment::start_function(|environment| {
-        Ok(Mailroom::new(environment.worker()?, MailSettings::read(environment)?))
+    let handler = &Environment::start_function(|environment| {
+        Ok(InboundMailHandler::new(environment.worker()?, MailSettings::read(environment)?))
     })?;
     let handle = |event: LambdaEvent<_>| async {
-        deskless_fn_mail::handle(mailroom, event.payload).await.map_err(Error::from)
+        deskless_fn_mail::handle(handler, event.payload).await.map_err(Error::from)
     };
     lambda_runtime::run(service_fn(handle)).await
 }

@@ -59,11 +59,11 @@ fields! {
 /// List one's notifications of the last 90 days, newest first
 #[utoipa::path(get, path = "/api/v1/notifications", params(NotificationFilter, Paged), responses((status = 200, body = Page<Notification>)))]
 async fn list_notifications(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(filter): Query<NotificationFilter>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Notification>>> {
-    Ok(Json(notifications::list(&call, &filter.unread, &paging).await?.into()))
+    Ok(Json(notifications::list(&context, &filter.unread, &paging).await?.into()))
 }
 
 fields! {
@@ -76,10 +76,10 @@ fields! {
 /// Mark notifications as read
 #[utoipa::path(post, path = "/api/v1/notifications/read", request_body = ReadNotifications, responses((status = 204)))]
 async fn mark_notifications_read(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Body(body): Body<ReadNotifications>,
 ) -> Reply<StatusCode> {
-    notifications::mark_read(&call, &body.ids).await?;
+    notifications::mark_read(&context, &body.ids).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -91,6 +91,6 @@ struct SocketUrl {
 
 /// Get a WebSocket URL, good once, for 60 seconds
 #[utoipa::path(post, path = "/api/v1/realtime/connect", responses((status = 200, body = SocketUrl)))]
-async fn connect_realtime(SignedIn(call): SignedIn) -> Reply<Json<SocketUrl>> {
-    Ok(Json(SocketUrl { url: realtime::issue_url(&call).await? }))
+async fn connect_realtime(SignedIn(context): SignedIn) -> Reply<Json<SocketUrl>> {
+    Ok(Json(SocketUrl { url: realtime::issue_url(&context).await? }))
 }

@@ -1,5 +1,5 @@
-use deskless_app::Call;
-use deskless_app::people::{self, PeopleFilter, PersonEdit, Placement, ProfileFields};
+use deskless_app::RequestContext;
+use deskless_app::people::{self, MembershipFields, PeopleFilter, PersonEdit, ProfileFields};
 use deskless_auth::policy::Action;
 use deskless_domain::handle::Email;
 use deskless_domain::id::CompanyId;
@@ -24,8 +24,8 @@ pub fn api() -> Api {
         .routes(routes!(reset_password))
 }
 
-fn admins_only(call: Call) -> Call {
-    call.only_for(Action::ManagePeople)
+fn admins_only(context: RequestContext) -> RequestContext {
+    context.requiring(Action::ManagePeople)
 }
 
 /// Owners and admins are `ADMIN`, and everyone else is `USER`.
@@ -82,7 +82,10 @@ impl From<AdminUserEdit> for PersonEdit {
     fn from(AdminUserEdit { name, email, role }: AdminUserEdit) -> Self {
         Self {
             profile: ProfileFields { name, email, ..ProfileFields::default() },
-            placement: Placement { admin: role.map(|role| role == AdminRole::Admin), ..Placement::default() },
+            membership: MembershipFields {
+                admin: role.map(|role| role == AdminRole::Admin),
+                ..MembershipFields::default()
+            },
             ..Self::default()
         }
     }
@@ -90,20 +93,20 @@ impl From<AdminUserEdit> for PersonEdit {
 
 /// List the tenant's users
 #[utoipa::path(get, path = "/users", params(BareArray), responses((status = 200, body = Vec<AdminUser>)))]
-async fn list_users(SignedIn(call): SignedIn, array: BareArray) -> Reply<Linked<AdminUser>> {
-    Ok(array.reply(people::list(&admins_only(call), &PeopleFilter::default(), &array.paging).await?))
+async fn list_users(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<AdminUser>> {
+    Ok(array.reply(people::list(&admins_only(context), &PeopleFilter::default(), &array.paging).await?))
 }
 
 /// Read one's own profile
 #[utoipa::path(get, path = "/users/me", responses((status = 200, body = AdminUser)))]
-async fn read_me(SignedIn(call): SignedIn) -> Reply<Json<AdminUser>> {
-    Ok(Json(people::read(&call, call.person()?).await?.into()))
+async fn read_me(SignedIn(context): SignedIn) -> Reply<Json<AdminUser>> {
+    Ok(Json(people::read(&context, context.person()?).await?.into()))
 }
 
 /// Edit one's own profile
 #[utoipa::path(patch, path = "/users/me", request_body = AdminUserEdit, responses((status = 200, body = AdminUser)))]
-async fn update_me(SignedIn(call): SignedIn, Body(body): Body<AdminUserEdit>) -> Reply<Json<AdminUser>> {
-    Ok(Json(people::edit(&call, call.person()?, &body.into()).await?.into()))
+async fn update_me(SignedIn(context): SignedIn, Body(body): Body<AdminUserEdit>) -> Reply<Json<AdminUser>> {
+    Ok(Json(people::edit(&context, context.person()?, &body.into()).await?.into()))
 }
 
 fields! {
@@ -116,7 +119,7 @@ fields! {
 /// Change one's own password, which ends the other sign-ins
 #[utoipa::path(post, path = "/users/me/change-password", request_body = AdminPasswordChange, responses((status = 201, body = Success)))]
 async fn change_password(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Body(body): Body<AdminPasswordChange>,
 ) -> Reply<Created<Success>> {
     let edit = PersonEdit {
@@ -124,30 +127,30 @@ async fn change_password(
         current_password: body.old_password,
         ..PersonEdit::default()
     };
-    people::edit(&call, call.person()?, &edit).await?;
+    people::edit(&context, context.person()?, &edit).await?;
     Ok(created(SUCCESS))
 }
 
 /// Read a user
 #[utoipa::path(get, path = "/users/{id}", responses((status = 200, body = AdminUser)))]
-async fn read_user(SignedIn(call): SignedIn, path: Path) -> Reply<Json<AdminUser>> {
-    Ok(Json(people::read(&admins_only(call), path.get("id")?).await?.into()))
+async fn read_user(SignedIn(context): SignedIn, path: Path) -> Reply<Json<AdminUser>> {
+    Ok(Json(people::read(&admins_only(context), path.get("id")?).await?.into()))
 }
 
 /// Edit a user
 #[utoipa::path(patch, path = "/users/{id}", request_body = AdminUserEdit, responses((status = 200, body = AdminUser)))]
 async fn update_user(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<AdminUserEdit>,
 ) -> Reply<Json<AdminUser>> {
-    Ok(Json(people::edit(&admins_only(call), path.get("id")?, &body.into()).await?.into()))
+    Ok(Json(people::edit(&admins_only(context), path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a user
 #[utoipa::path(delete, path = "/users/{id}", responses((status = 200, body = Success)))]
-async fn delete_user(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Success>> {
-    people::delete(&admins_only(call), path.get("id")?).await?;
+async fn delete_user(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Success>> {
+    people::delete(&admins_only(context), path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }
 
@@ -160,12 +163,12 @@ fields! {
 /// Reset a user's password, which ends all of their sign-ins
 #[utoipa::path(post, path = "/users/{id}/reset-password", request_body = AdminPasswordReset, responses((status = 201, body = Success)))]
 async fn reset_password(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<AdminPasswordReset>,
 ) -> Reply<Created<Success>> {
     people::edit(
-        &admins_only(call),
+        &admins_only(context),
         path.get("id")?,
         &PersonEdit { password: body.password, ..PersonEdit::default() },
     )

@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, Newcomer, PeopleFilter, PersonEdit, Placement, ProfileFields};
+use deskless_app::people::{self, MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::{CompanyId, IdRef};
 use deskless_domain::input::Field;
@@ -109,7 +109,12 @@ impl ProfileBody {
                 phone,
                 ..ProfileFields::default()
             },
-            placement: Placement { role, company, active: self.is_active, ..Placement::default() },
+            membership: MembershipFields {
+                role,
+                company,
+                active: self.is_active,
+                ..MembershipFields::default()
+            },
             password,
             current_password,
         }
@@ -118,42 +123,50 @@ impl ProfileBody {
 
 /// List the people whom the caller sees
 #[utoipa::path(get, path = "/profiles/", params(BareArray), responses((status = 200, body = Vec<Profile>)))]
-async fn list_profiles(SignedIn(call): SignedIn, array: BareArray) -> Reply<Linked<Profile>> {
-    Ok(array.reply(people::list(&call, &PeopleFilter::default(), &array.paging).await?))
+async fn list_profiles(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<Profile>> {
+    Ok(array.reply(people::list(&context, &PeopleFilter::default(), &array.paging).await?))
 }
 
 /// Add an account to the company
 #[utoipa::path(post, path = "/profiles/", request_body = ProfileBody, responses((status = 201, body = Profile)))]
-async fn create_profile(SignedIn(call): SignedIn, Body(body): Body<ProfileBody>) -> Reply<Created<Profile>> {
+async fn create_profile(
+    SignedIn(context): SignedIn,
+    Body(body): Body<ProfileBody>,
+) -> Reply<Created<Profile>> {
     let password_confirm = body.password_confirm.clone();
-    let PersonEdit { profile, placement, password, .. } = body.into_edit();
+    let PersonEdit { profile, membership, password, .. } = body.into_edit();
     Ok(created(
-        people::add(&call, &Field::default(), &Newcomer { profile, password, password_confirm }, &placement)
-            .await?
-            .into(),
+        people::add(
+            &context,
+            &Field::default(),
+            &NewUser { profile, password, password_confirm },
+            &membership,
+        )
+        .await?
+        .into(),
     ))
 }
 
 /// Read a profile
 #[utoipa::path(get, path = "/profiles/{id}/", responses((status = 200, body = Profile)))]
-async fn read_profile(SignedIn(call): SignedIn, path: Path) -> Reply<Json<Profile>> {
-    Ok(Json(people::read(&call, path.get("id")?).await?.into()))
+async fn read_profile(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Profile>> {
+    Ok(Json(people::read(&context, path.get("id")?).await?.into()))
 }
 
 /// Edit a profile
 #[utoipa::path(method(put, patch), path = "/profiles/{id}/", request_body = ProfileBody, responses((status = 200, body = Profile)))]
 async fn update_profile(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<ProfileBody>,
 ) -> Reply<Json<Profile>> {
-    Ok(Json(people::edit(&call, path.get("id")?, &body.into_edit()).await?.into()))
+    Ok(Json(people::edit(&context, path.get("id")?, &body.into_edit()).await?.into()))
 }
 
 /// Delete a person
 #[utoipa::path(delete, path = "/profiles/{id}/", responses((status = 204)))]
-async fn delete_profile(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    people::delete(&call, path.get("id")?).await?;
+async fn delete_profile(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    people::delete(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -177,10 +190,10 @@ struct RoleAssigned {
 /// An account with no company is linked to the caller's.
 #[utoipa::path(post, path = "/profiles/{id}/assign_role/", request_body = RoleAssignment, responses((status = 200, body = RoleAssigned)))]
 async fn assign_role(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<RoleAssignment>,
 ) -> Reply<Json<RoleAssigned>> {
-    let person = people::assign_role(&call, path.get("id")?, &body.role, &body.company).await?;
+    let person = people::assign_role(&context, path.get("id")?, &body.role, &body.company).await?;
     Ok(Json(RoleAssigned { detail: format!("User role changed to {}.", person.role), user: person.into() }))
 }

@@ -1,7 +1,7 @@
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header};
 use deskless_app::people::{self, ProfileFields};
-use deskless_app::sign_in::Session;
+use deskless_app::sign_in::SessionTokens;
 use deskless_app::visitors::{self, GuestFields};
 use deskless_app::{App, Error, companies};
 use deskless_auth::Unauthenticated;
@@ -132,7 +132,7 @@ struct GuestCreated {
 /// Start a guest session, which lasts 24 hours
 #[utoipa::path(post, path = "/users/guest/create", security(()), request_body = NewGuest, responses((status = 201, body = GuestCreated)))]
 async fn create_guest(
-    Public(call): Public,
+    Public(context): Public,
     headers: HeaderMap,
     Body(body): Body<NewGuest>,
 ) -> Reply<Created<GuestCreated>> {
@@ -143,12 +143,12 @@ async fn create_guest(
     };
     let fields = GuestFields {
         company: body.company_id,
-        ip_address: body.ip_address.or(observed(Some(&call.address.to_string()))),
+        ip_address: body.ip_address.or(observed(Some(&context.address.to_string()))),
         user_agent: body
             .user_agent
             .or(observed(headers.get(header::USER_AGENT).and_then(|agent| agent.to_str().ok()))),
     };
-    let session = visitors::admit_guest(&call, &fields, AuthChannel::Widget).await?;
+    let session = visitors::create_guest(&context, &fields, AuthChannel::Widget).await?;
     let message = "Guest session created successfully";
     Ok(created(GuestCreated { message, session: (&session.person).into(), tokens: session.into() }))
 }
@@ -172,7 +172,7 @@ struct ContactSignedIn {
 }
 
 impl ContactSignedIn {
-    fn new(message: &'static str, session: Session, conversion_bonus: Option<&'static str>) -> Self {
+    fn new(message: &'static str, session: SessionTokens, conversion_bonus: Option<&'static str>) -> Self {
         Self { message, user: (&session.person).into(), tokens: session.into(), conversion_bonus }
     }
 }
@@ -180,7 +180,7 @@ impl ContactSignedIn {
 /// Register a contact of a company
 #[utoipa::path(post, path = "/users/register", security(()), request_body = NewContact, responses((status = 201, body = ContactSignedIn)))]
 async fn register_user(
-    Public(call): Public,
+    Public(context): Public,
     Body(body): Body<NewContact>,
 ) -> Reply<Created<ContactSignedIn>> {
     let profile = ProfileFields {
@@ -188,7 +188,8 @@ async fn register_user(
         name: body.name.and_then(FullName::non_blank),
         ..ProfileFields::default()
     };
-    let session = visitors::register_contact(&call, &body.company_id, &profile, AuthChannel::Widget).await?;
+    let session =
+        visitors::register_contact(&context, &body.company_id, &profile, AuthChannel::Widget).await?;
     Ok(created(ContactSignedIn::new("User registered successfully", session, None)))
 }
 
@@ -202,7 +203,7 @@ fields! {
 /// Turn the calling guest into a contact, who keeps the guest's tickets
 #[utoipa::path(post, path = "/users/convert-guest-to-user", request_body = Conversion, responses((status = 200, body = ContactSignedIn)))]
 async fn convert_guest(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Body(body): Body<Conversion>,
 ) -> Reply<Json<ContactSignedIn>> {
     let profile = ProfileFields {
@@ -210,7 +211,7 @@ async fn convert_guest(
         name: body.name.and_then(FullName::non_blank),
         ..ProfileFields::default()
     };
-    let session = visitors::convert_guest(&call, &profile, AuthChannel::Widget).await?;
+    let session = visitors::convert_guest(&context, &profile, AuthChannel::Widget).await?;
     let bonus = Some("Your chat history has been preserved!");
     Ok(Json(ContactSignedIn::new("Guest converted to user successfully", session, bonus)))
 }
@@ -227,8 +228,8 @@ struct WidgetProfile {
 
 /// Read one's own profile
 #[utoipa::path(get, path = "/users/profile", responses((status = 200, body = WidgetProfile)))]
-async fn read_profile(SignedIn(call): SignedIn) -> Reply<Json<WidgetProfile>> {
-    let person = &people::read(&call, call.person()?).await?;
+async fn read_profile(SignedIn(context): SignedIn) -> Reply<Json<WidgetProfile>> {
+    let person = &people::read(&context, context.person()?).await?;
     let (user, session) = match person.into() {
         UserType::Guest => (None, Some(GuestSession { converted: Some(false), ..person.into() })),
         _ => (Some(person.into()), None),
@@ -247,8 +248,8 @@ struct SessionCheck {
 
 /// Check a session
 #[utoipa::path(get, path = "/users/session/check", responses((status = 200, body = SessionCheck)))]
-async fn check_session(SignedIn(call): SignedIn) -> Reply<Json<SessionCheck>> {
-    let (person, until) = people::me(&call).await?;
+async fn check_session(SignedIn(context): SignedIn) -> Reply<Json<SessionCheck>> {
+    let (person, until) = people::me(&context).await?;
     let company_id = person.company.map(CompanyId::uuid);
     Ok(Json(SessionCheck {
         valid: true,
@@ -273,8 +274,8 @@ struct PublicCompany {
 
 /// Read what is public of a company
 #[utoipa::path(get, path = "/users/company/{company_id}/info", security(()), responses((status = 200, body = CompanyInfo)))]
-async fn company_info(Public(call): Public, path: Path) -> Reply<Json<CompanyInfo>> {
-    let sign = companies::signboard(&call, path.get("company_id")?).await?;
+async fn company_info(Public(context): Public, path: Path) -> Reply<Json<CompanyInfo>> {
+    let sign = companies::read_public(&context, path.get("company_id")?).await?;
     Ok(Json(CompanyInfo {
         company: PublicCompany { company_id: sign.id.uuid(), name: sign.name.into(), status: sign.status },
     }))

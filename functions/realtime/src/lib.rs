@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use deskless_app::Error;
-use deskless_app::realtime::{Switchboard, message};
+use deskless_app::realtime::{ConnectionHandler, message};
 use deskless_domain::text::shorten;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -40,23 +40,23 @@ pub struct Answer {
     pub body: Option<String>,
 }
 
-pub async fn handle(switchboard: &Switchboard, event: SocketEvent) -> Answer {
+pub async fn handle(handler: &ConnectionHandler, event: SocketEvent) -> Answer {
     let socket = &event.request_context.connection_id;
     let outcome = match event.request_context.event_type {
         EventType::Connect => {
             let token = event.query_string_parameters.as_ref().and_then(|query| query.get("token"));
-            switchboard.connect(socket, token.map_or("", String::as_str)).await
+            handler.connect(socket, token.map_or("", String::as_str)).await
         }
-        EventType::Disconnect => switchboard.disconnect(socket).await,
+        EventType::Disconnect => handler.disconnect(socket).await,
         EventType::Message => {
             let request = event.body.and_then(|body| serde_json::from_str(&body).ok()).unwrap_or_default();
-            return Answer { status_code: 200, body: Some(obey(switchboard, socket, &request).await) };
+            return Answer { status_code: 200, body: Some(obey(handler, socket, &request).await) };
         }
     };
     Answer { status_code: outcome.map_or_else(|error| judge(&error).0, |()| 200), body: None }
 }
 
-async fn obey(switchboard: &Switchboard, socket: &str, request: &Value) -> String {
+async fn obey(handler: &ConnectionHandler, socket: &str, request: &Value) -> String {
     let name = request["channel"].as_str().map(|name| shorten(name, 200).into_owned());
     let refused = |reason: &str| message(name.clone(), "refused", json!({"reason": reason}));
     let (listening, done) = match request["action"].as_str() {
@@ -66,7 +66,7 @@ async fn obey(switchboard: &Switchboard, socket: &str, request: &Value) -> Strin
         _ => return refused("unknown_action"),
     };
     let Some(channel) = name.as_ref().and_then(|name| name.parse().ok()) else { return refused("not_found") };
-    match switchboard.tune(socket, channel, listening).await {
+    match handler.set_subscribed(socket, channel, listening).await {
         Ok(()) => message(name.clone(), done, json!({})),
         Err(error) => refused(judge(&error).1),
     }

@@ -54,12 +54,12 @@ impl From<Resolved> for ResolvedTicket {
 
 /// List the closed tickets with a resolution that the caller sees
 #[utoipa::path(get, path = "/tickets-resolution/", params(BareArray), responses((status = 200, body = Vec<ResolvedTicket>)))]
-async fn list_resolutions(SignedIn(call): SignedIn, array: BareArray) -> Reply<Linked<ResolvedTicket>> {
-    Ok(array.reply(resolutions::list(&call, &array.paging).await?))
+async fn list_resolutions(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<ResolvedTicket>> {
+    Ok(array.reply(resolutions::list(&context, &array.paging).await?))
 }
 
 /// Read a closed ticket's resolution
 #[utoipa::path(get, path = "/tickets-resolution/{public_id}/", responses((status = 200, body = ResolvedTicket)))]
-async fn read_resolution(SignedIn(call): SignedIn, path: Path) -> Reply<Json<ResolvedTicket>> {
-    Ok(Json(resolutions::read(&call, path.get("public_id")?).await?.into()))
+async fn read_resolution(SignedIn(context): SignedIn, path: Path) -> Reply<Json<ResolvedTicket>> {
+    Ok(Json(resolutions::read(&context, path.get("public_id")?).await?.into()))
 }

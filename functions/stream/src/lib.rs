@@ -42,7 +42,7 @@ async fn in_turn(worker: &Worker, records: Vec<EventRecord>) -> Vec<DynamoDbBatc
 
 async fn follow(worker: &Worker, record: EventRecord) -> Result<()> {
     match deskless_store::event_in(record.change.new_image)? {
-        Some(event) => worker.follow(&event).await,
+        Some(event) => worker.handle_event(&event).await,
         None => Ok(()),
     }
 }

@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::tickets::{self, Filing, TicketAt, TicketEdit, TicketFields};
+use deskless_app::tickets::{self, NewTicket, TicketEdit, TicketFields, TicketLocator};
 use deskless_domain::id::{IdRef, PersonId, PublicId};
 use deskless_domain::input::Field;
 use deskless_domain::text::LongText;
@@ -103,23 +103,23 @@ impl From<TicketingTicketBody> for TicketEdit {
     }
 }
 
-fn ticket_at(path: &Path, secret: Field<PublicId>) -> Reply<TicketAt> {
-    Ok(TicketAt::Numbered { company: path.get("slug")?, number: path.get("id")?, secret })
+fn ticket_at(path: &Path, secret: Field<PublicId>) -> Reply<TicketLocator> {
+    Ok(TicketLocator::Numbered { company: path.get("slug")?, number: path.get("id")?, secret })
 }
 
 /// List the company's tickets that the caller sees, newest first
 #[utoipa::path(get, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), params(Secret, BareArray), responses((status = 200, body = Vec<TicketingTicket>)))]
 async fn list_tickets(
-    Anyone(call): Anyone,
+    Anyone(context): Anyone,
     path: Path,
     Query(secret): Query<Secret>,
     array: BareArray,
 ) -> Reply<Linked<TicketingTicket>> {
     let slug = path.get("slug")?;
     let page = if secret.public_id.is_absent() {
-        tickets::list_at(&call, &slug, &array.paging).await?
+        tickets::list_in_company(&context, &slug, &array.paging).await?
     } else {
-        tickets::find_by_public_id(&call, &slug, secret.public_id.get().copied()).await?
+        tickets::find_by_public_id(&context, &slug, secret.public_id.get().copied()).await?
     };
     Ok(array.reply(page))
 }
@@ -127,39 +127,39 @@ async fn list_tickets(
 /// File a ticket, signed in or anonymously
 #[utoipa::path(post, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), request_body = TicketingTicketBody, responses((status = 201, body = TicketingTicket)))]
 async fn create_ticket(
-    Anyone(call): Anyone,
+    Anyone(context): Anyone,
     path: Path,
     Body(body): Body<TicketingTicketBody>,
 ) -> Reply<Created<TicketingTicket>> {
     let company = Field::given("slug", path.get("slug")?);
-    let filing = Filing { company, fields: TicketEdit::from(body).fields, ..Filing::default() };
-    Ok(created(tickets::file(&call, &filing).await?.ticket.into()))
+    let new_ticket = NewTicket { company, fields: TicketEdit::from(body).fields, ..NewTicket::default() };
+    Ok(created(tickets::create(&context, &new_ticket).await?.ticket.into()))
 }
 
 /// Read a ticket
 #[utoipa::path(get, path = "/companies/{slug}/tickets/{id}/", security((), ("bearer" = [])), params(Secret), responses((status = 200, body = TicketingTicket)))]
 async fn read_ticket(
-    Anyone(call): Anyone,
+    Anyone(context): Anyone,
     path: Path,
     Query(secret): Query<Secret>,
 ) -> Reply<Json<TicketingTicket>> {
-    Ok(Json(tickets::read(&call, &ticket_at(&path, secret.public_id)?).await?.into()))
+    Ok(Json(tickets::read(&context, &ticket_at(&path, secret.public_id)?).await?.into()))
 }
 
 /// Edit, move or resolve a ticket
 #[utoipa::path(method(put, patch), path = "/companies/{slug}/tickets/{id}/", request_body = TicketingTicketBody, responses((status = 200, body = TicketingTicket)))]
 async fn update_ticket(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<TicketingTicketBody>,
 ) -> Reply<Json<TicketingTicket>> {
-    Ok(Json(tickets::edit(&call, &ticket_at(&path, Field::default())?, &body.into()).await?.ticket.into()))
+    Ok(Json(tickets::edit(&context, &ticket_at(&path, Field::default())?, &body.into()).await?.ticket.into()))
 }
 
 /// Delete a ticket
 #[utoipa::path(delete, path = "/companies/{slug}/tickets/{id}/", responses((status = 204)))]
-async fn delete_ticket(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    tickets::delete(&call, &ticket_at(&path, Field::default())?, &None).await?;
+async fn delete_ticket(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    tickets::delete(&context, &ticket_at(&path, Field::default())?, &None).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -178,10 +178,10 @@ struct AgentAssigned {
 /// Assign an agent to a ticket
 #[utoipa::path(post, path = "/companies/{slug}/tickets/{id}/assign_agent/", request_body = AgentAssignment, responses((status = 200, body = AgentAssigned)))]
 async fn assign_agent(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Body(body): Body<AgentAssignment>,
 ) -> Reply<Json<AgentAssigned>> {
-    let agent = tickets::assign(&call, &ticket_at(&path, Field::default())?, &body.assigned_to).await?;
+    let agent = tickets::assign(&context, &ticket_at(&path, Field::default())?, &body.assigned_to).await?;
     Ok(Json(AgentAssigned { detail: format!("{} has been assigned to the ticket", agent.handle()) }))
 }

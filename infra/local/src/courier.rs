@@ -3,7 +3,7 @@
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use deskless_app::courier::Courier;
+use deskless_app::courier::JobDispatcher;
 use deskless_app::deliver::Deliverer;
 use deskless_domain::job::JobId;
 use futures::FutureExt;
@@ -29,7 +29,7 @@ impl LocalCourier {
     }
 }
 
-impl Courier for LocalCourier {
+impl JobDispatcher for LocalCourier {
     fn dispatch(&self, job: JobId) -> BoxFuture<'_, deskless_app::Result<()>> {
         let deliverer = self.deliverer.clone();
         let delivery = async move {

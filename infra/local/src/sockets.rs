@@ -9,7 +9,7 @@ use axum::extract::{Query, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use deskless_app::realtime::{Sockets, Switchboard};
+use deskless_app::realtime::{ConnectionHandler, Sockets};
 use deskless_fn_realtime::{Answer, Context, EventType, SocketEvent};
 use futures::future::BoxFuture;
 use tokio::sync::mpsc;
@@ -23,13 +23,13 @@ const MAX_MESSAGE: usize = 32 * 1024;
 const BACKLOG: usize = 1000;
 
 pub struct Hub {
-    switchboard: Switchboard,
+    switchboard: ConnectionHandler,
     open: Mutex<HashMap<String, mpsc::Sender<String>>>,
     stop: CancellationToken,
 }
 
 impl Hub {
-    pub fn new(switchboard: Switchboard, stop: CancellationToken) -> Self {
+    pub fn new(switchboard: ConnectionHandler, stop: CancellationToken) -> Self {
         Self { switchboard, open: Mutex::default(), stop }
     }
 

@@ -11,7 +11,7 @@ use anyhow::Result;
 use axum::Router;
 use axum::serve::ListenerExt;
 use deskless_app::environment::Environment;
-use deskless_app::realtime::Switchboard;
+use deskless_app::realtime::ConnectionHandler;
 use deskless_app::settings::Settings;
 use deskless_app::{App, Worker};
 use deskless_domain::time::Clock;
@@ -140,10 +140,10 @@ impl Stack {
         let courier = Arc::new(LocalCourier::new(deliverer));
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
         let hub = Arc::new(Hub::new(
-            Switchboard::new(engine.table("realtime", tap.clone()), clock.clone()),
+            ConnectionHandler::new(engine.table("realtime", tap.clone()), clock.clone()),
             stop.clone(),
         ));
-        let worker = |function| worker(function).with_courier(courier.clone()).with_sockets(hub.clone());
+        let worker = |function| worker(function).with_dispatcher(courier.clone()).with_sockets(hub.clone());
         let background = Arc::new(Background::new(engine.clone(), folder.clone(), log, worker));
 
         tasks.spawn(serve(listeners.api, gateway::router(routers).merge(hub.router()), stop.clone()));

@@ -8,7 +8,7 @@ use deskless_store::{Pagination, Transaction, feeds, keys};
 
 use futures::{StreamExt, stream};
 
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 use crate::jobs::DUE_AT_ONCE;
 use crate::{Result, Worker};
 
@@ -19,12 +19,12 @@ impl Worker {
         loop {
             let page = self
                 .table
-                .page(&list, Pagination::new(after, 100), |ticket| Some(self.authority.open(ticket).id))
+                .page(&list, Pagination::new(after, 100), |ticket| Some(self.system.open(ticket).id))
                 .await?;
             after = page.next.clone();
             let raise = |ticket| async move {
                 if Instant::now() < deadline
-                    && let Err(error) = retrying(|| self.check_timers(ticket)).await
+                    && let Err(error) = retry_on_conflict(|| self.check_timers(ticket)).await
                 {
                     tracing::error!(%ticket, %error, "an SLA alarm failed, and stays due");
                 }
@@ -42,7 +42,7 @@ impl Worker {
         let Some(before) = self.read(keys::ticket(id)).await? else { return Ok(()) };
         let (now, mut after) = (self.clock.now(), before.clone());
         let Some(sla) = &mut after.sla else { return Ok(()) };
-        sla.remove_timers_without_policy(&self.directory(before.company).await?);
+        sla.remove_timers_without_policy(&self.company_config(before.company).await?);
         let raised = sla.raise_alarms(now);
         if after == before {
             return Ok(());
@@ -52,7 +52,7 @@ impl Worker {
         if events.is_empty() {
             events.push(NewEvent::field_rewritten(&after, "sla"));
         }
-        let mut transaction = Transaction::new(self.authority.grant(Some(before.company)), now);
+        let mut transaction = Transaction::new(self.system.grant(Some(before.company)), now);
         transaction.update(&before, &mut after)?;
         Ok(self.table.commit(transaction, events).await?)
     }

@@ -11,10 +11,10 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::person::Role;
 use deskless_store::{feeds, keys};
 
-use crate::call::retrying;
-use crate::{Call, Listed, Paging, Result};
+use crate::call::retry_on_conflict;
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
-pub struct KeyFields {
+pub struct ApiKeyFields {
     pub name: Field<Label>,
     /// `agent` unless given.
     pub role: Field<Role>,
@@ -22,11 +22,12 @@ pub struct KeyFields {
 }
 
 /// Also gives the key's text, which is never to be had again.
-pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)> {
-    let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-    let company = attempt.office(&Field::default(), Action::ManageIntegrations).await?.company_id();
-    let (caller, role) = (attempt.caller().await?, errors.optional(&fields.role).unwrap_or(Role::Agent));
-    let mut transaction = attempt.change(caller.allow_creating_api_key(role)?);
+pub async fn create(context: &RequestContext, fields: &ApiKeyFields) -> Result<(ApiKey, String)> {
+    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let company =
+        work.require_company_access(&Field::default(), Action::ManageIntegrations).await?.company_id();
+    let (caller, role) = (work.caller().await?, errors.optional(&fields.role).unwrap_or(Role::Agent));
+    let mut transaction = work.transaction(caller.allow_creating_api_key(role)?);
     let (name, read_only) =
         (errors.required(&fields.name), errors.optional(&fields.read_only).unwrap_or_default());
     let (name, id, creator) = (errors.finish_with(name)?, ApiKeyId::generate(), caller.person().id);
@@ -41,32 +42,36 @@ pub async fn create(call: &Call, fields: &KeyFields) -> Result<(ApiKey, String)>
         role,
         read_only,
         digest,
-        created_at: attempt.now,
+        created_at: work.now,
         revoked_at: None,
     };
     transaction.create(&key)?;
-    attempt.commit(transaction, [NewEvent::for_api_key(EventKind::ApiKeyCreated, &key)]).await?;
+    work.commit(transaction, [NewEvent::for_api_key(EventKind::ApiKeyCreated, &key)]).await?;
     Ok((key, text))
 }
 
 /// Those not revoked, newest first. `company` is the caller's own unless named.
-pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<ApiKey>> {
-    let access = call.attempt().office(company, Action::ManageIntegrations).await?;
+pub async fn list(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    page_request: &PageRequest,
+) -> Result<Paginated<ApiKey>> {
+    let access = context.begin().require_company_access(company, Action::ManageIntegrations).await?;
     let holding = |key| access.api_key(Some(key)).ok().filter(|key| key.revoked_at.is_none());
-    call.list(&feeds::api_keys(access.company_id()), paging, holding).await
+    context.list_page(&feeds::api_keys(access.company_id()), page_request, holding).await
 }
 
-pub async fn revoke(call: &Call, company: &Field<Slug>, id: ApiKeyId) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let access = attempt.office(company, Action::ManageIntegrations).await?;
-        let key = access.api_key(attempt.reads.get(keys::api_key(access.company_id(), id)).await?)?;
+pub async fn revoke(context: &RequestContext, company: &Field<Slug>, id: ApiKeyId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let access = work.require_company_access(company, Action::ManageIntegrations).await?;
+        let key = access.api_key(work.loader.get(keys::api_key(access.company_id(), id)).await?)?;
         if key.revoked_at.is_some() {
             return Err(AccessDenied::NotFound.into());
         }
-        let mut transaction = attempt.change(access.allow(Action::ManageIntegrations)?);
-        transaction.update(&key, &mut ApiKey { revoked_at: Some(attempt.now), ..key.clone() })?;
-        attempt.commit(transaction, [NewEvent::for_api_key(EventKind::ApiKeyRevoked, &key)]).await
+        let mut transaction = work.transaction(access.allow(Action::ManageIntegrations)?);
+        transaction.update(&key, &mut ApiKey { revoked_at: Some(work.now), ..key.clone() })?;
+        work.commit(transaction, [NewEvent::for_api_key(EventKind::ApiKeyRevoked, &key)]).await
     })
     .await
 }

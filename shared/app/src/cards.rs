@@ -7,25 +7,29 @@ use deskless_domain::id::PersonId;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::call::Attempt;
+use crate::call::UnitOfWork;
 
 #[derive(Debug, Clone, Default)]
-pub struct Cards {
+pub struct PersonSummaries {
     known: HashMap<PersonId, PersonSummary>,
     unknown: PersonSummary,
 }
 
-impl Cards {
+impl PersonSummaries {
     pub fn of(&self, person: PersonId) -> &PersonSummary {
         self.known.get(&person).unwrap_or(&self.unknown)
     }
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     /// `people` must come from records that `access` has opened.
-    pub(crate) async fn cards(&mut self, access: &CompanyAccess, people: Vec<PersonId>) -> Result<Cards> {
-        people.iter().for_each(|person| self.reads.prefetch(keys::person(*person)));
-        let mut summaries = Cards::default();
+    pub(crate) async fn load_summaries(
+        &mut self,
+        access: &CompanyAccess,
+        people: Vec<PersonId>,
+    ) -> Result<PersonSummaries> {
+        people.iter().for_each(|person| self.loader.prefetch(keys::person(*person)));
+        let mut summaries = PersonSummaries::default();
         for person in people {
             summaries.known.insert(person, access.person_summary(person, self.person(person.into()).await?));
         }
@@ -35,16 +39,16 @@ impl Attempt<'_> {
     /// Adds all that the caller may read of the ticket's requester.
     pub(crate) async fn add_requester(
         &mut self,
-        summaries: &mut Cards,
+        summaries: &mut PersonSummaries,
         ticket: &AuthorizedTicket,
     ) -> Result<()> {
-        summaries.known.extend(ticket.requester.zip(requester_card(&mut self.reads, ticket).await?));
+        summaries.known.extend(ticket.requester.zip(load_requester_summary(&mut self.loader, ticket).await?));
         Ok(())
     }
 }
 
 /// `None` unless the ticket has a requester, and the caller sees it as staff.
-pub(crate) async fn requester_card(
+pub(crate) async fn load_requester_summary(
     loader: &mut BatchLoader<'_>,
     ticket: &AuthorizedTicket,
 ) -> Result<Option<PersonSummary>> {

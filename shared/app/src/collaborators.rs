@@ -8,78 +8,84 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::ticket::Ticket;
 use deskless_store::keys;
 
-use crate::call::retrying;
-use crate::tickets::TicketAt;
-use crate::{Call, Listed, Paging, Result};
+use crate::call::retry_on_conflict;
+use crate::tickets::TicketLocator;
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
 pub struct Collaboration {
     pub ticket: TicketId,
     pub collaborator: Collaborator,
 }
 
-pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Collaboration>> {
-    call.claims()?;
-    let (_, ticket) = call.attempt().ticket(at, |_, _| {}).await?;
+pub async fn list(
+    context: &RequestContext,
+    at: &TicketLocator,
+    page_request: &PageRequest,
+) -> Result<Paginated<Collaboration>> {
+    context.claims()?;
+    let (_, ticket) = context.begin().load_ticket(at, |_, _| {}).await?;
     if !ticket.shows_collaborators() {
         return Err(AccessDenied::Forbidden.into());
     }
-    call.list_of(collaborations(&ticket), |row| row.collaborator.id.uuid(), paging)
+    context.page_of(collaborations(&ticket), |row| row.collaborator.id.uuid(), page_request)
 }
 
-pub async fn add(call: &Call, at: &TicketAt, person: &Field<IdRef>) -> Result<Collaboration> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        person.get().into_iter().for_each(|named| attempt.reads.prefetch(keys::person(*named)));
-        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let transaction = attempt.change(access.allow_adding_collaborator(&before, person.get().copied())?);
+pub async fn add(
+    context: &RequestContext,
+    at: &TicketLocator,
+    person: &Field<IdRef>,
+) -> Result<Collaboration> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        person.get().into_iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
+        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let transaction = work.transaction(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = ValidationErrors::only(person)?;
         if before.stored().collaborator(named).is_some() {
             return Err(Conflict::AlreadyCollaborator.into());
         }
-        let eligible =
-            before.stored().check_collaborator(access.member(attempt.person(named).await?).as_ref());
+        let eligible = before.stored().check_collaborator(access.member(work.person(named).await?).as_ref());
         let eligible = eligible.map_err(|error| ValidationErrors::one(person.name(), error))?;
 
         let mut after = before.stored().clone();
-        let collaborator = after.add_collaborator(eligible, call.claims()?.person, attempt.now)?;
-        attempt.save_ticket(transaction, &before, after).await?;
+        let collaborator = after.add_collaborator(eligible, context.claims()?.person, work.now)?;
+        work.save_ticket(transaction, &before, after).await?;
         Ok(Collaboration { ticket: before.id, collaborator })
     })
     .await
 }
 
-pub async fn remove(call: &Call, at: &TicketAt, named: IdRef) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let transaction = attempt.change(access.allow_removing_collaborator(&before, named)?);
+pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let transaction = work.transaction(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
         after.remove_collaborator(
             before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person,
-            Some(call.claims()?.person),
-            attempt.now,
+            Some(context.claims()?.person),
+            work.now,
         );
-        attempt.save_ticket(transaction, &before, after).await.map(drop)
+        work.save_ticket(transaction, &before, after).await.map(drop)
     })
     .await
 }
 
 /// Makes the collaborators exactly those named, in one transaction. Those who stay are not judged again.
 pub async fn sync(
-    call: &Call,
-    at: &TicketAt,
-    roster: &Field<CollaboratorIds>,
-) -> Result<Listed<Collaboration>> {
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        roster
-            .get()
+    context: &RequestContext,
+    at: &TicketLocator,
+    ids: &Field<CollaboratorIds>,
+) -> Result<Paginated<Collaboration>> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        ids.get()
             .into_iter()
-            .flat_map(|roster| &roster.0)
-            .for_each(|named| attempt.reads.prefetch(keys::person(*named)));
-        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let transaction = attempt.change(access.allow_managing_collaborators(&before)?);
-        let (CollaboratorIds(wanted), by) = (ValidationErrors::only(roster)?, call.claims()?.person);
+            .flat_map(|ids| &ids.0)
+            .for_each(|named| work.loader.prefetch(keys::person(*named)));
+        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let transaction = work.transaction(access.allow_managing_collaborators(&before)?);
+        let (CollaboratorIds(wanted), by) = (ValidationErrors::only(ids)?, context.claims()?.person);
 
         let mut after = before.stored().clone();
         for leaving in before
@@ -88,20 +94,22 @@ pub async fn sync(
             .iter()
             .filter(|held| !wanted.iter().any(|named| named.matches(held.person)))
         {
-            after.remove_collaborator(leaving.person, Some(by), attempt.now);
+            after.remove_collaborator(leaving.person, Some(by), work.now);
         }
         for (index, named) in wanted.into_iter().enumerate() {
             if after.collaborator(named).is_none() {
-                match after.check_collaborator(access.member(attempt.person(named).await?).as_ref()) {
-                    Ok(person) => _ = after.add_collaborator(person, by, attempt.now)?,
+                match after.check_collaborator(access.member(work.person(named).await?).as_ref()) {
+                    Ok(person) => _ = after.add_collaborator(person, by, work.now)?,
                     Err(error) => {
-                        errors.add(roster.name(), FieldError::other(format!("Item {}: {error}", index + 1)))
+                        errors.add(ids.name(), FieldError::other(format!("Item {}: {error}", index + 1)))
                     }
                 }
             }
         }
         errors.finish()?;
-        Ok(Listed::whole(collaborations(attempt.save_ticket(transaction, &before, after).await?.stored())))
+        Ok(Paginated::single_page(collaborations(
+            work.save_ticket(transaction, &before, after).await?.stored(),
+        )))
     })
     .await
 }

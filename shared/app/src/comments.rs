@@ -10,9 +10,9 @@ use deskless_domain::receipt::CreatedResource;
 use deskless_domain::ticket::Ticket;
 use deskless_store::{BatchLoader, Transaction, feeds, keys};
 
-use crate::call::{Attempt, retrying};
-use crate::tickets::TicketAt;
-use crate::{Call, Listed, Paging, Result};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::tickets::TicketLocator;
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
 pub struct CommentFields {
     pub body: Field<CommentBody>,
@@ -21,43 +21,50 @@ pub struct CommentFields {
     pub file_count: Field<u64>,
 }
 
-pub struct Signed {
+pub struct CommentView {
     pub comment: Comment,
     pub author_name: String,
 }
 
 /// The comments that the caller sees, oldest first.
-pub async fn list(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Listed<Signed>> {
-    let mut attempt = call.attempt();
-    let (access, ticket) = attempt.ticket(at, |_, _| {}).await?;
+pub async fn list(
+    context: &RequestContext,
+    at: &TicketLocator,
+    page_request: &PageRequest,
+) -> Result<Paginated<CommentView>> {
+    let mut work = context.begin();
+    let (access, ticket) = work.load_ticket(at, |_, _| {}).await?;
     let list = feeds::comments(ticket.id, ticket.is_staff_view());
-    let Listed { items: comments, next } =
-        call.list(&list, paging, |comment| ticket.open(Some(comment)).ok()).await?;
-    comments.iter().for_each(|comment| attempt.reads.prefetch(keys::person(comment.author)));
+    let Paginated { items: comments, next } =
+        context.list_page(&list, page_request, |comment| ticket.open(Some(comment)).ok()).await?;
+    comments.iter().for_each(|comment| work.loader.prefetch(keys::person(comment.author)));
     let mut items = Vec::new();
     for comment in comments {
-        items.push(attempt.sign(&access, comment).await?);
+        items.push(work.with_author_name(&access, comment).await?);
     }
-    Ok(Listed { items, next })
+    Ok(Paginated { items, next })
 }
 
 /// A note leaves the ticket itself untouched, so a customer cannot tell from it that one was written.
-pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<Signed> {
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let (access, ticket, config) = attempt.ticket_in_full(at).await?;
+pub async fn add(
+    context: &RequestContext,
+    at: &TicketLocator,
+    fields: &CommentFields,
+) -> Result<CommentView> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, ticket, config) = work.load_ticket_with_config(at).await?;
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
-        if let Some(CreatedResource::Comment(comment)) = attempt.first_answer().await? {
-            return attempt.sign(&access, *comment).await;
+        if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
+            return work.with_author_name(&access, *comment).await;
         }
         let (body, expected) = (errors.required(&fields.body), errors.optional(&fields.file_count));
         let body = errors.finish_with(body)?;
         ticket.require_not_closed()?;
         let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
-        let comment =
-            Comment { files_expected, ..Comment::new(&ticket, author, body, visibility, attempt.now) };
-        let mut transaction = attempt.change(grant);
+        let comment = Comment { files_expected, ..Comment::new(&ticket, author, body, visibility, work.now) };
+        let mut transaction = work.transaction(grant);
         transaction.create(&comment)?;
         let events = if visibility == Visibility::Internal {
             transaction.require_unchanged(ticket.stored());
@@ -65,9 +72,9 @@ pub async fn add(call: &Call, at: &TicketAt, fields: &CommentFields) -> Result<S
         } else {
             stage_reply(&mut transaction, ticket.stored(), ticket.stored().clone(), &comment, &config)?
         };
-        attempt.keep_answer(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
-        attempt.commit(transaction, events).await?;
-        attempt.sign(&access, comment).await
+        work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
+        work.commit(transaction, events).await?;
+        work.with_author_name(&access, comment).await
     })
     .await
 }
@@ -91,12 +98,18 @@ pub(crate) fn stage_reply(
     })
 }
 
-pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFields) -> Result<Signed> {
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let (access, ticket) = attempt.ticket(at, |loader, ticket| want(loader, ticket, id)).await?;
-        let before = attempt.comment(&ticket, id).await?;
-        let mut transaction = attempt.change(ticket.allow_editing(before.author)?);
+pub async fn edit(
+    context: &RequestContext,
+    at: &TicketLocator,
+    id: CommentId,
+    fields: &CommentFields,
+) -> Result<CommentView> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, ticket) =
+            work.load_ticket(at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+        let before = work.load_comment(&ticket, id).await?;
+        let mut transaction = work.transaction(ticket.allow_editing(before.author)?);
 
         let mut after = before.clone();
         errors.apply(&fields.body, &mut after.body);
@@ -108,48 +121,48 @@ pub async fn edit(call: &Call, at: &TicketAt, id: CommentId, fields: &CommentFie
         }
         errors.finish()?;
         if after != before {
-            after.updated_at = attempt.now;
+            after.updated_at = work.now;
             transaction.update(&before, &mut after)?;
-            attempt
-                .commit(
-                    transaction,
-                    [NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after)
-                        .with_diff(&before, &after)],
-                )
-                .await?;
+            work.commit(
+                transaction,
+                [NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after)
+                    .with_diff(&before, &after)],
+            )
+            .await?;
         }
-        attempt.sign(&access, after).await
+        work.with_author_name(&access, after).await
     })
     .await
 }
 
 /// Deletes a comment together with its files.
-pub async fn delete(call: &Call, at: &TicketAt, id: CommentId) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (_, ticket) = attempt.ticket(at, |loader, ticket| want(loader, ticket, id)).await?;
-        let comment = attempt.comment(&ticket, id).await?;
-        let mut transaction = attempt.change(ticket.allow_editing(comment.author)?);
+pub async fn delete(context: &RequestContext, at: &TicketLocator, id: CommentId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (_, ticket) = work.load_ticket(at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+        let comment = work.load_comment(&ticket, id).await?;
+        let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
         transaction.delete(&comment)?;
         let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
         let mut events = vec![deleted.with_change("body", (), ())];
-        for file in attempt.files_of(&ticket, &comment).await? {
+        for file in work.comment_attachments(&ticket, &comment).await? {
             transaction.delete(&file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));
         }
-        attempt.commit(transaction, events).await
+        work.commit(transaction, events).await
     })
     .await
 }
 
-pub(crate) fn want(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
+pub(crate) fn prefetch_comment(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
     keys::possible_comments(ticket, id).for_each(|key| loader.prefetch(key));
 }
 
-impl Attempt<'_> {
-    pub(crate) async fn comment(&mut self, ticket: &AuthorizedTicket, id: CommentId) -> Result<Comment> {
+impl UnitOfWork<'_> {
+    pub(crate) async fn load_comment(&mut self, ticket: &AuthorizedTicket, id: CommentId) -> Result<Comment> {
         for visibility in Visibility::ALL {
-            if let Ok(comment) = ticket.open(self.reads.get(keys::comment(ticket.id, *visibility, id)).await?)
+            if let Ok(comment) =
+                ticket.open(self.loader.get(keys::comment(ticket.id, *visibility, id)).await?)
             {
                 return Ok(comment);
             }
@@ -157,8 +170,8 @@ impl Attempt<'_> {
         Err(AccessDenied::NotFound.into())
     }
 
-    async fn sign(&mut self, access: &CompanyAccess, comment: Comment) -> Result<Signed> {
+    async fn with_author_name(&mut self, access: &CompanyAccess, comment: Comment) -> Result<CommentView> {
         let summary = access.person_summary(comment.author, self.person(comment.author.into()).await?);
-        Ok(Signed { author_name: comment.byline.clone().unwrap_or(summary.name), comment })
+        Ok(CommentView { author_name: comment.byline.clone().unwrap_or(summary.name), comment })
     }
 }

@@ -12,8 +12,8 @@ use deskless_domain::person::{Person, Role};
 use deskless_domain::text::{LongText, Phone};
 use deskless_store::{BatchLoader, feeds, keys};
 
-use crate::call::{Attempt, retrying};
-use crate::{Call, Listed, Paging, Result, mailboxes};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result, mailboxes};
 
 /// A company's fields, for founding or editing it.
 #[derive(Default)]
@@ -31,74 +31,78 @@ pub struct CompanyFields {
 }
 
 /// Every company for a superuser, and their own for anyone else whose rank allows `action`.
-pub async fn list(call: &Call, action: Action, paging: &Paging) -> Result<Listed<Company>> {
-    let caller = call.attempt().caller().await?;
+pub async fn list(
+    context: &RequestContext,
+    action: Action,
+    page_request: &PageRequest,
+) -> Result<Paginated<Company>> {
+    let caller = context.begin().caller().await?;
     if caller.may(Action::CrossCompanies) {
         let open = |company| CompanyAccess::new(Some(&caller), Some(company)).ok()?.company().ok().cloned();
-        return call.list(&feeds::companies(), paging, open).await;
+        return context.list_page(&feeds::companies(), page_request, open).await;
     }
     if !caller.may(action) || caller.person().company.is_none() {
-        return Ok(Listed::whole([]));
+        return Ok(Paginated::single_page([]));
     }
-    Ok(Listed::whole([caller.own_company()?.company()?.clone()]))
+    Ok(Paginated::single_page([caller.own_company()?.company()?.clone()]))
 }
 
-pub async fn read(call: &Call, slug: &Slug) -> Result<Company> {
-    let (_, access) = call.attempt().enter(slug).await?;
+pub async fn read(context: &RequestContext, slug: &Slug) -> Result<Company> {
+    let (_, access) = context.begin().company_access(slug).await?;
     Ok(access.company()?.clone())
 }
 
-pub async fn read_own(call: &Call) -> Result<Company> {
-    Ok(call.attempt().caller().await?.own_company()?.company()?.clone())
+pub async fn read_own(context: &RequestContext) -> Result<Company> {
+    Ok(context.begin().caller().await?.own_company()?.company()?.clone())
 }
 
-pub async fn signboard(call: &Call, id: IdRef) -> Result<PublicCompany> {
+pub async fn read_public(context: &RequestContext, id: IdRef) -> Result<PublicCompany> {
     let company =
-        call.attempt().reads.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
+        context.begin().loader.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
     Ok(company.ok_or(AccessDenied::NotFound)?.public_company())
 }
 
 /// The caller founds a company and becomes its owner, leaving any other.
-pub async fn found(call: &Call, fields: &CompanyFields) -> Result<Company> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        fields.want(&mut attempt.reads);
-        let caller = attempt.caller_in_person().await?;
+pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        fields.prefetch(&mut work.loader);
+        let caller = work.session_caller().await?;
         let before = caller.person();
         if before.role == Role::Owner {
             return Err(Conflict::AlreadyOwner.into());
         }
-        let mut founder = before.clone();
-        if !founder.is_account() {
+        let mut owner = before.clone();
+        if !owner.is_account() {
             return Err(AccessDenied::Forbidden.into());
         }
         let mut errors = ValidationErrors::default();
-        let company = fields.found(&mut attempt, &mut founder, &mut errors).await?;
+        let company = fields.build_company(&mut work, &mut owner, &mut errors).await?;
         let company = errors.finish_with(company)?;
 
-        let mut transaction = attempt.change(Grant::to_create_company(&founder, &company)?);
+        let mut transaction = work.transaction(Grant::to_create_company(&owner, &company)?);
         transaction.create(&company)?;
-        mailboxes::stage(&mut transaction, None, &company)?;
-        let mut events = attempt.stage_person(&mut transaction, before, &mut founder)?;
+        mailboxes::stage_claim(&mut transaction, None, &company)?;
+        let mut events = work.stage_person(&mut transaction, before, &mut owner)?;
         events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
-        attempt.commit(transaction, events).await?;
+        work.commit(transaction, events).await?;
         Ok(company)
     })
     .await
 }
 
-pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Company> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        fields.want(&mut attempt.reads);
-        let (_, access) = attempt.enter(slug).await?;
+pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        fields.prefetch(&mut work.loader);
+        let (_, access) = work.company_access(slug).await?;
         let grant = access.allow(Action::ManageCompany)?;
         let before = access.company()?;
 
         let (mut after, mut errors) = (before.clone(), ValidationErrors::default());
         errors.apply(&fields.name, &mut after.name);
         errors.apply(&fields.slug, &mut after.slug);
-        if !after.slug.matches(&before.slug) && is_taken(&mut attempt.reads, &after.slug).await? {
+        if !after.slug.matches(&before.slug) && is_taken(&mut work.loader, &after.slug).await? {
             errors.add(fields.slug.name(), FieldError::Taken);
         }
         errors.apply(&fields.email, &mut after.email);
@@ -109,14 +113,14 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
             && fields.default_department.get() != Some(&before.default_department)
         {
             errors.apply(
-                &attempt.directory(&access).await?.check_department(&fields.default_department),
+                &work.load_config(&access).await?.check_department(&fields.default_department),
                 &mut after.default_department,
             );
         }
         if let Some(name) = errors.optional(&fields.mail_name) {
             errors.check(
                 fields.mail_name.name(),
-                mailboxes::rename(&mut attempt.reads, &call.settings().mail, &mut after, name).await?,
+                mailboxes::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?,
             );
         }
         errors.apply(&fields.plan, &mut after.plan);
@@ -129,92 +133,91 @@ pub async fn edit(call: &Call, slug: &Slug, fields: &CompanyFields) -> Result<Co
             return Ok(after);
         }
 
-        after.updated_at = attempt.now;
-        let mut transaction = attempt.change(grant);
+        after.updated_at = work.now;
+        let mut transaction = work.transaction(grant);
         transaction.update(before, &mut after)?;
-        mailboxes::stage(&mut transaction, before.mailbox.as_ref(), &after)?;
-        attempt
-            .commit(
-                transaction,
-                [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)],
-            )
-            .await?;
+        mailboxes::stage_claim(&mut transaction, before.mailbox.as_ref(), &after)?;
+        work.commit(
+            transaction,
+            [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)],
+        )
+        .await?;
         Ok(after)
     })
     .await
 }
 
 /// Makes a member the owner, and the owner an admin.
-pub async fn transfer(call: &Call, slug: &Slug, heir: &Field<IdRef>) -> Result<Company> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        heir.get().into_iter().for_each(|heir| attempt.reads.prefetch(keys::person(*heir)));
-        let (_, access) = attempt.enter(slug).await?;
-        let mut transaction = attempt.change(access.allow(Action::ManageCompany)?);
+pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<IdRef>) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        new_owner.get().into_iter().for_each(|new_owner| work.loader.prefetch(keys::person(*new_owner)));
+        let (_, access) = work.company_access(slug).await?;
+        let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
         let before = access.company()?;
-        let heir = access.member(attempt.person(ValidationErrors::only(heir)?).await?);
-        let heir =
-            heir.filter(|heir| heir.is_account() && heir.is_active()).ok_or(Conflict::InvalidNewOwner)?;
-        if heir.id == before.owner {
+        let new_owner = access.member(work.person(ValidationErrors::only(new_owner)?).await?);
+        let new_owner = new_owner
+            .filter(|new_owner| new_owner.is_account() && new_owner.is_active())
+            .ok_or(Conflict::InvalidNewOwner)?;
+        if new_owner.id == before.owner {
             return Ok(before.clone());
         }
 
-        let mut after = Company { owner: heir.id, updated_at: attempt.now, ..before.clone() };
+        let mut after = Company { owner: new_owner.id, updated_at: work.now, ..before.clone() };
         transaction.update(before, &mut after)?;
         let mut events =
             vec![NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)];
-        let owner = access.member(attempt.person(before.owner.into()).await?);
-        for (person, role) in owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(heir, Role::Owner)])
+        let owner = access.member(work.person(before.owner.into()).await?);
+        for (person, role) in
+            owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(new_owner, Role::Owner)])
         {
-            events.extend(attempt.stage_person(
+            events.extend(work.stage_person(
                 &mut transaction,
                 &person,
                 &mut Person { role, ..person.clone() },
             )?);
         }
-        attempt.commit(transaction, events).await?;
+        work.commit(transaction, events).await?;
         Ok(after)
     })
     .await
 }
 
 /// Closes the company's doors at once and frees its slug. Erasure follows from the event.
-pub async fn delete(call: &Call, slug: &Slug) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (_, access) = attempt.enter(slug).await?;
-        let mut transaction = attempt.change(access.allow(Action::ManageCompany)?);
+pub async fn delete(context: &RequestContext, slug: &Slug) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (_, access) = work.company_access(slug).await?;
+        let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
         transaction.tombstone(access.company()?)?;
-        attempt
-            .commit(transaction, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)])
-            .await
+        work.commit(transaction, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)]).await
     })
     .await
 }
 
 impl CompanyFields {
-    pub(crate) fn want(&self, loader: &mut BatchLoader) {
+    pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
         self.slug_candidates().iter().for_each(|slug| loader.prefetch(keys::company_by_slug(slug)));
     }
 
     /// The company that these fields describe, with `founder` made its owner.
-    pub(crate) async fn found(
+    pub(crate) async fn build_company(
         &self,
-        attempt: &mut Attempt<'_>,
-        founder: &mut Person,
+        work: &mut UnitOfWork<'_>,
+        owner: &mut Person,
         errors: &mut ValidationErrors,
     ) -> Result<Option<Company>> {
         let name = errors.required(&self.name);
         let mut slug = None;
         for candidate in self.slug_candidates() {
-            if slug.is_none() && !is_taken(&mut attempt.reads, &candidate).await? {
+            if slug.is_none() && !is_taken(&mut work.loader, &candidate).await? {
                 slug = Some(candidate);
             }
         }
         if slug.is_none() && errors.optional(&self.slug).is_some() {
             errors.add(self.slug.name(), FieldError::Taken);
         }
-        let email = errors.optional(&self.email).or_else(|| founder.email.clone());
+        let email = errors.optional(&self.email).or_else(|| owner.email.clone());
         let (mut phone, mut address, mut description) = Default::default();
         errors.apply(&self.phone, &mut phone);
         errors.apply(&self.address, &mut address);
@@ -225,16 +228,17 @@ impl CompanyFields {
         }
         let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };
 
-        let mailbox = Some(mailboxes::first(&mut attempt.reads, &attempt.call.settings().mail, &slug).await?);
+        let mailbox =
+            Some(mailboxes::new_mailbox(&mut work.loader, &work.context.settings().mail, &slug).await?);
         let company = Company {
             phone,
             address,
             description,
             mailbox,
-            ..Company::new(founder.id, name, slug, email, attempt.now)
+            ..Company::new(owner.id, name, slug, email, work.now)
         };
-        founder.leave_company();
-        (founder.company, founder.role) = (Some(company.id), Role::Owner);
+        owner.leave_company();
+        (owner.company, owner.role) = (Some(company.id), Role::Owner);
         Ok(Some(company))
     }
 

@@ -9,7 +9,7 @@ use deskless_domain::time::Clock;
 use deskless_store::{Table, Transaction, keys};
 
 use crate::Result;
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 use crate::tickets::stage_contact;
 
 /// The granted company's contact at `email`, made if need be and ready to be given a ticket. `open` is the
@@ -22,7 +22,7 @@ pub(crate) async fn find_or_create(
     open: impl Fn(Protected<Person>) -> Option<Person>,
 ) -> Result<Person> {
     let company = grant.company().ok_or(AccessDenied::NotFound)?;
-    retrying(|| async {
+    retry_on_conflict(|| async {
         let (mut loader, now) = (table.loader(), clock.now());
         let known = match loader.claim_owner(keys::contact_by_email(company, email)).await? {
             Some(id) => loader.get(keys::person(id)).await?.and_then(&open),

@@ -7,22 +7,22 @@ use futures::future::BoxFuture;
 
 use crate::Result;
 
-pub trait Courier: Send + Sync {
+pub trait JobDispatcher: Send + Sync {
     fn dispatch(&self, job: JobId) -> BoxFuture<'_, Result<()>>;
 }
 
-pub struct LambdaCourier {
+pub struct LambdaDispatcher {
     client: aws_sdk_lambda::Client,
     function: String,
 }
 
-impl LambdaCourier {
+impl LambdaDispatcher {
     pub fn new(config: &SdkConfig, function: String) -> Self {
         Self { client: aws_sdk_lambda::Client::new(config), function }
     }
 }
 
-impl Courier for LambdaCourier {
+impl JobDispatcher for LambdaDispatcher {
     fn dispatch(&self, job: JobId) -> BoxFuture<'_, Result<()>> {
         let invoke =
             self.client.invoke().function_name(&self.function).invocation_type(InvocationType::Event);

@@ -5,11 +5,11 @@ use deskless_domain::sign_in::Credential;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::call::want_caller;
+use crate::call::prefetch_caller;
 
-pub(crate) fn want(loader: &mut BatchLoader, credential: Credential) {
+pub(crate) fn prefetch(loader: &mut BatchLoader, credential: Credential) {
     match credential {
-        Credential::Session(named) => want_caller(loader, named),
+        Credential::Session(named) => prefetch_caller(loader, named),
         Credential::ApiKey { company, maker: creator, key } => {
             loader.prefetch(keys::person(creator));
             loader.prefetch(keys::api_key(company, key));
@@ -18,7 +18,7 @@ pub(crate) fn want(loader: &mut BatchLoader, credential: Credential) {
 }
 
 pub(crate) async fn state(loader: &mut BatchLoader<'_>, credential: Credential) -> Result<CredentialState> {
-    want(loader, credential);
+    prefetch(loader, credential);
     let person = loader.get(keys::person(credential.person())).await?;
     Ok(match credential {
         Credential::Session(named) => {

@@ -7,12 +7,12 @@ use crate::logging;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{name} {fault}")]
-pub struct BadSetting {
+pub struct SettingError {
     name: String,
     fault: String,
 }
 
-impl BadSetting {
+impl SettingError {
     pub fn new(name: &str, fault: impl Into<String>) -> Self {
         Self { name: name.to_owned(), fault: fault.into() }
     }
@@ -31,7 +31,7 @@ impl Environment {
     }
 
     /// A Lambda function's start-up: logging, then whatever `build` makes of its variables.
-    pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, BadSetting>) -> Result<T, String> {
+    pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, SettingError>) -> Result<T, String> {
         let environment = Self::of_process();
         let started = logging::start(&environment, tracing::Level::INFO).and_then(|()| build(&environment));
         started.map_err(|bad| bad.to_string())
@@ -61,13 +61,13 @@ impl Environment {
         self.0.get(name).map(String::as_str).filter(|value| !value.is_empty())
     }
 
-    pub fn require(&self, name: &str) -> Result<String, BadSetting> {
-        self.get(name).map(str::to_owned).ok_or_else(|| BadSetting::new(name, "is not set"))
+    pub fn require(&self, name: &str) -> Result<String, SettingError> {
+        self.get(name).map(str::to_owned).ok_or_else(|| SettingError::new(name, "is not set"))
     }
 
     /// `expected` completes the sentence "it must be …".
-    pub fn parse<T: FromStr>(&self, name: &str, expected: &str) -> Result<Option<T>, BadSetting> {
-        let bad = |value| BadSetting::new(name, format!("must be {expected}, not {value:?}"));
+    pub fn parse<T: FromStr>(&self, name: &str, expected: &str) -> Result<Option<T>, SettingError> {
+        let bad = |value| SettingError::new(name, format!("must be {expected}, not {value:?}"));
         self.get(name).map(|value| value.parse().map_err(|_| bad(value))).transpose()
     }
 

@@ -27,7 +27,7 @@ pub enum Error {
 
 impl Error {
     /// Whether the same request may succeed in a moment.
-    pub fn is_passing(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         matches!(self, Self::Store(deskless_store::Error::Stale | deskless_store::Error::Unavailable(_)))
     }
 

@@ -11,33 +11,29 @@ use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::call::{establish, want_caller};
+use crate::call::{authenticate, prefetch_caller};
 
-pub(crate) struct Hearer {
+pub(crate) struct Subscriber {
     caller: Option<Caller>,
     secret: Option<PublicId>,
 }
 
-impl Hearer {
-    pub fn want(loader: &mut BatchLoader, principal: SocketPrincipal) {
+impl Subscriber {
+    pub fn prefetch(loader: &mut BatchLoader, principal: SocketPrincipal) {
         if let SocketPrincipal::SignedIn(named) = principal {
-            want_caller(loader, named);
+            prefetch_caller(loader, named);
         }
     }
 
-    pub async fn establish(
-        loader: &mut BatchLoader<'_>,
-        principal: SocketPrincipal,
-        now: Time,
-    ) -> Result<Self> {
+    pub async fn load(loader: &mut BatchLoader<'_>, principal: SocketPrincipal, now: Time) -> Result<Self> {
         let caller = match principal {
-            SocketPrincipal::SignedIn(named) => Some(establish(loader, named, now).await?),
+            SocketPrincipal::SignedIn(named) => Some(authenticate(loader, named, now).await?),
             SocketPrincipal::LinkViewer { .. } => None,
         };
         Ok(Self { caller, secret: principal.secret() })
     }
 
-    pub fn see(
+    pub fn authorize_ticket(
         &self,
         company: Option<Protected<Company>>,
         ticket: Option<Protected<Ticket>>,
@@ -46,12 +42,12 @@ impl Hearer {
     }
 
     /// This is asked again on each delivery, along with whether they see that ticket.
-    pub async fn allow(&self, loader: &mut BatchLoader<'_>, channel: Channel) -> Result<()> {
+    pub async fn allow_channel(&self, loader: &mut BatchLoader<'_>, channel: Channel) -> Result<()> {
         let allowed = match (channel, &self.caller) {
             (Channel::Ticket(ticket), _) => {
                 loader.prefetch(keys::ticket(ticket));
                 let company = loader.get(keys::company(IdRef::Number(ticket.company_number()))).await?;
-                self.see(company, loader.get(keys::ticket(ticket)).await?)?.id == ticket
+                self.authorize_ticket(company, loader.get(keys::ticket(ticket)).await?)?.id == ticket
             }
             (_, None) => false,
             (Channel::User(person), Some(caller)) => person == caller.person().id,

@@ -15,28 +15,28 @@ use deskless_domain::profile::Password;
 use deskless_domain::sign_in::AuthChannel;
 use deskless_store::{feeds, keys};
 
-use crate::call::{Attempt, retrying};
-use crate::people::{HashOnce, Newcomer, ProfileFields, grantable};
-use crate::sign_in::{Session, dead_link};
-use crate::throttle::Limit;
-use crate::{Call, Listed, Paging, Result, credentials};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::people::{HashOnce, NewUser, ProfileFields, grantable_role};
+use crate::sign_in::{SessionTokens, invalid_link};
+use crate::throttle::RateLimitKind;
+use crate::{PageRequest, Paginated, RequestContext, Result, credentials};
 
 /// `company` is the caller's own unless named, here and below.
 pub async fn invite(
-    call: &Call,
+    context: &RequestContext,
     company: &Field<Slug>,
     email: &Field<Email>,
     role: &Field<Role>,
 ) -> Result<Invitation> {
-    let mut attempt = call.attempt();
-    email.get().into_iter().for_each(|email| attempt.reads.prefetch(keys::account_by_email(email)));
-    let access = attempt.office(company, Action::ManagePeople).await?;
+    let mut work = context.begin();
+    email.get().into_iter().for_each(|email| work.loader.prefetch(keys::account_by_email(email)));
+    let access = work.require_company_access(company, Action::ManagePeople).await?;
     let mut errors = ValidationErrors::default();
-    let (email, role) = (errors.required(email), grantable(role, &mut errors).unwrap_or(Role::Agent));
+    let (email, role) = (errors.required(email), grantable_role(role, &mut errors).unwrap_or(Role::Agent));
     let grant = access.allow_inviting(role)?;
     let email = errors.finish_with(email)?;
-    if let Some(account) = attempt.reads.claim_owner(keys::account_by_email(&email)).await?
-        && access.member(attempt.person(account.into()).await?).is_some()
+    if let Some(account) = work.loader.claim_owner(keys::account_by_email(&email)).await?
+        && access.member(work.person(account.into()).await?).is_some()
     {
         return Err(Conflict::AlreadyMember.into());
     }
@@ -47,67 +47,67 @@ pub async fn invite(
         company: access.company_id(),
         email,
         role,
-        invited_by: call.claims()?.person,
-        sent_with: Some(attempt.caller().await?.credential()),
-        created_at: attempt.now,
-        expires_at: attempt.now + call.app.settings.lifetimes.invitation,
+        invited_by: context.claims()?.person,
+        sent_with: Some(work.caller().await?.credential()),
+        created_at: work.now,
+        expires_at: work.now + context.app.settings.lifetimes.invitation,
     };
-    let mut transaction = attempt.change(grant);
+    let mut transaction = work.transaction(grant);
     transaction.create(&invitation)?;
-    attempt
-        .commit(transaction, [NewEvent::for_invitation(EventKind::InvitationCreated, &invitation)])
-        .await?;
+    work.commit(transaction, [NewEvent::for_invitation(EventKind::InvitationCreated, &invitation)]).await?;
     Ok(invitation)
 }
 
 /// The invitations that can still be accepted, newest first.
-pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Invitation>> {
-    let mut attempt = call.attempt();
-    let access = attempt.office(company, Action::ManagePeople).await?;
-    let Listed { items: stored, next } =
-        call.list(&feeds::invitations(access.company_id()), paging, Some).await?;
-    stored.iter().for_each(|invitation| attempt.want_sender(invitation));
+pub async fn list(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    page_request: &PageRequest,
+) -> Result<Paginated<Invitation>> {
+    let mut work = context.begin();
+    let access = work.require_company_access(company, Action::ManagePeople).await?;
+    let Paginated { items: stored, next } =
+        context.list_page(&feeds::invitations(access.company_id()), page_request, Some).await?;
+    stored.iter().for_each(|invitation| work.prefetch_inviter(invitation));
     let mut items = Vec::new();
     for invitation in stored {
-        let (inviter, credential) = attempt.sender(&invitation).await?;
+        let (inviter, credential) = work.load_inviter(&invitation).await?;
         if invitation.is_valid(inviter, credential) {
             items.push(access.invitation(Some(invitation))?);
         }
     }
-    items.retain(|invitation| attempt.now < invitation.expires_at);
-    Ok(Listed { items, next })
+    items.retain(|invitation| work.now < invitation.expires_at);
+    Ok(Paginated { items, next })
 }
 
-pub async fn withdraw(call: &Call, company: &Field<Slug>, id: InvitationId) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let access = attempt.office(company, Action::ManagePeople).await?;
+pub async fn withdraw(context: &RequestContext, company: &Field<Slug>, id: InvitationId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let access = work.require_company_access(company, Action::ManagePeople).await?;
         let invitation =
-            access.invitation(attempt.reads.get(keys::invitation(access.company_id(), id)).await?)?;
-        let mut transaction = attempt.change(access.allow(Action::ManagePeople)?);
+            access.invitation(work.loader.get(keys::invitation(access.company_id(), id)).await?)?;
+        let mut transaction = work.transaction(access.allow(Action::ManagePeople)?);
         transaction.delete(&invitation)?;
-        attempt
-            .commit(transaction, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)])
-            .await
+        work.commit(transaction, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)]).await
     })
     .await
 }
 
 /// What the holder of an invitation's link is told before accepting.
-pub struct Offer {
+pub struct InvitationPreview {
     pub company: CompanyName,
     pub email: Email,
     pub role: Role,
     pub has_account: bool,
 }
 
-pub async fn preview(call: &Call, token: &Field<String>) -> Result<Offer> {
-    let mut attempt = call.attempt();
-    let (_, invited) = attempt.open_invitation(token).await?;
+pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<InvitationPreview> {
+    let mut work = context.begin();
+    let (_, invited) = work.open_invitation(token).await?;
     let Invitation { company, email, role, .. } = invited.invitation().clone();
-    let has_account = attempt.reads.exists(keys::account_by_email(&email)).await?;
-    Ok(Offer {
-        company: attempt.access(None, company).await?.public_company().name,
+    let has_account = work.loader.exists(keys::account_by_email(&email)).await?;
+    Ok(InvitationPreview {
+        company: work.company_access_by_id(None, company).await?.public_company().name,
         email,
         role,
         has_account,
@@ -124,14 +124,18 @@ pub struct Acceptance {
 
 /// Joins the company and signs in. An existing account must be proved too, by its token or its
 /// password: anyone can register any address, so the mailbox's owner may not be the account's.
-pub async fn accept(call: &Call, acceptance: &Acceptance, channel: AuthChannel) -> Result<Session> {
-    call.throttle(Limit::AnonymousWrite).await?;
+pub async fn accept(
+    context: &RequestContext,
+    acceptance: &Acceptance,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let hash = HashOnce::default();
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (link, invited) = attempt.open_invitation(&acceptance.token).await?;
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (link, invited) = work.open_invitation(&acceptance.token).await?;
         let invitation = invited.invitation();
-        let existing = attempt.invitee(&invitation.email, &acceptance.password).await?;
+        let existing = work.authenticate_invitee(&invitation.email, &acceptance.password).await?;
         let mut person = match &existing {
             Some(account) => account.clone(),
             None => {
@@ -139,50 +143,50 @@ pub async fn accept(call: &Call, acceptance: &Acceptance, channel: AuthChannel) 
                     email: Field::given("email", invitation.email.clone()),
                     ..acceptance.profile.clone()
                 };
-                let newcomer = Newcomer {
+                let new_user = NewUser {
                     profile,
                     password: acceptance.password.clone().required(),
-                    ..Newcomer::default()
+                    ..NewUser::default()
                 };
                 let mut errors = ValidationErrors::default();
-                let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut errors).await?;
+                let person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
                 errors.finish()?;
-                newcomer.secure(person, &call.app.hasher, &hash).await?
+                new_user.with_password(person, &context.app.hasher, &hash).await?
             }
         };
         let held = if person.company == Some(invitation.company) { person.role } else { Role::User };
         person.set_membership(Some(invitation.company), invitation.role.max(held))?;
 
-        let mut transaction = attempt.change(invited.grant(&person));
+        let mut transaction = work.transaction(invited.grant(&person));
         transaction.delete(&link)?;
         transaction.delete(invitation)?;
         let mut events = vec![NewEvent::for_invitation(EventKind::InvitationAccepted, invitation)];
         match &existing {
-            Some(before) => events.extend(attempt.stage_person(&mut transaction, before, &mut person)?),
+            Some(before) => events.extend(work.stage_person(&mut transaction, before, &mut person)?),
             None => {
                 transaction.create(&person)?;
                 events.push(NewEvent::for_person(EventKind::PersonCreated, &person));
             }
         }
-        attempt.commit_signing_in(transaction, events, person, channel).await
+        work.commit_with_new_session(transaction, events, person, channel).await
     })
     .await
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     async fn open_invitation(&mut self, field: &Field<String>) -> Result<(EmailLink, VerifiedInvitation)> {
-        let dead = || ValidationErrors::one(field.name(), dead_link());
+        let dead = || ValidationErrors::one(field.name(), invalid_link());
         let token = LinkToken::parse(&ValidationErrors::only(field)?);
-        let link = self.reads.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
+        let link = self.loader.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
         let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
-        self.reads.prefetch(keys::company(company));
-        let invitation = self.reads.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
-        let sender = self.sender(&invitation).await?;
+        self.loader.prefetch(keys::company(company));
+        let invitation = self.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
+        let sender = self.load_inviter(&invitation).await?;
         match VerifiedInvitation::from_link(
             &link,
             invitation,
             sender,
-            self.reads.get(keys::company(company)).await?,
+            self.loader.get(keys::company(company)).await?,
             self.now,
         ) {
             Err(AccessDenied::NotFound) => Err(dead().into()),
@@ -190,38 +194,42 @@ impl Attempt<'_> {
         }
     }
 
-    fn want_sender(&mut self, invitation: &Protected<Invitation>) {
-        self.reads.prefetch(keys::person(invitation.invited_by()));
+    fn prefetch_inviter(&mut self, invitation: &Protected<Invitation>) {
+        self.loader.prefetch(keys::person(invitation.invited_by()));
         if let Some(credential) = invitation.sent_with() {
-            credentials::want(&mut self.reads, credential);
+            credentials::prefetch(&mut self.loader, credential);
         }
     }
 
     /// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
-    async fn sender(
+    async fn load_inviter(
         &mut self,
         invitation: &Protected<Invitation>,
     ) -> Result<(Option<Protected<Person>>, Option<CredentialState>)> {
-        self.want_sender(invitation);
+        self.prefetch_inviter(invitation);
         let credential = match invitation.sent_with() {
-            Some(credential) => Some(credentials::state(&mut self.reads, credential).await?),
+            Some(credential) => Some(credentials::state(&mut self.loader, credential).await?),
             None => None,
         };
         Ok((self.person(invitation.invited_by().into()).await?, credential))
     }
 
     /// The account that has `email`, if there is one.
-    async fn invitee(&mut self, email: &Email, password: &Field<Password>) -> Result<Option<Person>> {
-        let Some(account) = self.reads.claim_owner(keys::account_by_email(email)).await? else {
+    async fn authenticate_invitee(
+        &mut self,
+        email: &Email,
+        password: &Field<Password>,
+    ) -> Result<Option<Person>> {
+        let Some(account) = self.loader.claim_owner(keys::account_by_email(email)).await? else {
             return Ok(None);
         };
         let authenticated = match self
-            .caller_if_any()
+            .optional_caller()
             .await?
             .filter(|caller| caller.person().id == account && caller.api_key().is_none())
         {
             Some(caller) => Some(AuthenticatedPerson::from(caller)),
-            None => self.prove_password(email, ValidationErrors::only(password)?.expose()).await?,
+            None => self.verify_password(email, ValidationErrors::only(password)?.expose()).await?,
         };
         Ok(Some(authenticated.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
     }

@@ -48,22 +48,22 @@ mod worker;
 
 use std::sync::Arc;
 
-pub use call::Call;
-pub use cards::Cards;
+pub use call::RequestContext;
+pub use cards::PersonSummaries;
 use deskless_auth::keyring::Keyring;
 use deskless_auth::password::Hasher;
 use deskless_domain::time::Clock;
 use deskless_store::{Bucket, Table};
 pub use error::{Error, Result};
-pub use paging::{Listed, Paging};
+pub use paging::{PageRequest, Paginated};
 use settings::Settings;
 pub use worker::Worker;
 
 /// What requests are served with. It is built once for each process, and cheap to clone.
 #[derive(Clone)]
-pub struct App(Arc<Parts>);
+pub struct App(Arc<AppState>);
 
-pub struct Parts {
+pub struct AppState {
     table: Table,
     bucket: Option<Bucket>,
     keys: Keyring,
@@ -80,7 +80,7 @@ impl App {
         clock: Clock,
         settings: Settings,
     ) -> Self {
-        Self(Arc::new(Parts { table, bucket, keys, hasher: Hasher::default(), clock, settings }))
+        Self(Arc::new(AppState { table, bucket, keys, hasher: Hasher::default(), clock, settings }))
     }
 
     fn bucket(&self) -> Result<&Bucket> {
@@ -105,9 +105,9 @@ fn configured(bucket: Option<&Bucket>) -> Result<&Bucket> {
 }
 
 impl std::ops::Deref for App {
-    type Target = Parts;
+    type Target = AppState;
 
-    fn deref(&self) -> &Parts {
+    fn deref(&self) -> &AppState {
         &self.0
     }
 }

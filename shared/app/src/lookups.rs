@@ -14,33 +14,37 @@ use deskless_store::keys;
 use crate::{Result, Worker, contacts};
 
 impl Worker {
-    pub(crate) async fn directory(&self, company: CompanyId) -> Result<CompanyConfig> {
+    pub(crate) async fn company_config(&self, company: CompanyId) -> Result<CompanyConfig> {
         Ok(self.read(keys::company_config(company)).await?.unwrap_or(CompanyConfig::empty(company)))
     }
 
-    pub(crate) async fn people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {
+    pub(crate) async fn read_people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {
         self.read_all(ids.into_iter().map(keys::person).collect()).await
     }
 
     /// Those that still exist, in order.
-    pub(crate) async fn files(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<Vec<Attachment>> {
+    pub(crate) async fn read_attachments(
+        &self,
+        ticket: TicketId,
+        ids: &[AttachmentId],
+    ) -> Result<Vec<Attachment>> {
         self.read_all(keys::possible_attachments(ticket, ids)).await
     }
 
     /// The ticket as `person` would be let see it.
-    pub(crate) fn view(
+    pub(crate) fn ticket_seen_by(
         &self,
         person: &Person,
         company: &Company,
         ticket: &Ticket,
     ) -> Option<AuthorizedTicket> {
         let access = self
-            .authority
+            .system
             .access_of(Some(Protected::new(person.clone())), Some(Protected::new(company.clone())))?;
         access.ticket(Some(Protected::new(ticket.clone()))).ok()
     }
 
-    pub(crate) async fn known_contact(&self, company: CompanyId, email: &Email) -> Result<Option<Person>> {
+    pub(crate) async fn find_contact(&self, company: CompanyId, email: &Email) -> Result<Option<Person>> {
         match self.table.loader().claim_owner(keys::contact_by_email(company, email)).await? {
             Some(id) => self.read(keys::person(id)).await,
             None => Ok(None),
@@ -48,14 +52,14 @@ impl Worker {
     }
 
     /// The company's contact at `email`, made if need be and ready to be given a ticket.
-    pub(crate) async fn contact(
+    pub(crate) async fn find_or_create_contact(
         &self,
         company: CompanyId,
         email: &Email,
         name: Option<FullName>,
     ) -> Result<Person> {
-        let open = |contact| Some(self.authority.open(contact));
-        let grant = self.authority.grant(Some(company));
+        let open = |contact| Some(self.system.open(contact));
+        let grant = self.system.grant(Some(company));
         contacts::find_or_create(&self.table, &self.clock, grant, (email, name), open).await
     }
 }

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::settings::MailSettings;
 
 /// A new company's, named after its slug unless that is reserved or was ever in use.
-pub(crate) async fn first(
+pub(crate) async fn new_mailbox(
     loader: &mut BatchLoader<'_>,
     settings: &MailSettings,
     slug: &Slug,
@@ -44,7 +44,11 @@ pub(crate) async fn rename(
 }
 
 /// Claims the name of `after`, unless the company has had it `before`.
-pub(crate) fn stage(transaction: &mut Transaction, before: Option<&Mailbox>, after: &Company) -> Result<()> {
+pub(crate) fn stage_claim(
+    transaction: &mut Transaction,
+    before: Option<&Mailbox>,
+    after: &Company,
+) -> Result<()> {
     let new = after
         .mailbox
         .as_ref()

@@ -11,11 +11,11 @@ use deskless_domain::person::Person;
 use deskless_store::feeds::{StatusPartitions, TicketList};
 use deskless_store::{feeds, keys};
 
-use crate::call::{Attempt, retrying};
-use crate::{Call, Listed, Paging, Result};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// A department of the company named, or else of the caller's own.
-pub struct DepartmentAt {
+pub struct DepartmentRef {
     pub company: Field<Slug>,
     pub id: DepartmentId,
 }
@@ -25,43 +25,47 @@ pub struct Member {
     pub membership: Membership,
 }
 
-pub async fn list(call: &Call, at: &DepartmentAt, paging: &Paging) -> Result<Listed<Member>> {
-    let access = call.attempt().department(at, Action::WorkTickets).await?;
-    members(call, &access, at.id, paging, |_| true).await
+pub async fn list(
+    context: &RequestContext,
+    at: &DepartmentRef,
+    page_request: &PageRequest,
+) -> Result<Paginated<Member>> {
+    let access = context.begin().authorize_department(at, Action::WorkTickets).await?;
+    members(context, &access, at.id, page_request, |_| true).await
 }
 
 /// The active members whose name, username or address holds `search`, for whoever picks collaborators.
 pub async fn candidates(
-    call: &Call,
-    at: &DepartmentAt,
+    context: &RequestContext,
+    at: &DepartmentRef,
     search: &Field<String>,
-    paging: &Paging,
-) -> Result<Listed<Member>> {
-    let access = call.attempt().department(at, Action::WorkTickets).await?;
+    page_request: &PageRequest,
+) -> Result<Paginated<Member>> {
+    let access = context.begin().authorize_department(at, Action::WorkTickets).await?;
     let by_membership = [Permission::View, Permission::Manage]
         .into_iter()
         .any(|permission| access.has_permission(permission, Some(at.id)));
-    if !by_membership && !has_ticket_in(call, &access, at.id).await? {
+    if !by_membership && !has_ticket_in(context, &access, at.id).await? {
         return Err(AccessDenied::Forbidden.into());
     }
     let wanted = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
     let fits = |person: &Person| {
         person.is_active() && person.search_names().iter().any(|text| text.contains(&wanted))
     };
-    members(call, &access, at.id, paging, fits).await
+    members(context, &access, at.id, page_request, fits).await
 }
 
 /// Adds someone to the department, or replaces the terms on which they are in it.
 pub async fn put(
-    call: &Call,
-    at: &DepartmentAt,
+    context: &RequestContext,
+    at: &DepartmentRef,
     id: IdRef,
     role: &Field<DepartmentRole>,
     permissions: &Field<Option<Permissions>>,
 ) -> Result<Member> {
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let (access, before) = attempt.department_and_person(at, id).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, before) = work.authorize_membership(at, id).await?;
         let membership = Membership {
             department: at.id,
             role: errors.optional(role).unwrap_or_default(),
@@ -84,21 +88,20 @@ pub async fn put(
         }
         errors.finish()?;
         let person =
-            attempt.save_person(attempt.change(access.allow(Action::ManageConfig)?), &before, after).await?;
+            work.save_person(work.transaction(access.allow(Action::ManageConfig)?), &before, after).await?;
         Ok(Member { person, membership })
     })
     .await
 }
 
-pub async fn remove(call: &Call, at: &DepartmentAt, id: IdRef) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (access, before) = attempt.department_and_person(at, id).await?;
+pub async fn remove(context: &RequestContext, at: &DepartmentRef, id: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, before) = work.authorize_membership(at, id).await?;
         before.membership(at.id).ok_or(AccessDenied::NotFound)?;
         let mut after = before.clone();
         after.departments.retain(|held| held.department != at.id);
-        attempt
-            .save_person(attempt.change(access.allow(Action::ManageConfig)?), &before, after)
+        work.save_person(work.transaction(access.allow(Action::ManageConfig)?), &before, after)
             .await
             .map(drop)
     })
@@ -106,10 +109,17 @@ pub async fn remove(call: &Call, at: &DepartmentAt, id: IdRef) -> Result<()> {
 }
 
 /// Whether the caller is the assignee of one of the department's unclosed tickets, and so picks its collaborators.
-async fn has_ticket_in(call: &Call, access: &CompanyAccess, department: DepartmentId) -> Result<bool> {
-    let list = TicketList::AssignedTo(Some(call.person()?));
-    let own =
-        call.app.table.all(&feeds::tickets(access.company_id(), &[list], StatusPartitions::UNCLOSED)).await?;
+async fn has_ticket_in(
+    context: &RequestContext,
+    access: &CompanyAccess,
+    department: DepartmentId,
+) -> Result<bool> {
+    let list = TicketList::AssignedTo(Some(context.person()?));
+    let own = context
+        .app
+        .table
+        .all(&feeds::tickets(access.company_id(), &[list], StatusPartitions::UNCLOSED))
+        .await?;
     let mut authorized = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
     Ok(authorized.any(|ticket| {
         ticket.department == Some(department) && access.allow_managing_collaborators(&ticket).is_ok()
@@ -117,33 +127,33 @@ async fn has_ticket_in(call: &Call, access: &CompanyAccess, department: Departme
 }
 
 async fn members(
-    call: &Call,
+    context: &RequestContext,
     access: &CompanyAccess,
     department: DepartmentId,
-    paging: &Paging,
+    page_request: &PageRequest,
     wanted: impl Fn(&Person) -> bool,
-) -> Result<Listed<Member>> {
+) -> Result<Paginated<Member>> {
     let member = |person| {
         let person = access.member(Some(person)).filter(&wanted)?;
         Some(Member { membership: person.membership(department)?.clone(), person })
     };
-    call.list(&feeds::staff(access.company_id()), paging, member).await
+    context.list_page(&feeds::staff(access.company_id()), page_request, member).await
 }
 
-impl Attempt<'_> {
-    async fn department(&mut self, at: &DepartmentAt, action: Action) -> Result<CompanyAccess> {
-        let (access, config) = self.directory_for(&at.company, action).await?;
+impl UnitOfWork<'_> {
+    async fn authorize_department(&mut self, at: &DepartmentRef, action: Action) -> Result<CompanyAccess> {
+        let (access, config) = self.authorize_and_load_config(&at.company, action).await?;
         config.find::<Department>(at.id.uuid()).ok_or(AccessDenied::NotFound)?;
         Ok(access)
     }
 
-    async fn department_and_person(
+    async fn authorize_membership(
         &mut self,
-        at: &DepartmentAt,
+        at: &DepartmentRef,
         id: IdRef,
     ) -> Result<(CompanyAccess, Person)> {
-        self.reads.prefetch(keys::person(id));
-        let access = self.department(at, Action::ManageConfig).await?;
+        self.loader.prefetch(keys::person(id));
+        let access = self.authorize_department(at, Action::ManageConfig).await?;
         let person = access.member(self.person(id).await?).ok_or(AccessDenied::NotFound)?;
         Ok((access, person))
     }

@@ -7,8 +7,8 @@ use deskless_domain::notification::Notification;
 use deskless_store::{Pagination, feeds, keys};
 use serde_json::{Value, json};
 
-use crate::call::{Attempt, retrying};
-use crate::{Call, Listed, Paging, Result};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// What one transaction can mark.
 const AT_ONCE: usize = 100;
@@ -30,46 +30,50 @@ impl Input for NotificationIds {
 }
 
 /// Newest first.
-pub async fn list(call: &Call, only_unread: &Field<bool>, paging: &Paging) -> Result<Listed<Notification>> {
-    let caller = call.attempt().caller_in_person().await?;
+pub async fn list(
+    context: &RequestContext,
+    only_unread: &Field<bool>,
+    page_request: &PageRequest,
+) -> Result<Paginated<Notification>> {
+    let caller = context.begin().session_caller().await?;
     let mut errors = ValidationErrors::default();
     let only_unread = errors.optional(only_unread).unwrap_or_default();
-    call.window_unless(paging, errors)?;
-    call.list(&feeds::notifications(caller.person().id, only_unread), paging, Some).await
+    context.finish_with_pagination(page_request, errors)?;
+    context.list_page(&feeds::notifications(caller.person().id, only_unread), page_request, Some).await
 }
 
 /// Marks those named as read, or all of them.
-pub async fn mark_read(call: &Call, ids: &Field<NotificationIds>) -> Result<()> {
-    let caller = call.attempt().caller_in_person().await?;
+pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -> Result<()> {
+    let caller = context.begin().session_caller().await?;
     if !ids.is_absent() {
         let NotificationIds(ids) = ValidationErrors::only(ids)?;
-        return retrying(|| async { call.attempt().mark(&caller, &ids).await }).await;
+        return retry_on_conflict(|| async { context.begin().mark_batch_read(&caller, &ids).await }).await;
     }
     let (unread, mut after) = (feeds::notifications(caller.person().id, true), None);
     loop {
-        let page = call
+        let page = context
             .app
             .table
             .page(&unread, Pagination::new(after, AT_ONCE), |notification| Some(notification.id))
             .await?;
         after = page.next.clone();
         let ids: Vec<_> = page.into_items().collect();
-        retrying(|| async { call.attempt().mark(&caller, &ids).await }).await?;
+        retry_on_conflict(|| async { context.begin().mark_batch_read(&caller, &ids).await }).await?;
         if after.is_none() {
             return Ok(());
         }
     }
 }
 
-impl Attempt<'_> {
-    async fn mark(&mut self, caller: &Caller, ids: &[EventId]) -> Result<()> {
-        let (mut transaction, key) = (self.change(caller.allow_own_records()?), |id: &EventId| {
+impl UnitOfWork<'_> {
+    async fn mark_batch_read(&mut self, caller: &Caller, ids: &[EventId]) -> Result<()> {
+        let (mut transaction, key) = (self.transaction(caller.allow_own_records()?), |id: &EventId| {
             keys::notification(caller.person().id, *id)
         });
-        ids.iter().for_each(|id| self.reads.prefetch(key(id)));
+        ids.iter().for_each(|id| self.loader.prefetch(key(id)));
         for id in ids {
             if let Some(unread) =
-                self.reads.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
+                self.loader.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
             {
                 transaction
                     .update(&unread, &mut Notification { read_at: Some(self.now), ..unread.clone() })?;

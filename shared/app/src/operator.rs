@@ -11,24 +11,24 @@ use deskless_domain::person::Person;
 use deskless_store::{Transaction, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
-use crate::call::retrying;
-use crate::effects::Occasion;
-use crate::people::{HashOnce, Newcomer, enrol};
+use crate::call::retry_on_conflict;
+use crate::effects::IndexTrigger;
+use crate::people::{HashOnce, NewUser, commit_new_person};
 use crate::{Result, Worker};
 
 const TICKETS_AT_ONCE: usize = 8;
 
-pub async fn create_superuser(worker: &Worker, newcomer: &Newcomer) -> Result<Person> {
+pub async fn create_superuser(worker: &Worker, new_user: &NewUser) -> Result<Person> {
     let (hasher, hash) = (Hasher::default(), HashOnce::default());
-    retrying(|| async {
+    retry_on_conflict(|| async {
         let (now, mut errors) = (worker.clock.now(), ValidationErrors::default());
-        let person = newcomer.draft(&mut worker.table.loader(), now, &mut errors).await?;
+        let person = new_user.draft(&mut worker.table.loader(), now, &mut errors).await?;
         errors.finish()?;
-        let transaction = Transaction::new(worker.authority.grant(None), now);
-        enrol(
+        let transaction = Transaction::new(worker.system.grant(None), now);
+        commit_new_person(
             &worker.table,
             transaction,
-            newcomer.secure(Person { superuser: true, ..person }, &hasher, &hash).await?,
+            new_user.with_password(Person { superuser: true, ..person }, &hasher, &hash).await?,
         )
         .await
     })
@@ -44,7 +44,7 @@ pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Compa
             .all(&feeds::companies())
             .await?
             .into_iter()
-            .map(|company| worker.authority.open(company))
+            .map(|company| worker.system.open(company))
             .collect(),
     })
 }
@@ -54,11 +54,11 @@ pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Compa
 /// The desk can stay in use: counting starts over in a new generation of counters, which the stream
 /// joins in on. The dashboard reads low until this is through. If it is cut short, run it again.
 pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
-    let generation = retrying(|| async {
+    let generation = retry_on_conflict(|| async {
         let before = worker.read(keys::company(company.id)).await?.ok_or(AccessDenied::NotFound)?;
         let (generation, mut transaction) = (
             before.counter_generation + 1,
-            Transaction::new(worker.authority.grant(Some(company.id)), worker.clock.now()),
+            Transaction::new(worker.system.grant(Some(company.id)), worker.clock.now()),
         );
         transaction.update(&before, &mut Company { counter_generation: generation, ..before.clone() })?;
         worker.table.commit(transaction, [NewEvent::for_company(EventKind::CompanyRebuilt, company)]).await?;
@@ -71,16 +71,16 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
             return Ok(0);
         }
         try_join!(
-            worker.count(worker.table.loader(), company.id, id),
-            worker.index(worker.table.loader(), id, Occasion::Rebuild)
+            worker.update_counters(worker.table.loader(), company.id, id),
+            worker.index_ticket(worker.table.loader(), id, IndexTrigger::Rebuild)
         )
         .map(|_| 1)
     };
-    let numbers = 1..=worker.table.last_ticket_number(worker.authority, company.id).await?;
+    let numbers = 1..=worker.table.last_ticket_number(worker.system, company.id).await?;
     let redone = stream::iter(numbers.filter_map(|number| TicketId::new(company.id, number)))
         .map(redo)
         .buffer_unordered(TICKETS_AT_ONCE);
     let tickets = redone.try_fold(0, |sum, one| async move { Ok(sum + one) }).await?;
-    worker.table.purge_old_counters(worker.authority, company.id, generation).await?;
+    worker.table.purge_old_counters(worker.system, company.id, generation).await?;
     Ok(tickets)
 }

@@ -13,15 +13,15 @@ use deskless_store::{Table, Transaction, keys};
 use futures::future::BoxFuture;
 use serde_json::{Value, json};
 
-use crate::call::retrying;
-use crate::hearer::Hearer;
-use crate::throttle::Limit;
-use crate::tickets::TicketAt;
-use crate::{Call, Error, Result};
+use crate::call::retry_on_conflict;
+use crate::hearer::Subscriber;
+use crate::throttle::RateLimitKind;
+use crate::tickets::TicketLocator;
+use crate::{Error, RequestContext, Result};
 
-const PASS_LIFE: Duration = Duration::from_mins(1);
+const CONNECT_TOKEN_LIFETIME: Duration = Duration::from_mins(1);
 /// The gateway ends every connection by then, whether or not it says so.
-const SOCKET_LIFE: Duration = Duration::from_hours(2);
+const SOCKET_LIFETIME: Duration = Duration::from_hours(2);
 const MAX_CHANNELS: usize = 50;
 
 /// A way of sending to open sockets.
@@ -36,57 +36,57 @@ pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
 }
 
 /// A URL that opens one socket for the caller's sign-in, within a minute.
-pub async fn issue_url(call: &Call) -> Result<String> {
-    call.attempt().caller_in_person().await?;
-    issue(call, SocketPrincipal::SignedIn(call.claims()?.into())).await
+pub async fn issue_url(context: &RequestContext) -> Result<String> {
+    context.begin().session_caller().await?;
+    issue(context, SocketPrincipal::SignedIn(context.claims()?.into())).await
 }
 
 /// As [`issue_url`], for a socket that hears what a ticket's link shows.
-pub async fn issue_onlookers_url(call: &Call, secret: PublicId) -> Result<String> {
-    call.throttle(Limit::AnonymousWrite).await?;
-    let (_, ticket) = call.attempt().ticket(&TicketAt::Linked(secret), |_, _| {}).await?;
-    issue(call, SocketPrincipal::LinkViewer { ticket: ticket.id, secret }).await
+pub async fn issue_link_viewer_url(context: &RequestContext, secret: PublicId) -> Result<String> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    let (_, ticket) = context.begin().load_ticket(&TicketLocator::Linked(secret), |_, _| {}).await?;
+    issue(context, SocketPrincipal::LinkViewer { ticket: ticket.id, secret }).await
 }
 
-async fn issue(call: &Call, principal: SocketPrincipal) -> Result<String> {
+async fn issue(context: &RequestContext, principal: SocketPrincipal) -> Result<String> {
     let unset = || Error::Internal("DESKLESS_SOCKET_URL is not set".to_owned());
-    let base = call.app.settings.socket_url.as_ref().ok_or_else(unset)?;
-    let (token, now) = (LinkToken::generate(principal.owner_number()), call.app.clock.now());
+    let base = context.app.settings.socket_url.as_ref().ok_or_else(unset)?;
+    let (token, now) = (LinkToken::generate(principal.owner_number()), context.app.clock.now());
     let mut transaction = Transaction::new(Grant::anonymous(), now);
     transaction.create(&ConnectToken {
         digest: token.digest(),
         version: 0,
         principal,
-        expires_at: now + PASS_LIFE,
+        expires_at: now + CONNECT_TOKEN_LIFETIME,
     })?;
-    call.app.table.commit_without_event(transaction).await?;
+    context.app.table.commit_without_event(transaction).await?;
     Ok(format!("{base}?token={}", token.expose()))
 }
 
 /// What the `realtime` function works with.
 #[derive(Clone)]
-pub struct Switchboard {
+pub struct ConnectionHandler {
     table: Table,
     clock: Clock,
 }
 
-impl Switchboard {
+impl ConnectionHandler {
     pub fn new(table: Table, clock: Clock) -> Self {
         Self { table, clock }
     }
 
     /// Uses up the pass in `token`.
     pub async fn connect(&self, socket: &str, token: &str) -> Result<()> {
-        retrying(|| async {
+        retry_on_conflict(|| async {
             let (mut loader, now) = (self.table.loader(), self.clock.now());
             let pass = loader
                 .get(keys::connect_token(&LinkToken::parse(token)))
                 .await?
                 .filter(|pass| now < pass.expires_at);
             let pass = pass.ok_or(Unauthenticated::Invalid)?;
-            let hearer = Hearer::establish(&mut loader, pass.principal, now).await?;
+            let subscriber = Subscriber::load(&mut loader, pass.principal, now).await?;
             if let SocketPrincipal::LinkViewer { ticket, .. } = pass.principal {
-                hearer.allow(&mut loader, Channel::Ticket(ticket)).await?;
+                subscriber.allow_channel(&mut loader, Channel::Ticket(ticket)).await?;
             }
             let mut transaction = Transaction::new(Grant::anonymous(), now);
             transaction.delete(&pass)?;
@@ -95,7 +95,7 @@ impl Switchboard {
                 version: 0,
                 principal: pass.principal,
                 channels: Vec::new(),
-                expires_at: now + SOCKET_LIFE,
+                expires_at: now + SOCKET_LIFETIME,
             })?;
             Ok(self.table.commit_without_event(transaction).await?)
         })
@@ -103,19 +103,19 @@ impl Switchboard {
     }
 
     /// Starts or stops `socket` listening on `channel`.
-    pub async fn tune(&self, socket: &str, channel: Channel, listening: bool) -> Result<()> {
-        retrying(|| async {
+    pub async fn set_subscribed(&self, socket: &str, channel: Channel, listening: bool) -> Result<()> {
+        retry_on_conflict(|| async {
             let (mut loader, now) = (self.table.loader(), self.clock.now());
             let before = loader
                 .get(keys::socket(socket))
                 .await?
                 .filter(|socket| now < socket.expires_at)
                 .ok_or(Unauthenticated::Ended)?;
-            let hearer = Hearer::establish(&mut loader, before.principal, now).await?;
+            let subscriber = Subscriber::load(&mut loader, before.principal, now).await?;
             let (mut after, mut transaction) = (before.clone(), Transaction::new(Grant::anonymous(), now));
             after.channels.retain(|other| *other != channel);
             if listening {
-                hearer.allow(&mut loader, channel).await?;
+                subscriber.allow_channel(&mut loader, channel).await?;
                 if after.channels.len() >= MAX_CHANNELS {
                     return Err(ValidationErrors::one(
                         "channel",
@@ -135,12 +135,12 @@ impl Switchboard {
     }
 
     pub async fn disconnect(&self, socket: &str) -> Result<()> {
-        hang_up(&self.table, socket, self.clock.now()).await
+        delete_socket(&self.table, socket, self.clock.now()).await
     }
 }
 
-pub(crate) async fn hang_up(table: &Table, id: &str, now: Time) -> Result<()> {
-    retrying(|| async {
+pub(crate) async fn delete_socket(table: &Table, id: &str, now: Time) -> Result<()> {
+    retry_on_conflict(|| async {
         let Some(socket) = table.loader().get(keys::socket(id)).await? else { return Ok(()) };
         let mut transaction = Transaction::new(Grant::anonymous(), now);
         transaction.delete(&socket)?;

@@ -8,7 +8,7 @@ use deskless_store::Page;
 use deskless_store::feeds::{self, StatusPartitions};
 
 use crate::tickets::lanes;
-use crate::{Call, Listed, Paging, Result};
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// A closed ticket and how it was resolved.
 pub struct Resolved {
@@ -23,22 +23,22 @@ impl Resolved {
 }
 
 /// Knowing the `public_id` is not enough here: the caller needs a right to the ticket.
-pub async fn read(call: &Call, public_id: PublicId) -> Result<Resolved> {
-    call.claims()?;
-    let (_, ticket) = call.attempt().ticket(&TicketRef::Public(public_id).into(), |_, _| {}).await?;
+pub async fn read(context: &RequestContext, public_id: PublicId) -> Result<Resolved> {
+    context.claims()?;
+    let (_, ticket) = context.begin().load_ticket(&TicketRef::Public(public_id).into(), |_, _| {}).await?;
     Ok(Resolved::of(ticket).ok_or(AccessDenied::NotFound)?)
 }
 
 /// The resolutions that the caller sees at their own company and at others, newest ticket first.
-pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
-    let mut attempt = call.attempt();
-    let caller = attempt.caller().await?;
+pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Result<Paginated<Resolved>> {
+    let mut work = context.begin();
+    let caller = work.caller().await?;
     let (mut own_company, mut abroad) = (caller.own_company().ok(), feeds::requested_by(caller.person().id));
     if caller.may(Action::CrossCompanies) {
         (own_company, abroad) = (None, feeds::all_resolutions());
     }
 
-    let pagination = call.window(paging)?;
+    let pagination = context.pagination(page_request)?;
     let [home_at, abroad_at] = split(pagination.after.as_deref());
     // Even a cursor into its maker's list would tell a key of other companies.
     let abroad_at = abroad_at.filter(|_| caller.api_key().is_none());
@@ -52,20 +52,18 @@ pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<Resolved>> {
             StatusPartitions::Resolutions,
         );
         let open = |ticket| Resolved::of(access.ticket(Some(ticket)).ok()?);
-        pages[0] = attempt.table.page(&list, window_at(at), open).await?;
+        pages[0] = work.table.page(&list, window_at(at), open).await?;
     }
     if let Some(at) = abroad_at {
         let own_company = own_company.as_ref().map(CompanyAccess::company_id);
         let wanted = |ticket: &Protected<Ticket>| {
             Some(ticket.company()) != own_company && ticket.has_final_resolution()
         };
-        let page = attempt.table.page(&abroad, window_at(at), |ticket| Some(ticket).filter(wanted)).await?;
-        pages[1] = attempt
-            .open_across_companies(&caller, page)
-            .await?
-            .filter_map(|(ticket, _)| Resolved::of(ticket));
+        let page = work.table.page(&abroad, window_at(at), |ticket| Some(ticket).filter(wanted)).await?;
+        pages[1] =
+            work.open_across_companies(&caller, page).await?.filter_map(|(ticket, _)| Resolved::of(ticket));
     }
-    Ok(call.listed(paging, merge(pages, [home_at, abroad_at], pagination.limit)))
+    Ok(context.paginated(page_request, merge(pages, [home_at, abroad_at], pagination.limit)))
 }
 
 /// A position here is that of both feeds: empty at a feed's start, and `END` past its end.

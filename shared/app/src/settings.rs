@@ -9,7 +9,7 @@ use deskless_domain::input::Input;
 use deskless_domain::mail::MailName;
 use deskless_domain::sign_in::AuthChannel;
 
-use crate::environment::{BadSetting, Environment};
+use crate::environment::{Environment, SettingError};
 
 /// A limit keeps the time of each hit in one item, which must stay small enough to write often.
 const HIGHEST_RATE: usize = 10_000;
@@ -58,7 +58,7 @@ pub struct Rates {
 }
 
 impl Settings {
-    pub fn read(environment: &Environment) -> Result<Self, BadSetting> {
+    pub fn read(environment: &Environment) -> Result<Self, SettingError> {
         Ok(Self {
             lifetimes: Lifetimes::read(environment)?,
             rates: Rates::read(environment)?,
@@ -81,13 +81,13 @@ pub struct MailSettings {
 }
 
 impl MailSettings {
-    pub fn read(environment: &Environment) -> Result<Self, BadSetting> {
+    pub fn read(environment: &Environment) -> Result<Self, SettingError> {
         const NAME: &str = "DESKLESS_MAIL_DOMAIN";
         let domain = environment.get(NAME).map(str::to_lowercase);
         if let Some(domain) =
             domain.as_ref().filter(|domain| Email::parse(&format!("name@{domain}")).is_err())
         {
-            return Err(BadSetting::new(
+            return Err(SettingError::new(
                 NAME,
                 format!("must be a domain such as help.example.com, not {domain:?}"),
             ));
@@ -130,7 +130,7 @@ impl MailSettings {
 }
 
 impl Lifetimes {
-    fn read(environment: &Environment) -> Result<Self, BadSetting> {
+    fn read(environment: &Environment) -> Result<Self, SettingError> {
         let seconds = |name, default: u32| {
             let seconds = environment.parse::<NonZeroU32>(name, "a number of seconds above zero")?;
             Ok(Duration::from_secs(seconds.map_or(default, u32::from).into()))
@@ -161,10 +161,10 @@ impl Lifetimes {
 }
 
 impl Rates {
-    fn read(environment: &Environment) -> Result<Self, BadSetting> {
+    fn read(environment: &Environment) -> Result<Self, SettingError> {
         let rate = |name, default| match environment.parse(name, "a whole number")? {
             Some(rate) if rate > HIGHEST_RATE => {
-                Err(BadSetting::new(name, format!("must be at most {HIGHEST_RATE}; 0 turns the limit off")))
+                Err(SettingError::new(name, format!("must be at most {HIGHEST_RATE}; 0 turns the limit off")))
             }
             rate => Ok(rate.unwrap_or(default)),
         };
@@ -186,7 +186,7 @@ impl Rates {
     }
 }
 
-fn origins(environment: &Environment) -> Result<Vec<String>, BadSetting> {
+fn origins(environment: &Environment) -> Result<Vec<String>, SettingError> {
     const NAME: &str = "DESKLESS_CORS_ORIGINS";
     let origin = |given: String| {
         let origin = given.trim_end_matches('/').to_ascii_lowercase();
@@ -196,7 +196,7 @@ fn origins(environment: &Environment) -> Result<Vec<String>, BadSetting> {
         if origin == "*" || origin.split_once("://").is_some_and(bare_host) {
             return Ok(origin);
         }
-        Err(BadSetting::new(
+        Err(SettingError::new(
             NAME,
             format!("must list origins such as https://app.example.com, not {given:?}"),
         ))

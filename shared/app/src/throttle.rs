@@ -6,32 +6,34 @@ use std::time::Duration;
 use deskless_domain::sign_in::AuthChannel;
 use deskless_store::RateLimit;
 
-use crate::{Call, Error, Result};
+use crate::{Error, RequestContext, Result};
 
 pub(crate) const MINUTE: Duration = Duration::from_mins(1);
 
 /// What a client address is limited in.
 #[derive(Clone, Copy)]
-pub(crate) enum Limit {
+pub(crate) enum RateLimitKind {
     Registration(AuthChannel),
     Login(AuthChannel),
     Refresh(AuthChannel),
     AnonymousWrite,
 }
 
-impl Call {
+impl RequestContext {
     /// Counts this call against `limit`.
-    pub(crate) async fn throttle(&self, limit: Limit) -> Result<()> {
+    pub(crate) async fn check_rate_limit(&self, limit: RateLimitKind) -> Result<()> {
         let rates = &self.app.settings.rates;
         let (kind, allowed) = match limit {
-            Limit::Registration(AuthChannel::Account) => ("register", rates.account_registrations),
-            Limit::Login(AuthChannel::Account) => ("login", rates.account_logins),
-            Limit::Refresh(AuthChannel::Account) => ("refresh", rates.account_refreshes),
-            Limit::Registration(_) | Limit::AnonymousWrite => ("anonymous", rates.anonymous_writes),
-            Limit::Login(_) | Limit::Refresh(_) => return Ok(()),
+            RateLimitKind::Registration(AuthChannel::Account) => ("register", rates.account_registrations),
+            RateLimitKind::Login(AuthChannel::Account) => ("login", rates.account_logins),
+            RateLimitKind::Refresh(AuthChannel::Account) => ("refresh", rates.account_refreshes),
+            RateLimitKind::Registration(_) | RateLimitKind::AnonymousWrite => {
+                ("anonymous", rates.anonymous_writes)
+            }
+            RateLimitKind::Login(_) | RateLimitKind::Refresh(_) => return Ok(()),
         };
-        match rate(kind, &self.client(), allowed, MINUTE) {
-            Some(rate) => refuse_if(self.app.table.record_hit(&rate, self.app.clock.now()).await?),
+        match rate_limit(kind, &self.client(), allowed, MINUTE) {
+            Some(rate) => refuse_if_limited(self.app.table.record_hit(&rate, self.app.clock.now()).await?),
             None => Ok(()),
         }
     }
@@ -43,7 +45,7 @@ impl Call {
 }
 
 /// `None` for a limit that is turned off.
-pub(crate) fn rate(kind: &str, party: &str, allowed: usize, window: Duration) -> Option<RateLimit> {
+pub(crate) fn rate_limit(kind: &str, party: &str, allowed: usize, window: Duration) -> Option<RateLimit> {
     (allowed > 0).then(|| RateLimit::new(kind, party, allowed, window))
 }
 
@@ -55,6 +57,6 @@ fn network(address: IpAddr) -> IpAddr {
     }
 }
 
-pub(crate) fn refuse_if(wait: Option<Duration>) -> Result<()> {
+pub(crate) fn refuse_if_limited(wait: Option<Duration>) -> Result<()> {
     wait.map_or(Ok(()), |wait| Err(Error::Throttled { seconds: wait.as_secs_f64().ceil() as u64 }))
 }

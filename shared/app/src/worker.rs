@@ -10,12 +10,12 @@ use deskless_domain::time::Clock;
 use deskless_store::{Bucket, Key, Record, Table};
 
 use crate::Result;
-use crate::courier::Courier;
+use crate::courier::JobDispatcher;
 use crate::realtime::Sockets;
 
 /// The stream gives a job a moment and leaves the rest to the schedule, so that one large job does
 /// not hold up the events behind it.
-const STREAM_SLICE: Duration = Duration::from_secs(2);
+const STREAM_RUN_TIME: Duration = Duration::from_secs(2);
 
 /// The counterpart of [`crate::App`] for work that has no caller. It holds no signing key.
 #[derive(Clone)]
@@ -23,11 +23,11 @@ pub struct Worker {
     pub(crate) table: Table,
     bucket: Option<Bucket>,
     pub(crate) clock: Clock,
-    pub(crate) authority: SystemAccess,
+    pub(crate) system: SystemAccess,
     /// The longest that one job runs before it saves its place and yields.
-    pub(crate) longest_slice: Duration,
+    pub(crate) max_run_time: Duration,
     pub(crate) sockets: Option<Arc<dyn Sockets>>,
-    pub(crate) courier: Option<Arc<dyn Courier>>,
+    pub(crate) dispatcher: Option<Arc<dyn JobDispatcher>>,
 }
 
 impl Worker {
@@ -37,10 +37,10 @@ impl Worker {
             table,
             bucket: None,
             clock,
-            authority: SystemAccess::new(),
-            longest_slice: Duration::from_secs(20),
+            system: SystemAccess::new(),
+            max_run_time: Duration::from_secs(20),
             sockets: None,
-            courier: None,
+            dispatcher: None,
         }
     }
 
@@ -57,29 +57,29 @@ impl Worker {
     }
 
     /// Without a courier, jobs for `deliver` stay due.
-    pub fn with_courier(self, courier: Arc<dyn Courier>) -> Self {
-        Self { courier: Some(courier), ..self }
+    pub fn with_dispatcher(self, dispatcher: Arc<dyn JobDispatcher>) -> Self {
+        Self { dispatcher: Some(dispatcher), ..self }
     }
 
-    pub fn with_longest_slice(self, longest_slice: Duration) -> Self {
-        Self { longest_slice, ..self }
+    pub fn with_max_run_time(self, longest_slice: Duration) -> Self {
+        Self { max_run_time: longest_slice, ..self }
     }
 
     /// Carries out what follows from `event`. It is safe to call twice, and in any order.
-    pub async fn follow(&self, event: &Event) -> Result<()> {
+    pub async fn handle_event(&self, event: &Event) -> Result<()> {
         for job in Job::for_event(event, self.clock.now()) {
-            self.run(job, STREAM_SLICE).await?;
+            self.run_job(job, STREAM_RUN_TIME).await?;
         }
-        self.take_effect(event).await
+        self.run_side_effects(event).await
     }
 
     /// Those that exist, in order and in one round trip.
     pub(crate) async fn read_all<T: Record<Read = Protected<T>>>(&self, keys: Vec<Key<T>>) -> Result<Vec<T>> {
         let records = self.table.loader().get_all(keys).await?;
-        Ok(records.into_iter().map(|record| self.authority.open(record)).collect())
+        Ok(records.into_iter().map(|record| self.system.open(record)).collect())
     }
 
     pub(crate) async fn read<T: Record<Read = Protected<T>>>(&self, key: Key<T>) -> Result<Option<T>> {
-        Ok(self.table.loader().get(key).await?.map(|record| self.authority.open(record)))
+        Ok(self.table.loader().get(key).await?.map(|record| self.system.open(record)))
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use axum::extract::{FromRequest, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderValue, Method, header};
-use deskless_app::Call;
+use deskless_app::RequestContext;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use encoding_rs::{Encoding, UTF_8};
 use serde_json::{Map, Value};
@@ -36,10 +36,12 @@ pub struct Repeatable<T> {
 }
 
 impl<T> Repeatable<T> {
-    pub fn made_by(self, call: Call) -> Result<(Call, T), Failure> {
+    pub fn made_by(self, context: RequestContext) -> Result<(RequestContext, T), Failure> {
         match self.key {
-            Some((key, route, body)) => Ok((call.once(key.as_bytes(), &route, &body)?, self.fields)),
-            None => Ok((call, self.fields)),
+            Some((key, route, body)) => {
+                Ok((context.with_idempotency_key(key.as_bytes(), &route, &body)?, self.fields))
+            }
+            None => Ok((context, self.fields)),
         }
     }
 }

@@ -6,8 +6,8 @@ use std::net::{IpAddr, SocketAddr};
 use axum::extract::{ConnectInfo, FromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, header};
-use deskless_app::tickets::TicketAt;
-use deskless_app::{App, Call, Error};
+use deskless_app::tickets::TicketLocator;
+use deskless_app::{App, Error, RequestContext};
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::Input;
@@ -17,39 +17,39 @@ use crate::Failure;
 use crate::request::Fields;
 
 /// A call that may be anonymous. A token that is sent must still be genuine.
-pub struct Anyone(pub Call);
+pub struct Anyone(pub RequestContext);
 
 impl FromRequestParts<App> for Anyone {
     type Rejection = Failure;
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
         let token = head.headers.get(header::AUTHORIZATION).map(bearer).transpose()?;
-        let call = Call::new(app.clone(), token, peer(head)?)?;
-        Ok(Self(if head.method.is_safe() { call.only_reading() } else { call }))
+        let context = RequestContext::new(app.clone(), token, peer(head)?)?;
+        Ok(Self(if head.method.is_safe() { context.read_only() } else { context }))
     }
 }
 
 /// A call with a token.
-pub struct SignedIn(pub Call);
+pub struct SignedIn(pub RequestContext);
 
 impl FromRequestParts<App> for SignedIn {
     type Rejection = Failure;
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
-        let Anyone(call) = Anyone::from_request_parts(head, app).await?;
-        if call.is_anonymous() { Err(Unauthenticated::Missing.into()) } else { Ok(Self(call)) }
+        let Anyone(context) = Anyone::from_request_parts(head, app).await?;
+        if context.is_anonymous() { Err(Unauthenticated::Missing.into()) } else { Ok(Self(context)) }
     }
 }
 
 /// A call to a route that hands out tokens. One that comes along is ignored, since clients tend to
 /// send their expired token with every request.
-pub struct Public(pub Call);
+pub struct Public(pub RequestContext);
 
 impl FromRequestParts<App> for Public {
     type Rejection = Failure;
 
     async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
-        Ok(Self(Call::new(app.clone(), None, peer(head)?)?))
+        Ok(Self(RequestContext::new(app.clone(), None, peer(head)?)?))
     }
 }
 
@@ -75,8 +75,8 @@ impl Path {
     }
 
     /// The ticket that `{ticket}` names by UUID, number or `public_id`.
-    pub fn ticket(&self) -> Result<TicketAt, AccessDenied> {
-        self.get("ticket").map(TicketAt::Named)
+    pub fn ticket(&self) -> Result<TicketLocator, AccessDenied> {
+        self.get("ticket").map(TicketLocator::Named)
     }
 }
 

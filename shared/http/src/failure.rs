@@ -48,7 +48,7 @@ impl Failure {
                 StatusCode::BAD_REQUEST
             }
             Self::App(Error::Throttled { .. }) => StatusCode::TOO_MANY_REQUESTS,
-            Self::App(error) if error.is_passing() => StatusCode::SERVICE_UNAVAILABLE,
+            Self::App(error) if error.is_transient() => StatusCode::SERVICE_UNAVAILABLE,
             Self::App(Error::Store(_) | Error::Internal(_)) => StatusCode::INTERNAL_SERVER_ERROR,
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
             Self::WrongMethod(_) => StatusCode::METHOD_NOT_ALLOWED,
@@ -68,7 +68,7 @@ impl Failure {
     /// What the caller may be told. An inner error never is.
     pub fn message(&self) -> String {
         match self {
-            Self::App(error) if error.is_passing() => {
+            Self::App(error) if error.is_transient() => {
                 "The service is busy. Try again in a moment.".to_owned()
             }
             Self::App(Error::Store(_) | Error::Internal(_)) => "A server error occurred.".to_owned(),
@@ -82,7 +82,7 @@ impl Failure {
     pub fn retry_after(&self) -> Option<(HeaderName, HeaderValue)> {
         match self {
             Self::App(Error::Throttled { seconds }) => Some((header::RETRY_AFTER, (*seconds).into())),
-            Self::App(error) if error.is_passing() => Some((header::RETRY_AFTER, 1.into())),
+            Self::App(error) if error.is_transient() => Some((header::RETRY_AFTER, 1.into())),
             _ => None,
         }
     }

@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use axum::Router;
 use axum::extract::ConnectInfo;
 use axum::http::{HeaderValue, header};
-use deskless_app::environment::{BadSetting, Environment};
+use deskless_app::environment::{Environment, SettingError};
 pub use lambda_http::Error;
 use lambda_http::request::{LambdaRequest, RequestContext};
 use lambda_http::{Adapter, Body, LambdaEvent, Request, RequestExt, lambda_runtime};
@@ -26,7 +26,7 @@ pub async fn run(api: Api) -> Result<(), Error> {
 }
 
 pub async fn run_service(
-    build: impl FnOnce(&Environment) -> Result<Router, BadSetting>,
+    build: impl FnOnce(&Environment) -> Result<Router, SettingError>,
 ) -> Result<(), Error> {
     let routes = Environment::start_function(build)?.map_request(adopt_context).map_request(drop_charset);
     lambda_runtime::run(Adapter::from(routes).map_request(reencode)).await

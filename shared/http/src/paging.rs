@@ -5,7 +5,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
-use deskless_app::{Listed, Paging};
+use deskless_app::{PageRequest, Paginated};
 use deskless_domain::input::{Field, FieldError};
 use serde::Serialize;
 use serde_json::json;
@@ -21,7 +21,7 @@ const PAGE_DEFAULT: usize = 50;
 const PAGE_MAX: usize = 100;
 
 /// The paging of a v1 list.
-pub struct Paged(pub Paging);
+pub struct Paged(pub PageRequest);
 
 impl<S: Sync> FromRequestParts<S> for Paged {
     type Rejection = Failure;
@@ -48,22 +48,22 @@ pub struct Page<T> {
     next_cursor: Option<String>,
 }
 
-impl<T, U: From<T>> From<Listed<T>> for Page<U> {
-    fn from(listed: Listed<T>) -> Self {
-        let Listed { items, next } = listed.map(U::from);
+impl<T, U: From<T>> From<Paginated<T>> for Page<U> {
+    fn from(listed: Paginated<T>) -> Self {
+        let Paginated { items, next } = listed.map(U::from);
         Self { data: items, next_cursor: next }
     }
 }
 
 /// The paging of a list that is a bare array and points to its next page with a `Link` header.
 pub struct BareArray {
-    pub paging: Paging,
+    pub paging: PageRequest,
     /// The request's URL without its cursor, ready for another parameter.
     link_base: String,
 }
 
 impl BareArray {
-    pub fn reply<T, U: From<T>>(&self, page: Listed<T>) -> Linked<U> {
+    pub fn reply<T, U: From<T>>(&self, page: Paginated<T>) -> Linked<U> {
         let next =
             page.next.as_ref().map(|cursor| format!("<{}cursor={cursor}>; rel=\"next\"", self.link_base));
         Linked { items: page.map(U::from).items, next: next.and_then(|link| link.parse().ok()) }
@@ -100,7 +100,7 @@ impl<T: Serialize> IntoResponse for Linked<T> {
     }
 }
 
-fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, FieldError>) -> Paging {
+fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, FieldError>) -> PageRequest {
     let (mut limit, mut cursor, mut filters) = (default.to_string(), None, Vec::new());
     for (name, value) in query_pairs(head) {
         match name.as_str() {
@@ -115,7 +115,7 @@ fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, Fie
         0 => Err(FieldError::other("Ensure this value is at least 1.")),
         limit => bound(limit.try_into().unwrap_or(usize::MAX)),
     });
-    Paging { limit, cursor, query: format!("{}?{}", head.uri.path(), encode(filters)) }
+    PageRequest { limit, cursor, query: format!("{}?{}", head.uri.path(), encode(filters)) }
 }
 
 fn parameters(default: usize, max: usize, cursor: &'static str) -> Vec<Parameter> {

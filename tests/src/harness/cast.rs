@@ -1,7 +1,7 @@
 //! The people, companies and tickets that most stories start from.
 
 use deskless_app::operator;
-use deskless_app::people::{Newcomer, ProfileFields};
+use deskless_app::people::{NewUser, ProfileFields};
 use deskless_domain::input::Field;
 use serde_json::{Value, json};
 
@@ -36,7 +36,7 @@ impl Desk {
         let profile =
             ProfileFields { email: Field::parse("email", Some("root@example.com")), ..Default::default() };
         let root =
-            Newcomer { profile, password: Field::parse("password", Some(PASSWORD)), ..Default::default() };
+            NewUser { profile, password: Field::parse("password", Some(PASSWORD)), ..Default::default() };
         let worker = deskless_local::open_worker(self.data.path()).unwrap();
         operator::create_superuser(&worker, &root).await.unwrap();
         self.anon.sign_in("root@example.com", PASSWORD).await

@@ -55,8 +55,8 @@ async fn page(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Audit log", "Every change in this company, newest first.").and([section])))
 }
 
-fn row(AuditEntry { event, cards: summaries, key_name, .. }: AuditEntry) -> Vec<Html> {
-    let story = Story::of(&event.record, &event.directory, &summaries);
+fn row(AuditEntry { event, people: summaries, key_name, .. }: AuditEntry) -> Vec<Html> {
+    let story = Story::of(&event.record, &event.config, &summaries);
     let ticket = match event.record.details.subject {
         Subject::Ticket(id) => {
             bits::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))

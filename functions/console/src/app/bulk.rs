@@ -1,7 +1,7 @@
 //! Assigning or closing the tickets that are ticked in the list.
 
 use axum::routing::post;
-use deskless_app::tickets::{self, TicketAt, TicketEdit};
+use deskless_app::tickets::{self, TicketEdit, TicketLocator};
 use deskless_auth::policy::Action;
 use deskless_domain::id::TicketRef;
 use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
@@ -65,9 +65,9 @@ async fn apply(visit: Visit) -> Reply<Done> {
             Field::given("assignee", Some(ValidationErrors::only(&typed.optional("assignee"))?));
         "Assigned"
     };
-    let (call, edit, chosen) = (&visit.call, &edit, numbers.len());
+    let (context, edit, chosen) = (&visit.call, &edit, numbers.len());
     let change = |number| async move {
-        let outcome = tickets::edit(call, &TicketAt::Named(TicketRef::Number(number)), edit).await;
+        let outcome = tickets::edit(context, &TicketLocator::Named(TicketRef::Number(number)), edit).await;
         outcome.err().map(|error| (number, Failure::from(error)))
     };
     let outcomes: Vec<_> = stream::iter(numbers).map(change).buffered(AT_ONCE).collect().await;

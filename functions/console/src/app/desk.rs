@@ -5,7 +5,7 @@ use axum::Extension;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
-use deskless_app::screens::{self, Frame, UNREAD_COUNTED};
+use deskless_app::screens::{self, LayoutData, UNREAD_COUNTED};
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::company::Company;
 use deskless_domain::person::Person;
@@ -21,7 +21,7 @@ use crate::ui::{Control, Document, Form, Html, Live, Sheet, bits};
 /// A visit by someone who is signed in.
 pub struct Desk {
     pub visit: Visit,
-    pub frame: Frame,
+    pub frame: LayoutData,
 }
 
 impl<S: Sync> FromRequestParts<S> for Desk {
@@ -54,7 +54,7 @@ struct Link {
 
 impl Desk {
     pub async fn open(visit: Visit) -> Reply<Self> {
-        Ok(Self { frame: screens::frame(&visit.call).await?, visit })
+        Ok(Self { frame: screens::layout(&visit.call).await?, visit })
     }
 
     /// The caller's company, if they may do `action` there.
@@ -80,7 +80,7 @@ impl Desk {
         Control::select(
             name,
             label,
-            self.frame.directory.departments.iter().map(|entry| (entry.id, &entry.name)),
+            self.frame.config.departments.iter().map(|entry| (entry.id, &entry.name)),
         )
     }
 
@@ -90,12 +90,12 @@ impl Desk {
 
     /// `channel` tells the page of changes to what it shows.
     pub fn page(&self, title: &str, content: &impl Template, channel: Option<Channel>) -> Response {
-        let (visit, frame) = (&self.visit, &self.frame);
+        let (visit, layout) = (&self.visit, &self.frame);
         let shell = Shell {
             desk: self,
             groups: self.navigation(),
             tabs: self.settings_tabs(),
-            unread: match frame.unread {
+            unread: match layout.unread {
                 0 => String::new(),
                 UNREAD_COUNTED => format!("{}+", UNREAD_COUNTED - 1),
                 unread => unread.to_string(),
@@ -103,13 +103,13 @@ impl Desk {
             sign_out: visit
                 .button("/app/sign-out", "Sign out")
                 .toned("link")
-                .with("forget", frame.me().id.number()),
+                .with("forget", layout.me().id.number()),
             content: Html::of(content),
         };
-        let channels = [Channel::User(frame.me().id)].into_iter().chain(channel).collect();
+        let channels = [Channel::User(layout.me().id)].into_iter().chain(channel).collect();
         let live = Live { pass: "/app/socket".to_owned(), channels };
         let renewed: Vec<_> =
-            frame.renewed.clone().map(|(token, life)| Remember::Session(token, life)).into_iter().collect();
+            layout.renewed.clone().map(|(token, life)| Remember::Session(token, life)).into_iter().collect();
         let document =
             Document::new(visit, &format!("{title} · Deskless"), Html::of(&shell)).listening(Some(live));
         (Extension(renewed), document).into_response()

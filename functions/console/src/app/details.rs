@@ -1,6 +1,6 @@
 //! A ticket's fields as controls. Their values are also what an edit is compared with.
 
-use deskless_app::screens::Thread;
+use deskless_app::screens::TicketPage;
 use deskless_auth::policy::{Action, AuthorizedTicket};
 use deskless_domain::ticket::{Priority, Status, Tag, Ticket};
 
@@ -8,8 +8,8 @@ use super::Desk;
 use crate::ui::{Control, custom_fields};
 
 /// The side panel's. Those that the caller may not change are disabled.
-pub fn controls(desk: &Desk, thread: &Thread) -> Vec<Control> {
-    let (ticket, config) = (&thread.ticket, &thread.directory);
+pub fn controls(desk: &Desk, thread: &TicketPage) -> Vec<Control> {
+    let (ticket, config) = (&thread.ticket, &thread.config);
     let (is_staff, is_unclosed) = (ticket.is_staff_view(), !ticket.is_closed());
     // Closing has a button of its own, which asks for the resolution.
     let statuses: Vec<_> =
@@ -30,7 +30,7 @@ pub fn controls(desk: &Desk, thread: &Thread) -> Vec<Control> {
             .staff_control("assignee", "Assignee", |person| may_assign && Some(person.id) != ticket.assignee);
         let assignee = ticket.assignee.into_iter().fold(assignee, |control, current| {
             control
-                .first(&current.number().to_string(), thread.cards.of(current).label())
+                .first(&current.number().to_string(), thread.people.of(current).label())
                 .value(current.number())
         });
         controls.push(assignee.or_none("Nobody").enabled_if(may_assign));

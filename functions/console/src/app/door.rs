@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use deskless_app::companies::CompanyFields;
 use deskless_app::invitations::{self, Acceptance};
-use deskless_app::people::{self, Ambition, Newcomer, ProfileFields};
+use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
 use deskless_app::sign_in::{self, Credentials};
 use deskless_app::{Error, realtime};
 use deskless_domain::sign_in::AuthChannel;
@@ -66,7 +66,7 @@ async fn sign_in_page(visit: Visit) -> Response {
 async fn sign_in(visit: Visit) -> Reply<Done> {
     let credentials =
         Credentials { email: visit.typed.field("email"), password: visit.typed.field("password") };
-    let session = sign_in::with_password(&visit.call, &credentials, AuthChannel::Browser).await?;
+    let session = sign_in::sign_in(&visit.call, &credentials, AuthChannel::Browser).await?;
     Ok(Done::to(visit.destination(visit.typed.text("next"))).signed_in(session))
 }
 
@@ -91,10 +91,10 @@ async fn sign_up(visit: Visit) -> Reply<Done> {
         name: typed.optional("name"),
         ..ProfileFields::default()
     };
-    let newcomer = Newcomer { profile, password: typed.required("password"), ..Newcomer::default() };
+    let new_user = NewUser { profile, password: typed.required("password"), ..NewUser::default() };
     let company = CompanyFields { name: typed.field("company"), ..CompanyFields::default() };
     let (session, _) =
-        people::sign_up(&visit.call, &newcomer, &Ambition::Owner(Box::new(company)), AuthChannel::Browser)
+        people::sign_up(&visit.call, &new_user, &SignupRole::Owner(Box::new(company)), AuthChannel::Browser)
             .await?;
     Ok(Done::to("/app").signed_in(session))
 }
@@ -115,7 +115,7 @@ async fn forgot_page(visit: Visit) -> Response {
 }
 
 async fn ask_for_reset(visit: Visit) -> Reply<Done> {
-    sign_in::ask_for_reset(&visit.call, &visit.typed.field("email")).await?;
+    sign_in::request_password_reset(&visit.call, &visit.typed.field("email")).await?;
     Ok(Done::to("/app/forgot-password?sent"))
 }
 

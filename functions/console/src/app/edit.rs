@@ -1,7 +1,7 @@
 //! The forms that change one ticket.
 
 use axum::routing::post;
-use deskless_app::tickets::{self, TicketAt, TicketEdit, TicketFields};
+use deskless_app::tickets::{self, TicketEdit, TicketFields, TicketLocator};
 use deskless_app::{Error, collaborators};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::directory::CompanyConfig;
@@ -52,7 +52,7 @@ async fn save(visit: Visit, path: Path) -> Reply<Done> {
         let current = [details::controls(&desk, &thread), details::wording(&thread.ticket)].concat();
         check_untouched(&current, &changed, typed)?;
         let edit = TicketEdit {
-            fields: fields(&changed, &thread.directory),
+            fields: fields(&changed, &thread.config),
             status: changed.field("status"),
             resolution: changed.field("resolution"),
             requester: Field::default(),
@@ -88,7 +88,7 @@ fn check_untouched(current: &[Control], changed: &Values, typed: &Values) -> Res
 }
 
 /// An agent can hand a ticket on so that they no longer see it.
-async fn after_change(visit: &Visit, at: &TicketAt, message: &str) -> Done {
+async fn after_change(visit: &Visit, at: &TicketLocator, message: &str) -> Done {
     match tickets::read(&visit.call, at).await {
         Err(Error::Denied(_)) => {
             Done::to("/app").saying(format!("{message} That ticket is no longer among yours."))

@@ -1,6 +1,6 @@
 //! Which tickets the inbox lists. A view is only a filter with a name.
 
-use deskless_app::screens::Frame;
+use deskless_app::screens::LayoutData;
 use deskless_app::tickets::TicketQuery;
 use deskless_auth::policy::Action;
 use deskless_domain::department::Department;
@@ -29,7 +29,7 @@ pub fn of(visit: &Visit) -> Values {
 }
 
 /// By group.
-pub fn views(frame: &Frame) -> [(&'static str, Vec<View>); 3] {
+pub fn views(layout: &LayoutData) -> [(&'static str, Vec<View>); 3] {
     let view = |label: &str, icon, key, name, value: &str| View {
         label: label.to_owned(),
         icon,
@@ -37,7 +37,7 @@ pub fn views(frame: &Frame) -> [(&'static str, Vec<View>); 3] {
         filter: Values::default().with(name, value).retaining(|_, value| !value.is_empty()),
     };
     let mut main = vec![view("Inbox", "inbox", "i", "", "")];
-    if frame.may(Action::WorkTickets) {
+    if layout.may(Action::WorkTickets) {
         main.push(view("Mine", "user", "m", "assignee", "me"));
         main.push(view("Unassigned", "circle", "u", "assignee", "none"));
         main.push(view("Collaborating", "users", "c", "collaborator", "me"));
@@ -46,16 +46,17 @@ pub fn views(frame: &Frame) -> [(&'static str, Vec<View>); 3] {
     let by_status = Status::ALL
         .iter()
         .map(|status| view(&words::label(status), status.as_str(), "", "status", status.as_str()));
-    let works_in =
-        |department: &&Department| frame.home.as_ref().is_some_and(|home| home.works_in(department.id));
-    let departments = frame.directory.departments.iter().filter(works_in);
+    let works_in = |department: &&Department| {
+        layout.own_company.as_ref().is_some_and(|home| home.works_in(department.id))
+    };
+    let departments = layout.config.departments.iter().filter(works_in);
     let by_department =
         departments.map(|entry| view(entry.name.as_str(), "folder", "", "department", &entry.id.to_string()));
     [("", main), ("Status", by_status.collect()), ("Departments", by_department.collect())]
 }
 
-pub fn title(frame: &Frame, filter: &Values) -> String {
-    let named = views(frame).into_iter().flat_map(|(_, views)| views).find(|view| view.filter == *filter);
+pub fn title(layout: &LayoutData, filter: &Values) -> String {
+    let named = views(layout).into_iter().flat_map(|(_, views)| views).find(|view| view.filter == *filter);
     let unnamed = if filter.get("q").is_some() { "Search results" } else { "Filtered tickets" };
     named.map_or_else(|| unnamed.to_owned(), |view| view.label)
 }
@@ -86,7 +87,7 @@ pub fn query(filter: &Values) -> TicketQuery {
 
 /// All but the search box.
 pub fn controls(desk: &Desk, filter: &Values) -> Vec<Control> {
-    let config = &desk.frame.directory;
+    let config = &desk.frame.config;
     let mut controls = vec![
         Control::choice("status", "Status", Status::ALL)
             .first("any", "All")

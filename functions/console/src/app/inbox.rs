@@ -4,7 +4,7 @@ use askama::Template;
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::tickets::{self, TicketView};
-use deskless_app::{Cards, Error, Listed};
+use deskless_app::{Error, Paginated, PersonSummaries};
 use deskless_auth::policy::Action;
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::realtime::Channel;
@@ -58,7 +58,7 @@ struct Row {
 }
 
 /// A bad filter is shown with the filters, and is no reason to withhold the page.
-type Found = Result<(Listed<TicketView>, Cards), String>;
+type Found = Result<(Paginated<TicketView>, PersonSummaries), String>;
 
 async fn inbox(visit: Visit) -> Reply<Response> {
     let (desk, found) = try_join!(Desk::open(visit.clone()), find(&visit))?;
@@ -84,7 +84,7 @@ fn company_channel(desk: &Desk) -> Option<Channel> {
 
 async fn find(visit: &Visit) -> Reply<Found> {
     let filter = filters::of(visit);
-    match tickets::glance(
+    match tickets::list_quick(
         &visit.call,
         &filters::query(&filter),
         &visit.paging("cursor", &filter.at("inbox"), ROWS),
@@ -115,8 +115,8 @@ impl<'a> Inbox<'a> {
     fn of(desk: &'a Desk, found: Found, open: Option<TicketId>) -> Self {
         let (visit, filter, carried) = (&desk.visit, filters::of(&desk.visit), carried(&desk.visit));
         let fault = found.as_ref().err().cloned().unwrap_or_default();
-        let (Listed { items, next }, summaries) =
-            found.unwrap_or((Listed { items: Vec::new(), next: None }, Cards::default()));
+        let (Paginated { items, next }, summaries) =
+            found.unwrap_or((Paginated { items: Vec::new(), next: None }, PersonSummaries::default()));
         let name = |person| match person == desk.frame.me().id {
             true => desk.frame.me().display_name(),
             false => summaries.of(person).label().to_owned(),

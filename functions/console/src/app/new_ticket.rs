@@ -3,7 +3,7 @@
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::Error;
-use deskless_app::tickets::{self, Filing, TicketFields};
+use deskless_app::tickets::{self, NewTicket, TicketFields};
 use deskless_auth::policy::Action;
 use deskless_domain::custom_field::CustomValues;
 use deskless_domain::id::TicketRef;
@@ -21,9 +21,9 @@ pub fn routes() -> Routes {
 }
 
 async fn page(desk: Desk) -> Reply<Response> {
-    let (company, frame) = (desk.company(Action::CreateTicket)?, &desk.frame);
+    let (company, layout) = (desk.company(Action::CreateTicket)?, &desk.frame);
     let mut controls = Vec::new();
-    if frame.may(Action::WorkTickets) {
+    if layout.may(Action::WorkTickets) {
         controls.push(
             Control::email("email", "Customer's email")
                 .hint("Leave it empty to file your own ticket.")
@@ -34,30 +34,30 @@ async fn page(desk: Desk) -> Reply<Response> {
     controls.push(Control::line("title", "Title").required());
     controls.push(Control::area("description", "Description", 7).required());
     controls.push(Control::choice("priority", "Priority", Priority::ALL).value(Priority::default()).half());
-    controls.extend(custom_fields::issue_type(&frame.directory, None).map(Control::half));
-    if frame.may(Action::AssignTickets) {
+    controls.extend(custom_fields::issue_type(&layout.config, None).map(Control::half));
+    if layout.may(Action::AssignTickets) {
         controls.push(desk.staff_control("assignee", "Assignee", |_| true).or_none("Nobody").half());
     }
-    if frame.may(Action::WorkTickets) && !frame.directory.departments.is_empty() {
+    if layout.may(Action::WorkTickets) && !layout.config.departments.is_empty() {
         // An agent sees a customer's ticket only through one of their departments.
-        let own = frame.me().departments.first().filter(|_| !frame.may(Action::SeeAllTickets));
+        let own = layout.me().departments.first().filter(|_| !layout.may(Action::SeeAllTickets));
         let usual = own.map(|membership| membership.department).or(company.default_department);
         controls.push(
             desk.department_control("department", "Department")
                 .or_none("Default")
-                .value_if(frame.directory.existing_department(usual))
+                .value_if(layout.config.existing_department(usual))
                 .half(),
         );
     }
-    controls.extend(custom_fields::controls(&frame.directory, &CustomValues::new()));
+    controls.extend(custom_fields::controls(&layout.config, &CustomValues::new()));
     let form = desk.visit.form("ticket", "/app/new", "Create ticket", controls).once().taking_files();
     Ok(desk.sheet(Sheet::new("New ticket", "").and([Section::default().with(form)])))
 }
 
 async fn file(desk: Desk) -> Reply<Done> {
     let (visit, typed) = (&desk.visit, &desk.visit.typed);
-    let fields = edit::fields(typed, &desk.frame.directory);
-    let filing = Filing {
+    let fields = edit::fields(typed, &desk.frame.config);
+    let new_ticket = NewTicket {
         company: Field::default(),
         requester_email: typed.optional("email"),
         requester_name: typed.optional("name"),
@@ -68,7 +68,7 @@ async fn file(desk: Desk) -> Reply<Done> {
             ..fields
         },
     };
-    let ticket = tickets::file(&visit.once()?, &filing).await?.ticket;
+    let ticket = tickets::create(&visit.once()?, &new_ticket).await?.ticket;
     let (url, made) = (
         inbox::ticket_url(&desk, ticket.company, ticket.id),
         format!("Created ticket #{}.", ticket.number()),

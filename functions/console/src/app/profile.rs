@@ -4,7 +4,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};
 use deskless_app::people::{self, PersonEdit, ProfileFields};
-use deskless_app::sign_in::{self, PastSignIn};
+use deskless_app::sign_in::{self, SessionView};
 use deskless_domain::person::{Person, Role};
 use deskless_domain::sign_in::AuthChannel;
 use deskless_http::{Path, Reply};
@@ -79,7 +79,7 @@ async fn page(desk: Desk) -> Reply<Response> {
 
 async fn sign_ins(visit: &Visit) -> Reply<Table> {
     let listed = sign_in::list(&visit.call, &visit.paging("cursor", "sign-ins", 50)).await?;
-    let row = |PastSignIn { sign_in: session, current, .. }: PastSignIn| {
+    let row = |SessionView { session, current, .. }: SessionView| {
         let way = if session.channel == AuthChannel::Browser {
             "Browser".to_owned()
         } else {
@@ -89,7 +89,7 @@ async fn sign_ins(visit: &Visit) -> Reply<Table> {
         let last = if current { bits::badge("good", "This one") } else { end.into() };
         vec![bits::text(way), bits::text(session.address), bits::stamp(session.created_at), last]
     };
-    let holding = listed.items.into_iter().filter(|past| past.ending.is_none());
+    let holding = listed.items.into_iter().filter(|past| past.end_reason.is_none());
     let table = Table::new(&["Through", "Address", "Since", ""], holding.map(row), "None on this page.");
     Ok(table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor))))
 }
@@ -160,7 +160,7 @@ async fn found_page(desk: Desk) -> Response {
 }
 
 async fn found(visit: Visit) -> Reply<Done> {
-    companies::found(
+    companies::create(
         &visit.call,
         &CompanyFields { name: visit.typed.field("name"), ..CompanyFields::default() },
     )

@@ -1,7 +1,7 @@
 //! One ticket: its conversation, with the side panel and what can be done to it.
 
 use askama::Template;
-use deskless_app::screens::Thread;
+use deskless_app::screens::TicketPage;
 use deskless_auth::policy::{Action, PersonSummary};
 use deskless_domain::event::EventKind;
 use deskless_domain::id::PersonId;
@@ -53,7 +53,7 @@ struct Collaborators<'a> {
 }
 
 impl<'a> TicketPane<'a> {
-    pub fn of(desk: &Desk, thread: &'a Thread, url: &str) -> Self {
+    pub fn of(desk: &Desk, thread: &'a TicketPage, url: &str) -> Self {
         let (visit, ticket, me) = (&desk.visit, &thread.ticket, desk.frame.me().id);
         let may_move =
             |to| !ticket.is_closed() && ticket.status != to && ticket.allow_status_change(to).is_ok();
@@ -75,7 +75,7 @@ impl<'a> TicketPane<'a> {
                 .map(PersonId::to_string)
                 .collect();
             (
-                thread.cards.of(*person),
+                thread.people.of(*person),
                 visit.button(url, "Remove").toned("link").with("participants", staying.join(",")),
             )
         };
@@ -112,7 +112,7 @@ impl<'a> TicketPane<'a> {
             requester: ticket
                 .requester
                 .filter(|_| ticket.is_staff_view())
-                .map(|person| (thread.cards.of(person), others(person))),
+                .map(|person| (thread.people.of(person), others(person))),
             participants: ticket
                 .participants
                 .iter()
@@ -130,12 +130,12 @@ impl<'a> TicketPane<'a> {
                 .collect(),
             details: visit.tracked_form("details", url, "Save", details::controls(desk, thread)),
             collaborators: ticket.is_staff_view().then(|| collaborators(desk, thread, url)),
-            history: events.map(|event| Story::of(event, &thread.directory, &thread.cards)).collect(),
+            history: events.map(|event| Story::of(event, &thread.config, &thread.people)).collect(),
         }
     }
 }
 
-fn dialogs(desk: &Desk, thread: &Thread, url: &str, may_move: impl Fn(Status) -> bool) -> Vec<Dialog> {
+fn dialogs(desk: &Desk, thread: &TicketPage, url: &str, may_move: impl Fn(Status) -> bool) -> Vec<Dialog> {
     let (visit, ticket) = (&desk.visit, &thread.ticket);
     let edit = visit.tracked_form("wording", url, "Save", details::wording(ticket));
     let edit = (ticket.is_staff_view() || !ticket.is_closed()).then_some(Dialog {
@@ -174,12 +174,12 @@ fn dialogs(desk: &Desk, thread: &Thread, url: &str, may_move: impl Fn(Status) ->
     edit.into_iter().chain(endings.into_iter().filter(|(status, ..)| may_move(*status)).map(ending)).collect()
 }
 
-fn collaborators<'a>(desk: &Desk, thread: &'a Thread, url: &str) -> Collaborators<'a> {
+fn collaborators<'a>(desk: &Desk, thread: &'a TicketPage, url: &str) -> Collaborators<'a> {
     let (visit, access, ticket) = (&desk.visit, &thread.access, &thread.ticket);
     let one = |person: PersonId| {
         let remove = visit.button(format!("{url}/collaborators/{person}/delete"), "Remove").toned("link");
         (
-            thread.cards.of(person),
+            thread.people.of(person),
             access.allow_removing_collaborator(ticket, person.into()).ok().map(|_| remove),
         )
     };

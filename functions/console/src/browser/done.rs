@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use axum::Extension;
 use axum::response::{IntoResponse, Redirect, Response};
-use deskless_app::sign_in::{self, Session};
+use deskless_app::sign_in::{self, SessionTokens};
 use deskless_http::Reply;
 
 use super::{Theme, Visit};
@@ -33,7 +33,7 @@ impl Done {
         self.remembering(Remember::Message(message.into()))
     }
 
-    pub fn signed_in(self, session: Session) -> Self {
+    pub fn signed_in(self, session: SessionTokens) -> Self {
         self.remembering(Remember::Session(session.access, session.expires_in))
     }
 

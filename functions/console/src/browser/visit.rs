@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::uri::PathAndQuery;
-use deskless_app::{App, Call, Error, Paging};
+use deskless_app::{App, Error, PageRequest, RequestContext};
 use deskless_auth::keyring::fingerprint;
 use deskless_domain::input::Field;
 use deskless_domain::time::Time;
@@ -15,7 +15,7 @@ use super::{Done, Jar, Realm, Theme, Values, trouble};
 /// One request from a browser.
 #[derive(Clone)]
 pub struct Visit {
-    pub call: Call,
+    pub call: RequestContext,
     pub realm: Realm,
     /// Scheme and host as the request gave them, for links that only this visitor is shown.
     pub origin: String,
@@ -46,10 +46,10 @@ impl Refusal {
 
 impl Visit {
     pub(super) fn begin(app: &App, head: &Parts, jar: &mut Jar) -> Reply<Self> {
-        let call = |cookie| Call::from_browser(app.clone(), cookie, deskless_http::peer(head)?);
+        let context = |cookie| RequestContext::from_browser(app.clone(), cookie, deskless_http::peer(head)?);
         let here = head.uri.path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
         Ok(Self {
-            call: call(jar.session()).or_else(|_| call(None))?,
+            call: context(jar.session()).or_else(|_| context(None))?,
             realm: Realm::of(here.path()),
             origin: deskless_http::origin(head),
             query: query_of(&here),
@@ -107,9 +107,9 @@ impl Visit {
     }
 
     /// The page of a list that the parameter `cursor` asks for. `list` tells the list from others.
-    pub fn paging(&self, cursor: &str, list: &str, limit: usize) -> Paging {
+    pub fn paging(&self, cursor: &str, list: &str, limit: usize) -> PageRequest {
         let cursor = self.query.filled(cursor).map(str::to_owned);
-        Paging { limit: Field::given("limit", limit), cursor, query: format!("page {list}") }
+        PageRequest { limit: Field::given("limit", limit), cursor, query: format!("page {list}") }
     }
 
     /// This page's URL with one parameter set.
@@ -118,11 +118,11 @@ impl Visit {
     }
 
     /// The call for a form that makes something, which then makes it once however often it is sent.
-    pub fn once(&self) -> Reply<Call> {
+    pub fn once(&self) -> Reply<RequestContext> {
         let Some(key) = self.typed.filled("once") else { return Ok(self.call.clone()) };
         // Going back and changing the text is a new request, so the text is part of the key.
         let form = self.typed.without("back").at(key);
-        Ok(self.call.clone().once(fingerprint(&form).as_bytes(), self.here.path(), "")?)
+        Ok(self.call.clone().with_idempotency_key(fingerprint(&form).as_bytes(), self.here.path(), "")?)
     }
 }
 

@@ -3,7 +3,7 @@
 use axum::Json;
 use axum::response::{IntoResponse, Redirect};
 use axum::routing::{get, post};
-use deskless_app::attachments::{self, Announcement};
+use deskless_app::attachments::{self, AttachmentFields};
 use deskless_app::comments::{self, CommentFields};
 use deskless_http::{Path, Reply};
 use serde_json::json;
@@ -56,20 +56,20 @@ async fn delete(visit: Visit, path: Path) -> Reply<Done> {
 
 async fn announce(visit: Visit, path: Path) -> Reply<impl IntoResponse> {
     let ((at, url), typed) = (locate(&visit, &path)?, &visit.typed);
-    let fields = Announcement {
+    let fields = AttachmentFields {
         filename: typed.field("filename"),
         mime_type: typed.field("mime_type"),
         size: typed.field("size"),
         comment: visit.query.nullable("comment"),
     };
-    let (file, upload) = attachments::announce(&visit.call, &at, &fields).await?;
+    let (file, upload) = attachments::start_upload(&visit.call, &at, &fields).await?;
     Ok(Json(
         json!({"url": upload.url, "headers": upload.headers, "complete": format!("{url}/files/{}", file.id)}),
     ))
 }
 
 async fn complete(visit: Visit, path: Path) -> Reply<()> {
-    attachments::complete(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
+    attachments::complete_upload(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
     Ok(())
 }
 

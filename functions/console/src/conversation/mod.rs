@@ -3,8 +3,8 @@
 mod forms;
 
 use askama::Template;
-use deskless_app::screens::{self, Thread};
-use deskless_app::tickets::TicketAt;
+use deskless_app::screens::{self, TicketPage};
+use deskless_app::tickets::TicketLocator;
 use deskless_auth::policy::PersonSummary;
 use deskless_domain::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::id::{CommentId, PersonId};
@@ -18,16 +18,16 @@ use crate::browser::{Realm, Visit};
 use crate::ui::{Control, Form, Html, bits, prose, words};
 
 /// The ticket that the path names, and the path of its page.
-pub fn locate(visit: &Visit, path: &Path) -> Reply<(TicketAt, String)> {
+pub fn locate(visit: &Visit, path: &Path) -> Reply<(TicketLocator, String)> {
     let at = match visit.realm {
         Realm::Console => path.ticket()?,
-        Realm::Portal(_) => TicketAt::Linked(path.get("ticket")?),
+        Realm::Portal(_) => TicketLocator::Linked(path.get("ticket")?),
     };
     Ok((at, visit.url(&format!("/tickets/{}", path.get::<String>("ticket")?.trim()))))
 }
 
-pub async fn load(visit: &Visit, at: &TicketAt) -> Reply<Thread> {
-    Ok(screens::thread(&visit.call, at, &visit.paging("before", visit.here.path(), 100)).await?)
+pub async fn load(visit: &Visit, at: &TicketLocator) -> Reply<TicketPage> {
+    Ok(screens::ticket_page(&visit.call, at, &visit.paging("before", visit.here.path(), 100)).await?)
 }
 
 #[derive(Template)]
@@ -63,12 +63,12 @@ struct File {
 
 struct Stage<'a> {
     visit: &'a Visit,
-    thread: &'a Thread,
+    thread: &'a TicketPage,
     url: &'a str,
 }
 
 impl Conversation {
-    pub fn of(visit: &Visit, thread: &Thread, url: &str) -> Self {
+    pub fn of(visit: &Visit, thread: &TicketPage, url: &str) -> Self {
         let (stage, ticket) = (Stage { visit, thread, url }, &thread.ticket);
         let opening = Entry {
             id: "opening".to_owned(),
@@ -93,7 +93,7 @@ impl Conversation {
 
 impl Stage<'_> {
     fn entry(&self, kind: &'static str, author: Option<PersonId>, at: Time, text: &str) -> Entry {
-        let summary = author.map(|author| self.thread.cards.of(author));
+        let summary = author.map(|author| self.thread.people.of(author));
         Entry {
             kind,
             author: summary.map_or("Anonymous", PersonSummary::label).to_owned(),
@@ -184,7 +184,7 @@ pub struct Composer {
 
 impl Composer {
     /// `None` for someone who cannot add to the ticket.
-    pub fn of(visit: &Visit, thread: &Thread, url: &str, staff: &[Person]) -> Option<Self> {
+    pub fn of(visit: &Visit, thread: &TicketPage, url: &str, staff: &[Person]) -> Option<Self> {
         let ticket = &thread.ticket;
         let (_, writer) = ticket.allow_writing(Visibility::Public).ok().filter(|_| !ticket.is_closed())?;
         let body = Control::area("body", "Message", 3).placeholder("Write a reply…");

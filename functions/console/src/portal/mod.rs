@@ -7,7 +7,7 @@ use askama::Template;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
-use deskless_app::screens::{self, Front};
+use deskless_app::screens::{self, PortalData};
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::handle::Slug;
 use deskless_domain::input::Field;
@@ -26,7 +26,7 @@ pub fn routes() -> Routes {
 /// A visit to one company's portal.
 struct Portal {
     visit: Visit,
-    front: Front,
+    front: PortalData,
 }
 
 impl<S: Sync> FromRequestParts<S> for Portal {
@@ -35,7 +35,7 @@ impl<S: Sync> FromRequestParts<S> for Portal {
     async fn from_request_parts(head: &mut Parts, state: &S) -> Reply<Self> {
         let visit = Visit::from_request_parts(head, state).await?;
         let Realm::Portal(slug) = &visit.realm else { return Err(AccessDenied::NotFound.into()) };
-        Ok(Self { front: screens::front(&visit.call, slug).await?, visit })
+        Ok(Self { front: screens::portal(&visit.call, slug).await?, visit })
     }
 }
 

@@ -36,7 +36,7 @@ async fn page(portal: Portal) -> Response {
 
 async fn ask(portal: Portal) -> Reply<Done> {
     let visit = &portal.visit;
-    sign_in::ask_for_link(&visit.call, &portal.slug(), &visit.typed.field("email")).await?;
+    sign_in::request_sign_in_link(&visit.call, &portal.slug(), &visit.typed.field("email")).await?;
     Ok(Done::to(visit.url("/sign-in?sent")))
 }
 

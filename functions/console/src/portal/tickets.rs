@@ -4,7 +4,7 @@ use askama::Template;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::realtime;
-use deskless_app::tickets::{self, Filing, TicketEdit, TicketFields, TicketQuery, TicketView};
+use deskless_app::tickets::{self, NewTicket, TicketEdit, TicketFields, TicketQuery, TicketView};
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::custom_field::CustomValues;
 use deskless_domain::input::Field;
@@ -33,7 +33,7 @@ fn url(visit: &Visit, ticket: &Ticket) -> String {
 }
 
 async fn new(portal: Portal) -> Response {
-    let (visit, config) = (&portal.visit, &portal.front.directory);
+    let (visit, config) = (&portal.visit, &portal.front.config);
     let mut controls = Vec::new();
     if portal.contact().is_none() {
         let known = portal.front.visitor.as_ref().map(Person::name);
@@ -56,10 +56,10 @@ async fn file(portal: Portal) -> Reply<Done> {
         title: typed.required("title"),
         description: typed.required("description"),
         issue_type: typed.nullable("issue_type"),
-        custom_fields: custom_fields::read(&portal.front.directory, typed),
+        custom_fields: custom_fields::read(&portal.front.config, typed),
         ..TicketFields::default()
     };
-    let filing = Filing {
+    let new_ticket = NewTicket {
         company: portal.slug(),
         requester_email: if portal.contact().is_none() { typed.optional("email") } else { Field::default() },
         requester_name: typed.optional("name"),
@@ -67,7 +67,7 @@ async fn file(portal: Portal) -> Reply<Done> {
         fields,
     };
     let (TicketView { ticket, .. }, session) =
-        tickets::file_as_visitor(&visit.once()?, &filing, AuthChannel::Browser).await?;
+        tickets::create_as_visitor(&visit.once()?, &new_ticket, AuthChannel::Browser).await?;
     let url = url(visit, &ticket);
     let done = Done::to(&url).saying("We have your request.").taking_files_at(format!("{url}/files"));
     Ok(session.into_iter().fold(done, Done::signed_in))
@@ -120,7 +120,7 @@ async fn show(portal: Portal, path: Path) -> Reply<Response> {
     let visit = &portal.visit;
     let (at, url) = conversation::locate(visit, &path)?;
     let thread = conversation::load(visit, &at).await?;
-    let (ticket, config) = (&thread.ticket, &thread.directory);
+    let (ticket, config) = (&thread.ticket, &thread.config);
     if ticket.company != portal.front.company.id {
         return Err(AccessDenied::NotFound.into());
     }
@@ -137,7 +137,7 @@ async fn show(portal: Portal, path: Path) -> Reply<Response> {
         conversation: Html::of(&Conversation::of(visit, &thread, &url)),
         composer: Composer::of(visit, &thread, &url, &[]).map(|composer| Html::of(&composer)),
         close: may_close.then_some(close),
-        has_address: ticket.requester.is_some_and(|requester| !thread.cards.of(requester).is_guest),
+        has_address: ticket.requester.is_some_and(|requester| !thread.people.of(requester).is_guest),
         root: visit.realm.root(),
     };
     let channels = vec![deskless_domain::realtime::Channel::Ticket(ticket.id)];
@@ -152,5 +152,5 @@ async fn close(visit: Visit, path: Path) -> Reply<Done> {
 }
 
 async fn socket(visit: Visit, path: Path) -> Reply<String> {
-    Ok(realtime::issue_onlookers_url(&visit.call, path.get("ticket")?).await?)
+    Ok(realtime::issue_link_viewer_url(&visit.call, path.get("ticket")?).await?)
 }

@@ -1,6 +1,6 @@
 //! An event in words, for a ticket's history and the audit log.
 
-use deskless_app::Cards;
+use deskless_app::PersonSummaries;
 use deskless_domain::custom_field::FieldDefinition;
 use deskless_domain::department::Department;
 use deskless_domain::directory::{CompanyConfig, Label};
@@ -22,7 +22,7 @@ pub struct Story {
 }
 
 impl Story {
-    pub fn of(event: &Event, config: &CompanyConfig, summaries: &Cards) -> Self {
+    pub fn of(event: &Event, config: &CompanyConfig, summaries: &PersonSummaries) -> Self {
         let actor = match event.actor {
             Actor::Person(person) => summaries.of(person).label(),
             Actor::Anonymous => "A visitor",
@@ -38,7 +38,7 @@ impl Story {
     }
 }
 
-fn deed(event: &Event, summaries: &Cards) -> String {
+fn deed(event: &Event, summaries: &PersonSummaries) -> String {
     let whom = match (event.details.subject, event.details.part) {
         (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => {
             summaries.of(person).label()
@@ -80,7 +80,7 @@ fn deed(event: &Event, summaries: &Cards) -> String {
 fn details(
     FieldChange { field, from, to }: &FieldChange,
     config: &CompanyConfig,
-    summaries: &Cards,
+    summaries: &PersonSummaries,
 ) -> Vec<String> {
     if field == "sla" {
         return vec!["SLA timers ended".to_owned()];

@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{DepartmentDraft, Owned};
+use deskless_app::directory::{ConfigView, DepartmentInput};
 use deskless_domain::department;
 use deskless_domain::directory::Label;
 use deskless_domain::time::Time;
@@ -17,8 +17,8 @@ struct Department {
     created_at: Time,
 }
 
-impl From<Owned<department::Department>> for Department {
-    fn from(Owned { company, entry }: Owned<department::Department>) -> Self {
+impl From<ConfigView<department::Department>> for Department {
+    fn from(ConfigView { company, entry }: ConfigView<department::Department>) -> Self {
         Self {
             id: entry.id.uuid(),
             company_id: company.uuid(),
@@ -34,14 +34,14 @@ fields! {
     }
 }
 
-impl From<DepartmentBody> for DepartmentDraft {
+impl From<DepartmentBody> for DepartmentInput {
     fn from(DepartmentBody { name }: DepartmentBody) -> Self {
         Self { name }
     }
 }
 
 entry_routes! {
-    department::Department, DepartmentDraft, DepartmentBody => Department, "/api/v1/departments", "/api/v1/departments/{id}",
+    department::Department, DepartmentInput, DepartmentBody => Department, "/api/v1/departments", "/api/v1/departments/{id}",
     /// List departments
     list_departments,
     /// Add a department
@@ -58,10 +58,10 @@ entry_routes! {
 /// Its tickets are left with no department.
 #[utoipa::path(delete, path = "/api/v1/departments/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_department(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::delete::<department::Department>(&call, &at.company, path.get("id")?).await?;
+    directory::delete::<department::Department>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

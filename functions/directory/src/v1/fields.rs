@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{FieldDraft, Owned};
+use deskless_app::directory::{ConfigView, FieldInput};
 use deskless_domain::custom_field::{self, Choices, Datatype, UiHints, Validation};
 use deskless_domain::directory::{ConfigKey, Label};
 use deskless_domain::time::Time;
@@ -26,8 +26,8 @@ struct FieldDefinition {
     created_at: Time,
 }
 
-impl From<Owned<custom_field::FieldDefinition>> for FieldDefinition {
-    fn from(Owned { company, entry }: Owned<custom_field::FieldDefinition>) -> Self {
+impl From<ConfigView<custom_field::FieldDefinition>> for FieldDefinition {
+    fn from(ConfigView { company, entry }: ConfigView<custom_field::FieldDefinition>) -> Self {
         let custom_field::FieldDefinition { datatype, required, validation, created_at, .. } = entry;
         let (id, company_id, key, label) =
             (entry.id.uuid(), company.uuid(), entry.key.into(), entry.label.into());
@@ -64,7 +64,7 @@ fields! {
     }
 }
 
-impl From<FieldBody> for FieldDraft {
+impl From<FieldBody> for FieldInput {
     fn from(
         FieldBody { key, label, datatype, required, choices, validation, ui_hints, indexed }: FieldBody,
     ) -> Self {
@@ -73,7 +73,7 @@ impl From<FieldBody> for FieldDraft {
 }
 
 entry_routes! {
-    custom_field::FieldDefinition, FieldDraft, FieldBody => FieldDefinition, "/api/v1/field-definitions", "/api/v1/field-definitions/{id}",
+    custom_field::FieldDefinition, FieldInput, FieldBody => FieldDefinition, "/api/v1/field-definitions", "/api/v1/field-definitions/{id}",
     /// List field definitions
     ///
     /// Anyone may read those of a company that they name, to file a ticket with it.
@@ -90,10 +90,10 @@ entry_routes! {
 /// Delete a field definition, and with it the values on tickets
 #[utoipa::path(delete, path = "/api/v1/field-definitions/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_field(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::delete::<custom_field::FieldDefinition>(&call, &at.company, path.get("id")?).await?;
+    directory::delete::<custom_field::FieldDefinition>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

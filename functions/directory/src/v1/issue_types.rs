@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{IssueTypeDraft, Owned};
+use deskless_app::directory::{ConfigView, IssueTypeInput};
 use deskless_domain::directory as domain;
 use deskless_domain::time::Time;
 use serde::Serialize;
@@ -19,8 +19,8 @@ struct IssueType {
     created_at: Time,
 }
 
-impl From<Owned<domain::IssueType>> for IssueType {
-    fn from(Owned { company, entry }: Owned<domain::IssueType>) -> Self {
+impl From<ConfigView<domain::IssueType>> for IssueType {
+    fn from(ConfigView { company, entry }: ConfigView<domain::IssueType>) -> Self {
         let domain::IssueType { id, key, label, active, created_at } = entry;
         Self {
             id: id.uuid(),
@@ -34,7 +34,7 @@ impl From<Owned<domain::IssueType>> for IssueType {
 }
 
 entry_routes! {
-    domain::IssueType, IssueTypeDraft, IssueTypeBody => IssueType, "/api/v1/issue-types", "/api/v1/issue-types/{id}",
+    domain::IssueType, IssueTypeInput, IssueTypeBody => IssueType, "/api/v1/issue-types", "/api/v1/issue-types/{id}",
     /// List issue types, retired ones included
     ///
     /// Anyone may read those of a company that they name, to file a ticket with it.
@@ -53,10 +53,10 @@ entry_routes! {
 /// It stays on the tickets that have it.
 #[utoipa::path(delete, path = "/api/v1/issue-types/{id}", params(InCompany), responses((status = 204)))]
 async fn retire_issue_type(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::retire(&call, &at.company, path.get("id")?).await?;
+    directory::retire(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::members::{self, DepartmentAt};
+use deskless_app::members::{self, DepartmentRef};
 use deskless_domain::department::{DepartmentRole, Permission, Permissions};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{Api, Body, Json, Page, Paged, Path, Query, Reply, SignedIn, fields, routes};
@@ -44,19 +44,19 @@ impl From<members::Member> for Member {
     }
 }
 
-fn department(path: &Path, at: InCompany) -> Reply<DepartmentAt> {
-    Ok(DepartmentAt { company: at.company, id: path.get("id")? })
+fn department(path: &Path, at: InCompany) -> Reply<DepartmentRef> {
+    Ok(DepartmentRef { company: at.company, id: path.get("id")? })
 }
 
 /// List a department's members
 #[utoipa::path(get, path = "/api/v1/departments/{id}/members", params(InCompany, Paged), responses((status = 200, body = Page<Member>)))]
 async fn list_members(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Member>>> {
-    Ok(Json(members::list(&call, &department(&path, at)?, &paging).await?.into()))
+    Ok(Json(members::list(&context, &department(&path, at)?, &paging).await?.into()))
 }
 
 fields! {
@@ -71,13 +71,13 @@ fields! {
 /// Put someone in a department, or replace their role and permissions there
 #[utoipa::path(put, path = "/api/v1/departments/{id}/members/{user_id}", params(InCompany), request_body = MembershipBody, responses((status = 200, body = Member)))]
 async fn set_member(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<MembershipBody>,
 ) -> Reply<Json<Member>> {
     Ok(Json(
-        members::put(&call, &department(&path, at)?, path.get("user_id")?, &body.role, &body.permissions)
+        members::put(&context, &department(&path, at)?, path.get("user_id")?, &body.role, &body.permissions)
             .await?
             .into(),
     ))
@@ -86,11 +86,11 @@ async fn set_member(
 /// Take someone out of a department
 #[utoipa::path(delete, path = "/api/v1/departments/{id}/members/{user_id}", params(InCompany), responses((status = 204)))]
 async fn remove_member(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    members::remove(&call, &department(&path, at)?, path.get("user_id")?).await?;
+    members::remove(&context, &department(&path, at)?, path.get("user_id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -104,11 +104,11 @@ fields! {
 /// Find the active members who could collaborate on a department's tickets
 #[utoipa::path(get, path = "/api/v1/departments/{id}/collaborator-users", params(InCompany, Search, Paged), responses((status = 200, body = Page<Member>)))]
 async fn list_collaborator_users(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
     Query(query): Query<Search>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Member>>> {
-    Ok(Json(members::candidates(&call, &department(&path, at)?, &query.search, &paging).await?.into()))
+    Ok(Json(members::candidates(&context, &department(&path, at)?, &query.search, &paging).await?.into()))
 }

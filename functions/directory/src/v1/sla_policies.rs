@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{Owned, SlaPolicyDraft};
+use deskless_app::directory::{ConfigView, SlaPolicyInput};
 use deskless_domain::directory::Label;
 use deskless_domain::id::DepartmentId;
 use deskless_domain::sla::{self, BusinessHours, Targets};
@@ -21,8 +21,8 @@ struct SlaPolicy {
     created_at: Time,
 }
 
-impl From<Owned<sla::SlaPolicy>> for SlaPolicy {
-    fn from(Owned { company, entry }: Owned<sla::SlaPolicy>) -> Self {
+impl From<ConfigView<sla::SlaPolicy>> for SlaPolicy {
+    fn from(ConfigView { company, entry }: ConfigView<sla::SlaPolicy>) -> Self {
         let sla::SlaPolicy { id, name, department, targets, hours, created_at } = entry;
         let (id, company_id, department_id) = (id.uuid(), company.uuid(), department.map(DepartmentId::uuid));
         Self { id, company_id, name: name.into(), department_id, targets, business_hours: hours, created_at }
@@ -40,14 +40,14 @@ fields! {
     }
 }
 
-impl From<SlaPolicyBody> for SlaPolicyDraft {
+impl From<SlaPolicyBody> for SlaPolicyInput {
     fn from(SlaPolicyBody { name, department, targets, hours }: SlaPolicyBody) -> Self {
         Self { name, department, targets, hours }
     }
 }
 
 entry_routes! {
-    sla::SlaPolicy, SlaPolicyDraft, SlaPolicyBody => SlaPolicy, "/api/v1/sla-policies", "/api/v1/sla-policies/{id}",
+    sla::SlaPolicy, SlaPolicyInput, SlaPolicyBody => SlaPolicy, "/api/v1/sla-policies", "/api/v1/sla-policies/{id}",
     /// List SLA policies
     list_sla_policies,
     /// Add an SLA policy
@@ -64,10 +64,10 @@ entry_routes! {
 /// Delete an SLA policy
 #[utoipa::path(delete, path = "/api/v1/sla-policies/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_sla_policy(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::delete::<sla::SlaPolicy>(&call, &at.company, path.get("id")?).await?;
+    directory::delete::<sla::SlaPolicy>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -46,11 +46,11 @@ impl From<link::Invitation> for Invitation {
 /// List the invitations that are still open, newest first
 #[utoipa::path(get, path = "/api/v1/invitations", params(InCompany, Paged), responses((status = 200, body = Page<Invitation>)))]
 async fn list_invitations(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(at): Query<InCompany>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Invitation>>> {
-    Ok(Json(invitations::list(&call, &at.company, &paging).await?.into()))
+    Ok(Json(invitations::list(&context, &at.company, &paging).await?.into()))
 }
 
 fields! {
@@ -65,18 +65,18 @@ fields! {
 
 /// Invite someone by mail
 #[utoipa::path(post, path = "/api/v1/invitations", request_body = NewInvitation, responses((status = 201, body = Invitation)))]
-async fn invite(SignedIn(call): SignedIn, Body(body): Body<NewInvitation>) -> Reply<Created<Invitation>> {
-    Ok(created(invitations::invite(&call, &body.company, &body.email, &body.role).await?.into()))
+async fn invite(SignedIn(context): SignedIn, Body(body): Body<NewInvitation>) -> Reply<Created<Invitation>> {
+    Ok(created(invitations::invite(&context, &body.company, &body.email, &body.role).await?.into()))
 }
 
 /// Withdraw an invitation
 #[utoipa::path(delete, path = "/api/v1/invitations/{id}", params(InCompany), responses((status = 204)))]
 async fn withdraw_invitation(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    invitations::withdraw(&call, &at.company, path.get("id")?).await?;
+    invitations::withdraw(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -96,12 +96,14 @@ fields! {
 /// Accept an invitation and sign in
 #[utoipa::path(post, path = "/api/v1/invitations/accept", security((), ("bearer" = [])), request_body = AcceptedInvitation, responses((status = 200, body = Tokens)))]
 async fn accept_invitation(
-    Anyone(call): Anyone,
+    Anyone(context): Anyone,
     Body(body): Body<AcceptedInvitation>,
 ) -> Reply<Json<Tokens>> {
     let AcceptedInvitation { token, password, username, name, first_name, last_name } = body;
     let profile = ProfileFields { username, name, first_name, last_name, ..ProfileFields::default() };
     Ok(Json(
-        invitations::accept(&call, &Acceptance { token, profile, password }, AuthChannel::V1).await?.into(),
+        invitations::accept(&context, &Acceptance { token, profile, password }, AuthChannel::V1)
+            .await?
+            .into(),
     ))
 }

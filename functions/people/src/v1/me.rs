@@ -1,6 +1,6 @@
 use axum::http::StatusCode;
 use deskless_app::people::{self, PersonEdit};
-use deskless_app::sign_in::{self, PastSignIn};
+use deskless_app::sign_in::{self, SessionView};
 use deskless_domain::profile::Password;
 use deskless_domain::sign_in::{AuthChannel, EndReason, UsedToken};
 use deskless_domain::time::Time;
@@ -25,16 +25,16 @@ pub fn api() -> Api {
 
 /// Read one's own profile
 #[utoipa::path(get, path = "/api/v1/me", responses((status = 200, body = User)))]
-async fn read_me(SignedIn(call): SignedIn) -> Reply<Json<User>> {
-    Ok(Json(people::read(&call, call.person()?).await?.into()))
+async fn read_me(SignedIn(context): SignedIn) -> Reply<Json<User>> {
+    Ok(Json(people::read(&context, context.person()?).await?.into()))
 }
 
 /// Edit one's own profile
 ///
 /// `role`, `company_id` and `is_active` are ignored.
 #[utoipa::path(patch, path = "/api/v1/me", request_body = UserBody, responses((status = 200, body = User)))]
-async fn update_me(SignedIn(call): SignedIn, Body(body): Body<UserBody>) -> Reply<Json<User>> {
-    Ok(Json(people::edit(&call, call.person()?, &body.into()).await?.into()))
+async fn update_me(SignedIn(context): SignedIn, Body(body): Body<UserBody>) -> Reply<Json<User>> {
+    Ok(Json(people::edit(&context, context.person()?, &body.into()).await?.into()))
 }
 
 fields! {
@@ -46,13 +46,13 @@ fields! {
 
 /// Change one's own password, which ends the other sign-ins
 #[utoipa::path(post, path = "/api/v1/me/password", request_body = PasswordChange, responses((status = 204)))]
-async fn change_password(SignedIn(call): SignedIn, Body(body): Body<PasswordChange>) -> Reply<StatusCode> {
+async fn change_password(SignedIn(context): SignedIn, Body(body): Body<PasswordChange>) -> Reply<StatusCode> {
     let edit = PersonEdit {
         password: body.new_password,
         current_password: body.current_password,
         ..PersonEdit::default()
     };
-    people::edit(&call, call.person()?, &edit).await?;
+    people::edit(&context, context.person()?, &edit).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -66,8 +66,8 @@ fields! {
 ///
 /// An owner must first transfer or delete the company.
 #[utoipa::path(post, path = "/api/v1/me/erase", request_body = Erasure, responses((status = 204)))]
-async fn erase_me(SignedIn(call): SignedIn, Body(body): Body<Erasure>) -> Reply<StatusCode> {
-    people::erase_self(&call, &body.password).await?;
+async fn erase_me(SignedIn(context): SignedIn, Body(body): Body<Erasure>) -> Reply<StatusCode> {
+    people::erase_self(&context, &body.password).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -75,8 +75,8 @@ async fn erase_me(SignedIn(call): SignedIn, Body(body): Body<Erasure>) -> Reply<
 ///
 /// An owner must transfer it first.
 #[utoipa::path(post, path = "/api/v1/me/leave", responses((status = 204)))]
-async fn leave_company(SignedIn(call): SignedIn) -> Reply<StatusCode> {
-    people::leave(&call).await?;
+async fn leave_company(SignedIn(context): SignedIn) -> Reply<StatusCode> {
+    people::leave(&context).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -110,8 +110,8 @@ impl From<UsedToken> for ChainLink {
     }
 }
 
-impl From<PastSignIn> for SignIn {
-    fn from(PastSignIn { sign_in: session, current, ending, used }: PastSignIn) -> Self {
+impl From<SessionView> for SignIn {
+    fn from(SessionView { session, current, end_reason: ending, used }: SessionView) -> Self {
         let latest = ChainLink {
             generation: session.generation,
             issued_at: session.refreshed_at,
@@ -133,23 +133,23 @@ impl From<PastSignIn> for SignIn {
 
 /// List one's sign-ins with their token chains, newest first
 #[utoipa::path(get, path = "/api/v1/me/sign-ins", params(Paged), responses((status = 200, body = Page<SignIn>)))]
-async fn list_sign_ins(SignedIn(call): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<SignIn>>> {
-    Ok(Json(sign_in::list(&call, &paging).await?.into()))
+async fn list_sign_ins(SignedIn(context): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<SignIn>>> {
+    Ok(Json(sign_in::list(&context, &paging).await?.into()))
 }
 
 /// End one of one's sign-ins
 #[utoipa::path(delete, path = "/api/v1/me/sign-ins/{id}", responses((status = 204)))]
-async fn end_sign_in(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    sign_in::revoke(&call, path.get("id")?).await?;
+async fn end_sign_in(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    sign_in::revoke(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
 /// List all of a sign-in's used refresh tokens, newest first
 #[utoipa::path(get, path = "/api/v1/me/sign-ins/{id}/chain", params(Paged), responses((status = 200, body = Page<ChainLink>)))]
 async fn list_used_tokens(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<ChainLink>>> {
-    Ok(Json(sign_in::chain(&call, path.get("id")?, &paging).await?.into()))
+    Ok(Json(sign_in::used_tokens(&context, path.get("id")?, &paging).await?.into()))
 }

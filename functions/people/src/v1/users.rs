@@ -1,5 +1,5 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, Newcomer, PeopleFilter, PersonEdit, Placement, ProfileFields};
+use deskless_app::people::{self, MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::IdRef;
 use deskless_domain::input::Field;
@@ -61,7 +61,7 @@ impl From<UserBody> for PersonEdit {
                 organization,
                 email_notifications: body.email_notifications,
             },
-            placement: Placement {
+            membership: MembershipFields {
                 role,
                 admin: Field::default(),
                 company: body.company_id,
@@ -83,20 +83,20 @@ fields! {
 /// List the accounts and contacts whom the caller sees, oldest first
 #[utoipa::path(get, path = "/api/v1/users", params(UserFilter, Paged), responses((status = 200, body = Page<User>)))]
 async fn list_users(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(UserFilter { role, kind }): Query<UserFilter>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<User>>> {
-    Ok(Json(people::list(&call, &PeopleFilter { role, kind }, &paging).await?.into()))
+    Ok(Json(people::list(&context, &PeopleFilter { role, kind }, &paging).await?.into()))
 }
 
 /// Add an account or a contact to the company
 #[utoipa::path(post, path = "/api/v1/users", request_body = UserBody, responses((status = 201, body = User)))]
-async fn create_user(SignedIn(call): SignedIn, Body(body): Body<UserBody>) -> Reply<Created<User>> {
+async fn create_user(SignedIn(context): SignedIn, Body(body): Body<UserBody>) -> Reply<Created<User>> {
     let kind = body.kind.clone();
-    let PersonEdit { profile, placement, password, .. } = body.into();
+    let PersonEdit { profile, membership, password, .. } = body.into();
     Ok(created(
-        people::add(&call, &kind, &Newcomer { profile, password, ..Newcomer::default() }, &placement)
+        people::add(&context, &kind, &NewUser { profile, password, ..NewUser::default() }, &membership)
             .await?
             .into(),
     ))
@@ -104,22 +104,26 @@ async fn create_user(SignedIn(call): SignedIn, Body(body): Body<UserBody>) -> Re
 
 /// Read a person
 #[utoipa::path(get, path = "/api/v1/users/{id}", responses((status = 200, body = User)))]
-async fn read_user(SignedIn(call): SignedIn, path: Path) -> Reply<Json<User>> {
-    Ok(Json(people::read(&call, path.get("id")?).await?.into()))
+async fn read_user(SignedIn(context): SignedIn, path: Path) -> Reply<Json<User>> {
+    Ok(Json(people::read(&context, path.get("id")?).await?.into()))
 }
 
 /// Edit a person
 #[utoipa::path(patch, path = "/api/v1/users/{id}", request_body = UserBody, responses((status = 200, body = User)))]
-async fn update_user(SignedIn(call): SignedIn, path: Path, Body(body): Body<UserBody>) -> Reply<Json<User>> {
-    Ok(Json(people::edit(&call, path.get("id")?, &body.into()).await?.into()))
+async fn update_user(
+    SignedIn(context): SignedIn,
+    path: Path,
+    Body(body): Body<UserBody>,
+) -> Reply<Json<User>> {
+    Ok(Json(people::edit(&context, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a person
 ///
 /// Their name stays on what they wrote. An account with tickets at another company is only removed from this one.
 #[utoipa::path(delete, path = "/api/v1/users/{id}", responses((status = 204)))]
-async fn delete_user(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    people::delete(&call, path.get("id")?).await?;
+async fn delete_user(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    people::delete(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -127,7 +131,7 @@ async fn delete_user(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> 
 ///
 /// Their tickets stay readable. It also works on someone who was deleted.
 #[utoipa::path(post, path = "/api/v1/users/{id}/erase", responses((status = 204)))]
-async fn erase_user(SignedIn(call): SignedIn, path: Path) -> Reply<StatusCode> {
-    people::erase(&call, path.get("id")?).await?;
+async fn erase_user(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+    people::erase(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -2,7 +2,9 @@ mod field_filters;
 mod ticket;
 
 use axum::http::StatusCode;
-use deskless_app::tickets::{self, Filing, Shown, TicketEdit, TicketFields, TicketQuery, Whom};
+use deskless_app::tickets::{
+    self, NewTicket, PersonFilter, TicketEdit, TicketFields, TicketQuery, WithConfig,
+};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef, PersonId};
 use deskless_domain::input::{AnyOf, Field, OrNone};
@@ -42,9 +44,9 @@ fields! {
         status: AnyOf<Status>,
         /// One or more, separated by commas.
         priority: AnyOf<Priority>,
-        assignee: Whom,
-        requester: Whom,
-        collaborator: Whom,
+        assignee: PersonFilter,
+        requester: PersonFilter,
+        collaborator: PersonFilter,
         department: OrNone<DepartmentId>,
         /// A key or an id.
         issue_type: String,
@@ -89,25 +91,25 @@ impl Filters {
 /// Filters combine. `field.<key>=<value>` filters by an indexed custom field.
 #[utoipa::path(get, path = "/api/v1/tickets", params(Filters, FieldFilters, Paged), responses((status = 200, body = Page<Ticket>)))]
 async fn list_tickets(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     Query(filters): Query<Filters>,
     fields: FieldFilters,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Ticket>>> {
-    Ok(Json(tickets::list(&call, &filters.with_fields(fields), &paging).await?.into()))
+    Ok(Json(tickets::list(&context, &filters.with_fields(fields), &paging).await?.into()))
 }
 
 /// List the tickets that the caller collaborates on, newest first
 #[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, FieldFilters, Paged), responses((status = 200, body = Page<Ticket>)))]
 async fn list_my_collaborations(
-    call: SignedIn,
+    context: SignedIn,
     Query(filters): Query<Filters>,
     fields: FieldFilters,
     paged: Paged,
 ) -> Reply<Json<Page<Ticket>>> {
     list_tickets(
-        call,
-        Query(Filters { collaborator: Field::given("collaborator", Whom::Me), ..filters }),
+        context,
+        Query(Filters { collaborator: Field::given("collaborator", PersonFilter::Me), ..filters }),
         fields,
         paged,
     )
@@ -191,18 +193,21 @@ impl From<TicketBody> for TicketEdit {
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)),
     responses((status = 201, description = "The new ticket.", body = TicketDetail, headers(("ETag")))),
 )]
-async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) -> Reply<(StatusCode, Tagged)> {
-    let (call, body) = request.made_by(call)?;
+async fn create_ticket(
+    Anyone(context): Anyone,
+    request: Repeatable<TicketBody>,
+) -> Reply<(StatusCode, Tagged)> {
+    let (context, body) = request.made_by(context)?;
     let (company, requester_email, requester_name) =
         (body.company.clone(), body.requester_email.clone(), body.requester_name.clone());
-    let filing = Filing {
+    let new_ticket = NewTicket {
         company,
         requester_email,
         requester_name,
         fields: TicketEdit::from(body).fields,
         channel: None,
     };
-    Ok((StatusCode::CREATED, Tagged(tickets::file(&call, &filing).await?)))
+    Ok((StatusCode::CREATED, Tagged(tickets::create(&context, &new_ticket).await?)))
 }
 
 /// Read a ticket
@@ -213,8 +218,8 @@ async fn create_ticket(Anyone(call): Anyone, request: Repeatable<TicketBody>) ->
     get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])),
     responses((status = 200, description = "The ticket.", body = TicketDetail, headers(("ETag")))),
 )]
-async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
-    Ok(Tagged(tickets::read_in_full(&call, &path.ticket()?).await?))
+async fn read_ticket(Anyone(context): Anyone, path: Path) -> Reply<Tagged> {
+    Ok(Tagged(tickets::read_view(&context, &path.ticket()?).await?))
 }
 
 /// Edit, assign, move or resolve a ticket
@@ -224,22 +229,22 @@ async fn read_ticket(Anyone(call): Anyone, path: Path) -> Reply<Tagged> {
     responses((status = 200, description = "The ticket after the edit.", body = TicketDetail, headers(("ETag")))),
 )]
 async fn update_ticket(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     IfMatch(expected): IfMatch,
     Body(body): Body<TicketBody>,
 ) -> Reply<Tagged> {
-    Ok(Tagged(tickets::edit(&call, &path.ticket()?, &TicketEdit { expected, ..body.into() }).await?))
+    Ok(Tagged(tickets::edit(&context, &path.ticket()?, &TicketEdit { expected, ..body.into() }).await?))
 }
 
 /// Delete a ticket with its comments and files
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}", params(("If-Match" = Option<String>, Header, nullable = false)), responses((status = 204)))]
 async fn delete_ticket(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     IfMatch(expected): IfMatch,
 ) -> Reply<StatusCode> {
-    tickets::delete(&call, &path.ticket()?, &expected).await?;
+    tickets::delete(&context, &path.ticket()?, &expected).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -248,14 +253,14 @@ async fn delete_ticket(
     post, path = "/api/v1/tickets/{ticket}/public-id",
     responses((status = 200, description = "The ticket with its new `public_id`.", body = TicketDetail, headers(("ETag")))),
 )]
-async fn replace_public_id(SignedIn(call): SignedIn, path: Path) -> Reply<Tagged> {
-    Ok(Tagged(tickets::replace_public_id(&call, &path.ticket()?).await?))
+async fn replace_public_id(SignedIn(context): SignedIn, path: Path) -> Reply<Tagged> {
+    Ok(Tagged(tickets::replace_public_id(&context, &path.ticket()?).await?))
 }
 
 /// Read a ticket's timeline, oldest first
 #[utoipa::path(get, path = "/api/v1/tickets/{ticket}/events", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Event>)))]
-async fn list_events(Anyone(call): Anyone, path: Path, Paged(paging): Paged) -> Reply<Json<Page<Event>>> {
-    Ok(Json(tickets::timeline(&call, &path.ticket()?, None, &paging).await?.into()))
+async fn list_events(Anyone(context): Anyone, path: Path, Paged(paging): Paged) -> Reply<Json<Page<Event>>> {
+    Ok(Json(tickets::timeline(&context, &path.ticket()?, None, &paging).await?.into()))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -269,8 +274,8 @@ struct Assignment {
     created_at: Time,
 }
 
-impl From<Shown<event::Event>> for Assignment {
-    fn from(Shown { record: event, .. }: Shown<event::Event>) -> Self {
+impl From<WithConfig<event::Event>> for Assignment {
+    fn from(WithConfig { record: event, .. }: WithConfig<event::Event>) -> Self {
         let (change, id) = (event.details.change("assignee"), |value: &Value| value.as_str()?.parse().ok());
         Self {
             id: event.id.uuid(),
@@ -285,9 +290,9 @@ impl From<Shown<event::Event>> for Assignment {
 /// Read who has had a ticket, oldest first
 #[utoipa::path(get, path = "/api/v1/tickets/{ticket}/assignments", params(Paged), responses((status = 200, body = Page<Assignment>)))]
 async fn list_assignments(
-    SignedIn(call): SignedIn,
+    SignedIn(context): SignedIn,
     path: Path,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<Assignment>>> {
-    Ok(Json(tickets::timeline(&call, &path.ticket()?, Some("assignee"), &paging).await?.into()))
+    Ok(Json(tickets::timeline(&context, &path.ticket()?, Some("assignee"), &paging).await?.into()))
 }

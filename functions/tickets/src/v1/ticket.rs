@@ -74,7 +74,7 @@ struct Resolution {
 }
 
 impl From<TicketView> for Ticket {
-    fn from(TicketView { ticket, directory: config, requester }: TicketView) -> Self {
+    fn from(TicketView { ticket, config, requester }: TicketView) -> Self {
         Self {
             id: ticket.id.uuid(),
             number: ticket.number(),

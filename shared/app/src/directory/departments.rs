@@ -6,13 +6,13 @@ use deskless_domain::id::DepartmentId;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
 
-use super::{Draft, Kept};
+use super::{ConfigInput, ConfigResource};
 
-pub struct DepartmentDraft {
+pub struct DepartmentInput {
     pub name: Field<Label>,
 }
 
-impl Kept for Department {
+impl ConfigResource for Department {
     const READ: Action = Action::WorkTickets;
     const CREATED: EventKind = EventKind::DepartmentCreated;
     const UPDATED: EventKind = EventKind::DepartmentUpdated;
@@ -23,7 +23,7 @@ impl Kept for Department {
     }
 }
 
-impl Draft for DepartmentDraft {
+impl ConfigInput for DepartmentInput {
     type Entry = Department;
 
     fn start(&self, now: Time) -> Department {

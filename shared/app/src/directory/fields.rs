@@ -6,9 +6,9 @@ use deskless_domain::id::FieldId;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
 
-use super::{Draft, Kept};
+use super::{ConfigInput, ConfigResource};
 
-pub struct FieldDraft {
+pub struct FieldInput {
     pub key: Field<ConfigKey>,
     pub label: Field<Label>,
     pub datatype: Field<Datatype>,
@@ -19,14 +19,14 @@ pub struct FieldDraft {
     pub indexed: Field<bool>,
 }
 
-impl Kept for FieldDefinition {
+impl ConfigResource for FieldDefinition {
     const READ: Action = Action::CreateTicket;
     const CREATED: EventKind = EventKind::FieldCreated;
     const UPDATED: EventKind = EventKind::FieldUpdated;
     const DELETED: EventKind = EventKind::FieldDeleted;
 }
 
-impl Draft for FieldDraft {
+impl ConfigInput for FieldInput {
     type Entry = FieldDefinition;
 
     fn start(&self, now: Time) -> FieldDefinition {

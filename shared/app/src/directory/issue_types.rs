@@ -7,35 +7,39 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
 use uuid::Uuid;
 
-use super::{Draft, Kept, Owned};
-use crate::{Call, Result};
+use super::{ConfigInput, ConfigResource, ConfigView};
+use crate::{RequestContext, Result};
 
 #[derive(Default)]
-pub struct IssueTypeDraft {
+pub struct IssueTypeInput {
     pub key: Field<ConfigKey>,
     pub label: Field<Label>,
     pub active: Field<bool>,
 }
 
 /// An issue type is never deleted, so that it stays readable on old tickets.
-pub async fn retire(call: &Call, company: &Field<Slug>, id: Uuid) -> Result<Owned<IssueType>> {
+pub async fn retire(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    id: Uuid,
+) -> Result<ConfigView<IssueType>> {
     super::edit(
-        call,
+        context,
         company,
         id,
-        &IssueTypeDraft { active: Field::given("active", false), ..IssueTypeDraft::default() },
+        &IssueTypeInput { active: Field::given("active", false), ..IssueTypeInput::default() },
     )
     .await
 }
 
-impl Kept for IssueType {
+impl ConfigResource for IssueType {
     const READ: Action = Action::CreateTicket;
     const CREATED: EventKind = EventKind::IssueTypeCreated;
     const UPDATED: EventKind = EventKind::IssueTypeUpdated;
     const DELETED: EventKind = EventKind::IssueTypeUpdated;
 }
 
-impl Draft for IssueTypeDraft {
+impl ConfigInput for IssueTypeInput {
     type Entry = IssueType;
 
     fn start(&self, now: Time) -> IssueType {

@@ -6,23 +6,23 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::sla::{BusinessHours, SlaPolicy, Targets};
 use deskless_domain::time::Time;
 
-use super::{Draft, Kept};
+use super::{ConfigInput, ConfigResource};
 
-pub struct SlaPolicyDraft {
+pub struct SlaPolicyInput {
     pub name: Field<Label>,
     pub department: Field<Option<DepartmentId>>,
     pub targets: Field<Targets>,
     pub hours: Field<Option<BusinessHours>>,
 }
 
-impl Kept for SlaPolicy {
+impl ConfigResource for SlaPolicy {
     const READ: Action = Action::WorkTickets;
     const CREATED: EventKind = EventKind::SlaPolicyCreated;
     const UPDATED: EventKind = EventKind::SlaPolicyUpdated;
     const DELETED: EventKind = EventKind::SlaPolicyDeleted;
 }
 
-impl Draft for SlaPolicyDraft {
+impl ConfigInput for SlaPolicyInput {
     type Entry = SlaPolicy;
 
     fn start(&self, now: Time) -> SlaPolicy {

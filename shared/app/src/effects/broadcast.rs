@@ -11,8 +11,8 @@ use deskless_store::{BatchLoader, feeds, keys};
 use futures::future::{join_all, try_join_all};
 use serde_json::{Value, json};
 
-use crate::hearer::Hearer;
-use crate::realtime::{hang_up, message};
+use crate::hearer::Subscriber;
+use crate::realtime::{delete_socket, message};
 use crate::{Error, Result, Worker};
 
 impl Worker {
@@ -30,38 +30,38 @@ impl Worker {
         let channels = [Channel::Ticket(ticket), Channel::Company(company)]
             .into_iter()
             .chain(details.audience.department.map(Channel::Department));
-        let subscriptions = self.listening_on(&mut loader, channels).await?;
+        let subscriptions = self.subscriptions_to(&mut loader, channels).await?;
         let data = event.payload(company, ticket);
-        let mut hearing = Vec::new();
+        let mut receivers = Vec::new();
         for subscription in subscriptions {
-            if is_granted(self.hears(&mut loader, &subscription, event, company, ticket).await)? {
-                hearing.push(subscription);
+            if is_granted(self.may_receive(&mut loader, &subscription, event, company, ticket).await)? {
+                receivers.push(subscription);
             }
         }
         for kind in details.kinds() {
-            self.post(&hearing, kind, &data).await;
+            self.send_to_sockets(&receivers, kind, &data).await;
         }
         Ok(())
     }
 
-    pub(super) async fn ring(&self, notification: &Notification) -> Result<()> {
+    pub(super) async fn push_notification(&self, notification: &Notification) -> Result<()> {
         let mut loader = self.table.loader();
-        let subscriptions = self.listening_on(&mut loader, [Channel::User(notification.person)]).await?;
-        let mut hearing = Vec::new();
+        let subscriptions = self.subscriptions_to(&mut loader, [Channel::User(notification.person)]).await?;
+        let mut receivers = Vec::new();
         for subscription in subscriptions {
             if is_granted(
-                Hearer::establish(&mut loader, subscription.principal, self.clock.now()).await.map(|_| true),
+                Subscriber::load(&mut loader, subscription.principal, self.clock.now()).await.map(|_| true),
             )? {
-                hearing.push(subscription);
+                receivers.push(subscription);
             }
         }
         let data = json!({"notification_id": notification.id, "ticket_id": notification.ticket, "actor_id": notification.actor});
-        self.post(&hearing, notification.kind, &data).await;
+        self.send_to_sockets(&receivers, notification.kind, &data).await;
         Ok(())
     }
 
     /// The live subscriptions, with their listeners queued to be read together.
-    async fn listening_on(
+    async fn subscriptions_to(
         &self,
         loader: &mut BatchLoader<'_>,
         channels: impl IntoIterator<Item = Channel>,
@@ -71,11 +71,11 @@ impl Worker {
         let now = self.clock.now();
         let mut subscriptions = try_join_all(lists.iter().map(|list| self.table.all(list))).await?.concat();
         subscriptions.retain(|subscription| now < subscription.expires_at);
-        subscriptions.iter().for_each(|subscription| Hearer::want(loader, subscription.principal));
+        subscriptions.iter().for_each(|subscription| Subscriber::prefetch(loader, subscription.principal));
         Ok(subscriptions)
     }
 
-    async fn hears(
+    async fn may_receive(
         &self,
         loader: &mut BatchLoader<'_>,
         subscription: &Subscription,
@@ -83,22 +83,24 @@ impl Worker {
         company: CompanyId,
         id: TicketId,
     ) -> Result<bool> {
-        let hearer = Hearer::establish(loader, subscription.principal, self.clock.now()).await?;
+        let subscriber = Subscriber::load(loader, subscription.principal, self.clock.now()).await?;
         if !matches!(subscription.channel, Channel::Ticket(_)) {
-            hearer.allow(loader, subscription.channel).await?;
+            subscriber.allow_channel(loader, subscription.channel).await?;
         }
         let deleted = (event.details.kind == EventKind::TicketDeleted)
-            .then(|| Protected::new(as_it_was(event, company, id)));
+            .then(|| Protected::new(deleted_ticket(event, company, id)));
         let ticket = loader.get(keys::ticket(id)).await?.or(deleted);
-        Ok(hearer.see(loader.get(keys::company(company)).await?, ticket)?.shows_event(&event.details))
+        Ok(subscriber
+            .authorize_ticket(loader.get(keys::company(company)).await?, ticket)?
+            .shows_event(&event.details))
     }
 
     /// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
-    async fn post(&self, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
+    async fn send_to_sockets(&self, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
         let Some(sockets) = &self.sockets else { return };
         let post = async |Subscription { channel, socket, .. }: &Subscription| {
             if !sockets.post(socket, message(channel.to_string(), kind.as_str(), data.clone())).await? {
-                hang_up(&self.table, socket, self.clock.now()).await?;
+                delete_socket(&self.table, socket, self.clock.now()).await?;
             }
             Ok::<_, Error>(())
         };
@@ -118,7 +120,7 @@ fn is_granted(outcome: Result<bool>) -> Result<bool> {
 }
 
 /// Enough of a deleted ticket for the policy to tell who saw it.
-fn as_it_was(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
+fn deleted_ticket(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
     let audience = &event.details.audience;
     let collaborator = |person: &_| Collaborator {
         id: CollaboratorId::generate(),

@@ -7,7 +7,7 @@ use deskless_store::{Backoff, BatchLoader, keys};
 use super::RETRIES;
 use crate::{Result, Worker};
 
-pub(super) fn is_moved_by(details: &NewEvent) -> bool {
+pub(super) fn changes_counters(details: &NewEvent) -> bool {
     let by_kind = matches!(
         details.kind,
         EventKind::TicketCreated
@@ -23,7 +23,7 @@ pub(super) fn is_moved_by(details: &NewEvent) -> bool {
 
 impl Worker {
     /// Counts a ticket as it is now, whatever the event said.
-    pub(crate) async fn count(
+    pub(crate) async fn update_counters(
         &self,
         mut loader: BatchLoader<'_>,
         company: CompanyId,
@@ -34,10 +34,10 @@ impl Worker {
             loader.prefetch(keys::ticket(id));
             loader.prefetch(keys::ticket_counters(id));
             let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
-            let generation = self.authority.open(company).counter_generation;
-            let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| self.authority.open(ticket));
+            let generation = self.system.open(company).counter_generation;
+            let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| self.system.open(ticket));
             let stored = loader.get(keys::ticket_counters(id)).await?;
-            match self.table.update_counters(self.authority, id, stored, ticket.as_ref(), generation).await {
+            match self.table.update_counters(self.system, id, stored, ticket.as_ref(), generation).await {
                 Err(deskless_store::Error::Stale) if backoff.wait().await => loader = self.table.loader(),
                 outcome => return Ok(outcome?),
             }

@@ -16,37 +16,37 @@ use deskless_store::BatchLoader;
 const COMMENTS_INDEXED: usize = 500;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Occasion {
-    Filing,
-    Change,
+pub(crate) enum IndexTrigger {
+    Created,
+    Changed,
     /// Also writes the rows that should already be there.
     Rebuild,
 }
 
-impl Occasion {
+impl IndexTrigger {
     pub(super) fn of(details: &NewEvent) -> Option<Self> {
         match details.kind {
-            EventKind::TicketCreated => Some(Self::Filing),
+            EventKind::TicketCreated => Some(Self::Created),
             EventKind::TicketImported
             | EventKind::TicketReplied
             | EventKind::TicketNoteAdded
             | EventKind::CommentUpdated
-            | EventKind::CommentDeleted => Some(Self::Change),
+            | EventKind::CommentDeleted => Some(Self::Changed),
             _ => ["title", "description", "tags", "custom_fields"]
                 .iter()
                 .find_map(|field| details.change(field))
-                .map(|_| Self::Change),
+                .map(|_| Self::Changed),
         }
     }
 }
 
 impl Worker {
     /// Indexes a ticket as it is now, whatever the event said.
-    pub(crate) async fn index(
+    pub(crate) async fn index_ticket(
         &self,
         mut loader: BatchLoader<'_>,
         id: TicketId,
-        trigger: Occasion,
+        trigger: IndexTrigger,
     ) -> Result<()> {
         let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(RETRIES));
         loop {
@@ -54,13 +54,12 @@ impl Worker {
             let stored = loader.get(keys::ticket_terms(id)).await?;
             let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
             // Any comment that it has by now has an event that is still to come.
-            let is_new = trigger == Occasion::Filing && stored.is_none();
+            let is_new = trigger == IndexTrigger::Created && stored.is_none();
             let comments = if is_new { Vec::new() } else { self.comments_to_index(id).await? };
-            let ticket = self.authority.open(ticket);
+            let ticket = self.system.open(ticket);
             let terms = Terms::of(&ticket, &comments);
-            doubtful.extend(terms.iter().filter(|_| trigger == Occasion::Rebuild).cloned());
-            match self.table.update_search_index(self.authority, &ticket, stored, terms, &mut doubtful).await
-            {
+            doubtful.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
+            match self.table.update_search_index(self.system, &ticket, stored, terms, &mut doubtful).await {
                 Err(deskless_store::Error::Stale) if backoff.wait().await => loader = self.table.loader(),
                 outcome => return Ok(outcome?),
             }
@@ -71,7 +70,7 @@ impl Worker {
         let read = |with_internal| async move {
             let (list, pagination) =
                 (feeds::comments(ticket, with_internal), Pagination::new(None, COMMENTS_INDEXED));
-            self.table.page(&list, pagination, |comment| Some(self.authority.open(comment))).await
+            self.table.page(&list, pagination, |comment| Some(self.system.open(comment))).await
         };
         let all = read(true).await?;
         // Notes must not push replies out of the index, or a customer could tell that they are there.

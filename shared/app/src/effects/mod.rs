@@ -9,7 +9,7 @@ mod recipients;
 use deskless_domain::event::{Event, Subject};
 
 use deskless_store::keys;
-pub(crate) use index::Occasion;
+pub(crate) use index::IndexTrigger;
 
 use crate::{Result, Worker};
 
@@ -18,11 +18,11 @@ const RETRIES: u32 = 8;
 
 impl Worker {
     /// They run side by side and each to its end, so that one which is slow or fails holds up no other.
-    pub(crate) async fn take_effect(&self, event: &Event) -> Result<()> {
+    pub(crate) async fn run_side_effects(&self, event: &Event) -> Result<()> {
         let (Subject::Ticket(ticket), Some(company)) = (event.details.subject, event.details.company) else {
             return Ok(());
         };
-        let (counts, trigger) = (count::is_moved_by(&event.details), Occasion::of(&event.details));
+        let (counts, trigger) = (count::changes_counters(&event.details), IndexTrigger::of(&event.details));
         // One read serves them all, which spares the company's partition.
         let mut loader = self.table.loader();
         loader.prefetch(keys::ticket(ticket));
@@ -34,10 +34,12 @@ impl Worker {
         let (broadcast, notified, counted, indexed, queued) = futures::join!(
             self.broadcast(loader.clone(), event, company, ticket),
             self.notify(loader.clone(), event, company, ticket),
-            async { if counts { self.count(loader.clone(), company, ticket).await } else { Ok(()) } },
+            async {
+                if counts { self.update_counters(loader.clone(), company, ticket).await } else { Ok(()) }
+            },
             async {
                 if let Some(trigger) = trigger {
-                    self.index(loader.clone(), ticket, trigger).await
+                    self.index_ticket(loader.clone(), ticket, trigger).await
                 } else {
                     Ok(())
                 }

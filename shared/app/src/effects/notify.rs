@@ -27,8 +27,8 @@ impl Worker {
         ticket: TicketId,
     ) -> Result<()> {
         let mut concerned: BTreeMap<_, _> =
-            self.concerned(&mut loader, event, company).await?.into_iter().collect();
-        let mentioned = self.mentioned(&event.details, ticket).await?;
+            self.recipients(&mut loader, event, company).await?.into_iter().collect();
+        let mentioned = self.mentioned_people(&event.details, ticket).await?;
         let mut people: Vec<_> = concerned
             .keys()
             .chain(&mentioned)
@@ -41,7 +41,7 @@ impl Worker {
         let mut telling = Vec::new();
         people.iter().for_each(|person| loader.prefetch(keys::person(*person)));
         for person in people {
-            let Some(access) = self.authority.access_of(
+            let Some(access) = self.system.access_of(
                 loader.get(keys::person(person)).await?,
                 loader.get(keys::company(company)).await?,
             ) else {
@@ -52,7 +52,7 @@ impl Worker {
                 && loader
                     .get(keys::person(person))
                     .await?
-                    .is_some_and(|person| !self.authority.open(person).mutes_mail);
+                    .is_some_and(|person| !self.system.open(person).mutes_mail);
             let kind = match (authorized, concerned.remove(&person)) {
                 (Some(authorized), _) if authorized.is_staff_view() && mentioned.contains(&person) => {
                     EventKind::TicketMentioned
@@ -73,14 +73,19 @@ impl Worker {
                 created_at: event.at,
                 read_at: None,
             };
-            telling.push(self.tell(event, notification, wants_mail));
+            telling.push(self.deliver_notification(event, notification, wants_mail));
         }
         stream::iter(telling).buffer_unordered(AT_ONCE).try_collect().await
     }
 
-    async fn tell(&self, event: &Event, notification: Notification, by_mail_too: bool) -> Result<()> {
-        if self.table.save_notification(self.authority, &notification).await? {
-            self.ring(&notification).await?;
+    async fn deliver_notification(
+        &self,
+        event: &Event,
+        notification: Notification,
+        by_mail_too: bool,
+    ) -> Result<()> {
+        if self.table.save_notification(self.system, &notification).await? {
+            self.push_notification(&notification).await?;
         }
         if by_mail_too { self.mail_notification(event, &notification).await } else { Ok(()) }
     }
@@ -100,11 +105,15 @@ impl Worker {
             trigger: Trigger::Notification(event.id, comment),
         };
         let id = JobId { event: event.id, index: to.number() };
-        self.run(Job::new(id, Task::Mail(EmailJob::Ticket(email_job)), self.clock.now()), Duration::ZERO)
+        self.run_job(Job::new(id, Task::Mail(EmailJob::Ticket(email_job)), self.clock.now()), Duration::ZERO)
             .await
     }
 
-    pub(crate) async fn mentioned(&self, details: &NewEvent, ticket: TicketId) -> Result<Vec<PersonId>> {
+    pub(crate) async fn mentioned_people(
+        &self,
+        details: &NewEvent,
+        ticket: TicketId,
+    ) -> Result<Vec<PersonId>> {
         let (visibility, id) = match (details.kind, details.part) {
             (EventKind::TicketReplied, Some(TicketPart::Comment(id))) => (Visibility::Public, id),
             (EventKind::TicketNoteAdded, Some(TicketPart::Comment(id))) => (Visibility::Internal, id),

@@ -13,7 +13,7 @@ use crate::{Result, Worker};
 
 impl Worker {
     /// Where a person is listed twice, the later entry counts.
-    pub(super) async fn concerned(
+    pub(super) async fn recipients(
         &self,
         loader: &mut BatchLoader<'_>,
         event: &Event,
@@ -24,14 +24,14 @@ impl Worker {
         if calls_for_action(event) {
             // They are read next in any case, and so travel with the assignee.
             people.iter().for_each(|person| loader.prefetch(keys::person(*person)));
-            people.extend(self.in_charge(loader, details, company).await?);
+            people.extend(self.responsible_staff(loader, details, company).await?);
         }
         let new_assignee = audience.assignee.filter(|_| details.change("assignee").is_some());
         let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
         Ok(people.into_iter().map(|person| (person, details.kind)).chain(assigned).collect())
     }
 
-    async fn in_charge(
+    async fn responsible_staff(
         &self,
         loader: &mut BatchLoader<'_>,
         details: &NewEvent,
@@ -41,13 +41,13 @@ impl Worker {
         // A ticket names someone who was deactivated or has left until a job takes them off it.
         if let Some(assignee) = audience.assignee
             && let Some(person) = loader.get(keys::person(assignee)).await?
-            && self.authority.open(person).is_active_staff_of(company)
+            && self.system.open(person).is_active_staff_of(company)
         {
             return Ok(vec![assignee]);
         }
         let staff = self.table.all(&feeds::staff(company)).await?;
         let staff: Vec<_> =
-            staff.into_iter().map(|person| self.authority.open(person)).filter(Person::is_active).collect();
+            staff.into_iter().map(|person| self.system.open(person)).filter(Person::is_active).collect();
 
         let is_alarm =
             matches!(details.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);

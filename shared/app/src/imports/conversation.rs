@@ -14,10 +14,10 @@ use deskless_domain::time::Time;
 use deskless_store::{Key, Record, Transaction, Upload, keys};
 use uuid::Uuid;
 
-use super::Batch;
+use super::ImportBatch;
 use crate::Result;
-use crate::attachments::URL_LIFE;
-use crate::call::retrying;
+use crate::attachments::SIGNED_URL_LIFETIME;
+use crate::call::retry_on_conflict;
 
 /// For one transaction.
 const COMMENTS_AT_ONCE: usize = 90;
@@ -32,7 +32,7 @@ fn part_id(ticket: &Ticket, kind: u8, at: Time, index: usize) -> Uuid {
     uuid::Builder::from_unix_timestamp_millis((at.micros() / 1000).try_into().unwrap_or(0), &rest).into_uuid()
 }
 
-impl Batch<'_> {
+impl ImportBatch<'_> {
     pub(super) async fn add_conversation(
         &self,
         imported: &ImportedTicket,
@@ -49,18 +49,18 @@ impl Batch<'_> {
             let gap = format!("The ticket has only {} imported comments so far.", ticket.imported_comments);
             return Err(ValidationErrors::one("comment_offset", FieldError::other(gap)).into());
         }
-        let (comments, files) = self.parts(imported, &ticket).await?;
-        while retrying(|| self.add_comments(id, imported.comment_offset, &comments)).await? {}
+        let (comments, files) = self.build_conversation(imported, &ticket).await?;
+        while retry_on_conflict(|| self.add_comments(id, imported.comment_offset, &comments)).await? {}
         let mut uploads = Vec::new();
         for (chunk, some) in files.chunks(FILES_AT_ONCE).enumerate() {
-            let waiting = retrying(|| self.announce(&ticket, some)).await?;
+            let waiting = retry_on_conflict(|| self.create_attachments(&ticket, some)).await?;
             for (index, file) in
                 some.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
             {
                 uploads.push((
                     chunk * FILES_AT_ONCE + index,
                     file.id,
-                    app.bucket()?.upload(file, app.clock.now(), URL_LIFE).await?,
+                    app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME).await?,
                 ));
             }
         }
@@ -82,7 +82,7 @@ impl Batch<'_> {
     }
 
     /// The ticket's own files come first, and then each comment's.
-    async fn parts(
+    async fn build_conversation(
         &self,
         imported: &ImportedTicket,
         ticket: &Ticket,
@@ -177,7 +177,11 @@ impl Batch<'_> {
     }
 
     /// Stores those that are not yet, and gives all that still wait for their bytes.
-    async fn announce(&self, ticket: &AuthorizedTicket, files: &[Attachment]) -> Result<Vec<AttachmentId>> {
+    async fn create_attachments(
+        &self,
+        ticket: &AuthorizedTicket,
+        files: &[Attachment],
+    ) -> Result<Vec<AttachmentId>> {
         // A comment that was deleted since an earlier run takes its files with it.
         let parents = files
             .iter()

@@ -11,30 +11,30 @@ use deskless_domain::input::Input;
 use deskless_domain::time::Time;
 use serde_json::Value;
 
-use crate::call::retrying;
-use crate::directory::Kept;
-use crate::{Call, Result};
+use crate::call::retry_on_conflict;
+use crate::directory::ConfigResource;
+use crate::{RequestContext, Result};
 
 /// What a transaction holds besides the directory itself.
 const EVENTS: usize = 99;
 
 /// An entry that there is no room for is left out, and the tickets that name it are then at fault.
 pub(super) async fn extend(
-    call: &Call,
+    context: &RequestContext,
     access: &CompanyAccess,
     tickets: &[&ImportedTicket],
     is_dry: bool,
 ) -> Result<CompanyConfig> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let before = attempt.directory(access).await?;
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let before = work.load_config(access).await?;
         let (mut after, mut events) = (before.clone(), Vec::new());
-        tickets.iter().for_each(|imported| add_missing(&mut after, imported, attempt.now, &mut events));
+        tickets.iter().for_each(|imported| add_missing(&mut after, imported, work.now, &mut events));
         if !events.is_empty() && !is_dry {
-            let mut transaction = attempt.change(access.allow(Action::ManageConfig)?);
+            let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
             transaction.upsert(&before, &mut after)?;
             events.truncate(EVENTS);
-            attempt.commit(transaction, events).await?;
+            work.commit(transaction, events).await?;
         }
         Ok(after)
     })
@@ -79,7 +79,7 @@ fn add_missing(
             .field_definitions
             .iter()
             .find(|field| field.key == key)
-            .map_or((label, guess(value)), |field| (field.label.clone(), field.datatype));
+            .map_or((label, infer_datatype(value)), |field| (field.label.clone(), field.datatype));
         let (choices, id) = (Choices::default(), FieldId::generate());
         add(
             config,
@@ -100,7 +100,7 @@ fn add_missing(
     }
 }
 
-fn guess(value: &Value) -> Datatype {
+fn infer_datatype(value: &Value) -> Datatype {
     match value {
         Value::Bool(_) => Datatype::Boolean,
         Value::Number(_) => Datatype::Number,
@@ -108,7 +108,7 @@ fn guess(value: &Value) -> Datatype {
     }
 }
 
-fn add<T: Kept>(config: &mut CompanyConfig, entry: T, events: &mut Vec<NewEvent>) {
+fn add<T: ConfigResource>(config: &mut CompanyConfig, entry: T, events: &mut Vec<NewEvent>) {
     let mut grown = config.clone();
     if grown.put(entry.clone()).is_ok() {
         events.push(NewEvent::for_config(T::CREATED, config.company, entry.uuid(), None, Some(&entry)));

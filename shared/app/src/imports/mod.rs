@@ -18,20 +18,20 @@ use deskless_domain::ticket::{ExternalId, Ticket};
 use deskless_store::{Upload, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use crate::{Call, Error, Result, contacts};
+use crate::{Error, RequestContext, Result, contacts};
 
 const AT_ONCE: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Fate {
+pub enum Outcome {
     Created,
     Exists,
     Invalid,
 }
 
-pub struct Imported {
+pub struct TicketResult {
     pub external_id: Option<ExternalId>,
-    pub fate: Fate,
+    pub outcome: Outcome,
     /// `None` if it is invalid, or new in a dry run.
     pub ticket: Option<TicketId>,
     pub problems: ValidationErrors,
@@ -41,8 +41,8 @@ pub struct Imported {
 }
 
 /// What all the tickets of one request share.
-struct Batch<'a> {
-    call: &'a Call,
+struct ImportBatch<'a> {
+    call: &'a RequestContext,
     access: CompanyAccess,
     directory: CompanyConfig,
     staff: Vec<Person>,
@@ -50,23 +50,23 @@ struct Batch<'a> {
 
 /// One bad ticket holds up no other. A dry run judges them and stores nothing.
 pub async fn import(
-    call: &Call,
+    context: &RequestContext,
     company: &Field<Slug>,
     tickets: &Field<ImportedTickets>,
     dry_run: &Field<bool>,
-) -> Result<Vec<Imported>> {
-    let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-    let access = attempt.office(company, Action::ManageIntegrations).await?;
+) -> Result<Vec<TicketResult>> {
+    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let access = work.require_company_access(company, Action::ManageIntegrations).await?;
     let (tickets, is_dry) = (errors.required(tickets), errors.optional(dry_run).unwrap_or_default());
     let ImportedTickets(tickets) = errors.finish_with(tickets)?;
     let company = access.company_id();
     let ids: Vec<_> =
         tickets.iter().map(|imported| imported.as_ref().ok().map(|imported| &imported.external_id)).collect();
-    ids.iter().flatten().for_each(|id| attempt.reads.prefetch(keys::ticket_by_external_id(company, id)));
+    ids.iter().flatten().for_each(|id| work.loader.prefetch(keys::ticket_by_external_id(company, id)));
     let mut known = Vec::new();
     for id in &ids {
         known.push(if let Some(id) = id {
-            attempt.reads.claim_owner(keys::ticket_by_external_id(company, id)).await?
+            work.loader.claim_owner(keys::ticket_by_external_id(company, id)).await?
         } else {
             None
         });
@@ -76,9 +76,9 @@ pub async fn import(
         .zip(&known)
         .filter_map(|(imported, known)| imported.as_ref().ok().filter(|_| known.is_none()))
         .collect();
-    let config = directory::extend(call, &access, &new, is_dry).await?;
+    let config = directory::extend(context, &access, &new, is_dry).await?;
     let staff = match new.iter().any(|imported| imported.assignee.is_some()) {
-        true => attempt
+        true => work
             .table
             .all(&feeds::staff(company))
             .await?
@@ -87,12 +87,12 @@ pub async fn import(
             .collect(),
         false => Vec::new(),
     };
-    let batch = Batch { call, access, directory: config, staff };
+    let batch = ImportBatch { call: context, access, directory: config, staff };
 
     // Numbers are given one by one, so that they follow the order of the batch.
     let mut plans = Vec::new();
     for (index, (imported, known)) in tickets.iter().zip(known).enumerate() {
-        let mut plan = batch.judge(imported, known);
+        let mut plan = batch.plan(imported, known);
         if plan.draft.is_some()
             && !is_dry
             && imported.as_ref().is_ok_and(|imported| imported.comment_offset > 0)
@@ -110,42 +110,42 @@ pub async fn import(
             );
         }
         if let Some(draft) = plan.draft.as_mut().filter(|_| !is_dry) {
-            draft.id = attempt.table.next_ticket_id(batch.access.allow(Action::ManageIntegrations)?).await?;
+            draft.id = work.table.next_ticket_id(batch.access.allow(Action::ManageIntegrations)?).await?;
         }
         plans.push((imported.as_ref().ok().filter(|_| !is_dry), plan));
     }
-    let work: Vec<_> = plans.into_iter().map(|(imported, plan)| batch.carry_out(imported, plan)).collect();
+    let work: Vec<_> = plans.into_iter().map(|(imported, plan)| batch.execute(imported, plan)).collect();
     stream::iter(work).buffered(AT_ONCE).try_collect().await
 }
 
 struct Plan {
-    outcome: Imported,
+    result: TicketResult,
     /// The ticket to make, if it is new.
     draft: Option<Ticket>,
 }
 
 impl Plan {
     fn invalid(external_id: Option<ExternalId>, errors: ValidationErrors) -> Self {
-        let outcome = Imported {
+        let result = TicketResult {
             external_id,
-            fate: Fate::Invalid,
+            outcome: Outcome::Invalid,
             ticket: None,
             problems: errors,
             warnings: Vec::new(),
             uploads: Vec::new(),
         };
-        Self { outcome, draft: None }
+        Self { result, draft: None }
     }
 }
 
-impl Batch<'_> {
+impl ImportBatch<'_> {
     async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
         let (app, grant) = (&self.call.app, self.access.allow(Action::ManageIntegrations)?);
         let open = |contact| self.access.member(Some(contact));
         contacts::find_or_create(&app.table, &app.clock, grant, (email, name), open).await
     }
 
-    fn judge(
+    fn plan(
         &self,
         imported: &Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>,
         known: Option<TicketId>,
@@ -155,35 +155,35 @@ impl Batch<'_> {
             Err((id, errors)) => return Plan::invalid(id.clone(), errors.clone()),
         };
         let mut plan = Plan::invalid(Some(imported.external_id.clone()), ValidationErrors::default());
-        let outcome = &mut plan.outcome;
+        let result = &mut plan.result;
         if known.is_some() {
-            (outcome.fate, outcome.ticket) = (Fate::Exists, known);
+            (result.outcome, result.ticket) = (Outcome::Exists, known);
         } else {
-            let draft = self.draft(imported, &mut outcome.problems, &mut outcome.warnings);
-            if outcome.problems.is_empty() {
-                (outcome.fate, plan.draft) = (Fate::Created, Some(draft));
+            let draft = self.draft(imported, &mut result.problems, &mut result.warnings);
+            if result.problems.is_empty() {
+                (result.outcome, plan.draft) = (Outcome::Created, Some(draft));
             }
         }
         plan
     }
 
-    async fn carry_out(
+    async fn execute(
         &self,
         imported: Option<&ImportedTicket>,
-        Plan { mut outcome, draft }: Plan,
-    ) -> Result<Imported> {
-        let Some(imported) = imported else { return Ok(outcome) };
+        Plan { mut result, draft }: Plan,
+    ) -> Result<TicketResult> {
+        let Some(imported) = imported else { return Ok(result) };
         if let Some(draft) = draft {
             let id = self.create(imported, &draft).await?;
-            (outcome.ticket, outcome.fate) =
-                (Some(id), if id == draft.id { Fate::Created } else { Fate::Exists });
+            (result.ticket, result.outcome) =
+                (Some(id), if id == draft.id { Outcome::Created } else { Outcome::Exists });
         }
-        let Some(ticket) = outcome.ticket else { return Ok(outcome) };
+        let Some(ticket) = result.ticket else { return Ok(result) };
         match self.add_conversation(imported, ticket).await {
-            Ok(uploads) => outcome.uploads = uploads,
-            Err(Error::Invalid(errors)) => (outcome.fate, outcome.problems) = (Fate::Invalid, errors),
+            Ok(uploads) => result.uploads = uploads,
+            Err(Error::Invalid(errors)) => (result.outcome, result.problems) = (Outcome::Invalid, errors),
             Err(error) => return Err(error),
         }
-        Ok(outcome)
+        Ok(result)
     }
 }

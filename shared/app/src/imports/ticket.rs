@@ -9,10 +9,10 @@ use deskless_domain::person::Person;
 use deskless_domain::ticket::{Channel, Resolution, Status, Ticket};
 use deskless_store::{Transaction, keys};
 
-use super::{Batch, directory};
+use super::{ImportBatch, directory};
 use crate::Result;
 
-impl Batch<'_> {
+impl ImportBatch<'_> {
     /// The ticket, still without its id and requester.
     pub(super) fn draft(
         &self,

@@ -10,77 +10,86 @@ use deskless_domain::mail::{QUARANTINE_PERIOD, QuarantinedMail};
 use deskless_store::{ObjectKey, feeds, keys};
 
 use super::Received;
-use super::mailroom::CompanyMailroom;
-use crate::attachments::URL_LIFE;
-use crate::call::{Attempt, retrying};
-use crate::{Call, Listed, Paging, Result};
+use super::mailroom::CompanyMailHandler;
+use crate::attachments::SIGNED_URL_LIFETIME;
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
-pub struct Held {
+pub struct QuarantinedMailView {
     pub mail: QuarantinedMail,
     pub url: String,
 }
 
 /// Newest first. `company` is the caller's own unless named, here and below.
-pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Held>> {
-    let mut attempt = call.attempt();
-    let access = attempt.office(company, Action::HandleMail).await?;
+pub async fn list(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    page_request: &PageRequest,
+) -> Result<Paginated<QuarantinedMailView>> {
+    let mut work = context.begin();
+    let access = work.require_company_access(company, Action::HandleMail).await?;
     let kept = |mail| {
         access
             .quarantined_mail(Some(mail))
             .ok()
-            .filter(|mail| attempt.now < mail.received_at + QUARANTINE_PERIOD)
+            .filter(|mail| work.now < mail.received_at + QUARANTINE_PERIOD)
     };
-    let Listed { items, next } = call.list(&feeds::quarantine(access.company_id()), paging, kept).await?;
+    let Paginated { items, next } =
+        context.list_page(&feeds::quarantine(access.company_id()), page_request, kept).await?;
     let mut held = Vec::new();
     for mail in items {
-        held.push(Held { url: attempt.url_of(&mail).await?, mail });
+        held.push(QuarantinedMailView { url: work.original_url(&mail).await?, mail });
     }
-    Ok(Listed { items: held, next })
+    Ok(Paginated { items: held, next })
 }
 
-pub async fn download_url(call: &Call, company: &Field<Slug>, id: MailId) -> Result<String> {
-    let mut attempt = call.attempt();
-    let (_, mail) = attempt.held(company, id).await?;
-    attempt.url_of(&mail).await
+pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<String> {
+    let mut work = context.begin();
+    let (_, mail) = work.load_quarantined(company, id).await?;
+    work.original_url(&mail).await
 }
 
 /// Takes it as a customer's mail after all. It gets no acknowledgement.
-pub async fn release(call: &Call, company: &Field<Slug>, id: MailId) -> Result<Received> {
-    let (access, _) = call.attempt().held(company, id).await?;
-    let received = CompanyMailroom::new(&call.app, &access)?.release(id).await?;
-    match remove(call, company, id, EventKind::MailReleased).await {
+pub async fn release(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<Received> {
+    let (access, _) = context.begin().load_quarantined(company, id).await?;
+    let received = CompanyMailHandler::new(&context.app, &access)?.release(id).await?;
+    match remove(context, company, id, EventKind::MailReleased).await {
         Ok(()) | Err(crate::Error::Denied(AccessDenied::NotFound)) => Ok(received),
         Err(error) => Err(error),
     }
 }
 
-pub async fn delete(call: &Call, company: &Field<Slug>, id: MailId) -> Result<()> {
-    remove(call, company, id, EventKind::MailDeleted).await
+pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<()> {
+    remove(context, company, id, EventKind::MailDeleted).await
 }
 
 /// A job deletes the object.
-async fn remove(call: &Call, company: &Field<Slug>, id: MailId, kind: EventKind) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (access, held) = attempt.held(company, id).await?;
-        let mut transaction = attempt.change(access.allow(Action::HandleMail)?);
+async fn remove(context: &RequestContext, company: &Field<Slug>, id: MailId, kind: EventKind) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, held) = work.load_quarantined(company, id).await?;
+        let mut transaction = work.transaction(access.allow(Action::HandleMail)?);
         transaction.delete(&held)?;
-        attempt.commit(transaction, [NewEvent::for_quarantined_mail(kind, &held)]).await
+        work.commit(transaction, [NewEvent::for_quarantined_mail(kind, &held)]).await
     })
     .await
 }
 
-impl Attempt<'_> {
-    async fn held(&mut self, company: &Field<Slug>, id: MailId) -> Result<(CompanyAccess, QuarantinedMail)> {
-        let access = self.office(company, Action::HandleMail).await?;
+impl UnitOfWork<'_> {
+    async fn load_quarantined(
+        &mut self,
+        company: &Field<Slug>,
+        id: MailId,
+    ) -> Result<(CompanyAccess, QuarantinedMail)> {
+        let access = self.require_company_access(company, Action::HandleMail).await?;
         let held = access
-            .quarantined_mail(self.reads.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
+            .quarantined_mail(self.loader.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
         Ok((access, held))
     }
 
-    async fn url_of(&self, mail: &QuarantinedMail) -> Result<String> {
+    async fn original_url(&self, mail: &QuarantinedMail) -> Result<String> {
         let (object, name) =
             (ObjectKey::quarantined_mail(mail.company, mail.id), Filename::sanitized("original.eml"));
-        Ok(self.call.app.bucket()?.download(&object, &name, self.now, URL_LIFE).await?)
+        Ok(self.context.app.bucket()?.download(&object, &name, self.now, SIGNED_URL_LIFETIME).await?)
     }
 }

@@ -10,8 +10,8 @@ mod post;
 use deskless_domain::id::TicketId;
 use deskless_domain::mail::QuarantineReason;
 
-pub use aside::{Held, delete, download_url, list, release};
-pub use mailroom::Mailroom;
+pub use aside::{QuarantinedMailView, delete, download_url, list, release};
+pub use mailroom::InboundMailHandler;
 pub use post::{MAX_POSTED_BYTES, post};
 
 /// What the mail server knows of a message, apart from the message.
@@ -28,7 +28,7 @@ pub enum Outcome {
     Ticket,
     Comment,
     Duplicate,
-    SetAside,
+    Quarantined,
 }
 
 #[derive(Debug, Clone, Copy)]

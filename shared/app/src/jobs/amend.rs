@@ -6,7 +6,7 @@ use deskless_domain::ticket::Ticket;
 use deskless_domain::time::Time;
 use deskless_store::{Transaction, keys};
 
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 use crate::{Result, Worker};
 
 impl Worker {
@@ -17,7 +17,7 @@ impl Worker {
         id: TicketId,
         amend: impl Fn(&mut Ticket, Time),
     ) -> Result<()> {
-        retrying(|| async {
+        retry_on_conflict(|| async {
             let (mut loader, now) = (self.table.loader(), self.clock.now());
             loader.prefetch(keys::ticket(id));
             let Some((_, before)) =
@@ -25,14 +25,14 @@ impl Worker {
             else {
                 return Ok(());
             };
-            let before = self.authority.open(before);
+            let before = self.system.open(before);
             let mut after = before.clone();
             amend(&mut after, now);
             if after == before {
                 return Ok(());
             }
             after.updated_at = now;
-            let mut transaction = Transaction::new(self.authority.grant(Some(company)), now);
+            let mut transaction = Transaction::new(self.system.grant(Some(company)), now);
             transaction.update(&before, &mut after)?;
             Ok(self.table.commit(transaction, NewEvent::ticket_edit(&before, &after)).await?)
         })

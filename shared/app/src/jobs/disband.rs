@@ -6,27 +6,27 @@ use deskless_domain::job::Progress;
 use deskless_store::feeds::{self, StatusPartitions, TicketList};
 use deskless_store::{Pagination, Transaction, keys};
 
-use super::{STEP, Step};
-use crate::call::retrying;
+use super::{STEP_SIZE, Step};
+use crate::call::retry_on_conflict;
 use crate::{Result, Worker};
 
 const MEMBERS: u8 = 0;
 const TICKETS: u8 = 1;
 
 impl Worker {
-    pub(super) async fn disband(
+    pub(super) async fn delete_department(
         &self,
         company: CompanyId,
         department: DepartmentId,
         progress: &mut Progress,
     ) -> Result<Step> {
-        let pagination = Pagination::new(progress.position.clone(), STEP);
+        let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
         let next = match progress.stage {
             MEMBERS => {
                 let page =
                     self.table.page(&feeds::staff(company), pagination, |person| Some(person.id())).await?;
                 for (_, person) in &page.rows {
-                    retrying(|| self.end_membership(*person, department)).await?;
+                    retry_on_conflict(|| self.remove_member(*person, department)).await?;
                 }
                 page.next
             }
@@ -34,7 +34,7 @@ impl Worker {
                 let list =
                     feeds::tickets(company, &[TicketList::InDepartment(department)], StatusPartitions::ANY);
                 let page =
-                    self.table.page(&list, pagination, |ticket| Some(self.authority.open(ticket).id)).await?;
+                    self.table.page(&list, pagination, |ticket| Some(self.system.open(ticket).id)).await?;
                 for (_, ticket) in &page.rows {
                     self.amend_ticket(company, *ticket, |ticket, _| {
                         ticket.department = ticket.department.filter(|held| *held != department)
@@ -43,26 +43,30 @@ impl Worker {
                 }
                 page.next
             }
-            _ => return retrying(|| self.end_default(company, department)).await.map(|()| Step::Swept),
+            _ => {
+                return retry_on_conflict(|| self.clear_default_department(company, department))
+                    .await
+                    .map(|()| Step::PassFinished);
+            }
         };
         progress.advance_to(next);
         Ok(Step::More)
     }
 
-    async fn end_membership(&self, id: PersonId, department: DepartmentId) -> Result<()> {
+    async fn remove_member(&self, id: PersonId, department: DepartmentId) -> Result<()> {
         let Some(before) =
             self.read(keys::person(id)).await?.filter(|person| person.membership(department).is_some())
         else {
             return Ok(());
         };
         let (mut after, mut transaction) =
-            (before.clone(), Transaction::new(self.authority.grant(before.company), self.clock.now()));
+            (before.clone(), Transaction::new(self.system.grant(before.company), self.clock.now()));
         after.departments.retain(|held| held.department != department);
         transaction.update(&before, &mut after)?;
         Ok(self.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
     }
 
-    async fn end_default(&self, id: CompanyId, department: DepartmentId) -> Result<()> {
+    async fn clear_default_department(&self, id: CompanyId, department: DepartmentId) -> Result<()> {
         let Some(before) = self
             .read(keys::company(id))
             .await?
@@ -71,7 +75,7 @@ impl Worker {
             return Ok(());
         };
         let (mut after, mut transaction) =
-            (before.clone(), Transaction::new(self.authority.grant(Some(id)), self.clock.now()));
+            (before.clone(), Transaction::new(self.system.grant(Some(id)), self.clock.now()));
         after.default_department = None;
         transaction.update(&before, &mut after)?;
         Ok(self

@@ -7,14 +7,18 @@ use deskless_domain::ticket::{Status, Ticket};
 use deskless_store::Pagination;
 use deskless_store::feeds::{self, StatusPartitions, TicketList};
 
-use super::{STEP, Step};
-use crate::call::retrying;
+use super::{STEP_SIZE, Step};
+use crate::call::retry_on_conflict;
 use crate::{Result, Worker};
 
 impl Worker {
     /// One sweep is enough, since a ticket that it misses is checked again before any alarm.
-    pub(super) async fn drop_timers(&self, company: CompanyId, progress: &mut Progress) -> Result<Step> {
-        let config = self.directory(company).await?;
+    pub(super) async fn remove_sla_timers(
+        &self,
+        company: CompanyId,
+        progress: &mut Progress,
+    ) -> Result<Step> {
+        let config = self.company_config(company).await?;
         let lacks_policy = |ticket: &Ticket| {
             ticket.sla.as_ref().is_some_and(|sla| config.find::<SlaPolicy>(sla.policy.uuid()).is_none())
         };
@@ -23,13 +27,13 @@ impl Worker {
             &[TicketList::All],
             StatusPartitions::Of(&[Status::Open, Status::InProgress]),
         );
-        let pagination = Pagination::new(progress.position.clone(), STEP);
+        let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
         let page = self
             .table
-            .page(&list, pagination, |ticket| Some(self.authority.open(ticket)).filter(lacks_policy))
+            .page(&list, pagination, |ticket| Some(self.system.open(ticket)).filter(lacks_policy))
             .await?;
         for (_, ticket) in &page.rows {
-            retrying(|| self.check_timers(ticket.id)).await?;
+            retry_on_conflict(|| self.check_timers(ticket.id)).await?;
         }
         progress.position = page.next;
         Ok(if progress.position.is_some() { Step::More } else { Step::Done })

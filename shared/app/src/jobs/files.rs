@@ -9,20 +9,20 @@ use super::Step;
 use crate::{Result, Worker};
 
 impl Worker {
-    pub(super) async fn drop_file(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
-        self.bucket()?.delete(self.authority, &ObjectKey::file(ticket, id)).await?;
+    pub(super) async fn delete_file(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
+        self.bucket()?.delete(self.system, &ObjectKey::file(ticket, id)).await?;
         Ok(Step::Done)
     }
 
-    pub(super) async fn drop_mail(&self, company: CompanyId, id: MailId) -> Result<Step> {
+    pub(super) async fn delete_quarantined_mail(&self, company: CompanyId, id: MailId) -> Result<Step> {
         if let Some(held) = self.read(keys::quarantined_mail(company, id)).await? {
-            let mut transaction = Transaction::new(self.authority.grant(Some(company)), self.clock.now());
+            let mut transaction = Transaction::new(self.system.grant(Some(company)), self.clock.now());
             transaction.delete(&held)?;
             self.table
                 .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &held)])
                 .await?;
         }
-        self.bucket()?.delete(self.authority, &ObjectKey::quarantined_mail(company, id)).await?;
+        self.bucket()?.delete(self.system, &ObjectKey::quarantined_mail(company, id)).await?;
         Ok(Step::Done)
     }
 
@@ -30,7 +30,7 @@ impl Worker {
     pub(super) async fn expire_upload(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
         // A deleted ticket's records go with it.
         let Some(parent) = self.read(keys::ticket(ticket)).await? else {
-            return self.drop_file(ticket, id).await;
+            return self.delete_file(ticket, id).await;
         };
         for visibility in Visibility::ALL {
             match self.read(keys::attachment(ticket, *visibility, id)).await? {
@@ -38,7 +38,7 @@ impl Worker {
                 Some(file) => {
                     // The record goes first, so that a `complete` at this moment cannot be left without its object.
                     let mut transaction =
-                        Transaction::new(self.authority.grant(Some(file.company)), self.clock.now());
+                        Transaction::new(self.system.grant(Some(file.company)), self.clock.now());
                     transaction.delete(&file)?;
                     self.table
                         .commit(
@@ -50,6 +50,6 @@ impl Worker {
                 None => {}
             }
         }
-        self.drop_file(ticket, id).await
+        self.delete_file(ticket, id).await
     }
 }

@@ -5,7 +5,7 @@ use deskless_domain::id::{CommentId, TicketId};
 use deskless_store::feeds;
 use serde_json::Value;
 
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 use crate::{Result, Worker};
 
 impl Worker {
@@ -13,9 +13,9 @@ impl Worker {
     pub(super) async fn redact_log(&self, ticket: TicketId, comment: Option<CommentId>) -> Result<()> {
         let is_deleted =
             |event: &Event| comment.is_none_or(|id| event.details.part == Some(TicketPart::Comment(id)));
-        retrying(|| async {
+        retry_on_conflict(|| async {
             let events = self.table.all(&feeds::timeline(ticket, true)).await?;
-            for event in events.into_iter().map(|event| self.authority.open(event)).filter(is_deleted) {
+            for event in events.into_iter().map(|event| self.system.open(event)).filter(is_deleted) {
                 self.rewrite_texts(event, |value| *value = Value::Null).await?;
             }
             Ok(())
@@ -31,7 +31,7 @@ impl Worker {
             rewrite(&mut change.to);
         }
         if after != before {
-            self.table.redact_event(self.authority, after).await?;
+            self.table.redact_event(self.system, after).await?;
         }
         Ok(())
     }

@@ -6,39 +6,37 @@ use deskless_domain::ticket::Ticket;
 use deskless_store::feeds::{self, StatusPartitions, TicketList};
 use deskless_store::{Pagination, keys};
 
-use super::{STEP, Step};
+use super::{STEP_SIZE, Step};
 use crate::{Result, Worker};
 
 impl Worker {
-    pub(super) async fn release_work(
+    pub(super) async fn unassign_agent(
         &self,
         company: CompanyId,
-        leaver: PersonId,
+        agent: PersonId,
         progress: &mut Progress,
     ) -> Result<Step> {
-        let lists =
-            [TicketList::AssignedTo(Some(leaver.into())), TicketList::WithCollaborator(leaver.into())];
-        let pagination = Pagination::new(progress.position.clone(), STEP);
+        let lists = [TicketList::AssignedTo(Some(agent.into())), TicketList::WithCollaborator(agent.into())];
+        let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
         let page = self
             .table
             .page(&feeds::tickets(company, &lists, StatusPartitions::UNCLOSED), pagination, |ticket| {
-                Some(self.authority.open(ticket).id)
+                Some(self.system.open(ticket).id)
             })
             .await?;
         for (_, ticket) in &page.rows {
             // The event may be old or repeated, and the person back on the staff.
-            if self.read(keys::person(leaver)).await?.is_some_and(|person| person.is_active_staff_of(company))
+            if self.read(keys::person(agent)).await?.is_some_and(|person| person.is_active_staff_of(company))
             {
-                return Ok(Step::Swept);
+                return Ok(Step::PassFinished);
             }
             let release = |ticket: &mut Ticket, now| {
-                ticket.assignee =
-                    ticket.assignee.filter(|assignee| *assignee != leaver || ticket.is_closed());
-                ticket.remove_collaborator(leaver, None, now);
+                ticket.assignee = ticket.assignee.filter(|assignee| *assignee != agent || ticket.is_closed());
+                ticket.remove_collaborator(agent, None, now);
             };
             self.amend_ticket(company, *ticket, release).await?;
         }
         progress.position = page.next;
-        Ok(if progress.position.is_some() { Step::More } else { Step::Swept })
+        Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
     }
 }

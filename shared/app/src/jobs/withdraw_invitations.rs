@@ -8,7 +8,7 @@ use deskless_domain::person::Person;
 use deskless_domain::time::Time;
 use deskless_store::{Transaction, feeds, keys};
 
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 use crate::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 
@@ -28,7 +28,7 @@ impl Worker {
             Some(own) => own.matches(address),
             None => former.occur_in(address.as_str()),
         };
-        retrying(|| self.withdraw_where(company, &is_theirs, until)).await
+        retry_on_conflict(|| self.withdraw_where(company, &is_theirs, until)).await
     }
 
     async fn withdraw_where(
@@ -37,12 +37,12 @@ impl Worker {
         is_theirs: &(impl Fn(&Email) -> bool + Sync),
         until: Time,
     ) -> Result<()> {
-        let new_change = || Transaction::new(self.authority.grant(Some(company)), self.clock.now());
+        let new_change = || Transaction::new(self.system.grant(Some(company)), self.clock.now());
         // Read first, so that the invitation of each link is among those read next, unless it is gone.
         let links = self.table.all(&feeds::invitation_links(company)).await?;
         let mut kept = Vec::new();
         for invitation in self.table.all(&feeds::invitations(company)).await? {
-            let invitation = self.authority.open(invitation);
+            let invitation = self.system.open(invitation);
             if is_theirs(&invitation.email) && invitation.created_at <= until {
                 let mut transaction = new_change();
                 transaction.delete(&invitation)?;

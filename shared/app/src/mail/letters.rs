@@ -12,11 +12,11 @@ use deskless_domain::person::Person;
 use deskless_store::keys;
 
 use super::tickets::Drafted;
-use super::{Cap, Draft, Mail, Postman};
+use super::{Draft, MailRateLimit, Mailer, OutgoingMail};
 use crate::Result;
 
 /// A mail whose point is its link.
-struct Offer {
+struct LinkEmail {
     to: Email,
     subject: String,
     lead: String,
@@ -27,13 +27,13 @@ struct Offer {
     mail_epoch: u32,
 }
 
-impl Postman {
+impl Mailer {
     pub(super) async fn draft(&self, email_job: EmailJob, message_id: &str) -> Result<Drafted> {
         let offer = match email_job {
             EmailJob::Ticket(email_job) => return self.draft_for_ticket(email_job, message_id).await,
-            EmailJob::AddedToCompany { company, person } => self.linked(company, person).await?,
+            EmailJob::AddedToCompany { company, person } => self.added_to_company(company, person).await?,
             EmailJob::PasswordReset { person } => {
-                self.active(person).await?.and_then(|person| self.reset(person))
+                self.active(person).await?.and_then(|person| self.password_reset(person))
             }
             EmailJob::SignInLink { person } => self.contact_link(person, false).await?,
             EmailJob::AddressChange { person } => self.contact_link(person, true).await?,
@@ -42,8 +42,8 @@ impl Postman {
         Ok(offer.map_or(Drafted::Never, |offer| Drafted::Ready(Box::new(self.with_link(offer, message_id)))))
     }
 
-    fn reset(&self, person: Person) -> Option<Offer> {
-        Some(Offer {
+    fn password_reset(&self, person: Person) -> Option<LinkEmail> {
+        Some(LinkEmail {
             subject: "Reset your password".to_owned(),
             lead: "To choose a new password for your help desk account, follow this link:".to_owned(),
             path: "/app/reset-password".to_owned(),
@@ -56,7 +56,7 @@ impl Postman {
         })
     }
 
-    async fn contact_link(&self, id: PersonId, readdress: bool) -> Result<Option<Offer>> {
+    async fn contact_link(&self, id: PersonId, readdress: bool) -> Result<Option<LinkEmail>> {
         let Some(person) = self.active(id).await? else { return Ok(None) };
         let Some(company) = self.company(person.company).await? else { return Ok(None) };
         let (to, purpose, aim) = match readdress {
@@ -65,7 +65,7 @@ impl Postman {
             }
             false => (person.email, LinkPurpose::SignIn { person: id }, "sign in to"),
         };
-        Ok(to.map(|to| Offer {
+        Ok(to.map(|to| LinkEmail {
             to,
             subject: format!("Your link to {aim} {} support", company.name),
             lead: format!("To {aim} {} support, follow this link:", company.name),
@@ -75,13 +75,13 @@ impl Postman {
         }))
     }
 
-    async fn invitation(&self, company: CompanyId, id: InvitationId) -> Result<Option<Offer>> {
+    async fn invitation(&self, company: CompanyId, id: InvitationId) -> Result<Option<LinkEmail>> {
         let invitation = self.worker.read(keys::invitation(company, id)).await?;
         let Some((invitation, company)) = invitation.zip(self.company(Some(company)).await?) else {
             return Ok(None);
         };
         let lifetime = invitation.expires_at.since(self.worker.clock.now());
-        Ok((!lifetime.is_zero()).then(|| Offer {
+        Ok((!lifetime.is_zero()).then(|| LinkEmail {
             to: invitation.email,
             subject: format!("Join {} on Deskless", company.name),
             lead: format!(
@@ -94,7 +94,7 @@ impl Postman {
         }))
     }
 
-    async fn linked(&self, company: CompanyId, person: PersonId) -> Result<Option<Offer>> {
+    async fn added_to_company(&self, company: CompanyId, person: PersonId) -> Result<Option<LinkEmail>> {
         let person = self.active(person).await?.filter(|person| person.company == Some(company));
         let Some((person, company)) = person.zip(self.company(Some(company)).await?) else { return Ok(None) };
         let lead = format!(
@@ -102,7 +102,7 @@ impl Postman {
             company.name, person.role
         );
         let subject = format!("You were added to {}", company.name);
-        Ok(person.email.map(|to| Offer {
+        Ok(person.email.map(|to| LinkEmail {
             to,
             subject,
             lead,
@@ -114,7 +114,7 @@ impl Postman {
 
     fn with_link(
         &self,
-        Offer { to, subject, lead, path, token, mail_epoch }: Offer,
+        LinkEmail { to, subject, lead, path, token, mail_epoch }: LinkEmail,
         message_id: &str,
     ) -> Draft {
         let (mut url, mut footer) = (format!("{}{path}", self.public_url), String::new());
@@ -123,7 +123,7 @@ impl Postman {
             url += &format!("?token={}", token.expose());
             footer = format!(
                 "It works once, within {}. If you did not expect this mail, ignore it.",
-                in_words(lifetime)
+                describe_duration(lifetime)
             );
             EmailLink {
                 digest: token.digest(),
@@ -134,8 +134,13 @@ impl Postman {
                 expires_at: self.worker.clock.now() + lifetime,
             }
         });
-        let mail = Mail { lead, link: Some(("Continue", url)), footer, ..Mail::new(to, subject, message_id) };
-        Draft { mail, link, trace: None, cap: Some((Cap::Links, String::new())) }
+        let mail = OutgoingMail {
+            lead,
+            link: Some(("Continue", url)),
+            footer,
+            ..OutgoingMail::new(to, subject, message_id)
+        };
+        Draft { mail, link, message_ref: None, rate_limit: Some((MailRateLimit::Links, String::new())) }
     }
 
     async fn active(&self, id: PersonId) -> Result<Option<Person>> {
@@ -150,7 +155,7 @@ impl Postman {
     }
 }
 
-fn in_words(duration: Duration) -> String {
+fn describe_duration(duration: Duration) -> String {
     match duration.as_secs().div_ceil(60) {
         1 => "a minute".to_owned(),
         minutes @ ..120 => format!("{minutes} minutes"),

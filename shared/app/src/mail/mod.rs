@@ -20,20 +20,20 @@ use deskless_store::{Transaction, keys};
 use futures::future::BoxFuture;
 use tickets::Drafted;
 
-use crate::call::retrying;
-use crate::environment::{BadSetting, Environment};
+use crate::call::retry_on_conflict;
+use crate::environment::{Environment, SettingError};
 use crate::settings::Settings;
 use crate::{Error, Result, Worker, throttle};
 
 /// With the jobs' back-off, this many tries span about a day.
-const TRIES: u32 = 28;
+const MAX_ATTEMPTS: u32 = 28;
 
 /// How soon a reply looks again for its files.
 const FILE_POLL: Duration = Duration::from_secs(3);
 
-/// A message, in plain words. Making it safe for the wire is the [`Post`]'s task.
+/// A message, in plain words. Making it safe for the wire is the [`MailTransport`]'s task.
 #[derive(Debug, Clone)]
-pub struct Mail {
+pub struct OutgoingMail {
     pub to: Email,
     pub subject: String,
     pub lead: String,
@@ -42,8 +42,8 @@ pub struct Mail {
     /// With what it leads to.
     pub link: Option<(&'static str, String)>,
     pub footer: String,
-    pub files: Vec<Enclosure>,
-    pub voice: Voice,
+    pub files: Vec<EmailAttachment>,
+    pub sender_kind: SenderKind,
     /// In place of the desk's own name and address.
     pub sender_name: Option<String>,
     pub sender: Option<String>,
@@ -55,20 +55,20 @@ pub struct Mail {
 }
 
 #[derive(Debug, Clone)]
-pub struct Enclosure {
+pub struct EmailAttachment {
     pub name: Filename,
     pub mime_type: MimeType,
     pub bytes: Bytes,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Voice {
+pub enum SenderKind {
     Personal,
     Automatic,
     AutomaticReply,
 }
 
-impl Mail {
+impl OutgoingMail {
     fn new(to: Email, subject: String, message_id: &str) -> Self {
         let (lead, quote, footer, files, references) = Default::default();
         Self {
@@ -79,7 +79,7 @@ impl Mail {
             link: None,
             footer,
             files,
-            voice: Voice::Automatic,
+            sender_kind: SenderKind::Automatic,
             sender_name: None,
             sender: None,
             reply_to: None,
@@ -91,16 +91,16 @@ impl Mail {
 
 /// A mail with what must be stored as it leaves.
 struct Draft {
-    mail: Mail,
+    mail: OutgoingMail,
     link: Option<EmailLink>,
-    trace: Option<MessageRef>,
+    message_ref: Option<MessageRef>,
     /// With what it is counted under, besides its recipient.
-    cap: Option<(Cap, String)>,
+    rate_limit: Option<(MailRateLimit, String)>,
 }
 
 /// A limit on automatic mail to one address.
 #[derive(Clone, Copy)]
-enum Cap {
+enum MailRateLimit {
     Links,
     Customer,
     Staff,
@@ -108,56 +108,56 @@ enum Cap {
 
 #[derive(Debug, thiserror::Error)]
 #[error("{reason}")]
-pub struct Undelivered {
+pub struct SendError {
     pub reason: String,
     /// Whether trying again is pointless.
-    pub for_good: bool,
+    pub is_permanent: bool,
 }
 
 /// A way of sending mail.
-pub trait Post: Send + Sync {
+pub trait MailTransport: Send + Sync {
     /// Gives the whole `Message-ID` that the mail left with, which the carrier may have chosen.
-    fn send(&self, mail: Mail) -> BoxFuture<'_, Result<String, Undelivered>>;
+    fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>>;
 }
 
-pub struct Postman {
+pub struct Mailer {
     pub(crate) worker: Worker,
-    post: Option<Box<dyn Post>>,
+    transport: Option<Box<dyn MailTransport>>,
     settings: Settings,
     /// Where links lead. It is never taken from a request.
     public_url: String,
 }
 
-impl Postman {
+impl Mailer {
     /// With no `post`, mail is dropped with a warning.
     pub fn new(
         worker: Worker,
-        post: Option<Box<dyn Post>>,
+        post: Option<Box<dyn MailTransport>>,
         environment: &Environment,
-    ) -> Result<Self, BadSetting> {
+    ) -> Result<Self, SettingError> {
         const NAME: &str = "DESKLESS_PUBLIC_URL";
         let public_url = environment.require(NAME)?.trim_end_matches('/').to_owned();
         if !public_url.starts_with("https://") && !public_url.starts_with("http://") {
-            return Err(BadSetting::new(
+            return Err(SettingError::new(
                 NAME,
                 format!("must start with https:// or http://, unlike {public_url:?}"),
             ));
         }
-        Ok(Self { worker, post, settings: Settings::read(environment)?, public_url })
+        Ok(Self { worker, transport: post, settings: Settings::read(environment)?, public_url })
     }
 
     /// Gives the time of the next try, if there is to be one.
-    pub(crate) async fn try_letter(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
+    pub(crate) async fn try_sending(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
         let failure =
             match self.send(job, email_job, job.progress.position.as_deref().unwrap_or_default()).await {
                 Ok(wait) => return Ok(wait.map(|wait| self.worker.clock.now() + wait)),
                 Err(failure) => failure,
             };
         job.failures += 1;
-        let giving_up = failure.for_good || job.failures >= TRIES;
+        let giving_up = failure.is_permanent || job.failures >= MAX_ATTEMPTS;
         tracing::error!(?email_job, %failure, giving_up, "a mail was not sent");
         if let (true, EmailJob::Ticket(email_job)) = (giving_up, email_job) {
-            self.report(email_job, &failure).await?;
+            self.add_failure_note(email_job, &failure).await?;
         }
         Ok((!giving_up).then(|| self.worker.clock.now() + job.retry_delay()))
     }
@@ -168,19 +168,20 @@ impl Postman {
         job: &Job,
         email_job: EmailJob,
         message_id: &str,
-    ) -> Result<Option<Duration>, Undelivered> {
-        let (table, system) = (&self.worker.table, self.worker.authority);
-        let Some(post) = &self.post else {
+    ) -> Result<Option<Duration>, SendError> {
+        let (table, system) = (&self.worker.table, self.worker.system);
+        let Some(post) = &self.transport else {
             tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
         };
-        let Draft { mail, link, trace: message_ref, cap } = match self.draft(email_job, message_id).await? {
-            Drafted::Ready(draft) => *draft,
-            Drafted::NotYet => return Ok(Some(FILE_POLL)),
-            Drafted::Never => return Ok(None),
-        };
+        let Draft { mail, link, message_ref, rate_limit: cap } =
+            match self.draft(email_job, message_id).await? {
+                Drafted::Ready(draft) => *draft,
+                Drafted::NotYet => return Ok(Some(FILE_POLL)),
+                Drafted::Never => return Ok(None),
+            };
         if let Some((cap, topic)) = cap.filter(|_| job.failures == 0)
-            && self.has_had_enough(cap, &format!("{topic}{}", mail.to.normalized())).await?
+            && self.is_rate_limited(cap, &format!("{topic}{}", mail.to.normalized())).await?
         {
             let reason = "its recipient has had too many automatic mails this hour".to_owned();
             // Staff should know of words that a customer did not get.
@@ -188,7 +189,7 @@ impl Postman {
                 email_job,
                 EmailJob::Ticket(TicketEmail { trigger: Trigger::Reply(_) | Trigger::Resolution, .. })
             ) {
-                return Err(Undelivered { reason, for_good: true });
+                return Err(SendError { reason, is_permanent: true });
             }
             tracing::warn!(?email_job, reason, "a mail was dropped");
             return Ok(None);
@@ -198,10 +199,10 @@ impl Postman {
         }
         let left_as = match post.send(mail.clone()).await {
             // Carriers refuse some kinds of file, and that must not cost the customer the words.
-            Err(Undelivered { for_good: true, .. }) if !mail.files.is_empty() => {
+            Err(SendError { is_permanent: true, .. }) if !mail.files.is_empty() => {
                 let footer =
                     format!("The files could not be mailed, and are behind the link.\n{}", mail.footer);
-                post.send(Mail { files: Vec::new(), footer, ..mail }).await?
+                post.send(OutgoingMail { files: Vec::new(), footer, ..mail }).await?
             }
             sent => sent?,
         };
@@ -220,26 +221,26 @@ impl Postman {
     }
 
     /// Anyone can cause mail to any address, and two programs can answer each other for ever.
-    async fn has_had_enough(&self, cap: Cap, party: &str) -> Result<bool> {
+    async fn is_rate_limited(&self, cap: MailRateLimit, party: &str) -> Result<bool> {
         let rates = &self.settings.rates;
         let allowed = match cap {
-            Cap::Links => rates.link_mails,
-            Cap::Customer => rates.customer_mails,
-            Cap::Staff => rates.staff_mails,
+            MailRateLimit::Links => rates.link_mails,
+            MailRateLimit::Customer => rates.customer_mails,
+            MailRateLimit::Staff => rates.staff_mails,
         };
-        let Some(rate) = throttle::rate("mail", party, allowed, Duration::from_hours(1)) else {
+        let Some(rate) = throttle::rate_limit("mail", party, allowed, Duration::from_hours(1)) else {
             return Ok(false);
         };
         Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
     }
 
     /// Leaves a note on the ticket.
-    async fn report(&self, email_job: TicketEmail, failure: &Undelivered) -> Result<()> {
+    async fn add_failure_note(&self, email_job: TicketEmail, failure: &SendError) -> Result<()> {
         let (worker, now) = (&self.worker, self.worker.clock.now());
-        retrying(|| async {
+        retry_on_conflict(|| async {
             let Some(ticket) = worker.read(keys::ticket(email_job.ticket)).await? else { return Ok(()) };
             let to = worker
-                .people([email_job.to])
+                .read_people([email_job.to])
                 .await?
                 .pop()
                 .map(|to| {
@@ -256,7 +257,7 @@ impl Postman {
             );
             let body = CommentBody::parse(&text).map_err(|error| Error::Internal(error.to_string()))?;
             let note = Comment::new(&ticket, PersonId::SYSTEM, body, Visibility::Internal, now);
-            let mut transaction = Transaction::new(worker.authority.grant(Some(ticket.company)), now);
+            let mut transaction = Transaction::new(worker.system.grant(Some(ticket.company)), now);
             transaction.create(&note)?;
             transaction.require_unchanged(&ticket);
             Ok(worker
@@ -268,8 +269,8 @@ impl Postman {
     }
 }
 
-impl From<Error> for Undelivered {
+impl From<Error> for SendError {
     fn from(error: Error) -> Self {
-        Self { reason: error.to_string(), for_good: false }
+        Self { reason: error.to_string(), is_permanent: false }
     }
 }

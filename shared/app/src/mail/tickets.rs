@@ -14,13 +14,13 @@ use deskless_domain::person::{Person, PersonKind};
 use deskless_domain::ticket::{Status, Ticket};
 use deskless_store::{ObjectKey, Page, Pagination, feeds, keys};
 
-use super::{Cap, Draft, Enclosure, Mail, Postman, Voice};
+use super::{Draft, EmailAttachment, MailRateLimit, Mailer, OutgoingMail, SenderKind};
 use crate::Result;
 
 /// How long a reply waits for its files.
-const PATIENCE: Duration = Duration::from_mins(5);
+const MAX_WAIT_FOR_FILES: Duration = Duration::from_mins(5);
 /// Encoded, this passes the usual limit of 10 MB.
-const ENCLOSED_BYTES: u32 = 7_000_000;
+const MAX_ATTACHED_BYTES: u32 = 7_000_000;
 const REFERENCES: usize = 10;
 
 pub(super) enum Drafted {
@@ -32,19 +32,19 @@ pub(super) enum Drafted {
 }
 
 /// How things stand as the letter is written.
-struct Matter {
+struct EmailContext {
     company: Company,
     /// As the recipient sees it.
     ticket: AuthorizedTicket,
     recipient: Person,
     /// With all that does not depend on the occasion.
-    mail: Mail,
+    mail: OutgoingMail,
 }
 
-impl Postman {
+impl Mailer {
     pub(super) async fn draft_for_ticket(&self, email_job: TicketEmail, message_id: &str) -> Result<Drafted> {
-        let Some(matter) = self.matter(email_job, message_id).await? else { return Ok(Drafted::Never) };
-        let Matter { company, ticket, recipient, mail } = &matter;
+        let Some(email) = self.email_context(email_job, message_id).await? else { return Ok(Drafted::Never) };
+        let EmailContext { company, ticket, recipient, mail } = &email;
         let (number, mail) = (ticket.number(), mail.clone());
         let (mail, cap) = match email_job.trigger {
             Trigger::Acknowledgement
@@ -56,7 +56,10 @@ impl Postman {
             Trigger::Acknowledgement => {
                 let lead =
                     format!("We have your request, and will get back to you. Its number is #{number}.");
-                (Mail { lead, voice: Voice::AutomaticReply, ..mail }, Some(Cap::Customer))
+                (
+                    OutgoingMail { lead, sender_kind: SenderKind::AutomaticReply, ..mail },
+                    Some(MailRateLimit::Customer),
+                )
             }
             Trigger::Resolution if ticket.status < Status::Resolved => return Ok(Drafted::Never),
             Trigger::Resolution => {
@@ -66,8 +69,12 @@ impl Postman {
                     .map(|resolution| resolution.text.to_string())
                     .unwrap_or_default();
                 (
-                    Mail { lead: format!("Your request #{number} is {}.", ticket.status), quote, ..mail },
-                    Some(Cap::Customer),
+                    OutgoingMail {
+                        lead: format!("Your request #{number} is {}.", ticket.status),
+                        quote,
+                        ..mail
+                    },
+                    Some(MailRateLimit::Customer),
                 )
             }
             Trigger::Reply(id) => {
@@ -77,25 +84,34 @@ impl Postman {
                     return Ok(Drafted::Never);
                 };
                 let author = self.worker.read(keys::person(comment.author)).await?;
-                if !is_news(&matter, &comment, author.as_ref()) {
+                if !is_new_to_recipient(&email, &comment, author.as_ref()) {
                     return Ok(Drafted::Never);
                 }
-                let Some(mail) = self.enclosing(mail, &comment).await? else { return Ok(Drafted::NotYet) };
+                let Some(mail) = self.with_attachments(mail, &comment).await? else {
+                    return Ok(Drafted::NotYet);
+                };
                 // Passing one customer's mail to another is automatic, or two auto-responders could keep each other going.
                 let is_relayed = ticket.has_customer(comment.author);
                 let (name, voice) = (
                     author.as_ref().map(Person::display_name).unwrap_or_default(),
-                    if is_relayed { mail.voice } else { Voice::Personal },
+                    if is_relayed { mail.sender_kind } else { SenderKind::Personal },
                 );
                 (
-                    Mail { lead: format!("{name} wrote:"), quote: comment.body.into(), voice, ..mail },
-                    is_relayed.then_some(Cap::Customer),
+                    OutgoingMail {
+                        lead: format!("{name} wrote:"),
+                        quote: comment.body.into(),
+                        sender_kind: voice,
+                        ..mail
+                    },
+                    is_relayed.then_some(MailRateLimit::Customer),
                 )
             }
-            Trigger::Notification(event, comment) => match self.notice(&matter, event, comment).await? {
-                Some(mail) => (mail, Some(Cap::Staff)),
-                None => return Ok(Drafted::Never),
-            },
+            Trigger::Notification(event, comment) => {
+                match self.notification_email(&email, event, comment).await? {
+                    Some(mail) => (mail, Some(MailRateLimit::Staff)),
+                    None => return Ok(Drafted::Never),
+                }
+            }
         };
         let message_ref = MessageRef {
             company: company.id,
@@ -109,11 +125,16 @@ impl Postman {
             at: self.worker.clock.now(),
         };
         let cap = cap.map(|cap| (cap, format!("{} {}", company.id, email_job.trigger.name())));
-        Ok(Drafted::Ready(Box::new(Draft { mail, link: None, trace: Some(message_ref), cap })))
+        Ok(Drafted::Ready(Box::new(Draft {
+            mail,
+            link: None,
+            message_ref: Some(message_ref),
+            rate_limit: cap,
+        })))
     }
 
     /// `None` unless the recipient has an address, and still has the part in the ticket that the letter is for.
-    async fn matter(&self, email_job: TicketEmail, message_id: &str) -> Result<Option<Matter>> {
+    async fn email_context(&self, email_job: TicketEmail, message_id: &str) -> Result<Option<EmailContext>> {
         let (worker, for_staff) = (&self.worker, email_job.is_for_staff());
         let (company, mut loader) =
             (keys::company(IdRef::Number(email_job.ticket.company_number())), worker.table.loader());
@@ -127,7 +148,7 @@ impl Postman {
             return Ok(None);
         };
         let (company, ticket, recipient) =
-            (worker.authority.open(company), worker.authority.open(ticket), worker.authority.open(recipient));
+            (worker.system.open(company), worker.system.open(ticket), worker.system.open(recipient));
         let has_part = |authorized: &AuthorizedTicket| {
             if for_staff {
                 authorized.is_staff_view() && !recipient.mutes_mail
@@ -136,7 +157,7 @@ impl Postman {
             }
         };
         let to = recipient.email.clone().filter(|to| !self.settings.mail.is_own(to.as_str()));
-        let authorized = worker.view(&recipient, &company, &ticket).filter(has_part);
+        let authorized = worker.ticket_seen_by(&recipient, &company, &ticket).filter(has_part);
         let Some((to, ticket)) = to.zip(authorized) else { return Ok(None) };
         let token = ReplyToken::new(ticket.stored(), &recipient, for_staff);
         let place = company.mailbox.as_ref().zip(self.settings.mail.domain.as_deref());
@@ -168,7 +189,7 @@ impl Postman {
                 format!("{}, request #{}. You can reply to this mail.", company.name, ticket.number()),
             ),
         };
-        let mail = Mail {
+        let mail = OutgoingMail {
             sender_name: Some(company.name.to_string()),
             sender: place.map(|(mailbox, domain)| mailbox.address(domain)),
             reply_to: Some(place.map_or_else(
@@ -178,9 +199,9 @@ impl Postman {
             references: self.references(ticket.stored(), email_job).await?,
             link: Some(link),
             footer,
-            ..Mail::new(to, subject, message_id)
+            ..OutgoingMail::new(to, subject, message_id)
         };
-        Ok(Some(Matter { company, ticket, recipient, mail }))
+        Ok(Some(EmailContext { company, ticket, recipient, mail }))
     }
 
     /// Oldest first. A customer's mail never names one of staff's, nor the other way round.
@@ -194,7 +215,7 @@ impl Postman {
                 worker
                     .table
                     .page(&list, Pagination::new(None, REFERENCES), |message_ref| {
-                        worker.authority.open(message_ref).message_id
+                        worker.system.open(message_ref).message_id
                     })
                     .await?
             }
@@ -211,16 +232,20 @@ impl Postman {
     }
 
     /// `mail` with the comment's files, or `None` while some are still to come.
-    async fn enclosing(&self, mut mail: Mail, comment: &Comment) -> Result<Option<Mail>> {
+    async fn with_attachments(
+        &self,
+        mut mail: OutgoingMail,
+        comment: &Comment,
+    ) -> Result<Option<OutgoingMail>> {
         let worker = &self.worker;
-        let mut files = worker.files(comment.ticket, &comment.attachments).await?;
+        let mut files = worker.read_attachments(comment.ticket, &comment.attachments).await?;
         files.retain(|file| file.visibility == Visibility::Public);
         let is_waiting =
             files.len() < usize::from(comment.files_expected) || files.iter().any(|file| !file.complete);
-        if is_waiting && worker.clock.now() < comment.created_at + PATIENCE {
+        if is_waiting && worker.clock.now() < comment.created_at + MAX_WAIT_FOR_FILES {
             return Ok(None);
         }
-        let mut room = ENCLOSED_BYTES;
+        let mut room = MAX_ATTACHED_BYTES;
         for file in files.into_iter().filter(|file| file.complete) {
             let Some(left) = room.checked_sub(file.size.bytes()) else {
                 mail.footer = format!(
@@ -229,9 +254,8 @@ impl Postman {
                 );
                 continue;
             };
-            let bytes =
-                worker.bucket()?.get(worker.authority, &ObjectKey::file(file.ticket, file.id)).await?;
-            mail.files.extend(bytes.map(|bytes| Enclosure {
+            let bytes = worker.bucket()?.get(worker.system, &ObjectKey::file(file.ticket, file.id)).await?;
+            mail.files.extend(bytes.map(|bytes| EmailAttachment {
                 name: file.filename,
                 mime_type: file.mime_type,
                 bytes,
@@ -241,19 +265,19 @@ impl Postman {
         Ok(Some(mail))
     }
 
-    async fn notice(
+    async fn notification_email(
         &self,
-        matter: &Matter,
+        email: &EmailContext,
         event: EventId,
         comment: Option<CommentId>,
-    ) -> Result<Option<Mail>> {
-        let (worker, ticket) = (&self.worker, &matter.ticket);
+    ) -> Result<Option<OutgoingMail>> {
+        let (worker, ticket) = (&self.worker, &email.ticket);
         let Some(notification) =
-            worker.table.loader().get(keys::notification(matter.recipient.id, event)).await?
+            worker.table.loader().get(keys::notification(email.recipient.id, event)).await?
         else {
             return Ok(None);
         };
-        let actor = worker.people(notification.actor).await?.first().map(Person::display_name);
+        let actor = worker.read_people(notification.actor).await?.first().map(Person::display_name);
         let either = comment.into_iter().flat_map(|id| keys::possible_comments(ticket.id, id));
         let quote = match worker.read_all(either.collect()).await?.pop() {
             Some(comment) => comment.body.into(),
@@ -262,16 +286,16 @@ impl Postman {
             }
             None => String::new(),
         };
-        Ok(Some(Mail {
+        Ok(Some(OutgoingMail {
             lead: format!("{}.", notification.headline(actor.as_deref())),
             quote,
-            ..matter.mail.clone()
+            ..email.mail.clone()
         }))
     }
 }
 
 /// Whether the recipient has yet to see a reply. A guest on their ticket is themselves, in the browser that filed it.
-fn is_news(matter: &Matter, comment: &Comment, author: Option<&Person>) -> bool {
+fn is_new_to_recipient(matter: &EmailContext, comment: &Comment, author: Option<&Person>) -> bool {
     let was_sent = comment.mail.as_ref().is_some_and(|origin| origin.also_to.contains(&matter.recipient.id));
     let is_own = |author: &Person| {
         author.kind == PersonKind::Guest

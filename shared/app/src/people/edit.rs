@@ -9,37 +9,37 @@ use deskless_domain::profile::Password;
 use deskless_domain::sign_in::Session;
 
 use super::enrol::HashOnce;
-use super::{Placement, ProfileFields};
-use crate::call::{Attempt, retrying};
-use crate::{Call, Result};
+use super::{MembershipFields, ProfileFields};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{RequestContext, Result};
 
 #[derive(Default)]
 pub struct PersonEdit {
     pub profile: ProfileFields,
     /// Changes nothing in a person's edit of themselves.
-    pub placement: Placement,
+    pub membership: MembershipFields,
     /// Changing one's own ends the other sign-ins. Resetting someone else's ends all of theirs.
     pub password: Field<Password>,
     /// Needed with a new password of one's own. A surface that does not offer it can only reset.
     pub current_password: Field<String>,
 }
 
-pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
+pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Result<Person> {
     let hash = HashOnce::default();
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        edit.profile.want(&mut attempt.reads);
-        let before = attempt.see(id).await?;
-        let caller = attempt.caller().await?;
-        let mut transaction = attempt.change(before.allow_edit()?);
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        edit.profile.prefetch(&mut work.loader);
+        let before = work.authorize_person(id).await?;
+        let caller = work.caller().await?;
+        let mut transaction = work.transaction(before.allow_edit()?);
 
         let (mut after, mut errors) = (before.clone().into_inner(), ValidationErrors::default());
-        edit.profile.apply(&mut attempt.reads, &mut after, &mut errors).await?;
+        edit.profile.apply(&mut work.loader, &mut after, &mut errors).await?;
         if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
             after.pending_email_by = Some(caller.credential());
         }
         if !before.is_caller() {
-            edit.placement.apply(&mut attempt, &caller, &before, &mut after, &mut errors).await?;
+            edit.membership.apply(&mut work, &caller, &before, &mut after, &mut errors).await?;
             let readdressed =
                 after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
             if readdressed || (before.is_active() && !after.is_active()) {
@@ -51,7 +51,7 @@ pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
             if !before.is_account() {
                 return Err(Conflict::NoPassword.into());
             } else if before.is_caller() && edit.current_password.is_supported() {
-                attempt.confirm_password(&before, &edit.current_password, &mut errors).await?;
+                work.confirm_password(&before, &edit.current_password, &mut errors).await?;
             } else {
                 before.allow_account_control()?;
             }
@@ -59,21 +59,21 @@ pub async fn edit(call: &Call, id: IdRef, edit: &PersonEdit) -> Result<Person> {
         errors.finish()?;
 
         if let Some(password) = password {
-            after.set_password(hash.of(&call.app.hasher, &password).await?);
+            after.set_password(hash.of(&context.app.hasher, &password).await?);
             if before.is_caller() {
-                attempt.remember_client(&mut transaction, &after)?;
+                work.remember_client(&mut transaction, &after)?;
                 transaction.update(
                     caller.require_session()?,
                     &mut Session { epoch: after.session_epoch, ..caller.require_session()?.clone() },
                 )?;
             }
         }
-        attempt.save_person(transaction, &before, after).await
+        work.save_person(transaction, &before, after).await
     })
     .await
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     pub(super) async fn confirm_password(
         &mut self,
         person: &Person,
@@ -81,7 +81,7 @@ impl Attempt<'_> {
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         if let Some((password, email)) = errors.required(typed).zip(person.email.as_ref())
-            && self.prove_password(email, &password).await?.is_none()
+            && self.verify_password(email, &password).await?.is_none()
         {
             errors.add(typed.name(), FieldError::WrongPassword);
         }

@@ -13,26 +13,26 @@ use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Table, Transaction};
 use tokio::sync::OnceCell;
 
-use super::{Placement, ProfileFields};
-use crate::call::retrying;
+use super::{MembershipFields, ProfileFields};
+use crate::call::retry_on_conflict;
 use crate::companies::CompanyFields;
-use crate::sign_in::Session;
-use crate::throttle::Limit;
-use crate::{Call, Result};
+use crate::sign_in::SessionTokens;
+use crate::throttle::RateLimitKind;
+use crate::{RequestContext, Result};
 
 #[derive(Default)]
-pub struct Newcomer {
+pub struct NewUser {
     pub profile: ProfileFields,
     pub password: Field<Password>,
     pub password_confirm: Field<String>,
 }
 
 /// What someone who signs up asks to be.
-pub enum Ambition {
+pub enum SignupRole {
     User,
     Owner(Box<CompanyFields>),
     /// A role that nobody can give themselves.
-    Other,
+    NotAllowed,
 }
 
 /// A new password, hashed at most once however often the attempt is repeated.
@@ -46,58 +46,58 @@ impl HashOnce {
 }
 
 /// Makes an account, without signing it in.
-pub async fn register(call: &Call, newcomer: &Newcomer, channel: AuthChannel) -> Result<Person> {
-    call.throttle(Limit::Registration(channel)).await?;
+pub async fn register(context: &RequestContext, new_user: &NewUser, channel: AuthChannel) -> Result<Person> {
+    context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
     let hash = HashOnce::default();
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let person = newcomer.draft(&mut attempt.reads, attempt.now, &mut errors).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
         errors.finish()?;
-        let person = newcomer.secure(person, &call.app.hasher, &hash).await?;
-        let mut transaction = attempt.change(Grant::to_register(&person));
-        attempt.remember_client(&mut transaction, &person)?;
-        enrol(attempt.table, transaction, person).await
+        let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
+        let mut transaction = work.transaction(Grant::to_register(&person));
+        work.remember_client(&mut transaction, &person)?;
+        commit_new_person(work.table, transaction, person).await
     })
     .await
 }
 
 /// Makes an account and signs it in, founding its company in the same transaction if it wants one.
 pub async fn sign_up(
-    call: &Call,
-    newcomer: &Newcomer,
-    ambition: &Ambition,
+    context: &RequestContext,
+    new_user: &NewUser,
+    role: &SignupRole,
     channel: AuthChannel,
-) -> Result<(Session, Option<Company>)> {
-    call.throttle(Limit::Registration(channel)).await?;
-    let founding = match ambition {
-        Ambition::User => None,
-        Ambition::Owner(fields) => Some(fields),
-        Ambition::Other => return Err(AccessDenied::RoleNotSelectable.into()),
+) -> Result<(SessionTokens, Option<Company>)> {
+    context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
+    let founding = match role {
+        SignupRole::User => None,
+        SignupRole::Owner(fields) => Some(fields),
+        SignupRole::NotAllowed => return Err(AccessDenied::RoleNotSelectable.into()),
     };
     let hash = HashOnce::default();
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        founding.iter().for_each(|fields| fields.want(&mut attempt.reads));
-        let mut person = newcomer.draft(&mut attempt.reads, attempt.now, &mut errors).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        founding.iter().for_each(|fields| fields.prefetch(&mut work.loader));
+        let mut person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
         let company = match founding {
-            Some(fields) => fields.found(&mut attempt, &mut person, &mut errors).await?,
+            Some(fields) => fields.build_company(&mut work, &mut person, &mut errors).await?,
             None => None,
         };
         errors.finish()?;
-        let person = newcomer.secure(person, &call.app.hasher, &hash).await?;
+        let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
 
         let grant = company
             .as_ref()
             .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_create_company(&person, company))?;
         let (mut transaction, mut events) =
-            (attempt.change(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
+            (work.transaction(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
         transaction.create(&person)?;
         if let Some(company) = &company {
             transaction.create(company)?;
-            crate::mailboxes::stage(&mut transaction, None, company)?;
+            crate::mailboxes::stage_claim(&mut transaction, None, company)?;
             events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
         }
-        Ok((attempt.commit_signing_in(transaction, events, person, channel).await?, company))
+        Ok((work.commit_with_new_session(transaction, events, person, channel).await?, company))
     })
     .await
 }
@@ -105,29 +105,29 @@ pub async fn sign_up(
 /// Makes an account or a contact in the caller's company. An account without a password cannot
 /// sign in until it is reset.
 pub async fn add(
-    call: &Call,
+    context: &RequestContext,
     kind: &Field<PersonKind>,
-    newcomer: &Newcomer,
-    placement: &Placement,
+    new_user: &NewUser,
+    membership: &MembershipFields,
 ) -> Result<Person> {
     let hash = HashOnce::default();
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        newcomer.profile.want(&mut attempt.reads);
-        let caller = attempt.caller().await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        new_user.profile.prefetch(&mut work.loader);
+        let caller = work.caller().await?;
         caller.allow_adding(Role::User)?;
-        let role = placement.role(Role::User, &mut errors).unwrap_or(Role::User);
+        let role = membership.role(Role::User, &mut errors).unwrap_or(Role::User);
         let mut grant = caller.allow_adding(role)?;
-        let company = attempt
-            .destination(&caller, &placement.company, &mut errors)
+        let company = work
+            .requested_company(&caller, &membership.company, &mut errors)
             .await?
             .unwrap_or(caller.person().company);
 
         let mut person = match (errors.optional(kind).unwrap_or(PersonKind::Account), company) {
-            (PersonKind::Account, _) => Person::new(PersonKind::Account, attempt.now),
+            (PersonKind::Account, _) => Person::new(PersonKind::Account, work.now),
             (PersonKind::Contact, Some(company)) => {
-                grant = attempt.access(Some(&caller), company).await?.allow_inviting(role)?;
-                Person::contact(company, attempt.now)
+                grant = work.company_access_by_id(Some(&caller), company).await?.allow_inviting(role)?;
+                Person::contact(company, work.now)
             }
             _ => {
                 return Err(ValidationErrors::one(
@@ -137,17 +137,21 @@ pub async fn add(
                 .into());
             }
         };
-        newcomer.describe(&mut attempt.reads, &mut person, &mut errors).await?;
-        errors.optional(&placement.active).into_iter().for_each(|active| person.set_active(active));
+        new_user.apply_to(&mut work.loader, &mut person, &mut errors).await?;
+        errors.optional(&membership.active).into_iter().for_each(|active| person.set_active(active));
         errors.finish()?;
         person.set_membership(company, role)?;
-        enrol(attempt.table, attempt.change(grant), newcomer.secure(person, &call.app.hasher, &hash).await?)
-            .await
+        commit_new_person(
+            work.table,
+            work.transaction(grant),
+            new_user.with_password(person, &context.app.hasher, &hash).await?,
+        )
+        .await
     })
     .await
 }
 
-impl Newcomer {
+impl NewUser {
     /// The account that these fields describe, still without its password.
     pub(crate) async fn draft(
         &self,
@@ -156,10 +160,10 @@ impl Newcomer {
         errors: &mut ValidationErrors,
     ) -> Result<Person> {
         let mut person = Person::new(PersonKind::Account, now);
-        self.describe(loader, &mut person, errors).await.map(|()| person)
+        self.apply_to(loader, &mut person, errors).await.map(|()| person)
     }
 
-    async fn describe(
+    async fn apply_to(
         &self,
         loader: &mut BatchLoader<'_>,
         person: &mut Person,
@@ -174,7 +178,7 @@ impl Newcomer {
     }
 
     /// Gives `person` the password. It comes last, so that a refused request costs no hash.
-    pub(crate) async fn secure(
+    pub(crate) async fn with_password(
         &self,
         mut person: Person,
         hasher: &Hasher,
@@ -189,7 +193,11 @@ impl Newcomer {
     }
 }
 
-pub(crate) async fn enrol(table: &Table, mut transaction: Transaction, person: Person) -> Result<Person> {
+pub(crate) async fn commit_new_person(
+    table: &Table,
+    mut transaction: Transaction,
+    person: Person,
+) -> Result<Person> {
     transaction.create(&person)?;
     table.commit(transaction, [NewEvent::for_person(EventKind::PersonCreated, &person)]).await?;
     Ok(person)

@@ -16,14 +16,14 @@ use deskless_domain::person::{Person, PersonKind, Role};
 use deskless_domain::time::Time;
 use deskless_store::{Transaction, feeds, keys};
 
-use crate::call::{Attempt, retrying};
-use crate::{Call, Listed, Paging, Result};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
 pub use edit::{PersonEdit, edit};
-pub use enrol::{Ambition, Newcomer, add, register, sign_up};
-pub(crate) use enrol::{HashOnce, enrol};
-pub(crate) use placement::grantable;
-pub use placement::{Placement, assign_role, leave};
+pub(crate) use enrol::{HashOnce, commit_new_person};
+pub use enrol::{NewUser, SignupRole, add, register, sign_up};
+pub(crate) use placement::grantable_role;
+pub use placement::{MembershipFields, assign_role, leave};
 pub use profile::ProfileFields;
 
 #[derive(Default)]
@@ -33,11 +33,15 @@ pub struct PeopleFilter {
 }
 
 /// The accounts and contacts whom the caller sees, oldest first.
-pub async fn list(call: &Call, filter: &PeopleFilter, paging: &Paging) -> Result<Listed<Person>> {
-    let caller = call.attempt().caller().await?;
+pub async fn list(
+    context: &RequestContext,
+    filter: &PeopleFilter,
+    page_request: &PageRequest,
+) -> Result<Paginated<Person>> {
+    let caller = context.begin().caller().await?;
     let mut errors = ValidationErrors::default();
     let (role, kind) = (errors.optional(&filter.role), errors.optional(&filter.kind));
-    call.window_unless(paging, errors)?;
+    context.finish_with_pagination(page_request, errors)?;
     let wanted = |person: &Person| {
         role.is_none_or(|role| person.role == role) && kind.is_none_or(|kind| person.kind == kind)
     };
@@ -45,32 +49,35 @@ pub async fn list(call: &Call, filter: &PeopleFilter, paging: &Paging) -> Result
         PeopleScope::Everyone => feeds::all_people(),
         PeopleScope::Company(company) if role >= Some(Role::Agent) => feeds::staff(company),
         PeopleScope::Company(company) => feeds::members(company),
-        PeopleScope::Themselves => return Ok(Listed::whole(Some(caller.person().clone()).filter(wanted))),
+        PeopleScope::Themselves => {
+            return Ok(Paginated::single_page(Some(caller.person().clone()).filter(wanted)));
+        }
     };
-    call.list(&list, paging, |person| {
-        caller.see(Some(person)).ok().map(AuthorizedPerson::into_inner).filter(wanted)
-    })
-    .await
+    context
+        .list_page(&list, page_request, |person| {
+            caller.see(Some(person)).ok().map(AuthorizedPerson::into_inner).filter(wanted)
+        })
+        .await
 }
 
-pub async fn read(call: &Call, id: IdRef) -> Result<Person> {
-    Ok(call.attempt().see(id).await?.into_inner())
+pub async fn read(context: &RequestContext, id: IdRef) -> Result<Person> {
+    Ok(context.begin().authorize_person(id).await?.into_inner())
 }
 
 /// The caller, and when their token stops working.
-pub async fn me(call: &Call) -> Result<(Person, Time)> {
-    let (person, expiry) = (read(call, call.person()?).await?, call.claims()?.expires_at());
+pub async fn me(context: &RequestContext) -> Result<(Person, Time)> {
+    let (person, expiry) = (read(context, context.person()?).await?, context.claims()?.expires_at());
     let until = person.guest_until.map_or(expiry, |until| until.min(expiry));
     Ok((person, until))
 }
 
 /// Deletes someone of lower rank. An account that also has tickets with another company is not
 /// this company's to delete, so it is only removed from it.
-pub async fn delete(call: &Call, id: IdRef) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let person = attempt.see(id).await?;
-        let transaction = attempt.change(person.allow_managing()?);
+pub async fn delete(context: &RequestContext, id: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let person = work.authorize_person(id).await?;
+        let transaction = work.transaction(person.allow_managing()?);
         let after = match person.allow_account_control() {
             Ok(_) => person.deleted()?,
             Err(AccessDenied::SharedAccount) => {
@@ -80,41 +87,41 @@ pub async fn delete(call: &Call, id: IdRef) -> Result<()> {
             }
             Err(denied) => return Err(denied.into()),
         };
-        attempt.save_person(transaction, &person, after).await.map(drop)
+        work.save_person(transaction, &person, after).await.map(drop)
     })
     .await
 }
 
 /// Deletes someone together with their name. It also works on a person who was deleted before.
 /// A job then takes the name and address out of wherever else Deskless has put them.
-pub async fn erase(call: &Call, id: IdRef) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        attempt.reads.prefetch(keys::person(id));
-        let before = attempt.caller().await?.see_deleted(attempt.person(id).await?)?;
-        attempt.erase(before.allow_account_control()?, &before).await
+pub async fn erase(context: &RequestContext, id: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        work.loader.prefetch(keys::person(id));
+        let before = work.caller().await?.see_deleted(work.person(id).await?)?;
+        work.commit_erasure(before.allow_account_control()?, &before).await
     })
     .await
 }
 
 /// Erases the caller's own account. An owner must first transfer or delete the company.
-pub async fn erase_self(call: &Call, password: &Field<String>) -> Result<()> {
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let me = attempt.caller().await?.see_self();
+pub async fn erase_self(context: &RequestContext, password: &Field<String>) -> Result<()> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let me = work.caller().await?.see_self();
         let grant = me.allow_edit()?;
         if !me.is_account() {
             return Err(Conflict::NoPassword.into());
         }
-        attempt.confirm_password(&me, password, &mut errors).await?;
+        work.confirm_password(&me, password, &mut errors).await?;
         errors.finish()?;
-        attempt.erase(grant, &me).await
+        work.commit_erasure(grant, &me).await
     })
     .await
 }
 
 /// Keeps a digest of the address that a person gives up, by which an erasure later finds their mail.
-fn note_former_address(before: &Person, after: &mut Person) {
+fn record_former_address(before: &Person, after: &mut Person) {
     let Some(former) = &before.email else { return };
     // Someone who moves away from an address that they only typed may never have had it.
     let is_given_up = after.email.as_ref().is_none_or(|now| !now.matches(former) && !before.unverified);
@@ -123,11 +130,11 @@ fn note_former_address(before: &Person, after: &mut Person) {
     }
 }
 
-impl Attempt<'_> {
-    async fn erase(&self, grant: Grant, before: &Person) -> Result<()> {
+impl UnitOfWork<'_> {
+    async fn commit_erasure(&self, grant: Grant, before: &Person) -> Result<()> {
         let (mut transaction, mut after) =
-            (self.change(grant), Person { updated_at: self.now, ..before.erased()? });
-        note_former_address(before, &mut after);
+            (self.transaction(grant), Person { updated_at: self.now, ..before.erased()? });
+        record_former_address(before, &mut after);
         if let Some(name) = before.own_name() {
             after.erasure_hints.name = identifiers::name_digest(&name);
         }
@@ -139,8 +146,8 @@ impl Attempt<'_> {
         .await
     }
 
-    pub(crate) async fn see(&mut self, id: IdRef) -> Result<AuthorizedPerson> {
-        self.reads.prefetch(keys::person(id));
+    pub(crate) async fn authorize_person(&mut self, id: IdRef) -> Result<AuthorizedPerson> {
+        self.loader.prefetch(keys::person(id));
         let caller = self.caller().await?;
         Ok(caller.see(self.person(id).await?)?)
     }
@@ -156,7 +163,7 @@ impl Attempt<'_> {
             return Ok(Vec::new());
         }
         after.updated_at = self.now;
-        note_former_address(before, after);
+        record_former_address(before, after);
         transaction.update(before, after)?;
         Ok(NewEvent::person_edit(before, after))
     }

@@ -22,7 +22,7 @@ pub struct ProfileFields {
 }
 
 impl ProfileFields {
-    pub(crate) fn want(&self, loader: &mut BatchLoader) {
+    pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
         self.email.get().into_iter().for_each(|email| loader.prefetch(keys::account_by_email(email)));
         self.username
             .get()
@@ -38,7 +38,7 @@ impl ProfileFields {
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         if let Some(email) = errors.optional(&self.email) {
-            self.readdress(loader, person, email, errors).await?;
+            self.change_email(loader, person, email, errors).await?;
         }
         if let Some(username) =
             errors.optional(&self.username).filter(|username| username.as_str() != person.handle())
@@ -79,7 +79,7 @@ impl ProfileFields {
     ) -> Result<()> {
         let derives = person.is_account() && self.username.is_absent();
         let derived = self.email.get().filter(|_| derives).map(Username::candidates);
-        self.want(loader);
+        self.prefetch(loader);
         derived.iter().flatten().for_each(|username| loader.prefetch(keys::account_by_username(username)));
         if self.email.is_absent() {
             errors.required(&self.email);
@@ -92,7 +92,7 @@ impl ProfileFields {
         Ok(())
     }
 
-    async fn readdress(
+    async fn change_email(
         &self,
         loader: &mut BatchLoader<'_>,
         person: &mut Person,

@@ -10,7 +10,7 @@ use deskless_store::{Pagination, feeds, keys};
 use futures::try_join;
 use uuid::Uuid;
 
-use crate::{Call, Error, Result};
+use crate::{Error, RequestContext, Result};
 
 /// Unread notifications are counted this far.
 pub const UNREAD_COUNTED: usize = 10;
@@ -18,11 +18,11 @@ pub const UNREAD_COUNTED: usize = 10;
 const STAFF_LISTED: usize = 300;
 
 /// What surrounds every page of someone who is signed in.
-pub struct Frame {
+pub struct LayoutData {
     pub caller: Caller,
     /// `None` for someone with no company, or a suspended one.
-    pub home: Option<CompanyAccess>,
-    pub directory: CompanyConfig,
+    pub own_company: Option<CompanyAccess>,
+    pub config: CompanyConfig,
     /// The company's staff by name, for those who are among them.
     pub staff: Vec<Person>,
     pub unread: usize,
@@ -30,14 +30,17 @@ pub struct Frame {
     pub renewed: Option<(String, Duration)>,
 }
 
-pub async fn frame(call: &Call) -> Result<Frame> {
-    let mut attempt = call.attempt();
-    call.company_hint().into_iter().for_each(|company| attempt.reads.prefetch(keys::company_config(company)));
-    let caller = attempt.caller().await?;
-    let (me, own_company, table) = (caller.person(), caller.own_company().ok(), attempt.table);
+pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
+    let mut work = context.begin();
+    context
+        .company_hint()
+        .into_iter()
+        .for_each(|company| work.loader.prefetch(keys::company_config(company)));
+    let caller = work.caller().await?;
+    let (me, own_company, table) = (caller.person(), caller.own_company().ok(), work.table);
     let config = async {
         match &own_company {
-            Some(own_company) => attempt.directory(own_company).await,
+            Some(own_company) => work.load_config(own_company).await,
             None => Ok(CompanyConfig::empty(Uuid::nil().into())),
         }
     };
@@ -60,28 +63,28 @@ pub async fn frame(call: &Call) -> Result<Frame> {
     };
     let (config, mut staff, unread): (_, Vec<Person>, _) = try_join!(config, staff, unread)?;
     staff.sort_by_cached_key(|person| person.display_name().to_lowercase());
-    let stale = Some(call.claims()?).filter(|claims| claims.company_hint != me.company);
+    let stale = Some(context.claims()?).filter(|claims| claims.company_hint != me.company);
     let renew = |claims: &Claims| {
         Ok::<_, Error>((
-            call.app.sign(&claims.with_company_hint(me.company))?,
-            claims.expires_at().since(call.app.clock.now()),
+            context.app.sign(&claims.with_company_hint(me.company))?,
+            claims.expires_at().since(context.app.clock.now()),
         ))
     };
     let renewed = stale.map(renew).transpose()?;
-    Ok(Frame { caller, home: own_company, directory: config, staff, unread, renewed })
+    Ok(LayoutData { caller, own_company, config, staff, unread, renewed })
 }
 
-impl Frame {
+impl LayoutData {
     pub fn me(&self) -> &Person {
         self.caller.person()
     }
 
     /// Whether the caller may do this in their own company.
     pub fn may(&self, action: Action) -> bool {
-        self.home.as_ref().is_some_and(|own_company| own_company.may(action))
+        self.own_company.as_ref().is_some_and(|own_company| own_company.may(action))
     }
 
     pub fn company(&self) -> Option<&Company> {
-        self.home.as_ref()?.company().ok()
+        self.own_company.as_ref()?.company().ok()
     }
 }

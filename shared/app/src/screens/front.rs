@@ -4,24 +4,24 @@ use deskless_domain::directory::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::person::Person;
 
-use crate::{Call, Result};
+use crate::{RequestContext, Result};
 
 /// What a company shows to its customers.
-pub struct Front {
+pub struct PortalData {
     pub company: PublicCompany,
-    pub directory: CompanyConfig,
+    pub config: CompanyConfig,
     /// The contact or guest who is signed in.
     pub visitor: Option<Person>,
 }
 
-pub async fn front(call: &Call, slug: &Slug) -> Result<Front> {
-    let mut attempt = call.attempt();
-    let company = attempt.reads.company_by_slug(slug).await?.ok_or(AccessDenied::NotFound)?;
-    let visitor = attempt.caller_if_any().await?.map(|caller| caller.person().clone());
+pub async fn portal(context: &RequestContext, slug: &Slug) -> Result<PortalData> {
+    let mut work = context.begin();
+    let company = work.loader.company_by_slug(slug).await?.ok_or(AccessDenied::NotFound)?;
+    let visitor = work.optional_caller().await?.map(|caller| caller.person().clone());
     // A sign-in from when the slug was another company's counts for nothing, and so does an account's.
     if visitor.as_ref().is_some_and(|visitor| visitor.is_account() || visitor.company != Some(company.id())) {
         return Err(Unauthenticated::Invalid.into());
     }
     let access = CompanyAccess::new(None, Some(company))?;
-    Ok(Front { company: access.public_company(), directory: attempt.directory(&access).await?, visitor })
+    Ok(PortalData { company: access.public_company(), config: work.load_config(&access).await?, visitor })
 }

@@ -5,7 +5,7 @@ mod front;
 mod news;
 mod thread;
 
-pub use frame::{Frame, UNREAD_COUNTED, frame};
-pub use front::{Front, front};
-pub use news::{News, news};
-pub use thread::{Thread, thread};
+pub use frame::{LayoutData, UNREAD_COUNTED, layout};
+pub use front::{PortalData, portal};
+pub use news::{NotificationView, notifications};
+pub use thread::{TicketPage, ticket_page};

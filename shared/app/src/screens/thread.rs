@@ -7,8 +7,8 @@ use deskless_domain::event::Event;
 use deskless_store::{Pagination, feeds};
 use futures::try_join;
 
-use crate::tickets::TicketAt;
-use crate::{Call, Cards, Listed, Paging, Result};
+use crate::tickets::TicketLocator;
+use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
 /// Markup can make text five times as long, and a page must still fit in Lambda's response.
 const COMMENT_BYTES: usize = 600_000;
@@ -16,10 +16,10 @@ const FILES_LISTED: usize = 500;
 const EVENTS_LISTED: usize = 50;
 
 /// A ticket with all that the caller sees under it.
-pub struct Thread {
+pub struct TicketPage {
     pub access: CompanyAccess,
     pub ticket: AuthorizedTicket,
-    pub directory: Arc<CompanyConfig>,
+    pub config: Arc<CompanyConfig>,
     /// One page, counted from the latest and put oldest first.
     pub comments: Vec<Comment>,
     /// The cursor of the page before.
@@ -27,13 +27,17 @@ pub struct Thread {
     pub files: Vec<Attachment>,
     /// The latest events, newest first.
     pub history: Vec<Event>,
-    pub cards: Cards,
+    pub people: PersonSummaries,
 }
 
-pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Thread> {
-    let mut attempt = call.attempt();
-    let (access, ticket, config) = attempt.ticket_in_full(at).await?;
-    let (table, id, with_internal) = (attempt.table, ticket.id, ticket.is_staff_view());
+pub async fn ticket_page(
+    context: &RequestContext,
+    at: &TicketLocator,
+    page_request: &PageRequest,
+) -> Result<TicketPage> {
+    let mut work = context.begin();
+    let (access, ticket, config) = work.load_ticket_with_config(at).await?;
+    let (table, id, with_internal) = (work.table, ticket.id, ticket.is_staff_view());
     let latest = |limit| Pagination::new(None, limit).single_pass(true);
     let (comments, files, events) = (
         feeds::comments(id, with_internal).newest_first(),
@@ -41,16 +45,16 @@ pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Threa
         feeds::timeline(id, with_internal).newest_first(),
     );
     let (comments, files, events) = try_join!(
-        table.page(&comments, call.window(paging)?.with_max_bytes(COMMENT_BYTES), |comment| ticket
-            .open(Some(comment))
-            .ok()),
+        table.page(&comments, context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES), |comment| {
+            ticket.open(Some(comment)).ok()
+        }),
         table.page(&files, latest(FILES_LISTED), |file| ticket
             .open(Some(file))
             .ok()
             .filter(|file| file.complete)),
         table.page(&events, latest(EVENTS_LISTED), Some),
     )?;
-    let Listed { items: mut comments, next: earlier } = call.listed(paging, comments);
+    let Paginated { items: mut comments, next: earlier } = context.paginated(page_request, comments);
     let mut files: Vec<Attachment> = files.into_items().collect();
     comments.reverse();
     files.reverse();
@@ -64,7 +68,7 @@ pub async fn thread(call: &Call, at: &TicketAt, paging: &Paging) -> Result<Threa
             .chain(comments.iter().map(|comment| comment.author))
             .chain(history.iter().flat_map(Event::people))
             .collect();
-    let mut summaries = attempt.cards(&access, people).await?;
-    attempt.add_requester(&mut summaries, &ticket).await?;
-    Ok(Thread { access, ticket, directory: config, comments, earlier, files, history, cards: summaries })
+    let mut summaries = work.load_summaries(&access, people).await?;
+    work.add_requester(&mut summaries, &ticket).await?;
+    Ok(TicketPage { access, ticket, config, comments, earlier, files, history, people: summaries })
 }

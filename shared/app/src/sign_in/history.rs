@@ -9,74 +9,79 @@ use deskless_domain::sign_in::{Credential, EndReason, Session, SessionRef, UsedT
 use deskless_store::{Pagination, feeds, keys};
 use futures::future::try_join_all;
 
-use crate::call::{Attempt, retrying};
-use crate::{Call, Error, Listed, Paging, Result};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{Error, PageRequest, Paginated, RequestContext, Result};
 
 /// A list of sign-ins shows this much of each chain.
 const RECENT_TOKENS: usize = 20;
 
-pub struct PastSignIn {
-    pub sign_in: Session,
+pub struct SessionView {
+    pub session: Session,
     /// Whether the caller is using it.
     pub current: bool,
-    pub ending: Option<EndReason>,
+    pub end_reason: Option<EndReason>,
     /// Its most recently used tokens, newest first.
     pub used: Vec<UsedToken>,
 }
 
-pub async fn list(call: &Call, paging: &Paging) -> Result<Listed<PastSignIn>> {
-    let mut attempt = call.attempt();
-    let (caller, now) = (&attempt.caller_in_person().await?, attempt.now);
-    let Listed { items, next } = call.list(&feeds::sessions(caller.person().id), paging, Some).await?;
+pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Result<Paginated<SessionView>> {
+    let mut work = context.begin();
+    let (caller, now) = (&work.session_caller().await?, work.now);
+    let Paginated { items, next } =
+        context.list_page(&feeds::sessions(caller.person().id), page_request, Some).await?;
     let describe = |session: Session| async move {
         let mut used = Vec::new();
         if session.generation > 0 {
             let (chain, recent) =
                 (feeds::used_tokens(session.person, session.id), Pagination::new(None, RECENT_TOKENS));
-            used.extend(call.app.table.page(&chain, recent, Some).await?.into_items());
+            used.extend(context.app.table.page(&chain, recent, Some).await?.into_items());
         }
         let (current, ending) =
             (session.id == caller.require_session()?.id, session.end_reason(caller.person(), now));
-        Ok::<_, Error>(PastSignIn { sign_in: session, current, ending, used })
+        Ok::<_, Error>(SessionView { session, current, end_reason: ending, used })
     };
-    Ok(Listed { items: try_join_all(items.into_iter().map(describe)).await?, next })
+    Ok(Paginated { items: try_join_all(items.into_iter().map(describe)).await?, next })
 }
 
 /// All of a sign-in's used tokens, newest first.
-pub async fn chain(call: &Call, id: SessionId, paging: &Paging) -> Result<Listed<UsedToken>> {
-    let (_, session) = call.attempt().own_sign_in(id).await?;
-    call.list(&feeds::used_tokens(session.person, session.id), paging, Some).await
+pub async fn used_tokens(
+    context: &RequestContext,
+    id: SessionId,
+    page_request: &PageRequest,
+) -> Result<Paginated<UsedToken>> {
+    let (_, session) = context.begin().load_own_session(id).await?;
+    context.list_page(&feeds::used_tokens(session.person, session.id), page_request, Some).await
 }
 
-pub async fn revoke(call: &Call, id: SessionId) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (caller, session) = attempt.own_sign_in(id).await?;
-        attempt.end_sign_in(&caller, &session, EndReason::SignedOut).await
+pub async fn revoke(context: &RequestContext, id: SessionId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (caller, session) = work.load_own_session(id).await?;
+        work.end_session(&caller, &session, EndReason::SignedOut).await
     })
     .await
 }
 
-pub async fn sign_out(call: &Call) -> Result<()> {
-    revoke(call, call.claims()?.session).await
+pub async fn sign_out(context: &RequestContext) -> Result<()> {
+    revoke(context, context.claims()?.session).await
 }
 
 /// For a client whose access token has already run out.
-pub async fn sign_out_by_refresh_token(call: &Call, token: &Field<String>) -> Result<()> {
-    sign_out(&call.with_refresh_token(token)?).await
+pub async fn sign_out_by_refresh_token(context: &RequestContext, token: &Field<String>) -> Result<()> {
+    sign_out(&context.with_refresh_token(token)?).await
 }
 
-impl Attempt<'_> {
-    async fn own_sign_in(&mut self, id: SessionId) -> Result<(Caller, Session)> {
-        let session = self.reads.get(keys::session(self.call.claims()?.person, id)).await?;
-        Ok((self.caller_in_person().await?, session.ok_or(AccessDenied::NotFound)?))
+impl UnitOfWork<'_> {
+    async fn load_own_session(&mut self, id: SessionId) -> Result<(Caller, Session)> {
+        let session = self.loader.get(keys::session(self.context.claims()?.person, id)).await?;
+        Ok((self.session_caller().await?, session.ok_or(AccessDenied::NotFound)?))
     }
 
-    pub(super) async fn end_sign_in(&self, caller: &Caller, session: &Session, why: EndReason) -> Result<()> {
+    pub(super) async fn end_session(&self, caller: &Caller, session: &Session, why: EndReason) -> Result<()> {
         if !session.is_valid_for(caller.person()) {
             return Ok(());
         }
-        let mut transaction = self.change(caller.allow_own_records()?);
+        let mut transaction = self.transaction(caller.allow_own_records()?);
         let ended_remotely = session.id != caller.require_session()?.id;
         transaction.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
 

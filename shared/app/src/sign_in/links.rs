@@ -14,69 +14,81 @@ use deskless_domain::profile::Password;
 use deskless_domain::sign_in::AuthChannel;
 use deskless_store::keys;
 
-use super::Session;
-use crate::call::{Attempt, retrying};
+use super::SessionTokens;
+use crate::call::{UnitOfWork, retry_on_conflict};
 use crate::people::HashOnce;
-use crate::throttle::Limit;
-use crate::{Call, Result, credentials};
+use crate::throttle::RateLimitKind;
+use crate::{RequestContext, Result, credentials};
 
-pub async fn ask_for_reset(call: &Call, email: &Field<Email>) -> Result<()> {
-    call.throttle(Limit::AnonymousWrite).await?;
-    let mut attempt = call.attempt();
-    let account = attempt.reads.claim_owner(keys::account_by_email(&ValidationErrors::only(email)?)).await?;
-    attempt.ask_for_mail(EventKind::PasswordResetRequested, account).await
+pub async fn request_password_reset(context: &RequestContext, email: &Field<Email>) -> Result<()> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    let mut work = context.begin();
+    let account = work.loader.claim_owner(keys::account_by_email(&ValidationErrors::only(email)?)).await?;
+    work.request_email(EventKind::PasswordResetRequested, account).await
 }
 
-pub async fn ask_for_link(call: &Call, company: &Field<Slug>, email: &Field<Email>) -> Result<()> {
-    call.throttle(Limit::AnonymousWrite).await?;
+pub async fn request_sign_in_link(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    email: &Field<Email>,
+) -> Result<()> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let mut errors = ValidationErrors::default();
     let given = errors.required(company).zip(errors.required(email));
     let (slug, email) = errors.finish_with(given)?;
-    let mut attempt = call.attempt();
-    let (_, access) = attempt.enter(&slug).await?;
-    let contact = attempt.reads.claim_owner(keys::contact_by_email(access.company_id(), &email)).await?;
-    attempt.ask_for_mail(EventKind::SignInLinkRequested, contact).await
+    let mut work = context.begin();
+    let (_, access) = work.company_access(&slug).await?;
+    let contact = work.loader.claim_owner(keys::contact_by_email(access.company_id(), &email)).await?;
+    work.request_email(EventKind::SignInLinkRequested, contact).await
 }
 
 /// Sets the password and ends all of the account's sign-ins. A refused password leaves the link good.
-pub async fn reset_password(call: &Call, token: &Field<String>, password: &Field<Password>) -> Result<()> {
-    call.throttle(Limit::AnonymousWrite).await?;
+pub async fn reset_password(
+    context: &RequestContext,
+    token: &Field<String>,
+    password: &Field<Password>,
+) -> Result<()> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let hash = HashOnce::default();
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
-        let opened = attempt.open_link(token, resets, &mut errors).await?.zip(errors.required(password));
+        let opened = work.verify_link(token, resets, &mut errors).await?.zip(errors.required(password));
         let ((link, authenticated), password) = errors.finish_with(opened)?;
 
         let mut after = authenticated.person().clone();
-        after.set_password(hash.of(&call.app.hasher, &password).await?);
-        let mut transaction = attempt.change(authenticated.allow_own_records());
+        after.set_password(hash.of(&context.app.hasher, &password).await?);
+        let mut transaction = work.transaction(authenticated.allow_own_records());
         transaction.delete(&link)?;
-        attempt.remember_client(&mut transaction, &after)?;
-        attempt.save_person(transaction, authenticated.person(), after).await.map(drop)
+        work.remember_client(&mut transaction, &after)?;
+        work.save_person(transaction, authenticated.person(), after).await.map(drop)
     })
     .await
 }
 
 /// Signs a contact in, and first moves them to their new address if that is what the link was for.
-pub async fn follow_link(call: &Call, token: &Field<String>, channel: AuthChannel) -> Result<Session> {
-    call.throttle(Limit::AnonymousWrite).await?;
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
+pub async fn follow_link(
+    context: &RequestContext,
+    token: &Field<String>,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let signs_in =
             |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
-        let opened = attempt.open_link(token, signs_in, &mut errors).await?;
+        let opened = work.verify_link(token, signs_in, &mut errors).await?;
         let (link, authenticated) = errors.finish_with(opened)?;
         let before = authenticated.person();
-        let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), dead_link()))?;
-        authenticated.company_access(attempt.reads.get(keys::company(company)).await?)?;
+        let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), invalid_link()))?;
+        authenticated.company_access(work.loader.get(keys::company(company)).await?)?;
 
         let mut after = before.clone();
         if let LinkPurpose::AddressChange { .. } = link.purpose {
-            if !attempt.is_address_change_backed(&authenticated).await? {
-                return Err(ValidationErrors::one(token.name(), dead_link()).into());
+            if !work.is_address_change_authorized(&authenticated).await? {
+                return Err(ValidationErrors::one(token.name(), invalid_link()).into());
             }
-            let holder = attempt.reads.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
+            let holder = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
             if holder.is_some_and(|holder| holder != before.id) {
                 return Err(ValidationErrors::one("email", FieldError::Taken).into());
             }
@@ -85,40 +97,41 @@ pub async fn follow_link(call: &Call, token: &Field<String>, channel: AuthChanne
             after.revoke_sessions();
         }
         after.revoke_unverified_sessions();
-        let mut transaction = attempt.change(authenticated.allow_own_records());
+        let mut transaction = work.transaction(authenticated.allow_own_records());
         transaction.delete(&link)?;
-        let events = attempt.stage_person(&mut transaction, before, &mut after)?;
-        attempt.commit_signing_in(transaction, events, after, channel).await
+        let events = work.stage_person(&mut transaction, before, &mut after)?;
+        work.commit_with_new_session(transaction, events, after, channel).await
     })
     .await
 }
 
-pub(crate) fn dead_link() -> FieldError {
+pub(crate) fn invalid_link() -> FieldError {
     FieldError::other("This link is not valid, has run out or was already used.")
 }
 
-impl Attempt<'_> {
-    async fn ask_for_mail(&self, kind: EventKind, person: Option<PersonId>) -> Result<()> {
+impl UnitOfWork<'_> {
+    async fn request_email(&self, kind: EventKind, person: Option<PersonId>) -> Result<()> {
         match person {
             Some(person) => {
-                self.commit(self.change(Grant::anonymous()), [NewEvent::for_own_history(kind, person)]).await
+                self.commit(self.transaction(Grant::anonymous()), [NewEvent::for_own_history(kind, person)])
+                    .await
             }
             None => Ok(()),
         }
     }
 
     /// Whether whoever asked for the contact's new address is still signed in, and could still ask.
-    async fn is_address_change_backed(&mut self, contact: &AuthenticatedPerson) -> Result<bool> {
+    async fn is_address_change_authorized(&mut self, contact: &AuthenticatedPerson) -> Result<bool> {
         let Some(credential) = contact.person().pending_email_by else {
             // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
             return Ok(contact.person().session_epoch == 0);
         };
-        let state = credentials::state(&mut self.reads, credential).await?;
+        let state = credentials::state(&mut self.loader, credential).await?;
         let requester = self.person(credential.person().into()).await?;
         Ok(state == CredentialState::Valid && contact.may_change_email(requester))
     }
 
-    async fn open_link(
+    async fn verify_link(
         &mut self,
         field: &Field<String>,
         fits: impl Fn(LinkPurpose) -> bool,
@@ -127,14 +140,14 @@ impl Attempt<'_> {
         let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
             return Ok(None);
         };
-        self.reads.prefetch(keys::personal_link(&token));
+        self.loader.prefetch(keys::personal_link(&token));
         let person = self.person(IdRef::Number(token.owner_number())).await?;
-        let link = self.reads.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
+        let link = self.loader.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
         let opened = link.and_then(|link| {
             AuthenticatedPerson::from_link(&link, person, self.now).map(|authenticated| (link, authenticated))
         });
         if opened.is_none() {
-            errors.add(field.name(), dead_link());
+            errors.add(field.name(), invalid_link());
         }
         Ok(opened)
     }

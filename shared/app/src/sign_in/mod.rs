@@ -15,17 +15,17 @@ use deskless_domain::sign_in::{AuthChannel, Session};
 use deskless_domain::time::Time;
 use deskless_store::Transaction;
 
-use crate::call::Attempt;
+use crate::call::UnitOfWork;
 use crate::{App, Error, Result};
 
-pub use history::{PastSignIn, chain, list, revoke, sign_out, sign_out_by_refresh_token};
-pub(crate) use links::dead_link;
-pub use links::{ask_for_link, ask_for_reset, follow_link, reset_password};
-pub use password::{Credentials, as_owner, with_password};
+pub use history::{SessionView, list, revoke, sign_out, sign_out_by_refresh_token, used_tokens};
+pub(crate) use links::invalid_link;
+pub use links::{follow_link, request_password_reset, request_sign_in_link, reset_password};
+pub use password::{Credentials, sign_in, sign_in_as_owner};
 pub use refresh::refresh;
 
 /// A signed-in person and their tokens.
-pub struct Session {
+pub struct SessionTokens {
     pub person: Person,
     pub access: String,
     pub refresh: String,
@@ -35,17 +35,17 @@ pub struct Session {
     pub rotates: bool,
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     /// Commits `change` together with a new sign-in for `person`, who may be part of it.
-    pub(crate) async fn commit_signing_in(
+    pub(crate) async fn commit_with_new_session(
         &self,
         mut transaction: Transaction,
         events: impl IntoIterator<Item = NewEvent>,
         person: Person,
         channel: AuthChannel,
-    ) -> Result<Session> {
+    ) -> Result<SessionTokens> {
         let session =
-            Session::new(&person, channel, self.call.address, self.now, self.refresh_expiry(&person));
+            Session::new(&person, channel, self.context.address, self.now, self.refresh_expiry(&person));
         transaction.create(&session)?;
         self.remember_client(&mut transaction, &person)?;
         self.commit(
@@ -53,23 +53,23 @@ impl Attempt<'_> {
             events.into_iter().chain([NewEvent::for_own_history(EventKind::SignedIn, person.id)]),
         )
         .await?;
-        self.session(person, &session, channel)
+        self.issue_tokens(person, &session, channel)
     }
 
     fn refresh_expiry(&self, person: &Person) -> Time {
-        let expiry = self.now + self.call.app.settings.lifetimes.refresh;
+        let expiry = self.now + self.context.app.settings.lifetimes.refresh;
         person.guest_until.map_or(expiry, |until| until.min(expiry))
     }
 
     /// `via` is the surface that hands these tokens out, which sets the access token's life.
-    fn session(&self, person: Person, session: &Session, channel: AuthChannel) -> Result<Session> {
-        let app = &self.call.app;
+    fn issue_tokens(&self, person: Person, session: &Session, channel: AuthChannel) -> Result<SessionTokens> {
+        let app = &self.context.app;
         let expires_in = app.settings.lifetimes.access(channel);
         let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, session, self.now, expires_at));
         let kind = if channel == AuthChannel::Browser { TokenKind::Browser } else { TokenKind::Access };
         let access = sign(kind, self.now + expires_in)?;
         let refresh = sign(TokenKind::Refresh, session.expires_at)?;
-        Ok(Session { access, refresh, expires_in, rotates: session.rotates(), person })
+        Ok(SessionTokens { access, refresh, expires_in, rotates: session.rotates(), person })
     }
 }
 

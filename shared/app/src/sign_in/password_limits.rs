@@ -15,32 +15,40 @@ use deskless_domain::sign_in::KnownClient;
 use deskless_store::{RateLimit, Transaction, keys};
 use futures::future::try_join_all;
 
-use crate::call::Attempt;
-use crate::throttle::{MINUTE, rate, refuse_if};
-use crate::{Call, Result};
+use crate::call::UnitOfWork;
+use crate::throttle::{MINUTE, rate_limit, refuse_if_limited};
+use crate::{RequestContext, Result};
 
 const KNOWN_FOR: Duration = Duration::from_hours(90 * 24);
 
 /// The limits that one check of a password falls under.
 pub(super) struct PasswordLimits<'c> {
-    call: &'c Call,
+    context: &'c RequestContext,
     rates: Vec<RateLimit>,
 }
 
 impl<'c> PasswordLimits<'c> {
-    pub fn new(call: &'c Call, email: &Email, is_known_client: bool) -> Self {
-        let (allowed, client, email) = (&call.settings().rates, call.client(), email.normalized());
+    pub fn new(context: &'c RequestContext, email: &Email, is_known_client: bool) -> Self {
+        let (allowed, client, email) = (&context.settings().rates, context.client(), email.normalized());
         let mut rates =
-            vec![rate("password", &format!("{client} {email}"), allowed.password_failures, MINUTE)];
+            vec![rate_limit("password", &format!("{client} {email}"), allowed.password_failures, MINUTE)];
         if !is_known_client {
-            rates.push(rate("password-client", &client, allowed.password_failures_per_client, MINUTE));
-            rates.push(rate("password-account", &email, allowed.password_failures_per_account, 60 * MINUTE));
+            rates.push(rate_limit("password-client", &client, allowed.password_failures_per_client, MINUTE));
+            rates.push(rate_limit(
+                "password-account",
+                &email,
+                allowed.password_failures_per_account,
+                60 * MINUTE,
+            ));
         }
-        Self { call, rates: rates.into_iter().flatten().collect() }
+        Self { context, rates: rates.into_iter().flatten().collect() }
     }
 
     /// Runs `check`, which gives `None` for a wrong password.
-    pub async fn apply<T>(&self, check: impl Future<Output = Result<Option<T>>>) -> Result<Option<T>> {
+    pub async fn limit_password_attempts<T>(
+        &self,
+        check: impl Future<Output = Result<Option<T>>>,
+    ) -> Result<Option<T>> {
         self.refuse_if_reached().await?;
         let outcome = check.await?;
         // Guesses sent together all pass the first look. Looking again, also after a right one,
@@ -53,25 +61,25 @@ impl<'c> PasswordLimits<'c> {
     }
 
     async fn refuse_if_reached(&self) -> Result<()> {
-        let app = &self.call.app;
-        refuse_if(app.table.retry_after(&self.rates, app.clock.now()).await?)
+        let app = &self.context.app;
+        refuse_if_limited(app.table.retry_after(&self.rates, app.clock.now()).await?)
     }
 
     async fn count_failure(&self) -> Result<()> {
-        let app = &self.call.app;
+        let app = &self.context.app;
         let waits =
             try_join_all(self.rates.iter().map(|rate| app.table.record_hit(rate, app.clock.now()))).await?;
-        refuse_if(waits.into_iter().flatten().max())
+        refuse_if_limited(waits.into_iter().flatten().max())
     }
 }
 
-impl Attempt<'_> {
-    pub(super) fn want_known_client(&mut self, account: PersonId) {
-        self.reads.prefetch(keys::known_client(account, &self.client_digest()));
+impl UnitOfWork<'_> {
+    pub(super) fn prefetch_known_client(&mut self, account: PersonId) {
+        self.loader.prefetch(keys::known_client(account, &self.client_digest()));
     }
 
     pub(super) async fn is_known_client(&mut self, account: &Protected<Person>) -> Result<bool> {
-        let client = self.reads.get(keys::known_client(account.id(), &self.client_digest())).await?;
+        let client = self.loader.get(keys::known_client(account.id(), &self.client_digest())).await?;
         Ok(client.is_some_and(|client| account.has_used(&client, self.now)))
     }
 
@@ -89,6 +97,6 @@ impl Attempt<'_> {
     }
 
     fn client_digest(&self) -> String {
-        fingerprint(&self.call.client())
+        fingerprint(&self.context.client())
     }
 }

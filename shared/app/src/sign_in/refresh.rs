@@ -6,38 +6,42 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::sign_in::{AuthChannel, EndReason};
 use deskless_store::keys;
 
-use super::Session;
-use crate::call::{Attempt, retrying};
-use crate::throttle::Limit;
-use crate::{Call, Result};
+use super::SessionTokens;
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::throttle::RateLimitKind;
+use crate::{RequestContext, Result};
 
 /// Takes a refresh token from any surface. Of several calls with one rotating token, one succeeds.
-pub async fn refresh(call: &Call, token: &Field<String>, channel: AuthChannel) -> Result<Session> {
-    call.throttle(Limit::Refresh(channel)).await?;
-    let call = call.with_refresh_token(token)?;
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let caller = attempt.caller().await?;
+pub async fn refresh(
+    context: &RequestContext,
+    token: &Field<String>,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::Refresh(channel)).await?;
+    let context = context.with_refresh_token(token)?;
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let caller = work.caller().await?;
         let (person, before) = (caller.person().clone(), caller.require_session()?);
-        let generation = call.claims.as_ref().map_or(0, |claims| claims.generation);
+        let generation = context.claims.as_ref().map_or(0, |claims| claims.generation);
         if generation != before.generation {
-            attempt.judge_reuse(&caller, generation).await?;
+            work.handle_token_reuse(&caller, generation).await?;
             return Err(Unauthenticated::Reused.into());
         }
         let mut after = before.clone();
         if before.rotates() {
-            let used = after.rotate(call.address, attempt.now, attempt.refresh_expiry(&person));
-            let mut transaction = attempt.change(caller.allow_own_records()?);
+            let used = after.rotate(context.address, work.now, work.refresh_expiry(&person));
+            let mut transaction = work.transaction(caller.allow_own_records()?);
             transaction.update(before, &mut after)?;
             transaction.create(&used)?;
-            attempt.table.commit_without_event(transaction).await?;
+            work.table.commit_without_event(transaction).await?;
         }
-        attempt.session(person, &after, channel)
+        work.issue_tokens(person, &after, channel)
     })
     .await
 }
 
-impl Call {
+impl RequestContext {
     /// This call as made by the holder of a refresh token.
     pub(super) fn with_refresh_token(&self, token: &Field<String>) -> Result<Self> {
         let claims = Claims::verify(
@@ -50,18 +54,18 @@ impl Call {
     }
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     /// Reuse just after the first use is two tabs racing. Later, it means the token was copied, and
     /// nobody can tell which holder is the thief.
-    async fn judge_reuse(&mut self, caller: &Caller, generation: u32) -> Result<()> {
+    async fn handle_token_reuse(&mut self, caller: &Caller, generation: u32) -> Result<()> {
         let used = self
-            .reads
+            .loader
             .get(keys::used_token(caller.person().id, caller.require_session()?.id, generation))
             .await?;
-        let grace = self.call.app.settings.lifetimes.reuse_grace;
+        let grace = self.context.app.settings.lifetimes.reuse_grace;
         if used.is_some_and(|used| self.now.since(used.used_at) <= grace) {
             return Ok(());
         }
-        self.end_sign_in(caller, caller.require_session()?, EndReason::TokenReused).await
+        self.end_session(caller, caller.require_session()?, EndReason::TokenReused).await
     }
 }

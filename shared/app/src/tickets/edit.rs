@@ -14,11 +14,11 @@ use deskless_domain::ticket::{Participants, Status, Ticket};
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
-use super::file::make_requester;
-use super::{TicketAt, TicketFields, TicketView, Versions, check_version};
-use crate::call::{Attempt, retrying};
-use crate::cards::requester_card;
-use crate::{Call, Result};
+use super::file::record_requester;
+use super::{TicketFields, TicketLocator, TicketView, Versions, check_version};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::cards::load_requester_summary;
+use crate::{RequestContext, Result};
 
 #[derive(Default)]
 pub struct TicketEdit {
@@ -33,28 +33,28 @@ pub struct TicketEdit {
 
 /// Only what differs from the ticket as the caller reads it needs a right, so sending one back as it was read is
 /// never an error.
-pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<TicketView> {
+pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdit) -> Result<TicketView> {
     let fields = &edit.fields;
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        fields.want_people(&mut attempt.reads);
-        let (access, before, config) = attempt.ticket_in_full(at).await?;
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        fields.prefetch_people(&mut work.loader);
+        let (access, before, config) = work.load_ticket_with_config(at).await?;
         let grant = before.allow_edit()?;
         check_version(&before, &edit.expected)?;
 
         let (stored, mut errors) = (before.stored(), ValidationErrors::default());
         let mut after = stored.clone();
         if before.is_staff_view() {
-            edit.apply_staff_fields(&mut attempt.reads, &config, &mut after, &mut errors).await?;
+            edit.apply_staff_fields(&mut work.loader, &config, &mut after, &mut errors).await?;
         } else {
             // A customer's values are compared with what they read, so the answer tells nothing of the rest.
             let mut view = before.clone().into_view();
-            edit.apply_staff_fields(&mut attempt.reads, &config, &mut view, &mut errors).await?;
+            edit.apply_staff_fields(&mut work.loader, &config, &mut view, &mut errors).await?;
             if view != *before {
                 return Err(AccessDenied::Forbidden.into());
             }
         }
-        fields.describe(&mut after, &mut errors);
+        fields.apply_customer_fields(&mut after, &mut errors);
         let status = errors.optional(&edit.status).filter(|status| *status != before.status);
         let assignee =
             errors.optional(&fields.assignee).filter(|named| !IdRef::same(*named, before.assignee));
@@ -67,49 +67,49 @@ pub async fn edit(call: &Call, at: &TicketAt, edit: &TicketEdit) -> Result<Ticke
         if before.is_closed() && !before.is_staff_view() && after != *stored {
             return Err(Conflict::TicketClosed.into());
         }
-        let mut transaction = attempt.change(grant);
+        let mut transaction = work.transaction(grant);
         if let Some(named) = requester {
             before.allow(Action::AssignTickets)?;
             errors.check(
                 edit.requester.name(),
-                attempt.hand_over(&access, &mut transaction, &mut after, named).await?,
+                work.change_requester(&access, &mut transaction, &mut after, named).await?,
             );
         }
         let mut given = Ok(None);
         if let Some(named) = assignee {
             before.allow(Action::AssignTickets)?;
             match named {
-                Some(named) => given = attempt.give(&access, &mut after, named).await.map(Some),
+                Some(named) => given = work.assign_to(&access, &mut after, named).await.map(Some),
                 None => after.unassign()?,
             }
         }
         if let Some(status) = status {
-            after.set_status(status, attempt.now)?;
+            after.set_status(status, work.now)?;
             before.allow_status_change(status)?;
         }
         if let Some((text, author)) = resolution.zip(grant.actor().person()) {
             before.allow(Action::WorkTickets)?;
-            errors.check(edit.resolution.name(), after.resolve(text, author, attempt.now));
+            errors.check(edit.resolution.name(), after.resolve(text, author, work.now));
         }
         fields.finish(errors, given)?.iter().for_each(|agent| transaction.require_unchanged(agent));
-        after.update_sla(Some(stored), &config, attempt.now);
-        attempt.save_and_view(transaction, &before, after, config).await
+        after.update_sla(Some(stored), &config, work.now);
+        work.save_and_view(transaction, &before, after, config).await
     })
     .await
 }
 
 /// Gives a ticket to an agent, and returns that agent.
-pub async fn assign(call: &Call, at: &TicketAt, agent: &Field<IdRef>) -> Result<Person> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        agent.get().into_iter().for_each(|agent| attempt.reads.prefetch(keys::person(*agent)));
-        let (access, before) = attempt.ticket(at, |_, _| {}).await?;
-        let mut transaction = attempt.change(before.allow(Action::AssignTickets)?);
+pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<IdRef>) -> Result<Person> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        agent.get().into_iter().for_each(|agent| work.loader.prefetch(keys::person(*agent)));
+        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
-        let agent = attempt.give(&access, &mut after, ValidationErrors::only(agent)?).await?;
+        let agent = work.assign_to(&access, &mut after, ValidationErrors::only(agent)?).await?;
         transaction.require_unchanged(&agent);
-        attempt.save_ticket(transaction, &before, after).await?;
+        work.save_ticket(transaction, &before, after).await?;
         Ok(agent)
     })
     .await
@@ -124,8 +124,8 @@ impl TicketEdit {
         ticket: &mut Ticket,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
-        self.fields.classify(config, ticket, errors);
-        self.fields.cross_reference(loader, ticket, errors).await?;
+        self.fields.apply_classification(config, ticket, errors);
+        self.fields.apply_external_id(loader, ticket, errors).await?;
         if let Some(Participants(staying)) = errors.optional(&self.participants) {
             ticket.participants.retain(|person| staying.iter().any(|named| named.matches(*person)));
             if !staying.iter().all(|named| ticket.participants.iter().any(|person| named.matches(*person))) {
@@ -136,9 +136,9 @@ impl TicketEdit {
     }
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     /// Makes one of the company's own people, or nobody, the requester. The former one loses their link.
-    async fn hand_over(
+    async fn change_requester(
         &mut self,
         access: &CompanyAccess,
         transaction: &mut Transaction,
@@ -153,14 +153,14 @@ impl Attempt<'_> {
                     "The requester must be a member or contact of the company.",
                 )));
             };
-            ticket.requester = Some(make_requester(transaction, &person, ticket.company, true)?.id);
+            ticket.requester = Some(record_requester(transaction, &person, ticket.company, true)?.id);
             ticket.participants.retain(|other| *other != person.id);
-            ticket.remove_collaborator(person.id, Some(self.call.claims()?.person), self.now);
+            ticket.remove_collaborator(person.id, Some(self.context.claims()?.person), self.now);
         }
         Ok(Ok(()))
     }
 
-    /// As [`Attempt::save_ticket`]. The requester is read beside the commit, which saves a round trip.
+    /// As [`UnitOfWork::save_ticket`]. The requester is read beside the commit, which saves a round trip.
     pub(super) async fn save_and_view(
         &self,
         transaction: Transaction,
@@ -168,10 +168,10 @@ impl Attempt<'_> {
         after: Ticket,
         config: Arc<CompanyConfig>,
     ) -> Result<TicketView> {
-        let (mut loader, edited) = (self.reads.clone(), before.with_stored(after.clone()));
+        let (mut loader, edited) = (self.loader.clone(), before.with_stored(after.clone()));
         let (saved, requester) =
-            join!(self.save_ticket(transaction, before, after), requester_card(&mut loader, &edited));
-        Ok(TicketView { ticket: saved?.into_view(), directory: config, requester: requester? })
+            join!(self.save_ticket(transaction, before, after), load_requester_summary(&mut loader, &edited));
+        Ok(TicketView { ticket: saved?.into_view(), config, requester: requester? })
     }
 
     /// Commits `change` with a ticket's edit, unless the edit changes nothing.

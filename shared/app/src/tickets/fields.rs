@@ -10,7 +10,7 @@ use deskless_domain::ticket::{Category, Description, ExternalId, Priority, Tags,
 use deskless_store::{BatchLoader, keys};
 use serde_json::{Map, Value};
 
-use crate::call::Attempt;
+use crate::call::UnitOfWork;
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -30,11 +30,11 @@ pub struct TicketFields {
 }
 
 impl TicketFields {
-    pub(super) fn want_people(&self, loader: &mut BatchLoader) {
+    pub(super) fn prefetch_people(&self, loader: &mut BatchLoader) {
         self.assignee.get().into_iter().flatten().for_each(|agent| loader.prefetch(keys::person(*agent)));
     }
 
-    pub(super) fn want_in(&self, loader: &mut BatchLoader, company: CompanyId) {
+    pub(super) fn prefetch_in(&self, loader: &mut BatchLoader, company: CompanyId) {
         loader.prefetch(keys::company_config(company));
         self.external_id
             .get()
@@ -44,7 +44,7 @@ impl TicketFields {
     }
 
     /// Writes the fields that are the requester's to edit onto `ticket`.
-    pub(super) fn describe(&self, ticket: &mut Ticket, errors: &mut ValidationErrors) {
+    pub(super) fn apply_customer_fields(&self, ticket: &mut Ticket, errors: &mut ValidationErrors) {
         errors.apply(&self.title, &mut ticket.title);
         errors.apply(&self.description, &mut ticket.description);
         errors.apply(&self.priority, &mut ticket.priority);
@@ -68,7 +68,7 @@ impl TicketFields {
     }
 
     /// Writes the fields by which the company sorts its tickets onto `ticket`.
-    pub(super) fn classify(
+    pub(super) fn apply_classification(
         &self,
         config: &CompanyConfig,
         ticket: &mut Ticket,
@@ -91,7 +91,7 @@ impl TicketFields {
         }
     }
 
-    pub(super) async fn cross_reference(
+    pub(super) async fn apply_external_id(
         &self,
         loader: &mut BatchLoader<'_>,
         ticket: &mut Ticket,
@@ -110,10 +110,10 @@ impl TicketFields {
     }
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     /// Makes `named` the assignee, which ends their collaboration. The change must rely on the agent returned, or one who leaves at
     /// this moment could keep the ticket.
-    pub(super) async fn give(
+    pub(super) async fn assign_to(
         &mut self,
         access: &CompanyAccess,
         ticket: &mut Ticket,
@@ -122,7 +122,7 @@ impl Attempt<'_> {
         let agent = access.member(self.person(named).await?);
         ticket.assign(agent.as_ref())?;
         let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
-        ticket.remove_collaborator(agent.id, Some(self.call.claims()?.person), self.now);
+        ticket.remove_collaborator(agent.id, Some(self.context.claims()?.person), self.now);
         Ok(agent)
     }
 }

@@ -15,65 +15,77 @@ use deskless_store::{Page, Pagination, feeds, keys};
 use futures::try_join;
 
 use super::lanes::are_exact;
-use super::search::{search, without_hidden_matches};
+use super::search::{company_page, without_hidden_matches};
 use super::{TicketQuery, TicketView};
-use crate::call::Attempt;
-use crate::{Call, Cards, Error, Listed, Paging, Result};
+use crate::call::UnitOfWork;
+use crate::{Error, PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
 /// The tickets of one company that the caller sees, newest first.
-pub async fn list_at(call: &Call, slug: &Slug, paging: &Paging) -> Result<Listed<Ticket>> {
-    let (_, access) = call.attempt().enter(slug).await?;
-    let page = search(call, &access, &TicketFilter::default(), None, call.window(paging)?).await?;
-    Ok(call.listed(paging, page).map(AuthorizedTicket::into_view))
+pub async fn list_in_company(
+    context: &RequestContext,
+    slug: &Slug,
+    page_request: &PageRequest,
+) -> Result<Paginated<Ticket>> {
+    let (_, access) = context.begin().company_access(slug).await?;
+    let page =
+        company_page(context, &access, &TicketFilter::default(), None, context.pagination(page_request)?)
+            .await?;
+    Ok(context.paginated(page_request, page).map(AuthorizedTicket::into_view))
 }
 
 /// For staff their company's tickets, and for a customer their own with every company, newest first.
-pub async fn list(call: &Call, query: &TicketQuery, paging: &Paging) -> Result<Listed<TicketView>> {
-    Ok(find(call, query, paging, Manner::Thorough).await?.0)
+pub async fn list(
+    context: &RequestContext,
+    query: &TicketQuery,
+    page_request: &PageRequest,
+) -> Result<Paginated<TicketView>> {
+    Ok(find(context, query, page_request, ListMode::Thorough).await?.0)
 }
 
 /// As [`list`] with the people on each ticket, for someone who is waiting. It takes at most four round
 /// trips, so a page with a rare filter is more often short.
-pub async fn glance(
-    call: &Call,
+pub async fn list_quick(
+    context: &RequestContext,
     query: &TicketQuery,
-    paging: &Paging,
-) -> Result<(Listed<TicketView>, Cards)> {
-    find(call, query, paging, Manner::Glance).await
+    page_request: &PageRequest,
+) -> Result<(Paginated<TicketView>, PersonSummaries)> {
+    find(context, query, page_request, ListMode::Quick).await
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Manner {
+enum ListMode {
     Thorough,
-    Glance,
+    Quick,
 }
 
 async fn find(
-    call: &Call,
+    context: &RequestContext,
     query: &TicketQuery,
-    paging: &Paging,
-    manner: Manner,
-) -> Result<(Listed<TicketView>, Cards)> {
-    let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-    let (mut filter, words) = query.filter(call.person()?, &mut errors);
+    page_request: &PageRequest,
+    mode: ListMode,
+) -> Result<(Paginated<TicketView>, PersonSummaries)> {
+    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let (mut filter, words) = query.filter(context.person()?, &mut errors);
     let slug = errors.optional(&query.company);
     // What the directory finds wrong comes later, and is reported with the rest unless the paging is at fault.
-    let pagination = call.window(paging).or_else(|_| call.window_unless(paging, errors.clone()))?;
+    let pagination = context
+        .pagination(page_request)
+        .or_else(|_| context.finish_with_pagination(page_request, errors.clone()))?;
     let pace =
-        |exact| if manner == Manner::Glance { pagination.single_pass(exact) } else { pagination.clone() };
+        |exact| if mode == ListMode::Quick { pagination.single_pass(exact) } else { pagination.clone() };
     if words.as_ref().is_some_and(Vec::is_empty) {
         // Only punctuation was asked for, which no ticket is found by.
-        attempt.caller().await?;
-        return Ok(errors.finish_with(Some((Listed::whole([]), Cards::default())))?);
+        work.caller().await?;
+        return Ok(errors.finish_with(Some((Paginated::single_page([]), PersonSummaries::default())))?);
     }
     let access = match slug {
-        Some(slug) => attempt.enter(&slug).await?.1,
+        Some(slug) => work.company_access(&slug).await?.1,
         None => {
-            let hint = call.company_hint();
-            hint.into_iter().for_each(|company| attempt.reads.prefetch(keys::company_config(company)));
+            let hint = context.company_hint();
+            hint.into_iter().for_each(|company| work.loader.prefetch(keys::company_config(company)));
             // Someone who had no company is most likely a customer, so their list is started at once.
-            let filed = || filed(call, &filter, words.clone(), pace(false));
-            let (caller, early) = try_join!(attempt.caller(), async {
+            let filed = || requested_tickets(context, &filter, words.clone(), pace(false));
+            let (caller, early) = try_join!(work.caller(), async {
                 if hint.is_none() { filed().await.map(Some) } else { Ok(None) }
             })?;
             let is_customer = caller.person().company.is_none() || !caller.may(Action::WorkTickets);
@@ -81,60 +93,67 @@ async fn find(
             if is_customer && caller.api_key().is_none() {
                 errors.finish()?;
                 let page = if let Some(page) = early { page } else { filed().await? };
-                let page = attempt.show_across_companies(&caller, query, page).await?;
-                return Ok((call.listed(paging, page), Cards::default()));
+                let page = work.show_across_companies(&caller, query, page).await?;
+                return Ok((context.paginated(page_request, page), PersonSummaries::default()));
             }
             caller.own_company()?
         }
     };
-    attempt.reads.prefetch(keys::company_config(access.company_id()));
-    if query.names_directory_entries() {
-        query.narrow(&mut filter, &attempt.directory(&access).await?, &mut errors);
+    work.loader.prefetch(keys::company_config(access.company_id()));
+    if query.needs_config() {
+        query.apply_config_filters(&mut filter, &work.load_config(&access).await?, &mut errors);
     }
     errors.finish()?;
     let (words, pagination) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
     let (config, page) =
-        try_join!(attempt.directory(&access), search(call, &access, &filter, words, pagination))?;
-    let named = |(_, ticket): &(String, AuthorizedTicket)| match manner {
-        Manner::Thorough => [ticket.readable_requester(), None],
-        Manner::Glance => [ticket.requester, ticket.assignee],
+        try_join!(work.load_config(&access), company_page(context, &access, &filter, words, pagination))?;
+    let named = |(_, ticket): &(String, AuthorizedTicket)| match mode {
+        ListMode::Thorough => [ticket.readable_requester(), None],
+        ListMode::Quick => [ticket.requester, ticket.assignee],
     };
     let people = page.rows.iter().flat_map(named).flatten().collect();
-    let (summaries, page) =
-        try_join!(attempt.cards(&access, people), without_hidden_matches(call, &access, words, page))?;
-    let (Listed { items: tickets, next }, config) = (call.listed(paging, page), Arc::new(config));
+    let (summaries, page) = try_join!(
+        work.load_summaries(&access, people),
+        without_hidden_matches(context, &access, words, page)
+    )?;
+    let (Paginated { items: tickets, next }, config) =
+        (context.paginated(page_request, page), Arc::new(config));
     let mut items = Vec::new();
     for ticket in tickets {
-        items.push(TicketView::load(&mut attempt.reads, ticket, config.clone()).await?);
+        items.push(TicketView::load(&mut work.loader, ticket, config.clone()).await?);
     }
-    Ok((Listed { items, next }, summaries))
+    Ok((Paginated { items, next }, summaries))
 }
 
 /// The one ticket of a company that `secret` opens, as a list. `None` opens nothing.
-pub async fn find_by_public_id(call: &Call, slug: &Slug, secret: Option<PublicId>) -> Result<Listed<Ticket>> {
-    let mut attempt = call.attempt();
-    secret.into_iter().for_each(|secret| attempt.reads.prefetch(keys::ticket_by_public_id(secret)));
-    let (_, access) = attempt.enter(slug).await?;
-    let Some(secret) = secret else { return Ok(Listed::whole([])) };
-    let Some(id) = attempt.reads.claim_owner(keys::ticket_by_public_id(secret)).await? else {
-        return Ok(Listed::whole([]));
+pub async fn find_by_public_id(
+    context: &RequestContext,
+    slug: &Slug,
+    secret: Option<PublicId>,
+) -> Result<Paginated<Ticket>> {
+    let mut work = context.begin();
+    secret.into_iter().for_each(|secret| work.loader.prefetch(keys::ticket_by_public_id(secret)));
+    let (_, access) = work.company_access(slug).await?;
+    let Some(secret) = secret else { return Ok(Paginated::single_page([])) };
+    let Some(id) = work.loader.claim_owner(keys::ticket_by_public_id(secret)).await? else {
+        return Ok(Paginated::single_page([]));
     };
-    let ticket = access.ticket_with_secret(attempt.reads.get(keys::ticket(id)).await?, Some(secret));
-    Ok(Listed::whole(ticket.ok().map(AuthorizedTicket::into_view)))
+    let ticket = access.ticket_with_secret(work.loader.get(keys::ticket(id)).await?, Some(secret));
+    Ok(Paginated::single_page(ticket.ok().map(AuthorizedTicket::into_view)))
 }
 
-async fn filed(
-    call: &Call,
+async fn requested_tickets(
+    context: &RequestContext,
     filter: &TicketFilter,
     words: Option<Vec<String>>,
     pagination: Pagination,
 ) -> Result<Page<Protected<Ticket>>> {
-    let list = feeds::requested_by(call.claims()?.person);
+    let list = feeds::requested_by(context.claims()?.person);
     let list = if let Some(words) = words { list.containing(words, false) } else { list };
-    Ok(call.app.table.page(&list, pagination, |ticket| ticket.matches(filter).then_some(ticket)).await?)
+    Ok(context.app.table.page(&list, pagination, |ticket| ticket.matches(filter).then_some(ticket)).await?)
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     /// Puts each of a page's tickets to the policy with its own company.
     pub(crate) async fn open_across_companies(
         &mut self,
@@ -144,15 +163,15 @@ impl Attempt<'_> {
         let mut companies: HashMap<CompanyId, _> =
             page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
         for company in companies.keys() {
-            self.reads.prefetch(keys::company(*company));
-            self.reads.prefetch(keys::company_config(*company));
+            self.loader.prefetch(keys::company(*company));
+            self.loader.prefetch(keys::company_config(*company));
         }
         for (company, opened) in &mut companies {
-            let access = match self.access(Some(caller), *company).await {
+            let access = match self.company_access_by_id(Some(caller), *company).await {
                 Err(Error::Denied(_)) => continue,
                 access => access?,
             };
-            *opened = Some((Arc::new(self.directory(&access).await?), access));
+            *opened = Some((Arc::new(self.load_config(&access).await?), access));
         }
         Ok(page.filter_map(|ticket| {
             let (config, access) = companies.get(&ticket.company())?.as_ref()?;
@@ -169,10 +188,10 @@ impl Attempt<'_> {
         Ok(self.open_across_companies(caller, page).await?.filter_map(|(ticket, config)| {
             // A key that one of the companies does not know simply finds nothing there.
             let (mut filter, mut errors) = (TicketFilter::default(), ValidationErrors::default());
-            query.narrow(&mut filter, &config, &mut errors);
+            query.apply_config_filters(&mut filter, &config, &mut errors);
             (errors.is_empty() && filter.matches(&ticket)).then(|| TicketView {
                 ticket: ticket.into_view(),
-                directory: config,
+                config,
                 requester: None,
             })
         }))

@@ -11,10 +11,10 @@ use deskless_domain::input::Field;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::call::Attempt;
+use crate::call::UnitOfWork;
 
 #[derive(Debug, Clone)]
-pub enum TicketAt {
+pub enum TicketLocator {
     /// `secret` opens the ticket to a caller who has no other right to it.
     Numbered { company: Slug, number: u64, secret: Field<PublicId> },
     /// A `public_id` opens the ticket to an anonymous caller. A signed-in one needs their own right.
@@ -23,26 +23,28 @@ pub enum TicketAt {
     Linked(PublicId),
 }
 
-impl From<TicketRef> for TicketAt {
+impl From<TicketRef> for TicketLocator {
     fn from(name: TicketRef) -> Self {
         Self::Named(name)
     }
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     /// `also` queues whatever else should be read together with the ticket.
-    pub(crate) async fn ticket(
+    pub(crate) async fn load_ticket(
         &mut self,
-        at: &TicketAt,
+        at: &TicketLocator,
         also: impl Fn(&mut BatchLoader, TicketId),
     ) -> Result<(CompanyAccess, AuthorizedTicket)> {
         let (shows_secret, secret) = match at {
-            TicketAt::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
-            TicketAt::Named(TicketRef::Public(secret)) if self.call.is_anonymous() => (true, Some(*secret)),
-            TicketAt::Linked(secret) => (true, Some(*secret)),
-            TicketAt::Named(_) => (false, None),
+            TicketLocator::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
+            TicketLocator::Named(TicketRef::Public(secret)) if self.context.is_anonymous() => {
+                (true, Some(*secret))
+            }
+            TicketLocator::Linked(secret) => (true, Some(*secret)),
+            TicketLocator::Named(_) => (false, None),
         };
-        if self.call.is_anonymous() && !shows_secret {
+        if self.context.is_anonymous() && !shows_secret {
             return Err(Unauthenticated::Missing.into());
         }
         let want = |loader: &mut BatchLoader, id| {
@@ -51,47 +53,47 @@ impl Attempt<'_> {
             also(loader, id);
         };
         if let Some(likely) = self.likely_ticket_id(at) {
-            want(&mut self.reads, likely);
+            want(&mut self.loader, likely);
         }
         let id = self.ticket_id(at).await?;
         if let Some(id) = id {
-            want(&mut self.reads, id);
+            want(&mut self.loader, id);
         }
-        let caller = self.caller_if_any().await?;
+        let caller = self.optional_caller().await?;
         let id = id.ok_or(AccessDenied::NotFound)?;
-        let access = self.access(caller.as_ref(), company_of(id)).await?;
-        let ticket = access.ticket_with_secret(self.reads.get(keys::ticket(id)).await?, secret)?;
+        let access = self.company_access_by_id(caller.as_ref(), company_of(id)).await?;
+        let ticket = access.ticket_with_secret(self.loader.get(keys::ticket(id)).await?, secret)?;
         // The key takes in only part of the id.
         if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
     }
 
-    pub(crate) async fn ticket_in_full(
+    pub(crate) async fn load_ticket_with_config(
         &mut self,
-        at: &TicketAt,
+        at: &TicketLocator,
     ) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
         let (access, ticket) =
-            self.ticket(at, |loader, id| loader.prefetch(keys::company_config(company_of(id)))).await?;
-        let config = self.directory(&access).await?;
+            self.load_ticket(at, |loader, id| loader.prefetch(keys::company_config(company_of(id)))).await?;
+        let config = self.load_config(&access).await?;
         Ok((access, ticket, Arc::new(config)))
     }
 
     /// A number is most likely of the company that the token names, so that ticket is read with the caller.
-    fn likely_ticket_id(&self, at: &TicketAt) -> Option<TicketId> {
-        let TicketAt::Named(TicketRef::Number(number)) = at else { return None };
-        TicketId::new(self.call.company_hint()?, *number)
+    fn likely_ticket_id(&self, at: &TicketLocator) -> Option<TicketId> {
+        let TicketLocator::Named(TicketRef::Number(number)) = at else { return None };
+        TicketId::new(self.context.company_hint()?, *number)
     }
 
-    async fn ticket_id(&mut self, at: &TicketAt) -> Result<Option<TicketId>> {
+    async fn ticket_id(&mut self, at: &TicketLocator) -> Result<Option<TicketId>> {
         Ok(match at {
-            TicketAt::Numbered { company, number, .. } => {
-                TicketId::new(self.enter(company).await?.1.company_id(), *number)
+            TicketLocator::Numbered { company, number, .. } => {
+                TicketId::new(self.company_access(company).await?.1.company_id(), *number)
             }
-            TicketAt::Named(TicketRef::Number(number)) => {
+            TicketLocator::Named(TicketRef::Number(number)) => {
                 self.caller().await?.person().company.and_then(|company| TicketId::new(company, *number))
             }
-            TicketAt::Named(TicketRef::Id(id)) => Some(*id),
-            TicketAt::Named(TicketRef::Public(secret)) | TicketAt::Linked(secret) => {
-                self.reads.claim_owner(keys::ticket_by_public_id(*secret)).await?
+            TicketLocator::Named(TicketRef::Id(id)) => Some(*id),
+            TicketLocator::Named(TicketRef::Public(secret)) | TicketLocator::Linked(secret) => {
+                self.loader.claim_owner(keys::ticket_by_public_id(*secret)).await?
             }
         })
     }

@@ -15,9 +15,9 @@ pub struct TicketQuery {
     pub company: Field<Slug>,
     pub status: Field<AnyOf<Status>>,
     pub priority: Field<AnyOf<Priority>>,
-    pub assignee: Field<Whom>,
-    pub requester: Field<Whom>,
-    pub collaborator: Field<Whom>,
+    pub assignee: Field<PersonFilter>,
+    pub requester: Field<PersonFilter>,
+    pub collaborator: Field<PersonFilter>,
     pub department: Field<OrNone<DepartmentId>>,
     pub issue_type: Field<String>,
     pub tag: Field<Tag>,
@@ -27,13 +27,13 @@ pub struct TicketQuery {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum Whom {
+pub enum PersonFilter {
     Me,
     Nobody,
     Person(IdRef),
 }
 
-impl Input for Whom {
+impl Input for PersonFilter {
     fn read(value: &Value) -> Result<Self, FieldError> {
         match value.as_str() {
             Some("me") => Ok(Self::Me),
@@ -57,9 +57,9 @@ impl TicketQuery {
         errors: &mut ValidationErrors,
     ) -> (TicketFilter, Option<Vec<String>>) {
         let mut whom = |field| match errors.optional(field)? {
-            Whom::Me => Some(Some(me)),
-            Whom::Nobody => Some(None),
-            Whom::Person(person) => Some(Some(person)),
+            PersonFilter::Me => Some(Some(me)),
+            PersonFilter::Nobody => Some(None),
+            PersonFilter::Person(person) => Some(Some(person)),
         };
         let filter = TicketFilter {
             assignee: whom(&self.assignee),
@@ -74,12 +74,12 @@ impl TicketQuery {
         (filter, errors.optional(&self.q).and_then(|query| query.terms()))
     }
 
-    pub(super) fn names_directory_entries(&self) -> bool {
+    pub(super) fn needs_config(&self) -> bool {
         !self.issue_type.is_absent() || !self.fields.is_empty()
     }
 
     /// Adds the part that only a company's directory can read.
-    pub(super) fn narrow(
+    pub(super) fn apply_config_filters(
         &self,
         filter: &mut TicketFilter,
         config: &CompanyConfig,

@@ -6,17 +6,17 @@ use deskless_store::feeds::{self, StatusPartitions};
 use deskless_store::{Page, Pagination, keys};
 
 use super::lanes;
-use crate::{Call, Result};
+use crate::{RequestContext, Result};
 
 /// With `words`, the page must still go through [`without_hidden_matches`].
-pub(super) async fn search(
-    call: &Call,
+pub(super) async fn company_page(
+    context: &RequestContext,
     access: &CompanyAccess,
     filter: &TicketFilter,
     words: Option<&[String]>,
     pagination: Pagination,
 ) -> Result<Page<AuthorizedTicket>> {
-    let (table, is_staff) = (&call.app.table, access.is_staff());
+    let (table, is_staff) = (&context.app.table, access.is_staff());
     let mut list =
         feeds::tickets(access.company_id(), &lanes(access, filter), StatusPartitions::Of(&filter.statuses));
     // A customer's search stays in their own lane, so its pace tells nothing of other tickets or of notes.
@@ -33,13 +33,13 @@ pub(super) async fn search(
 
 /// An agent who sees a ticket only as its requester must not find it by its notes.
 pub(super) async fn without_hidden_matches(
-    call: &Call,
+    context: &RequestContext,
     access: &CompanyAccess,
     words: Option<&[String]>,
     page: Page<AuthorizedTicket>,
 ) -> Result<Page<AuthorizedTicket>> {
     let Some(words) = words.filter(|_| access.is_staff()) else { return Ok(page) };
-    let (mut loader, mut rows) = (call.app.table.loader(), Vec::new());
+    let (mut loader, mut rows) = (context.app.table.loader(), Vec::new());
     let as_customer = page.rows.iter().filter(|(_, ticket)| !ticket.is_staff_view());
     as_customer.for_each(|(_, ticket)| loader.prefetch(keys::ticket_terms(ticket.id)));
     for (position, ticket) in page.rows {

@@ -10,10 +10,10 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::webhook::{Delivery, MAX_WEBHOOKS, Webhook, WebhookEvents, WebhookUrl, Webhooks};
 use deskless_store::{feeds, keys};
 
-use crate::call::{Attempt, retrying};
-use crate::{Call, Listed, Paging, Result};
+use crate::call::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
 
-pub use send::{Dialer, Request};
+pub use send::{WebhookClient, WebhookRequest};
 
 pub struct WebhookFields {
     pub url: Field<WebhookUrl>,
@@ -23,20 +23,28 @@ pub struct WebhookFields {
 }
 
 /// Oldest first. `company` is the caller's own unless named, here and below.
-pub async fn list(call: &Call, company: &Field<Slug>, paging: &Paging) -> Result<Listed<Webhook>> {
-    call.list_of(call.attempt().webhooks(company).await?.1.hooks, |hook| hook.id.uuid(), paging)
+pub async fn list(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    page_request: &PageRequest,
+) -> Result<Paginated<Webhook>> {
+    context.page_of(context.begin().webhooks(company).await?.1.hooks, |hook| hook.id.uuid(), page_request)
 }
 
-pub async fn read(call: &Call, company: &Field<Slug>, id: WebhookId) -> Result<Webhook> {
-    let (_, all) = call.attempt().webhooks(company).await?;
+pub async fn read(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<Webhook> {
+    let (_, all) = context.begin().webhooks(company).await?;
     Ok(all.hooks[place(&all, id)?].clone())
 }
 
-pub async fn create(call: &Call, company: &Field<Slug>, fields: &WebhookFields) -> Result<Webhook> {
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let (access, before) = attempt.webhooks(company).await?;
-        let url = errors.required(&allowed(call, &fields.url));
+pub async fn create(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    fields: &WebhookFields,
+) -> Result<Webhook> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, before) = work.webhooks(company).await?;
+        let url = errors.required(&allowed(context, &fields.url));
         let (events, active) = (errors.optional(&fields.events), errors.optional(&fields.active));
         if before.hooks.len() >= MAX_WEBHOOKS {
             errors.add(
@@ -50,7 +58,7 @@ pub async fn create(call: &Call, company: &Field<Slug>, fields: &WebhookFields) 
             events: events.unwrap_or(WebhookEvents(WebhookEvents::ALL.into())),
             active: active.unwrap_or(true),
             secret: deskless_auth::webhook::new_secret(),
-            created_at: attempt.now,
+            created_at: work.now,
         };
         let events = NewEvent::for_config(
             EventKind::WebhookCreated,
@@ -59,25 +67,25 @@ pub async fn create(call: &Call, company: &Field<Slug>, fields: &WebhookFields) 
             None,
             Some(&hook),
         );
-        attempt.save_webhooks(&access, &before, |hooks| hooks.push(hook.clone()), events).await?;
+        work.save_webhooks(&access, &before, |hooks| hooks.push(hook.clone()), events).await?;
         Ok(hook)
     })
     .await
 }
 
 pub async fn edit(
-    call: &Call,
+    context: &RequestContext,
     company: &Field<Slug>,
     id: WebhookId,
     fields: &WebhookFields,
 ) -> Result<Webhook> {
-    retrying(|| async {
-        let (mut attempt, mut errors) = (call.attempt(), ValidationErrors::default());
-        let (access, before) = attempt.webhooks(company).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, before) = work.webhooks(company).await?;
         let index = place(&before, id)?;
         let (stored, mut hook) = (&before.hooks[index], before.hooks[index].clone());
         if fields.url.get() != Some(&hook.url) {
-            errors.apply(&allowed(call, &fields.url), &mut hook.url);
+            errors.apply(&allowed(context, &fields.url), &mut hook.url);
         }
         errors.apply(&fields.events, &mut hook.events);
         errors.apply(&fields.active, &mut hook.active);
@@ -90,17 +98,17 @@ pub async fn edit(
                 Some(stored),
                 Some(&hook),
             );
-            attempt.save_webhooks(&access, &before, |hooks| hooks[index] = hook.clone(), events).await?;
+            work.save_webhooks(&access, &before, |hooks| hooks[index] = hook.clone(), events).await?;
         }
         Ok(hook)
     })
     .await
 }
 
-pub async fn delete(call: &Call, company: &Field<Slug>, id: WebhookId) -> Result<()> {
-    retrying(|| async {
-        let mut attempt = call.attempt();
-        let (access, before) = attempt.webhooks(company).await?;
+pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, before) = work.webhooks(company).await?;
         let events = NewEvent::for_config(
             EventKind::WebhookDeleted,
             before.company,
@@ -108,35 +116,37 @@ pub async fn delete(call: &Call, company: &Field<Slug>, id: WebhookId) -> Result
             Some(&before.hooks[place(&before, id)?]),
             None,
         );
-        attempt.save_webhooks(&access, &before, |hooks| hooks.retain(|hook| hook.id != id), events).await
+        work.save_webhooks(&access, &before, |hooks| hooks.retain(|hook| hook.id != id), events).await
     })
     .await
 }
 
 /// Newest first.
 pub async fn deliveries(
-    call: &Call,
+    context: &RequestContext,
     company: &Field<Slug>,
     id: WebhookId,
-    paging: &Paging,
-) -> Result<Listed<Delivery>> {
-    let (access, all) = call.attempt().webhooks(company).await?;
+    page_request: &PageRequest,
+) -> Result<Paginated<Delivery>> {
+    let (access, all) = context.begin().webhooks(company).await?;
     place(&all, id)?;
-    call.list(&feeds::deliveries(all.company, id), paging, |delivery| access.delivery(delivery)).await
+    context
+        .list_page(&feeds::deliveries(all.company, id), page_request, |delivery| access.delivery(delivery))
+        .await
 }
 
 fn place(all: &Webhooks, id: WebhookId) -> Result<usize> {
     Ok(all.hooks.iter().position(|hook| hook.id == id).ok_or(AccessDenied::NotFound)?)
 }
 
-fn allowed(call: &Call, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
-    url.clone().and_then(|url| url.check(call.app.settings.webhooks_allow_loopback).map(|()| url))
+fn allowed(context: &RequestContext, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
+    url.clone().and_then(|url| url.check(context.app.settings.webhooks_allow_loopback).map(|()| url))
 }
 
-impl Attempt<'_> {
+impl UnitOfWork<'_> {
     async fn webhooks(&mut self, company: &Field<Slug>) -> Result<(CompanyAccess, Webhooks)> {
-        let access = self.office(company, Action::ManageIntegrations).await?;
-        let all = access.webhooks(self.reads.get(keys::webhooks(access.company_id())).await?)?;
+        let access = self.require_company_access(company, Action::ManageIntegrations).await?;
+        let all = access.webhooks(self.loader.get(keys::webhooks(access.company_id())).await?)?;
         Ok((access, all))
     }
 
@@ -148,7 +158,7 @@ impl Attempt<'_> {
         events: NewEvent,
     ) -> Result<()> {
         let (mut transaction, mut after) =
-            (self.change(access.allow(Action::ManageIntegrations)?), before.clone());
+            (self.transaction(access.allow(Action::ManageIntegrations)?), before.clone());
         amend(&mut after.hooks);
         transaction.upsert(before, &mut after)?;
         self.commit(transaction, [events]).await

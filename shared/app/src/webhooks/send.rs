@@ -13,20 +13,20 @@ use serde_json::json;
 
 use crate::{Result, Worker};
 
-const TRIED_FOR: Duration = Duration::from_hours(24);
+const RETRY_PERIOD: Duration = Duration::from_hours(24);
 /// Most failures are over in a moment. After this one try, the jobs' own back-off holds.
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 
-pub struct Request {
+pub struct WebhookRequest {
     pub url: WebhookUrl,
     pub headers: [(&'static str, String); 3],
     pub body: String,
 }
 
 /// A way of calling a webhook.
-pub trait Dialer: Send + Sync {
+pub trait WebhookClient: Send + Sync {
     /// The answer's status, or why there is none.
-    fn post(&self, request: Request) -> BoxFuture<'_, Result<u16, String>>;
+    fn post(&self, request: WebhookRequest) -> BoxFuture<'_, Result<u16, String>>;
 }
 
 impl Worker {
@@ -40,11 +40,11 @@ impl Worker {
         if !WebhookEvents::ALL.contains(&event.details.kind) {
             return Ok(());
         }
-        let all = loader.get(keys::webhooks(company)).await?.map(|all| self.authority.open(all));
+        let all = loader.get(keys::webhooks(company)).await?.map(|all| self.system.open(all));
         let Some(all) = all.filter(|all| !all.hooks.is_empty()) else {
             return Ok(());
         };
-        let mentioned = self.people(self.mentioned(&event.details, ticket).await?).await?;
+        let mentioned = self.read_people(self.mentioned_people(&event.details, ticket).await?).await?;
         let mentioned: Vec<_> =
             mentioned.iter().filter(|person| person.is_staff_of(company)).map(|person| person.id).collect();
         let kinds: Vec<_> = event
@@ -63,14 +63,15 @@ impl Worker {
                 if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
                     let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
                     // Above the 48 bits that the event's other jobs use.
-                    self.queue(id, index << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body).await?;
+                    self.queue_delivery(id, index << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body)
+                        .await?;
                 }
             }
         }
         Ok(())
     }
 
-    async fn queue(&self, id: DeliveryId, index: u64, body: &str) -> Result<()> {
+    async fn queue_delivery(&self, id: DeliveryId, index: u64, body: &str) -> Result<()> {
         let now = self.clock.now();
         let delivery = Delivery {
             id,
@@ -82,14 +83,14 @@ impl Worker {
             next_attempt_at: Some(now),
             created_at: now,
         };
-        self.table.save_delivery(self.authority, &delivery).await?;
-        self.run(Job::new(JobId { event: id.event, index }, Task::Webhook(id), now), Duration::ZERO).await
+        self.table.save_delivery(self.system, &delivery).await?;
+        self.run_job(Job::new(JobId { event: id.event, index }, Task::Webhook(id), now), Duration::ZERO).await
     }
 
     /// Makes one try, and gives the time of the next if there is to be one.
     pub(crate) async fn call_webhook(
         &self,
-        dialer: &dyn Dialer,
+        client: &dyn WebhookClient,
         job: &mut Job,
         id: DeliveryId,
     ) -> Result<Option<Time>> {
@@ -104,12 +105,13 @@ impl Worker {
             &delivery.body,
         );
         let answer = match hook.active {
-            true => dialer.post(Request { url: hook.url, headers, body: delivery.body.clone() }).await,
+            true => client.post(WebhookRequest { url: hook.url, headers, body: delivery.body.clone() }).await,
             false => Err("The webhook is turned off.".to_owned()),
         };
         let (now, is_taken) =
             (self.clock.now(), answer.as_ref().is_ok_and(|status| (200..300).contains(status)));
-        let goes_on = !is_taken && hook.active && answer != Ok(410) && now < delivery.created_at + TRIED_FOR;
+        let goes_on =
+            !is_taken && hook.active && answer != Ok(410) && now < delivery.created_at + RETRY_PERIOD;
         delivery.next_attempt_at =
             goes_on.then(|| now + if job.failures == 0 { FIRST_RETRY } else { job.retry_delay() });
         delivery.status = match (is_taken, goes_on) {
@@ -120,7 +122,7 @@ impl Worker {
         (delivery.response_status, delivery.error) = (answer.clone().ok(), answer.err());
         delivery.attempts += 1;
         job.failures += u32::from(!is_taken);
-        self.table.save_delivery(self.authority, &delivery).await?;
+        self.table.save_delivery(self.system, &delivery).await?;
         Ok(delivery.next_attempt_at)
     }
 }

@@ -69,7 +69,7 @@ fn code(failure: &Failure) -> &'static str {
         Failure::App(Error::Denied(AccessDenied::Suspended)) => "company_suspended",
         Failure::App(Error::Denied(_)) => "forbidden",
         Failure::App(Error::Throttled { .. }) => "throttled",
-        Failure::App(error) if error.is_passing() => "unavailable",
+        Failure::App(error) if error.is_transient() => "unavailable",
         Failure::App(_) => "internal",
     }
 }

@@ -1,6 +1,6 @@
 //! An event, as a ticket's timeline and the audit log show it.
 
-use deskless_app::tickets::Shown;
+use deskless_app::tickets::WithConfig;
 use deskless_domain::directory::CompanyConfig;
 use deskless_domain::event::{self, EventKind, FieldChange, Subject, TicketPart};
 use deskless_domain::id::{PersonId, TicketId};
@@ -50,9 +50,9 @@ pub struct Change {
     to: Value,
 }
 
-impl From<Shown<event::Event>> for Event {
+impl From<WithConfig<event::Event>> for Event {
     fn from(
-        Shown { record: event::Event { id, at, actor, details: event, .. }, directory: config }: Shown<
+        WithConfig { record: event::Event { id, at, actor, details: event, .. }, config }: WithConfig<
             event::Event,
         >,
     ) -> Self {

@@ -1,5 +1,5 @@
 use deskless_app::collaborators::Collaboration;
-use deskless_app::sign_in::Session;
+use deskless_app::sign_in::SessionTokens;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
 use deskless_domain::person::{Person, PersonKind, Role};
@@ -77,8 +77,8 @@ pub struct Tokens {
     user: User,
 }
 
-impl From<Session> for Tokens {
-    fn from(Session { person, access, refresh, expires_in, .. }: Session) -> Self {
+impl From<SessionTokens> for Tokens {
+    fn from(SessionTokens { person, access, refresh, expires_in, .. }: SessionTokens) -> Self {
         Self {
             access_token: access,
             refresh_token: refresh,

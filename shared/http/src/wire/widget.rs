@@ -1,4 +1,4 @@
-use deskless_app::sign_in::Session;
+use deskless_app::sign_in::SessionTokens;
 use deskless_domain::person::{Person, PersonKind, Role};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -11,8 +11,8 @@ pub struct WidgetTokens {
     token_type: &'static str,
 }
 
-impl From<Session> for WidgetTokens {
-    fn from(session: Session) -> Self {
+impl From<SessionTokens> for WidgetTokens {
+    fn from(session: SessionTokens) -> Self {
         Self { access_token: session.access, refresh_token: session.refresh, token_type: "bearer" }
     }
 }

@@ -2,7 +2,7 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::api_keys::{self, KeyFields};
+use deskless_app::api_keys::{self, ApiKeyFields};
 use deskless_auth::policy::Action;
 use deskless_domain::api_key::ApiKey;
 use deskless_domain::input::Field;
@@ -74,7 +74,7 @@ async fn page(desk: Desk) -> Reply<Response> {
 /// The key is in the answer itself, and so passes through no URL or cookie.
 async fn create(desk: Desk) -> Reply<Response> {
     let typed = &desk.visit.typed;
-    let fields = KeyFields {
+    let fields = ApiKeyFields {
         name: typed.field("name"),
         role: typed.field("role"),
         read_only: typed.checked("read_only"),

@@ -38,7 +38,7 @@ async fn page(desk: Desk) -> Reply<Response> {
             .half(),
         Control::area("address", "Address", 2).value(&company.address),
         Control::area("description", "Description", 2).value(&company.description),
-        department.value_if(desk.frame.directory.existing_department(company.default_department)).half(),
+        department.value_if(desk.frame.config.existing_department(company.default_department)).half(),
     ];
     let heir = desk
         .staff_control("heir", "New owner", |person| person.id != company.owner)

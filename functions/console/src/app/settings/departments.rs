@@ -1,6 +1,6 @@
 use axum::routing::post;
-use deskless_app::directory::DepartmentDraft;
-use deskless_app::members::{self, DepartmentAt};
+use deskless_app::directory::DepartmentInput;
+use deskless_app::members::{self, DepartmentRef};
 use deskless_domain::department::{Department, DepartmentRole, Membership, Permission};
 use deskless_domain::directory::Label;
 use deskless_domain::input::{Field, ValidationErrors};
@@ -28,7 +28,7 @@ pub fn routes() -> Routes {
 pub struct Departments;
 
 impl Screen for Departments {
-    type Draft = DepartmentDraft;
+    type Draft = DepartmentInput;
     const PATH: &str = "/app/settings/departments";
     const TITLE: &str = "Departments";
     const ONE: &str = "department";
@@ -55,13 +55,13 @@ impl Screen for Departments {
         vec![Control::line("name", "Name").value_if(department.map(Self::name)).required()]
     }
 
-    fn draft(typed: &Values) -> DepartmentDraft {
-        DepartmentDraft { name: typed.required("name") }
+    fn draft(typed: &Values) -> DepartmentInput {
+        DepartmentInput { name: typed.required("name") }
     }
 
     async fn more(department: &Department, desk: &Desk) -> Reply<Vec<Section>> {
         let (visit, url) = (&desk.visit, format!("{}/{}/members", Self::PATH, department.id));
-        let at = DepartmentAt { company: Field::default(), id: department.id };
+        let at = DepartmentRef { company: Field::default(), id: department.id };
         let listed = members::list(&visit.call, &at, &visit.paging("cursor", &url, 100)).await?;
         let row = |members::Member { person, membership }| {
             let granted =
@@ -95,8 +95,8 @@ impl Screen for Departments {
     }
 }
 
-fn at(path: &Path) -> Reply<DepartmentAt> {
-    Ok(DepartmentAt { company: Field::default(), id: path.get("id")? })
+fn at(path: &Path) -> Reply<DepartmentRef> {
+    Ok(DepartmentRef { company: Field::default(), id: path.get("id")? })
 }
 
 async fn put_member(visit: Visit, path: Path) -> Reply<Done> {

@@ -2,7 +2,7 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::directory::{self, Draft};
+use deskless_app::directory::{self, ConfigInput};
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::directory::{CompanyConfig, ConfigEntry, ConfigKey, Label};
 use deskless_domain::input::Field;
@@ -14,10 +14,10 @@ use crate::browser::{Done, Values, Visit};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Sheet, Table, bits};
 
-pub type EntryOf<S> = <<S as Screen>::Draft as Draft>::Entry;
+pub type EntryOf<S> = <<S as Screen>::Draft as ConfigInput>::Entry;
 
 pub trait Screen: 'static {
-    type Draft: Draft + Send;
+    type Draft: ConfigInput + Send;
     const PATH: &str;
     const TITLE: &str;
     /// One of them, as in "New issue type".
@@ -65,7 +65,7 @@ pub fn key_control(key: Option<&ConfigKey>) -> Control {
 }
 
 fn directory(desk: &Desk) -> Reply<&CompanyConfig> {
-    desk.company(Action::ManageConfig).map(|_| &desk.frame.directory)
+    desk.company(Action::ManageConfig).map(|_| &desk.frame.config)
 }
 
 async fn list<S: Screen>(desk: Desk) -> Reply<Response> {

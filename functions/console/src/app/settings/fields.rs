@@ -1,4 +1,4 @@
-use deskless_app::directory::FieldDraft;
+use deskless_app::directory::FieldInput;
 use deskless_domain::custom_field::{Datatype, FieldDefinition};
 use deskless_domain::directory::Label;
 use deskless_domain::input::Field;
@@ -21,7 +21,7 @@ const RULES: [(&str, &str, &str); 5] = [
 pub struct Fields;
 
 impl Screen for Fields {
-    type Draft = FieldDraft;
+    type Draft = FieldInput;
     const PATH: &str = "/app/settings/fields";
     const TITLE: &str = "Custom fields";
     const ONE: &str = "field";
@@ -68,7 +68,7 @@ impl Screen for Fields {
         controls
     }
 
-    fn draft(typed: &Values) -> FieldDraft {
+    fn draft(typed: &Values) -> FieldInput {
         let rule = |(name, ..): (&str, _, _)| {
             let text = typed.filled(name)?;
             Some((
@@ -80,7 +80,7 @@ impl Screen for Fields {
         let hints = typed
             .filled("ui_hints")
             .map(|text| serde_json::from_str(text).unwrap_or_else(|_| Value::from(text)));
-        FieldDraft {
+        FieldInput {
             key: entries::key(typed),
             label: typed.required("label"),
             datatype: typed.field("datatype"),

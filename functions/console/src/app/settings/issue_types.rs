@@ -1,4 +1,4 @@
-use deskless_app::directory::IssueTypeDraft;
+use deskless_app::directory::IssueTypeInput;
 use deskless_domain::directory::{IssueType, Label};
 
 use super::Desk;
@@ -9,7 +9,7 @@ use crate::ui::{Control, Html, bits};
 pub struct IssueTypes;
 
 impl Screen for IssueTypes {
-    type Draft = IssueTypeDraft;
+    type Draft = IssueTypeInput;
     const PATH: &str = "/app/settings/issue-types";
     const TITLE: &str = "Issue types";
     const ONE: &str = "issue type";
@@ -37,8 +37,8 @@ impl Screen for IssueTypes {
         ]
     }
 
-    fn draft(typed: &Values) -> IssueTypeDraft {
-        IssueTypeDraft {
+    fn draft(typed: &Values) -> IssueTypeInput {
+        IssueTypeInput {
             key: entries::key(typed).required(),
             label: typed.required("label"),
             active: typed.checked("active"),

@@ -2,7 +2,7 @@
 
 use axum::response::{Redirect, Response};
 use axum::routing::{get, post};
-use deskless_app::inbound::{self, Held};
+use deskless_app::inbound::{self, QuarantinedMailView};
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
 use deskless_http::{Path, Reply};
@@ -42,7 +42,7 @@ async fn page(desk: Desk) -> Reply<Response> {
         ),
     };
     let listed = inbound::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
-    let row = |Held { mail, .. }| {
+    let row = |QuarantinedMailView { mail, .. }| {
         let url = format!("{PATH}/{}", mail.id);
         let release = visit.button(format!("{url}/release"), "Release").toned("link");
         let delete =

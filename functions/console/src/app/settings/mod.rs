@@ -15,7 +15,7 @@ mod webhooks;
 
 use axum::response::Redirect;
 use axum::routing::get;
-use deskless_app::screens::Frame;
+use deskless_app::screens::LayoutData;
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_http::Reply;
 use entries::Screen;
@@ -52,10 +52,10 @@ pub fn routes() -> Routes {
 }
 
 /// The path and title of each page that the caller may use.
-pub fn tabs(frame: &Frame) -> impl Iterator<Item = (&'static str, &'static str)> {
+pub fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static str)> {
     let own =
-        TABS.into_iter().filter(|(.., action)| frame.may(*action)).map(|(path, title, _)| (path, title));
-    own.chain(frame.caller.may(Action::AdministerCompanies).then_some((operator::PATH, "All companies")))
+        TABS.into_iter().filter(|(.., action)| layout.may(*action)).map(|(path, title, _)| (path, title));
+    own.chain(layout.caller.may(Action::AdministerCompanies).then_some((operator::PATH, "All companies")))
 }
 
 async fn first(desk: Desk) -> Reply<Redirect> {

@@ -2,7 +2,7 @@
 
 use axum::response::Response;
 use axum::routing::get;
-use deskless_app::Call;
+use deskless_app::RequestContext;
 use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
 use deskless_domain::company::{Company, CompanyStatus};
@@ -19,8 +19,8 @@ pub fn routes() -> Routes {
     Routes::new().route(PATH, get(list)).route(&format!("{PATH}/{{slug}}"), get(show).post(save))
 }
 
-fn call(visit: &Visit) -> Call {
-    visit.call.clone().only_for(Action::AdministerCompanies)
+fn call(visit: &Visit) -> RequestContext {
+    visit.call.clone().requiring(Action::AdministerCompanies)
 }
 
 async fn list(desk: Desk) -> Reply<Response> {

@@ -2,7 +2,7 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::people::{self, Newcomer, PeopleFilter, Placement, ProfileFields};
+use deskless_app::people::{self, MembershipFields, NewUser, PeopleFilter, ProfileFields};
 use deskless_app::{Error, invitations};
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
@@ -122,12 +122,12 @@ async fn add(visit: Visit) -> Reply<Done> {
     let typed = &visit.typed;
     let profile =
         ProfileFields { name: typed.field("name"), email: typed.field("email"), ..ProfileFields::default() };
-    let newcomer = Newcomer { profile, password: typed.optional("password"), ..Newcomer::default() };
+    let new_user = NewUser { profile, password: typed.optional("password"), ..NewUser::default() };
     people::add(
         &visit.call,
         &typed.field("kind"),
-        &newcomer,
-        &Placement { role: typed.field("role"), ..Placement::default() },
+        &new_user,
+        &MembershipFields { role: typed.field("role"), ..MembershipFields::default() },
     )
     .await?;
     Ok(Done::to(PATH).saying("Added."))

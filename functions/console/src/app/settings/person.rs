@@ -2,7 +2,7 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::people::{self, PersonEdit, Placement};
+use deskless_app::people::{self, MembershipFields, PersonEdit};
 use deskless_auth::policy::{Action, Protected};
 use deskless_http::{Path, Reply};
 
@@ -75,12 +75,12 @@ async fn page(desk: Desk, path: Path) -> Reply<Response> {
 }
 
 async fn save(visit: Visit, path: Path) -> Reply<Done> {
-    let placement = Placement {
+    let membership = MembershipFields {
         role: visit.typed.field("role"),
         active: visit.typed.checked("active"),
-        ..Placement::default()
+        ..MembershipFields::default()
     };
-    let edit = PersonEdit { profile: profile::fields(&visit.typed), placement, ..PersonEdit::default() };
+    let edit = PersonEdit { profile: profile::fields(&visit.typed), membership, ..PersonEdit::default() };
     people::edit(&visit.call, path.get("id")?, &edit).await?;
     Ok(visit.back().saying("Saved."))
 }

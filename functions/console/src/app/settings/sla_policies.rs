@@ -1,4 +1,4 @@
-use deskless_app::directory::SlaPolicyDraft;
+use deskless_app::directory::SlaPolicyInput;
 use deskless_domain::custom_field::Datatype;
 use deskless_domain::directory::Label;
 use deskless_domain::input::Field;
@@ -14,7 +14,7 @@ use crate::ui::{Control, Html, bits, words};
 pub struct SlaPolicies;
 
 impl Screen for SlaPolicies {
-    type Draft = SlaPolicyDraft;
+    type Draft = SlaPolicyInput;
     const PATH: &str = "/app/settings/sla-policies";
     const TITLE: &str = "SLA policies";
     const ONE: &str = "policy";
@@ -68,8 +68,8 @@ impl Screen for SlaPolicies {
         controls
     }
 
-    fn draft(typed: &Values) -> SlaPolicyDraft {
-        SlaPolicyDraft {
+    fn draft(typed: &Values) -> SlaPolicyInput {
+        SlaPolicyInput {
             name: typed.required("name"),
             department: typed.nullable("department"),
             targets: Field::read("targets", Some(&targets(typed))),

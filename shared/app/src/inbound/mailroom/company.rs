@@ -8,19 +8,19 @@ use deskless_domain::conflict::Conflict;
 use deskless_domain::id::MailId;
 use deskless_store::ObjectKey;
 
-use super::Mailroom;
+use super::InboundMailHandler;
 use crate::inbound::{Envelope, Received};
 use crate::{App, Result, Worker};
 
-pub(in crate::inbound) struct CompanyMailroom {
-    mailroom: Mailroom,
+pub(in crate::inbound) struct CompanyMailHandler {
+    handler: InboundMailHandler,
     company: Company,
 }
 
-impl CompanyMailroom {
+impl CompanyMailHandler {
     pub fn new(app: &App, access: &CompanyAccess) -> Result<Self> {
         access.allow(Action::HandleMail)?;
-        Ok(Self { mailroom: mailroom(app), company: access.company()?.clone() })
+        Ok(Self { handler: mailroom(app), company: access.company()?.clone() })
     }
 
     /// That of whichever company has `address`, for a superuser.
@@ -28,23 +28,23 @@ impl CompanyMailroom {
         if !caller.may(Action::CrossCompanies) {
             return Err(AccessDenied::Forbidden.into());
         }
-        let mailroom = mailroom(app);
-        let company = mailroom.addressee(address).await?;
-        Ok(company.map(|company| Self { mailroom, company }))
+        let handler = mailroom(app);
+        let company = handler.company_for_address(address).await?;
+        Ok(company.map(|company| Self { handler, company }))
     }
 
     pub async fn receive(&self, raw: &Bytes, envelope: &Envelope) -> Result<Received> {
-        self.mailroom.receive(&self.company, &deskless_mail::read(raw), raw, envelope, false).await
+        self.handler.receive(&self.company, &deskless_mail::read(raw), raw, envelope, false).await
     }
 
     /// Takes a message that was set aside as a customer's after all.
     pub async fn release(&self, id: MailId) -> Result<Received> {
-        let worker = &self.mailroom.worker;
+        let worker = &self.handler.worker;
         let raw =
-            worker.bucket()?.get(worker.authority, &ObjectKey::quarantined_mail(self.company.id, id)).await?;
+            worker.bucket()?.get(worker.system, &ObjectKey::quarantined_mail(self.company.id, id)).await?;
         let raw = raw.ok_or(Conflict::UploadMissing)?;
         let mail = deskless_mail::read(&raw);
-        self.mailroom.receive(&self.company, &mail, &raw, &Envelope::default(), true).await
+        self.handler.receive(&self.company, &mail, &raw, &Envelope::default(), true).await
     }
 }
 
@@ -52,7 +52,7 @@ impl CompanyMailroom {
     clippy::disallowed_methods,
     reason = "mail acts for its sender, and the worker never leaves this module"
 )]
-fn mailroom(app: &App) -> Mailroom {
+fn mailroom(app: &App) -> InboundMailHandler {
     let worker = Worker::new(app.table.clone(), app.clock.clone()).with_bucket(app.bucket.clone());
-    Mailroom::new(worker, app.settings.mail.clone())
+    InboundMailHandler::new(worker, app.settings.mail.clone())
 }

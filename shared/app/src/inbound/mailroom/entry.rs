@@ -12,31 +12,35 @@ use deskless_domain::ticket::{Channel, Description, MAX_PARTICIPANTS, Participan
 use deskless_store::{Transaction, keys};
 
 use super::files::MAX_FILES;
-use super::{Delivery, Outcome, Received};
+use super::{InboundMessage, Outcome, Received};
 use crate::{Error, Result, comments};
 
 /// A change that is being put together, with what it makes of the message.
 pub(super) struct Entry {
-    pub change: Transaction,
-    pub told: Vec<NewEvent>,
+    pub transaction: Transaction,
+    pub events: Vec<NewEvent>,
     pub ticket: Ticket,
     pub comment: Option<Comment>,
     pub author: PersonId,
 }
 
-impl Delivery<'_> {
+impl InboundMessage<'_> {
     /// Opens a ticket, as the follow-up of `closed` if there is one.
-    pub(super) async fn open(&self, closed: Option<Ticket>, author: Option<Person>) -> Result<Received> {
+    pub(super) async fn create_ticket(
+        &self,
+        closed: Option<Ticket>,
+        author: Option<Person>,
+    ) -> Result<Received> {
         let (worker, company, now) = (self.worker, self.company, self.worker.clock.now());
         let requester = self.author(author).await?;
         let (grant, config) =
-            (worker.authority.grant_for(requester, company.id), worker.directory(company.id).await?);
+            (worker.system.grant_for(requester, company.id), worker.company_config(company.id).await?);
         let text = self.text("", true);
         let mut ticket = Ticket {
             requester,
             title: Title::parse(&shorten(&self.mail.subject, Title::MAX_CHARS))
                 .unwrap_or_else(|_| Title::unknown()),
-            description: Description::parse(&text).map_err(unfit)?,
+            description: Description::parse(&text).map_err(invalid_text)?,
             channel: Channel::Mail,
             department: config.existing_department(
                 closed.as_ref().and_then(|closed| closed.department).or(company.default_department),
@@ -44,7 +48,7 @@ impl Delivery<'_> {
             follows: closed.as_ref().map(|closed| closed.id),
             ..Ticket::draft(company.id, now)
         };
-        ticket.mail = Some(self.admit_copied(&mut ticket).await?);
+        ticket.mail = Some(self.add_cc_participants(&mut ticket).await?);
         ticket.update_sla(None, &config, now);
         ticket.id = *self.new_ticket.get_or_try_init(|| worker.table.next_ticket_id(grant)).await?;
         let (mut transaction, mut events) =
@@ -57,8 +61,8 @@ impl Delivery<'_> {
         }
         self.commit(
             Entry {
-                change: transaction,
-                told: events,
+                transaction,
+                events,
                 ticket,
                 comment: None,
                 author: requester.unwrap_or(PersonId::SYSTEM),
@@ -68,36 +72,32 @@ impl Delivery<'_> {
         .await
     }
 
-    pub(super) async fn reply(&self, before: Ticket, author: Option<Person>) -> Result<Received> {
+    pub(super) async fn add_reply(&self, before: Ticket, author: Option<Person>) -> Result<Received> {
         let (worker, company) = (self.worker, self.company.id);
         let Some(author) = self.author(author).await? else {
-            return self.note(before, None, Some(QuarantineReason::NoSender)).await;
+            return self.add_note(before, None, Some(QuarantineReason::NoSender)).await;
         };
         let mut after = before.clone();
         if !before.has_customer(author) && before.participants.len() >= Participants::MAX {
-            return self.open(None, None).await;
+            return self.create_ticket(None, None).await;
         }
         after.participants.extend((!before.has_customer(author)).then_some(author));
-        let origin = self.admit_copied(&mut after).await?;
+        let origin = self.add_cc_participants(&mut after).await?;
         let comment = self.comment(&after, author, &self.text("", true), Visibility::Public, origin)?;
         let mut transaction =
-            Transaction::new(worker.authority.grant_for(Some(author), company), comment.created_at);
+            Transaction::new(worker.system.grant_for(Some(author), company), comment.created_at);
         let events = comments::stage_reply(
             &mut transaction,
             &before,
             after.clone(),
             &comment,
-            &worker.directory(company).await?,
+            &worker.company_config(company).await?,
         )?;
-        self.commit(
-            Entry { change: transaction, told: events, ticket: after, comment: Some(comment), author },
-            None,
-        )
-        .await
+        self.commit(Entry { transaction, events, ticket: after, comment: Some(comment), author }, None).await
     }
 
     /// Shows the message to staff only, also on a closed ticket. With no `author`, the note says whom it is from.
-    pub(super) async fn note(
+    pub(super) async fn add_note(
         &self,
         ticket: Ticket,
         author: Option<Person>,
@@ -111,7 +111,7 @@ impl Delivery<'_> {
             String::new()
         };
         let (grant, author) =
-            (self.worker.authority.grant_for(author, self.company.id), author.unwrap_or(PersonId::SYSTEM));
+            (self.worker.system.grant_for(author, self.company.id), author.unwrap_or(PersonId::SYSTEM));
         let origin = MailOrigin { message_id: self.mail.message_id.clone(), ..MailOrigin::default() };
         let comment =
             self.comment(&ticket, author, &self.text(&lead, reason.is_none()), Visibility::Internal, origin)?;
@@ -125,17 +125,13 @@ impl Delivery<'_> {
             vec![NewEvent::for_comment(kind, &ticket, &comment)],
         );
         transaction.require_unchanged(&ticket);
-        self.commit(
-            Entry { change: transaction, told: events, ticket, comment: Some(comment), author },
-            reason,
-        )
-        .await
+        self.commit(Entry { transaction, events, ticket, comment: Some(comment), author }, reason).await
     }
 
     /// The records go first and the objects after, so that no object is ever without its record.
     async fn commit(&self, mut entry: Entry, reason: Option<QuarantineReason>) -> Result<Received> {
         let (company, ticket, mail) = (self.company.id, entry.ticket.id, self.mail);
-        let files = self.announce_files(&mut entry, reason.is_none())?;
+        let files = self.stage_attachments(&mut entry, reason.is_none())?;
         let is_note =
             entry.comment.as_ref().is_some_and(|comment| comment.visibility == Visibility::Internal);
         let message_ref = |mark| MessageRef {
@@ -149,7 +145,7 @@ impl Delivery<'_> {
             at: self.worker.clock.now(),
         };
         entry
-            .change
+            .transaction
             .create(&MessageRef { files: files.clone(), ..message_ref(MessageKey::Content(&mail.digest)) })?;
         // Some programs give two messages one id, which then stays the first one's.
         if let Some(id) = &mail.message_id
@@ -160,13 +156,13 @@ impl Delivery<'_> {
                 .exists(keys::message_ref(company, MessageKey::Received(id)))
                 .await?
         {
-            entry.change.create(&MessageRef {
+            entry.transaction.create(&MessageRef {
                 message_id: Some(id.clone()),
                 ..message_ref(MessageKey::Received(id))
             })?;
         }
-        entry.comment.iter().try_for_each(|comment| entry.change.create(comment))?;
-        self.worker.table.commit(entry.change, entry.told).await?;
+        entry.comment.iter().try_for_each(|comment| entry.transaction.create(comment))?;
+        self.worker.table.commit(entry.transaction, entry.events).await?;
         self.store_files(ticket, &files).await?;
         let outcome = if entry.comment.is_some() { Outcome::Comment } else { Outcome::Ticket };
         Ok(Received { outcome, ticket: Some(ticket), reason })
@@ -176,22 +172,25 @@ impl Delivery<'_> {
     async fn author(&self, authenticated: Option<Person>) -> Result<Option<PersonId>> {
         Ok(match (authenticated.filter(Person::is_account), self.sender()) {
             (Some(person), _) => Some(person.id),
-            (None, Some(sender)) => {
-                Some(self.worker.contact(self.company.id, &sender.email, sender.name.clone()).await?.id)
-            }
+            (None, Some(sender)) => Some(
+                self.worker
+                    .find_or_create_contact(self.company.id, &sender.email, sender.name.clone())
+                    .await?
+                    .id,
+            ),
             (None, None) => None,
         })
     }
 
     /// Makes the other recipients participants, short of the addresses that lead back here.
-    async fn admit_copied(&self, ticket: &mut Ticket) -> Result<MailOrigin> {
+    async fn add_cc_participants(&self, ticket: &mut Ticket) -> Result<MailOrigin> {
         let mail = self.mail;
         let leads_here = |email: &Email| {
             self.settings.is_own(email.as_str())
                 || email.matches(&self.company.email)
                 || mail.routed.contains(&email.normalized())
         };
-        let mut customers = self.worker.people(ticket.customers()).await?;
+        let mut customers = self.worker.read_people(ticket.customers()).await?;
         let has =
             |person: &Person, email: &Email| person.email.as_ref().is_some_and(|own| own.matches(email));
         // Unless the mail shows which address led here, any at the company's own domain or in To may be that one.
@@ -204,8 +203,10 @@ impl Delivery<'_> {
                 && ticket.participants.len() < MAX_PARTICIPANTS
                 && !customers.iter().any(|customer| has(customer, &copied.email))
             {
-                let contact =
-                    self.worker.contact(self.company.id, &copied.email, copied.name.clone()).await?;
+                let contact = self
+                    .worker
+                    .find_or_create_contact(self.company.id, &copied.email, copied.name.clone())
+                    .await?;
                 ticket.participants.extend(contact.is_active().then_some(contact.id));
                 customers.push(contact);
             }
@@ -228,7 +229,7 @@ impl Delivery<'_> {
         visibility: Visibility,
         origin: MailOrigin,
     ) -> Result<Comment> {
-        let body = CommentBody::parse(text).map_err(unfit)?;
+        let body = CommentBody::parse(text).map_err(invalid_text)?;
         Ok(Comment {
             mail: Some(origin),
             ..Comment::new(ticket, author, body, visibility, self.worker.clock.now())
@@ -255,6 +256,6 @@ impl Delivery<'_> {
     }
 }
 
-fn unfit(error: deskless_domain::input::FieldError) -> Error {
+fn invalid_text(error: deskless_domain::input::FieldError) -> Error {
     Error::Internal(format!("a mail's text does not fit: {error}"))
 }

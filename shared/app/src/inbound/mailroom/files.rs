@@ -8,17 +8,21 @@ use deskless_domain::event::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, PersonId, TicketId};
 use deskless_store::{ObjectKey, Transaction, keys};
 
-use super::Delivery;
+use super::InboundMessage;
 use super::entry::Entry;
 use crate::Result;
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 
 /// The original takes a comment's last place.
 pub(super) const MAX_FILES: usize = FILES_PER_COMMENT - 1;
 
-impl Delivery<'_> {
+impl InboundMessage<'_> {
     /// Adds a record for each file and then the original, which is for staff only. A suspect message gets only that.
-    pub(super) fn announce_files(&self, entry: &mut Entry, with_enclosed: bool) -> Result<Vec<AttachmentId>> {
+    pub(super) fn stage_attachments(
+        &self,
+        entry: &mut Entry,
+        with_enclosed: bool,
+    ) -> Result<Vec<AttachmentId>> {
         let visibility = entry.comment.as_ref().map_or(Visibility::Public, |comment| comment.visibility);
         let enclosed = self.mail.files.iter().take(if with_enclosed { MAX_FILES } else { 0 });
         let enclosed =
@@ -43,8 +47,8 @@ impl Delivery<'_> {
                 is_original,
                 created_at: self.worker.clock.now(),
             };
-            entry.change.create(&file)?;
-            entry.told.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, &entry.ticket, &file));
+            entry.transaction.create(&file)?;
+            entry.events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, &entry.ticket, &file));
             ids.push(file.id);
         }
         entry.comment.iter_mut().for_each(|comment| comment.attachments.clone_from(&ids));
@@ -59,9 +63,9 @@ impl Delivery<'_> {
                 Some(enclosed) if !file.is_original => Bytes::copy_from_slice(&enclosed.bytes),
                 _ => self.raw.clone(),
             };
-            bucket.put(worker.authority, &ObjectKey::file(ticket, file.id), &file.mime_type, bytes).await?;
+            bucket.put(worker.system, &ObjectKey::file(ticket, file.id), &file.mime_type, bytes).await?;
         }
-        retrying(|| async {
+        retry_on_conflict(|| async {
             let (files, Some(ticket)) =
                 (self.incomplete(ticket, ids).await?, worker.read(keys::ticket(ticket)).await?)
             else {
@@ -70,7 +74,7 @@ impl Delivery<'_> {
             let Some((_, first)) = files.first() else { return Ok(()) };
             let author = Some(first.uploader).filter(|author| *author != PersonId::SYSTEM);
             let (mut transaction, mut events) = (
-                Transaction::new(worker.authority.grant_for(author, ticket.company), worker.clock.now()),
+                Transaction::new(worker.system.grant_for(author, ticket.company), worker.clock.now()),
                 Vec::new(),
             );
             for (_, before) in files {
@@ -84,7 +88,8 @@ impl Delivery<'_> {
     }
 
     async fn incomplete(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<Vec<(usize, Attachment)>> {
-        let files = self.worker.files(ticket, ids).await?.into_iter().filter(|file| !file.complete);
+        let files =
+            self.worker.read_attachments(ticket, ids).await?.into_iter().filter(|file| !file.complete);
         Ok(files.filter_map(|file| Some((ids.iter().position(|id| *id == file.id)?, file))).collect())
     }
 }

@@ -1,4 +1,4 @@
-//! Deciding what becomes of a message. Mail from SES and from the API both reach [`Mailroom::receive`].
+//! Deciding what becomes of a message. Mail from SES and from the API both reach [`InboundMailHandler::receive`].
 
 mod company;
 mod entry;
@@ -14,23 +14,23 @@ use deskless_domain::id::TicketId;
 use deskless_domain::mail::{MessageKey, QuarantineReason};
 use deskless_mail::{Incoming, Party};
 use deskless_store::keys;
-use thread::Belonging;
+use thread::ThreadMatch;
 use tokio::sync::OnceCell;
 
 use super::{Envelope, Outcome, Received};
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 use crate::settings::MailSettings;
 use crate::{Result, Worker};
 
-pub(super) use company::CompanyMailroom;
+pub(super) use company::CompanyMailHandler;
 
-pub struct Mailroom {
+pub struct InboundMailHandler {
     worker: Worker,
     settings: MailSettings,
 }
 
 /// One message on its way into one company.
-struct Delivery<'a> {
+struct InboundMessage<'a> {
     worker: &'a Worker,
     settings: &'a MailSettings,
     company: &'a Company,
@@ -43,7 +43,7 @@ struct Delivery<'a> {
     new_ticket: OnceCell<TicketId>,
 }
 
-impl Mailroom {
+impl InboundMailHandler {
     pub fn new(worker: Worker, settings: MailSettings) -> Self {
         Self { worker, settings }
     }
@@ -57,7 +57,7 @@ impl Mailroom {
         is_released: bool,
     ) -> Result<Received> {
         let Self { worker, settings } = self;
-        let delivery = Delivery {
+        let delivery = InboundMessage {
             worker,
             settings,
             company,
@@ -67,45 +67,47 @@ impl Mailroom {
             is_released,
             new_ticket: OnceCell::new(),
         };
-        retrying(|| delivery.attempt()).await
+        retry_on_conflict(|| delivery.process()).await
     }
 }
 
-impl Delivery<'_> {
-    async fn attempt(&self) -> Result<Received> {
-        if let Some(repeat) = self.repeat().await? {
+impl InboundMessage<'_> {
+    async fn process(&self) -> Result<Received> {
+        if let Some(repeat) = self.finish_duplicate().await? {
             return Ok(repeat);
         }
-        let belonging = self.belonging().await?;
-        match (self.objection().await?, belonging) {
-            (Some(QuarantineReason::Suspended), _) => self.set_aside(QuarantineReason::Suspended).await,
-            (Some(reason), belonging) => match belonging.ticket() {
-                Some(ticket) => self.note(ticket, None, Some(reason)).await,
-                None => self.set_aside(reason).await,
+        let thread = self.match_thread().await?;
+        match (self.quarantine_reason().await?, thread) {
+            (Some(QuarantineReason::Suspended), _) => self.quarantine(QuarantineReason::Suspended).await,
+            (Some(reason), thread) => match thread.ticket() {
+                Some(ticket) => self.add_note(ticket, None, Some(reason)).await,
+                None => self.quarantine(reason).await,
             },
-            (None, Belonging::Staff { ticket, author }) => self.note(ticket, author, None).await,
-            (None, Belonging::Deleted) if !self.is_released => {
-                self.set_aside(QuarantineReason::TicketDeleted).await
+            (None, ThreadMatch::Staff { ticket, author }) => self.add_note(ticket, author, None).await,
+            (None, ThreadMatch::Deleted) if !self.is_released => {
+                self.quarantine(QuarantineReason::TicketDeleted).await
             }
-            (None, Belonging::Customer { ticket, author }) if !ticket.is_closed() => {
-                self.reply(ticket, author).await
+            (None, ThreadMatch::Customer { ticket, author }) if !ticket.is_closed() => {
+                self.add_reply(ticket, author).await
             }
-            (None, Belonging::Customer { ticket, author }) => self.open(Some(ticket), author).await,
-            (None, _) => self.open(None, None).await,
+            (None, ThreadMatch::Customer { ticket, author }) => {
+                self.create_ticket(Some(ticket), author).await
+            }
+            (None, _) => self.create_ticket(None, None).await,
         }
     }
 
     /// A first delivery may have died before it had stored everything, so a second one finishes that.
-    async fn repeat(&self) -> Result<Option<Received>> {
+    async fn finish_duplicate(&self) -> Result<Option<Received>> {
         let (company, digest, mut loader) = (self.company.id, &self.mail.digest, self.worker.table.loader());
         loader.prefetch(keys::quarantined_mail_by_digest(company, digest));
         let message_ref = loader
             .get(keys::message_ref(company, MessageKey::Content(digest)))
             .await?
-            .map(|message_ref| self.worker.authority.open(message_ref));
+            .map(|message_ref| self.worker.system.open(message_ref));
         match (&message_ref, loader.claim_owner(keys::quarantined_mail_by_digest(company, digest)).await?) {
             (Some(message_ref), _) => self.store_files(message_ref.ticket, &message_ref.files).await?,
-            (None, Some(id)) if !self.is_released => self.store_aside(id).await?,
+            (None, Some(id)) if !self.is_released => self.store_quarantined(id).await?,
             _ => return Ok(None),
         }
         Ok(Some(Received {
@@ -116,7 +118,7 @@ impl Delivery<'_> {
     }
 
     /// Why this may not open a ticket, move one, or be answered.
-    async fn objection(&self) -> Result<Option<QuarantineReason>> {
+    async fn quarantine_reason(&self) -> Result<Option<QuarantineReason>> {
         if self.is_released {
             return Ok(None);
         }
@@ -125,7 +127,7 @@ impl Delivery<'_> {
         let is_blocked = match self.sender() {
             Some(sender) => self
                 .worker
-                .known_contact(self.company.id, &sender.email)
+                .find_contact(self.company.id, &sender.email)
                 .await?
                 .is_some_and(|contact| !contact.is_active()),
             None => false,

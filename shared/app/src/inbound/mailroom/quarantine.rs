@@ -7,11 +7,11 @@ use deskless_domain::mail::{QuarantineReason, QuarantinedMail};
 use deskless_domain::text::{one_line, shorten};
 use deskless_store::{ObjectKey, Transaction};
 
-use super::{Delivery, Outcome, Received};
+use super::{InboundMessage, Outcome, Received};
 use crate::Result;
 
-impl Delivery<'_> {
-    pub(super) async fn set_aside(&self, reason: QuarantineReason) -> Result<Received> {
+impl InboundMessage<'_> {
+    pub(super) async fn quarantine(&self, reason: QuarantineReason) -> Result<Received> {
         let (mail, now) = (self.mail, self.worker.clock.now());
         let held = QuarantinedMail {
             id: MailId::generate(),
@@ -24,22 +24,22 @@ impl Delivery<'_> {
             preview: one_line(&shorten(&mail.text, 200)),
             received_at: now,
         };
-        let mut transaction = Transaction::new(self.worker.authority.grant(Some(held.company)), now);
+        let mut transaction = Transaction::new(self.worker.system.grant(Some(held.company)), now);
         transaction.create(&held)?;
         self.worker
             .table
             .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &held)])
             .await?;
-        self.store_aside(held.id).await?;
-        Ok(Received { outcome: Outcome::SetAside, ticket: None, reason: Some(reason) })
+        self.store_quarantined(held.id).await?;
+        Ok(Received { outcome: Outcome::Quarantined, ticket: None, reason: Some(reason) })
     }
 
-    pub(super) async fn store_aside(&self, id: MailId) -> Result<()> {
+    pub(super) async fn store_quarantined(&self, id: MailId) -> Result<()> {
         let object = ObjectKey::quarantined_mail(self.company.id, id);
         Ok(self
             .worker
             .bucket()?
-            .put(self.worker.authority, &object, &MimeType::mail(), self.raw.clone())
+            .put(self.worker.system, &object, &MimeType::mail(), self.raw.clone())
             .await?)
     }
 }

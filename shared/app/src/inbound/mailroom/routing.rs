@@ -6,23 +6,22 @@ use deskless_domain::id::IdRef;
 use deskless_domain::mail::MailName;
 use deskless_store::{ObjectKey, keys};
 
-use super::Mailroom;
+use super::InboundMailHandler;
 use crate::Result;
 use crate::inbound::{Envelope, Received};
 
-impl Mailroom {
+impl InboundMailHandler {
     /// Takes the message that SES has stored as `id`, for each company among its recipients. It is
     /// left in the bucket unless all of them have it.
-    pub async fn collect(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
-        let (system, bucket, object) =
-            (self.worker.authority, self.worker.bucket()?, ObjectKey::incoming(id));
+    pub async fn receive_from_ses(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
+        let (system, bucket, object) = (self.worker.system, self.worker.bucket()?, ObjectKey::incoming(id));
         let Some(raw) = bucket.get(system, &object).await? else {
             tracing::warn!(id, "a mail is not in the bucket, as when it has been handled before");
             return Ok(Vec::new());
         };
         let (mut companies, mut is_for_nobody) = (Vec::<Company>::new(), envelope.recipients.is_empty());
         for recipient in &envelope.recipients {
-            match self.addressee(recipient).await? {
+            match self.company_for_address(recipient).await? {
                 Some(company) if companies.iter().all(|other| other.id != company.id) => {
                     companies.push(company)
                 }
@@ -45,7 +44,7 @@ impl Mailroom {
         Ok(received)
     }
 
-    pub(super) async fn addressee(&self, address: &str) -> Result<Option<Company>> {
+    pub(super) async fn company_for_address(&self, address: &str) -> Result<Option<Company>> {
         if let Some(token) = UnverifiedReplyToken::in_address(address)
             && let Some(company) = self.worker.read(keys::company(IdRef::Number(token.company()))).await?
             && company.mailbox.as_ref().is_some_and(|mailbox| token.verify(mailbox).is_some())

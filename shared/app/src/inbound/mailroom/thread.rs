@@ -8,14 +8,14 @@ use deskless_domain::person::Person;
 use deskless_domain::ticket::Ticket;
 use deskless_store::keys;
 
-use super::Delivery;
+use super::InboundMessage;
 use crate::Result;
 
 /// How many closed tickets are passed on the way to their follow-up.
 const MAX_FOLLOW_UPS: usize = 10;
 
-pub(super) enum Belonging {
-    Nowhere,
+pub(super) enum ThreadMatch {
+    NoMatch,
     /// Answers a staff notification. There is an author only if it comes from whom that was sent to.
     Staff {
         ticket: Ticket,
@@ -29,23 +29,23 @@ pub(super) enum Belonging {
         author: Option<Person>,
     },
     /// Refers to a ticket in which its sender has no part.
-    Mention(Ticket),
+    Reference(Ticket),
 }
 
-impl Belonging {
+impl ThreadMatch {
     pub fn ticket(self) -> Option<Ticket> {
         match self {
-            Self::Staff { ticket, .. } | Self::Customer { ticket, .. } | Self::Mention(ticket) => {
+            Self::Staff { ticket, .. } | Self::Customer { ticket, .. } | Self::Reference(ticket) => {
                 Some(ticket)
             }
-            Self::Nowhere | Self::Deleted => None,
+            Self::NoMatch | Self::Deleted => None,
         }
     }
 }
 
-impl Delivery<'_> {
-    pub(super) async fn belonging(&self) -> Result<Belonging> {
-        let (tokens, answered) = (self.tokens(), self.traces(&self.mail.references).await?);
+impl InboundMessage<'_> {
+    pub(super) async fn match_thread(&self) -> Result<ThreadMatch> {
+        let (tokens, answered) = (self.tokens(), self.message_refs(&self.mail.references).await?);
         let by_token =
             tokens.iter().filter(|token| token.for_staff).map(|token| (token.ticket, token.person));
         let by_header = answered
@@ -55,35 +55,35 @@ impl Delivery<'_> {
         // Any sign of a notification outweighs all else, since the mail may quote a note.
         let notification = by_token.chain(by_header).next();
         if let Some((number, recipient)) = notification {
-            let Some(ticket) = self.ticket(number).await? else { return Ok(Belonging::Deleted) };
+            let Some(ticket) = self.ticket(number).await? else { return Ok(ThreadMatch::Deleted) };
             let author = self
                 .as_sender(IdRef::Number(recipient))
                 .await?
                 .filter(|person| self.works_on(person, &ticket));
-            return Ok(Belonging::Staff { ticket, author });
+            return Ok(ThreadMatch::Staff { ticket, author });
         }
         for token in tokens {
-            if let Some(belonging) = self.by_token(token).await? {
-                return Ok(belonging);
+            if let Some(thread) = self.by_token(token).await? {
+                return Ok(thread);
             }
         }
         let mut mentioned = None;
-        let reported = self.traces(&self.mail.reported).await?;
+        let reported = self.message_refs(&self.mail.reported).await?;
         let mut numbers: Vec<_> =
             answered.iter().chain(&reported).map(|message_ref| message_ref.ticket.number()).collect();
         numbers.dedup();
         for number in numbers {
             let Some(ticket) = self.ticket(number).await? else { continue };
             if self.has_sender(&ticket).await? {
-                return self.onwards(ticket, None, None).await;
+                return self.follow_up_of(ticket, None, None).await;
             }
             mentioned.get_or_insert(ticket);
         }
-        Ok(mentioned.map_or(Belonging::Nowhere, Belonging::Mention))
+        Ok(mentioned.map_or(ThreadMatch::NoMatch, ThreadMatch::Reference))
     }
 
     /// A customer's token admits anyone while it is current, and after that only the ticket's own customers.
-    async fn by_token(&self, token: ReplyToken) -> Result<Option<Belonging>> {
+    async fn by_token(&self, token: ReplyToken) -> Result<Option<ThreadMatch>> {
         let holder = self.worker.read(keys::person(IdRef::Number(token.person))).await?;
         let Some((ticket, holder)) = self.ticket(token.ticket).await?.zip(holder) else { return Ok(None) };
         let is_current = token.lets_others_join(&ticket, &holder);
@@ -92,16 +92,16 @@ impl Delivery<'_> {
         }
         let admitted_by = is_current.then_some(holder.id);
         let author = Some(holder).filter(|holder| self.is_sender(holder) && ticket.has_customer(holder.id));
-        self.onwards(ticket, admitted_by, author).await.map(Some)
+        self.follow_up_of(ticket, admitted_by, author).await.map(Some)
     }
 
     /// A closed ticket that already has a follow-up hands its mail on to that one.
-    async fn onwards(
+    async fn follow_up_of(
         &self,
         mut ticket: Ticket,
         admitted_by: Option<PersonId>,
         author: Option<Person>,
-    ) -> Result<Belonging> {
+    ) -> Result<ThreadMatch> {
         for _ in 0..MAX_FOLLOW_UPS {
             let Some(next) = ticket.followed_by else { break };
             let Some(next) = self.ticket(next.number()).await? else { break };
@@ -112,7 +112,7 @@ impl Delivery<'_> {
             }
             ticket = next;
         }
-        Ok(Belonging::Customer { ticket, author })
+        Ok(ThreadMatch::Customer { ticket, author })
     }
 
     /// The genuine ones. The headers count too, since forwarding replaces the envelope.
@@ -127,7 +127,7 @@ impl Delivery<'_> {
             .collect()
     }
 
-    async fn traces(&self, ids: &[String]) -> Result<Vec<MessageRef>> {
+    async fn message_refs(&self, ids: &[String]) -> Result<Vec<MessageRef>> {
         let marks = ids.iter().flat_map(|id| [MessageKey::Sent(id), MessageKey::Received(id)]);
         let each = marks.map(|mark| keys::message_ref(self.company.id, mark)).collect();
         self.worker.read_all(each).await
@@ -144,7 +144,7 @@ impl Delivery<'_> {
     }
 
     async fn has_sender(&self, ticket: &Ticket) -> Result<bool> {
-        Ok(self.worker.people(ticket.customers()).await?.iter().any(|customer| self.is_sender(customer)))
+        Ok(self.worker.read_people(ticket.customers()).await?.iter().any(|customer| self.is_sender(customer)))
     }
 
     fn is_sender(&self, person: &Person) -> bool {
@@ -153,6 +153,8 @@ impl Delivery<'_> {
     }
 
     fn works_on(&self, person: &Person, ticket: &Ticket) -> bool {
-        self.worker.view(person, self.company, ticket).is_some_and(|authorized| authorized.is_staff_view())
+        self.worker
+            .ticket_seen_by(person, self.company, ticket)
+            .is_some_and(|authorized| authorized.is_staff_view())
     }
 }

@@ -17,13 +17,13 @@ use deskless_domain::ticket::Ticket;
 use deskless_store::{ObjectKey, Pagination, Transaction, feeds, keys};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use super::{STEP, Step};
-use crate::call::retrying;
+use super::{STEP_SIZE, Step};
+use crate::call::retry_on_conflict;
 use crate::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 
 const FILED_TICKETS: u8 = 0;
-const SET_ASIDE_MAIL: u8 = 1;
+const QUARANTINED_MAIL: u8 = 1;
 /// From here on there is a stage for each company.
 const COMPANIES: u8 = 2;
 
@@ -52,20 +52,23 @@ impl Worker {
         let position = progress.position.clone();
         let next = match progress.stage {
             FILED_TICKETS => self.erase_from_filed_tickets(&person, position).await?,
-            SET_ASIDE_MAIL => match person.company.filter(|_| by_admin) {
+            QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
                 Some(company) => {
-                    self.erasure_in(company, &person, true).await?.delete_set_aside(company, position).await?
+                    self.erasure_in(company, &person, true)
+                        .await?
+                        .delete_quarantined(company, position)
+                        .await?
                 }
                 None => None,
             },
             // What was in flight during the first sweep is on their own tickets, or set aside.
             _ if progress.second_pass => {
-                return retrying(|| self.clear_hints(id)).await.map(|()| Step::Swept);
+                return retry_on_conflict(|| self.clear_hints(id)).await.map(|()| Step::PassFinished);
             }
             stage => {
                 let Some(company) = companies_to_search(&person, by_admin).nth((stage - COMPANIES).into())
                 else {
-                    return Ok(Step::Swept);
+                    return Ok(Step::PassFinished);
                 };
                 let erasure = self.erasure_in(company, &person, by_admin).await?;
                 erasure.redact_company(company, position).await?
@@ -80,8 +83,7 @@ impl Worker {
         person: &Person,
         after: Option<String>,
     ) -> Result<Option<String>> {
-        let ids =
-            |ticket| Some(self.authority.open(ticket)).map(|ticket: Ticket| (ticket.company, ticket.id));
+        let ids = |ticket| Some(self.system.open(ticket)).map(|ticket: Ticket| (ticket.company, ticket.id));
         let page = self
             .table
             .page(&feeds::requested_by(person.id), Pagination::new(after, TICKETS_AT_ONCE), ids)
@@ -108,7 +110,7 @@ impl Worker {
     async fn clear_hints(&self, id: PersonId) -> Result<()> {
         let has_hints = |person: &Person| person.erasure_hints != ErasureHints::default();
         let Some(before) = self.read(keys::person(id)).await?.filter(has_hints) else { return Ok(()) };
-        let mut transaction = Transaction::new(self.authority.grant(before.company), self.clock.now());
+        let mut transaction = Transaction::new(self.system.grant(before.company), self.clock.now());
         transaction
             .update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
         Ok(self.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
@@ -136,23 +138,24 @@ impl Erasure<'_> {
         Ok(next)
     }
 
-    async fn delete_set_aside(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
+    async fn delete_quarantined(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
         let worker = self.worker;
-        let open = |mail| Some(worker.authority.open(mail));
-        let page = worker.table.page(&feeds::quarantine(company), Pagination::new(after, STEP), open).await?;
+        let open = |mail| Some(worker.system.open(mail));
+        let page =
+            worker.table.page(&feeds::quarantine(company), Pagination::new(after, STEP_SIZE), open).await?;
         for (_, mail) in &page.rows {
             let (summary, object) =
                 ([&mail.from, &mail.subject, &mail.preview], ObjectKey::quarantined_mail(company, mail.id));
             let is_in_summary = summary.iter().any(|text| self.identifiers.occur_in(text));
-            if is_in_summary || self.object_holds(&object, &self.identifiers).await? {
-                worker.drop_mail(company, mail.id).await?;
+            if is_in_summary || self.object_mentions(&object, &self.identifiers).await? {
+                worker.delete_quarantined_mail(company, mail.id).await?;
             }
         }
         Ok(page.next)
     }
 
-    async fn object_holds(&self, object: &ObjectKey, identifiers: &Identifiers) -> Result<bool> {
-        let start = self.worker.bucket()?.get_start(self.worker.authority, object, BYTES_SEARCHED).await?;
+    async fn object_mentions(&self, object: &ObjectKey, identifiers: &Identifiers) -> Result<bool> {
+        let start = self.worker.bucket()?.get_start(self.worker.system, object, BYTES_SEARCHED).await?;
         let Some(start) = start else { return Ok(false) };
         // A short name turns up by chance in a picture's bytes.
         let is_binary = start.contains(&0);

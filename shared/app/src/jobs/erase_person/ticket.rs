@@ -15,14 +15,14 @@ use deskless_store::{ObjectKey, TicketContents, Transaction};
 use serde_json::Value;
 
 use super::Erasure;
-use crate::call::retrying;
+use crate::call::retry_on_conflict;
 use crate::people::identifiers::{ERASED, Identifiers};
 use crate::{Error, Result};
 
 impl Erasure<'_> {
     pub(super) async fn redact_ticket(&self, id: TicketId) -> Result<()> {
-        retrying(|| async {
-            let contents = self.worker.table.ticket_contents(self.worker.authority, id).await?;
+        retry_on_conflict(|| async {
+            let contents = self.worker.table.ticket_contents(self.worker.system, id).await?;
             let audiences = audiences(&contents);
             let Some(identifiers) = self.identifiers_on(&contents, &audiences) else { return Ok(()) };
             self.erase_guests(&audiences).await?;
@@ -61,10 +61,10 @@ impl Erasure<'_> {
         }
         let customers: BTreeSet<PersonId> = audiences.iter().flat_map(Audience::customers).collect();
         let is_guest = |person: &Person| person.kind == PersonKind::Guest && !person.is_erased();
-        for guest in self.worker.people(customers).await?.into_iter().filter(is_guest) {
+        for guest in self.worker.read_people(customers).await?.into_iter().filter(is_guest) {
             let now = self.worker.clock.now();
             let mut erased = Person { updated_at: now, ..guest.erased()? };
-            let mut transaction = Transaction::new(self.worker.authority.grant(guest.company), now);
+            let mut transaction = Transaction::new(self.worker.system.grant(guest.company), now);
             transaction.update(&guest, &mut erased)?;
             let event = NewEvent::for_person(EventKind::PersonErased, &erased).with_diff(&guest, &erased);
             self.worker.table.commit(transaction, [event]).await?;
@@ -74,13 +74,15 @@ impl Erasure<'_> {
 
     /// Deletes an original mail that they sent, and a searched file that names them. Any other loses them from its name.
     async fn redact_file(&self, ticket: &Ticket, file: &Attachment, identifiers: &Identifiers) -> Result<()> {
-        let (mut transaction, object) = (self.change(ticket), ObjectKey::file(file.ticket, file.id));
+        let (mut transaction, object) = (self.transaction(ticket), ObjectKey::file(file.ticket, file.id));
         let mut renamed = file.clone();
         if identifiers.occur_in(file.filename.as_str()) {
             renamed.filename = Filename::sanitized(&identifiers.redact(file.filename.as_str()));
         }
         let is_their_mail = file.is_original && file.uploader == self.person;
-        if is_their_mail || (self.searches(ticket, file) && self.object_holds(&object, identifiers).await?) {
+        if is_their_mail
+            || (self.is_searched(ticket, file) && self.object_mentions(&object, identifiers).await?)
+        {
             transaction.delete(file)?;
             self.commit(transaction, NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket, &renamed))
                 .await
@@ -93,7 +95,7 @@ impl Erasure<'_> {
     }
 
     /// People choose their own name, so one who erases themselves must not delete staff's files by it.
-    fn searches(&self, ticket: &Ticket, file: &Attachment) -> bool {
+    fn is_searched(&self, ticket: &Ticket, file: &Attachment) -> bool {
         let is_their_ticket = ticket.has_customer(self.person);
         let is_their_upload = is_their_ticket && file.uploader == self.person;
         let is_mail = file.mime_type == MimeType::mail();
@@ -115,7 +117,7 @@ impl Erasure<'_> {
         if after == *before {
             return Ok(());
         }
-        let mut transaction = self.change(ticket);
+        let mut transaction = self.transaction(ticket);
         transaction.update(before, &mut after)?;
         self.commit(transaction, NewEvent::for_comment(EventKind::CommentUpdated, ticket, &after)).await
     }
@@ -135,7 +137,7 @@ impl Erasure<'_> {
                     .filter_map(Value::as_str)
                     .any(|text| identifiers.occur_in(text))
             {
-                let mut transaction = self.change(before);
+                let mut transaction = self.transaction(before);
                 transaction.delete(answer)?;
                 self.worker.table.commit_without_event(transaction).await?;
             }
@@ -146,13 +148,13 @@ impl Erasure<'_> {
         if after == *before {
             return Ok(());
         }
-        let mut transaction = self.change(before);
+        let mut transaction = self.transaction(before);
         transaction.update(before, &mut after)?;
         self.commit(transaction, NewEvent::field_rewritten(&after, "custom_fields")).await
     }
 
-    fn change(&self, ticket: &Ticket) -> Transaction {
-        Transaction::new(self.worker.authority.grant(Some(ticket.company)), self.worker.clock.now())
+    fn transaction(&self, ticket: &Ticket) -> Transaction {
+        Transaction::new(self.worker.system.grant(Some(ticket.company)), self.worker.clock.now())
     }
 
     async fn commit(&self, transaction: Transaction, event: NewEvent) -> Result<()> {
