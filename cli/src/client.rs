@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use reqwest::{Method, StatusCode};
 use serde_json::Value;
 

@@ -1,9 +1,9 @@
 use std::io::{IsTerminal, Write, stderr, stdin};
 
 use anyhow::{Context, Result, ensure};
-use deskless_app::environment::Environment;
-use deskless_app::operator;
-use deskless_app::people::{NewUser, ProfileFields};
+use deskless_app::background::operator;
+use deskless_app::identity::people::{NewUser, ProfileFields};
+use deskless_app::runtime::environment::Environment;
 use deskless_domain::input::Field;
 
 use crate::target::Target;

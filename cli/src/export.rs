@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 

@@ -14,7 +14,7 @@ mod target;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 
 /// With glibc's own, the local stack spends a fifth of its time allocating.
 #[cfg(target_os = "linux")]
@@ -61,7 +61,7 @@ async fn main() -> ExitCode {
 
 async fn run(command: Command) -> anyhow::Result<()> {
     let environment = Environment::of_process();
-    deskless_app::logging::start(&environment, tracing::Level::WARN)?;
+    deskless_app::runtime::logging::start(&environment, tracing::Level::WARN)?;
     match command {
         Command::Serve(arguments) => serve::run(arguments, environment).await,
         Command::Import(arguments) => import::run(arguments, &environment).await,

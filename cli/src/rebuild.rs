@@ -1,5 +1,5 @@
 use anyhow::{Context, Result};
-use deskless_app::operator;
+use deskless_app::background::operator;
 use deskless_domain::handle::Slug;
 use deskless_domain::input::Input;
 

@@ -2,7 +2,7 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use deskless_local::{Options, Stack};
 
 use crate::target::DEFAULT_DATA;

@@ -16,7 +16,7 @@ use anyhow::{Context, Result, bail, ensure};
 use columns::{Columns, Mapping};
 use dates::{Calendar, Order};
 use decode::Source;
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use deskless_auth::keyring::fingerprint;
 use jiff::tz::TimeZone;
 use send::Sender;

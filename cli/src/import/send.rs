@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use deskless_domain::import::{COMMENTS_PER_TICKET, FILES_PER_BATCH, FILES_PER_TICKET, TICKETS_PER_BATCH};
+use deskless_domain::integrations::import::{
+    COMMENTS_PER_TICKET, FILES_PER_BATCH, FILES_PER_TICKET, TICKETS_PER_BATCH,
+};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 

@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
 
-use deskless_app::attachments::{self, AttachmentFields, AttachmentView};
-use deskless_domain::conversation::{FileSize, Filename, MimeType};
+use deskless_app::tickets::attachments;
+use deskless_app::tickets::attachments::{AttachmentFields, AttachmentView};
 use deskless_domain::id::CommentId;
+use deskless_domain::tickets::conversation::{FileSize, Filename, MimeType};
 use deskless_domain::time::Time;
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::{

@@ -1,9 +1,11 @@
 use std::collections::BTreeMap;
 
 use axum::http::StatusCode;
-use deskless_app::attachments::{self, AttachmentFields, AttachmentView};
-use deskless_domain::conversation::{self, FileSize, Filename, MimeType, Visibility};
+use deskless_app::tickets::attachments;
+use deskless_app::tickets::attachments::{AttachmentFields, AttachmentView};
 use deskless_domain::id::CommentId;
+use deskless_domain::tickets::conversation;
+use deskless_domain::tickets::conversation::{FileSize, Filename, MimeType, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{
     Anyone, Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields, routes,

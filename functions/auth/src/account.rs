@@ -1,11 +1,13 @@
-use deskless_app::companies::CompanyFields;
-use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
-use deskless_app::sign_in::{self, SessionTokens};
+use deskless_app::companies;
+use deskless_app::companies::{CompanyFields, SignupRole};
+use deskless_app::identity::people::{NewUser, ProfileFields};
+use deskless_app::identity::sessions;
+use deskless_app::identity::sessions::SessionTokens;
 use deskless_domain::handle::Email;
+use deskless_domain::identity::person::Role;
+use deskless_domain::identity::profile::{NamePart, Organization, Password};
+use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, FieldError};
-use deskless_domain::person::Role;
-use deskless_domain::profile::{NamePart, Organization, Password};
-use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields, routes};
 use serde::Serialize;
@@ -79,7 +81,7 @@ async fn register(
         profile.organization = company;
     }
     let new_user = NewUser { profile, password: password.and_then(well_mixed), ..NewUser::default() };
-    Ok(created(people::sign_up(&context, &new_user, &ambition, AuthChannel::Account).await?.0.into()))
+    Ok(created(companies::sign_up(&context, &new_user, &ambition, AuthChannel::Account).await?.0.into()))
 }
 
 /// The name carries whatever is wrong with `company`, so that it is reported once.
@@ -117,11 +119,11 @@ fn well_mixed(password: Password) -> Result<Password, FieldError> {
 /// Sign in
 #[utoipa::path(post, path = "/api/auth/login/", security(()), request_body = Login, responses((status = 200, body = AccountTokens)))]
 async fn login(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<AccountTokens>> {
-    Ok(Json(sign_in::sign_in(&context, &body.into(), AuthChannel::Account).await?.into()))
+    Ok(Json(sessions::sign_in(&context, &body.into(), AuthChannel::Account).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/auth/refresh/", security(()), request_body = Refresh, responses((status = 200, body = AccountTokens)))]
 async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<AccountTokens>> {
-    Ok(Json(sign_in::refresh(&context, &body.refresh_token, AuthChannel::Account).await?.into()))
+    Ok(Json(sessions::refresh(&context, &body.refresh_token, AuthChannel::Account).await?.into()))
 }

@@ -1,6 +1,6 @@
 //! Requests that several surfaces spell alike.
 
-use deskless_app::sign_in::Credentials;
+use deskless_app::identity::sessions::Credentials;
 use deskless_domain::handle::Email;
 use deskless_http::fields;
 

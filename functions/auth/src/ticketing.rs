@@ -1,10 +1,10 @@
-use deskless_app::people::{self, NewUser, ProfileFields};
-use deskless_app::sign_in;
+use deskless_app::identity::people::{NewUser, ProfileFields};
+use deskless_app::identity::{people, sessions};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::CompanyId;
-use deskless_domain::person::{Person, Role};
-use deskless_domain::profile::{NamePart, Password};
-use deskless_domain::sign_in::AuthChannel;
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::identity::profile::{NamePart, Password};
+use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_domain::time::Time;
 use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields, routes};
@@ -81,7 +81,7 @@ struct TokenPair {
 /// Sign in
 #[utoipa::path(post, path = "/token/", security(()), request_body = Login, responses((status = 200, body = TokenPair)))]
 async fn obtain_token(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<TokenPair>> {
-    let tokens = sign_in::sign_in(&context, &body.into(), AuthChannel::Ticketing).await?;
+    let tokens = sessions::sign_in(&context, &body.into(), AuthChannel::Ticketing).await?;
     Ok(Json(TokenPair { access: tokens.access, refresh: tokens.refresh }))
 }
 
@@ -106,6 +106,6 @@ async fn refresh_token(
     Public(context): Public,
     Body(body): Body<TokenRefresh>,
 ) -> Reply<Json<RefreshedToken>> {
-    let session = sign_in::refresh(&context, &body.refresh, AuthChannel::Ticketing).await?;
+    let session = sessions::refresh(&context, &body.refresh, AuthChannel::Ticketing).await?;
     Ok(Json(RefreshedToken { access: session.access, refresh: session.rotates.then_some(session.refresh) }))
 }

@@ -1,9 +1,11 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
-use deskless_app::sign_in;
+use deskless_app::companies;
+use deskless_app::companies::SignupRole;
+use deskless_app::identity::people::{NewUser, ProfileFields};
+use deskless_app::identity::sessions;
 use deskless_domain::handle::{Email, Slug, Username};
-use deskless_domain::profile::{FullName, NamePart, Password};
-use deskless_domain::sign_in::AuthChannel;
+use deskless_domain::identity::profile::{FullName, NamePart, Password};
+use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::Tokens;
 use deskless_http::{Api, Body, Created, Failure, Json, Public, Reply, SignedIn, created, fields, routes};
@@ -45,19 +47,19 @@ async fn register(Public(context): Public, Body(body): Body<SignUp>) -> Reply<Cr
     let profile =
         ProfileFields { email, username, name, first_name, last_name, phone, ..ProfileFields::default() };
     let new_user = NewUser { profile, password, ..NewUser::default() };
-    Ok(created(people::sign_up(&context, &new_user, &SignupRole::User, AuthChannel::V1).await?.0.into()))
+    Ok(created(companies::sign_up(&context, &new_user, &SignupRole::User, AuthChannel::V1).await?.0.into()))
 }
 
 /// Sign in
 #[utoipa::path(post, path = "/api/v1/auth/login", security(()), request_body = Login, responses((status = 200, body = Tokens)))]
 async fn login(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::sign_in(&context, &body.into(), AuthChannel::V1).await?.into()))
+    Ok(Json(sessions::sign_in(&context, &body.into(), AuthChannel::V1).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/v1/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = Tokens)))]
 async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::refresh(&context, &body.refresh_token, AuthChannel::V1).await?.into()))
+    Ok(Json(sessions::refresh(&context, &body.refresh_token, AuthChannel::V1).await?.into()))
 }
 
 fields! {
@@ -76,9 +78,9 @@ async fn logout(
 ) -> Reply<StatusCode> {
     match signed_in {
         Err(_) if !body.refresh_token.is_absent() => {
-            sign_in::sign_out_by_refresh_token(&context, &body.refresh_token).await?
+            sessions::sign_out_by_refresh_token(&context, &body.refresh_token).await?
         }
-        signed_in => sign_in::sign_out(&signed_in?.0).await?,
+        signed_in => sessions::sign_out(&signed_in?.0).await?,
     }
     Ok(StatusCode::NO_CONTENT)
 }
@@ -106,7 +108,7 @@ async fn ask_for_password_reset(
     Public(context): Public,
     Body(body): Body<ResetRequest>,
 ) -> Reply<(StatusCode, Json<MailAskedFor>)> {
-    sign_in::request_password_reset(&context, &body.email).await?;
+    sessions::request_password_reset(&context, &body.email).await?;
     Ok(ASKED)
 }
 
@@ -121,7 +123,7 @@ fields! {
 /// Set a new password with a reset link, which ends every sign-in
 #[utoipa::path(post, path = "/api/v1/auth/password-reset/confirm", security(()), request_body = Reset, responses((status = 204)))]
 async fn reset_password(Public(context): Public, Body(body): Body<Reset>) -> Reply<StatusCode> {
-    sign_in::reset_password(&context, &body.token, &body.password).await?;
+    sessions::reset_password(&context, &body.token, &body.password).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -138,7 +140,7 @@ async fn ask_for_link(
     Public(context): Public,
     Body(body): Body<LinkRequest>,
 ) -> Reply<(StatusCode, Json<MailAskedFor>)> {
-    sign_in::request_sign_in_link(&context, &body.company, &body.email).await?;
+    sessions::request_sign_in_link(&context, &body.company, &body.email).await?;
     Ok(ASKED)
 }
 
@@ -152,5 +154,5 @@ fields! {
 /// Sign a contact in with a mailed link, or confirm their new address
 #[utoipa::path(post, path = "/api/v1/auth/link/confirm", security(()), request_body = FollowedLink, responses((status = 200, body = Tokens)))]
 async fn follow_link(Public(context): Public, Body(body): Body<FollowedLink>) -> Reply<Json<Tokens>> {
-    Ok(Json(sign_in::follow_link(&context, &body.token, AuthChannel::V1).await?.into()))
+    Ok(Json(sessions::follow_link(&context, &body.token, AuthChannel::V1).await?.into()))
 }

@@ -1,15 +1,16 @@
 use axum::extract::State;
 use axum::http::StatusCode;
-use deskless_app::companies::{self, CompanyFields};
-use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
-use deskless_app::sign_in::{self, SessionTokens};
-use deskless_app::{App, Error};
+use deskless_app::companies::{CompanyFields, SignupRole};
+use deskless_app::identity::people::{NewUser, ProfileFields};
+use deskless_app::identity::sessions::SessionTokens;
+use deskless_app::identity::{people, sessions};
+use deskless_app::{App, Error, companies};
 use deskless_auth::policy::Action;
-use deskless_domain::company::{Company, CompanyName, CompanyStatus};
+use deskless_domain::companies::{Company, CompanyName, CompanyStatus};
 use deskless_domain::handle::Email;
 use deskless_domain::id::CompanyId;
-use deskless_domain::profile::Password;
-use deskless_domain::sign_in::AuthChannel;
+use deskless_domain::identity::profile::Password;
+use deskless_domain::identity::session::AuthChannel;
 use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
 use deskless_http::{Api, Body, Created, Json, Public, Reply, SignedIn, Wording, created, fields, routes};
 use serde::Serialize;
@@ -80,7 +81,7 @@ async fn register_company(
     let profile = ProfileFields { email: body.email, ..ProfileFields::default() };
     let owner = NewUser { profile, password: body.password, ..NewUser::default() };
     let role = SignupRole::Owner(Box::new(CompanyFields { name: body.name, ..CompanyFields::default() }));
-    let (session, company) = people::sign_up(&context, &owner, &role, AuthChannel::Widget).await?;
+    let (session, company) = companies::sign_up(&context, &owner, &role, AuthChannel::Widget).await?;
     let company =
         company.ok_or_else(|| Error::Internal("an owner signed up without a company".to_owned()))?;
     Ok(created(CompanySignedIn::new("Company registered successfully", session, company)))
@@ -89,7 +90,7 @@ async fn register_company(
 /// Sign in as a company's owner
 #[utoipa::path(post, path = "/auth/company/login", security(()), request_body = Login, responses((status = 200, body = CompanySignedIn)))]
 async fn login_company(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<CompanySignedIn>> {
-    let (session, company) = sign_in::sign_in_as_owner(&context, &body.into(), AuthChannel::Widget).await?;
+    let (session, company) = sessions::sign_in_as_owner(&context, &body.into(), AuthChannel::Widget).await?;
     Ok(Json(CompanySignedIn::new("Login successful", session, company)))
 }
 
@@ -110,7 +111,7 @@ async fn company_profile(SignedIn(context): SignedIn) -> Reply<Json<CompanyProfi
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = WidgetTokens)))]
 async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<WidgetTokens>> {
-    Ok(Json(sign_in::refresh(&context, &body.refresh_token, AuthChannel::Widget).await?.into()))
+    Ok(Json(sessions::refresh(&context, &body.refresh_token, AuthChannel::Widget).await?.into()))
 }
 
 /// Whom the token belongs to.
@@ -139,7 +140,7 @@ struct LoggedOut {
 /// Sign out
 #[utoipa::path(post, path = "/auth/company/logout", responses((status = 200, body = LoggedOut)))]
 async fn logout(SignedIn(context): SignedIn) -> Reply<Json<LoggedOut>> {
-    sign_in::sign_out(&context).await?;
+    sessions::sign_out(&context).await?;
     Ok(Json(LoggedOut { message: "Logout successful" }))
 }
 

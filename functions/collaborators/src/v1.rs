@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
-use deskless_app::collaborators;
-use deskless_domain::collaboration::CollaboratorIds;
+use deskless_app::tickets::collaborators;
 use deskless_domain::id::IdRef;
+use deskless_domain::tickets::collaborators::CollaboratorIds;
 use deskless_http::wire::v1::Collaborator;
 use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields, routes};
 

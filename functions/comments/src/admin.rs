@@ -1,6 +1,7 @@
-use deskless_app::comments::{self, CommentFields, CommentView};
-use deskless_domain::conversation::{CommentBody, Visibility};
+use deskless_app::tickets::comments;
+use deskless_app::tickets::comments::{CommentFields, CommentView};
 use deskless_domain::input::{FieldError, Input, choose};
+use deskless_domain::tickets::conversation::{CommentBody, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::{

@@ -1,6 +1,7 @@
 use axum::http::StatusCode;
-use deskless_app::comments::{self, CommentFields, CommentView};
-use deskless_domain::conversation::{CommentBody, Visibility};
+use deskless_app::tickets::comments;
+use deskless_app::tickets::comments::{CommentFields, CommentView};
+use deskless_domain::tickets::conversation::{CommentBody, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{
     Anyone, Api, Body, Created, Json, Page, Paged, Path, Repeatable, Reply, SignedIn, created, fields, routes,

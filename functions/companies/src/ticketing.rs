@@ -1,7 +1,8 @@
 use axum::http::StatusCode;
-use deskless_app::companies::{self, CompanyFields};
+use deskless_app::companies;
+use deskless_app::companies::CompanyFields;
 use deskless_auth::policy::Action;
-use deskless_domain::company::{Company, CompanyName};
+use deskless_domain::companies::{Company, CompanyName};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;

@@ -1,8 +1,9 @@
 use axum::http::StatusCode;
-use deskless_app::RequestContext;
-use deskless_app::companies::{self, CompanyFields};
+use deskless_app::companies::CompanyFields;
+use deskless_app::{RequestContext, companies};
 use deskless_auth::policy::Action;
-use deskless_domain::company::{self, CompanyName, CompanyStatus, Plan};
+
+use deskless_domain::companies::{CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::mail::MailName;
@@ -45,7 +46,7 @@ struct Company {
 }
 
 impl Company {
-    fn of(context: &RequestContext, company: company::Company) -> Self {
+    fn of(context: &RequestContext, company: deskless_domain::companies::Company) -> Self {
         Self {
             mail_address: context.settings().mail.address_of(&company),
             mail_name: company.mailbox.map(|mailbox| mailbox.name.into()),

@@ -7,10 +7,10 @@ mod webhook;
 use std::path::PathBuf;
 
 use deskless_app::Worker;
-use deskless_app::deliver::Deliverer;
-use deskless_app::environment::{Environment, SettingError};
-use deskless_app::mail::{MailTransport, Mailer, OutgoingMail, SendError};
-use deskless_app::settings::Settings;
+use deskless_app::background::deliver::Deliverer;
+use deskless_app::mail::outbound::{MailTransport, Mailer, OutgoingMail, SendError};
+use deskless_app::runtime::environment::{Environment, SettingError};
+use deskless_app::runtime::settings::Settings;
 use futures::future::BoxFuture;
 use lettre::message::Mailbox;
 use transport::Transport;

@@ -1,7 +1,7 @@
 //! Putting a mail into its wire form.
 
 use askama::Template;
-use deskless_app::mail::{OutgoingMail, SendError, SenderKind};
+use deskless_app::mail::outbound::{OutgoingMail, SendError, SenderKind};
 use deskless_domain::text::{one_line, shorten};
 use lettre::Message;
 use lettre::address::Envelope;

@@ -7,8 +7,8 @@ use aws_sdk_sesv2::config::retry::RetryConfig;
 use aws_sdk_sesv2::config::timeout::TimeoutConfig;
 use aws_sdk_sesv2::error::ProvideErrorMetadata;
 use aws_sdk_sesv2::types::{EmailContent, RawMessage};
-use deskless_app::environment::{Environment, SettingError};
-use deskless_app::mail::SendError;
+use deskless_app::mail::outbound::SendError;
+use deskless_app::runtime::environment::{Environment, SettingError};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use uuid::Uuid;
 

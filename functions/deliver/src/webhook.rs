@@ -4,8 +4,8 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use deskless_app::webhooks::{WebhookClient, WebhookRequest};
-use deskless_domain::webhook::is_reachable;
+use deskless_app::integrations::webhooks::{WebhookClient, WebhookRequest};
+use deskless_domain::integrations::webhook::is_reachable;
 use futures::future::BoxFuture;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use reqwest::redirect::Policy;

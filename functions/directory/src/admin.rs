@@ -1,6 +1,9 @@
-use deskless_app::directory::{self, ConfigView, FieldInput, IssueTypeInput};
-use deskless_domain::custom_field::{Choices, Datatype, FieldDefinition, UiHints, Validation};
-use deskless_domain::directory::{ConfigKey, IssueType, Label};
+use deskless_app::companies::config;
+use deskless_app::companies::config::{ConfigView, FieldInput, IssueTypeInput};
+use deskless_domain::companies::config::custom_field::{
+    Choices, Datatype, FieldDefinition, UiHints, Validation,
+};
+use deskless_domain::companies::config::{ConfigKey, IssueType, Label};
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
@@ -51,7 +54,7 @@ async fn list_issue_types(
     Query(at): Query<InCompany>,
     array: BareArray,
 ) -> Reply<Linked<AdminIssueType>> {
-    Ok(array.reply(directory::list::<IssueType>(&context, &at.company, &array.paging).await?))
+    Ok(array.reply(config::list::<IssueType>(&context, &at.company, &array.paging).await?))
 }
 
 /// Add an issue type
@@ -61,7 +64,7 @@ async fn create_issue_type(
     Query(at): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
 ) -> Reply<Created<AdminIssueType>> {
-    Ok(created(directory::create(&context, &at.company, &IssueTypeInput::from(body)).await?.into()))
+    Ok(created(config::create(&context, &at.company, &IssueTypeInput::from(body)).await?.into()))
 }
 
 /// Edit an issue type
@@ -72,9 +75,7 @@ async fn update_issue_type(
     Query(at): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
 ) -> Reply<Json<AdminIssueType>> {
-    Ok(Json(
-        directory::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::from(body)).await?.into(),
-    ))
+    Ok(Json(config::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::from(body)).await?.into()))
 }
 
 /// Retire an issue type
@@ -84,7 +85,7 @@ async fn retire_issue_type(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<Json<AdminIssueType>> {
-    Ok(Json(directory::retire(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(config::retire(&context, &at.company, path.get("id")?).await?.into()))
 }
 
 /// The definition of a custom field.
@@ -149,7 +150,7 @@ async fn list_fields(
     Query(at): Query<InCompany>,
     array: BareArray,
 ) -> Reply<Linked<AdminField>> {
-    Ok(array.reply(directory::list::<FieldDefinition>(&context, &at.company, &array.paging).await?))
+    Ok(array.reply(config::list::<FieldDefinition>(&context, &at.company, &array.paging).await?))
 }
 
 /// Define a custom field
@@ -159,7 +160,7 @@ async fn create_field(
     Query(at): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
 ) -> Reply<Created<AdminField>> {
-    Ok(created(directory::create(&context, &at.company, &FieldInput::from(body)).await?.into()))
+    Ok(created(config::create(&context, &at.company, &FieldInput::from(body)).await?.into()))
 }
 
 /// Edit a field definition
@@ -170,7 +171,7 @@ async fn update_field(
     Query(at): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
 ) -> Reply<Json<AdminField>> {
-    Ok(Json(directory::edit(&context, &at.company, path.get("id")?, &FieldInput::from(body)).await?.into()))
+    Ok(Json(config::edit(&context, &at.company, path.get("id")?, &FieldInput::from(body)).await?.into()))
 }
 
 /// Delete a field definition
@@ -180,6 +181,6 @@ async fn delete_field(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<Json<Success>> {
-    directory::delete::<FieldDefinition>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<FieldDefinition>(&context, &at.company, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

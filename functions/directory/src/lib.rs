@@ -3,8 +3,8 @@
 mod admin;
 mod v1;
 
-use deskless_app::directory::IssueTypeInput;
-use deskless_domain::directory::{ConfigKey, Label};
+use deskless_app::companies::config::IssueTypeInput;
+use deskless_domain::companies::config::{ConfigKey, Label};
 use deskless_http::{Api, fields};
 
 pub fn api() -> Api {

@@ -1,12 +1,13 @@
 use std::collections::BTreeMap;
 
-use deskless_app::insights::{self, AuditQuery};
-use deskless_domain::event::EventKind;
+use deskless_app::reports;
+use deskless_app::reports::AuditQuery;
+use deskless_domain::events::EventKind;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{ApiKeyId, IdRef, PersonId, TicketRef};
-use deskless_domain::sla::Goal;
-use deskless_domain::tally::Counter;
-use deskless_domain::ticket::{Priority, Status};
+use deskless_domain::reports::Counter;
+use deskless_domain::tickets::sla::Goal;
+use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
 use deskless_http::wire::event::Event;
 use deskless_http::{Api, Json, Page, Paged, Query, Reply, SignedIn, fields, routes};
@@ -51,8 +52,8 @@ struct Attainment {
     attainment: Option<f64>,
 }
 
-impl From<insights::Dashboard> for Dashboard {
-    fn from(dashboard: insights::Dashboard) -> Self {
+impl From<reports::Dashboard> for Dashboard {
+    fn from(dashboard: reports::Dashboard) -> Self {
         let count = |count| dashboard.count(count);
         let workload = dashboard
             .workload()
@@ -97,7 +98,7 @@ async fn read_dashboard(
     SignedIn(context): SignedIn,
     Query(query): Query<DashboardQuery>,
 ) -> Reply<Json<Dashboard>> {
-    Ok(Json(insights::dashboard(&context, &query.company, &query.days).await?.into()))
+    Ok(Json(reports::dashboard(&context, &query.company, &query.days).await?.into()))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -119,8 +120,8 @@ struct Removal {
     removed_by_name: Option<String>,
 }
 
-impl From<insights::AuditEntry> for AuditEntry {
-    fn from(insights::AuditEntry { event, actor_name, key_name, .. }: insights::AuditEntry) -> Self {
+impl From<reports::AuditEntry> for AuditEntry {
+    fn from(reports::AuditEntry { event, actor_name, key_name, .. }: reports::AuditEntry) -> Self {
         let removal = Removal {
             removed_by_user_id: event.record.actor.person().map(PersonId::uuid),
             removed_by_name: actor_name.clone(),
@@ -157,8 +158,6 @@ async fn list_audit_entries(
 ) -> Reply<Json<Page<AuditEntry>>> {
     let AuditFilters { company, ticket, actor, since, until } = filters;
     Ok(Json(
-        insights::audit(&context, &AuditQuery { company, ticket, actor, since, until }, &paging)
-            .await?
-            .into(),
+        reports::audit(&context, &AuditQuery { company, ticket, actor, since, until }, &paging).await?.into(),
     ))
 }

@@ -1,8 +1,9 @@
 use axum::http::StatusCode;
-use deskless_app::api_keys::{self, ApiKeyFields};
-use deskless_domain::api_key;
-use deskless_domain::directory::Label;
-use deskless_domain::person::Role;
+use deskless_app::identity::api_keys;
+use deskless_app::identity::api_keys::ApiKeyFields;
+use deskless_domain::companies::config::Label;
+use deskless_domain::identity::api_key;
+use deskless_domain::identity::person::Role;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{

@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
 
-use deskless_app::imports::{self, Outcome, TicketResult};
+use deskless_app::integrations::imports;
+use deskless_app::integrations::imports::{Outcome, TicketResult};
 use deskless_domain::id::TicketId;
-use deskless_domain::import::ImportedTickets;
+use deskless_domain::integrations::import::ImportedTickets;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{Api, Body, Json, Query, Reply, SignedIn, fields, routes};
 use serde::Serialize;

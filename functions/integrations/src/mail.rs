@@ -3,7 +3,9 @@
 use axum::body::Bytes;
 use axum::extract::{Query as Pairs, Request};
 use axum::http::StatusCode;
-use deskless_app::inbound::{self, Envelope, MAX_POSTED_BYTES, QuarantinedMailView};
+use deskless_app::mail::inbound::{Envelope, MAX_POSTED_BYTES};
+use deskless_app::mail::quarantine::QuarantinedMailView;
+use deskless_app::mail::{inbound, quarantine};
 use deskless_domain::id::TicketId;
 use deskless_domain::mail::QuarantineReason;
 use deskless_domain::time::Time;
@@ -136,7 +138,7 @@ async fn list_set_aside_mail(
     Query(at): Query<InCompany>,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<SetAsideMail>>> {
-    Ok(Json(inbound::list(&context, &at.company, &paging).await?.into()))
+    Ok(Json(quarantine::list(&context, &at.company, &paging).await?.into()))
 }
 
 /// Take a mail that was set aside as a customer's
@@ -146,7 +148,7 @@ async fn release_mail(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<Json<ReceivedMail>> {
-    Ok(Json(inbound::release(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(quarantine::release(&context, &at.company, path.get("id")?).await?.into()))
 }
 
 /// Delete a mail that was set aside
@@ -156,6 +158,6 @@ async fn delete_mail(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    inbound::delete(&context, &at.company, path.get("id")?).await?;
+    quarantine::delete(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

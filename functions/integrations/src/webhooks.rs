@@ -1,8 +1,10 @@
 use axum::http::StatusCode;
-use deskless_app::webhooks::{self, WebhookFields};
-use deskless_domain::event::EventKind;
+use deskless_app::integrations::webhooks;
+use deskless_app::integrations::webhooks::WebhookFields;
+use deskless_domain::events::EventKind;
+use deskless_domain::integrations::webhook;
+use deskless_domain::integrations::webhook::{DeliveryStatus, WebhookEvents, WebhookUrl};
 use deskless_domain::time::Time;
-use deskless_domain::webhook::{self, DeliveryStatus, WebhookEvents, WebhookUrl};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
     Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields, routes,

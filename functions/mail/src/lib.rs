@@ -1,7 +1,7 @@
 //! Receives mail from SES. The receipt rule stores the message in the bucket, and then invokes this.
 
 use deskless_app::Result;
-use deskless_app::inbound::{Envelope, InboundMailHandler};
+use deskless_app::mail::inbound::{Envelope, InboundMailHandler};
 use deskless_domain::mail::QuarantineReason;
 use serde::Deserialize;
 

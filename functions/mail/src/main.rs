@@ -1,6 +1,6 @@
-use deskless_app::environment::Environment;
-use deskless_app::inbound::InboundMailHandler;
-use deskless_app::settings::MailSettings;
+use deskless_app::mail::inbound::InboundMailHandler;
+use deskless_app::runtime::environment::Environment;
+use deskless_app::runtime::settings::MailSettings;
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 
 #[expect(clippy::disallowed_methods, reason = "this is a background function")]

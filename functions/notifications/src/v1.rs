@@ -1,9 +1,9 @@
 use axum::http::StatusCode;
-use deskless_app::notifications::{self, NotificationIds};
-use deskless_app::realtime;
-use deskless_domain::event::EventKind;
+use deskless_app::notifications;
+use deskless_app::notifications::{NotificationIds, realtime};
+use deskless_domain::events::EventKind;
 use deskless_domain::id::PersonId;
-use deskless_domain::notification;
+use deskless_domain::notifications::Notification as StoredNotification;
 use deskless_domain::time::Time;
 use deskless_http::{Api, Body, Json, Page, Paged, Query, Reply, SignedIn, fields, routes};
 use serde::Serialize;
@@ -30,9 +30,9 @@ struct Notification {
     read_at: Option<Time>,
 }
 
-impl From<notification::Notification> for Notification {
+impl From<StoredNotification> for Notification {
     fn from(
-        notification::Notification { id, kind, ticket, company, actor, created_at, read_at, .. }: notification::Notification,
+        StoredNotification { id, kind, ticket, company, actor, created_at, read_at, .. }: StoredNotification,
     ) -> Self {
         let (ticket_id, ticket_number, actor_id) =
             (ticket.uuid(), ticket.number(), actor.map(PersonId::uuid));

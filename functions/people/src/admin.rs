@@ -1,11 +1,12 @@
 use deskless_app::RequestContext;
-use deskless_app::people::{self, MembershipFields, PeopleFilter, PersonEdit, ProfileFields};
+use deskless_app::identity::people;
+use deskless_app::identity::people::{MembershipFields, PeopleFilter, PersonEdit, ProfileFields};
 use deskless_auth::policy::Action;
 use deskless_domain::handle::Email;
 use deskless_domain::id::CompanyId;
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::identity::profile::{FullName, Password};
 use deskless_domain::input::{FieldError, Input, choose};
-use deskless_domain::person::{Person, Role};
-use deskless_domain::profile::{FullName, Password};
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::{
     Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields, routes,

@@ -1,10 +1,11 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields};
+use deskless_app::identity::people;
+use deskless_app::identity::people::{MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::{CompanyId, IdRef};
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::identity::profile::{NamePart, Password};
 use deskless_domain::input::Field;
-use deskless_domain::person::{Person, Role};
-use deskless_domain::profile::{NamePart, Password};
 use deskless_domain::text::Phone;
 use deskless_domain::time::Time;
 use deskless_http::{

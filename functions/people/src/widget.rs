@@ -1,17 +1,18 @@
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header};
-use deskless_app::people::{self, ProfileFields};
-use deskless_app::sign_in::SessionTokens;
-use deskless_app::visitors::{self, GuestFields};
+use deskless_app::identity::people::ProfileFields;
+use deskless_app::identity::sessions::SessionTokens;
+use deskless_app::identity::visitors::GuestFields;
+use deskless_app::identity::{people, visitors};
 use deskless_app::{App, Error, companies};
 use deskless_auth::Unauthenticated;
-use deskless_domain::company::CompanyStatus;
+use deskless_domain::companies::CompanyStatus;
 use deskless_domain::handle::Email;
 use deskless_domain::id::{CompanyId, IdRef};
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::profile::{ClientValue, FullName};
+use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, Input};
-use deskless_domain::person::Person;
-use deskless_domain::profile::{ClientValue, FullName};
-use deskless_domain::sign_in::AuthChannel;
 use deskless_domain::time::Time;
 use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
 use deskless_http::{

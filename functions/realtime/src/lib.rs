@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use deskless_app::Error;
-use deskless_app::realtime::{ConnectionHandler, message};
+use deskless_app::notifications::realtime::{ConnectionHandler, message};
 use deskless_domain::text::shorten;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};

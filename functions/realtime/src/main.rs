@@ -1,5 +1,5 @@
-use deskless_app::environment::Environment;
-use deskless_app::realtime::ConnectionHandler;
+use deskless_app::notifications::realtime::ConnectionHandler;
+use deskless_app::runtime::environment::Environment;
 use deskless_domain::time::Clock;
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 

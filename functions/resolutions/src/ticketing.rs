@@ -1,5 +1,6 @@
-use deskless_app::resolutions::{self, Resolved};
-use deskless_domain::ticket::Status;
+use deskless_app::tickets::resolutions;
+use deskless_app::tickets::resolutions::Resolved;
+use deskless_domain::tickets::Status;
 use deskless_domain::time::Time;
 use deskless_http::{Api, BareArray, Json, Linked, Path, Reply, SignedIn, routes};
 use serde::Serialize;

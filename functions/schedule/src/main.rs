@@ -1,4 +1,4 @@
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 use serde::de::IgnoredAny;
 

@@ -1,4 +1,4 @@
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use lambda_runtime::{Error, LambdaEvent, service_fn};
 
 #[expect(clippy::disallowed_methods, reason = "this is a background function")]

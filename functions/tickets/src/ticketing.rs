@@ -1,9 +1,10 @@
 use axum::http::StatusCode;
-use deskless_app::tickets::{self, NewTicket, TicketEdit, TicketFields, TicketLocator};
+use deskless_app::tickets;
+use deskless_app::tickets::{NewTicket, TicketEdit, TicketFields, TicketLocator};
 use deskless_domain::id::{IdRef, PersonId, PublicId};
 use deskless_domain::input::Field;
 use deskless_domain::text::LongText;
-use deskless_domain::ticket::{Category, Description, Priority, Status, Ticket, Title};
+use deskless_domain::tickets::{Category, Description, Priority, Status, Ticket, Title};
 use deskless_domain::time::Time;
 use deskless_http::{
     Anyone, Api, BareArray, Body, Created, Json, Linked, Path, Query, Reply, SignedIn, created, fields,

@@ -3,9 +3,9 @@
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use deskless_app::courier::JobDispatcher;
-use deskless_app::deliver::Deliverer;
-use deskless_domain::job::JobId;
+use deskless_app::background::deliver::Deliverer;
+use deskless_app::runtime::dispatcher::JobDispatcher;
+use deskless_domain::jobs::JobId;
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use tokio_util::task::TaskTracker;

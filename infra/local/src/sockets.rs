@@ -9,7 +9,7 @@ use axum::extract::{Query, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use deskless_app::realtime::{ConnectionHandler, Sockets};
+use deskless_app::notifications::realtime::{ConnectionHandler, Sockets};
 use deskless_fn_realtime::{Answer, Context, EventType, SocketEvent};
 use futures::future::BoxFuture;
 use tokio::sync::mpsc;

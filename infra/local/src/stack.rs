@@ -10,9 +10,9 @@ use std::time::Duration;
 use anyhow::Result;
 use axum::Router;
 use axum::serve::ListenerExt;
-use deskless_app::environment::Environment;
-use deskless_app::realtime::ConnectionHandler;
-use deskless_app::settings::Settings;
+use deskless_app::notifications::realtime::ConnectionHandler;
+use deskless_app::runtime::environment::Environment;
+use deskless_app::runtime::settings::Settings;
 use deskless_app::{App, Worker};
 use deskless_domain::time::Clock;
 use deskless_store::{Aws, Bucket};
@@ -20,16 +20,15 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use crate::Tap;
 use crate::background::Background;
 use crate::courier::LocalCourier;
 use crate::data_folder::DataFolder;
 use crate::dynamo::Engine;
 use crate::listeners::{Listeners, url};
-use crate::sockets::{self, Hub};
+use crate::sockets::Hub;
 use crate::stream_log::StreamLog;
 use crate::template::TEMPLATE;
-use crate::{NAME, REGION, bucket, functions, gateway};
+use crate::{NAME, REGION, Tap, bucket, functions, gateway, sockets};
 
 const DATABASE: &str = "table.sqlite";
 /// How long a stop waits for requests under way.

@@ -1,63 +1,32 @@
 //! Use cases. Each one loads, asks the policy, decides by the domain's rules and commits; none knows
 //! a wire format, so each holds alike on every surface.
 
-mod alarms;
-pub mod api_keys;
-pub mod attachments;
-mod call;
-mod cards;
-mod clients;
-pub mod collaborators;
-pub mod comments;
+pub mod background;
 pub mod companies;
-mod contacts;
-pub mod courier;
-mod credentials;
-pub mod deliver;
-pub mod directory;
-mod effects;
-pub mod environment;
+pub mod context;
 mod error;
-mod hearer;
-pub mod imports;
-pub mod inbound;
-pub mod insights;
-pub mod invitations;
-mod jobs;
-pub mod logging;
-mod lookups;
+pub mod identity;
+pub mod integrations;
 pub mod mail;
-mod mailboxes;
-pub mod members;
 pub mod notifications;
-mod once;
-pub mod operator;
-mod paging;
-pub mod people;
-pub mod realtime;
-pub mod resolutions;
-pub mod screens;
-pub mod settings;
-pub mod sign_in;
-mod sockets;
-mod throttle;
+pub mod pages;
+pub mod reports;
+pub mod runtime;
+pub mod search;
 pub mod tickets;
-pub mod visitors;
-pub mod webhooks;
-mod worker;
 
 use std::sync::Arc;
 
-pub use call::RequestContext;
-pub use cards::PersonSummaries;
+pub use context::pagination::{PageRequest, Paginated};
+pub use context::request::RequestContext;
 use deskless_auth::keyring::Keyring;
 use deskless_auth::password::Hasher;
 use deskless_domain::time::Clock;
 use deskless_store::{Bucket, Table};
 pub use error::{Error, Result};
-pub use paging::{PageRequest, Paginated};
-use settings::Settings;
-pub use worker::Worker;
+pub use identity::summaries::PersonSummaries;
+use runtime::settings::Settings;
+pub use runtime::worker::Worker;
 
 /// What requests are served with. It is built once for each process, and cheap to clone.
 #[derive(Clone)]

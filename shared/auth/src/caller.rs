@@ -1,11 +1,11 @@
 //! Who is calling, as the table has it at this moment.
 
-use deskless_domain::api_key::ApiKey;
-use deskless_domain::company::Company;
+use deskless_domain::companies::Company;
 use deskless_domain::id::PersonId;
-use deskless_domain::link::EmailLink;
-use deskless_domain::person::Person;
-use deskless_domain::sign_in::{Credential, Session, SessionRef};
+use deskless_domain::identity::api_key::ApiKey;
+use deskless_domain::identity::email_link::EmailLink;
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::{Credential, Session, SessionRef};
 use deskless_domain::time::Time;
 
 use crate::api_key::ApiKeyToken;

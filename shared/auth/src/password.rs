@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use argon2::password_hash::phc::{Output, ParamsString, Salt};
 use argon2::{ARGON2ID_IDENT, Algorithm, Argon2, Block, Params, Version};
-use deskless_domain::profile::{Password, PasswordHash};
+use deskless_domain::identity::profile::{Password, PasswordHash};
 use tokio::sync::Semaphore;
 
 use crate::keyring::random_bytes;

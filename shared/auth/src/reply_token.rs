@@ -2,9 +2,9 @@
 
 use aws_lc_rs::{constant_time, hmac};
 use data_encoding::BASE32_NOPAD;
+use deskless_domain::identity::person::Person;
 use deskless_domain::mail::Mailbox;
-use deskless_domain::person::Person;
-use deskless_domain::ticket::Ticket;
+use deskless_domain::tickets::Ticket;
 
 const CONTENT_BYTES: usize = 17;
 /// These follow the content, unless the epoch is zero.

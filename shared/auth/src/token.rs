@@ -1,8 +1,8 @@
 //! Access and refresh tokens. A token only names a sign-in; rights always come from the table.
 
 use deskless_domain::id::{CompanyId, PersonId, SessionId};
-use deskless_domain::person::{Person, PersonKind};
-use deskless_domain::sign_in::{Session, SessionRef};
+use deskless_domain::identity::person::{Person, PersonKind};
+use deskless_domain::identity::session::{Session, SessionRef};
 use deskless_domain::time::Time;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};

@@ -5,36 +5,22 @@ mod choice;
 #[macro_use]
 pub mod text;
 
-pub mod api_key;
-pub mod collaboration;
-pub mod company;
+pub mod companies;
 pub mod conflict;
-pub mod conversation;
-pub mod custom_field;
-pub mod department;
-pub mod directory;
-pub mod erasure;
-pub mod event;
+pub mod events;
 pub mod handle;
 pub mod id;
-pub mod import;
+pub mod idempotency;
+pub mod identity;
 pub mod input;
-pub mod job;
-pub mod link;
+pub mod integrations;
+pub mod jobs;
 pub mod mail;
-pub mod notification;
-pub mod person;
-pub mod profile;
-pub mod realtime;
-pub mod receipt;
+pub mod notifications;
+pub mod reports;
 pub mod search;
-pub mod sign_in;
-pub mod sla;
-pub mod tally;
-pub mod ticket;
-pub mod ticket_filter;
+pub mod tickets;
 pub mod time;
-pub mod webhook;
 
 /// Keeps empty values out of stored items, which are billed by size.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

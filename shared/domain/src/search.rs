@@ -10,11 +10,11 @@ use serde_json::Value;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::conversation::{Comment, Visibility};
 use crate::id::FieldId;
 use crate::is_default;
 use crate::text::TextRule;
-use crate::ticket::Ticket;
+use crate::tickets::Ticket;
+use crate::tickets::conversation::{Comment, Visibility};
 
 /// The most terms that one ticket's public text is indexed under, and separately its notes. The
 /// bounds are apart so that a note cannot change what a customer finds.

@@ -1,9 +1,9 @@
 //! A message's text and files.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use deskless_domain::conversation::{Filename, MimeType};
 use deskless_domain::input::Input;
 use deskless_domain::text::{LONG_TEXT_BYTES, one_line};
+use deskless_domain::tickets::conversation::{Filename, MimeType};
 use html2text::render::PlainDecorator;
 use mail_parser::decoders::base64::base64_decode;
 use mail_parser::decoders::html::html_to_text;

@@ -1,6 +1,6 @@
 use deskless_domain::handle::Email;
+use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::Input;
-use deskless_domain::profile::FullName;
 use deskless_domain::text::{one_line, shorten};
 use mail_parser::{Address, HeaderValue, Message};
 

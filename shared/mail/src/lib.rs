@@ -8,10 +8,10 @@ mod bounds;
 mod headers;
 
 use aws_lc_rs::digest;
-use deskless_domain::conversation::{Filename, MimeType};
 use deskless_domain::handle::Email;
+use deskless_domain::identity::profile::FullName;
 use deskless_domain::mail::QuarantineReason;
-use deskless_domain::profile::FullName;
+use deskless_domain::tickets::conversation::{Filename, MimeType};
 use mail_parser::MessageParser;
 
 pub use automatic::is_unattended;

@@ -12,7 +12,7 @@ use aws_sdk_s3::presigning::PresigningConfig;
 use aws_types::SdkConfig;
 use bytes::Bytes;
 use deskless_auth::policy::SystemAccess;
-use deskless_domain::conversation::{Attachment, Filename, MimeType};
+use deskless_domain::tickets::conversation::{Attachment, Filename, MimeType};
 use deskless_domain::time::Time;
 use futures::FutureExt;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};

@@ -4,26 +4,26 @@
 
 mod aws;
 mod bucket;
-mod change;
-mod contents;
 mod error;
-mod feed;
 mod item;
+mod list;
+mod loader;
 mod purge;
-mod reads;
 mod records;
 mod retry;
 mod search;
 mod table;
+mod ticket_contents;
+mod transaction;
 
 pub use aws::Aws;
 pub use bucket::{Bucket, Upload};
-pub use change::Transaction;
-pub use contents::TicketContents;
 pub use error::{Error, Result};
-pub use feed::{ListQuery, Page, Pagination};
 pub use item::{FORMAT, Key, Record};
-pub use reads::BatchLoader;
-pub use records::{MailNameClaim, ObjectKey, RateLimit, event_in, feeds, keys};
+pub use list::{ListQuery, Page, Pagination};
+pub use loader::BatchLoader;
+pub use records::{MailNameClaim, ObjectKey, RateLimit, event_in, keys, lists};
 pub use retry::Backoff;
 pub use table::Table;
+pub use ticket_contents::TicketContents;
+pub use transaction::Transaction;

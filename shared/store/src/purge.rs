@@ -4,15 +4,15 @@ use aws_sdk_dynamodb::error::SdkError;
 use aws_sdk_dynamodb::operation::query::{QueryError, QueryOutput};
 use aws_smithy_async::future::pagination_stream::PaginationStream;
 use deskless_auth::policy::SystemAccess;
-use deskless_domain::conversation::Attachment;
-use deskless_domain::event::Event;
+use deskless_domain::events::Event;
 use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::identity::person::Person;
 use deskless_domain::mail::QuarantinedMail;
-use deskless_domain::person::Person;
+use deskless_domain::tickets::conversation::Attachment;
 
 use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, claims_of, decode, string, text};
-use crate::records::tally::{self, TicketCounters};
-use crate::records::{company, mail, person, ticket};
+use crate::records::counters::TicketCounters;
+use crate::records::{company, counters, mail, person, ticket};
 use crate::{Bucket, ObjectKey, Record, Result, Table, search};
 
 impl Table {
@@ -85,8 +85,8 @@ impl Table {
         company: CompanyId,
         generation: u32,
     ) -> Result<()> {
-        for pk in tally::partitions(company.number()) {
-            self.purge(pk, |item| !tally::is_of_generation(item, generation)).await?;
+        for pk in counters::partitions(company.number()) {
+            self.purge(pk, |item| !counters::is_of_generation(item, generation)).await?;
         }
         Ok(())
     }

@@ -10,14 +10,14 @@ use aws_sdk_dynamodb::types::{PutRequest, WriteRequest};
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::search::Terms;
-use deskless_domain::ticket::Ticket;
+use deskless_domain::tickets::Ticket;
 use futures::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use crate::change::Condition;
-use crate::feed::{Candidates, Partition, Row};
 use crate::item::{Item, PrimaryKey, base_item, decode};
+use crate::list::{Candidates, Partition, Row};
 use crate::records::ticket::{partition_of, position, term_partition};
+use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Pagination, Record, Result, Table};
 
 /// How far each candidate lane is followed to see which is the sparsest, and how many are tried.

@@ -8,9 +8,9 @@ use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
 use aws_types::SdkConfig;
 use futures::FutureExt;
 
-use crate::change::Condition;
 use crate::error::is_throttled;
 use crate::item::{Item, PrimaryKey, encode};
+use crate::transaction::Condition;
 use crate::{Backoff, BatchLoader, Record, Result};
 
 /// DynamoDB's limits for one call.

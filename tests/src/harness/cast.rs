@@ -1,7 +1,7 @@
 //! The people, companies and tickets that most stories start from.
 
-use deskless_app::operator;
-use deskless_app::people::{NewUser, ProfileFields};
+use deskless_app::background::operator;
+use deskless_app::identity::people::{NewUser, ProfileFields};
 use deskless_domain::input::Field;
 use serde_json::{Value, json};
 

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use deskless_domain::time::Clock;
 use deskless_local::{NAME, Options, Stack, TableCall};
 use serde_json::{Value, json};

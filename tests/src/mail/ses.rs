@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 
 use axum::extract::ConnectInfo;
 use base64::prelude::{BASE64_STANDARD, Engine};
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;

@@ -1,6 +1,6 @@
 //! A malformed setting is refused when the stack is deployed. One that gets through raises an alarm.
 
-use deskless_app::environment::Environment;
+use deskless_app::runtime::environment::Environment;
 use deskless_local::template::TEMPLATE;
 use regex::Regex;
 use serde_json::{Value, json};

@@ -1,7 +1,7 @@
 mod accuracy;
 
 use deskless_auth::policy::{Action, Rank};
-use deskless_domain::event::EventKind;
+use deskless_domain::events::EventKind;
 use deskless_local::functions::openapi;
 
 use crate::harness::{Desk, assert_generated, keys, project_file};

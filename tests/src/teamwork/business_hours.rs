@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use deskless_domain::input::Input;
-use deskless_domain::sla::BusinessHours;
+use deskless_domain::tickets::sla::BusinessHours;
 use deskless_domain::time::Time;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;

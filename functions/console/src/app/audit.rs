@@ -2,10 +2,10 @@
 
 use axum::response::Response;
 use axum::routing::get;
-use deskless_app::Error;
-use deskless_app::insights::{self, AuditEntry, AuditQuery};
+use deskless_app::reports::{AuditEntry, AuditQuery};
+use deskless_app::{Error, reports};
 use deskless_auth::policy::Action;
-use deskless_domain::event::Subject;
+use deskless_domain::events::Subject;
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_http::Reply;
 
@@ -39,7 +39,7 @@ async fn page(desk: Desk) -> Reply<Response> {
         Control::input("date", "until", "To (UTC)"),
     ];
     let section =
-        match insights::audit(&visit.call, &query, &visit.paging("cursor", &asked.at("audit"), 50)).await {
+        match reports::audit(&visit.call, &query, &visit.paging("cursor", &asked.at("audit"), 50)).await {
             Err(Error::Invalid(errors)) => Section::default().with(visit.filter_form(controls, &errors)),
             listed => {
                 let listed = listed?;

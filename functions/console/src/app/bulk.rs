@@ -1,11 +1,12 @@
 //! Assigning or closing the tickets that are ticked in the list.
 
 use axum::routing::post;
-use deskless_app::tickets::{self, TicketEdit, TicketLocator};
+use deskless_app::tickets;
+use deskless_app::tickets::{TicketEdit, TicketLocator};
 use deskless_auth::policy::Action;
 use deskless_domain::id::TicketRef;
 use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
-use deskless_domain::ticket::Status;
+use deskless_domain::tickets::Status;
 use deskless_http::{Failure, Reply};
 use futures::{StreamExt, stream};
 

@@ -3,12 +3,13 @@
 use askama::Template;
 use axum::response::Response;
 use axum::routing::get;
-use deskless_app::insights::{self, Dashboard};
+use deskless_app::reports;
+use deskless_app::reports::Dashboard;
+use deskless_domain::identity::person::Person;
 use deskless_domain::input::Field;
-use deskless_domain::person::Person;
-use deskless_domain::sla::Goal;
-use deskless_domain::tally::Counter;
-use deskless_domain::ticket::{Priority, Status};
+use deskless_domain::reports::Counter;
+use deskless_domain::tickets::sla::Goal;
+use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
 use deskless_http::Reply;
 
@@ -53,7 +54,7 @@ struct Bar {
 
 async fn page(desk: Desk) -> Reply<Response> {
     let board =
-        insights::dashboard(&desk.visit.call, &Field::default(), &desk.visit.query.optional("days")).await?;
+        reports::dashboard(&desk.visit.call, &Field::default(), &desk.visit.query.optional("days")).await?;
     let day = |day: &Time| Day {
         date: day.date().strftime("%-d %b").to_string(),
         opened: board.count(Counter::Opened(day.date())),

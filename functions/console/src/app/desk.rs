@@ -5,16 +5,17 @@ use axum::Extension;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
-use deskless_app::screens::{self, LayoutData, UNREAD_COUNTED};
+use deskless_app::pages;
+use deskless_app::pages::{LayoutData, UNREAD_COUNTED};
 use deskless_auth::policy::{AccessDenied, Action};
-use deskless_domain::company::Company;
-use deskless_domain::person::Person;
-use deskless_domain::realtime::Channel;
+use deskless_domain::companies::Company;
+use deskless_domain::identity::person::Person;
+use deskless_domain::notifications::realtime::Channel;
 use deskless_domain::text::shorten;
 use deskless_http::{Failure, Reply};
 
-use super::filters::{self, View};
-use super::settings;
+use super::filters::View;
+use super::{filters, settings};
 use crate::browser::{Realm, Remember, Visit};
 use crate::ui::{Control, Document, Form, Html, Live, Sheet, bits};
 
@@ -54,7 +55,7 @@ struct Link {
 
 impl Desk {
     pub async fn open(visit: Visit) -> Reply<Self> {
-        Ok(Self { frame: screens::layout(&visit.call).await?, visit })
+        Ok(Self { frame: pages::layout(&visit.call).await?, visit })
     }
 
     /// The caller's company, if they may do `action` there.

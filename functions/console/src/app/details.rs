@@ -1,8 +1,8 @@
 //! A ticket's fields as controls. Their values are also what an edit is compared with.
 
-use deskless_app::screens::TicketPage;
+use deskless_app::pages::TicketPage;
 use deskless_auth::policy::{Action, AuthorizedTicket};
-use deskless_domain::ticket::{Priority, Status, Tag, Ticket};
+use deskless_domain::tickets::{Priority, Status, Tag, Ticket};
 
 use super::Desk;
 use crate::ui::{Control, custom_fields};

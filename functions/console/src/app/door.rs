@@ -3,12 +3,14 @@
 use askama::Template;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
-use deskless_app::companies::CompanyFields;
-use deskless_app::invitations::{self, Acceptance};
-use deskless_app::people::{self, NewUser, ProfileFields, SignupRole};
-use deskless_app::sign_in::{self, Credentials};
-use deskless_app::{Error, realtime};
-use deskless_domain::sign_in::AuthChannel;
+use deskless_app::companies::{CompanyFields, SignupRole};
+use deskless_app::identity::invitations::Acceptance;
+use deskless_app::identity::people::{NewUser, ProfileFields};
+use deskless_app::identity::sessions::Credentials;
+use deskless_app::identity::{invitations, sessions};
+use deskless_app::notifications::realtime;
+use deskless_app::{Error, companies};
+use deskless_domain::identity::session::AuthChannel;
 use deskless_http::Reply;
 
 use crate::browser::{Done, Remember, Visit, sign_out};
@@ -66,7 +68,7 @@ async fn sign_in_page(visit: Visit) -> Response {
 async fn sign_in(visit: Visit) -> Reply<Done> {
     let credentials =
         Credentials { email: visit.typed.field("email"), password: visit.typed.field("password") };
-    let session = sign_in::sign_in(&visit.call, &credentials, AuthChannel::Browser).await?;
+    let session = sessions::sign_in(&visit.call, &credentials, AuthChannel::Browser).await?;
     Ok(Done::to(visit.destination(visit.typed.text("next"))).signed_in(session))
 }
 
@@ -93,9 +95,13 @@ async fn sign_up(visit: Visit) -> Reply<Done> {
     };
     let new_user = NewUser { profile, password: typed.required("password"), ..NewUser::default() };
     let company = CompanyFields { name: typed.field("company"), ..CompanyFields::default() };
-    let (session, _) =
-        people::sign_up(&visit.call, &new_user, &SignupRole::Owner(Box::new(company)), AuthChannel::Browser)
-            .await?;
+    let (session, _) = companies::sign_up(
+        &visit.call,
+        &new_user,
+        &SignupRole::Owner(Box::new(company)),
+        AuthChannel::Browser,
+    )
+    .await?;
     Ok(Done::to("/app").signed_in(session))
 }
 
@@ -115,7 +121,7 @@ async fn forgot_page(visit: Visit) -> Response {
 }
 
 async fn ask_for_reset(visit: Visit) -> Reply<Done> {
-    sign_in::request_password_reset(&visit.call, &visit.typed.field("email")).await?;
+    sessions::request_password_reset(&visit.call, &visit.typed.field("email")).await?;
     Ok(Done::to("/app/forgot-password?sent"))
 }
 
@@ -132,7 +138,8 @@ async fn reset_page(visit: Visit) -> Response {
 }
 
 async fn reset(visit: Visit) -> Reply<Done> {
-    sign_in::reset_password(&visit.call, &visit.typed.field("token"), &visit.typed.field("password")).await?;
+    sessions::reset_password(&visit.call, &visit.typed.field("token"), &visit.typed.field("password"))
+        .await?;
     Ok(Done::to("/app/sign-in")
         .remembering(Remember::SignedOut)
         .saying("Your password is changed. Sign in with it."))

@@ -1,10 +1,10 @@
 //! The forms that change one ticket.
 
 use axum::routing::post;
-use deskless_app::tickets::{self, TicketEdit, TicketFields, TicketLocator};
-use deskless_app::{Error, collaborators};
+use deskless_app::tickets::{TicketEdit, TicketFields, TicketLocator, collaborators};
+use deskless_app::{Error, tickets};
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::directory::CompanyConfig;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_http::{Path, Reply};
 use futures::try_join;

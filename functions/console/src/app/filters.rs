@@ -1,11 +1,11 @@
 //! Which tickets the inbox lists. A view is only a filter with a name.
 
-use deskless_app::screens::LayoutData;
+use deskless_app::pages::LayoutData;
 use deskless_app::tickets::TicketQuery;
 use deskless_auth::policy::Action;
-use deskless_domain::department::Department;
+use deskless_domain::companies::config::department::Department;
 use deskless_domain::input::{AnyOf, Field};
-use deskless_domain::ticket::{Priority, Status};
+use deskless_domain::tickets::{Priority, Status};
 
 use super::Desk;
 use crate::browser::{Values, Visit};

@@ -3,13 +3,13 @@
 use askama::Template;
 use axum::response::Response;
 use axum::routing::get;
-use deskless_app::tickets::{self, TicketView};
-use deskless_app::{Error, Paginated, PersonSummaries};
+use deskless_app::tickets::TicketView;
+use deskless_app::{Error, Paginated, PersonSummaries, tickets};
 use deskless_auth::policy::Action;
 use deskless_domain::id::{CompanyId, TicketId};
-use deskless_domain::realtime::Channel;
+use deskless_domain::notifications::realtime::Channel;
 use deskless_domain::text::shorten;
-use deskless_domain::ticket::Ticket;
+use deskless_domain::tickets::Ticket;
 use deskless_http::{Path, Reply};
 use futures::try_join;
 

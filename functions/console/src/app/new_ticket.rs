@@ -2,13 +2,13 @@
 
 use axum::response::Response;
 use axum::routing::get;
-use deskless_app::Error;
-use deskless_app::tickets::{self, NewTicket, TicketFields};
+use deskless_app::tickets::{NewTicket, TicketFields};
+use deskless_app::{Error, tickets};
 use deskless_auth::policy::Action;
-use deskless_domain::custom_field::CustomValues;
+use deskless_domain::companies::config::custom_field::CustomValues;
 use deskless_domain::id::TicketRef;
 use deskless_domain::input::Field;
-use deskless_domain::ticket::{Channel, Priority};
+use deskless_domain::tickets::{Channel, Priority};
 use deskless_http::Reply;
 
 use super::{Desk, edit, inbox};

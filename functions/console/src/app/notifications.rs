@@ -3,8 +3,8 @@
 use askama::Template;
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::notifications;
-use deskless_app::screens::{self, NotificationView};
+use deskless_app::pages::NotificationView;
+use deskless_app::{notifications, pages};
 use deskless_auth::policy::PersonSummary;
 use deskless_http::Reply;
 
@@ -35,7 +35,7 @@ struct Item {
 
 async fn page(desk: Desk) -> Reply<Response> {
     let visit = &desk.visit;
-    let listed = screens::notifications(&visit.call, &visit.paging("cursor", "notifications", 50)).await?;
+    let listed = pages::notifications(&visit.call, &visit.paging("cursor", "notifications", 50)).await?;
     let item = |NotificationView { notification, title, actor }: NotificationView| {
         let open = visit.button("/app/notifications/read", "").with("id", notification.id);
         let url = inbox::ticket_url(&desk, notification.company, notification.ticket);

@@ -2,11 +2,13 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::companies::{self, CompanyFields};
-use deskless_app::people::{self, PersonEdit, ProfileFields};
-use deskless_app::sign_in::{self, SessionView};
-use deskless_domain::person::{Person, Role};
-use deskless_domain::sign_in::AuthChannel;
+use deskless_app::companies;
+use deskless_app::companies::CompanyFields;
+use deskless_app::identity::people::{PersonEdit, ProfileFields};
+use deskless_app::identity::sessions::SessionView;
+use deskless_app::identity::{people, sessions};
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::identity::session::AuthChannel;
 use deskless_http::{Path, Reply};
 
 use super::Desk;
@@ -78,7 +80,7 @@ async fn page(desk: Desk) -> Reply<Response> {
 }
 
 async fn sign_ins(visit: &Visit) -> Reply<Table> {
-    let listed = sign_in::list(&visit.call, &visit.paging("cursor", "sign-ins", 50)).await?;
+    let listed = sessions::list(&visit.call, &visit.paging("cursor", "sign-ins", 50)).await?;
     let row = |SessionView { session, current, .. }: SessionView| {
         let way = if session.channel == AuthChannel::Browser {
             "Browser".to_owned()
@@ -137,7 +139,7 @@ async fn set_theme(visit: Visit) -> Done {
 }
 
 async fn end_sign_in(visit: Visit, path: Path) -> Reply<Done> {
-    sign_in::revoke(&visit.call, path.get("id")?).await?;
+    sessions::revoke(&visit.call, path.get("id")?).await?;
     Ok(visit.back().saying("That sign-in has ended."))
 }
 

@@ -1,19 +1,18 @@
 //! One ticket: its conversation, with the side panel and what can be done to it.
 
 use askama::Template;
-use deskless_app::screens::TicketPage;
+use deskless_app::pages::TicketPage;
 use deskless_auth::policy::{Action, PersonSummary};
-use deskless_domain::event::EventKind;
+use deskless_domain::events::{Event, EventKind, TicketPart};
 use deskless_domain::id::PersonId;
-use deskless_domain::person::Person;
-use deskless_domain::ticket::{Status, Ticket};
+use deskless_domain::identity::person::Person;
+use deskless_domain::tickets::{Status, Ticket};
 use deskless_domain::time::Time;
 
 use super::{Desk, details, inbox};
 use crate::browser::{Realm, Values};
 use crate::conversation::{Composer, Conversation};
 use crate::ui::{Control, Form, Html, Story, bits, words};
-use deskless_domain::event::{Event, TicketPart};
 
 #[derive(Template)]
 #[template(path = "app/ticket.html")]

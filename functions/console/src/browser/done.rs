@@ -2,7 +2,8 @@ use std::time::Duration;
 
 use axum::Extension;
 use axum::response::{IntoResponse, Redirect, Response};
-use deskless_app::sign_in::{self, SessionTokens};
+use deskless_app::identity::sessions;
+use deskless_app::identity::sessions::SessionTokens;
 use deskless_http::Reply;
 
 use super::{Theme, Visit};
@@ -57,7 +58,7 @@ impl IntoResponse for Done {
 
 pub async fn sign_out(visit: Visit) -> Reply<Done> {
     if !visit.call.is_anonymous() {
-        sign_in::sign_out(&visit.call).await?;
+        sessions::sign_out(&visit.call).await?;
     }
     Ok(Done::to(visit.realm.root()).remembering(Remember::SignedOut))
 }

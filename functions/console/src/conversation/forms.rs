@@ -3,8 +3,9 @@
 use axum::Json;
 use axum::response::{IntoResponse, Redirect};
 use axum::routing::{get, post};
-use deskless_app::attachments::{self, AttachmentFields};
-use deskless_app::comments::{self, CommentFields};
+use deskless_app::tickets::attachments::AttachmentFields;
+use deskless_app::tickets::comments::CommentFields;
+use deskless_app::tickets::{attachments, comments};
 use deskless_http::{Path, Reply};
 use serde_json::json;
 

@@ -3,12 +3,13 @@
 mod forms;
 
 use askama::Template;
-use deskless_app::screens::{self, TicketPage};
+use deskless_app::pages;
+use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
 use deskless_auth::policy::PersonSummary;
-use deskless_domain::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::id::{CommentId, PersonId};
-use deskless_domain::person::Person;
+use deskless_domain::identity::person::Person;
+use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{Path, Reply};
 pub use forms::routes;
@@ -27,7 +28,7 @@ pub fn locate(visit: &Visit, path: &Path) -> Reply<(TicketLocator, String)> {
 }
 
 pub async fn load(visit: &Visit, at: &TicketLocator) -> Reply<TicketPage> {
-    Ok(screens::ticket_page(&visit.call, at, &visit.paging("before", visit.here.path(), 100)).await?)
+    Ok(pages::ticket_page(&visit.call, at, &visit.paging("before", visit.here.path(), 100)).await?)
 }
 
 #[derive(Template)]

@@ -7,11 +7,12 @@ use askama::Template;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
-use deskless_app::screens::{self, PortalData};
+use deskless_app::pages;
+use deskless_app::pages::PortalData;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::handle::Slug;
+use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::input::Field;
-use deskless_domain::person::{Person, PersonKind};
 use deskless_http::{Failure, Reply};
 
 use crate::browser::{Realm, Visit};
@@ -35,7 +36,7 @@ impl<S: Sync> FromRequestParts<S> for Portal {
     async fn from_request_parts(head: &mut Parts, state: &S) -> Reply<Self> {
         let visit = Visit::from_request_parts(head, state).await?;
         let Realm::Portal(slug) = &visit.realm else { return Err(AccessDenied::NotFound.into()) };
-        Ok(Self { front: screens::portal(&visit.call, slug).await?, visit })
+        Ok(Self { front: pages::portal(&visit.call, slug).await?, visit })
     }
 }
 

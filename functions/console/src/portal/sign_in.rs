@@ -2,8 +2,8 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::sign_in;
-use deskless_domain::sign_in::AuthChannel;
+use deskless_app::identity::sessions;
+use deskless_domain::identity::session::AuthChannel;
 use deskless_http::Reply;
 
 use super::Portal;
@@ -36,7 +36,7 @@ async fn page(portal: Portal) -> Response {
 
 async fn ask(portal: Portal) -> Reply<Done> {
     let visit = &portal.visit;
-    sign_in::request_sign_in_link(&visit.call, &portal.slug(), &visit.typed.field("email")).await?;
+    sessions::request_sign_in_link(&visit.call, &portal.slug(), &visit.typed.field("email")).await?;
     Ok(Done::to(visit.url("/sign-in?sent")))
 }
 
@@ -57,6 +57,6 @@ async fn link_page(portal: Portal) -> Response {
 
 async fn follow(visit: Visit) -> Reply<Done> {
     let session =
-        sign_in::follow_link(&visit.call, &visit.typed.field("token"), AuthChannel::Browser).await?;
+        sessions::follow_link(&visit.call, &visit.typed.field("token"), AuthChannel::Browser).await?;
     Ok(Done::to(visit.url("/tickets")).signed_in(session))
 }

@@ -3,19 +3,21 @@
 use askama::Template;
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::realtime;
-use deskless_app::tickets::{self, NewTicket, TicketEdit, TicketFields, TicketQuery, TicketView};
+use deskless_app::notifications::realtime;
+use deskless_app::tickets;
+use deskless_app::tickets::{NewTicket, TicketEdit, TicketFields, TicketQuery, TicketView};
 use deskless_auth::policy::AccessDenied;
-use deskless_domain::custom_field::CustomValues;
+use deskless_domain::companies::config::custom_field::CustomValues;
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::Field;
-use deskless_domain::person::Person;
-use deskless_domain::sign_in::AuthChannel;
-use deskless_domain::ticket::{Channel, Status, Ticket};
+use deskless_domain::tickets::{Channel, Status, Ticket};
 use deskless_http::{Path, Reply};
 
 use super::Portal;
 use crate::browser::{Done, Visit};
-use crate::conversation::{self, Composer, Conversation};
+use crate::conversation;
+use crate::conversation::{Composer, Conversation};
 use crate::routes::Routes;
 use crate::ui::{Control, Form, Html, Live, Section, Sheet, Table, bits, custom_fields};
 
@@ -140,7 +142,7 @@ async fn show(portal: Portal, path: Path) -> Reply<Response> {
         has_address: ticket.requester.is_some_and(|requester| !thread.people.of(requester).is_guest),
         root: visit.realm.root(),
     };
-    let channels = vec![deskless_domain::realtime::Channel::Ticket(ticket.id)];
+    let channels = vec![deskless_domain::notifications::realtime::Channel::Ticket(ticket.id)];
     let live = (!ticket.is_closed()).then(|| Live { pass: format!("{url}/socket"), channels });
     Ok(portal.page(ticket.title.as_str(), &page, live))
 }

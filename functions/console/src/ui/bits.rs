@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use askama::Template;
-use deskless_domain::sla::{Goal, Timer};
-use deskless_domain::ticket::{Priority, Status, Ticket};
+use deskless_domain::tickets::sla::{Goal, Timer};
+use deskless_domain::tickets::{Priority, Status, Ticket};
 use deskless_domain::time::Time;
 
 use super::{Html, words};

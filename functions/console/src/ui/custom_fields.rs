@@ -1,7 +1,7 @@
 //! A company's issue types and custom fields, as controls and back.
 
-use deskless_domain::custom_field::{CustomValues, Datatype, FieldDefinition, UiHints};
-use deskless_domain::directory::CompanyConfig;
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::companies::config::custom_field::{CustomValues, Datatype, FieldDefinition, UiHints};
 use deskless_domain::id::IssueTypeId;
 use deskless_domain::input::Field;
 use serde_json::{Map, Value};

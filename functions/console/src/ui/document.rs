@@ -24,7 +24,7 @@ pub struct Document<'a> {
 pub struct Live {
     /// Gives the socket's URL.
     pub pass: String,
-    pub channels: Vec<deskless_domain::realtime::Channel>,
+    pub channels: Vec<deskless_domain::notifications::realtime::Channel>,
 }
 
 impl<'a> Document<'a> {

@@ -1,10 +1,10 @@
 //! An event in words, for a ticket's history and the audit log.
 
 use deskless_app::PersonSummaries;
-use deskless_domain::custom_field::FieldDefinition;
-use deskless_domain::department::Department;
-use deskless_domain::directory::{CompanyConfig, Label};
-use deskless_domain::event::{Actor, Event, EventKind, FieldChange, Subject, TicketPart};
+use deskless_domain::companies::config::custom_field::FieldDefinition;
+use deskless_domain::companies::config::department::Department;
+use deskless_domain::companies::config::{CompanyConfig, Label};
+use deskless_domain::events::{Actor, Event, EventKind, FieldChange, Subject, TicketPart};
 use deskless_domain::text::shorten;
 use deskless_domain::time::Time;
 use serde_json::Value;

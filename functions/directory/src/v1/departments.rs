@@ -1,7 +1,6 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{ConfigView, DepartmentInput};
-use deskless_domain::department;
-use deskless_domain::directory::Label;
+use deskless_app::companies::config::{ConfigView, DepartmentInput};
+use deskless_domain::companies::config::{Label, department};
 use deskless_domain::time::Time;
 use deskless_http::fields;
 use serde::Serialize;
@@ -62,6 +61,6 @@ async fn delete_department(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::delete::<department::Department>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<department::Department>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

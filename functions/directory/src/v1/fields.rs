@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{ConfigView, FieldInput};
-use deskless_domain::custom_field::{self, Choices, Datatype, UiHints, Validation};
-use deskless_domain::directory::{ConfigKey, Label};
+use deskless_app::companies::config::{ConfigView, FieldInput};
+use deskless_domain::companies::config::custom_field::{Choices, Datatype, UiHints, Validation};
+use deskless_domain::companies::config::{ConfigKey, Label, custom_field};
 use deskless_domain::time::Time;
 use deskless_http::fields;
 use serde::Serialize;
@@ -94,6 +94,6 @@ async fn delete_field(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::delete::<custom_field::FieldDefinition>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<custom_field::FieldDefinition>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

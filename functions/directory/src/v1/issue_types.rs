@@ -1,6 +1,6 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{ConfigView, IssueTypeInput};
-use deskless_domain::directory as domain;
+use deskless_app::companies::config::{ConfigView, IssueTypeInput};
+use deskless_domain::companies::config as domain;
 use deskless_domain::time::Time;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -57,6 +57,6 @@ async fn retire_issue_type(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::retire(&context, &at.company, path.get("id")?).await?;
+    config::retire(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

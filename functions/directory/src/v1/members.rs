@@ -1,6 +1,7 @@
 use axum::http::StatusCode;
-use deskless_app::members::{self, DepartmentRef};
-use deskless_domain::department::{DepartmentRole, Permission, Permissions};
+use deskless_app::companies::members;
+use deskless_app::companies::members::DepartmentRef;
+use deskless_domain::companies::config::department::{DepartmentRole, Permission, Permissions};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{Api, Body, Json, Page, Paged, Path, Query, Reply, SignedIn, fields, routes};
 use serde::Serialize;

@@ -5,7 +5,7 @@ macro_rules! entry_routes {
     ($entry:ty, $draft:ty, $body:ident => $wire:ident, $path:literal, $one:literal,
      $(#[doc = $list_doc:tt])+ $list:ident $([$($list_annotation:tt)+])?, $(#[doc = $create_doc:tt])+ $create:ident,
      $(#[doc = $read_doc:tt])+ $read:ident, $(#[doc = $update_doc:tt])+ $update:ident, $delete:ident) => {
-        use deskless_app::directory;
+        use deskless_app::companies::config;
         use deskless_http::wire::v1::InCompany;
         use deskless_http::{routes, Anyone, Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created};
 
@@ -16,25 +16,25 @@ macro_rules! entry_routes {
         $(#[doc = $list_doc])+
         #[utoipa::path(get, path = $path, params(InCompany, Paged), responses((status = 200, body = Page<$wire>)) $(, $($list_annotation)+)?)]
         async fn $list(Anyone(call): Anyone, Query(at): Query<InCompany>, Paged(paging): Paged) -> Reply<Json<Page<$wire>>> {
-            Ok(Json(directory::list::<$entry>(&call, &at.company, &paging).await?.into()))
+            Ok(Json(config::list::<$entry>(&call, &at.company, &paging).await?.into()))
         }
 
         $(#[doc = $create_doc])+
         #[utoipa::path(post, path = $path, params(InCompany), request_body = $body, responses((status = 201, body = $wire)))]
         async fn $create(SignedIn(call): SignedIn, Query(at): Query<InCompany>, Body(body): Body<$body>) -> Reply<Created<$wire>> {
-            Ok(created(directory::create::<$draft>(&call, &at.company, &body.into()).await?.into()))
+            Ok(created(config::create::<$draft>(&call, &at.company, &body.into()).await?.into()))
         }
 
         $(#[doc = $read_doc])+
         #[utoipa::path(get, path = $one, params(InCompany), responses((status = 200, body = $wire)))]
         async fn $read(SignedIn(call): SignedIn, path: Path, Query(at): Query<InCompany>) -> Reply<Json<$wire>> {
-            Ok(Json(directory::read::<$entry>(&call, &at.company, path.get("id")?).await?.into()))
+            Ok(Json(config::read::<$entry>(&call, &at.company, path.get("id")?).await?.into()))
         }
 
         $(#[doc = $update_doc])+
         #[utoipa::path(patch, path = $one, params(InCompany), request_body = $body, responses((status = 200, body = $wire)))]
         async fn $update(SignedIn(call): SignedIn, path: Path, Query(at): Query<InCompany>, Body(body): Body<$body>) -> Reply<Json<$wire>> {
-            Ok(Json(directory::edit::<$draft>(&call, &at.company, path.get("id")?, &body.into()).await?.into()))
+            Ok(Json(config::edit::<$draft>(&call, &at.company, path.get("id")?, &body.into()).await?.into()))
         }
     };
 }

@@ -1,8 +1,9 @@
 use axum::http::StatusCode;
-use deskless_app::directory::{ConfigView, SlaPolicyInput};
-use deskless_domain::directory::Label;
+use deskless_app::companies::config::{ConfigView, SlaPolicyInput};
+use deskless_domain::companies::config::Label;
 use deskless_domain::id::DepartmentId;
-use deskless_domain::sla::{self, BusinessHours, Targets};
+use deskless_domain::tickets::sla;
+use deskless_domain::tickets::sla::{BusinessHours, Targets};
 use deskless_domain::time::Time;
 use deskless_http::fields;
 use serde::Serialize;
@@ -68,6 +69,6 @@ async fn delete_sla_policy(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> Reply<StatusCode> {
-    directory::delete::<sla::SlaPolicy>(&context, &at.company, path.get("id")?).await?;
+    config::delete::<sla::SlaPolicy>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

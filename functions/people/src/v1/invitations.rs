@@ -1,11 +1,12 @@
 use axum::http::StatusCode;
-use deskless_app::invitations::{self, Acceptance};
-use deskless_app::people::ProfileFields;
+use deskless_app::identity::invitations;
+use deskless_app::identity::invitations::Acceptance;
+use deskless_app::identity::people::ProfileFields;
 use deskless_domain::handle::{Email, Slug, Username};
-use deskless_domain::link;
-use deskless_domain::person::Role;
-use deskless_domain::profile::{FullName, NamePart, Password};
-use deskless_domain::sign_in::AuthChannel;
+use deskless_domain::identity::email_link;
+use deskless_domain::identity::person::Role;
+use deskless_domain::identity::profile::{FullName, NamePart, Password};
+use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::{InCompany, Tokens};
 use deskless_http::{
@@ -34,9 +35,9 @@ struct Invitation {
     expires_at: Time,
 }
 
-impl From<link::Invitation> for Invitation {
+impl From<email_link::Invitation> for Invitation {
     fn from(
-        link::Invitation { id, company, email, role, invited_by, created_at, expires_at, .. }: link::Invitation,
+        email_link::Invitation { id, company, email, role, invited_by, created_at, expires_at, .. }: email_link::Invitation,
     ) -> Self {
         let (id, company_id, invited_by_user_id) = (id.uuid(), company.uuid(), invited_by.uuid());
         Self { id, company_id, email: email.into(), role, invited_by_user_id, created_at, expires_at }

@@ -1,8 +1,9 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, PersonEdit};
-use deskless_app::sign_in::{self, SessionView};
-use deskless_domain::profile::Password;
-use deskless_domain::sign_in::{AuthChannel, EndReason, UsedToken};
+use deskless_app::identity::people::PersonEdit;
+use deskless_app::identity::sessions::SessionView;
+use deskless_app::identity::{people, sessions};
+use deskless_domain::identity::profile::Password;
+use deskless_domain::identity::session::{AuthChannel, EndReason, UsedToken};
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::User;
 use deskless_http::{Api, Body, Json, Page, Paged, Path, Reply, SignedIn, fields, routes};
@@ -134,13 +135,13 @@ impl From<SessionView> for SignIn {
 /// List one's sign-ins with their token chains, newest first
 #[utoipa::path(get, path = "/api/v1/me/sign-ins", params(Paged), responses((status = 200, body = Page<SignIn>)))]
 async fn list_sign_ins(SignedIn(context): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<SignIn>>> {
-    Ok(Json(sign_in::list(&context, &paging).await?.into()))
+    Ok(Json(sessions::list(&context, &paging).await?.into()))
 }
 
 /// End one of one's sign-ins
 #[utoipa::path(delete, path = "/api/v1/me/sign-ins/{id}", responses((status = 204)))]
 async fn end_sign_in(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
-    sign_in::revoke(&context, path.get("id")?).await?;
+    sessions::revoke(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -151,5 +152,5 @@ async fn list_used_tokens(
     path: Path,
     Paged(paging): Paged,
 ) -> Reply<Json<Page<ChainLink>>> {
-    Ok(Json(sign_in::used_tokens(&context, path.get("id")?, &paging).await?.into()))
+    Ok(Json(sessions::used_tokens(&context, path.get("id")?, &paging).await?.into()))
 }

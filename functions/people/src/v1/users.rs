@@ -1,10 +1,11 @@
 use axum::http::StatusCode;
-use deskless_app::people::{self, MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields};
+use deskless_app::identity::people;
+use deskless_app::identity::people::{MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::{PersonKind, Role};
+use deskless_domain::identity::profile::{FullName, NamePart, Organization, Password};
 use deskless_domain::input::Field;
-use deskless_domain::person::{PersonKind, Role};
-use deskless_domain::profile::{FullName, NamePart, Organization, Password};
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::User;
 use deskless_http::{

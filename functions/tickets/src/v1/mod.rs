@@ -2,19 +2,18 @@ mod field_filters;
 mod ticket;
 
 use axum::http::StatusCode;
-use deskless_app::tickets::{
-    self, NewTicket, PersonFilter, TicketEdit, TicketFields, TicketQuery, WithConfig,
-};
+use deskless_app::tickets;
+use deskless_app::tickets::{NewTicket, PersonFilter, TicketEdit, TicketFields, TicketQuery, WithConfig};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef, PersonId};
+use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::{AnyOf, Field, OrNone};
-use deskless_domain::profile::FullName;
 use deskless_domain::text::LongText;
-use deskless_domain::ticket::{
+use deskless_domain::tickets::{
     Category, Description, ExternalId, Participants, Priority, Status, Tag, Tags, Title,
 };
 use deskless_domain::time::Time;
-use deskless_domain::{event, search};
+use deskless_domain::{events, search};
 use deskless_http::wire::event::Event;
 use deskless_http::{
     Anyone, Api, Body, Json, Page, Paged, Path, Query, Repeatable, Reply, SignedIn, fields, routes,
@@ -274,8 +273,8 @@ struct Assignment {
     created_at: Time,
 }
 
-impl From<WithConfig<event::Event>> for Assignment {
-    fn from(WithConfig { record: event, .. }: WithConfig<event::Event>) -> Self {
+impl From<WithConfig<events::Event>> for Assignment {
+    fn from(WithConfig { record: event, .. }: WithConfig<events::Event>) -> Self {
         let (change, id) = (event.details.change("assignee"), |value: &Value| value.as_str()?.parse().ok());
         Self {
             id: event.id.uuid(),

@@ -3,21 +3,21 @@
 use std::sync::Arc;
 
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess};
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::directory::CompanyConfig;
-use deskless_domain::event::NewEvent;
+use deskless_domain::events::NewEvent;
 use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::Person;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::person::Person;
 use deskless_domain::text::LongText;
-use deskless_domain::ticket::{Participants, Status, Ticket};
+use deskless_domain::tickets::{Participants, Status, Ticket};
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
-use super::file::record_requester;
+use super::create::record_requester;
 use super::{TicketFields, TicketLocator, TicketView, Versions, check_version};
-use crate::call::{UnitOfWork, retry_on_conflict};
-use crate::cards::load_requester_summary;
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::identity::summaries::load_requester_summary;
 use crate::{RequestContext, Result};
 
 #[derive(Default)]

@@ -1,16 +1,16 @@
 //! What can be said of a ticket both when filing and when editing it.
 
 use deskless_auth::policy::CompanyAccess;
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::directory::CompanyConfig;
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef};
+use deskless_domain::identity::person::Person;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::person::Person;
-use deskless_domain::ticket::{Category, Description, ExternalId, Priority, Tags, Ticket, Title};
+use deskless_domain::tickets::{Category, Description, ExternalId, Priority, Tags, Ticket, Title};
 use deskless_store::{BatchLoader, keys};
 use serde_json::{Map, Value};
 
-use crate::call::UnitOfWork;
+use crate::context::request::UnitOfWork;
 use crate::{Error, Result};
 
 #[derive(Default)]

@@ -5,19 +5,19 @@ use std::sync::Arc;
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, AuthorizedTicket, Protected};
-use deskless_domain::directory::CompanyConfig;
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{CompanyId, PublicId};
 use deskless_domain::input::ValidationErrors;
-use deskless_domain::ticket::Ticket;
-use deskless_domain::ticket_filter::TicketFilter;
-use deskless_store::{Page, Pagination, feeds, keys};
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::filter::TicketFilter;
+use deskless_store::{Page, Pagination, keys, lists};
 use futures::try_join;
 
-use super::lanes::are_exact;
-use super::search::{company_page, without_hidden_matches};
+use super::company_page::{company_page, without_hidden_matches};
+use super::list_choice::are_exact;
 use super::{TicketQuery, TicketView};
-use crate::call::UnitOfWork;
+use crate::context::request::UnitOfWork;
 use crate::{Error, PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
 /// The tickets of one company that the caller sees, newest first.
@@ -148,7 +148,7 @@ async fn requested_tickets(
     words: Option<Vec<String>>,
     pagination: Pagination,
 ) -> Result<Page<Protected<Ticket>>> {
-    let list = feeds::requested_by(context.claims()?.person);
+    let list = lists::requested_by(context.claims()?.person);
     let list = if let Some(words) = words { list.containing(words, false) } else { list };
     Ok(context.app.table.page(&list, pagination, |ticket| ticket.matches(filter).then_some(ticket)).await?)
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
-use deskless_domain::directory::CompanyConfig;
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{IdRef, PublicId, TicketId, TicketRef};
 use deskless_domain::input::Field;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::call::UnitOfWork;
+use crate::context::request::UnitOfWork;
 
 #[derive(Debug, Clone)]
 pub enum TicketLocator {

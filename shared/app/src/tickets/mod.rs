@@ -1,33 +1,37 @@
 //! Tickets: filing, finding, editing, assigning and deleting.
 
+pub mod attachments;
+pub mod collaborators;
+pub mod comments;
+mod company_page;
+mod create;
 mod edit;
 mod fields;
-mod file;
-mod lanes;
 mod list;
+mod list_choice;
 mod locate;
 mod query;
-mod search;
+pub mod resolutions;
+pub(crate) mod sla;
 
 use std::sync::Arc;
 
 use deskless_auth::policy::{Action, AuthorizedTicket, PersonSummary, Protected};
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::conversation::Visibility;
-use deskless_domain::directory::CompanyConfig;
-use deskless_domain::event::{Event, NewEvent};
-use deskless_domain::ticket::Ticket;
-use deskless_store::{BatchLoader, feeds, keys};
+use deskless_domain::events::{Event, NewEvent};
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::Visibility;
+use deskless_store::{BatchLoader, keys, lists};
 
-use crate::call::retry_on_conflict;
-use crate::cards::load_requester_summary;
+use crate::context::request::retry_on_conflict;
+use crate::identity::summaries::load_requester_summary;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
+pub(crate) use create::stage_contact;
+pub use create::{NewTicket, create, create_as_visitor};
 pub use edit::{TicketEdit, assign, edit};
 pub use fields::TicketFields;
-pub(crate) use file::stage_contact;
-pub use file::{NewTicket, create, create_as_visitor};
-pub(crate) use lanes::lanes;
 pub use list::{find_by_public_id, list, list_in_company, list_quick};
 pub use locate::TicketLocator;
 pub use query::{PersonFilter, TicketQuery};
@@ -88,7 +92,7 @@ pub async fn timeline(
 ) -> Result<Paginated<WithConfig<Event>>> {
     let mut work = context.begin();
     let (_, ticket, config) = work.load_ticket_with_config(at).await?;
-    let list = feeds::timeline(ticket.id, ticket.is_staff_view());
+    let list = lists::timeline(ticket.id, ticket.is_staff_view());
     let is_wanted = |event: &Protected<Event>| {
         ticket.shows_protected_event(event) && changing.is_none_or(|field| event.changes(field))
     };

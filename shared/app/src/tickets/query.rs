@@ -1,13 +1,13 @@
 //! The filters of a ticket list, as a request gives them.
 
-use deskless_domain::directory::CompanyConfig;
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::input::{AnyOf, Field, FieldError, Input, OrNone, ValidationErrors};
 use deskless_domain::search::Query;
 use deskless_domain::text::shorten;
-use deskless_domain::ticket::{Priority, Status, Tag};
-use deskless_domain::ticket_filter::TicketFilter;
+use deskless_domain::tickets::filter::TicketFilter;
+use deskless_domain::tickets::{Priority, Status, Tag};
 use serde_json::{Value, json};
 
 #[derive(Default)]

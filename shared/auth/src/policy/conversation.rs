@@ -1,7 +1,7 @@
 //! Who sees and writes what is filed under a ticket.
 
-use deskless_domain::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 
 use super::{AccessDenied, Action, AuthorizedTicket, Grant, Protected};
 

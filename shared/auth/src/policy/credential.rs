@@ -1,8 +1,8 @@
 //! Whether the sign-in or API key that started something still stands behind it.
 
-use deskless_domain::api_key::ApiKey;
-use deskless_domain::person::Person;
-use deskless_domain::sign_in::{EndReason, Session};
+use deskless_domain::identity::api_key::ApiKey;
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::{EndReason, Session};
 
 use super::{Action, Protected, Rank};
 use crate::AuthenticatedPerson;

@@ -4,10 +4,10 @@
 //! These are allow-lists. A new field or kind of event is for staff until it is named here. Every outlet and
 //! filter gets its tickets and events from [`AuthorizedTicket`](super::AuthorizedTicket), which applies them.
 
-use deskless_domain::conversation::{Attachment, Visibility};
-use deskless_domain::event::{Event, EventKind, FieldChange, NewEvent, TicketPart, truncate_value};
+use deskless_domain::events::{Event, EventKind, FieldChange, NewEvent, TicketPart, truncate_value};
 use deskless_domain::mail::MailOrigin;
-use deskless_domain::ticket::Ticket;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::{Attachment, Visibility};
 use serde_json::{Value, json};
 
 const EVENT_KINDS: [EventKind; 11] = [

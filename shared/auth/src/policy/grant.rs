@@ -1,9 +1,9 @@
 //! The permission to write, which the store asks for with every change.
 
-use deskless_domain::company::Company;
-use deskless_domain::event::Actor;
+use deskless_domain::companies::Company;
+use deskless_domain::events::Actor;
 use deskless_domain::id::{ApiKeyId, CompanyId, PersonId};
-use deskless_domain::person::Person;
+use deskless_domain::identity::person::Person;
 
 use super::AccessDenied;
 

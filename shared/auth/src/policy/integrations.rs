@@ -1,8 +1,8 @@
 //! Who sees and makes API keys and webhooks.
 
-use deskless_domain::api_key::ApiKey;
-use deskless_domain::person::Role;
-use deskless_domain::webhook::{Delivery, Webhooks};
+use deskless_domain::identity::api_key::ApiKey;
+use deskless_domain::identity::person::Role;
+use deskless_domain::integrations::webhook::{Delivery, Webhooks};
 
 use super::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use crate::Caller;

@@ -1,11 +1,11 @@
 //! Who may invite, and what an invitation is worth when it is taken up.
 
-use deskless_domain::company::Company;
-use deskless_domain::event::Actor;
+use deskless_domain::companies::Company;
+use deskless_domain::events::Actor;
 use deskless_domain::id::PersonId;
-use deskless_domain::link::{EmailLink, Invitation, LinkPurpose};
-use deskless_domain::person::{Person, Role};
-use deskless_domain::sign_in::Credential;
+use deskless_domain::identity::email_link::{EmailLink, Invitation, LinkPurpose};
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::identity::session::Credential;
 use deskless_domain::time::Time;
 
 use super::people::allow_granting;

@@ -4,35 +4,35 @@
 //! [`Grant`]. Only this crate can open the one or make the other, so a use case that forgets to ask
 //! does not compile.
 
-mod access;
-mod background;
-mod card;
+mod company_access;
 mod conversation;
 mod credential;
 mod customer_view;
+mod departments;
 mod grant;
 mod integrations;
 mod invitations;
 mod people;
+mod person_summary;
 mod rank;
-mod teamwork;
+mod system;
 mod tickets;
 
-pub use access::{CompanyAccess, PublicCompany};
-pub use background::SystemAccess;
-pub use card::PersonSummary;
+pub use company_access::{CompanyAccess, PublicCompany};
 pub use conversation::TicketChild;
 pub use credential::CredentialState;
-use deskless_domain::company::Company;
-use deskless_domain::event::{Event, TicketPart};
+use deskless_domain::companies::Company;
+use deskless_domain::events::{Event, TicketPart};
 use deskless_domain::id::{AttachmentId, CompanyId, IdRef, PersonId};
-use deskless_domain::person::Person;
-use deskless_domain::sign_in::KnownClient;
-use deskless_domain::ticket::Ticket;
-use deskless_domain::ticket_filter::TicketFilter;
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::KnownClient;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::filter::TicketFilter;
 use deskless_domain::time::Time;
 pub use grant::Grant;
+pub use person_summary::PersonSummary;
 pub use rank::{Action, Rank};
+pub use system::SystemAccess;
 
 pub use invitations::VerifiedInvitation;
 pub use people::{AuthorizedPerson, PeopleScope};

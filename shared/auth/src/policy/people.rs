@@ -2,9 +2,9 @@
 
 use std::ops::Deref;
 
-use deskless_domain::event::Actor;
+use deskless_domain::events::Actor;
 use deskless_domain::id::{ApiKeyId, CompanyId, PersonId};
-use deskless_domain::person::{Person, Role};
+use deskless_domain::identity::person::{Person, Role};
 
 use super::{AccessDenied, Action, Grant, Protected, Rank};
 use crate::Caller;

@@ -1,7 +1,7 @@
 //! Ranks, and the least that each action takes.
 
 use deskless_domain::id::CompanyId;
-use deskless_domain::person::{Person, Role};
+use deskless_domain::identity::person::{Person, Role};
 
 use crate::policy::AccessDenied;
 

@@ -2,10 +2,11 @@
 
 use std::ops::Deref;
 
-use deskless_domain::conversation::Attachment;
-use deskless_domain::event::{self, Event, NewEvent, Subject};
+use deskless_domain::events;
+use deskless_domain::events::{Event, NewEvent, Subject};
 use deskless_domain::id::{DepartmentId, PersonId, PublicId};
-use deskless_domain::ticket::{Status, Ticket};
+use deskless_domain::tickets::conversation::Attachment;
+use deskless_domain::tickets::{Status, Ticket};
 
 use super::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank, customer_view};
 
@@ -159,7 +160,7 @@ impl AuthorizedTicket {
 
     /// Whether the caller is told of `what`, which happened to this ticket.
     pub fn shows_event(&self, event: &NewEvent) -> bool {
-        let of_collaborator = matches!(event.part, Some(event::TicketPart::Collaborator(_)));
+        let of_collaborator = matches!(event.part, Some(events::TicketPart::Collaborator(_)));
         let is_listed = self.is_staff_view() || customer_view::shows_event(event);
         event.subject == Subject::Ticket(self.id)
             && is_listed

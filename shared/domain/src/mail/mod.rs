@@ -1,13 +1,13 @@
 //! What is kept of the mail that a company receives and sends.
 
 mod address;
-mod letter;
+mod email_job;
 mod quotes;
 
 use std::time::Duration;
 
 pub use address::{MailName, Mailbox};
-pub use letter::{EmailJob, TicketEmail, Trigger};
+pub use email_job::{EmailJob, TicketEmail, Trigger};
 pub use quotes::{Segment, split_quoted};
 use serde::{Deserialize, Serialize};
 

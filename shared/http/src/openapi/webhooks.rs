@@ -1,6 +1,6 @@
 //! The call that a webhook receives. A test holds this against real deliveries.
 
-use deskless_domain::webhook::WebhookEvents;
+use deskless_domain::integrations::webhook::WebhookEvents;
 use serde_json::{Value, json};
 
 use super::reference;

@@ -1,8 +1,9 @@
 //! An event, as a ticket's timeline and the audit log show it.
 
 use deskless_app::tickets::WithConfig;
-use deskless_domain::directory::CompanyConfig;
-use deskless_domain::event::{self, EventKind, FieldChange, Subject, TicketPart};
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::events;
+use deskless_domain::events::{EventKind, FieldChange, Subject, TicketPart};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::time::Time;
 use serde::Serialize;
@@ -50,10 +51,10 @@ pub struct Change {
     to: Value,
 }
 
-impl From<WithConfig<event::Event>> for Event {
+impl From<WithConfig<events::Event>> for Event {
     fn from(
-        WithConfig { record: event::Event { id, at, actor, details: event, .. }, config }: WithConfig<
-            event::Event,
+        WithConfig { record: events::Event { id, at, actor, details: event, .. }, config }: WithConfig<
+            events::Event,
         >,
     ) -> Self {
         let subject_id = match (event.part, event.subject) {

@@ -1,9 +1,9 @@
-use deskless_app::collaborators::Collaboration;
-use deskless_app::sign_in::SessionTokens;
+use deskless_app::identity::sessions::SessionTokens;
+use deskless_app::tickets::collaborators::Collaboration;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
-use deskless_domain::person::{Person, PersonKind, Role};
-use deskless_domain::profile::Organization;
+use deskless_domain::identity::person::{Person, PersonKind, Role};
+use deskless_domain::identity::profile::Organization;
 use deskless_domain::time::Time;
 use serde::Serialize;
 use utoipa::ToSchema;

@@ -1,5 +1,5 @@
-use deskless_app::sign_in::SessionTokens;
-use deskless_domain::person::{Person, PersonKind, Role};
+use deskless_app::identity::sessions::SessionTokens;
+use deskless_domain::identity::person::{Person, PersonKind, Role};
 use serde::Serialize;
 use utoipa::ToSchema;
 

@@ -1,8 +1,8 @@
-use deskless_domain::company::Company;
+use deskless_domain::companies::Company;
 use deskless_domain::handle::{Handle, Slug};
 use deskless_domain::id::{CompanyId, IdRef};
 
-use super::{link, tally, tenant};
+use super::{counters, email_link, tenant};
 use crate::item::{Claim, IndexEntry, IndexPartition, PrimaryKey};
 use crate::{Key, ListQuery, Record};
 
@@ -35,12 +35,12 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
     let own = [
         tenant(company.number()),
         log(company),
-        super::directory::partition(company.number()),
-        link::invitations_of(company.number()),
+        super::config::partition(company.number()),
+        email_link::invitations_of(company.number()),
     ];
     own.into_iter()
         .chain(super::integration::delivery_partitions(company))
-        .chain(tally::partitions(company.number()))
+        .chain(counters::partitions(company.number()))
         .collect()
 }
 

@@ -1,8 +1,8 @@
 //! What is for staff only has sort keys of its own. A customer's list never passes over it, so not
 //! even the size of a page or a cursor tells that it is there.
 
-use deskless_domain::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::id::{AttachmentId, CommentId, CompanyId, TicketId};
+use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 
 use super::ticket::partition_of;
 use crate::{Key, ListQuery, Record};

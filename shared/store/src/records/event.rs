@@ -1,13 +1,13 @@
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
-use deskless_domain::event::{Event, Subject};
+use deskless_domain::events::{Event, Subject};
 use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
-use crate::change::Condition;
 use crate::item::{IndexEntry, IndexPartition, decode};
+use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
 /// How long a person's own events and sign-ins are kept. A company's log lasts as long as it does.

@@ -1,14 +1,14 @@
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
-use deskless_domain::api_key::ApiKey;
 use deskless_domain::id::{ApiKeyId, CompanyId, WebhookId};
+use deskless_domain::identity::api_key::ApiKey;
+use deskless_domain::integrations::webhook::{Delivery, DeliveryId, Webhooks};
 use deskless_domain::time::Time;
-use deskless_domain::webhook::{Delivery, DeliveryId, Webhooks};
 
 use super::tenant;
-use crate::change::Condition;
-use crate::feed::Partition;
+use crate::list::Partition;
+use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 const DELIVERY_SHARDS: u128 = 8;

@@ -2,11 +2,11 @@ use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::CompanyId;
-use deskless_domain::job::{Job, JobId};
+use deskless_domain::jobs::{Job, JobId};
 use deskless_domain::time::Time;
 
-use crate::change::Condition;
 use crate::item::{IndexEntry, IndexPartition};
+use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
 /// Every company's jobs pass through these lists, with four writes each.

@@ -23,62 +23,62 @@ macro_rules! record {
 }
 
 pub(crate) mod company;
+mod config;
 pub(crate) mod conversation;
-mod directory;
+pub(crate) mod counters;
+mod email_link;
 mod event;
+mod idempotency;
 mod integration;
 mod job;
-mod link;
 pub(crate) mod mail;
 mod notification;
 mod object;
 pub(crate) mod person;
-mod rate;
+mod rate_limit;
 mod realtime;
-mod receipt;
-mod sign_in;
-pub(crate) mod tally;
+mod session;
 pub(crate) mod ticket;
 
 pub use event::event_in;
 pub use mail::MailNameClaim;
 pub use object::ObjectKey;
-pub use rate::RateLimit;
+pub use rate_limit::RateLimit;
 
 /// Keys to read with [`crate::BatchLoader`].
 pub mod keys {
     pub use super::company::{company, company_by_slug};
+    pub use super::config::company_config;
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
-    pub use super::directory::company_config;
+    pub use super::counters::ticket_counters;
+    pub use super::email_link::{invitation, invitation_link, personal_link};
+    pub use super::idempotency::{cached_response, idempotency_record};
     pub use super::integration::{api_key, delivery, webhooks};
     pub use super::job::job;
-    pub use super::link::{invitation, invitation_link, personal_link};
     pub use super::mail::{
         mail_name_claim, message_key_digest, message_ref, quarantined_mail, quarantined_mail_by_digest,
     };
     pub use super::notification::notification;
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
     pub use super::realtime::{connect_token, socket};
-    pub use super::receipt::{cached_response, idempotency_record};
-    pub use super::sign_in::{known_client, session, used_token};
-    pub use super::tally::ticket_counters;
+    pub use super::session::{known_client, session, used_token};
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
     pub use crate::search::ticket_terms;
 }
 
 /// Lists to read with [`crate::Table::page`].
-pub mod feeds {
+pub mod lists {
     pub use super::company::companies;
     pub use super::conversation::{attachments, comments};
+    pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};
     pub use super::integration::{api_keys, deliveries};
     pub use super::job::jobs_due;
-    pub use super::link::{invitation_links, invitations};
     pub use super::mail::{message_refs, quarantine};
     pub use super::notification::notifications;
     pub use super::person::{all_people, all_people_of, members, staff};
     pub use super::realtime::subscriptions;
-    pub use super::sign_in::{sessions, used_tokens};
+    pub use super::session::{sessions, used_tokens};
     pub use super::ticket::{
         StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets,
     };

@@ -1,12 +1,12 @@
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, EventId, PersonId};
-use deskless_domain::notification::Notification;
+use deskless_domain::notifications::Notification;
 use deskless_domain::time::Time;
 
 use super::event::PERSONAL_HISTORY_TTL;
 use super::person::partition;
-use crate::change::Condition;
 use crate::item::{IndexEntry, IndexPartition};
+use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 pub fn notification(person: PersonId, id: EventId) -> Key<Notification> {

@@ -1,6 +1,6 @@
 use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::id::{CompanyId, IdRef, PersonId};
-use deskless_domain::person::{Person, PersonKind};
+use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::time::Time;
 
 use super::tenant;

@@ -2,7 +2,7 @@
 
 use deskless_auth::token::LinkToken;
 use deskless_domain::id::CompanyId;
-use deskless_domain::realtime::{Channel, ConnectToken, Socket, Subscription};
+use deskless_domain::notifications::realtime::{Channel, ConnectToken, Socket, Subscription};
 use deskless_domain::time::Time;
 
 use super::person;

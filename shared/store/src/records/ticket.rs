@@ -1,13 +1,13 @@
 use aws_sdk_dynamodb::types::ReturnValue;
 use deskless_auth::policy::{Grant, SystemAccess};
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef, PersonId, PublicId, TicketId};
-use deskless_domain::ticket::{ExternalId, Status, Ticket};
+use deskless_domain::tickets::{ExternalId, Status, Ticket};
 use deskless_domain::time::Time;
 use futures::FutureExt;
 
 use super::{person, tenant};
-use crate::feed::Partition;
 use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey, integer, number, string};
+use crate::list::Partition;
 use crate::table::retry_on_transaction_conflict;
 use crate::{Error, FORMAT, Key, ListQuery, Record, Result, Table};
 

@@ -2,11 +2,12 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::api_keys::{self, ApiKeyFields};
+use deskless_app::identity::api_keys;
+use deskless_app::identity::api_keys::ApiKeyFields;
 use deskless_auth::policy::Action;
-use deskless_domain::api_key::ApiKey;
+use deskless_domain::identity::api_key::ApiKey;
+use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::Field;
-use deskless_domain::person::{Person, Role};
 use deskless_http::{Path, Reply};
 
 use super::Desk;

@@ -1,14 +1,15 @@
 use axum::routing::post;
-use deskless_app::directory::DepartmentInput;
-use deskless_app::members::{self, DepartmentRef};
-use deskless_domain::department::{Department, DepartmentRole, Membership, Permission};
-use deskless_domain::directory::Label;
+use deskless_app::companies::config::DepartmentInput;
+use deskless_app::companies::members;
+use deskless_app::companies::members::DepartmentRef;
+use deskless_domain::companies::config::Label;
+use deskless_domain::companies::config::department::{Department, DepartmentRole, Membership, Permission};
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_http::{Path, Reply};
 use serde_json::json;
 
-use super::Desk;
-use super::entries::{self, Screen};
+use super::entries::Screen;
+use super::{Desk, entries};
 use crate::browser::{Done, Values, Visit};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Table, bits, words};

@@ -2,9 +2,10 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::directory::{self, ConfigInput};
+use deskless_app::companies::config;
+use deskless_app::companies::config::ConfigInput;
 use deskless_auth::policy::{AccessDenied, Action};
-use deskless_domain::directory::{CompanyConfig, ConfigEntry, ConfigKey, Label};
+use deskless_domain::companies::config::{CompanyConfig, ConfigEntry, ConfigKey, Label};
 use deskless_domain::input::Field;
 use deskless_http::{Path, Reply};
 use uuid::Uuid;
@@ -106,16 +107,16 @@ async fn show<S: Screen>(desk: Desk, path: Path) -> Reply<Response> {
 }
 
 async fn create<S: Screen>(visit: Visit) -> Reply<Done> {
-    let made = directory::create(&visit.call, &Field::default(), &S::draft(&visit.typed)).await?;
+    let made = config::create(&visit.call, &Field::default(), &S::draft(&visit.typed)).await?;
     Ok(Done::to(format!("{}/{}", S::PATH, made.entry.uuid())).saying("Created."))
 }
 
 async fn save<S: Screen>(visit: Visit, path: Path) -> Reply<Done> {
-    directory::edit(&visit.call, &Field::default(), path.get("id")?, &S::draft(&visit.typed)).await?;
+    config::edit(&visit.call, &Field::default(), path.get("id")?, &S::draft(&visit.typed)).await?;
     Ok(visit.back().saying("Saved."))
 }
 
 async fn delete<S: Screen>(visit: Visit, path: Path) -> Reply<Done> {
-    directory::delete::<EntryOf<S>>(&visit.call, &Field::default(), path.get::<Uuid>("id")?).await?;
+    config::delete::<EntryOf<S>>(&visit.call, &Field::default(), path.get::<Uuid>("id")?).await?;
     Ok(Done::to(S::PATH).saying("Deleted."))
 }

@@ -1,11 +1,11 @@
-use deskless_app::directory::FieldInput;
-use deskless_domain::custom_field::{Datatype, FieldDefinition};
-use deskless_domain::directory::Label;
+use deskless_app::companies::config::FieldInput;
+use deskless_domain::companies::config::Label;
+use deskless_domain::companies::config::custom_field::{Datatype, FieldDefinition};
 use deskless_domain::input::Field;
 use serde_json::{Map, Value, json};
 
-use super::Desk;
-use super::entries::{self, Screen};
+use super::entries::Screen;
+use super::{Desk, entries};
 use crate::browser::Values;
 use crate::ui::{Control, Html, bits, custom_fields, words};
 

@@ -1,8 +1,8 @@
-use deskless_app::directory::IssueTypeInput;
-use deskless_domain::directory::{IssueType, Label};
+use deskless_app::companies::config::IssueTypeInput;
+use deskless_domain::companies::config::{IssueType, Label};
 
-use super::Desk;
-use super::entries::{self, Screen};
+use super::entries::Screen;
+use super::{Desk, entries};
 use crate::browser::Values;
 use crate::ui::{Control, Html, bits};
 

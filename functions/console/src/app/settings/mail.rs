@@ -2,7 +2,8 @@
 
 use axum::response::{Redirect, Response};
 use axum::routing::{get, post};
-use deskless_app::inbound::{self, QuarantinedMailView};
+use deskless_app::mail::quarantine;
+use deskless_app::mail::quarantine::QuarantinedMailView;
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
 use deskless_http::{Path, Reply};
@@ -41,7 +42,7 @@ async fn page(desk: Desk) -> Reply<Response> {
             "This desk has no mail domain. A mail server can still hand mail in through the API.",
         ),
     };
-    let listed = inbound::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
+    let listed = quarantine::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
     let row = |QuarantinedMailView { mail, .. }| {
         let url = format!("{PATH}/{}", mail.id);
         let release = visit.button(format!("{url}/release"), "Release").toned("link");
@@ -70,11 +71,11 @@ async fn page(desk: Desk) -> Reply<Response> {
 }
 
 async fn download(visit: Visit, path: Path) -> Reply<Redirect> {
-    Ok(Redirect::to(&inbound::download_url(&visit.call, &Field::default(), path.get("id")?).await?))
+    Ok(Redirect::to(&quarantine::download_url(&visit.call, &Field::default(), path.get("id")?).await?))
 }
 
 async fn release(visit: Visit, path: Path) -> Reply<Done> {
-    let received = inbound::release(&visit.call, &Field::default(), path.get("id")?).await?;
+    let received = quarantine::release(&visit.call, &Field::default(), path.get("id")?).await?;
     Ok(received
         .ticket
         .map_or_else(|| visit.back(), |ticket| Done::to(format!("/app/tickets/{}", ticket.number())))
@@ -82,6 +83,6 @@ async fn release(visit: Visit, path: Path) -> Reply<Done> {
 }
 
 async fn delete(visit: Visit, path: Path) -> Reply<Done> {
-    inbound::delete(&visit.call, &Field::default(), path.get("id")?).await?;
+    quarantine::delete(&visit.call, &Field::default(), path.get("id")?).await?;
     Ok(visit.back().saying("Deleted."))
 }

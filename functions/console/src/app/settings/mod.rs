@@ -15,7 +15,7 @@ mod webhooks;
 
 use axum::response::Redirect;
 use axum::routing::get;
-use deskless_app::screens::LayoutData;
+use deskless_app::pages::LayoutData;
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_http::Reply;
 use entries::Screen;

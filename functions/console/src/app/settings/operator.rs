@@ -2,10 +2,10 @@
 
 use axum::response::Response;
 use axum::routing::get;
-use deskless_app::RequestContext;
-use deskless_app::companies::{self, CompanyFields};
+use deskless_app::companies::CompanyFields;
+use deskless_app::{RequestContext, companies};
 use deskless_auth::policy::Action;
-use deskless_domain::company::{Company, CompanyStatus};
+use deskless_domain::companies::{Company, CompanyStatus};
 use deskless_http::{Path, Reply};
 
 use super::Desk;

@@ -2,12 +2,13 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::people::{self, MembershipFields, NewUser, PeopleFilter, ProfileFields};
-use deskless_app::{Error, invitations};
+use deskless_app::Error;
+use deskless_app::identity::people::{MembershipFields, NewUser, PeopleFilter, ProfileFields};
+use deskless_app::identity::{invitations, people};
 use deskless_auth::policy::{AccessDenied, Action};
+use deskless_domain::identity::email_link::Invitation;
+use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::link::Invitation;
-use deskless_domain::person::{Person, PersonKind, Role};
 use deskless_http::{Path, Reply};
 
 use super::Desk;

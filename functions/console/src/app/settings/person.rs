@@ -2,7 +2,8 @@
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::people::{self, MembershipFields, PersonEdit};
+use deskless_app::identity::people;
+use deskless_app::identity::people::{MembershipFields, PersonEdit};
 use deskless_auth::policy::{Action, Protected};
 use deskless_http::{Path, Reply};
 

@@ -1,9 +1,9 @@
-use deskless_app::directory::SlaPolicyInput;
-use deskless_domain::custom_field::Datatype;
-use deskless_domain::directory::Label;
+use deskless_app::companies::config::SlaPolicyInput;
+use deskless_domain::companies::config::Label;
+use deskless_domain::companies::config::custom_field::Datatype;
 use deskless_domain::input::Field;
-use deskless_domain::sla::{Day, Goal, SlaPolicy};
-use deskless_domain::ticket::Priority;
+use deskless_domain::tickets::Priority;
+use deskless_domain::tickets::sla::{Day, Goal, SlaPolicy};
 use serde_json::{Map, Value, json};
 
 use super::Desk;

@@ -1,9 +1,10 @@
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::webhooks::{self, WebhookFields};
+use deskless_app::integrations::webhooks;
+use deskless_app::integrations::webhooks::WebhookFields;
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
-use deskless_domain::webhook::{Delivery, DeliveryStatus, Webhook, WebhookEvents};
+use deskless_domain::integrations::webhook::{Delivery, DeliveryStatus, Webhook, WebhookEvents};
 use deskless_http::{Path, Reply};
 use serde_json::json;
 

@@ -1,0 +1,165 @@
+//! Taking an erased person's name and addresses out of wherever Deskless has put them.
+//!
+//! No index leads from an address to the mail that names it, so this looks at every ticket of the person's
+//! company. It starts with the tickets that they filed, which hold nearly all of it.
+//!
+//! Anyone can give their account any address. So an address alone counts only in the company whose admin
+//! erased the person. Everywhere else, only the tickets that the person had a part in are changed.
+
+mod ticket;
+
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::{CompanyId, PersonId, TicketId};
+use deskless_domain::identity::erasure::ErasureHints;
+use deskless_domain::identity::person::{Person, PersonKind};
+use deskless_domain::jobs::Progress;
+use deskless_domain::tickets::Ticket;
+use deskless_store::{ObjectKey, Pagination, Transaction, keys, lists};
+use futures::{StreamExt, TryStreamExt, stream};
+
+use super::{STEP_SIZE, Step};
+use crate::context::request::retry_on_conflict;
+use crate::identity::people::identifiers::Identifiers;
+use crate::{Result, Worker};
+
+const FILED_TICKETS: u8 = 0;
+const QUARANTINED_MAIL: u8 = 1;
+/// From here on there is a stage for each company.
+const COMPANIES: u8 = 2;
+
+const TICKETS_AT_ONCE: usize = 8;
+/// A stored object is searched this far. That takes in a mail's headers, and those of a mail that it returns.
+const BYTES_SEARCHED: usize = 256 * 1024;
+
+/// One person's erasure, in one company or across them.
+struct Erasure<'w> {
+    worker: &'w Worker,
+    person: PersonId,
+    identifiers: Identifiers,
+    /// Whether tickets and mail in which they had no part are searched for their address too.
+    is_company_wide: bool,
+}
+
+impl Worker {
+    /// `by_admin` is false where people erased themselves.
+    pub(super) async fn erase_person(
+        &self,
+        id: PersonId,
+        by_admin: bool,
+        progress: &mut Progress,
+    ) -> Result<Step> {
+        let Some(person) = self.read(keys::person(id)).await? else { return Ok(Step::Done) };
+        let position = progress.position.clone();
+        let next = match progress.stage {
+            FILED_TICKETS => self.erase_from_filed_tickets(&person, position).await?,
+            QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
+                Some(company) => {
+                    self.erasure_in(company, &person, true)
+                        .await?
+                        .delete_quarantined(company, position)
+                        .await?
+                }
+                None => None,
+            },
+            // What was in flight during the first sweep is on their own tickets, or set aside.
+            _ if progress.second_pass => {
+                return retry_on_conflict(|| self.clear_hints(id)).await.map(|()| Step::PassFinished);
+            }
+            stage => {
+                let Some(company) = companies_to_search(&person, by_admin).nth((stage - COMPANIES).into())
+                else {
+                    return Ok(Step::PassFinished);
+                };
+                let erasure = self.erasure_in(company, &person, by_admin).await?;
+                erasure.redact_company(company, position).await?
+            }
+        };
+        progress.advance_to(next);
+        Ok(Step::More)
+    }
+
+    async fn erase_from_filed_tickets(
+        &self,
+        person: &Person,
+        after: Option<String>,
+    ) -> Result<Option<String>> {
+        let ids = |ticket| Some(self.system.open(ticket)).map(|ticket: Ticket| (ticket.company, ticket.id));
+        let page = self
+            .table
+            .page(&lists::requested_by(person.id), Pagination::new(after, TICKETS_AT_ONCE), ids)
+            .await?;
+        for (_, (company, ticket)) in &page.rows {
+            self.erasure_in(*company, person, false).await?.redact_ticket(*ticket).await?;
+        }
+        Ok(page.next)
+    }
+
+    async fn erasure_in(
+        &self,
+        company: CompanyId,
+        person: &Person,
+        is_company_wide: bool,
+    ) -> Result<Erasure<'_>> {
+        let mut identifiers = Identifiers::new(&person.erasure_hints);
+        if let Some(company) = self.read(keys::company(company)).await? {
+            identifiers = identifiers.without_address(&company.email);
+        }
+        Ok(Erasure { worker: self, person: person.id, identifiers, is_company_wide })
+    }
+
+    async fn clear_hints(&self, id: PersonId) -> Result<()> {
+        let has_hints = |person: &Person| person.erasure_hints != ErasureHints::default();
+        let Some(before) = self.read(keys::person(id)).await?.filter(has_hints) else { return Ok(()) };
+        let mut transaction = Transaction::new(self.system.grant(before.company), self.clock.now());
+        transaction
+            .update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
+        Ok(self.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
+    }
+}
+
+/// Their company, and those that they have left unless an admin erases them, who has no say there. A guest has
+/// no address, and so is named only on what they filed.
+fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = CompanyId> {
+    let is_searched = move |company: &CompanyId| !by_admin && person.company != Some(*company);
+    let former = person.erasure_hints.companies.iter().copied().filter(is_searched);
+    person.company.into_iter().chain(former).filter(|_| person.kind != PersonKind::Guest)
+}
+
+impl Erasure<'_> {
+    /// Goes through the next of the company's tickets by number, and gives the place to go on from.
+    async fn redact_company(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
+        let (numbers, next) = self.worker.next_ticket_numbers(company, after).await?;
+        let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
+        tickets
+            .map(|ticket| self.redact_ticket(ticket))
+            .buffer_unordered(TICKETS_AT_ONCE)
+            .try_collect::<()>()
+            .await?;
+        Ok(next)
+    }
+
+    async fn delete_quarantined(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
+        let worker = self.worker;
+        let open = |mail| Some(worker.system.open(mail));
+        let page =
+            worker.table.page(&lists::quarantine(company), Pagination::new(after, STEP_SIZE), open).await?;
+        for (_, mail) in &page.rows {
+            let (summary, object) =
+                ([&mail.from, &mail.subject, &mail.preview], ObjectKey::quarantined_mail(company, mail.id));
+            let is_in_summary = summary.iter().any(|text| self.identifiers.occur_in(text));
+            if is_in_summary || self.object_mentions(&object, &self.identifiers).await? {
+                worker.delete_quarantined_mail(company, mail.id).await?;
+            }
+        }
+        Ok(page.next)
+    }
+
+    async fn object_mentions(&self, object: &ObjectKey, identifiers: &Identifiers) -> Result<bool> {
+        let start = self.worker.bucket()?.get_start(self.worker.system, object, BYTES_SEARCHED).await?;
+        let Some(start) = start else { return Ok(false) };
+        // A short name turns up by chance in a picture's bytes.
+        let is_binary = start.contains(&0);
+        let identifiers = if is_binary { &self.identifiers } else { identifiers };
+        Ok(identifiers.occur_in(&String::from_utf8_lossy(&start)))
+    }
+}

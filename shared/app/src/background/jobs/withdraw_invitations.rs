@@ -1,0 +1,66 @@
+//! Withdrawing the invitations that would let someone back in who was dismissed, demoted or erased.
+
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::{Email, Handle};
+use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::identity::email_link::LinkPurpose;
+use deskless_domain::identity::person::Person;
+use deskless_domain::time::Time;
+use deskless_store::{Transaction, keys, lists};
+
+use crate::context::request::retry_on_conflict;
+use crate::identity::people::identifiers::Identifiers;
+use crate::{Result, Worker};
+
+impl Worker {
+    /// Withdraws what `company` has sent to the person's address by `until`, and deletes the links.
+    pub(super) async fn withdraw_invitations(
+        &self,
+        company: CompanyId,
+        person: PersonId,
+        until: Time,
+    ) -> Result<()> {
+        // A contact's fate is none of a colleague's who has the same address, unless the address must go.
+        let is_concerned = |person: &Person| person.is_account() || person.is_erased();
+        let Some(person) = self.read(keys::person(person)).await?.filter(is_concerned) else { return Ok(()) };
+        let former = Identifiers::new(&person.erasure_hints);
+        let is_theirs = |address: &Email| match &person.email {
+            Some(own) => own.matches(address),
+            None => former.occur_in(address.as_str()),
+        };
+        retry_on_conflict(|| self.withdraw_where(company, &is_theirs, until)).await
+    }
+
+    async fn withdraw_where(
+        &self,
+        company: CompanyId,
+        is_theirs: &(impl Fn(&Email) -> bool + Sync),
+        until: Time,
+    ) -> Result<()> {
+        let new_change = || Transaction::new(self.system.grant(Some(company)), self.clock.now());
+        // Read first, so that the invitation of each link is among those read next, unless it is gone.
+        let links = self.table.all(&lists::invitation_links(company)).await?;
+        let mut kept = Vec::new();
+        for invitation in self.table.all(&lists::invitations(company)).await? {
+            let invitation = self.system.open(invitation);
+            if is_theirs(&invitation.email) && invitation.created_at <= until {
+                let mut transaction = new_change();
+                transaction.delete(&invitation)?;
+                self.table
+                    .commit(
+                        transaction,
+                        [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)],
+                    )
+                    .await?;
+            } else {
+                kept.push(LinkPurpose::Invitation { company, invitation: invitation.id });
+            }
+        }
+        for link in links.iter().filter(|link| is_theirs(&link.sent_to) && !kept.contains(&link.purpose)) {
+            let mut transaction = new_change();
+            transaction.delete(link)?;
+            self.table.commit_without_event(transaction).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,86 @@
+//! What only someone with direct access to the table can do.
+
+use deskless_auth::password::Hasher;
+use deskless_auth::policy::AccessDenied;
+use deskless_domain::companies::Company;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::Slug;
+use deskless_domain::id::TicketId;
+use deskless_domain::identity::person::Person;
+use deskless_domain::input::ValidationErrors;
+use deskless_store::{Transaction, keys, lists};
+use futures::{StreamExt, TryStreamExt, stream, try_join};
+
+use super::stream::IndexTrigger;
+use crate::context::request::retry_on_conflict;
+use crate::identity::people::{HashOnce, NewUser, commit_new_person};
+use crate::{Result, Worker};
+
+const TICKETS_AT_ONCE: usize = 8;
+
+pub async fn create_superuser(worker: &Worker, new_user: &NewUser) -> Result<Person> {
+    let (hasher, hash) = (Hasher::default(), HashOnce::default());
+    retry_on_conflict(|| async {
+        let (now, mut errors) = (worker.clock.now(), ValidationErrors::default());
+        let person = new_user.draft(&mut worker.table.loader(), now, &mut errors).await?;
+        errors.finish()?;
+        let transaction = Transaction::new(worker.system.grant(None), now);
+        commit_new_person(
+            &worker.table,
+            transaction,
+            new_user.with_password(Person { superuser: true, ..person }, &hasher, &hash).await?,
+        )
+        .await
+    })
+    .await
+}
+
+/// The company called `slug`, or all of them.
+pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Company>> {
+    Ok(match slug {
+        Some(slug) => vec![worker.read(keys::company_by_slug(slug)).await?.ok_or(AccessDenied::NotFound)?],
+        None => worker
+            .table
+            .all(&lists::companies())
+            .await?
+            .into_iter()
+            .map(|company| worker.system.open(company))
+            .collect(),
+    })
+}
+
+/// Counts and indexes a company's tickets afresh, and returns how many there are.
+///
+/// The desk can stay in use: counting starts over in a new generation of counters, which the stream
+/// joins in on. The dashboard reads low until this is through. If it is cut short, run it again.
+pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
+    let generation = retry_on_conflict(|| async {
+        let before = worker.read(keys::company(company.id)).await?.ok_or(AccessDenied::NotFound)?;
+        let (generation, mut transaction) = (
+            before.counter_generation + 1,
+            Transaction::new(worker.system.grant(Some(company.id)), worker.clock.now()),
+        );
+        transaction.update(&before, &mut Company { counter_generation: generation, ..before.clone() })?;
+        worker.table.commit(transaction, [NewEvent::for_company(EventKind::CompanyRebuilt, company)]).await?;
+        Ok(generation)
+    })
+    .await?;
+
+    let redo = |id| async move {
+        if worker.read(keys::ticket(id)).await?.is_none() {
+            return Ok(0);
+        }
+        try_join!(
+            worker.update_counters(worker.table.loader(), company.id, id),
+            worker.index_ticket(worker.table.loader(), id, IndexTrigger::Rebuild)
+        )
+        .map(|_| 1)
+    };
+    let numbers = 1..=worker.table.last_ticket_number(worker.system, company.id).await?;
+    let redone = stream::iter(numbers.filter_map(|number| TicketId::new(company.id, number)))
+        .map(redo)
+        .buffer_unordered(TICKETS_AT_ONCE);
+    let tickets = redone.try_fold(0, |sum, one| async move { Ok(sum + one) }).await?;
+    worker.table.purge_old_counters(worker.system, company.id, generation).await?;
+    Ok(tickets)
+}

@@ -1,0 +1,71 @@
+use deskless_auth::policy::Action;
+use deskless_domain::companies::config::custom_field::{
+    Choices, Datatype, FieldDefinition, UiHints, Validation,
+};
+use deskless_domain::companies::config::{CompanyConfig, ConfigKey, Label};
+use deskless_domain::events::EventKind;
+use deskless_domain::id::FieldId;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::time::Time;
+
+use super::{ConfigInput, ConfigResource};
+
+pub struct FieldInput {
+    pub key: Field<ConfigKey>,
+    pub label: Field<Label>,
+    pub datatype: Field<Datatype>,
+    pub required: Field<bool>,
+    pub choices: Field<Choices>,
+    pub validation: Field<Option<Validation>>,
+    pub ui_hints: Field<Option<UiHints>>,
+    pub indexed: Field<bool>,
+}
+
+impl ConfigResource for FieldDefinition {
+    const READ: Action = Action::CreateTicket;
+    const CREATED: EventKind = EventKind::FieldCreated;
+    const UPDATED: EventKind = EventKind::FieldUpdated;
+    const DELETED: EventKind = EventKind::FieldDeleted;
+}
+
+impl ConfigInput for FieldInput {
+    type Entry = FieldDefinition;
+
+    fn start(&self, now: Time) -> FieldDefinition {
+        FieldDefinition {
+            id: FieldId::generate(),
+            key: self.key.get().cloned().unwrap_or_default(),
+            label: Label::default(),
+            datatype: self.datatype.get().copied().unwrap_or(Datatype::String),
+            required: false,
+            choices: Choices::default(),
+            validation: None,
+            ui_hints: None,
+            indexed: false,
+            created_at: now,
+        }
+    }
+
+    fn apply(&self, field: &mut FieldDefinition, config: &CompanyConfig, errors: &mut ValidationErrors) {
+        // Clients and stored values depend on these two.
+        let fixed = || FieldError::other("This cannot be changed. Define another field.");
+        if errors.optional(&self.key).is_some_and(|key| key != field.key) {
+            errors.add(self.key.name(), fixed());
+        } else if config.field_named(field.key.as_str()).is_some_and(|holder| holder.id != field.id) {
+            errors.add(self.key.name(), FieldError::Taken);
+        }
+        if errors.optional(&self.datatype).is_some_and(|datatype| datatype != field.datatype) {
+            errors.add(self.datatype.name(), fixed());
+        }
+        errors.apply(&self.label, &mut field.label);
+        errors.apply(&self.required, &mut field.required);
+        errors.apply(&self.choices, &mut field.choices);
+        errors.apply(&self.validation, &mut field.validation);
+        errors.apply(&self.ui_hints, &mut field.ui_hints);
+        errors.apply(&self.indexed, &mut field.indexed);
+        let datatype_is_known = self.datatype.is_absent() || self.datatype.get().is_some();
+        if datatype_is_known && errors.check(self.validation.name(), field.check_validation()).is_some() {
+            errors.check(self.choices.name(), field.check_choices());
+        }
+    }
+}

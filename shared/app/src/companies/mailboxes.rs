@@ -1,0 +1,63 @@
+//! Giving a company its name at the mail domain.
+
+use deskless_auth::keyring::random_secret;
+use deskless_domain::companies::Company;
+use deskless_domain::handle::Slug;
+use deskless_domain::input::FieldError;
+use deskless_domain::mail::{MailName, Mailbox};
+use deskless_store::{BatchLoader, MailNameClaim, Transaction, keys};
+
+use crate::Result;
+use crate::runtime::settings::MailSettings;
+
+/// A new company's, named after its slug unless that is reserved or was ever in use.
+pub(crate) async fn new_mailbox(
+    loader: &mut BatchLoader<'_>,
+    settings: &MailSettings,
+    slug: &Slug,
+) -> Result<Mailbox> {
+    for name in MailName::candidates(slug) {
+        if !settings.reserves(&name) && !loader.exists(keys::mail_name_claim(&name)).await? {
+            return Ok(named(name));
+        }
+    }
+    // Even the random suffix was taken. Another attempt draws a new one.
+    Err(deskless_store::Error::Stale.into())
+}
+
+pub(crate) async fn rename(
+    loader: &mut BatchLoader<'_>,
+    settings: &MailSettings,
+    company: &mut Company,
+    name: MailName,
+) -> Result<Result<(), FieldError>> {
+    let is_unchanged = company.mailbox.as_ref().is_some_and(|mailbox| mailbox.name == name);
+    if settings.reserves(&name) && !is_unchanged {
+        return Ok(Err(MailName::reserved()));
+    }
+    if !company.mailbox.as_ref().is_some_and(|mailbox| mailbox.has_used_name(&name))
+        && loader.exists(keys::mail_name_claim(&name)).await?
+    {
+        return Ok(Err(FieldError::Taken));
+    }
+    Ok(company.mailbox.get_or_insert_with(|| named(name.clone())).rename(name))
+}
+
+/// Claims the name of `after`, unless the company has had it `before`.
+pub(crate) fn stage_claim(
+    transaction: &mut Transaction,
+    before: Option<&Mailbox>,
+    after: &Company,
+) -> Result<()> {
+    let new = after
+        .mailbox
+        .as_ref()
+        .filter(|mailbox| before.is_none_or(|before| !before.has_used_name(&mailbox.name)));
+    Ok(new.map_or(Ok(()), |mailbox| {
+        transaction.create(&MailNameClaim { name: mailbox.name.clone(), company: after.id })
+    })?)
+}
+
+fn named(name: MailName) -> Mailbox {
+    Mailbox { name, former_names: Vec::new(), secret: random_secret() }
+}

@@ -1,0 +1,160 @@
+//! Who is in a department.
+
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
+use deskless_domain::companies::config::department::{
+    DEPARTMENTS_PER_PERSON, Department, DepartmentRole, Membership, Permission, Permissions,
+};
+use deskless_domain::handle::Slug;
+use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::identity::person::Person;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_store::lists::{StatusPartitions, TicketList};
+use deskless_store::{keys, lists};
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+/// A department of the company named, or else of the caller's own.
+pub struct DepartmentRef {
+    pub company: Field<Slug>,
+    pub id: DepartmentId,
+}
+
+pub struct Member {
+    pub person: Person,
+    pub membership: Membership,
+}
+
+pub async fn list(
+    context: &RequestContext,
+    at: &DepartmentRef,
+    page_request: &PageRequest,
+) -> Result<Paginated<Member>> {
+    let access = context.begin().authorize_department(at, Action::WorkTickets).await?;
+    members(context, &access, at.id, page_request, |_| true).await
+}
+
+/// The active members whose name, username or address holds `search`, for whoever picks collaborators.
+pub async fn candidates(
+    context: &RequestContext,
+    at: &DepartmentRef,
+    search: &Field<String>,
+    page_request: &PageRequest,
+) -> Result<Paginated<Member>> {
+    let access = context.begin().authorize_department(at, Action::WorkTickets).await?;
+    let by_membership = [Permission::View, Permission::Manage]
+        .into_iter()
+        .any(|permission| access.has_permission(permission, Some(at.id)));
+    if !by_membership && !has_ticket_in(context, &access, at.id).await? {
+        return Err(AccessDenied::Forbidden.into());
+    }
+    let wanted = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
+    let fits = |person: &Person| {
+        person.is_active() && person.search_names().iter().any(|text| text.contains(&wanted))
+    };
+    members(context, &access, at.id, page_request, fits).await
+}
+
+/// Adds someone to the department, or replaces the terms on which they are in it.
+pub async fn put(
+    context: &RequestContext,
+    at: &DepartmentRef,
+    id: IdRef,
+    role: &Field<DepartmentRole>,
+    permissions: &Field<Option<Permissions>>,
+) -> Result<Member> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, before) = work.authorize_membership(at, id).await?;
+        let membership = Membership {
+            department: at.id,
+            role: errors.optional(role).unwrap_or_default(),
+            permissions: errors.optional(permissions).flatten(),
+        };
+        let mut after = before.clone();
+        match after.departments.iter_mut().find(|held| held.department == at.id) {
+            Some(held) => *held = membership.clone(),
+            None => after.departments.push(membership.clone()),
+        }
+        if !before.is_staff_of(access.company_id()) {
+            errors.add("user_id", FieldError::other("Only an agent, admin or owner can be in a department."));
+        } else if after.departments.len() > DEPARTMENTS_PER_PERSON {
+            errors.add(
+                "user_id",
+                FieldError::other(format!(
+                    "A person may be in at most {DEPARTMENTS_PER_PERSON} departments."
+                )),
+            );
+        }
+        errors.finish()?;
+        let person =
+            work.save_person(work.transaction(access.allow(Action::ManageConfig)?), &before, after).await?;
+        Ok(Member { person, membership })
+    })
+    .await
+}
+
+pub async fn remove(context: &RequestContext, at: &DepartmentRef, id: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, before) = work.authorize_membership(at, id).await?;
+        before.membership(at.id).ok_or(AccessDenied::NotFound)?;
+        let mut after = before.clone();
+        after.departments.retain(|held| held.department != at.id);
+        work.save_person(work.transaction(access.allow(Action::ManageConfig)?), &before, after)
+            .await
+            .map(drop)
+    })
+    .await
+}
+
+/// Whether the caller is the assignee of one of the department's unclosed tickets, and so picks its collaborators.
+async fn has_ticket_in(
+    context: &RequestContext,
+    access: &CompanyAccess,
+    department: DepartmentId,
+) -> Result<bool> {
+    let list = TicketList::AssignedTo(Some(context.person()?));
+    let own = context
+        .app
+        .table
+        .all(&lists::tickets(access.company_id(), &[list], StatusPartitions::UNCLOSED))
+        .await?;
+    let mut authorized = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
+    Ok(authorized.any(|ticket| {
+        ticket.department == Some(department) && access.allow_managing_collaborators(&ticket).is_ok()
+    }))
+}
+
+async fn members(
+    context: &RequestContext,
+    access: &CompanyAccess,
+    department: DepartmentId,
+    page_request: &PageRequest,
+    wanted: impl Fn(&Person) -> bool,
+) -> Result<Paginated<Member>> {
+    let member = |person| {
+        let person = access.member(Some(person)).filter(&wanted)?;
+        Some(Member { membership: person.membership(department)?.clone(), person })
+    };
+    context.list_page(&lists::staff(access.company_id()), page_request, member).await
+}
+
+impl UnitOfWork<'_> {
+    async fn authorize_department(&mut self, at: &DepartmentRef, action: Action) -> Result<CompanyAccess> {
+        let (access, config) = self.authorize_and_load_config(&at.company, action).await?;
+        config.find::<Department>(at.id.uuid()).ok_or(AccessDenied::NotFound)?;
+        Ok(access)
+    }
+
+    async fn authorize_membership(
+        &mut self,
+        at: &DepartmentRef,
+        id: IdRef,
+    ) -> Result<(CompanyAccess, Person)> {
+        self.loader.prefetch(keys::person(id));
+        let access = self.authorize_department(at, Action::ManageConfig).await?;
+        let person = access.member(self.person(id).await?).ok_or(AccessDenied::NotFound)?;
+        Ok((access, person))
+    }
+}

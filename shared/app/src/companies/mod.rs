@@ -1,0 +1,263 @@
+//! Founding, reading, editing and deleting companies.
+
+pub mod config;
+pub(crate) mod mailboxes;
+pub mod members;
+mod sign_up;
+
+pub use sign_up::{SignupRole, sign_up};
+
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, PublicCompany};
+use deskless_domain::companies::{Company, CompanyName, CompanyStatus, Plan};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::{Email, Handle, Slug};
+use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::mail::MailName;
+use deskless_domain::text::{LongText, Phone};
+use deskless_store::{BatchLoader, keys, lists};
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+/// A company's fields, for founding or editing it.
+#[derive(Default)]
+pub struct CompanyFields {
+    pub name: Field<CompanyName>,
+    pub slug: Field<Slug>,
+    pub email: Field<Email>,
+    pub phone: Field<Phone>,
+    pub address: Field<LongText>,
+    pub description: Field<LongText>,
+    pub default_department: Field<Option<DepartmentId>>,
+    pub mail_name: Field<MailName>,
+    pub plan: Field<Plan>,
+    pub status: Field<CompanyStatus>,
+}
+
+/// Every company for a superuser, and their own for anyone else whose rank allows `action`.
+pub async fn list(
+    context: &RequestContext,
+    action: Action,
+    page_request: &PageRequest,
+) -> Result<Paginated<Company>> {
+    let caller = context.begin().caller().await?;
+    if caller.may(Action::CrossCompanies) {
+        let open = |company| CompanyAccess::new(Some(&caller), Some(company)).ok()?.company().ok().cloned();
+        return context.list_page(&lists::companies(), page_request, open).await;
+    }
+    if !caller.may(action) || caller.person().company.is_none() {
+        return Ok(Paginated::single_page([]));
+    }
+    Ok(Paginated::single_page([caller.own_company()?.company()?.clone()]))
+}
+
+pub async fn read(context: &RequestContext, slug: &Slug) -> Result<Company> {
+    let (_, access) = context.begin().company_access(slug).await?;
+    Ok(access.company()?.clone())
+}
+
+pub async fn read_own(context: &RequestContext) -> Result<Company> {
+    Ok(context.begin().caller().await?.own_company()?.company()?.clone())
+}
+
+pub async fn read_public(context: &RequestContext, id: IdRef) -> Result<PublicCompany> {
+    let company =
+        context.begin().loader.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
+    Ok(company.ok_or(AccessDenied::NotFound)?.public_company())
+}
+
+/// The caller founds a company and becomes its owner, leaving any other.
+pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        fields.prefetch(&mut work.loader);
+        let caller = work.session_caller().await?;
+        let before = caller.person();
+        if before.role == Role::Owner {
+            return Err(Conflict::AlreadyOwner.into());
+        }
+        let mut owner = before.clone();
+        if !owner.is_account() {
+            return Err(AccessDenied::Forbidden.into());
+        }
+        let mut errors = ValidationErrors::default();
+        let company = fields.build_company(&mut work, &mut owner, &mut errors).await?;
+        let company = errors.finish_with(company)?;
+
+        let mut transaction = work.transaction(Grant::to_create_company(&owner, &company)?);
+        transaction.create(&company)?;
+        mailboxes::stage_claim(&mut transaction, None, &company)?;
+        let mut events = work.stage_person(&mut transaction, before, &mut owner)?;
+        events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
+        work.commit(transaction, events).await?;
+        Ok(company)
+    })
+    .await
+}
+
+pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        fields.prefetch(&mut work.loader);
+        let (_, access) = work.company_access(slug).await?;
+        let grant = access.allow(Action::ManageCompany)?;
+        let before = access.company()?;
+
+        let (mut after, mut errors) = (before.clone(), ValidationErrors::default());
+        errors.apply(&fields.name, &mut after.name);
+        errors.apply(&fields.slug, &mut after.slug);
+        if !after.slug.matches(&before.slug) && is_taken(&mut work.loader, &after.slug).await? {
+            errors.add(fields.slug.name(), FieldError::Taken);
+        }
+        errors.apply(&fields.email, &mut after.email);
+        errors.apply(&fields.phone, &mut after.phone);
+        errors.apply(&fields.address, &mut after.address);
+        errors.apply(&fields.description, &mut after.description);
+        if !fields.default_department.is_absent()
+            && fields.default_department.get() != Some(&before.default_department)
+        {
+            errors.apply(
+                &work.load_config(&access).await?.check_department(&fields.default_department),
+                &mut after.default_department,
+            );
+        }
+        if let Some(name) = errors.optional(&fields.mail_name) {
+            errors.check(
+                fields.mail_name.name(),
+                mailboxes::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?,
+            );
+        }
+        errors.apply(&fields.plan, &mut after.plan);
+        errors.apply(&fields.status, &mut after.status);
+        if (&after.plan, after.status) != (&before.plan, before.status) {
+            access.allow(Action::AdministerCompanies)?;
+        }
+        errors.finish()?;
+        if after == *before {
+            return Ok(after);
+        }
+
+        after.updated_at = work.now;
+        let mut transaction = work.transaction(grant);
+        transaction.update(before, &mut after)?;
+        mailboxes::stage_claim(&mut transaction, before.mailbox.as_ref(), &after)?;
+        work.commit(
+            transaction,
+            [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)],
+        )
+        .await?;
+        Ok(after)
+    })
+    .await
+}
+
+/// Makes a member the owner, and the owner an admin.
+pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<IdRef>) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        new_owner.get().into_iter().for_each(|new_owner| work.loader.prefetch(keys::person(*new_owner)));
+        let (_, access) = work.company_access(slug).await?;
+        let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
+        let before = access.company()?;
+        let new_owner = access.member(work.person(ValidationErrors::only(new_owner)?).await?);
+        let new_owner = new_owner
+            .filter(|new_owner| new_owner.is_account() && new_owner.is_active())
+            .ok_or(Conflict::InvalidNewOwner)?;
+        if new_owner.id == before.owner {
+            return Ok(before.clone());
+        }
+
+        let mut after = Company { owner: new_owner.id, updated_at: work.now, ..before.clone() };
+        transaction.update(before, &mut after)?;
+        let mut events =
+            vec![NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)];
+        let owner = access.member(work.person(before.owner.into()).await?);
+        for (person, role) in
+            owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(new_owner, Role::Owner)])
+        {
+            events.extend(work.stage_person(
+                &mut transaction,
+                &person,
+                &mut Person { role, ..person.clone() },
+            )?);
+        }
+        work.commit(transaction, events).await?;
+        Ok(after)
+    })
+    .await
+}
+
+/// Closes the company's doors at once and frees its slug. Erasure follows from the event.
+pub async fn delete(context: &RequestContext, slug: &Slug) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (_, access) = work.company_access(slug).await?;
+        let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
+        transaction.tombstone(access.company()?)?;
+        work.commit(transaction, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)]).await
+    })
+    .await
+}
+
+impl CompanyFields {
+    pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
+        self.slug_candidates().iter().for_each(|slug| loader.prefetch(keys::company_by_slug(slug)));
+    }
+
+    /// The company that these fields describe, with `founder` made its owner.
+    pub(crate) async fn build_company(
+        &self,
+        work: &mut UnitOfWork<'_>,
+        owner: &mut Person,
+        errors: &mut ValidationErrors,
+    ) -> Result<Option<Company>> {
+        let name = errors.required(&self.name);
+        let mut slug = None;
+        for candidate in self.slug_candidates() {
+            if slug.is_none() && !is_taken(&mut work.loader, &candidate).await? {
+                slug = Some(candidate);
+            }
+        }
+        if slug.is_none() && errors.optional(&self.slug).is_some() {
+            errors.add(self.slug.name(), FieldError::Taken);
+        }
+        let email = errors.optional(&self.email).or_else(|| owner.email.clone());
+        let (mut phone, mut address, mut description) = Default::default();
+        errors.apply(&self.phone, &mut phone);
+        errors.apply(&self.address, &mut address);
+        errors.apply(&self.description, &mut description);
+        if slug.is_none() && name.is_some() && self.slug.is_absent() {
+            // Even the random suffix was taken. Another attempt draws a new one.
+            return Err(deskless_store::Error::Stale.into());
+        }
+        let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };
+
+        let mailbox =
+            Some(mailboxes::new_mailbox(&mut work.loader, &work.context.settings().mail, &slug).await?);
+        let company = Company {
+            phone,
+            address,
+            description,
+            mailbox,
+            ..Company::new(owner.id, name, slug, email, work.now)
+        };
+        owner.leave_company();
+        (owner.company, owner.role) = (Some(company.id), Role::Owner);
+        Ok(Some(company))
+    }
+
+    fn slug_candidates(&self) -> Vec<Slug> {
+        match (self.slug.get(), self.name.get()) {
+            (Some(slug), _) => vec![slug.clone()],
+            (None, Some(name)) if self.slug.is_absent() => Slug::candidates(name.as_str()).into(),
+            (None, _) => Vec::new(),
+        }
+    }
+}
+
+async fn is_taken(loader: &mut BatchLoader<'_>, slug: &Slug) -> Result<bool> {
+    Ok(loader.exists(keys::company_by_slug(slug)).await?)
+}

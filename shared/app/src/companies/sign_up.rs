@@ -1,0 +1,63 @@
+//! Signing up: a new account with its first session, and its company if it is to own one.
+
+use deskless_auth::policy::{AccessDenied, Grant};
+use deskless_domain::companies::Company;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::input::ValidationErrors;
+
+use super::CompanyFields;
+use crate::context::rate_limits::RateLimitKind;
+use crate::context::request::retry_on_conflict;
+use crate::identity::people::{HashOnce, NewUser};
+use crate::identity::sessions::SessionTokens;
+use crate::{RequestContext, Result};
+
+/// What someone who signs up asks to be.
+pub enum SignupRole {
+    User,
+    Owner(Box<CompanyFields>),
+    /// A role that nobody can give themselves.
+    NotAllowed,
+}
+
+/// Makes an account and signs it in, founding its company in the same transaction if it wants one.
+pub async fn sign_up(
+    context: &RequestContext,
+    new_user: &NewUser,
+    role: &SignupRole,
+    channel: AuthChannel,
+) -> Result<(SessionTokens, Option<Company>)> {
+    context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
+    let founding = match role {
+        SignupRole::User => None,
+        SignupRole::Owner(fields) => Some(fields),
+        SignupRole::NotAllowed => return Err(AccessDenied::RoleNotSelectable.into()),
+    };
+    let hash = HashOnce::default();
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        founding.iter().for_each(|fields| fields.prefetch(&mut work.loader));
+        let mut person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
+        let company = match founding {
+            Some(fields) => fields.build_company(&mut work, &mut person, &mut errors).await?,
+            None => None,
+        };
+        errors.finish()?;
+        let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
+
+        let grant = company
+            .as_ref()
+            .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_create_company(&person, company))?;
+        let (mut transaction, mut events) =
+            (work.transaction(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
+        transaction.create(&person)?;
+        if let Some(company) = &company {
+            transaction.create(company)?;
+            crate::companies::mailboxes::stage_claim(&mut transaction, None, company)?;
+            events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
+        }
+        Ok((work.commit_with_new_session(transaction, events, person, channel).await?, company))
+    })
+    .await
+}

@@ -1,0 +1,82 @@
+//! Idempotency keys: a request that is sent again gets its first answer and changes nothing.
+
+use std::time::Duration;
+
+use deskless_auth::keyring::fingerprint;
+use deskless_auth::policy::AccessDenied;
+use deskless_domain::idempotency::{CachedResponse, CreatedResource, IdempotencyRecord};
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_store::{Transaction, keys};
+
+use super::request::UnitOfWork;
+use crate::{RequestContext, Result};
+
+const NAME: &str = "Idempotency-Key";
+const MAX_KEY_BYTES: usize = 255;
+const KEY_LIFETIME: Duration = Duration::from_hours(24);
+
+#[derive(Clone)]
+pub(crate) struct IdempotencyKey {
+    pub digest: String,
+    body_digest: String,
+}
+
+impl RequestContext {
+    /// A key holds for one caller and route. Anonymous callers are told apart by address.
+    pub fn with_idempotency_key(self, key: &[u8], route: &str, body: &str) -> Result<Self> {
+        if key.is_empty() || key.len() > MAX_KEY_BYTES {
+            return Err(ValidationErrors::one(
+                NAME,
+                FieldError::other(format!("Use 1 to {MAX_KEY_BYTES} characters.")),
+            )
+            .into());
+        }
+        let caller =
+            self.claims.as_ref().map_or_else(|| self.address.to_string(), |claims| claims.person.to_string());
+        let caller = self.api_key.as_ref().map_or(caller, |(key, _)| key.id.to_string());
+        let idempotency_key = IdempotencyKey {
+            digest: fingerprint(&format!("{caller} {route} {key:?}")),
+            body_digest: fingerprint(body),
+        };
+        Ok(Self { idempotency_key: Some(idempotency_key), ..self })
+    }
+}
+
+impl UnitOfWork<'_> {
+    /// What this request made before, if it is a repeat.
+    pub(crate) async fn cached_response(&mut self) -> Result<Option<CreatedResource>> {
+        let Some(idempotency_key) = &self.context.idempotency_key else { return Ok(None) };
+        let record = self.loader.get(keys::idempotency_record(&idempotency_key.digest)).await?;
+        let Some(record) = record.filter(|record| self.now < record.expires_at) else { return Ok(None) };
+        if record.body_digest != idempotency_key.body_digest {
+            return Err(ValidationErrors::one(
+                NAME,
+                FieldError::other("This key was already used with another body."),
+            )
+            .into());
+        }
+        let answer = self.loader.get(keys::cached_response(record.ticket, &idempotency_key.digest)).await?;
+        Ok(Some(answer.ok_or(AccessDenied::NotFound)?.resource))
+    }
+
+    /// Adds the key to `change`, so that of two requests sent together only one commits.
+    pub(crate) async fn cache_response(
+        &mut self,
+        transaction: &mut Transaction,
+        resource: CreatedResource,
+    ) -> Result<()> {
+        let Some(IdempotencyKey { digest, body_digest }) = self.context.idempotency_key.clone() else {
+            return Ok(());
+        };
+        let (ticket, expires_at) = (resource.ticket(), self.now + KEY_LIFETIME);
+        let expired = self.loader.get(keys::idempotency_record(&digest)).await?;
+        let version = expired.as_ref().map_or(0, |record| record.version);
+        let mut record =
+            IdempotencyRecord { digest: digest.clone(), version, body_digest, ticket, expires_at };
+        match expired {
+            Some(expired) => transaction.update(&expired, &mut record)?,
+            None => transaction.create(&record)?,
+        }
+        Ok(transaction.overwrite(&CachedResponse { digest, resource, expires_at })?)
+    }
+}

@@ -1,0 +1,31 @@
+//! Reading what has become of the sign-in or API key that started something.
+
+use deskless_auth::policy::CredentialState;
+use deskless_domain::identity::session::Credential;
+use deskless_store::{BatchLoader, keys};
+
+use crate::Result;
+use crate::context::request::prefetch_caller;
+
+pub(crate) fn prefetch(loader: &mut BatchLoader, credential: Credential) {
+    match credential {
+        Credential::Session(named) => prefetch_caller(loader, named),
+        Credential::ApiKey { company, maker: creator, key } => {
+            loader.prefetch(keys::person(creator));
+            loader.prefetch(keys::api_key(company, key));
+        }
+    }
+}
+
+pub(crate) async fn state(loader: &mut BatchLoader<'_>, credential: Credential) -> Result<CredentialState> {
+    prefetch(loader, credential);
+    let person = loader.get(keys::person(credential.person())).await?;
+    Ok(match credential {
+        Credential::Session(named) => {
+            CredentialState::of_session(loader.get(keys::session(named.person, named.session)).await?, person)
+        }
+        Credential::ApiKey { company, key, .. } => {
+            CredentialState::of_api_key(loader.get(keys::api_key(company, key)).await?, person)
+        }
+    })
+}

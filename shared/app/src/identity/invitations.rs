@@ -1,0 +1,237 @@
+//! Inviting someone into a company by mail.
+
+use deskless_auth::policy::{AccessDenied, Action, CredentialState, Protected, VerifiedInvitation};
+use deskless_auth::token::LinkToken;
+use deskless_auth::{AuthenticatedPerson, Unauthenticated};
+use deskless_domain::companies::CompanyName;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::InvitationId;
+use deskless_domain::identity::email_link::{EmailLink, Invitation, LinkPurpose};
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::identity::profile::Password;
+use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::input::{Field, ValidationErrors};
+use deskless_store::{keys, lists};
+
+use super::credentials;
+use super::people::{HashOnce, NewUser, ProfileFields, grantable_role};
+use super::sessions::{SessionTokens, invalid_link};
+use crate::context::rate_limits::RateLimitKind;
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+/// `company` is the caller's own unless named, here and below.
+pub async fn invite(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    email: &Field<Email>,
+    role: &Field<Role>,
+) -> Result<Invitation> {
+    let mut work = context.begin();
+    email.get().into_iter().for_each(|email| work.loader.prefetch(keys::account_by_email(email)));
+    let access = work.require_company_access(company, Action::ManagePeople).await?;
+    let mut errors = ValidationErrors::default();
+    let (email, role) = (errors.required(email), grantable_role(role, &mut errors).unwrap_or(Role::Agent));
+    let grant = access.allow_inviting(role)?;
+    let email = errors.finish_with(email)?;
+    if let Some(account) = work.loader.claim_owner(keys::account_by_email(&email)).await?
+        && access.member(work.person(account.into()).await?).is_some()
+    {
+        return Err(Conflict::AlreadyMember.into());
+    }
+
+    let invitation = Invitation {
+        id: InvitationId::generate(),
+        version: 0,
+        company: access.company_id(),
+        email,
+        role,
+        invited_by: context.claims()?.person,
+        sent_with: Some(work.caller().await?.credential()),
+        created_at: work.now,
+        expires_at: work.now + context.app.settings.lifetimes.invitation,
+    };
+    let mut transaction = work.transaction(grant);
+    transaction.create(&invitation)?;
+    work.commit(transaction, [NewEvent::for_invitation(EventKind::InvitationCreated, &invitation)]).await?;
+    Ok(invitation)
+}
+
+/// The invitations that can still be accepted, newest first.
+pub async fn list(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    page_request: &PageRequest,
+) -> Result<Paginated<Invitation>> {
+    let mut work = context.begin();
+    let access = work.require_company_access(company, Action::ManagePeople).await?;
+    let Paginated { items: stored, next } =
+        context.list_page(&lists::invitations(access.company_id()), page_request, Some).await?;
+    stored.iter().for_each(|invitation| work.prefetch_inviter(invitation));
+    let mut items = Vec::new();
+    for invitation in stored {
+        let (inviter, credential) = work.load_inviter(&invitation).await?;
+        if invitation.is_valid(inviter, credential) {
+            items.push(access.invitation(Some(invitation))?);
+        }
+    }
+    items.retain(|invitation| work.now < invitation.expires_at);
+    Ok(Paginated { items, next })
+}
+
+pub async fn withdraw(context: &RequestContext, company: &Field<Slug>, id: InvitationId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let access = work.require_company_access(company, Action::ManagePeople).await?;
+        let invitation =
+            access.invitation(work.loader.get(keys::invitation(access.company_id(), id)).await?)?;
+        let mut transaction = work.transaction(access.allow(Action::ManagePeople)?);
+        transaction.delete(&invitation)?;
+        work.commit(transaction, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)]).await
+    })
+    .await
+}
+
+/// What the holder of an invitation's link is told before accepting.
+pub struct InvitationPreview {
+    pub company: CompanyName,
+    pub email: Email,
+    pub role: Role,
+    pub has_account: bool,
+}
+
+pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<InvitationPreview> {
+    let mut work = context.begin();
+    let (_, invited) = work.open_invitation(token).await?;
+    let Invitation { company, email, role, .. } = invited.invitation().clone();
+    let has_account = work.loader.exists(keys::account_by_email(&email)).await?;
+    Ok(InvitationPreview {
+        company: work.company_access_by_id(None, company).await?.public_company().name,
+        email,
+        role,
+        has_account,
+    })
+}
+
+pub struct Acceptance {
+    pub token: Field<String>,
+    /// For a new account. Its address is the invitation's.
+    pub profile: ProfileFields,
+    /// The new account's password, or that of the one which already has the address.
+    pub password: Field<Password>,
+}
+
+/// Joins the company and signs in. An existing account must be proved too, by its token or its
+/// password: anyone can register any address, so the mailbox's owner may not be the account's.
+pub async fn accept(
+    context: &RequestContext,
+    acceptance: &Acceptance,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    let hash = HashOnce::default();
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (link, invited) = work.open_invitation(&acceptance.token).await?;
+        let invitation = invited.invitation();
+        let existing = work.authenticate_invitee(&invitation.email, &acceptance.password).await?;
+        let mut person = match &existing {
+            Some(account) => account.clone(),
+            None => {
+                let profile = ProfileFields {
+                    email: Field::given("email", invitation.email.clone()),
+                    ..acceptance.profile.clone()
+                };
+                let new_user = NewUser {
+                    profile,
+                    password: acceptance.password.clone().required(),
+                    ..NewUser::default()
+                };
+                let mut errors = ValidationErrors::default();
+                let person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
+                errors.finish()?;
+                new_user.with_password(person, &context.app.hasher, &hash).await?
+            }
+        };
+        let held = if person.company == Some(invitation.company) { person.role } else { Role::User };
+        person.set_membership(Some(invitation.company), invitation.role.max(held))?;
+
+        let mut transaction = work.transaction(invited.grant(&person));
+        transaction.delete(&link)?;
+        transaction.delete(invitation)?;
+        let mut events = vec![NewEvent::for_invitation(EventKind::InvitationAccepted, invitation)];
+        match &existing {
+            Some(before) => events.extend(work.stage_person(&mut transaction, before, &mut person)?),
+            None => {
+                transaction.create(&person)?;
+                events.push(NewEvent::for_person(EventKind::PersonCreated, &person));
+            }
+        }
+        work.commit_with_new_session(transaction, events, person, channel).await
+    })
+    .await
+}
+
+impl UnitOfWork<'_> {
+    async fn open_invitation(&mut self, field: &Field<String>) -> Result<(EmailLink, VerifiedInvitation)> {
+        let dead = || ValidationErrors::one(field.name(), invalid_link());
+        let token = LinkToken::parse(&ValidationErrors::only(field)?);
+        let link = self.loader.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
+        let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
+        self.loader.prefetch(keys::company(company));
+        let invitation = self.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
+        let sender = self.load_inviter(&invitation).await?;
+        match VerifiedInvitation::from_link(
+            &link,
+            invitation,
+            sender,
+            self.loader.get(keys::company(company)).await?,
+            self.now,
+        ) {
+            Err(AccessDenied::NotFound) => Err(dead().into()),
+            invited => Ok((link, invited?)),
+        }
+    }
+
+    fn prefetch_inviter(&mut self, invitation: &Protected<Invitation>) {
+        self.loader.prefetch(keys::person(invitation.invited_by()));
+        if let Some(credential) = invitation.sent_with() {
+            credentials::prefetch(&mut self.loader, credential);
+        }
+    }
+
+    /// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
+    async fn load_inviter(
+        &mut self,
+        invitation: &Protected<Invitation>,
+    ) -> Result<(Option<Protected<Person>>, Option<CredentialState>)> {
+        self.prefetch_inviter(invitation);
+        let credential = match invitation.sent_with() {
+            Some(credential) => Some(credentials::state(&mut self.loader, credential).await?),
+            None => None,
+        };
+        Ok((self.person(invitation.invited_by().into()).await?, credential))
+    }
+
+    /// The account that has `email`, if there is one.
+    async fn authenticate_invitee(
+        &mut self,
+        email: &Email,
+        password: &Field<Password>,
+    ) -> Result<Option<Person>> {
+        let Some(account) = self.loader.claim_owner(keys::account_by_email(email)).await? else {
+            return Ok(None);
+        };
+        let authenticated = match self
+            .optional_caller()
+            .await?
+            .filter(|caller| caller.person().id == account && caller.api_key().is_none())
+        {
+            Some(caller) => Some(AuthenticatedPerson::from(caller)),
+            None => self.verify_password(email, ValidationErrors::only(password)?.expose()).await?,
+        };
+        Ok(Some(authenticated.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
+    }
+}

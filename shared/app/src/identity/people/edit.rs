@@ -1,0 +1,90 @@
+//! Editing a person, by themselves or by someone of higher rank.
+
+use deskless_domain::conflict::Conflict;
+use deskless_domain::handle::Handle;
+use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::profile::Password;
+use deskless_domain::identity::session::Session;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+
+use super::create::HashOnce;
+use super::{MembershipFields, ProfileFields};
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{RequestContext, Result};
+
+#[derive(Default)]
+pub struct PersonEdit {
+    pub profile: ProfileFields,
+    /// Changes nothing in a person's edit of themselves.
+    pub membership: MembershipFields,
+    /// Changing one's own ends the other sign-ins. Resetting someone else's ends all of theirs.
+    pub password: Field<Password>,
+    /// Needed with a new password of one's own. A surface that does not offer it can only reset.
+    pub current_password: Field<String>,
+}
+
+pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Result<Person> {
+    let hash = HashOnce::default();
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        edit.profile.prefetch(&mut work.loader);
+        let before = work.authorize_person(id).await?;
+        let caller = work.caller().await?;
+        let mut transaction = work.transaction(before.allow_edit()?);
+
+        let (mut after, mut errors) = (before.clone().into_inner(), ValidationErrors::default());
+        edit.profile.apply(&mut work.loader, &mut after, &mut errors).await?;
+        if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
+            after.pending_email_by = Some(caller.credential());
+        }
+        if !before.is_caller() {
+            edit.membership.apply(&mut work, &caller, &before, &mut after, &mut errors).await?;
+            let readdressed =
+                after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
+            if readdressed || (before.is_active() && !after.is_active()) {
+                before.allow_account_control()?;
+            }
+        }
+        let password = errors.optional(&edit.password);
+        if !edit.password.is_absent() {
+            if !before.is_account() {
+                return Err(Conflict::NoPassword.into());
+            } else if before.is_caller() && edit.current_password.is_supported() {
+                work.confirm_password(&before, &edit.current_password, &mut errors).await?;
+            } else {
+                before.allow_account_control()?;
+            }
+        }
+        errors.finish()?;
+
+        if let Some(password) = password {
+            after.set_password(hash.of(&context.app.hasher, &password).await?);
+            if before.is_caller() {
+                work.remember_client(&mut transaction, &after)?;
+                transaction.update(
+                    caller.require_session()?,
+                    &mut Session { epoch: after.session_epoch, ..caller.require_session()?.clone() },
+                )?;
+            }
+        }
+        work.save_person(transaction, &before, after).await
+    })
+    .await
+}
+
+impl UnitOfWork<'_> {
+    pub(super) async fn confirm_password(
+        &mut self,
+        person: &Person,
+        typed: &Field<String>,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        if let Some((password, email)) = errors.required(typed).zip(person.email.as_ref())
+            && self.verify_password(email, &password).await?.is_none()
+        {
+            errors.add(typed.name(), FieldError::WrongPassword);
+        }
+        Ok(())
+    }
+}

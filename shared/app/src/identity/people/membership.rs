@@ -1,0 +1,132 @@
+//! Where a person stands: their company, their role, and whether they are active.
+
+use deskless_auth::Caller;
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedPerson};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::id::{CompanyId, IdRef};
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_store::keys;
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{Error, RequestContext, Result};
+
+#[derive(Default)]
+pub struct MembershipFields {
+    pub role: Field<Role>,
+    /// For a surface that knows only admins and the rest. The side that someone is already on changes nothing.
+    pub admin: Field<bool>,
+    /// For superusers; anyone else can name only their own company.
+    pub company: Field<Option<IdRef>>,
+    pub active: Field<bool>,
+}
+
+impl MembershipFields {
+    /// The role asked for, if it differs from `current`. Sending back the role that was read is no
+    /// change, even where it could not be granted.
+    pub(super) fn role(&self, current: Role, errors: &mut ValidationErrors) -> Option<Role> {
+        let crossing = errors.optional(&self.admin).filter(|admin| *admin != (current >= Role::Admin));
+        let by_side = crossing.map(|admin| if admin { Role::Admin } else { Role::User });
+        if self.role.get() == Some(&current) { None } else { grantable_role(&self.role, errors).or(by_side) }
+    }
+
+    pub(super) async fn apply(
+        &self,
+        work: &mut UnitOfWork<'_>,
+        caller: &Caller,
+        before: &AuthorizedPerson,
+        after: &mut Person,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        let company = work.requested_company(caller, &self.company, errors).await?.unwrap_or(before.company);
+        let role = self.role(before.role, errors);
+        if let Some(role) = role {
+            before.allow_role(role)?;
+        }
+        after.set_membership(
+            company,
+            role.unwrap_or(if company == before.company { before.role } else { Role::User }),
+        )?;
+        errors.optional(&self.active).into_iter().for_each(|active| after.set_active(active));
+        Ok(())
+    }
+}
+
+/// Gives someone a role. An account with no company is linked to the caller's, or for a superuser
+/// to the one named.
+pub async fn assign_role(
+    context: &RequestContext,
+    id: IdRef,
+    role: &Field<Role>,
+    company: &Field<Option<IdRef>>,
+) -> Result<Person> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        work.loader.prefetch(keys::person(id));
+        let caller = work.caller().await?;
+        let before = caller.see_for_role_change(work.person(id).await?)?;
+        let role = grantable_role(&role.clone().required(), &mut errors);
+        let transaction = work.transaction(before.allow_role(role.unwrap_or(Role::User))?);
+        let named = work.requested_company(&caller, company, &mut errors).await?.flatten();
+        let role = errors.finish_with(role)?;
+
+        let mut after = before.clone().into_inner();
+        after.set_membership(named.or(before.company).or(caller.person().company), role)?;
+        work.save_person(transaction, &before, after).await
+    })
+    .await
+}
+
+/// The caller leaves their company. An owner must transfer it first.
+pub async fn leave(context: &RequestContext) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let caller = work.session_caller().await?;
+        let mut after = caller.person().clone();
+        after.company.ok_or(Conflict::CannotLeave)?;
+        after.set_membership(None, Role::User)?;
+        work.save_person(work.transaction(caller.allow_own_records()?), caller.person(), after)
+            .await
+            .map(drop)
+    })
+    .await
+}
+
+/// The role in `field`, unless it is the one that cannot be given.
+pub(crate) fn grantable_role(field: &Field<Role>, errors: &mut ValidationErrors) -> Option<Role> {
+    let not_owner = |role| match role {
+        Role::Owner => {
+            Err(FieldError::other("Ownership is reached only by founding a company or by transfer."))
+        }
+        role => Ok(role),
+    };
+    errors.optional(&field.clone().and_then(not_owner))
+}
+
+impl UnitOfWork<'_> {
+    /// The company, or lack of one, that `field` asks for, if it was sent.
+    pub(super) async fn requested_company(
+        &mut self,
+        caller: &Caller,
+        field: &Field<Option<IdRef>>,
+        errors: &mut ValidationErrors,
+    ) -> Result<Option<Option<CompanyId>>> {
+        let named = match errors.optional(field) {
+            Some(Some(named)) => named,
+            Some(None) => return Ok(Some(None)),
+            None => return Ok(None),
+        };
+        let own = caller.person().company.is_some_and(|own| named.matches(own));
+        if !own && !caller.may(Action::CrossCompanies) {
+            return Err(AccessDenied::Forbidden.into());
+        }
+        match self.company_access_by_id(Some(caller), named).await {
+            Ok(access) => Ok(Some(Some(access.company_id()))),
+            Err(Error::Denied(AccessDenied::NotFound)) => {
+                errors.add(field.name(), FieldError::other("There is no such company."));
+                Ok(None)
+            }
+            Err(error) => Err(error),
+        }
+    }
+}

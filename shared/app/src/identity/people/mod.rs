@@ -1,0 +1,184 @@
+//! People: registering, reading, editing, placing, deleting and erasing.
+
+mod create;
+mod edit;
+pub(crate) mod identifiers;
+mod membership;
+mod profile;
+
+use deskless_auth::policy::{AccessDenied, AuthorizedPerson, Grant, PeopleScope};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::Handle;
+use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::{Person, PersonKind, Role};
+use deskless_domain::input::{Field, ValidationErrors};
+use deskless_domain::time::Time;
+use deskless_store::{Transaction, keys, lists};
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+pub(crate) use create::{HashOnce, commit_new_person};
+pub use create::{NewUser, add, register};
+pub use edit::{PersonEdit, edit};
+pub(crate) use membership::grantable_role;
+pub use membership::{MembershipFields, assign_role, leave};
+pub use profile::ProfileFields;
+
+#[derive(Default)]
+pub struct PeopleFilter {
+    pub role: Field<Role>,
+    pub kind: Field<PersonKind>,
+}
+
+/// The accounts and contacts whom the caller sees, oldest first.
+pub async fn list(
+    context: &RequestContext,
+    filter: &PeopleFilter,
+    page_request: &PageRequest,
+) -> Result<Paginated<Person>> {
+    let caller = context.begin().caller().await?;
+    let mut errors = ValidationErrors::default();
+    let (role, kind) = (errors.optional(&filter.role), errors.optional(&filter.kind));
+    context.finish_with_pagination(page_request, errors)?;
+    let wanted = |person: &Person| {
+        role.is_none_or(|role| person.role == role) && kind.is_none_or(|kind| person.kind == kind)
+    };
+    let list = match caller.people_scope()? {
+        PeopleScope::Everyone => lists::all_people(),
+        PeopleScope::Company(company) if role >= Some(Role::Agent) => lists::staff(company),
+        PeopleScope::Company(company) => lists::members(company),
+        PeopleScope::Themselves => {
+            return Ok(Paginated::single_page(Some(caller.person().clone()).filter(wanted)));
+        }
+    };
+    context
+        .list_page(&list, page_request, |person| {
+            caller.see(Some(person)).ok().map(AuthorizedPerson::into_inner).filter(wanted)
+        })
+        .await
+}
+
+pub async fn read(context: &RequestContext, id: IdRef) -> Result<Person> {
+    Ok(context.begin().authorize_person(id).await?.into_inner())
+}
+
+/// The caller, and when their token stops working.
+pub async fn me(context: &RequestContext) -> Result<(Person, Time)> {
+    let (person, expiry) = (read(context, context.person()?).await?, context.claims()?.expires_at());
+    let until = person.guest_until.map_or(expiry, |until| until.min(expiry));
+    Ok((person, until))
+}
+
+/// Deletes someone of lower rank. An account that also has tickets with another company is not
+/// this company's to delete, so it is only removed from it.
+pub async fn delete(context: &RequestContext, id: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let person = work.authorize_person(id).await?;
+        let transaction = work.transaction(person.allow_managing()?);
+        let after = match person.allow_account_control() {
+            Ok(_) => person.deleted()?,
+            Err(AccessDenied::SharedAccount) => {
+                let mut removed = person.clone().into_inner();
+                removed.set_membership(None, Role::User)?;
+                removed
+            }
+            Err(denied) => return Err(denied.into()),
+        };
+        work.save_person(transaction, &person, after).await.map(drop)
+    })
+    .await
+}
+
+/// Deletes someone together with their name. It also works on a person who was deleted before.
+/// A job then takes the name and address out of wherever else Deskless has put them.
+pub async fn erase(context: &RequestContext, id: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        work.loader.prefetch(keys::person(id));
+        let before = work.caller().await?.see_deleted(work.person(id).await?)?;
+        work.commit_erasure(before.allow_account_control()?, &before).await
+    })
+    .await
+}
+
+/// Erases the caller's own account. An owner must first transfer or delete the company.
+pub async fn erase_self(context: &RequestContext, password: &Field<String>) -> Result<()> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let me = work.caller().await?.see_self();
+        let grant = me.allow_edit()?;
+        if !me.is_account() {
+            return Err(Conflict::NoPassword.into());
+        }
+        work.confirm_password(&me, password, &mut errors).await?;
+        errors.finish()?;
+        work.commit_erasure(grant, &me).await
+    })
+    .await
+}
+
+/// Keeps a digest of the address that a person gives up, by which an erasure later finds their mail.
+fn record_former_address(before: &Person, after: &mut Person) {
+    let Some(former) = &before.email else { return };
+    // Someone who moves away from an address that they only typed may never have had it.
+    let is_given_up = after.email.as_ref().is_none_or(|now| !now.matches(former) && !before.unverified);
+    if is_given_up {
+        after.erasure_hints.add_address(identifiers::address_digest(former.as_str()));
+    }
+}
+
+impl UnitOfWork<'_> {
+    async fn commit_erasure(&self, grant: Grant, before: &Person) -> Result<()> {
+        let (mut transaction, mut after) =
+            (self.transaction(grant), Person { updated_at: self.now, ..before.erased()? });
+        record_former_address(before, &mut after);
+        if let Some(name) = before.own_name() {
+            after.erasure_hints.name = identifiers::name_digest(&name);
+        }
+        transaction.update(before, &mut after)?;
+        self.commit(
+            transaction,
+            [NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after)],
+        )
+        .await
+    }
+
+    pub(crate) async fn authorize_person(&mut self, id: IdRef) -> Result<AuthorizedPerson> {
+        self.loader.prefetch(keys::person(id));
+        let caller = self.caller().await?;
+        Ok(caller.see(self.person(id).await?)?)
+    }
+
+    /// Adds a person's edit to `change`, and returns what there is to tell of it.
+    pub(crate) fn stage_person(
+        &self,
+        transaction: &mut Transaction,
+        before: &Person,
+        after: &mut Person,
+    ) -> Result<Vec<NewEvent>> {
+        if after == before {
+            return Ok(Vec::new());
+        }
+        after.updated_at = self.now;
+        record_former_address(before, after);
+        transaction.update(before, after)?;
+        Ok(NewEvent::person_edit(before, after))
+    }
+
+    /// Commits `change` with a person's edit, unless the edit changes nothing.
+    pub(crate) async fn save_person(
+        &self,
+        mut transaction: Transaction,
+        before: &Person,
+        mut after: Person,
+    ) -> Result<Person> {
+        let events = self.stage_person(&mut transaction, before, &mut after)?;
+        if !events.is_empty() {
+            self.commit(transaction, events).await?;
+        }
+        Ok(after)
+    }
+}

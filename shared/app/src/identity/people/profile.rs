@@ -1,0 +1,126 @@
+//! The fields that describe a person, and the claims that go with them.
+
+use deskless_domain::handle::{Email, Handle, Username};
+use deskless_domain::identity::person::{Person, PersonKind};
+use deskless_domain::identity::profile::{FullName, NamePart, Organization};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::text::Phone;
+use deskless_store::{BatchLoader, keys};
+
+use crate::Result;
+
+#[derive(Clone, Default)]
+pub struct ProfileFields {
+    pub email: Field<Email>,
+    pub username: Field<Username>,
+    pub name: Field<FullName>,
+    pub first_name: Field<NamePart>,
+    pub last_name: Field<NamePart>,
+    pub phone: Field<Phone>,
+    pub organization: Field<Option<Organization>>,
+    pub email_notifications: Field<bool>,
+}
+
+impl ProfileFields {
+    pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
+        self.email.get().into_iter().for_each(|email| loader.prefetch(keys::account_by_email(email)));
+        self.username
+            .get()
+            .into_iter()
+            .for_each(|username| loader.prefetch(keys::account_by_username(username)));
+    }
+
+    /// Writes the fields that were sent onto `person`. A contact's new address waits for its link.
+    pub(crate) async fn apply(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        person: &mut Person,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        if let Some(email) = errors.optional(&self.email) {
+            self.change_email(loader, person, email, errors).await?;
+        }
+        if let Some(username) =
+            errors.optional(&self.username).filter(|username| username.as_str() != person.handle())
+        {
+            if !person.is_account() {
+                errors.add(self.username.name(), FieldError::other("Only an account has a username."));
+            } else if loader
+                .claim_owner(keys::account_by_username(&username))
+                .await?
+                .is_some_and(|holder| holder != person.id)
+            {
+                errors.add(self.username.name(), FieldError::Taken);
+            }
+            person.username = Some(username);
+        }
+        // Whichever spelling of the name differs from the stored one is the edit.
+        let whole = errors.optional(&self.name).filter(|name| name.to_string() != person.name());
+        let parts_before = (person.first_name.clone(), person.last_name.clone());
+        errors.apply(&self.first_name, &mut person.first_name);
+        errors.apply(&self.last_name, &mut person.last_name);
+        if let Some(whole) =
+            whole.filter(|_| (&person.first_name, &person.last_name) == (&parts_before.0, &parts_before.1))
+        {
+            (person.first_name, person.last_name) = (whole.first, whole.last);
+        }
+        errors.apply(&self.phone, &mut person.phone);
+        errors.apply(&self.email_notifications.clone().map(|wanted| !wanted), &mut person.mutes_mail);
+        errors.apply(&self.organization, &mut person.organization);
+        Ok(())
+    }
+
+    /// As [`ProfileFields::apply`] for someone new, who needs an address. An account gets a username.
+    pub(crate) async fn apply_new(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        person: &mut Person,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        let derives = person.is_account() && self.username.is_absent();
+        let derived = self.email.get().filter(|_| derives).map(Username::candidates);
+        self.prefetch(loader);
+        derived.iter().flatten().for_each(|username| loader.prefetch(keys::account_by_username(username)));
+        if self.email.is_absent() {
+            errors.required(&self.email);
+        }
+        self.apply(loader, person, errors).await?;
+        if let Some([plain, suffixed]) = derived {
+            person.username =
+                Some(if loader.exists(keys::account_by_username(&plain)).await? { suffixed } else { plain });
+        }
+        Ok(())
+    }
+
+    async fn change_email(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        person: &mut Person,
+        email: Email,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        let holder = match (person.kind, person.company) {
+            (PersonKind::Account, _) => loader.claim_owner(keys::account_by_email(&email)).await?,
+            (PersonKind::Contact, Some(company)) => {
+                loader.claim_owner(keys::contact_by_email(company, &email)).await?
+            }
+            (PersonKind::Contact, None) => None,
+            (PersonKind::Guest, _) => {
+                errors.add(
+                    self.email.name(),
+                    FieldError::other("A guest gets an address by becoming a contact."),
+                );
+                None
+            }
+        };
+        if holder.is_some_and(|holder| holder != person.id) {
+            errors.add(self.email.name(), FieldError::Taken);
+        }
+        if person.is_account() || person.email.as_ref().is_none_or(|current| current.matches(&email)) {
+            person.set_email(email);
+        } else {
+            person.pending_email = Some(email);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,155 @@
+//! Getting in by a mailed link: an account's password reset and a contact's sign-in.
+//!
+//! Asking answers alike whether or not the address is known. The link itself is made by `deliver`.
+
+use deskless_auth::AuthenticatedPerson;
+use deskless_auth::policy::{CredentialState, Grant};
+use deskless_auth::token::LinkToken;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::{IdRef, PersonId};
+use deskless_domain::identity::email_link::{EmailLink, LinkPurpose};
+use deskless_domain::identity::profile::Password;
+use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_store::keys;
+
+use super::SessionTokens;
+use crate::context::rate_limits::RateLimitKind;
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::identity::credentials;
+use crate::identity::people::HashOnce;
+use crate::{RequestContext, Result};
+
+pub async fn request_password_reset(context: &RequestContext, email: &Field<Email>) -> Result<()> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    let mut work = context.begin();
+    let account = work.loader.claim_owner(keys::account_by_email(&ValidationErrors::only(email)?)).await?;
+    work.request_email(EventKind::PasswordResetRequested, account).await
+}
+
+pub async fn request_sign_in_link(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    email: &Field<Email>,
+) -> Result<()> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    let mut errors = ValidationErrors::default();
+    let given = errors.required(company).zip(errors.required(email));
+    let (slug, email) = errors.finish_with(given)?;
+    let mut work = context.begin();
+    let (_, access) = work.company_access(&slug).await?;
+    let contact = work.loader.claim_owner(keys::contact_by_email(access.company_id(), &email)).await?;
+    work.request_email(EventKind::SignInLinkRequested, contact).await
+}
+
+/// Sets the password and ends all of the account's sign-ins. A refused password leaves the link good.
+pub async fn reset_password(
+    context: &RequestContext,
+    token: &Field<String>,
+    password: &Field<Password>,
+) -> Result<()> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    let hash = HashOnce::default();
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
+        let opened = work.verify_link(token, resets, &mut errors).await?.zip(errors.required(password));
+        let ((link, authenticated), password) = errors.finish_with(opened)?;
+
+        let mut after = authenticated.person().clone();
+        after.set_password(hash.of(&context.app.hasher, &password).await?);
+        let mut transaction = work.transaction(authenticated.allow_own_records());
+        transaction.delete(&link)?;
+        work.remember_client(&mut transaction, &after)?;
+        work.save_person(transaction, authenticated.person(), after).await.map(drop)
+    })
+    .await
+}
+
+/// Signs a contact in, and first moves them to their new address if that is what the link was for.
+pub async fn follow_link(
+    context: &RequestContext,
+    token: &Field<String>,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let signs_in =
+            |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
+        let opened = work.verify_link(token, signs_in, &mut errors).await?;
+        let (link, authenticated) = errors.finish_with(opened)?;
+        let before = authenticated.person();
+        let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), invalid_link()))?;
+        authenticated.company_access(work.loader.get(keys::company(company)).await?)?;
+
+        let mut after = before.clone();
+        if let LinkPurpose::AddressChange { .. } = link.purpose {
+            if !work.is_address_change_authorized(&authenticated).await? {
+                return Err(ValidationErrors::one(token.name(), invalid_link()).into());
+            }
+            let holder = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
+            if holder.is_some_and(|holder| holder != before.id) {
+                return Err(ValidationErrors::one("email", FieldError::Taken).into());
+            }
+            after.set_email(link.sent_to.clone());
+            // Whoever held the old address has no claim on what comes to the new one.
+            after.revoke_sessions();
+        }
+        after.revoke_unverified_sessions();
+        let mut transaction = work.transaction(authenticated.allow_own_records());
+        transaction.delete(&link)?;
+        let events = work.stage_person(&mut transaction, before, &mut after)?;
+        work.commit_with_new_session(transaction, events, after, channel).await
+    })
+    .await
+}
+
+pub(crate) fn invalid_link() -> FieldError {
+    FieldError::other("This link is not valid, has run out or was already used.")
+}
+
+impl UnitOfWork<'_> {
+    async fn request_email(&self, kind: EventKind, person: Option<PersonId>) -> Result<()> {
+        match person {
+            Some(person) => {
+                self.commit(self.transaction(Grant::anonymous()), [NewEvent::for_own_history(kind, person)])
+                    .await
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Whether whoever asked for the contact's new address is still signed in, and could still ask.
+    async fn is_address_change_authorized(&mut self, contact: &AuthenticatedPerson) -> Result<bool> {
+        let Some(credential) = contact.person().pending_email_by else {
+            // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
+            return Ok(contact.person().session_epoch == 0);
+        };
+        let state = credentials::state(&mut self.loader, credential).await?;
+        let requester = self.person(credential.person().into()).await?;
+        Ok(state == CredentialState::Valid && contact.may_change_email(requester))
+    }
+
+    async fn verify_link(
+        &mut self,
+        field: &Field<String>,
+        fits: impl Fn(LinkPurpose) -> bool,
+        errors: &mut ValidationErrors,
+    ) -> Result<Option<(EmailLink, AuthenticatedPerson)>> {
+        let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
+            return Ok(None);
+        };
+        self.loader.prefetch(keys::personal_link(&token));
+        let person = self.person(IdRef::Number(token.owner_number())).await?;
+        let link = self.loader.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
+        let opened = link.and_then(|link| {
+            AuthenticatedPerson::from_link(&link, person, self.now).map(|authenticated| (link, authenticated))
+        });
+        if opened.is_none() {
+            errors.add(field.name(), invalid_link());
+        }
+        Ok(opened)
+    }
+}

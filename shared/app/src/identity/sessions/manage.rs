@@ -1,0 +1,97 @@
+//! Reading and ending one's own sign-ins.
+
+use deskless_auth::Caller;
+use deskless_auth::policy::AccessDenied;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::SessionId;
+use deskless_domain::identity::session::{Credential, EndReason, Session, SessionRef, UsedToken};
+use deskless_domain::input::Field;
+use deskless_store::{Pagination, keys, lists};
+use futures::future::try_join_all;
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{Error, PageRequest, Paginated, RequestContext, Result};
+
+/// A list of sign-ins shows this much of each chain.
+const RECENT_TOKENS: usize = 20;
+
+pub struct SessionView {
+    pub session: Session,
+    /// Whether the caller is using it.
+    pub current: bool,
+    pub end_reason: Option<EndReason>,
+    /// Its most recently used tokens, newest first.
+    pub used: Vec<UsedToken>,
+}
+
+pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Result<Paginated<SessionView>> {
+    let mut work = context.begin();
+    let (caller, now) = (&work.session_caller().await?, work.now);
+    let Paginated { items, next } =
+        context.list_page(&lists::sessions(caller.person().id), page_request, Some).await?;
+    let describe = |session: Session| async move {
+        let mut used = Vec::new();
+        if session.generation > 0 {
+            let (chain, recent) =
+                (lists::used_tokens(session.person, session.id), Pagination::new(None, RECENT_TOKENS));
+            used.extend(context.app.table.page(&chain, recent, Some).await?.into_items());
+        }
+        let (current, ending) =
+            (session.id == caller.require_session()?.id, session.end_reason(caller.person(), now));
+        Ok::<_, Error>(SessionView { session, current, end_reason: ending, used })
+    };
+    Ok(Paginated { items: try_join_all(items.into_iter().map(describe)).await?, next })
+}
+
+/// All of a sign-in's used tokens, newest first.
+pub async fn used_tokens(
+    context: &RequestContext,
+    id: SessionId,
+    page_request: &PageRequest,
+) -> Result<Paginated<UsedToken>> {
+    let (_, session) = context.begin().load_own_session(id).await?;
+    context.list_page(&lists::used_tokens(session.person, session.id), page_request, Some).await
+}
+
+pub async fn revoke(context: &RequestContext, id: SessionId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (caller, session) = work.load_own_session(id).await?;
+        work.end_session(&caller, &session, EndReason::SignedOut).await
+    })
+    .await
+}
+
+pub async fn sign_out(context: &RequestContext) -> Result<()> {
+    revoke(context, context.claims()?.session).await
+}
+
+/// For a client whose access token has already run out.
+pub async fn sign_out_by_refresh_token(context: &RequestContext, token: &Field<String>) -> Result<()> {
+    sign_out(&context.with_refresh_token(token)?).await
+}
+
+impl UnitOfWork<'_> {
+    async fn load_own_session(&mut self, id: SessionId) -> Result<(Caller, Session)> {
+        let session = self.loader.get(keys::session(self.context.claims()?.person, id)).await?;
+        Ok((self.session_caller().await?, session.ok_or(AccessDenied::NotFound)?))
+    }
+
+    pub(super) async fn end_session(&self, caller: &Caller, session: &Session, why: EndReason) -> Result<()> {
+        if !session.is_valid_for(caller.person()) {
+            return Ok(());
+        }
+        let mut transaction = self.transaction(caller.allow_own_records()?);
+        let ended_remotely = session.id != caller.require_session()?.id;
+        transaction.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
+
+        let mut person = caller.person().clone();
+        let ended = Credential::Session(SessionRef { person: person.id, session: session.id });
+        if person.pending_email_by == Some(ended) {
+            person.cancel_address_change();
+        }
+        let mut events = self.stage_person(&mut transaction, caller.person(), &mut person)?;
+        events.push(NewEvent::for_own_history(EventKind::SignedOut, person.id));
+        self.commit(transaction, events).await
+    }
+}

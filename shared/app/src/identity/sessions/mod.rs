@@ -1,0 +1,80 @@
+//! Signing in, staying signed in and signing out, once for every surface.
+
+mod email_links;
+mod manage;
+mod password;
+mod password_limits;
+mod refresh;
+
+use std::time::Duration;
+
+use deskless_auth::token::{Claims, TokenKind};
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::{AuthChannel, Session};
+use deskless_domain::time::Time;
+use deskless_store::Transaction;
+
+use crate::context::request::UnitOfWork;
+use crate::{App, Error, Result};
+
+pub(crate) use email_links::invalid_link;
+pub use email_links::{follow_link, request_password_reset, request_sign_in_link, reset_password};
+pub use manage::{SessionView, list, revoke, sign_out, sign_out_by_refresh_token, used_tokens};
+pub use password::{Credentials, sign_in, sign_in_as_owner};
+pub use refresh::refresh;
+
+/// A signed-in person and their tokens.
+pub struct SessionTokens {
+    pub person: Person,
+    pub access: String,
+    pub refresh: String,
+    /// The access token's life.
+    pub expires_in: Duration,
+    /// Whether the refresh token is replaced on each use.
+    pub rotates: bool,
+}
+
+impl UnitOfWork<'_> {
+    /// Commits `change` together with a new sign-in for `person`, who may be part of it.
+    pub(crate) async fn commit_with_new_session(
+        &self,
+        mut transaction: Transaction,
+        events: impl IntoIterator<Item = NewEvent>,
+        person: Person,
+        channel: AuthChannel,
+    ) -> Result<SessionTokens> {
+        let session =
+            Session::new(&person, channel, self.context.address, self.now, self.refresh_expiry(&person));
+        transaction.create(&session)?;
+        self.remember_client(&mut transaction, &person)?;
+        self.commit(
+            transaction,
+            events.into_iter().chain([NewEvent::for_own_history(EventKind::SignedIn, person.id)]),
+        )
+        .await?;
+        self.issue_tokens(person, &session, channel)
+    }
+
+    fn refresh_expiry(&self, person: &Person) -> Time {
+        let expiry = self.now + self.context.app.settings.lifetimes.refresh;
+        person.guest_until.map_or(expiry, |until| until.min(expiry))
+    }
+
+    /// `via` is the surface that hands these tokens out, which sets the access token's life.
+    fn issue_tokens(&self, person: Person, session: &Session, channel: AuthChannel) -> Result<SessionTokens> {
+        let app = &self.context.app;
+        let expires_in = app.settings.lifetimes.access(channel);
+        let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, session, self.now, expires_at));
+        let kind = if channel == AuthChannel::Browser { TokenKind::Browser } else { TokenKind::Access };
+        let access = sign(kind, self.now + expires_in)?;
+        let refresh = sign(TokenKind::Refresh, session.expires_at)?;
+        Ok(SessionTokens { access, refresh, expires_in, rotates: session.rotates(), person })
+    }
+}
+
+impl App {
+    pub(crate) fn sign(&self, claims: &Claims) -> Result<String> {
+        claims.sign(&self.keys).map_err(|error| Error::Internal(format!("signing a token failed: {error}")))
+    }
+}

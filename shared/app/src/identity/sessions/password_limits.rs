@@ -1,0 +1,102 @@
+//! The limits on wrong passwords.
+//!
+//! They are counted three ways: for each pair of e-mail and client address, for each client address, and for
+//! each account. A stranger can use up the last two. So those do not bind a *known client*: an address from
+//! which the account's holder has registered, signed in or set the password.
+
+use std::time::Duration;
+
+use deskless_auth::keyring::fingerprint;
+use deskless_auth::policy::Protected;
+use deskless_domain::handle::{Email, Handle};
+use deskless_domain::id::PersonId;
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::KnownClient;
+use deskless_store::{RateLimit, Transaction, keys};
+use futures::future::try_join_all;
+
+use crate::context::rate_limits::{MINUTE, rate_limit, refuse_if_limited};
+use crate::context::request::UnitOfWork;
+use crate::{RequestContext, Result};
+
+const KNOWN_FOR: Duration = Duration::from_hours(90 * 24);
+
+/// The limits that one check of a password falls under.
+pub(super) struct PasswordLimits<'c> {
+    context: &'c RequestContext,
+    rates: Vec<RateLimit>,
+}
+
+impl<'c> PasswordLimits<'c> {
+    pub fn new(context: &'c RequestContext, email: &Email, is_known_client: bool) -> Self {
+        let (allowed, client, email) = (&context.settings().rates, context.client(), email.normalized());
+        let mut rates =
+            vec![rate_limit("password", &format!("{client} {email}"), allowed.password_failures, MINUTE)];
+        if !is_known_client {
+            rates.push(rate_limit("password-client", &client, allowed.password_failures_per_client, MINUTE));
+            rates.push(rate_limit(
+                "password-account",
+                &email,
+                allowed.password_failures_per_account,
+                60 * MINUTE,
+            ));
+        }
+        Self { context, rates: rates.into_iter().flatten().collect() }
+    }
+
+    /// Runs `check`, which gives `None` for a wrong password.
+    pub async fn limit_password_attempts<T>(
+        &self,
+        check: impl Future<Output = Result<Option<T>>>,
+    ) -> Result<Option<T>> {
+        self.refuse_if_reached().await?;
+        let outcome = check.await?;
+        // Guesses sent together all pass the first look. Looking again, also after a right one,
+        // keeps their answers from telling anything once a limit is reached.
+        match outcome {
+            Some(_) => self.refuse_if_reached().await?,
+            None => self.count_failure().await?,
+        }
+        Ok(outcome)
+    }
+
+    async fn refuse_if_reached(&self) -> Result<()> {
+        let app = &self.context.app;
+        refuse_if_limited(app.table.retry_after(&self.rates, app.clock.now()).await?)
+    }
+
+    async fn count_failure(&self) -> Result<()> {
+        let app = &self.context.app;
+        let waits =
+            try_join_all(self.rates.iter().map(|rate| app.table.record_hit(rate, app.clock.now()))).await?;
+        refuse_if_limited(waits.into_iter().flatten().max())
+    }
+}
+
+impl UnitOfWork<'_> {
+    pub(super) fn prefetch_known_client(&mut self, account: PersonId) {
+        self.loader.prefetch(keys::known_client(account, &self.client_digest()));
+    }
+
+    pub(super) async fn is_known_client(&mut self, account: &Protected<Person>) -> Result<bool> {
+        let client = self.loader.get(keys::known_client(account.id(), &self.client_digest())).await?;
+        Ok(client.is_some_and(|client| account.has_used(&client, self.now)))
+    }
+
+    /// Adds to `change` that `person`, as it leaves them, has used this client address.
+    pub(crate) fn remember_client(&self, transaction: &mut Transaction, person: &Person) -> Result<()> {
+        if !person.is_account() {
+            return Ok(());
+        }
+        Ok(transaction.overwrite(&KnownClient {
+            person: person.id,
+            digest: self.client_digest(),
+            epoch: person.session_epoch,
+            expires_at: self.now + KNOWN_FOR,
+        })?)
+    }
+
+    fn client_digest(&self) -> String {
+        fingerprint(&self.context.client())
+    }
+}

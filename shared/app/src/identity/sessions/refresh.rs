@@ -1,0 +1,71 @@
+//! Exchanging a refresh token.
+
+use deskless_auth::token::{Claims, TokenKind};
+use deskless_auth::{Caller, Unauthenticated};
+use deskless_domain::identity::session::{AuthChannel, EndReason};
+use deskless_domain::input::{Field, ValidationErrors};
+use deskless_store::keys;
+
+use super::SessionTokens;
+use crate::context::rate_limits::RateLimitKind;
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{RequestContext, Result};
+
+/// Takes a refresh token from any surface. Of several calls with one rotating token, one succeeds.
+pub async fn refresh(
+    context: &RequestContext,
+    token: &Field<String>,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::Refresh(channel)).await?;
+    let context = context.with_refresh_token(token)?;
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let caller = work.caller().await?;
+        let (person, before) = (caller.person().clone(), caller.require_session()?);
+        let generation = context.claims.as_ref().map_or(0, |claims| claims.generation);
+        if generation != before.generation {
+            work.handle_token_reuse(&caller, generation).await?;
+            return Err(Unauthenticated::Reused.into());
+        }
+        let mut after = before.clone();
+        if before.rotates() {
+            let used = after.rotate(context.address, work.now, work.refresh_expiry(&person));
+            let mut transaction = work.transaction(caller.allow_own_records()?);
+            transaction.update(before, &mut after)?;
+            transaction.create(&used)?;
+            work.table.commit_without_event(transaction).await?;
+        }
+        work.issue_tokens(person, &after, channel)
+    })
+    .await
+}
+
+impl RequestContext {
+    /// This call as made by the holder of a refresh token.
+    pub(super) fn with_refresh_token(&self, token: &Field<String>) -> Result<Self> {
+        let claims = Claims::verify(
+            &ValidationErrors::only(token)?,
+            TokenKind::Refresh,
+            &self.app.keys,
+            self.app.clock.now(),
+        )?;
+        Ok(self.with_claims(Some(claims)))
+    }
+}
+
+impl UnitOfWork<'_> {
+    /// Reuse just after the first use is two tabs racing. Later, it means the token was copied, and
+    /// nobody can tell which holder is the thief.
+    async fn handle_token_reuse(&mut self, caller: &Caller, generation: u32) -> Result<()> {
+        let used = self
+            .loader
+            .get(keys::used_token(caller.person().id, caller.require_session()?.id, generation))
+            .await?;
+        let grace = self.context.app.settings.lifetimes.reuse_grace;
+        if used.is_some_and(|used| self.now.since(used.used_at) <= grace) {
+            return Ok(());
+        }
+        self.end_session(caller, caller.require_session()?, EndReason::TokenReused).await
+    }
+}

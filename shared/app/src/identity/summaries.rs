@@ -1,0 +1,57 @@
+//! The people who appear on a page, read together.
+
+use std::collections::HashMap;
+
+use deskless_auth::policy::{AuthorizedTicket, CompanyAccess, PersonSummary};
+use deskless_domain::id::PersonId;
+use deskless_store::{BatchLoader, keys};
+
+use crate::Result;
+use crate::context::request::UnitOfWork;
+
+#[derive(Debug, Clone, Default)]
+pub struct PersonSummaries {
+    known: HashMap<PersonId, PersonSummary>,
+    unknown: PersonSummary,
+}
+
+impl PersonSummaries {
+    pub fn of(&self, person: PersonId) -> &PersonSummary {
+        self.known.get(&person).unwrap_or(&self.unknown)
+    }
+}
+
+impl UnitOfWork<'_> {
+    /// `people` must come from records that `access` has opened.
+    pub(crate) async fn load_summaries(
+        &mut self,
+        access: &CompanyAccess,
+        people: Vec<PersonId>,
+    ) -> Result<PersonSummaries> {
+        people.iter().for_each(|person| self.loader.prefetch(keys::person(*person)));
+        let mut summaries = PersonSummaries::default();
+        for person in people {
+            summaries.known.insert(person, access.person_summary(person, self.person(person.into()).await?));
+        }
+        Ok(summaries)
+    }
+
+    /// Adds all that the caller may read of the ticket's requester.
+    pub(crate) async fn add_requester(
+        &mut self,
+        summaries: &mut PersonSummaries,
+        ticket: &AuthorizedTicket,
+    ) -> Result<()> {
+        summaries.known.extend(ticket.requester.zip(load_requester_summary(&mut self.loader, ticket).await?));
+        Ok(())
+    }
+}
+
+/// `None` unless the ticket has a requester, and the caller sees it as staff.
+pub(crate) async fn load_requester_summary(
+    loader: &mut BatchLoader<'_>,
+    ticket: &AuthorizedTicket,
+) -> Result<Option<PersonSummary>> {
+    let Some(requester) = ticket.readable_requester() else { return Ok(None) };
+    Ok(ticket.requester_summary(loader.get(keys::person(requester)).await?))
+}

@@ -1,0 +1,111 @@
+//! Guests and contacts: a company's customers who have no account.
+
+use deskless_auth::Unauthenticated;
+use deskless_auth::policy::{Action, CompanyAccess};
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::{Person, PersonKind};
+use deskless_domain::identity::profile::{ClientValue, GuestInfo};
+use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::input::{Field, ValidationErrors};
+
+use super::people::ProfileFields;
+use super::sessions::SessionTokens;
+use crate::context::rate_limits::RateLimitKind;
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{RequestContext, Result};
+
+pub struct GuestFields {
+    pub company: Field<IdRef>,
+    pub ip_address: Field<ClientValue>,
+    pub user_agent: Field<ClientValue>,
+}
+
+pub async fn create_guest(
+    context: &RequestContext,
+    fields: &GuestFields,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors, mut visit) =
+            (context.begin(), ValidationErrors::default(), GuestInfo::default());
+        let access = work.anonymous_access(&fields.company, &mut errors).await?;
+        errors.apply(&fields.ip_address, &mut visit.ip_address);
+        errors.apply(&fields.user_agent, &mut visit.user_agent);
+        let access = errors.finish_with(access)?;
+
+        let guest = Person::guest(access.company_id(), visit, work.now, context.app.settings.lifetimes.guest);
+        let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
+        transaction.create(&guest)?;
+        work.commit_with_new_session(transaction, [], guest, channel).await
+    })
+    .await
+}
+
+/// Makes a contact from a typed address. That proves nothing, so an address that the company
+/// already knows is refused and never signed in.
+pub async fn register_contact(
+    context: &RequestContext,
+    company: &Field<IdRef>,
+    profile: &ProfileFields,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let access = work.anonymous_access(company, &mut errors).await?;
+        let mut contact = Person::new(PersonKind::Contact, work.now);
+        (contact.company, contact.unverified) = (access.as_ref().map(CompanyAccess::company_id), true);
+        profile.apply_new(&mut work.loader, &mut contact, &mut errors).await?;
+        let access = errors.finish_with(access)?;
+
+        let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
+        transaction.create(&contact)?;
+        work.commit_with_new_session(
+            transaction,
+            [NewEvent::for_person(EventKind::PersonCreated, &contact)],
+            contact,
+            channel,
+        )
+        .await
+    })
+    .await
+}
+
+/// The calling guest becomes a contact with the same id, so their tickets stay theirs.
+pub async fn convert_guest(
+    context: &RequestContext,
+    profile: &ProfileFields,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    if context.claims()?.kind != PersonKind::Guest {
+        return Err(Unauthenticated::Invalid.into());
+    }
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let caller = work.caller().await?;
+        let mut contact = caller.person().clone();
+        contact.convert_to_contact();
+        profile.apply_new(&mut work.loader, &mut contact, &mut errors).await?;
+        errors.finish()?;
+
+        let mut transaction = work.transaction(caller.allow_own_records()?);
+        let events = work.stage_person(&mut transaction, caller.person(), &mut contact)?;
+        work.commit_with_new_session(transaction, events, contact, channel).await
+    })
+    .await
+}
+
+impl UnitOfWork<'_> {
+    async fn anonymous_access(
+        &mut self,
+        company: &Field<IdRef>,
+        errors: &mut ValidationErrors,
+    ) -> Result<Option<CompanyAccess>> {
+        match errors.required(company) {
+            Some(company) => self.company_access_by_id(None, company).await.map(Some),
+            None => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! A past ticket's comments and files.
+
+use std::collections::HashMap;
+
+use deskless_auth::policy::{Action, AuthorizedTicket, Protected, TicketChild};
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::Handle;
+use deskless_domain::id::{AttachmentId, PersonId, TicketId};
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::integrations::import::{ImportedComment, ImportedFile, ImportedTicket};
+use deskless_domain::tickets::conversation::{Attachment, Comment, FILES_PER_COMMENT, Visibility};
+use deskless_domain::tickets::{Channel, Ticket};
+use deskless_domain::time::Time;
+use deskless_store::{Key, Record, Transaction, Upload, keys};
+use uuid::Uuid;
+
+use super::ImportBatch;
+use crate::Result;
+use crate::context::request::retry_on_conflict;
+use crate::tickets::attachments::SIGNED_URL_LIFETIME;
+
+/// For one transaction.
+const COMMENTS_AT_ONCE: usize = 90;
+const FILES_AT_ONCE: usize = 45;
+
+/// The same on each run, and in the order of time and then of place. `kind` keeps files apart from comments.
+fn part_id(ticket: &Ticket, kind: u8, at: Time, index: usize) -> Uuid {
+    let mut rest = [0; 10];
+    rest[1] = kind;
+    rest[3..6].copy_from_slice(&(index as u32).to_be_bytes()[1..]);
+    rest[6..].copy_from_slice(&(ticket.number() as u32 ^ ticket.company.number() as u32).to_be_bytes());
+    uuid::Builder::from_unix_timestamp_millis((at.micros() / 1000).try_into().unwrap_or(0), &rest).into_uuid()
+}
+
+impl ImportBatch<'_> {
+    pub(super) async fn add_conversation(
+        &self,
+        imported: &ImportedTicket,
+        id: TicketId,
+    ) -> Result<Vec<(usize, AttachmentId, Upload)>> {
+        if imported.comments.is_empty() && imported.attachments.is_empty() {
+            return Ok(Vec::new());
+        }
+        let app = &self.call.app;
+        let ticket = self.ticket(id).await?;
+        if ticket.channel != Channel::Import {
+            return Ok(Vec::new());
+        } else if imported.comment_offset > ticket.imported_comments {
+            let gap = format!("The ticket has only {} imported comments so far.", ticket.imported_comments);
+            return Err(ValidationErrors::one("comment_offset", FieldError::other(gap)).into());
+        }
+        let (comments, files) = self.build_conversation(imported, &ticket).await?;
+        while retry_on_conflict(|| self.add_comments(id, imported.comment_offset, &comments)).await? {}
+        let mut uploads = Vec::new();
+        for (chunk, some) in files.chunks(FILES_AT_ONCE).enumerate() {
+            let waiting = retry_on_conflict(|| self.create_attachments(&ticket, some)).await?;
+            for (index, file) in
+                some.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
+            {
+                uploads.push((
+                    chunk * FILES_AT_ONCE + index,
+                    file.id,
+                    app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME).await?,
+                ));
+            }
+        }
+        Ok(uploads)
+    }
+
+    async fn ticket(&self, id: TicketId) -> Result<AuthorizedTicket> {
+        Ok(self.access.ticket(self.call.app.table.loader().get(keys::ticket(id)).await?)?)
+    }
+
+    /// Those of the ticket's comments or files that exist, in one round trip.
+    async fn existing<T: TicketChild + Record<Read = Protected<T>>>(
+        &self,
+        ticket: &AuthorizedTicket,
+        keys: Vec<Key<T>>,
+    ) -> Result<Vec<T>> {
+        let stored = self.call.app.table.loader().get_all(keys).await?;
+        Ok(stored.into_iter().filter_map(|record| ticket.open(Some(record)).ok()).collect())
+    }
+
+    /// The ticket's own files come first, and then each comment's.
+    async fn build_conversation(
+        &self,
+        imported: &ImportedTicket,
+        ticket: &Ticket,
+    ) -> Result<(Vec<Comment>, Vec<Attachment>)> {
+        let (mut authors, mut comments, mut at) = (HashMap::new(), Vec::new(), ticket.created_at);
+        let file = |comment: Option<&Comment>, index, imported: &ImportedFile| {
+            let created_at = comment.map_or(ticket.created_at, |comment| comment.created_at);
+            let is_internal = imported.is_original
+                || comment.is_some_and(|comment| comment.visibility == Visibility::Internal);
+            Attachment {
+                id: part_id(ticket, 1 + u8::from(comment.is_some()), created_at, index).into(),
+                version: 0,
+                company: ticket.company,
+                ticket: ticket.id,
+                uploader: comment
+                    .map(|comment| comment.author)
+                    .or(ticket.requester)
+                    .unwrap_or(PersonId::SYSTEM),
+                comment: comment.map(|comment| comment.id),
+                visibility: if is_internal { Visibility::Internal } else { Visibility::Public },
+                filename: imported.filename.clone(),
+                mime_type: imported.mime_type.clone(),
+                size: imported.size,
+                complete: false,
+                announced_with: None,
+                is_original: imported.is_original,
+                created_at,
+            }
+        };
+        let mut files: Vec<_> = imported
+            .attachments
+            .iter()
+            .enumerate()
+            .map(|(index, imported)| file(None, index, imported))
+            .collect();
+        for (index, said) in (imported.comment_offset..).zip(&imported.comments) {
+            at = said.created_at.unwrap_or(at);
+            let author = self.author(imported, ticket, said, &mut authors).await?;
+            let byline =
+                said.author_name.as_ref().filter(|_| author == PersonId::SYSTEM).map(ToString::to_string);
+            let mut comment = Comment {
+                id: part_id(ticket, 0, at, index).into(),
+                byline,
+                ..Comment::new(ticket, author, said.body.clone(), said.visibility, at)
+            };
+            let own: Vec<_> = said
+                .attachments
+                .iter()
+                .enumerate()
+                .map(|(nth, imported)| file(Some(&comment), index * FILES_PER_COMMENT + nth, imported))
+                .collect();
+            comment.attachments = own.iter().map(|file| file.id).collect();
+            files.extend(own);
+            comments.push(comment);
+        }
+        Ok((comments, files))
+    }
+
+    /// An address gives the company's contact. A name alone is the requester's, or else only a byline.
+    async fn author(
+        &self,
+        imported: &ImportedTicket,
+        ticket: &Ticket,
+        said: &ImportedComment,
+        known: &mut HashMap<String, PersonId>,
+    ) -> Result<PersonId> {
+        let Some(email) = &said.author_email else {
+            let is_requester = said.author_name.is_some() && said.author_name == imported.requester_name;
+            return Ok(ticket.requester.filter(|_| is_requester).unwrap_or(PersonId::SYSTEM));
+        };
+        if let Some(author) = known.get(&email.normalized()) {
+            return Ok(*author);
+        }
+        let contact = self.contact(email, said.author_name.clone()).await?;
+        Ok(*known.entry(email.normalized()).or_insert(contact.id))
+    }
+
+    /// Adds the next of those that the ticket lacks, and says whether there were any.
+    async fn add_comments(&self, id: TicketId, offset: usize, comments: &[Comment]) -> Result<bool> {
+        let before = self.ticket(id).await?.stored().clone();
+        let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
+        let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
+        let mut transaction =
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now());
+        next.iter().try_for_each(|comment| transaction.create(comment))?;
+        let mut after = Ticket { imported_comments: before.imported_comments + next.len(), ..before.clone() };
+        transaction.update(&before, &mut after)?;
+        // Its count takes in the notes.
+        let events = NewEvent { visibility: Visibility::Internal, ..NewEvent::ticket_imported(&after) };
+        self.call.app.table.commit(transaction, [events.with_diff(&before, &after)]).await?;
+        Ok(true)
+    }
+
+    /// Stores those that are not yet, and gives all that still wait for their bytes.
+    async fn create_attachments(
+        &self,
+        ticket: &AuthorizedTicket,
+        files: &[Attachment],
+    ) -> Result<Vec<AttachmentId>> {
+        // A comment that was deleted since an earlier run takes its files with it.
+        let parents = files
+            .iter()
+            .filter_map(|file| file.comment)
+            .flat_map(|id| keys::possible_comments(ticket.id, id));
+        let parents = self.existing(ticket, parents.collect()).await?;
+        let is_wanted = |file: &&Attachment| {
+            file.comment.is_none() || parents.iter().any(|comment| comment.attachments.contains(&file.id))
+        };
+        let files: Vec<_> = files.iter().filter(is_wanted).collect();
+        let ids: Vec<_> = files.iter().map(|file| file.id).collect();
+        let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
+        let (mut transaction, mut events) = (
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now()),
+            Vec::new(),
+        );
+        for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
+            transaction.create(*file)?;
+            events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket, file));
+        }
+        if !events.is_empty() {
+            transaction.require_unchanged(self.ticket(ticket.id).await?.stored());
+            self.call.app.table.commit(transaction, events).await?;
+        }
+        Ok(ids.into_iter().filter(|id| !stored.iter().any(|file| file.id == *id && file.complete)).collect())
+    }
+}

@@ -1,0 +1,118 @@
+//! Making one past ticket.
+
+use deskless_auth::policy::Action;
+use deskless_domain::events::NewEvent;
+use deskless_domain::id::TicketId;
+use deskless_domain::identity::person::Person;
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::integrations::import::ImportedTicket;
+use deskless_domain::tickets::{Channel, Resolution, Status, Ticket};
+use deskless_store::{Transaction, keys};
+
+use super::{ImportBatch, config};
+use crate::Result;
+
+impl ImportBatch<'_> {
+    /// The ticket, still without its id and requester.
+    pub(super) fn draft(
+        &self,
+        imported: &ImportedTicket,
+        errors: &mut ValidationErrors,
+        warnings: &mut Vec<String>,
+    ) -> Ticket {
+        let end = imported.closed_at.or(imported.resolved_at);
+        let created_at =
+            imported.created_at.or(end).or(imported.updated_at).unwrap_or(self.call.app.clock.now());
+        let updated_at = imported.updated_at.or(end).unwrap_or(created_at);
+        let ended_at = end.unwrap_or(updated_at);
+        let mut ticket = Ticket {
+            title: imported.title.clone(),
+            description: imported.description.clone(),
+            status: imported.status,
+            priority: imported.priority,
+            category: imported.category.clone(),
+            tags: imported.tags.clone(),
+            channel: Channel::Import,
+            external_id: Some(imported.external_id.clone()),
+            updated_at,
+            closed_at: (imported.status == Status::Closed).then_some(ended_at),
+            ..Ticket::draft(self.access.company_id(), created_at)
+        };
+        let no_room = || FieldError::other("The company has no room for another.");
+        ticket.issue_type = imported.issue_type.as_ref().and_then(|name| {
+            errors.check(
+                "issue_type",
+                config::issue_type(&self.directory, name).map(|kind| kind.id).ok_or_else(no_room),
+            )
+        });
+        ticket.department = imported.department.as_ref().and_then(|name| {
+            errors.check(
+                "department",
+                config::department(&self.directory, name).map(|found| found.id).ok_or_else(no_room),
+            )
+        });
+        let given = imported.custom_fields.iter().filter(|(_, value)| !value.is_null());
+        let typed = given.map(|(key, value)| {
+            let field = self.directory.field_named(key).zip(value.as_str());
+            (key.clone(), field.map_or(value.clone(), |(field, text)| field.datatype.parse_value(text)))
+        });
+        self.directory.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
+        if let Some(named) = &imported.assignee {
+            let wanted = named.as_str().trim().to_lowercase();
+            let is_named = |person: &&Person| person.is_active() && person.search_names().contains(&wanted);
+            ticket.assignee = self.staff.iter().find(is_named).map(|person| person.id);
+            warnings.extend(
+                ticket
+                    .assignee
+                    .is_none()
+                    .then(|| format!("{named} is not on the staff, so their tickets are unassigned.")),
+            );
+        }
+        match imported.resolution_text.clone().zip(self.call.claims.as_ref()) {
+            Some((text, claims)) if imported.status >= Status::Resolved => {
+                ticket.resolution = Some(Resolution {
+                    text,
+                    by: claims.person,
+                    at: imported.resolved_at.unwrap_or(ended_at),
+                });
+            }
+            Some(_) => warnings.push("A resolution is kept only on a resolved or closed ticket.".to_owned()),
+            None => {}
+        }
+        ticket
+    }
+
+    /// Gives the ticket's id, which is another's if a second run got there first.
+    pub(super) async fn create(&self, imported: &ImportedTicket, draft: &Ticket) -> Result<TicketId> {
+        let (app, company, grant) =
+            (&self.call.app, draft.company, self.access.allow(Action::ManageIntegrations)?);
+        let contact = match &imported.requester_email {
+            Some(email) => Some(self.contact(email, imported.requester_name.clone()).await?),
+            None => None,
+        };
+        let commit = async {
+            let (now, mut ticket) = (
+                app.clock.now(),
+                Ticket { requester: contact.as_ref().map(|contact| contact.id), ..draft.clone() },
+            );
+            let mut transaction = Transaction::new(grant, now);
+            // Nothing tells two people of one name apart, so each such ticket gets a contact of its own.
+            if contact.is_none() && imported.requester_name.is_some() {
+                let named = Person::contact(company, now).named(imported.requester_name.clone());
+                transaction.create(&named)?;
+                ticket.requester = Some(named.id);
+            }
+            transaction.create(&ticket)?;
+            app.table.commit(transaction, [NewEvent::ticket_imported(&ticket)]).await
+        };
+        match commit.await {
+            Err(stale @ deskless_store::Error::Stale) => Ok(app
+                .table
+                .loader()
+                .claim_owner(keys::ticket_by_external_id(company, &imported.external_id))
+                .await?
+                .ok_or(stale)?),
+            committed => Ok(committed.map(|()| draft.id)?),
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Setting up webhooks, and reading what was sent to them.
+
+mod send;
+
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::Slug;
+use deskless_domain::id::WebhookId;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::integrations::webhook::{
+    Delivery, MAX_WEBHOOKS, Webhook, WebhookEvents, WebhookUrl, Webhooks,
+};
+use deskless_store::{keys, lists};
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+pub use send::{WebhookClient, WebhookRequest};
+
+pub struct WebhookFields {
+    pub url: Field<WebhookUrl>,
+    /// All of them for a new webhook, unless given.
+    pub events: Field<WebhookEvents>,
+    pub active: Field<bool>,
+}
+
+/// Oldest first. `company` is the caller's own unless named, here and below.
+pub async fn list(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    page_request: &PageRequest,
+) -> Result<Paginated<Webhook>> {
+    context.page_of(context.begin().webhooks(company).await?.1.hooks, |hook| hook.id.uuid(), page_request)
+}
+
+pub async fn read(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<Webhook> {
+    let (_, all) = context.begin().webhooks(company).await?;
+    Ok(all.hooks[place(&all, id)?].clone())
+}
+
+pub async fn create(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    fields: &WebhookFields,
+) -> Result<Webhook> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, before) = work.webhooks(company).await?;
+        let url = errors.required(&allowed(context, &fields.url));
+        let (events, active) = (errors.optional(&fields.events), errors.optional(&fields.active));
+        if before.hooks.len() >= MAX_WEBHOOKS {
+            errors.add(
+                "company",
+                FieldError::other(format!("A company may have at most {MAX_WEBHOOKS} webhooks.")),
+            );
+        }
+        let hook = Webhook {
+            id: WebhookId::generate(),
+            url: errors.finish_with(url)?,
+            events: events.unwrap_or(WebhookEvents(WebhookEvents::ALL.into())),
+            active: active.unwrap_or(true),
+            secret: deskless_auth::webhook::new_secret(),
+            created_at: work.now,
+        };
+        let events = NewEvent::for_config(
+            EventKind::WebhookCreated,
+            before.company,
+            hook.id.uuid(),
+            None,
+            Some(&hook),
+        );
+        work.save_webhooks(&access, &before, |hooks| hooks.push(hook.clone()), events).await?;
+        Ok(hook)
+    })
+    .await
+}
+
+pub async fn edit(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    id: WebhookId,
+    fields: &WebhookFields,
+) -> Result<Webhook> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, before) = work.webhooks(company).await?;
+        let index = place(&before, id)?;
+        let (stored, mut hook) = (&before.hooks[index], before.hooks[index].clone());
+        if fields.url.get() != Some(&hook.url) {
+            errors.apply(&allowed(context, &fields.url), &mut hook.url);
+        }
+        errors.apply(&fields.events, &mut hook.events);
+        errors.apply(&fields.active, &mut hook.active);
+        errors.finish()?;
+        if hook != *stored {
+            let events = NewEvent::for_config(
+                EventKind::WebhookUpdated,
+                before.company,
+                id.uuid(),
+                Some(stored),
+                Some(&hook),
+            );
+            work.save_webhooks(&access, &before, |hooks| hooks[index] = hook.clone(), events).await?;
+        }
+        Ok(hook)
+    })
+    .await
+}
+
+pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, before) = work.webhooks(company).await?;
+        let events = NewEvent::for_config(
+            EventKind::WebhookDeleted,
+            before.company,
+            id.uuid(),
+            Some(&before.hooks[place(&before, id)?]),
+            None,
+        );
+        work.save_webhooks(&access, &before, |hooks| hooks.retain(|hook| hook.id != id), events).await
+    })
+    .await
+}
+
+/// Newest first.
+pub async fn deliveries(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    id: WebhookId,
+    page_request: &PageRequest,
+) -> Result<Paginated<Delivery>> {
+    let (access, all) = context.begin().webhooks(company).await?;
+    place(&all, id)?;
+    context
+        .list_page(&lists::deliveries(all.company, id), page_request, |delivery| access.delivery(delivery))
+        .await
+}
+
+fn place(all: &Webhooks, id: WebhookId) -> Result<usize> {
+    Ok(all.hooks.iter().position(|hook| hook.id == id).ok_or(AccessDenied::NotFound)?)
+}
+
+fn allowed(context: &RequestContext, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
+    url.clone().and_then(|url| url.check(context.app.settings.webhooks_allow_loopback).map(|()| url))
+}
+
+impl UnitOfWork<'_> {
+    async fn webhooks(&mut self, company: &Field<Slug>) -> Result<(CompanyAccess, Webhooks)> {
+        let access = self.require_company_access(company, Action::ManageIntegrations).await?;
+        let all = access.webhooks(self.loader.get(keys::webhooks(access.company_id())).await?)?;
+        Ok((access, all))
+    }
+
+    async fn save_webhooks(
+        &self,
+        access: &CompanyAccess,
+        before: &Webhooks,
+        amend: impl FnOnce(&mut Vec<Webhook>),
+        events: NewEvent,
+    ) -> Result<()> {
+        let (mut transaction, mut after) =
+            (self.transaction(access.allow(Action::ManageIntegrations)?), before.clone());
+        amend(&mut after.hooks);
+        transaction.upsert(before, &mut after)?;
+        self.commit(transaction, [events]).await
+    }
+}

@@ -1,0 +1,58 @@
+//! The mailroom as a request may use it: for one company, whose mail the caller may handle.
+
+use bytes::Bytes;
+use deskless_auth::Caller;
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
+use deskless_domain::companies::Company;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::id::MailId;
+use deskless_store::ObjectKey;
+
+use super::InboundMailHandler;
+use crate::mail::inbound::{Envelope, Received};
+use crate::{App, Result, Worker};
+
+pub(in crate::mail) struct CompanyMailHandler {
+    handler: InboundMailHandler,
+    company: Company,
+}
+
+impl CompanyMailHandler {
+    pub fn new(app: &App, access: &CompanyAccess) -> Result<Self> {
+        access.allow(Action::HandleMail)?;
+        Ok(Self { handler: mailroom(app), company: access.company()?.clone() })
+    }
+
+    /// That of whichever company has `address`, for a superuser.
+    pub async fn by_address(app: &App, caller: &Caller, address: &str) -> Result<Option<Self>> {
+        if !caller.may(Action::CrossCompanies) {
+            return Err(AccessDenied::Forbidden.into());
+        }
+        let handler = mailroom(app);
+        let company = handler.company_for_address(address).await?;
+        Ok(company.map(|company| Self { handler, company }))
+    }
+
+    pub async fn receive(&self, raw: &Bytes, envelope: &Envelope) -> Result<Received> {
+        self.handler.receive(&self.company, &deskless_mail::read(raw), raw, envelope, false).await
+    }
+
+    /// Takes a message that was set aside as a customer's after all.
+    pub async fn release(&self, id: MailId) -> Result<Received> {
+        let worker = &self.handler.worker;
+        let raw =
+            worker.bucket()?.get(worker.system, &ObjectKey::quarantined_mail(self.company.id, id)).await?;
+        let raw = raw.ok_or(Conflict::UploadMissing)?;
+        let mail = deskless_mail::read(&raw);
+        self.handler.receive(&self.company, &mail, &raw, &Envelope::default(), true).await
+    }
+}
+
+#[expect(
+    clippy::disallowed_methods,
+    reason = "mail acts for its sender, and the worker never leaves this module"
+)]
+fn mailroom(app: &App) -> InboundMailHandler {
+    let worker = Worker::new(app.table.clone(), app.clock.clone()).with_bucket(app.bucket.clone());
+    InboundMailHandler::new(worker, app.settings.mail.clone())
+}

@@ -1,0 +1,160 @@
+//! Deciding what becomes of a message. Mail from SES and from the API both reach [`InboundMailHandler::receive`].
+
+mod attachments;
+mod company;
+mod quarantine;
+mod routing;
+mod threading;
+mod to_ticket;
+
+use bytes::Bytes;
+use deskless_domain::companies::{Company, CompanyStatus};
+use deskless_domain::handle::Handle;
+use deskless_domain::id::TicketId;
+use deskless_domain::mail::{MessageKey, QuarantineReason};
+use deskless_mail::{Incoming, Party};
+use deskless_store::keys;
+use threading::ThreadMatch;
+use tokio::sync::OnceCell;
+
+use super::{Envelope, Outcome, Received};
+use crate::context::request::retry_on_conflict;
+use crate::runtime::settings::MailSettings;
+use crate::{Result, Worker};
+
+pub(in crate::mail) use company::CompanyMailHandler;
+
+pub struct InboundMailHandler {
+    worker: Worker,
+    settings: MailSettings,
+}
+
+/// One message on its way into one company.
+struct InboundMessage<'a> {
+    worker: &'a Worker,
+    settings: &'a MailSettings,
+    company: &'a Company,
+    mail: &'a Incoming,
+    raw: &'a Bytes,
+    envelope: &'a Envelope,
+    /// An admin has said that it is a customer's, whatever it looks like.
+    is_released: bool,
+    /// Kept between attempts, so that a lost race leaves no gap in the numbers.
+    new_ticket: OnceCell<TicketId>,
+}
+
+impl InboundMailHandler {
+    pub fn new(worker: Worker, settings: MailSettings) -> Self {
+        Self { worker, settings }
+    }
+
+    async fn receive(
+        &self,
+        company: &Company,
+        mail: &Incoming,
+        raw: &Bytes,
+        envelope: &Envelope,
+        is_released: bool,
+    ) -> Result<Received> {
+        let Self { worker, settings } = self;
+        let delivery = InboundMessage {
+            worker,
+            settings,
+            company,
+            mail,
+            raw,
+            envelope,
+            is_released,
+            new_ticket: OnceCell::new(),
+        };
+        retry_on_conflict(|| delivery.process()).await
+    }
+}
+
+impl InboundMessage<'_> {
+    async fn process(&self) -> Result<Received> {
+        if let Some(repeat) = self.finish_duplicate().await? {
+            return Ok(repeat);
+        }
+        let thread = self.match_thread().await?;
+        match (self.quarantine_reason().await?, thread) {
+            (Some(QuarantineReason::Suspended), _) => self.quarantine(QuarantineReason::Suspended).await,
+            (Some(reason), thread) => match thread.ticket() {
+                Some(ticket) => self.add_note(ticket, None, Some(reason)).await,
+                None => self.quarantine(reason).await,
+            },
+            (None, ThreadMatch::Staff { ticket, author }) => self.add_note(ticket, author, None).await,
+            (None, ThreadMatch::Deleted) if !self.is_released => {
+                self.quarantine(QuarantineReason::TicketDeleted).await
+            }
+            (None, ThreadMatch::Customer { ticket, author }) if !ticket.is_closed() => {
+                self.add_reply(ticket, author).await
+            }
+            (None, ThreadMatch::Customer { ticket, author }) => {
+                self.create_ticket(Some(ticket), author).await
+            }
+            (None, _) => self.create_ticket(None, None).await,
+        }
+    }
+
+    /// A first delivery may have died before it had stored everything, so a second one finishes that.
+    async fn finish_duplicate(&self) -> Result<Option<Received>> {
+        let (company, digest, mut loader) = (self.company.id, &self.mail.digest, self.worker.table.loader());
+        loader.prefetch(keys::quarantined_mail_by_digest(company, digest));
+        let message_ref = loader
+            .get(keys::message_ref(company, MessageKey::Content(digest)))
+            .await?
+            .map(|message_ref| self.worker.system.open(message_ref));
+        match (&message_ref, loader.claim_owner(keys::quarantined_mail_by_digest(company, digest)).await?) {
+            (Some(message_ref), _) => self.store_files(message_ref.ticket, &message_ref.files).await?,
+            (None, Some(id)) if !self.is_released => self.store_quarantined(id).await?,
+            _ => return Ok(None),
+        }
+        Ok(Some(Received {
+            outcome: Outcome::Duplicate,
+            ticket: message_ref.map(|message_ref| message_ref.ticket),
+            reason: None,
+        }))
+    }
+
+    /// Why this may not open a ticket, move one, or be answered.
+    async fn quarantine_reason(&self) -> Result<Option<QuarantineReason>> {
+        if self.is_released {
+            return Ok(None);
+        }
+        let (mail, envelope) = (self.mail, self.envelope);
+        let is_own = mail.from.as_ref().is_some_and(|from| self.settings.is_own(from.email.as_str()));
+        let is_blocked = match self.sender() {
+            Some(sender) => self
+                .worker
+                .find_contact(self.company.id, &sender.email)
+                .await?
+                .is_some_and(|contact| !contact.is_active()),
+            None => false,
+        };
+        let objections = [
+            (self.company.status == CompanyStatus::Suspended).then_some(QuarantineReason::Suspended),
+            envelope.verdict.filter(|verdict| *verdict == QuarantineReason::Virus),
+            mail.suspicion,
+            envelope.verdict,
+            envelope.has_no_sender.then_some(QuarantineReason::Bounce),
+            is_own.then_some(QuarantineReason::OwnMail),
+            self.sender().is_none().then_some(QuarantineReason::NoSender),
+            is_blocked.then_some(QuarantineReason::Blocked),
+        ];
+        Ok(objections.into_iter().flatten().next())
+    }
+
+    /// A web form or a group sends under an address of its own, and names the writer in `Reply-To`.
+    fn sender(&self) -> Option<&Party> {
+        let (mail, from) = (self.mail, self.mail.from.as_ref()?);
+        let is_group = mail.wants_no_answer && mail.to.iter().any(|to| to.email.matches(&from.email));
+        let is_relay = is_group
+            || from.email.shares_domain_with(&self.company.email)
+            || deskless_mail::is_unattended(from.email.as_str());
+        mail.reply_to
+            .as_ref()
+            .filter(|writer| is_relay && !self.settings.is_own(writer.email.as_str()))
+            .or(Some(from))
+    }
+}

@@ -1,0 +1,45 @@
+//! Keeping a message that becomes no ticket.
+
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::MailId;
+use deskless_domain::mail::{QuarantineReason, QuarantinedMail};
+use deskless_domain::text::{one_line, shorten};
+use deskless_domain::tickets::conversation::MimeType;
+use deskless_store::{ObjectKey, Transaction};
+
+use super::{InboundMessage, Outcome, Received};
+use crate::Result;
+
+impl InboundMessage<'_> {
+    pub(super) async fn quarantine(&self, reason: QuarantineReason) -> Result<Received> {
+        let (mail, now) = (self.mail, self.worker.clock.now());
+        let held = QuarantinedMail {
+            id: MailId::generate(),
+            version: 0,
+            company: self.company.id,
+            digest: mail.digest.clone(),
+            reason,
+            from: mail.from_text.clone(),
+            subject: shorten(&mail.subject, 255).into(),
+            preview: one_line(&shorten(&mail.text, 200)),
+            received_at: now,
+        };
+        let mut transaction = Transaction::new(self.worker.system.grant(Some(held.company)), now);
+        transaction.create(&held)?;
+        self.worker
+            .table
+            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &held)])
+            .await?;
+        self.store_quarantined(held.id).await?;
+        Ok(Received { outcome: Outcome::Quarantined, ticket: None, reason: Some(reason) })
+    }
+
+    pub(super) async fn store_quarantined(&self, id: MailId) -> Result<()> {
+        let object = ObjectKey::quarantined_mail(self.company.id, id);
+        Ok(self
+            .worker
+            .bucket()?
+            .put(self.worker.system, &object, &MimeType::mail(), self.raw.clone())
+            .await?)
+    }
+}

@@ -1,0 +1,64 @@
+//! Finding the companies that a message is for.
+
+use deskless_auth::reply_token::UnverifiedReplyToken;
+use deskless_domain::companies::Company;
+use deskless_domain::id::IdRef;
+use deskless_domain::mail::MailName;
+use deskless_store::{ObjectKey, keys};
+
+use super::InboundMailHandler;
+use crate::Result;
+use crate::mail::inbound::{Envelope, Received};
+
+impl InboundMailHandler {
+    /// Takes the message that SES has stored as `id`, for each company among its recipients. It is
+    /// left in the bucket unless all of them have it.
+    pub async fn receive_from_ses(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
+        let (system, bucket, object) = (self.worker.system, self.worker.bucket()?, ObjectKey::incoming(id));
+        let Some(raw) = bucket.get(system, &object).await? else {
+            tracing::warn!(id, "a mail is not in the bucket, as when it has been handled before");
+            return Ok(Vec::new());
+        };
+        let (mut companies, mut is_for_nobody) = (Vec::<Company>::new(), envelope.recipients.is_empty());
+        for recipient in &envelope.recipients {
+            match self.company_for_address(recipient).await? {
+                Some(company) if companies.iter().all(|other| other.id != company.id) => {
+                    companies.push(company)
+                }
+                company => is_for_nobody |= company.is_none(),
+            }
+        }
+        let (mail, mut outcomes) = (deskless_mail::read(&raw), Vec::new());
+        for company in &companies {
+            outcomes.push(self.receive(company, &mail, &raw, envelope, false).await);
+        }
+        let received = outcomes.into_iter().collect::<Result<_>>()?;
+        if is_for_nobody {
+            tracing::warn!(
+                id,
+                "a mail is for an address that no company has, and is left in the bucket under incoming/"
+            );
+        } else {
+            bucket.delete(system, &object).await?;
+        }
+        Ok(received)
+    }
+
+    pub(super) async fn company_for_address(&self, address: &str) -> Result<Option<Company>> {
+        if let Some(token) = UnverifiedReplyToken::in_address(address)
+            && let Some(company) = self.worker.read(keys::company(IdRef::Number(token.company()))).await?
+            && company.mailbox.as_ref().is_some_and(|mailbox| token.verify(mailbox).is_some())
+        {
+            return Ok(Some(company));
+        }
+        // A company can have claimed the name before it became the sender's.
+        let name = MailName::in_address(address).filter(|name| !self.settings.receives_bounces(name));
+        let Some(name) = name else { return Ok(None) };
+        match self.worker.table.loader().get(keys::mail_name_claim(&name)).await? {
+            Some(claim) if self.settings.is_at_domain(address) => {
+                self.worker.read(keys::company(claim.company)).await
+            }
+            _ => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Finding the ticket that a message belongs to. Its subject has no say in that.
+
+use deskless_auth::reply_token::{ReplyToken, UnverifiedReplyToken};
+use deskless_domain::handle::Handle;
+use deskless_domain::id::{IdRef, PersonId, TicketId};
+use deskless_domain::identity::person::Person;
+use deskless_domain::mail::{MessageKey, MessageRef};
+use deskless_domain::tickets::Ticket;
+use deskless_store::keys;
+
+use super::InboundMessage;
+use crate::Result;
+
+/// How many closed tickets are passed on the way to their follow-up.
+const MAX_FOLLOW_UPS: usize = 10;
+
+pub(super) enum ThreadMatch {
+    NoMatch,
+    /// Answers a staff notification. There is an author only if it comes from whom that was sent to.
+    Staff {
+        ticket: Ticket,
+        author: Option<Person>,
+    },
+    /// The same, where the ticket is gone.
+    Deleted,
+    /// Its sender may write on the ticket. There is an author if the token proves which customer that is.
+    Customer {
+        ticket: Ticket,
+        author: Option<Person>,
+    },
+    /// Refers to a ticket in which its sender has no part.
+    Reference(Ticket),
+}
+
+impl ThreadMatch {
+    pub fn ticket(self) -> Option<Ticket> {
+        match self {
+            Self::Staff { ticket, .. } | Self::Customer { ticket, .. } | Self::Reference(ticket) => {
+                Some(ticket)
+            }
+            Self::NoMatch | Self::Deleted => None,
+        }
+    }
+}
+
+impl InboundMessage<'_> {
+    pub(super) async fn match_thread(&self) -> Result<ThreadMatch> {
+        let (tokens, answered) = (self.tokens(), self.message_refs(&self.mail.references).await?);
+        let by_token =
+            tokens.iter().filter(|token| token.for_staff).map(|token| (token.ticket, token.person));
+        let by_header = answered
+            .iter()
+            .filter(|message_ref| message_ref.for_staff)
+            .map(|message_ref| (message_ref.ticket.number(), message_ref.correspondent.number()));
+        // Any sign of a notification outweighs all else, since the mail may quote a note.
+        let notification = by_token.chain(by_header).next();
+        if let Some((number, recipient)) = notification {
+            let Some(ticket) = self.ticket(number).await? else { return Ok(ThreadMatch::Deleted) };
+            let author = self
+                .as_sender(IdRef::Number(recipient))
+                .await?
+                .filter(|person| self.works_on(person, &ticket));
+            return Ok(ThreadMatch::Staff { ticket, author });
+        }
+        for token in tokens {
+            if let Some(thread) = self.by_token(token).await? {
+                return Ok(thread);
+            }
+        }
+        let mut mentioned = None;
+        let reported = self.message_refs(&self.mail.reported).await?;
+        let mut numbers: Vec<_> =
+            answered.iter().chain(&reported).map(|message_ref| message_ref.ticket.number()).collect();
+        numbers.dedup();
+        for number in numbers {
+            let Some(ticket) = self.ticket(number).await? else { continue };
+            if self.has_sender(&ticket).await? {
+                return self.follow_up_of(ticket, None, None).await;
+            }
+            mentioned.get_or_insert(ticket);
+        }
+        Ok(mentioned.map_or(ThreadMatch::NoMatch, ThreadMatch::Reference))
+    }
+
+    /// A customer's token admits anyone while it is current, and after that only the ticket's own customers.
+    async fn by_token(&self, token: ReplyToken) -> Result<Option<ThreadMatch>> {
+        let holder = self.worker.read(keys::person(IdRef::Number(token.person))).await?;
+        let Some((ticket, holder)) = self.ticket(token.ticket).await?.zip(holder) else { return Ok(None) };
+        let is_current = token.lets_others_join(&ticket, &holder);
+        if !is_current && !self.has_sender(&ticket).await? {
+            return Ok(None);
+        }
+        let admitted_by = is_current.then_some(holder.id);
+        let author = Some(holder).filter(|holder| self.is_sender(holder) && ticket.has_customer(holder.id));
+        self.follow_up_of(ticket, admitted_by, author).await.map(Some)
+    }
+
+    /// A closed ticket that already has a follow-up hands its mail on to that one.
+    async fn follow_up_of(
+        &self,
+        mut ticket: Ticket,
+        admitted_by: Option<PersonId>,
+        author: Option<Person>,
+    ) -> Result<ThreadMatch> {
+        for _ in 0..MAX_FOLLOW_UPS {
+            let Some(next) = ticket.followed_by else { break };
+            let Some(next) = self.ticket(next.number()).await? else { break };
+            let is_admitted =
+                next.link_epoch == 0 && admitted_by.is_some_and(|holder| next.has_customer(holder));
+            if !is_admitted && !self.has_sender(&next).await? {
+                break;
+            }
+            ticket = next;
+        }
+        Ok(ThreadMatch::Customer { ticket, author })
+    }
+
+    /// The genuine ones. The headers count too, since forwarding replaces the envelope.
+    fn tokens(&self) -> Vec<ReplyToken> {
+        let named = self.mail.to.iter().chain(&self.mail.cc).map(|party| party.email.as_str());
+        let addresses =
+            self.envelope.recipients.iter().chain(&self.mail.routed).map(String::as_str).chain(named);
+        addresses
+            .filter_map(|address| {
+                UnverifiedReplyToken::in_address(address)?.verify(self.company.mailbox.as_ref()?)
+            })
+            .collect()
+    }
+
+    async fn message_refs(&self, ids: &[String]) -> Result<Vec<MessageRef>> {
+        let marks = ids.iter().flat_map(|id| [MessageKey::Sent(id), MessageKey::Received(id)]);
+        let each = marks.map(|mark| keys::message_ref(self.company.id, mark)).collect();
+        self.worker.read_all(each).await
+    }
+
+    async fn ticket(&self, number: u64) -> Result<Option<Ticket>> {
+        let Some(id) = TicketId::new(self.company.id, number) else { return Ok(None) };
+        self.worker.read(keys::ticket(id)).await
+    }
+
+    /// That person, if the mail comes from their address.
+    async fn as_sender(&self, person: IdRef) -> Result<Option<Person>> {
+        Ok(self.worker.read(keys::person(person)).await?.filter(|person| self.is_sender(person)))
+    }
+
+    async fn has_sender(&self, ticket: &Ticket) -> Result<bool> {
+        Ok(self.worker.read_people(ticket.customers()).await?.iter().any(|customer| self.is_sender(customer)))
+    }
+
+    fn is_sender(&self, person: &Person) -> bool {
+        let addresses = person.email.as_ref().zip(self.sender());
+        person.is_active() && addresses.is_some_and(|(own, sender)| own.matches(&sender.email))
+    }
+
+    fn works_on(&self, person: &Person, ticket: &Ticket) -> bool {
+        self.worker
+            .ticket_seen_by(person, self.company, ticket)
+            .is_some_and(|authorized| authorized.is_staff_view())
+    }
+}

@@ -1,0 +1,41 @@
+//! Handing in a message through the API.
+
+use bytes::Bytes;
+use deskless_auth::policy::Action;
+use deskless_domain::handle::Slug;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+
+use super::handler::CompanyMailHandler;
+use super::{Envelope, Received};
+use crate::{RequestContext, Result};
+
+/// With the gateway's encoding, this is what fits in Lambda's 6 MB.
+pub const MAX_POSTED_BYTES: usize = 4 * 1024 * 1024;
+
+/// Takes a message for the caller's company, or the one named. A superuser who names none has it go by its recipient.
+pub async fn post(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    envelope: &Envelope,
+    raw: Bytes,
+) -> Result<Received> {
+    let mut work = context.begin();
+    let caller = work.caller().await?;
+    let handler = match envelope.recipients.first() {
+        Some(recipient) if company.is_absent() && caller.may(Action::CrossCompanies) => {
+            let unknown =
+                || ValidationErrors::one("recipient", FieldError::other("No company has this address."));
+            CompanyMailHandler::by_address(&context.app, &caller, recipient).await?.ok_or_else(unknown)?
+        }
+        _ => CompanyMailHandler::new(
+            &context.app,
+            &work.require_company_access(company, Action::HandleMail).await?,
+        )?,
+    };
+    if raw.trim_ascii().is_empty() {
+        return Err(
+            ValidationErrors::one("body", FieldError::other("Send the raw message as the body.")).into()
+        );
+    }
+    handler.receive(&raw, envelope).await
+}

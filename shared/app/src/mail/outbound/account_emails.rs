@@ -1,0 +1,164 @@
+//! The wording of each letter. A link's token is made here, as the mail leaves, and exists nowhere else.
+
+use std::time::Duration;
+
+use deskless_auth::token::LinkToken;
+use deskless_domain::companies::Company;
+use deskless_domain::handle::Email;
+use deskless_domain::id::{CompanyId, InvitationId, PersonId};
+use deskless_domain::identity::email_link::{EmailLink, LinkPurpose};
+use deskless_domain::identity::person::Person;
+use deskless_domain::mail::EmailJob;
+use deskless_store::keys;
+
+use super::ticket_emails::Drafted;
+use super::{Draft, MailRateLimit, Mailer, OutgoingMail};
+use crate::Result;
+
+/// A mail whose point is its link.
+struct LinkEmail {
+    to: Email,
+    subject: String,
+    lead: String,
+    path: String,
+    /// What its token is for and how long, if it has one.
+    token: Option<(LinkPurpose, Duration)>,
+    /// That of the person whom the token signs in.
+    mail_epoch: u32,
+}
+
+impl Mailer {
+    pub(super) async fn draft(&self, email_job: EmailJob, message_id: &str) -> Result<Drafted> {
+        let offer = match email_job {
+            EmailJob::Ticket(email_job) => return self.draft_for_ticket(email_job, message_id).await,
+            EmailJob::AddedToCompany { company, person } => self.added_to_company(company, person).await?,
+            EmailJob::PasswordReset { person } => {
+                self.active(person).await?.and_then(|person| self.password_reset(person))
+            }
+            EmailJob::SignInLink { person } => self.contact_link(person, false).await?,
+            EmailJob::AddressChange { person } => self.contact_link(person, true).await?,
+            EmailJob::Invitation { company, invitation } => self.invitation(company, invitation).await?,
+        };
+        Ok(offer.map_or(Drafted::Never, |offer| Drafted::Ready(Box::new(self.with_link(offer, message_id)))))
+    }
+
+    fn password_reset(&self, person: Person) -> Option<LinkEmail> {
+        Some(LinkEmail {
+            subject: "Reset your password".to_owned(),
+            lead: "To choose a new password for your help desk account, follow this link:".to_owned(),
+            path: "/app/reset-password".to_owned(),
+            token: Some((
+                LinkPurpose::PasswordReset { person: person.id, epoch: person.session_epoch },
+                self.settings.lifetimes.reset_link,
+            )),
+            mail_epoch: person.mail_epoch,
+            to: person.email?,
+        })
+    }
+
+    async fn contact_link(&self, id: PersonId, readdress: bool) -> Result<Option<LinkEmail>> {
+        let Some(person) = self.active(id).await? else { return Ok(None) };
+        let Some(company) = self.company(person.company).await? else { return Ok(None) };
+        let (to, purpose, aim) = match readdress {
+            true => {
+                (person.pending_email, LinkPurpose::AddressChange { person: id }, "use this address with")
+            }
+            false => (person.email, LinkPurpose::SignIn { person: id }, "sign in to"),
+        };
+        Ok(to.map(|to| LinkEmail {
+            to,
+            subject: format!("Your link to {aim} {} support", company.name),
+            lead: format!("To {aim} {} support, follow this link:", company.name),
+            path: format!("/help/{}/link", company.slug),
+            token: Some((purpose, self.settings.lifetimes.sign_in_link)),
+            mail_epoch: person.mail_epoch,
+        }))
+    }
+
+    async fn invitation(&self, company: CompanyId, id: InvitationId) -> Result<Option<LinkEmail>> {
+        let invitation = self.worker.read(keys::invitation(company, id)).await?;
+        let Some((invitation, company)) = invitation.zip(self.company(Some(company)).await?) else {
+            return Ok(None);
+        };
+        let lifetime = invitation.expires_at.since(self.worker.clock.now());
+        Ok((!lifetime.is_zero()).then(|| LinkEmail {
+            to: invitation.email,
+            subject: format!("Join {} on Deskless", company.name),
+            lead: format!(
+                "{} invites you to its help desk, with the role {}. To accept, follow this link:",
+                company.name, invitation.role
+            ),
+            path: "/app/invitation".to_owned(),
+            token: Some((LinkPurpose::Invitation { company: company.id, invitation: id }, lifetime)),
+            mail_epoch: 0,
+        }))
+    }
+
+    async fn added_to_company(&self, company: CompanyId, person: PersonId) -> Result<Option<LinkEmail>> {
+        let person = self.active(person).await?.filter(|person| person.company == Some(company));
+        let Some((person, company)) = person.zip(self.company(Some(company)).await?) else { return Ok(None) };
+        let lead = format!(
+            "{} has added your account to its help desk, with the role {}. If you do not want that, you can leave at any time:",
+            company.name, person.role
+        );
+        let subject = format!("You were added to {}", company.name);
+        Ok(person.email.map(|to| LinkEmail {
+            to,
+            subject,
+            lead,
+            path: "/app/profile".to_owned(),
+            token: None,
+            mail_epoch: 0,
+        }))
+    }
+
+    fn with_link(
+        &self,
+        LinkEmail { to, subject, lead, path, token, mail_epoch }: LinkEmail,
+        message_id: &str,
+    ) -> Draft {
+        let (mut url, mut footer) = (format!("{}{path}", self.public_url), String::new());
+        let link = token.map(|(purpose, lifetime)| {
+            let token = LinkToken::generate(purpose.owner_number());
+            url += &format!("?token={}", token.expose());
+            footer = format!(
+                "It works once, within {}. If you did not expect this mail, ignore it.",
+                describe_duration(lifetime)
+            );
+            EmailLink {
+                digest: token.digest(),
+                version: 0,
+                purpose,
+                sent_to: to.clone(),
+                mail_epoch,
+                expires_at: self.worker.clock.now() + lifetime,
+            }
+        });
+        let mail = OutgoingMail {
+            lead,
+            link: Some(("Continue", url)),
+            footer,
+            ..OutgoingMail::new(to, subject, message_id)
+        };
+        Draft { mail, link, message_ref: None, rate_limit: Some((MailRateLimit::Links, String::new())) }
+    }
+
+    async fn active(&self, id: PersonId) -> Result<Option<Person>> {
+        Ok(self.worker.read(keys::person(id)).await?.filter(Person::is_active))
+    }
+
+    async fn company(&self, id: Option<CompanyId>) -> Result<Option<Company>> {
+        match id {
+            Some(id) => self.worker.read(keys::company(id)).await,
+            None => Ok(None),
+        }
+    }
+}
+
+fn describe_duration(duration: Duration) -> String {
+    match duration.as_secs().div_ceil(60) {
+        1 => "a minute".to_owned(),
+        minutes @ ..120 => format!("{minutes} minutes"),
+        minutes => format!("{} hours", minutes / 60),
+    }
+}

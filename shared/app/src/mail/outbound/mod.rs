@@ -1,0 +1,277 @@
+//! Sending the mail that jobs call for.
+
+mod account_emails;
+mod ticket_emails;
+
+use std::time::Duration;
+
+use bytes::Bytes;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::{Email, Handle};
+use deskless_domain::id::PersonId;
+use deskless_domain::identity::email_link::EmailLink;
+use deskless_domain::input::Input;
+use deskless_domain::jobs::Job;
+use deskless_domain::mail::{EmailJob, MessageKey, MessageRef, TicketEmail, Trigger};
+use deskless_domain::text::{one_line, shorten};
+use deskless_domain::tickets::conversation::{Comment, CommentBody, Filename, MimeType, Visibility};
+use deskless_domain::time::Time;
+use deskless_store::{Transaction, keys};
+use futures::future::BoxFuture;
+use ticket_emails::Drafted;
+
+use crate::context::rate_limits;
+use crate::context::request::retry_on_conflict;
+use crate::runtime::environment::{Environment, SettingError};
+use crate::runtime::settings::Settings;
+use crate::{Error, Result, Worker};
+
+/// With the jobs' back-off, this many tries span about a day.
+const MAX_ATTEMPTS: u32 = 28;
+
+/// How soon a reply looks again for its files.
+const FILE_POLL: Duration = Duration::from_secs(3);
+
+/// A message, in plain words. Making it safe for the wire is the [`MailTransport`]'s task.
+#[derive(Debug, Clone)]
+pub struct OutgoingMail {
+    pub to: Email,
+    pub subject: String,
+    pub lead: String,
+    /// Someone's own text.
+    pub quote: String,
+    /// With what it leads to.
+    pub link: Option<(&'static str, String)>,
+    pub footer: String,
+    pub files: Vec<EmailAttachment>,
+    pub sender_kind: SenderKind,
+    /// In place of the desk's own name and address.
+    pub sender_name: Option<String>,
+    pub sender: Option<String>,
+    pub reply_to: Option<String>,
+    /// The part before the `@`.
+    pub message_id: String,
+    /// Oldest first. It answers the last.
+    pub references: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct EmailAttachment {
+    pub name: Filename,
+    pub mime_type: MimeType,
+    pub bytes: Bytes,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum SenderKind {
+    Personal,
+    Automatic,
+    AutomaticReply,
+}
+
+impl OutgoingMail {
+    fn new(to: Email, subject: String, message_id: &str) -> Self {
+        let (lead, quote, footer, files, references) = Default::default();
+        Self {
+            to,
+            subject,
+            lead,
+            quote,
+            link: None,
+            footer,
+            files,
+            sender_kind: SenderKind::Automatic,
+            sender_name: None,
+            sender: None,
+            reply_to: None,
+            message_id: message_id.to_owned(),
+            references,
+        }
+    }
+}
+
+/// A mail with what must be stored as it leaves.
+struct Draft {
+    mail: OutgoingMail,
+    link: Option<EmailLink>,
+    message_ref: Option<MessageRef>,
+    /// With what it is counted under, besides its recipient.
+    rate_limit: Option<(MailRateLimit, String)>,
+}
+
+/// A limit on automatic mail to one address.
+#[derive(Clone, Copy)]
+enum MailRateLimit {
+    Links,
+    Customer,
+    Staff,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{reason}")]
+pub struct SendError {
+    pub reason: String,
+    /// Whether trying again is pointless.
+    pub is_permanent: bool,
+}
+
+/// A way of sending mail.
+pub trait MailTransport: Send + Sync {
+    /// Gives the whole `Message-ID` that the mail left with, which the carrier may have chosen.
+    fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>>;
+}
+
+pub struct Mailer {
+    pub(crate) worker: Worker,
+    transport: Option<Box<dyn MailTransport>>,
+    settings: Settings,
+    /// Where links lead. It is never taken from a request.
+    public_url: String,
+}
+
+impl Mailer {
+    /// With no `post`, mail is dropped with a warning.
+    pub fn new(
+        worker: Worker,
+        post: Option<Box<dyn MailTransport>>,
+        environment: &Environment,
+    ) -> Result<Self, SettingError> {
+        const NAME: &str = "DESKLESS_PUBLIC_URL";
+        let public_url = environment.require(NAME)?.trim_end_matches('/').to_owned();
+        if !public_url.starts_with("https://") && !public_url.starts_with("http://") {
+            return Err(SettingError::new(
+                NAME,
+                format!("must start with https:// or http://, unlike {public_url:?}"),
+            ));
+        }
+        Ok(Self { worker, transport: post, settings: Settings::read(environment)?, public_url })
+    }
+
+    /// Gives the time of the next try, if there is to be one.
+    pub(crate) async fn try_sending(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
+        let failure =
+            match self.send(job, email_job, job.progress.position.as_deref().unwrap_or_default()).await {
+                Ok(wait) => return Ok(wait.map(|wait| self.worker.clock.now() + wait)),
+                Err(failure) => failure,
+            };
+        job.failures += 1;
+        let giving_up = failure.is_permanent || job.failures >= MAX_ATTEMPTS;
+        tracing::error!(?email_job, %failure, giving_up, "a mail was not sent");
+        if let (true, EmailJob::Ticket(email_job)) = (giving_up, email_job) {
+            self.add_failure_note(email_job, &failure).await?;
+        }
+        Ok((!giving_up).then(|| self.worker.clock.now() + job.retry_delay()))
+    }
+
+    /// Gives how long to wait, if the letter is not ready.
+    async fn send(
+        &self,
+        job: &Job,
+        email_job: EmailJob,
+        message_id: &str,
+    ) -> Result<Option<Duration>, SendError> {
+        let (table, system) = (&self.worker.table, self.worker.system);
+        let Some(post) = &self.transport else {
+            tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
+            return Ok(None);
+        };
+        let Draft { mail, link, message_ref, rate_limit: cap } =
+            match self.draft(email_job, message_id).await? {
+                Drafted::Ready(draft) => *draft,
+                Drafted::NotYet => return Ok(Some(FILE_POLL)),
+                Drafted::Never => return Ok(None),
+            };
+        if let Some((cap, topic)) = cap.filter(|_| job.failures == 0)
+            && self.is_rate_limited(cap, &format!("{topic}{}", mail.to.normalized())).await?
+        {
+            let reason = "its recipient has had too many automatic mails this hour".to_owned();
+            // Staff should know of words that a customer did not get.
+            if matches!(
+                email_job,
+                EmailJob::Ticket(TicketEmail { trigger: Trigger::Reply(_) | Trigger::Resolution, .. })
+            ) {
+                return Err(SendError { reason, is_permanent: true });
+            }
+            tracing::warn!(?email_job, reason, "a mail was dropped");
+            return Ok(None);
+        }
+        if let Some(link) = &link {
+            table.save_link(system, link).await.map_err(Error::from)?;
+        }
+        let left_as = match post.send(mail.clone()).await {
+            // Carriers refuse some kinds of file, and that must not cost the customer the words.
+            Err(SendError { is_permanent: true, .. }) if !mail.files.is_empty() => {
+                let footer =
+                    format!("The files could not be mailed, and are behind the link.\n{}", mail.footer);
+                post.send(OutgoingMail { files: Vec::new(), footer, ..mail }).await?
+            }
+            sent => sent?,
+        };
+        // The mail has gone, so nothing from here on may cause another try.
+        if let Some(message_ref) = message_ref {
+            let message_ref = MessageRef {
+                key_digest: keys::message_key_digest(MessageKey::Sent(&left_as)),
+                message_id: Some(left_as),
+                ..message_ref
+            };
+            if let Err(error) = table.save_message_ref(system, &message_ref).await {
+                tracing::error!(?email_job, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
+            }
+        }
+        Ok(None)
+    }
+
+    /// Anyone can cause mail to any address, and two programs can answer each other for ever.
+    async fn is_rate_limited(&self, cap: MailRateLimit, party: &str) -> Result<bool> {
+        let rates = &self.settings.rates;
+        let allowed = match cap {
+            MailRateLimit::Links => rates.link_mails,
+            MailRateLimit::Customer => rates.customer_mails,
+            MailRateLimit::Staff => rates.staff_mails,
+        };
+        let Some(rate) = rate_limits::rate_limit("mail", party, allowed, Duration::from_hours(1)) else {
+            return Ok(false);
+        };
+        Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
+    }
+
+    /// Leaves a note on the ticket.
+    async fn add_failure_note(&self, email_job: TicketEmail, failure: &SendError) -> Result<()> {
+        let (worker, now) = (&self.worker, self.worker.clock.now());
+        retry_on_conflict(|| async {
+            let Some(ticket) = worker.read(keys::ticket(email_job.ticket)).await? else { return Ok(()) };
+            let to = worker
+                .read_people([email_job.to])
+                .await?
+                .pop()
+                .map(|to| {
+                    to.email
+                        .as_ref()
+                        .filter(|_| to.company == Some(ticket.company))
+                        .map_or_else(|| to.display_name(), Email::to_string)
+                })
+                .unwrap_or_default();
+            let text = format!(
+                "The {} could not be mailed to {to}: {}",
+                email_job.trigger.name(),
+                one_line(&shorten(&failure.reason, 1000))
+            );
+            let body = CommentBody::parse(&text).map_err(|error| Error::Internal(error.to_string()))?;
+            let note = Comment::new(&ticket, PersonId::SYSTEM, body, Visibility::Internal, now);
+            let mut transaction = Transaction::new(worker.system.grant(Some(ticket.company)), now);
+            transaction.create(&note)?;
+            transaction.require_unchanged(&ticket);
+            Ok(worker
+                .table
+                .commit(transaction, [NewEvent::for_comment(EventKind::MailFailed, &ticket, &note)])
+                .await?)
+        })
+        .await
+    }
+}
+
+impl From<Error> for SendError {
+    fn from(error: Error) -> Self {
+        Self { reason: error.to_string(), is_permanent: false }
+    }
+}

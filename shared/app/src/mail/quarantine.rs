@@ -1,0 +1,95 @@
+//! What an admin does with mail that was set aside.
+
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::Slug;
+use deskless_domain::id::MailId;
+use deskless_domain::input::Field;
+use deskless_domain::mail::{QUARANTINE_PERIOD, QuarantinedMail};
+use deskless_domain::tickets::conversation::Filename;
+use deskless_store::{ObjectKey, keys, lists};
+
+use super::inbound::Received;
+use super::inbound::handler::CompanyMailHandler;
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::tickets::attachments::SIGNED_URL_LIFETIME;
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+pub struct QuarantinedMailView {
+    pub mail: QuarantinedMail,
+    pub url: String,
+}
+
+/// Newest first. `company` is the caller's own unless named, here and below.
+pub async fn list(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    page_request: &PageRequest,
+) -> Result<Paginated<QuarantinedMailView>> {
+    let mut work = context.begin();
+    let access = work.require_company_access(company, Action::HandleMail).await?;
+    let kept = |mail| {
+        access
+            .quarantined_mail(Some(mail))
+            .ok()
+            .filter(|mail| work.now < mail.received_at + QUARANTINE_PERIOD)
+    };
+    let Paginated { items, next } =
+        context.list_page(&lists::quarantine(access.company_id()), page_request, kept).await?;
+    let mut held = Vec::new();
+    for mail in items {
+        held.push(QuarantinedMailView { url: work.original_url(&mail).await?, mail });
+    }
+    Ok(Paginated { items: held, next })
+}
+
+pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<String> {
+    let mut work = context.begin();
+    let (_, mail) = work.load_quarantined(company, id).await?;
+    work.original_url(&mail).await
+}
+
+/// Takes it as a customer's mail after all. It gets no acknowledgement.
+pub async fn release(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<Received> {
+    let (access, _) = context.begin().load_quarantined(company, id).await?;
+    let received = CompanyMailHandler::new(&context.app, &access)?.release(id).await?;
+    match remove(context, company, id, EventKind::MailReleased).await {
+        Ok(()) | Err(crate::Error::Denied(AccessDenied::NotFound)) => Ok(received),
+        Err(error) => Err(error),
+    }
+}
+
+pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<()> {
+    remove(context, company, id, EventKind::MailDeleted).await
+}
+
+/// A job deletes the object.
+async fn remove(context: &RequestContext, company: &Field<Slug>, id: MailId, kind: EventKind) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, held) = work.load_quarantined(company, id).await?;
+        let mut transaction = work.transaction(access.allow(Action::HandleMail)?);
+        transaction.delete(&held)?;
+        work.commit(transaction, [NewEvent::for_quarantined_mail(kind, &held)]).await
+    })
+    .await
+}
+
+impl UnitOfWork<'_> {
+    async fn load_quarantined(
+        &mut self,
+        company: &Field<Slug>,
+        id: MailId,
+    ) -> Result<(CompanyAccess, QuarantinedMail)> {
+        let access = self.require_company_access(company, Action::HandleMail).await?;
+        let held = access
+            .quarantined_mail(self.loader.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
+        Ok((access, held))
+    }
+
+    async fn original_url(&self, mail: &QuarantinedMail) -> Result<String> {
+        let (object, name) =
+            (ObjectKey::quarantined_mail(mail.company, mail.id), Filename::sanitized("original.eml"));
+        Ok(self.context.app.bucket()?.download(&object, &name, self.now, SIGNED_URL_LIFETIME).await?)
+    }
+}

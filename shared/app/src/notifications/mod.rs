@@ -1,0 +1,88 @@
+//! Reading one's own notifications.
+
+pub(crate) mod notify;
+pub mod realtime;
+pub(crate) mod recipients;
+
+use deskless_auth::Caller;
+use deskless_domain::id::EventId;
+use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
+use deskless_domain::notifications::Notification;
+use deskless_store::{Pagination, keys, lists};
+use serde_json::{Value, json};
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+/// What one transaction can mark.
+const AT_ONCE: usize = 100;
+
+#[derive(Clone)]
+pub struct NotificationIds(Vec<EventId>);
+
+impl Input for NotificationIds {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let mut ids: Vec<EventId> = deskless_domain::input::list(value, AT_ONCE)?;
+        ids.sort_unstable();
+        ids.dedup();
+        Ok(Self(ids))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "array", "items": EventId::schema(), "maxItems": AT_ONCE})
+    }
+}
+
+/// Newest first.
+pub async fn list(
+    context: &RequestContext,
+    only_unread: &Field<bool>,
+    page_request: &PageRequest,
+) -> Result<Paginated<Notification>> {
+    let caller = context.begin().session_caller().await?;
+    let mut errors = ValidationErrors::default();
+    let only_unread = errors.optional(only_unread).unwrap_or_default();
+    context.finish_with_pagination(page_request, errors)?;
+    context.list_page(&lists::notifications(caller.person().id, only_unread), page_request, Some).await
+}
+
+/// Marks those named as read, or all of them.
+pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -> Result<()> {
+    let caller = context.begin().session_caller().await?;
+    if !ids.is_absent() {
+        let NotificationIds(ids) = ValidationErrors::only(ids)?;
+        return retry_on_conflict(|| async { context.begin().mark_batch_read(&caller, &ids).await }).await;
+    }
+    let (unread, mut after) = (lists::notifications(caller.person().id, true), None);
+    loop {
+        let page = context
+            .app
+            .table
+            .page(&unread, Pagination::new(after, AT_ONCE), |notification| Some(notification.id))
+            .await?;
+        after = page.next.clone();
+        let ids: Vec<_> = page.into_items().collect();
+        retry_on_conflict(|| async { context.begin().mark_batch_read(&caller, &ids).await }).await?;
+        if after.is_none() {
+            return Ok(());
+        }
+    }
+}
+
+impl UnitOfWork<'_> {
+    async fn mark_batch_read(&mut self, caller: &Caller, ids: &[EventId]) -> Result<()> {
+        let (mut transaction, key) = (self.transaction(caller.allow_own_records()?), |id: &EventId| {
+            keys::notification(caller.person().id, *id)
+        });
+        ids.iter().for_each(|id| self.loader.prefetch(key(id)));
+        for id in ids {
+            if let Some(unread) =
+                self.loader.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
+            {
+                transaction
+                    .update(&unread, &mut Notification { read_at: Some(self.now), ..unread.clone() })?;
+            }
+        }
+        Ok(self.table.commit_without_event(transaction).await?)
+    }
+}

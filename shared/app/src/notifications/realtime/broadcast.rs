@@ -1,0 +1,141 @@
+//! Telling open sockets. Rights are judged as of now, not as of the subscription.
+
+use deskless_auth::policy::Protected;
+use deskless_domain::events::{Event, EventKind};
+use deskless_domain::id::{CollaboratorId, CompanyId, PublicId, TicketId};
+use deskless_domain::notifications::Notification;
+use deskless_domain::notifications::realtime::{Channel, Subscription};
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::collaborators::Collaborator;
+use deskless_store::{BatchLoader, keys, lists};
+use futures::future::{join_all, try_join_all};
+use serde_json::{Value, json};
+
+use super::subscriber::Subscriber;
+use super::{delete_socket, message};
+use crate::{Error, Result, Worker};
+
+impl Worker {
+    pub(crate) async fn broadcast(
+        &self,
+        mut loader: BatchLoader<'_>,
+        event: &Event,
+        company: CompanyId,
+        ticket: TicketId,
+    ) -> Result<()> {
+        let details = &event.details;
+        if matches!(details.kind, EventKind::AttachmentAnnounced | EventKind::TicketImported) {
+            return Ok(());
+        }
+        let channels = [Channel::Ticket(ticket), Channel::Company(company)]
+            .into_iter()
+            .chain(details.audience.department.map(Channel::Department));
+        let subscriptions = self.subscriptions_to(&mut loader, channels).await?;
+        let data = event.payload(company, ticket);
+        let mut receivers = Vec::new();
+        for subscription in subscriptions {
+            if is_granted(self.may_receive(&mut loader, &subscription, event, company, ticket).await)? {
+                receivers.push(subscription);
+            }
+        }
+        for kind in details.kinds() {
+            self.send_to_sockets(&receivers, kind, &data).await;
+        }
+        Ok(())
+    }
+
+    pub(crate) async fn push_notification(&self, notification: &Notification) -> Result<()> {
+        let mut loader = self.table.loader();
+        let subscriptions = self.subscriptions_to(&mut loader, [Channel::User(notification.person)]).await?;
+        let mut receivers = Vec::new();
+        for subscription in subscriptions {
+            if is_granted(
+                Subscriber::load(&mut loader, subscription.principal, self.clock.now()).await.map(|_| true),
+            )? {
+                receivers.push(subscription);
+            }
+        }
+        let data = json!({"notification_id": notification.id, "ticket_id": notification.ticket, "actor_id": notification.actor});
+        self.send_to_sockets(&receivers, notification.kind, &data).await;
+        Ok(())
+    }
+
+    /// The live subscriptions, with their listeners queued to be read together.
+    async fn subscriptions_to(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        channels: impl IntoIterator<Item = Channel>,
+    ) -> Result<Vec<Subscription>> {
+        let lists: Vec<_> =
+            channels.into_iter().filter(|_| self.sockets.is_some()).map(lists::subscriptions).collect();
+        let now = self.clock.now();
+        let mut subscriptions = try_join_all(lists.iter().map(|list| self.table.all(list))).await?.concat();
+        subscriptions.retain(|subscription| now < subscription.expires_at);
+        subscriptions.iter().for_each(|subscription| Subscriber::prefetch(loader, subscription.principal));
+        Ok(subscriptions)
+    }
+
+    async fn may_receive(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        subscription: &Subscription,
+        event: &Event,
+        company: CompanyId,
+        id: TicketId,
+    ) -> Result<bool> {
+        let subscriber = Subscriber::load(loader, subscription.principal, self.clock.now()).await?;
+        if !matches!(subscription.channel, Channel::Ticket(_)) {
+            subscriber.allow_channel(loader, subscription.channel).await?;
+        }
+        let deleted = (event.details.kind == EventKind::TicketDeleted)
+            .then(|| Protected::new(deleted_ticket(event, company, id)));
+        let ticket = loader.get(keys::ticket(id)).await?.or(deleted);
+        Ok(subscriber
+            .authorize_ticket(loader.get(keys::company(company)).await?, ticket)?
+            .shows_event(&event.details))
+    }
+
+    /// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
+    async fn send_to_sockets(&self, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
+        let Some(sockets) = &self.sockets else { return };
+        let post = async |Subscription { channel, socket, .. }: &Subscription| {
+            if !sockets.post(socket, message(channel.to_string(), kind.as_str(), data.clone())).await? {
+                delete_socket(&self.table, socket, self.clock.now()).await?;
+            }
+            Ok::<_, Error>(())
+        };
+        let posts: Vec<_> = subscriptions.iter().map(&post).collect();
+        for error in join_all(posts).await.into_iter().filter_map(Result::err) {
+            tracing::warn!(%error, "a socket could not be reached");
+        }
+    }
+}
+
+/// A refusal is an answer here, and no error.
+fn is_granted(outcome: Result<bool>) -> Result<bool> {
+    match outcome {
+        Err(Error::Denied(_) | Error::Unauthenticated(_)) => Ok(false),
+        outcome => outcome,
+    }
+}
+
+/// Enough of a deleted ticket for the policy to tell who saw it.
+fn deleted_ticket(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
+    let audience = &event.details.audience;
+    let collaborator = |person: &_| Collaborator {
+        id: CollaboratorId::generate(),
+        person: *person,
+        added_by: *person,
+        created_at: event.at,
+    };
+    Ticket {
+        id,
+        public_id: audience.public_id.unwrap_or_else(PublicId::generate),
+        requester: audience.requester,
+        participants: audience.participants.clone(),
+        assignee: audience.assignee,
+        department: audience.department,
+        collaborators: audience.collaborators.iter().map(collaborator).collect(),
+        ..Ticket::draft(company, event.at)
+    }
+}

@@ -1,0 +1,154 @@
+//! Opening sockets, and subscribing them to channels.
+
+pub(crate) mod broadcast;
+pub(crate) mod subscriber;
+
+use std::time::Duration;
+
+use deskless_auth::Unauthenticated;
+use deskless_auth::policy::Grant;
+use deskless_auth::token::LinkToken;
+use deskless_domain::id::PublicId;
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::notifications::realtime::{Channel, ConnectToken, Socket, SocketPrincipal};
+use deskless_domain::time::{Clock, Time};
+use deskless_store::{Table, Transaction, keys};
+use futures::future::BoxFuture;
+use serde_json::{Value, json};
+
+use crate::context::rate_limits::RateLimitKind;
+use crate::context::request::retry_on_conflict;
+use crate::tickets::TicketLocator;
+use crate::{Error, RequestContext, Result};
+use subscriber::Subscriber;
+
+const CONNECT_TOKEN_LIFETIME: Duration = Duration::from_mins(1);
+/// The gateway ends every connection by then, whether or not it says so.
+const SOCKET_LIFETIME: Duration = Duration::from_hours(2);
+const MAX_CHANNELS: usize = 50;
+
+/// A way of sending to open sockets.
+pub trait Sockets: Send + Sync {
+    /// False if the socket is gone.
+    fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, Result<bool>>;
+}
+
+/// What the server sends. `data` holds only ids, so it tells nothing that a fetch would not.
+pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
+    json!({"channel": channel.into(), "event": event, "data": data}).to_string()
+}
+
+/// A URL that opens one socket for the caller's sign-in, within a minute.
+pub async fn issue_url(context: &RequestContext) -> Result<String> {
+    context.begin().session_caller().await?;
+    issue(context, SocketPrincipal::SignedIn(context.claims()?.into())).await
+}
+
+/// As [`issue_url`], for a socket that hears what a ticket's link shows.
+pub async fn issue_link_viewer_url(context: &RequestContext, secret: PublicId) -> Result<String> {
+    context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    let (_, ticket) = context.begin().load_ticket(&TicketLocator::Linked(secret), |_, _| {}).await?;
+    issue(context, SocketPrincipal::LinkViewer { ticket: ticket.id, secret }).await
+}
+
+async fn issue(context: &RequestContext, principal: SocketPrincipal) -> Result<String> {
+    let unset = || Error::Internal("DESKLESS_SOCKET_URL is not set".to_owned());
+    let base = context.app.settings.socket_url.as_ref().ok_or_else(unset)?;
+    let (token, now) = (LinkToken::generate(principal.owner_number()), context.app.clock.now());
+    let mut transaction = Transaction::new(Grant::anonymous(), now);
+    transaction.create(&ConnectToken {
+        digest: token.digest(),
+        version: 0,
+        principal,
+        expires_at: now + CONNECT_TOKEN_LIFETIME,
+    })?;
+    context.app.table.commit_without_event(transaction).await?;
+    Ok(format!("{base}?token={}", token.expose()))
+}
+
+/// What the `realtime` function works with.
+#[derive(Clone)]
+pub struct ConnectionHandler {
+    table: Table,
+    clock: Clock,
+}
+
+impl ConnectionHandler {
+    pub fn new(table: Table, clock: Clock) -> Self {
+        Self { table, clock }
+    }
+
+    /// Uses up the pass in `token`.
+    pub async fn connect(&self, socket: &str, token: &str) -> Result<()> {
+        retry_on_conflict(|| async {
+            let (mut loader, now) = (self.table.loader(), self.clock.now());
+            let pass = loader
+                .get(keys::connect_token(&LinkToken::parse(token)))
+                .await?
+                .filter(|pass| now < pass.expires_at);
+            let pass = pass.ok_or(Unauthenticated::Invalid)?;
+            let subscriber = Subscriber::load(&mut loader, pass.principal, now).await?;
+            if let SocketPrincipal::LinkViewer { ticket, .. } = pass.principal {
+                subscriber.allow_channel(&mut loader, Channel::Ticket(ticket)).await?;
+            }
+            let mut transaction = Transaction::new(Grant::anonymous(), now);
+            transaction.delete(&pass)?;
+            transaction.create(&Socket {
+                id: socket.to_owned(),
+                version: 0,
+                principal: pass.principal,
+                channels: Vec::new(),
+                expires_at: now + SOCKET_LIFETIME,
+            })?;
+            Ok(self.table.commit_without_event(transaction).await?)
+        })
+        .await
+    }
+
+    /// Starts or stops `socket` listening on `channel`.
+    pub async fn set_subscribed(&self, socket: &str, channel: Channel, listening: bool) -> Result<()> {
+        retry_on_conflict(|| async {
+            let (mut loader, now) = (self.table.loader(), self.clock.now());
+            let before = loader
+                .get(keys::socket(socket))
+                .await?
+                .filter(|socket| now < socket.expires_at)
+                .ok_or(Unauthenticated::Ended)?;
+            let subscriber = Subscriber::load(&mut loader, before.principal, now).await?;
+            let (mut after, mut transaction) = (before.clone(), Transaction::new(Grant::anonymous(), now));
+            after.channels.retain(|other| *other != channel);
+            if listening {
+                subscriber.allow_channel(&mut loader, channel).await?;
+                if after.channels.len() >= MAX_CHANNELS {
+                    return Err(ValidationErrors::one(
+                        "channel",
+                        FieldError::other(format!("A socket may have at most {MAX_CHANNELS}.")),
+                    )
+                    .into());
+                }
+                after.channels.push(channel);
+                transaction.overwrite(&before.subscription(channel))?;
+            } else {
+                transaction.delete(&before.subscription(channel))?;
+            }
+            transaction.update(&before, &mut after)?;
+            Ok(self.table.commit_without_event(transaction).await?)
+        })
+        .await
+    }
+
+    pub async fn disconnect(&self, socket: &str) -> Result<()> {
+        delete_socket(&self.table, socket, self.clock.now()).await
+    }
+}
+
+pub(crate) async fn delete_socket(table: &Table, id: &str, now: Time) -> Result<()> {
+    retry_on_conflict(|| async {
+        let Some(socket) = table.loader().get(keys::socket(id)).await? else { return Ok(()) };
+        let mut transaction = Transaction::new(Grant::anonymous(), now);
+        transaction.delete(&socket)?;
+        socket.channels.iter().try_for_each(|channel| transaction.delete(&socket.subscription(*channel)))?;
+        Ok(table.commit_without_event(transaction).await?)
+    })
+    .await
+}

@@ -1,0 +1,68 @@
+//! Whoever is at the other end of a socket, with the rights that they have now.
+
+use deskless_auth::Caller;
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
+use deskless_domain::companies::Company;
+use deskless_domain::companies::config::department::Department;
+use deskless_domain::id::{IdRef, PublicId};
+use deskless_domain::notifications::realtime::{Channel, SocketPrincipal};
+use deskless_domain::tickets::Ticket;
+use deskless_domain::time::Time;
+use deskless_store::{BatchLoader, keys};
+
+use crate::Result;
+use crate::context::request::{authenticate, prefetch_caller};
+
+pub(crate) struct Subscriber {
+    caller: Option<Caller>,
+    secret: Option<PublicId>,
+}
+
+impl Subscriber {
+    pub fn prefetch(loader: &mut BatchLoader, principal: SocketPrincipal) {
+        if let SocketPrincipal::SignedIn(named) = principal {
+            prefetch_caller(loader, named);
+        }
+    }
+
+    pub async fn load(loader: &mut BatchLoader<'_>, principal: SocketPrincipal, now: Time) -> Result<Self> {
+        let caller = match principal {
+            SocketPrincipal::SignedIn(named) => Some(authenticate(loader, named, now).await?),
+            SocketPrincipal::LinkViewer { .. } => None,
+        };
+        Ok(Self { caller, secret: principal.secret() })
+    }
+
+    pub fn authorize_ticket(
+        &self,
+        company: Option<Protected<Company>>,
+        ticket: Option<Protected<Ticket>>,
+    ) -> Result<AuthorizedTicket> {
+        Ok(CompanyAccess::new(self.caller.as_ref(), company)?.ticket_with_secret(ticket, self.secret)?)
+    }
+
+    /// This is asked again on each delivery, along with whether they see that ticket.
+    pub async fn allow_channel(&self, loader: &mut BatchLoader<'_>, channel: Channel) -> Result<()> {
+        let allowed = match (channel, &self.caller) {
+            (Channel::Ticket(ticket), _) => {
+                loader.prefetch(keys::ticket(ticket));
+                let company = loader.get(keys::company(IdRef::Number(ticket.company_number()))).await?;
+                self.authorize_ticket(company, loader.get(keys::ticket(ticket)).await?)?.id == ticket
+            }
+            (_, None) => false,
+            (Channel::User(person), Some(caller)) => person == caller.person().id,
+            (Channel::Company(company), Some(caller)) => {
+                let company = loader.get(keys::company(company)).await?.filter(|found| found.id() == company);
+                CompanyAccess::new(Some(caller), company)?.may(Action::WorkTickets)
+            }
+            (Channel::Department(_), Some(caller)) if caller.may(Action::CrossCompanies) => true,
+            (Channel::Department(department), Some(caller)) => {
+                let own_company = caller.own_company()?;
+                let config = own_company
+                    .company_config(loader.get(keys::company_config(own_company.company_id())).await?);
+                config.find::<Department>(department.uuid()).is_some() && own_company.works_in(department)
+            }
+        };
+        Ok(allowed.then_some(()).ok_or(AccessDenied::NotFound)?)
+    }
+}

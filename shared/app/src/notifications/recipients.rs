@@ -1,0 +1,102 @@
+//! Choosing whom an event concerns.
+//!
+//! An event that calls for action always reaches someone *in charge* of the ticket: its assignee, or else its
+//! department, or else the admins.
+
+use deskless_domain::companies::config::department::DepartmentRole;
+use deskless_domain::events::{Event, EventKind, NewEvent, TicketPart};
+use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::identity::person::{Person, Role};
+use deskless_store::{BatchLoader, keys, lists};
+
+use crate::{Result, Worker};
+
+impl Worker {
+    /// Where a person is listed twice, the later entry counts.
+    pub(super) async fn recipients(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        event: &Event,
+        company: CompanyId,
+    ) -> Result<Vec<(PersonId, EventKind)>> {
+        let (details, audience) = (&event.details, &event.details.audience);
+        let mut people = followers(details);
+        if calls_for_action(event) {
+            // They are read next in any case, and so travel with the assignee.
+            people.iter().for_each(|person| loader.prefetch(keys::person(*person)));
+            people.extend(self.responsible_staff(loader, details, company).await?);
+        }
+        let new_assignee = audience.assignee.filter(|_| details.change("assignee").is_some());
+        let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
+        Ok(people.into_iter().map(|person| (person, details.kind)).chain(assigned).collect())
+    }
+
+    async fn responsible_staff(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        details: &NewEvent,
+        company: CompanyId,
+    ) -> Result<Vec<PersonId>> {
+        let audience = &details.audience;
+        // A ticket names someone who was deactivated or has left until a job takes them off it.
+        if let Some(assignee) = audience.assignee
+            && let Some(person) = loader.get(keys::person(assignee)).await?
+            && self.system.open(person).is_active_staff_of(company)
+        {
+            return Ok(vec![assignee]);
+        }
+        let staff = self.table.all(&lists::staff(company)).await?;
+        let staff: Vec<_> =
+            staff.into_iter().map(|person| self.system.open(person)).filter(Person::is_active).collect();
+
+        let is_alarm =
+            matches!(details.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);
+        let is_in_department = |person: &Person| {
+            let membership = audience.department.and_then(|department| person.membership(department));
+            membership.is_some_and(|membership| !is_alarm || membership.role == DepartmentRole::Head)
+        };
+        let is_admin = |person: &Person| person.role >= Role::Admin;
+        let collaborates = |person: &Person| audience.collaborators.contains(&person.id);
+        let those = |test: &dyn Fn(&Person) -> bool| -> Vec<PersonId> {
+            staff.iter().filter(|person| test(person)).map(|person| person.id).collect()
+        };
+        // A collaborator is in charge only as an admin, and only where there is no other.
+        let choices = [
+            those(&|person| is_in_department(person) && !collaborates(person)),
+            those(&|person| is_admin(person) && !collaborates(person)),
+            those(&is_admin),
+        ];
+        Ok(choices.into_iter().find(|people| !people.is_empty()).unwrap_or_default())
+    }
+}
+
+/// Those who hear of `what` because they have a part in the ticket.
+fn followers(details: &NewEvent) -> Vec<PersonId> {
+    let audience = &details.audience;
+    let staff = audience.assignee.into_iter().chain(audience.collaborators.iter().copied());
+    match (details.kind, details.part) {
+        (EventKind::TicketStatusChanged | EventKind::TicketReplied, _) => {
+            staff.chain(audience.requester).collect()
+        }
+        (EventKind::TicketAssigned | EventKind::TicketNoteAdded, _) => staff.collect(),
+        // One who stops collaborating to take the ticket hears only of the assignment.
+        (_, Some(TicketPart::Collaborator(person))) if audience.assignee != Some(person) => vec![person],
+        _ => Vec::new(),
+    }
+}
+
+/// A new ticket, an alarm, or a message or reopening from outside the staff.
+fn calls_for_action(event: &Event) -> bool {
+    let details = &event.details;
+    let is_from_outside = event.actor.person().is_none_or(|actor| details.audience.has_customer(actor));
+    match details.kind {
+        EventKind::TicketCreated | EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed => {
+            true
+        }
+        EventKind::TicketReplied | EventKind::TicketNoteAdded => is_from_outside,
+        EventKind::TicketStatusChanged => {
+            is_from_outside && details.change("status").is_some_and(|status| status.to == "open")
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,74 @@
+use std::sync::Arc;
+
+use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::events::Event;
+use deskless_domain::tickets::conversation::{Attachment, Comment};
+use deskless_store::{Pagination, lists};
+use futures::try_join;
+
+use crate::tickets::TicketLocator;
+use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
+
+/// Markup can make text five times as long, and a page must still fit in Lambda's response.
+const COMMENT_BYTES: usize = 600_000;
+const FILES_LISTED: usize = 500;
+const EVENTS_LISTED: usize = 50;
+
+/// A ticket with all that the caller sees under it.
+pub struct TicketPage {
+    pub access: CompanyAccess,
+    pub ticket: AuthorizedTicket,
+    pub config: Arc<CompanyConfig>,
+    /// One page, counted from the latest and put oldest first.
+    pub comments: Vec<Comment>,
+    /// The cursor of the page before.
+    pub earlier: Option<String>,
+    pub files: Vec<Attachment>,
+    /// The latest events, newest first.
+    pub history: Vec<Event>,
+    pub people: PersonSummaries,
+}
+
+pub async fn ticket_page(
+    context: &RequestContext,
+    at: &TicketLocator,
+    page_request: &PageRequest,
+) -> Result<TicketPage> {
+    let mut work = context.begin();
+    let (access, ticket, config) = work.load_ticket_with_config(at).await?;
+    let (table, id, with_internal) = (work.table, ticket.id, ticket.is_staff_view());
+    let latest = |limit| Pagination::new(None, limit).single_pass(true);
+    let (comments, files, events) = (
+        lists::comments(id, with_internal).newest_first(),
+        lists::attachments(id, with_internal).newest_first(),
+        lists::timeline(id, with_internal).newest_first(),
+    );
+    let (comments, files, events) = try_join!(
+        table.page(&comments, context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES), |comment| {
+            ticket.open(Some(comment)).ok()
+        }),
+        table.page(&files, latest(FILES_LISTED), |file| ticket
+            .open(Some(file))
+            .ok()
+            .filter(|file| file.complete)),
+        table.page(&events, latest(EVENTS_LISTED), Some),
+    )?;
+    let Paginated { items: mut comments, next: earlier } = context.paginated(page_request, comments);
+    let mut files: Vec<Attachment> = files.into_items().collect();
+    comments.reverse();
+    files.reverse();
+    let history: Vec<_> = events.into_items().filter_map(|event| ticket.open_event(event, &files)).collect();
+    let people =
+        [ticket.requester, ticket.assignee, ticket.resolution.as_ref().map(|resolution| resolution.by)]
+            .into_iter()
+            .flatten()
+            .chain(ticket.participants.iter().copied())
+            .chain(ticket.collaborators.iter().map(|collaborator| collaborator.person))
+            .chain(comments.iter().map(|comment| comment.author))
+            .chain(history.iter().flat_map(Event::people))
+            .collect();
+    let mut summaries = work.load_summaries(&access, people).await?;
+    work.add_requester(&mut summaries, &ticket).await?;
+    Ok(TicketPage { access, ticket, config, comments, earlier, files, history, people: summaries })
+}

@@ -1,0 +1,73 @@
+//! Building what a function works with from its variables.
+
+use std::sync::Arc;
+
+use aws_types::SdkConfig;
+use deskless_auth::keyring::Keyring;
+use deskless_domain::time::Clock;
+use deskless_store::{Aws, Bucket, Table};
+
+use super::dispatcher::LambdaDispatcher;
+use super::environment::{Environment, SettingError};
+use super::settings::Settings;
+use super::sockets::GatewaySockets;
+use crate::{App, Worker};
+
+impl Environment {
+    /// There is no default key: without one, nothing that signs will start.
+    pub fn keyring(&self) -> Result<Keyring, SettingError> {
+        let retired = self.list("DESKLESS_RETIRED_SIGNING_KEYS").unwrap_or_default();
+        Keyring::new(self.require("DESKLESS_SIGNING_KEY")?, retired).map_err(|weak| {
+            SettingError::new(
+                "DESKLESS_SIGNING_KEY",
+                format!("or DESKLESS_RETIRED_SIGNING_KEYS is too short: {weak}"),
+            )
+        })
+    }
+
+    /// The SDK settings for `service`, named as in `AWS_ENDPOINT_URL_<service>`.
+    pub fn aws(&self, service: &str) -> Result<SdkConfig, SettingError> {
+        let aws = Aws::new(
+            self.require("AWS_REGION")?,
+            self.require("AWS_ACCESS_KEY_ID")?,
+            self.require("AWS_SECRET_ACCESS_KEY")?,
+            self.get("AWS_SESSION_TOKEN").map(str::to_owned),
+        );
+        Ok(aws.at(self.get(&format!("AWS_ENDPOINT_URL_{service}")).or(self.get("AWS_ENDPOINT_URL"))))
+    }
+
+    pub fn table(&self) -> Result<Table, SettingError> {
+        Ok(Table::new(&self.aws("DYNAMODB")?, self.require("DESKLESS_TABLE")?))
+    }
+
+    pub fn bucket(&self) -> Result<Option<Bucket>, SettingError> {
+        self.get("DESKLESS_BUCKET").map(|name| Ok(Bucket::new(self.aws("S3")?, name.to_owned()))).transpose()
+    }
+
+    pub fn app(&self) -> Result<App, SettingError> {
+        Ok(App::new(self.table()?, self.bucket()?, self.keyring()?, Clock::default(), Settings::read(self)?))
+    }
+}
+
+#[expect(clippy::disallowed_methods, reason = "only the background functions ask for one")]
+impl Environment {
+    pub fn worker(&self) -> Result<Worker, SettingError> {
+        Ok(Worker::new(self.table()?, Clock::default()).with_bucket(self.bucket()?))
+    }
+
+    /// A worker that also reaches open sockets, if it is told where they are.
+    pub fn broadcasting_worker(&self) -> Result<Worker, SettingError> {
+        let worker = self.dispatching_worker()?;
+        let Some(endpoint) = self.get("DESKLESS_SOCKET_ENDPOINT") else { return Ok(worker) };
+        let config = self.aws("APIGATEWAYMANAGEMENTAPI")?.into_builder().endpoint_url(endpoint);
+        Ok(worker.with_sockets(Arc::new(GatewaySockets::new(&config.build()))))
+    }
+
+    /// A worker that hands jobs to the `deliver` function. Without one, as under `cargo lambda watch`,
+    /// they stay due for the local stack.
+    pub fn dispatching_worker(&self) -> Result<Worker, SettingError> {
+        let worker = self.worker()?;
+        let Some(function) = self.get("DESKLESS_DELIVER_FUNCTION") else { return Ok(worker) };
+        Ok(worker.with_dispatcher(Arc::new(LambdaDispatcher::new(&self.aws("LAMBDA")?, function.to_owned()))))
+    }
+}

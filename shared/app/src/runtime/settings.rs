@@ -1,0 +1,210 @@
+//! What an operator can tune. docs/settings.md lists each variable.
+
+use std::num::NonZeroU32;
+use std::time::Duration;
+
+use deskless_domain::companies::Company;
+use deskless_domain::handle::Email;
+use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::input::Input;
+use deskless_domain::mail::MailName;
+
+use super::environment::{Environment, SettingError};
+
+/// A limit keeps the time of each hit in one item, which must stay small enough to write often.
+const HIGHEST_RATE: usize = 10_000;
+const DEFAULT_ORIGINS: [&str; 4] =
+    ["http://localhost:3000", "http://127.0.0.1:3000", "http://localhost:8000", "http://127.0.0.1:8000"];
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub lifetimes: Lifetimes,
+    pub rates: Rates,
+    pub mail: MailSettings,
+    pub cors_origins: Vec<String>,
+    pub socket_url: Option<String>,
+    pub webhooks_allow_loopback: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Lifetimes {
+    ticketing_access: Duration,
+    account_access: Duration,
+    v1_access: Duration,
+    widget_access: Duration,
+    pub refresh: Duration,
+    /// How long a used refresh token may come back without ending its chain.
+    pub reuse_grace: Duration,
+    pub guest: Duration,
+    pub invitation: Duration,
+    pub reset_link: Duration,
+    pub sign_in_link: Duration,
+}
+
+/// Zero turns a limit off.
+#[derive(Debug, Clone)]
+pub struct Rates {
+    pub account_registrations: usize,
+    pub account_logins: usize,
+    pub account_refreshes: usize,
+    /// Wrong passwords for one pair of e-mail and client address.
+    pub password_failures: usize,
+    pub password_failures_per_client: usize,
+    pub password_failures_per_account: usize,
+    pub anonymous_writes: usize,
+    pub link_mails: usize,
+    pub customer_mails: usize,
+    pub staff_mails: usize,
+}
+
+impl Settings {
+    pub fn read(environment: &Environment) -> Result<Self, SettingError> {
+        Ok(Self {
+            lifetimes: Lifetimes::read(environment)?,
+            rates: Rates::read(environment)?,
+            mail: MailSettings::read(environment)?,
+            cors_origins: origins(environment)?,
+            webhooks_allow_loopback: environment
+                .parse("DESKLESS_WEBHOOKS_ALLOW_LOOPBACK", "true or false")?
+                .unwrap_or_default(),
+            socket_url: environment.get("DESKLESS_SOCKET_URL").map(str::to_owned),
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct MailSettings {
+    /// Where companies have their addresses, in lower case.
+    pub domain: Option<String>,
+    /// The bare address that mail is otherwise sent from.
+    sender: Option<String>,
+}
+
+impl MailSettings {
+    pub fn read(environment: &Environment) -> Result<Self, SettingError> {
+        const NAME: &str = "DESKLESS_MAIL_DOMAIN";
+        let domain = environment.get(NAME).map(str::to_lowercase);
+        if let Some(domain) =
+            domain.as_ref().filter(|domain| Email::parse(&format!("name@{domain}")).is_err())
+        {
+            return Err(SettingError::new(
+                NAME,
+                format!("must be a domain such as help.example.com, not {domain:?}"),
+            ));
+        }
+        let bare = |from: &str| {
+            let address = from.rsplit('<').next().unwrap_or(from).trim_end_matches('>');
+            address.trim().replace('"', "").to_lowercase()
+        };
+        Ok(Self { domain, sender: environment.get("DESKLESS_MAIL_FROM").map(bare) })
+    }
+
+    /// `None` where mail to the company's name would not reach it.
+    pub fn address_of(&self, company: &Company) -> Option<String> {
+        let mailbox = company.mailbox.as_ref().filter(|mailbox| !self.receives_bounces(&mailbox.name))?;
+        Some(mailbox.address(self.domain.as_ref()?))
+    }
+
+    /// Whether `name` is the sender's. No company can take it, also while the sender is at another domain.
+    pub(crate) fn reserves(&self, name: &MailName) -> bool {
+        self.sender.as_deref().and_then(MailName::in_address).as_ref() == Some(name)
+    }
+
+    /// Whether mail to `name` includes the bounces of every company's sign-in links, which enclose those links.
+    pub fn receives_bounces(&self, name: &MailName) -> bool {
+        self.reserves(name) && self.sender.as_deref().is_some_and(|sender| self.is_at_domain(sender))
+    }
+
+    pub(crate) fn is_at_domain(&self, address: &str) -> bool {
+        self.domain
+            .as_ref()
+            .zip(address.rsplit_once('@'))
+            .is_some_and(|(own, (_, domain))| own.eq_ignore_ascii_case(domain))
+    }
+
+    /// Whether mail from `address` is the desk's, and mail to it would come back.
+    pub(crate) fn is_own(&self, address: &str) -> bool {
+        self.is_at_domain(address)
+            || self.sender.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(address))
+    }
+}
+
+impl Lifetimes {
+    fn read(environment: &Environment) -> Result<Self, SettingError> {
+        let seconds = |name, default: u32| {
+            let seconds = environment.parse::<NonZeroU32>(name, "a number of seconds above zero")?;
+            Ok(Duration::from_secs(seconds.map_or(default, u32::from).into()))
+        };
+        Ok(Self {
+            ticketing_access: seconds("DESKLESS_TICKETING_ACCESS_SECONDS", 900)?,
+            account_access: seconds("DESKLESS_ACCOUNT_ACCESS_SECONDS", 86_400)?,
+            v1_access: seconds("DESKLESS_V1_ACCESS_SECONDS", 900)?,
+            widget_access: seconds("DESKLESS_WIDGET_ACCESS_SECONDS", 1800)?,
+            refresh: seconds("DESKLESS_REFRESH_SECONDS", 7 * 86_400)?,
+            reuse_grace: seconds("DESKLESS_REUSE_GRACE_SECONDS", 30)?,
+            guest: seconds("DESKLESS_GUEST_SECONDS", 86_400)?,
+            invitation: seconds("DESKLESS_INVITATION_SECONDS", 3 * 86_400)?,
+            reset_link: seconds("DESKLESS_RESET_LINK_SECONDS", 3600)?,
+            sign_in_link: seconds("DESKLESS_SIGN_IN_LINK_SECONDS", 900)?,
+        })
+    }
+
+    pub fn access(&self, channel: AuthChannel) -> Duration {
+        match channel {
+            AuthChannel::Ticketing => self.ticketing_access,
+            AuthChannel::Account => self.account_access,
+            AuthChannel::V1 => self.v1_access,
+            AuthChannel::Widget => self.widget_access,
+            AuthChannel::Browser => self.refresh,
+        }
+    }
+}
+
+impl Rates {
+    fn read(environment: &Environment) -> Result<Self, SettingError> {
+        let rate = |name, default| match environment.parse(name, "a whole number")? {
+            Some(rate) if rate > HIGHEST_RATE => {
+                Err(SettingError::new(name, format!("must be at most {HIGHEST_RATE}; 0 turns the limit off")))
+            }
+            rate => Ok(rate.unwrap_or(default)),
+        };
+        let password_failures = rate("DESKLESS_PASSWORD_FAILURES_PER_MINUTE", 5)?;
+        // The two wider limits follow that one, so that raising it or turning it off does the same to them.
+        let times = |factor: usize| (factor * password_failures).min(HIGHEST_RATE);
+        Ok(Self {
+            account_registrations: rate("DESKLESS_ACCOUNT_REGISTRATIONS_PER_MINUTE", 3)?,
+            account_logins: rate("DESKLESS_ACCOUNT_LOGINS_PER_MINUTE", 5)?,
+            account_refreshes: rate("DESKLESS_ACCOUNT_REFRESHES_PER_MINUTE", 10)?,
+            password_failures,
+            password_failures_per_client: rate("DESKLESS_CLIENT_PASSWORD_FAILURES_PER_MINUTE", times(4))?,
+            password_failures_per_account: rate("DESKLESS_ACCOUNT_PASSWORD_FAILURES_PER_HOUR", times(10))?,
+            anonymous_writes: rate("DESKLESS_ANONYMOUS_WRITES_PER_MINUTE", 60)?,
+            link_mails: rate("DESKLESS_LINK_MAILS_PER_HOUR", 10)?,
+            customer_mails: rate("DESKLESS_AUTOMATIC_MAILS_PER_HOUR", 10)?,
+            staff_mails: rate("DESKLESS_NOTIFICATION_MAILS_PER_HOUR", 60)?,
+        })
+    }
+}
+
+fn origins(environment: &Environment) -> Result<Vec<String>, SettingError> {
+    const NAME: &str = "DESKLESS_CORS_ORIGINS";
+    let origin = |given: String| {
+        let origin = given.trim_end_matches('/').to_ascii_lowercase();
+        let bare_host = |(_, host): (&str, &str)| {
+            !host.is_empty() && host.bytes().all(|c| c.is_ascii_graphic() && c != b'/')
+        };
+        if origin == "*" || origin.split_once("://").is_some_and(bare_host) {
+            return Ok(origin);
+        }
+        Err(SettingError::new(
+            NAME,
+            format!("must list origins such as https://app.example.com, not {given:?}"),
+        ))
+    };
+    environment
+        .list(NAME)
+        .unwrap_or_else(|| DEFAULT_ORIGINS.map(str::to_owned).into())
+        .into_iter()
+        .map(origin)
+        .collect()
+}

@@ -1,0 +1,40 @@
+//! Sending to the sockets of an API Gateway WebSocket API.
+
+use aws_sdk_apigatewaymanagement::Client;
+use aws_types::SdkConfig;
+use futures::future::BoxFuture;
+
+use crate::Result;
+use crate::notifications::realtime::Sockets;
+
+pub struct GatewaySockets(Client);
+
+impl GatewaySockets {
+    /// `config` must have the stage's own endpoint.
+    pub fn new(config: &SdkConfig) -> Self {
+        Self(Client::new(config))
+    }
+}
+
+impl Sockets for GatewaySockets {
+    fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, Result<bool>> {
+        Box::pin(async move {
+            match self
+                .0
+                .post_to_connection()
+                .connection_id(socket)
+                .data(message.into_bytes().into())
+                .send()
+                .await
+            {
+                Ok(_) => Ok(true),
+                Err(error)
+                    if error.raw_response().is_some_and(|response| response.status().as_u16() == 410) =>
+                {
+                    Ok(false)
+                }
+                Err(error) => Err(deskless_store::Error::from(error).into()),
+            }
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! Keeping the search index.
+
+use std::collections::BTreeSet;
+
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::TicketId;
+use deskless_domain::search::Terms;
+use deskless_domain::tickets::conversation::Comment;
+use deskless_store::{Backoff, BatchLoader, Page, Pagination, keys, lists};
+
+use crate::background::stream::RETRIES;
+use crate::{Result, Worker};
+
+/// Later comments are not indexed, which bounds the work for one event.
+const COMMENTS_INDEXED: usize = 500;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum IndexTrigger {
+    Created,
+    Changed,
+    /// Also writes the rows that should already be there.
+    Rebuild,
+}
+
+impl IndexTrigger {
+    pub(crate) fn of(details: &NewEvent) -> Option<Self> {
+        match details.kind {
+            EventKind::TicketCreated => Some(Self::Created),
+            EventKind::TicketImported
+            | EventKind::TicketReplied
+            | EventKind::TicketNoteAdded
+            | EventKind::CommentUpdated
+            | EventKind::CommentDeleted => Some(Self::Changed),
+            _ => ["title", "description", "tags", "custom_fields"]
+                .iter()
+                .find_map(|field| details.change(field))
+                .map(|_| Self::Changed),
+        }
+    }
+}
+
+impl Worker {
+    /// Indexes a ticket as it is now, whatever the event said.
+    pub(crate) async fn index_ticket(
+        &self,
+        mut loader: BatchLoader<'_>,
+        id: TicketId,
+        trigger: IndexTrigger,
+    ) -> Result<()> {
+        let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(RETRIES));
+        loop {
+            loader.prefetch(keys::ticket(id));
+            let stored = loader.get(keys::ticket_terms(id)).await?;
+            let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
+            // Any comment that it has by now has an event that is still to come.
+            let is_new = trigger == IndexTrigger::Created && stored.is_none();
+            let comments = if is_new { Vec::new() } else { self.comments_to_index(id).await? };
+            let ticket = self.system.open(ticket);
+            let terms = Terms::of(&ticket, &comments);
+            doubtful.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
+            match self.table.update_search_index(self.system, &ticket, stored, terms, &mut doubtful).await {
+                Err(deskless_store::Error::Stale) if backoff.wait().await => loader = self.table.loader(),
+                outcome => return Ok(outcome?),
+            }
+        }
+    }
+
+    async fn comments_to_index(&self, ticket: TicketId) -> Result<Vec<Comment>> {
+        let read = |with_internal| async move {
+            let (list, pagination) =
+                (lists::comments(ticket, with_internal), Pagination::new(None, COMMENTS_INDEXED));
+            self.table.page(&list, pagination, |comment| Some(self.system.open(comment))).await
+        };
+        let all = read(true).await?;
+        // Notes must not push replies out of the index, or a customer could tell that they are there.
+        let replies = if all.next.is_some() { Some(read(false).await?) } else { None };
+        Ok(replies.into_iter().chain([all]).flat_map(Page::into_items).collect())
+    }
+}

@@ -1,0 +1,3 @@
+//! Full-text search of tickets.
+
+pub(crate) mod indexing;

@@ -1,0 +1,245 @@
+//! Files on tickets. They go straight to the bucket: announce one, upload it, then complete it.
+
+use std::time::Duration;
+
+use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CredentialState};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::{AttachmentId, CommentId};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::tickets::conversation::{
+    Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
+};
+use deskless_store::{BatchLoader, ObjectKey, Transaction, keys, lists};
+
+use super::comments;
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::identity::credentials;
+use crate::tickets::TicketLocator;
+use crate::{Error, PageRequest, Paginated, RequestContext, Result};
+
+pub use deskless_store::Upload;
+
+pub(crate) const SIGNED_URL_LIFETIME: Duration = Duration::from_mins(5);
+
+pub struct AttachmentFields {
+    pub filename: Field<Filename>,
+    pub mime_type: Field<MimeType>,
+    pub size: Field<FileSize>,
+    /// The file takes this comment's visibility. With none it is public.
+    pub comment: Field<Option<CommentId>>,
+}
+
+pub struct AttachmentView {
+    pub file: Attachment,
+    pub url: String,
+}
+
+/// The completed files that the caller sees, oldest first.
+pub async fn list(
+    context: &RequestContext,
+    at: &TicketLocator,
+    page_request: &PageRequest,
+) -> Result<Paginated<AttachmentView>> {
+    let mut work = context.begin();
+    let (_, ticket) = work.load_ticket(at, |_, _| {}).await?;
+    let list = lists::attachments(ticket.id, ticket.is_staff_view());
+    let Paginated { items, next } = context
+        .list_page(&list, page_request, |file| ticket.open(Some(file)).ok().filter(|file| file.complete))
+        .await?;
+    Ok(Paginated {
+        items: futures::future::try_join_all(items.into_iter().map(|file| work.with_download_url(file)))
+            .await?,
+        next,
+    })
+}
+
+pub async fn read(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<AttachmentView> {
+    let mut work = context.begin();
+    let (_, file) = work.load_attachment(at, id).await?;
+    work.with_download_url(Some(file).filter(|file| file.complete).ok_or(AccessDenied::NotFound)?).await
+}
+
+pub async fn start_upload(
+    context: &RequestContext,
+    at: &TicketLocator,
+    fields: &AttachmentFields,
+) -> Result<(Attachment, Upload)> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let named = errors.optional(&fields.comment).flatten();
+        let (_, ticket) = work
+            .load_ticket(at, |loader, ticket| {
+                named.into_iter().for_each(|id| comments::prefetch_comment(loader, ticket, id))
+            })
+            .await?;
+        let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
+        let (id, mut transaction) = (AttachmentId::generate(), work.transaction(grant));
+        let visibility = match named {
+            Some(comment) => errors.check(
+                fields.comment.name(),
+                work.attach_to_comment(&ticket, &mut transaction, comment, id).await?,
+            ),
+            None => Some(Visibility::Public),
+        };
+        let described = errors
+            .required(&fields.filename)
+            .zip(errors.required(&fields.mime_type))
+            .zip(errors.required(&fields.size));
+        let (((filename, mime_type), size), visibility) = errors.finish_with(described.zip(visibility))?;
+        ticket.require_not_closed()?;
+
+        let file = Attachment {
+            id,
+            version: 0,
+            company: ticket.company,
+            ticket: ticket.id,
+            uploader,
+            comment: named,
+            visibility,
+            filename,
+            mime_type,
+            size,
+            complete: false,
+            announced_with: Some(work.caller().await?.credential()),
+            is_original: false,
+            created_at: work.now,
+        };
+        let upload = context.app.bucket()?.upload(&file, work.now, SIGNED_URL_LIFETIME).await?;
+        transaction.create(&file)?;
+        transaction.require_unchanged(ticket.stored());
+        work.commit(
+            transaction,
+            [NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file)],
+        )
+        .await?;
+        Ok((file, upload))
+    })
+    .await
+}
+
+/// Checks the uploaded object, and from then on lists the file. Calling it again changes nothing.
+pub async fn complete_upload(
+    context: &RequestContext,
+    at: &TicketLocator,
+    id: AttachmentId,
+) -> Result<AttachmentView> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (ticket, before) = work.load_attachment(at, id).await?;
+        let mut transaction = work.transaction(ticket.allow_editing(before.uploader)?);
+        let mut after = Attachment { complete: true, announced_with: None, ..before.clone() };
+        if !before.complete {
+            if let Some(credential) = before.announced_with
+                && credentials::state(&mut work.loader, credential).await? != CredentialState::Valid
+            {
+                return Err(Conflict::UploadCancelled.into());
+            }
+            if !context.app.bucket()?.has_upload(&before).await? {
+                return Err(Conflict::UploadMissing.into());
+            }
+            transaction.update(&before, &mut after)?;
+            work.commit(
+                transaction,
+                [NewEvent::for_attachment(EventKind::AttachmentAdded, ticket.stored(), &after)],
+            )
+            .await?;
+        }
+        work.with_download_url(after).await
+    })
+    .await
+}
+
+/// The object is deleted by a job, which goes on trying if the bucket fails.
+pub async fn delete(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (ticket, file) = work.load_attachment(at, id).await?;
+        let mut transaction = work.transaction(ticket.allow_editing(file.uploader)?);
+        transaction.delete(&file)?;
+        work.commit(
+            transaction,
+            [NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)],
+        )
+        .await
+    })
+    .await
+}
+
+impl UnitOfWork<'_> {
+    async fn load_attachment(
+        &mut self,
+        at: &TicketLocator,
+        id: AttachmentId,
+    ) -> Result<(AuthorizedTicket, Attachment)> {
+        let want = |loader: &mut BatchLoader, ticket| {
+            keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key))
+        };
+        let (_, ticket) = self.load_ticket(at, want).await?;
+        for key in keys::possible_attachments(ticket.id, &[id]) {
+            if let Ok(file) = ticket.open(self.loader.get(key).await?) {
+                return Ok((ticket, file));
+            }
+        }
+        Err(AccessDenied::NotFound.into())
+    }
+
+    /// The comment's files that still exist, complete or not.
+    pub(crate) async fn comment_attachments(
+        &mut self,
+        ticket: &AuthorizedTicket,
+        comment: &Comment,
+    ) -> Result<Vec<Attachment>> {
+        let each = keys::possible_attachments(ticket.id, &comment.attachments);
+        let stored = self.loader.get_all(each).await?;
+        Ok(stored.into_iter().filter_map(|file| ticket.open_with(comment, Some(file))).collect())
+    }
+
+    /// Lists a new file on its comment, so that deleting the comment cannot miss it.
+    async fn attach_to_comment(
+        &mut self,
+        ticket: &AuthorizedTicket,
+        transaction: &mut Transaction,
+        comment: CommentId,
+        file: AttachmentId,
+    ) -> Result<Result<Visibility, FieldError>> {
+        let before = match self.load_comment(ticket, comment).await {
+            Err(Error::Denied(_)) => {
+                return Ok(Err(FieldError::other("There is no such comment on this ticket.")));
+            }
+            comment => comment?,
+        };
+        ticket.allow_editing(before.author)?;
+        let attachments: Vec<_> = self
+            .comment_attachments(ticket, &before)
+            .await?
+            .iter()
+            .map(|file| file.id)
+            .chain([file])
+            .collect();
+        if attachments.len() > FILES_PER_COMMENT {
+            return Ok(Err(FieldError::other(format!(
+                "A comment may have at most {FILES_PER_COMMENT} files."
+            ))));
+        }
+        transaction.update(&before, &mut Comment { attachments, ..before.clone() })?;
+        Ok(Ok(before.visibility))
+    }
+
+    async fn with_download_url(&self, file: Attachment) -> Result<AttachmentView> {
+        Ok(AttachmentView {
+            url: self
+                .context
+                .app
+                .bucket()?
+                .download(
+                    &ObjectKey::file(file.ticket, file.id),
+                    &file.filename,
+                    self.now,
+                    SIGNED_URL_LIFETIME,
+                )
+                .await?,
+            file,
+        })
+    }
+}

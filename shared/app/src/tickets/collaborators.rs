@@ -1,0 +1,123 @@
+//! Adding, removing and listing a ticket's collaborators.
+
+use deskless_auth::policy::AccessDenied;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::id::{IdRef, TicketId};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::collaborators::{Collaborator, CollaboratorIds};
+use deskless_store::keys;
+
+use crate::context::request::retry_on_conflict;
+use crate::tickets::TicketLocator;
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+pub struct Collaboration {
+    pub ticket: TicketId,
+    pub collaborator: Collaborator,
+}
+
+pub async fn list(
+    context: &RequestContext,
+    at: &TicketLocator,
+    page_request: &PageRequest,
+) -> Result<Paginated<Collaboration>> {
+    context.claims()?;
+    let (_, ticket) = context.begin().load_ticket(at, |_, _| {}).await?;
+    if !ticket.shows_collaborators() {
+        return Err(AccessDenied::Forbidden.into());
+    }
+    context.page_of(collaborations(&ticket), |row| row.collaborator.id.uuid(), page_request)
+}
+
+pub async fn add(
+    context: &RequestContext,
+    at: &TicketLocator,
+    person: &Field<IdRef>,
+) -> Result<Collaboration> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        person.get().into_iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
+        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let transaction = work.transaction(access.allow_adding_collaborator(&before, person.get().copied())?);
+        let named = ValidationErrors::only(person)?;
+        if before.stored().collaborator(named).is_some() {
+            return Err(Conflict::AlreadyCollaborator.into());
+        }
+        let eligible = before.stored().check_collaborator(access.member(work.person(named).await?).as_ref());
+        let eligible = eligible.map_err(|error| ValidationErrors::one(person.name(), error))?;
+
+        let mut after = before.stored().clone();
+        let collaborator = after.add_collaborator(eligible, context.claims()?.person, work.now)?;
+        work.save_ticket(transaction, &before, after).await?;
+        Ok(Collaboration { ticket: before.id, collaborator })
+    })
+    .await
+}
+
+pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let transaction = work.transaction(access.allow_removing_collaborator(&before, named)?);
+        let mut after = before.stored().clone();
+        after.remove_collaborator(
+            before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person,
+            Some(context.claims()?.person),
+            work.now,
+        );
+        work.save_ticket(transaction, &before, after).await.map(drop)
+    })
+    .await
+}
+
+/// Makes the collaborators exactly those named, in one transaction. Those who stay are not judged again.
+pub async fn sync(
+    context: &RequestContext,
+    at: &TicketLocator,
+    ids: &Field<CollaboratorIds>,
+) -> Result<Paginated<Collaboration>> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        ids.get()
+            .into_iter()
+            .flat_map(|ids| &ids.0)
+            .for_each(|named| work.loader.prefetch(keys::person(*named)));
+        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let transaction = work.transaction(access.allow_managing_collaborators(&before)?);
+        let (CollaboratorIds(wanted), by) = (ValidationErrors::only(ids)?, context.claims()?.person);
+
+        let mut after = before.stored().clone();
+        for leaving in before
+            .stored()
+            .collaborators
+            .iter()
+            .filter(|held| !wanted.iter().any(|named| named.matches(held.person)))
+        {
+            after.remove_collaborator(leaving.person, Some(by), work.now);
+        }
+        for (index, named) in wanted.into_iter().enumerate() {
+            if after.collaborator(named).is_none() {
+                match after.check_collaborator(access.member(work.person(named).await?).as_ref()) {
+                    Ok(person) => _ = after.add_collaborator(person, by, work.now)?,
+                    Err(error) => {
+                        errors.add(ids.name(), FieldError::other(format!("Item {}: {error}", index + 1)))
+                    }
+                }
+            }
+        }
+        errors.finish()?;
+        Ok(Paginated::single_page(collaborations(
+            work.save_ticket(transaction, &before, after).await?.stored(),
+        )))
+    })
+    .await
+}
+
+fn collaborations(ticket: &Ticket) -> Vec<Collaboration> {
+    ticket
+        .collaborators
+        .iter()
+        .map(|collaborator| Collaboration { ticket: ticket.id, collaborator: collaborator.clone() })
+        .collect()
+}

@@ -1,0 +1,177 @@
+//! Replies and internal notes.
+
+use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::{CommentId, TicketId};
+use deskless_domain::idempotency::CreatedResource;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
+use deskless_store::{BatchLoader, Transaction, keys, lists};
+
+use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::tickets::TicketLocator;
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+pub struct CommentFields {
+    pub body: Field<CommentBody>,
+    pub visibility: Field<Visibility>,
+    /// How many files will be announced for a new reply, so that its mail waits for them.
+    pub file_count: Field<u64>,
+}
+
+pub struct CommentView {
+    pub comment: Comment,
+    pub author_name: String,
+}
+
+/// The comments that the caller sees, oldest first.
+pub async fn list(
+    context: &RequestContext,
+    at: &TicketLocator,
+    page_request: &PageRequest,
+) -> Result<Paginated<CommentView>> {
+    let mut work = context.begin();
+    let (access, ticket) = work.load_ticket(at, |_, _| {}).await?;
+    let list = lists::comments(ticket.id, ticket.is_staff_view());
+    let Paginated { items: comments, next } =
+        context.list_page(&list, page_request, |comment| ticket.open(Some(comment)).ok()).await?;
+    comments.iter().for_each(|comment| work.loader.prefetch(keys::person(comment.author)));
+    let mut items = Vec::new();
+    for comment in comments {
+        items.push(work.with_author_name(&access, comment).await?);
+    }
+    Ok(Paginated { items, next })
+}
+
+/// A note leaves the ticket itself untouched, so a customer cannot tell from it that one was written.
+pub async fn add(
+    context: &RequestContext,
+    at: &TicketLocator,
+    fields: &CommentFields,
+) -> Result<CommentView> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, ticket, config) = work.load_ticket_with_config(at).await?;
+        let visibility = errors.optional(&fields.visibility).unwrap_or_default();
+        let (grant, author) = ticket.allow_writing(visibility)?;
+        if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
+            return work.with_author_name(&access, *comment).await;
+        }
+        let (body, expected) = (errors.required(&fields.body), errors.optional(&fields.file_count));
+        let body = errors.finish_with(body)?;
+        ticket.require_not_closed()?;
+        let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
+        let comment = Comment { files_expected, ..Comment::new(&ticket, author, body, visibility, work.now) };
+        let mut transaction = work.transaction(grant);
+        transaction.create(&comment)?;
+        let events = if visibility == Visibility::Internal {
+            transaction.require_unchanged(ticket.stored());
+            vec![NewEvent::for_comment(EventKind::TicketNoteAdded, ticket.stored(), &comment)]
+        } else {
+            stage_reply(&mut transaction, ticket.stored(), ticket.stored().clone(), &comment, &config)?
+        };
+        work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
+        work.commit(transaction, events).await?;
+        work.with_author_name(&access, comment).await
+    })
+    .await
+}
+
+/// Adds what a public reply does to its ticket, and returns what there is to tell.
+pub(crate) fn stage_reply(
+    transaction: &mut Transaction,
+    before: &Ticket,
+    mut after: Ticket,
+    reply: &Comment,
+    config: &CompanyConfig,
+) -> Result<Vec<NewEvent>> {
+    after.apply_reply(reply.author, reply.created_at)?;
+    after.update_sla(Some(before), config, reply.created_at);
+    transaction.update(before, &mut after)?;
+    let replied = NewEvent::for_comment(EventKind::TicketReplied, &after, reply);
+    // Reopening is an event of its own. A first response is part of the reply.
+    Ok(match after.status == before.status {
+        true => vec![replied.with_diff(before, &after)],
+        false => [replied].into_iter().chain(NewEvent::ticket_edit(before, &after)).collect(),
+    })
+}
+
+pub async fn edit(
+    context: &RequestContext,
+    at: &TicketLocator,
+    id: CommentId,
+    fields: &CommentFields,
+) -> Result<CommentView> {
+    retry_on_conflict(|| async {
+        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let (access, ticket) =
+            work.load_ticket(at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+        let before = work.load_comment(&ticket, id).await?;
+        let mut transaction = work.transaction(ticket.allow_editing(before.author)?);
+
+        let mut after = before.clone();
+        errors.apply(&fields.body, &mut after.body);
+        if errors.optional(&fields.visibility).is_some_and(|visibility| visibility != before.visibility) {
+            errors.add(
+                fields.visibility.name(),
+                FieldError::other("A comment keeps the visibility that it was written with."),
+            );
+        }
+        errors.finish()?;
+        if after != before {
+            after.updated_at = work.now;
+            transaction.update(&before, &mut after)?;
+            work.commit(
+                transaction,
+                [NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after)
+                    .with_diff(&before, &after)],
+            )
+            .await?;
+        }
+        work.with_author_name(&access, after).await
+    })
+    .await
+}
+
+/// Deletes a comment together with its files.
+pub async fn delete(context: &RequestContext, at: &TicketLocator, id: CommentId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (_, ticket) = work.load_ticket(at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+        let comment = work.load_comment(&ticket, id).await?;
+        let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
+        transaction.delete(&comment)?;
+        let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
+        let mut events = vec![deleted.with_change("body", (), ())];
+        for file in work.comment_attachments(&ticket, &comment).await? {
+            transaction.delete(&file)?;
+            events.push(NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));
+        }
+        work.commit(transaction, events).await
+    })
+    .await
+}
+
+pub(crate) fn prefetch_comment(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
+    keys::possible_comments(ticket, id).for_each(|key| loader.prefetch(key));
+}
+
+impl UnitOfWork<'_> {
+    pub(crate) async fn load_comment(&mut self, ticket: &AuthorizedTicket, id: CommentId) -> Result<Comment> {
+        for visibility in Visibility::ALL {
+            if let Ok(comment) =
+                ticket.open(self.loader.get(keys::comment(ticket.id, *visibility, id)).await?)
+            {
+                return Ok(comment);
+            }
+        }
+        Err(AccessDenied::NotFound.into())
+    }
+
+    async fn with_author_name(&mut self, access: &CompanyAccess, comment: Comment) -> Result<CommentView> {
+        let summary = access.person_summary(comment.author, self.person(comment.author.into()).await?);
+        Ok(CommentView { author_name: comment.byline.clone().unwrap_or(summary.name), comment })
+    }
+}

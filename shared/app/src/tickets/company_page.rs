@@ -1,0 +1,59 @@
+//! One page of one company's tickets.
+
+use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
+use deskless_domain::tickets::filter::TicketFilter;
+use deskless_store::lists::StatusPartitions;
+use deskless_store::{Page, Pagination, keys, lists};
+
+use super::list_choice::lists_to_read;
+use crate::{RequestContext, Result};
+
+/// With `words`, the page must still go through [`without_hidden_matches`].
+pub(super) async fn company_page(
+    context: &RequestContext,
+    access: &CompanyAccess,
+    filter: &TicketFilter,
+    words: Option<&[String]>,
+    pagination: Pagination,
+) -> Result<Page<AuthorizedTicket>> {
+    let (table, is_staff) = (&context.app.table, access.is_staff());
+    let mut list = lists::tickets(
+        access.company_id(),
+        &lists_to_read(access, filter),
+        StatusPartitions::Of(&filter.statuses),
+    );
+    // A customer's search stays in their own lane, so its pace tells nothing of other tickets or of notes.
+    if is_staff {
+        let terms = words.into_iter().flatten().cloned().chain(filter.terms()).collect();
+        list = table.most_selective(list, access.company_id(), terms, &pagination).await?;
+    }
+    if let Some(words) = words {
+        list = list.containing(words.to_vec(), is_staff);
+    }
+    let admit = |ticket| access.ticket(Some(ticket)).ok().filter(|ticket| filter.matches(ticket));
+    Ok(table.page(&list, pagination, admit).await?)
+}
+
+/// An agent who sees a ticket only as its requester must not find it by its notes.
+pub(super) async fn without_hidden_matches(
+    context: &RequestContext,
+    access: &CompanyAccess,
+    words: Option<&[String]>,
+    page: Page<AuthorizedTicket>,
+) -> Result<Page<AuthorizedTicket>> {
+    let Some(words) = words.filter(|_| access.is_staff()) else { return Ok(page) };
+    let (mut loader, mut rows) = (context.app.table.loader(), Vec::new());
+    let as_customer = page.rows.iter().filter(|(_, ticket)| !ticket.is_staff_view());
+    as_customer.for_each(|(_, ticket)| loader.prefetch(keys::ticket_terms(ticket.id)));
+    for (position, ticket) in page.rows {
+        if ticket.is_staff_view()
+            || loader
+                .get(keys::ticket_terms(ticket.id))
+                .await?
+                .is_some_and(|terms| terms.matches(words, false))
+        {
+            rows.push((position, ticket));
+        }
+    }
+    Ok(Page { rows, next: page.next })
+}

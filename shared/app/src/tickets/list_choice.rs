@@ -1,0 +1,70 @@
+//! Choosing where to look for a list of tickets.
+
+use deskless_auth::policy::{CompanyAccess, TicketScope};
+use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::tickets::filter::TicketFilter;
+use deskless_store::lists::TicketList;
+
+/// The narrowest lanes that between them hold every ticket which the caller sees and `filter` admits.
+pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Vec<TicketList> {
+    // One person's lanes are short. A department's or an assignee's can be long.
+    let by_person = filter
+        .requester
+        .flatten()
+        .map(TicketList::RequestedBy)
+        .or(filter.collaborator.flatten().map(TicketList::WithCollaborator));
+    let by_assignee = |wanted: &dyn Fn(IdRef) -> bool| {
+        filter
+            .assignee
+            .flatten()
+            .filter(|named| wanted(*named))
+            .map(|named| TicketList::AssignedTo(Some(named)))
+    };
+    let by_department = |wanted: &dyn Fn(DepartmentId) -> bool| {
+        filter.department.flatten().filter(|id| wanted(*id)).map(TicketList::InDepartment)
+    };
+    match access.ticket_scope() {
+        TicketScope::All => {
+            let unassigned = filter.assignee.map(TicketList::AssignedTo);
+            vec![
+                by_person
+                    .or(by_assignee(&|_| true))
+                    .or(by_department(&|_| true))
+                    .or(unassigned)
+                    .unwrap_or(TicketList::All),
+            ]
+        }
+        // A long lane that is not the agent's own could hold nothing that they see.
+        TicketScope::Agent(agent, departments) => {
+            match by_person
+                .or(by_assignee(&|named| named.matches(agent)))
+                .or(by_department(&|id| departments.contains(&id)))
+            {
+                Some(list) => vec![list],
+                None => {
+                    let own = [
+                        TicketList::AssignedTo(Some(agent.into())),
+                        TicketList::RequestedBy(agent.into()),
+                        TicketList::WithCollaborator(agent.into()),
+                    ];
+                    own.into_iter().chain(departments.into_iter().map(TicketList::InDepartment)).collect()
+                }
+            }
+        }
+        TicketScope::Customer(customer) => {
+            vec![TicketList::RequestedBy(customer.into()), TicketList::WithParticipant(customer.into())]
+        }
+        TicketScope::Nothing => Vec::new(),
+    }
+}
+
+/// Whether the lanes for `filter` hold hardly any ticket that it does not admit.
+pub(super) fn are_exact(access: &CompanyAccess, filter: &TicketFilter) -> bool {
+    let lists = lists_to_read(access, filter);
+    let by_assignee = filter.assignee.is_none_or(|named| lists == [TicketList::AssignedTo(named)]);
+    let by_department =
+        filter.department.is_none_or(|id| id.is_some_and(|id| lists == [TicketList::InDepartment(id)]));
+    let by_content =
+        !filter.priorities.is_empty() || filter.issue_type.is_some() || filter.terms().next().is_some();
+    by_assignee && by_department && !by_content && filter.requester.is_none() && filter.collaborator.is_none()
+}

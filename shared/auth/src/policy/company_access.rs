@@ -1,0 +1,180 @@
+//! A caller's standing with one company, and what each standing allows.
+
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::companies::config::department::Membership;
+use deskless_domain::companies::{Company, CompanyName, CompanyStatus};
+use deskless_domain::events::Actor;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::{ApiKeyId, CompanyId, DepartmentId, PersonId};
+use deskless_domain::identity::person::Person;
+
+use super::{AccessDenied, Action, Grant, Protected, Rank};
+use crate::{AuthenticatedPerson, Caller};
+
+/// A caller at one company's door. It shows nothing of the company until asked for an [`Action`].
+#[derive(Debug, Clone)]
+pub struct CompanyAccess {
+    company: Company,
+    pub(super) person: Option<PersonId>,
+    pub(super) rank: Rank,
+    api_key: Option<ApiKeyId>,
+    pub(super) departments: Vec<Membership>,
+}
+
+impl CompanyAccess {
+    pub fn new(caller: Option<&Caller>, company: Option<Protected<Company>>) -> Result<Self, AccessDenied> {
+        let access = Self::of(caller.map(Caller::person), company)?;
+        let Some((caller, key)) = caller.zip(caller.and_then(Caller::api_key)) else { return Ok(access) };
+        match access.company.status {
+            _ if access.company.id != key.company => Err(AccessDenied::NotFound),
+            CompanyStatus::Suspended => Err(AccessDenied::Suspended),
+            CompanyStatus::Active => {
+                let departments =
+                    if caller.may(Action::WorkTickets) { access.departments } else { Vec::new() };
+                Ok(Self { rank: caller.rank(), api_key: Some(key.id), departments, ..access })
+            }
+        }
+    }
+
+    pub(super) fn of(
+        person: Option<&Person>,
+        company: Option<Protected<Company>>,
+    ) -> Result<Self, AccessDenied> {
+        let company = company.ok_or(AccessDenied::NotFound)?.into_inner();
+        // Contacts and guests exist for one company only.
+        if person.is_some_and(|person| !person.is_account() && person.company != Some(company.id)) {
+            return Err(AccessDenied::NotFound);
+        }
+        let rank = person.map_or(Rank::Outsider, |person| Rank::in_company(person, company.id));
+        if company.status == CompanyStatus::Suspended && !rank.may(Action::AdministerCompanies) {
+            return Err(AccessDenied::Suspended);
+        }
+        let departments =
+            person.filter(|person| person.is_staff_of(company.id)).map(|person| person.departments.clone());
+        Ok(Self {
+            company,
+            person: person.map(|person| person.id),
+            rank,
+            api_key: None,
+            departments: departments.unwrap_or_default(),
+        })
+    }
+
+    pub fn company_id(&self) -> CompanyId {
+        self.company.id
+    }
+
+    pub fn public_company(&self) -> PublicCompany {
+        PublicCompany::of(&self.company)
+    }
+
+    pub fn default_department(&self) -> Option<DepartmentId> {
+        self.company.default_department
+    }
+
+    pub fn may(&self, action: Action) -> bool {
+        self.rank.may(action)
+    }
+
+    pub fn is_staff(&self) -> bool {
+        self.may(Action::WorkTickets)
+    }
+
+    /// An outsider is told that there is nothing here; a member, that it is not for them.
+    pub fn allow(&self, action: Action) -> Result<Grant, AccessDenied> {
+        match self.rank.require(action) {
+            Ok(()) => Ok(self.grant()),
+            Err(_) if self.rank == Rank::Outsider => Err(AccessDenied::NotFound),
+            Err(denied) => Err(denied),
+        }
+    }
+
+    pub fn company(&self) -> Result<&Company, AccessDenied> {
+        self.allow(Action::ReadCompany).map(|_| &self.company)
+    }
+
+    /// Opens a person for the company's own rules to judge, such as whether they can be assigned.
+    /// Someone who belongs elsewhere looks like nobody.
+    pub fn member(&self, person: Option<Protected<Person>>) -> Option<Person> {
+        let person = person.filter(|_| self.may(Action::WorkTickets))?.into_inner();
+        (person.company == Some(self.company.id) && !person.is_deleted()).then_some(person)
+    }
+
+    /// Whoever may file a ticket needs the issue types and fields to do it.
+    pub fn company_config(&self, config: Option<Protected<CompanyConfig>>) -> CompanyConfig {
+        let own = config.map(Protected::into_inner).filter(|config| config.company == self.company.id);
+        own.unwrap_or_else(|| CompanyConfig::empty(self.company.id))
+    }
+
+    /// Opens the contact in whose name a ticket is filed. A signed-in customer files only their own.
+    pub fn requester_contact(
+        &self,
+        contact: Option<Protected<Person>>,
+    ) -> Result<Option<Person>, AccessDenied> {
+        if self.person.is_some() {
+            self.rank.require(Action::WorkTickets)?;
+        }
+        Ok(contact
+            .map(Protected::into_inner)
+            .filter(|contact| !contact.is_account() && contact.company == Some(self.company.id)))
+    }
+
+    pub(super) fn grant(&self) -> Grant {
+        Grant::in_company(self.person.map_or(Actor::Anonymous, Actor::Person), Some(self.company.id))
+            .with_api_key(self.api_key)
+    }
+}
+
+impl Caller {
+    /// At home. A key has the lower of its own role and its maker's, and is never a superuser.
+    pub(super) fn rank(&self) -> Rank {
+        self.api_key().map_or(Rank::of(self.person()), |key| Rank::of_role(key.role.min(self.person().role)))
+    }
+
+    /// Whether the caller's rank in their own company allows `action`.
+    pub fn may(&self, action: Action) -> bool {
+        self.rank().may(action)
+    }
+
+    /// An account outlasts its company's suspension. A contact or guest has nowhere else to be.
+    pub fn require_not_suspended(&self) -> Result<(), AccessDenied> {
+        if self.person().is_account() { Ok(()) } else { self.own_company().map(drop) }
+    }
+
+    /// Access to the caller's own company.
+    pub fn own_company(&self) -> Result<CompanyAccess, AccessDenied> {
+        CompanyAccess::new(Some(self), self.company.clone().map(Protected::new))
+    }
+}
+
+impl AuthenticatedPerson {
+    pub fn company_access(&self, company: Option<Protected<Company>>) -> Result<CompanyAccess, AccessDenied> {
+        CompanyAccess::of(Some(self.person()), company)
+    }
+}
+
+/// What anyone may know of a company.
+#[derive(Debug, Clone)]
+pub struct PublicCompany {
+    pub id: CompanyId,
+    pub name: CompanyName,
+    pub slug: Slug,
+    pub status: CompanyStatus,
+}
+
+impl PublicCompany {
+    fn of(company: &Company) -> Self {
+        Self {
+            id: company.id,
+            name: company.name.clone(),
+            slug: company.slug.clone(),
+            status: company.status,
+        }
+    }
+}
+
+impl Protected<Company> {
+    pub fn public_company(&self) -> PublicCompany {
+        PublicCompany::of(&self.0)
+    }
+}

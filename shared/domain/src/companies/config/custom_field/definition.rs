@@ -1,0 +1,189 @@
+//! What a custom field is, and what makes a definition sound.
+
+use regex::{Regex, RegexBuilder};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::value::normalize;
+use crate::companies::config::{ConfigKey, Label};
+use crate::id::FieldId;
+use crate::input::{FieldError, Input, list};
+use crate::is_default;
+use crate::time::Time;
+
+const MAX_CHOICES: usize = 500;
+const MAX_PATTERN_CHARS: usize = 500;
+const MAX_HINT_BYTES: usize = 4096;
+
+choice! {
+    Datatype {
+        /// One line.
+        String = "string",
+        Number = "number",
+        Boolean = "boolean",
+        /// `YYYY-MM-DD`.
+        Date = "date",
+        Email = "email",
+        Url = "url",
+        Phone = "phone",
+        /// Any number of lines.
+        Text = "text",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FieldDefinition {
+    pub id: FieldId,
+    pub key: ConfigKey,
+    pub label: Label,
+    pub datatype: Datatype,
+    pub required: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub choices: Choices,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub validation: Option<Validation>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ui_hints: Option<UiHints>,
+    /// Whether lists can be filtered by it.
+    pub indexed: bool,
+    pub created_at: Time,
+}
+
+impl FieldDefinition {
+    /// Whether the validation suits the datatype, and leaves any value possible.
+    pub fn check_validation(&self) -> Result<(), FieldError> {
+        let Some(rules) = &self.validation else { return Ok(()) };
+        let ordered = matches!(self.datatype, Datatype::Number | Datatype::Date);
+        let textual = !ordered && self.datatype != Datatype::Boolean;
+        let fault = |message: &str| {
+            Err(FieldError::other(format!("{message} for a field of type {}.", self.datatype)))
+        };
+        if !textual && (rules.min_length.is_some() || rules.max_length.is_some() || rules.pattern.is_some()) {
+            return fault("minLength, maxLength and pattern are not");
+        }
+        let mut bounds = [&rules.min, &rules.max].into_iter().flatten();
+        if bounds.any(|bound| !ordered || self.datatype.check(bound).is_err()) {
+            return fault(if ordered { "min and max must be valid values" } else { "min and max are not" });
+        }
+        let lengths_cross = rules.min_length.zip(rules.max_length).is_some_and(|(min, max)| min > max);
+        if lengths_cross
+            || rules.min.as_ref().zip(rules.max.as_ref()).is_some_and(|(min, max)| is_less(max, min))
+        {
+            return Err(FieldError::other("The minimum is above the maximum."));
+        }
+        Ok(())
+    }
+
+    /// Whether each option is itself a value that the field would take.
+    pub fn check_choices(&self) -> Result<(), FieldError> {
+        self.choices.0.iter().try_for_each(|choice| {
+            let outcome = self.check(self.datatype.parse_value(choice));
+            outcome
+                .map(drop)
+                .map_err(|error| FieldError::other(format!("The option \"{choice}\" is not valid. {error}")))
+        })
+    }
+}
+
+pub(super) fn is_less(a: &Value, b: &Value) -> bool {
+    a.as_f64().zip(b.as_f64()).map_or_else(|| a.as_str() < b.as_str(), |(a, b)| a < b)
+}
+
+/// The only values that a field takes. Empty for any.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Choices(pub Vec<String>);
+
+impl Input for Choices {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let labels: Vec<Label> = if value.is_null() { Vec::new() } else { list(value, MAX_CHOICES)? };
+        match labels.iter().enumerate().find(|(place, label)| labels[..*place].contains(label)) {
+            Some((_, twice)) => Err(FieldError::other(format!("The option \"{twice}\" is listed twice."))),
+            None => Ok(Self(labels.into_iter().map(String::from).collect())),
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"type": ["array", "null"], "items": Label::schema(), "maxItems": MAX_CHOICES})
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct Validation {
+    /// For numbers and dates.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub min: Option<Value>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max: Option<Value>,
+    /// In characters.
+    #[serde(default, alias = "min_length", skip_serializing_if = "is_default")]
+    pub min_length: Option<u32>,
+    #[serde(default, alias = "max_length", skip_serializing_if = "is_default")]
+    pub max_length: Option<u32>,
+    /// A regular expression that must be found in the value. Anchor it to match the whole.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pattern: Option<String>,
+}
+
+impl Validation {
+    /// This engine takes linear time whatever the pattern, so no definition can stall a request.
+    pub(super) fn regex(&self) -> Result<Option<Regex>, FieldError> {
+        let compile = |pattern: &String| match RegexBuilder::new(pattern).size_limit(2 << 20).build() {
+            _ if pattern.chars().count() > MAX_PATTERN_CHARS => {
+                Err(format!("It has over {MAX_PATTERN_CHARS} characters."))
+            }
+            compiled => {
+                compiled.map_err(|error| error.to_string().lines().last().unwrap_or_default().to_owned())
+            }
+        };
+        self.pattern
+            .as_ref()
+            .map(compile)
+            .transpose()
+            .map_err(|why| FieldError::other(format!("The pattern cannot be used. {why}")))
+    }
+}
+
+impl Input for Validation {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        value.as_object().ok_or_else(|| FieldError::mismatch(value, "object"))?;
+        let rules = Self::deserialize(value)
+            .map_err(|error| FieldError::other(format!("Not a valid set of rules: {error}.")))?;
+        rules.regex()?;
+        Ok(Self {
+            min: rules.min.as_ref().and_then(normalize),
+            max: rules.max.as_ref().and_then(normalize),
+            ..rules
+        })
+    }
+
+    fn schema() -> Value {
+        let (bound, length) = (json!({"type": ["number", "string"]}), u64::schema());
+        let properties = json!({"min": bound, "max": bound, "minLength": length, "maxLength": length, "pattern": {"type": "string"}});
+        json!({"type": "object", "properties": properties, "additionalProperties": false})
+    }
+}
+
+/// Any object that a client wants to keep with a definition. It is stored as text, since the table
+/// cannot hold every JSON number or key.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct UiHints(String);
+
+impl UiHints {
+    pub fn object(&self) -> Map<String, Value> {
+        serde_json::from_str(&self.0).unwrap_or_default()
+    }
+}
+
+impl Input for UiHints {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let text = Value::from(Map::read(value)?).to_string();
+        if text.len() > MAX_HINT_BYTES { Err(FieldError::TooLarge(MAX_HINT_BYTES)) } else { Ok(Self(text)) }
+    }
+
+    fn schema() -> Value {
+        Map::schema()
+    }
+}

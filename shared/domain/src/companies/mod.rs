@@ -1,0 +1,84 @@
+//! A company: one tenant of the desk.
+
+pub mod config;
+
+use serde::{Deserialize, Serialize};
+
+use crate::events::Audited;
+use crate::handle::{Email, Slug};
+use crate::id::{CompanyId, DepartmentId, PersonId};
+use crate::is_default;
+use crate::mail::Mailbox;
+use crate::text::{LongText, Phone, TextRule};
+use crate::time::Time;
+
+text!(CompanyName, TextRule::chars(255));
+
+text!(
+    /// A label for the operator's own billing. Deskless gives it no meaning.
+    Plan,
+    TextRule::chars(50)
+);
+
+choice! {
+    CompanyStatus {
+        Active = "active",
+        /// Serves nobody but superusers.
+        Suspended = "suspended",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Company {
+    pub id: CompanyId,
+    pub version: u64,
+    pub owner: PersonId,
+    pub name: CompanyName,
+    pub slug: Slug,
+    pub email: Email,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub phone: Phone,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub address: LongText,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub description: LongText,
+    /// Where a new ticket goes that names no department.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub default_department: Option<DepartmentId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mailbox: Option<Mailbox>,
+    /// Which set of the dashboard's counters is in use. A rebuild starts the next.
+    #[serde(rename = "tally_generation", default, skip_serializing_if = "is_default")]
+    pub counter_generation: u32,
+    pub plan: Plan,
+    pub status: CompanyStatus,
+    pub created_at: Time,
+    pub updated_at: Time,
+}
+
+impl Company {
+    pub fn new(owner: PersonId, name: CompanyName, slug: Slug, email: Email, now: Time) -> Self {
+        Self {
+            id: CompanyId::generate(),
+            version: 0,
+            owner,
+            name,
+            slug,
+            email,
+            phone: Phone::default(),
+            address: LongText::default(),
+            description: LongText::default(),
+            default_department: None,
+            mailbox: None,
+            counter_generation: 0,
+            plan: Plan("free".to_owned()),
+            status: CompanyStatus::Active,
+            created_at: now,
+            updated_at: now,
+        }
+    }
+}
+
+impl Audited for Company {
+    const REDACTED_FIELDS: &[&str] = &["mailbox"];
+}

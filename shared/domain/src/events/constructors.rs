@@ -1,0 +1,237 @@
+//! How each kind of change is described.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::{Audited, EventKind, FieldChange, NewEvent, Subject, TicketPart};
+use crate::companies::Company;
+use crate::id::{CompanyId, PersonId};
+use crate::identity::api_key::ApiKey;
+use crate::identity::email_link::Invitation;
+use crate::identity::person::Person;
+use crate::mail::QuarantinedMail;
+use crate::notifications::Audience;
+use crate::text::shorten;
+use crate::tickets::Ticket;
+use crate::tickets::conversation::{Attachment, Comment, Visibility};
+use crate::tickets::sla::{Alarm, Goal};
+
+/// An event keeps this much of a changed text or list, so that it stays small.
+const MAX_VALUE_CHARS: usize = 500;
+const MAX_VALUE_ITEMS: usize = 100;
+
+impl NewEvent {
+    fn new(kind: EventKind, company: Option<CompanyId>, subject: Subject) -> Self {
+        Self {
+            kind,
+            company,
+            subject,
+            part: None,
+            visibility: Visibility::Public,
+            audience: Audience::default(),
+            changes: Vec::new(),
+        }
+    }
+
+    pub fn for_company(kind: EventKind, company: &Company) -> Self {
+        Self::new(kind, Some(company.id), Subject::Company(company.id))
+    }
+
+    pub fn for_person(kind: EventKind, person: &Person) -> Self {
+        Self::new(kind, person.company, Subject::Person(person.id))
+    }
+
+    /// For the person's own history, and no company's log.
+    pub fn for_own_history(kind: EventKind, person: PersonId) -> Self {
+        Self::new(kind, None, Subject::Person(person))
+    }
+
+    /// A person's edit. A move is told to each company apart, so that neither learns of the other.
+    pub fn person_edit(before: &Person, after: &Person) -> Vec<Self> {
+        if before.company == after.company {
+            let kind = if after.is_deleted() { EventKind::PersonDeleted } else { EventKind::PersonUpdated };
+            let edit = Self::for_person(kind, after).with_diff(before, after);
+            // The same new address, asked for with another sign-in, needs another link.
+            let is_asked_again = before.pending_email == after.pending_email
+                && before.pending_email_by != after.pending_email_by;
+            return vec![if is_asked_again { edit.with_change("pending_email", (), ()) } else { edit }];
+        }
+        let [outside_before, outside_after] = [before, after].map(|person| {
+            let mut outside = person.clone();
+            outside.leave_company();
+            outside
+        });
+        let left = Self::for_person(EventKind::PersonLeft, before).with_diff(before, &outside_after);
+        let joined = Self::for_person(EventKind::PersonJoined, after).with_diff(&outside_before, after);
+        [left, joined].into_iter().filter(|event| event.company.is_some()).collect()
+    }
+
+    pub fn for_invitation(kind: EventKind, invitation: &Invitation) -> Self {
+        Self::new(kind, Some(invitation.company), Subject::Invitation(invitation.id)).with_change(
+            "role",
+            (),
+            invitation.role,
+        )
+    }
+
+    pub fn for_config<T: Audited>(
+        kind: EventKind,
+        company: CompanyId,
+        id: Uuid,
+        before: Option<&T>,
+        after: Option<&T>,
+    ) -> Self {
+        Self::new(kind, Some(company), Subject::Config(id)).with_json_diff::<T>(&json!(before), &json!(after))
+    }
+
+    pub fn for_api_key(kind: EventKind, key: &ApiKey) -> Self {
+        let event = Self::new(kind, Some(key.company), Subject::Config(key.id.uuid()));
+        event.with_change("name", (), &key.name).with_change("role", (), key.role).with_change(
+            "read_only",
+            (),
+            key.read_only,
+        )
+    }
+
+    pub fn for_quarantined_mail(kind: EventKind, mail: &QuarantinedMail) -> Self {
+        Self::new(kind, Some(mail.company), Subject::Mail(mail.id)).with_change("reason", (), mail.reason)
+    }
+
+    fn for_ticket(kind: EventKind, ticket: &Ticket) -> Self {
+        Self { audience: ticket.into(), ..Self::new(kind, Some(ticket.company), Subject::Ticket(ticket.id)) }
+    }
+
+    /// Notes an assignee, since that is where the history of assignments starts.
+    pub fn ticket_created(ticket: &Ticket) -> Self {
+        Self::for_ticket(EventKind::TicketCreated, ticket)
+            .with_diff(&Ticket { assignee: None, ..ticket.clone() }, ticket)
+    }
+
+    pub fn ticket_imported(ticket: &Ticket) -> Self {
+        Self::for_ticket(EventKind::TicketImported, ticket)
+    }
+
+    pub fn ticket_deleted(ticket: &Ticket) -> Self {
+        let mut deleted = Self::for_ticket(EventKind::TicketDeleted, ticket).with_change("title", (), ());
+        deleted.audience.public_id = Some(ticket.public_id);
+        deleted
+    }
+
+    /// A ticket's edit, named after its weightiest part, and an event for each collaborator who came or went.
+    pub fn ticket_edit(before: &Ticket, after: &Ticket) -> Vec<Self> {
+        let kind = if before.status != after.status {
+            EventKind::TicketStatusChanged
+        } else if before.assignee != after.assignee {
+            EventKind::TicketAssigned
+        } else {
+            EventKind::TicketUpdated
+        };
+        let mut event = vec![Self::for_ticket(kind, after).with_diff(before, after)];
+        event.retain(|edit| !edit.changes.is_empty());
+        for (kind, with, without) in
+            [(EventKind::CollaboratorRemoved, before, after), (EventKind::CollaboratorAdded, after, before)]
+        {
+            let people = with
+                .collaborators
+                .iter()
+                .map(|collaborator| collaborator.person)
+                .filter(|person| without.collaborator(*person).is_none());
+            event.extend(people.map(|person| Self {
+                part: Some(TicketPart::Collaborator(person)),
+                ..Self::for_ticket(kind, after)
+            }));
+        }
+        event
+    }
+
+    pub fn sla_alarm(ticket: &Ticket, goal: Goal, alarm: Alarm) -> Self {
+        let kind = if alarm == Alarm::Warning { EventKind::SlaWarning } else { EventKind::SlaBreached };
+        Self {
+            visibility: Visibility::Internal,
+            ..Self::for_ticket(kind, ticket).with_change(goal.as_str(), (), alarm)
+        }
+    }
+
+    /// Background work changed something of the ticket's. Only staff are told, and not its values.
+    pub fn field_rewritten(ticket: &Ticket, field: &str) -> Self {
+        Self {
+            visibility: Visibility::Internal,
+            ..Self::for_ticket(EventKind::TicketUpdated, ticket).with_change(field, (), ())
+        }
+    }
+
+    /// A comment's later fate is for staff only, since its record quotes text that was taken back.
+    pub fn for_comment(kind: EventKind, ticket: &Ticket, comment: &Comment) -> Self {
+        let visibility =
+            if kind == EventKind::TicketReplied { Visibility::Public } else { Visibility::Internal };
+        Self { part: Some(TicketPart::Comment(comment.id)), visibility, ..Self::for_ticket(kind, ticket) }
+    }
+
+    pub fn for_attachment(kind: EventKind, ticket: &Ticket, file: &Attachment) -> Self {
+        let visibility = if file.complete { file.visibility } else { Visibility::Internal };
+        let event = Self {
+            part: Some(TicketPart::Attachment(file.id)),
+            visibility,
+            ..Self::for_ticket(kind, ticket)
+        };
+        if kind == EventKind::AttachmentDeleted {
+            event.with_change("filename", &file.filename, ())
+        } else {
+            event.with_change("filename", (), &file.filename)
+        }
+    }
+
+    pub fn with_change(
+        mut self,
+        field: &str,
+        from: impl serde::Serialize,
+        to: impl serde::Serialize,
+    ) -> Self {
+        self.changes.push(FieldChange {
+            field: field.to_owned(),
+            from: truncate_value(&json!(from)),
+            to: truncate_value(&json!(to)),
+        });
+        self
+    }
+
+    /// Records every field in which `after` differs from `before`.
+    pub fn with_diff<T: Audited>(self, before: &T, after: &T) -> Self {
+        self.with_json_diff::<T>(&json!(before), &json!(after))
+    }
+
+    fn with_json_diff<T: Audited>(self, before: &Value, after: &Value) -> Self {
+        let fields: BTreeSet<&str> = [before, after]
+            .into_iter()
+            .filter_map(Value::as_object)
+            .flat_map(|o| o.keys())
+            .map(String::as_str)
+            .collect();
+        let recorded =
+            |field: &&str| !["version", "updated_at"].contains(field) && !T::IGNORED_FIELDS.contains(field);
+        fields.into_iter().filter(recorded).filter(|field| before[field] != after[field]).fold(
+            self,
+            |event, field| {
+                if T::REDACTED_FIELDS.contains(&field) {
+                    event.with_change(field, (), ())
+                } else {
+                    event.with_change(field, &before[field], &after[field])
+                }
+            },
+        )
+    }
+}
+
+/// `value` as an event keeps it.
+pub fn truncate_value(value: &Value) -> Value {
+    match value {
+        Value::String(text) => shorten(text, MAX_VALUE_CHARS).into(),
+        Value::Array(items) => items.iter().take(MAX_VALUE_ITEMS).map(truncate_value).collect(),
+        Value::Object(fields) => {
+            fields.iter().map(|(name, value)| (name.clone(), truncate_value(value))).collect()
+        }
+        other => other.clone(),
+    }
+}

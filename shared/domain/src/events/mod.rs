@@ -1,0 +1,232 @@
+//! Events: one for each change, written with it. They are the audit log, a ticket's timeline and
+//! the outbox from which every side effect follows.
+
+mod constructors;
+
+pub use constructors::truncate_value;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use crate::id::{
+    ApiKeyId, AttachmentId, CommentId, CompanyId, EventId, InvitationId, MailId, PersonId, TicketId,
+};
+use crate::is_default;
+use crate::notifications::Audience;
+use crate::tickets::conversation::Visibility;
+use crate::time::Time;
+
+choice! {
+    EventKind {
+        CompanyCreated = "company.founded",
+        CompanyUpdated = "company.updated",
+        CompanyRebuilt = "company.rebuilt",
+        CompanyDeleted = "company.deleted",
+        PersonCreated = "person.created",
+        PersonUpdated = "person.updated",
+        PersonJoined = "person.joined",
+        PersonLeft = "person.left",
+        PersonDeleted = "person.deleted",
+        PersonErased = "person.erased",
+        SignedIn = "person.signed_in",
+        SignedOut = "person.signed_out",
+        PasswordResetRequested = "person.password_reset_requested",
+        SignInLinkRequested = "person.sign_in_link_requested",
+        InvitationCreated = "invitation.created",
+        InvitationAccepted = "invitation.accepted",
+        InvitationDeleted = "invitation.deleted",
+        TicketCreated = "ticket.created",
+        TicketImported = "ticket.imported",
+        TicketUpdated = "ticket.updated",
+        TicketAssigned = "ticket.assigned",
+        TicketStatusChanged = "ticket.status_changed",
+        TicketDeleted = "ticket.deleted",
+        TicketReplied = "ticket.replied",
+        TicketNoteAdded = "ticket.note_added",
+        /// Names a notification, and no event of its own.
+        TicketMentioned = "ticket.mentioned",
+        CollaboratorAdded = "ticket.collaborator_added",
+        CollaboratorRemoved = "ticket.collaborator_removed",
+        SlaWarning = "sla.warning",
+        SlaBreached = "sla.breached",
+        /// A mail that belongs to a ticket is shown there to staff only.
+        MailNoted = "mail.noted",
+        MailFailed = "mail.failed",
+        MailQuarantined = "mail.set_aside",
+        MailReleased = "mail.released",
+        MailDeleted = "mail.deleted",
+        CommentUpdated = "comment.updated",
+        CommentDeleted = "comment.deleted",
+        AttachmentAnnounced = "attachment.announced",
+        AttachmentAdded = "attachment.added",
+        AttachmentDeleted = "attachment.deleted",
+        IssueTypeCreated = "issue_type.created",
+        IssueTypeUpdated = "issue_type.updated",
+        FieldCreated = "field_definition.created",
+        FieldUpdated = "field_definition.updated",
+        FieldDeleted = "field_definition.deleted",
+        DepartmentCreated = "department.created",
+        DepartmentUpdated = "department.updated",
+        DepartmentDeleted = "department.deleted",
+        SlaPolicyCreated = "sla_policy.created",
+        SlaPolicyUpdated = "sla_policy.updated",
+        SlaPolicyDeleted = "sla_policy.deleted",
+        ApiKeyCreated = "api_key.created",
+        ApiKeyRevoked = "api_key.revoked",
+        WebhookCreated = "webhook.created",
+        WebhookUpdated = "webhook.updated",
+        WebhookDeleted = "webhook.deleted",
+    }
+}
+
+/// Who made a change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Actor {
+    Person(PersonId),
+    Anonymous,
+    /// Background work, or an operator's command.
+    System,
+}
+
+impl Actor {
+    pub fn person(self) -> Option<PersonId> {
+        match self {
+            Self::Person(id) => Some(id),
+            Self::Anonymous | Self::System => None,
+        }
+    }
+}
+
+/// What a change was made to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Subject {
+    Company(CompanyId),
+    Person(PersonId),
+    Invitation(InvitationId),
+    Ticket(TicketId),
+    /// Something else that the company has set up.
+    #[serde(rename = "entry")]
+    Config(Uuid),
+    Mail(MailId),
+}
+
+/// The part of a ticket that a change was made to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TicketPart {
+    Comment(CommentId),
+    Attachment(AttachmentId),
+    Collaborator(PersonId),
+}
+
+/// An event as a use case describes it. Committing adds its id, actor and time.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct NewEvent {
+    pub kind: EventKind,
+    /// The company whose log this belongs in. Only a person's own events have none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub company: Option<CompanyId>,
+    pub subject: Subject,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub part: Option<TicketPart>,
+    /// Who sees it on the ticket's timeline.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: Visibility,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub audience: Audience,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub changes: Vec<FieldChange>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Event {
+    pub id: EventId,
+    /// Rises each time that text is taken out of the event. Nothing else changes one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub version: u64,
+    pub at: Time,
+    pub actor: Actor,
+    /// The key through which the actor made the change.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub api_key: Option<ApiKeyId>,
+    #[serde(flatten)]
+    pub details: NewEvent,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FieldChange {
+    pub field: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub from: Value,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub to: Value,
+}
+
+impl NewEvent {
+    pub fn change(&self, field: &str) -> Option<&FieldChange> {
+        self.changes.iter().find(|change| change.field == field)
+    }
+
+    /// The changes that may quote what someone wrote. That is all but those known to hold a choice, an id or a time.
+    pub fn text_changes_mut(&mut self) -> impl Iterator<Item = &mut FieldChange> {
+        const WITHOUT_TEXT: [&str; 10] = [
+            "status",
+            "priority",
+            "assignee",
+            "department",
+            "issue_type",
+            "requester",
+            "participants",
+            "followed_by",
+            "first_response_at",
+            "imported_comments",
+        ];
+        let is_alarm = matches!(self.kind, EventKind::SlaWarning | EventKind::SlaBreached);
+        self.changes
+            .iter_mut()
+            .filter(move |change| !is_alarm && !WITHOUT_TEXT.contains(&change.field.as_str()))
+    }
+
+    /// The names that listeners know this by. An edit that moves and assigns a ticket has two.
+    pub fn kinds(&self) -> impl Iterator<Item = EventKind> {
+        let assigned_too = self.kind == EventKind::TicketStatusChanged && self.change("assignee").is_some();
+        [self.kind].into_iter().chain(assigned_too.then_some(EventKind::TicketAssigned))
+    }
+}
+
+/// A record whose edits are logged field by field.
+pub trait Audited: Serialize {
+    /// Secrets and personal data: the log says that they changed, and never holds the values.
+    const REDACTED_FIELDS: &[&str] = &[];
+    /// Bookkeeping that the log leaves out.
+    const IGNORED_FIELDS: &[&str] = &[];
+}
+
+impl Event {
+    /// What a listener is told of an event on a ticket. It tells nothing that a fetch would not.
+    pub fn payload(&self, company: CompanyId, ticket: TicketId) -> Value {
+        let mut ids = json!({"event_id": self.id, "ticket_id": ticket, "company_id": company, "actor_id": self.actor.person()});
+        match self.details.part {
+            Some(TicketPart::Comment(id)) => ids["comment_id"] = json!(id),
+            Some(TicketPart::Attachment(id)) => ids["attachment_id"] = json!(id),
+            Some(TicketPart::Collaborator(id)) => ids["user_id"] = json!(id),
+            None => {}
+        }
+        ids
+    }
+
+    /// Everyone whom this names.
+    pub fn people(&self) -> impl Iterator<Item = PersonId> {
+        let subject = match (self.details.subject, self.details.part) {
+            (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => Some(person),
+            _ => None,
+        };
+        let changes =
+            ["assignee", "requester", "owner"].into_iter().filter_map(|field| self.details.change(field));
+        let values = changes.flat_map(|change| [&change.from, &change.to]);
+        let named = values.filter_map(|value| PersonId::deserialize(value).ok());
+        self.actor.person().into_iter().chain(subject).chain(named)
+    }
+}

@@ -1,0 +1,39 @@
+//! API keys: a way for a program to act for one member of a company.
+
+use serde::{Deserialize, Serialize};
+
+use super::person::{Person, Role};
+use crate::companies::config::Label;
+use crate::id::{ApiKeyId, CompanyId, PersonId};
+use crate::is_default;
+use crate::time::Time;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ApiKey {
+    pub id: ApiKeyId,
+    pub version: u64,
+    pub company: CompanyId,
+    #[serde(rename = "maker")]
+    pub created_by: PersonId,
+    /// It holds only while the maker's `key_epoch` is this.
+    pub epoch: u32,
+    pub name: Label,
+    /// The most that it may do. Its maker's role of the moment is a second bound.
+    pub role: Role,
+    pub read_only: bool,
+    pub digest: String,
+    pub created_at: Time,
+    /// A revoked key is kept, so that the audit log can still name it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub revoked_at: Option<Time>,
+}
+
+impl ApiKey {
+    /// A key holds until it is revoked, or its maker stops being an active member of its company.
+    pub fn is_valid_for(&self, creator: &Person) -> bool {
+        let is_member = creator.is_active() && creator.company == Some(self.company);
+        self.revoked_at.is_none()
+            && is_member
+            && (creator.id, creator.key_epoch) == (self.created_by, self.epoch)
+    }
+}

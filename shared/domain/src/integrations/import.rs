@@ -1,0 +1,261 @@
+//! Past tickets, as an import gives them. In all of these, null counts as left out.
+
+use serde_json::{Map, Value, json};
+
+use crate::companies::config::custom_field::Datatype;
+use crate::companies::config::{ConfigKey, Label};
+use crate::handle::Email;
+use crate::identity::profile::FullName;
+use crate::input::{Field, FieldError, Input, ValidationErrors, list};
+use crate::text::{LongText, one_line, shorten};
+use crate::tickets::conversation::{
+    CommentBody, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
+};
+use crate::tickets::{Category, Description, ExternalId, Priority, Status, Tag, Tags, Title};
+use crate::time::Time;
+
+pub const TICKETS_PER_BATCH: usize = 100;
+pub const COMMENTS_PER_TICKET: usize = 500;
+/// Each is answered with a signed URL, and the answer must fit in Lambda's 6 MB.
+pub const FILES_PER_BATCH: usize = 2000;
+pub const FILES_PER_TICKET: usize = 500;
+/// A title that is made from the description has at most this many characters.
+const DERIVED_TITLE_CHARS: usize = 80;
+
+/// Each is either sound or has its own faults.
+#[derive(Debug, Clone)]
+pub struct ImportedTickets(pub Vec<Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>>);
+
+#[derive(Debug, Clone)]
+pub struct ImportedTicket {
+    pub external_id: ExternalId,
+    pub title: Title,
+    pub description: Description,
+    pub status: Status,
+    pub priority: Priority,
+    pub category: Category,
+    pub tags: Vec<Tag>,
+    pub issue_type: Option<Label>,
+    pub issue_type_label: Option<Label>,
+    pub department: Option<Label>,
+    pub custom_fields: Map<String, Value>,
+    pub field_definitions: Vec<ImportedField>,
+    pub requester_email: Option<Email>,
+    pub requester_name: Option<FullName>,
+    pub assignee: Option<Label>,
+    pub resolution_text: Option<LongText>,
+    pub created_at: Option<Time>,
+    pub updated_at: Option<Time>,
+    pub resolved_at: Option<Time>,
+    pub closed_at: Option<Time>,
+    /// How many of its comments come before these, for a conversation that takes several requests.
+    pub comment_offset: usize,
+    pub comments: Vec<ImportedComment>,
+    pub attachments: Vec<ImportedFile>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ImportedComment {
+    pub body: CommentBody,
+    pub visibility: Visibility,
+    pub author_email: Option<Email>,
+    pub author_name: Option<FullName>,
+    pub created_at: Option<Time>,
+    pub attachments: Vec<ImportedFile>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ImportedFile {
+    pub filename: Filename,
+    pub mime_type: MimeType,
+    pub size: FileSize,
+    pub is_original: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct ImportedField {
+    pub key: ConfigKey,
+    pub label: Label,
+    pub datatype: Datatype,
+}
+
+/// Reads an object's fields, and gathers their faults.
+struct Reader<'a>(&'a Value, ValidationErrors);
+
+impl<'a> Reader<'a> {
+    fn of(value: &'a Value) -> Self {
+        Self(value, ValidationErrors::default())
+    }
+
+    fn field<T: Input>(&self, name: &'static str) -> Field<T> {
+        Field::read(name, self.0.get(name).filter(|value| !value.is_null()))
+    }
+
+    fn optional<T: Input + Clone>(&mut self, name: &'static str) -> Option<T> {
+        self.1.optional(&self.field(name))
+    }
+
+    fn required<T: Input + Clone>(&mut self, name: &'static str) -> Option<T> {
+        self.1.required(&self.field(name))
+    }
+
+    fn list<T: Input>(&mut self, name: &'static str, max: usize) -> Vec<T> {
+        let given = self.0.get(name).filter(|value| !value.is_null());
+        given.and_then(|value| self.1.check(name, list(value, max))).unwrap_or_default()
+    }
+
+    fn finish<T>(self, read: Option<T>) -> Result<T, FieldError> {
+        self.1.finish_with(read).map_err(|errors| FieldError::other(errors.to_string()))
+    }
+}
+
+fn object(required: &[&str], properties: Value) -> Value {
+    json!({"type": "object", "required": required, "properties": properties})
+}
+
+fn array<T: Input>(max: usize) -> Value {
+    json!({"type": "array", "items": T::schema(), "maxItems": max})
+}
+
+impl ImportedTicket {
+    fn read(value: &Value) -> Result<Self, (Option<ExternalId>, ValidationErrors)> {
+        let mut reader = Reader::of(value);
+        let external_id: Option<ExternalId> = reader.required("external_id");
+        let (title, description) =
+            (reader.optional::<Title>("title"), reader.optional::<Description>("description"));
+        if reader.field::<Title>("title").is_absent()
+            && reader.field::<Description>("description").is_absent()
+        {
+            reader.1.add("description", FieldError::Required);
+        }
+        let made = || {
+            Title::parse(&shorten(
+                &one_line(description.as_ref()?.as_str().trim().lines().next()?),
+                DERIVED_TITLE_CHARS,
+            ))
+            .ok()
+        };
+        let title = title.clone().or_else(made).unwrap_or_else(Title::unknown);
+        let ticket = |external_id| Self {
+            external_id,
+            description: description.or_else(|| Description::parse(title.as_str()).ok()).unwrap_or_default(),
+            title,
+            status: reader.optional("status").unwrap_or(Status::Open),
+            priority: reader.optional("priority").unwrap_or_default(),
+            category: reader.optional("category").unwrap_or_default(),
+            tags: reader.optional::<Tags>("tags").map(Vec::from).unwrap_or_default(),
+            issue_type: reader.optional("issue_type"),
+            issue_type_label: reader.optional("issue_type_label"),
+            department: reader.optional("department"),
+            custom_fields: reader.optional("custom_fields").unwrap_or_default(),
+            field_definitions: reader.list("field_definitions", 100),
+            requester_email: reader.optional("requester_email"),
+            requester_name: reader
+                .optional("requester_name")
+                .and_then(|name: FullName| name.non_blank().ok()),
+            assignee: reader.optional("assignee"),
+            resolution_text: reader
+                .optional("resolution_text")
+                .filter(|text: &LongText| !text.as_str().trim().is_empty()),
+            created_at: reader.optional("created_at"),
+            updated_at: reader.optional("updated_at"),
+            resolved_at: reader.optional("resolved_at"),
+            closed_at: reader.optional("closed_at"),
+            comment_offset: reader
+                .optional::<u64>("comment_offset")
+                .unwrap_or(0)
+                .try_into()
+                .unwrap_or(usize::MAX),
+            comments: reader.list("comments", COMMENTS_PER_TICKET),
+            attachments: reader.list("attachments", FILES_PER_TICKET),
+        };
+        let ticket = external_id.clone().map(ticket);
+        reader.1.finish_with(ticket).map_err(|errors| (external_id, errors))
+    }
+}
+
+impl Input for ImportedTickets {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let given = list::<Map<String, Value>>(value, TICKETS_PER_BATCH)?;
+        let tickets: Vec<_> = given.into_iter().map(|ticket| ImportedTicket::read(&ticket.into())).collect();
+        let files = |ticket: &ImportedTicket| {
+            ticket.attachments.len()
+                + ticket.comments.iter().map(|comment| comment.attachments.len()).sum::<usize>()
+        };
+        if tickets.iter().flatten().map(files).sum::<usize>() > FILES_PER_BATCH {
+            return Err(FieldError::other(format!("Send at most {FILES_PER_BATCH} files in one request.")));
+        }
+        Ok(Self(tickets))
+    }
+
+    fn schema() -> Value {
+        let (label, time) = (Label::schema(), Time::schema());
+        let properties = json!({
+            "external_id": ExternalId::schema(), "title": Title::schema(), "description": Description::schema(),
+            "status": Status::schema(), "priority": Priority::schema(), "category": Category::schema(), "tags": Tags::schema(),
+            "issue_type": label, "issue_type_label": label, "department": label, "assignee": label,
+            "custom_fields": Map::schema(), "field_definitions": array::<ImportedField>(100),
+            "requester_email": Email::schema(), "requester_name": FullName::schema(), "resolution_text": LongText::schema(),
+            "created_at": time, "updated_at": time, "resolved_at": time, "closed_at": time,
+            "comment_offset": u64::schema(), "comments": array::<ImportedComment>(COMMENTS_PER_TICKET), "attachments": array::<ImportedFile>(FILES_PER_TICKET),
+        });
+        json!({"type": "array", "items": object(&["external_id"], properties), "maxItems": TICKETS_PER_BATCH})
+    }
+}
+
+impl Input for ImportedComment {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let mut reader = Reader::of(value);
+        let comment = reader.required("body").map(|body| Self {
+            body,
+            visibility: reader.optional("visibility").unwrap_or_default(),
+            author_email: reader.optional("author_email"),
+            author_name: reader.optional("author_name"),
+            created_at: reader.optional("created_at"),
+            attachments: reader.list("attachments", FILES_PER_COMMENT),
+        });
+        reader.finish(comment)
+    }
+
+    fn schema() -> Value {
+        let properties = json!({
+            "body": CommentBody::schema(), "visibility": Visibility::schema(), "author_email": Email::schema(),
+            "author_name": FullName::schema(), "created_at": Time::schema(), "attachments": array::<ImportedFile>(FILES_PER_COMMENT),
+        });
+        object(&["body"], properties)
+    }
+}
+
+impl Input for ImportedFile {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let mut reader = Reader::of(value);
+        let file =
+            reader.required("filename").zip(reader.required("size_bytes")).map(|(filename, size)| Self {
+                filename,
+                size,
+                mime_type: reader.optional("mime_type").unwrap_or_else(MimeType::unknown),
+                is_original: reader.optional("is_original").unwrap_or_default(),
+            });
+        reader.finish(file)
+    }
+
+    fn schema() -> Value {
+        let properties = json!({"filename": Filename::schema(), "mime_type": MimeType::schema(), "size_bytes": FileSize::schema(), "is_original": bool::schema()});
+        object(&["filename", "size_bytes"], properties)
+    }
+}
+
+impl Input for ImportedField {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let mut reader = Reader::of(value);
+        let field = reader.required("key").zip(reader.required("label")).zip(reader.required("datatype"));
+        reader.finish(field.map(|((key, label), datatype)| Self { key, label, datatype }))
+    }
+
+    fn schema() -> Value {
+        object(
+            &["key", "label", "datatype"],
+            json!({"key": ConfigKey::schema(), "label": Label::schema(), "datatype": Datatype::schema()}),
+        )
+    }
+}

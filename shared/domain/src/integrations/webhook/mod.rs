@@ -1,0 +1,118 @@
+//! Webhooks, and the record of what was sent to them.
+
+mod target;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+pub use target::{WebhookUrl, is_reachable};
+
+use crate::events::{Audited, EventKind};
+use crate::id::{CompanyId, EventId, WebhookId};
+use crate::input::{FieldError, Input, choose, list};
+use crate::is_default;
+use crate::time::Time;
+
+pub const MAX_WEBHOOKS: usize = 20;
+
+/// All of a company's, in one record, since each of its events reads them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Webhooks {
+    pub company: CompanyId,
+    /// Zero until the first is made.
+    pub version: u64,
+    pub hooks: Vec<Webhook>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Webhook {
+    pub id: WebhookId,
+    pub url: WebhookUrl,
+    pub events: WebhookEvents,
+    pub active: bool,
+    pub secret: String,
+    pub created_at: Time,
+}
+
+impl Audited for Webhook {
+    /// A URL often holds its receiver's own secret.
+    const REDACTED_FIELDS: &[&str] = &["url"];
+    const IGNORED_FIELDS: &[&str] = &["id", "secret", "created_at"];
+}
+
+/// The events that a webhook is called for.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct WebhookEvents(pub Vec<EventKind>);
+
+impl WebhookEvents {
+    pub const ALL: [EventKind; 12] = [
+        EventKind::TicketCreated,
+        EventKind::TicketUpdated,
+        EventKind::TicketAssigned,
+        EventKind::TicketStatusChanged,
+        EventKind::TicketReplied,
+        EventKind::TicketNoteAdded,
+        EventKind::TicketMentioned,
+        EventKind::CollaboratorAdded,
+        EventKind::CollaboratorRemoved,
+        EventKind::TicketDeleted,
+        EventKind::SlaWarning,
+        EventKind::SlaBreached,
+    ];
+}
+
+impl Input for WebhookEvents {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let names = list::<String>(value, 50)?
+            .into_iter()
+            .map(|name| choose(&name.into(), &Self::ALL.map(EventKind::as_str)));
+        let places: Vec<_> = names.collect::<Result<_, _>>()?;
+        let topics: Vec<_> =
+            (0..).zip(Self::ALL).filter(|(place, _)| places.contains(place)).map(|(_, kind)| kind).collect();
+        if topics.is_empty() {
+            Err(FieldError::other("Choose at least one event."))
+        } else {
+            Ok(Self(topics))
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"type": "array", "minItems": 1, "maxItems": 50, "items": {"type": "string", "enum": Self::ALL}})
+    }
+}
+
+/// One event under one of its names, for one webhook.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct DeliveryId {
+    pub company: CompanyId,
+    pub hook: WebhookId,
+    pub event: EventId,
+    pub kind: EventKind,
+}
+
+choice! {
+    DeliveryStatus { Pending = "pending", Delivered = "delivered", Failed = "failed" }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Delivery {
+    pub id: DeliveryId,
+    /// Each try sends exactly this.
+    pub body: String,
+    pub status: DeliveryStatus,
+    pub attempts: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub response_status: Option<u16>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub error: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub next_attempt_at: Option<Time>,
+    pub created_at: Time,
+}
+
+impl DeliveryId {
+    /// The `webhook-id` header, by which a receiver tells a repeat.
+    pub fn message_id(self) -> String {
+        format!("msg_{}_{}", self.event.uuid().simple(), self.kind.as_str().replace('.', "_"))
+    }
+}

@@ -1,0 +1,273 @@
+//! Jobs: work that follows from an event and is too large, slow or fallible to do in one go.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::events::{Actor, Event, EventKind, NewEvent, Subject, TicketPart};
+use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
+use crate::identity::person::Role;
+use crate::integrations::webhook::DeliveryId;
+use crate::is_default;
+use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
+use crate::time::Time;
+
+/// An upload's URL lasts minutes, and a large file that starts then may take hours more.
+const UPLOAD_EXPIRES_AFTER: Duration = Duration::from_hours(6);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Job {
+    pub id: JobId,
+    pub version: u64,
+    pub task: Task,
+    /// When it should next run. `None` once it is over.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub due_at: Option<Time>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub progress: Progress,
+    /// Runs in a row that ended in an error.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub failures: u32,
+    pub updated_at: Time,
+}
+
+/// A job is named after its cause, so an event that is delivered twice makes it once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct JobId {
+    pub event: EventId,
+    /// Tells it from the event's other jobs.
+    pub index: u64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Task {
+    /// Work on the table, which `stream` and `schedule` do themselves.
+    #[serde(rename = "sweep")]
+    Maintenance(MaintenanceJob),
+    /// Waits on a stranger, so `deliver` does it.
+    Mail(EmailJob),
+    /// So does this.
+    Webhook(DeliveryId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MaintenanceJob {
+    EraseCompany {
+        company: CompanyId,
+    },
+    /// Takes someone who is no longer active staff off the company's unclosed tickets and collaborations.
+    #[serde(rename = "release_work")]
+    UnassignAgent {
+        company: CompanyId,
+        person: PersonId,
+    },
+    /// Withdraws the invitations that someone had been sent by the time that they lost their place.
+    WithdrawInvitations {
+        company: CompanyId,
+        person: PersonId,
+        until: Time,
+    },
+    /// Takes a deleted department off its members and tickets.
+    #[serde(rename = "disband")]
+    DeleteDepartment {
+        company: CompanyId,
+        department: DepartmentId,
+    },
+    /// Takes the timers of deleted SLA policies off their tickets.
+    #[serde(rename = "drop_timers")]
+    RemoveSlaTimers {
+        company: CompanyId,
+    },
+    /// Deletes the sign-ins, links and own events of someone who was deleted.
+    #[serde(rename = "forget_person")]
+    DeleteSessions {
+        person: PersonId,
+    },
+    /// Takes an erased person's name and addresses out of stored mail, notes and fields.
+    ErasePerson {
+        person: PersonId,
+        by_admin: bool,
+    },
+    /// Takes a deleted comment's text out of its events.
+    RedactComment {
+        ticket: TicketId,
+        comment: CommentId,
+    },
+    /// Deletes all that was filed under a deleted ticket, except its events, which lose their text.
+    #[serde(rename = "clear_ticket")]
+    PurgeTicket {
+        ticket: TicketId,
+    },
+    /// Deletes the object of a file that was deleted.
+    #[serde(rename = "drop_file")]
+    DeleteFile {
+        ticket: TicketId,
+        attachment: AttachmentId,
+    },
+    /// Deletes a mail that was set aside, with its object.
+    #[serde(rename = "drop_mail")]
+    DeleteQuarantinedMail {
+        company: CompanyId,
+        mail: MailId,
+    },
+    /// As `DropFile`, long after the upload's URL has run out, and also for a file never completed.
+    ExpireUpload {
+        ticket: TicketId,
+        attachment: AttachmentId,
+    },
+}
+
+/// How far a job has come.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    /// Whether this is the later sweep, for writes that were in flight during the first.
+    #[serde(rename = "second_sweep")]
+    pub second_pass: bool,
+    pub stage: u8,
+    /// Where the stage goes on. A mail keeps its `Message-ID` here, so that each try has the same.
+    pub position: Option<String>,
+}
+
+impl Progress {
+    /// With no `position` the stage is through.
+    pub fn advance_to(&mut self, position: Option<String>) {
+        self.stage += u8::from(position.is_none());
+        self.position = position;
+    }
+}
+
+impl Job {
+    /// The jobs that `event` calls for.
+    pub fn for_event(event: &Event, now: Time) -> Vec<Self> {
+        let due_at = match event.details.kind {
+            EventKind::AttachmentAnnounced => event.at + UPLOAD_EXPIRES_AFTER,
+            EventKind::MailQuarantined => event.at + QUARANTINE_PERIOD,
+            _ => now,
+        };
+        let job = |(index, task)| Self {
+            due_at: Some(due_at),
+            ..Self::new(JobId { event: event.id, index }, task, now)
+        };
+        (0..).zip(Task::for_event(event)).map(job).collect()
+    }
+
+    pub fn new(id: JobId, task: Task, now: Time) -> Self {
+        Self {
+            id,
+            version: 0,
+            task,
+            due_at: Some(now),
+            progress: Progress::default(),
+            failures: 0,
+            updated_at: now,
+        }
+    }
+
+    pub fn is_stored(&self) -> bool {
+        self.version > 0
+    }
+
+    pub fn is_due(&self, now: Time) -> bool {
+        self.due_at.is_some_and(|due| due <= now)
+    }
+
+    /// The wait after a failure: a minute, doubling up to about an hour.
+    pub fn retry_delay(&self) -> Duration {
+        Duration::from_mins(1 << self.failures.saturating_sub(1).min(6))
+    }
+}
+
+impl Task {
+    fn for_event(event: &Event) -> Vec<Self> {
+        let details = &event.details;
+        match (details.kind, details.subject, details.company) {
+            (EventKind::CompanyDeleted, Subject::Company(company), _) => {
+                vec![Self::Maintenance(MaintenanceJob::EraseCompany { company })]
+            }
+            (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
+                vec![Self::Mail(EmailJob::Invitation { company, invitation })]
+            }
+            (EventKind::DepartmentDeleted, Subject::Config(department), Some(company)) => {
+                vec![
+                    Self::Maintenance(MaintenanceJob::DeleteDepartment {
+                        company,
+                        department: department.into(),
+                    }),
+                    Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company }),
+                ]
+            }
+            (EventKind::SlaPolicyDeleted, _, Some(company)) => {
+                vec![Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company })]
+            }
+            (
+                EventKind::MailQuarantined | EventKind::MailReleased | EventKind::MailDeleted,
+                Subject::Mail(mail),
+                Some(company),
+            ) => vec![Self::Maintenance(MaintenanceJob::DeleteQuarantinedMail { company, mail })],
+            (_, Subject::Ticket(ticket), _) => match (details.kind, details.part) {
+                (EventKind::TicketDeleted, _) => {
+                    vec![Self::Maintenance(MaintenanceJob::PurgeTicket { ticket })]
+                }
+                (EventKind::CommentDeleted, Some(TicketPart::Comment(comment))) => {
+                    vec![Self::Maintenance(MaintenanceJob::RedactComment { ticket, comment })]
+                }
+                (EventKind::AttachmentAnnounced, Some(TicketPart::Attachment(attachment))) => {
+                    vec![Self::Maintenance(MaintenanceJob::ExpireUpload { ticket, attachment })]
+                }
+                (EventKind::AttachmentDeleted, Some(TicketPart::Attachment(attachment))) => {
+                    vec![Self::Maintenance(MaintenanceJob::DeleteFile { ticket, attachment })]
+                }
+                _ => TicketEmail::for_event(event, ticket)
+                    .into_iter()
+                    .map(EmailJob::Ticket)
+                    .map(Self::Mail)
+                    .collect(),
+            },
+            (_, Subject::Person(person), _) => Self::for_person_event(event, person),
+            _ => Vec::new(),
+        }
+    }
+
+    fn for_person_event(event: &Event, person: PersonId) -> Vec<Self> {
+        let details = &event.details;
+        let is_changed_to =
+            |field, value: &str| details.change(field).is_some_and(|change| change.to == value);
+        let stops_working = is_changed_to("role", "user") || is_changed_to("standing", "inactive");
+        let release = details
+            .company
+            .filter(|_| stops_working)
+            .map(|company| Self::Maintenance(MaintenanceJob::UnassignAgent { company, person }));
+        let by_another = event.actor.person() != Some(person);
+        let by_kind = match details.kind {
+            EventKind::PersonDeleted | EventKind::PersonErased => {
+                Some(Self::Maintenance(MaintenanceJob::DeleteSessions { person }))
+            }
+            EventKind::PersonJoined if by_another => {
+                details.company.map(|company| Self::Mail(EmailJob::AddedToCompany { company, person }))
+            }
+            EventKind::PasswordResetRequested => Some(Self::Mail(EmailJob::PasswordReset { person })),
+            EventKind::SignInLinkRequested => Some(Self::Mail(EmailJob::SignInLink { person })),
+            _ => details.change("pending_email").map(|_| Self::Mail(EmailJob::AddressChange { person })),
+        };
+        let withdraw = details.company.filter(|_| loses_access(details)).map(|company| {
+            Self::Maintenance(MaintenanceJob::WithdrawInvitations { company, person, until: event.at })
+        });
+        // The guests whom that job erases in turn need no job of their own.
+        let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
+            .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
+        // A job's id has its place in this list, so a new kind goes last.
+        release.into_iter().chain(by_kind).chain(withdraw).chain(erase).collect()
+    }
+}
+
+/// Whether the person leaves the company, or is demoted, deactivated or deleted.
+fn loses_access(details: &NewEvent) -> bool {
+    let role = |value| Role::deserialize(value).ok();
+    let is_demoted = details.change("role").is_some_and(|change| role(&change.to) < role(&change.from));
+    let is_deactivated = details.change("standing").is_some_and(|change| change.to == "inactive");
+    let is_gone =
+        matches!(details.kind, EventKind::PersonLeft | EventKind::PersonDeleted | EventKind::PersonErased);
+    is_demoted || is_deactivated || is_gone
+}

@@ -1,0 +1,102 @@
+//! Collaborators: staff who help with a ticket without owning it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::Ticket;
+use crate::conflict::Conflict;
+use crate::id::{CollaboratorId, IdRef, PersonId};
+use crate::identity::person::Person;
+use crate::input::{FieldError, Input, list};
+use crate::time::Time;
+
+pub const MAX_COLLABORATORS: usize = 20;
+/// A ticket keeps this much of its collaborators' comings and goings. Its timeline has all.
+const MAX_ACTIVITY: usize = 20;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Collaborator {
+    pub id: CollaboratorId,
+    pub person: PersonId,
+    pub added_by: PersonId,
+    pub created_at: Time,
+}
+
+choice! {
+    #[schema(as = Movement)]
+    ActivityKind { Added = "added", Removed = "removed" }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Activity {
+    #[serde(rename = "movement")]
+    pub kind: ActivityKind,
+    pub person: PersonId,
+    /// `None` where they had left the staff.
+    pub actor: Option<PersonId>,
+    pub at: Time,
+}
+
+/// Everyone who is to collaborate on a ticket.
+#[derive(Debug, Clone)]
+pub struct CollaboratorIds(pub Vec<IdRef>);
+
+impl Input for CollaboratorIds {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        list(value, MAX_COLLABORATORS).map(Self)
+    }
+
+    fn schema() -> Value {
+        json!({"type": "array", "items": IdRef::schema(), "maxItems": MAX_COLLABORATORS})
+    }
+}
+
+impl Ticket {
+    pub fn collaborator(&self, person: impl Into<IdRef>) -> Option<&Collaborator> {
+        let named = person.into();
+        self.collaborators.iter().find(|collaborator| named.matches(collaborator.person))
+    }
+
+    /// The id of `candidate`, who is `None` if the request named nobody in the ticket's company, if they may join.
+    pub fn check_collaborator(&self, candidate: Option<&Person>) -> Result<PersonId, FieldError> {
+        let staff = candidate.filter(|person| person.is_active_staff_of(self.company));
+        let person = staff.ok_or(FieldError::other("A collaborator must be active staff of the company."))?;
+        let fault = if self.department.is_some_and(|department| person.membership(department).is_none()) {
+            "A collaborator must be in the ticket's department.".to_owned()
+        } else if [self.assignee, self.requester].contains(&Some(person.id)) {
+            "The assignee and the requester cannot also be collaborators.".to_owned()
+        } else if self.collaborators.len() >= MAX_COLLABORATORS {
+            format!("A ticket may have at most {MAX_COLLABORATORS} collaborators.")
+        } else {
+            return Ok(person.id);
+        };
+        Err(FieldError::other(fault))
+    }
+
+    pub fn add_collaborator(
+        &mut self,
+        person: PersonId,
+        by: PersonId,
+        now: Time,
+    ) -> Result<Collaborator, Conflict> {
+        self.require_not_closed()?;
+        let collaborator =
+            Collaborator { id: CollaboratorId::generate(), person, added_by: by, created_at: now };
+        self.collaborators.push(collaborator.clone());
+        self.record_activity(Activity { kind: ActivityKind::Added, person, actor: Some(by), at: now });
+        Ok(collaborator)
+    }
+
+    /// Does nothing if `person` is no collaborator.
+    pub fn remove_collaborator(&mut self, person: PersonId, by: Option<PersonId>, now: Time) {
+        if self.collaborator(person).is_some() {
+            self.collaborators.retain(|collaborator| collaborator.person != person);
+            self.record_activity(Activity { kind: ActivityKind::Removed, person, actor: by, at: now });
+        }
+    }
+
+    fn record_activity(&mut self, activity: Activity) {
+        self.collaborator_activity.push(activity);
+        self.collaborator_activity.drain(..self.collaborator_activity.len().saturating_sub(MAX_ACTIVITY));
+    }
+}

@@ -1,0 +1,204 @@
+//! What is said and sent on a ticket: comments and attachments.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::Ticket;
+use crate::events::Audited;
+use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
+use crate::identity::session::Credential;
+use crate::input::{FieldError, Input};
+use crate::is_default;
+use crate::mail::{MailOrigin, Segment, split_quoted};
+use crate::text::{TextRule, one_line};
+use crate::time::Time;
+
+/// A comment and its files are deleted in one transaction, which has room for only so many.
+pub const FILES_PER_COMMENT: usize = 20;
+
+choice! {
+    #[derive(Default)]
+    Visibility {
+        #[default]
+        Public = "public",
+        /// For staff only.
+        Internal = "internal",
+    }
+}
+
+text!(CommentBody, TextRule::LONG);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Comment {
+    pub id: CommentId,
+    pub version: u64,
+    pub company: CompanyId,
+    pub ticket: TicketId,
+    pub author: PersonId,
+    /// The name of an imported comment's author, who is no person here.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub byline: Option<String>,
+    pub body: CommentBody,
+    /// Fixed when the comment is written.
+    pub visibility: Visibility,
+    /// Every file announced for this comment. Some may never have arrived, or be deleted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub attachments: Vec<AttachmentId>,
+    /// How many files its author said would follow, which its mail then waits for.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub files_expected: u8,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mail: Option<MailOrigin>,
+    pub created_at: Time,
+    pub updated_at: Time,
+}
+
+impl Comment {
+    pub fn new(
+        ticket: &Ticket,
+        author: PersonId,
+        body: CommentBody,
+        visibility: Visibility,
+        now: Time,
+    ) -> Self {
+        Self {
+            id: CommentId::generate(),
+            version: 0,
+            company: ticket.company,
+            ticket: ticket.id,
+            author,
+            body,
+            visibility,
+            attachments: Vec::new(),
+            byline: None,
+            files_expected: 0,
+            mail: None,
+            created_at: now,
+            updated_at: now,
+        }
+    }
+
+    /// Without the history that a mail quotes.
+    pub fn unquoted_text(&self) -> String {
+        let own = |passage: &Segment| self.mail.is_none() || !passage.is_quoted;
+        split_quoted(self.body.as_str()).into_iter().filter(own).map(|passage| passage.text).collect()
+    }
+}
+
+impl Audited for Comment {}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Attachment {
+    pub id: AttachmentId,
+    pub version: u64,
+    pub company: CompanyId,
+    pub ticket: TicketId,
+    pub uploader: PersonId,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub comment: Option<CommentId>,
+    /// That of its comment, except that an original is always internal.
+    pub visibility: Visibility,
+    pub filename: Filename,
+    pub mime_type: MimeType,
+    pub size: FileSize,
+    /// False until the upload has been checked.
+    pub complete: bool,
+    /// What an upload was announced with, until it is complete. Mail and imports have none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub announced_with: Option<Credential>,
+    /// Whether this is the mail that its comment or ticket was made from.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_original: bool,
+    pub created_at: Time,
+}
+
+string_type!(Filename);
+
+impl Filename {
+    const RULE: TextRule = TextRule::chars(255);
+
+    /// What comes closest to a name that cannot be refused. A long one keeps its extension.
+    pub fn sanitized(name: &str) -> Self {
+        let name: Vec<_> = one_line(name).chars().collect();
+        let (start, end) = name.split_at(name.len().saturating_sub(20));
+        Self(start.iter().take(235).chain(end).collect())
+    }
+}
+
+impl Input for Filename {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        match Self::RULE.read(value)? {
+            name if name.contains(char::is_control) => {
+                Err(FieldError::other("A file name may not hold control characters."))
+            }
+            name => Ok(Self(name.to_owned())),
+        }
+    }
+
+    fn schema() -> Value {
+        Self::RULE.schema()
+    }
+}
+
+string_type!(MimeType);
+
+impl MimeType {
+    pub fn unknown() -> Self {
+        Self("application/octet-stream".to_owned())
+    }
+
+    pub fn mail() -> Self {
+        Self("message/rfc822".to_owned())
+    }
+}
+
+impl Input for MimeType {
+    /// It becomes a signed header, so it must be one that every client can send unchanged.
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let text = TextRule::chars(255).read(value)?.trim();
+        let token = |part: &str| {
+            !part.is_empty() && part.bytes().all(|c| c.is_ascii_alphanumeric() || b"!#$&^_.+-".contains(&c))
+        };
+        let essence = text.split(';').next().and_then(|essence| essence.trim_end().split_once('/'));
+        if essence.is_some_and(|(kind, subtype)| token(kind) && token(subtype))
+            && text.bytes().all(|c| c == b' ' || c.is_ascii_graphic())
+        {
+            Ok(Self(text.split_whitespace().collect::<Vec<_>>().join(" ")))
+        } else {
+            Err(FieldError::other("Enter a media type, such as application/pdf."))
+        }
+    }
+
+    fn schema() -> Value {
+        json!({"type": "string", "maxLength": 255, "examples": ["application/pdf"]})
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct FileSize(u32);
+
+impl FileSize {
+    const MAX: u32 = 100 * 1024 * 1024;
+
+    pub fn of(length: usize) -> Self {
+        Self(length.try_into().unwrap_or(u32::MAX))
+    }
+
+    pub fn bytes(self) -> u32 {
+        self.0
+    }
+}
+
+impl Input for FileSize {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let size = u32::try_from(u64::read(value)?).ok().filter(|size| *size <= Self::MAX);
+        size.map(Self).ok_or_else(|| {
+            FieldError::other(format!("A file may have at most 100 MiB, which is {} bytes.", Self::MAX))
+        })
+    }
+
+    fn schema() -> Value {
+        json!({"type": "integer", "minimum": 0, "maximum": Self::MAX})
+    }
+}

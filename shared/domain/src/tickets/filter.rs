@@ -1,0 +1,51 @@
+//! What a list of tickets can be narrowed by. All that is given must hold.
+
+use serde_json::Value;
+
+use super::{Priority, Status, Tag, Ticket};
+use crate::handle::Handle;
+use crate::id::{DepartmentId, FieldId, IdRef, IssueTypeId};
+use crate::search::{field_term, tag_term};
+
+#[derive(Debug, Clone, Default)]
+pub struct TicketFilter {
+    /// Any of these. Empty for all.
+    pub statuses: Vec<Status>,
+    pub priorities: Vec<Priority>,
+    /// `Some(None)` asks for tickets that have none.
+    pub assignee: Option<Option<IdRef>>,
+    pub requester: Option<Option<IdRef>>,
+    pub department: Option<Option<DepartmentId>>,
+    pub collaborator: Option<Option<IdRef>>,
+    pub issue_type: Option<IssueTypeId>,
+    pub tag: Option<Tag>,
+    pub fields: Vec<(FieldId, Value)>,
+}
+
+impl TicketFilter {
+    pub fn matches(&self, ticket: &Ticket) -> bool {
+        let equal = |wanted: &Value, held: &Value| match wanted.as_str().zip(held.as_str()) {
+            Some((wanted, held)) => wanted.to_lowercase() == held.to_lowercase(),
+            None => wanted == held,
+        };
+        (self.statuses.is_empty() || self.statuses.contains(&ticket.status))
+            && (self.priorities.is_empty() || self.priorities.contains(&ticket.priority))
+            && self.assignee.is_none_or(|named| IdRef::same(named, ticket.assignee))
+            && self.requester.is_none_or(|named| IdRef::same(named, ticket.requester))
+            && self.department.is_none_or(|department| ticket.department == department)
+            && self.collaborator.is_none_or(|named| {
+                named.map_or(ticket.collaborators.is_empty(), |named| ticket.collaborator(named).is_some())
+            })
+            && self.issue_type.is_none_or(|kind| ticket.issue_type == Some(kind))
+            && self.tag.as_ref().is_none_or(|tag| ticket.tags.iter().any(|held| held.matches(tag)))
+            && self.fields.iter().all(|(field, wanted)| {
+                ticket.custom_fields.get(field).is_some_and(|held| equal(wanted, held))
+            })
+    }
+
+    /// Terms of the search index that every admitted ticket has.
+    pub fn terms(&self) -> impl Iterator<Item = String> {
+        let fields = self.fields.iter().map(|(field, value)| field_term(*field, value));
+        self.tag.iter().map(|tag| tag_term(tag.as_str())).chain(fields)
+    }
+}

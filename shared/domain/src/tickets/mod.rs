@@ -1,0 +1,339 @@
+//! A ticket and its status flow.
+
+pub mod collaborators;
+pub mod conversation;
+pub mod filter;
+pub mod sla;
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use crate::companies::config::custom_field::CustomValues;
+use crate::conflict::Conflict;
+use crate::events::Audited;
+use crate::handle::Handle;
+use crate::id::{CompanyId, DepartmentId, IdRef, IssueTypeId, PersonId, PublicId, TicketId};
+use crate::identity::person::Person;
+use crate::input::{FieldError, Input, list};
+use crate::is_default;
+use crate::mail::MailOrigin;
+use crate::text::{LongText, TextRule};
+use crate::time::Time;
+use collaborators::{Activity, Collaborator};
+use sla::Sla;
+
+pub const MAX_PARTICIPANTS: usize = 20;
+
+text!(
+    #[derive(Default)]
+    Title,
+    TextRule::chars(Title::MAX_CHARS)
+);
+
+impl Title {
+    pub const MAX_CHARS: usize = 255;
+
+    pub fn unknown() -> Self {
+        Self("(no subject)".to_owned())
+    }
+}
+text!(
+    #[derive(Default)]
+    Description,
+    TextRule::LONG
+);
+text!(
+    #[derive(Default)]
+    Category,
+    TextRule::chars(100).or_blank()
+);
+
+text!(
+    /// What another system calls a ticket. It is unique in a company.
+    ExternalId,
+    TextRule::chars(255)
+);
+
+string_type!(Tag);
+
+impl Handle for Tag {}
+
+impl Input for Tag {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        Ok(Self(TextRule::chars(100).read(value)?.trim().to_owned()))
+    }
+
+    fn schema() -> Value {
+        TextRule::chars(100).schema()
+    }
+}
+
+/// A ticket's tags, each once whatever its letter case.
+#[derive(Debug, Clone)]
+pub struct Tags(Vec<Tag>);
+
+impl Tags {
+    const MAX: usize = 50;
+}
+
+impl Input for Tags {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let (mut tags, mut seen) = (list::<Tag>(value, Self::MAX)?, HashSet::new());
+        tags.retain(|tag| seen.insert(tag.normalized()));
+        Ok(Self(tags))
+    }
+
+    fn schema() -> Value {
+        json!({"type": "array", "items": Tag::schema(), "maxItems": Self::MAX})
+    }
+}
+
+impl From<Tags> for Vec<Tag> {
+    fn from(tags: Tags) -> Self {
+        tags.0
+    }
+}
+
+/// A list of a ticket's participants.
+#[derive(Debug, Clone)]
+pub struct Participants(pub Vec<IdRef>);
+
+impl Participants {
+    /// Room for some who write after the places for Cc are taken.
+    pub const MAX: usize = 2 * MAX_PARTICIPANTS;
+}
+
+impl Input for Participants {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        list(value, Self::MAX).map(Self)
+    }
+
+    fn schema() -> Value {
+        json!({"type": "array", "items": IdRef::schema(), "maxItems": Self::MAX})
+    }
+}
+
+choice! {
+    /// The way by which a ticket came in.
+    #[derive(Default)]
+    Channel { #[default] Api = "api", Widget = "widget", Portal = "portal", Console = "console", Mail = "mail", Import = "import" }
+}
+
+choice! {
+    /// Where a ticket stands, in the order it normally moves.
+    Status { Open = "open", InProgress = "in_progress", Resolved = "resolved", Closed = "closed" }
+}
+
+choice! {
+    #[derive(Default)]
+    Priority { Low = "low", #[default] Medium = "medium", High = "high", Urgent = "urgent" }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Ticket {
+    pub id: TicketId,
+    pub version: u64,
+    pub public_id: PublicId,
+    /// How often `public_id` was replaced. The reply addresses that were mailed beside an earlier one are void.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub link_epoch: u32,
+    pub company: CompanyId,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub requester: Option<PersonId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub assignee: Option<PersonId>,
+    /// Other customers who take part in the public conversation.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub participants: Vec<PersonId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub department: Option<DepartmentId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub collaborators: Vec<Collaborator>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub collaborator_activity: Vec<Activity>,
+    pub title: Title,
+    pub description: Description,
+    pub status: Status,
+    pub priority: Priority,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub category: Category,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tags: Vec<Tag>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub issue_type: Option<IssueTypeId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub custom_fields: CustomValues,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub channel: Channel,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub external_id: Option<ExternalId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mail: Option<MailOrigin>,
+    /// The closed ticket that this one was a reply to.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub follows: Option<TicketId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub followed_by: Option<TicketId>,
+    /// How far an import has come, so that a second run adds no comment twice.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub imported_comments: usize,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub resolution: Option<Resolution>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sla: Option<Sla>,
+    /// When someone other than a customer first replied in public.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub first_response_at: Option<Time>,
+    pub created_at: Time,
+    pub updated_at: Time,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub closed_at: Option<Time>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Resolution {
+    pub text: LongText,
+    pub by: PersonId,
+    pub at: Time,
+}
+
+impl Ticket {
+    /// A ticket that still lacks its text and its id.
+    pub fn draft(company: CompanyId, now: Time) -> Self {
+        Self {
+            id: Uuid::nil().into(),
+            version: 0,
+            public_id: PublicId::generate(),
+            link_epoch: 0,
+            company,
+            requester: None,
+            assignee: None,
+            participants: Vec::new(),
+            department: None,
+            collaborators: Vec::new(),
+            collaborator_activity: Vec::new(),
+            sla: None,
+            first_response_at: None,
+            title: Title::default(),
+            description: Description::default(),
+            status: Status::Open,
+            priority: Priority::default(),
+            category: Category::default(),
+            tags: Vec::new(),
+            issue_type: None,
+            custom_fields: CustomValues::new(),
+            channel: Channel::default(),
+            external_id: None,
+            mail: None,
+            follows: None,
+            followed_by: None,
+            imported_comments: 0,
+            resolution: None,
+            created_at: now,
+            updated_at: now,
+            closed_at: None,
+        }
+    }
+
+    pub fn number(&self) -> u64 {
+        self.id.number()
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.status == Status::Closed
+    }
+
+    /// Refuses anything new for the conversation of a closed ticket.
+    pub fn require_not_closed(&self) -> Result<(), Conflict> {
+        if self.is_closed() { Err(Conflict::TicketClosed) } else { Ok(()) }
+    }
+
+    pub fn replace_public_id(&mut self) {
+        self.public_id = PublicId::generate();
+        self.link_epoch += 1;
+    }
+
+    /// The requester and the participants.
+    pub fn customers(&self) -> impl Iterator<Item = PersonId> {
+        self.requester.into_iter().chain(self.participants.iter().copied())
+    }
+
+    pub fn has_customer(&self, person: PersonId) -> bool {
+        self.customers().any(|customer| customer == person)
+    }
+
+    /// Takes in a public reply. A customer's reopens a resolved ticket.
+    pub fn apply_reply(&mut self, author: PersonId, now: Time) -> Result<(), Conflict> {
+        self.require_not_closed()?;
+        if !self.has_customer(author) {
+            self.first_response_at.get_or_insert(now);
+        } else if self.status == Status::Resolved {
+            self.set_status(Status::Open, now)?;
+        }
+        self.updated_at = now;
+        Ok(())
+    }
+
+    /// The resolution, once the ticket is closed and it can no longer be withdrawn by reopening.
+    pub fn final_resolution(&self) -> Option<&Resolution> {
+        self.resolution.as_ref().filter(|_| self.is_closed())
+    }
+
+    /// Any move is in the flow except one out of `closed`; who may make it is the policy's matter.
+    /// Reopening withdraws the resolution, which evidently was none.
+    pub fn set_status(&mut self, status: Status, now: Time) -> Result<(), Conflict> {
+        if status == self.status {
+            return Ok(());
+        }
+        self.require_not_closed()?;
+        self.status = status;
+        self.closed_at = self.is_closed().then_some(now);
+        if status < Status::Resolved {
+            self.resolution = None;
+        }
+        Ok(())
+    }
+
+    /// Sets the resolution's text. Blank text removes it.
+    pub fn resolve(&mut self, text: LongText, by: PersonId, now: Time) -> Result<(), FieldError> {
+        if text.as_str().trim().is_empty() {
+            self.resolution = None;
+        } else if self.status < Status::Resolved {
+            return Err(FieldError::other("Only a resolved or closed ticket can have a resolution."));
+        } else if self.resolution.as_ref().is_none_or(|current| current.text != text) {
+            self.resolution = Some(Resolution { text, by, at: now });
+        }
+        Ok(())
+    }
+
+    /// Gives the ticket to `agent`, who is `None` if the id named nobody in the ticket's company.
+    pub fn assign(&mut self, agent: Option<&Person>) -> Result<(), Conflict> {
+        if self.is_closed() {
+            return Err(Conflict::AssignClosed);
+        }
+        let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
+        if self.assignee == Some(agent.id) {
+            return Err(Conflict::AlreadyAssigned);
+        }
+        if !agent.is_active_staff_of(self.company) {
+            return Err(Conflict::AssigneeNotStaff);
+        }
+        self.assignee = Some(agent.id);
+        Ok(())
+    }
+
+    pub fn unassign(&mut self) -> Result<(), Conflict> {
+        self.require_not_closed()?;
+        self.assignee = None;
+        Ok(())
+    }
+}
+
+impl Audited for Ticket {
+    const REDACTED_FIELDS: &[&str] = &["public_id"];
+    const IGNORED_FIELDS: &[&str] =
+        &["closed_at", "link_epoch", "sla", "collaborators", "collaborator_activity"];
+}

@@ -1,0 +1,95 @@
+//! Consistent reads by key, gathered into as few round trips as possible.
+
+use std::collections::HashMap;
+
+use deskless_auth::policy::Protected;
+use deskless_domain::companies::Company;
+use deskless_domain::handle::Slug;
+use serde::de::DeserializeOwned;
+
+use crate::item::{CLAIM_TYPE, ClaimOwner, Item, PrimaryKey, decode};
+use crate::{Key, Record, Result, Table, keys};
+
+/// The reads of one attempt at one request.
+///
+/// [`BatchLoader::want`] only queues a key. The next read that needs the table takes the whole queue with
+/// it, and nothing is read twice.
+#[derive(Clone)]
+pub struct BatchLoader<'t> {
+    table: &'t Table,
+    queue: Vec<PrimaryKey>,
+    cache: HashMap<PrimaryKey, Option<Item>>,
+}
+
+impl<'t> BatchLoader<'t> {
+    pub(crate) fn new(table: &'t Table) -> Self {
+        Self { table, queue: Vec::new(), cache: HashMap::new() }
+    }
+
+    pub fn prefetch<T>(&mut self, key: Key<T>) {
+        if !self.cache.contains_key(&key.0) && !self.queue.contains(&key.0) {
+            self.queue.push(key.0);
+        }
+    }
+
+    /// Whether a read now would go to the table for what is queued.
+    pub fn has_pending(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
+    /// Reads what is queued.
+    pub async fn flush(&mut self) -> Result<()> {
+        let mut found = self.table.fetch(&self.queue).await?;
+        self.cache.extend(
+            self.queue.drain(..).map(|primary_key| (primary_key.clone(), found.remove(&primary_key))),
+        );
+        Ok(())
+    }
+
+    pub async fn get<T: Record>(&mut self, key: Key<T>) -> Result<Option<T::Read>> {
+        let item = self.item(key.0).await?;
+        Ok(item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten().map(T::into_read))
+    }
+
+    /// Those that exist, in order and in one round trip.
+    pub async fn get_all<T: Record>(&mut self, keys: Vec<Key<T>>) -> Result<Vec<T::Read>> {
+        keys.iter().for_each(|key| self.prefetch(key.clone()));
+        let mut records = Vec::new();
+        for key in keys {
+            records.extend(self.get(key).await?);
+        }
+        Ok(records)
+    }
+
+    /// The id of whoever holds a claim.
+    pub async fn claim_owner<I: DeserializeOwned>(&mut self, key: Key<ClaimOwner<I>>) -> Result<Option<I>> {
+        let item = self.item(key.0).await?;
+        Ok(item
+            .map(|item| decode::<ClaimOwner<I>>(CLAIM_TYPE, item))
+            .transpose()?
+            .flatten()
+            .map(|claim| claim.holder))
+    }
+
+    pub async fn exists<T>(&mut self, key: Key<T>) -> Result<bool> {
+        Ok(self.item(key.0).await?.is_some())
+    }
+
+    /// A slug's claim is a copy of the company, so this also answers a later read by id.
+    pub async fn company_by_slug(&mut self, slug: &Slug) -> Result<Option<Protected<Company>>> {
+        let company = self.get(keys::company_by_slug(slug)).await?;
+        if let Some(company) = &company {
+            let copy = self.item(keys::company_by_slug(slug).0).await?;
+            self.cache.entry(keys::company(company.id()).0).or_insert(copy);
+        }
+        Ok(company)
+    }
+
+    async fn item(&mut self, primary_key: PrimaryKey) -> Result<Option<Item>> {
+        if !self.cache.contains_key(&primary_key) {
+            self.prefetch(Key::<()>::at(primary_key.clone()));
+            self.flush().await?;
+        }
+        Ok(self.cache.get(&primary_key).cloned().flatten())
+    }
+}

@@ -1,0 +1,180 @@
+//! The dashboard's counters.
+//!
+//! Beside each ticket an item says what it has been counted under. That item and the counters change in
+//! one transaction, to what the ticket is now, so no replay or reordering of events can count twice.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use aws_sdk_dynamodb::types::{TransactWriteItem, Update};
+use deskless_auth::policy::{Grant, SystemAccess};
+use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::reports::Counter;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::time::Time;
+use futures::future::try_join_all;
+use serde::{Deserialize, Serialize};
+
+use super::tenant;
+use super::ticket::partition_of;
+use crate::item::{Item, PrimaryKey, encode, integer, number, string, text};
+use crate::transaction::Condition;
+use crate::{Error, FORMAT, Key, Record, Result, Table};
+
+/// Two tickets that are counted in one shard at once conflict.
+const SHARDS: u64 = 16;
+
+/// What one ticket has been counted under.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct TicketCounters {
+    ticket: TicketId,
+    version: u64,
+    /// A rebuild starts a new generation of counters, in which nothing has been counted yet.
+    generation: u32,
+    /// The version that was counted, or `None` once the ticket is deleted.
+    ticket_version: Option<u64>,
+    counts: BTreeSet<Counter>,
+}
+
+pub fn ticket_counters(ticket: TicketId) -> Key<TicketCounters> {
+    Key::new(partition_of(ticket), "COUNTED")
+}
+
+impl Record for TicketCounters {
+    record!("counted", open, version);
+
+    fn key(&self) -> Key<Self> {
+        ticket_counters(self.ticket)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        None
+    }
+}
+
+pub(crate) fn partitions(company_number: u64) -> impl Iterator<Item = String> {
+    (0..SHARDS).map(move |shard| partition(company_number, shard))
+}
+
+fn partition(company_number: u64, shard: u64) -> String {
+    format!("{}#TALLY#{shard}", tenant(company_number))
+}
+
+/// Days sort first, so that one range takes the recent ones together with everything else.
+fn sort_key(generation: u32, count: Counter) -> String {
+    match count {
+        Counter::Opened(day) | Counter::Closed(day) => format!("{generation}#DAY#{day}"),
+        Counter::Workload(agent) => format!("{generation}#WORKLOAD#{agent}"),
+        _ => format!("{generation}#TOTAL"),
+    }
+}
+
+pub(crate) fn is_of_generation(item: &Item, generation: u32) -> bool {
+    text(item, "sk").starts_with(&format!("{generation}#"))
+}
+
+impl Table {
+    /// Moves the counters from `stored` to `ticket`, which is `None` once deleted. It fails as stale
+    /// if another worker did so first.
+    pub async fn update_counters(
+        &self,
+        _: SystemAccess,
+        id: TicketId,
+        stored: Option<TicketCounters>,
+        ticket: Option<&Ticket>,
+        generation: u32,
+    ) -> Result<()> {
+        let ticket_version = ticket.map(|ticket| ticket.version);
+        let current = stored.as_ref().filter(|stored| stored.generation >= generation);
+        let is_newer = |stored: &TicketCounters| {
+            stored
+                .ticket_version
+                .is_none_or(|counted| ticket_version.is_some_and(|version| counted >= version))
+        };
+        if current.is_some_and(is_newer) {
+            return Ok(());
+        }
+        let generation = current.map_or(generation, |stored| stored.generation);
+        let (had, counts) = (
+            current.map(|stored| stored.counts.clone()).unwrap_or_default(),
+            ticket.map(Counter::of).unwrap_or_default(),
+        );
+        let mut steps: BTreeMap<String, Vec<(Counter, i8)>> = BTreeMap::new();
+        for count in had.symmetric_difference(&counts) {
+            steps
+                .entry(sort_key(generation, *count))
+                .or_default()
+                .push((*count, if counts.contains(count) { 1 } else { -1 }));
+        }
+
+        // Written even when no counter moves, so that a slower worker with an older ticket fails.
+        let condition = stored.as_ref().map_or(Condition::Absent, Condition::unchanged);
+        let record = TicketCounters {
+            ticket: id,
+            version: stored.map_or(0, |stored| stored.version + 1),
+            generation,
+            ticket_version,
+            counts,
+        };
+        if steps.is_empty() {
+            return self.put(&record, condition).await;
+        }
+        let pk = partition(id.company_number(), id.number() % SHARDS);
+        let adds = steps.into_iter().map(|(sk, steps)| self.add(PrimaryKey { pk: pk.clone(), sk }, &steps));
+        self.send_transaction(
+            adds.chain([self.put_action(encode(&record)?, condition)]).collect::<Result<_>>()?,
+        )
+        .await
+    }
+
+    /// Each counter is an attribute, named by its JSON.
+    fn add(&self, key: PrimaryKey, steps: &[(Counter, i8)]) -> Result<TransactWriteItem> {
+        let sums: Vec<_> = (0..steps.len()).map(|n| format!("#c{n} :c{n}")).collect();
+        let mut update = (Update::builder().table_name(&self.name).set_key(Some(key.to_item())))
+            .update_expression(format!("SET #type = :type, #format = :format ADD {}", sums.join(", ")))
+            .expression_attribute_names("#type", "type")
+            .expression_attribute_names("#format", "format")
+            .expression_attribute_values(":type", string("tally"))
+            .expression_attribute_values(":format", number(FORMAT));
+        for (n, (count, step)) in steps.iter().enumerate() {
+            update =
+                update.expression_attribute_names(format!("#c{n}"), serde_json::json!(count).to_string());
+            update = update.expression_attribute_values(format!(":c{n}"), number(step));
+        }
+        Ok(TransactWriteItem::builder().update(update.build()?).build())
+    }
+
+    /// The granted company's counters, with those of the days from `since` on.
+    pub async fn counters(
+        &self,
+        grant: Grant,
+        generation: u32,
+        since: Time,
+    ) -> Result<BTreeMap<Counter, i64>> {
+        let company =
+            grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
+        let shard = |pk: String| {
+            (self.client.query().table_name(&self.name).consistent_read(true))
+                .key_condition_expression("pk = :pk AND sk BETWEEN :low AND :high")
+                .expression_attribute_values(":pk", string(pk))
+                .expression_attribute_values(
+                    ":low",
+                    string(sort_key(generation, Counter::Opened(since.date()))),
+                )
+                .expression_attribute_values(":high", string(format!("{generation}#~")))
+                .into_paginator()
+                .items()
+                .send()
+                .try_collect()
+        };
+        let mut sums = BTreeMap::new();
+        for item in try_join_all(partitions(company.number()).map(shard)).await?.into_iter().flatten() {
+            for (count, value) in item
+                .keys()
+                .filter_map(|name| serde_json::from_str(name).ok().zip(integer::<i64>(&item, name)))
+            {
+                *sums.entry(count).or_default() += value;
+            }
+        }
+        Ok(sums)
+    }
+}

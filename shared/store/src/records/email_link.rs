@@ -1,0 +1,83 @@
+use deskless_auth::policy::SystemAccess;
+use deskless_auth::token::LinkToken;
+use deskless_domain::id::{CompanyId, InvitationId};
+use deskless_domain::identity::email_link::{EmailLink, Invitation, LinkPurpose};
+use deskless_domain::time::Time;
+
+use super::{person, tenant};
+use crate::transaction::Condition;
+use crate::{Key, ListQuery, Record, Result, Table};
+
+pub(super) fn invitations_of(company_number: u64) -> String {
+    format!("{}#INVITATIONS", tenant(company_number))
+}
+
+pub fn invitation(company: CompanyId, id: InvitationId) -> Key<Invitation> {
+    Key::new(invitations_of(company.number()), format!("INVITATION#{id}"))
+}
+
+/// A company's invitations, newest first.
+pub fn invitations(company: CompanyId) -> ListQuery<Invitation> {
+    ListQuery::with_prefix(invitations_of(company.number()), "INVITATION#").newest_first()
+}
+
+/// The links that were mailed for a company's invitations, also for those since withdrawn.
+pub fn invitation_links(company: CompanyId) -> ListQuery<EmailLink> {
+    ListQuery::with_prefix(invitations_of(company.number()), "LINK#")
+}
+
+pub fn personal_link(token: &LinkToken) -> Key<EmailLink> {
+    link(person::partition(token.owner_number()), &token.digest())
+}
+
+pub fn invitation_link(token: &LinkToken) -> Key<EmailLink> {
+    link(invitations_of(token.owner_number()), &token.digest())
+}
+
+fn link(partition: String, digest: &str) -> Key<EmailLink> {
+    Key::new(partition, format!("LINK#{digest}"))
+}
+
+impl Record for Invitation {
+    record!("invitation", sealed, version);
+
+    fn key(&self) -> Key<Self> {
+        invitation(self.company, self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+
+    fn ttl(&self) -> Option<Time> {
+        Some(self.expires_at)
+    }
+}
+
+impl Record for EmailLink {
+    // Only its token finds it, and that is all the permission there is to ask for.
+    record!("link", open, version);
+
+    fn key(&self) -> Key<Self> {
+        let partition = if matches!(self.purpose, LinkPurpose::Invitation { .. }) {
+            invitations_of
+        } else {
+            person::partition
+        };
+        link(partition(self.purpose.owner_number()), &self.digest)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        None
+    }
+
+    fn ttl(&self) -> Option<Time> {
+        Some(self.expires_at)
+    }
+}
+
+impl Table {
+    pub async fn save_link(&self, _: SystemAccess, link: &EmailLink) -> Result<()> {
+        self.put(link, Condition::Any).await
+    }
+}

@@ -1,0 +1,52 @@
+//! Reading what is filed under a ticket in one query, for a job that looks at every ticket.
+
+use deskless_auth::policy::SystemAccess;
+use deskless_domain::events::Event;
+use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::idempotency::CachedResponse;
+use deskless_domain::mail::MessageRef;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::{Attachment, Comment};
+
+use crate::item::{Item, decode, text};
+use crate::records::ticket::partition_of;
+use crate::{Record, Result, Table};
+
+#[derive(Debug, Default)]
+pub struct TicketContents {
+    /// `None` once it is deleted, when only its events are left.
+    pub ticket: Option<Ticket>,
+    /// Those that no person here wrote: Deskless's own notes, and imported comments with a byline.
+    pub system_comments: Vec<Comment>,
+    pub files: Vec<Attachment>,
+    pub events: Vec<Event>,
+    pub message_refs: Vec<MessageRef>,
+    pub cached_responses: Vec<CachedResponse>,
+}
+
+impl Table {
+    pub async fn ticket_contents(&self, _: SystemAccess, id: TicketId) -> Result<TicketContents> {
+        let (mut contents, mut pages) = (TicketContents::default(), self.partition(partition_of(id)));
+        while let Some(page) = pages.try_next().await? {
+            for item in page.items.into_iter().flatten() {
+                match text(&item, "type") {
+                    Ticket::TYPE => contents.ticket = record(item)?,
+                    Comment::TYPE => {
+                        let by_desk = |comment: &Comment| comment.author == PersonId::SYSTEM;
+                        contents.system_comments.extend(record(item)?.filter(by_desk));
+                    }
+                    Attachment::TYPE => contents.files.extend(record(item)?),
+                    Event::TYPE => contents.events.extend(record(item)?),
+                    MessageRef::TYPE => contents.message_refs.extend(record(item)?),
+                    CachedResponse::TYPE => contents.cached_responses.extend(record(item)?),
+                    _ => {}
+                }
+            }
+        }
+        Ok(contents)
+    }
+}
+
+fn record<T: Record>(item: Item) -> Result<Option<T>> {
+    decode(T::TYPE, item)
+}

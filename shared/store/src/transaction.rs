@@ -1,0 +1,325 @@
+//! A change and its event, committed together or not at all.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use aws_sdk_dynamodb::error::SdkError;
+use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError as Failure;
+use aws_sdk_dynamodb::types::{ConditionCheck, Delete, Put, TransactWriteItem};
+use deskless_auth::policy::Grant;
+use deskless_domain::companies::Company;
+use deskless_domain::events::{Actor, Event, NewEvent};
+use deskless_domain::id::EventId;
+use deskless_domain::time::Time;
+use futures::FutureExt;
+use serde::Serialize;
+use uuid::Uuid;
+
+use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
+use crate::table::RETRIES;
+use crate::{Backoff, Error, Record, Result, Table};
+
+/// The writes of one transaction. Each record's claims follow it without being mentioned.
+pub struct Transaction {
+    grant: Grant,
+    now: Time,
+    writes: Vec<(Write, Condition)>,
+    touches_tenant: bool,
+}
+
+enum Write {
+    Put(Item),
+    Delete(PrimaryKey),
+    Check(PrimaryKey),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Condition {
+    Absent,
+    Version(u64),
+    /// Stored, and never rewritten.
+    Unversioned,
+    Any,
+}
+
+impl Condition {
+    /// That `record` is still stored as it was read.
+    pub(crate) fn unchanged<T: Record>(record: &T) -> Self {
+        record.clone().version().map_or(Self::Any, |version| Self::Version(*version))
+    }
+
+    pub(crate) fn expression(self) -> (Option<String>, Option<Item>) {
+        match self {
+            Self::Absent => (Some("attribute_not_exists(pk)".to_owned()), None),
+            Self::Version(version) => (
+                Some("version = :version".to_owned()),
+                Some(Item::from([(":version".to_owned(), number(version))])),
+            ),
+            Self::Unversioned => {
+                (Some("attribute_exists(pk) AND attribute_not_exists(version)".to_owned()), None)
+            }
+            Self::Any => (None, None),
+        }
+    }
+}
+
+impl Transaction {
+    pub fn new(grant: Grant, now: Time) -> Self {
+        Self { grant, now, writes: Vec::new(), touches_tenant: false }
+    }
+
+    pub fn create<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_grant(record)?;
+        self.writes.push((Write::Put(encode(record)?), Condition::Absent));
+        self.move_claims(None, Some(record))
+    }
+
+    /// Replaces `before`, as it was read, with `after`, whose version it raises.
+    pub fn update<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
+        self.check_grant(before)?;
+        self.check_grant(after)?;
+        if let Some(version) = after.version() {
+            *version += 1;
+        }
+        self.writes.push((Write::Put(encode(after)?), Condition::unchanged(before)));
+        self.move_claims(Some(before), Some(after))
+    }
+
+    /// As [`Change::update`], for a record that is not stored until it first differs from its empty state at version zero.
+    pub fn upsert<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
+        match after.version().filter(|version| **version == 0) {
+            Some(version) => {
+                *version = 1;
+                self.create(after)
+            }
+            None => self.update(before, after),
+        }
+    }
+
+    /// Writes a record that has no claims, whatever is in its place.
+    pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_grant(record)?;
+        self.writes.push((Write::Put(encode(record)?), Condition::Any));
+        Ok(())
+    }
+
+    pub fn delete<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_grant(record)?;
+        self.writes.push((Write::Delete(record.key().0), Condition::unchanged(record)));
+        self.move_claims(Some(record), None)
+    }
+
+    /// Leaves a tombstone in the company's place, so that its number is never given out again.
+    pub fn tombstone(&mut self, company: &Company) -> Result<()> {
+        #[derive(Serialize)]
+        struct Tombstone {
+            deleted_at: Time,
+            deleted_by: Actor,
+        }
+        self.check_grant(company)?;
+        let tombstone = Tombstone { deleted_at: self.now, deleted_by: self.grant.actor() };
+        let item = base_item(&company.key().0, TOMBSTONE_TYPE, tombstone)?;
+        self.writes.push((Write::Put(item), Condition::unchanged(company)));
+        self.move_claims(Some(company), None)
+    }
+
+    /// Makes the change depend on `record` staying as it was read.
+    pub fn require_unchanged<T: Record>(&mut self, record: &T) {
+        let key = record.key().0;
+        // A transaction may name each item once, and a write carries the same check.
+        let covered = self.writes.iter().any(|(write, _)| match write {
+            Write::Put(item) => PrimaryKey::of(item) == key,
+            Write::Delete(other) | Write::Check(other) => *other == key,
+        });
+        if !covered {
+            self.writes.push((Write::Check(key), Condition::unchanged(record)));
+        }
+    }
+
+    fn move_claims<T: Record>(&mut self, before: Option<&T>, after: Option<&T>) -> Result<()> {
+        let [held, wanted] = [before, after].map(|record| record.map(T::claims).unwrap_or_default());
+        for claim in held.iter().filter(|claim| !wanted.contains(claim)) {
+            self.writes.push((Write::Delete(claim.key.clone()), Condition::Any));
+        }
+        let Some(after) = after else { return Ok(()) };
+        for claim in &wanted {
+            let expected = match (held.contains(claim), claim.holder) {
+                (false, _) => Condition::Absent,
+                (true, None) => Condition::Any,
+                (true, Some(_)) => continue,
+            };
+            self.writes.push((Write::Put(encode_claim(claim, after)?), expected));
+        }
+        Ok(())
+    }
+
+    fn check_grant<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.touches_tenant |= record.tenant().is_some();
+        if self.grant.covers(record.tenant(), record.owner()) {
+            Ok(())
+        } else {
+            Err(Error::Failed(format!("refused to write a {} that the grant does not cover", T::TYPE)))
+        }
+    }
+}
+
+impl Table {
+    /// Commits `change` with the events that tell of it.
+    pub async fn commit(
+        &self,
+        mut transaction: Transaction,
+        events: impl IntoIterator<Item = NewEvent>,
+    ) -> Result<()> {
+        let (actor, at, writes) = (transaction.grant.actor(), transaction.now, transaction.writes.len());
+        for what in events {
+            let event = Event {
+                id: EventId::generate(),
+                version: 0,
+                at,
+                actor,
+                api_key: transaction.grant.api_key(),
+                details: what,
+            };
+            transaction.writes.push((Write::Put(encode(&event)?), Condition::Any));
+        }
+        if transaction.writes.len() == writes {
+            return Err(Error::Failed("refused a change that has no event".to_owned()));
+        }
+        self.transact(transaction).await
+    }
+
+    /// Commits what is its own record and needs no event: a token chain, a socket, a read mark. It
+    /// refuses any record of a company.
+    pub async fn commit_without_event(&self, transaction: Transaction) -> Result<()> {
+        match transaction.writes.len() {
+            _ if transaction.touches_tenant => {
+                Err(Error::Failed("refused a change that has no event".to_owned()))
+            }
+            0 => Ok(()),
+            _ => self.transact(transaction).await,
+        }
+    }
+
+    pub(crate) async fn transact(&self, transaction: Transaction) -> Result<()> {
+        self.send_transaction(
+            transaction
+                .writes
+                .into_iter()
+                .map(|(write, expected)| self.action(write, expected))
+                .collect::<Result<_>>()?,
+        )
+        .await
+    }
+
+    pub(crate) fn put_action(&self, item: Item, expected: Condition) -> Result<TransactWriteItem> {
+        self.action(Write::Put(item), expected)
+    }
+
+    pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
+        let request = self.client.transact_write_items().set_transact_items(Some(actions));
+        // The token makes a repeat of a transaction that did commit succeed without applying twice.
+        let (mut token, sent) = (Uuid::new_v4(), Arc::new(AtomicU32::new(0)));
+        let mut backoff = Backoff::new(RETRIES);
+        loop {
+            let counter = sent.clone();
+            let call = request.clone().client_request_token(token).customize().mutate_request(move |_| {
+                counter.fetch_add(1, Ordering::Relaxed);
+            });
+            let Err(error) = call.send().boxed().await else {
+                return Ok(());
+            };
+            match SdkError::as_service_error(&error) {
+                Some(Failure::TransactionInProgressException(_)) => {}
+                Some(Failure::TransactionCanceledException(cancelled)) => {
+                    check_retryable(
+                        cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect(),
+                    )?;
+                    // Once the SDK has repeated a call, an earlier try may have committed unseen.
+                    if sent.compare_exchange(1, 0, Ordering::Relaxed, Ordering::Relaxed).is_ok() {
+                        token = Uuid::new_v4();
+                    }
+                }
+                _ => return Err(error.into()),
+            }
+            backoff.wait_or_fail("a transaction keeps being cancelled").await?;
+        }
+    }
+
+    fn action(&self, write: Write, expected: Condition) -> Result<TransactWriteItem> {
+        let (condition, values) = expected.expression();
+        macro_rules! conditional {
+            ($builder:expr) => {
+                $builder
+                    .table_name(&self.name)
+                    .set_condition_expression(condition)
+                    .set_expression_attribute_values(values)
+                    .build()?
+            };
+        }
+        let action = TransactWriteItem::builder();
+        let action = match write {
+            Write::Put(item) => action.put(conditional!(Put::builder().set_item(Some(item)))),
+            Write::Delete(key) => action.delete(conditional!(Delete::builder().set_key(Some(key.to_item())))),
+            Write::Check(key) => {
+                action.condition_check(conditional!(ConditionCheck::builder().set_key(Some(key.to_item()))))
+            }
+        };
+        Ok(action.build())
+    }
+}
+
+/// Succeeds if a transaction cancelled for these reasons is worth sending again as it is.
+fn check_retryable(reasons: Vec<&str>) -> Result<()> {
+    const PASSING: [&str; 4] =
+        ["None", "TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"];
+    if reasons.contains(&"ConditionalCheckFailed") {
+        Err(Error::Stale)
+    } else if reasons.iter().all(|reason| PASSING.contains(reason)) {
+        Ok(())
+    } else {
+        Err(Error::Failed(format!("a transaction was cancelled: {}", reasons.join(", "))))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use deskless_auth::Caller;
+    use deskless_auth::policy::{Action, Protected};
+    use deskless_domain::identity::person::{Person, PersonKind, Role};
+    use deskless_domain::identity::session::{AuthChannel, Session};
+    use deskless_domain::input::Input;
+    use deskless_domain::tickets::Ticket;
+
+    use super::*;
+
+    fn may_write(grant: Grant, record: &impl Record) -> bool {
+        Transaction::new(grant, Time::from_seconds(0)).create(record).is_ok()
+    }
+
+    #[test]
+    fn only_a_check_of_rank_gives_a_grant_that_reaches_past_ones_own_records() {
+        let now = Time::from_seconds(0);
+        let owner = Person::new(PersonKind::Account, now);
+        let (name, slug) = (Input::parse("Acme").unwrap(), Input::parse("acme").unwrap());
+        let company = Company::new(owner.id, name, slug, Input::parse("help@acme.example").unwrap(), now);
+        let admin =
+            Person { company: Some(company.id), role: Role::Admin, ..Person::new(PersonKind::Account, now) };
+        let session = Session::new(&admin, AuthChannel::V1, [127, 0, 0, 1].into(), now, now);
+        let (person, own_company) = (Protected::new(admin.clone()), Protected::new(company.clone()));
+        let caller =
+            Caller::from_session(admin.id, Some(person), Some(session.clone()), Some(own_company), now)
+                .unwrap();
+        let ticket = Ticket::draft(company.id, now);
+
+        for own in [caller.allow_own_records().unwrap(), caller.see_self().allow_edit().unwrap()] {
+            assert!(may_write(own, &admin) && may_write(own, &session));
+            assert!(!may_write(own, &ticket) && !may_write(own, &company) && !may_write(own, &owner));
+        }
+        assert!(!may_write(Grant::anonymous(), &admin) && !may_write(Grant::anonymous(), &session));
+        assert!(Grant::to_create_company(&admin, &company).is_err());
+
+        let checked = caller.own_company().unwrap().allow(Action::WorkTickets).unwrap();
+        assert!(may_write(checked, &ticket));
+        assert!(!may_write(checked, &Ticket::draft(Uuid::new_v4().into(), now)));
+    }
+}
