@@ -12,8 +12,9 @@ use deskless_store::{Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
 use super::stream::IndexTrigger;
-use crate::context::request::retry_on_conflict;
-use crate::identity::people::{HashOnce, NewUser, commit_new_person};
+use crate::context::retry_on_conflict;
+use crate::identity::passwords::HashOnce;
+use crate::identity::people::{NewUser, commit_new_person};
 use crate::{Result, Worker};
 
 const TICKETS_AT_ONCE: usize = 8;

@@ -11,7 +11,9 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{keys, lists};
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use super::config::authorize_and_load_config;
+use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::people::save_person;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// A department of the company named, or else of the caller's own.
@@ -30,7 +32,7 @@ pub async fn list(
     at: &DepartmentRef,
     page_request: &PageRequest,
 ) -> Result<Paginated<Member>> {
-    let access = context.begin().authorize_department(at, Action::WorkTickets).await?;
+    let access = authorize_department(&mut context.begin(), at, Action::WorkTickets).await?;
     members(context, &access, at.id, page_request, |_| true).await
 }
 
@@ -41,7 +43,7 @@ pub async fn candidates(
     search: &Field<String>,
     page_request: &PageRequest,
 ) -> Result<Paginated<Member>> {
-    let access = context.begin().authorize_department(at, Action::WorkTickets).await?;
+    let access = authorize_department(&mut context.begin(), at, Action::WorkTickets).await?;
     let by_membership = [Permission::View, Permission::Manage]
         .into_iter()
         .any(|permission| access.has_permission(permission, Some(at.id)));
@@ -65,7 +67,7 @@ pub async fn put(
 ) -> Result<Member> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, before) = work.authorize_membership(at, id).await?;
+        let (access, before) = authorize_membership(&mut work, at, id).await?;
         let membership = Membership {
             department: at.id,
             role: errors.optional(role).unwrap_or_default(),
@@ -88,7 +90,7 @@ pub async fn put(
         }
         errors.finish()?;
         let person =
-            work.save_person(work.transaction(access.allow(Action::ManageConfig)?), &before, after).await?;
+            save_person(&work, work.transaction(access.allow(Action::ManageConfig)?), &before, after).await?;
         Ok(Member { person, membership })
     })
     .await
@@ -97,11 +99,11 @@ pub async fn put(
 pub async fn remove(context: &RequestContext, at: &DepartmentRef, id: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = work.authorize_membership(at, id).await?;
+        let (access, before) = authorize_membership(&mut work, at, id).await?;
         before.membership(at.id).ok_or(AccessDenied::NotFound)?;
         let mut after = before.clone();
         after.departments.retain(|held| held.department != at.id);
-        work.save_person(work.transaction(access.allow(Action::ManageConfig)?), &before, after)
+        save_person(&work, work.transaction(access.allow(Action::ManageConfig)?), &before, after)
             .await
             .map(drop)
     })
@@ -140,21 +142,23 @@ async fn members(
     context.list_page(&lists::staff(access.company_id()), page_request, member).await
 }
 
-impl UnitOfWork<'_> {
-    async fn authorize_department(&mut self, at: &DepartmentRef, action: Action) -> Result<CompanyAccess> {
-        let (access, config) = self.authorize_and_load_config(&at.company, action).await?;
-        config.find::<Department>(at.id.uuid()).ok_or(AccessDenied::NotFound)?;
-        Ok(access)
-    }
+async fn authorize_department(
+    work: &mut UnitOfWork<'_>,
+    at: &DepartmentRef,
+    action: Action,
+) -> Result<CompanyAccess> {
+    let (access, config) = authorize_and_load_config(work, &at.company, action).await?;
+    config.find::<Department>(at.id.uuid()).ok_or(AccessDenied::NotFound)?;
+    Ok(access)
+}
 
-    async fn authorize_membership(
-        &mut self,
-        at: &DepartmentRef,
-        id: IdRef,
-    ) -> Result<(CompanyAccess, Person)> {
-        self.loader.prefetch(keys::person(id));
-        let access = self.authorize_department(at, Action::ManageConfig).await?;
-        let person = access.member(self.person(id).await?).ok_or(AccessDenied::NotFound)?;
-        Ok((access, person))
-    }
+async fn authorize_membership(
+    work: &mut UnitOfWork<'_>,
+    at: &DepartmentRef,
+    id: IdRef,
+) -> Result<(CompanyAccess, Person)> {
+    work.loader.prefetch(keys::person(id));
+    let access = authorize_department(work, at, Action::ManageConfig).await?;
+    let person = access.member(work.person(id).await?).ok_or(AccessDenied::NotFound)?;
+    Ok((access, person))
 }

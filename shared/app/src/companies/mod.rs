@@ -5,8 +5,6 @@ pub(crate) mod mailboxes;
 pub mod members;
 mod sign_up;
 
-pub use sign_up::{SignupRole, sign_up};
-
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, PublicCompany};
 use deskless_domain::companies::{Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::conflict::Conflict;
@@ -19,8 +17,12 @@ use deskless_domain::mail::MailName;
 use deskless_domain::text::{LongText, Phone};
 use deskless_store::{BatchLoader, keys, lists};
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::people::stage_person;
 use crate::{PageRequest, Paginated, RequestContext, Result};
+use config::load_config;
+
+pub use sign_up::{SignupRole, sign_up};
 
 /// A company's fields, for founding or editing it.
 #[derive(Default)]
@@ -90,7 +92,7 @@ pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<
         let mut transaction = work.transaction(Grant::to_create_company(&owner, &company)?);
         transaction.create(&company)?;
         mailboxes::stage_claim(&mut transaction, None, &company)?;
-        let mut events = work.stage_person(&mut transaction, before, &mut owner)?;
+        let mut events = stage_person(&work, &mut transaction, before, &mut owner)?;
         events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
         work.commit(transaction, events).await?;
         Ok(company)
@@ -120,7 +122,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
             && fields.default_department.get() != Some(&before.default_department)
         {
             errors.apply(
-                &work.load_config(&access).await?.check_department(&fields.default_department),
+                &load_config(&mut work, &access).await?.check_department(&fields.default_department),
                 &mut after.default_department,
             );
         }
@@ -178,7 +180,8 @@ pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<I
         for (person, role) in
             owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(new_owner, Role::Owner)])
         {
-            events.extend(work.stage_person(
+            events.extend(stage_person(
+                &work,
                 &mut transaction,
                 &person,
                 &mut Person { role, ..person.clone() },

@@ -8,9 +8,10 @@ use deskless_domain::input::ValidationErrors;
 
 use super::CompanyFields;
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::retry_on_conflict;
-use crate::identity::people::{HashOnce, NewUser};
-use crate::identity::sessions::SessionTokens;
+use crate::context::retry_on_conflict;
+use crate::identity::passwords::HashOnce;
+use crate::identity::people::NewUser;
+use crate::identity::sessions::{SessionTokens, commit_with_new_session};
 use crate::{RequestContext, Result};
 
 /// What someone who signs up asks to be.
@@ -57,7 +58,7 @@ pub async fn sign_up(
             crate::companies::mailboxes::stage_claim(&mut transaction, None, company)?;
             events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
         }
-        Ok((work.commit_with_new_session(transaction, events, person, channel).await?, company))
+        Ok((commit_with_new_session(&work, transaction, events, person, channel).await?, company))
     })
     .await
 }

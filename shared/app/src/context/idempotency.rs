@@ -8,18 +8,13 @@ use deskless_domain::idempotency::{CachedResponse, CreatedResource, IdempotencyR
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_store::{Transaction, keys};
 
-use super::request::UnitOfWork;
+use super::request::IdempotencyKey;
+use super::unit_of_work::UnitOfWork;
 use crate::{RequestContext, Result};
 
 const NAME: &str = "Idempotency-Key";
 const MAX_KEY_BYTES: usize = 255;
 const KEY_LIFETIME: Duration = Duration::from_hours(24);
-
-#[derive(Clone)]
-pub(crate) struct IdempotencyKey {
-    pub digest: String,
-    body_digest: String,
-}
 
 impl RequestContext {
     /// A key holds for one caller and route. Anonymous callers are told apart by address.

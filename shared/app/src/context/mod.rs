@@ -1,6 +1,12 @@
 //! What every use case needs, whatever its feature.
 
+pub(crate) mod authentication;
 pub(crate) mod idempotency;
-pub(crate) mod pagination;
+mod pagination;
 pub(crate) mod rate_limits;
-pub(crate) mod request;
+mod request;
+mod unit_of_work;
+
+pub use pagination::{PageRequest, Paginated};
+pub use request::RequestContext;
+pub(crate) use unit_of_work::{UnitOfWork, retry_on_conflict};

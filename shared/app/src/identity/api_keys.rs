@@ -11,7 +11,7 @@ use deskless_domain::identity::person::Role;
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_store::{keys, lists};
 
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 pub struct ApiKeyFields {

@@ -9,7 +9,7 @@ use deskless_domain::time::Clock;
 use deskless_store::{Table, Transaction, keys};
 
 use crate::Result;
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::tickets::stage_contact;
 
 /// The granted company's contact at `email`, made if need be and ready to be given a ticket. `open` is the

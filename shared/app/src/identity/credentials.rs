@@ -5,7 +5,7 @@ use deskless_domain::identity::session::Credential;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::context::request::prefetch_caller;
+use crate::context::authentication::prefetch_caller;
 
 pub(crate) fn prefetch(loader: &mut BatchLoader, credential: Credential) {
     match credential {

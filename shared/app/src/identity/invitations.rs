@@ -16,10 +16,11 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_store::{keys, lists};
 
 use super::credentials;
-use super::people::{HashOnce, NewUser, ProfileFields, grantable_role};
-use super::sessions::{SessionTokens, invalid_link};
+use super::people::{NewUser, ProfileFields, grantable_role, stage_person};
+use super::sessions::{SessionTokens, commit_with_new_session, invalid_link};
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::passwords::{HashOnce, verify_password};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// `company` is the caller's own unless named, here and below.
@@ -69,10 +70,10 @@ pub async fn list(
     let access = work.require_company_access(company, Action::ManagePeople).await?;
     let Paginated { items: stored, next } =
         context.list_page(&lists::invitations(access.company_id()), page_request, Some).await?;
-    stored.iter().for_each(|invitation| work.prefetch_inviter(invitation));
+    stored.iter().for_each(|invitation| prefetch_inviter(&mut work, invitation));
     let mut items = Vec::new();
     for invitation in stored {
-        let (inviter, credential) = work.load_inviter(&invitation).await?;
+        let (inviter, credential) = load_inviter(&mut work, &invitation).await?;
         if invitation.is_valid(inviter, credential) {
             items.push(access.invitation(Some(invitation))?);
         }
@@ -104,7 +105,7 @@ pub struct InvitationPreview {
 
 pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<InvitationPreview> {
     let mut work = context.begin();
-    let (_, invited) = work.open_invitation(token).await?;
+    let (_, invited) = open_invitation(&mut work, token).await?;
     let Invitation { company, email, role, .. } = invited.invitation().clone();
     let has_account = work.loader.exists(keys::account_by_email(&email)).await?;
     Ok(InvitationPreview {
@@ -134,9 +135,9 @@ pub async fn accept(
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (link, invited) = work.open_invitation(&acceptance.token).await?;
+        let (link, invited) = open_invitation(&mut work, &acceptance.token).await?;
         let invitation = invited.invitation();
-        let existing = work.authenticate_invitee(&invitation.email, &acceptance.password).await?;
+        let existing = authenticate_invitee(&mut work, &invitation.email, &acceptance.password).await?;
         let mut person = match &existing {
             Some(account) => account.clone(),
             None => {
@@ -163,75 +164,76 @@ pub async fn accept(
         transaction.delete(invitation)?;
         let mut events = vec![NewEvent::for_invitation(EventKind::InvitationAccepted, invitation)];
         match &existing {
-            Some(before) => events.extend(work.stage_person(&mut transaction, before, &mut person)?),
+            Some(before) => events.extend(stage_person(&work, &mut transaction, before, &mut person)?),
             None => {
                 transaction.create(&person)?;
                 events.push(NewEvent::for_person(EventKind::PersonCreated, &person));
             }
         }
-        work.commit_with_new_session(transaction, events, person, channel).await
+        commit_with_new_session(&work, transaction, events, person, channel).await
     })
     .await
 }
 
-impl UnitOfWork<'_> {
-    async fn open_invitation(&mut self, field: &Field<String>) -> Result<(EmailLink, VerifiedInvitation)> {
-        let dead = || ValidationErrors::one(field.name(), invalid_link());
-        let token = LinkToken::parse(&ValidationErrors::only(field)?);
-        let link = self.loader.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
-        let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
-        self.loader.prefetch(keys::company(company));
-        let invitation = self.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
-        let sender = self.load_inviter(&invitation).await?;
-        match VerifiedInvitation::from_link(
-            &link,
-            invitation,
-            sender,
-            self.loader.get(keys::company(company)).await?,
-            self.now,
-        ) {
-            Err(AccessDenied::NotFound) => Err(dead().into()),
-            invited => Ok((link, invited?)),
-        }
+async fn open_invitation(
+    work: &mut UnitOfWork<'_>,
+    field: &Field<String>,
+) -> Result<(EmailLink, VerifiedInvitation)> {
+    let dead = || ValidationErrors::one(field.name(), invalid_link());
+    let token = LinkToken::parse(&ValidationErrors::only(field)?);
+    let link = work.loader.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
+    let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
+    work.loader.prefetch(keys::company(company));
+    let invitation = work.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
+    let sender = load_inviter(work, &invitation).await?;
+    match VerifiedInvitation::from_link(
+        &link,
+        invitation,
+        sender,
+        work.loader.get(keys::company(company)).await?,
+        work.now,
+    ) {
+        Err(AccessDenied::NotFound) => Err(dead().into()),
+        invited => Ok((link, invited?)),
     }
+}
 
-    fn prefetch_inviter(&mut self, invitation: &Protected<Invitation>) {
-        self.loader.prefetch(keys::person(invitation.invited_by()));
-        if let Some(credential) = invitation.sent_with() {
-            credentials::prefetch(&mut self.loader, credential);
-        }
+fn prefetch_inviter(work: &mut UnitOfWork<'_>, invitation: &Protected<Invitation>) {
+    work.loader.prefetch(keys::person(invitation.invited_by()));
+    if let Some(credential) = invitation.sent_with() {
+        credentials::prefetch(&mut work.loader, credential);
     }
+}
 
-    /// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
-    async fn load_inviter(
-        &mut self,
-        invitation: &Protected<Invitation>,
-    ) -> Result<(Option<Protected<Person>>, Option<CredentialState>)> {
-        self.prefetch_inviter(invitation);
-        let credential = match invitation.sent_with() {
-            Some(credential) => Some(credentials::state(&mut self.loader, credential).await?),
-            None => None,
-        };
-        Ok((self.person(invitation.invited_by().into()).await?, credential))
-    }
+/// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
+async fn load_inviter(
+    work: &mut UnitOfWork<'_>,
+    invitation: &Protected<Invitation>,
+) -> Result<(Option<Protected<Person>>, Option<CredentialState>)> {
+    prefetch_inviter(work, invitation);
+    let credential = match invitation.sent_with() {
+        Some(credential) => Some(credentials::state(&mut work.loader, credential).await?),
+        None => None,
+    };
+    Ok((work.person(invitation.invited_by().into()).await?, credential))
+}
 
-    /// The account that has `email`, if there is one.
-    async fn authenticate_invitee(
-        &mut self,
-        email: &Email,
-        password: &Field<Password>,
-    ) -> Result<Option<Person>> {
-        let Some(account) = self.loader.claim_owner(keys::account_by_email(email)).await? else {
-            return Ok(None);
-        };
-        let authenticated = match self
-            .optional_caller()
-            .await?
-            .filter(|caller| caller.person().id == account && caller.api_key().is_none())
-        {
-            Some(caller) => Some(AuthenticatedPerson::from(caller)),
-            None => self.verify_password(email, ValidationErrors::only(password)?.expose()).await?,
-        };
-        Ok(Some(authenticated.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
-    }
+/// The account that has `email`, if there is one.
+async fn authenticate_invitee(
+    work: &mut UnitOfWork<'_>,
+    email: &Email,
+    password: &Field<Password>,
+) -> Result<Option<Person>> {
+    let Some(account) = work.loader.claim_owner(keys::account_by_email(email)).await? else {
+        return Ok(None);
+    };
+    let authenticated = match work
+        .optional_caller()
+        .await?
+        .filter(|caller| caller.person().id == account && caller.api_key().is_none())
+    {
+        Some(caller) => Some(AuthenticatedPerson::from(caller)),
+        None => verify_password(work, email, ValidationErrors::only(password)?.expose()).await?,
+    };
+    Ok(Some(authenticated.ok_or(Unauthenticated::WrongPassword)?.person().clone()))
 }

@@ -4,6 +4,7 @@ pub mod api_keys;
 pub(crate) mod contacts;
 pub(crate) mod credentials;
 pub mod invitations;
+pub(crate) mod passwords;
 pub mod people;
 pub mod sessions;
 pub(crate) mod summaries;

@@ -7,7 +7,7 @@ use deskless_domain::id::PersonId;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::context::request::UnitOfWork;
+use crate::context::UnitOfWork;
 
 #[derive(Debug, Clone, Default)]
 pub struct PersonSummaries {
@@ -21,30 +21,28 @@ impl PersonSummaries {
     }
 }
 
-impl UnitOfWork<'_> {
-    /// `people` must come from records that `access` has opened.
-    pub(crate) async fn load_summaries(
-        &mut self,
-        access: &CompanyAccess,
-        people: Vec<PersonId>,
-    ) -> Result<PersonSummaries> {
-        people.iter().for_each(|person| self.loader.prefetch(keys::person(*person)));
-        let mut summaries = PersonSummaries::default();
-        for person in people {
-            summaries.known.insert(person, access.person_summary(person, self.person(person.into()).await?));
-        }
-        Ok(summaries)
+/// `people` must come from records that `access` has opened.
+pub(crate) async fn load_summaries(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    people: Vec<PersonId>,
+) -> Result<PersonSummaries> {
+    people.iter().for_each(|person| work.loader.prefetch(keys::person(*person)));
+    let mut summaries = PersonSummaries::default();
+    for person in people {
+        summaries.known.insert(person, access.person_summary(person, work.person(person.into()).await?));
     }
+    Ok(summaries)
+}
 
-    /// Adds all that the caller may read of the ticket's requester.
-    pub(crate) async fn add_requester(
-        &mut self,
-        summaries: &mut PersonSummaries,
-        ticket: &AuthorizedTicket,
-    ) -> Result<()> {
-        summaries.known.extend(ticket.requester.zip(load_requester_summary(&mut self.loader, ticket).await?));
-        Ok(())
-    }
+/// Adds all that the caller may read of the ticket's requester.
+pub(crate) async fn add_requester(
+    work: &mut UnitOfWork<'_>,
+    summaries: &mut PersonSummaries,
+    ticket: &AuthorizedTicket,
+) -> Result<()> {
+    summaries.known.extend(ticket.requester.zip(load_requester_summary(&mut work.loader, ticket).await?));
+    Ok(())
 }
 
 /// `None` unless the ticket has a requester, and the caller sees it as staff.

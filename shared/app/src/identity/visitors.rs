@@ -9,10 +9,10 @@ use deskless_domain::identity::profile::{ClientValue, GuestInfo};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, ValidationErrors};
 
-use super::people::ProfileFields;
-use super::sessions::SessionTokens;
+use super::people::{ProfileFields, stage_person};
+use super::sessions::{SessionTokens, commit_with_new_session};
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{RequestContext, Result};
 
 pub struct GuestFields {
@@ -30,7 +30,7 @@ pub async fn create_guest(
     retry_on_conflict(|| async {
         let (mut work, mut errors, mut visit) =
             (context.begin(), ValidationErrors::default(), GuestInfo::default());
-        let access = work.anonymous_access(&fields.company, &mut errors).await?;
+        let access = anonymous_access(&mut work, &fields.company, &mut errors).await?;
         errors.apply(&fields.ip_address, &mut visit.ip_address);
         errors.apply(&fields.user_agent, &mut visit.user_agent);
         let access = errors.finish_with(access)?;
@@ -38,7 +38,7 @@ pub async fn create_guest(
         let guest = Person::guest(access.company_id(), visit, work.now, context.app.settings.lifetimes.guest);
         let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
         transaction.create(&guest)?;
-        work.commit_with_new_session(transaction, [], guest, channel).await
+        commit_with_new_session(&work, transaction, [], guest, channel).await
     })
     .await
 }
@@ -54,7 +54,7 @@ pub async fn register_contact(
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let access = work.anonymous_access(company, &mut errors).await?;
+        let access = anonymous_access(&mut work, company, &mut errors).await?;
         let mut contact = Person::new(PersonKind::Contact, work.now);
         (contact.company, contact.unverified) = (access.as_ref().map(CompanyAccess::company_id), true);
         profile.apply_new(&mut work.loader, &mut contact, &mut errors).await?;
@@ -62,7 +62,8 @@ pub async fn register_contact(
 
         let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
         transaction.create(&contact)?;
-        work.commit_with_new_session(
+        commit_with_new_session(
+            &work,
             transaction,
             [NewEvent::for_person(EventKind::PersonCreated, &contact)],
             contact,
@@ -91,21 +92,19 @@ pub async fn convert_guest(
         errors.finish()?;
 
         let mut transaction = work.transaction(caller.allow_own_records()?);
-        let events = work.stage_person(&mut transaction, caller.person(), &mut contact)?;
-        work.commit_with_new_session(transaction, events, contact, channel).await
+        let events = stage_person(&work, &mut transaction, caller.person(), &mut contact)?;
+        commit_with_new_session(&work, transaction, events, contact, channel).await
     })
     .await
 }
 
-impl UnitOfWork<'_> {
-    async fn anonymous_access(
-        &mut self,
-        company: &Field<IdRef>,
-        errors: &mut ValidationErrors,
-    ) -> Result<Option<CompanyAccess>> {
-        match errors.required(company) {
-            Some(company) => self.company_access_by_id(None, company).await.map(Some),
-            None => Ok(None),
-        }
+async fn anonymous_access(
+    work: &mut UnitOfWork<'_>,
+    company: &Field<IdRef>,
+    errors: &mut ValidationErrors,
+) -> Result<Option<CompanyAccess>> {
+    match errors.required(company) {
+        Some(company) => work.company_access_by_id(None, company).await.map(Some),
+        None => Ok(None),
     }
 }

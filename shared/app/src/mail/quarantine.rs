@@ -11,7 +11,7 @@ use deskless_store::{ObjectKey, keys, lists};
 
 use super::inbound::Received;
 use super::inbound::handler::CompanyMailHandler;
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::tickets::attachments::SIGNED_URL_LIFETIME;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
@@ -38,20 +38,20 @@ pub async fn list(
         context.list_page(&lists::quarantine(access.company_id()), page_request, kept).await?;
     let mut held = Vec::new();
     for mail in items {
-        held.push(QuarantinedMailView { url: work.original_url(&mail).await?, mail });
+        held.push(QuarantinedMailView { url: original_url(&work, &mail).await?, mail });
     }
     Ok(Paginated { items: held, next })
 }
 
 pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<String> {
     let mut work = context.begin();
-    let (_, mail) = work.load_quarantined(company, id).await?;
-    work.original_url(&mail).await
+    let (_, mail) = load_quarantined(&mut work, company, id).await?;
+    original_url(&work, &mail).await
 }
 
 /// Takes it as a customer's mail after all. It gets no acknowledgement.
 pub async fn release(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<Received> {
-    let (access, _) = context.begin().load_quarantined(company, id).await?;
+    let (access, _) = load_quarantined(&mut context.begin(), company, id).await?;
     let received = CompanyMailHandler::new(&context.app, &access)?.release(id).await?;
     match remove(context, company, id, EventKind::MailReleased).await {
         Ok(()) | Err(crate::Error::Denied(AccessDenied::NotFound)) => Ok(received),
@@ -67,7 +67,7 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: MailId)
 async fn remove(context: &RequestContext, company: &Field<Slug>, id: MailId, kind: EventKind) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, held) = work.load_quarantined(company, id).await?;
+        let (access, held) = load_quarantined(&mut work, company, id).await?;
         let mut transaction = work.transaction(access.allow(Action::HandleMail)?);
         transaction.delete(&held)?;
         work.commit(transaction, [NewEvent::for_quarantined_mail(kind, &held)]).await
@@ -75,21 +75,19 @@ async fn remove(context: &RequestContext, company: &Field<Slug>, id: MailId, kin
     .await
 }
 
-impl UnitOfWork<'_> {
-    async fn load_quarantined(
-        &mut self,
-        company: &Field<Slug>,
-        id: MailId,
-    ) -> Result<(CompanyAccess, QuarantinedMail)> {
-        let access = self.require_company_access(company, Action::HandleMail).await?;
-        let held = access
-            .quarantined_mail(self.loader.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
-        Ok((access, held))
-    }
+async fn load_quarantined(
+    work: &mut UnitOfWork<'_>,
+    company: &Field<Slug>,
+    id: MailId,
+) -> Result<(CompanyAccess, QuarantinedMail)> {
+    let access = work.require_company_access(company, Action::HandleMail).await?;
+    let held =
+        access.quarantined_mail(work.loader.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
+    Ok((access, held))
+}
 
-    async fn original_url(&self, mail: &QuarantinedMail) -> Result<String> {
-        let (object, name) =
-            (ObjectKey::quarantined_mail(mail.company, mail.id), Filename::sanitized("original.eml"));
-        Ok(self.context.app.bucket()?.download(&object, &name, self.now, SIGNED_URL_LIFETIME).await?)
-    }
+async fn original_url(work: &UnitOfWork<'_>, mail: &QuarantinedMail) -> Result<String> {
+    let (object, name) =
+        (ObjectKey::quarantined_mail(mail.company, mail.id), Filename::sanitized("original.eml"));
+    Ok(work.context.app.bucket()?.download(&object, &name, work.now, SIGNED_URL_LIFETIME).await?)
 }

@@ -11,7 +11,7 @@ use deskless_domain::notifications::Notification;
 use deskless_store::{Pagination, keys, lists};
 use serde_json::{Value, json};
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// What one transaction can mark.
@@ -51,7 +51,8 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
     let caller = context.begin().session_caller().await?;
     if !ids.is_absent() {
         let NotificationIds(ids) = ValidationErrors::only(ids)?;
-        return retry_on_conflict(|| async { context.begin().mark_batch_read(&caller, &ids).await }).await;
+        return retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await })
+            .await;
     }
     let (unread, mut after) = (lists::notifications(caller.person().id, true), None);
     loop {
@@ -62,27 +63,24 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
             .await?;
         after = page.next.clone();
         let ids: Vec<_> = page.into_items().collect();
-        retry_on_conflict(|| async { context.begin().mark_batch_read(&caller, &ids).await }).await?;
+        retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await }).await?;
         if after.is_none() {
             return Ok(());
         }
     }
 }
 
-impl UnitOfWork<'_> {
-    async fn mark_batch_read(&mut self, caller: &Caller, ids: &[EventId]) -> Result<()> {
-        let (mut transaction, key) = (self.transaction(caller.allow_own_records()?), |id: &EventId| {
-            keys::notification(caller.person().id, *id)
-        });
-        ids.iter().for_each(|id| self.loader.prefetch(key(id)));
-        for id in ids {
-            if let Some(unread) =
-                self.loader.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
-            {
-                transaction
-                    .update(&unread, &mut Notification { read_at: Some(self.now), ..unread.clone() })?;
-            }
+async fn mark_batch_read(work: &mut UnitOfWork<'_>, caller: &Caller, ids: &[EventId]) -> Result<()> {
+    let (mut transaction, key) = (work.transaction(caller.allow_own_records()?), |id: &EventId| {
+        keys::notification(caller.person().id, *id)
+    });
+    ids.iter().for_each(|id| work.loader.prefetch(key(id)));
+    for id in ids {
+        if let Some(unread) =
+            work.loader.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
+        {
+            transaction.update(&unread, &mut Notification { read_at: Some(work.now), ..unread.clone() })?;
         }
-        Ok(self.table.commit_without_event(transaction).await?)
     }
+    Ok(work.table.commit_without_event(transaction).await?)
 }

@@ -10,6 +10,7 @@ use deskless_store::{Pagination, keys, lists};
 use futures::try_join;
 use uuid::Uuid;
 
+use crate::companies::config::load_config;
 use crate::{Error, RequestContext, Result};
 
 /// Unread notifications are counted this far.
@@ -40,7 +41,7 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
     let (me, own_company, table) = (caller.person(), caller.own_company().ok(), work.table);
     let config = async {
         match &own_company {
-            Some(own_company) => work.load_config(own_company).await,
+            Some(own_company) => load_config(&mut work, own_company).await,
             None => Ok(CompanyConfig::empty(Uuid::nil().into())),
         }
     };

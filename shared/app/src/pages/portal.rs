@@ -4,6 +4,7 @@ use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::identity::person::Person;
 
+use crate::companies::config::load_config;
 use crate::{RequestContext, Result};
 
 /// What a company shows to its customers.
@@ -23,5 +24,9 @@ pub async fn portal(context: &RequestContext, slug: &Slug) -> Result<PortalData>
         return Err(Unauthenticated::Invalid.into());
     }
     let access = CompanyAccess::new(None, Some(company))?;
-    Ok(PortalData { company: access.public_company(), config: work.load_config(&access).await?, visitor })
+    Ok(PortalData {
+        company: access.public_company(),
+        config: load_config(&mut work, &access).await?,
+        visitor,
+    })
 }

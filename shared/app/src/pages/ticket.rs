@@ -7,7 +7,8 @@ use deskless_domain::tickets::conversation::{Attachment, Comment};
 use deskless_store::{Pagination, lists};
 use futures::try_join;
 
-use crate::tickets::TicketLocator;
+use crate::identity::summaries::{add_requester, load_summaries};
+use crate::tickets::{TicketLocator, load_ticket_with_config};
 use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
 /// Markup can make text five times as long, and a page must still fit in Lambda's response.
@@ -36,7 +37,7 @@ pub async fn ticket_page(
     page_request: &PageRequest,
 ) -> Result<TicketPage> {
     let mut work = context.begin();
-    let (access, ticket, config) = work.load_ticket_with_config(at).await?;
+    let (access, ticket, config) = load_ticket_with_config(&mut work, at).await?;
     let (table, id, with_internal) = (work.table, ticket.id, ticket.is_staff_view());
     let latest = |limit| Pagination::new(None, limit).single_pass(true);
     let (comments, files, events) = (
@@ -68,7 +69,7 @@ pub async fn ticket_page(
             .chain(comments.iter().map(|comment| comment.author))
             .chain(history.iter().flat_map(Event::people))
             .collect();
-    let mut summaries = work.load_summaries(&access, people).await?;
-    work.add_requester(&mut summaries, &ticket).await?;
+    let mut summaries = load_summaries(&mut work, &access, people).await?;
+    add_requester(&mut work, &mut summaries, &ticket).await?;
     Ok(TicketPage { access, ticket, config, comments, earlier, files, history, people: summaries })
 }

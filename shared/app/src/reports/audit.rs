@@ -12,6 +12,8 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::time::Time;
 use deskless_store::{keys, lists};
 
+use crate::companies::config::authorize_and_load_config;
+use crate::identity::summaries::load_summaries;
 use crate::tickets::WithConfig;
 use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
@@ -40,7 +42,7 @@ pub async fn audit(
     page_request: &PageRequest,
 ) -> Result<Paginated<AuditEntry>> {
     let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-    let (access, config) = work.authorize_and_load_config(&query.company, Action::ReadReports).await?;
+    let (access, config) = authorize_and_load_config(&mut work, &query.company, Action::ReadReports).await?;
     let (named, actor) = (errors.optional(&query.ticket), errors.optional(&query.actor));
     let (since, until) = (errors.optional(&query.since), errors.optional(&query.until));
     context.finish_with_pagination(page_request, errors)?;
@@ -66,7 +68,7 @@ pub async fn audit(
 
     let used: BTreeSet<_> = events.iter().filter_map(|event| event.api_key).collect();
     used.iter().for_each(|id| work.loader.prefetch(keys::api_key(company, *id)));
-    let people = work.load_summaries(&access, events.iter().flat_map(Event::people).collect()).await?;
+    let people = load_summaries(&mut work, &access, events.iter().flat_map(Event::people).collect()).await?;
     let mut names = BTreeMap::new();
     for id in used {
         names.extend(

@@ -1,6 +1,7 @@
 //! What a process is built from at start-up: settings, AWS clients and logging.
 
-pub(crate) mod clients;
+pub(crate) mod app;
+mod clients;
 pub mod dispatcher;
 pub mod environment;
 pub mod logging;

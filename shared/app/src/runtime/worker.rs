@@ -49,7 +49,7 @@ impl Worker {
     }
 
     pub(crate) fn bucket(&self) -> Result<&Bucket> {
-        crate::configured(self.bucket.as_ref())
+        super::app::configured(self.bucket.as_ref())
     }
 
     pub fn with_sockets(self, sockets: Arc<dyn Sockets>) -> Self {

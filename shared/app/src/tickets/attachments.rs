@@ -13,7 +13,9 @@ use deskless_domain::tickets::conversation::{
 use deskless_store::{BatchLoader, ObjectKey, Transaction, keys, lists};
 
 use super::comments;
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use super::comments::load_comment;
+use super::locate::load_ticket;
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::credentials;
 use crate::tickets::TicketLocator;
 use crate::{Error, PageRequest, Paginated, RequestContext, Result};
@@ -42,13 +44,13 @@ pub async fn list(
     page_request: &PageRequest,
 ) -> Result<Paginated<AttachmentView>> {
     let mut work = context.begin();
-    let (_, ticket) = work.load_ticket(at, |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
     let list = lists::attachments(ticket.id, ticket.is_staff_view());
     let Paginated { items, next } = context
         .list_page(&list, page_request, |file| ticket.open(Some(file)).ok().filter(|file| file.complete))
         .await?;
     Ok(Paginated {
-        items: futures::future::try_join_all(items.into_iter().map(|file| work.with_download_url(file)))
+        items: futures::future::try_join_all(items.into_iter().map(|file| with_download_url(&work, file)))
             .await?,
         next,
     })
@@ -56,8 +58,8 @@ pub async fn list(
 
 pub async fn read(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<AttachmentView> {
     let mut work = context.begin();
-    let (_, file) = work.load_attachment(at, id).await?;
-    work.with_download_url(Some(file).filter(|file| file.complete).ok_or(AccessDenied::NotFound)?).await
+    let (_, file) = load_attachment(&mut work, at, id).await?;
+    with_download_url(&work, Some(file).filter(|file| file.complete).ok_or(AccessDenied::NotFound)?).await
 }
 
 pub async fn start_upload(
@@ -68,17 +70,16 @@ pub async fn start_upload(
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let named = errors.optional(&fields.comment).flatten();
-        let (_, ticket) = work
-            .load_ticket(at, |loader, ticket| {
-                named.into_iter().for_each(|id| comments::prefetch_comment(loader, ticket, id))
-            })
-            .await?;
+        let (_, ticket) = load_ticket(&mut work, at, |loader, ticket| {
+            named.into_iter().for_each(|id| comments::prefetch_comment(loader, ticket, id))
+        })
+        .await?;
         let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
         let (id, mut transaction) = (AttachmentId::generate(), work.transaction(grant));
         let visibility = match named {
             Some(comment) => errors.check(
                 fields.comment.name(),
-                work.attach_to_comment(&ticket, &mut transaction, comment, id).await?,
+                attach_to_comment(&mut work, &ticket, &mut transaction, comment, id).await?,
             ),
             None => Some(Visibility::Public),
         };
@@ -126,7 +127,7 @@ pub async fn complete_upload(
 ) -> Result<AttachmentView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (ticket, before) = work.load_attachment(at, id).await?;
+        let (ticket, before) = load_attachment(&mut work, at, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(before.uploader)?);
         let mut after = Attachment { complete: true, announced_with: None, ..before.clone() };
         if !before.complete {
@@ -145,7 +146,7 @@ pub async fn complete_upload(
             )
             .await?;
         }
-        work.with_download_url(after).await
+        with_download_url(&work, after).await
     })
     .await
 }
@@ -154,7 +155,7 @@ pub async fn complete_upload(
 pub async fn delete(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (ticket, file) = work.load_attachment(at, id).await?;
+        let (ticket, file) = load_attachment(&mut work, at, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(file.uploader)?);
         transaction.delete(&file)?;
         work.commit(
@@ -166,80 +167,66 @@ pub async fn delete(context: &RequestContext, at: &TicketLocator, id: Attachment
     .await
 }
 
-impl UnitOfWork<'_> {
-    async fn load_attachment(
-        &mut self,
-        at: &TicketLocator,
-        id: AttachmentId,
-    ) -> Result<(AuthorizedTicket, Attachment)> {
-        let want = |loader: &mut BatchLoader, ticket| {
-            keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key))
-        };
-        let (_, ticket) = self.load_ticket(at, want).await?;
-        for key in keys::possible_attachments(ticket.id, &[id]) {
-            if let Ok(file) = ticket.open(self.loader.get(key).await?) {
-                return Ok((ticket, file));
-            }
+async fn load_attachment(
+    work: &mut UnitOfWork<'_>,
+    at: &TicketLocator,
+    id: AttachmentId,
+) -> Result<(AuthorizedTicket, Attachment)> {
+    let want = |loader: &mut BatchLoader, ticket| {
+        keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key))
+    };
+    let (_, ticket) = load_ticket(work, at, want).await?;
+    for key in keys::possible_attachments(ticket.id, &[id]) {
+        if let Ok(file) = ticket.open(work.loader.get(key).await?) {
+            return Ok((ticket, file));
         }
-        Err(AccessDenied::NotFound.into())
     }
+    Err(AccessDenied::NotFound.into())
+}
 
-    /// The comment's files that still exist, complete or not.
-    pub(crate) async fn comment_attachments(
-        &mut self,
-        ticket: &AuthorizedTicket,
-        comment: &Comment,
-    ) -> Result<Vec<Attachment>> {
-        let each = keys::possible_attachments(ticket.id, &comment.attachments);
-        let stored = self.loader.get_all(each).await?;
-        Ok(stored.into_iter().filter_map(|file| ticket.open_with(comment, Some(file))).collect())
-    }
+/// The comment's files that still exist, complete or not.
+pub(crate) async fn comment_attachments(
+    work: &mut UnitOfWork<'_>,
+    ticket: &AuthorizedTicket,
+    comment: &Comment,
+) -> Result<Vec<Attachment>> {
+    let each = keys::possible_attachments(ticket.id, &comment.attachments);
+    let stored = work.loader.get_all(each).await?;
+    Ok(stored.into_iter().filter_map(|file| ticket.open_with(comment, Some(file))).collect())
+}
 
-    /// Lists a new file on its comment, so that deleting the comment cannot miss it.
-    async fn attach_to_comment(
-        &mut self,
-        ticket: &AuthorizedTicket,
-        transaction: &mut Transaction,
-        comment: CommentId,
-        file: AttachmentId,
-    ) -> Result<Result<Visibility, FieldError>> {
-        let before = match self.load_comment(ticket, comment).await {
-            Err(Error::Denied(_)) => {
-                return Ok(Err(FieldError::other("There is no such comment on this ticket.")));
-            }
-            comment => comment?,
-        };
-        ticket.allow_editing(before.author)?;
-        let attachments: Vec<_> = self
-            .comment_attachments(ticket, &before)
-            .await?
-            .iter()
-            .map(|file| file.id)
-            .chain([file])
-            .collect();
-        if attachments.len() > FILES_PER_COMMENT {
-            return Ok(Err(FieldError::other(format!(
-                "A comment may have at most {FILES_PER_COMMENT} files."
-            ))));
+/// Lists a new file on its comment, so that deleting the comment cannot miss it.
+async fn attach_to_comment(
+    work: &mut UnitOfWork<'_>,
+    ticket: &AuthorizedTicket,
+    transaction: &mut Transaction,
+    comment: CommentId,
+    file: AttachmentId,
+) -> Result<Result<Visibility, FieldError>> {
+    let before = match load_comment(work, ticket, comment).await {
+        Err(Error::Denied(_)) => {
+            return Ok(Err(FieldError::other("There is no such comment on this ticket.")));
         }
-        transaction.update(&before, &mut Comment { attachments, ..before.clone() })?;
-        Ok(Ok(before.visibility))
+        comment => comment?,
+    };
+    ticket.allow_editing(before.author)?;
+    let attachments: Vec<_> =
+        comment_attachments(work, ticket, &before).await?.iter().map(|file| file.id).chain([file]).collect();
+    if attachments.len() > FILES_PER_COMMENT {
+        return Ok(Err(FieldError::other(format!("A comment may have at most {FILES_PER_COMMENT} files."))));
     }
+    transaction.update(&before, &mut Comment { attachments, ..before.clone() })?;
+    Ok(Ok(before.visibility))
+}
 
-    async fn with_download_url(&self, file: Attachment) -> Result<AttachmentView> {
-        Ok(AttachmentView {
-            url: self
-                .context
-                .app
-                .bucket()?
-                .download(
-                    &ObjectKey::file(file.ticket, file.id),
-                    &file.filename,
-                    self.now,
-                    SIGNED_URL_LIFETIME,
-                )
-                .await?,
-            file,
-        })
-    }
+async fn with_download_url(work: &UnitOfWork<'_>, file: Attachment) -> Result<AttachmentView> {
+    Ok(AttachmentView {
+        url: work
+            .context
+            .app
+            .bucket()?
+            .download(&ObjectKey::file(file.ticket, file.id), &file.filename, work.now, SIGNED_URL_LIFETIME)
+            .await?,
+        file,
+    })
 }

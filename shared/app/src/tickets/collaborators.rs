@@ -8,7 +8,9 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::collaborators::{Collaborator, CollaboratorIds};
 use deskless_store::keys;
 
-use crate::context::request::retry_on_conflict;
+use super::edit::save_ticket;
+use super::locate::load_ticket;
+use crate::context::retry_on_conflict;
 use crate::tickets::TicketLocator;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
@@ -23,7 +25,7 @@ pub async fn list(
     page_request: &PageRequest,
 ) -> Result<Paginated<Collaboration>> {
     context.claims()?;
-    let (_, ticket) = context.begin().load_ticket(at, |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut context.begin(), at, |_, _| {}).await?;
     if !ticket.shows_collaborators() {
         return Err(AccessDenied::Forbidden.into());
     }
@@ -38,7 +40,7 @@ pub async fn add(
     retry_on_conflict(|| async {
         let mut work = context.begin();
         person.get().into_iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
-        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = ValidationErrors::only(person)?;
         if before.stored().collaborator(named).is_some() {
@@ -49,7 +51,7 @@ pub async fn add(
 
         let mut after = before.stored().clone();
         let collaborator = after.add_collaborator(eligible, context.claims()?.person, work.now)?;
-        work.save_ticket(transaction, &before, after).await?;
+        save_ticket(&work, transaction, &before, after).await?;
         Ok(Collaboration { ticket: before.id, collaborator })
     })
     .await
@@ -58,7 +60,7 @@ pub async fn add(
 pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
         after.remove_collaborator(
@@ -66,7 +68,7 @@ pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) 
             Some(context.claims()?.person),
             work.now,
         );
-        work.save_ticket(transaction, &before, after).await.map(drop)
+        save_ticket(&work, transaction, &before, after).await.map(drop)
     })
     .await
 }
@@ -83,7 +85,7 @@ pub async fn sync(
             .into_iter()
             .flat_map(|ids| &ids.0)
             .for_each(|named| work.loader.prefetch(keys::person(*named)));
-        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_managing_collaborators(&before)?);
         let (CollaboratorIds(wanted), by) = (ValidationErrors::only(ids)?, context.claims()?.person);
 
@@ -108,7 +110,7 @@ pub async fn sync(
         }
         errors.finish()?;
         Ok(Paginated::single_page(collaborations(
-            work.save_ticket(transaction, &before, after).await?.stored(),
+            save_ticket(&work, transaction, &before, after).await?.stored(),
         )))
     })
     .await

@@ -10,7 +10,9 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
 use deskless_store::{BatchLoader, Transaction, keys, lists};
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use super::attachments::comment_attachments;
+use super::locate::{load_ticket, load_ticket_with_config};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::tickets::TicketLocator;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
@@ -33,14 +35,14 @@ pub async fn list(
     page_request: &PageRequest,
 ) -> Result<Paginated<CommentView>> {
     let mut work = context.begin();
-    let (access, ticket) = work.load_ticket(at, |_, _| {}).await?;
+    let (access, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
     let list = lists::comments(ticket.id, ticket.is_staff_view());
     let Paginated { items: comments, next } =
         context.list_page(&list, page_request, |comment| ticket.open(Some(comment)).ok()).await?;
     comments.iter().for_each(|comment| work.loader.prefetch(keys::person(comment.author)));
     let mut items = Vec::new();
     for comment in comments {
-        items.push(work.with_author_name(&access, comment).await?);
+        items.push(with_author_name(&mut work, &access, comment).await?);
     }
     Ok(Paginated { items, next })
 }
@@ -53,11 +55,11 @@ pub async fn add(
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, ticket, config) = work.load_ticket_with_config(at).await?;
+        let (access, ticket, config) = load_ticket_with_config(&mut work, at).await?;
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
         if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
-            return work.with_author_name(&access, *comment).await;
+            return with_author_name(&mut work, &access, *comment).await;
         }
         let (body, expected) = (errors.required(&fields.body), errors.optional(&fields.file_count));
         let body = errors.finish_with(body)?;
@@ -74,7 +76,7 @@ pub async fn add(
         };
         work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
         work.commit(transaction, events).await?;
-        work.with_author_name(&access, comment).await
+        with_author_name(&mut work, &access, comment).await
     })
     .await
 }
@@ -107,8 +109,8 @@ pub async fn edit(
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let (access, ticket) =
-            work.load_ticket(at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
-        let before = work.load_comment(&ticket, id).await?;
+            load_ticket(&mut work, at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+        let before = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(before.author)?);
 
         let mut after = before.clone();
@@ -130,7 +132,7 @@ pub async fn edit(
             )
             .await?;
         }
-        work.with_author_name(&access, after).await
+        with_author_name(&mut work, &access, after).await
     })
     .await
 }
@@ -139,13 +141,14 @@ pub async fn edit(
 pub async fn delete(context: &RequestContext, at: &TicketLocator, id: CommentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, ticket) = work.load_ticket(at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
-        let comment = work.load_comment(&ticket, id).await?;
+        let (_, ticket) =
+            load_ticket(&mut work, at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+        let comment = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
         transaction.delete(&comment)?;
         let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
         let mut events = vec![deleted.with_change("body", (), ())];
-        for file in work.comment_attachments(&ticket, &comment).await? {
+        for file in comment_attachments(&mut work, &ticket, &comment).await? {
             transaction.delete(&file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));
         }
@@ -158,20 +161,24 @@ pub(crate) fn prefetch_comment(loader: &mut BatchLoader, ticket: TicketId, id: C
     keys::possible_comments(ticket, id).for_each(|key| loader.prefetch(key));
 }
 
-impl UnitOfWork<'_> {
-    pub(crate) async fn load_comment(&mut self, ticket: &AuthorizedTicket, id: CommentId) -> Result<Comment> {
-        for visibility in Visibility::ALL {
-            if let Ok(comment) =
-                ticket.open(self.loader.get(keys::comment(ticket.id, *visibility, id)).await?)
-            {
-                return Ok(comment);
-            }
+pub(crate) async fn load_comment(
+    work: &mut UnitOfWork<'_>,
+    ticket: &AuthorizedTicket,
+    id: CommentId,
+) -> Result<Comment> {
+    for visibility in Visibility::ALL {
+        if let Ok(comment) = ticket.open(work.loader.get(keys::comment(ticket.id, *visibility, id)).await?) {
+            return Ok(comment);
         }
-        Err(AccessDenied::NotFound.into())
     }
+    Err(AccessDenied::NotFound.into())
+}
 
-    async fn with_author_name(&mut self, access: &CompanyAccess, comment: Comment) -> Result<CommentView> {
-        let summary = access.person_summary(comment.author, self.person(comment.author.into()).await?);
-        Ok(CommentView { author_name: comment.byline.clone().unwrap_or(summary.name), comment })
-    }
+async fn with_author_name(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    comment: Comment,
+) -> Result<CommentView> {
+    let summary = access.person_summary(comment.author, work.person(comment.author.into()).await?);
+    Ok(CommentView { author_name: comment.byline.clone().unwrap_or(summary.name), comment })
 }

@@ -18,10 +18,12 @@ use deskless_store::{BatchLoader, Transaction, keys};
 use futures::try_join;
 use tokio::sync::OnceCell;
 
+use super::fields::assign_to;
 use super::{TicketFields, TicketView};
+use crate::companies::config::load_config;
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::{UnitOfWork, retry_on_conflict};
-use crate::identity::sessions::SessionTokens;
+use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::sessions::{SessionTokens, commit_with_new_session};
 use crate::{RequestContext, Result};
 
 #[derive(Default)]
@@ -60,7 +62,7 @@ pub async fn create_as_visitor(
     // A repeated request is shown what the first one made, which need not have been a guest.
     let Some(guest) = guest.filter(|guest| guest.kind == PersonKind::Guest) else { return Ok((shown, None)) };
     let transaction = work.transaction(access.allow(Action::CreateTicket)?);
-    Ok((shown, Some(work.commit_with_new_session(transaction, [], guest, channel).await?)))
+    Ok((shown, Some(commit_with_new_session(&work, transaction, [], guest, channel).await?)))
 }
 
 async fn file_for(context: &RequestContext, new_ticket: &NewTicket, as_visitor: bool) -> Result<TicketView> {
@@ -79,7 +81,7 @@ async fn file_for(context: &RequestContext, new_ticket: &NewTicket, as_visitor: 
         let (grant, company) = (access.allow(Action::CreateTicket)?, access.company_id());
         new_ticket.prefetch_in(&mut work.loader, company);
         if let Some(CreatedResource::Ticket(ticket)) = work.cached_response().await? {
-            let config = Arc::new(work.load_config(&access).await?);
+            let config = Arc::new(load_config(&mut work, &access).await?);
             return TicketView::load(&mut work.loader, access.created_ticket(*ticket), config).await;
         }
         let is_guest = caller.as_ref().is_none_or(|caller| caller.person().kind == PersonKind::Guest);
@@ -103,7 +105,7 @@ async fn file_for(context: &RequestContext, new_ticket: &NewTicket, as_visitor: 
             None
         };
         let given = match named {
-            Some(named) => work.assign_to(&access, &mut ticket, named).await.map(Some),
+            Some(named) => assign_to(&mut work, &access, &mut ticket, named).await.map(Some),
             None => Ok(None),
         };
 
@@ -113,7 +115,7 @@ async fn file_for(context: &RequestContext, new_ticket: &NewTicket, as_visitor: 
         if errors.is_empty() && given.is_ok() && work.loader.has_pending() {
             try_join!(work.loader.flush(), take_number())?;
         }
-        let config = work.load_config(&access).await?;
+        let config = load_config(&mut work, &access).await?;
         fields.apply_classification(&config, &mut ticket, &mut errors);
         ticket.department = ticket.department.or(config.existing_department(access.default_department()));
         ticket.update_sla(None, &config, work.now);
@@ -127,10 +129,11 @@ async fn file_for(context: &RequestContext, new_ticket: &NewTicket, as_visitor: 
 
         let mut transaction = work.transaction(grant);
         let guest = (as_visitor && is_guest)
-            .then(|| work.guest(caller.as_ref(), company, name.clone(), &mut transaction));
+            .then(|| stage_guest(&work, caller.as_ref(), company, name.clone(), &mut transaction));
         let guest = guest.transpose()?;
         let filer = guest.as_ref().or(caller.as_ref().map(Caller::person));
-        let requester = work.requester(&naming, filer, email.map(|email| (email, name)), &mut transaction);
+        let requester =
+            stage_requester(&mut work, &naming, filer, email.map(|email| (email, name)), &mut transaction);
         let ((requester, mut events), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
         if id.company_number() != company.number() {
             // The slug has passed to another company since the first attempt.
@@ -180,47 +183,44 @@ impl NewTicket {
     }
 }
 
-impl UnitOfWork<'_> {
-    /// The calling guest, or else a new one, noted as having a ticket with `company`.
-    fn guest(
-        &self,
-        caller: Option<&Caller>,
-        company: CompanyId,
-        name: Option<FullName>,
-        transaction: &mut Transaction,
-    ) -> Result<Person> {
-        if let Some(caller) = caller {
-            return record_requester(transaction, caller.person(), company, false);
-        }
-        let stay = self.context.app.settings.lifetimes.guest;
-        let mut guest = Person::guest(company, GuestInfo::default(), self.now, stay).named(name);
-        guest.record_ticket_with(company);
-        transaction.create(&guest)?;
-        Ok(guest)
+/// The calling guest, or else a new one, noted as having a ticket with `company`.
+fn stage_guest(
+    work: &UnitOfWork<'_>,
+    caller: Option<&Caller>,
+    company: CompanyId,
+    name: Option<FullName>,
+    transaction: &mut Transaction,
+) -> Result<Person> {
+    if let Some(caller) = caller {
+        return record_requester(transaction, caller.person(), company, false);
     }
+    let stay = work.context.app.settings.lifetimes.guest;
+    let mut guest = Person::guest(company, GuestInfo::default(), work.now, stay).named(name);
+    guest.record_ticket_with(company);
+    transaction.create(&guest)?;
+    Ok(guest)
+}
 
-    /// Whom the ticket is for. What that changes about them is added to `change`, and returned to be told.
-    async fn requester(
-        &mut self,
-        access: &CompanyAccess,
-        filer: Option<&Person>,
-        named: Option<(Email, Option<FullName>)>,
-        transaction: &mut Transaction,
-    ) -> Result<(Option<Person>, Vec<NewEvent>)> {
-        let company = access.company_id();
-        let Some((email, name)) = named else {
-            let person =
-                filer.map(|filer| record_requester(transaction, filer, company, false)).transpose()?;
-            return Ok((person, Vec::new()));
-        };
-        let known = match self.loader.claim_owner(keys::contact_by_email(company, &email)).await? {
-            Some(id) => access.requester_contact(self.person(id.into()).await?)?,
-            None => None,
-        };
-        let contact = stage_contact(transaction, known.as_ref(), company, (email, name), self.now)?;
-        let events = known.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
-        Ok((Some(contact), events.into_iter().collect()))
-    }
+/// Whom the ticket is for. What that changes about them is added to `change`, and returned to be told.
+async fn stage_requester(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    filer: Option<&Person>,
+    named: Option<(Email, Option<FullName>)>,
+    transaction: &mut Transaction,
+) -> Result<(Option<Person>, Vec<NewEvent>)> {
+    let company = access.company_id();
+    let Some((email, name)) = named else {
+        let person = filer.map(|filer| record_requester(transaction, filer, company, false)).transpose()?;
+        return Ok((person, Vec::new()));
+    };
+    let known = match work.loader.claim_owner(keys::contact_by_email(company, &email)).await? {
+        Some(id) => access.requester_contact(work.person(id.into()).await?)?,
+        None => None,
+    };
+    let contact = stage_contact(transaction, known.as_ref(), company, (email, name), work.now)?;
+    let events = known.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
+    Ok((Some(contact), events.into_iter().collect()))
 }
 
 /// Readies the `known` contact for a ticket that reaches them by their address, or else makes one.

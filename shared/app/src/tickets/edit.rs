@@ -15,8 +15,10 @@ use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
 use super::create::record_requester;
+use super::fields::assign_to;
+use super::locate::{load_ticket, load_ticket_with_config};
 use super::{TicketFields, TicketLocator, TicketView, Versions, check_version};
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::summaries::load_requester_summary;
 use crate::{RequestContext, Result};
 
@@ -38,7 +40,7 @@ pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdi
     retry_on_conflict(|| async {
         let mut work = context.begin();
         fields.prefetch_people(&mut work.loader);
-        let (access, before, config) = work.load_ticket_with_config(at).await?;
+        let (access, before, config) = load_ticket_with_config(&mut work, at).await?;
         let grant = before.allow_edit()?;
         check_version(&before, &edit.expected)?;
 
@@ -72,14 +74,14 @@ pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdi
             before.allow(Action::AssignTickets)?;
             errors.check(
                 edit.requester.name(),
-                work.change_requester(&access, &mut transaction, &mut after, named).await?,
+                change_requester(&mut work, &access, &mut transaction, &mut after, named).await?,
             );
         }
         let mut given = Ok(None);
         if let Some(named) = assignee {
             before.allow(Action::AssignTickets)?;
             match named {
-                Some(named) => given = work.assign_to(&access, &mut after, named).await.map(Some),
+                Some(named) => given = assign_to(&mut work, &access, &mut after, named).await.map(Some),
                 None => after.unassign()?,
             }
         }
@@ -93,7 +95,7 @@ pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdi
         }
         fields.finish(errors, given)?.iter().for_each(|agent| transaction.require_unchanged(agent));
         after.update_sla(Some(stored), &config, work.now);
-        work.save_and_view(transaction, &before, after, config).await
+        save_and_view(&work, transaction, &before, after, config).await
     })
     .await
 }
@@ -103,13 +105,13 @@ pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<
     retry_on_conflict(|| async {
         let mut work = context.begin();
         agent.get().into_iter().for_each(|agent| work.loader.prefetch(keys::person(*agent)));
-        let (access, before) = work.load_ticket(at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
         let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
-        let agent = work.assign_to(&access, &mut after, ValidationErrors::only(agent)?).await?;
+        let agent = assign_to(&mut work, &access, &mut after, ValidationErrors::only(agent)?).await?;
         transaction.require_unchanged(&agent);
-        work.save_ticket(transaction, &before, after).await?;
+        save_ticket(&work, transaction, &before, after).await?;
         Ok(agent)
     })
     .await
@@ -136,56 +138,52 @@ impl TicketEdit {
     }
 }
 
-impl UnitOfWork<'_> {
-    /// Makes one of the company's own people, or nobody, the requester. The former one loses their link.
-    async fn change_requester(
-        &mut self,
-        access: &CompanyAccess,
-        transaction: &mut Transaction,
-        ticket: &mut Ticket,
-        to: Option<IdRef>,
-    ) -> Result<Result<(), FieldError>> {
-        ticket.requester = None;
-        ticket.replace_public_id();
-        if let Some(named) = to {
-            let Some(person) = access.member(self.person(named).await?) else {
-                return Ok(Err(FieldError::other(
-                    "The requester must be a member or contact of the company.",
-                )));
-            };
-            ticket.requester = Some(record_requester(transaction, &person, ticket.company, true)?.id);
-            ticket.participants.retain(|other| *other != person.id);
-            ticket.remove_collaborator(person.id, Some(self.context.claims()?.person), self.now);
-        }
-        Ok(Ok(()))
+/// Makes one of the company's own people, or nobody, the requester. The former one loses their link.
+async fn change_requester(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    transaction: &mut Transaction,
+    ticket: &mut Ticket,
+    to: Option<IdRef>,
+) -> Result<Result<(), FieldError>> {
+    ticket.requester = None;
+    ticket.replace_public_id();
+    if let Some(named) = to {
+        let Some(person) = access.member(work.person(named).await?) else {
+            return Ok(Err(FieldError::other("The requester must be a member or contact of the company.")));
+        };
+        ticket.requester = Some(record_requester(transaction, &person, ticket.company, true)?.id);
+        ticket.participants.retain(|other| *other != person.id);
+        ticket.remove_collaborator(person.id, Some(work.context.claims()?.person), work.now);
     }
+    Ok(Ok(()))
+}
 
-    /// As [`UnitOfWork::save_ticket`]. The requester is read beside the commit, which saves a round trip.
-    pub(super) async fn save_and_view(
-        &self,
-        transaction: Transaction,
-        before: &AuthorizedTicket,
-        after: Ticket,
-        config: Arc<CompanyConfig>,
-    ) -> Result<TicketView> {
-        let (mut loader, edited) = (self.loader.clone(), before.with_stored(after.clone()));
-        let (saved, requester) =
-            join!(self.save_ticket(transaction, before, after), load_requester_summary(&mut loader, &edited));
-        Ok(TicketView { ticket: saved?.into_view(), config, requester: requester? })
-    }
+/// As [`UnitOfWork::save_ticket`]. The requester is read beside the commit, which saves a round trip.
+pub(super) async fn save_and_view(
+    work: &UnitOfWork<'_>,
+    transaction: Transaction,
+    before: &AuthorizedTicket,
+    after: Ticket,
+    config: Arc<CompanyConfig>,
+) -> Result<TicketView> {
+    let (mut loader, edited) = (work.loader.clone(), before.with_stored(after.clone()));
+    let (saved, requester) =
+        join!(save_ticket(work, transaction, before, after), load_requester_summary(&mut loader, &edited));
+    Ok(TicketView { ticket: saved?.into_view(), config, requester: requester? })
+}
 
-    /// Commits `change` with a ticket's edit, unless the edit changes nothing.
-    pub(crate) async fn save_ticket(
-        &self,
-        mut transaction: Transaction,
-        before: &AuthorizedTicket,
-        mut after: Ticket,
-    ) -> Result<AuthorizedTicket> {
-        if after != *before.stored() {
-            after.updated_at = self.now;
-            transaction.update(before.stored(), &mut after)?;
-            self.commit(transaction, NewEvent::ticket_edit(before.stored(), &after)).await?;
-        }
-        Ok(before.with_stored(after))
+/// Commits `change` with a ticket's edit, unless the edit changes nothing.
+pub(crate) async fn save_ticket(
+    work: &UnitOfWork<'_>,
+    mut transaction: Transaction,
+    before: &AuthorizedTicket,
+    mut after: Ticket,
+) -> Result<AuthorizedTicket> {
+    if after != *before.stored() {
+        after.updated_at = work.now;
+        transaction.update(before.stored(), &mut after)?;
+        work.commit(transaction, NewEvent::ticket_edit(before.stored(), &after)).await?;
     }
+    Ok(before.with_stored(after))
 }

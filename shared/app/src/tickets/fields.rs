@@ -10,7 +10,7 @@ use deskless_domain::tickets::{Category, Description, ExternalId, Priority, Tags
 use deskless_store::{BatchLoader, keys};
 use serde_json::{Map, Value};
 
-use crate::context::request::UnitOfWork;
+use crate::context::UnitOfWork;
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -110,19 +110,17 @@ impl TicketFields {
     }
 }
 
-impl UnitOfWork<'_> {
-    /// Makes `named` the assignee, which ends their collaboration. The change must rely on the agent returned, or one who leaves at
-    /// this moment could keep the ticket.
-    pub(super) async fn assign_to(
-        &mut self,
-        access: &CompanyAccess,
-        ticket: &mut Ticket,
-        named: IdRef,
-    ) -> Result<Person> {
-        let agent = access.member(self.person(named).await?);
-        ticket.assign(agent.as_ref())?;
-        let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
-        ticket.remove_collaborator(agent.id, Some(self.context.claims()?.person), self.now);
-        Ok(agent)
-    }
+/// Makes `named` the assignee, which ends their collaboration. The change must rely on the agent returned, or one who leaves at
+/// this moment could keep the ticket.
+pub(super) async fn assign_to(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    ticket: &mut Ticket,
+    named: IdRef,
+) -> Result<Person> {
+    let agent = access.member(work.person(named).await?);
+    ticket.assign(agent.as_ref())?;
+    let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
+    ticket.remove_collaborator(agent.id, Some(work.context.claims()?.person), work.now);
+    Ok(agent)
 }

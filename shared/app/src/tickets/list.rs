@@ -17,7 +17,9 @@ use futures::try_join;
 use super::company_page::{company_page, without_hidden_matches};
 use super::list_choice::are_exact;
 use super::{TicketQuery, TicketView};
-use crate::context::request::UnitOfWork;
+use crate::companies::config::load_config;
+use crate::context::UnitOfWork;
+use crate::identity::summaries::load_summaries;
 use crate::{Error, PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
 /// The tickets of one company that the caller sees, newest first.
@@ -93,7 +95,7 @@ async fn find(
             if is_customer && caller.api_key().is_none() {
                 errors.finish()?;
                 let page = if let Some(page) = early { page } else { filed().await? };
-                let page = work.show_across_companies(&caller, query, page).await?;
+                let page = show_across_companies(&mut work, &caller, query, page).await?;
                 return Ok((context.paginated(page_request, page), PersonSummaries::default()));
             }
             caller.own_company()?
@@ -101,19 +103,21 @@ async fn find(
     };
     work.loader.prefetch(keys::company_config(access.company_id()));
     if query.needs_config() {
-        query.apply_config_filters(&mut filter, &work.load_config(&access).await?, &mut errors);
+        query.apply_config_filters(&mut filter, &load_config(&mut work, &access).await?, &mut errors);
     }
     errors.finish()?;
     let (words, pagination) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
-    let (config, page) =
-        try_join!(work.load_config(&access), company_page(context, &access, &filter, words, pagination))?;
+    let (config, page) = try_join!(
+        load_config(&mut work, &access),
+        company_page(context, &access, &filter, words, pagination)
+    )?;
     let named = |(_, ticket): &(String, AuthorizedTicket)| match mode {
         ListMode::Thorough => [ticket.readable_requester(), None],
         ListMode::Quick => [ticket.requester, ticket.assignee],
     };
     let people = page.rows.iter().flat_map(named).flatten().collect();
     let (summaries, page) = try_join!(
-        work.load_summaries(&access, people),
+        load_summaries(&mut work, &access, people),
         without_hidden_matches(context, &access, words, page)
     )?;
     let (Paginated { items: tickets, next }, config) =
@@ -153,47 +157,45 @@ async fn requested_tickets(
     Ok(context.app.table.page(&list, pagination, |ticket| ticket.matches(filter).then_some(ticket)).await?)
 }
 
-impl UnitOfWork<'_> {
-    /// Puts each of a page's tickets to the policy with its own company.
-    pub(crate) async fn open_across_companies(
-        &mut self,
-        caller: &Caller,
-        page: Page<Protected<Ticket>>,
-    ) -> Result<Page<(AuthorizedTicket, Arc<CompanyConfig>)>> {
-        let mut companies: HashMap<CompanyId, _> =
-            page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
-        for company in companies.keys() {
-            self.loader.prefetch(keys::company(*company));
-            self.loader.prefetch(keys::company_config(*company));
-        }
-        for (company, opened) in &mut companies {
-            let access = match self.company_access_by_id(Some(caller), *company).await {
-                Err(Error::Denied(_)) => continue,
-                access => access?,
-            };
-            *opened = Some((Arc::new(self.load_config(&access).await?), access));
-        }
-        Ok(page.filter_map(|ticket| {
-            let (config, access) = companies.get(&ticket.company())?.as_ref()?;
-            Some((access.ticket(Some(ticket)).ok()?, config.clone()))
-        }))
+/// Puts each of a page's tickets to the policy with its own company.
+pub(crate) async fn open_across_companies(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    page: Page<Protected<Ticket>>,
+) -> Result<Page<(AuthorizedTicket, Arc<CompanyConfig>)>> {
+    let mut companies: HashMap<CompanyId, _> =
+        page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
+    for company in companies.keys() {
+        work.loader.prefetch(keys::company(*company));
+        work.loader.prefetch(keys::company_config(*company));
     }
+    for (company, opened) in &mut companies {
+        let access = match work.company_access_by_id(Some(caller), *company).await {
+            Err(Error::Denied(_)) => continue,
+            access => access?,
+        };
+        *opened = Some((Arc::new(load_config(work, &access).await?), access));
+    }
+    Ok(page.filter_map(|ticket| {
+        let (config, access) = companies.get(&ticket.company())?.as_ref()?;
+        Some((access.ticket(Some(ticket)).ok()?, config.clone()))
+    }))
+}
 
-    async fn show_across_companies(
-        &mut self,
-        caller: &Caller,
-        query: &TicketQuery,
-        page: Page<Protected<Ticket>>,
-    ) -> Result<Page<TicketView>> {
-        Ok(self.open_across_companies(caller, page).await?.filter_map(|(ticket, config)| {
-            // A key that one of the companies does not know simply finds nothing there.
-            let (mut filter, mut errors) = (TicketFilter::default(), ValidationErrors::default());
-            query.apply_config_filters(&mut filter, &config, &mut errors);
-            (errors.is_empty() && filter.matches(&ticket)).then(|| TicketView {
-                ticket: ticket.into_view(),
-                config,
-                requester: None,
-            })
-        }))
-    }
+async fn show_across_companies(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    query: &TicketQuery,
+    page: Page<Protected<Ticket>>,
+) -> Result<Page<TicketView>> {
+    Ok(open_across_companies(work, caller, page).await?.filter_map(|(ticket, config)| {
+        // A key that one of the companies does not know simply finds nothing there.
+        let (mut filter, mut errors) = (TicketFilter::default(), ValidationErrors::default());
+        query.apply_config_filters(&mut filter, &config, &mut errors);
+        (errors.is_empty() && filter.matches(&ticket)).then(|| TicketView {
+            ticket: ticket.into_view(),
+            config,
+            requester: None,
+        })
+    }))
 }

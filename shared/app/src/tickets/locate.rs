@@ -11,7 +11,8 @@ use deskless_domain::input::Field;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::context::request::UnitOfWork;
+use crate::companies::config::load_config;
+use crate::context::UnitOfWork;
 
 #[derive(Debug, Clone)]
 pub enum TicketLocator {
@@ -29,74 +30,72 @@ impl From<TicketRef> for TicketLocator {
     }
 }
 
-impl UnitOfWork<'_> {
-    /// `also` queues whatever else should be read together with the ticket.
-    pub(crate) async fn load_ticket(
-        &mut self,
-        at: &TicketLocator,
-        also: impl Fn(&mut BatchLoader, TicketId),
-    ) -> Result<(CompanyAccess, AuthorizedTicket)> {
-        let (shows_secret, secret) = match at {
-            TicketLocator::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
-            TicketLocator::Named(TicketRef::Public(secret)) if self.context.is_anonymous() => {
-                (true, Some(*secret))
-            }
-            TicketLocator::Linked(secret) => (true, Some(*secret)),
-            TicketLocator::Named(_) => (false, None),
-        };
-        if self.context.is_anonymous() && !shows_secret {
-            return Err(Unauthenticated::Missing.into());
+/// `also` queues whatever else should be read together with the ticket.
+pub(crate) async fn load_ticket(
+    work: &mut UnitOfWork<'_>,
+    at: &TicketLocator,
+    also: impl Fn(&mut BatchLoader, TicketId),
+) -> Result<(CompanyAccess, AuthorizedTicket)> {
+    let (shows_secret, secret) = match at {
+        TicketLocator::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
+        TicketLocator::Named(TicketRef::Public(secret)) if work.context.is_anonymous() => {
+            (true, Some(*secret))
         }
-        let want = |loader: &mut BatchLoader, id| {
-            loader.prefetch(keys::ticket(id));
-            loader.prefetch(keys::company(company_of(id)));
-            also(loader, id);
-        };
-        if let Some(likely) = self.likely_ticket_id(at) {
-            want(&mut self.loader, likely);
+        TicketLocator::Linked(secret) => (true, Some(*secret)),
+        TicketLocator::Named(_) => (false, None),
+    };
+    if work.context.is_anonymous() && !shows_secret {
+        return Err(Unauthenticated::Missing.into());
+    }
+    let want = |loader: &mut BatchLoader, id| {
+        loader.prefetch(keys::ticket(id));
+        loader.prefetch(keys::company(company_of(id)));
+        also(loader, id);
+    };
+    if let Some(likely) = likely_ticket_id(work, at) {
+        want(&mut work.loader, likely);
+    }
+    let id = ticket_id(work, at).await?;
+    if let Some(id) = id {
+        want(&mut work.loader, id);
+    }
+    let caller = work.optional_caller().await?;
+    let id = id.ok_or(AccessDenied::NotFound)?;
+    let access = work.company_access_by_id(caller.as_ref(), company_of(id)).await?;
+    let ticket = access.ticket_with_secret(work.loader.get(keys::ticket(id)).await?, secret)?;
+    // The key takes in only part of the id.
+    if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
+}
+
+pub(crate) async fn load_ticket_with_config(
+    work: &mut UnitOfWork<'_>,
+    at: &TicketLocator,
+) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
+    let (access, ticket) =
+        load_ticket(work, at, |loader, id| loader.prefetch(keys::company_config(company_of(id)))).await?;
+    let config = load_config(work, &access).await?;
+    Ok((access, ticket, Arc::new(config)))
+}
+
+/// A number is most likely of the company that the token names, so that ticket is read with the caller.
+fn likely_ticket_id(work: &UnitOfWork<'_>, at: &TicketLocator) -> Option<TicketId> {
+    let TicketLocator::Named(TicketRef::Number(number)) = at else { return None };
+    TicketId::new(work.context.company_hint()?, *number)
+}
+
+async fn ticket_id(work: &mut UnitOfWork<'_>, at: &TicketLocator) -> Result<Option<TicketId>> {
+    Ok(match at {
+        TicketLocator::Numbered { company, number, .. } => {
+            TicketId::new(work.company_access(company).await?.1.company_id(), *number)
         }
-        let id = self.ticket_id(at).await?;
-        if let Some(id) = id {
-            want(&mut self.loader, id);
+        TicketLocator::Named(TicketRef::Number(number)) => {
+            work.caller().await?.person().company.and_then(|company| TicketId::new(company, *number))
         }
-        let caller = self.optional_caller().await?;
-        let id = id.ok_or(AccessDenied::NotFound)?;
-        let access = self.company_access_by_id(caller.as_ref(), company_of(id)).await?;
-        let ticket = access.ticket_with_secret(self.loader.get(keys::ticket(id)).await?, secret)?;
-        // The key takes in only part of the id.
-        if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
-    }
-
-    pub(crate) async fn load_ticket_with_config(
-        &mut self,
-        at: &TicketLocator,
-    ) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
-        let (access, ticket) =
-            self.load_ticket(at, |loader, id| loader.prefetch(keys::company_config(company_of(id)))).await?;
-        let config = self.load_config(&access).await?;
-        Ok((access, ticket, Arc::new(config)))
-    }
-
-    /// A number is most likely of the company that the token names, so that ticket is read with the caller.
-    fn likely_ticket_id(&self, at: &TicketLocator) -> Option<TicketId> {
-        let TicketLocator::Named(TicketRef::Number(number)) = at else { return None };
-        TicketId::new(self.context.company_hint()?, *number)
-    }
-
-    async fn ticket_id(&mut self, at: &TicketLocator) -> Result<Option<TicketId>> {
-        Ok(match at {
-            TicketLocator::Numbered { company, number, .. } => {
-                TicketId::new(self.company_access(company).await?.1.company_id(), *number)
-            }
-            TicketLocator::Named(TicketRef::Number(number)) => {
-                self.caller().await?.person().company.and_then(|company| TicketId::new(company, *number))
-            }
-            TicketLocator::Named(TicketRef::Id(id)) => Some(*id),
-            TicketLocator::Named(TicketRef::Public(secret)) | TicketLocator::Linked(secret) => {
-                self.loader.claim_owner(keys::ticket_by_public_id(*secret)).await?
-            }
-        })
-    }
+        TicketLocator::Named(TicketRef::Id(id)) => Some(*id),
+        TicketLocator::Named(TicketRef::Public(secret)) | TicketLocator::Linked(secret) => {
+            work.loader.claim_owner(keys::ticket_by_public_id(*secret)).await?
+        }
+    })
 }
 
 fn company_of(ticket: TicketId) -> IdRef {

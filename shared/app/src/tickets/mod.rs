@@ -24,9 +24,10 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::Visibility;
 use deskless_store::{BatchLoader, keys, lists};
 
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::identity::summaries::load_requester_summary;
 use crate::{PageRequest, Paginated, RequestContext, Result};
+use edit::save_and_view;
 
 pub(crate) use create::stage_contact;
 pub use create::{NewTicket, create, create_as_visitor};
@@ -34,6 +35,7 @@ pub use edit::{TicketEdit, assign, edit};
 pub use fields::TicketFields;
 pub use list::{find_by_public_id, list, list_in_company, list_quick};
 pub use locate::TicketLocator;
+pub(crate) use locate::{load_ticket, load_ticket_with_config};
 pub use query::{PersonFilter, TicketQuery};
 
 /// A record with the directory that gives its ids their names.
@@ -73,13 +75,13 @@ fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), C
 }
 
 pub async fn read(context: &RequestContext, at: &TicketLocator) -> Result<Ticket> {
-    let (_, ticket) = context.begin().load_ticket(at, |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut context.begin(), at, |_, _| {}).await?;
     Ok(ticket.into_view())
 }
 
 pub async fn read_view(context: &RequestContext, at: &TicketLocator) -> Result<TicketView> {
     let mut work = context.begin();
-    let (_, ticket, config) = work.load_ticket_with_config(at).await?;
+    let (_, ticket, config) = load_ticket_with_config(&mut work, at).await?;
     TicketView::load(&mut work.loader, ticket, config).await
 }
 
@@ -91,7 +93,7 @@ pub async fn timeline(
     page_request: &PageRequest,
 ) -> Result<Paginated<WithConfig<Event>>> {
     let mut work = context.begin();
-    let (_, ticket, config) = work.load_ticket_with_config(at).await?;
+    let (_, ticket, config) = load_ticket_with_config(&mut work, at).await?;
     let list = lists::timeline(ticket.id, ticket.is_staff_view());
     let is_wanted = |event: &Protected<Event>| {
         ticket.shows_protected_event(event) && changing.is_none_or(|field| event.changes(field))
@@ -116,11 +118,11 @@ pub async fn timeline(
 pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, before, config) = work.load_ticket_with_config(at).await?;
+        let (_, before, config) = load_ticket_with_config(&mut work, at).await?;
         let transaction = work.transaction(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
-        work.save_and_view(transaction, &before, after, config).await
+        save_and_view(&work, transaction, &before, after, config).await
     })
     .await
 }
@@ -129,7 +131,7 @@ pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> 
 pub async fn delete(context: &RequestContext, at: &TicketLocator, expected: &Versions) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, ticket) = work.load_ticket(at, |_, _| {}).await?;
+        let (_, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
         let mut transaction = work.transaction(ticket.allow(Action::DeleteTickets)?);
         check_version(&ticket, expected)?;
         transaction.delete(ticket.stored())?;

@@ -7,7 +7,9 @@ use deskless_domain::tickets::{Resolution, Ticket};
 use deskless_store::lists::StatusPartitions;
 use deskless_store::{Page, lists};
 
+use super::list::open_across_companies;
 use super::list_choice::lists_to_read;
+use super::locate::load_ticket;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// A closed ticket and how it was resolved.
@@ -25,7 +27,8 @@ impl Resolved {
 /// Knowing the `public_id` is not enough here: the caller needs a right to the ticket.
 pub async fn read(context: &RequestContext, public_id: PublicId) -> Result<Resolved> {
     context.claims()?;
-    let (_, ticket) = context.begin().load_ticket(&TicketRef::Public(public_id).into(), |_, _| {}).await?;
+    let (_, ticket) =
+        load_ticket(&mut context.begin(), &TicketRef::Public(public_id).into(), |_, _| {}).await?;
     Ok(Resolved::of(ticket).ok_or(AccessDenied::NotFound)?)
 }
 
@@ -60,8 +63,9 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
             Some(ticket.company()) != own_company && ticket.has_final_resolution()
         };
         let page = work.table.page(&abroad, window_at(at), |ticket| Some(ticket).filter(wanted)).await?;
-        pages[1] =
-            work.open_across_companies(&caller, page).await?.filter_map(|(ticket, _)| Resolved::of(ticket));
+        pages[1] = open_across_companies(&mut work, &caller, page)
+            .await?
+            .filter_map(|(ticket, _)| Resolved::of(ticket));
     }
     Ok(context.paginated(page_request, merge(pages, [home_at, abroad_at], pagination.limit)))
 }

@@ -9,7 +9,7 @@ use deskless_store::{Pagination, Transaction, keys, lists};
 use futures::{StreamExt, stream};
 
 use crate::background::jobs::DUE_AT_ONCE;
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 impl Worker {

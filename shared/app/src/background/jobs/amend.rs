@@ -6,7 +6,7 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::time::Time;
 use deskless_store::{Transaction, keys};
 
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 impl Worker {

@@ -7,7 +7,7 @@ use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, Transaction, keys, lists};
 
 use super::{STEP_SIZE, Step};
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 const MEMBERS: u8 = 0;

@@ -8,7 +8,7 @@ use deskless_store::{Pagination, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::{STEP_SIZE, Step};
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 const PEOPLE: u8 = 0;

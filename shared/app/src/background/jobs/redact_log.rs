@@ -5,7 +5,7 @@ use deskless_domain::id::{CommentId, TicketId};
 use deskless_store::lists;
 use serde_json::Value;
 
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 impl Worker {

@@ -8,7 +8,7 @@ use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, lists};
 
 use super::{STEP_SIZE, Step};
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 impl Worker {

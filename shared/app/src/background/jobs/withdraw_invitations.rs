@@ -8,7 +8,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::time::Time;
 use deskless_store::{Transaction, keys, lists};
 
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 

@@ -17,7 +17,7 @@ use deskless_domain::time::Time;
 use deskless_store::keys;
 use uuid::Uuid;
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 pub use fields::FieldInput;
@@ -58,7 +58,7 @@ pub async fn list<T: ConfigResource>(
     company: &Field<Slug>,
     page_request: &PageRequest,
 ) -> Result<Paginated<ConfigView<T>>> {
-    let (_, config) = context.begin().authorize_and_load_config(company, T::READ).await?;
+    let (_, config) = authorize_and_load_config(&mut context.begin(), company, T::READ).await?;
     let entries = context.page_of(T::all(&config).clone(), T::uuid, page_request)?;
     Ok(entries.map(|entry| ConfigView { company: config.company, entry }))
 }
@@ -68,7 +68,7 @@ pub async fn read<T: ConfigResource>(
     company: &Field<Slug>,
     id: Uuid,
 ) -> Result<ConfigView<T>> {
-    let (_, config) = context.begin().authorize_and_load_config(company, T::READ).await?;
+    let (_, config) = authorize_and_load_config(&mut context.begin(), company, T::READ).await?;
     Ok(ConfigView { company: config.company, entry: config.find(id).cloned().ok_or(AccessDenied::NotFound)? })
 }
 
@@ -96,13 +96,13 @@ pub async fn delete<T: ConfigResource>(
 ) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = work.authorize_and_load_config(company, Action::ManageConfig).await?;
+        let (access, before) = authorize_and_load_config(&mut work, company, Action::ManageConfig).await?;
         let entry: &T = before.find(id).ok_or(AccessDenied::NotFound)?;
         let mut after = before.clone();
         T::all_mut(&mut after).retain(|other| other.uuid() != id);
         entry.remove_dependents(&mut after);
         let events = NewEvent::for_config(T::DELETED, before.company, id, Some(entry), None);
-        work.save_config(&access, &before, after, events).await
+        save_config(&work, &access, &before, after, events).await
     })
     .await
 }
@@ -115,7 +115,7 @@ async fn put<D: ConfigInput>(
 ) -> Result<ConfigView<D::Entry>> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, before) = work.authorize_and_load_config(company, Action::ManageConfig).await?;
+        let (access, before) = authorize_and_load_config(&mut work, company, Action::ManageConfig).await?;
         let stored = id.map(|id| before.find::<D::Entry>(id).ok_or(AccessDenied::NotFound)).transpose()?;
         let mut entry = stored.cloned().unwrap_or_else(|| draft.start(work.now));
         draft.apply(&mut entry, &before, &mut errors);
@@ -126,41 +126,36 @@ async fn put<D: ConfigInput>(
             after.put(entry.clone()).map_err(|error| ValidationErrors::one("company", error))?;
             let kind = if stored.is_some() { D::Entry::UPDATED } else { D::Entry::CREATED };
             let events = NewEvent::for_config(kind, before.company, entry.uuid(), stored, Some(&entry));
-            work.save_config(&access, &before, after, events).await?;
+            save_config(&work, &access, &before, after, events).await?;
         }
         Ok(ConfigView { company: before.company, entry })
     })
     .await
 }
 
-impl UnitOfWork<'_> {
-    pub(crate) async fn load_config(&mut self, access: &CompanyAccess) -> Result<CompanyConfig> {
-        Ok(access.company_config(self.loader.get(keys::company_config(access.company_id())).await?))
-    }
+pub(crate) async fn load_config(work: &mut UnitOfWork<'_>, access: &CompanyAccess) -> Result<CompanyConfig> {
+    Ok(access.company_config(work.loader.get(keys::company_config(access.company_id())).await?))
+}
 
-    pub(crate) async fn authorize_and_load_config(
-        &mut self,
-        company: &Field<Slug>,
-        action: Action,
-    ) -> Result<(CompanyAccess, CompanyConfig)> {
-        self.context
-            .company_hint()
-            .into_iter()
-            .for_each(|own| self.loader.prefetch(keys::company_config(own)));
-        let access = self.require_company_access(company, action).await?;
-        let config = self.load_config(&access).await?;
-        Ok((access, config))
-    }
+pub(crate) async fn authorize_and_load_config(
+    work: &mut UnitOfWork<'_>,
+    company: &Field<Slug>,
+    action: Action,
+) -> Result<(CompanyAccess, CompanyConfig)> {
+    work.context.company_hint().into_iter().for_each(|own| work.loader.prefetch(keys::company_config(own)));
+    let access = work.require_company_access(company, action).await?;
+    let config = load_config(work, &access).await?;
+    Ok((access, config))
+}
 
-    async fn save_config(
-        &self,
-        access: &CompanyAccess,
-        before: &CompanyConfig,
-        mut after: CompanyConfig,
-        events: NewEvent,
-    ) -> Result<()> {
-        let mut transaction = self.transaction(access.allow(Action::ManageConfig)?);
-        transaction.upsert(before, &mut after)?;
-        self.commit(transaction, [events]).await
-    }
+async fn save_config(
+    work: &UnitOfWork<'_>,
+    access: &CompanyAccess,
+    before: &CompanyConfig,
+    mut after: CompanyConfig,
+    events: NewEvent,
+) -> Result<()> {
+    let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
+    transaction.upsert(before, &mut after)?;
+    work.commit(transaction, [events]).await
 }

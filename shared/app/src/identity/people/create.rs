@@ -5,16 +5,17 @@ use deskless_auth::policy::Grant;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::identity::person::{Person, PersonKind, Role};
-use deskless_domain::identity::profile::{Password, PasswordHash};
+use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Table, Transaction};
-use tokio::sync::OnceCell;
 
+use super::membership::requested_company;
 use super::{MembershipFields, ProfileFields};
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
+use crate::identity::passwords::{HashOnce, remember_client};
 use crate::{RequestContext, Result};
 
 #[derive(Default)]
@@ -22,16 +23,6 @@ pub struct NewUser {
     pub profile: ProfileFields,
     pub password: Field<Password>,
     pub password_confirm: Field<String>,
-}
-
-/// A new password, hashed at most once however often the attempt is repeated.
-#[derive(Default)]
-pub(crate) struct HashOnce(OnceCell<PasswordHash>);
-
-impl HashOnce {
-    pub async fn of(&self, hasher: &Hasher, password: &Password) -> Result<PasswordHash> {
-        Ok(self.0.get_or_try_init(|| hasher.hash(password)).await?.clone())
-    }
 }
 
 /// Makes an account, without signing it in.
@@ -44,7 +35,7 @@ pub async fn register(context: &RequestContext, new_user: &NewUser, channel: Aut
         errors.finish()?;
         let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
         let mut transaction = work.transaction(Grant::to_register(&person));
-        work.remember_client(&mut transaction, &person)?;
+        remember_client(&work, &mut transaction, &person)?;
         commit_new_person(work.table, transaction, person).await
     })
     .await
@@ -66,8 +57,7 @@ pub async fn add(
         caller.allow_adding(Role::User)?;
         let role = membership.role(Role::User, &mut errors).unwrap_or(Role::User);
         let mut grant = caller.allow_adding(role)?;
-        let company = work
-            .requested_company(&caller, &membership.company, &mut errors)
+        let company = requested_company(&mut work, &caller, &membership.company, &mut errors)
             .await?
             .unwrap_or(caller.person().company);
 

@@ -8,9 +8,9 @@ use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::Session;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 
-use super::create::HashOnce;
-use super::{MembershipFields, ProfileFields};
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use super::{MembershipFields, ProfileFields, authorize_person, save_person};
+use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::passwords::{HashOnce, remember_client, verify_password};
 use crate::{RequestContext, Result};
 
 #[derive(Default)]
@@ -29,7 +29,7 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
     retry_on_conflict(|| async {
         let mut work = context.begin();
         edit.profile.prefetch(&mut work.loader);
-        let before = work.authorize_person(id).await?;
+        let before = authorize_person(&mut work, id).await?;
         let caller = work.caller().await?;
         let mut transaction = work.transaction(before.allow_edit()?);
 
@@ -51,7 +51,7 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
             if !before.is_account() {
                 return Err(Conflict::NoPassword.into());
             } else if before.is_caller() && edit.current_password.is_supported() {
-                work.confirm_password(&before, &edit.current_password, &mut errors).await?;
+                confirm_password(&mut work, &before, &edit.current_password, &mut errors).await?;
             } else {
                 before.allow_account_control()?;
             }
@@ -61,30 +61,28 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         if let Some(password) = password {
             after.set_password(hash.of(&context.app.hasher, &password).await?);
             if before.is_caller() {
-                work.remember_client(&mut transaction, &after)?;
+                remember_client(&work, &mut transaction, &after)?;
                 transaction.update(
                     caller.require_session()?,
                     &mut Session { epoch: after.session_epoch, ..caller.require_session()?.clone() },
                 )?;
             }
         }
-        work.save_person(transaction, &before, after).await
+        save_person(&work, transaction, &before, after).await
     })
     .await
 }
 
-impl UnitOfWork<'_> {
-    pub(super) async fn confirm_password(
-        &mut self,
-        person: &Person,
-        typed: &Field<String>,
-        errors: &mut ValidationErrors,
-    ) -> Result<()> {
-        if let Some((password, email)) = errors.required(typed).zip(person.email.as_ref())
-            && self.verify_password(email, &password).await?.is_none()
-        {
-            errors.add(typed.name(), FieldError::WrongPassword);
-        }
-        Ok(())
+pub(super) async fn confirm_password(
+    work: &mut UnitOfWork<'_>,
+    person: &Person,
+    typed: &Field<String>,
+    errors: &mut ValidationErrors,
+) -> Result<()> {
+    if let Some((password, email)) = errors.required(typed).zip(person.email.as_ref())
+        && verify_password(work, email, &password).await?.is_none()
+    {
+        errors.add(typed.name(), FieldError::WrongPassword);
     }
+    Ok(())
 }

@@ -8,7 +8,8 @@ use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::keys;
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use super::save_person;
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{Error, RequestContext, Result};
 
 #[derive(Default)]
@@ -38,7 +39,7 @@ impl MembershipFields {
         after: &mut Person,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
-        let company = work.requested_company(caller, &self.company, errors).await?.unwrap_or(before.company);
+        let company = requested_company(work, caller, &self.company, errors).await?.unwrap_or(before.company);
         let role = self.role(before.role, errors);
         if let Some(role) = role {
             before.allow_role(role)?;
@@ -67,12 +68,12 @@ pub async fn assign_role(
         let before = caller.see_for_role_change(work.person(id).await?)?;
         let role = grantable_role(&role.clone().required(), &mut errors);
         let transaction = work.transaction(before.allow_role(role.unwrap_or(Role::User))?);
-        let named = work.requested_company(&caller, company, &mut errors).await?.flatten();
+        let named = requested_company(&mut work, &caller, company, &mut errors).await?.flatten();
         let role = errors.finish_with(role)?;
 
         let mut after = before.clone().into_inner();
         after.set_membership(named.or(before.company).or(caller.person().company), role)?;
-        work.save_person(transaction, &before, after).await
+        save_person(&work, transaction, &before, after).await
     })
     .await
 }
@@ -85,7 +86,7 @@ pub async fn leave(context: &RequestContext) -> Result<()> {
         let mut after = caller.person().clone();
         after.company.ok_or(Conflict::CannotLeave)?;
         after.set_membership(None, Role::User)?;
-        work.save_person(work.transaction(caller.allow_own_records()?), caller.person(), after)
+        save_person(&work, work.transaction(caller.allow_own_records()?), caller.person(), after)
             .await
             .map(drop)
     })
@@ -103,30 +104,28 @@ pub(crate) fn grantable_role(field: &Field<Role>, errors: &mut ValidationErrors)
     errors.optional(&field.clone().and_then(not_owner))
 }
 
-impl UnitOfWork<'_> {
-    /// The company, or lack of one, that `field` asks for, if it was sent.
-    pub(super) async fn requested_company(
-        &mut self,
-        caller: &Caller,
-        field: &Field<Option<IdRef>>,
-        errors: &mut ValidationErrors,
-    ) -> Result<Option<Option<CompanyId>>> {
-        let named = match errors.optional(field) {
-            Some(Some(named)) => named,
-            Some(None) => return Ok(Some(None)),
-            None => return Ok(None),
-        };
-        let own = caller.person().company.is_some_and(|own| named.matches(own));
-        if !own && !caller.may(Action::CrossCompanies) {
-            return Err(AccessDenied::Forbidden.into());
+/// The company, or lack of one, that `field` asks for, if it was sent.
+pub(super) async fn requested_company(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    field: &Field<Option<IdRef>>,
+    errors: &mut ValidationErrors,
+) -> Result<Option<Option<CompanyId>>> {
+    let named = match errors.optional(field) {
+        Some(Some(named)) => named,
+        Some(None) => return Ok(Some(None)),
+        None => return Ok(None),
+    };
+    let own = caller.person().company.is_some_and(|own| named.matches(own));
+    if !own && !caller.may(Action::CrossCompanies) {
+        return Err(AccessDenied::Forbidden.into());
+    }
+    match work.company_access_by_id(Some(caller), named).await {
+        Ok(access) => Ok(Some(Some(access.company_id()))),
+        Err(Error::Denied(AccessDenied::NotFound)) => {
+            errors.add(field.name(), FieldError::other("There is no such company."));
+            Ok(None)
         }
-        match self.company_access_by_id(Some(caller), named).await {
-            Ok(access) => Ok(Some(Some(access.company_id()))),
-            Err(Error::Denied(AccessDenied::NotFound)) => {
-                errors.add(field.name(), FieldError::other("There is no such company."));
-                Ok(None)
-            }
-            Err(error) => Err(error),
-        }
+        Err(error) => Err(error),
     }
 }

@@ -16,10 +16,11 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::time::Time;
 use deskless_store::{Transaction, keys, lists};
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
+use edit::confirm_password;
 
-pub(crate) use create::{HashOnce, commit_new_person};
+pub(crate) use create::commit_new_person;
 pub use create::{NewUser, add, register};
 pub use edit::{PersonEdit, edit};
 pub(crate) use membership::grantable_role;
@@ -61,7 +62,7 @@ pub async fn list(
 }
 
 pub async fn read(context: &RequestContext, id: IdRef) -> Result<Person> {
-    Ok(context.begin().authorize_person(id).await?.into_inner())
+    Ok(authorize_person(&mut context.begin(), id).await?.into_inner())
 }
 
 /// The caller, and when their token stops working.
@@ -76,7 +77,7 @@ pub async fn me(context: &RequestContext) -> Result<(Person, Time)> {
 pub async fn delete(context: &RequestContext, id: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let person = work.authorize_person(id).await?;
+        let person = authorize_person(&mut work, id).await?;
         let transaction = work.transaction(person.allow_managing()?);
         let after = match person.allow_account_control() {
             Ok(_) => person.deleted()?,
@@ -87,7 +88,7 @@ pub async fn delete(context: &RequestContext, id: IdRef) -> Result<()> {
             }
             Err(denied) => return Err(denied.into()),
         };
-        work.save_person(transaction, &person, after).await.map(drop)
+        save_person(&work, transaction, &person, after).await.map(drop)
     })
     .await
 }
@@ -99,7 +100,7 @@ pub async fn erase(context: &RequestContext, id: IdRef) -> Result<()> {
         let mut work = context.begin();
         work.loader.prefetch(keys::person(id));
         let before = work.caller().await?.see_deleted(work.person(id).await?)?;
-        work.commit_erasure(before.allow_account_control()?, &before).await
+        commit_erasure(&work, before.allow_account_control()?, &before).await
     })
     .await
 }
@@ -113,9 +114,9 @@ pub async fn erase_self(context: &RequestContext, password: &Field<String>) -> R
         if !me.is_account() {
             return Err(Conflict::NoPassword.into());
         }
-        work.confirm_password(&me, password, &mut errors).await?;
+        confirm_password(&mut work, &me, password, &mut errors).await?;
         errors.finish()?;
-        work.commit_erasure(grant, &me).await
+        commit_erasure(&work, grant, &me).await
     })
     .await
 }
@@ -130,55 +131,53 @@ fn record_former_address(before: &Person, after: &mut Person) {
     }
 }
 
-impl UnitOfWork<'_> {
-    async fn commit_erasure(&self, grant: Grant, before: &Person) -> Result<()> {
-        let (mut transaction, mut after) =
-            (self.transaction(grant), Person { updated_at: self.now, ..before.erased()? });
-        record_former_address(before, &mut after);
-        if let Some(name) = before.own_name() {
-            after.erasure_hints.name = identifiers::name_digest(&name);
-        }
-        transaction.update(before, &mut after)?;
-        self.commit(
-            transaction,
-            [NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after)],
-        )
-        .await
+async fn commit_erasure(work: &UnitOfWork<'_>, grant: Grant, before: &Person) -> Result<()> {
+    let (mut transaction, mut after) =
+        (work.transaction(grant), Person { updated_at: work.now, ..before.erased()? });
+    record_former_address(before, &mut after);
+    if let Some(name) = before.own_name() {
+        after.erasure_hints.name = identifiers::name_digest(&name);
     }
+    transaction.update(before, &mut after)?;
+    work.commit(
+        transaction,
+        [NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after)],
+    )
+    .await
+}
 
-    pub(crate) async fn authorize_person(&mut self, id: IdRef) -> Result<AuthorizedPerson> {
-        self.loader.prefetch(keys::person(id));
-        let caller = self.caller().await?;
-        Ok(caller.see(self.person(id).await?)?)
-    }
+pub(crate) async fn authorize_person(work: &mut UnitOfWork<'_>, id: IdRef) -> Result<AuthorizedPerson> {
+    work.loader.prefetch(keys::person(id));
+    let caller = work.caller().await?;
+    Ok(caller.see(work.person(id).await?)?)
+}
 
-    /// Adds a person's edit to `change`, and returns what there is to tell of it.
-    pub(crate) fn stage_person(
-        &self,
-        transaction: &mut Transaction,
-        before: &Person,
-        after: &mut Person,
-    ) -> Result<Vec<NewEvent>> {
-        if after == before {
-            return Ok(Vec::new());
-        }
-        after.updated_at = self.now;
-        record_former_address(before, after);
-        transaction.update(before, after)?;
-        Ok(NewEvent::person_edit(before, after))
+/// Adds a person's edit to `change`, and returns what there is to tell of it.
+pub(crate) fn stage_person(
+    work: &UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    before: &Person,
+    after: &mut Person,
+) -> Result<Vec<NewEvent>> {
+    if after == before {
+        return Ok(Vec::new());
     }
+    after.updated_at = work.now;
+    record_former_address(before, after);
+    transaction.update(before, after)?;
+    Ok(NewEvent::person_edit(before, after))
+}
 
-    /// Commits `change` with a person's edit, unless the edit changes nothing.
-    pub(crate) async fn save_person(
-        &self,
-        mut transaction: Transaction,
-        before: &Person,
-        mut after: Person,
-    ) -> Result<Person> {
-        let events = self.stage_person(&mut transaction, before, &mut after)?;
-        if !events.is_empty() {
-            self.commit(transaction, events).await?;
-        }
-        Ok(after)
+/// Commits `change` with a person's edit, unless the edit changes nothing.
+pub(crate) async fn save_person(
+    work: &UnitOfWork<'_>,
+    mut transaction: Transaction,
+    before: &Person,
+    mut after: Person,
+) -> Result<Person> {
+    let events = stage_person(work, &mut transaction, before, &mut after)?;
+    if !events.is_empty() {
+        work.commit(transaction, events).await?;
     }
+    Ok(after)
 }

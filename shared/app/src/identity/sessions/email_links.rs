@@ -14,18 +14,19 @@ use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::keys;
 
-use super::SessionTokens;
+use super::{SessionTokens, commit_with_new_session};
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::credentials;
-use crate::identity::people::HashOnce;
+use crate::identity::passwords::{HashOnce, remember_client};
+use crate::identity::people::{save_person, stage_person};
 use crate::{RequestContext, Result};
 
 pub async fn request_password_reset(context: &RequestContext, email: &Field<Email>) -> Result<()> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let mut work = context.begin();
     let account = work.loader.claim_owner(keys::account_by_email(&ValidationErrors::only(email)?)).await?;
-    work.request_email(EventKind::PasswordResetRequested, account).await
+    request_email(&work, EventKind::PasswordResetRequested, account).await
 }
 
 pub async fn request_sign_in_link(
@@ -40,7 +41,7 @@ pub async fn request_sign_in_link(
     let mut work = context.begin();
     let (_, access) = work.company_access(&slug).await?;
     let contact = work.loader.claim_owner(keys::contact_by_email(access.company_id(), &email)).await?;
-    work.request_email(EventKind::SignInLinkRequested, contact).await
+    request_email(&work, EventKind::SignInLinkRequested, contact).await
 }
 
 /// Sets the password and ends all of the account's sign-ins. A refused password leaves the link good.
@@ -54,15 +55,15 @@ pub async fn reset_password(
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
-        let opened = work.verify_link(token, resets, &mut errors).await?.zip(errors.required(password));
+        let opened = verify_link(&mut work, token, resets, &mut errors).await?.zip(errors.required(password));
         let ((link, authenticated), password) = errors.finish_with(opened)?;
 
         let mut after = authenticated.person().clone();
         after.set_password(hash.of(&context.app.hasher, &password).await?);
         let mut transaction = work.transaction(authenticated.allow_own_records());
         transaction.delete(&link)?;
-        work.remember_client(&mut transaction, &after)?;
-        work.save_person(transaction, authenticated.person(), after).await.map(drop)
+        remember_client(&work, &mut transaction, &after)?;
+        save_person(&work, transaction, authenticated.person(), after).await.map(drop)
     })
     .await
 }
@@ -78,7 +79,7 @@ pub async fn follow_link(
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let signs_in =
             |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
-        let opened = work.verify_link(token, signs_in, &mut errors).await?;
+        let opened = verify_link(&mut work, token, signs_in, &mut errors).await?;
         let (link, authenticated) = errors.finish_with(opened)?;
         let before = authenticated.person();
         let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), invalid_link()))?;
@@ -86,7 +87,7 @@ pub async fn follow_link(
 
         let mut after = before.clone();
         if let LinkPurpose::AddressChange { .. } = link.purpose {
-            if !work.is_address_change_authorized(&authenticated).await? {
+            if !is_address_change_authorized(&mut work, &authenticated).await? {
                 return Err(ValidationErrors::one(token.name(), invalid_link()).into());
             }
             let holder = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
@@ -100,8 +101,8 @@ pub async fn follow_link(
         after.revoke_unverified_sessions();
         let mut transaction = work.transaction(authenticated.allow_own_records());
         transaction.delete(&link)?;
-        let events = work.stage_person(&mut transaction, before, &mut after)?;
-        work.commit_with_new_session(transaction, events, after, channel).await
+        let events = stage_person(&work, &mut transaction, before, &mut after)?;
+        commit_with_new_session(&work, transaction, events, after, channel).await
     })
     .await
 }
@@ -110,46 +111,46 @@ pub(crate) fn invalid_link() -> FieldError {
     FieldError::other("This link is not valid, has run out or was already used.")
 }
 
-impl UnitOfWork<'_> {
-    async fn request_email(&self, kind: EventKind, person: Option<PersonId>) -> Result<()> {
-        match person {
-            Some(person) => {
-                self.commit(self.transaction(Grant::anonymous()), [NewEvent::for_own_history(kind, person)])
-                    .await
-            }
-            None => Ok(()),
+async fn request_email(work: &UnitOfWork<'_>, kind: EventKind, person: Option<PersonId>) -> Result<()> {
+    match person {
+        Some(person) => {
+            work.commit(work.transaction(Grant::anonymous()), [NewEvent::for_own_history(kind, person)]).await
         }
+        None => Ok(()),
     }
+}
 
-    /// Whether whoever asked for the contact's new address is still signed in, and could still ask.
-    async fn is_address_change_authorized(&mut self, contact: &AuthenticatedPerson) -> Result<bool> {
-        let Some(credential) = contact.person().pending_email_by else {
-            // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
-            return Ok(contact.person().session_epoch == 0);
-        };
-        let state = credentials::state(&mut self.loader, credential).await?;
-        let requester = self.person(credential.person().into()).await?;
-        Ok(state == CredentialState::Valid && contact.may_change_email(requester))
-    }
+/// Whether whoever asked for the contact's new address is still signed in, and could still ask.
+async fn is_address_change_authorized(
+    work: &mut UnitOfWork<'_>,
+    contact: &AuthenticatedPerson,
+) -> Result<bool> {
+    let Some(credential) = contact.person().pending_email_by else {
+        // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
+        return Ok(contact.person().session_epoch == 0);
+    };
+    let state = credentials::state(&mut work.loader, credential).await?;
+    let requester = work.person(credential.person().into()).await?;
+    Ok(state == CredentialState::Valid && contact.may_change_email(requester))
+}
 
-    async fn verify_link(
-        &mut self,
-        field: &Field<String>,
-        fits: impl Fn(LinkPurpose) -> bool,
-        errors: &mut ValidationErrors,
-    ) -> Result<Option<(EmailLink, AuthenticatedPerson)>> {
-        let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
-            return Ok(None);
-        };
-        self.loader.prefetch(keys::personal_link(&token));
-        let person = self.person(IdRef::Number(token.owner_number())).await?;
-        let link = self.loader.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
-        let opened = link.and_then(|link| {
-            AuthenticatedPerson::from_link(&link, person, self.now).map(|authenticated| (link, authenticated))
-        });
-        if opened.is_none() {
-            errors.add(field.name(), invalid_link());
-        }
-        Ok(opened)
+async fn verify_link(
+    work: &mut UnitOfWork<'_>,
+    field: &Field<String>,
+    fits: impl Fn(LinkPurpose) -> bool,
+    errors: &mut ValidationErrors,
+) -> Result<Option<(EmailLink, AuthenticatedPerson)>> {
+    let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
+        return Ok(None);
+    };
+    work.loader.prefetch(keys::personal_link(&token));
+    let person = work.person(IdRef::Number(token.owner_number())).await?;
+    let link = work.loader.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
+    let opened = link.and_then(|link| {
+        AuthenticatedPerson::from_link(&link, person, work.now).map(|authenticated| (link, authenticated))
+    });
+    if opened.is_none() {
+        errors.add(field.name(), invalid_link());
     }
+    Ok(opened)
 }

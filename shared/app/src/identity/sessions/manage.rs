@@ -9,7 +9,8 @@ use deskless_domain::input::Field;
 use deskless_store::{Pagination, keys, lists};
 use futures::future::try_join_all;
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::people::stage_person;
 use crate::{Error, PageRequest, Paginated, RequestContext, Result};
 
 /// A list of sign-ins shows this much of each chain.
@@ -49,15 +50,15 @@ pub async fn used_tokens(
     id: SessionId,
     page_request: &PageRequest,
 ) -> Result<Paginated<UsedToken>> {
-    let (_, session) = context.begin().load_own_session(id).await?;
+    let (_, session) = load_own_session(&mut context.begin(), id).await?;
     context.list_page(&lists::used_tokens(session.person, session.id), page_request, Some).await
 }
 
 pub async fn revoke(context: &RequestContext, id: SessionId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (caller, session) = work.load_own_session(id).await?;
-        work.end_session(&caller, &session, EndReason::SignedOut).await
+        let (caller, session) = load_own_session(&mut work, id).await?;
+        end_session(&work, &caller, &session, EndReason::SignedOut).await
     })
     .await
 }
@@ -71,27 +72,30 @@ pub async fn sign_out_by_refresh_token(context: &RequestContext, token: &Field<S
     sign_out(&context.with_refresh_token(token)?).await
 }
 
-impl UnitOfWork<'_> {
-    async fn load_own_session(&mut self, id: SessionId) -> Result<(Caller, Session)> {
-        let session = self.loader.get(keys::session(self.context.claims()?.person, id)).await?;
-        Ok((self.session_caller().await?, session.ok_or(AccessDenied::NotFound)?))
-    }
+async fn load_own_session(work: &mut UnitOfWork<'_>, id: SessionId) -> Result<(Caller, Session)> {
+    let session = work.loader.get(keys::session(work.context.claims()?.person, id)).await?;
+    Ok((work.session_caller().await?, session.ok_or(AccessDenied::NotFound)?))
+}
 
-    pub(super) async fn end_session(&self, caller: &Caller, session: &Session, why: EndReason) -> Result<()> {
-        if !session.is_valid_for(caller.person()) {
-            return Ok(());
-        }
-        let mut transaction = self.transaction(caller.allow_own_records()?);
-        let ended_remotely = session.id != caller.require_session()?.id;
-        transaction.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
-
-        let mut person = caller.person().clone();
-        let ended = Credential::Session(SessionRef { person: person.id, session: session.id });
-        if person.pending_email_by == Some(ended) {
-            person.cancel_address_change();
-        }
-        let mut events = self.stage_person(&mut transaction, caller.person(), &mut person)?;
-        events.push(NewEvent::for_own_history(EventKind::SignedOut, person.id));
-        self.commit(transaction, events).await
+pub(super) async fn end_session(
+    work: &UnitOfWork<'_>,
+    caller: &Caller,
+    session: &Session,
+    why: EndReason,
+) -> Result<()> {
+    if !session.is_valid_for(caller.person()) {
+        return Ok(());
     }
+    let mut transaction = work.transaction(caller.allow_own_records()?);
+    let ended_remotely = session.id != caller.require_session()?.id;
+    transaction.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
+
+    let mut person = caller.person().clone();
+    let ended = Credential::Session(SessionRef { person: person.id, session: session.id });
+    if person.pending_email_by == Some(ended) {
+        person.cancel_address_change();
+    }
+    let mut events = stage_person(work, &mut transaction, caller.person(), &mut person)?;
+    events.push(NewEvent::for_own_history(EventKind::SignedOut, person.id));
+    work.commit(transaction, events).await
 }

@@ -3,7 +3,7 @@
 mod email_links;
 mod manage;
 mod password;
-mod password_limits;
+
 mod refresh;
 
 use std::time::Duration;
@@ -15,8 +15,9 @@ use deskless_domain::identity::session::{AuthChannel, Session};
 use deskless_domain::time::Time;
 use deskless_store::Transaction;
 
-use crate::context::request::UnitOfWork;
-use crate::{App, Error, Result};
+use crate::Result;
+use crate::context::UnitOfWork;
+use crate::identity::passwords::remember_client;
 
 pub(crate) use email_links::invalid_link;
 pub use email_links::{follow_link, request_password_reset, request_sign_in_link, reset_password};
@@ -35,46 +36,43 @@ pub struct SessionTokens {
     pub rotates: bool,
 }
 
-impl UnitOfWork<'_> {
-    /// Commits `change` together with a new sign-in for `person`, who may be part of it.
-    pub(crate) async fn commit_with_new_session(
-        &self,
-        mut transaction: Transaction,
-        events: impl IntoIterator<Item = NewEvent>,
-        person: Person,
-        channel: AuthChannel,
-    ) -> Result<SessionTokens> {
-        let session =
-            Session::new(&person, channel, self.context.address, self.now, self.refresh_expiry(&person));
-        transaction.create(&session)?;
-        self.remember_client(&mut transaction, &person)?;
-        self.commit(
-            transaction,
-            events.into_iter().chain([NewEvent::for_own_history(EventKind::SignedIn, person.id)]),
-        )
-        .await?;
-        self.issue_tokens(person, &session, channel)
-    }
-
-    fn refresh_expiry(&self, person: &Person) -> Time {
-        let expiry = self.now + self.context.app.settings.lifetimes.refresh;
-        person.guest_until.map_or(expiry, |until| until.min(expiry))
-    }
-
-    /// `via` is the surface that hands these tokens out, which sets the access token's life.
-    fn issue_tokens(&self, person: Person, session: &Session, channel: AuthChannel) -> Result<SessionTokens> {
-        let app = &self.context.app;
-        let expires_in = app.settings.lifetimes.access(channel);
-        let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, session, self.now, expires_at));
-        let kind = if channel == AuthChannel::Browser { TokenKind::Browser } else { TokenKind::Access };
-        let access = sign(kind, self.now + expires_in)?;
-        let refresh = sign(TokenKind::Refresh, session.expires_at)?;
-        Ok(SessionTokens { access, refresh, expires_in, rotates: session.rotates(), person })
-    }
+/// Commits `change` together with a new sign-in for `person`, who may be part of it.
+pub(crate) async fn commit_with_new_session(
+    work: &UnitOfWork<'_>,
+    mut transaction: Transaction,
+    events: impl IntoIterator<Item = NewEvent>,
+    person: Person,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    let session =
+        Session::new(&person, channel, work.context.address, work.now, refresh_expiry(work, &person));
+    transaction.create(&session)?;
+    remember_client(work, &mut transaction, &person)?;
+    work.commit(
+        transaction,
+        events.into_iter().chain([NewEvent::for_own_history(EventKind::SignedIn, person.id)]),
+    )
+    .await?;
+    issue_tokens(work, person, &session, channel)
 }
 
-impl App {
-    pub(crate) fn sign(&self, claims: &Claims) -> Result<String> {
-        claims.sign(&self.keys).map_err(|error| Error::Internal(format!("signing a token failed: {error}")))
-    }
+fn refresh_expiry(work: &UnitOfWork<'_>, person: &Person) -> Time {
+    let expiry = work.now + work.context.app.settings.lifetimes.refresh;
+    person.guest_until.map_or(expiry, |until| until.min(expiry))
+}
+
+/// `via` is the surface that hands these tokens out, which sets the access token's life.
+fn issue_tokens(
+    work: &UnitOfWork<'_>,
+    person: Person,
+    session: &Session,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    let app = &work.context.app;
+    let expires_in = app.settings.lifetimes.access(channel);
+    let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, session, work.now, expires_at));
+    let kind = if channel == AuthChannel::Browser { TokenKind::Browser } else { TokenKind::Access };
+    let access = sign(kind, work.now + expires_in)?;
+    let refresh = sign(TokenKind::Refresh, session.expires_at)?;
+    Ok(SessionTokens { access, refresh, expires_in, rotates: session.rotates(), person })
 }

@@ -8,10 +8,10 @@ use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_store::keys;
 
-use super::SessionTokens;
-use super::password_limits::PasswordLimits;
+use super::{SessionTokens, commit_with_new_session};
+use crate::context::UnitOfWork;
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::UnitOfWork;
+use crate::identity::passwords::verify_password;
 use crate::{RequestContext, Result};
 
 pub struct Credentials {
@@ -26,7 +26,8 @@ pub async fn sign_in(
 ) -> Result<SessionTokens> {
     let mut work = context.begin();
     let authenticated = credentials.authenticate(&mut work, channel).await?;
-    work.commit_with_new_session(
+    commit_with_new_session(
+        &work,
         work.transaction(authenticated.allow_own_records()),
         [],
         authenticated.person().clone(),
@@ -50,7 +51,8 @@ pub async fn sign_in_as_owner(
     let company =
         authenticated.company_access(Some(owned.ok_or(Unauthenticated::WrongPassword)?))?.company()?.clone();
     Ok((
-        work.commit_with_new_session(
+        commit_with_new_session(
+            &work,
             work.transaction(authenticated.allow_own_records()),
             [],
             authenticated.person().clone(),
@@ -71,31 +73,6 @@ impl Credentials {
         let mut errors = ValidationErrors::default();
         let given = errors.required(&self.email).zip(errors.required(&self.password));
         let (email, password) = errors.finish_with(given)?;
-        Ok(work.verify_password(&email, &password).await?.ok_or(Unauthenticated::WrongPassword)?)
-    }
-}
-
-impl UnitOfWork<'_> {
-    /// The account at `email`, if `password` is its own. Every check of a password comes through here.
-    pub(crate) async fn verify_password(
-        &mut self,
-        email: &Email,
-        password: &str,
-    ) -> Result<Option<AuthenticatedPerson>> {
-        let account = match self.loader.claim_owner(keys::account_by_email(email)).await? {
-            Some(id) => {
-                self.prefetch_known_client(id);
-                self.person(id.into()).await?
-            }
-            None => None,
-        };
-        let is_known_client = match &account {
-            Some(account) => self.is_known_client(account).await?,
-            None => false,
-        };
-        let check = async {
-            Ok(AuthenticatedPerson::from_password(&self.context.app.hasher, account, password).await?)
-        };
-        PasswordLimits::new(self.context, email, is_known_client).limit_password_attempts(check).await
+        Ok(verify_password(work, &email, &password).await?.ok_or(Unauthenticated::WrongPassword)?)
     }
 }

@@ -6,9 +6,10 @@ use deskless_domain::identity::session::{AuthChannel, EndReason};
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_store::keys;
 
-use super::SessionTokens;
+use super::manage::end_session;
+use super::{SessionTokens, issue_tokens, refresh_expiry};
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{RequestContext, Result};
 
 /// Takes a refresh token from any surface. Of several calls with one rotating token, one succeeds.
@@ -25,18 +26,18 @@ pub async fn refresh(
         let (person, before) = (caller.person().clone(), caller.require_session()?);
         let generation = context.claims.as_ref().map_or(0, |claims| claims.generation);
         if generation != before.generation {
-            work.handle_token_reuse(&caller, generation).await?;
+            handle_token_reuse(&mut work, &caller, generation).await?;
             return Err(Unauthenticated::Reused.into());
         }
         let mut after = before.clone();
         if before.rotates() {
-            let used = after.rotate(context.address, work.now, work.refresh_expiry(&person));
+            let used = after.rotate(context.address, work.now, refresh_expiry(&work, &person));
             let mut transaction = work.transaction(caller.allow_own_records()?);
             transaction.update(before, &mut after)?;
             transaction.create(&used)?;
             work.table.commit_without_event(transaction).await?;
         }
-        work.issue_tokens(person, &after, channel)
+        issue_tokens(&work, person, &after, channel)
     })
     .await
 }
@@ -54,18 +55,16 @@ impl RequestContext {
     }
 }
 
-impl UnitOfWork<'_> {
-    /// Reuse just after the first use is two tabs racing. Later, it means the token was copied, and
-    /// nobody can tell which holder is the thief.
-    async fn handle_token_reuse(&mut self, caller: &Caller, generation: u32) -> Result<()> {
-        let used = self
-            .loader
-            .get(keys::used_token(caller.person().id, caller.require_session()?.id, generation))
-            .await?;
-        let grace = self.context.app.settings.lifetimes.reuse_grace;
-        if used.is_some_and(|used| self.now.since(used.used_at) <= grace) {
-            return Ok(());
-        }
-        self.end_session(caller, caller.require_session()?, EndReason::TokenReused).await
+/// Reuse just after the first use is two tabs racing. Later, it means the token was copied, and
+/// nobody can tell which holder is the thief.
+async fn handle_token_reuse(work: &mut UnitOfWork<'_>, caller: &Caller, generation: u32) -> Result<()> {
+    let used = work
+        .loader
+        .get(keys::used_token(caller.person().id, caller.require_session()?.id, generation))
+        .await?;
+    let grace = work.context.app.settings.lifetimes.reuse_grace;
+    if used.is_some_and(|used| work.now.since(used.used_at) <= grace) {
+        return Ok(());
     }
+    end_session(work, caller, caller.require_session()?, EndReason::TokenReused).await
 }

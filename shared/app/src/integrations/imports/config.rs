@@ -11,8 +11,8 @@ use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::time::Time;
 use serde_json::Value;
 
-use crate::companies::config::ConfigResource;
-use crate::context::request::retry_on_conflict;
+use crate::companies::config::{ConfigResource, load_config};
+use crate::context::retry_on_conflict;
 use crate::{RequestContext, Result};
 
 /// What a transaction holds besides the directory itself.
@@ -27,7 +27,7 @@ pub(super) async fn extend(
 ) -> Result<CompanyConfig> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let before = work.load_config(access).await?;
+        let before = load_config(&mut work, access).await?;
         let (mut after, mut events) = (before.clone(), Vec::new());
         tickets.iter().for_each(|imported| add_missing(&mut after, imported, work.now, &mut events));
         if !events.is_empty() && !is_dry {

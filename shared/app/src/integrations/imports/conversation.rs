@@ -16,7 +16,7 @@ use uuid::Uuid;
 
 use super::ImportBatch;
 use crate::Result;
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::tickets::attachments::SIGNED_URL_LIFETIME;
 
 /// For one transaction.

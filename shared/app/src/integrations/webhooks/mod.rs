@@ -12,7 +12,7 @@ use deskless_domain::integrations::webhook::{
 };
 use deskless_store::{keys, lists};
 
-use crate::context::request::{UnitOfWork, retry_on_conflict};
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 pub use send::{WebhookClient, WebhookRequest};
@@ -30,11 +30,15 @@ pub async fn list(
     company: &Field<Slug>,
     page_request: &PageRequest,
 ) -> Result<Paginated<Webhook>> {
-    context.page_of(context.begin().webhooks(company).await?.1.hooks, |hook| hook.id.uuid(), page_request)
+    context.page_of(
+        load_webhooks(&mut context.begin(), company).await?.1.hooks,
+        |hook| hook.id.uuid(),
+        page_request,
+    )
 }
 
 pub async fn read(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<Webhook> {
-    let (_, all) = context.begin().webhooks(company).await?;
+    let (_, all) = load_webhooks(&mut context.begin(), company).await?;
     Ok(all.hooks[place(&all, id)?].clone())
 }
 
@@ -45,7 +49,7 @@ pub async fn create(
 ) -> Result<Webhook> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, before) = work.webhooks(company).await?;
+        let (access, before) = load_webhooks(&mut work, company).await?;
         let url = errors.required(&allowed(context, &fields.url));
         let (events, active) = (errors.optional(&fields.events), errors.optional(&fields.active));
         if before.hooks.len() >= MAX_WEBHOOKS {
@@ -69,7 +73,7 @@ pub async fn create(
             None,
             Some(&hook),
         );
-        work.save_webhooks(&access, &before, |hooks| hooks.push(hook.clone()), events).await?;
+        save_webhooks(&work, &access, &before, |hooks| hooks.push(hook.clone()), events).await?;
         Ok(hook)
     })
     .await
@@ -83,7 +87,7 @@ pub async fn edit(
 ) -> Result<Webhook> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, before) = work.webhooks(company).await?;
+        let (access, before) = load_webhooks(&mut work, company).await?;
         let index = place(&before, id)?;
         let (stored, mut hook) = (&before.hooks[index], before.hooks[index].clone());
         if fields.url.get() != Some(&hook.url) {
@@ -100,7 +104,7 @@ pub async fn edit(
                 Some(stored),
                 Some(&hook),
             );
-            work.save_webhooks(&access, &before, |hooks| hooks[index] = hook.clone(), events).await?;
+            save_webhooks(&work, &access, &before, |hooks| hooks[index] = hook.clone(), events).await?;
         }
         Ok(hook)
     })
@@ -110,7 +114,7 @@ pub async fn edit(
 pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = work.webhooks(company).await?;
+        let (access, before) = load_webhooks(&mut work, company).await?;
         let events = NewEvent::for_config(
             EventKind::WebhookDeleted,
             before.company,
@@ -118,7 +122,7 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: Webhook
             Some(&before.hooks[place(&before, id)?]),
             None,
         );
-        work.save_webhooks(&access, &before, |hooks| hooks.retain(|hook| hook.id != id), events).await
+        save_webhooks(&work, &access, &before, |hooks| hooks.retain(|hook| hook.id != id), events).await
     })
     .await
 }
@@ -130,7 +134,7 @@ pub async fn deliveries(
     id: WebhookId,
     page_request: &PageRequest,
 ) -> Result<Paginated<Delivery>> {
-    let (access, all) = context.begin().webhooks(company).await?;
+    let (access, all) = load_webhooks(&mut context.begin(), company).await?;
     place(&all, id)?;
     context
         .list_page(&lists::deliveries(all.company, id), page_request, |delivery| access.delivery(delivery))
@@ -145,24 +149,25 @@ fn allowed(context: &RequestContext, url: &Field<WebhookUrl>) -> Field<WebhookUr
     url.clone().and_then(|url| url.check(context.app.settings.webhooks_allow_loopback).map(|()| url))
 }
 
-impl UnitOfWork<'_> {
-    async fn webhooks(&mut self, company: &Field<Slug>) -> Result<(CompanyAccess, Webhooks)> {
-        let access = self.require_company_access(company, Action::ManageIntegrations).await?;
-        let all = access.webhooks(self.loader.get(keys::webhooks(access.company_id())).await?)?;
-        Ok((access, all))
-    }
+async fn load_webhooks(
+    work: &mut UnitOfWork<'_>,
+    company: &Field<Slug>,
+) -> Result<(CompanyAccess, Webhooks)> {
+    let access = work.require_company_access(company, Action::ManageIntegrations).await?;
+    let all = access.webhooks(work.loader.get(keys::webhooks(access.company_id())).await?)?;
+    Ok((access, all))
+}
 
-    async fn save_webhooks(
-        &self,
-        access: &CompanyAccess,
-        before: &Webhooks,
-        amend: impl FnOnce(&mut Vec<Webhook>),
-        events: NewEvent,
-    ) -> Result<()> {
-        let (mut transaction, mut after) =
-            (self.transaction(access.allow(Action::ManageIntegrations)?), before.clone());
-        amend(&mut after.hooks);
-        transaction.upsert(before, &mut after)?;
-        self.commit(transaction, [events]).await
-    }
+async fn save_webhooks(
+    work: &UnitOfWork<'_>,
+    access: &CompanyAccess,
+    before: &Webhooks,
+    amend: impl FnOnce(&mut Vec<Webhook>),
+    events: NewEvent,
+) -> Result<()> {
+    let (mut transaction, mut after) =
+        (work.transaction(access.allow(Action::ManageIntegrations)?), before.clone());
+    amend(&mut after.hooks);
+    transaction.upsert(before, &mut after)?;
+    work.commit(transaction, [events]).await
 }

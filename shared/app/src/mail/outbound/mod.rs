@@ -20,8 +20,7 @@ use deskless_store::{Transaction, keys};
 use futures::future::BoxFuture;
 use ticket_emails::Drafted;
 
-use crate::context::rate_limits;
-use crate::context::request::retry_on_conflict;
+use crate::context::{rate_limits, retry_on_conflict};
 use crate::runtime::environment::{Environment, SettingError};
 use crate::runtime::settings::Settings;
 use crate::{Error, Result, Worker};

@@ -17,8 +17,8 @@ use futures::future::BoxFuture;
 use serde_json::{Value, json};
 
 use crate::context::rate_limits::RateLimitKind;
-use crate::context::request::retry_on_conflict;
-use crate::tickets::TicketLocator;
+use crate::context::retry_on_conflict;
+use crate::tickets::{TicketLocator, load_ticket};
 use crate::{Error, RequestContext, Result};
 use subscriber::Subscriber;
 
@@ -47,7 +47,7 @@ pub async fn issue_url(context: &RequestContext) -> Result<String> {
 /// As [`issue_url`], for a socket that hears what a ticket's link shows.
 pub async fn issue_link_viewer_url(context: &RequestContext, secret: PublicId) -> Result<String> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
-    let (_, ticket) = context.begin().load_ticket(&TicketLocator::Linked(secret), |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut context.begin(), &TicketLocator::Linked(secret), |_, _| {}).await?;
     issue(context, SocketPrincipal::LinkViewer { ticket: ticket.id, secret }).await
 }
 

@@ -11,7 +11,7 @@ use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
-use crate::context::request::{authenticate, prefetch_caller};
+use crate::context::authentication::{authenticate, prefetch_caller};
 
 pub(crate) struct Subscriber {
     caller: Option<Caller>,

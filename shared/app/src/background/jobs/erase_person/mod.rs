@@ -18,7 +18,7 @@ use deskless_store::{ObjectKey, Pagination, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::{STEP_SIZE, Step};
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 

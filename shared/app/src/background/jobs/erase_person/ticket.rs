@@ -17,7 +17,7 @@ use deskless_store::{ObjectKey, TicketContents, Transaction};
 use serde_json::Value;
 
 use super::Erasure;
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::{ERASED, Identifiers};
 use crate::{Error, Result};
 

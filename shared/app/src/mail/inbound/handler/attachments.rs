@@ -11,7 +11,7 @@ use deskless_store::{ObjectKey, Transaction, keys};
 use super::InboundMessage;
 use super::to_ticket::Entry;
 use crate::Result;
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 
 /// The original takes a comment's last place.
 pub(super) const MAX_FILES: usize = FILES_PER_COMMENT - 1;

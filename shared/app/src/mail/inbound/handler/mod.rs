@@ -18,7 +18,7 @@ use threading::ThreadMatch;
 use tokio::sync::OnceCell;
 
 use super::{Envelope, Outcome, Received};
-use crate::context::request::retry_on_conflict;
+use crate::context::retry_on_conflict;
 use crate::runtime::settings::MailSettings;
 use crate::{Result, Worker};
 

@@ -15,8 +15,8 @@ use deskless_domain::identity::session::KnownClient;
 use deskless_store::{RateLimit, Transaction, keys};
 use futures::future::try_join_all;
 
+use crate::context::UnitOfWork;
 use crate::context::rate_limits::{MINUTE, rate_limit, refuse_if_limited};
-use crate::context::request::UnitOfWork;
 use crate::{RequestContext, Result};
 
 const KNOWN_FOR: Duration = Duration::from_hours(90 * 24);
@@ -73,30 +73,32 @@ impl<'c> PasswordLimits<'c> {
     }
 }
 
-impl UnitOfWork<'_> {
-    pub(super) fn prefetch_known_client(&mut self, account: PersonId) {
-        self.loader.prefetch(keys::known_client(account, &self.client_digest()));
-    }
+pub(super) fn prefetch_known_client(work: &mut UnitOfWork<'_>, account: PersonId) {
+    work.loader.prefetch(keys::known_client(account, &client_digest(work)));
+}
 
-    pub(super) async fn is_known_client(&mut self, account: &Protected<Person>) -> Result<bool> {
-        let client = self.loader.get(keys::known_client(account.id(), &self.client_digest())).await?;
-        Ok(client.is_some_and(|client| account.has_used(&client, self.now)))
-    }
+pub(super) async fn is_known_client(work: &mut UnitOfWork<'_>, account: &Protected<Person>) -> Result<bool> {
+    let client = work.loader.get(keys::known_client(account.id(), &client_digest(work))).await?;
+    Ok(client.is_some_and(|client| account.has_used(&client, work.now)))
+}
 
-    /// Adds to `change` that `person`, as it leaves them, has used this client address.
-    pub(crate) fn remember_client(&self, transaction: &mut Transaction, person: &Person) -> Result<()> {
-        if !person.is_account() {
-            return Ok(());
-        }
-        Ok(transaction.overwrite(&KnownClient {
-            person: person.id,
-            digest: self.client_digest(),
-            epoch: person.session_epoch,
-            expires_at: self.now + KNOWN_FOR,
-        })?)
+/// Adds to `change` that `person`, as it leaves them, has used this client address.
+pub(crate) fn remember_client(
+    work: &UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    person: &Person,
+) -> Result<()> {
+    if !person.is_account() {
+        return Ok(());
     }
+    Ok(transaction.overwrite(&KnownClient {
+        person: person.id,
+        digest: client_digest(work),
+        epoch: person.session_epoch,
+        expires_at: work.now + KNOWN_FOR,
+    })?)
+}
 
-    fn client_digest(&self) -> String {
-        fingerprint(&self.context.client())
-    }
+fn client_digest(work: &UnitOfWork<'_>) -> String {
+    fingerprint(&work.context.client())
 }

@@ -1,0 +1,33 @@
+//! Finding the caller behind a session.
+
+use deskless_auth::Caller;
+use deskless_auth::policy::Protected;
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::SessionRef;
+use deskless_domain::time::Time;
+use deskless_store::{BatchLoader, keys};
+
+use crate::Result;
+
+pub(crate) fn prefetch_caller(loader: &mut BatchLoader, SessionRef { person, session }: SessionRef) {
+    loader.prefetch(keys::person(person));
+    loader.prefetch(keys::session(person, session));
+}
+
+/// The caller behind a sign-in, if it still holds.
+pub(crate) async fn authenticate(
+    loader: &mut BatchLoader<'_>,
+    named: SessionRef,
+    now: Time,
+) -> Result<Caller> {
+    prefetch_caller(loader, named);
+    let person = loader.get(keys::person(named.person)).await?;
+    let session = loader.get(keys::session(named.person, named.session)).await?;
+    let company = match person.as_ref().and_then(Protected::<Person>::company) {
+        Some(company) => loader.get(keys::company(company)).await?,
+        None => None,
+    };
+    let caller = Caller::from_session(named.person, person, session, company, now)?;
+    caller.require_not_suspended()?;
+    Ok(caller)
+}

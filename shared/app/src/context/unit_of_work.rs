@@ -1,0 +1,153 @@
+//! TODO
+
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
+use deskless_auth::{Caller, Unauthenticated};
+use deskless_domain::events::NewEvent;
+use deskless_domain::handle::Slug;
+use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::Person;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::time::Time;
+use deskless_store::{Backoff, BatchLoader, Table, Transaction, keys};
+
+use super::authentication::{authenticate, prefetch_caller};
+use super::request::RequestContext;
+use crate::Result;
+
+/// Enough for dozens of writers on one record to get through in turn.
+const MAX_CONFLICT_RETRIES: u32 = 40;
+
+/// Runs `attempt` again for as long as it loses a race, so that each decision is made on the data
+/// that it is committed against.
+pub(crate) async fn retry_on_conflict<T, F: Future<Output = Result<T>>>(
+    operation: impl Fn() -> F,
+) -> Result<T> {
+    let mut backoff = Backoff::new(MAX_CONFLICT_RETRIES);
+    loop {
+        match operation().await {
+            Err(error) if error.is_stale() && backoff.wait().await => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// One pass of load, authorize, decide, commit.
+pub(crate) struct UnitOfWork<'a> {
+    pub context: &'a RequestContext,
+    pub table: &'a Table,
+    pub loader: BatchLoader<'a>,
+    pub now: Time,
+}
+
+impl RequestContext {
+    /// Queues the caller's own records, which then travel with the attempt's first read.
+    pub(crate) fn begin(&self) -> UnitOfWork<'_> {
+        let mut loader = self.app.table.loader();
+        if let Some(claims) = &self.claims {
+            prefetch_caller(&mut loader, claims.into());
+            claims.company_hint.into_iter().for_each(|company| loader.prefetch(keys::company(company)));
+        }
+        self.api_key.iter().for_each(|(key, _)| loader.prefetch(keys::api_key(key.company, key.id)));
+        self.idempotency_key
+            .iter()
+            .for_each(|idempotency_key| loader.prefetch(keys::idempotency_record(&idempotency_key.digest)));
+        UnitOfWork { context: self, table: &self.app.table, loader, now: self.app.clock.now() }
+    }
+}
+
+impl UnitOfWork<'_> {
+    pub async fn caller(&mut self) -> Result<Caller> {
+        Ok(self.optional_caller().await?.ok_or(Unauthenticated::Missing)?)
+    }
+
+    /// The caller, unless they come by an API key.
+    pub async fn session_caller(&mut self) -> Result<Caller> {
+        let caller = self.caller().await?;
+        caller.require_session()?;
+        Ok(caller)
+    }
+
+    pub async fn optional_caller(&mut self) -> Result<Option<Caller>> {
+        let Some(claims) = &self.context.claims else { return Ok(None) };
+        let caller = match &self.context.api_key {
+            Some((presented, writes)) => {
+                let key = self.loader.get(keys::api_key(presented.company, presented.id)).await?;
+                let (creator, company) = (
+                    self.loader.get(keys::person(presented.created_by)).await?,
+                    self.loader.get(keys::company(presented.company)).await?,
+                );
+                let caller = Caller::from_api_key(presented, key, creator, company)?;
+                if *writes && caller.api_key().is_some_and(|key| key.read_only) {
+                    return Err(AccessDenied::ReadOnly.into());
+                }
+                caller
+            }
+            None => authenticate(&mut self.loader, claims.into(), self.now).await?,
+        };
+        if self.context.required_action.is_some_and(|action| !caller.may(action)) {
+            return Err(AccessDenied::Forbidden.into());
+        }
+        Ok(Some(caller))
+    }
+
+    /// The caller, if any, and their standing with the company called `slug`.
+    pub async fn company_access(&mut self, slug: &Slug) -> Result<(Option<Caller>, CompanyAccess)> {
+        let company = self.loader.company_by_slug(slug).await?;
+        let caller = self.optional_caller().await?;
+        let access = CompanyAccess::new(caller.as_ref(), company)?;
+        Ok((caller, access))
+    }
+
+    /// The caller's standing with the company in `slug`, or else their own, if it allows `action`.
+    pub async fn require_company_access(
+        &mut self,
+        slug: &Field<Slug>,
+        action: Action,
+    ) -> Result<CompanyAccess> {
+        let access = if slug.is_absent() {
+            let caller = self.caller().await?;
+            match caller.own_company() {
+                _ if !caller.may(action) => Err(AccessDenied::Forbidden)?,
+                Err(AccessDenied::NotFound) => Err(ValidationErrors::one(
+                    "company",
+                    FieldError::other("Name a company, since you belong to none."),
+                ))?,
+                own_company => own_company?,
+            }
+        } else {
+            if !Rank::Outsider.may(action) {
+                self.context.claims()?;
+            }
+            self.company_access(&ValidationErrors::only(slug)?).await?.1
+        };
+        access.allow(action)?;
+        Ok(access)
+    }
+
+    /// `caller`'s standing with the company that has this id.
+    pub async fn company_access_by_id(
+        &mut self,
+        caller: Option<&Caller>,
+        company: impl Into<IdRef>,
+    ) -> Result<CompanyAccess> {
+        let id = company.into();
+        let company = self.loader.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
+        Ok(CompanyAccess::new(caller, company)?)
+    }
+
+    pub async fn person(&mut self, id: IdRef) -> Result<Option<Protected<Person>>> {
+        Ok(self.loader.get(keys::person(id)).await?.filter(|person| id.matches(person.id())))
+    }
+
+    pub fn transaction(&self, grant: Grant) -> Transaction {
+        Transaction::new(grant, self.now)
+    }
+
+    pub async fn commit(
+        &self,
+        transaction: Transaction,
+        events: impl IntoIterator<Item = NewEvent>,
+    ) -> Result<()> {
+        Ok(self.table.commit(transaction, events).await?)
+    }
+}

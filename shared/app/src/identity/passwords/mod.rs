@@ -1,0 +1,48 @@
+//! Checking and hashing passwords.
+
+mod limits;
+
+use deskless_auth::AuthenticatedPerson;
+use deskless_auth::password::Hasher;
+use deskless_domain::handle::Email;
+use deskless_domain::identity::profile::{Password, PasswordHash};
+use deskless_store::keys;
+use tokio::sync::OnceCell;
+
+use crate::Result;
+use crate::context::UnitOfWork;
+use limits::{PasswordLimits, is_known_client, prefetch_known_client};
+
+pub(crate) use limits::remember_client;
+
+/// The account at `email`, if `password` is its own. Every check of a password comes through here.
+pub(crate) async fn verify_password(
+    work: &mut UnitOfWork<'_>,
+    email: &Email,
+    password: &str,
+) -> Result<Option<AuthenticatedPerson>> {
+    let account = match work.loader.claim_owner(keys::account_by_email(email)).await? {
+        Some(id) => {
+            prefetch_known_client(work, id);
+            work.person(id.into()).await?
+        }
+        None => None,
+    };
+    let is_known_client = match &account {
+        Some(account) => is_known_client(work, account).await?,
+        None => false,
+    };
+    let check =
+        async { Ok(AuthenticatedPerson::from_password(&work.context.app.hasher, account, password).await?) };
+    PasswordLimits::new(work.context, email, is_known_client).limit_password_attempts(check).await
+}
+
+/// A new password, hashed at most once however often the attempt is repeated.
+#[derive(Default)]
+pub(crate) struct HashOnce(OnceCell<PasswordHash>);
+
+impl HashOnce {
+    pub async fn of(&self, hasher: &Hasher, password: &Password) -> Result<PasswordHash> {
+        Ok(self.0.get_or_try_init(|| hasher.hash(password)).await?.clone())
+    }
+}
