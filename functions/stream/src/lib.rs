@@ -2,6 +2,7 @@
 
 use aws_lambda_events::dynamodb::{Event, EventRecord};
 use aws_lambda_events::streams::{DynamoDbBatchItemFailure, DynamoDbEventResponse};
+use deskless_app::background::stream::handle_event;
 use deskless_app::{Result, Worker};
 use futures::{StreamExt, stream};
 
@@ -42,7 +43,7 @@ async fn in_turn(worker: &Worker, records: Vec<EventRecord>) -> Vec<DynamoDbBatc
 
 async fn follow(worker: &Worker, record: EventRecord) -> Result<()> {
     match deskless_store::event_in(record.change.new_image)? {
-        Some(event) => worker.handle_event(&event).await,
+        Some(event) => handle_event(worker, &event).await,
         None => Ok(()),
     }
 }

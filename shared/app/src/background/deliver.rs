@@ -4,10 +4,11 @@ use deskless_domain::jobs::{JobId, Task};
 use deskless_store::keys;
 use uuid::Uuid;
 
-use super::jobs::LEASE;
 use crate::Result;
-use crate::integrations::webhooks::WebhookClient;
+use crate::integrations::webhooks::{WebhookClient, call_webhook};
 use crate::mail::outbound::Mailer;
+use crate::runtime::job_queue;
+use crate::runtime::job_queue::LEASE;
 
 /// What the `deliver` function works with.
 pub struct Deliverer {
@@ -25,14 +26,16 @@ impl Deliverer {
         };
         job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
         job.due_at = Some(now + LEASE);
-        if matches!(job.task, Task::Maintenance(_)) || !worker.save_job(&mut job).await? {
+        if matches!(job.task, Task::Maintenance(_)) || !job_queue::save(worker, &mut job).await? {
             return Ok(());
         }
         job.due_at = match job.task {
             Task::Mail(email_job) => self.mailer.try_sending(&mut job, email_job).await?,
-            Task::Webhook(delivery) => worker.call_webhook(&*self.webhook_client, &mut job, delivery).await?,
+            Task::Webhook(delivery) => {
+                call_webhook(worker, &*self.webhook_client, &mut job, delivery).await?
+            }
             Task::Maintenance(_) => job.due_at,
         };
-        worker.save_job(&mut job).await.map(drop)
+        job_queue::save(worker, &mut job).await.map(drop)
     }
 }

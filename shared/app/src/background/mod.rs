@@ -1,6 +1,8 @@
-//! Work that runs outside a request.
+//! Work that runs outside a request. Each public module is the entry point of one Lambda function, or of the
+//! operator's commands.
 
 pub mod deliver;
-pub(crate) mod jobs;
+mod jobs;
 pub mod operator;
-pub(crate) mod stream;
+pub mod schedule;
+pub mod stream;

@@ -11,10 +11,11 @@ use deskless_domain::input::ValidationErrors;
 use deskless_store::{Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream, try_join};
 
-use super::stream::IndexTrigger;
 use crate::context::retry_on_conflict;
 use crate::identity::passwords::HashOnce;
 use crate::identity::people::{NewUser, commit_new_person};
+use crate::reports::counters::count_ticket;
+use crate::search::indexing::{IndexTrigger, index_ticket};
 use crate::{Result, Worker};
 
 const TICKETS_AT_ONCE: usize = 8;
@@ -72,8 +73,8 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
             return Ok(0);
         }
         try_join!(
-            worker.update_counters(worker.table.loader(), company.id, id),
-            worker.index_ticket(worker.table.loader(), id, IndexTrigger::Rebuild)
+            count_ticket(worker, worker.table.loader(), company.id, id),
+            index_ticket(worker, worker.table.loader(), id, IndexTrigger::Rebuild)
         )
         .map(|_| 1)
     };

@@ -1,47 +1,48 @@
-//! What the stream does at once for a ticket's event. Each effect tolerates replay and reordering.
+//! What follows from each event on the table's stream.
+//!
+//! An event can cause *jobs*, which are stored and retried, and *side effects*, which run at once. The stream
+//! may deliver an event twice, and the events of different tickets in any order. Both kinds must tolerate that.
 
-use deskless_domain::events::{Event, Subject};
-use deskless_store::keys;
+use std::time::Duration;
 
+use deskless_domain::events::Event;
+use deskless_domain::jobs::Job;
+
+use super::jobs;
+use crate::context::EventContext;
+use crate::integrations::webhooks;
+use crate::notifications::{notify, realtime};
 use crate::reports::counters;
+use crate::search::indexing;
 use crate::{Result, Worker};
 
-pub(crate) use crate::search::indexing::IndexTrigger;
+/// The stream runs a job this long and leaves the rest to the schedule, so that a large job does not delay the
+/// events behind it.
+const JOB_RUN_TIME: Duration = Duration::from_secs(2);
 
-/// For an effect that another worker crossed.
-pub(crate) const RETRIES: u32 = 8;
-
-impl Worker {
-    /// They run side by side and each to its end, so that one which is slow or fails holds up no other.
-    pub(crate) async fn run_side_effects(&self, event: &Event) -> Result<()> {
-        let (Subject::Ticket(ticket), Some(company)) = (event.details.subject, event.details.company) else {
-            return Ok(());
-        };
-        let (counts, trigger) =
-            (counters::changes_counters(&event.details), IndexTrigger::of(&event.details));
-        // One read serves them all, which spares the company's partition.
-        let mut loader = self.table.loader();
-        loader.prefetch(keys::ticket(ticket));
-        loader.prefetch(keys::company(company));
-        loader.prefetch(keys::webhooks(company));
-        counts.then(|| loader.prefetch(keys::ticket_counters(ticket)));
-        trigger.inspect(|_| loader.prefetch(keys::ticket_terms(ticket)));
-        loader.flush().await?;
-        let (broadcast, notified, counted, indexed, queued) = futures::join!(
-            self.broadcast(loader.clone(), event, company, ticket),
-            self.notify(loader.clone(), event, company, ticket),
-            async {
-                if counts { self.update_counters(loader.clone(), company, ticket).await } else { Ok(()) }
-            },
-            async {
-                if let Some(trigger) = trigger {
-                    self.index_ticket(loader.clone(), ticket, trigger).await
-                } else {
-                    Ok(())
-                }
-            },
-            self.queue_webhooks(loader.clone(), event, company, ticket),
-        );
-        broadcast.and(notified).and(counted).and(indexed).and(queued)
+pub async fn handle_event(worker: &Worker, event: &Event) -> Result<()> {
+    for job in Job::for_event(event, worker.clock.now()) {
+        jobs::run_job(worker, job, JOB_RUN_TIME).await?;
     }
+    match EventContext::new(worker, event) {
+        Some(context) => run_side_effects(context).await,
+        None => Ok(()),
+    }
+}
+
+/// The side effects run concurrently and each to its end, so a slow or failing one does not stop the others.
+async fn run_side_effects(mut context: EventContext<'_>) -> Result<()> {
+    counters::prefetch(&mut context);
+    indexing::prefetch(&mut context);
+    webhooks::prefetch(&mut context);
+    context.loader.flush().await?;
+
+    let (broadcast, notified, counted, indexed, queued) = futures::join!(
+        realtime::on_event(context.clone()),
+        notify::on_event(context.clone()),
+        counters::on_event(context.clone()),
+        indexing::on_event(context.clone()),
+        webhooks::on_event(context.clone()),
+    );
+    broadcast.and(notified).and(counted).and(indexed).and(queued)
 }

@@ -1,6 +1,7 @@
 //! What every use case needs, whatever its feature.
 
 pub(crate) mod authentication;
+mod event;
 pub(crate) mod idempotency;
 mod pagination;
 pub(crate) mod rate_limits;
@@ -10,3 +11,5 @@ mod unit_of_work;
 pub use pagination::{PageRequest, Paginated};
 pub use request::RequestContext;
 pub(crate) use unit_of_work::{UnitOfWork, retry_on_conflict};
+
+pub(crate) use event::{EventContext, MAX_EFFECT_RETRIES};

@@ -1,38 +1,52 @@
-//! Finding or making the contact that an address stands for.
+//! Contacts: the customers whom a company knows by their email address.
 
 use deskless_auth::policy::{AccessDenied, Grant, Protected};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::Email;
+use deskless_domain::id::CompanyId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::profile::FullName;
-use deskless_domain::time::Clock;
+use deskless_domain::time::{Clock, Time};
 use deskless_store::{Table, Transaction, keys};
 
-use crate::Result;
 use crate::context::retry_on_conflict;
-use crate::tickets::stage_contact;
+use crate::{Result, Worker};
 
-/// The granted company's contact at `email`, made if need be and ready to be given a ticket. `open` is the
-/// caller's right to read a contact that exists.
+/// An email address, and the name for the contact if it has to be created.
+#[derive(Clone)]
+pub(crate) struct ContactAddress {
+    pub email: Email,
+    pub name: Option<FullName>,
+}
+
+pub(crate) async fn find(worker: &Worker, company: CompanyId, email: &Email) -> Result<Option<Person>> {
+    match worker.table.loader().claim_owner(keys::contact_by_email(company, email)).await? {
+        Some(id) => worker.read(keys::person(id)).await,
+        None => Ok(None),
+    }
+}
+
+/// Returns the granted company's contact at `address`, ready to be given a ticket. `authorize` applies the
+/// caller's right to read a contact that already exists.
 pub(crate) async fn find_or_create(
     table: &Table,
     clock: &Clock,
     grant: Grant,
-    (email, name): (&Email, Option<FullName>),
-    open: impl Fn(Protected<Person>) -> Option<Person>,
+    address: &ContactAddress,
+    authorize: impl Fn(Protected<Person>) -> Option<Person>,
 ) -> Result<Person> {
     let company = grant.company().ok_or(AccessDenied::NotFound)?;
     retry_on_conflict(|| async {
-        let (mut loader, now) = (table.loader(), clock.now());
-        let known = match loader.claim_owner(keys::contact_by_email(company, email)).await? {
-            Some(id) => loader.get(keys::person(id)).await?.and_then(&open),
+        let mut loader = table.loader();
+        let existing = match loader.claim_owner(keys::contact_by_email(company, &address.email)).await? {
+            Some(id) => loader.get(keys::person(id)).await?.and_then(&authorize),
             None => None,
         };
+        let now = clock.now();
         let mut transaction = Transaction::new(grant, now);
-        let contact =
-            stage_contact(&mut transaction, known.as_ref(), company, (email.clone(), name.clone()), now)?;
-        let kind = match known {
-            Some(known) if known == contact => return Ok(contact),
+        let contact = stage_contact(&mut transaction, existing.as_ref(), company, address.clone(), now)?;
+        let kind = match existing {
+            Some(existing) if existing == contact => return Ok(contact),
             Some(_) => EventKind::PersonUpdated,
             None => EventKind::PersonCreated,
         };
@@ -40,4 +54,49 @@ pub(crate) async fn find_or_create(
         Ok(contact)
     })
     .await
+}
+
+/// Prepares the `existing` contact for a ticket that reaches them by their address, or else creates one.
+pub(crate) fn stage_contact(
+    transaction: &mut Transaction,
+    existing: Option<&Person>,
+    company: CompanyId,
+    address: ContactAddress,
+    now: Time,
+) -> Result<Person> {
+    if let Some(contact) = existing {
+        return stage_requester(transaction, contact, company, CreatedBy::SomeoneElse);
+    }
+    let mut contact = Person::contact(company, now).named(address.name);
+    contact.email = Some(address.email);
+    contact.record_ticket_with(company);
+    transaction.create(&contact)?;
+    Ok(contact)
+}
+
+/// Who gives a person a ticket.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum CreatedBy {
+    Themselves,
+    /// The ticket is meant for the true owner of the address. So a session that was opened by only typing that
+    /// address ends.
+    SomeoneElse,
+}
+
+/// Records on a person, in the ticket's own transaction, that they have a ticket with `company`.
+pub(crate) fn stage_requester(
+    transaction: &mut Transaction,
+    before: &Person,
+    company: CompanyId,
+    created_by: CreatedBy,
+) -> Result<Person> {
+    let mut after = before.clone();
+    after.record_ticket_with(company);
+    if created_by == CreatedBy::SomeoneElse {
+        after.revoke_unverified_sessions();
+    }
+    if after != *before {
+        transaction.update(before, &mut after)?;
+    }
+    Ok(after)
 }

@@ -1,5 +1,6 @@
 //! Reading one's own notifications.
 
+pub(crate) mod mentions;
 pub(crate) mod notify;
 pub mod realtime;
 pub(crate) mod recipients;

@@ -5,69 +5,61 @@
 
 use deskless_domain::companies::config::department::DepartmentRole;
 use deskless_domain::events::{Event, EventKind, NewEvent, TicketPart};
-use deskless_domain::id::{CompanyId, PersonId};
+use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::{Person, Role};
-use deskless_store::{BatchLoader, keys, lists};
+use deskless_store::{keys, lists};
 
-use crate::{Result, Worker};
+use crate::Result;
+use crate::context::EventContext;
 
-impl Worker {
-    /// Where a person is listed twice, the later entry counts.
-    pub(super) async fn recipients(
-        &self,
-        loader: &mut BatchLoader<'_>,
-        event: &Event,
-        company: CompanyId,
-    ) -> Result<Vec<(PersonId, EventKind)>> {
-        let (details, audience) = (&event.details, &event.details.audience);
-        let mut people = followers(details);
-        if calls_for_action(event) {
-            // They are read next in any case, and so travel with the assignee.
-            people.iter().for_each(|person| loader.prefetch(keys::person(*person)));
-            people.extend(self.responsible_staff(loader, details, company).await?);
-        }
-        let new_assignee = audience.assignee.filter(|_| details.change("assignee").is_some());
-        let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
-        Ok(people.into_iter().map(|person| (person, details.kind)).chain(assigned).collect())
+/// Where a person is listed twice, the later entry counts.
+pub(super) async fn recipients(context: &mut EventContext<'_>) -> Result<Vec<(PersonId, EventKind)>> {
+    let event = context.event;
+    let (details, audience) = (&event.details, &event.details.audience);
+    let mut people = followers(details);
+    if calls_for_action(event) {
+        // They are read next in any case, and so travel with the assignee.
+        people.iter().for_each(|person| context.loader.prefetch(keys::person(*person)));
+        people.extend(responsible_staff(context).await?);
     }
+    let new_assignee = audience.assignee.filter(|_| details.change("assignee").is_some());
+    let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
+    Ok(people.into_iter().map(|person| (person, details.kind)).chain(assigned).collect())
+}
 
-    async fn responsible_staff(
-        &self,
-        loader: &mut BatchLoader<'_>,
-        details: &NewEvent,
-        company: CompanyId,
-    ) -> Result<Vec<PersonId>> {
-        let audience = &details.audience;
-        // A ticket names someone who was deactivated or has left until a job takes them off it.
-        if let Some(assignee) = audience.assignee
-            && let Some(person) = loader.get(keys::person(assignee)).await?
-            && self.system.open(person).is_active_staff_of(company)
-        {
-            return Ok(vec![assignee]);
-        }
-        let staff = self.table.all(&lists::staff(company)).await?;
-        let staff: Vec<_> =
-            staff.into_iter().map(|person| self.system.open(person)).filter(Person::is_active).collect();
-
-        let is_alarm =
-            matches!(details.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);
-        let is_in_department = |person: &Person| {
-            let membership = audience.department.and_then(|department| person.membership(department));
-            membership.is_some_and(|membership| !is_alarm || membership.role == DepartmentRole::Head)
-        };
-        let is_admin = |person: &Person| person.role >= Role::Admin;
-        let collaborates = |person: &Person| audience.collaborators.contains(&person.id);
-        let those = |test: &dyn Fn(&Person) -> bool| -> Vec<PersonId> {
-            staff.iter().filter(|person| test(person)).map(|person| person.id).collect()
-        };
-        // A collaborator is in charge only as an admin, and only where there is no other.
-        let choices = [
-            those(&|person| is_in_department(person) && !collaborates(person)),
-            those(&|person| is_admin(person) && !collaborates(person)),
-            those(&is_admin),
-        ];
-        Ok(choices.into_iter().find(|people| !people.is_empty()).unwrap_or_default())
+async fn responsible_staff(context: &mut EventContext<'_>) -> Result<Vec<PersonId>> {
+    let EventContext { worker, event, company, ref mut loader, .. } = *context;
+    let details = &event.details;
+    let audience = &details.audience;
+    // A ticket names someone who was deactivated or has left until a job takes them off it.
+    if let Some(assignee) = audience.assignee
+        && let Some(person) = loader.get(keys::person(assignee)).await?
+        && worker.system.open(person).is_active_staff_of(company)
+    {
+        return Ok(vec![assignee]);
     }
+    let staff = worker.table.all(&lists::staff(company)).await?;
+    let staff: Vec<_> =
+        staff.into_iter().map(|person| worker.system.open(person)).filter(Person::is_active).collect();
+
+    let is_alarm =
+        matches!(details.kind, EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed);
+    let is_in_department = |person: &Person| {
+        let membership = audience.department.and_then(|department| person.membership(department));
+        membership.is_some_and(|membership| !is_alarm || membership.role == DepartmentRole::Head)
+    };
+    let is_admin = |person: &Person| person.role >= Role::Admin;
+    let collaborates = |person: &Person| audience.collaborators.contains(&person.id);
+    let those = |test: &dyn Fn(&Person) -> bool| -> Vec<PersonId> {
+        staff.iter().filter(|person| test(person)).map(|person| person.id).collect()
+    };
+    // A collaborator is in charge only as an admin, and only where there is no other.
+    let choices = [
+        those(&|person| is_in_department(person) && !collaborates(person)),
+        those(&|person| is_admin(person) && !collaborates(person)),
+        those(&is_admin),
+    ];
+    Ok(choices.into_iter().find(|people| !people.is_empty()).unwrap_or_default())
 }
 
 /// Those who hear of `what` because they have a part in the ticket.

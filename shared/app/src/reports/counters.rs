@@ -1,46 +1,55 @@
-//! Keeping the dashboard's counters.
+//! The side effect that keeps the dashboard's counters up to date.
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_store::{Backoff, BatchLoader, keys};
 
-use crate::background::stream::RETRIES;
+use crate::context::{EventContext, MAX_EFFECT_RETRIES};
 use crate::{Result, Worker};
 
-pub(crate) fn changes_counters(details: &NewEvent) -> bool {
+pub(crate) fn prefetch(context: &mut EventContext) {
+    if changes_counters(&context.event.details) {
+        context.loader.prefetch(keys::ticket_counters(context.ticket));
+    }
+}
+
+pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
+    if !changes_counters(&context.event.details) {
+        return Ok(());
+    }
+    count_ticket(context.worker, context.loader, context.company, context.ticket).await
+}
+
+fn changes_counters(event: &NewEvent) -> bool {
     let by_kind = matches!(
-        details.kind,
+        event.kind,
         EventKind::TicketCreated
             | EventKind::TicketImported
             | EventKind::TicketDeleted
             | EventKind::SlaBreached
     );
-    by_kind
-        || ["status", "priority", "assignee", "department", "first_response_at"]
-            .iter()
-            .any(|field| details.change(field).is_some())
+    let counted_fields = ["status", "priority", "assignee", "department", "first_response_at"];
+    by_kind || counted_fields.into_iter().any(|field| event.change(field).is_some())
 }
 
-impl Worker {
-    /// Counts a ticket as it is now, whatever the event said.
-    pub(crate) async fn update_counters(
-        &self,
-        mut loader: BatchLoader<'_>,
-        company: CompanyId,
-        id: TicketId,
-    ) -> Result<()> {
-        let mut backoff = Backoff::new(RETRIES);
-        loop {
-            loader.prefetch(keys::ticket(id));
-            loader.prefetch(keys::ticket_counters(id));
-            let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
-            let generation = self.system.open(company).counter_generation;
-            let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| self.system.open(ticket));
-            let stored = loader.get(keys::ticket_counters(id)).await?;
-            match self.table.update_counters(self.system, id, stored, ticket.as_ref(), generation).await {
-                Err(deskless_store::Error::Stale) if backoff.wait().await => loader = self.table.loader(),
-                outcome => return Ok(outcome?),
-            }
+/// Counts the ticket as it is now, whatever the event said.
+pub(crate) async fn count_ticket<'a>(
+    worker: &'a Worker,
+    mut loader: BatchLoader<'a>,
+    company: CompanyId,
+    id: TicketId,
+) -> Result<()> {
+    let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
+    loop {
+        loader.prefetch(keys::ticket(id));
+        loader.prefetch(keys::ticket_counters(id));
+        let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
+        let generation = worker.system.open(company).counter_generation;
+        let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket));
+        let stored = loader.get(keys::ticket_counters(id)).await?;
+        match worker.table.update_counters(worker.system, id, stored, ticket.as_ref(), generation).await {
+            Err(deskless_store::Error::Stale) if backoff.wait().await => loader = worker.table.loader(),
+            outcome => return Ok(outcome?),
         }
     }
 }

@@ -5,9 +5,14 @@ use aws_types::SdkConfig;
 use futures::future::BoxFuture;
 
 use crate::Result;
-use crate::notifications::realtime::Sockets;
 
-pub struct GatewaySockets(Client);
+/// A way of sending to open sockets.
+pub trait Sockets: Send + Sync {
+    /// False if the socket is gone.
+    fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, Result<bool>>;
+}
+
+pub(super) struct GatewaySockets(Client);
 
 impl GatewaySockets {
     /// `config` must have the stage's own endpoint.

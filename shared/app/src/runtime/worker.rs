@@ -3,19 +3,19 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use deskless_auth::policy::{Protected, SystemAccess};
-use deskless_domain::events::Event;
-use deskless_domain::jobs::Job;
+use deskless_auth::policy::{AuthorizedTicket, Protected, SystemAccess};
+use deskless_domain::companies::Company;
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::id::{AttachmentId, CompanyId, PersonId, TicketId};
+use deskless_domain::identity::person::Person;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::Attachment;
 use deskless_domain::time::Clock;
-use deskless_store::{Bucket, Key, Record, Table};
+use deskless_store::{Bucket, Key, Record, Table, keys};
 
 use super::dispatcher::JobDispatcher;
+use super::sockets::Sockets;
 use crate::Result;
-use crate::notifications::realtime::Sockets;
-
-/// The stream gives a job a moment and leaves the rest to the schedule, so that one large job does
-/// not hold up the events behind it.
-const STREAM_RUN_TIME: Duration = Duration::from_secs(2);
 
 /// The counterpart of [`crate::App`] for work that has no caller. It holds no signing key.
 #[derive(Clone)]
@@ -65,14 +65,6 @@ impl Worker {
         Self { max_run_time: longest_slice, ..self }
     }
 
-    /// Carries out what follows from `event`. It is safe to call twice, and in any order.
-    pub async fn handle_event(&self, event: &Event) -> Result<()> {
-        for job in Job::for_event(event, self.clock.now()) {
-            self.run_job(job, STREAM_RUN_TIME).await?;
-        }
-        self.run_side_effects(event).await
-    }
-
     /// Those that exist, in order and in one round trip.
     pub(crate) async fn read_all<T: Record<Read = Protected<T>>>(&self, keys: Vec<Key<T>>) -> Result<Vec<T>> {
         let records = self.table.loader().get_all(keys).await?;
@@ -81,5 +73,35 @@ impl Worker {
 
     pub(crate) async fn read<T: Record<Read = Protected<T>>>(&self, key: Key<T>) -> Result<Option<T>> {
         Ok(self.table.loader().get(key).await?.map(|record| self.system.open(record)))
+    }
+
+    pub(crate) async fn company_config(&self, company: CompanyId) -> Result<CompanyConfig> {
+        Ok(self.read(keys::company_config(company)).await?.unwrap_or(CompanyConfig::empty(company)))
+    }
+
+    pub(crate) async fn read_people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {
+        self.read_all(ids.into_iter().map(keys::person).collect()).await
+    }
+
+    /// Those that still exist, in order.
+    pub(crate) async fn read_attachments(
+        &self,
+        ticket: TicketId,
+        ids: &[AttachmentId],
+    ) -> Result<Vec<Attachment>> {
+        self.read_all(keys::possible_attachments(ticket, ids)).await
+    }
+
+    /// The ticket as `person` would be let see it.
+    pub(crate) fn ticket_seen_by(
+        &self,
+        person: &Person,
+        company: &Company,
+        ticket: &Ticket,
+    ) -> Option<AuthorizedTicket> {
+        let access = self
+            .system
+            .access_of(Some(Protected::new(person.clone())), Some(Protected::new(company.clone())))?;
+        access.ticket(Some(Protected::new(ticket.clone()))).ok()
     }
 }

@@ -1,4 +1,4 @@
-//! Keeping the search index.
+//! The side effect that keeps the search index up to date.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,7 @@ use deskless_domain::search::Terms;
 use deskless_domain::tickets::conversation::Comment;
 use deskless_store::{Backoff, BatchLoader, Page, Pagination, keys, lists};
 
-use crate::background::stream::RETRIES;
+use crate::context::{EventContext, MAX_EFFECT_RETRIES};
 use crate::{Result, Worker};
 
 /// Later comments are not indexed, which bounds the work for one event.
@@ -23,7 +23,7 @@ pub(crate) enum IndexTrigger {
 }
 
 impl IndexTrigger {
-    pub(crate) fn of(details: &NewEvent) -> Option<Self> {
+    fn of(details: &NewEvent) -> Option<Self> {
         match details.kind {
             EventKind::TicketCreated => Some(Self::Created),
             EventKind::TicketImported
@@ -39,41 +39,50 @@ impl IndexTrigger {
     }
 }
 
-impl Worker {
-    /// Indexes a ticket as it is now, whatever the event said.
-    pub(crate) async fn index_ticket(
-        &self,
-        mut loader: BatchLoader<'_>,
-        id: TicketId,
-        trigger: IndexTrigger,
-    ) -> Result<()> {
-        let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(RETRIES));
-        loop {
-            loader.prefetch(keys::ticket(id));
-            let stored = loader.get(keys::ticket_terms(id)).await?;
-            let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
-            // Any comment that it has by now has an event that is still to come.
-            let is_new = trigger == IndexTrigger::Created && stored.is_none();
-            let comments = if is_new { Vec::new() } else { self.comments_to_index(id).await? };
-            let ticket = self.system.open(ticket);
-            let terms = Terms::of(&ticket, &comments);
-            doubtful.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
-            match self.table.update_search_index(self.system, &ticket, stored, terms, &mut doubtful).await {
-                Err(deskless_store::Error::Stale) if backoff.wait().await => loader = self.table.loader(),
-                outcome => return Ok(outcome?),
-            }
+pub(crate) fn prefetch(context: &mut EventContext) {
+    if IndexTrigger::of(&context.event.details).is_some() {
+        context.loader.prefetch(keys::ticket_terms(context.ticket));
+    }
+}
+
+pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
+    let Some(trigger) = IndexTrigger::of(&context.event.details) else { return Ok(()) };
+    index_ticket(context.worker, context.loader, context.ticket, trigger).await
+}
+
+/// Indexes a ticket as it is now, whatever the event said.
+pub(crate) async fn index_ticket(
+    worker: &Worker,
+    mut loader: BatchLoader<'_>,
+    id: TicketId,
+    trigger: IndexTrigger,
+) -> Result<()> {
+    let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(MAX_EFFECT_RETRIES));
+    loop {
+        loader.prefetch(keys::ticket(id));
+        let stored = loader.get(keys::ticket_terms(id)).await?;
+        let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
+        // Any comment that it has by now has an event that is still to come.
+        let is_new = trigger == IndexTrigger::Created && stored.is_none();
+        let comments = if is_new { Vec::new() } else { comments_to_index(worker, id).await? };
+        let ticket = worker.system.open(ticket);
+        let terms = Terms::of(&ticket, &comments);
+        doubtful.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
+        match worker.table.update_search_index(worker.system, &ticket, stored, terms, &mut doubtful).await {
+            Err(deskless_store::Error::Stale) if backoff.wait().await => loader = worker.table.loader(),
+            outcome => return Ok(outcome?),
         }
     }
+}
 
-    async fn comments_to_index(&self, ticket: TicketId) -> Result<Vec<Comment>> {
-        let read = |with_internal| async move {
-            let (list, pagination) =
-                (lists::comments(ticket, with_internal), Pagination::new(None, COMMENTS_INDEXED));
-            self.table.page(&list, pagination, |comment| Some(self.system.open(comment))).await
-        };
-        let all = read(true).await?;
-        // Notes must not push replies out of the index, or a customer could tell that they are there.
-        let replies = if all.next.is_some() { Some(read(false).await?) } else { None };
-        Ok(replies.into_iter().chain([all]).flat_map(Page::into_items).collect())
-    }
+async fn comments_to_index(worker: &Worker, ticket: TicketId) -> Result<Vec<Comment>> {
+    let read = |with_internal| async move {
+        let (list, pagination) =
+            (lists::comments(ticket, with_internal), Pagination::new(None, COMMENTS_INDEXED));
+        worker.table.page(&list, pagination, |comment| Some(worker.system.open(comment))).await
+    };
+    let all = read(true).await?;
+    // Notes must not push replies out of the index, or a customer could tell that they are there.
+    let replies = if all.next.is_some() { Some(read(false).await?) } else { None };
+    Ok(replies.into_iter().chain([all]).flat_map(Page::into_items).collect())
 }

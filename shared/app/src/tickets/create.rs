@@ -13,7 +13,6 @@ use deskless_domain::identity::profile::{FullName, GuestInfo};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::{Channel, Ticket};
-use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::try_join;
 use tokio::sync::OnceCell;
@@ -23,6 +22,7 @@ use super::{TicketFields, TicketView};
 use crate::companies::config::load_config;
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::contacts::{ContactAddress, CreatedBy, stage_contact, stage_requester};
 use crate::identity::sessions::{SessionTokens, commit_with_new_session};
 use crate::{RequestContext, Result};
 
@@ -133,7 +133,7 @@ async fn file_for(context: &RequestContext, new_ticket: &NewTicket, as_visitor: 
         let guest = guest.transpose()?;
         let filer = guest.as_ref().or(caller.as_ref().map(Caller::person));
         let requester =
-            stage_requester(&mut work, &naming, filer, email.map(|email| (email, name)), &mut transaction);
+            resolve_requester(&mut work, &naming, filer, email.map(|email| (email, name)), &mut transaction);
         let ((requester, mut events), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
         if id.company_number() != company.number() {
             // The slug has passed to another company since the first attempt.
@@ -192,7 +192,7 @@ fn stage_guest(
     transaction: &mut Transaction,
 ) -> Result<Person> {
     if let Some(caller) = caller {
-        return record_requester(transaction, caller.person(), company, false);
+        return stage_requester(transaction, caller.person(), company, CreatedBy::Themselves);
     }
     let stay = work.context.app.settings.lifetimes.guest;
     let mut guest = Person::guest(company, GuestInfo::default(), work.now, stay).named(name);
@@ -202,7 +202,7 @@ fn stage_guest(
 }
 
 /// Whom the ticket is for. What that changes about them is added to `change`, and returned to be told.
-async fn stage_requester(
+async fn resolve_requester(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,
     filer: Option<&Person>,
@@ -211,50 +211,17 @@ async fn stage_requester(
 ) -> Result<(Option<Person>, Vec<NewEvent>)> {
     let company = access.company_id();
     let Some((email, name)) = named else {
-        let person = filer.map(|filer| record_requester(transaction, filer, company, false)).transpose()?;
+        let person = filer
+            .map(|filer| stage_requester(transaction, filer, company, CreatedBy::Themselves))
+            .transpose()?;
         return Ok((person, Vec::new()));
     };
     let known = match work.loader.claim_owner(keys::contact_by_email(company, &email)).await? {
         Some(id) => access.requester_contact(work.person(id.into()).await?)?,
         None => None,
     };
-    let contact = stage_contact(transaction, known.as_ref(), company, (email, name), work.now)?;
+    let contact =
+        stage_contact(transaction, known.as_ref(), company, ContactAddress { email, name }, work.now)?;
     let events = known.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
     Ok((Some(contact), events.into_iter().collect()))
-}
-
-/// Readies the `known` contact for a ticket that reaches them by their address, or else makes one.
-pub(crate) fn stage_contact(
-    transaction: &mut Transaction,
-    known: Option<&Person>,
-    company: CompanyId,
-    (email, name): (Email, Option<FullName>),
-    now: Time,
-) -> Result<Person> {
-    if let Some(contact) = known {
-        return record_requester(transaction, contact, company, true);
-    }
-    let mut contact = Person { email: Some(email), ..Person::contact(company, now) }.named(name);
-    contact.record_ticket_with(company);
-    transaction.create(&contact)?;
-    Ok(contact)
-}
-
-/// Notes on a person, in the ticket's own transaction, that they have a ticket with `company`. One
-/// that reaches them `from_another` is not for whoever merely typed their address.
-pub(super) fn record_requester(
-    transaction: &mut Transaction,
-    before: &Person,
-    company: CompanyId,
-    from_another: bool,
-) -> Result<Person> {
-    let mut after = before.clone();
-    after.record_ticket_with(company);
-    if from_another {
-        after.revoke_unverified_sessions();
-    }
-    if after != *before {
-        transaction.update(before, &mut after)?;
-    }
-    Ok(after)
 }

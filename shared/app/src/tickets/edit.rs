@@ -14,11 +14,11 @@ use deskless_domain::tickets::{Participants, Status, Ticket};
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
-use super::create::record_requester;
 use super::fields::assign_to;
 use super::locate::{load_ticket, load_ticket_with_config};
 use super::{TicketFields, TicketLocator, TicketView, Versions, check_version};
 use crate::context::{UnitOfWork, retry_on_conflict};
+use crate::identity::contacts::{CreatedBy, stage_requester};
 use crate::identity::summaries::load_requester_summary;
 use crate::{RequestContext, Result};
 
@@ -152,7 +152,8 @@ async fn change_requester(
         let Some(person) = access.member(work.person(named).await?) else {
             return Ok(Err(FieldError::other("The requester must be a member or contact of the company.")));
         };
-        ticket.requester = Some(record_requester(transaction, &person, ticket.company, true)?.id);
+        ticket.requester =
+            Some(stage_requester(transaction, &person, ticket.company, CreatedBy::SomeoneElse)?.id);
         ticket.participants.retain(|other| *other != person.id);
         ticket.remove_collaborator(person.id, Some(work.context.claims()?.person), work.now);
     }

@@ -29,7 +29,6 @@ use crate::identity::summaries::load_requester_summary;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 use edit::save_and_view;
 
-pub(crate) use create::stage_contact;
 pub use create::{NewTicket, create, create_as_visitor};
 pub use edit::{TicketEdit, assign, edit};
 pub use fields::TicketFields;

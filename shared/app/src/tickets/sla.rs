@@ -5,55 +5,52 @@ use std::time::Instant;
 use deskless_domain::events::NewEvent;
 use deskless_domain::id::TicketId;
 use deskless_store::{Pagination, Transaction, keys, lists};
-
 use futures::{StreamExt, stream};
 
-use crate::background::jobs::DUE_AT_ONCE;
 use crate::context::retry_on_conflict;
+use crate::runtime::job_queue::DUE_AT_ONCE;
 use crate::{Result, Worker};
 
-impl Worker {
-    /// Reads only the tickets whose next alarm is due, starting none after `deadline`.
-    pub async fn raise_due_alarms(&self, deadline: Instant) -> Result<()> {
-        let (list, mut after) = (lists::alarms_due(self.clock.now()), None);
-        loop {
-            let page = self
-                .table
-                .page(&list, Pagination::new(after, 100), |ticket| Some(self.system.open(ticket).id))
-                .await?;
-            after = page.next.clone();
-            let raise = |ticket| async move {
-                if Instant::now() < deadline
-                    && let Err(error) = retry_on_conflict(|| self.check_timers(ticket)).await
-                {
-                    tracing::error!(%ticket, %error, "an SLA alarm failed, and stays due");
-                }
-            };
-            stream::iter(page.into_items().collect::<Vec<_>>()).for_each_concurrent(DUE_AT_ONCE, raise).await;
-            if after.is_none() || Instant::now() >= deadline {
-                return Ok(());
+/// Reads only the tickets whose next alarm is due, starting none after `deadline`.
+pub async fn raise_due_alarms(worker: &Worker, deadline: Instant) -> Result<()> {
+    let (list, mut after) = (lists::alarms_due(worker.clock.now()), None);
+    loop {
+        let page = worker
+            .table
+            .page(&list, Pagination::new(after, 100), |ticket| Some(worker.system.open(ticket).id))
+            .await?;
+        after = page.next.clone();
+        let raise = |ticket| async move {
+            if Instant::now() < deadline
+                && let Err(error) = retry_on_conflict(|| check_timers(worker, ticket)).await
+            {
+                tracing::error!(%ticket, %error, "an SLA alarm failed, and stays due");
             }
-        }
-    }
-
-    /// Drops a ticket's timers if their policy is gone, and else raises the alarms that are due. The mark on the
-    /// ticket and the events commit together, so each alarm is raised once.
-    pub(crate) async fn check_timers(&self, id: TicketId) -> Result<()> {
-        let Some(before) = self.read(keys::ticket(id)).await? else { return Ok(()) };
-        let (now, mut after) = (self.clock.now(), before.clone());
-        let Some(sla) = &mut after.sla else { return Ok(()) };
-        sla.remove_timers_without_policy(&self.company_config(before.company).await?);
-        let raised = sla.raise_alarms(now);
-        if after == before {
+        };
+        stream::iter(page.into_items().collect::<Vec<_>>()).for_each_concurrent(DUE_AT_ONCE, raise).await;
+        if after.is_none() || Instant::now() >= deadline {
             return Ok(());
         }
-        let mut events: Vec<_> =
-            raised.into_iter().map(|(goal, alarm)| NewEvent::sla_alarm(&after, goal, alarm)).collect();
-        if events.is_empty() {
-            events.push(NewEvent::field_rewritten(&after, "sla"));
-        }
-        let mut transaction = Transaction::new(self.system.grant(Some(before.company)), now);
-        transaction.update(&before, &mut after)?;
-        Ok(self.table.commit(transaction, events).await?)
     }
+}
+
+/// Drops a ticket's timers if their policy is gone, and else raises the alarms that are due. The mark on the
+/// ticket and the events commit together, so each alarm is raised once.
+pub(crate) async fn check_timers(worker: &Worker, id: TicketId) -> Result<()> {
+    let Some(before) = worker.read(keys::ticket(id)).await? else { return Ok(()) };
+    let (now, mut after) = (worker.clock.now(), before.clone());
+    let Some(sla) = &mut after.sla else { return Ok(()) };
+    sla.remove_timers_without_policy(&worker.company_config(before.company).await?);
+    let raised = sla.raise_alarms(now);
+    if after == before {
+        return Ok(());
+    }
+    let mut events: Vec<_> =
+        raised.into_iter().map(|(goal, alarm)| NewEvent::sla_alarm(&after, goal, alarm)).collect();
+    if events.is_empty() {
+        events.push(NewEvent::field_rewritten(&after, "sla"));
+    }
+    let mut transaction = Transaction::new(worker.system.grant(Some(before.company)), now);
+    transaction.update(&before, &mut after)?;
+    Ok(worker.table.commit(transaction, events).await?)
 }

@@ -6,6 +6,7 @@ use deskless_domain::jobs::Progress;
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, Transaction, keys, lists};
 
+use super::amend::amend_ticket;
 use super::{STEP_SIZE, Step};
 use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
@@ -13,77 +14,75 @@ use crate::{Result, Worker};
 const MEMBERS: u8 = 0;
 const TICKETS: u8 = 1;
 
-impl Worker {
-    pub(super) async fn delete_department(
-        &self,
-        company: CompanyId,
-        department: DepartmentId,
-        progress: &mut Progress,
-    ) -> Result<Step> {
-        let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
-        let next = match progress.stage {
-            MEMBERS => {
-                let page =
-                    self.table.page(&lists::staff(company), pagination, |person| Some(person.id())).await?;
-                for (_, person) in &page.rows {
-                    retry_on_conflict(|| self.remove_member(*person, department)).await?;
-                }
-                page.next
+pub(super) async fn delete_department(
+    worker: &Worker,
+    company: CompanyId,
+    department: DepartmentId,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
+    let next = match progress.stage {
+        MEMBERS => {
+            let page =
+                worker.table.page(&lists::staff(company), pagination, |person| Some(person.id())).await?;
+            for (_, person) in &page.rows {
+                retry_on_conflict(|| remove_member(worker, *person, department)).await?;
             }
-            TICKETS => {
-                let list =
-                    lists::tickets(company, &[TicketList::InDepartment(department)], StatusPartitions::ANY);
-                let page =
-                    self.table.page(&list, pagination, |ticket| Some(self.system.open(ticket).id)).await?;
-                for (_, ticket) in &page.rows {
-                    self.amend_ticket(company, *ticket, |ticket, _| {
-                        ticket.department = ticket.department.filter(|held| *held != department)
-                    })
-                    .await?;
-                }
-                page.next
+            page.next
+        }
+        TICKETS => {
+            let list =
+                lists::tickets(company, &[TicketList::InDepartment(department)], StatusPartitions::ANY);
+            let page =
+                worker.table.page(&list, pagination, |ticket| Some(worker.system.open(ticket).id)).await?;
+            for (_, ticket) in &page.rows {
+                amend_ticket(worker, company, *ticket, |ticket, _| {
+                    ticket.department = ticket.department.filter(|held| *held != department)
+                })
+                .await?;
             }
-            _ => {
-                return retry_on_conflict(|| self.clear_default_department(company, department))
-                    .await
-                    .map(|()| Step::PassFinished);
-            }
-        };
-        progress.advance_to(next);
-        Ok(Step::More)
-    }
+            page.next
+        }
+        _ => {
+            return retry_on_conflict(|| clear_default_department(worker, company, department))
+                .await
+                .map(|()| Step::PassFinished);
+        }
+    };
+    progress.advance_to(next);
+    Ok(Step::More)
+}
 
-    async fn remove_member(&self, id: PersonId, department: DepartmentId) -> Result<()> {
-        let Some(before) =
-            self.read(keys::person(id)).await?.filter(|person| person.membership(department).is_some())
-        else {
-            return Ok(());
-        };
-        let (mut after, mut transaction) =
-            (before.clone(), Transaction::new(self.system.grant(before.company), self.clock.now()));
-        after.departments.retain(|held| held.department != department);
-        transaction.update(&before, &mut after)?;
-        Ok(self.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
-    }
+async fn remove_member(worker: &Worker, id: PersonId, department: DepartmentId) -> Result<()> {
+    let Some(before) =
+        worker.read(keys::person(id)).await?.filter(|person| person.membership(department).is_some())
+    else {
+        return Ok(());
+    };
+    let (mut after, mut transaction) =
+        (before.clone(), Transaction::new(worker.system.grant(before.company), worker.clock.now()));
+    after.departments.retain(|held| held.department != department);
+    transaction.update(&before, &mut after)?;
+    Ok(worker.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
+}
 
-    async fn clear_default_department(&self, id: CompanyId, department: DepartmentId) -> Result<()> {
-        let Some(before) = self
-            .read(keys::company(id))
-            .await?
-            .filter(|company| company.default_department == Some(department))
-        else {
-            return Ok(());
-        };
-        let (mut after, mut transaction) =
-            (before.clone(), Transaction::new(self.system.grant(Some(id)), self.clock.now()));
-        after.default_department = None;
-        transaction.update(&before, &mut after)?;
-        Ok(self
-            .table
-            .commit(
-                transaction,
-                [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(&before, &after)],
-            )
-            .await?)
-    }
+async fn clear_default_department(worker: &Worker, id: CompanyId, department: DepartmentId) -> Result<()> {
+    let Some(before) = worker
+        .read(keys::company(id))
+        .await?
+        .filter(|company| company.default_department == Some(department))
+    else {
+        return Ok(());
+    };
+    let (mut after, mut transaction) =
+        (before.clone(), Transaction::new(worker.system.grant(Some(id)), worker.clock.now()));
+    after.default_department = None;
+    transaction.update(&before, &mut after)?;
+    Ok(worker
+        .table
+        .commit(
+            transaction,
+            [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(&before, &after)],
+        )
+        .await?)
 }

@@ -8,48 +8,48 @@ use deskless_store::{ObjectKey, Transaction, keys};
 use super::Step;
 use crate::{Result, Worker};
 
-impl Worker {
-    pub(super) async fn delete_file(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
-        self.bucket()?.delete(self.system, &ObjectKey::file(ticket, id)).await?;
-        Ok(Step::Done)
-    }
+pub(super) async fn delete_file(worker: &Worker, ticket: TicketId, id: AttachmentId) -> Result<Step> {
+    worker.bucket()?.delete(worker.system, &ObjectKey::file(ticket, id)).await?;
+    Ok(Step::Done)
+}
 
-    pub(super) async fn delete_quarantined_mail(&self, company: CompanyId, id: MailId) -> Result<Step> {
-        if let Some(held) = self.read(keys::quarantined_mail(company, id)).await? {
-            let mut transaction = Transaction::new(self.system.grant(Some(company)), self.clock.now());
-            transaction.delete(&held)?;
-            self.table
-                .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &held)])
-                .await?;
-        }
-        self.bucket()?.delete(self.system, &ObjectKey::quarantined_mail(company, id)).await?;
-        Ok(Step::Done)
+pub(super) async fn delete_quarantined_mail(worker: &Worker, company: CompanyId, id: MailId) -> Result<Step> {
+    if let Some(held) = worker.read(keys::quarantined_mail(company, id)).await? {
+        let mut transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+        transaction.delete(&held)?;
+        worker
+            .table
+            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &held)])
+            .await?;
     }
+    worker.bucket()?.delete(worker.system, &ObjectKey::quarantined_mail(company, id)).await?;
+    Ok(Step::Done)
+}
 
-    /// It also catches an object that was uploaded after its record had been deleted.
-    pub(super) async fn expire_upload(&self, ticket: TicketId, id: AttachmentId) -> Result<Step> {
-        // A deleted ticket's records go with it.
-        let Some(parent) = self.read(keys::ticket(ticket)).await? else {
-            return self.delete_file(ticket, id).await;
-        };
-        for visibility in Visibility::ALL {
-            match self.read(keys::attachment(ticket, *visibility, id)).await? {
-                Some(file) if file.complete => return Ok(Step::Done),
-                Some(file) => {
-                    // The record goes first, so that a `complete` at this moment cannot be left without its object.
-                    let mut transaction =
-                        Transaction::new(self.system.grant(Some(file.company)), self.clock.now());
-                    transaction.delete(&file)?;
-                    self.table
-                        .commit(
-                            transaction,
-                            [NewEvent::for_attachment(EventKind::AttachmentDeleted, &parent, &file)],
-                        )
-                        .await?;
-                }
-                None => {}
+/// It also catches an object that was uploaded after its record had been deleted.
+pub(super) async fn expire_upload(worker: &Worker, ticket: TicketId, id: AttachmentId) -> Result<Step> {
+    // A deleted ticket's records go with it.
+    let Some(parent) = worker.read(keys::ticket(ticket)).await? else {
+        return delete_file(worker, ticket, id).await;
+    };
+    for visibility in Visibility::ALL {
+        match worker.read(keys::attachment(ticket, *visibility, id)).await? {
+            Some(file) if file.complete => return Ok(Step::Done),
+            Some(file) => {
+                // The record goes first, so that a `complete` at this moment cannot be left without its object.
+                let mut transaction =
+                    Transaction::new(worker.system.grant(Some(file.company)), worker.clock.now());
+                transaction.delete(&file)?;
+                worker
+                    .table
+                    .commit(
+                        transaction,
+                        [NewEvent::for_attachment(EventKind::AttachmentDeleted, &parent, &file)],
+                    )
+                    .await?;
             }
+            None => {}
         }
-        self.delete_file(ticket, id).await
     }
+    delete_file(worker, ticket, id).await
 }

@@ -8,31 +8,33 @@ use serde_json::Value;
 use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
-impl Worker {
-    /// Empties the text in one comment's events, or with no `comment` in all of the ticket's.
-    pub(super) async fn redact_log(&self, ticket: TicketId, comment: Option<CommentId>) -> Result<()> {
-        let is_deleted =
-            |event: &Event| comment.is_none_or(|id| event.details.part == Some(TicketPart::Comment(id)));
-        retry_on_conflict(|| async {
-            let events = self.table.all(&lists::timeline(ticket, true)).await?;
-            for event in events.into_iter().map(|event| self.system.open(event)).filter(is_deleted) {
-                self.rewrite_texts(event, |value| *value = Value::Null).await?;
-            }
-            Ok(())
-        })
-        .await
-    }
-
-    /// Applies `rewrite` to each value of `before` that may hold text, and stores the event if that changes it.
-    pub(super) async fn rewrite_texts(&self, before: Event, rewrite: impl Fn(&mut Value)) -> Result<()> {
-        let mut after = before.clone();
-        for change in after.details.text_changes_mut() {
-            rewrite(&mut change.from);
-            rewrite(&mut change.to);
-        }
-        if after != before {
-            self.table.redact_event(self.system, after).await?;
+/// Empties the text in one comment's events, or with no `comment` in all of the ticket's.
+pub(super) async fn redact_log(worker: &Worker, ticket: TicketId, comment: Option<CommentId>) -> Result<()> {
+    let is_deleted =
+        |event: &Event| comment.is_none_or(|id| event.details.part == Some(TicketPart::Comment(id)));
+    retry_on_conflict(|| async {
+        let events = worker.table.all(&lists::timeline(ticket, true)).await?;
+        for event in events.into_iter().map(|event| worker.system.open(event)).filter(is_deleted) {
+            rewrite_texts(worker, event, |value| *value = Value::Null).await?;
         }
         Ok(())
+    })
+    .await
+}
+
+/// Applies `rewrite` to each value of `before` that may hold text, and stores the event if that changes it.
+pub(super) async fn rewrite_texts(
+    worker: &Worker,
+    before: Event,
+    rewrite: impl Fn(&mut Value),
+) -> Result<()> {
+    let mut after = before.clone();
+    for change in after.details.text_changes_mut() {
+        rewrite(&mut change.from);
+        rewrite(&mut change.to);
     }
+    if after != before {
+        worker.table.redact_event(worker.system, after).await?;
+    }
+    Ok(())
 }

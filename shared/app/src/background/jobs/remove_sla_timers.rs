@@ -9,33 +9,32 @@ use deskless_store::{Pagination, lists};
 
 use super::{STEP_SIZE, Step};
 use crate::context::retry_on_conflict;
+use crate::tickets::sla::check_timers;
 use crate::{Result, Worker};
 
-impl Worker {
-    /// One sweep is enough, since a ticket that it misses is checked again before any alarm.
-    pub(super) async fn remove_sla_timers(
-        &self,
-        company: CompanyId,
-        progress: &mut Progress,
-    ) -> Result<Step> {
-        let config = self.company_config(company).await?;
-        let lacks_policy = |ticket: &Ticket| {
-            ticket.sla.as_ref().is_some_and(|sla| config.find::<SlaPolicy>(sla.policy.uuid()).is_none())
-        };
-        let list = lists::tickets(
-            company,
-            &[TicketList::All],
-            StatusPartitions::Of(&[Status::Open, Status::InProgress]),
-        );
-        let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
-        let page = self
-            .table
-            .page(&list, pagination, |ticket| Some(self.system.open(ticket)).filter(lacks_policy))
-            .await?;
-        for (_, ticket) in &page.rows {
-            retry_on_conflict(|| self.check_timers(ticket.id)).await?;
-        }
-        progress.position = page.next;
-        Ok(if progress.position.is_some() { Step::More } else { Step::Done })
+/// One sweep is enough, since a ticket that it misses is checked again before any alarm.
+pub(super) async fn remove_sla_timers(
+    worker: &Worker,
+    company: CompanyId,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let config = worker.company_config(company).await?;
+    let lacks_policy = |ticket: &Ticket| {
+        ticket.sla.as_ref().is_some_and(|sla| config.find::<SlaPolicy>(sla.policy.uuid()).is_none())
+    };
+    let list = lists::tickets(
+        company,
+        &[TicketList::All],
+        StatusPartitions::Of(&[Status::Open, Status::InProgress]),
+    );
+    let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
+    let page = worker
+        .table
+        .page(&list, pagination, |ticket| Some(worker.system.open(ticket)).filter(lacks_policy))
+        .await?;
+    for (_, ticket) in &page.rows {
+        retry_on_conflict(|| check_timers(worker, ticket.id)).await?;
     }
+    progress.position = page.next;
+    Ok(if progress.position.is_some() { Step::More } else { Step::Done })
 }

@@ -6,37 +6,35 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, keys, lists};
 
+use super::amend::amend_ticket;
 use super::{STEP_SIZE, Step};
 use crate::{Result, Worker};
 
-impl Worker {
-    pub(super) async fn unassign_agent(
-        &self,
-        company: CompanyId,
-        agent: PersonId,
-        progress: &mut Progress,
-    ) -> Result<Step> {
-        let lists = [TicketList::AssignedTo(Some(agent.into())), TicketList::WithCollaborator(agent.into())];
-        let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
-        let page = self
-            .table
-            .page(&lists::tickets(company, &lists, StatusPartitions::UNCLOSED), pagination, |ticket| {
-                Some(self.system.open(ticket).id)
-            })
-            .await?;
-        for (_, ticket) in &page.rows {
-            // The event may be old or repeated, and the person back on the staff.
-            if self.read(keys::person(agent)).await?.is_some_and(|person| person.is_active_staff_of(company))
-            {
-                return Ok(Step::PassFinished);
-            }
-            let release = |ticket: &mut Ticket, now| {
-                ticket.assignee = ticket.assignee.filter(|assignee| *assignee != agent || ticket.is_closed());
-                ticket.remove_collaborator(agent, None, now);
-            };
-            self.amend_ticket(company, *ticket, release).await?;
+pub(super) async fn unassign_agent(
+    worker: &Worker,
+    company: CompanyId,
+    agent: PersonId,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let lists = [TicketList::AssignedTo(Some(agent.into())), TicketList::WithCollaborator(agent.into())];
+    let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
+    let page = worker
+        .table
+        .page(&lists::tickets(company, &lists, StatusPartitions::UNCLOSED), pagination, |ticket| {
+            Some(worker.system.open(ticket).id)
+        })
+        .await?;
+    for (_, ticket) in &page.rows {
+        // The event may be old or repeated, and the person back on the staff.
+        if worker.read(keys::person(agent)).await?.is_some_and(|person| person.is_active_staff_of(company)) {
+            return Ok(Step::PassFinished);
         }
-        progress.position = page.next;
-        Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
+        let release = |ticket: &mut Ticket, now| {
+            ticket.assignee = ticket.assignee.filter(|assignee| *assignee != agent || ticket.is_closed());
+            ticket.remove_collaborator(agent, None, now);
+        };
+        amend_ticket(worker, company, *ticket, release).await?;
     }
+    progress.position = page.next;
+    Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
 }

@@ -12,55 +12,51 @@ use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 
-impl Worker {
-    /// Withdraws what `company` has sent to the person's address by `until`, and deletes the links.
-    pub(super) async fn withdraw_invitations(
-        &self,
-        company: CompanyId,
-        person: PersonId,
-        until: Time,
-    ) -> Result<()> {
-        // A contact's fate is none of a colleague's who has the same address, unless the address must go.
-        let is_concerned = |person: &Person| person.is_account() || person.is_erased();
-        let Some(person) = self.read(keys::person(person)).await?.filter(is_concerned) else { return Ok(()) };
-        let former = Identifiers::new(&person.erasure_hints);
-        let is_theirs = |address: &Email| match &person.email {
-            Some(own) => own.matches(address),
-            None => former.occur_in(address.as_str()),
-        };
-        retry_on_conflict(|| self.withdraw_where(company, &is_theirs, until)).await
-    }
+/// Withdraws what `company` has sent to the person's address by `until`, and deletes the links.
+pub(super) async fn withdraw_invitations(
+    worker: &Worker,
+    company: CompanyId,
+    person: PersonId,
+    until: Time,
+) -> Result<()> {
+    // A contact's fate is none of a colleague's who has the same address, unless the address must go.
+    let is_concerned = |person: &Person| person.is_account() || person.is_erased();
+    let Some(person) = worker.read(keys::person(person)).await?.filter(is_concerned) else { return Ok(()) };
+    let former = Identifiers::new(&person.erasure_hints);
+    let is_theirs = |address: &Email| match &person.email {
+        Some(own) => own.matches(address),
+        None => former.occur_in(address.as_str()),
+    };
+    retry_on_conflict(|| withdraw_where(worker, company, &is_theirs, until)).await
+}
 
-    async fn withdraw_where(
-        &self,
-        company: CompanyId,
-        is_theirs: &(impl Fn(&Email) -> bool + Sync),
-        until: Time,
-    ) -> Result<()> {
-        let new_change = || Transaction::new(self.system.grant(Some(company)), self.clock.now());
-        // Read first, so that the invitation of each link is among those read next, unless it is gone.
-        let links = self.table.all(&lists::invitation_links(company)).await?;
-        let mut kept = Vec::new();
-        for invitation in self.table.all(&lists::invitations(company)).await? {
-            let invitation = self.system.open(invitation);
-            if is_theirs(&invitation.email) && invitation.created_at <= until {
-                let mut transaction = new_change();
-                transaction.delete(&invitation)?;
-                self.table
-                    .commit(
-                        transaction,
-                        [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)],
-                    )
-                    .await?;
-            } else {
-                kept.push(LinkPurpose::Invitation { company, invitation: invitation.id });
-            }
-        }
-        for link in links.iter().filter(|link| is_theirs(&link.sent_to) && !kept.contains(&link.purpose)) {
+async fn withdraw_where(
+    worker: &Worker,
+    company: CompanyId,
+    is_theirs: &(impl Fn(&Email) -> bool + Sync),
+    until: Time,
+) -> Result<()> {
+    let new_change = || Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+    // Read first, so that the invitation of each link is among those read next, unless it is gone.
+    let links = worker.table.all(&lists::invitation_links(company)).await?;
+    let mut kept = Vec::new();
+    for invitation in worker.table.all(&lists::invitations(company)).await? {
+        let invitation = worker.system.open(invitation);
+        if is_theirs(&invitation.email) && invitation.created_at <= until {
             let mut transaction = new_change();
-            transaction.delete(link)?;
-            self.table.commit_without_event(transaction).await?;
+            transaction.delete(&invitation)?;
+            worker
+                .table
+                .commit(transaction, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)])
+                .await?;
+        } else {
+            kept.push(LinkPurpose::Invitation { company, invitation: invitation.id });
         }
-        Ok(())
     }
+    for link in links.iter().filter(|link| is_theirs(&link.sent_to) && !kept.contains(&link.purpose)) {
+        let mut transaction = new_change();
+        transaction.delete(link)?;
+        worker.table.commit_without_event(transaction).await?;
+    }
+    Ok(())
 }

@@ -19,6 +19,7 @@ use deskless_store::{Upload, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::identity::contacts;
+use crate::identity::contacts::ContactAddress;
 use crate::{Error, RequestContext, Result};
 
 const AT_ONCE: usize = 8;
@@ -143,7 +144,14 @@ impl ImportBatch<'_> {
     async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
         let (app, grant) = (&self.call.app, self.access.allow(Action::ManageIntegrations)?);
         let open = |contact| self.access.member(Some(contact));
-        contacts::find_or_create(&app.table, &app.clock, grant, (email, name), open).await
+        contacts::find_or_create(
+            &app.table,
+            &app.clock,
+            grant,
+            &ContactAddress { email: email.clone(), name },
+            open,
+        )
+        .await
     }
 
     fn plan(

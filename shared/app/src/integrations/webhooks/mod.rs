@@ -16,6 +16,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 pub use send::{WebhookClient, WebhookRequest};
+pub(crate) use send::{call_webhook, on_event, prefetch};
 
 pub struct WebhookFields {
     pub url: Field<WebhookUrl>,

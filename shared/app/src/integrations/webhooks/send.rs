@@ -2,17 +2,20 @@
 
 use std::time::Duration;
 
-use deskless_domain::events::{Event, EventKind};
-use deskless_domain::id::{CompanyId, IdRef, TicketId};
+use deskless_domain::events::EventKind;
+use deskless_domain::id::IdRef;
 use deskless_domain::integrations::webhook::{
     Delivery, DeliveryId, DeliveryStatus, WebhookEvents, WebhookUrl,
 };
 use deskless_domain::jobs::{Job, JobId, Task};
 use deskless_domain::time::Time;
-use deskless_store::{BatchLoader, keys};
+use deskless_store::keys;
 use futures::future::BoxFuture;
 use serde_json::json;
 
+use crate::context::EventContext;
+use crate::notifications::mentions::mentioned_people;
+use crate::runtime::job_queue;
 use crate::{Result, Worker};
 
 const RETRY_PERIOD: Duration = Duration::from_hours(24);
@@ -31,100 +34,93 @@ pub trait WebhookClient: Send + Sync {
     fn post(&self, request: WebhookRequest) -> BoxFuture<'_, Result<u16, String>>;
 }
 
-impl Worker {
-    pub(crate) async fn queue_webhooks(
-        &self,
-        mut loader: BatchLoader<'_>,
-        event: &Event,
-        company: CompanyId,
-        ticket: TicketId,
-    ) -> Result<()> {
-        if !WebhookEvents::ALL.contains(&event.details.kind) {
-            return Ok(());
+pub(crate) fn prefetch(context: &mut EventContext) {
+    context.loader.prefetch(keys::webhooks(context.company));
+}
+
+/// Queues a delivery for each webhook that subscribes to the event.
+pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
+    let EventContext { worker, event, company, ticket, .. } = context;
+    if !WebhookEvents::ALL.contains(&event.details.kind) {
+        return Ok(());
+    }
+    let all = context.loader.get(keys::webhooks(company)).await?.map(|all| worker.system.open(all));
+    let Some(all) = all.filter(|all| !all.hooks.is_empty()) else {
+        return Ok(());
+    };
+    let mentioned = worker.read_people(mentioned_people(&context).await?).await?;
+    let mentioned: Vec<_> =
+        mentioned.iter().filter(|person| person.is_staff_of(company)).map(|person| person.id).collect();
+    let kinds: Vec<_> =
+        event.details.kinds().chain((!mentioned.is_empty()).then_some(EventKind::TicketMentioned)).collect();
+    for (index, kind) in (1_u64..).zip(kinds) {
+        let mut data = event.payload(company, ticket);
+        data["ticket_number"] = ticket.number().into();
+        if kind == EventKind::TicketMentioned {
+            data["user_ids"] = json!(mentioned);
         }
-        let all = loader.get(keys::webhooks(company)).await?.map(|all| self.system.open(all));
-        let Some(all) = all.filter(|all| !all.hooks.is_empty()) else {
-            return Ok(());
-        };
-        let mentioned = self.read_people(self.mentioned_people(&event.details, ticket).await?).await?;
-        let mentioned: Vec<_> =
-            mentioned.iter().filter(|person| person.is_staff_of(company)).map(|person| person.id).collect();
-        let kinds: Vec<_> = event
-            .details
-            .kinds()
-            .chain((!mentioned.is_empty()).then_some(EventKind::TicketMentioned))
-            .collect();
-        for (index, kind) in (1_u64..).zip(kinds) {
-            let mut data = event.payload(company, ticket);
-            data["ticket_number"] = ticket.number().into();
-            if kind == EventKind::TicketMentioned {
-                data["user_ids"] = json!(mentioned);
-            }
-            let body = json!({"type": kind, "timestamp": event.at, "data": data}).to_string();
-            for hook in &all.hooks {
-                if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
-                    let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
-                    // Above the 48 bits that the event's other jobs use.
-                    self.queue_delivery(id, index << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body)
-                        .await?;
-                }
+        let body = json!({"type": kind, "timestamp": event.at, "data": data}).to_string();
+        for hook in &all.hooks {
+            if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
+                let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
+                // Above the 48 bits that the event's other jobs use.
+                queue_delivery(worker, id, index << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body).await?;
             }
         }
-        Ok(())
     }
+    Ok(())
+}
 
-    async fn queue_delivery(&self, id: DeliveryId, index: u64, body: &str) -> Result<()> {
-        let now = self.clock.now();
-        let delivery = Delivery {
-            id,
-            body: body.to_owned(),
-            status: DeliveryStatus::Pending,
-            attempts: 0,
-            response_status: None,
-            error: None,
-            next_attempt_at: Some(now),
-            created_at: now,
-        };
-        self.table.save_delivery(self.system, &delivery).await?;
-        self.run_job(Job::new(JobId { event: id.event, index }, Task::Webhook(id), now), Duration::ZERO).await
-    }
+async fn queue_delivery(worker: &Worker, id: DeliveryId, index: u64, body: &str) -> Result<()> {
+    let now = worker.clock.now();
+    let delivery = Delivery {
+        id,
+        body: body.to_owned(),
+        status: DeliveryStatus::Pending,
+        attempts: 0,
+        response_status: None,
+        error: None,
+        next_attempt_at: Some(now),
+        created_at: now,
+    };
+    worker.table.save_delivery(worker.system, &delivery).await?;
+    job_queue::dispatch(worker, Job::new(JobId { event: id.event, index }, Task::Webhook(id), now)).await
+}
 
-    /// Makes one try, and gives the time of the next if there is to be one.
-    pub(crate) async fn call_webhook(
-        &self,
-        client: &dyn WebhookClient,
-        job: &mut Job,
-        id: DeliveryId,
-    ) -> Result<Option<Time>> {
-        let (delivery, all) =
-            futures::try_join!(self.read(keys::delivery(id)), self.read(keys::webhooks(id.company)))?;
-        let hook = all.and_then(|all| all.hooks.into_iter().find(|hook| hook.id == id.hook));
-        let Some((mut delivery, hook)) = delivery.zip(hook) else { return Ok(None) };
-        let headers = deskless_auth::webhook::headers(
-            &hook.secret,
-            &id.message_id(),
-            self.clock.now().seconds(),
-            &delivery.body,
-        );
-        let answer = match hook.active {
-            true => client.post(WebhookRequest { url: hook.url, headers, body: delivery.body.clone() }).await,
-            false => Err("The webhook is turned off.".to_owned()),
-        };
-        let (now, is_taken) =
-            (self.clock.now(), answer.as_ref().is_ok_and(|status| (200..300).contains(status)));
-        let goes_on =
-            !is_taken && hook.active && answer != Ok(410) && now < delivery.created_at + RETRY_PERIOD;
-        delivery.next_attempt_at =
-            goes_on.then(|| now + if job.failures == 0 { FIRST_RETRY } else { job.retry_delay() });
-        delivery.status = match (is_taken, goes_on) {
-            (true, _) => DeliveryStatus::Delivered,
-            (_, true) => DeliveryStatus::Pending,
-            _ => DeliveryStatus::Failed,
-        };
-        (delivery.response_status, delivery.error) = (answer.clone().ok(), answer.err());
-        delivery.attempts += 1;
-        job.failures += u32::from(!is_taken);
-        self.table.save_delivery(self.system, &delivery).await?;
-        Ok(delivery.next_attempt_at)
-    }
+/// Makes one try, and gives the time of the next if there is to be one.
+pub(crate) async fn call_webhook(
+    worker: &Worker,
+    client: &dyn WebhookClient,
+    job: &mut Job,
+    id: DeliveryId,
+) -> Result<Option<Time>> {
+    let (delivery, all) =
+        futures::try_join!(worker.read(keys::delivery(id)), worker.read(keys::webhooks(id.company)))?;
+    let hook = all.and_then(|all| all.hooks.into_iter().find(|hook| hook.id == id.hook));
+    let Some((mut delivery, hook)) = delivery.zip(hook) else { return Ok(None) };
+    let headers = deskless_auth::webhook::headers(
+        &hook.secret,
+        &id.message_id(),
+        worker.clock.now().seconds(),
+        &delivery.body,
+    );
+    let answer = match hook.active {
+        true => client.post(WebhookRequest { url: hook.url, headers, body: delivery.body.clone() }).await,
+        false => Err("The webhook is turned off.".to_owned()),
+    };
+    let (now, is_taken) =
+        (worker.clock.now(), answer.as_ref().is_ok_and(|status| (200..300).contains(status)));
+    let goes_on = !is_taken && hook.active && answer != Ok(410) && now < delivery.created_at + RETRY_PERIOD;
+    delivery.next_attempt_at =
+        goes_on.then(|| now + if job.failures == 0 { FIRST_RETRY } else { job.retry_delay() });
+    delivery.status = match (is_taken, goes_on) {
+        (true, _) => DeliveryStatus::Delivered,
+        (_, true) => DeliveryStatus::Pending,
+        _ => DeliveryStatus::Failed,
+    };
+    (delivery.response_status, delivery.error) = (answer.clone().ok(), answer.err());
+    delivery.attempts += 1;
+    job.failures += u32::from(!is_taken);
+    worker.table.save_delivery(worker.system, &delivery).await?;
+    Ok(delivery.next_attempt_at)
 }

@@ -13,101 +13,89 @@ use serde_json::{Value, json};
 
 use super::subscriber::Subscriber;
 use super::{delete_socket, message};
+use crate::context::EventContext;
 use crate::{Error, Result, Worker};
 
-impl Worker {
-    pub(crate) async fn broadcast(
-        &self,
-        mut loader: BatchLoader<'_>,
-        event: &Event,
-        company: CompanyId,
-        ticket: TicketId,
-    ) -> Result<()> {
-        let details = &event.details;
-        if matches!(details.kind, EventKind::AttachmentAnnounced | EventKind::TicketImported) {
-            return Ok(());
-        }
-        let channels = [Channel::Ticket(ticket), Channel::Company(company)]
-            .into_iter()
-            .chain(details.audience.department.map(Channel::Department));
-        let subscriptions = self.subscriptions_to(&mut loader, channels).await?;
-        let data = event.payload(company, ticket);
-        let mut receivers = Vec::new();
-        for subscription in subscriptions {
-            if is_granted(self.may_receive(&mut loader, &subscription, event, company, ticket).await)? {
-                receivers.push(subscription);
-            }
-        }
-        for kind in details.kinds() {
-            self.send_to_sockets(&receivers, kind, &data).await;
-        }
-        Ok(())
+pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
+    let EventContext { worker, event, company, ticket, .. } = context;
+    let details = &event.details;
+    if matches!(details.kind, EventKind::AttachmentAnnounced | EventKind::TicketImported) {
+        return Ok(());
     }
-
-    pub(crate) async fn push_notification(&self, notification: &Notification) -> Result<()> {
-        let mut loader = self.table.loader();
-        let subscriptions = self.subscriptions_to(&mut loader, [Channel::User(notification.person)]).await?;
-        let mut receivers = Vec::new();
-        for subscription in subscriptions {
-            if is_granted(
-                Subscriber::load(&mut loader, subscription.principal, self.clock.now()).await.map(|_| true),
-            )? {
-                receivers.push(subscription);
-            }
+    let channels = [Channel::Ticket(ticket), Channel::Company(company)]
+        .into_iter()
+        .chain(details.audience.department.map(Channel::Department));
+    let subscriptions = subscriptions_to(worker, &mut context.loader, channels).await?;
+    let data = event.payload(company, ticket);
+    let mut receivers = Vec::new();
+    for subscription in subscriptions {
+        if is_granted(may_receive(&mut context, &subscription).await)? {
+            receivers.push(subscription);
         }
-        let data = json!({"notification_id": notification.id, "ticket_id": notification.ticket, "actor_id": notification.actor});
-        self.send_to_sockets(&receivers, notification.kind, &data).await;
-        Ok(())
     }
-
-    /// The live subscriptions, with their listeners queued to be read together.
-    async fn subscriptions_to(
-        &self,
-        loader: &mut BatchLoader<'_>,
-        channels: impl IntoIterator<Item = Channel>,
-    ) -> Result<Vec<Subscription>> {
-        let lists: Vec<_> =
-            channels.into_iter().filter(|_| self.sockets.is_some()).map(lists::subscriptions).collect();
-        let now = self.clock.now();
-        let mut subscriptions = try_join_all(lists.iter().map(|list| self.table.all(list))).await?.concat();
-        subscriptions.retain(|subscription| now < subscription.expires_at);
-        subscriptions.iter().for_each(|subscription| Subscriber::prefetch(loader, subscription.principal));
-        Ok(subscriptions)
+    for kind in details.kinds() {
+        send_to_sockets(worker, &receivers, kind, &data).await;
     }
+    Ok(())
+}
 
-    async fn may_receive(
-        &self,
-        loader: &mut BatchLoader<'_>,
-        subscription: &Subscription,
-        event: &Event,
-        company: CompanyId,
-        id: TicketId,
-    ) -> Result<bool> {
-        let subscriber = Subscriber::load(loader, subscription.principal, self.clock.now()).await?;
-        if !matches!(subscription.channel, Channel::Ticket(_)) {
-            subscriber.allow_channel(loader, subscription.channel).await?;
+pub(crate) async fn push_notification(worker: &Worker, notification: &Notification) -> Result<()> {
+    let mut loader = worker.table.loader();
+    let subscriptions = subscriptions_to(worker, &mut loader, [Channel::User(notification.person)]).await?;
+    let mut receivers = Vec::new();
+    for subscription in subscriptions {
+        if is_granted(
+            Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await.map(|_| true),
+        )? {
+            receivers.push(subscription);
         }
-        let deleted = (event.details.kind == EventKind::TicketDeleted)
-            .then(|| Protected::new(deleted_ticket(event, company, id)));
-        let ticket = loader.get(keys::ticket(id)).await?.or(deleted);
-        Ok(subscriber
-            .authorize_ticket(loader.get(keys::company(company)).await?, ticket)?
-            .shows_event(&event.details))
     }
+    let data = json!({"notification_id": notification.id, "ticket_id": notification.ticket, "actor_id": notification.actor});
+    send_to_sockets(worker, &receivers, notification.kind, &data).await;
+    Ok(())
+}
 
-    /// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
-    async fn send_to_sockets(&self, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
-        let Some(sockets) = &self.sockets else { return };
-        let post = async |Subscription { channel, socket, .. }: &Subscription| {
-            if !sockets.post(socket, message(channel.to_string(), kind.as_str(), data.clone())).await? {
-                delete_socket(&self.table, socket, self.clock.now()).await?;
-            }
-            Ok::<_, Error>(())
-        };
-        let posts: Vec<_> = subscriptions.iter().map(&post).collect();
-        for error in join_all(posts).await.into_iter().filter_map(Result::err) {
-            tracing::warn!(%error, "a socket could not be reached");
+/// The live subscriptions, with their listeners queued to be read together.
+async fn subscriptions_to(
+    worker: &Worker,
+    loader: &mut BatchLoader<'_>,
+    channels: impl IntoIterator<Item = Channel>,
+) -> Result<Vec<Subscription>> {
+    let lists: Vec<_> =
+        channels.into_iter().filter(|_| worker.sockets.is_some()).map(lists::subscriptions).collect();
+    let now = worker.clock.now();
+    let mut subscriptions = try_join_all(lists.iter().map(|list| worker.table.all(list))).await?.concat();
+    subscriptions.retain(|subscription| now < subscription.expires_at);
+    subscriptions.iter().for_each(|subscription| Subscriber::prefetch(loader, subscription.principal));
+    Ok(subscriptions)
+}
+
+async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription) -> Result<bool> {
+    let EventContext { worker, event, company, ticket: id, ref mut loader } = *context;
+    let subscriber = Subscriber::load(loader, subscription.principal, worker.clock.now()).await?;
+    if !matches!(subscription.channel, Channel::Ticket(_)) {
+        subscriber.allow_channel(loader, subscription.channel).await?;
+    }
+    let deleted = (event.details.kind == EventKind::TicketDeleted)
+        .then(|| Protected::new(deleted_ticket(event, company, id)));
+    let ticket = loader.get(keys::ticket(id)).await?.or(deleted);
+    Ok(subscriber
+        .authorize_ticket(loader.get(keys::company(company)).await?, ticket)?
+        .shows_event(&event.details))
+}
+
+/// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
+async fn send_to_sockets(worker: &Worker, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
+    let Some(sockets) = &worker.sockets else { return };
+    let post = async |Subscription { channel, socket, .. }: &Subscription| {
+        if !sockets.post(socket, message(channel.to_string(), kind.as_str(), data.clone())).await? {
+            delete_socket(&worker.table, socket, worker.clock.now()).await?;
         }
+        Ok::<_, Error>(())
+    };
+    let posts: Vec<_> = subscriptions.iter().map(&post).collect();
+    for error in join_all(posts).await.into_iter().filter_map(Result::err) {
+        tracing::warn!(%error, "a socket could not be reached");
     }
 }
 

@@ -1,7 +1,7 @@
 //! Opening sockets, and subscribing them to channels.
 
-pub(crate) mod broadcast;
-pub(crate) mod subscriber;
+mod broadcast;
+mod subscriber;
 
 use std::time::Duration;
 
@@ -13,7 +13,6 @@ use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::notifications::realtime::{Channel, ConnectToken, Socket, SocketPrincipal};
 use deskless_domain::time::{Clock, Time};
 use deskless_store::{Table, Transaction, keys};
-use futures::future::BoxFuture;
 use serde_json::{Value, json};
 
 use crate::context::rate_limits::RateLimitKind;
@@ -22,16 +21,12 @@ use crate::tickets::{TicketLocator, load_ticket};
 use crate::{Error, RequestContext, Result};
 use subscriber::Subscriber;
 
+pub(crate) use broadcast::{on_event, push_notification};
+
 const CONNECT_TOKEN_LIFETIME: Duration = Duration::from_mins(1);
 /// The gateway ends every connection by then, whether or not it says so.
 const SOCKET_LIFETIME: Duration = Duration::from_hours(2);
 const MAX_CHANNELS: usize = 50;
-
-/// A way of sending to open sockets.
-pub trait Sockets: Send + Sync {
-    /// False if the socket is gone.
-    fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, Result<bool>>;
-}
 
 /// What the server sends. `data` holds only ids, so it tells nothing that a fetch would not.
 pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {

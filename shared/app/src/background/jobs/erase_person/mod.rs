@@ -17,7 +17,8 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::{ObjectKey, Pagination, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use super::{STEP_SIZE, Step};
+use super::files::delete_quarantined_mail;
+use super::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
@@ -40,81 +41,77 @@ struct Erasure<'w> {
     is_company_wide: bool,
 }
 
-impl Worker {
-    /// `by_admin` is false where people erased themselves.
-    pub(super) async fn erase_person(
-        &self,
-        id: PersonId,
-        by_admin: bool,
-        progress: &mut Progress,
-    ) -> Result<Step> {
-        let Some(person) = self.read(keys::person(id)).await? else { return Ok(Step::Done) };
-        let position = progress.position.clone();
-        let next = match progress.stage {
-            FILED_TICKETS => self.erase_from_filed_tickets(&person, position).await?,
-            QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
-                Some(company) => {
-                    self.erasure_in(company, &person, true)
-                        .await?
-                        .delete_quarantined(company, position)
-                        .await?
-                }
-                None => None,
-            },
-            // What was in flight during the first sweep is on their own tickets, or set aside.
-            _ if progress.second_pass => {
-                return retry_on_conflict(|| self.clear_hints(id)).await.map(|()| Step::PassFinished);
+/// `by_admin` is false where people erased themselves.
+pub(super) async fn erase_person(
+    worker: &Worker,
+    id: PersonId,
+    by_admin: bool,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let Some(person) = worker.read(keys::person(id)).await? else { return Ok(Step::Done) };
+    let position = progress.position.clone();
+    let next = match progress.stage {
+        FILED_TICKETS => erase_from_filed_tickets(worker, &person, position).await?,
+        QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
+            Some(company) => {
+                erasure_in(worker, company, &person, true)
+                    .await?
+                    .delete_quarantined(company, position)
+                    .await?
             }
-            stage => {
-                let Some(company) = companies_to_search(&person, by_admin).nth((stage - COMPANIES).into())
-                else {
-                    return Ok(Step::PassFinished);
-                };
-                let erasure = self.erasure_in(company, &person, by_admin).await?;
-                erasure.redact_company(company, position).await?
-            }
-        };
-        progress.advance_to(next);
-        Ok(Step::More)
-    }
-
-    async fn erase_from_filed_tickets(
-        &self,
-        person: &Person,
-        after: Option<String>,
-    ) -> Result<Option<String>> {
-        let ids = |ticket| Some(self.system.open(ticket)).map(|ticket: Ticket| (ticket.company, ticket.id));
-        let page = self
-            .table
-            .page(&lists::requested_by(person.id), Pagination::new(after, TICKETS_AT_ONCE), ids)
-            .await?;
-        for (_, (company, ticket)) in &page.rows {
-            self.erasure_in(*company, person, false).await?.redact_ticket(*ticket).await?;
+            None => None,
+        },
+        // What was in flight during the first sweep is on their own tickets, or set aside.
+        _ if progress.second_pass => {
+            return retry_on_conflict(|| clear_hints(worker, id)).await.map(|()| Step::PassFinished);
         }
-        Ok(page.next)
-    }
-
-    async fn erasure_in(
-        &self,
-        company: CompanyId,
-        person: &Person,
-        is_company_wide: bool,
-    ) -> Result<Erasure<'_>> {
-        let mut identifiers = Identifiers::new(&person.erasure_hints);
-        if let Some(company) = self.read(keys::company(company)).await? {
-            identifiers = identifiers.without_address(&company.email);
+        stage => {
+            let Some(company) = companies_to_search(&person, by_admin).nth((stage - COMPANIES).into()) else {
+                return Ok(Step::PassFinished);
+            };
+            let erasure = erasure_in(worker, company, &person, by_admin).await?;
+            erasure.redact_company(company, position).await?
         }
-        Ok(Erasure { worker: self, person: person.id, identifiers, is_company_wide })
-    }
+    };
+    progress.advance_to(next);
+    Ok(Step::More)
+}
 
-    async fn clear_hints(&self, id: PersonId) -> Result<()> {
-        let has_hints = |person: &Person| person.erasure_hints != ErasureHints::default();
-        let Some(before) = self.read(keys::person(id)).await?.filter(has_hints) else { return Ok(()) };
-        let mut transaction = Transaction::new(self.system.grant(before.company), self.clock.now());
-        transaction
-            .update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
-        Ok(self.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
+async fn erase_from_filed_tickets(
+    worker: &Worker,
+    person: &Person,
+    after: Option<String>,
+) -> Result<Option<String>> {
+    let ids = |ticket| Some(worker.system.open(ticket)).map(|ticket: Ticket| (ticket.company, ticket.id));
+    let page = worker
+        .table
+        .page(&lists::requested_by(person.id), Pagination::new(after, TICKETS_AT_ONCE), ids)
+        .await?;
+    for (_, (company, ticket)) in &page.rows {
+        erasure_in(worker, *company, person, false).await?.redact_ticket(*ticket).await?;
     }
+    Ok(page.next)
+}
+
+async fn erasure_in<'w>(
+    worker: &'w Worker,
+    company: CompanyId,
+    person: &Person,
+    is_company_wide: bool,
+) -> Result<Erasure<'w>> {
+    let mut identifiers = Identifiers::new(&person.erasure_hints);
+    if let Some(company) = worker.read(keys::company(company)).await? {
+        identifiers = identifiers.without_address(&company.email);
+    }
+    Ok(Erasure { worker, person: person.id, identifiers, is_company_wide })
+}
+
+async fn clear_hints(worker: &Worker, id: PersonId) -> Result<()> {
+    let has_hints = |person: &Person| person.erasure_hints != ErasureHints::default();
+    let Some(before) = worker.read(keys::person(id)).await?.filter(has_hints) else { return Ok(()) };
+    let mut transaction = Transaction::new(worker.system.grant(before.company), worker.clock.now());
+    transaction.update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
+    Ok(worker.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
 }
 
 /// Their company, and those that they have left unless an admin erases them, who has no say there. A guest has
@@ -128,7 +125,7 @@ fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = 
 impl Erasure<'_> {
     /// Goes through the next of the company's tickets by number, and gives the place to go on from.
     async fn redact_company(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
-        let (numbers, next) = self.worker.next_ticket_numbers(company, after).await?;
+        let (numbers, next) = next_ticket_numbers(self.worker, company, after).await?;
         let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
         tickets
             .map(|ticket| self.redact_ticket(ticket))
@@ -148,7 +145,7 @@ impl Erasure<'_> {
                 ([&mail.from, &mail.subject, &mail.preview], ObjectKey::quarantined_mail(company, mail.id));
             let is_in_summary = summary.iter().any(|text| self.identifiers.occur_in(text));
             if is_in_summary || self.object_mentions(&object, &self.identifiers).await? {
-                worker.delete_quarantined_mail(company, mail.id).await?;
+                delete_quarantined_mail(worker, company, mail.id).await?;
             }
         }
         Ok(page.next)

@@ -17,6 +17,7 @@ use deskless_store::{ObjectKey, TicketContents, Transaction};
 use serde_json::Value;
 
 use super::Erasure;
+use crate::background::jobs::redact_log::rewrite_texts;
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::{ERASED, Identifiers};
 use crate::{Error, Result};
@@ -38,7 +39,7 @@ impl Erasure<'_> {
             }
             self.redact_custom_fields(ticket, &contents.cached_responses, &identifiers).await?;
             for event in contents.events {
-                self.worker.rewrite_texts(event, |value| redact_json(value, &identifiers)).await?;
+                rewrite_texts(self.worker, event, |value| redact_json(value, &identifiers)).await?;
             }
             Ok(())
         })

@@ -14,13 +14,14 @@ use deskless_domain::id::TicketId;
 use deskless_domain::mail::{MessageKey, QuarantineReason};
 use deskless_mail::{Incoming, Party};
 use deskless_store::keys;
-use threading::ThreadMatch;
 use tokio::sync::OnceCell;
 
 use super::{Envelope, Outcome, Received};
 use crate::context::retry_on_conflict;
+use crate::identity::contacts;
 use crate::runtime::settings::MailSettings;
 use crate::{Result, Worker};
+use threading::ThreadMatch;
 
 pub(in crate::mail) use company::CompanyMailHandler;
 
@@ -125,9 +126,7 @@ impl InboundMessage<'_> {
         let (mail, envelope) = (self.mail, self.envelope);
         let is_own = mail.from.as_ref().is_some_and(|from| self.settings.is_own(from.email.as_str()));
         let is_blocked = match self.sender() {
-            Some(sender) => self
-                .worker
-                .find_contact(self.company.id, &sender.email)
+            Some(sender) => contacts::find(self.worker, self.company.id, &sender.email)
                 .await?
                 .is_some_and(|contact| !contact.is_active()),
             None => false,

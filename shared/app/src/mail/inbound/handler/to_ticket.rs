@@ -9,12 +9,15 @@ use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use deskless_domain::tickets::conversation::{Comment, CommentBody, Visibility};
 use deskless_domain::tickets::{Channel, Description, MAX_PARTICIPANTS, Participants, Ticket, Title};
+use deskless_mail::Party;
 use deskless_store::{Transaction, keys};
 
 use super::attachments::MAX_FILES;
 use super::{InboundMessage, Outcome, Received};
+use crate::identity::contacts;
+use crate::identity::contacts::ContactAddress;
 use crate::tickets::comments;
-use crate::{Error, Result};
+use crate::{Error, Result, Worker};
 
 /// A change that is being put together, with what it makes of the message.
 pub(super) struct Entry {
@@ -173,14 +176,16 @@ impl InboundMessage<'_> {
     async fn author(&self, authenticated: Option<Person>) -> Result<Option<PersonId>> {
         Ok(match (authenticated.filter(Person::is_account), self.sender()) {
             (Some(person), _) => Some(person.id),
-            (None, Some(sender)) => Some(
-                self.worker
-                    .find_or_create_contact(self.company.id, &sender.email, sender.name.clone())
-                    .await?
-                    .id,
-            ),
+            (None, Some(sender)) => Some(self.contact(sender).await?.id),
             (None, None) => None,
         })
+    }
+
+    async fn contact(&self, party: &Party) -> Result<Person> {
+        let Worker { table, clock, system, .. } = self.worker;
+        let address = ContactAddress { email: party.email.clone(), name: party.name.clone() };
+        let grant = system.grant(Some(self.company.id));
+        contacts::find_or_create(table, clock, grant, &address, |contact| Some(system.open(contact))).await
     }
 
     /// Makes the other recipients participants, short of the addresses that lead back here.
@@ -204,10 +209,7 @@ impl InboundMessage<'_> {
                 && ticket.participants.len() < MAX_PARTICIPANTS
                 && !customers.iter().any(|customer| has(customer, &copied.email))
             {
-                let contact = self
-                    .worker
-                    .find_or_create_contact(self.company.id, &copied.email, copied.name.clone())
-                    .await?;
+                let contact = self.contact(copied).await?;
                 ticket.participants.extend(contact.is_active().then_some(contact.id));
                 customers.push(contact);
             }

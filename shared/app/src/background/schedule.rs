@@ -1,0 +1,15 @@
+//! What runs once a minute.
+
+use std::time::Instant;
+
+use super::jobs;
+use crate::tickets::sla;
+use crate::{Result, Worker};
+
+/// Does whatever is due, and starts nothing after `deadline`. SLA alarms and jobs run concurrently, so that
+/// neither waits for the other.
+pub async fn run_due_work(worker: &Worker, deadline: Instant) -> Result<()> {
+    let (alarms, jobs) =
+        futures::join!(sla::raise_due_alarms(worker, deadline), jobs::run_due_jobs(worker, deadline));
+    alarms.and(jobs)
+}

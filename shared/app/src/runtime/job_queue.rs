@@ -1,0 +1,40 @@
+//! Storing jobs, and handing mail and webhook jobs to the `deliver` function.
+//!
+//! A job is an item with a due time. A worker takes one by moving that time a *lease* ahead, with a version
+//! check. If the worker dies, the lease runs out and the schedule finds the job due again.
+
+use std::time::Duration;
+
+use deskless_domain::jobs::Job;
+
+use super::worker::Worker;
+use crate::Result;
+
+/// How long a job is left to the worker that took it.
+pub(crate) const LEASE: Duration = Duration::from_mins(2);
+/// How many jobs, and separately how many SLA alarms, the schedule works on at once.
+pub(crate) const DUE_AT_ONCE: usize = 16;
+
+/// Returns false if another worker has written the job since it was read, or has already created it.
+pub(crate) async fn save(worker: &Worker, job: &mut Job) -> Result<bool> {
+    job.updated_at = worker.clock.now();
+    match worker.table.save_job(worker.system, job).await {
+        Ok(()) => Ok(true),
+        Err(deskless_store::Error::Stale) => Ok(false),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Stores a mail or webhook job if it is new, and invokes `deliver` without waiting for it.
+pub(crate) async fn dispatch(worker: &Worker, mut job: Job) -> Result<()> {
+    if !job.is_stored() && !save(worker, &mut job).await? {
+        // The event was delivered before, and its job exists.
+        return Ok(());
+    }
+    if let Some(dispatcher) = &worker.dispatcher
+        && let Err(error) = dispatcher.dispatch(job.id).await
+    {
+        tracing::error!(%error, "a job could not be handed to `deliver`, and stays due");
+    }
+    Ok(())
+}
