@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use crate::events::{Actor, Event, EventKind, NewEvent, Subject, TicketPart};
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
@@ -31,12 +32,22 @@ pub struct Job {
     pub updated_at: Time,
 }
 
-/// A job is named after its cause, so an event that is delivered twice makes it once.
+/// Every job is identified by the event that caused it and by what it does. So an event that is delivered twice
+/// creates each of its jobs once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct JobId {
     pub event: EventId,
-    /// Tells it from the event's other jobs.
-    pub index: u64,
+    /// The first 48 bits of the SHA-256 of the task's JSON.
+    #[serde(rename = "index")]
+    pub task_digest: u64,
+}
+
+impl JobId {
+    pub fn new(event: EventId, task: Task) -> Self {
+        let digest = Sha256::digest(serde_json::to_vec(&task).unwrap_or_default());
+        let task_digest = digest[..6].iter().fold(0, |number, byte| number << 8 | u64::from(*byte));
+        Self { event, task_digest }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -146,16 +157,13 @@ impl Job {
             EventKind::MailQuarantined => event.at + QUARANTINE_PERIOD,
             _ => now,
         };
-        let job = |(index, task)| Self {
-            due_at: Some(due_at),
-            ..Self::new(JobId { event: event.id, index }, task, now)
-        };
-        (0..).zip(Task::for_event(event)).map(job).collect()
+        let job = |task| Self { due_at: Some(due_at), ..Self::new(event.id, task, now) };
+        Task::for_event(event).into_iter().map(job).collect()
     }
 
-    pub fn new(id: JobId, task: Task, now: Time) -> Self {
+    pub fn new(event: EventId, task: Task, now: Time) -> Self {
         Self {
-            id,
+            id: JobId::new(event, task),
             version: 0,
             task,
             due_at: Some(now),
@@ -257,7 +265,7 @@ impl Task {
         // The guests whom that job erases in turn need no job of their own.
         let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
             .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
-        // A job's id has its place in this list, so a new kind goes last.
+
         release.into_iter().chain(by_kind).chain(withdraw).chain(erase).collect()
     }
 }
@@ -270,4 +278,20 @@ fn loses_access(details: &NewEvent) -> bool {
     let is_gone =
         matches!(details.kind, EventKind::PersonLeft | EventKind::PersonDeleted | EventKind::PersonErased);
     is_demoted || is_deactivated || is_gone
+}
+
+#[cfg(test)]
+mod tests {
+    use uuid::Uuid;
+
+    use super::*;
+
+    /// If this changes, an event that is redelivered across an upgrade sends its mail twice.
+    #[test]
+    fn a_job_id_depends_only_on_the_event_and_the_task() {
+        let event = EventId::generate();
+        let reset = |person| Task::Mail(EmailJob::PasswordReset { person: Uuid::from_u128(person).into() });
+        assert_eq!(JobId::new(event, reset(1)), JobId { event, task_digest: 34928795999930 });
+        assert_ne!(JobId::new(event, reset(1)), JobId::new(event, reset(2)));
+    }
 }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use deskless_domain::events::{Event, EventKind, TicketPart};
 use deskless_domain::id::PersonId;
-use deskless_domain::jobs::{Job, JobId, Task};
+use deskless_domain::jobs::{Job, Task};
 use deskless_domain::mail::{EmailJob, TicketEmail, Trigger};
 use deskless_domain::notifications::Notification;
 use deskless_store::keys;
@@ -102,6 +102,6 @@ async fn queue_email(worker: &Worker, event: &Event, notification: &Notification
     }
     let comment = if let Some(TicketPart::Comment(id)) = event.details.part { Some(id) } else { None };
     let email = TicketEmail { ticket, to: person, trigger: Trigger::Notification(event.id, comment) };
-    let id = JobId { event: event.id, index: person.number() };
-    job_queue::dispatch(worker, Job::new(id, Task::Mail(EmailJob::Ticket(email)), worker.clock.now())).await
+    let task = Task::Mail(EmailJob::Ticket(email));
+    job_queue::dispatch(worker, Job::new(event.id, task, worker.clock.now())).await
 }

@@ -15,7 +15,7 @@ const SHARDS: u128 = 16;
 const FINISHED_JOB_TTL: Duration = Duration::from_hours(7 * 24);
 
 pub fn job(id: JobId) -> Key<Job> {
-    Key::new(format!("JOB#{}", id.event), format!("JOB#{}", id.index))
+    Key::new(format!("JOB#{}", id.event), format!("JOB#{}", id.task_digest))
 }
 
 /// The jobs due by `now`, longest overdue first.
@@ -40,8 +40,8 @@ impl Record for Job {
     }
 
     fn index_entries(&self) -> Vec<IndexEntry> {
-        let JobId { event, index } = self.id;
-        let listing = |time| due(event.uuid().as_u128() % SHARDS).at(format!("{time}#{event}#{index}"));
+        let JobId { event, task_digest } = self.id;
+        let listing = |time| due(event.uuid().as_u128() % SHARDS).at(format!("{time}#{event}#{task_digest}"));
         self.due_at.map(listing).into_iter().collect()
     }
 

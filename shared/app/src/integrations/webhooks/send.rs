@@ -3,11 +3,10 @@
 use std::time::Duration;
 
 use deskless_domain::events::EventKind;
-use deskless_domain::id::IdRef;
 use deskless_domain::integrations::webhook::{
     Delivery, DeliveryId, DeliveryStatus, WebhookEvents, WebhookUrl,
 };
-use deskless_domain::jobs::{Job, JobId, Task};
+use deskless_domain::jobs::{Job, Task};
 use deskless_domain::time::Time;
 use deskless_store::keys;
 use futures::future::BoxFuture;
@@ -53,7 +52,7 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
         mentioned.iter().filter(|person| person.is_staff_of(company)).map(|person| person.id).collect();
     let kinds: Vec<_> =
         event.details.kinds().chain((!mentioned.is_empty()).then_some(EventKind::TicketMentioned)).collect();
-    for (index, kind) in (1_u64..).zip(kinds) {
+    for kind in kinds {
         let mut data = event.payload(company, ticket);
         data["ticket_number"] = ticket.number().into();
         if kind == EventKind::TicketMentioned {
@@ -63,15 +62,15 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
         for hook in &all.hooks {
             if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
                 let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
-                // Above the 48 bits that the event's other jobs use.
-                queue_delivery(worker, id, index << 48 | IdRef::Uuid(hook.id.uuid()).number(), &body).await?;
+
+                queue_delivery(worker, id, &body).await?;
             }
         }
     }
     Ok(())
 }
 
-async fn queue_delivery(worker: &Worker, id: DeliveryId, index: u64, body: &str) -> Result<()> {
+async fn queue_delivery(worker: &Worker, id: DeliveryId, body: &str) -> Result<()> {
     let now = worker.clock.now();
     let delivery = Delivery {
         id,
@@ -84,7 +83,7 @@ async fn queue_delivery(worker: &Worker, id: DeliveryId, index: u64, body: &str)
         created_at: now,
     };
     worker.table.save_delivery(worker.system, &delivery).await?;
-    job_queue::dispatch(worker, Job::new(JobId { event: id.event, index }, Task::Webhook(id), now)).await
+    job_queue::dispatch(worker, Job::new(id.event, Task::Webhook(id), now)).await
 }
 
 /// Makes one try, and gives the time of the next if there is to be one.
