@@ -34,7 +34,7 @@ impl Counter {
         [Self::Status(ticket.status), Self::Priority(ticket.priority), Self::Opened(ticket.created_at.date())]
             .into_iter()
             .chain(ticket.closed_at.map(|closed| Self::Closed(closed.date())))
-            .chain(ticket.assignee.filter(|_| ticket.status < Status::Resolved).map(Self::Workload))
+            .chain(ticket.assignee.filter(|_| !ticket.status.is_finished()).map(Self::Workload))
             .chain(outcomes)
             .collect()
     }

@@ -120,7 +120,7 @@ async fn has_ticket_in(
     let own = context
         .app
         .table
-        .all(&lists::tickets(access.company_id(), &[list], StatusPartitions::UNCLOSED))
+        .all(&lists::tickets(access.company_id(), &[list], StatusPartitions::NotClosed))
         .await?;
     let mut authorized = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
     Ok(authorized.any(|ticket| {

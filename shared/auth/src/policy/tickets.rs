@@ -196,8 +196,7 @@ impl AuthorizedTicket {
 
     /// Staff may make any move. A requester may close the ticket, or reopen it once resolved.
     pub fn allow_status_change(&self, to: Status) -> Result<(), AccessDenied> {
-        let requesters_move =
-            matches!((self.status, to), (_, Status::Closed) | (Status::Resolved, Status::Open));
+        let requesters_move = to.is_closed() || (self.status.can_be_reopened() && to == Status::Open);
         match self.role {
             TicketRole::Staff => Ok(()),
             TicketRole::Requester if requesters_move => Ok(()),

@@ -4,6 +4,9 @@ pub mod collaborators;
 pub mod conversation;
 pub mod filter;
 pub mod sla;
+mod status;
+
+pub use status::Status;
 
 use std::collections::HashSet;
 
@@ -123,11 +126,6 @@ choice! {
 }
 
 choice! {
-    /// Where a ticket stands, in the order it normally moves.
-    Status { Open = "open", InProgress = "in_progress", Resolved = "resolved", Closed = "closed" }
-}
-
-choice! {
     #[derive(Default)]
     Priority { Low = "low", #[default] Medium = "medium", High = "high", Urgent = "urgent" }
 }
@@ -243,7 +241,7 @@ impl Ticket {
     }
 
     pub fn is_closed(&self) -> bool {
-        self.status == Status::Closed
+        self.status.is_closed()
     }
 
     /// Refuses anything new for the conversation of a closed ticket.
@@ -270,7 +268,7 @@ impl Ticket {
         self.require_not_closed()?;
         if !self.has_customer(author) {
             self.first_response_at.get_or_insert(now);
-        } else if self.status == Status::Resolved {
+        } else if self.status.can_be_reopened() {
             self.set_status(Status::Open, now)?;
         }
         self.updated_at = now;
@@ -291,7 +289,7 @@ impl Ticket {
         self.require_not_closed()?;
         self.status = status;
         self.closed_at = self.is_closed().then_some(now);
-        if status < Status::Resolved {
+        if !status.is_finished() {
             self.resolution = None;
         }
         Ok(())
@@ -301,7 +299,7 @@ impl Ticket {
     pub fn resolve(&mut self, text: LongText, by: PersonId, now: Time) -> Result<(), FieldError> {
         if text.as_str().trim().is_empty() {
             self.resolution = None;
-        } else if self.status < Status::Resolved {
+        } else if !self.status.is_finished() {
             return Err(FieldError::other("Only a resolved or closed ticket can have a resolution."));
         } else if self.resolution.as_ref().is_none_or(|current| current.text != text) {
             self.resolution = Some(Resolution { text, by, at: now });

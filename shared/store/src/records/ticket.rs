@@ -53,7 +53,10 @@ pub enum TicketList {
 /// Closed tickets with a resolution have a shelf of their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StatusPartitions<'a> {
-    /// Those of the statuses listed, or of all if none is.
+    All,
+    Unfinished,
+    NotClosed,
+    /// Those of the statuses listed. An empty list means all.
     Of(&'a [Status]),
     Resolutions,
 }
@@ -61,14 +64,27 @@ pub enum StatusPartitions<'a> {
 const RESOLUTION_PARTITION: &str = "resolution";
 
 impl StatusPartitions<'_> {
-    pub const ANY: Self = Self::Of(&[]);
-    pub const UNCLOSED: Self = Self::Of(&[Status::Open, Status::InProgress, Status::Resolved]);
+    fn includes(self, status: Status) -> bool {
+        match self {
+            Self::All => true,
+            Self::Unfinished => !status.is_finished(),
+            Self::NotClosed => !status.is_closed(),
+            Self::Of(listed) => listed.is_empty() || listed.contains(&status),
+            Self::Resolutions => false,
+        }
+    }
+
+    fn includes_all(self) -> bool {
+        matches!(self, Self::All | Self::Of([]))
+    }
 
     fn names(self) -> Vec<&'static str> {
-        let Self::Of(listed) = self else { return vec![RESOLUTION_PARTITION] };
-        let wanted = |status: &&Status| listed.is_empty() || listed.contains(status);
-        let resolutions = wanted(&&Status::Closed).then_some(RESOLUTION_PARTITION);
-        Status::ALL.iter().filter(wanted).map(|status| status.as_str()).chain(resolutions).collect()
+        let statuses = Status::ALL.iter().filter(|status| self.includes(**status));
+        let with_resolutions = self == Self::Resolutions || self.includes(Status::Closed);
+        statuses
+            .map(|status| status.as_str())
+            .chain(with_resolutions.then_some(RESOLUTION_PARTITION))
+            .collect()
     }
 }
 
@@ -83,7 +99,7 @@ pub fn tickets(
         statuses.names().into_iter().map(|status| Partition::Index(list(status))).collect()
     };
     let partitions = partitions.iter().flat_map(|partition| match *partition {
-        TicketList::All if statuses == StatusPartitions::ANY => vec![Partition::Index(all(company))],
+        TicketList::All if statuses.includes_all() => vec![Partition::Index(all(company))],
         TicketList::All => shelved(&|status| by_status(company, status)),
         TicketList::AssignedTo(agent) => shelved(&|status| by_assignee(company, agent, status)),
         TicketList::InDepartment(department) => shelved(&|status| by_department(company, department, status)),

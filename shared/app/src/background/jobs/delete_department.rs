@@ -32,7 +32,7 @@ pub(super) async fn delete_department(
         }
         TICKETS => {
             let list =
-                lists::tickets(company, &[TicketList::InDepartment(department)], StatusPartitions::ANY);
+                lists::tickets(company, &[TicketList::InDepartment(department)], StatusPartitions::All);
             let page =
                 worker.table.page(&list, pagination, |ticket| Some(worker.system.open(ticket).id)).await?;
             for (_, ticket) in &page.rows {

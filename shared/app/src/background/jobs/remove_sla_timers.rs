@@ -2,8 +2,8 @@
 
 use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::Progress;
+use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::sla::SlaPolicy;
-use deskless_domain::tickets::{Status, Ticket};
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, lists};
 
@@ -22,11 +22,7 @@ pub(super) async fn remove_sla_timers(
     let lacks_policy = |ticket: &Ticket| {
         ticket.sla.as_ref().is_some_and(|sla| config.find::<SlaPolicy>(sla.policy.uuid()).is_none())
     };
-    let list = lists::tickets(
-        company,
-        &[TicketList::All],
-        StatusPartitions::Of(&[Status::Open, Status::InProgress]),
-    );
+    let list = lists::tickets(company, &[TicketList::All], StatusPartitions::Unfinished);
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
     let page = worker
         .table

@@ -20,7 +20,7 @@ pub(super) async fn unassign_agent(
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
     let page = worker
         .table
-        .page(&lists::tickets(company, &lists, StatusPartitions::UNCLOSED), pagination, |ticket| {
+        .page(&lists::tickets(company, &lists, StatusPartitions::NotClosed), pagination, |ticket| {
             Some(worker.system.open(ticket).id)
         })
         .await?;

@@ -6,7 +6,7 @@ use deskless_domain::id::TicketId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::integrations::import::ImportedTicket;
-use deskless_domain::tickets::{Channel, Resolution, Status, Ticket};
+use deskless_domain::tickets::{Channel, Resolution, Ticket};
 use deskless_store::{Transaction, keys};
 
 use super::{ImportBatch, config};
@@ -35,7 +35,7 @@ impl ImportBatch<'_> {
             channel: Channel::Import,
             external_id: Some(imported.external_id.clone()),
             updated_at,
-            closed_at: (imported.status == Status::Closed).then_some(ended_at),
+            closed_at: imported.status.is_closed().then_some(ended_at),
             ..Ticket::draft(self.access.company_id(), created_at)
         };
         let no_room = || FieldError::other("The company has no room for another.");
@@ -69,7 +69,7 @@ impl ImportBatch<'_> {
             );
         }
         match imported.resolution_text.clone().zip(self.call.claims.as_ref()) {
-            Some((text, claims)) if imported.status >= Status::Resolved => {
+            Some((text, claims)) if imported.status.is_finished() => {
                 ticket.resolution = Some(Resolution {
                     text,
                     by: claims.person,

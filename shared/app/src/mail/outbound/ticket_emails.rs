@@ -10,8 +10,8 @@ use deskless_domain::handle::Handle;
 use deskless_domain::id::{CommentId, EventId, IdRef};
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::mail::{MessageRef, TicketEmail, Trigger};
+use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Comment, Visibility};
-use deskless_domain::tickets::{Status, Ticket};
 use deskless_store::{ObjectKey, Page, Pagination, keys, lists};
 
 use super::{Draft, EmailAttachment, MailRateLimit, Mailer, OutgoingMail, SenderKind};
@@ -61,7 +61,7 @@ impl Mailer {
                     Some(MailRateLimit::Customer),
                 )
             }
-            Trigger::Resolution if ticket.status < Status::Resolved => return Ok(Drafted::Never),
+            Trigger::Resolution if !ticket.status.is_finished() => return Ok(Drafted::Never),
             Trigger::Resolution => {
                 let quote = ticket
                     .resolution

@@ -5,16 +5,17 @@ mod hours;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-pub use hours::{BusinessHours, Day};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Channel, Priority, Status, Ticket};
+use super::{Channel, Priority, Ticket};
 use crate::companies::config::{CompanyConfig, Label};
 use crate::id::{DepartmentId, SlaPolicyId};
 use crate::input::{FieldError, Input};
 use crate::is_default;
 use crate::time::Time;
+
+pub use hours::{BusinessHours, Day};
 
 const MAX_MINUTES: u32 = 365 * 24 * 60;
 
@@ -190,12 +191,11 @@ impl Ticket {
         if self.channel == Channel::Import {
             return;
         }
-        let stopped = self.status >= Status::Resolved;
+        let stopped = self.status.is_finished();
         let reopened = !stopped && self.sla.as_ref().is_some_and(|sla| sla.stopped_at.is_some());
         let regraded = before
             .is_none_or(|before| (before.priority, before.department) != (self.priority, self.department));
-        if (regraded || reopened) && before.is_none_or(|before| before.status < Status::Resolved || !stopped)
-        {
+        if (regraded || reopened) && before.is_none_or(|before| !before.status.is_finished() || !stopped) {
             self.sla = self.compute_deadlines(config, now);
         }
         if let Some(sla) = &mut self.sla {
