@@ -78,12 +78,14 @@ impl Cloud {
             .layer(axum::extract::DefaultBodyLimit::disable());
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         let mut lambda = command(binary)?;
-        lambda.envs(self.0.iter().filter(|(name, _)| !TEMPLATE.withholds(binary, name)).cloned()).envs([
-            ("AWS_LAMBDA_RUNTIME_API", &*listener.local_addr()?.to_string()),
-            ("AWS_LAMBDA_FUNCTION_NAME", binary),
-            ("AWS_LAMBDA_FUNCTION_MEMORY_SIZE", "256"),
-            ("AWS_LAMBDA_FUNCTION_VERSION", "$LATEST"),
-        ]);
+        lambda
+            .envs(self.0.iter().filter(|(name, _)| !TEMPLATE.withholds_variable(binary, name)).cloned())
+            .envs([
+                ("AWS_LAMBDA_RUNTIME_API", &*listener.local_addr()?.to_string()),
+                ("AWS_LAMBDA_FUNCTION_NAME", binary),
+                ("AWS_LAMBDA_FUNCTION_MEMORY_SIZE", "256"),
+                ("AWS_LAMBDA_FUNCTION_VERSION", "$LATEST"),
+            ]);
         let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
         let runtime = tokio::spawn(async { drop(axum::serve(listener, routes).await) });
         Ok(Function { process: lambda.spawn()?, events, responses, runtime })
@@ -134,7 +136,7 @@ fn table(engine: Engine) -> Router {
             operation: target.unwrap_or_default().to_owned(),
             body: body.into(),
         };
-        let answer = engine.answer(call).await;
+        let answer = engine.handle(call).await;
         (StatusCode::from_u16(answer.status).unwrap_or(StatusCode::BAD_GATEWAY), answer.body)
     })
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
-use deskless_local::{Answer, BucketCall, Engine, Options, Stack, TableCall, Tap};
+use deskless_local::{BucketCall, Engine, Interceptor, Options, Stack, TableCall, TableResponse};
 use futures::future::BoxFuture;
 use serde_json::Value;
 
@@ -23,8 +23,11 @@ pub struct Meter(Arc<Mutex<Option<Vec<Use>>>>);
 impl Meter {
     /// A stack whose background work runs only when it is settled, and whose tokens outlast a benchmark.
     pub async fn stack(&self, data: &std::path::Path) -> Result<Stack> {
-        let mut options =
-            Options { background: false, tap: Some(Arc::new(self.clone())), ..Options::new(data.to_owned()) };
+        let mut options = Options {
+            background: false,
+            interceptor: Some(Arc::new(self.clone())),
+            ..Options::new(data.to_owned())
+        };
         options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "86400");
         Stack::start(options).await
     }
@@ -39,14 +42,14 @@ impl Meter {
     }
 }
 
-impl Tap for Meter {
-    fn bucket_fails(&self, _: BucketCall) -> bool {
+impl Interceptor for Meter {
+    fn should_fail_bucket_call(&self, _: BucketCall) -> bool {
         false
     }
 
-    fn call(&self, mut call: TableCall, engine: Engine) -> BoxFuture<'static, Answer> {
+    fn intercept_table_call(&self, mut call: TableCall, engine: Engine) -> BoxFuture<'static, TableResponse> {
         if self.uses().is_none() {
-            return Box::pin(engine.answer(call));
+            return Box::pin(engine.handle(call));
         }
         let (meter, mut request) =
             (self.clone(), serde_json::from_slice::<Value>(&call.body).unwrap_or_default());
@@ -55,7 +58,7 @@ impl Tap for Meter {
         let (function, is_write) = (call.function, !["BatchGetItem", "Query"].contains(&&*call.operation));
         let subject = text(&request["Item"]["type"]["S"]).to_owned();
         Box::pin(async move {
-            let answer = engine.answer(call).await;
+            let answer = engine.handle(call).await;
             let consumed =
                 serde_json::from_str::<Value>(&answer.body).unwrap_or_default()["ConsumedCapacity"].take();
             // A write whose condition fails reports nothing, and is charged all the same.

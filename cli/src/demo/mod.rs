@@ -37,7 +37,7 @@ pub async fn fill(data: &Path) -> Result<SignIn> {
         }
         Ok(password) => return Ok(session(password)),
         Err(_) => ensure!(
-            !deskless_local::holds_a_desk(data),
+            !deskless_local::has_database(data),
             "{} already holds a desk, and --demo fills only an empty folder; choose one with --data",
             data.display()
         ),

@@ -16,38 +16,38 @@ use tracing::instrument::WithSubscriber;
 
 use crate::data_folder::DataFolder;
 use crate::dynamo::Engine;
-use crate::stream_log::{BATCH, StreamLog};
+use crate::stream_log::{BATCH_SIZE, StreamReader};
 use crate::template::TEMPLATE;
 
 /// Writes by other processes send no signal, so the stream is also polled.
-const POLL: Duration = Duration::from_millis(500);
-const TRIM_EVERY: Duration = Duration::from_secs(1);
+const STREAM_POLL_INTERVAL: Duration = Duration::from_millis(500);
+const STREAM_TRIM_INTERVAL: Duration = Duration::from_secs(1);
 /// More often than on AWS, since nobody wants to wait a minute at their desk.
-const TICK: Duration = Duration::from_secs(5);
-const SWEEP_EVERY: Duration = Duration::from_mins(30);
+const SCHEDULE_INTERVAL: Duration = Duration::from_secs(5);
+const TTL_SWEEP_INTERVAL: Duration = Duration::from_mins(30);
 const STREAM_RETRIES: u32 = 8;
 
-pub struct Background {
+pub struct BackgroundRunner {
     engine: Engine,
     folder: DataFolder,
-    log: Arc<Mutex<StreamLog>>,
+    reader: Arc<Mutex<StreamReader>>,
     /// Held while draining, so that a batch has one reader.
     draining: tokio::sync::Mutex<Instant>,
     stream: Worker,
     schedule: Worker,
 }
 
-impl Background {
+impl BackgroundRunner {
     pub fn new(
         engine: Engine,
         folder: DataFolder,
-        log: StreamLog,
+        reader: StreamReader,
         worker: impl Fn(&'static str) -> Worker,
     ) -> Self {
         Self {
             engine,
             folder,
-            log: Arc::new(Mutex::new(log)),
+            reader: Arc::new(Mutex::new(reader)),
             draining: Instant::now().into(),
             stream: worker("stream"),
             schedule: worker("schedule"),
@@ -57,29 +57,30 @@ impl Background {
     /// Runs until `stop`. Work that is cut short there is safe, as it is after a crash.
     pub async fn run(&self, stop: CancellationToken) {
         let stream = async {
-            report("replaying failed stream records", self.replay_failed().await);
+            log_failure("replaying failed stream records", self.replay_failed().await);
             loop {
-                report("reading the stream", self.drain_stream().await);
-                let _ = tokio::time::timeout(POLL, self.engine.shared.committed.notified()).await;
+                log_failure("reading the stream", self.drain_stream().await);
+                let _ =
+                    tokio::time::timeout(STREAM_POLL_INTERVAL, self.engine.state.committed.notified()).await;
             }
         };
         let schedule = async {
             loop {
-                report("the schedule", self.tick().await);
-                sleep(TICK).await;
+                log_failure("the schedule", self.run_schedule().await);
+                sleep(SCHEDULE_INTERVAL).await;
             }
         };
         let ttl = async {
             loop {
-                sleep(SWEEP_EVERY).await;
+                sleep(TTL_SWEEP_INTERVAL).await;
                 let database = self.engine.database.clone();
-                report("the TTL sweep", blocking(move || Ok(database.sweep_ttl()?)).await);
+                log_failure("the TTL sweep", blocking(move || Ok(database.sweep_ttl()?)).await);
             }
         };
         stop.run_until_cancelled(futures::future::join3(stream, schedule, ttl)).await;
     }
 
-    pub async fn tick(&self) -> Result<()> {
+    pub async fn run_schedule(&self) -> Result<()> {
         Ok(deskless_fn_schedule::handle(&self.schedule).await?)
     }
 
@@ -88,18 +89,18 @@ impl Background {
         let mut trimmed_at = self.draining.lock().await;
         let mut delivered = 0;
         loop {
-            if trimmed_at.elapsed() >= TRIM_EVERY {
-                self.with_log(StreamLog::trim).await?;
+            if trimmed_at.elapsed() >= STREAM_TRIM_INTERVAL {
+                self.with_reader(StreamReader::trim).await?;
                 *trimmed_at = Instant::now();
             }
-            let batch = self.with_log(|log| log.peek()).await?;
-            self.engine.shared.stream_is_behind.send_replace(batch.records.len() == BATCH);
+            let batch = self.with_reader(|reader| reader.peek()).await?;
+            self.engine.state.stream_is_behind.send_replace(batch.records.len() == BATCH_SIZE);
             if batch.records.is_empty() {
                 return Ok(delivered);
             }
             delivered += batch.records.len();
             self.deliver(batch.records.clone()).await?;
-            self.log.lock().unwrap_or_else(PoisonError::into_inner).advance(batch);
+            self.reader.lock().unwrap_or_else(PoisonError::into_inner).advance(batch);
         }
     }
 
@@ -125,21 +126,21 @@ impl Background {
 
     /// Shares the records out by partition, as Lambda does, and gives the numbers of those that failed.
     async fn invoke(&self, records: &[Value]) -> Result<Vec<Option<String>>> {
-        let (count, hasher) = (TEMPLATE.stream_lanes(), BuildHasherDefault::<DefaultHasher>::new());
-        let mut lanes = BTreeMap::<_, Vec<_>>::new();
+        let (count, hasher) = (TEMPLATE.parallelization_factor(), BuildHasherDefault::<DefaultHasher>::new());
+        let mut batches = BTreeMap::<_, Vec<_>>::new();
         for record in records {
             let pk = record["dynamodb"]["NewImage"]["pk"]["S"].as_str();
-            lanes.entry(hasher.hash_one(pk) % count).or_default().push(record);
+            batches.entry(hasher.hash_one(pk) % count).or_default().push(record);
         }
         let mut running = JoinSet::new();
-        for lane in lanes.into_values() {
-            let (worker, event) = (self.stream.clone(), serde_json::from_value(json!({"Records": lane}))?);
+        for batch in batches.into_values() {
+            let (worker, event) = (self.stream.clone(), serde_json::from_value(json!({"Records": batch}))?);
             let handling = async move { deskless_fn_stream::handle(&worker, event).await };
             running.spawn(handling.with_current_subscriber());
         }
         let mut failed = Vec::new();
-        while let Some(answer) = running.join_next().await {
-            failed.extend(answer?.batch_item_failures.into_iter().map(|failure| failure.item_identifier));
+        while let Some(response) = running.join_next().await {
+            failed.extend(response?.batch_item_failures.into_iter().map(|failure| failure.item_identifier));
         }
         Ok(failed)
     }
@@ -158,9 +159,9 @@ impl Background {
         Ok(())
     }
 
-    async fn with_log<T: Send + 'static>(&self, work: fn(&mut StreamLog) -> Result<T>) -> Result<T> {
-        let log = self.log.clone();
-        blocking(move || work(&mut log.lock().unwrap_or_else(PoisonError::into_inner))).await
+    async fn with_reader<T: Send + 'static>(&self, work: fn(&mut StreamReader) -> Result<T>) -> Result<T> {
+        let reader = self.reader.clone();
+        blocking(move || work(&mut reader.lock().unwrap_or_else(PoisonError::into_inner))).await
     }
 }
 
@@ -168,7 +169,7 @@ async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + '
     tokio::task::spawn_blocking(work).await?
 }
 
-fn report<T>(what: &str, outcome: Result<T>) {
+fn log_failure<T>(what: &str, outcome: Result<T>) {
     if let Err(error) = outcome {
         tracing::error!("{what} failed: {error:#}");
     }

@@ -8,23 +8,23 @@ use std::collections::{BTreeMap, HashSet};
 use rusqlite::Connection;
 use serde::Deserialize;
 
-use crate::NAME;
+use crate::RESOURCE_NAME;
 
 // DynamoDB's limits.
-const KEYS: usize = 100;
-const ANSWER_BYTES: usize = 16 << 20;
-const PK_BYTES: usize = 2048;
-const SK_BYTES: usize = 1024;
+const MAX_KEYS: usize = 100;
+const MAX_RESPONSE_BYTES: usize = 16 << 20;
+const MAX_PK_BYTES: usize = 2048;
+const MAX_SK_BYTES: usize = 1024;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase", deny_unknown_fields)]
 struct Request {
-    request_items: BTreeMap<String, Wanted>,
+    request_items: BTreeMap<String, TableKeys>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Wanted {
+struct TableKeys {
     #[serde(rename = "Keys")]
     keys: Vec<Key>,
     #[serde(rename = "ConsistentRead")]
@@ -34,36 +34,37 @@ struct Wanted {
 #[derive(Deserialize, PartialEq, Eq, Hash)]
 #[serde(deny_unknown_fields)]
 struct Key {
-    pk: Text,
-    sk: Text,
+    pk: StringAttribute,
+    sk: StringAttribute,
 }
 
 #[derive(Deserialize, PartialEq, Eq, Hash)]
-enum Text {
+enum StringAttribute {
     S(String),
 }
 
 /// `None` where the engine must answer.
 pub fn answer(connection: &Connection, body: &[u8]) -> Option<String> {
     let mut tables = serde_json::from_slice::<Request>(body).ok()?.request_items;
-    let keys = tables.remove(NAME).filter(|_| tables.is_empty())?.keys;
-    if !(1..=KEYS).contains(&keys.len()) || keys.iter().collect::<HashSet<_>>().len() < keys.len() {
+    let keys = tables.remove(RESOURCE_NAME).filter(|_| tables.is_empty())?.keys;
+    if !(1..=MAX_KEYS).contains(&keys.len()) || keys.iter().collect::<HashSet<_>>().len() < keys.len() {
         return None;
     }
     let _snapshot = connection.unchecked_transaction().ok()?;
-    let mut select =
-        connection.prepare_cached(&format!("SELECT item_json FROM {NAME} WHERE pk = ?1 AND sk = ?2")).ok()?;
+    let mut select = connection
+        .prepare_cached(&format!("SELECT item_json FROM {RESOURCE_NAME} WHERE pk = ?1 AND sk = ?2"))
+        .ok()?;
     let mut items = String::new();
-    for Key { pk: Text::S(pk), sk: Text::S(sk) } in keys {
-        if !(1..=PK_BYTES).contains(&pk.len()) || !(1..=SK_BYTES).contains(&sk.len()) {
+    for Key { pk: StringAttribute::S(pk), sk: StringAttribute::S(sk) } in keys {
+        if !(1..=MAX_PK_BYTES).contains(&pk.len()) || !(1..=MAX_SK_BYTES).contains(&sk.len()) {
             return None;
         }
         if let Some(row) = select.query([format!("S:{pk}"), format!("S:{sk}")]).ok()?.next().ok()? {
             items.extend([if items.is_empty() { "" } else { "," }, row.get_ref(0).ok()?.as_str().ok()?]);
         }
     }
-    (items.len() < ANSWER_BYTES)
-        .then(|| format!(r#"{{"Responses":{{"{NAME}":[{items}]}},"UnprocessedKeys":{{}}}}"#))
+    (items.len() < MAX_RESPONSE_BYTES)
+        .then(|| format!(r#"{{"Responses":{{"{RESOURCE_NAME}":[{items}]}},"UnprocessedKeys":{{}}}}"#))
 }
 
 #[cfg(test)]
@@ -84,18 +85,17 @@ mod tests {
             item["all"] =
                 json!({"L": [{"N": "1.50"}, {"B": "AAE="}, {"NULL": true}, {"M": {"x": {"SS": ["\n"]}}}]});
             engine
-                .put_item(serde_json::from_value(json!({"TableName": NAME, "Item": item})).unwrap())
+                .put_item(serde_json::from_value(json!({"TableName": RESOURCE_NAME, "Item": item})).unwrap())
                 .unwrap();
         }
-        let request =
-            |keys: Vec<Value>| json!({"RequestItems": {NAME: {"Keys": keys, "ConsistentRead": true}}});
+        let request = |keys: Vec<Value>| json!({"RequestItems": {RESOURCE_NAME: {"Keys": keys, "ConsistentRead": true}}});
         let ask = |request: &Value| answer(&connection, request.to_string().as_bytes());
 
         for request in [vec![key("a"), key("none"), key("b")], vec![key("none")]].map(request) {
             let own: Value = serde_json::from_str(&ask(&request).unwrap()).unwrap();
             assert_eq!(own, json!(engine.batch_get_item(serde_json::from_value(request).unwrap()).unwrap()));
         }
-        let too_many = (0..=KEYS).map(|n| key(&n.to_string())).collect();
+        let too_many = (0..=MAX_KEYS).map(|n| key(&n.to_string())).collect();
         for keys in [vec![], vec![key("a"); 2], vec![key("")], vec![key(&"a".repeat(2049))], too_many] {
             assert_eq!(ask(&request(keys)), None);
         }

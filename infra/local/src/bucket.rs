@@ -14,7 +14,7 @@ use tower_http::cors::CorsLayer;
 
 use crate::data_folder::DataFolder;
 use crate::template::TEMPLATE;
-use crate::{BucketCall, NAME, Tap};
+use crate::{BucketCall, Interceptor, RESOURCE_NAME};
 
 pub const KEY_ID: &str = "deskless-local";
 
@@ -23,9 +23,13 @@ pub fn key_id(function: &str) -> String {
     format!("{KEY_ID}-{function}")
 }
 
-pub fn router(folder: &DataFolder, secret: &str, tap: Option<Arc<dyn Tap>>) -> Result<Router> {
+pub fn router(
+    folder: &DataFolder,
+    secret: &str,
+    interceptor: Option<Arc<dyn Interceptor>>,
+) -> Result<Router> {
     let root = folder.join("s3");
-    std::fs::create_dir_all(root.join(NAME))?;
+    std::fs::create_dir_all(root.join(RESOURCE_NAME))?;
     let files = s3s_fs::FileSystem::new(&root)
         .map_err(|error| anyhow!("cannot use {}: {error:?}", root.display()))?;
     let mut s3 = S3ServiceBuilder::new(files);
@@ -36,14 +40,16 @@ pub fn router(folder: &DataFolder, secret: &str, tap: Option<Arc<dyn Tap>>) -> R
     s3.set_auth(keys);
     let s3 = HandleError::new(s3.build(), async |_| StatusCode::INTERNAL_SERVER_ERROR);
     let faults = map_request(move |request: Request| {
-        let fails = tap.as_ref().is_some_and(|tap| tap.bucket_fails(describe(&request)));
+        let fails = interceptor
+            .as_ref()
+            .is_some_and(|interceptor| interceptor.should_fail_bucket_call(bucket_call(&request)));
         async move { if fails { Err(StatusCode::INTERNAL_SERVER_ERROR) } else { Ok(request) } }
     });
     // A signed URL is its own permission, so the page that it is used from does not matter.
     Ok(Router::new().fallback_service(s3).layer(faults).layer(CorsLayer::permissive()))
 }
 
-fn describe(request: &Request) -> BucketCall<'_> {
+fn bucket_call(request: &Request) -> BucketCall<'_> {
     let header = request.headers().get("authorization").and_then(|value| value.to_str().ok());
     let signed = header.or(request.uri().query()).unwrap_or_default();
     BucketCall {

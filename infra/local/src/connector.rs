@@ -14,23 +14,23 @@ use aws_smithy_runtime_api::client::orchestrator::{HttpRequest, HttpResponse};
 use aws_smithy_runtime_api::client::result::ConnectorError;
 use deskless_store::{Aws, Table};
 
-use crate::{Answer, Engine, NAME, REGION, TableCall, Tap};
+use crate::{Engine, Interceptor, REGION, RESOURCE_NAME, TableCall, TableResponse};
 
 impl Engine {
     /// The table as `function` reaches it.
-    pub(crate) fn table(&self, function: &'static str, tap: Option<Arc<dyn Tap>>) -> Table {
-        let connector = SharedHttpConnector::new(Connector { engine: self.clone(), function, tap });
+    pub(crate) fn table(&self, function: &'static str, interceptor: Option<Arc<dyn Interceptor>>) -> Table {
+        let connector = SharedHttpConnector::new(Connector { engine: self.clone(), function, interceptor });
         let config = Aws::new(REGION.to_owned(), "local".to_owned(), "local".to_owned(), None)
             .at(Some("http://127.0.0.1"));
         let config = config.into_builder().http_client(http_client_fn(move |_, _| connector.clone()));
-        Table::new(&config.build(), NAME.to_owned())
+        Table::new(&config.build(), RESOURCE_NAME.to_owned())
     }
 }
 
 struct Connector {
     engine: Engine,
     function: &'static str,
-    tap: Option<Arc<dyn Tap>>,
+    interceptor: Option<Arc<dyn Interceptor>>,
 }
 
 impl fmt::Debug for Connector {
@@ -47,12 +47,12 @@ impl HttpConnector for Connector {
             operation: target.rsplit('.').next().unwrap_or_default().to_owned(),
             body: request.body().bytes().unwrap_or_default().to_vec(),
         };
-        let answer = match &self.tap {
-            Some(tap) => tap.call(call, self.engine.clone()),
-            None => Box::pin(self.engine.clone().answer(call)),
+        let response = match &self.interceptor {
+            Some(interceptor) => interceptor.intercept_table_call(call, self.engine.clone()),
+            None => Box::pin(self.engine.clone().handle(call)),
         };
         HttpConnectorFuture::new(async move {
-            let Answer { status, body } = answer.await;
+            let TableResponse { status, body } = response.await;
             let status = status.try_into().map_err(|error| ConnectorError::timeout(Box::new(error)))?;
             Ok(HttpResponse::new(status, body.into()))
         })

@@ -11,25 +11,25 @@ use futures::future::BoxFuture;
 use tokio_util::task::TaskTracker;
 use tracing::instrument::WithSubscriber;
 
-pub struct LocalCourier {
+pub struct LocalJobDispatcher {
     deliverer: Arc<Deliverer>,
-    under_way: TaskTracker,
+    in_flight: TaskTracker,
 }
 
-impl LocalCourier {
+impl LocalJobDispatcher {
     pub fn new(deliverer: Deliverer) -> Self {
-        let under_way = TaskTracker::new();
+        let in_flight = TaskTracker::new();
         // A closed tracker still takes tasks, and can be waited on whenever it is empty.
-        under_way.close();
-        Self { deliverer: Arc::new(deliverer), under_way }
+        in_flight.close();
+        Self { deliverer: Arc::new(deliverer), in_flight }
     }
 
-    pub async fn idle(&self) {
-        self.under_way.wait().await;
+    pub async fn wait_until_idle(&self) {
+        self.in_flight.wait().await;
     }
 }
 
-impl JobDispatcher for LocalCourier {
+impl JobDispatcher for LocalJobDispatcher {
     fn dispatch(&self, job: JobId) -> BoxFuture<'_, deskless_app::Result<()>> {
         let deliverer = self.deliverer.clone();
         let delivery = async move {
@@ -39,7 +39,7 @@ impl JobDispatcher for LocalCourier {
                 Err(_) => tracing::error!("a delivery panicked"),
             }
         };
-        self.under_way.spawn(delivery.with_current_subscriber());
+        self.in_flight.spawn(delivery.with_current_subscriber());
         Box::pin(async { Ok(()) })
     }
 }

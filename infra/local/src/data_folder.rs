@@ -23,7 +23,7 @@ impl DataFolder {
             .with_context(|| format!("cannot use {} as the data folder", path.display()))?;
 
         let folder = Self(path.to_owned());
-        let format = folder.read_or_make("format", || FORMAT.to_string())?;
+        let format = folder.read_or_create("format", || FORMAT.to_string())?;
         match format.parse::<u32>() {
             Ok(format) if format <= FORMAT => Ok(folder),
             _ => bail!(
@@ -53,27 +53,27 @@ impl DataFolder {
 
     /// A random secret, made on first use.
     pub fn secret(&self, name: &str) -> Result<String> {
-        self.read_or_make(name, random_secret)
+        self.read_or_create(name, random_secret)
     }
 
     /// Writes a file that only its owner can read, whole or not at all.
     pub fn write(&self, name: &str, content: &str) -> Result<PathBuf> {
-        let (path, draft) = (self.join(name), self.join(&format!("{name}.part")));
+        let (path, temporary) = (self.join(name), self.join(&format!("{name}.part")));
         let mut options = OpenOptions::new();
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         let mut write = || {
             fs::create_dir_all(path.parent().unwrap_or(&self.0))?;
-            let mut file = options.write(true).create(true).truncate(true).open(&draft)?;
+            let mut file = options.write(true).create(true).truncate(true).open(&temporary)?;
             writeln!(file, "{content}")?;
             file.sync_all()?;
-            fs::rename(&draft, &path)
+            fs::rename(&temporary, &path)
         };
         write().with_context(|| format!("cannot write {}", path.display()))?;
         Ok(path)
     }
 
-    fn read_or_make(&self, name: &str, make: impl FnOnce() -> String) -> Result<String> {
+    fn read_or_create(&self, name: &str, make: impl FnOnce() -> String) -> Result<String> {
         match fs::read_to_string(self.join(name)) {
             Ok(content) => Ok(content.trim().to_owned()),
             Err(error) if error.kind() == ErrorKind::NotFound => {

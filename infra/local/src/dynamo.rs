@@ -14,32 +14,32 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use tokio::sync::{Notify, watch};
 
-use crate::journal::Journal;
+use crate::journal::WalFlusher;
 use crate::template::TEMPLATE;
-use crate::{Answer, NAME, TableCall, batch_get};
+use crate::{RESOURCE_NAME, TableCall, TableResponse, batch_get};
 
 /// The SDK repeats a call within moments, so few tokens need remembering.
-const TOKENS_KEPT: usize = 1024;
+const MAX_REQUEST_TOKENS: usize = 1024;
 /// Connections that only read, and so wait for no write.
-const READERS: usize = 4;
+const READ_CONNECTIONS: usize = 4;
 /// The longest that a change is held back for the stream to catch up.
-const HELD_BACK: Duration = Duration::from_millis(250);
+const MAX_BACKPRESSURE_WAIT: Duration = Duration::from_millis(250);
 
 #[derive(Clone)]
 pub struct Engine {
     pub(crate) database: Database,
-    pub(crate) shared: Arc<Shared>,
+    pub(crate) state: Arc<EngineState>,
 }
 
-pub(crate) struct Shared {
+pub(crate) struct EngineState {
     /// Signalled after each transaction, so that the stream need not be polled.
     pub committed: Notify,
     /// On AWS the stream would get more workers. Here it shares the machine with those who feed it.
     pub stream_is_behind: watch::Sender<bool>,
     readers: Mutex<Vec<(Database, Connection)>>,
     /// Of the latest transactions. Whoever holds this has the turn to write.
-    tokens: tokio::sync::Mutex<VecDeque<String>>,
-    journal: Journal,
+    request_tokens: tokio::sync::Mutex<VecDeque<String>>,
+    wal: WalFlusher,
 }
 
 pub(crate) fn connect(path: &Path) -> Result<Database> {
@@ -51,10 +51,10 @@ impl Engine {
     /// Opens the database file, and creates the template's table in it if need be.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let database = connect(path)?;
-        let journal = Journal::take_over(&database, path)?;
+        let wal = WalFlusher::open(&database, path)?;
         let table = TEMPLATE.resource("Table");
-        if database.get_table_metadata(NAME)?.is_none() {
-            let mut request = json!({"TableName": NAME});
+        if database.get_table_metadata(RESOURCE_NAME)?.is_none() {
+            let mut request = json!({"TableName": RESOURCE_NAME});
             for property in [
                 "BillingMode",
                 "KeySchema",
@@ -67,73 +67,73 @@ impl Engine {
             request["StreamSpecification"]["StreamEnabled"] = true.into();
             database.create_table(serde_json::from_value(request)?)?;
         }
-        if database.get_table_metadata(NAME)?.is_some_and(|table| !table.ttl_enabled) {
-            let request =
-                json!({"TableName": NAME, "TimeToLiveSpecification": table["TimeToLiveSpecification"]});
+        if database.get_table_metadata(RESOURCE_NAME)?.is_some_and(|table| !table.ttl_enabled) {
+            let request = json!({"TableName": RESOURCE_NAME, "TimeToLiveSpecification": table["TimeToLiveSpecification"]});
             database.update_time_to_live(serde_json::from_value(request)?)?;
         }
         let reader = |_| Ok((connect(path)?, Connection::open(path)?));
-        let readers = Mutex::new((0..READERS).map(reader).collect::<Result<_>>()?);
-        let (committed, stream_is_behind, tokens) = Default::default();
+        let readers = Mutex::new((0..READ_CONNECTIONS).map(reader).collect::<Result<_>>()?);
+        let (committed, stream_is_behind, request_tokens) = Default::default();
         Ok(Self {
             database,
-            shared: Arc::new(Shared { committed, stream_is_behind, readers, tokens, journal }),
+            state: Arc::new(EngineState { committed, stream_is_behind, readers, request_tokens, wal }),
         })
     }
 
     /// Works on the caller's own thread, since most calls take less time than changing threads would.
-    pub async fn answer(self, call: TableCall) -> Answer {
+    pub async fn handle(self, call: TableCall) -> TableResponse {
         // Or a task that only reads would never give way.
         tokio::task::coop::consume_budget().await;
         let reads = ["BatchGetItem", "GetItem", "Query", "Scan"].contains(&&*call.operation);
         match if reads { self.read(&call) } else { self.write(call).await } {
-            Ok(body) => Answer { status: 200, body },
-            Err(error) => Answer { status: error.status_code(), body: error.to_json() },
+            Ok(body) => TableResponse { status: 200, body },
+            Err(error) => TableResponse { status: error.status_code(), body: error.to_json() },
         }
     }
 
     fn read(&self, call: &TableCall) -> dynoxide::Result<String> {
-        let reader = lock(&self.shared.readers).pop();
+        let reader = lock(&self.state.readers).pop();
         let (database, body) = (reader.as_ref().map_or(&self.database, |(database, _)| database), &call.body);
         let outcome = match call.operation.as_str() {
             "BatchGetItem" => match reader.as_ref().and_then(|(_, stored)| batch_get::answer(stored, body)) {
-                Some(answer) => Ok(answer),
-                None => through(body, |request| database.batch_get_item(request)),
+                Some(response) => Ok(response),
+                None => call_with_json(body, |request| database.batch_get_item(request)),
             },
-            "GetItem" => through(body, |request| database.get_item(request)),
-            "Query" => through(body, |request| database.query(request)),
-            _ => through(body, |request| database.scan(request)),
+            "GetItem" => call_with_json(body, |request| database.get_item(request)),
+            "Query" => call_with_json(body, |request| database.query(request)),
+            _ => call_with_json(body, |request| database.scan(request)),
         };
-        lock(&self.shared.readers).extend(reader);
+        lock(&self.state.readers).extend(reader);
         outcome
     }
 
     async fn write(self, call: TableCall) -> dynoxide::Result<String> {
         let by_stream = call.function == "stream";
         if !by_stream && call.operation == "TransactWriteItems" {
-            let mut is_behind = self.shared.stream_is_behind.subscribe();
-            let _ = tokio::time::timeout(HELD_BACK, is_behind.wait_for(|is_behind| !is_behind)).await;
+            let mut is_behind = self.state.stream_is_behind.subscribe();
+            let _ =
+                tokio::time::timeout(MAX_BACKPRESSURE_WAIT, is_behind.wait_for(|is_behind| !is_behind)).await;
         }
-        let answer = self.execute(&call, &mut *self.shared.tokens.lock().await)?;
+        let response = self.execute(&call, &mut *self.state.request_tokens.lock().await)?;
         // The stream acknowledges nothing. If a power cut takes its work, it also takes the later note that it was done.
         if !by_stream {
-            self.shared
-                .journal
-                .sync()
+            self.state
+                .wal
+                .flush()
                 .await
                 .map_err(|error| DynoxideError::InternalServerError(error.to_string()))?;
         }
-        Ok(answer)
+        Ok(response)
     }
 
-    fn execute(&self, call: &TableCall, tokens: &mut VecDeque<String>) -> dynoxide::Result<String> {
+    fn execute(&self, call: &TableCall, request_tokens: &mut VecDeque<String>) -> dynoxide::Result<String> {
         let (database, body) = (&self.database, &call.body);
         match call.operation.as_str() {
-            "BatchWriteItem" => through(body, |request| database.batch_write_item(request)),
-            "DeleteItem" => through(body, |request| database.delete_item(request)),
-            "PutItem" => through(body, |request| database.put_item(request)),
-            "TransactWriteItems" => through(body, |request| self.transact(request, tokens)),
-            "UpdateItem" => through(body, |request| database.update_item(request)),
+            "BatchWriteItem" => call_with_json(body, |request| database.batch_write_item(request)),
+            "DeleteItem" => call_with_json(body, |request| database.delete_item(request)),
+            "PutItem" => call_with_json(body, |request| database.put_item(request)),
+            "TransactWriteItems" => call_with_json(body, |request| self.transact(request, request_tokens)),
+            "UpdateItem" => call_with_json(body, |request| database.update_item(request)),
             other => {
                 Err(DynoxideError::ValidationException(format!("the local stack does not pass on {other}")))
             }
@@ -145,21 +145,21 @@ impl Engine {
     fn transact(
         &self,
         mut request: TransactWriteItemsRequest,
-        tokens: &mut VecDeque<String>,
+        request_tokens: &mut VecDeque<String>,
     ) -> dynoxide::Result<impl Serialize + use<>> {
         let token = request.client_request_token.take();
-        if token.as_ref().is_some_and(|token| tokens.contains(token)) {
+        if token.as_ref().is_some_and(|token| request_tokens.contains(token)) {
             return Ok(Default::default());
         }
         let response = self.database.transact_write_items(request)?;
-        tokens.truncate(TOKENS_KEPT);
-        token.into_iter().for_each(|token| tokens.push_front(token));
-        self.shared.committed.notify_one();
+        request_tokens.truncate(MAX_REQUEST_TOKENS);
+        token.into_iter().for_each(|token| request_tokens.push_front(token));
+        self.state.committed.notify_one();
         Ok(response)
     }
 }
 
-fn through<In: DeserializeOwned, Out: Serialize>(
+fn call_with_json<In: DeserializeOwned, Out: Serialize>(
     body: &[u8],
     operation: impl FnOnce(In) -> dynoxide::Result<Out>,
 ) -> dynoxide::Result<String> {

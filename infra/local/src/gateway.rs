@@ -14,9 +14,9 @@ use tower::ServiceExt;
 use crate::template::{Route, TEMPLATE, best_route};
 
 /// No function sees more of a body than Lambda would pass it.
-const LAMBDA_PAYLOAD: usize = 6 * 1024 * 1024;
+const LAMBDA_PAYLOAD_LIMIT: usize = 6 * 1024 * 1024;
 /// More than this is not even read to be thrown away.
-const DISCARDED_AT_MOST: usize = 256 * 1024 * 1024;
+const MAX_DRAINED_BYTES: usize = 256 * 1024 * 1024;
 
 struct Gateway {
     routes: Vec<Route>,
@@ -34,7 +34,7 @@ async fn dispatch(State(gateway): State<Arc<Gateway>>, request: Request) -> Resp
         return StatusCode::BAD_GATEWAY.into_response();
     };
     let (head, body) = request.into_parts();
-    let Ok(body) = receive(body).await else { return StatusCode::BAD_REQUEST.into_response() };
+    let Ok(body) = read_body(body).await else { return StatusCode::BAD_REQUEST.into_response() };
     // In a task of its own, so that a client who hangs up does not cut the work short. On AWS it cannot.
     match tokio::spawn(function.oneshot(Request::from_parts(head, body))).await {
         Ok(Ok(response)) => response,
@@ -44,13 +44,13 @@ async fn dispatch(State(gateway): State<Arc<Gateway>>, request: Request) -> Resp
 
 /// Reads the body to its end, or a client that is still sending would see a reset connection in
 /// place of the answer. What is kept of an oversized body is still over every function's limit.
-async fn receive(body: Body) -> Result<Body, axum::Error> {
+async fn read_body(body: Body) -> Result<Body, axum::Error> {
     let (mut chunks, mut kept, mut received) = (body.into_data_stream(), Vec::new(), 0);
-    while received < DISCARDED_AT_MOST
+    while received < MAX_DRAINED_BYTES
         && let Some(chunk) = chunks.next().await.transpose()?
     {
         received += chunk.len();
-        if kept.len() <= LAMBDA_PAYLOAD {
+        if kept.len() <= LAMBDA_PAYLOAD_LIMIT {
             kept.extend_from_slice(&chunk);
         }
     }

@@ -12,34 +12,34 @@ use anyhow::{Context, Result};
 use dynoxide::Database;
 use tokio::sync::Mutex;
 
-pub struct Journal {
-    log: Arc<File>,
+pub struct WalFlusher {
+    wal: Arc<File>,
     /// The writes that have asked for a flush, and how many of them have had one.
-    asked: AtomicU64,
+    requested: AtomicU64,
     flushed: Mutex<u64>,
 }
 
-impl Journal {
+impl WalFlusher {
     /// The log stays the same file for as long as `database` is open.
-    pub fn take_over(database: &Database, path: &Path) -> Result<Self> {
+    pub fn open(database: &Database, path: &Path) -> Result<Self> {
         // The engine's only way to `synchronous = NORMAL`, under which SQLite still flushes around a checkpoint.
         database.disable_bulk_loading()?;
         let mut name = path.as_os_str().to_owned();
         name.push("-wal");
-        let log = File::options()
+        let wal = File::options()
             .write(true)
             .open(&name)
             .with_context(|| format!("cannot open {}", name.display()))?;
-        Ok(Self { log: Arc::new(log), asked: AtomicU64::new(0), flushed: Mutex::new(0) })
+        Ok(Self { wal: Arc::new(wal), requested: AtomicU64::new(0), flushed: Mutex::new(0) })
     }
 
     /// Returns once all that was committed before the call is on the disk.
-    pub async fn sync(&self) -> std::io::Result<()> {
-        let own = self.asked.fetch_add(1, Ordering::SeqCst) + 1;
+    pub async fn flush(&self) -> std::io::Result<()> {
+        let number = self.requested.fetch_add(1, Ordering::SeqCst) + 1;
         let mut flushed = self.flushed.lock().await;
-        if *flushed < own {
-            let (log, covered) = (self.log.clone(), self.asked.load(Ordering::SeqCst));
-            tokio::task::spawn_blocking(move || log.sync_data()).await??;
+        if *flushed < number {
+            let (wal, covered) = (self.wal.clone(), self.requested.load(Ordering::SeqCst));
+            tokio::task::spawn_blocking(move || wal.sync_data()).await??;
             *flushed = covered;
         }
         Ok(())

@@ -20,9 +20,9 @@ pub mod template;
 
 pub use bucket::key_id;
 pub use dynamo::Engine;
-pub use stack::{Options, Stack, holds_a_desk, open_worker};
-pub use tap::{Answer, BucketCall, TableCall, Tap};
+pub use stack::{Options, Stack, has_database, open_worker};
+pub use tap::{BucketCall, Interceptor, TableCall, TableResponse};
 
 /// The local table's and bucket's name.
-pub const NAME: &str = "deskless";
+pub const RESOURCE_NAME: &str = "deskless";
 const REGION: &str = "us-east-1";

@@ -18,27 +18,27 @@ use uuid::Uuid;
 
 pub const PATH: &str = "/realtime";
 /// The gateway's limit for a frame.
-const MAX_MESSAGE: usize = 32 * 1024;
+const MAX_MESSAGE_BYTES: usize = 32 * 1024;
 /// A client that falls this far behind is dropped.
-const BACKLOG: usize = 1000;
+const MAX_QUEUED_MESSAGES: usize = 1000;
 
-pub struct Hub {
-    switchboard: ConnectionHandler,
-    open: Mutex<HashMap<String, mpsc::Sender<String>>>,
+pub struct SocketGateway {
+    handler: ConnectionHandler,
+    connections: Mutex<HashMap<String, mpsc::Sender<String>>>,
     stop: CancellationToken,
 }
 
-impl Hub {
-    pub fn new(switchboard: ConnectionHandler, stop: CancellationToken) -> Self {
-        Self { switchboard, open: Mutex::default(), stop }
+impl SocketGateway {
+    pub fn new(handler: ConnectionHandler, stop: CancellationToken) -> Self {
+        Self { handler, connections: Mutex::default(), stop }
     }
 
     pub fn router(self: &Arc<Self>) -> Router {
         Router::new().route(PATH, get(connect)).with_state(self.clone())
     }
 
-    fn open(&self) -> MutexGuard<'_, HashMap<String, mpsc::Sender<String>>> {
-        self.open.lock().unwrap_or_else(PoisonError::into_inner)
+    fn connections(&self) -> MutexGuard<'_, HashMap<String, mpsc::Sender<String>>> {
+        self.connections.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     async fn invoke(
@@ -50,15 +50,15 @@ impl Hub {
     ) -> Answer {
         let request_context = Context { event_type, connection_id: id.to_owned() };
         deskless_fn_realtime::handle(
-            &self.switchboard,
+            &self.handler,
             SocketEvent { request_context, query_string_parameters: query, body },
         )
         .await
     }
 
-    async fn converse(self: Arc<Self>, id: String, mut socket: WebSocket) {
-        let (sender, mut outgoing) = mpsc::channel(BACKLOG);
-        self.open().insert(id.clone(), sender);
+    async fn run_connection(self: Arc<Self>, id: String, mut socket: WebSocket) {
+        let (sender, mut outgoing) = mpsc::channel(MAX_QUEUED_MESSAGES);
+        self.connections().insert(id.clone(), sender);
         loop {
             let text = tokio::select! {
                 // What is waiting to go out goes before the answer to a later message.
@@ -76,30 +76,32 @@ impl Hub {
                 break;
             }
         }
-        self.open().remove(&id);
+        self.connections().remove(&id);
         self.invoke(&id, EventType::Disconnect, None, None).await;
     }
 }
 
 async fn connect(
-    State(hub): State<Arc<Hub>>,
+    State(socket_gateway): State<Arc<SocketGateway>>,
     Query(query): Query<HashMap<String, String>>,
     upgrade: WebSocketUpgrade,
 ) -> Response {
     let id = Uuid::new_v4().to_string();
-    match hub.invoke(&id, EventType::Connect, Some(query), None).await.status_code {
-        200 => upgrade.max_message_size(MAX_MESSAGE).on_upgrade(|socket| hub.converse(id, socket)),
-        refused => StatusCode::from_u16(refused).unwrap_or(StatusCode::BAD_GATEWAY).into_response(),
+    match socket_gateway.invoke(&id, EventType::Connect, Some(query), None).await.status_code {
+        200 => upgrade
+            .max_message_size(MAX_MESSAGE_BYTES)
+            .on_upgrade(|socket| socket_gateway.run_connection(id, socket)),
+        status => StatusCode::from_u16(status).unwrap_or(StatusCode::BAD_GATEWAY).into_response(),
     }
 }
 
-impl Sockets for Hub {
+impl Sockets for SocketGateway {
     fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, deskless_app::Result<bool>> {
-        let mut open = self.open();
-        let taken = open.get(socket).is_some_and(|sender| sender.try_send(message).is_ok());
-        if !taken {
-            open.remove(socket);
+        let mut connections = self.connections();
+        let is_queued = connections.get(socket).is_some_and(|sender| sender.try_send(message).is_ok());
+        if !is_queued {
+            connections.remove(socket);
         }
-        Box::pin(async move { Ok(taken) })
+        Box::pin(async move { Ok(is_queued) })
     }
 }

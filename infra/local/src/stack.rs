@@ -20,19 +20,19 @@ use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use crate::background::Background;
-use crate::courier::LocalCourier;
+use crate::background::BackgroundRunner;
+use crate::courier::LocalJobDispatcher;
 use crate::data_folder::DataFolder;
 use crate::dynamo::Engine;
 use crate::listeners::{Listeners, url};
-use crate::sockets::Hub;
-use crate::stream_log::StreamLog;
+use crate::sockets::SocketGateway;
+use crate::stream_log::StreamReader;
 use crate::template::TEMPLATE;
-use crate::{NAME, REGION, Tap, bucket, functions, gateway, sockets};
+use crate::{Interceptor, REGION, RESOURCE_NAME, bucket, functions, gateway, sockets};
 
-const DATABASE: &str = "table.sqlite";
+const DATABASE_FILE: &str = "table.sqlite";
 /// How long a stop waits for requests under way.
-const GRACE: Duration = Duration::from_secs(5);
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(5);
 
 pub struct Options {
     pub host: IpAddr,
@@ -45,8 +45,8 @@ pub struct Options {
     pub clock: Clock,
     /// Whether the stream and the schedule run by themselves, and not only in [`Stack::settle`].
     pub background: bool,
-    pub tap: Option<Arc<dyn Tap>>,
-    pub tune_worker: fn(Worker) -> Worker,
+    pub interceptor: Option<Arc<dyn Interceptor>>,
+    pub configure_worker: fn(Worker) -> Worker,
 }
 
 impl Options {
@@ -60,8 +60,8 @@ impl Options {
             environment: Environment::default(),
             clock: Clock::default(),
             background: true,
-            tap: None,
-            tune_worker: |worker| worker,
+            interceptor: None,
+            configure_worker: |worker| worker,
         }
     }
 }
@@ -72,8 +72,8 @@ pub struct Stack {
     /// With exposed engines, the file of variables that points a function at them.
     pub env_file: Option<PathBuf>,
     pub engine: Engine,
-    background: Arc<Background>,
-    courier: Arc<LocalCourier>,
+    background: Arc<BackgroundRunner>,
+    dispatcher: Arc<LocalJobDispatcher>,
     stop: CancellationToken,
     tasks: TaskTracker,
     _lock: File,
@@ -81,7 +81,7 @@ pub struct Stack {
 
 impl Stack {
     pub async fn start(options: Options) -> Result<Self> {
-        let Options { mut environment, clock, tap, tune_worker, .. } = options;
+        let Options { mut environment, clock, interceptor, configure_worker, .. } = options;
         let folder = DataFolder::open(&options.data)?;
         let lock = folder.lock()?;
         let listeners = Listeners::bind(options.host, options.port, options.expose_engines).await?;
@@ -102,19 +102,20 @@ impl Stack {
         environment.set_default("DESKLESS_SIGNING_KEY", &folder.secret("signing.key")?);
         let (keys, bucket_secret) = (environment.keyring()?, folder.secret("s3.key")?);
 
-        let engine = Engine::open(&folder.join(DATABASE))?;
-        let log = StreamLog::open(engine.database.clone(), &folder.join(DATABASE))?;
+        let engine = Engine::open(&folder.join(DATABASE_FILE))?;
+        let reader = StreamReader::open(engine.database.clone(), &folder.join(DATABASE_FILE))?;
         let bucket_of = |function| {
             let aws = Aws::new(REGION.to_owned(), bucket::key_id(function), bucket_secret.clone(), None);
             TEMPLATE
-                .gives(function, "DESKLESS_BUCKET")
-                .then(|| Bucket::new(aws.at(Some(&bucket_url)), NAME.to_owned()))
+                .sets_variable(function, "DESKLESS_BUCKET")
+                .then(|| Bucket::new(aws.at(Some(&bucket_url)), RESOURCE_NAME.to_owned()))
         };
         // A function misses here whatever it would miss on AWS.
-        let environment_of = |function| environment.without(|name| TEMPLATE.withholds(function, name));
+        let environment_of =
+            |function| environment.without(|name| TEMPLATE.withholds_variable(function, name));
         let app = |function| -> Result<App> {
             let (table, settings) =
-                (engine.table(function, tap.clone()), Settings::read(&environment_of(function))?);
+                (engine.table(function, interceptor.clone()), Settings::read(&environment_of(function))?);
             Ok(App::new(table, bucket_of(function), keys.clone(), clock.clone(), settings))
         };
         let mut routers = HashMap::from([
@@ -126,8 +127,8 @@ impl Stack {
         }
         #[expect(clippy::disallowed_methods, reason = "these stand in for the background functions")]
         let worker = |function| {
-            tune_worker(
-                Worker::new(engine.table(function, tap.clone()), clock.clone())
+            configure_worker(
+                Worker::new(engine.table(function, interceptor.clone()), clock.clone())
                     .with_bucket(bucket_of(function)),
             )
         };
@@ -136,19 +137,25 @@ impl Stack {
             &environment_of("deliver"),
             Some(folder.join("outbox")),
         )?;
-        let courier = Arc::new(LocalCourier::new(deliverer));
+        let dispatcher = Arc::new(LocalJobDispatcher::new(deliverer));
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
-        let hub = Arc::new(Hub::new(
-            ConnectionHandler::new(engine.table("realtime", tap.clone()), clock.clone()),
+        let socket_gateway = Arc::new(SocketGateway::new(
+            ConnectionHandler::new(engine.table("realtime", interceptor.clone()), clock.clone()),
             stop.clone(),
         ));
-        let worker = |function| worker(function).with_dispatcher(courier.clone()).with_sockets(hub.clone());
-        let background = Arc::new(Background::new(engine.clone(), folder.clone(), log, worker));
+        let worker = |function| {
+            worker(function).with_dispatcher(dispatcher.clone()).with_sockets(socket_gateway.clone())
+        };
+        let background = Arc::new(BackgroundRunner::new(engine.clone(), folder.clone(), reader, worker));
 
-        tasks.spawn(serve(listeners.api, gateway::router(routers).merge(hub.router()), stop.clone()));
+        tasks.spawn(serve(
+            listeners.api,
+            gateway::router(routers).merge(socket_gateway.router()),
+            stop.clone(),
+        ));
         tasks.spawn(serve(
             listeners.bucket,
-            bucket::router(&folder, &bucket_secret, tap.clone())?,
+            bucket::router(&folder, &bucket_secret, interceptor.clone())?,
             stop.clone(),
         ));
         if options.background {
@@ -164,9 +171,9 @@ impl Stack {
                 ("AWS_EC2_METADATA_DISABLED", "true"),
                 ("AWS_ENDPOINT_URL_DYNAMODB", &url(&listener)?),
                 ("AWS_ENDPOINT_URL_S3", &bucket_url),
-                ("DESKLESS_TABLE", NAME),
+                ("DESKLESS_TABLE", RESOURCE_NAME),
                 ("DESKLESS_MAIL_DOMAIN", environment.get("DESKLESS_MAIL_DOMAIN").unwrap_or_default()),
-                ("DESKLESS_BUCKET", NAME),
+                ("DESKLESS_BUCKET", RESOURCE_NAME),
                 ("DESKLESS_SOCKET_URL", &environment.require("DESKLESS_SOCKET_URL")?),
                 ("DESKLESS_PUBLIC_URL", &environment.require("DESKLESS_PUBLIC_URL")?),
                 ("DESKLESS_SIGNING_KEY", &environment.require("DESKLESS_SIGNING_KEY")?),
@@ -179,20 +186,30 @@ impl Stack {
             tasks.spawn(dynoxide::server::serve_with_shutdown(
                 listener,
                 // A connection of its own, which flushes for itself.
-                crate::dynamo::connect(&folder.join(DATABASE))?,
+                crate::dynamo::connect(&folder.join(DATABASE_FILE))?,
                 stop.clone().cancelled_owned(),
             ));
         }
-        Ok(Self { url: api_url, bucket_url, env_file, engine, background, courier, stop, tasks, _lock: lock })
+        Ok(Self {
+            url: api_url,
+            bucket_url,
+            env_file,
+            engine,
+            background,
+            dispatcher,
+            stop,
+            tasks,
+            _lock: lock,
+        })
     }
 
     /// Delivers the stream and runs what is due, until neither leaves anything new.
     pub async fn settle(&self) -> Result<()> {
         self.background.drain_stream().await?;
         loop {
-            self.courier.idle().await;
-            self.background.tick().await?;
-            self.courier.idle().await;
+            self.dispatcher.wait_until_idle().await;
+            self.background.run_schedule().await?;
+            self.dispatcher.wait_until_idle().await;
             if self.background.drain_stream().await? == 0 {
                 return Ok(());
             }
@@ -200,7 +217,7 @@ impl Stack {
     }
 
     /// Hands records to the `stream` function as Lambda would, whether or not it has seen them.
-    pub async fn deliver(&self, records: Vec<serde_json::Value>) -> Result<()> {
+    pub async fn deliver_stream_records(&self, records: Vec<serde_json::Value>) -> Result<()> {
         self.background.deliver(records).await
     }
 
@@ -208,7 +225,7 @@ impl Stack {
     pub async fn stop(self) {
         self.stop.cancel();
         self.tasks.close();
-        let _ = tokio::time::timeout(GRACE, self.tasks.wait()).await;
+        let _ = tokio::time::timeout(SHUTDOWN_GRACE, self.tasks.wait()).await;
     }
 }
 
@@ -218,15 +235,15 @@ impl Drop for Stack {
     }
 }
 
-pub fn holds_a_desk(data: &Path) -> bool {
-    data.join(DATABASE).exists()
+pub fn has_database(data: &Path) -> bool {
+    data.join(DATABASE_FILE).exists()
 }
 
 /// Direct access to a data folder's table for an operator's command. It takes no lock, since SQLite
 /// lets it work beside a running server.
 #[expect(clippy::disallowed_methods, reason = "this is an operator's command")]
 pub fn open_worker(data: &Path) -> Result<Worker> {
-    let engine = Engine::open(&DataFolder::open(data)?.join(DATABASE))?;
+    let engine = Engine::open(&DataFolder::open(data)?.join(DATABASE_FILE))?;
     Ok(Worker::new(engine.table("operator", None), Clock::default()))
 }
 

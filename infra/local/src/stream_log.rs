@@ -15,16 +15,16 @@ use dynoxide::streams::{shard_id, stream_arn};
 use rusqlite::Connection;
 use serde_json::Value;
 
-use crate::NAME;
+use crate::RESOURCE_NAME;
 use crate::template::TEMPLATE;
 
-pub const BATCH: usize = 100;
+pub const BATCH_SIZE: usize = 100;
 /// The engine shows a stored sequence number with this added.
 const SEQUENCE_OFFSET: u128 = 10_u128.pow(20);
 
-pub struct StreamLog {
+pub struct StreamReader {
     database: Database,
-    side_door: Connection,
+    sqlite: Connection,
     position: String,
     /// The last record handled, while older ones are still stored.
     untrimmed: Option<i64>,
@@ -36,46 +36,47 @@ pub struct Batch {
     end: String,
 }
 
-impl StreamLog {
+impl StreamReader {
     pub fn open(database: Database, path: &Path) -> Result<Self> {
-        let side_door = Connection::open(path)?;
+        let sqlite = Connection::open(path)?;
         // Losing a trim in a power cut only means that records are delivered again.
-        side_door.execute_batch(
+        sqlite.execute_batch(
             "PRAGMA synchronous = NORMAL;
              CREATE INDEX IF NOT EXISTS deskless_stream_order
              ON _stream_records (table_name, CAST(sequence_number AS INTEGER));",
         )?;
         let wanted: Vec<_> =
-            TEMPLATE.stream_filters().map(|pattern| condition(&pattern, "")).collect::<Result<_>>()?;
-        side_door.execute_batch(&format!(
+            TEMPLATE.stream_filters().map(|pattern| filter_to_sql(&pattern, "")).collect::<Result<_>>()?;
+        sqlite.execute_batch(&format!(
             "DROP TRIGGER IF EXISTS deskless_stream_filter;
              CREATE TRIGGER deskless_stream_filter BEFORE INSERT ON _stream_records
              WHEN ({}) IS NOT TRUE BEGIN SELECT RAISE(IGNORE); END;",
             wanted.join(" OR ")
         ))?;
-        let label = database.get_table_metadata(NAME)?.and_then(|table| table.stream_label);
+        let label = database.get_table_metadata(RESOURCE_NAME)?.and_then(|table| table.stream_label);
         let start = database.get_shard_iterator(GetShardIteratorRequest {
-            stream_arn: stream_arn(NAME, &label.context("the table has no stream")?),
-            shard_id: shard_id(NAME),
+            stream_arn: stream_arn(RESOURCE_NAME, &label.context("the table has no stream")?),
+            shard_id: shard_id(RESOURCE_NAME),
             shard_iterator_type: "TRIM_HORIZON".to_owned(),
             sequence_number: None,
         })?;
         Ok(Self {
             database,
-            side_door,
+            sqlite,
             position: start.shard_iterator.context("the stream is closed")?,
             untrimmed: None,
         })
     }
 
-    /// The next records. They come again until [`StreamLog::advance`] is called.
+    /// The next records. They come again until [`StreamReader::advance`] is called.
     pub fn peek(&self) -> Result<Batch> {
-        let answer = self
-            .database
-            .get_records(GetRecordsRequest { shard_iterator: self.position.clone(), limit: Some(BATCH) })?;
+        let response = self.database.get_records(GetRecordsRequest {
+            shard_iterator: self.position.clone(),
+            limit: Some(BATCH_SIZE),
+        })?;
         Ok(Batch {
-            records: answer.records.iter().map(serde_json::to_value).collect::<Result<_, _>>()?,
-            end: answer.next_shard_iterator.context("the stream is closed")?,
+            records: response.records.iter().map(serde_json::to_value).collect::<Result<_, _>>()?,
+            end: response.next_shard_iterator.context("the stream is closed")?,
         })
     }
 
@@ -93,7 +94,7 @@ impl StreamLog {
         if let Some(last) = self.untrimmed {
             let older =
                 "DELETE FROM _stream_records WHERE table_name = ?1 AND CAST(sequence_number AS INTEGER) < ?2";
-            self.side_door.execute(older, (NAME, last))?;
+            self.sqlite.execute(older, (RESOURCE_NAME, last))?;
             self.untrimmed = None;
         }
         Ok(())
@@ -101,9 +102,9 @@ impl StreamLog {
 }
 
 /// SQL for the part of Lambda's filter syntax that the template uses: nested fields and lists of values.
-fn condition(pattern: &Value, path: &str) -> Result<String> {
+fn filter_to_sql(pattern: &Value, path: &str) -> Result<String> {
     if let Some(fields) = pattern.as_object() {
-        let all = fields.iter().map(|(name, pattern)| condition(pattern, &format!("{path}.{name}")));
+        let all = fields.iter().map(|(name, pattern)| filter_to_sql(pattern, &format!("{path}.{name}")));
         return Ok(all.collect::<Result<Vec<_>>>()?.join(" AND "));
     }
     let subject = match path.strip_prefix(".dynamodb.NewImage") {

@@ -4,11 +4,11 @@ use futures::future::BoxFuture;
 
 use crate::Engine;
 
-pub trait Tap: Send + Sync {
-    fn call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, Answer>;
+pub trait Interceptor: Send + Sync {
+    fn intercept_table_call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, TableResponse>;
 
     /// Whether the bucket should answer this request with a server error.
-    fn bucket_fails(&self, call: BucketCall) -> bool;
+    fn should_fail_bucket_call(&self, call: BucketCall) -> bool;
 }
 
 /// One call of the SDK, as it would have gone over the wire.
@@ -21,14 +21,14 @@ pub struct TableCall {
 }
 
 #[derive(Debug, Clone)]
-pub struct Answer {
+pub struct TableResponse {
     pub status: u16,
     pub body: String,
 }
 
-impl Answer {
+impl TableResponse {
     /// None at all, which the SDK sees as a timeout.
-    pub const NONE: Self = Self { status: 0, body: String::new() };
+    pub const TIMEOUT: Self = Self { status: 0, body: String::new() };
 }
 
 #[derive(Debug, Clone, Copy)]

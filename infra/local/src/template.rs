@@ -36,15 +36,16 @@ impl Template {
     }
 
     /// Whether `function` gets the environment variable.
-    pub fn gives(&self, function: &str, variable: &str) -> bool {
+    pub fn sets_variable(&self, function: &str, variable: &str) -> bool {
         let own = self.functions().filter(|(name, _)| *name == function).map(|(_, properties)| properties);
         own.chain([&self.0["Globals"]["Function"]])
             .any(|source| source["Environment"]["Variables"].get(variable).is_some())
     }
 
     /// Whether the variable is one that other functions get, and `function` does not.
-    pub fn withholds(&self, function: &str, variable: &str) -> bool {
-        !self.gives(function, variable) && self.functions().any(|(other, _)| self.gives(other, variable))
+    pub fn withholds_variable(&self, function: &str, variable: &str) -> bool {
+        !self.sets_variable(function, variable)
+            && self.functions().any(|(other, _)| self.sets_variable(other, variable))
     }
 
     pub fn routes(&self) -> Vec<Route> {
@@ -64,7 +65,7 @@ impl Template {
     }
 
     /// How many batches of the stream are handled at once.
-    pub fn stream_lanes(&self) -> u64 {
+    pub fn parallelization_factor(&self) -> u64 {
         self.events("DynamoDB").find_map(|(_, event)| event["ParallelizationFactor"].as_u64()).unwrap_or(1)
     }
 
@@ -80,7 +81,7 @@ impl Template {
 
 /// How well a route fits a request, worst first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fit {
+pub enum RouteMatch {
     Default,
     Greedy,
     /// The fewer variables, the better.
@@ -90,8 +91,8 @@ pub enum Fit {
 impl Route {
     /// The HTTP API's matching: a final slash is significant, a variable needs a segment that is not
     /// empty, and `{proxy+}` takes whatever follows its slash, even nothing.
-    pub fn fit(&self, method: &str, path: &str) -> Option<Fit> {
-        let Some(key) = &self.path else { return Some(Fit::Default) };
+    pub fn match_request(&self, method: &str, path: &str) -> Option<RouteMatch> {
+        let Some(key) = &self.path else { return Some(RouteMatch::Default) };
         if self.method != "ANY" && self.method != method {
             return None;
         }
@@ -99,12 +100,12 @@ impl Route {
         for part in key.split('/') {
             let segment = segments.next()?;
             match part {
-                "{proxy+}" => return Some(Fit::Greedy),
+                "{proxy+}" => return Some(RouteMatch::Greedy),
                 _ if part == segment || (part.starts_with('{') && !segment.is_empty()) => {}
                 _ => return None,
             }
         }
-        segments.next().is_none().then(|| Fit::Exact(std::cmp::Reverse(key.matches('{').count())))
+        segments.next().is_none().then(|| RouteMatch::Exact(std::cmp::Reverse(key.matches('{').count())))
     }
 }
 
@@ -112,7 +113,7 @@ impl Route {
 pub fn best_route<'r>(routes: &'r [Route], method: &str, path: &str) -> Option<&'r Route> {
     routes
         .iter()
-        .filter_map(|route| Some((route.fit(method, path)?, route)))
-        .max_by_key(|(fit, _)| *fit)
+        .filter_map(|route| Some((route.match_request(method, path)?, route)))
+        .max_by_key(|(quality, _)| *quality)
         .map(|(_, route)| route)
 }

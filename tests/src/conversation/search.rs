@@ -55,7 +55,7 @@ async fn the_index_follows_edits_and_deletes_whatever_the_order_and_failures() {
     owner.patch(&ticket.item("comments", &edited), json!({"body": "echo"})).await.is(200);
     owner.delete(&ticket.item("comments", &deleted)).await.is(204);
     desk.wire.inject("BatchWriteItem", Fault::ServerError, 4);
-    desk.stack.deliver(desk.stream_records().await.into_iter().rev().collect()).await.unwrap();
+    desk.stack.deliver_stream_records(desk.stream_records().await.into_iter().rev().collect()).await.unwrap();
 
     for (word, expected) in
         [("alpha", json!([])), ("bravo", json!([])), ("charlie", json!([])), ("delta echo", json!([1]))]

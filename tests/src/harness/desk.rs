@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use deskless_app::runtime::environment::Environment;
 use deskless_domain::time::Clock;
-use deskless_local::{NAME, Options, Stack, TableCall};
+use deskless_local::{Options, RESOURCE_NAME, Stack, TableCall};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -47,8 +47,11 @@ impl Desk {
     pub async fn start_in(data: TempDir, adjust: impl FnOnce(&mut Options)) -> Self {
         errors::enable_logging();
         let wire = Arc::new(Wire::default());
-        let mut options =
-            Options { background: false, tap: Some(wire.clone()), ..Options::new(data.path().to_owned()) };
+        let mut options = Options {
+            background: false,
+            interceptor: Some(wire.clone()),
+            ..Options::new(data.path().to_owned())
+        };
         for limit in [
             "ACCOUNT_REGISTRATIONS",
             "ACCOUNT_LOGINS",
@@ -86,7 +89,7 @@ impl Desk {
 
     /// Hands `records` to the stream's function again. The test fails if any of them does.
     pub async fn replay(&self, records: Vec<Value>) {
-        let failures = errors::logged_by(self.stack.deliver(records)).await;
+        let failures = errors::logged_by(self.stack.deliver_stream_records(records)).await;
         assert!(failures.is_empty(), "a replayed record failed: {failures:#?}");
     }
 
@@ -164,10 +167,10 @@ impl Desk {
     }
 
     async fn table(&self, operation: &str, mut request: Value) -> Value {
-        request["TableName"] = NAME.into();
+        request["TableName"] = RESOURCE_NAME.into();
         let call =
             TableCall { function: "test", operation: operation.to_owned(), body: request.to_string().into() };
-        let answer = self.stack.engine.clone().answer(call).await;
+        let answer = self.stack.engine.clone().handle(call).await;
         assert_eq!(answer.status, 200, "{}", answer.body);
         serde_json::from_str(&answer.body).unwrap()
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use deskless_local::{Answer, Engine, NAME, TableCall};
+use deskless_local::{Engine, RESOURCE_NAME, TableCall, TableResponse};
 use serde_json::{Value, json};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +26,7 @@ pub enum Fault {
 }
 
 /// By request.
-pub type EarlierAnswers = Arc<Mutex<HashMap<String, Answer>>>;
+pub type EarlierAnswers = Arc<Mutex<HashMap<String, TableResponse>>>;
 
 pub struct Storm {
     pub random: fastrand::Rng,
@@ -64,23 +64,23 @@ impl Fault {
         }
     }
 
-    pub async fn befall(self, call: TableCall, engine: Engine, earlier: &EarlierAnswers) -> Answer {
+    pub async fn befall(self, call: TableCall, engine: Engine, earlier: &EarlierAnswers) -> TableResponse {
         let mut request: Value = serde_json::from_slice(&call.body).unwrap();
         let is_transaction = call.operation == "TransactWriteItems";
-        let send = |request: &Value| engine.answer(TableCall { body: request.to_string().into(), ..call });
+        let send = |request: &Value| engine.handle(TableCall { body: request.to_string().into(), ..call });
         match self {
             Self::Throttled if is_transaction => cancelled("ThrottlingError"),
             Self::Throttled => error(400, "ThrottlingException", json!({})),
             Self::TransactionConflict if is_transaction => cancelled("TransactionConflict"),
             Self::TransactionConflict => error(400, "TransactionConflictException", json!({})),
             Self::ServerError => error(500, "InternalServerError", json!({"message": "inner secret"})),
-            Self::Timeout => Answer::NONE,
+            Self::Timeout => TableResponse::TIMEOUT,
             Self::AnswerLost => {
                 send(&request).await;
-                Answer::NONE
+                TableResponse::TIMEOUT
             }
             Self::Unprocessed => {
-                let asked = &mut request["RequestItems"][NAME];
+                let asked = &mut request["RequestItems"][RESOURCE_NAME];
                 let (name, left) = match asked.as_array_mut() {
                     Some(writes) => ("UnprocessedItems", json!(writes.split_off(1))),
                     None => (
@@ -90,7 +90,7 @@ impl Fault {
                 };
                 let mut body: Value = serde_json::from_str(&send(&request).await.body).unwrap();
                 if left.get("Keys").unwrap_or(&left) != &json!([]) {
-                    body[name] = json!({NAME: left});
+                    body[name] = json!({RESOURCE_NAME: left});
                 }
                 ok(body)
             }
@@ -113,7 +113,7 @@ impl Fault {
 }
 
 /// A key from which the query would go on with all that it has to give, if there is one.
-fn key_before_all(request: &Value, answer: &Answer) -> Option<Value> {
+fn key_before_all(request: &Value, answer: &TableResponse) -> Option<Value> {
     let (values, index) = (&request["ExpressionAttributeValues"], request["IndexName"].as_str());
     let bound = values.get(if request["ScanIndexForward"] == false { ":high" } else { ":low" });
     let mut key = json!({"pk": values[":pk"], "sk": bound.unwrap_or(&json!({"S": " "}))});
@@ -123,16 +123,16 @@ fn key_before_all(request: &Value, answer: &Answer) -> Option<Value> {
     (request.get("ExclusiveStartKey").is_none() && first[&sort_key] != key[&sort_key]).then_some(key)
 }
 
-fn ok(body: Value) -> Answer {
-    Answer { status: 200, body: body.to_string() }
+fn ok(body: Value) -> TableResponse {
+    TableResponse { status: 200, body: body.to_string() }
 }
 
-fn error(status: u16, name: &str, mut body: Value) -> Answer {
+fn error(status: u16, name: &str, mut body: Value) -> TableResponse {
     body["__type"] = format!("com.amazonaws.dynamodb.v20120810#{name}").into();
-    Answer { status, body: body.to_string() }
+    TableResponse { status, body: body.to_string() }
 }
 
-fn cancelled(reason: &str) -> Answer {
+fn cancelled(reason: &str) -> TableResponse {
     error(
         400,
         "TransactionCanceledException",

@@ -4,7 +4,7 @@ use axum::Router;
 use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::routing::{get, post};
 use deskless_local::template::TEMPLATE;
-use deskless_local::{Answer, TableCall, Tap};
+use deskless_local::{Interceptor, TableCall, TableResponse};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
@@ -59,8 +59,8 @@ pub async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&
     let (wire, engine) = (desk.wire.clone(), desk.stack.engine.clone());
     let table = async move |headers: HeaderMap, body: String| {
         let operation = headers["x-amz-target"].to_str().unwrap().rsplit('.').next().unwrap().to_owned();
-        let Answer { status, body } =
-            wire.call(TableCall { function, operation, body: body.into() }, engine).await;
+        let TableResponse { status, body } =
+            wire.intercept_table_call(TableCall { function, operation, body: body.into() }, engine).await;
         (StatusCode::from_u16(status).unwrap(), body)
     };
     let runtime = Router::new()
@@ -75,7 +75,8 @@ pub async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&
     let address = listener.local_addr().unwrap().to_string();
     let server = tokio::spawn(axum::serve(listener, runtime).into_future());
 
-    let given = |(name, _): &(String, String)| name.starts_with("AWS_") || TEMPLATE.gives(function, name);
+    let given =
+        |(name, _): &(String, String)| name.starts_with("AWS_") || TEMPLATE.sets_variable(function, name);
     let mut variables = env_file(desk.stack.env_file.as_ref().unwrap());
     let settings = [
         ("AWS_ENDPOINT_URL", &*format!("http://{address}")),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use deskless_local::{Answer, BucketCall, Engine, TableCall, Tap};
+use deskless_local::{BucketCall, Engine, Interceptor, TableCall, TableResponse};
 use futures::future::BoxFuture;
 use serde_json::Value;
 
@@ -89,13 +89,13 @@ impl Wire {
     }
 }
 
-impl Tap for Wire {
-    fn bucket_fails(&self, call: BucketCall) -> bool {
+impl Interceptor for Wire {
+    fn should_fail_bucket_call(&self, call: BucketCall) -> bool {
         self.state().lacking.extend(iam::for_bucket(call));
         self.state().bucket_down
     }
 
-    fn call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, Answer> {
+    fn intercept_table_call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, TableResponse> {
         let mut state = self.state();
         state.lacking.extend(iam::for_table(&call));
         state.callers.insert(call.function);
@@ -116,11 +116,11 @@ impl Tap for Wire {
             tokio::task::yield_now().await;
             let answer = match fault {
                 Some(fault) => fault.befall(call, engine, &shared_answers).await,
-                None => engine.answer(call).await,
+                None => engine.handle(call).await,
             };
             turn.end().await;
             let body: Value = serde_json::from_str(&answer.body).unwrap_or_default();
-            let items = [&body["Items"], &body["Responses"][deskless_local::NAME]];
+            let items = [&body["Items"], &body["Responses"][deskless_local::RESOURCE_NAME]];
             let cost = &mut shared.lock().unwrap().cost;
             cost.round_trips = cost.round_trips.max(depth);
             cost.items_read += items.iter().filter_map(|items| items.as_array()).map(Vec::len).sum::<usize>();

@@ -162,7 +162,9 @@ async fn a_superuser_is_created_with_the_server_stopped_or_running() {
 async fn a_superuser_is_created_on_a_table_reached_as_a_deployed_one_is() {
     let desk = Desk::start_with(|options| options.expose_engines = true).await;
     let mut create = createsuperuser("root@example.com");
-    create.args(["--table", deskless_local::NAME]).envs(env_file(desk.stack.env_file.as_ref().unwrap()));
+    create
+        .args(["--table", deskless_local::RESOURCE_NAME])
+        .envs(env_file(desk.stack.env_file.as_ref().unwrap()));
     assert!(create.output().await.unwrap().status.success());
     desk.team("acme").await;
     desk.anon.sign_in("root@example.com", PASSWORD).await.get("/companies/acme/").await.is(200);

@@ -253,7 +253,7 @@ async fn each_function_gets_the_settings_that_it_reads_and_reads_those_that_it_g
         for name in &read {
             let is_optional = optional.iter().any(|end| name.ends_with(end));
             assert!(
-                is_optional || TEMPLATE.gives(function, name),
+                is_optional || TEMPLATE.sets_variable(function, name),
                 "{function} reads {name} and is not given it"
             );
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use deskless_local::functions::openapi;
-use deskless_local::template::{Fit, Route, TEMPLATE, best_route};
+use deskless_local::template::{Route, RouteMatch, TEMPLATE, best_route};
 
 use crate::harness::{keys, project_file, text};
 
@@ -35,7 +35,8 @@ fn requests() -> Vec<(String, String, String)> {
 #[test]
 fn the_matcher_follows_the_http_apis_rules() {
     let fit = |key: &str, path| {
-        Route { method: "ANY".into(), path: Some(key.into()), function: String::new() }.fit("GET", path)
+        Route { method: "ANY".into(), path: Some(key.into()), function: String::new() }
+            .match_request("GET", path)
     };
     assert_eq!(
         (fit("/x", "/x/"), fit("/x/{id}", "/x/7/"), fit("/x/{id}", "/x/"), fit("/x/{proxy+}", "/x")),
@@ -43,9 +44,11 @@ fn the_matcher_follows_the_http_apis_rules() {
     );
     assert_eq!(
         (fit("/x/{proxy+}", "/x/"), fit("/x/{proxy+}", "/x/7/")),
-        (Some(Fit::Greedy), Some(Fit::Greedy))
+        (Some(RouteMatch::Greedy), Some(RouteMatch::Greedy))
     );
-    assert!(fit("/x/me", "/x/me") > fit("/x/{id}", "/x/me") && fit("/x/{id}", "/x/me") > Some(Fit::Greedy));
+    assert!(
+        fit("/x/me", "/x/me") > fit("/x/{id}", "/x/me") && fit("/x/{id}", "/x/me") > Some(RouteMatch::Greedy)
+    );
 }
 
 #[test]
@@ -54,7 +57,9 @@ fn the_template_routes_every_path_to_its_function_and_leaves_nothing_to_chance()
     for (method, path, function) in requests() {
         let best = best_route(&routes, &method, &path).unwrap();
         assert_eq!(best.function, function, "{method} {path}");
-        let ties = routes.iter().filter(|route| route.fit(&method, &path) == best.fit(&method, &path));
+        let ties = routes
+            .iter()
+            .filter(|route| route.match_request(&method, &path) == best.match_request(&method, &path));
         assert_eq!(ties.count(), 1, "overlapping routes for {method} {path}");
     }
     // SAM drops such a key without a word.

@@ -166,7 +166,7 @@ async fn one_bad_record_is_set_aside_and_blocks_no_other() {
     (bad["dynamodb"]["NewImage"]["kind"]["S"], bad["dynamodb"]["SequenceNumber"]) =
         ("unheard.of".into(), "bad".into());
     records.insert(0, bad);
-    desk.stack.deliver(records).await.unwrap();
+    desk.stack.deliver_stream_records(records).await.unwrap();
     assert_eq!(acme.owner.news().await, ["ticket.created"]);
     assert!(
         std::fs::read_to_string(desk.data.path().join("failed/bad.json")).unwrap().contains("unheard.of")

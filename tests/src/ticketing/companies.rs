@@ -112,9 +112,10 @@ async fn deleting_a_company_frees_its_accounts_at_once_and_its_slug_inherits_not
 
 #[tokio::test]
 async fn erasure_resumes_until_only_a_tombstone_is_left_and_spares_other_companies() {
-    let desk =
-        Desk::start_with(|options| options.tune_worker = |worker| worker.with_max_run_time(Duration::ZERO))
-            .await;
+    let desk = Desk::start_with(|options| {
+        options.configure_worker = |worker| worker.with_max_run_time(Duration::ZERO)
+    })
+    .await;
     let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
     let (agent, gone) = (desk.hire(&acme, "sam", "agent").await, desk.hire(&acme, "gone", "agent").await);
     let kept = agent.file(&rival, "Kept").await;
