@@ -2,27 +2,27 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Desk, Fault, PASSWORD};
+use crate::harness::{Fault, PASSWORD, TestApp};
 
 #[tokio::test]
 async fn the_cookie_is_hidden_from_scripts_and_worth_nothing_to_the_api() {
-    let desk = Desk::start().await;
-    let (sam, browser) = (desk.account("sam").await, desk.browser());
+    let app = TestApp::start().await;
+    let (sam, browser) = (app.create_account("sam").await, app.browser());
     let (action, fields) =
         browser.get("/").await.form("#sign-in", &[("email", &sam.email), ("password", PASSWORD)]);
-    let reply = browser.request("POST", &action, &fields, &[("x-forwarded-proto", "https")]).await;
+    let response = browser.request("POST", &action, &fields, &[("x-forwarded-proto", "https")]).await;
     for part in ["deskless_session=", "HttpOnly", "SameSite=Lax", "Secure", "Path=/app"] {
-        assert!(reply.header("set-cookie").contains(part), "{reply:?}");
+        assert!(response.header("set-cookie").contains(part), "{response:?}");
     }
     let token = browser.cookie("/app", "deskless_session");
-    desk.anon.with_header("cookie", &format!("deskless_session={token}")).me().await.is(401);
-    desk.anon.with_token(&token).me().await.is(401);
-    desk.anon.post("/api/v1/auth/refresh", json!({"refresh_token": token})).await.is(401);
-    for impostor in [desk.anon.with_header("cookie", &format!("deskless_session={}", sam.token)), sam] {
+    app.anon.with_header("cookie", &format!("deskless_session={token}")).me().await.is(401);
+    app.anon.with_token(&token).me().await.is(401);
+    app.anon.post("/api/v1/auth/refresh", json!({"refresh_token": token})).await.is(401);
+    for impostor in [app.anon.with_header("cookie", &format!("deskless_session={}", sam.token)), sam] {
         assert_eq!(impostor.get("/app").await.header("location"), "/app/sign-in");
     }
 
-    let copied = desk.anon.with_header("cookie", &format!("deskless_session={token}"));
+    let copied = app.anon.with_header("cookie", &format!("deskless_session={token}"));
     copied.get("/app").await.is(200);
     browser.press("/app", "sign-out").await;
     copied.get("/app").await.is(303);
@@ -30,11 +30,11 @@ async fn the_cookie_is_hidden_from_scripts_and_worth_nothing_to_the_api() {
 
 #[tokio::test]
 async fn a_form_from_elsewhere_changes_nothing() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (browser, stranger) = (desk.browser_of(&acme.owner).await, desk.browser());
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (browser, stranger) = (app.signed_in_browser(&acme.owner).await, app.browser());
     let foreign_token = stranger.get("/app").await.value("#sign-in", "csrf");
-    let (page, before) = (browser.get("/app/profile").await, desk.items().await);
+    let (page, before) = (browser.get("/app/profile").await, app.items().await);
     for (typed, headers) in [
         (("csrf", ""), vec![]),
         (("csrf", &*foreign_token), vec![]),
@@ -42,25 +42,25 @@ async fn a_form_from_elsewhere_changes_nothing() {
         (("phone", ""), vec![("origin", "http://elsewhere.example")]),
     ] {
         let (action, fields) = page.form("#profile", &[typed, ("name", "Forged")]);
-        let reply = browser.request("POST", &action, &fields, &headers).await;
-        assert!(reply.status == 403 && !reply.text().contains("Forged"), "{typed:?} {headers:?}");
+        let response = browser.request("POST", &action, &fields, &headers).await;
+        assert!(response.status == 403 && !response.text().contains("Forged"), "{typed:?} {headers:?}");
     }
-    assert!(desk.items().await == before);
+    assert!(app.items().await == before);
     let (action, fields) = page.form("#profile", &[("name", "Genuine")]);
-    browser.request("POST", &action, &fields, &[("origin", &desk.stack.url)]).await.is(303);
+    browser.request("POST", &action, &fields, &[("origin", &app.stack.url)]).await.is(303);
 }
 
 #[tokio::test]
 async fn pages_allow_only_their_own_host_and_never_redirect_off_it() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
     for url in ["/app/sign-in", "/app/nothing", "/help/nobody"] {
-        let policy = desk.anon.get(url).await.header("content-security-policy").to_owned();
+        let policy = app.anon.get(url).await.header("content-security-policy").to_owned();
         assert!(
             policy.starts_with("default-src 'none'; script-src 'self';") && !policy.contains("unsafe"),
             "{policy}"
         );
-        assert!(policy.contains(&desk.stack.bucket_url) && policy.contains("frame-ancestors 'none'"));
+        assert!(policy.contains(&app.stack.bucket_url) && policy.contains("frame-ancestors 'none'"));
     }
     for (next, reached) in [
         ("//evil.example", "/app"),
@@ -69,57 +69,61 @@ async fn pages_allow_only_their_own_host_and_never_redirect_off_it() {
         ("/app/profile", "/app/profile"),
     ] {
         let typed = [("email", &*sam.email), ("password", PASSWORD), ("next", next)];
-        assert_eq!(desk.browser().send("/app/sign-in", "sign-in", &typed).await.url, reached);
+        assert_eq!(app.browser().send_form("/app/sign-in", "sign-in", &typed).await.url, reached);
     }
 }
 
 #[tokio::test]
 async fn a_mistake_comes_back_by_its_field_with_all_but_the_password() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
     let typed = [("company", ""), ("name", "<b>Sam</b> 田中"), ("email", &*sam.email), ("password", "short")];
-    let page = desk.browser().send("/app/sign-up", "sign-up", &typed).await.is(422);
+    let page = app.browser().send_form("/app/sign-up", "sign-up", &typed).await.is(422);
     assert_eq!(page.text("#sign-up-company-error"), "This field is required.");
     assert_eq!(page.text("#sign-up-email-error"), "This is already in use.");
     assert!(page.text("#sign-up-password-error").contains("at least 8"));
     assert_eq!([page.value("#sign-up", "name"), page.value("#sign-up", "password")], ["<b>Sam</b> 田中", ""]);
-    let page =
-        desk.browser().send("/app/sign-in", "sign-in", &[("email", &sam.email), ("password", "wrong")]).await;
+    let page = app
+        .browser()
+        .send_form("/app/sign-in", "sign-in", &[("email", &sam.email), ("password", "wrong")])
+        .await;
     assert_eq!(page.is(422).text(".alert"), "Invalid email or password.");
 }
 
 #[tokio::test]
 async fn what_was_typed_is_shown_whatever_has_become_of_its_form() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (ticket, browser) = (desk.anon.file(&acme, "Help").await, desk.browser_of(&acme.owner).await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (ticket, browser) =
+        (app.anon.create_ticket(&acme, "Help").await, app.signed_in_browser(&acme.owner).await);
     let page = browser.get("/app/tickets/1").await;
-    let reply = || browser.submit(&page, "#composer", &[("body", "An hour's work")]);
+    let response = || browser.submit(&page, "#composer", &[("body", "An hour's work")]);
 
-    desk.wire.inject("TransactWriteItems", Fault::ServerError, 99);
-    let busy = reply().await.is(503);
+    app.proxy.inject("TransactWriteItems", Fault::ServerError, 99);
+    let busy = response().await.is(503);
     assert!(
-        busy.value("#composer", "body") == "An hour's work" && !busy.reply.text().contains("inner secret")
+        busy.value("#composer", "body") == "An hour's work" && !busy.response.text().contains("inner secret")
     );
-    desk.wire.heal();
+    app.proxy.clear_faults();
     acme.owner.close_with(&ticket, "Done").await;
-    assert!(reply().await.is(409).text(".banner").contains("An hour's work"));
-    acme.owner.delete(&ticket.v1).await.is(204);
-    assert!(reply().await.is(404).text(".banner").contains("An hour's work"));
-    desk.advance(Duration::from_hours(8 * 24));
-    assert!(reply().await.is(403).text(".banner").contains("An hour's work"));
+    assert!(response().await.is(409).text(".banner").contains("An hour's work"));
+    acme.owner.delete(&ticket.v1_path).await.is(204);
+    assert!(response().await.is(404).text(".banner").contains("An hour's work"));
+    app.advance_clock(Duration::from_hours(8 * 24));
+    assert!(response().await.is(403).text(".banner").contains("An hour's work"));
 }
 
 #[tokio::test]
 async fn each_page_and_form_is_only_for_those_who_may_use_it() {
-    let desk = Desk::start().await;
-    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
-    let (agent, user) = (desk.hire(&acme, "agent", "agent").await, desk.hire(&acme, "user", "user").await);
-    let ticket = desk.anon.file(&acme, "Confidential").await;
+    let app = TestApp::start().await;
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+    let (agent, user) =
+        (app.add_member(&acme, "agent", "agent").await, app.add_member(&acme, "user", "user").await);
+    let ticket = app.anon.create_ticket(&acme, "Confidential").await;
     let note = acme.owner.note(&ticket, "Confidential").await;
-    desk.attach(&acme.owner, &ticket, "Confidential", Some(&note)).await;
-    let department = acme.owner.department("Billing", &[(&acme.owner, "head")]).await;
-    let colleague = desk.hire(&acme, "colleague", "agent").await;
+    app.attach(&acme.owner, &ticket, "Confidential", Some(&note)).await;
+    let department = acme.owner.create_department("Billing", &[(&acme.owner, "head")]).await;
+    let colleague = app.add_member(&acme, "colleague", "agent").await;
     acme.owner.add_collaborator(&ticket, &colleague).await.is(201);
     let own_pages =
         [ticket.uuid.clone(), ticket.public_id.clone()].map(|name| format!("/app/tickets/{name}"));
@@ -135,7 +139,7 @@ async fn each_page_and_form_is_only_for_those_who_may_use_it() {
     ]
     .map(|rest| format!("/app/{rest}"));
 
-    let (owner, mut requests) = (desk.browser_of(&acme.owner).await, Vec::new());
+    let (owner, mut requests) = (app.signed_in_browser(&acme.owner).await, Vec::new());
     for url in own_pages.iter().chain(&settings).chain(&of_any_company) {
         let page = owner.get(url).await.is(200);
         requests.push((url.clone(), "GET", Vec::new(), of_any_company.contains(url)));
@@ -158,19 +162,24 @@ async fn each_page_and_form_is_only_for_those_who_may_use_it() {
         }
     }
     assert!(requests.len() > 40, "{}", requests.len());
-    let mut browsers = vec![(desk.browser(), false)];
+    let mut browsers = vec![(app.browser(), false)];
     for (person, has_own) in [(&agent, false), (&user, false), (&rival.owner, true)] {
-        browsers.push((desk.browser_of(person).await, has_own));
+        browsers.push((app.signed_in_browser(person).await, has_own));
     }
-    let before = desk.items().await;
+    let before = app.items().await;
     for (browser, has_own) in browsers {
         let csrf = ("csrf".to_owned(), browser.get("/app/sign-in").await.value("#sign-in", "csrf"));
         for (url, method, fields, _) in requests.iter().filter(|(.., anywhere)| !(has_own && *anywhere)) {
-            let reply =
+            let response =
                 browser.request(method, url, &[std::slice::from_ref(&csrf), fields].concat(), &[]).await;
-            let is_refused = reply.status >= 400 || reply.header("location").starts_with("/app/sign-in");
-            assert!(is_refused && !reply.text().contains("Confidential"), "{method} {url}: {}", reply.status);
+            let is_refused =
+                response.status >= 400 || response.header("location").starts_with("/app/sign-in");
+            assert!(
+                is_refused && !response.text().contains("Confidential"),
+                "{method} {url}: {}",
+                response.status
+            );
         }
     }
-    assert!(desk.items().await == before);
+    assert!(app.items().await == before);
 }

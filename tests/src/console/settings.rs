@@ -1,12 +1,12 @@
 use serde_json::{Value, json};
 
-use crate::harness::{Desk, PASSWORD, assert_has, column};
+use crate::harness::{PASSWORD, TestApp, assert_has, column};
 
 #[tokio::test]
 async fn each_kind_of_entry_is_made_saved_unchanged_and_deleted() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let browser = desk.browser_of(&acme.owner).await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let browser = app.signed_in_browser(&acme.owner).await;
     let week = json!({"monday": [{"start": "09:00", "end": "12:00"}, {"start": "13:00", "end": "17:00"}]});
     let cases: [(_, _, &[_], Value); 4] = [
         ("departments", "departments", &[("name", "Billing")], json!({"name": "Billing"})),
@@ -44,12 +44,12 @@ async fn each_kind_of_entry_is_made_saved_unchanged_and_deleted() {
     ];
     for (screen, route, typed, expected) in cases {
         let (new, route) = (format!("/app/settings/{screen}/new"), format!("/api/v1/{route}"));
-        assert!(!browser.send(&new, "entry", &[]).await.is(422).texts(".error").is_empty());
-        let page = browser.send(&new, "entry", typed).await.is(200);
-        let made = acme.owner.list(&route).await;
-        assert_has(&made[0], expected);
+        assert!(!browser.send_form(&new, "entry", &[]).await.is(422).texts(".error").is_empty());
+        let page = browser.send_form(&new, "entry", typed).await.is(200);
+        let created = acme.owner.list(&route).await;
+        assert_has(&created[0], expected);
         browser.submit(&page, "#entry", &[]).await.is(200);
-        assert_eq!(acme.owner.list(&route).await, made);
+        assert_eq!(acme.owner.list(&route).await, created);
         if screen != "issue-types" {
             assert_eq!(browser.press(&page.url, "/delete").await.text(".none"), "None yet.");
         }
@@ -58,32 +58,36 @@ async fn each_kind_of_entry_is_made_saved_unchanged_and_deleted() {
 
 #[tokio::test]
 async fn people_are_invited_added_placed_and_removed() {
-    let desk = Desk::start().await;
-    let (acme, free, known) =
-        (desk.team("acme").await, desk.account("free").await, desk.account("known").await);
-    let (browser, people) = (desk.browser_of(&acme.owner).await, "/app/settings/people");
-    browser.send(people, "invite", &[("email", "gone@example.com")]).await;
+    let app = TestApp::start().await;
+    let (acme, free, known) = (
+        app.create_company("acme").await,
+        app.create_account("free").await,
+        app.create_account("known").await,
+    );
+    let (browser, people) = (app.signed_in_browser(&acme.owner).await, "/app/settings/people");
+    browser.send_form(people, "invite", &[("email", "gone@example.com")]).await;
     browser.press(people, "/delete").await;
-    browser.send(people, "invite", &[("email", &known.email), ("role", "admin")]).await;
-    let link = desk.mail().await.link().replace(&desk.stack.url, "");
-    desk.browser().send(&link, "invitation", &[("password", "not the one")]).await.is(422);
-    desk.browser().send(&link, "invitation", &[("password", PASSWORD)]).await.is(200);
-    assert!(desk.browser().get(&link).await.text("h1").contains("not valid"));
+    browser.send_form(people, "invite", &[("email", &known.email), ("role", "admin")]).await;
+    let link = app.take_mail().await.link().replace(&app.stack.url, "");
+    app.browser().send_form(&link, "invitation", &[("password", "not the one")]).await.is(422);
+    app.browser().send_form(&link, "invitation", &[("password", PASSWORD)]).await.is(200);
+    assert!(app.browser().get(&link).await.text("h1").contains("not valid"));
 
     let new = format!("{people}/new");
-    browser.send(&new, "account", &[("email", "new@example.com")]).await.is(200);
-    browser.send(&new, "contact", &[("email", "kim@example.com")]).await.is(200);
-    browser.send(&new, "link", &[("person", "7")]).await.is(422);
-    browser.send(&new, "link", &[("person", &free.id.to_string())]).await.is(200);
+    browser.send_form(&new, "account", &[("email", "new@example.com")]).await.is(200);
+    browser.send_form(&new, "contact", &[("email", "kim@example.com")]).await.is(200);
+    browser.send_form(&new, "link", &[("person", "7")]).await.is(422);
+    browser.send_form(&new, "link", &[("person", &free.id.to_string())]).await.is(200);
     assert_eq!(
         column(&acme.owner.list("/api/v1/users").await, "role"),
         json!(["owner", "agent", "admin", "agent", "user"])
     );
 
-    let department = format!("/app/settings/departments/{}", acme.owner.department("Billing", &[]).await);
+    let department =
+        format!("/app/settings/departments/{}", acme.owner.create_department("Billing", &[]).await);
     let typed = [("user_id", &*free.uuid), ("department.tickets.collaborators.add_self", "")];
     assert_eq!(
-        browser.send(&department, "member", &typed).await.texts("td small"),
+        browser.send_form(&department, "member", &typed).await.texts("td small"),
         ["See who can collaborate"]
     );
     assert_eq!(
@@ -92,54 +96,65 @@ async fn people_are_invited_added_placed_and_removed() {
     );
 
     let page = format!("{people}/{}", free.uuid);
-    browser.send(&page, "password", &[("password", "a new password")]).await.is(200);
-    desk.anon.sign_in(&free.email, "a new password").await;
-    browser.send(&page, "person", &[("name", "Fay"), ("role", "user"), ("active", "")]).await.is(200);
+    browser.send_form(&page, "password", &[("password", "a new password")]).await.is(200);
+    app.anon.sign_in(&free.email, "a new password").await;
+    browser.send_form(&page, "person", &[("name", "Fay"), ("role", "user"), ("active", "")]).await.is(200);
     assert_has(
-        &acme.owner.get(&free.user()).await.is(200),
+        &acme.owner.get(&free.user_path()).await.is(200),
         json!({"name": "Fay", "role": "user", "is_active": false}),
     );
     browser.press(&page, "/erase").await.is(200);
-    acme.owner.get(&free.user()).await.is(404);
+    acme.owner.get(&free.user_path()).await.is(404);
 }
 
 #[tokio::test]
 async fn a_company_is_edited_suspended_handed_over_and_deleted() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (heir, root) =
-        (desk.hire(&acme, "heir", "agent").await, desk.browser_of(&desk.superuser().await).await);
-    let (owner, page, overseen) =
-        (desk.browser_of(&acme.owner).await, "/app/settings/company", "/app/settings/all-companies/acme");
-    let department = acme.owner.department("Billing", &[]).await;
-    owner.send(page, "company", &[("name", "Acme Ltd"), ("default_department", &department)]).await.is(200);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (new_owner, root) = (
+        app.add_member(&acme, "heir", "agent").await,
+        app.signed_in_browser(&app.create_superuser().await).await,
+    );
+    let (owner, page, overseen) = (
+        app.signed_in_browser(&acme.owner).await,
+        "/app/settings/company",
+        "/app/settings/all-companies/acme",
+    );
+    let department = acme.owner.create_department("Billing", &[]).await;
+    owner
+        .send_form(page, "company", &[("name", "Acme Ltd"), ("default_department", &department)])
+        .await
+        .is(200);
     assert_has(
-        &heir.get("/api/v1/companies/acme").await.is(200),
+        &new_owner.get("/api/v1/companies/acme").await.is(200),
         json!({"name": "Acme Ltd", "default_department_id": department}),
     );
 
     owner.get(overseen).await.is(403);
-    root.send(overseen, "company", &[("status", "suspended")]).await.is(200);
+    root.send_form(overseen, "company", &[("status", "suspended")]).await.is(200);
     assert!(owner.get("/app").await.is(403).text("main").contains("suspended"));
     owner.get("/app/profile").await.is(200);
-    desk.browser().get("/help/acme").await.is(403);
-    root.send(overseen, "company", &[("status", "active")]).await.is(200);
+    app.browser().get("/help/acme").await.is(403);
+    root.send_form(overseen, "company", &[("status", "active")]).await.is(200);
 
-    owner.send(page, "transfer", &[("heir", &heir.uuid)]).await.is(200);
+    owner.send_form(page, "transfer", &[("heir", &new_owner.uuid)]).await.is(200);
     assert!(owner.press("/app/profile", "/leave").await.text(".empty").contains("no company"));
-    let heir = desk.browser_of(&heir).await;
-    heir.send(page, "delete", &[("confirm", "acne")]).await.is(422);
-    heir.send(page, "delete", &[("confirm", "acme")]).await.is(200);
-    desk.browser().get("/help/acme").await.is(404);
+    let new_owner = app.signed_in_browser(&new_owner).await;
+    new_owner.send_form(page, "delete", &[("confirm", "acne")]).await.is(422);
+    new_owner.send_form(page, "delete", &[("confirm", "acme")]).await.is(200);
+    app.browser().get("/help/acme").await.is(404);
 }
 
 #[tokio::test]
 async fn a_profile_sets_the_theme_and_password_and_ends_other_sign_ins() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
-    let browser = desk.browser_of(&sam).await;
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
+    let browser = app.signed_in_browser(&sam).await;
     assert_eq!(
-        browser.send("/app/profile", "theme", &[("theme", "dark")]).await.attributes("html", "data-theme"),
+        browser
+            .send_form("/app/profile", "theme", &[("theme", "dark")])
+            .await
+            .attributes("html", "data-theme"),
         ["dark"]
     );
     browser.press("/app/profile", "/delete").await.is(200);
@@ -147,11 +162,14 @@ async fn a_profile_sets_the_theme_and_password_and_ends_other_sign_ins() {
     let change = |current| [("current_password", current), ("password", "a new password")];
     assert!(
         !browser
-            .send("/app/profile", "password", &change("wrong"))
+            .send_form("/app/profile", "password", &change("wrong"))
             .await
             .text("#password-current_password-error")
             .is_empty()
     );
-    assert_eq!(browser.send("/app/profile", "password", &change(PASSWORD)).await.is(200).url, "/app/profile");
-    desk.anon.sign_in(&sam.email, "a new password").await;
+    assert_eq!(
+        browser.send_form("/app/profile", "password", &change(PASSWORD)).await.is(200).url,
+        "/app/profile"
+    );
+    app.anon.sign_in(&sam.email, "a new password").await;
 }

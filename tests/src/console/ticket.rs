@@ -1,13 +1,13 @@
 use serde_json::json;
 
-use crate::harness::{Desk, assert_has, column};
+use crate::harness::{TestApp, assert_has, column};
 
 const PAGE: &str = "/app/tickets/1";
 
 #[tokio::test]
 async fn saving_changes_only_what_was_typed_and_a_clash_is_shown_by_its_field() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     for (key, datatype) in [("count", "number"), ("note", "text"), ("paid", "boolean")] {
         acme.owner
             .post("/api/v1/field-definitions", json!({"key": key, "label": key, "datatype": datatype}))
@@ -16,12 +16,12 @@ async fn saving_changes_only_what_was_typed_and_a_clash_is_shown_by_its_field() 
     }
     let odd = json!({"title": "Two\nlines", "description": "\na\r\nb", "tags": ["a, b"], "custom_fields": {"note": "\nx\r\n", "count": 1.5}});
     let (ticket, browser) =
-        (desk.anon.file_with(&acme, odd.clone()).await, desk.browser_of(&acme.owner).await);
+        (app.anon.create_ticket_with(&acme, odd.clone()).await, app.signed_in_browser(&acme.owner).await);
     let page = browser.get(PAGE).await;
-    acme.owner.patch(&ticket.v1, json!({"priority": "urgent", "category": "Theirs"})).await.is(200);
+    acme.owner.patch(&ticket.v1_path, json!({"priority": "urgent", "category": "Theirs"})).await.is(200);
     browser.submit(&page, "#wording", &[("external_id", "X-1")]).await.is(200);
     browser.submit(&page, "#details", &[("custom_fields.paid", "true")]).await.is(200);
-    let saved = acme.owner.get(&ticket.v1).await.is(200);
+    let saved = acme.owner.get(&ticket.v1_path).await.is(200);
     assert_has(&saved, odd);
     assert_has(
         &saved,
@@ -35,26 +35,30 @@ async fn saving_changes_only_what_was_typed_and_a_clash_is_shown_by_its_field() 
         ["low", "x, y", "true"]
     );
     browser.submit(&clash, "#details", &[]).await.is(200);
-    assert_has(&acme.owner.get(&ticket.v1).await.is(200), json!({"priority": "low", "tags": ["x", "y"]}));
+    assert_has(
+        &acme.owner.get(&ticket.v1_path).await.is(200),
+        json!({"priority": "low", "tags": ["x", "y"]}),
+    );
 }
 
 #[tokio::test]
 async fn each_button_of_a_ticket_does_what_it_says() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (helper, browser) = (desk.hire(&acme, "helper", "agent").await, desk.browser_of(&acme.owner).await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (helper, browser) =
+        (app.add_member(&acme, "helper", "agent").await, app.signed_in_browser(&acme.owner).await);
     let typed = [
         ("email", "kim@example.com"),
         ("title", "Help"),
         ("description", "See https://example.com/a, not javascript://x"),
     ];
-    let page = browser.send("/app/new", "ticket", &typed).await;
+    let page = browser.send_form("/app/new", "ticket", &typed).await;
     assert_eq!(
         (page.url.as_str(), page.attributes(".prose a", "href")),
         (PAGE, vec!["https://example.com/a".to_owned()])
     );
     let read = async || acme.owner.get("/api/v1/tickets/1").await.is(200);
-    let filed = read().await;
+    let created = read().await;
 
     browser.submit(&page, "#properties .inline", &[]).await;
     browser.submit(&page, "#collaborator", &[("person", &helper.uuid)]).await;
@@ -63,11 +67,11 @@ async fn each_button_of_a_ticket_does_what_it_says() {
     }
     let edit = browser.get(PAGE).await.attributes("a[href*=edit]", "href");
     assert_eq!(
-        browser.send(&edit[0], "revise", &[("body", "Twice")]).await.texts(".staff .prose"),
+        browser.send_form(&edit[0], "revise", &[("body", "Twice")]).await.texts(".staff .prose"),
         ["Twice"]
     );
     assert!(browser.submit(&browser.get(PAGE).await, ".staff .inline", &[]).await.texts(".staff").is_empty());
-    let resolved = browser.send(PAGE, "resolved", &[("resolution", "Fixed")]).await;
+    let resolved = browser.send_form(PAGE, "resolved", &[("resolution", "Fixed")]).await;
     assert_has(
         &read().await,
         json!({"channel": "console", "status": "resolved", "current_assignee_id": acme.owner.uuid, "resolution": {"resolution_text": "Fixed"}}),
@@ -78,10 +82,10 @@ async fn each_button_of_a_ticket_does_what_it_says() {
     );
     browser.submit(&resolved, "#heading > .actions > .inline", &[]).await;
     browser.press(PAGE, "/link").await;
-    assert!(read().await["status"] == "open" && read().await["public_id"] != filed["public_id"]);
+    assert!(read().await["status"] == "open" && read().await["public_id"] != created["public_id"]);
 
-    desk.settle().await;
-    let helping = desk.browser_of(&helper).await;
+    app.settle().await;
+    let helping = app.signed_in_browser(&helper).await;
     assert!(helping.get("/app").await.text("#bell").contains("unread"));
     assert_eq!(helping.submit(&helping.get("/app/notifications").await, ".news form", &[]).await.url, PAGE);
     assert_eq!(helping.press("/app/notifications", "/read").await.text("#bell"), "Notifications");
@@ -101,21 +105,21 @@ async fn each_button_of_a_ticket_does_what_it_says() {
 
 #[tokio::test]
 async fn a_customer_with_an_account_sees_no_note_and_a_long_conversation_is_paged() {
-    let desk = Desk::start().await;
-    let (acme, sam) = (desk.team("acme").await, desk.account("sam").await);
-    let ticket = sam.file(&acme, "Help").await;
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let ticket = sam.create_ticket(&acme, "Help").await;
     let note = acme.owner.note(&ticket, "For staff").await;
-    desk.attach(&acme.owner, &ticket, "For staff.pdf", Some(&note)).await;
+    app.attach(&acme.owner, &ticket, "For staff.pdf", Some(&note)).await;
     for _ in 0..20 {
         acme.owner.reply(&ticket, &"<".repeat(65_000)).await;
     }
     let (browser, mut next, mut replies) =
-        (desk.browser_of(&sam).await, Some(format!("/app/tickets/{}", ticket.uuid)), 0);
+        (app.signed_in_browser(&sam).await, Some(format!("/app/tickets/{}", ticket.uuid)), 0);
     while let Some(url) = next {
         let page = browser.get(&url).await.is(200);
         assert!(
-            page.reply.bytes.len() < 5_000_000
-                && !page.reply.text().contains("For staff")
+            page.response.bytes.len() < 5_000_000
+                && !page.response.text().contains("For staff")
                 && !page.text("main").contains("note")
         );
         replies += page.texts(".staff").len();

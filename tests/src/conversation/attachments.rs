@@ -2,19 +2,19 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Desk, assert_has, column, keys, text};
+use crate::harness::{TestApp, assert_has, column, keys, text};
 
 #[tokio::test]
 async fn a_file_comes_back_whole_as_a_download_under_its_own_name() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);
     let bytes: Vec<u8> = (0..=255).cycle().take(300_000).collect();
     let body = json!({"filename": "Отчёт \"май\".html", "mimeType": "text/html; charset=utf-8", "sizeBytes": bytes.len()});
-    let announced = owner.post("/tickets/1/attachments", body.clone()).await.is(201);
-    assert_eq!(keys(&announced), ["id", "uploadHeaders", "uploadUrl"]);
-    let path = format!("/tickets/1/attachments/{}", text(&announced["id"]));
-    desk.upload(&announced, &bytes).await.is(200);
+    let upload = owner.post("/tickets/1/attachments", body.clone()).await.is(201);
+    assert_eq!(keys(&upload), ["id", "uploadHeaders", "uploadUrl"]);
+    let path = format!("/tickets/1/attachments/{}", text(&upload["id"]));
+    app.upload(&upload, &bytes).await.is(200);
     assert_eq!(owner.get("/tickets/1/attachments").await.is(200), json!([]));
     for _ in 0..2 {
         owner.post(&format!("{path}/complete"), json!({})).await.is(200);
@@ -24,139 +24,139 @@ async fn a_file_comes_back_whole_as_a_download_under_its_own_name() {
     assert_eq!(keys(&listed).join(" "), "createdAt downloadUrl filename id mimeType sizeBytes ticketId");
     assert_has(&listed, body);
     assert_eq!(listed["ticketId"], ticket.uuid);
-    let download = desk.anon.get(&text(&listed["downloadUrl"])).await;
+    let download = app.anon.get(&text(&listed["downloadUrl"])).await;
     assert!(download.bytes == bytes);
     let name = "%D0%9E%D1%82%D1%87%D1%91%D1%82%20%22%D0%BC%D0%B0%D0%B9%22.html";
     assert_eq!(
         download.header("content-disposition"),
         format!("attachment; filename=\"_____ _____.html\"; filename*=UTF-8''{name}")
     );
-    desk.anon.get(text(&listed["downloadUrl"]).split('?').next().unwrap()).await.is(403);
+    app.anon.get(text(&listed["downloadUrl"]).split('?').next().unwrap()).await.is(403);
     assert_eq!(owner.delete(&path).await.is(200), json!({"success": true}));
 }
 
 #[tokio::test]
 async fn an_upload_url_pins_size_and_type_and_cannot_overwrite() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
-    let announced = acme.owner.announce(&ticket, "a.pdf", 5, None).await.is(201);
-    let mut retyped = announced.clone();
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    let upload = acme.owner.start_upload(&ticket, "a.pdf", 5, None).await.is(201);
+    let mut retyped = upload.clone();
     retyped["upload_headers"]["content-type"] = "text/html".into();
-    let mut overwriting = announced.clone();
+    let mut overwriting = upload.clone();
     overwriting["upload_headers"].as_object_mut().unwrap().remove("if-none-match");
 
     for (request, bytes) in
-        [(&announced, "longer"), (&announced, "tiny"), (&retyped, "first"), (&overwriting, "first")]
+        [(&upload, "longer"), (&upload, "tiny"), (&retyped, "first"), (&overwriting, "first")]
     {
-        assert!((400..500).contains(&desk.upload(request, bytes.as_bytes()).await.status));
+        assert!((400..500).contains(&app.upload(request, bytes.as_bytes()).await.status));
     }
-    assert_eq!(acme.owner.complete(&ticket, &announced).await.is(409)["code"], "upload_missing");
-    desk.upload(&announced, b"first").await.is(200);
-    desk.upload(&announced, b"again").await.is(412);
-    let file = acme.owner.complete(&ticket, &announced).await.is(200);
-    assert_eq!(desk.anon.get(&text(&file["download_url"])).await.text(), "first");
+    assert_eq!(acme.owner.complete_upload(&ticket, &upload).await.is(409)["code"], "upload_missing");
+    app.upload(&upload, b"first").await.is(200);
+    app.upload(&upload, b"again").await.is(412);
+    let file = acme.owner.complete_upload(&ticket, &upload).await.is(200);
+    assert_eq!(app.anon.get(&text(&file["download_url"])).await.text(), "first");
 }
 
 #[tokio::test]
 async fn urls_run_out() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
-    desk.attach(&acme.owner, &ticket, "a.pdf", None).await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    app.attach(&acme.owner, &ticket, "a.pdf", None).await;
     // The bucket goes by the real time, so URLs signed by a clock that is behind are that old.
     for (minutes, status) in [(4, 200), (2, 403)] {
-        desk.set_back(Duration::from_mins(minutes));
-        desk.anon
-            .get(&text(&acme.owner.list(&ticket.at("attachments")).await[0]["download_url"]))
+        app.rewind_clock(Duration::from_mins(minutes));
+        app.anon
+            .get(&text(&acme.owner.list(&ticket.subpath("attachments")).await[0]["download_url"]))
             .await
             .is(status);
-        desk.upload(&acme.owner.announce(&ticket, "b.pdf", 1, None).await.is(201), b"x").await.is(status);
+        app.upload(&acme.owner.start_upload(&ticket, "b.pdf", 1, None).await.is(201), b"x").await.is(status);
     }
 }
 
 #[tokio::test]
 async fn a_bad_announcement_names_each_field_and_limit() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);
     let bad = json!({"filename": "a\r\nb", "mime_type": "pdf", "size_bytes": 100 * 1024 * 1024 + 1, "comment_id": ticket.uuid});
-    let errors = owner.post(&ticket.at("attachments"), bad).await.is(422)["errors"].clone();
+    let errors = owner.post(&ticket.subpath("attachments"), bad).await.is(422)["errors"].clone();
     assert_eq!(keys(&errors), ["comment_id", "filename", "mime_type", "size_bytes"]);
     assert!(text(&errors["size_bytes"][0]).contains("100 MiB"));
 
     let comment = owner.reply(&ticket, "Many files").await;
     for count in 1..=21 {
-        owner.announce(&ticket, "a.pdf", 100 * 1024 * 1024, Some(&comment)).await.is(if count <= 20 {
+        owner.start_upload(&ticket, "a.pdf", 100 * 1024 * 1024, Some(&comment)).await.is(if count <= 20 {
             201
         } else {
             422
         });
     }
-    owner.delete(&ticket.item("comments", &comment)).await.is(204);
-    assert!(desk.items_of_type("attachment").await.is_empty());
+    owner.delete(&ticket.item_path("comments", &comment)).await.is(204);
+    assert!(app.items_of_type("attachment").await.is_empty());
 }
 
 #[tokio::test]
 async fn deleting_a_file_its_comment_its_ticket_or_its_company_deletes_the_object_even_if_the_bucket_fails_at_first()
  {
-    let desk = Desk::start_long_lived().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let acme = app.create_company("acme").await;
     let (owner, first, second) =
-        (&acme.owner, desk.anon.file(&acme, "One").await, desk.anon.file(&acme, "Two").await);
+        (&acme.owner, app.anon.create_ticket(&acme, "One").await, app.anon.create_ticket(&acme, "Two").await);
     let note = owner.note(&first, "With a file").await;
-    let file = desk.attach(owner, &first, "alone", None).await;
+    let file = app.attach(owner, &first, "alone", None).await;
     for (ticket, name, comment) in [
         (&first, "on the note", Some(&note)),
         (&first, "on the ticket", None),
         (&second, "on the other", None),
     ] {
-        desk.attach(owner, ticket, name, comment).await;
+        app.attach(owner, ticket, name, comment).await;
     }
     for (path, left) in [
-        (first.item("attachments", &file), 3),
-        (first.item("comments", &note), 2),
-        (first.v1.clone(), 1),
+        (first.item_path("attachments", &file), 3),
+        (first.item_path("comments", &note), 2),
+        (first.v1_path.clone(), 1),
         (acme.path(), 0),
     ] {
-        desk.wire.break_bucket();
+        app.proxy.break_bucket();
         owner.delete(&path).await.is(204);
         if left == 2 {
             assert_eq!(
-                column(&owner.list(&first.at("attachments")).await, "filename"),
+                column(&owner.list(&first.subpath("attachments")).await, "filename"),
                 json!(["on the ticket"])
             );
         }
-        desk.settle_failing("a job failed").await;
-        assert_eq!(desk.objects(), left + 1);
-        desk.wire.heal();
-        desk.settle_fully().await;
-        assert_eq!(desk.objects(), left, "{path}");
+        app.settle_failing("a job failed").await;
+        assert_eq!(app.object_count(), left + 1);
+        app.proxy.clear_faults();
+        app.settle_fully().await;
+        assert_eq!(app.object_count(), left, "{path}");
     }
-    desk.settle_fully().await;
-    assert_eq!(desk.items().await.keys().filter(|(pk, _)| pk.starts_with("C#")).count(), 1);
+    app.settle_fully().await;
+    assert_eq!(app.items().await.keys().filter(|(pk, _)| pk.starts_with("C#")).count(), 1);
 }
 
 #[tokio::test]
 async fn unfinished_and_late_uploads_are_swept_and_finished_ones_kept() {
-    let desk = Desk::start_long_lived().await;
-    let acme = desk.team("acme").await;
-    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
-    desk.attach(owner, &ticket, "kept", None).await;
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let acme = app.create_company("acme").await;
+    let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);
+    app.attach(owner, &ticket, "kept", None).await;
     let (unfinished, withdrawn) = (
-        owner.announce(&ticket, "a", 1, None).await.is(201),
-        owner.announce(&ticket, "b", 1, None).await.is(201),
+        owner.start_upload(&ticket, "a", 1, None).await.is(201),
+        owner.start_upload(&ticket, "b", 1, None).await.is(201),
     );
-    owner.delete(&ticket.item("attachments", &withdrawn)).await.is(204);
-    desk.settle().await;
+    owner.delete(&ticket.item_path("attachments", &withdrawn)).await.is(204);
+    app.settle().await;
     for file in [&unfinished, &withdrawn] {
-        desk.upload(file, b"x").await.is(200);
+        app.upload(file, b"x").await.is(200);
     }
     for (hours, objects) in [(5, 3), (1, 1)] {
-        desk.advance(Duration::from_hours(hours));
-        desk.settle().await;
-        assert_eq!(desk.objects(), objects);
+        app.advance_clock(Duration::from_hours(hours));
+        app.settle().await;
+        assert_eq!(app.object_count(), objects);
     }
-    owner.complete(&ticket, &unfinished).await.is(404);
-    assert_eq!(column(&owner.list(&ticket.at("attachments")).await, "filename"), json!(["kept"]));
+    owner.complete_upload(&ticket, &unfinished).await.is(404);
+    assert_eq!(column(&owner.list(&ticket.subpath("attachments")).await, "filename"), json!(["kept"]));
 }

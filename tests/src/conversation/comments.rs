@@ -1,10 +1,10 @@
 use futures::future::join_all;
 use serde_json::json;
 
-use crate::harness::{Client, Desk, Ticket, assert_has, column, keys, text};
+use crate::harness::{Client, TestApp, TestTicket, assert_has, column, keys, text};
 
 /// All that `caller` can learn of `ticket`, signed URLs aside.
-async fn everything(caller: &Client, ticket: &Ticket) -> Vec<String> {
+async fn everything(caller: &Client, ticket: &TestTicket) -> Vec<String> {
     let (v1, admin) = (format!("/api/v1/tickets/{}", ticket.public_id), format!("/tickets/{}", ticket.uuid));
     let mut seen = Vec::new();
     for path in [
@@ -15,8 +15,8 @@ async fn everything(caller: &Client, ticket: &Ticket) -> Vec<String> {
         &format!("{admin}/comments?limit=1"),
         &format!("{admin}/attachments"),
     ] {
-        let reply = caller.get(path).await;
-        seen.push(format!("{} {} {}", reply.header("etag"), reply.header("link"), reply.text()));
+        let response = caller.get(path).await;
+        seen.push(format!("{} {} {}", response.header("etag"), response.header("link"), response.text()));
     }
     seen.push(caller.get("/api/v1/tickets?q=secret").await.text());
     seen
@@ -24,66 +24,69 @@ async fn everything(caller: &Client, ticket: &Ticket) -> Vec<String> {
 
 #[tokio::test]
 async fn a_note_and_its_file_leave_no_trace_for_a_customer() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     // An agent who only filed a ticket is its customer too.
-    for customer in [desk.account("sam").await, desk.hire(&acme, "idle", "agent").await] {
-        let ticket = customer.file(&acme, "Help").await;
+    for customer in [app.create_account("sam").await, app.add_member(&acme, "idle", "agent").await] {
+        let ticket = customer.create_ticket(&acme, "Help").await;
         acme.owner.reply(&ticket, "On it").await;
-        let before = [everything(&customer, &ticket).await, everything(&desk.anon, &ticket).await];
+        let before = [everything(&customer, &ticket).await, everything(&app.anon, &ticket).await];
 
         let note = acme.owner.note(&ticket, "secret").await;
-        let file = desk.attach(&acme.owner, &ticket, "secret.pdf", Some(&note)).await;
-        acme.owner.patch(&ticket.item("comments", &note), json!({"body": "secret still"})).await.is(200);
-        desk.settle().await;
-        assert_eq!([everything(&customer, &ticket).await, everything(&desk.anon, &ticket).await], before);
+        let file = app.attach(&acme.owner, &ticket, "secret.pdf", Some(&note)).await;
+        acme.owner.patch(&ticket.item_path("comments", &note), json!({"body": "secret still"})).await.is(200);
+        app.settle().await;
+        assert_eq!([everything(&customer, &ticket).await, everything(&app.anon, &ticket).await], before);
 
-        for path in [ticket.item("comments", &note), ticket.item("attachments", &file)] {
+        for path in [ticket.item_path("comments", &note), ticket.item_path("attachments", &file)] {
             customer.delete(&path).await.is(404);
         }
-        customer.complete(&ticket, &file).await.is(404);
-        customer.announce(&ticket, "mine.pdf", 1, Some(&note)).await.is(422);
+        customer.complete_upload(&ticket, &file).await.is(404);
+        customer.start_upload(&ticket, "mine.pdf", 1, Some(&note)).await.is(422);
         assert_eq!(
-            column(&acme.owner.list(&ticket.at("comments?limit=1")).await, "visibility"),
+            column(&acme.owner.list(&ticket.subpath("comments?limit=1")).await, "visibility"),
             json!(["public", "internal"])
         );
-        assert_eq!(acme.owner.list(&ticket.at("attachments")).await[0]["visibility"], "internal");
-        assert_eq!(acme.owner.find("q=secret").await[0], ticket.id);
+        assert_eq!(acme.owner.list(&ticket.subpath("attachments")).await[0]["visibility"], "internal");
+        assert_eq!(acme.owner.find_tickets("q=secret").await[0], ticket.id);
     }
 }
 
 #[tokio::test]
 async fn only_the_requesters_reply_reopens_and_a_closed_ticket_takes_nothing() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let sam = desk.account("sam").await;
-    let ticket = sam.file(&acme, "Help").await;
-    acme.owner.patch(&ticket.v1, json!({"status": "resolved", "resolution_text": "Fixed"})).await.is(200);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let sam = app.create_account("sam").await;
+    let ticket = sam.create_ticket(&acme, "Help").await;
+    acme.owner
+        .patch(&ticket.v1_path, json!({"status": "resolved", "resolution_text": "Fixed"}))
+        .await
+        .is(200);
     let comment = acme.owner.reply(&ticket, "All done").await;
-    assert_eq!(sam.get(&ticket.v1).await.is(200)["status"], "resolved");
+    assert_eq!(sam.get(&ticket.v1_path).await.is(200)["status"], "resolved");
     sam.reply(&ticket, "Not quite").await;
-    assert_has(&sam.get(&ticket.v1).await.is(200), json!({"status": "open", "resolution": null}));
+    assert_has(&sam.get(&ticket.v1_path).await.is(200), json!({"status": "open", "resolution": null}));
 
     sam.set_status(&ticket, "closed").await.is(200);
     for visibility in ["public", "internal"] {
         assert_eq!(
             acme.owner
-                .post(&ticket.at("comments"), json!({"body": "Late", "visibility": visibility}))
+                .post(&ticket.subpath("comments"), json!({"body": "Late", "visibility": visibility}))
                 .await
                 .is(409)["code"],
             "ticket_closed"
         );
     }
     sam.post(&format!("/tickets/{}/comments", ticket.uuid), json!({"body": "Late"})).await.is(409);
-    sam.announce(&ticket, "late.pdf", 1, None).await.is(409);
-    acme.owner.delete(&ticket.item("comments", &comment)).await.is(204);
+    sam.start_upload(&ticket, "late.pdf", 1, None).await.is(409);
+    acme.owner.delete(&ticket.item_path("comments", &comment)).await.is(204);
 }
 
 #[tokio::test]
 async fn the_admin_surface_has_the_documented_shape() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);
     let comment = owner
         .post("/tickets/1/comments", json!({"body": "<sam@example.net> 🎉", "visibility": "INTERNAL"}))
         .await
@@ -112,10 +115,11 @@ async fn the_admin_surface_has_the_documented_shape() {
 
 #[tokio::test]
 async fn comments_keep_a_name_after_deletion_and_lose_it_on_erasure() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (agent, guest) = (desk.hire(&acme, "sam.lee", "agent").await, desk.anon.guest(&acme).await);
-    let ticket = guest.file(&acme, "Help").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (agent, guest) =
+        (app.add_member(&acme, "sam.lee", "agent").await, app.anon.create_guest(&acme).await);
+    let ticket = guest.create_ticket(&acme, "Help").await;
     acme.owner.assign(&ticket, &agent).await.is(200);
     let own = guest.reply(&ticket, "Hello").await;
     agent.reply(&ticket, "Hello").await;
@@ -123,23 +127,26 @@ async fn comments_keep_a_name_after_deletion_and_lose_it_on_erasure() {
         .post("/users/convert-guest-to-user", json!({"email": "jo@example.com", "name": "Jo Park"}))
         .await
         .is(200);
-    let jo = desk.anon.holding(&converted["tokens"]).await;
-    jo.patch(&ticket.item("comments", &own), json!({"body": "Still mine"})).await.is(200);
+    let jo = app.anon.with_tokens(&converted["tokens"]).await;
+    jo.patch(&ticket.item_path("comments", &own), json!({"body": "Still mine"})).await.is(200);
 
-    acme.owner.delete(&agent.user()).await.is(204);
-    assert_eq!(column(&jo.list(&ticket.at("comments")).await, "author_name"), json!(["Jo Park", "sam.lee"]));
-    acme.owner.post(&format!("{}/erase", agent.user()), json!({})).await.is(204);
+    acme.owner.delete(&agent.user_path()).await.is(204);
     assert_eq!(
-        column(&jo.list(&ticket.at("comments")).await, "author_name"),
+        column(&jo.list(&ticket.subpath("comments")).await, "author_name"),
+        json!(["Jo Park", "sam.lee"])
+    );
+    acme.owner.post(&format!("{}/erase", agent.user_path()), json!({})).await.is(204);
+    assert_eq!(
+        column(&jo.list(&ticket.subpath("comments")).await, "author_name"),
         json!(["Jo Park", "Deleted user"])
     );
 }
 
 #[tokio::test]
 async fn simultaneous_replies_are_all_kept() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
     join_all((0..12).map(|_| acme.owner.reply(&ticket, "Me too"))).await;
-    assert_eq!(acme.owner.list(&ticket.at("comments")).await.as_array().unwrap().len(), 12);
+    assert_eq!(acme.owner.list(&ticket.subpath("comments")).await.as_array().unwrap().len(), 12);
 }

@@ -1,10 +1,10 @@
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Desk, Reply, assert_has, keys, text};
+use crate::harness::{Client, Response, TestApp, assert_has, keys, text};
 
 const FIELDS: &str = "/directory/field-definitions";
 
-async fn define(admin: &Client, key: &str, datatype: &str, mut more: Value) -> Reply {
+async fn define(admin: &Client, key: &str, datatype: &str, mut more: Value) -> Response {
     (more["key"], more["label"], more["datatype"]) = (key.into(), "Label".into(), datatype.into());
     admin.post(FIELDS, more).await
 }
@@ -15,8 +15,8 @@ fn path(field: &Value) -> String {
 
 #[tokio::test]
 async fn the_admin_surface_has_the_documented_shapes() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let owner = &acme.owner;
     let body = json!({"key": "MAINTENANCE", "label": "Maintenance Request"});
     let kind = owner.post("/directory/issue-types", body.clone()).await.is(201);
@@ -53,9 +53,9 @@ async fn the_admin_surface_has_the_documented_shapes() {
 
 #[tokio::test]
 async fn each_datatype_and_rule_is_enforced() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
     for (n, (datatype, rules, good, bad)) in [
         ("string", json!({}), json!(["田中", " a "]), json!([1, "a\nb", ["a"]])),
         (
@@ -96,24 +96,34 @@ async fn each_datatype_and_rule_is_enforced() {
         let key = format!("f{n}");
         define(&acme.owner, &key, datatype, rules).await.is(201);
         for value in good.as_array().unwrap() {
-            acme.owner.patch(&ticket.v1, json!({"custom_fields": {&key: value}})).await.is(200);
-            assert_eq!(&acme.owner.get(&ticket.v1).await.is(200)["custom_fields"][&key], value);
+            acme.owner.patch(&ticket.v1_path, json!({"custom_fields": {&key: value}})).await.is(200);
+            assert_eq!(&acme.owner.get(&ticket.v1_path).await.is(200)["custom_fields"][&key], value);
         }
         for value in bad.as_array().unwrap() {
-            let refusal = acme.owner.patch(&ticket.v1, json!({"custom_fields": {&key: value}})).await;
-            assert_eq!(keys(&refusal.is(422)["errors"]), [format!("custom_fields.{key}")], "{value}");
+            let error = acme.owner.patch(&ticket.v1_path, json!({"custom_fields": {&key: value}})).await;
+            assert_eq!(keys(&error.is(422)["errors"]), [format!("custom_fields.{key}")], "{value}");
         }
     }
-    assert_eq!(keys(&acme.owner.patch(&ticket.v1, json!({"custom_fields": {"f0": null, "f1": ""}})).await.is(200)["custom_fields"]).len(), 10);
-    desk.settle().await;
+    assert_eq!(
+        keys(
+            &acme
+                .owner
+                .patch(&ticket.v1_path, json!({"custom_fields": {"f0": null, "f1": ""}}))
+                .await
+                .is(200)["custom_fields"]
+        )
+        .len(),
+        10
+    );
+    app.settle().await;
 }
 
 #[tokio::test]
 async fn an_unsound_definition_is_refused_when_it_is_made() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     define(&acme.owner, "taken", "text", json!({})).await.is(201);
-    for (key, datatype, rules, blamed) in [
+    for (key, datatype, rules, field_at_fault) in [
         ("TAKEN", "text", json!({}), "key"),
         ("a.b", "text", json!({}), "key"),
         ("a", "colour", json!({}), "datatype"),
@@ -130,14 +140,14 @@ async fn an_unsound_definition_is_refused_when_it_is_made() {
         ("a", "string", json!({"uiHints": "wide"}), "uiHints"),
     ] {
         let message = text(&define(&acme.owner, key, datatype, rules).await.is(400)["message"]);
-        assert!(message.starts_with(&format!("{blamed}: ")), "{message}");
+        assert!(message.starts_with(&format!("{field_at_fault}: ")), "{message}");
     }
 }
 
 #[tokio::test]
 async fn a_company_has_a_hundred_fields_and_a_ticket_32_kib_of_values() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     for n in 0..100 {
         define(&acme.owner, &format!("f{n}"), "text", json!({})).await.is(201);
     }
@@ -146,42 +156,44 @@ async fn a_company_has_a_hundred_fields_and_a_ticket_32_kib_of_values() {
             .contains("at most 100 custom fields")
     );
     assert_eq!(acme.owner.list("/api/v1/field-definitions?limit=30").await.as_array().unwrap().len(), 100);
-    let ticket = acme.owner.file_with(&acme, json!({"custom_fields": {"f0": "x".repeat(32 * 1024)}})).await;
-    assert!(acme.owner.patch(&ticket.v1, json!({"custom_fields": {"f1": "x"}})).await.is(422)["errors"]["custom_fields"].to_string().contains("32768"));
+    let ticket =
+        acme.owner.create_ticket_with(&acme, json!({"custom_fields": {"f0": "x".repeat(32 * 1024)}})).await;
+    assert!(acme.owner.patch(&ticket.v1_path, json!({"custom_fields": {"f1": "x"}})).await.is(422)["errors"]["custom_fields"].to_string().contains("32768"));
 }
 
 #[tokio::test]
 async fn required_binds_v1_only_and_never_traps_an_older_ticket() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let owner = &acme.owner;
     let kind = owner.post("/api/v1/issue-types", json!({"key": "OLD", "label": "Old"})).await.is(201);
     let (order, tier) = (
         define(owner, "order", "string", json!({})).await.is(201),
         define(owner, "tier", "string", json!({})).await.is(201),
     );
-    let older = owner.file_with(&acme, json!({"issue_type": "OLD", "custom_fields": {"tier": "tin"}})).await;
+    let older =
+        owner.create_ticket_with(&acme, json!({"issue_type": "OLD", "custom_fields": {"tier": "tin"}})).await;
     owner.patch(&path(&order), json!({"required": true})).await.is(200);
     owner.patch(&path(&tier), json!({"enumOptions": ["gold"]})).await.is(200);
     owner.delete(&format!("/api/v1/issue-types/{}", text(&kind["id"]))).await.is(204);
 
     assert_eq!(
-        keys(&desk.anon.try_filing(&acme, json!({"issue_type": "OLD"})).await.is(422)["errors"]),
+        keys(&app.anon.try_create_ticket(&acme, json!({"issue_type": "OLD"})).await.is(422)["errors"]),
         ["custom_fields.order", "issue_type"]
     );
-    desk.anon.post(&acme.tickets(), json!({"title": "T", "description": "D"})).await.is(201);
-    assert_eq!(desk.anon.list("/api/v1/field-definitions?company=acme").await[0]["required"], true);
+    app.anon.post(&acme.tickets_path(), json!({"title": "T", "description": "D"})).await.is(201);
+    assert_eq!(app.anon.list("/api/v1/field-definitions?company=acme").await[0]["required"], true);
 
-    let mut as_read = owner.get(&older.v1).await.is(200);
+    let mut as_read = owner.get(&older.v1_path).await.is(200);
     as_read["status"] = "closed".into();
     assert_has(
-        &owner.patch(&older.v1, as_read).await.is(200),
+        &owner.patch(&older.v1_path, as_read).await.is(200),
         json!({"status": "closed", "issue_type": "OLD", "custom_fields": {"tier": "tin"}}),
     );
-    owner.patch(&older.v1, json!({"custom_fields": {"order": "7"}})).await.is(200);
-    owner.patch(&older.v1, json!({"custom_fields": {"order": null}})).await.is(422);
+    owner.patch(&older.v1_path, json!({"custom_fields": {"order": "7"}})).await.is(200);
+    owner.patch(&older.v1_path, json!({"custom_fields": {"order": null}})).await.is(422);
 
     owner.delete(&path(&tier)).await.is(200);
     define(owner, "tier", "number", json!({})).await.is(201);
-    assert_eq!(owner.get(&older.v1).await.is(200)["custom_fields"], json!({"order": "7"}));
+    assert_eq!(owner.get(&older.v1_path).await.is(200)["custom_fields"], json!({"order": "7"}));
 }

@@ -1,24 +1,24 @@
 use serde_json::json;
 
-use crate::harness::{Desk, column, keys};
+use crate::harness::{TestApp, column, keys};
 
 #[tokio::test]
 async fn filters_combine_within_what_the_caller_sees() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let (owner, agent, sam) =
-        (&acme.owner, desk.hire(&acme, "agent", "agent").await, desk.account("sam").await);
+        (&acme.owner, app.add_member(&acme, "agent", "agent").await, app.create_account("sam").await);
     owner.post("/api/v1/issue-types", json!({"key": "BUG", "label": "Bug"})).await.is(201);
-    for (filer, edit) in [
+    for (requester, edit) in [
         (&sam, json!({"priority": "high", "tags": ["VIP"], "current_assignee_id": agent.uuid})),
         (&sam, json!({"status": "closed", "resolution_text": "Done", "issue_type": "BUG"})),
-        (&desk.anon, json!({"status": "closed", "priority": "high", "current_assignee_id": agent.uuid})),
+        (&app.anon, json!({"status": "closed", "priority": "high", "current_assignee_id": agent.uuid})),
         (
             &agent,
             json!({"status": "resolved", "tags": ["vip"], "issue_type": "BUG", "current_assignee_id": owner.uuid}),
         ),
     ] {
-        owner.patch(&filer.file(&acme, "Help").await.v1, edit).await.is(200);
+        owner.patch(&requester.create_ticket(&acme, "Help").await.v1_path, edit).await.is(200);
     }
     let (by_agent, by_sam) = (format!("assignee={}", agent.id), format!("requester={}", sam.uuid));
     for (query, for_owner, for_agent, for_sam) in [
@@ -37,23 +37,23 @@ async fn filters_combine_within_what_the_caller_sees() {
         ("issue_type=bug", json!([4, 2]), json!([4]), json!([2])),
     ] {
         for (caller, expected) in [(owner, for_owner), (&agent, for_agent), (&sam, for_sam)] {
-            assert_eq!(caller.find(&format!("{query}&limit=1")).await, expected, "{query}");
+            assert_eq!(caller.find_tickets(&format!("{query}&limit=1")).await, expected, "{query}");
         }
     }
-    let refusal =
+    let error =
         owner.get("/api/v1/tickets?status=new&assignee=you&issue_type=NONE&field.nope=1").await.is(422);
-    assert_eq!(keys(&refusal["errors"]), ["assignee", "field.nope", "issue_type", "status"]);
+    assert_eq!(keys(&error["errors"]), ["assignee", "field.nope", "issue_type", "status"]);
 }
 
 #[tokio::test]
 async fn a_customer_lists_their_own_with_every_company_and_company_picks_one() {
-    let desk = Desk::start().await;
-    let (acme, bank) = (desk.team("acme").await, desk.team("bank").await);
-    let sam = desk.hire(&acme, "sam", "user").await;
-    for (filer, team, title) in
+    let app = TestApp::start().await;
+    let (acme, bank) = (app.create_company("acme").await, app.create_company("bank").await);
+    let sam = app.add_member(&acme, "sam", "user").await;
+    for (requester, company, title) in
         [(&sam, &acme, "a"), (&sam, &bank, "b"), (&acme.owner, &bank, "c"), (&sam, &acme, "d")]
     {
-        filer.file(team, title).await;
+        requester.create_ticket(company, title).await;
     }
     for (caller, query, titles) in [
         (&sam, "", "dba"),
@@ -70,23 +70,23 @@ async fn a_customer_lists_their_own_with_every_company_and_company_picks_one() {
 
 #[tokio::test]
 async fn a_field_made_indexed_filters_old_tickets_and_like_a_tag_or_word_reads_little() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let owner = &desk.anon.login(&acme.owner.email).await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let owner = &app.anon.sign_in_v1(&acme.owner.email).await;
     let field = owner
         .post("/api/v1/field-definitions", json!({"key": "region", "label": "Region", "datatype": "string"}))
         .await
         .is(201);
     owner
-        .file_with(
+        .create_ticket_with(
             &acme,
             json!({"title": "Help needle", "tags": ["rare"], "custom_fields": {"region": "North"}}),
         )
         .await;
     for _ in 0..250 {
-        owner.file(&acme, "Help").await;
+        owner.create_ticket(&acme, "Help").await;
     }
-    desk.settle().await;
+    app.settle().await;
     owner.get("/api/v1/tickets?field.region=north").await.is(422);
     owner
         .patch(
@@ -95,10 +95,10 @@ async fn a_field_made_indexed_filters_old_tickets_and_like_a_tag_or_word_reads_l
         )
         .await
         .is(200);
-    for (query, lanes_probed) in [("field.region=north", 1), ("tag=rare", 1), ("q=help+needle", 2)] {
-        let (found, cost) = desk.wire.measure(owner.find(query)).await;
+    for (query, partitions_read) in [("field.region=north", 1), ("tag=rare", 1), ("q=help+needle", 2)] {
+        let (found, cost) = app.proxy.measure(owner.find_tickets(query)).await;
         assert!(
-            found == json!([1]) && cost.items_read < lanes_probed * 102 + 15,
+            found == json!([1]) && cost.items_read < partitions_read * 102 + 15,
             "{query}: {found} {cost:?}"
         );
     }
@@ -106,8 +106,8 @@ async fn a_field_made_indexed_filters_old_tickets_and_like_a_tag_or_word_reads_l
 
 #[tokio::test]
 async fn a_lists_bad_paging_is_reported_with_its_bad_filters() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
     for (list, filter) in
         [("tickets", "status"), ("users", "role"), ("audit", "since"), ("notifications", "unread")]
     {

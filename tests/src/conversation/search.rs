@@ -4,24 +4,25 @@ use deskless_domain::search::MAX_PUBLIC_TERMS;
 use futures::{StreamExt, stream};
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Desk, Fault};
+use crate::harness::{Client, Fault, TestApp};
 
 async fn search(caller: &Client, words: &str) -> Value {
-    caller.find(&format!("limit=100&q={}", words.replace('#', "%23"))).await
+    caller.find_tickets(&format!("limit=100&q={}", words.replace('#', "%23"))).await
 }
 
 #[tokio::test]
 async fn all_words_must_match_anywhere_ignoring_case_and_accents() {
-    let desk = Desk::start().await;
-    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
-    let sam = desk.account("sam").await;
-    let first =
-        sam.file_with(&acme, json!({"title": "Café closed", "description": "At the Straße in Łódź"})).await;
+    let app = TestApp::start().await;
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+    let sam = app.create_account("sam").await;
+    let first = sam
+        .create_ticket_with(&acme, json!({"title": "Café closed", "description": "At the Straße in Łódź"}))
+        .await;
     acme.owner.reply(&first, "Re-opening SOON").await;
-    desk.anon.file(&acme, "昨日、田中さんがＡＰＩのバグを見つけた").await;
-    desk.anon.file(&acme, "中田: order 1 cafe").await;
-    sam.file(&rival, "Café").await;
-    desk.settle().await;
+    app.anon.create_ticket(&acme, "昨日、田中さんがＡＰＩのバグを見つけた").await;
+    app.anon.create_ticket(&acme, "中田: order 1 cafe").await;
+    sam.create_ticket(&rival, "Café").await;
+    app.settle().await;
 
     for (words, expected) in [
         ("CAFE", json!([3, 1])),
@@ -40,22 +41,22 @@ async fn all_words_must_match_anywhere_ignoring_case_and_accents() {
         assert_eq!(search(&acme.owner, words).await, expected, "{words}");
     }
     assert_eq!(search(&sam, "cafe").await, json!([1, 1]));
-    assert_eq!(sam.find("company=acme&q=cafe").await, json!([1]));
-    assert_eq!(search(&desk.hire(&acme, "idle", "agent").await, "cafe").await, json!([]));
+    assert_eq!(sam.find_tickets("company=acme&q=cafe").await, json!([1]));
+    assert_eq!(search(&app.add_member(&acme, "idle", "agent").await, "cafe").await, json!([]));
 }
 
 #[tokio::test]
 async fn the_index_follows_edits_and_deletes_whatever_the_order_and_failures() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "alpha").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "alpha").await);
     let (edited, deleted) = (owner.reply(&ticket, "bravo").await, owner.note(&ticket, "charlie").await);
-    desk.settle().await;
-    owner.patch(&ticket.v1, json!({"title": "delta"})).await.is(200);
-    owner.patch(&ticket.item("comments", &edited), json!({"body": "echo"})).await.is(200);
-    owner.delete(&ticket.item("comments", &deleted)).await.is(204);
-    desk.wire.inject("BatchWriteItem", Fault::ServerError, 4);
-    desk.stack.deliver_stream_records(desk.stream_records().await.into_iter().rev().collect()).await.unwrap();
+    app.settle().await;
+    owner.patch(&ticket.v1_path, json!({"title": "delta"})).await.is(200);
+    owner.patch(&ticket.item_path("comments", &edited), json!({"body": "echo"})).await.is(200);
+    owner.delete(&ticket.item_path("comments", &deleted)).await.is(204);
+    app.proxy.inject("BatchWriteItem", Fault::ServerError, 4);
+    app.stack.deliver_stream_records(app.stream_records().await.into_iter().rev().collect()).await.unwrap();
 
     for (word, expected) in
         [("alpha", json!([])), ("bravo", json!([])), ("charlie", json!([])), ("delta echo", json!([1]))]
@@ -63,26 +64,26 @@ async fn the_index_follows_edits_and_deletes_whatever_the_order_and_failures() {
         assert_eq!(search(owner, word).await, expected, "{word}");
     }
     let terms = async || {
-        desk.items()
+        app.items()
             .await
             .into_keys()
             .filter_map(|(pk, _)| Some(pk.split_once("#TERM#")?.1.to_owned()))
             .collect::<Vec<_>>()
     };
     assert_eq!(terms().await, ["#1", "delta", "echo", "help", "please"]);
-    owner.delete(&ticket.v1).await.is(204);
-    desk.settle().await;
-    assert!(terms().await.is_empty() && desk.items_of_type("comment").await.is_empty());
+    owner.delete(&ticket.v1_path).await.is(204);
+    app.settle().await;
+    assert!(terms().await.is_empty() && app.items_of_type("comment").await.is_empty());
 }
 
 #[tokio::test]
 async fn one_ticket_costs_a_bounded_number_of_rows() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let description = (0..5000).map(|n| format!("w{n}")).collect::<Vec<_>>().join(" ");
-    desk.anon.file_with(&acme, json!({"title": "x".repeat(255), "description": description})).await;
-    desk.settle().await;
-    assert_eq!(desk.items_of_type("term").await.len(), MAX_PUBLIC_TERMS);
+    app.anon.create_ticket_with(&acme, json!({"title": "x".repeat(255), "description": description})).await;
+    app.settle().await;
+    assert_eq!(app.items_of_type("term").await.len(), MAX_PUBLIC_TERMS);
     assert_eq!(search(&acme.owner, &format!("w1900 {}", "x".repeat(255))).await, json!([1]));
 }
 
@@ -102,10 +103,10 @@ fn questions(random: &mut fastrand::Rng) -> Vec<String> {
 
 #[tokio::test]
 async fn results_equal_a_plain_scan() {
-    let desk = Desk::start_long_lived().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let acme = app.create_company("acme").await;
     let mut random = fastrand::Rng::with_seed(4);
-    let filing = |text: String| async {
+    let create = |text: String| async {
         let words: BTreeSet<_> = text
             .to_lowercase()
             .split(|c: char| !c.is_alphanumeric())
@@ -113,11 +114,11 @@ async fn results_equal_a_plain_scan() {
             .map(str::to_owned)
             .collect();
         let body = json!({"title": "-", "description": Value::String(text)});
-        (acme.owner.file_with(&acme, body).await.id.as_u64().unwrap(), words)
+        (acme.owner.create_ticket_with(&acme, body).await.id.as_u64().unwrap(), words)
     };
-    let mut tickets: Vec<_> = stream::iter(questions(&mut random)).map(filing).buffered(4).collect().await;
+    let mut tickets: Vec<_> = stream::iter(questions(&mut random)).map(create).buffered(4).collect().await;
     tickets.sort_by(|a, b| b.cmp(a));
-    desk.settle().await;
+    app.settle().await;
 
     for _ in 0..if tickets.len() > 1000 { 200 } else { 40 } {
         let (source, count) = (&tickets[random.usize(..tickets.len())].1, random.usize(1..=3));

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
-use super::{CALLERS, CONFIDENTIAL, INTERNAL, OUTSIDERS, Row, World, parse};
-use crate::harness::{Browser, Desk, Reply, text};
+use super::{CALLERS, CONFIDENTIAL, Fixture, INTERNAL, OUTSIDERS, Row, parse};
+use crate::harness::{Browser, Response, TestApp, text};
 
 /// These are sent with a member's password or link, whoever the caller.
 const WITH_CREDENTIALS: [&str; 2] = ["/app/sign-in", "/app/invitation"];
@@ -15,17 +15,17 @@ fn rows() -> Vec<Row> {
 }
 
 /// The API's world, with a browser for each caller and a ticket that the guest filed in the portal.
-struct Site {
-    world: World,
+struct BrowserFixture {
+    api: Fixture,
     /// With the form tokens of the console and of the portal.
     browsers: Vec<(Browser, [String; 2])>,
     /// What stands for `{ticket}`, and for a comment and a file of it, in the portal's paths.
     portal_ids: [(&'static str, String); 3],
 }
 
-impl Site {
-    async fn build(desk: &Desk) -> Self {
-        let mut world = World::build(desk).await;
+impl BrowserFixture {
+    async fn build(app: &TestApp) -> Self {
+        let mut api = Fixture::build(app).await;
         for (page, list) in [
             ("people", "users"),
             ("fields", "field-definitions"),
@@ -34,56 +34,57 @@ impl Site {
             ("help", "companies"),
             ("all-companies", "companies"),
         ] {
-            world.values.insert(page, world.values[list].clone());
+            api.values.insert(page, api.values[list].clone());
         }
-        let admin = &world.callers[7];
-        world.values.extend([
+        let admin = &api.callers[7];
+        api.values.extend([
             ("{version}", json!("any")),
             ("{name}", json!("icon.svg")),
             ("admin", admin.id.clone()),
         ]);
 
         let mut browsers = Vec::new();
-        for (name, caller) in CALLERS.iter().zip(&world.callers) {
+        for (name, caller) in CALLERS.iter().zip(&api.callers) {
             let is_account = !["anon", "guest"].contains(name);
-            let browser = if is_account { desk.browser_of(caller).await } else { desk.browser() };
+            let browser = if is_account { app.signed_in_browser(caller).await } else { app.browser() };
             let console = browser.get("/app/sign-in").await.value("#sign-in", "csrf");
             let portal = browser.get("/help/acme").await.value("#request", "csrf");
             browsers.push((browser, [console, portal]));
         }
         let (guest, [_, csrf]) = &browsers[1];
-        let page = guest.send("/help/acme", "request", &[("title", "Mine"), ("description", "Mine")]).await;
+        let page =
+            guest.send_form("/help/acme", "request", &[("title", "Mine"), ("description", "Mine")]).await;
         guest.submit(&page, "#composer", &[("body", "Mine")]).await.is(200);
         let file = [("csrf", &**csrf), ("filename", "mine"), ("mime_type", "text/plain"), ("size", "1")];
         let file = file.map(|(name, value)| (name.to_owned(), value.to_owned()));
-        let announced = guest.request("POST", &format!("{}/files", page.url), &file, &[]).await.is(200);
-        desk.upload(&json!({"upload_url": announced["url"], "upload_headers": announced["headers"]}), b"x")
+        let upload = guest.request("POST", &format!("{}/files", page.url), &file, &[]).await.is(200);
+        app.upload(&json!({"upload_url": upload["url"], "upload_headers": upload["headers"]}), b"x")
             .await
             .is(200);
-        let own_file = format!("{}/complete", world.path("/api/v1/tickets/{ticket}/attachments/{id}"));
-        world.callers[3].post(&own_file, json!({})).await.is(200);
-        guest.request("POST", &text(&announced["complete"]), &file, &[]).await.is(200);
+        let own_file = format!("{}/complete", api.path("/api/v1/tickets/{ticket}/attachments/{id}"));
+        api.callers[3].post(&own_file, json!({})).await.is(200);
+        guest.request("POST", &text(&upload["complete"]), &file, &[]).await.is(200);
         let last_segment = |url: &str| url.rsplit('/').next().unwrap().to_owned();
         let comments = format!("/api/v1/tickets/{}/comments", last_segment(&page.url));
         admin.post(&comments, json!({"body": INTERNAL, "visibility": "internal"})).await.is(201);
         let portal_ids = [
             ("{ticket}", last_segment(&page.url)),
             ("comments/{id}", format!("comments/{}", text(&admin.list(&comments).await[0]["id"]))),
-            ("files/{id}", format!("files/{}", last_segment(&text(&announced["complete"])))),
+            ("files/{id}", format!("files/{}", last_segment(&text(&upload["complete"])))),
         ];
-        Self { world, browsers, portal_ids }
+        Self { api, browsers, portal_ids }
     }
 
     fn path(&self, route: &str) -> String {
         let in_portal = self.portal_ids.iter().filter(|_| route.starts_with("/help/"));
-        self.world.path(&in_portal.fold(route.to_owned(), |route, (pattern, id)| route.replace(pattern, id)))
+        self.api.path(&in_portal.fold(route.to_owned(), |route, (pattern, id)| route.replace(pattern, id)))
     }
 
     /// As a script sends it, so that a refusal is a status and no page.
-    async fn send(&self, caller: usize, method: &str, route: &str, form: &str) -> Reply {
+    async fn send(&self, caller: usize, method: &str, route: &str, form: &str) -> Response {
         let (browser, tokens) = &self.browsers[caller];
         let csrf = ("csrf".to_owned(), tokens[usize::from(route.starts_with("/help/"))].clone());
-        let form = self.world.body(form).replace('"', "");
+        let form = self.api.body(form).replace('"', "");
         let fields: Vec<_> = form_urlencoded::parse(form.as_bytes()).into_owned().chain([csrf]).collect();
         let url = if method == "GET" { format!("{}?{form}", self.path(route)) } else { self.path(route) };
         browser.copy().request(method, &url, &fields, &[("x-deskless", "script")]).await
@@ -92,35 +93,36 @@ impl Site {
 
 #[tokio::test]
 async fn every_page_and_form_answers_each_caller_as_listed_and_a_refusal_changes_nothing() {
-    let desk = Desk::start().await;
-    let site = Site::build(&desk).await;
-    let (before, mut faults) = (desk.items().await, Vec::new());
+    let app = TestApp::start().await;
+    let fixture = BrowserFixture::build(&app).await;
+    let (before, mut failures) = (app.items().await, Vec::new());
     for row in rows() {
         for (caller, (name, expected)) in CALLERS.iter().zip(&row.statuses).enumerate() {
-            let (reply, cost) = desk.wire.measure(site.send(caller, row.method, row.route, &row.body)).await;
-            let may_write = reply.status < 400 && row.method != "GET";
+            let (response, cost) =
+                app.proxy.measure(fixture.send(caller, row.method, row.route, &row.body)).await;
+            let may_write = response.status < 400 && row.method != "GET";
             let is_outsider = OUTSIDERS.contains(name) && !WITH_CREDENTIALS.contains(&row.route);
             let is_customer = *name == "req" || row.route.starts_with("/help/");
-            let fault = if reply.status != *expected {
-                format!("expected {expected}, got {} {:.80}", reply.status, reply.text())
+            let failure = if response.status != *expected {
+                format!("expected {expected}, got {} {:.80}", response.status, response.text())
             } else if cost.writes > 0 && !may_write {
                 "the table changed".to_owned()
-            } else if is_outsider && reply.text().contains(CONFIDENTIAL) {
+            } else if is_outsider && response.text().contains(CONFIDENTIAL) {
                 "an outsider was shown the company's text".to_owned()
-            } else if is_customer && reply.text().contains(INTERNAL) {
+            } else if is_customer && response.text().contains(INTERNAL) {
                 "a customer was shown a note".to_owned()
             } else {
                 String::new()
             };
-            faults.extend(
-                (!fault.is_empty()).then(|| format!("{} {} as {name}: {fault}", row.method, row.route)),
+            failures.extend(
+                (!failure.is_empty()).then(|| format!("{} {} as {name}: {failure}", row.method, row.route)),
             );
             if cost.writes > 0 {
-                desk.restore(&before).await;
+                app.restore(&before).await;
             }
         }
     }
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 #[tokio::test]
@@ -130,13 +132,13 @@ async fn the_table_has_exactly_the_routes_of_the_console_and_the_portal() {
     let differing: Vec<_> = served.symmetric_difference(&listed).collect();
     assert!(differing.is_empty(), "in only one of console.txt and the console: {differing:#?}");
 
-    let desk = Desk::start().await;
-    let site = Site::build(&desk).await;
+    let app = TestApp::start().await;
+    let fixture = BrowserFixture::build(&app).await;
     // The gateway sends only GET to the root.
     for route in served.iter().filter(|route| *route != "/") {
         for method in ["GET", "POST", "PUT", "PATCH", "DELETE"] {
             if !rows.iter().any(|row| (row.method, row.route) == (method, route.as_str())) {
-                let status = site.send(0, method, route, "").await.status;
+                let status = fixture.send(0, method, route, "").await.status;
                 assert_eq!(status, 405, "console.txt lacks {method} {route}");
             }
         }

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Desk, PASSWORD, keys, text};
+use crate::harness::{Client, PASSWORD, TestApp, keys, text};
 
 const CALLERS: [&str; 11] =
     ["anon", "guest", "none", "req", "user", "idle", "agent", "admin", "owner", "rival", "root"];
@@ -41,30 +41,32 @@ fn parse(table: &'static str) -> Vec<Row> {
     lines.map(row).collect()
 }
 
-struct World {
+struct Fixture {
     callers: [Client; CALLERS.len()],
     /// For `$name` in a body, and for a path's parameter by its own name or else the segment before it.
     values: BTreeMap<&'static str, Value>,
 }
 
-impl World {
-    async fn build(desk: &Desk) -> Self {
-        let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
-        let (none, req) = (desk.account("none").await, desk.account("req").await);
-        let (user, idle) = (desk.hire(&acme, "user", "user").await, desk.hire(&acme, "idle", "agent").await);
+impl Fixture {
+    async fn build(app: &TestApp) -> Self {
+        let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+        let (none, req) = (app.create_account("none").await, app.create_account("req").await);
+        let (user, idle) =
+            (app.add_member(&acme, "user", "user").await, app.add_member(&acme, "idle", "agent").await);
         let (agent, admin) =
-            (desk.hire(&acme, "agent", "agent").await, desk.hire(&acme, "admin", "admin").await);
+            (app.add_member(&acme, "agent", "agent").await, app.add_member(&acme, "admin", "admin").await);
         acme.owner.patch(&acme.path(), json!({"description": CONFIDENTIAL})).await.is(200);
-        user.patch(&user.profile(), json!({"last_name": CONFIDENTIAL})).await.is(200);
-        let (open, closed) = (req.file(&acme, CONFIDENTIAL).await, req.file(&acme, CONFIDENTIAL).await);
+        user.patch(&user.profile_path(), json!({"last_name": CONFIDENTIAL})).await.is(200);
+        let (open, closed) =
+            (req.create_ticket(&acme, CONFIDENTIAL).await, req.create_ticket(&acme, CONFIDENTIAL).await);
         for ticket in [&open, &closed] {
             admin.assign(ticket, &agent).await.is(200);
         }
         agent.close_with(&closed, CONFIDENTIAL).await;
         let comment = req.reply(&open, CONFIDENTIAL).await;
         agent.note(&open, INTERNAL).await;
-        let file = req.announce(&open, CONFIDENTIAL, 1, None).await.is(201);
-        desk.upload(&file, b"x").await.is(200);
+        let file = req.start_upload(&open, CONFIDENTIAL, 1, None).await.is(201);
+        app.upload(&file, b"x").await.is(200);
         let issue_type =
             admin.post("/api/v1/issue-types", json!({"key": "BUG", "label": "Bug"})).await.is(201);
         let field = admin
@@ -74,17 +76,17 @@ impl World {
             )
             .await
             .is(201);
-        let department = admin.department(CONFIDENTIAL, &[(&idle, "member")]).await;
+        let department = admin.create_department(CONFIDENTIAL, &[(&idle, "member")]).await;
         let policy = json!({"name": CONFIDENTIAL, "department_id": department, "targets": {"low": {"resolution_minutes": 60}}});
         let policy = admin.post("/api/v1/sla-policies", policy).await.is(201);
         agent.add_collaborator(&open, &admin).await.is(201);
-        let contact = desk.anon.contact(&acme, "contact").await;
+        let contact = app.anon.create_contact(&acme, "contact").await;
         let invitation =
             admin.post("/api/v1/invitations", json!({"email": "invited@example.com"})).await.is(201);
-        desk.anon.post("/api/v1/auth/password-reset", json!({"email": user.email})).await.is(202);
-        desk.anon.post("/api/v1/auth/link", json!({"company": "acme", "email": contact.email})).await.is(202);
+        app.anon.post("/api/v1/auth/password-reset", json!({"email": user.email})).await.is(202);
+        app.anon.post("/api/v1/auth/link", json!({"company": "acme", "email": contact.email})).await.is(202);
         admin.send("POST", "/api/v1/inbound-mail", format!("Subject: {CONFIDENTIAL}\n\n")).await.is(200);
-        let mails = desk.mails().await;
+        let mails = app.take_mails().await;
         let link_to = |address: &str| {
             mails
                 .iter()
@@ -96,12 +98,12 @@ impl World {
         let key = admin.post("/api/v1/api-keys", json!({"name": CONFIDENTIAL})).await.is(201);
         let hook = json!({"url": format!("https://{CONFIDENTIAL}.invalid/")});
         let hook = admin.post("/api/v1/webhooks", hook).await.is(201);
-        let (guest, rotating) = (desk.anon.guest(&acme).await, desk.anon.login(&user.email).await);
+        let (guest, rotating) = (app.anon.create_guest(&acme).await, app.anon.sign_in_v1(&user.email).await);
 
         let values = BTreeMap::from([
             ("password", PASSWORD.into()),
-            ("refresh", user.refresh.clone().into()),
-            ("rotating", rotating.refresh.into()),
+            ("refresh", user.refresh_token.clone().into()),
+            ("rotating", rotating.refresh_token.into()),
             ("reset_link", link_to(&user.email)),
             ("sign_in_link", link_to(&contact.email)),
             ("invitation_link", link_to("invited@example.com")),
@@ -127,10 +129,10 @@ impl World {
             ("profiles", user.id.clone()),
             ("tickets-resolution", closed.public_id.into()),
         ]);
-        let root = desk.superuser().await;
+        let root = app.create_superuser().await;
         Self {
             callers: [
-                desk.anon.clone(),
+                app.anon.clone(),
                 guest,
                 none,
                 req,
@@ -168,62 +170,62 @@ impl World {
 
 #[tokio::test]
 async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing() {
-    let desk = Desk::start().await;
-    let world = World::build(&desk).await;
-    let before = desk.items().await;
-    let mut faults = Vec::new();
+    let app = TestApp::start().await;
+    let fixture = Fixture::build(&app).await;
+    let before = app.items().await;
+    let mut failures = Vec::new();
     for row in rows() {
-        for ((name, caller), expected) in CALLERS.iter().zip(&world.callers).zip(&row.statuses) {
-            let (reply, cost) = desk
-                .wire
-                .measure(caller.send(row.method, &world.path(row.route), world.body(&row.body)))
+        for ((name, caller), expected) in CALLERS.iter().zip(&fixture.callers).zip(&row.statuses) {
+            let (response, cost) = app
+                .proxy
+                .measure(caller.send(row.method, &fixture.path(row.route), fixture.body(&row.body)))
                 .await;
-            let rescanned = if cost.writes > 0 { Some(desk.items().await) } else { None };
+            let rescanned = if cost.writes > 0 { Some(app.items().await) } else { None };
             let after = rescanned.as_ref().unwrap_or(&before);
             let events: Vec<_> = after
                 .iter()
                 .filter(|(key, item)| item["type"]["S"] == "event" && !before.contains_key(key))
                 .collect();
-            let told = !events.is_empty();
+            let has_event = !events.is_empty();
             let in_acme = events
                 .iter()
-                .rfind(|((pk, _), _)| pk.starts_with(&format!("C#{}#", world.values["company"])));
+                .rfind(|((pk, _), _)| pk.starts_with(&format!("C#{}#", fixture.values["company"])));
             let audited = match in_acme {
                 Some((_, event)) if event["kind"]["S"] != "company.deleted" => {
                     let since = text(&event["at"]["S"]);
-                    let log = world.callers[CALLERS.len() - 1]
+                    let log = fixture.callers[CALLERS.len() - 1]
                         .get(&format!("/api/v1/audit?company=acme&since={since}"))
                         .await;
                     log.text().contains(&text(&event["id"]["S"]))
                 }
                 _ => true,
             };
-            let writes = reply.status < 300 && row.method != "GET";
-            let mut fault = |what: String| {
-                faults.push(format!("{} {} {} as {name}: {what}", row.method, row.route, row.body))
+            let writes = response.status < 300 && row.method != "GET";
+            let mut failure = |what: String| {
+                failures.push(format!("{} {} {} as {name}: {what}", row.method, row.route, row.body))
             };
-            if reply.status != *expected {
-                fault(format!("expected {expected}, got {} {}", reply.status, reply.text()));
+            if response.status != *expected {
+                failure(format!("expected {expected}, got {} {}", response.status, response.text()));
             } else if !writes && *after != before {
-                fault("the table changed".to_owned());
-            } else if writes && !told && !is_bookkeeping(row.route) {
-                fault("no event was written".to_owned());
+                failure("the table changed".to_owned());
+            } else if writes && !has_event && !is_bookkeeping(row.route) {
+                failure("no event was written".to_owned());
             } else if !audited {
-                fault("the audit log lacks the event".to_owned());
+                failure("the audit log lacks the event".to_owned());
             } else if OUTSIDERS.contains(name)
                 && !is_sign_in(row.route)
-                && reply.text().contains(CONFIDENTIAL)
+                && response.text().contains(CONFIDENTIAL)
             {
-                fault(format!("an outsider was shown {}", reply.text()));
-            } else if *name == "req" && reply.text().contains(INTERNAL) {
-                fault(format!("the requester was shown {}", reply.text()));
+                failure(format!("an outsider was shown {}", response.text()));
+            } else if *name == "req" && response.text().contains(INTERNAL) {
+                failure(format!("the requester was shown {}", response.text()));
             }
             if cost.writes > 0 {
-                desk.restore_from(after, &before).await;
+                app.restore_from(after, &before).await;
             }
         }
     }
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 /// These change nothing of a company's, and are their own record.

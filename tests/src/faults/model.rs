@@ -24,12 +24,12 @@ pub struct Step {
     /// Counted round the tickets that there are.
     pub ticket: usize,
     pub other: usize,
-    pub deed: Deed,
+    pub action: Action,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Deed {
-    File,
+pub enum Action {
+    Create,
     Reply,
     Note,
     Attach,
@@ -37,43 +37,44 @@ pub enum Deed {
     Collaborate,
     Close,
     Delete,
-    Give(Role),
+    AssignRole(Role),
     Transfer,
     Leave,
-    Dissolve,
-    Look,
+    DeleteCompany,
+    Read,
     /// The stream and the schedule get their turn.
-    Wait,
+    Settle,
 }
 
 pub fn step() -> impl Strategy<Value = Step> {
-    let deeds = [
-        (24, Deed::File),
-        (14, Deed::Reply),
-        (14, Deed::Note),
-        (10, Deed::Attach),
-        (22, Deed::Assign),
-        (20, Deed::Collaborate),
-        (6, Deed::Close),
-        (5, Deed::Delete),
-        (6, Deed::Give(Role::User)),
-        (10, Deed::Give(Role::Agent)),
-        (4, Deed::Give(Role::Admin)),
-        (6, Deed::Transfer),
-        (6, Deed::Leave),
-        (1, Deed::Dissolve),
-        (36, Deed::Look),
-        (12, Deed::Wait),
+    let actions = [
+        (24, Action::Create),
+        (14, Action::Reply),
+        (14, Action::Note),
+        (10, Action::Attach),
+        (22, Action::Assign),
+        (20, Action::Collaborate),
+        (6, Action::Close),
+        (5, Action::Delete),
+        (6, Action::AssignRole(Role::User)),
+        (10, Action::AssignRole(Role::Agent)),
+        (4, Action::AssignRole(Role::Admin)),
+        (6, Action::Transfer),
+        (6, Action::Leave),
+        (1, Action::DeleteCompany),
+        (36, Action::Read),
+        (12, Action::Settle),
     ];
-    let deed = prop::strategy::Union::new_weighted(deeds.map(|(weight, deed)| (weight, Just(deed))).into());
-    (0..PEOPLE, any::<bool>(), 0..2_usize, 0..64_usize, 0..PEOPLE, deed).prop_map(
-        |(actor, by_owner, company, ticket, other, deed)| Step {
+    let action =
+        prop::strategy::Union::new_weighted(actions.map(|(weight, action)| (weight, Just(action))).into());
+    (0..PEOPLE, any::<bool>(), 0..2_usize, 0..64_usize, 0..PEOPLE, action).prop_map(
+        |(actor, by_owner, company, ticket, other, action)| Step {
             actor,
             by_owner,
             company,
             ticket,
             other,
-            deed,
+            action,
         },
     )
 }
@@ -88,134 +89,141 @@ pub struct Ticket {
     /// Those who have left the staff since they were put on it, and may or may not be off it yet.
     pub leavers: BTreeSet<usize>,
     pub is_closed: bool,
-    pub is_gone: bool,
+    pub is_deleted: bool,
     /// With whether each is a note.
     pub comments: Vec<(String, bool)>,
     pub files: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Sight {
+pub enum Access {
     Staff,
     Customer,
-    Nothing,
+    Denied,
     /// It depends on how far a job has come.
     Unknown,
 }
 
 pub struct Model {
-    pub places: [Option<(usize, Role)>; PEOPLE],
+    pub memberships: [Option<(usize, Role)>; PEOPLE],
     pub tickets: Vec<Ticket>,
 }
 
 impl Model {
     pub fn new() -> Self {
-        let place = |person| {
+        let membership = |person| {
             (person < 6).then_some((person / 3, if person % 3 == 0 { Role::Owner } else { Role::Agent }))
         };
-        Self { places: std::array::from_fn(place), tickets: Vec::new() }
+        Self { memberships: std::array::from_fn(membership), tickets: Vec::new() }
     }
 
     pub fn owner(&self, company: usize) -> Option<usize> {
-        self.places.iter().position(|place| *place == Some((company, Role::Owner)))
+        self.memberships.iter().position(|membership| *membership == Some((company, Role::Owner)))
     }
 
     pub fn role(&self, person: usize, company: usize) -> Option<Role> {
-        self.places[person].filter(|(own, _)| *own == company).map(|(_, role)| role)
+        self.memberships[person].filter(|(own, _)| *own == company).map(|(_, role)| role)
     }
 
-    pub fn sight(&self, person: usize, ticket: &Ticket) -> Sight {
+    pub fn access(&self, person: usize, ticket: &Ticket) -> Access {
         let is_on_it = ticket.assignee == Some(person) || ticket.collaborators.contains(&person);
         match self.role(person, ticket.company) {
-            _ if ticket.is_gone => Sight::Nothing,
-            Some(Role::Admin | Role::Owner) => Sight::Staff,
-            Some(Role::Agent) if ticket.leavers.contains(&person) => Sight::Unknown,
-            Some(Role::Agent) if is_on_it => Sight::Staff,
-            _ if ticket.requester == person => Sight::Customer,
-            _ => Sight::Nothing,
+            _ if ticket.is_deleted => Access::Denied,
+            Some(Role::Admin | Role::Owner) => Access::Staff,
+            Some(Role::Agent) if ticket.leavers.contains(&person) => Access::Unknown,
+            Some(Role::Agent) if is_on_it => Access::Staff,
+            _ if ticket.requester == person => Access::Customer,
+            _ => Access::Denied,
         }
     }
 
     /// Takes a step, and says whether it is allowed. `None` leaves one untried whose outcome is open.
-    pub fn take(&mut self, step: Step, words: &str) -> Option<bool> {
+    pub fn apply(&mut self, step: Step, label: &str) -> Option<bool> {
         let Step { actor, company, other, .. } = step;
-        match step.deed {
-            Deed::File => {
+        match step.action {
+            Action::Create => {
                 let ticket =
-                    Ticket { company, title: words.to_owned(), requester: actor, ..Ticket::default() };
+                    Ticket { company, title: label.to_owned(), requester: actor, ..Ticket::default() };
                 Some(self.owner(company).inspect(|_| self.tickets.push(ticket)).is_some())
             }
-            Deed::Give(role) => {
-                let Some((company, own)) = self.places[actor] else { return Some(false) };
+            Action::AssignRole(role) => {
+                let Some((company, own)) = self.memberships[actor] else { return Some(false) };
                 let is_below =
-                    self.places[other].is_none_or(|(theirs, held)| theirs == company && held < own);
+                    self.memberships[other].is_none_or(|(theirs, held)| theirs == company && held < own);
                 let is_allowed = own >= Role::Admin && role < own && is_below;
-                is_allowed.then(|| self.place(other, Some((company, role))));
+                is_allowed.then(|| self.set_membership(other, Some((company, role))));
                 Some(is_allowed)
             }
-            Deed::Transfer => {
+            Action::Transfer => {
                 let is_allowed = self.owner(company) == Some(actor) && self.role(other, company).is_some();
                 if is_allowed {
-                    self.place(actor, Some((company, Role::Admin)));
-                    self.place(other, Some((company, Role::Owner)));
+                    self.set_membership(actor, Some((company, Role::Admin)));
+                    self.set_membership(other, Some((company, Role::Owner)));
                 }
                 Some(is_allowed)
             }
-            Deed::Leave => {
-                let is_allowed = self.places[actor].is_some_and(|(_, role)| role < Role::Owner);
-                is_allowed.then(|| self.place(actor, None));
+            Action::Leave => {
+                let is_allowed = self.memberships[actor].is_some_and(|(_, role)| role < Role::Owner);
+                is_allowed.then(|| self.set_membership(actor, None));
                 Some(is_allowed)
             }
-            Deed::Dissolve if self.owner(company) == Some(actor) => {
-                self.places = self.places.map(|place| place.filter(|(own, _)| *own != company));
-                self.tickets.iter_mut().for_each(|ticket| ticket.is_gone |= ticket.company == company);
+            Action::DeleteCompany if self.owner(company) == Some(actor) => {
+                self.memberships =
+                    self.memberships.map(|membership| membership.filter(|(own, _)| *own != company));
+                self.tickets.iter_mut().for_each(|ticket| ticket.is_deleted |= ticket.company == company);
                 Some(true)
             }
-            Deed::Dissolve => Some(false),
-            _ => self.take_on_ticket(step, words),
+            Action::DeleteCompany => Some(false),
+            _ => self.apply_to_ticket(step, label),
         }
     }
 
-    fn take_on_ticket(&mut self, Step { actor, ticket, other, deed, .. }: Step, words: &str) -> Option<bool> {
+    fn apply_to_ticket(
+        &mut self,
+        Step { actor, ticket, other, action, .. }: Step,
+        label: &str,
+    ) -> Option<bool> {
         let seen = self.tickets.get(ticket)?;
-        let sight = Some(self.sight(actor, seen)).filter(|sight| *sight != Sight::Unknown)?;
-        let is_admin = sight == Sight::Staff && self.role(actor, seen.company) >= Some(Role::Admin);
-        let is_fit = self.role(other, seen.company) >= Some(Role::Agent) && seen.assignee != Some(other);
-        let takes_part = sight != Sight::Nothing && !seen.is_closed;
+        let access = Some(self.access(actor, seen)).filter(|access| *access != Access::Unknown)?;
+        let is_admin = access == Access::Staff && self.role(actor, seen.company) >= Some(Role::Admin);
+        let is_eligible = self.role(other, seen.company) >= Some(Role::Agent) && seen.assignee != Some(other);
+        let takes_part = access != Access::Denied && !seen.is_closed;
         let ticket = &mut self.tickets[ticket];
-        match deed {
-            Deed::Assign | Deed::Collaborate
+        match action {
+            Action::Assign | Action::Collaborate
                 if ticket.leavers.contains(&other) || ticket.assignee == Some(other) =>
             {
                 return None;
             }
-            Deed::Reply if takes_part => ticket.comments.push((words.to_owned(), false)),
-            Deed::Note if takes_part && sight == Sight::Staff => {
-                ticket.comments.push((words.to_owned(), true))
+            Action::Reply if takes_part => ticket.comments.push((label.to_owned(), false)),
+            Action::Note if takes_part && access == Access::Staff => {
+                ticket.comments.push((label.to_owned(), true))
             }
-            Deed::Attach if takes_part => ticket.files += 1,
-            Deed::Assign if takes_part && is_admin && is_fit => {
+            Action::Attach if takes_part => ticket.files += 1,
+            Action::Assign if takes_part && is_admin && is_eligible => {
                 ticket.assignee = Some(other);
                 ticket.collaborators.remove(&other);
             }
-            Deed::Collaborate
+            Action::Collaborate
                 if takes_part
-                    && (is_admin || (sight == Sight::Staff && ticket.assignee == Some(actor)))
-                    && is_fit
+                    && (is_admin || (access == Access::Staff && ticket.assignee == Some(actor)))
+                    && is_eligible
                     && ticket.requester != other =>
             {
                 return Some(ticket.collaborators.insert(other));
             }
-            Deed::Close if sight != Sight::Nothing => ticket.is_closed = true,
-            Deed::Delete if is_admin => ticket.is_gone = true,
+            Action::Close if access != Access::Denied => ticket.is_closed = true,
+            Action::Delete if is_admin => ticket.is_deleted = true,
             _ => return Some(false),
         }
         Some(true)
     }
 
-    fn place(&mut self, person: usize, place: Option<(usize, Role)>) {
-        self.places[person] = place;
-        for ticket in self.tickets.iter_mut().filter(|_| place.is_none_or(|(_, role)| role == Role::User)) {
+    fn set_membership(&mut self, person: usize, membership: Option<(usize, Role)>) {
+        self.memberships[person] = membership;
+        for ticket in
+            self.tickets.iter_mut().filter(|_| membership.is_none_or(|(_, role)| role == Role::User))
+        {
             if ticket.assignee == Some(person) || ticket.collaborators.contains(&person) {
                 ticket.leavers.insert(person);
             }

@@ -5,16 +5,16 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::model::{Deed, Model, Role, Sight, Step};
+use super::model::{Access, Action, Model, Role, Step};
 use super::wholeness;
-use crate::harness::{Client, Desk, Fault, Reply, column, text};
+use crate::harness::{Client, Fault, Response, TestApp, column, text};
 
 const SLUGS: [&str; 2] = ["acme", "rival"];
 /// Enough for the SDK's own retries to run out now and then.
-const ONE_CALL_IN: usize = 3;
+const FAULT_ONE_IN: usize = 3;
 
-struct Play {
-    desk: Desk,
+struct Simulation {
+    app: TestApp,
     people: Vec<Client>,
     model: Model,
     /// Of the model's tickets.
@@ -23,127 +23,139 @@ struct Play {
 
 /// Gives the kinds of fault that were met.
 pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
-    let (desk, mut people) = (Desk::start_long_lived().await, Vec::new());
+    let (app, mut people) = (TestApp::start_with_long_lived_tokens().await, Vec::new());
     for slug in SLUGS {
-        let team = desk.team(slug).await;
+        let company = app.create_company(slug).await;
         let agents = [
-            desk.hire(&team, &format!("{slug}1"), "agent").await,
-            desk.hire(&team, &format!("{slug}2"), "agent").await,
+            app.add_member(&company, &format!("{slug}1"), "agent").await,
+            app.add_member(&company, &format!("{slug}2"), "agent").await,
         ];
-        people.extend([team.owner].into_iter().chain(agents));
+        people.extend([company.owner].into_iter().chain(agents));
     }
-    people.push(desk.account("customer").await);
+    people.push(app.create_account("customer").await);
     for person in &people {
         person.patch("/api/v1/me", json!({"email_notifications": false})).await.is(200);
     }
-    let mut play = Play { desk, people, model: Model::new(), paths: Vec::new() };
-    play.desk.wire.storm(seed, ONE_CALL_IN);
-    for (place, step) in steps.iter().enumerate() {
-        play.take(*step, &format!("word{place}")).await;
+    let mut simulation = Simulation { app, people, model: Model::new(), paths: Vec::new() };
+    simulation.app.proxy.inject_randomly(seed, FAULT_ONE_IN);
+    for (index, step) in steps.iter().enumerate() {
+        simulation.run_step(*step, &format!("word{index}")).await;
     }
-    play.desk.wire.heal();
+    simulation.app.proxy.clear_faults();
     // Long enough for every lease, retry and second sweep.
     for _ in 0..4 {
-        play.desk.settle().await;
-        play.desk.advance(Duration::from_hours(7));
+        simulation.app.settle().await;
+        simulation.app.advance_clock(Duration::from_hours(7));
     }
-    play.compare().await;
-    wholeness::assert_whole(&play.desk).await;
-    play.desk.wire.faults_so_far()
+    simulation.compare().await;
+    wholeness::assert_invariants(&simulation.app).await;
+    simulation.app.proxy.injected_faults()
 }
 
 /// Repeats a request for as long as it is told to, and says whether it had to.
-async fn insist(who: &Client, method: &str, path: &str, body: &Value) -> (Reply, bool) {
+async fn send_with_retries(who: &Client, method: &str, path: &str, body: &Value) -> (Response, bool) {
     for tries in 0.. {
-        let reply = who.send(method, path, body.to_string()).await;
-        if reply.status < 500 {
-            return (reply, tries > 0);
+        let response = who.send(method, path, body.to_string()).await;
+        if response.status < 500 {
+            return (response, tries > 0);
         }
-        assert!((reply.status, reply.header("retry-after")) == (503, "1") && tries < 200, "{reply:?}");
+        assert!(
+            (response.status, response.header("retry-after")) == (503, "1") && tries < 200,
+            "{response:?}"
+        );
     }
     unreachable!()
 }
 
-impl Play {
-    async fn take(&mut self, mut step: Step, words: &str) {
+impl Simulation {
+    async fn run_step(&mut self, mut step: Step, label: &str) {
         step.ticket %= self.paths.len().max(1);
-        let is_of_company =
-            matches!(step.deed, Deed::File | Deed::Give(_) | Deed::Transfer | Deed::Leave | Deed::Dissolve);
+        let is_of_company = matches!(
+            step.action,
+            Action::Create | Action::AssignRole(_) | Action::Transfer | Action::Leave | Action::DeleteCompany
+        );
         let company = self
             .model
             .tickets
             .get(step.ticket)
             .filter(|_| !is_of_company)
             .map_or(step.company, |ticket| ticket.company);
-        let by_owner = step.by_owner && !matches!(step.deed, Deed::File | Deed::Look | Deed::Leave);
+        let by_owner = step.by_owner && !matches!(step.action, Action::Create | Action::Read | Action::Leave);
         step.actor = self.model.owner(company).filter(|_| by_owner).unwrap_or(step.actor);
-        match step.deed {
-            Deed::Look => self.look(step.actor, step.ticket).await,
+        match step.action {
+            Action::Read => self.check_reads(step.actor, step.ticket).await,
             // A tick that fails is made up for by the next.
-            Deed::Wait => drop(self.desk.stack.settle().await),
-            _ => self.act(step, words).await,
+            Action::Settle => drop(self.app.stack.settle().await),
+            _ => self.act(step, label).await,
         }
     }
 
-    async fn act(&mut self, step: Step, words: &str) {
-        let Some(is_allowed) = self.model.take(step, words) else { return };
+    async fn act(&mut self, step: Step, label: &str) {
+        let Some(is_allowed) = self.model.apply(step, label) else { return };
         let (actor, other) =
-            (self.people[step.actor].with_header("idempotency-key", words), &self.people[step.other]);
+            (self.people[step.actor].with_header("idempotency-key", label), &self.people[step.other]);
         let (slug, ticket) = (SLUGS[step.company], self.paths.get(step.ticket).cloned().unwrap_or_default());
-        let (method, path, body) = match step.deed {
-            Deed::File => (
+        let (method, path, body) = match step.action {
+            Action::Create => (
                 "POST",
                 "/api/v1/tickets".to_owned(),
-                json!({"company": slug, "title": words, "description": "Help"}),
+                json!({"company": slug, "title": label, "description": "Help"}),
             ),
-            Deed::Reply => ("POST", format!("{ticket}/comments"), json!({"body": words})),
-            Deed::Note => {
-                ("POST", format!("{ticket}/comments"), json!({"body": words, "visibility": "internal"}))
+            Action::Reply => ("POST", format!("{ticket}/comments"), json!({"body": label})),
+            Action::Note => {
+                ("POST", format!("{ticket}/comments"), json!({"body": label, "visibility": "internal"}))
             }
-            Deed::Attach => (
+            Action::Attach => (
                 "POST",
                 format!("{ticket}/attachments"),
-                json!({"filename": words, "mime_type": "text/plain", "size_bytes": 1}),
+                json!({"filename": label, "mime_type": "text/plain", "size_bytes": 1}),
             ),
-            Deed::Assign => ("PATCH", ticket.clone(), json!({"current_assignee_id": other.uuid})),
-            Deed::Collaborate => ("POST", format!("{ticket}/collaborators"), json!({"user_id": other.uuid})),
-            Deed::Close => ("PATCH", ticket.clone(), json!({"status": "closed"})),
-            Deed::Delete => ("DELETE", ticket.clone(), json!({})),
-            Deed::Give(role) => {
-                ("POST", format!("{}assign_role/", other.profile()), json!({"role": name(role)}))
+            Action::Assign => ("PATCH", ticket.clone(), json!({"current_assignee_id": other.uuid})),
+            Action::Collaborate => {
+                ("POST", format!("{ticket}/collaborators"), json!({"user_id": other.uuid}))
             }
-            Deed::Transfer => {
+            Action::Close => ("PATCH", ticket.clone(), json!({"status": "closed"})),
+            Action::Delete => ("DELETE", ticket.clone(), json!({})),
+            Action::AssignRole(role) => {
+                ("POST", format!("{}assign_role/", other.profile_path()), json!({"role": name(role)}))
+            }
+            Action::Transfer => {
                 ("POST", format!("/api/v1/companies/{slug}/transfer"), json!({"user_id": other.uuid}))
             }
-            Deed::Leave => ("POST", "/api/v1/me/leave".to_owned(), json!({})),
-            Deed::Dissolve => ("DELETE", format!("/api/v1/companies/{slug}"), json!({})),
-            Deed::Look | Deed::Wait => unreachable!(),
+            Action::Leave => ("POST", "/api/v1/me/leave".to_owned(), json!({})),
+            Action::DeleteCompany => ("DELETE", format!("/api/v1/companies/{slug}"), json!({})),
+            Action::Read | Action::Settle => unreachable!(),
         };
-        let (reply, was_repeated) = insist(&actor, method, &path, &body).await;
+        let (response, was_repeated) = send_with_retries(&actor, method, &path, &body).await;
         // A repeat may be refused because the first try got through. The comparison at the end tells.
         assert!(
-            (reply.status < 300) == is_allowed || (is_allowed && was_repeated),
+            (response.status < 300) == is_allowed || (is_allowed && was_repeated),
             "{step:?}: {} {}",
-            reply.status,
-            reply.text()
+            response.status,
+            response.text()
         );
-        match step.deed {
-            Deed::File if is_allowed => {
-                self.paths.push(format!("/api/v1/tickets/{}", text(&reply.is(201)["id"])))
+        match step.action {
+            Action::Create if is_allowed => {
+                self.paths.push(format!("/api/v1/tickets/{}", text(&response.is(201)["id"])))
             }
-            Deed::Attach if is_allowed => {
-                self.desk.upload(&reply.body, b"x").await.is(200);
-                insist(&actor, "POST", &format!("{path}/{}/complete", text(&reply.body["id"])), &json!({}))
-                    .await
-                    .0
-                    .is(200);
+            Action::Attach if is_allowed => {
+                self.app.upload(&response.body, b"x").await.is(200);
+                send_with_retries(
+                    &actor,
+                    "POST",
+                    &format!("{path}/{}/complete", text(&response.body["id"])),
+                    &json!({}),
+                )
+                .await
+                .0
+                .is(200);
             }
             _ => {}
         }
     }
 
-    async fn get(&self, person: usize, path: &str) -> Reply {
-        insist(&self.people[person], "GET", path, &Value::Null).await.0
+    async fn get(&self, person: usize, path: &str) -> Response {
+        send_with_retries(&self.people[person], "GET", path, &Value::Null).await.0
     }
 
     async fn list(&self, person: usize, path: &str, field: &str) -> Vec<String> {
@@ -157,31 +169,31 @@ impl Play {
     }
 
     /// A list may lack what an index has not yet got, and must never hold too much.
-    async fn look(&self, person: usize, place: usize) {
-        let sees = |title: &String, least: &[Sight]| {
+    async fn check_reads(&self, person: usize, index: usize) {
+        let sees = |title: &String, least: &[Access]| {
             let ticket = self.model.tickets.iter().find(|ticket| ticket.title == *title).unwrap();
-            least.contains(&self.model.sight(person, ticket))
+            least.contains(&self.model.access(person, ticket))
         };
         for title in self.list(person, "/api/v1/tickets?", "title").await {
-            assert!(!sees(&title, &[Sight::Nothing]), "{person} was shown {title}");
+            assert!(!sees(&title, &[Access::Denied]), "{person} was shown {title}");
         }
-        let Some((ticket, path)) = self.model.tickets.get(place).zip(self.paths.get(place)) else { return };
+        let Some((ticket, path)) = self.model.tickets.get(index).zip(self.paths.get(index)) else { return };
         if let Some((note, _)) = ticket.comments.iter().find(|(_, is_note)| *is_note) {
             let found = self.list(person, &format!("/api/v1/tickets?q={note}&"), "title").await;
             assert!(
-                found.iter().all(|title| sees(title, &[Sight::Staff, Sight::Unknown])),
+                found.iter().all(|title| sees(title, &[Access::Staff, Access::Unknown])),
                 "{person} found a note"
             );
         }
-        match self.model.sight(person, ticket) {
-            Sight::Unknown => {}
-            Sight::Nothing => {
+        match self.model.access(person, ticket) {
+            Access::Unknown => {}
+            Access::Denied => {
                 for part in ["", "/comments", "/events", "/attachments"] {
                     self.get(person, &format!("{path}{part}")).await.is(404);
                 }
             }
-            sight => {
-                let shown = ticket.comments.iter().filter(|(_, is_note)| sight == Sight::Staff || !is_note);
+            access => {
+                let shown = ticket.comments.iter().filter(|(_, is_note)| access == Access::Staff || !is_note);
                 let shown: Vec<_> = shown.map(|(body, _)| body.clone()).collect();
                 assert_eq!(self.list(person, &format!("{path}/comments?"), "body").await, shown);
             }
@@ -189,10 +201,10 @@ impl Play {
     }
 
     async fn compare(&self) {
-        for (person, place) in self.model.places.iter().enumerate() {
+        for (person, index) in self.model.memberships.iter().enumerate() {
             assert_eq!(
                 self.get(person, "/api/v1/me").await.is(200)["role"],
-                name(place.map_or(Role::User, |(_, role)| role))
+                name(index.map_or(Role::User, |(_, role)| role))
             );
         }
         for (company, owner) in (0..2).filter_map(|company| Some((company, self.model.owner(company)?))) {
@@ -201,17 +213,17 @@ impl Play {
                 .tickets
                 .iter()
                 .enumerate()
-                .filter(|(_, ticket)| ticket.company == company && !ticket.is_gone);
+                .filter(|(_, ticket)| ticket.company == company && !ticket.is_deleted);
             let titles: Vec<_> = own.clone().rev().map(|(_, ticket)| ticket.title.clone()).collect();
             assert_eq!(self.list(owner, "/api/v1/tickets?", "title").await, titles);
             let mut workload = Vec::new();
-            for (place, ticket) in own.clone() {
-                self.look(owner, place).await;
-                let stored = self.get(owner, &self.paths[place]).await.is(200);
+            for (index, ticket) in own.clone() {
+                self.check_reads(owner, index).await;
+                let stored = self.get(owner, &self.paths[index]).await.is(200);
                 workload.extend(
                     stored["current_assignee_id"].as_str().filter(|_| !ticket.is_closed).map(str::to_owned),
                 );
-                self.compare_ticket(owner, place, &stored).await;
+                self.compare_ticket(owner, index, &stored).await;
             }
             let dashboard = self.get(owner, "/api/v1/dashboard").await.is(200);
             let closed = own.filter(|(_, ticket)| ticket.is_closed).count();
@@ -228,8 +240,8 @@ impl Play {
         }
     }
 
-    async fn compare_ticket(&self, owner: usize, place: usize, stored: &Value) {
-        let (ticket, path) = (&self.model.tickets[place], &self.paths[place]);
+    async fn compare_ticket(&self, owner: usize, index: usize, stored: &Value) {
+        let (ticket, path) = (&self.model.tickets[index], &self.paths[index]);
         assert_eq!(stored["status"] == "closed", ticket.is_closed);
         assert_eq!(self.list(owner, &format!("{path}/attachments?"), "id").await.len(), ticket.files);
         for word in ticket.comments.iter().map(|(body, _)| body).chain([&ticket.title]) {

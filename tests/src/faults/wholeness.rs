@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::harness::{Desk, text};
+use crate::harness::{TestApp, text};
 
-pub async fn assert_whole(desk: &Desk) {
-    let items = desk.items().await;
+pub async fn assert_invariants(app: &TestApp) {
+    let items = app.items().await;
     let field = |item: &Value, name: &str| text(&item[name]["S"]);
     let of_type = |tag: &'static str| items.iter().filter(move |(_, item)| item["type"]["S"] == tag);
     let has = |pk: &str, sk: &str| items.contains_key(&(pk.to_owned(), sk.to_owned()));
@@ -47,6 +47,6 @@ pub async fn assert_whole(desk: &Desk) {
         assert_eq!(left.collect::<Vec<_>>(), [&(company.clone(), "COMPANY".to_owned())]);
     }
     assert!(of_type("attachment").all(|(_, file)| file["complete"]["BOOL"] == true));
-    assert_eq!(desk.objects(), of_type("attachment").count());
+    assert_eq!(app.object_count(), of_type("attachment").count());
     assert!(of_type("job").all(|(_, job)| job.get("due_at").is_none()), "a job is not through");
 }

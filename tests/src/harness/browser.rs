@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use scraper::{ElementRef, Html, Selector};
 
-use super::{Client, Desk, PASSWORD, Reply};
+use super::{Client, PASSWORD, Response, TestApp};
 
 pub struct Browser {
     client: Client,
@@ -15,22 +15,22 @@ pub struct Browser {
 
 pub struct Page {
     pub url: String,
-    pub reply: Reply,
+    pub response: Response,
     html: Html,
 }
 
 pub type Fields = Vec<(String, String)>;
 
-impl Desk {
+impl TestApp {
     pub fn browser(&self) -> Browser {
         Browser { client: self.anon.clone(), cookies: Mutex::default() }
     }
 
     /// Signed in to the console.
-    pub async fn browser_of(&self, person: &Client) -> Browser {
+    pub async fn signed_in_browser(&self, person: &Client) -> Browser {
         let browser = self.browser();
         browser
-            .send("/app/sign-in", "sign-in", &[("email", &person.email), ("password", PASSWORD)])
+            .send_form("/app/sign-in", "sign-in", &[("email", &person.email), ("password", PASSWORD)])
             .await
             .is(200);
         browser
@@ -48,7 +48,7 @@ impl Browser {
     }
 
     /// Opens `url` and sends its form `id` with these fields changed.
-    pub async fn send(&self, url: &str, id: &str, typed: &[(&str, &str)]) -> Page {
+    pub async fn send_form(&self, url: &str, id: &str, typed: &[(&str, &str)]) -> Page {
         self.submit(&self.get(url).await, &format!("#{id}"), typed).await
     }
 
@@ -68,7 +68,7 @@ impl Browser {
         url: &str,
         fields: &[(String, String)],
         headers: &[(&str, &str)],
-    ) -> Reply {
+    ) -> Response {
         let sent: Vec<_> = (self.cookies.lock().unwrap().iter())
             .filter(|((path, _), _)| url.starts_with(path))
             .map(|((_, name), value)| format!("{name}={value}"))
@@ -77,26 +77,26 @@ impl Browser {
         let client = client.with_header("content-type", "application/x-www-form-urlencoded");
         let client = headers.iter().fold(client, |client, (name, value)| client.with_header(name, value));
         let body = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
-        let reply = client.send(method, url, body).await;
-        for line in reply.headers.get_all("set-cookie") {
+        let response = client.send(method, url, body).await;
+        for line in response.headers.get_all("set-cookie") {
             let cookie = cookie::Cookie::parse(line.to_str().unwrap()).unwrap();
             let key = (cookie.path().unwrap().to_owned(), cookie.name().to_owned());
             self.cookies.lock().unwrap().insert(key, cookie.value().to_owned());
         }
-        reply
+        response
     }
 
     pub fn cookie(&self, path: &str, name: &str) -> String {
         self.cookies.lock().unwrap()[&(path.to_owned(), name.to_owned())].clone()
     }
 
-    async fn follow(&self, url: &str, mut reply: Reply) -> Page {
+    async fn follow(&self, url: &str, mut response: Response) -> Page {
         let mut url = url.to_owned();
-        while (300..400).contains(&reply.status) {
-            url = reply.header("location").to_owned();
-            reply = self.request("GET", &url, &[], &[]).await;
+        while (300..400).contains(&response.status) {
+            url = response.header("location").to_owned();
+            response = self.request("GET", &url, &[], &[]).await;
         }
-        Page { url, html: Html::parse_document(&reply.text()), reply }
+        Page { url, html: Html::parse_document(&response.text()), response }
     }
 }
 
@@ -104,10 +104,10 @@ impl Page {
     #[track_caller]
     pub fn is(self, status: u16) -> Self {
         assert_eq!(
-            self.reply.status,
+            self.response.status,
             status,
             "{}: {:?}",
-            self.reply.request,
+            self.response.request,
             self.texts(".error, .alert, .banner, .door")
         );
         self

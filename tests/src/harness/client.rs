@@ -15,11 +15,11 @@ pub struct Client {
     pub uuid: String,
     pub email: String,
     pub token: String,
-    pub refresh: String,
+    pub refresh_token: String,
 }
 
 #[derive(Debug)]
-pub struct Reply {
+pub struct Response {
     pub request: String,
     pub status: u16,
     pub headers: HeaderMap,
@@ -31,7 +31,7 @@ pub struct Reply {
 impl Client {
     pub fn new(base: &str) -> Self {
         let http = http_client(Ipv4Addr::LOCALHOST);
-        let (uuid, email, token, refresh) = Default::default();
+        let (uuid, email, token, refresh_token) = Default::default();
         Self {
             http,
             base: base.to_owned(),
@@ -40,7 +40,7 @@ impl Client {
             uuid,
             email,
             token,
-            refresh,
+            refresh_token,
         }
     }
 
@@ -51,7 +51,7 @@ impl Client {
     }
 
     /// The same caller at the client address 127.0.1.`host`.
-    pub fn at_address(&self, host: u8) -> Self {
+    pub fn with_source_ip(&self, host: u8) -> Self {
         Self { http: http_client(Ipv4Addr::new(127, 0, 1, host)), ..self.clone() }
     }
 
@@ -59,28 +59,28 @@ impl Client {
         Self { token: token.to_owned(), ..self.with_header("authorization", &format!("Bearer {token}")) }
     }
 
-    pub async fn get(&self, path: &str) -> Reply {
+    pub async fn get(&self, path: &str) -> Response {
         self.send("GET", path, Vec::new()).await
     }
 
-    pub async fn delete(&self, path: &str) -> Reply {
+    pub async fn delete(&self, path: &str) -> Response {
         self.send("DELETE", path, Vec::new()).await
     }
 
-    pub async fn post(&self, path: &str, body: Value) -> Reply {
+    pub async fn post(&self, path: &str, body: Value) -> Response {
         self.send("POST", path, body.to_string()).await
     }
 
-    pub async fn put(&self, path: &str, body: Value) -> Reply {
+    pub async fn put(&self, path: &str, body: Value) -> Response {
         self.send("PUT", path, body.to_string()).await
     }
 
-    pub async fn patch(&self, path: &str, body: Value) -> Reply {
+    pub async fn patch(&self, path: &str, body: Value) -> Response {
         self.send("PATCH", path, body.to_string()).await
     }
 
     /// `path` may also be a whole URL, as a reply gave it.
-    pub async fn send(&self, method: &str, path: &str, body: impl Into<Vec<u8>>) -> Reply {
+    pub async fn send(&self, method: &str, path: &str, body: impl Into<Vec<u8>>) -> Response {
         let url = if path.starts_with('/') { format!("{}{path}", self.base) } else { path.to_owned() };
         assert!(url.starts_with("http://127.0.0.1:"), "tests stay on loopback: {url}");
         let mut headers = self.headers.clone();
@@ -90,16 +90,16 @@ impl Client {
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
         let bytes = response.bytes().await.unwrap().to_vec();
         let body = serde_json::from_slice(&bytes).unwrap_or_default();
-        Reply { request: format!("{method} {path}"), status, headers, bytes, body }
+        Response { request: format!("{method} {path}"), status, headers, bytes, body }
     }
 
     /// Every item of a bare-array list, following its `Link` headers.
     pub async fn get_all(&self, path: &str) -> Value {
         let (mut items, mut next) = (Vec::new(), Some(path.to_owned()));
         while let Some(path) = next {
-            let reply = self.get(&path).await;
-            next = reply.next_link();
-            items.extend(reply.is(200).as_array().unwrap().clone());
+            let response = self.get(&path).await;
+            next = response.next_link();
+            items.extend(response.is(200).as_array().unwrap().clone());
         }
         items.into()
     }
@@ -122,7 +122,7 @@ fn http_client(address: Ipv4Addr) -> reqwest::Client {
     builder.redirect(reqwest::redirect::Policy::none()).build().unwrap()
 }
 
-impl Reply {
+impl Response {
     /// Asserts the status and gives the body.
     #[track_caller]
     pub fn is(self, status: u16) -> Value {

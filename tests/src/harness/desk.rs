@@ -8,35 +8,35 @@ use deskless_local::{Options, RESOURCE_NAME, Stack, TableCall};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::wire::Wire;
+use super::wire::FaultProxy;
 use super::{Client, errors, text};
 
 /// Every item of the table by its key, in DynamoDB's JSON.
 pub type Items = BTreeMap<(String, String), Value>;
 
-/// A stack in a temporary folder. Background work runs only in [`Desk::settle`], and every call to
+/// A stack in a temporary folder. Background work runs only in [`TestApp::settle`], and every call to
 /// the table is held against its function's policy in the template.
-pub struct Desk {
+pub struct TestApp {
     pub stack: Stack,
     pub anon: Client,
-    pub wire: Arc<Wire>,
+    pub proxy: Arc<FaultProxy>,
     pub data: TempDir,
     clock: Clock,
 }
 
-impl Desk {
+impl TestApp {
     pub async fn start() -> Self {
         Self::start_with(|_| {}).await
     }
 
     /// With access tokens that outlast a test which moves the clock by weeks.
-    pub async fn start_long_lived() -> Self {
+    pub async fn start_with_long_lived_tokens() -> Self {
         Self::start_with(|options| options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000"))
             .await
     }
 
     /// With the rate limits that are otherwise off.
-    pub async fn start_limited() -> Self {
+    pub async fn start_with_rate_limits() -> Self {
         Self::start_with(|options| options.environment = Environment::default()).await
     }
 
@@ -46,10 +46,10 @@ impl Desk {
 
     pub async fn start_in(data: TempDir, adjust: impl FnOnce(&mut Options)) -> Self {
         errors::enable_logging();
-        let wire = Arc::new(Wire::default());
+        let proxy = Arc::new(FaultProxy::default());
         let mut options = Options {
             background: false,
-            interceptor: Some(wire.clone()),
+            interceptor: Some(proxy.clone()),
             ..Options::new(data.path().to_owned())
         };
         for limit in [
@@ -64,7 +64,7 @@ impl Desk {
         adjust(&mut options);
         let clock = options.clock.clone();
         let stack = Stack::start(options).await.unwrap();
-        Self { anon: Client::new(&stack.url), stack, wire, data, clock }
+        Self { anon: Client::new(&stack.url), stack, proxy, data, clock }
     }
 
     /// Stops the stack, and starts another on its data.
@@ -80,7 +80,7 @@ impl Desk {
         assert!(failures.is_empty(), "background work failed: {failures:#?}");
     }
 
-    /// As [`Desk::settle`], where some work must fail, and every failure must say `expected`.
+    /// As [`TestApp::settle`], where some work must fail, and every failure must say `expected`.
     pub async fn settle_failing(&self, expected: &str) {
         let failures = errors::logged_by(self.stack.settle()).await;
         let is_expected = !failures.is_empty() && failures.iter().all(|failure| failure.contains(expected));
@@ -93,25 +93,25 @@ impl Desk {
         assert!(failures.is_empty(), "a replayed record failed: {failures:#?}");
     }
 
-    pub fn advance(&self, by: Duration) {
+    pub fn advance_clock(&self, by: Duration) {
         self.clock.advance(by);
     }
 
-    pub fn set_back(&self, by: Duration) {
+    pub fn rewind_clock(&self, by: Duration) {
         self.clock.set_back(by);
     }
 
     /// Settles now, and again once the jobs' second sweeps are due.
     pub async fn settle_fully(&self) {
         self.settle().await;
-        self.advance(Duration::from_mins(6));
+        self.advance_clock(Duration::from_mins(6));
         self.settle().await;
     }
 
     pub async fn items(&self) -> Items {
         let (mut items, mut request) = (Items::new(), json!({}));
         loop {
-            let page = self.table("Scan", request).await;
+            let page = self.call_table("Scan", request).await;
             let key = |item: &Value| (text(&item["pk"]["S"]), text(&item["sk"]["S"]));
             items.extend(page["Items"].as_array().unwrap().iter().map(|item| (key(item), item.clone())));
             let Some(last) = page.get("LastEvaluatedKey") else { return items };
@@ -124,7 +124,7 @@ impl Desk {
     }
 
     /// The type and key of each item, and the key of each object in the bucket, that holds `text` in any letter case.
-    pub async fn places_holding(&self, text: &str) -> Vec<String> {
+    pub async fn find_stored_text(&self, text: &str) -> Vec<String> {
         let items = self.items().await.into_iter().map(|((pk, sk), item)| {
             (format!("{} {pk} {sk}", super::text(&item["type"]["S"])), item.to_string())
         });
@@ -144,7 +144,7 @@ impl Desk {
 
     pub async fn restore_from(&self, now: &Items, earlier: &Items) {
         for (pk, sk) in now.keys().filter(|key| !earlier.contains_key(key)) {
-            self.table("DeleteItem", json!({"Key": {"pk": {"S": pk}, "sk": {"S": sk}}})).await;
+            self.call_table("DeleteItem", json!({"Key": {"pk": {"S": pk}, "sk": {"S": sk}}})).await;
         }
         for (_, item) in earlier.iter().filter(|(key, item)| now.get(key) != Some(item)) {
             self.put_item(item).await;
@@ -152,7 +152,7 @@ impl Desk {
     }
 
     pub async fn put_item(&self, item: &Value) {
-        self.table("PutItem", json!({"Item": item})).await;
+        self.call_table("PutItem", json!({"Item": item})).await;
     }
 
     /// Every event so far, as the stream would deliver it.
@@ -166,19 +166,19 @@ impl Desk {
         self.items_of_type("event").await.into_iter().enumerate().map(record).collect()
     }
 
-    async fn table(&self, operation: &str, mut request: Value) -> Value {
+    async fn call_table(&self, operation: &str, mut request: Value) -> Value {
         request["TableName"] = RESOURCE_NAME.into();
         let call =
             TableCall { function: "test", operation: operation.to_owned(), body: request.to_string().into() };
-        let answer = self.stack.engine.clone().handle(call).await;
-        assert_eq!(answer.status, 200, "{}", answer.body);
-        serde_json::from_str(&answer.body).unwrap()
+        let response = self.stack.engine.clone().handle(call).await;
+        assert_eq!(response.status, 200, "{}", response.body);
+        serde_json::from_str(&response.body).unwrap()
     }
 }
 
-impl Drop for Desk {
+impl Drop for TestApp {
     fn drop(&mut self) {
-        let lacking = self.wire.permissions_lacking();
-        assert!(lacking.is_empty() || std::thread::panicking(), "the template does not grant {lacking:?}");
+        let missing = self.proxy.missing_permissions();
+        assert!(missing.is_empty() || std::thread::panicking(), "the template does not grant {missing:?}");
     }
 }

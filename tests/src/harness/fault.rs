@@ -14,7 +14,7 @@ pub enum Fault {
     /// The call never arrives.
     Timeout,
     /// The call takes effect, and its answer never arrives.
-    AnswerLost,
+    ResponseLost,
     /// A batch handles only its first item.
     Unprocessed,
     /// A query stops after one item.
@@ -22,20 +22,20 @@ pub enum Fault {
     /// A query finds nothing yet, and says to go on.
     EmptyPage,
     /// An index answers as it did the last time that it lagged, or as if it were empty.
-    Lag,
+    IndexLag,
 }
 
 /// By request.
-pub type EarlierAnswers = Arc<Mutex<HashMap<String, TableResponse>>>;
+pub type EarlierResponses = Arc<Mutex<HashMap<String, TableResponse>>>;
 
-pub struct Storm {
+pub struct FaultPlan {
     pub random: fastrand::Rng,
     pub one_in: usize,
 }
 
-impl Storm {
+impl FaultPlan {
     pub fn choose(&mut self, call: &TableCall) -> Option<Fault> {
-        let possible: Vec<_> = Fault::ALL.into_iter().filter(|fault| fault.can_befall(call)).collect();
+        let possible: Vec<_> = Fault::ALL.into_iter().filter(|fault| fault.applies_to(call)).collect();
         self.random.choice(possible).filter(|_| self.random.usize(..self.one_in) == 0)
     }
 }
@@ -46,25 +46,25 @@ impl Fault {
         Self::TransactionConflict,
         Self::ServerError,
         Self::Timeout,
-        Self::AnswerLost,
+        Self::ResponseLost,
         Self::Unprocessed,
         Self::ShortPage,
         Self::EmptyPage,
-        Self::Lag,
+        Self::IndexLag,
     ];
 
-    fn can_befall(self, call: &TableCall) -> bool {
+    fn applies_to(self, call: &TableCall) -> bool {
         let is_read = ["BatchGetItem", "Query"].contains(&&*call.operation);
         match self {
             Self::Throttled | Self::ServerError | Self::Timeout => true,
-            Self::TransactionConflict | Self::AnswerLost => !is_read,
+            Self::TransactionConflict | Self::ResponseLost => !is_read,
             Self::Unprocessed => call.operation.starts_with("Batch"),
             Self::ShortPage | Self::EmptyPage => call.operation == "Query",
-            Self::Lag => String::from_utf8_lossy(&call.body).contains("\"IndexName\""),
+            Self::IndexLag => String::from_utf8_lossy(&call.body).contains("\"IndexName\""),
         }
     }
 
-    pub async fn befall(self, call: TableCall, engine: Engine, earlier: &EarlierAnswers) -> TableResponse {
+    pub async fn apply(self, call: TableCall, engine: Engine, earlier: &EarlierResponses) -> TableResponse {
         let mut request: Value = serde_json::from_slice(&call.body).unwrap();
         let is_transaction = call.operation == "TransactWriteItems";
         let send = |request: &Value| engine.handle(TableCall { body: request.to_string().into(), ..call });
@@ -75,7 +75,7 @@ impl Fault {
             Self::TransactionConflict => error(400, "TransactionConflictException", json!({})),
             Self::ServerError => error(500, "InternalServerError", json!({"message": "inner secret"})),
             Self::Timeout => TableResponse::TIMEOUT,
-            Self::AnswerLost => {
+            Self::ResponseLost => {
                 send(&request).await;
                 TableResponse::TIMEOUT
             }
@@ -99,11 +99,11 @@ impl Fault {
                 send(&request).await
             }
             Self::EmptyPage => {
-                let answer = send(&request).await;
-                key_before_all(&request, &answer)
-                    .map_or(answer, |key| ok(json!({"Items": [], "LastEvaluatedKey": key})))
+                let response = send(&request).await;
+                key_before_all(&request, &response)
+                    .map_or(response, |key| ok(json!({"Items": [], "LastEvaluatedKey": key})))
             }
-            Self::Lag => {
+            Self::IndexLag => {
                 let now = send(&request).await;
                 request.sort_all_objects();
                 earlier.lock().unwrap().insert(request.to_string(), now).unwrap_or(ok(json!({"Items": []})))
@@ -113,13 +113,13 @@ impl Fault {
 }
 
 /// A key from which the query would go on with all that it has to give, if there is one.
-fn key_before_all(request: &Value, answer: &TableResponse) -> Option<Value> {
+fn key_before_all(request: &Value, response: &TableResponse) -> Option<Value> {
     let (values, index) = (&request["ExpressionAttributeValues"], request["IndexName"].as_str());
     let bound = values.get(if request["ScanIndexForward"] == false { ":high" } else { ":low" });
     let mut key = json!({"pk": values[":pk"], "sk": bound.unwrap_or(&json!({"S": " "}))});
     let sort_key = index.map_or("sk".to_owned(), |index| format!("g{}sk", &index[3..]));
     (key[sort_key.replace("sk", "pk")], key[&sort_key]) = (key["pk"].clone(), key["sk"].clone());
-    let first = &serde_json::from_str::<Value>(&answer.body).unwrap()["Items"][0];
+    let first = &serde_json::from_str::<Value>(&response.body).unwrap()["Items"][0];
     (request.get("ExclusiveStartKey").is_none() && first[&sort_key] != key[&sort_key]).then_some(key)
 }
 

@@ -4,24 +4,30 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::{Client, Desk, Reply, Ticket, text};
+use super::{Client, Response, TestApp, TestTicket, text};
 
 impl Client {
-    pub async fn announce(&self, ticket: &Ticket, name: &str, size: usize, comment: Option<&Value>) -> Reply {
+    pub async fn start_upload(
+        &self,
+        ticket: &TestTicket,
+        name: &str,
+        size: usize,
+        comment: Option<&Value>,
+    ) -> Response {
         let comment = comment.map(|comment| &comment["id"]);
         let body = json!({"filename": name, "mime_type": "application/pdf", "size_bytes": size, "comment_id": comment});
-        self.post(&ticket.at("attachments"), body).await
+        self.post(&ticket.subpath("attachments"), body).await
     }
 
-    pub async fn complete(&self, ticket: &Ticket, file: &Value) -> Reply {
-        self.post(&format!("{}/complete", ticket.item("attachments", file)), json!({})).await
+    pub async fn complete_upload(&self, ticket: &TestTicket, file: &Value) -> Response {
+        self.post(&format!("{}/complete", ticket.item_path("attachments", file)), json!({})).await
     }
 }
 
-impl Desk {
+impl TestApp {
     /// PUTs `bytes` as an announcement on either surface says to. The length is that of the bytes.
-    pub async fn upload(&self, announced: &Value, bytes: &[u8]) -> Reply {
-        let either = |v1, admin| announced.get(v1).unwrap_or_else(|| &announced[admin]);
+    pub async fn upload(&self, upload: &Value, bytes: &[u8]) -> Response {
+        let either = |v1, admin| upload.get(v1).unwrap_or_else(|| &upload[admin]);
         let headers = either("upload_headers", "uploadHeaders")
             .as_object()
             .unwrap()
@@ -39,17 +45,17 @@ impl Desk {
     pub async fn attach(
         &self,
         uploader: &Client,
-        ticket: &Ticket,
+        ticket: &TestTicket,
         name: &str,
         comment: Option<&Value>,
     ) -> Value {
-        let announced = uploader.announce(ticket, name, name.len(), comment).await.is(201);
-        self.upload(&announced, name.as_bytes()).await.is(200);
-        uploader.complete(ticket, &announced).await.is(200)
+        let upload = uploader.start_upload(ticket, name, name.len(), comment).await.is(201);
+        self.upload(&upload, name.as_bytes()).await.is(200);
+        uploader.complete_upload(ticket, &upload).await.is(200)
     }
 
     /// How many objects the bucket holds.
-    pub fn objects(&self) -> usize {
+    pub fn object_count(&self) -> usize {
         self.object_paths().len()
     }
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::harness::text;
 
 /// The permissions that `call` needs and its function does not have.
-pub fn for_table(call: &TableCall) -> Vec<String> {
+pub fn missing_for_table(call: &TableCall) -> Vec<String> {
     let request: Value = serde_json::from_slice(&call.body).unwrap();
     let resource = request["IndexName"]
         .as_str()
@@ -19,10 +19,10 @@ pub fn for_table(call: &TableCall) -> Vec<String> {
         }
         None => vec![format!("dynamodb:{}", call.operation)],
     };
-    actions.iter().filter_map(|action| lacks(call.function, action, &resource)).collect()
+    actions.iter().filter_map(|action| missing_permission(call.function, action, &resource)).collect()
 }
 
-pub fn for_bucket(call: BucketCall) -> Vec<String> {
+pub fn missing_for_bucket(call: BucketCall) -> Vec<String> {
     let object = &*format!("${{Bucket.Arn}}/{}", call.key);
     let needs = match call.method {
         // Without the second, a missing object is a 403.
@@ -31,11 +31,14 @@ pub fn for_bucket(call: BucketCall) -> Vec<String> {
         "DELETE" => vec![("s3:DeleteObject", object)],
         _ => Vec::new(),
     };
-    needs.iter().filter_map(|(action, resource)| lacks(call.function?, action, resource)).collect()
+    needs
+        .iter()
+        .filter_map(|(action, resource)| missing_permission(call.function?, action, resource))
+        .collect()
 }
 
 /// For a call to Lambda, SES or the WebSocket API.
-pub fn for_path(function: &str, path: &str) -> Option<String> {
+pub fn missing_for_path(function: &str, path: &str) -> Option<String> {
     let arn = |service, rest: &str| {
         format!("arn:${{AWS::Partition}}:{service}:${{AWS::Region}}:${{AWS::AccountId}}:{rest}")
     };
@@ -49,12 +52,12 @@ pub fn for_path(function: &str, path: &str) -> Option<String> {
         }
         _ => ("an unknown action", path.to_owned()),
     };
-    lacks(function, action, &resource)
+    missing_permission(function, action, &resource)
 }
 
-fn lacks(function: &str, action: &str, resource: &str) -> Option<String> {
+fn missing_permission(function: &str, action: &str, resource: &str) -> Option<String> {
     let (_, properties) = TEMPLATE.functions().find(|(name, _)| *name == function).unwrap();
-    let documents = each(&properties["Policies"]).iter().map(|policy| match policy["!Ref"].as_str() {
+    let documents = as_list(&properties["Policies"]).iter().map(|policy| match policy["!Ref"].as_str() {
         Some(managed) => &TEMPLATE.resource(managed)["PolicyDocument"],
         None => policy,
     });
@@ -63,20 +66,23 @@ fn lacks(function: &str, action: &str, resource: &str) -> Option<String> {
             granted["!GetAtt"].as_str().map_or_else(|| text(&granted["!Sub"]), |name| format!("${{{name}}}"));
         pattern.strip_suffix('*').map_or(pattern == resource, |start| resource.starts_with(start))
     };
-    let is_allowed = documents.flat_map(|document| each(&document["Statement"])).any(|statement| {
-        each(&statement["Action"]).contains(&action.into()) && each(&statement["Resource"]).iter().any(covers)
+    let is_allowed = documents.flat_map(|document| as_list(&document["Statement"])).any(|statement| {
+        as_list(&statement["Action"]).contains(&action.into())
+            && as_list(&statement["Resource"]).iter().any(covers)
     });
     (!is_allowed).then(|| format!("{action} on {resource} to {function}"))
 }
 
 /// IAM takes one value wherever it takes a list.
-fn each(value: &Value) -> &[Value] {
+fn as_list(value: &Value) -> &[Value] {
     value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
 }
 
 #[test]
 fn a_permission_that_the_template_does_not_give_is_missed() {
-    let call = |function, method, key| for_bucket(BucketCall { function: Some(function), method, key }).len();
+    let call = |function, method, key| {
+        missing_for_bucket(BucketCall { function: Some(function), method, key }).len()
+    };
     assert_eq!(
         [
             call("mail", "GET", "incoming/a"),
@@ -85,8 +91,8 @@ fn a_permission_that_the_template_does_not_give_is_missed() {
         ],
         [0, 1, 2]
     );
-    assert_eq!(for_path("stream", "/live/@connections/a"), None);
-    assert!(for_path("schedule", "/live/@connections/a").is_some());
+    assert_eq!(missing_for_path("stream", "/live/@connections/a"), None);
+    assert!(missing_for_path("schedule", "/live/@connections/a").is_some());
     let scan = TableCall { function: "tickets", operation: "Scan".to_owned(), body: "{}".into() };
-    assert_eq!(for_table(&scan), ["dynamodb:Scan on ${Table.Arn} to tickets"]);
+    assert_eq!(missing_for_table(&scan), ["dynamodb:Scan on ${Table.Arn} to tickets"]);
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
-use super::{Client, Desk, Team};
+use super::{Client, TestApp, TestCompany};
 
 #[derive(Debug, Clone)]
 pub struct Mail {
@@ -54,9 +54,9 @@ impl Mail {
     }
 }
 
-impl Desk {
+impl TestApp {
     /// Settles, then takes everything out of the outbox, oldest first.
-    pub async fn mails(&self) -> Vec<Mail> {
+    pub async fn take_mails(&self) -> Vec<Mail> {
         self.settle().await;
         let files = std::fs::read_dir(self.data.path().join("outbox")).into_iter().flatten();
         let mut paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
@@ -70,16 +70,16 @@ impl Desk {
     }
 
     /// Signs a contact in by a mailed link. It empties the outbox.
-    pub async fn sign_in_contact(&self, team: &Team, email: &str) -> Client {
-        self.mails().await;
-        self.anon.post("/api/v1/auth/link", json!({"company": team.slug, "email": email})).await.is(202);
-        let tokens = self.anon.follow_link(self.mail().await.token()).await.is(200);
-        self.anon.holding(&tokens).await
+    pub async fn sign_in_contact(&self, company: &TestCompany, email: &str) -> Client {
+        self.take_mails().await;
+        self.anon.post("/api/v1/auth/link", json!({"company": company.slug, "email": email})).await.is(202);
+        let tokens = self.anon.follow_link(self.take_mail().await.token()).await.is(200);
+        self.anon.with_tokens(&tokens).await
     }
 
-    /// As [`Desk::mails`], where exactly one is expected.
-    pub async fn mail(&self) -> Mail {
-        let mut mails = self.mails().await;
+    /// As [`TestApp::take_mails`], where exactly one is expected.
+    pub async fn take_mail(&self) -> Mail {
+        let mut mails = self.take_mails().await;
         assert_eq!(mails.len(), 1, "{mails:#?}");
         mails.remove(0)
     }
@@ -101,7 +101,7 @@ impl SmtpServer {
         let accepting = server.clone();
         tokio::spawn(async move {
             while let Ok((connection, _)) = listener.accept().await {
-                tokio::spawn(accepting.clone().converse(connection));
+                tokio::spawn(accepting.clone().handle_connection(connection));
             }
         });
         server
@@ -111,7 +111,7 @@ impl SmtpServer {
         self.received.lock().unwrap().clone()
     }
 
-    async fn converse(self, connection: TcpStream) -> std::io::Result<()> {
+    async fn handle_connection(self, connection: TcpStream) -> std::io::Result<()> {
         let (reader, mut writer) = connection.into_split();
         let mut lines = BufReader::new(reader).lines();
         writer.write_all(b"220 ready\r\n").await?;
@@ -121,7 +121,7 @@ impl SmtpServer {
                     .fetch_update(Ordering::SeqCst, Ordering::SeqCst, |left| left.checked_sub(1))
                     .is_ok()
             };
-            let answer = match command.get(..4).unwrap_or_default() {
+            let response = match command.get(..4).unwrap_or_default() {
                 "RCPT" if command.contains("<nobody@") => "550 no such user",
                 "RCPT" if busy() => "451 try later",
                 "DATA" => {
@@ -141,7 +141,7 @@ impl SmtpServer {
                 "QUIT" => "221 bye",
                 _ => "250 fine",
             };
-            writer.write_all(format!("{answer}\r\n").as_bytes()).await?;
+            writer.write_all(format!("{response}\r\n").as_bytes()).await?;
         }
         Ok(())
     }

@@ -17,9 +17,9 @@ mod wire;
 use std::path::{Path, PathBuf};
 
 pub use browser::{Browser, Page};
-pub use cast::{PASSWORD, Team, Ticket};
-pub use client::{Client, Reply};
-pub use desk::Desk;
+pub use cast::{PASSWORD, TestCompany, TestTicket};
+pub use client::{Client, Response};
+pub use desk::TestApp;
 pub use fault::Fault;
 pub use mail::{Mail, SmtpServer};
 use serde_json::Value;

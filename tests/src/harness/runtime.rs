@@ -10,7 +10,7 @@ use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
 use crate::harness::process::{command, env_file};
-use crate::harness::{Desk, iam, project_file, text};
+use crate::harness::{TestApp, iam, project_file, text};
 
 /// What the stand-in for SES calls the mail that it is given.
 pub const SES_ID: &str = "0102018c-1f2e3d4c-5b6a-4798-8a9b-0c1d2e3f4a5b-000000";
@@ -25,11 +25,11 @@ pub struct Invocation {
 }
 
 /// Starts `function` with only the variables that Lambda and the template give it, and hands it one event.
-pub async fn invoke(desk: &Desk, function: &str, event: String) -> Invocation {
-    invoke_with(desk, function, event, &[]).await
+pub async fn invoke(app: &TestApp, function: &str, event: String) -> Invocation {
+    invoke_with(app, function, event, &[]).await
 }
 
-pub async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&str, &str)]) -> Invocation {
+pub async fn invoke_with(app: &TestApp, function: &str, event: String, extra: &[(&str, &str)]) -> Invocation {
     let (respond, mut responses) = mpsc::unbounded_channel::<String>();
     let event = std::sync::Arc::new(std::sync::Mutex::new(Some(event)));
     let next = async move || {
@@ -56,11 +56,11 @@ pub async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&
         )
     };
     let (function, _) = TEMPLATE.functions().find(|(name, _)| *name == function).unwrap();
-    let (wire, engine) = (desk.wire.clone(), desk.stack.engine.clone());
+    let (proxy, engine) = (app.proxy.clone(), app.stack.engine.clone());
     let table = async move |headers: HeaderMap, body: String| {
         let operation = headers["x-amz-target"].to_str().unwrap().rsplit('.').next().unwrap().to_owned();
         let TableResponse { status, body } =
-            wire.intercept_table_call(TableCall { function, operation, body: body.into() }, engine).await;
+            proxy.intercept_table_call(TableCall { function, operation, body: body.into() }, engine).await;
         (StatusCode::from_u16(status).unwrap(), body)
     };
     let runtime = Router::new()
@@ -77,7 +77,7 @@ pub async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&
 
     let given =
         |(name, _): &(String, String)| name.starts_with("AWS_") || TEMPLATE.sets_variable(function, name);
-    let mut variables = env_file(desk.stack.env_file.as_ref().unwrap());
+    let mut variables = env_file(app.stack.env_file.as_ref().unwrap());
     let settings = [
         ("AWS_ENDPOINT_URL", &*format!("http://{address}")),
         ("DESKLESS_SOCKET_ENDPOINT", &*format!("http://{address}/live")),
@@ -101,7 +101,11 @@ pub async fn invoke_with(desk: &Desk, function: &str, event: String, extra: &[(&
     let log = String::from_utf8(process.wait_with_output().await.unwrap().stderr).unwrap();
     let calls: Vec<Value> = std::iter::from_fn(|| noted.try_recv().ok()).collect();
     for call in &calls {
-        assert_eq!(iam::for_path(function, &text(&call["path"])), None, "the template does not grant it");
+        assert_eq!(
+            iam::missing_for_path(function, &text(&call["path"])),
+            None,
+            "the template does not grant it"
+        );
     }
     Invocation {
         response: serde_json::from_str(&response.unwrap_or_else(|| panic!("{function} died: {log}")))

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use tokio::net::TcpStream;
 use tokio_tungstenite::{MaybeTlsStream, WebSocketStream, connect_async};
 
-use super::{Client, Desk, Team, Ticket, text};
+use super::{Client, TestApp, TestCompany, TestTicket, text};
 
 pub struct Socket(WebSocketStream<MaybeTlsStream<TcpStream>>);
 
@@ -17,11 +17,11 @@ impl Client {
     }
 
     /// Opens a socket that is subscribed to `channels`.
-    pub async fn listen(&self, channels: &[&str]) -> Socket {
+    pub async fn subscribe(&self, channels: &[&str]) -> Socket {
         let mut socket = Socket::open(&self.socket_url().await).await.unwrap();
         for channel in channels {
             assert_eq!(
-                socket.ask("subscribe", channel).await,
+                socket.request("subscribe", channel).await,
                 json!({"channel": channel, "event": "subscribed", "data": {}})
             );
         }
@@ -29,10 +29,10 @@ impl Client {
     }
 }
 
-impl Desk {
+impl TestApp {
     /// The URL that the portal's page for `ticket` opens its socket with.
-    pub async fn link_socket_url(&self, team: &Team, ticket: &Ticket) -> String {
-        let (browser, portal) = (self.browser(), format!("/help/{}", team.slug));
+    pub async fn link_socket_url(&self, company: &TestCompany, ticket: &TestTicket) -> String {
+        let (browser, portal) = (self.browser(), format!("/help/{}", company.slug));
         let csrf = ("csrf".to_owned(), browser.get(&portal).await.value("#request", "csrf"));
         browser
             .request("POST", &format!("{portal}/tickets/{}/socket", ticket.public_id), &[csrf], &[])
@@ -47,7 +47,7 @@ impl Socket {
         connect_async(url).await.ok().map(|(stream, _)| Self(stream))
     }
 
-    pub async fn ask(&mut self, action: &str, channel: &str) -> Value {
+    pub async fn request(&mut self, action: &str, channel: &str) -> Value {
         self.0.send(json!({"action": action, "channel": channel}).to_string().into()).await.unwrap();
         self.next().await
     }
@@ -59,17 +59,17 @@ impl Socket {
     }
 
     /// All that has been sent so far, as "kind of channel: event", sorted. It ends at the answer to a ping.
-    pub async fn heard(&mut self) -> Vec<String> {
-        let (mut heard, mut message) = (Vec::new(), self.ask("ping", "").await);
+    pub async fn received_events(&mut self) -> Vec<String> {
+        let (mut received, mut message) = (Vec::new(), self.request("ping", "").await);
         while message["event"] != "pong" {
-            heard.push(format!(
+            received.push(format!(
                 "{}: {}",
                 text(&message["channel"]).split('.').next().unwrap(),
                 text(&message["event"])
             ));
             message = self.next().await;
         }
-        heard.sort();
-        heard
+        received.sort();
+        received
     }
 }

@@ -7,7 +7,7 @@ use deskless_local::{BucketCall, Engine, Interceptor, TableCall, TableResponse};
 use futures::future::BoxFuture;
 use serde_json::Value;
 
-use super::fault::{EarlierAnswers, Fault, Storm};
+use super::fault::{EarlierResponses, Fault, FaultPlan};
 use super::iam;
 
 /// What some requests cost.
@@ -20,46 +20,46 @@ pub struct Cost {
 }
 
 #[derive(Default)]
-pub struct Wire(Arc<Mutex<State>>);
+pub struct FaultProxy(Arc<Mutex<State>>);
 
 #[derive(Default)]
 struct State {
     cost: Cost,
     measuring: bool,
-    under_way: usize,
+    in_flight: usize,
     /// Counts the times that no call has been under way.
-    lulls: tokio::sync::watch::Sender<usize>,
+    idle_count: tokio::sync::watch::Sender<usize>,
     faults: Vec<(&'static str, Fault, usize)>,
-    storm: Option<Storm>,
-    befallen: BTreeSet<Fault>,
-    earlier_answers: EarlierAnswers,
+    plan: Option<FaultPlan>,
+    injected: BTreeSet<Fault>,
+    earlier_responses: EarlierResponses,
     bucket_down: bool,
-    lacking: BTreeSet<String>,
+    missing_permissions: BTreeSet<String>,
     callers: BTreeSet<&'static str>,
 }
 
-impl Wire {
+impl FaultProxy {
     /// Makes the next `times` calls of `operation` go wrong.
     pub fn inject(&self, operation: &'static str, fault: Fault, times: usize) {
         self.state().faults.push((operation, fault, times));
     }
 
     /// From now on, about one call in `one_in` meets a fault of any kind.
-    pub fn storm(&self, seed: u64, one_in: usize) {
-        self.state().storm = Some(Storm { random: fastrand::Rng::with_seed(seed), one_in });
+    pub fn inject_randomly(&self, seed: u64, one_in: usize) {
+        self.state().plan = Some(FaultPlan { random: fastrand::Rng::with_seed(seed), one_in });
     }
 
-    pub fn faults_so_far(&self) -> BTreeSet<Fault> {
-        self.state().befallen.clone()
+    pub fn injected_faults(&self) -> BTreeSet<Fault> {
+        self.state().injected.clone()
     }
 
     pub fn break_bucket(&self) {
         self.state().bucket_down = true;
     }
 
-    pub fn heal(&self) {
+    pub fn clear_faults(&self) {
         self.state().faults.clear();
-        self.state().storm = None;
+        self.state().plan = None;
         self.state().bucket_down = false;
     }
 
@@ -76,12 +76,12 @@ impl Wire {
         (outcome, state.cost)
     }
 
-    pub fn has_heard_from(&self, function: &str) -> bool {
+    pub fn was_called_by(&self, function: &str) -> bool {
         self.state().callers.contains(function)
     }
 
-    pub(super) fn permissions_lacking(&self) -> BTreeSet<String> {
-        self.state().lacking.clone()
+    pub(super) fn missing_permissions(&self) -> BTreeSet<String> {
+        self.state().missing_permissions.clone()
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -89,15 +89,15 @@ impl Wire {
     }
 }
 
-impl Interceptor for Wire {
+impl Interceptor for FaultProxy {
     fn should_fail_bucket_call(&self, call: BucketCall) -> bool {
-        self.state().lacking.extend(iam::for_bucket(call));
+        self.state().missing_permissions.extend(iam::missing_for_bucket(call));
         self.state().bucket_down
     }
 
     fn intercept_table_call(&self, call: TableCall, engine: Engine) -> BoxFuture<'static, TableResponse> {
         let mut state = self.state();
-        state.lacking.extend(iam::for_table(&call));
+        state.missing_permissions.extend(iam::missing_for_table(&call));
         state.callers.insert(call.function);
         state.cost.writes += usize::from(!["BatchGetItem", "Query"].contains(&&*call.operation));
         let depth = state.cost.round_trips + 1;
@@ -107,54 +107,54 @@ impl Interceptor for Wire {
             *left -= 1;
             *fault
         });
-        let fault = fault.or_else(|| state.storm.as_mut()?.choose(&call));
-        state.befallen.extend(fault);
-        let (shared, shared_answers) = (self.0.clone(), state.earlier_answers.clone());
-        let turn = Turn::take(&shared, &mut state);
+        let fault = fault.or_else(|| state.plan.as_mut()?.choose(&call));
+        state.injected.extend(fault);
+        let (shared, earlier_responses) = (self.0.clone(), state.earlier_responses.clone());
+        let in_flight = InFlightCall::start(&shared, &mut state);
         Box::pin(async move {
             // Calls that are made together all get here before any is answered.
             tokio::task::yield_now().await;
-            let answer = match fault {
-                Some(fault) => fault.befall(call, engine, &shared_answers).await,
+            let response = match fault {
+                Some(fault) => fault.apply(call, engine, &earlier_responses).await,
                 None => engine.handle(call).await,
             };
-            turn.end().await;
-            let body: Value = serde_json::from_str(&answer.body).unwrap_or_default();
+            in_flight.finish().await;
+            let body: Value = serde_json::from_str(&response.body).unwrap_or_default();
             let items = [&body["Items"], &body["Responses"][deskless_local::RESOURCE_NAME]];
             let cost = &mut shared.lock().unwrap().cost;
             cost.round_trips = cost.round_trips.max(depth);
             cost.items_read += items.iter().filter_map(|items| items.as_array()).map(Vec::len).sum::<usize>();
-            answer
+            response
         })
     }
 }
 
 /// A call under way. While measuring, calls that were made together are answered together, or a quick
 /// branch of a request would seem to lengthen a slow one.
-struct Turn(Arc<Mutex<State>>, usize);
+struct InFlightCall(Arc<Mutex<State>>, usize);
 
-impl Turn {
-    fn take(shared: &Arc<Mutex<State>>, state: &mut State) -> Self {
-        state.under_way += 1;
-        Self(shared.clone(), *state.lulls.borrow())
+impl InFlightCall {
+    fn start(shared: &Arc<Mutex<State>>, state: &mut State) -> Self {
+        state.in_flight += 1;
+        Self(shared.clone(), *state.idle_count.borrow())
     }
 
-    async fn end(self) {
-        let (shared, lulls) = (self.0.clone(), self.1);
-        let mut lull = shared.lock().unwrap().lulls.subscribe();
+    async fn finish(self) {
+        let (shared, idle_count) = (self.0.clone(), self.1);
+        let mut idle = shared.lock().unwrap().idle_count.subscribe();
         drop(self);
         if shared.lock().unwrap().measuring {
-            lull.wait_for(|now| *now > lulls).await.unwrap();
+            idle.wait_for(|now| *now > idle_count).await.unwrap();
         }
     }
 }
 
-impl Drop for Turn {
+impl Drop for InFlightCall {
     fn drop(&mut self) {
         let mut state = self.0.lock().unwrap();
-        state.under_way -= 1;
-        if state.under_way == 0 {
-            state.lulls.send_modify(|lulls| *lulls += 1);
+        state.in_flight -= 1;
+        if state.in_flight == 0 {
+            state.idle_count.send_modify(|idle_count| *idle_count += 1);
         }
     }
 }

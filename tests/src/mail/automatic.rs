@@ -2,16 +2,16 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::{message, to};
-use crate::harness::{Desk, assert_has, column, text};
+use super::{mail_to, raw_message};
+use crate::harness::{TestApp, assert_has, column, text};
 
 const SAM: &str = "sam@example.com";
 const REPORT: &str = "Content-Type: multipart/report; report-type=delivery-status; boundary=b";
 
 #[tokio::test]
 async fn what_no_person_wrote_is_set_aside_by_its_kind_and_never_answered() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
     let cases = [
         ("bounce", "MAILER-DAEMON", "Hello", "", ""),
         ("bounce", "Mail Delivery Subsystem <x@example.com>", "Hello", "", ""),
@@ -51,30 +51,30 @@ async fn what_no_person_wrote_is_set_aside_by_its_kind_and_never_answered() {
         ("no_sender", "undisclosed", "Hello", "", ""),
     ];
     for (reason, from, subject, headers, body) in cases {
-        let raw = message(from, subject, headers, body);
+        let raw = raw_message(from, subject, headers, body);
         assert_eq!(
-            owner.hand_in(raw.clone()).await,
+            owner.post_inbound_mail(raw.clone()).await,
             json!({"outcome": "set_aside", "ticket_id": null, "reason": reason}),
             "{raw}"
         );
-        assert_eq!(owner.hand_in(raw).await["outcome"], "duplicate");
+        assert_eq!(owner.post_inbound_mail(raw).await["outcome"], "duplicate");
     }
     assert_eq!(
-        owner.send("POST", "/api/v1/inbound-mail?sender=", message(SAM, "Hi", "", "")).await.is(200)["reason"],
+        owner.send("POST", "/api/v1/inbound-mail?sender=", raw_message(SAM, "Hi", "", "")).await.is(200)["reason"],
         "bounce"
     );
     assert_eq!(owner.list("/api/v1/inbound-mail").await.as_array().unwrap().len(), cases.len() + 1);
     assert!(
-        desk.mails().await.is_empty()
-            && owner.find("").await == json!([])
-            && desk.items_of_type("person").await.len() == 1
+        app.take_mails().await.is_empty()
+            && owner.find_tickets("").await == json!([])
+            && app.items_of_type("person").await.len() == 1
     );
 }
 
 #[tokio::test]
 async fn a_person_who_only_sounds_like_a_program_gets_a_ticket() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
     let bounce = format!(
         "--b\n\nWhy this?\n--b\nContent-Type: message/rfc822\n\nFrom: MAILER-DAEMON\n{}\n\n--c\n\n550 5.1.1\n--c--\n--b--",
         REPORT.replace("=b", "=c")
@@ -118,83 +118,83 @@ async fn a_person_who_only_sounds_like_a_program_gets_a_ticket() {
         ),
         (SAM, "Through a group", "Precedence: list\nList-ID: <help.acme.example>", "Help."),
     ] {
-        owner.opened_by(message(from, subject, headers, body)).await;
+        owner.create_ticket_by_mail(raw_message(from, subject, headers, body)).await;
     }
 }
 
 #[tokio::test]
 async fn one_that_belongs_to_a_ticket_is_shown_to_staff_and_moves_nothing() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
-    let ticket = owner.opened_by(message(SAM, "Help", "", "Please.")).await;
-    let sent = to(&desk.mails().await, SAM).clone();
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    let ticket = owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Please.")).await;
+    let sent = mail_to(&app.take_mails().await, SAM).clone();
     let resolved = owner.patch("/api/v1/tickets/1", json!({"status": "resolved"})).await.is(200);
-    desk.mails().await;
-    owner.news().await;
+    app.take_mails().await;
+    owner.take_notifications().await;
     let returned = format!(
         "--b\n\nNo such user.\n--b\nContent-Type: text/rfc822-headers\n\nMessage-ID: {}\n--b--",
         sent.header("Message-ID")
     );
     for (reason, raw) in [
-        ("auto_reply", sent.answer(SAM, "Auto-Submitted: auto-replied", "Away. Ask @acme.owner")),
-        ("bounce", message("MAILER-DAEMON@mx.example", "Undelivered", REPORT, &returned)),
+        ("auto_reply", sent.compose_reply(SAM, "Auto-Submitted: auto-replied", "Away. Ask @acme.owner")),
+        ("bounce", raw_message("MAILER-DAEMON@mx.example", "Undelivered", REPORT, &returned)),
         ("own_mail", sent.raw.clone()),
-        ("spam", sent.answer("spammer@example.com", "X-Spam-Flag: YES", "Buy.")),
+        ("spam", sent.compose_reply("spammer@example.com", "X-Spam-Flag: YES", "Buy.")),
     ] {
         assert_eq!(
-            owner.hand_in(raw).await,
+            owner.post_inbound_mail(raw).await,
             json!({"outcome": "comment", "ticket_id": ticket["id"], "reason": reason})
         );
     }
-    assert!(desk.mails().await.is_empty());
+    assert!(app.take_mails().await.is_empty());
     assert_eq!(
-        (owner.get("/api/v1/tickets/1").await.is(200), owner.news().await),
+        (owner.get("/api/v1/tickets/1").await.is(200), owner.take_notifications().await),
         (resolved, vec!["mail.failed".to_owned()])
     );
     assert!(
-        text(&owner.under(&ticket, "comments").await[1]["body"])
+        text(&owner.list_for_ticket(&ticket, "comments").await[1]["body"])
             .starts_with("A bounce, from MAILER-DAEMON@mx.example")
     );
     assert_eq!(
-        desk.anon.list(&format!("/api/v1/tickets/{}/comments", text(&ticket["public_id"]))).await,
+        app.anon.list(&format!("/api/v1/tickets/{}/comments", text(&ticket["public_id"]))).await,
         json!([])
     );
 }
 
 #[tokio::test]
 async fn an_admin_releases_or_deletes_what_was_set_aside_and_the_rest_runs_out() {
-    let desk = Desk::start_long_lived().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let owner = app.create_company("acme").await.owner;
     let raws = ["Kept", "Deleted", "Wanted"]
-        .map(|subject| message(SAM, subject, "X-Spam-Flag: YES", "<b>Really</b> a customer."));
+        .map(|subject| raw_message(SAM, subject, "X-Spam-Flag: YES", "<b>Really</b> a customer."));
     for raw in &raws {
-        owner.hand_in(raw.clone()).await;
+        owner.post_inbound_mail(raw.clone()).await;
     }
-    let held = owner.list("/api/v1/inbound-mail").await;
-    assert_has(&held[0], json!({"subject": "Wanted", "from": SAM, "reason": "spam"}));
-    assert_eq!(desk.anon.get(&text(&held[0]["download_url"])).await.text(), raws[2]);
-    let browser = desk.browser_of(&owner).await;
+    let quarantined = owner.list("/api/v1/inbound-mail").await;
+    assert_has(&quarantined[0], json!({"subject": "Wanted", "from": SAM, "reason": "spam"}));
+    assert_eq!(app.anon.get(&text(&quarantined[0]["download_url"])).await.text(), raws[2]);
+    let browser = app.signed_in_browser(&owner).await;
     assert_eq!(browser.press("/app/settings/mail", "/release").await.text("h1"), "Wanted");
     browser.press("/app/settings/mail", "/delete").await.is(200);
-    assert_eq!(owner.hand_in(raws[2].clone()).await["outcome"], "duplicate");
-    assert!(desk.mails().await.iter().all(|mail| mail.to != SAM));
+    assert_eq!(owner.post_inbound_mail(raws[2].clone()).await["outcome"], "duplicate");
+    assert!(app.take_mails().await.iter().all(|mail| mail.to != SAM));
     assert_eq!(
-        (column(&owner.list("/api/v1/inbound-mail").await, "subject"), desk.objects()),
+        (column(&owner.list("/api/v1/inbound-mail").await, "subject"), app.object_count()),
         (json!(["Kept"]), 2)
     );
 
-    desk.advance(Duration::from_hours(30 * 24));
-    desk.settle().await;
-    assert_eq!((desk.items_of_type("set_aside").await.len(), desk.objects()), (0, 1));
+    app.advance_clock(Duration::from_hours(30 * 24));
+    app.settle().await;
+    assert_eq!((app.items_of_type("set_aside").await.len(), app.object_count()), (0, 1));
     let requester = text(&owner.get("/api/v1/tickets/1").await.is(200)["requester_id"]);
     owner.patch(&format!("/api/v1/users/{requester}"), json!({"is_active": false})).await.is(200);
-    assert_eq!(owner.hand_in(message(SAM, "Again", "", "Hi")).await["reason"], "blocked");
+    assert_eq!(owner.post_inbound_mail(raw_message(SAM, "Again", "", "Hi")).await["reason"], "blocked");
     owner.delete("/api/v1/companies/acme").await.is(204);
-    desk.settle_fully().await;
+    app.settle_fully().await;
     assert!(
-        desk.objects() == 0
-            && !format!("{:?}", desk.items().await).contains(SAM)
-            && desk.items_of_type("trace").await.is_empty()
+        app.object_count() == 0
+            && !format!("{:?}", app.items().await).contains(SAM)
+            && app.items_of_type("trace").await.is_empty()
     );
 }
 
@@ -202,17 +202,17 @@ async fn an_admin_releases_or_deletes_what_was_set_aside_and_the_rest_runs_out()
 #[tokio::test]
 #[ignore = "needs a folder of real bounces"]
 async fn a_folder_of_real_bounces_opens_no_ticket_and_gets_no_answer() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
     let files = std::fs::read_dir(std::env::var("DESKLESS_BOUNCES").unwrap())
         .unwrap()
         .map(|file| file.unwrap().path());
     let files: Vec<_> =
         files.filter(|path| path.extension().is_some_and(|extension| extension == "eml")).collect();
     for path in &files {
-        let received = owner.hand_in(std::fs::read(path).unwrap()).await;
+        let received = owner.post_inbound_mail(std::fs::read(path).unwrap()).await;
         println!("{} {}", received["reason"], path.display());
         assert!(received["ticket_id"].is_null(), "{}", path.display());
     }
-    assert!(!files.is_empty() && desk.mails().await.is_empty());
+    assert!(!files.is_empty() && app.take_mails().await.is_empty());
 }

@@ -10,13 +10,13 @@ use serde_json::Value;
 
 use crate::harness::{Client, Mail, text};
 
-const DESK: &str = "acme@deskless.localhost";
+const SUPPORT_ADDRESS: &str = "acme@deskless.localhost";
 
 /// A plain message. `headers` are lines, and come first so that they may stand in for the usual ones.
-pub fn message(from: &str, subject: &str, headers: &str, body: &str) -> String {
+pub fn raw_message(from: &str, subject: &str, headers: &str, body: &str) -> String {
     let usual = [
         format!("From: {from}"),
-        format!("To: {DESK}"),
+        format!("To: {SUPPORT_ADDRESS}"),
         format!("Subject: {subject}"),
         format!("Message-ID: <{}@client.example>", uuid::Uuid::new_v4()),
     ];
@@ -29,31 +29,31 @@ pub fn message(from: &str, subject: &str, headers: &str, body: &str) -> String {
 
 impl Mail {
     /// What a mail program makes of pressing Reply.
-    pub fn answer(&self, from: &str, headers: &str, body: &str) -> String {
+    pub fn compose_reply(&self, from: &str, headers: &str, body: &str) -> String {
         let threading =
             format!("To: {}\nIn-Reply-To: {}\n{headers}", self.reply_to, self.header("Message-ID"));
-        message(from, &self.subject, &threading, body)
+        raw_message(from, &self.subject, &threading, body)
     }
 }
 
 impl Client {
-    pub async fn hand_in(&self, raw: impl Into<Vec<u8>>) -> Value {
+    pub async fn post_inbound_mail(&self, raw: impl Into<Vec<u8>>) -> Value {
         self.send("POST", "/api/v1/inbound-mail", raw).await.is(200)
     }
 
     /// The ticket that a message opens.
-    pub async fn opened_by(&self, raw: impl Into<Vec<u8>>) -> Value {
-        let received = self.hand_in(raw).await;
+    pub async fn create_ticket_by_mail(&self, raw: impl Into<Vec<u8>>) -> Value {
+        let received = self.post_inbound_mail(raw).await;
         assert_eq!(received["outcome"], "ticket", "{received}");
         self.get(&format!("/api/v1/tickets/{}", text(&received["ticket_id"]))).await.is(200)
     }
 
-    pub async fn under(&self, ticket: &Value, list: &str) -> Value {
+    pub async fn list_for_ticket(&self, ticket: &Value, list: &str) -> Value {
         self.list(&format!("/api/v1/tickets/{}/{list}", ticket["number"])).await
     }
 }
 
-pub fn to<'a>(mails: &'a [Mail], address: &str) -> &'a Mail {
+pub fn mail_to<'a>(mails: &'a [Mail], address: &str) -> &'a Mail {
     let mut found = mails.iter().filter(|mail| mail.to == address);
     let first = found.next().unwrap_or_else(|| panic!("none to {address} in {mails:#?}"));
     assert!(found.next().is_none(), "several to {address} in {mails:#?}");

@@ -1,8 +1,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
-use super::message;
-use crate::harness::{Desk, assert_has, column, text};
+use super::raw_message;
+use crate::harness::{TestApp, assert_has, column, text};
 
 const SAM: &str = "sam@example.com";
 
@@ -12,13 +12,13 @@ fn with_bytes(subject: &[u8], headers: &str, body: &[u8]) -> Vec<u8> {
 
 fn multipart(kind: &str, parts: &[&str]) -> String {
     let body: String = parts.iter().map(|part| format!("--b\n{part}\n")).collect();
-    message(SAM, "Parts", &format!("Content-Type: multipart/{kind}; boundary=b"), &(body + "--b--\n"))
+    raw_message(SAM, "Parts", &format!("Content-Type: multipart/{kind}; boundary=b"), &(body + "--b--\n"))
 }
 
 #[tokio::test]
 async fn every_usual_spelling_of_a_message_gives_its_text() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
     let russian = "Здравствуйте, у меня не работает принтер, помогите пожалуйста";
     let encoded = |encoding: &'static encoding_rs::Encoding, text: &str| encoding.encode(text).0.into_owned();
     let charset = |name: &str| format!("Content-Type: text/plain; charset={name}\r\n");
@@ -104,15 +104,24 @@ async fn every_usual_spelling_of_a_message_gives_its_text() {
         ),
     ];
     for (raw, title, description) in cases {
-        assert_has(&owner.opened_by(raw).await, json!({"title": title, "description": description}));
+        assert_has(
+            &owner.create_ticket_by_mail(raw).await,
+            json!({"title": title, "description": description}),
+        );
     }
     let lists = "<ol><li>one</li><ol><li>inner</li></ol></ol><table><caption>head</caption><tfoot><tr><td>total</td></tr></tfoot></table>";
     let shown = text(
-        &owner.opened_by(with_bytes(b"g", "Content-Type: text/html\r\n", lists.as_bytes())).await["description"],
+        &owner.create_ticket_by_mail(with_bytes(b"g", "Content-Type: text/html\r\n", lists.as_bytes())).await
+            ["description"],
     );
     assert!(["one", "inner", "head", "total"].iter().all(|word| shown.contains(word)), "{shown}");
     let by_form = owner
-        .opened_by(message("no-reply@shop.example", "Form", "Reply-To: Kim <kim@example.com>", "Hi"))
+        .create_ticket_by_mail(raw_message(
+            "no-reply@shop.example",
+            "Form",
+            "Reply-To: Kim <kim@example.com>",
+            "Hi",
+        ))
         .await;
     assert_eq!(
         owner.get(&format!("/api/v1/users/{}", text(&by_form["requester_id"]))).await.is(200)["email"],
@@ -122,8 +131,8 @@ async fn every_usual_spelling_of_a_message_gives_its_text() {
 
 #[tokio::test]
 async fn files_keep_their_names_and_bytes_and_the_original_is_for_staff() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
     let (latin, base64) = (b"caf\xe9;1\r\n", "Content-Transfer-Encoding: base64");
     let raw = multipart(
         "mixed",
@@ -142,29 +151,29 @@ async fn files_keep_their_names_and_bytes_and_the_original_is_for_staff() {
             "Content-Type: message/rfc822\n\nFrom: Al <al@example.com>\nSubject: Earlier\n\nThe first complaint.",
         ],
     );
-    let ticket = owner.opened_by(raw.clone()).await;
+    let ticket = owner.create_ticket_by_mail(raw.clone()).await;
     assert_eq!(
         ticket["description"],
         "See below.\n\n--- Forwarded message ---\nFrom: Al <al@example.com>\nSubject: Earlier\n\nThe first complaint."
     );
-    let files = owner.under(&ticket, "attachments").await;
+    let files = owner.list_for_ticket(&ticket, "attachments").await;
     assert_eq!(
         column(&files, "filename"),
         json!(["Отчёт май.pdf", "attachment-2.png", "pré x.csv", "attachment-4.eml", "original.eml"])
     );
     for (place, bytes) in [(0, &b"%PDF"[..]), (2, latin), (4, raw.as_bytes())] {
-        assert_eq!(desk.anon.get(&text(&files[place]["download_url"])).await.bytes, bytes);
+        assert_eq!(app.anon.get(&text(&files[place]["download_url"])).await.bytes, bytes);
     }
-    let public = desk.anon.list(&format!("/api/v1/tickets/{}/attachments", text(&ticket["public_id"]))).await;
+    let public = app.anon.list(&format!("/api/v1/tickets/{}/attachments", text(&ticket["public_id"]))).await;
     assert_eq!(column(&public, "is_original"), json!([false, false, false, false]));
 
-    let answer = super::to(&desk.mails().await, SAM).answer(
+    let answer = super::mail_to(&app.take_mails().await, SAM).compose_reply(
         SAM,
         "",
         "Thanks.\n\nOn 21 Dec, Acme wrote:\n> We have it.",
     );
-    owner.hand_in(answer).await;
-    let browser = desk.browser_of(&owner).await;
+    owner.post_inbound_mail(answer).await;
+    let browser = app.signed_in_browser(&owner).await;
     let page = browser.get("/app/tickets/1").await;
     assert_eq!(
         (page.text("details.quoted .prose"), page.texts(".tools > a[data-native]").len()),
@@ -173,19 +182,20 @@ async fn files_keep_their_names_and_bytes_and_the_original_is_for_staff() {
     owner
         .delete(&format!(
             "/api/v1/tickets/1/comments/{}",
-            text(&owner.under(&ticket, "comments").await[0]["id"])
+            text(&owner.list_for_ticket(&ticket, "comments").await[0]["id"])
         ))
         .await
         .is(204);
-    desk.settle().await;
-    assert_eq!(desk.objects(), 5, "a comment's original goes with it");
+    app.settle().await;
+    assert_eq!(app.object_count(), 5, "a comment's original goes with it");
 }
 
 #[tokio::test]
 async fn what_is_too_long_is_cut_with_a_notice_and_the_ticket_stays_editable() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
-    let ticket = owner.opened_by(message(SAM, &"é".repeat(300), "", &"長".repeat(100_000))).await;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    let ticket =
+        owner.create_ticket_by_mail(raw_message(SAM, &"é".repeat(300), "", &"長".repeat(100_000))).await;
     assert!(
         text(&ticket["title"]).ends_with('…')
             && text(&ticket["description"]).ends_with("Staff can download the original.]")
@@ -204,43 +214,47 @@ async fn what_is_too_long_is_cut_with_a_notice_and_the_ticket_stays_editable() {
         copied.join(", "),
         multipart("mixed", &["Content-Type: application/zip\n\nPK"; 30])
     );
-    let ticket = owner.opened_by(many).await;
+    let ticket = owner.create_ticket_by_mail(many).await;
     assert!(
         text(&ticket["description"]).contains("Only 19 of its 30 files")
             && ticket["participant_ids"].as_array().unwrap().len() == 20
     );
 
     let nested = format!("From: {SAM}\n{}\nDeep.", "Content-Type: message/rfc822\n\n".repeat(100_000));
-    let tags = message(
+    let tags = raw_message(
         SAM,
         "Tags",
         "Content-Type: text/html",
         &format!("{}Inside", "<div><blockquote>".repeat(4000)),
     );
     for raw in [nested, tags, multipart("mixed", &["\nx"; 300_000])] {
-        owner.opened_by(raw).await;
+        owner.create_ticket_by_mail(raw).await;
     }
     assert!(text(&owner.send("POST", "/api/v1/inbound-mail", vec![b'x'; 4 * 1024 * 1024 + 1]).await.is(413)["detail"]).contains("4194304"));
     owner.send("POST", "/api/v1/inbound-mail", "\r\n").await.is(422);
-    assert_eq!(owner.hand_in(b"\xff\x00\x01 not mail".to_vec()).await["reason"], "no_sender");
+    assert_eq!(owner.post_inbound_mail(b"\xff\x00\x01 not mail".to_vec()).await["reason"], "no_sender");
 }
 
 #[tokio::test]
 async fn a_second_delivery_finishes_what_the_bucket_refused_and_two_at_once_make_one_ticket() {
-    let desk = Desk::start().await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
     let raw = multipart("mixed", &["\nHi", "Content-Type: application/zip\n\nPK"]);
-    desk.wire.break_bucket();
+    app.proxy.break_bucket();
     owner.send("POST", "/api/v1/inbound-mail", raw.clone()).await.is(503);
-    desk.wire.heal();
-    assert_eq!(owner.hand_in(raw).await["outcome"], "duplicate");
+    app.proxy.clear_faults();
+    assert_eq!(owner.post_inbound_mail(raw).await["outcome"], "duplicate");
     assert_eq!(
         column(&owner.list("/api/v1/tickets/1/attachments").await, "filename"),
         json!(["attachment-1.zip", "original.eml"])
     );
 
-    let raw = message("new@example.com", "Twice", "Message-ID: <same@client.example>", "Hi");
-    let both = futures::future::join_all([owner.hand_in(raw.clone()), owner.hand_in(raw.clone())]).await;
+    let raw = raw_message("new@example.com", "Twice", "Message-ID: <same@client.example>", "Hi");
+    let both = futures::future::join_all([
+        owner.post_inbound_mail(raw.clone()),
+        owner.post_inbound_mail(raw.clone()),
+    ])
+    .await;
     assert!(both[0]["ticket_id"] == both[1]["ticket_id"] && both[0]["outcome"] != both[1]["outcome"]);
-    owner.opened_by(raw + ", with other words under the same id").await;
+    owner.create_ticket_by_mail(raw + ", with other words under the same id").await;
 }

@@ -9,71 +9,78 @@ use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
-use super::{DESK, message};
+use super::{SUPPORT_ADDRESS, raw_message};
 use crate::harness::process::env_file;
 use crate::harness::runtime::{Invocation, SES_ID, invoke, invoke_with, sample};
-use crate::harness::{Desk, column, text};
+use crate::harness::{TestApp, column, text};
 
 const SAM: &str = "sam@example.com";
 
-async fn receive(desk: &Desk, raw: impl AsRef<[u8]>, recipients: &[&str], failing: &str) -> Invocation {
+async fn receive(app: &TestApp, raw: impl AsRef<[u8]>, recipients: &[&str], failing: &str) -> Invocation {
     let mut event: Value = serde_json::from_str(&sample("mail/receipt")).unwrap();
     let ses = &mut event["Records"][0]["ses"];
     ses["receipt"]["recipients"] = json!(recipients);
     ses["receipt"][failing] = json!({"status": "FAIL"});
-    let folder = desk.data.path().join("s3/deskless/incoming");
+    let folder = app.data.path().join("s3/deskless/incoming");
     std::fs::create_dir_all(&folder).unwrap();
     std::fs::write(folder.join(text(&ses["mail"]["messageId"])), raw).unwrap();
-    let invocation = invoke(desk, "mail", event.to_string()).await;
+    let invocation = invoke(app, "mail", event.to_string()).await;
     assert_eq!(invocation.response, Value::Null, "{}", invocation.log);
     invocation
 }
 
-fn waiting(desk: &Desk) -> usize {
-    std::fs::read_dir(desk.data.path().join("s3/deskless/incoming")).unwrap().count()
+fn waiting(app: &TestApp) -> usize {
+    std::fs::read_dir(app.data.path().join("s3/deskless/incoming")).unwrap().count()
 }
 
 #[tokio::test]
 async fn the_envelope_picks_the_companies_and_a_verdict_sets_mail_aside() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let (acme, rival) = (desk.team("acme").await.owner, desk.team("rival").await.owner);
-    let forwarded = message(SAM, "For both", "To: support@acme.example", "Hi");
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let (acme, rival) = (app.create_company("acme").await.owner, app.create_company("rival").await.owner);
+    let forwarded = raw_message(SAM, "For both", "To: support@acme.example", "Hi");
     for _ in 0..2 {
         receive(
-            &desk,
+            &app,
             &forwarded,
-            &[DESK, "Rival@deskless.localhost", "acme+again@deskless.localhost"],
+            &[SUPPORT_ADDRESS, "Rival@deskless.localhost", "acme+again@deskless.localhost"],
             "spfVerdict",
         )
         .await;
     }
-    assert_eq!((acme.find("").await, rival.find("").await, waiting(&desk)), (json!([1]), json!([1]), 0));
+    assert_eq!(
+        (acme.find_tickets("").await, rival.find_tickets("").await, waiting(&app)),
+        (json!([1]), json!([1]), 0)
+    );
 
     for verdict in ["spamVerdict", "virusVerdict", "dmarcVerdict"] {
-        receive(&desk, message(SAM, verdict, "", "Hi"), &[DESK], verdict).await;
+        receive(&app, raw_message(SAM, verdict, "", "Hi"), &[SUPPORT_ADDRESS], verdict).await;
     }
-    desk.superuser().await.patch("/api/v1/companies/rival", json!({"status": "suspended"})).await.is(200);
-    receive(&desk, message(SAM, "Later", "", "Hi"), &["rival@deskless.localhost"], "spfVerdict").await;
+    app.create_superuser()
+        .await
+        .patch("/api/v1/companies/rival", json!({"status": "suspended"}))
+        .await
+        .is(200);
+    receive(&app, raw_message(SAM, "Later", "", "Hi"), &["rival@deskless.localhost"], "spfVerdict").await;
     assert_eq!(
         column(&acme.list("/api/v1/inbound-mail").await, "reason"),
         json!(["dmarc_failed", "virus", "spam"])
     );
-    assert_eq!(desk.items_of_type("set_aside").await.len(), 4);
+    assert_eq!(app.items_of_type("set_aside").await.len(), 4);
     let stray =
-        receive(&desk, message(SAM, "Stray", "", "Hi"), &["postmaster@deskless.localhost"], "spfVerdict")
+        receive(&app, raw_message(SAM, "Stray", "", "Hi"), &["postmaster@deskless.localhost"], "spfVerdict")
             .await;
-    assert!(stray.log.contains("no company has") && waiting(&desk) == 1);
+    assert!(stray.log.contains("no company has") && waiting(&app) == 1);
 }
 
 #[tokio::test]
 async fn an_answer_threads_by_the_id_that_ses_put_in_place_of_ours() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let acme = desk.team("acme").await;
-    let ticket = acme.owner.file_with(&acme, json!({"requester_email": SAM})).await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let acme = app.create_company("acme").await;
+    let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
     let calls =
-        invoke(&desk, "stream", json!({"Records": desk.stream_records().await}).to_string()).await.calls;
+        invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
     let sent = invoke_with(
-        &desk,
+        &app,
         "deliver",
         calls[0]["body"].to_string(),
         &[("DESKLESS_MAIL_FROM", "desk@example.com")],
@@ -82,20 +89,20 @@ async fn an_answer_threads_by_the_id_that_ses_put_in_place_of_ours() {
     .calls;
     assert!(text(&sent[0]["body"]["FeedbackForwardingEmailAddress"]).starts_with("acme+"));
     receive(
-        &desk,
-        message(SAM, "Re", &format!("In-Reply-To: <{SES_ID}@eu-west-1.amazonses.com>"), "Thanks."),
-        &[DESK],
+        &app,
+        raw_message(SAM, "Re", &format!("In-Reply-To: <{SES_ID}@eu-west-1.amazonses.com>"), "Thanks."),
+        &[SUPPORT_ADDRESS],
         "spfVerdict",
     )
     .await;
-    assert_eq!(column(&acme.owner.list(&ticket.at("comments")).await, "body"), json!(["Thanks."]));
+    assert_eq!(column(&acme.owner.list(&ticket.subpath("comments")).await, "body"), json!(["Thanks."]));
 }
 
 #[cfg(target_os = "linux")]
 #[tokio::test]
 async fn a_message_of_40_mb_is_handled_within_512_mib_whatever_it_holds() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let owner = app.create_company("acme").await.owner;
     let (line, mixed) = (BASE64_STANDARD.encode([7; 57]) + "\n", "Content-Type: multipart/mixed; boundary=b");
     let file = format!(
         "Content-Type: application/zip\nContent-Transfer-Encoding: base64\n\n{}",
@@ -107,8 +114,9 @@ async fn a_message_of_40_mb_is_handled_within_512_mib_whatever_it_holds() {
         (mixed, "--b\n\nx\n".repeat(4_000_000)),
         ("Content-Type: text/html; charset=utf-16", format!("<p>{}", "words ".repeat(6_600_000))),
     ] {
-        let peak =
-            receive(&desk, message(SAM, "Large", headers, &body), &[DESK], "spfVerdict").await.peak_kib;
+        let peak = receive(&app, raw_message(SAM, "Large", headers, &body), &[SUPPORT_ADDRESS], "spfVerdict")
+            .await
+            .peak_kib;
         println!("peak {} MiB", peak / 1024);
         assert!((40 * 1024..512 * 1024).contains(&peak), "{headers}: {peak} KiB");
     }
@@ -129,9 +137,9 @@ async fn each_mail_goes_to_ses_on_a_new_connection() {
         axum::serve(listener, ses.into_make_service_with_connect_info::<SocketAddr>()).into_future(),
     );
 
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
     let mut environment = Environment::default();
-    for (name, value) in env_file(desk.stack.env_file.as_ref().unwrap()) {
+    for (name, value) in env_file(app.stack.env_file.as_ref().unwrap()) {
         environment.set(&name, value);
     }
     environment.set("AWS_ENDPOINT_URL_SESV2", endpoint);
@@ -140,12 +148,12 @@ async fn each_mail_goes_to_ses_on_a_new_connection() {
     let worker = environment.worker().unwrap();
     let deliverer = deskless_fn_deliver::deliverer(worker, &environment, None).unwrap();
 
-    let sam = desk.account("sam").await;
+    let sam = app.create_account("sam").await;
     for _ in 0..2 {
-        desk.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+        app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
     }
-    let records = json!({"Records": desk.stream_records().await});
-    for mut call in invoke(&desk, "stream", records.to_string()).await.calls {
+    let records = json!({"Records": app.stream_records().await});
+    for mut call in invoke(&app, "stream", records.to_string()).await.calls {
         let job = serde_json::from_value(call["body"].take()).unwrap();
         deliverer.deliver(job).await.unwrap();
     }

@@ -1,43 +1,46 @@
 use serde_json::{Value, json};
 
-use crate::harness::{Desk, column, text};
+use crate::harness::{TestApp, column, text};
 
 #[tokio::test]
 async fn an_export_makes_the_same_tickets_comments_and_files_in_an_empty_company() {
-    let desk = Desk::start().await;
-    let (acme, copy) = (desk.team("acme").await, desk.team("copy").await);
+    let app = TestApp::start().await;
+    let (acme, copy) = (app.create_company("acme").await, app.create_company("copy").await);
     acme.owner.patch("/api/v1/me", json!({"name": "Olive Owner"})).await.is(200);
     acme.owner.post("/api/v1/issue-types", json!({"key": "BUG", "label": "A bug"})).await.is(201);
     let field = json!({"key": "seats", "label": "Seats", "datatype": "number"});
     acme.owner.post("/api/v1/field-definitions", field).await.is(201);
     let (department, sam) =
-        (acme.owner.department("Sales", &[]).await, desk.anon.contact(&acme, "sam").await);
+        (acme.owner.create_department("Sales", &[]).await, app.anon.create_contact(&acme, "sam").await);
     let fields = json!({"title": "田中", "description": "Twice", "issue_type": "BUG", "custom_fields": {"seats": 3}, "category": "a"});
-    let ticket = sam.file_with(&acme, fields).await;
-    acme.owner.patch(&ticket.v1, json!({"tags": ["a b", "c"], "department_id": department})).await.is(200);
+    let ticket = sam.create_ticket_with(&acme, fields).await;
+    acme.owner
+        .patch(&ticket.v1_path, json!({"tags": ["a b", "c"], "department_id": department}))
+        .await
+        .is(200);
     sam.reply(&ticket, "Twice").await;
     let note = acme.owner.note(&ticket, " A note\n").await;
-    desk.attach(&acme.owner, &ticket, "../note.pdf", Some(&note)).await;
-    desk.attach(&sam, &ticket, "résumé.pdf", None).await;
+    app.attach(&acme.owner, &ticket, "../note.pdf", Some(&note)).await;
+    app.attach(&sam, &ticket, "résumé.pdf", None).await;
     acme.owner.close_with(&ticket, "Done").await;
-    desk.anon.file(&acme, "Anonymous").await;
+    app.anon.create_ticket(&acme, "Anonymous").await;
 
-    let key = acme.owner.key(json!({"role": "admin", "read_only": true})).await;
-    let export = desk.run(&key, &["export", "--format", "jsonl", "--files", "saved"]).await.succeeded();
+    let key = acme.owner.create_api_key_with(json!({"role": "admin", "read_only": true})).await;
+    let export = app.run_cli(&key, &["export", "--format", "jsonl", "--files", "saved"]).await.succeeded();
     for _ in 0..2 {
-        desk.import(&copy.owner, &export, &["--files", "saved"]).await.succeeded();
+        app.import(&copy.owner, &export, &["--files", "saved"]).await.succeeded();
     }
-    let original = desk.exported(&acme.owner).await;
+    let original = app.exported(&acme.owner).await;
     assert_eq!(column(&original[0]["comments"], "visibility"), json!(["public", "internal"]));
-    assert_eq!(desk.exported(&copy.owner).await, original);
+    assert_eq!(app.exported(&copy.owner).await, original);
     let files = copy.owner.list("/api/v1/tickets/1/attachments").await;
     assert_eq!(column(&files, "visibility"), json!(["public", "internal"]));
     for file in files.as_array().unwrap() {
-        assert_eq!(desk.anon.get(&text(&file["download_url"])).await.text(), text(&file["filename"]));
+        assert_eq!(app.anon.get(&text(&file["download_url"])).await.text(), text(&file["filename"]));
     }
 
     copy.owner.delete(&format!("/api/v1/tickets/1/comments/{}", text(&files[1]["comment_id"]))).await.is(204);
-    desk.import(&copy.owner, &export, &["--files", "saved"]).await.succeeded();
+    app.import(&copy.owner, &export, &["--files", "saved"]).await.succeeded();
     assert_eq!(
         column(&copy.owner.list("/api/v1/tickets/1/attachments").await, "visibility"),
         json!(["public"])
@@ -46,13 +49,13 @@ async fn an_export_makes_the_same_tickets_comments_and_files_in_an_empty_company
 
 #[tokio::test]
 async fn text_stays_text_in_a_spreadsheet_and_comes_back_unchanged() {
-    let desk = Desk::start().await;
-    let (acme, copy) = (desk.team("acme").await, desk.team("copy").await);
+    let app = TestApp::start().await;
+    let (acme, copy) = (app.create_company("acme").await, app.create_company("copy").await);
     let titles = ["=1+1", "+49 30 1", "-x", "@SUM(A1)", "'=quoted", "a;=1,\"b\""];
     for title in titles {
-        desk.anon.file(&acme, title).await;
+        app.anon.create_ticket(&acme, title).await;
     }
-    let export = desk.run(&acme.owner, &["export", "--format", "csv"]).await.succeeded();
+    let export = app.run_cli(&acme.owner, &["export", "--format", "csv"]).await.succeeded();
     let rows: Vec<_> =
         csv::Reader::from_reader(export.as_bytes()).into_records().map(Result::unwrap).collect();
     assert_eq!(rows.len(), titles.len());
@@ -60,25 +63,25 @@ async fn text_stays_text_in_a_spreadsheet_and_comes_back_unchanged() {
         export.starts_with('\u{feff}')
             && rows.iter().flatten().all(|cell| !cell.starts_with(['=', '+', '-', '@']))
     );
-    desk.import(&copy.owner, export, &[]).await.succeeded();
-    assert_eq!(column(&Value::from(desk.exported(&copy.owner).await), "title"), json!(titles));
+    app.import(&copy.owner, export, &[]).await.succeeded();
+    assert_eq!(column(&Value::from(app.exported(&copy.owner).await), "title"), json!(titles));
 }
 
 #[tokio::test]
 async fn an_agent_gets_no_export_that_would_pass_for_the_whole() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let agent = desk.hire(&acme, "agent", "agent").await;
-    assert!(desk.run(&agent, &["export"]).await.failed().contains("an admin's token"));
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    assert!(app.run_cli(&agent, &["export"]).await.failed().contains("an admin's token"));
 }
 
 #[tokio::test]
 async fn a_requester_who_has_an_account_is_exported_with_their_comments() {
-    let desk = Desk::start().await;
-    let (acme, sam) = (desk.team("acme").await, desk.account("sam").await);
-    sam.reply(&sam.file(&acme, "Help").await, "More").await;
-    let exported = &desk.exported(&acme.owner).await[0];
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    sam.reply(&sam.create_ticket(&acme, "Help").await, "More").await;
+    let exported = &app.exported(&acme.owner).await[0];
     assert_eq!([&exported["requester_email"], &exported["comments"][0]["author_email"]], [&sam.email; 2]);
     assert_eq!(exported["requester_name"], "sam");
-    assert!(desk.run(&acme.owner, &["export", "--format", "csv"]).await.succeeded().contains(&sam.email));
+    assert!(app.run_cli(&acme.owner, &["export", "--format", "csv"]).await.succeeded().contains(&sam.email));
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Desk, column};
+use crate::harness::{TestApp, column};
 
 const CLEAN: &str = "Subject,Description,Status,Created\n\
     Café,\"Größe, \"\"x\"\"; 5 €\nnext line\",open,2026-03-14 17:30\n\
@@ -22,10 +22,10 @@ fn dated(first: &str, second: &str) -> Vec<u8> {
 
 #[tokio::test]
 async fn every_way_of_saving_gives_the_tickets_of_the_clean_file() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    desk.import(&acme.owner, CLEAN, &[]).await.succeeded();
-    let clean = desk.exported(&acme.owner).await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.import(&acme.owner, CLEAN, &[]).await.succeeded();
+    let clean = app.exported(&acme.owner).await;
     assert_eq!(clean[0]["description"], "Größe, \"x\"; 5 €\nnext line");
     let utf16 = |text: String, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let objects: Vec<Value> = csv::Reader::from_reader(CLEAN.as_bytes())
@@ -52,15 +52,19 @@ async fn every_way_of_saving_gives_the_tickets_of_the_clean_file() {
     ];
     for (name, bytes) in variants {
         // A row with no id is known by what it says.
-        let ran = desk.import(&acme.owner, bytes, &[]).await;
-        assert_eq!(ran.out, "Imported 0 tickets; 2 already there; 0 bad.\n", "{name}: {}", ran.errors);
+        let output = app.import(&acme.owner, bytes, &[]).await;
+        assert_eq!(
+            output.stdout, "Imported 0 tickets; 2 already there; 0 bad.\n",
+            "{name}: {}",
+            output.stderr
+        );
     }
 }
 
 #[tokio::test]
 async fn what_is_ambiguous_or_unknown_names_the_flag_that_settles_it() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let unclear = dated("03/04/2026", "05/06/2026");
     for (file, cause) in [
         (&unclear[..], "03/04/2026 on line 2 is ambiguous"),
@@ -69,56 +73,56 @@ async fn what_is_ambiguous_or_unknown_names_the_flag_that_settles_it() {
         (b"", "it is empty"),
         (b"title\n", "it holds no tickets"),
     ] {
-        let errors = desk.import(&acme.owner, file, &[]).await.failed();
+        let errors = app.import(&acme.owner, file, &[]).await.failed();
         assert!(errors.contains(cause), "{cause} in {errors}");
     }
-    desk.import(&acme.owner, unclear, &["--date-order", "mdy"]).await.succeeded();
-    let dates = column(&desk.exported(&acme.owner).await.into(), "created_at");
+    app.import(&acme.owner, unclear, &["--date-order", "mdy"]).await.succeeded();
+    let dates = column(&app.exported(&acme.owner).await.into(), "created_at");
     assert_eq!(dates, json!(["2026-03-04T00:00:00.000000Z", "2026-05-06T00:00:00.000000Z"]));
 }
 
 #[tokio::test]
 async fn a_file_cannot_name_an_attachment_outside_its_folder() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    std::fs::create_dir(desk.beside("files")).unwrap();
-    std::fs::write(desk.beside("private"), "private").unwrap();
-    for path in ["../private".into(), desk.beside("private")] {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    std::fs::create_dir(app.data_path("files")).unwrap();
+    std::fs::write(app.data_path("private"), "private").unwrap();
+    for path in ["../private".into(), app.data_path("private")] {
         let file = json!({"title": "Help", "attachments": [{"filename": "a", "path": path}]});
         assert!(
-            desk.import(&acme.owner, file.to_string(), &["--files", "files"])
+            app.import(&acme.owner, file.to_string(), &["--files", "files"])
                 .await
                 .failed()
                 .contains("outside --files")
         );
     }
-    assert_eq!(desk.objects(), 0);
+    assert_eq!(app.object_count(), 0);
 }
 
 #[tokio::test]
 async fn a_quote_that_is_not_closed_never_puts_other_rows_into_a_ticket() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     for rest in ["3,Private\n", "3,\"Private\"\n"] {
         let file = format!("id,text\n1,A 5\" disk\n2,\"Open\n{rest}");
-        assert!(desk.import(&acme.owner, file, &[]).await.failed().contains("line 3: a quote is not closed"));
+        assert!(app.import(&acme.owner, file, &[]).await.failed().contains("line 3: a quote is not closed"));
     }
     assert_eq!(column(&acme.owner.list("/api/v1/tickets").await, "description"), json!(["A 5\" disk"]));
 }
 
 #[tokio::test]
 async fn a_comment_is_public_only_if_it_surely_is_and_a_list_in_a_line_is_no_wrapper() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let comments =
         json!([{"body": "a", "public": "N"}, {"body": "b", "private": "t"}, {"body": "c", "public": "Y"}]);
     let line = |id| json!({"id": id, "title": "Help", "comments": comments, "items": [{"title": "A part"}]});
-    desk.import(&acme.owner, format!("{}\n{}\n", line(1), line(2)), &[]).await.succeeded();
+    app.import(&acme.owner, format!("{}\n{}\n", line(1), line(2)), &[]).await.succeeded();
     assert_eq!(
-        column(&desk.exported(&acme.owner).await[1]["comments"], "visibility"),
+        column(&app.exported(&acme.owner).await[1]["comments"], "visibility"),
         json!(["internal", "internal", "public"])
     );
     let link = acme.owner.get("/api/v1/tickets/1").await.is(200)["public_id"].take();
-    let events = desk.anon.list(&format!("/api/v1/tickets/{}/events", link.as_str().unwrap())).await;
+    let events = app.anon.list(&format!("/api/v1/tickets/{}/events", link.as_str().unwrap())).await;
     assert!(!events.to_string().contains("imported_comments"), "{events}");
 }

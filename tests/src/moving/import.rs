@@ -4,17 +4,17 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Desk, Fault, assert_has, column};
+use crate::harness::{Fault, TestApp, assert_has, column};
 
 #[tokio::test]
 async fn the_past_is_kept_as_it_was_and_wakes_nobody() {
-    let desk = Desk::start_long_lived().await;
-    let acme = desk.team("acme").await;
-    let agent = desk.hire(&acme, "agent", "agent").await;
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.add_member(&acme, "agent", "agent").await;
     let policy = json!({"name": "All", "targets": {"high": {"resolution_minutes": 1}}});
     acme.owner.post("/api/v1/sla-policies", policy).await.is(201);
     let hook = acme.owner.post("/api/v1/webhooks", json!({"url": "https://hooks.invalid/"})).await.is(201);
-    desk.mails().await;
+    app.take_mails().await;
     let zendesk = json!({"tickets": [{
         "id": 35436, "subject": "Printer", "description": "On fire", "status": "pending", "priority": "high",
         "created_at": "2019-07-20T22:55:29Z", "requester": {"name": "Sam Lee", "email": "sam@example.com"},
@@ -25,11 +25,11 @@ async fn the_past_is_kept_as_it_was_and_wakes_nobody() {
             {"body": "Still", "author": {"email": "sam@example.com"}, "created_at": "2019-07-22T08:00:00Z"},
         ],
     }]});
-    desk.import(&acme.owner, zendesk.to_string(), &[]).await.succeeded();
-    desk.advance(Duration::from_hours(2));
-    desk.settle().await;
+    app.import(&acme.owner, zendesk.to_string(), &[]).await.succeeded();
+    app.advance_clock(Duration::from_hours(2));
+    app.settle().await;
 
-    let ticket = &desk.exported(&acme.owner).await[0];
+    let ticket = &app.exported(&acme.owner).await[0];
     let expected = json!({
         "title": "Printer", "status": "in_progress", "priority": "high", "tags": ["hot"], "department": "Hardware",
         "requester_name": "Sam Lee", "requester_email": "sam@example.com", "assignee": agent.email,
@@ -46,7 +46,14 @@ async fn the_past_is_kept_as_it_was_and_wakes_nobody() {
         json!({"sla": null, "external_id": "35436", "channel": "import"}),
     );
     assert_eq!(acme.owner.get("/api/v1/dashboard").await.is(200)["by_status"]["in_progress"], 1);
-    assert_eq!((agent.news().await, acme.owner.news().await, desk.mails().await.len()), (vec![], vec![], 0));
+    assert_eq!(
+        (
+            agent.take_notifications().await,
+            acme.owner.take_notifications().await,
+            app.take_mails().await.len()
+        ),
+        (vec![], vec![], 0)
+    );
     assert_eq!(
         acme.owner.list(&format!("/api/v1/webhooks/{}/deliveries", hook["id"].as_str().unwrap())).await,
         json!([])
@@ -55,69 +62,68 @@ async fn the_past_is_kept_as_it_was_and_wakes_nobody() {
 
 #[tokio::test]
 async fn the_time_of_solving_stands_in_for_those_that_a_file_lacks() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let file = "Subject,Status,Created at,Solved at\nOne,Closed,2019-07-20,2019-07-23\nTwo,Solved,2019-07-20,2019-07-23\n";
-    desk.import(&acme.owner, file, &[]).await.succeeded();
-    let (tickets, solved) = (desk.exported(&acme.owner).await, "2019-07-23T00:00:00.000000Z");
+    app.import(&acme.owner, file, &[]).await.succeeded();
+    let (tickets, solved) = (app.exported(&acme.owner).await, "2019-07-23T00:00:00.000000Z");
     assert_has(&tickets[0], json!({"updated_at": solved, "closed_at": solved}));
     assert_has(&tickets[1], json!({"updated_at": solved, "closed_at": null}));
 }
 
 #[tokio::test]
 async fn freshdesks_columns_and_words_are_known_and_others_can_be_mapped() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let file = "Ticket ID,Gist,Description,Status,Priority,Agent,Full name,Email,Created time,Mood\n\
         7,,\"Card lost\nin Rome\",Waiting on Customer,Urgent,No Agent,Ana,ana@example.com,2020-01-31 09:30:00,sad\n\
         8,Refund,Please,Resolved,Low,Nobody Known,,,2020-02-01 10:00:00,\n";
-    let ran = desk.import(&acme.owner, file, &["--map", "title=gist", "--time-zone", "Europe/Rome"]).await;
+    let output = app.import(&acme.owner, file, &["--map", "title=gist", "--time-zone", "Europe/Rome"]).await;
     assert!(
-        ran.errors.contains("Left out: Mood") && ran.errors.contains("Nobody Known is not on the staff"),
+        output.stderr.contains("Left out: Mood")
+            && output.stderr.contains("Nobody Known is not on the staff"),
         "{}",
-        ran.errors
+        output.stderr
     );
-    let tickets = Value::from(desk.exported(&acme.owner).await);
+    let tickets = Value::from(app.exported(&acme.owner).await);
     assert_eq!(column(&tickets, "title"), json!(["Card lost", "Refund"]));
     assert_eq!(column(&tickets, "status"), json!(["in_progress", "resolved"]));
     assert_has(
         &tickets[0],
         json!({"priority": "urgent", "requester_name": "Ana", "created_at": "2020-01-31T08:30:00.000000Z"}),
     );
-    assert!(desk.import(&acme.owner, file, &["--map", "title=Lost"]).await.failed().contains("\"Lost\""));
+    assert!(app.import(&acme.owner, file, &["--map", "title=Lost"]).await.failed().contains("\"Lost\""));
 }
 
 #[tokio::test]
 async fn a_run_that_was_cut_short_goes_on_without_duplicates_even_with_no_ids() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let rows: String = (0..130).map(|n| format!("Question {}\n", n % 65)).collect();
     let file = format!("text\n{rows}");
-    let before = desk.items().await;
-    assert!(
-        desk.import(&acme.owner, &file, &["--dry-run"]).await.succeeded().starts_with("Would import 130")
-    );
-    assert!(desk.items().await == before);
+    let before = app.items().await;
+    assert!(app.import(&acme.owner, &file, &["--dry-run"]).await.succeeded().starts_with("Would import 130"));
+    assert!(app.items().await == before);
 
     let start: String = file.split_inclusive('\n').take(71).collect();
-    desk.import(&acme.owner, start, &[]).await.succeeded();
-    desk.wire.inject("TransactWriteItems", Fault::AnswerLost, 40);
-    desk.import(&acme.owner, &file, &[]).await.succeeded();
-    let again = desk.import(&acme.owner, &file, &[]).await.succeeded();
+    app.import(&acme.owner, start, &[]).await.succeeded();
+    app.proxy.inject("TransactWriteItems", Fault::ResponseLost, 40);
+    app.import(&acme.owner, &file, &[]).await.succeeded();
+    let again = app.import(&acme.owner, &file, &[]).await.succeeded();
     assert_eq!(again, "Imported 0 tickets; 130 already there; 0 bad.\n");
     let mut titles: Vec<_> =
-        desk.exported(&acme.owner).await.iter().map(|ticket| ticket["title"].to_string()).collect();
+        app.exported(&acme.owner).await.iter().map(|ticket| ticket["title"].to_string()).collect();
     titles.sort();
     assert!(titles.len() == 130 && titles.chunk_by(PartialEq::eq).all(|alike| alike.len() == 2));
 }
 
 #[tokio::test]
 async fn bad_rows_are_named_by_line_and_hold_up_no_others() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let file = "id,subject,status,email,created\n\
         1,\"Two\nlines\",open,,\n\n2,B,asleep,,\n3,C,open,nobody,\n4,D,open,,someday\n1,E,open,,\n5,F,open,,,extra\n6,G,closed,,\n";
-    let errors = desk.import(&acme.owner, file, &[]).await.failed();
+    let errors = app.import(&acme.owner, file, &[]).await.failed();
     for fault in [
         "line 5: status: \"asleep\"",
         "line 6: requester_email",
@@ -132,14 +138,14 @@ async fn bad_rows_are_named_by_line_and_hold_up_no_others() {
 
 #[tokio::test]
 async fn a_conversation_longer_than_a_request_arrives_whole_and_once() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let bodies: Vec<_> = (0..520).map(|n| format!("Reply {n}")).collect();
     let comments: Vec<_> = bodies.iter().map(|body| json!({"body": body})).collect();
     for _ in 0..2 {
-        desk.import(&acme.owner, json!({"id": 1, "title": "Long", "comments": comments}).to_string(), &[])
+        app.import(&acme.owner, json!({"id": 1, "title": "Long", "comments": comments}).to_string(), &[])
             .await
             .succeeded();
     }
-    assert_eq!(column(&desk.exported(&acme.owner).await[0]["comments"], "body"), json!(bodies));
+    assert_eq!(column(&app.exported(&acme.owner).await[0]["comments"], "body"), json!(bodies));
 }

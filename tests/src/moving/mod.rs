@@ -11,44 +11,44 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use crate::harness::process::command;
-use crate::harness::{Client, Desk, text};
+use crate::harness::{Client, TestApp, text};
 
-struct Ran {
+struct CliOutput {
     is_success: bool,
-    out: String,
-    errors: String,
+    stdout: String,
+    stderr: String,
 }
 
-impl Ran {
+impl CliOutput {
     #[track_caller]
     fn succeeded(self) -> String {
-        assert!(self.is_success, "{}", self.errors);
-        self.out
+        assert!(self.is_success, "{}", self.stderr);
+        self.stdout
     }
 
     #[track_caller]
     fn failed(self) -> String {
-        assert!(!self.is_success, "{}", self.out);
-        self.errors
+        assert!(!self.is_success, "{}", self.stdout);
+        self.stderr
     }
 }
 
-impl Desk {
-    async fn run(&self, who: &Client, arguments: &[&str]) -> Ran {
+impl TestApp {
+    async fn run_cli(&self, who: &Client, arguments: &[&str]) -> CliOutput {
         let mut deskless = command("deskless");
         deskless.args(arguments).args(["--url", &self.stack.url]).env("DESKLESS_TOKEN", &who.token);
         let output = deskless.current_dir(self.data.path()).output().await.unwrap();
-        let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { is_success: output.status.success(), out, errors }
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        CliOutput { is_success: output.status.success(), stdout, stderr }
     }
 
-    fn beside(&self, name: &str) -> PathBuf {
+    fn data_path(&self, name: &str) -> PathBuf {
         self.data.path().join(name)
     }
 
-    async fn import(&self, who: &Client, content: impl AsRef<[u8]>, flags: &[&str]) -> Ran {
-        std::fs::write(self.beside("tickets"), content).unwrap();
-        self.run(who, &[&["import", "tickets"], flags].concat()).await
+    async fn import(&self, who: &Client, content: impl AsRef<[u8]>, flags: &[&str]) -> CliOutput {
+        std::fs::write(self.data_path("tickets"), content).unwrap();
+        self.run_cli(who, &[&["import", "tickets"], flags].concat()).await
     }
 
     /// The company's export, without what differs between two companies that hold the same.
@@ -60,16 +60,16 @@ impl Desk {
             }
             ticket
         };
-        self.run(who, &["export"]).await.succeeded().lines().map(ticket).collect()
+        self.run_cli(who, &["export"]).await.succeeded().lines().map(ticket).collect()
     }
 }
 
 impl Client {
-    async fn key(&self, mut fields: Value) -> Client {
+    async fn create_api_key_with(&self, mut fields: Value) -> Client {
         fields["name"] = json!("Robot");
-        let made = self.post("/api/v1/api-keys", fields).await.is(201);
-        let mut holder = self.with_token(&text(&made["key"]));
-        holder.uuid = text(&made["id"]);
+        let created = self.post("/api/v1/api-keys", fields).await.is(201);
+        let mut holder = self.with_token(&text(&created["key"]));
+        holder.uuid = text(&created["id"]);
         holder
     }
 }

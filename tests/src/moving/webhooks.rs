@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tokio::sync::RwLock;
 
-use crate::harness::{Client, Desk, assert_has, column, keys, text};
+use crate::harness::{Client, TestApp, assert_has, column, keys, text};
 
 #[derive(Default)]
 struct Receiver {
@@ -20,7 +20,7 @@ struct Receiver {
 
 impl Receiver {
     /// Listens on loopback, and gives a new webhook that leads there.
-    async fn hooked(admin: &Client, status: u16, events: Value) -> (Arc<Self>, Value) {
+    async fn start(admin: &Client, status: u16, events: Value) -> (Arc<Self>, Value) {
         let receiver = Arc::new(Self { status: status.into(), ..Self::default() });
         let own = receiver.clone();
         let answer = async move |uri, headers, body| {
@@ -40,8 +40,8 @@ impl Receiver {
     }
 }
 
-async fn desk() -> Desk {
-    Desk::start_with(|options| {
+async fn start_app() -> TestApp {
+    TestApp::start_with(|options| {
         options.environment.set("DESKLESS_WEBHOOKS_ALLOW_LOOPBACK", "true");
         options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
     })
@@ -54,20 +54,20 @@ async fn deliveries(admin: &Client, hook: &Value) -> Value {
 
 #[tokio::test]
 async fn each_event_is_sent_once_and_verifies_with_the_schemes_own_library() {
-    let desk = desk().await;
-    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
-    let agent = desk.hire(&acme, "agent", "agent").await;
-    let (all, hook) = Receiver::hooked(&acme.owner, 204, Value::Null).await;
-    let (some, other) = Receiver::hooked(&acme.owner, 200, json!(["ticket.replied"])).await;
-    desk.anon.file(&rival, "Not Acme's").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
+    let app = start_app().await;
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    let (all, hook) = Receiver::start(&acme.owner, 204, Value::Null).await;
+    let (some, other) = Receiver::start(&acme.owner, 200, json!(["ticket.replied"])).await;
+    app.anon.create_ticket(&rival, "Not Acme's").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
     acme.owner.assign(&ticket, &agent).await.is(200);
     acme.owner.note(&ticket, "A secret for @agent").await;
     agent.reply(&ticket, "Hello").await;
     agent.set_status(&ticket, "closed").await.is(200);
-    desk.settle().await;
-    desk.replay(desk.stream_records().await).await;
-    desk.settle().await;
+    app.settle().await;
+    app.replay(app.stream_records().await).await;
+    app.settle().await;
 
     let verifier = |hook: &Value| standardwebhooks::Webhook::new(&text(&hook["secret"])).unwrap();
     let mut kinds = Vec::new();
@@ -119,27 +119,27 @@ fn assert_described(document: &Value, schema: &Value, value: &Value) {
 
 #[tokio::test]
 async fn the_call_for_every_topic_is_as_the_openapi_document_describes_it() {
-    let desk = desk().await;
-    let acme = desk.team("acme").await;
-    let (owner, agent) = (&acme.owner, desk.hire(&acme, "agent", "agent").await);
-    let (receiver, _) = Receiver::hooked(owner, 204, Value::Null).await;
+    let app = start_app().await;
+    let acme = app.create_company("acme").await;
+    let (owner, agent) = (&acme.owner, app.add_member(&acme, "agent", "agent").await);
+    let (receiver, _) = Receiver::start(owner, 204, Value::Null).await;
     let policy = json!({"name": "All", "targets": {"low": {"resolution_minutes": 60}}});
     owner.post("/api/v1/sla-policies", policy).await.is(201);
-    let ticket = owner.file_with(&acme, json!({"priority": "low"})).await;
-    owner.patch(&ticket.v1, json!({"title": "Printer"})).await.is(200);
+    let ticket = owner.create_ticket_with(&acme, json!({"priority": "low"})).await;
+    owner.patch(&ticket.v1_path, json!({"title": "Printer"})).await.is(200);
     owner.add_collaborator(&ticket, &agent).await.is(201);
     owner.remove_collaborator(&ticket, &agent).await.is(204);
     owner.assign(&ticket, &agent).await.is(200);
     owner.note(&ticket, "For @agent").await;
     agent.reply(&ticket, "Hello").await;
     for minutes in [50, 20] {
-        desk.settle().await;
-        desk.advance(Duration::from_mins(minutes));
+        app.settle().await;
+        app.advance_clock(Duration::from_mins(minutes));
     }
-    desk.settle().await;
+    app.settle().await;
     agent.set_status(&ticket, "closed").await.is(200);
-    owner.delete(&ticket.v1).await.is(204);
-    desk.settle().await;
+    owner.delete(&ticket.v1_path).await.is(204);
+    app.settle().await;
 
     let document = deskless_local::functions::openapi();
     let call = &document["webhooks"]["ticket_event"]["post"];
@@ -161,19 +161,19 @@ async fn the_call_for_every_topic_is_as_the_openapi_document_describes_it() {
 
 #[tokio::test]
 async fn failures_back_off_for_a_day_under_one_id_and_redirects_are_not_followed() {
-    let desk = desk().await;
-    let acme = desk.team("acme").await;
+    let app = start_app().await;
+    let acme = app.create_company("acme").await;
     let mut hooks = Vec::new();
     for status in [307, 500, 410] {
-        hooks.push(Receiver::hooked(&acme.owner, status, json!(["ticket.created"])).await);
+        hooks.push(Receiver::start(&acme.owner, status, json!(["ticket.created"])).await);
     }
-    desk.anon.file(&acme, "Help").await;
+    app.anon.create_ticket(&acme, "Help").await;
     let mut tries = Vec::new();
     for hour in 0..36 {
-        desk.settle().await;
+        app.settle().await;
         tries.push(hooks[0].0.calls().len());
         hooks[1].0.status.store(if hour < 2 { 500 } else { 200 }, Ordering::SeqCst);
-        desk.advance(Duration::from_hours(1));
+        app.advance_clock(Duration::from_hours(1));
     }
     assert!(tries[20] < tries[35] && tries[30] == tries[35] && tries[35] < 30, "{tries:?}");
     let calls = hooks[0].0.calls();
@@ -191,22 +191,22 @@ async fn failures_back_off_for_a_day_under_one_id_and_redirects_are_not_followed
 
 #[tokio::test]
 async fn a_receiver_that_does_not_answer_holds_up_nothing_else() {
-    let desk = desk().await;
-    let acme = desk.team("acme").await;
-    let (slow, slow_hook) = Receiver::hooked(&acme.owner, 200, Value::Null).await;
-    let (quick, _) = Receiver::hooked(&acme.owner, 200, Value::Null).await;
+    let app = start_app().await;
+    let acme = app.create_company("acme").await;
+    let (slow, slow_hook) = Receiver::start(&acme.owner, 200, Value::Null).await;
+    let (quick, _) = Receiver::start(&acme.owner, 200, Value::Null).await;
     let held = slow.gate.write().await;
     for title in ["Printer", "Scanner"] {
-        desk.anon.file(&acme, title).await;
+        app.anon.create_ticket(&acme, title).await;
     }
-    desk.replay(desk.stream_records().await).await;
+    app.replay(app.stream_records().await).await;
     while quick.calls().len() < 2 || slow.calls().len() < 2 {
         tokio::time::sleep(Duration::from_millis(20)).await;
     }
-    assert_eq!(acme.owner.find("q=scanner").await, json!([2]));
+    assert_eq!(acme.owner.find_tickets("q=scanner").await, json!([2]));
     assert_eq!(column(&deliveries(&acme.owner, &slow_hook).await, "attempts"), json!([0, 0]));
     drop(held);
-    desk.settle().await;
+    app.settle().await;
     assert_eq!(
         column(&deliveries(&acme.owner, &slow_hook).await, "status"),
         json!(["delivered", "delivered"])
@@ -215,28 +215,28 @@ async fn a_receiver_that_does_not_answer_holds_up_nothing_else() {
 
 #[tokio::test]
 async fn loopback_is_refused_unless_the_setting_allows_it() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let own = listener.local_addr().unwrap();
     for url in [format!("http://{own}/"), format!("https://{own}/"), "http://hooks.invalid/".to_owned()] {
-        let refusal = acme.owner.post("/api/v1/webhooks", json!({"url": url})).await.is(422);
-        assert!(refusal["errors"]["url"].is_array(), "{refusal}");
+        let error = acme.owner.post("/api/v1/webhooks", json!({"url": url})).await.is(422);
+        assert!(error["errors"]["url"].is_array(), "{error}");
     }
 }
 
 #[tokio::test]
 async fn the_console_sets_up_a_webhook_and_one_that_is_off_gets_nothing() {
-    let desk = desk().await;
-    let acme = desk.team("acme").await;
-    let (receiver, hook) = Receiver::hooked(&acme.owner, 200, Value::Null).await;
-    let (browser, page) = (desk.browser_of(&acme.owner).await, "/app/settings/webhooks");
+    let app = start_app().await;
+    let acme = app.create_company("acme").await;
+    let (receiver, hook) = Receiver::start(&acme.owner, 200, Value::Null).await;
+    let (browser, page) = (app.signed_in_browser(&acme.owner).await, "/app/settings/webhooks");
     let own_page = format!("{page}/{}", text(&hook["id"]));
-    browser.send(&own_page, "webhook", &[("active", "")]).await.is(200);
+    browser.send_form(&own_page, "webhook", &[("active", "")]).await.is(200);
     let url = format!("{}2", text(&hook["url"]));
-    let secret = browser.send(page, "webhook", &[("url", &url)]).await.is(200).text("main code");
-    desk.anon.file(&acme, "Help").await;
-    desk.settle().await;
+    let secret = browser.send_form(page, "webhook", &[("url", &url)]).await.is(200).text("main code");
+    app.anon.create_ticket(&acme, "Help").await;
+    app.settle().await;
     let [(uri, headers, body)] = &receiver.calls()[..] else { panic!("{:?}", receiver.calls()) };
     assert_eq!(uri, "/hook2");
     standardwebhooks::Webhook::new(&secret).unwrap().verify(body.as_bytes(), headers).unwrap();

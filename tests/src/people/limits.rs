@@ -3,17 +3,17 @@ use std::time::Duration;
 use futures::future::join_all;
 use serde_json::json;
 
-use crate::harness::{Desk, PASSWORD};
+use crate::harness::{PASSWORD, TestApp};
 
 #[tokio::test]
 async fn no_minute_of_any_alignment_holds_more_than_the_limit() {
-    let desk = Desk::start_limited().await;
+    let app = TestApp::start_with_rate_limits().await;
     let mut admitted = Vec::new();
     for second in (0..300).step_by(10) {
-        for reply in join_all((0..3).map(|_| desk.anon.post("/api/auth/login/", json!({})))).await {
-            admitted.extend((reply.status != 429).then_some(second));
+        for response in join_all((0..3).map(|_| app.anon.post("/api/auth/login/", json!({})))).await {
+            admitted.extend((response.status != 429).then_some(second));
         }
-        desk.advance(Duration::from_secs(10));
+        app.advance_clock(Duration::from_secs(10));
     }
     assert!(admitted.len() >= 25, "the limit frees up again: {admitted:?}");
     // One step of slack, for the real time that the test takes.
@@ -22,22 +22,22 @@ async fn no_minute_of_any_alignment_holds_more_than_the_limit() {
 
 #[tokio::test]
 async fn a_limit_is_exact_under_a_burst_and_its_item_stays_small() {
-    let desk = Desk::start_limited().await;
+    let app = TestApp::start_with_rate_limits().await;
     for _ in 0..8 {
-        let burst = join_all((0..30).map(|_| desk.anon.post("/api/auth/refresh/", json!({})))).await;
-        assert_eq!(burst.iter().filter(|reply| reply.status != 429).count(), 10);
-        desk.advance(Duration::from_mins(1));
+        let burst = join_all((0..30).map(|_| app.anon.post("/api/auth/refresh/", json!({})))).await;
+        assert_eq!(burst.iter().filter(|response| response.status != 429).count(), 10);
+        app.advance_clock(Duration::from_mins(1));
     }
-    assert!(desk.items_of_type("rate").await[0]["hits"]["L"].as_array().unwrap().len() < 60);
+    assert!(app.items_of_type("rate").await[0]["hits"]["L"].as_array().unwrap().len() < 60);
 }
 
 #[tokio::test]
 async fn every_route_that_checks_a_password_shares_one_limit_on_failures() {
-    let desk = Desk::start_limited().await;
-    let (acme, kim) = (desk.team("acme").await, desk.account("kim").await);
+    let app = TestApp::start_with_rate_limits().await;
+    let (acme, kim) = (app.create_company("acme").await, app.create_account("kim").await);
     let guess = |password| json!({"email": "ACME.owner@example.com", "password": password, "oldPassword": password, "newPassword": PASSWORD});
     for _ in 0..6 {
-        desk.anon.login(&acme.owner.email).await;
+        app.anon.sign_in_v1(&acme.owner.email).await;
     }
     let routes = [
         "/token/",
@@ -54,28 +54,28 @@ async fn every_route_that_checks_a_password_shares_one_limit_on_failures() {
             acme.owner.with_header("x-forwarded-for", "198.51.100.1").post(path, guess(PASSWORD)).await;
         assert!(refused.status == 429 && !refused.header("retry-after").is_empty(), "{refused:?}");
     }
-    desk.anon.login(&kim.email).await;
-    desk.advance(Duration::from_mins(1));
-    desk.anon.login(&acme.owner.email).await;
+    app.anon.sign_in_v1(&kim.email).await;
+    app.advance_clock(Duration::from_mins(1));
+    app.anon.sign_in_v1(&acme.owner.email).await;
 }
 
 #[tokio::test]
 async fn guesses_sent_together_get_no_more_answers_than_guesses_sent_in_turn() {
-    let desk = Desk::start_limited().await;
+    let app = TestApp::start_with_rate_limits().await;
     let guess = |n| {
-        desk.anon.post("/token/", json!({"email": "unknown@example.com", "password": format!("guess {n}")}))
+        app.anon.post("/token/", json!({"email": "unknown@example.com", "password": format!("guess {n}")}))
     };
-    let replies = join_all((0..15).map(guess)).await;
-    assert_eq!(replies.iter().filter(|reply| reply.status == 401).count(), 5);
-    assert_eq!(replies.iter().filter(|reply| reply.status == 429).count(), 10);
+    let responses = join_all((0..15).map(guess)).await;
+    assert_eq!(responses.iter().filter(|response| response.status == 401).count(), 5);
+    assert_eq!(responses.iter().filter(|response| response.status == 429).count(), 10);
 }
 
 #[tokio::test]
 async fn other_anonymous_writes_share_sixty_a_minute_and_signed_in_ones_are_free() {
-    let desk = Desk::start_limited().await;
-    let acme = desk.team("acme").await;
-    desk.advance(Duration::from_mins(1));
-    let tickets = acme.tickets();
+    let app = TestApp::start_with_rate_limits().await;
+    let acme = app.create_company("acme").await;
+    app.advance_clock(Duration::from_mins(1));
+    let tickets = acme.tickets_path();
     let routes = [
         &*tickets,
         "/register/",
@@ -86,12 +86,12 @@ async fn other_anonymous_writes_share_sixty_a_minute_and_signed_in_ones_are_free
     ];
     let body = |n: usize| json!({"company_id": acme.uuid, "ip_address": format!("198.51.100.{n}")});
     for (n, path) in routes.iter().cycle().take(60).enumerate() {
-        assert_ne!(desk.anon.post(path, body(n)).await.status, 429, "{n}");
+        assert_ne!(app.anon.post(path, body(n)).await.status, 429, "{n}");
     }
     for path in routes {
-        desk.anon.post(path, body(99)).await.is(429);
+        app.anon.post(path, body(99)).await.is(429);
     }
-    acme.owner.file(&acme, "Signed in").await;
-    desk.advance(Duration::from_mins(1));
-    assert_eq!(desk.wire.cost_of(desk.anon.file(&acme, "Anonymous")).await.round_trips, 3);
+    acme.owner.create_ticket(&acme, "Signed in").await;
+    app.advance_clock(Duration::from_mins(1));
+    assert_eq!(app.proxy.cost_of(app.anon.create_ticket(&acme, "Anonymous")).await.round_trips, 3);
 }

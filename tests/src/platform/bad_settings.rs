@@ -6,7 +6,7 @@ use regex::Regex;
 use serde_json::{Value, json};
 
 use crate::harness::runtime::{invoke, invoke_with};
-use crate::harness::{Desk, assert_has, text};
+use crate::harness::{TestApp, assert_has, text};
 
 /// A template parameter that becomes a function's variable.
 struct Parameter {
@@ -177,19 +177,19 @@ async fn with_a_bad_mail_setting_webhooks_go_on_and_mail_waits_and_is_counted_by
         ("DESKLESS_MAIL_DOMAIN", "-.example.com"),
         ("DESKLESS_PUBLIC_URL", "desk.example.com"),
     ] {
-        let desk = Desk::start_with(|options| options.expose_engines = true).await;
-        let acme = desk.team("acme").await;
+        let app = TestApp::start_with(|options| options.expose_engines = true).await;
+        let acme = app.create_company("acme").await;
         // No such name exists, so the call fails without reaching anyone.
         let hook = json!({"url": "https://hooks.invalid/", "events": ["ticket.created"]});
         let hook = acme.owner.post("/api/v1/webhooks", hook).await.is(201);
-        desk.anon.file(&acme, "Help").await;
-        desk.anon.post("/api/v1/auth/password-reset", json!({"email": acme.owner.email})).await.is(202);
-        let records = json!({"Records": desk.stream_records().await});
+        app.anon.create_ticket(&acme, "Help").await;
+        app.anon.post("/api/v1/auth/password-reset", json!({"email": acme.owner.email})).await.is(202);
+        let records = json!({"Records": app.stream_records().await});
 
         let mut log = String::new();
-        for call in invoke(&desk, "stream", records.to_string()).await.calls {
+        for call in invoke(&app, "stream", records.to_string()).await.calls {
             let job = call["body"].to_string();
-            let delivery = invoke_with(&desk, "deliver", job, &[sender, (variable, value)]).await;
+            let delivery = invoke_with(&app, "deliver", job, &[sender, (variable, value)]).await;
             assert_eq!((delivery.response, delivery.calls), (Value::Null, Vec::new()), "{variable}");
             log += &delivery.log;
         }

@@ -11,9 +11,9 @@ use tokio::io::AsyncWriteExt;
 use tokio::process::Command;
 
 use crate::harness::process::{Server, command, env_file};
-use crate::harness::{Client, Desk, Fault, PASSWORD, column};
+use crate::harness::{Client, Fault, PASSWORD, TestApp, column};
 
-async fn refusal(command: &mut Command) -> String {
+async fn error_output(command: &mut Command) -> String {
     let output = command.output().await.unwrap();
     assert_eq!(output.status.code(), Some(1));
     String::from_utf8(output.stderr).unwrap()
@@ -35,17 +35,17 @@ fn createsuperuser(email: &str) -> Command {
 async fn data_and_tokens_survive_a_kill_and_background_work_runs_by_itself() {
     let data = TempDir::new().unwrap();
     let mut server = Server::start(data.path()).await;
-    let acme = server.anon.found("acme").await;
+    let acme = server.anon.register_company("acme").await;
     let agent = server.anon.register("agent").await;
-    acme.owner.give_role(&agent, "agent").await.is(200);
-    let ticket = server.anon.file(&acme, "Kept").await;
+    acme.owner.assign_role(&agent, "agent").await.is(200);
+    let ticket = server.anon.create_ticket(&acme, "Kept").await;
     acme.owner.assign(&ticket, &agent).await.is(200);
     server.process.kill().await.unwrap();
 
     let server = Server::start(data.path()).await;
     let owner = Client::new(&server.url).with_token(&acme.owner.token);
-    assert_eq!(column(&owner.get(&acme.tickets()).await.is(200), "title"), json!(["Kept"]));
-    owner.give_role(&agent, "user").await.is(200);
+    assert_eq!(column(&owner.get(&acme.tickets_path()).await.is(200), "title"), json!(["Kept"]));
+    owner.assign_role(&agent, "user").await.is(200);
     let unassigned = async {
         while !owner.get(&ticket.path).await.is(200)["assigned_to"].is_null() {
             tokio::time::sleep(Duration::from_millis(50)).await;
@@ -95,39 +95,39 @@ async fn what_keeps_the_server_from_starting_is_named() {
     let (data, other) = (TempDir::new().unwrap(), TempDir::new().unwrap());
     let server = Server::start(data.path()).await;
     let port = server.url.rsplit(':').next().unwrap();
-    assert!(refusal(&mut serve(&data, "0")).await.contains("is in use by another `deskless serve`"));
+    assert!(error_output(&mut serve(&data, "0")).await.contains("is in use by another `deskless serve`"));
     assert!(
-        refusal(&mut serve(&other, port))
+        error_output(&mut serve(&other, port))
             .await
             .contains(&format!("port {port}, for the API, is already in use"))
     );
     assert!(
-        refusal(serve(&other, "0").env("DESKLESS_REFRESH_SECONDS", "soon"))
+        error_output(serve(&other, "0").env("DESKLESS_REFRESH_SECONDS", "soon"))
             .await
             .contains("DESKLESS_REFRESH_SECONDS must be")
     );
     assert!(
-        refusal(serve(&other, "0").env("DESKLESS_SIGNING_KEY", "short"))
+        error_output(serve(&other, "0").env("DESKLESS_SIGNING_KEY", "short"))
             .await
             .contains("at least 32 characters")
     );
     std::fs::write(other.path().join("format"), "999").unwrap();
-    assert!(refusal(&mut serve(&other, "0")).await.contains("has format 999"));
+    assert!(error_output(&mut serve(&other, "0")).await.contains("has format 999"));
 }
 
 #[tokio::test]
 async fn an_item_in_a_newer_format_is_refused_and_left_alone() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
-    let mut item = desk.items_of_type("ticket").await.remove(0);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    let mut item = app.items_of_type("ticket").await.remove(0);
     item["format"]["N"] = "999".into();
-    desk.put_item(&item).await;
+    app.put_item(&item).await;
     assert_eq!(
         acme.owner.set_status(&ticket, "closed").await.is(500),
         json!({"detail": "A server error occurred."})
     );
-    assert_eq!(desk.items_of_type("ticket").await, [item]);
+    assert_eq!(app.items_of_type("ticket").await, [item]);
 }
 
 #[tokio::test]
@@ -154,52 +154,53 @@ async fn a_superuser_is_created_with_the_server_stopped_or_running() {
         let everyone = server.anon.sign_in(email, PASSWORD).await.get("/profiles/").await.is(200);
         assert_eq!(column(&everyone, "username"), json!(["before", "during"]));
     }
-    let twice = refusal(createsuperuser("DURING@example.com").arg("--data").arg(data.path())).await;
+    let twice = error_output(createsuperuser("DURING@example.com").arg("--data").arg(data.path())).await;
     assert_eq!(twice, "error: email: This field must be unique.\n");
 }
 
 #[tokio::test]
 async fn a_superuser_is_created_on_a_table_reached_as_a_deployed_one_is() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
     let mut create = createsuperuser("root@example.com");
     create
         .args(["--table", deskless_local::RESOURCE_NAME])
-        .envs(env_file(desk.stack.env_file.as_ref().unwrap()));
+        .envs(env_file(app.stack.env_file.as_ref().unwrap()));
     assert!(create.output().await.unwrap().status.success());
-    desk.team("acme").await;
-    desk.anon.sign_in("root@example.com", PASSWORD).await.get("/companies/acme/").await.is(200);
+    app.create_company("acme").await;
+    app.anon.sign_in("root@example.com", PASSWORD).await.get("/companies/acme/").await.is(200);
 }
 
 #[tokio::test]
 async fn rebuild_mends_the_counters_and_the_search_index_while_the_desk_is_in_use() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Needle").await;
-    desk.anon.file(&acme, "Hay").await;
-    desk.settle().await;
-    let mut damaged = desk.items().await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Needle").await;
+    app.anon.create_ticket(&acme, "Hay").await;
+    app.settle().await;
+    let mut damaged = app.items().await;
     damaged.retain(|_, item| item["type"]["S"] != "term" && item["type"]["S"] != "terms");
     damaged
         .values_mut()
         .filter(|item| item["type"]["S"] == "tally")
         .for_each(|item| item[r#"{"status":"open"}"#] = json!({"N": "40"}));
-    desk.restore(&damaged).await;
+    app.restore(&damaged).await;
     acme.owner.set_status(&ticket, "closed").await.is(200);
-    assert_eq!(acme.owner.find("q=needle").await, json!([]));
+    assert_eq!(acme.owner.find_tickets("q=needle").await, json!([]));
 
-    let output =
-        command("deskless").args(["rebuild", "--data"]).arg(desk.data.path()).output().await.unwrap();
+    let output = command("deskless").args(["rebuild", "--data"]).arg(app.data.path()).output().await.unwrap();
     assert_eq!(String::from_utf8(output.stdout).unwrap(), "acme: 2 tickets counted and indexed\n");
-    desk.settle().await;
+    app.settle().await;
     assert_eq!(
         acme.owner.get("/api/v1/dashboard").await.is(200)["by_status"],
         json!({"open": 1, "in_progress": 0, "resolved": 0, "closed": 1})
     );
-    assert_eq!(acme.owner.find("q=needle").await, json!([1]));
+    assert_eq!(acme.owner.find_tickets("q=needle").await, json!([1]));
     assert!(
-        refusal(command("deskless").args(["rebuild", "--company", "nobody", "--data"]).arg(desk.data.path()))
-            .await
-            .contains("Not found")
+        error_output(
+            command("deskless").args(["rebuild", "--company", "nobody", "--data"]).arg(app.data.path())
+        )
+        .await
+        .contains("Not found")
     );
 }
 
@@ -234,49 +235,52 @@ async fn the_demo_is_made_once_on_request_and_never_among_real_data() {
 
 #[tokio::test]
 async fn the_check_passes_on_a_sound_desk_and_leaves_nobody_behind() {
-    let desk = Desk::start_with(|options| options.background = true).await;
-    let output = command("deskless").args(["check", "--url", &desk.stack.url]).output().await.unwrap();
+    let app = TestApp::start_with(|options| options.background = true).await;
+    let output = command("deskless").args(["check", "--url", &app.stack.url]).output().await.unwrap();
     assert!(output.status.success(), "{output:?}");
     let idle: Vec<_> =
-        TEMPLATE.functions().map(|(name, _)| name).filter(|name| !desk.wire.has_heard_from(name)).collect();
+        TEMPLATE.functions().map(|(name, _)| name).filter(|name| !app.proxy.was_called_by(name)).collect();
     // The one has no table, and the other is called only by SES.
     assert_eq!(idle, ["docs", "mail"]);
-    desk.settle_fully().await;
-    let left = desk.items_of_type("claim").await;
+    app.settle_fully().await;
+    let left = app.items_of_type("claim").await;
     assert!(left.is_empty(), "{left:?}");
-    assert!(desk.items_of_type("ticket").await.is_empty() && desk.objects() == 0);
+    assert!(app.items_of_type("ticket").await.is_empty() && app.object_count() == 0);
 }
 
 #[tokio::test]
 async fn the_check_names_the_part_that_is_broken_and_still_cleans_up() {
-    let desk = Desk::start_with(|options| options.background = true).await;
-    desk.wire.break_bucket();
-    let errors = refusal(command("deskless").args(["check", "--url", &desk.stack.url])).await;
+    let app = TestApp::start_with(|options| options.background = true).await;
+    app.proxy.break_bucket();
+    let errors = error_output(command("deskless").args(["check", "--url", &app.stack.url])).await;
     assert!(errors.contains("attachments and the bucket: an upload answered 500"), "{errors}");
-    assert_eq!(desk.items_of_type("company").await.len(), 0);
+    assert_eq!(app.items_of_type("company").await.len(), 0);
 }
 
 #[tokio::test]
 async fn stream_records_that_were_set_aside_are_tried_again_at_the_next_start() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    desk.anon.file(&acme, "Printer").await;
-    desk.wire.inject("BatchGetItem", Fault::ServerError, usize::MAX);
-    desk.stack.settle().await.ok();
-    let set_aside = || std::fs::read_dir(desk.data.path().join("failed")).unwrap().count();
-    assert_eq!(set_aside(), 1);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.anon.create_ticket(&acme, "Printer").await;
+    app.proxy.inject("BatchGetItem", Fault::ServerError, usize::MAX);
+    app.stack.settle().await.ok();
+    let failed_files = || std::fs::read_dir(app.data.path().join("failed")).unwrap().count();
+    assert_eq!(failed_files(), 1);
 
     let copy = TempDir::new().unwrap();
     std::fs::create_dir(copy.path().join("failed")).unwrap();
     let failed =
-        std::fs::read_dir(desk.data.path().join("failed")).unwrap().map(|file| file.unwrap().file_name());
+        std::fs::read_dir(app.data.path().join("failed")).unwrap().map(|file| file.unwrap().file_name());
     let failed: Vec<_> = failed.map(|name| format!("failed/{}", name.display())).collect();
     for name in ["table.sqlite", "table.sqlite-wal", "signing.key", &failed[0]] {
-        std::fs::copy(desk.data.path().join(name), copy.path().join(name)).unwrap();
+        std::fs::copy(app.data.path().join(name), copy.path().join(name)).unwrap();
     }
     let server = Server::start(copy.path()).await;
     while copy.path().join(&failed[0]).exists() {
         tokio::time::sleep(Duration::from_millis(50)).await;
     }
-    assert_eq!(Client::new(&server.url).with_token(&acme.owner.token).find("q=printer").await, json!([1]));
+    assert_eq!(
+        Client::new(&server.url).with_token(&acme.owner.token).find_tickets("q=printer").await,
+        json!([1])
+    );
 }

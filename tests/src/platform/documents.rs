@@ -4,7 +4,7 @@ use deskless_auth::policy::{Action, Rank};
 use deskless_domain::events::EventKind;
 use deskless_local::functions::openapi;
 
-use crate::harness::{Desk, assert_generated, keys, project_file};
+use crate::harness::{TestApp, assert_generated, keys, project_file};
 
 #[test]
 fn the_generated_openapi_document_is_current() {
@@ -72,26 +72,22 @@ fn event_types_are_an_open_set_whose_known_values_are_listed() {
 
 #[tokio::test]
 async fn the_document_and_both_viewers_are_served_with_nothing_from_other_hosts() {
-    let desk = Desk::start().await;
-    assert_eq!(desk.anon.get("/api/openapi.json").await.is(200)["openapi"], "3.1.0");
+    let app = TestApp::start().await;
+    assert_eq!(app.anon.get("/api/openapi.json").await.is(200)["openapi"], "3.1.0");
     for base in ["/api/docs/", "/swagger/"] {
-        let page = desk.anon.get(base).await.text();
+        let page = app.anon.get(base).await.text();
         let files: Vec<_> =
             page.split(['"']).filter(|part| part.ends_with(".js") || part.ends_with(".css")).collect();
         assert!(files.len() >= 3, "{page}");
         for file in files {
-            desk.anon.get(&format!("{base}{}", file.trim_start_matches("./"))).await.is(200);
+            app.anon.get(&format!("{base}{}", file.trim_start_matches("./"))).await.is(200);
         }
         assert!(
-            desk.anon
-                .get(&format!("{base}swagger-initializer.js"))
-                .await
-                .text()
-                .contains("/api/openapi.json")
+            app.anon.get(&format!("{base}swagger-initializer.js")).await.text().contains("/api/openapi.json")
         );
-        assert_eq!(desk.anon.get(base.trim_end_matches('/')).await.header("location"), base);
+        assert_eq!(app.anon.get(base.trim_end_matches('/')).await.header("location"), base);
     }
     for path in ["/api/redoc/", "/swagger/redoc"] {
-        assert!(desk.anon.get(path).await.text().contains("Redoc.init(\"/api/openapi.json\""));
+        assert!(app.anon.get(path).await.text().contains("Redoc.init(\"/api/openapi.json\""));
     }
 }

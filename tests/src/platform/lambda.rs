@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::harness::process::env_file;
 use crate::harness::runtime::{Invocation, invoke, invoke_with, lambda, sample};
-use crate::harness::{Desk, assert_has, project_file, text};
+use crate::harness::{TestApp, assert_has, project_file, text};
 
 /// Each sample with what its response holds, in the order in which they are replayed.
 fn expectations() -> Vec<(&'static str, Value)> {
@@ -63,14 +63,14 @@ fn expectations() -> Vec<(&'static str, Value)> {
 
 #[tokio::test]
 async fn every_sample_event_is_answered_and_logged_without_secrets() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
     acme.owner.close_with(&ticket, "Fixed").await;
 
     let socket_token = acme.owner.socket_url().await.split_once("token=").unwrap().1.to_owned();
 
-    let cookie = desk.browser_of(&acme.owner).await.cookie("/app", "deskless_session");
+    let cookie = app.signed_in_browser(&acme.owner).await.cookie("/app", "deskless_session");
     for (name, expected) in expectations() {
         let event = sample(name)
             .replace("ACCESS_TOKEN", &acme.owner.token)
@@ -79,7 +79,7 @@ async fn every_sample_event_is_answered_and_logged_without_secrets() {
             .replace("COMPANY_ID", &acme.uuid)
             .replace("SOCKET_TOKEN", &socket_token);
         let Invocation { mut response, log, .. } =
-            invoke(&desk, name.split('/').next().unwrap(), event.clone()).await;
+            invoke(&app, name.split('/').next().unwrap(), event.clone()).await;
         let lines: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).expect(line)).collect();
         if let Some(body) = response.get_mut("body") {
             *body = serde_json::from_str(&text(body)).unwrap_or_default();
@@ -98,11 +98,7 @@ async fn every_sample_event_is_answered_and_logged_without_secrets() {
     }
     // One for each deleted company in the stream's samples, the one behind the unreadable record included.
     assert_eq!(
-        desk.items_of_type("job")
-            .await
-            .iter()
-            .filter(|job| job.to_string().contains("erase_company"))
-            .count(),
+        app.items_of_type("job").await.iter().filter(|job| job.to_string().contains("erase_company")).count(),
         2
     );
 }
@@ -120,14 +116,14 @@ fn every_sample_event_is_replayed_and_every_function_has_one() {
 
 #[tokio::test]
 async fn a_decoded_path_or_raw_query_that_is_no_uri_does_not_crash_the_function() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
     let mut event: Value = serde_json::from_str(&sample("companies/health")).unwrap();
     for (path, query, status) in
         [("/health", "a=\"<é> `#", 200), ("/health?x", "", 404), ("/a b/%zz/田中/{x}|^", "", 404)]
     {
         (event["rawPath"], event["rawQueryString"]) = (path.into(), query.into());
         assert_eq!(
-            invoke(&desk, "companies", event.to_string()).await.response["statusCode"],
+            invoke(&app, "companies", event.to_string()).await.response["statusCode"],
             status,
             "{path}"
         );
@@ -136,13 +132,13 @@ async fn a_decoded_path_or_raw_query_that_is_no_uri_does_not_crash_the_function(
 
 #[tokio::test]
 async fn the_background_functions_run_with_only_the_local_env_file() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let file = env_file(desk.stack.env_file.as_ref().unwrap());
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let file = env_file(app.stack.env_file.as_ref().unwrap());
     let mut local = vec![("DESKLESS_SOCKET_ENDPOINT", ""), ("DESKLESS_DELIVER_FUNCTION", "")];
     local.extend(file.iter().map(|(name, value)| (&**name, &**value)));
     for (name, expected) in expectations() {
         if let Some((function @ ("stream" | "schedule" | "deliver"), _)) = name.split_once('/') {
-            let Invocation { response, calls, .. } = invoke_with(&desk, function, sample(name), &local).await;
+            let Invocation { response, calls, .. } = invoke_with(&app, function, sample(name), &local).await;
             assert_eq!((response, calls), (expected, Vec::new()), "{name}");
         }
     }
@@ -150,10 +146,10 @@ async fn the_background_functions_run_with_only_the_local_env_file() {
 
 #[tokio::test]
 async fn a_function_without_a_signing_key_refuses_to_start() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let mut auth = lambda("auth", desk.stack.url.trim_start_matches("http://"));
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let mut auth = lambda("auth", app.stack.url.trim_start_matches("http://"));
     let output = auth
-        .envs(env_file(desk.stack.env_file.as_ref().unwrap()))
+        .envs(env_file(app.stack.env_file.as_ref().unwrap()))
         .env_remove("DESKLESS_SIGNING_KEY")
         .output()
         .await
@@ -164,36 +160,36 @@ async fn a_function_without_a_signing_key_refuses_to_start() {
 
 #[tokio::test]
 async fn mail_goes_from_the_stream_through_an_asynchronous_invocation_to_ses() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let sam = desk.account("sam").await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let sam = app.create_account("sam").await;
     let mut jobs = Vec::new();
     for _ in 0..2 {
-        desk.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
+        app.anon.post("/api/v1/auth/password-reset", json!({"email": sam.email})).await.is(202);
         let calls =
-            invoke(&desk, "stream", json!({"Records": desk.stream_records().await}).to_string()).await.calls;
+            invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
         assert_eq!(calls.len(), 1, "an event that comes again is not handed on again");
         assert_has(&calls[0], json!({"path": "/2015-03-31/functions/deliver/invocations", "mode": "Event"}));
         jobs.push(calls[0]["body"].to_string());
     }
 
-    let retried = invoke(&desk, "schedule", sample("schedule/tick")).await.calls;
+    let retried = invoke(&app, "schedule", sample("schedule/tick")).await.calls;
     assert_eq!(retried.len(), 2, "the schedule hands on what is still due");
 
-    let without_sender = invoke(&desk, "deliver", jobs.remove(0)).await;
+    let without_sender = invoke(&app, "deliver", jobs.remove(0)).await;
     assert!(without_sender.calls.is_empty() && without_sender.log.contains("DESKLESS_MAIL_FROM is not set"));
 
-    let sent = invoke_with(&desk, "deliver", jobs.remove(0), &[("DESKLESS_MAIL_FROM", "desk@example.com")])
+    let sent = invoke_with(&app, "deliver", jobs.remove(0), &[("DESKLESS_MAIL_FROM", "desk@example.com")])
         .await
         .calls;
     assert_eq!(sent[0]["path"], "/v2/email/outbound-emails");
     let raw = BASE64_STANDARD.decode(text(&sent[0]["body"]["Content"]["Raw"]["Data"])).unwrap();
     assert!(String::from_utf8(raw).unwrap().contains("To: sam@example.com"));
-    assert!(desk.items_of_type("job").await.iter().all(|job| job.get("due_at").is_none()));
+    assert!(app.items_of_type("job").await.iter().all(|job| job.get("due_at").is_none()));
 }
 
 #[tokio::test]
 async fn a_rate_limit_holds_across_instances_for_the_gateways_peer_alone() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
     let mut event: Value = serde_json::from_str(&sample("auth/account-login")).unwrap();
     let sources = [
         "2001:db8::1",
@@ -207,14 +203,14 @@ async fn a_rate_limit_holds_across_instances_for_the_gateways_peer_alone() {
     for (n, (source, status)) in sources.into_iter().zip([401, 401, 401, 401, 401, 429, 401]).enumerate() {
         event["requestContext"]["http"]["sourceIp"] = source.into();
         event["headers"]["x-forwarded-for"] = format!("198.51.100.{n}").into();
-        assert_eq!(invoke(&desk, "auth", event.to_string()).await.response["statusCode"], status, "{source}");
+        assert_eq!(invoke(&app, "auth", event.to_string()).await.response["statusCode"], status, "{source}");
     }
 }
 
 #[tokio::test]
 async fn the_stream_posts_to_the_gateways_connections_and_clears_those_that_are_gone() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let acme = app.create_company("acme").await;
     for connection in ["alive", "gone"] {
         let token = acme.owner.socket_url().await.split_once("token=").unwrap().1.to_owned();
         for name in ["realtime/connect", "realtime/subscribe"] {
@@ -222,18 +218,18 @@ async fn the_stream_posts_to_the_gateways_connections_and_clears_those_that_are_
                 .replace("L0SM9cOFvHcCIhw=", connection)
                 .replace("SOCKET_TOKEN", &token)
                 .replace("COMPANY_ID", &acme.uuid);
-            invoke(&desk, "realtime", event).await;
+            invoke(&app, "realtime", event).await;
         }
     }
-    let ticket = desk.anon.file(&acme, "Help").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
     let calls =
-        invoke(&desk, "stream", json!({"Records": desk.stream_records().await}).to_string()).await.calls;
+        invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
     let to_alive = calls
         .iter()
         .find(|call| call["path"] == "/live/@connections/alive")
         .expect("a post to the live connection");
     assert_has(&to_alive["body"], json!({"event": "ticket.created", "data": {"ticket_id": ticket.uuid}}));
-    let left = [desk.items_of_type("socket").await, desk.items_of_type("subscription").await].concat();
+    let left = [app.items_of_type("socket").await, app.items_of_type("subscription").await].concat();
     assert!(left.len() == 2 && !json!(left).to_string().contains("gone"), "{left:?}");
 }
 
@@ -242,10 +238,10 @@ async fn each_function_gets_the_settings_that_it_reads_and_reads_those_that_it_g
     // The last two are read by the code that all HTTP functions share. The local stack withholds them as
     // the template does, so a function that came to need one would fail its own tests.
     let optional = ["_SECONDS", "_PER_MINUTE", "_PER_HOUR", "_ALLOW_LOOPBACK", "_BUCKET", "_SOCKET_URL"];
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
     for (function, properties) in TEMPLATE.functions() {
         let (name, _) = expectations().into_iter().find(|(name, _)| name.starts_with(function)).unwrap();
-        let log = invoke_with(&desk, function, sample(name), &[("DESKLESS_MAIL_FROM", "desk@example.com")])
+        let log = invoke_with(&app, function, sample(name), &[("DESKLESS_MAIL_FROM", "desk@example.com")])
             .await
             .log;
         let lines = log.lines().map(|line| text(&serde_json::from_str::<Value>(line).unwrap()["setting"]));
@@ -274,8 +270,8 @@ fn with_body(name: &str, content_type: &str, body: &str, is_base64: bool) -> Str
 
 #[tokio::test]
 async fn a_charset_applies_only_to_a_body_that_the_gateway_left_as_bytes() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    desk.team("acme").await;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    app.create_company("acme").await;
     let json = r#"{"title": "Café", "description": "D"}"#;
     let latin1 = BASE64_STANDARD.encode(encoding_rs::WINDOWS_1252.encode(json).0);
     for (content_type, body, is_base64) in [
@@ -284,7 +280,7 @@ async fn a_charset_applies_only_to_a_body_that_the_gateway_left_as_bytes() {
         ("application/x-www-form-urlencoded; charset=iso-8859-1", &latin1, true),
     ] {
         let event = with_body("tickets/create", content_type, body, is_base64);
-        let response = invoke(&desk, "tickets", event).await.response;
+        let response = invoke(&app, "tickets", event).await.response;
         let ticket: Value = serde_json::from_str(&text(&response["body"])).unwrap();
         assert_eq!(ticket["title"], "Café", "{content_type}: {ticket}");
     }
@@ -292,8 +288,8 @@ async fn a_charset_applies_only_to_a_body_that_the_gateway_left_as_bytes() {
 
 #[tokio::test]
 async fn a_posted_mail_is_decoded_once_as_text_and_as_bytes() {
-    let desk = Desk::start_with(|options| options.expose_engines = true).await;
-    let owner = desk.team("acme").await.owner;
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let owner = app.create_company("acme").await.owner;
     let mail = |charset: &str| {
         format!(
             "From: sam@example.com\r\nSubject: {charset}\r\nContent-Type: text/plain; charset={charset}\r\n\r\nCafé"
@@ -305,7 +301,7 @@ async fn a_posted_mail_is_decoded_once_as_text_and_as_bytes() {
     {
         let event = with_body("integrations/inbound-mail", content_type, &body, is_base64);
         let response =
-            invoke(&desk, "integrations", event.replace("ACCESS_TOKEN", &owner.token)).await.response;
+            invoke(&app, "integrations", event.replace("ACCESS_TOKEN", &owner.token)).await.response;
         let received: Value = serde_json::from_str(&text(&response["body"])).unwrap();
         let ticket = owner.get(&format!("/api/v1/tickets/{}", text(&received["ticket_id"]))).await.is(200);
         assert_eq!(ticket["description"], "Café", "{content_type}");

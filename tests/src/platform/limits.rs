@@ -4,16 +4,16 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::harness::process::{Server, capped_command};
-use crate::harness::{Reply, text};
+use crate::harness::{Response, text};
 
 const MIB: usize = 1024 * 1024;
 
 #[track_caller]
-fn assert_names(reply: Reply, limit: usize) {
+fn assert_error_names_limit(response: Response, limit: usize) {
     assert!(
-        [413, 422].contains(&reply.status) && reply.text().contains(&limit.to_string()),
+        [413, 422].contains(&response.status) && response.text().contains(&limit.to_string()),
         "{limit}: {:.300}",
-        reply.text()
+        response.text()
     );
 }
 
@@ -22,8 +22,8 @@ fn assert_names(reply: Reply, limit: usize) {
 async fn each_limit_holds_at_its_edge_and_is_named_far_past_it() {
     let data = TempDir::new().unwrap();
     let server = Server::start_from(capped_command("deskless", 384), data.path(), &[]).await;
-    let acme = server.anon.found("acme").await;
-    let (owner, ticket) = (&acme.owner, acme.owner.file(&acme, "Help").await);
+    let acme = server.anon.register_company("acme").await;
+    let (owner, ticket) = (&acme.owner, acme.owner.create_ticket(&acme, "Help").await);
     let mut agents = Vec::new();
     for n in 0..20 {
         let agent = json!({"email": format!("agent{n}@example.com"), "role": "agent"});
@@ -33,7 +33,7 @@ async fn each_limit_holds_at_its_edge_and_is_named_far_past_it() {
         let field = json!({"key": format!("f{n}"), "label": "Field", "datatype": "text"});
         owner.post("/api/v1/field-definitions", field).await.is(201);
     }
-    assert_names(
+    assert_error_names_limit(
         owner
             .post("/api/v1/field-definitions", json!({"key": "more", "label": "More", "datatype": "text"}))
             .await,
@@ -42,22 +42,22 @@ async fn each_limit_holds_at_its_edge_and_is_named_far_past_it() {
 
     let x = |length| "x".repeat(length);
     let (comments, files, helpers) =
-        (ticket.at("comments"), ticket.at("attachments"), ticket.at("collaborators"));
+        (ticket.subpath("comments"), ticket.subpath("attachments"), ticket.subpath("collaborators"));
     type Body<'a> = &'a dyn Fn(usize) -> String;
     let json = |body: Value| body.to_string();
     let cases: [(&str, &str, usize, usize, Body); 13] = [
-        ("PATCH", &ticket.v1, MIB, 200 * MIB, &|n| format!("{{{}}}", " ".repeat(n - 2))),
-        ("PATCH", &ticket.v1, 32, 400_000, &|n| {
+        ("PATCH", &ticket.v1_path, MIB, 200 * MIB, &|n| format!("{{{}}}", " ".repeat(n - 2))),
+        ("PATCH", &ticket.v1_path, 32, 400_000, &|n| {
             format!("{{\"a\":{}{}}}", "[".repeat(n - 1), "]".repeat(n - 1))
         }),
-        ("PATCH", &ticket.v1, 255, 500_000, &|n| json(json!({"title": "é".repeat(n)}))),
-        ("PATCH", &ticket.v1, 100, 500_000, &|n| json(json!({"category": "é".repeat(n)}))),
-        ("PATCH", &ticket.v1, 65536, 1_000_000, &|n| json(json!({"description": x(n)}))),
+        ("PATCH", &ticket.v1_path, 255, 500_000, &|n| json(json!({"title": "é".repeat(n)}))),
+        ("PATCH", &ticket.v1_path, 100, 500_000, &|n| json(json!({"category": "é".repeat(n)}))),
+        ("PATCH", &ticket.v1_path, 65536, 1_000_000, &|n| json(json!({"description": x(n)}))),
         ("POST", &comments, 65536, 1_000_000, &|n| json(json!({"body": x(n)}))),
-        ("PATCH", &ticket.v1, 32768, 130_000, &|n| {
+        ("PATCH", &ticket.v1_path, 32768, 130_000, &|n| {
             json(json!({"custom_fields": {"f0": x(n / 2), "f1": x(n - n / 2)}}))
         }),
-        ("PATCH", &ticket.v1, 50, 100_000, &|n| {
+        ("PATCH", &ticket.v1_path, 50, 100_000, &|n| {
             json(json!({"tags": (0..n).map(|n| n.to_string()).collect::<Vec<_>>()}))
         }),
         ("PUT", &helpers, 20, 20_000, &|n| {
@@ -70,18 +70,18 @@ async fn each_limit_holds_at_its_edge_and_is_named_far_past_it() {
             format!("From: sam@example.com\n\n{}", x(n - 23))
         }),
         ("POST", "/api/v1/imports", 100, 300_000, &|n| json(json!({"tickets": vec![json!({}); n]}))),
-        ("PATCH", &ticket.v1, 65536, 1_000_000, &|n| {
+        ("PATCH", &ticket.v1_path, 65536, 1_000_000, &|n| {
             json(json!({"status": "resolved", "resolution_text": x(n)}))
         }),
     ];
     for (method, path, limit, far, body) in cases {
-        let reply = owner.send(method, path, body(limit)).await;
-        assert!(reply.status < 300, "{path} at {limit}: {:.300}", reply.text());
+        let response = owner.send(method, path, body(limit)).await;
+        assert!(response.status < 300, "{path} at {limit}: {:.300}", response.text());
         for size in [limit + 1, far] {
-            assert_names(owner.send(method, path, body(size)).await, limit);
+            assert_error_names_limit(owner.send(method, path, body(size)).await, limit);
         }
     }
-    let fullest = owner.get(&ticket.v1).await.is(200);
+    let fullest = owner.get(&ticket.v1_path).await.is(200);
     assert_eq!(
         [&fullest["description"], &fullest["resolution"]["resolution_text"]].map(|value| text(value).len()),
         [65536; 2]

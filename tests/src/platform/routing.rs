@@ -34,20 +34,26 @@ fn requests() -> Vec<(String, String, String)> {
 
 #[test]
 fn the_matcher_follows_the_http_apis_rules() {
-    let fit = |key: &str, path| {
+    let match_route = |key: &str, path| {
         Route { method: "ANY".into(), path: Some(key.into()), function: String::new() }
             .match_request("GET", path)
     };
     assert_eq!(
-        (fit("/x", "/x/"), fit("/x/{id}", "/x/7/"), fit("/x/{id}", "/x/"), fit("/x/{proxy+}", "/x")),
+        (
+            match_route("/x", "/x/"),
+            match_route("/x/{id}", "/x/7/"),
+            match_route("/x/{id}", "/x/"),
+            match_route("/x/{proxy+}", "/x")
+        ),
         (None, None, None, None)
     );
     assert_eq!(
-        (fit("/x/{proxy+}", "/x/"), fit("/x/{proxy+}", "/x/7/")),
+        (match_route("/x/{proxy+}", "/x/"), match_route("/x/{proxy+}", "/x/7/")),
         (Some(RouteMatch::Greedy), Some(RouteMatch::Greedy))
     );
     assert!(
-        fit("/x/me", "/x/me") > fit("/x/{id}", "/x/me") && fit("/x/{id}", "/x/me") > Some(RouteMatch::Greedy)
+        match_route("/x/me", "/x/me") > match_route("/x/{id}", "/x/me")
+            && match_route("/x/{id}", "/x/me") > Some(RouteMatch::Greedy)
     );
 }
 

@@ -1,20 +1,20 @@
 use serde_json::json;
 
-use crate::harness::{Desk, column};
+use crate::harness::{TestApp, column};
 
 #[tokio::test]
 async fn deleting_a_comment_takes_every_version_of_its_text_out_of_the_log_and_no_other() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);
     let (deleted, kept) = (owner.reply(&ticket, "first hunter2").await, owner.note(&ticket, "a draft").await);
-    owner.patch(&ticket.item("comments", &deleted), json!({"body": "second hunter2"})).await.is(200);
-    owner.patch(&ticket.item("comments", &kept), json!({"body": "final"})).await.is(200);
-    desk.settle().await;
-    owner.delete(&ticket.item("comments", &deleted)).await.is(204);
-    desk.settle().await;
+    owner.patch(&ticket.item_path("comments", &deleted), json!({"body": "second hunter2"})).await.is(200);
+    owner.patch(&ticket.item_path("comments", &kept), json!({"body": "final"})).await.is(200);
+    app.settle().await;
+    owner.delete(&ticket.item_path("comments", &deleted)).await.is(204);
+    app.settle().await;
 
-    assert_eq!(desk.places_holding("hunter2").await, [""; 0]);
+    assert_eq!(app.find_stored_text("hunter2").await, [""; 0]);
     let log = owner.list("/api/v1/audit?ticket=1").await;
     assert_eq!(
         column(&log, "type").as_array().unwrap()[..3],
@@ -26,31 +26,31 @@ async fn deleting_a_comment_takes_every_version_of_its_text_out_of_the_log_and_n
 
 #[tokio::test]
 async fn deleting_a_ticket_takes_all_of_its_text_out_of_the_log_and_keeps_who_did_what() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let owner = &acme.owner;
     owner
         .post("/api/v1/field-definitions", json!({"key": "pin", "label": "PIN", "datatype": "string"}))
         .await
         .is(201);
-    let ticket = desk.anon.file(&acme, "hunter2").await;
+    let ticket = app.anon.create_ticket(&acme, "hunter2").await;
     let text = "more hunter2";
     let edit = json!({
         "title": text, "description": text, "category": text, "tags": [text], "external_id": text,
         "custom_fields": {"pin": text}, "status": "resolved", "resolution_text": text,
     });
-    owner.patch(&ticket.v1, edit).await.is(200);
+    owner.patch(&ticket.v1_path, edit).await.is(200);
     let note = owner.note(&ticket, "hunter2").await;
-    owner.patch(&ticket.item("comments", &note), json!({"body": text})).await.is(200);
-    desk.attach(owner, &ticket, "hunter2.pdf", None).await;
-    desk.mails().await;
+    owner.patch(&ticket.item_path("comments", &note), json!({"body": text})).await.is(200);
+    app.attach(owner, &ticket, "hunter2.pdf", None).await;
+    app.take_mails().await;
     let entries = owner.list("/api/v1/audit?ticket=1").await.as_array().unwrap().len();
 
-    owner.delete(&ticket.v1).await.is(204);
-    desk.settle().await;
-    assert_eq!(desk.places_holding("hunter2").await, [""; 0]);
+    owner.delete(&ticket.v1_path).await.is(204);
+    app.settle().await;
+    assert_eq!(app.find_stored_text("hunter2").await, [""; 0]);
     let log = owner.list("/api/v1/audit?ticket=1").await;
     assert_eq!(log.as_array().unwrap().len(), entries + 1);
     assert!(log.to_string().contains(r#""field":"status","from":"open","to":"resolved""#), "{log}");
-    desk.browser_of(owner).await.get("/app/audit").await.is(200);
+    app.signed_in_browser(owner).await.get("/app/audit").await.is(200);
 }

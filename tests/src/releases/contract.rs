@@ -34,17 +34,17 @@ impl<'d> Comparison<'d> {
                 .and_then(|target| self.documents[side].pointer(&target[1..]))
                 .unwrap_or(value)
         };
-        let (then, now, is_answer) = (resolve(then, 0), resolve(now, 1), is_answer(at));
+        let (then, now, is_response) = (resolve(then, 0), resolve(now, 1), is_response(at));
         let (Some(fields), Some(_)) = (then.as_object(), now.as_object()) else {
             return self.check(at, then == now);
         };
         // Under `properties` a key is a field's name, and no keyword.
         let is_schema = !at.ends_with(" properties") || at.ends_with(" properties properties");
-        if is_schema && !is_answer {
-            let is_known = |name| each(&then["required"]).contains(name);
+        if is_schema && !is_response {
+            let is_known = |name| as_list(&then["required"]).contains(name);
             self.check(
                 &format!("{at} required"),
-                each(&now["required"]).iter().all(|name| *name == false || is_known(name)),
+                as_list(&now["required"]).iter().all(|name| *name == false || is_known(name)),
             );
         }
         let parent = now;
@@ -53,32 +53,32 @@ impl<'d> Comparison<'d> {
             match if is_schema { name.as_str() } else { "" } {
                 name if PROSE.contains(&name) => {}
                 "security" => {}
-                "required" if !is_answer => {}
+                "required" if !is_response => {}
                 "enum" | KNOWN_VALUES => {
-                    let values = each(parent.get("enum").unwrap_or(&parent[KNOWN_VALUES]));
-                    self.check(&at, each(then).iter().all(|value| values.contains(value)));
+                    let values = as_list(parent.get("enum").unwrap_or(&parent[KNOWN_VALUES]));
+                    self.check(&at, as_list(then).iter().all(|value| values.contains(value)));
                     // A client fails on a new value in a set that was published as closed.
-                    if is_answer && name == "enum" {
-                        self.check(&at, each(now).iter().all(|value| each(then).contains(value)));
+                    if is_response && name == "enum" {
+                        self.check(&at, as_list(now).iter().all(|value| as_list(then).contains(value)));
                     }
                 }
                 "schema" if is_comma_separated(parent) && then["type"] != "array" => {
                     self.check(&at, now["minItems"].as_u64() <= Some(1));
                     self.compare(&at, then, &now["items"]);
                 }
-                "content" if !is_answer => self.compare_request_content(&at, then, now),
-                "type" if is_answer => {
-                    self.check(&at, each(now).iter().all(|kind| each(then).contains(kind)))
+                "content" if !is_response => self.compare_request_content(&at, then, now),
+                "type" if is_response => {
+                    self.check(&at, as_list(now).iter().all(|kind| as_list(then).contains(kind)))
                 }
                 "required" | "type" => {
-                    self.check(&at, each(then).iter().all(|entry| each(now).contains(entry)))
+                    self.check(&at, as_list(then).iter().all(|entry| as_list(now).contains(entry)))
                 }
                 "maxLength" | "maxItems" | "maximum" => {
                     self.check(&at, now.is_null() || now.as_f64() >= then.as_f64())
                 }
                 "minLength" | "minItems" | "minimum" => self.check(&at, now.as_f64() <= then.as_f64()),
-                "parameters" => self.compare_parameters(&at, each(then), each(now)),
-                _ if then.is_array() => each(then)
+                "parameters" => self.compare_parameters(&at, as_list(then), as_list(now)),
+                _ if then.is_array() => as_list(then)
                     .iter()
                     .enumerate()
                     .for_each(|(place, then)| self.compare(&at, then, &now[place])),
@@ -92,7 +92,7 @@ impl<'d> Comparison<'d> {
         for old in then {
             self.compare(&format!("{at} {}", old["name"]), old, like(now, old).unwrap_or(&Value::Null));
         }
-        if !is_answer(at) {
+        if !is_response(at) {
             self.check(at, now.iter().all(|new| new["required"] != true || like(then, new).is_some()));
         }
     }
@@ -131,13 +131,13 @@ impl<'d> Comparison<'d> {
 
 /// The alternatives that an operation accepts, where an empty one is a call without a token.
 fn security(document: &Value, path: &str, method: &str) -> Vec<Value> {
-    match each(document["paths"][path][method].get("security").unwrap_or(&document["security"])) {
+    match as_list(document["paths"][path][method].get("security").unwrap_or(&document["security"])) {
         [] => vec![json!({})],
         alternatives => alternatives.to_vec(),
     }
 }
 
-fn is_answer(at: &str) -> bool {
+fn is_response(at: &str) -> bool {
     at.contains(" responses ")
 }
 
@@ -149,7 +149,7 @@ fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
     object.as_object().into_iter().flatten()
 }
 
-fn each(value: &Value) -> &[Value] {
+fn as_list(value: &Value) -> &[Value] {
     match value {
         Value::Array(all) => all,
         Value::Null => &[],
@@ -187,8 +187,8 @@ fn document_with(name: &str, value: &Value) -> Value {
 
 #[test]
 fn a_better_description_of_the_same_wire_is_no_break_and_a_change_that_looks_like_one_is() {
-    let answer = |schema: Value| json!({"200": {"content": {"application/json": {"schema": schema}}}});
-    let named = |name: &str| answer(json!({"$ref": format!("#/components/schemas/{name}")}));
+    let response = |schema: Value| json!({"200": {"content": {"application/json": {"schema": schema}}}});
+    let named = |name: &str| response(json!({"$ref": format!("#/components/schemas/{name}")}));
     let closed = |values: &[&str]| json!({"type": "string", "enum": values});
     let open = |values: &[&str]| json!({"type": "string", KNOWN_VALUES: values});
     let single = json!([{"name": "status", "schema": closed(&["a", "b"])}]);
@@ -201,14 +201,14 @@ fn a_better_description_of_the_same_wire_is_no_break_and_a_change_that_looks_lik
     let headers = |headers: Value| json!({"200": {"headers": headers}});
     let (token, optional) = (json!([{"bearer": []}]), json!([{}, {"bearer": []}]));
     for (part, then, now, is_break) in [
-        ("responses", answer(json!({"type": "string"})), named("Text"), false),
-        ("responses", answer(json!({"type": "string"})), named("Number"), true),
-        ("responses", answer(closed(&["a"])), answer(open(&["a", "b"])), false),
-        ("responses", answer(open(&["a"])), answer(open(&["a", "b"])), false),
-        ("responses", answer(closed(&["a"])), answer(closed(&["a", "b"])), true),
-        ("responses", answer(closed(&["a", "b"])), answer(open(&["a"])), true),
-        ("responses", answer(open(&["a", "b"])), answer(open(&["a"])), true),
-        ("responses", answer(closed(&["a"])), answer(json!({"type": "string"})), true),
+        ("responses", response(json!({"type": "string"})), named("Text"), false),
+        ("responses", response(json!({"type": "string"})), named("Number"), true),
+        ("responses", response(closed(&["a"])), response(open(&["a", "b"])), false),
+        ("responses", response(open(&["a"])), response(open(&["a", "b"])), false),
+        ("responses", response(closed(&["a"])), response(closed(&["a", "b"])), true),
+        ("responses", response(closed(&["a", "b"])), response(open(&["a"])), true),
+        ("responses", response(open(&["a", "b"])), response(open(&["a"])), true),
+        ("responses", response(closed(&["a"])), response(json!({"type": "string"})), true),
         ("responses", headers(json!({"ETag": {"required": true}})), headers(json!({})), true),
         ("parameters", single.clone(), list(false, 1, &["a", "b", "c"]), false),
         ("parameters", single.clone(), list(false, 1, &["a"]), true),

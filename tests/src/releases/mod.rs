@@ -12,7 +12,7 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::harness::{Desk, PASSWORD, project_file, text};
+use crate::harness::{PASSWORD, TestApp, project_file, text};
 
 fn releases() -> Vec<PathBuf> {
     let all: Vec<_> = std::fs::read_dir(project_file("tests/releases"))
@@ -39,13 +39,13 @@ fn copy(from: &Path, to: &Path) {
 }
 
 /// Whether `now` still says all that `then` did. It may say more of an object, and of nothing else.
-fn still_says(now: &Value, then: &Value) -> bool {
+fn is_superset(now: &Value, then: &Value) -> bool {
     match (now, then) {
         (_, Value::Object(fields)) => {
-            fields.iter().all(|(name, then)| now.get(name).is_some_and(|now| still_says(now, then)))
+            fields.iter().all(|(name, then)| now.get(name).is_some_and(|now| is_superset(now, then)))
         }
         (Value::Array(now), Value::Array(then)) => {
-            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| still_says(now, then))
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| is_superset(now, then))
         }
         _ => now == then,
     }
@@ -54,40 +54,48 @@ fn still_says(now: &Value, then: &Value) -> bool {
 #[tokio::test]
 async fn the_data_of_every_release_opens_whole_and_takes_new_work() {
     for release in releases() {
-        let (data, notes) = (TempDir::new().unwrap(), read(release.join("answers.json")));
+        let (data, recorded) = (TempDir::new().unwrap(), read(release.join("answers.json")));
         copy(&release.join("data"), data.path());
-        let desk = Desk::start_in(data, |_| {}).await;
-        let holder = |token: &str| desk.anon.with_token(&text(&notes[token]));
+        let app = TestApp::start_in(data, |_| {}).await;
+        let holder = |token: &str| app.anon.with_token(&text(&recorded[token]));
         // While the desk's clock still agrees with the bucket's, which judges the signed URL.
         let file = &holder("api_key").list("/api/v1/tickets/1/attachments").await[0];
-        assert_eq!(desk.anon.get(&text(&file["download_url"])).await.text(), text(&file["filename"]));
+        assert_eq!(app.anon.get(&text(&file["download_url"])).await.text(), text(&file["filename"]));
 
-        desk.set_back(Timestamp::now().duration_since(text(&notes["at"]).parse().unwrap()).unsigned_abs());
-        for (path, then) in notes["answers"].as_object().unwrap() {
+        app.rewind_clock(
+            Timestamp::now().duration_since(text(&recorded["at"]).parse().unwrap()).unsigned_abs(),
+        );
+        for (path, then) in recorded["answers"].as_object().unwrap() {
             let now = holder("access_token").get(path).await.is(200);
-            assert!(still_says(&now, then), "{path} in {}\nwas {then}\n is {now}", release.display());
+            assert!(is_superset(&now, then), "{path} in {}\nwas {then}\n is {now}", release.display());
         }
         holder("api_key").get("/api/v1/audit").await.is(200);
-        desk.anon
-            .post("/api/v1/auth/refresh", json!({"refresh_token": notes["refresh_token"]}))
+        app.anon
+            .post("/api/v1/auth/refresh", json!({"refresh_token": recorded["refresh_token"]}))
             .await
             .is(200);
-        desk.anon
-            .post("/api/v1/invitations/accept", json!({"token": notes["invitation"], "password": PASSWORD}))
+        app.anon
+            .post(
+                "/api/v1/invitations/accept",
+                json!({"token": recorded["invitation"], "password": PASSWORD}),
+            )
             .await
             .is(200);
-        let owner = desk.anon.sign_in("acme.owner@example.com", PASSWORD).await;
+        let owner = app.anon.sign_in("acme.owner@example.com", PASSWORD).await;
 
         // What the stream had not reached, the jobs that were due and the alarms that were set.
-        assert_eq!(owner.find("q=unhandled").await, json!([]));
-        let filed = owner
+        assert_eq!(owner.find_tickets("q=unhandled").await, json!([]));
+        let created = owner
             .post("/api/v1/tickets", json!({"title": "Unhandled too", "description": "New"}))
             .await
             .is(201);
-        desk.settle().await;
-        assert_eq!(owner.find("q=unhandled").await, json!([filed["number"], notes["unhandled"]]));
-        desk.advance(Duration::from_hours(8));
-        desk.settle().await;
+        app.settle().await;
+        assert_eq!(
+            owner.find_tickets("q=unhandled").await,
+            json!([created["number"], recorded["unhandled"]])
+        );
+        app.advance_clock(Duration::from_hours(8));
+        app.settle().await;
         let log = holder("api_key").list("/api/v1/audit").await.to_string();
         assert!(log.contains("sla.breached") && log.contains("attachment.deleted"), "{log}");
     }

@@ -3,18 +3,21 @@
 use serde_json::{Map, Value, json};
 
 use super::copy;
-use crate::harness::{Desk, project_file, text};
+use crate::harness::{TestApp, project_file, text};
 
 #[tokio::test]
 #[ignore = "writes into the checkout"]
 async fn record() {
     let Ok(name) = std::env::var("NEW_RELEASE") else { return println!("NEW_RELEASE is not set") };
-    let (desk, folder) = (Desk::start().await, project_file("tests/releases").join(name));
-    let (acme, gone) = (desk.team("acme").await, desk.team("gone").await);
-    let (owner, agent, sam) =
-        (&acme.owner, desk.hire(&acme, "agent", "agent").await, desk.anon.contact(&acme, "sam").await);
-    let helper = desk.hire(&acme, "helper", "admin").await;
-    let department = owner.department("Sales", &[(&agent, "head"), (&helper, "member")]).await;
+    let (app, folder) = (TestApp::start().await, project_file("tests/releases").join(name));
+    let (acme, gone) = (app.create_company("acme").await, app.create_company("gone").await);
+    let (owner, agent, sam) = (
+        &acme.owner,
+        app.add_member(&acme, "agent", "agent").await,
+        app.anon.create_contact(&acme, "sam").await,
+    );
+    let helper = app.add_member(&acme, "helper", "admin").await;
+    let department = owner.create_department("Sales", &[(&agent, "head"), (&helper, "member")]).await;
     let make = async |path: &str, body| owner.post(&format!("/api/v1/{path}"), body).await.is(201);
     make("issue-types", json!({"key": "BUG", "label": "Bug"})).await;
     make(
@@ -30,20 +33,22 @@ async fn record() {
 
     let fields =
         json!({"title": "Café 田中", "priority": "high", "issue_type": "BUG", "custom_fields": {"seats": 3}});
-    let ticket = sam.with_header("idempotency-key", "1").file_with(&acme, fields).await;
+    let ticket = sam.with_header("idempotency-key", "1").create_ticket_with(&acme, fields).await;
     owner
         .patch(
-            &ticket.v1,
+            &ticket.v1_path,
             json!({"tags": ["vip"], "department_id": department, "current_assignee_id": agent.uuid}),
         )
         .await
         .is(200);
     agent.add_collaborator(&ticket, &helper).await.is(201);
     agent.note(&ticket, "A note for @acme.owner").await;
-    desk.attach(&agent, &ticket, "résumé.pdf", Some(&agent.reply(&ticket, "A reply").await)).await;
-    sam.announce(&ticket, "never.pdf", 1, None).await.is(201);
-    owner.close_with(&desk.anon.guest(&acme).await.file(&acme, "A guest's").await, "Done").await;
-    owner.delete(&desk.anon.file(&acme, "Deleted").await.v1).await.is(204);
+    app.attach(&agent, &ticket, "résumé.pdf", Some(&agent.reply(&ticket, "A reply").await)).await;
+    sam.start_upload(&ticket, "never.pdf", 1, None).await.is(201);
+    owner
+        .close_with(&app.anon.create_guest(&acme).await.create_ticket(&acme, "A guest's").await, "Done")
+        .await;
+    owner.delete(&app.anon.create_ticket(&acme, "Deleted").await.v1_path).await.is(204);
     for mail in [
         "From: kim@example.com\nCc: lee@example.com\nMessage-ID: <1@example.com>\n\nBy mail",
         "From: MAILER-DAEMON\n\nLost",
@@ -53,10 +58,16 @@ async fn record() {
     let past = json!({"external_id": "7", "title": "Old", "created_at": "2019-01-01T00:00:00Z", "comments": [{"body": "Then"}]});
     owner.post("/api/v1/imports", json!({"tickets": [past]})).await.is(200);
     gone.owner.delete(&gone.path()).await.is(204);
-    let invitation =
-        desk.mails().await.iter().find(|mail| mail.to == "invited@example.com").unwrap().token().to_owned();
+    let invitation = app
+        .take_mails()
+        .await
+        .iter()
+        .find(|mail| mail.to == "invited@example.com")
+        .unwrap()
+        .token()
+        .to_owned();
     let (session, unhandled) =
-        (desk.anon.login(&owner.email).await, desk.anon.file(&acme, "Unhandled").await);
+        (app.anon.sign_in_v1(&owner.email).await, app.anon.create_ticket(&acme, "Unhandled").await);
 
     let of_company = "me me/sign-ins companies users invitations departments issue-types field-definitions sla-policies tickets \
         tickets?q=cafe tickets?tag=vip tickets?field.seats=3 tickets?status=closed notifications dashboard audit?limit=100 inbound-mail \
@@ -71,8 +82,8 @@ async fn record() {
     {
         answers.insert(path.clone(), without_urls(session.get(&path).await.is(200)));
     }
-    let notes = json!({
-        "at": jiff::Timestamp::now().to_string(), "access_token": session.token, "refresh_token": session.refresh,
+    let recorded = json!({
+        "at": jiff::Timestamp::now().to_string(), "access_token": session.token, "refresh_token": session.refresh_token,
         "api_key": key["key"], "invitation": invitation, "unhandled": unhandled.id, "answers": answers,
     });
 
@@ -80,11 +91,11 @@ async fn record() {
     std::fs::create_dir(&folder).expect("a release is recorded once");
     for name in ["s3", "format", "signing.key", "s3.key"] {
         std::fs::create_dir_all(folder.join("data")).unwrap();
-        copy(&desk.data.path().join(name), &folder.join("data").join(name));
+        copy(&app.data.path().join(name), &folder.join("data").join(name));
     }
-    let database = rusqlite::Connection::open(desk.data.path().join("table.sqlite")).unwrap();
+    let database = rusqlite::Connection::open(app.data.path().join("table.sqlite")).unwrap();
     database.execute("VACUUM INTO ?1", [folder.join("data/table.sqlite").to_str()]).unwrap();
-    std::fs::write(folder.join("answers.json"), format!("{notes:#}\n")).unwrap();
+    std::fs::write(folder.join("answers.json"), format!("{recorded:#}\n")).unwrap();
     std::fs::write(folder.join("openapi.json"), format!("{}\n", deskless_local::functions::openapi()))
         .unwrap();
 }

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use crate::harness::{Client, Desk, PASSWORD, column};
+use crate::harness::{Client, PASSWORD, TestApp, column};
 
 fn user(person: &Client) -> String {
     format!("/users/{}", person.uuid)
@@ -8,9 +8,9 @@ fn user(person: &Client) -> String {
 
 #[tokio::test]
 async fn an_admin_updates_resets_and_deletes_a_user() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (owner, sam) = (&acme.owner, desk.hire(&acme, "sam", "agent").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, sam) = (&acme.owner, app.add_member(&acme, "sam", "agent").await);
 
     let updated = owner
         .patch(&user(&sam), json!({"name": "Sam Lee", "email": "lee@example.com", "role": "ADMIN"}))
@@ -32,19 +32,19 @@ async fn an_admin_updates_resets_and_deletes_a_user() {
         success
     );
     sam.me().await.is(401);
-    let sam = desk.anon.sign_in("lee@example.com", "from the owner").await;
+    let sam = app.anon.sign_in("lee@example.com", "from the owner").await;
     assert_eq!(owner.delete(&user(&sam)).await.is(200), success);
     owner.get(&user(&sam)).await.is(404);
 }
 
 #[tokio::test]
 async fn errors_have_the_documented_shape() {
-    let desk = Desk::start().await;
-    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
-    let (owner, sam) = (&acme.owner, desk.hire(&acme, "sam", "agent").await);
+    let app = TestApp::start().await;
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+    let (owner, sam) = (&acme.owner, app.add_member(&acme, "sam", "agent").await);
     let error = |status: u16, message| json!({"statusCode": status, "message": message});
 
-    assert_eq!(desk.anon.get("/users/me").await.is(401), error(401, "Unauthorized"));
+    assert_eq!(app.anon.get("/users/me").await.is(401), error(401, "Unauthorized"));
     assert_eq!(owner.delete(&user(&rival.owner)).await.is(403), error(403, "Forbidden resource"));
     assert_eq!(
         owner.post(&format!("{}/reset-password", user(owner)), json!({"password": PASSWORD})).await.is(403)["statusCode"],
@@ -68,9 +68,9 @@ async fn errors_have_the_documented_shape() {
 
 #[tokio::test]
 async fn writing_the_role_already_shown_changes_nothing() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (sam, root) = (desk.hire(&acme, "sam", "agent").await, desk.superuser().await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (sam, root) = (app.add_member(&acme, "sam", "agent").await, app.create_superuser().await);
     for (person, written, role) in [
         (&sam, "USER", "agent"),
         (&sam, "ADMIN", "admin"),
@@ -85,13 +85,13 @@ async fn writing_the_role_already_shown_changes_nothing() {
 
 #[tokio::test]
 async fn a_name_reads_back_as_it_was_written() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
     let longest = format!("{} {}", "a b".repeat(50), "é".repeat(150));
     for name in ["Cher", "Mary Jane  van Dyke", " Padded ", "Trailing ", "田中 太郎", &longest] {
         assert_eq!(sam.patch("/users/me", json!({"name": name})).await.is(200)["name"], name);
     }
-    sam.patch(&sam.profile(), json!({"first_name": "Sam", "last_name": "van Lee"})).await.is(200);
+    sam.patch(&sam.profile_path(), json!({"first_name": "Sam", "last_name": "van Lee"})).await.is(200);
     assert_eq!(
         sam.get("/users/me").await.is(200),
         json!({"id": sam.uuid, "email": sam.email, "name": "Sam van Lee", "role": "USER", "tenantId": null})
@@ -101,9 +101,9 @@ async fn a_name_reads_back_as_it_was_written() {
 
 #[tokio::test]
 async fn changing_ones_own_password_keeps_this_sign_in_only() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
-    let other = desk.anon.login(&sam.email).await;
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
+    let other = app.anon.sign_in_v1(&sam.email).await;
     let changed = sam
         .post("/users/me/change-password", json!({"oldPassword": PASSWORD, "newPassword": "a new password"}))
         .await;
@@ -111,9 +111,9 @@ async fn changing_ones_own_password_keeps_this_sign_in_only() {
     assert_eq!(
         [
             sam.me().await.status,
-            sam.renew().await.status,
+            sam.refresh_session().await.status,
             other.me().await.status,
-            other.renew().await.status
+            other.refresh_session().await.status
         ],
         [200, 200, 401, 401]
     );

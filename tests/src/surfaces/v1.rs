@@ -1,12 +1,12 @@
 use serde_json::json;
 
-use crate::harness::{Desk, PASSWORD, assert_has, column, keys};
+use crate::harness::{PASSWORD, TestApp, assert_has, column, keys};
 
 #[tokio::test]
 async fn errors_are_problem_details_with_a_stable_code() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
-    let invalid = desk.anon.post("/api/v1/auth/register", json!({"email": "nope", "username": "sam"})).await;
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
+    let invalid = app.anon.post("/api/v1/auth/register", json!({"email": "nope", "username": "sam"})).await;
     assert_eq!(invalid.header("content-type"), "application/problem+json");
     let invalid = invalid.is(422);
     assert_has(
@@ -17,10 +17,10 @@ async fn errors_are_problem_details_with_a_stable_code() {
 
     let taken = json!({"email": sam.email, "password": PASSWORD}).to_string();
     for (caller, method, path, body, status, code) in [
-        (&desk.anon, "POST", "/api/v1/auth/register", taken, 409, "already_taken"),
-        (&desk.anon, "POST", "/api/v1/auth/login", "{".to_owned(), 400, "unreadable"),
-        (&desk.anon, "POST", "/api/v1/auth/login", " ".repeat(2_000_000), 413, "too_large"),
-        (&desk.anon, "GET", "/api/v1/me", String::new(), 401, "unauthenticated"),
+        (&app.anon, "POST", "/api/v1/auth/register", taken, 409, "already_taken"),
+        (&app.anon, "POST", "/api/v1/auth/login", "{".to_owned(), 400, "unreadable"),
+        (&app.anon, "POST", "/api/v1/auth/login", " ".repeat(2_000_000), 413, "too_large"),
+        (&app.anon, "GET", "/api/v1/me", String::new(), 401, "unauthenticated"),
         (&sam, "PUT", "/api/v1/me", String::new(), 405, "method_not_allowed"),
         (&sam, "GET", "/api/v1/nothing", String::new(), 404, "not_found"),
         (&sam, "GET", "/api/v1/invitations", String::new(), 403, "forbidden"),
@@ -32,14 +32,14 @@ async fn errors_are_problem_details_with_a_stable_code() {
 
 #[tokio::test]
 async fn lists_page_by_cursor_and_filter() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     for n in 0..55 {
         let body = json!({"email": format!("c{n}@example.com"), "kind": "contact"});
         acme.owner.post("/api/v1/users", body).await.is(201);
     }
-    let agent = desk.hire(&acme, "agent", "agent").await;
-    desk.anon.guest(&acme).await;
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    app.anon.create_guest(&acme).await;
 
     let page = acme.owner.get("/api/v1/users").await.is(200);
     assert_eq!((keys(&page), page["data"].as_array().unwrap().len()), (vec!["data", "next_cursor"], 50));
@@ -56,11 +56,13 @@ async fn lists_page_by_cursor_and_filter() {
 
 #[tokio::test]
 async fn what_was_read_can_be_sent_back_with_one_field_changed() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (sam, guest) = (desk.hire(&acme, "sam", "admin").await, desk.anon.guest(&acme).await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (sam, guest) = (app.add_member(&acme, "sam", "admin").await, app.anon.create_guest(&acme).await);
     sam.patch("/api/v1/me", json!({"name": "Sam Lee"})).await.is(200);
-    for path in [sam.user(), guest.user(), acme.owner.user(), "/api/v1/companies/acme".to_owned()] {
+    for path in
+        [sam.user_path(), guest.user_path(), acme.owner.user_path(), "/api/v1/companies/acme".to_owned()]
+    {
         let as_read = acme.owner.get(&path).await.is(200);
         assert_eq!(acme.owner.patch(&path, as_read.clone()).await.is(200), as_read);
     }
@@ -73,28 +75,28 @@ async fn what_was_read_can_be_sent_back_with_one_field_changed() {
 
 #[tokio::test]
 async fn cors_allows_the_listed_origins_before_any_authentication() {
-    let desk = Desk::start().await;
-    let allowed = |desk: &Desk, origin: &'static str| {
+    let app = TestApp::start().await;
+    let allowed = |app: &TestApp, origin: &'static str| {
         let page =
-            desk.anon.with_header("origin", origin).with_header("access-control-request-method", "PATCH");
+            app.anon.with_header("origin", origin).with_header("access-control-request-method", "PATCH");
         async move { page.send("OPTIONS", "/api/v1/me", "").await.header("access-control-allow-origin") == origin }
     };
     for origin in
         ["http://localhost:3000", "http://127.0.0.1:3000", "http://localhost:8000", "http://127.0.0.1:8000"]
     {
-        assert!(allowed(&desk, origin).await);
+        assert!(allowed(&app, origin).await);
     }
-    assert!(!allowed(&desk, "http://localhost:3001").await);
-    let refused = desk.anon.with_header("origin", "http://localhost:3000").get("/profiles/").await;
+    assert!(!allowed(&app, "http://localhost:3001").await);
+    let refused = app.anon.with_header("origin", "http://localhost:3000").get("/profiles/").await;
     assert_eq!(
         (refused.status, refused.header("access-control-allow-origin")),
         (401, "http://localhost:3000")
     );
     assert!(refused.header("access-control-expose-headers").contains("link"));
 
-    let desk = Desk::start_with(|options| {
+    let app = TestApp::start_with(|options| {
         options.environment.set("DESKLESS_CORS_ORIGINS", "https://a.example/, https://b.example")
     })
     .await;
-    assert!(allowed(&desk, "https://a.example").await && !allowed(&desk, "http://localhost:3000").await);
+    assert!(allowed(&app, "https://a.example").await && !allowed(&app, "http://localhost:3000").await);
 }

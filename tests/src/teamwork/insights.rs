@@ -2,20 +2,21 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Desk, assert_has, column, text};
+use crate::harness::{TestApp, assert_has, column, text};
 
 #[tokio::test]
 async fn the_audit_log_says_who_changed_what_from_what_to_what_and_when() {
-    let desk = Desk::start_long_lived().await;
-    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
-    let (owner, sam) = (&acme.owner, desk.hire(&acme, "sam", "agent").await);
-    let (ticket, theirs) = (desk.anon.file(&acme, "Help").await, desk.anon.file(&rival, "Theirs").await);
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+    let (owner, sam) = (&acme.owner, app.add_member(&acme, "sam", "agent").await);
+    let (ticket, theirs) =
+        (app.anon.create_ticket(&acme, "Help").await, app.anon.create_ticket(&rival, "Theirs").await);
     owner.add_collaborator(&ticket, &sam).await.is(201);
-    desk.advance(Duration::from_hours(1));
-    let edited = sam.patch(&ticket.v1, json!({"priority": "high"})).await.is(200);
+    app.advance_clock(Duration::from_hours(1));
+    let edited = sam.patch(&ticket.v1_path, json!({"priority": "high"})).await.is(200);
     owner.remove_collaborator(&ticket, &sam).await.is(204);
-    owner.delete(&ticket.v1).await.is(204);
-    desk.settle().await;
+    owner.delete(&ticket.v1_path).await.is(204);
+    app.settle().await;
 
     let audit = async |query: String| owner.list(&format!("/api/v1/audit?limit=2&{query}")).await;
     let history = audit("ticket=1".to_owned()).await;
@@ -58,10 +59,13 @@ async fn the_audit_log_says_who_changed_what_from_what_to_what_and_when() {
 
 #[tokio::test]
 async fn every_event_delivered_twice_and_out_of_order_leaves_the_same_notifications_and_counts() {
-    let desk = Desk::start_long_lived().await;
-    let acme = desk.team("acme").await;
-    let (owner, agent, helper) =
-        (&acme.owner, desk.hire(&acme, "agent", "agent").await, desk.hire(&acme, "helper", "agent").await);
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let acme = app.create_company("acme").await;
+    let (owner, agent, helper) = (
+        &acme.owner,
+        app.add_member(&acme, "agent", "agent").await,
+        app.add_member(&acme, "helper", "agent").await,
+    );
     for (priority, status) in [
         ("low", "open"),
         ("low", "in_progress"),
@@ -69,16 +73,16 @@ async fn every_event_delivered_twice_and_out_of_order_leaves_the_same_notificati
         ("urgent", "closed"),
         ("high", "deleted"),
     ] {
-        let ticket = desk.anon.file(&acme, "Help").await;
+        let ticket = app.anon.create_ticket(&acme, "Help").await;
         owner.add_collaborator(&ticket, &helper).await.is(201);
         owner
-            .patch(&ticket.v1, json!({"priority": priority, "current_assignee_id": agent.uuid}))
+            .patch(&ticket.v1_path, json!({"priority": priority, "current_assignee_id": agent.uuid}))
             .await
             .is(200);
         agent.reply(&ticket, "Hello").await;
         assert!(
             if status == "deleted" {
-                owner.delete(&ticket.v1).await
+                owner.delete(&ticket.v1_path).await
             } else {
                 owner.set_status(&ticket, status).await
             }
@@ -86,7 +90,7 @@ async fn every_event_delivered_twice_and_out_of_order_leaves_the_same_notificati
                 < 300
         );
     }
-    let (unprocessed, mut records) = (desk.items().await, desk.stream_records().await);
+    let (unprocessed, mut records) = (app.items().await, app.stream_records().await);
     let outcome = async || -> [Value; 3] {
         [
             owner.get("/api/v1/dashboard?days=2").await.is(200),
@@ -94,7 +98,7 @@ async fn every_event_delivered_twice_and_out_of_order_leaves_the_same_notificati
             helper.list("/api/v1/notifications").await,
         ]
     };
-    desk.settle().await;
+    app.settle().await;
     let in_order = outcome().await;
     let per_day = |field| {
         column(&in_order[0]["per_day"], field)
@@ -115,23 +119,23 @@ async fn every_event_delivered_twice_and_out_of_order_leaves_the_same_notificati
     assert_eq!((per_day("opened"), per_day("closed"), in_order[2].as_array().unwrap().len()), (4, 1, 15));
 
     for seed in 0..3 {
-        desk.restore(&unprocessed).await;
+        app.restore(&unprocessed).await;
         fastrand::Rng::with_seed(seed).shuffle(&mut records);
         let backwards = records.iter().rev().cloned().collect();
-        tokio::join!(desk.replay(records.clone()), desk.replay(backwards));
+        tokio::join!(app.replay(records.clone()), app.replay(backwards));
         assert_eq!(outcome().await, in_order);
     }
 }
 
 #[tokio::test]
 async fn counters_follow_each_step_and_the_dashboard_reads_no_ticket() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let owner = &acme.owner;
-    let ticket = owner.file_with(&acme, json!({"current_assignee_id": owner.uuid})).await;
+    let ticket = owner.create_ticket_with(&acme, json!({"current_assignee_id": owner.uuid})).await;
     for (status, open) in [("open", 1), ("resolved", 0), ("in_progress", 1), ("closed", 0)] {
         owner.set_status(&ticket, status).await.is(200);
-        desk.settle().await;
+        app.settle().await;
         let dashboard = owner.get("/api/v1/dashboard").await.is(200);
         let total: i64 = dashboard["by_status"].as_object().unwrap().values().filter_map(Value::as_i64).sum();
         assert_eq!(
@@ -139,36 +143,34 @@ async fn counters_follow_each_step_and_the_dashboard_reads_no_ticket() {
             (&json!(1), 1, open)
         );
     }
-    owner.delete(&ticket.v1).await.is(204);
-    desk.settle_fully().await;
+    owner.delete(&ticket.v1_path).await.is(204);
+    app.settle_fully().await;
     assert_eq!(owner.get("/api/v1/dashboard").await.is(200)["by_status"]["closed"], 0);
 
     let mut costs = Vec::new();
     // The first round leaves no shard of the counters empty.
     for count in [16, 32] {
         for _ in 0..count {
-            owner.file(&acme, "Help").await;
+            owner.create_ticket(&acme, "Help").await;
         }
-        desk.settle().await;
-        costs.push(desk.wire.cost_of(owner.get("/api/v1/dashboard?days=1")).await);
+        app.settle().await;
+        costs.push(app.proxy.cost_of(owner.get("/api/v1/dashboard?days=1")).await);
     }
     assert_eq!(costs[0], costs[1]);
 }
 
 #[tokio::test]
 async fn one_bad_record_is_set_aside_and_blocks_no_other() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    desk.anon.file(&acme, "Help").await;
-    let mut records = desk.stream_records().await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.anon.create_ticket(&acme, "Help").await;
+    let mut records = app.stream_records().await;
     let mut bad =
         records.iter().find(|record| record.to_string().contains("ticket.created")).unwrap().clone();
     (bad["dynamodb"]["NewImage"]["kind"]["S"], bad["dynamodb"]["SequenceNumber"]) =
         ("unheard.of".into(), "bad".into());
     records.insert(0, bad);
-    desk.stack.deliver_stream_records(records).await.unwrap();
-    assert_eq!(acme.owner.news().await, ["ticket.created"]);
-    assert!(
-        std::fs::read_to_string(desk.data.path().join("failed/bad.json")).unwrap().contains("unheard.of")
-    );
+    app.stack.deliver_stream_records(records).await.unwrap();
+    assert_eq!(acme.owner.take_notifications().await, ["ticket.created"]);
+    assert!(std::fs::read_to_string(app.data.path().join("failed/bad.json")).unwrap().contains("unheard.of"));
 }

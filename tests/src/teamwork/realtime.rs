@@ -2,17 +2,17 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Desk, Socket};
+use crate::harness::{Socket, TestApp};
 
 #[tokio::test]
 async fn a_url_is_good_once_for_a_minute_and_while_its_sign_in_lasts() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
     let (once, late) = (sam.socket_url().await, sam.socket_url().await);
     assert!(!once.contains(&sam.token));
     assert!(Socket::open(&once).await.is_some() && Socket::open(&once).await.is_none());
     assert!(Socket::open(once.split('?').next().unwrap()).await.is_none());
-    desk.advance(Duration::from_mins(1));
+    app.advance_clock(Duration::from_mins(1));
     assert!(Socket::open(&late).await.is_none());
     let orphaned = sam.socket_url().await;
     sam.post("/api/v1/auth/logout", json!({})).await.is(204);
@@ -21,15 +21,15 @@ async fn a_url_is_good_once_for_a_minute_and_while_its_sign_in_lasts() {
 
 #[tokio::test]
 async fn subscribing_takes_the_right_to_the_channel() {
-    let desk = Desk::start().await;
-    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
+    let app = TestApp::start().await;
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
     let (member, idle, sam) = (
-        desk.hire(&acme, "member", "agent").await,
-        desk.hire(&acme, "idle", "agent").await,
-        desk.account("sam").await,
+        app.add_member(&acme, "member", "agent").await,
+        app.add_member(&acme, "idle", "agent").await,
+        app.create_account("sam").await,
     );
-    let billing = acme.owner.department("Billing", &[(&member, "member")]).await;
-    let ticket = sam.file_with(&acme, json!({"department_id": billing})).await;
+    let billing = acme.owner.create_department("Billing", &[(&member, "member")]).await;
+    let ticket = sam.create_ticket_with(&acme, json!({"department_id": billing})).await;
     let channels = [
         format!("ticket.{}", ticket.uuid),
         format!("department.{billing}.tickets"),
@@ -44,10 +44,10 @@ async fn subscribing_takes_the_right_to_the_channel() {
         (&sam, "ynnyn"),
         (&rival.owner, "nnnnn"),
     ] {
-        let mut socket = caller.listen(&[]).await;
+        let mut socket = caller.subscribe(&[]).await;
         for (channel, allowed) in channels.iter().zip(expected.chars()) {
             assert_eq!(
-                socket.ask("subscribe", channel).await["event"],
+                socket.request("subscribe", channel).await["event"],
                 if allowed == 'y' { "subscribed" } else { "refused" },
                 "{} {channel}",
                 caller.email
@@ -58,27 +58,27 @@ async fn subscribing_takes_the_right_to_the_channel() {
 
 #[tokio::test]
 async fn rights_are_checked_again_on_delivery() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let (owner, helper, sam) =
-        (&acme.owner, desk.hire(&acme, "helper", "agent").await, desk.account("sam").await);
-    let ticket = sam.file(&acme, "Help").await;
+        (&acme.owner, app.add_member(&acme, "helper", "agent").await, app.create_account("sam").await);
+    let ticket = sam.create_ticket(&acme, "Help").await;
     owner.add_collaborator(&ticket, &helper).await.is(201);
-    desk.settle().await;
+    app.settle().await;
     let (on_ticket, on_company) =
         (format!("ticket.{}", ticket.uuid), format!("company.{}.tickets", acme.uuid));
     let (mut helpers, mut sams) =
-        (helper.listen(&[&on_ticket, &on_company]).await, sam.listen(&[&on_ticket]).await);
-    let other_tab = desk.anon.login(&sam.email).await;
-    let mut signed_out = other_tab.listen(&[&on_ticket, &format!("user.{}", sam.uuid)]).await;
+        (helper.subscribe(&[&on_ticket, &on_company]).await, sam.subscribe(&[&on_ticket]).await);
+    let other_tab = app.anon.sign_in_v1(&sam.email).await;
+    let mut signed_out = other_tab.subscribe(&[&on_ticket, &format!("user.{}", sam.uuid)]).await;
     other_tab.post("/api/v1/auth/logout", json!({})).await.is(204);
 
     let note = owner.note(&ticket, "Internal").await;
-    desk.attach(owner, &ticket, "internal.pdf", Some(&note)).await;
-    desk.anon.file(&acme, "Not the helper's").await;
-    desk.settle().await;
+    app.attach(owner, &ticket, "internal.pdf", Some(&note)).await;
+    app.anon.create_ticket(&acme, "Not the helper's").await;
+    app.settle().await;
     assert_eq!(
-        helpers.heard().await,
+        helpers.received_events().await,
         [
             "company: attachment.added",
             "company: ticket.note_added",
@@ -86,52 +86,55 @@ async fn rights_are_checked_again_on_delivery() {
             "ticket: ticket.note_added"
         ]
     );
-    assert!(sams.heard().await.is_empty());
+    assert!(sams.received_events().await.is_empty());
 
     owner.remove_collaborator(&ticket, &helper).await.is(204);
     owner.reply(&ticket, "Public").await;
-    desk.settle().await;
-    assert_eq!(sams.heard().await, ["ticket: ticket.collaborator_removed", "ticket: ticket.replied"]);
-    owner.delete(&ticket.v1).await.is(204);
-    desk.settle().await;
-    assert_eq!(sams.heard().await, ["ticket: ticket.deleted"]);
-    assert!(helpers.heard().await.is_empty() && signed_out.heard().await.is_empty());
+    app.settle().await;
+    assert_eq!(
+        sams.received_events().await,
+        ["ticket: ticket.collaborator_removed", "ticket: ticket.replied"]
+    );
+    owner.delete(&ticket.v1_path).await.is(204);
+    app.settle().await;
+    assert_eq!(sams.received_events().await, ["ticket: ticket.deleted"]);
+    assert!(helpers.received_events().await.is_empty() && signed_out.received_events().await.is_empty());
 }
 
 #[tokio::test]
 async fn unsubscribing_and_closing_leave_nothing_behind() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let channel = format!("company.{}.tickets", acme.uuid);
-    let mut socket = acme.owner.listen(&[&channel, &channel, &format!("user.{}", acme.owner.uuid)]).await;
-    assert_eq!(socket.ask("unsubscribe", &channel).await["event"], "unsubscribed");
-    assert_eq!(socket.ask("dance", &channel).await["data"]["reason"], "unknown_action");
-    desk.anon.file(&acme, "Help").await;
-    desk.settle().await;
-    assert_eq!(socket.heard().await, ["user: ticket.created"]);
+    let mut socket = acme.owner.subscribe(&[&channel, &channel, &format!("user.{}", acme.owner.uuid)]).await;
+    assert_eq!(socket.request("unsubscribe", &channel).await["event"], "unsubscribed");
+    assert_eq!(socket.request("dance", &channel).await["data"]["reason"], "unknown_action");
+    app.anon.create_ticket(&acme, "Help").await;
+    app.settle().await;
+    assert_eq!(socket.received_events().await, ["user: ticket.created"]);
 
     drop(socket);
-    let cleared = async { while !desk.items_of_type("socket").await.is_empty() {} };
+    let cleared = async { while !app.items_of_type("socket").await.is_empty() {} };
     tokio::time::timeout(Duration::from_secs(30), cleared).await.expect("the socket is cleared");
-    assert!(desk.items_of_type("subscription").await.is_empty());
+    assert!(app.items_of_type("subscription").await.is_empty());
 }
 
 #[tokio::test]
 async fn a_participant_and_a_holder_of_the_link_hear_that_the_ticket_is_deleted() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = acme.owner.file_with(&acme, json!({"requester_email": "sam@example.com"})).await;
-    let acknowledgement = desk.mail().await;
-    acme.owner.hand_in(acknowledgement.answer("kim@example.com", "", "Me too.")).await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": "sam@example.com"})).await;
+    let acknowledgement = app.take_mail().await;
+    acme.owner.post_inbound_mail(acknowledgement.compose_reply("kim@example.com", "", "Me too.")).await;
     let (kim, channel) =
-        (desk.sign_in_contact(&acme, "kim@example.com").await, format!("ticket.{}", ticket.uuid));
-    let mut by_link = Socket::open(&desk.link_socket_url(&acme, &ticket).await).await.unwrap();
-    by_link.ask("subscribe", &channel).await;
-    let sockets = [kim.listen(&[&channel]).await, by_link];
+        (app.sign_in_contact(&acme, "kim@example.com").await, format!("ticket.{}", ticket.uuid));
+    let mut by_link = Socket::open(&app.link_socket_url(&acme, &ticket).await).await.unwrap();
+    by_link.request("subscribe", &channel).await;
+    let sockets = [kim.subscribe(&[&channel]).await, by_link];
 
-    acme.owner.delete(&ticket.v1).await.is(204);
-    desk.settle().await;
+    acme.owner.delete(&ticket.v1_path).await.is(204);
+    app.settle().await;
     for mut socket in sockets {
-        assert_eq!(socket.heard().await, ["ticket: ticket.deleted"]);
+        assert_eq!(socket.received_events().await, ["ticket: ticket.deleted"]);
     }
 }

@@ -1,20 +1,20 @@
 use serde_json::{Value, json};
 
-use crate::harness::{Desk, PASSWORD, keys, text};
+use crate::harness::{PASSWORD, TestApp, keys, text};
 
 #[tokio::test]
 async fn every_bad_field_is_named_at_once() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let required = json!(["This field is required."]);
     assert_eq!(
-        desk.anon.post("/register/", json!({"email": "nope", "username": "acme.owner"})).await.is(400),
+        app.anon.post("/register/", json!({"email": "nope", "username": "acme.owner"})).await.is(400),
         json!({"email": ["Enter a valid email address."], "username": ["This field must be unique."], "password": required, "password_confirm": required})
     );
     let mismatch = json!({"email": "a@example.com", "password": PASSWORD, "password_confirm": "other", "phone": "1".repeat(21)});
-    assert_eq!(keys(&desk.anon.post("/register/", mismatch).await.is(400)), ["password_confirm", "phone"]);
+    assert_eq!(keys(&app.anon.post("/register/", mismatch).await.is(400)), ["password_confirm", "phone"]);
     assert_eq!(
-        keys(&desk.account("sam").await.post("/companies/", json!({})).await.is(400)),
+        keys(&app.create_account("sam").await.post("/companies/", json!({})).await.is(400)),
         ["email", "name", "slug"]
     );
 
@@ -25,40 +25,42 @@ async fn every_bad_field_is_named_at_once() {
         "priority": ["\"now\" is not a valid choice. Choose one of: low, medium, high, urgent."],
         "category": ["Not a valid string."],
     });
-    assert_eq!(desk.anon.post(&acme.tickets(), ticket).await.is(400), expected);
-    let filed = desk.anon.file(&acme, "Help").await;
+    assert_eq!(app.anon.post(&acme.tickets_path(), ticket).await.is(400), expected);
+    let created = app.anon.create_ticket(&acme, "Help").await;
     assert_eq!(
-        acme.owner.put(&filed.path, json!({})).await.is(400),
+        acme.owner.put(&created.path, json!({})).await.is(400),
         json!({"title": required, "description": required})
     );
 }
 
 #[tokio::test]
 async fn limits_hold_at_their_edge_and_are_named() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     for (field, unit, max) in [("title", "é", 255), ("category", "🎉", 100), ("description", "x", 65536)] {
         let mut body = json!({"title": "T", "description": "D"});
         body[field] = unit.repeat(max).into();
-        acme.owner.post(&acme.tickets(), body.clone()).await.is(201);
+        acme.owner.post(&acme.tickets_path(), body.clone()).await.is(201);
         body[field] = unit.repeat(max + 1).into();
         assert!(
-            text(&acme.owner.post(&acme.tickets(), body).await.is(400)[field][0]).contains(&max.to_string())
+            text(&acme.owner.post(&acme.tickets_path(), body).await.is(400)[field][0])
+                .contains(&max.to_string())
         );
     }
     for (length, status) in [(7, 400), (8, 201), (256, 201), (257, 400)] {
         let password = "ü".repeat(length);
         let body = json!({"email": format!("p{length}@example.com"), "password": password, "password_confirm": password});
-        desk.anon.post("/register/", body).await.is(status);
+        app.anon.post("/register/", body).await.is(status);
     }
 }
 
 #[tokio::test]
 async fn no_value_in_any_field_is_a_server_error_or_half_written() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (agent, ticket) = (desk.hire(&acme, "agent", "agent").await, desk.anon.file(&acme, "Help").await);
-    let oddities = [
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (agent, ticket) =
+        (app.add_member(&acme, "agent", "agent").await, app.anon.create_ticket(&acme, "Help").await);
+    let odd_values = [
         json!(null),
         json!(true),
         json!(-1),
@@ -70,13 +72,13 @@ async fn no_value_in_any_field_is_a_server_error_or_half_written() {
         json!("\0"),
         json!("#~ ".repeat(2000)),
     ];
-    let before = desk.items().await;
+    let before = app.items().await;
     for (method, path, fields) in [
         ("POST", "/token/".to_owned(), "email password"),
         ("POST", "/token/refresh/".to_owned(), "refresh"),
         ("PATCH", acme.path(), "name slug email phone address description"),
-        ("PATCH", agent.profile(), "email username first_name phone role company is_active"),
-        ("POST", format!("{}assign_role/", agent.profile()), "role"),
+        ("PATCH", agent.profile_path(), "email username first_name phone role company is_active"),
+        ("POST", format!("{}assign_role/", agent.profile_path()), "role"),
         (
             "PATCH",
             ticket.path.clone(),
@@ -84,22 +86,25 @@ async fn no_value_in_any_field_is_a_server_error_or_half_written() {
         ),
         ("POST", format!("{}assign_agent/", ticket.path), "assigned_to"),
     ] {
-        for (field, oddity) in
-            fields.split(' ').flat_map(|field| oddities.iter().map(move |oddity| (field, oddity)))
+        for (field, odd_value) in
+            fields.split(' ').flat_map(|field| odd_values.iter().map(move |odd_value| (field, odd_value)))
         {
-            let reply = acme.owner.send(method, &path, json!({field: oddity}).to_string()).await;
-            assert!(reply.status < 500 && reply.body.is_object(), "{field} = {oddity:.40}: {reply:?}");
-            if reply.status == 200 {
-                desk.restore(&before).await;
+            let response = acme.owner.send(method, &path, json!({field: odd_value}).to_string()).await;
+            assert!(
+                response.status < 500 && response.body.is_object(),
+                "{field} = {odd_value:.40}: {response:?}"
+            );
+            if response.status == 200 {
+                app.restore(&before).await;
             }
         }
     }
-    assert!(desk.items().await == before);
+    assert!(app.items().await == before);
 }
 
 #[tokio::test]
 async fn unreadable_bodies_are_refused_with_the_cause() {
-    let desk = Desk::start().await;
+    let app = TestApp::start().await;
     let nested =
         |depth: usize| format!("{{\"a\":{}{}}}", "[".repeat(depth - 1), "]".repeat(depth - 1)).into_bytes();
     for (body, status, cause) in [
@@ -115,17 +120,17 @@ async fn unreadable_bodies_are_refused_with_the_cause() {
         (vec![b' '; 1024 * 1024 + 1], 413, "1048576 bytes"),
         (vec![b' '; 20 * 1024 * 1024], 413, "1048576 bytes"),
     ] {
-        let reply = desk.anon.send("POST", "/register/", body).await;
-        assert_eq!(reply.header("content-type"), "application/json");
-        assert!(reply.text().contains(cause), "{cause}: {}", reply.text());
-        reply.is(status);
+        let response = app.anon.send("POST", "/register/", body).await;
+        assert_eq!(response.header("content-type"), "application/json");
+        assert!(response.text().contains(cause), "{cause}: {}", response.text());
+        response.is(status);
     }
 }
 
 #[tokio::test]
 async fn json_is_read_with_a_byte_order_mark_or_a_charset() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let json = r#"{"title": "Café", "description": "D"}"#;
     let utf16: Vec<u8> = format!("\u{feff}{json}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for (media_type, body) in [
@@ -136,21 +141,21 @@ async fn json_is_read_with_a_byte_order_mark_or_a_charset() {
         ("application/json", utf16),
         ("application/x-www-form-urlencoded", json.into()),
     ] {
-        let filed = acme
+        let created = acme
             .owner
             .with_header("content-type", media_type)
-            .send("POST", &acme.tickets(), body)
+            .send("POST", &acme.tickets_path(), body)
             .await
             .is(201);
-        assert_eq!(filed["title"], "Café", "{media_type}");
+        assert_eq!(created["title"], "Café", "{media_type}");
     }
 }
 
 #[tokio::test]
 async fn an_id_may_be_sent_as_a_numeric_string() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
     acme.owner
         .post(&format!("{}assign_agent/", ticket.path), json!({"assigned_to": acme.owner.id.to_string()}))
         .await
@@ -160,8 +165,8 @@ async fn an_id_may_be_sent_as_a_numeric_string() {
 
 #[tokio::test]
 async fn unknown_paths_ids_and_methods_are_answered_in_json() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
     let long_slug = format!("/companies/{}/", "x".repeat(3000));
     for path in [
         "/nothing",
@@ -178,19 +183,19 @@ async fn unknown_paths_ids_and_methods_are_answered_in_json() {
     ] {
         assert_eq!(acme.owner.get(path).await.is(404), json!({"detail": "Not found."}));
     }
-    let reply = desk.anon.get("/token/").await;
-    assert_eq!(reply.header("allow"), "POST");
-    assert_eq!(reply.is(405), json!({"detail": "Method \"GET\" not allowed."}));
+    let response = app.anon.get("/token/").await;
+    assert_eq!(response.header("allow"), "POST");
+    assert_eq!(response.is(405), json!({"detail": "Method \"GET\" not allowed."}));
 }
 
 #[tokio::test]
 async fn paths_work_without_their_final_slash() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    desk.anon.post("/token", json!({"email": acme.owner.email, "password": PASSWORD})).await.is(200);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.anon.post("/token", json!({"email": acme.owner.email, "password": PASSWORD})).await.is(200);
     let ticket: Value =
-        desk.anon.post("/companies/acme/tickets", json!({"title": "T", "description": "D"})).await.is(201);
-    desk.anon
+        app.anon.post("/companies/acme/tickets", json!({"title": "T", "description": "D"})).await.is(201);
+    app.anon
         .get(&format!("/companies/acme/tickets/1?public_id={}", text(&ticket["public_id"])))
         .await
         .is(200);

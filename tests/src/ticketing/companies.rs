@@ -2,44 +2,44 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Desk, Fault, assert_has, column, text};
+use crate::harness::{Fault, TestApp, assert_has, column, text};
 
 #[tokio::test]
 async fn an_owner_cannot_found_a_second_company() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let refusal = acme
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let error = acme
         .owner
         .post("/companies/", json!({"name": "Two", "slug": "two", "email": "a@example.com"}))
         .await
         .is(400);
-    assert_eq!(refusal, json!({"error": "You already own a company. Each user can only own one company."}));
+    assert_eq!(error, json!({"error": "You already own a company. Each user can only own one company."}));
 }
 
 #[tokio::test]
 async fn only_owners_and_superusers_have_companies_to_list() {
-    let desk = Desk::start().await;
-    let (acme, _) = (desk.team("acme").await, desk.team("rival").await);
-    let admin = desk.hire(&acme, "ada", "admin").await;
+    let app = TestApp::start().await;
+    let (acme, _) = (app.create_company("acme").await, app.create_company("rival").await);
+    let admin = app.add_member(&acme, "ada", "admin").await;
     assert_eq!(column(&acme.owner.get("/companies/").await.is(200), "slug"), json!(["acme"]));
     assert_eq!(admin.get("/companies/").await.is(200), json!([]));
     assert_eq!(
-        column(&desk.superuser().await.get_all("/companies/?limit=1").await, "slug"),
+        column(&app.create_superuser().await.get_all("/companies/?limit=1").await, "slug"),
         json!(["acme", "rival"])
     );
 }
 
 #[tokio::test]
 async fn a_slug_is_unique_whatever_its_case_and_is_derived_when_left_out() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (sam, kim) = (desk.account("sam").await, desk.account("kim").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (sam, kim) = (app.create_account("sam").await, app.create_account("kim").await);
     acme.owner.get("/companies/ACME/").await.is(200);
 
-    let refusal =
+    let error =
         sam.post("/companies/", json!({"name": "Other", "slug": " Acme ", "email": "nope"})).await.is(400);
     assert_eq!(
-        refusal,
+        error,
         json!({"slug": ["This field must be unique."], "email": ["Enter a valid email address."]})
     );
 
@@ -52,9 +52,9 @@ async fn a_slug_is_unique_whatever_its_case_and_is_derived_when_left_out() {
 
 #[tokio::test]
 async fn renaming_moves_the_slug_and_keeps_the_tickets() {
-    let desk = Desk::start().await;
-    let (acme, _) = (desk.team("acme").await, desk.team("rival").await);
-    desk.anon.file(&acme, "Kept").await;
+    let app = TestApp::start().await;
+    let (acme, _) = (app.create_company("acme").await, app.create_company("rival").await);
+    app.anon.create_ticket(&acme, "Kept").await;
     assert_eq!(
         acme.owner.patch(&acme.path(), json!({"slug": "rival"})).await.is(400),
         json!({"slug": ["This field must be unique."]})
@@ -70,80 +70,84 @@ async fn renaming_moves_the_slug_and_keeps_the_tickets() {
 
 #[tokio::test]
 async fn a_member_who_founds_a_company_leaves_the_old_one_and_its_tickets() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let agent = desk.hire(&acme, "sam", "agent").await;
-    let ticket = desk.anon.file(&acme, "Help").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.add_member(&acme, "sam", "agent").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
     acme.owner.assign(&ticket, &agent).await.is(200);
 
     agent.post("/companies/", json!({"name": "Own", "email": "own@example.com"})).await.is(201);
     agent.get(&ticket.path).await.is(404);
-    acme.owner.get(&agent.profile()).await.is(404);
-    desk.settle().await;
+    acme.owner.get(&agent.profile_path()).await.is(404);
+    app.settle().await;
     assert_eq!(acme.owner.get(&ticket.path).await.is(200)["assigned_to"], json!(null));
 }
 
 #[tokio::test]
 async fn deleting_a_company_frees_its_accounts_at_once_and_its_slug_inherits_nothing() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let admin = desk.hire(&acme, "ada", "admin").await;
-    let ticket = admin.file(&acme, "Old").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let admin = app.add_member(&acme, "ada", "admin").await;
+    let ticket = admin.create_ticket(&acme, "Old").await;
     acme.owner.delete(&acme.path()).await.is(204);
 
     for person in [&acme.owner, &admin] {
-        assert_has(&person.get(&person.profile()).await.is(200), json!({"role": "user", "company": null}));
+        assert_has(
+            &person.get(&person.profile_path()).await.is(200),
+            json!({"role": "user", "company": null}),
+        );
     }
-    desk.anon.post(&acme.tickets(), json!({"title": "Late", "description": "Late"})).await.is(404);
+    app.anon.post(&acme.tickets_path(), json!({"title": "Late", "description": "Late"})).await.is(404);
 
     admin
         .post("/companies/", json!({"name": "Acme", "slug": "acme", "email": "a@example.com"}))
         .await
         .is(201);
-    assert_eq!(admin.get(&acme.tickets()).await.is(200), json!([]));
+    assert_eq!(admin.get(&acme.tickets_path()).await.is(200), json!([]));
     assert_eq!(
-        desk.anon.get(&format!("{}?public_id={}", acme.tickets(), ticket.public_id)).await.is(200),
+        app.anon.get(&format!("{}?public_id={}", acme.tickets_path(), ticket.public_id)).await.is(200),
         json!([])
     );
-    desk.settle_fully().await;
-    assert_eq!(admin.get(&admin.profile()).await.is(200)["role"], "owner");
-    assert_eq!(admin.file(&acme, "New").await.id, 1);
+    app.settle_fully().await;
+    assert_eq!(admin.get(&admin.profile_path()).await.is(200)["role"], "owner");
+    assert_eq!(admin.create_ticket(&acme, "New").await.id, 1);
 }
 
 #[tokio::test]
 async fn erasure_resumes_until_only_a_tombstone_is_left_and_spares_other_companies() {
-    let desk = Desk::start_with(|options| {
+    let app = TestApp::start_with(|options| {
         options.configure_worker = |worker| worker.with_max_run_time(Duration::ZERO)
     })
     .await;
-    let (acme, rival) = (desk.team("acme").await, desk.team("rival").await);
-    let (agent, gone) = (desk.hire(&acme, "sam", "agent").await, desk.hire(&acme, "gone", "agent").await);
-    let kept = agent.file(&rival, "Kept").await;
-    acme.owner.delete(&gone.profile()).await.is(204);
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+    let (agent, gone) =
+        (app.add_member(&acme, "sam", "agent").await, app.add_member(&acme, "gone", "agent").await);
+    let kept = agent.create_ticket(&rival, "Kept").await;
+    acme.owner.delete(&gone.profile_path()).await.is(204);
     let mut secrets = Vec::new();
     for _ in 0..120 {
-        secrets.push(agent.file(&acme, "Erase me").await.public_id);
+        secrets.push(agent.create_ticket(&acme, "Erase me").await.public_id);
     }
-    acme.owner.delete(&format!("{}7/", acme.tickets())).await.is(204);
-    let in_flight = desk.items().await.into_values().find(|item| item["title"]["S"] == "Erase me").unwrap();
+    acme.owner.delete(&format!("{}7/", acme.tickets_path())).await.is(204);
+    let in_flight = app.items().await.into_values().find(|item| item["title"]["S"] == "Erase me").unwrap();
     acme.owner.delete(&acme.path()).await.is(204);
 
-    desk.settle().await;
-    assert!(desk.items_of_type("ticket").await.len() > 1, "the job has had only a slice");
-    desk.wire.inject("BatchWriteItem", Fault::ServerError, 40);
-    desk.settle_failing("a job failed").await;
-    desk.wire.heal();
+    app.settle().await;
+    assert!(app.items_of_type("ticket").await.len() > 1, "the job has had only a slice");
+    app.proxy.inject("BatchWriteItem", Fault::ServerError, 40);
+    app.settle_failing("a job failed").await;
+    app.proxy.clear_faults();
     for _ in 0..12 {
-        desk.advance(Duration::from_secs(20));
-        desk.settle().await;
+        app.advance_clock(Duration::from_secs(20));
+        app.settle().await;
     }
-    assert_eq!(desk.items_of_type("ticket").await.len(), 1);
-    desk.put_item(&in_flight).await;
+    assert_eq!(app.items_of_type("ticket").await.len(), 1);
+    app.put_item(&in_flight).await;
     for _ in 0..6 {
-        desk.settle_fully().await;
+        app.settle_fully().await;
     }
 
-    let items = desk.items().await;
+    let items = app.items().await;
     let left: Vec<_> =
         items.iter().filter(|((pk, _), _)| pk.starts_with(&format!("C#{}", acme.id))).collect();
     assert_eq!(left.iter().map(|(_, item)| &item["type"]["S"]).collect::<Vec<_>>(), ["tombstone"]);
@@ -151,7 +155,7 @@ async fn erasure_resumes_until_only_a_tombstone_is_left_and_spares_other_compani
     assert!(!everything.contains("Erase me") && !secrets.iter().any(|secret| everything.contains(secret)));
     assert!(!everything.contains(&format!("P#{}\"", gone.id)));
 
-    let root = desk.superuser().await;
-    assert_has(&root.get(&agent.profile()).await.is(200), json!({"role": "user", "company": null}));
+    let root = app.create_superuser().await;
+    assert_has(&root.get(&agent.profile_path()).await.is(200), json!({"role": "user", "company": null}));
     root.get(&kept.path).await.is(200);
 }

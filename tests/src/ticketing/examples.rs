@@ -2,29 +2,29 @@
 
 use serde_json::json;
 
-use crate::harness::{Desk, PASSWORD, assert_has, column, keys, text};
+use crate::harness::{PASSWORD, TestApp, assert_has, column, keys, text};
 
 #[tokio::test]
 async fn onboarding() {
-    let desk = Desk::start().await;
+    let app = TestApp::start().await;
     let body = json!({
         "email": "john.doe@example.com", "username": "johndoe", "password": PASSWORD, "password_confirm": PASSWORD,
         "first_name": "John", "last_name": "Doe", "phone": "+1234567890",
     });
-    let john = desk.anon.post("/register/", body).await.is(201);
+    let john = app.anon.post("/register/", body).await.is(201);
     assert_eq!(
         keys(&john),
         ["company", "date_joined", "email", "first_name", "id", "last_name", "role", "username"]
     );
     assert_has(&john, json!({"username": "johndoe", "first_name": "John", "role": "user", "company": null}));
 
-    let tokens = desk
+    let tokens = app
         .anon
         .post("/token/", json!({"email": "john.doe@example.com", "password": PASSWORD}))
         .await
         .is(200);
     assert_eq!(keys(&tokens), ["access", "refresh"]);
-    let owner = desk.anon.with_token(&text(&tokens["access"]));
+    let owner = app.anon.with_token(&text(&tokens["access"]));
 
     let body = json!({
         "name": "Acme Corporation", "slug": "acme-corp", "email": "contact@acme.com", "phone": "+1234567890",
@@ -47,12 +47,12 @@ async fn onboarding() {
 
 #[tokio::test]
 async fn ticket_lifecycle() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme-corp").await;
-    let agent = desk.hire(&acme, "john.agent", "agent").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme-corp").await;
+    let agent = app.add_member(&acme, "john.agent", "agent").await;
 
     let body = json!({"title": "Cannot access dashboard", "description": "404", "priority": "high", "category": "technical"});
-    let ticket = desk.anon.post(&acme.tickets(), body.clone()).await.is(201);
+    let ticket = app.anon.post(&acme.tickets_path(), body.clone()).await.is(201);
     let fields = "assigned_to category company created_at description id priority public_id status title updated_at user";
     assert_eq!(keys(&ticket).join(" "), fields);
     assert_has(&ticket, body);
@@ -61,8 +61,8 @@ async fn ticket_lifecycle() {
         json!({"id": 1, "company": acme.id, "user": null, "assigned_to": null, "status": "open"}),
     );
 
-    let by_secret = format!("{}?public_id={}", acme.tickets(), text(&ticket["public_id"]));
-    assert_eq!(desk.anon.get(&by_secret).await.is(200), json!([ticket]));
+    let by_secret = format!("{}?public_id={}", acme.tickets_path(), text(&ticket["public_id"]));
+    assert_eq!(app.anon.get(&by_secret).await.is(200), json!([ticket]));
 
     let path = "/companies/acme-corp/tickets/1/";
     let assigned =
@@ -74,47 +74,47 @@ async fn ticket_lifecycle() {
             json!({"status": status, "assigned_to": agent.id}),
         );
     }
-    assert_eq!(desk.anon.get(&by_secret).await.is(200)[0]["status"], "resolved");
+    assert_eq!(app.anon.get(&by_secret).await.is(200)[0]["status"], "resolved");
 }
 
 #[tokio::test]
 async fn team_management() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let agent = desk.account("support.agent").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.create_account("support.agent").await;
 
     let user = json!({
         "id": agent.id, "email": agent.email, "username": "support.agent", "first_name": "", "last_name": "",
         "role": "agent", "company": acme.id,
     });
     assert_eq!(
-        acme.owner.give_role(&agent, "agent").await.is(200),
+        acme.owner.assign_role(&agent, "agent").await.is(200),
         json!({"detail": "User role changed to agent.", "user": user})
     );
 
-    let team = acme.owner.get("/profiles/").await.is(200);
-    assert_eq!(column(&team, "role"), json!(["owner", "agent"]));
+    let members = acme.owner.get("/profiles/").await.is(200);
+    assert_eq!(column(&members, "role"), json!(["owner", "agent"]));
     assert_eq!(
-        keys(&team[1]).join(" "),
+        keys(&members[1]).join(" "),
         "company date_joined email first_name id is_active last_name phone role username"
     );
 }
 
 #[tokio::test]
 async fn token_refresh() {
-    let desk = Desk::start().await;
-    let sam = desk.account("sam").await;
-    let renewed = desk.anon.post("/token/refresh/", json!({"refresh": sam.refresh})).await.is(200);
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
+    let renewed = app.anon.post("/token/refresh/", json!({"refresh": sam.refresh_token})).await.is(200);
     assert_eq!(keys(&renewed), ["access"]);
-    let profiles = desk.anon.with_token(&text(&renewed["access"])).get("/profiles/").await.is(200);
+    let profiles = app.anon.with_token(&text(&renewed["access"])).get("/profiles/").await.is(200);
     assert_eq!(column(&profiles, "id"), json!([sam.id]));
 }
 
 #[tokio::test]
 async fn viewing_resolutions() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let ticket = desk.anon.file(&acme, "Database Connection Error").await;
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Database Connection Error").await;
     acme.owner.close_with(&ticket, "Restarted the database").await;
 
     let listed = acme.owner.get("/tickets-resolution/").await.is(200);

@@ -1,12 +1,12 @@
 use serde_json::json;
 
-use crate::harness::{Desk, column};
+use crate::harness::{TestApp, column};
 
 #[tokio::test]
 async fn a_resolution_is_given_with_or_after_resolving_and_shown_once_closed() {
-    let desk = Desk::start().await;
-    let acme = desk.team("acme").await;
-    let (owner, ticket) = (&acme.owner, desk.anon.file(&acme, "Help").await);
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);
     let path = format!("/tickets-resolution/{}/", ticket.public_id);
 
     assert!(
@@ -31,26 +31,26 @@ async fn a_resolution_is_given_with_or_after_resolving_and_shown_once_closed() {
 
 #[tokio::test]
 async fn the_list_spans_the_callers_own_company_and_what_they_filed_with_others() {
-    let desk = Desk::start().await;
-    let (acme, bank) = (desk.team("acme").await, desk.team("bank").await);
-    let agent = desk.hire(&acme, "agent", "agent").await;
-    for (title, filer, team) in [
+    let app = TestApp::start().await;
+    let (acme, bank) = (app.create_company("acme").await, app.create_company("bank").await);
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    for (title, requester, company) in [
         ("a", &agent, &bank),
-        ("b", &desk.anon, &acme),
+        ("b", &app.anon, &acme),
         ("c", &acme.owner, &bank),
         ("d", &agent, &acme),
-        ("e", &desk.anon, &acme),
+        ("e", &app.anon, &acme),
         ("f", &agent, &bank),
     ] {
-        let ticket = filer.file(team, title).await;
+        let ticket = requester.create_ticket(company, title).await;
         if title == "b" {
             acme.owner.assign(&ticket, &agent).await.is(200);
         }
-        team.owner.close_with(&ticket, "Done").await;
-        filer.file(team, "Still open").await;
+        company.owner.close_with(&ticket, "Done").await;
+        requester.create_ticket(company, "Still open").await;
     }
 
-    let root = desk.superuser().await;
+    let root = app.create_superuser().await;
     for (caller, expected) in
         [(&agent, "fdba"), (&acme.owner, "edcb"), (&bank.owner, "fca"), (&root, "fedcba")]
     {
