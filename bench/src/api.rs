@@ -16,7 +16,7 @@ pub struct Api {
 impl Api {
     /// Registers `name` and signs in.
     pub async fn register(url: &str, name: &str) -> Result<Self> {
-        let stranger = Self {
+        let anonymous = Self {
             http: reqwest::Client::builder().no_proxy().build()?,
             url: url.to_owned(),
             token: String::new(),
@@ -24,12 +24,12 @@ impl Api {
         let email = format!("{name}@example.com");
         let person =
             json!({"email": email, "username": name, "password": PASSWORD, "password_confirm": PASSWORD});
-        stranger.post("/register/", &person).await?;
-        Ok(Self { token: text(&stranger.post("/token/", &person).await?["access"]).to_owned(), ..stranger })
+        anonymous.post("/register/", &person).await?;
+        Ok(Self { token: text(&anonymous.post("/token/", &person).await?["access"]).to_owned(), ..anonymous })
     }
 
     /// The owner of a new company.
-    pub async fn found(url: &str, slug: &str) -> Result<Self> {
+    pub async fn register_company(url: &str, slug: &str) -> Result<Self> {
         let owner = Self::register(url, slug).await?;
         owner.post("/companies/", &json!({"name": slug, "slug": slug, "email": "help@example.com"})).await?;
         // Only a token from now on knows the company.
@@ -40,7 +40,7 @@ impl Api {
     }
 
     /// A new agent, with their id.
-    pub async fn hire(&self, name: &str) -> Result<(Self, String)> {
+    pub async fn add_agent(&self, name: &str) -> Result<(Self, String)> {
         let agent = Self::register(&self.url, name).await?;
         let me = agent.get("/api/v1/me").await?;
         self.post(&format!("/profiles/{}/assign_role/", me["number"]), &json!({"role": "agent"})).await?;
@@ -48,7 +48,7 @@ impl Api {
     }
 
     /// The same person at another address.
-    pub fn at(&self, url: &str) -> Self {
+    pub fn with_url(&self, url: &str) -> Self {
         Self { url: url.to_owned(), ..self.clone() }
     }
 
@@ -66,9 +66,9 @@ impl Api {
 
     /// As [`Api::call`], without the work of parsing the answer.
     pub async fn fetch(&self, method: Method, path: &str, body: &Value) -> Result<Vec<u8>> {
-        let (status, answer) = self.send(method, path, body).await?;
-        ensure!(status < 300, "{path} answered {status}: {}", String::from_utf8_lossy(&answer));
-        Ok(answer)
+        let (status, response) = self.send(method, path, body).await?;
+        ensure!(status < 300, "{path} answered {status}: {}", String::from_utf8_lossy(&response));
+        Ok(response)
     }
 
     pub async fn send(&self, method: Method, path: &str, body: &Value) -> Result<(u16, Vec<u8>)> {

@@ -8,7 +8,7 @@ use reqwest::Method;
 use serde_json::json;
 
 use crate::api::{Api, text};
-use crate::meter::{Meter, Use};
+use crate::meter::{CapacityUse, Meter};
 use crate::questions::Questions;
 
 const TICKETS: usize = 1000;
@@ -31,12 +31,12 @@ const WRITE_CALL: f64 = 0.015;
 pub async fn run(questions: &Questions) -> Result<()> {
     let (data, meter) = (tempfile::tempdir()?, Meter::default());
     let stack = meter.stack(data.path()).await?;
-    let owner = Api::found(&stack.url, "bench").await?;
+    let owner = Api::register_company(&stack.url, "bench").await?;
     let ((agent, agent_id), customer) =
-        (owner.hire("agent").await?, Api::register(&stack.url, "customer").await?);
+        (owner.add_agent("agent").await?, Api::register(&stack.url, "customer").await?);
     stack.settle().await?;
 
-    let life = async |n: usize| {
+    let ticket_lifecycle = async |n: usize| {
         let mut ticket = questions.ticket(5 * n);
         ticket["company"] = "bench".into();
         let path =
@@ -44,10 +44,10 @@ pub async fn run(questions: &Questions) -> Result<()> {
         // Each change meets the stream alone, as on a quiet desk, which is the dearest case.
         stack.settle().await?;
         owner.call(Method::PATCH, &path, &json!({"current_assignee_id": agent_id})).await?;
-        for (place, author) in [&agent, &customer, &agent, &customer].into_iter().enumerate() {
+        for (index, author) in [&agent, &customer, &agent, &customer].into_iter().enumerate() {
             stack.settle().await?;
             author
-                .post(&format!("{path}/comments"), &json!({"body": questions.nth(5 * n + 1 + place)}))
+                .post(&format!("{path}/comments"), &json!({"body": questions.nth(5 * n + 1 + index)}))
                 .await?;
         }
         stack.settle().await?;
@@ -59,14 +59,14 @@ pub async fn run(questions: &Questions) -> Result<()> {
     };
     let all = async {
         for n in 0..TICKETS {
-            life(n).await?;
+            ticket_lifecycle(n).await?;
         }
         Ok(())
     };
     // The schedule runs whether or not there are tickets, and is part of the idle cost.
     let uses = meter.measure(all).await?.1.into_iter().filter(|used| used.function != "schedule");
     let (mail, rest): (Vec<_>, Vec<_>) =
-        uses.partition(|used| used.function == "deliver" || used.subject == "job");
+        uses.partition(|used| used.function == "deliver" || used.item_type == "job");
 
     let (tickets, requests) = (TICKETS as f64, CHANGES + READS as f64);
     let invocations = [("tickets", requests - 4.0), ("comments", 4.0), ("stream", CHANGES)];
@@ -99,7 +99,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
 }
 
 /// For the table, and for Lambda's wait on it.
-fn price(uses: &[Use]) -> (f64, f64) {
+fn price(uses: &[CapacityUse]) -> (f64, f64) {
     uses.iter().fold((0.0, 0.0), |(table, waiting), used| {
         let (unit, seconds) = if used.is_write { (WRITE_UNIT, WRITE_CALL) } else { (READ_UNIT, READ_CALL) };
         (table + used.units * unit, waiting + billed(used.function, seconds))

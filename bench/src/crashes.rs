@@ -16,7 +16,7 @@ use crate::process::Server;
 const ROUNDS: usize = 50;
 const WRITERS: usize = 8;
 
-struct Team {
+struct TestCompany {
     owner: Api,
     agent: Api,
     agent_id: String,
@@ -28,20 +28,20 @@ type Acknowledged = (String, bool);
 pub async fn run(small_disk: Option<&Path>) -> Result<()> {
     let data = tempfile::tempdir()?;
     let mut server = Server::start(data.path()).await?;
-    let (team, mut acknowledged) = (Team::found(&server.url).await?, Vec::new());
+    let (company, mut acknowledged) = (TestCompany::create(&server.url).await?, Vec::new());
     for _ in 0..ROUNDS {
         let kill = async {
             tokio::time::sleep(Duration::from_millis(fastrand::u64(50..600))).await;
             server.process.kill().await
         };
-        let (written, killed) = tokio::join!(team.write_until_failure(&server.url), kill);
+        let (written, killed) = tokio::join!(company.write_until_failure(&server.url), kill);
         killed?;
         acknowledged.extend(written);
         server = Server::start(data.path()).await?;
     }
-    println!("After {ROUNDS} kills: {}", team.verify(&server.url, data.path(), &acknowledged).await?);
+    println!("After {ROUNDS} kills: {}", company.verify(&server.url, data.path(), &acknowledged).await?);
     match small_disk {
-        Some(disk) => fill(disk).await,
+        Some(disk) => fill_disk(disk).await,
         None => {
             println!("A full disk was not tried. It takes --small-disk.");
             Ok(())
@@ -49,40 +49,41 @@ pub async fn run(small_disk: Option<&Path>) -> Result<()> {
     }
 }
 
-async fn fill(disk: &Path) -> Result<()> {
-    let (data, mut ballast) = (tempfile::tempdir_in(disk)?, tempfile::tempfile_in(disk)?);
+async fn fill_disk(disk: &Path) -> Result<()> {
+    let (data, mut filler) = (tempfile::tempdir_in(disk)?, tempfile::tempfile_in(disk)?);
     let mut server = Server::start(data.path()).await?;
-    let team = Team::found(&server.url).await?;
+    let company = TestCompany::create(&server.url).await?;
     let block = vec![1; 1 << 20];
-    let megabytes = (0..=256).take_while(|_| ballast.write_all(&block).is_ok()).count() as u64;
+    let megabytes = (0..=256).take_while(|_| filler.write_all(&block).is_ok()).count() as u64;
     ensure!((16..=256).contains(&megabytes), "--small-disk must have between 32 and 256 MB");
-    ballast.set_len((megabytes - 10) << 20)?;
+    filler.set_len((megabytes - 10) << 20)?;
 
-    let (owner, mut acknowledged) = (team.owner.at(&server.url), team.write_until_failure(&server.url).await);
+    let (owner, mut acknowledged) =
+        (company.owner.with_url(&server.url), company.write_until_failure(&server.url).await);
     let mut refused = 0;
     while refused < 20 {
-        match owner.send(Method::POST, "/api/v1/tickets", &team.ticket()).await? {
-            (201, made) => {
-                acknowledged.push((text(&serde_json::from_slice::<Value>(&made)?["id"]).to_owned(), false))
+        match owner.send(Method::POST, "/api/v1/tickets", &company.ticket()).await? {
+            (201, created) => {
+                acknowledged.push((text(&serde_json::from_slice::<Value>(&created)?["id"]).to_owned(), false))
             }
             (503, _) => refused += 1,
             (status, _) => anyhow::bail!("a full disk answered {status}"),
         }
     }
     owner.get("/api/v1/tickets").await?;
-    drop(ballast);
-    owner.post("/api/v1/tickets", &team.ticket()).await?;
+    drop(filler);
+    owner.post("/api/v1/tickets", &company.ticket()).await?;
     server.process.kill().await?;
     let server = Server::start(data.path()).await?;
     println!("A full disk refused writes with 503, served reads, and took writes again once it had room.");
-    println!("After it: {}", team.verify(&server.url, data.path(), &acknowledged).await?);
+    println!("After it: {}", company.verify(&server.url, data.path(), &acknowledged).await?);
     Ok(())
 }
 
-impl Team {
-    async fn found(url: &str) -> Result<Self> {
-        let owner = Api::found(url, "bench").await?;
-        let (agent, agent_id) = owner.hire("agent").await?;
+impl TestCompany {
+    async fn create(url: &str) -> Result<Self> {
+        let owner = Api::register_company(url, "bench").await?;
+        let (agent, agent_id) = owner.add_agent("agent").await?;
         agent.call(Method::PATCH, "/api/v1/me", &json!({"email_notifications": false})).await?;
         Ok(Self { owner, agent, agent_id })
     }
@@ -92,7 +93,7 @@ impl Team {
     }
 
     async fn write_until_failure(&self, url: &str) -> Vec<Acknowledged> {
-        let owner = self.owner.at(url);
+        let owner = self.owner.with_url(url);
         let writer = async |_| {
             let mut acknowledged = Vec::new();
             while let Ok(ticket) = owner.post("/api/v1/tickets", &self.ticket()).await {
@@ -107,15 +108,15 @@ impl Team {
     }
 
     async fn verify(&self, url: &str, data: &Path, acknowledged: &[Acknowledged]) -> Result<String> {
-        let (owner, mut events) = (self.owner.at(url), BTreeMap::<_, usize>::new());
+        let (owner, mut events) = (self.owner.with_url(url), BTreeMap::<_, usize>::new());
         owner.await_stream().await?;
         tokio::time::sleep(Duration::from_secs(1)).await;
-        for notification in self.agent.at(url).list("/api/v1/notifications").await? {
+        for notification in self.agent.with_url(url).list("/api/v1/notifications").await? {
             *events.entry(text(&notification["ticket_id"]).to_owned()).or_default() += 1;
         }
-        for (id, was_answered) in acknowledged {
+        for (id, has_reply) in acknowledged {
             let replies = owner.list(&format!("/api/v1/tickets/{id}/comments")).await?.len();
-            ensure!((usize::from(*was_answered)..=1).contains(&replies), "{id} has {replies} replies");
+            ensure!((usize::from(*has_reply)..=1).contains(&replies), "{id} has {replies} replies");
             ensure!(events.get(id) == Some(&(1 + replies)), "{id} gave {:?} notifications", events.get(id));
         }
         let (listed, counted) =
@@ -128,7 +129,7 @@ impl Team {
         let database = rusqlite::Connection::open(data.join("table.sqlite"))?;
         let verdict: String = database.query_row("PRAGMA integrity_check", [], |row| row.get(0))?;
         ensure!(verdict == "ok", "the database is damaged: {verdict}");
-        let replies = acknowledged.iter().filter(|(_, was_answered)| *was_answered).count();
+        let replies = acknowledged.iter().filter(|(_, has_reply)| *has_reply).count();
         Ok(format!(
             "all {} acknowledged tickets and {replies} replies are there, each with its notification",
             acknowledged.len()

@@ -7,7 +7,7 @@ use deskless_local::{Options, Stack};
 use serde_json::json;
 
 use crate::api::{Api, text};
-use crate::lambda::Cloud;
+use crate::lambda::LambdaEnvironment;
 use crate::median;
 use crate::process::mebibytes;
 use crate::questions::Questions;
@@ -23,7 +23,10 @@ pub async fn run(questions: &Questions) -> Result<()> {
         ..Options::new(data.path().to_owned())
     })
     .await?;
-    let (cloud, owner) = (Cloud::around(&stack, data.path()).await?, Api::found(&stack.url, "bench").await?);
+    let (environment, owner) = (
+        LambdaEnvironment::start(&stack, data.path()).await?,
+        Api::register_company(&stack.url, "bench").await?,
+    );
     let mut ticket = String::new();
     for n in 0..1000 {
         ticket = format!(
@@ -50,7 +53,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         let mut pair = [0.0; 2];
         for (took, binary) in pair.iter_mut().zip(["tickets", "bare"]) {
             let start = Instant::now();
-            let mut function = cloud.spawn(binary).await?;
+            let mut function = environment.spawn(binary).await?;
             function.get(&ticket, &owner.token).await?;
             *took = start.elapsed().as_secs_f64() * 1000.0;
             function.process.kill().await?;
@@ -81,7 +84,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         ("notifications", "/api/v1/notifications"),
         ("resolutions", "/tickets-resolution/"),
     ] {
-        let mut function = cloud.spawn(binary).await?;
+        let mut function = environment.spawn(binary).await?;
         for _ in 0..REQUESTS {
             function.get(&path.replace("/api/v1/tickets/TICKET", &ticket), &owner.token).await?;
         }

@@ -25,21 +25,25 @@ struct Company {
 }
 
 pub async fn run(questions: &Questions) -> Result<()> {
-    let companies = [Company::of(SIZES[0], questions).await?, Company::of(SIZES[1], questions).await?];
+    let companies = [
+        Company::with_tickets(SIZES[0], questions).await?,
+        Company::with_tickets(SIZES[1], questions).await?,
+    ];
     println!("{:16} {:>24} {:>24}", "", "ms, and ratio", "units, and ratio");
-    for place in 0..=companies[0].requests.len() {
+    for index in 0..=companies[0].requests.len() {
         let (mut times, mut units) = ([Vec::new(), Vec::new()], [0.0; 2]);
         for repeat in 0..REPEATS {
             for (side, company) in companies.iter().enumerate() {
                 let start = Instant::now();
-                company.ask(place, questions.ticket(repeat)).await?;
+                company.send_request(index, questions.ticket(repeat)).await?;
                 times[side].push(start.elapsed().as_secs_f64() * 1000.0);
             }
         }
         for (side, company) in companies.iter().enumerate() {
             company.stack.settle().await?;
-            let asked =
-                async { company.ask(place, questions.ticket(0)).await.and(company.stack.settle().await) };
+            let asked = async {
+                company.send_request(index, questions.ticket(0)).await.and(company.stack.settle().await)
+            };
             let uses = company.meter.measure(asked).await?.1;
             units[side] = uses
                 .iter()
@@ -48,18 +52,19 @@ pub async fn run(questions: &Questions) -> Result<()> {
                 .sum();
         }
         let figures = |[small, large]: [f64; 2]| format!("{small:8.2} {large:8.2} {:6.2}", large / small);
-        let name = companies[0].requests.get(place).map_or("create", |(name, ..)| name);
+        let name = companies[0].requests.get(index).map_or("create", |(name, ..)| name);
         println!("{name:16} {} {}", figures(times.map(median)), figures(units));
     }
     Ok(())
 }
 
 impl Company {
-    async fn of(size: usize, questions: &Questions) -> Result<Self> {
+    async fn with_tickets(size: usize, questions: &Questions) -> Result<Self> {
         let (data, meter, start) = (tempfile::tempdir()?, Meter::default(), Instant::now());
         let stack = meter.stack(data.path()).await?;
-        let owner = Api::found(&stack.url, "bench").await?;
-        let ((agent, agent_id), (_, helper_id)) = (owner.hire("agent").await?, owner.hire("helper").await?);
+        let owner = Api::register_company(&stack.url, "bench").await?;
+        let ((agent, agent_id), (_, helper_id)) =
+            (owner.add_agent("agent").await?, owner.add_agent("helper").await?);
         let past = |n: usize| {
             let mut ticket = questions.ticket(n);
             ticket["external_id"] = n.to_string().into();
@@ -122,8 +127,8 @@ impl Company {
     }
 
     /// One of the requests, or past their end the filing of `ticket`.
-    async fn ask(&self, place: usize, ticket: Value) -> Result<()> {
-        match self.requests.get(place) {
+    async fn send_request(&self, index: usize, ticket: Value) -> Result<()> {
+        match self.requests.get(index) {
             Some((_, who, path)) => who.fetch(Method::GET, path, &Value::Null).await.map(drop),
             None => self.owner.fetch(Method::POST, "/api/v1/tickets", &ticket).await.map(drop),
         }

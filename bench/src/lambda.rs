@@ -28,10 +28,10 @@ use crate::process::command;
 const SYSTEM_ROOTS: [&str; 2] = ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt"];
 
 /// The variables that point a function at a stack, with its table behind TLS.
-pub struct Cloud(Vec<(String, String)>);
+pub struct LambdaEnvironment(Vec<(String, String)>);
 
-impl Cloud {
-    pub async fn around(stack: &Stack, folder: &Path) -> Result<Self> {
+impl LambdaEnvironment {
+    pub async fn start(stack: &Stack, folder: &Path) -> Result<Self> {
         let own = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()])?;
         let (roots, system) = (
             folder.join("roots.pem"),
@@ -42,7 +42,7 @@ impl Cloud {
             .with_safe_default_protocol_versions()?
             .with_no_client_auth()
             .with_single_cert(vec![own.cert.der().clone()], own.signing_key.into())?;
-        let listener = Tls(TcpListener::bind("127.0.0.1:0").await?, Arc::new(config).into());
+        let listener = TlsListener(TcpListener::bind("127.0.0.1:0").await?, Arc::new(config).into());
 
         let file = std::fs::read_to_string(stack.env_file.as_ref().context("the engines are not exposed")?)?;
         let pairs = file.lines().filter_map(|line| line.split_once('='));
@@ -136,14 +136,14 @@ fn table(engine: Engine) -> Router {
             operation: target.unwrap_or_default().to_owned(),
             body: body.into(),
         };
-        let answer = engine.handle(call).await;
-        (StatusCode::from_u16(answer.status).unwrap_or(StatusCode::BAD_GATEWAY), answer.body)
+        let response = engine.handle(call).await;
+        (StatusCode::from_u16(response.status).unwrap_or(StatusCode::BAD_GATEWAY), response.body)
     })
 }
 
-struct Tls(TcpListener, TlsAcceptor);
+struct TlsListener(TcpListener, TlsAcceptor);
 
-impl Listener for Tls {
+impl Listener for TlsListener {
     type Io = TlsStream<TcpStream>;
     type Addr = SocketAddr;
 

@@ -37,20 +37,20 @@ pub async fn run(questions: &Questions, beside: Option<u16>) -> Result<()> {
     );
 
     let slug = format!("bench{}", fastrand::u32(..));
-    let (tickets, mut desks) = (format!("/companies/{slug}/tickets/"), Vec::new());
+    let (tickets, mut servers) = (format!("/companies/{slug}/tickets/"), Vec::new());
     for url in [server.url.clone()].into_iter().chain(beside.map(|port| format!("http://127.0.0.1:{port}"))) {
-        let (owner, mut last) = (Api::found(&url, &slug).await?, Value::Null);
+        let (owner, mut last) = (Api::register_company(&url, &slug).await?, Value::Null);
         for n in 0..500 {
             last = owner.post(&tickets, &questions.ticket(n)).await?;
         }
-        desks.push((owner, format!("{tickets}{}/", last["id"])));
+        servers.push((owner, format!("{tickets}{}/", last["id"])));
     }
-    desks[0].0.await_stream().await?;
+    servers[0].0.await_stream().await?;
 
     for kind in ["read", "list 50", "create"] {
-        let (mut rates, mut lags) = (vec![Vec::new(); desks.len()], Vec::new());
+        let (mut rates, mut lags) = (vec![Vec::new(); servers.len()], Vec::new());
         for _ in 0..ROUNDS {
-            for (place, (owner, ticket)) in desks.iter().enumerate() {
+            for (index, (owner, ticket)) in servers.iter().enumerate() {
                 let start = Instant::now();
                 let answered = load(async || match kind {
                     "read" => owner.fetch(Method::GET, ticket, &Value::Null).await,
@@ -59,11 +59,11 @@ pub async fn run(questions: &Questions, beside: Option<u16>) -> Result<()> {
                 })
                 .await?;
                 // A ticket counts only once the stream is done with it.
-                if place == 0 && kind == "create" {
+                if index == 0 && kind == "create" {
                     owner.await_stream().await?;
                     lags.push((start.elapsed() - LOAD).as_secs_f64());
                 }
-                rates[place].push(answered / start.elapsed().as_secs_f64());
+                rates[index].push(answered / start.elapsed().as_secs_f64());
             }
         }
         let rates: Vec<_> = rates.into_iter().map(median).collect();

@@ -9,16 +9,16 @@ use serde_json::Value;
 
 use crate::api::text;
 
-pub struct Use {
+pub struct CapacityUse {
     pub function: &'static str,
     pub is_write: bool,
     /// The type of the first item that it put.
-    pub subject: String,
+    pub item_type: String,
     pub units: f64,
 }
 
 #[derive(Default, Clone)]
-pub struct Meter(Arc<Mutex<Option<Vec<Use>>>>);
+pub struct Meter(Arc<Mutex<Option<Vec<CapacityUse>>>>);
 
 impl Meter {
     /// A stack whose background work runs only when it is settled, and whose tokens outlast a benchmark.
@@ -32,12 +32,12 @@ impl Meter {
         Stack::start(options).await
     }
 
-    pub async fn measure<T>(&self, work: impl Future<Output = Result<T>>) -> Result<(T, Vec<Use>)> {
+    pub async fn measure<T>(&self, work: impl Future<Output = Result<T>>) -> Result<(T, Vec<CapacityUse>)> {
         *self.uses() = Some(Vec::new());
         Ok((work.await?, self.uses().take().unwrap_or_default()))
     }
 
-    fn uses(&self) -> MutexGuard<'_, Option<Vec<Use>>> {
+    fn uses(&self) -> MutexGuard<'_, Option<Vec<CapacityUse>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -56,18 +56,17 @@ impl Interceptor for Meter {
         request["ReturnConsumedCapacity"] = "TOTAL".into();
         call.body = request.to_string().into();
         let (function, is_write) = (call.function, !["BatchGetItem", "Query"].contains(&&*call.operation));
-        let subject = text(&request["Item"]["type"]["S"]).to_owned();
+        let item_type = text(&request["Item"]["type"]["S"]).to_owned();
         Box::pin(async move {
-            let answer = engine.handle(call).await;
+            let response = engine.handle(call).await;
             let consumed =
-                serde_json::from_str::<Value>(&answer.body).unwrap_or_default()["ConsumedCapacity"].take();
+                serde_json::from_str::<Value>(&response.body).unwrap_or_default()["ConsumedCapacity"].take();
             // A write whose condition fails reports nothing, and is charged all the same.
             let units = consumed.get(0).unwrap_or(&consumed)["CapacityUnits"].as_f64().unwrap_or(1.0);
-            meter
-                .uses()
-                .iter_mut()
-                .for_each(|uses| uses.push(Use { function, is_write, subject: subject.clone(), units }));
-            answer
+            meter.uses().iter_mut().for_each(|uses| {
+                uses.push(CapacityUse { function, is_write, item_type: item_type.clone(), units })
+            });
+            response
         })
     }
 }

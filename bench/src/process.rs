@@ -15,19 +15,23 @@ pub fn command(binary: &str) -> Result<Command> {
 
 /// `figure` is `VmRSS` for now, or `VmHWM` for the peak.
 pub fn mebibytes(process: &Child, figure: &str) -> Result<f64> {
-    let status = about(process, "status")?;
+    let status = read_proc_file(process, "status")?;
     let line = status.lines().find(|line| line.starts_with(figure));
     Ok(line.and_then(|line| line.split_whitespace().nth(1)).context("no such figure")?.parse::<f64>()?
         / 1024.0)
 }
 
 pub fn cpu_seconds(process: &Child) -> Result<f64> {
-    let ticks =
-        about(process, "stat")?.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<f64, _>>()?;
+    let ticks = read_proc_file(process, "stat")?
+        .split(' ')
+        .skip(13)
+        .take(2)
+        .map(str::parse::<f64>)
+        .sum::<Result<f64, _>>()?;
     Ok(ticks / 100.0)
 }
 
-fn about(process: &Child, file: &str) -> Result<String> {
+fn read_proc_file(process: &Child, file: &str) -> Result<String> {
     Ok(std::fs::read_to_string(format!("/proc/{}/{file}", process.id().context("the process has ended")?))?)
 }
 

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::client::{Client, text};
 
 /// The schedule runs once a minute.
-const PATIENCE: Duration = Duration::from_secs(150);
+const TIMEOUT: Duration = Duration::from_secs(150);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,13 +25,13 @@ struct Check {
 }
 
 pub async fn run(arguments: Arguments) -> Result<()> {
-    let (stranger, password) = (Client::new(&arguments.url)?, deskless_auth::keyring::random_secret());
+    let (anonymous, password) = (Client::new(&arguments.url)?, deskless_auth::keyring::random_secret());
     let slug = format!("check-{:.12}", uuid::Uuid::new_v4().simple().to_string());
     let account = json!({"email": format!("{slug}@deskless.invalid"), "password": password});
-    let session = step("auth", stranger.post("/api/v1/auth/register", account)).await?;
-    let check = Check { client: stranger.with_token(text(&session["access_token"])), slug };
+    let session = step("auth", anonymous.post("/api/v1/auth/register", account)).await?;
+    let check = Check { client: anonymous.with_token(text(&session["access_token"])), slug };
     let outcome = tokio::select! {
-        outcome = check.all() => outcome,
+        outcome = check.run_all() => outcome,
         _ = tokio::signal::ctrl_c() => Err(anyhow::anyhow!("interrupted")),
     };
     let cleaning = async {
@@ -55,7 +55,7 @@ async fn step<T>(name: &str, work: impl Future<Output = Result<T>>) -> Result<T>
 }
 
 impl Check {
-    async fn all(&self) -> Result<()> {
+    async fn run_all(&self) -> Result<()> {
         let (client, slug) = (&self.client, &self.slug);
         step("people", client.send(Method::PATCH, "/api/v1/me", json!({"email_notifications": false})))
             .await?;
@@ -64,10 +64,10 @@ impl Check {
         // No such name exists, so its calls fail without reaching anyone.
         let hook = json!({"url": "https://deskless.invalid/", "events": ["ticket.created"]});
         let hook = step("integrations", client.post("/api/v1/webhooks", hook)).await?;
-        let stranger = Client::new(&client.url)?;
+        let anonymous = Client::new(&client.url)?;
         let ticket = step(
             "tickets",
-            stranger
+            anonymous
                 .post("/api/v1/tickets", json!({"company": slug, "title": "Check", "description": "Check"})),
         )
         .await?;
@@ -83,7 +83,8 @@ impl Check {
         ] {
             step(name, self.expect(&path, expected)).await?;
         }
-        step("resolutions, and paths with and without their slash", self.slashes(&ticket, &path)).await?;
+        step("resolutions, and paths with and without their slash", self.trailing_slashes(&ticket, &path))
+            .await?;
         step("incoming mail", async {
             let received = client
                 .post("/api/v1/inbound-mail", "From: MAILER-DAEMON\r\nSubject: Check\r\n\r\nCheck".into())
@@ -92,8 +93,8 @@ impl Check {
             Ok(())
         })
         .await?;
-        step("deliver", self.attempts(&hook, 1)).await?;
-        step("schedule", self.attempts(&hook, 2)).await
+        step("deliver", self.wait_for_attempts(&hook, 1)).await?;
+        step("schedule", self.wait_for_attempts(&hook, 2)).await
     }
 
     async fn expect(&self, path: &str, expected: &str) -> Result<()> {
@@ -114,29 +115,28 @@ impl Check {
                     .into(),
             )
             .await?;
-        let mut hear = async |event: &str| loop {
-            let message = tokio::time::timeout(PATIENCE, socket.next()).await.ok().flatten();
+        let mut wait_for = async |event: &str| loop {
+            let message = tokio::time::timeout(TIMEOUT, socket.next()).await.ok().flatten();
             let message = message.with_context(|| format!("the socket never said {event}"))??.into_text()?;
             ensure!(!message.contains("refused"), "the socket said {message}");
             if message.contains(event) {
                 return Ok(());
             }
         };
-        hear("subscribed").await?;
+        wait_for("subscribed").await?;
         self.client.post(&format!("{path}/comments"), json!({"body": "Check"})).await?;
-        hear("ticket.replied").await
+        wait_for("ticket.replied").await
     }
 
     async fn upload(&self, ticket: &Value, path: &str) -> Result<()> {
         let file = json!({"filename": "check.txt", "mime_type": "text/plain", "size_bytes": self.slug.len()});
-        let announced = self.client.post(&format!("{path}/attachments"), file).await?;
-        let file =
-            self.client.upload(text(&ticket["id"]), &announced, self.slug.clone().into_bytes()).await?;
+        let upload = self.client.post(&format!("{path}/attachments"), file).await?;
+        let file = self.client.upload(text(&ticket["id"]), &upload, self.slug.clone().into_bytes()).await?;
         ensure!(self.client.download(&file).await?.text().await? == self.slug, "the file came back changed");
         Ok(())
     }
 
-    async fn slashes(&self, ticket: &Value, path: &str) -> Result<()> {
+    async fn trailing_slashes(&self, ticket: &Value, path: &str) -> Result<()> {
         self.client
             .send(Method::PATCH, path, json!({"status": "closed", "resolution_text": self.slug}))
             .await?;
@@ -156,12 +156,12 @@ impl Check {
     }
 
     /// `deliver` makes a webhook's first attempt, and `schedule` calls for the second.
-    async fn attempts(&self, hook: &Value, wanted: u64) -> Result<()> {
+    async fn wait_for_attempts(&self, hook: &Value, wanted: u64) -> Result<()> {
         let (path, deadline) =
-            (format!("/api/v1/webhooks/{}/deliveries", text(&hook["id"])), Instant::now() + PATIENCE);
+            (format!("/api/v1/webhooks/{}/deliveries", text(&hook["id"])), Instant::now() + TIMEOUT);
         while self.client.get(&path).await?["data"][0]["attempts"].as_u64() < Some(wanted) {
             if Instant::now() > deadline {
-                bail!("attempt {wanted} at a webhook was not made in {} seconds", PATIENCE.as_secs());
+                bail!("attempt {wanted} at a webhook was not made in {} seconds", TIMEOUT.as_secs());
             }
             tokio::time::sleep(Duration::from_secs(1)).await;
         }

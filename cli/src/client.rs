@@ -9,7 +9,7 @@ use reqwest::{Method, StatusCode};
 use serde_json::Value;
 
 /// For 429 and 503, which say that nothing was done, and for a read that got no answer.
-const TRIES: u32 = 7;
+const MAX_ATTEMPTS: u32 = 7;
 
 #[derive(Clone)]
 pub struct Client {
@@ -20,13 +20,13 @@ pub struct Client {
 
 /// An answer that is no success.
 #[derive(Debug)]
-pub struct Refusal {
+pub struct ApiError {
     pub status: StatusCode,
     request: String,
     detail: String,
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for ApiError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} answered {}: {:.300}", self.request, self.status, self.detail)?;
         if self.status == StatusCode::UNAUTHORIZED {
@@ -36,7 +36,7 @@ impl fmt::Display for Refusal {
     }
 }
 
-impl std::error::Error for Refusal {}
+impl std::error::Error for ApiError {}
 
 #[derive(clap::Args)]
 pub struct Remote {
@@ -81,7 +81,7 @@ impl Client {
 
     /// A string is sent as it is, and an answer that is no JSON comes back as one.
     pub async fn send(&self, method: Method, path: &str, body: Value) -> Result<Value> {
-        let mut tries = 0;
+        let mut attempts = 0;
         let response = loop {
             let request = self.http.request(method.clone(), format!("{}{path}", self.url));
             let request = match &body {
@@ -90,35 +90,36 @@ impl Client {
                 body => request.json(body),
             };
             let outcome = self.token.iter().fold(request, reqwest::RequestBuilder::bearer_auth).send().await;
-            let is_passing = outcome.as_ref().map_or_else(
+            let is_transient = outcome.as_ref().map_or_else(
                 |error| method == Method::GET && !error.is_connect(),
                 |response| [429, 503].contains(&response.status().as_u16()),
             );
-            tries += 1;
-            if !is_passing || tries == TRIES {
+            attempts += 1;
+            if !is_transient || attempts == MAX_ATTEMPTS {
                 break outcome
                     .map_err(reqwest::Error::without_url)
                     .with_context(|| format!("cannot reach {}", self.url))?;
             }
-            tokio::time::sleep(Duration::from_millis(250 << tries)).await;
+            tokio::time::sleep(Duration::from_millis(250 << attempts)).await;
         };
-        let (status, answer) = (response.status(), response.text().await?);
-        let answer: Value = serde_json::from_str(&answer).unwrap_or(Value::String(answer));
-        let detail = answer.get("detail").unwrap_or(&answer);
+        let (status, response_body) = (response.status(), response.text().await?);
+        let response_body: Value =
+            serde_json::from_str(&response_body).unwrap_or(Value::String(response_body));
+        let detail = response_body.get("detail").unwrap_or(&response_body);
         let request = format!("{method} {}", path.split('?').next().unwrap_or(path));
         ensure!(
             status.is_success(),
-            Refusal {
+            ApiError {
                 status,
                 request,
                 detail: detail.as_str().map_or_else(|| detail.to_string(), str::to_owned)
             }
         );
-        Ok(answer)
+        Ok(response_body)
     }
 
     /// Hands over each item of a v1 list, a page at a time.
-    pub async fn each(&self, path: &str, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
+    pub async fn for_each_item(&self, path: &str, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
         let mut cursor = String::new();
         loop {
             let mut page = self.get(&format!("{path}?limit=100&cursor={cursor}")).await?;
@@ -134,7 +135,7 @@ impl Client {
 
     pub async fn list(&self, path: &str) -> Result<Vec<Value>> {
         let mut items = Vec::new();
-        self.each(path, |item| {
+        self.for_each_item(path, |item| {
             items.push(item);
             Ok(())
         })
@@ -143,9 +144,9 @@ impl Client {
     }
 
     /// Uploads a file that `announced` has the URL of, and completes it.
-    pub async fn upload(&self, ticket: &str, announced: &Value, bytes: Vec<u8>) -> Result<Value> {
-        let headers = announced["upload_headers"].as_object().into_iter().flatten();
-        let put = headers.fold(self.http.put(text(&announced["upload_url"])), |put, (name, value)| {
+    pub async fn upload(&self, ticket: &str, upload: &Value, bytes: Vec<u8>) -> Result<Value> {
+        let headers = upload["upload_headers"].as_object().into_iter().flatten();
+        let put = headers.fold(self.http.put(text(&upload["upload_url"])), |put, (name, value)| {
             put.header(name, text(value))
         });
         let status = put.body(bytes).send().await.map_err(reqwest::Error::without_url)?.status();
@@ -155,7 +156,7 @@ impl Client {
             "an upload answered {status}"
         );
         self.post(
-            &format!("/api/v1/tickets/{ticket}/attachments/{}/complete", text(&announced["id"])),
+            &format!("/api/v1/tickets/{ticket}/attachments/{}/complete", text(&upload["id"])),
             Value::Null,
         )
         .await

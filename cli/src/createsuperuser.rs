@@ -34,9 +34,9 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         username: username.unwrap_or_default(),
         ..ProfileFields::default()
     };
-    let newcomer =
+    let new_user =
         NewUser { profile, password: Field::parse("password", Some(&password)), ..NewUser::default() };
-    let person = operator::create_superuser(&arguments.target.open().await?, &newcomer).await?;
+    let person = operator::create_superuser(&arguments.target.open().await?, &new_user).await?;
     println!("Created the superuser {} with id {}.", person.handle(), person.id.number());
     Ok(())
 }

@@ -11,10 +11,10 @@ use deskless_app::runtime::environment::Environment;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 
-use crate::client::{Client, Refusal, Remote, text};
+use crate::client::{ApiError, Client, Remote, text};
 use crate::spreadsheet;
 
-const AT_ONCE: usize = 8;
+const CONCURRENCY: usize = 8;
 /// A file's URL lasts five minutes, and those before it may be slow to save.
 const URLS_FRESH_FOR: Duration = Duration::from_mins(2);
 const COLUMNS: &str = "number id external_id title description status priority category tags issue_type department \
@@ -70,15 +70,15 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         ends.push(spool.stream_position()?);
         Ok(())
     };
-    export.client.each("/api/v1/tickets", keep).await?;
+    export.client.for_each_item("/api/v1/tickets", keep).await?;
     let read = |span: &[u64]| -> Result<Value> {
         let mut bytes = vec![0; usize::try_from(span[1] - span[0])?];
         spool.seek(SeekFrom::Start(span[0])).and_then(|_| spool.read_exact(&mut bytes))?;
         Ok(serde_json::from_slice(&bytes)?)
     };
     let mut tickets = stream::iter(ends.windows(2).rev().map(read))
-        .map(|ticket| async { export.describe(ticket?).await })
-        .buffered(AT_ONCE);
+        .map(|ticket| async { export.export_ticket(ticket?).await })
+        .buffered(CONCURRENCY);
 
     let custom = export.fields.iter().map(|field| format!("custom_fields.{}", text(&field["key"])));
     let columns: Vec<_> = COLUMNS.split(' ').map(str::to_owned).chain(custom).collect();
@@ -112,8 +112,10 @@ fn write_row(out: &mut impl Write, cells: impl IntoIterator<Item = String>) -> R
 fn cell(ticket: &Value, column: &str) -> String {
     match column.strip_prefix("custom_fields.").map_or(&ticket[column], |key| &ticket["custom_fields"][key]) {
         Value::Null => String::new(),
-        Value::String(text) => spreadsheet::guard(text),
-        Value::Array(tags) => spreadsheet::guard(&tags.iter().map(text).collect::<Vec<_>>().join(", ")),
+        Value::String(text) => spreadsheet::escape_formula(text),
+        Value::Array(tags) => {
+            spreadsheet::escape_formula(&tags.iter().map(text).collect::<Vec<_>>().join(", "))
+        }
         number => number.to_string(),
     }
 }
@@ -124,7 +126,7 @@ fn pick(from: &Value, names: &str) -> Value {
 
 impl Export {
     /// With names in place of the ids that mean nothing in another company.
-    async fn describe(&self, ticket: Value) -> Result<Value> {
+    async fn export_ticket(&self, ticket: Value) -> Result<Value> {
         let mut out = pick(
             &ticket,
             "id number external_id title description status priority category tags issue_type custom_fields created_at updated_at closed_at",
@@ -151,7 +153,7 @@ impl Export {
         let (mut listed, mut listed_at) =
             (self.client.list(&format!("{path}/attachments")).await?, Instant::now());
         while let Some(file) = listed.get(files.len()) {
-            files.push((file["comment_id"].clone(), self.save(&ticket, file).await?));
+            files.push((file["comment_id"].clone(), self.save_attachment(&ticket, file).await?));
             if listed_at.elapsed() > URLS_FRESH_FOR {
                 (listed, listed_at) =
                     (self.client.list(&format!("{path}/attachments")).await?, Instant::now());
@@ -162,10 +164,10 @@ impl Export {
         };
         let mut comments = Vec::new();
         for comment in self.client.list(&format!("{path}/comments")).await? {
-            let mut said = pick(&comment, "body visibility author_name created_at");
-            (said["author_email"], said["attachments"]) =
+            let mut comment_json = pick(&comment, "body visibility author_name created_at");
+            (comment_json["author_email"], comment_json["attachments"]) =
                 (self.author(&ticket, &comment["author_id"]).await?["email"].take(), of(&comment["id"]));
-            comments.push(said);
+            comments.push(comment_json);
         }
         (out["comments"], out["attachments"]) = (comments.into(), of(&Value::Null));
         Ok(out)
@@ -189,7 +191,9 @@ impl Export {
             return Ok(known.clone());
         }
         let person = match self.client.get(&format!("/api/v1/users/{id}")).await {
-            Err(error) if error.downcast_ref::<Refusal>().is_some_and(|refusal| refusal.status == 404) => {
+            Err(error)
+                if error.downcast_ref::<ApiError>().is_some_and(|api_error| api_error.status == 404) =>
+            {
                 json!({})
             }
             found => {
@@ -203,7 +207,7 @@ impl Export {
         Ok(person)
     }
 
-    async fn save(&self, ticket: &Value, file: &Value) -> Result<Value> {
+    async fn save_attachment(&self, ticket: &Value, file: &Value) -> Result<Value> {
         let mut saved = pick(file, "filename mime_type size_bytes is_original");
         let Some(folder) = &self.arguments.files else { return Ok(saved) };
         let plain: String = text(&file["filename"])

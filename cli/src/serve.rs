@@ -33,7 +33,7 @@ fn host(text: &str) -> Result<IpAddr, std::net::AddrParseError> {
 
 pub async fn run(arguments: Arguments, environment: Environment) -> Result<()> {
     let Arguments { port, host, data, expose_engines, demo } = arguments;
-    let demo = if demo { Some(crate::demo::fill(&data).await?) } else { None };
+    let demo = if demo { Some(crate::demo::seed(&data).await?) } else { None };
     let (stop, sends_mail) = (stop_signal()?, environment.get("DESKLESS_SMTP_URL").is_some());
     let stack =
         Stack::start(Options { host, port, expose_engines, environment, ..Options::new(data.clone()) })
@@ -49,7 +49,7 @@ pub async fn run(arguments: Arguments, environment: Environment) -> Result<()> {
     if let Some(env_file) = &stack.env_file {
         println!("  Lambda    cargo lambda watch -A 127.0.0.1 --env-file {}", env_file.display());
     }
-    if let Some(crate::demo::SignIn { email, password, slug }) = demo {
+    if let Some(crate::demo::DemoCredentials { email, password, slug }) = demo {
         println!("  Portal    {}/help/{slug}", stack.url);
         println!("  Sign in   {email} with the password {password}");
     }

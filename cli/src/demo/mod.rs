@@ -12,26 +12,26 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::client::{Client, text};
-use script::{Deed, Script, Story};
+use script::{Action, DemoTicket, Script};
 
 /// Holds the password once the demo is whole.
-const NOTE: &str = "demo";
+const MARKER_FILE: &str = "demo";
 
-pub struct SignIn {
+pub struct DemoCredentials {
     pub email: String,
     pub password: String,
     pub slug: String,
 }
 
 /// Fills `data` if it holds no desk yet. A folder that was filled before is left as it is.
-pub async fn fill(data: &Path) -> Result<SignIn> {
-    let (script, note) = (Script::read()?, data.join(NOTE));
-    let session = |password| SignIn {
+pub async fn seed(data: &Path) -> Result<DemoCredentials> {
+    let (script, marker) = (Script::read()?, data.join(MARKER_FILE));
+    let session = |password| DemoCredentials {
         email: script.staff[0].email.clone(),
         password,
         slug: script.company.slug.clone(),
     };
-    match std::fs::read_to_string(&note) {
+    match std::fs::read_to_string(&marker) {
         Ok(password) if password.is_empty() => {
             bail!("the demo in {} is unfinished; delete that folder", data.display())
         }
@@ -49,117 +49,122 @@ pub async fn fill(data: &Path) -> Result<SignIn> {
     let (clock, password) =
         (options.clock.clone(), deskless_auth::keyring::random_secret()[..12].replace(['-', '_'], "x"));
     let stack = Stack::start(options).await?;
-    std::fs::write(&note, "")?;
+    std::fs::write(&marker, "")?;
     let steps = script.steps();
     let mut before_now = steps.first().map_or(Duration::ZERO, |(ago, ..)| *ago) + Duration::from_hours(24);
     clock.set_back(before_now);
-    let mut cast = Cast::gather(Client::new(&stack.url)?, &script, &password).await?;
-    for (ago, story, deed) in steps {
+    let mut company = DemoCompany::create(Client::new(&stack.url)?, &script, &password).await?;
+    for (ago, script_ticket, action) in steps {
         clock.advance(before_now - ago);
         before_now = ago;
-        cast.play(story, deed).await.with_context(|| format!("the demo stopped at {:?}", story.title))?;
+        company
+            .run_step(script_ticket, action)
+            .await
+            .with_context(|| format!("the demo stopped at {:?}", script_ticket.title))?;
     }
     clock.advance(before_now);
     stack.settle().await?;
     stack.stop().await;
     // What was mailed on the way is nobody's to read.
     let _ = std::fs::remove_dir_all(data.join("outbox"));
-    std::fs::write(&note, &password)?;
+    std::fs::write(&marker, &password)?;
     Ok(session(password))
 }
 
 /// Everything that the script names, by that name.
-struct Cast {
-    stranger: Client,
+struct DemoCompany {
+    anonymous: Client,
     owner: Client,
-    company: Value,
+    id: Value,
     people: HashMap<String, Client>,
     ids: HashMap<String, Value>,
 }
 
-impl Cast {
-    async fn gather(stranger: Client, script: &Script, password: &str) -> Result<Self> {
+impl DemoCompany {
+    async fn create(anonymous: Client, script: &Script, password: &str) -> Result<Self> {
         let (mut people, mut ids) = (HashMap::new(), HashMap::new());
         for member in &script.staff {
             let body = json!({"email": member.email, "name": member.name, "username": member.username, "password": password});
-            let session = stranger.post("/api/v1/auth/register", body).await?;
-            people.insert(member.username.clone(), stranger.with_token(text(&session["access_token"])));
+            let session = anonymous.post("/api/v1/auth/register", body).await?;
+            people.insert(member.username.clone(), anonymous.with_token(text(&session["access_token"])));
             ids.insert(member.username.clone(), session["user"]["id"].clone());
         }
         let owner = people[&script.staff[0].username].clone();
-        let company = owner.post("/api/v1/companies", json!(script.company)).await?["id"].clone();
+        let company_id = owner.post("/api/v1/companies", json!(script.company)).await?["id"].clone();
         for member in &script.staff[1..] {
             let path = format!("/profiles/{}/assign_role/", text(&ids[&member.username]));
             owner.post(&path, json!({"role": member.role})).await?;
         }
         for (name, members) in &script.departments {
             let id = owner.post("/api/v1/departments", json!({"name": name})).await?["id"].clone();
-            for (place, member) in members.iter().enumerate() {
+            for (index, member) in members.iter().enumerate() {
                 let path = format!("/api/v1/departments/{}/members/{}", text(&id), text(&ids[member]));
                 owner
-                    .send(Method::PUT, &path, json!({"role": if place == 0 { "head" } else { "member" }}))
+                    .send(Method::PUT, &path, json!({"role": if index == 0 { "head" } else { "member" }}))
                     .await?;
             }
             ids.insert(name.clone(), id);
         }
         for (route, entry) in
-            script.directory.iter().flat_map(|(route, all)| all.iter().map(move |entry| (route, entry)))
+            script.config.iter().flat_map(|(route, all)| all.iter().map(move |entry| (route, entry)))
         {
             owner.post(&format!("/api/v1/{route}"), entry.clone()).await?;
         }
-        Ok(Self { stranger, owner, company, people, ids })
+        Ok(Self { anonymous, owner, id: company_id, people, ids })
     }
 
-    async fn play(&mut self, story: &Story, deed: Option<&Deed>) -> Result<()> {
-        let Some(deed) = deed else { return self.file(story).await };
-        let ticket = format!("/api/v1/tickets/{}", text(&self.ids[&story.title]));
+    async fn run_step(&mut self, script_ticket: &DemoTicket, action: Option<&Action>) -> Result<()> {
+        let Some(action) = action else { return self.create_ticket(script_ticket).await };
+        let ticket = format!("/api/v1/tickets/{}", text(&self.ids[&script_ticket.title]));
         let (agent, customer) =
-            (self.people.get(&story.agent).unwrap_or(&self.owner), &self.people[&story.from]);
-        let say = async |who: &Client, body: &str, visibility| {
+            (self.people.get(&script_ticket.agent).unwrap_or(&self.owner), &self.people[&script_ticket.from]);
+        let comment = async |who: &Client, body: &str, visibility| {
             who.post(&format!("{ticket}/comments"), json!({"body": body, "visibility": visibility})).await
         };
         let edit = async |who: &Client, body| who.send(Method::PATCH, &ticket, body).await;
-        match deed {
-            Deed::Assign => {
+        match action {
+            Action::Assign => {
                 edit(
                     &self.owner,
-                    json!({"current_assignee_id": self.ids[&story.agent], "status": "in_progress"}),
+                    json!({"current_assignee_id": self.ids[&script_ticket.agent], "status": "in_progress"}),
                 )
                 .await
             }
-            Deed::Reply(body) => say(agent, body, "public").await,
-            Deed::Answer(body) => say(customer, body, "public").await,
-            Deed::Note(body) => say(agent, body, "internal").await,
-            Deed::Ask(who) => {
+            Action::Reply(body) => comment(agent, body, "public").await,
+            Action::CustomerReply(body) => comment(customer, body, "public").await,
+            Action::Note(body) => comment(agent, body, "internal").await,
+            Action::AddCollaborator(who) => {
                 agent.post(&format!("{ticket}/collaborators"), json!({"user_id": self.ids[who]})).await
             }
-            Deed::Resolve(body) => edit(agent, json!({"status": "resolved", "resolution_text": body})).await,
-            Deed::Close(body) => edit(agent, json!({"status": "closed", "resolution_text": body})).await,
+            Action::Resolve(body) => {
+                edit(agent, json!({"status": "resolved", "resolution_text": body})).await
+            }
+            Action::Close(body) => edit(agent, json!({"status": "closed", "resolution_text": body})).await,
         }
         .map(drop)
     }
 
-    async fn file(&mut self, story: &Story) -> Result<()> {
-        if !self.people.contains_key(&story.from) {
-            let email = format!("{}@mail.example", story.from.to_lowercase().replace(' ', "."));
-            let body = json!({"company_id": self.company, "name": story.from, "email": email});
-            let session = self.stranger.post("/users/register", body).await?;
+    async fn create_ticket(&mut self, script_ticket: &DemoTicket) -> Result<()> {
+        if !self.people.contains_key(&script_ticket.from) {
+            let email = format!("{}@mail.example", script_ticket.from.to_lowercase().replace(' ', "."));
+            let body = json!({"company_id": self.id, "name": script_ticket.from, "email": email});
+            let session = self.anonymous.post("/users/register", body).await?;
             self.people.insert(
-                story.from.clone(),
-                self.stranger.with_token(text(&session["tokens"]["access_token"])),
+                script_ticket.from.clone(),
+                self.anonymous.with_token(text(&session["tokens"]["access_token"])),
             );
         }
         let body = json!({
-            "title": story.title,
-            "description": story.text,
-            "priority": story.priority,
-            "issue_type": story.kind,
-            "department_id": self.ids[&story.department],
-            "tags": story.tags,
-            "custom_fields": {"order_number": story.order},
+            "title": script_ticket.title,
+            "description": script_ticket.text,
+            "priority": script_ticket.priority,
+            "issue_type": script_ticket.kind,
+            "department_id": self.ids[&script_ticket.department],
+            "tags": script_ticket.tags,
+            "custom_fields": {"order_number": script_ticket.order},
         });
-        let ticket = self.people[&story.from].post("/api/v1/tickets", body).await?;
-        self.ids.insert(story.title.clone(), ticket["id"].clone());
+        let ticket = self.people[&script_ticket.from].post("/api/v1/tickets", body).await?;
+        self.ids.insert(script_ticket.title.clone(), ticket["id"].clone());
         Ok(())
     }
 }

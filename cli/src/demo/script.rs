@@ -15,8 +15,8 @@ pub struct Script {
     /// The first member of each is its head.
     pub departments: BTreeMap<String, Vec<String>>,
     /// Request bodies, by their route.
-    pub directory: BTreeMap<String, Vec<Value>>,
-    stories: Vec<Story>,
+    pub config: BTreeMap<String, Vec<Value>>,
+    tickets: Vec<DemoTicket>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -36,7 +36,7 @@ pub struct Member {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Story {
+pub struct DemoTicket {
     hours_ago: f64,
     pub from: String,
     pub title: String,
@@ -51,20 +51,20 @@ pub struct Story {
     pub agent: String,
     /// The minutes from each deed to the next.
     #[serde(default)]
-    pace: u64,
+    minutes_between: u64,
     #[serde(default)]
-    then: Vec<Deed>,
+    then: Vec<Action>,
 }
 
 #[derive(Deserialize)]
-pub enum Deed {
+pub enum Action {
     Assign,
     Reply(String),
     /// The customer's.
-    Answer(String),
+    CustomerReply(String),
     Note(String),
     /// Adds a collaborator.
-    Ask(String),
+    AddCollaborator(String),
     Resolve(String),
     Close(String),
 }
@@ -75,13 +75,13 @@ impl Script {
     }
 
     /// All that happens, oldest first, with how long ago. No deed is the filing.
-    pub fn steps(&self) -> Vec<(Duration, &Story, Option<&Deed>)> {
+    pub fn steps(&self) -> Vec<(Duration, &DemoTicket, Option<&Action>)> {
         let mut steps = Vec::new();
-        for story in &self.stories {
-            let mut ago = Duration::from_secs_f64(story.hours_ago * 3600.0);
-            for deed in [None].into_iter().chain(story.then.iter().map(Some)) {
-                steps.push((ago, story, deed));
-                ago = ago.saturating_sub(Duration::from_mins(story.pace));
+        for ticket in &self.tickets {
+            let mut ago = Duration::from_secs_f64(ticket.hours_ago * 3600.0);
+            for action in [None].into_iter().chain(ticket.then.iter().map(Some)) {
+                steps.push((ago, ticket, action));
+                ago = ago.saturating_sub(Duration::from_mins(ticket.minutes_between));
             }
         }
         steps.sort_by_key(|(ago, ..)| std::cmp::Reverse(*ago));

@@ -13,7 +13,7 @@ departments:
   Orders: [priya, wen, maya]
   Workshop: [tomas, wen, maya]
 
-directory:
+config:
   issue-types:
     - { key: delivery, label: Delivery }
     - { key: repair, label: Repair or warranty }
@@ -30,7 +30,7 @@ directory:
         medium: { first_response_minutes: 480, resolution_minutes: 4320 }
         low: { first_response_minutes: 1440, resolution_minutes: 7200 }
 
-stories:
+tickets:
   - hours_ago: 690
     from: Elena Petrova
     title: "Frame size for 172 cm?"
@@ -39,7 +39,7 @@ stories:
     department: Orders
     priority: low
     agent: wen
-    pace: 90
+    minutes_between: 90
     then:
       - Assign
       - !Reply "With that inseam the M fits better, and leaves room to raise the saddle."
@@ -53,7 +53,7 @@ stories:
     priority: high
     order: LC-10407
     agent: jonas
-    pace: 50
+    minutes_between: 50
     then:
       - Assign
       - !Reply "I am sorry. The second one was a retry by the bank, and I have released it."
@@ -67,7 +67,7 @@ stories:
     priority: medium
     order: LC-10414
     agent: priya
-    pace: 120
+    minutes_between: 120
     then:
       - Assign
       - !Reply "New pedals are on their way by express."
@@ -81,11 +81,11 @@ stories:
     priority: medium
     order: LC-10421
     agent: tomas
-    pace: 200
+    minutes_between: 200
     then:
       - Assign
       - !Reply "New cables stretch a little. Turn the barrel adjuster half a turn outwards."
-      - !Answer "That did it, thank you!"
+      - !CustomerReply "That did it, thank you!"
       - !Close "Cable tension adjusted."
   - hours_ago: 520
     from: Nora Haddad
@@ -96,7 +96,7 @@ stories:
     priority: low
     order: LC-10428
     agent: priya
-    pace: 300
+    minutes_between: 300
     then:
       - Assign
       - !Reply "The corrected invoice is in your account."
@@ -110,7 +110,7 @@ stories:
     priority: high
     order: LC-10435
     agent: wen
-    pace: 170
+    minutes_between: 170
     then:
       - Assign
       - !Reply "Done. The carrier has the new address."
@@ -123,7 +123,7 @@ stories:
     department: Orders
     priority: low
     agent: wen
-    pace: 240
+    minutes_between: 240
     then:
       - Assign
       - !Reply "Any frame-mounted seat for tubes of 28 to 40 mm fits."
@@ -137,11 +137,11 @@ stories:
     priority: high
     order: LC-10449
     agent: tomas
-    pace: 60
+    minutes_between: 60
     then:
       - Assign
       - !Reply "That is the speed sensor. Check that the magnet on the rear spoke faces it."
-      - !Answer "It had twisted round. All good now."
+      - !CustomerReply "It had twisted round. All good now."
       - !Close "Magnet realigned."
   - hours_ago: 400
     from: Lucia Moreno
@@ -152,7 +152,7 @@ stories:
     priority: medium
     order: LC-10456
     agent: jonas
-    pace: 400
+    minutes_between: 400
     then:
       - Assign
       - !Reply "The return was booked to the wrong order. The refund went out today."
@@ -167,12 +167,12 @@ stories:
     order: LC-10463
     tags: [carrier]
     agent: priya
-    pace: 900
+    minutes_between: 900
     then:
       - Assign
       - !Reply "The carrier cannot find the parcel, so we are sending another bike."
       - !Note "Claim filed with the carrier."
-      - !Answer "It came this morning."
+      - !CustomerReply "It came this morning."
       - !Close "Replacement delivered."
   - hours_ago: 330
     from: Hannah Vogel
@@ -184,7 +184,7 @@ stories:
     order: LC-10470
     tags: [battery]
     agent: wen
-    pace: 200
+    minutes_between: 200
     then:
       - Assign
       - !Reply "I have ordered two keys with that number for you."
@@ -198,7 +198,7 @@ stories:
     priority: low
     order: LC-10477
     agent: tomas
-    pace: 300
+    minutes_between: 300
     then:
       - Assign
       - !Reply "A rubber washer under the crown bolt cures it. I will post you a few."
@@ -212,7 +212,7 @@ stories:
     priority: low
     order: LC-10484
     agent: priya
-    pace: 100
+    minutes_between: 100
     then:
       - Assign
       - !Reply "Yes, over 12 or 24 months. Choose it at the checkout."
@@ -226,7 +226,7 @@ stories:
     priority: high
     order: LC-10491
     agent: wen
-    pace: 100
+    minutes_between: 100
     then:
       - Assign
       - !Reply "That is our mistake. We will swap it at your door on Thursday."
@@ -240,7 +240,7 @@ stories:
     priority: medium
     order: LC-10498
     agent: tomas
-    pace: 420
+    minutes_between: 420
     then:
       - Assign
       - !Reply "Please bring it to any partner shop. We cover the cost."
@@ -254,7 +254,7 @@ stories:
     priority: low
     tags: [battery]
     agent: wen
-    pace: 150
+    minutes_between: 150
     then:
       - Assign
       - !Reply "Indoors, at about half charge. Top it up every two months."
@@ -268,7 +268,7 @@ stories:
     priority: medium
     order: LC-10512
     agent: jonas
-    pace: 80
+    minutes_between: 80
     then:
       - Assign
       - !Reply "It had run out a day early. I have taken the ten percent off by hand."
@@ -282,7 +282,7 @@ stories:
     priority: medium
     order: LC-10519
     agent: priya
-    pace: 120
+    minutes_between: 120
     then:
       - Assign
       - !Reply "They go out in the post today."
@@ -296,7 +296,7 @@ stories:
     priority: medium
     order: LC-10526
     agent: wen
-    pace: 260
+    minutes_between: 260
     then:
       - Assign
       - !Reply "There is a plug under the mudguard that can let water in. Dry it and try again."
@@ -309,7 +309,7 @@ stories:
     department: Orders
     priority: low
     agent: wen
-    pace: 200
+    minutes_between: 200
     then:
       - Assign
       - !Reply "Our partner on Andra Långgatan has one in M and one in L."
@@ -323,7 +323,7 @@ stories:
     priority: medium
     order: LC-10540
     agent: priya
-    pace: 60
+    minutes_between: 60
     then:
       - Assign
       - !Reply "It is off the order, and refunded."
@@ -337,11 +337,11 @@ stories:
     priority: low
     order: LC-10547
     agent: maya
-    pace: 500
+    minutes_between: 500
     then:
       - Assign
       - !Reply "Gladly. Do you want them all in one size?"
-      - !Answer "Four in M and two in L, please."
+      - !CustomerReply "Four in M and two in L, please."
       - !Note "@jonas can we do 12% on six bikes?"
   - hours_ago: 75
     from: Ravi Shankar
@@ -352,7 +352,7 @@ stories:
     priority: medium
     order: LC-10554
     agent: tomas
-    pace: 300
+    minutes_between: 300
     then:
       - Assign
       - !Reply "That should not happen so soon. Can you send a photo of the hub?"
@@ -366,7 +366,7 @@ stories:
     priority: low
     order: LC-10561
     agent: jonas
-    pace: 200
+    minutes_between: 200
     then:
       - Assign
       - !Reply "I have added the frame number to your invoice."
@@ -380,11 +380,11 @@ stories:
     priority: medium
     order: LC-10568
     agent: priya
-    pace: 180
+    minutes_between: 180
     then:
       - Assign
       - !Reply "I am sorry, that is not acceptable. Is the bike unharmed?"
-      - !Answer "A scratch on the fork, otherwise fine."
+      - !CustomerReply "A scratch on the fork, otherwise fine."
   - hours_ago: 47
     from: Felix Brandt
     title: "App does not find the bike"
@@ -394,7 +394,7 @@ stories:
     priority: low
     order: LC-10575
     agent: wen
-    pace: 400
+    minutes_between: 400
     then:
       - Assign
       - !Reply "Hold the plus button for ten seconds to clear the old pairing."
@@ -407,7 +407,7 @@ stories:
     priority: medium
     order: LC-10582
     agent: jonas
-    pace: 200
+    minutes_between: 200
     then:
       - Assign
       - !Reply "I have it and will send it back today."
@@ -421,11 +421,11 @@ stories:
     order: LC-10589
     tags: [safety]
     agent: tomas
-    pace: 40
+    minutes_between: 40
     then:
       - Assign
       - !Reply "Please unplug it and do not use it again. A new one leaves today."
-      - !Ask "maya"
+      - !AddCollaborator "maya"
       - !Note "Asked her to return the old charger so that we can open it."
   - hours_ago: 19
     from: Jamal Carter
@@ -452,12 +452,12 @@ stories:
     order: LC-10610
     tags: [battery, firmware]
     agent: maya
-    pace: 35
+    minutes_between: 35
     then:
       - Assign
       - !Reply "Thank you, Daniel, and sorry for the trouble. Which version does the display show under Settings, About?"
-      - !Answer "It says 3.2.0. I lost another 40% last night."
-      - !Ask "tomas"
+      - !CustomerReply "It says 3.2.0. I lost another 40% last night."
+      - !AddCollaborator "tomas"
       - !Note "@tomas this is the second report on 3.2.0. Is the fix for the sleep mode ready?"
       - !Reply "That version can keep the display awake. Until the fix is out, please take the battery off the bike at night."
   - hours_ago: 3
@@ -469,7 +469,7 @@ stories:
     priority: high
     order: LC-10617
     agent: priya
-    pace: 25
+    minutes_between: 25
     then:
       - Assign
       - !Reply "I can see your payment and am looking for the order now."

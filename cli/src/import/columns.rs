@@ -42,7 +42,7 @@ const FIELDS: [(&str, &str); 21] = [
 ];
 const CUSTOM: &str = "custom_fields.";
 
-pub fn letters(name: &str) -> String {
+pub fn normalize(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -56,20 +56,20 @@ impl Mapping {
     pub fn parse(given: &str) -> Result<Self, String> {
         let (field, column) = given.split_once('=').ok_or("write it as FIELD=COLUMN")?;
         let known =
-            if field.starts_with(CUSTOM) { Some(field) } else { usual(field).map(|(field, _)| field) };
+            if field.starts_with(CUSTOM) { Some(field) } else { known_field(field).map(|(field, _)| field) };
         let fields = || {
             format!("the field must be one of {}, or {CUSTOM}KEY", FIELDS.map(|(field, _)| field).join(", "))
         };
         Ok(Self { field: known.ok_or_else(fields)?.to_owned(), column: column.to_owned() })
     }
 
-    pub fn takes(&self, column: &str) -> bool {
-        letters(column) == letters(&self.column)
+    pub fn matches_column(&self, column: &str) -> bool {
+        normalize(column) == normalize(&self.column)
     }
 }
 
-fn usual(column: &str) -> Option<(&'static str, usize)> {
-    let name = letters(column);
+fn known_field(column: &str) -> Option<(&'static str, usize)> {
+    let name = normalize(column);
     FIELDS.iter().find_map(|(field, names)| Some((*field, names.split(' ').position(|usual| usual == name)?)))
 }
 
@@ -92,18 +92,23 @@ impl Columns {
 
     /// With its rank among the columns that could hold that field, lowest first.
     pub fn field_of(&self, column: &str) -> Option<(String, usize)> {
-        if let Some(mapping) = self.mapped.iter().find(|mapping| mapping.takes(column)) {
+        if let Some(mapping) = self.mapped.iter().find(|mapping| mapping.matches_column(column)) {
             return Some((mapping.field.clone(), 0));
         }
-        let own =
-            || self.custom.iter().find(|field| field.takes(column)).map(|field| (field.field.clone(), 1));
+        let own = || {
+            self.custom
+                .iter()
+                .find(|field| field.matches_column(column))
+                .map(|field| (field.field.clone(), 1))
+        };
         let named = column.starts_with(CUSTOM).then(|| (column.to_owned(), 1));
-        let found =
-            named.or_else(|| usual(column).map(|(field, rank)| (field.to_owned(), rank + 1))).or_else(own);
+        let found = named
+            .or_else(|| known_field(column).map(|(field, rank)| (field.to_owned(), rank + 1)))
+            .or_else(own);
         found.filter(|(field, _)| self.mapped.iter().all(|mapping| mapping.field != *field))
     }
 
-    pub fn knows(&self, column: &str) -> bool {
+    pub fn is_known(&self, column: &str) -> bool {
         self.field_of(column).is_some()
     }
 }

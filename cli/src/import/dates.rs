@@ -12,7 +12,7 @@ const FILLER: [&str; 14] =
     ["t", "at", "of", "st", "nd", "rd", "th", "mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Order {
+pub enum DateOrder {
     /// 03/04/2026 is the 3rd of April
     Dmy,
     /// 03/04/2026 is March the 4th
@@ -21,16 +21,17 @@ pub enum Order {
 
 /// What a file's dates say of their own order, each with its first example.
 #[derive(Default)]
-pub struct Evidence {
+pub struct DateOrderDetector {
     day_first: Option<String>,
     month_first: Option<String>,
     either: Option<String>,
 }
 
-impl Evidence {
-    pub fn note(&mut self, value: &Value, line: u64) {
+impl DateOrderDetector {
+    pub fn observe(&mut self, value: &Value, line: u64) {
         let Some(text) = value.as_str() else { return };
-        let slot = match [Order::Dmy, Order::Mdy].map(|order| written(text, order, &TimeZone::UTC)) {
+        let slot = match [DateOrder::Dmy, DateOrder::Mdy].map(|order| parse_text(text, order, &TimeZone::UTC))
+        {
             [Some(_), None] => &mut self.day_first,
             [None, Some(_)] => &mut self.month_first,
             [Some(one), Some(other)] if one != other => &mut self.either,
@@ -39,7 +40,7 @@ impl Evidence {
         slot.get_or_insert_with(|| format!("{text} on line {line}"));
     }
 
-    pub fn order(self, given: Option<Order>) -> Result<Order> {
+    pub fn order(self, given: Option<DateOrder>) -> Result<DateOrder> {
         const FLAG: &str = "say which with --date-order dmy or --date-order mdy";
         match (given, self.day_first, self.month_first, self.either) {
             (Some(order), ..) => Ok(order),
@@ -47,30 +48,31 @@ impl Evidence {
             (_, None, None, Some(either)) => {
                 bail!("the date {either} is ambiguous: its day or its month could come first; {FLAG}")
             }
-            (_, _, Some(_), _) => Ok(Order::Mdy),
-            _ => Ok(Order::Dmy),
+            (_, _, Some(_), _) => Ok(DateOrder::Mdy),
+            _ => Ok(DateOrder::Dmy),
         }
     }
 }
 
-pub struct Calendar {
-    pub order: Order,
+pub struct DateParser {
+    pub order: DateOrder,
     pub zone: TimeZone,
 }
 
-impl Calendar {
-    pub fn read(&self, text: &str) -> Result<String, String> {
+impl DateParser {
+    pub fn parse(&self, text: &str) -> Result<String, String> {
         let standard = || {
             text.parse().ok().or_else(|| jiff::fmt::rfc2822::parse(text).ok().map(|time| time.timestamp()))
         };
-        let time =
-            standard().or_else(|| self.counted(text)).or_else(|| written(text, self.order, &self.zone));
+        let time = standard()
+            .or_else(|| self.parse_number(text))
+            .or_else(|| parse_text(text, self.order, &self.zone));
         time.map(|time| time.to_string())
             .ok_or_else(|| format!("{text:?} is not a date; write it as 2026-03-04 17:30"))
     }
 
     /// A spreadsheet's days, or Unix time. Their ranges lie far apart.
-    fn counted(&self, text: &str) -> Option<Timestamp> {
+    fn parse_number(&self, text: &str) -> Option<Timestamp> {
         match text.replace(',', ".").parse::<f64>().ok()? {
             days @ 20_000.0..80_000.0 => {
                 let local = civil::date(1899, 12, 30)
@@ -88,7 +90,7 @@ impl Calendar {
     }
 }
 
-fn written(text: &str, order: Order, zone: &TimeZone) -> Option<Timestamp> {
+fn parse_text(text: &str, order: DateOrder, zone: &TimeZone) -> Option<Timestamp> {
     let text = text.to_lowercase().replace(".m.", "m");
     let clock_start =
         text.find(':').map(|colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
@@ -118,10 +120,10 @@ fn written(text: &str, order: Order, zone: &TimeZone) -> Option<Timestamp> {
             .ok()?,
         ),
     };
-    zone.to_timestamp(DateTime::from_parts(day(date, order)?, time)).ok()
+    zone.to_timestamp(DateTime::from_parts(parse_date(date, order)?, time)).ok()
 }
 
-fn day(text: &str, order: Order) -> Option<civil::Date> {
+fn parse_date(text: &str, order: DateOrder) -> Option<civil::Date> {
     let numbers: Vec<_> =
         text.split(|c: char| !c.is_ascii_digit()).filter(|number| !number.is_empty()).collect();
     let mut named = None;
@@ -137,7 +139,7 @@ fn day(text: &str, order: Order) -> Option<civil::Date> {
     let [year, month, day] = match (&numbers[..], named.as_deref()) {
         (&[year, month, day], None) if year.len() == 4 => [year, month, day],
         // Nobody who writes dots puts the month first.
-        (&[day, month, year], None) if order == Order::Dmy || text.contains('.') => [year, month, day],
+        (&[day, month, year], None) if order == DateOrder::Dmy || text.contains('.') => [year, month, day],
         (&[month, day, year], None) => [year, month, day],
         (&[year, day], Some(month)) if year.len() == 4 => [year, month, day],
         (&[day, year], Some(month)) => [year, month, day],

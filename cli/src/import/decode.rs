@@ -60,12 +60,12 @@ impl Source {
 fn detect(path: &Path) -> Result<&'static Encoding> {
     let (mut file, mut detector) =
         (BufReader::new(File::open(path)?), EncodingDetector::new(Iso2022JpDetection::Deny));
-    let (mut piece, mut line, mut first_bad, mut sound, mut bad) = (Vec::new(), 1, None, 0, 0);
+    let (mut piece, mut line, mut first_bad, mut valid, mut bad) = (Vec::new(), 1, None, 0, 0);
     // In pieces that end at a space, since a line can be the whole file.
     while file.read_until(b' ', &mut piece)? > 0 {
         for chunk in piece.utf8_chunks() {
             line += chunk.valid().matches('\n').count();
-            sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+            valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
             bad += chunk.invalid().len();
             first_bad = first_bad.or((bad > 0).then_some(line));
         }
@@ -76,7 +76,7 @@ fn detect(path: &Path) -> Result<&'static Encoding> {
     }
     let Some(line) = first_bad else { return Ok(UTF_8) };
     // In a code page, few runs of bytes happen to be UTF-8.
-    if sound >= bad {
+    if valid >= bad {
         bail!("it is UTF-8 except on line {line}; mend that line, or name its encoding with --encoding");
     }
     detector.feed(&[], true);

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use columns::{Columns, Mapping};
-use dates::{Calendar, Order};
+use dates::{DateOrder, DateParser};
 use decode::Source;
 use deskless_app::runtime::environment::Environment;
 use deskless_auth::keyring::fingerprint;
@@ -38,7 +38,7 @@ pub struct Arguments {
     map: Vec<Mapping>,
     /// How to read a date such as 03/04/2026
     #[arg(long, value_enum)]
-    date_order: Option<Order>,
+    date_order: Option<DateOrder>,
     /// For times that name no zone
     #[arg(long, value_name = "ZONE", default_value = "UTC", value_parser = TimeZone::get)]
     time_zone: TimeZone,
@@ -73,33 +73,33 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     let source = Source::open(&arguments.file, arguments.encoding.as_deref())
         .with_context(|| format!("cannot read {name}"))?;
     let columns = Columns::new(&arguments.map, &client.list("/api/v1/field-definitions").await?);
-    let (total, calendar) =
-        survey(&source, &columns, &arguments).with_context(|| format!("nothing was imported from {name}"))?;
+    let (total, date_parser) = scan_file(&source, &columns, &arguments)
+        .with_context(|| format!("nothing was imported from {name}"))?;
     let mut sender = Sender::new(client, total, arguments.dry_run, arguments.files.clone());
     // By hash, so that a row takes a few bytes however long it is.
     let mut seen = HashMap::<u64, u64>::new();
     for row in rows(&source, &columns)? {
         let Row { line, cells } = row?;
-        let ticket = cells.and_then(|cells| ticket::read(&cells, &columns, &calendar));
-        match ticket.and_then(|ticket| identify(ticket, line, &arguments.id_prefix, &mut seen)) {
+        let ticket = cells.and_then(|cells| ticket::read(&cells, &columns, &date_parser));
+        match ticket.and_then(|ticket| assign_external_id(ticket, line, &arguments.id_prefix, &mut seen)) {
             Ok(ticket) => sender.add(line, ticket).await?,
-            Err(reason) => sender.refuse(line, &reason),
+            Err(reason) => sender.reject_row(line, &reason),
         }
     }
     sender.finish().await
 }
 
 /// Counts the rows, and stops at whatever would make all of them wrong.
-fn survey(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(u64, Calendar)> {
-    let (mut total, mut names, mut evidence) = (0, BTreeSet::new(), dates::Evidence::default());
+fn scan_file(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(u64, DateParser)> {
+    let (mut total, mut names, mut detector) = (0, BTreeSet::new(), dates::DateOrderDetector::default());
     for row in rows(source, columns)? {
         let row = row?;
         total += 1;
         for (name, value) in row.cells.into_iter().flatten() {
             match columns.field_of(&name) {
-                Some((field, _)) if field.ends_with("_at") => evidence.note(&value, row.line),
+                Some((field, _)) if field.ends_with("_at") => detector.observe(&value, row.line),
                 Some((field, _)) if field == "comments" => {
-                    ticket::comment_dates(&value).for_each(|date| evidence.note(date, row.line))
+                    ticket::comment_dates(&value).for_each(|date| detector.observe(date, row.line))
                 }
                 _ => {}
             }
@@ -112,7 +112,7 @@ fn survey(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(
     if let Some(lost) = arguments
         .map
         .iter()
-        .find(|mapping| !names.is_empty() && !names.iter().any(|name| mapping.takes(name)))
+        .find(|mapping| !names.is_empty() && !names.iter().any(|name| mapping.matches_column(name)))
     {
         bail!(
             "--map names the column {:?}, which it does not have. It has: {}",
@@ -120,15 +120,18 @@ fn survey(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(
             Vec::from_iter(names).join(", ")
         );
     }
-    let unused: Vec<_> = names.iter().filter(|name| !columns.knows(name)).map(String::as_str).collect();
+    let unused: Vec<_> = names.iter().filter(|name| !columns.is_known(name)).map(String::as_str).collect();
     if !unused.is_empty() {
         eprintln!("Left out: {}. Use --map FIELD=COLUMN to take one in.", unused.join(", "));
     }
-    Ok((total, Calendar { order: evidence.order(arguments.date_order)?, zone: arguments.time_zone.clone() }))
+    Ok((
+        total,
+        DateParser { order: detector.order(arguments.date_order)?, zone: arguments.time_zone.clone() },
+    ))
 }
 
 /// A row with no id is known by what it says, and by how many like it came before.
-fn identify(
+fn assign_external_id(
     mut ticket: Value,
     line: u64,
     prefix: &str,

@@ -26,7 +26,7 @@ struct Part {
 
 pub struct Sender {
     client: Client,
-    is_dry: bool,
+    is_dry_run: bool,
     folder: Option<PathBuf>,
     progress: ProgressBar,
     batch: Vec<Part>,
@@ -38,13 +38,13 @@ pub struct Sender {
 }
 
 impl Sender {
-    pub fn new(client: Client, total: u64, is_dry: bool, folder: Option<PathBuf>) -> Self {
+    pub fn new(client: Client, total: u64, is_dry_run: bool, folder: Option<PathBuf>) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} rows, {eta} left")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
         let progress = ProgressBar::new(total).with_style(style);
         Self {
             client,
-            is_dry,
+            is_dry_run,
             folder,
             progress,
             batch: Vec::new(),
@@ -56,7 +56,7 @@ impl Sender {
         }
     }
 
-    pub fn refuse(&mut self, line: u64, reason: &str) {
+    pub fn reject_row(&mut self, line: u64, reason: &str) {
         self.progress.suspend(|| eprintln!("line {line}: {reason}"));
         self.bad += 1;
     }
@@ -65,13 +65,14 @@ impl Sender {
         self.progress.inc(1);
         let parts =
             split(ticket).into_iter().map(|ticket| self.with_files(line, ticket)).collect::<Result<Vec<_>>>();
-        let parts = parts.inspect_err(|error| self.refuse(line, &format!("{error:#}"))).unwrap_or_default();
-        for (place, part) in parts.into_iter().enumerate() {
+        let parts =
+            parts.inspect_err(|error| self.reject_row(line, &format!("{error:#}"))).unwrap_or_default();
+        for (index, part) in parts.into_iter().enumerate() {
             let bytes = part.ticket.to_string().len();
             // An upload's URL is short-lived, so a part with files goes at once.
             let is_full = self.batch.len() == TICKETS_PER_BATCH
                 || self.batch.last().is_some_and(|last| !last.files.is_empty());
-            if place > 0 || is_full || self.bytes + bytes > BATCH_BYTES {
+            if index > 0 || is_full || self.bytes + bytes > BATCH_BYTES {
                 self.flush().await?;
             }
             self.bytes += bytes;
@@ -84,8 +85,8 @@ impl Sender {
         self.flush().await?;
         self.progress.finish_and_clear();
         self.warnings.iter().for_each(|warning| eprintln!("{warning}"));
-        let deed = if self.is_dry { "Would import" } else { "Imported" };
-        println!("{deed} {} tickets; {} already there; {} bad.", self.created, self.existing, self.bad);
+        let verb = if self.is_dry_run { "Would import" } else { "Imported" };
+        println!("{verb} {} tickets; {} already there; {} bad.", self.created, self.existing, self.bad);
         ensure!(self.bad == 0, "the rows listed above were left out; mend them and run this again");
         Ok(())
     }
@@ -100,7 +101,7 @@ impl Sender {
         let comments = ticket["comments"].as_array().map_or(0, Vec::len);
         for owner in ["/attachments".to_owned()]
             .into_iter()
-            .chain((0..comments).map(|place| format!("/comments/{place}/attachments")))
+            .chain((0..comments).map(|index| format!("/comments/{index}/attachments")))
         {
             let Some(listed) = ticket.pointer_mut(&owner).and_then(Value::as_array_mut) else { continue };
             let before = listed.len();
@@ -132,9 +133,9 @@ impl Sender {
         let Some(first) = batch.first().map(|part| part.line) else { return Ok(()) };
         let stopped =
             || format!("stopped at line {first}; run this again to go on, which adds nothing twice");
-        let body = json!({"tickets": batch.iter().map(|part| &part.ticket).collect::<Vec<_>>(), "dry_run": self.is_dry});
-        let answer = self.client.post("/api/v1/imports", body).await.with_context(stopped)?;
-        let results = answer["data"]
+        let body = json!({"tickets": batch.iter().map(|part| &part.ticket).collect::<Vec<_>>(), "dry_run": self.is_dry_run});
+        let response_body = self.client.post("/api/v1/imports", body).await.with_context(stopped)?;
+        let results = response_body["data"]
             .as_array()
             .filter(|results| results.len() == batch.len())
             .context("the answer is no import's; is --url right?")?;
@@ -145,12 +146,12 @@ impl Sender {
                 "created" => self.created += u64::from(is_first),
                 "exists" => self.existing += u64::from(is_first),
                 _ => {
-                    let faults = result["errors"]
+                    let errors = result["errors"]
                         .as_object()
                         .into_iter()
                         .flatten()
                         .map(|(field, messages)| format!("{field}: {}", text(&messages[0])));
-                    self.refuse(part.line, &faults.collect::<Vec<_>>().join(" "));
+                    self.reject_row(part.line, &errors.collect::<Vec<_>>().join(" "));
                 }
             }
             let room = MAX_WARNINGS.saturating_sub(self.warnings.len());
@@ -183,22 +184,22 @@ fn split(mut ticket: Value) -> Vec<Value> {
         return vec![ticket];
     };
     let room = BATCH_BYTES.saturating_sub(ticket.to_string().len() + 100);
-    let (mut parts, mut stretch, mut bytes, mut files) = (Vec::new(), Vec::new(), 0, 0);
-    for (place, comment) in comments.into_iter().enumerate() {
+    let (mut parts, mut chunk, mut bytes, mut files) = (Vec::new(), Vec::new(), 0, 0);
+    for (index, comment) in comments.into_iter().enumerate() {
         let length = comment.to_string().len() + 1;
         let own_files = comment["attachments"].as_array().map_or(0, Vec::len);
         let is_full =
-            stretch.len() == COMMENTS_PER_TICKET || files + own_files > FILES_PER_BATCH - FILES_PER_TICKET;
-        if !stretch.is_empty() && (bytes + length > room || is_full) {
-            ticket["comments"] = std::mem::take(&mut stretch).into();
+            chunk.len() == COMMENTS_PER_TICKET || files + own_files > FILES_PER_BATCH - FILES_PER_TICKET;
+        if !chunk.is_empty() && (bytes + length > room || is_full) {
+            ticket["comments"] = std::mem::take(&mut chunk).into();
             parts.push(ticket.clone());
             (ticket["comment_offset"], ticket["attachments"], bytes, files) =
-                (place.into(), Value::Null, 0, 0);
+                (index.into(), Value::Null, 0, 0);
         }
         (bytes, files) = (bytes + length, files + own_files);
-        stretch.push(comment);
+        chunk.push(comment);
     }
-    ticket["comments"] = stretch.into();
+    ticket["comments"] = chunk.into();
     parts.push(ticket);
     parts
 }

@@ -20,21 +20,21 @@ pub fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
     let head = source.head()?;
     let mut best: Option<(_, u8, usize, Vec<String>)> = None;
     for separator in SEPARATORS {
-        for (place, (_, record)) in
+        for (index, (_, record)) in
             records(head.as_bytes(), separator).map_while(Result::ok).take(PREAMBLE_ROWS).enumerate()
         {
             let names: Vec<_> = record.iter().map(|name| name.trim().to_owned()).collect();
             let fields: Vec<_> =
                 names.iter().filter_map(|name| columns.field_of(name)).map(|(field, _)| field).collect();
-            let score = (fields.len(), std::cmp::Reverse(place));
+            let score = (fields.len(), std::cmp::Reverse(index));
             if fields.iter().any(|field| field == "title" || field == "description")
                 && best.as_ref().is_none_or(|(best, ..)| score > *best)
             {
-                best = Some((score, separator, place, names));
+                best = Some((score, separator, index, names));
             }
         }
     }
-    let Some((_, separator, place, names)) = best else {
+    let Some((_, separator, index, names)) = best else {
         match head.lines().find(|line| !line.trim().is_empty()) {
             Some(first) => bail!(
                 "no column is known as a title or description; name one with --map description=COLUMN. The file starts: {first:.200}"
@@ -42,7 +42,7 @@ pub fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
             None => bail!("it is empty"),
         }
     };
-    let row = move |(Start { line, is_misquoted }, record): (Start, StringRecord)| {
+    let row = move |(RowStart { line, is_misquoted }, record): (RowStart, StringRecord)| {
         let cells: Vec<_> = record.iter().map(str::trim).collect();
         let is_filler = cells.iter().all(|cell| cell.is_empty()) || cells == ["```"] || cells == names;
         let cells = if is_misquoted {
@@ -55,7 +55,7 @@ pub fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
             ))
         } else {
             let value = |cell: &str| {
-                spreadsheet::unguard(cell).nfc().filter(|c| *c != '\0').collect::<String>().into()
+                spreadsheet::unescape_formula(cell).nfc().filter(|c| *c != '\0').collect::<String>().into()
             };
             Ok(names
                 .iter()
@@ -68,24 +68,24 @@ pub fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
     };
     Ok(Box::new(
         records(source.reader()?, separator)
-            .skip(place + 1)
+            .skip(index + 1)
             .filter_map(move |record| record.map(&row).transpose()),
     ))
 }
 
 #[derive(Default)]
-struct Start {
+struct RowStart {
     line: u64,
     /// Whether a quoted cell of several lines ends anywhere but before a separator.
     is_misquoted: bool,
 }
 
-fn records(text: impl BufRead, separator: u8) -> impl Iterator<Item = Result<(Start, StringRecord)>> {
+fn records(text: impl BufRead, separator: u8) -> impl Iterator<Item = Result<(RowStart, StringRecord)>> {
     let starts = Rc::new(RefCell::new(VecDeque::new()));
-    let tidy = Tidy {
+    let normalizer = CsvNormalizer {
         text,
         separator,
-        place: Place::CellStart,
+        state: ParseState::CellStart,
         after_cr: false,
         line: 1,
         starts: starts.clone(),
@@ -96,13 +96,13 @@ fn records(text: impl BufRead, separator: u8) -> impl Iterator<Item = Result<(St
         .delimiter(separator)
         .has_headers(false)
         .flexible(true)
-        .from_reader(tidy)
+        .from_reader(normalizer)
         .into_records();
     records.map(move |record| Ok((starts.borrow_mut().pop_front().unwrap_or_default(), record?)))
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum ParseState {
     CellStart,
     Plain,
     Quoted,
@@ -112,27 +112,27 @@ enum Place {
 
 /// Makes each line end a line feed, and drops the spaces before a cell, after which the parser would
 /// not honour a quote. It also notes the line on which each row starts.
-struct Tidy<R> {
+struct CsvNormalizer<R> {
     text: R,
     separator: u8,
-    place: Place,
+    state: ParseState,
     after_cr: bool,
     line: u64,
     is_new_row: bool,
     /// Where the present cell began.
     cell_line: u64,
-    starts: Rc<RefCell<VecDeque<Start>>>,
+    starts: Rc<RefCell<VecDeque<RowStart>>>,
 }
 
-impl<R> Tidy<R> {
-    fn doubt(&self) {
+impl<R> CsvNormalizer<R> {
+    fn flag_misquoted(&self) {
         if let Some(row) = self.starts.borrow_mut().back_mut() {
             row.is_misquoted |= self.line > self.cell_line;
         }
     }
 }
 
-impl<R: BufRead> Read for Tidy<R> {
+impl<R: BufRead> Read for CsvNormalizer<R> {
     fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
         let mut length = 0;
         while length < out.len()
@@ -141,30 +141,34 @@ impl<R: BufRead> Read for Tidy<R> {
             self.text.consume(1);
             let after_cr = std::mem::replace(&mut self.after_cr, given == b'\r');
             let byte = if given == b'\r' { b'\n' } else { given };
-            if (after_cr && given == b'\n') || (byte == b' ' && self.place == Place::CellStart) {
+            if (after_cr && given == b'\n') || (byte == b' ' && self.state == ParseState::CellStart) {
                 continue;
             }
             if self.is_new_row && byte != b'\n' {
-                self.starts.borrow_mut().push_back(Start { line: self.line, is_misquoted: false });
+                self.starts.borrow_mut().push_back(RowStart { line: self.line, is_misquoted: false });
             }
-            match self.place {
-                Place::CellStart => self.cell_line = self.line,
-                Place::QuoteSeen if ![b'"', b'\n', b' ', self.separator].contains(&byte) => self.doubt(),
+            match self.state {
+                ParseState::CellStart => self.cell_line = self.line,
+                ParseState::QuoteSeen if ![b'"', b'\n', b' ', self.separator].contains(&byte) => {
+                    self.flag_misquoted()
+                }
                 _ => {}
             }
-            self.place = match (self.place, byte) {
-                (Place::Quoted, b'"') => Place::QuoteSeen,
-                (Place::Quoted, _) | (Place::CellStart | Place::QuoteSeen, b'"') => Place::Quoted,
-                (_, end) if end == b'\n' || end == self.separator => Place::CellStart,
-                _ => Place::Plain,
+            self.state = match (self.state, byte) {
+                (ParseState::Quoted, b'"') => ParseState::QuoteSeen,
+                (ParseState::Quoted, _) | (ParseState::CellStart | ParseState::QuoteSeen, b'"') => {
+                    ParseState::Quoted
+                }
+                (_, end) if end == b'\n' || end == self.separator => ParseState::CellStart,
+                _ => ParseState::Plain,
             };
-            self.is_new_row = byte == b'\n' && self.place == Place::CellStart;
+            self.is_new_row = byte == b'\n' && self.state == ParseState::CellStart;
             self.line += u64::from(byte == b'\n');
             out[length] = byte;
             length += 1;
         }
-        if length == 0 && self.place == Place::Quoted {
-            self.doubt();
+        if length == 0 && self.state == ParseState::Quoted {
+            self.flag_misquoted();
         }
         Ok(length)
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::columns::letters;
-use super::{Calendar, Columns, json};
+use super::columns::normalize;
+use super::{Columns, DateParser, json};
 
 /// Zendesk's and Freshdesk's words among them. The numbers are those of Freshdesk's API.
 const STATUSES: [(&str, &str); 4] = [
@@ -27,7 +27,7 @@ const COMMENT_DATE: &str = "createdat created createdtime date";
 
 type Cells = [(String, Value)];
 
-pub fn read(cells: &Cells, columns: &Columns, calendar: &Calendar) -> Result<Value, String> {
+pub fn read(cells: &Cells, columns: &Columns, date_parser: &DateParser) -> Result<Value, String> {
     let mut best = BTreeMap::new();
     for (name, value) in cells
         .iter()
@@ -41,13 +41,14 @@ pub fn read(cells: &Cells, columns: &Columns, calendar: &Calendar) -> Result<Val
     }
     // Zendesk separates tags by spaces.
     let is_zendesk = find(cells, "via solvedat requesterid").is_some()
-        || cells.iter().any(|(name, _)| letters(name) == "solvedat");
+        || cells.iter().any(|(name, _)| normalize(name) == "solvedat");
     let mut ticket = json!({});
     for (field, (_, value)) in best {
-        let (text, at_fault) = (spell(value), |reason| format!("{field}: {reason}"));
+        let (text, at_fault) = (to_text(value), |reason| format!("{field}: {reason}"));
         let word = |words: &[(&str, &str)]| {
-            let found =
-                words.iter().find(|(_, usual)| usual.split(' ').any(|word| word == letters(whole(&text))));
+            let found = words.iter().find(|(_, usual)| {
+                usual.split(' ').any(|word| word == normalize(strip_zero_fraction(&text)))
+            });
             let known = || {
                 at_fault(format!(
                     "{text:?} is none of {}",
@@ -64,10 +65,10 @@ pub fn read(cells: &Cells, columns: &Columns, calendar: &Calendar) -> Result<Val
             }
             // What these exports write for nothing.
             _ if ["-", "No Agent", "No Group"].contains(&&*text) => continue,
-            "external_id" => whole(&text).into(),
+            "external_id" => strip_zero_fraction(&text).into(),
             "status" => word(&STATUSES)?,
             "priority" => word(&PRIORITIES)?,
-            _ if field.ends_with("_at") => calendar.read(&text).map_err(at_fault)?.into(),
+            _ if field.ends_with("_at") => date_parser.parse(&text).map_err(at_fault)?.into(),
             "tags" | "attachments" | "field_definitions" if value.is_array() => value.clone(),
             "tags" => text
                 .split(|c| ",;".contains(c) || (is_zendesk && c == ' '))
@@ -75,7 +76,7 @@ pub fn read(cells: &Cells, columns: &Columns, calendar: &Calendar) -> Result<Val
                 .filter(|tag| !tag.is_empty())
                 .collect(),
             "attachments" | "field_definitions" => continue,
-            "comments" => comments(value, calendar).map_err(at_fault)?,
+            "comments" => comments(value, date_parser).map_err(at_fault)?,
             _ => text.into(),
         };
     }
@@ -91,18 +92,18 @@ pub fn read(cells: &Cells, columns: &Columns, calendar: &Calendar) -> Result<Val
 }
 
 /// A spreadsheet turns 12 into 12.0.
-fn whole(text: &str) -> &str {
+fn strip_zero_fraction(text: &str) -> &str {
     text.strip_suffix(".0").filter(|number| number.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(text)
 }
 
-fn spell(value: &Value) -> String {
+fn to_text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 fn find<'c>(cells: &'c Cells, names: &str) -> Option<&'c Value> {
     names
         .split(' ')
-        .find_map(|wanted| cells.iter().find(|(name, value)| letters(name) == wanted && !value.is_null()))
+        .find_map(|wanted| cells.iter().find(|(name, value)| normalize(name) == wanted && !value.is_null()))
         .map(|(_, value)| value)
 }
 
@@ -126,15 +127,15 @@ fn split_address(object: &mut Value, who: &str) {
 pub fn comment_dates(comments: &Value) -> impl Iterator<Item = &Value> {
     let fields = comments.as_array().into_iter().flatten().filter_map(Value::as_object).flatten();
     fields
-        .filter(|(name, _)| COMMENT_DATE.split(' ').any(|date| date == letters(name)))
+        .filter(|(name, _)| COMMENT_DATE.split(' ').any(|date| date == normalize(name)))
         .map(|(_, value)| value)
 }
 
 /// A list, which a CSV cell holds as JSON. Any other text is one note, since nothing says who may see it.
-fn comments(value: &Value, calendar: &Calendar) -> Result<Value, String> {
+fn comments(value: &Value, date_parser: &DateParser) -> Result<Value, String> {
     let parsed = value.as_str().and_then(|text| serde_json::from_str(text).ok()).filter(Value::is_array);
     let Some(all) = parsed.as_ref().unwrap_or(value).as_array() else {
-        return Ok(json!([{"body": spell(value), "visibility": "internal"}]));
+        return Ok(json!([{"body": to_text(value), "visibility": "internal"}]));
     };
     let comment = |comment: &Value| {
         let Some(object) = comment.as_object() else {
@@ -144,24 +145,24 @@ fn comments(value: &Value, calendar: &Calendar) -> Result<Value, String> {
         // Whatever is not known to mean "public" makes a note.
         let differs = |names, words: &str| {
             find(&cells, names)
-                .is_some_and(|value| words.split(' ').all(|word| word != letters(&spell(value))))
+                .is_some_and(|value| words.split(' ').all(|word| word != normalize(&to_text(value))))
         };
         let is_note = differs("public ispublic", "true t yes y 1")
             || differs("private internal isprivate isinternal", "false f no n 0")
             || differs("visibility", "public");
-        let mut said = json!({
+        let mut comment_json = json!({
             "body": find(&cells, "plainbody bodytext body text content message comment"),
             "visibility": if is_note { "internal" } else { "public" },
-            "created_at": find(&cells, COMMENT_DATE).map(|date| calendar.read(&spell(date))).transpose()?,
+            "created_at": find(&cells, COMMENT_DATE).map(|date| date_parser.parse(&to_text(date))).transpose()?,
             "attachments": find(&cells, "attachments"),
         });
         for (field, names) in
             [("author_email", "authoremail fromemail email"), ("author_name", "authorname author from")]
         {
-            find(&cells, names).into_iter().for_each(|value| said[field] = value.clone());
+            find(&cells, names).into_iter().for_each(|value| comment_json[field] = value.clone());
         }
-        split_address(&mut said, "author");
-        Ok(said)
+        split_address(&mut comment_json, "author");
+        Ok(comment_json)
     };
     all.iter().map(comment).collect()
 }
