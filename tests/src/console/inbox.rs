@@ -90,7 +90,7 @@ async fn every_view_is_under_100_kb_and_four_round_trips_with_the_longest_rows()
 }
 
 #[tokio::test]
-async fn an_empty_desk_says_what_to_do_and_a_bad_filter_what_is_wrong() {
+async fn an_empty_inbox_says_what_to_do_and_a_bad_filter_what_is_wrong() {
     let app = TestApp::start().await;
     let browser = app.signed_in_browser(&app.create_account("sam").await).await;
     assert!(browser.get("/app/").await.text(".empty").contains("Found a company"));

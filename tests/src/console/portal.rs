@@ -11,7 +11,7 @@ fn request<'a>(email: &'a str, title: &'a str) -> [(&'a str, &'a str); 4] {
 }
 
 #[tokio::test]
-async fn typing_an_address_opens_only_the_ticket_just_filed() {
+async fn typing_an_address_opens_only_the_ticket_just_created() {
     let app = TestApp::start().await;
     app.create_company("acme").await;
     let (kim, stranger) = (app.browser(), app.browser());
@@ -34,7 +34,7 @@ async fn typing_an_address_opens_only_the_ticket_just_filed() {
 }
 
 #[tokio::test]
-async fn a_guests_reply_counts_as_the_customers_until_the_guest_runs_out() {
+async fn a_guests_reply_counts_as_the_customers_until_the_guest_expires() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let (acme, guest) = (app.create_company("acme").await, app.browser());
     let form = guest.get(FORM).await;
@@ -100,7 +100,7 @@ async fn the_form_has_the_companys_fields_and_a_refusal_makes_nobody() {
 }
 
 #[tokio::test]
-async fn a_link_shows_and_hears_the_public_conversation_until_it_is_replaced() {
+async fn a_link_shows_and_streams_the_public_conversation_until_it_is_replaced() {
     let app = TestApp::start().await;
     let (acme, browser) = (app.create_company("acme").await, app.browser());
     let (helper, ticket) =

@@ -3,7 +3,7 @@ use serde_json::{Value, json};
 use crate::harness::{PASSWORD, TestApp, assert_has, column};
 
 #[tokio::test]
-async fn each_kind_of_entry_is_made_saved_unchanged_and_deleted() {
+async fn each_kind_of_config_resource_is_created_saved_unchanged_and_deleted() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let browser = app.signed_in_browser(&acme.owner).await;
@@ -108,7 +108,7 @@ async fn people_are_invited_added_placed_and_removed() {
 }
 
 #[tokio::test]
-async fn a_company_is_edited_suspended_handed_over_and_deleted() {
+async fn a_company_is_edited_suspended_transferred_and_deleted() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (new_owner, root) = (
@@ -146,7 +146,7 @@ async fn a_company_is_edited_suspended_handed_over_and_deleted() {
 }
 
 #[tokio::test]
-async fn a_profile_sets_the_theme_and_password_and_ends_other_sign_ins() {
+async fn a_profile_sets_the_theme_and_password_and_ends_other_sessions() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     let browser = app.signed_in_browser(&sam).await;

@@ -5,7 +5,7 @@ use crate::harness::{TestApp, assert_has, column};
 const PAGE: &str = "/app/tickets/1";
 
 #[tokio::test]
-async fn saving_changes_only_what_was_typed_and_a_clash_is_shown_by_its_field() {
+async fn saving_changes_only_what_was_typed_and_a_conflict_is_shown_by_its_field() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     for (key, datatype) in [("count", "number"), ("note", "text"), ("paid", "boolean")] {

@@ -59,7 +59,7 @@ async fn an_upload_url_pins_size_and_type_and_cannot_overwrite() {
 }
 
 #[tokio::test]
-async fn urls_run_out() {
+async fn urls_expire() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let ticket = app.anon.create_ticket(&acme, "Help").await;
@@ -76,7 +76,7 @@ async fn urls_run_out() {
 }
 
 #[tokio::test]
-async fn a_bad_announcement_names_each_field_and_limit() {
+async fn a_bad_upload_request_names_each_field_and_limit() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);
@@ -138,7 +138,7 @@ async fn deleting_a_file_its_comment_its_ticket_or_its_company_deletes_the_objec
 }
 
 #[tokio::test]
-async fn unfinished_and_late_uploads_are_swept_and_finished_ones_kept() {
+async fn unfinished_and_late_uploads_are_cleaned_up_and_finished_ones_kept() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
     let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);

@@ -83,7 +83,7 @@ async fn only_the_requesters_reply_reopens_and_a_closed_ticket_takes_nothing() {
 }
 
 #[tokio::test]
-async fn the_admin_surface_has_the_documented_shape() {
+async fn the_admin_api_has_the_documented_shape() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (owner, ticket) = (&acme.owner, app.anon.create_ticket(&acme, "Help").await);

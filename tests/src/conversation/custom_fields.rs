@@ -14,7 +14,7 @@ fn path(field: &Value) -> String {
 }
 
 #[tokio::test]
-async fn the_admin_surface_has_the_documented_shapes() {
+async fn the_admin_api_has_the_documented_shapes() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let owner = &acme.owner;
@@ -119,7 +119,7 @@ async fn each_datatype_and_rule_is_enforced() {
 }
 
 #[tokio::test]
-async fn an_unsound_definition_is_refused_when_it_is_made() {
+async fn an_invalid_definition_is_refused_when_it_is_made() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     define(&acme.owner, "taken", "text", json!({})).await.is(201);
@@ -162,7 +162,7 @@ async fn a_company_has_a_hundred_fields_and_a_ticket_32_kib_of_values() {
 }
 
 #[tokio::test]
-async fn required_binds_v1_only_and_never_traps_an_older_ticket() {
+async fn required_applies_to_v1_only_and_never_blocks_an_older_ticket() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let owner = &acme.owner;

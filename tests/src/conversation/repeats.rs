@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::harness::{TestApp, keys};
 
 #[tokio::test]
-async fn the_same_key_and_body_get_the_first_answer_for_a_day() {
+async fn the_same_key_and_body_get_the_first_response_for_a_day() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
     let keyed = acme.owner.with_header("idempotency-key", "one");

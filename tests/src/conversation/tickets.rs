@@ -3,7 +3,7 @@ use serde_json::json;
 use crate::harness::{TestApp, assert_has, column, keys, text};
 
 #[tokio::test]
-async fn a_ticket_is_filed_discussed_given_files_and_fields_found_and_closed_through_v1_alone() {
+async fn a_ticket_is_created_discussed_given_files_and_fields_found_and_closed_through_v1_alone() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (owner, agent, sam) =
@@ -142,7 +142,7 @@ async fn bad_fields_are_all_named_with_their_limits() {
 }
 
 #[tokio::test]
-async fn unfit_people_and_a_bad_limit_are_named_along_with_other_faults() {
+async fn ineligible_people_and_a_bad_limit_are_named_along_with_other_errors() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (owner, outsider, ticket) =
@@ -164,7 +164,7 @@ async fn unfit_people_and_a_bad_limit_are_named_along_with_other_faults() {
 }
 
 #[tokio::test]
-async fn the_history_of_assignments_starts_at_filing_and_ends_with_a_leaver() {
+async fn the_history_of_assignments_starts_at_creation_and_ends_with_a_leaver() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (owner, agent) = (&acme.owner, app.add_member(&acme, "agent", "agent").await);
@@ -211,7 +211,7 @@ async fn requests_stay_within_their_round_trips() {
 }
 
 #[tokio::test]
-async fn staff_on_a_ticket_read_who_filed_it_and_nobody_else_does() {
+async fn staff_on_a_ticket_read_who_created_it_and_nobody_else_does() {
     let app = TestApp::start().await;
     let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
     let (agent, sam) =

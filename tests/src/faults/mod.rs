@@ -37,7 +37,7 @@ fn random_work_in_two_companies_matches_the_model_under_faults() {
 }
 
 #[tokio::test]
-async fn a_fault_that_does_not_pass_is_a_503_on_every_surface_and_a_repeat_applies_once() {
+async fn a_persistent_fault_is_a_503_on_every_api_and_a_repeat_applies_once() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let lasting = [

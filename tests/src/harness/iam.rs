@@ -79,7 +79,7 @@ fn as_list(value: &Value) -> &[Value] {
 }
 
 #[test]
-fn a_permission_that_the_template_does_not_give_is_missed() {
+fn a_permission_that_the_template_does_not_give_is_reported_missing() {
     let call = |function, method, key| {
         missing_for_bucket(BucketCall { function: Some(function), method, key }).len()
     };

@@ -9,7 +9,7 @@ const SAM: &str = "sam@example.com";
 const REPORT: &str = "Content-Type: multipart/report; report-type=delivery-status; boundary=b";
 
 #[tokio::test]
-async fn what_no_person_wrote_is_set_aside_by_its_kind_and_never_answered() {
+async fn automatic_mail_is_quarantined_by_its_kind_and_never_answered() {
     let app = TestApp::start().await;
     let owner = app.create_company("acme").await.owner;
     let cases = [
@@ -123,7 +123,7 @@ async fn a_person_who_only_sounds_like_a_program_gets_a_ticket() {
 }
 
 #[tokio::test]
-async fn one_that_belongs_to_a_ticket_is_shown_to_staff_and_moves_nothing() {
+async fn automatic_mail_on_a_ticket_is_shown_to_staff_and_changes_no_status() {
     let app = TestApp::start().await;
     let owner = app.create_company("acme").await.owner;
     let ticket = owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Please.")).await;
@@ -162,7 +162,7 @@ async fn one_that_belongs_to_a_ticket_is_shown_to_staff_and_moves_nothing() {
 }
 
 #[tokio::test]
-async fn an_admin_releases_or_deletes_what_was_set_aside_and_the_rest_runs_out() {
+async fn an_admin_releases_or_deletes_quarantined_mail_and_the_rest_expires() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let owner = app.create_company("acme").await.owner;
     let raws = ["Kept", "Deleted", "Wanted"]

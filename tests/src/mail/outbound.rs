@@ -186,7 +186,7 @@ async fn a_failure_is_retried_and_ends_up_on_the_ticket() {
 }
 
 #[tokio::test]
-async fn a_reply_arrives_without_a_file_that_the_carrier_refuses_and_at_a_domain_in_ascii() {
+async fn a_reply_arrives_without_a_file_that_the_mail_server_refuses_and_at_a_domain_in_ascii() {
     let server = SmtpServer::start().await;
     let app = TestApp::start_with(|options| options.environment.set("DESKLESS_SMTP_URL", &server.url)).await;
     let acme = app.create_company("acme").await;

@@ -34,7 +34,7 @@ fn waiting(app: &TestApp) -> usize {
 }
 
 #[tokio::test]
-async fn the_envelope_picks_the_companies_and_a_verdict_sets_mail_aside() {
+async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
     let app = TestApp::start_with(|options| options.expose_engines = true).await;
     let (acme, rival) = (app.create_company("acme").await.owner, app.create_company("rival").await.owner);
     let forwarded = raw_message(SAM, "For both", "To: support@acme.example", "Hi");

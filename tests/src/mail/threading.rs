@@ -233,7 +233,7 @@ async fn an_answer_to_a_staff_notification_is_always_a_note() {
 }
 
 #[tokio::test]
-async fn a_name_is_never_reserved_and_never_given_twice() {
+async fn a_mail_name_is_never_reserved_and_never_given_twice() {
     let app = TestApp::start().await;
     let (acme, root) = (app.create_company("acme").await, app.create_superuser().await);
     let address = async |slug: &str| {

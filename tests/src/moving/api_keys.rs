@@ -27,7 +27,7 @@ async fn a_key_is_shown_once_stored_hashed_named_in_the_log_and_revocable() {
 }
 
 #[tokio::test]
-async fn a_key_outlives_sign_ins_and_has_no_more_rights_than_its_maker_has_now() {
+async fn a_key_outlives_sessions_and_has_no_more_rights_than_its_creator_has_now() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
     let admin = app.add_member(&acme, "admin", "admin").await;
@@ -85,7 +85,7 @@ async fn a_key_does_nothing_personal_and_nothing_in_another_company() {
 }
 
 #[tokio::test]
-async fn a_read_only_key_changes_nothing_on_any_surface() {
+async fn a_read_only_key_changes_nothing_on_any_api() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let ticket = app.anon.create_ticket(&acme, "Help").await;

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::harness::{Fault, TestApp, assert_has, column};
 
 #[tokio::test]
-async fn the_past_is_kept_as_it_was_and_wakes_nobody() {
+async fn imported_history_is_kept_as_it_was_and_notifies_nobody() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
     let agent = app.add_member(&acme, "agent", "agent").await;

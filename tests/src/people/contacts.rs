@@ -49,7 +49,7 @@ async fn a_contact_never_holds_a_staff_role_a_password_or_a_company() {
 }
 
 #[tokio::test]
-async fn following_a_link_ends_the_sign_ins_that_rest_on_a_typed_address() {
+async fn following_a_link_ends_the_sessions_that_rest_on_an_unverified_address() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let typed = app.anon.create_contact(&acme, "sam").await;
@@ -122,7 +122,7 @@ async fn deleting_a_company_ends_and_erases_its_contacts_guests_and_invitations(
 }
 
 #[tokio::test]
-async fn a_ticket_filed_under_an_address_goes_to_its_contact_and_never_to_whoever_typed_it() {
+async fn a_ticket_created_under_an_address_goes_to_its_contact_and_never_to_whoever_typed_it() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let account = app.create_account("sam").await;

@@ -68,7 +68,7 @@ async fn an_existing_account_joins_only_with_its_own_token_or_password() {
 }
 
 #[tokio::test]
-async fn an_invitation_dies_when_withdrawn_when_its_sender_is_demoted_and_after_three_days() {
+async fn an_invitation_stops_working_when_withdrawn_when_its_sender_is_demoted_and_after_three_days() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let ada = app.add_member(&acme, "ada", "admin").await;
@@ -89,7 +89,7 @@ async fn an_invitation_dies_when_withdrawn_when_its_sender_is_demoted_and_after_
 }
 
 #[tokio::test]
-async fn an_invitation_dies_when_its_sign_in_or_key_is_revoked_and_outlasts_signing_out() {
+async fn an_invitation_stops_working_when_its_session_or_key_is_revoked_and_outlasts_signing_out() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let owner = &acme.owner;

@@ -60,7 +60,7 @@ async fn every_route_that_checks_a_password_shares_one_limit_on_failures() {
 }
 
 #[tokio::test]
-async fn guesses_sent_together_get_no_more_answers_than_guesses_sent_in_turn() {
+async fn password_attempts_sent_together_get_no_more_answers_than_those_sent_in_turn() {
     let app = TestApp::start_with_rate_limits().await;
     let guess = |n| {
         app.anon.post("/token/", json!({"email": "unknown@example.com", "password": format!("guess {n}")}))

@@ -46,7 +46,7 @@ async fn a_reset_link_is_made_at_send_time_stored_as_a_hash_and_good_once() {
 }
 
 #[tokio::test]
-async fn a_reset_link_dies_with_a_new_password_a_new_address_or_an_hour() {
+async fn a_reset_link_stops_working_with_a_new_password_a_new_address_or_an_hour() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     for edit in [
@@ -67,7 +67,7 @@ async fn a_reset_link_dies_with_a_new_password_a_new_address_or_an_hour() {
 }
 
 #[tokio::test]
-async fn a_linked_account_is_told_once_and_users_text_cannot_add_a_header() {
+async fn a_linked_account_is_notified_once_and_users_text_cannot_add_a_header() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     acme.owner.patch(&acme.path(), json!({"name": "Äcme\r\nBcc: spy@example.com"})).await.is(200);

@@ -128,7 +128,7 @@ async fn erasure_leaves_the_tickets_and_nothing_of_the_person() {
 }
 
 #[tokio::test]
-async fn no_surface_lets_a_company_take_over_an_account_with_tickets_elsewhere() {
+async fn no_api_lets_a_company_take_over_an_account_with_tickets_elsewhere() {
     let app = TestApp::start().await;
     let (acme, bank) = (app.create_company("acme").await, app.create_company("bank").await);
     let sam = app.add_member(&acme, "sam", "agent").await;

@@ -35,7 +35,7 @@ async fn every_session(app: &TestApp) -> Vec<(Client, u64)> {
 }
 
 #[tokio::test]
-async fn a_token_from_each_sign_in_route_works_on_all_five_surfaces() {
+async fn a_token_from_each_sign_in_route_works_on_all_five_apis() {
     let app = TestApp::start().await;
     for (holder, _) in every_session(&app).await {
         for path in ON_EACH_API {
@@ -51,7 +51,7 @@ async fn a_token_from_each_sign_in_route_works_on_all_five_surfaces() {
 }
 
 #[tokio::test]
-async fn each_surfaces_access_token_has_its_own_life() {
+async fn each_apis_access_token_has_its_own_lifetime() {
     let app = TestApp::start().await;
     let holders = every_session(&app).await;
     let mut now = 0;
@@ -112,7 +112,7 @@ async fn of_twenty_simultaneous_refreshes_exactly_one_wins_and_stays_signed_in()
 }
 
 #[tokio::test]
-async fn signing_out_ends_that_sign_in_on_every_surface_and_no_other() {
+async fn signing_out_ends_that_session_on_every_api_and_no_other() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     let (by_access, by_refresh, revoked) = (
@@ -135,7 +135,7 @@ async fn signing_out_ends_that_sign_in_on_every_surface_and_no_other() {
 }
 
 #[tokio::test]
-async fn forged_tokens_are_refused_on_every_surface() {
+async fn forged_tokens_are_refused_on_every_api() {
     let app = TestApp::start().await;
     let (sam, kim) = (app.create_account("sam").await, app.create_account("kim").await);
     let part = |token: &str, n| token.split('.').nth(n).unwrap().to_owned();

@@ -171,7 +171,7 @@ async fn a_superuser_is_created_on_a_table_reached_as_a_deployed_one_is() {
 }
 
 #[tokio::test]
-async fn rebuild_mends_the_counters_and_the_search_index_while_the_desk_is_in_use() {
+async fn rebuild_repairs_the_counters_and_the_search_index_while_the_server_is_in_use() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let ticket = app.anon.create_ticket(&acme, "Needle").await;
@@ -234,7 +234,7 @@ async fn the_demo_is_made_once_on_request_and_never_among_real_data() {
 }
 
 #[tokio::test]
-async fn the_check_passes_on_a_sound_desk_and_leaves_nobody_behind() {
+async fn the_check_passes_on_a_healthy_deployment_and_leaves_nobody_behind() {
     let app = TestApp::start_with(|options| options.background = true).await;
     let output = command("deskless").args(["check", "--url", &app.stack.url]).output().await.unwrap();
     assert!(output.status.success(), "{output:?}");
@@ -258,7 +258,7 @@ async fn the_check_names_the_part_that_is_broken_and_still_cleans_up() {
 }
 
 #[tokio::test]
-async fn stream_records_that_were_set_aside_are_tried_again_at_the_next_start() {
+async fn dead_lettered_stream_records_are_tried_again_at_the_next_start() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     app.anon.create_ticket(&acme, "Printer").await;

@@ -19,7 +19,7 @@ fn assert_error_names_limit(response: Response, limit: usize) {
 
 #[cfg(target_os = "linux")]
 #[tokio::test]
-async fn each_limit_holds_at_its_edge_and_is_named_far_past_it() {
+async fn each_size_limit_is_exact_and_is_named_in_the_error() {
     let data = TempDir::new().unwrap();
     let server = Server::start_from(capped_command("deskless", 384), data.path(), &[]).await;
     let acme = server.anon.register_company("acme").await;

@@ -13,7 +13,7 @@ async fn ask_for_change(app: &TestApp, caller: &Client, path: &str) -> String {
 }
 
 #[tokio::test]
-async fn a_typed_address_cannot_be_moved_once_its_owner_has_turned_up_by_any_channel() {
+async fn an_unverified_address_cannot_be_moved_once_its_owner_has_appeared_by_any_channel() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     for channel in ["form", "staff", "mail", "cc", "import", "link"] {
@@ -52,7 +52,7 @@ async fn a_typed_address_cannot_be_moved_once_its_owner_has_turned_up_by_any_cha
 }
 
 #[tokio::test]
-async fn the_owners_answer_to_a_ticket_filed_in_their_name_ends_the_typed_sign_in() {
+async fn the_owners_answer_to_a_ticket_created_in_their_name_ends_the_unverified_session() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let mallory = app.anon.create_contact(&acme, "sam").await;
@@ -67,7 +67,7 @@ async fn the_owners_answer_to_a_ticket_filed_in_their_name_ends_the_typed_sign_i
 }
 
 #[tokio::test]
-async fn signing_out_cancels_the_change_that_that_sign_in_asked_for_and_no_other() {
+async fn signing_out_cancels_the_change_that_that_session_asked_for_and_no_other() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let email = app.anon.create_contact(&acme, "sam").await.email;

@@ -35,7 +35,7 @@ async fn worked_ticket(app: &TestApp, acme: &TestCompany, sam: &Client) -> TestT
 }
 
 #[tokio::test]
-async fn no_outlet_shows_a_customer_what_is_for_staff() {
+async fn no_api_page_or_mail_shows_a_customer_what_is_for_staff() {
     let app = TestApp::start().await;
     let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
     let ticket = worked_ticket(&app, &acme, &sam).await;
@@ -126,7 +126,7 @@ async fn a_customer_can_neither_probe_nor_erase_staffs_fields() {
 }
 
 #[tokio::test]
-async fn the_answer_to_filing_and_its_repeat_are_the_customers_view() {
+async fn the_response_to_creation_and_its_replay_are_the_customers_view() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let policy = json!({"name": "All", "targets": {"medium": {"first_response_minutes": 60}}});

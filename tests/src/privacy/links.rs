@@ -82,7 +82,7 @@ async fn reactivating_a_contact_does_not_revive_their_sign_in_link() {
 }
 
 #[tokio::test]
-async fn a_socket_pass_ends_with_its_sign_in_or_its_tickets_link() {
+async fn a_socket_token_ends_with_its_session_or_its_tickets_link() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let typed = app.anon.create_contact(&acme, "sam").await;

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::harness::{TestApp, column};
 
 #[tokio::test]
-async fn an_upload_ends_with_the_sign_in_that_announced_it() {
+async fn an_upload_ends_with_the_session_that_started_it() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
     let sam = app.create_account("sam").await;

@@ -52,7 +52,7 @@ fn is_superset(now: &Value, then: &Value) -> bool {
 }
 
 #[tokio::test]
-async fn the_data_of_every_release_opens_whole_and_takes_new_work() {
+async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
     for release in releases() {
         let (data, recorded) = (TempDir::new().unwrap(), read(release.join("answers.json")));
         copy(&release.join("data"), data.path());

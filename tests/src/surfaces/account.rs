@@ -51,7 +51,7 @@ async fn register_login_and_refresh_answer_alike() {
 }
 
 #[tokio::test]
-async fn an_owner_or_no_role_with_a_company_founds_it() {
+async fn an_owner_or_no_role_with_a_company_creates_it() {
     let app = TestApp::start().await;
     for (email, role) in [("a@example.com", json!("owner")), ("b@example.com", json!(null))] {
         let response =
@@ -71,7 +71,7 @@ async fn an_owner_or_no_role_with_a_company_founds_it() {
 }
 
 #[tokio::test]
-async fn each_fault_of_a_registration_has_its_code_and_leaves_nothing() {
+async fn each_error_of_a_registration_has_its_code_and_leaves_nothing() {
     let app = TestApp::start().await;
     app.create_account("taken").await;
     let before = app.items().await;
@@ -110,7 +110,7 @@ async fn each_fault_of_a_registration_has_its_code_and_leaves_nothing() {
 }
 
 #[tokio::test]
-async fn each_fault_of_a_token_has_its_code() {
+async fn each_error_of_a_token_has_its_code() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (sam, gone) = (app.create_account("sam").await, app.add_member(&acme, "gone", "agent").await);

@@ -100,7 +100,7 @@ async fn a_name_reads_back_as_it_was_written() {
 }
 
 #[tokio::test]
-async fn changing_ones_own_password_keeps_this_sign_in_only() {
+async fn changing_ones_own_password_keeps_this_session_only() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     let other = app.anon.sign_in_v1(&sam.email).await;

@@ -118,7 +118,7 @@ async fn a_guest_session_ends_after_a_day_however_often_it_is_refreshed() {
 }
 
 #[tokio::test]
-async fn each_route_words_its_errors_as_documented() {
+async fn each_route_formats_its_errors_as_documented() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (agent, guest) = (app.add_member(&acme, "agent", "agent").await, app.anon.create_guest(&acme).await);

@@ -100,7 +100,7 @@ async fn only_active_staff_of_the_department_with_no_other_part_are_eligible() {
 }
 
 #[tokio::test]
-async fn each_part_has_its_permissions() {
+async fn each_role_on_a_ticket_has_its_permissions() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (owner, sam, kim) = (
@@ -230,7 +230,7 @@ async fn an_assignee_from_outside_the_department_can_search_it() {
 }
 
 #[tokio::test]
-async fn a_collaborator_who_is_given_the_ticket_is_told_once() {
+async fn a_collaborator_who_is_assigned_the_ticket_is_notified_once() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (ticket, sam) =

@@ -160,7 +160,7 @@ async fn counters_follow_each_step_and_the_dashboard_reads_no_ticket() {
 }
 
 #[tokio::test]
-async fn one_bad_record_is_set_aside_and_blocks_no_other() {
+async fn one_bad_stream_record_is_dead_lettered_and_blocks_no_other() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     app.anon.create_ticket(&acme, "Help").await;

@@ -13,7 +13,7 @@ async fn take_notifications<const N: usize>(app: &TestApp, people: [&Client; N])
 }
 
 #[tokio::test]
-async fn each_person_is_told_once_of_what_concerns_them_and_never_of_their_own_act() {
+async fn each_person_is_notified_once_of_what_concerns_them_and_never_of_their_own_act() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let (owner, sam) = (&acme.owner, app.create_account("sam").await);

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::harness::{Socket, TestApp};
 
 #[tokio::test]
-async fn a_url_is_good_once_for_a_minute_and_while_its_sign_in_lasts() {
+async fn a_url_is_good_once_for_a_minute_and_while_its_session_lasts() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     let (once, late) = (sam.socket_url().await, sam.socket_url().await);
@@ -120,7 +120,7 @@ async fn unsubscribing_and_closing_leave_nothing_behind() {
 }
 
 #[tokio::test]
-async fn a_participant_and_a_holder_of_the_link_hear_that_the_ticket_is_deleted() {
+async fn a_participant_and_a_holder_of_the_link_are_notified_that_the_ticket_is_deleted() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": "sam@example.com"})).await;

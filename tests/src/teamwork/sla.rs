@@ -100,7 +100,7 @@ async fn the_assignee_is_warned_at_80_percent_and_on_breach_once_each_and_collab
 }
 
 #[tokio::test]
-async fn with_no_assignee_the_heads_or_else_the_admins_are_told_also_after_downtime() {
+async fn with_no_assignee_the_heads_or_else_the_admins_are_notified_also_after_downtime() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
     let (owner, head, member, ada) = (
@@ -180,7 +180,7 @@ async fn the_clock_stops_while_a_ticket_is_resolved() {
 }
 
 #[tokio::test]
-async fn a_policy_reads_back_as_written_and_an_unsound_one_is_refused() {
+async fn a_policy_reads_back_as_written_and_an_invalid_one_is_refused() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let hours = |zone: &str, monday: Value| json!({"time_zone": zone, "week": {"monday": monday}, "holidays": ["2030-12-25"]});
@@ -212,7 +212,7 @@ async fn a_policy_reads_back_as_written_and_an_unsound_one_is_refused() {
 }
 
 #[tokio::test]
-async fn deleting_a_policy_or_its_department_ends_its_running_timers_and_keeps_what_was_settled() {
+async fn deleting_a_policy_or_its_department_ends_its_running_timers_and_keeps_finished_ones() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
     let owner = &acme.owner;

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::harness::{Fault, TestApp, assert_has, column, text};
 
 #[tokio::test]
-async fn an_owner_cannot_found_a_second_company() {
+async fn an_owner_cannot_create_a_second_company() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let error = acme
@@ -69,7 +69,7 @@ async fn renaming_moves_the_slug_and_keeps_the_tickets() {
 }
 
 #[tokio::test]
-async fn a_member_who_founds_a_company_leaves_the_old_one_and_its_tickets() {
+async fn a_member_who_creates_a_company_leaves_the_old_one_and_its_tickets() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let agent = app.add_member(&acme, "sam", "agent").await;

@@ -208,7 +208,7 @@ async fn demotion_deactivation_and_deletion_hold_from_the_next_request() {
 }
 
 #[tokio::test]
-async fn a_password_change_ends_the_other_sign_ins_and_a_reset_ends_all() {
+async fn a_password_change_ends_the_other_sessions_and_a_reset_ends_all() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let sam = app.add_member(&acme, "sam", "agent").await;

@@ -27,7 +27,7 @@ async fn of_two_registrations_of_one_address_one_wins_and_the_other_leaves_nothi
 }
 
 #[tokio::test]
-async fn of_two_companies_by_one_person_one_is_founded() {
+async fn of_two_companies_by_one_person_one_is_created() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;
     let responses = join_all(
@@ -59,7 +59,7 @@ async fn simultaneous_edits_of_one_ticket_all_hold() {
 }
 
 #[tokio::test]
-async fn simultaneous_first_tickets_by_one_person_are_each_filed_once() {
+async fn simultaneous_first_tickets_by_one_person_are_each_created_once() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     let sam = app.create_account("sam").await;
@@ -71,7 +71,7 @@ async fn simultaneous_first_tickets_by_one_person_are_each_filed_once() {
 }
 
 #[tokio::test]
-async fn transaction_conflicts_are_retried_and_a_lost_answer_applies_once() {
+async fn transaction_conflicts_are_retried_and_a_lost_response_applies_once() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     app.proxy.inject("UpdateItem", Fault::TransactionConflict, 3);

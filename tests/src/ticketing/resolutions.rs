@@ -30,7 +30,7 @@ async fn a_resolution_is_given_with_or_after_resolving_and_shown_once_closed() {
 }
 
 #[tokio::test]
-async fn the_list_spans_the_callers_own_company_and_what_they_filed_with_others() {
+async fn the_list_spans_the_callers_own_company_and_what_they_created_with_others() {
     let app = TestApp::start().await;
     let (acme, bank) = (app.create_company("acme").await, app.create_company("bank").await);
     let agent = app.add_member(&acme, "agent", "agent").await;

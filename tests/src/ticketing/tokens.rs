@@ -68,7 +68,7 @@ async fn an_unknown_address_and_a_wrong_password_answer_alike() {
 }
 
 #[tokio::test]
-async fn a_bad_token_never_files_a_ticket_anonymously() {
+async fn a_bad_token_never_creates_a_ticket_anonymously() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     app.anon
@@ -80,7 +80,7 @@ async fn a_bad_token_never_files_a_ticket_anonymously() {
 }
 
 #[tokio::test]
-async fn a_token_from_another_desk_is_worthless() {
+async fn a_token_from_another_deployment_is_worthless() {
     let (ours, theirs) = (TestApp::start().await, TestApp::start().await);
     let sam = theirs.create_account("sam").await;
     ours.restore(&theirs.items().await).await;
