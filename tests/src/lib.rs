@@ -2,17 +2,19 @@
 
 #![cfg(test)]
 
+mod companies;
 mod console;
-mod conversation;
+mod contracts;
 mod endpoints;
 mod faults;
 mod harness;
+mod identity;
+mod integrations;
 mod mail;
-mod moving;
-mod people;
+mod notifications;
 mod platform;
 mod privacy;
 mod releases;
-mod surfaces;
-mod teamwork;
-mod ticketing;
+mod reports;
+mod search;
+mod tickets;

@@ -1,6 +1,7 @@
 //! Tries every route in `table.txt` as every kind of caller.
 
 mod console;
+mod permission_table;
 
 use std::collections::{BTreeMap, BTreeSet};
 

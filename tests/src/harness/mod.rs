@@ -1,29 +1,29 @@
 //! What the tests are written with.
 
 mod browser;
-mod cast;
 mod client;
-mod desk;
-mod errors;
 mod fault;
-mod files;
+mod fault_proxy;
+mod fixtures;
 mod iam;
+pub mod lambda_runtime;
+mod logged_errors;
 mod mail;
 pub mod process;
-pub mod runtime;
 mod socket;
-mod wire;
+mod test_app;
+mod uploads;
 
 use std::path::{Path, PathBuf};
 
 pub use browser::{Browser, Page};
-pub use cast::{PASSWORD, TestCompany, TestTicket};
 pub use client::{Client, Response};
-pub use desk::TestApp;
 pub use fault::Fault;
+pub use fixtures::{PASSWORD, TestCompany, TestTicket};
 pub use mail::{Mail, SmtpServer};
 use serde_json::Value;
 pub use socket::Socket;
+pub use test_app::TestApp;
 
 pub fn project_file(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
@@ -77,4 +77,11 @@ pub fn assert_has(actual: &Value, expected: Value) {
         }
     }
     assert!(has(actual, &expected), "expected {expected}\n      in {actual}");
+}
+
+/// The status codes of `responses`, sorted.
+pub fn statuses(responses: &[Response]) -> Vec<u16> {
+    let mut statuses: Vec<_> = responses.iter().map(|response| response.status).collect();
+    statuses.sort_unstable();
+    statuses
 }

@@ -1,8 +1,8 @@
 //! Mail in and out. Every message here is written for its test.
 
-mod automatic;
+mod inbound;
 mod outbound;
-mod reading;
+mod quarantine;
 mod ses;
 mod threading;
 

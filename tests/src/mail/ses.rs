@@ -10,8 +10,8 @@ use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
 use super::{SUPPORT_ADDRESS, raw_message};
+use crate::harness::lambda_runtime::{Invocation, SES_ID, invoke, invoke_with, sample};
 use crate::harness::process::env_file;
-use crate::harness::runtime::{Invocation, SES_ID, invoke, invoke_with, sample};
 use crate::harness::{TestApp, column, text};
 
 const SAM: &str = "sam@example.com";

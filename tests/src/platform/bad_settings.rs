@@ -5,7 +5,7 @@ use deskless_local::template::TEMPLATE;
 use regex::Regex;
 use serde_json::{Value, json};
 
-use crate::harness::runtime::{invoke, invoke_with};
+use crate::harness::lambda_runtime::{invoke, invoke_with};
 use crate::harness::{TestApp, assert_has, text};
 
 /// A template parameter that becomes a function's variable.

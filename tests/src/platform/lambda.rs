@@ -6,8 +6,8 @@ use base64::prelude::*;
 use deskless_local::template::TEMPLATE;
 use serde_json::{Value, json};
 
+use crate::harness::lambda_runtime::{Invocation, invoke, invoke_with, lambda, sample};
 use crate::harness::process::env_file;
-use crate::harness::runtime::{Invocation, invoke, invoke_with, lambda, sample};
 use crate::harness::{TestApp, assert_has, project_file, text};
 
 /// Each sample with what its response holds, in the order in which they are replayed.

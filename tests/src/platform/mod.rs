@@ -2,7 +2,6 @@
 
 mod bad_settings;
 mod cli;
-mod documents;
 mod lambda;
-mod limits;
 mod routing;
+mod size_limits;

@@ -54,3 +54,20 @@ async fn deleting_a_ticket_takes_all_of_its_text_out_of_the_log_and_keeps_who_di
     assert!(log.to_string().contains(r#""field":"status","from":"open","to":"resolved""#), "{log}");
     app.signed_in_browser(owner).await.get("/app/audit").await.is(200);
 }
+
+#[tokio::test]
+async fn events_hold_no_secrets_and_no_personal_data() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let sam = app.add_member(&acme, "sam", "agent").await;
+    let ticket = sam.create_ticket(&acme, "Help").await;
+    acme.owner
+        .patch(&sam.profile_path(), json!({"email": "private@example.com", "password": "a new password"}))
+        .await
+        .is(200);
+    let events = json!(app.items_of_type("event").await).to_string();
+    assert!(events.contains(r#"{"field":{"S":"password"}}"#), "{events}");
+    for secret in ["argon2", "private@", "sam@", &ticket.public_id] {
+        assert!(!events.contains(secret), "{secret}");
+    }
+}

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, PASSWORD, SmtpServer, TestApp, TestCompany, column, text};
+use crate::harness::{Client, PASSWORD, SmtpServer, TestApp, TestCompany, assert_has, column, text};
 use crate::mail::{mail_to, raw_message};
 
 const NAME: &str = "Zebulon Quixote";
@@ -214,4 +214,33 @@ async fn the_note_about_a_refused_mail_loses_its_recipient_and_a_message_keeps_i
     let note = text(&acme.owner.list(&ticket.subpath("comments")).await[0]["body"]);
     assert!(note.starts_with("The acknowledgement could not be mailed to [erased]: "), "{note}");
     assert_eq!(acme.owner.get(&ticket.v1_path).await.is(200)["description"], description);
+}
+
+#[tokio::test]
+async fn erasure_leaves_the_tickets_and_nothing_of_the_person() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (account, contact) =
+        (app.add_member(&acme, "private", "agent").await, app.anon.create_contact(&acme, "private").await);
+    let mut tickets = Vec::new();
+    for person in [&account, &contact] {
+        person.patch("/api/v1/me", json!({"name": "Private Person", "phone": "private-555"})).await.is(200);
+        tickets.push(person.create_ticket(&acme, "Still readable").await);
+    }
+    app.anon.post("/api/v1/auth/password-reset", json!({"email": account.email})).await.is(202);
+    app.settle().await;
+
+    acme.owner.delete(&contact.user_path()).await.is(204);
+    for (person, ticket) in [&account, &contact].into_iter().zip(&tickets) {
+        acme.owner.post(&format!("{}/erase", person.user_path()), json!({})).await.is(204);
+        person.me().await.is(401);
+        assert_has(
+            &acme.owner.get(&ticket.path).await.is(200),
+            json!({"title": "Still readable", "user": person.id}),
+        );
+    }
+    app.settle().await;
+    let items = app.items().await;
+    assert!(!format!("{items:?}").to_lowercase().contains("private"));
+    assert_eq!(items.keys().filter(|(pk, _)| *pk == format!("P#{}", account.id)).count(), 1);
 }

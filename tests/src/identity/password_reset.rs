@@ -67,25 +67,6 @@ async fn a_reset_link_stops_working_with_a_new_password_a_new_address_or_an_hour
 }
 
 #[tokio::test]
-async fn a_linked_account_is_notified_once_and_users_text_cannot_add_a_header() {
-    let app = TestApp::start().await;
-    let acme = app.create_company("acme").await;
-    acme.owner.patch(&acme.path(), json!({"name": "Äcme\r\nBcc: spy@example.com"})).await.is(200);
-    let sam = app.add_member(&acme, "sam", "agent").await;
-    acme.owner.assign_role(&sam, "admin").await.is(200);
-
-    let mail = app.take_mail().await;
-    assert_eq!(
-        (&*mail.to, &*mail.subject),
-        ("sam@example.com", "You were added to Äcme Bcc: spy@example.com")
-    );
-    let headers = mail.raw.split("\r\n\r\n").next().unwrap();
-    assert!(headers.contains("Auto-Submitted: auto-generated") && !headers.contains("\nBcc"), "{headers}");
-    app.replay(app.stream_records().await).await;
-    assert!(app.take_mails().await.is_empty());
-}
-
-#[tokio::test]
 async fn nobody_can_flood_an_address_with_links() {
     let app = TestApp::start().await;
     let sam = app.create_account("sam").await;

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
+use super::invariants;
 use super::model::{Access, Action, Model, Role, Step};
-use super::wholeness;
 use crate::harness::{Client, Fault, Response, TestApp, column, text};
 
 const SLUGS: [&str; 2] = ["acme", "rival"];
@@ -48,7 +48,7 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
         simulation.app.advance_clock(Duration::from_hours(7));
     }
     simulation.compare().await;
-    wholeness::assert_invariants(&simulation.app).await;
+    invariants::assert_invariants(&simulation.app).await;
     simulation.app.proxy.injected_faults()
 }
 

@@ -1,8 +1,9 @@
 use std::time::Duration;
 
+use futures::future::join_all;
 use serde_json::json;
 
-use crate::harness::{Fault, TestApp, assert_has, column, text};
+use crate::harness::{Fault, PASSWORD, TestApp, assert_has, column, statuses, text};
 
 #[tokio::test]
 async fn an_owner_cannot_create_a_second_company() {
@@ -158,4 +159,60 @@ async fn erasure_resumes_until_only_a_tombstone_is_left_and_spares_other_compani
     let root = app.create_superuser().await;
     assert_has(&root.get(&agent.profile_path()).await.is(200), json!({"role": "user", "company": null}));
     root.get(&kept.path).await.is(200);
+}
+
+#[tokio::test]
+async fn of_two_companies_by_one_person_one_is_created() {
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
+    let responses = join_all(
+        ["one", "two"]
+            .map(|slug| sam.post("/companies/", json!({"name": slug, "slug": slug, "email": sam.email}))),
+    )
+    .await;
+    assert_eq!(statuses(&responses), [201, 400]);
+    assert!(responses.iter().any(|response| response.body["error"].is_string()));
+    assert_eq!(app.create_superuser().await.get("/companies/").await.is(200).as_array().unwrap().len(), 1);
+}
+
+#[tokio::test]
+async fn a_suspended_company_serves_nobody_but_superusers() {
+    let app = TestApp::start().await;
+    let (acme, bank) = (app.create_company("acme").await, app.create_company("bank").await);
+    let (agent, contact, root) = (
+        app.add_member(&acme, "agent", "agent").await,
+        app.anon.create_contact(&acme, "sam").await,
+        app.create_superuser().await,
+    );
+    let ticket = contact.create_ticket(&acme, "Help").await;
+    root.patch("/api/v1/companies/acme", json!({"status": "suspended", "plan": "gold"})).await.is(200);
+
+    assert_eq!(acme.owner.get("/api/v1/companies/acme").await.is(403)["code"], "company_suspended");
+    for refused in join_all([
+        acme.owner.get(&ticket.path),
+        acme.owner.get("/profiles/"),
+        acme.owner.get(&agent.user_path()),
+        acme.owner.get("/auth/company/profile"),
+        contact.get("/api/v1/me"),
+        app.anon.get(&format!("{}?public_id={}", ticket.path, ticket.public_id)),
+    ])
+    .await
+    {
+        refused.is(403);
+    }
+    let body = json!({"title": "T", "description": "D", "company_id": acme.uuid, "email": acme.owner.email, "password": PASSWORD, "status": "active"});
+    for path in [&*acme.tickets_path(), "/users/guest/create", "/auth/company/login"] {
+        app.anon.post(path, body.clone()).await.is(403);
+    }
+    acme.owner.patch("/api/v1/companies/acme", body).await.is(403);
+    assert_eq!(
+        app.anon.get(&format!("/users/company/{}/info", acme.uuid)).await.is(200)["company"]["status"],
+        "suspended"
+    );
+    agent.create_ticket(&bank, "An account is still its holder's").await;
+    root.get(&ticket.path).await.is(200);
+
+    root.patch("/api/v1/companies/acme", json!({"status": "active"})).await.is(200);
+    contact.get(&ticket.path).await.is(200);
+    assert_eq!(acme.owner.get("/auth/company/profile").await.is(200)["company"]["plan"], "gold");
 }

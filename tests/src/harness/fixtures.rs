@@ -125,6 +125,15 @@ impl Client {
         (self.with_token(&text(&key["key"])), format!("/api/v1/api-keys/{}", text(&key["id"])))
     }
 
+    /// Creates an API key with these `fields`. Returns a client that uses it, with the key's id as its `uuid`.
+    pub async fn create_api_key_with(&self, mut fields: Value) -> Client {
+        fields["name"] = json!("Robot");
+        let created = self.post("/api/v1/api-keys", fields).await.is(201);
+        let mut holder = self.with_token(&text(&created["key"]));
+        holder.uuid = text(&created["id"]);
+        holder
+    }
+
     pub async fn refresh_session(&self) -> super::Response {
         self.post("/api/v1/auth/refresh", json!({"refresh_token": self.refresh_token})).await
     }

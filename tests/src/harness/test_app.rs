@@ -8,8 +8,8 @@ use deskless_local::{Options, RESOURCE_NAME, Stack, TableCall};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::wire::FaultProxy;
-use super::{Client, errors, text};
+use super::fault_proxy::FaultProxy;
+use super::{Client, Fault, logged_errors, text};
 
 /// Every item of the table by its key, in DynamoDB's JSON.
 pub type Items = BTreeMap<(String, String), Value>;
@@ -45,7 +45,7 @@ impl TestApp {
     }
 
     pub async fn start_in(data: TempDir, adjust: impl FnOnce(&mut Options)) -> Self {
-        errors::enable_logging();
+        logged_errors::enable_logging();
         let proxy = Arc::new(FaultProxy::default());
         let mut options = Options {
             background: false,
@@ -76,20 +76,20 @@ impl TestApp {
 
     /// Runs all background work that is due. The test fails if any of it does.
     pub async fn settle(&self) {
-        let failures = errors::logged_by(self.stack.settle()).await;
+        let failures = logged_errors::logged_by(self.stack.settle()).await;
         assert!(failures.is_empty(), "background work failed: {failures:#?}");
     }
 
     /// As [`TestApp::settle`], where some work must fail, and every failure must say `expected`.
     pub async fn settle_failing(&self, expected: &str) {
-        let failures = errors::logged_by(self.stack.settle()).await;
+        let failures = logged_errors::logged_by(self.stack.settle()).await;
         let is_expected = !failures.is_empty() && failures.iter().all(|failure| failure.contains(expected));
         assert!(is_expected, "expected {expected:?}, and got {failures:#?}");
     }
 
     /// Hands `records` to the stream's function again. The test fails if any of them does.
     pub async fn replay(&self, records: Vec<Value>) {
-        let failures = errors::logged_by(self.stack.deliver_stream_records(records)).await;
+        let failures = logged_errors::logged_by(self.stack.deliver_stream_records(records)).await;
         assert!(failures.is_empty(), "a replayed record failed: {failures:#?}");
     }
 
@@ -181,4 +181,26 @@ impl Drop for TestApp {
         let missing = self.proxy.missing_permissions();
         assert!(missing.is_empty() || std::thread::panicking(), "the template does not grant {missing:?}");
     }
+}
+
+#[tokio::test]
+#[should_panic(expected = "a stream record failed")]
+async fn settling_fails_the_test_when_a_stream_record_fails() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.anon.create_ticket(&acme, "Help").await;
+    app.proxy.inject("BatchWriteItem", Fault::ServerError, 4);
+    app.settle().await;
+}
+
+#[tokio::test]
+#[should_panic(expected = "a job failed")]
+async fn settling_fails_the_test_when_a_job_fails() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    app.attach(&acme.owner, &ticket, "file", None).await;
+    acme.owner.delete(&ticket.v1_path).await.is(204);
+    app.proxy.break_bucket();
+    app.settle().await;
 }

@@ -1,17 +1,16 @@
 //! Moving in and out, and connecting other programs.
 
-mod api_keys;
 mod export;
-mod files;
 mod import;
+mod import_formats;
 mod webhooks;
 
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::harness::process::command;
-use crate::harness::{Client, TestApp, text};
+use crate::harness::{Client, TestApp};
 
 struct CliOutput {
     is_success: bool,
@@ -61,15 +60,5 @@ impl TestApp {
             ticket
         };
         self.run_cli(who, &["export"]).await.succeeded().lines().map(ticket).collect()
-    }
-}
-
-impl Client {
-    async fn create_api_key_with(&self, mut fields: Value) -> Client {
-        fields["name"] = json!("Robot");
-        let created = self.post("/api/v1/api-keys", fields).await.is(201);
-        let mut holder = self.with_token(&text(&created["key"]));
-        holder.uuid = text(&created["id"]);
-        holder
     }
 }

@@ -1,0 +1,2 @@
+mod custom_fields;
+mod departments;

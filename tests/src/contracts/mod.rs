@@ -1,0 +1,6 @@
+mod account;
+mod admin;
+mod openapi;
+mod ticketing;
+mod v1;
+mod widget;

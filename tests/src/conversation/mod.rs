@@ -1,9 +1,0 @@
-//! Tickets through v1, with their comments, files, custom fields and search.
-
-mod attachments;
-mod comments;
-mod custom_fields;
-mod filters;
-mod repeats;
-mod search;
-mod tickets;

@@ -1,0 +1,3 @@
+mod bell;
+mod realtime;
+mod unassigned_tickets;
