@@ -1,8 +1,8 @@
 // Walks every page. With SCREENSHOTS set to a folder, it also saves a picture of each.
 import AxeBuilder from "@axe-core/playwright";
-import { expect, fill, said, test } from "./desk.js";
+import { expect, fill, expectStatus, test } from "./fixtures.js";
 
-const DOORS = [
+const AUTH_PAGES = [
   "sign-in",
   "sign-up",
   "forgot-password",
@@ -13,8 +13,8 @@ const DOORS = [
 ];
 const PORTAL = ["", "/sign-in", "/sign-in?sent", "/link?token=x"];
 
-/** Calls `look` on one page of each kind that links lead to from the console's first. */
-async function walk(page, look) {
+/** Calls `inspect` on one page of each kind that links lead to from the console's first. */
+async function crawl(page, inspect) {
   const kind = (url) =>
     url
       .replace(/[0-9a-f-]{36}/g, "id")
@@ -25,7 +25,7 @@ async function walk(page, look) {
     if (seen.has(kind(url))) continue;
     seen.add(kind(url));
     expect((await page.goto(url)).status(), url).toBe(200);
-    await look(kind(url));
+    await inspect(kind(url));
     const links = await page
       .locator("a[href^='/app']:not([data-native])")
       .evaluateAll((all) => all.map((a) => a.getAttribute("href")));
@@ -39,10 +39,10 @@ for (const [name, options] of Object.entries({
   dark: { colorScheme: "dark" },
   phone: { viewport: { width: 390, height: 800 }, isMobile: true, hasTouch: true },
 })) {
-  test(`axe finds no serious fault, and nothing overflows: ${name}`, async ({ desk, open }) => {
+  test(`axe finds no serious violation, and nothing overflows: ${name}`, async ({ app, open }) => {
     test.setTimeout(600_000);
-    const page = await open(desk.demo, options);
-    const look = async (title) => {
+    const page = await open(app.demo, options);
+    const inspect = async (title) => {
       const path = `${process.env.SCREENSHOTS}/${name}-${title.replace(/\W+/g, "-").replace(/^-|-$/g, "")}.png`;
       if (process.env.SCREENSHOTS) await page.screenshot({ path });
       const { violations } = await new AxeBuilder({ page }).analyze();
@@ -56,47 +56,47 @@ for (const [name, options] of Object.entries({
       const overflows = (boxes) => boxes.some((box) => box.scrollWidth > box.clientWidth);
       expect.soft(await page.locator("html, #main").evaluateAll(overflows), `${title} overflows`).toBe(false);
     };
-    expect((await walk(page, look)).length).toBeGreaterThan(25);
+    expect((await crawl(page, inspect)).length).toBeGreaterThan(25);
 
     await page.goto("/app?q=overnight");
     await page.getByText("Filter", { exact: true }).click();
-    await look("filters");
+    await inspect("filters");
     await page.goto("/app");
     if (options.isMobile) {
       await page.getByRole("button", { name: "Menu" }).click();
-      await look("menu");
+      await inspect("menu");
       await page.keyboard.press("Escape");
     }
     await page.getByRole("checkbox", { name: "Tick" }).first().check();
-    await look("bulk");
+    await inspect("bulk");
     await page.reload();
     await page.getByRole("link", { name: /Battery drains/ }).click();
     await page.getByText("Note", { exact: true }).click();
-    await look("ticket");
+    await inspect("ticket");
     await page.getByRole("button", { name: "Close", exact: true }).click();
-    await look("closing");
+    await inspect("closing");
     await page.keyboard.press("Escape");
     await page.keyboard.press("?");
-    await look("shortcuts");
+    await inspect("shortcuts");
     await page.goto(await page.locator("a[href*='/help/']").getAttribute("href"));
-    await look("portal link");
+    await inspect("portal link");
 
     for (const url of [
-      ...DOORS.map((door) => `/app/${door}`),
+      ...AUTH_PAGES.map((name) => `/app/${name}`),
       ...PORTAL.map((rest) => `/help/larkspur${rest}`),
     ]) {
       await page.goto(url);
-      await look(url);
+      await inspect(url);
     }
     await page.goto("/help/larkspur");
     await fill(page, { Subject: `Bell is loose (${name})` }, "Send request");
     await expect(page.locator(".error")).toBeVisible();
-    await look("portal refusal");
+    await inspect("portal refusal");
     await fill(page, { Description: "It turns round the bar." }, "Send request");
-    await said(page, "We have your request");
-    await look("portal ticket");
+    await expectStatus(page, "We have your request");
+    await inspect("portal ticket");
     await page.goto("/help/larkspur/tickets");
-    await look("portal list");
+    await inspect("portal list");
   });
 }
 
@@ -119,7 +119,7 @@ test("markup typed into every field stays text", async ({ open }) => {
     "confirm",
   ];
   const page = await open();
-  const complaints = page.locator(".error, .alert").filter({ visible: true });
+  const errors = page.locator(".error, .alert").filter({ visible: true });
   const isText = async (title) => expect(await page.locator("#injected").count(), title).toBe(0);
   /** First with markup in every field, and if that is refused, with markup in all that can hold it. */
   const submit = async (selector, valid = {}) => {
@@ -147,9 +147,9 @@ test("markup typed into every field stays text", async ({ open }) => {
       await form.locator(".actions > button").click();
       await expect(page.locator("#page:not([data-old])")).toBeAttached();
       await isText(selector);
-      if ((await complaints.count()) === 0) return;
+      if ((await errors.count()) === 0) return;
     }
-    expect(await complaints.allTextContents(), selector).toEqual([]);
+    expect(await errors.allTextContents(), selector).toEqual([]);
   };
 
   await page.goto("/app/sign-up");
@@ -201,5 +201,5 @@ test("markup typed into every field stays text", async ({ open }) => {
     await page.goto(url);
     await isText(url);
   }
-  expect((await walk(page, isText)).length).toBeGreaterThan(25);
+  expect((await crawl(page, isText)).length).toBeGreaterThan(25);
 });

@@ -32,7 +32,7 @@ def command(page: str, pattern: str) -> str:
     raise SystemExit(f"error: docs/{page} has no command with {pattern}")
 
 
-def mistakes(parameters: Collection[str]) -> list[str]:
+def wrong_commands(parameters: Collection[str]) -> list[str]:
     """Every deployment in the docs must be the one that deploying.md gives first, and name real parameters.
 
     Both tools ignore a name that the template lacks, at least with an empty value.

@@ -14,8 +14,8 @@ from hypothesis import HealthCheck, Phase, strategies
 from schemathesis import APIOperation, Case, GenerationMode, SerializationContext
 from schemathesis.checks import CHECKS, load_all_checks
 
+from fixture import Fixture
 from server import serve
-from world import World
 
 CHECK_NAMES = [
     "not_a_server_error",
@@ -24,7 +24,7 @@ CHECK_NAMES = [
     "response_headers_conformance",
     "response_schema_conformance",
 ]
-SURFACES = ["ticketing", "admin", "account", "v1", "widget"]
+APIS = ["ticketing", "admin", "account", "v1", "widget"]
 
 
 @schemathesis.serializer("application/octet-stream")
@@ -32,7 +32,9 @@ def as_mail(_: SerializationContext, value: Any) -> bytes:
     return b"From: sam@example.com\r\n\r\n" + str(value).encode(errors="replace")
 
 
-def fuzz(operation: APIOperation[Any, Any, Any, Any], world: World, examples: int, seed: int) -> Counter[int]:
+def fuzz(
+    operation: APIOperation[Any, Any, Any, Any], fixture: Fixture, examples: int, seed: int
+) -> Counter[int]:
     """Gives how often each status was met."""
     statuses: Counter[int] = Counter()
     modes = [GenerationMode.POSITIVE]
@@ -54,9 +56,9 @@ def fuzz(operation: APIOperation[Any, Any, Any, Any], world: World, examples: in
         if isinstance(case.body, dict) and "url" in case.body:
             case.body["url"] = "https://hooks.invalid/"
         if realism < 3:
-            world.make_real(case)
+            fixture.use_real_ids(case)
         case.headers.pop("Authorization", None)
-        response = case.call(headers=world.headers)
+        response = case.call(headers=fixture.headers)
         statuses[response.status_code] += 1
         case.validate_response(response, checks=cast(Any, CHECKS.get_by_names(CHECK_NAMES)))
 
@@ -66,27 +68,27 @@ def fuzz(operation: APIOperation[Any, Any, Any, Any], world: World, examples: in
 
 def fuzz_all(url: str, examples: int, seed: int) -> bool:
     load_all_checks()
-    world = World(url)
-    faults, sent = 0, 0
+    fixture = Fixture(url)
+    failures, sent = 0, 0
     tried: Counter[str] = Counter()
     succeeded: Counter[str] = Counter()
     for result in schemathesis.openapi.from_url(f"{url}/api/openapi.json").get_all_operations():
         operation = result.ok()  # type: ignore[union-attr]
-        surface = operation.definition.raw["operationId"].split("_")[0]
-        tried[surface] += 1
+        api = operation.definition.raw["operationId"].split("_")[0]
+        tried[api] += 1
         try:
-            statuses = fuzz(operation, world, examples, seed)
+            statuses = fuzz(operation, fixture, examples, seed)
             sent += statuses.total()
-            succeeded[surface] += any(status < 300 for status in statuses)
-        except (Exception, BaseExceptionGroup) as fault:
-            faults += 1
-            print(f"FAILED {operation.label}\n{fault}\n")
-        if operation.method.upper() == "DELETE" or not world.is_intact():
-            world = World(url)
-    for surface in SURFACES:
-        print(f"{surface}: {succeeded[surface]} of {tried[surface]} operations were also seen to succeed")
-    print(f"{sent} requests, {faults} operations at fault")
-    return faults == 0 and all(succeeded[surface] for surface in SURFACES)
+            succeeded[api] += any(status < 300 for status in statuses)
+        except (Exception, BaseExceptionGroup) as error:
+            failures += 1
+            print(f"FAILED {operation.label}\n{error}\n")
+        if operation.method.upper() == "DELETE" or not fixture.is_intact():
+            fixture = Fixture(url)
+    for api in APIS:
+        print(f"{api}: {succeeded[api]} of {tried[api]} operations were also seen to succeed")
+    print(f"{sent} requests, {failures} operations at fault")
+    return failures == 0 and all(succeeded[api] for api in APIS)
 
 
 def main() -> int:

@@ -1,11 +1,11 @@
 //! Loading tickets from a file. It is read twice, as a stream: once to settle what is ambiguous, and once to send.
 
 mod columns;
+mod csv_rows;
 mod dates;
-mod decode;
-mod json;
+mod encoding;
+mod json_rows;
 mod send;
-mod table;
 mod ticket;
 
 use std::collections::{BTreeSet, HashMap};
@@ -15,9 +15,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use columns::{Columns, Mapping};
 use dates::{DateOrder, DateParser};
-use decode::Source;
 use deskless_app::runtime::environment::Environment;
 use deskless_auth::keyring::fingerprint;
+use encoding::Source;
 use jiff::tz::TimeZone;
 use send::Sender;
 use serde_json::Value;
@@ -62,9 +62,9 @@ pub struct Row {
 type Rows<'a> = Box<dyn Iterator<Item = Result<Row>> + 'a>;
 
 fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
-    match json::Layout::of(&source.head()?) {
-        Some(layout) => json::rows(source, layout),
-        None => table::rows(source, columns),
+    match json_rows::Layout::of(&source.head()?) {
+        Some(layout) => json_rows::rows(source, layout),
+        None => csv_rows::rows(source, columns),
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::columns::normalize;
-use super::{Columns, DateParser, json};
+use super::{Columns, DateParser, json_rows};
 
 /// Zendesk's and Freshdesk's words among them. The numbers are those of Freshdesk's API.
 const STATUSES: [(&str, &str); 4] = [
@@ -141,7 +141,7 @@ fn comments(value: &Value, date_parser: &DateParser) -> Result<Value, String> {
         let Some(object) = comment.as_object() else {
             return Ok(json!({"body": comment, "visibility": "internal"}));
         };
-        let cells = json::flatten(object.clone());
+        let cells = json_rows::flatten(object.clone());
         // Whatever is not known to mean "public" makes a note.
         let differs = |names, words: &str| {
             find(&cells, names)

@@ -15,7 +15,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::instrument::WithSubscriber;
 
 use crate::data_folder::DataFolder;
-use crate::dynamo::Engine;
+use crate::engine::Engine;
 use crate::stream_log::{BATCH_SIZE, StreamReader};
 use crate::template::TEMPLATE;
 

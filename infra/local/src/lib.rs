@@ -5,23 +5,23 @@ mod background;
 mod batch_get;
 mod bucket;
 mod connector;
-mod courier;
 mod data_folder;
-mod dynamo;
+mod engine;
 pub mod functions;
 mod gateway;
+mod interceptor;
+mod job_dispatcher;
 mod journal;
 mod listeners;
 mod sockets;
 mod stack;
 mod stream_log;
-mod tap;
 pub mod template;
 
 pub use bucket::key_id;
-pub use dynamo::Engine;
+pub use engine::Engine;
+pub use interceptor::{BucketCall, Interceptor, TableCall, TableResponse};
 pub use stack::{Options, Stack, has_database, open_worker};
-pub use tap::{BucketCall, Interceptor, TableCall, TableResponse};
 
 /// The local table's and bucket's name.
 pub const RESOURCE_NAME: &str = "deskless";

@@ -21,9 +21,9 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use crate::background::BackgroundRunner;
-use crate::courier::LocalJobDispatcher;
 use crate::data_folder::DataFolder;
-use crate::dynamo::Engine;
+use crate::engine::Engine;
+use crate::job_dispatcher::LocalJobDispatcher;
 use crate::listeners::{Listeners, url};
 use crate::sockets::SocketGateway;
 use crate::stream_log::StreamReader;
@@ -186,7 +186,7 @@ impl Stack {
             tasks.spawn(dynoxide::server::serve_with_shutdown(
                 listener,
                 // A connection of its own, which flushes for itself.
-                crate::dynamo::connect(&folder.join(DATABASE_FILE))?,
+                crate::engine::connect(&folder.join(DATABASE_FILE))?,
                 stop.clone().cancelled_owned(),
             ));
         }

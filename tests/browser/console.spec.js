@@ -1,7 +1,7 @@
-import { expect, fill, listening, said, test } from "./desk.js";
+import { expect, fill, expectSocketOpen, expectStatus, test } from "./fixtures.js";
 
-async function withTickets(desk, open, ...titles) {
-  const acme = await desk.company({ Gus: "agent" });
+async function withTickets(app, open, ...titles) {
+  const acme = await app.company({ Gus: "agent" });
   for (const title of titles)
     await acme.api("POST", "/tickets", { title, description: "Help.", requester_email: "sam@example.com" });
   return [acme, await open(acme.Olive)];
@@ -9,13 +9,13 @@ async function withTickets(desk, open, ...titles) {
 
 const message = (page) => page.getByLabel("Message", { exact: true });
 
-test("a reply and a note are separate drafts that outlast a reload and end with the sign-in", async ({
-  desk,
+test("a reply and a note are separate drafts that outlast a reload and end with the session", async ({
+  app,
   open,
 }) => {
-  const [, page] = await withTickets(desk, open, "One", "Two");
+  const [, page] = await withTickets(app, open, "One", "Two");
   await page.goto("/app/tickets/1");
-  await listening(page);
+  await expectSocketOpen(page);
   await message(page).fill("Half a reply");
   await page.getByText("Note", { exact: true }).click();
   await expect(message(page)).toHaveValue("");
@@ -35,10 +35,10 @@ test("a reply and a note are separate drafts that outlast a reload and end with 
   expect(await page.evaluate(() => localStorage.length)).toBe(0);
 });
 
-test("a live update and a conflicting edit both keep what was typed", async ({ desk, open }) => {
-  const [acme, page] = await withTickets(desk, open, "One");
+test("a live update and a conflicting edit both keep what was typed", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One");
   await page.goto("/app/tickets/1");
-  await listening(page);
+  await expectSocketOpen(page);
   const details = page.locator("#details");
   await fill(details, { Priority: "Low", Tags: "mine" });
   await acme.api("PATCH", "/tickets/1", { priority: "urgent", title: "Renamed" });
@@ -51,7 +51,7 @@ test("a live update and a conflicting edit both keep what was typed", async ({ d
   );
   await expect(details.getByLabel("Tags")).toHaveValue("mine");
   await fill(details, {}, "Save");
-  await said(page, "Saved");
+  await expectStatus(page, "Saved");
   expect(await acme.api("GET", "/tickets/1")).toMatchObject({
     priority: "low",
     tags: ["mine"],
@@ -59,15 +59,15 @@ test("a live update and a conflicting edit both keep what was typed", async ({ d
   });
 });
 
-test("the keyboard moves, ticks, writes and lists its shortcuts", async ({ desk, open }) => {
-  const [acme, page] = await withTickets(desk, open, "One", "Two", "Three");
+test("the keyboard moves, ticks, writes and lists its shortcuts", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One", "Two", "Three");
   const press = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
   };
-  await listening(page);
+  await expectSocketOpen(page);
   await press("j", "x", "j", "x");
   await fill(page, { "Assign to": "Gus" }, "Assign");
-  await said(page, "Assigned 2 tickets");
+  await expectStatus(page, "Assigned 2 tickets");
   await press("g", "u");
   await expect(page.locator("#rows b")).toHaveText(["One"]);
   await press("j", "Enter");
@@ -84,14 +84,14 @@ test("the keyboard moves, ticks, writes and lists its shortcuts", async ({ desk,
   await page.getByLabel("All", { exact: true }).check();
   await page.getByRole("button", { name: "Close…" }).click();
   await fill(page, { Resolution: "All done." }, "Close tickets");
-  await said(page, "Closed 3 tickets");
+  await expectStatus(page, "Closed 3 tickets");
   expect((await acme.api("GET", "/tickets/2")).resolution.resolution_text).toBe("All done.");
 });
 
-test("a dropped file shows its progress, and can be sent again after a failure", async ({ desk, open }) => {
-  const [, page] = await withTickets(desk, open, "One");
+test("a dropped file shows its progress, and can be sent again after a failure", async ({ app, open }) => {
+  const [, page] = await withTickets(app, open, "One");
   await page.goto("/app/tickets/1");
-  await listening(page);
+  await expectSocketOpen(page);
   const dataTransfer = await page.evaluateHandle(() => {
     const transfer = new DataTransfer();
     transfer.items.add(new File(["bytes"], "dropped.bin"));
@@ -106,14 +106,14 @@ test("a dropped file shows its progress, and can be sent again after a failure",
   await expect(page.locator(".staff").getByRole("link", { name: "dropped.bin" })).toBeVisible();
 });
 
-test("a page reconnects and shows what it missed", async ({ desk, open }) => {
-  const [acme, page] = await withTickets(desk, open);
+test("a page reconnects and shows what it missed", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open);
   let [socket, isDown] = [null, false];
   await page.routeWebSocket(/realtime/, (client) =>
     isDown ? client.close() : (socket = client).connectToServer(),
   );
   await page.reload();
-  await listening(page);
+  await expectSocketOpen(page);
   isDown = true;
   await socket.close();
   await expect(page.locator("html")).toHaveAttribute("data-socket", "lost");
@@ -122,10 +122,10 @@ test("a page reconnects and shows what it missed", async ({ desk, open }) => {
   await expect(page.getByRole("link", { name: /Missed/ })).toBeVisible();
 });
 
-test("a slow send clears only its own draft, and takes only its own files", async ({ desk, open }) => {
-  const [acme, page] = await withTickets(desk, open, "One");
+test("a slow send clears only its own draft, and takes only its own files", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One");
   await page.goto("/app/tickets/1");
-  await listening(page);
+  await expectSocketOpen(page);
   const tab = (name) => page.locator("#composer").getByText(name, { exact: true }).click();
   await tab("Note");
   await message(page).fill("A note");
@@ -148,14 +148,11 @@ test("a slow send clears only its own draft, and takes only its own files", asyn
   await expect(message(page)).toHaveValue("");
 });
 
-test("unsaved text comes back with its form, and Enter in the list closes nothing", async ({
-  desk,
-  open,
-}) => {
-  const [acme] = await withTickets(desk, open, "One");
+test("unsaved text comes back with its form, and Enter in the list closes nothing", async ({ app, open }) => {
+  const [acme] = await withTickets(app, open, "One");
   await acme.api("PATCH", "/tickets/1", { current_assignee_id: acme.Gus.id });
   const page = await open(acme.Gus);
-  await listening(page);
+  await expectSocketOpen(page);
   await page.getByRole("link", { name: "New ticket" }).click();
   await fill(page, { Description: "Half written" });
   await page.goBack();

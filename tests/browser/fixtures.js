@@ -25,7 +25,7 @@ function binary() {
   return messages.find(({ target, executable }) => executable && target.name === "deskless").executable;
 }
 
-class Desk {
+class TestApp {
   data = mkdtempSync(join(tmpdir(), "deskless-"));
   companies = 0;
 
@@ -92,38 +92,38 @@ class Desk {
 }
 
 export const test = base.extend({
-  desk: [
+  app: [
     async ({ browserName }, use) => {
       expect(browserName).toBe("chromium");
-      const desk = new Desk();
-      await desk.start();
-      await use(desk);
-      desk.process.kill();
-      await once(desk.process, "exit");
-      rmSync(desk.data, { recursive: true });
+      const app = new TestApp();
+      await app.start();
+      await use(app);
+      app.process.kill();
+      await once(app.process, "exit");
+      rmSync(app.data, { recursive: true });
     },
     { scope: "worker", timeout: 1_800_000 },
   ],
 
   /** Opens a browser, signed in if given an account. A script error, a blocked resource or a call to another host fails the test. */
-  open: async ({ browser, desk, viewport }, use) => {
-    const [contexts, faults] = [[], []];
+  open: async ({ browser, app, viewport }, use) => {
+    const [contexts, errors] = [[], []];
     await use(async (account, options) => {
-      const context = await browser.newContext({ baseURL: desk.url, viewport, ...options });
+      const context = await browser.newContext({ baseURL: app.url, viewport, ...options });
       contexts.push(context);
       const page = await context.newPage();
-      page.on("pageerror", (error) => faults.push(error.stack));
+      page.on("pageerror", (error) => errors.push(error.stack));
       page.on(
         "console",
-        (message) => message.text().includes("Content Security Policy") && faults.push(message.text()),
+        (message) => message.text().includes("Content Security Policy") && errors.push(message.text()),
       );
       page.on(
         "request",
-        (request) => new URL(request.url()).hostname === "127.0.0.1" || faults.push(request.url()),
+        (request) => new URL(request.url()).hostname === "127.0.0.1" || errors.push(request.url()),
       );
       page.on(
         "dialog",
-        (dialog) => (dialog.type() === "alert" && faults.push("a script ran"), dialog.accept()),
+        (dialog) => (dialog.type() === "alert" && errors.push("a script ran"), dialog.accept()),
       );
       if (account) {
         await page.goto("/");
@@ -133,7 +133,7 @@ export const test = base.extend({
       return page;
     });
     await Promise.all(contexts.map((context) => context.close()));
-    expect(faults).toEqual([]);
+    expect(errors).toEqual([]);
   },
 });
 
@@ -148,5 +148,5 @@ export async function fill(scope, fields, button) {
   if (button) await scope.getByRole("button", { name: button, exact: true }).click();
 }
 
-export const said = (page, text) => expect(page.getByRole("status")).toContainText(text);
-export const listening = (page) => expect(page.locator("html")).toHaveAttribute("data-socket", "open");
+export const expectStatus = (page, text) => expect(page.getByRole("status")).toContainText(text);
+export const expectSocketOpen = (page) => expect(page.locator("html")).toHaveAttribute("data-socket", "open");

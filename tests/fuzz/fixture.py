@@ -10,7 +10,7 @@ from schemathesis import Case
 PASSWORD = "Fuzz-fuzz-42!"
 
 
-class World:
+class Fixture:
     def __init__(self, url: str) -> None:
         self.url = url
         self.headers: dict[str, str] = {}
@@ -24,7 +24,7 @@ class World:
         self.send("PATCH", f"tickets/{closed['id']}", {"status": "closed", "resolution_text": "Done"})
         under = f"tickets/{ticket['id']}"
         self.post(f"{under}/collaborators", {"user_id": agent["id"]})
-        made: dict[str, dict[str, Any]] = {
+        resources: dict[str, dict[str, Any]] = {
             f"{under}/comments": {"body": "More"},
             f"{under}/attachments": {"filename": "a", "mime_type": "text/plain", "size_bytes": 1},
             "issue-types": {"key": "BUG", "label": "Bug"},
@@ -36,7 +36,9 @@ class World:
             "webhooks": {"url": "https://hooks.invalid/"},
         }
         # By a parameter's own name, or else by the segment before it.
-        self.in_path = {path.split("/")[-1]: self.post(path, body)["id"] for path, body in made.items()} | {
+        self.path_values = {
+            path.split("/")[-1]: self.post(path, body)["id"] for path, body in resources.items()
+        } | {
             "{ticket}": ticket["id"],
             "tickets": ticket["number"],
             "tickets-resolution": closed["public_id"],
@@ -44,7 +46,7 @@ class World:
             "profiles": agent["number"],
             **dict.fromkeys(["users", "members", "collaborators"], agent["id"]),
         }
-        self.by_name = {
+        self.field_values = {
             "company": self.slug,
             "company_id": company["id"],
             "cursor": "",
@@ -54,13 +56,17 @@ class World:
             "email": account["email"],
         }
 
-    def make_real(self, case: Case[Any]) -> None:
+    def use_real_ids(self, case: Case[Any]) -> None:
         for before, segment in itertools.pairwise(case.path.split("/")):
-            if segment.startswith("{") and (real := self.in_path.get(segment, self.in_path.get(before))):
+            if segment.startswith("{") and (
+                real := self.path_values.get(segment, self.path_values.get(before))
+            ):
                 case.path_parameters[segment.strip("{}")] = real
         for values in (case.query, case.body):
             if isinstance(values, dict):
-                values.update({name: self.by_name[name] for name in values.keys() & self.by_name.keys()})
+                values.update(
+                    {name: self.field_values[name] for name in values.keys() & self.field_values.keys()}
+                )
         if (
             isinstance(case.body, dict)
             and "email" in case.body
@@ -70,7 +76,7 @@ class World:
 
     def is_intact(self) -> bool:
         try:
-            ticket = self.send("GET", f"tickets/{self.in_path['{ticket}']}")
+            ticket = self.send("GET", f"tickets/{self.path_values['{ticket}']}")
             owns = self.send("GET", "me")["role"] == "owner" and self.send("GET", f"companies/{self.slug}")
             return bool(owns and ticket["status"] != "closed")
         except requests.HTTPError:

@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
-import { PASSWORD, expect, fill, listening, said, test } from "./desk.js";
+import { PASSWORD, expect, fill, expectSocketOpen, expectStatus, test } from "./fixtures.js";
 
 const file = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
 
 test("a ticket goes from a customer through an admin and an agent to its resolution", async ({
-  desk,
+  app,
   open,
 }) => {
-  const acme = await desk.company({ Ada: "admin", Gus: "agent", Cleo: "agent" });
+  const acme = await app.company({ Ada: "admin", Gus: "agent", Cleo: "agent" });
   await acme.api("POST", "/issue-types", { key: "bug", label: "Something broke" });
   await acme.api("POST", "/field-definitions", {
     key: "order",
@@ -16,7 +16,7 @@ test("a ticket goes from a customer through an admin and an agent to its resolut
     required: true,
   });
   const [admin, agent, customer] = [await open(acme.Ada), await open(acme.Gus), await open()];
-  await Promise.all([listening(admin), listening(agent)]);
+  await Promise.all([expectSocketOpen(admin), expectSocketOpen(agent)]);
 
   await customer.goto(`/help/${acme.slug}`);
   await customer.getByLabel("Attach files").setInputFiles(file("Отчёт май.txt", "the report"));
@@ -68,35 +68,35 @@ test("a ticket goes from a customer through an admin and an agent to its resolut
   await expect(cleo.locator(".note")).toBeVisible();
 });
 
-test("a founder signs up and invites an agent, who later resets their password", async ({ desk, open }) => {
-  const [founder, agent] = [await open(), await open()];
-  await founder.goto("/");
-  await founder.getByRole("link", { name: "Create a help desk" }).click();
-  await expect(founder.getByRole("heading", { name: "Create your help desk" })).toBeVisible();
+test("an owner signs up and invites an agent, who later resets their password", async ({ app, open }) => {
+  const [owner, agent] = [await open(), await open()];
+  await owner.goto("/");
+  await owner.getByRole("link", { name: "Create a help desk" }).click();
+  await expect(owner.getByRole("heading", { name: "Create your help desk" })).toBeVisible();
   await fill(
-    founder,
+    owner,
     { "Company name": "Birch & Co", Email: "fay@birch.example", Password: PASSWORD },
     "Create help desk",
   );
-  await expect(founder.getByRole("link", { name: `${desk.url}/help/birch-co` })).toBeVisible();
-  await founder.getByRole("link", { name: "Invite your team" }).click();
-  await fill(founder, { Email: "al@birch.example" }, "Send invitation");
-  await said(founder, "Invited al@birch.example");
+  await expect(owner.getByRole("link", { name: `${app.url}/help/birch-co` })).toBeVisible();
+  await owner.getByRole("link", { name: "Invite your team" }).click();
+  await fill(owner, { Email: "al@birch.example" }, "Send invitation");
+  await expectStatus(owner, "Invited al@birch.example");
 
-  await agent.goto(await desk.mailedLink("al@birch.example", "/app/invitation"));
+  await agent.goto(await app.mailedLink("al@birch.example", "/app/invitation"));
   await fill(agent, { "Your name": "Al", "Choose a password": PASSWORD }, "Accept invitation");
   await agent.getByRole("button", { name: "Sign out" }).click();
   await agent.getByRole("link", { name: "Forgot your password?" }).click();
   await expect(agent.getByRole("heading", { name: "Reset your password" })).toBeVisible();
   await fill(agent, { Email: "al@birch.example" }, "Send me a link");
-  await agent.goto(await desk.mailedLink("al@birch.example", "/app/reset-password"));
+  await agent.goto(await app.mailedLink("al@birch.example", "/app/reset-password"));
   await fill(agent, { "New password": "another password" }, "Set password");
   await fill(agent, { Email: "al@birch.example", Password: "another password" }, "Sign in");
   await expect(agent.getByRole("link", { name: "Birch & Co" })).toBeVisible();
 });
 
-test("the portal works without JavaScript", async ({ desk, open }) => {
-  const acme = await desk.company();
+test("the portal works without JavaScript", async ({ app, open }) => {
+  const acme = await app.company();
   const [guest, contact] = [
     await open(null, { javaScriptEnabled: false }),
     await open(null, { javaScriptEnabled: false }),
@@ -111,7 +111,7 @@ test("the portal works without JavaScript", async ({ desk, open }) => {
   await contact.goto(guest.url());
   await contact.getByRole("link", { name: "sign in", exact: true }).click();
   await fill(contact, { Email: "kim@example.com" }, "Send me a link");
-  await contact.goto(await desk.mailedLink("kim@example.com", "/link"));
+  await contact.goto(await app.mailedLink("kim@example.com", "/link"));
   await contact.getByRole("button", { name: "Continue" }).click();
   await contact.getByRole("link", { name: "No light" }).click();
   await fill(contact, { Message: "Found the switch." }, "Send reply");
