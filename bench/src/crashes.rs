@@ -126,9 +126,7 @@ impl TestCompany {
             "{listed} tickets are counted as {}",
             counted["by_status"]
         );
-        let database = rusqlite::Connection::open(data.join("table.sqlite"))?;
-        let verdict: String = database.query_row("PRAGMA integrity_check", [], |row| row.get(0))?;
-        ensure!(verdict == "ok", "the database is damaged: {verdict}");
+        deskless_local::check_database_integrity(data)?;
         let replies = acknowledged.iter().filter(|(_, has_reply)| *has_reply).count();
         Ok(format!(
             "all {} acknowledged tickets and {replies} replies are there, each with its notification",

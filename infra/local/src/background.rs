@@ -15,8 +15,8 @@ use tokio_util::sync::CancellationToken;
 use tracing::instrument::WithSubscriber;
 
 use crate::data_folder::DataFolder;
+use crate::dynoxide_internals::{BATCH_SIZE, StreamReader};
 use crate::engine::Engine;
-use crate::stream_log::{BATCH_SIZE, StreamReader};
 use crate::template::TEMPLATE;
 
 /// Writes by other processes send no signal, so the stream is also polled.

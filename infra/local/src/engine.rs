@@ -8,15 +8,14 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use dynoxide::actions::transact_write_items::TransactWriteItemsRequest;
 use dynoxide::{Database, DynoxideError};
-use rusqlite::Connection;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 use tokio::sync::{Notify, watch};
 
-use crate::journal::WalFlusher;
+use crate::dynoxide_internals::{BatchGetReader, WalFlusher};
 use crate::template::TEMPLATE;
-use crate::{RESOURCE_NAME, TableCall, TableResponse, batch_get};
+use crate::{RESOURCE_NAME, TableCall, TableResponse};
 
 /// The SDK repeats a call within moments, so few tokens need remembering.
 const MAX_REQUEST_TOKENS: usize = 1024;
@@ -36,7 +35,7 @@ pub(crate) struct EngineState {
     pub committed: Notify,
     /// On AWS the stream would get more workers. Here it shares the machine with those who feed it.
     pub stream_is_behind: watch::Sender<bool>,
-    readers: Mutex<Vec<(Database, Connection)>>,
+    readers: Mutex<Vec<(Database, BatchGetReader)>>,
     /// Of the latest transactions. Whoever holds this has the turn to write.
     request_tokens: tokio::sync::Mutex<VecDeque<String>>,
     wal: WalFlusher,
@@ -71,7 +70,7 @@ impl Engine {
             let request = json!({"TableName": RESOURCE_NAME, "TimeToLiveSpecification": table["TimeToLiveSpecification"]});
             database.update_time_to_live(serde_json::from_value(request)?)?;
         }
-        let reader = |_| Ok((connect(path)?, Connection::open(path)?));
+        let reader = |_| Ok((connect(path)?, BatchGetReader::open(path)?));
         let readers = Mutex::new((0..READ_CONNECTIONS).map(reader).collect::<Result<_>>()?);
         let (committed, stream_is_behind, request_tokens) = Default::default();
         Ok(Self {
@@ -95,7 +94,7 @@ impl Engine {
         let reader = lock(&self.state.readers).pop();
         let (database, body) = (reader.as_ref().map_or(&self.database, |(database, _)| database), &call.body);
         let outcome = match call.operation.as_str() {
-            "BatchGetItem" => match reader.as_ref().and_then(|(_, stored)| batch_get::answer(stored, body)) {
+            "BatchGetItem" => match reader.as_ref().and_then(|(_, direct)| direct.batch_get(body)) {
                 Some(response) => Ok(response),
                 None => call_with_json(body, |request| database.batch_get_item(request)),
             },

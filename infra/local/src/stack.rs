@@ -22,15 +22,14 @@ use tokio_util::task::TaskTracker;
 
 use crate::background::BackgroundRunner;
 use crate::data_folder::DataFolder;
+use crate::dynoxide_internals::{DATABASE_FILE, StreamReader};
 use crate::engine::Engine;
 use crate::job_dispatcher::LocalJobDispatcher;
 use crate::listeners::{Listeners, url};
 use crate::sockets::SocketGateway;
-use crate::stream_log::StreamReader;
 use crate::template::TEMPLATE;
 use crate::{Interceptor, REGION, RESOURCE_NAME, bucket, functions, gateway, sockets};
 
-const DATABASE_FILE: &str = "table.sqlite";
 /// How long a stop waits for requests under way.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(5);
 

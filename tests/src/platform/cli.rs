@@ -272,7 +272,8 @@ async fn dead_lettered_stream_records_are_tried_again_at_the_next_start() {
     let failed =
         std::fs::read_dir(app.data.path().join("failed")).unwrap().map(|file| file.unwrap().file_name());
     let failed: Vec<_> = failed.map(|name| format!("failed/{}", name.display())).collect();
-    for name in ["table.sqlite", "table.sqlite-wal", "signing.key", &failed[0]] {
+    deskless_local::copy_database(app.data.path(), copy.path()).unwrap();
+    for name in ["signing.key", &failed[0]] {
         std::fs::copy(app.data.path().join(name), copy.path().join(name)).unwrap();
     }
     let server = Server::start(copy.path()).await;

@@ -93,8 +93,7 @@ async fn record() {
         std::fs::create_dir_all(folder.join("data")).unwrap();
         copy(&app.data.path().join(name), &folder.join("data").join(name));
     }
-    let database = rusqlite::Connection::open(app.data.path().join("table.sqlite")).unwrap();
-    database.execute("VACUUM INTO ?1", [folder.join("data/table.sqlite").to_str()]).unwrap();
+    deskless_local::copy_database(app.data.path(), &folder.join("data")).unwrap();
     std::fs::write(folder.join("answers.json"), format!("{recorded:#}\n")).unwrap();
     std::fs::write(folder.join("openapi.json"), format!("{}\n", deskless_local::functions::openapi()))
         .unwrap();

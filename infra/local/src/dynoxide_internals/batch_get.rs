@@ -4,6 +4,7 @@
 //! read. This reaches into its private schema, and leaves it any request that is unusual or wrong.
 
 use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
 
 use rusqlite::Connection;
 use serde::Deserialize;
@@ -43,28 +44,38 @@ enum StringAttribute {
     S(String),
 }
 
-/// `None` where the engine must answer.
-pub fn answer(connection: &Connection, body: &[u8]) -> Option<String> {
-    let mut tables = serde_json::from_slice::<Request>(body).ok()?.request_items;
-    let keys = tables.remove(RESOURCE_NAME).filter(|_| tables.is_empty())?.keys;
-    if !(1..=MAX_KEYS).contains(&keys.len()) || keys.iter().collect::<HashSet<_>>().len() < keys.len() {
-        return None;
+/// A SQLite connection that reads items as dynoxide stored them.
+pub struct BatchGetReader(Connection);
+
+impl BatchGetReader {
+    pub fn open(path: &Path) -> rusqlite::Result<Self> {
+        Connection::open(path).map(Self)
     }
-    let _snapshot = connection.unchecked_transaction().ok()?;
-    let mut select = connection
-        .prepare_cached(&format!("SELECT item_json FROM {RESOURCE_NAME} WHERE pk = ?1 AND sk = ?2"))
-        .ok()?;
-    let mut items = String::new();
-    for Key { pk: StringAttribute::S(pk), sk: StringAttribute::S(sk) } in keys {
-        if !(1..=MAX_PK_BYTES).contains(&pk.len()) || !(1..=MAX_SK_BYTES).contains(&sk.len()) {
+
+    /// Returns the response to a `BatchGetItem` request, or `None` if dynoxide must handle the request.
+    pub fn batch_get(&self, body: &[u8]) -> Option<String> {
+        let connection = &self.0;
+        let mut tables = serde_json::from_slice::<Request>(body).ok()?.request_items;
+        let keys = tables.remove(RESOURCE_NAME).filter(|_| tables.is_empty())?.keys;
+        if !(1..=MAX_KEYS).contains(&keys.len()) || keys.iter().collect::<HashSet<_>>().len() < keys.len() {
             return None;
         }
-        if let Some(row) = select.query([format!("S:{pk}"), format!("S:{sk}")]).ok()?.next().ok()? {
-            items.extend([if items.is_empty() { "" } else { "," }, row.get_ref(0).ok()?.as_str().ok()?]);
+        let _snapshot = connection.unchecked_transaction().ok()?;
+        let mut select = connection
+            .prepare_cached(&format!("SELECT item_json FROM {RESOURCE_NAME} WHERE pk = ?1 AND sk = ?2"))
+            .ok()?;
+        let mut items = String::new();
+        for Key { pk: StringAttribute::S(pk), sk: StringAttribute::S(sk) } in keys {
+            if !(1..=MAX_PK_BYTES).contains(&pk.len()) || !(1..=MAX_SK_BYTES).contains(&sk.len()) {
+                return None;
+            }
+            if let Some(row) = select.query([format!("S:{pk}"), format!("S:{sk}")]).ok()?.next().ok()? {
+                items.extend([if items.is_empty() { "" } else { "," }, row.get_ref(0).ok()?.as_str().ok()?]);
+            }
         }
+        (items.len() < MAX_RESPONSE_BYTES)
+            .then(|| format!(r#"{{"Responses":{{"{RESOURCE_NAME}":[{items}]}},"UnprocessedKeys":{{}}}}"#))
     }
-    (items.len() < MAX_RESPONSE_BYTES)
-        .then(|| format!(r#"{{"Responses":{{"{RESOURCE_NAME}":[{items}]}},"UnprocessedKeys":{{}}}}"#))
 }
 
 #[cfg(test)]
@@ -75,10 +86,10 @@ mod tests {
     use crate::Engine;
 
     #[test]
-    fn it_answers_as_the_engine_does_or_not_at_all() {
+    fn a_direct_read_gives_the_same_response_as_dynoxide_or_none() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("table.sqlite");
-        let (engine, connection) = (Engine::open(&path).unwrap().database, Connection::open(&path).unwrap());
+        let (engine, reader) = (Engine::open(&path).unwrap().database, BatchGetReader::open(&path).unwrap());
         let key = |pk: &str| json!({"pk": {"S": pk}, "sk": {"S": "'\"\\ 田"}});
         for pk in ["a", "b"] {
             let mut item = key(pk);
@@ -89,7 +100,7 @@ mod tests {
                 .unwrap();
         }
         let request = |keys: Vec<Value>| json!({"RequestItems": {RESOURCE_NAME: {"Keys": keys, "ConsistentRead": true}}});
-        let ask = |request: &Value| answer(&connection, request.to_string().as_bytes());
+        let ask = |request: &Value| reader.batch_get(request.to_string().as_bytes());
 
         for request in [vec![key("a"), key("none"), key("b")], vec![key("none")]].map(request) {
             let own: Value = serde_json::from_str(&ask(&request).unwrap()).unwrap();
