@@ -79,12 +79,15 @@ impl Template {
     }
 }
 
-/// How well a route fits a request, worst first.
+/// How specific a matching route is. The variants are ordered from the least specific to the most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RouteMatch {
+    /// The `$default` route.
     Default,
-    Greedy,
-    /// The fewer variables, the better.
+    /// A route that ends in `{proxy+}`, with its number of literal segments. More is more specific, so
+    /// `/api/v1/users/{proxy+}` wins over `/api/v1/{proxy+}`.
+    Greedy(usize),
+    /// A route that names every segment, with its number of variables. Fewer is more specific.
     Exact(std::cmp::Reverse<usize>),
 }
 
@@ -96,11 +99,12 @@ impl Route {
         if self.method != "ANY" && self.method != method {
             return None;
         }
+        let literals = key.split('/').filter(|part| !part.is_empty() && !part.starts_with('{')).count();
         let mut segments = path.split('/');
         for part in key.split('/') {
             let segment = segments.next()?;
             match part {
-                "{proxy+}" => return Some(RouteMatch::Greedy),
+                "{proxy+}" => return Some(RouteMatch::Greedy(literals)),
                 _ if part == segment || (part.starts_with('{') && !segment.is_empty()) => {}
                 _ => return None,
             }

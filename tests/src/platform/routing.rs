@@ -1,11 +1,11 @@
 //! Each documented route must reach its function, on AWS and under `cargo lambda watch`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use deskless_local::functions::openapi;
 use deskless_local::template::{Route, RouteMatch, TEMPLATE, best_route};
 
-use crate::harness::{keys, project_file, text};
+use crate::harness::{assert_generated, keys, project_file, text};
 
 /// Method, path and function of a request for each route, with and without any final slash.
 fn requests() -> Vec<(String, String, String)> {
@@ -49,12 +49,14 @@ fn the_matcher_follows_the_http_apis_rules() {
     );
     assert_eq!(
         (match_route("/x/{proxy+}", "/x/"), match_route("/x/{proxy+}", "/x/7/")),
-        (Some(RouteMatch::Greedy), Some(RouteMatch::Greedy))
+        (Some(RouteMatch::Greedy(1)), Some(RouteMatch::Greedy(1)))
     );
     assert!(
         match_route("/x/me", "/x/me") > match_route("/x/{id}", "/x/me")
-            && match_route("/x/{id}", "/x/me") > Some(RouteMatch::Greedy)
+            && match_route("/x/{id}", "/x/me") > Some(RouteMatch::Greedy(1))
     );
+    assert!(match_route("/x/y/{proxy+}", "/x/y/7") > match_route("/x/{proxy+}", "/x/y/7"));
+    assert!(match_route("/x/{id}/y/{proxy+}", "/x/7/y/8") > match_route("/x/{proxy+}", "/x/7/y/8"));
 }
 
 #[test]
@@ -80,17 +82,73 @@ fn the_template_routes_every_path_to_its_function_and_leaves_nothing_to_chance()
     }
 }
 
-#[test]
-fn the_watch_router_routes_every_path_to_its_function() {
-    let manifest: toml::Table = std::fs::read_to_string(project_file("Cargo.toml")).unwrap().parse().unwrap();
-    // cargo-lambda matches with this crate too.
-    let mut router = matchit::Router::new();
-    for (path, function) in manifest["workspace"]["metadata"]["lambda"]["watch"]["router"].as_table().unwrap()
-    {
-        router.insert(path, function.as_str().unwrap()).unwrap();
+/// The lines in `Cargo.toml` that enclose the generated entries.
+const WATCH_ROUTER_START: &str = "[workspace.metadata.lambda.watch.router]\n";
+const WATCH_ROUTER_END: &str = "# End of the generated table.\n";
+
+/// Translates the template's routes into the patterns of `cargo lambda watch`, each with its function.
+///
+/// `{*rest}` needs at least one character, and `{proxy+}` does not. A greedy route therefore becomes two patterns.
+/// `$default` is treated as a greedy route at the root.
+fn watch_patterns(routes: &[Route]) -> BTreeMap<String, String> {
+    let mut patterns = BTreeMap::new();
+    for route in routes {
+        let path = route.path.as_deref().unwrap_or("/{proxy+}");
+        let Some(prefix) = path.strip_suffix("{proxy+}") else {
+            // An exact route wins over a greedy route's bare prefix, whichever comes first.
+            patterns.insert(path.to_owned(), route.function.clone());
+            continue;
+        };
+        patterns.insert(format!("{prefix}{{*rest}}"), route.function.clone());
+        patterns.entry(prefix.to_owned()).or_insert_with(|| route.function.clone());
     }
+    patterns
+}
+
+/// Builds a router with matchit, as cargo-lambda does. matchit rejects `/x/{id}` beside `/x/{*rest}`, so the
+/// template cannot have a variable and `{proxy+}` directly after the same prefix.
+fn watch_router(patterns: BTreeMap<String, String>) -> matchit::Router<String> {
+    let mut router = matchit::Router::new();
+    for (pattern, function) in patterns {
+        let inserted = router.insert(&pattern, function);
+        inserted.unwrap_or_else(|error| panic!("cargo lambda watch would reject {pattern}: {error}"));
+    }
+    router
+}
+
+#[test]
+fn the_generated_watch_router_is_current_and_routes_every_path_to_its_function() {
+    let manifest = std::fs::read_to_string(project_file("Cargo.toml")).unwrap();
+    let (head, rest) = manifest.split_once(WATCH_ROUTER_START).unwrap();
+    let (_, tail) = rest.split_once(WATCH_ROUTER_END).unwrap();
+    let entry = |(pattern, function)| format!("\"{pattern}\" = \"{function}\"\n");
+    let entries: String = watch_patterns(&TEMPLATE.routes()).into_iter().map(entry).collect();
+    let manifest = format!("{head}{WATCH_ROUTER_START}{entries}{WATCH_ROUTER_END}{tail}");
+    assert_generated("Cargo.toml", &manifest);
+
+    let manifest: toml::Table = manifest.parse().unwrap();
+    let table = manifest["workspace"]["metadata"]["lambda"]["watch"]["router"].clone();
+    let router = watch_router(table.try_into().unwrap());
     for (_, path, function) in requests() {
-        assert_eq!(router.at(&path).map(|found| *found.value), Ok(&*function), "{path}");
+        assert_eq!(router.at(&path).map(|found| found.value), Ok(&function), "{path}");
+    }
+}
+
+#[test]
+fn the_watch_router_and_the_gateway_agree_when_a_catch_all_encloses_other_routes() {
+    let mut routes = TEMPLATE.routes();
+    let catch_all = Some("/api/v1/{proxy+}".to_owned());
+    routes.retain(|route| route.path != catch_all);
+    routes.push(Route { method: "ANY".into(), path: catch_all, function: "catch-all".into() });
+    let router = watch_router(watch_patterns(&routes));
+    let unrouted = ["/api/v1/", "/api/v1/new", "/api/v1/tickets/7/new", "/api/v1/tickets-new", "/api/v1/m"];
+    for path in unrouted {
+        assert_eq!(best_route(&routes, "GET", path).unwrap().function, "catch-all", "{path}");
+    }
+    let documented = requests().into_iter().map(|(_, path, _)| path);
+    for path in documented.chain(unrouted.map(str::to_owned)).chain(["/api/new".to_owned()]) {
+        let expected = &best_route(&routes, "GET", &path).unwrap().function;
+        assert_eq!(router.at(&path).map(|found| found.value), Ok(expected), "{path}");
     }
 }
 
