@@ -1,4 +1,4 @@
-//! Calling a desk.
+//! An HTTP client for the Deskless API.
 
 use anyhow::{Result, ensure};
 use reqwest::Method;
@@ -28,18 +28,18 @@ impl Api {
         Ok(Self { token: text(&anonymous.post("/token/", &person).await?["access"]).to_owned(), ..anonymous })
     }
 
-    /// The owner of a new company.
+    /// Registers a user, creates the company `slug`, and returns its owner's client.
     pub async fn register_company(url: &str, slug: &str) -> Result<Self> {
         let owner = Self::register(url, slug).await?;
         owner.post("/companies/", &json!({"name": slug, "slug": slug, "email": "help@example.com"})).await?;
-        // Only a token from now on knows the company.
+        // The earlier token was issued before the company existed, so sign in again.
         let tokens = owner
             .post("/token/", &json!({"email": format!("{slug}@example.com"), "password": PASSWORD}))
             .await?;
         Ok(Self { token: text(&tokens["access"]).to_owned(), ..owner })
     }
 
-    /// A new agent, with their id.
+    /// Adds an agent to the company, and returns their client and id.
     pub async fn add_agent(&self, name: &str) -> Result<(Self, String)> {
         let agent = Self::register(&self.url, name).await?;
         let me = agent.get("/api/v1/me").await?;
@@ -47,7 +47,7 @@ impl Api {
         Ok((agent, text(&me["id"]).to_owned()))
     }
 
-    /// The same person at another address.
+    /// Returns the same person's client for a server at another URL.
     pub fn with_url(&self, url: &str) -> Self {
         Self { url: url.to_owned(), ..self.clone() }
     }
@@ -89,8 +89,8 @@ impl Api {
         }
     }
 
-    /// Waits until the stream has handled all that came before. A last ticket shows that by being found,
-    /// and a second one that the rest of the first one's batch is done.
+    /// Waits until the stream has handled all earlier writes. It creates a marker ticket and waits until
+    /// search finds it. A second marker shows that the rest of the first one's batch is done too.
     pub async fn await_stream(&self) -> Result<()> {
         for _ in 0..2 {
             let word = format!("last{}", fastrand::u64(..));

@@ -1,4 +1,4 @@
-//! The yardstick for a cold start: a function that does one `GetItem` and nothing else.
+//! The baseline for cold starts: a function that does one `GetItem` and nothing else.
 
 use std::env::var;
 

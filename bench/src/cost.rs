@@ -1,4 +1,5 @@
-//! What a ticket's life would cost on AWS. Capacity units and calls are measured; Lambda's time is modelled.
+//! Estimates what one ticket costs on AWS, from creation to closing. Capacity units and calls are measured.
+//! Lambda's time is modelled.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +13,7 @@ use crate::meter::{CapacityUse, Meter};
 use crate::questions::Questions;
 
 const TICKETS: usize = 1000;
-/// Filing, assigning, four comments and closing.
+/// The writes to each ticket: creation, assignment, four comments and closing.
 const CHANGES: f64 = 7.0;
 const READS: usize = 20;
 
@@ -41,7 +42,8 @@ pub async fn run(questions: &Questions) -> Result<()> {
         ticket["company"] = "bench".into();
         let path =
             format!("/api/v1/tickets/{}", text(&customer.post("/api/v1/tickets", &ticket).await?["id"]));
-        // Each change meets the stream alone, as on a quiet desk, which is the dearest case.
+        // The stream handles each change in a batch of its own, as it does under low traffic. That is the
+        // most expensive case.
         stack.settle().await?;
         owner.call(Method::PATCH, &path, &json!({"current_assignee_id": agent_id})).await?;
         for (index, author) in [&agent, &customer, &agent, &customer].into_iter().enumerate() {
@@ -98,7 +100,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
     Ok(())
 }
 
-/// For the table, and for Lambda's wait on it.
+/// Returns the cost of the capacity units, and the cost of Lambda's time waiting for those calls.
 fn price(uses: &[CapacityUse]) -> (f64, f64) {
     uses.iter().fold((0.0, 0.0), |(table, waiting), used| {
         let (unit, seconds) = if used.is_write { (WRITE_UNIT, WRITE_CALL) } else { (READ_UNIT, READ_CALL) };

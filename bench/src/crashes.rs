@@ -1,4 +1,4 @@
-//! Killing the server under load, and filling its disk. It fails if anything that was acknowledged is lost.
+//! Kills the server under load, and fills its disk. The benchmark fails if any acknowledged write is lost.
 
 use std::collections::BTreeMap;
 use std::io::Write;

@@ -1,4 +1,4 @@
-//! The same requests in a company of 10,000 tickets and in one of 100,000, taken in turn.
+//! Compares the same requests in a company of 10,000 tickets and in one of 100,000, alternating between them.
 
 use std::time::Instant;
 
@@ -126,7 +126,7 @@ impl Company {
         Ok(Self { stack, meter, owner, requests, _data: data })
     }
 
-    /// One of the requests, or past their end the filing of `ticket`.
+    /// Sends the request at `index`. The index after the last request creates `ticket` instead.
     async fn send_request(&self, index: usize, ticket: Value) -> Result<()> {
         match self.requests.get(index) {
             Some((_, who, path)) => who.fetch(Method::GET, path, &Value::Null).await.map(drop),

@@ -24,7 +24,7 @@ use tokio_rustls::server::TlsStream;
 use crate::api::text;
 use crate::process::command;
 
-/// Reading these is part of a real cold start.
+/// A function reads the system's root certificates at start-up, so a realistic cold start must include them.
 const SYSTEM_ROOTS: [&str; 2] = ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt"];
 
 /// The variables that point a function at a stack, with its table behind TLS.

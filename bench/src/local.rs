@@ -74,7 +74,7 @@ pub async fn run(questions: &Questions, beside: Option<u16>) -> Result<()> {
     Ok(())
 }
 
-/// How many requests were answered.
+/// Sends requests on several connections for a fixed time, and returns how many were answered.
 async fn load(request: impl AsyncFn() -> Result<Vec<u8>>) -> Result<f64> {
     let end = Instant::now() + LOAD;
     let connection = async |_| {

@@ -1,4 +1,4 @@
-//! Noting each call to the table, with the capacity that the engine says it took.
+//! Records each DynamoDB call, with the capacity units that the engine reports for it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -61,7 +61,7 @@ impl Interceptor for Meter {
             let response = engine.handle(call).await;
             let consumed =
                 serde_json::from_str::<Value>(&response.body).unwrap_or_default()["ConsumedCapacity"].take();
-            // A write whose condition fails reports nothing, and is charged all the same.
+            // A write whose condition fails reports no capacity, but AWS still charges for it.
             let units = consumed.get(0).unwrap_or(&consumed)["CapacityUnits"].as_f64().unwrap_or(1.0);
             meter.uses().iter_mut().for_each(|uses| {
                 uses.push(CapacityUse { function, is_write, item_type: item_type.clone(), units })

@@ -1,4 +1,4 @@
-//! The binaries that were built beside this one, and what the kernel says of them.
+//! Starts the binaries that were built beside this one, and reads their memory and CPU use from `/proc`.
 
 use std::path::Path;
 use std::process::Stdio;
@@ -39,7 +39,7 @@ fn read_proc_file(process: &Child, file: &str) -> Result<String> {
 pub struct Server {
     pub process: Child,
     pub url: String,
-    /// The server fails if it cannot print.
+    /// The pipe is kept open, because the server fails if it cannot print.
     _output: Lines<BufReader<ChildStdout>>,
 }
 

@@ -1,4 +1,4 @@
-//! What the tickets say.
+//! The text of the benchmark's tickets.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! The smoke test for a new deployment. It works in a company of its own, and sends no mail.
+//! `deskless check`: the smoke test for a new deployment. It works in a temporary company, and sends no mail.
 
 use std::time::{Duration, Instant};
 
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::client::{Client, text};
 
-/// The schedule runs once a minute.
+/// How long to wait for background work. The schedule runs only once a minute.
 const TIMEOUT: Duration = Duration::from_secs(150);
 
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ impl Check {
             .await?;
         step("companies", client.post("/api/v1/companies", json!({"name": slug, "slug": slug}))).await?;
         step("directory", client.post("/api/v1/departments", json!({"name": "Check"}))).await?;
-        // No such name exists, so its calls fail without reaching anyone.
+        // `.invalid` names never resolve, so this webhook's calls fail without reaching anyone.
         let hook = json!({"url": "https://deskless.invalid/", "events": ["ticket.created"]});
         let hook = step("integrations", client.post("/api/v1/webhooks", hook)).await?;
         let anonymous = Client::new(&client.url)?;
@@ -155,7 +155,8 @@ impl Check {
         Ok(())
     }
 
-    /// `deliver` makes a webhook's first attempt, and `schedule` calls for the second.
+    /// Waits until the webhook has had `wanted` attempts. The first shows that `deliver` works, and the
+    /// second that `schedule` does.
     async fn wait_for_attempts(&self, hook: &Value, wanted: u64) -> Result<()> {
         let (path, deadline) =
             (format!("/api/v1/webhooks/{}/deliveries", text(&hook["id"])), Instant::now() + TIMEOUT);

@@ -1,4 +1,4 @@
-//! Calling a help desk's API.
+//! An HTTP client for the Deskless API, with retries.
 
 use std::fmt;
 use std::time::Duration;
@@ -8,7 +8,8 @@ use deskless_app::runtime::environment::Environment;
 use reqwest::{Method, StatusCode};
 use serde_json::Value;
 
-/// For 429 and 503, which say that nothing was done, and for a read that got no answer.
+/// A request is retried after 429 or 503, which mean that nothing was done. A read is also retried if it got
+/// no response.
 const MAX_ATTEMPTS: u32 = 7;
 
 #[derive(Clone)]
@@ -18,7 +19,7 @@ pub struct Client {
     token: Option<String>,
 }
 
-/// An answer that is no success.
+/// A response whose status is not 2xx.
 #[derive(Debug)]
 pub struct ApiError {
     pub status: StatusCode,
@@ -79,7 +80,7 @@ impl Client {
         self.send(Method::POST, path, body).await
     }
 
-    /// A string is sent as it is, and an answer that is no JSON comes back as one.
+    /// Sends a request. A string `body` is sent raw. A response that is not JSON is returned as a string.
     pub async fn send(&self, method: Method, path: &str, body: Value) -> Result<Value> {
         let mut attempts = 0;
         let response = loop {
@@ -118,7 +119,7 @@ impl Client {
         Ok(response_body)
     }
 
-    /// Hands over each item of a v1 list, a page at a time.
+    /// Calls `take` for each item of a v1 list, and fetches one page at a time.
     pub async fn for_each_item(&self, path: &str, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
         let mut cursor = String::new();
         loop {
@@ -143,14 +144,14 @@ impl Client {
         .map(|()| items)
     }
 
-    /// Uploads a file that `announced` has the URL of, and completes it.
+    /// Sends `bytes` to the presigned URL in `upload`, and then completes the attachment.
     pub async fn upload(&self, ticket: &str, upload: &Value, bytes: Vec<u8>) -> Result<Value> {
         let headers = upload["upload_headers"].as_object().into_iter().flatten();
         let put = headers.fold(self.http.put(text(&upload["upload_url"])), |put, (name, value)| {
             put.header(name, text(value))
         });
         let status = put.body(bytes).send().await.map_err(reqwest::Error::without_url)?.status();
-        // An earlier run may have got this far.
+        // 412 means that the object exists, because an earlier run uploaded it.
         ensure!(
             status.is_success() || status == StatusCode::PRECONDITION_FAILED,
             "an upload answered {status}"

@@ -1,3 +1,5 @@
+//! `deskless createsuperuser`: creates an account with rights in every company.
+
 use std::io::{IsTerminal, Write, stderr, stdin};
 
 use anyhow::{Context, Result, ensure};

@@ -1,4 +1,4 @@
-//! Writing a company's tickets out, oldest first, in a form that `import` reads back.
+//! `deskless export`: writes a company's tickets, oldest first, in a format that `import` reads back.
 
 use std::collections::HashMap;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write, stdout};
@@ -15,7 +15,8 @@ use crate::client::{ApiError, Client, Remote, text};
 use crate::spreadsheet;
 
 const CONCURRENCY: usize = 8;
-/// A file's URL lasts five minutes, and those before it may be slow to save.
+/// Download URLs expire after five minutes, and earlier files may be slow to save. The list is fetched again
+/// after this time.
 const URLS_FRESH_FOR: Duration = Duration::from_mins(2);
 const COLUMNS: &str = "number id external_id title description status priority category tags issue_type department \
     requester_email requester_name assignee resolution_text created_at updated_at resolved_at closed_at";
@@ -50,7 +51,8 @@ struct Export {
 
 pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> {
     let client = arguments.remote.client(environment)?;
-    // Anyone else would get only the tickets that they see, and take those for all.
+    // Only an admin can read the audit log. Anyone else would silently export only the tickets that they can
+    // see.
     client.get("/api/v1/audit?limit=1").await.context("an export takes an admin's token")?;
     let (issue_types, fields) =
         (client.list("/api/v1/issue-types").await?, client.list("/api/v1/field-definitions").await?);
@@ -63,7 +65,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         people: Mutex::default(),
     };
 
-    // The API lists newest first, so the tickets wait on disk to be read backwards.
+    // The API lists newest first. The tickets are spooled to a temporary file, which is then read backwards.
     let (mut spool, mut ends) = (tempfile::tempfile()?, vec![0]);
     let keep = |ticket: Value| {
         spool.write_all(ticket.to_string().as_bytes())?;
@@ -84,7 +86,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     let columns: Vec<_> = COLUMNS.split(' ').map(str::to_owned).chain(custom).collect();
     let (mut out, progress) = (BufWriter::new(stdout()), indicatif::ProgressBar::new(ends.len() as u64 - 1));
     if export.arguments.format == Format::Csv {
-        // Without the mark, Excel reads UTF-8 as its own code page.
+        // Without a byte order mark, Excel reads UTF-8 in its own code page.
         out.write_all("\u{feff}".as_bytes())?;
         write_row(&mut out, columns.clone())?;
     }
@@ -100,7 +102,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
 }
 
 fn write_row(out: &mut impl Write, cells: impl IntoIterator<Item = String>) -> Result<()> {
-    // All in quotes, or a program that splits at semicolons would find new cells inside ours.
+    // Every cell is quoted. Otherwise a program that splits at semicolons would find new cells inside ours.
     let mut row = csv::WriterBuilder::new()
         .quote_style(csv::QuoteStyle::Always)
         .terminator(csv::Terminator::CRLF)
@@ -125,7 +127,8 @@ fn pick(from: &Value, names: &str) -> Value {
 }
 
 impl Export {
-    /// With names in place of the ids that mean nothing in another company.
+    /// Builds the exported form of `ticket`. Ids are replaced by names, because they mean nothing in another
+    /// company.
     async fn export_ticket(&self, ticket: Value) -> Result<Value> {
         let mut out = pick(
             &ticket,
@@ -173,7 +176,8 @@ impl Export {
         Ok(out)
     }
 
-    /// The address and name of someone who wrote on `ticket`. Only the ticket itself names a requester from another company.
+    /// Returns the address and name of someone who wrote on `ticket`. A requester from another company can be
+    /// read only from the ticket itself.
     async fn author(&self, ticket: &Value, id: &Value) -> Result<Value> {
         let requester = &ticket["requester"];
         if requester.is_null() || requester["id"] != *id {
@@ -183,7 +187,8 @@ impl Export {
         Ok(json!({"email": requester["email"], "name": name}))
     }
 
-    /// Both are null for someone who was deleted or is not the company's.
+    /// Returns a person's address and name. Both are null if the person was deleted or belongs to another
+    /// company.
     async fn person(&self, id: &Value) -> Result<Value> {
         let people = || self.people.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(id) = id.as_str() else { return Ok(json!({})) };

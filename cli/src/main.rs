@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use deskless_app::runtime::environment::Environment;
 
-/// With glibc's own, the local stack spends a fifth of its time allocating.
+/// With glibc's allocator, the local stack spends a fifth of its time allocating.
 #[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

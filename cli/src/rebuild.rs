@@ -1,3 +1,5 @@
+//! `deskless rebuild`: recomputes the dashboard's counters and the search index.
+
 use anyhow::{Context, Result};
 use deskless_app::background::operator;
 use deskless_domain::handle::Slug;

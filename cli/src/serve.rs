@@ -1,3 +1,5 @@
+//! `deskless serve`: runs the local stack until it is interrupted.
+
 use std::net::IpAddr;
 use std::path::PathBuf;
 
@@ -60,7 +62,7 @@ pub async fn run(arguments: Arguments, environment: Environment) -> Result<()> {
     Ok(())
 }
 
-/// Listens from this call on, so a signal that comes during start-up is not lost.
+/// Starts listening for signals at once, so that one which arrives during start-up is not lost.
 #[cfg(unix)]
 fn stop_signal() -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};

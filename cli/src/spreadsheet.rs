@@ -1,4 +1,4 @@
-//! Keeping text from being run as a formula. A spreadsheet takes a cell that starts with an apostrophe for text.
+//! Prevents CSV formula injection. A spreadsheet treats a cell that starts with an apostrophe as text.
 
 fn looks_like_formula(cell: &str) -> bool {
     let cell = cell.trim_start_matches('\'');

@@ -1,4 +1,4 @@
-// A real `deskless serve --demo`, and people with a browser each.
+// Playwright fixtures. `app` is a running `deskless serve --demo`, and `open` opens a browser for one person.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";

@@ -1,4 +1,4 @@
-"""Deploys the template and the binaries to MiniStack with the SAM commands in the docs, and checks the result.
+"""Deploys the template and the binaries to MiniStack with the SAM commands in the docs, and checks them.
 
 It then updates the stack, rotates the signing key and deletes the stack, also as the docs say.
 """
@@ -107,7 +107,7 @@ def main() -> None:
     parser.add_argument("binaries", type=Path, help="the folder with `deskless` and the functions")
     parser.add_argument("ministack_python", type=Path, help="a Python that has MiniStack installed")
     arguments = parser.parse_args()
-    # So that the emulator is stopped then too.
+    # Exit normally on SIGTERM, so that the emulator is stopped too.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("error: terminated"))
 
     template = yaml_parse((documented.CHECKOUT / "infra/template.yaml").read_text())

@@ -28,7 +28,7 @@ class Deployment:
         self.cloudformation = sandbox.client("cloudformation")
 
     def build(self, template: dict[str, Any]) -> None:
-        """Leaves what `sam build` would, from binaries that are built already."""
+        """Writes the same output as `sam build`, from binaries that are already built."""
         build = self.sandbox.folder / ".aws-sam/build"
         build.mkdir(parents=True)
         del template["Globals"]["Function"]["CodeUri"]
@@ -64,7 +64,7 @@ class Deployment:
         return str(resource["StackResourceDetail"]["PhysicalResourceId"])
 
     def url(self) -> str:
-        """The `Url` output names a host of AWS."""
+        """Returns the API's URL in MiniStack. The stack's `Url` output names an AWS host."""
         return f"{self.sandbox.endpoint}/_aws/execute-api/{self.resource_id('Api')}/$default"
 
     def call(self, path: str, body: object = None, token: str = "") -> requests.Response:
@@ -75,7 +75,7 @@ class Deployment:
             return session.request(method, self.url() + path, json=body, headers=headers, timeout=60)
 
     def register(self, name: str) -> str:
-        """Gives the new account's access token."""
+        """Returns the new account's access token."""
         account = {"email": f"{name}@example.com", "password": "correct horse"}
         return str(self.call("/api/v1/auth/register", account).json()["access_token"])
 

@@ -17,7 +17,7 @@ aws() {
 
 
 def deletions(sandbox: Sandbox, backup_outcome: str, restored_arn: str) -> list[str]:
-    """Gives a line for each deletion of the table."""
+    """Returns a line for each deletion of the table."""
     function = documented.example("operations.md", "back_up() {")
     step = documented.example("operations.md", "delete-table")
     result = sandbox.run(MOCK_AWS + function + step, OUTCOME=backup_outcome, RESTORED=restored_arn)

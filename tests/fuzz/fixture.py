@@ -1,4 +1,4 @@
-"""A company with one of everything, so that made-up requests get past their 404s."""
+"""A company with one of everything, so that generated requests can name real ids and avoid a 404."""
 
 import itertools
 import uuid
@@ -35,7 +35,7 @@ class Fixture:
             "api-keys": {"name": "Robot"},
             "webhooks": {"url": "https://hooks.invalid/"},
         }
-        # By a parameter's own name, or else by the segment before it.
+        # A path parameter is looked up by its own name, or else by the segment before it.
         self.path_values = {
             path.split("/")[-1]: self.post(path, body)["id"] for path, body in resources.items()
         } | {

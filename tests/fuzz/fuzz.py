@@ -35,7 +35,7 @@ def as_mail(_: SerializationContext, value: Any) -> bytes:
 def fuzz(
     operation: APIOperation[Any, Any, Any, Any], fixture: Fixture, examples: int, seed: int
 ) -> Counter[int]:
-    """Gives how often each status was met."""
+    """Returns how often each status code occurred."""
     statuses: Counter[int] = Counter()
     modes = [GenerationMode.POSITIVE]
     if operation.body or operation.query:
@@ -52,7 +52,7 @@ def fuzz(
     )
     @hypothesis.given(case=cases, realism=strategies.integers(0, 3))
     def attempt(case: Case[Any], realism: int) -> None:
-        # The server would go on to call whatever address was made up.
+        # The server calls webhook URLs, so a generated one must never reach it.
         if isinstance(case.body, dict) and "url" in case.body:
             case.body["url"] = "https://hooks.invalid/"
         if realism < 3:

@@ -16,7 +16,7 @@ LIMITS = [
 
 @contextmanager
 def serve(binary: str) -> Iterator[str]:
-    """Gives the server's URL."""
+    """Yields the server's URL."""
     settings = {f"DESKLESS_{limit}_PER_MINUTE": "0" for limit in LIMITS}
     settings |= {"AWS_EC2_METADATA_DISABLED": "true", "DESKLESS_LOG": "error"}
     with tempfile.TemporaryDirectory() as data:

@@ -1,4 +1,7 @@
-//! An invented company, made through the API on a clock that is set back, so that it has a past.
+//! Seeds the invented company of `deskless serve --demo`.
+//!
+//! Everything is created through the API. The clock is set back meanwhile, so that the tickets have a
+//! history.
 
 mod script;
 
@@ -14,7 +17,7 @@ use serde_json::{Value, json};
 use crate::client::{Client, text};
 use script::{Action, DemoTicket, Script};
 
-/// Holds the password once the demo is whole.
+/// This file is empty while the demo is being seeded, and holds the demo password afterwards.
 const MARKER_FILE: &str = "demo";
 
 pub struct DemoCredentials {
@@ -23,7 +26,8 @@ pub struct DemoCredentials {
     pub slug: String,
 }
 
-/// Fills `data` if it holds no desk yet. A folder that was filled before is left as it is.
+/// Seeds the demo into an empty data folder. If the demo is already there, it only returns the credentials.
+/// It refuses a folder that holds other data.
 pub async fn seed(data: &Path) -> Result<DemoCredentials> {
     let (script, marker) = (Script::read()?, data.join(MARKER_FILE));
     let session = |password| DemoCredentials {
@@ -65,13 +69,13 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
     clock.advance(before_now);
     stack.settle().await?;
     stack.stop().await;
-    // What was mailed on the way is nobody's to read.
+    // Seeding sent mail that nobody needs to read.
     let _ = std::fs::remove_dir_all(data.join("outbox"));
     std::fs::write(&marker, &password)?;
     Ok(session(password))
 }
 
-/// Everything that the script names, by that name.
+/// The demo company while it is being seeded. Its clients and ids are keyed by their names in the script.
 struct DemoCompany {
     anonymous: Client,
     owner: Client,
@@ -113,6 +117,7 @@ impl DemoCompany {
         Ok(Self { anonymous, owner, id: company_id, people, ids })
     }
 
+    /// Performs `action` on the ticket, or creates the ticket if there is no action.
     async fn run_step(&mut self, script_ticket: &DemoTicket, action: Option<&Action>) -> Result<()> {
         let Some(action) = action else { return self.create_ticket(script_ticket).await };
         let ticket = format!("/api/v1/tickets/{}", text(&self.ids[&script_ticket.title]));

@@ -49,7 +49,7 @@ pub struct DemoTicket {
     pub tags: Vec<String>,
     #[serde(default)]
     pub agent: String,
-    /// The minutes from each deed to the next.
+    /// The time from each action to the next.
     #[serde(default)]
     minutes_between: u64,
     #[serde(default)]
@@ -60,10 +60,10 @@ pub struct DemoTicket {
 pub enum Action {
     Assign,
     Reply(String),
-    /// The customer's.
+    /// A reply by the customer. `Reply` is the agent's.
     CustomerReply(String),
     Note(String),
-    /// Adds a collaborator.
+    /// Holds the collaborator's username.
     AddCollaborator(String),
     Resolve(String),
     Close(String),
@@ -74,7 +74,8 @@ impl Script {
         Ok(serde_norway::from_str(include_str!("script.yaml"))?)
     }
 
-    /// All that happens, oldest first, with how long ago. No deed is the filing.
+    /// Returns every step, oldest first, with how long ago it happened. A step with no action creates the
+    /// ticket.
     pub fn steps(&self) -> Vec<(Duration, &DemoTicket, Option<&Action>)> {
         let mut steps = Vec::new();
         for ticket in &self.tickets {

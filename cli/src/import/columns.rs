@@ -1,10 +1,10 @@
-//! Which column holds what. Names are compared by their letters and digits alone.
+//! Maps a file's columns to ticket fields. Names are compared by their letters and digits only.
 
 use serde_json::Value;
 
 use crate::client::text;
 
-/// Each field with its usual names, the most telling first.
+/// Each field with its common column names. Earlier names take precedence.
 const FIELDS: [(&str, &str); 21] = [
     ("external_id", "externalid id ticketid ticketnumber ticketno number caseid casenumber reference"),
     ("title", "title subject ticketsubject tickettitle summary"),
@@ -42,6 +42,7 @@ const FIELDS: [(&str, &str); 21] = [
 ];
 const CUSTOM: &str = "custom_fields.";
 
+/// Keeps only letters and digits, in lower case.
 pub fn normalize(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
@@ -90,7 +91,8 @@ impl Columns {
         Self { mapped: mapped.to_vec(), custom: definitions.iter().flat_map(both).collect() }
     }
 
-    /// With its rank among the columns that could hold that field, lowest first.
+    /// Returns the field that `column` holds, and a rank. If several columns hold one field, the lowest rank
+    /// wins.
     pub fn field_of(&self, column: &str) -> Option<(String, usize)> {
         if let Some(mapping) = self.mapped.iter().find(|mapping| mapping.matches_column(column)) {
             return Some((mapping.field.clone(), 0));

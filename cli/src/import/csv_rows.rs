@@ -1,4 +1,4 @@
-//! Rows of a CSV file, wherever its header is and whatever separates its cells.
+//! Reads the rows of a CSV file. It detects the separator and the position of the header.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -13,7 +13,7 @@ use super::{Columns, Row, Rows, Source};
 use crate::spreadsheet;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
-/// The header is looked for this far down.
+/// The header must be within this many rows of the top.
 const PREAMBLE_ROWS: usize = 30;
 
 pub fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
@@ -76,7 +76,8 @@ pub fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
 #[derive(Default)]
 struct RowStart {
     line: u64,
-    /// Whether a quoted cell of several lines ends anywhere but before a separator.
+    /// Whether a quoted cell spans several lines and does not end at a separator. That suggests an unclosed
+    /// quote.
     is_misquoted: bool,
 }
 
@@ -110,8 +111,9 @@ enum ParseState {
     QuoteSeen,
 }
 
-/// Makes each line end a line feed, and drops the spaces before a cell, after which the parser would
-/// not honour a quote. It also notes the line on which each row starts.
+/// Cleans up CSV text for the parser. It turns every line ending into a line feed. It drops spaces before a
+/// cell, because the parser would ignore a quote after them. It also records the line on which each row
+/// starts.
 struct CsvNormalizer<R> {
     text: R,
     separator: u8,
@@ -119,7 +121,7 @@ struct CsvNormalizer<R> {
     after_cr: bool,
     line: u64,
     is_new_row: bool,
-    /// Where the present cell began.
+    /// The line on which the current cell began.
     cell_line: u64,
     starts: Rc<RefCell<VecDeque<RowStart>>>,
 }

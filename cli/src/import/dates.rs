@@ -1,4 +1,4 @@
-//! Dates as people and programs write them.
+//! Parses dates in the many formats that people and programs write.
 
 use anyhow::{Result, bail};
 use jiff::civil::{self, DateTime};
@@ -19,7 +19,8 @@ pub enum DateOrder {
     Mdy,
 }
 
-/// What a file's dates say of their own order, each with its first example.
+/// Works out whether a file's dates put the day or the month first. It keeps the first example of each kind
+/// for error messages.
 #[derive(Default)]
 pub struct DateOrderDetector {
     day_first: Option<String>,
@@ -71,7 +72,8 @@ impl DateParser {
             .ok_or_else(|| format!("{text:?} is not a date; write it as 2026-03-04 17:30"))
     }
 
-    /// A spreadsheet's days, or Unix time. Their ranges lie far apart.
+    /// Parses a spreadsheet's serial day, YYYYMMDD, or Unix time in seconds or milliseconds. Their ranges do
+    /// not overlap.
     fn parse_number(&self, text: &str) -> Option<Timestamp> {
         match text.replace(',', ".").parse::<f64>().ok()? {
             days @ 20_000.0..80_000.0 => {
@@ -138,7 +140,7 @@ fn parse_date(text: &str, order: DateOrder) -> Option<civil::Date> {
     }
     let [year, month, day] = match (&numbers[..], named.as_deref()) {
         (&[year, month, day], None) if year.len() == 4 => [year, month, day],
-        // Nobody who writes dots puts the month first.
+        // Dates with dots always have the day first.
         (&[day, month, year], None) if order == DateOrder::Dmy || text.contains('.') => [year, month, day],
         (&[month, day, year], None) => [year, month, day],
         (&[year, day], Some(month)) if year.len() == 4 => [year, month, day],

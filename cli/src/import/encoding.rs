@@ -1,4 +1,4 @@
-//! A file as UTF-8, however it was saved.
+//! Detects a file's encoding, and reads the file as UTF-8.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
@@ -56,12 +56,12 @@ impl Source {
     }
 }
 
-/// UTF-8 if all of it is, and else the code page that its text looks like.
+/// Returns UTF-8 if the whole file is valid UTF-8. Otherwise it guesses a legacy code page.
 fn detect(path: &Path) -> Result<&'static Encoding> {
     let (mut file, mut detector) =
         (BufReader::new(File::open(path)?), EncodingDetector::new(Iso2022JpDetection::Deny));
     let (mut piece, mut line, mut first_bad, mut valid, mut bad) = (Vec::new(), 1, None, 0, 0);
-    // In pieces that end at a space, since a line can be the whole file.
+    // The file is read up to each space, and not by lines, because one line can be the whole file.
     while file.read_until(b' ', &mut piece)? > 0 {
         for chunk in piece.utf8_chunks() {
             line += chunk.valid().matches('\n').count();
@@ -75,7 +75,7 @@ fn detect(path: &Path) -> Result<&'static Encoding> {
         piece.clear();
     }
     let Some(line) = first_bad else { return Ok(UTF_8) };
-    // In a code page, few runs of bytes happen to be UTF-8.
+    // Text in a code page is rarely valid UTF-8 by chance. Mostly valid text is therefore damaged UTF-8.
     if valid >= bad {
         bail!("it is UTF-8 except on line {line}; mend that line, or name its encoding with --encoding");
     }

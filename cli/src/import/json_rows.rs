@@ -7,14 +7,14 @@ use serde_json::Value;
 
 use super::{Row, Rows, Source};
 
-/// Under which an API's answer has its list.
+/// The keys under which an API response may hold its list of tickets.
 const WRAPPERS: [&str; 5] = ["tickets", "data", "results", "items", "records"];
 
 #[derive(Clone, Copy)]
 pub enum Layout {
-    /// A line that is broken spoils no other.
+    /// JSON Lines. A broken line does not affect the others.
     Lines,
-    /// Objects follow from this many bytes on, up to the end of their array.
+    /// A sequence of objects that starts at this byte offset and ends with its array.
     Objects(usize),
 }
 

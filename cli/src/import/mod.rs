@@ -1,4 +1,7 @@
-//! Loading tickets from a file. It is read twice, as a stream: once to settle what is ambiguous, and once to send.
+//! `deskless import`: loads tickets from a file.
+//!
+//! The file is streamed twice. The first pass counts the rows and detects the date order. The second sends
+//! the tickets.
 
 mod columns;
 mod csv_rows;
@@ -53,7 +56,7 @@ pub struct Arguments {
     files: Option<PathBuf>,
 }
 
-/// One ticket as the file has it: each value by its column's name.
+/// One row of the file. It holds each value with its column's name, or the reason why the row is unreadable.
 pub struct Row {
     line: u64,
     cells: Result<Vec<(String, Value)>, String>,
@@ -76,7 +79,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     let (total, date_parser) = scan_file(&source, &columns, &arguments)
         .with_context(|| format!("nothing was imported from {name}"))?;
     let mut sender = Sender::new(client, total, arguments.dry_run, arguments.files.clone());
-    // By hash, so that a row takes a few bytes however long it is.
+    // Ids are remembered by their hash, so that each row costs a few bytes of memory however long it is.
     let mut seen = HashMap::<u64, u64>::new();
     for row in rows(&source, &columns)? {
         let Row { line, cells } = row?;
@@ -89,7 +92,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     sender.finish().await
 }
 
-/// Counts the rows, and stops at whatever would make all of them wrong.
+/// The first pass. It counts the rows, and fails on any problem that would affect all of them.
 fn scan_file(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(u64, DateParser)> {
     let (mut total, mut names, mut detector) = (0, BTreeSet::new(), dates::DateOrderDetector::default());
     for row in rows(source, columns)? {
@@ -130,7 +133,8 @@ fn scan_file(source: &Source, columns: &Columns, arguments: &Arguments) -> Resul
     ))
 }
 
-/// A row with no id is known by what it says, and by how many like it came before.
+/// Sets the ticket's `external_id`, which makes a repeated import safe. A row with no id gets one from a hash
+/// of its content and the number of identical rows before it.
 fn assign_external_id(
     mut ticket: Value,
     line: u64,

@@ -1,4 +1,4 @@
-//! Sending tickets in batches, uploading their files, and keeping count.
+//! Sends tickets in batches, uploads their files, and counts the outcomes.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -12,15 +12,15 @@ use serde_json::{Value, json};
 
 use crate::client::{Client, text};
 
-/// Under the API's limit for a body.
+/// This is below the API's limit on the size of a body.
 const BATCH_BYTES: usize = 900_000;
 const MAX_WARNINGS: usize = 100;
 
-/// A ticket, or as much of its conversation as one request takes.
+/// A ticket with as many of its comments as fit in one request.
 struct Part {
     line: u64,
     ticket: Value,
-    /// In the order in which the API counts them.
+    /// The attachments' paths, in the order in which the API numbers them.
     files: Vec<PathBuf>,
 }
 
@@ -69,7 +69,7 @@ impl Sender {
             parts.inspect_err(|error| self.reject_row(line, &format!("{error:#}"))).unwrap_or_default();
         for (index, part) in parts.into_iter().enumerate() {
             let bytes = part.ticket.to_string().len();
-            // An upload's URL is short-lived, so a part with files goes at once.
+            // Upload URLs expire soon, so a part with files ends its batch.
             let is_full = self.batch.len() == TICKETS_PER_BATCH
                 || self.batch.last().is_some_and(|last| !last.files.is_empty());
             if index > 0 || is_full || self.bytes + bytes > BATCH_BYTES {
@@ -91,7 +91,7 @@ impl Sender {
         Ok(())
     }
 
-    /// Finds each attachment on disk. Those of another system, which are only URLs, are left out.
+    /// Finds each attachment on disk. Attachments from another system are only URLs, and are left out.
     fn with_files(&mut self, line: u64, mut ticket: Value) -> Result<Part> {
         ensure!(
             ticket.to_string().len() <= BATCH_BYTES,
@@ -114,7 +114,7 @@ impl Sender {
             }
             for file in listed {
                 let path = Path::new(text(&file["path"]));
-                // A file that someone sent must not be able to name any other on this machine.
+                // The import file may be untrusted, so its paths must stay inside the `--files` folder.
                 let real = |path: PathBuf| {
                     path.canonicalize().with_context(|| format!("cannot read {}", path.display()))
                 };
@@ -178,7 +178,7 @@ impl Sender {
     }
 }
 
-/// The ticket once for each stretch of its comments that fits in a request.
+/// Splits the comments into chunks that each fit in a request. Returns one copy of the ticket for each chunk.
 fn split(mut ticket: Value) -> Vec<Value> {
     let Some(comments) = ticket.get_mut("comments").and_then(Value::as_array_mut).map(std::mem::take) else {
         return vec![ticket];

@@ -1,4 +1,4 @@
-//! A row as the API takes it.
+//! Converts a row of the file into a ticket for the import API.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::columns::normalize;
 use super::{Columns, DateParser, json_rows};
 
-/// Zendesk's and Freshdesk's words among them. The numbers are those of Freshdesk's API.
+/// Each status with its synonyms, including Zendesk's and Freshdesk's. The numbers are those of Freshdesk's
+/// API.
 const STATUSES: [(&str, &str); 4] = [
     ("open", "open new reopened todo unassigned 2"),
     (
@@ -63,7 +64,7 @@ pub fn read(cells: &Cells, columns: &Columns, date_parser: &DateParser) -> Resul
                 ticket["custom_fields"][&field["custom_fields.".len()..]] = value.clone();
                 continue;
             }
-            // What these exports write for nothing.
+            // Zendesk and Freshdesk write these for an empty value.
             _ if ["-", "No Agent", "No Group"].contains(&&*text) => continue,
             "external_id" => strip_zero_fraction(&text).into(),
             "status" => word(&STATUSES)?,
@@ -107,7 +108,8 @@ fn find<'c>(cells: &'c Cells, names: &str) -> Option<&'c Value> {
         .map(|(_, value)| value)
 }
 
-/// Either column may hold `Sam Lee <sam@example.com>`, and the name's a bare address.
+/// Splits `Sam Lee <sam@example.com>` into a name and an address. Either column may hold that form, and the
+/// name column may hold a bare address.
 fn split_address(object: &mut Value, who: &str) {
     let (email, name) = (format!("{who}_email"), format!("{who}_name"));
     let given = object
@@ -131,7 +133,8 @@ pub fn comment_dates(comments: &Value) -> impl Iterator<Item = &Value> {
         .map(|(_, value)| value)
 }
 
-/// A list, which a CSV cell holds as JSON. Any other text is one note, since nothing says who may see it.
+/// Parses a list of comments, which a CSV cell holds as JSON. Any other text becomes one internal note,
+/// because its visibility is unknown.
 fn comments(value: &Value, date_parser: &DateParser) -> Result<Value, String> {
     let parsed = value.as_str().and_then(|text| serde_json::from_str(text).ok()).filter(Value::is_array);
     let Some(all) = parsed.as_ref().unwrap_or(value).as_array() else {
@@ -142,7 +145,7 @@ fn comments(value: &Value, date_parser: &DateParser) -> Result<Value, String> {
             return Ok(json!({"body": comment, "visibility": "internal"}));
         };
         let cells = json_rows::flatten(object.clone());
-        // Whatever is not known to mean "public" makes a note.
+        // A visibility that is not known to mean "public" makes the comment an internal note.
         let differs = |names, words: &str| {
             find(&cells, names)
                 .is_some_and(|value| words.split(' ').all(|word| word != normalize(&to_text(value))))

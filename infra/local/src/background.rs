@@ -1,4 +1,4 @@
-//! Stands in for the triggers that AWS provides: the stream, the schedule and TTL.
+//! Replaces the triggers that AWS provides: the table's stream, the schedule and TTL.
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -22,7 +22,7 @@ use crate::template::TEMPLATE;
 /// Writes by other processes send no signal, so the stream is also polled.
 const STREAM_POLL_INTERVAL: Duration = Duration::from_millis(500);
 const STREAM_TRIM_INTERVAL: Duration = Duration::from_secs(1);
-/// More often than on AWS, since nobody wants to wait a minute at their desk.
+/// The schedule runs more often than on AWS, so that a developer need not wait a minute.
 const SCHEDULE_INTERVAL: Duration = Duration::from_secs(5);
 const TTL_SWEEP_INTERVAL: Duration = Duration::from_mins(30);
 const STREAM_RETRIES: u32 = 8;
@@ -31,7 +31,8 @@ pub struct BackgroundRunner {
     engine: Engine,
     folder: DataFolder,
     reader: Arc<Mutex<StreamReader>>,
-    /// Held while draining, so that a batch has one reader.
+    /// Locked while the stream is drained, so that each batch has one reader. It holds the time of the last
+    /// trim.
     draining: tokio::sync::Mutex<Instant>,
     stream: Worker,
     schedule: Worker,
@@ -54,7 +55,8 @@ impl BackgroundRunner {
         }
     }
 
-    /// Runs until `stop`. Work that is cut short there is safe, as it is after a crash.
+    /// Runs until `stop` is cancelled. Interrupting work is safe, because all of it must survive a crash
+    /// anyway.
     pub async fn run(&self, stop: CancellationToken) {
         let stream = async {
             log_failure("replaying failed stream records", self.replay_failed().await);
@@ -84,7 +86,7 @@ impl BackgroundRunner {
         Ok(deskless_fn_schedule::handle(&self.schedule).await?)
     }
 
-    /// Delivers the stream up to its end, and returns how many records that was.
+    /// Delivers every waiting stream record, and returns how many there were.
     pub async fn drain_stream(&self) -> Result<usize> {
         let mut trimmed_at = self.draining.lock().await;
         let mut delivered = 0;
@@ -104,7 +106,8 @@ impl BackgroundRunner {
         }
     }
 
-    /// Records that keep failing are set aside in the data folder, as AWS sets them aside in S3.
+    /// Delivers `records`, with retries. Records that keep failing are dead-lettered: they are written to
+    /// `failed/` in the data folder, as AWS writes them to S3.
     pub async fn deliver(&self, mut records: Vec<Value>) -> Result<()> {
         let number = |record: &Value| record["dynamodb"]["SequenceNumber"].as_str().map(str::to_owned);
         let mut backoff = Backoff::new(STREAM_RETRIES);
@@ -124,7 +127,8 @@ impl BackgroundRunner {
         Ok(())
     }
 
-    /// Shares the records out by partition, as Lambda does, and gives the numbers of those that failed.
+    /// Splits the records into parallel batches by partition key, as Lambda does. Returns the sequence
+    /// numbers of the records that failed.
     async fn invoke(&self, records: &[Value]) -> Result<Vec<Option<String>>> {
         let (count, hasher) = (TEMPLATE.parallelization_factor(), BuildHasherDefault::<DefaultHasher>::new());
         let mut batches = BTreeMap::<_, Vec<_>>::new();
@@ -145,7 +149,7 @@ impl BackgroundRunner {
         Ok(failed)
     }
 
-    /// A file stays until all of its records have gone through.
+    /// Retries the dead-lettered records. A file is deleted only when all of its records succeed.
     async fn replay_failed(&self) -> Result<()> {
         for entry in std::fs::read_dir(self.folder.join("failed")).into_iter().flatten() {
             let path = entry?.path();

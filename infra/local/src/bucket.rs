@@ -18,7 +18,7 @@ use crate::{BucketCall, Interceptor, RESOURCE_NAME};
 
 pub const KEY_ID: &str = "deskless-local";
 
-/// Each function signs with an id of its own, as it has a role of its own on AWS.
+/// Returns the access key id of `function`. Each function has its own, as it has its own role on AWS.
 pub fn key_id(function: &str) -> String {
     format!("{KEY_ID}-{function}")
 }
@@ -45,7 +45,7 @@ pub fn router(
             .is_some_and(|interceptor| interceptor.should_fail_bucket_call(bucket_call(&request)));
         async move { if fails { Err(StatusCode::INTERNAL_SERVER_ERROR) } else { Ok(request) } }
     });
-    // A signed URL is its own permission, so the page that it is used from does not matter.
+    // Any origin is allowed, because the signature in a URL already grants the access.
     Ok(Router::new().fallback_service(s3).layer(faults).layer(CorsLayer::permissive()))
 }
 

@@ -1,8 +1,8 @@
-//! The SDK's way to the embedded DynamoDB.
+//! Connects the AWS SDK to the embedded DynamoDB.
 //!
-//! The SDK builds, signs and parses every call as it does on AWS, but hands it to the engine in
-//! memory. The engine's own HTTP server checks no signatures and lets any web page call it, so it
-//! runs only on request.
+//! The SDK builds, signs and parses every call as it does on AWS. This connector passes the call to the
+//! engine in memory, with no socket. dynoxide's own HTTP server checks no signatures and accepts calls from
+//! any web page, so it runs only with `--expose-engines`.
 
 use std::fmt;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use deskless_store::{Aws, Table};
 use crate::{Engine, Interceptor, REGION, RESOURCE_NAME, TableCall, TableResponse};
 
 impl Engine {
-    /// The table as `function` reaches it.
+    /// Returns a table client whose calls are attributed to `function`.
     pub(crate) fn table(&self, function: &'static str, interceptor: Option<Arc<dyn Interceptor>>) -> Table {
         let connector = SharedHttpConnector::new(Connector { engine: self.clone(), function, interceptor });
         let config = Aws::new(REGION.to_owned(), "local".to_owned(), "local".to_owned(), None)

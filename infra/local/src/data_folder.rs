@@ -12,7 +12,7 @@ use deskless_store::FORMAT;
 pub struct DataFolder(PathBuf);
 
 impl DataFolder {
-    /// Makes the folder if need be, and refuses one that a newer version wrote.
+    /// Opens the folder, and creates it if it is missing. Fails if a newer version of Deskless wrote it.
     pub fn open(path: &Path) -> Result<Self> {
         let mut builder = DirBuilder::new();
         #[cfg(unix)]
@@ -33,7 +33,7 @@ impl DataFolder {
         }
     }
 
-    /// Keeps a second server out for as long as the file is held. The lock dies with the process.
+    /// Locks out other servers for as long as the returned file is open. The lock ends with the process.
     pub fn lock(&self) -> Result<File> {
         let path = self.join("lock");
         let file = File::create(&path).with_context(|| format!("cannot write {}", path.display()))?;
@@ -51,12 +51,12 @@ impl DataFolder {
         self.0.join(name)
     }
 
-    /// A random secret, made on first use.
+    /// Returns the secret in the file `name`, and generates it on first use.
     pub fn secret(&self, name: &str) -> Result<String> {
         self.read_or_create(name, random_secret)
     }
 
-    /// Writes a file that only its owner can read, whole or not at all.
+    /// Writes a file atomically. Only its owner can read it.
     pub fn write(&self, name: &str, content: &str) -> Result<PathBuf> {
         let (path, temporary) = (self.join(name), self.join(&format!("{name}.part")));
         let mut options = OpenOptions::new();

@@ -1,4 +1,4 @@
-//! The embedded DynamoDB.
+//! The embedded DynamoDB. It runs the SDK's calls on dynoxide.
 
 use std::collections::VecDeque;
 use std::path::Path;
@@ -17,11 +17,11 @@ use crate::dynoxide_internals::{BatchGetReader, WalFlusher};
 use crate::template::TEMPLATE;
 use crate::{RESOURCE_NAME, TableCall, TableResponse};
 
-/// The SDK repeats a call within moments, so few tokens need remembering.
+/// The SDK retries a transaction within moments, so only the latest request tokens are remembered.
 const MAX_REQUEST_TOKENS: usize = 1024;
-/// Connections that only read, and so wait for no write.
+/// The number of read-only connections. Reads on them do not wait for writes.
 const READ_CONNECTIONS: usize = 4;
-/// The longest that a change is held back for the stream to catch up.
+/// The longest time that a transaction waits for the stream to catch up.
 const MAX_BACKPRESSURE_WAIT: Duration = Duration::from_millis(250);
 
 #[derive(Clone)]
@@ -33,10 +33,11 @@ pub struct Engine {
 pub(crate) struct EngineState {
     /// Signalled after each transaction, so that the stream need not be polled.
     pub committed: Notify,
-    /// On AWS the stream would get more workers. Here it shares the machine with those who feed it.
+    /// Whether writers should slow down. On AWS a lagging stream gets more workers, but here it competes with
+    /// the writers for the same machine.
     pub stream_is_behind: watch::Sender<bool>,
     readers: Mutex<Vec<(Database, BatchGetReader)>>,
-    /// Of the latest transactions. Whoever holds this has the turn to write.
+    /// The request tokens of the latest transactions. This mutex is also the write lock.
     request_tokens: tokio::sync::Mutex<VecDeque<String>>,
     wal: WalFlusher,
 }
@@ -79,9 +80,10 @@ impl Engine {
         })
     }
 
-    /// Works on the caller's own thread, since most calls take less time than changing threads would.
+    /// Runs one SDK call. It runs on the caller's thread, because most calls take less time than a switch of
+    /// threads.
     pub async fn handle(self, call: TableCall) -> TableResponse {
-        // Or a task that only reads would never give way.
+        // Without this, a task that only reads would never yield to other tasks.
         tokio::task::coop::consume_budget().await;
         let reads = ["BatchGetItem", "GetItem", "Query", "Scan"].contains(&&*call.operation);
         match if reads { self.read(&call) } else { self.write(call).await } {
@@ -114,7 +116,8 @@ impl Engine {
                 tokio::time::timeout(MAX_BACKPRESSURE_WAIT, is_behind.wait_for(|is_behind| !is_behind)).await;
         }
         let response = self.execute(&call, &mut *self.state.request_tokens.lock().await)?;
-        // The stream acknowledges nothing. If a power cut takes its work, it also takes the later note that it was done.
+        // The stream's writes need no flush, because no client waits for them. If a power cut loses them, it
+        // also loses the later trim, so their records are delivered again.
         if !by_stream {
             self.state
                 .wal
@@ -139,8 +142,8 @@ impl Engine {
         }
     }
 
-    /// Honours the request token here, since the engine would search every token of the last ten
-    /// minutes on each write, and so slow down under load.
+    /// Runs a transaction at most once for each request token. dynoxide could do this itself, but it searches
+    /// all tokens of the last ten minutes on each write, which is slow under load.
     fn transact(
         &self,
         mut request: TransactWriteItemsRequest,

@@ -2,7 +2,7 @@
 
 use deskless_http::{Api, openapi};
 
-/// Those that serve the API. The `docs` function, which describes them, is not among them.
+/// Returns the functions that serve the API. The `docs` function only describes them, and is not included.
 pub fn apis() -> Vec<(&'static str, Api)> {
     vec![
         ("attachments", deskless_fn_attachments::api()),

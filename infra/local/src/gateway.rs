@@ -1,4 +1,4 @@
-//! Stands in for the HTTP API: hands each request to the function that the template routes it to.
+//! Replaces API Gateway's HTTP API. It passes each request to the function that the template routes it to.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,9 +13,9 @@ use tower::ServiceExt;
 
 use crate::template::{Route, TEMPLATE, best_route};
 
-/// No function sees more of a body than Lambda would pass it.
+/// Lambda's limit on the size of a request.
 const LAMBDA_PAYLOAD_LIMIT: usize = 6 * 1024 * 1024;
-/// More than this is not even read to be thrown away.
+/// The gateway reads and discards an oversized body up to this size, and then stops reading.
 const MAX_DRAINED_BYTES: usize = 256 * 1024 * 1024;
 
 struct Gateway {
@@ -35,15 +35,17 @@ async fn dispatch(State(gateway): State<Arc<Gateway>>, request: Request) -> Resp
     };
     let (head, body) = request.into_parts();
     let Ok(body) = read_body(body).await else { return StatusCode::BAD_REQUEST.into_response() };
-    // In a task of its own, so that a client who hangs up does not cut the work short. On AWS it cannot.
+    // The function runs in its own task, so that a client who disconnects cannot cancel it. The same holds on
+    // AWS.
     match tokio::spawn(function.oneshot(Request::from_parts(head, body))).await {
         Ok(Ok(response)) => response,
         Err(_) => StatusCode::BAD_GATEWAY.into_response(),
     }
 }
 
-/// Reads the body to its end, or a client that is still sending would see a reset connection in
-/// place of the answer. What is kept of an oversized body is still over every function's limit.
+/// Reads the body to its end. Otherwise a client that is still sending would get a connection reset instead
+/// of the response. An oversized body is truncated, but stays over every function's limit and so is still
+/// rejected.
 async fn read_body(body: Body) -> Result<Body, axum::Error> {
     let (mut chunks, mut kept, mut received) = (body.into_data_stream(), Vec::new(), 0);
     while received < MAX_DRAINED_BYTES

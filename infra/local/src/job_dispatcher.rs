@@ -1,4 +1,4 @@
-//! Stands in for Lambda's asynchronous invocation of `deliver`.
+//! Replaces Lambda's asynchronous invocation of `deliver` with a task in this process.
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ pub struct LocalJobDispatcher {
 impl LocalJobDispatcher {
     pub fn new(deliverer: Deliverer) -> Self {
         let in_flight = TaskTracker::new();
-        // A closed tracker still takes tasks, and can be waited on whenever it is empty.
+        // `wait` returns only when the tracker is closed and empty. A closed tracker still accepts tasks.
         in_flight.close();
         Self { deliverer: Arc::new(deliverer), in_flight }
     }

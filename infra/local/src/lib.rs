@@ -1,5 +1,20 @@
-//! The whole of Deskless in one process: the functions' own routers and handlers, talking through
-//! the AWS SDK to embedded engines, and wired together as `infra/template.yaml` says.
+//! The local stack: all of Deskless in one process. `deskless serve`, the tests and the benchmarks run on it.
+//!
+//! It runs the same routers and handlers as the Lambda functions. They call the same AWS SDK clients, and are
+//! wired together as `infra/template.yaml` describes. Start reading at [`Stack::start`].
+//!
+//! # Terms
+//!
+//! - An *engine* is an embedded replacement for an AWS storage service. dynoxide replaces DynamoDB
+//!   (`engine.rs`), and s3s-fs replaces S3 (`bucket.rs`).
+//! - The *data folder* holds the engines' files, generated secrets and outgoing mail (`data_folder.rs`).
+//! - The *gateway* replaces API Gateway. `gateway.rs` routes HTTP requests, and `sockets.rs` holds
+//!   WebSockets.
+//! - *Background work* is what AWS triggers without a request: the table's stream, the schedule and TTL
+//!   (`background.rs`), and the delivery of mail and webhooks (`job_dispatcher.rs`).
+//! - To *settle* is to run background work until none is due ([`Stack::settle`]). Tests do this instead of
+//!   sleeping.
+//! - An [`Interceptor`] sits between the SDK and the engines, where it can count calls or inject faults.
 
 mod background;
 mod bucket;
@@ -22,6 +37,6 @@ pub use engine::Engine;
 pub use interceptor::{BucketCall, Interceptor, TableCall, TableResponse};
 pub use stack::{Options, Stack, has_database, open_worker};
 
-/// The local table's and bucket's name.
+/// The name of both the local table and the local bucket.
 pub const RESOURCE_NAME: &str = "deskless";
 const REGION: &str = "us-east-1";

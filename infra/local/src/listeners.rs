@@ -13,8 +13,8 @@ pub struct Listeners {
 }
 
 impl Listeners {
-    /// The API takes `port`, the bucket the next and the table the one after. With port 0 the
-    /// system picks each.
+    /// Binds the API to `port`, the bucket to `port + 1` and the table to `port + 2`. With port 0 the system
+    /// picks each.
     pub async fn bind(host: IpAddr, port: u16, with_table: bool) -> Result<Self> {
         let listen = async |what: &str, host: IpAddr, step: u16| {
             let port = if port == 0 { 0 } else { port.checked_add(step).context("choose a lower --port")? };
@@ -30,7 +30,7 @@ impl Listeners {
         Ok(Self {
             api: listen("the API", host, 0).await?,
             bucket: listen("file storage (one above --port)", host, 1).await?,
-            // It checks no signatures, so it stays on loopback whatever the host.
+            // The table checks no signatures, so it listens only on loopback, whatever `host` is.
             table: match with_table {
                 true => Some(listen("the table (two above --port)", Ipv4Addr::LOCALHOST.into(), 2).await?),
                 false => None,

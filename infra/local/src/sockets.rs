@@ -1,4 +1,5 @@
-//! Stands in for the WebSocket API: holds the connections, and hands their events to `realtime`.
+//! Replaces API Gateway's WebSocket API. It holds the connections, and passes their events to the `realtime`
+//! function.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -17,9 +18,9 @@ use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 pub const PATH: &str = "/realtime";
-/// The gateway's limit for a frame.
+/// API Gateway's limit on the size of a frame.
 const MAX_MESSAGE_BYTES: usize = 32 * 1024;
-/// A client that falls this far behind is dropped.
+/// A client with this many unsent messages is disconnected.
 const MAX_QUEUED_MESSAGES: usize = 1000;
 
 pub struct SocketGateway {
@@ -61,7 +62,7 @@ impl SocketGateway {
         self.connections().insert(id.clone(), sender);
         loop {
             let text = tokio::select! {
-                // What is waiting to go out goes before the answer to a later message.
+                // Queued messages are sent before the response to a later message.
                 biased;
                 () = self.stop.cancelled() => None,
                 posted = outgoing.recv() => posted,

@@ -30,7 +30,7 @@ use crate::sockets::SocketGateway;
 use crate::template::TEMPLATE;
 use crate::{Interceptor, REGION, RESOURCE_NAME, bucket, functions, gateway, sockets};
 
-/// How long a stop waits for requests under way.
+/// How long [`Stack::stop`] waits for requests in flight.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(5);
 
 pub struct Options {
@@ -68,7 +68,8 @@ impl Options {
 pub struct Stack {
     pub url: String,
     pub bucket_url: String,
-    /// With exposed engines, the file of variables that points a function at them.
+    /// The file of environment variables that points a function at the engines. It exists only with
+    /// `expose_engines`.
     pub env_file: Option<PathBuf>,
     pub engine: Engine,
     background: Arc<BackgroundRunner>,
@@ -94,7 +95,8 @@ impl Stack {
         environment.set_default("DESKLESS_SOCKET_URL", &socket_url.replacen("http", "ws", 1));
         environment.set_default("DESKLESS_PUBLIC_URL", &api_url);
         environment.set_default("DESKLESS_MAIL_FROM", "Deskless <deskless@localhost>");
-        // Real mail must not ask for answers at a domain that exists only here.
+        // The default mail domain exists only locally, so mail that is really sent must not ask for replies
+        // there.
         if environment.get("DESKLESS_SMTP_URL").is_none() {
             environment.set_default("DESKLESS_MAIL_DOMAIN", "deskless.localhost");
         }
@@ -109,7 +111,8 @@ impl Stack {
                 .sets_variable(function, "DESKLESS_BUCKET")
                 .then(|| Bucket::new(aws.at(Some(&bucket_url)), RESOURCE_NAME.to_owned()))
         };
-        // A function misses here whatever it would miss on AWS.
+        // Each function gets only the variables that the template gives it, so a missing one fails locally
+        // too.
         let environment_of =
             |function| environment.without(|name| TEMPLATE.withholds_variable(function, name));
         let app = |function| -> Result<App> {
@@ -184,7 +187,7 @@ impl Stack {
                 )?);
             tasks.spawn(dynoxide::server::serve_with_shutdown(
                 listener,
-                // A connection of its own, which flushes for itself.
+                // The exposed server gets its own connection, which flushes each write itself.
                 crate::engine::connect(&folder.join(DATABASE_FILE))?,
                 stop.clone().cancelled_owned(),
             ));
@@ -202,7 +205,7 @@ impl Stack {
         })
     }
 
-    /// Delivers the stream and runs what is due, until neither leaves anything new.
+    /// Runs the stream, the schedule and deliveries until they produce no more work.
     pub async fn settle(&self) -> Result<()> {
         self.background.drain_stream().await?;
         loop {
@@ -215,12 +218,12 @@ impl Stack {
         }
     }
 
-    /// Hands records to the `stream` function as Lambda would, whether or not it has seen them.
+    /// Passes records to the `stream` function as Lambda would, even if it has handled them before.
     pub async fn deliver_stream_records(&self, records: Vec<serde_json::Value>) -> Result<()> {
         self.background.deliver(records).await
     }
 
-    /// Stops listening and lets requests under way finish.
+    /// Stops listening, and lets requests in flight finish.
     pub async fn stop(self) {
         self.stop.cancel();
         self.tasks.close();
@@ -238,8 +241,8 @@ pub fn has_database(data: &Path) -> bool {
     data.join(DATABASE_FILE).exists()
 }
 
-/// Direct access to a data folder's table for an operator's command. It takes no lock, since SQLite
-/// lets it work beside a running server.
+/// Opens a data folder's table for an operator's command. It takes no lock, because SQLite lets it work
+/// beside a running server.
 #[expect(clippy::disallowed_methods, reason = "this is an operator's command")]
 pub fn open_worker(data: &Path) -> Result<Worker> {
     let engine = Engine::open(&DataFolder::open(data)?.join(DATABASE_FILE))?;

@@ -1,4 +1,5 @@
-//! What the SAM template says, for the local stack and the tests to follow.
+//! Reads `infra/template.yaml`, so that the local stack and the tests follow the same routes and settings as
+//! AWS.
 
 use std::sync::LazyLock;
 
@@ -10,7 +11,7 @@ pub static TEMPLATE: LazyLock<Template> = LazyLock::new(|| {
     Template(serde_json::json!(yaml))
 });
 
-/// The template as JSON, in which `!IdRef X` is `{"!IdRef": "X"}`.
+/// The template as JSON, in which `!Ref X` is `{"!Ref": "X"}`.
 pub struct Template(pub Value);
 
 /// One route key of the HTTP API.
@@ -35,14 +36,14 @@ impl Template {
         })
     }
 
-    /// Whether `function` gets the environment variable.
+    /// Whether the template sets this environment variable for `function`.
     pub fn sets_variable(&self, function: &str, variable: &str) -> bool {
         let own = self.functions().filter(|(name, _)| *name == function).map(|(_, properties)| properties);
         own.chain([&self.0["Globals"]["Function"]])
             .any(|source| source["Environment"]["Variables"].get(variable).is_some())
     }
 
-    /// Whether the variable is one that other functions get, and `function` does not.
+    /// Whether the template sets this variable for other functions, but not for `function`.
     pub fn withholds_variable(&self, function: &str, variable: &str) -> bool {
         !self.sets_variable(function, variable)
             && self.functions().any(|(other, _)| self.sets_variable(other, variable))
@@ -57,7 +58,7 @@ impl Template {
         self.events("HttpApi").map(route).collect()
     }
 
-    /// The patterns, of which a stream record must fit one to reach the function.
+    /// The stream's filter patterns. A record reaches the function only if it matches one of them.
     pub fn stream_filters(&self) -> impl Iterator<Item = Value> {
         let filters =
             self.events("DynamoDB").filter_map(|(_, event)| event["FilterCriteria"]["Filters"].as_array());
@@ -92,8 +93,8 @@ pub enum RouteMatch {
 }
 
 impl Route {
-    /// The HTTP API's matching: a final slash is significant, a variable needs a segment that is not
-    /// empty, and `{proxy+}` takes whatever follows its slash, even nothing.
+    /// Matches a request by API Gateway's rules. A trailing slash is significant. A variable needs a
+    /// non-empty segment. `{proxy+}` takes everything after its slash, even an empty string.
     pub fn match_request(&self, method: &str, path: &str) -> Option<RouteMatch> {
         let Some(key) = &self.path else { return Some(RouteMatch::Default) };
         if self.method != "ANY" && self.method != method {
@@ -113,7 +114,7 @@ impl Route {
     }
 }
 
-/// The route that the HTTP API would pick.
+/// Returns the most specific matching route, which is the one that API Gateway picks.
 pub fn best_route<'r>(routes: &'r [Route], method: &str, path: &str) -> Option<&'r Route> {
     routes
         .iter()

@@ -1,3 +1,5 @@
+//! A company's lifecycle, members and configuration.
+
 mod config;
 mod lifecycle;
 mod members;

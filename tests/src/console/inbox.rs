@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::harness::{Browser, Page, TestApp};
 
-/// The page with every style and script that it leads a browser to fetch at once.
+/// Returns the size of the page, with every stylesheet and script that a browser fetches for it at once.
 async fn weight(browser: &Browser, page: &Page) -> usize {
     let mut waiting = [page.attributes("link", "href"), page.attributes("script", "src")].concat();
     let (mut bytes, mut seen) = (page.response.bytes.len(), BTreeSet::new());

@@ -1,4 +1,4 @@
-//! The console and portal as a browser without scripts meets them. `tests/browser` has the rest.
+//! The console and the portal, in a browser without JavaScript. `tests/browser` covers the scripts.
 
 mod inbox;
 mod portal;

@@ -38,7 +38,7 @@ async fn a_guests_reply_counts_as_the_customers_until_the_guest_expires() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let (acme, guest) = (app.create_company("acme").await, app.browser());
     let form = guest.get(FORM).await;
-    // A double click: the first answer, with its cookie, never arrives.
+    // This simulates a double click, in which the first response and its cookie never arrive.
     let (action, fields) = form.form("#request", &request("kim@example.com", "Help"));
     let cookie = format!("deskless_form={}", guest.cookie(FORM, "deskless_form"));
     app.browser().request("POST", &action, &fields, &[("cookie", &cookie)]).await.is(303);

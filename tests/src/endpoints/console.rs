@@ -7,19 +7,19 @@ use serde_json::json;
 use super::{CALLERS, CONFIDENTIAL, Fixture, INTERNAL, OUTSIDERS, Row, parse};
 use crate::harness::{Browser, Response, TestApp, text};
 
-/// These are sent with a member's password or link, whoever the caller.
+/// The table sends a member's password or link to these routes, whoever the caller is.
 const WITH_CREDENTIALS: [&str; 2] = ["/app/sign-in", "/app/invitation"];
 
 fn rows() -> Vec<Row> {
     parse(include_str!("console.txt"))
 }
 
-/// The API's world, with a browser for each caller and a ticket that the guest filed in the portal.
+/// The API's fixture, plus a browser for each caller and a ticket that the guest created in the portal.
 struct BrowserFixture {
     api: Fixture,
-    /// With the form tokens of the console and of the portal.
+    /// Each browser with its CSRF tokens for the console and the portal.
     browsers: Vec<(Browser, [String; 2])>,
-    /// What stands for `{ticket}`, and for a comment and a file of it, in the portal's paths.
+    /// The ticket, comment and file ids to use in the portal's paths.
     portal_ids: [(&'static str, String); 3],
 }
 
@@ -80,7 +80,7 @@ impl BrowserFixture {
         self.api.path(&in_portal.fold(route.to_owned(), |route, (pattern, id)| route.replace(pattern, id)))
     }
 
-    /// As a script sends it, so that a refusal is a status and no page.
+    /// Sends a request as the console's JavaScript does, so that a refusal is a status code and not a page.
     async fn send(&self, caller: usize, method: &str, route: &str, form: &str) -> Response {
         let (browser, tokens) = &self.browsers[caller];
         let csrf = ("csrf".to_owned(), tokens[usize::from(route.starts_with("/help/"))].clone());

@@ -11,9 +11,9 @@ use crate::harness::{Client, PASSWORD, TestApp, keys, text};
 
 const CALLERS: [&str; 11] =
     ["anon", "guest", "none", "req", "user", "idle", "agent", "admin", "owner", "rival", "root"];
-/// Stands in every text of Acme's that an outsider must never be shown.
+/// This word appears in all of Acme's text. An outsider must never see it.
 const CONFIDENTIAL: &str = "confidential";
-/// Stands in an internal note, which the requester must never be shown.
+/// This text appears in an internal note. The requester must never see it.
 const INTERNAL: &str = "for staff only";
 const OUTSIDERS: [&str; 4] = ["anon", "guest", "none", "rival"];
 
@@ -42,9 +42,11 @@ fn parse(table: &'static str) -> Vec<Row> {
     lines.map(row).collect()
 }
 
+/// One of every resource, and a client for each name in [`CALLERS`].
 struct Fixture {
     callers: [Client; CALLERS.len()],
-    /// For `$name` in a body, and for a path's parameter by its own name or else the segment before it.
+    /// The values for `$name` in a body, and for path parameters. A parameter is looked up by its own name,
+    /// or else by the segment before it.
     values: BTreeMap<&'static str, Value>,
 }
 
@@ -162,7 +164,7 @@ impl Fixture {
     }
 
     fn body(&self, template: &str) -> String {
-        // Backwards, so that a name is replaced before any that it starts with.
+        // Reverse order replaces a longer name before any name that is its prefix.
         self.values.iter().rev().fold(template.to_owned(), |body, (name, value)| {
             body.replace(&format!("${name}"), &value.to_string())
         })
@@ -229,12 +231,12 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// These change nothing of a company's, and are their own record.
+/// These routes change no company data, so they write no event.
 fn is_bookkeeping(route: &str) -> bool {
     ["refresh", "notifications/read", "realtime"].iter().any(|word| route.contains(word))
 }
 
-/// These are sent with a member's password or token, whoever the caller.
+/// The table sends a member's password or token to these routes, whoever the caller is.
 fn is_sign_in(route: &str) -> bool {
     ["login", "refresh"].iter().any(|word| route.contains(word))
 }

@@ -1,3 +1,5 @@
+//! Generates the permission table in `docs/permissions.md` from the policy.
+
 use deskless_auth::policy::{Action, Rank};
 
 use crate::harness::{assert_generated, project_file};

@@ -1,4 +1,4 @@
-//! What must hold of the table and the bucket once all background work is through.
+//! Invariants of the table and the bucket, which must hold once all background work is done.
 
 use std::collections::BTreeSet;
 
@@ -24,7 +24,7 @@ pub async fn assert_invariants(app: &TestApp) {
 
     let held = items.values().flat_map(|item| item["claims"]["L"].as_array()).flatten();
     let held: BTreeSet<_> = held.map(|claim| (field(&claim["M"], "pk"), field(&claim["M"], "sk"))).collect();
-    // A mail name is never given out again, and so outlives its company.
+    // A company's mail name is never reused, so its claim outlives the company.
     let is_claim = |(pk, sk): &&(String, String)| sk == "CLAIM" && !pk.starts_with("MAILBOX#");
     let claims = items.keys().filter(is_claim).chain(of_type("claim").map(|(key, _)| key));
     assert_eq!(claims.cloned().collect::<BTreeSet<_>>(), held);

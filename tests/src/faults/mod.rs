@@ -1,4 +1,7 @@
-//! The desk under all that DynamoDB can do to it.
+//! Behaviour when DynamoDB or the stream misbehaves.
+//!
+//! The property test below runs random actions against both the app (`simulation.rs`) and a simple model
+//! (`model.rs`). It then checks the stored data (`invariants.rs`).
 
 mod invariants;
 mod model;
@@ -14,7 +17,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::harness::Fault;
 
-/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` try more, and others.
+/// Set `PROPTEST_CASES` to run more cases, and `PROPTEST_RNG_SEED` to run different ones.
 #[test]
 fn random_work_in_two_companies_matches_the_model_under_faults() {
     let mut config = Config { failure_persistence: None, max_shrink_time: 20_000, ..Config::default() };

@@ -1,4 +1,4 @@
-//! The desk's rules, as simply as they can be put.
+//! A minimal in-memory model of the rules. The property test compares the app with it.
 
 use std::collections::BTreeSet;
 
@@ -18,10 +18,10 @@ pub enum Role {
 #[derive(Debug, Clone, Copy)]
 pub struct Step {
     pub actor: usize,
-    /// Whether the owner of the company concerned acts instead, so that most steps are allowed.
+    /// Whether the company's owner acts instead of `actor`. This keeps most steps from being refused.
     pub by_owner: bool,
     pub company: usize,
-    /// Counted round the tickets that there are.
+    /// An index into the tickets, taken modulo their number.
     pub ticket: usize,
     pub other: usize,
     pub action: Action,
@@ -42,7 +42,7 @@ pub enum Action {
     Leave,
     DeleteCompany,
     Read,
-    /// The stream and the schedule get their turn.
+    /// Runs the stream and the schedule.
     Settle,
 }
 
@@ -86,11 +86,12 @@ pub struct Ticket {
     pub requester: usize,
     pub assignee: Option<usize>,
     pub collaborators: BTreeSet<usize>,
-    /// Those who have left the staff since they were put on it, and may or may not be off it yet.
+    /// People who left the staff while they were on this ticket. The job that removes them may not have run
+    /// yet.
     pub leavers: BTreeSet<usize>,
     pub is_closed: bool,
     pub is_deleted: bool,
-    /// With whether each is a note.
+    /// Each comment's body, and whether it is an internal note.
     pub comments: Vec<(String, bool)>,
     pub files: usize,
 }
@@ -100,11 +101,12 @@ pub enum Access {
     Staff,
     Customer,
     Denied,
-    /// It depends on how far a job has come.
+    /// The access depends on how far a background job has come.
     Unknown,
 }
 
 pub struct Model {
+    /// Each person's company and role.
     pub memberships: [Option<(usize, Role)>; PEOPLE],
     pub tickets: Vec<Ticket>,
 }
@@ -137,7 +139,8 @@ impl Model {
         }
     }
 
-    /// Takes a step, and says whether it is allowed. `None` leaves one untried whose outcome is open.
+    /// Applies a step, and returns whether it is allowed. `None` means that the outcome cannot be predicted,
+    /// so the step must be skipped.
     pub fn apply(&mut self, step: Step, label: &str) -> Option<bool> {
         let Step { actor, company, other, .. } = step;
         match step.action {

@@ -1,4 +1,4 @@
-//! Taking the same steps on a desk and in the model.
+//! Runs the same steps against the app and the model, and compares the results.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -10,18 +10,18 @@ use super::model::{Access, Action, Model, Role, Step};
 use crate::harness::{Client, Fault, Response, TestApp, column, text};
 
 const SLUGS: [&str; 2] = ["acme", "rival"];
-/// Enough for the SDK's own retries to run out now and then.
+/// Faults are frequent enough that the SDK's own retries sometimes run out.
 const FAULT_ONE_IN: usize = 3;
 
 struct Simulation {
     app: TestApp,
     people: Vec<Client>,
     model: Model,
-    /// Of the model's tickets.
+    /// The v1 path of each ticket in the model.
     paths: Vec<String>,
 }
 
-/// Gives the kinds of fault that were met.
+/// Runs the steps, and returns the kinds of fault that were injected.
 pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
     let (app, mut people) = (TestApp::start_with_long_lived_tokens().await, Vec::new());
     for slug in SLUGS {
@@ -42,7 +42,7 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
         simulation.run_step(*step, &format!("word{index}")).await;
     }
     simulation.app.proxy.clear_faults();
-    // Long enough for every lease, retry and second sweep.
+    // This is long enough for every lease to expire, and for every retry and second clean-up pass to run.
     for _ in 0..4 {
         simulation.app.settle().await;
         simulation.app.advance_clock(Duration::from_hours(7));
@@ -52,7 +52,7 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
     simulation.app.proxy.injected_faults()
 }
 
-/// Repeats a request for as long as it is told to, and says whether it had to.
+/// Retries a request for as long as it gets a 503. Also returns whether it had to retry.
 async fn send_with_retries(who: &Client, method: &str, path: &str, body: &Value) -> (Response, bool) {
     for tries in 0.. {
         let response = who.send(method, path, body.to_string()).await;
@@ -84,7 +84,7 @@ impl Simulation {
         step.actor = self.model.owner(company).filter(|_| by_owner).unwrap_or(step.actor);
         match step.action {
             Action::Read => self.check_reads(step.actor, step.ticket).await,
-            // A tick that fails is made up for by the next.
+            // A failed run of the schedule is harmless, because the next one does its work.
             Action::Settle => drop(self.app.stack.settle().await),
             _ => self.act(step, label).await,
         }
@@ -127,7 +127,7 @@ impl Simulation {
             Action::Read | Action::Settle => unreachable!(),
         };
         let (response, was_repeated) = send_with_retries(&actor, method, &path, &body).await;
-        // A repeat may be refused because the first try got through. The comparison at the end tells.
+        // A retry may be refused because the first attempt succeeded. The final comparison checks that.
         assert!(
             (response.status < 300) == is_allowed || (is_allowed && was_repeated),
             "{step:?}: {} {}",
@@ -168,7 +168,8 @@ impl Simulation {
         }
     }
 
-    /// A list may lack what an index has not yet got, and must never hold too much.
+    /// Checks what `person` can read. A list may lack a ticket because an index lags, but must never show a
+    /// forbidden one.
     async fn check_reads(&self, person: usize, index: usize) {
         let sees = |title: &String, least: &[Access]| {
             let ticket = self.model.tickets.iter().find(|ticket| ticket.title == *title).unwrap();

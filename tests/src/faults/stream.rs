@@ -1,3 +1,5 @@
+//! Stream records that arrive twice or out of order, or that cannot be read.
+
 use serde_json::{Value, json};
 
 use crate::harness::{TestApp, assert_has, column};

@@ -1,3 +1,5 @@
+//! DynamoDB errors are retried, and become a 503 if they persist.
+
 use serde_json::json;
 
 use crate::harness::{Fault, TestApp, column};
@@ -15,7 +17,7 @@ async fn transaction_conflicts_are_retried_and_a_lost_response_applies_once() {
     app.proxy.inject("TransactWriteItems", Fault::ResponseLost, 1);
     app.create_account("not.reported.as.a.duplicate").await;
 
-    // The repeat of a commit is itself cancelled.
+    // The retry of a commit is itself cancelled by a conflict.
     let ticket = acme.owner.create_ticket(&acme, "Help").await;
     app.proxy.inject("TransactWriteItems", Fault::ResponseLost, 1);
     app.proxy.inject("TransactWriteItems", Fault::TransactionConflict, 1);
@@ -61,7 +63,8 @@ async fn a_persistent_fault_is_a_503_on_every_api_and_a_repeat_applies_once() {
             app.anon.post("/users/guest/create", json!({"company_id": acme.uuid})),
         );
         for response in <[_; 5]>::from(responses) {
-            // Of two edits alike, one may find that the other's lost commit has done its work.
+            // The two edits are identical. One may succeed because the other's commit went through although
+            // its response was lost.
             let is_done = fault == Fault::ResponseLost
                 && response.status == 200
                 && response.request.starts_with("PATCH");

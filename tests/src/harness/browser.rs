@@ -1,4 +1,4 @@
-//! A browser without scripts: it keeps cookies, follows redirects and sends the forms that it is shown.
+//! A browser without JavaScript. It keeps cookies, follows redirects and submits forms.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -26,7 +26,7 @@ impl TestApp {
         Browser { client: self.anon.clone(), cookies: Mutex::default() }
     }
 
-    /// Signed in to the console.
+    /// Returns a browser in which `person` is signed in to the console.
     pub async fn signed_in_browser(&self, person: &Client) -> Browser {
         let browser = self.browser();
         browser
@@ -47,12 +47,12 @@ impl Browser {
         self.follow(url, self.request("GET", url, &[], &[]).await).await
     }
 
-    /// Opens `url` and sends its form `id` with these fields changed.
+    /// Opens `url` and submits the form with this `id`. The values in `typed` replace the form's own.
     pub async fn send_form(&self, url: &str, id: &str, typed: &[(&str, &str)]) -> Page {
         self.submit(&self.get(url).await, &format!("#{id}"), typed).await
     }
 
-    /// Opens `url` and presses the button whose form's action ends so.
+    /// Opens `url` and submits the form whose action ends with `action`.
     pub async fn press(&self, url: &str, action: &str) -> Page {
         self.submit(&self.get(url).await, &format!("form[action$='{action}']"), &[]).await
     }
@@ -134,7 +134,8 @@ impl Page {
         self.form(form, &[]).1.into_iter().find(|(other, _)| other == name).unwrap_or_default().1
     }
 
-    /// The form's action and what it would send. An empty value unticks a checkbox.
+    /// Returns the form's action and the fields that it would submit. An empty value in `typed` clears a
+    /// checkbox.
     #[track_caller]
     pub fn form(&self, selector: &str, typed: &[(&str, &str)]) -> (String, Fields) {
         let [wanted, controls, options, selected] =

@@ -1,3 +1,5 @@
+//! An HTTP client that acts as one person, and its responses.
+
 use std::net::{IpAddr, Ipv4Addr};
 
 use reqwest::Method;
@@ -50,7 +52,7 @@ impl Client {
         client
     }
 
-    /// The same caller at the client address 127.0.1.`host`.
+    /// Returns the same caller with the source address 127.0.1.`host`.
     pub fn with_source_ip(&self, host: u8) -> Self {
         Self { http: http_client(Ipv4Addr::new(127, 0, 1, host)), ..self.clone() }
     }
@@ -79,7 +81,7 @@ impl Client {
         self.send("PATCH", path, body.to_string()).await
     }
 
-    /// `path` may also be a whole URL, as a reply gave it.
+    /// Sends a request. `path` may also be a full URL, such as one from a response.
     pub async fn send(&self, method: &str, path: &str, body: impl Into<Vec<u8>>) -> Response {
         let url = if path.starts_with('/') { format!("{}{path}", self.base) } else { path.to_owned() };
         assert!(url.starts_with("http://127.0.0.1:"), "tests stay on loopback: {url}");
@@ -123,7 +125,7 @@ fn http_client(address: Ipv4Addr) -> reqwest::Client {
 }
 
 impl Response {
-    /// Asserts the status and gives the body.
+    /// Asserts the status and returns the JSON body.
     #[track_caller]
     pub fn is(self, status: u16) -> Value {
         assert_eq!(self.status, status, "{} answered {:.600}", self.request, self.text());
@@ -134,7 +136,7 @@ impl Response {
         String::from_utf8_lossy(&self.bytes).into_owned()
     }
 
-    /// The header's value, or nothing.
+    /// Returns the header's value, or an empty string if it is missing.
     pub fn header(&self, name: &str) -> &str {
         self.headers.get(name).map_or("", |value| value.to_str().unwrap())
     }

@@ -1,4 +1,4 @@
-//! What DynamoDB does and the embedded engine never would.
+//! Failures and delays that real DynamoDB has, and that the embedded engine never produces.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -13,21 +13,22 @@ pub enum Fault {
     ServerError,
     /// The call never arrives.
     Timeout,
-    /// The call takes effect, and its answer never arrives.
+    /// The call takes effect, but its response never arrives.
     ResponseLost,
     /// A batch handles only its first item.
     Unprocessed,
     /// A query stops after one item.
     ShortPage,
-    /// A query finds nothing yet, and says to go on.
+    /// A query returns no items, but has a `LastEvaluatedKey`.
     EmptyPage,
-    /// An index answers as it did the last time that it lagged, or as if it were empty.
+    /// An index query returns stale data: its result from the last time that it lagged, or no items.
     IndexLag,
 }
 
-/// By request.
+/// The results that [`Fault::IndexLag`] returns next, keyed by request.
 pub type EarlierResponses = Arc<Mutex<HashMap<String, TableResponse>>>;
 
+/// Picks a random fault for about one call in `one_in`.
 pub struct FaultPlan {
     pub random: fastrand::Rng,
     pub one_in: usize,
@@ -112,7 +113,7 @@ impl Fault {
     }
 }
 
-/// A key from which the query would go on with all that it has to give, if there is one.
+/// Returns a start key that lies before all of the query's results, if there is one.
 fn key_before_all(request: &Value, response: &TableResponse) -> Option<Value> {
     let (values, index) = (&request["ExpressionAttributeValues"], request["IndexName"].as_str());
     let bound = values.get(if request["ScanIndexForward"] == false { ":high" } else { ":low" });

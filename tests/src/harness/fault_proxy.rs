@@ -1,4 +1,4 @@
-//! The tests' tap between the SDK and the table.
+//! The tests' [`Interceptor`]. It injects faults, measures what requests cost, and checks IAM permissions.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -10,10 +10,10 @@ use serde_json::Value;
 use super::fault::{EarlierResponses, Fault, FaultPlan};
 use super::iam;
 
-/// What some requests cost.
+/// The DynamoDB work that some requests caused.
 #[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
 pub struct Cost {
-    /// The longest chain of calls of which each began after the one before was answered.
+    /// The longest chain of sequential calls. Calls that are made in parallel count as one.
     pub round_trips: usize,
     pub items_read: usize,
     pub writes: usize,
@@ -27,7 +27,7 @@ struct State {
     cost: Cost,
     measuring: bool,
     in_flight: usize,
-    /// Counts the times that no call has been under way.
+    /// How often the number of calls in flight has dropped to zero.
     idle_count: tokio::sync::watch::Sender<usize>,
     faults: Vec<(&'static str, Fault, usize)>,
     plan: Option<FaultPlan>,
@@ -39,12 +39,12 @@ struct State {
 }
 
 impl FaultProxy {
-    /// Makes the next `times` calls of `operation` go wrong.
+    /// Makes the next `times` calls of `operation` fail with `fault`.
     pub fn inject(&self, operation: &'static str, fault: Fault, times: usize) {
         self.state().faults.push((operation, fault, times));
     }
 
-    /// From now on, about one call in `one_in` meets a fault of any kind.
+    /// Injects a random fault into about one call in `one_in`, until [`FaultProxy::clear_faults`] is called.
     pub fn inject_randomly(&self, seed: u64, one_in: usize) {
         self.state().plan = Some(FaultPlan { random: fastrand::Rng::with_seed(seed), one_in });
     }
@@ -112,7 +112,7 @@ impl Interceptor for FaultProxy {
         let (shared, earlier_responses) = (self.0.clone(), state.earlier_responses.clone());
         let in_flight = InFlightCall::start(&shared, &mut state);
         Box::pin(async move {
-            // Calls that are made together all get here before any is answered.
+            // Yielding lets all parallel calls start before any of them is answered.
             tokio::task::yield_now().await;
             let response = match fault {
                 Some(fault) => fault.apply(call, engine, &earlier_responses).await,
@@ -129,8 +129,8 @@ impl Interceptor for FaultProxy {
     }
 }
 
-/// A call under way. While measuring, calls that were made together are answered together, or a quick
-/// branch of a request would seem to lengthen a slow one.
+/// A call in flight. During a measurement, parallel calls are answered together. Otherwise a fast branch of a
+/// request could be counted as an extra round trip of a slow branch.
 struct InFlightCall(Arc<Mutex<State>>, usize);
 
 impl InFlightCall {

@@ -1,4 +1,4 @@
-//! The people, companies and tickets that most stories start from.
+//! Shortcuts that create people, companies and tickets through the API, and that perform common actions.
 
 use deskless_app::background::operator;
 use deskless_app::identity::people::{NewUser, ProfileFields};
@@ -11,6 +11,7 @@ pub const PASSWORD: &str = "SecurePass123!";
 
 /// A company with its owner.
 pub struct TestCompany {
+    /// The company's integer id.
     pub id: Value,
     pub uuid: String,
     pub slug: String,
@@ -18,7 +19,7 @@ pub struct TestCompany {
 }
 
 pub struct TestTicket {
-    /// On the ticketing surface.
+    /// The ticket's path in the ticketing API.
     pub path: String,
     pub v1_path: String,
     pub uuid: String,
@@ -46,7 +47,7 @@ impl TestApp {
         self.anon.register_company(slug).await
     }
 
-    /// Registers someone and gives them `role` in `team`.
+    /// Registers an account and gives it `role` in `company`.
     pub async fn add_member(&self, company: &TestCompany, name: &str, role: &str) -> Client {
         let person = self.create_account(name).await;
         company.owner.assign_role(&person, role).await.is(200);
@@ -63,12 +64,13 @@ impl Client {
         self.sign_in(&email, PASSWORD).await
     }
 
+    /// Signs in through the ticketing API, whose refresh token is reusable.
     pub async fn sign_in(&self, email: &str, password: &str) -> Client {
         let tokens = self.post("/token/", json!({"email": email, "password": password})).await.is(200);
         self.with_tokens(&json!({"access_token": tokens["access"], "refresh_token": tokens["refresh"]})).await
     }
 
-    /// Registers an owner, who founds `slug`.
+    /// Registers an account, which then creates the company `slug` and becomes its owner.
     pub async fn register_company(&self, slug: &str) -> TestCompany {
         let owner = self.register(&format!("{slug}.owner")).await;
         let body =
@@ -82,7 +84,7 @@ impl Client {
         }
     }
 
-    /// Whoever holds the `access_token` and `refresh_token` in `tokens`.
+    /// Returns a client for the session whose `access_token` and `refresh_token` are in `tokens`.
     pub async fn with_tokens(&self, tokens: &Value) -> Client {
         let mut person = self.with_token(&text(&tokens["access_token"]));
         let me = person.get("/api/v1/me").await.is(200);
@@ -91,7 +93,7 @@ impl Client {
         person
     }
 
-    /// Signs in with a refresh token that rotates.
+    /// Signs in through the v1 API, whose refresh token rotates.
     pub async fn sign_in_v1(&self, email: &str) -> Client {
         self.with_tokens(
             &self.post("/api/v1/auth/login", json!({"email": email, "password": PASSWORD})).await.is(200),
@@ -119,7 +121,7 @@ impl Client {
         self.post("/api/v1/auth/logout", json!({})).await.is(204);
     }
 
-    /// Makes an API key. Gives its holder, and the path that revokes it.
+    /// Creates an API key. Returns a client that uses it, and the path that revokes it.
     pub async fn create_api_key(&self, role: &str) -> (Client, String) {
         let key = self.post("/api/v1/api-keys", json!({"name": "Program", "role": role})).await.is(201);
         (self.with_token(&text(&key["key"])), format!("/api/v1/api-keys/{}", text(&key["id"])))
@@ -183,7 +185,7 @@ impl Client {
         self.post(&ticket.subpath("comments"), json!({"body": body, "visibility": "internal"})).await.is(201)
     }
 
-    /// Makes a department with these members and roles, and gives its id.
+    /// Creates a department with these members and roles, and returns its id.
     pub async fn create_department(&self, name: &str, members: &[(&Client, &str)]) -> String {
         let id = text(&self.post("/api/v1/departments", json!({"name": name})).await.is(201)["id"]);
         for (member, role) in members {
@@ -202,7 +204,7 @@ impl Client {
         self.delete(&ticket.subpath(&format!("collaborators/{}", person.uuid))).await
     }
 
-    /// The types of the unread notifications, oldest first, which are then marked as read.
+    /// Returns the types of the unread notifications, oldest first, and marks them as read.
     pub async fn take_notifications(&self) -> Vec<String> {
         let unread = self.list("/api/v1/notifications?unread=true").await;
         self.post("/api/v1/notifications/read", json!({})).await.is(204);
@@ -238,7 +240,7 @@ impl TestCompany {
 }
 
 impl TestTicket {
-    /// The v1 path of something under the ticket.
+    /// Returns the v1 path of a sub-resource, such as `comments`.
     pub fn subpath(&self, rest: &str) -> String {
         format!("{}/{rest}", self.v1_path)
     }

@@ -1,4 +1,4 @@
-//! Holds each call to AWS against its function's policy in the template.
+//! Checks each call to AWS against the calling function's IAM policy in the template.
 
 use deskless_local::template::TEMPLATE;
 use deskless_local::{BucketCall, TableCall};
@@ -12,7 +12,7 @@ pub fn missing_for_table(call: &TableCall) -> Vec<String> {
     let resource = request["IndexName"]
         .as_str()
         .map_or("${Table.Arn}".to_owned(), |index| format!("${{Table.Arn}}/index/{index}"));
-    // IAM knows no transactions, only the actions inside them.
+    // IAM has no action for a transaction. It checks the actions inside it.
     let actions: Vec<String> = match request["TransactItems"].as_array() {
         Some(items) => {
             items.iter().flat_map(super::keys).map(|action| format!("dynamodb:{action}Item")).collect()
@@ -25,7 +25,7 @@ pub fn missing_for_table(call: &TableCall) -> Vec<String> {
 pub fn missing_for_bucket(call: BucketCall) -> Vec<String> {
     let object = &*format!("${{Bucket.Arn}}/{}", call.key);
     let needs = match call.method {
-        // Without the second, a missing object is a 403.
+        // Without `ListBucket`, S3 answers 403 instead of 404 for a missing object.
         "GET" | "HEAD" => vec![("s3:GetObject", object), ("s3:ListBucket", "${Bucket.Arn}")],
         "PUT" => vec![("s3:PutObject", object)],
         "DELETE" => vec![("s3:DeleteObject", object)],
@@ -37,7 +37,7 @@ pub fn missing_for_bucket(call: BucketCall) -> Vec<String> {
         .collect()
 }
 
-/// For a call to Lambda, SES or the WebSocket API.
+/// Returns the missing permission, if any, for a call to Lambda, SES or the WebSocket API.
 pub fn missing_for_path(function: &str, path: &str) -> Option<String> {
     let arn = |service, rest: &str| {
         format!("arn:${{AWS::Partition}}:{service}:${{AWS::Region}}:${{AWS::AccountId}}:{rest}")
@@ -73,7 +73,7 @@ fn missing_permission(function: &str, action: &str, resource: &str) -> Option<St
     (!is_allowed).then(|| format!("{action} on {resource} to {function}"))
 }
 
-/// IAM takes one value wherever it takes a list.
+/// IAM accepts a single value wherever it accepts a list.
 fn as_list(value: &Value) -> &[Value] {
     value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
 }

@@ -1,4 +1,4 @@
-//! A stand-in for Lambda's runtime API, under which a function's own binary handles one event.
+//! A fake Lambda runtime API. It runs a function's real binary on one event.
 
 use axum::Router;
 use axum::http::{HeaderMap, StatusCode, Uri};
@@ -12,15 +12,15 @@ use tokio::sync::mpsc;
 use crate::harness::process::{command, env_file};
 use crate::harness::{TestApp, iam, project_file, text};
 
-/// What the stand-in for SES calls the mail that it is given.
+/// The message id that the fake SES gives to every mail.
 pub const SES_ID: &str = "0102018c-1f2e3d4c-5b6a-4798-8a9b-0c1d2e3f4a5b-000000";
 
 pub struct Invocation {
     pub response: Value,
     pub log: String,
-    /// Zero where the system does not tell.
+    /// The peak memory of the process, or zero if the system does not report it.
     pub peak_kib: usize,
-    /// What it asked of Lambda, SES and the WebSocket API.
+    /// The function's calls to Lambda, SES and the WebSocket API.
     pub calls: Vec<Value>,
 }
 
@@ -42,7 +42,7 @@ pub async fn invoke_with(app: &TestApp, function: &str, event: String, extra: &[
         ];
         (headers, event)
     };
-    // Stands in for the other AWS services too, and notes what they are asked.
+    // The same server fakes the other AWS services, and records their requests.
     let (note, mut noted) = mpsc::unbounded_channel();
     let other_service = async move |uri: Uri, headers: HeaderMap, body: String| {
         let mode = headers.get("x-amz-invocation-type").map(|mode| mode.to_str().unwrap().to_owned());

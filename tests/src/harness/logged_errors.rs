@@ -1,6 +1,7 @@
-//! Collecting the errors that background work logs.
+//! Collects the errors that background work logs.
 //!
-//! A failed stream record, job, alarm or mail is logged and tried again later, so no caller sees it.
+//! A failed stream record, job, alarm or mail is logged and retried later. No caller sees the error, so tests
+//! must read the log.
 
 use std::io::Write;
 use std::sync::{Arc, Mutex, Once};
@@ -32,7 +33,8 @@ pub async fn logged_by(work: impl Future<Output = anyhow::Result<()>>) -> Vec<St
     log.lines().map(str::to_owned).chain(returned).collect()
 }
 
-/// `tracing` can switch a log statement off for good if its first use is on a thread without a subscriber.
+/// Installs a global subscriber. Without one, `tracing` may disable a log statement permanently if its first
+/// use is on a thread with no subscriber.
 pub fn enable_logging() {
     static ENABLED: Once = Once::new();
     ENABLED.call_once(|| tracing_subscriber::fmt().with_max_level(Level::ERROR).with_test_writer().init());

@@ -1,4 +1,4 @@
-//! Reading the mail that a desk sends.
+//! Reads the mail that the app sends, from its outbox or from a fake SMTP server.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -37,7 +37,7 @@ impl Mail {
         }
     }
 
-    /// Unfolded, and empty if there is none.
+    /// Returns a header's unfolded value, or an empty string if it is missing.
     pub fn header(&self, name: &str) -> String {
         let message = MessageParser::new().parse(&self.raw).unwrap();
         let value =
@@ -77,7 +77,7 @@ impl TestApp {
         self.anon.with_tokens(&tokens).await
     }
 
-    /// As [`TestApp::take_mails`], where exactly one is expected.
+    /// Like [`TestApp::take_mails`], but asserts that there is exactly one.
     pub async fn take_mail(&self) -> Mail {
         let mut mails = self.take_mails().await;
         assert_eq!(mails.len(), 1, "{mails:#?}");
@@ -85,11 +85,11 @@ impl TestApp {
     }
 }
 
-/// A mail server on loopback. It refuses `nobody@` for good.
+/// An SMTP server on loopback. It permanently rejects `nobody@`, and any mail with a file named `setup.exe`.
 #[derive(Clone, Default)]
 pub struct SmtpServer {
     pub url: String,
-    /// How many more recipients it turns away for now.
+    /// How many more recipients get a temporary failure.
     pub busy_for: Arc<AtomicUsize>,
     received: Arc<Mutex<Vec<Mail>>>,
 }

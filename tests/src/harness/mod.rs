@@ -1,4 +1,24 @@
-//! What the tests are written with.
+//! The test harness. A typical test looks like this:
+//!
+//! ```text
+//! let app = TestApp::start().await;
+//! let acme = app.create_company("acme").await;
+//! let ticket = app.anon.create_ticket(&acme, "Help").await;
+//! app.settle().await;
+//! acme.owner.get(&ticket.v1_path).await.is(200);
+//! ```
+//!
+//! # Terms
+//!
+//! - A [`TestApp`] is a local stack in a temporary folder, with a clock that the test moves.
+//! - A [`Client`] calls the API as one person. `app.anon` is the anonymous client. [`Response::is`] asserts
+//!   the status and returns the JSON body.
+//! - A [`Browser`] uses the console and the portal without JavaScript.
+//! - To *settle* is to run all background work that is due: the stream, the schedule, mail and webhooks. None
+//!   of it runs until the test calls [`TestApp::settle`].
+//! - The *fault proxy*, `app.proxy`, sees every call to DynamoDB and S3. It injects a [`Fault`], counts round
+//!   trips, and checks each call against the IAM policies in the template.
+//! - A *fixture* is a shortcut that creates a person, company or ticket through the API (`fixtures.rs`).
 
 mod browser;
 mod client;
@@ -29,7 +49,7 @@ pub fn project_file(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
-/// Holds a generated file against what it should be now. `UPDATE_GENERATED=1` rewrites it.
+/// Asserts that a generated file is up to date. With `UPDATE_GENERATED=1` it rewrites the file first.
 pub fn assert_generated(path: &str, expected: &str) {
     if std::env::var_os("UPDATE_GENERATED").is_some() {
         std::fs::write(project_file(path), expected).unwrap();
@@ -60,7 +80,7 @@ pub fn column(items: &Value, field: &str) -> Value {
         .collect()
 }
 
-/// A string's content, or any other value as JSON: how it would stand in a path.
+/// Returns a string without its quotes, or any other value as JSON. This is how a value appears in a URL.
 pub fn text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }

@@ -11,7 +11,8 @@ use tokio::process::{Child, ChildStdout, Command};
 
 use super::{Client, project_file, text};
 
-/// Cargo builds only a test's own package for it, so the rest are built here, once.
+/// The path of each binary. `cargo test` does not build other packages' binaries, so they are built here,
+/// once.
 static BINARIES: LazyLock<HashMap<String, PathBuf>> = LazyLock::new(|| {
     let mut cargo = std::process::Command::new(env!("CARGO"));
     // Build scripts watch some of these, and would run again if they saw this package's values.
@@ -37,12 +38,12 @@ static BINARIES: LazyLock<HashMap<String, PathBuf>> = LazyLock::new(|| {
         .collect()
 });
 
-/// A binary with an empty environment, which dies with the test.
+/// Returns a command for `binary` with an empty environment. The process is killed when the test ends.
 pub fn command(binary: &str) -> Command {
     prepared(Command::new(&BINARIES[binary]))
 }
 
-/// As [`command`], where asking for more than `mebibytes` of memory ends the process.
+/// Like [`command`], but the process dies if it allocates more than `mebibytes`.
 pub fn capped_command(binary: &str, mebibytes: usize) -> Command {
     let mut shell = Command::new("/bin/sh");
     shell

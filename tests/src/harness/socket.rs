@@ -58,7 +58,8 @@ impl Socket {
         serde_json::from_str(message.unwrap().unwrap().to_text().unwrap()).unwrap()
     }
 
-    /// All that has been sent so far, as "kind of channel: event", sorted. It ends at the answer to a ping.
+    /// Returns all messages so far as "channel kind: event", sorted. It sends a ping and reads up to the
+    /// pong, so it never needs to sleep.
     pub async fn received_events(&mut self) -> Vec<String> {
         let (mut received, mut message) = (Vec::new(), self.request("ping", "").await);
         while message["event"] != "pong" {

@@ -1,3 +1,5 @@
+//! Starts a local stack for one test, runs its background work, and inspects its table.
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,8 +16,8 @@ use super::{Client, Fault, logged_errors, text};
 /// Every item of the table by its key, in DynamoDB's JSON.
 pub type Items = BTreeMap<(String, String), Value>;
 
-/// A stack in a temporary folder. Background work runs only in [`TestApp::settle`], and every call to
-/// the table is held against its function's policy in the template.
+/// A local stack in a temporary folder. Background work runs only in [`TestApp::settle`]. When it is dropped,
+/// the test fails if any function made a call that its IAM policy in the template does not allow.
 pub struct TestApp {
     pub stack: Stack,
     pub anon: Client,
@@ -29,13 +31,13 @@ impl TestApp {
         Self::start_with(|_| {}).await
     }
 
-    /// With access tokens that outlast a test which moves the clock by weeks.
+    /// Starts with access tokens that stay valid when a test moves the clock by weeks.
     pub async fn start_with_long_lived_tokens() -> Self {
         Self::start_with(|options| options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000"))
             .await
     }
 
-    /// With the rate limits that are otherwise off.
+    /// Starts with the default rate limits. Other tests run with them off.
     pub async fn start_with_rate_limits() -> Self {
         Self::start_with(|options| options.environment = Environment::default()).await
     }
@@ -74,20 +76,20 @@ impl TestApp {
         Self::start_in(data, adjust).await
     }
 
-    /// Runs all background work that is due. The test fails if any of it does.
+    /// Runs all background work that is due. The test fails if that work logs an error.
     pub async fn settle(&self) {
         let failures = logged_errors::logged_by(self.stack.settle()).await;
         assert!(failures.is_empty(), "background work failed: {failures:#?}");
     }
 
-    /// As [`TestApp::settle`], where some work must fail, and every failure must say `expected`.
+    /// Settles, and asserts that some work fails and that every error contains `expected`.
     pub async fn settle_failing(&self, expected: &str) {
         let failures = logged_errors::logged_by(self.stack.settle()).await;
         let is_expected = !failures.is_empty() && failures.iter().all(|failure| failure.contains(expected));
         assert!(is_expected, "expected {expected:?}, and got {failures:#?}");
     }
 
-    /// Hands `records` to the stream's function again. The test fails if any of them does.
+    /// Passes `records` to the `stream` function again. The test fails if any of them fails.
     pub async fn replay(&self, records: Vec<Value>) {
         let failures = logged_errors::logged_by(self.stack.deliver_stream_records(records)).await;
         assert!(failures.is_empty(), "a replayed record failed: {failures:#?}");
@@ -101,7 +103,7 @@ impl TestApp {
         self.clock.set_back(by);
     }
 
-    /// Settles now, and again once the jobs' second sweeps are due.
+    /// Settles, moves the clock until the jobs' second clean-up passes are due, and settles again.
     pub async fn settle_fully(&self) {
         self.settle().await;
         self.advance_clock(Duration::from_mins(6));
@@ -123,7 +125,8 @@ impl TestApp {
         self.items().await.into_values().filter(|item| item["type"]["S"] == tag).collect()
     }
 
-    /// The type and key of each item, and the key of each object in the bucket, that holds `text` in any letter case.
+    /// Searches the table and the bucket for `text`, ignoring case. Returns the type and key of each item
+    /// that contains it, and the path of each object.
     pub async fn find_stored_text(&self, text: &str) -> Vec<String> {
         let items = self.items().await.into_iter().map(|((pk, sk), item)| {
             (format!("{} {pk} {sk}", super::text(&item["type"]["S"])), item.to_string())
@@ -137,7 +140,7 @@ impl TestApp {
         holding.map(|(place, _)| place).collect()
     }
 
-    /// Puts the table back as it was.
+    /// Restores the table to a snapshot from [`TestApp::items`].
     pub async fn restore(&self, earlier: &Items) {
         self.restore_from(&self.items().await, earlier).await;
     }

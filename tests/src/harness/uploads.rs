@@ -1,4 +1,4 @@
-//! Uploading real bytes.
+//! Uploads attachments with real bytes. An upload has three steps: start it, PUT the bytes, and complete it.
 
 use std::path::PathBuf;
 
@@ -25,7 +25,8 @@ impl Client {
 }
 
 impl TestApp {
-    /// PUTs `bytes` as an announcement on either surface says to. The length is that of the bytes.
+    /// PUTs `bytes` to the presigned URL in `upload`, which is a response of the v1 or admin API. The
+    /// `content-length` is that of `bytes`, whatever size was declared.
     pub async fn upload(&self, upload: &Value, bytes: &[u8]) -> Response {
         let either = |v1, admin| upload.get(v1).unwrap_or_else(|| &upload[admin]);
         let headers = either("upload_headers", "uploadHeaders")
@@ -41,7 +42,7 @@ impl TestApp {
             .await
     }
 
-    /// Announces, uploads and completes a file whose content is its name.
+    /// Performs all three steps for a file whose content is its name.
     pub async fn attach(
         &self,
         uploader: &Client,

@@ -1,3 +1,5 @@
+//! People, sessions, invitations, API keys and rate limits. These rules hold on every API.
+
 mod api_keys;
 mod contacts;
 mod invitations;

@@ -9,7 +9,7 @@ async fn log_in(client: &Client, email: &str, password: &str) -> u16 {
     client.post("/api/v1/auth/login", json!({"email": email, "password": password})).await.status
 }
 
-/// Five wrong passwords from each of eleven addresses. Gives how many were answered.
+/// Sends five wrong passwords from each of eleven addresses. Returns how many were not rate limited.
 async fn guess_from_everywhere(app: &TestApp, email: &str) -> usize {
     let mut answered = 0;
     for stranger in (100..111).map(|host| app.anon.with_source_ip(host)) {

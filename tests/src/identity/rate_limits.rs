@@ -16,7 +16,7 @@ async fn no_minute_of_any_alignment_holds_more_than_the_limit() {
         app.advance_clock(Duration::from_secs(10));
     }
     assert!(admitted.len() >= 25, "the limit frees up again: {admitted:?}");
-    // One step of slack, for the real time that the test takes.
+    // One step is allowed as slack, because real time passes during the test.
     assert!(admitted.windows(6).all(|six| six[5] - six[0] >= 50), "{admitted:?}");
 }
 

@@ -9,7 +9,8 @@ use crate::harness::{Client, PASSWORD, TestApp, assert_has, column, text};
 
 const ON_EACH_API: [&str; 4] = ["/profiles/", "/users/me", "/api/v1/me", "/auth/verify"];
 
-/// An access and a refresh token from each route that hands them out, with the access token's minutes.
+/// Signs in through each route that issues tokens. Returns each client with its access token's lifetime in
+/// minutes.
 async fn every_session(app: &TestApp) -> Vec<(Client, u64)> {
     let acme = app.create_company("acme").await;
     let login = json!({"email": acme.owner.email, "password": PASSWORD});

@@ -1,4 +1,4 @@
-//! What an import makes of its rows.
+//! How an import turns rows into tickets.
 
 use std::time::Duration;
 

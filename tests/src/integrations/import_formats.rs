@@ -1,4 +1,4 @@
-//! Files as people save them.
+//! An import reads the encodings, separators and date formats that real files have.
 
 use serde_json::{Value, json};
 
@@ -51,7 +51,7 @@ async fn every_way_of_saving_gives_the_tickets_of_the_clean_file() {
         ("lines", format!("\u{feff}{}\r\n\r\n{}", objects[0], objects[1]).into()),
     ];
     for (name, bytes) in variants {
-        // A row with no id is known by what it says.
+        // A row with no id is identified by its content.
         let output = app.import(&acme.owner, bytes, &[]).await;
         assert_eq!(
             output.stdout, "Imported 0 tickets; 2 already there; 0 bad.\n",

@@ -1,4 +1,4 @@
-//! Moving in and out, and connecting other programs.
+//! Webhooks, and the `import` and `export` commands.
 
 mod export;
 mod import;
@@ -50,7 +50,8 @@ impl TestApp {
         self.run_cli(who, &[&["import", "tickets"], flags].concat()).await
     }
 
-    /// The company's export, without what differs between two companies that hold the same.
+    /// Exports the company's tickets, without the ids that differ between two companies with the same
+    /// content.
     async fn exported(&self, who: &Client) -> Vec<Value> {
         let ticket = |line| {
             let mut ticket: Value = serde_json::from_str(line).unwrap();

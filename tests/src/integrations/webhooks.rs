@@ -13,13 +13,13 @@ use crate::harness::{Client, TestApp, assert_has, column, keys, text};
 #[derive(Default)]
 struct Receiver {
     status: AtomicU16,
-    /// Answers wait for this.
+    /// The receiver does not respond while a test holds the write lock.
     gate: RwLock<()>,
     calls: Mutex<Vec<(Uri, HeaderMap, String)>>,
 }
 
 impl Receiver {
-    /// Listens on loopback, and gives a new webhook that leads there.
+    /// Starts a receiver on loopback, and creates a webhook that calls it.
     async fn start(admin: &Client, status: u16, events: Value) -> (Arc<Self>, Value) {
         let receiver = Arc::new(Self { status: status.into(), ..Self::default() });
         let own = receiver.clone();

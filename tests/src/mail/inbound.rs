@@ -1,3 +1,5 @@
+//! Reading the text and files of inbound mail.
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 

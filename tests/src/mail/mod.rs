@@ -1,4 +1,4 @@
-//! Mail in and out. Every message here is written for its test.
+//! Inbound and outbound mail. Every message here was written for its test.
 
 mod inbound;
 mod outbound;
@@ -12,7 +12,7 @@ use crate::harness::{Client, Mail, text};
 
 const SUPPORT_ADDRESS: &str = "acme@deskless.localhost";
 
-/// A plain message. `headers` are lines, and come first so that they may stand in for the usual ones.
+/// Builds a plain-text message. `headers` holds one header on each line, and these replace the default ones.
 pub fn raw_message(from: &str, subject: &str, headers: &str, body: &str) -> String {
     let usual = [
         format!("From: {from}"),
@@ -28,7 +28,7 @@ pub fn raw_message(from: &str, subject: &str, headers: &str, body: &str) -> Stri
 }
 
 impl Mail {
-    /// What a mail program makes of pressing Reply.
+    /// Builds the message that a mail program would send in reply to this one.
     pub fn compose_reply(&self, from: &str, headers: &str, body: &str) -> String {
         let threading =
             format!("To: {}\nIn-Reply-To: {}\n{headers}", self.reply_to, self.header("Message-ID"));
@@ -41,7 +41,7 @@ impl Client {
         self.send("POST", "/api/v1/inbound-mail", raw).await.is(200)
     }
 
-    /// The ticket that a message opens.
+    /// Posts a message, asserts that it creates a ticket, and returns the ticket.
     pub async fn create_ticket_by_mail(&self, raw: impl Into<Vec<u8>>) -> Value {
         let received = self.post_inbound_mail(raw).await;
         assert_eq!(received["outcome"], "ticket", "{received}");
@@ -53,6 +53,7 @@ impl Client {
     }
 }
 
+/// Returns the only mail to `address`, and fails if there is not exactly one.
 pub fn mail_to<'a>(mails: &'a [Mail], address: &str) -> &'a Mail {
     let mut found = mails.iter().filter(|mail| mail.to == address);
     let first = found.next().unwrap_or_else(|| panic!("none to {address} in {mails:#?}"));

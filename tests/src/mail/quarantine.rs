@@ -1,3 +1,5 @@
+//! Bounces, auto-replies and other automatic mail are quarantined.
+
 use std::time::Duration;
 
 use serde_json::json;

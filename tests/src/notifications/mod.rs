@@ -1,3 +1,5 @@
+//! In-app notifications (the bell) and realtime updates.
+
 mod bell;
 mod realtime;
 mod unassigned_tickets;

@@ -1,4 +1,4 @@
-//! What calls for action reaches someone, also where the ticket has no assignee who can act.
+//! Someone is notified of replies and SLA alarms even when the ticket has no active assignee.
 
 use std::time::Duration;
 
@@ -43,7 +43,7 @@ async fn a_reply_and_an_alarm_pass_over_an_assignee_who_is_deactivated_and_still
     owner.assign(&ticket, &agent).await.is(200);
     app.take_mails().await;
     owner.take_notifications().await;
-    // As version 0.1 left such a ticket.
+    // Version 0.1 left a deactivated agent assigned. Recreate that state.
     let mut stored = app.items().await[&(format!("P#{}", agent.id), "PERSON".to_owned())].clone();
     stored["standing"] = json!({"S": "inactive"});
     app.put_item(&stored).await;

@@ -85,7 +85,7 @@ impl Parameter {
         Regex::new(&format!("^(?:{pattern})$")).unwrap()
     }
 
-    /// `deliver` reads all of these settings. Building it calls nobody.
+    /// Builds `deliver`, which reads all of these settings. Building it makes no network call.
     fn is_accepted_by_the_code(&self, value: &str) -> bool {
         let mut environment = Environment::default();
         for name in ["AWS_REGION", "AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "DESKLESS_TABLE"] {
@@ -179,7 +179,7 @@ async fn with_a_bad_mail_setting_webhooks_go_on_and_mail_waits_and_is_counted_by
     ] {
         let app = TestApp::start_with(|options| options.expose_engines = true).await;
         let acme = app.create_company("acme").await;
-        // No such name exists, so the call fails without reaching anyone.
+        // `.invalid` names never resolve, so the call fails without reaching anyone.
         let hook = json!({"url": "https://hooks.invalid/", "events": ["ticket.created"]});
         let hook = acme.owner.post("/api/v1/webhooks", hook).await.is(201);
         app.anon.create_ticket(&acme, "Help").await;

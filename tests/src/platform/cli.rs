@@ -240,7 +240,7 @@ async fn the_check_passes_on_a_healthy_deployment_and_leaves_nobody_behind() {
     assert!(output.status.success(), "{output:?}");
     let idle: Vec<_> =
         TEMPLATE.functions().map(|(name, _)| name).filter(|name| !app.proxy.was_called_by(name)).collect();
-    // The one has no table, and the other is called only by SES.
+    // `docs` does not use the table, and only SES calls `mail`.
     assert_eq!(idle, ["docs", "mail"]);
     app.settle_fully().await;
     let left = app.items_of_type("claim").await;

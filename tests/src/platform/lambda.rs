@@ -1,4 +1,5 @@
-//! Replays `events/` through the functions' own binaries, under a stand-in for Lambda's runtime API.
+//! Replays the sample events in `events/` through the functions' real binaries, under a fake Lambda runtime
+//! API.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +11,7 @@ use crate::harness::lambda_runtime::{Invocation, invoke, invoke_with, lambda, sa
 use crate::harness::process::env_file;
 use crate::harness::{TestApp, assert_has, project_file, text};
 
-/// Each sample with what its response holds, in the order in which they are replayed.
+/// Each sample event with the fields that its response must have, in the order in which they are replayed.
 fn expectations() -> Vec<(&'static str, Value)> {
     let http = |status: u16, body: Value| json!({"statusCode": status, "body": body});
     vec![
@@ -96,7 +97,7 @@ async fn every_sample_event_is_answered_and_logged_without_secrets() {
             assert!(!log.contains(secret), "{name} logged a secret: {log}");
         }
     }
-    // One for each deleted company in the stream's samples, the one behind the unreadable record included.
+    // The stream's samples delete two companies. One of them comes after the unreadable record.
     assert_eq!(
         app.items_of_type("job").await.iter().filter(|job| job.to_string().contains("erase_company")).count(),
         2
@@ -235,8 +236,8 @@ async fn the_stream_posts_to_the_gateways_connections_and_clears_those_that_are_
 
 #[tokio::test]
 async fn each_function_gets_the_settings_that_it_reads_and_reads_those_that_it_gets() {
-    // The last two are read by the code that all HTTP functions share. The local stack withholds them as
-    // the template does, so a function that came to need one would fail its own tests.
+    // Code that all HTTP functions share reads the last two settings. The local stack withholds them as the
+    // template does, so a function that came to need one would fail its own tests.
     let optional = ["_SECONDS", "_PER_MINUTE", "_PER_HOUR", "_ALLOW_LOOPBACK", "_BUCKET", "_SOCKET_URL"];
     let app = TestApp::start_with(|options| options.expose_engines = true).await;
     for (function, properties) in TEMPLATE.functions() {
@@ -259,7 +260,7 @@ async fn each_function_gets_the_settings_that_it_reads_and_reads_those_that_it_g
     }
 }
 
-/// A sample with another body, as the gateway delivers one that it has decoded or left as bytes.
+/// Returns a sample event with another body. API Gateway delivers a body either as decoded text or as base64.
 fn with_body(name: &str, content_type: &str, body: &str, is_base64: bool) -> String {
     let mut event: Value = serde_json::from_str(&sample(name)).unwrap();
     event["headers"]["content-type"] = content_type.into();

@@ -1,4 +1,4 @@
-//! The ways in which Deskless is run: the command, Lambda, the template and the generated documents.
+//! The ways in which Deskless is run: the command, the Lambda binaries and the template.
 
 mod bad_settings;
 mod cli;

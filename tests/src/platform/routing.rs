@@ -7,7 +7,8 @@ use deskless_local::template::{Route, RouteMatch, TEMPLATE, best_route};
 
 use crate::harness::{assert_generated, keys, project_file, text};
 
-/// Method, path and function of a request for each route, with and without any final slash.
+/// Returns the method, path and expected function of a request for each route, with and without any trailing
+/// slash.
 fn requests() -> Vec<(String, String, String)> {
     let (document, mut requests) = (openapi(), Vec::new());
     for route in keys(&document["paths"]) {
@@ -70,7 +71,7 @@ fn the_template_routes_every_path_to_its_function_and_leaves_nothing_to_chance()
             .filter(|route| route.match_request(&method, &path) == best.match_request(&method, &path));
         assert_eq!(ties.count(), 1, "overlapping routes for {method} {path}");
     }
-    // SAM drops such a key without a word.
+    // SAM silently drops a route whose path ends in a slash.
     assert!(
         !routes.iter().filter_map(|route| route.path.as_deref()).any(|key| key != "/" && key.ends_with('/'))
     );

@@ -1,4 +1,5 @@
-//! Each of the API's limits, at its edge and far past it, on a server whose memory is capped.
+//! Tries each size limit of the API at the limit, just over it and far over it, on a server whose memory is
+//! capped.
 
 use serde_json::{Value, json};
 use tempfile::TempDir;

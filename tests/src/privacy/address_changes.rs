@@ -5,7 +5,7 @@ use crate::mail::{mail_to, raw_message};
 
 const OWN: &str = "mallory@example.net";
 
-/// Asks for a new address at `path`, and gives the token that is mailed to it.
+/// Requests a new address at `path`, and returns the token that is mailed to it.
 async fn ask_for_change(app: &TestApp, caller: &Client, path: &str) -> String {
     app.take_mails().await;
     caller.patch(path, json!({"email": OWN})).await.is(200);

@@ -2,10 +2,10 @@ use serde_json::{Value, json};
 
 use crate::harness::{Client, TestApp, TestCompany, TestTicket, assert_has, column};
 
-/// Stands in everything that only staff may read.
+/// This word appears in everything that only staff may read.
 const SECRET: &str = "hunter2";
 
-/// A ticket of Sam's from which staff have taken something out in every way there is.
+/// Creates a ticket of Sam's, from which staff have removed something in every possible way.
 async fn worked_ticket(app: &TestApp, acme: &TestCompany, sam: &Client) -> TestTicket {
     let owner = &acme.owner;
     let policy = json!({"name": "All", "targets": {"medium": {"first_response_minutes": 60}}});
@@ -93,7 +93,7 @@ async fn a_customers_timeline_has_choices_in_full_and_text_only_as_it_is_now() {
 async fn a_customer_can_neither_probe_nor_erase_staffs_fields() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
-    // An agent is a customer on a ticket that they only filed.
+    // An agent is a customer on a ticket that they only created.
     let (sam, agent) = (app.create_account("sam").await, app.add_member(&acme, "agent", "agent").await);
     let policy = json!({"name": "All", "targets": {"medium": {"first_response_minutes": 60}}});
     acme.owner.post("/api/v1/sla-policies", policy).await.is(201);

@@ -8,7 +8,7 @@ use crate::mail::{mail_to, raw_message};
 const NAME: &str = "Zebulon Quixote";
 const ADDRESS: &str = "zq@erased.example";
 const FORMER_ADDRESS: &str = "zq@former.example";
-/// As their mail program writes it.
+/// The `From` header, as this person's mail program writes it.
 const FROM: &str = "\"Quixote, Zebulon\" <ZQ@erased.example>";
 const KIM: &str = "kim@example.com";
 

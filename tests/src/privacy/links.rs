@@ -1,4 +1,4 @@
-//! Mailed links, reply addresses and socket passes.
+//! Mailed links, reply addresses and socket tokens stop working when the right behind them ends.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! Bounces of sign-in links go to the address that the desk sends from, so no company may receive there.
+//! Bounces of sign-in links go to the address that Deskless sends from, so no company may receive mail there.
 
 use serde_json::{Value, json};
 

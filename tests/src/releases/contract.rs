@@ -1,7 +1,8 @@
-//! Telling where an OpenAPI document would break a client of an earlier one.
+//! Finds the changes in an OpenAPI document that would break a client of an earlier one.
 //!
-//! A document may describe the same requests and answers better: a schema may move behind a `$ref`, a
-//! set may become open, a query parameter may become a comma-separated list, and a token may become optional.
+//! A better description of the same requests and responses is not a break. A schema may move behind a `$ref`,
+//! an enum may become open, a query parameter may become a comma-separated list, and a token may become
+//! optional.
 
 use serde_json::{Value, json};
 
@@ -13,7 +14,7 @@ pub fn breaks(then: &Value, now: &Value) -> Vec<String> {
     let mut comparison = Comparison { documents: [then, now], breaks: Vec::new() };
     comparison.compare("", &then["paths"], &now["paths"]);
     comparison.compare_security();
-    // We send a webhook's request, so it is held to the rules for an answer.
+    // Deskless sends a webhook's request, so the rules for responses apply to it.
     for (name, then) in entries(&then["webhooks"]) {
         let at = format!("webhooks {name} responses");
         comparison.compare(&at, &then["post"], &now["webhooks"][name]["post"]);
@@ -38,7 +39,7 @@ impl<'d> Comparison<'d> {
         let (Some(fields), Some(_)) = (then.as_object(), now.as_object()) else {
             return self.check(at, then == now);
         };
-        // Under `properties` a key is a field's name, and no keyword.
+        // Under `properties` a key is a field's name, and not a schema keyword.
         let is_schema = !at.ends_with(" properties") || at.ends_with(" properties properties");
         if is_schema && !is_response {
             let is_known = |name| as_list(&then["required"]).contains(name);
@@ -97,7 +98,7 @@ impl<'d> Comparison<'d> {
         }
     }
 
-    /// A media type may give way to plain bytes whose schema names it.
+    /// A media type may be replaced by `application/octet-stream` if that schema names it.
     fn compare_request_content(&mut self, at: &str, then: &'d Value, now: &'d Value) {
         let bytes = &now["application/octet-stream"];
         for (media_type, then) in entries(then) {

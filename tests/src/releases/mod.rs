@@ -1,4 +1,4 @@
-//! What each release in `tests/releases` wrote and promised, held against today's code.
+//! Checks today's code against the data and the OpenAPI document of each release in `tests/releases`.
 //!
 //! Those folders never change. `NEW_RELEASE=name cargo test -- --ignored record` adds one.
 
@@ -38,7 +38,8 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-/// Whether `now` still says all that `then` did. It may say more of an object, and of nothing else.
+/// Whether `now` contains all that `then` does. An object may have gained fields. Everything else must be
+/// equal.
 fn is_superset(now: &Value, then: &Value) -> bool {
     match (now, then) {
         (_, Value::Object(fields)) => {
@@ -58,7 +59,8 @@ async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
         copy(&release.join("data"), data.path());
         let app = TestApp::start_in(data, |_| {}).await;
         let holder = |token: &str| app.anon.with_token(&text(&recorded[token]));
-        // While the desk's clock still agrees with the bucket's, which judges the signed URL.
+        // Download before the clock is set back, because the bucket checks a signed URL against the real
+        // time.
         let file = &holder("api_key").list("/api/v1/tickets/1/attachments").await[0];
         assert_eq!(app.anon.get(&text(&file["download_url"])).await.text(), text(&file["filename"]));
 
@@ -83,7 +85,7 @@ async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
             .is(200);
         let owner = app.anon.sign_in("acme.owner@example.com", PASSWORD).await;
 
-        // What the stream had not reached, the jobs that were due and the alarms that were set.
+        // The release left unhandled stream records, due jobs and pending alarms. All of them must still run.
         assert_eq!(owner.find_tickets("q=unhandled").await, json!([]));
         let created = owner
             .post("/api/v1/tickets", json!({"title": "Unhandled too", "description": "New"}))

@@ -1,4 +1,4 @@
-//! Writing a release's folder: a desk with something of every kind in it, and what the API says of it.
+//! Records a release: a data folder with one of every kind of item, and the API's responses for that data.
 
 use serde_json::{Map, Value, json};
 
@@ -99,7 +99,7 @@ async fn record() {
         .unwrap();
 }
 
-/// They are signed afresh each time, for a port that changes.
+/// Removes download URLs, because their signatures and ports differ on every run.
 fn without_urls(value: Value) -> Value {
     match value {
         Value::Array(items) => items.into_iter().map(without_urls).collect(),

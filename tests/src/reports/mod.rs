@@ -1,2 +1,4 @@
+//! The dashboard and the audit log.
+
 mod audit_log;
 mod dashboard;

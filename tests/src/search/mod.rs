@@ -1,3 +1,5 @@
+//! Full-text search and its index.
+
 use std::collections::BTreeSet;
 
 use deskless_domain::search::MAX_PUBLIC_TERMS;

@@ -64,7 +64,7 @@ async fn urls_expire() {
     let acme = app.create_company("acme").await;
     let ticket = app.anon.create_ticket(&acme, "Help").await;
     app.attach(&acme.owner, &ticket, "a.pdf", None).await;
-    // The bucket goes by the real time, so URLs signed by a clock that is behind are that old.
+    // The bucket checks expiry against the real time, so setting the app's clock back produces old URLs.
     for (minutes, status) in [(4, 200), (2, 403)] {
         app.rewind_clock(Duration::from_mins(minutes));
         app.anon

@@ -1,4 +1,4 @@
-//! SLA arithmetic against the plainest reading of it: look at the wall clock once a minute.
+//! Checks the SLA arithmetic against a naive reference that looks at the wall clock once a minute.
 
 use std::time::Duration;
 

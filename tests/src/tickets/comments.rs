@@ -3,7 +3,7 @@ use serde_json::json;
 
 use crate::harness::{Client, TestApp, TestTicket, assert_has, column, keys, text};
 
-/// All that `caller` can learn of `ticket`, signed URLs aside.
+/// Returns everything that `caller` can read about `ticket`, except signed URLs.
 async fn everything(caller: &Client, ticket: &TestTicket) -> Vec<String> {
     let (v1, admin) = (format!("/api/v1/tickets/{}", ticket.public_id), format!("/tickets/{}", ticket.uuid));
     let mut seen = Vec::new();
@@ -26,7 +26,7 @@ async fn everything(caller: &Client, ticket: &TestTicket) -> Vec<String> {
 async fn a_note_and_its_file_leave_no_trace_for_a_customer() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
-    // An agent who only filed a ticket is its customer too.
+    // An agent who only created a ticket is treated as its customer too.
     for customer in [app.create_account("sam").await, app.add_member(&acme, "idle", "agent").await] {
         let ticket = customer.create_ticket(&acme, "Help").await;
         acme.owner.reply(&ticket, "On it").await;

@@ -1,3 +1,5 @@
+//! Simultaneous writes to tickets.
+
 use futures::future::join_all;
 use serde_json::json;
 

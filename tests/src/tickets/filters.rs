@@ -32,7 +32,7 @@ async fn filters_combine_within_what_the_caller_sees() {
         (&by_agent, json!([3, 1]), json!([3, 1]), json!([1])),
         (&by_sam, json!([2, 1]), json!([1]), json!([2, 1])),
         ("requester=none", json!([3]), json!([3]), json!([])),
-        // The agent only filed the fourth, and so reads it as a customer.
+        // The agent only created the fourth ticket, and so reads it as a customer.
         ("tag=Vip", json!([4, 1]), json!([1]), json!([])),
         ("issue_type=bug", json!([4, 2]), json!([4]), json!([2])),
     ] {

@@ -1,3 +1,5 @@
+//! Creation, status changes and assignment, mostly through the ticketing API.
+
 use serde_json::json;
 
 use crate::harness::{TestApp, assert_has, text};

@@ -85,7 +85,7 @@ async fn a_page_holds_a_thousand_at_most() {
 async fn a_page_of_large_tickets_fits_a_lambda_response() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
-    // The costliest text there is: each character is escaped, and then escaped again.
+    // This text has the largest encoding, because each character is escaped twice.
     let body = json!({"title": "Large", "description": "\u{1}".repeat(64 * 1024)});
     for _ in 0..16 {
         acme.owner.post(&acme.tickets_path(), body.clone()).await.is(201);

@@ -1,3 +1,5 @@
+//! Creating, changing and listing tickets, with their comments, attachments, collaborators and SLA.
+
 mod attachments;
 mod business_hours;
 mod collaborators;

@@ -15,13 +15,13 @@ async fn set_policy(admin: &Client, department: Option<&str>, targets: Value) ->
         .is(201)
 }
 
-/// The whole minutes from a ticket's filing to a deadline.
+/// Returns the whole minutes from a ticket's creation to a deadline.
 fn due_after(ticket: &Value, goal: &str) -> i64 {
     let time = |value: &Value| text(value).parse::<Timestamp>().unwrap().as_second();
     (time(&ticket["sla"][goal]["due_at"]) - time(&ticket["created_at"])) / 60
 }
 
-/// What each of `people` has been told about SLAs once `minutes` more have passed.
+/// Moves the clock by `minutes`, and returns the SLA notifications that each of `people` has received.
 async fn alarms<const N: usize>(app: &TestApp, minutes: u64, people: [&Client; N]) -> Vec<String> {
     app.advance_clock(Duration::from_mins(minutes));
     app.settle().await;

@@ -1,3 +1,5 @@
+//! Creating, reading and changing a ticket through the v1 API.
+
 use serde_json::json;
 
 use crate::harness::{TestApp, assert_has, column, keys, text};
@@ -192,7 +194,7 @@ async fn requests_stay_within_their_round_trips() {
     let (keyed, at) =
         (owner.with_header("idempotency-key", "1"), |name: &str| format!("/api/v1/tickets{name}"));
     for (caller, method, path, body, budget) in [
-        // Staff also read the requester, whom only the ticket names.
+        // Staff need another round trip for the requester, whose id is known only from the ticket.
         (&owner, "GET", ticket.v1_path.clone(), String::new(), 2),
         (&sam, "GET", ticket.v1_path.clone(), String::new(), 1),
         (&owner, "GET", at("/1"), String::new(), 2),

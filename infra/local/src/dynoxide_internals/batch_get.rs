@@ -1,7 +1,7 @@
-//! Answering a plain `BatchGetItem` from the text that the engine has stored.
+//! A fast path for `BatchGetItem`.
 //!
-//! The engine keeps each item as the JSON of the wire, yet parses it and prints it again for every
-//! read. This reaches into its private schema, and leaves it any request that is unusual or wrong.
+//! dynoxide stores each item as DynamoDB JSON, but parses it and prints it again on every read. This module
+//! copies the stored text straight into the response. It leaves any unusual or invalid request to dynoxide.
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;

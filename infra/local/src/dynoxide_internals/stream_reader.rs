@@ -1,9 +1,13 @@
-//! Reading the embedded table's stream, which reaches into the engine's private schema to stay fast.
+//! Reads the embedded table's stream, and keeps it from slowing writes down.
 //!
-//! The engine never trims its stream and has no index for finding its end, so each write would cost
-//! more than the last. This adds the index and deletes what has been handled. What remains is
-//! therefore also the checkpoint: after a restart, reading starts from the oldest record kept.
-//! Records that the template's filter would stop, which are most, are not stored at all.
+//! dynoxide never trims its stream and has no index for finding the last record, so each write would cost
+//! more than the one before. This module makes three changes:
+//!
+//! - It adds the missing index.
+//! - It deletes records once they are handled. The remaining records serve as the checkpoint: after a
+//!   restart, reading starts from the oldest one.
+//! - It adds a trigger that drops records which the template's stream filter rejects. Most records are of
+//!   that kind.
 
 use std::path::Path;
 
@@ -19,19 +23,19 @@ use crate::RESOURCE_NAME;
 use crate::template::TEMPLATE;
 
 pub const BATCH_SIZE: usize = 100;
-/// The engine shows a stored sequence number with this added.
+/// dynoxide adds this to a stored sequence number when it reports it.
 const SEQUENCE_OFFSET: u128 = 10_u128.pow(20);
 
 pub struct StreamReader {
     database: Database,
     sqlite: Connection,
     position: String,
-    /// The last record handled, while older ones are still stored.
+    /// The sequence number of the last handled record, if older records are still stored.
     untrimmed: Option<i64>,
 }
 
 pub struct Batch {
-    /// In the form in which Lambda delivers them.
+    /// The records, in the format in which Lambda delivers them.
     pub records: Vec<Value>,
     end: String,
 }
@@ -39,7 +43,7 @@ pub struct Batch {
 impl StreamReader {
     pub fn open(database: Database, path: &Path) -> Result<Self> {
         let sqlite = Connection::open(path)?;
-        // Losing a trim in a power cut only means that records are delivered again.
+        // A trim that is lost in a power cut only causes records to be delivered again.
         sqlite.execute_batch(
             "PRAGMA synchronous = NORMAL;
              CREATE INDEX IF NOT EXISTS deskless_stream_order
@@ -68,7 +72,7 @@ impl StreamReader {
         })
     }
 
-    /// The next records. They come again until [`StreamReader::advance`] is called.
+    /// Returns the next records. The same ones are returned until [`StreamReader::advance`] is called.
     pub fn peek(&self) -> Result<Batch> {
         let response = self.database.get_records(GetRecordsRequest {
             shard_iterator: self.position.clone(),
@@ -89,7 +93,7 @@ impl StreamReader {
         self.position = batch.end;
     }
 
-    /// Keeps the last record handled, from which the engine numbers the next.
+    /// Deletes handled records. It keeps the last one, because dynoxide numbers the next record from it.
     pub fn trim(&mut self) -> Result<()> {
         if let Some(last) = self.untrimmed {
             let older =
@@ -101,7 +105,8 @@ impl StreamReader {
     }
 }
 
-/// SQL for the part of Lambda's filter syntax that the template uses: nested fields and lists of values.
+/// Translates a Lambda event filter to SQL. It supports only what the template uses: nested fields and lists
+/// of values.
 fn filter_to_sql(pattern: &Value, path: &str) -> Result<String> {
     if let Some(fields) = pattern.as_object() {
         let all = fields.iter().map(|(name, pattern)| filter_to_sql(pattern, &format!("{path}.{name}")));

@@ -1,7 +1,7 @@
-//! Getting writes to the disk before they are acknowledged, many with one flush.
+//! Group commit: writes reach the disk before they are acknowledged, and many share one flush.
 //!
-//! Left to itself the engine flushes after every item, and holds its lock while it waits. So it is
-//! told only to append to its write-ahead log, and whoever needs that on the disk flushes it here.
+//! By default dynoxide flushes after every item, and holds its lock while it waits. Here it is configured
+//! only to append to SQLite's write-ahead log (WAL). A writer then calls [`WalFlusher::flush`].
 
 use std::fs::File;
 use std::path::Path;
@@ -14,15 +14,17 @@ use tokio::sync::Mutex;
 
 pub struct WalFlusher {
     wal: Arc<File>,
-    /// The writes that have asked for a flush, and how many of them have had one.
+    /// How many writes have requested a flush.
     requested: AtomicU64,
+    /// How many of those writes have been flushed.
     flushed: Mutex<u64>,
 }
 
 impl WalFlusher {
-    /// The log stays the same file for as long as `database` is open.
+    /// Takes over flushing from `database`. The WAL remains the same file for as long as `database` is open.
     pub fn open(database: &Database, path: &Path) -> Result<Self> {
-        // The engine's only way to `synchronous = NORMAL`, under which SQLite still flushes around a checkpoint.
+        // This is dynoxide's only way to set `synchronous = NORMAL`. SQLite then still flushes around a
+        // checkpoint.
         database.disable_bulk_loading()?;
         let mut name = path.as_os_str().to_owned();
         name.push("-wal");
@@ -33,7 +35,7 @@ impl WalFlusher {
         Ok(Self { wal: Arc::new(wal), requested: AtomicU64::new(0), flushed: Mutex::new(0) })
     }
 
-    /// Returns once all that was committed before the call is on the disk.
+    /// Returns when everything committed before this call is on disk.
     pub async fn flush(&self) -> std::io::Result<()> {
         let number = self.requested.fetch_add(1, Ordering::SeqCst) + 1;
         let mut flushed = self.flushed.lock().await;

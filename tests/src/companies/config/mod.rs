@@ -1,2 +1,4 @@
+//! What a company configures. SLA policies are tested with their timers, in `tickets/sla.rs`.
+
 mod custom_fields;
 mod departments;

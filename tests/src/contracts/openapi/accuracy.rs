@@ -1,4 +1,4 @@
-//! Holds what the OpenAPI document says of tokens and headers against what the routes do.
+//! Checks that the tokens and headers in the OpenAPI document match what the routes do.
 
 use std::collections::BTreeSet;
 
@@ -22,7 +22,8 @@ fn operations(document: &Value) -> Vec<(String, &str, &Value)> {
     all
 }
 
-/// `route` with all that could stand in for a token: the company's name and the ticket's secret.
+/// Fills in `route`, and adds all that an anonymous caller can use instead of a token: the company's slug and
+/// the ticket's public id.
 fn url(route: &str, company: &TestCompany, ticket: &TestTicket) -> String {
     let path = route
         .replace("{slug}", &company.slug)
@@ -61,7 +62,8 @@ async fn an_operation_asks_for_a_token_exactly_where_its_route_does() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// Asserts that `reply` has the headers that `operation` requires and none that it omits, and gives their names.
+/// Asserts that `response` has every header that `operation` requires, and no undocumented one. Returns their
+/// names.
 fn described_headers(document: &Value, operation: &Value, response: &Response) -> Vec<String> {
     let resolve = |value: &Value| match value["$ref"].as_str() {
         Some(target) => document.pointer(&target[1..]).unwrap().clone(),

@@ -1,3 +1,5 @@
+//! The OpenAPI document is up to date, well formed and served.
+
 mod accuracy;
 
 use deskless_domain::events::EventKind;
@@ -44,7 +46,7 @@ fn event_types_are_an_open_set_whose_known_values_are_listed() {
     assert_eq!(keys(kinds), ["description", "type", "x-extensible-enum"]);
     assert_eq!(kinds["x-extensible-enum"], serde_json::json!(EventKind::ALL));
     assert!(EventKind::ALL.iter().all(|kind| kinds["description"].to_string().contains(kind.as_str())));
-    // Only a request has to choose among the topics of today.
+    // Only request bodies may restrict topics to today's values. Responses must allow new ones.
     let closes_topics = |name: &&str| schemas[name].to_string().contains("\"enum\":[\"ticket.created\"");
     let closed: Vec<_> = keys(schemas).into_iter().filter(closes_topics).collect();
     assert_eq!(closed, ["PartialWebhookBody", "WebhookBody"]);

@@ -1,4 +1,4 @@
-//! The five usage examples of the contract, each step with the fields that it documents.
+//! The five usage examples in the ticketing API's documentation. Each step checks the documented fields.
 
 use serde_json::json;
 
