@@ -24,14 +24,14 @@ use tokio_rustls::server::TlsStream;
 use crate::api::text;
 use crate::process::command;
 
-/// Reading these is part of a real cold start.
+/// A function reads the system's root certificates at start-up, so a realistic cold start must include them.
 const SYSTEM_ROOTS: [&str; 2] = ["/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt"];
 
 /// The variables that point a function at a stack, with its table behind TLS.
-pub struct Cloud(Vec<(String, String)>);
+pub struct LambdaEnvironment(Vec<(String, String)>);
 
-impl Cloud {
-    pub async fn around(stack: &Stack, folder: &Path) -> Result<Self> {
+impl LambdaEnvironment {
+    pub async fn start(stack: &Stack, folder: &Path) -> Result<Self> {
         let own = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()])?;
         let (roots, system) = (
             folder.join("roots.pem"),
@@ -42,7 +42,7 @@ impl Cloud {
             .with_safe_default_protocol_versions()?
             .with_no_client_auth()
             .with_single_cert(vec![own.cert.der().clone()], own.signing_key.into())?;
-        let listener = Tls(TcpListener::bind("127.0.0.1:0").await?, Arc::new(config).into());
+        let listener = TlsListener(TcpListener::bind("127.0.0.1:0").await?, Arc::new(config).into());
 
         let file = std::fs::read_to_string(stack.env_file.as_ref().context("the engines are not exposed")?)?;
         let pairs = file.lines().filter_map(|line| line.split_once('='));
@@ -78,12 +78,14 @@ impl Cloud {
             .layer(axum::extract::DefaultBodyLimit::disable());
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         let mut lambda = command(binary)?;
-        lambda.envs(self.0.iter().filter(|(name, _)| !TEMPLATE.withholds(binary, name)).cloned()).envs([
-            ("AWS_LAMBDA_RUNTIME_API", &*listener.local_addr()?.to_string()),
-            ("AWS_LAMBDA_FUNCTION_NAME", binary),
-            ("AWS_LAMBDA_FUNCTION_MEMORY_SIZE", "256"),
-            ("AWS_LAMBDA_FUNCTION_VERSION", "$LATEST"),
-        ]);
+        lambda
+            .envs(self.0.iter().filter(|(name, _)| !TEMPLATE.withholds_variable(binary, name)).cloned())
+            .envs([
+                ("AWS_LAMBDA_RUNTIME_API", &*listener.local_addr()?.to_string()),
+                ("AWS_LAMBDA_FUNCTION_NAME", binary),
+                ("AWS_LAMBDA_FUNCTION_MEMORY_SIZE", "256"),
+                ("AWS_LAMBDA_FUNCTION_VERSION", "$LATEST"),
+            ]);
         let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
         let runtime = tokio::spawn(async { drop(axum::serve(listener, routes).await) });
         Ok(Function { process: lambda.spawn()?, events, responses, runtime })
@@ -134,14 +136,14 @@ fn table(engine: Engine) -> Router {
             operation: target.unwrap_or_default().to_owned(),
             body: body.into(),
         };
-        let answer = engine.answer(call).await;
-        (StatusCode::from_u16(answer.status).unwrap_or(StatusCode::BAD_GATEWAY), answer.body)
+        let response = engine.handle(call).await;
+        (StatusCode::from_u16(response.status).unwrap_or(StatusCode::BAD_GATEWAY), response.body)
     })
 }
 
-struct Tls(TcpListener, TlsAcceptor);
+struct TlsListener(TcpListener, TlsAcceptor);
 
-impl Listener for Tls {
+impl Listener for TlsListener {
     type Io = TlsStream<TcpStream>;
     type Addr = SocketAddr;
 

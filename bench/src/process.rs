@@ -1,4 +1,4 @@
-//! The binaries that were built beside this one, and what the kernel says of them.
+//! Starts the binaries that were built beside this one, and reads their memory and CPU use from `/proc`.
 
 use std::path::Path;
 use std::process::Stdio;
@@ -15,19 +15,23 @@ pub fn command(binary: &str) -> Result<Command> {
 
 /// `figure` is `VmRSS` for now, or `VmHWM` for the peak.
 pub fn mebibytes(process: &Child, figure: &str) -> Result<f64> {
-    let status = about(process, "status")?;
+    let status = read_proc_file(process, "status")?;
     let line = status.lines().find(|line| line.starts_with(figure));
     Ok(line.and_then(|line| line.split_whitespace().nth(1)).context("no such figure")?.parse::<f64>()?
         / 1024.0)
 }
 
 pub fn cpu_seconds(process: &Child) -> Result<f64> {
-    let ticks =
-        about(process, "stat")?.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<f64, _>>()?;
+    let ticks = read_proc_file(process, "stat")?
+        .split(' ')
+        .skip(13)
+        .take(2)
+        .map(str::parse::<f64>)
+        .sum::<Result<f64, _>>()?;
     Ok(ticks / 100.0)
 }
 
-fn about(process: &Child, file: &str) -> Result<String> {
+fn read_proc_file(process: &Child, file: &str) -> Result<String> {
     Ok(std::fs::read_to_string(format!("/proc/{}/{file}", process.id().context("the process has ended")?))?)
 }
 
@@ -35,7 +39,7 @@ fn about(process: &Child, file: &str) -> Result<String> {
 pub struct Server {
     pub process: Child,
     pub url: String,
-    /// The server fails if it cannot print.
+    /// The pipe is kept open, because the server fails if it cannot print.
     _output: Lines<BufReader<ChildStdout>>,
 }
 

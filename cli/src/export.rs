@@ -1,4 +1,4 @@
-//! Writing a company's tickets out, oldest first, in a form that `import` reads back.
+//! `deskless export`: writes a company's tickets, oldest first, in a format that `import` reads back.
 
 use std::collections::HashMap;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write, stdout};
@@ -11,11 +11,12 @@ use deskless_app::runtime::environment::Environment;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 
-use crate::client::{Client, Refusal, Remote, text};
+use crate::client::{ApiError, Client, Remote, text};
 use crate::spreadsheet;
 
-const AT_ONCE: usize = 8;
-/// A file's URL lasts five minutes, and those before it may be slow to save.
+const CONCURRENCY: usize = 8;
+/// Download URLs expire after five minutes, and earlier files may be slow to save. The list is fetched again
+/// after this time.
 const URLS_FRESH_FOR: Duration = Duration::from_mins(2);
 const COLUMNS: &str = "number id external_id title description status priority category tags issue_type department \
     requester_email requester_name assignee resolution_text created_at updated_at resolved_at closed_at";
@@ -50,7 +51,8 @@ struct Export {
 
 pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> {
     let client = arguments.remote.client(environment)?;
-    // Anyone else would get only the tickets that they see, and take those for all.
+    // Only an admin can read the audit log. Anyone else would silently export only the tickets that they can
+    // see.
     client.get("/api/v1/audit?limit=1").await.context("an export takes an admin's token")?;
     let (issue_types, fields) =
         (client.list("/api/v1/issue-types").await?, client.list("/api/v1/field-definitions").await?);
@@ -63,28 +65,28 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         people: Mutex::default(),
     };
 
-    // The API lists newest first, so the tickets wait on disk to be read backwards.
+    // The API lists newest first. The tickets are spooled to a temporary file, which is then read backwards.
     let (mut spool, mut ends) = (tempfile::tempfile()?, vec![0]);
     let keep = |ticket: Value| {
         spool.write_all(ticket.to_string().as_bytes())?;
         ends.push(spool.stream_position()?);
         Ok(())
     };
-    export.client.each("/api/v1/tickets", keep).await?;
+    export.client.for_each_item("/api/v1/tickets", keep).await?;
     let read = |span: &[u64]| -> Result<Value> {
         let mut bytes = vec![0; usize::try_from(span[1] - span[0])?];
         spool.seek(SeekFrom::Start(span[0])).and_then(|_| spool.read_exact(&mut bytes))?;
         Ok(serde_json::from_slice(&bytes)?)
     };
     let mut tickets = stream::iter(ends.windows(2).rev().map(read))
-        .map(|ticket| async { export.describe(ticket?).await })
-        .buffered(AT_ONCE);
+        .map(|ticket| async { export.export_ticket(ticket?).await })
+        .buffered(CONCURRENCY);
 
     let custom = export.fields.iter().map(|field| format!("custom_fields.{}", text(&field["key"])));
     let columns: Vec<_> = COLUMNS.split(' ').map(str::to_owned).chain(custom).collect();
     let (mut out, progress) = (BufWriter::new(stdout()), indicatif::ProgressBar::new(ends.len() as u64 - 1));
     if export.arguments.format == Format::Csv {
-        // Without the mark, Excel reads UTF-8 as its own code page.
+        // Without a byte order mark, Excel reads UTF-8 in its own code page.
         out.write_all("\u{feff}".as_bytes())?;
         write_row(&mut out, columns.clone())?;
     }
@@ -100,7 +102,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
 }
 
 fn write_row(out: &mut impl Write, cells: impl IntoIterator<Item = String>) -> Result<()> {
-    // All in quotes, or a program that splits at semicolons would find new cells inside ours.
+    // Every cell is quoted. Otherwise a program that splits at semicolons would find new cells inside ours.
     let mut row = csv::WriterBuilder::new()
         .quote_style(csv::QuoteStyle::Always)
         .terminator(csv::Terminator::CRLF)
@@ -112,8 +114,10 @@ fn write_row(out: &mut impl Write, cells: impl IntoIterator<Item = String>) -> R
 fn cell(ticket: &Value, column: &str) -> String {
     match column.strip_prefix("custom_fields.").map_or(&ticket[column], |key| &ticket["custom_fields"][key]) {
         Value::Null => String::new(),
-        Value::String(text) => spreadsheet::guard(text),
-        Value::Array(tags) => spreadsheet::guard(&tags.iter().map(text).collect::<Vec<_>>().join(", ")),
+        Value::String(text) => spreadsheet::escape_formula(text),
+        Value::Array(tags) => {
+            spreadsheet::escape_formula(&tags.iter().map(text).collect::<Vec<_>>().join(", "))
+        }
         number => number.to_string(),
     }
 }
@@ -123,8 +127,9 @@ fn pick(from: &Value, names: &str) -> Value {
 }
 
 impl Export {
-    /// With names in place of the ids that mean nothing in another company.
-    async fn describe(&self, ticket: Value) -> Result<Value> {
+    /// Builds the exported form of `ticket`. Ids are replaced by names, because they mean nothing in another
+    /// company.
+    async fn export_ticket(&self, ticket: Value) -> Result<Value> {
         let mut out = pick(
             &ticket,
             "id number external_id title description status priority category tags issue_type custom_fields created_at updated_at closed_at",
@@ -151,7 +156,7 @@ impl Export {
         let (mut listed, mut listed_at) =
             (self.client.list(&format!("{path}/attachments")).await?, Instant::now());
         while let Some(file) = listed.get(files.len()) {
-            files.push((file["comment_id"].clone(), self.save(&ticket, file).await?));
+            files.push((file["comment_id"].clone(), self.save_attachment(&ticket, file).await?));
             if listed_at.elapsed() > URLS_FRESH_FOR {
                 (listed, listed_at) =
                     (self.client.list(&format!("{path}/attachments")).await?, Instant::now());
@@ -162,16 +167,17 @@ impl Export {
         };
         let mut comments = Vec::new();
         for comment in self.client.list(&format!("{path}/comments")).await? {
-            let mut said = pick(&comment, "body visibility author_name created_at");
-            (said["author_email"], said["attachments"]) =
+            let mut comment_json = pick(&comment, "body visibility author_name created_at");
+            (comment_json["author_email"], comment_json["attachments"]) =
                 (self.author(&ticket, &comment["author_id"]).await?["email"].take(), of(&comment["id"]));
-            comments.push(said);
+            comments.push(comment_json);
         }
         (out["comments"], out["attachments"]) = (comments.into(), of(&Value::Null));
         Ok(out)
     }
 
-    /// The address and name of someone who wrote on `ticket`. Only the ticket itself names a requester from another company.
+    /// Returns the address and name of someone who wrote on `ticket`. A requester from another company can be
+    /// read only from the ticket itself.
     async fn author(&self, ticket: &Value, id: &Value) -> Result<Value> {
         let requester = &ticket["requester"];
         if requester.is_null() || requester["id"] != *id {
@@ -181,7 +187,8 @@ impl Export {
         Ok(json!({"email": requester["email"], "name": name}))
     }
 
-    /// Both are null for someone who was deleted or is not the company's.
+    /// Returns a person's address and name. Both are null if the person was deleted or belongs to another
+    /// company.
     async fn person(&self, id: &Value) -> Result<Value> {
         let people = || self.people.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(id) = id.as_str() else { return Ok(json!({})) };
@@ -189,7 +196,9 @@ impl Export {
             return Ok(known.clone());
         }
         let person = match self.client.get(&format!("/api/v1/users/{id}")).await {
-            Err(error) if error.downcast_ref::<Refusal>().is_some_and(|refusal| refusal.status == 404) => {
+            Err(error)
+                if error.downcast_ref::<ApiError>().is_some_and(|api_error| api_error.status == 404) =>
+            {
                 json!({})
             }
             found => {
@@ -203,7 +212,7 @@ impl Export {
         Ok(person)
     }
 
-    async fn save(&self, ticket: &Value, file: &Value) -> Result<Value> {
+    async fn save_attachment(&self, ticket: &Value, file: &Value) -> Result<Value> {
         let mut saved = pick(file, "filename mime_type size_bytes is_original");
         let Some(folder) = &self.arguments.files else { return Ok(saved) };
         let plain: String = text(&file["filename"])

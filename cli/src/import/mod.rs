@@ -1,11 +1,14 @@
-//! Loading tickets from a file. It is read twice, as a stream: once to settle what is ambiguous, and once to send.
+//! `deskless import`: loads tickets from a file.
+//!
+//! The file is streamed twice. The first pass counts the rows and detects the date order. The second sends
+//! the tickets.
 
 mod columns;
+mod csv_rows;
 mod dates;
-mod decode;
-mod json;
+mod encoding;
+mod json_rows;
 mod send;
-mod table;
 mod ticket;
 
 use std::collections::{BTreeSet, HashMap};
@@ -14,10 +17,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use columns::{Columns, Mapping};
-use dates::{Calendar, Order};
-use decode::Source;
+use dates::{DateOrder, DateParser};
 use deskless_app::runtime::environment::Environment;
 use deskless_auth::keyring::fingerprint;
+use encoding::Source;
 use jiff::tz::TimeZone;
 use send::Sender;
 use serde_json::Value;
@@ -38,7 +41,7 @@ pub struct Arguments {
     map: Vec<Mapping>,
     /// How to read a date such as 03/04/2026
     #[arg(long, value_enum)]
-    date_order: Option<Order>,
+    date_order: Option<DateOrder>,
     /// For times that name no zone
     #[arg(long, value_name = "ZONE", default_value = "UTC", value_parser = TimeZone::get)]
     time_zone: TimeZone,
@@ -53,7 +56,7 @@ pub struct Arguments {
     files: Option<PathBuf>,
 }
 
-/// One ticket as the file has it: each value by its column's name.
+/// One row of the file. It holds each value with its column's name, or the reason why the row is unreadable.
 pub struct Row {
     line: u64,
     cells: Result<Vec<(String, Value)>, String>,
@@ -62,9 +65,9 @@ pub struct Row {
 type Rows<'a> = Box<dyn Iterator<Item = Result<Row>> + 'a>;
 
 fn rows<'a>(source: &Source, columns: &Columns) -> Result<Rows<'a>> {
-    match json::Layout::of(&source.head()?) {
-        Some(layout) => json::rows(source, layout),
-        None => table::rows(source, columns),
+    match json_rows::Layout::of(&source.head()?) {
+        Some(layout) => json_rows::rows(source, layout),
+        None => csv_rows::rows(source, columns),
     }
 }
 
@@ -73,33 +76,33 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     let source = Source::open(&arguments.file, arguments.encoding.as_deref())
         .with_context(|| format!("cannot read {name}"))?;
     let columns = Columns::new(&arguments.map, &client.list("/api/v1/field-definitions").await?);
-    let (total, calendar) =
-        survey(&source, &columns, &arguments).with_context(|| format!("nothing was imported from {name}"))?;
+    let (total, date_parser) = scan_file(&source, &columns, &arguments)
+        .with_context(|| format!("nothing was imported from {name}"))?;
     let mut sender = Sender::new(client, total, arguments.dry_run, arguments.files.clone());
-    // By hash, so that a row takes a few bytes however long it is.
+    // Ids are remembered by their hash, so that each row costs a few bytes of memory however long it is.
     let mut seen = HashMap::<u64, u64>::new();
     for row in rows(&source, &columns)? {
         let Row { line, cells } = row?;
-        let ticket = cells.and_then(|cells| ticket::read(&cells, &columns, &calendar));
-        match ticket.and_then(|ticket| identify(ticket, line, &arguments.id_prefix, &mut seen)) {
+        let ticket = cells.and_then(|cells| ticket::read(&cells, &columns, &date_parser));
+        match ticket.and_then(|ticket| assign_external_id(ticket, line, &arguments.id_prefix, &mut seen)) {
             Ok(ticket) => sender.add(line, ticket).await?,
-            Err(reason) => sender.refuse(line, &reason),
+            Err(reason) => sender.reject_row(line, &reason),
         }
     }
     sender.finish().await
 }
 
-/// Counts the rows, and stops at whatever would make all of them wrong.
-fn survey(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(u64, Calendar)> {
-    let (mut total, mut names, mut evidence) = (0, BTreeSet::new(), dates::Evidence::default());
+/// The first pass. It counts the rows, and fails on any problem that would affect all of them.
+fn scan_file(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(u64, DateParser)> {
+    let (mut total, mut names, mut detector) = (0, BTreeSet::new(), dates::DateOrderDetector::default());
     for row in rows(source, columns)? {
         let row = row?;
         total += 1;
         for (name, value) in row.cells.into_iter().flatten() {
             match columns.field_of(&name) {
-                Some((field, _)) if field.ends_with("_at") => evidence.note(&value, row.line),
+                Some((field, _)) if field.ends_with("_at") => detector.observe(&value, row.line),
                 Some((field, _)) if field == "comments" => {
-                    ticket::comment_dates(&value).for_each(|date| evidence.note(date, row.line))
+                    ticket::comment_dates(&value).for_each(|date| detector.observe(date, row.line))
                 }
                 _ => {}
             }
@@ -112,7 +115,7 @@ fn survey(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(
     if let Some(lost) = arguments
         .map
         .iter()
-        .find(|mapping| !names.is_empty() && !names.iter().any(|name| mapping.takes(name)))
+        .find(|mapping| !names.is_empty() && !names.iter().any(|name| mapping.matches_column(name)))
     {
         bail!(
             "--map names the column {:?}, which it does not have. It has: {}",
@@ -120,15 +123,19 @@ fn survey(source: &Source, columns: &Columns, arguments: &Arguments) -> Result<(
             Vec::from_iter(names).join(", ")
         );
     }
-    let unused: Vec<_> = names.iter().filter(|name| !columns.knows(name)).map(String::as_str).collect();
+    let unused: Vec<_> = names.iter().filter(|name| !columns.is_known(name)).map(String::as_str).collect();
     if !unused.is_empty() {
         eprintln!("Left out: {}. Use --map FIELD=COLUMN to take one in.", unused.join(", "));
     }
-    Ok((total, Calendar { order: evidence.order(arguments.date_order)?, zone: arguments.time_zone.clone() }))
+    Ok((
+        total,
+        DateParser { order: detector.order(arguments.date_order)?, zone: arguments.time_zone.clone() },
+    ))
 }
 
-/// A row with no id is known by what it says, and by how many like it came before.
-fn identify(
+/// Sets the ticket's `external_id`, which makes a repeated import safe. A row with no id gets one from a hash
+/// of its content and the number of identical rows before it.
+fn assign_external_id(
     mut ticket: Value,
     line: u64,
     prefix: &str,

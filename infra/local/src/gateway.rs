@@ -1,4 +1,4 @@
-//! Stands in for the HTTP API: hands each request to the function that the template routes it to.
+//! Replaces API Gateway's HTTP API. It passes each request to the function that the template routes it to.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,10 +13,10 @@ use tower::ServiceExt;
 
 use crate::template::{Route, TEMPLATE, best_route};
 
-/// No function sees more of a body than Lambda would pass it.
-const LAMBDA_PAYLOAD: usize = 6 * 1024 * 1024;
-/// More than this is not even read to be thrown away.
-const DISCARDED_AT_MOST: usize = 256 * 1024 * 1024;
+/// Lambda's limit on the size of a request.
+const LAMBDA_PAYLOAD_LIMIT: usize = 6 * 1024 * 1024;
+/// The gateway reads and discards an oversized body up to this size, and then stops reading.
+const MAX_DRAINED_BYTES: usize = 256 * 1024 * 1024;
 
 struct Gateway {
     routes: Vec<Route>,
@@ -34,23 +34,25 @@ async fn dispatch(State(gateway): State<Arc<Gateway>>, request: Request) -> Resp
         return StatusCode::BAD_GATEWAY.into_response();
     };
     let (head, body) = request.into_parts();
-    let Ok(body) = receive(body).await else { return StatusCode::BAD_REQUEST.into_response() };
-    // In a task of its own, so that a client who hangs up does not cut the work short. On AWS it cannot.
+    let Ok(body) = read_body(body).await else { return StatusCode::BAD_REQUEST.into_response() };
+    // The function runs in its own task, so that a client who disconnects cannot cancel it. The same holds on
+    // AWS.
     match tokio::spawn(function.oneshot(Request::from_parts(head, body))).await {
         Ok(Ok(response)) => response,
         Err(_) => StatusCode::BAD_GATEWAY.into_response(),
     }
 }
 
-/// Reads the body to its end, or a client that is still sending would see a reset connection in
-/// place of the answer. What is kept of an oversized body is still over every function's limit.
-async fn receive(body: Body) -> Result<Body, axum::Error> {
+/// Reads the body to its end. Otherwise a client that is still sending would get a connection reset instead
+/// of the response. An oversized body is truncated, but stays over every function's limit and so is still
+/// rejected.
+async fn read_body(body: Body) -> Result<Body, axum::Error> {
     let (mut chunks, mut kept, mut received) = (body.into_data_stream(), Vec::new(), 0);
-    while received < DISCARDED_AT_MOST
+    while received < MAX_DRAINED_BYTES
         && let Some(chunk) = chunks.next().await.transpose()?
     {
         received += chunk.len();
-        if kept.len() <= LAMBDA_PAYLOAD {
+        if kept.len() <= LAMBDA_PAYLOAD_LIMIT {
             kept.extend_from_slice(&chunk);
         }
     }

@@ -1,4 +1,5 @@
-//! What the SAM template says, for the local stack and the tests to follow.
+//! Reads `infra/template.yaml`, so that the local stack and the tests follow the same routes and settings as
+//! AWS.
 
 use std::sync::LazyLock;
 
@@ -10,7 +11,7 @@ pub static TEMPLATE: LazyLock<Template> = LazyLock::new(|| {
     Template(serde_json::json!(yaml))
 });
 
-/// The template as JSON, in which `!IdRef X` is `{"!IdRef": "X"}`.
+/// The template as JSON, in which `!Ref X` is `{"!Ref": "X"}`.
 pub struct Template(pub Value);
 
 /// One route key of the HTTP API.
@@ -35,16 +36,17 @@ impl Template {
         })
     }
 
-    /// Whether `function` gets the environment variable.
-    pub fn gives(&self, function: &str, variable: &str) -> bool {
+    /// Whether the template sets this environment variable for `function`.
+    pub fn sets_variable(&self, function: &str, variable: &str) -> bool {
         let own = self.functions().filter(|(name, _)| *name == function).map(|(_, properties)| properties);
         own.chain([&self.0["Globals"]["Function"]])
             .any(|source| source["Environment"]["Variables"].get(variable).is_some())
     }
 
-    /// Whether the variable is one that other functions get, and `function` does not.
-    pub fn withholds(&self, function: &str, variable: &str) -> bool {
-        !self.gives(function, variable) && self.functions().any(|(other, _)| self.gives(other, variable))
+    /// Whether the template sets this variable for other functions, but not for `function`.
+    pub fn withholds_variable(&self, function: &str, variable: &str) -> bool {
+        !self.sets_variable(function, variable)
+            && self.functions().any(|(other, _)| self.sets_variable(other, variable))
     }
 
     pub fn routes(&self) -> Vec<Route> {
@@ -56,7 +58,7 @@ impl Template {
         self.events("HttpApi").map(route).collect()
     }
 
-    /// The patterns, of which a stream record must fit one to reach the function.
+    /// The stream's filter patterns. A record reaches the function only if it matches one of them.
     pub fn stream_filters(&self) -> impl Iterator<Item = Value> {
         let filters =
             self.events("DynamoDB").filter_map(|(_, event)| event["FilterCriteria"]["Filters"].as_array());
@@ -64,7 +66,7 @@ impl Template {
     }
 
     /// How many batches of the stream are handled at once.
-    pub fn stream_lanes(&self) -> u64 {
+    pub fn parallelization_factor(&self) -> u64 {
         self.events("DynamoDB").find_map(|(_, event)| event["ParallelizationFactor"].as_u64()).unwrap_or(1)
     }
 
@@ -78,41 +80,45 @@ impl Template {
     }
 }
 
-/// How well a route fits a request, worst first.
+/// How specific a matching route is. The variants are ordered from the least specific to the most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fit {
+pub enum RouteMatch {
+    /// The `$default` route.
     Default,
-    Greedy,
-    /// The fewer variables, the better.
+    /// A route that ends in `{proxy+}`, with its number of literal segments. More is more specific, so
+    /// `/api/v1/users/{proxy+}` wins over `/api/v1/{proxy+}`.
+    Greedy(usize),
+    /// A route that names every segment, with its number of variables. Fewer is more specific.
     Exact(std::cmp::Reverse<usize>),
 }
 
 impl Route {
-    /// The HTTP API's matching: a final slash is significant, a variable needs a segment that is not
-    /// empty, and `{proxy+}` takes whatever follows its slash, even nothing.
-    pub fn fit(&self, method: &str, path: &str) -> Option<Fit> {
-        let Some(key) = &self.path else { return Some(Fit::Default) };
+    /// Matches a request by API Gateway's rules. A trailing slash is significant. A variable needs a
+    /// non-empty segment. `{proxy+}` takes everything after its slash, even an empty string.
+    pub fn match_request(&self, method: &str, path: &str) -> Option<RouteMatch> {
+        let Some(key) = &self.path else { return Some(RouteMatch::Default) };
         if self.method != "ANY" && self.method != method {
             return None;
         }
+        let literals = key.split('/').filter(|part| !part.is_empty() && !part.starts_with('{')).count();
         let mut segments = path.split('/');
         for part in key.split('/') {
             let segment = segments.next()?;
             match part {
-                "{proxy+}" => return Some(Fit::Greedy),
+                "{proxy+}" => return Some(RouteMatch::Greedy(literals)),
                 _ if part == segment || (part.starts_with('{') && !segment.is_empty()) => {}
                 _ => return None,
             }
         }
-        segments.next().is_none().then(|| Fit::Exact(std::cmp::Reverse(key.matches('{').count())))
+        segments.next().is_none().then(|| RouteMatch::Exact(std::cmp::Reverse(key.matches('{').count())))
     }
 }
 
-/// The route that the HTTP API would pick.
+/// Returns the most specific matching route, which is the one that API Gateway picks.
 pub fn best_route<'r>(routes: &'r [Route], method: &str, path: &str) -> Option<&'r Route> {
     routes
         .iter()
-        .filter_map(|route| Some((route.fit(method, path)?, route)))
-        .max_by_key(|(fit, _)| *fit)
+        .filter_map(|route| Some((route.match_request(method, path)?, route)))
+        .max_by_key(|(quality, _)| *quality)
         .map(|(_, route)| route)
 }

@@ -1,8 +1,7 @@
-//! The ways in which Deskless is run: the command, Lambda, the template and the generated documents.
+//! The ways in which Deskless is run: the command, the Lambda binaries and the template.
 
 mod bad_settings;
 mod cli;
-mod documents;
 mod lambda;
-mod limits;
 mod routing;
+mod size_limits;

@@ -1,0 +1,117 @@
+//! A fast path for `BatchGetItem`.
+//!
+//! dynoxide stores each item as DynamoDB JSON, but parses it and prints it again on every read. This module
+//! copies the stored text straight into the response. It leaves any unusual or invalid request to dynoxide.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use rusqlite::Connection;
+use serde::Deserialize;
+
+use crate::RESOURCE_NAME;
+
+// DynamoDB's limits.
+const MAX_KEYS: usize = 100;
+const MAX_RESPONSE_BYTES: usize = 16 << 20;
+const MAX_PK_BYTES: usize = 2048;
+const MAX_SK_BYTES: usize = 1024;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase", deny_unknown_fields)]
+struct Request {
+    request_items: BTreeMap<String, TableKeys>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TableKeys {
+    #[serde(rename = "Keys")]
+    keys: Vec<Key>,
+    #[serde(rename = "ConsistentRead")]
+    _consistent: Option<bool>,
+}
+
+#[derive(Deserialize, PartialEq, Eq, Hash)]
+#[serde(deny_unknown_fields)]
+struct Key {
+    pk: StringAttribute,
+    sk: StringAttribute,
+}
+
+#[derive(Deserialize, PartialEq, Eq, Hash)]
+enum StringAttribute {
+    S(String),
+}
+
+/// A SQLite connection that reads items as dynoxide stored them.
+pub struct BatchGetReader(Connection);
+
+impl BatchGetReader {
+    pub fn open(path: &Path) -> rusqlite::Result<Self> {
+        Connection::open(path).map(Self)
+    }
+
+    /// Returns the response to a `BatchGetItem` request, or `None` if dynoxide must handle the request.
+    pub fn batch_get(&self, body: &[u8]) -> Option<String> {
+        let connection = &self.0;
+        let mut tables = serde_json::from_slice::<Request>(body).ok()?.request_items;
+        let keys = tables.remove(RESOURCE_NAME).filter(|_| tables.is_empty())?.keys;
+        if !(1..=MAX_KEYS).contains(&keys.len()) || keys.iter().collect::<HashSet<_>>().len() < keys.len() {
+            return None;
+        }
+        let _snapshot = connection.unchecked_transaction().ok()?;
+        let mut select = connection
+            .prepare_cached(&format!("SELECT item_json FROM {RESOURCE_NAME} WHERE pk = ?1 AND sk = ?2"))
+            .ok()?;
+        let mut items = String::new();
+        for Key { pk: StringAttribute::S(pk), sk: StringAttribute::S(sk) } in keys {
+            if !(1..=MAX_PK_BYTES).contains(&pk.len()) || !(1..=MAX_SK_BYTES).contains(&sk.len()) {
+                return None;
+            }
+            if let Some(row) = select.query([format!("S:{pk}"), format!("S:{sk}")]).ok()?.next().ok()? {
+                items.extend([if items.is_empty() { "" } else { "," }, row.get_ref(0).ok()?.as_str().ok()?]);
+            }
+        }
+        (items.len() < MAX_RESPONSE_BYTES)
+            .then(|| format!(r#"{{"Responses":{{"{RESOURCE_NAME}":[{items}]}},"UnprocessedKeys":{{}}}}"#))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+    use crate::Engine;
+
+    #[test]
+    fn a_direct_read_gives_the_same_response_as_dynoxide_or_none() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("table.sqlite");
+        let (engine, reader) = (Engine::open(&path).unwrap().database, BatchGetReader::open(&path).unwrap());
+        let key = |pk: &str| json!({"pk": {"S": pk}, "sk": {"S": "'\"\\ 田"}});
+        for pk in ["a", "b"] {
+            let mut item = key(pk);
+            item["all"] =
+                json!({"L": [{"N": "1.50"}, {"B": "AAE="}, {"NULL": true}, {"M": {"x": {"SS": ["\n"]}}}]});
+            engine
+                .put_item(serde_json::from_value(json!({"TableName": RESOURCE_NAME, "Item": item})).unwrap())
+                .unwrap();
+        }
+        let request = |keys: Vec<Value>| json!({"RequestItems": {RESOURCE_NAME: {"Keys": keys, "ConsistentRead": true}}});
+        let ask = |request: &Value| reader.batch_get(request.to_string().as_bytes());
+
+        for request in [vec![key("a"), key("none"), key("b")], vec![key("none")]].map(request) {
+            let own: Value = serde_json::from_str(&ask(&request).unwrap()).unwrap();
+            assert_eq!(own, json!(engine.batch_get_item(serde_json::from_value(request).unwrap()).unwrap()));
+        }
+        let too_many = (0..=MAX_KEYS).map(|n| key(&n.to_string())).collect();
+        for keys in [vec![], vec![key("a"); 2], vec![key("")], vec![key(&"a".repeat(2049))], too_many] {
+            assert_eq!(ask(&request(keys)), None);
+        }
+        let mut metered = request(vec![key("a")]);
+        metered["ReturnConsumedCapacity"] = "TOTAL".into();
+        assert_eq!(ask(&metered), None);
+    }
+}

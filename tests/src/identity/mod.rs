@@ -1,0 +1,12 @@
+//! People, sessions, invitations, API keys and rate limits. These rules hold on every API.
+
+mod api_keys;
+mod contacts;
+mod invitations;
+// Only Linux lets a client pick any loopback address without set-up.
+#[cfg(target_os = "linux")]
+mod password_limits;
+mod password_reset;
+mod people;
+mod rate_limits;
+mod sessions;
