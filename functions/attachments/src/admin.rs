@@ -7,7 +7,8 @@ use deskless_domain::tickets::conversation::{FileSize, Filename, MimeType};
 use deskless_domain::time::Time;
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::{
-    Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, HttpResult, Json, LinkPage, LinkPagination, Path, RequireAuth, created, fields,
+    routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -49,13 +50,13 @@ impl From<AttachmentView> for AdminAttachment {
 }
 
 /// List the completed files that the caller sees, oldest first
-#[utoipa::path(get, path = "/tickets/{ticket}/attachments", params(BareArray), responses((status = 200, body = Vec<AdminAttachment>)))]
+#[utoipa::path(get, path = "/tickets/{ticket}/attachments", params(LinkPagination), responses((status = 200, body = Vec<AdminAttachment>)))]
 async fn list_attachments(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
-    array: BareArray,
-) -> Reply<Linked<AdminAttachment>> {
-    Ok(array.reply(attachments::list(&context, &path.ticket()?, &array.paging).await?))
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<AdminAttachment>> {
+    Ok(pagination.respond(attachments::list(&context, &path.ticket()?, &pagination.paging).await?))
 }
 
 fields! {
@@ -81,10 +82,10 @@ struct AdminUpload {
 /// Announce a file, and get the URL to upload it to
 #[utoipa::path(post, path = "/tickets/{ticket}/attachments", request_body = AdminNewAttachment, responses((status = 201, body = AdminUpload)))]
 async fn announce_attachment(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<AdminNewAttachment>,
-) -> Reply<Created<AdminUpload>> {
+) -> HttpResult<Created<AdminUpload>> {
     let AdminNewAttachment { filename, mime_type, size, comment } = body;
     let (file, upload) = attachments::start_upload(
         &context,
@@ -97,13 +98,16 @@ async fn announce_attachment(
 
 /// Have an upload checked and listed
 #[utoipa::path(post, path = "/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = AdminAttachment)))]
-async fn complete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<AdminAttachment>> {
+async fn complete_attachment(
+    RequireAuth(context): RequireAuth,
+    path: Path,
+) -> HttpResult<Json<AdminAttachment>> {
     Ok(Json(attachments::complete_upload(&context, &path.ticket()?, path.get("id")?).await?.into()))
 }
 
 /// Delete one's own file, or as an admin anyone's
 #[utoipa::path(delete, path = "/tickets/{ticket}/attachments/{id}", responses((status = 200, body = Success)))]
-async fn delete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Success>> {
+async fn delete_attachment(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<Success>> {
     attachments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

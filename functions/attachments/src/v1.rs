@@ -8,7 +8,8 @@ use deskless_domain::tickets::conversation;
 use deskless_domain::tickets::conversation::{FileSize, Filename, MimeType, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{
-    Anyone, Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, CursorPagination, HttpResult, Json, OptionalAuth, Page, Path, RequireAuth, created,
+    fields, routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -69,12 +70,12 @@ impl From<AttachmentView> for Attachment {
 }
 
 /// List the completed files that the caller sees, oldest first
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/attachments", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Attachment>)))]
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/attachments", security((), ("bearer" = [])), params(CursorPagination), responses((status = 200, body = Page<Attachment>)))]
 async fn list_attachments(
-    Anyone(context): Anyone,
+    OptionalAuth(context): OptionalAuth,
     path: Path,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Attachment>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Attachment>>> {
     Ok(Json(attachments::list(&context, &path.ticket()?, &paging).await?.into()))
 }
 
@@ -101,10 +102,10 @@ struct AnnouncedAttachment {
 /// Announce a file, and get the URL to upload it to
 #[utoipa::path(post, path = "/api/v1/tickets/{ticket}/attachments", request_body = NewAttachment, responses((status = 201, body = AnnouncedAttachment)))]
 async fn announce_attachment(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<NewAttachment>,
-) -> Reply<Created<AnnouncedAttachment>> {
+) -> HttpResult<Created<AnnouncedAttachment>> {
     let fields = AttachmentFields {
         filename: body.filename,
         mime_type: body.mime_type,
@@ -121,13 +122,13 @@ async fn announce_attachment(
 
 /// Have an upload checked and listed
 #[utoipa::path(post, path = "/api/v1/tickets/{ticket}/attachments/{id}/complete", responses((status = 200, body = Attachment)))]
-async fn complete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Attachment>> {
+async fn complete_attachment(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<Attachment>> {
     Ok(Json(attachments::complete_upload(&context, &path.ticket()?, path.get("id")?).await?.into()))
 }
 
 /// Delete one's own file, or as an admin anyone's
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/attachments/{id}", responses((status = 204)))]
-async fn delete_attachment(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn delete_attachment(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     attachments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -9,7 +9,7 @@ use deskless_domain::identity::profile::{NamePart, Organization, Password};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, FieldError};
 use deskless_domain::text::Phone;
-use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields, routes};
+use deskless_http::{Api, Body, Created, HttpResult, Json, NoAuth, created, fields, routes};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -63,9 +63,9 @@ fields! {
 /// Register and sign in
 #[utoipa::path(post, path = "/api/auth/register/", security(()), request_body = AccountRegistration, responses((status = 201, body = AccountTokens)))]
 async fn register(
-    Public(context): Public,
+    NoAuth(context): NoAuth,
     Body(body): Body<AccountRegistration>,
-) -> Reply<Created<AccountTokens>> {
+) -> HttpResult<Created<AccountTokens>> {
     let AccountRegistration { email, password, first_name, last_name, phone, role, company } = body;
     let mut profile = ProfileFields { email, first_name, last_name, phone, ..ProfileFields::default() };
     let named_role = role.get().cloned().flatten();
@@ -74,18 +74,19 @@ async fn register(
         None if role.get().is_none() && !role.is_absent() => SignupRole::NotAllowed,
         Some("user") => SignupRole::User,
         None if no_company => SignupRole::User,
-        Some("owner") | None => SignupRole::Owner(Box::new(founding(&company))),
+        Some("owner") | None => SignupRole::Owner(Box::new(company_fields(&company))),
         Some(_) => SignupRole::NotAllowed,
     };
     if let SignupRole::User = ambition {
         profile.organization = company;
     }
-    let new_user = NewUser { profile, password: password.and_then(well_mixed), ..NewUser::default() };
+    let new_user =
+        NewUser { profile, password: password.and_then(require_mixed_characters), ..NewUser::default() };
     Ok(created(companies::sign_up(&context, &new_user, &ambition, AuthChannel::Account).await?.0.into()))
 }
 
 /// The name carries whatever is wrong with `company`, so that it is reported once.
-fn founding(company: &Field<Option<Organization>>) -> CompanyFields {
+fn company_fields(company: &Field<Option<Organization>>) -> CompanyFields {
     let name = company.clone().and_then(|company| Ok(company.ok_or(FieldError::Required)?.name));
     let Some(Organization { address, phone, email, .. }) = company.get().cloned().flatten() else {
         return CompanyFields { name, ..CompanyFields::default() };
@@ -100,7 +101,7 @@ fn founding(company: &Field<Option<Organization>>) -> CompanyFields {
 }
 
 /// This surface's own rule. The others ask only for length.
-fn well_mixed(password: Password) -> Result<Password, FieldError> {
+fn require_mixed_characters(password: Password) -> Result<Password, FieldError> {
     let has = |kind: fn(char) -> bool| password.expose().chars().any(kind);
     let kinds = [
         ("an upper-case letter", has(char::is_uppercase)),
@@ -108,22 +109,22 @@ fn well_mixed(password: Password) -> Result<Password, FieldError> {
         ("a digit", has(|c| c.is_ascii_digit())),
         ("one of !@#$%^&*(),.?\":{}|<>", has(|c| "!@#$%^&*(),.?\":{}|<>".contains(c))),
     ];
-    let lacking: Vec<_> = kinds.iter().filter(|(_, present)| !present).map(|(kind, _)| *kind).collect();
-    if lacking.is_empty() {
+    let missing: Vec<_> = kinds.iter().filter(|(_, present)| !present).map(|(kind, _)| *kind).collect();
+    if missing.is_empty() {
         Ok(password)
     } else {
-        Err(FieldError::other(format!("The password needs {}.", lacking.join(" and "))))
+        Err(FieldError::other(format!("The password needs {}.", missing.join(" and "))))
     }
 }
 
 /// Sign in
 #[utoipa::path(post, path = "/api/auth/login/", security(()), request_body = Login, responses((status = 200, body = AccountTokens)))]
-async fn login(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<AccountTokens>> {
+async fn login(NoAuth(context): NoAuth, Body(body): Body<Login>) -> HttpResult<Json<AccountTokens>> {
     Ok(Json(sessions::sign_in(&context, &body.into(), AuthChannel::Account).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/auth/refresh/", security(()), request_body = Refresh, responses((status = 200, body = AccountTokens)))]
-async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<AccountTokens>> {
+async fn refresh(NoAuth(context): NoAuth, Body(body): Body<Refresh>) -> HttpResult<Json<AccountTokens>> {
     Ok(Json(sessions::refresh(&context, &body.refresh_token, AuthChannel::Account).await?.into()))
 }

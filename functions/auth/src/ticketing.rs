@@ -7,7 +7,7 @@ use deskless_domain::identity::profile::{NamePart, Password};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_domain::time::Time;
-use deskless_http::{Api, Body, Created, Json, Public, Reply, created, fields, routes};
+use deskless_http::{Api, Body, Created, HttpResult, Json, NoAuth, created, fields, routes};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -60,7 +60,10 @@ impl From<Person> for Registered {
 
 /// Register an account
 #[utoipa::path(post, path = "/register/", security(()), request_body = Registration, responses((status = 201, body = Registered)))]
-async fn register(Public(context): Public, Body(body): Body<Registration>) -> Reply<Created<Registered>> {
+async fn register(
+    NoAuth(context): NoAuth,
+    Body(body): Body<Registration>,
+) -> HttpResult<Created<Registered>> {
     let Registration { email, username, password, password_confirm, first_name, last_name, phone } = body;
     let username = username.required_without(&email);
     let profile = ProfileFields { email, username, first_name, last_name, phone, ..ProfileFields::default() };
@@ -80,7 +83,7 @@ struct TokenPair {
 
 /// Sign in
 #[utoipa::path(post, path = "/token/", security(()), request_body = Login, responses((status = 200, body = TokenPair)))]
-async fn obtain_token(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<TokenPair>> {
+async fn obtain_token(NoAuth(context): NoAuth, Body(body): Body<Login>) -> HttpResult<Json<TokenPair>> {
     let tokens = sessions::sign_in(&context, &body.into(), AuthChannel::Ticketing).await?;
     Ok(Json(TokenPair { access: tokens.access, refresh: tokens.refresh }))
 }
@@ -103,9 +106,9 @@ struct RefreshedToken {
 /// Get a new access token
 #[utoipa::path(post, path = "/token/refresh/", security(()), request_body = TokenRefresh, responses((status = 200, body = RefreshedToken)))]
 async fn refresh_token(
-    Public(context): Public,
+    NoAuth(context): NoAuth,
     Body(body): Body<TokenRefresh>,
-) -> Reply<Json<RefreshedToken>> {
+) -> HttpResult<Json<RefreshedToken>> {
     let session = sessions::refresh(&context, &body.refresh, AuthChannel::Ticketing).await?;
     Ok(Json(RefreshedToken { access: session.access, refresh: session.rotates.then_some(session.refresh) }))
 }

@@ -8,7 +8,9 @@ use deskless_domain::identity::profile::{FullName, NamePart, Password};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::Tokens;
-use deskless_http::{Api, Body, Created, Failure, Json, Public, Reply, SignedIn, created, fields, routes};
+use deskless_http::{
+    Api, Body, Created, HttpError, HttpResult, Json, NoAuth, RequireAuth, created, fields, routes,
+};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -42,7 +44,7 @@ fields! {
 
 /// Register and sign in
 #[utoipa::path(post, path = "/api/v1/auth/register", security(()), request_body = SignUp, responses((status = 201, body = Tokens)))]
-async fn register(Public(context): Public, Body(body): Body<SignUp>) -> Reply<Created<Tokens>> {
+async fn register(NoAuth(context): NoAuth, Body(body): Body<SignUp>) -> HttpResult<Created<Tokens>> {
     let SignUp { email, password, username, name, first_name, last_name, phone } = body;
     let profile =
         ProfileFields { email, username, name, first_name, last_name, phone, ..ProfileFields::default() };
@@ -52,13 +54,13 @@ async fn register(Public(context): Public, Body(body): Body<SignUp>) -> Reply<Cr
 
 /// Sign in
 #[utoipa::path(post, path = "/api/v1/auth/login", security(()), request_body = Login, responses((status = 200, body = Tokens)))]
-async fn login(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<Tokens>> {
+async fn login(NoAuth(context): NoAuth, Body(body): Body<Login>) -> HttpResult<Json<Tokens>> {
     Ok(Json(sessions::sign_in(&context, &body.into(), AuthChannel::V1).await?.into()))
 }
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/api/v1/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = Tokens)))]
-async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<Tokens>> {
+async fn refresh(NoAuth(context): NoAuth, Body(body): Body<Refresh>) -> HttpResult<Json<Tokens>> {
     Ok(Json(sessions::refresh(&context, &body.refresh_token, AuthChannel::V1).await?.into()))
 }
 
@@ -72,10 +74,10 @@ fields! {
 /// Sign out
 #[utoipa::path(post, path = "/api/v1/auth/logout", security((), ("bearer" = [])), request_body = Logout, responses((status = 204)))]
 async fn logout(
-    signed_in: Result<SignedIn, Failure>,
-    Public(context): Public,
+    signed_in: Result<RequireAuth, HttpError>,
+    NoAuth(context): NoAuth,
     Body(body): Body<Logout>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     match signed_in {
         Err(_) if !body.refresh_token.is_absent() => {
             sessions::sign_out_by_refresh_token(&context, &body.refresh_token).await?
@@ -91,7 +93,7 @@ struct MailAskedFor {
     detail: &'static str,
 }
 
-const ASKED: (StatusCode, Json<MailAskedFor>) = (
+const MAIL_REQUESTED: (StatusCode, Json<MailAskedFor>) = (
     StatusCode::ACCEPTED,
     Json(MailAskedFor { detail: "If the address is known, a link is on its way to it." }),
 );
@@ -105,11 +107,11 @@ fields! {
 /// Mail a password reset link to an account
 #[utoipa::path(post, path = "/api/v1/auth/password-reset", security(()), request_body = ResetRequest, responses((status = 202, body = MailAskedFor)))]
 async fn ask_for_password_reset(
-    Public(context): Public,
+    NoAuth(context): NoAuth,
     Body(body): Body<ResetRequest>,
-) -> Reply<(StatusCode, Json<MailAskedFor>)> {
+) -> HttpResult<(StatusCode, Json<MailAskedFor>)> {
     sessions::request_password_reset(&context, &body.email).await?;
-    Ok(ASKED)
+    Ok(MAIL_REQUESTED)
 }
 
 fields! {
@@ -122,7 +124,7 @@ fields! {
 
 /// Set a new password with a reset link, which ends every sign-in
 #[utoipa::path(post, path = "/api/v1/auth/password-reset/confirm", security(()), request_body = Reset, responses((status = 204)))]
-async fn reset_password(Public(context): Public, Body(body): Body<Reset>) -> Reply<StatusCode> {
+async fn reset_password(NoAuth(context): NoAuth, Body(body): Body<Reset>) -> HttpResult<StatusCode> {
     sessions::reset_password(&context, &body.token, &body.password).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -137,11 +139,11 @@ fields! {
 /// Mail a sign-in link to a company's contact
 #[utoipa::path(post, path = "/api/v1/auth/link", security(()), request_body = LinkRequest, responses((status = 202, body = MailAskedFor)))]
 async fn ask_for_link(
-    Public(context): Public,
+    NoAuth(context): NoAuth,
     Body(body): Body<LinkRequest>,
-) -> Reply<(StatusCode, Json<MailAskedFor>)> {
+) -> HttpResult<(StatusCode, Json<MailAskedFor>)> {
     sessions::request_sign_in_link(&context, &body.company, &body.email).await?;
-    Ok(ASKED)
+    Ok(MAIL_REQUESTED)
 }
 
 fields! {
@@ -153,6 +155,6 @@ fields! {
 
 /// Sign a contact in with a mailed link, or confirm their new address
 #[utoipa::path(post, path = "/api/v1/auth/link/confirm", security(()), request_body = FollowedLink, responses((status = 200, body = Tokens)))]
-async fn follow_link(Public(context): Public, Body(body): Body<FollowedLink>) -> Reply<Json<Tokens>> {
+async fn follow_link(NoAuth(context): NoAuth, Body(body): Body<FollowedLink>) -> HttpResult<Json<Tokens>> {
     Ok(Json(sessions::follow_link(&context, &body.token, AuthChannel::V1).await?.into()))
 }

@@ -12,7 +12,9 @@ use deskless_domain::id::CompanyId;
 use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
-use deskless_http::{Api, Body, Created, Json, Public, Reply, SignedIn, Wording, created, fields, routes};
+use deskless_http::{
+    Api, Body, Created, ErrorOverride, HttpResult, Json, NoAuth, RequireAuth, created, fields, routes,
+};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -20,17 +22,17 @@ use uuid::Uuid;
 use crate::bodies::{Login, Refresh};
 
 pub fn api() -> Api {
-    let taken = Wording(|failure| {
-        failure
-            .is_only_taken("email")
+    let taken = ErrorOverride(|error| {
+        error
+            .is_duplicate_value("email")
             .then_some((StatusCode::BAD_REQUEST, "Company with this email already exists"))
     });
     Api::new()
-        .merge(taken.of(routes!(register_company)))
+        .merge(taken.wrap(routes!(register_company)))
         .routes(routes!(login_company))
         .routes(routes!(company_profile))
-        .merge(Wording(|failure| failure.if_unauthorized("Invalid refresh token")).of(routes!(refresh)))
-        .merge(Wording(|failure| failure.if_unauthorized("Invalid token")).of(routes!(verify)))
+        .merge(ErrorOverride(|error| error.if_unauthorized("Invalid refresh token")).wrap(routes!(refresh)))
+        .merge(ErrorOverride(|error| error.if_unauthorized("Invalid token")).wrap(routes!(verify)))
         .routes(routes!(logout))
         .routes(routes!(auth_health))
 }
@@ -75,9 +77,9 @@ fields! {
 /// Found a company together with its owner's account
 #[utoipa::path(post, path = "/auth/company/register", security(()), request_body = CompanyRegistration, responses((status = 201, body = CompanySignedIn)))]
 async fn register_company(
-    Public(context): Public,
+    NoAuth(context): NoAuth,
     Body(body): Body<CompanyRegistration>,
-) -> Reply<Created<CompanySignedIn>> {
+) -> HttpResult<Created<CompanySignedIn>> {
     let profile = ProfileFields { email: body.email, ..ProfileFields::default() };
     let owner = NewUser { profile, password: body.password, ..NewUser::default() };
     let role = SignupRole::Owner(Box::new(CompanyFields { name: body.name, ..CompanyFields::default() }));
@@ -89,7 +91,10 @@ async fn register_company(
 
 /// Sign in as a company's owner
 #[utoipa::path(post, path = "/auth/company/login", security(()), request_body = Login, responses((status = 200, body = CompanySignedIn)))]
-async fn login_company(Public(context): Public, Body(body): Body<Login>) -> Reply<Json<CompanySignedIn>> {
+async fn login_company(
+    NoAuth(context): NoAuth,
+    Body(body): Body<Login>,
+) -> HttpResult<Json<CompanySignedIn>> {
     let (session, company) = sessions::sign_in_as_owner(&context, &body.into(), AuthChannel::Widget).await?;
     Ok(Json(CompanySignedIn::new("Login successful", session, company)))
 }
@@ -102,7 +107,7 @@ struct CompanyProfile {
 
 /// Read the company that the caller owns
 #[utoipa::path(get, path = "/auth/company/profile", responses((status = 200, body = CompanyProfile)))]
-async fn company_profile(SignedIn(context): SignedIn) -> Reply<Json<CompanyProfile>> {
+async fn company_profile(RequireAuth(context): RequireAuth) -> HttpResult<Json<CompanyProfile>> {
     Ok(Json(CompanyProfile {
         company: companies::read_own(&context.requiring(Action::ManageCompany)).await?.into(),
     }))
@@ -110,7 +115,7 @@ async fn company_profile(SignedIn(context): SignedIn) -> Reply<Json<CompanyProfi
 
 /// Exchange a refresh token for a new pair
 #[utoipa::path(post, path = "/auth/refresh", security(()), request_body = Refresh, responses((status = 200, body = WidgetTokens)))]
-async fn refresh(Public(context): Public, Body(body): Body<Refresh>) -> Reply<Json<WidgetTokens>> {
+async fn refresh(NoAuth(context): NoAuth, Body(body): Body<Refresh>) -> HttpResult<Json<WidgetTokens>> {
     Ok(Json(sessions::refresh(&context, &body.refresh_token, AuthChannel::Widget).await?.into()))
 }
 
@@ -125,7 +130,7 @@ struct Verified {
 
 /// Check a token
 #[utoipa::path(get, path = "/auth/verify", responses((status = 200, body = Verified)))]
-async fn verify(SignedIn(context): SignedIn) -> Reply<Json<Verified>> {
+async fn verify(RequireAuth(context): RequireAuth) -> HttpResult<Json<Verified>> {
     let (person, _) = people::me(&context).await?;
     let (user_type, company_id) = ((&person).into(), person.company.map(CompanyId::uuid));
     Ok(Json(Verified { valid: true, user_type, company_id, email: person.email.map(String::from) }))
@@ -139,14 +144,14 @@ struct LoggedOut {
 
 /// Sign out
 #[utoipa::path(post, path = "/auth/company/logout", responses((status = 200, body = LoggedOut)))]
-async fn logout(SignedIn(context): SignedIn) -> Reply<Json<LoggedOut>> {
+async fn logout(RequireAuth(context): RequireAuth) -> HttpResult<Json<LoggedOut>> {
     sessions::sign_out(&context).await?;
     Ok(Json(LoggedOut { message: "Logout successful" }))
 }
 
 /// Check that sign-in is up
 #[utoipa::path(get, path = "/auth/health", security(()), responses((status = 200, body = ServiceHealth)))]
-async fn auth_health(State(app): State<App>) -> Reply<Json<ServiceHealth>> {
+async fn auth_health(State(app): State<App>) -> HttpResult<Json<ServiceHealth>> {
     app.check_health().await?;
     Ok(Json(ServiceHealth::healthy("authentication")))
 }

@@ -3,7 +3,9 @@ use deskless_app::tickets::collaborators;
 use deskless_domain::id::IdRef;
 use deskless_domain::tickets::collaborators::CollaboratorIds;
 use deskless_http::wire::v1::Collaborator;
-use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields, routes};
+use deskless_http::{
+    Api, Body, Created, CursorPagination, HttpResult, Json, Page, Path, RequireAuth, created, fields, routes,
+};
 
 pub fn api() -> Api {
     Api::new()
@@ -12,12 +14,12 @@ pub fn api() -> Api {
 }
 
 /// List a ticket's collaborators, oldest first
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/collaborators", params(Paged), responses((status = 200, body = Page<Collaborator>)))]
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/collaborators", params(CursorPagination), responses((status = 200, body = Page<Collaborator>)))]
 async fn list_collaborators(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Collaborator>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Collaborator>>> {
     Ok(Json(collaborators::list(&context, &path.ticket()?, &paging).await?.into()))
 }
 
@@ -32,10 +34,10 @@ fields! {
 /// They must be active staff, in the ticket's department if it has one, and neither its assignee nor its requester.
 #[utoipa::path(post, path = "/api/v1/tickets/{ticket}/collaborators", request_body = NewCollaborator, responses((status = 201, body = Collaborator)))]
 async fn add_collaborator(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<NewCollaborator>,
-) -> Reply<Created<Collaborator>> {
+) -> HttpResult<Created<Collaborator>> {
     Ok(created(collaborators::add(&context, &path.ticket()?, &body.user_id).await?.into()))
 }
 
@@ -48,16 +50,16 @@ fields! {
 /// Make the collaborators exactly those named, all or nothing
 #[utoipa::path(put, path = "/api/v1/tickets/{ticket}/collaborators", request_body = AllCollaborators, responses((status = 200, body = Page<Collaborator>)))]
 async fn sync_collaborators(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<AllCollaborators>,
-) -> Reply<Json<Page<Collaborator>>> {
+) -> HttpResult<Json<Page<Collaborator>>> {
     Ok(Json(collaborators::sync(&context, &path.ticket()?, &body.user_ids).await?.into()))
 }
 
 /// Remove a collaborator, or leave as one
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/collaborators/{user_id}", responses((status = 204)))]
-async fn remove_collaborator(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn remove_collaborator(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     collaborators::remove(&context, &path.ticket()?, path.get("user_id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

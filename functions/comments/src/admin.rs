@@ -5,7 +5,8 @@ use deskless_domain::tickets::conversation::{CommentBody, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::{
-    Api, BareArray, Body, Created, Json, Linked, Path, Repeatable, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, HttpResult, Idempotent, Json, LinkPage, LinkPagination, Path, RequireAuth, created,
+    fields, routes,
 };
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -84,13 +85,13 @@ impl From<AdminCommentBody> for CommentFields {
 }
 
 /// List the comments that the caller sees, oldest first
-#[utoipa::path(get, path = "/tickets/{ticket}/comments", params(BareArray), responses((status = 200, body = Vec<AdminComment>)))]
+#[utoipa::path(get, path = "/tickets/{ticket}/comments", params(LinkPagination), responses((status = 200, body = Vec<AdminComment>)))]
 async fn list_comments(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
-    array: BareArray,
-) -> Reply<Linked<AdminComment>> {
-    Ok(array.reply(comments::list(&context, &path.ticket()?, &array.paging).await?))
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<AdminComment>> {
+    Ok(pagination.respond(comments::list(&context, &path.ticket()?, &pagination.paging).await?))
 }
 
 /// Add a comment
@@ -99,28 +100,28 @@ async fn list_comments(
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = AdminComment)),
 )]
 async fn create_comment(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
-    request: Repeatable<AdminCommentBody>,
-) -> Reply<Created<AdminComment>> {
-    let (context, body) = request.made_by(context)?;
+    request: Idempotent<AdminCommentBody>,
+) -> HttpResult<Created<AdminComment>> {
+    let (context, body) = request.apply_to(context)?;
     Ok(created(comments::add(&context, &path.ticket()?, &body.into()).await?.into()))
 }
 
 /// Edit one's own comment, or as an admin anyone's
 #[utoipa::path(patch, path = "/tickets/{ticket}/comments/{id}", request_body = AdminCommentBody, responses((status = 200, body = AdminComment)))]
 async fn update_comment(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<AdminCommentBody>,
-) -> Reply<Json<AdminComment>> {
+) -> HttpResult<Json<AdminComment>> {
     let body = AdminCommentBody { body: body.body.required(), ..body };
     Ok(Json(comments::edit(&context, &path.ticket()?, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a comment with its files
 #[utoipa::path(delete, path = "/tickets/{ticket}/comments/{id}", responses((status = 200, body = Success)))]
-async fn delete_comment(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Success>> {
+async fn delete_comment(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<Success>> {
     comments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

@@ -4,7 +4,8 @@ use deskless_app::tickets::comments::{CommentFields, CommentView};
 use deskless_domain::tickets::conversation::{CommentBody, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{
-    Anyone, Api, Body, Created, Json, Page, Paged, Path, Repeatable, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path,
+    RequireAuth, created, fields, routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -60,12 +61,12 @@ impl From<CommentRequest> for CommentFields {
 }
 
 /// List the comments that the caller sees, oldest first
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/comments", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Comment>)))]
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/comments", security((), ("bearer" = [])), params(CursorPagination), responses((status = 200, body = Page<Comment>)))]
 async fn list_comments(
-    Anyone(context): Anyone,
+    OptionalAuth(context): OptionalAuth,
     path: Path,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Comment>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Comment>>> {
     Ok(Json(comments::list(&context, &path.ticket()?, &paging).await?.into()))
 }
 
@@ -77,27 +78,27 @@ async fn list_comments(
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Comment)),
 )]
 async fn create_comment(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
-    request: Repeatable<CommentRequest>,
-) -> Reply<Created<Comment>> {
-    let (context, body) = request.made_by(context)?;
+    request: Idempotent<CommentRequest>,
+) -> HttpResult<Created<Comment>> {
+    let (context, body) = request.apply_to(context)?;
     Ok(created(comments::add(&context, &path.ticket()?, &body.into()).await?.into()))
 }
 
 /// Edit one's own comment, or as an admin anyone's
 #[utoipa::path(patch, path = "/api/v1/tickets/{ticket}/comments/{id}", request_body = CommentRequest, responses((status = 200, body = Comment)))]
 async fn update_comment(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<CommentRequest>,
-) -> Reply<Json<Comment>> {
+) -> HttpResult<Json<Comment>> {
     Ok(Json(comments::edit(&context, &path.ticket()?, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a comment with its files
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/comments/{id}", responses((status = 204)))]
-async fn delete_comment(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn delete_comment(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     comments::delete(&context, &path.ticket()?, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

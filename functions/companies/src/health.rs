@@ -1,6 +1,6 @@
 use axum::extract::State;
 use deskless_app::App;
-use deskless_http::{Api, Json, Reply, routes};
+use deskless_http::{Api, HttpResult, Json, routes};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -17,7 +17,7 @@ struct Health {
 
 /// Check that the service and its table answer
 #[utoipa::path(get, path = "/health", security(()), responses((status = 200, body = Health)))]
-async fn health(State(app): State<App>) -> Reply<Json<Health>> {
+async fn health(State(app): State<App>) -> HttpResult<Json<Health>> {
     app.check_health().await?;
     Ok(Json(Health { status: "ok", version: env!("CARGO_PKG_VERSION") }))
 }

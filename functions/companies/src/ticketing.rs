@@ -7,7 +7,8 @@ use deskless_domain::handle::{Email, Slug};
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;
 use deskless_http::{
-    Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, HttpResult, Json, LinkPage, LinkPagination, Path, RequireAuth, created, fields,
+    routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -73,34 +74,37 @@ impl From<TicketingCompanyBody> for CompanyFields {
 /// List companies
 ///
 /// A superuser gets all of them, an owner their own, and anyone else none.
-#[utoipa::path(get, path = "/companies/", params(BareArray), responses((status = 200, body = Vec<TicketingCompany>)))]
-async fn list_companies(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<TicketingCompany>> {
-    Ok(array.reply(companies::list(&context, Action::ManageCompany, &array.paging).await?))
+#[utoipa::path(get, path = "/companies/", params(LinkPagination), responses((status = 200, body = Vec<TicketingCompany>)))]
+async fn list_companies(
+    RequireAuth(context): RequireAuth,
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<TicketingCompany>> {
+    Ok(pagination.respond(companies::list(&context, Action::ManageCompany, &pagination.paging).await?))
 }
 
 /// Found a company and become its owner
 #[utoipa::path(post, path = "/companies/", request_body = TicketingCompanyBody, responses((status = 201, body = TicketingCompany)))]
 async fn create_company(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Body(body): Body<TicketingCompanyBody>,
-) -> Reply<Created<TicketingCompany>> {
+) -> HttpResult<Created<TicketingCompany>> {
     let body = TicketingCompanyBody { slug: body.slug.required_without(&body.name), ..body };
     Ok(created(companies::create(&context, &body.into()).await?.into()))
 }
 
 /// Read a company
 #[utoipa::path(get, path = "/companies/{slug}/", responses((status = 200, body = TicketingCompany)))]
-async fn read_company(SignedIn(context): SignedIn, path: Path) -> Reply<Json<TicketingCompany>> {
+async fn read_company(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<TicketingCompany>> {
     Ok(Json(companies::read(&context, &path.get("slug")?).await?.into()))
 }
 
 /// Edit a company
 #[utoipa::path(method(put, patch), path = "/companies/{slug}/", request_body = TicketingCompanyBody, responses((status = 200, body = TicketingCompany)))]
 async fn update_company(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<TicketingCompanyBody>,
-) -> Reply<Json<TicketingCompany>> {
+) -> HttpResult<Json<TicketingCompany>> {
     Ok(Json(companies::edit(&context, &path.get("slug")?, &body.into()).await?.into()))
 }
 
@@ -108,7 +112,7 @@ async fn update_company(
 ///
 /// Its accounts are freed, and everything else that it owns is erased.
 #[utoipa::path(delete, path = "/companies/{slug}/", responses((status = 204)))]
-async fn delete_company(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn delete_company(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     companies::delete(&context, &path.get("slug")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -9,7 +9,9 @@ use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::mail::MailName;
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;
-use deskless_http::{Api, Body, Created, Json, Page, Paged, Path, Reply, SignedIn, created, fields, routes};
+use deskless_http::{
+    Api, Body, Created, CursorPagination, HttpResult, Json, Page, Path, RequireAuth, created, fields, routes,
+};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -120,8 +122,11 @@ impl From<CompanyBody> for CompanyFields {
 }
 
 /// List the caller's company, or all of them for a superuser
-#[utoipa::path(get, path = "/api/v1/companies", params(Paged), responses((status = 200, body = Page<Company>)))]
-async fn list_companies(SignedIn(context): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<Company>>> {
+#[utoipa::path(get, path = "/api/v1/companies", params(CursorPagination), responses((status = 200, body = Page<Company>)))]
+async fn list_companies(
+    RequireAuth(context): RequireAuth,
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Company>>> {
     Ok(Json(
         companies::list(&context, Action::ReadCompany, &paging)
             .await?
@@ -133,25 +138,25 @@ async fn list_companies(SignedIn(context): SignedIn, Paged(paging): Paged) -> Re
 /// Found a company and become its owner
 #[utoipa::path(post, path = "/api/v1/companies", request_body = CompanyBody, responses((status = 201, body = Company)))]
 async fn create_company(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Body(body): Body<CompanyBody>,
-) -> Reply<Created<Company>> {
+) -> HttpResult<Created<Company>> {
     Ok(created(Company::of(&context, companies::create(&context, &body.into()).await?)))
 }
 
 /// Read a company
 #[utoipa::path(get, path = "/api/v1/companies/{slug}", responses((status = 200, body = Company)))]
-async fn read_company(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Company>> {
+async fn read_company(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<Company>> {
     Ok(Json(Company::of(&context, companies::read(&context, &path.get("slug")?).await?)))
 }
 
 /// Edit or suspend a company
 #[utoipa::path(patch, path = "/api/v1/companies/{slug}", request_body = CompanyBody, responses((status = 200, body = Company)))]
 async fn update_company(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<CompanyBody>,
-) -> Reply<Json<Company>> {
+) -> HttpResult<Json<Company>> {
     Ok(Json(Company::of(&context, companies::edit(&context, &path.get("slug")?, &body.into()).await?)))
 }
 
@@ -159,7 +164,7 @@ async fn update_company(
 ///
 /// Its accounts are freed, and everything else that it owns is erased.
 #[utoipa::path(delete, path = "/api/v1/companies/{slug}", responses((status = 204)))]
-async fn delete_company(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn delete_company(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     companies::delete(&context, &path.get("slug")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -175,9 +180,9 @@ fields! {
 /// The former owner becomes an admin.
 #[utoipa::path(post, path = "/api/v1/companies/{slug}/transfer", request_body = Transfer, responses((status = 200, body = Company)))]
 async fn transfer_company(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<Transfer>,
-) -> Reply<Json<Company>> {
+) -> HttpResult<Json<Company>> {
     Ok(Json(Company::of(&context, companies::transfer(&context, &path.get("slug")?, &body.user_id).await?)))
 }

@@ -7,7 +7,7 @@ use axum::response::IntoResponse;
 use axum::routing::get;
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::AccessDenied;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use crate::routes::Routes;
 
@@ -41,7 +41,7 @@ pub fn routes() -> Routes {
 }
 
 /// A page from before an upgrade gets today's file, which must then not be kept under the old URL.
-async fn serve(path: Path) -> Reply<impl IntoResponse> {
+async fn serve(path: Path) -> HttpResult<impl IntoResponse> {
     let wanted: String = path.get("name")?;
     let (_, media_type, content) =
         ASSETS.iter().find(|(name, ..)| *name == wanted).ok_or(AccessDenied::NotFound)?;

@@ -13,13 +13,13 @@ use axum::extract::Request;
 use axum::response::Redirect;
 use axum::routing::get;
 use deskless_app::App;
-use deskless_http::{guarded, with_edge};
+use deskless_http::{with_fallbacks, with_middleware};
 use routes::Routes;
 
 pub fn service(app: App) -> Router {
-    let pages = guarded(pages().router);
+    let pages = with_fallbacks(pages().router);
     let browse = move |request: Request| browser::serve(app.clone(), pages.clone(), request);
-    with_edge(guarded(static_routes().router).fallback(browse))
+    with_middleware(with_fallbacks(static_routes().router).fallback(browse))
 }
 
 /// The pattern of every path that is served.

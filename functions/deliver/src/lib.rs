@@ -23,10 +23,10 @@ pub fn deliverer(
 ) -> Result<Deliverer, SettingError> {
     let from = environment.parse::<Mailbox>("DESKLESS_MAIL_FROM", "an address, or `Name <address>`")?;
     let post = from.map(|from| {
-        Ok(Box::new(Sender { from, transport: Transport::choose(environment, outbox)? })
+        Ok(Box::new(MailSender { from, transport: Transport::from_environment(environment, outbox)? })
             as Box<dyn MailTransport>)
     });
-    assemble(worker, post.transpose()?, environment)
+    build_deliverer(worker, post.transpose()?, environment)
 }
 
 /// As [`deliverer`], for Lambda, where nobody sees a function refuse to start.
@@ -34,20 +34,21 @@ pub fn deliverer(
 /// A bad mail setting leaves webhooks working. Each try at a mail fails with the setting's fault, so it
 /// is logged, counted by the alarm, and made again later.
 pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Deliverer, SettingError> {
-    deliverer(worker.clone(), environment, None).or_else(|fault| {
+    deliverer(worker.clone(), environment, None).or_else(|bad_setting| {
         let mut without_mail = environment.without(|name| name.starts_with("DESKLESS_MAIL_"));
         // Mail is still drafted, but none of its links leaves.
         without_mail.set("DESKLESS_PUBLIC_URL", "https://deskless.invalid");
-        assemble(worker, Some(Box::new(MisconfiguredSender(fault))), &without_mail)
+        build_deliverer(worker, Some(Box::new(MisconfiguredSender(bad_setting))), &without_mail)
     })
 }
 
-fn assemble(
+fn build_deliverer(
     worker: Worker,
     post: Option<Box<dyn MailTransport>>,
     environment: &Environment,
 ) -> Result<Deliverer, SettingError> {
-    let webhook_client = Box::new(webhook::Https::new(Settings::read(environment)?.webhooks_allow_loopback));
+    let webhook_client =
+        Box::new(webhook::HttpsClient::new(Settings::read(environment)?.webhooks_allow_loopback));
     Ok(Deliverer { mailer: Mailer::new(worker, post, environment)?, webhook_client })
 }
 
@@ -59,12 +60,12 @@ impl MailTransport for MisconfiguredSender {
     }
 }
 
-struct Sender {
+struct MailSender {
     from: Mailbox,
     transport: Transport,
 }
 
-impl MailTransport for Sender {
+impl MailTransport for MailSender {
     fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>> {
         Box::pin(async move {
             let message = message::compose(&self.from, &mail)?;

@@ -10,14 +10,16 @@ use lettre::message::{Attachment, Body, Mailbox, MultiPart};
 
 #[derive(Template)]
 #[template(path = "mail.html")]
-struct Html<'a> {
+struct HtmlBody<'a> {
     mail: &'a OutgoingMail,
 }
 
 /// Users' text reaches a header only on one line, and the HTML part only escaped.
-pub fn compose(desk: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError> {
-    let name = mail.sender_name.as_ref().map(|name| one_line(&shorten(name, 70))).or(desk.name.clone());
-    let from = Mailbox::new(name.clone(), mail.sender.as_deref().map_or(Ok(desk.email.clone()), address)?);
+pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError> {
+    let name =
+        mail.sender_name.as_ref().map(|name| one_line(&shorten(name, 70))).or(default_from.name.clone());
+    let from =
+        Mailbox::new(name.clone(), mail.sender.as_deref().map_or(Ok(default_from.email.clone()), address)?);
     let (to, reply_to) = (address(mail.to.as_str())?, mail.reply_to.as_deref().map(address).transpose()?);
     // A bounce to the reply address finds its ticket even if it quotes nothing.
     let return_path = reply_to.clone().filter(|_| mail.sender.is_some()).unwrap_or(from.email.clone());
@@ -26,9 +28,9 @@ pub fn compose(desk: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError
         .message_id(Some(format!("<{}@{}>", mail.message_id, from.email.domain())))
         .from(from)
         .to(Mailbox::new(None, to.clone()))
-        .envelope(Envelope::new(Some(return_path), vec![to]).map_err(unsendable)?)
+        .envelope(Envelope::new(Some(return_path), vec![to]).map_err(permanent_failure)?)
         .subject(one_line(&mail.subject))
-        .raw_header(header(deskless_mail::OWN_HEADER, "yes"))
+        .raw_header(header(deskless_mail::LOOP_DETECTION_HEADER, "yes"))
         .raw_header(header("X-Auto-Response-Suppress", "All"));
     if let Some(reply_to) = reply_to {
         message = message.reply_to(Mailbox::new(name, reply_to));
@@ -43,13 +45,14 @@ pub fn compose(desk: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError
         SenderKind::Automatic => message = message.raw_header(header("Auto-Submitted", "auto-generated")),
         SenderKind::AutomaticReply => message = message.raw_header(header("Auto-Submitted", "auto-replied")),
     }
-    message.multipart(body(mail)?).map_err(unsendable)
+    message.multipart(body(mail)?).map_err(permanent_failure)
 }
 
 /// SES takes a domain only in ASCII.
 fn address(text: &str) -> Result<lettre::Address, SendError> {
     let (user, domain) = text.rsplit_once('@').unwrap_or((text, ""));
-    lettre::Address::new(user, idna::domain_to_ascii(domain).map_err(unsendable)?).map_err(unsendable)
+    lettre::Address::new(user, idna::domain_to_ascii(domain).map_err(permanent_failure)?)
+        .map_err(permanent_failure)
 }
 
 fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
@@ -57,11 +60,12 @@ fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
     let paragraphs =
         [&mail.lead, &mail.quote, &link, &mail.footer].into_iter().filter(|text| !text.is_empty());
     let text = paragraphs.map(|text| format!("{text}\n")).collect::<Vec<_>>().join("\n");
-    let words = MultiPart::alternative_plain_html(text, Html { mail }.render().map_err(unsendable)?);
+    let alternatives =
+        MultiPart::alternative_plain_html(text, HtmlBody { mail }.render().map_err(permanent_failure)?);
     if mail.files.is_empty() {
-        return Ok(words);
+        return Ok(alternatives);
     }
-    mail.files.iter().try_fold(MultiPart::mixed().multipart(words), |parts, file| {
+    mail.files.iter().try_fold(MultiPart::mixed().multipart(alternatives), |parts, file| {
         // Only these two kinds may not be sent as base64, which alone keeps every byte.
         let is_composite = ["message/", "multipart/"]
             .iter()
@@ -69,13 +73,13 @@ fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
         let declared = ContentType::parse(file.mime_type.as_str()).ok().filter(|_| !is_composite);
         let kind = declared
             .map_or_else(|| ContentType::parse("application/octet-stream"), Ok)
-            .map_err(unsendable)?;
+            .map_err(permanent_failure)?;
         let bytes = Body::new_with_encoding(file.bytes.to_vec(), ContentTransferEncoding::Base64)
-            .map_err(|_| unsendable("a file cannot be encoded"))?;
+            .map_err(|_| permanent_failure("a file cannot be encoded"))?;
         Ok(parts.singlepart(Attachment::new(file.name.to_string()).body(bytes, kind)))
     })
 }
 
-fn unsendable(reason: impl ToString) -> SendError {
+fn permanent_failure(reason: impl ToString) -> SendError {
     SendError { reason: reason.to_string(), is_permanent: true }
 }

@@ -24,7 +24,10 @@ pub enum Transport {
 }
 
 impl Transport {
-    pub fn choose(environment: &Environment, outbox: Option<PathBuf>) -> Result<Self, SettingError> {
+    pub fn from_environment(
+        environment: &Environment,
+        outbox: Option<PathBuf>,
+    ) -> Result<Self, SettingError> {
         const NAME: &str = "DESKLESS_SMTP_URL";
         match (environment.get(NAME), outbox) {
             (Some(url), _) => match AsyncSmtpTransport::<Tokio1Executor>::from_url(url) {
@@ -55,13 +58,18 @@ impl Transport {
                 Ok(Err(error)) => {
                     Err(SendError { reason: error.to_string(), is_permanent: error.is_permanent() })
                 }
-                Err(_) => Err(for_now("the mail server did not answer in time")),
+                Err(_) => Err(transient_failure("the mail server did not answer in time")),
             },
-            Self::Outbox(folder) => file(folder, &message.formatted()).await.map(|()| None).map_err(for_now),
+            Self::Outbox(folder) => {
+                write_to_outbox(folder, &message.formatted()).await.map(|()| None).map_err(transient_failure)
+            }
             Self::Ses(config) => {
                 // A client owns its pool of connections, so each send has a new one.
                 let ses = aws_sdk_sesv2::Client::from_conf(*config.clone());
-                let raw = RawMessage::builder().data(message.formatted().into()).build().map_err(for_now)?;
+                let raw = RawMessage::builder()
+                    .data(message.formatted().into())
+                    .build()
+                    .map_err(transient_failure)?;
                 let send = ses.send_email().content(EmailContent::builder().raw(raw).build());
                 let send = send.set_feedback_forwarding_email_address(
                     message.envelope().from().map(ToString::to_string),
@@ -97,13 +105,13 @@ fn ses_id(id: &str, host: &str) -> String {
 }
 
 /// Names sort by time, and a file appears only once it is whole.
-async fn file(folder: &Path, message: &[u8]) -> std::io::Result<()> {
+async fn write_to_outbox(folder: &Path, message: &[u8]) -> std::io::Result<()> {
     let path = folder.join(Uuid::now_v7().to_string());
     tokio::fs::create_dir_all(folder).await?;
     tokio::fs::write(path.with_extension("part"), message).await?;
     tokio::fs::rename(path.with_extension("part"), path.with_extension("eml")).await
 }
 
-fn for_now(reason: impl ToString) -> SendError {
+fn transient_failure(reason: impl ToString) -> SendError {
     SendError { reason: reason.to_string(), is_permanent: false }
 }

@@ -13,18 +13,18 @@ use tokio::sync::OnceCell;
 
 const TIMEOUT: Duration = Duration::from_secs(15);
 
-pub struct Https {
+pub struct HttpsClient {
     allows_loopback: bool,
     /// Built on first use, since that reads the system's certificates.
     client: OnceCell<reqwest::Client>,
 }
 
 /// The client connects only to what this returns, so a name cannot pass the check and then lead elsewhere.
-struct Guard {
+struct PublicAddressResolver {
     allows_loopback: bool,
 }
 
-impl Resolve for Guard {
+impl Resolve for PublicAddressResolver {
     fn resolve(&self, name: Name) -> Resolving {
         let allows_loopback = self.allows_loopback;
         Box::pin(async move {
@@ -41,15 +41,16 @@ impl Resolve for Guard {
     }
 }
 
-impl Https {
+impl HttpsClient {
     pub fn new(allows_loopback: bool) -> Self {
         Self { allows_loopback, client: OnceCell::new() }
     }
 
     async fn send(&self, WebhookRequest { url, headers, body }: WebhookRequest) -> reqwest::Result<u16> {
         let build = async || {
-            let guard = Arc::new(Guard { allows_loopback: self.allows_loopback });
-            let client = reqwest::Client::builder().dns_resolver(guard).no_proxy().redirect(Policy::none());
+            let resolver = Arc::new(PublicAddressResolver { allows_loopback: self.allows_loopback });
+            let client =
+                reqwest::Client::builder().dns_resolver(resolver).no_proxy().redirect(Policy::none());
             // A function is frozen between calls, and would find its idle connections dead.
             client.pool_max_idle_per_host(0).timeout(TIMEOUT).user_agent("Deskless").build()
         };
@@ -64,7 +65,7 @@ impl Https {
     }
 }
 
-impl WebhookClient for Https {
+impl WebhookClient for HttpsClient {
     fn post(&self, request: WebhookRequest) -> BoxFuture<'_, Result<u16, String>> {
         Box::pin(async move {
             request.url.check(self.allows_loopback).map_err(|error| error.to_string())?;
@@ -86,7 +87,7 @@ mod tests {
     async fn a_name_is_judged_by_what_it_resolves_to() {
         for allows_loopback in [false, true] {
             assert_eq!(
-                Guard { allows_loopback }.resolve("localhost".parse().unwrap()).await.is_ok(),
+                PublicAddressResolver { allows_loopback }.resolve("localhost".parse().unwrap()).await.is_ok(),
                 allows_loopback
             );
         }

@@ -7,7 +7,8 @@ use deskless_domain::companies::config::{ConfigKey, IssueType, Label};
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
-    Api, BareArray, Body, Created, Json, Linked, Path, Query, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, HttpResult, Json, LinkPage, LinkPagination, Path, Query, RequireAuth, created,
+    fields, routes,
 };
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -48,43 +49,43 @@ impl From<ConfigView<IssueType>> for AdminIssueType {
 }
 
 /// List issue types, retired ones included
-#[utoipa::path(get, path = "/directory/issue-types", params(InCompany, BareArray), responses((status = 200, body = Vec<AdminIssueType>)))]
+#[utoipa::path(get, path = "/directory/issue-types", params(InCompany, LinkPagination), responses((status = 200, body = Vec<AdminIssueType>)))]
 async fn list_issue_types(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    array: BareArray,
-) -> Reply<Linked<AdminIssueType>> {
-    Ok(array.reply(config::list::<IssueType>(&context, &at.company, &array.paging).await?))
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<AdminIssueType>> {
+    Ok(pagination.respond(config::list::<IssueType>(&context, &at.company, &pagination.paging).await?))
 }
 
 /// Add an issue type
 #[utoipa::path(post, path = "/directory/issue-types", params(InCompany), request_body = IssueTypeBody, responses((status = 201, body = AdminIssueType)))]
 async fn create_issue_type(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
-) -> Reply<Created<AdminIssueType>> {
+) -> HttpResult<Created<AdminIssueType>> {
     Ok(created(config::create(&context, &at.company, &IssueTypeInput::from(body)).await?.into()))
 }
 
 /// Edit an issue type
 #[utoipa::path(patch, path = "/directory/issue-types/{id}", params(InCompany), request_body = IssueTypeBody, responses((status = 200, body = AdminIssueType)))]
 async fn update_issue_type(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<IssueTypeBody>,
-) -> Reply<Json<AdminIssueType>> {
+) -> HttpResult<Json<AdminIssueType>> {
     Ok(Json(config::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::from(body)).await?.into()))
 }
 
 /// Retire an issue type
 #[utoipa::path(delete, path = "/directory/issue-types/{id}", params(InCompany), responses((status = 200, body = AdminIssueType)))]
 async fn retire_issue_type(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<Json<AdminIssueType>> {
+) -> HttpResult<Json<AdminIssueType>> {
     Ok(Json(config::retire(&context, &at.company, path.get("id")?).await?.into()))
 }
 
@@ -144,43 +145,43 @@ impl From<AdminFieldBody> for FieldInput {
 }
 
 /// List field definitions
-#[utoipa::path(get, path = "/directory/field-definitions", params(InCompany, BareArray), responses((status = 200, body = Vec<AdminField>)))]
+#[utoipa::path(get, path = "/directory/field-definitions", params(InCompany, LinkPagination), responses((status = 200, body = Vec<AdminField>)))]
 async fn list_fields(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    array: BareArray,
-) -> Reply<Linked<AdminField>> {
-    Ok(array.reply(config::list::<FieldDefinition>(&context, &at.company, &array.paging).await?))
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<AdminField>> {
+    Ok(pagination.respond(config::list::<FieldDefinition>(&context, &at.company, &pagination.paging).await?))
 }
 
 /// Define a custom field
 #[utoipa::path(post, path = "/directory/field-definitions", params(InCompany), request_body = AdminFieldBody, responses((status = 201, body = AdminField)))]
 async fn create_field(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
-) -> Reply<Created<AdminField>> {
+) -> HttpResult<Created<AdminField>> {
     Ok(created(config::create(&context, &at.company, &FieldInput::from(body)).await?.into()))
 }
 
 /// Edit a field definition
 #[utoipa::path(patch, path = "/directory/field-definitions/{id}", params(InCompany), request_body = AdminFieldBody, responses((status = 200, body = AdminField)))]
 async fn update_field(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<AdminFieldBody>,
-) -> Reply<Json<AdminField>> {
+) -> HttpResult<Json<AdminField>> {
     Ok(Json(config::edit(&context, &at.company, path.get("id")?, &FieldInput::from(body)).await?.into()))
 }
 
 /// Delete a field definition
 #[utoipa::path(delete, path = "/directory/field-definitions/{id}", params(InCompany), responses((status = 200, body = Success)))]
 async fn delete_field(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<Json<Success>> {
+) -> HttpResult<Json<Success>> {
     config::delete::<FieldDefinition>(&context, &at.company, path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }

@@ -8,7 +8,7 @@ use axum::http::header;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
 use deskless_auth::policy::AccessDenied;
-use deskless_http::{Path, Reply, stateless_service};
+use deskless_http::{HttpResult, Path, stateless_service};
 use utoipa_swagger_ui::Config;
 
 /// Generated from the handlers of the other functions, which this one may not import. A test fails
@@ -16,7 +16,8 @@ use utoipa_swagger_ui::Config;
 const DOCUMENT: &str = include_str!("../openapi.json");
 const DOCUMENT_URL: &str = "/api/openapi.json";
 /// Keeps the viewers from reaching for logos and validators on other hosts.
-const OWN_HOST_ONLY: &str = "default-src 'self' 'unsafe-inline' data: blob:; frame-ancestors 'none'";
+const CONTENT_SECURITY_POLICY: &str =
+    "default-src 'self' 'unsafe-inline' data: blob:; frame-ancestors 'none'";
 
 pub fn service() -> Router {
     let mut routes = Router::new()
@@ -37,19 +38,19 @@ pub fn service() -> Router {
     stateless_service(routes)
 }
 
-fn swagger_ui(name: &str) -> Reply<Response> {
+fn swagger_ui(name: &str) -> HttpResult<Response> {
     let config = Config::new([DOCUMENT_URL]).use_base_layout().validator_url("none").doc_expansion("list");
     let file =
         utoipa_swagger_ui::serve(name, Arc::new(config)).ok().flatten().ok_or(AccessDenied::NotFound)?;
     let headers = [
         (header::CONTENT_TYPE, file.content_type.as_str()),
         (header::CACHE_CONTROL, "public, max-age=3600"),
-        (header::CONTENT_SECURITY_POLICY, OWN_HOST_ONLY),
+        (header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY),
     ];
     Ok((headers, file.bytes.into_owned()).into_response())
 }
 
 async fn redoc() -> impl IntoResponse {
     let page = Redoc::new(DOCUMENT_URL).with_title("Deskless API").html();
-    ([(header::CONTENT_SECURITY_POLICY, OWN_HOST_ONLY)], Html(page))
+    ([(header::CONTENT_SECURITY_POLICY, CONTENT_SECURITY_POLICY)], Html(page))
 }

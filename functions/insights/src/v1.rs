@@ -10,7 +10,7 @@ use deskless_domain::tickets::sla::Goal;
 use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
 use deskless_http::wire::event::Event;
-use deskless_http::{Api, Json, Page, Paged, Query, Reply, SignedIn, fields, routes};
+use deskless_http::{Api, CursorPagination, HttpResult, Json, Page, Query, RequireAuth, fields, routes};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -95,9 +95,9 @@ fields! {
 /// Read the company's figures
 #[utoipa::path(get, path = "/api/v1/dashboard", params(DashboardQuery), responses((status = 200, body = Dashboard)))]
 async fn read_dashboard(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(query): Query<DashboardQuery>,
-) -> Reply<Json<Dashboard>> {
+) -> HttpResult<Json<Dashboard>> {
     Ok(Json(reports::dashboard(&context, &query.company, &query.days).await?.into()))
 }
 
@@ -150,12 +150,12 @@ fields! {
 }
 
 /// Read who changed what in the company, newest first
-#[utoipa::path(get, path = "/api/v1/audit", params(AuditFilters, Paged), responses((status = 200, body = Page<AuditEntry>)))]
+#[utoipa::path(get, path = "/api/v1/audit", params(AuditFilters, CursorPagination), responses((status = 200, body = Page<AuditEntry>)))]
 async fn list_audit_entries(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(filters): Query<AuditFilters>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<AuditEntry>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<AuditEntry>>> {
     let AuditFilters { company, ticket, actor, since, until } = filters;
     Ok(Json(
         reports::audit(&context, &AuditQuery { company, ticket, actor, since, until }, &paging).await?.into(),

@@ -7,7 +7,8 @@ use deskless_domain::identity::person::Role;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
-    Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, CursorPagination, HttpResult, Json, Page, Path, Query, RequireAuth, created, fields,
+    routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -59,21 +60,21 @@ fields! {
 }
 
 /// List the keys that are not revoked, newest first
-#[utoipa::path(get, path = "/api/v1/api-keys", params(InCompany, Paged), responses((status = 200, body = Page<ApiKey>)))]
+#[utoipa::path(get, path = "/api/v1/api-keys", params(InCompany, CursorPagination), responses((status = 200, body = Page<ApiKey>)))]
 async fn list_api_keys(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<ApiKey>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<ApiKey>>> {
     Ok(Json(api_keys::list(&context, &at.company, &paging).await?.into()))
 }
 
 /// Make a key that acts for the caller in their company
 #[utoipa::path(post, path = "/api/v1/api-keys", request_body = ApiKeyBody, responses((status = 201, body = NewApiKey)))]
 async fn create_api_key(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Body(ApiKeyBody { name, role, read_only }): Body<ApiKeyBody>,
-) -> Reply<Created<NewApiKey>> {
+) -> HttpResult<Created<NewApiKey>> {
     let (about, key) = api_keys::create(&context, &ApiKeyFields { name, role, read_only }).await?;
     Ok(created(NewApiKey { about: about.into(), key }))
 }
@@ -81,10 +82,10 @@ async fn create_api_key(
 /// Revoke a key
 #[utoipa::path(delete, path = "/api/v1/api-keys/{id}", params(InCompany), responses((status = 204)))]
 async fn revoke_api_key(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     api_keys::revoke(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -5,7 +5,7 @@ use deskless_app::integrations::imports::{Outcome, TicketResult};
 use deskless_domain::id::TicketId;
 use deskless_domain::integrations::import::ImportedTickets;
 use deskless_http::wire::v1::InCompany;
-use deskless_http::{Api, Body, Json, Query, Reply, SignedIn, fields, routes};
+use deskless_http::{Api, Body, HttpResult, Json, Query, RequireAuth, fields, routes};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -85,10 +85,10 @@ impl From<TicketResult> for ImportResult {
 /// Nobody is told of them, and no SLA clock runs on them. One bad ticket holds up no other.
 #[utoipa::path(post, path = "/api/v1/imports", params(InCompany), request_body = ImportBody, responses((status = 200, body = ImportResults)))]
 async fn import_tickets(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
     Body(body): Body<ImportBody>,
-) -> Reply<Json<ImportResults>> {
+) -> HttpResult<Json<ImportResults>> {
     let imported = imports::import(&context, &at.company, &body.tickets, &body.dry_run).await?;
     Ok(Json(ImportResults { data: imported.into_iter().map(ImportResult::from).collect() }))
 }

@@ -10,7 +10,9 @@ use deskless_domain::id::TicketId;
 use deskless_domain::mail::QuarantineReason;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::InCompany;
-use deskless_http::{Api, Failure, Json, Page, Paged, Path, Query, Reply, SignedIn, routes};
+use deskless_http::{
+    Api, CursorPagination, HttpError, HttpResult, Json, Page, Path, Query, RequireAuth, routes,
+};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -59,9 +61,9 @@ impl From<inbound::Received> for ReceivedMail {
 struct RawMail(Bytes);
 
 impl RawMail {
-    async fn read(request: Request) -> Reply<Self> {
+    async fn read(request: Request) -> HttpResult<Self> {
         let bytes = axum::body::to_bytes(request.into_body(), MAX_POSTED_BYTES).await;
-        bytes.map(Self).map_err(|_| Failure::TooLarge(MAX_POSTED_BYTES))
+        bytes.map(Self).map_err(|_| HttpError::BodyTooLarge(MAX_POSTED_BYTES))
     }
 }
 
@@ -80,11 +82,11 @@ impl RawMail {
     responses((status = 200, body = ReceivedMail)),
 )]
 async fn receive_mail(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(InCompany { company }): Query<InCompany>,
     Pairs(pairs): Pairs<Vec<(String, String)>>,
     request: Request,
-) -> Reply<Json<ReceivedMail>> {
+) -> HttpResult<Json<ReceivedMail>> {
     let given = |wanted| {
         pairs
             .iter()
@@ -132,32 +134,32 @@ impl From<QuarantinedMailView> for SetAsideMail {
 }
 
 /// List the mail that was set aside in the last 30 days, newest first
-#[utoipa::path(get, path = "/api/v1/inbound-mail", params(InCompany, Paged), responses((status = 200, body = Page<SetAsideMail>)))]
+#[utoipa::path(get, path = "/api/v1/inbound-mail", params(InCompany, CursorPagination), responses((status = 200, body = Page<SetAsideMail>)))]
 async fn list_set_aside_mail(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<SetAsideMail>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<SetAsideMail>>> {
     Ok(Json(quarantine::list(&context, &at.company, &paging).await?.into()))
 }
 
 /// Take a mail that was set aside as a customer's
 #[utoipa::path(post, path = "/api/v1/inbound-mail/{id}/release", params(InCompany), responses((status = 200, body = ReceivedMail)))]
 async fn release_mail(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<Json<ReceivedMail>> {
+) -> HttpResult<Json<ReceivedMail>> {
     Ok(Json(quarantine::release(&context, &at.company, path.get("id")?).await?.into()))
 }
 
 /// Delete a mail that was set aside
 #[utoipa::path(delete, path = "/api/v1/inbound-mail/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_mail(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     quarantine::delete(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -7,7 +7,8 @@ use deskless_domain::integrations::webhook::{DeliveryStatus, WebhookEvents, Webh
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
-    Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, CursorPagination, HttpResult, Json, Page, Path, Query, RequireAuth, created, fields,
+    routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -68,22 +69,22 @@ impl From<WebhookBody> for WebhookFields {
 }
 
 /// List the webhooks, oldest first
-#[utoipa::path(get, path = "/api/v1/webhooks", params(InCompany, Paged), responses((status = 200, body = Page<Webhook>)))]
+#[utoipa::path(get, path = "/api/v1/webhooks", params(InCompany, CursorPagination), responses((status = 200, body = Page<Webhook>)))]
 async fn list_webhooks(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Webhook>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Webhook>>> {
     Ok(Json(webhooks::list(&context, &at.company, &paging).await?.into()))
 }
 
 /// Add a webhook
 #[utoipa::path(post, path = "/api/v1/webhooks", params(InCompany), request_body = WebhookBody, responses((status = 201, body = NewWebhook)))]
 async fn create_webhook(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
     Body(body): Body<WebhookBody>,
-) -> Reply<Created<NewWebhook>> {
+) -> HttpResult<Created<NewWebhook>> {
     let hook = webhooks::create(&context, &at.company, &body.into()).await?;
     Ok(created(NewWebhook { secret: hook.secret.clone(), about: hook.into() }))
 }
@@ -91,31 +92,31 @@ async fn create_webhook(
 /// Read a webhook
 #[utoipa::path(get, path = "/api/v1/webhooks/{id}", params(InCompany), responses((status = 200, body = Webhook)))]
 async fn read_webhook(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<Json<Webhook>> {
+) -> HttpResult<Json<Webhook>> {
     Ok(Json(webhooks::read(&context, &at.company, path.get("id")?).await?.into()))
 }
 
 /// Edit a webhook, or turn it off
 #[utoipa::path(patch, path = "/api/v1/webhooks/{id}", params(InCompany), request_body = WebhookBody, responses((status = 200, body = Webhook)))]
 async fn update_webhook(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<WebhookBody>,
-) -> Reply<Json<Webhook>> {
+) -> HttpResult<Json<Webhook>> {
     Ok(Json(webhooks::edit(&context, &at.company, path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a webhook
 #[utoipa::path(delete, path = "/api/v1/webhooks/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_webhook(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     webhooks::delete(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -163,12 +164,12 @@ impl From<webhook::Delivery> for WebhookDelivery {
 }
 
 /// List a webhook's deliveries of about the last 30 days, newest first
-#[utoipa::path(get, path = "/api/v1/webhooks/{id}/deliveries", params(InCompany, Paged), responses((status = 200, body = Page<WebhookDelivery>)))]
+#[utoipa::path(get, path = "/api/v1/webhooks/{id}/deliveries", params(InCompany, CursorPagination), responses((status = 200, body = Page<WebhookDelivery>)))]
 async fn list_deliveries(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<WebhookDelivery>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<WebhookDelivery>>> {
     Ok(Json(webhooks::deliveries(&context, &at.company, path.get("id")?, &paging).await?.into()))
 }

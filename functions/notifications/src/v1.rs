@@ -5,7 +5,9 @@ use deskless_domain::events::EventKind;
 use deskless_domain::id::PersonId;
 use deskless_domain::notifications::Notification as StoredNotification;
 use deskless_domain::time::Time;
-use deskless_http::{Api, Body, Json, Page, Paged, Query, Reply, SignedIn, fields, routes};
+use deskless_http::{
+    Api, Body, CursorPagination, HttpResult, Json, Page, Query, RequireAuth, fields, routes,
+};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -57,12 +59,12 @@ fields! {
 }
 
 /// List one's notifications of the last 90 days, newest first
-#[utoipa::path(get, path = "/api/v1/notifications", params(NotificationFilter, Paged), responses((status = 200, body = Page<Notification>)))]
+#[utoipa::path(get, path = "/api/v1/notifications", params(NotificationFilter, CursorPagination), responses((status = 200, body = Page<Notification>)))]
 async fn list_notifications(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(filter): Query<NotificationFilter>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Notification>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Notification>>> {
     Ok(Json(notifications::list(&context, &filter.unread, &paging).await?.into()))
 }
 
@@ -76,9 +78,9 @@ fields! {
 /// Mark notifications as read
 #[utoipa::path(post, path = "/api/v1/notifications/read", request_body = ReadNotifications, responses((status = 204)))]
 async fn mark_notifications_read(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Body(body): Body<ReadNotifications>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     notifications::mark_read(&context, &body.ids).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -91,6 +93,6 @@ struct SocketUrl {
 
 /// Get a WebSocket URL, good once, for 60 seconds
 #[utoipa::path(post, path = "/api/v1/realtime/connect", responses((status = 200, body = SocketUrl)))]
-async fn connect_realtime(SignedIn(context): SignedIn) -> Reply<Json<SocketUrl>> {
+async fn connect_realtime(RequireAuth(context): RequireAuth) -> HttpResult<Json<SocketUrl>> {
     Ok(Json(SocketUrl { url: realtime::issue_url(&context).await? }))
 }

@@ -9,7 +9,8 @@ use deskless_domain::identity::profile::{FullName, Password};
 use deskless_domain::input::{FieldError, Input, choose};
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::{
-    Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, HttpResult, Json, LinkPage, LinkPagination, Path, RequireAuth, created, fields,
+    routes,
 };
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -93,20 +94,27 @@ impl From<AdminUserEdit> for PersonEdit {
 }
 
 /// List the tenant's users
-#[utoipa::path(get, path = "/users", params(BareArray), responses((status = 200, body = Vec<AdminUser>)))]
-async fn list_users(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<AdminUser>> {
-    Ok(array.reply(people::list(&admins_only(context), &PeopleFilter::default(), &array.paging).await?))
+#[utoipa::path(get, path = "/users", params(LinkPagination), responses((status = 200, body = Vec<AdminUser>)))]
+async fn list_users(
+    RequireAuth(context): RequireAuth,
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<AdminUser>> {
+    Ok(pagination
+        .respond(people::list(&admins_only(context), &PeopleFilter::default(), &pagination.paging).await?))
 }
 
 /// Read one's own profile
 #[utoipa::path(get, path = "/users/me", responses((status = 200, body = AdminUser)))]
-async fn read_me(SignedIn(context): SignedIn) -> Reply<Json<AdminUser>> {
+async fn read_me(RequireAuth(context): RequireAuth) -> HttpResult<Json<AdminUser>> {
     Ok(Json(people::read(&context, context.person()?).await?.into()))
 }
 
 /// Edit one's own profile
 #[utoipa::path(patch, path = "/users/me", request_body = AdminUserEdit, responses((status = 200, body = AdminUser)))]
-async fn update_me(SignedIn(context): SignedIn, Body(body): Body<AdminUserEdit>) -> Reply<Json<AdminUser>> {
+async fn update_me(
+    RequireAuth(context): RequireAuth,
+    Body(body): Body<AdminUserEdit>,
+) -> HttpResult<Json<AdminUser>> {
     Ok(Json(people::edit(&context, context.person()?, &body.into()).await?.into()))
 }
 
@@ -120,9 +128,9 @@ fields! {
 /// Change one's own password, which ends the other sign-ins
 #[utoipa::path(post, path = "/users/me/change-password", request_body = AdminPasswordChange, responses((status = 201, body = Success)))]
 async fn change_password(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Body(body): Body<AdminPasswordChange>,
-) -> Reply<Created<Success>> {
+) -> HttpResult<Created<Success>> {
     let edit = PersonEdit {
         password: body.new_password,
         current_password: body.old_password,
@@ -134,23 +142,23 @@ async fn change_password(
 
 /// Read a user
 #[utoipa::path(get, path = "/users/{id}", responses((status = 200, body = AdminUser)))]
-async fn read_user(SignedIn(context): SignedIn, path: Path) -> Reply<Json<AdminUser>> {
+async fn read_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<AdminUser>> {
     Ok(Json(people::read(&admins_only(context), path.get("id")?).await?.into()))
 }
 
 /// Edit a user
 #[utoipa::path(patch, path = "/users/{id}", request_body = AdminUserEdit, responses((status = 200, body = AdminUser)))]
 async fn update_user(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<AdminUserEdit>,
-) -> Reply<Json<AdminUser>> {
+) -> HttpResult<Json<AdminUser>> {
     Ok(Json(people::edit(&admins_only(context), path.get("id")?, &body.into()).await?.into()))
 }
 
 /// Delete a user
 #[utoipa::path(delete, path = "/users/{id}", responses((status = 200, body = Success)))]
-async fn delete_user(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Success>> {
+async fn delete_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<Success>> {
     people::delete(&admins_only(context), path.get("id")?).await?;
     Ok(Json(SUCCESS))
 }
@@ -164,10 +172,10 @@ fields! {
 /// Reset a user's password, which ends all of their sign-ins
 #[utoipa::path(post, path = "/users/{id}/reset-password", request_body = AdminPasswordReset, responses((status = 201, body = Success)))]
 async fn reset_password(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<AdminPasswordReset>,
-) -> Reply<Created<Success>> {
+) -> HttpResult<Created<Success>> {
     people::edit(
         &admins_only(context),
         path.get("id")?,

@@ -9,7 +9,8 @@ use deskless_domain::input::Field;
 use deskless_domain::text::Phone;
 use deskless_domain::time::Time;
 use deskless_http::{
-    Api, BareArray, Body, Created, Json, Linked, Path, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, HttpResult, Json, LinkPage, LinkPagination, Path, RequireAuth, created, fields,
+    routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -123,17 +124,20 @@ impl ProfileBody {
 }
 
 /// List the people whom the caller sees
-#[utoipa::path(get, path = "/profiles/", params(BareArray), responses((status = 200, body = Vec<Profile>)))]
-async fn list_profiles(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<Profile>> {
-    Ok(array.reply(people::list(&context, &PeopleFilter::default(), &array.paging).await?))
+#[utoipa::path(get, path = "/profiles/", params(LinkPagination), responses((status = 200, body = Vec<Profile>)))]
+async fn list_profiles(
+    RequireAuth(context): RequireAuth,
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<Profile>> {
+    Ok(pagination.respond(people::list(&context, &PeopleFilter::default(), &pagination.paging).await?))
 }
 
 /// Add an account to the company
 #[utoipa::path(post, path = "/profiles/", request_body = ProfileBody, responses((status = 201, body = Profile)))]
 async fn create_profile(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Body(body): Body<ProfileBody>,
-) -> Reply<Created<Profile>> {
+) -> HttpResult<Created<Profile>> {
     let password_confirm = body.password_confirm.clone();
     let PersonEdit { profile, membership, password, .. } = body.into_edit();
     Ok(created(
@@ -150,23 +154,23 @@ async fn create_profile(
 
 /// Read a profile
 #[utoipa::path(get, path = "/profiles/{id}/", responses((status = 200, body = Profile)))]
-async fn read_profile(SignedIn(context): SignedIn, path: Path) -> Reply<Json<Profile>> {
+async fn read_profile(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<Profile>> {
     Ok(Json(people::read(&context, path.get("id")?).await?.into()))
 }
 
 /// Edit a profile
 #[utoipa::path(method(put, patch), path = "/profiles/{id}/", request_body = ProfileBody, responses((status = 200, body = Profile)))]
 async fn update_profile(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<ProfileBody>,
-) -> Reply<Json<Profile>> {
+) -> HttpResult<Json<Profile>> {
     Ok(Json(people::edit(&context, path.get("id")?, &body.into_edit()).await?.into()))
 }
 
 /// Delete a person
 #[utoipa::path(delete, path = "/profiles/{id}/", responses((status = 204)))]
-async fn delete_profile(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn delete_profile(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     people::delete(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -191,10 +195,10 @@ struct RoleAssigned {
 /// An account with no company is linked to the caller's.
 #[utoipa::path(post, path = "/profiles/{id}/assign_role/", request_body = RoleAssignment, responses((status = 200, body = RoleAssigned)))]
 async fn assign_role(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<RoleAssignment>,
-) -> Reply<Json<RoleAssigned>> {
+) -> HttpResult<Json<RoleAssigned>> {
     let person = people::assign_role(&context, path.get("id")?, &body.role, &body.company).await?;
     Ok(Json(RoleAssigned { detail: format!("User role changed to {}.", person.role), user: person.into() }))
 }

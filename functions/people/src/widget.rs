@@ -16,52 +16,55 @@ use deskless_domain::input::{Field, Input};
 use deskless_domain::time::Time;
 use deskless_http::wire::widget::{ServiceHealth, UserType, WidgetTokens};
 use deskless_http::{
-    Api, Body, Created, Failure, Json, Path, Public, Reply, SignedIn, Wording, created, fields, routes,
+    Api, Body, Created, ErrorOverride, HttpError, HttpResult, Json, NoAuth, Path, RequireAuth, created,
+    fields, routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub fn api() -> Api {
-    let guest = Wording(|failure| match failure.status() {
+    let guest = ErrorOverride(|error| match error.status() {
         status if status.is_server_error() => {
             Some((status, "Failed to create guest session: a server error occurred"))
         }
-        _ => failure.if_not_found("Company not found"),
+        _ => error.if_not_found("Company not found"),
     });
-    let conversion = Wording(|failure| match failure {
+    let conversion = ErrorOverride(|error| match error {
         // A guest's own token, after the session has run out or been deleted.
-        Failure::App(Error::Unauthenticated(Unauthenticated::Gone)) => {
+        HttpError::App(Error::Unauthenticated(Unauthenticated::Gone)) => {
             Some((StatusCode::NOT_FOUND, "Guest session not found or expired"))
         }
-        _ => if_taken(failure).or(failure.if_unauthorized("Invalid guest session")),
+        _ => if_email_taken(error).or(error.if_unauthorized("Invalid guest session")),
     });
-    let profile = Wording(|failure| {
-        matches!(failure, Failure::App(Error::Unauthenticated(Unauthenticated::Gone)))
+    let profile = ErrorOverride(|error| {
+        matches!(error, HttpError::App(Error::Unauthenticated(Unauthenticated::Gone)))
             .then_some((StatusCode::NOT_FOUND, "User not found"))
     });
     Api::new()
-        .merge(guest.of(routes!(create_guest)))
+        .merge(guest.wrap(routes!(create_guest)))
         .merge(
-            Wording(|failure| if_taken(failure).or(failure.if_not_found("Company not found")))
-                .of(routes!(register_user)),
+            ErrorOverride(|error| if_email_taken(error).or(error.if_not_found("Company not found")))
+                .wrap(routes!(register_user)),
         )
-        .merge(conversion.of(routes!(convert_guest)))
-        .merge(profile.of(routes!(read_profile)))
+        .merge(conversion.wrap(routes!(convert_guest)))
+        .merge(profile.wrap(routes!(read_profile)))
         .merge(
-            Wording(|failure| failure.if_unauthorized("Session expired or invalid"))
-                .of(routes!(check_session)),
+            ErrorOverride(|error| error.if_unauthorized("Session expired or invalid"))
+                .wrap(routes!(check_session)),
         )
-        .merge(Wording(|failure| failure.if_not_found("Company not found")).of(routes!(company_info)))
+        .merge(ErrorOverride(|error| error.if_not_found("Company not found")).wrap(routes!(company_info)))
         .routes(routes!(users_health))
 }
 
-fn if_taken(failure: &Failure) -> Option<(StatusCode, &'static str)> {
-    failure.is_only_taken("email").then_some((StatusCode::BAD_REQUEST, "User with this email already exists"))
+fn if_email_taken(error: &HttpError) -> Option<(StatusCode, &'static str)> {
+    error
+        .is_duplicate_value("email")
+        .then_some((StatusCode::BAD_REQUEST, "User with this email already exists"))
 }
 
 /// This contract writes UTC without saying so.
-fn zoneless(time: Time) -> String {
+fn without_time_zone(time: Time) -> String {
     time.to_string().trim_end_matches('Z').to_owned()
 }
 
@@ -81,7 +84,7 @@ impl From<&Person> for WidgetUser {
             company_id: person.company.map(CompanyId::uuid),
             email: person.email.clone().map(String::from).unwrap_or_default(),
             name: person.name(),
-            created_at: zoneless(person.created_at),
+            created_at: without_time_zone(person.created_at),
         }
     }
 }
@@ -106,7 +109,7 @@ impl From<&Person> for GuestSession {
             company_id: guest.company.map(CompanyId::uuid),
             ip_address: visit.ip_address.into(),
             user_agent: visit.user_agent.into(),
-            created_at: zoneless(guest.created_at),
+            created_at: without_time_zone(guest.created_at),
             converted: None,
         }
     }
@@ -133,10 +136,10 @@ struct GuestCreated {
 /// Start a guest session, which lasts 24 hours
 #[utoipa::path(post, path = "/users/guest/create", security(()), request_body = NewGuest, responses((status = 201, body = GuestCreated)))]
 async fn create_guest(
-    Public(context): Public,
+    NoAuth(context): NoAuth,
     headers: HeaderMap,
     Body(body): Body<NewGuest>,
-) -> Reply<Created<GuestCreated>> {
+) -> HttpResult<Created<GuestCreated>> {
     let observed = |text: Option<&str>| {
         text.and_then(|text| ClientValue::parse(text).ok())
             .map(|text| Field::given("", text))
@@ -181,9 +184,9 @@ impl ContactSignedIn {
 /// Register a contact of a company
 #[utoipa::path(post, path = "/users/register", security(()), request_body = NewContact, responses((status = 201, body = ContactSignedIn)))]
 async fn register_user(
-    Public(context): Public,
+    NoAuth(context): NoAuth,
     Body(body): Body<NewContact>,
-) -> Reply<Created<ContactSignedIn>> {
+) -> HttpResult<Created<ContactSignedIn>> {
     let profile = ProfileFields {
         email: body.email,
         name: body.name.and_then(FullName::non_blank),
@@ -204,9 +207,9 @@ fields! {
 /// Turn the calling guest into a contact, who keeps the guest's tickets
 #[utoipa::path(post, path = "/users/convert-guest-to-user", request_body = Conversion, responses((status = 200, body = ContactSignedIn)))]
 async fn convert_guest(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Body(body): Body<Conversion>,
-) -> Reply<Json<ContactSignedIn>> {
+) -> HttpResult<Json<ContactSignedIn>> {
     let profile = ProfileFields {
         email: body.email,
         name: body.name.and_then(FullName::non_blank),
@@ -229,7 +232,7 @@ struct WidgetProfile {
 
 /// Read one's own profile
 #[utoipa::path(get, path = "/users/profile", responses((status = 200, body = WidgetProfile)))]
-async fn read_profile(SignedIn(context): SignedIn) -> Reply<Json<WidgetProfile>> {
+async fn read_profile(RequireAuth(context): RequireAuth) -> HttpResult<Json<WidgetProfile>> {
     let person = &people::read(&context, context.person()?).await?;
     let (user, session) = match person.into() {
         UserType::Guest => (None, Some(GuestSession { converted: Some(false), ..person.into() })),
@@ -249,14 +252,14 @@ struct SessionCheck {
 
 /// Check a session
 #[utoipa::path(get, path = "/users/session/check", responses((status = 200, body = SessionCheck)))]
-async fn check_session(SignedIn(context): SignedIn) -> Reply<Json<SessionCheck>> {
+async fn check_session(RequireAuth(context): RequireAuth) -> HttpResult<Json<SessionCheck>> {
     let (person, until) = people::me(&context).await?;
     let company_id = person.company.map(CompanyId::uuid);
     Ok(Json(SessionCheck {
         valid: true,
         user_type: (&person).into(),
         company_id,
-        expires_at: zoneless(until),
+        expires_at: without_time_zone(until),
     }))
 }
 
@@ -275,16 +278,20 @@ struct PublicCompany {
 
 /// Read what is public of a company
 #[utoipa::path(get, path = "/users/company/{company_id}/info", security(()), responses((status = 200, body = CompanyInfo)))]
-async fn company_info(Public(context): Public, path: Path) -> Reply<Json<CompanyInfo>> {
-    let sign = companies::read_public(&context, path.get("company_id")?).await?;
+async fn company_info(NoAuth(context): NoAuth, path: Path) -> HttpResult<Json<CompanyInfo>> {
+    let company = companies::read_public(&context, path.get("company_id")?).await?;
     Ok(Json(CompanyInfo {
-        company: PublicCompany { company_id: sign.id.uuid(), name: sign.name.into(), status: sign.status },
+        company: PublicCompany {
+            company_id: company.id.uuid(),
+            name: company.name.into(),
+            status: company.status,
+        },
     }))
 }
 
 /// Check that user management is up
 #[utoipa::path(get, path = "/users/health", security(()), responses((status = 200, body = ServiceHealth)))]
-async fn users_health(State(app): State<App>) -> Reply<Json<ServiceHealth>> {
+async fn users_health(State(app): State<App>) -> HttpResult<Json<ServiceHealth>> {
     app.check_health().await?;
     Ok(Json(ServiceHealth::healthy("user_management")))
 }

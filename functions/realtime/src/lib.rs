@@ -33,14 +33,14 @@ pub enum EventType {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Answer {
+pub struct SocketResponse {
     pub status_code: u16,
     /// Goes back down the socket.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub body: Option<String>,
 }
 
-pub async fn handle(handler: &ConnectionHandler, event: SocketEvent) -> Answer {
+pub async fn handle(handler: &ConnectionHandler, event: SocketEvent) -> SocketResponse {
     let socket = &event.request_context.connection_id;
     let outcome = match event.request_context.event_type {
         EventType::Connect => {
@@ -50,30 +50,36 @@ pub async fn handle(handler: &ConnectionHandler, event: SocketEvent) -> Answer {
         EventType::Disconnect => handler.disconnect(socket).await,
         EventType::Message => {
             let request = event.body.and_then(|body| serde_json::from_str(&body).ok()).unwrap_or_default();
-            return Answer { status_code: 200, body: Some(obey(handler, socket, &request).await) };
+            return SocketResponse {
+                status_code: 200,
+                body: Some(handle_message(handler, socket, &request).await),
+            };
         }
     };
-    Answer { status_code: outcome.map_or_else(|error| judge(&error).0, |()| 200), body: None }
+    SocketResponse {
+        status_code: outcome.map_or_else(|error| classify_error(&error).0, |()| 200),
+        body: None,
+    }
 }
 
-async fn obey(handler: &ConnectionHandler, socket: &str, request: &Value) -> String {
+async fn handle_message(handler: &ConnectionHandler, socket: &str, request: &Value) -> String {
     let name = request["channel"].as_str().map(|name| shorten(name, 200).into_owned());
     let refused = |reason: &str| message(name.clone(), "refused", json!({"reason": reason}));
-    let (listening, done) = match request["action"].as_str() {
+    let (subscribe, confirmation) = match request["action"].as_str() {
         Some("subscribe") => (true, "subscribed"),
         Some("unsubscribe") => (false, "unsubscribed"),
         Some("ping") => return message(Value::Null, "pong", json!({})),
         _ => return refused("unknown_action"),
     };
     let Some(channel) = name.as_ref().and_then(|name| name.parse().ok()) else { return refused("not_found") };
-    match handler.set_subscribed(socket, channel, listening).await {
-        Ok(()) => message(name.clone(), done, json!({})),
-        Err(error) => refused(judge(&error).1),
+    match handler.set_subscribed(socket, channel, subscribe).await {
+        Ok(()) => message(name.clone(), confirmation, json!({})),
+        Err(error) => refused(classify_error(&error).1),
     }
 }
 
 /// The status that refuses a connection, and the reason that refuses a subscription.
-fn judge(error: &Error) -> (u16, &'static str) {
+fn classify_error(error: &Error) -> (u16, &'static str) {
     match error {
         Error::Unauthenticated(_) => (401, "signed_out"),
         Error::Denied(_) => (403, "not_found"),

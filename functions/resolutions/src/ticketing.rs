@@ -2,7 +2,7 @@ use deskless_app::tickets::resolutions;
 use deskless_app::tickets::resolutions::Resolved;
 use deskless_domain::tickets::Status;
 use deskless_domain::time::Time;
-use deskless_http::{Api, BareArray, Json, Linked, Path, Reply, SignedIn, routes};
+use deskless_http::{Api, HttpResult, Json, LinkPage, LinkPagination, Path, RequireAuth, routes};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -54,13 +54,16 @@ impl From<Resolved> for ResolvedTicket {
 }
 
 /// List the closed tickets with a resolution that the caller sees
-#[utoipa::path(get, path = "/tickets-resolution/", params(BareArray), responses((status = 200, body = Vec<ResolvedTicket>)))]
-async fn list_resolutions(SignedIn(context): SignedIn, array: BareArray) -> Reply<Linked<ResolvedTicket>> {
-    Ok(array.reply(resolutions::list(&context, &array.paging).await?))
+#[utoipa::path(get, path = "/tickets-resolution/", params(LinkPagination), responses((status = 200, body = Vec<ResolvedTicket>)))]
+async fn list_resolutions(
+    RequireAuth(context): RequireAuth,
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<ResolvedTicket>> {
+    Ok(pagination.respond(resolutions::list(&context, &pagination.paging).await?))
 }
 
 /// Read a closed ticket's resolution
 #[utoipa::path(get, path = "/tickets-resolution/{public_id}/", responses((status = 200, body = ResolvedTicket)))]
-async fn read_resolution(SignedIn(context): SignedIn, path: Path) -> Reply<Json<ResolvedTicket>> {
+async fn read_resolution(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<ResolvedTicket>> {
     Ok(Json(resolutions::read(&context, path.get("public_id")?).await?.into()))
 }

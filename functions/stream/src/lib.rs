@@ -6,7 +6,7 @@ use deskless_app::{Result, Worker};
 use futures::{StreamExt, stream};
 
 /// Records of different partitions that are handled at once.
-const AT_ONCE: usize = 16;
+const MAX_CONCURRENT_PARTITIONS: usize = 16;
 
 /// Handles every record, also those after one that fails, and names the failures. Lambda then
 /// delivers again from the first of them, which every effect tolerates.
@@ -21,16 +21,19 @@ pub async fn handle(worker: &Worker, batch: Event) -> DynamoDbEventResponse {
         }
     }
     let mut response = DynamoDbEventResponse::default();
-    response.batch_item_failures =
-        stream::iter(partitions).map(|records| in_turn(worker, records)).buffered(AT_ONCE).concat().await;
+    response.batch_item_failures = stream::iter(partitions)
+        .map(|records| handle_in_order(worker, records))
+        .buffered(MAX_CONCURRENT_PARTITIONS)
+        .concat()
+        .await;
     response
 }
 
-async fn in_turn(worker: &Worker, records: Vec<EventRecord>) -> Vec<DynamoDbBatchItemFailure> {
+async fn handle_in_order(worker: &Worker, records: Vec<EventRecord>) -> Vec<DynamoDbBatchItemFailure> {
     let mut failures = Vec::new();
     for record in records {
         let sequence_number = record.change.sequence_number.clone();
-        if let Err(error) = follow(worker, record).await {
+        if let Err(error) = handle_record(worker, record).await {
             tracing::error!(sequence_number, %error, "a stream record failed");
             let mut failure = DynamoDbBatchItemFailure::default();
             failure.item_identifier = sequence_number;
@@ -40,7 +43,7 @@ async fn in_turn(worker: &Worker, records: Vec<EventRecord>) -> Vec<DynamoDbBatc
     failures
 }
 
-async fn follow(worker: &Worker, record: EventRecord) -> Result<()> {
+async fn handle_record(worker: &Worker, record: EventRecord) -> Result<()> {
     match deskless_store::event_in(record.change.new_image)? {
         Some(event) => worker.handle_event(&event).await,
         None => Ok(()),

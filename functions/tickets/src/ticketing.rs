@@ -7,8 +7,8 @@ use deskless_domain::text::LongText;
 use deskless_domain::tickets::{Category, Description, Priority, Status, Ticket, Title};
 use deskless_domain::time::Time;
 use deskless_http::{
-    Anyone, Api, BareArray, Body, Created, Json, Linked, Path, Query, Reply, SignedIn, created, fields,
-    routes,
+    Api, Body, Created, HttpResult, Json, LinkPage, LinkPagination, OptionalAuth, Path, Query, RequireAuth,
+    created, fields, routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -104,34 +104,34 @@ impl From<TicketingTicketBody> for TicketEdit {
     }
 }
 
-fn ticket_at(path: &Path, secret: Field<PublicId>) -> Reply<TicketLocator> {
+fn ticket_at(path: &Path, secret: Field<PublicId>) -> HttpResult<TicketLocator> {
     Ok(TicketLocator::Numbered { company: path.get("slug")?, number: path.get("id")?, secret })
 }
 
 /// List the company's tickets that the caller sees, newest first
-#[utoipa::path(get, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), params(Secret, BareArray), responses((status = 200, body = Vec<TicketingTicket>)))]
+#[utoipa::path(get, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), params(Secret, LinkPagination), responses((status = 200, body = Vec<TicketingTicket>)))]
 async fn list_tickets(
-    Anyone(context): Anyone,
+    OptionalAuth(context): OptionalAuth,
     path: Path,
     Query(secret): Query<Secret>,
-    array: BareArray,
-) -> Reply<Linked<TicketingTicket>> {
+    pagination: LinkPagination,
+) -> HttpResult<LinkPage<TicketingTicket>> {
     let slug = path.get("slug")?;
     let page = if secret.public_id.is_absent() {
-        tickets::list_in_company(&context, &slug, &array.paging).await?
+        tickets::list_in_company(&context, &slug, &pagination.paging).await?
     } else {
         tickets::find_by_public_id(&context, &slug, secret.public_id.get().copied()).await?
     };
-    Ok(array.reply(page))
+    Ok(pagination.respond(page))
 }
 
 /// File a ticket, signed in or anonymously
 #[utoipa::path(post, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), request_body = TicketingTicketBody, responses((status = 201, body = TicketingTicket)))]
 async fn create_ticket(
-    Anyone(context): Anyone,
+    OptionalAuth(context): OptionalAuth,
     path: Path,
     Body(body): Body<TicketingTicketBody>,
-) -> Reply<Created<TicketingTicket>> {
+) -> HttpResult<Created<TicketingTicket>> {
     let company = Field::given("slug", path.get("slug")?);
     let new_ticket = NewTicket { company, fields: TicketEdit::from(body).fields, ..NewTicket::default() };
     Ok(created(tickets::create(&context, &new_ticket).await?.ticket.into()))
@@ -140,26 +140,26 @@ async fn create_ticket(
 /// Read a ticket
 #[utoipa::path(get, path = "/companies/{slug}/tickets/{id}/", security((), ("bearer" = [])), params(Secret), responses((status = 200, body = TicketingTicket)))]
 async fn read_ticket(
-    Anyone(context): Anyone,
+    OptionalAuth(context): OptionalAuth,
     path: Path,
     Query(secret): Query<Secret>,
-) -> Reply<Json<TicketingTicket>> {
+) -> HttpResult<Json<TicketingTicket>> {
     Ok(Json(tickets::read(&context, &ticket_at(&path, secret.public_id)?).await?.into()))
 }
 
 /// Edit, move or resolve a ticket
 #[utoipa::path(method(put, patch), path = "/companies/{slug}/tickets/{id}/", request_body = TicketingTicketBody, responses((status = 200, body = TicketingTicket)))]
 async fn update_ticket(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<TicketingTicketBody>,
-) -> Reply<Json<TicketingTicket>> {
+) -> HttpResult<Json<TicketingTicket>> {
     Ok(Json(tickets::edit(&context, &ticket_at(&path, Field::default())?, &body.into()).await?.ticket.into()))
 }
 
 /// Delete a ticket
 #[utoipa::path(delete, path = "/companies/{slug}/tickets/{id}/", responses((status = 204)))]
-async fn delete_ticket(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn delete_ticket(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     tickets::delete(&context, &ticket_at(&path, Field::default())?, &None).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -179,10 +179,10 @@ struct AgentAssigned {
 /// Assign an agent to a ticket
 #[utoipa::path(post, path = "/companies/{slug}/tickets/{id}/assign_agent/", request_body = AgentAssignment, responses((status = 200, body = AgentAssigned)))]
 async fn assign_agent(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<AgentAssignment>,
-) -> Reply<Json<AgentAssigned>> {
+) -> HttpResult<Json<AgentAssigned>> {
     let agent = tickets::assign(&context, &ticket_at(&path, Field::default())?, &body.assigned_to).await?;
     Ok(Json(AgentAssigned { detail: format!("{} has been assigned to the ticket", agent.handle()) }))
 }

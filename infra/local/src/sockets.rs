@@ -10,7 +10,7 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use deskless_app::notifications::realtime::{ConnectionHandler, Sockets};
-use deskless_fn_realtime::{Answer, Context, EventType, SocketEvent};
+use deskless_fn_realtime::{Context, EventType, SocketEvent, SocketResponse};
 use futures::future::BoxFuture;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
@@ -47,7 +47,7 @@ impl Hub {
         event_type: EventType,
         query: Option<HashMap<String, String>>,
         body: Option<String>,
-    ) -> Answer {
+    ) -> SocketResponse {
         let request_context = Context { event_type, connection_id: id.to_owned() };
         deskless_fn_realtime::handle(
             &self.switchboard,

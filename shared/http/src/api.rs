@@ -12,14 +12,14 @@ use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 #[derive(Default)]
 pub struct Api {
     pub(crate) router: Router<App>,
-    describers: Vec<fn() -> UtoipaMethodRouter<App>>,
+    openapi_builders: Vec<fn() -> UtoipaMethodRouter<App>>,
 }
 
 /// The handlers of one path, as [`routes!`](crate::routes) gathers them.
 pub struct Routes {
     pub path: String,
     pub handlers: MethodRouter<App>,
-    pub describe: fn() -> UtoipaMethodRouter<App>,
+    pub build_openapi: fn() -> UtoipaMethodRouter<App>,
 }
 
 /// Takes handlers whose `#[utoipa::path]` names the same path.
@@ -31,7 +31,7 @@ macro_rules! routes {
                 path: <[<__path_ $first>] as utoipa::Path>::path(),
                 handlers: axum::routing::on($crate::api::methods::<[<__path_ $first>]>(), $first)
                     $(.on($crate::api::methods::<[<__path_ $other>]>(), $other))*,
-                describe: || $crate::api::utoipa_axum::routes!($first $(, $other)*),
+                build_openapi: || $crate::api::utoipa_axum::routes!($first $(, $other)*),
             }
         }
     };
@@ -50,22 +50,22 @@ impl Api {
         Self::default()
     }
 
-    pub fn routes(self, Routes { path, handlers, describe }: Routes) -> Self {
+    pub fn routes(self, Routes { path, handlers, build_openapi: describe }: Routes) -> Self {
         Self {
             router: self.router.route(&path, handlers),
-            describers: [self.describers, vec![describe]].concat(),
+            openapi_builders: [self.openapi_builders, vec![describe]].concat(),
         }
     }
 
     pub fn merge(self, other: Self) -> Self {
         Self {
             router: self.router.merge(other.router),
-            describers: [self.describers, other.describers].concat(),
+            openapi_builders: [self.openapi_builders, other.openapi_builders].concat(),
         }
     }
 
     pub(crate) fn into_openapi(self) -> OpenApi {
-        self.describers
+        self.openapi_builders
             .into_iter()
             .fold(OpenApiRouter::new(), |all, describe| all.routes(describe()))
             .into_openapi()

@@ -10,7 +10,7 @@ use deskless_domain::input::{FieldError, ValidationErrors};
 use encoding_rs::{Encoding, UTF_8};
 use serde_json::{Map, Value};
 
-use crate::Failure;
+use crate::HttpError;
 use crate::request::Fields;
 
 const MAX_BYTES: usize = 1024 * 1024;
@@ -21,22 +21,22 @@ const MAX_DEPTH: usize = 32;
 pub struct Body<T>(pub T);
 
 impl<T: Fields, S: Sync> FromRequest<S> for Body<T> {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
-    async fn from_request(request: Request, _: &S) -> Result<Self, Failure> {
-        let (head, object) = receive(request).await?;
-        Ok(Self(T::read(&object, head.method == Method::PATCH)))
+    async fn from_request(request: Request, _: &S) -> Result<Self, HttpError> {
+        let (parts, object) = read_json_object(request).await?;
+        Ok(Self(T::read(&object, parts.method == Method::PATCH)))
     }
 }
 
 /// As [`Body`], for a route that honours `Idempotency-Key`.
-pub struct Repeatable<T> {
+pub struct Idempotent<T> {
     fields: T,
     key: Option<(HeaderValue, String, String)>,
 }
 
-impl<T> Repeatable<T> {
-    pub fn made_by(self, context: RequestContext) -> Result<(RequestContext, T), Failure> {
+impl<T> Idempotent<T> {
+    pub fn apply_to(self, context: RequestContext) -> Result<(RequestContext, T), HttpError> {
         match self.key {
             Some((key, route, body)) => {
                 Ok((context.with_idempotency_key(key.as_bytes(), &route, &body)?, self.fields))
@@ -46,49 +46,50 @@ impl<T> Repeatable<T> {
     }
 }
 
-impl<T: Fields, S: Sync> FromRequest<S> for Repeatable<T> {
-    type Rejection = Failure;
+impl<T: Fields, S: Sync> FromRequest<S> for Idempotent<T> {
+    type Rejection = HttpError;
 
-    async fn from_request(request: Request, _: &S) -> Result<Self, Failure> {
-        let (head, object) = receive(request).await?;
+    async fn from_request(request: Request, _: &S) -> Result<Self, HttpError> {
+        let (parts, object) = read_json_object(request).await?;
         let fields = T::read(&object, false);
         // Bodies that differ only in spacing or the order of their fields are the same body.
         let mut body = Value::Object(object);
         body.sort_all_objects();
-        let key = head
+        let key = parts
             .headers
             .get("idempotency-key")
-            .map(|key| (key.clone(), head.uri.path().to_owned(), body.to_string()));
+            .map(|key| (key.clone(), parts.uri.path().to_owned(), body.to_string()));
         Ok(Self { fields, key })
     }
 }
 
-async fn receive(request: Request) -> Result<(Parts, Map<String, Value>), Failure> {
-    let (head, body) = request.into_parts();
-    let bytes = axum::body::to_bytes(body, MAX_BYTES).await.map_err(|_| Failure::TooLarge(MAX_BYTES))?;
-    let object = parse(&decode(&head.headers, &bytes)?)?;
-    Ok((head, object))
+async fn read_json_object(request: Request) -> Result<(Parts, Map<String, Value>), HttpError> {
+    let (parts, body) = request.into_parts();
+    let bytes =
+        axum::body::to_bytes(body, MAX_BYTES).await.map_err(|_| HttpError::BodyTooLarge(MAX_BYTES))?;
+    let object = parse(&decode(&parts.headers, &bytes)?)?;
+    Ok((parts, object))
 }
 
 /// A byte-order mark outranks the `charset` parameter, which outranks the default of UTF-8.
-fn decode<'b>(headers: &HeaderMap, bytes: &'b [u8]) -> Result<Cow<'b, str>, Failure> {
+fn decode<'b>(headers: &HeaderMap, bytes: &'b [u8]) -> Result<Cow<'b, str>, HttpError> {
     let media_type =
         headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.parse::<mime::Mime>().ok());
     let declared = match media_type.as_ref().and_then(|media_type| media_type.get_param(mime::CHARSET)) {
         Some(label) => Encoding::for_label_no_replacement(label.as_str().as_bytes())
-            .ok_or_else(|| Failure::Unreadable(format!("The charset \"{label}\" is not known.")))?,
+            .ok_or_else(|| HttpError::MalformedBody(format!("The charset \"{label}\" is not known.")))?,
         None => UTF_8,
     };
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((declared, 0));
-    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).ok_or_else(|| {
-        Failure::Unreadable(format!(
+    let (encoding, bom_length) = Encoding::for_bom(bytes).unwrap_or((declared, 0));
+    encoding.decode_without_bom_handling_and_without_replacement(&bytes[bom_length..]).ok_or_else(|| {
+        HttpError::MalformedBody(format!(
             "The body is not valid {}. Send UTF-8, or name its charset in the Content-Type header.",
             encoding.name()
         ))
     })
 }
 
-fn parse(text: &str) -> Result<Map<String, Value>, Failure> {
+fn parse(text: &str) -> Result<Map<String, Value>, HttpError> {
     let too_deep = || {
         ValidationErrors::one("body", FieldError::other(format!("Nest no more than {MAX_DEPTH} levels.")))
             .into()
@@ -97,9 +98,9 @@ fn parse(text: &str) -> Result<Map<String, Value>, Failure> {
         _ if text.trim().is_empty() => Ok(Map::new()),
         Ok(value) if depth(&value) > MAX_DEPTH => Err(too_deep()),
         Ok(Value::Object(object)) => Ok(object),
-        Ok(_) => Err(Failure::Unreadable("The body must be a JSON object.".to_owned())),
+        Ok(_) => Err(HttpError::MalformedBody("The body must be a JSON object.".to_owned())),
         Err(error) if error.to_string().starts_with("recursion limit") => Err(too_deep()),
-        Err(error) => Err(Failure::Unreadable(format!("JSON parse error - {error}"))),
+        Err(error) => Err(HttpError::MalformedBody(format!("JSON parse error - {error}"))),
     }
 }
 

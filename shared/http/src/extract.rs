@@ -13,53 +13,53 @@ use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::Input;
 use serde_json::{Map, Value};
 
-use crate::Failure;
+use crate::HttpError;
 use crate::request::Fields;
 
 /// A call that may be anonymous. A token that is sent must still be genuine.
-pub struct Anyone(pub RequestContext);
+pub struct OptionalAuth(pub RequestContext);
 
-impl FromRequestParts<App> for Anyone {
-    type Rejection = Failure;
+impl FromRequestParts<App> for OptionalAuth {
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
-        let token = head.headers.get(header::AUTHORIZATION).map(bearer).transpose()?;
-        let context = RequestContext::new(app.clone(), token, peer(head)?)?;
-        Ok(Self(if head.method.is_safe() { context.read_only() } else { context }))
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, HttpError> {
+        let token = parts.headers.get(header::AUTHORIZATION).map(bearer_token).transpose()?;
+        let context = RequestContext::new(app.clone(), token, client_ip(parts)?)?;
+        Ok(Self(if parts.method.is_safe() { context.read_only() } else { context }))
     }
 }
 
 /// A call with a token.
-pub struct SignedIn(pub RequestContext);
+pub struct RequireAuth(pub RequestContext);
 
-impl FromRequestParts<App> for SignedIn {
-    type Rejection = Failure;
+impl FromRequestParts<App> for RequireAuth {
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
-        let Anyone(context) = Anyone::from_request_parts(head, app).await?;
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, HttpError> {
+        let OptionalAuth(context) = OptionalAuth::from_request_parts(parts, app).await?;
         if context.is_anonymous() { Err(Unauthenticated::Missing.into()) } else { Ok(Self(context)) }
     }
 }
 
 /// A call to a route that hands out tokens. One that comes along is ignored, since clients tend to
 /// send their expired token with every request.
-pub struct Public(pub RequestContext);
+pub struct NoAuth(pub RequestContext);
 
-impl FromRequestParts<App> for Public {
-    type Rejection = Failure;
+impl FromRequestParts<App> for NoAuth {
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, app: &App) -> Result<Self, Failure> {
-        Ok(Self(RequestContext::new(app.clone(), None, peer(head)?)?))
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, HttpError> {
+        Ok(Self(RequestContext::new(app.clone(), None, client_ip(parts)?)?))
     }
 }
 
 /// The gateway's peer, which Lambda's event or the local listener has left with the request.
-pub fn peer(head: &Parts) -> Result<IpAddr, Error> {
-    let peer = head.extensions.get().map(|ConnectInfo::<SocketAddr>(peer)| peer.ip());
+pub fn client_ip(parts: &Parts) -> Result<IpAddr, Error> {
+    let peer = parts.extensions.get().map(|ConnectInfo::<SocketAddr>(peer)| peer.ip());
     peer.ok_or_else(|| Error::Internal("the request has no source address".to_owned()))
 }
 
-fn bearer(authorization: &HeaderValue) -> Result<&str, Unauthenticated> {
+fn bearer_token(authorization: &HeaderValue) -> Result<&str, Unauthenticated> {
     match authorization.to_str().ok().and_then(|value| value.trim().split_once(' ')) {
         Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(token.trim()),
         _ => Err(Unauthenticated::Invalid),
@@ -81,10 +81,10 @@ impl Path {
 }
 
 impl<S: Send + Sync> FromRequestParts<S> for Path {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, state: &S) -> Result<Self, Failure> {
-        let parameters = axum::extract::Path::from_request_parts(head, state).await;
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, HttpError> {
+        let parameters = axum::extract::Path::from_request_parts(parts, state).await;
         Ok(Self(parameters.map_err(|_| AccessDenied::NotFound)?.0))
     }
 }
@@ -93,11 +93,11 @@ impl<S: Send + Sync> FromRequestParts<S> for Path {
 pub struct Query<T>(pub T);
 
 impl<T: Fields, S: Sync> FromRequestParts<S> for Query<T> {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
         let mut values = Map::new();
-        for (name, value) in query_pairs(head).filter(|(_, value)| !value.is_empty()) {
+        for (name, value) in query_pairs(parts).filter(|(_, value)| !value.is_empty()) {
             let earlier = values.get(&name).and_then(Value::as_str).filter(|_| T::is_repeatable(&name));
             let value = earlier.map(|earlier| format!("{earlier},{value}")).unwrap_or(value);
             values.insert(name, value.into());
@@ -106,14 +106,14 @@ impl<T: Fields, S: Sync> FromRequestParts<S> for Query<T> {
     }
 }
 
-pub fn query_pairs(head: &Parts) -> impl Iterator<Item = (String, String)> {
-    form_urlencoded::parse(head.uri.query().unwrap_or_default().as_bytes()).into_owned()
+pub fn query_pairs(parts: &Parts) -> impl Iterator<Item = (String, String)> {
+    form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned()
 }
 
 /// Where the caller sent this request. Their own word for it is safe in a link that only they get.
-pub fn origin(head: &Parts) -> String {
-    let header = |name: &str| head.headers.get(name).and_then(|value| value.to_str().ok());
-    let secure = header("x-forwarded-proto").or(head.uri.scheme_str()) == Some("https");
+pub fn request_origin(parts: &Parts) -> String {
+    let header = |name: &str| parts.headers.get(name).and_then(|value| value.to_str().ok());
+    let secure = header("x-forwarded-proto").or(parts.uri.scheme_str()) == Some("https");
     let host = header("host").and_then(|host| host.parse::<axum::http::uri::Authority>().ok());
     host.map(|host| format!("{}://{host}", if secure { "https" } else { "http" })).unwrap_or_default()
 }

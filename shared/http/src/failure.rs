@@ -9,25 +9,25 @@ use deskless_app::Error;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
 
-use crate::{Surface, Wording, shapes};
+use crate::{ErrorOverride, Surface, shapes};
 
 #[derive(Debug)]
-pub enum Failure {
+pub enum HttpError {
     App(Error),
     /// The body is not a JSON object, for the reason given.
-    Unreadable(String),
+    MalformedBody(String),
     /// The body is over the limit given, in bytes.
-    TooLarge(usize),
-    WrongMethod(Method),
+    BodyTooLarge(usize),
+    MethodNotAllowed(Method),
 }
 
-impl<E: Into<Error>> From<E> for Failure {
+impl<E: Into<Error>> From<E> for HttpError {
     fn from(error: E) -> Self {
         Self::App(error.into())
     }
 }
 
-impl IntoResponse for Failure {
+impl IntoResponse for HttpError {
     fn into_response(self) -> Response {
         let mut response = self.status().into_response();
         response.extensions_mut().insert(Arc::new(self));
@@ -35,7 +35,7 @@ impl IntoResponse for Failure {
     }
 }
 
-impl Failure {
+impl HttpError {
     /// The status on most surfaces.
     pub fn status(&self) -> StatusCode {
         match self {
@@ -44,25 +44,25 @@ impl Failure {
                 StatusCode::NOT_FOUND
             }
             Self::App(Error::Denied(_)) => StatusCode::FORBIDDEN,
-            Self::App(Error::Invalid(_) | Error::Conflict(_)) | Self::Unreadable(_) => {
+            Self::App(Error::Invalid(_) | Error::Conflict(_)) | Self::MalformedBody(_) => {
                 StatusCode::BAD_REQUEST
             }
             Self::App(Error::Throttled { .. }) => StatusCode::TOO_MANY_REQUESTS,
             Self::App(error) if error.is_transient() => StatusCode::SERVICE_UNAVAILABLE,
             Self::App(Error::Store(_) | Error::Internal(_)) => StatusCode::INTERNAL_SERVER_ERROR,
-            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
-            Self::WrongMethod(_) => StatusCode::METHOD_NOT_ALLOWED,
+            Self::BodyTooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::MethodNotAllowed(_) => StatusCode::METHOD_NOT_ALLOWED,
         }
     }
 
-    pub fn has_problem(&self, test: impl Fn(&str, &FieldError) -> bool) -> bool {
+    pub fn has_field_error(&self, test: impl Fn(&str, &FieldError) -> bool) -> bool {
         matches!(self, Self::App(Error::Invalid(errors)) if errors.iter().any(|(field, error)| test(field, error)))
     }
 
     /// Whether all that is wrong is that the value of `name` belongs to someone else.
-    pub fn is_only_taken(&self, name: &str) -> bool {
-        self.has_problem(|_, _| true)
-            && !self.has_problem(|field, error| field != name || *error != FieldError::Taken)
+    pub fn is_duplicate_value(&self, name: &str) -> bool {
+        self.has_field_error(|_, _| true)
+            && !self.has_field_error(|field, error| field != name || *error != FieldError::Taken)
     }
 
     /// What the caller may be told. An inner error never is.
@@ -73,9 +73,9 @@ impl Failure {
             }
             Self::App(Error::Store(_) | Error::Internal(_)) => "A server error occurred.".to_owned(),
             Self::App(error) => error.to_string(),
-            Self::Unreadable(reason) => reason.clone(),
-            Self::TooLarge(limit) => format!("The request body is over the limit of {limit} bytes."),
-            Self::WrongMethod(method) => format!("Method \"{method}\" not allowed."),
+            Self::MalformedBody(reason) => reason.clone(),
+            Self::BodyTooLarge(limit) => format!("The request body is over the limit of {limit} bytes."),
+            Self::MethodNotAllowed(method) => format!("Method \"{method}\" not allowed."),
         }
     }
 
@@ -96,19 +96,21 @@ impl Failure {
 
     /// Fills in `response`, whose other headers are kept.
     pub(crate) fn render(&self, surface: Surface, response: Response) -> Response {
-        let (mut head, _) = response.into_parts();
-        let shaped = match head.extensions.get().and_then(|Wording(word)| word(self)) {
-            Some((status, detail)) => shapes::Shaped { status, body: serde_json::json!({"detail": detail}) },
+        let (mut parts, _) = response.into_parts();
+        let formatted = match parts.extensions.get().and_then(|ErrorOverride(overriding)| overriding(self)) {
+            Some((status, detail)) => {
+                shapes::FormattedError { status, body: serde_json::json!({"detail": detail}) }
+            }
             None => shapes::render(surface, self),
         };
-        head.headers.extend(self.retry_after());
-        head.status = shaped.status;
-        head.headers.remove(header::CONTENT_LENGTH);
-        head.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(surface.error_media_type()));
-        if head.status == StatusCode::UNAUTHORIZED {
-            head.headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        parts.headers.extend(self.retry_after());
+        parts.status = formatted.status;
+        parts.headers.remove(header::CONTENT_LENGTH);
+        parts.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(surface.error_media_type()));
+        if parts.status == StatusCode::UNAUTHORIZED {
+            parts.headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
         self.log();
-        Response::from_parts(head, shaped.body.to_string().into())
+        Response::from_parts(parts, formatted.body.to_string().into())
     }
 }

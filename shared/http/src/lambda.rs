@@ -28,13 +28,14 @@ pub async fn run(api: Api) -> Result<(), Error> {
 pub async fn run_service(
     build: impl FnOnce(&Environment) -> Result<Router, SettingError>,
 ) -> Result<(), Error> {
-    let routes = Environment::start_function(build)?.map_request(adopt_context).map_request(drop_charset);
-    lambda_runtime::run(Adapter::from(routes).map_request(reencode)).await
+    let routes =
+        Environment::start_function(build)?.map_request(copy_gateway_context).map_request(drop_charset);
+    lambda_runtime::run(Adapter::from(routes).map_request(reencode_uri)).await
 }
 
 /// The gateway delivers paths decoded and queries as they came, and `lambda_http` panics on
 /// either if it does not make a URI.
-fn reencode(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest> {
+fn reencode_uri(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest> {
     if let LambdaRequest::ApiGatewayV2(request) = &mut event.payload {
         for (part, reserved) in
             [(&mut request.raw_path, UNSAFE_IN_PATH), (&mut request.raw_query_string, UNSAFE)]
@@ -45,7 +46,7 @@ fn reencode(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest>
     event
 }
 
-fn adopt_context(mut request: Request) -> Request {
+fn copy_gateway_context(mut request: Request) -> Request {
     if let Some(RequestContext::ApiGatewayV2(context)) = request.request_context_ref().cloned() {
         let extensions = request.extensions_mut();
         context.request_id.map(|id| extensions.insert(RequestId(id)));

@@ -17,15 +17,15 @@ mod wording;
 pub use api::Api;
 pub use axum::Json;
 use axum::http::StatusCode;
-pub use body::{Body, Repeatable};
-pub use extract::{Anyone, Path, Public, Query, SignedIn, origin, peer, query_pairs};
-pub use failure::Failure;
-pub use paging::{BareArray, Linked, Page, Paged};
-pub use service::{guarded, service, stateless_service, with_edge};
+pub use body::{Body, Idempotent};
+pub use extract::{NoAuth, OptionalAuth, Path, Query, RequireAuth, client_ip, query_pairs, request_origin};
+pub use failure::HttpError;
+pub use paging::{CursorPagination, LinkPage, LinkPagination, Page};
+pub use service::{service, stateless_service, with_fallbacks, with_middleware};
 pub use surface::Surface;
-pub use wording::Wording;
+pub use wording::ErrorOverride;
 
-pub type Reply<T> = Result<T, Failure>;
+pub type HttpResult<T> = Result<T, HttpError>;
 
 pub type Created<T> = (StatusCode, Json<T>);
 

@@ -12,30 +12,30 @@ use serde_json::json;
 use utoipa::openapi::path::{Parameter, ParameterIn};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::Failure;
-use crate::extract::{origin, query_pairs};
-use crate::request::Described;
+use crate::HttpError;
+use crate::extract::{query_pairs, request_origin};
+use crate::request::FieldSchema;
 
-const BARE_ARRAY_MAX: usize = 1000;
+const LINK_PAGE_MAX: usize = 1000;
 const PAGE_DEFAULT: usize = 50;
 const PAGE_MAX: usize = 100;
 
 /// The paging of a v1 list.
-pub struct Paged(pub PageRequest);
+pub struct CursorPagination(pub PageRequest);
 
-impl<S: Sync> FromRequestParts<S> for Paged {
-    type Rejection = Failure;
+impl<S: Sync> FromRequestParts<S> for CursorPagination {
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
         let bound = |limit| match limit {
             ..=PAGE_MAX => Ok(limit),
             _ => Err(FieldError::other(format!("Ensure this value is at most {PAGE_MAX}."))),
         };
-        Ok(Self(read(head, PAGE_DEFAULT, bound)))
+        Ok(Self(parse_paging(parts, PAGE_DEFAULT, bound)))
     }
 }
 
-impl IntoParams for Paged {
+impl IntoParams for CursorPagination {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
         parameters(PAGE_DEFAULT, PAGE_MAX, "The `next_cursor` of the page before.")
     }
@@ -56,53 +56,61 @@ impl<T, U: From<T>> From<Paginated<T>> for Page<U> {
 }
 
 /// The paging of a list that is a bare array and points to its next page with a `Link` header.
-pub struct BareArray {
+pub struct LinkPagination {
     pub paging: PageRequest,
     /// The request's URL without its cursor, ready for another parameter.
     link_base: String,
 }
 
-impl BareArray {
-    pub fn reply<T, U: From<T>>(&self, page: Paginated<T>) -> Linked<U> {
+impl LinkPagination {
+    pub fn respond<T, U: From<T>>(&self, page: Paginated<T>) -> LinkPage<U> {
         let next =
             page.next.as_ref().map(|cursor| format!("<{}cursor={cursor}>; rel=\"next\"", self.link_base));
-        Linked { items: page.map(U::from).items, next: next.and_then(|link| link.parse().ok()) }
+        LinkPage { items: page.map(U::from).items, next: next.and_then(|link| link.parse().ok()) }
     }
 }
 
-impl<S: Sync> FromRequestParts<S> for BareArray {
-    type Rejection = Failure;
+impl<S: Sync> FromRequestParts<S> for LinkPagination {
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
-        let query = encode(query_pairs(head).filter(|(name, _)| name != "cursor"));
-        let link_base =
-            format!("{}{}?{query}{}", origin(head), head.uri.path(), if query.is_empty() { "" } else { "&" });
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
+        let query = encode_query(query_pairs(parts).filter(|(name, _)| name != "cursor"));
+        let link_base = format!(
+            "{}{}?{query}{}",
+            request_origin(parts),
+            parts.uri.path(),
+            if query.is_empty() { "" } else { "&" }
+        );
         // A limit over the most is read as the most, since the link leads on to the rest.
-        let paging = read(head, BARE_ARRAY_MAX, |limit| Ok(limit.min(BARE_ARRAY_MAX)));
+        let paging = parse_paging(parts, LINK_PAGE_MAX, |limit| Ok(limit.min(LINK_PAGE_MAX)));
         Ok(Self { paging, link_base })
     }
 }
 
-impl IntoParams for BareArray {
+impl IntoParams for LinkPagination {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
-        parameters(BARE_ARRAY_MAX, BARE_ARRAY_MAX, "From the `Link` header of the page before.")
+        parameters(LINK_PAGE_MAX, LINK_PAGE_MAX, "From the `Link` header of the page before.")
     }
 }
 
-pub struct Linked<T> {
+pub struct LinkPage<T> {
     items: Vec<T>,
     next: Option<HeaderValue>,
 }
 
-impl<T: Serialize> IntoResponse for Linked<T> {
+impl<T: Serialize> IntoResponse for LinkPage<T> {
     fn into_response(self) -> Response {
         (self.next.map(|next| [(header::LINK, next)]), Json(self.items)).into_response()
     }
 }
 
-fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, FieldError>) -> PageRequest {
+fn parse_paging(
+    parts: &Parts,
+    default: usize,
+    bound: impl Fn(usize) -> Result<usize, FieldError>,
+) -> PageRequest {
     let (mut limit, mut cursor, mut filters) = (default.to_string(), None, Vec::new());
-    for (name, value) in query_pairs(head) {
+    for (name, value) in query_pairs(parts) {
         match name.as_str() {
             "limit" if value.trim().is_empty() => {}
             "limit" => limit = value,
@@ -115,16 +123,18 @@ fn read(head: &Parts, default: usize, bound: impl Fn(usize) -> Result<usize, Fie
         0 => Err(FieldError::other("Ensure this value is at least 1.")),
         limit => bound(limit.try_into().unwrap_or(usize::MAX)),
     });
-    PageRequest { limit, cursor, query: format!("{}?{}", head.uri.path(), encode(filters)) }
+    PageRequest { limit, cursor, query: format!("{}?{}", parts.uri.path(), encode_query(filters)) }
 }
 
 fn parameters(default: usize, max: usize, cursor: &'static str) -> Vec<Parameter> {
     let limit = json!({"type": "integer", "minimum": 1, "maximum": max, "default": default});
     [("limit", "The most items to return.", limit), ("cursor", cursor, json!({"type": "string"}))]
-        .map(|(name, about, schema)| Described { name, about, required: false, schema }.query_parameter())
+        .map(|(name, description, schema)| {
+            FieldSchema { name, description, required: false, schema }.query_parameter()
+        })
         .into()
 }
 
-fn encode(pairs: impl IntoIterator<Item = (String, String)>) -> String {
+fn encode_query(pairs: impl IntoIterator<Item = (String, String)>) -> String {
     form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
 }

@@ -30,7 +30,7 @@ macro_rules! fields {
         }
 
         const _: () = {
-            use $crate::request::{Described, Field, Fields, Input, Map, Value, utoipa};
+            use $crate::request::{FieldSchema, Field, Fields, Input, Map, Value, utoipa};
 
             impl Fields for $name {
                 fn read(values: &Map<String, Value>, _partial: bool) -> Self {
@@ -48,10 +48,10 @@ macro_rules! fields {
                 }
             }
 
-            fn described() -> Vec<Described> {
-                vec![$(Described {
+            fn described() -> Vec<FieldSchema> {
+                vec![$(FieldSchema {
                     name: [$($wire,)? stringify!($field)][0],
-                    about: concat!($($doc),*),
+                    description: concat!($($doc),*),
                     required: !concat!($(stringify!($required))?).is_empty(),
                     schema: <$type as Input>::schema(),
                 }),*]
@@ -59,7 +59,7 @@ macro_rules! fields {
 
             impl utoipa::PartialSchema for $name {
                 fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
-                    Described::object(described())
+                    FieldSchema::object(described())
                 }
             }
 
@@ -67,7 +67,7 @@ macro_rules! fields {
 
             impl utoipa::IntoParams for $name {
                 fn into_params(_: impl Fn() -> Option<utoipa::openapi::path::ParameterIn>) -> Vec<utoipa::openapi::path::Parameter> {
-                    described().into_iter().map(Described::query_parameter).collect()
+                    described().into_iter().map(FieldSchema::query_parameter).collect()
                 }
             }
         };
@@ -75,25 +75,25 @@ macro_rules! fields {
 }
 
 /// One field, for the OpenAPI document.
-pub struct Described {
+pub struct FieldSchema {
     pub name: &'static str,
-    pub about: &'static str,
+    pub description: &'static str,
     pub required: bool,
     pub schema: Value,
 }
 
-impl Described {
+impl FieldSchema {
     pub fn object(fields: Vec<Self>) -> RefOr<Schema> {
         let required: Vec<_> = fields.iter().filter(|field| field.required).map(|field| field.name).collect();
         let properties: Map<_, _> =
-            fields.into_iter().map(|field| (field.name.to_owned(), field.explained())).collect();
+            fields.into_iter().map(|field| (field.name.to_owned(), field.into_schema())).collect();
         from_json(json!({"type": "object", "required": required, "properties": properties}))
     }
 
     /// An array is one parameter whose items are separated by commas. An object is one parameter for
     /// each of its properties.
     pub fn query_parameter(self) -> Parameter {
-        let Self { name, about, required, schema } = self;
+        let Self { name, description: about, required, schema } = self;
         let mut parameter = json!({"name": name, "in": "query", "required": required, "schema": schema});
         if !about.is_empty() {
             parameter["description"] = about.trim().into();
@@ -105,9 +105,9 @@ impl Described {
         from_json(parameter)
     }
 
-    fn explained(mut self) -> Value {
-        if !self.about.is_empty() {
-            self.schema["description"] = self.about.trim().into();
+    fn into_schema(mut self) -> Value {
+        if !self.description.is_empty() {
+            self.schema["description"] = self.description.trim().into();
         }
         self.schema
     }

@@ -15,8 +15,8 @@ use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 use tracing::Instrument;
 use uuid::Uuid;
 
-use crate::surface::lacks_final_slash;
-use crate::{Api, Failure, Surface};
+use crate::surface::lacks_trailing_slash;
+use crate::{Api, HttpError, Surface};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -27,12 +27,12 @@ pub(crate) struct RequestId(pub String);
 /// Turns a function's routes into the service that Lambda and the local gateway both call.
 pub fn service(api: Api, app: App) -> Router {
     let cors = cors(&app.settings.cors_origins);
-    with_edge(guarded(api.router.with_state(app)).layer(cors))
+    with_middleware(with_fallbacks(api.router.with_state(app)).layer(cors))
 }
 
 /// As [`service`], for routes that need no table.
 pub fn stateless_service(routes: Router) -> Router {
-    with_edge(guarded(routes).layer(CorsLayer::permissive()))
+    with_middleware(with_fallbacks(routes).layer(CorsLayer::permissive()))
 }
 
 /// Tokens travel in a header and never in cookies, so no origin is allowed credentials.
@@ -49,37 +49,37 @@ fn cors(origins: &[String]) -> CorsLayer {
         .max_age(Duration::from_hours(2))
 }
 
-/// Turns unknown routes and panics into a [`Failure`].
-pub fn guarded(routes: Router) -> Router {
+/// Turns unknown routes and panics into a [`HttpError`].
+pub fn with_fallbacks(routes: Router) -> Router {
     routes
-        .method_not_allowed_fallback(async |method: Method| Failure::WrongMethod(method))
-        .fallback(async || Failure::from(AccessDenied::NotFound))
+        .method_not_allowed_fallback(async |method: Method| HttpError::MethodNotAllowed(method))
+        .fallback(async || HttpError::from(AccessDenied::NotFound))
         .layer(CatchPanicLayer::custom(|_| {
-            Failure::from(Error::Internal("a handler panicked".to_owned())).into_response()
+            HttpError::from(Error::Internal("a handler panicked".to_owned())).into_response()
         }))
-        .layer(from_fn(note_route))
+        .layer(from_fn(record_matched_route))
 }
 
-/// Gives each request its id and log line, and words any [`Failure`] that is left.
-pub fn with_edge(routes: Router) -> Router {
+/// Gives each request its id and log line, and words any [`HttpError`] that is left.
+pub fn with_middleware(routes: Router) -> Router {
     // A router of its own, so that the edge sees each request before it is routed.
-    Router::new().fallback_service(routes).layer(from_fn(edge))
+    Router::new().fallback_service(routes).layer(from_fn(request_middleware))
 }
 
-async fn edge(mut request: Request, next: Next) -> Response {
+async fn request_middleware(mut request: Request, next: Next) -> Response {
     let started = Instant::now();
     let id =
         request.extensions().get().map_or_else(|| Uuid::new_v4().to_string(), |RequestId(id)| id.clone());
     let span = tracing::error_span!("request", request_id = id);
-    if let Some(uri) = with_final_slash(request.uri()) {
+    if let Some(uri) = with_trailing_slash(request.uri()) {
         *request.uri_mut() = uri;
     }
     let (method, surface) = (request.method().clone(), Surface::of(request.uri().path()));
 
     let mut response = next.run(request).instrument(span.clone()).await;
     let _entered = span.enter();
-    if let Some(failure) = response.extensions_mut().remove::<Arc<Failure>>() {
-        response = failure.render(surface, response);
+    if let Some(error) = response.extensions_mut().remove::<Arc<HttpError>>() {
+        response = error.render(surface, response);
     }
     let headers = response.headers_mut();
     headers.extend(id.parse().ok().map(|id| (REQUEST_ID, id)));
@@ -93,7 +93,7 @@ async fn edge(mut request: Request, next: Next) -> Response {
     response
 }
 
-async fn note_route(request: Request, next: Next) -> Response {
+async fn record_matched_route(request: Request, next: Next) -> Response {
     let route = request.extensions().get::<MatchedPath>().cloned();
     let mut response = next.run(request).await;
     if let Some(route) = route {
@@ -102,8 +102,8 @@ async fn note_route(request: Request, next: Next) -> Response {
     response
 }
 
-fn with_final_slash(uri: &Uri) -> Option<Uri> {
-    if !lacks_final_slash(uri.path()) {
+fn with_trailing_slash(uri: &Uri) -> Option<Uri> {
+    if !lacks_trailing_slash(uri.path()) {
         return None;
     }
     let query = uri.query().map(|query| format!("?{query}")).unwrap_or_default();

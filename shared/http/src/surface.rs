@@ -45,10 +45,10 @@ impl Surface {
 }
 
 /// Whether `path` lacks the final slash with which its route is documented and registered.
-pub(crate) fn lacks_final_slash(path: &str) -> bool {
-    const SLASHED: [&str; 6] =
+pub(crate) fn lacks_trailing_slash(path: &str) -> bool {
+    const WITH_TRAILING_SLASH: [&str; 6] =
         ["/token", "/register", "/companies", "/profiles", "/tickets-resolution", "/api/auth"];
-    !path.ends_with('/') && SLASHED.iter().any(|prefix| is_under(path, prefix))
+    !path.ends_with('/') && WITH_TRAILING_SLASH.iter().any(|prefix| is_under(path, prefix))
 }
 
 fn is_under(path: &str, prefix: &str) -> bool {

@@ -5,13 +5,13 @@ use axum::response::Response;
 use tower::util::MapResponseLayer;
 
 use crate::api::Routes;
-use crate::{Api, Failure};
+use crate::{Api, HttpError};
 
 /// Gives the status and `detail` of the failures that a route words in its own way.
 #[derive(Clone, Copy)]
-pub struct Wording(pub fn(&Failure) -> Option<(StatusCode, &'static str)>);
+pub struct ErrorOverride(pub fn(&HttpError) -> Option<(StatusCode, &'static str)>);
 
-impl Failure {
+impl HttpError {
     pub fn if_unauthorized(&self, detail: &'static str) -> Option<(StatusCode, &'static str)> {
         (self.status() == StatusCode::UNAUTHORIZED).then_some((self.status(), detail))
     }
@@ -21,15 +21,15 @@ impl Failure {
     }
 }
 
-impl Wording {
+impl ErrorOverride {
     /// It covers the extractors' failures as well as the handler's.
-    pub fn of(self, routes: Routes) -> Api {
-        let note = MapResponseLayer::new(move |mut response: Response| {
+    pub fn wrap(self, routes: Routes) -> Api {
+        let attach_override = MapResponseLayer::new(move |mut response: Response| {
             response.extensions_mut().insert(self);
             response
         });
         let mut api = Api::new().routes(routes);
-        api.router = api.router.route_layer(note);
+        api.router = api.router.route_layer(attach_override);
         api
     }
 }

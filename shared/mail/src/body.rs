@@ -33,7 +33,7 @@ impl Content {
         let read = |parts: &mut dyn Iterator<Item = &MessagePart>| -> Vec<String> {
             parts
                 .filter(is_text)
-                .map(|part| readable(message, part))
+                .map(|part| part_text(message, part))
                 .filter(|text| !text.is_empty())
                 .collect()
         };
@@ -43,8 +43,9 @@ impl Content {
         // A plain part may be empty, or only say that there is HTML.
         let is_stub = plain.len() < message.text_bodies().filter(is_text).count()
             || plain.iter().any(|text| text.len() < 150 && text.to_lowercase().contains("html"));
-        let rich = is_stub.then(|| read(&mut message.html_bodies())).filter(|rich| size(rich) > 0);
-        let texts = rich.unwrap_or(plain);
+        let html_texts =
+            is_stub.then(|| read(&mut message.html_bodies())).filter(|html_texts| size(html_texts) > 0);
+        let texts = html_texts.unwrap_or(plain);
         // The parser files a text that is cut off or badly encoded among the attachments.
         let is_damaged = |part: &&MessagePart| {
             part.is_encoding_problem && is_text(part) && part.attachment_name().is_none()
@@ -60,11 +61,11 @@ impl Content {
             .iter()
             .chain(&message.html_body)
             .filter(|id| message.part(**id).is_some_and(is_file));
-        let mut enclosed: Vec<_> = inline.chain(&message.attachments).copied().collect();
-        enclosed.sort_unstable();
-        enclosed.dedup();
-        for part in enclosed.into_iter().filter_map(|id| message.part(id)) {
-            self.enclose(message, part);
+        let mut attachment_ids: Vec<_> = inline.chain(&message.attachments).copied().collect();
+        attachment_ids.sort_unstable();
+        attachment_ids.dedup();
+        for part in attachment_ids.into_iter().filter_map(|id| message.part(id)) {
+            self.add_attachment(message, part);
             if let PartType::Message(forwarded) = &part.body
                 && depth < MAX_DEPTH
             {
@@ -79,7 +80,7 @@ impl Content {
         }
     }
 
-    fn enclose(&mut self, message: &Message, part: &MessagePart) {
+    fn add_attachment(&mut self, message: &Message, part: &MessagePart) {
         let declared = part
             .content_type()
             .map(|kind| format!("{}/{}", kind.ctype(), kind.subtype().unwrap_or_default()));
@@ -98,14 +99,16 @@ impl Content {
         );
         // The parser would turn a text file into UTF-8, and a file must stay as it was sent.
         let is_text = matches!(part.body, PartType::Text(_) | PartType::Html(_));
-        let bytes =
-            is_text.then(|| as_sent(message, part)).flatten().unwrap_or_else(|| part.contents().to_vec());
+        let bytes = is_text
+            .then(|| original_bytes(message, part))
+            .flatten()
+            .unwrap_or_else(|| part.contents().to_vec());
         self.files.push(Enclosure { name, mime_type, bytes });
     }
 }
 
 /// The part's bytes with only their transfer encoding undone.
-fn as_sent(message: &Message, part: &MessagePart) -> Option<Vec<u8>> {
+fn original_bytes(message: &Message, part: &MessagePart) -> Option<Vec<u8>> {
     let bytes = message.raw_message.get(part.offset_body as usize..part.offset_end as usize)?;
     match part.encoding {
         Encoding::None
@@ -114,7 +117,7 @@ fn as_sent(message: &Message, part: &MessagePart) -> Option<Vec<u8>> {
                     .content_transfer_encoding()
                     .is_some_and(|name| name.eq_ignore_ascii_case("quoted-printable")) =>
         {
-            Some(forgiving(bytes))
+            Some(decode_lenient_quoted_printable(bytes))
         }
         Encoding::None => Some(bytes.to_vec()),
         Encoding::QuotedPrintable => quoted_printable_decode(bytes),
@@ -123,7 +126,7 @@ fn as_sent(message: &Message, part: &MessagePart) -> Option<Vec<u8>> {
 }
 
 /// Quoted-printable, where an equals sign that starts no escape stands for itself.
-fn forgiving(bytes: &[u8]) -> Vec<u8> {
+fn decode_lenient_quoted_printable(bytes: &[u8]) -> Vec<u8> {
     let mut pieces = bytes.split(|byte| *byte == b'=');
     let mut decoded = pieces.next().unwrap_or_default().to_vec();
     for piece in pieces {
@@ -138,33 +141,36 @@ fn forgiving(bytes: &[u8]) -> Vec<u8> {
 }
 
 /// Text whose charset is missing or wrong.
-pub fn guess(bytes: &[u8]) -> String {
+pub fn decode_unknown_charset(bytes: &[u8]) -> String {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Allow);
     detector.feed(&bytes[..bytes.len().min(LONG_TEXT_BYTES)], bytes.len() <= LONG_TEXT_BYTES);
     detector.guess(None, Utf8Detection::Allow).decode(bytes).0.into_owned()
 }
 
 /// At most twice as long as a comment, so that whoever cuts it can tell that it was longer.
-fn readable(message: &Message, part: &MessagePart) -> String {
+fn part_text(message: &Message, part: &MessagePart) -> String {
     let declared = part.text_contents().unwrap_or_default();
-    let faults = |text: &str| {
+    let count_broken = |text: &str| {
         text.chars().take(LONG_TEXT_BYTES).filter(|c| matches!(c, '\u{fffd}' | '\u{1b}')).count()
     };
-    let others =
+    let count_non_ascii =
         |text: &str| text.chars().take(LONG_TEXT_BYTES).filter(|c| !c.is_ascii() && *c != '\u{fffd}').count();
     // One broken character among sound ones is damage, and no sign of another charset.
-    let is_misread = faults(declared) > 0 && faults(declared) * 4 > others(declared);
+    let is_misread = count_broken(declared) > 0 && count_broken(declared) * 4 > count_non_ascii(declared);
     let is_mislabelled = part
         .content_type()
         .and_then(|kind| kind.attribute("charset"))
         .is_some_and(|name| name.to_lowercase().ends_with("ascii"));
     let utf8 = (is_mislabelled || part.is_encoding_problem)
-        .then(|| String::from_utf8(as_sent(message, part)?).ok())
+        .then(|| String::from_utf8(original_bytes(message, part)?).ok())
         .flatten();
-    let guessed = is_misread.then(|| as_sent(message, part)).flatten().map(|bytes| guess(&bytes));
+    let guessed = is_misread
+        .then(|| original_bytes(message, part))
+        .flatten()
+        .map(|bytes| decode_unknown_charset(&bytes));
     let text = utf8
         .as_deref()
-        .or(guessed.as_deref().filter(|guessed| faults(guessed) < faults(declared)))
+        .or(guessed.as_deref().filter(|guessed| count_broken(guessed) < count_broken(declared)))
         .unwrap_or(declared);
     let parameter =
         |name| part.content_type().and_then(|kind| kind.attribute(name)).unwrap_or_default().to_lowercase();
@@ -173,21 +179,21 @@ fn readable(message: &Message, part: &MessagePart) -> String {
     };
     let text = match part.body {
         PartType::Html(_) => start(&from_html(text)),
-        _ if parameter("format") == "flowed" => unwrapped(&start(text), parameter("delsp") == "yes"),
+        _ if parameter("format") == "flowed" => unwrap_flowed_text(&start(text), parameter("delsp") == "yes"),
         _ => start(text),
     };
     text.trim_start_matches(['\n', '\u{feff}']).trim_end().to_owned()
 }
 
 fn from_html(html: &str) -> String {
-    let is_modest = html.len() <= MAX_HTML_BYTES && html.matches('<').count() <= MAX_TAGS;
+    let is_small_enough = html.len() <= MAX_HTML_BYTES && html.matches('<').count() <= MAX_TAGS;
     let renderer =
         html2text::config::with_decorator(PlainDecorator::new()).raw_mode(true).allow_width_overflow();
-    let rendered = is_modest.then(|| {
+    let rendered = is_small_enough.then(|| {
         renderer
             .link_footnotes(true)
             .no_link_wrapping()
-            .string_from_read(renderable(html).as_bytes(), WIDTH)
+            .string_from_read(fix_unsupported_tags(html).as_bytes(), WIDTH)
             .ok()
     });
     let text = rendered.flatten().unwrap_or_else(|| html_to_text(html));
@@ -197,36 +203,36 @@ fn from_html(html: &str) -> String {
 }
 
 /// The renderer leaves out a table's caption and foot, and a list that stands directly in a numbered one.
-fn renderable(html: &str) -> String {
+fn fix_unsupported_tags(html: &str) -> String {
     let tags: Vec<_> = html.split('<').collect();
     let name = |tag: &str| {
         tag.split(|c: char| c != '/' && !c.is_ascii_alphanumeric()).next().unwrap_or_default().to_lowercase()
     };
-    let is_loose = tags.windows(2).any(|pair| {
+    let has_nested_list = tags.windows(2).any(|pair| {
         ["/li", "ol"].contains(&&*name(pair[0])) && !["li", "/ol", "/ul"].contains(&&*name(pair[1]))
     });
-    let respell = |tag: &&str| {
-        let stand_in = match &*name(tag) {
+    let replace_tag = |tag: &&str| {
+        let replacement = match &*name(tag) {
             "tfoot" => "tbody",
             "/tfoot" => "/tbody",
             "caption" => "tr><td",
             "/caption" => "/td></tr",
-            "ol" if is_loose => "ul",
-            "/ol" if is_loose => "/ul",
+            "ol" if has_nested_list => "ul",
+            "/ol" if has_nested_list => "/ul",
             _ => return (*tag).to_owned(),
         };
-        format!("{stand_in}{}", &tag[name(tag).len()..])
+        format!("{replacement}{}", &tag[name(tag).len()..])
     };
     tags.iter()
         .take(1)
         .map(|text| (*text).to_owned())
-        .chain(tags.iter().skip(1).map(respell))
+        .chain(tags.iter().skip(1).map(replace_tag))
         .collect::<Vec<_>>()
         .join("<")
 }
 
 /// Joins the lines that RFC 3676 marks with a final space as wrapped by the sender.
-fn unwrapped(text: &str, drops_space: bool) -> String {
+fn unwrap_flowed_text(text: &str, drops_space: bool) -> String {
     let (mut joined, mut flowing) = (String::new(), None);
     for line in text.lines() {
         let body = line.trim_start_matches('>');

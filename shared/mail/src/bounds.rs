@@ -8,13 +8,16 @@ const NESTING_COST: usize = 10_000;
 /// Leaves out a byte-order mark, blank lines, and the line that a mailbox file or pipe puts first.
 pub fn without_preamble(raw: &[u8]) -> &[u8] {
     let raw = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(raw).trim_ascii_start();
-    let is_postmark =
+    let is_mbox_separator =
         raw.strip_prefix(b"From ").is_some_and(|rest| !rest.trim_ascii_start().starts_with(b":"));
-    raw.iter().position(|byte| *byte == b'\n').filter(|_| is_postmark).map_or(raw, |end| &raw[end + 1..])
+    raw.iter()
+        .position(|byte| *byte == b'\n')
+        .filter(|_| is_mbox_separator)
+        .map_or(raw, |end| &raw[end + 1..])
 }
 
 /// The start of `raw`, up to where its lines, list items, parts and nested messages would take too much memory.
-pub fn manageable(raw: &[u8]) -> &[u8] {
+pub fn truncate_to_budget(raw: &[u8]) -> &[u8] {
     let mut left = BUDGET;
     for (at, byte) in raw.iter().enumerate() {
         let rest = &raw[at + 1..];

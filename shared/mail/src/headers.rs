@@ -4,16 +4,16 @@ use deskless_domain::input::Input;
 use deskless_domain::text::{one_line, shorten};
 use mail_parser::{Address, HeaderValue, Message};
 
-use crate::body::guess;
-use crate::{Incoming, Party};
+use crate::body::decode_unknown_charset;
+use crate::{Mailbox, ParsedMail};
 
-pub const MAX_PARTIES: usize = 100;
+pub const MAX_ADDRESSES: usize = 100;
 /// The nearest ones, and then the first.
 const MAX_REFERENCES: usize = 20;
 /// How far into a report the message that it is about is looked for.
 const REPORT_BYTES: usize = 200_000;
 
-const ROUTING: [&str; 7] = [
+const ROUTING_HEADERS: [&str; 7] = [
     "delivered-to",
     "x-original-to",
     "envelope-to",
@@ -44,12 +44,19 @@ impl Headers<'_> {
 
     pub fn subject(&self) -> String {
         let raw = self.raw("subject").last().unwrap_or_default();
-        let mended =
-            self.0.subject().is_some_and(|subject| subject.contains('\u{fffd}')).then(|| mend(raw)).flatten();
-        let decoded = mended.as_deref().or(self.0.subject()).unwrap_or_default();
+        let repaired = self
+            .0
+            .subject()
+            .is_some_and(|subject| subject.contains('\u{fffd}'))
+            .then(|| repair_subject(raw))
+            .flatten();
+        let decoded = repaired.as_deref().or(self.0.subject()).unwrap_or_default();
         // Some programs write a subject in their own code page, and say nothing of it.
         let is_undeclared = str::from_utf8(raw).is_err() || raw.contains(&0x1b);
-        one_line(&shorten(&if is_undeclared { guess(raw) } else { decoded.to_owned() }, 2000))
+        one_line(&shorten(
+            &if is_undeclared { decode_unknown_charset(raw) } else { decoded.to_owned() },
+            2000,
+        ))
     }
 
     pub fn sender(&self) -> String {
@@ -79,21 +86,21 @@ impl Headers<'_> {
         references
     }
 
-    pub fn routed(&self) -> Vec<String> {
+    pub fn routed_to(&self) -> Vec<String> {
         let received_for = self.0.received_all().filter_map(|received| received.for_().map(str::to_owned));
-        let named = ROUTING
+        let named = ROUTING_HEADERS
             .into_iter()
             .flat_map(|name| self.raw(name))
             .map(|raw| String::from_utf8_lossy(raw).into_owned());
-        let values: Vec<_> = named.chain(received_for).take(MAX_PARTIES).collect();
+        let values: Vec<_> = named.chain(received_for).take(MAX_ADDRESSES).collect();
         let words =
             values.iter().flat_map(|value| value.split(|c: char| c.is_whitespace() || "<>,;".contains(c)));
-        words.filter(|word| word.contains('@')).take(MAX_PARTIES).map(str::to_lowercase).collect()
+        words.filter(|word| word.contains('@')).take(MAX_ADDRESSES).map(str::to_lowercase).collect()
     }
 }
 
 /// A subject whose encoded words split a character between them, or use Windows's own name for Shift JIS.
-fn mend(raw: &[u8]) -> Option<String> {
+fn repair_subject(raw: &[u8]) -> Option<String> {
     let raw = one_line(str::from_utf8(raw).ok()?);
     let (charset, _) = raw.split_once("=?")?.1.split_once('?')?;
     let joined =
@@ -112,16 +119,16 @@ pub fn message_id(id: &str) -> Option<String> {
 }
 
 /// Those whose address can be used.
-pub fn parties<'a>(list: Option<&'a Address>) -> impl Iterator<Item = Party> + 'a {
+pub fn mailboxes<'a>(list: Option<&'a Address>) -> impl Iterator<Item = Mailbox> + 'a {
     list.into_iter().flat_map(Address::iter).filter_map(|one| {
         let email = Email::parse(one.address()?).ok()?;
         let name = one.name().map(one_line).filter(|name| !name.eq_ignore_ascii_case(email.as_str()));
-        Some(Party { name: name.and_then(|name| FullName::parse(&shorten(&name, 150)).ok()), email })
+        Some(Mailbox { name: name.and_then(|name| FullName::parse(&shorten(&name, 150)).ok()), email })
     })
 }
 
 /// A report may enclose the message, or only its headers, or print them in its text.
-pub fn reported(message: &Message, mail: &Incoming) -> Vec<String> {
+pub fn reported_ids(message: &Message, mail: &ParsedMail) -> Vec<String> {
     let sources = [mail.text.as_bytes(), &message.raw_message]
         .into_iter()
         .chain(mail.files.iter().map(|file| &*file.bytes));

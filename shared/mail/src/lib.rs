@@ -14,29 +14,29 @@ use deskless_domain::mail::QuarantineReason;
 use deskless_domain::tickets::conversation::{Filename, MimeType};
 use mail_parser::MessageParser;
 
-pub use automatic::is_unattended;
+pub use automatic::is_no_reply_address;
 use headers::Headers;
 
 /// Every mail that leaves has this header, by which it is known if it comes back.
-pub const OWN_HEADER: &str = "X-Deskless-Mail";
+pub const LOOP_DETECTION_HEADER: &str = "X-Deskless-Mail";
 
 #[derive(Debug, Default)]
-pub struct Incoming {
+pub struct ParsedMail {
     /// The same for two deliveries of one message, whatever the servers between have added.
     pub digest: String,
     pub message_id: Option<String>,
     /// What it answers, nearest first.
     pub references: Vec<String>,
     /// The ids of any message that it returns or reports on.
-    pub reported: Vec<String>,
-    pub from: Option<Party>,
+    pub reported_ids: Vec<String>,
+    pub from: Option<Mailbox>,
     /// The `From` header, however unusable.
-    pub from_text: String,
-    pub reply_to: Option<Party>,
-    pub to: Vec<Party>,
-    pub cc: Vec<Party>,
+    pub raw_from: String,
+    pub reply_to: Option<Mailbox>,
+    pub to: Vec<Mailbox>,
+    pub cc: Vec<Mailbox>,
     /// The addresses that servers say they delivered or forwarded it for.
-    pub routed: Vec<String>,
+    pub routed_to: Vec<String>,
     /// On one line.
     pub subject: String,
     pub text: String,
@@ -45,11 +45,11 @@ pub struct Incoming {
     pub is_partial: bool,
     /// What its own headers and wording say against it.
     pub suspicion: Option<QuarantineReason>,
-    pub wants_no_answer: bool,
+    pub suppresses_auto_reply: bool,
 }
 
 #[derive(Debug, Clone)]
-pub struct Party {
+pub struct Mailbox {
     pub email: Email,
     pub name: Option<FullName>,
 }
@@ -61,20 +61,19 @@ pub struct Enclosure {
     pub bytes: Vec<u8>,
 }
 
-pub fn read(raw: &[u8]) -> Incoming {
+pub fn parse(raw: &[u8]) -> ParsedMail {
     let whole = bounds::without_preamble(raw);
-    let readable = bounds::manageable(whole);
+    let readable = bounds::truncate_to_budget(whole);
     // Should the parser fail on a stranger's bytes, the headers still say whose mail it is.
     let parsed = std::panic::catch_unwind(|| MessageParser::new().parse(readable));
     let is_partial = parsed.is_err() || readable.len() < whole.len();
     let message = parsed.unwrap_or_else(|_| MessageParser::new().parse_headers(readable));
     let date = message.as_ref().map(|message| Headers(message).text("date")).unwrap_or_default();
-    let mut mail = message.as_ref().map(describe).unwrap_or_default();
+    let mut mail = message.as_ref().map(from_message).unwrap_or_default();
     mail.is_partial = is_partial;
     let mut content = digest::Context::new(&digest::SHA256);
-    let unread = if mail.from_text.is_empty() { whole } else { &whole[readable.len()..] };
-    let texts =
-        [&date, mail.message_id.as_ref().unwrap_or(&date), &mail.from_text, &mail.subject, &mail.text];
+    let unread = if mail.raw_from.is_empty() { whole } else { &whole[readable.len()..] };
+    let texts = [&date, mail.message_id.as_ref().unwrap_or(&date), &mail.raw_from, &mail.subject, &mail.text];
     let parts = texts
         .map(String::as_bytes)
         .into_iter()
@@ -85,38 +84,38 @@ pub fn read(raw: &[u8]) -> Incoming {
         part.split(|byte| *byte == b'\r').for_each(|piece| content.update(piece));
         content.update(&[0]);
     }
-    Incoming { digest: data_encoding::HEXLOWER.encode(content.finish().as_ref()), ..mail }
+    ParsedMail { digest: data_encoding::HEXLOWER.encode(content.finish().as_ref()), ..mail }
 }
 
-fn describe(message: &mail_parser::Message) -> Incoming {
+fn from_message(message: &mail_parser::Message) -> ParsedMail {
     let (headers, mut content) = (Headers(message), body::Content::default());
     content.add(message, 0);
-    let mut mail = Incoming {
+    let mut mail = ParsedMail {
         message_id: message.message_id().and_then(headers::message_id),
         references: headers.references(),
-        from: headers::parties(message.from()).next(),
-        from_text: headers.sender(),
-        reply_to: headers::parties(message.reply_to()).next(),
+        from: headers::mailboxes(message.from()).next(),
+        raw_from: headers.sender(),
+        reply_to: headers::mailboxes(message.reply_to()).next(),
         to: message
             .all_to()
-            .flat_map(|list| headers::parties(Some(list)))
-            .take(headers::MAX_PARTIES)
+            .flat_map(|list| headers::mailboxes(Some(list)))
+            .take(headers::MAX_ADDRESSES)
             .collect(),
         cc: message
             .all_cc()
-            .flat_map(|list| headers::parties(Some(list)))
-            .take(headers::MAX_PARTIES)
+            .flat_map(|list| headers::mailboxes(Some(list)))
+            .take(headers::MAX_ADDRESSES)
             .collect(),
-        routed: headers.routed(),
+        routed_to: headers.routed_to(),
         subject: headers.subject(),
         text: content.texts.join("\n\n"),
         files: content.files,
-        ..Incoming::default()
+        ..ParsedMail::default()
     };
     mail.suspicion = automatic::suspicion(&headers, &mail);
-    mail.wants_no_answer = automatic::wants_no_answer(&headers, &mail);
+    mail.suppresses_auto_reply = automatic::suppresses_auto_reply(&headers, &mail);
     if mail.suspicion.is_some() {
-        mail.reported = headers::reported(message, &mail);
+        mail.reported_ids = headers::reported_ids(message, &mail);
     }
     mail
 }

@@ -7,7 +7,7 @@ use deskless_app::{Error, reports};
 use deskless_auth::policy::Action;
 use deskless_domain::events::Subject;
 use deskless_domain::input::{Field, ValidationErrors};
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use super::Desk;
 use crate::routes::Routes;
@@ -17,7 +17,7 @@ pub fn routes() -> Routes {
     Routes::new().route("/app/audit", get(page))
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     desk.company(Action::ReadReports)?;
     let (visit, asked) = (&desk.visit, desk.visit.query.without("cursor"));
     let moment =

@@ -7,7 +7,7 @@ use deskless_auth::policy::Action;
 use deskless_domain::id::TicketRef;
 use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
 use deskless_domain::tickets::Status;
-use deskless_http::{Failure, Reply};
+use deskless_http::{HttpError, HttpResult};
 use futures::{StreamExt, stream};
 
 use super::Desk;
@@ -46,7 +46,7 @@ impl Bulk {
 }
 
 /// Each ticket is a change of its own, so one that is refused holds up no other.
-async fn apply(visit: Visit) -> Reply<Done> {
+async fn apply(visit: Visit) -> HttpResult<Done> {
     let (typed, mut edit) = (&visit.typed, TicketEdit::default());
     let numbers: Vec<_> = typed.all("ticket").filter_map(|number| u64::parse(number).ok()).collect();
     if !(1..=ROWS).contains(&numbers.len()) {
@@ -69,7 +69,7 @@ async fn apply(visit: Visit) -> Reply<Done> {
     let (context, edit, chosen) = (&visit.call, &edit, numbers.len());
     let change = |number| async move {
         let outcome = tickets::edit(context, &TicketLocator::Named(TicketRef::Number(number)), edit).await;
-        outcome.err().map(|error| (number, Failure::from(error)))
+        outcome.err().map(|error| (number, HttpError::from(error)))
     };
     let outcomes: Vec<_> = stream::iter(numbers).map(change).buffered(AT_ONCE).collect().await;
     let mut refused: Vec<_> = outcomes.into_iter().flatten().collect();

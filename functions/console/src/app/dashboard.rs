@@ -11,7 +11,7 @@ use deskless_domain::reports::Counter;
 use deskless_domain::tickets::sla::Goal;
 use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use super::Desk;
 use crate::browser::Values;
@@ -52,7 +52,7 @@ struct Bar {
     percent: i64,
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     let board =
         reports::dashboard(&desk.visit.call, &Field::default(), &desk.visit.query.optional("days")).await?;
     let day = |day: &Time| Day {

@@ -12,7 +12,7 @@ use deskless_domain::companies::Company;
 use deskless_domain::identity::person::Person;
 use deskless_domain::notifications::realtime::Channel;
 use deskless_domain::text::shorten;
-use deskless_http::{Failure, Reply};
+use deskless_http::{HttpError, HttpResult};
 
 use super::filters::View;
 use super::{filters, settings};
@@ -26,9 +26,9 @@ pub struct Desk {
 }
 
 impl<S: Sync> FromRequestParts<S> for Desk {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, state: &S) -> Reply<Self> {
+    async fn from_request_parts(head: &mut Parts, state: &S) -> HttpResult<Self> {
         Self::open(Visit::from_request_parts(head, state).await?).await
     }
 }
@@ -54,12 +54,12 @@ struct Link {
 }
 
 impl Desk {
-    pub async fn open(visit: Visit) -> Reply<Self> {
+    pub async fn open(visit: Visit) -> HttpResult<Self> {
         Ok(Self { frame: pages::layout(&visit.call).await?, visit })
     }
 
     /// The caller's company, if they may do `action` there.
-    pub fn company(&self, action: Action) -> Reply<&Company> {
+    pub fn company(&self, action: Action) -> HttpResult<&Company> {
         Ok(self.frame.company().filter(|_| self.frame.may(action)).ok_or(AccessDenied::Forbidden)?)
     }
 

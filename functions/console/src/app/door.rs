@@ -11,7 +11,7 @@ use deskless_app::identity::{invitations, sessions};
 use deskless_app::notifications::realtime;
 use deskless_app::{Error, companies};
 use deskless_domain::identity::session::AuthChannel;
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use crate::browser::{Done, Remember, Visit, sign_out};
 use crate::routes::Routes;
@@ -65,7 +65,7 @@ async fn sign_in_page(visit: Visit) -> Response {
         .show(&visit)
 }
 
-async fn sign_in(visit: Visit) -> Reply<Done> {
+async fn sign_in(visit: Visit) -> HttpResult<Done> {
     let credentials =
         Credentials { email: visit.typed.field("email"), password: visit.typed.field("password") };
     let session = sessions::sign_in(&visit.call, &credentials, AuthChannel::Browser).await?;
@@ -86,7 +86,7 @@ async fn sign_up_page(visit: Visit) -> Response {
     .show(&visit)
 }
 
-async fn sign_up(visit: Visit) -> Reply<Done> {
+async fn sign_up(visit: Visit) -> HttpResult<Done> {
     let typed = &visit.typed;
     let profile = ProfileFields {
         email: typed.field("email"),
@@ -120,7 +120,7 @@ async fn forgot_page(visit: Visit) -> Response {
     .show(&visit)
 }
 
-async fn ask_for_reset(visit: Visit) -> Reply<Done> {
+async fn ask_for_reset(visit: Visit) -> HttpResult<Done> {
     sessions::request_password_reset(&visit.call, &visit.typed.field("email")).await?;
     Ok(Done::to("/app/forgot-password?sent"))
 }
@@ -137,7 +137,7 @@ async fn reset_page(visit: Visit) -> Response {
     Door { title: "Choose a new password", lead: "This signs you out everywhere.", form, links }.show(&visit)
 }
 
-async fn reset(visit: Visit) -> Reply<Done> {
+async fn reset(visit: Visit) -> HttpResult<Done> {
     sessions::reset_password(&visit.call, &visit.typed.field("token"), &visit.typed.field("password"))
         .await?;
     Ok(Done::to("/app/sign-in")
@@ -145,7 +145,7 @@ async fn reset(visit: Visit) -> Reply<Done> {
         .saying("Your password is changed. Sign in with it."))
 }
 
-async fn invitation_page(visit: Visit) -> Reply<Response> {
+async fn invitation_page(visit: Visit) -> HttpResult<Response> {
     let offer = match invitations::preview(&visit.call, &visit.query.field("token")).await {
         Err(Error::Invalid(_)) => {
             let lead =
@@ -169,13 +169,13 @@ async fn invitation_page(visit: Visit) -> Reply<Response> {
         .show(&visit))
 }
 
-async fn accept(visit: Visit) -> Reply<Done> {
+async fn accept(visit: Visit) -> HttpResult<Done> {
     let typed = &visit.typed;
     let profile = ProfileFields { name: typed.optional("name"), ..ProfileFields::default() };
     let acceptance = Acceptance { token: typed.field("token"), profile, password: typed.field("password") };
     Ok(Done::to("/app").signed_in(invitations::accept(&visit.call, &acceptance, AuthChannel::Browser).await?))
 }
 
-async fn socket(visit: Visit) -> Reply<String> {
+async fn socket(visit: Visit) -> HttpResult<String> {
     Ok(realtime::issue_url(&visit.call).await?)
 }

@@ -6,7 +6,7 @@ use deskless_app::{Error, tickets};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
 use super::{Desk, details};
@@ -44,7 +44,7 @@ pub fn fields(typed: &Values, config: &CompanyConfig) -> TicketFields {
 }
 
 /// Saves only what this person changed, so two people's edits of different fields both hold.
-async fn save(visit: Visit, path: Path) -> Reply<Done> {
+async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
     let (at, typed) = (path.ticket()?, &visit.typed);
     let changed = typed.retaining(|name, value| typed.get(&format!("was.{name}")) != Some(&digest(value)));
     for _ in 0..TRIES {
@@ -97,22 +97,22 @@ async fn after_change(visit: &Visit, at: &TicketLocator, message: &str) -> Done 
     }
 }
 
-async fn replace_link(visit: Visit, path: Path) -> Reply<Done> {
+async fn replace_link(visit: Visit, path: Path) -> HttpResult<Done> {
     tickets::replace_public_id(&visit.call, &path.ticket()?).await?;
     Ok(visit.back().saying("The ticket has a new link."))
 }
 
-async fn delete(visit: Visit, path: Path) -> Reply<Done> {
+async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
     tickets::delete(&visit.call, &path.ticket()?, &None).await?;
     Ok(Done::to("/app").saying("Ticket deleted."))
 }
 
-async fn add_collaborator(visit: Visit, path: Path) -> Reply<Done> {
+async fn add_collaborator(visit: Visit, path: Path) -> HttpResult<Done> {
     collaborators::add(&visit.call, &path.ticket()?, &visit.typed.optional("person")).await?;
     Ok(visit.back().saying("Collaborator added."))
 }
 
-async fn remove_collaborator(visit: Visit, path: Path) -> Reply<Done> {
+async fn remove_collaborator(visit: Visit, path: Path) -> HttpResult<Done> {
     collaborators::remove(&visit.call, &path.ticket()?, path.get("id")?).await?;
     Ok(after_change(&visit, &path.ticket()?, "Collaborator removed.").await)
 }

@@ -10,7 +10,7 @@ use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::notifications::realtime::Channel;
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::Ticket;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
 use super::bulk::Bulk;
@@ -60,13 +60,13 @@ struct Row {
 /// A bad filter is shown with the filters, and is no reason to withhold the page.
 type Found = Result<(Paginated<TicketView>, PersonSummaries), String>;
 
-async fn inbox(visit: Visit) -> Reply<Response> {
+async fn inbox(visit: Visit) -> HttpResult<Response> {
     let (desk, found) = try_join!(Desk::open(visit.clone()), find(&visit))?;
     let inbox = Inbox::of(&desk, found, None);
     Ok(desk.page(&inbox.title, &inbox, company_channel(&desk)))
 }
 
-async fn ticket(visit: Visit, path: Path) -> Reply<Response> {
+async fn ticket(visit: Visit, path: Path) -> HttpResult<Response> {
     let (at, url) = conversation::locate(&visit, &path)?;
     let (desk, found, thread) =
         try_join!(Desk::open(visit.clone()), find(&visit), conversation::load(&visit, &at))?;
@@ -82,7 +82,7 @@ fn company_channel(desk: &Desk) -> Option<Channel> {
     desk.company(Action::WorkTickets).ok().map(|company| Channel::Company(company.id))
 }
 
-async fn find(visit: &Visit) -> Reply<Found> {
+async fn find(visit: &Visit) -> HttpResult<Found> {
     let filter = filters::of(visit);
     match tickets::list_quick(
         &visit.call,

@@ -9,7 +9,7 @@ use deskless_domain::companies::config::custom_field::CustomValues;
 use deskless_domain::id::TicketRef;
 use deskless_domain::input::Field;
 use deskless_domain::tickets::{Channel, Priority};
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use super::{Desk, edit, inbox};
 use crate::browser::Done;
@@ -20,7 +20,7 @@ pub fn routes() -> Routes {
     Routes::new().route("/app/new", get(page).post(file))
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     let (company, layout) = (desk.company(Action::CreateTicket)?, &desk.frame);
     let mut controls = Vec::new();
     if layout.may(Action::WorkTickets) {
@@ -54,7 +54,7 @@ async fn page(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("New ticket", "").and([Section::default().with(form)])))
 }
 
-async fn file(desk: Desk) -> Reply<Done> {
+async fn file(desk: Desk) -> HttpResult<Done> {
     let (visit, typed) = (&desk.visit, &desk.visit.typed);
     let fields = edit::fields(typed, &desk.frame.config);
     let new_ticket = NewTicket {

@@ -6,7 +6,7 @@ use axum::routing::{get, post};
 use deskless_app::pages::NotificationView;
 use deskless_app::{notifications, pages};
 use deskless_auth::policy::PersonSummary;
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use super::{Desk, inbox};
 use crate::browser::{Done, Visit};
@@ -33,7 +33,7 @@ struct Item {
     is_unread: bool,
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     let visit = &desk.visit;
     let listed = pages::notifications(&visit.call, &visit.paging("cursor", "notifications", 50)).await?;
     let item = |NotificationView { notification, title, actor }: NotificationView| {
@@ -60,7 +60,7 @@ async fn page(desk: Desk) -> Reply<Response> {
     Ok(desk.page("Notifications", &page, None))
 }
 
-async fn read(visit: Visit) -> Reply<Done> {
+async fn read(visit: Visit) -> HttpResult<Done> {
     notifications::mark_read(&visit.call, &visit.typed.list("id", ',')).await?;
     Ok(visit.typed.get("next").map_or_else(|| visit.back(), |next| Done::to(visit.destination(next))))
 }

@@ -9,7 +9,7 @@ use deskless_app::identity::sessions::SessionView;
 use deskless_app::identity::{people, sessions};
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::identity::session::AuthChannel;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use super::Desk;
 use crate::browser::{Done, Remember, Theme, Values, Visit};
@@ -53,7 +53,7 @@ pub fn fields(typed: &Values) -> ProfileFields {
     ProfileFields { name, email, username, phone, ..ProfileFields::default() }
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     let (visit, me) = (&desk.visit, desk.frame.me());
     let password = vec![
         Control::current_password("current_password", "Current password").half(),
@@ -79,7 +79,7 @@ async fn page(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Your profile", format!("Account ID {}", me.id.number())).and(sections)))
 }
 
-async fn sign_ins(visit: &Visit) -> Reply<Table> {
+async fn sign_ins(visit: &Visit) -> HttpResult<Table> {
     let listed = sessions::list(&visit.call, &visit.paging("cursor", "sign-ins", 50)).await?;
     let row = |SessionView { session, current, .. }: SessionView| {
         let way = if session.channel == AuthChannel::Browser {
@@ -112,7 +112,7 @@ fn company(desk: &Desk) -> Section {
     }
 }
 
-async fn save(visit: Visit) -> Reply<Done> {
+async fn save(visit: Visit) -> HttpResult<Done> {
     let profile = ProfileFields {
         email_notifications: visit.typed.checked("email_notifications"),
         ..fields(&visit.typed)
@@ -122,7 +122,7 @@ async fn save(visit: Visit) -> Reply<Done> {
     Ok(visit.back().saying("Saved."))
 }
 
-async fn change_password(visit: Visit) -> Reply<Done> {
+async fn change_password(visit: Visit) -> HttpResult<Done> {
     let (password, current_password) =
         (visit.typed.required("password"), visit.typed.required("current_password"));
     people::edit(
@@ -138,12 +138,12 @@ async fn set_theme(visit: Visit) -> Done {
     visit.back().remembering(Remember::Theme(Theme::named(visit.typed.text("theme"))))
 }
 
-async fn end_sign_in(visit: Visit, path: Path) -> Reply<Done> {
+async fn end_sign_in(visit: Visit, path: Path) -> HttpResult<Done> {
     sessions::revoke(&visit.call, path.get("id")?).await?;
     Ok(visit.back().saying("That sign-in has ended."))
 }
 
-async fn leave(visit: Visit) -> Reply<Done> {
+async fn leave(visit: Visit) -> HttpResult<Done> {
     people::leave(&visit.call).await?;
     Ok(Done::to("/app").saying("You have left the company."))
 }
@@ -161,7 +161,7 @@ async fn found_page(desk: Desk) -> Response {
     )
 }
 
-async fn found(visit: Visit) -> Reply<Done> {
+async fn found(visit: Visit) -> HttpResult<Done> {
     companies::create(
         &visit.call,
         &CompanyFields { name: visit.typed.field("name"), ..CompanyFields::default() },

@@ -54,7 +54,7 @@ impl Jar {
         let lines = head.headers.get_all(header::COOKIE).iter();
         let lines = lines.map(|line| String::from_utf8_lossy(line.as_bytes()).into_owned());
         lines.flat_map(Cookie::split_parse_encoded).flatten().for_each(|cookie| cookies.add_original(cookie));
-        let secure = deskless_http::origin(head).starts_with("https:");
+        let secure = deskless_http::request_origin(head).starts_with("https:");
         Self { cookies, path: Realm::of(head.uri.path()).root(), secure }
     }
 

@@ -4,7 +4,7 @@ use axum::Extension;
 use axum::response::{IntoResponse, Redirect, Response};
 use deskless_app::identity::sessions;
 use deskless_app::identity::sessions::SessionTokens;
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use super::{Theme, Visit};
 
@@ -56,7 +56,7 @@ impl IntoResponse for Done {
     }
 }
 
-pub async fn sign_out(visit: Visit) -> Reply<Done> {
+pub async fn sign_out(visit: Visit) -> HttpResult<Done> {
     if !visit.call.is_anonymous() {
         sessions::sign_out(&visit.call).await?;
     }

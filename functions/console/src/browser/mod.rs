@@ -20,7 +20,7 @@ use axum::response::{IntoResponse, Redirect, Response};
 use cookies::Jar;
 use deskless_app::App;
 use deskless_auth::keyring::fingerprint;
-use deskless_http::Failure;
+use deskless_http::HttpError;
 use tower::ServiceExt;
 
 pub use cookies::Theme;
@@ -58,7 +58,7 @@ pub async fn serve(app: App, pages: Router, request: Request) -> Response {
         Err(failure) => return failure.into_response(),
     };
     let mut response = match axum::body::to_bytes(body, MAX_FORM_BYTES).await {
-        Err(_) => trouble::page(&visit, &Failure::TooLarge(MAX_FORM_BYTES)),
+        Err(_) => trouble::page(&visit, &HttpError::BodyTooLarge(MAX_FORM_BYTES)),
         Ok(body) => {
             visit.typed = Arc::new(Values::parse(&body));
             if head.method.is_safe() && sender != Sender::Script {
@@ -106,7 +106,7 @@ async fn answer(
     shown
 }
 
-async fn show_again(pages: &Router, visit: Visit, failure: &Failure) -> Response {
+async fn show_again(pages: &Router, visit: Visit, failure: &HttpError) -> Response {
     let visit = visit.refused(Refusal::of(failure));
     match dispatch(pages, &Method::GET, &visit).await {
         (mut page, None) if page.status() == StatusCode::OK => {
@@ -117,7 +117,7 @@ async fn show_again(pages: &Router, visit: Visit, failure: &Failure) -> Response
     }
 }
 
-async fn dispatch(pages: &Router, method: &Method, visit: &Visit) -> (Response, Option<Arc<Failure>>) {
+async fn dispatch(pages: &Router, method: &Method, visit: &Visit) -> (Response, Option<Arc<HttpError>>) {
     let mut request = Request::new(axum::body::Body::empty());
     *request.method_mut() = method.clone();
     *request.uri_mut() = visit.here.clone().into();

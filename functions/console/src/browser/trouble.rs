@@ -7,7 +7,7 @@ use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
-use deskless_http::Failure;
+use deskless_http::HttpError;
 
 use super::{Realm, Visit};
 use crate::ui::{Document, Form, Html, words};
@@ -21,14 +21,14 @@ struct Trouble<'a> {
     sign_out: Option<Form>,
 }
 
-pub fn is_signed_out(failure: &Failure) -> bool {
-    matches!(failure, Failure::App(Error::Unauthenticated(why)) if *why != Unauthenticated::WrongPassword)
+pub fn is_signed_out(failure: &HttpError) -> bool {
+    matches!(failure, HttpError::App(Error::Unauthenticated(why)) if *why != Unauthenticated::WrongPassword)
 }
 
-pub fn status(failure: &Failure) -> StatusCode {
+pub fn status(failure: &HttpError) -> StatusCode {
     match failure {
-        Failure::App(Error::Conflict(_)) => StatusCode::CONFLICT,
-        Failure::App(Error::Invalid(_) | Error::Unauthenticated(Unauthenticated::WrongPassword)) => {
+        HttpError::App(Error::Conflict(_)) => StatusCode::CONFLICT,
+        HttpError::App(Error::Invalid(_) | Error::Unauthenticated(Unauthenticated::WrongPassword)) => {
             StatusCode::UNPROCESSABLE_ENTITY
         }
         _ if is_signed_out(failure) => StatusCode::FORBIDDEN,
@@ -37,17 +37,17 @@ pub fn status(failure: &Failure) -> StatusCode {
 }
 
 /// Each message with the field that it is about, if any.
-pub fn faults(failure: &Failure) -> Vec<(String, String)> {
+pub fn faults(failure: &HttpError) -> Vec<(String, String)> {
     let plain = |error: &FieldError| match error {
         FieldError::Blank | FieldError::Null => FieldError::Required.to_string(),
         FieldError::Taken => "This is already in use.".to_owned(),
         error => error.to_string(),
     };
     let whole = match failure {
-        Failure::App(Error::Invalid(errors)) => {
+        HttpError::App(Error::Invalid(errors)) => {
             return errors.iter().map(|(field, error)| (field.to_owned(), plain(error))).collect();
         }
-        Failure::App(Error::Throttled { seconds }) => format!("Too many tries. Wait {seconds} seconds."),
+        HttpError::App(Error::Throttled { seconds }) => format!("Too many tries. Wait {seconds} seconds."),
         _ if is_signed_out(failure) => "You are not signed in. Sign in and try again.".to_owned(),
         _ if failure.status() == StatusCode::NOT_FOUND => {
             "There is nothing here, or you do not have access to it.".to_owned()
@@ -57,11 +57,11 @@ pub fn faults(failure: &Failure) -> Vec<(String, String)> {
     vec![(String::new(), whole)]
 }
 
-pub fn sentence(failure: &Failure) -> String {
+pub fn sentence(failure: &HttpError) -> String {
     words::faults(&faults(failure))
 }
 
-pub fn page(visit: &Visit, failure: &Failure) -> Response {
+pub fn page(visit: &Visit, failure: &HttpError) -> Response {
     let status = status(failure);
     let title = match status {
         _ if is_signed_out(failure) => "Signed out",
@@ -70,7 +70,7 @@ pub fn page(visit: &Visit, failure: &Failure) -> Response {
         _ => "That did not work",
     };
     let mut ways = vec![(visit.realm.root(), "Go to the start")];
-    let is_suspended = matches!(failure, Failure::App(Error::Denied(AccessDenied::Suspended)));
+    let is_suspended = matches!(failure, HttpError::App(Error::Denied(AccessDenied::Suspended)));
     let is_stuck = is_suspended && matches!(visit.realm, Realm::Console);
     if is_signed_out(failure) {
         ways = vec![(visit.sign_in_url(), "Sign in")];

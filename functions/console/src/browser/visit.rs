@@ -8,7 +8,7 @@ use deskless_app::{App, Error, PageRequest, RequestContext};
 use deskless_auth::keyring::fingerprint;
 use deskless_domain::input::Field;
 use deskless_domain::time::Time;
-use deskless_http::{Failure, Reply};
+use deskless_http::{HttpError, HttpResult};
 
 use super::{Done, Jar, Realm, Theme, Values, trouble};
 
@@ -39,19 +39,20 @@ pub struct Refusal {
 }
 
 impl Refusal {
-    pub(super) fn of(failure: &Failure) -> Self {
+    pub(super) fn of(failure: &HttpError) -> Self {
         Self { faults: trouble::faults(failure), claimed: AtomicBool::new(false) }
     }
 }
 
 impl Visit {
-    pub(super) fn begin(app: &App, head: &Parts, jar: &mut Jar) -> Reply<Self> {
-        let context = |cookie| RequestContext::from_browser(app.clone(), cookie, deskless_http::peer(head)?);
+    pub(super) fn begin(app: &App, head: &Parts, jar: &mut Jar) -> HttpResult<Self> {
+        let context =
+            |cookie| RequestContext::from_browser(app.clone(), cookie, deskless_http::client_ip(head)?);
         let here = head.uri.path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
         Ok(Self {
             call: context(jar.session()).or_else(|_| context(None))?,
             realm: Realm::of(here.path()),
-            origin: deskless_http::origin(head),
+            origin: deskless_http::request_origin(head),
             query: query_of(&here),
             here,
             typed: Arc::default(),
@@ -118,7 +119,7 @@ impl Visit {
     }
 
     /// The call for a form that makes something, which then makes it once however often it is sent.
-    pub fn once(&self) -> Reply<RequestContext> {
+    pub fn once(&self) -> HttpResult<RequestContext> {
         let Some(key) = self.typed.filled("once") else { return Ok(self.call.clone()) };
         // Going back and changing the text is a new request, so the text is part of the key.
         let form = self.typed.without("back").at(key);
@@ -131,9 +132,9 @@ fn query_of(url: &PathAndQuery) -> Arc<Values> {
 }
 
 impl<S: Sync> FromRequestParts<S> for Visit {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, _: &S) -> Reply<Self> {
+    async fn from_request_parts(head: &mut Parts, _: &S) -> HttpResult<Self> {
         let missing = || Error::Internal("a page was served outside a visit".to_owned());
         Ok(head.extensions.get::<Self>().cloned().ok_or_else(missing)?)
     }

@@ -6,7 +6,7 @@ use axum::routing::{get, post};
 use deskless_app::tickets::attachments::AttachmentFields;
 use deskless_app::tickets::comments::CommentFields;
 use deskless_app::tickets::{attachments, comments};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
 use super::locate;
@@ -38,24 +38,24 @@ fn back(visit: &Visit, url: &str) -> Done {
     Done::to(query.without("edit").without("before").at(url))
 }
 
-async fn add(visit: Visit, path: Path) -> Reply<Done> {
+async fn add(visit: Visit, path: Path) -> HttpResult<Done> {
     let (at, url) = locate(&visit, &path)?;
     let added = comments::add(&visit.once()?, &at, &fields(&visit.typed)).await?;
     Ok(back(&visit, &url).taking_files_at(format!("{url}/files?comment={}", added.comment.id)))
 }
 
-async fn edit(visit: Visit, path: Path) -> Reply<Done> {
+async fn edit(visit: Visit, path: Path) -> HttpResult<Done> {
     let (at, url) = locate(&visit, &path)?;
     comments::edit(&visit.call, &at, path.get("id")?, &fields(&visit.typed)).await?;
     Ok(back(&visit, &url))
 }
 
-async fn delete(visit: Visit, path: Path) -> Reply<Done> {
+async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
     comments::delete(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
     Ok(visit.back().saying("Message deleted."))
 }
 
-async fn announce(visit: Visit, path: Path) -> Reply<impl IntoResponse> {
+async fn announce(visit: Visit, path: Path) -> HttpResult<impl IntoResponse> {
     let ((at, url), typed) = (locate(&visit, &path)?, &visit.typed);
     let fields = AttachmentFields {
         filename: typed.field("filename"),
@@ -69,17 +69,17 @@ async fn announce(visit: Visit, path: Path) -> Reply<impl IntoResponse> {
     ))
 }
 
-async fn complete(visit: Visit, path: Path) -> Reply<()> {
+async fn complete(visit: Visit, path: Path) -> HttpResult<()> {
     attachments::complete_upload(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
     Ok(())
 }
 
 /// A signed URL lasts minutes and a page can stay open for hours, so it is made at the click.
-async fn download(visit: Visit, path: Path) -> Reply<Redirect> {
+async fn download(visit: Visit, path: Path) -> HttpResult<Redirect> {
     Ok(Redirect::to(&attachments::read(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?.url))
 }
 
-async fn delete_file(visit: Visit, path: Path) -> Reply<Done> {
+async fn delete_file(visit: Visit, path: Path) -> HttpResult<Done> {
     attachments::delete(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
     Ok(visit.back().saying("File removed."))
 }

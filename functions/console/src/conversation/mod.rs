@@ -11,7 +11,7 @@ use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 use deskless_domain::time::Time;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 pub use forms::routes;
 use serde_json::json;
 
@@ -19,7 +19,7 @@ use crate::browser::{Realm, Visit};
 use crate::ui::{Control, Form, Html, bits, prose, words};
 
 /// The ticket that the path names, and the path of its page.
-pub fn locate(visit: &Visit, path: &Path) -> Reply<(TicketLocator, String)> {
+pub fn locate(visit: &Visit, path: &Path) -> HttpResult<(TicketLocator, String)> {
     let at = match visit.realm {
         Realm::Console => path.ticket()?,
         Realm::Portal(_) => TicketLocator::Linked(path.get("ticket")?),
@@ -27,7 +27,7 @@ pub fn locate(visit: &Visit, path: &Path) -> Reply<(TicketLocator, String)> {
     Ok((at, visit.url(&format!("/tickets/{}", path.get::<String>("ticket")?.trim()))))
 }
 
-pub async fn load(visit: &Visit, at: &TicketLocator) -> Reply<TicketPage> {
+pub async fn load(visit: &Visit, at: &TicketLocator) -> HttpResult<TicketPage> {
     Ok(pages::ticket_page(&visit.call, at, &visit.paging("before", visit.here.path(), 100)).await?)
 }
 

@@ -13,7 +13,7 @@ use deskless_auth::policy::AccessDenied;
 use deskless_domain::handle::Slug;
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::input::Field;
-use deskless_http::{Failure, Reply};
+use deskless_http::{HttpError, HttpResult};
 
 use crate::browser::{Realm, Visit};
 use crate::conversation;
@@ -31,9 +31,9 @@ struct Portal {
 }
 
 impl<S: Sync> FromRequestParts<S> for Portal {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, state: &S) -> Reply<Self> {
+    async fn from_request_parts(head: &mut Parts, state: &S) -> HttpResult<Self> {
         let visit = Visit::from_request_parts(head, state).await?;
         let Realm::Portal(slug) = &visit.realm else { return Err(AccessDenied::NotFound.into()) };
         Ok(Self { front: pages::portal(&visit.call, slug).await?, visit })

@@ -4,7 +4,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::identity::sessions;
 use deskless_domain::identity::session::AuthChannel;
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use super::Portal;
 use crate::browser::{Done, Visit};
@@ -34,7 +34,7 @@ async fn page(portal: Portal) -> Response {
     portal.page(&sheet.title, &sheet, None)
 }
 
-async fn ask(portal: Portal) -> Reply<Done> {
+async fn ask(portal: Portal) -> HttpResult<Done> {
     let visit = &portal.visit;
     sessions::request_sign_in_link(&visit.call, &portal.slug(), &visit.typed.field("email")).await?;
     Ok(Done::to(visit.url("/sign-in?sent")))
@@ -55,7 +55,7 @@ async fn link_page(portal: Portal) -> Response {
     )
 }
 
-async fn follow(visit: Visit) -> Reply<Done> {
+async fn follow(visit: Visit) -> HttpResult<Done> {
     let session =
         sessions::follow_link(&visit.call, &visit.typed.field("token"), AuthChannel::Browser).await?;
     Ok(Done::to(visit.url("/tickets")).signed_in(session))

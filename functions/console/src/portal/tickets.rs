@@ -12,7 +12,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::Field;
 use deskless_domain::tickets::{Channel, Status, Ticket};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use super::Portal;
 use crate::browser::{Done, Visit};
@@ -52,7 +52,7 @@ async fn new(portal: Portal) -> Response {
     portal.page("New request", &sheet.and([Section::default().with(form)]), None)
 }
 
-async fn file(portal: Portal) -> Reply<Done> {
+async fn file(portal: Portal) -> HttpResult<Done> {
     let (visit, typed) = (&portal.visit, &portal.visit.typed);
     let fields = TicketFields {
         title: typed.required("title"),
@@ -75,7 +75,7 @@ async fn file(portal: Portal) -> Reply<Done> {
     Ok(session.into_iter().fold(done, Done::signed_in))
 }
 
-async fn list(portal: Portal) -> Reply<Response> {
+async fn list(portal: Portal) -> HttpResult<Response> {
     let visit = &portal.visit;
     let query = TicketQuery { company: portal.slug(), ..TicketQuery::default() };
     let listed = tickets::list(&visit.call, &query, &visit.paging("cursor", "requests", 30)).await?;
@@ -118,7 +118,7 @@ struct Page<'a> {
     root: String,
 }
 
-async fn show(portal: Portal, path: Path) -> Reply<Response> {
+async fn show(portal: Portal, path: Path) -> HttpResult<Response> {
     let visit = &portal.visit;
     let (at, url) = conversation::locate(visit, &path)?;
     let thread = conversation::load(visit, &at).await?;
@@ -147,12 +147,12 @@ async fn show(portal: Portal, path: Path) -> Reply<Response> {
     Ok(portal.page(ticket.title.as_str(), &page, live))
 }
 
-async fn close(visit: Visit, path: Path) -> Reply<Done> {
+async fn close(visit: Visit, path: Path) -> HttpResult<Done> {
     let edit = TicketEdit { status: Field::given("status", Status::Closed), ..TicketEdit::default() };
     tickets::edit(&visit.call, &conversation::locate(&visit, &path)?.0, &edit).await?;
     Ok(visit.back().saying("The request is closed."))
 }
 
-async fn socket(visit: Visit, path: Path) -> Reply<String> {
+async fn socket(visit: Visit, path: Path) -> HttpResult<String> {
     Ok(realtime::issue_link_viewer_url(&visit.call, path.get("ticket")?).await?)
 }

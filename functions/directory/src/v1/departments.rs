@@ -57,10 +57,10 @@ entry_routes! {
 /// Its tickets are left with no department.
 #[utoipa::path(delete, path = "/api/v1/departments/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_department(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     config::delete::<department::Department>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

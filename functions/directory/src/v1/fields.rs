@@ -90,10 +90,10 @@ entry_routes! {
 /// Delete a field definition, and with it the values on tickets
 #[utoipa::path(delete, path = "/api/v1/field-definitions/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_field(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     config::delete::<custom_field::FieldDefinition>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -53,10 +53,10 @@ entry_routes! {
 /// It stays on the tickets that have it.
 #[utoipa::path(delete, path = "/api/v1/issue-types/{id}", params(InCompany), responses((status = 204)))]
 async fn retire_issue_type(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     config::retire(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -3,7 +3,9 @@ use deskless_app::companies::members;
 use deskless_app::companies::members::DepartmentRef;
 use deskless_domain::companies::config::department::{DepartmentRole, Permission, Permissions};
 use deskless_http::wire::v1::InCompany;
-use deskless_http::{Api, Body, Json, Page, Paged, Path, Query, Reply, SignedIn, fields, routes};
+use deskless_http::{
+    Api, Body, CursorPagination, HttpResult, Json, Page, Path, Query, RequireAuth, fields, routes,
+};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -45,18 +47,18 @@ impl From<members::Member> for Member {
     }
 }
 
-fn department(path: &Path, at: InCompany) -> Reply<DepartmentRef> {
+fn department(path: &Path, at: InCompany) -> HttpResult<DepartmentRef> {
     Ok(DepartmentRef { company: at.company, id: path.get("id")? })
 }
 
 /// List a department's members
-#[utoipa::path(get, path = "/api/v1/departments/{id}/members", params(InCompany, Paged), responses((status = 200, body = Page<Member>)))]
+#[utoipa::path(get, path = "/api/v1/departments/{id}/members", params(InCompany, CursorPagination), responses((status = 200, body = Page<Member>)))]
 async fn list_members(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Member>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Member>>> {
     Ok(Json(members::list(&context, &department(&path, at)?, &paging).await?.into()))
 }
 
@@ -72,11 +74,11 @@ fields! {
 /// Put someone in a department, or replace their role and permissions there
 #[utoipa::path(put, path = "/api/v1/departments/{id}/members/{user_id}", params(InCompany), request_body = MembershipBody, responses((status = 200, body = Member)))]
 async fn set_member(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
     Body(body): Body<MembershipBody>,
-) -> Reply<Json<Member>> {
+) -> HttpResult<Json<Member>> {
     Ok(Json(
         members::put(&context, &department(&path, at)?, path.get("user_id")?, &body.role, &body.permissions)
             .await?
@@ -87,10 +89,10 @@ async fn set_member(
 /// Take someone out of a department
 #[utoipa::path(delete, path = "/api/v1/departments/{id}/members/{user_id}", params(InCompany), responses((status = 204)))]
 async fn remove_member(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     members::remove(&context, &department(&path, at)?, path.get("user_id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -103,13 +105,13 @@ fields! {
 }
 
 /// Find the active members who could collaborate on a department's tickets
-#[utoipa::path(get, path = "/api/v1/departments/{id}/collaborator-users", params(InCompany, Search, Paged), responses((status = 200, body = Page<Member>)))]
+#[utoipa::path(get, path = "/api/v1/departments/{id}/collaborator-users", params(InCompany, Search, CursorPagination), responses((status = 200, body = Page<Member>)))]
 async fn list_collaborator_users(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
     Query(query): Query<Search>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Member>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Member>>> {
     Ok(Json(members::candidates(&context, &department(&path, at)?, &query.search, &paging).await?.into()))
 }

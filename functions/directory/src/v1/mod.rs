@@ -7,33 +7,33 @@ macro_rules! entry_routes {
      $(#[doc = $read_doc:tt])+ $read:ident, $(#[doc = $update_doc:tt])+ $update:ident, $delete:ident) => {
         use deskless_app::companies::config;
         use deskless_http::wire::v1::InCompany;
-        use deskless_http::{routes, Anyone, Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created};
+        use deskless_http::{routes, OptionalAuth, Api, Body, Created, Json, Page, CursorPagination, Path, Query, HttpResult, RequireAuth, created};
 
         pub fn api() -> Api {
             Api::new().routes(routes!($list, $create)).routes(routes!($read, $update, $delete))
         }
 
         $(#[doc = $list_doc])+
-        #[utoipa::path(get, path = $path, params(InCompany, Paged), responses((status = 200, body = Page<$wire>)) $(, $($list_annotation)+)?)]
-        async fn $list(Anyone(call): Anyone, Query(at): Query<InCompany>, Paged(paging): Paged) -> Reply<Json<Page<$wire>>> {
+        #[utoipa::path(get, path = $path, params(InCompany, CursorPagination), responses((status = 200, body = Page<$wire>)) $(, $($list_annotation)+)?)]
+        async fn $list(OptionalAuth(call): OptionalAuth, Query(at): Query<InCompany>, CursorPagination(paging): CursorPagination) -> HttpResult<Json<Page<$wire>>> {
             Ok(Json(config::list::<$entry>(&call, &at.company, &paging).await?.into()))
         }
 
         $(#[doc = $create_doc])+
         #[utoipa::path(post, path = $path, params(InCompany), request_body = $body, responses((status = 201, body = $wire)))]
-        async fn $create(SignedIn(call): SignedIn, Query(at): Query<InCompany>, Body(body): Body<$body>) -> Reply<Created<$wire>> {
+        async fn $create(RequireAuth(call): RequireAuth, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Created<$wire>> {
             Ok(created(config::create::<$draft>(&call, &at.company, &body.into()).await?.into()))
         }
 
         $(#[doc = $read_doc])+
         #[utoipa::path(get, path = $one, params(InCompany), responses((status = 200, body = $wire)))]
-        async fn $read(SignedIn(call): SignedIn, path: Path, Query(at): Query<InCompany>) -> Reply<Json<$wire>> {
+        async fn $read(RequireAuth(call): RequireAuth, path: Path, Query(at): Query<InCompany>) -> HttpResult<Json<$wire>> {
             Ok(Json(config::read::<$entry>(&call, &at.company, path.get("id")?).await?.into()))
         }
 
         $(#[doc = $update_doc])+
         #[utoipa::path(patch, path = $one, params(InCompany), request_body = $body, responses((status = 200, body = $wire)))]
-        async fn $update(SignedIn(call): SignedIn, path: Path, Query(at): Query<InCompany>, Body(body): Body<$body>) -> Reply<Json<$wire>> {
+        async fn $update(RequireAuth(call): RequireAuth, path: Path, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Json<$wire>> {
             Ok(Json(config::edit::<$draft>(&call, &at.company, path.get("id")?, &body.into()).await?.into()))
         }
     };

@@ -65,10 +65,10 @@ entry_routes! {
 /// Delete an SLA policy
 #[utoipa::path(delete, path = "/api/v1/sla-policies/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_sla_policy(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     config::delete::<sla::SlaPolicy>(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

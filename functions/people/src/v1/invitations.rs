@@ -10,7 +10,8 @@ use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::{InCompany, Tokens};
 use deskless_http::{
-    Anyone, Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, CursorPagination, HttpResult, Json, OptionalAuth, Page, Path, Query, RequireAuth,
+    created, fields, routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -45,12 +46,12 @@ impl From<email_link::Invitation> for Invitation {
 }
 
 /// List the invitations that are still open, newest first
-#[utoipa::path(get, path = "/api/v1/invitations", params(InCompany, Paged), responses((status = 200, body = Page<Invitation>)))]
+#[utoipa::path(get, path = "/api/v1/invitations", params(InCompany, CursorPagination), responses((status = 200, body = Page<Invitation>)))]
 async fn list_invitations(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Invitation>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Invitation>>> {
     Ok(Json(invitations::list(&context, &at.company, &paging).await?.into()))
 }
 
@@ -66,17 +67,20 @@ fields! {
 
 /// Invite someone by mail
 #[utoipa::path(post, path = "/api/v1/invitations", request_body = NewInvitation, responses((status = 201, body = Invitation)))]
-async fn invite(SignedIn(context): SignedIn, Body(body): Body<NewInvitation>) -> Reply<Created<Invitation>> {
+async fn invite(
+    RequireAuth(context): RequireAuth,
+    Body(body): Body<NewInvitation>,
+) -> HttpResult<Created<Invitation>> {
     Ok(created(invitations::invite(&context, &body.company, &body.email, &body.role).await?.into()))
 }
 
 /// Withdraw an invitation
 #[utoipa::path(delete, path = "/api/v1/invitations/{id}", params(InCompany), responses((status = 204)))]
 async fn withdraw_invitation(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     invitations::withdraw(&context, &at.company, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -97,9 +101,9 @@ fields! {
 /// Accept an invitation and sign in
 #[utoipa::path(post, path = "/api/v1/invitations/accept", security((), ("bearer" = [])), request_body = AcceptedInvitation, responses((status = 200, body = Tokens)))]
 async fn accept_invitation(
-    Anyone(context): Anyone,
+    OptionalAuth(context): OptionalAuth,
     Body(body): Body<AcceptedInvitation>,
-) -> Reply<Json<Tokens>> {
+) -> HttpResult<Json<Tokens>> {
     let AcceptedInvitation { token, password, username, name, first_name, last_name } = body;
     let profile = ProfileFields { username, name, first_name, last_name, ..ProfileFields::default() };
     Ok(Json(

@@ -6,7 +6,7 @@ use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::{AuthChannel, EndReason, UsedToken};
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::User;
-use deskless_http::{Api, Body, Json, Page, Paged, Path, Reply, SignedIn, fields, routes};
+use deskless_http::{Api, Body, CursorPagination, HttpResult, Json, Page, Path, RequireAuth, fields, routes};
 use serde::Serialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -26,7 +26,7 @@ pub fn api() -> Api {
 
 /// Read one's own profile
 #[utoipa::path(get, path = "/api/v1/me", responses((status = 200, body = User)))]
-async fn read_me(SignedIn(context): SignedIn) -> Reply<Json<User>> {
+async fn read_me(RequireAuth(context): RequireAuth) -> HttpResult<Json<User>> {
     Ok(Json(people::read(&context, context.person()?).await?.into()))
 }
 
@@ -34,7 +34,7 @@ async fn read_me(SignedIn(context): SignedIn) -> Reply<Json<User>> {
 ///
 /// `role`, `company_id` and `is_active` are ignored.
 #[utoipa::path(patch, path = "/api/v1/me", request_body = UserBody, responses((status = 200, body = User)))]
-async fn update_me(SignedIn(context): SignedIn, Body(body): Body<UserBody>) -> Reply<Json<User>> {
+async fn update_me(RequireAuth(context): RequireAuth, Body(body): Body<UserBody>) -> HttpResult<Json<User>> {
     Ok(Json(people::edit(&context, context.person()?, &body.into()).await?.into()))
 }
 
@@ -47,7 +47,10 @@ fields! {
 
 /// Change one's own password, which ends the other sign-ins
 #[utoipa::path(post, path = "/api/v1/me/password", request_body = PasswordChange, responses((status = 204)))]
-async fn change_password(SignedIn(context): SignedIn, Body(body): Body<PasswordChange>) -> Reply<StatusCode> {
+async fn change_password(
+    RequireAuth(context): RequireAuth,
+    Body(body): Body<PasswordChange>,
+) -> HttpResult<StatusCode> {
     let edit = PersonEdit {
         password: body.new_password,
         current_password: body.current_password,
@@ -67,7 +70,7 @@ fields! {
 ///
 /// An owner must first transfer or delete the company.
 #[utoipa::path(post, path = "/api/v1/me/erase", request_body = Erasure, responses((status = 204)))]
-async fn erase_me(SignedIn(context): SignedIn, Body(body): Body<Erasure>) -> Reply<StatusCode> {
+async fn erase_me(RequireAuth(context): RequireAuth, Body(body): Body<Erasure>) -> HttpResult<StatusCode> {
     people::erase_self(&context, &body.password).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -76,7 +79,7 @@ async fn erase_me(SignedIn(context): SignedIn, Body(body): Body<Erasure>) -> Rep
 ///
 /// An owner must transfer it first.
 #[utoipa::path(post, path = "/api/v1/me/leave", responses((status = 204)))]
-async fn leave_company(SignedIn(context): SignedIn) -> Reply<StatusCode> {
+async fn leave_company(RequireAuth(context): RequireAuth) -> HttpResult<StatusCode> {
     people::leave(&context).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -133,24 +136,27 @@ impl From<SessionView> for SignIn {
 }
 
 /// List one's sign-ins with their token chains, newest first
-#[utoipa::path(get, path = "/api/v1/me/sign-ins", params(Paged), responses((status = 200, body = Page<SignIn>)))]
-async fn list_sign_ins(SignedIn(context): SignedIn, Paged(paging): Paged) -> Reply<Json<Page<SignIn>>> {
+#[utoipa::path(get, path = "/api/v1/me/sign-ins", params(CursorPagination), responses((status = 200, body = Page<SignIn>)))]
+async fn list_sign_ins(
+    RequireAuth(context): RequireAuth,
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<SignIn>>> {
     Ok(Json(sessions::list(&context, &paging).await?.into()))
 }
 
 /// End one of one's sign-ins
 #[utoipa::path(delete, path = "/api/v1/me/sign-ins/{id}", responses((status = 204)))]
-async fn end_sign_in(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn end_sign_in(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     sessions::revoke(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
 /// List all of a sign-in's used refresh tokens, newest first
-#[utoipa::path(get, path = "/api/v1/me/sign-ins/{id}/chain", params(Paged), responses((status = 200, body = Page<ChainLink>)))]
+#[utoipa::path(get, path = "/api/v1/me/sign-ins/{id}/chain", params(CursorPagination), responses((status = 200, body = Page<ChainLink>)))]
 async fn list_used_tokens(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<ChainLink>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<ChainLink>>> {
     Ok(Json(sessions::used_tokens(&context, path.get("id")?, &paging).await?.into()))
 }

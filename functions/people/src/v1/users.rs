@@ -9,7 +9,8 @@ use deskless_domain::input::Field;
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::User;
 use deskless_http::{
-    Api, Body, Created, Json, Page, Paged, Path, Query, Reply, SignedIn, created, fields, routes,
+    Api, Body, Created, CursorPagination, HttpResult, Json, Page, Path, Query, RequireAuth, created, fields,
+    routes,
 };
 
 pub fn api() -> Api {
@@ -82,18 +83,21 @@ fields! {
 }
 
 /// List the accounts and contacts whom the caller sees, oldest first
-#[utoipa::path(get, path = "/api/v1/users", params(UserFilter, Paged), responses((status = 200, body = Page<User>)))]
+#[utoipa::path(get, path = "/api/v1/users", params(UserFilter, CursorPagination), responses((status = 200, body = Page<User>)))]
 async fn list_users(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(UserFilter { role, kind }): Query<UserFilter>,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<User>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<User>>> {
     Ok(Json(people::list(&context, &PeopleFilter { role, kind }, &paging).await?.into()))
 }
 
 /// Add an account or a contact to the company
 #[utoipa::path(post, path = "/api/v1/users", request_body = UserBody, responses((status = 201, body = User)))]
-async fn create_user(SignedIn(context): SignedIn, Body(body): Body<UserBody>) -> Reply<Created<User>> {
+async fn create_user(
+    RequireAuth(context): RequireAuth,
+    Body(body): Body<UserBody>,
+) -> HttpResult<Created<User>> {
     let kind = body.kind.clone();
     let PersonEdit { profile, membership, password, .. } = body.into();
     Ok(created(
@@ -105,17 +109,17 @@ async fn create_user(SignedIn(context): SignedIn, Body(body): Body<UserBody>) ->
 
 /// Read a person
 #[utoipa::path(get, path = "/api/v1/users/{id}", responses((status = 200, body = User)))]
-async fn read_user(SignedIn(context): SignedIn, path: Path) -> Reply<Json<User>> {
+async fn read_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<User>> {
     Ok(Json(people::read(&context, path.get("id")?).await?.into()))
 }
 
 /// Edit a person
 #[utoipa::path(patch, path = "/api/v1/users/{id}", request_body = UserBody, responses((status = 200, body = User)))]
 async fn update_user(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<UserBody>,
-) -> Reply<Json<User>> {
+) -> HttpResult<Json<User>> {
     Ok(Json(people::edit(&context, path.get("id")?, &body.into()).await?.into()))
 }
 
@@ -123,7 +127,7 @@ async fn update_user(
 ///
 /// Their name stays on what they wrote. An account with tickets at another company is only removed from this one.
 #[utoipa::path(delete, path = "/api/v1/users/{id}", responses((status = 204)))]
-async fn delete_user(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn delete_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     people::delete(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -132,7 +136,7 @@ async fn delete_user(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCod
 ///
 /// Their tickets stay readable. It also works on someone who was deleted.
 #[utoipa::path(post, path = "/api/v1/users/{id}/erase", responses((status = 204)))]
-async fn erase_user(SignedIn(context): SignedIn, path: Path) -> Reply<StatusCode> {
+async fn erase_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     people::erase(&context, path.get("id")?).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -2,8 +2,8 @@
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use deskless_http::request::Described;
-use deskless_http::{Failure, query_pairs};
+use deskless_http::request::FieldSchema;
+use deskless_http::{HttpError, query_pairs};
 use serde_json::json;
 use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterIn};
@@ -12,10 +12,10 @@ use utoipa::openapi::path::{Parameter, ParameterIn};
 pub struct FieldFilters(pub Vec<(String, String)>);
 
 impl<S: Sync> FromRequestParts<S> for FieldFilters {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
-        let given = query_pairs(head).filter(|(_, value)| !value.is_empty());
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
+        let given = query_pairs(parts).filter(|(_, value)| !value.is_empty());
         let fields = given.filter_map(|(name, value)| Some((name.strip_prefix("field.")?.to_owned(), value)));
         Ok(Self(fields.collect()))
     }
@@ -29,8 +29,8 @@ impl IntoParams for FieldFilters {
             "additionalProperties": {"type": ["string", "number", "boolean"]},
             "examples": [{}, {"field.order": "A-17"}],
         });
-        let about = "Values of indexed custom fields. Each property is sent as a parameter of its own, \
+        let description = "Values of indexed custom fields. Each property is sent as a parameter of its own, \
                      named `field.<key>`: `field.order=A-17`.";
-        vec![Described { name: "fields", about, required: false, schema }.query_parameter()]
+        vec![FieldSchema { name: "fields", description, required: false, schema }.query_parameter()]
     }
 }

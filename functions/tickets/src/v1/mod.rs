@@ -16,12 +16,13 @@ use deskless_domain::time::Time;
 use deskless_domain::{events, search};
 use deskless_http::wire::event::Event;
 use deskless_http::{
-    Anyone, Api, Body, Json, Page, Paged, Path, Query, Repeatable, Reply, SignedIn, fields, routes,
+    Api, Body, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path, Query, RequireAuth,
+    fields, routes,
 };
 use field_filters::FieldFilters;
 use serde::Serialize;
 use serde_json::{Map, Value};
-use ticket::{IfMatch, Tagged, Ticket, TicketDetail};
+use ticket::{IfMatch, Ticket, TicketDetail, WithETag};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -88,24 +89,24 @@ impl Filters {
 /// List and search tickets, newest first
 ///
 /// Filters combine. `field.<key>=<value>` filters by an indexed custom field.
-#[utoipa::path(get, path = "/api/v1/tickets", params(Filters, FieldFilters, Paged), responses((status = 200, body = Page<Ticket>)))]
+#[utoipa::path(get, path = "/api/v1/tickets", params(Filters, FieldFilters, CursorPagination), responses((status = 200, body = Page<Ticket>)))]
 async fn list_tickets(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     Query(filters): Query<Filters>,
     fields: FieldFilters,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Ticket>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Ticket>>> {
     Ok(Json(tickets::list(&context, &filters.with_fields(fields), &paging).await?.into()))
 }
 
 /// List the tickets that the caller collaborates on, newest first
-#[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, FieldFilters, Paged), responses((status = 200, body = Page<Ticket>)))]
+#[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, FieldFilters, CursorPagination), responses((status = 200, body = Page<Ticket>)))]
 async fn list_my_collaborations(
-    context: SignedIn,
+    context: RequireAuth,
     Query(filters): Query<Filters>,
     fields: FieldFilters,
-    paged: Paged,
-) -> Reply<Json<Page<Ticket>>> {
+    paged: CursorPagination,
+) -> HttpResult<Json<Page<Ticket>>> {
     list_tickets(
         context,
         Query(Filters { collaborator: Field::given("collaborator", PersonFilter::Me), ..filters }),
@@ -193,10 +194,10 @@ impl From<TicketBody> for TicketEdit {
     responses((status = 201, description = "The new ticket.", body = TicketDetail, headers(("ETag")))),
 )]
 async fn create_ticket(
-    Anyone(context): Anyone,
-    request: Repeatable<TicketBody>,
-) -> Reply<(StatusCode, Tagged)> {
-    let (context, body) = request.made_by(context)?;
+    OptionalAuth(context): OptionalAuth,
+    request: Idempotent<TicketBody>,
+) -> HttpResult<(StatusCode, WithETag)> {
+    let (context, body) = request.apply_to(context)?;
     let (company, requester_email, requester_name) =
         (body.company.clone(), body.requester_email.clone(), body.requester_name.clone());
     let new_ticket = NewTicket {
@@ -206,7 +207,7 @@ async fn create_ticket(
         fields: TicketEdit::from(body).fields,
         channel: None,
     };
-    Ok((StatusCode::CREATED, Tagged(tickets::create(&context, &new_ticket).await?)))
+    Ok((StatusCode::CREATED, WithETag(tickets::create(&context, &new_ticket).await?)))
 }
 
 /// Read a ticket
@@ -217,8 +218,8 @@ async fn create_ticket(
     get, path = "/api/v1/tickets/{ticket}", security((), ("bearer" = [])),
     responses((status = 200, description = "The ticket.", body = TicketDetail, headers(("ETag")))),
 )]
-async fn read_ticket(Anyone(context): Anyone, path: Path) -> Reply<Tagged> {
-    Ok(Tagged(tickets::read_view(&context, &path.ticket()?).await?))
+async fn read_ticket(OptionalAuth(context): OptionalAuth, path: Path) -> HttpResult<WithETag> {
+    Ok(WithETag(tickets::read_view(&context, &path.ticket()?).await?))
 }
 
 /// Edit, assign, move or resolve a ticket
@@ -228,21 +229,21 @@ async fn read_ticket(Anyone(context): Anyone, path: Path) -> Reply<Tagged> {
     responses((status = 200, description = "The ticket after the edit.", body = TicketDetail, headers(("ETag")))),
 )]
 async fn update_ticket(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     IfMatch(expected): IfMatch,
     Body(body): Body<TicketBody>,
-) -> Reply<Tagged> {
-    Ok(Tagged(tickets::edit(&context, &path.ticket()?, &TicketEdit { expected, ..body.into() }).await?))
+) -> HttpResult<WithETag> {
+    Ok(WithETag(tickets::edit(&context, &path.ticket()?, &TicketEdit { expected, ..body.into() }).await?))
 }
 
 /// Delete a ticket with its comments and files
 #[utoipa::path(delete, path = "/api/v1/tickets/{ticket}", params(("If-Match" = Option<String>, Header, nullable = false)), responses((status = 204)))]
 async fn delete_ticket(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
     IfMatch(expected): IfMatch,
-) -> Reply<StatusCode> {
+) -> HttpResult<StatusCode> {
     tickets::delete(&context, &path.ticket()?, &expected).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -252,13 +253,17 @@ async fn delete_ticket(
     post, path = "/api/v1/tickets/{ticket}/public-id",
     responses((status = 200, description = "The ticket with its new `public_id`.", body = TicketDetail, headers(("ETag")))),
 )]
-async fn replace_public_id(SignedIn(context): SignedIn, path: Path) -> Reply<Tagged> {
-    Ok(Tagged(tickets::replace_public_id(&context, &path.ticket()?).await?))
+async fn replace_public_id(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<WithETag> {
+    Ok(WithETag(tickets::replace_public_id(&context, &path.ticket()?).await?))
 }
 
 /// Read a ticket's timeline, oldest first
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/events", security((), ("bearer" = [])), params(Paged), responses((status = 200, body = Page<Event>)))]
-async fn list_events(Anyone(context): Anyone, path: Path, Paged(paging): Paged) -> Reply<Json<Page<Event>>> {
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/events", security((), ("bearer" = [])), params(CursorPagination), responses((status = 200, body = Page<Event>)))]
+async fn list_events(
+    OptionalAuth(context): OptionalAuth,
+    path: Path,
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Event>>> {
     Ok(Json(tickets::timeline(&context, &path.ticket()?, None, &paging).await?.into()))
 }
 
@@ -287,11 +292,11 @@ impl From<WithConfig<events::Event>> for Assignment {
 }
 
 /// Read who has had a ticket, oldest first
-#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/assignments", params(Paged), responses((status = 200, body = Page<Assignment>)))]
+#[utoipa::path(get, path = "/api/v1/tickets/{ticket}/assignments", params(CursorPagination), responses((status = 200, body = Page<Assignment>)))]
 async fn list_assignments(
-    SignedIn(context): SignedIn,
+    RequireAuth(context): RequireAuth,
     path: Path,
-    Paged(paging): Paged,
-) -> Reply<Json<Page<Assignment>>> {
+    CursorPagination(paging): CursorPagination,
+) -> HttpResult<Json<Page<Assignment>>> {
     Ok(Json(tickets::timeline(&context, &path.ticket()?, Some("assignee"), &paging).await?.into()))
 }

@@ -12,7 +12,7 @@ use deskless_domain::tickets::sla::Goal;
 use deskless_domain::tickets::{Channel, Priority, Status, sla};
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::Collaborator;
-use deskless_http::{Failure, Json};
+use deskless_http::{HttpError, Json};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
@@ -175,10 +175,9 @@ struct CollaboratorActivity {
 impl From<TicketView> for TicketDetail {
     fn from(shown: TicketView) -> Self {
         let ticket = &shown.ticket;
-        let collaborators = ticket
-            .collaborators
-            .iter()
-            .map(|held| Collaboration { ticket: ticket.id, collaborator: held.clone() }.into());
+        let collaborators = ticket.collaborators.iter().map(|collaborator| {
+            Collaboration { ticket: ticket.id, collaborator: collaborator.clone() }.into()
+        });
         let activity = ticket.collaborator_activity.iter().map(|entry| CollaboratorActivity {
             action: entry.kind,
             user_id: entry.person.uuid(),
@@ -193,9 +192,9 @@ impl From<TicketView> for TicketDetail {
     }
 }
 
-pub struct Tagged(pub TicketView);
+pub struct WithETag(pub TicketView);
 
-impl IntoResponse for Tagged {
+impl IntoResponse for WithETag {
     fn into_response(self) -> Response {
         ([(header::ETAG, format!("\"{}\"", self.0.ticket.version))], Json(TicketDetail::from(self.0)))
             .into_response()
@@ -205,11 +204,11 @@ impl IntoResponse for Tagged {
 pub struct IfMatch(pub Versions);
 
 impl<S: Sync> FromRequestParts<S> for IfMatch {
-    type Rejection = Failure;
+    type Rejection = HttpError;
 
     /// A weak tag is taken too, since a proxy that compresses makes ours weak.
-    async fn from_request_parts(head: &mut Parts, _: &S) -> Result<Self, Failure> {
-        let values = head.headers.get_all(header::IF_MATCH);
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
+        let values = parts.headers.get_all(header::IF_MATCH);
         let tags: Vec<_> = values
             .iter()
             .flat_map(|value| value.to_str().unwrap_or_default().split(','))

@@ -38,12 +38,13 @@ pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Val
         }
         for (path, operations) in entries(&part["paths"]) {
             for (method, operation) in entries(operations) {
-                paths[path][method] = complete(function, path, method, operation.clone(), &mut components);
+                paths[path][method] =
+                    complete_operation(function, path, method, operation.clone(), &mut components);
             }
         }
     }
-    schemas::refer_to_rows(&mut components.schemas);
-    schemas::open_growing_sets(&mut components.schemas);
+    schemas::reference_page_items(&mut components.schemas);
+    schemas::make_enums_extensible(&mut components.schemas);
     components.schemas.extend(webhooks::schemas());
     // Viewers show the groups in this order, which keeps each surface together.
     let operations = entries(&paths).flat_map(|(_, operations)| entries(operations));
@@ -59,7 +60,7 @@ pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Val
         },
         "tags": tags,
         "paths": paths,
-        "webhooks": webhooks::calls(),
+        "webhooks": webhooks::operations(),
         "components": components,
     });
     document["components"]["securitySchemes"] = json!({"bearer": {"type": "http", "scheme": "bearer", "description": "An access token or an API key."}});
@@ -67,7 +68,7 @@ pub fn document(functions: impl IntoIterator<Item = (&'static str, Api)>) -> Val
     document
 }
 
-fn complete(
+fn complete_operation(
     function: &str,
     path: &str,
     method: &str,

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::{reference, referred_name};
 
 /// Sets that occur only in answers, and to which a later release may add a value.
-const GROWING_SETS: [&str; 5] = ["Channel", "Ending", "EventKind", "Reason", "Via"];
+const EXTENSIBLE_ENUMS: [&str; 5] = ["Channel", "Ending", "EventKind", "Reason", "Via"];
 
 /// Points `body` at a copy of its schema in which nothing is required.
 pub(super) fn make_partial(body: &mut Value, schemas: &mut Map<String, Value>) {
@@ -20,7 +20,7 @@ pub(super) fn make_partial(body: &mut Value, schemas: &mut Map<String, Value>) {
 }
 
 /// utoipa copies the schema of `T` into that of `Page<T>`, which gives a generated client two types for one thing.
-pub(super) fn refer_to_rows(schemas: &mut Map<String, Value>) {
+pub(super) fn reference_page_items(schemas: &mut Map<String, Value>) {
     for (name, schema) in schemas {
         if let Some(row) = name.strip_prefix("Page_") {
             schema["properties"]["data"]["items"] = reference("schemas", row);
@@ -28,15 +28,15 @@ pub(super) fn refer_to_rows(schemas: &mut Map<String, Value>) {
     }
 }
 
-pub(super) fn open_growing_sets(schemas: &mut Map<String, Value>) {
-    for name in GROWING_SETS {
+pub(super) fn make_enums_extensible(schemas: &mut Map<String, Value>) {
+    for name in EXTENSIBLE_ENUMS {
         let closed = &schemas[name];
-        schemas[name] = open_set(closed["description"].as_str().unwrap_or_default(), &closed["enum"]);
+        schemas[name] = extensible_enum(closed["description"].as_str().unwrap_or_default(), &closed["enum"]);
     }
 }
 
 /// Any string, with the `known` ones listed. A generated client would fail on a value that an `enum` lacks.
-pub(super) fn open_set(about: &str, known: &Value) -> Value {
+pub(super) fn extensible_enum(about: &str, known: &Value) -> Value {
     let words = known.as_array().into_iter().flatten().filter_map(Value::as_str);
     let listed = words.map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ");
     let description = format!("{about} A later release may add values. The known ones are {listed}.");

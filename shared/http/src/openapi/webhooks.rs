@@ -4,10 +4,10 @@ use deskless_domain::integrations::webhook::WebhookEvents;
 use serde_json::{Value, json};
 
 use super::reference;
-use super::schemas::open_set;
+use super::schemas::extensible_enum;
 
 /// The document's `webhooks`.
-pub(super) fn calls() -> Value {
+pub(super) fn operations() -> Value {
     let headers = [
         ("webhook-id", "The delivery's id. It is the same for each try, so use it to ignore a repeat."),
         (
@@ -74,7 +74,7 @@ pub(super) fn schemas() -> [(String, Value); 3] {
             },
         },
     });
-    let topic = open_set("What happened.", &json!(WebhookEvents::ALL));
+    let topic = extensible_enum("What happened.", &json!(WebhookEvents::ALL));
     [("WebhookPayload", payload), ("WebhookData", data), ("WebhookTopic", topic)]
         .map(|(name, schema)| (name.to_owned(), schema))
 }

@@ -4,34 +4,38 @@ use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
-use super::{Shaped, by_field_schema};
-use crate::Failure;
+use super::{FormattedError, by_field_schema};
+use crate::HttpError;
 
 /// By the first digit of the code.
 const CATEGORIES: [&str; 5] = ["validation", "authentication", "authorization", "not_found", "server"];
 
-pub(super) fn render(failure: &Failure) -> Shaped {
-    let (code, message) = code(failure);
+pub(super) fn render(error: &HttpError) -> FormattedError {
+    let (code, message) = code(error);
     let details =
-        if let Failure::App(Error::Invalid(errors)) = failure { json!(errors.by_field()) } else { json!({}) };
-    let message = message.map_or_else(|| failure.message(), str::to_owned);
-    let error = json!({"message": message, "code": code, "category": CATEGORIES[code / 1000 - 1], "details": details});
-    Shaped { status: failure.status(), body: json!({"error": error}) }
+        if let HttpError::App(Error::Invalid(errors)) = error { json!(errors.by_field()) } else { json!({}) };
+    let message = message.map_or_else(|| error.message(), str::to_owned);
+    let app_error = json!({"message": message, "code": code, "category": CATEGORIES[code / 1000 - 1], "details": details});
+    FormattedError { status: error.status(), body: json!({"error": app_error}) }
 }
 
 /// The code, and the contract's words for it where the failure has none more telling.
-fn code(failure: &Failure) -> (usize, Option<&'static str>) {
-    let bad =
-        |name: &str| failure.has_problem(|field, error| field == name && *error != FieldError::Required);
-    let Failure::App(error) = failure else { return (1001, None) };
-    let (code, message) = match error {
-        Error::Invalid(_) if failure.has_problem(|_, error| *error == FieldError::Email) => {
+fn code(error: &HttpError) -> (usize, Option<&'static str>) {
+    let is_invalid = |name: &str| {
+        error.has_field_error(|field, app_error| field == name && *app_error != FieldError::Required)
+    };
+    let HttpError::App(app_error) = error else { return (1001, None) };
+    let (code, message) = match app_error {
+        Error::Invalid(_) if error.has_field_error(|_, app_error| *app_error == FieldError::Email) => {
             (1002, "Invalid email format")
         }
-        Error::Invalid(_) if bad("password") && !failure.has_problem(|_, error| is_absence(error)) => {
+        Error::Invalid(_)
+            if is_invalid("password")
+                && !error.has_field_error(|_, app_error| is_missing_value(app_error)) =>
+        {
             (1003, "Password requirements not met")
         }
-        Error::Invalid(_) if failure.has_problem(|field, _| field == "company") => {
+        Error::Invalid(_) if error.has_field_error(|field, _| field == "company") => {
             (1004, "Invalid company data")
         }
         Error::Invalid(_) => (1001, "Invalid input data"),
@@ -55,8 +59,8 @@ fn code(failure: &Failure) -> (usize, Option<&'static str>) {
     (code, Some(message))
 }
 
-fn is_absence(error: &FieldError) -> bool {
-    matches!(error, FieldError::Null | FieldError::Blank | FieldError::WrongType(_))
+fn is_missing_value(app_error: &FieldError) -> bool {
+    matches!(app_error, FieldError::Null | FieldError::Blank | FieldError::WrongType(_))
 }
 
 pub(super) fn schema() -> Value {
@@ -66,6 +70,6 @@ pub(super) fn schema() -> Value {
         "category": {"type": "string", "enum": CATEGORIES},
         "details": by_field_schema(),
     });
-    let error = json!({"type": "object", "required": ["message", "code", "category", "details"], "properties": properties});
-    json!({"type": "object", "required": ["error"], "properties": {"error": error}})
+    let app_error = json!({"type": "object", "required": ["message", "code", "category", "details"], "properties": properties});
+    json!({"type": "object", "required": ["error"], "properties": {"error": app_error}})
 }

@@ -9,20 +9,20 @@ mod widget;
 use axum::http::StatusCode;
 use serde_json::{Value, json};
 
-use crate::{Failure, Surface};
+use crate::{HttpError, Surface};
 
-pub(crate) struct Shaped {
+pub(crate) struct FormattedError {
     pub status: StatusCode,
     pub body: Value,
 }
 
-pub(crate) fn render(surface: Surface, failure: &Failure) -> Shaped {
+pub(crate) fn render(surface: Surface, error: &HttpError) -> FormattedError {
     match surface {
-        Surface::Ticketing => ticketing::render(failure),
-        Surface::Admin => admin::render(failure),
-        Surface::Account => account::render(failure),
-        Surface::V1 => v1::render(failure),
-        Surface::Widget => widget::render(failure),
+        Surface::Ticketing => ticketing::render(error),
+        Surface::Admin => admin::render(error),
+        Surface::Account => account::render(error),
+        Surface::V1 => v1::render(error),
+        Surface::Widget => widget::render(error),
     }
 }
 

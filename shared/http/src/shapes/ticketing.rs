@@ -3,22 +3,22 @@ use deskless_auth::Unauthenticated;
 use deskless_domain::conflict::Conflict;
 use serde_json::{Value, json};
 
-use super::{Shaped, by_field_schema};
-use crate::Failure;
+use super::{FormattedError, by_field_schema};
+use crate::HttpError;
 
-pub(super) fn render(failure: &Failure) -> Shaped {
+pub(super) fn render(error: &HttpError) -> FormattedError {
     let bad_token = |detail: &str| json!({"detail": detail, "code": "token_not_valid"});
-    let body = match failure {
-        Failure::App(Error::Invalid(errors)) => json!(errors.by_field()),
-        Failure::App(Error::Conflict(Conflict::AlreadyOwner)) => json!({"error": failure.message()}),
-        Failure::App(Error::Unauthenticated(reason)) => match reason {
-            Unauthenticated::Missing | Unauthenticated::WrongPassword => json!({"detail": failure.message()}),
+    let body = match error {
+        HttpError::App(Error::Invalid(errors)) => json!(errors.by_field()),
+        HttpError::App(Error::Conflict(Conflict::AlreadyOwner)) => json!({"error": error.message()}),
+        HttpError::App(Error::Unauthenticated(reason)) => match reason {
+            Unauthenticated::Missing | Unauthenticated::WrongPassword => json!({"detail": error.message()}),
             Unauthenticated::Invalid => bad_token("Given token not valid for any token type"),
             _ => bad_token("Token is invalid or expired"),
         },
-        _ => json!({"detail": failure.message()}),
+        _ => json!({"detail": error.message()}),
     };
-    Shaped { status: failure.status(), body }
+    FormattedError { status: error.status(), body }
 }
 
 pub(super) fn schema() -> Value {

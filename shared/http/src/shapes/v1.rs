@@ -8,21 +8,21 @@ use deskless_domain::conflict::Conflict;
 use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
-use super::{Shaped, by_field_schema};
-use crate::Failure;
+use super::{FormattedError, by_field_schema};
+use crate::HttpError;
 
-pub(super) fn render(failure: &Failure) -> Shaped {
-    let only_taken = !failure.has_problem(|_, error| *error != FieldError::Taken);
+pub(super) fn render(failure: &HttpError) -> FormattedError {
+    let only_taken = !failure.has_field_error(|_, error| *error != FieldError::Taken);
     let (status, code) = match failure {
-        Failure::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
-        Failure::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
-        Failure::App(Error::Conflict(Conflict::VersionMismatch)) => {
+        HttpError::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
+        HttpError::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
+        HttpError::App(Error::Conflict(Conflict::VersionMismatch)) => {
             (StatusCode::PRECONDITION_FAILED, "outdated")
         }
-        Failure::App(Error::Conflict(conflict)) if faulty_field(*conflict).is_some() => {
+        HttpError::App(Error::Conflict(conflict)) if invalid_field(*conflict).is_some() => {
             (StatusCode::UNPROCESSABLE_ENTITY, "invalid")
         }
-        Failure::App(Error::Conflict(conflict)) => (StatusCode::CONFLICT, conflict_code(*conflict)),
+        HttpError::App(Error::Conflict(conflict)) => (StatusCode::CONFLICT, conflict_code(*conflict)),
         _ => (failure.status(), code(failure)),
     };
     let mut body = json!({
@@ -32,19 +32,19 @@ pub(super) fn render(failure: &Failure) -> Shaped {
         "detail": failure.message(),
         "code": code,
     });
-    if let Failure::App(Error::Invalid(errors)) = failure {
+    if let HttpError::App(Error::Invalid(errors)) = failure {
         body["errors"] = json!(errors.by_field());
     }
-    if let Failure::App(Error::Conflict(conflict)) = failure
-        && let Some(field) = faulty_field(*conflict)
+    if let HttpError::App(Error::Conflict(conflict)) = failure
+        && let Some(field) = invalid_field(*conflict)
     {
         body["errors"] = json!({field: [conflict.to_string()]});
     }
-    Shaped { status, body }
+    FormattedError { status, body }
 }
 
 /// The field to blame where a request named someone unfit, which here counts as invalid input.
-fn faulty_field(conflict: Conflict) -> Option<&'static str> {
+fn invalid_field(conflict: Conflict) -> Option<&'static str> {
     match conflict {
         Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => Some("current_assignee_id"),
         Conflict::InvalidNewOwner => Some("user_id"),
@@ -52,12 +52,12 @@ fn faulty_field(conflict: Conflict) -> Option<&'static str> {
     }
 }
 
-fn code(failure: &Failure) -> &'static str {
-    match failure {
-        Failure::Unreadable(_) => "unreadable",
-        Failure::TooLarge(_) => "too_large",
-        Failure::WrongMethod(_) => "method_not_allowed",
-        Failure::App(Error::Unauthenticated(reason)) => match reason {
+fn code(error: &HttpError) -> &'static str {
+    match error {
+        HttpError::MalformedBody(_) => "unreadable",
+        HttpError::BodyTooLarge(_) => "too_large",
+        HttpError::MethodNotAllowed(_) => "method_not_allowed",
+        HttpError::App(Error::Unauthenticated(reason)) => match reason {
             Unauthenticated::Missing => "unauthenticated",
             Unauthenticated::Invalid => "token_invalid",
             Unauthenticated::Expired => "token_expired",
@@ -65,12 +65,12 @@ fn code(failure: &Failure) -> &'static str {
             Unauthenticated::Ended | Unauthenticated::Gone => "signed_out",
             Unauthenticated::WrongPassword => "invalid_credentials",
         },
-        Failure::App(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => "not_found",
-        Failure::App(Error::Denied(AccessDenied::Suspended)) => "company_suspended",
-        Failure::App(Error::Denied(_)) => "forbidden",
-        Failure::App(Error::Throttled { .. }) => "throttled",
-        Failure::App(error) if error.is_transient() => "unavailable",
-        Failure::App(_) => "internal",
+        HttpError::App(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => "not_found",
+        HttpError::App(Error::Denied(AccessDenied::Suspended)) => "company_suspended",
+        HttpError::App(Error::Denied(_)) => "forbidden",
+        HttpError::App(Error::Throttled { .. }) => "throttled",
+        HttpError::App(error) if error.is_transient() => "unavailable",
+        HttpError::App(_) => "internal",
     }
 }
 

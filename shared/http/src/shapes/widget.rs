@@ -4,29 +4,31 @@ use deskless_auth::Unauthenticated;
 use deskless_domain::input::FieldError;
 use serde_json::{Value, json};
 
-use super::Shaped;
-use crate::Failure;
+use super::FormattedError;
+use crate::HttpError;
 
-pub(super) fn render(failure: &Failure) -> Shaped {
-    let unprocessable =
-        |list: Vec<Value>| Shaped { status: StatusCode::UNPROCESSABLE_ENTITY, body: json!({"detail": list}) };
-    let status = failure.status();
-    let detail = match failure {
-        Failure::App(Error::Invalid(errors)) => return unprocessable(errors.iter().map(entry).collect()),
-        Failure::Unreadable(reason) => {
+pub(super) fn render(error: &HttpError) -> FormattedError {
+    let unprocessable = |list: Vec<Value>| FormattedError {
+        status: StatusCode::UNPROCESSABLE_ENTITY,
+        body: json!({"detail": list}),
+    };
+    let status = error.status();
+    let detail = match error {
+        HttpError::App(Error::Invalid(errors)) => return unprocessable(errors.iter().map(entry).collect()),
+        HttpError::MalformedBody(reason) => {
             return unprocessable(vec![
                 json!({"loc": ["body"], "msg": reason, "type": "value_error.jsondecode"}),
             ]);
         }
-        Failure::App(Error::Unauthenticated(Unauthenticated::WrongPassword)) => {
+        HttpError::App(Error::Unauthenticated(Unauthenticated::WrongPassword)) => {
             "Invalid email or password".to_owned()
         }
         _ if status == StatusCode::UNAUTHORIZED => "Could not validate credentials".to_owned(),
         _ if status == StatusCode::NOT_FOUND => "Resource not found".to_owned(),
-        _ if status.is_server_error() => format!("Operation failed: {}", failure.message()),
-        _ => failure.message(),
+        _ if status.is_server_error() => format!("Operation failed: {}", error.message()),
+        _ => error.message(),
     };
-    Shaped { status, body: json!({"detail": detail}) }
+    FormattedError { status, body: json!({"detail": detail}) }
 }
 
 fn entry((field, error): (&str, &FieldError)) -> Value {

@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 /// Stored names that v1 spells otherwise.
-const RENAMED: [(&str, &str); 13] = [
+const FIELD_NAMES_IN_V1: [(&str, &str); 13] = [
     ("participants", "participant_ids"),
     ("followed_by", "follow_up_id"),
     ("mailbox", "mail_name"),
@@ -76,14 +76,14 @@ impl From<WithConfig<events::Event>> for Event {
             ticket_id: ticket.map(TicketId::uuid),
             ticket_number: ticket.map(TicketId::number),
             subject_id,
-            changes: event.changes.into_iter().map(|change| spell(change, &config)).collect(),
+            changes: event.changes.into_iter().map(|change| to_wire_change(change, &config)).collect(),
             created_at: at,
         }
     }
 }
 
 /// Puts keys in place of the ids that are stored.
-fn spell(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -> Change {
+fn to_wire_change(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -> Change {
     let [from, to] = [from, to].map(|value| match field.as_str() {
         "issue_type" => {
             let kind = value.as_str().and_then(|id| config.issue_type_named(id));
@@ -92,6 +92,9 @@ fn spell(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -
         "custom_fields" => config.values_by_key(&serde_json::from_value(value).unwrap_or_default()).into(),
         _ => value,
     });
-    let renamed = RENAMED.iter().find(|(stored, _)| *stored == field).map(|(_, spelled)| spelled.to_string());
+    let renamed = FIELD_NAMES_IN_V1
+        .iter()
+        .find(|(stored, _)| *stored == field)
+        .map(|(_, wire_name)| wire_name.to_string());
     Change { field: renamed.unwrap_or(field), from, to }
 }

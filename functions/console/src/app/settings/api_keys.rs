@@ -8,7 +8,7 @@ use deskless_auth::policy::Action;
 use deskless_domain::identity::api_key::ApiKey;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::Field;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
@@ -21,7 +21,7 @@ pub fn routes() -> Routes {
     Routes::new().route(PATH, get(page).post(create)).route(&format!("{PATH}/{{id}}/delete"), post(revoke))
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     desk.company(Action::ManageIntegrations)?;
     let visit = &desk.visit;
     let listed = api_keys::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
@@ -73,7 +73,7 @@ async fn page(desk: Desk) -> Reply<Response> {
 }
 
 /// The key is in the answer itself, and so passes through no URL or cookie.
-async fn create(desk: Desk) -> Reply<Response> {
+async fn create(desk: Desk) -> HttpResult<Response> {
     let typed = &desk.visit.typed;
     let fields = ApiKeyFields {
         name: typed.field("name"),
@@ -85,7 +85,7 @@ async fn create(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new(key.name, "").under(PATH, "API keys").and([shown])))
 }
 
-async fn revoke(visit: Visit, path: Path) -> Reply<Done> {
+async fn revoke(visit: Visit, path: Path) -> HttpResult<Done> {
     api_keys::revoke(&visit.call, &Field::default(), path.get("id")?).await?;
     Ok(visit.back().saying("Key revoked."))
 }

@@ -3,7 +3,7 @@ use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
 use deskless_domain::input::{FieldError, ValidationErrors};
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 
 use super::Desk;
 use crate::browser::Done;
@@ -19,7 +19,7 @@ pub fn routes() -> Routes {
         .route(&format!("{PATH}/delete"), post(delete))
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     let (visit, company) = (&desk.visit, desk.company(Action::ManageCompany)?);
     let department =
         desk.department_control("default_department", "Department for new tickets").or_none("None");
@@ -61,7 +61,7 @@ async fn page(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Company", "").and(sections)))
 }
 
-async fn save(desk: Desk) -> Reply<Done> {
+async fn save(desk: Desk) -> HttpResult<Done> {
     let typed = &desk.visit.typed;
     let fields = CompanyFields {
         name: typed.field("name"),
@@ -78,7 +78,7 @@ async fn save(desk: Desk) -> Reply<Done> {
     Ok(desk.visit.back().saying("Saved."))
 }
 
-async fn transfer(desk: Desk) -> Reply<Done> {
+async fn transfer(desk: Desk) -> HttpResult<Done> {
     companies::transfer(
         &desk.visit.call,
         &desk.company(Action::ManageCompany)?.slug,
@@ -88,7 +88,7 @@ async fn transfer(desk: Desk) -> Reply<Done> {
     Ok(Done::to("/app").saying("The company has a new owner."))
 }
 
-async fn delete(desk: Desk) -> Reply<Done> {
+async fn delete(desk: Desk) -> HttpResult<Done> {
     let slug = &desk.company(Action::ManageCompany)?.slug;
     if !desk.visit.typed.text("confirm").trim().eq_ignore_ascii_case(slug.as_str()) {
         return Err(

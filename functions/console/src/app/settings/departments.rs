@@ -5,7 +5,7 @@ use deskless_app::companies::members::DepartmentRef;
 use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::department::{Department, DepartmentRole, Membership, Permission};
 use deskless_domain::input::{Field, ValidationErrors};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
 use super::entries::Screen;
@@ -60,7 +60,7 @@ impl Screen for Departments {
         DepartmentInput { name: typed.required("name") }
     }
 
-    async fn more(department: &Department, desk: &Desk) -> Reply<Vec<Section>> {
+    async fn more(department: &Department, desk: &Desk) -> HttpResult<Vec<Section>> {
         let (visit, url) = (&desk.visit, format!("{}/{}/members", Self::PATH, department.id));
         let at = DepartmentRef { company: Field::default(), id: department.id };
         let listed = members::list(&visit.call, &at, &visit.paging("cursor", &url, 100)).await?;
@@ -96,11 +96,11 @@ impl Screen for Departments {
     }
 }
 
-fn at(path: &Path) -> Reply<DepartmentRef> {
+fn at(path: &Path) -> HttpResult<DepartmentRef> {
     Ok(DepartmentRef { company: Field::default(), id: path.get("id")? })
 }
 
-async fn put_member(visit: Visit, path: Path) -> Reply<Done> {
+async fn put_member(visit: Visit, path: Path) -> HttpResult<Done> {
     let typed = &visit.typed;
     let ticked: Vec<_> =
         Permission::ALL.iter().filter(|permission| typed.get(permission.as_str()).is_some()).collect();
@@ -112,7 +112,7 @@ async fn put_member(visit: Visit, path: Path) -> Reply<Done> {
     Ok(visit.back().saying("Saved."))
 }
 
-async fn remove_member(visit: Visit, path: Path) -> Reply<Done> {
+async fn remove_member(visit: Visit, path: Path) -> HttpResult<Done> {
     members::remove(&visit.call, &at(&path)?, path.get("person")?).await?;
     Ok(visit.back().saying("Removed."))
 }

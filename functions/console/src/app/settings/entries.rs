@@ -7,7 +7,7 @@ use deskless_app::companies::config::ConfigInput;
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::companies::config::{CompanyConfig, ConfigEntry, ConfigKey, Label};
 use deskless_domain::input::Field;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 use uuid::Uuid;
 
 use super::Desk;
@@ -35,7 +35,7 @@ pub trait Screen: 'static {
     fn draft(typed: &Values) -> Self::Draft;
 
     /// Further sections of one entry's page.
-    fn more(_: &EntryOf<Self>, _: &Desk) -> impl Future<Output = Reply<Vec<Section>>> + Send {
+    fn more(_: &EntryOf<Self>, _: &Desk) -> impl Future<Output = HttpResult<Vec<Section>>> + Send {
         async { Ok(Vec::new()) }
     }
 }
@@ -65,11 +65,11 @@ pub fn key_control(key: Option<&ConfigKey>) -> Control {
         .half()
 }
 
-fn directory(desk: &Desk) -> Reply<&CompanyConfig> {
+fn directory(desk: &Desk) -> HttpResult<&CompanyConfig> {
     desk.company(Action::ManageConfig).map(|_| &desk.frame.config)
 }
 
-async fn list<S: Screen>(desk: Desk) -> Reply<Response> {
+async fn list<S: Screen>(desk: Desk) -> HttpResult<Response> {
     let row = |entry: &EntryOf<S>| {
         [vec![bits::link(format!("{}/{}", S::PATH, entry.uuid()), S::name(entry))], S::cells(entry, &desk)]
             .concat()
@@ -83,7 +83,7 @@ async fn list<S: Screen>(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(sheet.and([Section::default().with(table)])))
 }
 
-async fn new<S: Screen>(desk: Desk) -> Reply<Response> {
+async fn new<S: Screen>(desk: Desk) -> HttpResult<Response> {
     directory(&desk)?;
     let form = desk.visit.form("entry", format!("{}/new", S::PATH), "Create", S::controls(None, &desk));
     Ok(desk.sheet(
@@ -93,7 +93,7 @@ async fn new<S: Screen>(desk: Desk) -> Reply<Response> {
     ))
 }
 
-async fn show<S: Screen>(desk: Desk, path: Path) -> Reply<Response> {
+async fn show<S: Screen>(desk: Desk, path: Path) -> HttpResult<Response> {
     let entry: &EntryOf<S> = directory(&desk)?.find(path.get("id")?).ok_or(AccessDenied::NotFound)?;
     let url = format!("{}/{}", S::PATH, entry.uuid());
     let form = desk.visit.form("entry", &url, "Save", S::controls(Some(entry), &desk));
@@ -106,17 +106,17 @@ async fn show<S: Screen>(desk: Desk, path: Path) -> Reply<Response> {
     Ok(desk.sheet(sheet.and(S::more(entry, &desk).await?).and(deletion)))
 }
 
-async fn create<S: Screen>(visit: Visit) -> Reply<Done> {
+async fn create<S: Screen>(visit: Visit) -> HttpResult<Done> {
     let made = config::create(&visit.call, &Field::default(), &S::draft(&visit.typed)).await?;
     Ok(Done::to(format!("{}/{}", S::PATH, made.entry.uuid())).saying("Created."))
 }
 
-async fn save<S: Screen>(visit: Visit, path: Path) -> Reply<Done> {
+async fn save<S: Screen>(visit: Visit, path: Path) -> HttpResult<Done> {
     config::edit(&visit.call, &Field::default(), path.get("id")?, &S::draft(&visit.typed)).await?;
     Ok(visit.back().saying("Saved."))
 }
 
-async fn delete<S: Screen>(visit: Visit, path: Path) -> Reply<Done> {
+async fn delete<S: Screen>(visit: Visit, path: Path) -> HttpResult<Done> {
     config::delete::<EntryOf<S>>(&visit.call, &Field::default(), path.get::<Uuid>("id")?).await?;
     Ok(Done::to(S::PATH).saying("Deleted."))
 }

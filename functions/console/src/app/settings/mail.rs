@@ -6,7 +6,7 @@ use deskless_app::mail::quarantine;
 use deskless_app::mail::quarantine::QuarantinedMailView;
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
@@ -23,7 +23,7 @@ pub fn routes() -> Routes {
         .route(&format!("{PATH}/{{id}}/delete"), post(delete))
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     let (visit, company) = (&desk.visit, desk.company(Action::HandleMail)?);
     let settings = &visit.call.settings().mail;
     let is_reserved =
@@ -70,11 +70,11 @@ async fn page(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Mail", "").and([address, aside])))
 }
 
-async fn download(visit: Visit, path: Path) -> Reply<Redirect> {
+async fn download(visit: Visit, path: Path) -> HttpResult<Redirect> {
     Ok(Redirect::to(&quarantine::download_url(&visit.call, &Field::default(), path.get("id")?).await?))
 }
 
-async fn release(visit: Visit, path: Path) -> Reply<Done> {
+async fn release(visit: Visit, path: Path) -> HttpResult<Done> {
     let received = quarantine::release(&visit.call, &Field::default(), path.get("id")?).await?;
     Ok(received
         .ticket
@@ -82,7 +82,7 @@ async fn release(visit: Visit, path: Path) -> Reply<Done> {
         .saying("Released."))
 }
 
-async fn delete(visit: Visit, path: Path) -> Reply<Done> {
+async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
     quarantine::delete(&visit.call, &Field::default(), path.get("id")?).await?;
     Ok(visit.back().saying("Deleted."))
 }

@@ -17,7 +17,7 @@ use axum::response::Redirect;
 use axum::routing::get;
 use deskless_app::pages::LayoutData;
 use deskless_auth::policy::{AccessDenied, Action};
-use deskless_http::Reply;
+use deskless_http::HttpResult;
 use entries::Screen;
 
 use super::Desk;
@@ -58,6 +58,6 @@ pub fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static
     own.chain(layout.caller.may(Action::AdministerCompanies).then_some((operator::PATH, "All companies")))
 }
 
-async fn first(desk: Desk) -> Reply<Redirect> {
+async fn first(desk: Desk) -> HttpResult<Redirect> {
     Ok(Redirect::to(tabs(&desk.frame).next().ok_or(AccessDenied::Forbidden)?.0))
 }

@@ -6,7 +6,7 @@ use deskless_app::companies::CompanyFields;
 use deskless_app::{RequestContext, companies};
 use deskless_auth::policy::Action;
 use deskless_domain::companies::{Company, CompanyStatus};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
@@ -23,7 +23,7 @@ fn call(visit: &Visit) -> RequestContext {
     visit.call.clone().requiring(Action::AdministerCompanies)
 }
 
-async fn list(desk: Desk) -> Reply<Response> {
+async fn list(desk: Desk) -> HttpResult<Response> {
     let visit = &desk.visit;
     let listed =
         companies::list(&call(visit), Action::AdministerCompanies, &visit.paging("cursor", PATH, 50)).await?;
@@ -43,7 +43,7 @@ async fn list(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("All companies", "").and([Section::default().with(table)])))
 }
 
-async fn show(desk: Desk, path: Path) -> Reply<Response> {
+async fn show(desk: Desk, path: Path) -> HttpResult<Response> {
     let company = companies::read(&call(&desk.visit), &path.get("slug")?).await?;
     let controls = vec![
         Control::line("plan", "Plan").value(&company.plan).required().half(),
@@ -60,7 +60,7 @@ async fn show(desk: Desk, path: Path) -> Reply<Response> {
     ))
 }
 
-async fn save(visit: Visit, path: Path) -> Reply<Done> {
+async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
     let fields = CompanyFields {
         plan: visit.typed.field("plan"),
         status: visit.typed.field("status"),

@@ -9,7 +9,7 @@ use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::identity::email_link::Invitation;
 use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use super::Desk;
 use crate::browser::{Done, Visit};
@@ -34,7 +34,7 @@ pub fn role_control(desk: &Desk) -> Control {
     Control::choice("role", "Role", &roles).value(Role::Agent).half()
 }
 
-async fn page(desk: Desk) -> Reply<Response> {
+async fn page(desk: Desk) -> HttpResult<Response> {
     let (visit, company) = (&desk.visit, desk.company(Action::ManagePeople)?.id);
     let filter = PeopleFilter { role: Field::given("role", Role::User), kind: visit.query.optional("kind") };
     let customers = people::list(&visit.call, &filter, &visit.paging("cursor", PATH, 25)).await?;
@@ -75,7 +75,7 @@ fn row(person: &Person) -> Vec<Html> {
     ]
 }
 
-async fn pending(visit: &Visit) -> Reply<Option<Table>> {
+async fn pending(visit: &Visit) -> HttpResult<Option<Table>> {
     let listed =
         invitations::list(&visit.call, &Field::default(), &visit.paging("invitations", "invitations", 50))
             .await?;
@@ -94,7 +94,7 @@ async fn pending(visit: &Visit) -> Reply<Option<Table>> {
         .then(|| table.continued_at(listed.next.map(|cursor| visit.here_with("invitations", cursor)))))
 }
 
-async fn new(desk: Desk) -> Reply<Response> {
+async fn new(desk: Desk) -> HttpResult<Response> {
     desk.company(Action::ManagePeople)?;
     let (visit, url) = (&desk.visit, format!("{PATH}/new"));
     let about =
@@ -119,7 +119,7 @@ async fn new(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Add a person", "").under(PATH, "People").and(sections)))
 }
 
-async fn add(visit: Visit) -> Reply<Done> {
+async fn add(visit: Visit) -> HttpResult<Done> {
     let typed = &visit.typed;
     let profile =
         ProfileFields { name: typed.field("name"), email: typed.field("email"), ..ProfileFields::default() };
@@ -134,7 +134,7 @@ async fn add(visit: Visit) -> Reply<Done> {
     Ok(Done::to(PATH).saying("Added."))
 }
 
-async fn link(visit: Visit) -> Reply<Done> {
+async fn link(visit: Visit) -> HttpResult<Done> {
     let person = ValidationErrors::only(&visit.typed.optional("person"))?;
     match people::assign_role(&visit.call, person, &visit.typed.field("role"), &Field::default()).await {
         Err(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => Err(
@@ -145,7 +145,7 @@ async fn link(visit: Visit) -> Reply<Done> {
     }
 }
 
-async fn invite(visit: Visit) -> Reply<Done> {
+async fn invite(visit: Visit) -> HttpResult<Done> {
     let sent = invitations::invite(
         &visit.call,
         &Field::default(),
@@ -156,7 +156,7 @@ async fn invite(visit: Visit) -> Reply<Done> {
     Ok(visit.back().saying(format!("Invited {}.", sent.email)))
 }
 
-async fn withdraw(visit: Visit, path: Path) -> Reply<Done> {
+async fn withdraw(visit: Visit, path: Path) -> HttpResult<Done> {
     invitations::withdraw(&visit.call, &Field::default(), path.get("id")?).await?;
     Ok(visit.back().saying("Invitation withdrawn."))
 }

@@ -5,7 +5,7 @@ use axum::routing::{get, post};
 use deskless_app::identity::people;
 use deskless_app::identity::people::{MembershipFields, PersonEdit};
 use deskless_auth::policy::{Action, Protected};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use super::Desk;
 use super::people::{PATH, role_control};
@@ -22,7 +22,7 @@ pub fn routes() -> Routes {
         .route(&format!("{PATH}/{{id}}/erase"), post(erase))
 }
 
-async fn page(desk: Desk, path: Path) -> Reply<Response> {
+async fn page(desk: Desk, path: Path) -> HttpResult<Response> {
     desk.company(Action::ManagePeople)?;
     let visit = &desk.visit;
     let person =
@@ -75,7 +75,7 @@ async fn page(desk: Desk, path: Path) -> Reply<Response> {
     Ok(desk.sheet(sheet.and([removal])))
 }
 
-async fn save(visit: Visit, path: Path) -> Reply<Done> {
+async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
     let membership = MembershipFields {
         role: visit.typed.field("role"),
         active: visit.typed.checked("active"),
@@ -86,7 +86,7 @@ async fn save(visit: Visit, path: Path) -> Reply<Done> {
     Ok(visit.back().saying("Saved."))
 }
 
-async fn reset_password(visit: Visit, path: Path) -> Reply<Done> {
+async fn reset_password(visit: Visit, path: Path) -> HttpResult<Done> {
     people::edit(
         &visit.call,
         path.get("id")?,
@@ -96,12 +96,12 @@ async fn reset_password(visit: Visit, path: Path) -> Reply<Done> {
     Ok(visit.back().saying("The password is set."))
 }
 
-async fn delete(visit: Visit, path: Path) -> Reply<Done> {
+async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
     people::delete(&visit.call, path.get("id")?).await?;
     Ok(Done::to(PATH).saying("Removed."))
 }
 
-async fn erase(visit: Visit, path: Path) -> Reply<Done> {
+async fn erase(visit: Visit, path: Path) -> HttpResult<Done> {
     people::erase(&visit.call, path.get("id")?).await?;
     Ok(Done::to(PATH).saying("Erased."))
 }

@@ -5,7 +5,7 @@ use deskless_app::integrations::webhooks::WebhookFields;
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
 use deskless_domain::integrations::webhook::{Delivery, DeliveryStatus, Webhook, WebhookEvents};
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
 use super::Desk;
@@ -48,7 +48,7 @@ fn fields(typed: &Values) -> WebhookFields {
     }
 }
 
-async fn list(desk: Desk) -> Reply<Response> {
+async fn list(desk: Desk) -> HttpResult<Response> {
     desk.company(Action::ManageIntegrations)?;
     let visit = &desk.visit;
     let listed = webhooks::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
@@ -69,7 +69,7 @@ async fn list(desk: Desk) -> Reply<Response> {
     ))
 }
 
-async fn show(desk: Desk, path: Path) -> Reply<Response> {
+async fn show(desk: Desk, path: Path) -> HttpResult<Response> {
     desk.company(Action::ManageIntegrations)?;
     let (visit, own) = (&desk.visit, Field::default());
     let hook = webhooks::read(&visit.call, &own, path.get("id")?).await?;
@@ -109,7 +109,7 @@ async fn show(desk: Desk, path: Path) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Webhook", "").under(PATH, "Webhooks").and(sections)))
 }
 
-async fn create(desk: Desk) -> Reply<Response> {
+async fn create(desk: Desk) -> HttpResult<Response> {
     let hook = webhooks::create(&desk.visit.call, &Field::default(), &fields(&desk.visit.typed)).await?;
     let shown =
         Section::new("Its secret", "Your receiver verifies each call with it. It is not shown again.")
@@ -117,12 +117,12 @@ async fn create(desk: Desk) -> Reply<Response> {
     Ok(desk.sheet(Sheet::new("Webhook", hook.url).under(PATH, "Webhooks").and([shown])))
 }
 
-async fn save(visit: Visit, path: Path) -> Reply<Done> {
+async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
     webhooks::edit(&visit.call, &Field::default(), path.get("id")?, &fields(&visit.typed)).await?;
     Ok(visit.back().saying("Saved."))
 }
 
-async fn delete(visit: Visit, path: Path) -> Reply<Done> {
+async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
     webhooks::delete(&visit.call, &Field::default(), path.get("id")?).await?;
     Ok(Done::to(PATH).saying("Deleted."))
 }

@@ -34,7 +34,7 @@ impl CompanyMailHandler {
     }
 
     pub async fn receive(&self, raw: &Bytes, envelope: &Envelope) -> Result<Received> {
-        self.handler.receive(&self.company, &deskless_mail::read(raw), raw, envelope, false).await
+        self.handler.receive(&self.company, &deskless_mail::parse(raw), raw, envelope, false).await
     }
 
     /// Takes a message that was set aside as a customer's after all.
@@ -43,7 +43,7 @@ impl CompanyMailHandler {
         let raw =
             worker.bucket()?.get(worker.system, &ObjectKey::quarantined_mail(self.company.id, id)).await?;
         let raw = raw.ok_or(Conflict::UploadMissing)?;
-        let mail = deskless_mail::read(&raw);
+        let mail = deskless_mail::parse(&raw);
         self.handler.receive(&self.company, &mail, &raw, &Envelope::default(), true).await
     }
 }

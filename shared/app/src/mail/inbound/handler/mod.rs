@@ -12,7 +12,7 @@ use deskless_domain::companies::{Company, CompanyStatus};
 use deskless_domain::handle::Handle;
 use deskless_domain::id::TicketId;
 use deskless_domain::mail::{MessageKey, QuarantineReason};
-use deskless_mail::{Incoming, Party};
+use deskless_mail::{Mailbox, ParsedMail};
 use deskless_store::keys;
 use threading::ThreadMatch;
 use tokio::sync::OnceCell;
@@ -34,7 +34,7 @@ struct InboundMessage<'a> {
     worker: &'a Worker,
     settings: &'a MailSettings,
     company: &'a Company,
-    mail: &'a Incoming,
+    mail: &'a ParsedMail,
     raw: &'a Bytes,
     envelope: &'a Envelope,
     /// An admin has said that it is a customer's, whatever it looks like.
@@ -51,7 +51,7 @@ impl InboundMailHandler {
     async fn receive(
         &self,
         company: &Company,
-        mail: &Incoming,
+        mail: &ParsedMail,
         raw: &Bytes,
         envelope: &Envelope,
         is_released: bool,
@@ -146,12 +146,12 @@ impl InboundMessage<'_> {
     }
 
     /// A web form or a group sends under an address of its own, and names the writer in `Reply-To`.
-    fn sender(&self) -> Option<&Party> {
+    fn sender(&self) -> Option<&Mailbox> {
         let (mail, from) = (self.mail, self.mail.from.as_ref()?);
-        let is_group = mail.wants_no_answer && mail.to.iter().any(|to| to.email.matches(&from.email));
+        let is_group = mail.suppresses_auto_reply && mail.to.iter().any(|to| to.email.matches(&from.email));
         let is_relay = is_group
             || from.email.shares_domain_with(&self.company.email)
-            || deskless_mail::is_unattended(from.email.as_str());
+            || deskless_mail::is_no_reply_address(from.email.as_str());
         mail.reply_to
             .as_ref()
             .filter(|writer| is_relay && !self.settings.is_own(writer.email.as_str()))

@@ -19,7 +19,7 @@ impl InboundMessage<'_> {
             company: self.company.id,
             digest: mail.digest.clone(),
             reason,
-            from: mail.from_text.clone(),
+            from: mail.raw_from.clone(),
             subject: shorten(&mail.subject, 255).into(),
             preview: one_line(&shorten(&mail.text, 200)),
             received_at: now,

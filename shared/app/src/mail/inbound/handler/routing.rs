@@ -28,7 +28,7 @@ impl InboundMailHandler {
                 company => is_for_nobody |= company.is_none(),
             }
         }
-        let (mail, mut outcomes) = (deskless_mail::read(&raw), Vec::new());
+        let (mail, mut outcomes) = (deskless_mail::parse(&raw), Vec::new());
         for company in &companies {
             outcomes.push(self.receive(company, &mail, &raw, envelope, false).await);
         }

@@ -68,7 +68,7 @@ impl InboundMessage<'_> {
             }
         }
         let mut mentioned = None;
-        let reported = self.message_refs(&self.mail.reported).await?;
+        let reported = self.message_refs(&self.mail.reported_ids).await?;
         let mut numbers: Vec<_> =
             answered.iter().chain(&reported).map(|message_ref| message_ref.ticket.number()).collect();
         numbers.dedup();
@@ -119,7 +119,7 @@ impl InboundMessage<'_> {
     fn tokens(&self) -> Vec<ReplyToken> {
         let named = self.mail.to.iter().chain(&self.mail.cc).map(|party| party.email.as_str());
         let addresses =
-            self.envelope.recipients.iter().chain(&self.mail.routed).map(String::as_str).chain(named);
+            self.envelope.recipients.iter().chain(&self.mail.routed_to).map(String::as_str).chain(named);
         addresses
             .filter_map(|address| {
                 UnverifiedReplyToken::in_address(address)?.verify(self.company.mailbox.as_ref()?)

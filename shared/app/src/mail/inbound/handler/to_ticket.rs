@@ -104,7 +104,7 @@ impl InboundMessage<'_> {
         author: Option<Person>,
         reason: Option<QuarantineReason>,
     ) -> Result<Received> {
-        let (author, from) = (author.map(|author| author.id), &self.mail.from_text);
+        let (author, from) = (author.map(|author| author.id), &self.mail.raw_from);
         let what = reason.map_or("An answer to a staff notification", QuarantineReason::description);
         let lead = if author.is_none() {
             format!("{what}, from {from}: {}\n\n", self.mail.subject)
@@ -189,7 +189,7 @@ impl InboundMessage<'_> {
         let leads_here = |email: &Email| {
             self.settings.is_own(email.as_str())
                 || email.matches(&self.company.email)
-                || mail.routed.contains(&email.normalized())
+                || mail.routed_to.contains(&email.normalized())
         };
         let mut customers = self.worker.read_people(ticket.customers()).await?;
         let has =
@@ -214,11 +214,11 @@ impl InboundMessage<'_> {
         }
         customers.retain(|customer| mail.to.iter().chain(&mail.cc).any(|party| has(customer, &party.email)));
         let is_unattended =
-            self.sender().is_some_and(|sender| deskless_mail::is_unattended(sender.email.as_str()));
+            self.sender().is_some_and(|sender| deskless_mail::is_no_reply_address(sender.email.as_str()));
         Ok(MailOrigin {
             message_id: mail.message_id.clone(),
             also_to: customers.iter().map(|customer| customer.id).collect(),
-            wants_no_answer: mail.wants_no_answer || is_unattended || self.is_released,
+            wants_no_answer: mail.suppresses_auto_reply || is_unattended || self.is_released,
         })
     }
 
