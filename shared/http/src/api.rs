@@ -50,10 +50,10 @@ impl Api {
         Self::default()
     }
 
-    pub fn routes(self, Routes { path, handlers, build_openapi: describe }: Routes) -> Self {
+    pub fn routes(self, Routes { path, handlers, build_openapi }: Routes) -> Self {
         Self {
             router: self.router.route(&path, handlers),
-            openapi_builders: [self.openapi_builders, vec![describe]].concat(),
+            openapi_builders: [self.openapi_builders, vec![build_openapi]].concat(),
         }
     }
 

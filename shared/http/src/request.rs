@@ -93,10 +93,10 @@ impl FieldSchema {
     /// An array is one parameter whose items are separated by commas. An object is one parameter for
     /// each of its properties.
     pub fn query_parameter(self) -> Parameter {
-        let Self { name, description: about, required, schema } = self;
+        let Self { name, description, required, schema } = self;
         let mut parameter = json!({"name": name, "in": "query", "required": required, "schema": schema});
-        if !about.is_empty() {
-            parameter["description"] = about.trim().into();
+        if !description.is_empty() {
+            parameter["description"] = description.trim().into();
         }
         if let Some(kind @ ("array" | "object")) = schema["type"].as_str() {
             parameter["style"] = "form".into();

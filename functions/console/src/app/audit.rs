@@ -9,66 +9,76 @@ use deskless_domain::events::Subject;
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_http::HttpResult;
 
-use super::Desk;
+use super::PageContext;
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, Sheet, Story, Table, bits};
+use crate::ui::{Control, Html, Section, SectionPage, Table, TimelineEntry, bits};
 
 pub fn routes() -> Routes {
     Routes::new().route("/app/audit", get(page))
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    desk.company(Action::ReadReports)?;
-    let (visit, asked) = (&desk.visit, desk.visit.query.without("cursor"));
-    let moment =
-        |name, time| Field::parse(name, asked.filled(name).map(|day| format!("{day}T{time}Z")).as_deref());
+async fn page(page: PageContext) -> HttpResult<Response> {
+    page.require_company(Action::ReadReports)?;
+    let (request, filter) = (&page.request, page.request.query.without("cursor"));
+    let time_on_day = |name, time| {
+        Field::parse(name, filter.non_blank(name).map(|day| format!("{day}T{time}Z")).as_deref())
+    };
     let query = AuditQuery {
         company: Field::default(),
         ticket: Field::parse(
             "ticket",
-            asked.filled("ticket").map(|number| number.trim().trim_start_matches('#')),
+            filter.non_blank("ticket").map(|number| number.trim().trim_start_matches('#')),
         ),
-        actor: asked.optional("actor"),
-        since: moment("since", "00:00:00"),
-        until: moment("until", "23:59:59.999999"),
+        actor: filter.optional("actor"),
+        since: time_on_day("since", "00:00:00"),
+        until: time_on_day("until", "23:59:59.999999"),
     };
     let controls = vec![
-        Control::line("ticket", "Ticket number"),
-        desk.staff_control("actor", "Who", |_| true).or_none("Anyone"),
+        Control::text("ticket", "Ticket number"),
+        page.staff_control("actor", "Who", |_| true).with_empty_option("Anyone"),
         Control::input("date", "since", "From (UTC)"),
         Control::input("date", "until", "To (UTC)"),
     ];
-    let section =
-        match reports::audit(&visit.call, &query, &visit.paging("cursor", &asked.at("audit"), 50)).await {
-            Err(Error::Invalid(errors)) => Section::default().with(visit.filter_form(controls, &errors)),
-            listed => {
-                let listed = listed?;
-                let table = Table::new(
-                    &["When", "Who", "What", "Ticket"],
-                    listed.items.into_iter().map(row),
-                    "Nothing matches.",
-                );
-                let table = table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor)));
-                Section::default().with(visit.filter_form(controls, &ValidationErrors::default())).with(table)
-            }
-        };
-    Ok(desk.sheet(Sheet::new("Audit log", "Every change in this company, newest first.").and([section])))
+    let section = match reports::audit(
+        &request.context,
+        &query,
+        &request.page_request("cursor", &filter.to_url("audit"), 50),
+    )
+    .await
+    {
+        Err(Error::Invalid(errors)) => Section::default().with(request.filter_form(controls, &errors)),
+        listed => {
+            let listed = listed?;
+            let table = Table::new(
+                &["When", "Who", "What", "Ticket"],
+                listed.items.into_iter().map(row),
+                "Nothing matches.",
+            );
+            let table =
+                table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+            Section::default().with(request.filter_form(controls, &ValidationErrors::default())).with(table)
+        }
+    };
+    Ok(page.render_sections(
+        SectionPage::new("Audit log", "Every change in this company, newest first.").with_sections([section]),
+    ))
 }
 
-fn row(AuditEntry { event, people: summaries, key_name, .. }: AuditEntry) -> Vec<Html> {
-    let story = Story::of(&event.record, &event.config, &summaries);
+fn row(AuditEntry { event, people, key_name, .. }: AuditEntry) -> Vec<Html> {
+    let entry = TimelineEntry::of(&event.record, &event.config, &people);
     let ticket = match event.record.details.subject {
         Subject::Ticket(id) => {
             bits::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))
         }
         _ => Html::default(),
     };
-    let details = [bits::text(story.deed)].into_iter().chain(story.details.iter().map(bits::quiet)).collect();
+    let details =
+        [bits::text(entry.summary)].into_iter().chain(entry.details.iter().map(bits::muted)).collect();
     vec![
-        bits::stamp(story.at),
-        [bits::text(story.actor)]
+        bits::timestamp(entry.at),
+        [bits::text(entry.actor)]
             .into_iter()
-            .chain(key_name.map(|name| bits::quiet(format!("API key: {name}"))))
+            .chain(key_name.map(|name| bits::muted(format!("API key: {name}"))))
             .collect(),
         details,
         ticket,

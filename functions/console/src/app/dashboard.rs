@@ -13,8 +13,8 @@ use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
 use deskless_http::HttpResult;
 
-use super::Desk;
-use crate::browser::Values;
+use super::PageContext;
+use crate::browser::Params;
 use crate::routes::Routes;
 use crate::ui::words;
 
@@ -52,41 +52,43 @@ struct Bar {
     percent: i64,
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    let board =
-        reports::dashboard(&desk.visit.call, &Field::default(), &desk.visit.query.optional("days")).await?;
+async fn page(page: PageContext) -> HttpResult<Response> {
+    let dashboard =
+        reports::dashboard(&page.request.context, &Field::default(), &page.request.query.optional("days"))
+            .await?;
     let day = |day: &Time| Day {
         date: day.date().strftime("%-d %b").to_string(),
-        opened: board.count(Counter::Opened(day.date())),
-        closed: board.count(Counter::Closed(day.date())),
+        opened: dashboard.count(Counter::Opened(day.date())),
+        closed: dashboard.count(Counter::Closed(day.date())),
     };
-    let days: Vec<_> = board.days.iter().map(day).collect();
+    let days: Vec<_> = dashboard.days.iter().map(day).collect();
     let highest = days.iter().map(|day| day.opened.max(day.closed)).max().unwrap_or(0).max(1);
-    let page = Page {
-        tiles: tiles(&board, &days),
+    let content = Page {
+        tiles: tiles(&dashboard, &days),
         // Even, so that the middle line has a whole number.
         peak: highest + highest % 2,
         dates: (0..DATES).map(|place| days[place * (days.len() - 1) / (DATES - 1)].date.clone()).collect(),
-        rankings: rankings(&desk, &board),
+        rankings: rankings(&page, &dashboard),
         days,
     };
-    Ok(desk.page("Dashboard", &page, None))
+    Ok(page.render("Dashboard", &content, None))
 }
 
-fn tiles(board: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, String)> {
-    let period = format!("in the last {}", words::count(days.len(), "day"));
+fn tiles(dashboard: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, String)> {
+    let period = format!("in the last {}", words::pluralize(days.len(), "day"));
     let backlog =
-        board.count(Counter::Status(Status::Open)) + board.count(Counter::Status(Status::InProgress));
+        dashboard.count(Counter::Status(Status::Open)) + dashboard.count(Counter::Status(Status::InProgress));
     let attainment = |name, goal: Goal| {
-        let share =
-            board.attainment(goal).map_or_else(|| "–".to_owned(), |share| format!("{:.0}%", share * 100.0));
+        let share = dashboard
+            .attainment(goal)
+            .map_or_else(|| "–".to_owned(), |share| format!("{:.0}%", share * 100.0));
         (
             name,
             share,
             format!(
                 "{} met, {} breached",
-                board.count(Counter::SlaMet(goal)),
-                board.count(Counter::SlaBreached(goal))
+                dashboard.count(Counter::SlaMet(goal)),
+                dashboard.count(Counter::SlaBreached(goal))
             ),
         )
     };
@@ -99,24 +101,29 @@ fn tiles(board: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, String)>
     ]
 }
 
-fn rankings(desk: &Desk, board: &Dashboard) -> Vec<(&'static str, Vec<Bar>)> {
-    let bar =
-        |label, tone, count, filter: Values| Bar { label, url: filter.at("/app"), tone, count, percent: 0 };
-    let only = |name, value: String| Values::default().with(name, value);
+fn rankings(page: &PageContext, dashboard: &Dashboard) -> Vec<(&'static str, Vec<Bar>)> {
+    let bar = |label, tone, count, filter: Params| Bar {
+        label,
+        url: filter.to_url("/app"),
+        tone,
+        count,
+        percent: 0,
+    };
+    let only = |name, value: String| Params::default().with(name, value);
     let by_status = Status::ALL.iter().map(|status| {
         bar(
             words::label(status),
             status.as_str(),
-            board.count(Counter::Status(*status)),
+            dashboard.count(Counter::Status(*status)),
             only("status", status.to_string()),
         )
     });
     let by_priority = Priority::ALL.iter().rev().map(|priority| {
         let filter = only("priority", priority.to_string()).with("status", "any");
-        bar(words::label(priority), priority.as_str(), board.count(Counter::Priority(*priority)), filter)
+        bar(words::label(priority), priority.as_str(), dashboard.count(Counter::Priority(*priority)), filter)
     });
-    let workload = board.workload().into_iter().map(|(agent, open)| {
-        let name = desk.frame.staff.iter().find(|person| person.id == agent).map(Person::display_name);
+    let workload = dashboard.workload().into_iter().map(|(agent, open)| {
+        let name = page.layout.staff.iter().find(|person| person.id == agent).map(Person::display_name);
         bar(
             name.unwrap_or_else(|| "Someone else".to_owned()),
             "",

@@ -16,27 +16,27 @@ use deskless_http::{HttpError, HttpResult};
 
 use super::filters::View;
 use super::{filters, settings};
-use crate::browser::{Realm, Remember, Visit};
-use crate::ui::{Control, Document, Form, Html, Live, Sheet, bits};
+use crate::browser::{BrowserRequest, SetCookie, Site};
+use crate::ui::{Control, Document, Form, Html, LiveUpdates, SectionPage, bits};
 
 /// A visit by someone who is signed in.
-pub struct Desk {
-    pub visit: Visit,
-    pub frame: LayoutData,
+pub struct PageContext {
+    pub request: BrowserRequest,
+    pub layout: LayoutData,
 }
 
-impl<S: Sync> FromRequestParts<S> for Desk {
+impl<S: Sync> FromRequestParts<S> for PageContext {
     type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, state: &S) -> HttpResult<Self> {
-        Self::open(Visit::from_request_parts(head, state).await?).await
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> HttpResult<Self> {
+        Self::load(BrowserRequest::from_request_parts(parts, state).await?).await
     }
 }
 
 #[derive(Template)]
 #[template(path = "app/shell.html")]
-struct Shell<'a> {
-    desk: &'a Desk,
+struct Layout<'a> {
+    page: &'a PageContext,
     groups: Vec<(&'static str, Vec<Link>)>,
     tabs: Vec<Link>,
     unread: String,
@@ -53,23 +53,23 @@ struct Link {
     is_current: bool,
 }
 
-impl Desk {
-    pub async fn open(visit: Visit) -> HttpResult<Self> {
-        Ok(Self { frame: pages::layout(&visit.call).await?, visit })
+impl PageContext {
+    pub async fn load(request: BrowserRequest) -> HttpResult<Self> {
+        Ok(Self { layout: pages::layout(&request.context).await?, request })
     }
 
     /// The caller's company, if they may do `action` there.
-    pub fn company(&self, action: Action) -> HttpResult<&Company> {
-        Ok(self.frame.company().filter(|_| self.frame.may(action)).ok_or(AccessDenied::Forbidden)?)
+    pub fn require_company(&self, action: Action) -> HttpResult<&Company> {
+        Ok(self.layout.company().filter(|_| self.layout.may(action)).ok_or(AccessDenied::Forbidden)?)
     }
 
     pub fn portal_url(&self) -> Option<String> {
-        Some(format!("{}{}", self.visit.origin, Realm::Portal(self.frame.company()?.slug.clone()).root()))
+        Some(format!("{}{}", self.request.origin, Site::Portal(self.layout.company()?.slug.clone()).root()))
     }
 
     /// A choice among the active staff that `keep` lets through.
     pub fn staff_control(&self, name: &str, label: &str, keep: impl Fn(&Person) -> bool) -> Control {
-        let staff = self.frame.staff.iter().filter(|person| person.is_active() && keep(person));
+        let staff = self.layout.staff.iter().filter(|person| person.is_active() && keep(person));
         Control::select(
             name,
             label,
@@ -81,19 +81,19 @@ impl Desk {
         Control::select(
             name,
             label,
-            self.frame.config.departments.iter().map(|entry| (entry.id, &entry.name)),
+            self.layout.config.departments.iter().map(|entry| (entry.id, &entry.name)),
         )
     }
 
-    pub fn sheet(&self, sheet: Sheet) -> Response {
-        self.page(&sheet.title, &sheet, None)
+    pub fn render_sections(&self, content: SectionPage) -> Response {
+        self.render(&content.title, &content, None)
     }
 
     /// `channel` tells the page of changes to what it shows.
-    pub fn page(&self, title: &str, content: &impl Template, channel: Option<Channel>) -> Response {
-        let (visit, layout) = (&self.visit, &self.frame);
-        let shell = Shell {
-            desk: self,
+    pub fn render(&self, title: &str, content: &impl Template, channel: Option<Channel>) -> Response {
+        let (request, layout) = (&self.request, &self.layout);
+        let template = Layout {
+            page: self,
             groups: self.navigation(),
             tabs: self.settings_tabs(),
             unread: match layout.unread {
@@ -101,32 +101,33 @@ impl Desk {
                 UNREAD_COUNTED => format!("{}+", UNREAD_COUNTED - 1),
                 unread => unread.to_string(),
             },
-            sign_out: visit
+            sign_out: request
                 .button("/app/sign-out", "Sign out")
-                .toned("link")
-                .with("forget", layout.me().id.number()),
+                .button_class("link")
+                .with_hidden("forget", layout.me().id.number()),
             content: Html::of(content),
         };
         let channels = [Channel::User(layout.me().id)].into_iter().chain(channel).collect();
-        let live = Live { pass: "/app/socket".to_owned(), channels };
+        let live = LiveUpdates { connect_url: "/app/socket".to_owned(), channels };
         let renewed: Vec<_> =
-            layout.renewed.clone().map(|(token, life)| Remember::Session(token, life)).into_iter().collect();
-        let document =
-            Document::new(visit, &format!("{title} · Deskless"), Html::of(&shell)).listening(Some(live));
+            layout.renewed.clone().map(|(token, life)| SetCookie::Session(token, life)).into_iter().collect();
+        let document = Document::new(request, &format!("{title} · Deskless"), Html::of(&template))
+            .with_live_updates(Some(live));
         (Extension(renewed), document).into_response()
     }
 
     fn navigation(&self) -> Vec<(&'static str, Vec<Link>)> {
-        let path = self.visit.here.path();
-        let shown = (path == "/app" || path.starts_with("/app/tickets/")).then(|| filters::of(&self.visit));
+        let path = self.request.uri.path();
+        let current_filter = (path == "/app" || path.starts_with("/app/tickets/"))
+            .then(|| filters::from_request(&self.request));
         let link = |View { label, icon, key, filter }: View| Link {
-            url: filter.at("/app"),
-            is_current: shown.as_ref() == Some(&filter),
+            url: filter.to_url("/app"),
+            is_current: current_filter.as_ref() == Some(&filter),
             label,
             icon,
             key,
         };
-        let page = |(url, label, icon, key): (&str, &str, _, _)| Link {
+        let page_link = |(url, label, icon, key): (&str, &str, _, _)| Link {
             url: url.to_owned(),
             label: label.to_owned(),
             icon,
@@ -135,18 +136,19 @@ impl Desk {
         };
         let insights =
             [("/app/dashboard", "Dashboard", "chart", "d"), ("/app/audit", "Audit log", "log", "")];
-        let insights = insights.into_iter().filter(|_| self.frame.may(Action::ReadReports));
-        let settings = settings::tabs(&self.frame).next().map(|_| ("/app/settings", "Settings", "gear", "s"));
+        let insights = insights.into_iter().filter(|_| self.layout.may(Action::ReadReports));
+        let settings =
+            settings::tabs(&self.layout).next().map(|_| ("/app/settings", "Settings", "gear", "s"));
         let views =
-            filters::views(&self.frame).map(|(title, views)| (title, views.into_iter().map(link).collect()));
+            filters::views(&self.layout).map(|(title, views)| (title, views.into_iter().map(link).collect()));
         let mut groups: Vec<(_, Vec<_>)> = views.into();
-        groups.push(("Manage", insights.chain(settings).map(page).collect()));
+        groups.push(("Manage", insights.chain(settings).map(page_link).collect()));
         groups.retain(|(_, links)| !links.is_empty());
         groups
     }
 
     fn settings_tabs(&self) -> Vec<Link> {
-        let path = self.visit.here.path();
+        let path = self.request.uri.path();
         let tab = |(url, label): (&str, &str)| Link {
             url: url.to_owned(),
             label: label.to_owned(),
@@ -154,6 +156,6 @@ impl Desk {
             key: "",
             is_current: path.starts_with(url),
         };
-        settings::tabs(&self.frame).filter(|_| path.starts_with("/app/settings")).map(tab).collect()
+        settings::tabs(&self.layout).filter(|_| path.starts_with("/app/settings")).map(tab).collect()
     }
 }

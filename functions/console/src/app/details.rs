@@ -4,49 +4,49 @@ use deskless_app::pages::TicketPage;
 use deskless_auth::policy::{Action, AuthorizedTicket};
 use deskless_domain::tickets::{Priority, Status, Tag, Ticket};
 
-use super::Desk;
+use super::PageContext;
 use crate::ui::{Control, custom_fields};
 
 /// The side panel's. Those that the caller may not change are disabled.
-pub fn controls(desk: &Desk, thread: &TicketPage) -> Vec<Control> {
+pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Control> {
     let (ticket, config) = (&thread.ticket, &thread.config);
     let (is_staff, is_unclosed) = (ticket.is_staff_view(), !ticket.is_closed());
     // Closing has a button of its own, which asks for the resolution.
     let statuses: Vec<_> =
         Status::ALL.iter().copied().filter(|status| (*status != Status::Closed) == is_unclosed).collect();
     let mut controls = vec![
-        Control::choice("status", "Status", &statuses)
+        Control::enum_select("status", "Status", &statuses)
             .value(ticket.status)
             .enabled_if(is_staff && is_unclosed)
-            .half(),
-        Control::choice("priority", "Priority", Priority::ALL)
+            .half_width(),
+        Control::enum_select("priority", "Priority", Priority::ALL)
             .value(ticket.priority)
             .enabled_if(is_staff || is_unclosed)
-            .half(),
+            .half_width(),
     ];
     if is_staff {
         let may_assign = is_unclosed && ticket.allow(Action::AssignTickets).is_ok();
-        let assignee = desk
+        let assignee = page
             .staff_control("assignee", "Assignee", |person| may_assign && Some(person.id) != ticket.assignee);
         let assignee = ticket.assignee.into_iter().fold(assignee, |control, current| {
             control
-                .first(&current.number().to_string(), thread.people.of(current).label())
+                .prepend_option(&current.number().to_string(), thread.people.of(current).label())
                 .value(current.number())
         });
-        controls.push(assignee.or_none("Nobody").enabled_if(may_assign));
+        controls.push(assignee.with_empty_option("Nobody").enabled_if(may_assign));
         let departments = config.departments.iter().map(|entry| (entry.id, &entry.name));
-        let department = Control::select("department", "Department", departments).or_none("None");
+        let department = Control::select("department", "Department", departments).with_empty_option("None");
         controls.extend(
             (!config.departments.is_empty())
-                .then(|| department.value_if(config.existing_department(ticket.department))),
+                .then(|| department.optional_value(config.existing_department(ticket.department))),
         );
         let tags: Vec<_> = ticket.tags.iter().map(Tag::as_str).collect();
         controls
-            .push(Control::line("tags", "Tags").value(tags.join(", ")).placeholder("Separated by commas"));
+            .push(Control::text("tags", "Tags").value(tags.join(", ")).placeholder("Separated by commas"));
     }
-    let sorting = custom_fields::issue_type(config, ticket.issue_type).into_iter();
+    let issue_type = custom_fields::issue_type(config, ticket.issue_type).into_iter();
     controls.extend(
-        sorting
+        issue_type
             .chain(custom_fields::controls(config, &ticket.custom_fields))
             .map(|control| control.enabled_if(is_staff)),
     );
@@ -54,16 +54,19 @@ pub fn controls(desk: &Desk, thread: &TicketPage) -> Vec<Control> {
 }
 
 /// What is changed too seldom to stand in the side panel.
-pub fn wording(ticket: &AuthorizedTicket) -> Vec<Control> {
+pub fn edit_dialog_controls(ticket: &AuthorizedTicket) -> Vec<Control> {
     let mut controls = vec![
-        Control::line("title", "Title").value(&ticket.title).required(),
-        Control::area("description", "Description", 8).value(&ticket.description).required(),
-        Control::line("category", "Category").value(&ticket.category).half(),
+        Control::text("title", "Title").value(&ticket.title).required(),
+        Control::textarea("description", "Description", 8).value(&ticket.description).required(),
+        Control::text("category", "Category").value(&ticket.category).half_width(),
     ];
     if ticket.is_staff_view() {
-        controls
-            .push(Control::line("external_id", "External ID").value_if(ticket.external_id.as_ref()).half());
-        let resolution = Control::area("resolution", "Resolution", 3).value(resolution(ticket));
+        controls.push(
+            Control::text("external_id", "External ID")
+                .optional_value(ticket.external_id.as_ref())
+                .half_width(),
+        );
+        let resolution = Control::textarea("resolution", "Resolution", 3).value(resolution(ticket));
         controls.extend((ticket.status >= Status::Resolved).then_some(resolution));
     }
     controls

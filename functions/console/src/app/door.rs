@@ -13,7 +13,7 @@ use deskless_app::{Error, companies};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::HttpResult;
 
-use crate::browser::{Done, Remember, Visit, sign_out};
+use crate::browser::{BrowserRequest, FormRedirect, SetCookie, sign_out};
 use crate::routes::Routes;
 use crate::ui::{Control, Document, Form, Html};
 
@@ -24,158 +24,185 @@ pub fn routes() -> Routes {
         .route("/app/sign-in", get(sign_in_page).post(sign_in))
         .route("/app/sign-up", get(sign_up_page).post(sign_up))
         .route("/app/sign-out", post(sign_out))
-        .route("/app/forgot-password", get(forgot_page).post(ask_for_reset))
-        .route("/app/reset-password", get(reset_page).post(reset))
-        .route("/app/invitation", get(invitation_page).post(accept))
-        .route("/app/socket", post(socket))
+        .route("/app/forgot-password", get(forgot_page).post(request_password_reset))
+        .route("/app/reset-password", get(reset_page).post(reset_password))
+        .route("/app/invitation", get(invitation_page).post(accept_invitation))
+        .route("/app/socket", post(socket_url))
 }
 
 #[derive(Template)]
 #[template(path = "app/door.html")]
-struct Door<'a> {
+struct AuthPage<'a> {
     title: &'a str,
-    lead: &'a str,
+    subtitle: &'a str,
     form: Option<Form>,
     links: &'a [(&'a str, &'a str)],
 }
 
-impl Door<'_> {
-    fn show(self, visit: &Visit) -> Response {
-        Document::new(visit, &format!("{} · Deskless", self.title), Html::of(&self)).into_response()
+impl AuthPage<'_> {
+    fn respond(self, request: &BrowserRequest) -> Response {
+        Document::new(request, &format!("{} · Deskless", self.title), Html::of(&self)).into_response()
     }
 }
 
 fn email() -> Control {
-    Control::email("email", "Email").completing("username").required()
+    Control::email("email", "Email").autocomplete("username").required()
 }
 
 fn name() -> Control {
-    Control::line("name", "Your name").completing("name")
+    Control::text("name", "Your name").autocomplete("name")
 }
 
-async fn sign_in_page(visit: Visit) -> Response {
-    let form = visit.form(
+async fn sign_in_page(request: BrowserRequest) -> Response {
+    let form = request.form(
         "sign-in",
         "/app/sign-in",
         "Sign in",
         vec![email(), Control::current_password("password", "Password")],
     );
     let links = &[("/app/forgot-password", "Forgot your password?"), ("/app/sign-up", "Create a help desk")];
-    Door { title: "Sign in", lead: "", form: Some(form.with("next", visit.query.text("next"))), links }
-        .show(&visit)
+    AuthPage {
+        title: "Sign in",
+        subtitle: "",
+        form: Some(form.with_hidden("next", request.query.text("next"))),
+        links,
+    }
+    .respond(&request)
 }
 
-async fn sign_in(visit: Visit) -> HttpResult<Done> {
-    let credentials =
-        Credentials { email: visit.typed.field("email"), password: visit.typed.field("password") };
-    let session = sessions::sign_in(&visit.call, &credentials, AuthChannel::Browser).await?;
-    Ok(Done::to(visit.destination(visit.typed.text("next"))).signed_in(session))
+async fn sign_in(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    let credentials = Credentials {
+        email: request.form_data.field("email"),
+        password: request.form_data.field("password"),
+    };
+    let session = sessions::sign_in(&request.context, &credentials, AuthChannel::Browser).await?;
+    Ok(FormRedirect::to(request.safe_target(request.form_data.text("next"))).with_session(session))
 }
 
-async fn sign_up_page(visit: Visit) -> Response {
-    let company = Control::line("company", "Company name").completing("organization").required();
+async fn sign_up_page(request: BrowserRequest) -> Response {
+    let company = Control::text("company", "Company name").autocomplete("organization").required();
     let controls = vec![company, name(), email(), Control::new_password("Password").required()];
-    let form = Some(visit.form("sign-up", "/app/sign-up", "Create help desk", controls));
-    let lead = "You become its owner, and can invite your team next.";
-    Door {
+    let form = Some(request.form("sign-up", "/app/sign-up", "Create help desk", controls));
+    let subtitle = "You become its owner, and can invite your team next.";
+    AuthPage {
         title: "Create your help desk",
-        lead,
+        subtitle,
         form,
         links: &[("/app/sign-in", "I already have an account")],
     }
-    .show(&visit)
+    .respond(&request)
 }
 
-async fn sign_up(visit: Visit) -> HttpResult<Done> {
-    let typed = &visit.typed;
+async fn sign_up(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    let form_data = &request.form_data;
     let profile = ProfileFields {
-        email: typed.field("email"),
-        name: typed.optional("name"),
+        email: form_data.field("email"),
+        name: form_data.optional("name"),
         ..ProfileFields::default()
     };
-    let new_user = NewUser { profile, password: typed.required("password"), ..NewUser::default() };
-    let company = CompanyFields { name: typed.field("company"), ..CompanyFields::default() };
+    let new_user = NewUser { profile, password: form_data.required("password"), ..NewUser::default() };
+    let company = CompanyFields { name: form_data.field("company"), ..CompanyFields::default() };
     let (session, _) = companies::sign_up(
-        &visit.call,
+        &request.context,
         &new_user,
         &SignupRole::Owner(Box::new(company)),
         AuthChannel::Browser,
     )
     .await?;
-    Ok(Done::to("/app").signed_in(session))
+    Ok(FormRedirect::to("/app").with_session(session))
 }
 
-async fn forgot_page(visit: Visit) -> Response {
-    if visit.query.get("sent").is_some() {
-        let lead = "If that address has an account, a link to reset its password is on its way.";
-        return Door { title: "Check your mail", lead, form: None, links: &[SIGN_IN] }.show(&visit);
+async fn forgot_page(request: BrowserRequest) -> Response {
+    if request.query.get("sent").is_some() {
+        let subtitle = "If that address has an account, a link to reset its password is on its way.";
+        return AuthPage { title: "Check your mail", subtitle, form: None, links: &[SIGN_IN] }
+            .respond(&request);
     }
-    let form = Some(visit.form("forgot", "/app/forgot-password", "Send me a link", vec![email()]));
-    Door {
+    let form = Some(request.form("forgot", "/app/forgot-password", "Send me a link", vec![email()]));
+    AuthPage {
         title: "Reset your password",
-        lead: "We mail you a link to choose a new one.",
+        subtitle: "We mail you a link to choose a new one.",
         form,
         links: &[SIGN_IN],
     }
-    .show(&visit)
+    .respond(&request)
 }
 
-async fn ask_for_reset(visit: Visit) -> HttpResult<Done> {
-    sessions::request_password_reset(&visit.call, &visit.typed.field("email")).await?;
-    Ok(Done::to("/app/forgot-password?sent"))
+async fn request_password_reset(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    sessions::request_password_reset(&request.context, &request.form_data.field("email")).await?;
+    Ok(FormRedirect::to("/app/forgot-password?sent"))
 }
 
-async fn reset_page(visit: Visit) -> Response {
-    let form = visit.form(
+async fn reset_page(request: BrowserRequest) -> Response {
+    let form = request.form(
         "reset",
         "/app/reset-password",
         "Set password",
         vec![Control::new_password("New password").required()],
     );
-    let (form, links) =
-        (Some(form.with("token", visit.query.text("token"))), &[("/app/forgot-password", "Get a new link")]);
-    Door { title: "Choose a new password", lead: "This signs you out everywhere.", form, links }.show(&visit)
+    let (form, links) = (
+        Some(form.with_hidden("token", request.query.text("token"))),
+        &[("/app/forgot-password", "Get a new link")],
+    );
+    AuthPage { title: "Choose a new password", subtitle: "This signs you out everywhere.", form, links }
+        .respond(&request)
 }
 
-async fn reset(visit: Visit) -> HttpResult<Done> {
-    sessions::reset_password(&visit.call, &visit.typed.field("token"), &visit.typed.field("password"))
-        .await?;
-    Ok(Done::to("/app/sign-in")
-        .remembering(Remember::SignedOut)
-        .saying("Your password is changed. Sign in with it."))
+async fn reset_password(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    sessions::reset_password(
+        &request.context,
+        &request.form_data.field("token"),
+        &request.form_data.field("password"),
+    )
+    .await?;
+    Ok(FormRedirect::to("/app/sign-in")
+        .with_cookie(SetCookie::ClearSession)
+        .with_flash("Your password is changed. Sign in with it."))
 }
 
-async fn invitation_page(visit: Visit) -> HttpResult<Response> {
-    let offer = match invitations::preview(&visit.call, &visit.query.field("token")).await {
+async fn invitation_page(request: BrowserRequest) -> HttpResult<Response> {
+    let offer = match invitations::preview(&request.context, &request.query.field("token")).await {
         Err(Error::Invalid(_)) => {
-            let lead =
+            let subtitle =
                 "It has run out, was withdrawn or was already used. Ask whoever invited you for a new one.";
-            return Ok(Door { title: "This invitation is not valid", lead, form: None, links: &[SIGN_IN] }
-                .show(&visit));
+            return Ok(AuthPage {
+                title: "This invitation is not valid",
+                subtitle,
+                form: None,
+                links: &[SIGN_IN],
+            }
+            .respond(&request));
         }
         offer => offer?,
     };
-    let mut lead = format!("You are invited as {}, with the role {}.", offer.email, offer.role);
+    let mut subtitle = format!("You are invited as {}, with the role {}.", offer.email, offer.role);
     let controls = if offer.has_account {
-        lead += " That address has an account, which would leave any other company.";
+        subtitle += " That address has an account, which would leave any other company.";
         vec![Control::current_password("password", "Your password")]
     } else {
         vec![name(), Control::new_password("Choose a password").required()]
     };
-    let form = visit
+    let form = request
         .form("invitation", "/app/invitation", "Accept invitation", controls)
-        .with("token", visit.query.text("token"));
-    Ok(Door { title: &format!("Join {}", offer.company), lead: &lead, form: Some(form), links: &[] }
-        .show(&visit))
+        .with_hidden("token", request.query.text("token"));
+    Ok(AuthPage {
+        title: &format!("Join {}", offer.company),
+        subtitle: &subtitle,
+        form: Some(form),
+        links: &[],
+    }
+    .respond(&request))
 }
 
-async fn accept(visit: Visit) -> HttpResult<Done> {
-    let typed = &visit.typed;
-    let profile = ProfileFields { name: typed.optional("name"), ..ProfileFields::default() };
-    let acceptance = Acceptance { token: typed.field("token"), profile, password: typed.field("password") };
-    Ok(Done::to("/app").signed_in(invitations::accept(&visit.call, &acceptance, AuthChannel::Browser).await?))
+async fn accept_invitation(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    let form_data = &request.form_data;
+    let profile = ProfileFields { name: form_data.optional("name"), ..ProfileFields::default() };
+    let acceptance =
+        Acceptance { token: form_data.field("token"), profile, password: form_data.field("password") };
+    Ok(FormRedirect::to("/app")
+        .with_session(invitations::accept(&request.context, &acceptance, AuthChannel::Browser).await?))
 }
 
-async fn socket(visit: Visit) -> HttpResult<String> {
-    Ok(realtime::issue_url(&visit.call).await?)
+async fn socket_url(request: BrowserRequest) -> HttpResult<String> {
+    Ok(realtime::issue_url(&request.context).await?)
 }

@@ -9,14 +9,14 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
-use super::{Desk, details};
-use crate::browser::{Done, Values, Visit};
+use super::{PageContext, details};
+use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::conversation;
 use crate::routes::Routes;
-use crate::ui::{Control, custom_fields, digest};
+use crate::ui::{Control, custom_fields, value_digest};
 
 /// The ticket is compared again this often if it keeps changing between the comparison and the save.
-const TRIES: usize = 5;
+const MAX_SAVE_ATTEMPTS: usize = 5;
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -28,29 +28,33 @@ pub fn routes() -> Routes {
 }
 
 /// A ticket's fields in any of the console's forms. Those that the form lacks are left out.
-pub fn fields(typed: &Values, config: &CompanyConfig) -> TicketFields {
+pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
     TicketFields {
-        title: typed.field("title"),
-        description: typed.field("description"),
-        priority: typed.field("priority"),
-        category: typed.field("category"),
-        tags: typed.list("tags", ','),
-        issue_type: typed.nullable("issue_type"),
-        custom_fields: custom_fields::read(config, typed),
-        external_id: typed.nullable("external_id"),
-        assignee: typed.nullable("assignee"),
-        department: typed.nullable("department"),
+        title: form_data.field("title"),
+        description: form_data.field("description"),
+        priority: form_data.field("priority"),
+        category: form_data.field("category"),
+        tags: form_data.list("tags", ','),
+        issue_type: form_data.nullable("issue_type"),
+        custom_fields: custom_fields::read(config, form_data),
+        external_id: form_data.nullable("external_id"),
+        assignee: form_data.nullable("assignee"),
+        department: form_data.nullable("department"),
     }
 }
 
 /// Saves only what this person changed, so two people's edits of different fields both hold.
-async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
-    let (at, typed) = (path.ticket()?, &visit.typed);
-    let changed = typed.retaining(|name, value| typed.get(&format!("was.{name}")) != Some(&digest(value)));
-    for _ in 0..TRIES {
-        let (desk, thread) = try_join!(Desk::open(visit.clone()), conversation::load(&visit, &at))?;
-        let current = [details::controls(&desk, &thread), details::wording(&thread.ticket)].concat();
-        check_untouched(&current, &changed, typed)?;
+async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let (at, form_data) = (path.ticket()?, &request.form_data);
+    let changed =
+        form_data.filtered(|name, value| form_data.get(&format!("was.{name}")) != Some(&value_digest(value)));
+    for _ in 0..MAX_SAVE_ATTEMPTS {
+        let (page, thread) =
+            try_join!(PageContext::load(request.clone()), conversation::load(&request, &at))?;
+        let current =
+            [details::side_panel_controls(&page, &thread), details::edit_dialog_controls(&thread.ticket)]
+                .concat();
+        check_edit_conflicts(&current, &changed, form_data)?;
         let edit = TicketEdit {
             fields: fields(&changed, &thread.config),
             status: changed.field("status"),
@@ -59,24 +63,28 @@ async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
             participants: changed.list("participants", ','),
             expected: Some(vec![thread.ticket.version]),
         };
-        match tickets::edit(&visit.call, &at, &edit).await {
+        match tickets::edit(&request.context, &at, &edit).await {
             Err(Error::Conflict(Conflict::VersionMismatch)) => continue,
             saved => saved?,
         };
-        return Ok(after_change(&visit, &at, "Saved.").await);
+        return Ok(after_change(&request, &at, "Saved.").await);
     }
     Err(Conflict::VersionMismatch.into())
 }
 
 /// Refuses each change to a field that someone else has since given another value.
-fn check_untouched(current: &[Control], changed: &Values, typed: &Values) -> Result<(), ValidationErrors> {
+fn check_edit_conflicts(
+    current: &[Control],
+    changed: &Params,
+    form_data: &Params,
+) -> Result<(), ValidationErrors> {
     let mut errors = ValidationErrors::default();
     for control in current {
-        let (now, was) = (digest(&control.value), typed.get(&format!("was.{}", control.name)));
+        let (now, was) = (value_digest(&control.value), form_data.get(&format!("was.{}", control.name)));
         if changed
             .get(&control.name)
             .zip(was)
-            .is_some_and(|(wanted, was)| was != now && digest(wanted) != now)
+            .is_some_and(|(wanted, was)| was != now && value_digest(wanted) != now)
         {
             errors.add(
                 &control.name,
@@ -88,31 +96,31 @@ fn check_untouched(current: &[Control], changed: &Values, typed: &Values) -> Res
 }
 
 /// An agent can hand a ticket on so that they no longer see it.
-async fn after_change(visit: &Visit, at: &TicketLocator, message: &str) -> Done {
-    match tickets::read(&visit.call, at).await {
+async fn after_change(request: &BrowserRequest, at: &TicketLocator, message: &str) -> FormRedirect {
+    match tickets::read(&request.context, at).await {
         Err(Error::Denied(_)) => {
-            Done::to("/app").saying(format!("{message} That ticket is no longer among yours."))
+            FormRedirect::to("/app").with_flash(format!("{message} That ticket is no longer among yours."))
         }
-        _ => visit.back().saying(message),
+        _ => request.redirect_back().with_flash(message),
     }
 }
 
-async fn replace_link(visit: Visit, path: Path) -> HttpResult<Done> {
-    tickets::replace_public_id(&visit.call, &path.ticket()?).await?;
-    Ok(visit.back().saying("The ticket has a new link."))
+async fn replace_link(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    tickets::replace_public_id(&request.context, &path.ticket()?).await?;
+    Ok(request.redirect_back().with_flash("The ticket has a new link."))
 }
 
-async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
-    tickets::delete(&visit.call, &path.ticket()?, &None).await?;
-    Ok(Done::to("/app").saying("Ticket deleted."))
+async fn delete(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    tickets::delete(&request.context, &path.ticket()?, &None).await?;
+    Ok(FormRedirect::to("/app").with_flash("Ticket deleted."))
 }
 
-async fn add_collaborator(visit: Visit, path: Path) -> HttpResult<Done> {
-    collaborators::add(&visit.call, &path.ticket()?, &visit.typed.optional("person")).await?;
-    Ok(visit.back().saying("Collaborator added."))
+async fn add_collaborator(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    collaborators::add(&request.context, &path.ticket()?, &request.form_data.optional("person")).await?;
+    Ok(request.redirect_back().with_flash("Collaborator added."))
 }
 
-async fn remove_collaborator(visit: Visit, path: Path) -> HttpResult<Done> {
-    collaborators::remove(&visit.call, &path.ticket()?, path.get("id")?).await?;
-    Ok(after_change(&visit, &path.ticket()?, "Collaborator removed.").await)
+async fn remove_collaborator(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    collaborators::remove(&request.context, &path.ticket()?, path.get("id")?).await?;
+    Ok(after_change(&request, &path.ticket()?, "Collaborator removed.").await)
 }

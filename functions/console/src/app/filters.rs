@@ -7,24 +7,24 @@ use deskless_domain::companies::config::department::Department;
 use deskless_domain::input::{AnyOf, Field};
 use deskless_domain::tickets::{Priority, Status};
 
-use super::Desk;
-use crate::browser::{Values, Visit};
+use super::PageContext;
+use crate::browser::{BrowserRequest, Params};
 use crate::ui::{Control, custom_fields, words};
 
-const NAMES: [&str; 9] =
+const PARAM_NAMES: [&str; 9] =
     ["q", "status", "priority", "assignee", "requester", "collaborator", "department", "issue_type", "tag"];
-const FIELD: &str = "field.";
+const CUSTOM_FIELD_PREFIX: &str = "field.";
 
 pub struct View {
     pub label: String,
     pub icon: &'static str,
     pub key: &'static str,
-    pub filter: Values,
+    pub filter: Params,
 }
 
-pub fn of(visit: &Visit) -> Values {
-    visit.query.retaining(|name, value| {
-        (NAMES.contains(&name) || name.starts_with(FIELD)) && !value.trim().is_empty()
+pub fn from_request(request: &BrowserRequest) -> Params {
+    request.query.filtered(|name, value| {
+        (PARAM_NAMES.contains(&name) || name.starts_with(CUSTOM_FIELD_PREFIX)) && !value.trim().is_empty()
     })
 }
 
@@ -34,7 +34,7 @@ pub fn views(layout: &LayoutData) -> [(&'static str, Vec<View>); 3] {
         label: label.to_owned(),
         icon,
         key,
-        filter: Values::default().with(name, value).retaining(|_, value| !value.is_empty()),
+        filter: Params::default().with(name, value).filtered(|_, value| !value.is_empty()),
     };
     let mut main = vec![view("Inbox", "inbox", "i", "", "")];
     if layout.may(Action::WorkTickets) {
@@ -55,14 +55,14 @@ pub fn views(layout: &LayoutData) -> [(&'static str, Vec<View>); 3] {
     [("", main), ("Status", by_status.collect()), ("Departments", by_department.collect())]
 }
 
-pub fn title(layout: &LayoutData, filter: &Values) -> String {
+pub fn title(layout: &LayoutData, filter: &Params) -> String {
     let named = views(layout).into_iter().flat_map(|(_, views)| views).find(|view| view.filter == *filter);
     let unnamed = if filter.get("q").is_some() { "Search results" } else { "Filtered tickets" };
     named.map_or_else(|| unnamed.to_owned(), |view| view.label)
 }
 
 /// With no status named, a list holds what is still to be worked on, and a search looks everywhere.
-pub fn query(filter: &Values) -> TicketQuery {
+pub fn query(filter: &Params) -> TicketQuery {
     let status = match filter.get("status") {
         Some("any") => Field::default(),
         None if filter.get("q").is_none() => {
@@ -80,35 +80,44 @@ pub fn query(filter: &Values) -> TicketQuery {
         department: filter.field("department"),
         issue_type: filter.field("issue_type"),
         tag: filter.field("tag"),
-        fields: filter.under(FIELD).map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
+        fields: filter
+            .with_prefix(CUSTOM_FIELD_PREFIX)
+            .map(|(key, value)| (key.to_owned(), value.to_owned()))
+            .collect(),
         q: filter.field("q"),
     }
 }
 
 /// All but the search box.
-pub fn controls(desk: &Desk, filter: &Values) -> Vec<Control> {
-    let config = &desk.frame.config;
+pub fn controls(page: &PageContext, filter: &Params) -> Vec<Control> {
+    let config = &page.layout.config;
     let mut controls = vec![
-        Control::choice("status", "Status", Status::ALL)
-            .first("any", "All")
-            .or_none(if filter.get("q").is_some() { "Any" } else { "Open or in progress" }),
-        Control::choice("priority", "Priority", Priority::ALL).or_none("Any"),
+        Control::enum_select("status", "Status", Status::ALL)
+            .prepend_option("any", "All")
+            .with_empty_option(if filter.get("q").is_some() { "Any" } else { "Open or in progress" }),
+        Control::enum_select("priority", "Priority", Priority::ALL).with_empty_option("Any"),
     ];
-    if desk.frame.may(Action::WorkTickets) {
-        let assignee = desk.staff_control("assignee", "Assignee", |_| true);
-        controls.push(assignee.first("none", "Nobody").first("me", "Me").or_none("Anyone"));
+    if page.layout.may(Action::WorkTickets) {
+        let assignee = page.staff_control("assignee", "Assignee", |_| true);
+        controls.push(
+            assignee.prepend_option("none", "Nobody").prepend_option("me", "Me").with_empty_option("Anyone"),
+        );
         controls.push(Control::select("collaborator", "Collaborator", [("", "Anyone"), ("me", "Me")]));
-        let department =
-            desk.department_control("department", "Department").first("none", "None").or_none("Any");
+        let department = page
+            .department_control("department", "Department")
+            .prepend_option("none", "None")
+            .with_empty_option("Any");
         controls.extend((!config.departments.is_empty()).then_some(department));
         controls.extend(custom_fields::issue_type_filter(config));
-        controls.push(Control::line("tag", "Tag"));
+        controls.push(Control::text("tag", "Tag"));
         let indexed = config.fields.iter().filter(|field| field.indexed);
-        controls.extend(indexed.map(|field| Control::line(&format!("{FIELD}{}", field.key), &field.label)));
+        controls.extend(
+            indexed.map(|field| Control::text(&format!("{CUSTOM_FIELD_PREFIX}{}", field.key), &field.label)),
+        );
     }
     let fill = |control: Control| {
         let value = filter.text(&control.name);
-        control.value(value).within("filter").half()
+        control.value(value).with_id_prefix("filter").half_width()
     };
     controls.into_iter().map(fill).collect()
 }

@@ -13,17 +13,17 @@ use deskless_domain::tickets::Ticket;
 use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
-use super::bulk::Bulk;
+use super::bulk::BulkActions;
 use super::ticket::TicketPane;
-use super::{Desk, filters};
-use crate::browser::{Values, Visit};
+use super::{PageContext, filters};
+use crate::browser::{BrowserRequest, Params};
 use crate::conversation;
 use crate::routes::Routes;
 use crate::ui::{Control, Html, bits};
 
 /// With these two, the page stays small whatever its tickets and filters hold.
-pub const ROWS: usize = 30;
-const MAX_CARRIED_BYTES: usize = 250;
+pub const PAGE_SIZE: usize = 30;
+const MAX_LIST_STATE_BYTES: usize = 250;
 
 pub fn routes() -> Routes {
     Routes::new().route("/app", get(inbox)).route("/app/tickets/{ticket}", get(ticket))
@@ -32,17 +32,17 @@ pub fn routes() -> Routes {
 #[derive(Template)]
 #[template(path = "app/inbox.html")]
 struct Inbox<'a> {
-    desk: &'a Desk,
+    page: &'a PageContext,
     title: String,
-    filter: Values,
+    filter: Params,
     filters: Vec<Control>,
     /// How many of `filters` are set.
-    filtering: usize,
-    fault: String,
+    active_filters: usize,
+    filter_error: String,
     rows: Vec<Row>,
     older: Option<String>,
     newest: Option<String>,
-    bulk: Option<Bulk>,
+    bulk: Option<BulkActions>,
     ticket: Option<Html>,
 }
 
@@ -58,95 +58,100 @@ struct Row {
 }
 
 /// A bad filter is shown with the filters, and is no reason to withhold the page.
-type Found = Result<(Paginated<TicketView>, PersonSummaries), String>;
+type ListResult = Result<(Paginated<TicketView>, PersonSummaries), String>;
 
-async fn inbox(visit: Visit) -> HttpResult<Response> {
-    let (desk, found) = try_join!(Desk::open(visit.clone()), find(&visit))?;
-    let inbox = Inbox::of(&desk, found, None);
-    Ok(desk.page(&inbox.title, &inbox, company_channel(&desk)))
+async fn inbox(request: BrowserRequest) -> HttpResult<Response> {
+    let (page, list) = try_join!(PageContext::load(request.clone()), list_tickets(&request))?;
+    let inbox = Inbox::of(&page, list, None);
+    Ok(page.render(&inbox.title, &inbox, company_channel(&page)))
 }
 
-async fn ticket(visit: Visit, path: Path) -> HttpResult<Response> {
-    let (at, url) = conversation::locate(&visit, &path)?;
-    let (desk, found, thread) =
-        try_join!(Desk::open(visit.clone()), find(&visit), conversation::load(&visit, &at))?;
-    let pane = Html::of(&TicketPane::of(&desk, &thread, &url));
-    let inbox = Inbox { ticket: Some(pane), ..Inbox::of(&desk, found, Some(thread.ticket.id)) };
+async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
+    let (at, url) = conversation::locate(&request, &path)?;
+    let (page, list, thread) = try_join!(
+        PageContext::load(request.clone()),
+        list_tickets(&request),
+        conversation::load(&request, &at)
+    )?;
+    let pane = Html::of(&TicketPane::of(&page, &thread, &url));
+    let inbox = Inbox { ticket: Some(pane), ..Inbox::of(&page, list, Some(thread.ticket.id)) };
     let channel =
-        company_channel(&desk).filter(|channel| *channel == Channel::Company(thread.ticket.company));
+        company_channel(&page).filter(|channel| *channel == Channel::Company(thread.ticket.company));
     let title = format!("#{} {}", thread.ticket.number(), thread.ticket.title);
-    Ok(desk.page(&title, &inbox, channel.or(Some(Channel::Ticket(thread.ticket.id)))))
+    Ok(page.render(&title, &inbox, channel.or(Some(Channel::Ticket(thread.ticket.id)))))
 }
 
-fn company_channel(desk: &Desk) -> Option<Channel> {
-    desk.company(Action::WorkTickets).ok().map(|company| Channel::Company(company.id))
+fn company_channel(page: &PageContext) -> Option<Channel> {
+    page.require_company(Action::WorkTickets).ok().map(|company| Channel::Company(company.id))
 }
 
-async fn find(visit: &Visit) -> HttpResult<Found> {
-    let filter = filters::of(visit);
+async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListResult> {
+    let filter = filters::from_request(request);
     match tickets::list_quick(
-        &visit.call,
+        &request.context,
         &filters::query(&filter),
-        &visit.paging("cursor", &filter.at("inbox"), ROWS),
+        &request.page_request("cursor", &filter.to_url("inbox"), PAGE_SIZE),
     )
     .await
     {
         Err(Error::Invalid(errors)) => Ok(Err(errors.to_string())),
-        found => Ok(Ok(found?)),
+        list => Ok(Ok(list?)),
     }
 }
 
 /// A ticket's page: by number in the caller's own company, and elsewhere by id.
-pub fn ticket_url(desk: &Desk, company: CompanyId, ticket: TicketId) -> String {
-    match desk.frame.me().company == Some(company) {
+pub fn ticket_url(page: &PageContext, company: CompanyId, ticket: TicketId) -> String {
+    match page.layout.me().company == Some(company) {
         true => format!("/app/tickets/{}", ticket.number()),
         false => format!("/app/tickets/{ticket}"),
     }
 }
 
 /// The part of the query that keeps the list as it is from one ticket to the next.
-pub fn carried(visit: &Visit) -> Values {
-    let filter = filters::of(visit);
-    let carried = visit.query.filled("cursor").map_or(filter.clone(), |cursor| filter.with("cursor", cursor));
-    if carried.at("").len() <= MAX_CARRIED_BYTES { carried } else { Values::default() }
+pub fn list_state(request: &BrowserRequest) -> Params {
+    let filter = filters::from_request(request);
+    let list_state =
+        request.query.non_blank("cursor").map_or(filter.clone(), |cursor| filter.with("cursor", cursor));
+    if list_state.to_url("").len() <= MAX_LIST_STATE_BYTES { list_state } else { Params::default() }
 }
 
 impl<'a> Inbox<'a> {
-    fn of(desk: &'a Desk, found: Found, open: Option<TicketId>) -> Self {
-        let (visit, filter, carried) = (&desk.visit, filters::of(&desk.visit), carried(&desk.visit));
-        let fault = found.as_ref().err().cloned().unwrap_or_default();
+    fn of(page: &'a PageContext, list: ListResult, open: Option<TicketId>) -> Self {
+        let (request, filter, list_state) =
+            (&page.request, filters::from_request(&page.request), list_state(&page.request));
+        let filter_error = list.as_ref().err().cloned().unwrap_or_default();
         let (Paginated { items, next }, summaries) =
-            found.unwrap_or((Paginated { items: Vec::new(), next: None }, PersonSummaries::default()));
-        let name = |person| match person == desk.frame.me().id {
-            true => desk.frame.me().display_name(),
+            list.unwrap_or((Paginated { items: Vec::new(), next: None }, PersonSummaries::default()));
+        let name = |person| match person == page.layout.me().id {
+            true => page.layout.me().display_name(),
             false => summaries.of(person).label().to_owned(),
         };
         let short = |name: String| shorten(&name, 24).into_owned();
         let row = |TicketView { ticket, .. }: TicketView| Row {
-            url: carried.at(&ticket_url(desk, ticket.company, ticket.id)),
+            url: list_state.to_url(&ticket_url(page, ticket.company, ticket.id)),
             title: shorten(ticket.title.as_str(), 80).into_owned(),
             requester: ticket.requester.map_or_else(|| "Anonymous".to_owned(), |person| short(name(person))),
-            assignee: ticket.assignee.filter(|_| desk.frame.may(Action::WorkTickets)).map(name).map(short),
-            age: bits::ago(ticket.created_at, visit.now),
-            sla: if desk.frame.may(Action::WorkTickets) {
-                bits::sla(&ticket, visit.now)
+            assignee: ticket.assignee.filter(|_| page.layout.may(Action::WorkTickets)).map(name).map(short),
+            age: bits::time_ago(ticket.created_at, request.now),
+            sla: if page.layout.may(Action::WorkTickets) {
+                bits::sla(&ticket, request.now)
             } else {
                 Html::default()
             },
             is_open: Some(ticket.id) == open,
             ticket,
         };
-        let filters = filters::controls(desk, &filter);
+        let filters = filters::controls(page, &filter);
         Self {
-            desk,
-            title: filters::title(&desk.frame, &filter),
-            filtering: filters.iter().filter(|control| !control.value.is_empty()).count(),
+            page,
+            title: filters::title(&page.layout, &filter),
+            active_filters: filters.iter().filter(|control| !control.value.is_empty()).count(),
             filters,
-            fault,
+            filter_error,
             rows: items.into_iter().map(row).collect(),
-            older: next.map(|cursor| filter.with("cursor", cursor).at(visit.here.path())),
-            newest: visit.query.filled("cursor").map(|_| filter.at(visit.here.path())),
-            bulk: Bulk::of(desk),
+            older: next.map(|cursor| filter.with("cursor", cursor).to_url(request.uri.path())),
+            newest: request.query.non_blank("cursor").map(|_| filter.to_url(request.uri.path())),
+            bulk: BulkActions::of(page),
             ticket: None,
             filter,
         }

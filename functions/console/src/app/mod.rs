@@ -16,7 +16,7 @@ mod settings;
 mod ticket;
 
 use crate::routes::Routes;
-use desk::Desk;
+use desk::PageContext;
 
 pub fn routes() -> Routes {
     [

@@ -11,72 +11,76 @@ use deskless_domain::input::Field;
 use deskless_domain::tickets::{Channel, Priority};
 use deskless_http::HttpResult;
 
-use super::{Desk, edit, inbox};
-use crate::browser::Done;
+use super::{PageContext, edit, inbox};
+use crate::browser::FormRedirect;
 use crate::routes::Routes;
-use crate::ui::{Control, Section, Sheet, custom_fields};
+use crate::ui::{Control, Section, SectionPage, custom_fields};
 
 pub fn routes() -> Routes {
-    Routes::new().route("/app/new", get(page).post(file))
+    Routes::new().route("/app/new", get(page).post(create))
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    let (company, layout) = (desk.company(Action::CreateTicket)?, &desk.frame);
+async fn page(page: PageContext) -> HttpResult<Response> {
+    let (company, layout) = (page.require_company(Action::CreateTicket)?, &page.layout);
     let mut controls = Vec::new();
     if layout.may(Action::WorkTickets) {
         controls.push(
             Control::email("email", "Customer's email")
                 .hint("Leave it empty to file your own ticket.")
-                .half(),
+                .half_width(),
         );
-        controls.push(Control::line("name", "Customer's name").half());
+        controls.push(Control::text("name", "Customer's name").half_width());
     }
-    controls.push(Control::line("title", "Title").required());
-    controls.push(Control::area("description", "Description", 7).required());
-    controls.push(Control::choice("priority", "Priority", Priority::ALL).value(Priority::default()).half());
-    controls.extend(custom_fields::issue_type(&layout.config, None).map(Control::half));
+    controls.push(Control::text("title", "Title").required());
+    controls.push(Control::textarea("description", "Description", 7).required());
+    controls.push(
+        Control::enum_select("priority", "Priority", Priority::ALL).value(Priority::default()).half_width(),
+    );
+    controls.extend(custom_fields::issue_type(&layout.config, None).map(Control::half_width));
     if layout.may(Action::AssignTickets) {
-        controls.push(desk.staff_control("assignee", "Assignee", |_| true).or_none("Nobody").half());
+        controls.push(
+            page.staff_control("assignee", "Assignee", |_| true).with_empty_option("Nobody").half_width(),
+        );
     }
     if layout.may(Action::WorkTickets) && !layout.config.departments.is_empty() {
         // An agent sees a customer's ticket only through one of their departments.
         let own = layout.me().departments.first().filter(|_| !layout.may(Action::SeeAllTickets));
-        let usual = own.map(|membership| membership.department).or(company.default_department);
+        let default_department = own.map(|membership| membership.department).or(company.default_department);
         controls.push(
-            desk.department_control("department", "Department")
-                .or_none("Default")
-                .value_if(layout.config.existing_department(usual))
-                .half(),
+            page.department_control("department", "Department")
+                .with_empty_option("Default")
+                .optional_value(layout.config.existing_department(default_department))
+                .half_width(),
         );
     }
     controls.extend(custom_fields::controls(&layout.config, &CustomValues::new()));
-    let form = desk.visit.form("ticket", "/app/new", "Create ticket", controls).once().taking_files();
-    Ok(desk.sheet(Sheet::new("New ticket", "").and([Section::default().with(form)])))
+    let form = page.request.form("ticket", "/app/new", "Create ticket", controls).idempotent().with_uploads();
+    Ok(page
+        .render_sections(SectionPage::new("New ticket", "").with_sections([Section::default().with(form)])))
 }
 
-async fn file(desk: Desk) -> HttpResult<Done> {
-    let (visit, typed) = (&desk.visit, &desk.visit.typed);
-    let fields = edit::fields(typed, &desk.frame.config);
+async fn create(page: PageContext) -> HttpResult<FormRedirect> {
+    let (request, form_data) = (&page.request, &page.request.form_data);
+    let fields = edit::fields(form_data, &page.layout.config);
     let new_ticket = NewTicket {
         company: Field::default(),
-        requester_email: typed.optional("email"),
-        requester_name: typed.optional("name"),
+        requester_email: form_data.optional("email"),
+        requester_name: form_data.optional("name"),
         channel: Some(Channel::Console),
         fields: TicketFields {
-            title: typed.required("title"),
-            description: typed.required("description"),
+            title: form_data.required("title"),
+            description: form_data.required("description"),
             ..fields
         },
     };
-    let ticket = tickets::create(&visit.once()?, &new_ticket).await?.ticket;
-    let (url, made) = (
-        inbox::ticket_url(&desk, ticket.company, ticket.id),
+    let ticket = tickets::create(&request.idempotent_context()?, &new_ticket).await?.ticket;
+    let (url, message) = (
+        inbox::ticket_url(&page, ticket.company, ticket.id),
         format!("Created ticket #{}.", ticket.number()),
     );
-    Ok(match tickets::read(&visit.call, &TicketRef::Id(ticket.id).into()).await {
-        Err(Error::Denied(_)) => {
-            Done::to("/app").saying(format!("{made} It is not among yours, so no files were added."))
-        }
-        _ => Done::to(&url).saying(made).taking_files_at(format!("{url}/files")),
+    Ok(match tickets::read(&request.context, &TicketRef::Id(ticket.id).into()).await {
+        Err(Error::Denied(_)) => FormRedirect::to("/app")
+            .with_flash(format!("{message} It is not among yours, so no files were added.")),
+        _ => FormRedirect::to(&url).with_flash(message).with_upload_url(format!("{url}/files")),
     })
 }

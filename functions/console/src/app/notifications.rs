@@ -8,13 +8,13 @@ use deskless_app::{notifications, pages};
 use deskless_auth::policy::PersonSummary;
 use deskless_http::HttpResult;
 
-use super::{Desk, inbox};
-use crate::browser::{Done, Visit};
+use super::{PageContext, inbox};
+use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
 use crate::ui::{Form, Html, bits};
 
 pub fn routes() -> Routes {
-    Routes::new().route("/app/notifications", get(page)).route("/app/notifications/read", post(read))
+    Routes::new().route("/app/notifications", get(page)).route("/app/notifications/read", post(mark_read))
 }
 
 #[derive(Template)]
@@ -33,34 +33,38 @@ struct Item {
     is_unread: bool,
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    let visit = &desk.visit;
-    let listed = pages::notifications(&visit.call, &visit.paging("cursor", "notifications", 50)).await?;
+async fn page(page: PageContext) -> HttpResult<Response> {
+    let request = &page.request;
+    let listed =
+        pages::notifications(&request.context, &request.page_request("cursor", "notifications", 50)).await?;
     let item = |NotificationView { notification, title, actor }: NotificationView| {
-        let open = visit.button("/app/notifications/read", "").with("id", notification.id);
-        let url = inbox::ticket_url(&desk, notification.company, notification.ticket);
+        let open = request.button("/app/notifications/read", "").with_hidden("id", notification.id);
+        let url = inbox::ticket_url(&page, notification.company, notification.ticket);
         Item {
-            open: if title.is_some() { open.with("next", url) } else { open },
+            open: if title.is_some() { open.with_hidden("next", url) } else { open },
             what: notification.headline(actor.as_ref().map(PersonSummary::label)),
             ticket: format!(
                 "#{} {}",
                 notification.ticket.number(),
                 title.map(String::from).unwrap_or_default()
             ),
-            when: bits::ago(notification.created_at, visit.now),
+            when: bits::time_ago(notification.created_at, request.now),
             is_unread: notification.read_at.is_none(),
         }
     };
-    let page = Page {
+    let content = Page {
         items: listed.items.into_iter().map(item).collect(),
-        read_all: (desk.frame.unread > 0)
-            .then(|| visit.button("/app/notifications/read", "Mark all as read")),
-        older: listed.next.map(|cursor| visit.here_with("cursor", cursor)),
+        read_all: (page.layout.unread > 0)
+            .then(|| request.button("/app/notifications/read", "Mark all as read")),
+        older: listed.next.map(|cursor| request.url_with_param("cursor", cursor)),
     };
-    Ok(desk.page("Notifications", &page, None))
+    Ok(page.render("Notifications", &content, None))
 }
 
-async fn read(visit: Visit) -> HttpResult<Done> {
-    notifications::mark_read(&visit.call, &visit.typed.list("id", ',')).await?;
-    Ok(visit.typed.get("next").map_or_else(|| visit.back(), |next| Done::to(visit.destination(next))))
+async fn mark_read(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    notifications::mark_read(&request.context, &request.form_data.list("id", ',')).await?;
+    Ok(request
+        .form_data
+        .get("next")
+        .map_or_else(|| request.redirect_back(), |next| FormRedirect::to(request.safe_target(next))))
 }

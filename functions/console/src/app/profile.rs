@@ -11,10 +11,10 @@ use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::{HttpResult, Path};
 
-use super::Desk;
-use crate::browser::{Done, Remember, Theme, Values, Visit};
+use super::PageContext;
+use crate::browser::{BrowserRequest, FormRedirect, Params, SetCookie, Theme};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, Sheet, Table, bits};
+use crate::ui::{Control, Section, SectionPage, Table, bits};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -23,7 +23,7 @@ pub fn routes() -> Routes {
         .route("/app/profile/theme", post(set_theme))
         .route("/app/profile/sign-ins/{id}/delete", post(end_sign_in))
         .route("/app/profile/leave", post(leave))
-        .route("/app/found", get(found_page).post(found))
+        .route("/app/found", get(create_company_page).post(create_company))
 }
 
 /// What describes a person, whether they or an admin edit it.
@@ -31,75 +31,86 @@ pub fn controls(person: &Person) -> Vec<Control> {
     let pending =
         person.pending_email.as_ref().map(|email| format!("Changes to {email} once its link is followed."));
     let username = person.username.as_ref().map(|name| {
-        Control::line("username", "Username").value(name).hint("Colleagues mention it after an @.")
+        Control::text("username", "Username").value(name).hint("Colleagues mention it after an @.")
     });
     let controls = [
-        Some(Control::line("name", "Name").value(person.name())),
+        Some(Control::text("name", "Name").value(person.name())),
         Some(
             Control::email("email", "Email")
-                .value_if(person.email.as_ref())
+                .optional_value(person.email.as_ref())
                 .hint(pending.unwrap_or_default())
                 .required(),
         ),
         username,
         Some(Control::input("tel", "phone", "Phone").value(&person.phone)),
     ];
-    controls.into_iter().flatten().map(Control::half).collect()
+    controls.into_iter().flatten().map(Control::half_width).collect()
 }
 
-pub fn fields(typed: &Values) -> ProfileFields {
-    let (name, email, username, phone) =
-        (typed.field("name"), typed.field("email"), typed.field("username"), typed.field("phone"));
+pub fn fields(form_data: &Params) -> ProfileFields {
+    let (name, email, username, phone) = (
+        form_data.field("name"),
+        form_data.field("email"),
+        form_data.field("username"),
+        form_data.field("phone"),
+    );
     ProfileFields { name, email, username, phone, ..ProfileFields::default() }
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    let (visit, me) = (&desk.visit, desk.frame.me());
+async fn page(page: PageContext) -> HttpResult<Response> {
+    let (request, me) = (&page.request, page.layout.me());
     let password = vec![
-        Control::current_password("current_password", "Current password").half(),
-        Control::new_password("New password").required().half(),
+        Control::current_password("current_password", "Current password").half_width(),
+        Control::new_password("New password").required().half_width(),
     ];
-    let by_mail = Control::check("email_notifications", "Also send my notifications by mail", !me.mutes_mail);
-    let theme =
-        Control::choice("theme", "Theme", &Theme::ALL.map(Theme::name)).value(visit.theme.name()).half();
+    let by_mail =
+        Control::checkbox("email_notifications", "Also send my notifications by mail", !me.mutes_mail);
+    let theme = Control::enum_select("theme", "Theme", &Theme::ALL.map(Theme::name))
+        .value(request.theme.name())
+        .half_width();
     let sections = [
-        Section::new("About you", "").with(visit.form(
+        Section::new("About you", "").with(request.form(
             "profile",
             "/app/profile",
             "Save",
             [controls(me), vec![by_mail]].concat(),
         )),
         Section::new("Appearance", "For this browser.")
-            .with(visit.form("theme", "/app/profile/theme", "Apply", vec![theme]).toned("")),
-        Section::new("Password", "Changing it ends your other sign-ins.")
-            .with(visit.form("password", "/app/profile/password", "Change password", password).toned("")),
-        Section::new("Sign-ins", "Where your account is signed in.").with(sign_ins(visit).await?),
-        company(&desk),
+            .with(request.form("theme", "/app/profile/theme", "Apply", vec![theme]).button_class("")),
+        Section::new("Password", "Changing it ends your other sign-ins.").with(
+            request.form("password", "/app/profile/password", "Change password", password).button_class(""),
+        ),
+        Section::new("Sign-ins", "Where your account is signed in.").with(sign_ins(request).await?),
+        company_section(&page),
     ];
-    Ok(desk.sheet(Sheet::new("Your profile", format!("Account ID {}", me.id.number())).and(sections)))
+    Ok(page.render_sections(
+        SectionPage::new("Your profile", format!("Account ID {}", me.id.number())).with_sections(sections),
+    ))
 }
 
-async fn sign_ins(visit: &Visit) -> HttpResult<Table> {
-    let listed = sessions::list(&visit.call, &visit.paging("cursor", "sign-ins", 50)).await?;
+async fn sign_ins(request: &BrowserRequest) -> HttpResult<Table> {
+    let listed = sessions::list(&request.context, &request.page_request("cursor", "sign-ins", 50)).await?;
     let row = |SessionView { session, current, .. }: SessionView| {
-        let way = if session.channel == AuthChannel::Browser {
+        let channel_name = if session.channel == AuthChannel::Browser {
             "Browser".to_owned()
         } else {
             format!("API ({})", session.channel)
         };
-        let end = visit.button(format!("/app/profile/sign-ins/{}/delete", session.id), "End").toned("link");
+        let end = request
+            .button(format!("/app/profile/sign-ins/{}/delete", session.id), "End")
+            .button_class("link");
         let last = if current { bits::badge("good", "This one") } else { end.into() };
-        vec![bits::text(way), bits::text(session.address), bits::stamp(session.created_at), last]
+        vec![bits::text(channel_name), bits::text(session.address), bits::timestamp(session.created_at), last]
     };
-    let holding = listed.items.into_iter().filter(|past| past.end_reason.is_none());
-    let table = Table::new(&["Through", "Address", "Since", ""], holding.map(row), "None on this page.");
-    Ok(table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor))))
+    let active = listed.items.into_iter().filter(|past| past.end_reason.is_none());
+    let table = Table::new(&["Through", "Address", "Since", ""], active.map(row), "None on this page.");
+    Ok(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))))
 }
 
-fn company(desk: &Desk) -> Section {
-    let me = desk.frame.me();
-    let name = desk.frame.company().map_or("a suspended company", |company| company.name.as_str());
-    let leave = desk.visit.button("/app/profile/leave", "Leave the company").toned("danger");
+fn company_section(page: &PageContext) -> Section {
+    let me = page.layout.me();
+    let name = page.layout.company().map_or("a suspended company", |company| company.name.as_str());
+    let leave = page.request.button("/app/profile/leave", "Leave the company").button_class("danger");
     match (me.company, me.role) {
         (None, _) => {
             Section::new("Company", "You belong to none.").with(bits::link("/app/found", "Found a company"))
@@ -108,64 +119,64 @@ fn company(desk: &Desk) -> Section {
             Section::new("Company", format!("You own {name}. To leave, first transfer it in the settings."))
         }
         (_, role) => Section::new("Company", format!("You belong to {name}, with the role {role}."))
-            .with(leave.asking("Leave the company? Your open tickets are unassigned.")),
+            .with(leave.confirm("Leave the company? Your open tickets are unassigned.")),
     }
 }
 
-async fn save(visit: Visit) -> HttpResult<Done> {
+async fn save(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let profile = ProfileFields {
-        email_notifications: visit.typed.checked("email_notifications"),
-        ..fields(&visit.typed)
+        email_notifications: request.form_data.checked("email_notifications"),
+        ..fields(&request.form_data)
     };
     let edit = PersonEdit { profile, ..PersonEdit::default() };
-    people::edit(&visit.call, visit.call.person()?, &edit).await?;
-    Ok(visit.back().saying("Saved."))
+    people::edit(&request.context, request.context.person()?, &edit).await?;
+    Ok(request.redirect_back().with_flash("Saved."))
 }
 
-async fn change_password(visit: Visit) -> HttpResult<Done> {
+async fn change_password(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let (password, current_password) =
-        (visit.typed.required("password"), visit.typed.required("current_password"));
+        (request.form_data.required("password"), request.form_data.required("current_password"));
     people::edit(
-        &visit.call,
-        visit.call.person()?,
+        &request.context,
+        request.context.person()?,
         &PersonEdit { password, current_password, ..PersonEdit::default() },
     )
     .await?;
-    Ok(visit.back().saying("Your password is changed."))
+    Ok(request.redirect_back().with_flash("Your password is changed."))
 }
 
-async fn set_theme(visit: Visit) -> Done {
-    visit.back().remembering(Remember::Theme(Theme::named(visit.typed.text("theme"))))
+async fn set_theme(request: BrowserRequest) -> FormRedirect {
+    request.redirect_back().with_cookie(SetCookie::Theme(Theme::from_name(request.form_data.text("theme"))))
 }
 
-async fn end_sign_in(visit: Visit, path: Path) -> HttpResult<Done> {
-    sessions::revoke(&visit.call, path.get("id")?).await?;
-    Ok(visit.back().saying("That sign-in has ended."))
+async fn end_sign_in(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    sessions::revoke(&request.context, path.get("id")?).await?;
+    Ok(request.redirect_back().with_flash("That sign-in has ended."))
 }
 
-async fn leave(visit: Visit) -> HttpResult<Done> {
-    people::leave(&visit.call).await?;
-    Ok(Done::to("/app").saying("You have left the company."))
+async fn leave(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    people::leave(&request.context).await?;
+    Ok(FormRedirect::to("/app").with_flash("You have left the company."))
 }
 
-async fn found_page(desk: Desk) -> Response {
-    let form = desk.visit.form(
+async fn create_company_page(page: PageContext) -> Response {
+    let form = page.request.form(
         "found",
         "/app/found",
         "Found company",
-        vec![Control::line("name", "Company name").required()],
+        vec![Control::text("name", "Company name").required()],
     );
-    desk.sheet(
-        Sheet::new("Found a company", "You become its owner, and leave any other.")
-            .and([Section::default().with(form)]),
+    page.render_sections(
+        SectionPage::new("Found a company", "You become its owner, and leave any other.")
+            .with_sections([Section::default().with(form)]),
     )
 }
 
-async fn found(visit: Visit) -> HttpResult<Done> {
+async fn create_company(request: BrowserRequest) -> HttpResult<FormRedirect> {
     companies::create(
-        &visit.call,
-        &CompanyFields { name: visit.typed.field("name"), ..CompanyFields::default() },
+        &request.context,
+        &CompanyFields { name: request.form_data.field("name"), ..CompanyFields::default() },
     )
     .await?;
-    Ok(Done::to("/app"))
+    Ok(FormRedirect::to("/app"))
 }

@@ -9,10 +9,10 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::{Status, Ticket};
 use deskless_domain::time::Time;
 
-use super::{Desk, details, inbox};
-use crate::browser::{Realm, Values};
+use super::{PageContext, details, inbox};
+use crate::browser::{Params, Site};
 use crate::conversation::{Composer, Conversation};
-use crate::ui::{Control, Form, Html, Story, bits, words};
+use crate::ui::{Control, Form, Html, TimelineEntry, bits, words};
 
 #[derive(Template)]
 #[template(path = "app/ticket.html")]
@@ -24,7 +24,7 @@ pub struct TicketPane<'a> {
     composer: Option<Html>,
     dialogs: Vec<Dialog>,
     reopen: Option<Form>,
-    take: Option<Form>,
+    assign_to_me: Option<Form>,
     customer_link: String,
     more: Vec<Form>,
     requester: Option<(&'a PersonSummary, String)>,
@@ -34,7 +34,7 @@ pub struct TicketPane<'a> {
     timers: Vec<(String, Html)>,
     details: Form,
     collaborators: Option<Collaborators<'a>>,
-    history: Vec<Story>,
+    history: Vec<TimelineEntry>,
 }
 
 struct Dialog {
@@ -45,29 +45,29 @@ struct Dialog {
 }
 
 struct Collaborators<'a> {
-    each: Vec<(&'a PersonSummary, Option<Form>)>,
+    people: Vec<(&'a PersonSummary, Option<Form>)>,
     /// What stands in for an empty list.
-    none: &'static str,
+    empty_text: &'static str,
     add: Option<Form>,
 }
 
 impl<'a> TicketPane<'a> {
-    pub fn of(desk: &Desk, thread: &'a TicketPage, url: &str) -> Self {
-        let (visit, ticket, me) = (&desk.visit, &thread.ticket, desk.frame.me().id);
+    pub fn of(page: &PageContext, thread: &'a TicketPage, url: &str) -> Self {
+        let (request, ticket, me) = (&page.request, &thread.ticket, page.layout.me().id);
         let may_move =
             |to| !ticket.is_closed() && ticket.status != to && ticket.allow_status_change(to).is_ok();
-        let may_take =
+        let may_assign_to_self =
             !ticket.is_closed() && ticket.assignee != Some(me) && ticket.allow(Action::AssignTickets).is_ok();
         let more = [
             ("link", "Replace the link", "Replace the customer's link? The old one stops working."),
             ("delete", "Delete ticket", "Delete this ticket with its conversation and files?"),
         ];
         let more = more.into_iter().filter(|_| ticket.allow(Action::DeleteTickets).is_ok());
-        let others = |person: PersonId| {
-            Values::default().with("requester", person.number()).with("status", "any").at("/app")
+        let tickets_of = |person: PersonId| {
+            Params::default().with("requester", person.number()).with("status", "any").to_url("/app")
         };
         let participant = |person: &PersonId| {
-            let staying: Vec<_> = ticket
+            let remaining: Vec<_> = ticket
                 .participants
                 .iter()
                 .filter(|other| *other != person)
@@ -75,12 +75,15 @@ impl<'a> TicketPane<'a> {
                 .collect();
             (
                 thread.people.of(*person),
-                visit.button(url, "Remove").toned("link").with("participants", staying.join(",")),
+                request
+                    .button(url, "Remove")
+                    .button_class("link")
+                    .with_hidden("participants", remaining.join(",")),
             )
         };
         let related = [("follows", ticket.follows), ("continued in", ticket.followed_by)];
         let timers = ticket.sla.iter().filter(|_| ticket.is_staff_view()).flat_map(|sla| &sla.timers);
-        let portal = Realm::Portal(thread.access.public_company().slug).root();
+        let portal = Site::Portal(thread.access.public_company().slug).root();
         let is_original = |event: &Event| {
             thread
                 .files
@@ -93,25 +96,27 @@ impl<'a> TicketPane<'a> {
             .filter(|event| event.details.kind != EventKind::AttachmentAnnounced && !is_original(event));
         Self {
             ticket,
-            now: visit.now,
-            list_url: inbox::carried(visit).at("/app"),
-            conversation: Html::of(&Conversation::of(visit, thread, url)),
-            composer: Composer::of(visit, thread, url, &desk.frame.staff).map(|composer| Html::of(&composer)),
-            dialogs: dialogs(desk, thread, url, may_move),
+            now: request.now,
+            list_url: inbox::list_state(request).to_url("/app"),
+            conversation: Html::of(&Conversation::of(request, thread, url)),
+            composer: Composer::of(request, thread, url, &page.layout.staff)
+                .map(|composer| Html::of(&composer)),
+            dialogs: dialogs(page, thread, url, may_move),
             reopen: (ticket.status == Status::Resolved && may_move(Status::Open))
-                .then(|| visit.button(url, "Reopen").with("status", Status::Open)),
-            take: may_take
-                .then(|| visit.button(url, "Assign to me").toned("link").with("assignee", me.number())),
-            customer_link: format!("{}{portal}/tickets/{}", visit.origin, ticket.public_id),
+                .then(|| request.button(url, "Reopen").with_hidden("status", Status::Open)),
+            assign_to_me: may_assign_to_self.then(|| {
+                request.button(url, "Assign to me").button_class("link").with_hidden("assignee", me.number())
+            }),
+            customer_link: format!("{}{portal}/tickets/{}", request.origin, ticket.public_id),
             more: more
                 .map(|(rest, label, question)| {
-                    visit.button(format!("{url}/{rest}"), label).toned("link").asking(question)
+                    request.button(format!("{url}/{rest}"), label).button_class("link").confirm(question)
                 })
                 .collect(),
             requester: ticket
                 .requester
                 .filter(|_| ticket.is_staff_view())
-                .map(|person| (thread.people.of(person), others(person))),
+                .map(|person| (thread.people.of(person), tickets_of(person))),
             participants: ticket
                 .participants
                 .iter()
@@ -121,29 +126,34 @@ impl<'a> TicketPane<'a> {
             related: related
                 .into_iter()
                 .filter_map(|(details, id)| {
-                    Some((details, inbox::ticket_url(desk, ticket.company, id?), id?.number()))
+                    Some((details, inbox::ticket_url(page, ticket.company, id?), id?.number()))
                 })
                 .collect(),
             timers: timers
-                .map(|(goal, timer)| (words::label(goal), bits::timer(*goal, timer, visit.now)))
+                .map(|(goal, timer)| (words::label(goal), bits::timer(*goal, timer, request.now)))
                 .collect(),
-            details: visit.tracked_form("details", url, "Save", details::controls(desk, thread)),
-            collaborators: ticket.is_staff_view().then(|| collaborators(desk, thread, url)),
-            history: events.map(|event| Story::of(event, &thread.config, &thread.people)).collect(),
+            details: request.tracked_form("details", url, "Save", details::side_panel_controls(page, thread)),
+            collaborators: ticket.is_staff_view().then(|| collaborators(page, thread, url)),
+            history: events.map(|event| TimelineEntry::of(event, &thread.config, &thread.people)).collect(),
         }
     }
 }
 
-fn dialogs(desk: &Desk, thread: &TicketPage, url: &str, may_move: impl Fn(Status) -> bool) -> Vec<Dialog> {
-    let (visit, ticket) = (&desk.visit, &thread.ticket);
-    let edit = visit.tracked_form("wording", url, "Save", details::wording(ticket));
+fn dialogs(
+    page: &PageContext,
+    thread: &TicketPage,
+    url: &str,
+    may_move: impl Fn(Status) -> bool,
+) -> Vec<Dialog> {
+    let (request, ticket) = (&page.request, &thread.ticket);
+    let edit = request.tracked_form("wording", url, "Save", details::edit_dialog_controls(ticket));
     let edit = (ticket.is_staff_view() || !ticket.is_closed()).then_some(Dialog {
         button: "Edit",
         title: "Edit ticket",
         key: "",
         form: edit,
     });
-    let endings = [
+    let status_changes = [
         (
             Status::Resolved,
             "Resolve",
@@ -159,24 +169,27 @@ fn dialogs(desk: &Desk, thread: &TicketPage, url: &str, may_move: impl Fn(Status
             "The customer sees this. A closed ticket cannot be reopened.",
         ),
     ];
-    let ending = |(status, button, title, key, hint): (Status, _, _, _, &str)| {
+    let status_dialog = |(status, button, title, key, hint): (Status, _, _, _, &str)| {
         let resolution =
-            Control::area("resolution", "Resolution", 5).value(details::resolution(ticket)).hint(hint);
+            Control::textarea("resolution", "Resolution", 5).value(details::resolution(ticket)).hint(hint);
         let controls = ticket.is_staff_view().then_some(resolution).into_iter().collect();
         Dialog {
             button,
             title,
             key,
-            form: visit.tracked_form(status.as_str(), url, title, controls).with("status", status),
+            form: request.tracked_form(status.as_str(), url, title, controls).with_hidden("status", status),
         }
     };
-    edit.into_iter().chain(endings.into_iter().filter(|(status, ..)| may_move(*status)).map(ending)).collect()
+    edit.into_iter()
+        .chain(status_changes.into_iter().filter(|(status, ..)| may_move(*status)).map(status_dialog))
+        .collect()
 }
 
-fn collaborators<'a>(desk: &Desk, thread: &'a TicketPage, url: &str) -> Collaborators<'a> {
-    let (visit, access, ticket) = (&desk.visit, &thread.access, &thread.ticket);
+fn collaborators<'a>(page: &PageContext, thread: &'a TicketPage, url: &str) -> Collaborators<'a> {
+    let (request, access, ticket) = (&page.request, &thread.access, &thread.ticket);
     let one = |person: PersonId| {
-        let remove = visit.button(format!("{url}/collaborators/{person}/delete"), "Remove").toned("link");
+        let remove =
+            request.button(format!("{url}/collaborators/{person}/delete"), "Remove").button_class("link");
         (
             thread.people.of(person),
             access.allow_removing_collaborator(ticket, person.into()).ok().map(|_| remove),
@@ -187,12 +200,13 @@ fn collaborators<'a>(desk: &Desk, thread: &'a TicketPage, url: &str) -> Collabor
             && ticket.check_collaborator(Some(person)).is_ok()
             && access.allow_adding_collaborator(ticket, Some(person.id.into())).is_ok()
     };
-    let choice = desk.staff_control("person", "Add a collaborator", is_addable).or_none("Choose…");
-    let add = visit.form("collaborator", format!("{url}/collaborators"), "Add", vec![choice]).toned("");
-    let may_add = !ticket.is_closed() && desk.frame.staff.iter().any(is_addable);
+    let choice = page.staff_control("person", "Add a collaborator", is_addable).with_empty_option("Choose…");
+    let add =
+        request.form("collaborator", format!("{url}/collaborators"), "Add", vec![choice]).button_class("");
+    let may_add = !ticket.is_closed() && page.layout.staff.iter().any(is_addable);
     Collaborators {
-        each: ticket.collaborators.iter().map(|collaborator| one(collaborator.person)).collect(),
-        none: if ticket.shows_collaborators() { "None" } else { "You may not see who collaborates." },
-        add: (may_add || add.is_refused).then_some(add),
+        people: ticket.collaborators.iter().map(|collaborator| one(collaborator.person)).collect(),
+        empty_text: if ticket.shows_collaborators() { "None" } else { "You may not see who collaborates." },
+        add: (may_add || add.is_rejected).then_some(add),
     }
 }

@@ -10,11 +10,11 @@ use deskless_auth::keyring::{fingerprint, random_secret};
 
 use deskless_domain::text::shorten;
 
-use super::{Realm, Remember};
+use super::{SetCookie, Site};
 
 const SESSION: &str = "deskless_session";
-const NONCE: &str = "deskless_form";
-const MESSAGE: &str = "deskless_said";
+const CSRF: &str = "deskless_form";
+const FLASH: &str = "deskless_said";
 const THEME: &str = "deskless_theme";
 const YEAR: Duration = Duration::from_hours(365 * 24);
 
@@ -28,7 +28,7 @@ pub enum Theme {
 impl Theme {
     pub const ALL: [Self; 3] = [Self::System, Self::Light, Self::Dark];
 
-    pub fn named(name: &str) -> Self {
+    pub fn from_name(name: &str) -> Self {
         Self::ALL.into_iter().find(|theme| theme.name() == name).unwrap_or(Self::System)
     }
 
@@ -42,20 +42,20 @@ impl Theme {
 }
 
 /// Each realm has its own, since they are set for its path.
-pub struct Jar {
-    cookies: CookieJar,
+pub struct Cookies {
+    jar: CookieJar,
     path: String,
     secure: bool,
 }
 
-impl Jar {
-    pub fn read(head: &Parts) -> Self {
-        let mut cookies = CookieJar::new();
-        let lines = head.headers.get_all(header::COOKIE).iter();
+impl Cookies {
+    pub fn read(parts: &Parts) -> Self {
+        let mut jar = CookieJar::new();
+        let lines = parts.headers.get_all(header::COOKIE).iter();
         let lines = lines.map(|line| String::from_utf8_lossy(line.as_bytes()).into_owned());
-        lines.flat_map(Cookie::split_parse_encoded).flatten().for_each(|cookie| cookies.add_original(cookie));
-        let secure = deskless_http::request_origin(head).starts_with("https:");
-        Self { cookies, path: Realm::of(head.uri.path()).root(), secure }
+        lines.flat_map(Cookie::split_parse_encoded).flatten().for_each(|cookie| jar.add_original(cookie));
+        let secure = deskless_http::request_origin(parts).starts_with("https:");
+        Self { jar, path: Site::of(parts.uri.path()).root(), secure }
     }
 
     pub fn session(&self) -> Option<&str> {
@@ -67,47 +67,45 @@ impl Jar {
     }
 
     pub fn theme(&self) -> Theme {
-        Theme::named(self.get(THEME).unwrap_or_default())
+        Theme::from_name(self.get(THEME).unwrap_or_default())
     }
 
     /// What this browser's forms must send back.
-    pub fn form_token(&mut self) -> String {
-        if self.get(NONCE).is_none() {
-            self.set(NONCE, random_secret(), YEAR);
+    pub fn csrf_token(&mut self) -> String {
+        if self.get(CSRF).is_none() {
+            self.set(CSRF, random_secret(), YEAR);
         }
-        fingerprint(self.get(NONCE).unwrap_or_default())
+        fingerprint(self.get(CSRF).unwrap_or_default())
     }
 
     /// What the last form left to be said.
-    pub fn take_message(&mut self) -> Option<String> {
-        let message = self.get(MESSAGE)?.to_owned();
-        self.set(MESSAGE, String::new(), Duration::ZERO);
+    pub fn take_flash(&mut self) -> Option<String> {
+        let message = self.get(FLASH)?.to_owned();
+        self.set(FLASH, String::new(), Duration::ZERO);
         Some(message)
     }
 
     /// Adds what has changed to `response`, and what that asks to have remembered.
     pub fn write(mut self, response: &mut Response) {
-        for asked in response.extensions_mut().remove::<Vec<Remember>>().into_iter().flatten() {
-            match asked {
-                Remember::Session(token, lifetime) => self.set(SESSION, token, lifetime),
-                Remember::SignedOut => self.end_session(),
-                Remember::Theme(theme) => self.set(THEME, theme.name().to_owned(), YEAR),
-                Remember::Message(text) => {
-                    self.set(MESSAGE, shorten(&text, 250).into(), Duration::from_mins(1))
-                }
+        for change in response.extensions_mut().remove::<Vec<SetCookie>>().into_iter().flatten() {
+            match change {
+                SetCookie::Session(token, lifetime) => self.set(SESSION, token, lifetime),
+                SetCookie::ClearSession => self.end_session(),
+                SetCookie::Theme(theme) => self.set(THEME, theme.name().to_owned(), YEAR),
+                SetCookie::Flash(text) => self.set(FLASH, shorten(&text, 250).into(), Duration::from_mins(1)),
             }
         }
-        for line in self.cookies.delta().filter_map(|cookie| cookie.encoded().to_string().parse().ok()) {
+        for line in self.jar.delta().filter_map(|cookie| cookie.encoded().to_string().parse().ok()) {
             response.headers_mut().append(header::SET_COOKIE, line);
         }
     }
 
     fn get(&self, name: &str) -> Option<&str> {
-        self.cookies.get(name).map(Cookie::value).filter(|value| !value.is_empty())
+        self.jar.get(name).map(Cookie::value).filter(|value| !value.is_empty())
     }
 
     fn set(&mut self, name: &'static str, value: String, lifetime: Duration) {
         let cookie = Cookie::build((name, value)).path(self.path.clone()).http_only(true).secure(self.secure);
-        self.cookies.add(cookie.same_site(SameSite::Lax).max_age(lifetime.try_into().unwrap_or_default()));
+        self.jar.add(cookie.same_site(SameSite::Lax).max_age(lifetime.try_into().unwrap_or_default()));
     }
 }

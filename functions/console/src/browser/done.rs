@@ -6,59 +6,59 @@ use deskless_app::identity::sessions;
 use deskless_app::identity::sessions::SessionTokens;
 use deskless_http::HttpResult;
 
-use super::{Theme, Visit};
+use super::{BrowserRequest, Theme};
 
 /// What a response asks the browser to keep.
 #[derive(Clone)]
-pub enum Remember {
+pub enum SetCookie {
     Session(String, Duration),
-    SignedOut,
+    ClearSession,
     Theme(Theme),
     /// For the next page to show.
-    Message(String),
+    Flash(String),
 }
 
 /// The answer to a form that worked: where to go next.
-pub struct Done {
+pub struct FormRedirect {
     to: String,
-    remember: Vec<Remember>,
-    uploads: Option<String>,
+    cookies: Vec<SetCookie>,
+    upload_url: Option<String>,
 }
 
-impl Done {
+impl FormRedirect {
     pub fn to(url: impl ToString) -> Self {
-        Self { to: url.to_string(), remember: Vec::new(), uploads: None }
+        Self { to: url.to_string(), cookies: Vec::new(), upload_url: None }
     }
 
-    pub fn saying(self, message: impl Into<String>) -> Self {
-        self.remembering(Remember::Message(message.into()))
+    pub fn with_flash(self, message: impl Into<String>) -> Self {
+        self.with_cookie(SetCookie::Flash(message.into()))
     }
 
-    pub fn signed_in(self, session: SessionTokens) -> Self {
-        self.remembering(Remember::Session(session.access, session.expires_in))
+    pub fn with_session(self, session: SessionTokens) -> Self {
+        self.with_cookie(SetCookie::Session(session.access, session.expires_in))
     }
 
-    pub fn remembering(mut self, details: Remember) -> Self {
-        self.remember.push(details);
+    pub fn with_cookie(mut self, cookie: SetCookie) -> Self {
+        self.cookies.push(cookie);
         self
     }
 
     /// Tells the script where to announce the files that were chosen with the form.
-    pub fn taking_files_at(self, url: String) -> Self {
-        Self { uploads: Some(url), ..self }
+    pub fn with_upload_url(self, url: String) -> Self {
+        Self { upload_url: Some(url), ..self }
     }
 }
 
-impl IntoResponse for Done {
+impl IntoResponse for FormRedirect {
     fn into_response(self) -> Response {
-        let uploads = self.uploads.map(|url| [("x-uploads", url)]);
-        (uploads, Extension(self.remember), Redirect::to(&self.to)).into_response()
+        let upload_header = self.upload_url.map(|url| [("x-uploads", url)]);
+        (upload_header, Extension(self.cookies), Redirect::to(&self.to)).into_response()
     }
 }
 
-pub async fn sign_out(visit: Visit) -> HttpResult<Done> {
-    if !visit.call.is_anonymous() {
-        sessions::sign_out(&visit.call).await?;
+pub async fn sign_out(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    if !request.context.is_anonymous() {
+        sessions::sign_out(&request.context).await?;
     }
-    Ok(Done::to(visit.realm.root()).remembering(Remember::SignedOut))
+    Ok(FormRedirect::to(request.site.root()).with_cookie(SetCookie::ClearSession))
 }

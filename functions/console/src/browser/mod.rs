@@ -17,130 +17,137 @@ use axum::extract::{MatchedPath, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
-use cookies::Jar;
+use cookies::Cookies;
 use deskless_app::App;
 use deskless_auth::keyring::fingerprint;
 use deskless_http::HttpError;
 use tower::ServiceExt;
 
 pub use cookies::Theme;
-pub use done::{Done, Remember, sign_out};
-pub use realm::Realm;
-pub use trouble::sentence;
-pub use values::Values;
-pub use visit::{Refusal, Visit};
+pub use done::{FormRedirect, SetCookie, sign_out};
+pub use realm::Site;
+pub use trouble::error_message;
+pub use values::Params;
+pub use visit::{BrowserRequest, FormErrors};
 
 const MAX_FORM_BYTES: usize = 1024 * 1024;
 
 /// Who made the request, as the scripts say in a header.
 #[derive(Clone, Copy, PartialEq)]
-enum Sender {
-    Browser,
+enum RequestKind {
+    Navigation,
     /// Submits a form and shows the page that comes back.
-    Form,
+    ScriptedForm,
     /// Wants data, or a page to take parts from.
-    Script,
+    Fetch,
 }
 
-pub async fn serve(app: App, pages: Router, request: Request) -> Response {
-    let (head, body) = request.into_parts();
-    if let Some(canonical) = Realm::respell(&head.uri) {
+pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
+    let (parts, body) = http_request.into_parts();
+    if let Some(canonical) = Site::canonical_url(&parts.uri) {
         return Redirect::temporary(&canonical).into_response();
     }
-    let sender = match head.headers.get("x-deskless").map(HeaderValue::as_bytes) {
-        Some(b"form") => Sender::Form,
-        Some(_) => Sender::Script,
-        None => Sender::Browser,
+    let kind = match parts.headers.get("x-deskless").map(HeaderValue::as_bytes) {
+        Some(b"form") => RequestKind::ScriptedForm,
+        Some(_) => RequestKind::Fetch,
+        None => RequestKind::Navigation,
     };
-    let mut jar = Jar::read(&head);
-    let mut visit = match Visit::begin(&app, &head, &mut jar) {
-        Ok(visit) => visit,
-        Err(failure) => return failure.into_response(),
+    let mut cookies = Cookies::read(&parts);
+    let mut request = match BrowserRequest::new(&app, &parts, &mut cookies) {
+        Ok(request) => request,
+        Err(error) => return error.into_response(),
     };
     let mut response = match axum::body::to_bytes(body, MAX_FORM_BYTES).await {
-        Err(_) => trouble::page(&visit, &HttpError::BodyTooLarge(MAX_FORM_BYTES)),
+        Err(_) => trouble::render(&request, &HttpError::BodyTooLarge(MAX_FORM_BYTES)),
         Ok(body) => {
-            visit.typed = Arc::new(Values::parse(&body));
-            if head.method.is_safe() && sender != Sender::Script {
-                visit.said = jar.take_message();
+            request.form_data = Arc::new(Params::parse(&body));
+            if parts.method.is_safe() && kind != RequestKind::Fetch {
+                request.flash = cookies.take_flash();
             }
-            if head.method.is_safe() || is_genuine(&head, &visit) {
-                answer(&pages, &head.method, visit, sender, &mut jar).await
+            if parts.method.is_safe() || passes_csrf_check(&parts, &request) {
+                run_handler(&pages, &parts.method, request, kind, &mut cookies).await
             } else {
-                trouble::forged(&visit)
+                trouble::csrf_failure(&request)
             }
         }
     };
-    if sender == Sender::Form && response.status() == StatusCode::SEE_OTHER {
+    if kind == RequestKind::ScriptedForm && response.status() == StatusCode::SEE_OTHER {
         // The script may have files to send before it goes there.
         *response.status_mut() = StatusCode::NO_CONTENT;
     }
-    jar.write(&mut response);
-    secure(&app, &mut response);
+    cookies.write(&mut response);
+    add_security_headers(&app, &mut response);
     response
 }
 
-async fn answer(
+async fn run_handler(
     pages: &Router,
     method: &Method,
-    mut visit: Visit,
-    sender: Sender,
-    jar: &mut Jar,
+    mut request: BrowserRequest,
+    kind: RequestKind,
+    cookies: &mut Cookies,
 ) -> Response {
-    let (mut response, mut failure) = dispatch(pages, method, &visit).await;
-    if !visit.call.is_anonymous() && failure.as_deref().is_some_and(trouble::is_signed_out) {
-        jar.end_session();
-        visit.call = visit.call.anonymously();
-        (response, failure) = dispatch(pages, method, &visit).await;
+    let (mut response, mut error) = dispatch(pages, method, &request).await;
+    if !request.context.is_anonymous() && error.as_deref().is_some_and(trouble::is_signed_out) {
+        cookies.end_session();
+        request.context = request.context.anonymously();
+        (response, error) = dispatch(pages, method, &request).await;
     }
-    let Some(failure) = failure else { return response };
-    failure.log();
-    let mut shown = match sender {
-        Sender::Script => (failure.status(), sentence(&failure)).into_response(),
-        _ if !method.is_safe() => show_again(pages, visit, &failure).await,
-        _ if trouble::is_signed_out(&failure) => Done::to(visit.sign_in_url()).into_response(),
-        _ => trouble::page(&visit, &failure),
+    let Some(error) = error else { return response };
+    error.log();
+    let mut error_response = match kind {
+        RequestKind::Fetch => (error.status(), error_message(&error)).into_response(),
+        _ if !method.is_safe() => render_form_with_errors(pages, request, &error).await,
+        _ if trouble::is_signed_out(&error) => FormRedirect::to(request.sign_in_url()).into_response(),
+        _ => trouble::render(&request, &error),
     };
-    shown.headers_mut().extend(failure.retry_after());
-    response.extensions_mut().remove::<MatchedPath>().map(|route| shown.extensions_mut().insert(route));
-    shown
+    error_response.headers_mut().extend(error.retry_after());
+    response
+        .extensions_mut()
+        .remove::<MatchedPath>()
+        .map(|route| error_response.extensions_mut().insert(route));
+    error_response
 }
 
-async fn show_again(pages: &Router, visit: Visit, failure: &HttpError) -> Response {
-    let visit = visit.refused(Refusal::of(failure));
-    match dispatch(pages, &Method::GET, &visit).await {
+async fn render_form_with_errors(pages: &Router, request: BrowserRequest, error: &HttpError) -> Response {
+    let request = request.with_form_errors(FormErrors::of(error));
+    match dispatch(pages, &Method::GET, &request).await {
         (mut page, None) if page.status() == StatusCode::OK => {
-            *page.status_mut() = trouble::status(failure);
+            *page.status_mut() = trouble::status(error);
             page
         }
-        _ => trouble::page(&visit, failure),
+        _ => trouble::render(&request, error),
     }
 }
 
-async fn dispatch(pages: &Router, method: &Method, visit: &Visit) -> (Response, Option<Arc<HttpError>>) {
-    let mut request = Request::new(axum::body::Body::empty());
-    *request.method_mut() = method.clone();
-    *request.uri_mut() = visit.here.clone().into();
-    request.extensions_mut().insert(visit.clone());
-    let Ok(mut response) = pages.clone().oneshot(request).await;
-    let failure = response.extensions_mut().remove();
-    (response, failure)
+async fn dispatch(
+    pages: &Router,
+    method: &Method,
+    request: &BrowserRequest,
+) -> (Response, Option<Arc<HttpError>>) {
+    let mut http_request = Request::new(axum::body::Body::empty());
+    *http_request.method_mut() = method.clone();
+    *http_request.uri_mut() = request.uri.clone().into();
+    http_request.extensions_mut().insert(request.clone());
+    let Ok(mut response) = pages.clone().oneshot(http_request).await;
+    let error = response.extensions_mut().remove();
+    (response, error)
 }
 
 /// The token shows that the form came from one of our pages. Where the browser says who sent it,
 /// that must agree, since a sibling host could have planted the cookie behind the token.
-fn is_genuine(head: &Parts, visit: &Visit) -> bool {
-    let header = |name: &str| head.headers.get(name).map(|value| value.to_str().unwrap_or_default());
-    let from_here = match (header("sec-fetch-site"), header("origin")) {
+fn passes_csrf_check(parts: &Parts, request: &BrowserRequest) -> bool {
+    let header = |name: &str| parts.headers.get(name).map(|value| value.to_str().unwrap_or_default());
+    let is_same_origin = match (header("sec-fetch-site"), header("origin")) {
         (Some(site), _) => site == "same-origin" || site == "none",
-        (None, Some(origin)) => origin == visit.origin,
+        (None, Some(origin)) => origin == request.origin,
         (None, None) => true,
     };
     // Digests are compared, so that the time taken tells nothing of the token.
-    from_here && fingerprint(visit.typed.text("csrf")) == fingerprint(&visit.csrf)
+    is_same_origin && fingerprint(request.form_data.text("csrf")) == fingerprint(&request.csrf_token)
 }
 
-fn secure(app: &App, response: &mut Response) {
+fn add_security_headers(app: &App, response: &mut Response) {
     let policy = format!(
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self' {}; \
          form-action 'self'; base-uri 'none'; frame-ancestors 'none'",

@@ -5,12 +5,12 @@ use deskless_domain::input::Input;
 
 /// A part of the site with a sign-in of its own.
 #[derive(Debug, Clone)]
-pub enum Realm {
+pub enum Site {
     Console,
     Portal(Slug),
 }
 
-impl Realm {
+impl Site {
     pub fn of(path: &str) -> Self {
         let slug = path.strip_prefix("/help/").and_then(|rest| Slug::parse(rest.split('/').next()?).ok());
         slug.map_or(Self::Console, Self::Portal)
@@ -24,7 +24,7 @@ impl Realm {
     }
 
     /// `target`, if it is a page of this realm. Nothing else is ever redirected to on a request's word.
-    pub fn admit(&self, target: &str) -> Option<PathAndQuery> {
+    pub fn local_target(&self, target: &str) -> Option<PathAndQuery> {
         let rest = target.strip_prefix(&self.root())?;
         let is_inside = rest.is_empty() || rest.starts_with(['/', '?']);
         target.parse().ok().filter(|_| is_inside && target.is_ascii())
@@ -32,7 +32,7 @@ impl Realm {
 
     /// The URL without a final slash and with its slug in lower case, if it is otherwise. A cookie's
     /// path must match to the letter.
-    pub(super) fn respell(uri: &Uri) -> Option<String> {
+    pub(super) fn canonical_url(uri: &Uri) -> Option<String> {
         let (path, root) = (uri.path(), Self::of(uri.path()).root());
         let (start, rest) = path.split_at_checked(root.len())?;
         let canonical = format!("{root}{}", rest.trim_end_matches('/'));

@@ -3,9 +3,9 @@ use serde_json::Value;
 
 /// The pairs of a form or a query string.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Values(Vec<(String, String)>);
+pub struct Params(Vec<(String, String)>);
 
-impl Values {
+impl Params {
     /// Browsers send each line break as CRLF, whatever was typed.
     pub fn parse(encoded: &[u8]) -> Self {
         let pair = |(name, value): (String, String)| (name, value.replace("\r\n", "\n"));
@@ -29,12 +29,12 @@ impl Values {
     }
 
     /// The value, unless it is blank.
-    pub fn filled(&self, name: &str) -> Option<&str> {
+    pub fn non_blank(&self, name: &str) -> Option<&str> {
         self.get(name).filter(|value| !value.trim().is_empty())
     }
 
     /// Each pair whose name starts with `prefix`, by the rest of its name.
-    pub fn under<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+    pub fn with_prefix<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
         self.iter().filter_map(move |(name, value)| Some((name.strip_prefix(prefix)?, value)))
     }
 
@@ -48,12 +48,12 @@ impl Values {
 
     /// Left out if blank.
     pub fn optional<T: Input>(&self, name: &'static str) -> Field<T> {
-        Field::parse(name, self.filled(name))
+        Field::parse(name, self.non_blank(name))
     }
 
     /// Cleared if blank.
     pub fn nullable<T: Input>(&self, name: &'static str) -> Field<Option<T>> {
-        Field::read(name, self.get(name).map(|_| Value::from(self.filled(name))).as_ref())
+        Field::read(name, self.get(name).map(|_| Value::from(self.non_blank(name))).as_ref())
     }
 
     pub fn checked(&self, name: &'static str) -> Field<bool> {
@@ -61,20 +61,20 @@ impl Values {
     }
 
     /// The parts between `separator`s, without the blank ones.
-    pub fn parts(&self, name: &str, separator: char) -> Vec<&str> {
+    pub fn split(&self, name: &str, separator: char) -> Vec<&str> {
         self.text(name).split(separator).map(str::trim).filter(|part| !part.is_empty()).collect()
     }
 
     pub fn list<T: Input>(&self, name: &'static str, separator: char) -> Field<T> {
-        Field::read(name, self.get(name).map(|_| self.parts(name, separator).into()).as_ref())
+        Field::read(name, self.get(name).map(|_| self.split(name, separator).into()).as_ref())
     }
 
-    pub fn retaining(&self, keep: impl Fn(&str, &str) -> bool) -> Self {
+    pub fn filtered(&self, keep: impl Fn(&str, &str) -> bool) -> Self {
         Self(self.0.iter().filter(|(name, value)| keep(name, value)).cloned().collect())
     }
 
     pub fn without(&self, name: &str) -> Self {
-        self.retaining(|other, _| other != name)
+        self.filtered(|other, _| other != name)
     }
 
     pub fn with(&self, name: &str, value: impl ToString) -> Self {
@@ -84,7 +84,7 @@ impl Values {
     }
 
     /// `path` with these as its query.
-    pub fn at(&self, path: &str) -> String {
+    pub fn to_url(&self, path: &str) -> String {
         let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.0).finish();
         if query.is_empty() { path.to_owned() } else { format!("{path}?{query}") }
     }

@@ -10,76 +10,79 @@ use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
 use super::locate;
-use crate::browser::{Done, Values, Visit};
+use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
 
 /// `ticket` is the route of a ticket's page.
 pub fn routes(ticket: &str) -> Routes {
     Routes::new()
-        .route(&format!("{ticket}/comments"), post(add))
-        .route(&format!("{ticket}/comments/{{id}}"), post(edit))
-        .route(&format!("{ticket}/comments/{{id}}/delete"), post(delete))
-        .route(&format!("{ticket}/files"), post(announce))
-        .route(&format!("{ticket}/files/{{id}}"), get(download).post(complete))
+        .route(&format!("{ticket}/comments"), post(add_comment))
+        .route(&format!("{ticket}/comments/{{id}}"), post(edit_comment))
+        .route(&format!("{ticket}/comments/{{id}}/delete"), post(delete_comment))
+        .route(&format!("{ticket}/files"), post(start_upload))
+        .route(&format!("{ticket}/files/{{id}}"), get(download).post(complete_upload))
         .route(&format!("{ticket}/files/{{id}}/delete"), post(delete_file))
 }
 
-fn fields(typed: &Values) -> CommentFields {
+fn fields(form_data: &Params) -> CommentFields {
     CommentFields {
-        body: typed.required("body"),
-        visibility: typed.optional("visibility"),
-        file_count: typed.optional("file_count"),
+        body: form_data.required("body"),
+        visibility: form_data.optional("visibility"),
+        file_count: form_data.optional("file_count"),
     }
 }
 
 /// To the end of the conversation, with the list beside it as it was.
-fn back(visit: &Visit, url: &str) -> Done {
-    let query = Values::parse(visit.back_url().query().unwrap_or_default().as_bytes());
-    Done::to(query.without("edit").without("before").at(url))
+fn redirect_to_conversation(request: &BrowserRequest, url: &str) -> FormRedirect {
+    let query = Params::parse(request.back_url().query().unwrap_or_default().as_bytes());
+    FormRedirect::to(query.without("edit").without("before").to_url(url))
 }
 
-async fn add(visit: Visit, path: Path) -> HttpResult<Done> {
-    let (at, url) = locate(&visit, &path)?;
-    let added = comments::add(&visit.once()?, &at, &fields(&visit.typed)).await?;
-    Ok(back(&visit, &url).taking_files_at(format!("{url}/files?comment={}", added.comment.id)))
+async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let (at, url) = locate(&request, &path)?;
+    let added = comments::add(&request.idempotent_context()?, &at, &fields(&request.form_data)).await?;
+    Ok(redirect_to_conversation(&request, &url)
+        .with_upload_url(format!("{url}/files?comment={}", added.comment.id)))
 }
 
-async fn edit(visit: Visit, path: Path) -> HttpResult<Done> {
-    let (at, url) = locate(&visit, &path)?;
-    comments::edit(&visit.call, &at, path.get("id")?, &fields(&visit.typed)).await?;
-    Ok(back(&visit, &url))
+async fn edit_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let (at, url) = locate(&request, &path)?;
+    comments::edit(&request.context, &at, path.get("id")?, &fields(&request.form_data)).await?;
+    Ok(redirect_to_conversation(&request, &url))
 }
 
-async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
-    comments::delete(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
-    Ok(visit.back().saying("Message deleted."))
+async fn delete_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    comments::delete(&request.context, &locate(&request, &path)?.0, path.get("id")?).await?;
+    Ok(request.redirect_back().with_flash("Message deleted."))
 }
 
-async fn announce(visit: Visit, path: Path) -> HttpResult<impl IntoResponse> {
-    let ((at, url), typed) = (locate(&visit, &path)?, &visit.typed);
+async fn start_upload(request: BrowserRequest, path: Path) -> HttpResult<impl IntoResponse> {
+    let ((at, url), form_data) = (locate(&request, &path)?, &request.form_data);
     let fields = AttachmentFields {
-        filename: typed.field("filename"),
-        mime_type: typed.field("mime_type"),
-        size: typed.field("size"),
-        comment: visit.query.nullable("comment"),
+        filename: form_data.field("filename"),
+        mime_type: form_data.field("mime_type"),
+        size: form_data.field("size"),
+        comment: request.query.nullable("comment"),
     };
-    let (file, upload) = attachments::start_upload(&visit.call, &at, &fields).await?;
+    let (file, upload) = attachments::start_upload(&request.context, &at, &fields).await?;
     Ok(Json(
         json!({"url": upload.url, "headers": upload.headers, "complete": format!("{url}/files/{}", file.id)}),
     ))
 }
 
-async fn complete(visit: Visit, path: Path) -> HttpResult<()> {
-    attachments::complete_upload(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
+async fn complete_upload(request: BrowserRequest, path: Path) -> HttpResult<()> {
+    attachments::complete_upload(&request.context, &locate(&request, &path)?.0, path.get("id")?).await?;
     Ok(())
 }
 
 /// A signed URL lasts minutes and a page can stay open for hours, so it is made at the click.
-async fn download(visit: Visit, path: Path) -> HttpResult<Redirect> {
-    Ok(Redirect::to(&attachments::read(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?.url))
+async fn download(request: BrowserRequest, path: Path) -> HttpResult<Redirect> {
+    Ok(Redirect::to(
+        &attachments::read(&request.context, &locate(&request, &path)?.0, path.get("id")?).await?.url,
+    ))
 }
 
-async fn delete_file(visit: Visit, path: Path) -> HttpResult<Done> {
-    attachments::delete(&visit.call, &locate(&visit, &path)?.0, path.get("id")?).await?;
-    Ok(visit.back().saying("File removed."))
+async fn delete_file(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    attachments::delete(&request.context, &locate(&request, &path)?.0, path.get("id")?).await?;
+    Ok(request.redirect_back().with_flash("File removed."))
 }

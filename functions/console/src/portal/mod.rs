@@ -15,34 +15,34 @@ use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::input::Field;
 use deskless_http::{HttpError, HttpResult};
 
-use crate::browser::{Realm, Visit};
+use crate::browser::{BrowserRequest, Site};
 use crate::conversation;
 use crate::routes::Routes;
-use crate::ui::{Document, Form, Html, Live, bits};
+use crate::ui::{Document, Form, Html, LiveUpdates, bits};
 
 pub fn routes() -> Routes {
     tickets::routes().merge(sign_in::routes()).merge(conversation::routes("/help/{slug}/tickets/{ticket}"))
 }
 
 /// A visit to one company's portal.
-struct Portal {
-    visit: Visit,
-    front: PortalData,
+struct PortalContext {
+    request: BrowserRequest,
+    data: PortalData,
 }
 
-impl<S: Sync> FromRequestParts<S> for Portal {
+impl<S: Sync> FromRequestParts<S> for PortalContext {
     type Rejection = HttpError;
 
-    async fn from_request_parts(head: &mut Parts, state: &S) -> HttpResult<Self> {
-        let visit = Visit::from_request_parts(head, state).await?;
-        let Realm::Portal(slug) = &visit.realm else { return Err(AccessDenied::NotFound.into()) };
-        Ok(Self { front: pages::portal(&visit.call, slug).await?, visit })
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> HttpResult<Self> {
+        let request = BrowserRequest::from_request_parts(parts, state).await?;
+        let Site::Portal(slug) = &request.site else { return Err(AccessDenied::NotFound.into()) };
+        Ok(Self { data: pages::portal(&request.context, slug).await?, request })
     }
 }
 
 #[derive(Template)]
 #[template(path = "portal/shell.html")]
-struct Shell<'a> {
+struct Layout<'a> {
     company: &'a str,
     root: String,
     links: Vec<(String, &'static str, bool)>,
@@ -50,37 +50,38 @@ struct Shell<'a> {
     content: Html,
 }
 
-impl Portal {
+impl PortalContext {
     fn slug(&self) -> Field<Slug> {
-        Field::given("company", self.front.company.slug.clone())
+        Field::given("company", self.data.company.slug.clone())
     }
 
     /// The contact who is signed in. A guest is none.
     fn contact(&self) -> Option<&Person> {
-        self.front.visitor.as_ref().filter(|visitor| visitor.kind == PersonKind::Contact)
+        self.data.visitor.as_ref().filter(|visitor| visitor.kind == PersonKind::Contact)
     }
 
-    fn page(&self, title: &str, content: &impl Template, live: Option<Live>) -> Response {
-        let (visit, is_known) = (&self.visit, self.front.visitor.is_some());
+    fn render(&self, title: &str, content: &impl Template, live: Option<LiveUpdates>) -> Response {
+        let (request, is_known) = (&self.request, self.data.visitor.is_some());
         let links = [
             ("", "New request", true),
             ("/tickets", "My requests", is_known),
             ("/sign-in", "Sign in", self.contact().is_none()),
         ];
-        let link = |(rest, label, _)| (visit.url(rest), label, visit.here.path() == visit.url(rest));
-        let shell = Shell {
-            company: self.front.company.name.as_str(),
-            root: visit.realm.root(),
+        let link =
+            |(rest, label, _)| (request.site_url(rest), label, request.uri.path() == request.site_url(rest));
+        let layout = Layout {
+            company: self.data.company.name.as_str(),
+            root: request.site.root(),
             links: links.into_iter().filter(|(.., shown)| *shown).map(link).collect(),
-            sign_out: self.front.visitor.as_ref().map(|visitor| {
-                visit
-                    .button(visit.url("/sign-out"), "Sign out")
-                    .toned("link")
-                    .with("forget", visitor.id.number())
+            sign_out: self.data.visitor.as_ref().map(|visitor| {
+                request
+                    .button(request.site_url("/sign-out"), "Sign out")
+                    .button_class("link")
+                    .with_hidden("forget", visitor.id.number())
             }),
             content: Html::of(content),
         };
-        let title = format!("{title} · {} support", shell.company);
-        Document::new(visit, &title, Html::of(&shell)).listening(live).into_response()
+        let title = format!("{title} · {} support", layout.company);
+        Document::new(request, &title, Html::of(&layout)).with_live_updates(live).into_response()
     }
 }

@@ -6,57 +6,60 @@ use deskless_app::identity::sessions;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::HttpResult;
 
-use super::Portal;
-use crate::browser::{Done, Visit};
+use super::PortalContext;
+use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, Sheet, bits};
+use crate::ui::{Control, Section, SectionPage, bits};
 
 pub fn routes() -> Routes {
     Routes::new()
-        .route("/help/{slug}/sign-in", get(page).post(ask))
-        .route("/help/{slug}/link", get(link_page).post(follow))
+        .route("/help/{slug}/sign-in", get(page).post(send_link))
+        .route("/help/{slug}/link", get(link_page).post(sign_in_with_link))
         .route("/help/{slug}/sign-out", post(crate::browser::sign_out))
 }
 
-async fn page(portal: Portal) -> Response {
-    let visit = &portal.visit;
-    let sheet = if visit.query.get("sent").is_some() {
-        Sheet::new(
+async fn page(portal: PortalContext) -> Response {
+    let request = &portal.request;
+    let content = if request.query.get("sent").is_some() {
+        SectionPage::new(
             "Check your mail",
             "If we have a request from that address, a link to sign in is on its way. It works once.",
         )
     } else {
-        let email = Control::email("email", "Email").completing("email").required();
-        let form = visit.form("sign-in", visit.url("/sign-in"), "Send me a link", vec![email]);
-        Sheet::new("Sign in", "There is no password. We mail you a link that opens your requests.")
-            .and([Section::default().with(form)])
+        let email = Control::email("email", "Email").autocomplete("email").required();
+        let form = request.form("sign-in", request.site_url("/sign-in"), "Send me a link", vec![email]);
+        SectionPage::new("Sign in", "There is no password. We mail you a link that opens your requests.")
+            .with_sections([Section::default().with(form)])
     };
-    portal.page(&sheet.title, &sheet, None)
+    portal.render(&content.title, &content, None)
 }
 
-async fn ask(portal: Portal) -> HttpResult<Done> {
-    let visit = &portal.visit;
-    sessions::request_sign_in_link(&visit.call, &portal.slug(), &visit.typed.field("email")).await?;
-    Ok(Done::to(visit.url("/sign-in?sent")))
+async fn send_link(portal: PortalContext) -> HttpResult<FormRedirect> {
+    let request = &portal.request;
+    sessions::request_sign_in_link(&request.context, &portal.slug(), &request.form_data.field("email"))
+        .await?;
+    Ok(FormRedirect::to(request.site_url("/sign-in?sent")))
 }
 
 /// Opening the link uses nothing up, since mail scanners open links too.
-async fn link_page(portal: Portal) -> Response {
-    let visit = &portal.visit;
-    let form = visit
-        .form("link", visit.url("/link"), "Continue", Vec::new())
-        .with("token", visit.query.text("token"));
-    let again = form.is_refused.then(|| bits::link(visit.url("/sign-in"), "Get a new link"));
+async fn link_page(portal: PortalContext) -> Response {
+    let request = &portal.request;
+    let form = request
+        .form("link", request.site_url("/link"), "Continue", Vec::new())
+        .with_hidden("token", request.query.text("token"));
+    let again = form.is_rejected.then(|| bits::link(request.site_url("/sign-in"), "Get a new link"));
     let section = Section::default().with(form).with(again.unwrap_or_default());
-    portal.page(
+    portal.render(
         "Sign in",
-        &Sheet::new("Sign in", "Continue to see your requests and reply to them.").and([section]),
+        &SectionPage::new("Sign in", "Continue to see your requests and reply to them.")
+            .with_sections([section]),
         None,
     )
 }
 
-async fn follow(visit: Visit) -> HttpResult<Done> {
+async fn sign_in_with_link(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let session =
-        sessions::follow_link(&visit.call, &visit.typed.field("token"), AuthChannel::Browser).await?;
-    Ok(Done::to(visit.url("/tickets")).signed_in(session))
+        sessions::follow_link(&request.context, &request.form_data.field("token"), AuthChannel::Browser)
+            .await?;
+    Ok(FormRedirect::to(request.site_url("/tickets")).with_session(session))
 }

@@ -10,38 +10,41 @@ use deskless_domain::time::Time;
 use super::{Html, words};
 
 /// Declares a function that renders `source` with its arguments.
-macro_rules! bit {
+macro_rules! component {
     ($(#[$doc:meta])* $name:ident($($argument:ident),*) = $source:literal) => {
         $(#[$doc])*
         pub fn $name($($argument: impl Display),*) -> Html {
             #[derive(Template)]
             #[template(ext = "html", source = $source)]
-            struct Bit { $($argument: String),* }
-            Html::of(&Bit { $($argument: $argument.to_string()),* })
+            struct Component { $($argument: String),* }
+            Html::of(&Component { $($argument: $argument.to_string()),* })
         }
     };
 }
 
-bit!(text(text) = "<bdi>{{ text }}</bdi>");
-bit!(quiet(text) = r#"<small dir="auto">{{ text }}</small>"#);
-bit!(code(text) = "<code>{{ text }}</code>");
-bit!(link(href, text) = r#"<a href="{{ href }}" dir="auto">{{ text }}</a>"#);
-bit!(download(href, text) = r#"<a href="{{ href }}" dir="auto" data-native>{{ text }}</a>"#);
-bit!(badge(tone, text) = r#"<span class="badge {{ tone }}">{{ text }}</span>"#);
-bit!(avatar(name) = r#"<span class="avatar" aria-hidden="true">{{ words::initials(name) }}</span>"#);
-bit!(icon(name) = r##"<svg class="icon" aria-hidden="true"><use href="#i-{{ name }}"/></svg>"##);
-bit!(
+component!(text(text) = "<bdi>{{ text }}</bdi>");
+component!(muted(text) = r#"<small dir="auto">{{ text }}</small>"#);
+component!(code(text) = "<code>{{ text }}</code>");
+component!(link(href, text) = r#"<a href="{{ href }}" dir="auto">{{ text }}</a>"#);
+component!(download(href, text) = r#"<a href="{{ href }}" dir="auto" data-native>{{ text }}</a>"#);
+component!(badge(tone, text) = r#"<span class="badge {{ tone }}">{{ text }}</span>"#);
+component!(avatar(name) = r#"<span class="avatar" aria-hidden="true">{{ words::initials(name) }}</span>"#);
+component!(icon(name) = r##"<svg class="icon" aria-hidden="true"><use href="#i-{{ name }}"/></svg>"##);
+component!(
     /// The script adds the reader's own time of day.
-    moment(at, text) = r#"<time datetime="{{ at }}">{{ text }}</time>"#
+    relative_time(at, text) = r#"<time datetime="{{ at }}">{{ text }}</time>"#
 );
-bit!(
+component!(
     /// The script puts it into the reader's time zone.
-    stamp(at) = r#"<time datetime="{{ at }}" data-local>{{ at[..16].replace("T", " ") }} UTC</time>"#
+    timestamp(at) = r#"<time datetime="{{ at }}" data-local>{{ at[..16].replace("T", " ") }} UTC</time>"#
 );
 
-pub fn ago(at: Time, now: Time) -> Html {
+pub fn time_ago(at: Time, now: Time) -> Html {
     let age = now.since(at);
-    moment(at, if age.as_secs() < 60 { "just now".to_owned() } else { format!("{} ago", words::span(age)) })
+    relative_time(
+        at,
+        if age.as_secs() < 60 { "just now".to_owned() } else { format!("{} ago", words::duration(age)) },
+    )
 }
 
 pub fn status(status: Status) -> Html {
@@ -58,11 +61,11 @@ pub fn timer(goal: Goal, timer: &Timer, now: Time) -> Html {
         (Some(_), Some(true)) => badge("good", "SLA met"),
         (Some(_), _) => badge("missed", "SLA missed"),
         _ if timer.due_at <= now => {
-            badge("bad", format!("{details} {} late", words::span(now.since(timer.due_at))))
+            badge("bad", format!("{details} {} late", words::duration(now.since(timer.due_at))))
         }
         _ => badge(
             if timer.warn_at <= now { "warning" } else { "plain" },
-            format!("{details} in {}", words::span(timer.due_at.since(now))),
+            format!("{details} in {}", words::duration(timer.due_at.since(now))),
         ),
     }
 }

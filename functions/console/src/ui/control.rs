@@ -24,12 +24,12 @@ pub struct Control {
 #[derive(Clone, PartialEq)]
 pub(super) enum Kind {
     /// An `input` of this type.
-    Line(&'static str),
+    Input(&'static str),
     /// With this many rows.
-    Area(u8),
+    Textarea(u8),
     /// Values and their labels.
     Select(Vec<(String, String)>),
-    Check,
+    Checkbox,
     /// Heads the controls after it, and shows what is wrong with them as a whole.
     Heading,
 }
@@ -53,12 +53,12 @@ impl Control {
         }
     }
 
-    pub fn line(name: &str, label: impl ToString) -> Self {
+    pub fn text(name: &str, label: impl ToString) -> Self {
         Self::input("text", name, label)
     }
 
     pub fn input(kind: &'static str, name: &str, label: impl ToString) -> Self {
-        Self::new(Kind::Line(kind), name, label)
+        Self::new(Kind::Input(kind), name, label)
     }
 
     pub fn email(name: &str, label: &str) -> Self {
@@ -66,15 +66,15 @@ impl Control {
     }
 
     pub fn current_password(name: &str, label: &str) -> Self {
-        Self::input("password", name, label).completing("current-password").required()
+        Self::input("password", name, label).autocomplete("current-password").required()
     }
 
     pub fn new_password(label: &str) -> Self {
-        Self::input("password", "password", label).completing("new-password").hint("At least 8 characters.")
+        Self::input("password", "password", label).autocomplete("new-password").hint("At least 8 characters.")
     }
 
-    pub fn area(name: &str, label: impl ToString, rows: u8) -> Self {
-        Self::new(Kind::Area(rows), name, label)
+    pub fn textarea(name: &str, label: impl ToString, rows: u8) -> Self {
+        Self::new(Kind::Textarea(rows), name, label)
     }
 
     pub fn select<V: ToString, L: ToString>(
@@ -87,12 +87,12 @@ impl Control {
     }
 
     /// A select among words such as `in_progress`.
-    pub fn choice<T: ToString + Copy>(name: &str, label: &str, all: &[T]) -> Self {
+    pub fn enum_select<T: ToString + Copy>(name: &str, label: &str, all: &[T]) -> Self {
         Self::select(name, label, all.iter().map(|word| (*word, words::label(*word))))
     }
 
-    pub fn check(name: &str, label: &str, checked: bool) -> Self {
-        Self::new(Kind::Check, name, label).value(if checked { "on" } else { "" })
+    pub fn checkbox(name: &str, label: &str, checked: bool) -> Self {
+        Self::new(Kind::Checkbox, name, label).value(if checked { "on" } else { "" })
     }
 
     pub fn heading(name: &str, label: &str) -> Self {
@@ -100,12 +100,12 @@ impl Control {
     }
 
     /// Puts an option for no value first.
-    pub fn or_none(self, label: &str) -> Self {
-        self.first("", label)
+    pub fn with_empty_option(self, label: &str) -> Self {
+        self.prepend_option("", label)
     }
 
     /// Puts an option before a select's others.
-    pub fn first(mut self, value: &str, label: &str) -> Self {
+    pub fn prepend_option(mut self, value: &str, label: &str) -> Self {
         if let Kind::Select(options) = &mut self.kind {
             options.insert(0, (value.to_owned(), label.to_owned()));
         }
@@ -115,13 +115,13 @@ impl Control {
     pub fn value(self, value: impl ToString) -> Self {
         let mut value = value.to_string();
         // As the browser would, so that a line which was left alone comes back unchanged.
-        if matches!(self.kind, Kind::Line(_)) {
+        if matches!(self.kind, Kind::Input(_)) {
             value.retain(|c| c != '\r' && c != '\n');
         }
         Self { value, ..self }
     }
 
-    pub fn value_if(self, value: Option<impl ToString>) -> Self {
+    pub fn optional_value(self, value: Option<impl ToString>) -> Self {
         value.into_iter().fold(self, Self::value)
     }
 
@@ -133,11 +133,11 @@ impl Control {
         Self { placeholder: placeholder.to_string(), ..self }
     }
 
-    pub fn completing(self, autocomplete: &'static str) -> Self {
+    pub fn autocomplete(self, autocomplete: &'static str) -> Self {
         Self { autocomplete, ..self }
     }
 
-    pub fn half(self) -> Self {
+    pub fn half_width(self) -> Self {
         Self { width: "half", ..self }
     }
 
@@ -154,12 +154,12 @@ impl Control {
     }
 
     /// Makes its id unique among several forms.
-    pub fn within(self, form: &str) -> Self {
+    pub fn with_id_prefix(self, form: &str) -> Self {
         Self { id: format!("{form}-{}", self.name), ..self }
     }
 
     /// The value as the reader sees it.
-    pub fn shown(&self) -> &str {
+    pub fn display_value(&self) -> &str {
         let Kind::Select(options) = &self.kind else { return &self.value };
         options.iter().find(|(value, _)| *value == self.value).map_or(&self.value, |(_, label)| label)
     }

@@ -7,7 +7,7 @@ use deskless_domain::input::Field;
 use serde_json::{Map, Value};
 
 use super::Control;
-use crate::browser::Values;
+use crate::browser::Params;
 
 /// Faults come back under this name and the key, which is therefore what each control is called.
 const NAME: &str = "custom_fields";
@@ -16,43 +16,48 @@ const NAME: &str = "custom_fields";
 pub fn issue_type(config: &CompanyConfig, current: Option<IssueTypeId>) -> Option<Control> {
     let offered = config.issue_types.iter().filter(|kind| kind.active || Some(kind.id) == current);
     let options: Vec<_> = offered.map(|kind| (kind.id, &kind.label)).collect();
-    (!options.is_empty())
-        .then(|| Control::select("issue_type", "Issue type", options).or_none("None").value_if(current))
+    (!options.is_empty()).then(|| {
+        Control::select("issue_type", "Issue type", options).with_empty_option("None").optional_value(current)
+    })
 }
 
 pub fn issue_type_filter(config: &CompanyConfig) -> Option<Control> {
     let options = config.issue_types.iter().map(|kind| (&kind.key, &kind.label));
     (!config.issue_types.is_empty())
-        .then(|| Control::select("issue_type", "Issue type", options).or_none("Any"))
+        .then(|| Control::select("issue_type", "Issue type", options).with_empty_option("Any"))
 }
 
 pub fn controls(config: &CompanyConfig, values: &CustomValues) -> Vec<Control> {
-    config.fields.iter().map(|field| control(field).value_if(values.get(&field.id).map(spell))).collect()
+    config
+        .fields
+        .iter()
+        .map(|field| control(field).optional_value(values.get(&field.id).map(value_text)))
+        .collect()
 }
 
 /// A value as it is typed.
-pub fn spell(value: &Value) -> String {
+pub fn value_text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
-pub fn read(config: &CompanyConfig, typed: &Values) -> Field<Map<String, Value>> {
+pub fn read(config: &CompanyConfig, form_data: &Params) -> Field<Map<String, Value>> {
     let value = |(key, text): (&str, &str)| {
         let datatype = config.field_named(key)?.datatype;
         let text = if matches!(datatype, Datatype::String | Datatype::Text) { text } else { text.trim() };
         Some((key.to_owned(), datatype.parse_value(text)))
     };
-    Field::given(NAME, typed.under(&format!("{NAME}.")).filter_map(value).collect())
+    Field::given(NAME, form_data.with_prefix(&format!("{NAME}.")).filter_map(value).collect())
 }
 
 fn control(field: &FieldDefinition) -> Control {
     let (name, label) = (&format!("{NAME}.{}", field.key), &field.label);
-    let option = |choice: &String| (spell(&field.datatype.parse_value(choice)), choice.clone());
+    let option = |choice: &String| (value_text(&field.datatype.parse_value(choice)), choice.clone());
     let control = match field.datatype {
         _ if !field.choices.0.is_empty() => Control::select(name, label, field.choices.0.iter().map(option)),
         Datatype::Boolean => Control::select(name, label, [("true", "Yes"), ("false", "No")]),
-        Datatype::Text => Control::area(name, label, 3),
+        Datatype::Text => Control::textarea(name, label, 3),
         // A browser sends nothing for a number that it cannot read, which would clear the field without a word.
-        Datatype::String | Datatype::Number => Control::line(name, label),
+        Datatype::String | Datatype::Number => Control::text(name, label),
         Datatype::Date => Control::input("date", name, label),
         Datatype::Email => Control::input("email", name, label),
         Datatype::Url => Control::input("url", name, label),
@@ -60,5 +65,9 @@ fn control(field: &FieldDefinition) -> Control {
     };
     let hints = field.ui_hints.as_ref().map(UiHints::object).unwrap_or_default();
     let hint = |name: &str| hints.get(name).and_then(Value::as_str).unwrap_or_default();
-    control.or_none("None").required_if(field.required).placeholder(hint("placeholder")).hint(hint("help"))
+    control
+        .with_empty_option("None")
+        .required_if(field.required)
+        .placeholder(hint("placeholder"))
+        .hint(hint("help"))
 }

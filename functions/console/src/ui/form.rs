@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::control::Kind;
 use super::{Control, Html, bits, words};
-use crate::browser::{Values, Visit};
+use crate::browser::{BrowserRequest, Params};
 
 #[derive(Template, Clone)]
 #[template(path = "form.html", blocks = ["head"])]
@@ -17,20 +17,20 @@ pub struct Form {
     pub controls: Vec<Control>,
     method: &'static str,
     submit: String,
-    tone: &'static str,
+    button_class: &'static str,
     class: &'static str,
     hidden: Vec<(String, String)>,
     error: String,
     /// Whether this is the form that was sent and refused.
-    pub is_refused: bool,
-    question: String,
-    takes_files: bool,
+    pub is_rejected: bool,
+    confirmation: String,
+    accepts_uploads: bool,
 }
 
-impl Visit {
+impl BrowserRequest {
     /// If this form was just refused, it comes back with what was typed and with each message by its field.
     pub fn form(&self, id: &str, action: impl ToString, submit: &str, controls: Vec<Control>) -> Form {
-        self.blank_form(id, action, submit, controls).filled(self)
+        self.blank_form(id, action, submit, controls).restore_if_rejected(self)
     }
 
     /// A form that also sends a digest of each value that it was shown with, so that its handler can
@@ -44,66 +44,67 @@ impl Visit {
     ) -> Form {
         let mut form = self.blank_form(id, action, submit, controls);
         let open = form.controls.iter().filter(|control| !control.disabled);
-        form.hidden.extend(open.map(|control| (format!("was.{}", control.name), digest(&control.value))));
-        form.filled(self)
+        form.hidden
+            .extend(open.map(|control| (format!("was.{}", control.name), value_digest(&control.value))));
+        form.restore_if_rejected(self)
     }
 
     /// A form that narrows this page's list, filled in from the query.
     pub fn filter_form(&self, controls: Vec<Control>, errors: &ValidationErrors) -> Form {
-        let faults: Vec<_> =
+        let messages: Vec<_> =
             errors.iter().map(|(field, error)| (field.to_owned(), error.to_string())).collect();
-        let form = self.blank_form("filter", self.here.path(), "Filter", controls);
-        Form { method: "get", class: "fields filters", tone: "", hidden: Vec::new(), ..form }
-            .showing(&self.query, &faults)
+        let form = self.blank_form("filter", self.uri.path(), "Filter", controls);
+        Form { method: "get", class: "fields filters", button_class: "", hidden: Vec::new(), ..form }
+            .with_values_and_errors(&self.query, &messages)
     }
 
     /// A form that is only its button.
     pub fn button(&self, action: impl ToString, label: &str) -> Form {
-        Form { class: "inline", tone: "", ..self.blank_form("", action, label, Vec::new()) }
+        Form { class: "inline", button_class: "", ..self.blank_form("", action, label, Vec::new()) }
     }
 
     fn blank_form(&self, id: &str, action: impl ToString, submit: &str, controls: Vec<Control>) -> Form {
-        let hidden = [("csrf", self.csrf.as_str()), ("back", self.here.as_str()), ("form", id)];
+        let hidden = [("csrf", self.csrf_token.as_str()), ("back", self.uri.as_str()), ("form", id)];
         let hidden = hidden.into_iter().filter(|(_, value)| !value.is_empty());
         Form {
             id: id.to_owned(),
             action: action.to_string(),
-            controls: controls.into_iter().map(|control| control.within(id)).collect(),
+            controls: controls.into_iter().map(|control| control.with_id_prefix(id)).collect(),
             method: "post",
             submit: submit.to_owned(),
-            tone: "primary",
+            button_class: "primary",
             class: "fields",
             hidden: hidden.map(|(name, value)| (name.to_owned(), value.to_owned())).collect(),
             error: String::new(),
-            is_refused: false,
-            question: String::new(),
-            takes_files: false,
+            is_rejected: false,
+            confirmation: String::new(),
+            accepts_uploads: false,
         }
     }
 }
 
 impl Form {
-    pub fn with(mut self, name: &str, value: impl ToString) -> Self {
+    pub fn with_hidden(mut self, name: &str, value: impl ToString) -> Self {
         self.hidden.push((name.to_owned(), value.to_string()));
         self
     }
 
-    /// For a handler that uses [`Visit::once`].
-    pub fn once(self) -> Self {
-        self.with("once", Uuid::new_v4())
+    /// For a handler that uses [`BrowserRequest::once`].
+    pub fn idempotent(self) -> Self {
+        self.with_hidden("once", Uuid::new_v4())
     }
 
-    pub fn toned(self, tone: &'static str) -> Self {
-        Self { tone, ..self }
+    pub fn button_class(self, button_class: &'static str) -> Self {
+        Self { button_class, ..self }
     }
 
     /// For what cannot be undone. The script asks `question` first.
-    pub fn asking(self, question: impl ToString) -> Self {
-        Self { question: question.to_string(), ..self }
+    pub fn confirm(self, confirmation: impl ToString) -> Self {
+        Self { confirmation: confirmation.to_string(), ..self }
     }
 
-    pub fn taking_files(self) -> Self {
-        Self { takes_files: true, ..self }
+    pub fn with_uploads(self) -> Self {
+        Self { accepts_uploads: true, ..self }
     }
 
     /// The hidden fields and any message, for a template that lays out the rest itself.
@@ -111,35 +112,38 @@ impl Form {
         Html::of(&self.as_head())
     }
 
-    fn filled(self, visit: &Visit) -> Self {
-        match visit.claim_refusal(&self.id) {
-            Some(refusal) => Self { is_refused: true, ..self.showing(&visit.typed, &refusal.faults) },
+    fn restore_if_rejected(self, request: &BrowserRequest) -> Self {
+        match request.claim_form_errors(&self.id) {
+            Some(form_errors) => Self {
+                is_rejected: true,
+                ..self.with_values_and_errors(&request.form_data, &form_errors.messages)
+            },
             None => self,
         }
     }
 
-    fn showing(mut self, typed: &Values, faults: &[(String, String)]) -> Self {
-        self.controls.iter_mut().for_each(|control| fill(control, typed, faults));
+    fn with_values_and_errors(mut self, form_data: &Params, errors: &[(String, String)]) -> Self {
+        self.controls.iter_mut().for_each(|control| fill(control, form_data, errors));
         let is_placed = |field: &String| self.controls.iter().any(|control| control.name == *field);
-        Self { error: words::faults(faults.iter().filter(|(field, _)| !is_placed(field))), ..self }
+        Self { error: words::error_summary(errors.iter().filter(|(field, _)| !is_placed(field))), ..self }
     }
 }
 
-fn fill(control: &mut Control, typed: &Values, faults: &[(String, String)]) {
-    let own = faults.iter().filter(|(field, _)| *field == control.name);
+fn fill(control: &mut Control, form_data: &Params, errors: &[(String, String)]) {
+    let own = errors.iter().filter(|(field, _)| *field == control.name);
     control.error = own.map(|(_, message)| message.as_str()).collect::<Vec<_>>().join(" ");
-    let (was, given) = (typed.get(&format!("was.{}", control.name)), typed.text(&control.name));
-    if !control.error.is_empty() && was.is_some_and(|was| was != digest(&control.value)) {
-        control.error += &format!(" It is now “{}”.", shorten(control.shown(), 200));
+    let (was, given) = (form_data.get(&format!("was.{}", control.name)), form_data.text(&control.name));
+    if !control.error.is_empty() && was.is_some_and(|was| was != value_digest(&control.value)) {
+        control.error += &format!(" It is now “{}”.", shorten(control.display_value(), 200));
     }
     // What this person left alone shows as it is now.
-    if !control.disabled && control.kind != Kind::Line("password") && was != Some(&digest(given)) {
+    if !control.disabled && control.kind != Kind::Input("password") && was != Some(&value_digest(given)) {
         control.value = given.to_owned();
     }
 }
 
 /// Tells values apart, short of how a browser spells their line breaks.
-pub fn digest(value: &str) -> String {
+pub fn value_digest(value: &str) -> String {
     fingerprint(&value.replace("\r\n", "\n").replace('\r', "\n"))[..12].to_owned()
 }
 

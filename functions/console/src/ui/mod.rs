@@ -15,11 +15,11 @@ use std::fmt;
 use askama::Template;
 use askama::filters::HtmlSafe;
 pub use control::Control;
-pub use document::{Document, Live};
-pub use form::{Form, digest};
+pub use document::{Document, LiveUpdates};
+pub use form::{Form, value_digest};
 pub use prose::prose;
-pub use sheet::{Section, Sheet, Table};
-pub use story::Story;
+pub use sheet::{Section, SectionPage, Table};
+pub use story::TimelineEntry;
 
 /// Markup. Only a template makes it, so whatever text is in it has been escaped.
 #[derive(Debug, Clone, Default)]

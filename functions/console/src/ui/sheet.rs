@@ -6,20 +6,20 @@ use super::{Form, Html, bits};
 
 #[derive(Template, Default)]
 #[template(path = "sheet.html")]
-pub struct Sheet {
+pub struct SectionPage {
     pub title: String,
-    lead: String,
+    subtitle: String,
     /// The list that this page is an item of.
-    up: Option<(String, &'static str)>,
+    back_link: Option<(String, &'static str)>,
     /// The page's main button.
-    offer: Option<(String, String)>,
+    action: Option<(String, String)>,
     sections: Vec<Section>,
 }
 
 #[derive(Default)]
 pub struct Section {
     title: String,
-    lead: String,
+    subtitle: String,
     parts: Vec<Html>,
 }
 
@@ -27,34 +27,34 @@ pub struct Section {
 #[template(path = "table.html")]
 pub struct Table {
     /// An empty heading is that of a column of buttons.
-    head: Vec<&'static str>,
+    headings: Vec<&'static str>,
     rows: Vec<Vec<Html>>,
     empty: &'static str,
     next: Option<String>,
 }
 
-impl Sheet {
-    pub fn new(title: impl ToString, lead: impl ToString) -> Self {
-        Self { title: title.to_string(), lead: lead.to_string(), ..Self::default() }
+impl SectionPage {
+    pub fn new(title: impl ToString, subtitle: impl ToString) -> Self {
+        Self { title: title.to_string(), subtitle: subtitle.to_string(), ..Self::default() }
     }
 
-    pub fn under(self, url: impl ToString, label: &'static str) -> Self {
-        Self { up: Some((url.to_string(), label)), ..self }
+    pub fn with_back_link(self, url: impl ToString, label: &'static str) -> Self {
+        Self { back_link: Some((url.to_string(), label)), ..self }
     }
 
-    pub fn offering(self, url: impl ToString, label: impl ToString) -> Self {
-        Self { offer: Some((url.to_string(), label.to_string())), ..self }
+    pub fn with_action(self, url: impl ToString, label: impl ToString) -> Self {
+        Self { action: Some((url.to_string(), label.to_string())), ..self }
     }
 
-    pub fn and(mut self, sections: impl IntoIterator<Item = Section>) -> Self {
+    pub fn with_sections(mut self, sections: impl IntoIterator<Item = Section>) -> Self {
         self.sections.extend(sections);
         self
     }
 }
 
 impl Section {
-    pub fn new(title: impl ToString, lead: impl ToString) -> Self {
-        Self { title: title.to_string(), lead: lead.to_string(), parts: Vec::new() }
+    pub fn new(title: impl ToString, subtitle: impl ToString) -> Self {
+        Self { title: title.to_string(), subtitle: subtitle.to_string(), parts: Vec::new() }
     }
 
     pub fn with(mut self, part: impl Into<Html>) -> Self {
@@ -69,14 +69,14 @@ impl Section {
 
 impl Table {
     pub fn new(
-        head: &[&'static str],
+        headings: &[&'static str],
         rows: impl IntoIterator<Item = Vec<Html>>,
         empty: &'static str,
     ) -> Self {
-        Self { head: head.to_vec(), rows: rows.into_iter().collect(), empty, next: None }
+        Self { headings: headings.to_vec(), rows: rows.into_iter().collect(), empty, next: None }
     }
 
-    pub fn continued_at(self, next: Option<String>) -> Self {
+    pub fn with_next_page(self, next: Option<String>) -> Self {
         Self { next, ..self }
     }
 }

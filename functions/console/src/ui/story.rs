@@ -10,18 +10,18 @@ use deskless_domain::time::Time;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::custom_fields::spell;
+use super::custom_fields::value_text;
 use super::words;
 
-pub struct Story {
+pub struct TimelineEntry {
     pub actor: String,
     /// What they did, such as "replied".
-    pub deed: String,
+    pub summary: String,
     pub details: Vec<String>,
     pub at: Time,
 }
 
-impl Story {
+impl TimelineEntry {
     pub fn of(event: &Event, config: &CompanyConfig, summaries: &PersonSummaries) -> Self {
         let actor = match event.actor {
             Actor::Person(person) => summaries.of(person).label(),
@@ -34,12 +34,12 @@ impl Story {
             .iter()
             .filter(|change| !["first_response_at", "company"].contains(&&*change.field));
         let details = events.flat_map(|change| details(change, config, summaries)).collect();
-        Self { actor: actor.to_owned(), deed: deed(event, summaries), details, at: event.at }
+        Self { actor: actor.to_owned(), summary: summary(event, summaries), details, at: event.at }
     }
 }
 
-fn deed(event: &Event, summaries: &PersonSummaries) -> String {
-    let whom = match (event.details.subject, event.details.part) {
+fn summary(event: &Event, summaries: &PersonSummaries) -> String {
+    let person_name = match (event.details.subject, event.details.part) {
         (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => {
             summaries.of(person).label()
         }
@@ -58,20 +58,20 @@ fn deed(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::MailFailed => "could not deliver a mail",
         EventKind::MailQuarantined => "set a mail aside",
         EventKind::AttachmentAnnounced => "began an upload",
-        EventKind::CollaboratorAdded => return format!("added {whom} as a collaborator"),
-        EventKind::CollaboratorRemoved => return format!("removed {whom} as a collaborator"),
-        EventKind::PersonCreated | EventKind::PersonJoined => return format!("added {whom}"),
-        EventKind::PersonLeft => return format!("removed {whom} from the company"),
+        EventKind::CollaboratorAdded => return format!("added {person_name} as a collaborator"),
+        EventKind::CollaboratorRemoved => return format!("removed {person_name} as a collaborator"),
+        EventKind::PersonCreated | EventKind::PersonJoined => return format!("added {person_name}"),
+        EventKind::PersonLeft => return format!("removed {person_name} from the company"),
         kind => {
             // The rest read well enough by their names: `issue_type.created`.
-            let (thing, verb) = kind.as_str().split_once('.').unwrap_or_default();
-            let thing = thing
+            let (noun, verb) = kind.as_str().split_once('.').unwrap_or_default();
+            let noun = noun
                 .replace("sla_", "SLA ")
                 .replace("api_", "API ")
                 .replace("_definition", "")
                 .replace('_', " ");
-            let thing = if whom.is_empty() { format!("the {thing}") } else { whom.to_owned() };
-            return format!("{} {thing}", verb.replace('_', " "));
+            let noun = if person_name.is_empty() { format!("the {noun}") } else { person_name.to_owned() };
+            return format!("{} {noun}", verb.replace('_', " "));
         }
     };
     plain.to_owned()
@@ -88,7 +88,7 @@ fn details(
     if field == "custom_fields" {
         let changed = |definition: &FieldDefinition| {
             let [from, to] = [from, to].map(|values| &values[definition.id.to_string()]);
-            (from != to).then(|| line(definition.label.as_str(), plain(from), plain(to)))
+            (from != to).then(|| change_line(definition.label.as_str(), plain_text(from), plain_text(to)))
         };
         return config.fields.iter().filter_map(changed).collect();
     }
@@ -102,28 +102,28 @@ fn details(
                 entry(config.find::<Department>(id).map(|found| &found.name))
             }
             ("issue_type", Some(id)) => entry(config.issue_type(id.into()).map(|found| &found.label)),
-            ("status" | "priority" | "role" | "standing", _) => words::label(plain(value)),
-            ("resolution", _) if value.is_object() => plain(&value["text"]),
+            ("status" | "priority" | "role" | "standing", _) => words::label(plain_text(value)),
+            ("resolution", _) if value.is_object() => plain_text(&value["text"]),
             ("departments" | "participants" | "followed_by" | "targets" | "hours" | "validation", _) => {
                 String::new()
             }
-            _ => plain(value),
+            _ => plain_text(value),
         }
     });
-    vec![line(&words::label(field), from, to)]
+    vec![change_line(&words::label(field), from, to)]
 }
 
-fn plain(value: &Value) -> String {
+fn plain_text(value: &Value) -> String {
     let text = match value {
         Value::Null => String::new(),
         Value::Bool(yes) => if *yes { "yes" } else { "no" }.to_owned(),
-        Value::Array(items) => items.iter().map(spell).collect::<Vec<_>>().join(", "),
-        value => spell(value),
+        Value::Array(items) => items.iter().map(value_text).collect::<Vec<_>>().join(", "),
+        value => value_text(value),
     };
     shorten(&text, 120).into_owned()
 }
 
-fn line(name: &str, from: String, to: String) -> String {
+fn change_line(name: &str, from: String, to: String) -> String {
     match (from.is_empty(), to.is_empty()) {
         (true, true) => format!("{name} changed"),
         (true, false) => format!("{name}: {to}"),

@@ -10,7 +10,7 @@ pub fn label(word: impl ToString) -> String {
 }
 
 /// In its largest unit, as "5m", "3h" or "12d".
-pub fn span(duration: Duration) -> String {
+pub fn duration(duration: Duration) -> String {
     match duration.as_secs() / 60 {
         minutes @ ..60 => format!("{}m", minutes.max(1)),
         minutes @ ..2880 => format!("{}h", minutes / 60),
@@ -18,11 +18,11 @@ pub fn span(duration: Duration) -> String {
     }
 }
 
-pub fn count(number: usize, thing: &str) -> String {
+pub fn pluralize(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
 }
 
-pub fn size(bytes: u32) -> String {
+pub fn file_size(bytes: u32) -> String {
     match bytes {
         ..1000 => format!("{bytes} B"),
         1000..1_000_000 => format!("{} KB", bytes / 1000),
@@ -36,10 +36,10 @@ pub fn initials(name: &str) -> String {
 }
 
 /// Messages away from their fields, which they must therefore name.
-pub fn faults<'a>(faults: impl IntoIterator<Item = &'a (String, String)>) -> String {
+pub fn error_summary<'a>(errors: impl IntoIterator<Item = &'a (String, String)>) -> String {
     let sentence = |(field, message): &(String, String)| match field.as_str() {
         "" | "token" => message.clone(),
         field => format!("{}: {message}", label(field)),
     };
-    faults.into_iter().map(sentence).collect::<Vec<_>>().join(" ")
+    errors.into_iter().map(sentence).collect::<Vec<_>>().join(" ")
 }

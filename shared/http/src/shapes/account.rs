@@ -15,23 +15,21 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
     let details =
         if let HttpError::App(Error::Invalid(errors)) = error { json!(errors.by_field()) } else { json!({}) };
     let message = message.map_or_else(|| error.message(), str::to_owned);
-    let app_error = json!({"message": message, "code": code, "category": CATEGORIES[code / 1000 - 1], "details": details});
-    FormattedError { status: error.status(), body: json!({"error": app_error}) }
+    let object = json!({"message": message, "code": code, "category": CATEGORIES[code / 1000 - 1], "details": details});
+    FormattedError { status: error.status(), body: json!({"error": object}) }
 }
 
 /// The code, and the contract's words for it where the failure has none more telling.
 fn code(error: &HttpError) -> (usize, Option<&'static str>) {
-    let is_invalid = |name: &str| {
-        error.has_field_error(|field, app_error| field == name && *app_error != FieldError::Required)
-    };
+    let is_invalid =
+        |name: &str| error.has_field_error(|field, found| field == name && *found != FieldError::Required);
     let HttpError::App(app_error) = error else { return (1001, None) };
     let (code, message) = match app_error {
-        Error::Invalid(_) if error.has_field_error(|_, app_error| *app_error == FieldError::Email) => {
+        Error::Invalid(_) if error.has_field_error(|_, found| *found == FieldError::Email) => {
             (1002, "Invalid email format")
         }
         Error::Invalid(_)
-            if is_invalid("password")
-                && !error.has_field_error(|_, app_error| is_missing_value(app_error)) =>
+            if is_invalid("password") && !error.has_field_error(|_, found| is_missing_value(found)) =>
         {
             (1003, "Password requirements not met")
         }
@@ -59,8 +57,8 @@ fn code(error: &HttpError) -> (usize, Option<&'static str>) {
     (code, Some(message))
 }
 
-fn is_missing_value(app_error: &FieldError) -> bool {
-    matches!(app_error, FieldError::Null | FieldError::Blank | FieldError::WrongType(_))
+fn is_missing_value(error: &FieldError) -> bool {
+    matches!(error, FieldError::Null | FieldError::Blank | FieldError::WrongType(_))
 }
 
 pub(super) fn schema() -> Value {
@@ -70,6 +68,6 @@ pub(super) fn schema() -> Value {
         "category": {"type": "string", "enum": CATEGORIES},
         "details": by_field_schema(),
     });
-    let app_error = json!({"type": "object", "required": ["message", "code", "category", "details"], "properties": properties});
-    json!({"type": "object", "required": ["error"], "properties": {"error": app_error}})
+    let object = json!({"type": "object", "required": ["message", "code", "category", "details"], "properties": properties});
+    json!({"type": "object", "required": ["error"], "properties": {"error": object}})
 }

@@ -8,23 +8,23 @@ use serde_json::{Value, json};
 use super::FormattedError;
 use crate::HttpError;
 
-pub(super) fn render(failure: &HttpError) -> FormattedError {
-    let status = match failure {
+pub(super) fn render(error: &HttpError) -> FormattedError {
+    let status = match error {
         HttpError::App(Error::Denied(AccessDenied::OtherCompany)) => StatusCode::FORBIDDEN,
         HttpError::App(Error::Conflict(
             Conflict::TicketClosed | Conflict::UploadMissing | Conflict::UploadCancelled,
         )) => StatusCode::CONFLICT,
-        _ if failure.has_field_error(|_, error| *error == FieldError::WrongPassword) => {
+        _ if error.has_field_error(|_, error| *error == FieldError::WrongPassword) => {
             StatusCode::UNAUTHORIZED
         }
-        _ => failure.status(),
+        _ => error.status(),
     };
     let message = match status {
         StatusCode::UNAUTHORIZED => "Unauthorized".to_owned(),
         StatusCode::FORBIDDEN => "Forbidden resource".to_owned(),
         StatusCode::NOT_FOUND => "Not Found".to_owned(),
-        _ if failure.is_duplicate_value("email") => "Email already in use".to_owned(),
-        _ => failure.message(),
+        _ if error.is_duplicate_value("email") => "Email already in use".to_owned(),
+        _ => error.message(),
     };
     FormattedError { status, body: json!({"statusCode": status.as_u16(), "message": message}) }
 }

@@ -11,9 +11,9 @@ use serde_json::{Value, json};
 use super::{FormattedError, by_field_schema};
 use crate::HttpError;
 
-pub(super) fn render(failure: &HttpError) -> FormattedError {
-    let only_taken = !failure.has_field_error(|_, error| *error != FieldError::Taken);
-    let (status, code) = match failure {
+pub(super) fn render(error: &HttpError) -> FormattedError {
+    let only_taken = !error.has_field_error(|_, error| *error != FieldError::Taken);
+    let (status, code) = match error {
         HttpError::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
         HttpError::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
         HttpError::App(Error::Conflict(Conflict::VersionMismatch)) => {
@@ -23,19 +23,19 @@ pub(super) fn render(failure: &HttpError) -> FormattedError {
             (StatusCode::UNPROCESSABLE_ENTITY, "invalid")
         }
         HttpError::App(Error::Conflict(conflict)) => (StatusCode::CONFLICT, conflict_code(*conflict)),
-        _ => (failure.status(), code(failure)),
+        _ => (error.status(), code(error)),
     };
     let mut body = json!({
         "type": "about:blank",
         "title": status.canonical_reason(),
         "status": status.as_u16(),
-        "detail": failure.message(),
+        "detail": error.message(),
         "code": code,
     });
-    if let HttpError::App(Error::Invalid(errors)) = failure {
+    if let HttpError::App(Error::Invalid(errors)) = error {
         body["errors"] = json!(errors.by_field());
     }
-    if let HttpError::App(Error::Conflict(conflict)) = failure
+    if let HttpError::App(Error::Conflict(conflict)) = error
         && let Some(field) = invalid_field(*conflict)
     {
         body["errors"] = json!({field: [conflict.to_string()]});

@@ -5,10 +5,10 @@ use deskless_auth::policy::Action;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_http::HttpResult;
 
-use super::Desk;
-use crate::browser::Done;
+use super::PageContext;
+use crate::browser::FormRedirect;
 use crate::routes::Routes;
-use crate::ui::{Control, Section, Sheet, bits};
+use crate::ui::{Control, Section, SectionPage, bits};
 
 pub const PATH: &str = "/app/settings/company";
 
@@ -19,82 +19,89 @@ pub fn routes() -> Routes {
         .route(&format!("{PATH}/delete"), post(delete))
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    let (visit, company) = (&desk.visit, desk.company(Action::ManageCompany)?);
+async fn page(page: PageContext) -> HttpResult<Response> {
+    let (request, company) = (&page.request, page.require_company(Action::ManageCompany)?);
     let department =
-        desk.department_control("default_department", "Department for new tickets").or_none("None");
+        page.department_control("default_department", "Department for new tickets").with_empty_option("None");
     let controls = vec![
-        Control::line("name", "Name").value(&company.name).required().half(),
-        Control::line("slug", "Slug")
+        Control::text("name", "Name").value(&company.name).required().half_width(),
+        Control::text("slug", "Slug")
             .value(&company.slug)
             .hint("Changing it breaks the links that customers have.")
             .required()
-            .half(),
-        Control::email("email", "Email").value(&company.email).required().half(),
-        Control::input("tel", "phone", "Phone").value(&company.phone).half(),
-        Control::line("mail_name", "Name in the mail address")
-            .value_if(company.mailbox.as_ref().map(|mailbox| &mailbox.name))
+            .half_width(),
+        Control::email("email", "Email").value(&company.email).required().half_width(),
+        Control::input("tel", "phone", "Phone").value(&company.phone).half_width(),
+        Control::text("mail_name", "Name in the mail address")
+            .optional_value(company.mailbox.as_ref().map(|mailbox| &mailbox.name))
             .hint("A former name keeps working.")
-            .half(),
-        Control::area("address", "Address", 2).value(&company.address),
-        Control::area("description", "Description", 2).value(&company.description),
-        department.value_if(desk.frame.config.existing_department(company.default_department)).half(),
+            .half_width(),
+        Control::textarea("address", "Address", 2).value(&company.address),
+        Control::textarea("description", "Description", 2).value(&company.description),
+        department
+            .optional_value(page.layout.config.existing_department(company.default_department))
+            .half_width(),
     ];
-    let heir = desk
+    let new_owner = page
         .staff_control("heir", "New owner", |person| person.id != company.owner)
-        .or_none("Choose…")
+        .with_empty_option("Choose…")
         .required()
-        .half();
-    let transfer =
-        visit.form("transfer", format!("{PATH}/transfer"), "Transfer company", vec![heir]).toned("danger");
-    let confirm = Control::line("confirm", format!("Type {} to confirm", company.slug)).required().half();
-    let portal = desk.portal_url().unwrap_or_default();
+        .half_width();
+    let transfer = request
+        .form("transfer", format!("{PATH}/transfer"), "Transfer company", vec![new_owner])
+        .button_class("danger");
+    let confirm =
+        Control::text("confirm", format!("Type {} to confirm", company.slug)).required().half_width();
+    let portal = page.portal_url().unwrap_or_default();
     let sections = [
         Section::new("Portal", "Where customers file and follow tickets.").with(bits::link(&portal, &portal)),
-        Section::new("Details", "").with(visit.form("company", PATH, "Save", controls)),
+        Section::new("Details", "").with(request.form("company", PATH, "Save", controls)),
         Section::new("Transfer", "You become an admin.")
-            .with(transfer.asking("Hand the company over? Only the new owner can hand it back.")),
+            .with(transfer.confirm("Hand the company over? Only the new owner can hand it back.")),
         Section::new("Delete", "Every ticket, file and contact is erased for good. Accounts are kept.").with(
-            visit.form("delete", format!("{PATH}/delete"), "Delete company", vec![confirm]).toned("danger"),
+            request
+                .form("delete", format!("{PATH}/delete"), "Delete company", vec![confirm])
+                .button_class("danger"),
         ),
     ];
-    Ok(desk.sheet(Sheet::new("Company", "").and(sections)))
+    Ok(page.render_sections(SectionPage::new("Company", "").with_sections(sections)))
 }
 
-async fn save(desk: Desk) -> HttpResult<Done> {
-    let typed = &desk.visit.typed;
+async fn save(page: PageContext) -> HttpResult<FormRedirect> {
+    let form_data = &page.request.form_data;
     let fields = CompanyFields {
-        name: typed.field("name"),
-        slug: typed.field("slug"),
-        email: typed.field("email"),
-        phone: typed.field("phone"),
-        address: typed.field("address"),
-        description: typed.field("description"),
-        default_department: typed.nullable("default_department"),
-        mail_name: typed.optional("mail_name"),
+        name: form_data.field("name"),
+        slug: form_data.field("slug"),
+        email: form_data.field("email"),
+        phone: form_data.field("phone"),
+        address: form_data.field("address"),
+        description: form_data.field("description"),
+        default_department: form_data.nullable("default_department"),
+        mail_name: form_data.optional("mail_name"),
         ..CompanyFields::default()
     };
-    companies::edit(&desk.visit.call, &desk.company(Action::ManageCompany)?.slug, &fields).await?;
-    Ok(desk.visit.back().saying("Saved."))
+    companies::edit(&page.request.context, &page.require_company(Action::ManageCompany)?.slug, &fields)
+        .await?;
+    Ok(page.request.redirect_back().with_flash("Saved."))
 }
 
-async fn transfer(desk: Desk) -> HttpResult<Done> {
+async fn transfer(page: PageContext) -> HttpResult<FormRedirect> {
     companies::transfer(
-        &desk.visit.call,
-        &desk.company(Action::ManageCompany)?.slug,
-        &desk.visit.typed.optional("heir"),
+        &page.request.context,
+        &page.require_company(Action::ManageCompany)?.slug,
+        &page.request.form_data.optional("heir"),
     )
     .await?;
-    Ok(Done::to("/app").saying("The company has a new owner."))
+    Ok(FormRedirect::to("/app").with_flash("The company has a new owner."))
 }
 
-async fn delete(desk: Desk) -> HttpResult<Done> {
-    let slug = &desk.company(Action::ManageCompany)?.slug;
-    if !desk.visit.typed.text("confirm").trim().eq_ignore_ascii_case(slug.as_str()) {
+async fn delete(page: PageContext) -> HttpResult<FormRedirect> {
+    let slug = &page.require_company(Action::ManageCompany)?.slug;
+    if !page.request.form_data.text("confirm").trim().eq_ignore_ascii_case(slug.as_str()) {
         return Err(
             ValidationErrors::one("confirm", FieldError::other("This is not the company's slug.")).into()
         );
     }
-    companies::delete(&desk.visit.call, slug).await?;
-    Ok(Done::to("/app").saying("The company is deleted."))
+    companies::delete(&page.request.context, slug).await?;
+    Ok(FormRedirect::to("/app").with_flash("The company is deleted."))
 }

@@ -8,9 +8,9 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
-use super::entries::Screen;
-use super::{Desk, entries};
-use crate::browser::{Done, Values, Visit};
+use super::entries::ResourcePage;
+use super::{PageContext, entries};
+use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Table, bits, words};
 
@@ -28,50 +28,50 @@ pub fn routes() -> Routes {
 
 pub struct Departments;
 
-impl Screen for Departments {
+impl ResourcePage for Departments {
     type Draft = DepartmentInput;
     const PATH: &str = "/app/settings/departments";
     const TITLE: &str = "Departments";
-    const ONE: &str = "department";
-    const LEAD: &str = "Agents see all the tickets of their departments.";
+    const SINGULAR: &str = "department";
+    const SUBTITLE: &str = "Agents see all the tickets of their departments.";
     const COLUMNS: &[&str] = &["Members", "New tickets"];
-    const DELETION: Option<&str> =
+    const DELETE_WARNING: Option<&str> =
         Some("Its tickets are left without a department, and its SLA policy is deleted.");
 
     fn name(department: &Department) -> &Label {
         &department.name
     }
 
-    fn cells(department: &Department, desk: &Desk) -> Vec<Html> {
-        let members = desk.frame.staff.iter().filter(|person| person.membership(department.id).is_some());
+    fn cells(department: &Department, page: &PageContext) -> Vec<Html> {
+        let members = page.layout.staff.iter().filter(|person| person.membership(department.id).is_some());
         let is_default =
-            desk.frame.company().is_some_and(|company| company.default_department == Some(department.id));
+            page.layout.company().is_some_and(|company| company.default_department == Some(department.id));
         vec![
             bits::text(members.count()),
             if is_default { bits::badge("plain", "Default") } else { Html::default() },
         ]
     }
 
-    fn controls(department: Option<&Department>, _: &Desk) -> Vec<Control> {
-        vec![Control::line("name", "Name").value_if(department.map(Self::name)).required()]
+    fn controls(department: Option<&Department>, _: &PageContext) -> Vec<Control> {
+        vec![Control::text("name", "Name").optional_value(department.map(Self::name)).required()]
     }
 
-    fn draft(typed: &Values) -> DepartmentInput {
-        DepartmentInput { name: typed.required("name") }
+    fn draft(form_data: &Params) -> DepartmentInput {
+        DepartmentInput { name: form_data.required("name") }
     }
 
-    async fn more(department: &Department, desk: &Desk) -> HttpResult<Vec<Section>> {
-        let (visit, url) = (&desk.visit, format!("{}/{}/members", Self::PATH, department.id));
+    async fn extra_sections(department: &Department, page: &PageContext) -> HttpResult<Vec<Section>> {
+        let (request, url) = (&page.request, format!("{}/{}/members", Self::PATH, department.id));
         let at = DepartmentRef { company: Field::default(), id: department.id };
-        let listed = members::list(&visit.call, &at, &visit.paging("cursor", &url, 100)).await?;
+        let listed = members::list(&request.context, &at, &request.page_request("cursor", &url, 100)).await?;
         let row = |members::Member { person, membership }| {
             let granted =
                 PERMISSIONS.iter().filter(|(permission, _)| membership.granted().contains(permission));
-            let remove = visit.button(format!("{url}/{}/delete", person.id), "Remove").toned("link");
+            let remove = request.button(format!("{url}/{}/delete", person.id), "Remove").button_class("link");
             vec![
                 bits::text(person.display_name()),
                 bits::text(words::label(membership.role)),
-                granted.map(|(_, label)| bits::quiet(label)).collect(),
+                granted.map(|(_, label)| bits::muted(label)).collect(),
                 remove.into(),
             ]
         };
@@ -79,19 +79,23 @@ impl Screen for Departments {
             Table::new(&["Name", "Role", "May", ""], listed.items.into_iter().map(row), "Nobody yet.");
         let usual = Membership { department: department.id, role: DepartmentRole::Member, permissions: None };
         let mut controls = vec![
-            desk.staff_control("user_id", "Person", |_| true).or_none("Choose…").required().half(),
-            Control::choice("role", "Role", DepartmentRole::ALL)
+            page.staff_control("user_id", "Person", |_| true)
+                .with_empty_option("Choose…")
+                .required()
+                .half_width(),
+            Control::enum_select("role", "Role", DepartmentRole::ALL)
                 .hint("A head may do all of the below.")
-                .half(),
+                .half_width(),
         ];
         controls.extend(PERMISSIONS.map(|(permission, label)| {
-            Control::check(permission.as_str(), label, usual.granted().contains(&permission))
+            Control::checkbox(permission.as_str(), label, usual.granted().contains(&permission))
         }));
         Ok(vec![
-            Section::new("Members", "")
-                .with(table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor)))),
+            Section::new("Members", "").with(
+                table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))),
+            ),
             Section::new("Add or change a member", "")
-                .with(visit.form("member", url, "Save member", controls).toned("")),
+                .with(request.form("member", url, "Save member", controls).button_class("")),
         ])
     }
 }
@@ -100,19 +104,19 @@ fn at(path: &Path) -> HttpResult<DepartmentRef> {
     Ok(DepartmentRef { company: Field::default(), id: path.get("id")? })
 }
 
-async fn put_member(visit: Visit, path: Path) -> HttpResult<Done> {
-    let typed = &visit.typed;
+async fn put_member(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let form_data = &request.form_data;
     let ticked: Vec<_> =
-        Permission::ALL.iter().filter(|permission| typed.get(permission.as_str()).is_some()).collect();
+        Permission::ALL.iter().filter(|permission| form_data.get(permission.as_str()).is_some()).collect();
     let (person, permissions) = (
-        ValidationErrors::only(&typed.optional("user_id"))?,
+        ValidationErrors::only(&form_data.optional("user_id"))?,
         Field::read("permissions", Some(&json!(ticked))),
     );
-    members::put(&visit.call, &at(&path)?, person, &typed.field("role"), &permissions).await?;
-    Ok(visit.back().saying("Saved."))
+    members::put(&request.context, &at(&path)?, person, &form_data.field("role"), &permissions).await?;
+    Ok(request.redirect_back().with_flash("Saved."))
 }
 
-async fn remove_member(visit: Visit, path: Path) -> HttpResult<Done> {
-    members::remove(&visit.call, &at(&path)?, path.get("person")?).await?;
-    Ok(visit.back().saying("Removed."))
+async fn remove_member(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    members::remove(&request.context, &at(&path)?, path.get("person")?).await?;
+    Ok(request.redirect_back().with_flash("Removed."))
 }

@@ -10,42 +10,45 @@ use deskless_domain::input::Field;
 use deskless_http::{HttpResult, Path};
 use uuid::Uuid;
 
-use super::Desk;
-use crate::browser::{Done, Values, Visit};
+use super::PageContext;
+use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, Sheet, Table, bits};
+use crate::ui::{Control, Html, Section, SectionPage, Table, bits};
 
-pub type EntryOf<S> = <<S as Screen>::Draft as ConfigInput>::Entry;
+pub type EntryOf<S> = <<S as ResourcePage>::Draft as ConfigInput>::Entry;
 
-pub trait Screen: 'static {
+pub trait ResourcePage: 'static {
     type Draft: ConfigInput + Send;
     const PATH: &str;
     const TITLE: &str;
     /// One of them, as in "New issue type".
-    const ONE: &str;
-    const LEAD: &str;
+    const SINGULAR: &str;
+    const SUBTITLE: &str;
     /// The columns after the name.
     const COLUMNS: &[&str];
     /// What deleting one does. `None` where they are never deleted.
-    const DELETION: Option<&str>;
+    const DELETE_WARNING: Option<&str>;
 
     fn name(entry: &EntryOf<Self>) -> &Label;
-    fn cells(entry: &EntryOf<Self>, desk: &Desk) -> Vec<Html>;
-    fn controls(entry: Option<&EntryOf<Self>>, desk: &Desk) -> Vec<Control>;
-    fn draft(typed: &Values) -> Self::Draft;
+    fn cells(entry: &EntryOf<Self>, page: &PageContext) -> Vec<Html>;
+    fn controls(entry: Option<&EntryOf<Self>>, page: &PageContext) -> Vec<Control>;
+    fn draft(form_data: &Params) -> Self::Draft;
 
     /// Further sections of one entry's page.
-    fn more(_: &EntryOf<Self>, _: &Desk) -> impl Future<Output = HttpResult<Vec<Section>>> + Send {
+    fn extra_sections(
+        _: &EntryOf<Self>,
+        _: &PageContext,
+    ) -> impl Future<Output = HttpResult<Vec<Section>>> + Send {
         async { Ok(Vec::new()) }
     }
 }
 
-pub fn routes<S: Screen>() -> Routes {
+pub fn routes<S: ResourcePage>() -> Routes {
     let routes = Routes::new()
         .route(S::PATH, get(list::<S>))
         .route(&format!("{}/new", S::PATH), get(new::<S>).post(create::<S>))
         .route(&format!("{}/{{id}}", S::PATH), get(show::<S>).post(save::<S>));
-    if S::DELETION.is_some() {
+    if S::DELETE_WARNING.is_some() {
         routes.route(&format!("{}/{{id}}/delete", S::PATH), post(delete::<S>))
     } else {
         routes
@@ -53,70 +56,77 @@ pub fn routes<S: Screen>() -> Routes {
 }
 
 /// The key that was typed, or else one made from the label. A form that cannot change the key sends none.
-pub fn key(typed: &Values) -> Field<ConfigKey> {
-    let derived = ConfigKey::from_words(typed.text("label"));
-    Field::parse("key", typed.get("key").map(|_| typed.filled("key").unwrap_or(derived.as_str())))
+pub fn key(form_data: &Params) -> Field<ConfigKey> {
+    let derived = ConfigKey::from_words(form_data.text("label"));
+    Field::parse("key", form_data.get("key").map(|_| form_data.non_blank("key").unwrap_or(derived.as_str())))
 }
 
 pub fn key_control(key: Option<&ConfigKey>) -> Control {
-    Control::line("key", "Key")
-        .value_if(key)
+    Control::text("key", "Key")
+        .optional_value(key)
         .hint("What the API calls it. Made from the label if left empty.")
-        .half()
+        .half_width()
 }
 
-fn directory(desk: &Desk) -> HttpResult<&CompanyConfig> {
-    desk.company(Action::ManageConfig).map(|_| &desk.frame.config)
+fn directory(page: &PageContext) -> HttpResult<&CompanyConfig> {
+    page.require_company(Action::ManageConfig).map(|_| &page.layout.config)
 }
 
-async fn list<S: Screen>(desk: Desk) -> HttpResult<Response> {
+async fn list<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
     let row = |entry: &EntryOf<S>| {
-        [vec![bits::link(format!("{}/{}", S::PATH, entry.uuid()), S::name(entry))], S::cells(entry, &desk)]
+        [vec![bits::link(format!("{}/{}", S::PATH, entry.uuid()), S::name(entry))], S::cells(entry, &page)]
             .concat()
     };
     let table = Table::new(
         &[&["Name"], S::COLUMNS].concat(),
-        ConfigEntry::all(directory(&desk)?).iter().map(row),
+        ConfigEntry::all(directory(&page)?).iter().map(row),
         "None yet.",
     );
-    let sheet = Sheet::new(S::TITLE, S::LEAD).offering(format!("{}/new", S::PATH), format!("New {}", S::ONE));
-    Ok(desk.sheet(sheet.and([Section::default().with(table)])))
+    let content = SectionPage::new(S::TITLE, S::SUBTITLE)
+        .with_action(format!("{}/new", S::PATH), format!("New {}", S::SINGULAR));
+    Ok(page.render_sections(content.with_sections([Section::default().with(table)])))
 }
 
-async fn new<S: Screen>(desk: Desk) -> HttpResult<Response> {
-    directory(&desk)?;
-    let form = desk.visit.form("entry", format!("{}/new", S::PATH), "Create", S::controls(None, &desk));
-    Ok(desk.sheet(
-        Sheet::new(format!("New {}", S::ONE), "")
-            .under(S::PATH, S::TITLE)
-            .and([Section::default().with(form)]),
+async fn new<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
+    directory(&page)?;
+    let form = page.request.form("entry", format!("{}/new", S::PATH), "Create", S::controls(None, &page));
+    Ok(page.render_sections(
+        SectionPage::new(format!("New {}", S::SINGULAR), "")
+            .with_back_link(S::PATH, S::TITLE)
+            .with_sections([Section::default().with(form)]),
     ))
 }
 
-async fn show<S: Screen>(desk: Desk, path: Path) -> HttpResult<Response> {
-    let entry: &EntryOf<S> = directory(&desk)?.find(path.get("id")?).ok_or(AccessDenied::NotFound)?;
+async fn show<S: ResourcePage>(page: PageContext, path: Path) -> HttpResult<Response> {
+    let entry: &EntryOf<S> = directory(&page)?.find(path.get("id")?).ok_or(AccessDenied::NotFound)?;
     let url = format!("{}/{}", S::PATH, entry.uuid());
-    let form = desk.visit.form("entry", &url, "Save", S::controls(Some(entry), &desk));
-    let deletion = S::DELETION.map(|effect| {
-        let button =
-            desk.visit.button(format!("{url}/delete"), &format!("Delete {}", S::ONE)).toned("danger");
-        Section::new("Delete", effect).with(button.asking(format!("Delete {}? {effect}", S::name(entry))))
+    let form = page.request.form("entry", &url, "Save", S::controls(Some(entry), &page));
+    let deletion = S::DELETE_WARNING.map(|effect| {
+        let button = page
+            .request
+            .button(format!("{url}/delete"), &format!("Delete {}", S::SINGULAR))
+            .button_class("danger");
+        Section::new("Delete", effect).with(button.confirm(format!("Delete {}? {effect}", S::name(entry))))
     });
-    let sheet = Sheet::new(S::name(entry), "").under(S::PATH, S::TITLE).and([Section::default().with(form)]);
-    Ok(desk.sheet(sheet.and(S::more(entry, &desk).await?).and(deletion)))
+    let content = SectionPage::new(S::name(entry), "")
+        .with_back_link(S::PATH, S::TITLE)
+        .with_sections([Section::default().with(form)]);
+    Ok(page.render_sections(
+        content.with_sections(S::extra_sections(entry, &page).await?).with_sections(deletion),
+    ))
 }
 
-async fn create<S: Screen>(visit: Visit) -> HttpResult<Done> {
-    let made = config::create(&visit.call, &Field::default(), &S::draft(&visit.typed)).await?;
-    Ok(Done::to(format!("{}/{}", S::PATH, made.entry.uuid())).saying("Created."))
+async fn create<S: ResourcePage>(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    let made = config::create(&request.context, &Field::default(), &S::draft(&request.form_data)).await?;
+    Ok(FormRedirect::to(format!("{}/{}", S::PATH, made.entry.uuid())).with_flash("Created."))
 }
 
-async fn save<S: Screen>(visit: Visit, path: Path) -> HttpResult<Done> {
-    config::edit(&visit.call, &Field::default(), path.get("id")?, &S::draft(&visit.typed)).await?;
-    Ok(visit.back().saying("Saved."))
+async fn save<S: ResourcePage>(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    config::edit(&request.context, &Field::default(), path.get("id")?, &S::draft(&request.form_data)).await?;
+    Ok(request.redirect_back().with_flash("Saved."))
 }
 
-async fn delete<S: Screen>(visit: Visit, path: Path) -> HttpResult<Done> {
-    config::delete::<EntryOf<S>>(&visit.call, &Field::default(), path.get::<Uuid>("id")?).await?;
-    Ok(Done::to(S::PATH).saying("Deleted."))
+async fn delete<S: ResourcePage>(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    config::delete::<EntryOf<S>>(&request.context, &Field::default(), path.get::<Uuid>("id")?).await?;
+    Ok(FormRedirect::to(S::PATH).with_flash("Deleted."))
 }

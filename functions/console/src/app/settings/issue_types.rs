@@ -1,47 +1,47 @@
 use deskless_app::companies::config::IssueTypeInput;
 use deskless_domain::companies::config::{IssueType, Label};
 
-use super::entries::Screen;
-use super::{Desk, entries};
-use crate::browser::Values;
+use super::entries::ResourcePage;
+use super::{PageContext, entries};
+use crate::browser::Params;
 use crate::ui::{Control, Html, bits};
 
 pub struct IssueTypes;
 
-impl Screen for IssueTypes {
+impl ResourcePage for IssueTypes {
     type Draft = IssueTypeInput;
     const PATH: &str = "/app/settings/issue-types";
     const TITLE: &str = "Issue types";
-    const ONE: &str = "issue type";
-    const LEAD: &str = "What a ticket is about. Customers choose one on the portal.";
+    const SINGULAR: &str = "issue type";
+    const SUBTITLE: &str = "What a ticket is about. Customers choose one on the portal.";
     const COLUMNS: &[&str] = &["Key", "State"];
-    const DELETION: Option<&str> = None;
+    const DELETE_WARNING: Option<&str> = None;
 
     fn name(kind: &IssueType) -> &Label {
         &kind.label
     }
 
-    fn cells(kind: &IssueType, _: &Desk) -> Vec<Html> {
+    fn cells(kind: &IssueType, _: &PageContext) -> Vec<Html> {
         vec![
             bits::code(&kind.key),
             if kind.active { bits::badge("good", "Active") } else { bits::badge("plain", "Retired") },
         ]
     }
 
-    fn controls(kind: Option<&IssueType>, _: &Desk) -> Vec<Control> {
+    fn controls(kind: Option<&IssueType>, _: &PageContext) -> Vec<Control> {
         vec![
-            Control::line("label", "Label").value_if(kind.map(Self::name)).required().half(),
+            Control::text("label", "Label").optional_value(kind.map(Self::name)).required().half_width(),
             entries::key_control(kind.map(|kind| &kind.key)),
-            Control::check("active", "Active", kind.is_none_or(|kind| kind.active))
+            Control::checkbox("active", "Active", kind.is_none_or(|kind| kind.active))
                 .hint("A retired type stays on the tickets that have it."),
         ]
     }
 
-    fn draft(typed: &Values) -> IssueTypeInput {
+    fn draft(form_data: &Params) -> IssueTypeInput {
         IssueTypeInput {
-            key: entries::key(typed).required(),
-            label: typed.required("label"),
-            active: typed.checked("active"),
+            key: entries::key(form_data).required(),
+            label: form_data.required("label"),
+            active: form_data.checked("active"),
         }
     }
 }

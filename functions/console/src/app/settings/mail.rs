@@ -8,10 +8,10 @@ use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
 use deskless_http::{HttpResult, Path};
 
-use super::Desk;
-use crate::browser::{Done, Visit};
+use super::PageContext;
+use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Section, Sheet, Table, bits};
+use crate::ui::{Section, SectionPage, Table, bits};
 
 pub const PATH: &str = "/app/settings/mail";
 
@@ -23,9 +23,9 @@ pub fn routes() -> Routes {
         .route(&format!("{PATH}/{{id}}/delete"), post(delete))
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    let (visit, company) = (&desk.visit, desk.company(Action::HandleMail)?);
-    let settings = &visit.call.settings().mail;
+async fn page(page: PageContext) -> HttpResult<Response> {
+    let (request, company) = (&page.request, page.require_company(Action::HandleMail)?);
+    let settings = &request.context.settings().mail;
     let is_reserved =
         company.mailbox.as_ref().is_some_and(|mailbox| settings.receives_bounces(&mailbox.name));
     let address = match settings.address_of(company) {
@@ -42,18 +42,22 @@ async fn page(desk: Desk) -> HttpResult<Response> {
             "This desk has no mail domain. A mail server can still hand mail in through the API.",
         ),
     };
-    let listed = quarantine::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
+    let listed =
+        quarantine::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, 50))
+            .await?;
     let row = |QuarantinedMailView { mail, .. }| {
         let url = format!("{PATH}/{}", mail.id);
-        let release = visit.button(format!("{url}/release"), "Release").toned("link");
-        let delete =
-            visit.button(format!("{url}/delete"), "Delete").toned("link").asking("Delete this mail?");
+        let release = request.button(format!("{url}/release"), "Release").button_class("link");
+        let delete = request
+            .button(format!("{url}/delete"), "Delete")
+            .button_class("link")
+            .confirm("Delete this mail?");
         let subject =
             bits::download(&url, if mail.subject.is_empty() { "(no subject)" } else { &mail.subject });
         vec![
-            [subject, bits::quiet(mail.from), bits::quiet(mail.preview)].into_iter().collect(),
+            [subject, bits::muted(mail.from), bits::muted(mail.preview)].into_iter().collect(),
             bits::text(mail.reason.description()),
-            bits::ago(mail.received_at, visit.now),
+            bits::time_ago(mail.received_at, request.now),
             [release.into(), delete.into()].into_iter().collect(),
         ]
     };
@@ -62,27 +66,30 @@ async fn page(desk: Desk) -> HttpResult<Response> {
         listed.items.into_iter().map(row),
         "Nothing was set aside.",
     );
-    let aside = Section::new(
+    let quarantine = Section::new(
         "Set aside",
         "Mail that opened no ticket, kept for 30 days. Releasing one makes it a ticket.",
     )
-    .with(table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor))));
-    Ok(desk.sheet(Sheet::new("Mail", "").and([address, aside])))
+    .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))));
+    Ok(page.render_sections(SectionPage::new("Mail", "").with_sections([address, quarantine])))
 }
 
-async fn download(visit: Visit, path: Path) -> HttpResult<Redirect> {
-    Ok(Redirect::to(&quarantine::download_url(&visit.call, &Field::default(), path.get("id")?).await?))
+async fn download(request: BrowserRequest, path: Path) -> HttpResult<Redirect> {
+    Ok(Redirect::to(&quarantine::download_url(&request.context, &Field::default(), path.get("id")?).await?))
 }
 
-async fn release(visit: Visit, path: Path) -> HttpResult<Done> {
-    let received = quarantine::release(&visit.call, &Field::default(), path.get("id")?).await?;
+async fn release(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let received = quarantine::release(&request.context, &Field::default(), path.get("id")?).await?;
     Ok(received
         .ticket
-        .map_or_else(|| visit.back(), |ticket| Done::to(format!("/app/tickets/{}", ticket.number())))
-        .saying("Released."))
+        .map_or_else(
+            || request.redirect_back(),
+            |ticket| FormRedirect::to(format!("/app/tickets/{}", ticket.number())),
+        )
+        .with_flash("Released."))
 }
 
-async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
-    quarantine::delete(&visit.call, &Field::default(), path.get("id")?).await?;
-    Ok(visit.back().saying("Deleted."))
+async fn delete(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    quarantine::delete(&request.context, &Field::default(), path.get("id")?).await?;
+    Ok(request.redirect_back().with_flash("Deleted."))
 }

@@ -18,9 +18,9 @@ use axum::routing::get;
 use deskless_app::pages::LayoutData;
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_http::HttpResult;
-use entries::Screen;
+use entries::ResourcePage;
 
-use super::Desk;
+use super::PageContext;
 use crate::routes::Routes;
 
 const TABS: [(&str, &str, Action); 9] = [
@@ -37,7 +37,7 @@ const TABS: [(&str, &str, Action); 9] = [
 
 pub fn routes() -> Routes {
     Routes::new()
-        .route("/app/settings", get(first))
+        .route("/app/settings", get(redirect_to_first_tab))
         .merge(company::routes())
         .merge(people::routes())
         .merge(person::routes())
@@ -58,6 +58,6 @@ pub fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static
     own.chain(layout.caller.may(Action::AdministerCompanies).then_some((operator::PATH, "All companies")))
 }
 
-async fn first(desk: Desk) -> HttpResult<Redirect> {
-    Ok(Redirect::to(tabs(&desk.frame).next().ok_or(AccessDenied::Forbidden)?.0))
+async fn redirect_to_first_tab(page: PageContext) -> HttpResult<Redirect> {
+    Ok(Redirect::to(tabs(&page.layout).next().ok_or(AccessDenied::Forbidden)?.0))
 }

@@ -8,10 +8,10 @@ use deskless_auth::policy::Action;
 use deskless_domain::companies::{Company, CompanyStatus};
 use deskless_http::{HttpResult, Path};
 
-use super::Desk;
-use crate::browser::{Done, Visit};
+use super::PageContext;
+use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, Sheet, Table, bits, words};
+use crate::ui::{Control, Section, SectionPage, Table, bits, words};
 
 pub const PATH: &str = "/app/settings/all-companies";
 
@@ -19,14 +19,18 @@ pub fn routes() -> Routes {
     Routes::new().route(PATH, get(list)).route(&format!("{PATH}/{{slug}}"), get(show).post(save))
 }
 
-fn call(visit: &Visit) -> RequestContext {
-    visit.call.clone().requiring(Action::AdministerCompanies)
+fn call(request: &BrowserRequest) -> RequestContext {
+    request.context.clone().requiring(Action::AdministerCompanies)
 }
 
-async fn list(desk: Desk) -> HttpResult<Response> {
-    let visit = &desk.visit;
-    let listed =
-        companies::list(&call(visit), Action::AdministerCompanies, &visit.paging("cursor", PATH, 50)).await?;
+async fn list(page: PageContext) -> HttpResult<Response> {
+    let request = &page.request;
+    let listed = companies::list(
+        &call(request),
+        Action::AdministerCompanies,
+        &request.page_request("cursor", PATH, 50),
+    )
+    .await?;
     let row = |company: Company| {
         let tone = if company.status == CompanyStatus::Active { "good" } else { "bad" };
         let name = bits::link(format!("{PATH}/{}", company.slug), company.name);
@@ -39,33 +43,35 @@ async fn list(desk: Desk) -> HttpResult<Response> {
     };
     let table =
         Table::new(&["Name", "Slug", "Plan", "Status"], listed.items.into_iter().map(row), "None yet.");
-    let table = table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor)));
-    Ok(desk.sheet(Sheet::new("All companies", "").and([Section::default().with(table)])))
-}
-
-async fn show(desk: Desk, path: Path) -> HttpResult<Response> {
-    let company = companies::read(&call(&desk.visit), &path.get("slug")?).await?;
-    let controls = vec![
-        Control::line("plan", "Plan").value(&company.plan).required().half(),
-        Control::choice("status", "Status", CompanyStatus::ALL)
-            .value(company.status)
-            .hint("A suspended company serves nobody.")
-            .half(),
-    ];
-    let form = desk.visit.form("company", format!("{PATH}/{}", company.slug), "Save", controls);
-    Ok(desk.sheet(
-        Sheet::new(company.name, company.email)
-            .under(PATH, "All companies")
-            .and([Section::default().with(form)]),
+    let table = table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+    Ok(page.render_sections(
+        SectionPage::new("All companies", "").with_sections([Section::default().with(table)]),
     ))
 }
 
-async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
+async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
+    let company = companies::read(&call(&page.request), &path.get("slug")?).await?;
+    let controls = vec![
+        Control::text("plan", "Plan").value(&company.plan).required().half_width(),
+        Control::enum_select("status", "Status", CompanyStatus::ALL)
+            .value(company.status)
+            .hint("A suspended company serves nobody.")
+            .half_width(),
+    ];
+    let form = page.request.form("company", format!("{PATH}/{}", company.slug), "Save", controls);
+    Ok(page.render_sections(
+        SectionPage::new(company.name, company.email)
+            .with_back_link(PATH, "All companies")
+            .with_sections([Section::default().with(form)]),
+    ))
+}
+
+async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let fields = CompanyFields {
-        plan: visit.typed.field("plan"),
-        status: visit.typed.field("status"),
+        plan: request.form_data.field("plan"),
+        status: request.form_data.field("status"),
         ..CompanyFields::default()
     };
-    companies::edit(&call(&visit), &path.get("slug")?, &fields).await?;
-    Ok(visit.back().saying("Saved."))
+    companies::edit(&call(&request), &path.get("slug")?, &fields).await?;
+    Ok(request.redirect_back().with_flash("Saved."))
 }

@@ -11,10 +11,10 @@ use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_http::{HttpResult, Path};
 
-use super::Desk;
-use crate::browser::{Done, Visit};
+use super::PageContext;
+use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, Sheet, Table, bits, words};
+use crate::ui::{Control, Html, Section, SectionPage, Table, bits, words};
 
 pub const PATH: &str = "/app/settings/people";
 
@@ -22,42 +22,48 @@ pub fn routes() -> Routes {
     Routes::new()
         .route(PATH, get(page))
         .route(&format!("{PATH}/new"), get(new).post(add))
-        .route(&format!("{PATH}/link"), post(link))
+        .route(&format!("{PATH}/link"), post(link_account))
         .route(&format!("{PATH}/invitations"), post(invite))
         .route(&format!("{PATH}/invitations/{{id}}/delete"), post(withdraw))
 }
 
 /// A choice among the roles that the caller may give.
-pub fn role_control(desk: &Desk) -> Control {
-    let may_give = |role: &&Role| **role != Role::Owner && desk.frame.caller.allow_adding(**role).is_ok();
+pub fn role_control(page: &PageContext) -> Control {
+    let may_give = |role: &&Role| **role != Role::Owner && page.layout.caller.allow_adding(**role).is_ok();
     let roles: Vec<_> = Role::ALL.iter().filter(may_give).copied().collect();
-    Control::choice("role", "Role", &roles).value(Role::Agent).half()
+    Control::enum_select("role", "Role", &roles).value(Role::Agent).half_width()
 }
 
-async fn page(desk: Desk) -> HttpResult<Response> {
-    let (visit, company) = (&desk.visit, desk.company(Action::ManagePeople)?.id);
-    let filter = PeopleFilter { role: Field::given("role", Role::User), kind: visit.query.optional("kind") };
-    let customers = people::list(&visit.call, &filter, &visit.paging("cursor", PATH, 25)).await?;
+async fn page(page: PageContext) -> HttpResult<Response> {
+    let (request, company) = (&page.request, page.require_company(Action::ManagePeople)?.id);
+    let filter =
+        PeopleFilter { role: Field::given("role", Role::User), kind: request.query.optional("kind") };
+    let customers =
+        people::list(&request.context, &filter, &request.page_request("cursor", PATH, 25)).await?;
     let table = |people: &[Person], empty| {
         let own = people.iter().filter(|person| person.company == Some(company));
         Table::new(&["Name", "Email", "Role"], own.map(row), empty)
     };
-    let invite = vec![Control::email("email", "Email").required().half(), role_control(&desk)];
+    let invite = vec![Control::email("email", "Email").required().half_width(), role_control(&page)];
     let mut invitations = Section::new(
         "Invite someone",
         "Agents work on their own and their departments' tickets. Admins see and set up everything.",
     )
-    .with(visit.form("invite", format!("{PATH}/invitations"), "Send invitation", invite));
-    invitations = pending(visit).await?.into_iter().fold(invitations, Section::with);
+    .with(request.form("invite", format!("{PATH}/invitations"), "Send invitation", invite));
+    invitations = pending_invitations(request).await?.into_iter().fold(invitations, Section::with);
     let sections = [
-        Section::new("Team", "").with(table(&desk.frame.staff, "Nobody yet.")),
+        Section::new("Team", "").with(table(&page.layout.staff, "Nobody yet.")),
         invitations,
         Section::new("Customers", "Contacts, and accounts with no staff role.").with(
             table(&customers.items, "None yet.")
-                .continued_at(customers.next.map(|cursor| visit.here_with("cursor", cursor))),
+                .with_next_page(customers.next.map(|cursor| request.url_with_param("cursor", cursor))),
         ),
     ];
-    Ok(desk.sheet(Sheet::new("People", "").offering(format!("{PATH}/new"), "Add a person").and(sections)))
+    Ok(page.render_sections(
+        SectionPage::new("People", "")
+            .with_action(format!("{PATH}/new"), "Add a person")
+            .with_sections(sections),
+    ))
 }
 
 fn row(person: &Person) -> Vec<Html> {
@@ -75,88 +81,108 @@ fn row(person: &Person) -> Vec<Html> {
     ]
 }
 
-async fn pending(visit: &Visit) -> HttpResult<Option<Table>> {
-    let listed =
-        invitations::list(&visit.call, &Field::default(), &visit.paging("invitations", "invitations", 50))
-            .await?;
+async fn pending_invitations(request: &BrowserRequest) -> HttpResult<Option<Table>> {
+    let listed = invitations::list(
+        &request.context,
+        &Field::default(),
+        &request.page_request("invitations", "invitations", 50),
+    )
+    .await?;
     let row = |invitation: &Invitation| {
-        let withdraw =
-            visit.button(format!("{PATH}/invitations/{}/delete", invitation.id), "Withdraw").toned("link");
+        let withdraw = request
+            .button(format!("{PATH}/invitations/{}/delete", invitation.id), "Withdraw")
+            .button_class("link");
         vec![
             bits::text(&invitation.email),
             bits::text(words::label(invitation.role)),
-            bits::stamp(invitation.expires_at),
+            bits::timestamp(invitation.expires_at),
             withdraw.into(),
         ]
     };
     let table = Table::new(&["Invited", "Role", "Until", ""], listed.items.iter().map(row), "");
-    Ok((!listed.items.is_empty())
-        .then(|| table.continued_at(listed.next.map(|cursor| visit.here_with("invitations", cursor)))))
+    Ok((!listed.items.is_empty()).then(|| {
+        table.with_next_page(listed.next.map(|cursor| request.url_with_param("invitations", cursor)))
+    }))
 }
 
-async fn new(desk: Desk) -> HttpResult<Response> {
-    desk.company(Action::ManagePeople)?;
-    let (visit, url) = (&desk.visit, format!("{PATH}/new"));
-    let about =
-        || vec![Control::line("name", "Name").half(), Control::email("email", "Email").required().half()];
-    let password =
-        Control::new_password("Password").hint("Leave it empty, and they choose one by resetting it.").half();
+async fn new(page: PageContext) -> HttpResult<Response> {
+    page.require_company(Action::ManagePeople)?;
+    let (request, url) = (&page.request, format!("{PATH}/new"));
+    let about = || {
+        vec![
+            Control::text("name", "Name").half_width(),
+            Control::email("email", "Email").required().half_width(),
+        ]
+    };
+    let password = Control::new_password("Password")
+        .hint("Leave it empty, and they choose one by resetting it.")
+        .half_width();
     let account =
-        visit.form("account", &url, "Add account", [about(), vec![role_control(&desk), password]].concat());
-    let contact =
-        visit.form("contact", &url, "Add contact", about()).with("kind", PersonKind::Contact).toned("");
-    let id = Control::line("person", "Account ID").hint("It is on their profile page.").required().half();
+        request.form("account", &url, "Add account", [about(), vec![role_control(&page), password]].concat());
+    let contact = request
+        .form("contact", &url, "Add contact", about())
+        .with_hidden("kind", PersonKind::Contact)
+        .button_class("");
+    let id =
+        Control::text("person", "Account ID").hint("It is on their profile page.").required().half_width();
     let sections = [
         Section::new("An account", "Signs in here with a password.").with(account),
         Section::new("A contact", "A customer, who signs in to the portal by mailed link.").with(contact),
         Section::new("An existing account", "It must belong to no company. Its holder is told by mail.")
             .with(
-                visit
-                    .form("link", format!("{PATH}/link"), "Add to the company", vec![id, role_control(&desk)])
-                    .toned(""),
+                request
+                    .form("link", format!("{PATH}/link"), "Add to the company", vec![id, role_control(&page)])
+                    .button_class(""),
             ),
     ];
-    Ok(desk.sheet(Sheet::new("Add a person", "").under(PATH, "People").and(sections)))
+    Ok(page.render_sections(
+        SectionPage::new("Add a person", "").with_back_link(PATH, "People").with_sections(sections),
+    ))
 }
 
-async fn add(visit: Visit) -> HttpResult<Done> {
-    let typed = &visit.typed;
-    let profile =
-        ProfileFields { name: typed.field("name"), email: typed.field("email"), ..ProfileFields::default() };
-    let new_user = NewUser { profile, password: typed.optional("password"), ..NewUser::default() };
+async fn add(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    let form_data = &request.form_data;
+    let profile = ProfileFields {
+        name: form_data.field("name"),
+        email: form_data.field("email"),
+        ..ProfileFields::default()
+    };
+    let new_user = NewUser { profile, password: form_data.optional("password"), ..NewUser::default() };
     people::add(
-        &visit.call,
-        &typed.field("kind"),
+        &request.context,
+        &form_data.field("kind"),
         &new_user,
-        &MembershipFields { role: typed.field("role"), ..MembershipFields::default() },
+        &MembershipFields { role: form_data.field("role"), ..MembershipFields::default() },
     )
     .await?;
-    Ok(Done::to(PATH).saying("Added."))
+    Ok(FormRedirect::to(PATH).with_flash("Added."))
 }
 
-async fn link(visit: Visit) -> HttpResult<Done> {
-    let person = ValidationErrors::only(&visit.typed.optional("person"))?;
-    match people::assign_role(&visit.call, person, &visit.typed.field("role"), &Field::default()).await {
+async fn link_account(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    let person = ValidationErrors::only(&request.form_data.optional("person"))?;
+    match people::assign_role(&request.context, person, &request.form_data.field("role"), &Field::default())
+        .await
+    {
         Err(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => Err(
             ValidationErrors::one("person", FieldError::other("No account without a company has this ID."))
                 .into(),
         ),
-        linked => Ok(linked.map(|_| Done::to(PATH).saying("Added."))?),
+        linked => Ok(linked.map(|_| FormRedirect::to(PATH).with_flash("Added."))?),
     }
 }
 
-async fn invite(visit: Visit) -> HttpResult<Done> {
+async fn invite(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let sent = invitations::invite(
-        &visit.call,
+        &request.context,
         &Field::default(),
-        &visit.typed.field("email"),
-        &visit.typed.field("role"),
+        &request.form_data.field("email"),
+        &request.form_data.field("role"),
     )
     .await?;
-    Ok(visit.back().saying(format!("Invited {}.", sent.email)))
+    Ok(request.redirect_back().with_flash(format!("Invited {}.", sent.email)))
 }
 
-async fn withdraw(visit: Visit, path: Path) -> HttpResult<Done> {
-    invitations::withdraw(&visit.call, &Field::default(), path.get("id")?).await?;
-    Ok(visit.back().saying("Invitation withdrawn."))
+async fn withdraw(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    invitations::withdraw(&request.context, &Field::default(), path.get("id")?).await?;
+    Ok(request.redirect_back().with_flash("Invitation withdrawn."))
 }

@@ -7,12 +7,12 @@ use deskless_app::identity::people::{MembershipFields, PersonEdit};
 use deskless_auth::policy::{Action, Protected};
 use deskless_http::{HttpResult, Path};
 
-use super::Desk;
+use super::PageContext;
 use super::people::{PATH, role_control};
 use crate::app::profile;
-use crate::browser::{Done, Values, Visit};
+use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, Sheet, bits, words};
+use crate::ui::{Control, Section, SectionPage, bits, words};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -22,43 +22,50 @@ pub fn routes() -> Routes {
         .route(&format!("{PATH}/{{id}}/erase"), post(erase))
 }
 
-async fn page(desk: Desk, path: Path) -> HttpResult<Response> {
-    desk.company(Action::ManagePeople)?;
-    let visit = &desk.visit;
-    let person =
-        desk.frame.caller.see(Some(Protected::new(people::read(&visit.call, path.get("id")?).await?)))?;
+async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
+    page.require_company(Action::ManagePeople)?;
+    let request = &page.request;
+    let person = page
+        .layout
+        .caller
+        .see(Some(Protected::new(people::read(&request.context, path.get("id")?).await?)))?;
     let (url, may_control) = (format!("{PATH}/{}", person.id), person.allow_account_control().is_ok());
-    let filed = Values::default().with("requester", person.id.number()).with("status", "any").at("/app");
+    let tickets_url =
+        Params::default().with("requester", person.id.number()).with("status", "any").to_url("/app");
     let about = if person.is_account() { words::label(person.role) } else { words::label(person.kind) };
-    let mut sheet =
-        Sheet::new(person.display_name(), about).under(PATH, "People").offering(filed, "Tickets they filed");
+    let mut content = SectionPage::new(person.display_name(), about)
+        .with_back_link(PATH, "People")
+        .with_action(tickets_url, "Tickets they filed");
     if person.allow_managing().is_err() {
         let own = person.is_caller().then(|| bits::link("/app/profile", "Edit your profile"));
         let section = Section::new("", "Only someone of higher rank can change this person here.");
-        return Ok(desk.sheet(sheet.and([section.with(own.unwrap_or_default())])));
+        return Ok(page.render_sections(content.with_sections([section.with(own.unwrap_or_default())])));
     }
     let mut controls = profile::controls(&person);
-    controls.extend(person.is_account().then(|| role_control(&desk).value(person.role)));
+    controls.extend(person.is_account().then(|| role_control(&page).value(person.role)));
     controls.push(
-        Control::check("active", "Active", person.is_active())
+        Control::checkbox("active", "Active", person.is_active())
             .hint("Someone who is deactivated cannot sign in."),
     );
-    sheet = sheet.and([Section::new("Details", "").with(visit.form("person", &url, "Save", controls))]);
+    content = content
+        .with_sections([Section::new("Details", "").with(request.form("person", &url, "Save", controls))]);
     if may_control && person.is_account() {
-        let form = visit.form(
+        let form = request.form(
             "password",
             format!("{url}/password"),
             "Set password",
-            vec![Control::new_password("New password").required().half()],
+            vec![Control::new_password("New password").required().half_width()],
         );
-        sheet = sheet
-            .and([Section::new("Password", "Setting one ends all their sign-ins.").with(form.toned(""))]);
+        content =
+            content
+                .with_sections([Section::new("Password", "Setting one ends all their sign-ins.")
+                    .with(form.button_class(""))]);
     }
     let button = |rest, label: &str| {
-        visit
+        request
             .button(format!("{url}/{rest}"), label)
-            .toned("danger")
-            .asking(format!("{label}: {}?", person.display_name()))
+            .button_class("danger")
+            .confirm(format!("{label}: {}?", person.display_name()))
     };
     let removal = match may_control {
         true => {
@@ -72,36 +79,37 @@ async fn page(desk: Desk, path: Path) -> HttpResult<Response> {
         )
         .with(button("delete", "Remove from the company")),
     };
-    Ok(desk.sheet(sheet.and([removal])))
+    Ok(page.render_sections(content.with_sections([removal])))
 }
 
-async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
+async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let membership = MembershipFields {
-        role: visit.typed.field("role"),
-        active: visit.typed.checked("active"),
+        role: request.form_data.field("role"),
+        active: request.form_data.checked("active"),
         ..MembershipFields::default()
     };
-    let edit = PersonEdit { profile: profile::fields(&visit.typed), membership, ..PersonEdit::default() };
-    people::edit(&visit.call, path.get("id")?, &edit).await?;
-    Ok(visit.back().saying("Saved."))
+    let edit =
+        PersonEdit { profile: profile::fields(&request.form_data), membership, ..PersonEdit::default() };
+    people::edit(&request.context, path.get("id")?, &edit).await?;
+    Ok(request.redirect_back().with_flash("Saved."))
 }
 
-async fn reset_password(visit: Visit, path: Path) -> HttpResult<Done> {
+async fn reset_password(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     people::edit(
-        &visit.call,
+        &request.context,
         path.get("id")?,
-        &PersonEdit { password: visit.typed.required("password"), ..PersonEdit::default() },
+        &PersonEdit { password: request.form_data.required("password"), ..PersonEdit::default() },
     )
     .await?;
-    Ok(visit.back().saying("The password is set."))
+    Ok(request.redirect_back().with_flash("The password is set."))
 }
 
-async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
-    people::delete(&visit.call, path.get("id")?).await?;
-    Ok(Done::to(PATH).saying("Removed."))
+async fn delete(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    people::delete(&request.context, path.get("id")?).await?;
+    Ok(FormRedirect::to(PATH).with_flash("Removed."))
 }
 
-async fn erase(visit: Visit, path: Path) -> HttpResult<Done> {
-    people::erase(&visit.call, path.get("id")?).await?;
-    Ok(Done::to(PATH).saying("Erased."))
+async fn erase(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    people::erase(&request.context, path.get("id")?).await?;
+    Ok(FormRedirect::to(PATH).with_flash("Erased."))
 }

@@ -6,36 +6,36 @@ use deskless_domain::tickets::Priority;
 use deskless_domain::tickets::sla::{Day, Goal, SlaPolicy};
 use serde_json::{Map, Value, json};
 
-use super::Desk;
-use super::entries::Screen;
-use crate::browser::Values;
+use super::PageContext;
+use super::entries::ResourcePage;
+use crate::browser::Params;
 use crate::ui::{Control, Html, bits, words};
 
 pub struct SlaPolicies;
 
-impl Screen for SlaPolicies {
+impl ResourcePage for SlaPolicies {
     type Draft = SlaPolicyInput;
     const PATH: &str = "/app/settings/sla-policies";
     const TITLE: &str = "SLA policies";
-    const ONE: &str = "policy";
-    const LEAD: &str =
+    const SINGULAR: &str = "policy";
+    const SUBTITLE: &str =
         "How soon tickets are answered and resolved. There is one for each department, and one for the rest.";
     const COLUMNS: &[&str] = &["Covers", "Hours"];
-    const DELETION: Option<&str> = Some("Its running timers and their alarms end.");
+    const DELETE_WARNING: Option<&str> = Some("Its running timers and their alarms end.");
 
     fn name(policy: &SlaPolicy) -> &Label {
         &policy.name
     }
 
-    fn cells(policy: &SlaPolicy, desk: &Desk) -> Vec<Html> {
+    fn cells(policy: &SlaPolicy, page: &PageContext) -> Vec<Html> {
         let hours = policy.hours.as_ref().map_or("Around the clock", |hours| &hours.time_zone);
-        vec![bits::text(department(Some(policy), desk).shown()), bits::text(hours)]
+        vec![bits::text(department(Some(policy), page).display_value()), bits::text(hours)]
     }
 
-    fn controls(policy: Option<&SlaPolicy>, desk: &Desk) -> Vec<Control> {
+    fn controls(policy: Option<&SlaPolicy>, page: &PageContext) -> Vec<Control> {
         let mut controls = vec![
-            Control::line("name", "Name").value_if(policy.map(Self::name)).required().half(),
-            department(policy, desk).half(),
+            Control::text("name", "Name").optional_value(policy.map(Self::name)).required().half_width(),
+            department(policy, page).half_width(),
             Control::heading("targets", "Targets")
                 .hint("In minutes of business time. Leave one empty for no target."),
         ];
@@ -44,52 +44,52 @@ impl Screen for SlaPolicies {
             controls.extend(Goal::ALL.iter().map(|goal| {
                 let label = format!("{}: {}", words::label(priority), words::label(goal).to_lowercase());
                 let minutes = targets[priority.as_str()][format!("{goal}_minutes")].as_u64();
-                Control::line(&format!("{priority}.{goal}"), label).value_if(minutes).half()
+                Control::text(&format!("{priority}.{goal}"), label).optional_value(minutes).half_width()
             }));
         }
         let hours = policy.and_then(|policy| policy.hours.as_ref());
         let about = "Such as 09:00-12:00, 13:00-17:00. Leave every day empty to count around the clock.";
         controls.push(Control::heading("hours", "Business hours").hint(about));
         let zone =
-            Control::line("time_zone", "Time zone").value(hours.map_or("UTC", |hours| &hours.time_zone));
-        controls.push(zone.placeholder("Europe/Berlin").half());
+            Control::text("time_zone", "Time zone").value(hours.map_or("UTC", |hours| &hours.time_zone));
+        controls.push(zone.placeholder("Europe/Berlin").half_width());
         controls.extend(Day::ALL.iter().map(|day| {
             let open = hours.and_then(|hours| hours.week.get(day)).into_iter().flatten();
             let open: Vec<_> = open.map(|interval| format!("{}-{}", interval.start, interval.end)).collect();
-            Control::line(day.as_str(), words::label(day)).value(open.join(", ")).half()
+            Control::text(day.as_str(), words::label(day)).value(open.join(", ")).half_width()
         }));
         let holidays: Vec<_> =
             hours.iter().flat_map(|hours| &hours.holidays).map(ToString::to_string).collect();
         controls.push(
-            Control::area("holidays", "Holidays", 3)
+            Control::textarea("holidays", "Holidays", 3)
                 .value(holidays.join("\n"))
                 .hint("One on each line, as YYYY-MM-DD."),
         );
         controls
     }
 
-    fn draft(typed: &Values) -> SlaPolicyInput {
+    fn draft(form_data: &Params) -> SlaPolicyInput {
         SlaPolicyInput {
-            name: typed.required("name"),
-            department: typed.nullable("department"),
-            targets: Field::read("targets", Some(&targets(typed))),
-            hours: Field::read("hours", Some(&hours(typed))),
+            name: form_data.required("name"),
+            department: form_data.nullable("department"),
+            targets: Field::read("targets", Some(&targets(form_data))),
+            hours: Field::read("hours", Some(&hours(form_data))),
         }
     }
 }
 
-fn department(policy: Option<&SlaPolicy>, desk: &Desk) -> Control {
-    desk.department_control("department", "Department")
-        .or_none("All others")
-        .value_if(policy.and_then(|policy| policy.department))
+fn department(policy: Option<&SlaPolicy>, page: &PageContext) -> Control {
+    page.department_control("department", "Department")
+        .with_empty_option("All others")
+        .optional_value(policy.and_then(|policy| policy.department))
 }
 
-fn targets(typed: &Values) -> Value {
+fn targets(form_data: &Params) -> Value {
     let mut targets = json!({});
     for (priority, goal) in
         Priority::ALL.iter().flat_map(|priority| Goal::ALL.iter().map(move |goal| (priority, goal)))
     {
-        if let Some(minutes) = typed.filled(&format!("{priority}.{goal}")) {
+        if let Some(minutes) = form_data.non_blank(&format!("{priority}.{goal}")) {
             targets[priority.as_str()][format!("{goal}_minutes")] =
                 Datatype::Number.parse_value(minutes.trim());
         }
@@ -97,17 +97,17 @@ fn targets(typed: &Values) -> Value {
     targets
 }
 
-fn hours(typed: &Values) -> Value {
+fn hours(form_data: &Params) -> Value {
     let interval = |text: &str| {
         let (start, end) = text.split_once(['-', '–']).unwrap_or((text, ""));
         json!({"start": start.trim(), "end": end.trim()})
     };
-    let open = Day::ALL.iter().filter(|day| typed.filled(day.as_str()).is_some());
+    let open = Day::ALL.iter().filter(|day| form_data.non_blank(day.as_str()).is_some());
     let week: Map<_, _> = open
-        .map(|day| (day.to_string(), typed.parts(day.as_str(), ',').into_iter().map(interval).collect()))
+        .map(|day| (day.to_string(), form_data.split(day.as_str(), ',').into_iter().map(interval).collect()))
         .collect();
-    if week.is_empty() && typed.filled("holidays").is_none() {
+    if week.is_empty() && form_data.non_blank("holidays").is_none() {
         return Value::Null;
     }
-    json!({"time_zone": typed.text("time_zone").trim(), "week": week, "holidays": typed.parts("holidays", '\n')})
+    json!({"time_zone": form_data.text("time_zone").trim(), "week": week, "holidays": form_data.split("holidays", '\n')})
 }

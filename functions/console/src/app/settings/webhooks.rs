@@ -8,10 +8,10 @@ use deskless_domain::integrations::webhook::{Delivery, DeliveryStatus, Webhook, 
 use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
-use super::Desk;
-use crate::browser::{Done, Values, Visit};
+use super::PageContext;
+use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, Sheet, Table, bits, words};
+use crate::ui::{Control, Section, SectionPage, Table, bits, words};
 
 pub const PATH: &str = "/app/settings/webhooks";
 
@@ -25,33 +25,35 @@ pub fn routes() -> Routes {
 fn controls(hook: Option<&Webhook>) -> Vec<Control> {
     let mut controls = vec![
         Control::input("url", "url", "URL")
-            .value_if(hook.map(|hook| &hook.url))
+            .optional_value(hook.map(|hook| &hook.url))
             .hint("A public HTTPS address.")
             .required(),
-        Control::check("active", "Active", hook.is_none_or(|hook| hook.active)),
+        Control::checkbox("active", "Active", hook.is_none_or(|hook| hook.active)),
         Control::heading("events", "Events"),
     ];
     controls.extend(WebhookEvents::ALL.map(|kind| {
-        Control::check(kind.as_str(), kind.as_str(), hook.is_none_or(|hook| hook.events.0.contains(&kind)))
-            .half()
+        Control::checkbox(kind.as_str(), kind.as_str(), hook.is_none_or(|hook| hook.events.0.contains(&kind)))
+            .half_width()
     }));
     controls
 }
 
-fn fields(typed: &Values) -> WebhookFields {
+fn fields(form_data: &Params) -> WebhookFields {
     let ticked: Vec<_> =
-        WebhookEvents::ALL.into_iter().filter(|kind| typed.get(kind.as_str()).is_some()).collect();
+        WebhookEvents::ALL.into_iter().filter(|kind| form_data.get(kind.as_str()).is_some()).collect();
     WebhookFields {
-        url: typed.field("url"),
+        url: form_data.field("url"),
         events: Field::read("events", Some(&json!(ticked))),
-        active: typed.checked("active"),
+        active: form_data.checked("active"),
     }
 }
 
-async fn list(desk: Desk) -> HttpResult<Response> {
-    desk.company(Action::ManageIntegrations)?;
-    let visit = &desk.visit;
-    let listed = webhooks::list(&visit.call, &Field::default(), &visit.paging("cursor", PATH, 50)).await?;
+async fn list(page: PageContext) -> HttpResult<Response> {
+    page.require_company(Action::ManageIntegrations)?;
+    let request = &page.request;
+    let listed =
+        webhooks::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, 50))
+            .await?;
     let row = |hook: Webhook| {
         let state = if hook.active { bits::badge("good", "Active") } else { bits::badge("plain", "Off") };
         vec![bits::link(format!("{PATH}/{}", hook.id), hook.url), bits::text(hook.events.0.len()), state]
@@ -62,19 +64,22 @@ async fn list(desk: Desk) -> HttpResult<Response> {
             listed.items.into_iter().map(row),
             "None yet.",
         )),
-        Section::new("New webhook", "").with(visit.form("webhook", PATH, "Create webhook", controls(None))),
+        Section::new("New webhook", "").with(request.form("webhook", PATH, "Create webhook", controls(None))),
     ];
-    Ok(desk.sheet(
-        Sheet::new("Webhooks", "Signed calls that tell another system of what happens here.").and(sections),
+    Ok(page.render_sections(
+        SectionPage::new("Webhooks", "Signed calls that tell another system of what happens here.")
+            .with_sections(sections),
     ))
 }
 
-async fn show(desk: Desk, path: Path) -> HttpResult<Response> {
-    desk.company(Action::ManageIntegrations)?;
-    let (visit, own) = (&desk.visit, Field::default());
-    let hook = webhooks::read(&visit.call, &own, path.get("id")?).await?;
+async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
+    page.require_company(Action::ManageIntegrations)?;
+    let (request, own) = (&page.request, Field::default());
+    let hook = webhooks::read(&request.context, &own, path.get("id")?).await?;
     let url = format!("{PATH}/{}", hook.id);
-    let listed = webhooks::deliveries(&visit.call, &own, hook.id, &visit.paging("cursor", &url, 25)).await?;
+    let listed =
+        webhooks::deliveries(&request.context, &own, hook.id, &request.page_request("cursor", &url, 25))
+            .await?;
     let row = |delivery: Delivery| {
         let tone = match delivery.status {
             DeliveryStatus::Delivered => "good",
@@ -88,7 +93,7 @@ async fn show(desk: Desk, path: Path) -> HttpResult<Response> {
             bits::badge(tone, words::label(delivery.status)),
             bits::text(delivery.attempts),
             bits::text(answer),
-            bits::ago(delivery.created_at, visit.now),
+            bits::time_ago(delivery.created_at, request.now),
         ]
     };
     let table = Table::new(
@@ -96,33 +101,38 @@ async fn show(desk: Desk, path: Path) -> HttpResult<Response> {
         listed.items.into_iter().map(row),
         "Nothing was sent yet.",
     );
-    let delete = visit
+    let delete = request
         .button(format!("{url}/delete"), "Delete webhook")
-        .toned("danger")
-        .asking("Delete this webhook?");
+        .button_class("danger")
+        .confirm("Delete this webhook?");
     let sections = [
-        Section::default().with(visit.form("webhook", &url, "Save", controls(Some(&hook)))),
+        Section::default().with(request.form("webhook", &url, "Save", controls(Some(&hook)))),
         Section::new("Deliveries", "A failed one is tried again for a day.")
-            .with(table.continued_at(listed.next.map(|cursor| visit.here_with("cursor", cursor)))),
+            .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)))),
         Section::new("Delete", "").with(delete),
     ];
-    Ok(desk.sheet(Sheet::new("Webhook", "").under(PATH, "Webhooks").and(sections)))
+    Ok(page.render_sections(
+        SectionPage::new("Webhook", "").with_back_link(PATH, "Webhooks").with_sections(sections),
+    ))
 }
 
-async fn create(desk: Desk) -> HttpResult<Response> {
-    let hook = webhooks::create(&desk.visit.call, &Field::default(), &fields(&desk.visit.typed)).await?;
+async fn create(page: PageContext) -> HttpResult<Response> {
+    let hook =
+        webhooks::create(&page.request.context, &Field::default(), &fields(&page.request.form_data)).await?;
     let shown =
         Section::new("Its secret", "Your receiver verifies each call with it. It is not shown again.")
             .with(bits::code(hook.secret));
-    Ok(desk.sheet(Sheet::new("Webhook", hook.url).under(PATH, "Webhooks").and([shown])))
+    Ok(page.render_sections(
+        SectionPage::new("Webhook", hook.url).with_back_link(PATH, "Webhooks").with_sections([shown]),
+    ))
 }
 
-async fn save(visit: Visit, path: Path) -> HttpResult<Done> {
-    webhooks::edit(&visit.call, &Field::default(), path.get("id")?, &fields(&visit.typed)).await?;
-    Ok(visit.back().saying("Saved."))
+async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    webhooks::edit(&request.context, &Field::default(), path.get("id")?, &fields(&request.form_data)).await?;
+    Ok(request.redirect_back().with_flash("Saved."))
 }
 
-async fn delete(visit: Visit, path: Path) -> HttpResult<Done> {
-    webhooks::delete(&visit.call, &Field::default(), path.get("id")?).await?;
-    Ok(Done::to(PATH).saying("Deleted."))
+async fn delete(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    webhooks::delete(&request.context, &Field::default(), path.get("id")?).await?;
+    Ok(FormRedirect::to(PATH).with_flash("Deleted."))
 }
