@@ -23,7 +23,7 @@ macro_rules! assets {
 
 /// Name, media type and content.
 const ASSETS: &[(&str, &str, &str)] = assets! {
-    styles: "base" "controls" "shell" "inbox" "ticket" "sheet";
+    styles: "base" "controls" "layout" "inbox" "ticket" "sections";
     scripts: "main" "dom" "page" "unsaved" "forms" "live" "keys" "composer" "drafts" "mentions" "uploads";
 };
 

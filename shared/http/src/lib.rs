@@ -1,29 +1,31 @@
 //! What every HTTP function shares: extractors, error shapes, paging and Lambda start-up.
 
 pub mod api;
-mod body;
-mod extract;
-mod failure;
+mod error;
+mod error_format;
+mod error_override;
+mod extractors;
+mod json_body;
 pub mod lambda;
+mod middleware;
 pub mod openapi;
-mod paging;
-pub mod request;
-mod service;
-mod shapes;
+mod pagination;
+pub mod request_fields;
 mod surface;
 pub mod wire;
-mod wording;
 
 pub use api::Api;
 pub use axum::Json;
 use axum::http::StatusCode;
-pub use body::{Body, Idempotent};
-pub use extract::{NoAuth, OptionalAuth, Path, Query, RequireAuth, client_ip, query_pairs, request_origin};
-pub use failure::HttpError;
-pub use paging::{CursorPagination, LinkPage, LinkPagination, Page};
-pub use service::{service, stateless_service, with_fallbacks, with_middleware};
+pub use error::HttpError;
+pub use error_override::ErrorOverride;
+pub use extractors::{
+    NoAuth, OptionalAuth, Path, Query, RequireAuth, client_ip, query_pairs, request_origin,
+};
+pub use json_body::{Body, Idempotent};
+pub use middleware::{service, stateless_service, with_fallbacks, with_middleware};
+pub use pagination::{CursorPagination, LinkPage, LinkPagination, Page};
 pub use surface::Surface;
-pub use wording::ErrorOverride;
 
 pub type HttpResult<T> = Result<T, HttpError>;
 

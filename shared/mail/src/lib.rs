@@ -2,10 +2,10 @@
 //!
 //! Reading never fails. What cannot be read is left to the original, which is always kept.
 
-mod automatic;
 mod body;
-mod bounds;
+mod classify;
 mod headers;
+mod limits;
 
 use aws_lc_rs::digest;
 use deskless_domain::handle::Email;
@@ -14,7 +14,7 @@ use deskless_domain::mail::QuarantineReason;
 use deskless_domain::tickets::conversation::{Filename, MimeType};
 use mail_parser::MessageParser;
 
-pub use automatic::is_no_reply_address;
+pub use classify::is_no_reply_address;
 use headers::Headers;
 
 /// Every mail that leaves has this header, by which it is known if it comes back.
@@ -62,8 +62,8 @@ pub struct Enclosure {
 }
 
 pub fn parse(raw: &[u8]) -> ParsedMail {
-    let whole = bounds::without_preamble(raw);
-    let readable = bounds::truncate_to_budget(whole);
+    let whole = limits::without_preamble(raw);
+    let readable = limits::truncate_to_budget(whole);
     // Should the parser fail on a stranger's bytes, the headers still say whose mail it is.
     let parsed = std::panic::catch_unwind(|| MessageParser::new().parse(readable));
     let is_partial = parsed.is_err() || readable.len() < whole.len();
@@ -112,8 +112,8 @@ fn from_message(message: &mail_parser::Message) -> ParsedMail {
         files: content.files,
         ..ParsedMail::default()
     };
-    mail.suspicion = automatic::suspicion(&headers, &mail);
-    mail.suppresses_auto_reply = automatic::suppresses_auto_reply(&headers, &mail);
+    mail.suspicion = classify::suspicion(&headers, &mail);
+    mail.suppresses_auto_reply = classify::suppresses_auto_reply(&headers, &mail);
     if mail.suspicion.is_some() {
         mail.reported_ids = headers::reported_ids(message, &mail);
     }

@@ -11,7 +11,7 @@ use deskless_http::HttpResult;
 
 use super::PageContext;
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, SectionPage, Table, TimelineEntry, bits};
+use crate::ui::{Control, Html, Section, SectionPage, Table, TimelineEntry, components};
 
 pub fn routes() -> Routes {
     Routes::new().route("/app/audit", get(page))
@@ -68,17 +68,19 @@ fn row(AuditEntry { event, people, key_name, .. }: AuditEntry) -> Vec<Html> {
     let entry = TimelineEntry::of(&event.record, &event.config, &people);
     let ticket = match event.record.details.subject {
         Subject::Ticket(id) => {
-            bits::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))
+            components::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))
         }
         _ => Html::default(),
     };
-    let details =
-        [bits::text(entry.summary)].into_iter().chain(entry.details.iter().map(bits::muted)).collect();
+    let details = [components::text(entry.summary)]
+        .into_iter()
+        .chain(entry.details.iter().map(components::muted))
+        .collect();
     vec![
-        bits::timestamp(entry.at),
-        [bits::text(entry.actor)]
+        components::timestamp(entry.at),
+        [components::text(entry.actor)]
             .into_iter()
-            .chain(key_name.map(|name| bits::muted(format!("API key: {name}"))))
+            .chain(key_name.map(|name| components::muted(format!("API key: {name}"))))
             .collect(),
         details,
         ticket,

@@ -14,7 +14,7 @@ use super::PageContext;
 use super::inbox::PAGE_SIZE;
 use crate::browser::{BrowserRequest, FormRedirect, error_message};
 use crate::routes::Routes;
-use crate::ui::{Control, Form, words};
+use crate::ui::{Control, Form, humanize};
 
 const MAX_CONCURRENT_EDITS: usize = 4;
 
@@ -78,7 +78,7 @@ async fn apply(request: BrowserRequest) -> HttpResult<FormRedirect> {
     if failed.len() == selected {
         return Err(failed.remove(0).1);
     }
-    let mut message = format!("{summary} {}.", words::pluralize(selected - failed.len(), "ticket"));
+    let mut message = format!("{summary} {}.", humanize::pluralize(selected - failed.len(), "ticket"));
     if let Some((_, error)) = failed.first() {
         error.log();
         let unchanged: Vec<_> = failed.iter().map(|(number, _)| format!("#{number}")).collect();

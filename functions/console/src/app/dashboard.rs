@@ -16,7 +16,7 @@ use deskless_http::HttpResult;
 use super::PageContext;
 use crate::browser::Params;
 use crate::routes::Routes;
-use crate::ui::words;
+use crate::ui::humanize;
 
 const PERIODS: [usize; 3] = [7, 30, 90];
 /// Dates that are written under the chart.
@@ -75,7 +75,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
 }
 
 fn tiles(dashboard: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, String)> {
-    let period = format!("in the last {}", words::pluralize(days.len(), "day"));
+    let period = format!("in the last {}", humanize::pluralize(days.len(), "day"));
     let backlog =
         dashboard.count(Counter::Status(Status::Open)) + dashboard.count(Counter::Status(Status::InProgress));
     let attainment = |name, goal: Goal| {
@@ -112,7 +112,7 @@ fn rankings(page: &PageContext, dashboard: &Dashboard) -> Vec<(&'static str, Vec
     let only = |name, value: String| Params::default().with(name, value);
     let by_status = Status::ALL.iter().map(|status| {
         bar(
-            words::label(status),
+            humanize::label(status),
             status.as_str(),
             dashboard.count(Counter::Status(*status)),
             only("status", status.to_string()),
@@ -120,7 +120,12 @@ fn rankings(page: &PageContext, dashboard: &Dashboard) -> Vec<(&'static str, Vec
     });
     let by_priority = Priority::ALL.iter().rev().map(|priority| {
         let filter = only("priority", priority.to_string()).with("status", "any");
-        bar(words::label(priority), priority.as_str(), dashboard.count(Counter::Priority(*priority)), filter)
+        bar(
+            humanize::label(priority),
+            priority.as_str(),
+            dashboard.count(Counter::Priority(*priority)),
+            filter,
+        )
     });
     let workload = dashboard.workload().into_iter().map(|(agent, open)| {
         let name = page.layout.staff.iter().find(|person| person.id == agent).map(Person::display_name);

@@ -9,7 +9,7 @@ use deskless_domain::tickets::{Priority, Status};
 
 use super::PageContext;
 use crate::browser::{BrowserRequest, Params};
-use crate::ui::{Control, custom_fields, words};
+use crate::ui::{Control, custom_fields, humanize};
 
 const PARAM_NAMES: [&str; 9] =
     ["q", "status", "priority", "assignee", "requester", "collaborator", "department", "issue_type", "tag"];
@@ -45,7 +45,7 @@ pub fn views(layout: &LayoutData) -> [(&'static str, Vec<View>); 3] {
     main.push(view("All tickets", "log", "a", "status", "any"));
     let by_status = Status::ALL
         .iter()
-        .map(|status| view(&words::label(status), status.as_str(), "", "status", status.as_str()));
+        .map(|status| view(&humanize::label(status), status.as_str(), "", "status", status.as_str()));
     let works_in = |department: &&Department| {
         layout.own_company.as_ref().is_some_and(|home| home.works_in(department.id))
     };

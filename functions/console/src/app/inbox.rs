@@ -14,12 +14,12 @@ use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
 use super::bulk::BulkActions;
-use super::ticket::TicketPane;
+use super::ticket_pane::TicketPane;
 use super::{PageContext, filters};
 use crate::browser::{BrowserRequest, Params};
 use crate::conversation;
 use crate::routes::Routes;
-use crate::ui::{Control, Html, bits};
+use crate::ui::{Control, Html, components};
 
 /// With these two, the page stays small whatever its tickets and filters hold.
 pub const PAGE_SIZE: usize = 30;
@@ -132,9 +132,9 @@ impl<'a> Inbox<'a> {
             title: shorten(ticket.title.as_str(), 80).into_owned(),
             requester: ticket.requester.map_or_else(|| "Anonymous".to_owned(), |person| short(name(person))),
             assignee: ticket.assignee.filter(|_| page.layout.may(Action::WorkTickets)).map(name).map(short),
-            age: bits::time_ago(ticket.created_at, request.now),
+            age: components::time_ago(ticket.created_at, request.now),
             sla: if page.layout.may(Action::WorkTickets) {
-                bits::sla(&ticket, request.now)
+                components::sla(&ticket, request.now)
             } else {
                 Html::default()
             },

@@ -1,30 +1,30 @@
 //! The console, for everyone who has an account.
 
 mod audit;
+mod auth;
 mod bulk;
 mod dashboard;
-mod desk;
-mod details;
-mod door;
-mod edit;
 mod filters;
 mod inbox;
+mod layout;
 mod new_ticket;
 mod notifications;
 mod profile;
 mod settings;
-mod ticket;
+mod ticket_controls;
+mod ticket_edit;
+mod ticket_pane;
 
 use crate::routes::Routes;
-use desk::PageContext;
+use layout::PageContext;
 
 pub fn routes() -> Routes {
     [
         audit::routes(),
         bulk::routes(),
         dashboard::routes(),
-        door::routes(),
-        edit::routes(),
+        auth::routes(),
+        ticket_edit::routes(),
         inbox::routes(),
         new_ticket::routes(),
         notifications::routes(),

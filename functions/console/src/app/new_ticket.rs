@@ -11,7 +11,7 @@ use deskless_domain::input::Field;
 use deskless_domain::tickets::{Channel, Priority};
 use deskless_http::HttpResult;
 
-use super::{PageContext, edit, inbox};
+use super::{PageContext, inbox, ticket_edit};
 use crate::browser::FormRedirect;
 use crate::routes::Routes;
 use crate::ui::{Control, Section, SectionPage, custom_fields};
@@ -61,7 +61,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
 
 async fn create(page: PageContext) -> HttpResult<FormRedirect> {
     let (request, form_data) = (&page.request, &page.request.form_data);
-    let fields = edit::fields(form_data, &page.layout.config);
+    let fields = ticket_edit::fields(form_data, &page.layout.config);
     let new_ticket = NewTicket {
         company: Field::default(),
         requester_email: form_data.optional("email"),

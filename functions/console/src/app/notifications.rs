@@ -11,7 +11,7 @@ use deskless_http::HttpResult;
 use super::{PageContext, inbox};
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Form, Html, bits};
+use crate::ui::{Form, Html, components};
 
 pub fn routes() -> Routes {
     Routes::new().route("/app/notifications", get(page)).route("/app/notifications/read", post(mark_read))
@@ -48,7 +48,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
                 notification.ticket.number(),
                 title.map(String::from).unwrap_or_default()
             ),
-            when: bits::time_ago(notification.created_at, request.now),
+            when: components::time_ago(notification.created_at, request.now),
             is_unread: notification.read_at.is_none(),
         }
     };

@@ -14,7 +14,7 @@ use deskless_http::{HttpResult, Path};
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect, Params, SetCookie, Theme};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, Table, bits};
+use crate::ui::{Control, Section, SectionPage, Table, components};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -99,8 +99,13 @@ async fn sign_ins(request: &BrowserRequest) -> HttpResult<Table> {
         let end = request
             .button(format!("/app/profile/sign-ins/{}/delete", session.id), "End")
             .button_class("link");
-        let last = if current { bits::badge("good", "This one") } else { end.into() };
-        vec![bits::text(channel_name), bits::text(session.address), bits::timestamp(session.created_at), last]
+        let last = if current { components::badge("good", "This one") } else { end.into() };
+        vec![
+            components::text(channel_name),
+            components::text(session.address),
+            components::timestamp(session.created_at),
+            last,
+        ]
     };
     let active = listed.items.into_iter().filter(|past| past.end_reason.is_none());
     let table = Table::new(&["Through", "Address", "Since", ""], active.map(row), "None on this page.");
@@ -112,9 +117,8 @@ fn company_section(page: &PageContext) -> Section {
     let name = page.layout.company().map_or("a suspended company", |company| company.name.as_str());
     let leave = page.request.button("/app/profile/leave", "Leave the company").button_class("danger");
     match (me.company, me.role) {
-        (None, _) => {
-            Section::new("Company", "You belong to none.").with(bits::link("/app/found", "Found a company"))
-        }
+        (None, _) => Section::new("Company", "You belong to none.")
+            .with(components::link("/app/found", "Found a company")),
         (_, Role::Owner) => {
             Section::new("Company", format!("You own {name}. To leave, first transfer it in the settings."))
         }

@@ -4,11 +4,11 @@
 //! rendered again from here, with what was typed and what is wrong with it.
 
 mod cookies;
-mod done;
-mod realm;
-mod trouble;
-mod values;
-mod visit;
+mod error_page;
+mod params;
+mod redirect;
+mod request;
+mod site;
 
 use std::sync::Arc;
 
@@ -24,11 +24,11 @@ use deskless_http::HttpError;
 use tower::ServiceExt;
 
 pub use cookies::Theme;
-pub use done::{FormRedirect, SetCookie, sign_out};
-pub use realm::Site;
-pub use trouble::error_message;
-pub use values::Params;
-pub use visit::{BrowserRequest, FormErrors};
+pub use error_page::error_message;
+pub use params::Params;
+pub use redirect::{FormRedirect, SetCookie, sign_out};
+pub use request::{BrowserRequest, FormErrors};
+pub use site::Site;
 
 const MAX_FORM_BYTES: usize = 1024 * 1024;
 
@@ -58,7 +58,7 @@ pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
         Err(error) => return error.into_response(),
     };
     let mut response = match axum::body::to_bytes(body, MAX_FORM_BYTES).await {
-        Err(_) => trouble::render(&request, &HttpError::BodyTooLarge(MAX_FORM_BYTES)),
+        Err(_) => error_page::render(&request, &HttpError::BodyTooLarge(MAX_FORM_BYTES)),
         Ok(body) => {
             request.form_data = Arc::new(Params::parse(&body));
             if parts.method.is_safe() && kind != RequestKind::Fetch {
@@ -67,7 +67,7 @@ pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
             if parts.method.is_safe() || passes_csrf_check(&parts, &request) {
                 run_handler(&pages, &parts.method, request, kind, &mut cookies).await
             } else {
-                trouble::csrf_failure(&request)
+                error_page::csrf_failure(&request)
             }
         }
     };
@@ -88,7 +88,7 @@ async fn run_handler(
     cookies: &mut Cookies,
 ) -> Response {
     let (mut response, mut error) = dispatch(pages, method, &request).await;
-    if !request.context.is_anonymous() && error.as_deref().is_some_and(trouble::is_signed_out) {
+    if !request.context.is_anonymous() && error.as_deref().is_some_and(error_page::is_signed_out) {
         cookies.end_session();
         request.context = request.context.anonymously();
         (response, error) = dispatch(pages, method, &request).await;
@@ -98,8 +98,8 @@ async fn run_handler(
     let mut error_response = match kind {
         RequestKind::Fetch => (error.status(), error_message(&error)).into_response(),
         _ if !method.is_safe() => render_form_with_errors(pages, request, &error).await,
-        _ if trouble::is_signed_out(&error) => FormRedirect::to(request.sign_in_url()).into_response(),
-        _ => trouble::render(&request, &error),
+        _ if error_page::is_signed_out(&error) => FormRedirect::to(request.sign_in_url()).into_response(),
+        _ => error_page::render(&request, &error),
     };
     error_response.headers_mut().extend(error.retry_after());
     response
@@ -113,10 +113,10 @@ async fn render_form_with_errors(pages: &Router, request: BrowserRequest, error:
     let request = request.with_form_errors(FormErrors::of(error));
     match dispatch(pages, &Method::GET, &request).await {
         (mut page, None) if page.status() == StatusCode::OK => {
-            *page.status_mut() = trouble::status(error);
+            *page.status_mut() = error_page::status(error);
             page
         }
-        _ => trouble::render(&request, error),
+        _ => error_page::render(&request, error),
     }
 }
 

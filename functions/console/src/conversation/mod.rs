@@ -16,7 +16,7 @@ pub use forms::routes;
 use serde_json::json;
 
 use crate::browser::{BrowserRequest, Site};
-use crate::ui::{Control, Form, Html, bits, prose, words};
+use crate::ui::{Control, Form, Html, components, humanize, prose};
 
 /// The ticket that the path names, and the path of its page.
 pub fn locate(request: &BrowserRequest, path: &Path) -> HttpResult<(TicketLocator, String)> {
@@ -107,7 +107,7 @@ impl EntryBuilder<'_> {
             } else {
                 ""
             },
-            when: bits::time_ago(at, self.request.now),
+            when: components::time_ago(at, self.request.now),
             body: prose(text, false),
             ..Entry::default()
         }
@@ -129,12 +129,12 @@ impl EntryBuilder<'_> {
             entry.badge = "Internal note";
         }
         if comment.updated_at > comment.created_at {
-            entry.when = [entry.when, bits::text("· edited")].into_iter().collect();
+            entry.when = [entry.when, components::text("· edited")].into_iter().collect();
         }
         let action = format!("{}/comments/{id}", self.url);
         if self.may_edit(comment.author) && request.query.text("edit") == id {
             let body = Control::textarea("body", "Text", 5).value(&comment.body).required();
-            let cancel = bits::link(request.query.without("edit").to_url(self.url), "Cancel");
+            let cancel = components::link(request.query.without("edit").to_url(self.url), "Cancel");
             entry.body =
                 [request.form("revise", action, "Save", vec![body]).into(), cancel].into_iter().collect();
         } else if self.may_edit(comment.author) {
@@ -152,7 +152,12 @@ impl EntryBuilder<'_> {
                 let question = format!("Remove {}?", file.filename);
                 self.request.button(format!("{url}/delete"), "Remove").button_class("link").confirm(question)
             });
-            File { name: file.filename.to_string(), size: words::file_size(file.size.bytes()), url, delete }
+            File {
+                name: file.filename.to_string(),
+                size: humanize::file_size(file.size.bytes()),
+                url,
+                delete,
+            }
         };
         self.thread
             .files

@@ -18,7 +18,7 @@ use deskless_http::{HttpError, HttpResult};
 use crate::browser::{BrowserRequest, Site};
 use crate::conversation;
 use crate::routes::Routes;
-use crate::ui::{Document, Form, Html, LiveUpdates, bits};
+use crate::ui::{Document, Form, Html, LiveUpdates, components};
 
 pub fn routes() -> Routes {
     tickets::routes().merge(sign_in::routes()).merge(conversation::routes("/help/{slug}/tickets/{ticket}"))
@@ -41,7 +41,7 @@ impl<S: Sync> FromRequestParts<S> for PortalContext {
 }
 
 #[derive(Template)]
-#[template(path = "portal/shell.html")]
+#[template(path = "portal/layout.html")]
 struct Layout<'a> {
     company: &'a str,
     root: String,

@@ -9,7 +9,7 @@ use deskless_http::HttpResult;
 use super::PortalContext;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, bits};
+use crate::ui::{Control, Section, SectionPage, components};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -47,7 +47,7 @@ async fn link_page(portal: PortalContext) -> Response {
     let form = request
         .form("link", request.site_url("/link"), "Continue", Vec::new())
         .with_hidden("token", request.query.text("token"));
-    let again = form.is_rejected.then(|| bits::link(request.site_url("/sign-in"), "Get a new link"));
+    let again = form.is_rejected.then(|| components::link(request.site_url("/sign-in"), "Get a new link"));
     let section = Section::default().with(form).with(again.unwrap_or_default());
     portal.render(
         "Sign in",

@@ -19,7 +19,7 @@ use crate::browser::{BrowserRequest, FormRedirect};
 use crate::conversation;
 use crate::conversation::{Composer, Conversation};
 use crate::routes::Routes;
-use crate::ui::{Control, Form, Html, LiveUpdates, Section, SectionPage, Table, bits, custom_fields};
+use crate::ui::{Control, Form, Html, LiveUpdates, Section, SectionPage, Table, components, custom_fields};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -88,12 +88,14 @@ async fn list(portal: PortalContext) -> HttpResult<Response> {
     let listed =
         tickets::list(&request.context, &query, &request.page_request("cursor", "requests", 30)).await?;
     let row = |TicketView { ticket, .. }: TicketView| {
-        let title =
-            [bits::link(url(request, &ticket), &ticket.title), bits::muted(format!("#{}", ticket.number()))];
+        let title = [
+            components::link(url(request, &ticket), &ticket.title),
+            components::muted(format!("#{}", ticket.number())),
+        ];
         vec![
             title.into_iter().collect(),
-            bits::status(ticket.status),
-            bits::time_ago(ticket.updated_at, request.now),
+            components::status(ticket.status),
+            components::time_ago(ticket.updated_at, request.now),
         ]
     };
     let table = Table::new(
@@ -142,7 +144,7 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
         .confirm("Close this request? It cannot be reopened.");
     let page = Page {
         ticket,
-        created: bits::time_ago(ticket.created_at, request.now),
+        created: components::time_ago(ticket.created_at, request.now),
         details: details.filter(|detail| !detail.value.is_empty()).collect(),
         conversation: Html::of(&Conversation::of(request, &thread, &url)),
         composer: Composer::of(request, &thread, &url, &[]).map(|composer| Html::of(&composer)),

@@ -1,7 +1,7 @@
 use askama::Template;
 use askama::filters::HtmlSafe;
 
-use super::words;
+use super::humanize;
 
 /// One field of a form, with its label and whatever is wrong with it.
 #[derive(Template, Clone)]
@@ -88,7 +88,7 @@ impl Control {
 
     /// A select among words such as `in_progress`.
     pub fn enum_select<T: ToString + Copy>(name: &str, label: &str, all: &[T]) -> Self {
-        Self::select(name, label, all.iter().map(|word| (*word, words::label(*word))))
+        Self::select(name, label, all.iter().map(|word| (*word, humanize::label(*word))))
     }
 
     pub fn checkbox(name: &str, label: &str, checked: bool) -> Self {

@@ -1,7 +1,7 @@
 use askama::Template;
 use axum::response::{IntoResponse, Response};
 
-use super::{Html, words};
+use super::{Html, humanize};
 use crate::assets;
 use crate::browser::BrowserRequest;
 
@@ -38,7 +38,7 @@ impl<'a> Document<'a> {
         let unsaved_text = || request.form_data.iter().filter(is_user_text).map(|(_, value)| value).collect();
         let alert = request
             .unclaimed_form_errors()
-            .map(|form_errors| (words::error_summary(&form_errors.messages), unsaved_text()));
+            .map(|form_errors| (humanize::error_summary(&form_errors.messages), unsaved_text()));
         Self { request, title: title.to_owned(), body, live: None, alert }
     }
 

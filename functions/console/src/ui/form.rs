@@ -6,7 +6,7 @@ use deskless_domain::text::shorten;
 use uuid::Uuid;
 
 use super::control::Kind;
-use super::{Control, Html, bits, words};
+use super::{Control, Html, components, humanize};
 use crate::browser::{BrowserRequest, Params};
 
 #[derive(Template, Clone)]
@@ -125,7 +125,7 @@ impl Form {
     fn with_values_and_errors(mut self, form_data: &Params, errors: &[(String, String)]) -> Self {
         self.controls.iter_mut().for_each(|control| fill(control, form_data, errors));
         let is_placed = |field: &String| self.controls.iter().any(|control| control.name == *field);
-        Self { error: words::error_summary(errors.iter().filter(|(field, _)| !is_placed(field))), ..self }
+        Self { error: humanize::error_summary(errors.iter().filter(|(field, _)| !is_placed(field))), ..self }
     }
 }
 

@@ -1,14 +1,14 @@
 //! The pieces that pages are made of.
 
-pub mod bits;
+pub mod components;
 mod control;
 pub mod custom_fields;
 mod document;
 mod form;
+pub mod humanize;
 mod prose;
-mod sheet;
-mod story;
-pub mod words;
+mod section_page;
+mod timeline;
 
 use std::fmt;
 
@@ -18,8 +18,8 @@ pub use control::Control;
 pub use document::{Document, LiveUpdates};
 pub use form::{Form, value_digest};
 pub use prose::prose;
-pub use sheet::{Section, SectionPage, Table};
-pub use story::TimelineEntry;
+pub use section_page::{Section, SectionPage, Table};
+pub use timeline::TimelineEntry;
 
 /// Markup. Only a template makes it, so whatever text is in it has been escaped.
 #[derive(Debug, Clone, Default)]

@@ -2,7 +2,7 @@
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use deskless_http::request::FieldSchema;
+use deskless_http::request_fields::FieldSchema;
 use deskless_http::{HttpError, query_pairs};
 use serde_json::json;
 use utoipa::IntoParams;

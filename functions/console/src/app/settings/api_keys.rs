@@ -13,7 +13,7 @@ use deskless_http::{HttpResult, Path};
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, SectionPage, Table, bits, words};
+use crate::ui::{Control, Html, Section, SectionPage, Table, components, humanize};
 
 pub const PATH: &str = "/app/settings/api-keys";
 
@@ -30,18 +30,18 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     let row = |key: ApiKey| {
         let creator =
             page.layout.staff.iter().find(|person| person.id == key.created_by).map(Person::display_name);
-        let rights = [bits::text(words::label(key.role))]
+        let rights = [components::text(humanize::label(key.role))]
             .into_iter()
-            .chain(key.read_only.then(|| bits::badge("plain", "Read-only")));
+            .chain(key.read_only.then(|| components::badge("plain", "Read-only")));
         let revoke = request
             .button(format!("{PATH}/{}/delete", key.id), "Revoke")
             .button_class("link")
             .confirm(format!("Revoke {}?", key.name));
         vec![
-            bits::text(key.name),
+            components::text(key.name),
             rights.collect(),
-            bits::text(creator.as_deref().unwrap_or("No longer staff")),
-            bits::time_ago(key.created_at, request.now),
+            components::text(creator.as_deref().unwrap_or("No longer staff")),
+            components::time_ago(key.created_at, request.now),
             revoke.into(),
         ]
     };
@@ -58,7 +58,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         Control::checkbox("read_only", "Read-only", false),
     ];
     let command = |rest: &str| {
-        [bits::code(format!("deskless {rest} --url {}", request.origin)), bits::muted("")]
+        [components::code(format!("deskless {rest} --url {}", request.origin)), components::muted("")]
             .into_iter()
             .collect::<Html>()
     };
@@ -85,7 +85,7 @@ async fn create(page: PageContext) -> HttpResult<Response> {
         read_only: form_data.checked("read_only"),
     };
     let (key, text) = api_keys::create(&page.request.context, &fields).await?;
-    let shown = Section::new("Your key", "Copy it now. It is not shown again.").with(bits::code(text));
+    let shown = Section::new("Your key", "Copy it now. It is not shown again.").with(components::code(text));
     Ok(page.render_sections(
         SectionPage::new(key.name, "").with_back_link(PATH, "API keys").with_sections([shown]),
     ))

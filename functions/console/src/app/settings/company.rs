@@ -8,7 +8,7 @@ use deskless_http::HttpResult;
 use super::PageContext;
 use crate::browser::FormRedirect;
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, bits};
+use crate::ui::{Control, Section, SectionPage, components};
 
 pub const PATH: &str = "/app/settings/company";
 
@@ -54,7 +54,8 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         Control::text("confirm", format!("Type {} to confirm", company.slug)).required().half_width();
     let portal = page.portal_url().unwrap_or_default();
     let sections = [
-        Section::new("Portal", "Where customers file and follow tickets.").with(bits::link(&portal, &portal)),
+        Section::new("Portal", "Where customers file and follow tickets.")
+            .with(components::link(&portal, &portal)),
         Section::new("Details", "").with(request.form("company", PATH, "Save", controls)),
         Section::new("Transfer", "You become an admin.")
             .with(transfer.confirm("Hand the company over? Only the new owner can hand it back.")),

@@ -12,7 +12,7 @@ use super::entries::ResourcePage;
 use super::{PageContext, entries};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, Table, bits, words};
+use crate::ui::{Control, Html, Section, Table, components, humanize};
 
 const PERMISSIONS: [(Permission, &str); 3] = [
     (Permission::View, "See who can collaborate"),
@@ -47,8 +47,8 @@ impl ResourcePage for Departments {
         let is_default =
             page.layout.company().is_some_and(|company| company.default_department == Some(department.id));
         vec![
-            bits::text(members.count()),
-            if is_default { bits::badge("plain", "Default") } else { Html::default() },
+            components::text(members.count()),
+            if is_default { components::badge("plain", "Default") } else { Html::default() },
         ]
     }
 
@@ -69,9 +69,9 @@ impl ResourcePage for Departments {
                 PERMISSIONS.iter().filter(|(permission, _)| membership.granted().contains(permission));
             let remove = request.button(format!("{url}/{}/delete", person.id), "Remove").button_class("link");
             vec![
-                bits::text(person.display_name()),
-                bits::text(words::label(membership.role)),
-                granted.map(|(_, label)| bits::muted(label)).collect(),
+                components::text(person.display_name()),
+                components::text(humanize::label(membership.role)),
+                granted.map(|(_, label)| components::muted(label)).collect(),
                 remove.into(),
             ]
         };

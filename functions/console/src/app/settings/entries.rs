@@ -13,7 +13,7 @@ use uuid::Uuid;
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, SectionPage, Table, bits};
+use crate::ui::{Control, Html, Section, SectionPage, Table, components};
 
 pub type EntryOf<S> = <<S as ResourcePage>::Draft as ConfigInput>::Entry;
 
@@ -74,8 +74,11 @@ fn directory(page: &PageContext) -> HttpResult<&CompanyConfig> {
 
 async fn list<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
     let row = |entry: &EntryOf<S>| {
-        [vec![bits::link(format!("{}/{}", S::PATH, entry.uuid()), S::name(entry))], S::cells(entry, &page)]
-            .concat()
+        [
+            vec![components::link(format!("{}/{}", S::PATH, entry.uuid()), S::name(entry))],
+            S::cells(entry, &page),
+        ]
+        .concat()
     };
     let table = Table::new(
         &[&["Name"], S::COLUMNS].concat(),

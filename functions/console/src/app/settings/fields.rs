@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::entries::ResourcePage;
 use super::{PageContext, entries};
 use crate::browser::Params;
-use crate::ui::{Control, Html, bits, custom_fields, words};
+use crate::ui::{Control, Html, components, custom_fields, humanize};
 
 /// By their names in a definition's `validation`.
 const RULES: [(&str, &str, &str); 5] = [
@@ -38,9 +38,9 @@ impl ResourcePage for Fields {
         let marks =
             [(field.required, "Required"), (field.indexed, "Filter")].into_iter().filter(|(set, _)| *set);
         vec![
-            bits::code(&field.key),
-            bits::text(words::label(field.datatype)),
-            marks.map(|(_, mark)| bits::badge("plain", mark)).collect(),
+            components::code(&field.key),
+            components::text(humanize::label(field.datatype)),
+            marks.map(|(_, mark)| components::badge("plain", mark)).collect(),
         ]
     }
 

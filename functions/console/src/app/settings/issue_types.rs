@@ -4,7 +4,7 @@ use deskless_domain::companies::config::{IssueType, Label};
 use super::entries::ResourcePage;
 use super::{PageContext, entries};
 use crate::browser::Params;
-use crate::ui::{Control, Html, bits};
+use crate::ui::{Control, Html, components};
 
 pub struct IssueTypes;
 
@@ -23,8 +23,12 @@ impl ResourcePage for IssueTypes {
 
     fn cells(kind: &IssueType, _: &PageContext) -> Vec<Html> {
         vec![
-            bits::code(&kind.key),
-            if kind.active { bits::badge("good", "Active") } else { bits::badge("plain", "Retired") },
+            components::code(&kind.key),
+            if kind.active {
+                components::badge("good", "Active")
+            } else {
+                components::badge("plain", "Retired")
+            },
         ]
     }
 

@@ -11,7 +11,7 @@ use deskless_http::{HttpResult, Path};
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Section, SectionPage, Table, bits};
+use crate::ui::{Section, SectionPage, Table, components};
 
 pub const PATH: &str = "/app/settings/mail";
 
@@ -31,7 +31,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     let address = match settings.address_of(company) {
         Some(address) => {
             Section::new("Your address", "Give it to customers, or forward your own support address to it.")
-                .with(bits::code(address))
+                .with(components::code(address))
         }
         None if is_reserved => Section::new(
             "Your address",
@@ -53,11 +53,11 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .button_class("link")
             .confirm("Delete this mail?");
         let subject =
-            bits::download(&url, if mail.subject.is_empty() { "(no subject)" } else { &mail.subject });
+            components::download(&url, if mail.subject.is_empty() { "(no subject)" } else { &mail.subject });
         vec![
-            [subject, bits::muted(mail.from), bits::muted(mail.preview)].into_iter().collect(),
-            bits::text(mail.reason.description()),
-            bits::time_ago(mail.received_at, request.now),
+            [subject, components::muted(mail.from), components::muted(mail.preview)].into_iter().collect(),
+            components::text(mail.reason.description()),
+            components::time_ago(mail.received_at, request.now),
             [release.into(), delete.into()].into_iter().collect(),
         ]
     };

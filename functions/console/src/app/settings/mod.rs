@@ -1,5 +1,6 @@
 //! All that an admin sets up.
 
+mod all_companies;
 mod api_keys;
 mod company;
 mod departments;
@@ -7,7 +8,6 @@ mod entries;
 mod fields;
 mod issue_types;
 mod mail;
-mod operator;
 mod people;
 mod person;
 mod sla_policies;
@@ -48,14 +48,16 @@ pub fn routes() -> Routes {
         .merge(mail::routes())
         .merge(api_keys::routes())
         .merge(webhooks::routes())
-        .merge(operator::routes())
+        .merge(all_companies::routes())
 }
 
 /// The path and title of each page that the caller may use.
 pub fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static str)> {
     let own =
         TABS.into_iter().filter(|(.., action)| layout.may(*action)).map(|(path, title, _)| (path, title));
-    own.chain(layout.caller.may(Action::AdministerCompanies).then_some((operator::PATH, "All companies")))
+    own.chain(
+        layout.caller.may(Action::AdministerCompanies).then_some((all_companies::PATH, "All companies")),
+    )
 }
 
 async fn redirect_to_first_tab(page: PageContext) -> HttpResult<Redirect> {

@@ -14,7 +14,7 @@ use deskless_http::{HttpResult, Path};
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, SectionPage, Table, bits, words};
+use crate::ui::{Control, Html, Section, SectionPage, Table, components, humanize};
 
 pub const PATH: &str = "/app/settings/people";
 
@@ -67,17 +67,17 @@ async fn page(page: PageContext) -> HttpResult<Response> {
 }
 
 fn row(person: &Person) -> Vec<Html> {
-    let role = if person.is_account() { words::label(person.role) } else { words::label(person.kind) };
-    let state = (!person.is_active()).then(|| bits::badge("plain", "Deactivated"));
+    let role = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
+    let state = (!person.is_active()).then(|| components::badge("plain", "Deactivated"));
     vec![
         [
-            bits::avatar(person.display_name()),
-            bits::link(format!("{PATH}/{}", person.id), person.display_name()),
+            components::avatar(person.display_name()),
+            components::link(format!("{PATH}/{}", person.id), person.display_name()),
         ]
         .into_iter()
         .collect(),
-        person.email.iter().map(bits::text).collect(),
-        [bits::text(role)].into_iter().chain(state).collect(),
+        person.email.iter().map(components::text).collect(),
+        [components::text(role)].into_iter().chain(state).collect(),
     ]
 }
 
@@ -93,9 +93,9 @@ async fn pending_invitations(request: &BrowserRequest) -> HttpResult<Option<Tabl
             .button(format!("{PATH}/invitations/{}/delete", invitation.id), "Withdraw")
             .button_class("link");
         vec![
-            bits::text(&invitation.email),
-            bits::text(words::label(invitation.role)),
-            bits::timestamp(invitation.expires_at),
+            components::text(&invitation.email),
+            components::text(humanize::label(invitation.role)),
+            components::timestamp(invitation.expires_at),
             withdraw.into(),
         ]
     };

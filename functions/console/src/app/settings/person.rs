@@ -12,7 +12,7 @@ use super::people::{PATH, role_control};
 use crate::app::profile;
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, bits, words};
+use crate::ui::{Control, Section, SectionPage, components, humanize};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -32,12 +32,12 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
     let (url, may_control) = (format!("{PATH}/{}", person.id), person.allow_account_control().is_ok());
     let tickets_url =
         Params::default().with("requester", person.id.number()).with("status", "any").to_url("/app");
-    let about = if person.is_account() { words::label(person.role) } else { words::label(person.kind) };
+    let about = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
     let mut content = SectionPage::new(person.display_name(), about)
         .with_back_link(PATH, "People")
         .with_action(tickets_url, "Tickets they filed");
     if person.allow_managing().is_err() {
-        let own = person.is_caller().then(|| bits::link("/app/profile", "Edit your profile"));
+        let own = person.is_caller().then(|| components::link("/app/profile", "Edit your profile"));
         let section = Section::new("", "Only someone of higher rank can change this person here.");
         return Ok(page.render_sections(content.with_sections([section.with(own.unwrap_or_default())])));
     }

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::PageContext;
 use super::entries::ResourcePage;
 use crate::browser::Params;
-use crate::ui::{Control, Html, bits, words};
+use crate::ui::{Control, Html, components, humanize};
 
 pub struct SlaPolicies;
 
@@ -29,7 +29,7 @@ impl ResourcePage for SlaPolicies {
 
     fn cells(policy: &SlaPolicy, page: &PageContext) -> Vec<Html> {
         let hours = policy.hours.as_ref().map_or("Around the clock", |hours| &hours.time_zone);
-        vec![bits::text(department(Some(policy), page).display_value()), bits::text(hours)]
+        vec![components::text(department(Some(policy), page).display_value()), components::text(hours)]
     }
 
     fn controls(policy: Option<&SlaPolicy>, page: &PageContext) -> Vec<Control> {
@@ -42,7 +42,8 @@ impl ResourcePage for SlaPolicies {
         let targets = json!(policy.map(|policy| &policy.targets));
         for priority in Priority::ALL.iter().rev() {
             controls.extend(Goal::ALL.iter().map(|goal| {
-                let label = format!("{}: {}", words::label(priority), words::label(goal).to_lowercase());
+                let label =
+                    format!("{}: {}", humanize::label(priority), humanize::label(goal).to_lowercase());
                 let minutes = targets[priority.as_str()][format!("{goal}_minutes")].as_u64();
                 Control::text(&format!("{priority}.{goal}"), label).optional_value(minutes).half_width()
             }));
@@ -56,7 +57,7 @@ impl ResourcePage for SlaPolicies {
         controls.extend(Day::ALL.iter().map(|day| {
             let open = hours.and_then(|hours| hours.week.get(day)).into_iter().flatten();
             let open: Vec<_> = open.map(|interval| format!("{}-{}", interval.start, interval.end)).collect();
-            Control::text(day.as_str(), words::label(day)).value(open.join(", ")).half_width()
+            Control::text(day.as_str(), humanize::label(day)).value(open.join(", ")).half_width()
         }));
         let holidays: Vec<_> =
             hours.iter().flat_map(|hours| &hours.holidays).map(ToString::to_string).collect();

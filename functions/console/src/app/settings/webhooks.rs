@@ -11,7 +11,7 @@ use serde_json::json;
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, Table, bits, words};
+use crate::ui::{Control, Section, SectionPage, Table, components, humanize};
 
 pub const PATH: &str = "/app/settings/webhooks";
 
@@ -55,8 +55,13 @@ async fn list(page: PageContext) -> HttpResult<Response> {
         webhooks::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, 50))
             .await?;
     let row = |hook: Webhook| {
-        let state = if hook.active { bits::badge("good", "Active") } else { bits::badge("plain", "Off") };
-        vec![bits::link(format!("{PATH}/{}", hook.id), hook.url), bits::text(hook.events.0.len()), state]
+        let state =
+            if hook.active { components::badge("good", "Active") } else { components::badge("plain", "Off") };
+        vec![
+            components::link(format!("{PATH}/{}", hook.id), hook.url),
+            components::text(hook.events.0.len()),
+            state,
+        ]
     };
     let sections = [
         Section::default().with(Table::new(
@@ -89,11 +94,11 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
         let answer =
             delivery.response_status.map(|status| status.to_string()).or(delivery.error).unwrap_or_default();
         vec![
-            bits::code(delivery.id.kind),
-            bits::badge(tone, words::label(delivery.status)),
-            bits::text(delivery.attempts),
-            bits::text(answer),
-            bits::time_ago(delivery.created_at, request.now),
+            components::code(delivery.id.kind),
+            components::badge(tone, humanize::label(delivery.status)),
+            components::text(delivery.attempts),
+            components::text(answer),
+            components::time_ago(delivery.created_at, request.now),
         ]
     };
     let table = Table::new(
@@ -121,7 +126,7 @@ async fn create(page: PageContext) -> HttpResult<Response> {
         webhooks::create(&page.request.context, &Field::default(), &fields(&page.request.form_data)).await?;
     let shown =
         Section::new("Its secret", "Your receiver verifies each call with it. It is not shown again.")
-            .with(bits::code(hook.secret));
+            .with(components::code(hook.secret));
     Ok(page.render_sections(
         SectionPage::new("Webhook", hook.url).with_back_link(PATH, "Webhooks").with_sections([shown]),
     ))

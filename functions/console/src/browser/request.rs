@@ -10,7 +10,7 @@ use deskless_domain::input::Field;
 use deskless_domain::time::Time;
 use deskless_http::{HttpError, HttpResult};
 
-use super::{Cookies, FormRedirect, Params, Site, Theme, trouble};
+use super::{Cookies, FormRedirect, Params, Site, Theme, error_page};
 
 /// One request from a browser.
 #[derive(Clone)]
@@ -40,7 +40,7 @@ pub struct FormErrors {
 
 impl FormErrors {
     pub(super) fn of(error: &HttpError) -> Self {
-        Self { messages: trouble::field_errors(error), claimed: AtomicBool::new(false) }
+        Self { messages: error_page::field_errors(error), claimed: AtomicBool::new(false) }
     }
 }
 

@@ -26,11 +26,11 @@ macro_rules! fields {
     }) => {
         $(#[doc = $about])*
         $vis struct $name {
-            $($vis $field: $crate::request::Field<$type>),*
+            $($vis $field: $crate::request_fields::Field<$type>),*
         }
 
         const _: () = {
-            use $crate::request::{FieldSchema, Field, Fields, Input, Map, Value, utoipa};
+            use $crate::request_fields::{FieldSchema, Field, Fields, Input, Map, Value, utoipa};
 
             impl Fields for $name {
                 fn read(values: &Map<String, Value>, _partial: bool) -> Self {

@@ -7,7 +7,7 @@ use deskless_domain::tickets::sla::{Goal, Timer};
 use deskless_domain::tickets::{Priority, Status, Ticket};
 use deskless_domain::time::Time;
 
-use super::{Html, words};
+use super::{Html, humanize};
 
 /// Declares a function that renders `source` with its arguments.
 macro_rules! component {
@@ -28,7 +28,7 @@ component!(code(text) = "<code>{{ text }}</code>");
 component!(link(href, text) = r#"<a href="{{ href }}" dir="auto">{{ text }}</a>"#);
 component!(download(href, text) = r#"<a href="{{ href }}" dir="auto" data-native>{{ text }}</a>"#);
 component!(badge(tone, text) = r#"<span class="badge {{ tone }}">{{ text }}</span>"#);
-component!(avatar(name) = r#"<span class="avatar" aria-hidden="true">{{ words::initials(name) }}</span>"#);
+component!(avatar(name) = r#"<span class="avatar" aria-hidden="true">{{ humanize::initials(name) }}</span>"#);
 component!(icon(name) = r##"<svg class="icon" aria-hidden="true"><use href="#i-{{ name }}"/></svg>"##);
 component!(
     /// The script adds the reader's own time of day.
@@ -43,16 +43,16 @@ pub fn time_ago(at: Time, now: Time) -> Html {
     let age = now.since(at);
     relative_time(
         at,
-        if age.as_secs() < 60 { "just now".to_owned() } else { format!("{} ago", words::duration(age)) },
+        if age.as_secs() < 60 { "just now".to_owned() } else { format!("{} ago", humanize::duration(age)) },
     )
 }
 
 pub fn status(status: Status) -> Html {
-    badge(status, words::label(status))
+    badge(status, humanize::label(status))
 }
 
 pub fn priority(priority: Priority) -> Html {
-    badge(format!("priority {priority}"), words::label(priority))
+    badge(format!("priority {priority}"), humanize::label(priority))
 }
 
 pub fn timer(goal: Goal, timer: &Timer, now: Time) -> Html {
@@ -61,11 +61,11 @@ pub fn timer(goal: Goal, timer: &Timer, now: Time) -> Html {
         (Some(_), Some(true)) => badge("good", "SLA met"),
         (Some(_), _) => badge("missed", "SLA missed"),
         _ if timer.due_at <= now => {
-            badge("bad", format!("{details} {} late", words::duration(now.since(timer.due_at))))
+            badge("bad", format!("{details} {} late", humanize::duration(now.since(timer.due_at))))
         }
         _ => badge(
             if timer.warn_at <= now { "warning" } else { "plain" },
-            format!("{details} in {}", words::duration(timer.due_at.since(now))),
+            format!("{details} in {}", humanize::duration(timer.due_at.since(now))),
         ),
     }
 }

@@ -14,7 +14,7 @@ use deskless_domain::input::Input;
 use serde_json::{Map, Value};
 
 use crate::HttpError;
-use crate::request::Fields;
+use crate::request_fields::Fields;
 
 /// A call that may be anonymous. A token that is sent must still be genuine.
 pub struct OptionalAuth(pub RequestContext);

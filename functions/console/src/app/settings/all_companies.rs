@@ -11,7 +11,7 @@ use deskless_http::{HttpResult, Path};
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, Table, bits, words};
+use crate::ui::{Control, Section, SectionPage, Table, components, humanize};
 
 pub const PATH: &str = "/app/settings/all-companies";
 
@@ -33,12 +33,12 @@ async fn list(page: PageContext) -> HttpResult<Response> {
     .await?;
     let row = |company: Company| {
         let tone = if company.status == CompanyStatus::Active { "good" } else { "bad" };
-        let name = bits::link(format!("{PATH}/{}", company.slug), company.name);
+        let name = components::link(format!("{PATH}/{}", company.slug), company.name);
         vec![
             name,
-            bits::code(company.slug),
-            bits::text(company.plan),
-            bits::badge(tone, words::label(company.status)),
+            components::code(company.slug),
+            components::text(company.plan),
+            components::badge(tone, humanize::label(company.status)),
         ]
     };
     let table =

@@ -31,7 +31,7 @@ pub fn routes() -> Routes {
 }
 
 #[derive(Template)]
-#[template(path = "app/door.html")]
+#[template(path = "app/auth.html")]
 struct AuthPage<'a> {
     title: &'a str,
     subtitle: &'a str,

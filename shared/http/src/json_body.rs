@@ -11,7 +11,7 @@ use encoding_rs::{Encoding, UTF_8};
 use serde_json::{Map, Value};
 
 use crate::HttpError;
-use crate::request::Fields;
+use crate::request_fields::Fields;
 
 const MAX_BYTES: usize = 1024 * 1024;
 const MAX_DEPTH: usize = 32;

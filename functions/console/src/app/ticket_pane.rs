@@ -9,13 +9,13 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::{Status, Ticket};
 use deskless_domain::time::Time;
 
-use super::{PageContext, details, inbox};
+use super::{PageContext, inbox, ticket_controls};
 use crate::browser::{Params, Site};
 use crate::conversation::{Composer, Conversation};
-use crate::ui::{Control, Form, Html, TimelineEntry, bits, words};
+use crate::ui::{Control, Form, Html, TimelineEntry, components, humanize};
 
 #[derive(Template)]
-#[template(path = "app/ticket.html")]
+#[template(path = "app/ticket_pane.html")]
 pub struct TicketPane<'a> {
     ticket: &'a Ticket,
     now: Time,
@@ -130,9 +130,14 @@ impl<'a> TicketPane<'a> {
                 })
                 .collect(),
             timers: timers
-                .map(|(goal, timer)| (words::label(goal), bits::timer(*goal, timer, request.now)))
+                .map(|(goal, timer)| (humanize::label(goal), components::timer(*goal, timer, request.now)))
                 .collect(),
-            details: request.tracked_form("details", url, "Save", details::side_panel_controls(page, thread)),
+            details: request.tracked_form(
+                "details",
+                url,
+                "Save",
+                ticket_controls::side_panel_controls(page, thread),
+            ),
             collaborators: ticket.is_staff_view().then(|| collaborators(page, thread, url)),
             history: events.map(|event| TimelineEntry::of(event, &thread.config, &thread.people)).collect(),
         }
@@ -146,7 +151,7 @@ fn dialogs(
     may_move: impl Fn(Status) -> bool,
 ) -> Vec<Dialog> {
     let (request, ticket) = (&page.request, &thread.ticket);
-    let edit = request.tracked_form("wording", url, "Save", details::edit_dialog_controls(ticket));
+    let edit = request.tracked_form("wording", url, "Save", ticket_controls::edit_dialog_controls(ticket));
     let edit = (ticket.is_staff_view() || !ticket.is_closed()).then_some(Dialog {
         button: "Edit",
         title: "Edit ticket",
@@ -170,8 +175,9 @@ fn dialogs(
         ),
     ];
     let status_dialog = |(status, button, title, key, hint): (Status, _, _, _, &str)| {
-        let resolution =
-            Control::textarea("resolution", "Resolution", 5).value(details::resolution(ticket)).hint(hint);
+        let resolution = Control::textarea("resolution", "Resolution", 5)
+            .value(ticket_controls::resolution(ticket))
+            .hint(hint);
         let controls = ticket.is_staff_view().then_some(resolution).into_iter().collect();
         Dialog {
             button,

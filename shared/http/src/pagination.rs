@@ -13,8 +13,8 @@ use utoipa::openapi::path::{Parameter, ParameterIn};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::HttpError;
-use crate::extract::{query_pairs, request_origin};
-use crate::request::FieldSchema;
+use crate::extractors::{query_pairs, request_origin};
+use crate::request_fields::FieldSchema;
 
 const LINK_PAGE_MAX: usize = 1000;
 const PAGE_DEFAULT: usize = 50;

@@ -2,10 +2,10 @@
 
 use askama::Template;
 
-use super::{Form, Html, bits};
+use super::{Form, Html, components};
 
 #[derive(Template, Default)]
-#[template(path = "sheet.html")]
+#[template(path = "section_page.html")]
 pub struct SectionPage {
     pub title: String,
     subtitle: String,

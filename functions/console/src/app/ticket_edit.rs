@@ -9,7 +9,7 @@ use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
-use super::{PageContext, details};
+use super::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::conversation;
 use crate::routes::Routes;
@@ -51,9 +51,11 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     for _ in 0..MAX_SAVE_ATTEMPTS {
         let (page, thread) =
             try_join!(PageContext::load(request.clone()), conversation::load(&request, &at))?;
-        let current =
-            [details::side_panel_controls(&page, &thread), details::edit_dialog_controls(&thread.ticket)]
-                .concat();
+        let current = [
+            ticket_controls::side_panel_controls(&page, &thread),
+            ticket_controls::edit_dialog_controls(&thread.ticket),
+        ]
+        .concat();
         check_edit_conflicts(&current, &changed, form_data)?;
         let edit = TicketEdit {
             fields: fields(&changed, &thread.config),

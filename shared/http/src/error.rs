@@ -9,7 +9,7 @@ use deskless_app::Error;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
 
-use crate::{ErrorOverride, Surface, shapes};
+use crate::{ErrorOverride, Surface, error_format};
 
 #[derive(Debug)]
 pub enum HttpError {
@@ -99,9 +99,9 @@ impl HttpError {
         let (mut parts, _) = response.into_parts();
         let formatted = match parts.extensions.get().and_then(|ErrorOverride(overriding)| overriding(self)) {
             Some((status, detail)) => {
-                shapes::FormattedError { status, body: serde_json::json!({"detail": detail}) }
+                error_format::FormattedError { status, body: serde_json::json!({"detail": detail}) }
             }
-            None => shapes::render(surface, self),
+            None => error_format::render(surface, self),
         };
         parts.headers.extend(self.retry_after());
         parts.status = formatted.status;

@@ -10,10 +10,10 @@ use deskless_domain::input::FieldError;
 use deskless_http::HttpError;
 
 use super::{BrowserRequest, Site};
-use crate::ui::{Document, Form, Html, words};
+use crate::ui::{Document, Form, Html, humanize};
 
 #[derive(Template)]
-#[template(path = "trouble.html")]
+#[template(path = "error_page.html")]
 struct ErrorPage<'a> {
     title: &'a str,
     message: String,
@@ -58,7 +58,7 @@ pub fn field_errors(error: &HttpError) -> Vec<(String, String)> {
 }
 
 pub fn error_message(error: &HttpError) -> String {
-    words::error_summary(&field_errors(error))
+    humanize::error_summary(&field_errors(error))
 }
 
 pub fn render(request: &BrowserRequest, error: &HttpError) -> Response {

@@ -11,7 +11,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::custom_fields::value_text;
-use super::words;
+use super::humanize;
 
 pub struct TimelineEntry {
     pub actor: String,
@@ -102,7 +102,7 @@ fn details(
                 entry(config.find::<Department>(id).map(|found| &found.name))
             }
             ("issue_type", Some(id)) => entry(config.issue_type(id.into()).map(|found| &found.label)),
-            ("status" | "priority" | "role" | "standing", _) => words::label(plain_text(value)),
+            ("status" | "priority" | "role" | "standing", _) => humanize::label(plain_text(value)),
             ("resolution", _) if value.is_object() => plain_text(&value["text"]),
             ("departments" | "participants" | "followed_by" | "targets" | "hours" | "validation", _) => {
                 String::new()
@@ -110,7 +110,7 @@ fn details(
             _ => plain_text(value),
         }
     });
-    vec![change_line(&words::label(field), from, to)]
+    vec![change_line(&humanize::label(field), from, to)]
 }
 
 fn plain_text(value: &Value) -> String {

@@ -17,7 +17,7 @@ use deskless_http::{HttpError, HttpResult};
 use super::filters::View;
 use super::{filters, settings};
 use crate::browser::{BrowserRequest, SetCookie, Site};
-use crate::ui::{Control, Document, Form, Html, LiveUpdates, SectionPage, bits};
+use crate::ui::{Control, Document, Form, Html, LiveUpdates, SectionPage, components};
 
 /// A visit by someone who is signed in.
 pub struct PageContext {
@@ -34,7 +34,7 @@ impl<S: Sync> FromRequestParts<S> for PageContext {
 }
 
 #[derive(Template)]
-#[template(path = "app/shell.html")]
+#[template(path = "app/layout.html")]
 struct Layout<'a> {
     page: &'a PageContext,
     groups: Vec<(&'static str, Vec<Link>)>,
