@@ -24,7 +24,7 @@ macro_rules! assets {
 /// Name, media type and content.
 const ASSETS: &[(&str, &str, &str)] = assets! {
     styles: "base" "controls" "layout" "inbox" "ticket" "sections";
-    scripts: "main" "dom" "page" "unsaved" "forms" "live" "keys" "composer" "drafts" "mentions" "uploads";
+    scripts: "main" "dom" "navigation" "unsaved" "forms" "realtime" "shortcuts" "composer" "drafts" "mentions" "uploads";
 };
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {

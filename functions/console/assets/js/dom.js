@@ -8,7 +8,7 @@
  * @param {ParentNode} root
  * @returns {T[]}
  */
-export function all(selector, type, root = document) {
+export function queryAll(selector, type, root = document) {
   return [...root.querySelectorAll(selector)].flatMap((element) =>
     element instanceof type ? [element] : [],
   );
@@ -21,7 +21,7 @@ export function all(selector, type, root = document) {
  * @param {string} selector
  * @param {new () => T} type
  */
-export function within(event, selector, type) {
+export function closestTarget(event, selector, type) {
   const element = event.target instanceof Element ? event.target.closest(selector) : null;
   return element instanceof type ? element : null;
 }
@@ -31,16 +31,16 @@ export function within(event, selector, type) {
  * @param {K} tag
  * @param {Partial<HTMLElementTagNameMap[K]>} properties
  */
-export function make(tag, properties) {
+export function createElement(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
 }
 
 /** What the server says of the page. */
-export const page = () => document.getElementById("page")?.dataset ?? {};
+export const pageData = () => document.getElementById("page")?.dataset ?? {};
 
 /** @param {string} textContent */
-export function say(textContent) {
-  document.getElementById("toast")?.replaceChildren(make("p", { textContent }));
+export function showToast(textContent) {
+  document.getElementById("toast")?.replaceChildren(createElement("p", { textContent }));
 }
 
 /**
@@ -48,7 +48,7 @@ export function say(textContent) {
  * @param {Record<string, string>} fields
  */
 export async function post(url, fields = {}) {
-  const body = new URLSearchParams({ ...fields, csrf: page().csrf ?? "" });
+  const body = new URLSearchParams({ ...fields, csrf: pageData().csrf ?? "" });
   const response = await fetch(url, { method: "POST", body, headers: { "x-deskless": "script" } });
   if (!response.ok) throw new Error(await response.text(), { cause: response.status });
   return response;

@@ -3,12 +3,12 @@
 
 const PREFIX = "draft:";
 /** @type {Map<string, string>} Stands in where the browser allows no storage. */
-const spare = new Map();
+const fallback = new Map();
 
 /** @param {string} name */
-export function recall(name) {
+export function loadDraft(name) {
   try {
-    return spare.get(name) ?? localStorage.getItem(PREFIX + name) ?? "";
+    return fallback.get(name) ?? localStorage.getItem(PREFIX + name) ?? "";
   } catch {
     return "";
   }
@@ -18,28 +18,28 @@ export function recall(name) {
  * @param {string} name
  * @param {string} text
  */
-export function keep(name, text) {
+export function saveDraft(name, text) {
   try {
     if (text) localStorage.setItem(PREFIX + name, text);
     else localStorage.removeItem(PREFIX + name);
-    spare.delete(name);
+    fallback.delete(name);
   } catch {
-    spare.set(name, text);
+    fallback.set(name, text);
   }
 }
 
 /** @param {string} person */
-export function forget(person) {
+export function clearDrafts(person) {
   try {
     for (const key of Object.keys(localStorage))
       if (key.startsWith(`${PREFIX}${person}:`)) localStorage.removeItem(key);
   } catch {
-    spare.clear();
+    fallback.clear();
   }
 }
 
 /** What a form's text and files belong to. In the composer, that is one tab. @param {HTMLFormElement} form */
-export function draftOf(form) {
+export function draftKey(form) {
   const tab = new FormData(form).get("visibility") ?? "public";
   return form.dataset.draft ? `${form.dataset.draft}:${tab}` : `${form.getAttribute("action")}`;
 }

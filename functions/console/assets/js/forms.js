@@ -1,69 +1,71 @@
 // @ts-check
 // Sending forms, and the dialogs and menus that hold them.
-import { all, say, within } from "./dom.js";
-import { draftOf, forget } from "./drafts.js";
-import { show, visit } from "./page.js";
-import { settle } from "./unsaved.js";
+import { queryAll, showToast, closestTarget } from "./dom.js";
+import { draftKey, clearDrafts } from "./drafts.js";
+import { showPage, navigate } from "./navigation.js";
+import { markSubmitted } from "./unsaved.js";
 
 /**
  * @param {HTMLFormElement} form
  * @param {HTMLElement | null} button
  */
-async function send(form, button) {
+async function submitForm(form, button) {
   const fields = new URLSearchParams(
     [...new FormData(form, button)].map(([name, value]) => [name, `${value}`]),
   );
-  const [action, here, draft] = [form.getAttribute("action") ?? "", location.pathname, draftOf(form)];
+  const [action, startPath, draft] = [form.getAttribute("action") ?? "", location.pathname, draftKey(form)];
   if (form.method === "get")
-    return visit(`${action}?${new URLSearchParams([...fields].filter(([, value]) => value))}`);
+    return navigate(`${action}?${new URLSearchParams([...fields].filter(([, value]) => value))}`);
   if (form.dataset.draft) fields.set("file_count", `${form.querySelectorAll("[data-chosen] li").length}`);
   const response = await fetch(action, { method: "POST", body: fields, headers: { "x-deskless": "form" } });
   const next = response.headers.get("location");
-  if (!next && location.pathname !== here) return say("That was not saved. Go back to see it.");
-  settle(form);
-  if (!next) return show(response);
+  if (!next && location.pathname !== startPath) return showToast("That was not saved. Go back to see it.");
+  markSubmitted(form);
+  if (!next) return showPage(response);
   if (form.id === "bulk") form.reset();
-  if (form.dataset.draft) (await import("./composer.js")).sent(draft, fields.get("body") ?? "");
+  if (form.dataset.draft) (await import("./composer.js")).clearSentText(draft, fields.get("body") ?? "");
   const uploads = response.headers.get("x-uploads");
   if (uploads) await (await import("./uploads.js")).upload(draft, uploads);
-  if (location.pathname === here) await visit(next);
+  if (location.pathname === startPath) await navigate(next);
 }
 
 document.addEventListener("submit", async (event) => {
-  const form = within(event, "form", HTMLFormElement);
+  const form = closestTarget(event, "form", HTMLFormElement);
   if (!form || event.submitter?.matches("[formmethod=dialog]")) return;
   if (form.ariaBusy || (form.dataset.ask && !confirm(form.dataset.ask))) return event.preventDefault();
-  for (const { value } of all("[name=forget]", HTMLInputElement, form)) forget(value);
+  for (const { value } of queryAll("[name=forget]", HTMLInputElement, form)) clearDrafts(value);
   if (!form.closest("[data-swap], [data-files]")) return;
   event.preventDefault();
   form.ariaBusy = "true";
-  await send(form, event.submitter).catch(() =>
-    say("That was not sent. Check your connection and try again."),
+  await submitForm(form, event.submitter).catch(() =>
+    showToast("That was not sent. Check your connection and try again."),
   );
   form.ariaBusy = null;
 });
 
 document.addEventListener("click", (event) => {
-  const { opens, remove } = within(event, "button", HTMLElement)?.dataset ?? {};
-  if (opens) open(all(`#${opens}`, HTMLDialogElement)[0]);
-  if (remove) within(event, remove, Element)?.remove();
-  if (within(event, "[data-closes]", Element)) within(event, "dialog", HTMLDialogElement)?.close();
-  for (const menu of all(".menu[open]", HTMLDetailsElement))
-    menu.open = menu === within(event, ".menu", Element);
-  const master = within(event, "[data-ticks-all]", HTMLInputElement);
-  if (master) for (const tick of all("[name=ticket]", HTMLInputElement)) tick.checked = master.checked;
+  const { opens, remove } = closestTarget(event, "button", HTMLElement)?.dataset ?? {};
+  if (opens) open(queryAll(`#${opens}`, HTMLDialogElement)[0]);
+  if (remove) closestTarget(event, remove, Element)?.remove();
+  if (closestTarget(event, "[data-closes]", Element))
+    closestTarget(event, "dialog", HTMLDialogElement)?.close();
+  for (const menu of queryAll(".menu[open]", HTMLDetailsElement))
+    menu.open = menu === closestTarget(event, ".menu", Element);
+  const selectAll = closestTarget(event, "[data-ticks-all]", HTMLInputElement);
+  if (selectAll)
+    for (const checkbox of queryAll("[name=ticket]", HTMLInputElement)) checkbox.checked = selectAll.checked;
 });
 
 /** @param {HTMLDialogElement | undefined} dialog */
 function open(dialog) {
   dialog?.close();
   dialog?.showModal();
-  const isWriting = all("#composer textarea", HTMLTextAreaElement).some(({ value }) => value.trim());
-  for (const warning of all("[data-unsent]", HTMLElement)) warning.hidden = !isWriting;
-  if (dialog) all("textarea, input:not([type=hidden])", HTMLElement, dialog)[0]?.focus();
+  const hasDraft = queryAll("#composer textarea", HTMLTextAreaElement).some(({ value }) => value.trim());
+  for (const warning of queryAll("[data-unsent]", HTMLElement)) warning.hidden = !hasDraft;
+  if (dialog) queryAll("textarea, input:not([type=hidden])", HTMLElement, dialog)[0]?.focus();
 }
 
 document.addEventListener("page", () => {
-  open(all("dialog[open]", HTMLDialogElement)[0]);
-  all("[aria-invalid]", HTMLElement)[0]?.focus();
+  open(queryAll("dialog[open]", HTMLDialogElement)[0]);
+  queryAll("[aria-invalid]", HTMLElement)[0]?.focus();
 });

@@ -1,15 +1,15 @@
 // @ts-check
-import { all } from "./dom.js";
+import { queryAll } from "./dom.js";
 import "./forms.js";
-import "./keys.js";
-import "./live.js";
-import { start } from "./page.js";
+import "./shortcuts.js";
+import "./realtime.js";
+import { start } from "./navigation.js";
 
 const format = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 /** What only some pages need is fetched when one of them is shown. */
 async function enhance() {
-  for (const time of all("time", HTMLTimeElement)) {
+  for (const time of queryAll("time", HTMLTimeElement)) {
     time["local" in time.dataset ? "textContent" : "title"] = format.format(new Date(time.dateTime));
   }
   if (document.getElementById("composer")) (await import("./composer.js")).restore();

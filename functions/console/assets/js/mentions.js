@@ -1,79 +1,84 @@
 // @ts-check
 // Completes a colleague's username after an @.
-import { all, make, within } from "./dom.js";
+import { queryAll, createElement, closestTarget } from "./dom.js";
 
-const list = make("ul", { id: "mentions", className: "mentions", role: "listbox", ariaLabel: "Colleagues" });
-const options = () => all("li", HTMLElement, list);
+const list = createElement("ul", {
+  id: "mentions",
+  className: "mentions",
+  role: "listbox",
+  ariaLabel: "Colleagues",
+});
+const options = () => queryAll("li", HTMLElement, list);
 
-/** The start of a mention, up to the cursor. @param {HTMLTextAreaElement} area */
-const typed = (area) =>
-  /(?:^|[\s(])@([\p{L}\p{N}.+_-]*)$/u.exec(area.value.slice(0, area.selectionStart))?.[1];
+/** The start of a mention, up to the cursor. @param {HTMLTextAreaElement} textarea */
+const mentionPrefix = (textarea) =>
+  /(?:^|[\s(])@([\p{L}\p{N}.+_-]*)$/u.exec(textarea.value.slice(0, textarea.selectionStart))?.[1];
 
 /**
- * @param {HTMLTextAreaElement} area
- * @param {number} place Closes the list if it has no such option.
+ * @param {HTMLTextAreaElement} textarea
+ * @param {number} index Closes the list if it has no such option.
  */
-function point(area, place) {
-  options().forEach((option, at) => (option.ariaSelected = `${at === place}`));
-  if (options()[place]) return area.setAttribute("aria-activedescendant", `mention-${place}`);
-  area.removeAttribute("aria-activedescendant");
+function highlight(textarea, index) {
+  options().forEach((option, at) => (option.ariaSelected = `${at === index}`));
+  if (options()[index]) return textarea.setAttribute("aria-activedescendant", `mention-${index}`);
+  textarea.removeAttribute("aria-activedescendant");
   list.remove();
 }
 
 /**
- * @param {HTMLTextAreaElement} area
+ * @param {HTMLTextAreaElement} textarea
  * @param {string} username
  */
-function insert(area, username) {
-  area.setRangeText(
+function insert(textarea, username) {
+  textarea.setRangeText(
     `${username} `,
-    area.selectionStart - (typed(area) ?? "").length,
-    area.selectionStart,
+    textarea.selectionStart - (mentionPrefix(textarea) ?? "").length,
+    textarea.selectionStart,
     "end",
   );
-  area.dispatchEvent(new Event("input", { bubbles: true }));
+  textarea.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 document.addEventListener("input", (event) => {
-  const area = within(event, "#composer textarea", HTMLTextAreaElement);
-  if (!area) return;
-  const start = typed(area)?.toLowerCase();
+  const textarea = closestTarget(event, "#composer textarea", HTMLTextAreaElement);
+  if (!textarea) return;
+  const start = mentionPrefix(textarea)?.toLowerCase();
   /** @type {[string, string][]} */
-  const colleagues = JSON.parse(area.form?.dataset.colleagues ?? "[]");
-  const fitting = colleagues.filter(
+  const people = JSON.parse(textarea.form?.dataset.colleagues ?? "[]");
+  const matches = people.filter(
     (names) => start !== undefined && names.join(" ").toLowerCase().includes(start),
   );
-  const offers = fitting.slice(0, 6).map(([username, name], place) => {
-    const option = make("li", {
-      id: `mention-${place}`,
+  const suggestions = matches.slice(0, 6).map(([username, name], index) => {
+    const option = createElement("li", {
+      id: `mention-${index}`,
       role: "option",
       textContent: `${name} @${username}`,
     });
-    option.onmousedown = (press) => {
-      press.preventDefault();
-      insert(area, username);
+    option.onmousedown = (click) => {
+      click.preventDefault();
+      insert(textarea, username);
     };
     return option;
   });
-  list.replaceChildren(...offers);
-  area.form?.append(list);
-  point(area, 0);
+  list.replaceChildren(...suggestions);
+  textarea.form?.append(list);
+  highlight(textarea, 0);
 });
 
 document.addEventListener(
   "keydown",
   (event) => {
-    const area = within(event, "#composer textarea", HTMLTextAreaElement);
-    if (!area || !list.isConnected || event.isComposing) return;
-    const [count, place] = [
+    const textarea = closestTarget(event, "#composer textarea", HTMLTextAreaElement);
+    if (!textarea || !list.isConnected || event.isComposing) return;
+    const [count, index] = [
       options().length,
       options().findIndex((option) => option.ariaSelected === "true"),
     ];
-    if (event.key === "ArrowDown") point(area, (place + 1) % count);
-    else if (event.key === "ArrowUp") point(area, (place + count - 1) % count);
-    else if (event.key === "Escape") point(area, -1);
+    if (event.key === "ArrowDown") highlight(textarea, (index + 1) % count);
+    else if (event.key === "ArrowUp") highlight(textarea, (index + count - 1) % count);
+    else if (event.key === "Escape") highlight(textarea, -1);
     else if (["Enter", "Tab"].includes(event.key))
-      options()[place]?.dispatchEvent(new MouseEvent("mousedown"));
+      options()[index]?.dispatchEvent(new MouseEvent("mousedown"));
     else return;
     event.preventDefault();
     event.stopPropagation();
@@ -82,6 +87,6 @@ document.addEventListener(
 );
 
 document.addEventListener("focusout", (event) => {
-  const area = within(event, "#composer textarea", HTMLTextAreaElement);
-  if (area && list.isConnected) point(area, -1);
+  const textarea = closestTarget(event, "#composer textarea", HTMLTextAreaElement);
+  if (textarea && list.isConnected) highlight(textarea, -1);
 });

@@ -1,20 +1,22 @@
 // @ts-check
 // What was typed into a form and not yet sent. It comes back whenever that form does.
-import { all } from "./dom.js";
+import { queryAll } from "./dom.js";
 
-/** @type {Map<string, {value: string, was: unknown}>} By the form's action and the control's id. */
-const kept = new Map();
+/** @type {Map<string, {value: string, originalDigest: unknown}>} By the form's action and the control's id. */
+const stashed = new Map();
 /** @type {WeakSet<HTMLFormElement>} */
-const answered = new WeakSet();
+const submittedForms = new WeakSet();
 
 /** The controls that differ from how they were served. @param {ParentNode} root */
-export function changed(root) {
+export function changedControls(root) {
   return [
-    ...all("input:not([type=file])", HTMLInputElement, root).filter((input) =>
+    ...queryAll("input:not([type=file])", HTMLInputElement, root).filter((input) =>
       input.type === "checkbox" ? input.checked !== input.defaultChecked : input.value !== input.defaultValue,
     ),
-    ...all("textarea", HTMLTextAreaElement, root).filter((area) => area.value !== area.defaultValue),
-    ...all("select", HTMLSelectElement, root).filter(
+    ...queryAll("textarea", HTMLTextAreaElement, root).filter(
+      (textarea) => textarea.value !== textarea.defaultValue,
+    ),
+    ...queryAll("select", HTMLSelectElement, root).filter(
       (select) =>
         select.selectedIndex !==
         Math.max(
@@ -26,34 +28,34 @@ export function changed(root) {
 }
 
 /** @param {Element} control */
-const nameOf = (control) => `${control.closest("form")?.getAttribute("action")} ${control.id}`;
+const controlKey = (control) => `${control.closest("form")?.getAttribute("action")} ${control.id}`;
 
 /** The server has this form's values now, and shows them if need be. @param {HTMLFormElement} form */
-export function settle(form) {
-  answered.add(form);
-  for (const control of form.elements) kept.delete(nameOf(control));
+export function markSubmitted(form) {
+  submittedForms.add(form);
+  for (const control of form.elements) stashed.delete(controlKey(control));
 }
 
 /** @param {ParentNode} root */
-export function stash(root) {
-  for (const control of changed(root)) {
+export function stashUnsaved(root) {
+  for (const control of changedControls(root)) {
     const { form, type, name, value } = control;
     if (
       form?.method !== "post" ||
       form.dataset.draft ||
-      answered.has(form) ||
+      submittedForms.has(form) ||
       ["checkbox", "password"].includes(type)
     )
       continue;
     // The digest of the value that this is meant to replace goes with it.
-    kept.set(nameOf(control), { value, was: form.elements.namedItem(`was.${name}`) });
+    stashed.set(controlKey(control), { value, originalDigest: form.elements.namedItem(`was.${name}`) });
   }
 }
 
-export function unstash() {
+export function restoreUnsaved() {
   for (const control of document.querySelectorAll("form [id]:enabled")) {
-    const { value, was } = kept.get(nameOf(control)) ?? {};
-    if (!kept.delete(nameOf(control))) continue;
+    const { value, originalDigest } = stashed.get(controlKey(control)) ?? {};
+    if (!stashed.delete(controlKey(control))) continue;
     if (
       control instanceof HTMLSelectElement &&
       ![...control.options].some((option) => option.value === value)
@@ -61,6 +63,6 @@ export function unstash() {
       continue;
     Object.assign(control, { value });
     const digest = control.closest("form")?.elements.namedItem(`was.${control.getAttribute("name")}`);
-    if (was instanceof Element && digest instanceof Element) digest.replaceWith(was);
+    if (originalDigest instanceof Element && digest instanceof Element) digest.replaceWith(originalDigest);
   }
 }

@@ -1,41 +1,41 @@
 // @ts-check
 // Files that are chosen, dropped or pasted. They go straight to the bucket once their form is sent.
-import { all, make, post, say, within } from "./dom.js";
-import { draftOf } from "./drafts.js";
+import { queryAll, createElement, post, showToast, closestTarget } from "./dom.js";
+import { draftKey } from "./drafts.js";
 
 const MAX_BYTES = 100 * 1024 * 1024;
 
 /**
- * @typedef {object} Chosen
+ * @typedef {object} PendingFile
  * @property {File} file
  * @property {string | undefined} draft A file chosen for a note must not go with a reply.
  * @property {HTMLLIElement} item
  * @property {string} [target] Where it is announced, once its form is sent.
  */
 
-/** @type {Set<Chosen>} */
-const chosen = new Set();
+/** @type {Set<PendingFile>} */
+const pendingFiles = new Set();
 
-const shown = () => all("form[data-files]", HTMLFormElement).map(draftOf)[0];
+const visibleDraft = () => queryAll("form[data-files]", HTMLFormElement).map(draftKey)[0];
 
 /** A file whose form has been sent stays in sight until it is up. */
 export function restore() {
-  const here = [...chosen].filter(({ draft, target }) => target || draft === shown());
-  document.querySelector("[data-chosen]")?.replaceChildren(...here.map(({ item }) => item));
+  const visible = [...pendingFiles].filter(({ draft, target }) => target || draft === visibleDraft());
+  document.querySelector("[data-chosen]")?.replaceChildren(...visible.map(({ item }) => item));
 }
 
-/** @param {Chosen} one */
-function drop(one) {
-  chosen.delete(one);
-  one.item.remove();
+/** @param {PendingFile} pending */
+function discard(pending) {
+  pendingFiles.delete(pending);
+  pending.item.remove();
 }
 
 /**
- * @param {Chosen} one
+ * @param {PendingFile} pending
  * @param {Element[]} state
  */
-function draw(one, ...state) {
-  one.item.replaceChildren(make("bdi", { textContent: one.file.name }), ...state);
+function render(pending, ...state) {
+  pending.item.replaceChildren(createElement("bdi", { textContent: pending.file.name }), ...state);
 }
 
 /**
@@ -43,28 +43,28 @@ function draw(one, ...state) {
  * @param {() => void} onclick
  */
 const button = (textContent, onclick) =>
-  make("button", { type: "button", className: "link", textContent, onclick });
+  createElement("button", { type: "button", className: "link", textContent, onclick });
 
 /** @param {FileList | null | undefined} files */
 function add(files) {
   for (const file of files ?? []) {
     if (file.size > MAX_BYTES) {
-      say(`${file.name} is over the limit of 100 MiB.`);
+      showToast(`${file.name} is over the limit of 100 MiB.`);
       continue;
     }
-    const one = { file, draft: shown(), item: make("li", {}) };
-    draw(
-      one,
-      button("Remove", () => drop(one)),
+    const pending = { file, draft: visibleDraft(), item: createElement("li", {}) };
+    render(
+      pending,
+      button("Remove", () => discard(pending)),
     );
-    chosen.add(one);
+    pendingFiles.add(pending);
   }
   restore();
 }
 
 /**
  * Only XMLHttpRequest reports an upload's progress in every browser.
- * @param {{url: string, headers: Record<string, string>}} place
+ * @param {{url: string, headers: Record<string, string>}} destination
  * @param {File} file
  * @param {HTMLProgressElement} progress
  */
@@ -82,32 +82,32 @@ function put({ url, headers }, file, progress) {
   });
 }
 
-/** @param {Chosen} one */
-async function send(one) {
-  const { file, target = "" } = one;
-  const progress = make("progress", { value: 0, ariaLabel: `Uploading ${file.name}` });
-  draw(one, progress);
+/** @param {PendingFile} pending */
+async function uploadFile(pending) {
+  const { file, target = "" } = pending;
+  const progress = createElement("progress", { value: 0, ariaLabel: `Uploading ${file.name}` });
+  render(pending, progress);
   try {
-    const about = {
+    const details = {
       filename: file.name,
       mime_type: file.type || "application/octet-stream",
       size: `${file.size}`,
     };
-    const place = await (await post(target, about)).json();
-    await put(place, file, progress);
-    await post(place.complete);
-    drop(one);
+    const destination = await (await post(target, details)).json();
+    await put(destination, file, progress);
+    await post(destination.complete);
+    discard(pending);
   } catch (error) {
-    const reason = make("span", {
+    const reason = createElement("span", {
       className: "error",
       role: "alert",
       textContent: error instanceof Error ? error.message : "",
     });
-    draw(
-      one,
+    render(
+      pending,
       reason,
-      button("Try again", () => send(one)),
-      button("Remove", () => drop(one)),
+      button("Try again", () => uploadFile(pending)),
+      button("Remove", () => discard(pending)),
     );
   }
 }
@@ -118,13 +118,13 @@ async function send(one) {
  * @param {string} target
  */
 export async function upload(draft, target) {
-  const waiting = [...chosen].filter((one) => one.draft === draft && !one.target);
-  for (const one of waiting) one.target = target;
-  for (const one of waiting) await send(one);
+  const waiting = [...pendingFiles].filter((pending) => pending.draft === draft && !pending.target);
+  for (const pending of waiting) pending.target = target;
+  for (const pending of waiting) await uploadFile(pending);
 }
 
 document.addEventListener("change", (event) => {
-  const input = within(event, "[type=file]", HTMLInputElement);
+  const input = closestTarget(event, "[type=file]", HTMLInputElement);
   if (!input) return restore();
   add(input.files);
   input.value = "";
@@ -133,12 +133,12 @@ document.addEventListener("change", (event) => {
 document.addEventListener("paste", (event) => {
   const { files, types = [] } = event.clipboardData ?? {};
   // An office program copies a picture of its text along with the text.
-  if (within(event, "[data-files]", Element) && !types.includes("text/plain")) add(files);
+  if (closestTarget(event, "[data-files]", Element) && !types.includes("text/plain")) add(files);
 });
 
 for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
   document.addEventListener(type, (event) => {
-    const form = all("[data-files]", HTMLElement)[0];
+    const form = queryAll("[data-files]", HTMLElement)[0];
     if (!form || !event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     form.classList.toggle("dropping", type === "dragover");
@@ -146,4 +146,4 @@ for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
   });
 }
 
-addEventListener("beforeunload", (event) => chosen.size > 0 && event.preventDefault());
+addEventListener("beforeunload", (event) => pendingFiles.size > 0 && event.preventDefault());

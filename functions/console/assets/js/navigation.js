@@ -1,16 +1,16 @@
 // @ts-check
 // Showing pages without a reload, which keeps the socket open and loses nothing that was typed.
 // Each new page is announced by a "page" event.
-import { all, page, within } from "./dom.js";
-import { changed, stash, unstash } from "./unsaved.js";
+import { queryAll, pageData, closestTarget } from "./dom.js";
+import { changedControls, stashUnsaved, restoreUnsaved } from "./unsaved.js";
 
 /** @type {WeakMap<Element, string>} Each live part as it was served. */
 const served = new WeakMap();
 /** Counts visits, so that a late answer to an earlier one is dropped. */
-let turn = 0;
+let latestNavigation = 0;
 
 /** @param {ParentNode} root */
-function prepare(root) {
+function recordServedParts(root) {
   for (const part of root.querySelectorAll("[data-live]")) served.set(part, part.outerHTML);
 }
 
@@ -22,24 +22,24 @@ const isAtEnd = (box) => box.scrollHeight - box.scrollTop - box.clientHeight < 4
  * @param {() => void} swap
  * @param {boolean} sameList
  */
-function steadily(swap, sameList) {
-  const ticks = () => all("[name=ticket][type=checkbox]", HTMLInputElement);
-  const ticked = ticks()
-    .filter((tick) => tick.checked && sameList)
-    .map((tick) => tick.value);
-  const boxes = all("[data-scroll]", HTMLElement).filter((box) => sameList || box.id !== "rows");
-  const tops = new Map(
+function preservingViewState(swap, sameList) {
+  const checkboxes = () => queryAll("[name=ticket][type=checkbox]", HTMLInputElement);
+  const checkedValues = checkboxes()
+    .filter((checkbox) => checkbox.checked && sameList)
+    .map((checkbox) => checkbox.value);
+  const boxes = queryAll("[data-scroll]", HTMLElement).filter((box) => sameList || box.id !== "rows");
+  const scrollTops = new Map(
     boxes.filter((box) => !box.dataset.scroll || !isAtEnd(box)).map((box) => [box.id, box.scrollTop]),
   );
   const [id, href] = ["id", "href"].map((name) => document.activeElement?.getAttribute(name));
   swap();
-  unstash();
-  for (const tick of ticks()) tick.checked = ticked.includes(tick.value);
-  for (const box of all("[data-scroll]", HTMLElement)) {
-    box.scrollTop = tops.get(box.id) ?? (box.dataset.scroll ? box.scrollHeight : 0);
+  restoreUnsaved();
+  for (const checkbox of checkboxes()) checkbox.checked = checkedValues.includes(checkbox.value);
+  for (const box of queryAll("[data-scroll]", HTMLElement)) {
+    box.scrollTop = scrollTops.get(box.id) ?? (box.dataset.scroll ? box.scrollHeight : 0);
   }
   if (document.activeElement === document.body) {
-    const link = all("#page a", HTMLElement).find((link) => link.getAttribute("href") === href);
+    const link = queryAll("#page a", HTMLElement).find((link) => link.getAttribute("href") === href);
     (document.getElementById(id ?? "") ?? link)?.focus({ preventScroll: true });
   }
 }
@@ -47,40 +47,42 @@ function steadily(swap, sameList) {
 /** @param {Response} response */
 async function parse(response) {
   const next = new DOMParser().parseFromString(await response.text(), "text/html");
-  prepare(next);
+  recordServedParts(next);
   return next;
 }
 
 /**
  * @param {Response} response
  */
-export async function show(response, mine = ++turn) {
+export async function showPage(response, navigation = ++latestNavigation) {
   const next = await parse(response);
   const [old, fresh] = [document, next].map((root) => root.getElementById("page"));
-  if (mine !== turn) return;
+  if (navigation !== latestNavigation) return;
   if (!old || !fresh) throw new Error(`No page in an answer with status ${response.status}`);
   const from = new URL(old.dataset.here ?? "", location.href);
   const to = new URL(fresh.dataset.here ?? "", location.href);
-  const stays = from.pathname === to.pathname;
+  const isSamePath = from.pathname === to.pathname;
   const dialog =
-    stays && response.ok && old.querySelector("dialog[open]:not(:has([aria-busy])):not([aria-busy] *)")?.id;
+    isSamePath &&
+    response.ok &&
+    old.querySelector("dialog[open]:not(:has([aria-busy])):not([aria-busy] *)")?.id;
   if (dialog) next.getElementById(dialog)?.setAttribute("open", "");
-  stash(old);
-  steadily(() => old.replaceWith(fresh), from.search === to.search);
+  stashUnsaved(old);
+  preservingViewState(() => old.replaceWith(fresh), from.search === to.search);
   history[to.href === location.href || !response.ok ? "replaceState" : "pushState"](null, "", to);
   document.title = next.title;
   document.getElementById("toast")?.replaceChildren(...next.querySelectorAll("#toast p"));
-  if (!stays) scrollTo(0, 0);
+  if (!isSamePath) scrollTo(0, 0);
   document.dispatchEvent(new Event("page"));
 }
 
 /**
  * @param {string} url
  */
-export async function visit(url) {
-  const mine = ++turn;
+export async function navigate(url) {
+  const navigation = ++latestNavigation;
   try {
-    await show(await fetch(url), mine);
+    await showPage(await fetch(url), navigation);
   } catch {
     location.assign(url);
   }
@@ -88,12 +90,12 @@ export async function visit(url) {
 
 /** Fetches the page again, and takes the parts that have changed and that nobody is working in. */
 export async function refresh() {
-  const mine = turn;
-  const response = await fetch(page().here ?? "", { headers: { "x-deskless": "script" } });
+  const navigation = latestNavigation;
+  const response = await fetch(pageData().here ?? "", { headers: { "x-deskless": "script" } });
   const next = await parse(response);
-  if (mine !== turn || !response.ok) return;
-  steadily(() => {
-    for (const part of all("[data-live]", HTMLElement)) {
+  if (navigation !== latestNavigation || !response.ok) return;
+  preservingViewState(() => {
+    for (const part of queryAll("[data-live]", HTMLElement)) {
       const fresh = next.getElementById(part.id);
       // A part that names its state is replaced only when that changes.
       const same = part.dataset.live
@@ -101,9 +103,9 @@ export async function refresh() {
         : served.get(part) === fresh?.outerHTML;
       const busy =
         part.querySelector("dialog[open], .menu[open], [aria-busy]") ||
-        changed(part).some((control) => control.name !== "ticket" && !control.closest("dialog"));
+        changedControls(part).some((control) => control.name !== "ticket" && !control.closest("dialog"));
       if (!fresh || same || busy) continue;
-      stash(part);
+      stashUnsaved(part);
       part.replaceWith(fresh);
     }
   }, true);
@@ -111,19 +113,19 @@ export async function refresh() {
 }
 
 export function start() {
-  prepare(document);
+  recordServedParts(document);
   // A refused form is shown at the form's own address, which cannot be reloaded.
-  history.replaceState(null, "", (page().here ?? "") + location.hash);
-  for (const box of all("[data-scroll=end]", HTMLElement)) box.scrollTop = box.scrollHeight;
+  history.replaceState(null, "", (pageData().here ?? "") + location.hash);
+  for (const box of queryAll("[data-scroll=end]", HTMLElement)) box.scrollTop = box.scrollHeight;
   addEventListener(
     "popstate",
-    () => location.pathname + location.search === page().here || visit(location.href),
+    () => location.pathname + location.search === pageData().here || navigate(location.href),
   );
   document.addEventListener("click", (event) => {
-    const link = within(event, "a[href]:not([data-native], [target])", HTMLAnchorElement);
+    const link = closestTarget(event, "a[href]:not([data-native], [target])", HTMLAnchorElement);
     if (link?.origin !== location.origin || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey)
       return;
     event.preventDefault();
-    visit(link.href);
+    navigate(link.href);
   });
 }

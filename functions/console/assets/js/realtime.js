@@ -1,24 +1,24 @@
 // @ts-check
 // Keeps the page current. A message only says that something changed; the page is then fetched again.
-import { page, post } from "./dom.js";
-import { refresh } from "./page.js";
+import { pageData, post } from "./dom.js";
+import { refresh } from "./navigation.js";
 
 const SECOND = 1000;
 /** @type {WebSocket | undefined} */
 let socket;
-/** @type {string | undefined} The pass that `socket` is for. */
-let pass;
+/** @type {string | undefined} Where the URL of `socket` came from. */
+let connectUrl;
 /** @type {string[]} */
 let channels = [];
-let [failures, refreshes, isRefreshing] = [0, 0, false];
+let [failures, pendingRefreshes, isRefreshing] = [0, 0, false];
 
 /** Twice, since a list can lag behind the change that was announced. A hidden page waits to be seen. */
 async function catchUp(times = 2) {
-  refreshes = Math.max(refreshes, times);
+  pendingRefreshes = Math.max(pendingRefreshes, times);
   if (isRefreshing) return;
   isRefreshing = true;
-  while (refreshes > 0 && !document.hidden) {
-    refreshes -= 1;
+  while (pendingRefreshes > 0 && !document.hidden) {
+    pendingRefreshes -= 1;
     await refresh().catch(() => {});
     await new Promise((resolve) => setTimeout(resolve, 1.5 * SECOND));
   }
@@ -26,7 +26,7 @@ async function catchUp(times = 2) {
 }
 
 /** @param {string} state */
-const mark = (state) => (document.documentElement.dataset.socket = state);
+const setSocketState = (state) => (document.documentElement.dataset.socket = state);
 
 /**
  * @param {string} action
@@ -35,54 +35,54 @@ const mark = (state) => (document.documentElement.dataset.socket = state);
 const send = (action, channel) =>
   socket?.readyState === WebSocket.OPEN && socket.send(JSON.stringify({ action, channel }));
 
-function tune() {
+function syncSubscriptions() {
   if (socket?.readyState !== WebSocket.OPEN) return;
-  const wanted = page().channels?.split(" ") ?? [];
+  const wanted = pageData().channels?.split(" ") ?? [];
   for (const channel of channels) if (!wanted.includes(channel)) send("unsubscribe", channel);
   for (const channel of wanted) if (!channels.includes(channel)) send("subscribe", channel);
   channels = wanted;
 }
 
-/** @param {string} mine */
-async function connect(mine) {
-  const again = () => {
-    if (pass !== mine) return;
-    if (failures > 0) mark("lost");
+/** @param {string} requestedUrl */
+async function connect(requestedUrl) {
+  const reconnect = () => {
+    if (connectUrl !== requestedUrl) return;
+    if (failures > 0) setSocketState("lost");
     setTimeout(
-      () => pass === mine && connect(mine),
+      () => connectUrl === requestedUrl && connect(requestedUrl),
       Math.min(2 ** failures++, 60) * SECOND * (0.5 + Math.random() / 2),
     );
   };
   try {
-    const url = await (await post(mine)).text();
-    if (pass !== mine) return;
+    const url = await (await post(requestedUrl)).text();
+    if (connectUrl !== requestedUrl) return;
     socket?.close();
     const opened = (socket = new WebSocket(url));
     channels = [];
-    opened.onopen = tune;
-    opened.onclose = () => socket === opened && again();
+    opened.onopen = syncSubscriptions;
+    opened.onclose = () => socket === opened && reconnect();
     opened.onmessage = ({ data }) => {
       const { event } = JSON.parse(data);
       if (event === "subscribed") {
         failures = 0;
-        mark("open");
+        setSocketState("open");
         // Whatever happened before this moment was not announced.
         catchUp(1);
       } else if (event?.includes(".")) catchUp();
     };
   } catch (error) {
     // A refusal will not pass: the visitor is signed out, or the link is gone.
-    if (error instanceof Error && [401, 403, 404].includes(Number(error.cause))) mark("refused");
-    else again();
+    if (error instanceof Error && [401, 403, 404].includes(Number(error.cause))) setSocketState("refused");
+    else reconnect();
   }
 }
 
 document.addEventListener("page", () => {
-  if (pass === page().pass) return tune();
-  pass = page().pass;
+  if (connectUrl === pageData().connectUrl) return syncSubscriptions();
+  connectUrl = pageData().connectUrl;
   socket?.close();
-  mark("");
-  if (pass) connect(pass);
+  setSocketState("");
+  if (connectUrl) connect(connectUrl);
 });
 document.addEventListener("visibilitychange", () => catchUp(0));
 // The gateway hangs up after ten quiet minutes, and ages grow stale.
