@@ -9,8 +9,6 @@ use deskless_app::Error;
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::input::FieldError;
 
-use crate::{ErrorOverride, Surface, error_format};
-
 #[derive(Debug)]
 pub enum HttpError {
     App(Error),
@@ -92,25 +90,5 @@ impl HttpError {
         if let Self::App(error @ (Error::Store(_) | Error::Internal(_))) = self {
             tracing::error!(%error, "a request failed");
         }
-    }
-
-    /// Fills in `response`, whose other headers are kept.
-    pub(crate) fn render(&self, surface: Surface, response: Response) -> Response {
-        let (mut parts, _) = response.into_parts();
-        let formatted = match parts.extensions.get().and_then(|ErrorOverride(overriding)| overriding(self)) {
-            Some((status, detail)) => {
-                error_format::FormattedError { status, body: serde_json::json!({"detail": detail}) }
-            }
-            None => error_format::render(surface, self),
-        };
-        parts.headers.extend(self.retry_after());
-        parts.status = formatted.status;
-        parts.headers.remove(header::CONTENT_LENGTH);
-        parts.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(surface.error_media_type()));
-        if parts.status == StatusCode::UNAUTHORIZED {
-            parts.headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
-        }
-        self.log();
-        Response::from_parts(parts, formatted.body.to_string().into())
     }
 }

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use axum::extract::{FromRequest, Request};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, HeaderValue, Method, header};
-use deskless_app::RequestContext;
+use axum::http::{HeaderMap, Method, header};
 use deskless_domain::input::{FieldError, ValidationErrors};
 use encoding_rs::{Encoding, UTF_8};
 use serde_json::{Map, Value};
@@ -29,41 +28,7 @@ impl<T: Fields, S: Sync> FromRequest<S> for Body<T> {
     }
 }
 
-/// As [`Body`], for a route that honours `Idempotency-Key`.
-pub struct Idempotent<T> {
-    fields: T,
-    key: Option<(HeaderValue, String, String)>,
-}
-
-impl<T> Idempotent<T> {
-    pub fn apply_to(self, context: RequestContext) -> Result<(RequestContext, T), HttpError> {
-        match self.key {
-            Some((key, route, body)) => {
-                Ok((context.with_idempotency_key(key.as_bytes(), &route, &body)?, self.fields))
-            }
-            None => Ok((context, self.fields)),
-        }
-    }
-}
-
-impl<T: Fields, S: Sync> FromRequest<S> for Idempotent<T> {
-    type Rejection = HttpError;
-
-    async fn from_request(request: Request, _: &S) -> Result<Self, HttpError> {
-        let (parts, object) = read_json_object(request).await?;
-        let fields = T::read(&object, false);
-        // Bodies that differ only in spacing or the order of their fields are the same body.
-        let mut body = Value::Object(object);
-        body.sort_all_objects();
-        let key = parts
-            .headers
-            .get("idempotency-key")
-            .map(|key| (key.clone(), parts.uri.path().to_owned(), body.to_string()));
-        Ok(Self { fields, key })
-    }
-}
-
-async fn read_json_object(request: Request) -> Result<(Parts, Map<String, Value>), HttpError> {
+pub(crate) async fn read_json_object(request: Request) -> Result<(Parts, Map<String, Value>), HttpError> {
     let (parts, body) = request.into_parts();
     let bytes =
         axum::body::to_bytes(body, MAX_BYTES).await.map_err(|_| HttpError::BodyTooLarge(MAX_BYTES))?;

@@ -5,6 +5,7 @@ mod error;
 mod error_format;
 mod error_override;
 mod extractors;
+mod idempotency;
 mod json_body;
 pub mod lambda;
 mod middleware;
@@ -22,7 +23,8 @@ pub use error_override::ErrorOverride;
 pub use extractors::{
     NoAuth, OptionalAuth, Path, Query, RequireAuth, client_ip, query_pairs, request_origin,
 };
-pub use json_body::{Body, Idempotent};
+pub use idempotency::Idempotent;
+pub use json_body::Body;
 pub use middleware::{service, stateless_service, with_fallbacks, with_middleware};
 pub use pagination::{CursorPagination, LinkPage, LinkPagination, Page};
 pub use surface::Surface;

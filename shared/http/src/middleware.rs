@@ -16,7 +16,7 @@ use tracing::Instrument;
 use uuid::Uuid;
 
 use crate::surface::lacks_trailing_slash;
-use crate::{Api, HttpError, Surface};
+use crate::{Api, HttpError, Surface, error_format};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -79,7 +79,7 @@ async fn request_middleware(mut request: Request, next: Next) -> Response {
     let mut response = next.run(request).instrument(span.clone()).await;
     let _entered = span.enter();
     if let Some(error) = response.extensions_mut().remove::<Arc<HttpError>>() {
-        response = error.render(surface, response);
+        response = error_format::render_response(&error, surface, response);
     }
     let headers = response.headers_mut();
     headers.extend(id.parse().ok().map(|id| (REQUEST_ID, id)));

@@ -1,6 +1,5 @@
 //! A message's text and files.
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use deskless_domain::input::Input;
 use deskless_domain::text::{LONG_TEXT_BYTES, one_line};
 use deskless_domain::tickets::conversation::{Filename, MimeType};
@@ -11,6 +10,7 @@ use mail_parser::decoders::quoted_printable::quoted_printable_decode;
 use mail_parser::{Encoding, Message, MessagePart, MimeHeaders, PartType};
 
 use crate::Enclosure;
+use crate::charset::decode_unknown_charset;
 use crate::headers::Headers;
 
 /// A forward of a forward is still read.
@@ -138,13 +138,6 @@ fn decode_lenient_quoted_printable(bytes: &[u8]) -> Vec<u8> {
         }
     }
     decoded
-}
-
-/// Text whose charset is missing or wrong.
-pub fn decode_unknown_charset(bytes: &[u8]) -> String {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Allow);
-    detector.feed(&bytes[..bytes.len().min(LONG_TEXT_BYTES)], bytes.len() <= LONG_TEXT_BYTES);
-    detector.guess(None, Utf8Detection::Allow).decode(bytes).0.into_owned()
 }
 
 /// At most twice as long as a comment, so that whoever cuts it can tell that it was longer.

@@ -4,7 +4,7 @@ use deskless_domain::input::Input;
 use deskless_domain::text::{one_line, shorten};
 use mail_parser::{Address, HeaderValue, Message};
 
-use crate::body::decode_unknown_charset;
+use crate::charset::decode_unknown_charset;
 use crate::{Mailbox, ParsedMail};
 
 pub const MAX_ADDRESSES: usize = 100;

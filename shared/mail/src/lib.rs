@@ -3,6 +3,7 @@
 //! Reading never fails. What cannot be read is left to the original, which is always kept.
 
 mod body;
+mod charset;
 mod classify;
 mod headers;
 mod limits;

@@ -6,17 +6,36 @@ mod ticketing;
 mod v1;
 mod widget;
 
-use axum::http::StatusCode;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::Response;
 use serde_json::{Value, json};
 
-use crate::{HttpError, Surface};
+use crate::{ErrorOverride, HttpError, Surface};
 
 pub(crate) struct FormattedError {
     pub status: StatusCode,
     pub body: Value,
 }
 
-pub(crate) fn render(surface: Surface, error: &HttpError) -> FormattedError {
+/// Fills in `response`, whose other headers are kept.
+pub(crate) fn render_response(error: &HttpError, surface: Surface, response: Response) -> Response {
+    let (mut parts, _) = response.into_parts();
+    let formatted = match parts.extensions.get().and_then(|ErrorOverride(overriding)| overriding(error)) {
+        Some((status, detail)) => FormattedError { status, body: json!({"detail": detail}) },
+        None => render(surface, error),
+    };
+    parts.headers.extend(error.retry_after());
+    parts.status = formatted.status;
+    parts.headers.remove(header::CONTENT_LENGTH);
+    parts.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(surface.error_media_type()));
+    if parts.status == StatusCode::UNAUTHORIZED {
+        parts.headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+    }
+    error.log();
+    Response::from_parts(parts, formatted.body.to_string().into())
+}
+
+fn render(surface: Surface, error: &HttpError) -> FormattedError {
     match surface {
         Surface::Ticketing => ticketing::render(error),
         Surface::Admin => admin::render(error),

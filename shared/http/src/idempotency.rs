@@ -1,0 +1,42 @@
+use axum::extract::{FromRequest, Request};
+use axum::http::HeaderValue;
+use deskless_app::RequestContext;
+use serde_json::Value;
+
+use crate::HttpError;
+use crate::json_body::read_json_object;
+use crate::request_fields::Fields;
+
+/// As [`crate::Body`], for a route that honours `Idempotency-Key`.
+pub struct Idempotent<T> {
+    fields: T,
+    key: Option<(HeaderValue, String, String)>,
+}
+
+impl<T> Idempotent<T> {
+    pub fn apply_to(self, context: RequestContext) -> Result<(RequestContext, T), HttpError> {
+        match self.key {
+            Some((key, route, body)) => {
+                Ok((context.with_idempotency_key(key.as_bytes(), &route, &body)?, self.fields))
+            }
+            None => Ok((context, self.fields)),
+        }
+    }
+}
+
+impl<T: Fields, S: Sync> FromRequest<S> for Idempotent<T> {
+    type Rejection = HttpError;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self, HttpError> {
+        let (parts, object) = read_json_object(request).await?;
+        let fields = T::read(&object, false);
+        // Bodies that differ only in spacing or the order of their fields are the same body.
+        let mut body = Value::Object(object);
+        body.sort_all_objects();
+        let key = parts
+            .headers
+            .get("idempotency-key")
+            .map(|key| (key.clone(), parts.uri.path().to_owned(), body.to_string()));
+        Ok(Self { fields, key })
+    }
+}
