@@ -4,6 +4,8 @@ mod app;
 mod assets;
 mod browser;
 mod conversation;
+mod error_page;
+mod middleware;
 mod portal;
 mod routes;
 mod ui;
@@ -18,7 +20,7 @@ use routes::Routes;
 
 pub fn service(app: App) -> Router {
     let pages = with_fallbacks(pages().router);
-    let browse = move |request: Request| browser::serve(app.clone(), pages.clone(), request);
+    let browse = move |request: Request| middleware::serve(app.clone(), pages.clone(), request);
     with_middleware(with_fallbacks(static_routes().router).fallback(browse))
 }
 

@@ -12,7 +12,8 @@ use futures::{StreamExt, stream};
 
 use super::PageContext;
 use super::inbox::PAGE_SIZE;
-use crate::browser::{BrowserRequest, FormRedirect, error_message};
+use crate::browser::{BrowserRequest, FormRedirect};
+use crate::error_page::error_message;
 use crate::routes::Routes;
 use crate::ui::{Control, Form, humanize};
 

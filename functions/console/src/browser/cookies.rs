@@ -10,7 +10,7 @@ use deskless_auth::keyring::{fingerprint, random_secret};
 
 use deskless_domain::text::shorten;
 
-use super::{SetCookie, Site};
+use super::Site;
 
 const SESSION: &str = "deskless_session";
 const CSRF: &str = "deskless_form";
@@ -39,6 +39,16 @@ impl Theme {
             Self::Dark => "dark",
         }
     }
+}
+
+/// What a response asks the browser to keep.
+#[derive(Clone)]
+pub enum SetCookie {
+    Session(String, Duration),
+    ClearSession,
+    Theme(Theme),
+    /// For the next page to show.
+    Flash(String),
 }
 
 /// Each realm has its own, since they are set for its path.

@@ -1,22 +1,8 @@
-use std::time::Duration;
-
 use axum::Extension;
 use axum::response::{IntoResponse, Redirect, Response};
-use deskless_app::identity::sessions;
 use deskless_app::identity::sessions::SessionTokens;
-use deskless_http::HttpResult;
 
-use super::{BrowserRequest, Theme};
-
-/// What a response asks the browser to keep.
-#[derive(Clone)]
-pub enum SetCookie {
-    Session(String, Duration),
-    ClearSession,
-    Theme(Theme),
-    /// For the next page to show.
-    Flash(String),
-}
+use super::SetCookie;
 
 /// The answer to a form that worked: where to go next.
 pub struct FormRedirect {
@@ -54,11 +40,4 @@ impl IntoResponse for FormRedirect {
         let upload_header = self.upload_url.map(|url| [("x-uploads", url)]);
         (upload_header, Extension(self.cookies), Redirect::to(&self.to)).into_response()
     }
-}
-
-pub async fn sign_out(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    if !request.context.is_anonymous() {
-        sessions::sign_out(&request.context).await?;
-    }
-    Ok(FormRedirect::to(request.site.root()).with_cookie(SetCookie::ClearSession))
 }

@@ -1,5 +1,5 @@
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
@@ -10,7 +10,7 @@ use deskless_domain::input::Field;
 use deskless_domain::time::Time;
 use deskless_http::{HttpError, HttpResult};
 
-use super::{Cookies, FormRedirect, Params, Site, Theme, error_page};
+use super::{Cookies, FormErrors, FormRedirect, Params, Site, Theme};
 
 /// One request from a browser.
 #[derive(Clone)]
@@ -31,21 +31,8 @@ pub struct BrowserRequest {
     form_errors: Option<Arc<FormErrors>>,
 }
 
-/// What is wrong with the form that was sent.
-pub struct FormErrors {
-    /// Each message with its field, which is empty if it is about the whole form.
-    pub messages: Vec<(String, String)>,
-    claimed: AtomicBool,
-}
-
-impl FormErrors {
-    pub(super) fn of(error: &HttpError) -> Self {
-        Self { messages: error_page::field_errors(error), claimed: AtomicBool::new(false) }
-    }
-}
-
 impl BrowserRequest {
-    pub(super) fn new(app: &App, parts: &Parts, cookies: &mut Cookies) -> HttpResult<Self> {
+    pub fn new(app: &App, parts: &Parts, cookies: &mut Cookies) -> HttpResult<Self> {
         let context =
             |cookie| RequestContext::from_browser(app.clone(), cookie, deskless_http::client_ip(parts)?);
         let uri = parts.uri.path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
@@ -65,7 +52,7 @@ impl BrowserRequest {
     }
 
     /// A visit to the page that the form was on.
-    pub(super) fn with_form_errors(self, form_errors: FormErrors) -> Self {
+    pub fn with_form_errors(self, form_errors: FormErrors) -> Self {
         let uri = self.back_url();
         Self { query: query_of(&uri), uri, form_errors: Some(Arc::new(form_errors)), ..self }
     }

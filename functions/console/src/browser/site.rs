@@ -32,7 +32,7 @@ impl Site {
 
     /// The URL without a final slash and with its slug in lower case, if it is otherwise. A cookie's
     /// path must match to the letter.
-    pub(super) fn canonical_url(uri: &Uri) -> Option<String> {
+    pub fn canonical_url(uri: &Uri) -> Option<String> {
         let (path, root) = (uri.path(), Self::of(uri.path()).root());
         let (start, rest) = path.split_at_checked(root.len())?;
         let canonical = format!("{root}{}", rest.trim_end_matches('/'));

@@ -6,10 +6,9 @@ use axum::response::{IntoResponse, Response};
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::AccessDenied;
-use deskless_domain::input::FieldError;
 use deskless_http::HttpError;
 
-use super::{BrowserRequest, Site};
+use crate::browser::{BrowserRequest, Site, field_errors, is_signed_out};
 use crate::ui::{Document, Form, Html, humanize};
 
 #[derive(Template)]
@@ -21,10 +20,6 @@ struct ErrorPage<'a> {
     sign_out: Option<Form>,
 }
 
-pub fn is_signed_out(error: &HttpError) -> bool {
-    matches!(error, HttpError::App(Error::Unauthenticated(why)) if *why != Unauthenticated::WrongPassword)
-}
-
 pub fn status(error: &HttpError) -> StatusCode {
     match error {
         HttpError::App(Error::Conflict(_)) => StatusCode::CONFLICT,
@@ -34,27 +29,6 @@ pub fn status(error: &HttpError) -> StatusCode {
         _ if is_signed_out(error) => StatusCode::FORBIDDEN,
         _ => error.status(),
     }
-}
-
-/// Each message with the field that it is about, if any.
-pub fn field_errors(error: &HttpError) -> Vec<(String, String)> {
-    let plain = |error: &FieldError| match error {
-        FieldError::Blank | FieldError::Null => FieldError::Required.to_string(),
-        FieldError::Taken => "This is already in use.".to_owned(),
-        error => error.to_string(),
-    };
-    let message = match error {
-        HttpError::App(Error::Invalid(errors)) => {
-            return errors.iter().map(|(field, error)| (field.to_owned(), plain(error))).collect();
-        }
-        HttpError::App(Error::Throttled { seconds }) => format!("Too many tries. Wait {seconds} seconds."),
-        _ if is_signed_out(error) => "You are not signed in. Sign in and try again.".to_owned(),
-        _ if error.status() == StatusCode::NOT_FOUND => {
-            "There is nothing here, or you do not have access to it.".to_owned()
-        }
-        _ => error.message(),
-    };
-    vec![(String::new(), message)]
 }
 
 pub fn error_message(error: &HttpError) -> String {
