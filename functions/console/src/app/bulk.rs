@@ -11,7 +11,7 @@ use deskless_http::{HttpError, HttpResult};
 use futures::{StreamExt, stream};
 
 use super::PageContext;
-use super::inbox::PAGE_SIZE;
+use super::filters::PAGE_SIZE;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::error_page::error_message;
 use crate::routes::Routes;

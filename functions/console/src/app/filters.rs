@@ -11,6 +11,8 @@ use super::PageContext;
 use crate::browser::{BrowserRequest, Params};
 use crate::ui::{Control, custom_fields, humanize};
 
+pub const PAGE_SIZE: usize = 30;
+
 const PARAM_NAMES: [&str; 9] =
     ["q", "status", "priority", "assignee", "requester", "collaborator", "department", "issue_type", "tag"];
 const CUSTOM_FIELD_PREFIX: &str = "field.";

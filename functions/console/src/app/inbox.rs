@@ -6,7 +6,7 @@ use axum::routing::get;
 use deskless_app::tickets::TicketView;
 use deskless_app::{Error, Paginated, PersonSummaries, tickets};
 use deskless_auth::policy::Action;
-use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::id::TicketId;
 use deskless_domain::notifications::realtime::Channel;
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::Ticket;
@@ -14,16 +14,14 @@ use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
 use super::bulk::BulkActions;
+use super::filters::PAGE_SIZE;
+use super::links::{list_state, ticket_url};
 use super::ticket_pane::TicketPane;
 use super::{PageContext, filters};
 use crate::browser::{BrowserRequest, Params};
 use crate::conversation;
 use crate::routes::Routes;
 use crate::ui::{Control, Html, components};
-
-/// With these two, the page stays small whatever its tickets and filters hold.
-pub const PAGE_SIZE: usize = 30;
-const MAX_LIST_STATE_BYTES: usize = 250;
 
 pub fn routes() -> Routes {
     Routes::new().route("/app", get(inbox)).route("/app/tickets/{ticket}", get(ticket))
@@ -97,22 +95,6 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListResult> {
         Err(Error::Invalid(errors)) => Ok(Err(errors.to_string())),
         list => Ok(Ok(list?)),
     }
-}
-
-/// A ticket's page: by number in the caller's own company, and elsewhere by id.
-pub fn ticket_url(page: &PageContext, company: CompanyId, ticket: TicketId) -> String {
-    match page.layout.me().company == Some(company) {
-        true => format!("/app/tickets/{}", ticket.number()),
-        false => format!("/app/tickets/{ticket}"),
-    }
-}
-
-/// The part of the query that keeps the list as it is from one ticket to the next.
-pub fn list_state(request: &BrowserRequest) -> Params {
-    let filter = filters::from_request(request);
-    let list_state =
-        request.query.non_blank("cursor").map_or(filter.clone(), |cursor| filter.with("cursor", cursor));
-    if list_state.to_url("").len() <= MAX_LIST_STATE_BYTES { list_state } else { Params::default() }
 }
 
 impl<'a> Inbox<'a> {

@@ -2,36 +2,24 @@
 
 use askama::Template;
 use axum::Extension;
-use axum::extract::FromRequestParts;
-use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
-use deskless_app::pages;
-use deskless_app::pages::{LayoutData, UNREAD_COUNTED};
-use deskless_auth::policy::{AccessDenied, Action};
-use deskless_domain::companies::Company;
-use deskless_domain::identity::person::Person;
+use deskless_app::pages::UNREAD_COUNTED;
+use deskless_auth::policy::Action;
 use deskless_domain::notifications::realtime::Channel;
-use deskless_domain::text::shorten;
-use deskless_http::{HttpError, HttpResult};
 
-use super::filters::View;
-use super::{filters, settings};
-use crate::browser::{BrowserRequest, SetCookie, Site};
-use crate::ui::{Control, Document, Form, Html, LiveUpdates, SectionPage, components};
+use super::PageContext;
+use super::filters::{self, View};
+use crate::browser::SetCookie;
+use crate::ui::{Document, Form, Html, LiveUpdates, SectionPage, components};
 
-/// A visit by someone who is signed in.
-pub struct PageContext {
-    pub request: BrowserRequest,
-    pub layout: LayoutData,
-}
-
-impl<S: Sync> FromRequestParts<S> for PageContext {
-    type Rejection = HttpError;
-
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> HttpResult<Self> {
-        Self::load(BrowserRequest::from_request_parts(parts, state).await?).await
-    }
-}
+/// The sidebar links to the settings if the caller may do any of these in their company.
+const SETTINGS_ACTIONS: [Action; 5] = [
+    Action::ManagePeople,
+    Action::ManageConfig,
+    Action::HandleMail,
+    Action::ManageIntegrations,
+    Action::ManageCompany,
+];
 
 #[derive(Template)]
 #[template(path = "app/layout.html")]
@@ -54,48 +42,36 @@ struct Link {
 }
 
 impl PageContext {
-    pub async fn load(request: BrowserRequest) -> HttpResult<Self> {
-        Ok(Self { layout: pages::layout(&request.context).await?, request })
-    }
-
-    /// The caller's company, if they may do `action` there.
-    pub fn require_company(&self, action: Action) -> HttpResult<&Company> {
-        Ok(self.layout.company().filter(|_| self.layout.may(action)).ok_or(AccessDenied::Forbidden)?)
-    }
-
-    pub fn portal_url(&self) -> Option<String> {
-        Some(format!("{}{}", self.request.origin, Site::Portal(self.layout.company()?.slug.clone()).root()))
-    }
-
-    /// A choice among the active staff that `keep` lets through.
-    pub fn staff_control(&self, name: &str, label: &str, keep: impl Fn(&Person) -> bool) -> Control {
-        let staff = self.layout.staff.iter().filter(|person| person.is_active() && keep(person));
-        Control::select(
-            name,
-            label,
-            staff.map(|person| (person.id.number(), shorten(&person.display_name(), 40).into_owned())),
-        )
-    }
-
-    pub fn department_control(&self, name: &str, label: &str) -> Control {
-        Control::select(
-            name,
-            label,
-            self.layout.config.departments.iter().map(|entry| (entry.id, &entry.name)),
-        )
-    }
-
     pub fn render_sections(&self, content: SectionPage) -> Response {
         self.render(&content.title, &content, None)
     }
 
     /// `channel` tells the page of changes to what it shows.
     pub fn render(&self, title: &str, content: &impl Template, channel: Option<Channel>) -> Response {
-        let (request, layout) = (&self.request, &self.layout);
+        self.render_with_tabs(title, content, channel, [])
+    }
+
+    /// Like [`Self::render`], with a row of tabs above the content. Each tab is a path and a label.
+    pub fn render_with_tabs(
+        &self,
+        title: &str,
+        content: &impl Template,
+        channel: Option<Channel>,
+        tabs: impl IntoIterator<Item = (&'static str, &'static str)>,
+    ) -> Response {
+        let request = &self.request;
+        let layout = &self.layout;
+        let tab = |(url, label): (&str, &str)| Link {
+            url: url.to_owned(),
+            label: label.to_owned(),
+            icon: "",
+            key: "",
+            is_current: request.uri.path().starts_with(url),
+        };
         let template = Layout {
             page: self,
             groups: self.navigation(),
-            tabs: self.settings_tabs(),
+            tabs: tabs.into_iter().map(tab).collect(),
             unread: match layout.unread {
                 0 => String::new(),
                 UNREAD_COUNTED => format!("{}+", UNREAD_COUNTED - 1),
@@ -137,25 +113,14 @@ impl PageContext {
         let insights =
             [("/app/dashboard", "Dashboard", "chart", "d"), ("/app/audit", "Audit log", "log", "")];
         let insights = insights.into_iter().filter(|_| self.layout.may(Action::ReadReports));
-        let settings =
-            settings::tabs(&self.layout).next().map(|_| ("/app/settings", "Settings", "gear", "s"));
+        let has_settings = SETTINGS_ACTIONS.into_iter().any(|action| self.layout.may(action))
+            || self.layout.caller.may(Action::AdministerCompanies);
+        let settings = has_settings.then_some(("/app/settings", "Settings", "gear", "s"));
         let views =
             filters::views(&self.layout).map(|(title, views)| (title, views.into_iter().map(link).collect()));
         let mut groups: Vec<(_, Vec<_>)> = views.into();
         groups.push(("Manage", insights.chain(settings).map(page_link).collect()));
         groups.retain(|(_, links)| !links.is_empty());
         groups
-    }
-
-    fn settings_tabs(&self) -> Vec<Link> {
-        let path = self.request.uri.path();
-        let tab = |(url, label): (&str, &str)| Link {
-            url: url.to_owned(),
-            label: label.to_owned(),
-            icon: "",
-            key: "",
-            is_current: path.starts_with(url),
-        };
-        settings::tabs(&self.layout).filter(|_| path.starts_with("/app/settings")).map(tab).collect()
     }
 }

@@ -3,10 +3,12 @@
 mod audit;
 mod auth;
 mod bulk;
+mod context;
 mod dashboard;
 mod filters;
 mod inbox;
 mod layout;
+mod links;
 mod new_ticket;
 mod notifications;
 mod profile;
@@ -16,7 +18,7 @@ mod ticket_edit;
 mod ticket_pane;
 
 use crate::routes::Routes;
-use layout::PageContext;
+use context::PageContext;
 
 pub fn routes() -> Routes {
     [

@@ -11,7 +11,7 @@ use deskless_domain::input::Field;
 use deskless_domain::tickets::{Channel, Priority};
 use deskless_http::HttpResult;
 
-use super::{PageContext, inbox, ticket_edit};
+use super::{PageContext, links, ticket_edit};
 use crate::browser::FormRedirect;
 use crate::routes::Routes;
 use crate::ui::{Control, Section, SectionPage, custom_fields};
@@ -75,7 +75,7 @@ async fn create(page: PageContext) -> HttpResult<FormRedirect> {
     };
     let ticket = tickets::create(&request.idempotent_context()?, &new_ticket).await?.ticket;
     let (url, message) = (
-        inbox::ticket_url(&page, ticket.company, ticket.id),
+        links::ticket_url(&page, ticket.company, ticket.id),
         format!("Created ticket #{}.", ticket.number()),
     );
     Ok(match tickets::read(&request.context, &TicketRef::Id(ticket.id).into()).await {

@@ -8,7 +8,7 @@ use deskless_app::{notifications, pages};
 use deskless_auth::policy::PersonSummary;
 use deskless_http::HttpResult;
 
-use super::{PageContext, inbox};
+use super::{PageContext, links};
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
 use crate::ui::{Form, Html, components};
@@ -39,7 +39,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         pages::notifications(&request.context, &request.page_request("cursor", "notifications", 50)).await?;
     let item = |NotificationView { notification, title, actor }: NotificationView| {
         let open = request.button("/app/notifications/read", "").with_hidden("id", notification.id);
-        let url = inbox::ticket_url(&page, notification.company, notification.ticket);
+        let url = links::ticket_url(&page, notification.company, notification.ticket);
         Item {
             open: if title.is_some() { open.with_hidden("next", url) } else { open },
             what: notification.headline(actor.as_ref().map(PersonSummary::label)),

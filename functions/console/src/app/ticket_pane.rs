@@ -9,7 +9,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::{Status, Ticket};
 use deskless_domain::time::Time;
 
-use super::{PageContext, inbox, ticket_controls};
+use super::{PageContext, links, ticket_controls};
 use crate::browser::{Params, Site};
 use crate::conversation::{Composer, Conversation};
 use crate::ui::{Control, Form, Html, TimelineEntry, components, humanize};
@@ -97,7 +97,7 @@ impl<'a> TicketPane<'a> {
         Self {
             ticket,
             now: request.now,
-            list_url: inbox::list_state(request).to_url("/app"),
+            list_url: links::list_state(request).to_url("/app"),
             conversation: Html::of(&Conversation::of(request, thread, url)),
             composer: Composer::of(request, thread, url, &page.layout.staff)
                 .map(|composer| Html::of(&composer)),
@@ -126,7 +126,7 @@ impl<'a> TicketPane<'a> {
             related: related
                 .into_iter()
                 .filter_map(|(details, id)| {
-                    Some((details, inbox::ticket_url(page, ticket.company, id?), id?.number()))
+                    Some((details, links::ticket_url(page, ticket.company, id?), id?.number()))
                 })
                 .collect(),
             timers: timers

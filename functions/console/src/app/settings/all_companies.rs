@@ -44,7 +44,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
     let table =
         Table::new(&["Name", "Slug", "Plan", "Status"], listed.items.into_iter().map(row), "None yet.");
     let table = table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("All companies", "").with_sections([Section::default().with(table)]),
     ))
 }
@@ -59,7 +59,7 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
             .half_width(),
     ];
     let form = page.request.form("company", format!("{PATH}/{}", company.slug), "Save", controls);
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new(company.name, company.email)
             .with_back_link(PATH, "All companies")
             .with_sections([Section::default().with(form)]),

@@ -71,7 +71,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .with(command("import tickets.csv"))
             .with(command("export --format jsonl --files files")),
     ];
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("API keys", "For programs that call the API.").with_sections(sections),
     ))
 }
@@ -86,7 +86,7 @@ async fn create(page: PageContext) -> HttpResult<Response> {
     };
     let (key, text) = api_keys::create(&page.request.context, &fields).await?;
     let shown = Section::new("Your key", "Copy it now. It is not shown again.").with(components::code(text));
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new(key.name, "").with_back_link(PATH, "API keys").with_sections([shown]),
     ))
 }

@@ -65,7 +65,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
                 .button_class("danger"),
         ),
     ];
-    Ok(page.render_sections(SectionPage::new("Company", "").with_sections(sections)))
+    Ok(page.render_settings(SectionPage::new("Company", "").with_sections(sections)))
 }
 
 async fn save(page: PageContext) -> HttpResult<FormRedirect> {

@@ -87,13 +87,13 @@ async fn list<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
     );
     let content = SectionPage::new(S::TITLE, S::SUBTITLE)
         .with_action(format!("{}/new", S::PATH), format!("New {}", S::SINGULAR));
-    Ok(page.render_sections(content.with_sections([Section::default().with(table)])))
+    Ok(page.render_settings(content.with_sections([Section::default().with(table)])))
 }
 
 async fn new<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
     directory(&page)?;
     let form = page.request.form("entry", format!("{}/new", S::PATH), "Create", S::controls(None, &page));
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new(format!("New {}", S::SINGULAR), "")
             .with_back_link(S::PATH, S::TITLE)
             .with_sections([Section::default().with(form)]),
@@ -114,7 +114,7 @@ async fn show<S: ResourcePage>(page: PageContext, path: Path) -> HttpResult<Resp
     let content = SectionPage::new(S::name(entry), "")
         .with_back_link(S::PATH, S::TITLE)
         .with_sections([Section::default().with(form)]);
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         content.with_sections(S::extra_sections(entry, &page).await?).with_sections(deletion),
     ))
 }

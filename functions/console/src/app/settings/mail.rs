@@ -71,7 +71,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         "Mail that opened no ticket, kept for 30 days. Releasing one makes it a ticket.",
     )
     .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))));
-    Ok(page.render_sections(SectionPage::new("Mail", "").with_sections([address, quarantine])))
+    Ok(page.render_settings(SectionPage::new("Mail", "").with_sections([address, quarantine])))
 }
 
 async fn download(request: BrowserRequest, path: Path) -> HttpResult<Redirect> {

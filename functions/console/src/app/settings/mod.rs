@@ -13,7 +13,7 @@ mod person;
 mod sla_policies;
 mod webhooks;
 
-use axum::response::Redirect;
+use axum::response::{Redirect, Response};
 use axum::routing::get;
 use deskless_app::pages::LayoutData;
 use deskless_auth::policy::{AccessDenied, Action};
@@ -22,7 +22,10 @@ use entries::ResourcePage;
 
 use super::PageContext;
 use crate::routes::Routes;
+use crate::ui::SectionPage;
 
+/// The path, title and required permission of each tab. A permission that no other tab uses must also be
+/// added to `SETTINGS_ACTIONS` in `layout.rs`.
 const TABS: [(&str, &str, Action); 9] = [
     (people::PATH, "People", Action::ManagePeople),
     (departments::Departments::PATH, departments::Departments::TITLE, Action::ManageConfig),
@@ -51,8 +54,15 @@ pub fn routes() -> Routes {
         .merge(all_companies::routes())
 }
 
+impl PageContext {
+    /// Renders a settings page, below the tabs that the caller may use.
+    fn render_settings(&self, content: SectionPage) -> Response {
+        self.render_with_tabs(&content.title, &content, None, tabs(&self.layout))
+    }
+}
+
 /// The path and title of each page that the caller may use.
-pub fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static str)> {
+fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static str)> {
     let own =
         TABS.into_iter().filter(|(.., action)| layout.may(*action)).map(|(path, title, _)| (path, title));
     own.chain(

@@ -59,7 +59,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
                 .with_next_page(customers.next.map(|cursor| request.url_with_param("cursor", cursor))),
         ),
     ];
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("People", "")
             .with_action(format!("{PATH}/new"), "Add a person")
             .with_sections(sections),
@@ -135,7 +135,7 @@ async fn new(page: PageContext) -> HttpResult<Response> {
                     .button_class(""),
             ),
     ];
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("Add a person", "").with_back_link(PATH, "People").with_sections(sections),
     ))
 }

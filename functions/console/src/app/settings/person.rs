@@ -39,7 +39,7 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
     if person.allow_managing().is_err() {
         let own = person.is_caller().then(|| components::link("/app/profile", "Edit your profile"));
         let section = Section::new("", "Only someone of higher rank can change this person here.");
-        return Ok(page.render_sections(content.with_sections([section.with(own.unwrap_or_default())])));
+        return Ok(page.render_settings(content.with_sections([section.with(own.unwrap_or_default())])));
     }
     let mut controls = profile::controls(&person);
     controls.extend(person.is_account().then(|| role_control(&page).value(person.role)));
@@ -79,7 +79,7 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
         )
         .with(button("delete", "Remove from the company")),
     };
-    Ok(page.render_sections(content.with_sections([removal])))
+    Ok(page.render_settings(content.with_sections([removal])))
 }
 
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {

@@ -71,7 +71,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
         )),
         Section::new("New webhook", "").with(request.form("webhook", PATH, "Create webhook", controls(None))),
     ];
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("Webhooks", "Signed calls that tell another system of what happens here.")
             .with_sections(sections),
     ))
@@ -116,7 +116,7 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
             .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)))),
         Section::new("Delete", "").with(delete),
     ];
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("Webhook", "").with_back_link(PATH, "Webhooks").with_sections(sections),
     ))
 }
@@ -127,7 +127,7 @@ async fn create(page: PageContext) -> HttpResult<Response> {
     let shown =
         Section::new("Its secret", "Your receiver verifies each call with it. It is not shown again.")
             .with(components::code(hook.secret));
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("Webhook", hook.url).with_back_link(PATH, "Webhooks").with_sections([shown]),
     ))
 }

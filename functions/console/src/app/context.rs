@@ -1,0 +1,58 @@
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use deskless_app::pages::{self, LayoutData};
+use deskless_auth::policy::{AccessDenied, Action};
+use deskless_domain::companies::Company;
+use deskless_domain::identity::person::Person;
+use deskless_domain::text::shorten;
+use deskless_http::{HttpError, HttpResult};
+
+use crate::browser::{BrowserRequest, Site};
+use crate::ui::Control;
+
+/// A visit by someone who is signed in.
+pub struct PageContext {
+    pub request: BrowserRequest,
+    pub layout: LayoutData,
+}
+
+impl<S: Sync> FromRequestParts<S> for PageContext {
+    type Rejection = HttpError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> HttpResult<Self> {
+        Self::load(BrowserRequest::from_request_parts(parts, state).await?).await
+    }
+}
+
+impl PageContext {
+    pub async fn load(request: BrowserRequest) -> HttpResult<Self> {
+        Ok(Self { layout: pages::layout(&request.context).await?, request })
+    }
+
+    /// The caller's company, if they may do `action` there.
+    pub fn require_company(&self, action: Action) -> HttpResult<&Company> {
+        Ok(self.layout.company().filter(|_| self.layout.may(action)).ok_or(AccessDenied::Forbidden)?)
+    }
+
+    pub fn portal_url(&self) -> Option<String> {
+        Some(format!("{}{}", self.request.origin, Site::Portal(self.layout.company()?.slug.clone()).root()))
+    }
+
+    /// A choice among the active staff that `keep` lets through.
+    pub fn staff_control(&self, name: &str, label: &str, keep: impl Fn(&Person) -> bool) -> Control {
+        let staff = self.layout.staff.iter().filter(|person| person.is_active() && keep(person));
+        Control::select(
+            name,
+            label,
+            staff.map(|person| (person.id.number(), shorten(&person.display_name(), 40).into_owned())),
+        )
+    }
+
+    pub fn department_control(&self, name: &str, label: &str) -> Control {
+        Control::select(
+            name,
+            label,
+            self.layout.config.departments.iter().map(|entry| (entry.id, &entry.name)),
+        )
+    }
+}
