@@ -85,7 +85,8 @@ async fn register(
     Ok(created(companies::sign_up(&context, &new_user, &ambition, AuthChannel::Account).await?.0.into()))
 }
 
-/// The name carries whatever is wrong with `company`, so that it is reported once.
+/// The fields of the new owner's company. Any validation error of `company` is put on the name, so that it is
+/// reported once.
 fn company_fields(company: &Field<Option<Organization>>) -> CompanyFields {
     let name = company.clone().and_then(|company| Ok(company.ok_or(FieldError::Required)?.name));
     let Some(Organization { address, phone, email, .. }) = company.get().cloned().flatten() else {
@@ -100,7 +101,7 @@ fn company_fields(company: &Field<Option<Organization>>) -> CompanyFields {
     }
 }
 
-/// This surface's own rule. The others ask only for length.
+/// Only the account API has this password rule. The others check only the length.
 fn require_mixed_characters(password: Password) -> Result<Password, FieldError> {
     let has = |kind: fn(char) -> bool| password.expose().chars().any(kind);
     let kinds = [

@@ -1,4 +1,4 @@
-//! Requests that several surfaces spell alike.
+//! Request bodies that several APIs share.
 
 use deskless_app::identity::sessions::Credentials;
 use deskless_domain::handle::Email;

@@ -1,4 +1,5 @@
-//! Styles and scripts, served as they are written. Their URL holds a digest, so they are cached for good.
+//! Serves the CSS and JavaScript, with no build step. Their URLs contain a hash of the content, so browsers
+//! can cache them forever.
 
 use std::sync::LazyLock;
 
@@ -40,7 +41,8 @@ pub fn routes() -> Routes {
     Routes::new().route("/app/assets/{version}/{name}", get(serve))
 }
 
-/// A page from before an upgrade gets today's file, which must then not be kept under the old URL.
+/// A page loaded before an upgrade asks for an old version. It gets the current file, which must not be
+/// cached under the old URL.
 async fn serve(path: Path) -> HttpResult<impl IntoResponse> {
     let wanted: String = path.get("name")?;
     let (_, media_type, content) =

@@ -1,4 +1,4 @@
-//! Putting a failure into words for a person.
+//! The page that shows an error when no form can, and the status and text of errors on pages.
 
 use askama::Template;
 use axum::http::StatusCode;
@@ -31,6 +31,7 @@ pub fn status(error: &HttpError) -> StatusCode {
     }
 }
 
+/// All of the error's messages as one line of text.
 pub fn error_message(error: &HttpError) -> String {
     humanize::error_summary(&field_errors(error))
 }
@@ -55,7 +56,8 @@ pub fn render(request: &BrowserRequest, error: &HttpError) -> Response {
     respond(request, status, ErrorPage { title, message: error_message(error), links, sign_out })
 }
 
-/// Nothing that was sent is shown, since another site may have written it.
+/// The page for a failed CSRF check. It shows none of the submitted values, since another site may have
+/// written them.
 pub fn csrf_failure(request: &BrowserRequest) -> Response {
     let message =
         "This form was sent from another site, or cookies are off. Go back, reload the page and try again.";

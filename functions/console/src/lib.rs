@@ -1,4 +1,11 @@
-//! Pages for people: the console at `/app` and each company's portal at `/help/{slug}`.
+//! The server-rendered web pages. There are two sites, and each has its own session:
+//!
+//! - `app` is the console at `/app`, for people with an account.
+//! - `portal` is a company's customer portal at `/help/{slug}`.
+//!
+//! Every page request goes through `middleware`, which explains how pages and forms are handled. `browser`
+//! defines the request, cookies and CSRF check. `ui` has the components that pages are built from, and
+//! `conversation` is the ticket thread that both sites show.
 
 mod app;
 mod assets;
@@ -33,7 +40,7 @@ fn pages() -> Routes {
     app::routes().merge(portal::routes())
 }
 
-/// These need no cookie, and are the same for everyone.
+/// Routes that are the same for everyone, and so skip the session middleware.
 fn static_routes() -> Routes {
     Routes::new().route("/", get(async || Redirect::temporary("/app"))).merge(assets::routes())
 }

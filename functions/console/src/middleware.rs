@@ -1,7 +1,16 @@
-//! What every page request goes through: cookies, the check against forgery, and what to show of a failure.
+//! The middleware around every console and portal page: session cookies, the CSRF check, form errors and
+//! security headers.
 //!
-//! A handler of a form only calls its use case. If that refuses, the page that the form was on is
-//! rendered again from here, with what was typed and what is wrong with it.
+//! Terms:
+//!
+//! - A [`BrowserRequest`] holds what a handler needs: the use-case context, the query and the submitted form.
+//! - A page handler answers a GET with HTML.
+//! - A form handler answers a POST. It calls one use case and returns a [`FormRedirect`].
+//! - A flash message is a confirmation such as "Saved.", which a cookie carries to the next page.
+//!
+//! A form handler never renders its own errors. Each form sends its id and the URL of its page in the hidden
+//! fields `form` and `back`. If the handler fails, [`render_form_with_errors`] runs that page's handler
+//! again, and the form with that id shows the submitted values and the errors.
 
 use std::sync::Arc;
 
@@ -20,16 +29,17 @@ use crate::error_page::{self, error_message};
 
 const MAX_FORM_BYTES: usize = 1024 * 1024;
 
-/// Who made the request, as the scripts say in a header.
+/// How the request was made. The console's scripts say so in the `x-deskless` header.
 #[derive(Clone, Copy, PartialEq)]
 enum RequestKind {
     Navigation,
-    /// Submits a form and shows the page that comes back.
+    /// A script submits a form, and shows the page that comes back.
     ScriptedForm,
-    /// Wants data, or a page to take parts from.
+    /// A script fetches data, or a page for a live update. It gets errors as plain text.
     Fetch,
 }
 
+/// The entry point for every page request.
 pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
     let (parts, body) = http_request.into_parts();
     if let Some(canonical) = Site::canonical_url(&parts.uri) {
@@ -60,7 +70,7 @@ pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
         }
     };
     if kind == RequestKind::ScriptedForm && response.status() == StatusCode::SEE_OTHER {
-        // The script may have files to send before it goes there.
+        // `fetch` would follow a redirect at once, but the script may have files to upload first.
         *response.status_mut() = StatusCode::NO_CONTENT;
     }
     cookies.write(&mut response);
@@ -68,6 +78,8 @@ pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
     response
 }
 
+/// Runs the route's handler, and turns its error into a response. If the session has ended, the cookie is
+/// cleared and the handler runs again for an anonymous visitor.
 async fn run_handler(
     pages: &Router,
     method: &Method,
@@ -97,6 +109,7 @@ async fn run_handler(
     error_response
 }
 
+/// Renders the page that the rejected form was on. Falls back to the error page if that fails too.
 async fn render_form_with_errors(pages: &Router, request: BrowserRequest, error: &HttpError) -> Response {
     let request = request.with_form_errors(FormErrors::of(error));
     match dispatch(pages, &Method::GET, &request).await {
@@ -108,6 +121,7 @@ async fn render_form_with_errors(pages: &Router, request: BrowserRequest, error:
     }
 }
 
+/// Routes `request` to its handler. Returns the response, and the handler's error if it failed.
 async fn dispatch(
     pages: &Router,
     method: &Method,
@@ -131,7 +145,7 @@ fn add_security_headers(app: &App, response: &mut Response) {
     let headers = response.headers_mut();
     let policy = policy.parse().unwrap_or(HeaderValue::from_static("default-src 'self'"));
     headers.insert(header::CONTENT_SECURITY_POLICY, policy);
-    // A ticket's link is its secret.
+    // A portal ticket's URL is a secret, so it must not reach other sites as a referrer.
     headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("same-origin"));
     headers.insert("cross-origin-opener-policy", HeaderValue::from_static("same-origin"));
     headers.insert("x-robots-tag", HeaderValue::from_static("noindex"));

@@ -1,4 +1,4 @@
-//! A router that can list its paths, so that a test can hold them against its table of who may use each.
+//! A router that can list its paths, so that a test can check that every path is in its permissions table.
 
 use axum::Router;
 use axum::routing::MethodRouter;

@@ -1,4 +1,5 @@
-//! Sends mail and calls webhooks. It is invoked asynchronously with a job's id, so a slow stranger holds up nothing else.
+//! Sends mail and calls webhooks. It is invoked asynchronously with a job's id, so a slow remote server
+//! delays no other work.
 
 mod message;
 mod transport;
@@ -29,14 +30,14 @@ pub fn deliverer(
     build_deliverer(worker, post.transpose()?, environment)
 }
 
-/// As [`deliverer`], for Lambda, where nobody sees a function refuse to start.
+/// Like [`deliverer`], but for Lambda, where a function that fails to start goes unnoticed.
 ///
-/// A bad mail setting leaves webhooks working. Each try at a mail fails with the setting's fault, so it
-/// is logged, counted by the alarm, and made again later.
+/// An invalid mail setting leaves webhooks working. Each attempt to send mail fails with the setting's error,
+/// so it is logged, counted by the alarm and retried later.
 pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Deliverer, SettingError> {
     deliverer(worker.clone(), environment, None).or_else(|bad_setting| {
         let mut without_mail = environment.without(|name| name.starts_with("DESKLESS_MAIL_"));
-        // Mail is still drafted, but none of its links leaves.
+        // Drafting a mail needs a public URL. This one never reaches anyone, because every send fails.
         without_mail.set("DESKLESS_PUBLIC_URL", "https://deskless.invalid");
         build_deliverer(worker, Some(Box::new(MisconfiguredSender(bad_setting))), &without_mail)
     })

@@ -1,4 +1,4 @@
-//! Putting a mail into its wire form.
+//! Builds the MIME message for an outgoing mail.
 
 use askama::Template;
 use deskless_app::mail::outbound::{OutgoingMail, SendError, SenderKind};
@@ -14,7 +14,7 @@ struct HtmlBody<'a> {
     mail: &'a OutgoingMail,
 }
 
-/// Users' text reaches a header only on one line, and the HTML part only escaped.
+/// User text is put on one line in headers, and escaped in the HTML part, so it cannot inject either.
 pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError> {
     let name =
         mail.sender_name.as_ref().map(|name| one_line(&shorten(name, 70))).or(default_from.name.clone());
@@ -66,7 +66,8 @@ fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
         return Ok(alternatives);
     }
     mail.files.iter().try_fold(MultiPart::mixed().multipart(alternatives), |parts, file| {
-        // Only these two kinds may not be sent as base64, which alone keeps every byte.
+        // Base64 preserves every byte, but MIME forbids it for these two types. They are sent as
+        // `application/octet-stream`.
         let is_composite = ["message/", "multipart/"]
             .iter()
             .any(|kind| file.mime_type.as_str().to_lowercase().starts_with(kind));

@@ -1,4 +1,4 @@
-//! The three ways out.
+//! The three mail transports: SMTP, Amazon SES, and a local outbox folder.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -15,8 +15,9 @@ use uuid::Uuid;
 /// Well within the job's lease, so that a silent server cannot cause a second send.
 const TIMEOUT: Duration = Duration::from_secs(45);
 
-/// None keeps a connection between sends. A function is frozen between calls and would find it dead, and
-/// a send is not repeated at once. For SMTP, that means building `lettre` without its `pool` feature.
+/// No transport keeps a connection between sends. Lambda freezes a function between invocations, so the
+/// connection would be dead, and a failed send is not retried at once. For SMTP, this means building `lettre`
+/// without its `pool` feature.
 pub enum Transport {
     Smtp(AsyncSmtpTransport<Tokio1Executor>),
     Outbox(PathBuf),
@@ -37,7 +38,7 @@ impl Transport {
             },
             (None, Some(folder)) => Ok(Self::Outbox(folder)),
             (None, None) => {
-                // A send cannot be told from its repeat, so only the job tries again, and not the SDK.
+                // SES cannot detect a duplicate send, so the SDK must not retry. Only the job does.
                 let config = (environment.aws("SESV2")?.into_builder())
                     .retry_config(RetryConfig::disabled())
                     .timeout_config(TimeoutConfig::builder().operation_timeout(TIMEOUT).build());
@@ -46,7 +47,7 @@ impl Transport {
         }
     }
 
-    /// Gives the `Message-ID` that SES has put in place of ours.
+    /// Sends the message. Returns the new `Message-ID` if SES replaced ours.
     pub async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
         match self {
             Self::Smtp(smtp) => match tokio::time::timeout(TIMEOUT, smtp.send(message)).await {
@@ -104,7 +105,7 @@ fn ses_id(id: &str, host: &str) -> String {
     format!("{id}@{host}.amazonses.com")
 }
 
-/// Names sort by time, and a file appears only once it is whole.
+/// Writes a `.eml` file. File names sort by time, and a file appears only once it is complete.
 async fn write_to_outbox(folder: &Path, message: &[u8]) -> std::io::Result<()> {
     let path = folder.join(Uuid::now_v7().to_string());
     tokio::fs::create_dir_all(folder).await?;

@@ -1,4 +1,4 @@
-//! Calling a webhook.
+//! The HTTP client for webhooks, with its protection against server-side request forgery (SSRF).
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -19,7 +19,8 @@ pub struct HttpsClient {
     client: OnceCell<reqwest::Client>,
 }
 
-/// The client connects only to what this returns, so a name cannot pass the check and then lead elsewhere.
+/// A DNS resolver that rejects private addresses. The client connects only to the addresses checked here,
+/// which prevents DNS rebinding.
 struct PublicAddressResolver {
     allows_loopback: bool,
 }
@@ -28,7 +29,7 @@ impl Resolve for PublicAddressResolver {
     fn resolve(&self, name: Name) -> Resolving {
         let allows_loopback = self.allows_loopback;
         Box::pin(async move {
-            // RFC 6761 reserves it, and asks that no server be troubled with it.
+            // RFC 6761 reserves `.invalid`, and says that resolvers should not look it up.
             if name.as_str().trim_end_matches('.').ends_with(".invalid") {
                 return Err("the name does not exist".into());
             }

@@ -1,4 +1,4 @@
-//! The ways in and out for other programs.
+//! Integrations with other programs: API keys, webhooks, imports and inbound mail.
 
 mod api_keys;
 mod imports;

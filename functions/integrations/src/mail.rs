@@ -1,4 +1,4 @@
-//! The door for any mail server, and the mail that was set aside.
+//! The route at which any mail server can deliver mail, and the routes of the quarantine.
 
 use axum::body::Bytes;
 use axum::extract::{Query as Pairs, Request};

@@ -45,7 +45,7 @@ struct Verdict {
     status: String,
 }
 
-/// On an error Lambda tries again, which changes nothing for the companies that already have the mail.
+/// Lambda retries on an error. That is safe, because a company that already has the mail skips it.
 pub async fn handle(handler: &InboundMailHandler, event: Event) -> Result<()> {
     for Record { ses: Ses { mail, receipt } } in event.records {
         let verdicts = [

@@ -1,4 +1,4 @@
-//! Notifications, and the way into realtime.
+//! Notifications, and the route that issues WebSocket URLs.
 
 mod v1;
 

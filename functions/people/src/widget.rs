@@ -63,7 +63,7 @@ fn if_email_taken(error: &HttpError) -> Option<(StatusCode, &'static str)> {
         .then_some((StatusCode::BAD_REQUEST, "User with this email already exists"))
 }
 
-/// This contract writes UTC without saying so.
+/// The widget API writes times in UTC without the `Z` suffix.
 fn without_time_zone(time: Time) -> String {
     time.to_string().trim_end_matches('Z').to_owned()
 }

@@ -35,7 +35,7 @@ pub enum EventType {
 #[serde(rename_all = "camelCase")]
 pub struct SocketResponse {
     pub status_code: u16,
-    /// Goes back down the socket.
+    /// The reply that API Gateway sends to the client.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub body: Option<String>,
 }
@@ -78,7 +78,7 @@ async fn handle_message(handler: &ConnectionHandler, socket: &str, request: &Val
     }
 }
 
-/// The status that refuses a connection, and the reason that refuses a subscription.
+/// The HTTP status for a rejected connection, and the reason for a rejected subscription.
 fn classify_error(error: &Error) -> (u16, &'static str) {
     match error {
         Error::Unauthenticated(_) => (401, "signed_out"),

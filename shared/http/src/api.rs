@@ -1,5 +1,6 @@
-//! A function's routes. Their OpenAPI description is built only when it is asked for, since building it
-//! would be a third of a cold start.
+//! The routes of one Lambda function, registered together with their OpenAPI description.
+//!
+//! The description is built only on demand, because building it would take a third of a cold start.
 
 use axum::Router;
 use axum::routing::{MethodFilter, MethodRouter};
@@ -9,6 +10,7 @@ pub use utoipa_axum;
 use utoipa_axum::PathItemExt;
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
+/// An axum router that can also describe its routes in OpenAPI.
 #[derive(Default)]
 pub struct Api {
     pub(crate) router: Router<App>,
@@ -22,7 +24,7 @@ pub struct Routes {
     pub build_openapi: fn() -> UtoipaMethodRouter<App>,
 }
 
-/// Takes handlers whose `#[utoipa::path]` names the same path.
+/// Groups handlers for [`Api::routes`]. Their `#[utoipa::path]` attributes must all name the same path.
 #[macro_export]
 macro_rules! routes {
     ($first:ident $(, $other:ident)*) => {

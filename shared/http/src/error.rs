@@ -1,5 +1,8 @@
-//! The one error type of all handlers. It travels out with the response and is given its
-//! surface's shape at the edge, as are unknown routes and panics.
+//! The one error type that all handlers and extractors return.
+//!
+//! Deskless serves five APIs, called surfaces (see [`crate::Surface`]), and each has its own error format. A
+//! handler does not choose one. Its [`HttpError`] becomes an empty response that carries the error as an
+//! extension. Middleware then renders the error in the format of the API that was called.
 
 use std::sync::Arc;
 
@@ -34,7 +37,7 @@ impl IntoResponse for HttpError {
 }
 
 impl HttpError {
-    /// The status on most surfaces.
+    /// The default HTTP status. A surface's error format may choose another.
     pub fn status(&self) -> StatusCode {
         match self {
             Self::App(Error::Unauthenticated(_)) => StatusCode::UNAUTHORIZED,
@@ -53,17 +56,18 @@ impl HttpError {
         }
     }
 
+    /// Whether this is a validation error in which some field and its error satisfy `test`.
     pub fn has_field_error(&self, test: impl Fn(&str, &FieldError) -> bool) -> bool {
         matches!(self, Self::App(Error::Invalid(errors)) if errors.iter().any(|(field, error)| test(field, error)))
     }
 
-    /// Whether all that is wrong is that the value of `name` belongs to someone else.
+    /// Whether the only validation error is that the value of the field `name` is already in use.
     pub fn is_duplicate_value(&self, name: &str) -> bool {
         self.has_field_error(|_, _| true)
             && !self.has_field_error(|field, error| field != name || *error != FieldError::Taken)
     }
 
-    /// What the caller may be told. An inner error never is.
+    /// The message for the caller. It never includes the details of an internal error.
     pub fn message(&self) -> String {
         match self {
             Self::App(error) if error.is_transient() => {
@@ -85,7 +89,7 @@ impl HttpError {
         }
     }
 
-    /// Logs what the caller is not told.
+    /// Logs the details of an internal error, which [`Self::message`] leaves out.
     pub fn log(&self) {
         if let Self::App(error @ (Error::Store(_) | Error::Internal(_))) = self {
             tracing::error!(%error, "a request failed");

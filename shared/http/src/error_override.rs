@@ -1,4 +1,6 @@
-//! A contract's own words for the errors of one route.
+//! Replaces the status and message of particular errors on one route.
+//!
+//! The widget API fixes the exact text of some errors for each route, such as "Company not found".
 
 use axum::http::StatusCode;
 use axum::response::Response;
@@ -7,7 +9,7 @@ use tower::util::MapResponseLayer;
 use crate::api::Routes;
 use crate::{Api, HttpError};
 
-/// Gives the status and `detail` of the failures that a route words in its own way.
+/// Maps an error to the status and `detail` to answer with. `None` keeps the surface's usual format.
 #[derive(Clone, Copy)]
 pub struct ErrorOverride(pub fn(&HttpError) -> Option<(StatusCode, &'static str)>);
 
@@ -22,7 +24,7 @@ impl HttpError {
 }
 
 impl ErrorOverride {
-    /// It covers the extractors' failures as well as the handler's.
+    /// Applies the override to `routes`. It covers errors from the extractors as well as from the handler.
     pub fn wrap(self, routes: Routes) -> Api {
         let attach_override = MapResponseLayer::new(move |mut response: Response| {
             response.extensions_mut().insert(self);

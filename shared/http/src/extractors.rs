@@ -1,4 +1,13 @@
-//! The parts of a request other than its body.
+//! Extractors for authentication, path parameters and the query string.
+//!
+//! An extractor is a handler argument that axum builds from the request. Three of them build the
+//! [`RequestContext`] that every use case takes. They differ in how they treat the bearer token:
+//!
+//! - [`RequireAuth`] answers 401 if there is none.
+//! - [`OptionalAuth`] also accepts an anonymous caller.
+//! - [`NoAuth`] ignores the token.
+//!
+//! None of them checks permissions. The use case does that.
 
 use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
@@ -16,7 +25,7 @@ use serde_json::{Map, Value};
 use crate::HttpError;
 use crate::request_fields::Fields;
 
-/// A call that may be anonymous. A token that is sent must still be genuine.
+/// Accepts an anonymous caller. If a token is sent, it must be valid.
 pub struct OptionalAuth(pub RequestContext);
 
 impl FromRequestParts<App> for OptionalAuth {
@@ -29,7 +38,7 @@ impl FromRequestParts<App> for OptionalAuth {
     }
 }
 
-/// A call with a token.
+/// Rejects a request that has no bearer token.
 pub struct RequireAuth(pub RequestContext);
 
 impl FromRequestParts<App> for RequireAuth {
@@ -41,8 +50,8 @@ impl FromRequestParts<App> for RequireAuth {
     }
 }
 
-/// A call to a route that hands out tokens. One that comes along is ignored, since clients tend to
-/// send their expired token with every request.
+/// Ignores the bearer token. Sign-in routes use this, because clients tend to send their expired token with
+/// every request.
 pub struct NoAuth(pub RequestContext);
 
 impl FromRequestParts<App> for NoAuth {
@@ -53,7 +62,7 @@ impl FromRequestParts<App> for NoAuth {
     }
 }
 
-/// The gateway's peer, which Lambda's event or the local listener has left with the request.
+/// The client's IP address, as API Gateway or the local listener recorded it on the request.
 pub fn client_ip(parts: &Parts) -> Result<IpAddr, Error> {
     let peer = parts.extensions.get().map(|ConnectInfo::<SocketAddr>(peer)| peer.ip());
     peer.ok_or_else(|| Error::Internal("the request has no source address".to_owned()))
@@ -66,7 +75,7 @@ fn bearer_token(authorization: &HeaderValue) -> Result<&str, Unauthenticated> {
     }
 }
 
-/// The path's parameters. One that cannot be read names nothing, so it is a 404.
+/// The path parameters. A malformed one cannot identify a resource, so it gives a 404 and not a 400.
 pub struct Path(HashMap<String, String>);
 
 impl Path {
@@ -89,7 +98,7 @@ impl<S: Send + Sync> FromRequestParts<S> for Path {
     }
 }
 
-/// The fields of a query string. An empty one counts as left out, as a form sends it.
+/// The fields of a query string. An empty value counts as absent, because forms send their blank fields.
 pub struct Query<T>(pub T);
 
 impl<T: Fields, S: Sync> FromRequestParts<S> for Query<T> {
@@ -110,7 +119,9 @@ pub fn query_pairs(parts: &Parts) -> impl Iterator<Item = (String, String)> {
     form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned()
 }
 
-/// Where the caller sent this request. Their own word for it is safe in a link that only they get.
+/// The scheme and host that the request was sent to, such as `https://desk.example.com`.
+///
+/// The caller controls these headers, so use the result only in links that go back to the same caller.
 pub fn request_origin(parts: &Parts) -> String {
     let header = |name: &str| parts.headers.get(name).and_then(|value| value.to_str().ok());
     let secure = header("x-forwarded-proto").or(parts.uri.scheme_str()) == Some("https");

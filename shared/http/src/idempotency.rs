@@ -1,3 +1,8 @@
+//! The extractor for routes that accept an `Idempotency-Key` header.
+//!
+//! A client sends the same key when it retries a request, and gets the first response again in place of a
+//! duplicate. This module only reads the key. `deskless_app` stores it and replays the response.
+
 use axum::extract::{FromRequest, Request};
 use axum::http::HeaderValue;
 use deskless_app::RequestContext;
@@ -7,13 +12,14 @@ use crate::HttpError;
 use crate::json_body::read_json_object;
 use crate::request_fields::Fields;
 
-/// As [`crate::Body`], for a route that honours `Idempotency-Key`.
+/// A JSON body, read as [`crate::Body`] reads it, together with the request's idempotency key.
 pub struct Idempotent<T> {
     fields: T,
     key: Option<(HeaderValue, String, String)>,
 }
 
 impl<T> Idempotent<T> {
+    /// Attaches the idempotency key to `context`, if one was sent. Returns the context and the body's fields.
     pub fn apply_to(self, context: RequestContext) -> Result<(RequestContext, T), HttpError> {
         match self.key {
             Some((key, route, body)) => {

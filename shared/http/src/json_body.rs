@@ -1,4 +1,4 @@
-//! Reading a JSON body.
+//! The extractor for a JSON request body, with its limits on size and nesting.
 
 use std::borrow::Cow;
 

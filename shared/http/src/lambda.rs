@@ -1,4 +1,4 @@
-//! Running a function's routes on Lambda.
+//! Runs a function's routes on AWS Lambda, and adapts API Gateway's events to ordinary HTTP requests.
 
 use std::net::SocketAddr;
 
@@ -15,9 +15,9 @@ use tower::ServiceExt;
 use crate::Api;
 use crate::middleware::{RequestId, service};
 
-/// What no URI may hold.
+/// Characters that are not allowed in a URI.
 const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>').add(b'`').add(b'\\');
-/// What a decoded path must not be taken to mean.
+/// In a decoded path, `?` and `%` are literal characters, so they must be escaped too.
 const UNSAFE_IN_PATH: &AsciiSet = &UNSAFE.add(b'?').add(b'%');
 
 /// The whole `main` of an HTTP function. Clients are built once, before the first event.
@@ -33,8 +33,8 @@ pub async fn run_service(
     lambda_runtime::run(Adapter::from(routes).map_request(reencode_uri)).await
 }
 
-/// The gateway delivers paths decoded and queries as they came, and `lambda_http` panics on
-/// either if it does not make a URI.
+/// API Gateway delivers the path decoded and the query as it was sent. `lambda_http` panics if they do not
+/// form a valid URI, so both are escaped first.
 fn reencode_uri(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest> {
     if let LambdaRequest::ApiGatewayV2(request) = &mut event.payload {
         for (part, reserved) in
@@ -46,6 +46,7 @@ fn reencode_uri(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequ
     event
 }
 
+/// Copies API Gateway's request id and the client's IP address into the request's extensions.
 fn copy_gateway_context(mut request: Request) -> Request {
     if let Some(RequestContext::ApiGatewayV2(context)) = request.request_context_ref().cloned() {
         let extensions = request.extensions_mut();

@@ -1,4 +1,14 @@
-//! What every HTTP function shares: extractors, error shapes, paging and Lambda start-up.
+//! What every HTTP function shares.
+//!
+//! A request passes through these modules in order:
+//!
+//! - [`lambda`] receives the API Gateway event. The local server skips this step.
+//! - `middleware` adds the request id, CORS and the access log.
+//! - [`api`] routes the request to a handler.
+//! - `extractors`, `json_body`, `idempotency` and `pagination` build the handler's arguments.
+//! - `error` defines what a handler can fail with, and `error_format` renders that as JSON.
+//!
+//! [`wire`] holds the JSON types that several functions share. [`openapi`] builds the API reference.
 
 pub mod api;
 mod error;
@@ -29,8 +39,10 @@ pub use middleware::{service, stateless_service, with_fallbacks, with_middleware
 pub use pagination::{CursorPagination, LinkPage, LinkPagination, Page};
 pub use surface::Surface;
 
+/// What a handler returns.
 pub type HttpResult<T> = Result<T, HttpError>;
 
+/// A 201 response with the new resource as its body.
 pub type Created<T> = (StatusCode, Json<T>);
 
 pub fn created<T>(resource: T) -> Created<T> {

@@ -1,4 +1,13 @@
-//! The edge of every HTTP function: path spelling, error shapes, request ids and the access log.
+//! The middleware that wraps every HTTP function, on Lambda and locally.
+//!
+//! From the outside in:
+//!
+//! 1. [`request_middleware`] assigns the request id and adds a missing trailing slash. On the way out it
+//! renders any [`HttpError`], sets the default headers and writes the access log.
+//! 2. [`cors`] answers preflight requests and adds the CORS headers.
+//! 3. [`with_fallbacks`] turns unknown routes, wrong methods and panics into an `HttpError`.
+//!
+//! Authentication is in the extractors. Rate limits and permissions are in the use cases.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -20,7 +29,7 @@ use crate::{Api, HttpError, Surface, error_format};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-/// The gateway's id for a request, so that its log and the function's can be joined.
+/// API Gateway's id for a request. The function logs the same id, so that the two logs can be joined.
 #[derive(Clone)]
 pub(crate) struct RequestId(pub String);
 
@@ -60,9 +69,9 @@ pub fn with_fallbacks(routes: Router) -> Router {
         .layer(from_fn(record_matched_route))
 }
 
-/// Gives each request its id and log line, and words any [`HttpError`] that is left.
+/// Wraps `routes` in the middleware that logs each request and renders its [`HttpError`].
 pub fn with_middleware(routes: Router) -> Router {
-    // A router of its own, so that the edge sees each request before it is routed.
+    // The outer router lets the middleware rewrite the path before the inner router matches it.
     Router::new().fallback_service(routes).layer(from_fn(request_middleware))
 }
 
@@ -86,13 +95,14 @@ async fn request_middleware(mut request: Request, next: Next) -> Response {
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
 
-    // The route's pattern and never the path or query, where a `public_id` may stand.
+    // Log the route's pattern and not the path or query, which may contain a secret `public_id`.
     let route = response.extensions().get().map_or("unmatched", MatchedPath::as_str);
     let (status, ms) = (response.status().as_u16(), started.elapsed().as_secs_f64() * 1000.0);
     tracing::info!(%method, route, status, ms, "answered");
     response
 }
 
+/// Copies the matched route pattern to the response, so that the access log can name it.
 async fn record_matched_route(request: Request, next: Next) -> Response {
     let route = request.extensions().get::<MatchedPath>().cloned();
     let mut response = next.run(request).await;

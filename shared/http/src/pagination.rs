@@ -1,4 +1,10 @@
-//! Paging on the wire.
+//! Cursor pagination: the `limit` and `cursor` parameters, and the two response formats.
+//!
+//! A cursor is an opaque token for a position in one list.
+//!
+//! - v1 lists extract [`CursorPagination`] and return a [`Page`], with the next cursor in the body.
+//! - The other APIs return a plain JSON array. They extract [`LinkPagination`] and return a [`LinkPage`],
+//!   with the next page's URL in a `Link` header.
 
 use axum::Json;
 use axum::extract::FromRequestParts;
@@ -20,7 +26,7 @@ const LINK_PAGE_MAX: usize = 1000;
 const PAGE_DEFAULT: usize = 50;
 const PAGE_MAX: usize = 100;
 
-/// The paging of a v1 list.
+/// The `limit` and `cursor` of a v1 list.
 pub struct CursorPagination(pub PageRequest);
 
 impl<S: Sync> FromRequestParts<S> for CursorPagination {
@@ -55,7 +61,7 @@ impl<T, U: From<T>> From<Paginated<T>> for Page<U> {
     }
 }
 
-/// The paging of a list that is a bare array and points to its next page with a `Link` header.
+/// The `limit` and `cursor` of a list that is returned as a plain JSON array.
 pub struct LinkPagination {
     pub paging: PageRequest,
     /// The request's URL without its cursor, ready for another parameter.
@@ -81,7 +87,8 @@ impl<S: Sync> FromRequestParts<S> for LinkPagination {
             parts.uri.path(),
             if query.is_empty() { "" } else { "&" }
         );
-        // A limit over the most is read as the most, since the link leads on to the rest.
+        // A limit above the maximum is clamped and not rejected, because the link leads to the remaining
+        // items.
         let paging = parse_paging(parts, LINK_PAGE_MAX, |limit| Ok(limit.min(LINK_PAGE_MAX)));
         Ok(Self { paging, link_base })
     }
@@ -93,6 +100,7 @@ impl IntoParams for LinkPagination {
     }
 }
 
+/// A JSON array, with a `Link` header if there is a next page.
 pub struct LinkPage<T> {
     items: Vec<T>,
     next: Option<HeaderValue>,

@@ -1,4 +1,5 @@
-//! Declaring what a request carries, once, for both reading it and describing it.
+//! The [`fields!`](crate::fields) macro. It declares the fields of a request body or query string once, for
+//! both parsing and OpenAPI.
 
 pub use deskless_domain::input::{Field, Input};
 use serde_json::json;
@@ -7,8 +8,9 @@ pub use utoipa;
 use utoipa::openapi::path::Parameter;
 use utoipa::openapi::{RefOr, Schema};
 
-/// A set of fields read from a JSON object or a query string. Reading never fails: each field keeps
-/// its own fault for the use case to report.
+/// A set of fields read from a JSON object or a query string.
+///
+/// Reading never fails. Each field keeps its own validation error, and the use case reports them together.
 pub trait Fields: Sized {
     /// With `partial`, as in a PATCH, no field is required.
     fn read(values: &Map<String, Value>, partial: bool) -> Self;
@@ -17,8 +19,10 @@ pub trait Fields: Sized {
     fn is_repeatable(name: &str) -> bool;
 }
 
-/// Declares a struct of [`Field`]s that [`crate::Body`] and [`crate::Query`] can read and OpenAPI
-/// can describe. `as "name"` gives the name on the wire, and `[required]` makes absence a fault.
+/// Declares a struct of [`Field`]s that [`crate::Body`] and [`crate::Query`] can read and OpenAPI can
+/// describe.
+///
+/// `as "name"` sets the field's name in the request. `[required]` makes a missing field a validation error.
 #[macro_export]
 macro_rules! fields {
     ($(#[doc = $about:literal])* $vis:vis struct $name:ident {

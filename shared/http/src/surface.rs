@@ -1,4 +1,7 @@
-/// The family of routes that a path belongs to, which decides how its errors are shaped.
+//! Deskless serves five APIs over the same data. Each is called a surface, and the path decides which one a
+//! request belongs to.
+
+/// One of the five APIs. It decides the format of errors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Surface {
     Ticketing,
@@ -8,7 +11,8 @@ pub enum Surface {
     Widget,
 }
 
-/// The first prefix that fits decides. The widget's `/users` paths stand among the admin surface's.
+/// The first matching prefix wins. The widget's `/users/...` paths come first, because the admin API owns the
+/// rest of `/users`. A path that matches no prefix belongs to the ticketing API.
 const PREFIXES: [(&str, Surface); 13] = [
     ("/api/v1", Surface::V1),
     ("/api/auth", Surface::Account),

@@ -1,4 +1,4 @@
-//! A message's text and files.
+//! Extracts a message's text and attachments from its MIME parts.
 
 use deskless_domain::input::Input;
 use deskless_domain::text::{LONG_TEXT_BYTES, one_line};
@@ -13,12 +13,12 @@ use crate::Enclosure;
 use crate::charset::decode_unknown_charset;
 use crate::headers::Headers;
 
-/// A forward of a forward is still read.
+/// How many levels of forwarded messages are read.
 const MAX_DEPTH: usize = 2;
-/// Past these, building a document tree could take minutes, so the tags are only stripped.
+/// Above these limits, building a document tree could take minutes, so the tags are only stripped.
 const MAX_HTML_BYTES: usize = 1024 * 1024;
 const MAX_TAGS: usize = 10_000;
-/// No line is wrapped.
+/// The width for rendering HTML as text. It is large so that no line is wrapped.
 const WIDTH: usize = 10_000;
 
 #[derive(Default)]
@@ -46,7 +46,7 @@ impl Content {
         let html_texts =
             is_stub.then(|| read(&mut message.html_bodies())).filter(|html_texts| size(html_texts) > 0);
         let texts = html_texts.unwrap_or(plain);
-        // The parser files a text that is cut off or badly encoded among the attachments.
+        // The parser lists a truncated or badly encoded text part among the attachments.
         let is_damaged = |part: &&MessagePart| {
             part.is_encoding_problem && is_text(part) && part.attachment_name().is_none()
         };
@@ -125,7 +125,7 @@ fn original_bytes(message: &Message, part: &MessagePart) -> Option<Vec<u8>> {
     }
 }
 
-/// Quoted-printable, where an equals sign that starts no escape stands for itself.
+/// Decodes quoted-printable, and keeps an equals sign that starts no valid escape.
 fn decode_lenient_quoted_printable(bytes: &[u8]) -> Vec<u8> {
     let mut pieces = bytes.split(|byte| *byte == b'=');
     let mut decoded = pieces.next().unwrap_or_default().to_vec();
@@ -140,7 +140,8 @@ fn decode_lenient_quoted_printable(bytes: &[u8]) -> Vec<u8> {
     decoded
 }
 
-/// At most twice as long as a comment, so that whoever cuts it can tell that it was longer.
+/// The part as plain text. It is cut at twice a comment's limit, so the caller can still tell that it was too
+/// long.
 fn part_text(message: &Message, part: &MessagePart) -> String {
     let declared = part.text_contents().unwrap_or_default();
     let count_broken = |text: &str| {
@@ -148,7 +149,7 @@ fn part_text(message: &Message, part: &MessagePart) -> String {
     };
     let count_non_ascii =
         |text: &str| text.chars().take(LONG_TEXT_BYTES).filter(|c| !c.is_ascii() && *c != '\u{fffd}').count();
-    // One broken character among sound ones is damage, and no sign of another charset.
+    // A few broken characters among valid ones mean damage, and not a wrong charset.
     let is_misread = count_broken(declared) > 0 && count_broken(declared) * 4 > count_non_ascii(declared);
     let is_mislabelled = part
         .content_type()
@@ -195,7 +196,8 @@ fn from_html(html: &str) -> String {
     lines.join("\n")
 }
 
-/// The renderer leaves out a table's caption and foot, and a list that stands directly in a numbered one.
+/// Replaces the tags whose content `html2text` drops: a table's caption and footer, and a list that is a
+/// direct child of a numbered list.
 fn fix_unsupported_tags(html: &str) -> String {
     let tags: Vec<_> = html.split('<').collect();
     let name = |tag: &str| {

@@ -1,7 +1,7 @@
-//! Telling mail that a program wrote from mail that a person did.
+//! Detects mail that no customer wrote: bounces, auto-replies, abuse reports, spam and our own mail.
 //!
-//! A standard header or structure decides alone. Wording needs several signs together, since a
-//! customer may well write "Delivery failure" about a parcel.
+//! One standard header or MIME type is enough to decide. Phrases count only when several signals agree,
+//! because a customer may well write "Delivery failure" about a parcel.
 
 use deskless_domain::mail::QuarantineReason;
 use mail_parser::MimeHeaders;
@@ -38,6 +38,7 @@ const AUTO_REPLY_SUBJECTS: &str = "auto|autoreply|autoresponder|auto reply|auto-
     automatisch antwoord|afwezig|autosvar|automatiskt svar|automatisk svar|automaattinen vastaus|odpowiedź automatyczna|\
     automatická odpověď|автоматический ответ|автоответ|自動応答|自動返信|自动回复|自动答复|自動回覆|자동 회신";
 
+/// Why `mail` should be quarantined, if it should. The first reason that applies wins.
 pub fn suspicion(headers: &Headers, mail: &ParsedMail) -> Option<QuarantineReason> {
     let signals = Signals {
         headers,
@@ -85,7 +86,7 @@ pub fn suppresses_auto_reply(headers: &Headers, mail: &ParsedMail) -> bool {
     suppressed || mail.suspicion.is_some() || headers.has("list-id") || headers.text("precedence") == "list"
 }
 
-/// Whether `address` says that nobody reads it.
+/// Whether `address` looks like `noreply@example.com`.
 pub fn is_no_reply_address(address: &str) -> bool {
     let name = lowercase_letters(address.split('@').next().unwrap_or_default());
     NO_REPLY_NAMES.split('|').any(|word| name.starts_with(word) || name.ends_with(word))
@@ -97,12 +98,13 @@ struct Signals<'a> {
     text: String,
     sender: String,
     has_attached_message: bool,
-    /// As a web form does.
+    /// Web forms send from a no-reply address, and put the person who wrote in `Reply-To`.
     has_personal_reply_to: bool,
 }
 
 impl Signals<'_> {
-    /// Its own parts only: a person may forward a bounce to ask about it.
+    /// Whether a MIME part has one of `subtypes`. Attached messages are not searched, because a person may
+    /// forward a bounce to ask about it.
     fn has_part(&self, subtypes: &str) -> bool {
         let mut kinds = self.headers.0.parts.iter().filter_map(|part| part.content_type());
         kinds.any(|kind| {
@@ -120,7 +122,7 @@ impl Signals<'_> {
         starts_with_any(&self.subject, REPLY_OR_FORWARD_PREFIXES)
     }
 
-    /// What SES sends through SNS, as JSON.
+    /// Whether the text is a JSON notification that SES sent through SNS.
     fn is_ses_notice(&self, kind: &str) -> bool {
         let compact = self.text.replace([' ', '\\'], "");
         compact.starts_with('{')
@@ -224,7 +226,7 @@ impl Signals<'_> {
     }
 }
 
-/// Such as `550 5.1.1`.
+/// Whether `text` contains an SMTP status such as `550 5.1.1`.
 fn has_smtp_code(text: &str) -> bool {
     let words: Vec<_> = text
         .split(|c: char| !c.is_ascii_alphanumeric() && c != '.')

@@ -1,3 +1,5 @@
+//! Reads a message's headers: subject, addresses and message ids.
+
 use deskless_domain::handle::Email;
 use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::Input;
@@ -8,9 +10,9 @@ use crate::charset::decode_unknown_charset;
 use crate::{Mailbox, ParsedMail};
 
 pub const MAX_ADDRESSES: usize = 100;
-/// The nearest ones, and then the first.
+/// How many of the most recent references are kept. The thread's first message is kept as well.
 const MAX_REFERENCES: usize = 20;
-/// How far into a report the message that it is about is looked for.
+/// How many bytes of a report are searched for the id of the original message.
 const REPORT_BYTES: usize = 200_000;
 
 const ROUTING_HEADERS: [&str; 7] = [
@@ -37,7 +39,7 @@ impl Headers<'_> {
         self.raw(name).next().is_some()
     }
 
-    /// The topmost, undecoded and in lower case. Empty if there is none.
+    /// The first header called `name`, undecoded and in lower case. Empty if there is none.
     pub fn text(&self, name: &str) -> String {
         one_line(&String::from_utf8_lossy(self.raw(name).next().unwrap_or_default())).to_lowercase()
     }
@@ -51,7 +53,7 @@ impl Headers<'_> {
             .then(|| repair_subject(raw))
             .flatten();
         let decoded = repaired.as_deref().or(self.0.subject()).unwrap_or_default();
-        // Some programs write a subject in their own code page, and say nothing of it.
+        // Some mail programs write the subject in a local code page without declaring it.
         let is_undeclared = str::from_utf8(raw).is_err() || raw.contains(&0x1b);
         one_line(&shorten(
             &if is_undeclared { decode_unknown_charset(raw) } else { decoded.to_owned() },
@@ -99,7 +101,7 @@ impl Headers<'_> {
     }
 }
 
-/// A subject whose encoded words split a character between them, or use Windows's own name for Shift JIS.
+/// Decodes a subject whose encoded words split a character between them, or use Windows's name for Shift JIS.
 fn repair_subject(raw: &[u8]) -> Option<String> {
     let raw = one_line(str::from_utf8(raw).ok()?);
     let (charset, _) = raw.split_once("=?")?.1.split_once('?')?;
@@ -118,7 +120,7 @@ pub fn message_id(id: &str) -> Option<String> {
     (is_plain && (3..=250).contains(&id.len())).then(|| id.to_owned())
 }
 
-/// Those whose address can be used.
+/// The entries of `list` that have a valid address.
 pub fn mailboxes<'a>(list: Option<&'a Address>) -> impl Iterator<Item = Mailbox> + 'a {
     list.into_iter().flat_map(Address::iter).filter_map(|one| {
         let email = Email::parse(one.address()?).ok()?;
@@ -127,7 +129,8 @@ pub fn mailboxes<'a>(list: Option<&'a Address>) -> impl Iterator<Item = Mailbox>
     })
 }
 
-/// A report may enclose the message, or only its headers, or print them in its text.
+/// The ids of the messages that a bounce or report is about. A report may attach the message, attach only its
+/// headers, or print them in its text.
 pub fn reported_ids(message: &Message, mail: &ParsedMail) -> Vec<String> {
     let sources = [mail.text.as_bytes(), &message.raw_message]
         .into_iter()

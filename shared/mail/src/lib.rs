@@ -1,6 +1,7 @@
-//! Reads a raw message: its text, files and threading, and whether a person wrote it.
+//! Parses a raw e-mail: its addresses, text, attachments and threading headers, and whether it is automatic.
 //!
-//! Reading never fails. What cannot be read is left to the original, which is always kept.
+//! [`parse`] is the entry point, and it never fails. It skips what it cannot read, which loses nothing
+//! because the original message is always stored.
 
 mod body;
 mod charset;
@@ -18,37 +19,38 @@ use mail_parser::MessageParser;
 pub use classify::is_no_reply_address;
 use headers::Headers;
 
-/// Every mail that leaves has this header, by which it is known if it comes back.
+/// Deskless sets this header on every mail that it sends, to recognize the mail if it comes back.
 pub const LOOP_DETECTION_HEADER: &str = "X-Deskless-Mail";
 
 #[derive(Debug, Default)]
 pub struct ParsedMail {
-    /// The same for two deliveries of one message, whatever the servers between have added.
+    /// A hash of the content, for detecting duplicates. It ignores the headers that relays add.
     pub digest: String,
     pub message_id: Option<String>,
-    /// What it answers, nearest first.
+    /// The ids of the messages that this one replies to, most recent first.
     pub references: Vec<String>,
-    /// The ids of any message that it returns or reports on.
+    /// For a bounce or a report, the ids of the messages that it is about.
     pub reported_ids: Vec<String>,
     pub from: Option<Mailbox>,
-    /// The `From` header, however unusable.
+    /// The `From` header as text, even if it holds no valid address.
     pub raw_from: String,
     pub reply_to: Option<Mailbox>,
     pub to: Vec<Mailbox>,
     pub cc: Vec<Mailbox>,
-    /// The addresses that servers say they delivered or forwarded it for.
+    /// The recipients named in routing headers such as `Delivered-To`.
     pub routed_to: Vec<String>,
-    /// On one line.
+    /// The subject, without line breaks.
     pub subject: String,
     pub text: String,
     pub files: Vec<Enclosure>,
-    /// Whether only its start was read.
+    /// Whether only the start of the message was parsed.
     pub is_partial: bool,
-    /// What its own headers and wording say against it.
+    /// Why the message looks like a bounce, an auto-reply or spam, if it does.
     pub suspicion: Option<QuarantineReason>,
     pub suppresses_auto_reply: bool,
 }
 
+/// An address with its optional display name.
 #[derive(Debug, Clone)]
 pub struct Mailbox {
     pub email: Email,
@@ -65,7 +67,7 @@ pub struct Enclosure {
 pub fn parse(raw: &[u8]) -> ParsedMail {
     let whole = limits::without_preamble(raw);
     let readable = limits::truncate_to_budget(whole);
-    // Should the parser fail on a stranger's bytes, the headers still say whose mail it is.
+    // If the parser panics on malformed input, fall back to the headers, which still identify the sender.
     let parsed = std::panic::catch_unwind(|| MessageParser::new().parse(readable));
     let is_partial = parsed.is_err() || readable.len() < whole.len();
     let message = parsed.unwrap_or_else(|_| MessageParser::new().parse_headers(readable));

@@ -1,6 +1,7 @@
-//! Keeping what a message costs to read in proportion to an honest one of its size.
+//! Limits the memory that parsing a message can take, so that a crafted one costs little more than a normal
+//! one.
 
-/// In lines. The largest honest message has about a quarter as many.
+/// The total cost allowed, where one line costs 1. The largest normal message uses about a quarter of it.
 const BUDGET: usize = 2_000_000;
 const PART_COST: usize = 400;
 const NESTING_COST: usize = 10_000;

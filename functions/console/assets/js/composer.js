@@ -1,5 +1,5 @@
 // @ts-check
-// The composer. A reply and a note are separate drafts, so a note never becomes a reply by a slip.
+// The reply box. Replies and notes have separate drafts, so that a note is never sent as a reply by mistake.
 import { queryAll, closestTarget } from "./dom.js";
 import { draftKey, saveDraft, loadDraft } from "./drafts.js";
 import "./mentions.js";
@@ -47,7 +47,7 @@ export function clearSentText(draft, text) {
   if (composerState()?.draft === draft) showDraft();
 }
 
-// Files alone make a message too.
+// A message with files and no text gets the file names as its text.
 document.addEventListener(
   "submit",
   (event) => {

@@ -1,5 +1,5 @@
 // @ts-check
-// Unsent text. It stays in this browser until it is sent or its writer signs out.
+// Drafts of messages. They stay in localStorage until they are sent or their author signs out.
 
 const PREFIX = "draft:";
 /** @type {Map<string, string>} Stands in where the browser allows no storage. */

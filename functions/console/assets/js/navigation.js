@@ -1,6 +1,6 @@
 // @ts-check
-// Showing pages without a reload, which keeps the socket open and loses nothing that was typed.
-// Each new page is announced by a "page" event.
+// Navigation without a reload, which keeps the WebSocket and unsaved input. Each new page fires a "page"
+// event.
 import { queryAll, pageData, closestTarget } from "./dom.js";
 import { changedControls, stashUnsaved, restoreUnsaved } from "./unsaved.js";
 
@@ -114,7 +114,7 @@ export async function refresh() {
 
 export function start() {
   recordServedParts(document);
-  // A refused form is shown at the form's own address, which cannot be reloaded.
+  // A rejected form is shown at its POST URL, which cannot be reloaded.
   history.replaceState(null, "", (pageData().here ?? "") + location.hash);
   for (const box of queryAll("[data-scroll=end]", HTMLElement)) box.scrollTop = box.scrollHeight;
   addEventListener(

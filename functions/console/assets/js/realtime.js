@@ -1,5 +1,5 @@
 // @ts-check
-// Keeps the page current. A message only says that something changed; the page is then fetched again.
+// Live updates over a WebSocket. An event only says that something changed, so the page is fetched again.
 import { pageData, post } from "./dom.js";
 import { refresh } from "./navigation.js";
 
@@ -71,7 +71,7 @@ async function connect(requestedUrl) {
       } else if (event?.includes(".")) catchUp();
     };
   } catch (error) {
-    // A refusal will not pass: the visitor is signed out, or the link is gone.
+    // Retrying cannot help: the visitor is signed out, or the link is gone.
     if (error instanceof Error && [401, 403, 404].includes(Number(error.cause))) setSocketState("refused");
     else reconnect();
   }
@@ -85,5 +85,5 @@ document.addEventListener("page", () => {
   if (connectUrl) connect(connectUrl);
 });
 document.addEventListener("visibilitychange", () => catchUp(0));
-// The gateway hangs up after ten quiet minutes, and ages grow stale.
+// API Gateway drops a socket after ten idle minutes. The refresh updates relative times.
 setInterval(() => send("ping") !== false && catchUp(1), 240 * SECOND);

@@ -1,5 +1,5 @@
 // @ts-check
-// What was typed into a form and not yet sent. It comes back whenever that form does.
+// Keeps unsaved form input, and restores it when the same form is shown again.
 import { queryAll } from "./dom.js";
 
 /** @type {Map<string, {value: string, originalDigest: unknown}>} By the form's action and the control's id. */
@@ -47,7 +47,7 @@ export function stashUnsaved(root) {
       ["checkbox", "password"].includes(type)
     )
       continue;
-    // The digest of the value that this is meant to replace goes with it.
+    // Keep the original value's digest, so that the server still detects conflicts.
     stashed.set(controlKey(control), { value, originalDigest: form.elements.namedItem(`was.${name}`) });
   }
 }

@@ -1,5 +1,5 @@
 // @ts-check
-// Files that are chosen, dropped or pasted. They go straight to the bucket once their form is sent.
+// Uploads of chosen, dropped or pasted files. They go directly to S3 after their form is submitted.
 import { queryAll, createElement, post, showToast, closestTarget } from "./dom.js";
 import { draftKey } from "./drafts.js";
 
@@ -132,7 +132,7 @@ document.addEventListener("change", (event) => {
 
 document.addEventListener("paste", (event) => {
   const { files, types = [] } = event.clipboardData ?? {};
-  // An office program copies a picture of its text along with the text.
+  // Office programs copy a picture of the text along with the text, which must not become a file.
   if (closestTarget(event, "[data-files]", Element) && !types.includes("text/plain")) add(files);
 });
 

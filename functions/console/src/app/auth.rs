@@ -1,4 +1,4 @@
-//! The ways in: signing up and in, resetting a password, and accepting an invitation.
+//! The authentication pages: sign-in, sign-up, password reset and accepting an invitation.
 
 use askama::Template;
 use axum::response::{IntoResponse, Response};
@@ -203,6 +203,7 @@ async fn accept_invitation(request: BrowserRequest) -> HttpResult<FormRedirect> 
         .with_session(invitations::accept(&request.context, &acceptance, AuthChannel::Browser).await?))
 }
 
+/// Gives the console's script a single-use WebSocket URL for live updates.
 async fn socket_url(request: BrowserRequest) -> HttpResult<String> {
     Ok(realtime::issue_url(&request.context).await?)
 }

@@ -1,4 +1,4 @@
-//! Assigning or closing the tickets that are ticked in the list.
+//! Bulk actions: assigning or closing the tickets that are selected in the inbox.
 
 use axum::routing::post;
 use deskless_app::tickets;
@@ -46,7 +46,7 @@ impl BulkActions {
     }
 }
 
-/// Each ticket is a change of its own, so one that is refused holds up no other.
+/// Each ticket is edited in its own transaction, so one failure does not block the others.
 async fn apply(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let (form_data, mut edit) = (&request.form_data, TicketEdit::default());
     let numbers: Vec<_> = form_data.all("ticket").filter_map(|number| u64::parse(number).ok()).collect();

@@ -1,3 +1,5 @@
+//! The extractor for console pages that need a signed-in user.
+
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use deskless_app::pages::{self, LayoutData};
@@ -10,7 +12,8 @@ use deskless_http::{HttpError, HttpResult};
 use crate::browser::{BrowserRequest, Site};
 use crate::ui::Control;
 
-/// A visit by someone who is signed in.
+/// A request with a session, and the data that every console page shows: the user, company, staff and
+/// configuration. `layout.rs` has the methods that render a page with it.
 pub struct PageContext {
     pub request: BrowserRequest,
     pub layout: LayoutData,
@@ -38,7 +41,7 @@ impl PageContext {
         Some(format!("{}{}", self.request.origin, Site::Portal(self.layout.company()?.slug.clone()).root()))
     }
 
-    /// A choice among the active staff that `keep` lets through.
+    /// A select of the active staff for whom `keep` is true.
     pub fn staff_control(&self, name: &str, label: &str, keep: impl Fn(&Person) -> bool) -> Control {
         let staff = self.layout.staff.iter().filter(|person| person.is_active() && keep(person));
         Control::select(

@@ -19,7 +19,7 @@ use crate::routes::Routes;
 use crate::ui::humanize;
 
 const PERIODS: [usize; 3] = [7, 30, 90];
-/// Dates that are written under the chart.
+/// How many dates label the chart's x-axis.
 const DATES: usize = 4;
 
 pub fn routes() -> Routes {
@@ -65,7 +65,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     let highest = days.iter().map(|day| day.opened.max(day.closed)).max().unwrap_or(0).max(1);
     let content = Page {
         tiles: tiles(&dashboard, &days),
-        // Even, so that the middle line has a whole number.
+        // Rounded up to an even number, so that the middle gridline has a whole value.
         peak: highest + highest % 2,
         dates: (0..DATES).map(|place| days[place * (days.len() - 1) / (DATES - 1)].date.clone()).collect(),
         rankings: rankings(&page, &dashboard),

@@ -1,4 +1,4 @@
-//! Which tickets the inbox lists. A view is only a filter with a name.
+//! The inbox's filters, which live in the query string. A view, such as "Mine", is a filter with a name.
 
 use deskless_app::pages::LayoutData;
 use deskless_app::tickets::TicketQuery;
@@ -11,6 +11,7 @@ use super::PageContext;
 use crate::browser::{BrowserRequest, Params};
 use crate::ui::{Control, custom_fields, humanize};
 
+/// Tickets on one page of the inbox.
 pub const PAGE_SIZE: usize = 30;
 
 const PARAM_NAMES: [&str; 9] =
@@ -30,7 +31,7 @@ pub fn from_request(request: &BrowserRequest) -> Params {
     })
 }
 
-/// By group.
+/// The sidebar's views, grouped under their headings.
 pub fn views(layout: &LayoutData) -> [(&'static str, Vec<View>); 3] {
     let view = |label: &str, icon, key, name, value: &str| View {
         label: label.to_owned(),
@@ -63,7 +64,7 @@ pub fn title(layout: &LayoutData, filter: &Params) -> String {
     named.map_or_else(|| unnamed.to_owned(), |view| view.label)
 }
 
-/// With no status named, a list holds what is still to be worked on, and a search looks everywhere.
+/// Without a status filter, a list shows open and in-progress tickets, and a search covers every status.
 pub fn query(filter: &Params) -> TicketQuery {
     let status = match filter.get("status") {
         Some("any") => Field::default(),
@@ -90,7 +91,7 @@ pub fn query(filter: &Params) -> TicketQuery {
     }
 }
 
-/// All but the search box.
+/// The controls of the filter menu. The search box is in the template.
 pub fn controls(page: &PageContext, filter: &Params) -> Vec<Control> {
     let config = &page.layout.config;
     let mut controls = vec![

@@ -1,4 +1,4 @@
-//! The list of tickets, alone or beside one of them.
+//! The inbox: the list of tickets, alone or beside an open ticket.
 
 use askama::Template;
 use axum::response::Response;
@@ -55,7 +55,7 @@ struct Row {
     is_open: bool,
 }
 
-/// A bad filter is shown with the filters, and is no reason to withhold the page.
+/// The tickets, or the message for an invalid filter. The page is rendered in both cases.
 type ListResult = Result<(Paginated<TicketView>, PersonSummaries), String>;
 
 async fn inbox(request: BrowserRequest) -> HttpResult<Response> {

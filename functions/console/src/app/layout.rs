@@ -1,4 +1,4 @@
-//! What surrounds each page of the console.
+//! The layout around every console page: the top bar, the sidebar and the settings tabs.
 
 use askama::Template;
 use axum::Extension;
@@ -36,7 +36,7 @@ struct Link {
     url: String,
     label: String,
     icon: &'static str,
-    /// Follows `g` as a shortcut.
+    /// The key that opens this link when it is pressed after `g`.
     key: &'static str,
     is_current: bool,
 }
@@ -46,7 +46,7 @@ impl PageContext {
         self.render(&content.title, &content, None)
     }
 
-    /// `channel` tells the page of changes to what it shows.
+    /// Renders `content` inside the layout. The page refreshes itself when `channel` reports a change.
     pub fn render(&self, title: &str, content: &impl Template, channel: Option<Channel>) -> Response {
         self.render_with_tabs(title, content, channel, [])
     }

@@ -1,11 +1,14 @@
+//! Links between the inbox and its tickets.
+
 use deskless_domain::id::{CompanyId, TicketId};
 
 use super::{PageContext, filters};
 use crate::browser::{BrowserRequest, Params};
 
+/// Every row's link repeats the list state, so a longer one is dropped to keep the page small.
 const MAX_LIST_STATE_BYTES: usize = 250;
 
-/// A ticket's page: by number in the caller's own company, and elsewhere by id.
+/// The URL of a ticket's page. It uses the number in the caller's own company, and the UUID in any other.
 pub fn ticket_url(page: &PageContext, company: CompanyId, ticket: TicketId) -> String {
     match page.layout.me().company == Some(company) {
         true => format!("/app/tickets/{}", ticket.number()),
@@ -13,7 +16,7 @@ pub fn ticket_url(page: &PageContext, company: CompanyId, ticket: TicketId) -> S
     }
 }
 
-/// The part of the query that keeps the list as it is from one ticket to the next.
+/// The filter and cursor. Ticket links carry them, so that the list stays the same when a ticket is opened.
 pub fn list_state(request: &BrowserRequest) -> Params {
     let filter = filters::from_request(request);
     let list_state =

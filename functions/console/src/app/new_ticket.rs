@@ -1,4 +1,4 @@
-//! Filing a ticket: one's own, or as staff a customer's.
+//! The form for creating a ticket. Staff can also create one on a customer's behalf.
 
 use axum::response::Response;
 use axum::routing::get;

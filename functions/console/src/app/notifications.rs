@@ -1,4 +1,4 @@
-//! What the bell leads to.
+//! The notifications page, which the bell in the top bar opens.
 
 use askama::Template;
 use axum::response::Response;

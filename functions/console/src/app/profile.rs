@@ -1,4 +1,4 @@
-//! One's own account, and founding or leaving a company.
+//! The user's own profile, password and sessions, and creating or leaving a company.
 
 use axum::response::Response;
 use axum::routing::{get, post};
@@ -26,7 +26,7 @@ pub fn routes() -> Routes {
         .route("/app/found", get(create_company_page).post(create_company))
 }
 
-/// What describes a person, whether they or an admin edit it.
+/// The profile controls. The admin's page for a person uses them too.
 pub fn controls(person: &Person) -> Vec<Control> {
     let pending =
         person.pending_email.as_ref().map(|email| format!("Changes to {email} once its link is followed."));

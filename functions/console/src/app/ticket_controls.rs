@@ -1,4 +1,5 @@
-//! A ticket's fields as controls. Their values are also what an edit is compared with.
+//! The form controls for a ticket's fields. `ticket_edit` also compares against their values to detect
+//! conflicting edits.
 
 use deskless_app::pages::TicketPage;
 use deskless_auth::policy::{Action, AuthorizedTicket};
@@ -7,7 +8,7 @@ use deskless_domain::tickets::{Priority, Status, Tag, Ticket};
 use super::PageContext;
 use crate::ui::{Control, custom_fields};
 
-/// The side panel's. Those that the caller may not change are disabled.
+/// The controls of the side panel. Those that the caller may not change are disabled.
 pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Control> {
     let (ticket, config) = (&thread.ticket, &thread.config);
     let (is_staff, is_unclosed) = (ticket.is_staff_view(), !ticket.is_closed());
@@ -53,7 +54,7 @@ pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Contr
     controls
 }
 
-/// What is changed too seldom to stand in the side panel.
+/// The controls of the Edit dialog, for fields that change too rarely to be in the side panel.
 pub fn edit_dialog_controls(ticket: &AuthorizedTicket) -> Vec<Control> {
     let mut controls = vec![
         Control::text("title", "Title").value(&ticket.title).required(),

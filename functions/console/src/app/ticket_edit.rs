@@ -1,4 +1,4 @@
-//! The forms that change one ticket.
+//! The handlers of the forms that change one ticket.
 
 use axum::routing::post;
 use deskless_app::tickets::{TicketEdit, TicketFields, TicketLocator, collaborators};
@@ -15,7 +15,7 @@ use crate::conversation;
 use crate::routes::Routes;
 use crate::ui::{Control, custom_fields, value_digest};
 
-/// The ticket is compared again this often if it keeps changing between the comparison and the save.
+/// How often a save is tried if the ticket keeps changing between the conflict check and the write.
 const MAX_SAVE_ATTEMPTS: usize = 5;
 
 pub fn routes() -> Routes {
@@ -27,7 +27,7 @@ pub fn routes() -> Routes {
         .route("/app/tickets/{ticket}/collaborators/{id}/delete", post(remove_collaborator))
 }
 
-/// A ticket's fields in any of the console's forms. Those that the form lacks are left out.
+/// Reads a ticket's fields from any of the console's forms. A field that the form lacks stays unchanged.
 pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
     TicketFields {
         title: form_data.field("title"),
@@ -43,7 +43,9 @@ pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
     }
 }
 
-/// Saves only what this person changed, so two people's edits of different fields both hold.
+/// Saves only the fields that this person changed, so that two people can edit different fields at once.
+///
+/// The form sends a digest of each original value as `was.<name>`, which shows what was changed.
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let (at, form_data) = (path.ticket()?, &request.form_data);
     let changed =
@@ -74,7 +76,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     Err(Conflict::VersionMismatch.into())
 }
 
-/// Refuses each change to a field that someone else has since given another value.
+/// Rejects a change to any field that someone else has changed since the form was rendered.
 fn check_edit_conflicts(
     current: &[Control],
     changed: &Params,
@@ -97,7 +99,7 @@ fn check_edit_conflicts(
     errors.finish()
 }
 
-/// An agent can hand a ticket on so that they no longer see it.
+/// Redirects back to the ticket, or to the inbox if the change took away the caller's access to it.
 async fn after_change(request: &BrowserRequest, at: &TicketLocator, message: &str) -> FormRedirect {
     match tickets::read(&request.context, at).await {
         Err(Error::Denied(_)) => {

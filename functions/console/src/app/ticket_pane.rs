@@ -1,4 +1,4 @@
-//! One ticket: its conversation, with the side panel and what can be done to it.
+//! The open ticket beside the inbox: its conversation, side panel, timeline and actions.
 
 use askama::Template;
 use deskless_app::pages::TicketPage;
@@ -29,7 +29,7 @@ pub struct TicketPane<'a> {
     more: Vec<Form>,
     requester: Option<(&'a PersonSummary, String)>,
     participants: Vec<(&'a PersonSummary, Form)>,
-    /// The tickets before and after this one, by what they are to it.
+    /// The previous ticket and the follow-up, each as its relation, URL and number.
     related: Vec<(&'static str, String, u64)>,
     timers: Vec<(String, Html)>,
     details: Form,
@@ -46,7 +46,7 @@ struct Dialog {
 
 struct Collaborators<'a> {
     people: Vec<(&'a PersonSummary, Option<Form>)>,
-    /// What stands in for an empty list.
+    /// The text to show when the list is empty.
     empty_text: &'static str,
     add: Option<Form>,
 }

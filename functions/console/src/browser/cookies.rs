@@ -1,4 +1,7 @@
-//! The cookies. Scripts can read none of them, and no other site's form sends them.
+//! The session, CSRF, flash and theme cookies.
+//!
+//! All are `HttpOnly` and `SameSite=Lax`: scripts cannot read them, and another site's form does not send
+//! them.
 
 use std::time::Duration;
 
@@ -41,17 +44,18 @@ impl Theme {
     }
 }
 
-/// What a response asks the browser to keep.
+/// A cookie change that a handler attaches to its response. [`Cookies::write`] applies it.
 #[derive(Clone)]
 pub enum SetCookie {
     Session(String, Duration),
     ClearSession,
     Theme(Theme),
-    /// For the next page to show.
+    /// A message that the next page shows once.
     Flash(String),
 }
 
-/// Each realm has its own, since they are set for its path.
+/// The cookies of one request. Each is scoped to its site's path, so the console and every portal have
+/// separate sessions.
 pub struct Cookies {
     jar: CookieJar,
     path: String,
@@ -80,7 +84,7 @@ impl Cookies {
         Theme::from_name(self.get(THEME).unwrap_or_default())
     }
 
-    /// What this browser's forms must send back.
+    /// The token that this browser's forms must send back. Sets the CSRF cookie if there is none.
     pub fn csrf_token(&mut self) -> String {
         if self.get(CSRF).is_none() {
             self.set(CSRF, random_secret(), YEAR);
@@ -88,14 +92,15 @@ impl Cookies {
         fingerprint(self.get(CSRF).unwrap_or_default())
     }
 
-    /// What the last form left to be said.
+    /// Returns the flash message and clears it, so that it is shown once.
     pub fn take_flash(&mut self) -> Option<String> {
         let message = self.get(FLASH)?.to_owned();
         self.set(FLASH, String::new(), Duration::ZERO);
         Some(message)
     }
 
-    /// Adds what has changed to `response`, and what that asks to have remembered.
+    /// Adds `Set-Cookie` headers for the changes made so far, and for each [`SetCookie`] that `response`
+    /// carries.
     pub fn write(mut self, response: &mut Response) {
         for change in response.extensions_mut().remove::<Vec<SetCookie>>().into_iter().flatten() {
             match change {

@@ -1,10 +1,16 @@
+//! Protection against cross-site request forgery (CSRF).
+//!
+//! Each browser gets a random cookie. Every form sends a hash of that cookie in the hidden field `csrf`.
+
 use axum::http::request::Parts;
 use deskless_auth::keyring::fingerprint;
 
 use super::BrowserRequest;
 
-/// The token shows that the form came from one of our pages. Where the browser says who sent it,
-/// that must agree, since a sibling host could have planted the cookie behind the token.
+/// Whether a POST came from one of our pages.
+///
+/// The token must match. If the browser reports the request's origin, that must be ours too, because a
+/// sibling subdomain could have set the cookie that the token is derived from.
 pub fn passes_csrf_check(parts: &Parts, request: &BrowserRequest) -> bool {
     let header = |name: &str| parts.headers.get(name).map(|value| value.to_str().unwrap_or_default());
     let is_same_origin = match (header("sec-fetch-site"), header("origin")) {
@@ -12,6 +18,6 @@ pub fn passes_csrf_check(parts: &Parts, request: &BrowserRequest) -> bool {
         (None, Some(origin)) => origin == request.origin,
         (None, None) => true,
     };
-    // Digests are compared, so that the time taken tells nothing of the token.
+    // Hashes are compared, so that the timing reveals nothing about the token.
     is_same_origin && fingerprint(request.form_data.text("csrf")) == fingerprint(&request.csrf_token)
 }

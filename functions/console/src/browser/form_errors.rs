@@ -1,3 +1,5 @@
+//! Turns an error into messages for a form's fields.
+
 use std::sync::atomic::AtomicBool;
 
 use axum::http::StatusCode;
@@ -6,10 +8,11 @@ use deskless_auth::Unauthenticated;
 use deskless_domain::input::FieldError;
 use deskless_http::HttpError;
 
-/// What is wrong with the form that was sent.
+/// The errors of a rejected form.
 pub struct FormErrors {
-    /// Each message with its field, which is empty if it is about the whole form.
+    /// Pairs of field name and message. The name is empty for a message about the whole form.
     pub messages: Vec<(String, String)>,
+    /// Whether a form on the page has shown these errors. If none has, the page shows them in a banner.
     pub(super) claimed: AtomicBool,
 }
 
@@ -19,7 +22,7 @@ impl FormErrors {
     }
 }
 
-/// Each message with the field that it is about, if any.
+/// The error as pairs of field name and message. The name is empty if the message concerns no field.
 pub fn field_errors(error: &HttpError) -> Vec<(String, String)> {
     let plain = |error: &FieldError| match error {
         FieldError::Blank | FieldError::Null => FieldError::Required.to_string(),
@@ -40,6 +43,7 @@ pub fn field_errors(error: &HttpError) -> Vec<(String, String)> {
     vec![(String::new(), message)]
 }
 
+/// Whether the error means that there is no valid session. A wrong password does not.
 pub fn is_signed_out(error: &HttpError) -> bool {
     matches!(error, HttpError::App(Error::Unauthenticated(why)) if *why != Unauthenticated::WrongPassword)
 }

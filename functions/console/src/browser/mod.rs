@@ -1,4 +1,5 @@
-//! The request, cookies and redirects that handlers work with.
+//! The types that page and form handlers take and return: the request, its cookies and parameters, form
+//! errors and redirects. `crate::middleware` ties them together.
 
 mod cookies;
 mod csrf;

@@ -1,7 +1,9 @@
+//! Reads and builds URL-encoded parameters.
+
 use deskless_domain::input::{Field, Input};
 use serde_json::Value;
 
-/// The pairs of a form or a query string.
+/// The name-value pairs of a form body or a query string.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Params(Vec<(String, String)>);
 
@@ -46,12 +48,12 @@ impl Params {
         self.field(name).required()
     }
 
-    /// Left out if blank.
+    /// Treats a blank value as absent.
     pub fn optional<T: Input>(&self, name: &'static str) -> Field<T> {
         Field::parse(name, self.non_blank(name))
     }
 
-    /// Cleared if blank.
+    /// Treats a blank value as null, which clears the stored value.
     pub fn nullable<T: Input>(&self, name: &'static str) -> Field<Option<T>> {
         Field::read(name, self.get(name).map(|_| Value::from(self.non_blank(name))).as_ref())
     }
@@ -83,7 +85,7 @@ impl Params {
         values
     }
 
-    /// `path` with these as its query.
+    /// Builds a URL from `path` with these parameters as its query.
     pub fn to_url(&self, path: &str) -> String {
         let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.0).finish();
         if query.is_empty() { path.to_owned() } else { format!("{path}?{query}") }

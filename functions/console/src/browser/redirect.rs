@@ -1,10 +1,12 @@
+//! The response to a form that succeeded.
+
 use axum::Extension;
 use axum::response::{IntoResponse, Redirect, Response};
 use deskless_app::identity::sessions::SessionTokens;
 
 use super::SetCookie;
 
-/// The answer to a form that worked: where to go next.
+/// A 303 redirect to the next page, with any cookies to set.
 pub struct FormRedirect {
     to: String,
     cookies: Vec<SetCookie>,
@@ -16,6 +18,7 @@ impl FormRedirect {
         Self { to: url.to_string(), cookies: Vec::new(), upload_url: None }
     }
 
+    /// Shows `message` once on the next page.
     pub fn with_flash(self, message: impl Into<String>) -> Self {
         self.with_cookie(SetCookie::Flash(message.into()))
     }
@@ -29,7 +32,7 @@ impl FormRedirect {
         self
     }
 
-    /// Tells the script where to announce the files that were chosen with the form.
+    /// Tells the script where to upload the files that were chosen in the form.
     pub fn with_upload_url(self, url: String) -> Self {
         Self { upload_url: Some(url), ..self }
     }

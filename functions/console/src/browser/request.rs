@@ -1,3 +1,5 @@
+//! The extractor that every console and portal handler starts from.
+
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -12,21 +14,21 @@ use deskless_http::{HttpError, HttpResult};
 
 use super::{Cookies, FormErrors, FormRedirect, Params, Site, Theme};
 
-/// One request from a browser.
+/// One request from a browser. The middleware builds it, and the visitor may be anonymous.
 #[derive(Clone)]
 pub struct BrowserRequest {
     pub context: RequestContext,
     pub site: Site,
-    /// Scheme and host as the request gave them, for links that only this visitor is shown.
+    /// The scheme and host from the request's headers. Use it only in links shown to this visitor.
     pub origin: String,
     pub uri: PathAndQuery,
     pub query: Arc<Params>,
-    /// The form that was sent, if any.
+    /// The submitted form. Empty for a GET.
     pub form_data: Arc<Params>,
     pub now: Time,
     pub theme: Theme,
     pub csrf_token: String,
-    /// What the form before left to be said.
+    /// The flash message that the previous form left for this page.
     pub flash: Option<String>,
     form_errors: Option<Arc<FormErrors>>,
 }
@@ -51,20 +53,20 @@ impl BrowserRequest {
         })
     }
 
-    /// A visit to the page that the form was on.
+    /// Turns a rejected form's request into a request for the page that the form was on.
     pub fn with_form_errors(self, form_errors: FormErrors) -> Self {
         let uri = self.back_url();
         Self { query: query_of(&uri), uri, form_errors: Some(Arc::new(form_errors)), ..self }
     }
 
-    /// The refusal, if the form that was sent is the one called `id`. It is then that form's to show.
+    /// Returns the errors if the rejected form is the one called `id`, and marks them as shown.
     pub fn claim_form_errors(&self, id: &str) -> Option<&FormErrors> {
         let form_errors = self.form_errors.as_deref().filter(|_| self.form_data.text("form") == id)?;
         form_errors.claimed.store(true, Ordering::Relaxed);
         Some(form_errors)
     }
 
-    /// A refusal whose form is no longer on the page.
+    /// The errors that no form has shown, because the rejected form is no longer on the page.
     pub fn unclaimed_form_errors(&self) -> Option<&FormErrors> {
         self.form_errors.as_deref().filter(|form_errors| !form_errors.claimed.load(Ordering::Relaxed))
     }
@@ -73,18 +75,18 @@ impl BrowserRequest {
         self.safe_target(self.form_data.text("back"))
     }
 
-    /// To the page that the form was on.
+    /// Redirects to the page that the form was on.
     pub fn redirect_back(&self) -> FormRedirect {
         FormRedirect::to(self.back_url())
     }
 
-    /// `target` if it is one of this realm's pages, and else its first.
+    /// Returns `target` if it is a page of this site, and otherwise the site's home page.
     pub fn safe_target(&self, target: &str) -> PathAndQuery {
         let root = || self.site.local_target(&self.site.root());
         self.site.local_target(target).or_else(root).unwrap_or(PathAndQuery::from_static("/"))
     }
 
-    /// The path of one of this realm's pages.
+    /// The site's root path followed by `rest`.
     pub fn site_url(&self, rest: &str) -> String {
         self.site.root() + rest
     }
@@ -94,7 +96,8 @@ impl BrowserRequest {
         next.filtered(|_, next| next != self.site.root()).to_url(&self.site_url("/sign-in"))
     }
 
-    /// The page of a list that the parameter `cursor` asks for. `list` tells the list from others.
+    /// Reads a list's position from the query parameter named `cursor`. `list` identifies the list, so that a
+    /// cursor from another list is rejected.
     pub fn page_request(&self, cursor: &str, list: &str, limit: usize) -> PageRequest {
         let cursor = self.query.non_blank(cursor).map(str::to_owned);
         PageRequest { limit: Field::given("limit", limit), cursor, query: format!("page {list}") }
@@ -105,7 +108,7 @@ impl BrowserRequest {
         self.query.with(name, value).to_url(self.uri.path())
     }
 
-    /// The call for a form that makes something, which then makes it once however often it is sent.
+    /// The context with the form's idempotency key, so that a form submitted twice creates only one thing.
     pub fn idempotent_context(&self) -> HttpResult<RequestContext> {
         let Some(key) = self.form_data.non_blank("once") else { return Ok(self.context.clone()) };
         // Going back and changing the text is a new request, so the text is part of the key.

@@ -1,3 +1,5 @@
+//! The sign-out handler, which the console and the portal share.
+
 use deskless_app::identity::sessions;
 use deskless_http::HttpResult;
 

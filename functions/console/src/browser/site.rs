@@ -1,9 +1,11 @@
+//! Tells the console from the portals, and keeps redirects inside each.
+
 use axum::http::Uri;
 use axum::http::uri::PathAndQuery;
 use deskless_domain::handle::{Handle, Slug};
 use deskless_domain::input::Input;
 
-/// A part of the site with a sign-in of its own.
+/// The console, or one company's portal. Each has its own root path and session.
 #[derive(Debug, Clone)]
 pub enum Site {
     Console,
@@ -23,15 +25,16 @@ impl Site {
         }
     }
 
-    /// `target`, if it is a page of this realm. Nothing else is ever redirected to on a request's word.
+    /// Returns `target` if it is a page of this site. Every redirect target that a request supplies passes
+    /// through here, which prevents open redirects.
     pub fn local_target(&self, target: &str) -> Option<PathAndQuery> {
         let rest = target.strip_prefix(&self.root())?;
         let is_inside = rest.is_empty() || rest.starts_with(['/', '?']);
         target.parse().ok().filter(|_| is_inside && target.is_ascii())
     }
 
-    /// The URL without a final slash and with its slug in lower case, if it is otherwise. A cookie's
-    /// path must match to the letter.
+    /// The URL without a trailing slash and with its slug in lower case, or `None` if it is already so.
+    /// Browsers match a cookie's path exactly, so other spellings would lose the session.
     pub fn canonical_url(uri: &Uri) -> Option<String> {
         let (path, root) = (uri.path(), Self::of(uri.path()).root());
         let (start, rest) = path.split_at_checked(root.len())?;

@@ -1,4 +1,4 @@
-//! What the conversation's forms and uploads do.
+//! The handlers for adding, editing and deleting comments and attachments.
 
 use axum::Json;
 use axum::response::{IntoResponse, Redirect};
@@ -32,7 +32,7 @@ fn fields(form_data: &Params) -> CommentFields {
     }
 }
 
-/// To the end of the conversation, with the list beside it as it was.
+/// Redirects to the latest messages, and keeps the inbox's filter and cursor.
 fn redirect_to_conversation(request: &BrowserRequest, url: &str) -> FormRedirect {
     let query = Params::parse(request.back_url().query().unwrap_or_default().as_bytes());
     FormRedirect::to(query.without("edit").without("before").to_url(url))
@@ -75,7 +75,7 @@ async fn complete_upload(request: BrowserRequest, path: Path) -> HttpResult<()> 
     Ok(())
 }
 
-/// A signed URL lasts minutes and a page can stay open for hours, so it is made at the click.
+/// A signed URL expires in minutes and a page can stay open for hours, so the URL is signed on each click.
 async fn download(request: BrowserRequest, path: Path) -> HttpResult<Redirect> {
     Ok(Redirect::to(
         &attachments::read(&request.context, &locate(&request, &path)?.0, path.get("id")?).await?.url,

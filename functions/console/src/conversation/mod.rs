@@ -1,4 +1,4 @@
-//! A ticket's conversation and files, alike in the console and the portal.
+//! A ticket's messages and attachments, and the composer for replies. The console and the portal share them.
 
 mod forms;
 
@@ -50,7 +50,7 @@ struct Entry {
     when: Html,
     body: Html,
     files: Vec<File>,
-    /// The mail that it was made from.
+    /// The download URL of the e-mail that this message came from.
     original: Option<String>,
     edit: Option<String>,
     delete: Option<Form>,
@@ -99,7 +99,7 @@ impl EntryBuilder<'_> {
         Entry {
             kind,
             author: summary.map_or("Anonymous", PersonSummary::label).to_owned(),
-            // Nobody has checked that a guest is who they say.
+            // A guest's name is unverified, so staff see it marked.
             badge: if self.thread.ticket.is_staff_view()
                 && summary.is_some_and(|summary| summary.is_guest && summary.is_named)
             {
@@ -181,11 +181,11 @@ impl EntryBuilder<'_> {
 #[template(path = "composer.html")]
 pub struct Composer {
     form: Form,
-    /// Names this person's drafts for this ticket.
+    /// The key under which the browser stores this person's drafts for this ticket.
     draft: String,
     allows_notes: bool,
     is_note: bool,
-    /// Username and name of each who can be mentioned, as JSON.
+    /// The username and name of everyone who can be mentioned, as JSON.
     mentionable: String,
 }
 

@@ -1,4 +1,5 @@
-//! The portal, where a company's customers file and follow tickets. Only uploads need a script.
+//! The customer portal, where customers create and follow tickets. Everything but uploads works without
+//! JavaScript.
 
 mod sign_in;
 mod tickets;
@@ -24,7 +25,7 @@ pub fn routes() -> Routes {
     tickets::routes().merge(sign_in::routes()).merge(conversation::routes("/help/{slug}/tickets/{ticket}"))
 }
 
-/// A visit to one company's portal.
+/// A request to one company's portal, with the data that every portal page shows.
 struct PortalContext {
     request: BrowserRequest,
     data: PortalData,
@@ -55,7 +56,7 @@ impl PortalContext {
         Field::given("company", self.data.company.slug.clone())
     }
 
-    /// The contact who is signed in. A guest is none.
+    /// The signed-in contact. `None` for a guest or an anonymous visitor.
     fn contact(&self) -> Option<&Person> {
         self.data.visitor.as_ref().filter(|visitor| visitor.kind == PersonKind::Contact)
     }

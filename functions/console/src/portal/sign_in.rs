@@ -1,4 +1,4 @@
-//! A contact's sign-in by mailed link.
+//! Passwordless sign-in for contacts, by a link sent in an e-mail.
 
 use axum::response::Response;
 use axum::routing::{get, post};
@@ -41,7 +41,7 @@ async fn send_link(portal: PortalContext) -> HttpResult<FormRedirect> {
     Ok(FormRedirect::to(request.site_url("/sign-in?sent")))
 }
 
-/// Opening the link uses nothing up, since mail scanners open links too.
+/// Only shows a button. Mail scanners open links too, so a GET must not use up the token.
 async fn link_page(portal: PortalContext) -> Response {
     let request = &portal.request;
     let form = request

@@ -1,4 +1,4 @@
-//! Filing a ticket, following it, and the list of one's own.
+//! The portal's ticket pages: the new-request form, the customer's list, and one ticket.
 
 use askama::Template;
 use axum::response::Response;

@@ -1,4 +1,4 @@
-//! Small pieces of markup.
+//! Small inline components: text, links, badges, icons and times.
 
 use std::fmt::Display;
 
@@ -31,11 +31,11 @@ component!(badge(tone, text) = r#"<span class="badge {{ tone }}">{{ text }}</spa
 component!(avatar(name) = r#"<span class="avatar" aria-hidden="true">{{ humanize::initials(name) }}</span>"#);
 component!(icon(name) = r##"<svg class="icon" aria-hidden="true"><use href="#i-{{ name }}"/></svg>"##);
 component!(
-    /// The script adds the reader's own time of day.
+    /// A relative time. The script adds the local date and time as a tooltip.
     relative_time(at, text) = r#"<time datetime="{{ at }}">{{ text }}</time>"#
 );
 component!(
-    /// The script puts it into the reader's time zone.
+    /// An absolute time. The script converts it to the reader's time zone.
     timestamp(at) = r#"<time datetime="{{ at }}" data-local>{{ at[..16].replace("T", " ") }} UTC</time>"#
 );
 
@@ -70,7 +70,8 @@ pub fn timer(goal: Goal, timer: &Timer, now: Time) -> Html {
     }
 }
 
-/// The timer that is due first, or once none runs, the one that went worst.
+/// The badge of the running timer that is due first. If none is running, a missed timer is shown before a met
+/// one.
 pub fn sla(ticket: &Ticket, now: Time) -> Html {
     let Some(sla) = &ticket.sla else { return Html::default() };
     let is_running = |timer: &Timer| timer.met_at.is_none() && sla.stopped_at.is_none();

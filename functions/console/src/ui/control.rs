@@ -1,9 +1,11 @@
+//! A builder for one form control: an input, textarea, select or checkbox.
+
 use askama::Template;
 use askama::filters::HtmlSafe;
 
 use super::humanize;
 
-/// One field of a form, with its label and whatever is wrong with it.
+/// One field of a form, with its label, hint and error.
 #[derive(Template, Clone)]
 #[template(path = "control.html")]
 pub struct Control {
@@ -25,12 +27,12 @@ pub struct Control {
 pub(super) enum Kind {
     /// An `input` of this type.
     Input(&'static str),
-    /// With this many rows.
+    /// A `textarea` with this many rows.
     Textarea(u8),
     /// Values and their labels.
     Select(Vec<(String, String)>),
     Checkbox,
-    /// Heads the controls after it, and shows what is wrong with them as a whole.
+    /// A heading for the controls after it. It shows errors that concern the whole group.
     Heading,
 }
 
@@ -86,7 +88,7 @@ impl Control {
         Self::new(Kind::Select(options.collect()), name, label)
     }
 
-    /// A select among words such as `in_progress`.
+    /// A select of enum values. Each label is derived from its value: `in_progress` becomes "In progress".
     pub fn enum_select<T: ToString + Copy>(name: &str, label: &str, all: &[T]) -> Self {
         Self::select(name, label, all.iter().map(|word| (*word, humanize::label(*word))))
     }
@@ -114,7 +116,8 @@ impl Control {
 
     pub fn value(self, value: impl ToString) -> Self {
         let mut value = value.to_string();
-        // As the browser would, so that a line which was left alone comes back unchanged.
+        // Browsers strip line breaks from an input. Doing the same here keeps an untouched value from looking
+        // edited.
         if matches!(self.kind, Kind::Input(_)) {
             value.retain(|c| c != '\r' && c != '\n');
         }
@@ -153,7 +156,7 @@ impl Control {
         Self { disabled: self.disabled || !enabled, ..self }
     }
 
-    /// Makes its id unique among several forms.
+    /// Prefixes the element's id with the form's, so that it is unique on a page with several forms.
     pub fn with_id_prefix(self, form: &str) -> Self {
         Self { id: format!("{form}-{}", self.name), ..self }
     }

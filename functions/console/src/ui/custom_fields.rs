@@ -1,4 +1,4 @@
-//! A company's issue types and custom fields, as controls and back.
+//! Builds the controls for issue types and custom fields, and reads their submitted values.
 
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::companies::config::custom_field::{CustomValues, Datatype, FieldDefinition, UiHints};
@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::Control;
 use crate::browser::Params;
 
-/// Faults come back under this name and the key, which is therefore what each control is called.
+/// Validation errors name a custom field as `custom_fields.<key>`, so its control has the same name.
 const NAME: &str = "custom_fields";
 
 /// `None` where there is nothing to choose from.
@@ -35,7 +35,7 @@ pub fn controls(config: &CompanyConfig, values: &CustomValues) -> Vec<Control> {
         .collect()
 }
 
-/// A value as it is typed.
+/// A JSON value as a person would type it. Strings have no quotes.
 pub fn value_text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
@@ -56,7 +56,8 @@ fn control(field: &FieldDefinition) -> Control {
         _ if !field.choices.0.is_empty() => Control::select(name, label, field.choices.0.iter().map(option)),
         Datatype::Boolean => Control::select(name, label, [("true", "Yes"), ("false", "No")]),
         Datatype::Text => Control::textarea(name, label, 3),
-        // A browser sends nothing for a number that it cannot read, which would clear the field without a word.
+        // Numbers use a text input. A number input submits nothing for an invalid value, which would silently
+        // clear the field.
         Datatype::String | Datatype::Number => Control::text(name, label),
         Datatype::Date => Control::input("date", name, label),
         Datatype::Email => Control::input("email", name, label),

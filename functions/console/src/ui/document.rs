@@ -1,3 +1,5 @@
+//! The outer HTML document of every page: the head, the flash message and the error banner.
+
 use askama::Template;
 use axum::response::{IntoResponse, Response};
 
@@ -5,7 +7,7 @@ use super::{Html, humanize};
 use crate::assets;
 use crate::browser::BrowserRequest;
 
-/// Fields that are the page's own, and secrets.
+/// Hidden and secret fields, which the error banner must not repeat.
 const INTERNAL_FIELDS: [&str; 6] = ["csrf", "form", "back", "once", "token", "visibility"];
 
 /// A whole page.
@@ -16,13 +18,13 @@ pub struct Document<'a> {
     title: String,
     body: Html,
     live: Option<LiveUpdates>,
-    /// A refusal that no form on the page shows, and the text that would otherwise be lost with it.
+    /// The errors that no form on the page shows, and the submitted text that would otherwise be lost.
     alert: Option<(String, Vec<&'a str>)>,
 }
 
-/// What a page listens to, to know when to fetch itself again.
+/// The realtime channels that a page subscribes to. An event on one makes the page refresh itself.
 pub struct LiveUpdates {
-    /// Gives the socket's URL.
+    /// The script posts here to get a WebSocket URL.
     pub connect_url: String,
     pub channels: Vec<deskless_domain::notifications::realtime::Channel>,
 }

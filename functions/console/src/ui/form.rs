@@ -1,3 +1,8 @@
+//! A builder for HTML forms.
+//!
+//! Every POST form has the hidden fields `csrf` (the CSRF token) and `back` (its page's URL). A form with
+//! controls also has `form` (its id). `crate::middleware` uses the last two to show a rejected form again.
+
 use askama::Template;
 use askama::filters::HtmlSafe;
 use deskless_auth::keyring::fingerprint;
@@ -21,20 +26,20 @@ pub struct Form {
     class: &'static str,
     hidden: Vec<(String, String)>,
     error: String,
-    /// Whether this is the form that was sent and refused.
+    /// Whether this form was just submitted and rejected.
     pub is_rejected: bool,
     confirmation: String,
     accepts_uploads: bool,
 }
 
 impl BrowserRequest {
-    /// If this form was just refused, it comes back with what was typed and with each message by its field.
+    /// A POST form. If it was just rejected, it shows the submitted values and each field's error.
     pub fn form(&self, id: &str, action: impl ToString, submit: &str, controls: Vec<Control>) -> Form {
         self.blank_form(id, action, submit, controls).restore_if_rejected(self)
     }
 
-    /// A form that also sends a digest of each value that it was shown with, so that its handler can
-    /// tell what this person changed from what someone else has since.
+    /// A form that detects conflicting edits. It sends a digest of each original value as `was.<name>`, so
+    /// that its handler can tell this person's changes from someone else's.
     pub fn tracked_form(
         &self,
         id: &str,
@@ -49,7 +54,7 @@ impl BrowserRequest {
         form.restore_if_rejected(self)
     }
 
-    /// A form that narrows this page's list, filled in from the query.
+    /// A GET form that filters this page's list. Its values come from the query string.
     pub fn filter_form(&self, controls: Vec<Control>, errors: &ValidationErrors) -> Form {
         let messages: Vec<_> =
             errors.iter().map(|(field, error)| (field.to_owned(), error.to_string())).collect();
@@ -58,7 +63,7 @@ impl BrowserRequest {
             .with_values_and_errors(&self.query, &messages)
     }
 
-    /// A form that is only its button.
+    /// A POST form that consists of one button.
     pub fn button(&self, action: impl ToString, label: &str) -> Form {
         Form { class: "inline", button_class: "", ..self.blank_form("", action, label, Vec::new()) }
     }
@@ -89,7 +94,7 @@ impl Form {
         self
     }
 
-    /// For a handler that uses [`BrowserRequest::once`].
+    /// Adds an idempotency key, for a handler that uses [`BrowserRequest::idempotent_context`].
     pub fn idempotent(self) -> Self {
         self.with_hidden("once", Uuid::new_v4())
     }
@@ -98,7 +103,7 @@ impl Form {
         Self { button_class, ..self }
     }
 
-    /// For what cannot be undone. The script asks `question` first.
+    /// Makes the script ask for confirmation before it submits. Use it for actions that cannot be undone.
     pub fn confirm(self, confirmation: impl ToString) -> Self {
         Self { confirmation: confirmation.to_string(), ..self }
     }
@@ -136,13 +141,13 @@ fn fill(control: &mut Control, form_data: &Params, errors: &[(String, String)]) 
     if !control.error.is_empty() && was.is_some_and(|was| was != value_digest(&control.value)) {
         control.error += &format!(" It is now “{}”.", shorten(control.display_value(), 200));
     }
-    // What this person left alone shows as it is now.
+    // A field that this person did not change shows its current value.
     if !control.disabled && control.kind != Kind::Input("password") && was != Some(&value_digest(given)) {
         control.value = given.to_owned();
     }
 }
 
-/// Tells values apart, short of how a browser spells their line breaks.
+/// A short hash of a field's value. It ignores how line breaks are encoded, since browsers change that.
 pub fn value_digest(value: &str) -> String {
     fingerprint(&value.replace("\r\n", "\n").replace('\r', "\n"))[..12].to_owned()
 }

@@ -1,15 +1,15 @@
-//! Plain wording.
+//! Formats values as text for people: labels, durations, counts and sizes.
 
 use std::time::Duration;
 
-/// `in_progress` as "In progress".
+/// Turns `in_progress` into "In progress".
 pub fn label(word: impl ToString) -> String {
     let word = word.to_string().replace(['_', '.'], " ");
     let mut letters = word.chars();
     letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
 }
 
-/// In its largest unit, as "5m", "3h" or "12d".
+/// Formats a duration in its largest unit, such as "5m", "3h" or "12d".
 pub fn duration(duration: Duration) -> String {
     match duration.as_secs() / 60 {
         minutes @ ..60 => format!("{}m", minutes.max(1)),
@@ -35,7 +35,7 @@ pub fn initials(name: &str) -> String {
     firsts.take(2).flat_map(char::to_uppercase).collect()
 }
 
-/// Messages away from their fields, which they must therefore name.
+/// Joins field errors into one line. Each names its field, because it is not shown beside it.
 pub fn error_summary<'a>(errors: impl IntoIterator<Item = &'a (String, String)>) -> String {
     let sentence = |(field, message): &(String, String)| match field.as_str() {
         "" | "token" => message.clone(),

@@ -1,4 +1,4 @@
-//! The pieces that pages are made of.
+//! The components that pages are built from. Most are a struct with an askama template in `templates/`.
 
 pub mod components;
 mod control;
@@ -21,7 +21,7 @@ pub use prose::prose;
 pub use section_page::{Section, SectionPage, Table};
 pub use timeline::TimelineEntry;
 
-/// Markup. Only a template makes it, so whatever text is in it has been escaped.
+/// Safe HTML. It can only be built from a template, so any text in it has been escaped.
 #[derive(Debug, Clone, Default)]
 pub struct Html(String);
 

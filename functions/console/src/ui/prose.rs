@@ -1,4 +1,4 @@
-//! Users' long text. It stays as typed, and web addresses in it can be followed.
+//! Renders a message's text as it was typed, with web addresses turned into links.
 
 use askama::Template;
 use deskless_domain::mail::{Segment, split_quoted};
@@ -6,10 +6,11 @@ use linkify::{LinkFinder, LinkKind};
 
 use super::Html;
 
-/// A link is ten times as long as the shortest address, so a text of nothing else must not swell the page.
+/// A link's markup is ten times as long as a short URL, so this limit keeps a text full of URLs from bloating
+/// the page.
 const MAX_LINKS: usize = 50;
 
-/// The same goes for folds.
+/// The same limit for folded quotes.
 const MAX_PASSAGES: usize = 100;
 
 #[derive(Template)]
@@ -18,7 +19,7 @@ struct Prose<'a> {
     passages: Vec<(bool, Vec<(bool, &'a str)>)>,
 }
 
-/// In a mail, quoted history is folded.
+/// Renders `text`. If it came from an e-mail, its quoted history is folded.
 pub fn prose(text: &str, is_mail: bool) -> Html {
     let (mut finder, mut links) = (LinkFinder::new(), 0);
     let finder = finder.kinds(&[LinkKind::Url]);

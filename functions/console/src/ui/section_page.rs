@@ -1,4 +1,4 @@
-//! A page of titled sections, each a table or a form, as the settings are.
+//! A generic page of titled sections that hold tables and forms. The settings and other simple pages use it.
 
 use askama::Template;
 
@@ -9,7 +9,7 @@ use super::{Form, Html, components};
 pub struct SectionPage {
     pub title: String,
     subtitle: String,
-    /// The list that this page is an item of.
+    /// The URL and label of the list that this page belongs to.
     back_link: Option<(String, &'static str)>,
     /// The page's main button.
     action: Option<(String, String)>,
@@ -26,7 +26,7 @@ pub struct Section {
 #[derive(Template)]
 #[template(path = "table.html")]
 pub struct Table {
-    /// An empty heading is that of a column of buttons.
+    /// An empty heading marks a column of buttons.
     headings: Vec<&'static str>,
     rows: Vec<Vec<Html>>,
     empty: &'static str,

@@ -1,4 +1,4 @@
-//! An event in words, for a ticket's history and the audit log.
+//! Describes an event in words, for a ticket's timeline and the audit log.
 
 use deskless_app::PersonSummaries;
 use deskless_domain::companies::config::custom_field::FieldDefinition;
@@ -63,7 +63,8 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::PersonCreated | EventKind::PersonJoined => return format!("added {person_name}"),
         EventKind::PersonLeft => return format!("removed {person_name} from the company"),
         kind => {
-            // The rest read well enough by their names: `issue_type.created`.
+            // Other events are described from their names: `issue_type.created` becomes "created the issue
+            // type".
             let (noun, verb) = kind.as_str().split_once('.').unwrap_or_default();
             let noun = noun
                 .replace("sla_", "SLA ")

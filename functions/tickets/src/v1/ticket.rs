@@ -1,4 +1,4 @@
-//! A ticket on the wire, with its `ETag`.
+//! The v1 JSON form of a ticket, and the `ETag` and `If-Match` headers that carry its version.
 
 use axum::extract::FromRequestParts;
 use axum::http::header;
@@ -192,6 +192,7 @@ impl From<TicketView> for TicketDetail {
     }
 }
 
+/// A ticket response whose `ETag` header is the ticket's version.
 pub struct WithETag(pub TicketView);
 
 impl IntoResponse for WithETag {
@@ -201,12 +202,13 @@ impl IntoResponse for WithETag {
     }
 }
 
+/// The ticket versions that the `If-Match` header accepts. `None` accepts any.
 pub struct IfMatch(pub Versions);
 
 impl<S: Sync> FromRequestParts<S> for IfMatch {
     type Rejection = HttpError;
 
-    /// A weak tag is taken too, since a proxy that compresses makes ours weak.
+    /// Weak tags are accepted too, because a compressing proxy turns our tag into a weak one.
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
         let values = parts.headers.get_all(header::IF_MATCH);
         let tags: Vec<_> = values

@@ -1,3 +1,5 @@
+//! Errors of the account API: `{"error": {"message", "code", "category", "details"}}`.
+
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::AccessDenied;
@@ -7,7 +9,7 @@ use serde_json::{Value, json};
 use super::{FormattedError, by_field_schema};
 use crate::HttpError;
 
-/// By the first digit of the code.
+/// The first digit of an error code selects its category: 1001 is `validation`.
 const CATEGORIES: [&str; 5] = ["validation", "authentication", "authorization", "not_found", "server"];
 
 pub(super) fn render(error: &HttpError) -> FormattedError {
@@ -19,7 +21,7 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
     FormattedError { status: error.status(), body: json!({"error": object}) }
 }
 
-/// The code, and the contract's words for it where the failure has none more telling.
+/// The error code, and the API's fixed message for it. With `None`, the error's own message is used.
 fn code(error: &HttpError) -> (usize, Option<&'static str>) {
     let is_invalid =
         |name: &str| error.has_field_error(|field, found| field == name && *found != FieldError::Required);

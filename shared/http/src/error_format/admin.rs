@@ -1,3 +1,5 @@
+//! Errors of the admin API: `{"statusCode", "message"}`.
+
 use axum::http::StatusCode;
 use deskless_app::Error;
 use deskless_auth::policy::AccessDenied;

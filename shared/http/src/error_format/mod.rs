@@ -1,4 +1,4 @@
-//! Each surface's way of wording an error.
+//! Renders an [`HttpError`] as JSON. Each surface has its own format, in a module of the same name.
 
 mod account;
 mod admin;
@@ -17,7 +17,7 @@ pub(crate) struct FormattedError {
     pub body: Value,
 }
 
-/// Fills in `response`, whose other headers are kept.
+/// Writes the status and body of `error` into `response`, and keeps its other headers.
 pub(crate) fn render_response(error: &HttpError, surface: Surface, response: Response) -> Response {
     let (mut parts, _) = response.into_parts();
     let formatted = match parts.extensions.get().and_then(|ErrorOverride(overriding)| overriding(error)) {

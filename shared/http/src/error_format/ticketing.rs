@@ -1,3 +1,5 @@
+//! Errors of the ticketing API: `{"detail"}`, or a list of messages for each invalid field.
+
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_domain::conflict::Conflict;

@@ -1,4 +1,5 @@
-//! RFC 9457 problem details. Each `code` is a promise to clients, and is listed in docs/api.md.
+//! Errors of the v1 API, as RFC 9457 problem details. Clients rely on each `code`, and docs/api.md lists
+//! them.
 
 use axum::http::StatusCode;
 use deskless_app::Error;
@@ -43,7 +44,7 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
     FormattedError { status, body }
 }
 
-/// The field to blame where a request named someone unfit, which here counts as invalid input.
+/// The field that named an ineligible person. v1 reports these conflicts as invalid input.
 fn invalid_field(conflict: Conflict) -> Option<&'static str> {
     match conflict {
         Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => Some("current_assignee_id"),

@@ -1,3 +1,5 @@
+//! Errors of the widget API: `{"detail"}`, which holds a message or a list of invalid fields.
+
 use axum::http::StatusCode;
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;

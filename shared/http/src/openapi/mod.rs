@@ -1,7 +1,7 @@
 //! One OpenAPI document from the routes of all functions.
 //!
-//! A handler's annotation states what is its own. What follows from the path and method (its
-//! parameters, its surface's errors, the optional fields of a PATCH) is added here.
+//! A handler's `#[utoipa::path]` states only what is specific to it. This module adds what follows from the
+//! path and method: path parameters, the surface's errors, and the optional fields of a PATCH.
 
 mod headers;
 mod responses;

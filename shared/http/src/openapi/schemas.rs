@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::{reference, referred_name};
 
-/// Sets that occur only in answers, and to which a later release may add a value.
+/// Enums that occur only in responses, and to which a later release may add a value.
 const EXTENSIBLE_ENUMS: [&str; 5] = ["Channel", "Ending", "EventKind", "Reason", "Via"];
 
 /// Points `body` at a copy of its schema in which nothing is required.
@@ -35,7 +35,8 @@ pub(super) fn make_enums_extensible(schemas: &mut Map<String, Value>) {
     }
 }
 
-/// Any string, with the `known` ones listed. A generated client would fail on a value that an `enum` lacks.
+/// The schema of a string whose `known` values are listed but not enforced. With a strict `enum`, a generated
+/// client would fail on a new value.
 pub(super) fn extensible_enum(about: &str, known: &Value) -> Value {
     let words = known.as_array().into_iter().flatten().filter_map(Value::as_str);
     let listed = words.map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ");

@@ -1,4 +1,4 @@
-//! The call that a webhook receives. A test holds this against real deliveries.
+//! Describes the request that a webhook receives. A test compares this with real deliveries.
 
 use deskless_domain::integrations::webhook::WebhookEvents;
 use serde_json::{Value, json};

@@ -11,7 +11,7 @@ use serde_json::Value;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-/// Stored names that v1 spells otherwise.
+/// Field names that differ between storage and the v1 API, as (stored, v1).
 const FIELD_NAMES_IN_V1: [(&str, &str); 13] = [
     ("participants", "participant_ids"),
     ("followed_by", "follow_up_id"),
@@ -82,7 +82,7 @@ impl From<WithConfig<events::Event>> for Event {
     }
 }
 
-/// Puts keys in place of the ids that are stored.
+/// Converts a stored change to its v1 form. Issue types and custom fields appear by key and not by id.
 fn to_wire_change(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -> Change {
     let [from, to] = [from, to].map(|value| match field.as_str() {
         "issue_type" => {

@@ -1,4 +1,4 @@
-//! Shapes that more than one function uses.
+//! Request and response types that more than one function uses.
 
 pub mod admin;
 pub mod event;

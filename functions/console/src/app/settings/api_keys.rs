@@ -76,7 +76,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     ))
 }
 
-/// The key is in the answer itself, and so passes through no URL or cookie.
+/// Renders the new key directly and does not redirect, so that the secret never enters a URL or cookie.
 async fn create(page: PageContext) -> HttpResult<Response> {
     let form_data = &page.request.form_data;
     let fields = ApiKeyFields {

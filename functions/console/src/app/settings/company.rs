@@ -1,3 +1,5 @@
+//! The owner's page for editing, transferring or deleting the company.
+
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};

@@ -1,4 +1,4 @@
-//! The company's address, and the mail that was set aside.
+//! The company's mail address and its quarantine, which the page calls "Set aside".
 
 use axum::response::{Redirect, Response};
 use axum::routing::{get, post};

@@ -1,4 +1,4 @@
-//! The company's people, and the ways to bring in more.
+//! The list of the company's people, and the forms that invite or add one.
 
 use axum::response::Response;
 use axum::routing::{get, post};
@@ -27,7 +27,7 @@ pub fn routes() -> Routes {
         .route(&format!("{PATH}/invitations/{{id}}/delete"), post(withdraw))
 }
 
-/// A choice among the roles that the caller may give.
+/// A select of the roles that the caller may grant.
 pub fn role_control(page: &PageContext) -> Control {
     let may_give = |role: &&Role| **role != Role::Owner && page.layout.caller.allow_adding(**role).is_ok();
     let roles: Vec<_> = Role::ALL.iter().filter(may_give).copied().collect();

@@ -1,4 +1,4 @@
-//! One of the company's people.
+//! The page on which an admin edits, deletes or erases one person.
 
 use axum::response::Response;
 use axum::routing::{get, post};
