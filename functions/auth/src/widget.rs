@@ -132,7 +132,8 @@ struct Verified {
 #[utoipa::path(get, path = "/auth/verify", responses((status = 200, body = Verified)))]
 async fn verify(RequireAuth(context): RequireAuth) -> HttpResult<Json<Verified>> {
     let (person, _) = people::me(&context).await?;
-    let (user_type, company_id) = ((&person).into(), person.company.map(CompanyId::uuid));
+    let user_type = (&person).into();
+    let company_id = person.company.map(CompanyId::uuid);
     Ok(Json(Verified { valid: true, user_type, company_id, email: person.email.map(String::from) }))
 }
 

@@ -102,10 +102,9 @@ async fn run_handler(
         _ => error_page::render(&request, &error),
     };
     error_response.headers_mut().extend(error.retry_after());
-    response
-        .extensions_mut()
-        .remove::<MatchedPath>()
-        .map(|route| error_response.extensions_mut().insert(route));
+    if let Some(route) = response.extensions_mut().remove::<MatchedPath>() {
+        error_response.extensions_mut().insert(route);
+    }
     error_response
 }
 

@@ -20,7 +20,8 @@ pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, S
         mail.sender_name.as_ref().map(|name| one_line(&shorten(name, 70))).or(default_from.name.clone());
     let from =
         Mailbox::new(name.clone(), mail.sender.as_deref().map_or(Ok(default_from.email.clone()), address)?);
-    let (to, reply_to) = (address(mail.to.as_str())?, mail.reply_to.as_deref().map(address).transpose()?);
+    let to = address(mail.to.as_str())?;
+    let reply_to = mail.reply_to.as_deref().map(address).transpose()?;
     // A bounce to the reply address finds its ticket even if it quotes nothing.
     let return_path = reply_to.clone().filter(|_| mail.sender.is_some()).unwrap_or(from.email.clone());
     let header = |name, value: &str| HeaderValue::new(HeaderName::new_from_ascii_str(name), value.to_owned());

@@ -36,8 +36,9 @@ impl From<StoredNotification> for Notification {
     fn from(
         StoredNotification { id, kind, ticket, company, actor, created_at, read_at, .. }: StoredNotification,
     ) -> Self {
-        let (ticket_id, ticket_number, actor_id) =
-            (ticket.uuid(), ticket.number(), actor.map(PersonId::uuid));
+        let ticket_id = ticket.uuid();
+        let ticket_number = ticket.number();
+        let actor_id = actor.map(PersonId::uuid);
         Self {
             id: id.uuid(),
             kind,

@@ -15,6 +15,7 @@ use crate::request_fields::Fields;
 /// A JSON body, read as [`crate::Body`] reads it, together with the request's idempotency key.
 pub struct Idempotent<T> {
     fields: T,
+    /// The key, the request's path, and its body as normalized JSON.
     key: Option<(HeaderValue, String, String)>,
 }
 

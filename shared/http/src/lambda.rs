@@ -50,9 +50,12 @@ fn reencode_uri(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequ
 fn copy_gateway_context(mut request: Request) -> Request {
     if let Some(RequestContext::ApiGatewayV2(context)) = request.request_context_ref().cloned() {
         let extensions = request.extensions_mut();
-        context.request_id.map(|id| extensions.insert(RequestId(id)));
-        let peer = context.http.source_ip.and_then(|address| address.parse().ok());
-        peer.map(|address| extensions.insert(ConnectInfo(SocketAddr::new(address, 0))));
+        if let Some(id) = context.request_id {
+            extensions.insert(RequestId(id));
+        }
+        if let Some(address) = context.http.source_ip.and_then(|address| address.parse().ok()) {
+            extensions.insert(ConnectInfo(SocketAddr::new(address, 0)));
+        }
     }
     request
 }

@@ -83,7 +83,8 @@ async fn request_middleware(mut request: Request, next: Next) -> Response {
     if let Some(uri) = with_trailing_slash(request.uri()) {
         *request.uri_mut() = uri;
     }
-    let (method, surface) = (request.method().clone(), Surface::of(request.uri().path()));
+    let method = request.method().clone();
+    let surface = Surface::of(request.uri().path());
 
     let mut response = next.run(request).instrument(span.clone()).await;
     let _entered = span.enter();
@@ -97,7 +98,8 @@ async fn request_middleware(mut request: Request, next: Next) -> Response {
 
     // Log the route's pattern and not the path or query, which may contain a secret `public_id`.
     let route = response.extensions().get().map_or("unmatched", MatchedPath::as_str);
-    let (status, ms) = (response.status().as_u16(), started.elapsed().as_secs_f64() * 1000.0);
+    let status = response.status().as_u16();
+    let ms = started.elapsed().as_secs_f64() * 1000.0;
     tracing::info!(%method, route, status, ms, "answered");
     response
 }

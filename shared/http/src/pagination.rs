@@ -117,7 +117,9 @@ fn parse_paging(
     default: usize,
     bound: impl Fn(usize) -> Result<usize, FieldError>,
 ) -> PageRequest {
-    let (mut limit, mut cursor, mut filters) = (default.to_string(), None, Vec::new());
+    let mut limit = default.to_string();
+    let mut cursor = None;
+    let mut filters = Vec::new();
     for (name, value) in query_pairs(parts) {
         match name.as_str() {
             "limit" if value.trim().is_empty() => {}

@@ -37,9 +37,8 @@ impl Content {
                 .filter(|text| !text.is_empty())
                 .collect()
         };
-        let (plain, size) = (read(&mut message.text_bodies()), |texts: &[String]| {
-            texts.iter().map(String::len).sum::<usize>()
-        });
+        let plain = read(&mut message.text_bodies());
+        let size = |texts: &[String]| texts.iter().map(String::len).sum::<usize>();
         // A plain part may be empty, or only say that there is HTML.
         let is_stub = plain.len() < message.text_bodies().filter(is_text).count()
             || plain.iter().any(|text| text.len() < 150 && text.to_lowercase().contains("html"));
@@ -228,10 +227,12 @@ fn fix_unsupported_tags(html: &str) -> String {
 
 /// Joins the lines that RFC 3676 marks with a final space as wrapped by the sender.
 fn unwrap_flowed_text(text: &str, drops_space: bool) -> String {
-    let (mut joined, mut flowing) = (String::new(), None);
+    let mut joined = String::new();
+    let mut flowing = None;
     for line in text.lines() {
         let body = line.trim_start_matches('>');
-        let (depth, body) = (line.len() - body.len(), body.strip_prefix(' ').unwrap_or(body));
+        let depth = line.len() - body.len();
+        let body = body.strip_prefix(' ').unwrap_or(body);
         if flowing != Some(depth) {
             joined += &format!("\n{}{}", ">".repeat(depth), if depth > 0 { " " } else { "" });
         }

@@ -153,8 +153,8 @@ impl Signals<'_> {
         if is_daemon || by_header || by_part || self.is_ses_notice("bounce") {
             return true;
         }
-        let (has_bounce_subject, has_bounce_topic) =
-            (starts_with_any(&self.subject, BOUNCE_SUBJECTS), has_any(&self.subject, BOUNCE_TOPICS));
+        let has_bounce_subject = starts_with_any(&self.subject, BOUNCE_SUBJECTS);
+        let has_bounce_topic = has_any(&self.subject, BOUNCE_TOPICS);
         let is_list_admin = local.ends_with("-admin") && self.headers.has("x-mlserver");
         let is_no_reply =
             (is_no_reply_address(address) && !self.has_personal_reply_to) || !address.contains('@');
@@ -164,8 +164,8 @@ impl Signals<'_> {
             || (self.text.contains("received: ") && self.text.contains("subject: "));
         let technical_signals = u8::from(includes_original)
             + u8::from(has_any(&self.text, SMTP_DIAGNOSTICS) || has_smtp_code(&self.text));
-        let (has_bounce_phrase, opening) =
-            (has_any(&self.text, BOUNCE_PHRASES), self.text.split_whitespace().take(25));
+        let has_bounce_phrase = has_any(&self.text, BOUNCE_PHRASES);
+        let opening = self.text.split_whitespace().take(25);
         let is_first_person =
             opening.map(lowercase_letters).any(|word| ["i", "my", "we", "hi", "hello"].contains(&&*word));
         is_list_admin

@@ -91,7 +91,8 @@ pub fn parse(raw: &[u8]) -> ParsedMail {
 }
 
 fn from_message(message: &mail_parser::Message) -> ParsedMail {
-    let (headers, mut content) = (Headers(message), body::Content::default());
+    let headers = Headers(message);
+    let mut content = body::Content::default();
     content.add(message, 0);
     let mut mail = ParsedMail {
         message_id: message.message_id().and_then(headers::message_id),

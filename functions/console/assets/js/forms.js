@@ -13,7 +13,9 @@ async function submitForm(form, button) {
   const fields = new URLSearchParams(
     [...new FormData(form, button)].map(([name, value]) => [name, `${value}`]),
   );
-  const [action, startPath, draft] = [form.getAttribute("action") ?? "", location.pathname, draftKey(form)];
+  const action = form.getAttribute("action") ?? "";
+  const startPath = location.pathname;
+  const draft = draftKey(form);
   if (form.method === "get")
     return navigate(`${action}?${new URLSearchParams([...fields].filter(([, value]) => value))}`);
   if (form.dataset.draft) fields.set("file_count", `${form.querySelectorAll("[data-chosen] li").length}`);

@@ -10,7 +10,9 @@ let socket;
 let connectUrl;
 /** @type {string[]} */
 let channels = [];
-let [failures, pendingRefreshes, isRefreshing] = [0, 0, false];
+let failures = 0;
+let pendingRefreshes = 0;
+let isRefreshing = false;
 
 /** Twice, since a list can lag behind the change that was announced. A hidden page waits to be seen. */
 async function catchUp(times = 2) {

@@ -19,7 +19,8 @@ pub fn routes() -> Routes {
 
 async fn page(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ReadReports)?;
-    let (request, filter) = (&page.request, page.request.query.without("cursor"));
+    let request = &page.request;
+    let filter = page.request.query.without("cursor");
     let time_on_day = |name, time| {
         Field::parse(name, filter.non_blank(name).map(|day| format!("{day}T{time}Z")).as_deref())
     };

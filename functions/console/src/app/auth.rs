@@ -140,10 +140,8 @@ async fn reset_page(request: BrowserRequest) -> Response {
         "Set password",
         vec![Control::new_password("New password").required()],
     );
-    let (form, links) = (
-        Some(form.with_hidden("token", request.query.text("token"))),
-        &[("/app/forgot-password", "Get a new link")],
-    );
+    let form = Some(form.with_hidden("token", request.query.text("token")));
+    let links = &[("/app/forgot-password", "Get a new link")];
     AuthPage { title: "Choose a new password", subtitle: "This signs you out everywhere.", form, links }
         .respond(&request)
 }

@@ -41,14 +41,16 @@ impl BulkActions {
             );
         }
         let form = page.request.form("bulk", "/app/bulk", "", controls);
-        let (resolution, assignee) = (form.controls.first()?.clone(), form.controls.get(1).cloned());
+        let resolution = form.controls.first()?.clone();
+        let assignee = form.controls.get(1).cloned();
         page.layout.may(Action::WorkTickets).then_some(Self { form, assignee, resolution })
     }
 }
 
 /// Each ticket is edited in its own transaction, so one failure does not block the others.
 async fn apply(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    let (form_data, mut edit) = (&request.form_data, TicketEdit::default());
+    let form_data = &request.form_data;
+    let mut edit = TicketEdit::default();
     let numbers: Vec<_> = form_data.all("ticket").filter_map(|number| u64::parse(number).ok()).collect();
     if !(1..=PAGE_SIZE).contains(&numbers.len()) {
         return Err(ValidationErrors::one(
@@ -58,8 +60,8 @@ async fn apply(request: BrowserRequest) -> HttpResult<FormRedirect> {
         .into());
     }
     let summary = if form_data.text("do") == "close" {
-        (edit.status, edit.resolution) =
-            (Field::given("status", Status::Closed), form_data.optional("resolution"));
+        edit.status = Field::given("status", Status::Closed);
+        edit.resolution = form_data.optional("resolution");
         "Closed"
     } else if form_data.text("assignee") == "none" {
         edit.fields.assignee = Field::given("assignee", None);
@@ -69,7 +71,9 @@ async fn apply(request: BrowserRequest) -> HttpResult<FormRedirect> {
             Field::given("assignee", Some(ValidationErrors::only(&form_data.optional("assignee"))?));
         "Assigned"
     };
-    let (context, edit, selected) = (&request.context, &edit, numbers.len());
+    let context = &request.context;
+    let edit = &edit;
+    let selected = numbers.len();
     let change = |number| async move {
         let outcome = tickets::edit(context, &TicketLocator::Named(TicketRef::Number(number)), edit).await;
         outcome.err().map(|error| (number, HttpError::from(error)))

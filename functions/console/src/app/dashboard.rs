@@ -143,7 +143,9 @@ fn rankings(page: &PageContext, dashboard: &Dashboard) -> Vec<(&'static str, Vec
     ];
     for (_, bars) in &mut rankings {
         let longest = bars.iter().map(|bar| bar.count).max().unwrap_or(0).max(1);
-        bars.iter_mut().for_each(|bar| bar.percent = bar.count.max(0) * 100 / longest);
+        for bar in bars {
+            bar.percent = bar.count.max(0) * 100 / longest;
+        }
     }
     rankings
 }

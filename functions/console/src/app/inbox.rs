@@ -99,8 +99,9 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListResult> {
 
 impl<'a> Inbox<'a> {
     fn of(page: &'a PageContext, list: ListResult, open: Option<TicketId>) -> Self {
-        let (request, filter, list_state) =
-            (&page.request, filters::from_request(&page.request), list_state(&page.request));
+        let request = &page.request;
+        let filter = filters::from_request(&page.request);
+        let list_state = list_state(&page.request);
         let filter_error = list.as_ref().err().cloned().unwrap_or_default();
         let (Paginated { items, next }, summaries) =
             list.unwrap_or((Paginated { items: Vec::new(), next: None }, PersonSummaries::default()));

@@ -21,7 +21,8 @@ pub fn routes() -> Routes {
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {
-    let (company, layout) = (page.require_company(Action::CreateTicket)?, &page.layout);
+    let company = page.require_company(Action::CreateTicket)?;
+    let layout = &page.layout;
     let mut controls = Vec::new();
     if layout.may(Action::WorkTickets) {
         controls.push(
@@ -60,7 +61,8 @@ async fn page(page: PageContext) -> HttpResult<Response> {
 }
 
 async fn create(page: PageContext) -> HttpResult<FormRedirect> {
-    let (request, form_data) = (&page.request, &page.request.form_data);
+    let request = &page.request;
+    let form_data = &page.request.form_data;
     let fields = ticket_edit::fields(form_data, &page.layout.config);
     let new_ticket = NewTicket {
         company: Field::default(),
@@ -74,10 +76,8 @@ async fn create(page: PageContext) -> HttpResult<FormRedirect> {
         },
     };
     let ticket = tickets::create(&request.idempotent_context()?, &new_ticket).await?.ticket;
-    let (url, message) = (
-        links::ticket_url(&page, ticket.company, ticket.id),
-        format!("Created ticket #{}.", ticket.number()),
-    );
+    let url = links::ticket_url(&page, ticket.company, ticket.id);
+    let message = format!("Created ticket #{}.", ticket.number());
     Ok(match tickets::read(&request.context, &TicketRef::Id(ticket.id).into()).await {
         Err(Error::Denied(_)) => FormRedirect::to("/app")
             .with_flash(format!("{message} It is not among yours, so no files were added.")),

@@ -48,17 +48,16 @@ pub fn controls(person: &Person) -> Vec<Control> {
 }
 
 pub fn fields(form_data: &Params) -> ProfileFields {
-    let (name, email, username, phone) = (
-        form_data.field("name"),
-        form_data.field("email"),
-        form_data.field("username"),
-        form_data.field("phone"),
-    );
+    let name = form_data.field("name");
+    let email = form_data.field("email");
+    let username = form_data.field("username");
+    let phone = form_data.field("phone");
     ProfileFields { name, email, username, phone, ..ProfileFields::default() }
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {
-    let (request, me) = (&page.request, page.layout.me());
+    let request = &page.request;
+    let me = page.layout.me();
     let password = vec![
         Control::current_password("current_password", "Current password").half_width(),
         Control::new_password("New password").required().half_width(),
@@ -138,8 +137,8 @@ async fn save(request: BrowserRequest) -> HttpResult<FormRedirect> {
 }
 
 async fn change_password(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    let (password, current_password) =
-        (request.form_data.required("password"), request.form_data.required("current_password"));
+    let password = request.form_data.required("password");
+    let current_password = request.form_data.required("current_password");
     people::edit(
         &request.context,
         request.context.person()?,

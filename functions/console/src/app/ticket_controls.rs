@@ -10,8 +10,10 @@ use crate::ui::{Control, custom_fields};
 
 /// The controls of the side panel. Those that the caller may not change are disabled.
 pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Control> {
-    let (ticket, config) = (&thread.ticket, &thread.config);
-    let (is_staff, is_unclosed) = (ticket.is_staff_view(), !ticket.is_closed());
+    let ticket = &thread.ticket;
+    let config = &thread.config;
+    let is_staff = ticket.is_staff_view();
+    let is_unclosed = !ticket.is_closed();
     // Closing has a button of its own, which asks for the resolution.
     let statuses: Vec<_> =
         Status::ALL.iter().copied().filter(|status| (*status != Status::Closed) == is_unclosed).collect();
@@ -27,13 +29,13 @@ pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Contr
     ];
     if is_staff {
         let may_assign = is_unclosed && ticket.allow(Action::AssignTickets).is_ok();
-        let assignee = page
+        let mut assignee = page
             .staff_control("assignee", "Assignee", |person| may_assign && Some(person.id) != ticket.assignee);
-        let assignee = ticket.assignee.into_iter().fold(assignee, |control, current| {
-            control
+        if let Some(current) = ticket.assignee {
+            assignee = assignee
                 .prepend_option(&current.number().to_string(), thread.people.of(current).label())
-                .value(current.number())
-        });
+                .value(current.number());
+        }
         controls.push(assignee.with_empty_option("Nobody").enabled_if(may_assign));
         let departments = config.departments.iter().map(|entry| (entry.id, &entry.name));
         let department = Control::select("department", "Department", departments).with_empty_option("None");

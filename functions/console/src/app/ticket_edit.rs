@@ -47,7 +47,8 @@ pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
 ///
 /// The form sends a digest of each original value as `was.<name>`, which shows what was changed.
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    let (at, form_data) = (path.ticket()?, &request.form_data);
+    let at = path.ticket()?;
+    let form_data = &request.form_data;
     let changed =
         form_data.filtered(|name, value| form_data.get(&format!("was.{name}")) != Some(&value_digest(value)));
     for _ in 0..MAX_SAVE_ATTEMPTS {
@@ -84,7 +85,8 @@ fn check_edit_conflicts(
 ) -> Result<(), ValidationErrors> {
     let mut errors = ValidationErrors::default();
     for control in current {
-        let (now, was) = (value_digest(&control.value), form_data.get(&format!("was.{}", control.name)));
+        let now = value_digest(&control.value);
+        let was = form_data.get(&format!("was.{}", control.name));
         if changed
             .get(&control.name)
             .zip(was)

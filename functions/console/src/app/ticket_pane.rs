@@ -53,7 +53,9 @@ struct Collaborators<'a> {
 
 impl<'a> TicketPane<'a> {
     pub fn of(page: &PageContext, thread: &'a TicketPage, url: &str) -> Self {
-        let (request, ticket, me) = (&page.request, &thread.ticket, page.layout.me().id);
+        let request = &page.request;
+        let ticket = &thread.ticket;
+        let me = page.layout.me().id;
         let may_move =
             |to| !ticket.is_closed() && ticket.status != to && ticket.allow_status_change(to).is_ok();
         let may_assign_to_self =
@@ -150,7 +152,8 @@ fn dialogs(
     url: &str,
     may_move: impl Fn(Status) -> bool,
 ) -> Vec<Dialog> {
-    let (request, ticket) = (&page.request, &thread.ticket);
+    let request = &page.request;
+    let ticket = &thread.ticket;
     let edit = request.tracked_form("wording", url, "Save", ticket_controls::edit_dialog_controls(ticket));
     let edit = (ticket.is_staff_view() || !ticket.is_closed()).then_some(Dialog {
         button: "Edit",
@@ -192,7 +195,9 @@ fn dialogs(
 }
 
 fn collaborators<'a>(page: &PageContext, thread: &'a TicketPage, url: &str) -> Collaborators<'a> {
-    let (request, access, ticket) = (&page.request, &thread.access, &thread.ticket);
+    let request = &page.request;
+    let access = &thread.access;
+    let ticket = &thread.ticket;
     let one = |person: PersonId| {
         let remove =
             request.button(format!("{url}/collaborators/{person}/delete"), "Remove").button_class("link");

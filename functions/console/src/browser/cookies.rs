@@ -67,7 +67,9 @@ impl Cookies {
         let mut jar = CookieJar::new();
         let lines = parts.headers.get_all(header::COOKIE).iter();
         let lines = lines.map(|line| String::from_utf8_lossy(line.as_bytes()).into_owned());
-        lines.flat_map(Cookie::split_parse_encoded).flatten().for_each(|cookie| jar.add_original(cookie));
+        for cookie in lines.flat_map(Cookie::split_parse_encoded).flatten() {
+            jar.add_original(cookie);
+        }
         let secure = deskless_http::request_origin(parts).starts_with("https:");
         Self { jar, path: Site::of(parts.uri.path()).root(), secure }
     }

@@ -36,7 +36,8 @@ impl Site {
     /// The URL without a trailing slash and with its slug in lower case, or `None` if it is already so.
     /// Browsers match a cookie's path exactly, so other spellings would lose the session.
     pub fn canonical_url(uri: &Uri) -> Option<String> {
-        let (path, root) = (uri.path(), Self::of(uri.path()).root());
+        let path = uri.path();
+        let root = Self::of(uri.path()).root();
         let (start, rest) = path.split_at_checked(root.len())?;
         let canonical = format!("{root}{}", rest.trim_end_matches('/'));
         let query = uri.query().map(|query| format!("?{query}")).unwrap_or_default();

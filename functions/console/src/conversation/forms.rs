@@ -57,7 +57,8 @@ async fn delete_comment(request: BrowserRequest, path: Path) -> HttpResult<FormR
 }
 
 async fn start_upload(request: BrowserRequest, path: Path) -> HttpResult<impl IntoResponse> {
-    let ((at, url), form_data) = (locate(&request, &path)?, &request.form_data);
+    let (at, url) = locate(&request, &path)?;
+    let form_data = &request.form_data;
     let fields = AttachmentFields {
         filename: form_data.field("filename"),
         mime_type: form_data.field("mime_type"),

@@ -71,7 +71,8 @@ struct EntryBuilder<'a> {
 
 impl Conversation {
     pub fn of(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Self {
-        let (builder, ticket) = (EntryBuilder { request, thread, url }, &thread.ticket);
+        let builder = EntryBuilder { request, thread, url };
+        let ticket = &thread.ticket;
         let opening = Entry {
             id: "opening".to_owned(),
             files: builder.files(None),
@@ -114,7 +115,8 @@ impl EntryBuilder<'_> {
     }
 
     fn comment(&self, comment: &Comment) -> Entry {
-        let (request, id) = (self.request, comment.id.to_string());
+        let request = self.request;
+        let id = comment.id.to_string();
         let kind = match comment.visibility {
             Visibility::Internal => "note",
             Visibility::Public if self.thread.ticket.has_customer(comment.author) => "customer",

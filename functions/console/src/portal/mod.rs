@@ -62,7 +62,8 @@ impl PortalContext {
     }
 
     fn render(&self, title: &str, content: &impl Template, live: Option<LiveUpdates>) -> Response {
-        let (request, is_known) = (&self.request, self.data.visitor.is_some());
+        let request = &self.request;
+        let is_known = self.data.visitor.is_some();
         let links = [
             ("", "New request", true),
             ("/tickets", "My requests", is_known),

@@ -35,7 +35,8 @@ fn url(request: &BrowserRequest, ticket: &Ticket) -> String {
 }
 
 async fn new(portal: PortalContext) -> Response {
-    let (request, config) = (&portal.request, &portal.data.config);
+    let request = &portal.request;
+    let config = &portal.data.config;
     let mut controls = Vec::new();
     if portal.contact().is_none() {
         let known = portal.data.visitor.as_ref().map(Person::name);
@@ -55,7 +56,8 @@ async fn new(portal: PortalContext) -> Response {
 }
 
 async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {
-    let (request, form_data) = (&portal.request, &portal.request.form_data);
+    let request = &portal.request;
+    let form_data = &portal.request.form_data;
     let fields = TicketFields {
         title: form_data.required("title"),
         description: form_data.required("description"),
@@ -79,7 +81,10 @@ async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {
     let url = url(request, &ticket);
     let redirect =
         FormRedirect::to(&url).with_flash("We have your request.").with_upload_url(format!("{url}/files"));
-    Ok(session.into_iter().fold(redirect, FormRedirect::with_session))
+    Ok(match session {
+        Some(session) => redirect.with_session(session),
+        None => redirect,
+    })
 }
 
 async fn list(portal: PortalContext) -> HttpResult<Response> {
@@ -132,7 +137,8 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
     let request = &portal.request;
     let (at, url) = conversation::locate(request, &path)?;
     let thread = conversation::load(request, &at).await?;
-    let (ticket, config) = (&thread.ticket, &thread.config);
+    let ticket = &thread.ticket;
+    let config = &thread.config;
     if ticket.company != portal.data.company.id {
         return Err(AccessDenied::NotFound.into());
     }

@@ -38,20 +38,19 @@ pub(super) enum Kind {
 
 impl Control {
     fn new(kind: Kind, name: &str, label: impl ToString) -> Self {
-        let (value, hint, placeholder, error) = Default::default();
         Self {
             id: name.to_owned(),
             name: name.to_owned(),
             label: label.to_string(),
             kind,
-            value,
-            hint,
-            placeholder,
+            value: String::new(),
+            hint: String::new(),
+            placeholder: String::new(),
             autocomplete: "off",
             width: "",
             required: false,
             disabled: false,
-            error,
+            error: String::new(),
         }
     }
 
@@ -125,7 +124,10 @@ impl Control {
     }
 
     pub fn optional_value(self, value: Option<impl ToString>) -> Self {
-        value.into_iter().fold(self, Self::value)
+        match value {
+            Some(value) => self.value(value),
+            None => self,
+        }
     }
 
     pub fn hint(self, hint: impl ToString) -> Self {

@@ -50,7 +50,8 @@ pub fn read(config: &CompanyConfig, form_data: &Params) -> Field<Map<String, Val
 }
 
 fn control(field: &FieldDefinition) -> Control {
-    let (name, label) = (&format!("{NAME}.{}", field.key), &field.label);
+    let name = &format!("{NAME}.{}", field.key);
+    let label = &field.label;
     let option = |choice: &String| (value_text(&field.datatype.parse_value(choice)), choice.clone());
     let control = match field.datatype {
         _ if !field.choices.0.is_empty() => Control::select(name, label, field.choices.0.iter().map(option)),

@@ -128,7 +128,9 @@ impl Form {
     }
 
     fn with_values_and_errors(mut self, form_data: &Params, errors: &[(String, String)]) -> Self {
-        self.controls.iter_mut().for_each(|control| fill(control, form_data, errors));
+        for control in &mut self.controls {
+            fill(control, form_data, errors);
+        }
         let is_placed = |field: &String| self.controls.iter().any(|control| control.name == *field);
         Self { error: humanize::error_summary(errors.iter().filter(|(field, _)| !is_placed(field))), ..self }
     }
@@ -137,7 +139,8 @@ impl Form {
 fn fill(control: &mut Control, form_data: &Params, errors: &[(String, String)]) {
     let own = errors.iter().filter(|(field, _)| *field == control.name);
     control.error = own.map(|(_, message)| message.as_str()).collect::<Vec<_>>().join(" ");
-    let (was, given) = (form_data.get(&format!("was.{}", control.name)), form_data.text(&control.name));
+    let was = form_data.get(&format!("was.{}", control.name));
+    let given = form_data.text(&control.name);
     if !control.error.is_empty() && was.is_some_and(|was| was != value_digest(&control.value)) {
         control.error += &format!(" It is now “{}”.", shorten(control.display_value(), 200));
     }

@@ -21,7 +21,8 @@ struct Prose<'a> {
 
 /// Renders `text`. If it came from an e-mail, its quoted history is folded.
 pub fn prose(text: &str, is_mail: bool) -> Html {
-    let (mut finder, mut links) = (LinkFinder::new(), 0);
+    let mut finder = LinkFinder::new();
+    let mut links = 0;
     let finder = finder.kinds(&[LinkKind::Url]);
     let folded = is_mail.then(|| split_quoted(text)).filter(|passages| passages.len() <= MAX_PASSAGES);
     let mut prose = Prose { passages: Vec::new() };

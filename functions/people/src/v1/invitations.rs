@@ -40,7 +40,9 @@ impl From<email_link::Invitation> for Invitation {
     fn from(
         email_link::Invitation { id, company, email, role, invited_by, created_at, expires_at, .. }: email_link::Invitation,
     ) -> Self {
-        let (id, company_id, invited_by_user_id) = (id.uuid(), company.uuid(), invited_by.uuid());
+        let id = id.uuid();
+        let company_id = company.uuid();
+        let invited_by_user_id = invited_by.uuid();
         Self { id, company_id, email: email.into(), role, invited_by_user_id, created_at, expires_at }
     }
 }

@@ -51,7 +51,9 @@ impl From<UserBody> for PersonEdit {
         let UserBody { first_name, last_name, phone, organization, role, password, current_password, .. } =
             body;
         // A guest has no address or username, and sending a user back as read is no error.
-        let (email, username, name) = (body.email.unless_null(), body.username.unless_null(), body.name);
+        let email = body.email.unless_null();
+        let username = body.username.unless_null();
+        let name = body.name;
         Self {
             profile: ProfileFields {
                 email,

@@ -163,7 +163,8 @@ impl From<TicketBody> for TicketEdit {
             external_id,
             ..
         } = body;
-        let (assignee, department) = (body.current_assignee_id, body.department_id);
+        let assignee = body.current_assignee_id;
+        let department = body.department_id;
         let fields = TicketFields {
             title,
             description,
@@ -198,8 +199,9 @@ async fn create_ticket(
     request: Idempotent<TicketBody>,
 ) -> HttpResult<(StatusCode, WithETag)> {
     let (context, body) = request.apply_to(context)?;
-    let (company, requester_email, requester_name) =
-        (body.company.clone(), body.requester_email.clone(), body.requester_name.clone());
+    let company = body.company.clone();
+    let requester_email = body.requester_email.clone();
+    let requester_name = body.requester_name.clone();
     let new_ticket = NewTicket {
         company,
         requester_email,
@@ -280,7 +282,8 @@ struct Assignment {
 
 impl From<WithConfig<events::Event>> for Assignment {
     fn from(WithConfig { record: event, .. }: WithConfig<events::Event>) -> Self {
-        let (change, id) = (event.details.change("assignee"), |value: &Value| value.as_str()?.parse().ok());
+        let change = event.details.change("assignee");
+        let id = |value: &Value| value.as_str()?.parse().ok();
         Self {
             id: event.id.uuid(),
             assignee_id: change.and_then(|change| id(&change.to)),

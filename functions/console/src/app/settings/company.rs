@@ -22,7 +22,8 @@ pub fn routes() -> Routes {
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {
-    let (request, company) = (&page.request, page.require_company(Action::ManageCompany)?);
+    let request = &page.request;
+    let company = page.require_company(Action::ManageCompany)?;
     let department =
         page.department_control("default_department", "Department for new tickets").with_empty_option("None");
     let controls = vec![

@@ -24,7 +24,8 @@ pub fn routes() -> Routes {
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {
-    let (request, company) = (&page.request, page.require_company(Action::HandleMail)?);
+    let request = &page.request;
+    let company = page.require_company(Action::HandleMail)?;
     let settings = &request.context.settings().mail;
     let is_reserved =
         company.mailbox.as_ref().is_some_and(|mailbox| settings.receives_bounces(&mailbox.name));

@@ -35,7 +35,8 @@ pub fn role_control(page: &PageContext) -> Control {
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {
-    let (request, company) = (&page.request, page.require_company(Action::ManagePeople)?.id);
+    let request = &page.request;
+    let company = page.require_company(Action::ManagePeople)?.id;
     let filter =
         PeopleFilter { role: Field::given("role", Role::User), kind: request.query.optional("kind") };
     let customers =
@@ -50,7 +51,9 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         "Agents work on their own and their departments' tickets. Admins see and set up everything.",
     )
     .with(request.form("invite", format!("{PATH}/invitations"), "Send invitation", invite));
-    invitations = pending_invitations(request).await?.into_iter().fold(invitations, Section::with);
+    if let Some(pending) = pending_invitations(request).await? {
+        invitations = invitations.with(pending);
+    }
     let sections = [
         Section::new("Team", "").with(table(&page.layout.staff, "Nobody yet.")),
         invitations,
@@ -107,7 +110,8 @@ async fn pending_invitations(request: &BrowserRequest) -> HttpResult<Option<Tabl
 
 async fn new(page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManagePeople)?;
-    let (request, url) = (&page.request, format!("{PATH}/new"));
+    let request = &page.request;
+    let url = format!("{PATH}/new");
     let about = || {
         vec![
             Control::text("name", "Name").half_width(),

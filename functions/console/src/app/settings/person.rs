@@ -29,7 +29,8 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
         .layout
         .caller
         .see(Some(Protected::new(people::read(&request.context, path.get("id")?).await?)))?;
-    let (url, may_control) = (format!("{PATH}/{}", person.id), person.allow_account_control().is_ok());
+    let url = format!("{PATH}/{}", person.id);
+    let may_control = person.allow_account_control().is_ok();
     let tickets_url =
         Params::default().with("requester", person.id.number()).with("status", "any").to_url("/app");
     let about = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
