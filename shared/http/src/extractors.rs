@@ -64,8 +64,8 @@ impl FromRequestParts<App> for NoAuth {
 
 /// The client's IP address, as API Gateway or the local listener recorded it on the request.
 pub fn client_ip(parts: &Parts) -> Result<IpAddr, Error> {
-    let peer = parts.extensions.get().map(|ConnectInfo::<SocketAddr>(peer)| peer.ip());
-    peer.ok_or_else(|| Error::Internal("the request has no source address".to_owned()))
+    let address = parts.extensions.get().map(|ConnectInfo::<SocketAddr>(address)| address.ip());
+    address.ok_or_else(|| Error::Internal("the request has no source address".to_owned()))
 }
 
 fn bearer_token(authorization: &HeaderValue) -> Result<&str, Unauthenticated> {

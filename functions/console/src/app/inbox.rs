@@ -65,11 +65,11 @@ async fn inbox(request: BrowserRequest) -> HttpResult<Response> {
 }
 
 async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
-    let (at, url) = conversation::locate(&request, &path)?;
+    let (locator, url) = conversation::locate(&request, &path)?;
     let (page, list, thread) = try_join!(
         PageContext::load(request.clone()),
         list_tickets(&request),
-        conversation::load(&request, &at)
+        conversation::load(&request, &locator)
     )?;
     let pane = Html::of(&TicketPane::of(&page, &thread, &url));
     let inbox = Inbox { ticket: Some(pane), ..Inbox::of(&page, list, Some(thread.ticket.id)) };

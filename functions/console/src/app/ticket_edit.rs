@@ -47,13 +47,13 @@ pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
 ///
 /// The form sends a digest of each original value as `was.<name>`, which shows what was changed.
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    let at = path.ticket()?;
+    let locator = path.ticket()?;
     let form_data = &request.form_data;
     let changed =
         form_data.filtered(|name, value| form_data.get(&format!("was.{name}")) != Some(&value_digest(value)));
     for _ in 0..MAX_SAVE_ATTEMPTS {
         let (page, thread) =
-            try_join!(PageContext::load(request.clone()), conversation::load(&request, &at))?;
+            try_join!(PageContext::load(request.clone()), conversation::load(&request, &locator))?;
         let current = [
             ticket_controls::side_panel_controls(&page, &thread),
             ticket_controls::edit_dialog_controls(&thread.ticket),
@@ -68,11 +68,11 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             participants: changed.list("participants", ','),
             expected: Some(vec![thread.ticket.version]),
         };
-        match tickets::edit(&request.context, &at, &edit).await {
+        match tickets::edit(&request.context, &locator, &edit).await {
             Err(Error::Conflict(Conflict::VersionMismatch)) => continue,
             saved => saved?,
         };
-        return Ok(after_change(&request, &at, "Saved.").await);
+        return Ok(after_change(&request, &locator, "Saved.").await);
     }
     Err(Conflict::VersionMismatch.into())
 }
@@ -85,13 +85,11 @@ fn check_edit_conflicts(
 ) -> Result<(), ValidationErrors> {
     let mut errors = ValidationErrors::default();
     for control in current {
-        let now = value_digest(&control.value);
-        let was = form_data.get(&format!("was.{}", control.name));
-        if changed
-            .get(&control.name)
-            .zip(was)
-            .is_some_and(|(wanted, was)| was != now && value_digest(wanted) != now)
-        {
+        let current_digest = value_digest(&control.value);
+        let original = form_data.get(&format!("was.{}", control.name));
+        if changed.get(&control.name).zip(original).is_some_and(|(wanted, original)| {
+            original != current_digest && value_digest(wanted) != current_digest
+        }) {
             errors.add(
                 &control.name,
                 FieldError::other("Someone else changed this meanwhile. Save again to replace it."),
@@ -102,8 +100,8 @@ fn check_edit_conflicts(
 }
 
 /// Redirects back to the ticket, or to the inbox if the change took away the caller's access to it.
-async fn after_change(request: &BrowserRequest, at: &TicketLocator, message: &str) -> FormRedirect {
-    match tickets::read(&request.context, at).await {
+async fn after_change(request: &BrowserRequest, locator: &TicketLocator, message: &str) -> FormRedirect {
+    match tickets::read(&request.context, locator).await {
         Err(Error::Denied(_)) => {
             FormRedirect::to("/app").with_flash(format!("{message} That ticket is no longer among yours."))
         }

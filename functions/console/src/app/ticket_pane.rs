@@ -127,8 +127,8 @@ impl<'a> TicketPane<'a> {
                 .collect(),
             related: related
                 .into_iter()
-                .filter_map(|(details, id)| {
-                    Some((details, links::ticket_url(page, ticket.company, id?), id?.number()))
+                .filter_map(|(relation, id)| {
+                    Some((relation, links::ticket_url(page, ticket.company, id?), id?.number()))
                 })
                 .collect(),
             timers: timers
@@ -198,7 +198,7 @@ fn collaborators<'a>(page: &PageContext, thread: &'a TicketPage, url: &str) -> C
     let request = &page.request;
     let access = &thread.access;
     let ticket = &thread.ticket;
-    let one = |person: PersonId| {
+    let with_remove_button = |person: PersonId| {
         let remove =
             request.button(format!("{url}/collaborators/{person}/delete"), "Remove").button_class("link");
         (
@@ -216,7 +216,11 @@ fn collaborators<'a>(page: &PageContext, thread: &'a TicketPage, url: &str) -> C
         request.form("collaborator", format!("{url}/collaborators"), "Add", vec![choice]).button_class("");
     let may_add = !ticket.is_closed() && page.layout.staff.iter().any(is_addable);
     Collaborators {
-        people: ticket.collaborators.iter().map(|collaborator| one(collaborator.person)).collect(),
+        people: ticket
+            .collaborators
+            .iter()
+            .map(|collaborator| with_remove_button(collaborator.person))
+            .collect(),
         empty_text: if ticket.shows_collaborators() { "None" } else { "You may not see who collaborates." },
         add: (may_add || add.is_rejected).then_some(add),
     }

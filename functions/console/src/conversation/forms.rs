@@ -39,15 +39,15 @@ fn redirect_to_conversation(request: &BrowserRequest, url: &str) -> FormRedirect
 }
 
 async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    let (at, url) = locate(&request, &path)?;
-    let added = comments::add(&request.idempotent_context()?, &at, &fields(&request.form_data)).await?;
+    let (locator, url) = locate(&request, &path)?;
+    let added = comments::add(&request.idempotent_context()?, &locator, &fields(&request.form_data)).await?;
     Ok(redirect_to_conversation(&request, &url)
         .with_upload_url(format!("{url}/files?comment={}", added.comment.id)))
 }
 
 async fn edit_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    let (at, url) = locate(&request, &path)?;
-    comments::edit(&request.context, &at, path.get("id")?, &fields(&request.form_data)).await?;
+    let (locator, url) = locate(&request, &path)?;
+    comments::edit(&request.context, &locator, path.get("id")?, &fields(&request.form_data)).await?;
     Ok(redirect_to_conversation(&request, &url))
 }
 
@@ -57,7 +57,7 @@ async fn delete_comment(request: BrowserRequest, path: Path) -> HttpResult<FormR
 }
 
 async fn start_upload(request: BrowserRequest, path: Path) -> HttpResult<impl IntoResponse> {
-    let (at, url) = locate(&request, &path)?;
+    let (locator, url) = locate(&request, &path)?;
     let form_data = &request.form_data;
     let fields = AttachmentFields {
         filename: form_data.field("filename"),
@@ -65,7 +65,7 @@ async fn start_upload(request: BrowserRequest, path: Path) -> HttpResult<impl In
         size: form_data.field("size"),
         comment: request.query.nullable("comment"),
     };
-    let (file, upload) = attachments::start_upload(&request.context, &at, &fields).await?;
+    let (file, upload) = attachments::start_upload(&request.context, &locator, &fields).await?;
     Ok(Json(
         json!({"url": upload.url, "headers": upload.headers, "complete": format!("{url}/files/{}", file.id)}),
     ))

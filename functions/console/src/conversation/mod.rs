@@ -20,16 +20,20 @@ use crate::ui::{Control, Form, Html, components, humanize, prose};
 
 /// The ticket that the path names, and the path of its page.
 pub fn locate(request: &BrowserRequest, path: &Path) -> HttpResult<(TicketLocator, String)> {
-    let at = match request.site {
+    let locator = match request.site {
         Site::Console => path.ticket()?,
         Site::Portal(_) => TicketLocator::Linked(path.get("ticket")?),
     };
-    Ok((at, request.site_url(&format!("/tickets/{}", path.get::<String>("ticket")?.trim()))))
+    Ok((locator, request.site_url(&format!("/tickets/{}", path.get::<String>("ticket")?.trim()))))
 }
 
-pub async fn load(request: &BrowserRequest, at: &TicketLocator) -> HttpResult<TicketPage> {
-    Ok(pages::ticket_page(&request.context, at, &request.page_request("before", request.uri.path(), 100))
-        .await?)
+pub async fn load(request: &BrowserRequest, locator: &TicketLocator) -> HttpResult<TicketPage> {
+    Ok(pages::ticket_page(
+        &request.context,
+        locator,
+        &request.page_request("before", request.uri.path(), 100),
+    )
+    .await?)
 }
 
 #[derive(Template)]

@@ -135,8 +135,8 @@ struct Page<'a> {
 
 async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
     let request = &portal.request;
-    let (at, url) = conversation::locate(request, &path)?;
-    let thread = conversation::load(request, &at).await?;
+    let (locator, url) = conversation::locate(request, &path)?;
+    let thread = conversation::load(request, &locator).await?;
     let ticket = &thread.ticket;
     let config = &thread.config;
     if ticket.company != portal.data.company.id {

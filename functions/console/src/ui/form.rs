@@ -48,9 +48,9 @@ impl BrowserRequest {
         controls: Vec<Control>,
     ) -> Form {
         let mut form = self.blank_form(id, action, submit, controls);
-        let open = form.controls.iter().filter(|control| !control.disabled);
+        let enabled = form.controls.iter().filter(|control| !control.disabled);
         form.hidden
-            .extend(open.map(|control| (format!("was.{}", control.name), value_digest(&control.value))));
+            .extend(enabled.map(|control| (format!("was.{}", control.name), value_digest(&control.value))));
         form.restore_if_rejected(self)
     }
 
@@ -139,14 +139,18 @@ impl Form {
 fn fill(control: &mut Control, form_data: &Params, errors: &[(String, String)]) {
     let own = errors.iter().filter(|(field, _)| *field == control.name);
     control.error = own.map(|(_, message)| message.as_str()).collect::<Vec<_>>().join(" ");
-    let was = form_data.get(&format!("was.{}", control.name));
-    let given = form_data.text(&control.name);
-    if !control.error.is_empty() && was.is_some_and(|was| was != value_digest(&control.value)) {
+    let original = form_data.get(&format!("was.{}", control.name));
+    let submitted = form_data.text(&control.name);
+    if !control.error.is_empty() && original.is_some_and(|original| original != value_digest(&control.value))
+    {
         control.error += &format!(" It is now “{}”.", shorten(control.display_value(), 200));
     }
     // A field that this person did not change shows its current value.
-    if !control.disabled && control.kind != Kind::Input("password") && was != Some(&value_digest(given)) {
-        control.value = given.to_owned();
+    if !control.disabled
+        && control.kind != Kind::Input("password")
+        && original != Some(&value_digest(submitted))
+    {
+        control.value = submitted.to_owned();
     }
 }
 

@@ -28,12 +28,12 @@ impl TimelineEntry {
             Actor::Anonymous => "A visitor",
             Actor::System => "Deskless",
         };
-        let events = event
+        let changes = event
             .details
             .changes
             .iter()
             .filter(|change| !["first_response_at", "company"].contains(&&*change.field));
-        let details = events.flat_map(|change| details(change, config, summaries)).collect();
+        let details = changes.flat_map(|change| details(change, config, summaries)).collect();
         Self { actor: actor.to_owned(), summary: summary(event, summaries), details, at: event.at }
     }
 }
