@@ -1,4 +1,5 @@
-//! Styles and scripts, served as they are written. Their URL holds a digest, so they are cached for good.
+//! Serves the CSS and JavaScript, with no build step. Their URLs contain a hash of the content, so browsers
+//! can cache them forever.
 
 use std::sync::LazyLock;
 
@@ -7,7 +8,7 @@ use axum::response::IntoResponse;
 use axum::routing::get;
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::AccessDenied;
-use deskless_http::{Path, Reply};
+use deskless_http::{HttpResult, Path};
 
 use crate::routes::Routes;
 
@@ -23,8 +24,8 @@ macro_rules! assets {
 
 /// Name, media type and content.
 const ASSETS: &[(&str, &str, &str)] = assets! {
-    styles: "base" "controls" "shell" "inbox" "ticket" "sheet";
-    scripts: "main" "dom" "page" "unsaved" "forms" "live" "keys" "composer" "drafts" "mentions" "uploads";
+    styles: "base" "controls" "layout" "inbox" "ticket" "sections";
+    scripts: "main" "dom" "navigation" "unsaved" "forms" "realtime" "shortcuts" "composer" "drafts" "mentions" "uploads";
 };
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
@@ -40,8 +41,9 @@ pub fn routes() -> Routes {
     Routes::new().route("/app/assets/{version}/{name}", get(serve))
 }
 
-/// A page from before an upgrade gets today's file, which must then not be kept under the old URL.
-async fn serve(path: Path) -> Reply<impl IntoResponse> {
+/// A page loaded before an upgrade asks for an old version. It gets the current file, which must not be
+/// cached under the old URL.
+async fn serve(path: Path) -> HttpResult<impl IntoResponse> {
     let wanted: String = path.get("name")?;
     let (_, media_type, content) =
         ASSETS.iter().find(|(name, ..)| *name == wanted).ok_or(AccessDenied::NotFound)?;

@@ -1,9 +1,18 @@
-//! Pages for people: the console at `/app` and each company's portal at `/help/{slug}`.
+//! The server-rendered web pages. There are two sites, and each has its own session:
+//!
+//! - `app` is the console at `/app`, for people with an account.
+//! - `portal` is a company's customer portal at `/help/{slug}`.
+//!
+//! Every page request goes through `middleware`, which explains how pages and forms are handled. `browser`
+//! defines the request, cookies and CSRF check. `ui` has the components that pages are built from, and
+//! `conversation` is the ticket thread that both sites show.
 
 mod app;
 mod assets;
 mod browser;
 mod conversation;
+mod error_page;
+mod middleware;
 mod portal;
 mod routes;
 mod ui;
@@ -13,13 +22,13 @@ use axum::extract::Request;
 use axum::response::Redirect;
 use axum::routing::get;
 use deskless_app::App;
-use deskless_http::{guarded, with_edge};
+use deskless_http::{with_fallbacks, with_middleware};
 use routes::Routes;
 
 pub fn service(app: App) -> Router {
-    let pages = guarded(pages().router);
-    let browse = move |request: Request| browser::serve(app.clone(), pages.clone(), request);
-    with_edge(guarded(static_routes().router).fallback(browse))
+    let pages = with_fallbacks(pages().router);
+    let browse = move |request: Request| middleware::serve(app.clone(), pages.clone(), request);
+    with_middleware(with_fallbacks(static_routes().router).fallback(browse))
 }
 
 /// The pattern of every path that is served.
@@ -31,7 +40,7 @@ fn pages() -> Routes {
     app::routes().merge(portal::routes())
 }
 
-/// These need no cookie, and are the same for everyone.
+/// Routes that are the same for everyone, and so skip the session middleware.
 fn static_routes() -> Routes {
     Routes::new().route("/", get(async || Redirect::temporary("/app"))).merge(assets::routes())
 }

@@ -1,4 +1,5 @@
-//! Sends mail and calls webhooks. It is invoked asynchronously with a job's id, so a slow stranger holds up nothing else.
+//! Sends mail and calls webhooks. It is invoked asynchronously with a job's id, so a slow remote server
+//! delays no other work.
 
 mod message;
 mod transport;
@@ -23,31 +24,32 @@ pub fn deliverer(
 ) -> Result<Deliverer, SettingError> {
     let from = environment.parse::<Mailbox>("DESKLESS_MAIL_FROM", "an address, or `Name <address>`")?;
     let post = from.map(|from| {
-        Ok(Box::new(Sender { from, transport: Transport::choose(environment, outbox)? })
+        Ok(Box::new(MailSender { from, transport: Transport::from_environment(environment, outbox)? })
             as Box<dyn MailTransport>)
     });
-    assemble(worker, post.transpose()?, environment)
+    build_deliverer(worker, post.transpose()?, environment)
 }
 
-/// As [`deliverer`], for Lambda, where nobody sees a function refuse to start.
+/// Like [`deliverer`], but for Lambda, where a function that fails to start goes unnoticed.
 ///
-/// A bad mail setting leaves webhooks working. Each try at a mail fails with the setting's fault, so it
-/// is logged, counted by the alarm, and made again later.
+/// An invalid mail setting leaves webhooks working. Each attempt to send mail fails with the setting's error,
+/// so it is logged, counted by the alarm and retried later.
 pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Deliverer, SettingError> {
-    deliverer(worker.clone(), environment, None).or_else(|fault| {
+    deliverer(worker.clone(), environment, None).or_else(|bad_setting| {
         let mut without_mail = environment.without(|name| name.starts_with("DESKLESS_MAIL_"));
-        // Mail is still drafted, but none of its links leaves.
+        // Drafting a mail needs a public URL. This one never reaches anyone, because every send fails.
         without_mail.set("DESKLESS_PUBLIC_URL", "https://deskless.invalid");
-        assemble(worker, Some(Box::new(MisconfiguredSender(fault))), &without_mail)
+        build_deliverer(worker, Some(Box::new(MisconfiguredSender(bad_setting))), &without_mail)
     })
 }
 
-fn assemble(
+fn build_deliverer(
     worker: Worker,
     post: Option<Box<dyn MailTransport>>,
     environment: &Environment,
 ) -> Result<Deliverer, SettingError> {
-    let webhook_client = Box::new(webhook::Https::new(Settings::read(environment)?.webhooks_allow_loopback));
+    let webhook_client =
+        Box::new(webhook::HttpsClient::new(Settings::read(environment)?.webhooks_allow_loopback));
     Ok(Deliverer { mailer: Mailer::new(worker, post, environment)?, webhook_client })
 }
 
@@ -59,12 +61,12 @@ impl MailTransport for MisconfiguredSender {
     }
 }
 
-struct Sender {
+struct MailSender {
     from: Mailbox,
     transport: Transport,
 }
 
-impl MailTransport for Sender {
+impl MailTransport for MailSender {
     fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>> {
         Box::pin(async move {
             let message = message::compose(&self.from, &mail)?;

@@ -1,4 +1,4 @@
-//! The three ways out.
+//! The three mail transports: SMTP, Amazon SES, and a local outbox folder.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -15,8 +15,9 @@ use uuid::Uuid;
 /// Well within the job's lease, so that a silent server cannot cause a second send.
 const TIMEOUT: Duration = Duration::from_secs(45);
 
-/// None keeps a connection between sends. A function is frozen between calls and would find it dead, and
-/// a send is not repeated at once. For SMTP, that means building `lettre` without its `pool` feature.
+/// No transport keeps a connection between sends. Lambda freezes a function between invocations, so the
+/// connection would be dead, and a failed send is not retried at once. For SMTP, this means building `lettre`
+/// without its `pool` feature.
 pub enum Transport {
     Smtp(AsyncSmtpTransport<Tokio1Executor>),
     Outbox(PathBuf),
@@ -24,7 +25,10 @@ pub enum Transport {
 }
 
 impl Transport {
-    pub fn choose(environment: &Environment, outbox: Option<PathBuf>) -> Result<Self, SettingError> {
+    pub fn from_environment(
+        environment: &Environment,
+        outbox: Option<PathBuf>,
+    ) -> Result<Self, SettingError> {
         const NAME: &str = "DESKLESS_SMTP_URL";
         match (environment.get(NAME), outbox) {
             (Some(url), _) => match AsyncSmtpTransport::<Tokio1Executor>::from_url(url) {
@@ -34,7 +38,7 @@ impl Transport {
             },
             (None, Some(folder)) => Ok(Self::Outbox(folder)),
             (None, None) => {
-                // A send cannot be told from its repeat, so only the job tries again, and not the SDK.
+                // SES cannot detect a duplicate send, so the SDK must not retry. Only the job does.
                 let config = (environment.aws("SESV2")?.into_builder())
                     .retry_config(RetryConfig::disabled())
                     .timeout_config(TimeoutConfig::builder().operation_timeout(TIMEOUT).build());
@@ -43,7 +47,7 @@ impl Transport {
         }
     }
 
-    /// Gives the `Message-ID` that SES has put in place of ours.
+    /// Sends the message. Returns the new `Message-ID` if SES replaced ours.
     pub async fn send(&self, message: Message) -> Result<Option<String>, SendError> {
         match self {
             Self::Smtp(smtp) => match tokio::time::timeout(TIMEOUT, smtp.send(message)).await {
@@ -55,13 +59,18 @@ impl Transport {
                 Ok(Err(error)) => {
                     Err(SendError { reason: error.to_string(), is_permanent: error.is_permanent() })
                 }
-                Err(_) => Err(for_now("the mail server did not answer in time")),
+                Err(_) => Err(transient_failure("the mail server did not answer in time")),
             },
-            Self::Outbox(folder) => file(folder, &message.formatted()).await.map(|()| None).map_err(for_now),
+            Self::Outbox(folder) => {
+                write_to_outbox(folder, &message.formatted()).await.map(|()| None).map_err(transient_failure)
+            }
             Self::Ses(config) => {
                 // A client owns its pool of connections, so each send has a new one.
                 let ses = aws_sdk_sesv2::Client::from_conf(*config.clone());
-                let raw = RawMessage::builder().data(message.formatted().into()).build().map_err(for_now)?;
+                let raw = RawMessage::builder()
+                    .data(message.formatted().into())
+                    .build()
+                    .map_err(transient_failure)?;
                 let send = ses.send_email().content(EmailContent::builder().raw(raw).build());
                 let send = send.set_feedback_forwarding_email_address(
                     message.envelope().from().map(ToString::to_string),
@@ -96,14 +105,14 @@ fn ses_id(id: &str, host: &str) -> String {
     format!("{id}@{host}.amazonses.com")
 }
 
-/// Names sort by time, and a file appears only once it is whole.
-async fn file(folder: &Path, message: &[u8]) -> std::io::Result<()> {
+/// Writes a `.eml` file. File names sort by time, and a file appears only once it is complete.
+async fn write_to_outbox(folder: &Path, message: &[u8]) -> std::io::Result<()> {
     let path = folder.join(Uuid::now_v7().to_string());
     tokio::fs::create_dir_all(folder).await?;
     tokio::fs::write(path.with_extension("part"), message).await?;
     tokio::fs::rename(path.with_extension("part"), path.with_extension("eml")).await
 }
 
-fn for_now(reason: impl ToString) -> SendError {
+fn transient_failure(reason: impl ToString) -> SendError {
     SendError { reason: reason.to_string(), is_permanent: false }
 }

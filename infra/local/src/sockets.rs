@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use deskless_app::notifications::realtime::ConnectionHandler;
 use deskless_app::runtime::sockets::Sockets;
-use deskless_fn_realtime::{Answer, Context, EventType, SocketEvent};
+use deskless_fn_realtime::{Context, EventType, SocketEvent, SocketResponse};
 use futures::future::BoxFuture;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
@@ -49,7 +49,7 @@ impl SocketGateway {
         event_type: EventType,
         query: Option<HashMap<String, String>>,
         body: Option<String>,
-    ) -> Answer {
+    ) -> SocketResponse {
         let request_context = Context { event_type, connection_id: id.to_owned() };
         deskless_fn_realtime::handle(
             &self.handler,

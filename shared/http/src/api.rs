@@ -1,5 +1,6 @@
-//! A function's routes. Their OpenAPI description is built only when it is asked for, since building it
-//! would be a third of a cold start.
+//! The routes of one Lambda function, registered together with their OpenAPI description.
+//!
+//! The description is built only on demand, because building it would take a third of a cold start.
 
 use axum::Router;
 use axum::routing::{MethodFilter, MethodRouter};
@@ -9,20 +10,21 @@ pub use utoipa_axum;
 use utoipa_axum::PathItemExt;
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
+/// An axum router that can also describe its routes in OpenAPI.
 #[derive(Default)]
 pub struct Api {
     pub(crate) router: Router<App>,
-    describers: Vec<fn() -> UtoipaMethodRouter<App>>,
+    openapi_builders: Vec<fn() -> UtoipaMethodRouter<App>>,
 }
 
 /// The handlers of one path, as [`routes!`](crate::routes) gathers them.
 pub struct Routes {
     pub path: String,
     pub handlers: MethodRouter<App>,
-    pub describe: fn() -> UtoipaMethodRouter<App>,
+    pub build_openapi: fn() -> UtoipaMethodRouter<App>,
 }
 
-/// Takes handlers whose `#[utoipa::path]` names the same path.
+/// Groups handlers for [`Api::routes`]. Their `#[utoipa::path]` attributes must all name the same path.
 #[macro_export]
 macro_rules! routes {
     ($first:ident $(, $other:ident)*) => {
@@ -31,7 +33,7 @@ macro_rules! routes {
                 path: <[<__path_ $first>] as utoipa::Path>::path(),
                 handlers: axum::routing::on($crate::api::methods::<[<__path_ $first>]>(), $first)
                     $(.on($crate::api::methods::<[<__path_ $other>]>(), $other))*,
-                describe: || $crate::api::utoipa_axum::routes!($first $(, $other)*),
+                build_openapi: || $crate::api::utoipa_axum::routes!($first $(, $other)*),
             }
         }
     };
@@ -50,22 +52,22 @@ impl Api {
         Self::default()
     }
 
-    pub fn routes(self, Routes { path, handlers, describe }: Routes) -> Self {
+    pub fn routes(self, Routes { path, handlers, build_openapi }: Routes) -> Self {
         Self {
             router: self.router.route(&path, handlers),
-            describers: [self.describers, vec![describe]].concat(),
+            openapi_builders: [self.openapi_builders, vec![build_openapi]].concat(),
         }
     }
 
     pub fn merge(self, other: Self) -> Self {
         Self {
             router: self.router.merge(other.router),
-            describers: [self.describers, other.describers].concat(),
+            openapi_builders: [self.openapi_builders, other.openapi_builders].concat(),
         }
     }
 
     pub(crate) fn into_openapi(self) -> OpenApi {
-        self.describers
+        self.openapi_builders
             .into_iter()
             .fold(OpenApiRouter::new(), |all, describe| all.routes(describe()))
             .into_openapi()

@@ -1,4 +1,4 @@
-//! Running a function's routes on Lambda.
+//! Runs a function's routes on AWS Lambda, and adapts API Gateway's events to ordinary HTTP requests.
 
 use std::net::SocketAddr;
 
@@ -13,11 +13,11 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use tower::ServiceExt;
 
 use crate::Api;
-use crate::service::{RequestId, service};
+use crate::middleware::{RequestId, service};
 
-/// What no URI may hold.
+/// Characters that are not allowed in a URI.
 const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'<').add(b'>').add(b'`').add(b'\\');
-/// What a decoded path must not be taken to mean.
+/// In a decoded path, `?` and `%` are literal characters, so they must be escaped too.
 const UNSAFE_IN_PATH: &AsciiSet = &UNSAFE.add(b'?').add(b'%');
 
 /// The whole `main` of an HTTP function. Clients are built once, before the first event.
@@ -28,13 +28,14 @@ pub async fn run(api: Api) -> Result<(), Error> {
 pub async fn run_service(
     build: impl FnOnce(&Environment) -> Result<Router, SettingError>,
 ) -> Result<(), Error> {
-    let routes = Environment::start_function(build)?.map_request(adopt_context).map_request(drop_charset);
-    lambda_runtime::run(Adapter::from(routes).map_request(reencode)).await
+    let routes =
+        Environment::start_function(build)?.map_request(copy_gateway_context).map_request(drop_charset);
+    lambda_runtime::run(Adapter::from(routes).map_request(reencode_uri)).await
 }
 
-/// The gateway delivers paths decoded and queries as they came, and `lambda_http` panics on
-/// either if it does not make a URI.
-fn reencode(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest> {
+/// API Gateway delivers the path decoded and the query as it was sent. `lambda_http` panics if they do not
+/// form a valid URI, so both are escaped first.
+fn reencode_uri(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest> {
     if let LambdaRequest::ApiGatewayV2(request) = &mut event.payload {
         for (part, reserved) in
             [(&mut request.raw_path, UNSAFE_IN_PATH), (&mut request.raw_query_string, UNSAFE)]
@@ -45,12 +46,16 @@ fn reencode(mut event: LambdaEvent<LambdaRequest>) -> LambdaEvent<LambdaRequest>
     event
 }
 
-fn adopt_context(mut request: Request) -> Request {
+/// Copies API Gateway's request id and the client's IP address into the request's extensions.
+fn copy_gateway_context(mut request: Request) -> Request {
     if let Some(RequestContext::ApiGatewayV2(context)) = request.request_context_ref().cloned() {
         let extensions = request.extensions_mut();
-        context.request_id.map(|id| extensions.insert(RequestId(id)));
-        let peer = context.http.source_ip.and_then(|address| address.parse().ok());
-        peer.map(|address| extensions.insert(ConnectInfo(SocketAddr::new(address, 0))));
+        if let Some(id) = context.request_id {
+            extensions.insert(RequestId(id));
+        }
+        if let Some(address) = context.http.source_ip.and_then(|address| address.parse().ok()) {
+            extensions.insert(ConnectInfo(SocketAddr::new(address, 0)));
+        }
     }
     request
 }

@@ -1,4 +1,7 @@
-/// The family of routes that a path belongs to, which decides how its errors are shaped.
+//! Deskless serves five APIs over the same data. Each is called a surface, and the path decides which one a
+//! request belongs to.
+
+/// One of the five APIs. It decides the format of errors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Surface {
     Ticketing,
@@ -8,7 +11,8 @@ pub enum Surface {
     Widget,
 }
 
-/// The first prefix that fits decides. The widget's `/users` paths stand among the admin surface's.
+/// The first matching prefix wins. The widget's `/users/...` paths come first, because the admin API owns the
+/// rest of `/users`. A path that matches no prefix belongs to the ticketing API.
 const PREFIXES: [(&str, Surface); 13] = [
     ("/api/v1", Surface::V1),
     ("/api/auth", Surface::Account),
@@ -45,10 +49,10 @@ impl Surface {
 }
 
 /// Whether `path` lacks the final slash with which its route is documented and registered.
-pub(crate) fn lacks_final_slash(path: &str) -> bool {
-    const SLASHED: [&str; 6] =
+pub(crate) fn lacks_trailing_slash(path: &str) -> bool {
+    const WITH_TRAILING_SLASH: [&str; 6] =
         ["/token", "/register", "/companies", "/profiles", "/tickets-resolution", "/api/auth"];
-    !path.ends_with('/') && SLASHED.iter().any(|prefix| is_under(path, prefix))
+    !path.ends_with('/') && WITH_TRAILING_SLASH.iter().any(|prefix| is_under(path, prefix))
 }
 
 fn is_under(path: &str, prefix: &str) -> bool {

@@ -1,11 +1,13 @@
-//! Reads a raw message: its text, files and threading, and whether a person wrote it.
+//! Parses a raw e-mail: its addresses, text, attachments and threading headers, and whether it is automatic.
 //!
-//! Reading never fails. What cannot be read is left to the original, which is always kept.
+//! [`parse`] is the entry point, and it never fails. It skips what it cannot read, which loses nothing
+//! because the original message is always stored.
 
-mod automatic;
 mod body;
-mod bounds;
+mod charset;
+mod classify;
 mod headers;
+mod limits;
 
 use aws_lc_rs::digest;
 use deskless_domain::handle::Email;
@@ -14,42 +16,43 @@ use deskless_domain::mail::QuarantineReason;
 use deskless_domain::tickets::conversation::{Filename, MimeType};
 use mail_parser::MessageParser;
 
-pub use automatic::is_unattended;
+pub use classify::is_no_reply_address;
 use headers::Headers;
 
-/// Every mail that leaves has this header, by which it is known if it comes back.
-pub const OWN_HEADER: &str = "X-Deskless-Mail";
+/// Deskless sets this header on every mail that it sends, to recognize the mail if it comes back.
+pub const LOOP_DETECTION_HEADER: &str = "X-Deskless-Mail";
 
 #[derive(Debug, Default)]
-pub struct Incoming {
-    /// The same for two deliveries of one message, whatever the servers between have added.
+pub struct ParsedMail {
+    /// A hash of the content, for detecting duplicates. It ignores the headers that relays add.
     pub digest: String,
     pub message_id: Option<String>,
-    /// What it answers, nearest first.
+    /// The ids of the messages that this one replies to, most recent first.
     pub references: Vec<String>,
-    /// The ids of any message that it returns or reports on.
-    pub reported: Vec<String>,
-    pub from: Option<Party>,
-    /// The `From` header, however unusable.
-    pub from_text: String,
-    pub reply_to: Option<Party>,
-    pub to: Vec<Party>,
-    pub cc: Vec<Party>,
-    /// The addresses that servers say they delivered or forwarded it for.
-    pub routed: Vec<String>,
-    /// On one line.
+    /// For a bounce or a report, the ids of the messages that it is about.
+    pub reported_ids: Vec<String>,
+    pub from: Option<Mailbox>,
+    /// The `From` header as text, even if it holds no valid address.
+    pub raw_from: String,
+    pub reply_to: Option<Mailbox>,
+    pub to: Vec<Mailbox>,
+    pub cc: Vec<Mailbox>,
+    /// The recipients named in routing headers such as `Delivered-To`.
+    pub routed_to: Vec<String>,
+    /// The subject, without line breaks.
     pub subject: String,
     pub text: String,
     pub files: Vec<Enclosure>,
-    /// Whether only its start was read.
+    /// Whether only the start of the message was parsed.
     pub is_partial: bool,
-    /// What its own headers and wording say against it.
+    /// Why the message looks like a bounce, an auto-reply or spam, if it does.
     pub suspicion: Option<QuarantineReason>,
-    pub wants_no_answer: bool,
+    pub suppresses_auto_reply: bool,
 }
 
+/// An address with its optional display name.
 #[derive(Debug, Clone)]
-pub struct Party {
+pub struct Mailbox {
     pub email: Email,
     pub name: Option<FullName>,
 }
@@ -61,20 +64,19 @@ pub struct Enclosure {
     pub bytes: Vec<u8>,
 }
 
-pub fn read(raw: &[u8]) -> Incoming {
-    let whole = bounds::without_preamble(raw);
-    let readable = bounds::manageable(whole);
-    // Should the parser fail on a stranger's bytes, the headers still say whose mail it is.
+pub fn parse(raw: &[u8]) -> ParsedMail {
+    let whole = limits::without_preamble(raw);
+    let readable = limits::truncate_to_budget(whole);
+    // If the parser panics on malformed input, fall back to the headers, which still identify the sender.
     let parsed = std::panic::catch_unwind(|| MessageParser::new().parse(readable));
     let is_partial = parsed.is_err() || readable.len() < whole.len();
     let message = parsed.unwrap_or_else(|_| MessageParser::new().parse_headers(readable));
     let date = message.as_ref().map(|message| Headers(message).text("date")).unwrap_or_default();
-    let mut mail = message.as_ref().map(describe).unwrap_or_default();
+    let mut mail = message.as_ref().map(from_message).unwrap_or_default();
     mail.is_partial = is_partial;
     let mut content = digest::Context::new(&digest::SHA256);
-    let unread = if mail.from_text.is_empty() { whole } else { &whole[readable.len()..] };
-    let texts =
-        [&date, mail.message_id.as_ref().unwrap_or(&date), &mail.from_text, &mail.subject, &mail.text];
+    let unread = if mail.raw_from.is_empty() { whole } else { &whole[readable.len()..] };
+    let texts = [&date, mail.message_id.as_ref().unwrap_or(&date), &mail.raw_from, &mail.subject, &mail.text];
     let parts = texts
         .map(String::as_bytes)
         .into_iter()
@@ -85,38 +87,39 @@ pub fn read(raw: &[u8]) -> Incoming {
         part.split(|byte| *byte == b'\r').for_each(|piece| content.update(piece));
         content.update(&[0]);
     }
-    Incoming { digest: data_encoding::HEXLOWER.encode(content.finish().as_ref()), ..mail }
+    ParsedMail { digest: data_encoding::HEXLOWER.encode(content.finish().as_ref()), ..mail }
 }
 
-fn describe(message: &mail_parser::Message) -> Incoming {
-    let (headers, mut content) = (Headers(message), body::Content::default());
+fn from_message(message: &mail_parser::Message) -> ParsedMail {
+    let headers = Headers(message);
+    let mut content = body::Content::default();
     content.add(message, 0);
-    let mut mail = Incoming {
+    let mut mail = ParsedMail {
         message_id: message.message_id().and_then(headers::message_id),
         references: headers.references(),
-        from: headers::parties(message.from()).next(),
-        from_text: headers.sender(),
-        reply_to: headers::parties(message.reply_to()).next(),
+        from: headers::mailboxes(message.from()).next(),
+        raw_from: headers.sender(),
+        reply_to: headers::mailboxes(message.reply_to()).next(),
         to: message
             .all_to()
-            .flat_map(|list| headers::parties(Some(list)))
-            .take(headers::MAX_PARTIES)
+            .flat_map(|list| headers::mailboxes(Some(list)))
+            .take(headers::MAX_ADDRESSES)
             .collect(),
         cc: message
             .all_cc()
-            .flat_map(|list| headers::parties(Some(list)))
-            .take(headers::MAX_PARTIES)
+            .flat_map(|list| headers::mailboxes(Some(list)))
+            .take(headers::MAX_ADDRESSES)
             .collect(),
-        routed: headers.routed(),
+        routed_to: headers.routed_to(),
         subject: headers.subject(),
         text: content.texts.join("\n\n"),
         files: content.files,
-        ..Incoming::default()
+        ..ParsedMail::default()
     };
-    mail.suspicion = automatic::suspicion(&headers, &mail);
-    mail.wants_no_answer = automatic::wants_no_answer(&headers, &mail);
+    mail.suspicion = classify::suspicion(&headers, &mail);
+    mail.suppresses_auto_reply = classify::suppresses_auto_reply(&headers, &mail);
     if mail.suspicion.is_some() {
-        mail.reported = headers::reported(message, &mail);
+        mail.reported_ids = headers::reported_ids(message, &mail);
     }
     mail
 }

@@ -1,9 +1,11 @@
+//! A builder for one form control: an input, textarea, select or checkbox.
+
 use askama::Template;
 use askama::filters::HtmlSafe;
 
-use super::words;
+use super::humanize;
 
-/// One field of a form, with its label and whatever is wrong with it.
+/// One field of a form, with its label, hint and error.
 #[derive(Template, Clone)]
 #[template(path = "control.html")]
 pub struct Control {
@@ -24,41 +26,40 @@ pub struct Control {
 #[derive(Clone, PartialEq)]
 pub(super) enum Kind {
     /// An `input` of this type.
-    Line(&'static str),
-    /// With this many rows.
-    Area(u8),
+    Input(&'static str),
+    /// A `textarea` with this many rows.
+    Textarea(u8),
     /// Values and their labels.
     Select(Vec<(String, String)>),
-    Check,
-    /// Heads the controls after it, and shows what is wrong with them as a whole.
+    Checkbox,
+    /// A heading for the controls after it. It shows errors that concern the whole group.
     Heading,
 }
 
 impl Control {
     fn new(kind: Kind, name: &str, label: impl ToString) -> Self {
-        let (value, hint, placeholder, error) = Default::default();
         Self {
             id: name.to_owned(),
             name: name.to_owned(),
             label: label.to_string(),
             kind,
-            value,
-            hint,
-            placeholder,
+            value: String::new(),
+            hint: String::new(),
+            placeholder: String::new(),
             autocomplete: "off",
             width: "",
             required: false,
             disabled: false,
-            error,
+            error: String::new(),
         }
     }
 
-    pub fn line(name: &str, label: impl ToString) -> Self {
+    pub fn text(name: &str, label: impl ToString) -> Self {
         Self::input("text", name, label)
     }
 
     pub fn input(kind: &'static str, name: &str, label: impl ToString) -> Self {
-        Self::new(Kind::Line(kind), name, label)
+        Self::new(Kind::Input(kind), name, label)
     }
 
     pub fn email(name: &str, label: &str) -> Self {
@@ -66,15 +67,15 @@ impl Control {
     }
 
     pub fn current_password(name: &str, label: &str) -> Self {
-        Self::input("password", name, label).completing("current-password").required()
+        Self::input("password", name, label).autocomplete("current-password").required()
     }
 
     pub fn new_password(label: &str) -> Self {
-        Self::input("password", "password", label).completing("new-password").hint("At least 8 characters.")
+        Self::input("password", "password", label).autocomplete("new-password").hint("At least 8 characters.")
     }
 
-    pub fn area(name: &str, label: impl ToString, rows: u8) -> Self {
-        Self::new(Kind::Area(rows), name, label)
+    pub fn textarea(name: &str, label: impl ToString, rows: u8) -> Self {
+        Self::new(Kind::Textarea(rows), name, label)
     }
 
     pub fn select<V: ToString, L: ToString>(
@@ -86,13 +87,13 @@ impl Control {
         Self::new(Kind::Select(options.collect()), name, label)
     }
 
-    /// A select among words such as `in_progress`.
-    pub fn choice<T: ToString + Copy>(name: &str, label: &str, all: &[T]) -> Self {
-        Self::select(name, label, all.iter().map(|word| (*word, words::label(*word))))
+    /// A select of enum values. Each label is derived from its value: `in_progress` becomes "In progress".
+    pub fn enum_select<T: ToString + Copy>(name: &str, label: &str, all: &[T]) -> Self {
+        Self::select(name, label, all.iter().map(|word| (*word, humanize::label(*word))))
     }
 
-    pub fn check(name: &str, label: &str, checked: bool) -> Self {
-        Self::new(Kind::Check, name, label).value(if checked { "on" } else { "" })
+    pub fn checkbox(name: &str, label: &str, checked: bool) -> Self {
+        Self::new(Kind::Checkbox, name, label).value(if checked { "on" } else { "" })
     }
 
     pub fn heading(name: &str, label: &str) -> Self {
@@ -100,12 +101,12 @@ impl Control {
     }
 
     /// Puts an option for no value first.
-    pub fn or_none(self, label: &str) -> Self {
-        self.first("", label)
+    pub fn with_empty_option(self, label: &str) -> Self {
+        self.prepend_option("", label)
     }
 
     /// Puts an option before a select's others.
-    pub fn first(mut self, value: &str, label: &str) -> Self {
+    pub fn prepend_option(mut self, value: &str, label: &str) -> Self {
         if let Kind::Select(options) = &mut self.kind {
             options.insert(0, (value.to_owned(), label.to_owned()));
         }
@@ -114,15 +115,19 @@ impl Control {
 
     pub fn value(self, value: impl ToString) -> Self {
         let mut value = value.to_string();
-        // As the browser would, so that a line which was left alone comes back unchanged.
-        if matches!(self.kind, Kind::Line(_)) {
+        // Browsers strip line breaks from an input. Doing the same here keeps an untouched value from looking
+        // edited.
+        if matches!(self.kind, Kind::Input(_)) {
             value.retain(|c| c != '\r' && c != '\n');
         }
         Self { value, ..self }
     }
 
-    pub fn value_if(self, value: Option<impl ToString>) -> Self {
-        value.into_iter().fold(self, Self::value)
+    pub fn optional_value(self, value: Option<impl ToString>) -> Self {
+        match value {
+            Some(value) => self.value(value),
+            None => self,
+        }
     }
 
     pub fn hint(self, hint: impl ToString) -> Self {
@@ -133,11 +138,11 @@ impl Control {
         Self { placeholder: placeholder.to_string(), ..self }
     }
 
-    pub fn completing(self, autocomplete: &'static str) -> Self {
+    pub fn autocomplete(self, autocomplete: &'static str) -> Self {
         Self { autocomplete, ..self }
     }
 
-    pub fn half(self) -> Self {
+    pub fn half_width(self) -> Self {
         Self { width: "half", ..self }
     }
 
@@ -153,13 +158,13 @@ impl Control {
         Self { disabled: self.disabled || !enabled, ..self }
     }
 
-    /// Makes its id unique among several forms.
-    pub fn within(self, form: &str) -> Self {
+    /// Prefixes the element's id with the form's, so that it is unique on a page with several forms.
+    pub fn with_id_prefix(self, form: &str) -> Self {
         Self { id: format!("{form}-{}", self.name), ..self }
     }
 
     /// The value as the reader sees it.
-    pub fn shown(&self) -> &str {
+    pub fn display_value(&self) -> &str {
         let Kind::Select(options) = &self.kind else { return &self.value };
         options.iter().find(|(value, _)| *value == self.value).map_or(&self.value, |(_, label)| label)
     }

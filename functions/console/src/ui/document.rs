@@ -1,46 +1,50 @@
+//! The outer HTML document of every page: the head, the flash message and the error banner.
+
 use askama::Template;
 use axum::response::{IntoResponse, Response};
 
-use super::{Html, words};
+use super::{Html, humanize};
 use crate::assets;
-use crate::browser::Visit;
+use crate::browser::BrowserRequest;
 
-/// Fields that are the page's own, and secrets.
-const NOT_TYPED: [&str; 6] = ["csrf", "form", "back", "once", "token", "visibility"];
+/// Hidden and secret fields, which the error banner must not repeat.
+const INTERNAL_FIELDS: [&str; 6] = ["csrf", "form", "back", "once", "token", "visibility"];
 
 /// A whole page.
 #[derive(Template)]
 #[template(path = "document.html")]
 pub struct Document<'a> {
-    visit: &'a Visit,
+    request: &'a BrowserRequest,
     title: String,
     body: Html,
-    live: Option<Live>,
-    /// A refusal that no form on the page shows, and the text that would otherwise be lost with it.
+    live: Option<LiveUpdates>,
+    /// The errors that no form on the page shows, and the submitted text that would otherwise be lost.
     alert: Option<(String, Vec<&'a str>)>,
 }
 
-/// What a page listens to, to know when to fetch itself again.
-pub struct Live {
-    /// Gives the socket's URL.
-    pub pass: String,
+/// The realtime channels that a page subscribes to. An event on one makes the page refresh itself.
+pub struct LiveUpdates {
+    /// The script posts here to get a WebSocket URL.
+    pub connect_url: String,
     pub channels: Vec<deskless_domain::notifications::realtime::Channel>,
 }
 
 impl<'a> Document<'a> {
-    pub fn new(visit: &'a Visit, title: &str, body: Html) -> Self {
-        let is_writing = |(name, value): &(&str, &str)| {
-            !NOT_TYPED.contains(name)
+    pub fn new(request: &'a BrowserRequest, title: &str, body: Html) -> Self {
+        let is_user_text = |(name, value): &(&str, &str)| {
+            !INTERNAL_FIELDS.contains(name)
                 && !name.contains("password")
                 && !name.starts_with("was.")
                 && !value.is_empty()
         };
-        let typed = || visit.typed.iter().filter(is_writing).map(|(_, value)| value).collect();
-        let alert = visit.unclaimed_refusal().map(|refusal| (words::faults(&refusal.faults), typed()));
-        Self { visit, title: title.to_owned(), body, live: None, alert }
+        let unsaved_text = || request.form_data.iter().filter(is_user_text).map(|(_, value)| value).collect();
+        let alert = request
+            .unclaimed_form_errors()
+            .map(|form_errors| (humanize::error_summary(&form_errors.messages), unsaved_text()));
+        Self { request, title: title.to_owned(), body, live: None, alert }
     }
 
-    pub fn listening(self, live: Option<Live>) -> Self {
+    pub fn with_live_updates(self, live: Option<LiveUpdates>) -> Self {
         Self { live, ..self }
     }
 }

@@ -1,27 +1,27 @@
-//! The pieces that pages are made of.
+//! The components that pages are built from. Most are a struct with an askama template in `templates/`.
 
-pub mod bits;
+pub mod components;
 mod control;
 pub mod custom_fields;
 mod document;
 mod form;
+pub mod humanize;
 mod prose;
-mod sheet;
-mod story;
-pub mod words;
+mod section_page;
+mod timeline;
 
 use std::fmt;
 
 use askama::Template;
 use askama::filters::HtmlSafe;
 pub use control::Control;
-pub use document::{Document, Live};
-pub use form::{Form, digest};
+pub use document::{Document, LiveUpdates};
+pub use form::{Form, value_digest};
 pub use prose::prose;
-pub use sheet::{Section, Sheet, Table};
-pub use story::Story;
+pub use section_page::{Section, SectionPage, Table};
+pub use timeline::TimelineEntry;
 
-/// Markup. Only a template makes it, so whatever text is in it has been escaped.
+/// Safe HTML. It can only be built from a template, so any text in it has been escaped.
 #[derive(Debug, Clone, Default)]
 pub struct Html(String);
 

@@ -1,5 +1,6 @@
 //! All that an admin sets up.
 
+mod all_companies;
 mod api_keys;
 mod company;
 mod departments;
@@ -7,22 +8,24 @@ mod entries;
 mod fields;
 mod issue_types;
 mod mail;
-mod operator;
 mod people;
 mod person;
 mod sla_policies;
 mod webhooks;
 
-use axum::response::Redirect;
+use axum::response::{Redirect, Response};
 use axum::routing::get;
 use deskless_app::pages::LayoutData;
 use deskless_auth::policy::{AccessDenied, Action};
-use deskless_http::Reply;
-use entries::Screen;
+use deskless_http::HttpResult;
+use entries::ResourcePage;
 
-use super::Desk;
+use super::PageContext;
 use crate::routes::Routes;
+use crate::ui::SectionPage;
 
+/// The path, title and required permission of each tab. A permission that no other tab uses must also be
+/// added to `SETTINGS_ACTIONS` in `layout.rs`.
 const TABS: [(&str, &str, Action); 9] = [
     (people::PATH, "People", Action::ManagePeople),
     (departments::Departments::PATH, departments::Departments::TITLE, Action::ManageConfig),
@@ -37,7 +40,7 @@ const TABS: [(&str, &str, Action); 9] = [
 
 pub fn routes() -> Routes {
     Routes::new()
-        .route("/app/settings", get(first))
+        .route("/app/settings", get(redirect_to_first_tab))
         .merge(company::routes())
         .merge(people::routes())
         .merge(person::routes())
@@ -48,16 +51,25 @@ pub fn routes() -> Routes {
         .merge(mail::routes())
         .merge(api_keys::routes())
         .merge(webhooks::routes())
-        .merge(operator::routes())
+        .merge(all_companies::routes())
+}
+
+impl PageContext {
+    /// Renders a settings page, below the tabs that the caller may use.
+    fn render_settings(&self, content: SectionPage) -> Response {
+        self.render_with_tabs(&content.title, &content, None, tabs(&self.layout))
+    }
 }
 
 /// The path and title of each page that the caller may use.
-pub fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static str)> {
+fn tabs(layout: &LayoutData) -> impl Iterator<Item = (&'static str, &'static str)> {
     let own =
         TABS.into_iter().filter(|(.., action)| layout.may(*action)).map(|(path, title, _)| (path, title));
-    own.chain(layout.caller.may(Action::AdministerCompanies).then_some((operator::PATH, "All companies")))
+    own.chain(
+        layout.caller.may(Action::AdministerCompanies).then_some((all_companies::PATH, "All companies")),
+    )
 }
 
-async fn first(desk: Desk) -> Reply<Redirect> {
-    Ok(Redirect::to(tabs(&desk.frame).next().ok_or(AccessDenied::Forbidden)?.0))
+async fn redirect_to_first_tab(page: PageContext) -> HttpResult<Redirect> {
+    Ok(Redirect::to(tabs(&page.layout).next().ok_or(AccessDenied::Forbidden)?.0))
 }

@@ -9,7 +9,7 @@ use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use deskless_domain::tickets::conversation::{Comment, CommentBody, Visibility};
 use deskless_domain::tickets::{Channel, Description, MAX_PARTICIPANTS, Participants, Ticket, Title};
-use deskless_mail::Party;
+use deskless_mail::Mailbox;
 use deskless_store::{Transaction, keys};
 
 use super::attachments::MAX_FILES;
@@ -107,7 +107,7 @@ impl InboundMessage<'_> {
         author: Option<Person>,
         reason: Option<QuarantineReason>,
     ) -> Result<Received> {
-        let (author, from) = (author.map(|author| author.id), &self.mail.from_text);
+        let (author, from) = (author.map(|author| author.id), &self.mail.raw_from);
         let what = reason.map_or("An answer to a staff notification", QuarantineReason::description);
         let lead = if author.is_none() {
             format!("{what}, from {from}: {}\n\n", self.mail.subject)
@@ -181,9 +181,9 @@ impl InboundMessage<'_> {
         })
     }
 
-    async fn contact(&self, party: &Party) -> Result<Person> {
+    async fn contact(&self, mailbox: &Mailbox) -> Result<Person> {
         let Worker { table, clock, system, .. } = self.worker;
-        let address = ContactAddress { email: party.email.clone(), name: party.name.clone() };
+        let address = ContactAddress { email: mailbox.email.clone(), name: mailbox.name.clone() };
         let grant = system.grant(Some(self.company.id));
         contacts::find_or_create(table, clock, grant, &address, |contact| Some(system.open(contact))).await
     }
@@ -194,7 +194,7 @@ impl InboundMessage<'_> {
         let leads_here = |email: &Email| {
             self.settings.is_own(email.as_str())
                 || email.matches(&self.company.email)
-                || mail.routed.contains(&email.normalized())
+                || mail.routed_to.contains(&email.normalized())
         };
         let mut customers = self.worker.read_people(ticket.customers()).await?;
         let has =
@@ -216,11 +216,11 @@ impl InboundMessage<'_> {
         }
         customers.retain(|customer| mail.to.iter().chain(&mail.cc).any(|party| has(customer, &party.email)));
         let is_unattended =
-            self.sender().is_some_and(|sender| deskless_mail::is_unattended(sender.email.as_str()));
+            self.sender().is_some_and(|sender| deskless_mail::is_no_reply_address(sender.email.as_str()));
         Ok(MailOrigin {
             message_id: mail.message_id.clone(),
             also_to: customers.iter().map(|customer| customer.id).collect(),
-            wants_no_answer: mail.wants_no_answer || is_unattended || self.is_released,
+            wants_no_answer: mail.suppresses_auto_reply || is_unattended || self.is_released,
         })
     }
 

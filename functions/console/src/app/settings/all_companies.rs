@@ -1,0 +1,77 @@
+//! The superuser's list of all companies.
+
+use axum::response::Response;
+use axum::routing::get;
+use deskless_app::companies::CompanyFields;
+use deskless_app::{RequestContext, companies};
+use deskless_auth::policy::Action;
+use deskless_domain::companies::{Company, CompanyStatus};
+use deskless_http::{HttpResult, Path};
+
+use super::PageContext;
+use crate::browser::{BrowserRequest, FormRedirect};
+use crate::routes::Routes;
+use crate::ui::{Control, Section, SectionPage, Table, components, humanize};
+
+pub const PATH: &str = "/app/settings/all-companies";
+
+pub fn routes() -> Routes {
+    Routes::new().route(PATH, get(list)).route(&format!("{PATH}/{{slug}}"), get(show).post(save))
+}
+
+fn call(request: &BrowserRequest) -> RequestContext {
+    request.context.clone().requiring(Action::AdministerCompanies)
+}
+
+async fn list(page: PageContext) -> HttpResult<Response> {
+    let request = &page.request;
+    let listed = companies::list(
+        &call(request),
+        Action::AdministerCompanies,
+        &request.page_request("cursor", PATH, 50),
+    )
+    .await?;
+    let row = |company: Company| {
+        let tone = if company.status == CompanyStatus::Active { "good" } else { "bad" };
+        let name = components::link(format!("{PATH}/{}", company.slug), company.name);
+        vec![
+            name,
+            components::code(company.slug),
+            components::text(company.plan),
+            components::badge(tone, humanize::label(company.status)),
+        ]
+    };
+    let table =
+        Table::new(&["Name", "Slug", "Plan", "Status"], listed.items.into_iter().map(row), "None yet.");
+    let table = table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+    Ok(page.render_settings(
+        SectionPage::new("All companies", "").with_sections([Section::default().with(table)]),
+    ))
+}
+
+async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
+    let company = companies::read(&call(&page.request), &path.get("slug")?).await?;
+    let controls = vec![
+        Control::text("plan", "Plan").value(&company.plan).required().half_width(),
+        Control::enum_select("status", "Status", CompanyStatus::ALL)
+            .value(company.status)
+            .hint("A suspended company serves nobody.")
+            .half_width(),
+    ];
+    let form = page.request.form("company", format!("{PATH}/{}", company.slug), "Save", controls);
+    Ok(page.render_settings(
+        SectionPage::new(company.name, company.email)
+            .with_back_link(PATH, "All companies")
+            .with_sections([Section::default().with(form)]),
+    ))
+}
+
+async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let fields = CompanyFields {
+        plan: request.form_data.field("plan"),
+        status: request.form_data.field("status"),
+        ..CompanyFields::default()
+    };
+    companies::edit(&call(&request), &path.get("slug")?, &fields).await?;
+    Ok(request.redirect_back().with_flash("Saved."))
+}

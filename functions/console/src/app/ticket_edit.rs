@@ -1,0 +1,130 @@
+//! The handlers of the forms that change one ticket.
+
+use axum::routing::post;
+use deskless_app::tickets::{TicketEdit, TicketFields, TicketLocator, collaborators};
+use deskless_app::{Error, tickets};
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_http::{HttpResult, Path};
+use futures::try_join;
+
+use super::{PageContext, ticket_controls};
+use crate::browser::{BrowserRequest, FormRedirect, Params};
+use crate::conversation;
+use crate::routes::Routes;
+use crate::ui::{Control, custom_fields, value_digest};
+
+/// How often a save is tried if the ticket keeps changing between the conflict check and the write.
+const MAX_SAVE_ATTEMPTS: usize = 5;
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .route("/app/tickets/{ticket}", post(save))
+        .route("/app/tickets/{ticket}/link", post(replace_link))
+        .route("/app/tickets/{ticket}/delete", post(delete))
+        .route("/app/tickets/{ticket}/collaborators", post(add_collaborator))
+        .route("/app/tickets/{ticket}/collaborators/{id}/delete", post(remove_collaborator))
+}
+
+/// Reads a ticket's fields from any of the console's forms. A field that the form lacks stays unchanged.
+pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
+    TicketFields {
+        title: form_data.field("title"),
+        description: form_data.field("description"),
+        priority: form_data.field("priority"),
+        category: form_data.field("category"),
+        tags: form_data.list("tags", ','),
+        issue_type: form_data.nullable("issue_type"),
+        custom_fields: custom_fields::read(config, form_data),
+        external_id: form_data.nullable("external_id"),
+        assignee: form_data.nullable("assignee"),
+        department: form_data.nullable("department"),
+    }
+}
+
+/// Saves only the fields that this person changed, so that two people can edit different fields at once.
+///
+/// The form sends a digest of each original value as `was.<name>`, which shows what was changed.
+async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let locator = path.ticket()?;
+    let form_data = &request.form_data;
+    let changed =
+        form_data.filtered(|name, value| form_data.get(&format!("was.{name}")) != Some(&value_digest(value)));
+    for _ in 0..MAX_SAVE_ATTEMPTS {
+        let (page, thread) =
+            try_join!(PageContext::load(request.clone()), conversation::load(&request, &locator))?;
+        let current = [
+            ticket_controls::side_panel_controls(&page, &thread),
+            ticket_controls::edit_dialog_controls(&thread.ticket),
+        ]
+        .concat();
+        check_edit_conflicts(&current, &changed, form_data)?;
+        let edit = TicketEdit {
+            fields: fields(&changed, &thread.config),
+            status: changed.field("status"),
+            resolution: changed.field("resolution"),
+            requester: Field::default(),
+            participants: changed.list("participants", ','),
+            expected: Some(vec![thread.ticket.version]),
+        };
+        match tickets::edit(&request.context, &locator, &edit).await {
+            Err(Error::Conflict(Conflict::VersionMismatch)) => continue,
+            saved => saved?,
+        };
+        return Ok(after_change(&request, &locator, "Saved.").await);
+    }
+    Err(Conflict::VersionMismatch.into())
+}
+
+/// Rejects a change to any field that someone else has changed since the form was rendered.
+fn check_edit_conflicts(
+    current: &[Control],
+    changed: &Params,
+    form_data: &Params,
+) -> Result<(), ValidationErrors> {
+    let mut errors = ValidationErrors::default();
+    for control in current {
+        let current_digest = value_digest(&control.value);
+        let original = form_data.get(&format!("was.{}", control.name));
+        if changed.get(&control.name).zip(original).is_some_and(|(wanted, original)| {
+            original != current_digest && value_digest(wanted) != current_digest
+        }) {
+            errors.add(
+                &control.name,
+                FieldError::other("Someone else changed this meanwhile. Save again to replace it."),
+            );
+        }
+    }
+    errors.finish()
+}
+
+/// Redirects back to the ticket, or to the inbox if the change took away the caller's access to it.
+async fn after_change(request: &BrowserRequest, locator: &TicketLocator, message: &str) -> FormRedirect {
+    match tickets::read(&request.context, locator).await {
+        Err(Error::Denied(_)) => {
+            FormRedirect::to("/app").with_flash(format!("{message} That ticket is no longer among yours."))
+        }
+        _ => request.redirect_back().with_flash(message),
+    }
+}
+
+async fn replace_link(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    tickets::replace_public_id(&request.context, &path.ticket()?).await?;
+    Ok(request.redirect_back().with_flash("The ticket has a new link."))
+}
+
+async fn delete(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    tickets::delete(&request.context, &path.ticket()?, &None).await?;
+    Ok(FormRedirect::to("/app").with_flash("Ticket deleted."))
+}
+
+async fn add_collaborator(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    collaborators::add(&request.context, &path.ticket()?, &request.form_data.optional("person")).await?;
+    Ok(request.redirect_back().with_flash("Collaborator added."))
+}
+
+async fn remove_collaborator(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    collaborators::remove(&request.context, &path.ticket()?, path.get("id")?).await?;
+    Ok(after_change(&request, &path.ticket()?, "Collaborator removed.").await)
+}

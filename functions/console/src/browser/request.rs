@@ -1,0 +1,131 @@
+//! The extractor that every console and portal handler starts from.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::uri::PathAndQuery;
+use deskless_app::{App, Error, PageRequest, RequestContext};
+use deskless_auth::keyring::fingerprint;
+use deskless_domain::input::Field;
+use deskless_domain::time::Time;
+use deskless_http::{HttpError, HttpResult};
+
+use super::{Cookies, FormErrors, FormRedirect, Params, Site, Theme};
+
+/// One request from a browser. The middleware builds it, and the visitor may be anonymous.
+#[derive(Clone)]
+pub struct BrowserRequest {
+    pub context: RequestContext,
+    pub site: Site,
+    /// The scheme and host from the request's headers. Use it only in links shown to this visitor.
+    pub origin: String,
+    pub uri: PathAndQuery,
+    pub query: Arc<Params>,
+    /// The submitted form. Empty for a GET.
+    pub form_data: Arc<Params>,
+    pub now: Time,
+    pub theme: Theme,
+    pub csrf_token: String,
+    /// The flash message that the previous form left for this page.
+    pub flash: Option<String>,
+    form_errors: Option<Arc<FormErrors>>,
+}
+
+impl BrowserRequest {
+    pub fn new(app: &App, parts: &Parts, cookies: &mut Cookies) -> HttpResult<Self> {
+        let context =
+            |cookie| RequestContext::from_browser(app.clone(), cookie, deskless_http::client_ip(parts)?);
+        let uri = parts.uri.path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
+        Ok(Self {
+            context: context(cookies.session()).or_else(|_| context(None))?,
+            site: Site::of(uri.path()),
+            origin: deskless_http::request_origin(parts),
+            query: query_of(&uri),
+            uri,
+            form_data: Arc::default(),
+            now: app.clock.now(),
+            theme: cookies.theme(),
+            csrf_token: cookies.csrf_token(),
+            flash: None,
+            form_errors: None,
+        })
+    }
+
+    /// Turns a rejected form's request into a request for the page that the form was on.
+    pub fn with_form_errors(self, form_errors: FormErrors) -> Self {
+        let uri = self.back_url();
+        Self { query: query_of(&uri), uri, form_errors: Some(Arc::new(form_errors)), ..self }
+    }
+
+    /// Returns the errors if the rejected form is the one called `id`, and marks them as shown.
+    pub fn claim_form_errors(&self, id: &str) -> Option<&FormErrors> {
+        let form_errors = self.form_errors.as_deref().filter(|_| self.form_data.text("form") == id)?;
+        form_errors.claimed.store(true, Ordering::Relaxed);
+        Some(form_errors)
+    }
+
+    /// The errors that no form has shown, because the rejected form is no longer on the page.
+    pub fn unclaimed_form_errors(&self) -> Option<&FormErrors> {
+        self.form_errors.as_deref().filter(|form_errors| !form_errors.claimed.load(Ordering::Relaxed))
+    }
+
+    pub fn back_url(&self) -> PathAndQuery {
+        self.safe_target(self.form_data.text("back"))
+    }
+
+    /// Redirects to the page that the form was on.
+    pub fn redirect_back(&self) -> FormRedirect {
+        FormRedirect::to(self.back_url())
+    }
+
+    /// Returns `target` if it is a page of this site, and otherwise the site's home page.
+    pub fn safe_target(&self, target: &str) -> PathAndQuery {
+        let root = || self.site.local_target(&self.site.root());
+        self.site.local_target(target).or_else(root).unwrap_or(PathAndQuery::from_static("/"))
+    }
+
+    /// The site's root path followed by `rest`.
+    pub fn site_url(&self, rest: &str) -> String {
+        self.site.root() + rest
+    }
+
+    pub fn sign_in_url(&self) -> String {
+        let next = Params::default().with("next", &self.uri);
+        next.filtered(|_, next| next != self.site.root()).to_url(&self.site_url("/sign-in"))
+    }
+
+    /// Reads a list's position from the query parameter named `cursor`. `list` identifies the list, so that a
+    /// cursor from another list is rejected.
+    pub fn page_request(&self, cursor: &str, list: &str, limit: usize) -> PageRequest {
+        let cursor = self.query.non_blank(cursor).map(str::to_owned);
+        PageRequest { limit: Field::given("limit", limit), cursor, query: format!("page {list}") }
+    }
+
+    /// This page's URL with one parameter set.
+    pub fn url_with_param(&self, name: &str, value: impl ToString) -> String {
+        self.query.with(name, value).to_url(self.uri.path())
+    }
+
+    /// The context with the form's idempotency key, so that a form submitted twice creates only one thing.
+    pub fn idempotent_context(&self) -> HttpResult<RequestContext> {
+        let Some(key) = self.form_data.non_blank("once") else { return Ok(self.context.clone()) };
+        // Going back and changing the text is a new request, so the text is part of the key.
+        let form = self.form_data.without("back").to_url(key);
+        Ok(self.context.clone().with_idempotency_key(fingerprint(&form).as_bytes(), self.uri.path(), "")?)
+    }
+}
+
+fn query_of(url: &PathAndQuery) -> Arc<Params> {
+    Arc::new(Params::parse(url.query().unwrap_or_default().as_bytes()))
+}
+
+impl<S: Sync> FromRequestParts<S> for BrowserRequest {
+    type Rejection = HttpError;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> HttpResult<Self> {
+        let missing = || Error::Internal("a page was served without the page middleware".to_owned());
+        Ok(parts.extensions.get::<Self>().cloned().ok_or_else(missing)?)
+    }
+}

@@ -1,0 +1,88 @@
+//! A generic page of titled sections that hold tables and forms. The settings and other simple pages use it.
+
+use askama::Template;
+
+use super::{Form, Html, components};
+
+#[derive(Template, Default)]
+#[template(path = "section_page.html")]
+pub struct SectionPage {
+    pub title: String,
+    subtitle: String,
+    /// The URL and label of the list that this page belongs to.
+    back_link: Option<(String, &'static str)>,
+    /// The page's main button.
+    action: Option<(String, String)>,
+    sections: Vec<Section>,
+}
+
+#[derive(Default)]
+pub struct Section {
+    title: String,
+    subtitle: String,
+    parts: Vec<Html>,
+}
+
+#[derive(Template)]
+#[template(path = "table.html")]
+pub struct Table {
+    /// An empty heading marks a column of buttons.
+    headings: Vec<&'static str>,
+    rows: Vec<Vec<Html>>,
+    empty: &'static str,
+    next: Option<String>,
+}
+
+impl SectionPage {
+    pub fn new(title: impl ToString, subtitle: impl ToString) -> Self {
+        Self { title: title.to_string(), subtitle: subtitle.to_string(), ..Self::default() }
+    }
+
+    pub fn with_back_link(self, url: impl ToString, label: &'static str) -> Self {
+        Self { back_link: Some((url.to_string(), label)), ..self }
+    }
+
+    pub fn with_action(self, url: impl ToString, label: impl ToString) -> Self {
+        Self { action: Some((url.to_string(), label.to_string())), ..self }
+    }
+
+    pub fn with_sections(mut self, sections: impl IntoIterator<Item = Section>) -> Self {
+        self.sections.extend(sections);
+        self
+    }
+}
+
+impl Section {
+    pub fn new(title: impl ToString, subtitle: impl ToString) -> Self {
+        Self { title: title.to_string(), subtitle: subtitle.to_string(), parts: Vec::new() }
+    }
+
+    pub fn with(mut self, part: impl Into<Html>) -> Self {
+        self.parts.push(part.into());
+        self
+    }
+
+    pub fn with_all(self, parts: impl IntoIterator<Item = Form>) -> Self {
+        parts.into_iter().fold(self, Self::with)
+    }
+}
+
+impl Table {
+    pub fn new(
+        headings: &[&'static str],
+        rows: impl IntoIterator<Item = Vec<Html>>,
+        empty: &'static str,
+    ) -> Self {
+        Self { headings: headings.to_vec(), rows: rows.into_iter().collect(), empty, next: None }
+    }
+
+    pub fn with_next_page(self, next: Option<String>) -> Self {
+        Self { next, ..self }
+    }
+}
+
+impl From<Table> for Html {
+    fn from(table: Table) -> Self {
+        Self::of(&table)
+    }
+}

@@ -1,0 +1,134 @@
+//! Describes an event in words, for a ticket's timeline and the audit log.
+
+use deskless_app::PersonSummaries;
+use deskless_domain::companies::config::custom_field::FieldDefinition;
+use deskless_domain::companies::config::department::Department;
+use deskless_domain::companies::config::{CompanyConfig, Label};
+use deskless_domain::events::{Actor, Event, EventKind, FieldChange, Subject, TicketPart};
+use deskless_domain::text::shorten;
+use deskless_domain::time::Time;
+use serde_json::Value;
+use uuid::Uuid;
+
+use super::custom_fields::value_text;
+use super::humanize;
+
+pub struct TimelineEntry {
+    pub actor: String,
+    /// What they did, such as "replied".
+    pub summary: String,
+    pub details: Vec<String>,
+    pub at: Time,
+}
+
+impl TimelineEntry {
+    pub fn of(event: &Event, config: &CompanyConfig, summaries: &PersonSummaries) -> Self {
+        let actor = match event.actor {
+            Actor::Person(person) => summaries.of(person).label(),
+            Actor::Anonymous => "A visitor",
+            Actor::System => "Deskless",
+        };
+        let changes = event
+            .details
+            .changes
+            .iter()
+            .filter(|change| !["first_response_at", "company"].contains(&&*change.field));
+        let details = changes.flat_map(|change| details(change, config, summaries)).collect();
+        Self { actor: actor.to_owned(), summary: summary(event, summaries), details, at: event.at }
+    }
+}
+
+fn summary(event: &Event, summaries: &PersonSummaries) -> String {
+    let person_name = match (event.details.subject, event.details.part) {
+        (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => {
+            summaries.of(person).label()
+        }
+        _ => "",
+    };
+    let plain = match event.details.kind {
+        EventKind::TicketCreated => "filed the ticket",
+        EventKind::TicketUpdated => "edited the ticket",
+        EventKind::TicketAssigned => "changed the assignee",
+        EventKind::TicketStatusChanged => "changed the status",
+        EventKind::TicketReplied => "replied",
+        EventKind::TicketNoteAdded => "added a note",
+        EventKind::SlaWarning => "warned of an SLA target",
+        EventKind::SlaBreached => "noted an SLA breach",
+        EventKind::MailNoted => "received an automatic or suspect mail",
+        EventKind::MailFailed => "could not deliver a mail",
+        EventKind::MailQuarantined => "set a mail aside",
+        EventKind::AttachmentAnnounced => "began an upload",
+        EventKind::CollaboratorAdded => return format!("added {person_name} as a collaborator"),
+        EventKind::CollaboratorRemoved => return format!("removed {person_name} as a collaborator"),
+        EventKind::PersonCreated | EventKind::PersonJoined => return format!("added {person_name}"),
+        EventKind::PersonLeft => return format!("removed {person_name} from the company"),
+        kind => {
+            // Other events are described from their names: `issue_type.created` becomes "created the issue
+            // type".
+            let (noun, verb) = kind.as_str().split_once('.').unwrap_or_default();
+            let noun = noun
+                .replace("sla_", "SLA ")
+                .replace("api_", "API ")
+                .replace("_definition", "")
+                .replace('_', " ");
+            let noun = if person_name.is_empty() { format!("the {noun}") } else { person_name.to_owned() };
+            return format!("{} {noun}", verb.replace('_', " "));
+        }
+    };
+    plain.to_owned()
+}
+
+fn details(
+    FieldChange { field, from, to }: &FieldChange,
+    config: &CompanyConfig,
+    summaries: &PersonSummaries,
+) -> Vec<String> {
+    if field == "sla" {
+        return vec!["SLA timers ended".to_owned()];
+    }
+    if field == "custom_fields" {
+        let changed = |definition: &FieldDefinition| {
+            let [from, to] = [from, to].map(|values| &values[definition.id.to_string()]);
+            (from != to).then(|| change_line(definition.label.as_str(), plain_text(from), plain_text(to)))
+        };
+        return config.fields.iter().filter_map(changed).collect();
+    }
+    let [from, to] = [from, to].map(|value| {
+        let id = value.as_str().and_then(|text| text.parse::<Uuid>().ok());
+        let entry =
+            |label: Option<&Label>| label.map_or_else(|| "one since deleted".to_owned(), Label::to_string);
+        match (field.as_str(), id) {
+            ("assignee" | "requester" | "owner", Some(id)) => summaries.of(id.into()).label().to_owned(),
+            ("department" | "default_department", Some(id)) => {
+                entry(config.find::<Department>(id).map(|found| &found.name))
+            }
+            ("issue_type", Some(id)) => entry(config.issue_type(id.into()).map(|found| &found.label)),
+            ("status" | "priority" | "role" | "standing", _) => humanize::label(plain_text(value)),
+            ("resolution", _) if value.is_object() => plain_text(&value["text"]),
+            ("departments" | "participants" | "followed_by" | "targets" | "hours" | "validation", _) => {
+                String::new()
+            }
+            _ => plain_text(value),
+        }
+    });
+    vec![change_line(&humanize::label(field), from, to)]
+}
+
+fn plain_text(value: &Value) -> String {
+    let text = match value {
+        Value::Null => String::new(),
+        Value::Bool(yes) => if *yes { "yes" } else { "no" }.to_owned(),
+        Value::Array(items) => items.iter().map(value_text).collect::<Vec<_>>().join(", "),
+        value => value_text(value),
+    };
+    shorten(&text, 120).into_owned()
+}
+
+fn change_line(name: &str, from: String, to: String) -> String {
+    match (from.is_empty(), to.is_empty()) {
+        (true, true) => format!("{name} changed"),
+        (true, false) => format!("{name}: {to}"),
+        (false, true) => format!("{name}: {from} → none"),
+        (false, false) => format!("{name}: {from} → {to}"),
+    }
+}

@@ -1,0 +1,102 @@
+//! Errors of the v1 API, as RFC 9457 problem details. Clients rely on each `code`, and docs/api.md lists
+//! them.
+
+use axum::http::StatusCode;
+use deskless_app::Error;
+use deskless_auth::Unauthenticated;
+use deskless_auth::policy::AccessDenied;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::input::FieldError;
+use serde_json::{Value, json};
+
+use super::{FormattedError, by_field_schema};
+use crate::HttpError;
+
+pub(super) fn render(error: &HttpError) -> FormattedError {
+    let only_taken = !error.has_field_error(|_, error| *error != FieldError::Taken);
+    let (status, code) = match error {
+        HttpError::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
+        HttpError::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
+        HttpError::App(Error::Conflict(Conflict::VersionMismatch)) => {
+            (StatusCode::PRECONDITION_FAILED, "outdated")
+        }
+        HttpError::App(Error::Conflict(conflict)) if invalid_field(*conflict).is_some() => {
+            (StatusCode::UNPROCESSABLE_ENTITY, "invalid")
+        }
+        HttpError::App(Error::Conflict(conflict)) => (StatusCode::CONFLICT, conflict_code(*conflict)),
+        _ => (error.status(), code(error)),
+    };
+    let mut body = json!({
+        "type": "about:blank",
+        "title": status.canonical_reason(),
+        "status": status.as_u16(),
+        "detail": error.message(),
+        "code": code,
+    });
+    if let HttpError::App(Error::Invalid(errors)) = error {
+        body["errors"] = json!(errors.by_field());
+    }
+    if let HttpError::App(Error::Conflict(conflict)) = error
+        && let Some(field) = invalid_field(*conflict)
+    {
+        body["errors"] = json!({field: [conflict.to_string()]});
+    }
+    FormattedError { status, body }
+}
+
+/// The field that named an ineligible person. v1 reports these conflicts as invalid input.
+fn invalid_field(conflict: Conflict) -> Option<&'static str> {
+    match conflict {
+        Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => Some("current_assignee_id"),
+        Conflict::InvalidNewOwner => Some("user_id"),
+        _ => None,
+    }
+}
+
+fn code(error: &HttpError) -> &'static str {
+    match error {
+        HttpError::MalformedBody(_) => "unreadable",
+        HttpError::BodyTooLarge(_) => "too_large",
+        HttpError::MethodNotAllowed(_) => "method_not_allowed",
+        HttpError::App(Error::Unauthenticated(reason)) => match reason {
+            Unauthenticated::Missing => "unauthenticated",
+            Unauthenticated::Invalid => "token_invalid",
+            Unauthenticated::Expired => "token_expired",
+            Unauthenticated::Reused => "token_reused",
+            Unauthenticated::Ended | Unauthenticated::Gone => "signed_out",
+            Unauthenticated::WrongPassword => "invalid_credentials",
+        },
+        HttpError::App(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => "not_found",
+        HttpError::App(Error::Denied(AccessDenied::Suspended)) => "company_suspended",
+        HttpError::App(Error::Denied(_)) => "forbidden",
+        HttpError::App(Error::Throttled { .. }) => "throttled",
+        HttpError::App(error) if error.is_transient() => "unavailable",
+        HttpError::App(_) => "internal",
+    }
+}
+
+fn conflict_code(conflict: Conflict) -> &'static str {
+    match conflict {
+        Conflict::AlreadyOwner => "already_owner",
+        Conflict::OwnerRequired => "owner_needed",
+        Conflict::CannotBeStaff | Conflict::CannotLeave => "not_a_member",
+        Conflict::NoPassword => "not_an_account",
+        Conflict::InvalidNewOwner | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
+        Conflict::AlreadyCollaborator => "already_collaborator",
+        Conflict::VersionMismatch => "outdated",
+        Conflict::UploadMissing => "upload_missing",
+        Conflict::UploadCancelled => "upload_cancelled",
+        Conflict::AlreadyMember => "already_member",
+        Conflict::AlreadyAssigned => "already_assigned",
+        Conflict::AssignClosed | Conflict::TicketClosed => "ticket_closed",
+    }
+}
+
+pub(super) fn schema() -> Value {
+    let text = json!({"type": "string"});
+    json!({
+        "type": "object",
+        "required": ["type", "title", "status", "detail", "code"],
+        "properties": {"type": text, "title": text, "status": {"type": "integer"}, "detail": text, "code": text, "errors": by_field_schema()},
+    })
+}
