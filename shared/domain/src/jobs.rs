@@ -5,9 +5,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::events::{Actor, Event, EventKind, NewEvent, Subject, TicketPart};
+use crate::events::{Actor, Event, EventKind, FieldChange, FieldName, NewEvent, Subject, TicketPart};
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
-use crate::identity::person::Role;
+use crate::identity::person::{AccountStatus, Role};
 use crate::integrations::webhook::DeliveryId;
 use crate::is_default;
 use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
@@ -240,9 +240,8 @@ impl Task {
 
     fn for_person_event(event: &Event, person: PersonId) -> Vec<Self> {
         let details = &event.details;
-        let is_changed_to =
-            |field, value: &str| details.change(field).is_some_and(|change| change.to == value);
-        let stops_working = is_changed_to("role", "user") || is_changed_to("standing", "inactive");
+        let new_role = details.change(FieldName::Role).and_then(FieldChange::new_value);
+        let stops_working = new_role == Some(Role::User) || is_deactivated(details);
         let release = details
             .company
             .filter(|_| stops_working)
@@ -257,7 +256,9 @@ impl Task {
             }
             EventKind::PasswordResetRequested => Some(Self::Mail(EmailJob::PasswordReset { person })),
             EventKind::SignInLinkRequested => Some(Self::Mail(EmailJob::SignInLink { person })),
-            _ => details.change("pending_email").map(|_| Self::Mail(EmailJob::AddressChange { person })),
+            _ => details
+                .change(FieldName::PendingEmail)
+                .map(|_| Self::Mail(EmailJob::AddressChange { person })),
         };
         let withdraw = details.company.filter(|_| loses_access(details)).map(|company| {
             Self::Maintenance(MaintenanceJob::WithdrawInvitations { company, person, until: event.at })
@@ -272,12 +273,15 @@ impl Task {
 
 /// Whether the person leaves the company, or is demoted, deactivated or deleted.
 fn loses_access(details: &NewEvent) -> bool {
-    let role = |value| Role::deserialize(value).ok();
-    let is_demoted = details.change("role").is_some_and(|change| role(&change.to) < role(&change.from));
-    let is_deactivated = details.change("standing").is_some_and(|change| change.to == "inactive");
+    let role_change = details.change(FieldName::Role);
+    let is_demoted = role_change.is_some_and(|role| role.new_value::<Role>() < role.old_value());
     let is_gone =
         matches!(details.kind, EventKind::PersonLeft | EventKind::PersonDeleted | EventKind::PersonErased);
-    is_demoted || is_deactivated || is_gone
+    is_demoted || is_deactivated(details) || is_gone
+}
+
+fn is_deactivated(details: &NewEvent) -> bool {
+    details.change(FieldName::AccountStatus).and_then(FieldChange::new_value) == Some(AccountStatus::Inactive)
 }
 
 #[cfg(test)]

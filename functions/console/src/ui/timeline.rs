@@ -4,7 +4,7 @@ use deskless_app::PersonSummaries;
 use deskless_domain::companies::config::custom_field::FieldDefinition;
 use deskless_domain::companies::config::department::Department;
 use deskless_domain::companies::config::{CompanyConfig, Label};
-use deskless_domain::events::{Actor, Event, EventKind, FieldChange, Subject, TicketPart};
+use deskless_domain::events::{Actor, Event, EventKind, FieldChange, FieldName, Subject, TicketPart};
 use deskless_domain::text::shorten;
 use deskless_domain::time::Time;
 use serde_json::Value;
@@ -32,7 +32,7 @@ impl TimelineEntry {
             .details
             .changes
             .iter()
-            .filter(|change| !["first_response_at", "company"].contains(&&*change.field));
+            .filter(|change| !matches!(change.field, FieldName::FirstResponseAt | FieldName::Company));
         let details = changes.flat_map(|change| details(change, config, summaries)).collect();
         Self { actor: actor.to_owned(), summary: summary(event, summaries), details, at: event.at }
     }
@@ -83,10 +83,10 @@ fn details(
     config: &CompanyConfig,
     summaries: &PersonSummaries,
 ) -> Vec<String> {
-    if field == "sla" {
+    if *field == FieldName::Sla {
         return vec!["SLA timers ended".to_owned()];
     }
-    if field == "custom_fields" {
+    if *field == FieldName::CustomFields {
         let changed = |definition: &FieldDefinition| {
             let [from, to] = [from, to].map(|values| &values[definition.id.to_string()]);
             (from != to).then(|| change_line(definition.label.as_str(), plain_text(from), plain_text(to)))
@@ -97,21 +97,29 @@ fn details(
         let id = value.as_str().and_then(|text| text.parse::<Uuid>().ok());
         let entry =
             |label: Option<&Label>| label.map_or_else(|| "one since deleted".to_owned(), Label::to_string);
-        match (field.as_str(), id) {
-            ("assignee" | "requester" | "owner", Some(id)) => summaries.of(id.into()).label().to_owned(),
-            ("department" | "default_department", Some(id)) => {
+        match (field, id) {
+            (field, Some(id)) if field.holds_person() => summaries.of(id.into()).label().to_owned(),
+            (FieldName::Department | FieldName::DefaultDepartment, Some(id)) => {
                 entry(config.find::<Department>(id).map(|found| &found.name))
             }
-            ("issue_type", Some(id)) => entry(config.issue_type(id.into()).map(|found| &found.label)),
-            ("status" | "priority" | "role" | "standing", _) => humanize::label(plain_text(value)),
-            ("resolution", _) if value.is_object() => plain_text(&value["text"]),
-            ("departments" | "participants" | "followed_by" | "targets" | "hours" | "validation", _) => {
-                String::new()
+            (FieldName::IssueType, Some(id)) => entry(config.issue_type(id.into()).map(|found| &found.label)),
+            (FieldName::Status | FieldName::Priority | FieldName::Role | FieldName::AccountStatus, _) => {
+                humanize::label(plain_text(value))
             }
+            (FieldName::Resolution, _) if value.is_object() => plain_text(&value["text"]),
+            (
+                FieldName::Departments
+                | FieldName::Participants
+                | FieldName::FollowedBy
+                | FieldName::Targets
+                | FieldName::Hours
+                | FieldName::Validation,
+                _,
+            ) => String::new(),
             _ => plain_text(value),
         }
     });
-    vec![change_line(&humanize::label(field), from, to)]
+    vec![change_line(&humanize::label(field.as_str()), from, to)]
 }
 
 fn plain_text(value: &Value) -> String {

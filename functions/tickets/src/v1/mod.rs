@@ -4,6 +4,7 @@ mod ticket;
 use axum::http::StatusCode;
 use deskless_app::tickets;
 use deskless_app::tickets::{NewTicket, PersonFilter, TicketEdit, TicketFields, TicketQuery, WithConfig};
+use deskless_domain::events::FieldName;
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef, PersonId};
 use deskless_domain::identity::profile::FullName;
@@ -19,12 +20,13 @@ use deskless_http::{
     Api, Body, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path, Query, RequireAuth,
     fields, routes,
 };
-use field_filters::FieldFilters;
 use serde::Serialize;
 use serde_json::{Map, Value};
-use ticket::{IfMatch, Ticket, TicketDetail, WithETag};
 use utoipa::ToSchema;
 use uuid::Uuid;
+
+use field_filters::FieldFilters;
+use ticket::{IfMatch, Ticket, TicketDetail, WithETag};
 
 pub fn api() -> Api {
     Api::new()
@@ -282,7 +284,7 @@ struct Assignment {
 
 impl From<WithConfig<events::Event>> for Assignment {
     fn from(WithConfig { record: event, .. }: WithConfig<events::Event>) -> Self {
-        let change = event.details.change("assignee");
+        let change = event.details.change(FieldName::Assignee);
         let id = |value: &Value| value.as_str()?.parse().ok();
         Self {
             id: event.id.uuid(),
@@ -301,5 +303,5 @@ async fn list_assignments(
     path: Path,
     CursorPagination(paging): CursorPagination,
 ) -> HttpResult<Json<Page<Assignment>>> {
-    Ok(Json(tickets::timeline(&context, &path.ticket()?, Some("assignee"), &paging).await?.into()))
+    Ok(Json(tickets::timeline(&context, &path.ticket()?, Some(FieldName::Assignee), &paging).await?.into()))
 }

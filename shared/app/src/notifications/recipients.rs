@@ -4,9 +4,10 @@
 //! department, or else the admins.
 
 use deskless_domain::companies::config::department::DepartmentRole;
-use deskless_domain::events::{Event, EventKind, NewEvent, TicketPart};
+use deskless_domain::events::{Event, EventKind, FieldName, NewEvent, TicketPart};
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::tickets::Status;
 use deskless_store::{keys, lists};
 
 use crate::Result;
@@ -22,7 +23,7 @@ pub(super) async fn recipients(context: &mut EventContext<'_>) -> Result<Vec<(Pe
         people.iter().for_each(|person| context.loader.prefetch(keys::person(*person)));
         people.extend(responsible_staff(context).await?);
     }
-    let new_assignee = audience.assignee.filter(|_| details.change("assignee").is_some());
+    let new_assignee = audience.assignee.filter(|_| details.change(FieldName::Assignee).is_some());
     let assigned = new_assignee.map(|agent| (agent, EventKind::TicketAssigned));
     Ok(people.into_iter().map(|person| (person, details.kind)).chain(assigned).collect())
 }
@@ -87,7 +88,7 @@ fn calls_for_action(event: &Event) -> bool {
         }
         EventKind::TicketReplied | EventKind::TicketNoteAdded => is_from_outside,
         EventKind::TicketStatusChanged => {
-            is_from_outside && details.change("status").is_some_and(|status| status.to == "open")
+            is_from_outside && details.status_change().is_some_and(|(_, to)| to == Status::Open)
         }
         _ => false,
     }

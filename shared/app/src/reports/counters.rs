@@ -1,6 +1,6 @@
 //! The side effect that keeps the dashboard's counters up to date.
 
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_store::{Backoff, BatchLoader, keys};
 
@@ -28,7 +28,13 @@ fn changes_counters(event: &NewEvent) -> bool {
             | EventKind::TicketDeleted
             | EventKind::SlaBreached
     );
-    let counted_fields = ["status", "priority", "assignee", "department", "first_response_at"];
+    let counted_fields = [
+        FieldName::Status,
+        FieldName::Priority,
+        FieldName::Assignee,
+        FieldName::Department,
+        FieldName::FirstResponseAt,
+    ];
     by_kind || counted_fields.into_iter().any(|field| event.change(field).is_some())
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::id::TicketId;
 use deskless_domain::search::Terms;
 use deskless_domain::tickets::conversation::Comment;
@@ -31,8 +31,8 @@ impl IndexTrigger {
             | EventKind::TicketNoteAdded
             | EventKind::CommentUpdated
             | EventKind::CommentDeleted => Some(Self::Changed),
-            _ => ["title", "description", "tags", "custom_fields"]
-                .iter()
+            _ => [FieldName::Title, FieldName::Description, FieldName::Tags, FieldName::CustomFields]
+                .into_iter()
                 .find_map(|field| details.change(field))
                 .map(|_| Self::Changed),
         }

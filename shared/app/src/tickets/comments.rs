@@ -2,7 +2,7 @@
 
 use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
 use deskless_domain::companies::config::CompanyConfig;
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::id::{CommentId, TicketId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
@@ -147,7 +147,7 @@ pub async fn delete(context: &RequestContext, at: &TicketLocator, id: CommentId)
         let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
         transaction.delete(&comment)?;
         let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
-        let mut events = vec![deleted.with_change("body", (), ())];
+        let mut events = vec![deleted.with_change(FieldName::Body, (), ())];
         for file in comment_attachments(&mut work, &ticket, &comment).await? {
             transaction.delete(&file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file));

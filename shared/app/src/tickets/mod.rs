@@ -19,7 +19,7 @@ use std::sync::Arc;
 use deskless_auth::policy::{Action, AuthorizedTicket, PersonSummary, Protected};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::events::{Event, NewEvent};
+use deskless_domain::events::{Event, FieldName, NewEvent};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::Visibility;
 use deskless_store::{BatchLoader, keys, lists};
@@ -88,14 +88,14 @@ pub async fn read_view(context: &RequestContext, at: &TicketLocator) -> Result<T
 pub async fn timeline(
     context: &RequestContext,
     at: &TicketLocator,
-    changing: Option<&str>,
+    changing: Option<FieldName>,
     page_request: &PageRequest,
 ) -> Result<Paginated<WithConfig<Event>>> {
     let mut work = context.begin();
     let (_, ticket, config) = load_ticket_with_config(&mut work, at).await?;
     let list = lists::timeline(ticket.id, ticket.is_staff_view());
     let is_wanted = |event: &Protected<Event>| {
-        ticket.shows_protected_event(event) && changing.is_none_or(|field| event.changes(field))
+        ticket.shows_protected_event(event) && changing.clone().is_none_or(|field| event.changes(field))
     };
     let Paginated { items: events, next } =
         context.list_page(&list, page_request, |event| Some(event).filter(is_wanted)).await?;

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use deskless_domain::events::NewEvent;
+use deskless_domain::events::{FieldName, NewEvent};
 use deskless_domain::id::TicketId;
 use deskless_store::{Pagination, Transaction, keys, lists};
 use futures::{StreamExt, stream};
@@ -48,7 +48,7 @@ pub(crate) async fn check_timers(worker: &Worker, id: TicketId) -> Result<()> {
     let mut events: Vec<_> =
         raised.into_iter().map(|(goal, alarm)| NewEvent::sla_alarm(&after, goal, alarm)).collect();
     if events.is_empty() {
-        events.push(NewEvent::field_rewritten(&after, "sla"));
+        events.push(NewEvent::field_rewritten(&after, FieldName::Sla));
     }
     let mut transaction = Transaction::new(worker.system.grant(Some(before.company)), now);
     transaction.update(&before, &mut after)?;

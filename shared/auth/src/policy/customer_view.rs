@@ -4,7 +4,9 @@
 //! These are allow-lists. A new field or kind of event is for staff until it is named here. Every outlet and
 //! filter gets its tickets and events from [`AuthorizedTicket`](super::AuthorizedTicket), which applies them.
 
-use deskless_domain::events::{Event, EventKind, FieldChange, NewEvent, TicketPart, truncate_value};
+use deskless_domain::events::{
+    Event, EventKind, FieldChange, FieldName, NewEvent, TicketPart, truncate_value,
+};
 use deskless_domain::mail::MailOrigin;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Visibility};
@@ -24,22 +26,29 @@ const EVENT_KINDS: [EventKind; 11] = [
     EventKind::CollaboratorRemoved,
 ];
 
-/// Choices and ids. A customer reads their changes from what to what.
-const FIELDS_WITH_HISTORY: [&str; 8] = [
-    "status",
-    "priority",
-    "assignee",
-    "department",
-    "issue_type",
-    "requester",
-    "participants",
-    "followed_by",
-];
+/// How much a customer reads of a change to one field.
+#[derive(PartialEq)]
+enum Disclosure {
+    /// The old and the new value. This is for choices and ids.
+    BothValues,
+    /// That it changed, and the new value only while that is the present one. This is for text, which may have
+    /// been changed in order to take something out of it.
+    PresentValue,
+    Nothing,
+}
 
-/// Text, which may have been changed to take something out of it. A customer reads that it changed, and the
-/// new value only while that is the present one.
-const FIELDS_WITHOUT_HISTORY: [&str; 7] =
-    ["title", "description", "category", "custom_fields", "resolution", "filename", "public_id"];
+fn disclosure(field: &FieldName) -> Disclosure {
+    use FieldName::*;
+    match field {
+        Status | Priority | Assignee | Department | IssueType | Requester | Participants | FollowedBy => {
+            Disclosure::BothValues
+        }
+        Title | Description | Category | CustomFields | Resolution | Filename | PublicId => {
+            Disclosure::PresentValue
+        }
+        _ => Disclosure::Nothing,
+    }
+}
 
 /// `stored` with every field that is not named here left empty.
 pub(super) fn ticket(stored: &Ticket) -> Ticket {
@@ -81,12 +90,12 @@ pub(super) fn shows_event(event: &NewEvent) -> bool {
 /// `event` with only the listed changes. `ticket` and `files` are what the customer sees now.
 pub(super) fn event(mut event: Event, ticket: &Ticket, files: &[Attachment]) -> Event {
     event.details.changes.retain(is_listed);
-    let has_history = |change: &&mut FieldChange| FIELDS_WITH_HISTORY.contains(&change.field.as_str());
+    let has_history = |change: &&mut FieldChange| disclosure(&change.field) == Disclosure::BothValues;
     let file = files.iter().find(|file| event.details.part == Some(TicketPart::Attachment(file.id)));
     for change in event.details.changes.iter_mut().filter(|change| !has_history(change)) {
         let present = file.map_or_else(|| json!(ticket), |file| json!(file));
         change.from = Value::Null;
-        if change.to != truncate_value(&present[&change.field]) {
+        if change.to != truncate_value(&present[change.field.as_str()]) {
             change.to = Value::Null;
         }
     }
@@ -94,6 +103,5 @@ pub(super) fn event(mut event: Event, ticket: &Ticket, files: &[Attachment]) -> 
 }
 
 fn is_listed(change: &FieldChange) -> bool {
-    let field = change.field.as_str();
-    FIELDS_WITH_HISTORY.contains(&field) || FIELDS_WITHOUT_HISTORY.contains(&field)
+    disclosure(&change.field) != Disclosure::Nothing
 }

@@ -18,24 +18,24 @@ mod rank;
 mod system;
 mod tickets;
 
-pub use company_access::{CompanyAccess, PublicCompany};
-pub use conversation::TicketChild;
-pub use credential::CredentialState;
 use deskless_domain::companies::Company;
-use deskless_domain::events::{Event, TicketPart};
+use deskless_domain::events::{Event, FieldName, TicketPart};
 use deskless_domain::id::{AttachmentId, CompanyId, IdRef, PersonId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::KnownClient;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::filter::TicketFilter;
 use deskless_domain::time::Time;
+
+pub use company_access::{CompanyAccess, PublicCompany};
+pub use conversation::TicketChild;
+pub use credential::CredentialState;
 pub use grant::Grant;
+pub use invitations::VerifiedInvitation;
+pub use people::{AuthorizedPerson, PeopleScope};
 pub use person_summary::PersonSummary;
 pub use rank::{Action, Rank};
 pub use system::SystemAccess;
-
-pub use invitations::VerifiedInvitation;
-pub use people::{AuthorizedPerson, PeopleScope};
 pub use tickets::{AuthorizedTicket, TicketScope};
 
 /// Why the policy said no.
@@ -109,7 +109,7 @@ impl Protected<Event> {
         if let Some(TicketPart::Attachment(id)) = self.0.details.part { Some(id) } else { None }
     }
 
-    pub fn changes(&self, field: &str) -> bool {
+    pub fn changes(&self, field: FieldName) -> bool {
         self.0.details.change(field).is_some()
     }
 }

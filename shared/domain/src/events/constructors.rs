@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use super::{Audited, EventKind, FieldChange, NewEvent, Subject, TicketPart};
+use super::{Audited, EventKind, FieldChange, FieldName, NewEvent, Subject, TicketPart};
 use crate::companies::Company;
 use crate::id::{CompanyId, PersonId};
 use crate::identity::api_key::ApiKey;
@@ -56,7 +56,11 @@ impl NewEvent {
             // The same new address, asked for with another sign-in, needs another link.
             let is_asked_again = before.pending_email == after.pending_email
                 && before.pending_email_by != after.pending_email_by;
-            return vec![if is_asked_again { edit.with_change("pending_email", (), ()) } else { edit }];
+            return vec![if is_asked_again {
+                edit.with_change(FieldName::PendingEmail, (), ())
+            } else {
+                edit
+            }];
         }
         let [outside_before, outside_after] = [before, after].map(|person| {
             let mut outside = person.clone();
@@ -70,7 +74,7 @@ impl NewEvent {
 
     pub fn for_invitation(kind: EventKind, invitation: &Invitation) -> Self {
         Self::new(kind, Some(invitation.company), Subject::Invitation(invitation.id)).with_change(
-            "role",
+            FieldName::Role,
             (),
             invitation.role,
         )
@@ -88,15 +92,18 @@ impl NewEvent {
 
     pub fn for_api_key(kind: EventKind, key: &ApiKey) -> Self {
         let event = Self::new(kind, Some(key.company), Subject::Config(key.id.uuid()));
-        event.with_change("name", (), &key.name).with_change("role", (), key.role).with_change(
-            "read_only",
-            (),
-            key.read_only,
-        )
+        event
+            .with_change(FieldName::Name, (), &key.name)
+            .with_change(FieldName::Role, (), key.role)
+            .with_change(FieldName::ReadOnly, (), key.read_only)
     }
 
     pub fn for_quarantined_mail(kind: EventKind, mail: &QuarantinedMail) -> Self {
-        Self::new(kind, Some(mail.company), Subject::Mail(mail.id)).with_change("reason", (), mail.reason)
+        Self::new(kind, Some(mail.company), Subject::Mail(mail.id)).with_change(
+            FieldName::Reason,
+            (),
+            mail.reason,
+        )
     }
 
     fn for_ticket(kind: EventKind, ticket: &Ticket) -> Self {
@@ -114,7 +121,8 @@ impl NewEvent {
     }
 
     pub fn ticket_deleted(ticket: &Ticket) -> Self {
-        let mut deleted = Self::for_ticket(EventKind::TicketDeleted, ticket).with_change("title", (), ());
+        let mut deleted =
+            Self::for_ticket(EventKind::TicketDeleted, ticket).with_change(FieldName::Title, (), ());
         deleted.audience.public_id = Some(ticket.public_id);
         deleted
     }
@@ -150,12 +158,12 @@ impl NewEvent {
         let kind = if alarm == Alarm::Warning { EventKind::SlaWarning } else { EventKind::SlaBreached };
         Self {
             visibility: Visibility::Internal,
-            ..Self::for_ticket(kind, ticket).with_change(goal.as_str(), (), alarm)
+            ..Self::for_ticket(kind, ticket).with_change(goal.to_string().into(), (), alarm)
         }
     }
 
     /// Background work changed something of the ticket's. Only staff are told, and not its values.
-    pub fn field_rewritten(ticket: &Ticket, field: &str) -> Self {
+    pub fn field_rewritten(ticket: &Ticket, field: FieldName) -> Self {
         Self {
             visibility: Visibility::Internal,
             ..Self::for_ticket(EventKind::TicketUpdated, ticket).with_change(field, (), ())
@@ -177,20 +185,20 @@ impl NewEvent {
             ..Self::for_ticket(kind, ticket)
         };
         if kind == EventKind::AttachmentDeleted {
-            event.with_change("filename", &file.filename, ())
+            event.with_change(FieldName::Filename, &file.filename, ())
         } else {
-            event.with_change("filename", (), &file.filename)
+            event.with_change(FieldName::Filename, (), &file.filename)
         }
     }
 
     pub fn with_change(
         mut self,
-        field: &str,
+        field: FieldName,
         from: impl serde::Serialize,
         to: impl serde::Serialize,
     ) -> Self {
         self.changes.push(FieldChange {
-            field: field.to_owned(),
+            field,
             from: truncate_value(&json!(from)),
             to: truncate_value(&json!(to)),
         });
@@ -215,9 +223,9 @@ impl NewEvent {
             self,
             |event, field| {
                 if T::REDACTED_FIELDS.contains(&field) {
-                    event.with_change(field, (), ())
+                    event.with_change(field.to_owned().into(), (), ())
                 } else {
-                    event.with_change(field, &before[field], &after[field])
+                    event.with_change(field.to_owned().into(), &before[field], &after[field])
                 }
             },
         )

@@ -1,9 +1,10 @@
 //! Events: one for each change, written with it. They are the audit log, a ticket's timeline and
 //! the outbox from which every side effect follows.
 
+mod changes;
 mod constructors;
+mod kind;
 
-pub use constructors::truncate_value;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -13,71 +14,13 @@ use crate::id::{
 };
 use crate::is_default;
 use crate::notifications::Audience;
+use crate::tickets::Status;
 use crate::tickets::conversation::Visibility;
 use crate::time::Time;
 
-choice! {
-    EventKind {
-        CompanyCreated = "company.founded",
-        CompanyUpdated = "company.updated",
-        CompanyRebuilt = "company.rebuilt",
-        CompanyDeleted = "company.deleted",
-        PersonCreated = "person.created",
-        PersonUpdated = "person.updated",
-        PersonJoined = "person.joined",
-        PersonLeft = "person.left",
-        PersonDeleted = "person.deleted",
-        PersonErased = "person.erased",
-        SignedIn = "person.signed_in",
-        SignedOut = "person.signed_out",
-        PasswordResetRequested = "person.password_reset_requested",
-        SignInLinkRequested = "person.sign_in_link_requested",
-        InvitationCreated = "invitation.created",
-        InvitationAccepted = "invitation.accepted",
-        InvitationDeleted = "invitation.deleted",
-        TicketCreated = "ticket.created",
-        TicketImported = "ticket.imported",
-        TicketUpdated = "ticket.updated",
-        TicketAssigned = "ticket.assigned",
-        TicketStatusChanged = "ticket.status_changed",
-        TicketDeleted = "ticket.deleted",
-        TicketReplied = "ticket.replied",
-        TicketNoteAdded = "ticket.note_added",
-        /// Names a notification, and no event of its own.
-        TicketMentioned = "ticket.mentioned",
-        CollaboratorAdded = "ticket.collaborator_added",
-        CollaboratorRemoved = "ticket.collaborator_removed",
-        SlaWarning = "sla.warning",
-        SlaBreached = "sla.breached",
-        /// A mail that belongs to a ticket is shown there to staff only.
-        MailNoted = "mail.noted",
-        MailFailed = "mail.failed",
-        MailQuarantined = "mail.set_aside",
-        MailReleased = "mail.released",
-        MailDeleted = "mail.deleted",
-        CommentUpdated = "comment.updated",
-        CommentDeleted = "comment.deleted",
-        AttachmentAnnounced = "attachment.announced",
-        AttachmentAdded = "attachment.added",
-        AttachmentDeleted = "attachment.deleted",
-        IssueTypeCreated = "issue_type.created",
-        IssueTypeUpdated = "issue_type.updated",
-        FieldCreated = "field_definition.created",
-        FieldUpdated = "field_definition.updated",
-        FieldDeleted = "field_definition.deleted",
-        DepartmentCreated = "department.created",
-        DepartmentUpdated = "department.updated",
-        DepartmentDeleted = "department.deleted",
-        SlaPolicyCreated = "sla_policy.created",
-        SlaPolicyUpdated = "sla_policy.updated",
-        SlaPolicyDeleted = "sla_policy.deleted",
-        ApiKeyCreated = "api_key.created",
-        ApiKeyRevoked = "api_key.revoked",
-        WebhookCreated = "webhook.created",
-        WebhookUpdated = "webhook.updated",
-        WebhookDeleted = "webhook.deleted",
-    }
-}
+pub use changes::{FieldChange, FieldName};
+pub use constructors::truncate_value;
+pub use kind::EventKind;
 
 /// Who made a change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -155,43 +98,27 @@ pub struct Event {
     pub details: NewEvent,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct FieldChange {
-    pub field: String,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub from: Value,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub to: Value,
-}
-
 impl NewEvent {
-    pub fn change(&self, field: &str) -> Option<&FieldChange> {
+    pub fn change(&self, field: FieldName) -> Option<&FieldChange> {
         self.changes.iter().find(|change| change.field == field)
     }
 
-    /// The changes that may quote what someone wrote. That is all but those known to hold a choice, an id or a time.
+    /// The ticket's status before and after, if the event changed it.
+    pub fn status_change(&self) -> Option<(Status, Status)> {
+        let change = self.change(FieldName::Status)?;
+        change.old_value().zip(change.new_value())
+    }
+
+    /// The changes that may quote what someone wrote.
     pub fn text_changes_mut(&mut self) -> impl Iterator<Item = &mut FieldChange> {
-        const WITHOUT_TEXT: [&str; 10] = [
-            "status",
-            "priority",
-            "assignee",
-            "department",
-            "issue_type",
-            "requester",
-            "participants",
-            "followed_by",
-            "first_response_at",
-            "imported_comments",
-        ];
         let is_alarm = matches!(self.kind, EventKind::SlaWarning | EventKind::SlaBreached);
-        self.changes
-            .iter_mut()
-            .filter(move |change| !is_alarm && !WITHOUT_TEXT.contains(&change.field.as_str()))
+        self.changes.iter_mut().filter(move |change| !is_alarm && change.field.may_hold_text())
     }
 
     /// The names that listeners know this by. An edit that moves and assigns a ticket has two.
     pub fn kinds(&self) -> impl Iterator<Item = EventKind> {
-        let assigned_too = self.kind == EventKind::TicketStatusChanged && self.change("assignee").is_some();
+        let assigned_too =
+            self.kind == EventKind::TicketStatusChanged && self.change(FieldName::Assignee).is_some();
         [self.kind].into_iter().chain(assigned_too.then_some(EventKind::TicketAssigned))
     }
 }
@@ -223,8 +150,7 @@ impl Event {
             (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => Some(person),
             _ => None,
         };
-        let changes =
-            ["assignee", "requester", "owner"].into_iter().filter_map(|field| self.details.change(field));
+        let changes = self.details.changes.iter().filter(|change| change.field.holds_person());
         let values = changes.flat_map(|change| [&change.from, &change.to]);
         let named = values.filter_map(|value| PersonId::deserialize(value).ok());
         self.actor.person().into_iter().chain(subject).chain(named)

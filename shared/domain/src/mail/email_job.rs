@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::events::{Event, EventKind, TicketPart};
+use crate::events::{Event, EventKind, FieldName, TicketPart};
 use crate::id::{CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 
 /// A mail to write. It is worded when it is sent, from how things stand then.
@@ -67,9 +67,9 @@ impl TicketEmail {
     /// What the ticket's customers are told of `event`. Nobody is told of their own act, except that their ticket has arrived.
     pub(crate) fn for_event(event: &Event, ticket: TicketId) -> Vec<Self> {
         let (details, audience) = (&event.details, &event.details.audience);
-        let is_over = |status: &Value| status == "resolved" || status == "closed";
+
         let has_ended =
-            details.change("status").is_some_and(|status| !is_over(&status.from) && is_over(&status.to));
+            details.status_change().is_some_and(|(from, to)| !from.is_finished() && to.is_finished());
         let trigger = match (details.kind, details.part) {
             (EventKind::TicketCreated, _) => {
                 return audience
@@ -80,7 +80,9 @@ impl TicketEmail {
             }
             (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
             _ if has_ended
-                || details.change("resolution").is_some_and(|resolution| !resolution.to.is_null()) =>
+                || details
+                    .change(FieldName::Resolution)
+                    .is_some_and(|resolution| !resolution.to.is_null()) =>
             {
                 Trigger::Resolution
             }

@@ -3,30 +3,13 @@
 use deskless_app::tickets::WithConfig;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::events;
-use deskless_domain::events::{EventKind, FieldChange, Subject, TicketPart};
+use deskless_domain::events::{EventKind, FieldChange, FieldName, Subject, TicketPart};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::time::Time;
 use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 use uuid::Uuid;
-
-/// Field names that differ between storage and the v1 API, as (stored, v1).
-const FIELD_NAMES_IN_V1: [(&str, &str); 13] = [
-    ("participants", "participant_ids"),
-    ("followed_by", "follow_up_id"),
-    ("mailbox", "mail_name"),
-    ("department", "department_id"),
-    ("default_department", "default_department_id"),
-    ("hours", "business_hours"),
-    ("assignee", "current_assignee_id"),
-    ("requester", "requester_id"),
-    ("company", "company_id"),
-    ("owner", "owner_id"),
-    ("choices", "enum_options"),
-    ("indexed", "is_indexed"),
-    ("standing", "status"),
-];
 
 #[derive(Serialize, ToSchema)]
 pub struct Event {
@@ -84,17 +67,35 @@ impl From<WithConfig<events::Event>> for Event {
 
 /// Converts a stored change to its v1 form. Issue types and custom fields appear by key and not by id.
 fn to_wire_change(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -> Change {
-    let [from, to] = [from, to].map(|value| match field.as_str() {
-        "issue_type" => {
+    let [from, to] = [from, to].map(|value| match field {
+        FieldName::IssueType => {
             let kind = value.as_str().and_then(|id| config.issue_type_named(id));
             kind.map_or(value.clone(), |kind| kind.key.as_str().into())
         }
-        "custom_fields" => config.values_by_key(&serde_json::from_value(value).unwrap_or_default()).into(),
+        FieldName::CustomFields => {
+            config.values_by_key(&serde_json::from_value(value).unwrap_or_default()).into()
+        }
         _ => value,
     });
-    let renamed = FIELD_NAMES_IN_V1
-        .iter()
-        .find(|(stored, _)| *stored == field)
-        .map(|(_, wire_name)| wire_name.to_string());
-    Change { field: renamed.unwrap_or(field), from, to }
+    Change { field: name_in_v1(&field).to_owned(), from, to }
+}
+
+/// Some fields have another name in the v1 API than in storage.
+fn name_in_v1(field: &FieldName) -> &str {
+    match field {
+        FieldName::Participants => "participant_ids",
+        FieldName::FollowedBy => "follow_up_id",
+        FieldName::Mailbox => "mail_name",
+        FieldName::Department => "department_id",
+        FieldName::DefaultDepartment => "default_department_id",
+        FieldName::Hours => "business_hours",
+        FieldName::Assignee => "current_assignee_id",
+        FieldName::Requester => "requester_id",
+        FieldName::Company => "company_id",
+        FieldName::Owner => "owner_id",
+        FieldName::Choices => "enum_options",
+        FieldName::Indexed => "is_indexed",
+        FieldName::AccountStatus => "status",
+        other => other.as_str(),
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::idempotency::{CachedResponse, CreatedResource};
 use deskless_domain::identity::person::{Person, PersonKind};
@@ -91,7 +91,7 @@ impl Erasure<'_> {
                 .await
         } else if renamed != *file {
             transaction.update(file, &mut renamed)?;
-            self.commit(transaction, NewEvent::field_rewritten(ticket, "filename")).await
+            self.commit(transaction, NewEvent::field_rewritten(ticket, FieldName::Filename)).await
         } else {
             Ok(())
         }
@@ -153,7 +153,7 @@ impl Erasure<'_> {
         }
         let mut transaction = self.transaction(before);
         transaction.update(before, &mut after)?;
-        self.commit(transaction, NewEvent::field_rewritten(&after, "custom_fields")).await
+        self.commit(transaction, NewEvent::field_rewritten(&after, FieldName::CustomFields)).await
     }
 
     fn transaction(&self, ticket: &Ticket) -> Transaction {
