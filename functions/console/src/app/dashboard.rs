@@ -76,8 +76,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
 
 fn tiles(dashboard: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, String)> {
     let period = format!("in the last {}", humanize::pluralize(days.len(), "day"));
-    let backlog =
-        dashboard.count(Counter::Status(Status::Open)) + dashboard.count(Counter::Status(Status::InProgress));
+    let backlog = Status::unfinished().map(|status| dashboard.count(Counter::Status(status))).sum::<i64>();
     let attainment = |name, goal: Goal| {
         let share = dashboard
             .attainment(goal)

@@ -68,9 +68,7 @@ pub fn title(layout: &LayoutData, filter: &Params) -> String {
 pub fn query(filter: &Params) -> TicketQuery {
     let status = match filter.get("status") {
         Some("any") => Field::default(),
-        None if filter.get("q").is_none() => {
-            Field::given("status", AnyOf(vec![Status::Open, Status::InProgress]))
-        }
+        None if filter.get("q").is_none() => Field::given("status", AnyOf(Status::unfinished().collect())),
         _ => filter.field("status"),
     };
     TicketQuery {

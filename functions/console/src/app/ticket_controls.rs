@@ -16,7 +16,7 @@ pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Contr
     let is_unclosed = !ticket.is_closed();
     // Closing has a button of its own, which asks for the resolution.
     let statuses: Vec<_> =
-        Status::ALL.iter().copied().filter(|status| (*status != Status::Closed) == is_unclosed).collect();
+        Status::ALL.iter().copied().filter(|status| status.is_closed() != is_unclosed).collect();
     let mut controls = vec![
         Control::enum_select("status", "Status", &statuses)
             .value(ticket.status)
@@ -70,7 +70,7 @@ pub fn edit_dialog_controls(ticket: &AuthorizedTicket) -> Vec<Control> {
                 .half_width(),
         );
         let resolution = Control::textarea("resolution", "Resolution", 3).value(resolution(ticket));
-        controls.extend((ticket.status >= Status::Resolved).then_some(resolution));
+        controls.extend(ticket.status.is_finished().then_some(resolution));
     }
     controls
 }

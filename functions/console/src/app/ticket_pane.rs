@@ -104,7 +104,7 @@ impl<'a> TicketPane<'a> {
             composer: Composer::of(request, thread, url, &page.layout.staff)
                 .map(|composer| Html::of(&composer)),
             dialogs: dialogs(page, thread, url, may_move),
-            reopen: (ticket.status == Status::Resolved && may_move(Status::Open))
+            reopen: (ticket.status.can_be_reopened() && may_move(Status::Open))
                 .then(|| request.button(url, "Reopen").with_hidden("status", Status::Open)),
             assign_to_me: may_assign_to_self.then(|| {
                 request.button(url, "Assign to me").button_class("link").with_hidden("assignee", me.number())
