@@ -26,6 +26,10 @@ impl<'t> BatchLoader<'t> {
         Self { table, queue: Vec::new(), cache: HashMap::new() }
     }
 
+    pub fn table(&self) -> &'t Table {
+        self.table
+    }
+
     pub fn prefetch<T>(&mut self, key: Key<T>) {
         if !self.cache.contains_key(&key.0) && !self.queue.contains(&key.0) {
             self.queue.push(key.0);

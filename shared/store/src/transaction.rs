@@ -10,6 +10,7 @@ use deskless_auth::policy::Grant;
 use deskless_domain::companies::Company;
 use deskless_domain::events::{Actor, Event, NewEvent};
 use deskless_domain::id::EventId;
+use deskless_domain::tickets::Ticket;
 use deskless_domain::time::Time;
 use futures::FutureExt;
 use serde::Serialize;
@@ -31,6 +32,25 @@ enum Write {
     Put(Item),
     Delete(PrimaryKey),
     Check(PrimaryKey),
+}
+
+impl Write {
+    fn key(&self) -> PrimaryKey {
+        match self {
+            Self::Put(item) => PrimaryKey::of(item),
+            Self::Delete(key) | Self::Check(key) => key.clone(),
+        }
+    }
+}
+
+/// Fails the build where a ticket is written like any other record.
+fn refuse_tickets<T: Record>() {
+    const {
+        assert!(
+            !matches!(T::TYPE.as_bytes(), b"ticket"),
+            "write a ticket through `tickets::write` in deskless-app"
+        )
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -68,21 +88,23 @@ impl Transaction {
         Self { grant, now, writes: Vec::new(), touches_tenant: false }
     }
 
+    pub fn grant(&self) -> Grant {
+        self.grant
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
     pub fn create<T: Record>(&mut self, record: &T) -> Result<()> {
-        self.check_grant(record)?;
-        self.writes.push((Write::Put(encode(record)?), Condition::Absent));
-        self.move_claims(None, Some(record))
+        refuse_tickets::<T>();
+        self.push_create(record)
     }
 
     /// Replaces `before`, as it was read, with `after`, whose version it raises.
     pub fn update<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
-        self.check_grant(before)?;
-        self.check_grant(after)?;
-        if let Some(version) = after.version() {
-            *version += 1;
-        }
-        self.writes.push((Write::Put(encode(after)?), Condition::unchanged(before)));
-        self.move_claims(Some(before), Some(after))
+        refuse_tickets::<T>();
+        self.push_update(before, after)
     }
 
     /// As [`Change::update`], for a record that is not stored until it first differs from its empty state at version zero.
@@ -98,15 +120,25 @@ impl Transaction {
 
     /// Writes a record that has no claims, whatever is in its place.
     pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
+        refuse_tickets::<T>();
         self.check_grant(record)?;
         self.writes.push((Write::Put(encode(record)?), Condition::Any));
         Ok(())
     }
 
     pub fn delete<T: Record>(&mut self, record: &T) -> Result<()> {
-        self.check_grant(record)?;
-        self.writes.push((Write::Delete(record.key().0), Condition::unchanged(record)));
-        self.move_claims(Some(record), None)
+        refuse_tickets::<T>();
+        self.push_delete(record)
+    }
+
+    /// Creates, updates or deletes a ticket. `clippy.toml` allows this only in the application's write path.
+    pub fn write_ticket(&mut self, before: Option<&Ticket>, after: Option<&mut Ticket>) -> Result<()> {
+        match (before, after) {
+            (None, Some(after)) => self.push_create(after),
+            (Some(before), Some(after)) => self.push_update(before, after),
+            (Some(before), None) => self.push_delete(before),
+            (None, None) => Ok(()),
+        }
     }
 
     /// Leaves a tombstone in the company's place, so that its number is never given out again.
@@ -123,17 +155,41 @@ impl Transaction {
         self.move_claims(Some(company), None)
     }
 
-    /// Makes the change depend on `record` staying as it was read.
+    /// Makes the transaction fail unless `record` is still stored as it was read.
     pub fn require_unchanged<T: Record>(&mut self, record: &T) {
         let key = record.key().0;
-        // A transaction may name each item once, and a write carries the same check.
-        let covered = self.writes.iter().any(|(write, _)| match write {
-            Write::Put(item) => PrimaryKey::of(item) == key,
-            Write::Delete(other) | Write::Check(other) => *other == key,
-        });
-        if !covered {
+        if self.writes.iter().all(|(write, _)| write.key() != key) {
             self.writes.push((Write::Check(key), Condition::unchanged(record)));
         }
+    }
+
+    fn push_create<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_grant(record)?;
+        self.push(Write::Put(encode(record)?), Condition::Absent);
+        self.move_claims(None, Some(record))
+    }
+
+    fn push_update<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
+        self.check_grant(before)?;
+        self.check_grant(after)?;
+        if let Some(version) = after.version() {
+            *version += 1;
+        }
+        self.push(Write::Put(encode(after)?), Condition::unchanged(before));
+        self.move_claims(Some(before), Some(after))
+    }
+
+    fn push_delete<T: Record>(&mut self, record: &T) -> Result<()> {
+        self.check_grant(record)?;
+        self.push(Write::Delete(record.key().0), Condition::unchanged(record));
+        self.move_claims(Some(record), None)
+    }
+
+    /// A transaction may name each item only once. A write has the same condition as a check, and so replaces it.
+    fn push(&mut self, write: Write, condition: Condition) {
+        let key = write.key();
+        self.writes.retain(|(other, _)| !matches!(other, Write::Check(checked) if *checked == key));
+        self.writes.push((write, condition));
     }
 
     fn move_claims<T: Record>(&mut self, before: Option<&T>, after: Option<&T>) -> Result<()> {
@@ -288,12 +344,11 @@ mod tests {
     use deskless_domain::identity::person::{Person, PersonKind, Role};
     use deskless_domain::identity::session::{AuthChannel, Session};
     use deskless_domain::input::Input;
-    use deskless_domain::tickets::Ticket;
 
     use super::*;
 
     fn may_write(grant: Grant, record: &impl Record) -> bool {
-        Transaction::new(grant, Time::from_seconds(0)).create(record).is_ok()
+        Transaction::new(grant, Time::from_seconds(0)).push_create(record).is_ok()
     }
 
     #[test]

@@ -8,8 +8,9 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::collaborators::{Collaborator, CollaboratorIds};
 use deskless_store::keys;
 
-use super::edit::save_ticket;
 use super::locate::load_ticket;
+use super::write;
+use super::write::TicketChange;
 use crate::context::retry_on_conflict;
 use crate::tickets::TicketLocator;
 use crate::{PageRequest, Paginated, RequestContext, Result};
@@ -51,7 +52,7 @@ pub async fn add(
 
         let mut after = before.stored().clone();
         let collaborator = after.add_collaborator(eligible, context.claims()?.person, work.now)?;
-        save_ticket(&work, transaction, &before, after).await?;
+        write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after)).await?;
         Ok(Collaboration { ticket: before.id, collaborator })
     })
     .await
@@ -68,7 +69,9 @@ pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) 
             Some(context.claims()?.person),
             work.now,
         );
-        save_ticket(&work, transaction, &before, after).await.map(drop)
+        write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after))
+            .await
+            .map(drop)
     })
     .await
 }
@@ -109,9 +112,9 @@ pub async fn sync(
             }
         }
         errors.finish()?;
-        Ok(Paginated::single_page(collaborations(
-            save_ticket(&work, transaction, &before, after).await?.stored(),
-        )))
+        let stored =
+            write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after)).await?;
+        Ok(Paginated::single_page(collaborations(&stored)))
     })
     .await
 }

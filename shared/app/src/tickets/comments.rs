@@ -1,17 +1,17 @@
 //! Replies and internal notes.
 
 use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
-use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::id::{CommentId, TicketId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
-use deskless_store::{BatchLoader, Transaction, keys, lists};
+use deskless_store::{BatchLoader, keys, lists};
 
 use super::attachments::comment_attachments;
 use super::locate::{load_ticket, load_ticket_with_config};
+use super::write;
+use super::write::TicketChange;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::tickets::TicketLocator;
 use crate::{PageRequest, Paginated, RequestContext, Result};
@@ -47,7 +47,7 @@ pub async fn list(
     Ok(Paginated { items, next })
 }
 
-/// A note leaves the ticket itself untouched, so a customer cannot tell from it that one was written.
+/// Adds a reply or an internal note.
 pub async fn add(
     context: &RequestContext,
     at: &TicketLocator,
@@ -55,7 +55,8 @@ pub async fn add(
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, ticket, config) = load_ticket_with_config(&mut work, at).await?;
+        // A reply that reopens the ticket needs the config, for its SLA deadlines.
+        let (access, ticket, _) = load_ticket_with_config(&mut work, at).await?;
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
         if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
@@ -67,37 +68,14 @@ pub async fn add(
         let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
         let comment = Comment { files_expected, ..Comment::new(&ticket, author, body, visibility, work.now) };
         let mut transaction = work.transaction(grant);
-        transaction.create(&comment)?;
-        let events = if visibility == Visibility::Internal {
-            transaction.require_unchanged(ticket.stored());
-            vec![NewEvent::for_comment(EventKind::TicketNoteAdded, ticket.stored(), &comment)]
-        } else {
-            stage_reply(&mut transaction, ticket.stored(), ticket.stored().clone(), &comment, &config)?
-        };
+        let change =
+            TicketChange::edit(ticket.stored(), ticket.stored().clone()).with_comment(comment.clone());
+        let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
         work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
-        work.commit(transaction, events).await?;
+        work.commit(transaction, staged.events).await?;
         with_author_name(&mut work, &access, comment).await
     })
     .await
-}
-
-/// Adds what a public reply does to its ticket, and returns what there is to tell.
-pub(crate) fn stage_reply(
-    transaction: &mut Transaction,
-    before: &Ticket,
-    mut after: Ticket,
-    reply: &Comment,
-    config: &CompanyConfig,
-) -> Result<Vec<NewEvent>> {
-    after.apply_reply(reply.author, reply.created_at)?;
-    after.update_sla(Some(before), config, reply.created_at);
-    transaction.update(before, &mut after)?;
-    let replied = NewEvent::for_comment(EventKind::TicketReplied, &after, reply);
-    // Reopening is an event of its own. A first response is part of the reply.
-    Ok(match after.status == before.status {
-        true => vec![replied.with_diff(before, &after)],
-        false => [replied].into_iter().chain(NewEvent::ticket_edit(before, &after)).collect(),
-    })
 }
 
 pub async fn edit(

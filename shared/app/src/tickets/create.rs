@@ -1,12 +1,15 @@
-//! Filing a ticket.
+//! Creating a ticket through the API, the console or the portal.
+//!
+//! The *creator* is whoever makes the request. The *requester* is the customer whom the ticket is for: the creator,
+//! or the contact at `requester_email`. A *visitor* uses the portal without an account.
 
 use std::sync::Arc;
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Protected};
+use deskless_auth::policy::{Action, CompanyAccess, Grant, Protected};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Slug};
-use deskless_domain::id::CompanyId;
+use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::identity::profile::{FullName, GuestInfo};
@@ -14,11 +17,12 @@ use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::{Channel, Ticket};
 use deskless_store::{BatchLoader, Transaction, keys};
-use futures::try_join;
+use futures::{TryFutureExt, try_join};
 use tokio::sync::OnceCell;
 
 use super::fields::assign_to;
-use super::{TicketFields, TicketView};
+use super::write::TicketChange;
+use super::{TicketFields, TicketView, write};
 use crate::companies::config::load_config;
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
@@ -30,198 +34,266 @@ use crate::{RequestContext, Result};
 pub struct NewTicket {
     /// The caller's own by default.
     pub company: Field<Slug>,
-    /// Files the ticket for the company's contact with this address, who is made if need be.
+    /// Makes the company's contact with this address the requester. The contact is created if need be.
     pub requester_email: Field<Email>,
-    /// The name of a contact who is made.
+    /// The name for a contact who is created.
     pub requester_name: Field<FullName>,
     pub fields: TicketFields,
     /// By default the API, or the widget for a contact or guest.
     pub channel: Option<Channel>,
 }
 
-/// Files a ticket, as the caller or anonymously. An assignee or external id from someone who may
-/// not set it is left out.
-pub async fn create(context: &RequestContext, new_ticket: &NewTicket) -> Result<TicketView> {
-    file_for(context, new_ticket, false).await
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Caller,
+    Visitor,
 }
 
-/// As [`file`], where someone who is not signed in becomes a guest and gets a session. With a typed
-/// address the ticket is that contact's, and the guest takes part in this ticket and in no other.
+/// A creator whom the policy has allowed to create a ticket in one company.
+struct Creator {
+    /// `None` for an anonymous request.
+    caller: Option<Caller>,
+    access: CompanyAccess,
+    grant: Grant,
+    /// Whether they take part in the ticket as a guest, who is created if the request is anonymous.
+    is_guest: bool,
+    /// The access under which they name a contact as the requester. A guest's is that of an anonymous caller.
+    contact_access: CompanyAccess,
+}
+
+/// The ticket's id. It is kept between attempts, so that a lost race leaves no gap in the numbers.
+#[derive(Default)]
+struct ReservedId(OnceCell<TicketId>);
+
+/// Creates a ticket, as the caller or anonymously. An assignee or external id is ignored if the caller may not
+/// set it.
+pub async fn create(context: &RequestContext, input: &NewTicket) -> Result<TicketView> {
+    create_ticket(context, input, Mode::Caller).await
+}
+
+/// As [`create`], where someone who is not signed in becomes a guest and gets a session. If they give an address,
+/// the requester is that contact, and the guest is a participant of this ticket and of no other.
 pub async fn create_as_visitor(
     context: &RequestContext,
-    new_ticket: &NewTicket,
+    input: &NewTicket,
     channel: AuthChannel,
 ) -> Result<(TicketView, Option<SessionTokens>)> {
-    let shown = file_for(context, new_ticket, true).await?;
-    let guest = shown.ticket.participants.first().copied().or(shown.ticket.requester);
-    let Some(guest) = guest.filter(|_| context.is_anonymous()) else { return Ok((shown, None)) };
-    let mut work = context.begin();
-    work.loader.prefetch(keys::person(guest));
-    let access = work.company_access_by_id(None, shown.ticket.company).await?;
-    let guest = access.requester_contact(work.person(guest.into()).await?)?;
-    // A repeated request is shown what the first one made, which need not have been a guest.
-    let Some(guest) = guest.filter(|guest| guest.kind == PersonKind::Guest) else { return Ok((shown, None)) };
-    let transaction = work.transaction(access.allow(Action::CreateTicket)?);
-    Ok((shown, Some(commit_with_new_session(&work, transaction, [], guest, channel).await?)))
+    let view = create_ticket(context, input, Mode::Visitor).await?;
+    if !context.is_anonymous() {
+        return Ok((view, None));
+    }
+    let tokens = sign_in_guest(context, &view.ticket, channel).await?;
+    Ok((view, tokens))
 }
 
-async fn file_for(context: &RequestContext, new_ticket: &NewTicket, as_visitor: bool) -> Result<TicketView> {
-    let (fields, counted, taken) = (&new_ticket.fields, OnceCell::new(), OnceCell::new());
+/// Takes three round trips: the caller and company, the ticket's number, and the transaction.
+async fn create_ticket(context: &RequestContext, input: &NewTicket, mode: Mode) -> Result<TicketView> {
+    let rate_limit_checked = OnceCell::new();
+    let reserved_id = ReservedId::default();
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let count = || async {
-            if context.is_anonymous() || as_visitor {
-                context.check_rate_limit(RateLimitKind::AnonymousWrite).await
-            } else {
-                Ok(())
-            }
-        };
-        let (_, (caller, access)) =
-            try_join!(counted.get_or_try_init(count), new_ticket.company_access(&mut work))?;
-        let (grant, company) = (access.allow(Action::CreateTicket)?, access.company_id());
-        new_ticket.prefetch_in(&mut work.loader, company);
-        if let Some(CreatedResource::Ticket(ticket)) = work.cached_response().await? {
-            let config = Arc::new(load_config(&mut work, &access).await?);
-            return TicketView::load(&mut work.loader, access.created_ticket(*ticket), config).await;
-        }
-        let is_guest = caller.as_ref().is_none_or(|caller| caller.person().kind == PersonKind::Guest);
-        // An address that a guest types counts as one that a stranger types.
-        let naming = if as_visitor && is_guest {
-            work.company_access_by_id(None, company).await?
-        } else {
-            access.clone()
-        };
-        if !new_ticket.requester_email.is_absent() {
-            naming.requester_contact(None)?;
+        let rate_limit = rate_limit_checked.get_or_try_init(|| check_rate_limit(context, mode));
+        let (_, creator) = try_join!(rate_limit, authorize(&mut work, input, mode))?;
+        if let Some(view) = earlier_response(&mut work, &creator).await? {
+            return Ok(view);
         }
 
-        let (mut ticket, mut errors) = (Ticket::draft(company, work.now), ValidationErrors::default());
-        fields.apply_customer_fields(&mut ticket, &mut errors);
-        let (email, name) =
-            (errors.optional(&new_ticket.requester_email), errors.optional(&new_ticket.requester_name));
-        let named = if access.may(Action::AssignTickets) {
-            errors.optional(&fields.assignee).flatten()
-        } else {
-            None
-        };
-        let given = match named {
-            Some(named) => assign_to(&mut work, &access, &mut ticket, named).await.map(Some),
-            None => Ok(None),
-        };
+        let mut transaction = work.transaction(creator.grant);
+        let mut ticket = validate(&mut work, &mut transaction, &creator, input, &reserved_id).await?;
+        let ((requester, mut events), id) = try_join!(
+            stage_customers(&mut work, &mut transaction, &creator, input, &mut ticket),
+            reserved_id.get(context, creator.grant),
+        )?;
+        ticket.id = id;
 
-        // The number is kept between attempts, and taken as late as costs no round trip, so that
-        // refusals and lost races seldom leave a gap.
-        let take_number = || taken.get_or_try_init(|| context.app.table.next_ticket_id(grant));
-        if errors.is_empty() && given.is_ok() && work.loader.has_pending() {
-            try_join!(work.loader.flush(), take_number())?;
-        }
-        let config = load_config(&mut work, &access).await?;
-        fields.apply_classification(&config, &mut ticket, &mut errors);
-        ticket.department = ticket.department.or(config.existing_department(access.default_department()));
-        ticket.update_sla(None, &config, work.now);
-        if fields.custom_fields.is_supported() {
-            config.require_values(fields.custom_fields.name(), &ticket.custom_fields, &mut errors);
-        }
-        if access.may(Action::WorkTickets) {
-            fields.apply_external_id(&mut work.loader, &mut ticket, &mut errors).await?;
-        }
-        let agent = fields.finish(errors, given)?;
-
-        let mut transaction = work.transaction(grant);
-        let guest = (as_visitor && is_guest)
-            .then(|| stage_guest(&work, caller.as_ref(), company, name.clone(), &mut transaction));
-        let guest = guest.transpose()?;
-        let filer = guest.as_ref().or(caller.as_ref().map(Caller::person));
-        let requester =
-            resolve_requester(&mut work, &naming, filer, email.map(|email| (email, name)), &mut transaction);
-        let ((requester, mut events), id) = try_join!(requester, async { Ok(*take_number().await?) })?;
-        if id.company_number() != company.number() {
-            // The slug has passed to another company since the first attempt.
-            return Err(AccessDenied::NotFound.into());
-        }
-        (ticket.id, ticket.requester) = (id, requester.as_ref().map(|requester| requester.id));
-        ticket
-            .participants
-            .extend(guest.map(|guest| guest.id).filter(|guest| ticket.requester != Some(*guest)));
-        let by_widget = caller.is_some_and(|caller| !caller.person().is_account());
-        ticket.channel = new_ticket.channel.unwrap_or(if by_widget { Channel::Widget } else { Channel::Api });
-        transaction.create(&ticket)?;
-        agent.iter().for_each(|agent| transaction.require_unchanged(agent));
-        work.cache_response(&mut transaction, CreatedResource::Ticket(Box::new(ticket.clone()))).await?;
-        events.push(NewEvent::ticket_created(&ticket));
+        let staged = write::stage(&mut work.loader, &mut transaction, TicketChange::create(ticket)).await?;
+        events.extend(staged.events);
+        work.cache_response(&mut transaction, CreatedResource::Ticket(Box::new(staged.ticket.clone())))
+            .await?;
         work.commit(transaction, events).await?;
-        let filed = access.created_ticket(ticket);
-        let requester = filed.requester_summary(requester.map(Protected::new));
-        Ok(TicketView { ticket: filed.into_view(), config: Arc::new(config), requester })
+
+        let created = creator.access.created_ticket(staged.ticket);
+        let requester = created.requester_summary(requester.map(Protected::new));
+        let config = Arc::new(load_config(&mut work, &creator.access).await?);
+        Ok(TicketView { ticket: created.into_view(), config, requester })
     })
     .await
 }
 
-impl NewTicket {
-    async fn company_access(&self, work: &mut UnitOfWork<'_>) -> Result<(Option<Caller>, CompanyAccess)> {
-        self.fields.prefetch_people(&mut work.loader);
-        if !self.company.is_absent() {
-            return work.company_access(&ValidationErrors::only(&self.company)?).await;
-        }
-        work.context
-            .company_hint()
-            .into_iter()
-            .for_each(|company| self.prefetch_in(&mut work.loader, company));
-        let caller = work.optional_caller().await?.filter(|caller| caller.person().company.is_some());
-        let caller =
-            caller.ok_or_else(|| ValidationErrors::one(self.company.name(), FieldError::Required))?;
-        let access = caller.own_company()?;
-        Ok((Some(caller), access))
+async fn check_rate_limit(context: &RequestContext, mode: Mode) -> Result<()> {
+    if context.is_anonymous() || mode == Mode::Visitor {
+        context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     }
-
-    fn prefetch_in(&self, loader: &mut BatchLoader, company: CompanyId) {
-        self.fields.prefetch_in(loader, company);
-        self.requester_email
-            .get()
-            .into_iter()
-            .for_each(|email| loader.prefetch(keys::contact_by_email(company, email)));
-    }
+    Ok(())
 }
 
-/// The calling guest, or else a new one, noted as having a ticket with `company`.
-fn stage_guest(
-    work: &UnitOfWork<'_>,
-    caller: Option<&Caller>,
-    company: CompanyId,
-    name: Option<FullName>,
-    transaction: &mut Transaction,
-) -> Result<Person> {
-    if let Some(caller) = caller {
-        return stage_requester(transaction, caller.person(), company, CreatedBy::Themselves);
-    }
-    let stay = work.context.app.settings.lifetimes.guest;
-    let mut guest = Person::guest(company, GuestInfo::default(), work.now, stay).named(name);
-    guest.record_ticket_with(company);
-    transaction.create(&guest)?;
-    Ok(guest)
-}
-
-/// Whom the ticket is for. What that changes about them is added to `change`, and returned to be told.
-async fn resolve_requester(
-    work: &mut UnitOfWork<'_>,
-    access: &CompanyAccess,
-    filer: Option<&Person>,
-    named: Option<(Email, Option<FullName>)>,
-    transaction: &mut Transaction,
-) -> Result<(Option<Person>, Vec<NewEvent>)> {
-    let company = access.company_id();
-    let Some((email, name)) = named else {
-        let person = filer
-            .map(|filer| stage_requester(transaction, filer, company, CreatedBy::Themselves))
-            .transpose()?;
-        return Ok((person, Vec::new()));
+async fn authorize(work: &mut UnitOfWork<'_>, input: &NewTicket, mode: Mode) -> Result<Creator> {
+    input.fields.prefetch_people(&mut work.loader);
+    let (caller, access) = if input.company.is_absent() {
+        own_company(work, input).await?
+    } else {
+        work.company_access(&ValidationErrors::only(&input.company)?).await?
     };
-    let known = match work.loader.claim_owner(keys::contact_by_email(company, &email)).await? {
-        Some(id) => access.requester_contact(work.person(id.into()).await?)?,
+    let grant = access.allow(Action::CreateTicket)?;
+    let is_anonymous_or_guest =
+        caller.as_ref().is_none_or(|caller| caller.person().kind == PersonKind::Guest);
+    let is_guest = mode == Mode::Visitor && is_anonymous_or_guest;
+    let contact_access = match is_guest {
+        true => work.company_access_by_id(None, access.company_id()).await?,
+        false => access.clone(),
+    };
+    prefetch(&mut work.loader, input, access.company_id());
+    Ok(Creator { caller, access, grant, is_guest, contact_access })
+}
+
+async fn own_company(
+    work: &mut UnitOfWork<'_>,
+    input: &NewTicket,
+) -> Result<(Option<Caller>, CompanyAccess)> {
+    if let Some(company) = work.context.company_hint() {
+        prefetch(&mut work.loader, input, company);
+    }
+    let caller = work.optional_caller().await?.filter(|caller| caller.person().company.is_some());
+    let caller = caller.ok_or_else(|| ValidationErrors::one(input.company.name(), FieldError::Required))?;
+    let access = caller.own_company()?;
+    Ok((Some(caller), access))
+}
+
+fn prefetch(loader: &mut BatchLoader, input: &NewTicket, company: CompanyId) {
+    input.fields.prefetch_in(loader, company);
+    if let Some(email) = input.requester_email.get() {
+        loader.prefetch(keys::contact_by_email(company, email));
+    }
+}
+
+/// The ticket that an earlier request with the same idempotency key created.
+async fn earlier_response(work: &mut UnitOfWork<'_>, creator: &Creator) -> Result<Option<TicketView>> {
+    let Some(CreatedResource::Ticket(ticket)) = work.cached_response().await? else { return Ok(None) };
+    let config = Arc::new(load_config(work, &creator.access).await?);
+    TicketView::load(&mut work.loader, creator.access.created_ticket(*ticket), config).await.map(Some)
+}
+
+/// Builds the ticket from the request's fields, or reports all of their errors. It still lacks its id and requester.
+async fn validate(
+    work: &mut UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    creator: &Creator,
+    input: &NewTicket,
+    reserved_id: &ReservedId,
+) -> Result<Ticket> {
+    let Creator { access, .. } = creator;
+    let fields = &input.fields;
+    if !input.requester_email.is_absent() {
+        creator.contact_access.allow_naming_requester()?;
+    }
+    let mut errors = ValidationErrors::default();
+    let mut ticket = Ticket::draft(access.company_id(), work.now);
+    ticket.channel = input.channel.unwrap_or(creator.default_channel());
+    fields.apply_customer_fields(&mut ticket, &mut errors);
+    errors.optional(&input.requester_email);
+    errors.optional(&input.requester_name);
+    let mut assignment = Ok(());
+    if access.may(Action::AssignTickets)
+        && let Some(agent) = errors.optional(&fields.assignee).flatten()
+    {
+        assignment = assign_to(work, transaction, access, &mut ticket, agent).await.map(drop);
+    }
+
+    // If the config is still to be read, the number is taken in the same round trip. Otherwise that waits until
+    // the request is known to be valid, since a refusal would leave a gap in the numbers.
+    if errors.is_empty() && assignment.is_ok() && work.loader.has_pending() {
+        try_join!(work.loader.flush().err_into(), reserved_id.get(work.context, creator.grant))?;
+    }
+    let config = load_config(work, access).await?;
+    fields.apply_classification(&config, &mut ticket, &mut errors);
+    ticket.department = ticket.department.or(config.existing_department(access.default_department()));
+    if fields.custom_fields.is_supported() {
+        config.require_values(fields.custom_fields.name(), &ticket.custom_fields, &mut errors);
+    }
+    if access.may(Action::WorkTickets) {
+        fields.apply_external_id(&mut work.loader, &mut ticket, &mut errors).await?;
+    }
+    fields.finish(errors, assignment)?;
+    Ok(ticket)
+}
+
+/// Sets the ticket's requester and its guest participant, and stages what that changes about those people.
+/// Returns the requester, and the event of a contact who is created.
+async fn stage_customers(
+    work: &mut UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    creator: &Creator,
+    input: &NewTicket,
+    ticket: &mut Ticket,
+) -> Result<(Option<Person>, Vec<NewEvent>)> {
+    let name = input.requester_name.get().cloned();
+    let Some(email) = input.requester_email.get().cloned() else {
+        let requester = stage_creator(work, transaction, creator, name)?;
+        ticket.requester = requester.as_ref().map(|requester| requester.id);
+        return Ok((requester, Vec::new()));
+    };
+    if creator.is_guest {
+        let guest = stage_creator(work, transaction, creator, name.clone())?;
+        ticket.participants.extend(guest.map(|guest| guest.id));
+    }
+    let existing = match work.loader.claim_owner(keys::contact_by_email(ticket.company, &email)).await? {
+        Some(id) => creator.contact_access.requester_contact(work.person(id.into()).await?)?,
         None => None,
     };
-    let contact =
-        stage_contact(transaction, known.as_ref(), company, ContactAddress { email, name }, work.now)?;
-    let events = known.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
-    Ok((Some(contact), events.into_iter().collect()))
+    let address = ContactAddress { email, name };
+    let contact = stage_contact(transaction, existing.as_ref(), ticket.company, address, work.now)?;
+    ticket.requester = Some(contact.id);
+    let created = existing.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
+    Ok((Some(contact), created.into_iter().collect()))
+}
+
+/// The creator as a customer of the ticket. An anonymous visitor becomes a new guest called `name`.
+fn stage_creator(
+    work: &UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    creator: &Creator,
+    name: Option<FullName>,
+) -> Result<Option<Person>> {
+    let company = creator.access.company_id();
+    if let Some(caller) = &creator.caller {
+        return stage_requester(transaction, caller.person(), company, CreatedBy::Themselves).map(Some);
+    }
+    if !creator.is_guest {
+        return Ok(None);
+    }
+    let lifetime = work.context.settings().lifetimes.guest;
+    let mut guest = Person::guest(company, GuestInfo::default(), work.now, lifetime).named(name);
+    guest.record_ticket_with(company);
+    transaction.create(&guest)?;
+    Ok(Some(guest))
+}
+
+/// Opens a session for the guest who was created with `ticket`.
+async fn sign_in_guest(
+    context: &RequestContext,
+    ticket: &Ticket,
+    channel: AuthChannel,
+) -> Result<Option<SessionTokens>> {
+    let Some(id) = ticket.participants.first().copied().or(ticket.requester) else { return Ok(None) };
+    let mut work = context.begin();
+    work.loader.prefetch(keys::person(id));
+    let access = work.company_access_by_id(None, ticket.company).await?;
+    let customer = access.requester_contact(work.person(id.into()).await?)?;
+    // A repeated request gets the first one's ticket, which need not have had a guest.
+    let Some(guest) = customer.filter(|customer| customer.kind == PersonKind::Guest) else { return Ok(None) };
+    let transaction = work.transaction(access.allow(Action::CreateTicket)?);
+    commit_with_new_session(&work, transaction, [], guest, channel).await.map(Some)
+}
+
+impl Creator {
+    fn default_channel(&self) -> Channel {
+        let is_contact_or_guest = self.caller.as_ref().is_some_and(|caller| !caller.person().is_account());
+        if is_contact_or_guest { Channel::Widget } else { Channel::Api }
+    }
+}
+
+impl ReservedId {
+    async fn get(&self, context: &RequestContext, grant: Grant) -> Result<TicketId> {
+        Ok(*self.0.get_or_try_init(|| context.app.table.next_ticket_id(grant)).await?)
+    }
 }

@@ -1,11 +1,10 @@
-//! Editing, moving and assigning a ticket.
+//! Editing, assigning and deleting a ticket.
 
 use std::sync::Arc;
 
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::events::NewEvent;
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
@@ -16,7 +15,8 @@ use futures::join;
 
 use super::fields::assign_to;
 use super::locate::{load_ticket, load_ticket_with_config};
-use super::{TicketFields, TicketLocator, TicketView, Versions, check_version};
+use super::write::TicketChange;
+use super::{TicketFields, TicketLocator, TicketView, write};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::contacts::{CreatedBy, stage_requester};
 use crate::identity::summaries::load_requester_summary;
@@ -33,69 +33,57 @@ pub struct TicketEdit {
     pub expected: Versions,
 }
 
-/// Only what differs from the ticket as the caller reads it needs a right, so sending one back as it was read is
-/// never an error.
+/// The versions that a caller takes a ticket to be at. `None` takes any.
+pub type Versions = Option<Vec<u64>>;
+
+fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), Conflict> {
+    expected
+        .as_ref()
+        .is_none_or(|versions| versions.contains(&ticket.version))
+        .then_some(())
+        .ok_or(Conflict::VersionMismatch)
+}
+
+/// Only a value that differs from what the caller reads needs a permission. So sending a ticket back as it was
+/// read is never an error.
 pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdit) -> Result<TicketView> {
-    let fields = &edit.fields;
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        fields.prefetch_people(&mut work.loader);
+        edit.fields.prefetch_people(&mut work.loader);
         let (access, before, config) = load_ticket_with_config(&mut work, at).await?;
-        let grant = before.allow_edit()?;
+        let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
 
-        let (stored, mut errors) = (before.stored(), ValidationErrors::default());
-        let mut after = stored.clone();
-        if before.is_staff_view() {
-            edit.apply_staff_fields(&mut work.loader, &config, &mut after, &mut errors).await?;
-        } else {
-            // A customer's values are compared with what they read, so the answer tells nothing of the rest.
-            let mut view = before.clone().into_view();
-            edit.apply_staff_fields(&mut work.loader, &config, &mut view, &mut errors).await?;
-            if view != *before {
-                return Err(AccessDenied::Forbidden.into());
-            }
-        }
-        fields.apply_customer_fields(&mut after, &mut errors);
-        let status = errors.optional(&edit.status).filter(|status| *status != before.status);
-        let assignee =
-            errors.optional(&fields.assignee).filter(|named| !IdRef::same(*named, before.assignee));
-        let requester =
-            errors.optional(&edit.requester).filter(|named| !IdRef::same(*named, before.requester));
-        let written =
-            before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
-        let resolution = errors.optional(&edit.resolution).filter(|text| *text != written);
-
-        if before.is_closed() && !before.is_staff_view() && after != *stored {
-            return Err(Conflict::TicketClosed.into());
-        }
-        let mut transaction = work.transaction(grant);
-        if let Some(named) = requester {
+        let mut errors = ValidationErrors::default();
+        let mut after = edit.apply_fields(&mut work.loader, &config, &before, &mut errors).await?;
+        let changes = edit.workflow_changes(&before, &mut errors);
+        if let Some(requester) = changes.requester {
             before.allow(Action::AssignTickets)?;
-            errors.check(
-                edit.requester.name(),
-                change_requester(&mut work, &access, &mut transaction, &mut after, named).await?,
-            );
+            let outcome =
+                change_requester(&mut work, &access, &mut transaction, &mut after, requester).await?;
+            errors.check(edit.requester.name(), outcome);
         }
-        let mut given = Ok(None);
-        if let Some(named) = assignee {
+        let mut assignment = Ok(());
+        if let Some(assignee) = changes.assignee {
             before.allow(Action::AssignTickets)?;
-            match named {
-                Some(named) => given = assign_to(&mut work, &access, &mut after, named).await.map(Some),
+            match assignee {
+                Some(agent) => {
+                    assignment =
+                        assign_to(&mut work, &mut transaction, &access, &mut after, agent).await.map(drop)
+                }
                 None => after.unassign()?,
             }
         }
-        if let Some(status) = status {
+        if let Some(status) = changes.status {
             after.set_status(status, work.now)?;
             before.allow_status_change(status)?;
         }
-        if let Some((text, author)) = resolution.zip(grant.actor().person()) {
+        if let Some(text) = changes.resolution {
             before.allow(Action::WorkTickets)?;
-            errors.check(edit.resolution.name(), after.resolve(text, author, work.now));
+            errors.check(edit.resolution.name(), after.resolve(text, context.claims()?.person, work.now));
         }
-        fields.finish(errors, given)?.iter().for_each(|agent| transaction.require_unchanged(agent));
-        after.update_sla(Some(stored), &config, work.now);
-        save_and_view(&work, transaction, &before, after, config).await
+        edit.fields.finish(errors, assignment)?;
+        commit_and_view(&mut work, transaction, &before, after, config).await
     })
     .await
 }
@@ -109,15 +97,89 @@ pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<
         let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
-        let agent = assign_to(&mut work, &access, &mut after, ValidationErrors::only(agent)?).await?;
-        transaction.require_unchanged(&agent);
-        save_ticket(&work, transaction, &before, after).await?;
+        let named = ValidationErrors::only(agent)?;
+        let agent = assign_to(&mut work, &mut transaction, &access, &mut after, named).await?;
+        write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after)).await?;
         Ok(agent)
     })
     .await
 }
 
+/// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
+pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> Result<TicketView> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (_, before, config) = load_ticket_with_config(&mut work, at).await?;
+        let transaction = work.transaction(before.allow(Action::DeleteTickets)?);
+        let mut after = before.stored().clone();
+        after.replace_public_id();
+        commit_and_view(&mut work, transaction, &before, after, config).await
+    })
+    .await
+}
+
+/// Its comments and files go with it, after a moment. Its events stay in the log, without their text.
+pub async fn delete(context: &RequestContext, at: &TicketLocator, expected: &Versions) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (_, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let transaction = work.transaction(ticket.allow(Action::DeleteTickets)?);
+        check_version(&ticket, expected)?;
+        write::delete(&work.loader, transaction, ticket.stored()).await
+    })
+    .await
+}
+
+/// The parts of an edit that need a permission of their own. Each is `None` if it was not sent, or is unchanged.
+struct WorkflowChanges {
+    status: Option<Status>,
+    assignee: Option<Option<IdRef>>,
+    requester: Option<Option<IdRef>>,
+    resolution: Option<LongText>,
+}
+
 impl TicketEdit {
+    /// Returns the stored ticket with the edit's plain fields applied.
+    async fn apply_fields(
+        &self,
+        loader: &mut BatchLoader<'_>,
+        config: &CompanyConfig,
+        before: &AuthorizedTicket,
+        errors: &mut ValidationErrors,
+    ) -> Result<Ticket> {
+        let mut after = before.stored().clone();
+        if before.is_staff_view() {
+            self.apply_staff_fields(loader, config, &mut after, errors).await?;
+        } else {
+            // A customer's values are compared with what they read, so the response reveals nothing of the rest.
+            let mut view = before.clone().into_view();
+            self.apply_staff_fields(loader, config, &mut view, errors).await?;
+            if view != **before {
+                return Err(AccessDenied::Forbidden.into());
+            }
+        }
+        self.fields.apply_customer_fields(&mut after, errors);
+        if before.is_closed() && !before.is_staff_view() && after != *before.stored() {
+            return Err(Conflict::TicketClosed.into());
+        }
+        Ok(after)
+    }
+
+    fn workflow_changes(&self, before: &Ticket, errors: &mut ValidationErrors) -> WorkflowChanges {
+        let resolution =
+            before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
+        WorkflowChanges {
+            status: errors.optional(&self.status).filter(|status| *status != before.status),
+            assignee: errors
+                .optional(&self.fields.assignee)
+                .filter(|named| !IdRef::same(*named, before.assignee)),
+            requester: errors
+                .optional(&self.requester)
+                .filter(|named| !IdRef::same(*named, before.requester)),
+            resolution: errors.optional(&self.resolution).filter(|text| *text != resolution),
+        }
+    }
+
     /// Writes the fields that only staff may change onto `ticket`.
     async fn apply_staff_fields(
         &self,
@@ -160,31 +222,19 @@ async fn change_requester(
     Ok(Ok(()))
 }
 
-/// As [`UnitOfWork::save_ticket`]. The requester is read beside the commit, which saves a round trip.
-pub(super) async fn save_and_view(
-    work: &UnitOfWork<'_>,
+/// The requester is read while the edit commits, which saves a round trip.
+async fn commit_and_view(
+    work: &mut UnitOfWork<'_>,
     transaction: Transaction,
     before: &AuthorizedTicket,
     after: Ticket,
     config: Arc<CompanyConfig>,
 ) -> Result<TicketView> {
-    let (mut loader, edited) = (work.loader.clone(), before.with_stored(after.clone()));
-    let (saved, requester) =
-        join!(save_ticket(work, transaction, before, after), load_requester_summary(&mut loader, &edited));
-    Ok(TicketView { ticket: saved?.into_view(), config, requester: requester? })
-}
-
-/// Commits `change` with a ticket's edit, unless the edit changes nothing.
-pub(crate) async fn save_ticket(
-    work: &UnitOfWork<'_>,
-    mut transaction: Transaction,
-    before: &AuthorizedTicket,
-    mut after: Ticket,
-) -> Result<AuthorizedTicket> {
-    if after != *before.stored() {
-        after.updated_at = work.now;
-        transaction.update(before.stored(), &mut after)?;
-        work.commit(transaction, NewEvent::ticket_edit(before.stored(), &after)).await?;
-    }
-    Ok(before.with_stored(after))
+    let mut requester_loader = work.loader.clone();
+    let edited = before.with_stored(after.clone());
+    let (stored, requester) = join!(
+        write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after)),
+        load_requester_summary(&mut requester_loader, &edited),
+    );
+    Ok(TicketView { ticket: before.with_stored(stored?).into_view(), config, requester: requester? })
 }

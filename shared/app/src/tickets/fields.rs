@@ -7,7 +7,7 @@ use deskless_domain::id::{CompanyId, DepartmentId, IdRef};
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::{Category, Description, ExternalId, Priority, Tags, Ticket, Title};
-use deskless_store::{BatchLoader, keys};
+use deskless_store::{BatchLoader, Transaction, keys};
 use serde_json::{Map, Value};
 
 use crate::context::UnitOfWork;
@@ -51,20 +51,17 @@ impl TicketFields {
         errors.apply(&self.category, &mut ticket.category);
     }
 
-    /// Ends validation. An unfit assignee keeps its own error when alone, and else joins the other faults.
-    pub(super) fn finish(
-        &self,
-        mut errors: ValidationErrors,
-        given: Result<Option<Person>>,
-    ) -> Result<Option<Person>> {
-        if let Err(Error::Conflict(unfit @ (Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff))) =
-            &given
+    /// Ends validation. An unsuitable assignee keeps its own error when that is the only one, and otherwise is
+    /// listed with the other fields.
+    pub(super) fn finish(&self, mut errors: ValidationErrors, assignment: Result<()>) -> Result<()> {
+        if let Err(Error::Conflict(conflict @ (Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff))) =
+            &assignment
             && !errors.is_empty()
         {
-            errors.add(self.assignee.name(), FieldError::other(unfit.to_string()));
+            errors.add(self.assignee.name(), FieldError::other(conflict.to_string()));
         }
         errors.finish()?;
-        given
+        assignment
     }
 
     /// Writes the fields by which the company sorts its tickets onto `ticket`.
@@ -110,10 +107,10 @@ impl TicketFields {
     }
 }
 
-/// Makes `named` the assignee, which ends their collaboration. The change must rely on the agent returned, or one who leaves at
-/// this moment could keep the ticket.
+/// Makes `named` the assignee, which ends their collaboration on the ticket. Returns that agent.
 pub(super) async fn assign_to(
     work: &mut UnitOfWork<'_>,
+    transaction: &mut Transaction,
     access: &CompanyAccess,
     ticket: &mut Ticket,
     named: IdRef,
@@ -122,5 +119,7 @@ pub(super) async fn assign_to(
     ticket.assign(agent.as_ref())?;
     let agent = agent.ok_or(Conflict::AssigneeElsewhere)?;
     ticket.remove_collaborator(agent.id, Some(work.context.claims()?.person), work.now);
+    // Otherwise an agent who leaves the company at this moment could keep the ticket.
+    transaction.require_unchanged(&agent);
     Ok(agent)
 }

@@ -7,6 +7,8 @@ use deskless_domain::id::TicketId;
 use deskless_store::{Pagination, Transaction, keys, lists};
 use futures::{StreamExt, stream};
 
+use super::write;
+use super::write::TicketChange;
 use crate::context::retry_on_conflict;
 use crate::runtime::job_queue::DUE_AT_ONCE;
 use crate::{Result, Worker};
@@ -50,7 +52,7 @@ pub(crate) async fn check_timers(worker: &Worker, id: TicketId) -> Result<()> {
     if events.is_empty() {
         events.push(NewEvent::field_rewritten(&after, FieldName::Sla));
     }
-    let mut transaction = Transaction::new(worker.system.grant(Some(before.company)), now);
-    transaction.update(&before, &mut after)?;
-    Ok(worker.table.commit(transaction, events).await?)
+    let transaction = Transaction::new(worker.system.grant(Some(before.company)), now);
+    let change = TicketChange::bookkeeping(&before, after, events);
+    write::commit(&mut worker.table.loader(), transaction, change).await.map(drop)
 }

@@ -1,6 +1,5 @@
 //! A caller's standing with one company, and what each standing allows.
 
-use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::companies::config::department::Membership;
 use deskless_domain::companies::{Company, CompanyName, CompanyStatus};
 use deskless_domain::events::Actor;
@@ -100,20 +99,17 @@ impl CompanyAccess {
         (person.company == Some(self.company.id) && !person.is_deleted()).then_some(person)
     }
 
-    /// Whoever may file a ticket needs the issue types and fields to do it.
-    pub fn company_config(&self, config: Option<Protected<CompanyConfig>>) -> CompanyConfig {
-        let own = config.map(Protected::into_inner).filter(|config| config.company == self.company.id);
-        own.unwrap_or_else(|| CompanyConfig::empty(self.company.id))
+    /// Staff and anonymous callers may name a new ticket's requester. A signed-in customer creates only their own.
+    pub fn allow_naming_requester(&self) -> Result<(), AccessDenied> {
+        if self.person.is_some() { self.rank.require(Action::WorkTickets) } else { Ok(()) }
     }
 
-    /// Opens the contact in whose name a ticket is filed. A signed-in customer files only their own.
+    /// Opens the contact whom a new ticket is for.
     pub fn requester_contact(
         &self,
         contact: Option<Protected<Person>>,
     ) -> Result<Option<Person>, AccessDenied> {
-        if self.person.is_some() {
-            self.rank.require(Action::WorkTickets)?;
-        }
+        self.allow_naming_requester()?;
         Ok(contact
             .map(Protected::into_inner)
             .filter(|contact| !contact.is_account() && contact.company == Some(self.company.id)))

@@ -5,6 +5,7 @@
 //! does not compile.
 
 mod company_access;
+mod config;
 mod conversation;
 mod credential;
 mod customer_view;

@@ -6,7 +6,7 @@ use deskless_domain::jobs::Progress;
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, Transaction, keys, lists};
 
-use super::amend::amend_ticket;
+use super::edit_ticket::edit_ticket;
 use super::{STEP_SIZE, Step};
 use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
@@ -36,7 +36,7 @@ pub(super) async fn delete_department(
             let page =
                 worker.table.page(&list, pagination, |ticket| Some(worker.system.open(ticket).id)).await?;
             for (_, ticket) in &page.rows {
-                amend_ticket(worker, company, *ticket, |ticket, _| {
+                edit_ticket(worker, company, *ticket, |ticket, _| {
                     ticket.department = ticket.department.filter(|held| *held != department)
                 })
                 .await?;

@@ -1,7 +1,7 @@
 //! Running jobs: a step at a time, under a lease, saving the place after each.
 
-mod amend;
 mod delete_department;
+mod edit_ticket;
 mod erase_company;
 mod erase_person;
 mod files;

@@ -6,7 +6,7 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, keys, lists};
 
-use super::amend::amend_ticket;
+use super::edit_ticket::edit_ticket;
 use super::{STEP_SIZE, Step};
 use crate::{Result, Worker};
 
@@ -33,7 +33,7 @@ pub(super) async fn unassign_agent(
             ticket.assignee = ticket.assignee.filter(|assignee| *assignee != agent || ticket.is_closed());
             ticket.remove_collaborator(agent, None, now);
         };
-        amend_ticket(worker, company, *ticket, release).await?;
+        edit_ticket(worker, company, *ticket, release).await?;
     }
     progress.position = page.next;
     Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })

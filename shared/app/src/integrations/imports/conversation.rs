@@ -18,6 +18,8 @@ use super::ImportBatch;
 use crate::Result;
 use crate::context::retry_on_conflict;
 use crate::tickets::attachments::SIGNED_URL_LIFETIME;
+use crate::tickets::write;
+use crate::tickets::write::TicketChange;
 
 /// For one transaction.
 const COMMENTS_AT_ONCE: usize = 90;
@@ -41,7 +43,7 @@ impl ImportBatch<'_> {
         if imported.comments.is_empty() && imported.attachments.is_empty() {
             return Ok(Vec::new());
         }
-        let app = &self.call.app;
+        let app = &self.context.app;
         let ticket = self.ticket(id).await?;
         if ticket.channel != Channel::Import {
             return Ok(Vec::new());
@@ -68,7 +70,7 @@ impl ImportBatch<'_> {
     }
 
     async fn ticket(&self, id: TicketId) -> Result<AuthorizedTicket> {
-        Ok(self.access.ticket(self.call.app.table.loader().get(keys::ticket(id)).await?)?)
+        Ok(self.access.ticket(self.context.app.table.loader().get(keys::ticket(id)).await?)?)
     }
 
     /// Those of the ticket's comments or files that exist, in one round trip.
@@ -77,7 +79,7 @@ impl ImportBatch<'_> {
         ticket: &AuthorizedTicket,
         keys: Vec<Key<T>>,
     ) -> Result<Vec<T>> {
-        let stored = self.call.app.table.loader().get_all(keys).await?;
+        let stored = self.context.app.table.loader().get_all(keys).await?;
         Ok(stored.into_iter().filter_map(|record| ticket.open(Some(record)).ok()).collect())
     }
 
@@ -166,13 +168,15 @@ impl ImportBatch<'_> {
         let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
         let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
         let mut transaction =
-            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now());
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now());
         next.iter().try_for_each(|comment| transaction.create(comment))?;
-        let mut after = Ticket { imported_comments: before.imported_comments + next.len(), ..before.clone() };
-        transaction.update(&before, &mut after)?;
-        // Its count takes in the notes.
-        let events = NewEvent { visibility: Visibility::Internal, ..NewEvent::ticket_imported(&after) };
-        self.call.app.table.commit(transaction, [events.with_diff(&before, &after)]).await?;
+        let after = Ticket { imported_comments: before.imported_comments + next.len(), ..before.clone() };
+
+        // The event is internal because the count includes notes.
+        let event = NewEvent { visibility: Visibility::Internal, ..NewEvent::ticket_imported(&after) };
+        let events = vec![event.with_diff(&before, &after)];
+        let change = TicketChange::bookkeeping(&before, after, events);
+        write::commit(&mut self.context.app.table.loader(), transaction, change).await?;
         Ok(true)
     }
 
@@ -195,7 +199,7 @@ impl ImportBatch<'_> {
         let ids: Vec<_> = files.iter().map(|file| file.id).collect();
         let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
         let (mut transaction, mut events) = (
-            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.call.app.clock.now()),
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now()),
             Vec::new(),
         );
         for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
@@ -204,7 +208,7 @@ impl ImportBatch<'_> {
         }
         if !events.is_empty() {
             transaction.require_unchanged(self.ticket(ticket.id).await?.stored());
-            self.call.app.table.commit(transaction, events).await?;
+            self.context.app.table.commit(transaction, events).await?;
         }
         Ok(ids.into_iter().filter(|id| !stored.iter().any(|file| file.id == *id && file.complete)).collect())
     }

@@ -44,7 +44,7 @@ pub struct TicketResult {
 
 /// What all the tickets of one request share.
 struct ImportBatch<'a> {
-    call: &'a RequestContext,
+    context: &'a RequestContext,
     access: CompanyAccess,
     directory: CompanyConfig,
     staff: Vec<Person>,
@@ -89,7 +89,7 @@ pub async fn import(
             .collect(),
         false => Vec::new(),
     };
-    let batch = ImportBatch { call: context, access, directory: config, staff };
+    let batch = ImportBatch { context, access, directory: config, staff };
 
     // Numbers are given one by one, so that they follow the order of the batch.
     let mut plans = Vec::new();
@@ -142,7 +142,7 @@ impl Plan {
 
 impl ImportBatch<'_> {
     async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
-        let (app, grant) = (&self.call.app, self.access.allow(Action::ManageIntegrations)?);
+        let (app, grant) = (&self.context.app, self.access.allow(Action::ManageIntegrations)?);
         let open = |contact| self.access.member(Some(contact));
         contacts::find_or_create(
             &app.table,

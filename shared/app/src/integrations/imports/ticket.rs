@@ -1,7 +1,6 @@
 //! Making one past ticket.
 
 use deskless_auth::policy::Action;
-use deskless_domain::events::NewEvent;
 use deskless_domain::id::TicketId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::{FieldError, ValidationErrors};
@@ -11,6 +10,8 @@ use deskless_store::{Transaction, keys};
 
 use super::{ImportBatch, config};
 use crate::Result;
+use crate::tickets::write;
+use crate::tickets::write::TicketChange;
 
 impl ImportBatch<'_> {
     /// The ticket, still without its id and requester.
@@ -22,7 +23,7 @@ impl ImportBatch<'_> {
     ) -> Ticket {
         let end = imported.closed_at.or(imported.resolved_at);
         let created_at =
-            imported.created_at.or(end).or(imported.updated_at).unwrap_or(self.call.app.clock.now());
+            imported.created_at.or(end).or(imported.updated_at).unwrap_or(self.context.app.clock.now());
         let updated_at = imported.updated_at.or(end).unwrap_or(created_at);
         let ended_at = end.unwrap_or(updated_at);
         let mut ticket = Ticket {
@@ -68,7 +69,7 @@ impl ImportBatch<'_> {
                     .then(|| format!("{named} is not on the staff, so their tickets are unassigned.")),
             );
         }
-        match imported.resolution_text.clone().zip(self.call.claims.as_ref()) {
+        match imported.resolution_text.clone().zip(self.context.claims.as_ref()) {
             Some((text, claims)) if imported.status.is_finished() => {
                 ticket.resolution = Some(Resolution {
                     text,
@@ -82,37 +83,28 @@ impl ImportBatch<'_> {
         ticket
     }
 
-    /// Gives the ticket's id, which is another's if a second run got there first.
+    /// Returns the ticket's id. That is another ticket's id if a concurrent import created it first.
     pub(super) async fn create(&self, imported: &ImportedTicket, draft: &Ticket) -> Result<TicketId> {
-        let (app, company, grant) =
-            (&self.call.app, draft.company, self.access.allow(Action::ManageIntegrations)?);
-        let contact = match &imported.requester_email {
-            Some(email) => Some(self.contact(email, imported.requester_name.clone()).await?),
-            None => None,
-        };
-        let commit = async {
-            let (now, mut ticket) = (
-                app.clock.now(),
-                Ticket { requester: contact.as_ref().map(|contact| contact.id), ..draft.clone() },
-            );
-            let mut transaction = Transaction::new(grant, now);
-            // Nothing tells two people of one name apart, so each such ticket gets a contact of its own.
-            if contact.is_none() && imported.requester_name.is_some() {
-                let named = Person::contact(company, now).named(imported.requester_name.clone());
-                transaction.create(&named)?;
-                ticket.requester = Some(named.id);
+        let app = &self.context.app;
+        let mut ticket = draft.clone();
+        if let Some(email) = &imported.requester_email {
+            ticket.requester = Some(self.contact(email, imported.requester_name.clone()).await?.id);
+        }
+        let now = app.clock.now();
+        let mut transaction = Transaction::new(self.access.allow(Action::ManageIntegrations)?, now);
+        // Two people with one name cannot be told apart, so each such ticket gets a contact of its own.
+        if ticket.requester.is_none() && imported.requester_name.is_some() {
+            let contact = Person::contact(ticket.company, now).named(imported.requester_name.clone());
+            transaction.create(&contact)?;
+            ticket.requester = Some(contact.id);
+        }
+        let mut loader = app.table.loader();
+        match write::commit(&mut loader, transaction, TicketChange::create(ticket)).await {
+            Err(error) if error.is_stale() => {
+                let key = keys::ticket_by_external_id(draft.company, &imported.external_id);
+                loader.claim_owner(key).await?.ok_or(error)
             }
-            transaction.create(&ticket)?;
-            app.table.commit(transaction, [NewEvent::ticket_imported(&ticket)]).await
-        };
-        match commit.await {
-            Err(stale @ deskless_store::Error::Stale) => Ok(app
-                .table
-                .loader()
-                .claim_owner(keys::ticket_by_external_id(company, &imported.external_id))
-                .await?
-                .ok_or(stale)?),
-            committed => Ok(committed.map(|()| draft.id)?),
+            committed => Ok(committed?.id),
         }
     }
 }

@@ -6,7 +6,7 @@ mod ticket_emails;
 use std::time::Duration;
 
 use bytes::Bytes;
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::events::EventKind;
 use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::email_link::EmailLink;
@@ -18,12 +18,14 @@ use deskless_domain::tickets::conversation::{Comment, CommentBody, Filename, Mim
 use deskless_domain::time::Time;
 use deskless_store::{Transaction, keys};
 use futures::future::BoxFuture;
-use ticket_emails::Drafted;
 
 use crate::context::{rate_limits, retry_on_conflict};
 use crate::runtime::environment::{Environment, SettingError};
 use crate::runtime::settings::Settings;
+use crate::tickets::write;
+use crate::tickets::write::TicketChange;
 use crate::{Error, Result, Worker};
+use ticket_emails::Drafted;
 
 /// With the jobs' back-off, this many tries span about a day.
 const MAX_ATTEMPTS: u32 = 28;
@@ -257,13 +259,10 @@ impl Mailer {
             );
             let body = CommentBody::parse(&text).map_err(|error| Error::Internal(error.to_string()))?;
             let note = Comment::new(&ticket, PersonId::SYSTEM, body, Visibility::Internal, now);
-            let mut transaction = Transaction::new(worker.system.grant(Some(ticket.company)), now);
-            transaction.create(&note)?;
-            transaction.require_unchanged(&ticket);
-            Ok(worker
-                .table
-                .commit(transaction, [NewEvent::for_comment(EventKind::MailFailed, &ticket, &note)])
-                .await?)
+            let transaction = Transaction::new(worker.system.grant(Some(ticket.company)), now);
+            let change =
+                TicketChange::edit(&ticket, ticket.clone()).with_comment_as(EventKind::MailFailed, note);
+            write::commit(&mut worker.table.loader(), transaction, change).await.map(drop)
         })
         .await
     }

@@ -65,6 +65,17 @@ impl Input for Targets {
     }
 }
 
+/// A company's policies, good for working out a ticket's deadlines and for nothing else. They are for staff only,
+/// yet a customer's ticket needs them too.
+#[derive(Default)]
+pub struct SlaPolicies(Vec<SlaPolicy>);
+
+impl From<CompanyConfig> for SlaPolicies {
+    fn from(config: CompanyConfig) -> Self {
+        Self(config.sla_policies)
+    }
+}
+
 impl SlaPolicy {
     fn after(&self, start: Time, length: Duration) -> Time {
         self.hours.as_ref().map_or(start + length, |hours| hours.after(start, length))
@@ -182,41 +193,50 @@ impl Sla {
 }
 
 impl Ticket {
-    /// Brings the clocks in line with an edit from `before`, or starts them on a new ticket.
+    /// Whether deadlines must be worked out for this new ticket, or for this edit from `before`.
     ///
-    /// Deadlines are worked out on filing, on reopening, and when the priority or department changes.
-    /// An edit of a policy therefore moves none that is already promised.
-    pub fn update_sla(&mut self, before: Option<&Self>, config: &CompanyConfig, now: Time) {
-        // Its deadlines would lie in a past that nobody here could have kept.
+    /// That happens on creation, on reopening, and when the priority or department changes. So editing a policy
+    /// moves no deadline that a ticket already has.
+    pub fn needs_sla_deadlines(&self, before: Option<&Self>) -> bool {
+        // An imported ticket's deadlines would lie in the past.
         if self.channel == Channel::Import {
-            return;
+            return false;
         }
-        let stopped = self.status.is_finished();
-        let reopened = !stopped && self.sla.as_ref().is_some_and(|sla| sla.stopped_at.is_some());
-        let regraded = before
-            .is_none_or(|before| (before.priority, before.department) != (self.priority, self.department));
-        if (regraded || reopened) && before.is_none_or(|before| !before.status.is_finished() || !stopped) {
-            self.sla = self.compute_deadlines(config, now);
+        let Some(before) = before else { return true };
+        let is_finished = self.status.is_finished();
+        if before.status.is_finished() && is_finished {
+            return false;
         }
-        if let Some(sla) = &mut self.sla {
-            sla.stopped_at = stopped.then(|| sla.stopped_at.unwrap_or(now));
-            for (goal, timer) in &mut sla.timers {
-                timer.met_at =
-                    if *goal == Goal::FirstResponse { self.first_response_at } else { sla.stopped_at };
-            }
+        let is_reopened = !is_finished && self.sla.as_ref().is_some_and(|sla| sla.stopped_at.is_some());
+        is_reopened || before.priority != self.priority || before.department != self.department
+    }
+
+    pub fn set_sla_deadlines(&mut self, policies: &SlaPolicies, now: Time) {
+        self.sla = self.compute_deadlines(&policies.0, now);
+    }
+
+    /// Stops the timers of a finished ticket, and records which goals have been met.
+    pub fn update_sla_timers(&mut self, now: Time) {
+        let Some(sla) = &mut self.sla else { return };
+        sla.stopped_at = self.status.is_finished().then(|| sla.stopped_at.unwrap_or(now));
+        for (goal, timer) in &mut sla.timers {
+            timer.met_at = match goal {
+                Goal::FirstResponse => self.first_response_at,
+                Goal::Resolution => sla.stopped_at,
+            };
         }
     }
 
-    fn compute_deadlines(&self, config: &CompanyConfig, now: Time) -> Option<Sla> {
+    fn compute_deadlines(&self, policies: &[SlaPolicy], now: Time) -> Option<Sla> {
         let covering = |department| {
-            config.sla_policies.iter().find(|policy| {
+            policies.iter().find(|policy| {
                 policy.department == department && policy.targets.0.contains_key(&self.priority)
             })
         };
         let current = covering(self.department).or_else(|| covering(None));
         let mut sla = self.sla.clone().or_else(|| current.map(Sla::new))?;
         if let Some(stopped_at) = sla.stopped_at.take() {
-            let policy = current.or_else(|| config.find(sla.policy.uuid()));
+            let policy = current.or_else(|| policies.iter().find(|policy| policy.id == sla.policy));
             sla.paused_seconds +=
                 policy.map_or(now.since(stopped_at), |policy| policy.between(stopped_at, now)).as_secs();
         }

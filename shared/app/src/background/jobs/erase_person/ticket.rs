@@ -20,6 +20,8 @@ use super::Erasure;
 use crate::background::jobs::redact_log::rewrite_texts;
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::{ERASED, Identifiers};
+use crate::tickets::write;
+use crate::tickets::write::TicketChange;
 use crate::{Error, Result};
 
 impl Erasure<'_> {
@@ -151,9 +153,9 @@ impl Erasure<'_> {
         if after == *before {
             return Ok(());
         }
-        let mut transaction = self.transaction(before);
-        transaction.update(before, &mut after)?;
-        self.commit(transaction, NewEvent::field_rewritten(&after, FieldName::CustomFields)).await
+        let event = NewEvent::field_rewritten(&after, FieldName::CustomFields);
+        let change = TicketChange::bookkeeping(before, after, vec![event]);
+        write::commit(&mut self.worker.table.loader(), self.transaction(before), change).await.map(drop)
     }
 
     fn transaction(&self, ticket: &Ticket) -> Transaction {

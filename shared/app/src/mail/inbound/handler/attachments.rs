@@ -4,12 +4,11 @@ use bytes::Bytes;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, PersonId, TicketId};
 use deskless_domain::tickets::conversation::{
-    Attachment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
+    Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
 };
 use deskless_store::{ObjectKey, Transaction, keys};
 
 use super::InboundMessage;
-use super::to_ticket::Entry;
 use crate::Result;
 use crate::context::retry_on_conflict;
 
@@ -17,42 +16,37 @@ use crate::context::retry_on_conflict;
 pub(super) const MAX_FILES: usize = FILES_PER_COMMENT - 1;
 
 impl InboundMessage<'_> {
-    /// Adds a record for each file and then the original, which is for staff only. A suspect message gets only that.
-    pub(super) fn stage_attachments(
+    /// A record for each attached file, and last for the original message, which is for staff only. A suspect
+    /// message gets only the original.
+    pub(super) fn attachments(
         &self,
-        entry: &mut Entry,
-        with_enclosed: bool,
-    ) -> Result<Vec<AttachmentId>> {
-        let visibility = entry.comment.as_ref().map_or(Visibility::Public, |comment| comment.visibility);
-        let enclosed = self.mail.files.iter().take(if with_enclosed { MAX_FILES } else { 0 });
-        let enclosed =
-            enclosed.map(|file| (file.name.clone(), file.mime_type.clone(), file.bytes.len(), false));
-        let mut ids = Vec::new();
-        for (filename, mime_type, size, is_original) in
-            enclosed.chain([(Filename::sanitized("original.eml"), MimeType::mail(), self.raw.len(), true)])
-        {
-            let file = Attachment {
-                id: AttachmentId::generate(),
-                version: 0,
-                company: self.company.id,
-                ticket: entry.ticket.id,
-                uploader: entry.author,
-                comment: entry.comment.as_ref().map(|comment| comment.id),
-                visibility: if is_original { Visibility::Internal } else { visibility },
-                filename,
-                mime_type,
-                size: FileSize::of(size),
-                complete: false,
-                announced_with: None,
-                is_original,
-                created_at: self.worker.clock.now(),
-            };
-            entry.transaction.create(&file)?;
-            entry.events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, &entry.ticket, &file));
-            ids.push(file.id);
-        }
-        entry.comment.iter_mut().for_each(|comment| comment.attachments.clone_from(&ids));
-        Ok(ids)
+        ticket: TicketId,
+        uploader: PersonId,
+        comment: Option<&Comment>,
+        with_files: bool,
+    ) -> Vec<Attachment> {
+        let record = |filename, mime_type, size| Attachment {
+            id: AttachmentId::generate(),
+            version: 0,
+            company: self.company.id,
+            ticket,
+            uploader,
+            comment: comment.map(|comment| comment.id),
+            visibility: comment.map_or(Visibility::Public, |comment| comment.visibility),
+            filename,
+            mime_type,
+            size: FileSize::of(size),
+            complete: false,
+            announced_with: None,
+            is_original: false,
+            created_at: self.worker.clock.now(),
+        };
+        let files = self.mail.files.iter().take(if with_files { MAX_FILES } else { 0 });
+        let mut records: Vec<_> =
+            files.map(|file| record(file.name.clone(), file.mime_type.clone(), file.bytes.len())).collect();
+        let original = record(Filename::sanitized("original.eml"), MimeType::mail(), self.raw.len());
+        records.push(Attachment { visibility: Visibility::Internal, is_original: true, ..original });
+        records
     }
 
     /// Uploads and completes those of `ids` that are not yet complete.

@@ -1,13 +1,13 @@
-//! Putting a message on a ticket: as a new one, a reply or a note.
+//! Putting a message on a ticket: as a new ticket, a reply or a note.
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Handle};
-use deskless_domain::id::PersonId;
+use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::Input;
 use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason};
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
-use deskless_domain::tickets::conversation::{Comment, CommentBody, Visibility};
+use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Visibility};
 use deskless_domain::tickets::{Channel, Description, MAX_PARTICIPANTS, Participants, Ticket, Title};
 use deskless_mail::Mailbox;
 use deskless_store::{Transaction, keys};
@@ -16,88 +16,69 @@ use super::attachments::MAX_FILES;
 use super::{InboundMessage, Outcome, Received};
 use crate::identity::contacts;
 use crate::identity::contacts::ContactAddress;
-use crate::tickets::comments;
+use crate::tickets::write;
+use crate::tickets::write::{StagedTicket, TicketChange};
 use crate::{Error, Result, Worker};
 
-/// A change that is being put together, with what it makes of the message.
-pub(super) struct Entry {
-    pub transaction: Transaction,
-    pub events: Vec<NewEvent>,
-    pub ticket: Ticket,
-    pub comment: Option<Comment>,
-    pub author: PersonId,
-}
-
 impl InboundMessage<'_> {
-    /// Opens a ticket, as the follow-up of `closed` if there is one.
+    /// Creates a ticket, as the follow-up of `closed` if there is one.
     pub(super) async fn create_ticket(
         &self,
         closed: Option<Ticket>,
         author: Option<Person>,
     ) -> Result<Received> {
-        let (worker, company, now) = (self.worker, self.company, self.worker.clock.now());
+        let worker = self.worker;
+        let now = worker.clock.now();
         let requester = self.author(author).await?;
-        let (grant, config) =
-            (worker.system.grant_for(requester, company.id), worker.company_config(company.id).await?);
-        let text = self.text("", true);
+        let mut transaction = Transaction::new(worker.system.grant_for(requester, self.company.id), now);
+        let mut loader = worker.table.loader();
+        let config =
+            loader.get(keys::company_config(self.company.id)).await?.map(|config| worker.system.open(config));
+        let department =
+            closed.as_ref().and_then(|closed| closed.department).or(self.company.default_department);
+        let subject = shorten(&self.mail.subject, Title::MAX_CHARS);
         let mut ticket = Ticket {
             requester,
-            title: Title::parse(&shorten(&self.mail.subject, Title::MAX_CHARS))
-                .unwrap_or_else(|_| Title::unknown()),
-            description: Description::parse(&text).map_err(invalid_text)?,
+            title: Title::parse(&subject).unwrap_or_else(|_| Title::unknown()),
+            description: Description::parse(&self.text("", true)).map_err(invalid_text)?,
             channel: Channel::Mail,
-            department: config.existing_department(
-                closed.as_ref().and_then(|closed| closed.department).or(company.default_department),
-            ),
+            department: config.and_then(|config| config.existing_department(department)),
             follows: closed.as_ref().map(|closed| closed.id),
-            ..Ticket::draft(company.id, now)
+            ..Ticket::draft(self.company.id, now)
         };
         ticket.mail = Some(self.add_cc_participants(&mut ticket).await?);
-        ticket.update_sla(None, &config, now);
-        ticket.id = *self.new_ticket.get_or_try_init(|| worker.table.next_ticket_id(grant)).await?;
-        let (mut transaction, mut events) =
-            (Transaction::new(grant, now), vec![NewEvent::ticket_created(&ticket)]);
-        transaction.create(&ticket)?;
+        ticket.id =
+            *self.new_ticket.get_or_try_init(|| worker.table.next_ticket_id(transaction.grant())).await?;
+        let files = self.attachments(ticket.id, requester.unwrap_or(PersonId::SYSTEM), None, true);
+
+        let mut staged = write::stage(&mut loader, &mut transaction, TicketChange::create(ticket)).await?;
         if let Some(before) = closed.filter(|closed| closed.followed_by.is_none()) {
-            let mut after = Ticket { followed_by: Some(ticket.id), ..before.clone() };
-            transaction.update(&before, &mut after)?;
-            events.extend(NewEvent::ticket_edit(&before, &after));
+            let after = Ticket { followed_by: Some(staged.ticket.id), ..before.clone() };
+            let events = NewEvent::ticket_edit(&before, &after);
+            let link = TicketChange::bookkeeping(&before, after, events);
+            staged.events.extend(write::stage(&mut loader, &mut transaction, link).await?.events);
         }
-        self.commit(
-            Entry {
-                transaction,
-                events,
-                ticket,
-                comment: None,
-                author: requester.unwrap_or(PersonId::SYSTEM),
-            },
-            None,
-        )
-        .await
+        let id = staged.ticket.id;
+        self.stage_message_refs(&mut transaction, id, requester.unwrap_or(PersonId::SYSTEM), false, &files)
+            .await?;
+        self.commit(transaction, staged, &files).await?;
+        Ok(Received { outcome: Outcome::Ticket, ticket: Some(id), reason: None })
     }
 
     pub(super) async fn add_reply(&self, before: Ticket, author: Option<Person>) -> Result<Received> {
-        let (worker, company) = (self.worker, self.company.id);
         let Some(author) = self.author(author).await? else {
             return self.add_note(before, None, Some(QuarantineReason::NoSender)).await;
         };
         let mut after = before.clone();
-        if !before.has_customer(author) && before.participants.len() >= Participants::MAX {
-            return self.create_ticket(None, None).await;
+        if !before.has_customer(author) {
+            if before.participants.len() >= Participants::MAX {
+                return self.create_ticket(None, None).await;
+            }
+            after.participants.push(author);
         }
-        after.participants.extend((!before.has_customer(author)).then_some(author));
         let origin = self.add_cc_participants(&mut after).await?;
-        let comment = self.comment(&after, author, &self.text("", true), Visibility::Public, origin)?;
-        let mut transaction =
-            Transaction::new(worker.system.grant_for(Some(author), company), comment.created_at);
-        let events = comments::stage_reply(
-            &mut transaction,
-            &before,
-            after.clone(),
-            &comment,
-            &worker.company_config(company).await?,
-        )?;
-        self.commit(Entry { transaction, events, ticket: after, comment: Some(comment), author }, None).await
+        let reply = self.comment(&after, author, &self.text("", true), Visibility::Public, origin)?;
+        self.add_comment(TicketChange::edit(&before, after), reply, None).await
     }
 
     /// Shows the message to staff only, also on a closed ticket. With no `author`, the note says whom it is from.
@@ -107,69 +88,89 @@ impl InboundMessage<'_> {
         author: Option<Person>,
         reason: Option<QuarantineReason>,
     ) -> Result<Received> {
-        let (author, from) = (author.map(|author| author.id), &self.mail.raw_from);
-        let what = reason.map_or("An answer to a staff notification", QuarantineReason::description);
-        let lead = if author.is_none() {
-            format!("{what}, from {from}: {}\n\n", self.mail.subject)
-        } else {
-            String::new()
+        let description = reason.map_or("An answer to a staff notification", QuarantineReason::description);
+        let lead = match author {
+            Some(_) => String::new(),
+            None => format!("{description}, from {}: {}\n\n", self.mail.raw_from, self.mail.subject),
         };
-        let (grant, author) =
-            (self.worker.system.grant_for(author, self.company.id), author.unwrap_or(PersonId::SYSTEM));
+        let author = author.map_or(PersonId::SYSTEM, |author| author.id);
         let origin = MailOrigin { message_id: self.mail.message_id.clone(), ..MailOrigin::default() };
-        let comment =
+        let note =
             self.comment(&ticket, author, &self.text(&lead, reason.is_none()), Visibility::Internal, origin)?;
-        let kind = match reason {
-            None => EventKind::TicketNoteAdded,
-            Some(QuarantineReason::Bounce) => EventKind::MailFailed,
-            Some(_) => EventKind::MailNoted,
-        };
-        let (mut transaction, events) = (
-            Transaction::new(grant, comment.created_at),
-            vec![NewEvent::for_comment(kind, &ticket, &comment)],
-        );
-        transaction.require_unchanged(&ticket);
-        self.commit(Entry { transaction, events, ticket, comment: Some(comment), author }, reason).await
+        self.add_comment(TicketChange::edit(&ticket, ticket.clone()), note, reason).await
     }
 
-    /// The records go first and the objects after, so that no object is ever without its record.
-    async fn commit(&self, mut entry: Entry, reason: Option<QuarantineReason>) -> Result<Received> {
-        let (company, ticket, mail) = (self.company.id, entry.ticket.id, self.mail);
-        let files = self.stage_attachments(&mut entry, reason.is_none())?;
-        let is_note =
-            entry.comment.as_ref().is_some_and(|comment| comment.visibility == Visibility::Internal);
-        let message_ref = |mark| MessageRef {
+    /// `reason` is why the message is suspect, if it is.
+    async fn add_comment(
+        &self,
+        change: TicketChange,
+        mut comment: Comment,
+        reason: Option<QuarantineReason>,
+    ) -> Result<Received> {
+        let Comment { ticket, author, .. } = comment;
+        let files = self.attachments(ticket, author, Some(&comment), reason.is_none());
+        comment.attachments = files.iter().map(|file| file.id).collect();
+        let answers_notification = comment.visibility == Visibility::Internal && reason.is_none();
+        let sender = Some(author).filter(|author| *author != PersonId::SYSTEM);
+        let mut transaction =
+            Transaction::new(self.worker.system.grant_for(sender, self.company.id), comment.created_at);
+        let change = match reason {
+            None => change.with_comment(comment),
+            Some(QuarantineReason::Bounce) => change.with_comment_as(EventKind::MailFailed, comment),
+            Some(_) => change.with_comment_as(EventKind::MailNoted, comment),
+        };
+        let staged = write::stage(&mut self.worker.table.loader(), &mut transaction, change).await?;
+        self.stage_message_refs(&mut transaction, ticket, author, answers_notification, &files).await?;
+        self.commit(transaction, staged, &files).await?;
+        Ok(Received { outcome: Outcome::Comment, ticket: Some(ticket), reason })
+    }
+
+    /// Stages the items by which a second delivery, or an answer to this message, finds the ticket.
+    async fn stage_message_refs(
+        &self,
+        transaction: &mut Transaction,
+        ticket: TicketId,
+        correspondent: PersonId,
+        for_staff: bool,
+        files: &[Attachment],
+    ) -> Result<()> {
+        let company = self.company.id;
+        let message_ref = |key| MessageRef {
             company,
             ticket,
-            key_digest: keys::message_key_digest(mark),
-            correspondent: entry.author,
-            for_staff: is_note && reason.is_none(),
+            key_digest: keys::message_key_digest(key),
+            correspondent,
+            for_staff,
             message_id: None,
             files: Vec::new(),
             at: self.worker.clock.now(),
         };
-        entry
-            .transaction
-            .create(&MessageRef { files: files.clone(), ..message_ref(MessageKey::Content(&mail.digest)) })?;
-        // Some programs give two messages one id, which then stays the first one's.
-        if let Some(id) = &mail.message_id
-            && !self
-                .worker
-                .table
-                .loader()
-                .exists(keys::message_ref(company, MessageKey::Received(id)))
-                .await?
-        {
-            entry.transaction.create(&MessageRef {
-                message_id: Some(id.clone()),
-                ..message_ref(MessageKey::Received(id))
-            })?;
+        let files = files.iter().map(|file| file.id).collect();
+        transaction.create(&MessageRef { files, ..message_ref(MessageKey::Content(&self.mail.digest)) })?;
+        let Some(id) = &self.mail.message_id else { return Ok(()) };
+        // Some programs give two messages one id. It then stays the first one's.
+        let key = MessageKey::Received(id);
+        if !self.worker.table.loader().exists(keys::message_ref(company, key)).await? {
+            transaction.create(&MessageRef { message_id: Some(id.clone()), ..message_ref(key) })?;
         }
-        entry.comment.iter().try_for_each(|comment| entry.transaction.create(comment))?;
-        self.worker.table.commit(entry.transaction, entry.events).await?;
-        self.store_files(ticket, &files).await?;
-        let outcome = if entry.comment.is_some() { Outcome::Comment } else { Outcome::Ticket };
-        Ok(Received { outcome, ticket: Some(ticket), reason })
+        Ok(())
+    }
+
+    /// Commits the files' records before it uploads them, so that no object is ever without its record.
+    async fn commit(
+        &self,
+        mut transaction: Transaction,
+        staged: StagedTicket,
+        files: &[Attachment],
+    ) -> Result<()> {
+        let StagedTicket { ticket, mut events } = staged;
+        for file in files {
+            transaction.create(file)?;
+            events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, &ticket, file));
+        }
+        self.worker.table.commit(transaction, events).await?;
+        let ids: Vec<_> = files.iter().map(|file| file.id).collect();
+        self.store_files(ticket.id, &ids).await
     }
 
     /// The account that a token proved, or else the contact at the sender's address, whose typed sign-ins then end.

@@ -1,0 +1,50 @@
+//! Reading one ticket, and its timeline.
+
+use deskless_auth::policy::Protected;
+use deskless_domain::events::{Event, FieldName};
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::Visibility;
+use deskless_store::{keys, lists};
+
+use super::{TicketLocator, TicketView, WithConfig, load_ticket, load_ticket_with_config};
+use crate::{PageRequest, Paginated, RequestContext, Result};
+
+pub async fn read(context: &RequestContext, at: &TicketLocator) -> Result<Ticket> {
+    let (_, ticket) = load_ticket(&mut context.begin(), at, |_, _| {}).await?;
+    Ok(ticket.into_view())
+}
+
+pub async fn read_view(context: &RequestContext, at: &TicketLocator) -> Result<TicketView> {
+    let mut work = context.begin();
+    let (_, ticket, config) = load_ticket_with_config(&mut work, at).await?;
+    TicketView::load(&mut work.loader, ticket, config).await
+}
+
+/// The ticket's events that the caller sees, oldest first. With `changing`, only those that change that field.
+pub async fn timeline(
+    context: &RequestContext,
+    at: &TicketLocator,
+    changing: Option<FieldName>,
+    page_request: &PageRequest,
+) -> Result<Paginated<WithConfig<Event>>> {
+    let mut work = context.begin();
+    let (_, ticket, config) = load_ticket_with_config(&mut work, at).await?;
+    let list = lists::timeline(ticket.id, ticket.is_staff_view());
+    let is_wanted = |event: &Protected<Event>| {
+        ticket.shows_protected_event(event) && changing.clone().is_none_or(|field| event.changes(field))
+    };
+    let Paginated { items: events, next } =
+        context.list_page(&list, page_request, |event| Some(event).filter(is_wanted)).await?;
+
+    // Staff read a file's name in the event itself.
+    let named = events.iter().filter(|_| !ticket.is_staff_view()).filter_map(Protected::attachment);
+    let file_keys = named.map(|id| keys::attachment(ticket.id, Visibility::Public, id));
+    let files = work.loader.get_all(file_keys.collect()).await?;
+    let files: Vec<_> = files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()).collect();
+
+    let events = events.into_iter().filter_map(|event| ticket.open_event(event, &files));
+    Ok(Paginated {
+        items: events.map(|record| WithConfig { record, config: config.clone() }).collect(),
+        next,
+    })
+}
