@@ -148,6 +148,7 @@ impl From<webhook::Delivery> for WebhookDelivery {
             error,
             next_attempt_at,
             created_at,
+            ..
         } = delivery;
         Self {
             id: id.message_id(),

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::SourceItem;
 use crate::id::TicketId;
 use crate::tickets::Ticket;
 use crate::tickets::conversation::Comment;
@@ -13,6 +14,8 @@ pub struct IdempotencyRecord {
     /// A digest of caller, route and key.
     pub digest: String,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub body_digest: String,
     /// Where the [`CachedResponse`] is kept.
     pub ticket: TicketId,

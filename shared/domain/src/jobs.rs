@@ -9,9 +9,9 @@ use crate::events::{Actor, Event, EventKind, FieldChange, FieldName, NewEvent, S
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
 use crate::identity::person::{AccountStatus, Role};
 use crate::integrations::webhook::DeliveryId;
-use crate::is_default;
 use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 /// An upload's URL lasts minutes, and a large file that starts then may take hours more.
 const UPLOAD_EXPIRES_AFTER: Duration = Duration::from_hours(6);
@@ -20,6 +20,8 @@ const UPLOAD_EXPIRES_AFTER: Duration = Duration::from_hours(6);
 pub struct Job {
     pub id: JobId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub task: Task,
     /// When it should next run. `None` once it is over.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -165,6 +167,7 @@ impl Job {
         Self {
             id: JobId::new(event, task),
             version: 0,
+            source: SourceItem::default(),
             task,
             due_at: Some(now),
             progress: Progress::default(),

@@ -19,8 +19,11 @@ pub mod mail;
 pub mod notifications;
 pub mod reports;
 pub mod search;
+mod source_item;
 pub mod tickets;
 pub mod time;
+
+pub use source_item::SourceItem;
 
 /// Keeps empty values out of stored items, which are billed by size.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

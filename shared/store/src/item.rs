@@ -4,15 +4,16 @@ use std::collections::HashMap;
 use std::marker::PhantomData;
 
 use aws_sdk_dynamodb::types::AttributeValue;
+use deskless_domain::SourceItem;
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::time::Time;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use uuid::Uuid;
 
-use crate::{Error, Result};
+use crate::{Error, Result, unknown_attributes};
 
-/// The format of the data that this version writes, and the newest that it reads.
+/// The format of the data that this version writes, and the newest that it reads. docs/table.md says when it must rise.
 pub const FORMAT: u32 = 1;
 
 pub(crate) type Item = HashMap<String, AttributeValue>;
@@ -38,6 +39,15 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
 
     /// The version that the next write must find. Records that never change have none.
     fn version(&mut self) -> Option<&mut u64> {
+        None
+    }
+
+    /// The item that this was read from. Records that are never rewritten have none.
+    fn source(&self) -> Option<&SourceItem> {
+        None
+    }
+
+    fn source_mut(&mut self) -> Option<&mut SourceItem> {
         None
     }
 
@@ -152,6 +162,7 @@ pub struct ClaimOwner<I> {
     pub(crate) holder: I,
 }
 
+const CLAIMS: &str = "claims";
 pub(crate) const CLAIM_TYPE: &str = "claim";
 pub(crate) const TOMBSTONE_TYPE: &str = "tombstone";
 
@@ -164,48 +175,93 @@ pub(crate) fn base_item(key: &PrimaryKey, tag: &str, fields: impl Serialize) -> 
     Ok(item)
 }
 
+/// The item for `record`, with the attributes of its source item that this version does not know.
 pub(crate) fn encode<T: Record>(record: &T) -> Result<Item> {
-    let mut item = base_item(&record.key().0, T::TYPE, record)?;
-    for IndexEntry { partition: list, position } in record.index_entries() {
-        item.insert(list.index.pk(), AttributeValue::S(list.pk));
-        item.insert(list.index.sk(), AttributeValue::S(position));
+    let mut item = encode_known(record)?;
+    restore_unknown_attributes(record, &mut item)?;
+    for IndexEntry { partition, position } in record.index_entries() {
+        item.insert(partition.index.pk(), AttributeValue::S(partition.pk));
+        item.insert(partition.index.sk(), AttributeValue::S(position));
     }
-    // Noted on the item so that erasure can release them without knowing its type.
+    item.extend(ttl_attribute(record));
+    Ok(item)
+}
+
+fn encode_known<T: Record>(record: &T) -> Result<Item> {
+    let mut item = base_item(&record.key().0, T::TYPE, record)?;
+    // The claims are listed on the item, so that a purge can delete them without knowing its type.
     let claims: Vec<_> =
         record.claims().into_iter().map(|claim| AttributeValue::M(claim.key.to_item())).collect();
     if !claims.is_empty() {
-        item.insert("claims".to_owned(), AttributeValue::L(claims));
+        item.insert(CLAIMS.to_owned(), AttributeValue::L(claims));
     }
-    item.extend(record.ttl().map(|time| ("ttl".to_owned(), number(time.seconds()))));
     Ok(item)
+}
+
+fn restore_unknown_attributes<T: Record>(record: &T, item: &mut Item) -> Result<()> {
+    let Some(stored) = record.source().and_then(SourceItem::get::<Item>) else { return Ok(()) };
+    let Some(as_read) = decode_fields::<T>(T::TYPE, stored.clone())? else { return Ok(()) };
+    unknown_attributes::restore(stored, &encode_known(&as_read)?, item);
+    let known_claims: Vec<_> = as_read.claims().into_iter().map(|claim| claim.key).collect();
+    for claim in claims_of(stored).filter(|claim| !known_claims.contains(claim)) {
+        let claim = AttributeValue::M(claim.to_item());
+        if let AttributeValue::L(claims) =
+            item.entry(CLAIMS.to_owned()).or_insert(AttributeValue::L(Vec::new()))
+            && !claims.contains(&claim)
+        {
+            claims.push(claim);
+        }
+    }
+    // These are worked out from the record on every write. An old one would list the record where it no longer belongs.
+    item.retain(|name, _| !is_index_key(name) && name != "ttl");
+    Ok(())
+}
+
+fn ttl_attribute<T: Record>(record: &T) -> Option<(String, AttributeValue)> {
+    record.ttl().map(|time| ("ttl".to_owned(), number(time.seconds())))
+}
+
+pub(crate) fn is_index_key(attribute: &str) -> bool {
+    matches!(attribute.as_bytes(), [b'g', b'1'..=b'8', b'p' | b's', b'k'])
 }
 
 pub(crate) fn encode_claim<T: Record>(claim: &Claim, record: &T) -> Result<Item> {
     let mut item = match claim.holder {
         Some(holder) => base_item(&claim.key, CLAIM_TYPE, ClaimOwner { holder })?,
-        None => base_item(&claim.key, T::TYPE, record)?,
+        None => {
+            let mut copy = encode(record)?;
+            copy.retain(|name, _| !is_index_key(name) && name != CLAIMS);
+            copy.extend(claim.key.to_item());
+            copy
+        }
     };
-    item.extend(record.ttl().map(|time| ("ttl".to_owned(), number(time.seconds()))));
+    item.extend(ttl_attribute(record));
     Ok(item)
 }
 
-/// `None` for an item of another type, such as the tombstone that took the record's place.
-pub(crate) fn decode<T: DeserializeOwned>(tag: &str, mut item: Item) -> Result<Option<T>> {
-    match integer(&item, "format") {
-        Some(format) if format > FORMAT => Err(Error::NewerFormat(format)),
-        _ if text(&item, "type") != tag => Ok(None),
-        _ => {
-            // Half of a ticket's attributes are keys, which would be converted only to be ignored.
-            item.retain(|name, _| {
-                !matches!(name.as_bytes(), [b'g', _, b'p' | b's', b'k'] | b"pk" | b"sk" | b"claims")
-            });
-            Ok(Some(serde_dynamo::from_item(item)?))
-        }
+/// Returns `None` for an item of another type, such as the tombstone that took the record's place.
+pub(crate) fn decode<T: Record>(item: Item) -> Result<Option<T>> {
+    let Some(mut record) = decode_fields::<T>(T::TYPE, item.clone())? else { return Ok(None) };
+    if let Some(source) = record.source_mut() {
+        *source = SourceItem::new(item);
     }
+    Ok(Some(record))
+}
+
+pub(crate) fn decode_fields<T: DeserializeOwned>(tag: &str, mut item: Item) -> Result<Option<T>> {
+    if let Some(format) = integer(&item, "format").filter(|format| *format > FORMAT) {
+        return Err(Error::NewerFormat(format));
+    }
+    if text(&item, "type") != tag {
+        return Ok(None);
+    }
+    // Half of a ticket's attributes are keys, which would be converted only to be ignored.
+    item.retain(|name, _| !is_index_key(name) && !["pk", "sk", CLAIMS].contains(&name.as_str()));
+    Ok(Some(serde_dynamo::from_item(item)?))
 }
 
 pub(crate) fn claims_of(item: &Item) -> impl Iterator<Item = PrimaryKey> {
-    let claims = item.get("claims").and_then(|claims| claims.as_l().ok()).into_iter().flatten();
+    let claims = item.get(CLAIMS).and_then(|claims| claims.as_l().ok()).into_iter().flatten();
     claims.filter_map(|key| Some(PrimaryKey::of(key.as_m().ok()?)))
 }
 

@@ -9,12 +9,14 @@ mod item;
 mod list;
 mod loader;
 mod purge;
+#[macro_use]
 mod records;
 mod retry;
 mod search;
 mod table;
 mod ticket_contents;
 mod transaction;
+mod unknown_attributes;
 
 pub use aws::Aws;
 pub use bucket::{Bucket, Upload};

@@ -198,7 +198,7 @@ impl Table {
                     if rows.len() == limit || (new_bytes > max_bytes && !rows.is_empty()) {
                         return Ok(Page { rows, next: at });
                     }
-                    let record = item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten();
+                    let record = item.map(|item| decode::<T>(item)).transpose()?.flatten();
                     if let Some(kept) = record.map(T::into_read).and_then(&mut keep) {
                         bytes = new_bytes;
                         rows.push((position.clone(), kept));

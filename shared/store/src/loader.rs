@@ -7,7 +7,7 @@ use deskless_domain::companies::Company;
 use deskless_domain::handle::Slug;
 use serde::de::DeserializeOwned;
 
-use crate::item::{CLAIM_TYPE, ClaimOwner, Item, PrimaryKey, decode};
+use crate::item::{CLAIM_TYPE, ClaimOwner, Item, PrimaryKey, decode, decode_fields};
 use crate::{Key, Record, Result, Table, keys};
 
 /// The reads of one attempt at one request.
@@ -52,7 +52,7 @@ impl<'t> BatchLoader<'t> {
 
     pub async fn get<T: Record>(&mut self, key: Key<T>) -> Result<Option<T::Read>> {
         let item = self.item(key.0).await?;
-        Ok(item.map(|item| decode::<T>(T::TYPE, item)).transpose()?.flatten().map(T::into_read))
+        Ok(item.map(|item| decode::<T>(item)).transpose()?.flatten().map(T::into_read))
     }
 
     /// Those that exist, in order and in one round trip.
@@ -69,7 +69,7 @@ impl<'t> BatchLoader<'t> {
     pub async fn claim_owner<I: DeserializeOwned>(&mut self, key: Key<ClaimOwner<I>>) -> Result<Option<I>> {
         let item = self.item(key.0).await?;
         Ok(item
-            .map(|item| decode::<ClaimOwner<I>>(CLAIM_TYPE, item))
+            .map(|item| decode_fields::<ClaimOwner<I>>(CLAIM_TYPE, item))
             .transpose()?
             .flatten()
             .map(|claim| claim.holder))

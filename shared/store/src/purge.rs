@@ -36,7 +36,7 @@ impl Table {
                 })
                 .collect();
             for item in &items {
-                if let Some(file) = decode::<Attachment>(Attachment::TYPE, Item::clone(item))? {
+                if let Some(file) = decode::<Attachment>(Item::clone(item))? {
                     bucket.delete(system, &ObjectKey::file(file.ticket, file.id)).await?;
                 }
                 self.remove(&search::rows_of(item)?).await?;
@@ -66,7 +66,7 @@ impl Table {
         let mut pages = self.partition(mail::quarantine_partition(company));
         while let Some(page) = pages.try_next().await? {
             for item in page.items() {
-                if let Some(held) = decode::<QuarantinedMail>(QuarantinedMail::TYPE, item.clone())? {
+                if let Some(held) = decode::<QuarantinedMail>(item.clone())? {
                     bucket.delete(system, &ObjectKey::quarantined_mail(company, held.id)).await?;
                 }
                 self.remove_with_claims(&[item]).await?;

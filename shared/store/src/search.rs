@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use aws_sdk_dynamodb::types::{PutRequest, WriteRequest};
 use deskless_auth::policy::SystemAccess;
+use deskless_domain::SourceItem;
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::search::Terms;
 use deskless_domain::tickets::Ticket;
@@ -29,6 +30,8 @@ const PROBED_TERMS: usize = 6;
 pub struct TicketTerms {
     ticket: TicketId,
     version: u64,
+    #[serde(skip)]
+    source: SourceItem,
     /// Of the ticket, when its terms last changed.
     ticket_version: u64,
     #[serde(flatten)]
@@ -39,12 +42,7 @@ pub struct TicketTerms {
 }
 
 impl Record for TicketTerms {
-    const TYPE: &'static str = "terms";
-    type Read = Self;
-
-    fn into_read(self) -> Self {
-        self
-    }
+    record!("terms", open, version);
 
     fn key(&self) -> Key<Self> {
         ticket_terms(self.ticket)
@@ -52,10 +50,6 @@ impl Record for TicketTerms {
 
     fn tenant(&self) -> Option<CompanyId> {
         None
-    }
-
-    fn version(&mut self) -> Option<&mut u64> {
-        Some(&mut self.version)
     }
 }
 
@@ -79,7 +73,7 @@ impl TicketTerms {
 
 /// The rows that belong to `item`, if it is a ticket's terms.
 pub(crate) fn rows_of(item: &Item) -> Result<Vec<PrimaryKey>> {
-    let Some(indexed) = decode::<TicketTerms>(TicketTerms::TYPE, item.clone())? else {
+    let Some(indexed) = decode::<TicketTerms>(item.clone())? else {
         return Ok(Vec::new());
     };
     let terms: BTreeSet<_> = indexed.terms.iter().chain(&indexed.unsettled).collect();
@@ -141,8 +135,7 @@ impl Table {
         let mut items = self.fetch(&rows.iter().filter_map(terms_place).collect::<Vec<_>>()).await?;
         for row in rows {
             let item = terms_place(row).and_then(|position| items.remove(&position));
-            let indexed =
-                item.map(|item| decode::<TicketTerms>(TicketTerms::TYPE, item)).transpose()?.flatten();
+            let indexed = item.map(|item| decode::<TicketTerms>(item)).transpose()?.flatten();
             row.key.take_if(|_| {
                 !indexed.is_some_and(|indexed| indexed.matches(&term_filter.words, term_filter.with_notes))
             });
@@ -166,6 +159,7 @@ impl Table {
         let mut record = stored.unwrap_or(TicketTerms {
             ticket: ticket.id,
             version: 0,
+            source: SourceItem::default(),
             ticket_version: 0,
             terms: Terms::default(),
             unsettled: BTreeSet::new(),

@@ -8,7 +8,7 @@ use deskless_domain::mail::MessageRef;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
 
-use crate::item::{Item, decode, text};
+use crate::item::{decode, text};
 use crate::records::ticket::partition_of;
 use crate::{Record, Result, Table};
 
@@ -30,23 +30,19 @@ impl Table {
         while let Some(page) = pages.try_next().await? {
             for item in page.items.into_iter().flatten() {
                 match text(&item, "type") {
-                    Ticket::TYPE => contents.ticket = record(item)?,
+                    Ticket::TYPE => contents.ticket = decode(item)?,
                     Comment::TYPE => {
                         let by_desk = |comment: &Comment| comment.author == PersonId::SYSTEM;
-                        contents.system_comments.extend(record(item)?.filter(by_desk));
+                        contents.system_comments.extend(decode(item)?.filter(by_desk));
                     }
-                    Attachment::TYPE => contents.files.extend(record(item)?),
-                    Event::TYPE => contents.events.extend(record(item)?),
-                    MessageRef::TYPE => contents.message_refs.extend(record(item)?),
-                    CachedResponse::TYPE => contents.cached_responses.extend(record(item)?),
+                    Attachment::TYPE => contents.files.extend(decode(item)?),
+                    Event::TYPE => contents.events.extend(decode(item)?),
+                    MessageRef::TYPE => contents.message_refs.extend(decode(item)?),
+                    CachedResponse::TYPE => contents.cached_responses.extend(decode(item)?),
                     _ => {}
                 }
             }
         }
         Ok(contents)
     }
-}
-
-fn record<T: Record>(item: Item) -> Result<Option<T>> {
-    decode(T::TYPE, item)
 }

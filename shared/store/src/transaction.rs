@@ -7,6 +7,7 @@ use aws_sdk_dynamodb::error::SdkError;
 use aws_sdk_dynamodb::operation::transact_write_items::TransactWriteItemsError as Failure;
 use aws_sdk_dynamodb::types::{ConditionCheck, Delete, Put, TransactWriteItem};
 use deskless_auth::policy::Grant;
+use deskless_domain::SourceItem;
 use deskless_domain::companies::Company;
 use deskless_domain::events::{Actor, Event, NewEvent};
 use deskless_domain::id::EventId;
@@ -231,6 +232,7 @@ impl Table {
             let event = Event {
                 id: EventId::generate(),
                 version: 0,
+                source: SourceItem::default(),
                 at,
                 actor,
                 api_key: transaction.grant.api_key(),

@@ -4,6 +4,7 @@
 
 mod contract;
 mod record;
+mod unknown_attributes;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

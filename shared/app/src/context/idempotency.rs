@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::AccessDenied;
+use deskless_domain::SourceItem;
 use deskless_domain::idempotency::{CachedResponse, CreatedResource, IdempotencyRecord};
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_store::{Transaction, keys};
@@ -66,8 +67,14 @@ impl UnitOfWork<'_> {
         let (ticket, expires_at) = (resource.ticket(), self.now + KEY_LIFETIME);
         let expired = self.loader.get(keys::idempotency_record(&digest)).await?;
         let version = expired.as_ref().map_or(0, |record| record.version);
-        let mut record =
-            IdempotencyRecord { digest: digest.clone(), version, body_digest, ticket, expires_at };
+        let mut record = IdempotencyRecord {
+            digest: digest.clone(),
+            version,
+            source: SourceItem::default(),
+            body_digest,
+            ticket,
+            expires_at,
+        };
         match expired {
             Some(expired) => transaction.update(&expired, &mut record)?,
             None => transaction.create(&record)?,

@@ -2,6 +2,7 @@
 
 use deskless_auth::api_key::ApiKeyToken;
 use deskless_auth::policy::{AccessDenied, Action};
+use deskless_domain::SourceItem;
 use deskless_domain::companies::config::Label;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
@@ -35,6 +36,7 @@ pub async fn create(context: &RequestContext, fields: &ApiKeyFields) -> Result<(
     let key = ApiKey {
         id,
         version: 0,
+        source: SourceItem::default(),
         company,
         created_by: creator,
         epoch: caller.person().key_epoch,

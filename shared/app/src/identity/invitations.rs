@@ -3,6 +3,7 @@
 use deskless_auth::policy::{AccessDenied, Action, CredentialState, Protected, VerifiedInvitation};
 use deskless_auth::token::LinkToken;
 use deskless_auth::{AuthenticatedPerson, Unauthenticated};
+use deskless_domain::SourceItem;
 use deskless_domain::companies::CompanyName;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
@@ -46,6 +47,7 @@ pub async fn invite(
     let invitation = Invitation {
         id: InvitationId::generate(),
         version: 0,
+        source: SourceItem::default(),
         company: access.company_id(),
         email,
         role,

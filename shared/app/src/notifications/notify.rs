@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use deskless_domain::SourceItem;
 use deskless_domain::events::{Event, EventKind, TicketPart};
 use deskless_domain::id::PersonId;
 use deskless_domain::jobs::{Job, Task};
@@ -69,6 +70,7 @@ async fn prepare(
     let notification = Notification {
         id: event.id,
         version: 0,
+        source: SourceItem::default(),
         person,
         kind,
         company,

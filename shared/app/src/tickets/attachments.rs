@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CredentialState};
+use deskless_domain::SourceItem;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CommentId};
@@ -93,6 +94,7 @@ pub async fn start_upload(
         let file = Attachment {
             id,
             version: 0,
+            source: SourceItem::default(),
             company: ticket.company,
             ticket: ticket.id,
             uploader,

@@ -1,5 +1,6 @@
 //! Who sees and makes API keys and webhooks.
 
+use deskless_domain::SourceItem;
 use deskless_domain::identity::api_key::ApiKey;
 use deskless_domain::identity::person::Role;
 use deskless_domain::integrations::webhook::{Delivery, Webhooks};
@@ -29,7 +30,12 @@ impl CompanyAccess {
     pub fn webhooks(&self, stored: Option<Protected<Webhooks>>) -> Result<Webhooks, AccessDenied> {
         self.allow(Action::ManageIntegrations)?;
         let own = stored.map(Protected::into_inner).filter(|hooks| hooks.company == self.company_id());
-        Ok(own.unwrap_or(Webhooks { company: self.company_id(), version: 0, hooks: Vec::new() }))
+        Ok(own.unwrap_or(Webhooks {
+            company: self.company_id(),
+            version: 0,
+            source: SourceItem::default(),
+            hooks: Vec::new(),
+        }))
     }
 
     pub fn delivery(&self, delivery: Protected<Delivery>) -> Option<Delivery> {

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use crate::events::Audited;
 use crate::handle::{Email, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
-use crate::is_default;
 use crate::mail::Mailbox;
 use crate::text::{LongText, Phone, TextRule};
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 text!(CompanyName, TextRule::chars(255));
 
@@ -32,6 +32,8 @@ choice! {
 pub struct Company {
     pub id: CompanyId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub owner: PersonId,
     pub name: CompanyName,
     pub slug: Slug,
@@ -61,6 +63,7 @@ impl Company {
         Self {
             id: CompanyId::generate(),
             version: 0,
+            source: SourceItem::default(),
             owner,
             name,
             slug,

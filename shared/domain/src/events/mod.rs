@@ -12,11 +12,11 @@ use uuid::Uuid;
 use crate::id::{
     ApiKeyId, AttachmentId, CommentId, CompanyId, EventId, InvitationId, MailId, PersonId, TicketId,
 };
-use crate::is_default;
 use crate::notifications::Audience;
 use crate::tickets::Status;
 use crate::tickets::conversation::Visibility;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 pub use changes::{FieldChange, FieldName};
 pub use constructors::truncate_value;
@@ -89,6 +89,8 @@ pub struct Event {
     /// Rises each time that text is taken out of the event. Nothing else changes one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub at: Time,
     pub actor: Actor,
     /// The key through which the actor made the change.

@@ -5,13 +5,15 @@ use serde::{Deserialize, Serialize};
 use super::person::{Person, Role};
 use crate::companies::config::Label;
 use crate::id::{ApiKeyId, CompanyId, PersonId};
-use crate::is_default;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ApiKey {
     pub id: ApiKeyId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub company: CompanyId,
     #[serde(rename = "maker")]
     pub created_by: PersonId,

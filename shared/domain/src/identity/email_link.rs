@@ -7,14 +7,16 @@ use super::session::Credential;
 use crate::events::Audited;
 use crate::handle::{Email, Handle};
 use crate::id::{CompanyId, InvitationId, PersonId};
-use crate::is_default;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 /// Stored under the digest of its token, and deleted when followed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct EmailLink {
     pub digest: String,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub purpose: LinkPurpose,
     pub sent_to: Email,
     /// Its person's `mail_epoch` when it was sent. An invitation has no person yet.
@@ -78,6 +80,8 @@ impl EmailLink {
 pub struct Invitation {
     pub id: InvitationId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub company: CompanyId,
     pub email: Email,
     pub role: Role,

@@ -13,9 +13,9 @@ use crate::events::Audited;
 use crate::handle::{Email, Handle, Username};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::input::Input;
-use crate::is_default;
 use crate::text::Phone;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 /// Stands for someone of whom not even the name is left.
 pub const DELETED_NAME: &str = "Deleted user";
@@ -49,6 +49,8 @@ choice! {
 pub struct Person {
     pub id: PersonId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub kind: PersonKind,
     #[serde(rename = "standing")]
     pub status: AccountStatus,
@@ -114,6 +116,7 @@ impl Person {
         Self {
             id: PersonId::generate(),
             version: 0,
+            source: SourceItem::default(),
             kind,
             status: AccountStatus::Active,
             email: None,

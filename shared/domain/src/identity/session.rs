@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::person::Person;
 use crate::id::{ApiKeyId, CompanyId, PersonId, SessionId};
-use crate::is_default;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 choice! {
     /// The way by which someone signed in, which sets the terms of their tokens.
@@ -32,6 +32,8 @@ choice! {
 pub struct Session {
     pub id: SessionId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub person: PersonId,
     #[serde(rename = "via")]
     pub channel: AuthChannel,
@@ -116,6 +118,7 @@ impl Session {
         Self {
             id: SessionId::generate(),
             version: 0,
+            source: SourceItem::default(),
             person: person.id,
             channel,
             address,

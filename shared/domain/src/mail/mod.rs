@@ -6,14 +6,15 @@ mod quotes;
 
 use std::time::Duration;
 
-pub use address::{MailName, Mailbox};
-pub use email_job::{EmailJob, TicketEmail, Trigger};
-pub use quotes::{Segment, split_quoted};
 use serde::{Deserialize, Serialize};
 
 use crate::id::{AttachmentId, CompanyId, MailId, PersonId, TicketId};
-use crate::is_default;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
+
+pub use address::{MailName, Mailbox};
+pub use email_job::{EmailJob, TicketEmail, Trigger};
+pub use quotes::{Segment, split_quoted};
 
 pub const QUARANTINE_PERIOD: Duration = Duration::from_hours(30 * 24);
 
@@ -119,6 +120,8 @@ impl std::fmt::Display for MessageKey<'_> {
 pub struct QuarantinedMail {
     pub id: MailId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub company: CompanyId,
     pub digest: String,
     pub reason: QuarantineReason,

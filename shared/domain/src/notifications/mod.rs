@@ -8,9 +8,9 @@ use crate::events::EventKind;
 use crate::handle::Username;
 use crate::id::{CompanyId, DepartmentId, EventId, PersonId, PublicId, TicketId};
 use crate::input::Input;
-use crate::is_default;
 use crate::tickets::Ticket;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 const MAX_MENTIONS: usize = 20;
 
@@ -19,6 +19,8 @@ const MAX_MENTIONS: usize = 20;
 pub struct Notification {
     pub id: EventId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub person: PersonId,
     pub kind: EventKind,
     pub company: CompanyId,

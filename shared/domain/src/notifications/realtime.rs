@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use crate::SourceItem;
 use crate::id::{CompanyId, DepartmentId, PersonId, PublicId, TicketId};
 use crate::identity::session::SessionRef;
 use crate::time::Time;
@@ -77,6 +78,8 @@ impl SocketPrincipal {
 pub struct ConnectToken {
     pub digest: String,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     #[serde(rename = "listener")]
     pub principal: SocketPrincipal,
     pub expires_at: Time,
@@ -87,6 +90,8 @@ pub struct Socket {
     /// The gateway's id for the connection.
     pub id: String,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     #[serde(rename = "listener")]
     pub principal: SocketPrincipal,
     pub channels: Vec<Channel>,

@@ -8,10 +8,10 @@ use crate::events::Audited;
 use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
 use crate::identity::session::Credential;
 use crate::input::{FieldError, Input};
-use crate::is_default;
 use crate::mail::{MailOrigin, Segment, split_quoted};
 use crate::text::{TextRule, one_line};
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 
 /// A comment and its files are deleted in one transaction, which has room for only so many.
 pub const FILES_PER_COMMENT: usize = 20;
@@ -32,6 +32,8 @@ text!(CommentBody, TextRule::LONG);
 pub struct Comment {
     pub id: CommentId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub company: CompanyId,
     pub ticket: TicketId,
     pub author: PersonId,
@@ -64,6 +66,7 @@ impl Comment {
         Self {
             id: CommentId::generate(),
             version: 0,
+            source: SourceItem::default(),
             company: ticket.company,
             ticket: ticket.id,
             author,
@@ -91,6 +94,8 @@ impl Audited for Comment {}
 pub struct Attachment {
     pub id: AttachmentId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub company: CompanyId,
     pub ticket: TicketId,
     pub uploader: PersonId,

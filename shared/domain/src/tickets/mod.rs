@@ -6,8 +6,6 @@ pub mod filter;
 pub mod sla;
 mod status;
 
-pub use status::Status;
-
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
@@ -21,12 +19,14 @@ use crate::handle::Handle;
 use crate::id::{CompanyId, DepartmentId, IdRef, IssueTypeId, PersonId, PublicId, TicketId};
 use crate::identity::person::Person;
 use crate::input::{FieldError, Input, list};
-use crate::is_default;
 use crate::mail::MailOrigin;
 use crate::text::{LongText, TextRule};
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 use collaborators::{Activity, Collaborator};
 use sla::Sla;
+
+pub use status::Status;
 
 pub const MAX_PARTICIPANTS: usize = 20;
 
@@ -134,6 +134,8 @@ choice! {
 pub struct Ticket {
     pub id: TicketId,
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub public_id: PublicId,
     /// How often `public_id` was replaced. The reply addresses that were mailed beside an earlier one are void.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -204,6 +206,7 @@ impl Ticket {
         Self {
             id: Uuid::nil().into(),
             version: 0,
+            source: SourceItem::default(),
             public_id: PublicId::generate(),
             link_epoch: 0,
             company,

@@ -45,7 +45,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
 }
 
 impl Record for Company {
-    record!("company", sealed, version);
+    record!("company", protected, version);
 
     fn key(&self) -> Key<Self> {
         company(self.id)

@@ -14,7 +14,7 @@ pub fn company_config(company: impl Into<IdRef>) -> Key<CompanyConfig> {
 }
 
 impl Record for CompanyConfig {
-    record!("directory", sealed, version);
+    record!("directory", protected, version);
 
     fn key(&self) -> Key<Self> {
         company_config(self.company)

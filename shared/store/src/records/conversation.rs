@@ -50,7 +50,7 @@ pub fn attachments(ticket: TicketId, with_internal: bool) -> ListQuery<Attachmen
 }
 
 impl Record for Comment {
-    record!("comment", sealed, version);
+    record!("comment", protected, version);
 
     fn key(&self) -> Key<Self> {
         comment(self.ticket, self.visibility, self.id)
@@ -62,7 +62,7 @@ impl Record for Comment {
 }
 
 impl Record for Attachment {
-    record!("attachment", sealed, version);
+    record!("attachment", protected, version);
 
     fn key(&self) -> Key<Self> {
         attachment(self.ticket, self.visibility, self.id)

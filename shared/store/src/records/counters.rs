@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use aws_sdk_dynamodb::types::{TransactWriteItem, Update};
 use deskless_auth::policy::{Grant, SystemAccess};
+use deskless_domain::SourceItem;
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::reports::Counter;
 use deskless_domain::tickets::Ticket;
@@ -28,6 +29,8 @@ const SHARDS: u64 = 16;
 pub struct TicketCounters {
     ticket: TicketId,
     version: u64,
+    #[serde(skip)]
+    source: SourceItem,
     /// A rebuild starts a new generation of counters, in which nothing has been counted yet.
     generation: u32,
     /// The version that was counted, or `None` once the ticket is deleted.
@@ -110,7 +113,8 @@ impl Table {
         let condition = stored.as_ref().map_or(Condition::Absent, Condition::unchanged);
         let record = TicketCounters {
             ticket: id,
-            version: stored.map_or(0, |stored| stored.version + 1),
+            version: stored.as_ref().map_or(0, |stored| stored.version + 1),
+            source: stored.map(|stored| stored.source).unwrap_or_default(),
             generation,
             ticket_version,
             counts,

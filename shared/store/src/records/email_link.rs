@@ -39,7 +39,7 @@ fn link(partition: String, digest: &str) -> Key<EmailLink> {
 }
 
 impl Record for Invitation {
-    record!("invitation", sealed, version);
+    record!("invitation", protected, version);
 
     fn key(&self) -> Key<Self> {
         invitation(self.company, self.id)

@@ -18,7 +18,7 @@ const AUDIT_SHARDS: u128 = 4;
 
 /// The event in a stream record's new image, if it holds one.
 pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
-    decode(Event::TYPE, image.into())
+    decode(image.into())
 }
 
 /// A ticket's events, oldest first.
@@ -54,7 +54,7 @@ fn position(event: &Event) -> String {
 }
 
 impl Record for Event {
-    record!("event", sealed);
+    record!("event", protected, source);
 
     fn key(&self) -> Key<Self> {
         let pk = match (self.details.subject, self.details.company) {

@@ -49,7 +49,7 @@ pub fn deliveries(company: CompanyId, hook: WebhookId) -> ListQuery<Delivery> {
 }
 
 impl Record for ApiKey {
-    record!("api_key", sealed, version);
+    record!("api_key", protected, version);
 
     fn key(&self) -> Key<Self> {
         api_key(self.company, self.id)
@@ -61,7 +61,7 @@ impl Record for ApiKey {
 }
 
 impl Record for Webhooks {
-    record!("webhooks", sealed, version);
+    record!("webhooks", protected, version);
 
     fn key(&self) -> Key<Self> {
         webhooks(self.company)
@@ -73,7 +73,7 @@ impl Record for Webhooks {
 }
 
 impl Record for Delivery {
-    record!("delivery", sealed);
+    record!("delivery", protected, source);
 
     fn key(&self) -> Key<Self> {
         delivery(self.id)

@@ -55,7 +55,7 @@ fn exchange(correspondent: PersonId, for_staff: bool) -> String {
 }
 
 impl Record for MessageRef {
-    record!("trace", sealed);
+    record!("trace", protected);
 
     fn key(&self) -> Key<Self> {
         Key::new(
@@ -91,7 +91,7 @@ pub fn quarantine(company: CompanyId) -> ListQuery<QuarantinedMail> {
 }
 
 impl Record for QuarantinedMail {
-    record!("set_aside", sealed, version);
+    record!("set_aside", protected, version);
 
     fn key(&self) -> Key<Self> {
         quarantined_mail(self.company, self.id)

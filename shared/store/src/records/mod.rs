@@ -1,24 +1,41 @@
 //! Each stored type with its keys. No key string is built outside this module.
 
-/// The parts of [`crate::Record`] that are alike for most types.
+/// Implements the parts of [`crate::Record`] that are alike for most types.
+///
+/// A `protected` record can be read only through the policy, and an `open` one by anyone who has its key. Add
+/// `version` for a record that is updated under a version check, or `source` for one that is rewritten without.
 macro_rules! record {
-    ($tag:literal, sealed $(, $versioned:ident)?) => {
-        record!($tag, deskless_auth::policy::Protected<Self>, deskless_auth::policy::Protected::new $(, $versioned)?);
+    ($tag:expr, protected $(, $kind:ident)?) => {
+        record!(@read $tag, deskless_auth::policy::Protected<Self>, deskless_auth::policy::Protected::new);
+        $(record!(@$kind);)?
     };
-    ($tag:literal, open $(, $versioned:ident)?) => {
-        record!($tag, Self, std::convert::identity $(, $versioned)?);
+    ($tag:expr, open $(, $kind:ident)?) => {
+        record!(@read $tag, Self, std::convert::identity);
+        $(record!(@$kind);)?
     };
-    ($tag:literal, $read:ty, $wrap:path $(, $version:ident)?) => {
+    (@read $tag:expr, $read:ty, $wrap:path) => {
         const TYPE: &'static str = $tag;
         type Read = $read;
 
         fn into_read(self) -> Self::Read {
             $wrap(self)
         }
+    };
+    (@version) => {
+        record!(@source);
 
-        $(fn version(&mut self) -> Option<&mut u64> {
-            Some(&mut self.$version)
-        })?
+        fn version(&mut self) -> Option<&mut u64> {
+            Some(&mut self.version)
+        }
+    };
+    (@source) => {
+        fn source(&self) -> Option<&deskless_domain::SourceItem> {
+            Some(&self.source)
+        }
+
+        fn source_mut(&mut self) -> Option<&mut deskless_domain::SourceItem> {
+            Some(&mut self.source)
+        }
     };
 }
 

@@ -64,7 +64,7 @@ fn all() -> IndexPartition {
 }
 
 impl Record for Person {
-    record!("person", sealed, version);
+    record!("person", protected, version);
 
     fn key(&self) -> Key<Self> {
         person(self.id)

@@ -192,7 +192,7 @@ pub(crate) fn term_partition(company_number: u64, term: &str) -> String {
 }
 
 impl Record for Ticket {
-    record!("ticket", sealed, version);
+    record!("ticket", protected, version);
 
     fn key(&self) -> Key<Self> {
         ticket(self.id)

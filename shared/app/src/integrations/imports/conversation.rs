@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use deskless_auth::policy::{Action, AuthorizedTicket, Protected, TicketChild};
+use deskless_domain::SourceItem;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::Handle;
 use deskless_domain::id::{AttachmentId, PersonId, TicketId};
@@ -97,6 +98,7 @@ impl ImportBatch<'_> {
             Attachment {
                 id: part_id(ticket, 1 + u8::from(comment.is_some()), created_at, index).into(),
                 version: 0,
+                source: SourceItem::default(),
                 company: ticket.company,
                 ticket: ticket.id,
                 uploader: comment

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use deskless_domain::SourceItem;
 use deskless_domain::events::EventKind;
 use deskless_domain::integrations::webhook::{
     Delivery, DeliveryId, DeliveryStatus, WebhookEvents, WebhookUrl,
@@ -74,6 +75,7 @@ async fn queue_delivery(worker: &Worker, id: DeliveryId, body: &str) -> Result<(
     let now = worker.clock.now();
     let delivery = Delivery {
         id,
+        source: SourceItem::default(),
         body: body.to_owned(),
         status: DeliveryStatus::Pending,
         attempts: 0,

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use deskless_auth::token::LinkToken;
+use deskless_domain::SourceItem;
 use deskless_domain::companies::Company;
 use deskless_domain::handle::Email;
 use deskless_domain::id::{CompanyId, InvitationId, PersonId};
@@ -128,6 +129,7 @@ impl Mailer {
             EmailLink {
                 digest: token.digest(),
                 version: 0,
+                source: SourceItem::default(),
                 purpose,
                 sent_to: to.clone(),
                 mail_epoch,

@@ -8,6 +8,7 @@ use std::time::Duration;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::Grant;
 use deskless_auth::token::LinkToken;
+use deskless_domain::SourceItem;
 use deskless_domain::id::PublicId;
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::notifications::realtime::{Channel, ConnectToken, Socket, SocketPrincipal};
@@ -54,6 +55,7 @@ async fn issue(context: &RequestContext, principal: SocketPrincipal) -> Result<S
     transaction.create(&ConnectToken {
         digest: token.digest(),
         version: 0,
+        source: SourceItem::default(),
         principal,
         expires_at: now + CONNECT_TOKEN_LIFETIME,
     })?;
@@ -91,6 +93,7 @@ impl ConnectionHandler {
             transaction.create(&Socket {
                 id: socket.to_owned(),
                 version: 0,
+                source: SourceItem::default(),
                 principal: pass.principal,
                 channels: Vec::new(),
                 expires_at: now + SOCKET_LIFETIME,

@@ -12,10 +12,10 @@ use crate::events::Audited;
 use crate::handle::Slug;
 use crate::id::{CompanyId, DepartmentId, FieldId, IssueTypeId};
 use crate::input::{Field, FieldError, Input};
-use crate::is_default;
 use crate::text::TextRule;
 use crate::tickets::sla::SlaPolicy;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
 use custom_field::FieldDefinition;
 use department::Department;
 
@@ -27,6 +27,8 @@ pub struct CompanyConfig {
     pub company: CompanyId,
     /// Zero until something is set up.
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     #[serde(default, skip_serializing_if = "is_default")]
     pub issue_types: Vec<IssueType>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -83,6 +85,7 @@ impl CompanyConfig {
         Self {
             company,
             version: 0,
+            source: SourceItem::default(),
             issue_types: Vec::new(),
             fields: Vec::new(),
             departments: Vec::new(),

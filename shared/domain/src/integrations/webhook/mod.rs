@@ -4,13 +4,14 @@ mod target;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-pub use target::{WebhookUrl, is_reachable};
 
 use crate::events::{Audited, EventKind};
 use crate::id::{CompanyId, EventId, WebhookId};
 use crate::input::{FieldError, Input, choose, list};
-use crate::is_default;
 use crate::time::Time;
+use crate::{SourceItem, is_default};
+
+pub use target::{WebhookUrl, is_reachable};
 
 pub const MAX_WEBHOOKS: usize = 20;
 
@@ -20,6 +21,8 @@ pub struct Webhooks {
     pub company: CompanyId,
     /// Zero until the first is made.
     pub version: u64,
+    #[serde(skip)]
+    pub source: SourceItem,
     pub hooks: Vec<Webhook>,
 }
 
@@ -97,6 +100,8 @@ choice! {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Delivery {
     pub id: DeliveryId,
+    #[serde(skip)]
+    pub source: SourceItem,
     /// Each try sends exactly this.
     pub body: String,
     pub status: DeliveryStatus,

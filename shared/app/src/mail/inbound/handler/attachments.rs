@@ -1,6 +1,7 @@
 //! Storing what a message encloses, and the message itself.
 
 use bytes::Bytes;
+use deskless_domain::SourceItem;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, PersonId, TicketId};
 use deskless_domain::tickets::conversation::{
@@ -28,6 +29,7 @@ impl InboundMessage<'_> {
         let record = |filename, mime_type, size| Attachment {
             id: AttachmentId::generate(),
             version: 0,
+            source: SourceItem::default(),
             company: self.company.id,
             ticket,
             uploader,

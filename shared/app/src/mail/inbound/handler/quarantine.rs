@@ -1,5 +1,6 @@
 //! Keeping a message that becomes no ticket.
 
+use deskless_domain::SourceItem;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::MailId;
 use deskless_domain::mail::{QuarantineReason, QuarantinedMail};
@@ -16,6 +17,7 @@ impl InboundMessage<'_> {
         let held = QuarantinedMail {
             id: MailId::generate(),
             version: 0,
+            source: SourceItem::default(),
             company: self.company.id,
             digest: mail.digest.clone(),
             reason,
