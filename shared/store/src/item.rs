@@ -14,7 +14,7 @@ use uuid::Uuid;
 use crate::{Error, Result, unknown_attributes};
 
 /// The format of the data that this version writes, and the newest that it reads. docs/table.md says when it must rise.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 pub(crate) type Item = HashMap<String, AttributeValue>;
 

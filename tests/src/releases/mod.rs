@@ -58,7 +58,9 @@ async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
     for release in releases() {
         let (data, recorded) = (TempDir::new().unwrap(), read(release.join("answers.json")));
         copy(&release.join("data"), data.path());
+        let format_file = data.path().join("format");
         let app = TestApp::start_in(data, |_| {}).await;
+        assert_eq!(std::fs::read_to_string(format_file).unwrap().trim(), deskless_store::FORMAT.to_string());
         let holder = |token: &str| app.anon.with_token(&text(&recorded[token]));
         // Download before the clock is set back, because the bucket checks a signed URL against the real
         // time.
