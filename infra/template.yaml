@@ -810,6 +810,11 @@ Resources:
           DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
       Policies:
         - !Ref JobPolicy
+        # The backfill updates the dashboard's counters.
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:UpdateItem]
+              Resource: !GetAtt Table.Arn
       # The next tick is the retry.
       EventInvokeConfig: { MaximumRetryAttempts: 0 }
       Events:

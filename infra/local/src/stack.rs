@@ -10,6 +10,7 @@ use std::time::Duration;
 use anyhow::Result;
 use axum::Router;
 use axum::serve::ListenerExt;
+use deskless_app::background::schedule::start_backfill;
 use deskless_app::notifications::realtime::ConnectionHandler;
 use deskless_app::runtime::environment::Environment;
 use deskless_app::runtime::settings::Settings;
@@ -148,6 +149,8 @@ impl Stack {
         let worker = |function| {
             worker(function).with_dispatcher(dispatcher.clone()).with_sockets(socket_gateway.clone())
         };
+        // This comes before any request, so that a new data folder is known to need no backfill.
+        start_backfill(&worker("schedule")).await?;
         let background = Arc::new(BackgroundRunner::new(engine.clone(), folder.clone(), reader, worker));
 
         tasks.spawn(serve(

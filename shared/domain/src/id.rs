@@ -75,6 +75,10 @@ uuid_type!(MailId = now_v7);
 uuid_type!(ApiKeyId = now_v7);
 uuid_type!(WebhookId = now_v7);
 
+impl EventId {
+    pub(crate) const NIL: Self = Self(Uuid::nil());
+}
+
 impl PersonId {
     /// The author of what no person wrote, such as a note that a mail bounced.
     pub const SYSTEM: Self = Self(Uuid::nil());

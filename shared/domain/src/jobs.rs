@@ -67,6 +67,10 @@ pub enum Task {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum MaintenanceJob {
+    /// Gives every existing ticket the derived rows that this revision of the code keeps.
+    Backfill {
+        revision: u32,
+    },
     EraseCompany {
         company: CompanyId,
     },
@@ -152,6 +156,9 @@ impl Progress {
 }
 
 impl Job {
+    /// The backfill is caused by an upgrade and not by an event, so its id has this in place of an event's.
+    pub const UPGRADE: EventId = EventId::NIL;
+
     /// The jobs that `event` calls for.
     pub fn for_event(event: &Event, now: Time) -> Vec<Self> {
         let due_at = match event.details.kind {

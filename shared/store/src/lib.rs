@@ -3,6 +3,7 @@
 //! The SDK's futures are boxed where they are made: inlined, they nest deeper than the compiler follows.
 
 mod aws;
+mod backfill;
 mod bucket;
 mod error;
 mod item;

@@ -147,11 +147,15 @@ impl TestApp {
 
     pub async fn restore_from(&self, now: &Items, earlier: &Items) {
         for (pk, sk) in now.keys().filter(|key| !earlier.contains_key(key)) {
-            self.call_table("DeleteItem", json!({"Key": {"pk": {"S": pk}, "sk": {"S": sk}}})).await;
+            self.delete_item(&json!({"pk": {"S": pk}, "sk": {"S": sk}})).await;
         }
         for (_, item) in earlier.iter().filter(|(key, item)| now.get(key) != Some(item)) {
             self.put_item(item).await;
         }
+    }
+
+    pub async fn delete_item(&self, item: &Value) {
+        self.call_table("DeleteItem", json!({"Key": {"pk": item["pk"], "sk": item["sk"]}})).await;
     }
 
     pub async fn put_item(&self, item: &Value) {

@@ -2,6 +2,7 @@
 //!
 //! Those folders never change. `NEW_RELEASE=name cargo test -- --ignored record` adds one.
 
+mod backfill;
 mod contract;
 mod record;
 mod unknown_attributes;

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
-use deskless_domain::id::CompanyId;
+use deskless_domain::id::{CompanyId, EventId};
 use deskless_domain::jobs::{Job, JobId};
 use deskless_domain::time::Time;
 
@@ -16,6 +16,11 @@ const FINISHED_JOB_TTL: Duration = Duration::from_hours(7 * 24);
 
 pub fn job(id: JobId) -> Key<Job> {
     Key::new(format!("JOB#{}", id.event), format!("JOB#{}", id.task_digest))
+}
+
+/// The jobs that one event caused.
+pub fn jobs_of(event: EventId) -> ListQuery<Job> {
+    ListQuery::with_prefix(format!("JOB#{event}"), "JOB#")
 }
 
 /// The jobs due by `now`, longest overdue first.
@@ -45,12 +50,18 @@ impl Record for Job {
         self.due_at.map(listing).into_iter().collect()
     }
 
+    /// A finished backfill is kept for good, or it would start again.
     fn ttl(&self) -> Option<Time> {
-        self.due_at.is_none().then(|| self.updated_at + FINISHED_JOB_TTL)
+        let expires = self.due_at.is_none() && self.id.event != Job::UPGRADE;
+        expires.then(|| self.updated_at + FINISHED_JOB_TTL)
     }
 }
 
 impl Table {
+    pub async fn delete_job(&self, _: SystemAccess, id: JobId) -> Result<()> {
+        self.remove(&[job(id).0]).await
+    }
+
     /// Writes a new job, or the next state of one as it was read. It fails as stale if another
     /// worker got there first.
     pub async fn save_job(&self, _: SystemAccess, job: &mut Job) -> Result<()> {

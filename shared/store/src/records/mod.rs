@@ -90,7 +90,7 @@ pub mod lists {
     pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};
     pub use super::integration::{api_keys, deliveries};
-    pub use super::job::jobs_due;
+    pub use super::job::{jobs_due, jobs_of};
     pub use super::mail::{message_refs, quarantine};
     pub use super::notification::notifications;
     pub use super::person::{all_people, all_people_of, members, staff};

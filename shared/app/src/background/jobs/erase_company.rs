@@ -7,7 +7,7 @@ use deskless_domain::jobs::Progress;
 use deskless_store::{Pagination, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use super::{STEP_SIZE, Step, next_ticket_numbers};
+use super::step::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 

@@ -5,7 +5,7 @@ use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
 use deskless_domain::tickets::conversation::Visibility;
 use deskless_store::{ObjectKey, Transaction, keys};
 
-use super::Step;
+use super::step::Step;
 use crate::{Result, Worker};
 
 pub(super) async fn delete_file(worker: &Worker, ticket: TicketId, id: AttachmentId) -> Result<Step> {

@@ -1,5 +1,10 @@
-//! Running jobs: a step at a time, under a lease, saving the place after each.
+//! Running jobs.
+//!
+//! A *maintenance job* works on the table, in *steps* of about a hundred records. Its progress is saved after each
+//! step, so any worker can go on from there. Most run a second *pass* five minutes after the first, for writes that
+//! were in flight and rows that an index did not show yet. Mail and webhook jobs are run by `background::deliver`.
 
+mod backfill;
 mod delete_department;
 mod edit_ticket;
 mod erase_company;
@@ -7,13 +12,12 @@ mod erase_person;
 mod files;
 mod redact_log;
 mod remove_sla_timers;
+mod step;
 mod unassign_agent;
 mod withdraw_invitations;
 
-use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
-use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::{Job, MaintenanceJob, Progress, Task};
 use deskless_store::{Pagination, lists};
 use futures::{StreamExt, stream};
@@ -27,22 +31,15 @@ use erase_person::erase_person;
 use files::{delete_file, delete_quarantined_mail, expire_upload};
 use redact_log::redact_log;
 use remove_sla_timers::remove_sla_timers;
+use step::{STEP_SIZE, Step};
 use unassign_agent::unassign_agent;
 use withdraw_invitations::withdraw_invitations;
+
+pub use backfill::start_backfill;
 
 /// By this time every request that was in flight during the first sweep has ended, and the indexes
 /// have caught up.
 const SECOND_PASS_AFTER: Duration = Duration::from_mins(5);
-/// Records that one step handles.
-const STEP_SIZE: usize = 100;
-
-enum Step {
-    /// There is more to do, from the updated progress.
-    More,
-    /// Through once. A second sweep follows.
-    PassFinished,
-    Done,
-}
 
 /// Runs the jobs that are due, starting no new one after `deadline`.
 pub async fn run_due_jobs(worker: &Worker, deadline: Instant) -> Result<()> {
@@ -112,20 +109,9 @@ async fn run_maintenance(
     Ok(())
 }
 
-/// The ticket numbers for one step from the position `after`, and the position of the next step.
-async fn next_ticket_numbers(
-    worker: &Worker,
-    company: CompanyId,
-    after: Option<String>,
-) -> Result<(RangeInclusive<u64>, Option<String>)> {
-    let done: u64 = after.and_then(|number| number.parse().ok()).unwrap_or(0);
-    let last = worker.table.last_ticket_number(worker.system, company).await?;
-    let through = last.min(done + STEP_SIZE as u64);
-    Ok((done + 1..=through, (through < last).then(|| through.to_string())))
-}
-
 async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Progress) -> Result<Step> {
     match job_kind {
+        MaintenanceJob::Backfill { .. } => backfill::run_step(worker, progress).await,
         MaintenanceJob::EraseCompany { company } => erase_company(worker, company, progress).await,
         MaintenanceJob::UnassignAgent { company, person } => {
             unassign_agent(worker, company, person, progress).await

@@ -7,7 +7,7 @@ use deskless_domain::tickets::sla::SlaPolicy;
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, lists};
 
-use super::{STEP_SIZE, Step};
+use super::step::{STEP_SIZE, Step};
 use crate::context::retry_on_conflict;
 use crate::tickets::sla::check_timers;
 use crate::{Result, Worker};

@@ -7,7 +7,7 @@ use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, keys, lists};
 
 use super::edit_ticket::edit_ticket;
-use super::{STEP_SIZE, Step};
+use super::step::{STEP_SIZE, Step};
 use crate::{Result, Worker};
 
 pub(super) async fn unassign_agent(

@@ -18,7 +18,7 @@ use deskless_store::{ObjectKey, Pagination, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::files::delete_quarantined_mail;
-use super::{STEP_SIZE, Step, next_ticket_numbers};
+use super::step::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};

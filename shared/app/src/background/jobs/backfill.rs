@@ -1,0 +1,117 @@
+//! The backfill: the job that gives existing tickets the rows that a new version needs.
+//!
+//! A *derived row* is anything that can be worked out again from a ticket and its comments: its index keys, its
+//! claims, its search terms and its counters. A version that adds a kind of derived row writes it for new
+//! changes. The backfill writes it for the tickets that nobody changes.
+//!
+//! It starts by itself after an upgrade and runs while requests are served. It writes no events, and leaves
+//! `updated_at` and `version` alone.
+//!
+//! To add a kind of row, write it in [`backfill_ticket`] and raise [`REVISION`].
+
+use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::jobs::{Job, MaintenanceJob, Progress, Task};
+use deskless_store::{Pagination, keys, lists};
+use futures::{StreamExt, TryStreamExt, stream};
+
+use super::step::{Step, next_ticket_numbers};
+use crate::context::retry_on_conflict;
+use crate::reports::counters::count_ticket;
+use crate::runtime::job_queue;
+use crate::search::indexing::{IndexTrigger, index_ticket};
+use crate::{Result, Worker};
+
+/// The backfill runs once for each value of this.
+const REVISION: u32 = 1;
+
+const TICKETS_AT_ONCE: usize = 8;
+
+/// Creates this revision's backfill job, unless it exists. The schedule calls this every minute.
+pub async fn start_backfill(worker: &Worker) -> Result<()> {
+    let task = Task::Maintenance(MaintenanceJob::Backfill { revision: REVISION });
+    let mut job = Job::new(Job::UPGRADE, task, worker.clock.now());
+    let stored = worker.table.all(&lists::jobs_of(Job::UPGRADE)).await?;
+    // Another revision's job goes, so that it runs again if that version returns. After a rollback, this version
+    // does not keep the newer one's rows up to date.
+    for other in stored.iter().filter(|other| other.id != job.id) {
+        worker.table.delete_job(worker.system, other.id).await?;
+    }
+    if stored.iter().any(|other| other.id == job.id) {
+        return Ok(());
+    }
+    let is_new_installation = company_after(worker, None).await?.is_none();
+    if is_new_installation {
+        job.due_at = None;
+    }
+    job_queue::save(worker, &mut job).await.map(drop)
+}
+
+/// Backfills the next tickets of one company.
+pub(super) async fn run_step(worker: &Worker, progress: &mut Progress) -> Result<Step> {
+    let position = Position::parse(progress.position.as_deref());
+    let Some((list_position, company)) = company_after(worker, position.last_company.clone()).await? else {
+        return Ok(Step::PassFinished);
+    };
+    // The company that the last step worked on may have been deleted since.
+    let last_ticket = position.last_ticket.filter(|_| position.company == list_position);
+    let (numbers, next) = next_ticket_numbers(worker, company, last_ticket).await?;
+    let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
+    let backfills = tickets.map(|ticket| backfill_ticket(worker, company, ticket));
+    backfills.buffer_unordered(TICKETS_AT_ONCE).try_collect::<()>().await?;
+
+    let last_company = if next.is_some() { position.last_company } else { Some(list_position.clone()) };
+    progress.position = Some(Position { last_company, company: list_position, last_ticket: next }.to_text());
+    Ok(Step::More)
+}
+
+/// Each step writes only what is missing or out of date, and is safe to run beside requests and the stream.
+async fn backfill_ticket(worker: &Worker, company: CompanyId, id: TicketId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut loader = worker.table.loader();
+        loader.prefetch(keys::company(company));
+        loader.prefetch(keys::ticket_terms(id));
+        loader.prefetch(keys::ticket_counters(id));
+        let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
+        worker.table.backfill_ticket_keys(worker.system, &worker.system.open(ticket)).await?;
+        index_ticket(worker, loader.clone(), id, IndexTrigger::Changed).await?;
+        count_ticket(worker, loader, company, id).await
+    })
+    .await
+}
+
+/// The first company after a position in the list of all companies, with its own position.
+async fn company_after(worker: &Worker, mut after: Option<String>) -> Result<Option<(String, CompanyId)>> {
+    loop {
+        let pagination = Pagination::new(after, 1);
+        let mut page =
+            worker.table.page(&lists::companies(), pagination, |company| Some(company.id())).await?;
+        if !page.rows.is_empty() || page.next.is_none() {
+            return Ok(page.rows.pop());
+        }
+        after = page.next;
+    }
+}
+
+/// How far the backfill has come. Companies are given by their position in the list of all companies.
+struct Position {
+    /// The last company that is finished.
+    last_company: Option<String>,
+    /// The company of `last_ticket`.
+    company: String,
+    /// The number of the last ticket that is finished, if its company is not.
+    last_ticket: Option<String>,
+}
+
+impl Position {
+    fn parse(text: Option<&str>) -> Self {
+        let mut parts = text.unwrap_or_default().split('|');
+        let mut next = || parts.next().filter(|part| !part.is_empty()).map(str::to_owned);
+        Self { last_company: next(), company: next().unwrap_or_default(), last_ticket: next() }
+    }
+
+    fn to_text(&self) -> String {
+        let last_company = self.last_company.as_deref().unwrap_or_default();
+        let last_ticket = self.last_ticket.as_deref().unwrap_or_default();
+        format!("{last_company}|{}|{last_ticket}", self.company)
+    }
+}

@@ -1,0 +1,32 @@
+//! What the steps of all maintenance jobs share.
+
+use std::ops::RangeInclusive;
+
+use deskless_domain::id::CompanyId;
+
+use crate::{Result, Worker};
+
+/// How many records one step handles.
+pub(super) const STEP_SIZE: usize = 100;
+
+/// What is left to do after a step.
+pub(super) enum Step {
+    /// There is more, from the updated progress.
+    More,
+    /// A pass is finished. If it was the first, a second follows.
+    PassFinished,
+    /// The job is finished, and needs no second pass.
+    Done,
+}
+
+/// The ticket numbers for one step from the position `after`, and the position of the next step.
+pub(super) async fn next_ticket_numbers(
+    worker: &Worker,
+    company: CompanyId,
+    after: Option<String>,
+) -> Result<(RangeInclusive<u64>, Option<String>)> {
+    let done: u64 = after.and_then(|number| number.parse().ok()).unwrap_or(0);
+    let last = worker.table.last_ticket_number(worker.system, company).await?;
+    let through = last.min(done + STEP_SIZE as u64);
+    Ok((done + 1..=through, (through < last).then(|| through.to_string())))
+}
