@@ -401,6 +401,8 @@ Resources:
               Resource: !Sub ${Table.Arn}/index/*
       Events:
         Default: { Type: HttpApi, Properties: { ApiId: !Ref Api } }
+        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/companies" } }
+        V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/companies/{proxy+}" } }
 
   TicketsFunction:
     Type: AWS::Serverless::Function
@@ -537,7 +539,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:BatchGetItem, dynamodb:PutItem]
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: [dynamodb:Query]
@@ -552,6 +554,8 @@ Resources:
         DepartmentsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/departments/{proxy+}" } }
         SlaPolicies: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies" } }
         SlaPoliciesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies/{proxy+}" } }
+        # Any v1 path that no other route has, so a new kind of config resource needs no route here.
+        V1Rest: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/{proxy+}" } }
 
   CollaboratorsFunction:
     Type: AWS::Serverless::Function

@@ -1,9 +1,10 @@
 use deskless_app::companies::config;
-use deskless_app::companies::config::{ConfigView, FieldInput, IssueTypeInput};
+use deskless_app::companies::config::ConfigView;
 use deskless_domain::companies::config::custom_field::{
-    Choices, Datatype, FieldDefinition, UiHints, Validation,
+    Choices, Datatype, FieldDefinition, FieldInput, UiHints, Validation,
 };
-use deskless_domain::companies::config::{ConfigKey, IssueType, Label};
+use deskless_domain::companies::config::issue_type::{IssueType, IssueTypeInput};
+use deskless_domain::companies::config::{ConfigKey, Label};
 use deskless_http::wire::admin::{SUCCESS, Success};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
@@ -37,13 +38,13 @@ struct AdminIssueType {
 }
 
 impl From<ConfigView<IssueType>> for AdminIssueType {
-    fn from(ConfigView { company, entry }: ConfigView<IssueType>) -> Self {
+    fn from(ConfigView { company, resource }: ConfigView<IssueType>) -> Self {
         Self {
-            id: entry.id.uuid(),
+            id: resource.id.uuid(),
             tenant_id: company.uuid(),
-            key: entry.key.into(),
-            label: entry.label.into(),
-            active: entry.active,
+            key: resource.key.into(),
+            label: resource.label.into(),
+            active: resource.active,
         }
     }
 }
@@ -86,7 +87,9 @@ async fn retire_issue_type(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> HttpResult<Json<AdminIssueType>> {
-    Ok(Json(config::retire(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(
+        config::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::retirement()).await?.into(),
+    ))
 }
 
 /// The definition of a custom field.
@@ -107,7 +110,7 @@ struct AdminField {
 }
 
 impl From<ConfigView<FieldDefinition>> for AdminField {
-    fn from(ConfigView { company, entry: field }: ConfigView<FieldDefinition>) -> Self {
+    fn from(ConfigView { company, resource: field }: ConfigView<FieldDefinition>) -> Self {
         Self {
             id: field.id.uuid(),
             tenant_id: company.uuid(),

@@ -3,7 +3,7 @@
 mod admin;
 mod v1;
 
-use deskless_app::companies::config::IssueTypeInput;
+use deskless_domain::companies::config::issue_type::IssueTypeInput;
 use deskless_domain::companies::config::{ConfigKey, Label};
 use deskless_http::{Api, fields};
 

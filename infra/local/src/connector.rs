@@ -18,7 +18,7 @@ use crate::{Engine, Interceptor, REGION, RESOURCE_NAME, TableCall, TableResponse
 
 impl Engine {
     /// Returns a table client whose calls are attributed to `function`.
-    pub(crate) fn table(&self, function: &'static str, interceptor: Option<Arc<dyn Interceptor>>) -> Table {
+    pub fn table(&self, function: &'static str, interceptor: Option<Arc<dyn Interceptor>>) -> Table {
         let connector = SharedHttpConnector::new(Connector { engine: self.clone(), function, interceptor });
         let config = Aws::new(REGION.to_owned(), "local".to_owned(), "local".to_owned(), None)
             .at(Some("http://127.0.0.1"));

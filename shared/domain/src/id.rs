@@ -1,8 +1,5 @@
 //! Ids. Each one spells the key of its item, so no look-up needs a counter or an index.
 
-use std::fmt;
-
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -10,42 +7,43 @@ use crate::input::{FieldError, Input};
 
 const LOW_48: u128 = (1 << 48) - 1;
 
+/// Declares an id type. Any module of this crate may use it.
 macro_rules! uuid_type {
     ($(#[$meta:meta])* $name:ident $(= $make:ident)?) => {
         $(#[$meta])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         #[serde(transparent)]
-        pub struct $name(Uuid);
+        pub struct $name(uuid::Uuid);
 
         impl $name {
             $(pub fn generate() -> Self {
-                Self(Uuid::$make())
+                Self(uuid::Uuid::$make())
             })?
 
-            pub fn uuid(self) -> Uuid {
+            pub fn uuid(self) -> uuid::Uuid {
                 self.0
             }
         }
 
-        impl From<Uuid> for $name {
-            fn from(uuid: Uuid) -> Self {
+        impl From<uuid::Uuid> for $name {
+            fn from(uuid: uuid::Uuid) -> Self {
                 Self(uuid)
             }
         }
 
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.0.fmt(f)
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(&self.0, f)
             }
         }
 
-        impl Input for $name {
-            fn read(value: &Value) -> Result<Self, FieldError> {
-                Uuid::read(value).map(Self)
+        impl $crate::input::Input for $name {
+            fn read(value: &serde_json::Value) -> Result<Self, $crate::input::FieldError> {
+                <uuid::Uuid as $crate::input::Input>::read(value).map(Self)
             }
 
-            fn schema() -> Value {
-                Uuid::schema()
+            fn schema() -> serde_json::Value {
+                <uuid::Uuid as $crate::input::Input>::schema()
             }
         }
     };

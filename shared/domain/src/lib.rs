@@ -4,12 +4,14 @@
 mod choice;
 #[macro_use]
 pub mod text;
+#[macro_use]
+pub mod id;
 
 pub mod companies;
 pub mod conflict;
 pub mod events;
 pub mod handle;
-pub mod id;
+
 pub mod idempotency;
 pub mod identity;
 pub mod input;

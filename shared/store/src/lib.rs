@@ -25,7 +25,7 @@ pub use error::{Error, Result};
 pub use item::{FORMAT, Key, Record};
 pub use list::{ListQuery, Page, Pagination};
 pub use loader::BatchLoader;
-pub use records::{MailNameClaim, ObjectKey, RateLimit, event_in, keys, lists};
+pub use records::{ConfigCount, MailNameClaim, ObjectKey, RateLimit, event_in, keys, lists};
 pub use retry::Backoff;
 pub use table::Table;
 pub use ticket_contents::TicketContents;

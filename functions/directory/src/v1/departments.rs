@@ -1,5 +1,6 @@
 use axum::http::StatusCode;
-use deskless_app::companies::config::{ConfigView, DepartmentInput};
+use deskless_app::companies::config::ConfigView;
+use deskless_domain::companies::config::department::DepartmentInput;
 use deskless_domain::companies::config::{Label, department};
 use deskless_domain::time::Time;
 use deskless_http::fields;
@@ -17,12 +18,12 @@ struct Department {
 }
 
 impl From<ConfigView<department::Department>> for Department {
-    fn from(ConfigView { company, entry }: ConfigView<department::Department>) -> Self {
+    fn from(ConfigView { company, resource }: ConfigView<department::Department>) -> Self {
         Self {
-            id: entry.id.uuid(),
+            id: resource.id.uuid(),
             company_id: company.uuid(),
-            name: entry.name.into(),
-            created_at: entry.created_at,
+            name: resource.name.into(),
+            created_at: resource.created_at,
         }
     }
 }
@@ -39,7 +40,7 @@ impl From<DepartmentBody> for DepartmentInput {
     }
 }
 
-entry_routes! {
+resource_routes! {
     department::Department, DepartmentInput, DepartmentBody => Department, "/api/v1/departments", "/api/v1/departments/{id}",
     /// List departments
     list_departments,

@@ -1,6 +1,6 @@
 use axum::http::StatusCode;
-use deskless_app::companies::config::{ConfigView, FieldInput};
-use deskless_domain::companies::config::custom_field::{Choices, Datatype, UiHints, Validation};
+use deskless_app::companies::config::ConfigView;
+use deskless_domain::companies::config::custom_field::{Choices, Datatype, FieldInput, UiHints, Validation};
 use deskless_domain::companies::config::{ConfigKey, Label, custom_field};
 use deskless_domain::time::Time;
 use deskless_http::fields;
@@ -27,11 +27,11 @@ struct FieldDefinition {
 }
 
 impl From<ConfigView<custom_field::FieldDefinition>> for FieldDefinition {
-    fn from(ConfigView { company, entry }: ConfigView<custom_field::FieldDefinition>) -> Self {
-        let custom_field::FieldDefinition { datatype, required, validation, created_at, .. } = entry;
+    fn from(ConfigView { company, resource }: ConfigView<custom_field::FieldDefinition>) -> Self {
+        let custom_field::FieldDefinition { datatype, required, validation, created_at, .. } = resource;
         let (id, company_id, key, label) =
-            (entry.id.uuid(), company.uuid(), entry.key.into(), entry.label.into());
-        let (enum_options, ui_hints) = (entry.choices.0, entry.ui_hints.as_ref().map(UiHints::object));
+            (resource.id.uuid(), company.uuid(), resource.key.into(), resource.label.into());
+        let (enum_options, ui_hints) = (resource.choices.0, resource.ui_hints.as_ref().map(UiHints::object));
         Self {
             id,
             company_id,
@@ -42,7 +42,7 @@ impl From<ConfigView<custom_field::FieldDefinition>> for FieldDefinition {
             enum_options,
             validation,
             ui_hints,
-            is_indexed: entry.indexed,
+            is_indexed: resource.indexed,
             created_at,
         }
     }
@@ -72,7 +72,7 @@ impl From<FieldBody> for FieldInput {
     }
 }
 
-entry_routes! {
+resource_routes! {
     custom_field::FieldDefinition, FieldInput, FieldBody => FieldDefinition, "/api/v1/field-definitions", "/api/v1/field-definitions/{id}",
     /// List field definitions
     ///

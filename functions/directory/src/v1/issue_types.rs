@@ -1,6 +1,7 @@
 use axum::http::StatusCode;
-use deskless_app::companies::config::{ConfigView, IssueTypeInput};
-use deskless_domain::companies::config as domain;
+use deskless_app::companies::config::ConfigView;
+use deskless_domain::companies::config::issue_type;
+use deskless_domain::companies::config::issue_type::IssueTypeInput;
 use deskless_domain::time::Time;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -19,9 +20,9 @@ struct IssueType {
     created_at: Time,
 }
 
-impl From<ConfigView<domain::IssueType>> for IssueType {
-    fn from(ConfigView { company, entry }: ConfigView<domain::IssueType>) -> Self {
-        let domain::IssueType { id, key, label, active, created_at } = entry;
+impl From<ConfigView<issue_type::IssueType>> for IssueType {
+    fn from(ConfigView { company, resource }: ConfigView<issue_type::IssueType>) -> Self {
+        let issue_type::IssueType { id, key, label, active, created_at } = resource;
         Self {
             id: id.uuid(),
             company_id: company.uuid(),
@@ -33,8 +34,8 @@ impl From<ConfigView<domain::IssueType>> for IssueType {
     }
 }
 
-entry_routes! {
-    domain::IssueType, IssueTypeInput, IssueTypeBody => IssueType, "/api/v1/issue-types", "/api/v1/issue-types/{id}",
+resource_routes! {
+    issue_type::IssueType, IssueTypeInput, IssueTypeBody => IssueType, "/api/v1/issue-types", "/api/v1/issue-types/{id}",
     /// List issue types, retired ones included
     ///
     /// Anyone may read those of a company that they name, to file a ticket with it.
@@ -57,6 +58,6 @@ async fn retire_issue_type(
     path: Path,
     Query(at): Query<InCompany>,
 ) -> HttpResult<StatusCode> {
-    config::retire(&context, &at.company, path.get("id")?).await?;
+    config::edit(&context, &at.company, path.get("id")?, &IssueTypeInput::retirement()).await?;
     Ok(StatusCode::NO_CONTENT)
 }

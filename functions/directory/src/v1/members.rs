@@ -57,9 +57,9 @@ async fn list_members(
     RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Member>>> {
-    Ok(Json(members::list(&context, &department(&path, at)?, &paging).await?.into()))
+    Ok(Json(members::list(&context, &department(&path, at)?, &page_request).await?.into()))
 }
 
 fields! {
@@ -111,7 +111,9 @@ async fn list_collaborator_users(
     path: Path,
     Query(at): Query<InCompany>,
     Query(query): Query<Search>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Member>>> {
-    Ok(Json(members::candidates(&context, &department(&path, at)?, &query.search, &paging).await?.into()))
+    Ok(Json(
+        members::candidates(&context, &department(&path, at)?, &query.search, &page_request).await?.into(),
+    ))
 }

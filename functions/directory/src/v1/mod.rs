@@ -1,8 +1,8 @@
-/// Declares the list, create, read and edit routes of one kind of entry, which differ only in types
+/// Declares the list, create, read and edit routes of one kind of config resource, which differ only in types
 /// and names, and the `api` that serves them with the module's own `$delete`. Brackets after `$list` add
 /// to that route's annotation.
-macro_rules! entry_routes {
-    ($entry:ty, $draft:ty, $body:ident => $wire:ident, $path:literal, $one:literal,
+macro_rules! resource_routes {
+    ($resource:ty, $input:ty, $body:ident => $wire:ident, $path:literal, $one:literal,
      $(#[doc = $list_doc:tt])+ $list:ident $([$($list_annotation:tt)+])?, $(#[doc = $create_doc:tt])+ $create:ident,
      $(#[doc = $read_doc:tt])+ $read:ident, $(#[doc = $update_doc:tt])+ $update:ident, $delete:ident) => {
         use deskless_app::companies::config;
@@ -15,26 +15,26 @@ macro_rules! entry_routes {
 
         $(#[doc = $list_doc])+
         #[utoipa::path(get, path = $path, params(InCompany, CursorPagination), responses((status = 200, body = Page<$wire>)) $(, $($list_annotation)+)?)]
-        async fn $list(OptionalAuth(call): OptionalAuth, Query(at): Query<InCompany>, CursorPagination(paging): CursorPagination) -> HttpResult<Json<Page<$wire>>> {
-            Ok(Json(config::list::<$entry>(&call, &at.company, &paging).await?.into()))
+        async fn $list(OptionalAuth(context): OptionalAuth, Query(at): Query<InCompany>, CursorPagination(page_request): CursorPagination) -> HttpResult<Json<Page<$wire>>> {
+            Ok(Json(config::list::<$resource>(&context, &at.company, &page_request).await?.into()))
         }
 
         $(#[doc = $create_doc])+
         #[utoipa::path(post, path = $path, params(InCompany), request_body = $body, responses((status = 201, body = $wire)))]
-        async fn $create(RequireAuth(call): RequireAuth, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Created<$wire>> {
-            Ok(created(config::create::<$draft>(&call, &at.company, &body.into()).await?.into()))
+        async fn $create(RequireAuth(context): RequireAuth, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Created<$wire>> {
+            Ok(created(config::create::<$input>(&context, &at.company, &body.into()).await?.into()))
         }
 
         $(#[doc = $read_doc])+
         #[utoipa::path(get, path = $one, params(InCompany), responses((status = 200, body = $wire)))]
-        async fn $read(RequireAuth(call): RequireAuth, path: Path, Query(at): Query<InCompany>) -> HttpResult<Json<$wire>> {
-            Ok(Json(config::read::<$entry>(&call, &at.company, path.get("id")?).await?.into()))
+        async fn $read(RequireAuth(context): RequireAuth, path: Path, Query(at): Query<InCompany>) -> HttpResult<Json<$wire>> {
+            Ok(Json(config::read::<$resource>(&context, &at.company, path.get("id")?).await?.into()))
         }
 
         $(#[doc = $update_doc])+
         #[utoipa::path(patch, path = $one, params(InCompany), request_body = $body, responses((status = 200, body = $wire)))]
-        async fn $update(RequireAuth(call): RequireAuth, path: Path, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Json<$wire>> {
-            Ok(Json(config::edit::<$draft>(&call, &at.company, path.get("id")?, &body.into()).await?.into()))
+        async fn $update(RequireAuth(context): RequireAuth, path: Path, Query(at): Query<InCompany>, Body(body): Body<$body>) -> HttpResult<Json<$wire>> {
+            Ok(Json(config::edit::<$input>(&context, &at.company, path.get("id")?, &body.into()).await?.into()))
         }
     };
 }

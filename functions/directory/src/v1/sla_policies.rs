@@ -1,9 +1,9 @@
 use axum::http::StatusCode;
-use deskless_app::companies::config::{ConfigView, SlaPolicyInput};
+use deskless_app::companies::config::ConfigView;
 use deskless_domain::companies::config::Label;
 use deskless_domain::id::DepartmentId;
 use deskless_domain::tickets::sla;
-use deskless_domain::tickets::sla::{BusinessHours, Targets};
+use deskless_domain::tickets::sla::{BusinessHours, SlaPolicyInput, Targets};
 use deskless_domain::time::Time;
 use deskless_http::fields;
 use serde::Serialize;
@@ -23,8 +23,8 @@ struct SlaPolicy {
 }
 
 impl From<ConfigView<sla::SlaPolicy>> for SlaPolicy {
-    fn from(ConfigView { company, entry }: ConfigView<sla::SlaPolicy>) -> Self {
-        let sla::SlaPolicy { id, name, department, targets, hours, created_at } = entry;
+    fn from(ConfigView { company, resource }: ConfigView<sla::SlaPolicy>) -> Self {
+        let sla::SlaPolicy { id, name, department, targets, hours, created_at } = resource;
         let (id, company_id, department_id) = (id.uuid(), company.uuid(), department.map(DepartmentId::uuid));
         Self { id, company_id, name: name.into(), department_id, targets, business_hours: hours, created_at }
     }
@@ -47,7 +47,7 @@ impl From<SlaPolicyBody> for SlaPolicyInput {
     }
 }
 
-entry_routes! {
+resource_routes! {
     sla::SlaPolicy, SlaPolicyInput, SlaPolicyBody => SlaPolicy, "/api/v1/sla-policies", "/api/v1/sla-policies/{id}",
     /// List SLA policies
     list_sla_policies,

@@ -1,15 +1,36 @@
 //! Who reads what a company has set up.
 
-use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::companies::config::{CompanyConfig, ConfigItem, ConfigResource, Readers};
 use deskless_domain::tickets::sla::SlaPolicies;
 
-use super::{CompanyAccess, Grant, Protected};
+use super::{AccessDenied, Action, CompanyAccess, Grant, Protected};
+
+impl Action {
+    /// What it takes to read one kind of config resource.
+    pub fn to_read<T: ConfigResource>() -> Self {
+        match T::READERS {
+            Readers::Anyone => Self::CreateTicket,
+            Readers::Staff => Self::WorkTickets,
+        }
+    }
+}
 
 impl CompanyAccess {
-    /// Whoever may file a ticket needs the issue types and fields to do it.
+    /// Staff read the whole shared item, and anyone else the part that is for customers.
     pub fn company_config(&self, config: Option<Protected<CompanyConfig>>) -> CompanyConfig {
         let own = config.map(Protected::into_inner).filter(|config| config.company == self.company_id());
-        own.unwrap_or_else(|| CompanyConfig::empty(self.company_id()))
+        let config = own.unwrap_or_else(|| CompanyConfig::empty(self.company_id()));
+        if self.is_staff() { config } else { config.for_customers() }
+    }
+
+    pub fn config_item<T: ConfigResource>(
+        &self,
+        item: Option<Protected<ConfigItem<T>>>,
+    ) -> Result<ConfigItem<T>, AccessDenied> {
+        self.allow(Action::to_read::<T>())?;
+        item.map(Protected::into_inner)
+            .filter(|item| item.company == self.company_id())
+            .ok_or(AccessDenied::NotFound)
     }
 }
 

@@ -36,6 +36,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
         tenant(company.number()),
         log(company),
         super::config::partition(company.number()),
+        super::config::resources_partition(company),
         email_link::invitations_of(company.number()),
     ];
     own.into_iter()

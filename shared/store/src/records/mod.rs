@@ -57,6 +57,7 @@ mod realtime;
 mod session;
 pub(crate) mod ticket;
 
+pub use config::ConfigCount;
 pub use event::event_in;
 pub use mail::MailNameClaim;
 pub use object::ObjectKey;
@@ -65,7 +66,7 @@ pub use rate_limit::RateLimit;
 /// Keys to read with [`crate::BatchLoader`].
 pub mod keys {
     pub use super::company::{company, company_by_slug};
-    pub use super::config::company_config;
+    pub use super::config::{company_config, config_item, config_item_by_name};
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
     pub use super::counters::ticket_counters;
     pub use super::email_link::{invitation, invitation_link, personal_link};
@@ -86,6 +87,7 @@ pub mod keys {
 /// Lists to read with [`crate::Table::page`].
 pub mod lists {
     pub use super::company::companies;
+    pub use super::config::config_items;
     pub use super::conversation::{attachments, comments};
     pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};

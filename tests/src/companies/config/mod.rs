@@ -2,3 +2,4 @@
 
 mod custom_fields;
 mod departments;
+mod own_items;

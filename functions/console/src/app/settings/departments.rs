@@ -1,15 +1,16 @@
 use axum::routing::post;
-use deskless_app::companies::config::DepartmentInput;
 use deskless_app::companies::members;
 use deskless_app::companies::members::DepartmentRef;
 use deskless_domain::companies::config::Label;
-use deskless_domain::companies::config::department::{Department, DepartmentRole, Membership, Permission};
+use deskless_domain::companies::config::department::{
+    Department, DepartmentInput, DepartmentRole, Membership, Permission,
+};
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
-use super::entries::ResourcePage;
-use super::{PageContext, entries};
+use super::resource_page::ResourcePage;
+use super::{PageContext, resource_page};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, Table, components, humanize};
@@ -21,7 +22,7 @@ const PERMISSIONS: [(Permission, &str); 3] = [
 ];
 
 pub fn routes() -> Routes {
-    entries::routes::<Departments>()
+    resource_page::routes::<Departments>()
         .route(&format!("{}/{{id}}/members", Departments::PATH), post(put_member))
         .route(&format!("{}/{{id}}/members/{{person}}/delete", Departments::PATH), post(remove_member))
 }
@@ -29,7 +30,7 @@ pub fn routes() -> Routes {
 pub struct Departments;
 
 impl ResourcePage for Departments {
-    type Draft = DepartmentInput;
+    type Input = DepartmentInput;
     const PATH: &str = "/app/settings/departments";
     const TITLE: &str = "Departments";
     const SINGULAR: &str = "department";
@@ -56,7 +57,7 @@ impl ResourcePage for Departments {
         vec![Control::text("name", "Name").optional_value(department.map(Self::name)).required()]
     }
 
-    fn draft(form_data: &Params) -> DepartmentInput {
+    fn input(form_data: &Params) -> DepartmentInput {
         DepartmentInput { name: form_data.required("name") }
     }
 

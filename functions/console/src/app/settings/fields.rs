@@ -1,11 +1,10 @@
-use deskless_app::companies::config::FieldInput;
 use deskless_domain::companies::config::Label;
-use deskless_domain::companies::config::custom_field::{Datatype, FieldDefinition};
+use deskless_domain::companies::config::custom_field::{Datatype, FieldDefinition, FieldInput};
 use deskless_domain::input::Field;
 use serde_json::{Map, Value, json};
 
-use super::entries::ResourcePage;
-use super::{PageContext, entries};
+use super::resource_page::ResourcePage;
+use super::{PageContext, resource_page};
 use crate::browser::Params;
 use crate::ui::{Control, Html, components, custom_fields, humanize};
 
@@ -21,7 +20,7 @@ const RULES: [(&str, &str, &str); 5] = [
 pub struct Fields;
 
 impl ResourcePage for Fields {
-    type Draft = FieldInput;
+    type Input = FieldInput;
     const PATH: &str = "/app/settings/fields";
     const TITLE: &str = "Custom fields";
     const SINGULAR: &str = "field";
@@ -49,7 +48,7 @@ impl ResourcePage for Fields {
             .hint("String is one line, and text is many.");
         let mut controls = vec![
             Control::text("label", "Label").optional_value(field.map(Self::name)).required(),
-            entries::key_control(field.map(|field| &field.key)).enabled_if(field.is_none()),
+            resource_page::key_control(field.map(|field| &field.key)).enabled_if(field.is_none()),
             datatype
                 .optional_value(field.map(|field| field.datatype))
                 .enabled_if(field.is_none())
@@ -80,7 +79,7 @@ impl ResourcePage for Fields {
         controls
     }
 
-    fn draft(form_data: &Params) -> FieldInput {
+    fn input(form_data: &Params) -> FieldInput {
         let rule = |(name, ..): (&str, _, _)| {
             let text = form_data.non_blank(name)?;
             Some((
@@ -93,7 +92,7 @@ impl ResourcePage for Fields {
             .non_blank("ui_hints")
             .map(|text| serde_json::from_str(text).unwrap_or_else(|_| Value::from(text)));
         FieldInput {
-            key: entries::key(form_data),
+            key: resource_page::key(form_data),
             label: form_data.required("label"),
             datatype: form_data.field("datatype"),
             required: form_data.checked("required"),

@@ -1,15 +1,15 @@
-use deskless_app::companies::config::IssueTypeInput;
-use deskless_domain::companies::config::{IssueType, Label};
+use deskless_domain::companies::config::Label;
+use deskless_domain::companies::config::issue_type::{IssueType, IssueTypeInput};
 
-use super::entries::ResourcePage;
-use super::{PageContext, entries};
+use super::resource_page::ResourcePage;
+use super::{PageContext, resource_page};
 use crate::browser::Params;
 use crate::ui::{Control, Html, components};
 
 pub struct IssueTypes;
 
 impl ResourcePage for IssueTypes {
-    type Draft = IssueTypeInput;
+    type Input = IssueTypeInput;
     const PATH: &str = "/app/settings/issue-types";
     const TITLE: &str = "Issue types";
     const SINGULAR: &str = "issue type";
@@ -35,15 +35,15 @@ impl ResourcePage for IssueTypes {
     fn controls(kind: Option<&IssueType>, _: &PageContext) -> Vec<Control> {
         vec![
             Control::text("label", "Label").optional_value(kind.map(Self::name)).required().half_width(),
-            entries::key_control(kind.map(|kind| &kind.key)),
+            resource_page::key_control(kind.map(|kind| &kind.key)),
             Control::checkbox("active", "Active", kind.is_none_or(|kind| kind.active))
                 .hint("A retired type stays on the tickets that have it."),
         ]
     }
 
-    fn draft(form_data: &Params) -> IssueTypeInput {
+    fn input(form_data: &Params) -> IssueTypeInput {
         IssueTypeInput {
-            key: entries::key(form_data).required(),
+            key: resource_page::key(form_data).required(),
             label: form_data.required("label"),
             active: form_data.checked("active"),
         }

@@ -4,12 +4,12 @@ mod all_companies;
 mod api_keys;
 mod company;
 mod departments;
-mod entries;
 mod fields;
 mod issue_types;
 mod mail;
 mod people;
 mod person;
+mod resource_page;
 mod sla_policies;
 mod webhooks;
 
@@ -18,7 +18,7 @@ use axum::routing::get;
 use deskless_app::pages::LayoutData;
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_http::HttpResult;
-use entries::ResourcePage;
+use resource_page::ResourcePage;
 
 use super::PageContext;
 use crate::routes::Routes;
@@ -45,9 +45,9 @@ pub fn routes() -> Routes {
         .merge(people::routes())
         .merge(person::routes())
         .merge(departments::routes())
-        .merge(entries::routes::<issue_types::IssueTypes>())
-        .merge(entries::routes::<fields::Fields>())
-        .merge(entries::routes::<sla_policies::SlaPolicies>())
+        .merge(resource_page::routes::<issue_types::IssueTypes>())
+        .merge(resource_page::routes::<fields::Fields>())
+        .merge(resource_page::routes::<sla_policies::SlaPolicies>())
         .merge(mail::routes())
         .merge(api_keys::routes())
         .merge(webhooks::routes())

@@ -1,20 +1,19 @@
-use deskless_app::companies::config::SlaPolicyInput;
 use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::custom_field::Datatype;
 use deskless_domain::input::Field;
 use deskless_domain::tickets::Priority;
-use deskless_domain::tickets::sla::{Day, Goal, SlaPolicy};
+use deskless_domain::tickets::sla::{Day, Goal, SlaPolicy, SlaPolicyInput};
 use serde_json::{Map, Value, json};
 
 use super::PageContext;
-use super::entries::ResourcePage;
+use super::resource_page::ResourcePage;
 use crate::browser::Params;
 use crate::ui::{Control, Html, components, humanize};
 
 pub struct SlaPolicies;
 
 impl ResourcePage for SlaPolicies {
-    type Draft = SlaPolicyInput;
+    type Input = SlaPolicyInput;
     const PATH: &str = "/app/settings/sla-policies";
     const TITLE: &str = "SLA policies";
     const SINGULAR: &str = "policy";
@@ -69,7 +68,7 @@ impl ResourcePage for SlaPolicies {
         controls
     }
 
-    fn draft(form_data: &Params) -> SlaPolicyInput {
+    fn input(form_data: &Params) -> SlaPolicyInput {
         SlaPolicyInput {
             name: form_data.required("name"),
             department: form_data.nullable("department"),

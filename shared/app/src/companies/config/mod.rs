@@ -1,66 +1,44 @@
-//! Setting up what a company's tickets can have. Each kind of entry says how it is made and edited;
-//! the rest is alike for all.
+//! Listing, creating, editing and deleting config resources, for every kind alike.
+//!
+//! A kind implements `ConfigResource` and `ConfigInput` in the domain crate, and needs no code here. In each use
+//! case, `company` is the caller's own unless it is named.
 
-mod departments;
-mod fields;
-mod issue_types;
-mod sla_policies;
+mod own_item;
+mod shared_item;
 
-pub use departments::DepartmentInput;
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
-use deskless_domain::companies::config::{CompanyConfig, ConfigEntry};
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::companies::config::{CompanyConfig, ConfigInput, ConfigResource, Storage};
+use deskless_domain::events::NewEvent;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
 use deskless_domain::input::{Field, ValidationErrors};
-use deskless_domain::time::Time;
 use deskless_store::keys;
 use uuid::Uuid;
 
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-pub use fields::FieldInput;
-pub use issue_types::{IssueTypeInput, retire};
-pub use sla_policies::SlaPolicyInput;
+pub(crate) use shared_item::load_config;
 
-/// A kind of entry, with its rules of access and its events.
-pub trait ConfigResource: ConfigEntry {
-    const READ: Action;
-    const CREATED: EventKind;
-    const UPDATED: EventKind;
-    const DELETED: EventKind;
-
-    /// Removes the other entries that mean nothing once this one is deleted.
-    fn remove_dependents(&self, _: &mut CompanyConfig) {}
-}
-
-/// The fields of a request that makes or edits an entry.
-pub trait ConfigInput: Sync {
-    type Entry: ConfigResource;
-
-    /// A new entry, for [`Draft::apply`] to fill in.
-    fn start(&self, now: Time) -> Self::Entry;
-
-    /// Writes the fields that were sent onto `entry`, which may be one of `directory`'s own.
-    fn apply(&self, entry: &mut Self::Entry, config: &CompanyConfig, errors: &mut ValidationErrors);
-}
-
-/// An entry with the company that it belongs to.
+/// A resource with the company that it belongs to.
 pub struct ConfigView<T> {
     pub company: CompanyId,
-    pub entry: T,
+    pub resource: T,
 }
 
-/// `company` is the caller's own unless named, here and below. Entries come oldest first.
+/// Oldest first.
 pub async fn list<T: ConfigResource>(
     context: &RequestContext,
     company: &Field<Slug>,
     page_request: &PageRequest,
 ) -> Result<Paginated<ConfigView<T>>> {
-    let (_, config) = authorize_and_load_config(&mut context.begin(), company, T::READ).await?;
-    let entries = context.page_of(T::all(&config).clone(), T::uuid, page_request)?;
-    Ok(entries.map(|entry| ConfigView { company: config.company, entry }))
+    let mut work = context.begin();
+    let access = authorize::<T>(&mut work, company, Action::to_read::<T>()).await?;
+    let page = match T::STORAGE {
+        Storage::Shared { .. } => shared_item::list(&mut work, &access, page_request).await?,
+        Storage::OwnItem(_) => own_item::list(&work, &access, page_request).await?,
+    };
+    Ok(page.map(|resource| ConfigView { company: access.company_id(), resource }))
 }
 
 pub async fn read<T: ConfigResource>(
@@ -68,25 +46,27 @@ pub async fn read<T: ConfigResource>(
     company: &Field<Slug>,
     id: Uuid,
 ) -> Result<ConfigView<T>> {
-    let (_, config) = authorize_and_load_config(&mut context.begin(), company, T::READ).await?;
-    Ok(ConfigView { company: config.company, entry: config.find(id).cloned().ok_or(AccessDenied::NotFound)? })
+    let mut work = context.begin();
+    let access = authorize::<T>(&mut work, company, Action::to_read::<T>()).await?;
+    let resource = load(&mut work, &access, id).await?;
+    Ok(ConfigView { company: access.company_id(), resource })
 }
 
-pub async fn create<D: ConfigInput>(
+pub async fn create<I: ConfigInput>(
     context: &RequestContext,
     company: &Field<Slug>,
-    draft: &D,
-) -> Result<ConfigView<D::Entry>> {
-    put(context, company, draft, None).await
+    input: &I,
+) -> Result<ConfigView<I::Resource>> {
+    save(context, company, None, input).await
 }
 
-pub async fn edit<D: ConfigInput>(
+pub async fn edit<I: ConfigInput>(
     context: &RequestContext,
     company: &Field<Slug>,
     id: Uuid,
-    draft: &D,
-) -> Result<ConfigView<D::Entry>> {
-    put(context, company, draft, Some(id)).await
+    input: &I,
+) -> Result<ConfigView<I::Resource>> {
+    save(context, company, Some(id), input).await
 }
 
 pub async fn delete<T: ConfigResource>(
@@ -96,45 +76,82 @@ pub async fn delete<T: ConfigResource>(
 ) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = authorize_and_load_config(&mut work, company, Action::ManageConfig).await?;
-        let entry: &T = before.find(id).ok_or(AccessDenied::NotFound)?;
-        let mut after = before.clone();
-        T::all_mut(&mut after).retain(|other| other.uuid() != id);
-        entry.remove_dependents(&mut after);
-        let events = NewEvent::for_config(T::DELETED, before.company, id, Some(entry), None);
-        save_config(&work, &access, &before, after, events).await
+        let access = authorize::<T>(&mut work, company, Action::ManageConfig).await?;
+        let resource: T = load(&mut work, &access, id).await?;
+        let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
+        match T::STORAGE {
+            Storage::Shared { .. } => {
+                shared_item::stage_delete(&mut work, &mut transaction, &access, &resource).await?
+            }
+            Storage::OwnItem(_) => {
+                own_item::stage_delete::<T>(&mut work, &mut transaction, &access, id).await?
+            }
+        }
+        let event = NewEvent::for_config(T::DELETED, access.company_id(), id, Some(&resource), None);
+        work.commit(transaction, [event]).await
     })
     .await
 }
 
-async fn put<D: ConfigInput>(
+/// Edits the resource with `id`, or creates one.
+async fn save<T: ConfigResource>(
     context: &RequestContext,
     company: &Field<Slug>,
-    draft: &D,
     id: Option<Uuid>,
-) -> Result<ConfigView<D::Entry>> {
+    input: &impl ConfigInput<Resource = T>,
+) -> Result<ConfigView<T>> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, before) = authorize_and_load_config(&mut work, company, Action::ManageConfig).await?;
-        let stored = id.map(|id| before.find::<D::Entry>(id).ok_or(AccessDenied::NotFound)).transpose()?;
-        let mut entry = stored.cloned().unwrap_or_else(|| draft.start(work.now));
-        draft.apply(&mut entry, &before, &mut errors);
-        errors.finish()?;
+        let mut work = context.begin();
+        let (access, config) = authorize_and_load_config(&mut work, company, Action::ManageConfig).await?;
+        let company = access.company_id();
+        let before: Option<T> = match id {
+            Some(id) => Some(load(&mut work, &access, id).await?),
+            None => None,
+        };
 
-        if stored != Some(&entry) {
-            let mut after = before.clone();
-            after.put(entry.clone()).map_err(|error| ValidationErrors::one("company", error))?;
-            let kind = if stored.is_some() { D::Entry::UPDATED } else { D::Entry::CREATED };
-            let events = NewEvent::for_config(kind, before.company, entry.uuid(), stored, Some(&entry));
-            save_config(&work, &access, &before, after, events).await?;
+        let mut errors = ValidationErrors::default();
+        let mut resource = before.clone().unwrap_or_else(|| input.blank(work.now));
+        input.apply(&mut resource, &config, &mut errors);
+        own_item::check_unique_name(&mut work, company, &resource, &mut errors).await?;
+        errors.finish()?;
+        if before.as_ref() == Some(&resource) {
+            return Ok(ConfigView { company, resource });
         }
-        Ok(ConfigView { company: before.company, entry })
+
+        let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
+        match T::STORAGE {
+            Storage::Shared { .. } => shared_item::stage_put(&mut transaction, &config, resource.clone())?,
+            Storage::OwnItem(_) => {
+                own_item::stage_put(&mut work, &mut transaction, &access, resource.clone()).await?
+            }
+        }
+        let kind = if before.is_some() { T::UPDATED } else { T::CREATED };
+        let event = NewEvent::for_config(kind, company, resource.uuid(), before.as_ref(), Some(&resource));
+        work.commit(transaction, [event]).await?;
+        Ok(ConfigView { company, resource })
     })
     .await
 }
 
-pub(crate) async fn load_config(work: &mut UnitOfWork<'_>, access: &CompanyAccess) -> Result<CompanyConfig> {
-    Ok(access.company_config(work.loader.get(keys::company_config(access.company_id())).await?))
+async fn load<T: ConfigResource>(work: &mut UnitOfWork<'_>, access: &CompanyAccess, id: Uuid) -> Result<T> {
+    match T::STORAGE {
+        Storage::Shared { .. } => {
+            Ok(load_config(work, access).await?.find(id).cloned().ok_or(AccessDenied::NotFound)?)
+        }
+        Storage::OwnItem(_) => Ok(own_item::load(work, access, id).await?.resource),
+    }
+}
+
+/// Reads the shared item along with the caller, but only for a kind that is stored in it.
+async fn authorize<T: ConfigResource>(
+    work: &mut UnitOfWork<'_>,
+    company: &Field<Slug>,
+    action: Action,
+) -> Result<CompanyAccess> {
+    if let Storage::Shared { .. } = T::STORAGE {
+        prefetch_own_config(work);
+    }
+    work.require_company_access(company, action).await
 }
 
 pub(crate) async fn authorize_and_load_config(
@@ -142,20 +159,14 @@ pub(crate) async fn authorize_and_load_config(
     company: &Field<Slug>,
     action: Action,
 ) -> Result<(CompanyAccess, CompanyConfig)> {
-    work.context.company_hint().into_iter().for_each(|own| work.loader.prefetch(keys::company_config(own)));
+    prefetch_own_config(work);
     let access = work.require_company_access(company, action).await?;
     let config = load_config(work, &access).await?;
     Ok((access, config))
 }
 
-async fn save_config(
-    work: &UnitOfWork<'_>,
-    access: &CompanyAccess,
-    before: &CompanyConfig,
-    mut after: CompanyConfig,
-    events: NewEvent,
-) -> Result<()> {
-    let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
-    transaction.upsert(before, &mut after)?;
-    work.commit(transaction, [events]).await
+fn prefetch_own_config(work: &mut UnitOfWork<'_>) {
+    if let Some(company) = work.context.company_hint() {
+        work.loader.prefetch(keys::company_config(company));
+    }
 }

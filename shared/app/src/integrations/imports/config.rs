@@ -3,7 +3,8 @@
 use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_domain::companies::config::custom_field::{Choices, Datatype, FieldDefinition};
 use deskless_domain::companies::config::department::Department;
-use deskless_domain::companies::config::{CompanyConfig, ConfigKey, IssueType, Label};
+use deskless_domain::companies::config::issue_type::IssueType;
+use deskless_domain::companies::config::{CompanyConfig, ConfigKey, ConfigResource, Label};
 use deskless_domain::events::NewEvent;
 use deskless_domain::id::{DepartmentId, FieldId, IssueTypeId};
 use deskless_domain::input::Input;
@@ -11,7 +12,7 @@ use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::time::Time;
 use serde_json::Value;
 
-use crate::companies::config::{ConfigResource, load_config};
+use crate::companies::config::load_config;
 use crate::context::retry_on_conflict;
 use crate::{RequestContext, Result};
 

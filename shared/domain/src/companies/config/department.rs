@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use uuid::Uuid;
 
-use super::Label;
+use super::{CompanyConfig, ConfigInput, ConfigResource, Label, Readers, Storage};
+use crate::events::EventKind;
 use crate::id::DepartmentId;
-use crate::input::{FieldError, Input, list};
+use crate::input::{Field, FieldError, Input, ValidationErrors, list};
 use crate::is_default;
 use crate::time::Time;
 
@@ -63,6 +65,48 @@ impl Membership {
             (DepartmentRole::Head, _) => Permission::ALL,
             (DepartmentRole::Member, Some(own)) => &own.0,
             (DepartmentRole::Member, None) => &[Permission::View, Permission::AddSelf],
+        }
+    }
+}
+
+pub struct DepartmentInput {
+    pub name: Field<Label>,
+}
+
+impl ConfigResource for Department {
+    const PLURAL: &str = "departments";
+    const MAX: usize = 200;
+    const STORAGE: Storage<Self> =
+        Storage::Shared { list: |config| &config.departments, list_mut: |config| &mut config.departments };
+    const READERS: Readers = Readers::Staff;
+    const CREATED: EventKind = EventKind::DepartmentCreated;
+    const UPDATED: EventKind = EventKind::DepartmentUpdated;
+    const DELETED: EventKind = EventKind::DepartmentDeleted;
+
+    fn uuid(&self) -> Uuid {
+        self.id.uuid()
+    }
+
+    fn remove_dependents(&self, config: &mut CompanyConfig) {
+        config.sla_policies.retain(|policy| policy.department != Some(self.id));
+    }
+}
+
+impl ConfigInput for DepartmentInput {
+    type Resource = Department;
+
+    fn blank(&self, now: Time) -> Department {
+        Department { id: DepartmentId::generate(), name: Label::default(), created_at: now }
+    }
+
+    fn apply(&self, department: &mut Department, config: &CompanyConfig, errors: &mut ValidationErrors) {
+        errors.apply(&self.name, &mut department.name);
+        if config
+            .departments
+            .iter()
+            .any(|other| other.id != department.id && other.name.matches(&department.name))
+        {
+            errors.add(self.name.name(), FieldError::Taken);
         }
     }
 }

@@ -1,23 +1,29 @@
-//! What a company has set up for its tickets. It is one record, so that a ticket is always judged
-//! and shown with a single further read.
+//! What a company has set up.
+//!
+//! A *config resource* is one thing that an admin sets up, such as a department. The *shared item*, [`CompanyConfig`],
+//! holds the four kinds that it takes to validate or show a ticket, so that one read by key gets them all. Any other
+//! kind has an item for each resource. [`ConfigResource`] says which.
 
 pub mod custom_field;
 pub mod department;
+pub mod issue_type;
+mod resource;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use uuid::Uuid;
 
-use crate::events::Audited;
 use crate::handle::Slug;
 use crate::id::{CompanyId, DepartmentId, FieldId, IssueTypeId};
 use crate::input::{Field, FieldError, Input};
 use crate::text::TextRule;
 use crate::tickets::sla::SlaPolicy;
-use crate::time::Time;
 use crate::{SourceItem, is_default};
 use custom_field::FieldDefinition;
 use department::Department;
+use issue_type::IssueType;
+
+pub use resource::{ConfigInput, ConfigItem, ConfigResource, Readers, Storage};
 
 /// Well under an item's limit, and a bound on what each read of a ticket costs.
 const MAX_BYTES: usize = 256 * 1024;
@@ -39,47 +45,6 @@ pub struct CompanyConfig {
     pub sla_policies: Vec<SlaPolicy>,
 }
 
-/// One of the kinds of thing that a directory lists.
-pub trait ConfigEntry: Audited + Clone + PartialEq + Send + Sync {
-    /// In the plural, for messages.
-    const NAME: &'static str;
-    const MAX: usize;
-
-    fn uuid(&self) -> Uuid;
-    fn all(config: &CompanyConfig) -> &Vec<Self>;
-    fn all_mut(config: &mut CompanyConfig) -> &mut Vec<Self>;
-}
-
-macro_rules! entry {
-    ($type:ty, $list:ident, $name:literal, $max:literal) => {
-        impl ConfigEntry for $type {
-            const NAME: &'static str = $name;
-            const MAX: usize = $max;
-
-            fn uuid(&self) -> Uuid {
-                self.id.uuid()
-            }
-
-            fn all(directory: &CompanyConfig) -> &Vec<Self> {
-                &directory.$list
-            }
-
-            fn all_mut(directory: &mut CompanyConfig) -> &mut Vec<Self> {
-                &mut directory.$list
-            }
-        }
-
-        impl Audited for $type {
-            const IGNORED_FIELDS: &[&str] = &["id", "created_at"];
-        }
-    };
-}
-
-entry!(IssueType, issue_types, "issue types", 500);
-entry!(FieldDefinition, fields, "custom fields", 100);
-entry!(Department, departments, "departments", 200);
-entry!(SlaPolicy, sla_policies, "SLA policies", 201);
-
 impl CompanyConfig {
     pub fn empty(company: CompanyId) -> Self {
         Self {
@@ -93,19 +58,36 @@ impl CompanyConfig {
         }
     }
 
-    pub fn find<T: ConfigEntry>(&self, id: Uuid) -> Option<&T> {
-        T::all(self).iter().find(|entry| entry.uuid() == id)
+    /// What someone who is not staff may read: all that it takes to create a ticket and to see their own.
+    pub fn for_customers(self) -> Self {
+        Self {
+            issue_types: self.issue_types,
+            fields: self.fields,
+            departments: self.departments,
+            ..Self::empty(self.company)
+        }
     }
 
-    /// Adds `entry`, or replaces the one with its id.
-    pub fn put<T: ConfigEntry>(&mut self, entry: T) -> Result<(), FieldError> {
-        let entries = T::all_mut(self);
-        match entries.iter().position(|other| other.uuid() == entry.uuid()) {
-            Some(place) => entries[place] = entry,
-            None if entries.len() >= T::MAX => {
-                return Err(FieldError::other(format!("A company may have at most {} {}.", T::MAX, T::NAME)));
-            }
-            None => entries.push(entry),
+    /// The resources of one kind that are in this item.
+    pub fn all<T: ConfigResource>(&self) -> &[T] {
+        match T::STORAGE {
+            Storage::Shared { list, .. } => list(self),
+            Storage::OwnItem(_) => &[],
+        }
+    }
+
+    pub fn find<T: ConfigResource>(&self, id: Uuid) -> Option<&T> {
+        self.all::<T>().iter().find(|resource| resource.uuid() == id)
+    }
+
+    /// Adds `resource`, or replaces the one with its id.
+    pub fn put<T: ConfigResource>(&mut self, resource: T) -> Result<(), FieldError> {
+        let Storage::Shared { list_mut, .. } = T::STORAGE else { return Ok(()) };
+        let list = list_mut(self);
+        match list.iter().position(|other| other.uuid() == resource.uuid()) {
+            Some(index) => list[index] = resource,
+            None if list.len() >= T::MAX => return Err(T::limit_error()),
+            None => list.push(resource),
         }
         if json!(self).to_string().len() > MAX_BYTES {
             return Err(FieldError::other(format!(
@@ -113,6 +95,13 @@ impl CompanyConfig {
             )));
         }
         Ok(())
+    }
+
+    /// Removes `resource` and the resources that depend on it.
+    pub fn remove<T: ConfigResource>(&mut self, resource: &T) {
+        let Storage::Shared { list_mut, .. } = T::STORAGE else { return };
+        list_mut(self).retain(|other| other.uuid() != resource.uuid());
+        resource.remove_dependents(self);
     }
 
     pub fn issue_type(&self, id: IssueTypeId) -> Option<&IssueType> {
@@ -144,16 +133,6 @@ impl CompanyConfig {
     pub fn field_named(&self, key: &str) -> Option<&FieldDefinition> {
         self.fields.iter().find(|field| field.key.matches(key))
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct IssueType {
-    pub id: IssueTypeId,
-    pub key: ConfigKey,
-    pub label: Label,
-    /// A retired type stays on the tickets that have it, and is given to no others.
-    pub active: bool,
-    pub created_at: Time,
 }
 
 text!(

@@ -1,6 +1,9 @@
 //! Service levels: a company's targets, and each ticket's clocks.
 
 mod hours;
+mod input;
+
+pub use input::SlaPolicyInput;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;

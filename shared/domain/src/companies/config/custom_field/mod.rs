@@ -1,7 +1,10 @@
 //! Custom fields: their definitions, and the values that tickets hold for them.
 
 mod definition;
+mod input;
 mod value;
+
+pub use input::FieldInput;
 
 use std::collections::BTreeMap;
 

@@ -1,14 +1,15 @@
-use deskless_auth::policy::Action;
-use deskless_domain::companies::config::custom_field::{
-    Choices, Datatype, FieldDefinition, UiHints, Validation,
-};
-use deskless_domain::companies::config::{CompanyConfig, ConfigKey, Label};
-use deskless_domain::events::EventKind;
-use deskless_domain::id::FieldId;
-use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::time::Time;
+//! Creating and editing a custom field.
 
-use super::{ConfigInput, ConfigResource};
+use uuid::Uuid;
+
+use super::{Choices, Datatype, FieldDefinition, UiHints, Validation};
+use crate::companies::config::{
+    CompanyConfig, ConfigInput, ConfigKey, ConfigResource, Label, Readers, Storage,
+};
+use crate::events::EventKind;
+use crate::id::FieldId;
+use crate::input::{Field, FieldError, ValidationErrors};
+use crate::time::Time;
 
 pub struct FieldInput {
     pub key: Field<ConfigKey>,
@@ -22,16 +23,24 @@ pub struct FieldInput {
 }
 
 impl ConfigResource for FieldDefinition {
-    const READ: Action = Action::CreateTicket;
+    const PLURAL: &str = "custom fields";
+    const MAX: usize = 100;
+    const STORAGE: Storage<Self> =
+        Storage::Shared { list: |config| &config.fields, list_mut: |config| &mut config.fields };
+    const READERS: Readers = Readers::Anyone;
     const CREATED: EventKind = EventKind::FieldCreated;
     const UPDATED: EventKind = EventKind::FieldUpdated;
     const DELETED: EventKind = EventKind::FieldDeleted;
+
+    fn uuid(&self) -> Uuid {
+        self.id.uuid()
+    }
 }
 
 impl ConfigInput for FieldInput {
-    type Entry = FieldDefinition;
+    type Resource = FieldDefinition;
 
-    fn start(&self, now: Time) -> FieldDefinition {
+    fn blank(&self, now: Time) -> FieldDefinition {
         FieldDefinition {
             id: FieldId::generate(),
             key: self.key.get().cloned().unwrap_or_default(),

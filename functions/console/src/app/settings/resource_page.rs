@@ -1,11 +1,10 @@
-//! The pages that each kind of directory entry has: a list, and a form to add or edit one.
+//! The pages that each kind of config resource has: a list, and a form to add or edit one.
 
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::config;
-use deskless_app::companies::config::ConfigInput;
-use deskless_auth::policy::{AccessDenied, Action};
-use deskless_domain::companies::config::{CompanyConfig, ConfigEntry, ConfigKey, Label};
+use deskless_auth::policy::Action;
+use deskless_domain::companies::config::{ConfigInput, ConfigKey, ConfigResource, Label};
 use deskless_domain::input::Field;
 use deskless_http::{HttpResult, Path};
 use uuid::Uuid;
@@ -15,10 +14,10 @@ use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, SectionPage, Table, components};
 
-pub type EntryOf<S> = <<S as ResourcePage>::Draft as ConfigInput>::Entry;
+pub type ResourceOf<S> = <<S as ResourcePage>::Input as ConfigInput>::Resource;
 
 pub trait ResourcePage: 'static {
-    type Draft: ConfigInput + Send;
+    type Input: ConfigInput + Send;
     const PATH: &str;
     const TITLE: &str;
     /// One of them, as in "New issue type".
@@ -29,14 +28,14 @@ pub trait ResourcePage: 'static {
     /// What deleting one does. `None` where they are never deleted.
     const DELETE_WARNING: Option<&str>;
 
-    fn name(entry: &EntryOf<Self>) -> &Label;
-    fn cells(entry: &EntryOf<Self>, page: &PageContext) -> Vec<Html>;
-    fn controls(entry: Option<&EntryOf<Self>>, page: &PageContext) -> Vec<Control>;
-    fn draft(form_data: &Params) -> Self::Draft;
+    fn name(resource: &ResourceOf<Self>) -> &Label;
+    fn cells(resource: &ResourceOf<Self>, page: &PageContext) -> Vec<Html>;
+    fn controls(resource: Option<&ResourceOf<Self>>, page: &PageContext) -> Vec<Control>;
+    fn input(form_data: &Params) -> Self::Input;
 
-    /// Further sections of one entry's page.
+    /// Further sections of one resource's page.
     fn extra_sections(
-        _: &EntryOf<Self>,
+        _: &ResourceOf<Self>,
         _: &PageContext,
     ) -> impl Future<Output = HttpResult<Vec<Section>>> + Send {
         async { Ok(Vec::new()) }
@@ -68,30 +67,33 @@ pub fn key_control(key: Option<&ConfigKey>) -> Control {
         .half_width()
 }
 
-fn directory(page: &PageContext) -> HttpResult<&CompanyConfig> {
-    page.require_company(Action::ManageConfig).map(|_| &page.layout.config)
-}
+/// Enough for every resource of the kinds that there are.
+const PAGE_SIZE: usize = 500;
 
 async fn list<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
-    let row = |entry: &EntryOf<S>| {
+    page.require_company(Action::ManageConfig)?;
+    let page_request = page.request.page_request("cursor", S::PATH, PAGE_SIZE);
+    let listed = config::list(&page.request.context, &Field::default(), &page_request).await?;
+    let row = |resource: &ResourceOf<S>| {
         [
-            vec![components::link(format!("{}/{}", S::PATH, entry.uuid()), S::name(entry))],
-            S::cells(entry, &page),
+            vec![components::link(format!("{}/{}", S::PATH, resource.uuid()), S::name(resource))],
+            S::cells(resource, &page),
         ]
         .concat()
     };
     let table = Table::new(
         &[&["Name"], S::COLUMNS].concat(),
-        ConfigEntry::all(directory(&page)?).iter().map(row),
+        listed.items.iter().map(|view| row(&view.resource)),
         "None yet.",
-    );
+    )
+    .with_next_page(listed.next.map(|cursor| page.request.url_with_param("cursor", cursor)));
     let content = SectionPage::new(S::TITLE, S::SUBTITLE)
         .with_action(format!("{}/new", S::PATH), format!("New {}", S::SINGULAR));
     Ok(page.render_settings(content.with_sections([Section::default().with(table)])))
 }
 
 async fn new<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
-    directory(&page)?;
+    page.require_company(Action::ManageConfig)?;
     let form = page.request.form("entry", format!("{}/new", S::PATH), "Create", S::controls(None, &page));
     Ok(page.render_settings(
         SectionPage::new(format!("New {}", S::SINGULAR), "")
@@ -101,35 +103,37 @@ async fn new<S: ResourcePage>(page: PageContext) -> HttpResult<Response> {
 }
 
 async fn show<S: ResourcePage>(page: PageContext, path: Path) -> HttpResult<Response> {
-    let entry: &EntryOf<S> = directory(&page)?.find(path.get("id")?).ok_or(AccessDenied::NotFound)?;
-    let url = format!("{}/{}", S::PATH, entry.uuid());
-    let form = page.request.form("entry", &url, "Save", S::controls(Some(entry), &page));
+    page.require_company(Action::ManageConfig)?;
+    let resource: &ResourceOf<S> =
+        &config::read(&page.request.context, &Field::default(), path.get("id")?).await?.resource;
+    let url = format!("{}/{}", S::PATH, resource.uuid());
+    let form = page.request.form("entry", &url, "Save", S::controls(Some(resource), &page));
     let deletion = S::DELETE_WARNING.map(|effect| {
         let button = page
             .request
             .button(format!("{url}/delete"), &format!("Delete {}", S::SINGULAR))
             .button_class("danger");
-        Section::new("Delete", effect).with(button.confirm(format!("Delete {}? {effect}", S::name(entry))))
+        Section::new("Delete", effect).with(button.confirm(format!("Delete {}? {effect}", S::name(resource))))
     });
-    let content = SectionPage::new(S::name(entry), "")
+    let content = SectionPage::new(S::name(resource), "")
         .with_back_link(S::PATH, S::TITLE)
         .with_sections([Section::default().with(form)]);
     Ok(page.render_settings(
-        content.with_sections(S::extra_sections(entry, &page).await?).with_sections(deletion),
+        content.with_sections(S::extra_sections(resource, &page).await?).with_sections(deletion),
     ))
 }
 
 async fn create<S: ResourcePage>(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    let made = config::create(&request.context, &Field::default(), &S::draft(&request.form_data)).await?;
-    Ok(FormRedirect::to(format!("{}/{}", S::PATH, made.entry.uuid())).with_flash("Created."))
+    let created = config::create(&request.context, &Field::default(), &S::input(&request.form_data)).await?;
+    Ok(FormRedirect::to(format!("{}/{}", S::PATH, created.resource.uuid())).with_flash("Created."))
 }
 
 async fn save<S: ResourcePage>(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    config::edit(&request.context, &Field::default(), path.get("id")?, &S::draft(&request.form_data)).await?;
+    config::edit(&request.context, &Field::default(), path.get("id")?, &S::input(&request.form_data)).await?;
     Ok(request.redirect_back().with_flash("Saved."))
 }
 
 async fn delete<S: ResourcePage>(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    config::delete::<EntryOf<S>>(&request.context, &Field::default(), path.get::<Uuid>("id")?).await?;
+    config::delete::<ResourceOf<S>>(&request.context, &Field::default(), path.get::<Uuid>("id")?).await?;
     Ok(FormRedirect::to(S::PATH).with_flash("Deleted."))
 }

@@ -1,12 +1,13 @@
-use deskless_auth::policy::Action;
-use deskless_domain::companies::config::{CompanyConfig, Label};
-use deskless_domain::events::EventKind;
-use deskless_domain::id::{DepartmentId, SlaPolicyId};
-use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::tickets::sla::{BusinessHours, SlaPolicy, Targets};
-use deskless_domain::time::Time;
+//! Creating and editing an SLA policy.
 
-use super::{ConfigInput, ConfigResource};
+use uuid::Uuid;
+
+use super::{BusinessHours, SlaPolicy, Targets};
+use crate::companies::config::{CompanyConfig, ConfigInput, ConfigResource, Label, Readers, Storage};
+use crate::events::EventKind;
+use crate::id::{DepartmentId, SlaPolicyId};
+use crate::input::{Field, FieldError, ValidationErrors};
+use crate::time::Time;
 
 pub struct SlaPolicyInput {
     pub name: Field<Label>,
@@ -16,16 +17,24 @@ pub struct SlaPolicyInput {
 }
 
 impl ConfigResource for SlaPolicy {
-    const READ: Action = Action::WorkTickets;
+    const PLURAL: &str = "SLA policies";
+    const MAX: usize = 201;
+    const STORAGE: Storage<Self> =
+        Storage::Shared { list: |config| &config.sla_policies, list_mut: |config| &mut config.sla_policies };
+    const READERS: Readers = Readers::Staff;
     const CREATED: EventKind = EventKind::SlaPolicyCreated;
     const UPDATED: EventKind = EventKind::SlaPolicyUpdated;
     const DELETED: EventKind = EventKind::SlaPolicyDeleted;
+
+    fn uuid(&self) -> Uuid {
+        self.id.uuid()
+    }
 }
 
 impl ConfigInput for SlaPolicyInput {
-    type Entry = SlaPolicy;
+    type Resource = SlaPolicy;
 
-    fn start(&self, now: Time) -> SlaPolicy {
+    fn blank(&self, now: Time) -> SlaPolicy {
         SlaPolicy {
             id: SlaPolicyId::generate(),
             name: Label::default(),

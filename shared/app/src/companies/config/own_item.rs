@@ -1,0 +1,86 @@
+//! The config resources that are stored as one item each.
+
+use deskless_auth::policy::CompanyAccess;
+use deskless_domain::SourceItem;
+use deskless_domain::companies::config::{ConfigItem, ConfigResource};
+use deskless_domain::id::CompanyId;
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_store::{ConfigCount, Record, Transaction, keys, lists};
+use uuid::Uuid;
+
+use crate::context::UnitOfWork;
+use crate::{PageRequest, Paginated, Result};
+
+pub(super) async fn list<T: ConfigResource>(
+    work: &UnitOfWork<'_>,
+    access: &CompanyAccess,
+    page_request: &PageRequest,
+) -> Result<Paginated<T>> {
+    let authorize = |item| access.config_item(Some(item)).ok().map(|item| item.resource);
+    work.context.list_page(&lists::config_items::<T>(access.company_id()), page_request, authorize).await
+}
+
+pub(super) async fn load<T: ConfigResource>(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    id: Uuid,
+) -> Result<ConfigItem<T>> {
+    Ok(access.config_item(work.loader.get(keys::config_item::<T>(access.company_id(), id)).await?)?)
+}
+
+/// This only gives the error its field. What keeps the name unique is its claim in the transaction.
+pub(super) async fn check_unique_name<T: ConfigResource>(
+    work: &mut UnitOfWork<'_>,
+    company: CompanyId,
+    resource: &T,
+    errors: &mut ValidationErrors,
+) -> Result<()> {
+    let Some((field, name)) = resource.unique_name() else { return Ok(()) };
+    let owner = work.loader.claim_owner(keys::config_item_by_name::<T>(company, name)).await?;
+    if owner.is_some_and(|owner| owner != resource.uuid()) {
+        errors.add(field, FieldError::Taken);
+    }
+    Ok(())
+}
+
+pub(super) async fn stage_put<T: ConfigResource>(
+    work: &mut UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    access: &CompanyAccess,
+    resource: T,
+) -> Result<()> {
+    let company = access.company_id();
+    if let Some(stored) = work.loader.get(keys::config_item::<T>(company, resource.uuid())).await? {
+        let before = access.config_item(Some(stored))?;
+        return Ok(transaction.update(&before, &mut ConfigItem { resource, ..before.clone() })?);
+    }
+    if stage_count::<T>(work, transaction, company, 1).await? > T::MAX {
+        return Err(ValidationErrors::one("company", T::limit_error()).into());
+    }
+    Ok(transaction.create(&ConfigItem { company, version: 0, source: SourceItem::default(), resource })?)
+}
+
+pub(super) async fn stage_delete<T: ConfigResource>(
+    work: &mut UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    access: &CompanyAccess,
+    id: Uuid,
+) -> Result<()> {
+    transaction.delete(&load::<T>(work, access, id).await?)?;
+    stage_count::<T>(work, transaction, access.company_id(), -1).await.map(drop)
+}
+
+/// Adds `difference` to the company's count of `T`, and returns the new count.
+async fn stage_count<T: ConfigResource>(
+    work: &mut UnitOfWork<'_>,
+    transaction: &mut Transaction,
+    company: CompanyId,
+    difference: isize,
+) -> Result<usize> {
+    let zero = ConfigCount::zero::<T>(company);
+    let before = work.loader.get(zero.key()).await?.unwrap_or(zero);
+    let mut after = before.clone();
+    after.count = before.count.saturating_add_signed(difference);
+    transaction.upsert(&before, &mut after)?;
+    Ok(after.count)
+}
