@@ -38,12 +38,24 @@ async fn import_tickets(company: &TestCompany, count: usize) {
     }
 }
 
+async fn count(owner: &Client, query: &str) -> usize {
+    let (mut count, mut cursor) = (0, String::new());
+    loop {
+        let page = owner.get(&format!("/api/v1/tickets?{query}{cursor}")).await.is(200);
+        count += page["data"].as_array().unwrap().len();
+        let Some(next) = page["next_cursor"].as_str() else { return count };
+        cursor = format!("&cursor={next}");
+    }
+}
+
 /// How many tickets are found by the status index, by search and by the dashboard's counters.
 async fn found(owner: &Client) -> Value {
-    let count =
-        async |query| owner.get_all(&format!("/api/v1/tickets?{query}")).await.as_array().unwrap().len();
     let dashboard = owner.get("/api/v1/dashboard").await.is(200);
-    json!([count("status=open").await, count("q=printer").await, dashboard["by_status"]["open"]])
+    json!([
+        count(owner, "status=open").await,
+        count(owner, "q=printer").await,
+        dashboard["by_status"]["open"]
+    ])
 }
 
 #[tokio::test]

@@ -40,7 +40,7 @@ async fn edits_keep_unknown_attributes_in_every_kind_of_item_and_at_any_depth() 
     let field = owner.post("/api/v1/field-definitions", field).await.is(201);
     let hook = json!({"url": "https://hooks.example/a", "active": false});
     let hook = owner.post("/api/v1/webhooks", hook).await.is(201);
-    let (_, key) = owner.create_api_key("agent").await;
+    let (_, key_path) = owner.create_api_key("agent").await;
     let ticket = owner.create_ticket(&acme, "Printer").await;
     let note = owner.note(&ticket, "First").await;
     app.settle().await;
@@ -74,7 +74,7 @@ async fn edits_keep_unknown_attributes_in_every_kind_of_item_and_at_any_depth() 
         .patch(&format!("/api/v1/webhooks/{}", text(&hook["id"])), json!({"events": ["sla.breached"]}))
         .await
         .is(200);
-    owner.delete(&format!("/api/v1/api-keys/{key}")).await.is(204);
+    owner.delete(&key_path).await.is(204);
     app.settle().await;
     let log = owner.list("/api/v1/audit").await;
     owner.sign_out().await;
