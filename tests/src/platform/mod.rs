@@ -3,5 +3,6 @@
 mod bad_settings;
 mod cli;
 mod lambda;
+mod layers;
 mod routing;
 mod size_limits;

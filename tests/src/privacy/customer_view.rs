@@ -1,3 +1,11 @@
+use deskless_auth::policy::{CompanyAccess, Protected};
+use deskless_domain::companies::Company;
+use deskless_domain::companies::config::issue_type::IssueTypeInput;
+use deskless_domain::companies::config::{CompanyConfig, ConfigInput};
+use deskless_domain::id::{PersonId, SlaPolicyId};
+use deskless_domain::input::Input;
+use deskless_domain::tickets::sla::SlaPolicy;
+use deskless_domain::time::Time;
 use serde_json::{Value, json};
 
 use crate::harness::{Client, TestApp, TestCompany, TestTicket, assert_has, column};
@@ -137,4 +145,27 @@ async fn the_response_to_creation_and_its_replay_are_the_customers_view() {
         assert_has(&created, json!({"number": 1, "tags": [], "sla": null}));
     }
     assert_eq!(acme.owner.find_tickets("tag=web").await, json!([1]));
+}
+
+#[test]
+fn the_policy_opens_no_sla_policy_for_an_anonymous_caller() {
+    let now = Time::from_seconds(0);
+    let (name, slug) = (Input::parse("Acme").unwrap(), Input::parse("acme").unwrap());
+    let company =
+        Company::new(PersonId::generate(), name, slug, Input::parse("help@acme.example").unwrap(), now);
+    let mut config = CompanyConfig::empty(company.id);
+    config.issue_types.push(IssueTypeInput::default().blank(now));
+    config.sla_policies.push(SlaPolicy {
+        id: SlaPolicyId::generate(),
+        name: Input::parse("Internal").unwrap(),
+        department: None,
+        targets: Default::default(),
+        hours: None,
+        created_at: now,
+    });
+
+    let access = CompanyAccess::new(None, Some(Protected::new(company))).unwrap();
+    let opened = access.company_config(Some(Protected::new(config)));
+
+    assert_eq!((opened.issue_types.len(), opened.sla_policies.len()), (1, 0));
 }

@@ -240,6 +240,25 @@ async fn deleting_a_policy_or_its_department_ends_its_running_timers_and_keeps_f
 }
 
 #[tokio::test]
+async fn a_ticket_whose_department_is_deleted_gets_the_companys_targets() {
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let acme = app.create_company("acme").await;
+    let owner = &acme.owner;
+    let billing = owner.create_department("Billing", &[]).await;
+    set_policy(owner, None, json!({"medium": {"resolution_minutes": 600}})).await;
+    set_policy(owner, Some(&billing), json!({"medium": {"resolution_minutes": 100}})).await;
+    let ticket = app.anon.create_ticket_with(&acme, json!({"department_id": billing})).await;
+    assert_eq!(due_after(&owner.get(&ticket.v1_path).await.is(200), "resolution"), 100);
+
+    owner.delete(&format!("/api/v1/departments/{billing}")).await.is(204);
+    app.settle().await;
+
+    assert_eq!(due_after(&owner.get(&ticket.v1_path).await.is(200), "resolution"), 600);
+    assert_eq!(alarms(&app, 101, [owner]).await, [""]);
+    assert_eq!(alarms(&app, 500, [owner]).await, ["warning breached"]);
+}
+
+#[tokio::test]
 async fn a_timer_that_outlived_its_policy_raises_no_alarm() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;
