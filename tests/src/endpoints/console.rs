@@ -1,4 +1,4 @@
-//! Tries every page and form in `console.txt` as every kind of caller.
+//! Tries every page and form in `table.txt` as every kind of caller.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use crate::harness::{Browser, Response, TestApp, text};
 const WITH_CREDENTIALS: [&str; 2] = ["/app/sign-in", "/app/invitation"];
 
 fn rows() -> Vec<Row> {
-    parse(include_str!("console.txt"))
+    parse(super::table_parts().1)
 }
 
 /// The API's fixture, plus a browser for each caller and a ticket that the guest created in the portal.
@@ -130,7 +130,7 @@ async fn the_table_has_exactly_the_routes_of_the_console_and_the_portal() {
     let (rows, served) = (rows(), BTreeSet::from_iter(deskless_fn_console::paths()));
     let listed: BTreeSet<_> = rows.iter().map(|row| row.route.to_owned()).collect();
     let differing: Vec<_> = served.symmetric_difference(&listed).collect();
-    assert!(differing.is_empty(), "in only one of console.txt and the console: {differing:#?}");
+    assert!(differing.is_empty(), "in only one of table.txt and the console: {differing:#?}");
 
     let app = TestApp::start().await;
     let fixture = BrowserFixture::build(&app).await;
@@ -139,7 +139,7 @@ async fn the_table_has_exactly_the_routes_of_the_console_and_the_portal() {
         for method in ["GET", "POST", "PUT", "PATCH", "DELETE"] {
             if !rows.iter().any(|row| (row.method, row.route) == (method, route.as_str())) {
                 let status = fixture.send(0, method, route, "").await.status;
-                assert_eq!(status, 405, "console.txt lacks {method} {route}");
+                assert_eq!(status, 405, "table.txt lacks {method} {route}");
             }
         }
     }

@@ -24,8 +24,13 @@ struct Row {
     body: String,
 }
 
+/// The table's two parts: the API's routes, and the pages of the console and the portal.
+fn table_parts() -> (&'static str, &'static str) {
+    include_str!("table.txt").split_once("# Pages\n").unwrap()
+}
+
 fn rows() -> Vec<Row> {
-    parse(include_str!("table.txt"))
+    parse(table_parts().0)
 }
 
 fn parse(table: &'static str) -> Vec<Row> {
