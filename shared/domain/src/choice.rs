@@ -1,6 +1,9 @@
-/// Declares an enum whose variants each have one word, used alike in requests, replies and storage.
+//! The `choice!` macro, for enums that are sent and stored as fixed strings.
+
+/// Declares an enum whose variants each have one string. Requests, responses and storage all use that string.
 ///
-/// The word is a `tt` because utoipa does not see through a `literal`, and would publish the variant's name.
+/// The string is matched as a `tt`. utoipa cannot read a `literal`, and would publish the variant's name
+/// instead.
 macro_rules! choice {
     ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $word:tt),+ $(,)? }) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

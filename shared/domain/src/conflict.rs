@@ -1,4 +1,6 @@
-/// A well-formed, permitted request that the stored state rules out.
+//! The errors for requests that conflict with the stored state.
+
+/// The request is valid and permitted, but the stored state does not allow it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Conflict {
     #[error("You already own a company. Each user can only own one company.")]

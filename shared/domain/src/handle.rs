@@ -1,5 +1,6 @@
-//! The names by which people and companies are found. Each loses its outer spaces, keeps its
-//! letter case for display, and is compared in its folded form.
+//! Handles: the email addresses, usernames and slugs that identify people and companies.
+//!
+//! A handle is trimmed when it is read. It keeps its case for display, and is compared in lower case.
 
 use email_address::{EmailAddress, Options};
 use serde_json::{Value, json};
@@ -10,7 +11,7 @@ use crate::input::{FieldError, Input};
 const EMAIL_MAX: usize = 254;
 const USERNAME_MAX: usize = 150;
 const SLUG_MAX: usize = 255;
-/// Derived names stay short enough to type, and leave room for a suffix.
+/// The maximum length of a derived handle. It is short enough to type, and leaves room for a suffix.
 const DERIVED_MAX: usize = 50;
 
 string_type!(Email);
@@ -20,7 +21,7 @@ string_type!(
     Slug
 );
 
-/// A name that matches whatever its letter case.
+/// A name that is compared case-insensitively.
 pub trait Handle: ToString {
     fn normalized(&self) -> String {
         self.to_string().to_lowercase()
@@ -124,7 +125,8 @@ fn trimmed(value: &Value, max: usize) -> Result<&str, FieldError> {
     }
 }
 
-/// The suffix is random rather than counted, so a popular stem costs no more look-ups than a rare one.
+/// Returns the stem, and the stem with a suffix. The suffix is random and not a counter, so a popular stem
+/// needs no more look-ups than a rare one.
 fn plain_then_suffixed(stem: &str, fallback: &str) -> [String; 2] {
     let stem: String = stem.chars().take(DERIVED_MAX).collect();
     let stem = Some(stem.trim_end_matches('-')).filter(|stem| !stem.is_empty()).unwrap_or(fallback);

@@ -1,4 +1,4 @@
-//! Ids. Each one spells the key of its item, so no look-up needs a counter or an index.
+//! Id types. An item's key can be computed from its id, so no look-up needs a counter or an index.
 
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -56,7 +56,7 @@ uuid_type!(
     TicketId
 );
 uuid_type!(
-    /// The secret that opens a read-only view of one ticket. It must never be logged.
+    /// The secret that gives read-only access to one ticket. It must never be logged.
     PublicId = new_v4
 );
 uuid_type!(EventId = now_v7);
@@ -78,24 +78,24 @@ impl EventId {
 }
 
 impl PersonId {
-    /// The author of what no person wrote, such as a note that a mail bounced.
+    /// The author of comments that no person wrote, such as a note that an email bounced.
     pub const SYSTEM: Self = Self(Uuid::nil());
 
-    /// The integer spelling of this id.
+    /// The integer form of this id: the last 48 bits of the UUID.
     pub fn number(self) -> u64 {
         low_48(self.0)
     }
 }
 
 impl CompanyId {
-    /// The integer spelling of this id.
+    /// The integer form of this id: the last 48 bits of the UUID.
     pub fn number(self) -> u64 {
         low_48(self.0)
     }
 }
 
 impl TicketId {
-    /// `None` for a number that no ticket can have.
+    /// Returns `None` if `number` does not fit in 48 bits.
     pub fn new(company: CompanyId, number: u64) -> Option<Self> {
         let check = (company.0.as_u128() >> 96) << 48;
         let bits = u128::from(company.number()) << 80 | check | u128::from(number);
@@ -115,7 +115,7 @@ fn low_48(uuid: Uuid) -> u64 {
     (uuid.as_u128() & LOW_48) as u64
 }
 
-/// A person or company as a request names it: by integer or by UUID.
+/// A reference to a person or company in a request, by integer id or by UUID.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum IdRef {
     Number(u64),
@@ -130,12 +130,12 @@ impl IdRef {
         }
     }
 
-    /// Whether both name nobody, or both the same person.
+    /// Whether both are `None`, or both refer to the same person.
     pub fn same(named: Option<Self>, person: Option<PersonId>) -> bool {
         named.zip(person).map_or(named.is_none() && person.is_none(), |(named, person)| named.matches(person))
     }
 
-    /// A UUID must match in full, not only in the bits that make the number.
+    /// Whether this refers to `id`. Two UUIDs must match in full, and not only in their last 48 bits.
     pub fn matches(self, id: impl Into<Self>) -> bool {
         match (self, id.into()) {
             (Self::Uuid(mine), Self::Uuid(theirs)) => mine == theirs,
@@ -168,10 +168,10 @@ impl Input for IdRef {
     }
 }
 
-/// A ticket as a path names it.
+/// A reference to a ticket in a URL path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TicketRef {
-    /// In the caller's own company.
+    /// A ticket number in the caller's own company.
     Number(u64),
     Id(TicketId),
     Public(PublicId),

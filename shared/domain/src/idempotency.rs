@@ -1,4 +1,4 @@
-//! What makes a repeated request harmless.
+//! The records that let a client repeat a request safely, by sending the same idempotency key.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +8,7 @@ use crate::tickets::Ticket;
 use crate::tickets::conversation::Comment;
 use crate::time::Time;
 
-/// Says that a caller has used an idempotency key on a route. It holds nothing of the tenant's.
+/// Records that a caller has used an idempotency key on a route. It contains none of the company's content.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct IdempotencyRecord {
     /// A digest of caller, route and key.
@@ -17,12 +17,13 @@ pub struct IdempotencyRecord {
     #[serde(skip)]
     pub source: SourceItem,
     pub body_digest: String,
-    /// Where the [`CachedResponse`] is kept.
+    /// The ticket under which the [`CachedResponse`] is stored.
     pub ticket: TicketId,
     pub expires_at: Time,
 }
 
-/// What that request made, as it was then. It is filed under the ticket, and goes when that does.
+/// What the first request created, as it was at that time. It is stored under the ticket, and is deleted with
+/// it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct CachedResponse {
     pub digest: String,

@@ -1,8 +1,19 @@
-//! What a caller sent, field by field.
+//! Reading and validating the fields of a request.
 //!
-//! A surface reads each value into a [`Field`] under its own name for it. The use case then
-//! gathers every fault in [`ValidationErrors`], after it has authorized the caller and together with the
-//! faults that only stored data shows, so one answer names them all.
+//! - [`Input`] is a type that can be read from a JSON value, such as a title or an email address.
+//! - A [`Field`] is one named value of a request. It is absent, valid or invalid.
+//! - A [`FieldError`] says why one value is invalid. [`ValidationErrors`] collects them for a whole request.
+//!
+//! Each API reads values into fields under its own names, and reading never fails. The use case authorizes
+//! the caller first, and then collects the errors. It adds those that depend on stored data, such as a name
+//! that is taken, so one response lists them all:
+//!
+//! ```text
+//! let mut errors = ValidationErrors::default();
+//! let title = errors.required(&fields.title);
+//! errors.apply(&fields.priority, &mut ticket.priority);
+//! ticket.title = errors.finish_with(title)?;
+//! ```
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -11,7 +22,7 @@ use serde_json::{Map, Value, json};
 
 /// A value that callers can send.
 pub trait Input: Sized {
-    /// Whether a query string may repeat the parameter, which then means its values joined by commas.
+    /// Whether a query string may repeat the parameter. The values are then joined with commas.
     const IS_REPEATABLE: bool = false;
 
     fn read(value: &Value) -> Result<Self, FieldError>;
@@ -59,13 +70,13 @@ impl FieldError {
         Self::Other(message.into())
     }
 
-    /// The problem with a value that is not of the `expected` type.
+    /// The error for a value that is not of the `expected` type.
     pub fn mismatch(value: &Value, expected: &'static str) -> Self {
         if value.is_null() { Self::Null } else { Self::WrongType(expected) }
     }
 }
 
-/// One named value of a request: absent, readable or faulty.
+/// One named value of a request. It is absent, valid or invalid.
 #[derive(Debug, Clone)]
 pub struct Field<T> {
     name: &'static str,
@@ -97,7 +108,8 @@ impl<T> Field<T> {
         self.name
     }
 
-    /// Whether the surface has this field at all. One that it lacks is left at its default.
+    /// Whether the API that was called has this field at all. An API leaves the fields that it lacks at their
+    /// default.
     pub fn is_supported(&self) -> bool {
         !self.name.is_empty()
     }
@@ -106,7 +118,7 @@ impl<T> Field<T> {
         matches!(self.value, Ok(None))
     }
 
-    /// The value, if one was sent and is sound.
+    /// The value, if one was sent and is valid.
     pub fn get(&self) -> Option<&T> {
         self.value.as_ref().ok()?.as_ref()
     }
@@ -116,12 +128,13 @@ impl<T> Field<T> {
         if self.is_absent() && !other.is_absent() { other } else { self }
     }
 
-    /// Makes absence a fault.
+    /// Makes it an error for the field to be absent.
     pub fn required(self) -> Self {
         if self.is_absent() { Self { value: Err(FieldError::Required), ..self } } else { self }
     }
 
-    /// Makes absence a fault if `source`, from which the value would be derived, is absent too.
+    /// Makes it an error for the field to be absent if `source` is absent too. Use this when a missing value
+    /// is derived from `source`.
     pub fn required_without<U>(self, source: &Field<U>) -> Self {
         if matches!(source.value, Ok(None) | Err(FieldError::Required)) { self.required() } else { self }
     }
@@ -136,13 +149,13 @@ impl<T> Field<T> {
 }
 
 impl<T> Field<Option<T>> {
-    /// Reads `null` as absence.
+    /// Treats `null` as an absent field.
     pub fn unless_null(self) -> Field<T> {
         Field { name: self.name, value: self.value.map(Option::flatten) }
     }
 }
 
-/// Every fault of one request, in the order found.
+/// All the validation errors of one request, in the order they were found.
 #[derive(Debug, Clone, Default, PartialEq, Eq, thiserror::Error)]
 #[error("{}", self.sentences().join(" "))]
 pub struct ValidationErrors(Vec<(String, FieldError)>);
@@ -167,7 +180,7 @@ impl ValidationErrors {
         self.0.is_empty()
     }
 
-    /// The value of `outcome`, whose fault is put down to `field`.
+    /// Returns the value of `outcome`, or records its error under `field`.
     pub fn check<T>(&mut self, field: &str, outcome: Result<T, FieldError>) -> Option<T> {
         outcome.map_err(|error| self.add(field, error)).ok()
     }
@@ -187,12 +200,12 @@ impl ValidationErrors {
         }
     }
 
-    /// Ends validation.
+    /// Ends validation, and fails if there are any errors.
     pub fn finish(self) -> Result<(), Self> {
         self.finish_with(Some(()))
     }
 
-    /// Ends validation and hands back the `required` values, which are all there if nothing failed.
+    /// Ends validation and returns the `required` values. They are all present if there are no errors.
     pub fn finish_with<T>(self, required: Option<T>) -> Result<T, Self> {
         required.filter(|_| self.0.is_empty()).ok_or(self)
     }
@@ -222,7 +235,7 @@ pub fn choose(value: &Value, words: &[&str]) -> Result<usize, FieldError> {
     })
 }
 
-/// An array of at most `max` values.
+/// Reads an array of at most `max` values.
 pub fn list<T: Input>(value: &Value, max: usize) -> Result<Vec<T>, FieldError> {
     let items = value.as_array().ok_or_else(|| FieldError::mismatch(value, "list"))?;
     if items.len() > max {

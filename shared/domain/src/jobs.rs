@@ -1,4 +1,12 @@
-//! Jobs: work that follows from an event and is too large, slow or fallible to do in one go.
+//! Background jobs: work that an event causes, and that is too large, slow or unreliable to do at once.
+//!
+//! - A [`Task`] says what to do: send an email, deliver a webhook, or run a [`MaintenanceJob`] on the table.
+//! - A [`Job`] is the stored record of a task. It says when the task is next due and how often it has failed.
+//! - [`Progress`] says where a long job resumes. Such a job runs in numbered *stages*, and may make a *second
+//!   pass* later.
+//!
+//! [`Job::for_event`] decides which jobs an event causes. For example, deleting a department causes one job
+//! that removes it from people and tickets, and one that removes the timers of its SLA policy.
 
 use std::time::Duration;
 
@@ -13,7 +21,7 @@ use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-/// An upload's URL lasts minutes, and a large file that starts then may take hours more.
+/// An upload URL is valid for minutes, but a large upload that starts in that time may take hours to finish.
 const UPLOAD_EXPIRES_AFTER: Duration = Duration::from_hours(6);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,19 +31,19 @@ pub struct Job {
     #[serde(skip)]
     pub source: SourceItem,
     pub task: Task,
-    /// When it should next run. `None` once it is over.
+    /// When the job should next run. `None` once it has finished.
     #[serde(default, skip_serializing_if = "is_default")]
     pub due_at: Option<Time>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub progress: Progress,
-    /// Runs in a row that ended in an error.
+    /// How many consecutive runs have failed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub failures: u32,
     pub updated_at: Time,
 }
 
-/// Every job is identified by the event that caused it and by what it does. So an event that is delivered twice
-/// creates each of its jobs once.
+/// Identifies a job by the event that caused it and by its task. An event that is delivered twice therefore
+/// creates each of its jobs only once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct JobId {
     pub event: EventId,
@@ -55,100 +63,104 @@ impl JobId {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Task {
-    /// Work on the table, which `stream` and `schedule` do themselves.
+    /// Work on the table, which the `stream` and `schedule` functions do themselves.
     #[serde(rename = "sweep")]
     Maintenance(MaintenanceJob),
-    /// Waits on a stranger, so `deliver` does it.
+    /// Waits for an external server, so the `deliver` function runs it.
     Mail(EmailJob),
-    /// So does this.
+    /// Also waits for an external server, and also runs in `deliver`.
     Webhook(DeliveryId),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum MaintenanceJob {
-    /// Gives every existing ticket the derived rows that this revision of the code keeps.
+    /// Writes the derived rows that this revision of the code needs, for every existing ticket.
     Backfill {
         revision: u32,
     },
     EraseCompany {
         company: CompanyId,
     },
-    /// Takes someone who is no longer active staff off the company's unclosed tickets and collaborations.
+    /// Removes someone who is no longer active staff as assignee and collaborator from the company's tickets
+    /// that are not closed.
     #[serde(rename = "release_work")]
     UnassignAgent {
         company: CompanyId,
         person: PersonId,
     },
-    /// Withdraws the invitations that someone had been sent by the time that they lost their place.
+    /// Withdraws the invitations that a person had sent by `until`, when they lost their access.
     WithdrawInvitations {
         company: CompanyId,
         person: PersonId,
         until: Time,
     },
-    /// Takes a deleted department off its members and tickets.
+    /// Removes a deleted department from its members and tickets.
     #[serde(rename = "disband")]
     DeleteDepartment {
         company: CompanyId,
         department: DepartmentId,
     },
-    /// Takes the timers of deleted SLA policies off their tickets.
+    /// Removes the timers of deleted SLA policies from their tickets.
     #[serde(rename = "drop_timers")]
     RemoveSlaTimers {
         company: CompanyId,
     },
-    /// Deletes the sign-ins, links and own events of someone who was deleted.
+    /// Deletes the sessions, emailed links and own events of a deleted person.
     #[serde(rename = "forget_person")]
     DeleteSessions {
         person: PersonId,
     },
-    /// Takes an erased person's name and addresses out of stored mail, notes and fields.
+    /// Removes an erased person's name and addresses from stored emails, notes and fields.
     ErasePerson {
         person: PersonId,
         by_admin: bool,
     },
-    /// Takes a deleted comment's text out of its events.
+    /// Removes a deleted comment's text from its events.
     RedactComment {
         ticket: TicketId,
         comment: CommentId,
     },
-    /// Deletes all that was filed under a deleted ticket, except its events, which lose their text.
+    /// Deletes everything that is stored under a deleted ticket. Its events are kept, with their text
+    /// removed.
     #[serde(rename = "clear_ticket")]
     PurgeTicket {
         ticket: TicketId,
     },
-    /// Deletes the object of a file that was deleted.
+    /// Deletes a deleted attachment's object from the bucket.
     #[serde(rename = "drop_file")]
     DeleteFile {
         ticket: TicketId,
         attachment: AttachmentId,
     },
-    /// Deletes a mail that was set aside, with its object.
+    /// Deletes a quarantined email and its object in the bucket.
     #[serde(rename = "drop_mail")]
     DeleteQuarantinedMail {
         company: CompanyId,
         mail: MailId,
     },
-    /// As `DropFile`, long after the upload's URL has run out, and also for a file never completed.
+    /// Like `DeleteFile`, but runs long after the upload URL has expired. It also deletes a file whose upload
+    /// was never completed.
     ExpireUpload {
         ticket: TicketId,
         attachment: AttachmentId,
     },
 }
 
-/// How far a job has come.
+/// Where a job resumes.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
-    /// Whether this is the later sweep, for writes that were in flight during the first.
+    /// Whether this is the second pass, which catches writes that were in flight during the first.
     #[serde(rename = "second_sweep")]
     pub second_pass: bool,
     pub stage: u8,
-    /// Where the stage goes on. A mail keeps its `Message-ID` here, so that each try has the same.
+    /// Where the stage resumes. An email job stores its `Message-ID` here, so that every attempt uses the
+    /// same one.
     pub position: Option<String>,
 }
 
 impl Progress {
-    /// With no `position` the stage is through.
+    /// Saves `position`. `None` means that the stage is finished, and moves to the next stage.
     pub fn advance_to(&mut self, position: Option<String>) {
         self.stage += u8::from(position.is_none());
         self.position = position;
@@ -156,10 +168,10 @@ impl Progress {
 }
 
 impl Job {
-    /// The backfill is caused by an upgrade and not by an event, so its id has this in place of an event's.
+    /// Used as the event id of a backfill job, which is caused by an upgrade and not by an event.
     pub const UPGRADE: EventId = EventId::NIL;
 
-    /// The jobs that `event` calls for.
+    /// The jobs that `event` causes.
     pub fn for_event(event: &Event, now: Time) -> Vec<Self> {
         let due_at = match event.details.kind {
             EventKind::AttachmentAnnounced => event.at + UPLOAD_EXPIRES_AFTER,
@@ -273,7 +285,7 @@ impl Task {
         let withdraw = details.company.filter(|_| loses_access(details)).map(|company| {
             Self::Maintenance(MaintenanceJob::WithdrawInvitations { company, person, until: event.at })
         });
-        // The guests whom that job erases in turn need no job of their own.
+        // That job erases the person's related guests too, as the system. They need no job of their own.
         let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
             .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
 

@@ -1,4 +1,18 @@
-//! The help desk's types and rules. Nothing here does I/O or knows HTTP or AWS.
+//! The help desk's types and rules. Nothing here does I/O or knows about HTTP or AWS.
+//!
+//! - A *company* ([`companies`]) is one tenant. Its *config* is what its admins set up, such as departments.
+//! - A *person* ([`identity`]) is an account, a contact or a guest. *Staff* work on tickets, and *customers*
+//!   ask for help.
+//! - A *ticket* ([`tickets`]) is one request for help, with its comments, attachments and SLA timers.
+//! - An *event* ([`events`]) records one change. [`notifications`], [`jobs`] and outgoing [`mail`] follow
+//!   from events.
+//! - An *input* ([`input`]) is a value that a caller sends. It is validated when it is read.
+//!
+//! Many stored types have two bookkeeping fields. `version` increases with each write, so that concurrent
+//! edits are detected. `source` is a [`SourceItem`], which preserves the attributes that a newer release
+//! wrote.
+//!
+//! Stored attribute names must not change. That is why some fields have a `serde(rename)` with an older name.
 
 #[macro_use]
 mod choice;

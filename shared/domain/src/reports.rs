@@ -9,13 +9,14 @@ use crate::id::PersonId;
 use crate::tickets::sla::Goal;
 use crate::tickets::{Priority, Status, Ticket};
 
-/// One counter of a company. A ticket adds one to each that it belongs under.
+/// One of a company's dashboard counters. A ticket adds one to each counter that applies to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Counter {
     Status(Status),
     Priority(Priority),
-    /// Open and in-progress tickets, for their assignee and no collaborator.
+    /// An agent's open and in-progress tickets. A ticket counts for its assignee and not for its
+    /// collaborators.
     Workload(PersonId),
     Opened(Date),
     Closed(Date),

@@ -1,7 +1,8 @@
-//! Turning text into the terms by which tickets are found.
+//! Turning text into search terms.
 //!
-//! A term is a word without its case and accents. Scripts that put no spaces between words give each
-//! character and each pair of neighbours instead, so that a word is found inside a sentence.
+//! A *term* is a word in lower case and without accents. Some scripts put no spaces between words. There,
+//! each character and each pair of adjacent characters is a term, so that a word can be found inside a
+//! sentence.
 
 use std::collections::BTreeSet;
 
@@ -16,8 +17,8 @@ use crate::text::TextRule;
 use crate::tickets::Ticket;
 use crate::tickets::conversation::{Comment, Visibility};
 
-/// The most terms that one ticket's public text is indexed under, and separately its notes. The
-/// bounds are apart so that a note cannot change what a customer finds.
+/// The maximum number of terms indexed for one ticket's public text, and for its internal notes. The limits
+/// are separate so that a note cannot change what a customer finds.
 pub const MAX_PUBLIC_TERMS: usize = 2000;
 pub const MAX_NOTE_TERMS: usize = 1000;
 const MAX_TERM_BYTES: usize = 40;
@@ -25,7 +26,7 @@ const MAX_TERM_BYTES: usize = 40;
 text!(Query, TextRule::chars(500).or_blank());
 
 impl Query {
-    /// The terms that a ticket must all have. `None` if nothing was asked.
+    /// The terms that a matching ticket must all have. `None` if the query is blank.
     pub fn terms(&self) -> Option<Vec<String>> {
         let mut terms = Vec::new();
         tokenize(&self.0, TokenizeMode::Query, &mut |term| terms.push(term));
@@ -33,7 +34,7 @@ impl Query {
     }
 }
 
-/// No text gives these two, since a colon ends a word.
+/// The term for a tag. Tag and field terms contain a colon, so no word in a text can produce them.
 pub fn tag_term(tag: &str) -> String {
     truncate_term(format!("t:{}", tag.to_lowercase()))
 }
@@ -43,18 +44,19 @@ pub fn field_term(field: FieldId, value: &Value) -> String {
     format!("f:{}:{}", &field.to_string()[24..], truncate_term(text))
 }
 
-/// Everything that one ticket is found by.
+/// All the search terms of one ticket.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Terms {
     #[serde(default, skip_serializing_if = "is_default")]
     pub public: BTreeSet<String>,
-    /// Those that occur only in internal notes.
+    /// The terms that occur only in internal notes.
     #[serde(default, skip_serializing_if = "is_default")]
     pub notes: BTreeSet<String>,
 }
 
 impl Terms {
-    /// Earlier text wins where a bound is reached: title, description, then comments from the oldest.
+    /// Collects a ticket's terms. If a limit is reached, earlier text wins: the title, the description, and
+    /// then the comments from oldest to newest.
     pub fn of(ticket: &Ticket, comments: &[Comment]) -> Self {
         let bodies =
             |visibility| comments.iter().filter(move |c| c.visibility == visibility).map(|c| c.body.as_str());
@@ -93,7 +95,7 @@ impl Terms {
 #[derive(Clone, Copy, PartialEq)]
 enum TokenizeMode {
     Text,
-    /// Asks for less than text gives: the pairs without their characters, and `#7` without `7`.
+    /// Produces fewer terms than `Text`: character pairs without the single characters, and `#7` without `7`.
     Query,
 }
 
@@ -133,13 +135,14 @@ fn tokenize(text: &str, side: TokenizeMode, emit: &mut impl FnMut(String)) {
     }
 }
 
-/// Marks that are letters' own parts, as in Japanese and the scripts of India, are kept.
+/// Converts to lower case and removes accents. Marks that are part of a letter, as in Japanese and the
+/// scripts of India, are kept.
 fn fold(text: &str) -> Vec<char> {
     let is_accent = |c: &char| matches!(c, '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5c7}' | '\u{64b}'..='\u{65f}' | '\u{fe00}'..='\u{fe0f}');
     let mut folded = Vec::new();
     for character in text.nfkd().flat_map(char::to_lowercase).filter(|c| !is_accent(c)).nfc() {
         match character {
-            // Latin letters whose stroke or ligature does not come apart: ß, æ, ø, ł.
+            // Latin letters whose stroke or ligature Unicode does not decompose: ß, æ, ø, ł.
             '\u{df}'..='\u{24f}' if character.is_alphabetic() => {
                 folded.extend(deunicode::deunicode_char(character).unwrap_or_default().chars());
             }

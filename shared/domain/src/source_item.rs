@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 /// The stored item that a record was read from. Only the store looks inside. It is empty in a new record.
 ///
-/// A record that is cloned and edited keeps its unknown attributes. One that is built afresh drops them, as
-/// `Person::deleted` must.
+/// A record that is cloned and edited keeps its unknown attributes. A record that is built from scratch drops
+/// them, which `Person::deleted` relies on.
 #[derive(Clone, Default)]
 pub struct SourceItem(Option<Arc<dyn Any + Send + Sync>>);
 
@@ -21,7 +21,7 @@ impl SourceItem {
     }
 }
 
-/// Where a record came from is no part of its value.
+/// Always equal, so that comparing two records ignores where they were read from.
 impl PartialEq for SourceItem {
     fn eq(&self, _: &Self) -> bool {
         true

@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 
 use crate::input::FieldError;
 
-/// The most that a description, comment or resolution may hold.
+/// The maximum size of a description, comment or resolution.
 pub const LONG_TEXT_BYTES: usize = 64 * 1024;
 
-/// What one kind of text may be.
+/// The limits on one kind of text.
 #[derive(Clone, Copy)]
 pub(crate) struct TextRule {
     max: Max,
@@ -29,7 +29,7 @@ impl TextRule {
         Self { max: Max::Chars(max), blank: false }
     }
 
-    /// Lets the text be empty, which `null` also spells.
+    /// Allows the text to be empty. `null` is then read as empty text.
     pub(crate) const fn or_blank(self) -> Self {
         Self { blank: true, ..self }
     }
@@ -117,7 +117,7 @@ text!(
     TextRule::LONG.or_blank()
 );
 
-/// `text` with each run of spaces, line breaks and control characters as one space.
+/// Replaces each run of spaces, line breaks and control characters with one space.
 pub fn one_line(text: &str) -> String {
     let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join(" ")

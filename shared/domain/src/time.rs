@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use crate::input::{FieldError, Input};
 
-/// An instant in UTC, always written with six decimals so that its text sorts as time does.
+/// An instant in UTC. It is always written with six decimals, so that sorting the text sorts by time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, utoipa::ToSchema)]
 #[schema(value_type = String, format = DateTime, description = "An RFC 3339 time in UTC.")]
 pub struct Time(pub(crate) Timestamp);

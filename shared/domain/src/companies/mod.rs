@@ -1,4 +1,4 @@
-//! A company: one tenant of the desk.
+//! A company: one tenant of the help desk.
 
 pub mod config;
 
@@ -23,7 +23,7 @@ text!(
 choice! {
     CompanyStatus {
         Active = "active",
-        /// Serves nobody but superusers.
+        /// Only superusers can access the company.
         Suspended = "suspended",
     }
 }
@@ -44,12 +44,12 @@ pub struct Company {
     pub address: LongText,
     #[serde(default, skip_serializing_if = "is_default")]
     pub description: LongText,
-    /// Where a new ticket goes that names no department.
+    /// The department of a new ticket that does not specify one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub default_department: Option<DepartmentId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mailbox: Option<Mailbox>,
-    /// Which set of the dashboard's counters is in use. A rebuild starts the next.
+    /// Which set of dashboard counters is in use. A rebuild starts the next set.
     #[serde(rename = "tally_generation", default, skip_serializing_if = "is_default")]
     pub counter_generation: u32,
     pub plan: Plan,

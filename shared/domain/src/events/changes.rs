@@ -59,7 +59,7 @@ macro_rules! field_names {
 }
 
 field_names! {
-    // Of a ticket. A company has a `status` too.
+    // Ticket fields. A company has a `status` too.
     Status = "status",
     Priority = "priority",
     Assignee = "assignee",
@@ -78,16 +78,16 @@ field_names! {
     Resolution = "resolution",
     PublicId = "public_id",
     Sla = "sla",
-    // Of a comment or attachment.
+    // Comment and attachment fields.
     Body = "body",
     Filename = "filename",
-    // Of a person.
+    // Person fields.
     Role = "role",
     AccountStatus = "standing",
     PendingEmail = "pending_email",
     Departments = "departments",
     Company = "company",
-    // Of a company, or of something that it has set up.
+    // Company and config fields.
     Owner = "owner",
     DefaultDepartment = "default_department",
     Mailbox = "mailbox",
@@ -108,8 +108,9 @@ impl From<FieldName> for String {
 }
 
 impl FieldName {
-    /// Whether the field may hold something that a person wrote, which deletion and erasure must take out of
-    /// events. That is assumed of every field but those known to hold a choice, an id, a number or a time.
+    /// Whether the field may contain text that a person wrote. Deletion and erasure must remove such text
+    /// from events. This is assumed of every field except those known to contain a choice, an id, a number or
+    /// a time.
     pub fn may_hold_text(&self) -> bool {
         !matches!(
             self,

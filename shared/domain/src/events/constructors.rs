@@ -1,4 +1,4 @@
-//! How each kind of change is described.
+//! The constructors that build a [`NewEvent`] for each kind of change.
 
 use std::collections::BTreeSet;
 
@@ -18,7 +18,7 @@ use crate::tickets::Ticket;
 use crate::tickets::conversation::{Attachment, Comment, Visibility};
 use crate::tickets::sla::{Alarm, Goal};
 
-/// An event keeps this much of a changed text or list, so that it stays small.
+/// An event stores at most this much of a changed text or list, so that it stays small.
 const MAX_VALUE_CHARS: usize = 500;
 const MAX_VALUE_ITEMS: usize = 100;
 
@@ -43,17 +43,18 @@ impl NewEvent {
         Self::new(kind, person.company, Subject::Person(person.id))
     }
 
-    /// For the person's own history, and no company's log.
+    /// An event that goes in the person's own history and not in any company's audit log.
     pub fn for_own_history(kind: EventKind, person: PersonId) -> Self {
         Self::new(kind, None, Subject::Person(person))
     }
 
-    /// A person's edit. A move is told to each company apart, so that neither learns of the other.
+    /// The events for an edit to a person. A move between companies gives each company a separate event, so
+    /// that neither learns about the other.
     pub fn person_edit(before: &Person, after: &Person) -> Vec<Self> {
         if before.company == after.company {
             let kind = if after.is_deleted() { EventKind::PersonDeleted } else { EventKind::PersonUpdated };
             let edit = Self::for_person(kind, after).with_diff(before, after);
-            // The same new address, asked for with another sign-in, needs another link.
+            // The same new address was requested again with another credential, so it needs a new link.
             let is_asked_again = before.pending_email == after.pending_email
                 && before.pending_email_by != after.pending_email_by;
             return vec![if is_asked_again {
@@ -110,7 +111,7 @@ impl NewEvent {
         Self { audience: ticket.into(), ..Self::new(kind, Some(ticket.company), Subject::Ticket(ticket.id)) }
     }
 
-    /// Notes an assignee, since that is where the history of assignments starts.
+    /// Records the assignee as a change, if there is one, because the history of assignments starts here.
     pub fn ticket_created(ticket: &Ticket) -> Self {
         Self::for_ticket(EventKind::TicketCreated, ticket)
             .with_diff(&Ticket { assignee: None, ..ticket.clone() }, ticket)
@@ -127,7 +128,8 @@ impl NewEvent {
         deleted
     }
 
-    /// A ticket's edit, named after its weightiest part, and an event for each collaborator who came or went.
+    /// The events for an edit to a ticket. The main event is named after the most important change: status,
+    /// then assignee, then anything else. Each added or removed collaborator gets an event too.
     pub fn ticket_edit(before: &Ticket, after: &Ticket) -> Vec<Self> {
         let kind = if before.status != after.status {
             EventKind::TicketStatusChanged
@@ -162,7 +164,7 @@ impl NewEvent {
         }
     }
 
-    /// Background work changed something of the ticket's. Only staff are told, and not its values.
+    /// The event for a field that a background job changed. Only staff see it, and it has no values.
     pub fn field_rewritten(ticket: &Ticket, field: FieldName) -> Self {
         Self {
             visibility: Visibility::Internal,
@@ -170,7 +172,8 @@ impl NewEvent {
         }
     }
 
-    /// A comment's later fate is for staff only, since its record quotes text that was taken back.
+    /// Only a new public reply is a public event. Edits and deletions are for staff only, because their
+    /// events quote text that was withdrawn.
     pub fn for_comment(kind: EventKind, ticket: &Ticket, comment: &Comment) -> Self {
         let visibility =
             if kind == EventKind::TicketReplied { Visibility::Public } else { Visibility::Internal };
@@ -232,7 +235,7 @@ impl NewEvent {
     }
 }
 
-/// `value` as an event keeps it.
+/// Shortens the texts and lists in `value` to what an event stores.
 pub fn truncate_value(value: &Value) -> Value {
     match value {
         Value::String(text) => shorten(text, MAX_VALUE_CHARS).into(),

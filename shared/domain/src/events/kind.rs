@@ -1,4 +1,4 @@
-//! The types of event. Their words are stored, and published in the API and in webhooks.
+//! The types of event. Their strings are stored, and are published in the API and in webhooks.
 
 choice! {
     EventKind {
@@ -27,13 +27,13 @@ choice! {
         TicketDeleted = "ticket.deleted",
         TicketReplied = "ticket.replied",
         TicketNoteAdded = "ticket.note_added",
-        /// Names a notification, and no event of its own.
+        /// Used for notifications and webhooks only. No stored event has this type.
         TicketMentioned = "ticket.mentioned",
         CollaboratorAdded = "ticket.collaborator_added",
         CollaboratorRemoved = "ticket.collaborator_removed",
         SlaWarning = "sla.warning",
         SlaBreached = "sla.breached",
-        /// A mail that belongs to a ticket is shown there to staff only.
+        /// An email that belongs to a ticket was added to it as an internal note.
         MailNoted = "mail.noted",
         MailFailed = "mail.failed",
         MailQuarantined = "mail.set_aside",

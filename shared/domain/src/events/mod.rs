@@ -1,5 +1,19 @@
-//! Events: one for each change, written with it. They are the audit log, a ticket's timeline and
-//! the outbox from which every side effect follows.
+//! Events: the record of every change.
+//!
+//! An event is written in the same transaction as its change. The stored events are the audit log and each
+//! ticket's timeline. They are also the outbox: the table's stream delivers them to the code that runs side
+//! effects.
+//!
+//! - A [`NewEvent`] is what a use case builds. Committing it adds an id, an actor and a time, which makes it
+//!   an [`Event`].
+//! - The *actor* ([`Actor`]) is who made the change.
+//! - The *subject* ([`Subject`]) is the record that changed. For a ticket, a [`TicketPart`] can narrow that
+//!   to one comment, attachment or collaborator.
+//! - The *changes* ([`FieldChange`]) are the old and new values of each field.
+//! - The *audience* ([`Audience`]) is who was involved in the ticket at the time.
+//!
+//! For example, resolving a ticket writes one `ticket.status_changed` event. Its subject is the ticket, and
+//! it has a change of `status` from `open` to `resolved`.
 
 mod changes;
 mod constructors;
@@ -41,7 +55,7 @@ impl Actor {
     }
 }
 
-/// What a change was made to.
+/// The record that was changed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Subject {
@@ -49,13 +63,13 @@ pub enum Subject {
     Person(PersonId),
     Invitation(InvitationId),
     Ticket(TicketId),
-    /// Something else that the company has set up.
+    /// A config resource, an API key or a webhook.
     #[serde(rename = "entry")]
     Config(Uuid),
     Mail(MailId),
 }
 
-/// The part of a ticket that a change was made to.
+/// The part of a ticket that was changed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum TicketPart {
@@ -68,7 +82,7 @@ pub enum TicketPart {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct NewEvent {
     pub kind: EventKind,
-    /// The company whose log this belongs in. Only a person's own events have none.
+    /// The company whose audit log contains this event. It is `None` only for a person's own history.
     #[serde(default, skip_serializing_if = "is_default")]
     pub company: Option<CompanyId>,
     pub subject: Subject,
@@ -86,14 +100,14 @@ pub struct NewEvent {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Event {
     pub id: EventId,
-    /// Rises each time that text is taken out of the event. Nothing else changes one.
+    /// Increases each time text is redacted from the event. Nothing else modifies an event.
     #[serde(default, skip_serializing_if = "is_default")]
     pub version: u64,
     #[serde(skip)]
     pub source: SourceItem,
     pub at: Time,
     pub actor: Actor,
-    /// The key through which the actor made the change.
+    /// The API key that the actor used, if any.
     #[serde(default, skip_serializing_if = "is_default")]
     pub api_key: Option<ApiKeyId>,
     #[serde(flatten)]
@@ -117,7 +131,8 @@ impl NewEvent {
         self.changes.iter_mut().filter(move |change| !is_alarm && change.field.may_hold_text())
     }
 
-    /// The names that listeners know this by. An edit that moves and assigns a ticket has two.
+    /// The types under which subscribers receive this event. An edit that changes both the status and the
+    /// assignee has two.
     pub fn kinds(&self) -> impl Iterator<Item = EventKind> {
         let assigned_too =
             self.kind == EventKind::TicketStatusChanged && self.change(FieldName::Assignee).is_some();
@@ -127,14 +142,14 @@ impl NewEvent {
 
 /// A record whose edits are logged field by field.
 pub trait Audited: Serialize {
-    /// Secrets and personal data: the log says that they changed, and never holds the values.
+    /// Secrets and personal data. The log records that these changed, but never their values.
     const REDACTED_FIELDS: &[&str] = &[];
-    /// Bookkeeping that the log leaves out.
+    /// Internal fields that the log leaves out.
     const IGNORED_FIELDS: &[&str] = &[];
 }
 
 impl Event {
-    /// What a listener is told of an event on a ticket. It tells nothing that a fetch would not.
+    /// The payload that subscribers receive for a ticket event. It reveals nothing that they could not fetch.
     pub fn payload(&self, company: CompanyId, ticket: TicketId) -> Value {
         let mut ids = json!({"event_id": self.id, "ticket_id": ticket, "company_id": company, "actor_id": self.actor.person()});
         match self.details.part {
@@ -146,7 +161,7 @@ impl Event {
         ids
     }
 
-    /// Everyone whom this names.
+    /// Every person whom this event refers to.
     pub fn people(&self) -> impl Iterator<Item = PersonId> {
         let subject = match (self.details.subject, self.details.part) {
             (Subject::Person(person), _) | (_, Some(TicketPart::Collaborator(person))) => Some(person),

@@ -17,21 +17,21 @@ pub struct ApiKey {
     pub company: CompanyId,
     #[serde(rename = "maker")]
     pub created_by: PersonId,
-    /// It holds only while the maker's `key_epoch` is this.
+    /// The creator's [`Person::key_epoch`] when the key was created. The key is valid only while they match.
     pub epoch: u32,
     pub name: Label,
-    /// The most that it may do. Its maker's role of the moment is a second bound.
+    /// The highest role that the key acts with. The creator's current role limits it too.
     pub role: Role,
     pub read_only: bool,
     pub digest: String,
     pub created_at: Time,
-    /// A revoked key is kept, so that the audit log can still name it.
+    /// A revoked key is kept, so that the audit log can still show its name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub revoked_at: Option<Time>,
 }
 
 impl ApiKey {
-    /// A key holds until it is revoked, or its maker stops being an active member of its company.
+    /// A key is valid until it is revoked, or until its creator stops being an active member of its company.
     pub fn is_valid_for(&self, creator: &Person) -> bool {
         let is_member = creator.is_active() && creator.company == Some(self.company);
         self.revoked_at.is_none()

@@ -1,4 +1,4 @@
-//! Links sent by mail, which prove that whoever follows one reads that mailbox.
+//! Emailed links and invitations. Following a link proves that the person can read that mailbox.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +10,7 @@ use crate::id::{CompanyId, InvitationId, PersonId};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-/// Stored under the digest of its token, and deleted when followed.
+/// A single-use link. It is stored under the digest of its token, and is deleted when it is followed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct EmailLink {
     pub digest: String,
@@ -19,7 +19,7 @@ pub struct EmailLink {
     pub source: SourceItem,
     pub purpose: LinkPurpose,
     pub sent_to: Email,
-    /// Its person's `mail_epoch` when it was sent. An invitation has no person yet.
+    /// The recipient's [`Person::mail_epoch`] when the link was sent. An invitation has no person yet.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mail_epoch: u32,
     pub expires_at: Time,
@@ -28,7 +28,7 @@ pub struct EmailLink {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum LinkPurpose {
-    /// Good until the password changes, which raises the person's `sign_in_epoch`.
+    /// Valid until the password changes, which increases [`Person::session_epoch`].
     PasswordReset {
         person: PersonId,
         epoch: u32,
@@ -46,7 +46,7 @@ pub enum LinkPurpose {
 }
 
 impl LinkPurpose {
-    /// The number of the person or company under which the link is kept. The token starts with it.
+    /// The number of the person or company under which the link is stored. The link's token starts with it.
     pub fn owner_number(self) -> u64 {
         match self {
             Self::PasswordReset { person, .. } | Self::SignIn { person } | Self::AddressChange { person } => {
@@ -58,7 +58,8 @@ impl LinkPurpose {
 }
 
 impl EmailLink {
-    /// Whether this still speaks for `person`: it has not run out, and went to the address they have now.
+    /// Whether the link is still valid for `person`. It must not have expired, and must have been sent to
+    /// their current address, or to their pending one for an address change.
     pub fn is_valid_for(&self, person: &Person, now: Time) -> bool {
         let (id, address) = match self.purpose {
             LinkPurpose::PasswordReset { epoch, .. } if epoch != person.session_epoch => return false,
@@ -75,7 +76,7 @@ impl EmailLink {
     }
 }
 
-/// An offer of a place in a company to whoever reads one address.
+/// An invitation to join a company, for whoever can read one email address.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Invitation {
     pub id: InvitationId,
@@ -86,7 +87,7 @@ pub struct Invitation {
     pub email: Email,
     pub role: Role,
     pub invited_by: PersonId,
-    /// Absent from those that version 0.1 sent.
+    /// The credential that the inviter used. Invitations that version 0.1 sent do not have it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub sent_with: Option<Credential>,
     pub created_at: Time,

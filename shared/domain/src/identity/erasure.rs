@@ -1,21 +1,21 @@
-//! What is kept with a person so that erasing them can find where else they are named.
+//! Hints that are stored on a person, so that erasing them can find the other places that mention them.
 
 use serde::{Deserialize, Serialize};
 
 use crate::id::CompanyId;
 use crate::is_default;
 
-/// Of each list, the latest so many.
+/// Each list keeps only this many of its latest entries.
 const KEPT: usize = 10;
 
-/// Names and addresses are digests here, since they must be gone from the person before they are looked for.
-/// All of it is cleared when an erasure has finished.
+/// Names and addresses are stored as digests, because they are removed from the person before the search for
+/// them starts. All hints are cleared when an erasure finishes.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct ErasureHints {
-    /// The addresses that they no longer have.
+    /// Their former email addresses.
     #[serde(default, skip_serializing_if = "is_default")]
     pub addresses: Vec<String>,
-    /// The name that an erasure took off.
+    /// The name that the erasure removed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: Option<NameDigest>,
     /// The companies that they have left.

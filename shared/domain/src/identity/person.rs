@@ -1,4 +1,16 @@
-//! A person: anyone who signs in, files tickets or works them.
+//! A person: anyone who signs in, creates tickets or works on them.
+//!
+//! - An *account* has a password and belongs to at most one company at a time.
+//! - A *contact* is one company's customer, and has no password.
+//! - A *guest* is a temporary visitor of one company.
+//! - *Staff* are a company's agents, admins and owner.
+//! - A *superuser* is an operator who has access to every company.
+//! - A *deleted* person keeps only their name. An *erased* person loses that too.
+//!
+//! An *epoch* is a counter on the person that revokes many credentials with one write. A credential copies
+//! the epoch when it is issued, and is valid only while the two match. There is one epoch for sessions, one
+//! for API keys and one for emailed links. For example, changing the password increases `session_epoch`,
+//! which ends every session.
 
 use std::time::Duration;
 
@@ -17,7 +29,7 @@ use crate::text::Phone;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-/// Stands for someone of whom not even the name is left.
+/// The name that is shown for a deleted person who has no name left.
 pub const DELETED_NAME: &str = "Deleted user";
 
 choice! {
@@ -31,7 +43,7 @@ choice! {
         Account = "account",
         /// One company's customer. Has no password, and an address that is unique in that company.
         Contact = "contact",
-        /// One company's visitor, for a day.
+        /// One company's visitor. Expires after a day.
         Guest = "guest",
     }
 }
@@ -40,7 +52,7 @@ choice! {
     AccountStatus {
         Active = "active",
         Inactive = "inactive",
-        /// Only the name remains, for what the person wrote.
+        /// Only the name is kept, to show beside what the person wrote.
         Deleted = "deleted",
     }
 }
@@ -58,10 +70,10 @@ pub struct Person {
     pub email: Option<Email>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub username: Option<Username>,
-    /// The address that a contact moves to once they follow the link mailed to it.
+    /// A contact's new address. It takes effect when they follow the link that was sent to it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pending_email: Option<Email>,
-    /// What that change was asked for with.
+    /// The credential that requested the address change.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pending_email_by: Option<Credential>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -76,7 +88,8 @@ pub struct Person {
     pub guest_info: Option<GuestInfo>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub guest_until: Option<Time>,
-    /// Whether a contact may hold sign-ins that it got by merely typing its address.
+    /// Whether a contact may have sessions that were created by only typing the address, without verifying
+    /// it.
     #[serde(rename = "unproven", default, skip_serializing_if = "is_default")]
     pub unverified: bool,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -88,20 +101,20 @@ pub struct Person {
     pub departments: Vec<Membership>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub superuser: bool,
-    /// Whether they have turned off the mail that comes with a notification.
+    /// Whether they have turned off notification emails.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mutes_mail: bool,
-    /// The first two companies this person filed a ticket with, which is enough to tell whether
-    /// there is one besides any given company.
+    /// The first two companies with which this person created a ticket. Two are enough to tell whether they
+    /// have tickets outside any given company.
     #[serde(rename = "filed_with", default, skip_serializing_if = "is_default")]
     pub has_tickets_with: Vec<CompanyId>,
-    /// Sign-ins made under an earlier epoch are over, so one write ends them all.
+    /// Sessions from an earlier epoch are invalid, so increasing this ends all of them in one write.
     #[serde(rename = "sign_in_epoch", default, skip_serializing_if = "is_default")]
     pub session_epoch: u32,
-    /// The same for their API keys, which end when they leave or are deactivated.
+    /// The epoch of their API keys. It increases when they leave the company or are deactivated.
     #[serde(default, skip_serializing_if = "is_default")]
     pub key_epoch: u32,
-    /// The same for the links and reply addresses that were mailed to them, which end when their address
+    /// The epoch of the links and reply addresses that were emailed to them. It increases when their address
     /// changes or they are deactivated.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mail_epoch: u32,
@@ -181,7 +194,7 @@ impl Person {
         known.into_iter().flatten().find(|name| !name.trim().is_empty())
     }
 
-    /// What to call this person beside what they wrote. It is never their address.
+    /// The name to show beside what this person wrote. It never falls back to their email address.
     pub fn display_name(&self) -> String {
         let unknown = match self.kind {
             _ if self.is_deleted() => DELETED_NAME,
@@ -199,7 +212,7 @@ impl Person {
         self.status == AccountStatus::Deleted
     }
 
-    /// Deleted, with no name left.
+    /// Whether they are deleted and have no name left.
     pub fn is_erased(&self) -> bool {
         self.is_deleted() && self.own_name().is_none()
     }
@@ -208,7 +221,7 @@ impl Person {
         self.company == Some(company) && self.role >= Role::Agent
     }
 
-    /// Whether they can be given work there.
+    /// Whether they can be given tickets to work on in `company`.
     pub fn is_active_staff_of(&self, company: CompanyId) -> bool {
         self.is_active() && self.is_staff_of(company)
     }
@@ -223,7 +236,7 @@ impl Person {
         self.departments.iter().find(|membership| membership.department == department)
     }
 
-    /// The username, or a stand-in for someone who has none.
+    /// The username, or a placeholder such as `contact-42` for someone who has none.
     pub fn handle(&self) -> String {
         self.username
             .as_ref()
@@ -240,8 +253,8 @@ impl Person {
         }
     }
 
-    /// Gives the person a place in `company`, or in none. Ownership moves only with the company's
-    /// own record, so it is neither given nor taken here.
+    /// Sets the person's company and role. This cannot give or remove ownership, because that must change
+    /// together with the company's record.
     pub fn set_membership(&mut self, company: Option<CompanyId>, role: Role) -> Result<(), Conflict> {
         if (company, role) == (self.company, self.role) {
             return Ok(());
@@ -264,7 +277,7 @@ impl Person {
         Ok(())
     }
 
-    /// Releases an account from its company, with all that it had there.
+    /// Removes an account from its company. It loses its role, its departments and its API keys.
     pub fn leave_company(&mut self) {
         if let Some(company) = self.company {
             self.key_epoch += 1;
@@ -273,7 +286,7 @@ impl Person {
         (self.company, self.role, self.departments) = (None, Role::User, Vec::new());
     }
 
-    /// A change of address that is waiting for its link ends with them.
+    /// Ends all of the person's sessions, and cancels any pending address change.
     pub fn revoke_sessions(&mut self) {
         self.session_epoch += 1;
         self.cancel_address_change();
@@ -283,15 +296,15 @@ impl Person {
         (self.pending_email, self.pending_email_by) = (None, None);
     }
 
-    /// Makes a guest a contact with the same id, and ends the guest's tokens.
+    /// Turns a guest into a contact with the same id, and ends the guest's sessions.
     pub fn convert_to_contact(&mut self) {
         (self.kind, self.guest_info, self.guest_until, self.unverified) =
             (PersonKind::Contact, None, None, true);
         self.revoke_sessions();
     }
 
-    /// Ends the sign-ins that rest on a typed address, before the contact gets anything that is
-    /// meant for the address's true owner.
+    /// Ends the sessions that were created without verifying the address. Call this before the contact gets
+    /// anything that is meant for the real owner of the address.
     pub fn revoke_unverified_sessions(&mut self) {
         if std::mem::take(&mut self.unverified) {
             self.revoke_sessions();
@@ -310,7 +323,8 @@ impl Person {
         self.revoke_sessions();
     }
 
-    /// Deactivation also ends the sign-ins, so that reactivation does not revive old tokens.
+    /// Deactivation also revokes sessions, API keys and emailed links, so that reactivation does not make
+    /// them valid again.
     pub fn set_active(&mut self, active: bool) {
         if self.is_active() && !active {
             self.key_epoch += 1;
@@ -320,7 +334,8 @@ impl Person {
         self.status = if active { AccountStatus::Active } else { AccountStatus::Inactive };
     }
 
-    /// What remains after deletion: the name, what erasure will need, and the company so that erasing it reaches this too.
+    /// Returns what remains of the person after deletion: the name, the erasure hints and the company. The
+    /// company is kept so that erasing the company also finds this record.
     pub fn deleted(&self) -> Result<Self, Conflict> {
         if self.role == Role::Owner {
             return Err(Conflict::OwnerRequired);
@@ -339,7 +354,7 @@ impl Person {
         })
     }
 
-    /// What remains after erasure: not even the name.
+    /// Returns what remains of the person after erasure, which also removes the name.
     pub fn erased(&self) -> Result<Self, Conflict> {
         Ok(Self { first_name: NamePart::default(), last_name: NamePart::default(), ..self.deleted()? })
     }

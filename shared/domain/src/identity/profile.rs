@@ -1,4 +1,4 @@
-//! What people say about themselves.
+//! The value types of a person's profile: names, organization, guest details and password.
 
 use std::fmt;
 
@@ -19,7 +19,7 @@ text!(
     TextRule::chars(NAME_PART_MAX).or_blank()
 );
 
-/// A whole name, split so that joining its parts with a space gives back what was written.
+/// A full name. It is split so that joining its parts with a space gives the original text.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FullName {
     pub first: NamePart,
@@ -58,7 +58,8 @@ impl Input for FullName {
     }
 }
 
-/// Where a customer works. It is a note on their profile, and no company of the desk.
+/// Where a customer works. This is only a detail of their profile, and not a company (tenant) of the help
+/// desk.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 pub struct Organization {
     #[schema(value_type = String)]
@@ -95,7 +96,7 @@ impl Input for Organization {
 }
 
 text!(
-    /// Something that a guest's widget reports. It is never relied on.
+    /// A value that a guest's widget reports. It is never trusted.
     #[derive(Default)]
     ClientValue,
     TextRule::chars(1000).or_blank()
@@ -134,7 +135,7 @@ impl Input for Password {
     }
 }
 
-/// A password's hash in PHC form, which names its algorithm and costs.
+/// A password hash in the PHC string format, which includes the algorithm and its cost parameters.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct PasswordHash(pub String);

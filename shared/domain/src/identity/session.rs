@@ -1,4 +1,13 @@
-//! A sign-in: what every token points to, and what ends when someone signs out.
+//! Sessions. Signing in creates one, and every access token, refresh token and cookie refers to one.
+//!
+//! - A session's *epoch* is a copy of [`Person::session_epoch`]. The session is valid only while the two
+//!   match, so increasing the person's epoch ends all of their sessions at once.
+//! - *Rotation* exchanges a refresh token for the next one. The *generation* counts these exchanges, and each
+//!   leaves a [`UsedToken`].
+//! - A [`Credential`] is a reference to a session or an API key.
+//!
+//! For example, if a session is at generation 3 and its refresh token of generation 1 is presented, that
+//! token has been reused and may have been stolen.
 
 use std::net::IpAddr;
 
@@ -10,19 +19,19 @@ use crate::time::Time;
 use crate::{SourceItem, is_default};
 
 choice! {
-    /// The way by which someone signed in, which sets the terms of their tokens.
+    /// The API or page through which someone signed in. It determines the rules for their tokens.
     #[schema(as = Via)]
     AuthChannel { Ticketing = "ticketing", Account = "account", V1 = "v1", Widget = "widget", Browser = "browser" }
 }
 
 choice! {
-    /// Why a sign-in no longer holds.
+    /// Why a session is no longer valid.
     #[schema(as = Ending)]
     EndReason {
         SignedOut = "signed_out",
-        /// A used refresh token came back, so someone else has a copy of the chain.
+        /// A refresh token was used twice, so someone else has a copy of it.
         TokenReused = "token_reused",
-        /// The password changed, or something else ended all of the person's sign-ins.
+        /// The password changed, or something else ended all of the person's sessions.
         Superseded = "superseded",
         Expired = "expired",
     }
@@ -38,22 +47,22 @@ pub struct Session {
     #[serde(rename = "via")]
     pub channel: AuthChannel,
     pub address: IpAddr,
-    /// The person's `sign_in_epoch` under which this holds.
+    /// The session is valid only while this equals [`Person::session_epoch`].
     pub epoch: u32,
-    /// The current refresh token's place in the chain. Every earlier one is used up.
+    /// The generation of the current refresh token. Every earlier token has been used.
     pub generation: u32,
     pub created_at: Time,
-    /// When the current refresh token was issued, and when it runs out.
+    /// When the current refresh token was issued. It expires at `expires_at`.
     pub refreshed_at: Time,
     pub expires_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
     pub ended: Option<EndReason>,
-    /// Whether it was ended from another sign-in, as one does with a sign-in that one does not trust.
+    /// Whether it was ended from another session, which suggests that the person did not trust it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub ended_remotely: bool,
 }
 
-/// Names a sign-in, as a token or a socket does. When that ends, so do they.
+/// A reference to a session, as a token or a socket has. They stop working when the session ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SessionRef {
     pub person: PersonId,
@@ -61,8 +70,8 @@ pub struct SessionRef {
     pub session: SessionId,
 }
 
-/// The sign-in or API key with which someone started a thing that is finished later, such as a change of
-/// address. The thing can be finished only while its credential holds.
+/// The session or API key that started an operation which finishes later, such as an address change. The
+/// operation can finish only while its credential is valid.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Credential {
@@ -84,13 +93,14 @@ impl Credential {
     }
 }
 
-/// Says that an account's holder has used a client address. Strangers' wrong passwords do not keep them out there.
+/// Records that an account's holder has used an IP address. Other people's wrong passwords do not lock the
+/// holder out at that address.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct KnownClient {
     pub person: PersonId,
-    /// A digest of the address.
+    /// A digest of the IP address.
     pub digest: String,
-    /// The person's `sign_in_epoch` under which this holds.
+    /// The record is valid only while this equals [`Person::session_epoch`].
     pub epoch: u32,
     pub expires_at: Time,
 }
@@ -101,7 +111,7 @@ impl KnownClient {
     }
 }
 
-/// A link of a sign-in's chain: a refresh token that was exchanged for the next.
+/// A refresh token that has been exchanged for the next one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct UsedToken {
     pub person: PersonId,
@@ -132,7 +142,7 @@ impl Session {
         }
     }
 
-    /// Expiry is not part of this, since each token carries its own.
+    /// This does not check expiry, because each token has its own expiry time.
     pub fn is_valid_for(&self, person: &Person) -> bool {
         self.person == person.id && self.epoch == person.session_epoch && self.ended.is_none()
     }
@@ -142,12 +152,13 @@ impl Session {
         self.ended.or(superseded).or((self.expires_at <= now).then_some(EndReason::Expired))
     }
 
-    /// The ticketing contract's clients keep their first refresh token, so theirs stays good.
+    /// Whether refreshing replaces the refresh token. Clients of the ticketing API keep using their first
+    /// one, so theirs is not rotated.
     pub fn rotates(&self) -> bool {
         self.channel != AuthChannel::Ticketing
     }
 
-    /// Uses up the current refresh token.
+    /// Moves to the next generation, and returns the record of the token that was used.
     pub fn rotate(&mut self, address: IpAddr, now: Time, expires_at: Time) -> UsedToken {
         let used = UsedToken {
             person: self.person,

@@ -1,4 +1,5 @@
-//! Past tickets, as an import gives them. In all of these, null counts as left out.
+//! The input of an import: tickets from another system. In all of these types, null means that a field is
+//! absent.
 
 use serde_json::{Map, Value, json};
 
@@ -16,13 +17,13 @@ use crate::time::Time;
 
 pub const TICKETS_PER_BATCH: usize = 100;
 pub const COMMENTS_PER_TICKET: usize = 500;
-/// Each is answered with a signed URL, and the answer must fit in Lambda's 6 MB.
+/// The response has a signed URL for each file, and must fit in Lambda's 6 MB limit.
 pub const FILES_PER_BATCH: usize = 2000;
 pub const FILES_PER_TICKET: usize = 500;
-/// A title that is made from the description has at most this many characters.
+/// The maximum length of a title that is derived from the description.
 const DERIVED_TITLE_CHARS: usize = 80;
 
-/// Each is either sound or has its own faults.
+/// The tickets of one batch. Each is validated separately, and is either valid or has its own errors.
 #[derive(Debug, Clone)]
 pub struct ImportedTickets(pub Vec<Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>>);
 
@@ -48,7 +49,8 @@ pub struct ImportedTicket {
     pub updated_at: Option<Time>,
     pub resolved_at: Option<Time>,
     pub closed_at: Option<Time>,
-    /// How many of its comments come before these, for a conversation that takes several requests.
+    /// How many of the ticket's comments come before these. A long conversation is imported in several
+    /// requests.
     pub comment_offset: usize,
     pub comments: Vec<ImportedComment>,
     pub attachments: Vec<ImportedFile>,
@@ -79,7 +81,7 @@ pub struct ImportedField {
     pub datatype: Datatype,
 }
 
-/// Reads an object's fields, and gathers their faults.
+/// Reads the fields of a JSON object, and collects their errors.
 struct Reader<'a>(&'a Value, ValidationErrors);
 
 impl<'a> Reader<'a> {

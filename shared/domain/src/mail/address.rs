@@ -1,3 +1,5 @@
+//! A company's email address, and the reply addresses that are built from it.
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -5,23 +7,24 @@ use crate::handle::Slug;
 use crate::input::{FieldError, Input};
 use crate::is_default;
 
-/// The most that the part of an address before its `@` may hold.
+/// The maximum length of the part of an address before the `@`.
 const MAX_BYTES: usize = 64;
 const MAX_FORMER_NAMES: usize = 10;
 
-/// Whoever reads these speaks for the domain, to certificate authorities among others.
+/// Names that no company may take. Certificate authorities and others treat whoever reads these addresses as
+/// the owner of the domain.
 const RESERVED: &str = "abuse admin administrator bounce bounces daemon deskless dmarc do-not-reply donotreply ftp help \
     hostmaster info ispfeedback ispsupport list list-request mail mailer-daemon maildaemon marketing no-reply noc nobody \
     noreply null phish phishing postmaster privacy registrar reply root sales security spam ssl-admin ssladmin support \
     sysadmin unsubscribe usenet uucp webmaster www";
 
 string_type!(
-    /// What stands before the `@` in a company's address, in lower case.
+    /// The part of a company's address before the `@`, in lower case.
     MailName
 );
 
 impl MailName {
-    /// The name that mail to `address` is for, without any `+tag`.
+    /// Returns the name in `address`, without any `+tag`.
     pub fn in_address(address: &str) -> Option<Self> {
         Self::parse(address.split(['+', '@']).next()?).ok()
     }
@@ -57,14 +60,14 @@ impl Input for MailName {
     }
 }
 
-/// A company's place at the mail domain.
+/// A company's mailbox at the help desk's mail domain.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Mailbox {
     pub name: MailName,
-    /// These still lead to the company.
+    /// Mail to these names still reaches the company.
     #[serde(default, skip_serializing_if = "is_default")]
     pub former_names: Vec<MailName>,
-    /// Signs its reply addresses, which therefore outlast a rotation of the signing key.
+    /// Signs the company's reply addresses, so they stay valid when the main signing key is rotated.
     pub secret: String,
 }
 
@@ -73,7 +76,8 @@ impl Mailbox {
         format!("{}@{domain}", self.name)
     }
 
-    /// Where the name leaves no room for the token, a reserved one stands in. The token names the company too.
+    /// Builds `name+token@domain`. If that would be too long, the reserved name `reply` is used instead. That
+    /// works because the token also identifies the company.
     pub fn reply_address(&self, token: &str, domain: &str) -> String {
         let fits = self.name.0.len() + 1 + token.len() <= MAX_BYTES;
         format!("{}+{token}@{domain}", if fits { &self.name.0 } else { "reply" })
@@ -83,7 +87,7 @@ impl Mailbox {
         self.name == *name || self.former_names.contains(name)
     }
 
-    /// Each name is taken for good, so a company gets only so many.
+    /// Changes the name. A name is never released, so the number of renames is limited.
     pub fn rename(&mut self, name: MailName) -> Result<(), FieldError> {
         if !self.has_used_name(&name) && self.former_names.len() >= MAX_FORMER_NAMES {
             return Err(FieldError::other(format!(

@@ -1,9 +1,11 @@
+//! The emails that the help desk sends, and which ticket events cause them.
+
 use serde::{Deserialize, Serialize};
 
 use crate::events::{Event, EventKind, FieldName, TicketPart};
 use crate::id::{CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 
-/// A mail to write. It is worded when it is sent, from how things stand then.
+/// An email to send. Its text is written at sending time, from the data as it is then.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum EmailJob {
@@ -17,7 +19,7 @@ pub enum EmailJob {
         person: PersonId,
     },
     Ticket(TicketEmail),
-    /// Tells someone that a company has linked their account.
+    /// Tells someone that a company has added their account.
     #[serde(rename = "linked")]
     AddedToCompany {
         company: CompanyId,
@@ -43,7 +45,7 @@ pub enum Trigger {
     Acknowledgement,
     Reply(CommentId),
     Resolution,
-    /// The only one that is for staff.
+    /// The only trigger whose email goes to staff.
     Notification(EventId, Option<CommentId>),
 }
 
@@ -63,7 +65,8 @@ impl TicketEmail {
         matches!(self.trigger, Trigger::Notification(..))
     }
 
-    /// What the ticket's customers are told of `event`. Nobody is told of their own act, except that their ticket has arrived.
+    /// The emails that the ticket's customers get for `event`. Nobody is emailed about their own action,
+    /// except for the acknowledgement of a new ticket.
     pub(crate) fn for_event(event: &Event, ticket: TicketId) -> Vec<Self> {
         let (details, audience) = (&event.details, &event.details.audience);
 

@@ -1,4 +1,4 @@
-//! What is kept of the mail that a company receives and sends.
+//! The records of the email that a company receives and sends.
 
 mod address;
 mod email_job;
@@ -19,23 +19,23 @@ pub use quotes::{Segment, split_quoted};
 pub const QUARANTINE_PERIOD: Duration = Duration::from_hours(30 * 24);
 
 choice! {
-    /// Why a mail is not taken as a customer's words.
+    /// Why an email was not accepted as a customer's message.
     #[schema(as = Reason)]
     QuarantineReason {
         Bounce = "bounce",
         AutoReply = "auto_reply",
         AbuseReport = "abuse_report",
-        /// Says of itself that a program sent it, or that it went to many.
+        /// Its headers say that a program sent it, or that it is bulk mail.
         Automatic = "automatic",
         OwnMail = "own_mail",
         Spam = "spam",
         Virus = "virus",
         DmarcFailed = "dmarc_failed",
         NoSender = "no_sender",
-        /// Its sender's contact is deactivated.
+        /// The sender's contact is deactivated.
         Blocked = "blocked",
         Suspended = "suspended",
-        /// Answers a staff notification, and so may quote a note.
+        /// It replies to a staff notification about a deleted ticket, so it may quote an internal note.
         TicketDeleted = "ticket_deleted",
     }
 }
@@ -59,20 +59,21 @@ impl QuarantineReason {
     }
 }
 
-/// Says that a ticket or comment came by mail.
+/// Marks a ticket or comment that arrived by email.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct MailOrigin {
     #[serde(default, skip_serializing_if = "is_default")]
     pub message_id: Option<String>,
-    /// The ticket's customers who got it from its sender, and need no copy.
+    /// The ticket's customers who already got the email from its sender, and need no copy.
     #[serde(default, skip_serializing_if = "is_default")]
     pub also_to: Vec<PersonId>,
-    /// It came from a list or a program, so it gets no acknowledgement.
+    /// Whether it came from a mailing list or a program. Such an email gets no acknowledgement.
     #[serde(default, skip_serializing_if = "is_default")]
     pub wants_no_answer: bool,
 }
 
-/// Leads from something that a mail is known by to its ticket.
+/// Maps one identifier of an email to its ticket. This is how replies are threaded and duplicates are
+/// detected.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct MessageRef {
     pub company: CompanyId,
@@ -80,28 +81,31 @@ pub struct MessageRef {
     /// A digest of its [`MessageKey`].
     #[serde(rename = "name")]
     pub key_digest: String,
-    /// Who sent or got the mail.
+    /// The person who sent or received the email.
     #[serde(rename = "party")]
     pub correspondent: PersonId,
-    /// Whether it was a staff notification, or answered one.
+    /// Whether the email was a staff notification, or a reply to one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub for_staff: bool,
-    /// Set where a later mail to `party` should refer to this one.
+    /// Set if a later email to `correspondent` should refer to this one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub message_id: Option<String>,
-    /// What it enclosed, in order and followed by the original, so that a second delivery can finish storing them.
+    /// The email's attachments in order, followed by the original message. A redelivery uses these ids to
+    /// finish storing the files.
     #[serde(default, skip_serializing_if = "is_default")]
     pub files: Vec<AttachmentId>,
     pub at: Time,
 }
 
-/// What a mail is known by.
+/// An identifier of an email.
 #[derive(Debug, Clone, Copy)]
 pub enum MessageKey<'a> {
-    /// A digest of what it says, which a second delivery shares.
+    /// A digest of its content, which is the same when the email is delivered again.
     Content(&'a str),
+    /// The `Message-ID` of an incoming email.
     Received(&'a str),
-    /// A `Message-ID` that left here. Only the part before its `@` counts, since that is all that SES reports.
+    /// The `Message-ID` of an outgoing email. Only the part before the `@` counts, because SES reports only
+    /// that.
     Sent(&'a str),
 }
 
@@ -115,7 +119,8 @@ impl std::fmt::Display for MessageKey<'_> {
     }
 }
 
-/// A mail that became no ticket, kept for an admin to judge. The message itself is in the bucket.
+/// An email that did not become a ticket, and is kept for an admin to review. The message itself is in the
+/// bucket.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct QuarantinedMail {
     pub id: MailId,

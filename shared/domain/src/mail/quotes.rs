@@ -1,4 +1,4 @@
-//! Telling what a mail says from the history that it quotes. Nothing is ever left out.
+//! Separating the new text of an email from the earlier messages that it quotes. No text is ever dropped.
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Segment<'a> {
@@ -6,7 +6,7 @@ pub struct Segment<'a> {
     pub is_quoted: bool,
 }
 
-/// How mail programs that mark no quoted line begin the message before.
+/// The lines that start the previous message, in mail programs that do not mark quoted lines with `>`.
 const DIVIDERS: [&str; 6] = [
     "original message",
     "ursprüngliche nachricht",
@@ -19,7 +19,8 @@ const FROM: [&str; 7] = ["from:", "von:", "de :", "de:", "da:", "van:", "от:"]
 const SENT: [&str; 8] =
     ["sent:", "date:", "gesendet:", "envoyé", "enviado", "inviato:", "verzonden:", "отправлено:"];
 
-/// Put together again, the passages are `text`. A text that is all quotation has nothing else to show, and is one plain passage.
+/// Splits `text` into quoted and unquoted segments, which together are exactly `text`. A text that is
+/// entirely quoted has nothing else to show, so it is returned as one unquoted segment.
 pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
     let lines: Vec<_> = text.split_inclusive('\n').collect();
     let is_marked = |line: &str| line.trim_start().starts_with('>');
@@ -27,7 +28,7 @@ pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
     let history = history_start(&lines);
     let mut quoted: Vec<_> =
         lines.iter().enumerate().map(|(at, line)| at >= history || is_marked(line)).collect();
-    // Backwards, so that a quotation takes in the line that introduces it, and the blank lines inside it.
+    // Go backwards, so that a quotation includes the line that introduces it and the blank lines inside it.
     for at in (0..lines.len().saturating_sub(1)).rev() {
         let introduces = lines[at].trim_end().ends_with([':', '：'])
             && lines[at].contains(|c: char| c == '@' || c.is_ascii_digit());
@@ -46,12 +47,14 @@ pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
     passages
 }
 
-/// Whether no quoted line comes before this one. Between quotations, a line that ends in a colon is an answer.
+/// Whether none of the 20 lines before this one is quoted. Between two quotations, a line that ends in a
+/// colon is an answer and not an introduction.
 fn is_first_of(lines: &[&str], at: usize) -> bool {
     !lines[..at].iter().rev().take(20).any(|line| line.trim_start().starts_with('>'))
 }
 
-/// The first line of an unmarked earlier message. One that was forwarded is the point of the mail, and no history.
+/// Finds the first line of an earlier message that is not marked with `>`. A forwarded message does not
+/// count, because it is the point of the email.
 fn history_start(lines: &[&str]) -> usize {
     let starts = |at: usize, words: &[&str]| {
         let line = lines.get(at).map(|line| line.trim_start_matches(['*', ' ']).to_lowercase());

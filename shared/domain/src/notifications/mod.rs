@@ -1,4 +1,4 @@
-//! Telling people of what happens on their tickets.
+//! Notifications, which tell people what happens on their tickets.
 
 pub mod realtime;
 
@@ -14,7 +14,7 @@ use crate::{SourceItem, is_default};
 
 const MAX_MENTIONS: usize = 20;
 
-/// Its id is its event's, so nobody can be told of one event twice.
+/// One notification for one person. It has the id of its event, so nobody is notified of an event twice.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Notification {
     pub id: EventId,
@@ -32,7 +32,7 @@ pub struct Notification {
 }
 
 impl Notification {
-    /// What happened, in a few words. `actor` is what to call whoever did it.
+    /// Describes what happened in a few words. `actor` is the display name of whoever did it.
     pub fn headline(&self, actor: Option<&str>) -> String {
         let actor = actor.unwrap_or("Someone");
         match self.kind {
@@ -52,8 +52,8 @@ impl Notification {
     }
 }
 
-/// Who had a part in a ticket when something happened to it. The event carries this, so that a
-/// late or repeated delivery reaches the same people.
+/// The people who were involved in a ticket when an event happened. The event stores this, so that a late or
+/// repeated delivery reaches the same people.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Audience {
     #[serde(default, skip_serializing_if = "is_default")]
@@ -66,7 +66,8 @@ pub struct Audience {
     pub collaborators: Vec<PersonId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub participants: Vec<PersonId>,
-    /// The link whose holders saw the ticket. Only its deletion notes this, when it no longer opens anything.
+    /// The ticket's `public_id`, for reaching those who were viewing it by link. Only the deletion event
+    /// stores it, because by then it gives no access.
     #[serde(default, skip_serializing_if = "is_default")]
     pub public_id: Option<PublicId>,
 }
@@ -96,7 +97,8 @@ impl From<&Ticket> for Audience {
     }
 }
 
-/// The usernames that `text` may be mentioning. An `@` inside a word, as in an address, is no mention.
+/// The usernames that `text` may be mentioning. An `@` inside a word, as in an email address, is not a
+/// mention.
 pub fn mentions(text: &str) -> Vec<Username> {
     let mut names = Vec::new();
     for word in text.split(|c| !Username::allows(c)).filter_map(|word| word.strip_prefix('@')) {

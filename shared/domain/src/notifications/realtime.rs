@@ -1,4 +1,4 @@
-//! Sockets, and the channels that they listen on.
+//! WebSocket connections, and the channels that they subscribe to.
 
 use std::fmt;
 use std::str::FromStr;
@@ -46,12 +46,12 @@ impl fmt::Display for Channel {
     }
 }
 
-/// Whose rights a socket has.
+/// Whose permissions a socket has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum SocketPrincipal {
     SignedIn(SessionRef),
-    /// Holds a ticket's `public_id`, and hears of that ticket until it is replaced.
+    /// Someone who has a ticket's `public_id`. They receive that ticket's events until the id is replaced.
     LinkViewer {
         ticket: TicketId,
         secret: PublicId,
@@ -59,7 +59,7 @@ pub enum SocketPrincipal {
 }
 
 impl SocketPrincipal {
-    /// The number under which a pass is kept. Its token starts with it.
+    /// The number under which a [`ConnectToken`] is stored. The token's text starts with it.
     pub fn owner_number(self) -> u64 {
         match self {
             Self::SignedIn(named) => named.person.number(),
@@ -72,8 +72,8 @@ impl SocketPrincipal {
     }
 }
 
-/// Leave to open one socket. A browser can send no header there, and a URL ends up in logs, so the
-/// URL carries this and never an access token.
+/// Permission to open one socket. A browser cannot send headers with a WebSocket request, and URLs end up in
+/// logs. So the URL carries this token and never an access token.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ConnectToken {
     pub digest: String,

@@ -1,4 +1,4 @@
-//! Collaborators: staff who help with a ticket without owning it.
+//! Collaborators: staff who help with a ticket without being its assignee.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use crate::input::{FieldError, Input, list};
 use crate::time::Time;
 
 pub const MAX_COLLABORATORS: usize = 20;
-/// A ticket keeps this much of its collaborators' comings and goings. Its timeline has all.
+/// A ticket stores only this many of the latest collaborator changes. Its timeline has all of them.
 const MAX_ACTIVITY: usize = 20;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -32,12 +32,12 @@ pub struct Activity {
     #[serde(rename = "movement")]
     pub kind: ActivityKind,
     pub person: PersonId,
-    /// `None` where they had left the staff.
+    /// Who made the change. `None` if the collaborator was removed because they are no longer staff.
     pub actor: Option<PersonId>,
     pub at: Time,
 }
 
-/// Everyone who is to collaborate on a ticket.
+/// The complete list of collaborators that a request asks for.
 #[derive(Debug, Clone)]
 pub struct CollaboratorIds(pub Vec<IdRef>);
 
@@ -57,7 +57,8 @@ impl Ticket {
         self.collaborators.iter().find(|collaborator| named.matches(collaborator.person))
     }
 
-    /// The id of `candidate`, who is `None` if the request named nobody in the ticket's company, if they may join.
+    /// Checks that `candidate` may become a collaborator, and returns their id. `candidate` is `None` if the
+    /// request did not refer to anyone in the ticket's company.
     pub fn check_collaborator(&self, candidate: Option<&Person>) -> Result<PersonId, FieldError> {
         let staff = candidate.filter(|person| person.is_active_staff_of(self.company));
         let person = staff.ok_or(FieldError::other("A collaborator must be active staff of the company."))?;
@@ -87,7 +88,7 @@ impl Ticket {
         Ok(collaborator)
     }
 
-    /// Does nothing if `person` is no collaborator.
+    /// Does nothing if `person` is not a collaborator.
     pub fn remove_collaborator(&mut self, person: PersonId, by: Option<PersonId>, now: Time) {
         if self.collaborator(person).is_some() {
             self.collaborators.retain(|collaborator| collaborator.person != person);

@@ -1,4 +1,7 @@
-//! What is said and sent on a ticket: comments and attachments.
+//! A ticket's conversation: its comments and attachments.
+//!
+//! A public comment is a *reply*, and an internal one is a *note*. An upload is first *announced*, which
+//! creates the attachment and a signed URL. It is *completed* once the file is in the bucket.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -13,7 +16,7 @@ use crate::text::{TextRule, one_line};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-/// A comment and its files are deleted in one transaction, which has room for only so many.
+/// A comment and its files are deleted in one transaction, and a transaction's size is limited.
 pub const FILES_PER_COMMENT: usize = 20;
 
 choice! {
@@ -37,16 +40,16 @@ pub struct Comment {
     pub company: CompanyId,
     pub ticket: TicketId,
     pub author: PersonId,
-    /// The name of an imported comment's author, who is no person here.
+    /// The author's name, for an imported comment whose author has no person record.
     #[serde(default, skip_serializing_if = "is_default")]
     pub byline: Option<String>,
     pub body: CommentBody,
-    /// Fixed when the comment is written.
+    /// Cannot change after the comment is created.
     pub visibility: Visibility,
-    /// Every file announced for this comment. Some may never have arrived, or be deleted.
+    /// Every file that was announced for this comment. Some may never have been uploaded, or may be deleted.
     #[serde(default, skip_serializing_if = "is_default")]
     pub attachments: Vec<AttachmentId>,
-    /// How many files its author said would follow, which its mail then waits for.
+    /// How many files the author said they would upload. The comment's email waits for them.
     #[serde(default, skip_serializing_if = "is_default")]
     pub files_expected: u8,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -81,7 +84,7 @@ impl Comment {
         }
     }
 
-    /// Without the history that a mail quotes.
+    /// The body, without the earlier messages that an email quotes.
     pub fn unquoted_text(&self) -> String {
         let own = |passage: &Segment| self.mail.is_none() || !passage.is_quoted;
         split_quoted(self.body.as_str()).into_iter().filter(own).map(|passage| passage.text).collect()
@@ -101,17 +104,18 @@ pub struct Attachment {
     pub uploader: PersonId,
     #[serde(default, skip_serializing_if = "is_default")]
     pub comment: Option<CommentId>,
-    /// That of its comment, except that an original is always internal.
+    /// The same as its comment's visibility, except that an original email is always internal.
     pub visibility: Visibility,
     pub filename: Filename,
     pub mime_type: MimeType,
     pub size: FileSize,
     /// False until the upload has been checked.
     pub complete: bool,
-    /// What an upload was announced with, until it is complete. Mail and imports have none.
+    /// The credential that announced the upload, kept until it is complete. Files from email and imports have
+    /// none.
     #[serde(default, skip_serializing_if = "is_default")]
     pub announced_with: Option<Credential>,
-    /// Whether this is the mail that its comment or ticket was made from.
+    /// Whether this is the original email from which its comment or ticket was created.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_original: bool,
     pub created_at: Time,
@@ -122,7 +126,8 @@ string_type!(Filename);
 impl Filename {
     const RULE: TextRule = TextRule::chars(255);
 
-    /// What comes closest to a name that cannot be refused. A long one keeps its extension.
+    /// Turns any text into the closest acceptable name, for files that cannot be refused. A long name keeps
+    /// its extension.
     pub fn sanitized(name: &str) -> Self {
         let name: Vec<_> = one_line(name).chars().collect();
         let (start, end) = name.split_at(name.len().saturating_sub(20));
@@ -158,7 +163,7 @@ impl MimeType {
 }
 
 impl Input for MimeType {
-    /// It becomes a signed header, so it must be one that every client can send unchanged.
+    /// The type becomes a signed header, so every client must be able to send it unchanged.
     fn read(value: &Value) -> Result<Self, FieldError> {
         let text = TextRule::chars(255).read(value)?.trim();
         let token = |part: &str| {

@@ -1,4 +1,4 @@
-//! What a list of tickets can be narrowed by. All that is given must hold.
+//! The filters of a ticket list. A ticket must match every filter that is set.
 
 use serde_json::Value;
 
@@ -9,10 +9,10 @@ use crate::search::{field_term, tag_term};
 
 #[derive(Debug, Clone, Default)]
 pub struct TicketFilter {
-    /// Any of these. Empty for all.
+    /// Matches any of these statuses. An empty list matches all.
     pub statuses: Vec<Status>,
     pub priorities: Vec<Priority>,
-    /// `Some(None)` asks for tickets that have none.
+    /// `Some(None)` matches unassigned tickets. The next three fields work the same way.
     pub assignee: Option<Option<IdRef>>,
     pub requester: Option<Option<IdRef>>,
     pub department: Option<Option<DepartmentId>>,
@@ -43,7 +43,7 @@ impl TicketFilter {
             })
     }
 
-    /// Terms of the search index that every admitted ticket has.
+    /// The search terms that every matching ticket has.
     pub fn terms(&self) -> impl Iterator<Item = String> {
         let fields = self.fields.iter().map(|(field, value)| field_term(*field, value));
         self.tag.iter().map(|tag| tag_term(tag.as_str())).chain(fields)

@@ -1,4 +1,16 @@
-//! A ticket and its status flow.
+//! A ticket: one request for help, and the rules for changing it.
+//!
+//! - The *requester* is the customer whom the ticket is for.
+//! - A *participant* is another customer in the public conversation, such as someone in Cc. The requester and
+//!   the participants are the ticket's *customers*.
+//! - The *assignee* is the one staff member who is responsible for the ticket.
+//! - A *collaborator* is a staff member who helps with it.
+//! - The *number* identifies the ticket within its company, and is part of its id.
+//! - The `public_id` is a separate, secret id. Anyone who has it can read the public conversation, so it can
+//!   be replaced if it leaks.
+//!
+//! A ticket normally moves from open to in progress, resolved and closed. A customer's reply reopens a
+//! resolved ticket. A closed ticket cannot be reopened. See [`Status`].
 
 pub mod collaborators;
 pub mod conversation;
@@ -55,7 +67,7 @@ text!(
 );
 
 text!(
-    /// What another system calls a ticket. It is unique in a company.
+    /// A ticket's id in another system. It is unique within a company.
     ExternalId,
     TextRule::chars(255)
 );
@@ -74,7 +86,7 @@ impl Input for Tag {
     }
 }
 
-/// A ticket's tags, each once whatever its letter case.
+/// A ticket's tags, without duplicates. Tags that differ only in case are duplicates.
 #[derive(Debug, Clone)]
 pub struct Tags(Vec<Tag>);
 
@@ -105,7 +117,7 @@ impl From<Tags> for Vec<Tag> {
 pub struct Participants(pub Vec<IdRef>);
 
 impl Participants {
-    /// Room for some who write after the places for Cc are taken.
+    /// Twice the limit for people in Cc, which leaves room for people who reply after that limit is reached.
     pub const MAX: usize = 2 * MAX_PARTICIPANTS;
 }
 
@@ -120,7 +132,7 @@ impl Input for Participants {
 }
 
 choice! {
-    /// The way by which a ticket came in.
+    /// How a ticket was created.
     #[derive(Default)]
     Channel { #[default] Api = "api", Widget = "widget", Portal = "portal", Console = "console", Mail = "mail", Import = "import" }
 }
@@ -137,7 +149,8 @@ pub struct Ticket {
     #[serde(skip)]
     pub source: SourceItem,
     pub public_id: PublicId,
-    /// How often `public_id` was replaced. The reply addresses that were mailed beside an earlier one are void.
+    /// How many times `public_id` has been replaced. Reply addresses that were sent before a replacement no
+    /// longer let new people join.
     #[serde(default, skip_serializing_if = "is_default")]
     pub link_epoch: u32,
     pub company: CompanyId,
@@ -172,12 +185,12 @@ pub struct Ticket {
     pub external_id: Option<ExternalId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mail: Option<MailOrigin>,
-    /// The closed ticket that this one was a reply to.
+    /// The closed ticket that this one follows up. A reply to a closed ticket creates a new ticket.
     #[serde(default, skip_serializing_if = "is_default")]
     pub follows: Option<TicketId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub followed_by: Option<TicketId>,
-    /// How far an import has come, so that a second run adds no comment twice.
+    /// How many comments have been imported, so that running the import again adds none twice.
     #[serde(default, skip_serializing_if = "is_default")]
     pub imported_comments: usize,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -201,7 +214,7 @@ pub struct Resolution {
 }
 
 impl Ticket {
-    /// A ticket that still lacks its text and its id.
+    /// A new ticket that has no text and no id yet.
     pub fn draft(company: CompanyId, now: Time) -> Self {
         Self {
             id: Uuid::nil().into(),
@@ -247,7 +260,7 @@ impl Ticket {
         self.status.is_closed()
     }
 
-    /// Refuses anything new for the conversation of a closed ticket.
+    /// Fails if the ticket is closed, because nothing can be added to a closed ticket.
     pub fn require_not_closed(&self) -> Result<(), Conflict> {
         if self.is_closed() { Err(Conflict::TicketClosed) } else { Ok(()) }
     }
@@ -266,7 +279,8 @@ impl Ticket {
         self.customers().any(|customer| customer == person)
     }
 
-    /// Takes in a public reply. A customer's reopens a resolved ticket.
+    /// Updates the ticket for a public reply. A customer's reply reopens a resolved ticket. The first reply
+    /// from anyone else sets `first_response_at`.
     pub fn apply_reply(&mut self, author: PersonId, now: Time) -> Result<(), Conflict> {
         self.require_not_closed()?;
         if !self.has_customer(author) {
@@ -278,13 +292,13 @@ impl Ticket {
         Ok(())
     }
 
-    /// The resolution, once the ticket is closed and it can no longer be withdrawn by reopening.
+    /// The resolution, but only once the ticket is closed. Until then, reopening could still remove it.
     pub fn final_resolution(&self) -> Option<&Resolution> {
         self.resolution.as_ref().filter(|_| self.is_closed())
     }
 
-    /// Any move is in the flow except one out of `closed`; who may make it is the policy's matter.
-    /// Reopening withdraws the resolution, which evidently was none.
+    /// Changes the status. Every change is valid except one away from `closed`. The policy decides who may
+    /// make it. Reopening removes the resolution, because it did not solve the problem.
     pub fn set_status(&mut self, status: Status, now: Time) -> Result<(), Conflict> {
         if status == self.status {
             return Ok(());
@@ -310,7 +324,8 @@ impl Ticket {
         Ok(())
     }
 
-    /// Gives the ticket to `agent`, who is `None` if the id named nobody in the ticket's company.
+    /// Assigns the ticket to `agent`, who is `None` if the request did not refer to anyone in the ticket's
+    /// company.
     pub fn assign(&mut self, agent: Option<&Person>) -> Result<(), Conflict> {
         if self.is_closed() {
             return Err(Conflict::AssignClosed);

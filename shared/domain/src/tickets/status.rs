@@ -4,13 +4,13 @@
 //! status does not compile until its meaning is stated here.
 
 choice! {
-    /// Where a ticket stands, in the order it normally moves.
+    /// A ticket's status. The values are listed in the order that a ticket normally moves through them.
     Status { Open = "open", InProgress = "in_progress", Resolved = "resolved", Closed = "closed" }
 }
 
 impl Status {
-    /// Whether the work is done. A finished ticket can have a resolution, its SLA timers are stopped, and it is
-    /// no part of anyone's workload.
+    /// Whether the work is done. A finished ticket can have a resolution, its SLA timers are stopped, and it
+    /// does not count towards anyone's workload.
     pub fn is_finished(self) -> bool {
         match self {
             Self::Open | Self::InProgress => false,

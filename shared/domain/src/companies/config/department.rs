@@ -11,7 +11,7 @@ use crate::input::{Field, FieldError, Input, ValidationErrors, list};
 use crate::is_default;
 use crate::time::Time;
 
-/// An agent's list reads each of their departments, so this bounds what it costs.
+/// An agent's ticket list queries each of their departments, so this limit bounds its cost.
 pub const DEPARTMENTS_PER_PERSON: usize = 20;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -49,12 +49,13 @@ impl Input for Permissions {
     }
 }
 
-/// Kept on the person, so that it is read with them on every request and ends when they leave.
+/// A person's membership of one department. It is stored on the person, so every request reads it with them,
+/// and it ends when they leave the company.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Membership {
     pub department: DepartmentId,
     pub role: DepartmentRole,
-    /// In place of a member's usual ones.
+    /// Overrides a member's default permissions, which are `View` and `AddSelf`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub permissions: Option<Permissions>,
 }

@@ -1,4 +1,4 @@
-//! Issue types: the kinds of request that a company tells apart.
+//! Issue types: the kinds of request that a company distinguishes.
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -14,7 +14,8 @@ pub struct IssueType {
     pub id: IssueTypeId,
     pub key: ConfigKey,
     pub label: Label,
-    /// A retired type stays on the tickets that have it, and is given to no others.
+    /// False once the type is retired. Tickets that have a retired type keep it, but no other ticket can get
+    /// it.
     pub active: bool,
     pub created_at: Time,
 }
@@ -27,7 +28,8 @@ pub struct IssueTypeInput {
 }
 
 impl IssueTypeInput {
-    /// An issue type is retired and never deleted, so that it stays readable on old tickets.
+    /// The edit that retires an issue type. Types are never deleted, so that old tickets can still show
+    /// theirs.
     pub fn retirement() -> Self {
         Self { active: Field::given("active", false), ..Self::default() }
     }

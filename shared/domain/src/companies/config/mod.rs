@@ -1,8 +1,9 @@
-//! What a company has set up.
+//! A company's config: departments, issue types, custom fields and SLA policies.
 //!
-//! A *config resource* is one thing that an admin sets up, such as a department. The *shared item*, [`CompanyConfig`],
-//! holds the four kinds that it takes to validate or show a ticket, so that one read by key gets them all. Any other
-//! kind has an item for each resource. [`ConfigResource`] says which.
+//! A *config resource* is one thing that an admin sets up, such as a department. The *shared item*,
+//! [`CompanyConfig`], holds the four kinds that are needed to validate or show a ticket, so that one read
+//! gets them all. Any other kind has one item for each resource. [`ConfigResource`] declares which way a kind
+//! is stored.
 
 pub mod custom_field;
 pub mod department;
@@ -25,7 +26,8 @@ use issue_type::IssueType;
 
 pub use resource::{ConfigInput, ConfigItem, ConfigResource, Readers, Storage};
 
-/// Well under an item's limit, and a bound on what each read of a ticket costs.
+/// The size limit of the shared item. It is well under DynamoDB's limit, and bounds the cost of reading a
+/// ticket.
 const MAX_BYTES: usize = 256 * 1024;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -58,7 +60,7 @@ impl CompanyConfig {
         }
     }
 
-    /// What someone who is not staff may read: all that it takes to create a ticket and to see their own.
+    /// Returns the part that non-staff may read: what they need to create a ticket and to see their own.
     pub fn for_customers(self) -> Self {
         Self {
             issue_types: self.issue_types,
@@ -108,12 +110,12 @@ impl CompanyConfig {
         self.find(id.uuid())
     }
 
-    /// By key or by id.
+    /// Finds an issue type by its key or its id.
     pub fn issue_type_named(&self, name: &str) -> Option<&IssueType> {
         self.issue_types.iter().find(|kind| kind.key.matches(name) || kind.id.to_string() == name)
     }
 
-    /// `id`, unless that department has been deleted.
+    /// Returns `id`, unless that department has been deleted.
     pub fn existing_department(&self, id: Option<DepartmentId>) -> Option<DepartmentId> {
         id.filter(|id| self.find::<Department>(id.uuid()).is_some())
     }
@@ -142,20 +144,20 @@ text!(
 );
 
 string_type!(
-    /// What programs call an entry by. It matches whatever its letter case.
+    /// The name by which API clients refer to an issue type or a custom field. It is case-insensitive.
     #[derive(Default)]
     ConfigKey
 );
 
 impl Label {
-    /// Whatever the letter case and outer spaces.
+    /// Compares two labels, ignoring case and surrounding spaces.
     pub fn matches(&self, other: &Self) -> bool {
         self.0.trim().to_lowercase() == other.0.trim().to_lowercase()
     }
 }
 
 impl ConfigKey {
-    /// "Lost parcel" as `lost_parcel`.
+    /// Derives a key from a label. For example, "Lost parcel" becomes `lost_parcel`.
     pub fn from_words(words: &str) -> Self {
         let [derived, _] = Slug::candidates(words);
         Self(derived.as_str().replace('-', "_"))

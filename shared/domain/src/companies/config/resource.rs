@@ -25,8 +25,9 @@ pub trait ConfigResource: Serialize + DeserializeOwned + Clone + PartialEq + Sen
 
     fn uuid(&self) -> Uuid;
 
-    /// For [`Storage::OwnItem`]: a text that no two resources of this kind in a company may share, with the name of
-    /// its field. Letter case does not count. A resource in the shared item checks this in [`ConfigInput::apply`].
+    /// For [`Storage::OwnItem`]: a text that no two resources of this kind in a company may share, with the
+    /// name of its field. Letter case does not count. A resource in the shared item checks this in
+    /// [`ConfigInput::apply`].
     fn unique_name(&self) -> Option<(&'static str, &str)> {
         None
     }
@@ -45,7 +46,8 @@ impl<T: ConfigResource> Audited for T {
 
 /// Where the resources of one kind are stored.
 pub enum Storage<T> {
-    /// Each is an item of its own, whose `type` is this. Only requests that ask for it read it. Use this for a new kind.
+    /// Each is an item of its own, whose `type` is this. Only requests that ask for it read it. Use this for
+    /// a new kind.
     OwnItem(&'static str),
     /// In a list of the [`CompanyConfig`] item, which is read with tickets. This is only for what it takes to
     /// validate or show a ticket.
@@ -67,8 +69,8 @@ pub trait ConfigInput: Sync {
     /// A new resource, for [`ConfigInput::apply`] to fill in.
     fn blank(&self, now: Time) -> Self::Resource;
 
-    /// Writes the fields that were sent onto `resource`. `config` is there to check references and names against.
-    /// It still holds the resource as it was, if that is stored in it.
+    /// Writes the fields that were sent onto `resource`. `config` is there to check references and names
+    /// against. It still holds the resource as it was, if that is stored in it.
     fn apply(&self, resource: &mut Self::Resource, config: &CompanyConfig, errors: &mut ValidationErrors);
 }
 

@@ -15,11 +15,12 @@ pub use target::{WebhookUrl, is_reachable};
 
 pub const MAX_WEBHOOKS: usize = 20;
 
-/// All of a company's, in one record, since each of its events reads them.
+/// All of a company's webhooks. They are in one record, because they are read for each of the company's
+/// events.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Webhooks {
     pub company: CompanyId,
-    /// Zero until the first is made.
+    /// Zero until the first webhook is created.
     pub version: u64,
     #[serde(skip)]
     pub source: SourceItem,
@@ -37,7 +38,7 @@ pub struct Webhook {
 }
 
 impl Audited for Webhook {
-    /// A URL often holds its receiver's own secret.
+    /// The URL is redacted because it often contains a secret of the receiver.
     const REDACTED_FIELDS: &[&str] = &["url"];
     const IGNORED_FIELDS: &[&str] = &["id", "secret", "created_at"];
 }
@@ -84,7 +85,7 @@ impl Input for WebhookEvents {
     }
 }
 
-/// One event under one of its names, for one webhook.
+/// Identifies the delivery of one event, as one event type, to one webhook.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct DeliveryId {
     pub company: CompanyId,
@@ -102,7 +103,7 @@ pub struct Delivery {
     pub id: DeliveryId,
     #[serde(skip)]
     pub source: SourceItem,
-    /// Each try sends exactly this.
+    /// Every attempt sends exactly this body.
     pub body: String,
     pub status: DeliveryStatus,
     pub attempts: u32,
@@ -116,7 +117,7 @@ pub struct Delivery {
 }
 
 impl DeliveryId {
-    /// The `webhook-id` header, by which a receiver tells a repeat.
+    /// The `webhook-id` header, which lets a receiver detect a duplicate.
     pub fn message_id(self) -> String {
         format!("msg_{}_{}", self.event.uuid().simple(), self.kind.as_str().replace('.', "_"))
     }

@@ -1,5 +1,7 @@
-//! Where a webhook may lead. A tenant chooses the URL and our function calls it, so it must reach nothing
-//! that only our function can.
+//! Which URLs a webhook may call.
+//!
+//! A tenant chooses the URL and our function calls it. To prevent server-side request forgery, the URL must
+//! not reach anything that only our function can reach.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
@@ -9,7 +11,7 @@ use url::{Host, Url};
 use crate::input::{FieldError, Input};
 use crate::text::TextRule;
 
-/// IANA's special-purpose ranges, multicast and what is reserved.
+/// IANA's special-purpose ranges, and the multicast and reserved ranges.
 const BLOCKED_V4: [([u8; 4], u32); 14] = [
     ([0, 0, 0, 0], 8),
     ([10, 0, 0, 0], 8),
@@ -26,7 +28,8 @@ const BLOCKED_V4: [([u8; 4], u32); 14] = [
     ([203, 0, 113, 0], 24),
     ([224, 0, 0, 0], 3),
 ];
-/// Inside global unicast: protocol assignments, documentation, and 6to4, which could wrap any IPv4 address.
+/// The blocked ranges inside global unicast: protocol assignments, documentation, and 6to4, which can wrap
+/// any IPv4 address.
 const BLOCKED_V6: [([u16; 2], u32); 4] =
     [([0x2001, 0], 23), ([0x2001, 0xdb8], 32), ([0x2002, 0], 16), ([0x3fff, 0], 20)];
 
@@ -51,7 +54,8 @@ impl Input for WebhookUrl {
 }
 
 impl WebhookUrl {
-    /// What can be told without resolving the name. Each address that it resolves to must also pass [`is_reachable`].
+    /// Checks what can be checked without resolving the host name. Each address that the name resolves to
+    /// must also pass [`is_reachable`].
     pub fn check(&self, allows_loopback: bool) -> Result<(), FieldError> {
         let url = Url::parse(&self.0).map_err(|error| FieldError::other(error.to_string()))?;
         let address: Option<IpAddr> = match url.host() {

@@ -14,7 +14,7 @@ use crate::time::Time;
 const MINUTES_A_DAY: u32 = 24 * 60;
 const MAX_INTERVALS_A_DAY: usize = 12;
 const MAX_HOLIDAYS: usize = 500;
-/// With less, a long target would lie centuries ahead.
+/// With fewer open minutes, the deadline of a long target would be centuries away.
 const MIN_MINUTES_A_WEEK: u32 = 60;
 
 choice! {
@@ -76,8 +76,11 @@ impl BusinessHours {
             .sum()
     }
 
-    /// Open means that the wall clock shows a time in an interval. Walking from each boundary or clock
-    /// change to the next makes a skipped hour count for nothing, and a repeated one twice.
+    /// The periods in which the business is open, from `start` on. It is open when the local clock shows a
+    /// time inside an interval.
+    ///
+    /// This steps from each interval boundary or clock change to the next. So an hour that daylight saving
+    /// skips is not counted, and a repeated hour is counted twice.
     fn open_spans(&self, start: Time) -> impl Iterator<Item = (Time, Time)> {
         let zone = TimeZone::get(&self.time_zone).unwrap_or(TimeZone::UTC);
         let mut at = start;

@@ -50,7 +50,7 @@ impl ConfigInput for SlaPolicyInput {
         errors.apply(&self.targets, &mut policy.targets);
         errors.apply(&self.hours, &mut policy.hours);
         errors.apply(&config.check_department(&self.department), &mut policy.department);
-        // One policy for each department and one for the rest, so that which applies is never in doubt.
+        // Each department has at most one policy, and there is at most one default, so only one can apply.
         if errors.is_empty()
             && config
                 .sla_policies

@@ -1,4 +1,15 @@
-//! Service levels: a company's targets, and each ticket's clocks.
+//! Service level agreements (SLAs): a company's targets, and each ticket's timers.
+//!
+//! - A *goal* ([`Goal`]) is what is timed: the first response, or the resolution.
+//! - A *target* ([`Target`]) is the number of minutes allowed for each goal.
+//! - A *policy* ([`SlaPolicy`]) has targets by priority, and optionally business hours. It applies to one
+//!   department, or is the company's default.
+//! - A *timer* ([`Timer`]) is one ticket's deadline for one goal.
+//! - An *alarm* ([`Alarm`]) is a warning at 80% of the allowed time, or a breach at the deadline.
+//!
+//! For example, take a first response target of 60 minutes and a ticket created at 09:00. If nobody replies,
+//! it gets a warning at 09:48 and is breached at 10:00. Time outside business hours does not count, and
+//! neither does time that the ticket spends resolved.
 
 mod hours;
 mod input;
@@ -26,10 +37,10 @@ const MAX_MINUTES: u32 = 365 * 24 * 60;
 pub struct SlaPolicy {
     pub id: SlaPolicyId,
     pub name: Label,
-    /// `None` for the tickets that no department's policy covers.
+    /// `None` for the default policy, which applies to the tickets that no department's policy covers.
     pub department: Option<DepartmentId>,
     pub targets: Targets,
-    /// `None` for around the clock.
+    /// `None` means that all hours count.
     pub hours: Option<BusinessHours>,
     pub created_at: Time,
 }
@@ -68,8 +79,8 @@ impl Input for Targets {
     }
 }
 
-/// A company's policies, good for working out a ticket's deadlines and for nothing else. They are for staff only,
-/// yet a customer's ticket needs them too.
+/// A company's policies, in a form that can only be used to compute a ticket's deadlines. Only staff may read
+/// policies, but a ticket that a customer writes needs deadlines too.
 #[derive(Default)]
 pub struct SlaPolicies(Vec<SlaPolicy>);
 
@@ -98,13 +109,13 @@ choice! {
     Alarm { Warning = "warning", Breach = "breach" }
 }
 
-/// A ticket's clocks.
+/// One ticket's SLA state.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Sla {
     pub policy: SlaPolicyId,
-    /// Empty while no policy covers the ticket and no target is settled.
+    /// Empty if no policy covers the ticket and no goal has a final result.
     pub timers: BTreeMap<Goal, Timer>,
-    /// The goals whose earlier timers gave their warning.
+    /// The goals that have already had a warning, so that a recomputed timer does not warn again.
     #[serde(default, skip_serializing_if = "is_default")]
     warned: BTreeSet<Goal>,
     /// The business time that the ticket spent resolved before being reopened.
@@ -117,7 +128,7 @@ pub struct Sla {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Timer {
-    /// When 80% of the time is used.
+    /// When 80% of the allowed time has passed.
     pub warn_at: Time,
     pub due_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -127,7 +138,7 @@ pub struct Timer {
 }
 
 impl Timer {
-    /// Whether the target was kept. `None` while that is open.
+    /// Whether the target was met. `None` while that is undecided.
     pub fn was_met(&self) -> Option<bool> {
         if self.raised == Some(Alarm::Breach) {
             Some(false)
@@ -157,7 +168,8 @@ impl Sla {
         }
     }
 
-    /// A breach, or a first response that has been given, stands with the deadline that it had.
+    /// Removes the timers that have no final result. A breached timer keeps its deadline, and so does a first
+    /// response that has been given.
     fn remove_running_timers(&mut self) {
         self.warned
             .extend(self.timers.iter().filter(|(_, timer)| timer.raised.is_some()).map(|(goal, _)| *goal));
@@ -166,7 +178,7 @@ impl Sla {
         });
     }
 
-    /// Ends the running timers if their policy has been deleted.
+    /// Removes the running timers if their policy has been deleted.
     pub fn remove_timers_without_policy(&mut self, config: &CompanyConfig) {
         if self.stopped_at.is_none() && config.find::<SlaPolicy>(self.policy.uuid()).is_none() {
             self.remove_running_timers();
@@ -182,7 +194,7 @@ impl Sla {
             .min()
     }
 
-    /// Marks and returns every alarm that is due, so that a late look misses none and repeats none.
+    /// Marks and returns every alarm that is due. A late check therefore misses no alarm and repeats none.
     pub fn raise_alarms(&mut self, now: Time) -> Vec<(Goal, Alarm)> {
         let mut raised = Vec::new();
         for (goal, timer) in self.timers.iter_mut().filter(|_| self.stopped_at.is_none()) {
@@ -196,12 +208,12 @@ impl Sla {
 }
 
 impl Ticket {
-    /// Whether deadlines must be worked out for this new ticket, or for this edit from `before`.
+    /// Whether deadlines must be computed for this new ticket, or for this edit from `before`.
     ///
-    /// That happens on creation, on reopening, and when the priority or department changes. So editing a policy
-    /// moves no deadline that a ticket already has.
+    /// They are computed on creation, on reopening, and when the priority or department changes. Editing a
+    /// policy therefore does not move the deadlines of existing tickets.
     pub fn needs_sla_deadlines(&self, before: Option<&Self>) -> bool {
-        // An imported ticket's deadlines would lie in the past.
+        // An imported ticket's deadlines would be in the past.
         if self.channel == Channel::Import {
             return false;
         }

@@ -1,4 +1,4 @@
-//! What a custom field is, and what makes a definition sound.
+//! The definition of a custom field, and the checks that a definition must pass.
 
 use regex::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
@@ -44,13 +44,13 @@ pub struct FieldDefinition {
     pub validation: Option<Validation>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub ui_hints: Option<UiHints>,
-    /// Whether lists can be filtered by it.
+    /// Whether ticket lists can be filtered by this field.
     pub indexed: bool,
     pub created_at: Time,
 }
 
 impl FieldDefinition {
-    /// Whether the validation suits the datatype, and leaves any value possible.
+    /// Checks that the validation rules suit the datatype, and that no minimum is above its maximum.
     pub fn check_validation(&self) -> Result<(), FieldError> {
         let Some(rules) = &self.validation else { return Ok(()) };
         let ordered = matches!(self.datatype, Datatype::Number | Datatype::Date);
@@ -74,7 +74,7 @@ impl FieldDefinition {
         Ok(())
     }
 
-    /// Whether each option is itself a value that the field would take.
+    /// Checks that each option is itself a valid value for the field.
     pub fn check_choices(&self) -> Result<(), FieldError> {
         self.choices.0.iter().try_for_each(|choice| {
             let outcome = self.check(self.datatype.parse_value(choice));
@@ -89,7 +89,7 @@ pub(super) fn is_less(a: &Value, b: &Value) -> bool {
     a.as_f64().zip(b.as_f64()).map_or_else(|| a.as_str() < b.as_str(), |(a, b)| a < b)
 }
 
-/// The only values that a field takes. Empty for any.
+/// The only values that a field accepts. An empty list allows any value.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Choices(pub Vec<String>);
@@ -121,13 +121,13 @@ pub struct Validation {
     pub min_length: Option<u32>,
     #[serde(default, alias = "max_length", skip_serializing_if = "is_default")]
     pub max_length: Option<u32>,
-    /// A regular expression that must be found in the value. Anchor it to match the whole.
+    /// A regular expression that must match somewhere in the value. Anchor it to match the whole value.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pattern: Option<String>,
 }
 
 impl Validation {
-    /// This engine takes linear time whatever the pattern, so no definition can stall a request.
+    /// Compiles the pattern. The `regex` crate matches in linear time, so no pattern can stall a request.
     pub(super) fn regex(&self) -> Result<Option<Regex>, FieldError> {
         let compile = |pattern: &String| match RegexBuilder::new(pattern).size_limit(2 << 20).build() {
             _ if pattern.chars().count() > MAX_PATTERN_CHARS => {
@@ -165,8 +165,8 @@ impl Input for Validation {
     }
 }
 
-/// Any object that a client wants to keep with a definition. It is stored as text, since the table
-/// cannot hold every JSON number or key.
+/// Any JSON object that a client wants to store with a definition. It is stored as text, because DynamoDB
+/// cannot store every JSON number or key.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct UiHints(String);

@@ -56,7 +56,7 @@ impl ConfigInput for FieldInput {
     }
 
     fn apply(&self, field: &mut FieldDefinition, config: &CompanyConfig, errors: &mut ValidationErrors) {
-        // Clients and stored values depend on these two.
+        // The key and the datatype cannot change, because clients and stored values depend on them.
         let fixed = || FieldError::other("This cannot be changed. Define another field.");
         if errors.optional(&self.key).is_some_and(|key| key != field.key) {
             errors.add(self.key.name(), fixed());

@@ -17,12 +17,16 @@ use crate::input::{FieldError, ValidationErrors};
 
 const MAX_BYTES: usize = 32 * 1024;
 
-/// By the definition's id, so that a key that is deleted and defined again starts empty.
+/// A ticket's custom field values. They are keyed by the definition's id, so a field that is deleted and then
+/// defined again with the same key starts empty.
 pub type CustomValues = BTreeMap<FieldId, Value>;
 
 impl CompanyConfig {
-    /// Writes `given`, by key, onto a ticket's `values`. Null or empty text clears a field. Only a
-    /// value that changes is judged, so a later, stricter definition never blocks another edit.
+    /// Applies the `given` values, which are keyed by field key, to a ticket's `values`. Errors are reported
+    /// under `name`.
+    ///
+    /// Null or empty text clears a field. Only values that change are validated, so making a definition
+    /// stricter never blocks an edit to another field.
     pub fn apply_values(
         &self,
         name: &str,
@@ -60,7 +64,7 @@ impl CompanyConfig {
         }
     }
 
-    /// Names each required field that a new ticket lacks, unless it is already at fault.
+    /// Adds an error for each required field that a new ticket lacks, unless that field already has an error.
     pub fn require_values(&self, name: &str, values: &CustomValues, errors: &mut ValidationErrors) {
         for field in self.fields.iter().filter(|field| field.required && !values.contains_key(&field.id)) {
             let path = format!("{name}.{}", field.key);
@@ -70,7 +74,7 @@ impl CompanyConfig {
         }
     }
 
-    /// A ticket's values by key, without those whose definition is gone.
+    /// Returns a ticket's values by field key. Values whose definition was deleted are left out.
     pub fn values_by_key(&self, values: &CustomValues) -> Map<String, Value> {
         self.fields
             .iter()

@@ -1,4 +1,4 @@
-//! Judging one value against its definition.
+//! Validating one custom field value against its definition.
 
 use serde_json::Value;
 
@@ -8,10 +8,10 @@ use crate::handle::Email;
 use crate::input::{FieldError, Input};
 use crate::text::{TextRule, shorten};
 
-/// The table holds numbers only within about these magnitudes.
+/// DynamoDB stores numbers only within roughly these magnitudes.
 const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
-/// The value as it would read back from the table, or `None` for one that means "empty".
+/// Returns the value as it would be read back from the table, or `None` if it means "empty".
 pub(super) fn normalize(value: &Value) -> Option<Value> {
     match value {
         Value::Null => None,
@@ -25,7 +25,8 @@ pub(super) fn normalize(value: &Value) -> Option<Value> {
 }
 
 impl Datatype {
-    /// The value that `text` spells, where only text can be given, as in an option or a filter.
+    /// Converts text to a value of this type. This is for places that can only give text, such as an option
+    /// or a filter.
     pub fn parse_value(self, text: &str) -> Value {
         let typed =
             matches!(self, Self::Number | Self::Boolean).then(|| serde_json::from_str(text).ok()).flatten();
@@ -71,7 +72,7 @@ impl Datatype {
 }
 
 impl FieldDefinition {
-    /// `value`, if this field takes it.
+    /// Returns `value` if it is valid for this field.
     pub(super) fn check(&self, value: Value) -> Result<Value, FieldError> {
         self.datatype.check(&value)?;
         let choices = &self.choices.0;
