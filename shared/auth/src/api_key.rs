@@ -1,4 +1,5 @@
-//! An API key's text. It spells the records to read, so checking it costs no round trip of its own.
+//! The text of an API key. It contains the ids of the records to read, so checking it needs no extra round
+//! trip.
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use deskless_domain::id::{ApiKeyId, CompanyId, PersonId};
@@ -17,7 +18,7 @@ pub struct ApiKeyToken {
 }
 
 impl ApiKeyToken {
-    /// A new key's text, and what is stored of it.
+    /// Returns a new key's text, and the digest that is stored in its place.
     pub fn generate(company: CompanyId, creator: PersonId, id: ApiKeyId) -> (String, String) {
         let ids = [company.uuid(), creator.uuid(), id.uuid()].map(Uuid::into_bytes).concat();
         let text =
@@ -26,7 +27,7 @@ impl ApiKeyToken {
         (text, digest)
     }
 
-    /// `None` for anything that is not shaped like a key.
+    /// Returns `None` if `text` does not have the format of a key.
     pub fn parse(text: &str) -> Option<Self> {
         let bytes = BASE64_URL_SAFE_NO_PAD.decode(text.strip_prefix(PREFIX)?).ok()?;
         let id = |place: usize| Uuid::from_slice(bytes.get(16 * place..16 * place + 16)?).ok();

@@ -1,4 +1,4 @@
-//! Who is calling, as the table has it at this moment.
+//! Authentication: who is calling, according to the records that are in the table now.
 
 use deskless_domain::companies::Company;
 use deskless_domain::id::PersonId;
@@ -12,7 +12,7 @@ use crate::api_key::ApiKeyToken;
 use crate::password::{HashError, Hasher};
 use crate::policy::{AccessDenied, Grant, Protected};
 
-/// Why a request counts as coming from nobody.
+/// Why a request could not be authenticated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Unauthenticated {
     #[error("Authentication credentials were not provided.")]
@@ -37,7 +37,7 @@ enum AuthMethod {
     ApiKey(ApiKey),
 }
 
-/// A person whose sign-in or API key holds.
+/// A person whose session or API key is valid.
 #[derive(Debug, Clone)]
 pub struct Caller {
     person: Person,
@@ -46,7 +46,7 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// `company` is the one that `person` names, if it still exists.
+    /// Authenticates a session. `company` is the company that `person` refers to, if it still exists.
     pub fn from_session(
         id: PersonId,
         person: Option<Protected<Person>>,
@@ -60,7 +60,8 @@ impl Caller {
         let mut person = person.ok_or(Unauthenticated::Gone)?;
         let company = company.map(Protected::into_inner).filter(|company| Some(company.id) == person.company);
         if company.is_none() {
-            // A deleted company's people are freed or gone at once, not when the clean-up reaches them.
+            // Deleting a company takes effect at once, before the clean-up job reaches its people. Its
+            // accounts have no company, and its contacts and guests no longer exist.
             if !person.is_account() {
                 return Err(Unauthenticated::Gone);
             }
@@ -86,7 +87,7 @@ impl Caller {
         Ok(Self { person, method: AuthMethod::ApiKey(key), company: Some(company) })
     }
 
-    /// Permission to write the caller's own profile, sign-ins and notifications. An API key has none.
+    /// Permission to write the caller's own profile, sessions and notifications. An API key does not get it.
     pub fn allow_own_records(&self) -> Result<Grant, AccessDenied> {
         self.require_session()?;
         Ok(Grant::for_own_records(self.person.id))
@@ -110,7 +111,8 @@ impl Caller {
         &self.person
     }
 
-    /// Their sign-in, for what is their own affair and no key's: their account, notifications and sockets.
+    /// Returns the caller's session, and fails for an API key. Use this for what is personal to the caller:
+    /// their account, notifications and sockets.
     pub fn require_session(&self) -> Result<&Session, AccessDenied> {
         if let AuthMethod::Session(session) = &self.method {
             Ok(session)
@@ -120,12 +122,12 @@ impl Caller {
     }
 }
 
-/// A person who has shown who they are, and is not yet signed in.
+/// A person who has proved who they are, but has no session yet.
 #[derive(Debug, Clone)]
 pub struct AuthenticatedPerson(Person);
 
 impl AuthenticatedPerson {
-    /// Opens the account whose password is `attempt`.
+    /// Returns the account if it is active and `password` is correct.
     pub async fn from_password(
         hasher: &Hasher,
         account: Option<Protected<Person>>,
@@ -137,7 +139,7 @@ impl AuthenticatedPerson {
         Ok(account.filter(|_| is_correct).map(Self))
     }
 
-    /// Opens the person to whom `link` was mailed.
+    /// Returns the person if they are active and `link` is valid for them.
     pub fn from_link(link: &EmailLink, person: Option<Protected<Person>>, now: Time) -> Option<Self> {
         person
             .map(Protected::into_inner)

@@ -1,4 +1,4 @@
-//! The signing keys, and everything but tokens that is made with them or from randomness.
+//! The signing keys, signed values such as cursors, random secrets and digests. JWTs are in [`crate::token`].
 
 use aws_lc_rs::{digest, hmac, rand};
 use base64::Engine;
@@ -11,7 +11,7 @@ const TAG_BYTES: usize = 32;
 #[error("a signing key must have at least {MIN_KEY_BYTES} characters")]
 pub struct WeakKey;
 
-/// The key that signs, followed by retired ones that still verify.
+/// The current signing key, followed by retired keys that are still accepted for verification.
 #[derive(Clone)]
 pub struct Keyring(Vec<String>);
 
@@ -29,7 +29,8 @@ impl Keyring {
         self.0.iter().map(String::as_bytes)
     }
 
-    /// Wraps `content` so that it can be handed out and is accepted back only in the same `context`.
+    /// Signs `content` so that it can be given to a client. [`Keyring::verify`] accepts it only with the same
+    /// `context`. The content is not encrypted.
     pub fn sign(&self, context: &str, content: &str) -> String {
         let tag = hmac::sign(&mac_key(self.current()), &message(context, content.as_bytes()));
         BASE64_URL_SAFE_NO_PAD.encode([tag.as_ref(), content.as_bytes()].concat())
@@ -48,8 +49,8 @@ fn mac_key(secret: &[u8]) -> hmac::Key {
     hmac::Key::new(hmac::HMAC_SHA256, secret)
 }
 
-/// The leading length fixes where the context ends. It starts with a zero byte, which no JWT does,
-/// so a tag can never pass for a token's signature.
+/// Builds the bytes to sign. The length prefix marks where the context ends. Its first byte is zero, which is
+/// never true of a JWT, so this signature can never be used as a token's signature.
 fn message(context: &str, content: &[u8]) -> Vec<u8> {
     [&(context.len() as u64).to_be_bytes(), context.as_bytes(), content].concat()
 }

@@ -1,4 +1,6 @@
-//! Passwords, tokens, and the one role policy.
+//! Authentication and authorization: passwords, tokens, and the role policy.
+//!
+//! [`Caller`] says who is making a request. [`policy`] decides what they may see and do.
 
 pub mod api_key;
 mod caller;

@@ -1,4 +1,4 @@
-//! Argon2id, off the async threads and within a fixed amount of memory.
+//! Password hashing with Argon2id. It runs on blocking threads, and uses a bounded amount of memory.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -9,7 +9,7 @@ use tokio::sync::Semaphore;
 
 use crate::keyring::random_bytes;
 
-/// OWASP's minimum for Argon2id: 19 MiB, two passes, one lane.
+/// OWASP's minimum for Argon2id: 19 MiB, two passes, and a parallelism of one.
 const MEMORY_KIB: u32 = 19 * 1024;
 const PASSES: u32 = 2;
 /// More hashes at once than this would add memory without adding much speed.
@@ -25,8 +25,8 @@ fn failed(error: impl ToString) -> HashError {
 
 pub struct Hasher {
     permits: Arc<Semaphore>,
-    /// Working memory passes from one hash to the next. Freed instead, it would linger in the
-    /// allocator once for every thread that ever hashed.
+    /// Working memory is reused from one hash to the next. If it were freed, the allocator would keep a copy
+    /// for every thread that ever hashed.
     spare_memory: Arc<Mutex<Vec<Vec<Block>>>>,
 }
 
@@ -51,8 +51,8 @@ impl Hasher {
         Ok(PasswordHash(phc.to_string()))
     }
 
-    /// Whether `attempt` is the password behind `stored`. With nothing stored the same work is done,
-    /// so the time taken does not tell who has an account.
+    /// Whether `password` matches `stored`. The same work is done when nothing is stored, so the response
+    /// time does not reveal who has an account.
     pub async fn verify(&self, password: &str, stored: Option<&PasswordHash>) -> Result<bool, HashError> {
         let Some(stored) = stored else {
             let params = Params::new(MEMORY_KIB, PASSES, 1, None).map_err(failed)?;
@@ -70,7 +70,7 @@ impl Hasher {
         let permit = self.permits.clone().acquire_owned().await.map_err(failed)?;
         let (password, spare) = (password.to_owned(), self.spare_memory.clone());
         let work = move || {
-            // The turn lasts as long as the work does, even if the caller has gone.
+            // Keep the permit until the work ends, even if the request has been cancelled.
             let _permit = permit;
             let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
             let mut memory = spare().pop().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! The token in a reply address. It is short, and survives a server that changes its letter case.
+//! The signed token in a reply address. It is short, and still works if a mail server changes its case.
 
 use aws_lc_rs::{constant_time, hmac};
 use data_encoding::BASE32_NOPAD;
@@ -7,13 +7,14 @@ use deskless_domain::mail::Mailbox;
 use deskless_domain::tickets::Ticket;
 
 const CONTENT_BYTES: usize = 17;
-/// These follow the content, unless the epoch is zero.
+/// The epoch follows the content. It is left out when it is zero.
 const EPOCH_BYTES: usize = 2;
 const TAG_BYTES: usize = 10;
-/// Set in the ticket's five bytes.
+/// A flag bit inside the five bytes of the ticket number.
 const FOR_STAFF: u64 = 1 << 39;
 
-/// Says that a mail about a ticket was sent to someone. All three are numbers.
+/// Proves that an email about a ticket was sent to a person. The company, ticket and person are given by
+/// number.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ReplyToken {
     pub company: u64,
@@ -23,7 +24,7 @@ pub struct ReplyToken {
     epoch: u16,
 }
 
-/// A token as it stands in an address, not yet checked.
+/// A token that was read from an address, and whose signature has not been checked.
 pub struct UnverifiedReplyToken(Vec<u8>);
 
 impl ReplyToken {
@@ -37,8 +38,9 @@ impl ReplyToken {
         }
     }
 
-    /// Whether a stranger who holds this may still join the ticket. That ends when its recipient leaves the
-    /// ticket, changes address or is deactivated, and when the ticket's link is replaced.
+    /// Whether another sender who has this token may still join the ticket as a participant. That ends when
+    /// the token's recipient leaves the ticket, changes address or is deactivated, or when the ticket's
+    /// `public_id` is replaced.
     pub fn lets_others_join(self, ticket: &Ticket, recipient: &Person) -> bool {
         recipient.is_active()
             && ticket.has_customer(recipient.id)

@@ -1,4 +1,6 @@
-//! Access and refresh tokens. A token only names a sign-in; rights always come from the table.
+//! Access tokens, refresh tokens and link tokens.
+//!
+//! An access or refresh token only identifies a session. Permissions always come from the table.
 
 use deskless_domain::id::{CompanyId, PersonId, SessionId};
 use deskless_domain::identity::person::{Person, PersonKind};
@@ -17,7 +19,7 @@ use crate::keyring::{Keyring, fingerprint, random_secret};
 pub enum TokenKind {
     Access,
     Refresh,
-    /// Lives in a cookie. It is worth nothing as a bearer token.
+    /// Stored in a cookie. It is not accepted as a bearer token.
     Browser,
 }
 
@@ -28,13 +30,13 @@ pub struct Claims {
     pub person: PersonId,
     #[serde(rename = "sid")]
     pub session: SessionId,
-    /// The person's company when the token was made. It says what to read along with the person,
-    /// to save a round trip, and grants nothing.
+    /// The person's company when the token was issued. It lets a request read the company together with the
+    /// person, which saves a round trip. It grants nothing.
     #[serde(rename = "cid", default, skip_serializing_if = "Option::is_none")]
     pub company_hint: Option<CompanyId>,
-    /// The kind of person that the token was made for.
+    /// The kind of person that the token was issued to.
     pub kind: PersonKind,
-    /// A refresh token's place in its chain.
+    /// The session's generation when the token was issued. It reveals a reused refresh token.
     #[serde(rename = "gen")]
     pub generation: u32,
     jti: Uuid,
@@ -61,7 +63,8 @@ impl Claims {
         Time::from_seconds(self.exp)
     }
 
-    /// What an API key says of itself, all of which is checked when its record is read.
+    /// The claims in an API key's text. They are not verified here: all are checked when the key's record is
+    /// read.
     pub fn of_api_key(key: &ApiKeyToken) -> Self {
         Self {
             token_type: TokenKind::Access,
@@ -76,7 +79,7 @@ impl Claims {
         }
     }
 
-    /// The same token, naming the company that its holder has now.
+    /// The same claims, with the company that the person belongs to now.
     pub fn with_company_hint(&self, company_hint: Option<CompanyId>) -> Self {
         Self { company_hint, ..self.clone() }
     }
@@ -88,7 +91,7 @@ impl Claims {
     /// Checks a token's signature, kind and expiry.
     pub fn verify(token: &str, kind: TokenKind, keys: &Keyring, now: Time) -> Result<Self, Unauthenticated> {
         let mut rules = Validation::new(Algorithm::HS256);
-        // Expiry is checked below, against the clock that the rest of the desk uses.
+        // Expiry is checked below against the application's clock, which tests can move.
         rules.validate_exp = false;
         let decode =
             |key| jsonwebtoken::decode::<Self>(token, &DecodingKey::from_secret(key).ok()?, &rules).ok();
@@ -107,7 +110,8 @@ impl From<&Claims> for SessionRef {
     }
 }
 
-/// The secret in an e-mailed link or a socket's URL. It starts with the number under which its digest is kept.
+/// The secret in an emailed link or a socket's URL. It starts with the number of the person or company under
+/// which its digest is stored.
 #[derive(Clone)]
 pub struct LinkToken(String);
 

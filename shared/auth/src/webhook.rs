@@ -1,4 +1,4 @@
-//! Signing by the Standard Webhooks scheme.
+//! Signing webhook requests, as the Standard Webhooks specification describes.
 
 use aws_lc_rs::hmac;
 use base64::prelude::{BASE64_STANDARD, Engine};

@@ -1,4 +1,4 @@
-//! A caller's standing with one company, and what each standing allows.
+//! What one caller may do in one company.
 
 use deskless_domain::companies::config::department::Membership;
 use deskless_domain::companies::{Company, CompanyName, CompanyStatus};
@@ -10,7 +10,7 @@ use deskless_domain::identity::person::Person;
 use super::{AccessDenied, Action, Grant, Protected, Rank};
 use crate::{AuthenticatedPerson, Caller};
 
-/// A caller at one company's door. It shows nothing of the company until asked for an [`Action`].
+/// One caller's access to one company. The company's record stays hidden until an [`Action`] is checked.
 #[derive(Debug, Clone)]
 pub struct CompanyAccess {
     company: Company,
@@ -79,7 +79,8 @@ impl CompanyAccess {
         self.may(Action::WorkTickets)
     }
 
-    /// An outsider is told that there is nothing here; a member, that it is not for them.
+    /// Checks that the caller may do `action`. An outsider gets `NotFound`, so that they learn nothing. A
+    /// member whose rank is too low gets `Forbidden`.
     pub fn allow(&self, action: Action) -> Result<Grant, AccessDenied> {
         match self.rank.require(action) {
             Ok(()) => Ok(self.grant()),
@@ -92,19 +93,20 @@ impl CompanyAccess {
         self.allow(Action::ReadCompany).map(|_| &self.company)
     }
 
-    /// Opens a person for the company's own rules to judge, such as whether they can be assigned.
-    /// Someone who belongs elsewhere looks like nobody.
+    /// Unwraps a person so that staff can apply the company's rules to them, such as whether they can be
+    /// assigned. Returns `None` for someone who belongs to another company, as if they did not exist.
     pub fn member(&self, person: Option<Protected<Person>>) -> Option<Person> {
         let person = person.filter(|_| self.may(Action::WorkTickets))?.into_inner();
         (person.company == Some(self.company.id) && !person.is_deleted()).then_some(person)
     }
 
-    /// Staff and anonymous callers may name a new ticket's requester. A signed-in customer creates only their own.
+    /// Staff and anonymous callers may specify a new ticket's requester. A signed-in customer can only create
+    /// tickets for themselves.
     pub fn allow_naming_requester(&self) -> Result<(), AccessDenied> {
         if self.person.is_some() { self.rank.require(Action::WorkTickets) } else { Ok(()) }
     }
 
-    /// Opens the contact whom a new ticket is for.
+    /// Unwraps the contact who is to be a new ticket's requester.
     pub fn requester_contact(
         &self,
         contact: Option<Protected<Person>>,
@@ -122,7 +124,8 @@ impl CompanyAccess {
 }
 
 impl Caller {
-    /// At home. A key has the lower of its own role and its maker's, and is never a superuser.
+    /// The caller's rank in their own company. An API key has the lower of its own role and its creator's
+    /// role, and is never a superuser.
     pub(super) fn rank(&self) -> Rank {
         self.api_key().map_or(Rank::of(self.person()), |key| Rank::of_role(key.role.min(self.person().role)))
     }
@@ -132,7 +135,8 @@ impl Caller {
         self.rank().may(action)
     }
 
-    /// An account outlasts its company's suspension. A contact or guest has nowhere else to be.
+    /// Fails for a contact or guest whose company is suspended, since they exist only in that company. An
+    /// account stays usable.
     pub fn require_not_suspended(&self) -> Result<(), AccessDenied> {
         if self.person().is_account() { Ok(()) } else { self.own_company().map(drop) }
     }

@@ -1,4 +1,4 @@
-//! Who reads what a company has set up.
+//! Who may read a company's config.
 
 use deskless_domain::companies::config::{CompanyConfig, ConfigItem, ConfigResource, Readers};
 use deskless_domain::tickets::sla::SlaPolicies;
@@ -6,7 +6,7 @@ use deskless_domain::tickets::sla::SlaPolicies;
 use super::{AccessDenied, Action, CompanyAccess, Grant, Protected};
 
 impl Action {
-    /// What it takes to read one kind of config resource.
+    /// The action that is required to read one kind of config resource.
     pub fn to_read<T: ConfigResource>() -> Self {
         match T::READERS {
             Readers::Anyone => Self::CreateTicket,
@@ -16,7 +16,8 @@ impl Action {
 }
 
 impl CompanyAccess {
-    /// Staff read the whole shared item, and anyone else the part that is for customers.
+    /// Unwraps the shared config item. Staff get all of it, and anyone else gets the part that is for
+    /// customers.
     pub fn company_config(&self, config: Option<Protected<CompanyConfig>>) -> CompanyConfig {
         let own = config.map(Protected::into_inner).filter(|config| config.company == self.company_id());
         let config = own.unwrap_or_else(|| CompanyConfig::empty(self.company_id()));
@@ -35,7 +36,7 @@ impl CompanyAccess {
 }
 
 impl Grant {
-    /// Whoever may write a ticket has its deadlines worked out, without reading the policies.
+    /// Lets anyone who may write a ticket compute its deadlines, without letting them read the policies.
     pub fn sla_policies(self, config: Option<Protected<CompanyConfig>>) -> SlaPolicies {
         let own = config.map(Protected::into_inner).filter(|config| Some(config.company) == self.company());
         own.map(SlaPolicies::from).unwrap_or_default()

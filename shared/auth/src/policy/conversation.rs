@@ -1,4 +1,4 @@
-//! Who sees and writes what is filed under a ticket.
+//! Who may read and write a ticket's comments and attachments.
 
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
@@ -32,7 +32,8 @@ impl TicketChild for Attachment {
 }
 
 impl AuthorizedTicket {
-    /// The one rule on internal notes, for every outlet: they are for those who see the ticket as staff.
+    /// The only rule for internal notes, which every API and notification uses: only those who see the ticket
+    /// as staff see them.
     pub fn shows(&self, visibility: Visibility) -> bool {
         visibility == Visibility::Public || self.is_staff_view()
     }
@@ -42,19 +43,20 @@ impl AuthorizedTicket {
         record.map(Protected::into_inner).filter(shown).ok_or(AccessDenied::NotFound)
     }
 
-    /// Opens a file to be changed along with its comment, which may have an original that the caller does not see.
+    /// Unwraps a file so that it can be changed together with its comment. This includes the comment's
+    /// original email, which the caller may not be allowed to see.
     pub fn open_with(&self, comment: &Comment, file: Option<Protected<Attachment>>) -> Option<Attachment> {
         file.map(Protected::into_inner)
             .filter(|file| file.comment == Some(comment.id) && self.allow_editing(comment.author).is_ok())
     }
 
-    /// Leave to add a comment or file, with the id of who does.
+    /// Permission to add a comment or file. Also returns the author's id.
     pub fn allow_writing(&self, visibility: Visibility) -> Result<(Grant, PersonId), AccessDenied> {
         let writer = self.allow_commenting()?.actor().person().filter(|_| self.shows(visibility));
         Ok((self.grant, writer.ok_or(AccessDenied::Forbidden)?))
     }
 
-    /// Leave to change or delete what `author` added.
+    /// Permission to edit or delete what `author` added.
     pub fn allow_editing(&self, author: PersonId) -> Result<Grant, AccessDenied> {
         if self.grant.actor().person() == Some(author) {
             self.allow_commenting()

@@ -1,4 +1,4 @@
-//! Whether the sign-in or API key that started something still stands behind it.
+//! Whether the session or API key that started an operation is still valid when the operation finishes.
 
 use deskless_domain::identity::api_key::ApiKey;
 use deskless_domain::identity::person::Person;
@@ -10,9 +10,9 @@ use crate::AuthenticatedPerson;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CredentialState {
     Valid,
-    /// Its holder signed out of it, and nothing since has cast doubt on it.
+    /// The person signed out or the session expired, and nothing suggests that it was compromised.
     SignedOut,
-    /// It was taken away, as by a new password, a deactivation or a reused token.
+    /// It was revoked, for example by a password change, a deactivation or a reused token.
     Revoked,
 }
 
@@ -37,7 +37,7 @@ impl CredentialState {
 }
 
 impl AuthenticatedPerson {
-    /// Whether `requester` may, as they stand now, change this contact's address.
+    /// Whether `requester`, with their current role, may change this contact's address.
     pub fn may_change_email(&self, requester: Option<Protected<Person>>) -> bool {
         let Some((requester, company)) = requester.map(Protected::into_inner).zip(self.person().company)
         else {

@@ -1,8 +1,9 @@
-//! What a customer reads of a ticket and of its events. A customer here is anyone who does not see the ticket
-//! as staff: its requester, a participant, or a holder of its link.
+//! What a customer may read of a ticket and its events. A customer here is anyone who does not see the ticket
+//! as staff: its requester, a participant, or someone who has its `public_id`.
 //!
-//! These are allow-lists. A new field or kind of event is for staff until it is named here. Every outlet and
-//! filter gets its tickets and events from [`AuthorizedTicket`](super::AuthorizedTicket), which applies them.
+//! These are allow-lists. A new field or kind of event is for staff only until it is added here. Every API,
+//! notification and filter gets its tickets and events from [`AuthorizedTicket`](super::AuthorizedTicket),
+//! which applies the lists.
 
 use deskless_domain::events::{
     Event, EventKind, FieldChange, FieldName, NewEvent, TicketPart, truncate_value,
@@ -31,8 +32,8 @@ const EVENT_KINDS: [EventKind; 11] = [
 enum Disclosure {
     /// The old and the new value. This is for choices and ids.
     BothValues,
-    /// That it changed, and the new value only while that is the present one. This is for text, which may have
-    /// been changed in order to take something out of it.
+    /// The fact that it changed, and the new value only while it is still the current value. This is for
+    /// text, which may have been edited in order to remove something.
     PresentValue,
     Nothing,
 }
@@ -50,7 +51,7 @@ fn disclosure(field: &FieldName) -> Disclosure {
     }
 }
 
-/// `stored` with every field that is not named here left empty.
+/// Copies the fields that a customer may read, and leaves all others empty.
 pub(super) fn ticket(stored: &Ticket) -> Ticket {
     Ticket {
         id: stored.id,
@@ -70,7 +71,7 @@ pub(super) fn ticket(stored: &Ticket) -> Ticket {
         issue_type: stored.issue_type,
         custom_fields: stored.custom_fields.clone(),
         channel: stored.channel,
-        // That it came by mail, and nothing of the mail's headers.
+        // Show that it came by email, but none of the email's headers.
         mail: stored.mail.as_ref().map(|_| MailOrigin::default()),
         follows: stored.follows,
         followed_by: stored.followed_by,
@@ -81,13 +82,14 @@ pub(super) fn ticket(stored: &Ticket) -> Ticket {
     }
 }
 
-/// An edit of nothing but staff's fields is no event to a customer.
+/// Whether a customer sees `event`. An edit that changed only staff fields is hidden.
 pub(super) fn shows_event(event: &NewEvent) -> bool {
     let shows_change = event.kind != EventKind::TicketUpdated || event.changes.iter().any(is_listed);
     event.visibility == Visibility::Public && EVENT_KINDS.contains(&event.kind) && shows_change
 }
 
-/// `event` with only the listed changes. `ticket` and `files` are what the customer sees now.
+/// Returns `event` with only the changes that a customer may read. `ticket` and `files` are what the customer
+/// sees now.
 pub(super) fn event(mut event: Event, ticket: &Ticket, files: &[Attachment]) -> Event {
     event.details.changes.retain(is_listed);
     let has_history = |change: &&mut FieldChange| disclosure(&change.field) == Disclosure::BothValues;

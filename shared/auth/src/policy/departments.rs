@@ -1,4 +1,5 @@
-//! The rights that come with a department, and those over a ticket's collaborators.
+//! Department permissions, and who may manage a ticket's collaborators. The checks for reading quarantined
+//! mail and the audit log are here too.
 
 use deskless_domain::companies::config::department::Permission;
 use deskless_domain::events::Event;
@@ -9,7 +10,7 @@ use deskless_domain::tickets::Ticket;
 use super::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Grant, Protected};
 
 impl CompanyAccess {
-    /// Admins have every permission everywhere. Anyone else has what their membership gives.
+    /// Admins have every permission in every department. Anyone else has what their membership grants.
     pub fn has_permission(&self, permission: Permission, department: Option<DepartmentId>) -> bool {
         let membership = self.departments.iter().find(|membership| Some(membership.department) == department);
         self.may(Action::SeeAllTickets)
@@ -22,7 +23,8 @@ impl CompanyAccess {
             || self.departments.iter().any(|membership| membership.department == department)
     }
 
-    /// For staff who see `ticket`: they need the department's `view`, or a part of their own in it.
+    /// Whether a staff member who sees `ticket` also sees its collaborators. They need the department's
+    /// `view` permission, or must be the assignee, the requester or a collaborator.
     pub(super) fn may_view_collaborators(&self, ticket: &Ticket) -> bool {
         let has_part = |person| {
             [ticket.assignee, ticket.requester].contains(&Some(person))
@@ -31,7 +33,7 @@ impl CompanyAccess {
         self.has_permission(Permission::View, ticket.department) || self.person.is_some_and(has_part)
     }
 
-    /// Leave to add and remove anyone.
+    /// Permission to add or remove any collaborator.
     pub fn allow_managing_collaborators(&self, ticket: &AuthorizedTicket) -> Result<Grant, AccessDenied> {
         let grant = ticket.allow(Action::WorkTickets)?;
         (ticket.assignee == self.person || self.has_permission(Permission::Manage, ticket.department))
@@ -50,7 +52,7 @@ impl CompanyAccess {
         self.allow_managing_collaborators(ticket)
     }
 
-    /// A collaborator may always leave.
+    /// Collaborators may always remove themselves.
     pub fn allow_removing_collaborator(
         &self,
         ticket: &AuthorizedTicket,
@@ -73,7 +75,7 @@ impl CompanyAccess {
             .ok_or(AccessDenied::NotFound)
     }
 
-    /// Opens an entry of the company's audit log.
+    /// Unwraps an event of the company's audit log, if the caller may read it.
     pub fn audit_entry(&self, event: Protected<Event>) -> Option<Event> {
         Some(event.into_inner())
             .filter(|event| self.may(Action::ReadReports) && event.details.company == Some(self.company_id()))

@@ -1,4 +1,4 @@
-//! The permission to write, which the store asks for with every change.
+//! Permission to write. The store requires a [`Grant`] for every transaction.
 
 use deskless_domain::companies::Company;
 use deskless_domain::events::Actor;
@@ -19,9 +19,10 @@ pub struct Grant {
 enum Scope {
     /// Only records that belong to no person and no company, such as a socket.
     Unowned,
-    /// Also one person's own: their profile, sign-ins and notifications.
+    /// Unowned records, and one person's own: their profile, sessions and notifications.
     Person(PersonId),
-    /// Also people's, and those of the company if there is one. It takes a check of rank.
+    /// Records that belong to no company, including any person's, and those of this company if there is one.
+    /// This scope requires a rank check.
     Company(Option<CompanyId>),
 }
 
@@ -38,17 +39,17 @@ impl Grant {
         Self { api_key, ..self }
     }
 
-    /// Anyone may register. The grant reaches only the new person.
+    /// Anyone may register. The grant covers only the new person's records.
     pub fn to_register(newcomer: &Person) -> Self {
         Self::for_own_records(newcomer.id)
     }
 
-    /// For what needs no right, such as asking for a link.
+    /// For writes that need no permission, such as requesting an emailed link.
     pub fn anonymous() -> Self {
         Self { actor: Actor::Anonymous, scope: Scope::Unowned, api_key: None }
     }
 
-    /// Anyone with an account may found a company that they then own.
+    /// Anyone with an account may create a company, with themselves as its owner.
     pub fn to_create_company(founder: &Person, company: &Company) -> Result<Self, AccessDenied> {
         let may_found = founder.is_account() && company.owner == founder.id;
         let grant = Self::in_company(Actor::Person(founder.id), Some(company.id));

@@ -1,4 +1,4 @@
-//! Who sees and makes API keys and webhooks.
+//! Who may read and create API keys and webhooks.
 
 use deskless_domain::SourceItem;
 use deskless_domain::identity::api_key::ApiKey;
@@ -9,7 +9,8 @@ use super::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use crate::Caller;
 
 impl Caller {
-    /// Only a member in person makes a key, and for no higher role than their own.
+    /// Creating a key requires a session and not another key. The key's role cannot be higher than the
+    /// caller's.
     pub fn allow_creating_api_key(&self, role: Role) -> Result<Grant, AccessDenied> {
         self.require_session()?;
         let grant = self.own_company()?.allow(Action::ManageIntegrations)?;

@@ -1,4 +1,4 @@
-//! Who may invite, and what an invitation is worth when it is taken up.
+//! Who may invite, and whether an invitation is still valid when it is accepted.
 
 use deskless_domain::companies::Company;
 use deskless_domain::events::Actor;
@@ -34,8 +34,9 @@ impl Protected<Invitation> {
         self.0.sent_with
     }
 
-    /// An invitation holds only while its sender could still send it, and what they sent it with is not revoked.
-    /// So neither a dismissed admin nor a thief of their sign-in can come back through one. Signing out ends none.
+    /// An invitation is valid only while its sender could still send it, and the credential that they used is
+    /// not revoked. So a dismissed admin, or someone who stole their session, cannot regain access through
+    /// one. Signing out does not invalidate an invitation.
     pub fn is_valid(&self, inviter: Option<Protected<Person>>, credential: Option<CredentialState>) -> bool {
         let may_invite =
             |inviter: Person| allow_granting(Rank::in_company(&inviter, self.0.company), self.0.role).is_ok();
@@ -44,7 +45,7 @@ impl Protected<Invitation> {
     }
 }
 
-/// An invitation, in the hands of someone who followed its link.
+/// A valid invitation whose link the caller has followed.
 pub struct VerifiedInvitation(Invitation);
 
 impl VerifiedInvitation {

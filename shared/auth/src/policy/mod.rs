@@ -1,8 +1,25 @@
 //! The role policy: who may see and do what.
 //!
-//! The store returns companies, people and tickets [`Protected`], and takes writes only with a
-//! [`Grant`]. Only this crate can open the one or make the other, so a use case that forgets to ask
-//! does not compile.
+//! - The *caller* ([`Caller`](crate::Caller)) is the person whose session or API key made the request. An
+//!   anonymous request has none.
+//! - A *rank* ([`Rank`]) is someone's level in one company, from outsider to superuser.
+//! - An *action* ([`Action`]) is something that requires a minimum rank, such as deleting tickets.
+//! - [`Protected`] wraps a record that the store has read. Only the policy can unwrap it.
+//! - [`CompanyAccess`] is what one caller may do in one company. It checks actions and unwraps records.
+//! - [`AuthorizedTicket`] and [`AuthorizedPerson`] are records that the caller may see. Their `allow` methods
+//!   decide what the caller may change.
+//! - A [`Grant`] is permission to write. The store requires one for every transaction.
+//! - [`SystemAccess`] is for work that has no caller, such as jobs. It can unwrap any record.
+//!
+//! Only this crate can unwrap a `Protected` or create a `Grant`, so a use case that forgets to authorize does
+//! not compile. For example, deleting a ticket starts like this:
+//!
+//! ```text
+//! let access = CompanyAccess::new(Some(&caller), company)?;
+//! let ticket = access.ticket(protected_ticket)?;     // NotFound unless the caller may see it
+//! let grant = ticket.allow(Action::DeleteTickets)?;  // Forbidden unless they are an admin or higher
+//! let transaction = Transaction::new(grant, now);
+//! ```
 
 mod company_access;
 mod config;
@@ -39,13 +56,14 @@ pub use rank::{Action, Rank};
 pub use system::SystemAccess;
 pub use tickets::{AuthorizedTicket, TicketScope};
 
-/// Why the policy said no.
+/// Why the policy denied a request.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum AccessDenied {
     /// It does not exist, or the caller may not know that it does.
     #[error("Not found.")]
     NotFound,
-    /// A person who exists outside the caller's sight. Only one contract tells this from `NotFound`.
+    /// The person exists, but the caller may not see them. Only one API reports this differently from
+    /// `NotFound`.
     #[error("Not found.")]
     OtherCompany,
     #[error("This company is suspended.")]
@@ -66,7 +84,7 @@ pub enum AccessDenied {
     SharedAccount,
 }
 
-/// A stored record that the policy has not yet let anyone see.
+/// A stored record that has not been authorized yet. Only the policy can unwrap it.
 pub struct Protected<T>(T);
 
 impl<T> Protected<T> {
@@ -79,7 +97,8 @@ impl<T> Protected<T> {
     }
 }
 
-// A sealed record shows only enough to pick it from a list and load what the policy will ask for.
+// A protected record exposes only enough to filter a list and to load the other records that the policy
+// needs.
 
 impl Protected<Person> {
     pub fn id(&self) -> PersonId {
@@ -120,7 +139,7 @@ impl Protected<Ticket> {
         self.0.company
     }
 
-    /// Whether `filter` admits what a customer reads of the ticket.
+    /// Whether `filter` matches the customer's view of the ticket.
     pub fn matches(&self, filter: &TicketFilter) -> bool {
         filter.matches(&customer_view::ticket(&self.0))
     }

@@ -9,7 +9,7 @@ use deskless_domain::identity::person::{Person, Role};
 use super::{AccessDenied, Action, Grant, Protected, Rank};
 use crate::Caller;
 
-/// Which people a caller sees. Each row of a list is still put to [`Caller::see`].
+/// Which people a caller sees. Each row of a list must still pass [`Caller::see`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PeopleScope {
     Everyone,
@@ -45,7 +45,7 @@ impl Caller {
         self.see_deleted(person.filter(|person| !person.0.is_deleted()))
     }
 
-    /// As [`Caller::see`], also for someone who was deleted and whose name is still kept.
+    /// Like [`Caller::see`], but also accepts a deleted person, whose name is still stored.
     pub fn see_deleted(&self, person: Option<Protected<Person>>) -> Result<AuthorizedPerson, AccessDenied> {
         let person = person.ok_or(AccessDenied::NotFound)?.into_inner();
         if person.id == self.person().id {
@@ -60,7 +60,7 @@ impl Caller {
         }
     }
 
-    /// Opens someone to be given a role: anyone the caller sees, or an account with no company.
+    /// Authorizes a person who is to be given a role: anyone the caller sees, or an account with no company.
     pub fn see_for_role_change(
         &self,
         person: Option<Protected<Person>>,
@@ -75,7 +75,7 @@ impl Caller {
         }
     }
 
-    /// Leave to bring someone new into the desk with `role`.
+    /// Permission to create a person with `role`.
     pub fn allow_adding(&self, role: Role) -> Result<Grant, AccessDenied> {
         allow_granting(self.rank(), role)?;
         self.people_scope()?;
@@ -102,7 +102,7 @@ impl AuthorizedPerson {
         self.person.id == self.viewer
     }
 
-    /// Leave to change the name, username and phone.
+    /// Permission to change the name, username and phone.
     pub fn allow_edit(&self) -> Result<Grant, AccessDenied> {
         match self.api_key {
             _ if !self.is_caller() => self.allow_managing(),
@@ -111,7 +111,7 @@ impl AuthorizedPerson {
         }
     }
 
-    /// Leave to act on someone else, who must be of lower rank.
+    /// Permission to manage someone else, who must have a lower rank than the caller.
     pub fn allow_managing(&self) -> Result<Grant, AccessDenied> {
         self.rank.require(Action::ManagePeople)?;
         (self.rank > Rank::of(&self.person)).then(|| self.grant()).ok_or(AccessDenied::Forbidden)
@@ -125,9 +125,11 @@ impl AuthorizedPerson {
         self.allow_managing()
     }
 
-    /// Leave for what could take an account from its holder: resetting the password, changing the
-    /// address, deactivating or deleting it. A company can link any free account, so it gets this
-    /// only while the account has no tickets with another.
+    /// Permission for changes that could take an account away from its holder: resetting the password,
+    /// changing the address, and deactivating or deleting it.
+    ///
+    /// A company can add any account that has no company. So it gets this permission only while the account
+    /// has no tickets with another company.
     pub fn allow_account_control(&self) -> Result<Grant, AccessDenied> {
         let grant = self.allow_managing()?;
         let ours_alone = self.company.is_some_and(|company| !self.has_tickets_outside(company));

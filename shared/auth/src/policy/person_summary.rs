@@ -1,4 +1,4 @@
-//! What a caller learns of someone who has a part in what they are being shown.
+//! What a caller may know about the people in a ticket, comment or event that they are shown.
 
 use deskless_domain::handle::Email;
 use deskless_domain::id::PersonId;
@@ -9,10 +9,10 @@ use super::{AuthorizedTicket, CompanyAccess, Protected};
 #[derive(Debug, Clone)]
 pub struct PersonSummary {
     pub name: String,
-    /// Whether the name is the person's own, and no stand-in such as "Customer".
+    /// Whether the name is the person's own, and not a placeholder such as "Customer".
     pub is_named: bool,
     pub is_guest: bool,
-    /// Only for staff, and only of their company's own people and of their tickets' requesters.
+    /// Only staff get the address, and only for their company's own people and their tickets' requesters.
     pub email: Option<Email>,
 }
 
@@ -28,12 +28,12 @@ impl CompanyAccess {
 }
 
 impl AuthorizedTicket {
-    /// The requester, if the caller may read who that is. Staff on the ticket may, and nobody else.
+    /// The requester's id, if the caller may read the requester's details. Only staff on the ticket may.
     pub fn readable_requester(&self) -> Option<PersonId> {
         self.requester.filter(|_| self.is_staff_view())
     }
 
-    /// With their address, also where they are an account of another company.
+    /// The requester's summary. It includes their address, even if their account belongs to another company.
     pub fn requester_summary(&self, person: Option<Protected<Person>>) -> Option<PersonSummary> {
         let id = self.readable_requester()?;
         let person = person.map(Protected::into_inner).filter(|person| person.id == id);
@@ -51,7 +51,7 @@ impl PersonSummary {
         }
     }
 
-    /// The most telling thing to call them.
+    /// The best label for the person: their own name, or else their address, or else the placeholder.
     pub fn label(&self) -> &str {
         self.email.as_ref().filter(|_| !self.is_named).map_or(&self.name, Email::as_str)
     }

@@ -1,11 +1,11 @@
-//! Ranks, and the least that each action takes.
+//! Ranks, and the minimum rank that each action requires.
 
 use deskless_domain::id::CompanyId;
 use deskless_domain::identity::person::{Person, Role};
 
 use crate::policy::AccessDenied;
 
-/// How someone stands towards a company, lowest first.
+/// Someone's level of access to a company, lowest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rank {
     /// Anonymous, a contact, a guest, or an account that does not belong to the company.
@@ -21,7 +21,7 @@ impl Rank {
     pub const ALL: [Self; 6] =
         [Self::Outsider, Self::User, Self::Agent, Self::Admin, Self::Owner, Self::Superuser];
 
-    /// The rank that `person` has at home.
+    /// The rank that `person` has in their own company.
     pub(super) fn of(person: &Person) -> Self {
         match person.role {
             _ if person.superuser => Self::Superuser,
@@ -54,14 +54,14 @@ impl Rank {
 
 macro_rules! actions {
     ($($action:ident: $rank:ident, $summary:literal;)+) => {
-        /// What rank alone decides.
+        /// Something that a caller may do if their rank is high enough.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum Action {
             $($action),+
         }
 
         impl Action {
-            /// Each action with its wording in the manual's permission table.
+            /// Each action with its description in the manual's permission table.
             pub const ALL: &[(Self, &str)] = &[$((Self::$action, $summary)),+];
 
             fn least_rank(self) -> Rank {
@@ -74,17 +74,17 @@ macro_rules! actions {
 }
 
 actions! {
-    CreateTicket: Outsider, "File a ticket";
+    CreateTicket: Outsider, "Create a ticket";
     ReadCompany: User, "Read the company";
-    WorkTickets: Agent, "Edit, move, resolve and annotate the tickets they work on; file for a customer";
+    WorkTickets: Agent, "Edit, change the status of and add notes to their tickets; create one for a customer";
     SeeAllTickets: Admin, "See and work on every ticket";
     AssignTickets: Admin, "Assign tickets, and change their requester";
     DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
     Moderate: Admin, "Edit and delete anyone's comments and files";
     ManageConfig: Admin, "Set up issue types, custom fields, departments and SLA policies";
     ReadReports: Admin, "Read the audit log and the dashboard";
-    ManageIntegrations: Admin, "Import tickets; make and revoke API keys; set up webhooks";
-    HandleMail: Admin, "Hand in mail; see, release and delete what was set aside";
+    ManageIntegrations: Admin, "Import tickets; create and revoke API keys; set up webhooks";
+    HandleMail: Admin, "Submit inbound mail; read, release and delete quarantined mail";
     ManagePeople: Admin, "List, add and invite people; edit, erase and delete those of lower rank";
     GrantAdmin: Owner, "Grant the `admin` role";
     ManageCompany: Owner, "Edit, transfer and delete the company";

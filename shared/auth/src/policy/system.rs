@@ -1,4 +1,4 @@
-//! The authority of work that has no caller.
+//! Access for work that has no caller.
 
 use deskless_domain::companies::Company;
 use deskless_domain::events::Actor;
@@ -7,8 +7,8 @@ use deskless_domain::identity::person::Person;
 
 use super::{CompanyAccess, Grant, Protected};
 
-/// Opens anything, for jobs, mail and operators' commands. It must never stand in for a caller's own rights:
-/// `clippy.toml` bans [`Background::assume`] outside the places that allow it by name.
+/// Unwraps any record, for jobs, mail and operators' commands. It must never replace a caller's own
+/// permissions. `clippy.toml` bans [`SystemAccess::new`], except in the places that explicitly allow it.
 #[derive(Debug, Clone, Copy)]
 pub struct SystemAccess(());
 
@@ -21,7 +21,7 @@ impl SystemAccess {
         record.into_inner()
     }
 
-    /// What `person` would be let see of `company`, for deciding what to tell them.
+    /// The access that `person` would have to `company`. This decides what they may be notified of.
     pub fn access_of(
         self,
         person: Option<Protected<Person>>,
@@ -30,7 +30,7 @@ impl SystemAccess {
         CompanyAccess::of(Some(&person.map(Protected::into_inner).filter(Person::is_active)?), company).ok()
     }
 
-    /// For a change that is made in the name of whoever sent a mail.
+    /// A grant for a change that is made on behalf of an email's sender.
     pub fn grant_for(self, sender: Option<PersonId>, company: CompanyId) -> Grant {
         Grant::in_company(sender.map_or(Actor::System, Actor::Person), Some(company))
     }

@@ -10,33 +10,34 @@ use deskless_domain::tickets::{Status, Ticket};
 
 use super::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank, customer_view};
 
-/// Which of a company's tickets a caller sees. Lists use it to choose where to look; each row
-/// they find is still put to [`CompanyAccess::ticket`].
+/// Which of a company's tickets a caller sees. Lists use it to choose the partitions to query. Each row that
+/// they find must still pass [`CompanyAccess::ticket`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum TicketScope {
     All,
-    /// Those that the agent has, collaborates on or filed, and those of their departments.
+    /// The tickets that the agent is assigned to, collaborates on or requested, and those of their
+    /// departments.
     Agent(PersonId, Vec<DepartmentId>),
     Customer(PersonId),
     Nothing,
 }
 
-/// The part in which a caller sees a ticket.
+/// The role in which a caller sees a ticket.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum TicketRole {
     Staff,
     Requester,
     /// Another customer in the public conversation.
     Participant,
-    /// Holds the `public_id`.
+    /// Someone who has the ticket's `public_id`.
     LinkViewer,
 }
 
-/// A ticket that the caller may see. It derefs to what they may read of it.
+/// A ticket that the caller may see. It derefs to the part that they may read.
 #[derive(Debug, Clone)]
 pub struct AuthorizedTicket {
     stored: Ticket,
-    /// `None` where the caller reads all of it.
+    /// `None` if the caller may read the whole ticket.
     view: Option<Box<Ticket>>,
     role: TicketRole,
     shows_collaborators: bool,
@@ -61,7 +62,8 @@ impl CompanyAccess {
         self.ticket_with_secret(ticket, None)
     }
 
-    /// As [`CompanyAccess::ticket`], where knowing the ticket's `public_id` is enough to read it.
+    /// Like [`CompanyAccess::ticket`], but a caller who gives the ticket's `public_id` as `secret` may read
+    /// it too.
     pub fn ticket_with_secret(
         &self,
         ticket: Option<Protected<Ticket>>,
@@ -93,7 +95,8 @@ impl CompanyAccess {
         Ok(self.authorize_ticket(ticket, role))
     }
 
-    /// A ticket that the caller has just filed. They read it also if they have no part in it from here on.
+    /// Authorizes a ticket that the caller has just created. They may read it now, even if they have no
+    /// access to it later.
     pub fn created_ticket(&self, ticket: Ticket) -> AuthorizedTicket {
         self.authorize_ticket(
             ticket,
@@ -140,12 +143,12 @@ impl AuthorizedTicket {
         self.view.map_or(self.stored, |view| *view)
     }
 
-    /// The whole ticket, to base a change or an event on. It must not be shown.
+    /// The whole ticket, for building a change or an event. It must not be shown to the caller.
     pub fn stored(&self) -> &Ticket {
         &self.stored
     }
 
-    /// The ticket after the caller's own change to it.
+    /// The same authorization for the ticket as it is after the caller's own change.
     pub fn with_stored(&self, stored: Ticket) -> Self {
         Self { view: view_of(&stored, self.role, self.shows_collaborators), stored, ..*self }
     }
@@ -158,7 +161,7 @@ impl AuthorizedTicket {
         self.shows_collaborators
     }
 
-    /// Whether the caller is told of `what`, which happened to this ticket.
+    /// Whether the caller may see `event`. It must be an event of this ticket.
     pub fn shows_event(&self, event: &NewEvent) -> bool {
         let of_collaborator = matches!(event.part, Some(events::TicketPart::Collaborator(_)));
         let is_listed = self.is_staff_view() || customer_view::shows_event(event);
@@ -167,23 +170,24 @@ impl AuthorizedTicket {
             && (self.shows_collaborators || !of_collaborator)
     }
 
-    /// As [`AuthorizedTicket::shows_event`], to pick from a list.
+    /// Like [`AuthorizedTicket::shows_event`], for filtering a list.
     pub fn shows_protected_event(&self, event: &Protected<Event>) -> bool {
         self.shows_event(&event.0.details)
     }
 
-    /// What the caller reads of one of the ticket's events. A customer reads a file's name only if it is among `files`.
+    /// Returns what the caller may read of one of the ticket's events. A customer sees a file's name only if
+    /// the file is in `files`.
     pub fn open_event(&self, event: Protected<Event>, files: &[Attachment]) -> Option<Event> {
         let event = Some(event.into_inner()).filter(|event| self.shows_event(&event.details))?;
         Some(if self.is_staff_view() { event } else { customer_view::event(event, self, files) })
     }
 
-    /// Leave for a staff action on this ticket.
+    /// Permission for a staff action on this ticket.
     pub fn allow(&self, action: Action) -> Result<Grant, AccessDenied> {
         (self.is_staff_view() && self.rank.may(action)).then_some(self.grant).ok_or(AccessDenied::Forbidden)
     }
 
-    /// Leave to change the title, description, priority and category.
+    /// Permission to change the title, description, priority and category.
     pub fn allow_edit(&self) -> Result<Grant, AccessDenied> {
         matches!(self.role, TicketRole::Staff | TicketRole::Requester)
             .then_some(self.grant)
@@ -194,7 +198,7 @@ impl AuthorizedTicket {
         (self.role != TicketRole::LinkViewer).then_some(self.grant).ok_or(AccessDenied::Forbidden)
     }
 
-    /// Staff may make any move. A requester may close the ticket, or reopen it once resolved.
+    /// Staff may set any status. A requester may close the ticket, or reopen it if it is resolved.
     pub fn allow_status_change(&self, to: Status) -> Result<(), AccessDenied> {
         let requesters_move = to.is_closed() || (self.status.can_be_reopened() && to == Status::Open);
         match self.role {
