@@ -1,4 +1,4 @@
-//! How to reach AWS, or whatever stands in for it.
+//! The SDK settings for reaching AWS, or the local engines that replace it.
 
 use std::time::Duration;
 
@@ -9,8 +9,8 @@ use aws_types::SdkConfig;
 
 /// The SDK settings that every client shares.
 ///
-/// Functions build these from the variables that Lambda sets and not with `aws-config`, whose
-/// provider chain they would never use but would carry in every binary.
+/// Functions build these from Lambda's environment variables. They do not use `aws-config`, whose provider
+/// chain would be in every binary and never used.
 #[derive(Debug, Clone)]
 pub struct Aws(SdkConfig);
 
@@ -34,7 +34,8 @@ impl Aws {
 }
 
 impl From<SdkConfig> for Aws {
-    /// Four tries fit well inside the gateway's 30 seconds, so the caller gets our 503 and not its own.
+    /// Four attempts fit well inside the gateway's 30 seconds, so the caller gets our 503 and not the
+    /// gateway's error.
     fn from(config: SdkConfig) -> Self {
         let retries =
             RetryConfig::standard().with_max_attempts(4).with_initial_backoff(Duration::from_millis(25));

@@ -8,10 +8,10 @@ use crate::transaction::Condition;
 use crate::{Record, Result, Table};
 
 impl Table {
-    /// Writes whichever of the index keys and claims of `ticket`, as it was read, are missing or out of date.
+    /// Writes the index keys and claims of `ticket` that are missing or out of date.
     ///
-    /// The ticket's fields and version stay as they are, and there is no event. Fails as stale if the ticket has
-    /// changed since it was read.
+    /// The ticket's fields and version do not change, and no event is written. Fails with `Error::Stale` if
+    /// the ticket has changed since it was read.
     pub async fn backfill_ticket_keys(&self, _: SystemAccess, ticket: &Ticket) -> Result<()> {
         let claims = ticket.claims();
         let claim_keys: Vec<_> = claims.iter().map(|claim| claim.key.clone()).collect();

@@ -1,4 +1,5 @@
-//! The bucket. Files go to and from it directly, by URLs that are signed here and never stored.
+//! The S3 bucket. Clients upload and download files directly, with URLs that are signed here and never
+//! stored.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -45,7 +46,7 @@ impl Bucket {
     fn client(&self) -> &Client {
         self.client.get_or_init(|| {
             let config = aws_sdk_s3::config::Builder::from(&self.config)
-                // A stand-in for S3 has no host name for each bucket.
+                // A local replacement for S3 has no host name for each bucket.
                 .force_path_style(self.config.endpoint_url().is_some())
                 // A checksum in a signed URL would be that of an empty body.
                 .request_checksum_calculation(RequestChecksumCalculation::WhenRequired)
@@ -54,19 +55,19 @@ impl Bucket {
         })
     }
 
-    /// Where signed URLs lead, for a page that must name every host that it calls.
+    /// The origin of signed URLs, for a page's Content Security Policy.
     pub fn origin(&self) -> String {
         let region = self.config.region().map_or("", |region| region.as_ref());
         let host = format!("s3.{region}.amazonaws.com{}", if region.starts_with("cn-") { ".cn" } else { "" });
         match self.config.endpoint_url() {
             Some(endpoint) => endpoint.trim_end_matches('/').to_owned(),
-            // No certificate covers a name with dots, so the SDK puts that in the path.
+            // No certificate covers a bucket name with dots, so the SDK puts such a name in the path.
             None if self.name.contains('.') => format!("https://{host}"),
             None => format!("https://{}.{host}", self.name),
         }
     }
 
-    /// The signature pins the size and type, and keeps the URL from replacing a file that is there.
+    /// Signs an upload URL. The signature fixes the size and type, and prevents overwriting an existing file.
     pub async fn upload(&self, file: &Attachment, now: Time, lifetime: Duration) -> Result<Upload> {
         let put =
             (self.client().put_object().bucket(&self.name).key(ObjectKey::file(file.ticket, file.id).0))
@@ -78,7 +79,7 @@ impl Bucket {
         Ok(Upload { url: signed.uri().to_owned(), headers })
     }
 
-    /// A URL that always downloads, so that an uploaded page is never shown as one.
+    /// Signs a download URL. It always makes the browser save the file, so uploaded HTML is never rendered.
     pub async fn download(
         &self,
         object: &ObjectKey,
@@ -104,7 +105,7 @@ impl Bucket {
         Ok(get.presigned(signing(now, lifetime)?).boxed().await?.uri().to_owned())
     }
 
-    /// Whether the object is there, with the size and type announced.
+    /// Whether the object exists and has the announced size and type.
     pub async fn has_upload(&self, file: &Attachment) -> Result<bool> {
         match self
             .client()
@@ -131,7 +132,7 @@ impl Bucket {
     ) -> Result<()> {
         let put =
             self.client().put_object().bucket(&self.name).key(&object.0).content_type(mime_type.as_str());
-        // The usual timeouts are for the table's small calls.
+        // The default timeouts are meant for small DynamoDB calls, and are too short for a file.
         let patient = TimeoutConfig::builder()
             .operation_attempt_timeout(TRANSFER)
             .operation_timeout(2 * TRANSFER)
@@ -177,7 +178,7 @@ impl Bucket {
                     .into_bytes(),
             )),
             Err(error) if is_missing(error.raw_response()) => Ok(None),
-            // No range fits an empty object.
+            // S3 refuses every range of an empty object.
             Err(error) if has_status(error.raw_response(), 416) => Ok(Some(Bytes::new())),
             Err(error) => Err(error.into()),
         }
@@ -212,7 +213,7 @@ fn signing(now: Time, lifetime: Duration) -> Result<PresigningConfig> {
 mod tests {
     use super::*;
 
-    /// Signing sends nothing.
+    /// Signing a URL makes no network request.
     #[test]
     fn the_origin_is_that_of_signed_urls() {
         for (region, name) in [("us-east-1", "desk"), ("eu-west-1", "my.desk"), ("cn-north-1", "desk")] {

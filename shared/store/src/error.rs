@@ -1,3 +1,5 @@
+//! The store's error type, and how SDK errors map to it.
+
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
 
 use crate::FORMAT;
@@ -6,11 +8,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// Something read for this write has changed since, or a claim has been taken. Nothing was
-    /// written; read again and decide again.
+    /// A record has changed since it was read, or a claim has been taken. Nothing was written. The caller
+    /// should read again and retry.
     #[error("the data changed while it was being worked on")]
     Stale,
-    /// Worth trying again later.
+    /// A transient failure. A later retry may succeed.
     #[error("the store is unavailable: {0}")]
     Unavailable(String),
     #[error(

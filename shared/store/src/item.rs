@@ -1,4 +1,16 @@
-//! How a record becomes an item, and back.
+//! How records are stored in the table.
+//!
+//! - A *record* ([`Record`]) is a stored Rust value, such as a ticket.
+//! - An *item* is its DynamoDB form: the record's fields, plus its keys, a `type` tag and a `format` version.
+//! - A *key* says where an item is. It has a partition key `pk` and a sort key `sk`. A [`Key`] also knows the
+//!   record's type, and a [`PrimaryKey`] does not.
+//! - An *index entry* ([`IndexEntry`]) puts the item in one partition of a secondary index, at a *position*,
+//!   which is its sort key there. This is how a record appears in a list.
+//! - A *claim* ([`Claim`]) is an extra item that reserves a unique value for a record. It also lets the
+//!   record be found by that value.
+//!
+//! For example, account 42 is the item `P#42` / `PERSON`. It has an index entry in the partition `PEOPLE`,
+//! and a claim `EMAIL#sam@example.com` that contains its id.
 
 use std::collections::HashMap;
 use std::marker::PhantomData;
@@ -13,31 +25,34 @@ use uuid::Uuid;
 
 use crate::{Error, Result, unknown_attributes};
 
-/// The format of the data that this version writes, and the newest that it reads. docs/table.md says when it must rise.
+/// The format of the data that this version writes, and the newest that it reads. docs/table.md says when it
+/// must rise.
 pub const FORMAT: u32 = 2;
 
 pub(crate) type Item = HashMap<String, AttributeValue>;
 
-/// Something stored. An implementation is the one place that states the type's tag and keys.
+/// A type that is stored in the table. Its implementation is the only place that defines its type tag and
+/// keys.
 pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
     const TYPE: &'static str;
 
-    /// What a read returns: the record, or the record sealed until the policy opens it.
+    /// What a read returns: either the record, or the record wrapped in `Protected`.
     type Read: Send;
 
     fn into_read(self) -> Self::Read;
 
     fn key(&self) -> Key<Self>;
 
-    /// The company whose grant it takes to write this.
+    /// The company that this belongs to. Writing it requires a grant for that company.
     fn tenant(&self) -> Option<CompanyId>;
 
-    /// The person whose own record this is, and who may write it without any rank.
+    /// The person whom this belongs to. They may write it whatever their rank.
     fn owner(&self) -> Option<PersonId> {
         None
     }
 
-    /// The version that the next write must find. Records that never change have none.
+    /// The version for optimistic locking: a write succeeds only if it is unchanged. Records that never
+    /// change have none.
     fn version(&mut self) -> Option<&mut u64> {
         None
     }
@@ -51,23 +66,23 @@ pub trait Record: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {
         None
     }
 
-    /// The lists that this appears in.
+    /// The index partitions that list this record.
     fn index_entries(&self) -> Vec<IndexEntry> {
         Vec::new()
     }
 
-    /// The unique names that this holds.
+    /// The unique values that this record reserves.
     fn claims(&self) -> Vec<Claim> {
         Vec::new()
     }
 
-    /// When the table may tidy this away. Code never relies on it having done so.
+    /// When DynamoDB may delete this item. Code must check expiry itself, because the deletion can be late.
     fn ttl(&self) -> Option<Time> {
         None
     }
 }
 
-/// Where an item of any type lives.
+/// The key of an item of any type.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct PrimaryKey {
     pub(crate) pk: String,
@@ -88,7 +103,7 @@ impl PrimaryKey {
     }
 }
 
-/// Where a `T` lives.
+/// The key of a record of type `T`.
 #[derive(Debug)]
 pub struct Key<T>(pub(crate) PrimaryKey, PhantomData<fn() -> T>);
 
@@ -143,20 +158,21 @@ impl IndexPartition {
     }
 }
 
+/// A record's position in one index partition.
 pub struct IndexEntry {
     partition: IndexPartition,
     position: String,
 }
 
-/// An item whose existence reserves a name, written and removed with the record that holds it.
+/// An item that reserves a unique value. It is written and deleted in the same transaction as its record.
 #[derive(PartialEq)]
 pub struct Claim {
     pub(crate) key: PrimaryKey,
-    /// The holder's id, or `None` where the claim is a copy of the whole record.
+    /// The id of the record that owns the claim. `None` if the claim item is a copy of the whole record.
     pub(crate) holder: Option<Uuid>,
 }
 
-/// What a claim item holds.
+/// The content of a claim item: the id of the record that owns it.
 #[derive(Debug, Clone, Serialize, serde::Deserialize)]
 pub struct ClaimOwner<I> {
     pub(crate) holder: I,
@@ -166,7 +182,7 @@ const CLAIMS: &str = "claims";
 pub(crate) const CLAIM_TYPE: &str = "claim";
 pub(crate) const TOMBSTONE_TYPE: &str = "tombstone";
 
-/// `fields` as an item with the attributes that every item has.
+/// Encodes `fields` as an item, and adds the attributes that every item has.
 pub(crate) fn base_item(key: &PrimaryKey, tag: &str, fields: impl Serialize) -> Result<Item> {
     let mut item: Item = serde_dynamo::to_item(fields)?;
     item.extend(key.to_item());
@@ -175,7 +191,7 @@ pub(crate) fn base_item(key: &PrimaryKey, tag: &str, fields: impl Serialize) -> 
     Ok(item)
 }
 
-/// The item for `record`, with the attributes of its source item that this version does not know.
+/// Encodes `record`. Attributes of its source item that this version does not know are preserved.
 pub(crate) fn encode<T: Record>(record: &T) -> Result<Item> {
     let mut item = encode_known(record)?;
     restore_unknown_attributes(record, &mut item)?;
@@ -212,7 +228,8 @@ fn restore_unknown_attributes<T: Record>(record: &T, item: &mut Item) -> Result<
             claims.push(claim);
         }
     }
-    // These are worked out from the record on every write. An old one would list the record where it no longer belongs.
+    // Index keys and the TTL are computed on every write. An old index key would keep the record in the wrong
+    // list.
     item.retain(|name, _| !is_index_key(name) && name != "ttl");
     Ok(())
 }
@@ -239,7 +256,7 @@ pub(crate) fn encode_claim<T: Record>(claim: &Claim, record: &T) -> Result<Item>
     Ok(item)
 }
 
-/// Returns `None` for an item of another type, such as the tombstone that took the record's place.
+/// Returns `None` for an item of another type, such as a tombstone that replaced the record.
 pub(crate) fn decode<T: Record>(item: Item) -> Result<Option<T>> {
     let Some(mut record) = decode_fields::<T>(T::TYPE, item.clone())? else { return Ok(None) };
     if let Some(source) = record.source_mut() {
@@ -255,7 +272,8 @@ pub(crate) fn decode_fields<T: DeserializeOwned>(tag: &str, mut item: Item) -> R
     if text(&item, "type") != tag {
         return Ok(None);
     }
-    // Half of a ticket's attributes are keys, which would be converted only to be ignored.
+    // Half of a ticket's attributes are keys. Dropping them first avoids converting values that are never
+    // used.
     item.retain(|name, _| !is_index_key(name) && !["pk", "sk", CLAIMS].contains(&name.as_str()));
     Ok(Some(serde_dynamo::from_item(item)?))
 }

@@ -1,6 +1,17 @@
-//! The single table and the bucket. Only this crate knows keys; docs/table.md maps them.
+//! Storage: one DynamoDB table and one S3 bucket. Only this crate builds keys. docs/table.md lists them.
 //!
-//! The SDK's futures are boxed where they are made: inlined, they nest deeper than the compiler follows.
+//! - A [`Record`] is a stored type. The functions in [`keys`] say where one record is, and those in [`lists`]
+//!   describe lists of records.
+//! - A [`BatchLoader`] reads records by key, in as few round trips as possible.
+//! - [`Table::page`] reads one page of a [`ListQuery`].
+//! - A [`Transaction`] collects writes, and [`Table::commit`] stores them together with their events.
+//! - The [`Bucket`] stores attachments and raw emails.
+//!
+//! A company's records are returned wrapped in `Protected`, and a transaction requires a `Grant`. The policy
+//! in `deskless_auth` unwraps the first and issues the second.
+//!
+//! The SDK's futures are boxed where they are created. Otherwise their types nest deeper than the compiler's
+//! recursion limit.
 
 mod aws;
 mod backfill;

@@ -1,7 +1,15 @@
-//! Paging through lists, at a cost that depends on the page and not on the list.
+//! Paging through lists. The cost depends on the size of the page and not on the size of the list.
 //!
-//! Indexes hold keys only. They propose rows; the items are then read consistently, so a lagging
-//! index can leave a new row out for a moment but never shows a stale or forbidden one.
+//! - A [`ListQuery`] describes a list as one or more sorted *partitions*, which are merged.
+//! - A *position* is a row's sort key in the list. A page starts after a position, and returns the position
+//!   at which the next page starts.
+//! - A *candidate* is a row that a partition returned. It may still be dropped by a filter or by the policy.
+//!
+//! For example, the list of an agent's unfinished tickets merges two index partitions, one for `open` and one
+//! for `in_progress`. Its positions are ticket numbers.
+//!
+//! Indexes contain only keys, so each candidate's item is then read consistently. An index that lags can omit
+//! a new row for a moment, but it never causes a stale or forbidden row to be shown.
 
 use std::marker::PhantomData;
 
@@ -14,33 +22,35 @@ use crate::search::TermFilter;
 use crate::table::BATCH_READ;
 use crate::{Record, Result, Table};
 
-/// A filtered page stops looking after this many times its size, and points on from there.
+/// A filtered page stops after examining this many times its size (or a full batch, if that is larger). It
+/// then returns the position at which to continue.
 const SEARCH_FACTOR: usize = 10;
-/// What a page may weigh, to stay under Lambda's 6 MB response.
+/// The maximum size of a page, which keeps it under Lambda's 6 MB response limit.
 const MAX_PAGE_BYTES: usize = 5_000_000;
-/// Batches read at once, which bounds the memory that a page of large items takes.
+/// How many batches are read concurrently. This bounds the memory that a page of large items uses.
 const BATCHES_AT_ONCE: usize = 3;
 
-/// One or more sorted lanes of `T`, read as one.
+/// A list of `T`: one or more sorted partitions that are read as one.
 pub struct ListQuery<T> {
     partitions: Vec<Partition>,
     descending: bool,
-    /// The positions covered, both inclusive.
+    /// The lowest and highest position to read, both inclusive.
     pub(crate) range: (String, String),
     pub(crate) term_filter: Option<TermFilter>,
-    /// What the lanes have already proposed for the window that this feed was chosen for.
+    /// The first candidates, if [`Table::most_selective`] has already read them. They are valid only for the
+    /// pagination that it was given.
     pub(crate) prefetched: Option<Candidates>,
     record: PhantomData<fn() -> T>,
 }
 
 pub(crate) enum Partition {
     Index(IndexPartition),
-    /// The items of a partition whose sort key is `prefix` and then their position.
+    /// The items of a table partition whose sort key is `prefix` followed by their position.
     Table {
         pk: String,
         prefix: String,
     },
-    /// A partition whose sort keys are the positions of one company's tickets.
+    /// A table partition that points to one company's tickets. Each sort key is a ticket's position.
     Pointers {
         pk: String,
         company_number: u64,
@@ -53,7 +63,7 @@ pub struct Pagination {
     pub after: Option<String>,
     pub limit: usize,
     pub max_bytes: usize,
-    /// Looks at this many rows, all at once, and then stops whatever it has found.
+    /// If set, this many rows are examined in one pass, and the page ends even if it is not full.
     pub(crate) single_pass_rows: Option<usize>,
 }
 
@@ -65,15 +75,15 @@ pub struct Page<U> {
     pub next: Option<String>,
 }
 
-/// Rows in order, and where to go on if there may be more.
+/// Rows in list order, and the position to continue from if there may be more.
 pub(crate) type Candidates = (Vec<Row>, Option<String>);
 
 #[derive(Clone)]
 pub(crate) struct Row {
     pub position: String,
-    /// `None` for a row that is already known to be unwanted.
+    /// The item to load. `None` if the row is filtered out, or if the query already returned its item.
     pub key: Option<PrimaryKey>,
-    /// Present when the lane is a partition, whose query returns whole items.
+    /// The item, once it is loaded. The query of a [`Partition::Table`] returns it directly.
     item: Option<Item>,
 }
 
@@ -82,7 +92,8 @@ impl Pagination {
         Self { after, limit, max_bytes: MAX_PAGE_BYTES, single_pass_rows: None }
     }
 
-    /// For a page that may take two round trips and no more. Unless the lanes are `exact`, it looks at as many rows as can be read at once.
+    /// Limits the page to two round trips. Pass `exact` if every row of the partitions is wanted. Otherwise
+    /// the page examines as many rows as can be read at once.
     pub fn single_pass(&self, exact: bool) -> Self {
         Self {
             single_pass_rows: Some(if exact { self.limit } else { BATCH_READ * BATCHES_AT_ONCE }),
@@ -90,7 +101,7 @@ impl Pagination {
         }
     }
 
-    /// The same kind of page from another position.
+    /// The same limits, starting after another position.
     pub fn starting_after(self, after: Option<String>) -> Self {
         Self { after, ..self }
     }
@@ -99,7 +110,7 @@ impl Pagination {
         Self { max_bytes, ..self }
     }
 
-    /// For one of two pages that share a response.
+    /// Halves the size limit, for one of two pages that share a response.
     pub fn halved(&self) -> Self {
         Self { max_bytes: self.max_bytes / 2, ..self.clone() }
     }
@@ -137,7 +148,7 @@ impl<T> ListQuery<T> {
     }
 
     pub(crate) fn new(sources: impl IntoIterator<Item = Partition>) -> Self {
-        // Positions are printable ASCII, so these two enclose them all.
+        // Positions are printable ASCII, so this range includes all of them.
         let range = (" ".to_owned(), "~".to_owned());
         Self {
             partitions: sources.into_iter().collect(),
@@ -162,7 +173,7 @@ impl<T> ListQuery<T> {
         if self.descending { b.cmp(a) } else { a.cmp(b) }
     }
 
-    /// Whether `item`, as it is now, belongs here.
+    /// Whether `item` still belongs in this list. An index that lags can return an item that has moved.
     fn contains(&self, item: &Item) -> bool {
         self.partitions.iter().any(|source| match source {
             Partition::Index(list) => text(item, &list.index.pk()) == list.pk,
@@ -172,7 +183,7 @@ impl<T> ListQuery<T> {
 }
 
 impl Table {
-    /// The next records of `feed` that `keep` lets through.
+    /// Reads the next page of `list`. `keep` converts each record, or drops it by returning `None`.
     pub async fn page<T: Record, U>(
         &self,
         list: &ListQuery<T>,
@@ -219,7 +230,7 @@ impl Table {
         }
     }
 
-    /// Every record of a feed that is known to be short.
+    /// Reads every record of a list. Use this only for lists that are known to be short.
     pub async fn all<T: Record>(&self, list: &ListQuery<T>) -> Result<Vec<T::Read>> {
         let (mut records, mut after) = (Vec::new(), None);
         loop {
@@ -232,17 +243,17 @@ impl Table {
         }
     }
 
-    /// Up to `count` rows of all lanes.
+    /// Queries all partitions and merges their rows. Returns at most `count` rows.
     pub(crate) async fn candidates<T>(
         &self,
         list: &ListQuery<T>,
         after: Option<&str>,
         count: usize,
     ) -> Result<Candidates> {
-        // One more than asked shows whether there is a next page, and one is `after` itself.
+        // Ask for two extra rows: one may be `after` itself, and one shows whether there is a next page.
         let sources = list.partitions.iter().map(|source| self.query(list, source, after, count + 2));
         let (sources, stops): (Vec<_>, Vec<_>) = future::try_join_all(sources).await?.into_iter().unzip();
-        // Past the point where a lane stopped short, the merged order is not known.
+        // The merged order is known only up to the first position at which a partition has unread rows.
         let horizon = stops.into_iter().flatten().min_by(|a, b| list.order(a, b));
         let known =
             |row: &Row| horizon.as_ref().is_none_or(|horizon| list.order(&row.position, horizon).is_le());
@@ -292,7 +303,7 @@ impl Table {
             let answer = query.clone().send().boxed().await?;
             let stop = answer.last_evaluated_key.as_ref().map(position);
             if stop.is_some() && stop.as_deref() == after {
-                // The page held nothing new, and starting from `after` again would not either.
+                // The response had nothing past `after`, and the same query would return the same again.
                 query = query.set_exclusive_start_key(answer.last_evaluated_key);
                 continue;
             }
@@ -311,7 +322,8 @@ impl Table {
         }
     }
 
-    /// Reads the items that the lanes proposed. In a `hurry` it does not wait to learn which of them the sieve lets through.
+    /// Loads the items of the candidate rows, and applies the term filter. With `in_parallel`, both happen at
+    /// once. That saves a round trip, but also reads the items that the filter drops.
     async fn load_rows<T>(
         &self,
         list: &ListQuery<T>,
@@ -346,7 +358,7 @@ fn first((mut rows, resume): Candidates, count: usize) -> Candidates {
     (rows, last)
 }
 
-/// An upper bound on an item's share of a Lambda response, where it is JSON inside a JSON string.
+/// An upper bound on an item's size in a Lambda response, where it is JSON inside a JSON string.
 fn item_size(item: &Item) -> usize {
     item.iter().map(|(name, value)| name.len() + 16 + value_size(value)).sum()
 }

@@ -1,4 +1,13 @@
-//! Consistent reads by key, gathered into as few round trips as possible.
+//! Consistent reads by key, batched into as few round trips as possible.
+//!
+//! To *prefetch* a key is to queue it without reading it. The next read that is not cached *flushes* the
+//! queue, which fetches all its keys together. This takes one round trip:
+//!
+//! ```text
+//! loader.prefetch(keys::company(company_id));
+//! let ticket = loader.get(keys::ticket(ticket_id)).await?;    // fetches both
+//! let company = loader.get(keys::company(company_id)).await?; // comes from the cache
+//! ```
 
 use std::collections::HashMap;
 
@@ -10,10 +19,8 @@ use serde::de::DeserializeOwned;
 use crate::item::{CLAIM_TYPE, ClaimOwner, Item, PrimaryKey, decode, decode_fields};
 use crate::{Key, Record, Result, Table, keys};
 
-/// The reads of one attempt at one request.
-///
-/// [`BatchLoader::want`] only queues a key. The next read that needs the table takes the whole queue with
-/// it, and nothing is read twice.
+/// Batches and caches the reads of one attempt at a request. No key is read twice, so a retry needs a new
+/// loader to see new data.
 #[derive(Clone)]
 pub struct BatchLoader<'t> {
     table: &'t Table,
@@ -36,12 +43,12 @@ impl<'t> BatchLoader<'t> {
         }
     }
 
-    /// Whether a read now would go to the table for what is queued.
+    /// Whether any prefetched key has not been read yet.
     pub fn has_pending(&self) -> bool {
         !self.queue.is_empty()
     }
 
-    /// Reads what is queued.
+    /// Reads all queued keys.
     pub async fn flush(&mut self) -> Result<()> {
         let mut found = self.table.fetch(&self.queue).await?;
         self.cache.extend(
@@ -55,7 +62,7 @@ impl<'t> BatchLoader<'t> {
         Ok(item.map(|item| decode::<T>(item)).transpose()?.flatten().map(T::into_read))
     }
 
-    /// Those that exist, in order and in one round trip.
+    /// Reads several records in one round trip. Returns those that exist, in the order of `keys`.
     pub async fn get_all<T: Record>(&mut self, keys: Vec<Key<T>>) -> Result<Vec<T::Read>> {
         keys.iter().for_each(|key| self.prefetch(key.clone()));
         let mut records = Vec::new();
@@ -65,7 +72,7 @@ impl<'t> BatchLoader<'t> {
         Ok(records)
     }
 
-    /// The id of whoever holds a claim.
+    /// Returns the id of the record that owns a claim.
     pub async fn claim_owner<I: DeserializeOwned>(&mut self, key: Key<ClaimOwner<I>>) -> Result<Option<I>> {
         let item = self.item(key.0).await?;
         Ok(item
@@ -79,7 +86,8 @@ impl<'t> BatchLoader<'t> {
         Ok(self.item(key.0).await?.is_some())
     }
 
-    /// A slug's claim is a copy of the company, so this also answers a later read by id.
+    /// Reads a company by slug. The slug's claim is a copy of the company, so it is also cached for a later
+    /// read by id.
     pub async fn company_by_slug(&mut self, slug: &Slug) -> Result<Option<Protected<Company>>> {
         let company = self.get(keys::company_by_slug(slug)).await?;
         if let Some(company) = &company {

@@ -1,4 +1,4 @@
-//! Wholesale deletion, for erasure. Every call can be repeated, or cut short and repeated.
+//! Bulk deletion, for erasure. Every call is safe to repeat, even after it was interrupted.
 
 use aws_sdk_dynamodb::error::SdkError;
 use aws_sdk_dynamodb::operation::query::{QueryError, QueryOutput};
@@ -16,8 +16,8 @@ use crate::records::{company, counters, mail, person, ticket};
 use crate::{Bucket, ObjectKey, Record, Result, Table, search};
 
 impl Table {
-    /// Deletes a ticket with all that is filed under it, files included. Unless `wholly`, it leaves what
-    /// the audit log and the counters need.
+    /// Deletes a ticket and everything that is stored under it, including files. Unless `everything` is set,
+    /// the items that the audit log and the counters need are kept.
     pub async fn purge_ticket(
         &self,
         system: SystemAccess,
@@ -46,17 +46,17 @@ impl Table {
         Ok(())
     }
 
-    /// Deletes a person with their sign-ins and their own events.
+    /// Deletes a person, their sessions and their own events.
     pub async fn purge_person(&self, _: SystemAccess, person: PersonId) -> Result<()> {
         self.purge(person::partition(person.number()), |_| true).await
     }
 
-    /// Deletes a person's sign-ins, links and own events, and leaves the person.
+    /// Deletes a person's sessions, emailed links and own events, but keeps the person.
     pub async fn purge_history(&self, _: SystemAccess, person: PersonId) -> Result<()> {
         self.purge(person::partition(person.number()), |item| text(item, "type") != Person::TYPE).await
     }
 
-    /// Deletes a company's settings, log and set-aside mail, leaving its tombstone.
+    /// Deletes a company's config, audit log and quarantined mail, but keeps its tombstone.
     pub async fn purge_company(
         &self,
         system: SystemAccess,
@@ -78,7 +78,7 @@ impl Table {
         Ok(())
     }
 
-    /// Deletes the dashboard's counters of every generation but one.
+    /// Deletes the dashboard counters of every generation except `generation`.
     pub async fn purge_old_counters(
         &self,
         _: SystemAccess,
@@ -91,7 +91,7 @@ impl Table {
         Ok(())
     }
 
-    /// Deletes the ticket counter. It goes last, since it tells which tickets there can be.
+    /// Deletes the ticket number counter. Call this last, because the counter says which tickets can exist.
     pub async fn purge_counter(&self, _: SystemAccess, company: CompanyId) -> Result<()> {
         self.remove(&[ticket::counter(company)]).await
     }
@@ -107,7 +107,7 @@ impl Table {
         Ok(())
     }
 
-    /// What an item leads to goes first, since afterwards nothing would.
+    /// Deletes the claims first, because they can be found only through their items.
     async fn remove_with_claims(&self, items: &[&Item]) -> Result<()> {
         self.remove(&items.iter().flat_map(|item| claims_of(item)).collect::<Vec<_>>()).await?;
         self.remove(&items.iter().map(|item| PrimaryKey::of(item)).collect::<Vec<_>>()).await

@@ -1,6 +1,8 @@
+//! Waiting between retries.
+
 use std::time::Duration;
 
-/// Random, growing waits between tries, so that racing writers fall out of step.
+/// Exponential backoff with jitter, so that competing writers do not keep colliding.
 #[derive(Debug)]
 pub struct Backoff {
     tries_left: u32,
@@ -15,7 +17,7 @@ impl Backoff {
         Self { tries_left: retries, ceiling_ms: 5 }
     }
 
-    /// Waits before the next try, or returns false if there is none left.
+    /// Waits before the next attempt. Returns false if no attempts are left.
     pub async fn wait(&mut self) -> bool {
         if self.tries_left == 0 {
             return false;
@@ -26,7 +28,8 @@ impl Backoff {
         true
     }
 
-    /// Before sending what a batch left over. Only a batch that got nowhere uses up a try.
+    /// Waits before resending the unprocessed part of a batch. Only a batch that made no progress uses up an
+    /// attempt.
     pub(crate) async fn after_batch(&mut self, sent: usize, left: usize) -> crate::Result<()> {
         if left == sent {
             self.wait_or_fail("a batch makes no progress").await?;

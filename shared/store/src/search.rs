@@ -1,8 +1,13 @@
-//! The search index: for each term a partition of the tickets that have it, and for each ticket an
-//! item with all of its terms.
+//! The search index.
 //!
-//! The partitions only propose. A ticket's own item decides whether it matches, so a search follows
-//! just one lane, the sparsest, however many words it has.
+//! - A *term* is a normalized word, tag or field value. `deskless_domain::search` extracts terms from a
+//!   ticket.
+//! - A *term partition* has one row for each ticket of a company that has the term.
+//! - [`TicketTerms`] is one item for each ticket, which lists all of its terms.
+//!
+//! Term partitions only supply candidates, and a ticket's `TicketTerms` decides whether it matches. So a
+//! search pages through just one partition, however many words it has. For example, a search for "printer
+//! error" reads the partition of the rarer word, and checks each of those tickets for both words.
 
 use std::collections::BTreeSet;
 
@@ -21,22 +26,23 @@ use crate::records::ticket::{partition_of, position, term_partition};
 use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Pagination, Record, Result, Table};
 
-/// How far each candidate lane is followed to see which is the sparsest, and how many are tried.
+/// To find the most selective partition, a search reads this many rows of at most this many terms.
 const PROBE_ROWS: usize = 100;
 const PROBED_TERMS: usize = 6;
 
-/// What the index holds for one ticket.
+/// All the indexed terms of one ticket.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TicketTerms {
     ticket: TicketId,
     version: u64,
     #[serde(skip)]
     source: SourceItem,
-    /// Of the ticket, when its terms last changed.
+    /// The ticket's version when its terms last changed.
     ticket_version: u64,
     #[serde(flatten)]
     terms: Terms,
-    /// Terms whose rows are being written or removed, so that an update that dies can be finished.
+    /// The terms whose rows are being written or removed. If an update is interrupted, the next one finishes
+    /// them.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     unsettled: BTreeSet<String>,
 }
@@ -71,7 +77,7 @@ impl TicketTerms {
     }
 }
 
-/// The rows that belong to `item`, if it is a ticket's terms.
+/// The keys of the ticket's rows in term partitions, if `item` is a [`TicketTerms`].
 pub(crate) fn rows_of(item: &Item) -> Result<Vec<PrimaryKey>> {
     let Some(indexed) = decode::<TicketTerms>(item.clone())? else {
         return Ok(Vec::new());
@@ -94,8 +100,11 @@ impl ListQuery<Ticket> {
 }
 
 impl Table {
-    /// `feed`, or the lane of one of `terms` if that gets further into `window` in as many rows. Every
-    /// ticket wanted must be in all of them. A short `feed` always wins, as it does not wait for the stream.
+    /// Chooses the cheapest list to page through: `query`, or the partition of one of `terms`. Every wanted
+    /// ticket must be in all of them.
+    ///
+    /// The same number of rows is read from each, and the list that gets furthest wins. If that reads all of
+    /// `query`, it always wins, because it does not wait for the stream as term partitions do.
     pub async fn most_selective(
         &self,
         query: ListQuery<Ticket>,
@@ -143,10 +152,10 @@ impl Table {
         Ok(())
     }
 
-    /// Brings a ticket's part of the index from `stored` to `terms`.
+    /// Updates a ticket's part of the index from `stored` to `terms`.
     ///
-    /// It fails as stale if another update crossed it. The rows that this one touched may then be
-    /// wrong, so they are left in `doubtful` for the next attempt to write again.
+    /// Fails with [`Error::Stale`] if another update ran at the same time. The rows that this update touched
+    /// may then be wrong, so their terms are left in `uncertain` for the next attempt to write again.
     pub async fn update_search_index(
         &self,
         _: SystemAccess,

@@ -1,4 +1,4 @@
-//! The table's client, and the plain calls that the rest of the crate builds on.
+//! The DynamoDB client, and the basic reads and writes that the rest of the crate builds on.
 
 use std::collections::{HashMap, HashSet};
 
@@ -17,7 +17,7 @@ use crate::{Backoff, BatchLoader, Record, Result};
 pub(crate) const BATCH_READ: usize = 100;
 const BATCH_WRITE: usize = 25;
 
-/// Retries for what the SDK leaves to its caller: conflicts and unprocessed items.
+/// How many times to retry what the SDK does not retry itself: conflicts and unprocessed items.
 pub(crate) const RETRIES: u32 = 8;
 
 #[derive(Debug, Clone)]
@@ -40,9 +40,9 @@ impl Table {
         self.fetch(&[PrimaryKey::claim("HEALTH".to_owned())]).await.map(drop)
     }
 
-    /// Reads places consistently. Those that are empty are missing from the result.
+    /// Reads items consistently. Keys that have no item are missing from the result.
     pub(crate) async fn fetch(&self, primary_keys: &[PrimaryKey]) -> Result<HashMap<PrimaryKey, Item>> {
-        // A call may name a key only once, and a lagging index can show one item at two positions.
+        // A request may contain each key only once, but a lagging index can return one item at two positions.
         let primary_keys: Vec<PrimaryKey> =
             primary_keys.iter().collect::<HashSet<_>>().into_iter().cloned().collect();
         let batches = futures::future::try_join_all(
@@ -84,7 +84,7 @@ impl Table {
         Ok(())
     }
 
-    /// Deletes distinct places, whatever they hold.
+    /// Deletes items unconditionally. The keys must be distinct.
     pub(crate) async fn remove(&self, primary_keys: &[PrimaryKey]) -> Result<()> {
         let delete = |primary_key: &PrimaryKey| {
             let request = DeleteRequest::builder().set_key(Some(primary_key.to_item())).build()?;
@@ -103,7 +103,7 @@ impl Table {
                 Ok(answer) => {
                     answer.unprocessed_items.into_iter().flat_map(HashMap::into_values).flatten().collect()
                 }
-                // This is how DynamoDB says that it processed none.
+                // DynamoDB returns a throttling error when it processed none of the batch.
                 Err(error) if is_throttled(&error) => batch.clone(),
                 Err(error) => return Err(error.into()),
             };
@@ -114,8 +114,8 @@ impl Table {
     }
 }
 
-/// Sends a plain write until it no longer meets a transaction on the same item, which the SDK does
-/// not retry. The inner result is the write's own.
+/// Retries a non-transactional write while it conflicts with a transaction on the same item. The SDK does not
+/// retry that error. The inner result is the result of the write.
 pub(crate) async fn retry_on_transaction_conflict<T, E: ProvideErrorMetadata, F>(
     send: impl Fn() -> F,
 ) -> Result<Result<T, SdkError<E>>>

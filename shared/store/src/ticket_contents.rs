@@ -1,4 +1,4 @@
-//! Reading what is filed under a ticket in one query, for a job that looks at every ticket.
+//! Reading everything that is stored under a ticket in one query, for jobs that examine every ticket.
 
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::events::Event;
@@ -14,9 +14,10 @@ use crate::{Record, Result, Table};
 
 #[derive(Debug, Default)]
 pub struct TicketContents {
-    /// `None` once it is deleted, when only its events are left.
+    /// `None` if the ticket is deleted and only its events are left.
     pub ticket: Option<Ticket>,
-    /// Those that no person here wrote: Deskless's own notes, and imported comments with a byline.
+    /// The comments whose author is [`PersonId::SYSTEM`]: Deskless's own notes, and imported comments with a
+    /// byline.
     pub system_comments: Vec<Comment>,
     pub files: Vec<Attachment>,
     pub events: Vec<Event>,

@@ -1,4 +1,16 @@
-//! A change and its event, committed together or not at all.
+//! Transactions: a change and its events are committed together or not at all.
+//!
+//! - A [`Transaction`] collects writes in memory. It checks each record against its [`Grant`].
+//! - A *condition* is what must be true of the stored item. A create requires that there is none. An update
+//!   or delete requires the version that was read.
+//! - [`Table::commit`] adds the events and sends everything. If any condition fails, nothing is written and
+//!   the result is [`Error::Stale`]. The caller then reads again and retries.
+//!
+//! ```text
+//! let mut transaction = Transaction::new(grant, now);
+//! transaction.update(&before, &mut after)?;
+//! table.commit(transaction, NewEvent::person_edit(&before, &after)).await?;
+//! ```
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -21,7 +33,7 @@ use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, base_item, encode, encode_cl
 use crate::table::RETRIES;
 use crate::{Backoff, Error, Record, Result, Table};
 
-/// The writes of one transaction. Each record's claims follow it without being mentioned.
+/// The writes of one transaction. Writing a record also creates and deletes its claims as needed.
 pub struct Transaction {
     grant: Grant,
     now: Time,
@@ -44,7 +56,7 @@ impl Write {
     }
 }
 
-/// Fails the build where a ticket is written like any other record.
+/// Causes a compile error if a ticket is written with the generic methods and not with `write_ticket`.
 fn refuse_tickets<T: Record>() {
     const {
         assert!(
@@ -58,13 +70,13 @@ fn refuse_tickets<T: Record>() {
 pub(crate) enum Condition {
     Absent,
     Version(u64),
-    /// Stored, and never rewritten.
+    /// The item exists and has no version, which means that it has never been rewritten.
     Unversioned,
     Any,
 }
 
 impl Condition {
-    /// That `record` is still stored as it was read.
+    /// The condition that `record` is still stored as it was read.
     pub(crate) fn unchanged<T: Record>(record: &T) -> Self {
         record.clone().version().map_or(Self::Any, |version| Self::Version(*version))
     }
@@ -102,13 +114,15 @@ impl Transaction {
         self.push_create(record)
     }
 
-    /// Replaces `before`, as it was read, with `after`, whose version it raises.
+    /// Replaces `before`, which must be the record as it was read, with `after`. Increments the version of
+    /// `after`.
     pub fn update<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
         refuse_tickets::<T>();
         self.push_update(before, after)
     }
 
-    /// As [`Change::update`], for a record that is not stored until it first differs from its empty state at version zero.
+    /// Like [`Transaction::update`], but creates the record if its version is zero. This is for records that
+    /// start as an empty default and are not stored until their first change.
     pub fn upsert<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
         match after.version().filter(|version| **version == 0) {
             Some(version) => {
@@ -119,7 +133,7 @@ impl Transaction {
         }
     }
 
-    /// Writes a record that has no claims, whatever is in its place.
+    /// Writes a record unconditionally. The record must have no claims.
     pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
         refuse_tickets::<T>();
         self.check_grant(record)?;
@@ -142,7 +156,7 @@ impl Transaction {
         }
     }
 
-    /// Leaves a tombstone in the company's place, so that its number is never given out again.
+    /// Replaces the company with a tombstone, so that its number is never reused.
     pub fn tombstone(&mut self, company: &Company) -> Result<()> {
         #[derive(Serialize)]
         struct Tombstone {
@@ -186,7 +200,8 @@ impl Transaction {
         self.move_claims(Some(record), None)
     }
 
-    /// A transaction may name each item only once. A write has the same condition as a check, and so replaces it.
+    /// Adds a write. A transaction may contain each item only once, so the write replaces any check of the
+    /// same item. It has the same condition as that check.
     fn push(&mut self, write: Write, condition: Condition) {
         let key = write.key();
         self.writes.retain(|(other, _)| !matches!(other, Write::Check(checked) if *checked == key));
@@ -221,7 +236,7 @@ impl Transaction {
 }
 
 impl Table {
-    /// Commits `change` with the events that tell of it.
+    /// Commits `transaction` together with the events that describe it. Fails if there are no events.
     pub async fn commit(
         &self,
         mut transaction: Transaction,
@@ -246,8 +261,8 @@ impl Table {
         self.transact(transaction).await
     }
 
-    /// Commits what is its own record and needs no event: a token chain, a socket, a read mark. It
-    /// refuses any record of a company.
+    /// Commits bookkeeping that needs no event, such as a token rotation, a socket, or marking a notification
+    /// as read. Fails if the transaction writes any record of a company.
     pub async fn commit_without_event(&self, transaction: Transaction) -> Result<()> {
         match transaction.writes.len() {
             _ if transaction.touches_tenant => {
@@ -275,7 +290,7 @@ impl Table {
 
     pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
         let request = self.client.transact_write_items().set_transact_items(Some(actions));
-        // The token makes a repeat of a transaction that did commit succeed without applying twice.
+        // The idempotency token lets a repeat of a committed transaction succeed without applying twice.
         let (mut token, sent) = (Uuid::new_v4(), Arc::new(AtomicU32::new(0)));
         let mut backoff = Backoff::new(RETRIES);
         loop {
@@ -292,7 +307,8 @@ impl Table {
                     check_retryable(
                         cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect(),
                     )?;
-                    // Once the SDK has repeated a call, an earlier try may have committed unseen.
+                    // Take a new token only if this one was sent just once. If the SDK has retried the call,
+                    // an earlier attempt may have committed without our knowing.
                     if sent.compare_exchange(1, 0, Ordering::Relaxed, Ordering::Relaxed).is_ok() {
                         token = Uuid::new_v4();
                     }
@@ -326,7 +342,7 @@ impl Table {
     }
 }
 
-/// Succeeds if a transaction cancelled for these reasons is worth sending again as it is.
+/// Succeeds if a transaction that was cancelled for these reasons can be retried unchanged.
 fn check_retryable(reasons: Vec<&str>) -> Result<()> {
     const PASSING: [&str; 4] =
         ["None", "TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"];

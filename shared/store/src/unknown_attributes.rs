@@ -1,8 +1,8 @@
 //! Keeping the attributes that a newer version wrote, when this version rewrites an item.
 //!
-//! Three items are compared. *Stored* is the item as it was read. *Known* is that item decoded and encoded again,
-//! so it lacks exactly what this version does not know. *New* is about to be written. Whatever is stored and not
-//! known is copied into the new item, at any depth.
+//! Three items are compared. *Stored* is the item as it was read. *Known* is that item decoded and encoded
+//! again, so it lacks exactly what this version does not know. *New* is about to be written. Whatever is
+//! stored and not known is copied into the new item, at any depth.
 
 use aws_sdk_dynamodb::types::AttributeValue;
 

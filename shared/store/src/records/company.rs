@@ -1,3 +1,5 @@
+//! The keys of companies, and the partitions that belong to a company.
+
 use deskless_domain::companies::Company;
 use deskless_domain::handle::{Handle, Slug};
 use deskless_domain::id::{CompanyId, IdRef};
@@ -6,12 +8,12 @@ use super::{counters, email_link, tenant};
 use crate::item::{Claim, IndexEntry, IndexPartition, PrimaryKey};
 use crate::{Key, ListQuery, Record};
 
-/// The key is the id's number, so check a result against a UUID with `is_named_by`.
+/// The key contains only the id's number, so check the result against a UUID with `is_named_by`.
 pub fn company(company: impl Into<IdRef>) -> Key<Company> {
     Key::new(tenant(company.into().number()), "COMPANY")
 }
 
-/// The slug's claim is a copy of the company, so a request that names a slug needs no second read.
+/// The slug's claim is a copy of the company, so a request that gives a slug needs no second read.
 pub fn company_by_slug(slug: &Slug) -> Key<Company> {
     Key::at(PrimaryKey::claim(format!("SLUG#{}", slug.normalized())))
 }
@@ -30,7 +32,7 @@ pub(super) fn log(company: CompanyId) -> String {
     format!("{}#LOG", tenant(company.number()))
 }
 
-/// The partitions that a company has one of.
+/// The company-wide partitions that are purged when the company is deleted.
 pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
     let own = [
         tenant(company.number()),

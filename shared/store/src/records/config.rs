@@ -11,7 +11,8 @@ use super::tenant;
 use crate::item::{Claim, ClaimOwner, PrimaryKey};
 use crate::{Key, ListQuery, Record};
 
-/// Apart from the company, since it can be large and most requests read both.
+/// The shared item has its own partition, because it can be large and most requests read both it and the
+/// company.
 pub(super) fn partition(company_number: u64) -> String {
     format!("{}#DIRECTORY", tenant(company_number))
 }
@@ -32,7 +33,7 @@ impl Record for CompanyConfig {
     }
 }
 
-/// Holds every resource that has an item of its own, and their counts.
+/// The partition of all resources that have their own items, and of their counts.
 pub(super) fn resources_partition(company: CompanyId) -> String {
     format!("{}#CONFIG", tenant(company.number()))
 }

@@ -1,5 +1,7 @@
-//! What is for staff only has sort keys of its own. A customer's list never passes over it, so not
-//! even the size of a page or a cursor tells that it is there.
+//! The keys of comments and attachments.
+//!
+//! Internal items have their own sort key prefix. A customer's list never reads them, so not even a page's
+//! size or a cursor reveals that they exist.
 
 use deskless_domain::id::{AttachmentId, CommentId, CompanyId, TicketId};
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
@@ -14,7 +16,7 @@ pub(super) fn prefix(kind: &str, visibility: Visibility) -> String {
     }
 }
 
-/// One kind of thing under a ticket, oldest first.
+/// Lists the items of one kind in a ticket's partition, oldest first.
 pub(super) fn under<T>(ticket: TicketId, kind: &str, with_internal: bool) -> ListQuery<T> {
     let shown =
         Visibility::ALL.iter().filter(|visibility| with_internal || **visibility == Visibility::Public);
@@ -29,7 +31,7 @@ pub fn comments(ticket: TicketId, with_internal: bool) -> ListQuery<Comment> {
     under(ticket, "COMMENT", with_internal)
 }
 
-/// For a comment whose visibility is not known.
+/// The keys that a comment could have, for when its visibility is not known.
 pub fn possible_comments(ticket: TicketId, id: CommentId) -> impl Iterator<Item = Key<Comment>> {
     Visibility::ALL.iter().map(move |visibility| comment(ticket, *visibility, id))
 }
@@ -38,7 +40,7 @@ pub fn attachment(ticket: TicketId, visibility: Visibility, id: AttachmentId) ->
     Key::new(partition_of(ticket), format!("{}{id}", prefix("FILE", visibility)))
 }
 
-/// Everywhere that these files could be, whatever their visibility.
+/// The keys that these files could have, for when their visibility is not known.
 pub fn possible_attachments(ticket: TicketId, ids: &[AttachmentId]) -> Vec<Key<Attachment>> {
     ids.iter()
         .flat_map(|id| Visibility::ALL.iter().map(|visibility| attachment(ticket, *visibility, *id)))

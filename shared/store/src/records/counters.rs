@@ -1,7 +1,8 @@
 //! The dashboard's counters.
 //!
-//! Beside each ticket an item says what it has been counted under. That item and the counters change in
-//! one transaction, to what the ticket is now, so no replay or reordering of events can count twice.
+//! Each ticket has a [`TicketCounters`] item, which lists the counters that include it. One transaction
+//! updates that item and the counters to match the ticket's current state. So replayed or reordered events
+//! never count a ticket twice.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,10 +22,10 @@ use crate::item::{Item, PrimaryKey, encode, integer, number, string, text};
 use crate::transaction::Condition;
 use crate::{Error, FORMAT, Key, Record, Result, Table};
 
-/// Two tickets that are counted in one shard at once conflict.
+/// Counters are sharded, because two concurrent updates to one shard conflict.
 const SHARDS: u64 = 16;
 
-/// What one ticket has been counted under.
+/// The counters that currently include one ticket.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TicketCounters {
     ticket: TicketId,
@@ -33,7 +34,7 @@ pub struct TicketCounters {
     source: SourceItem,
     /// A rebuild starts a new generation of counters, in which nothing has been counted yet.
     generation: u32,
-    /// The version that was counted, or `None` once the ticket is deleted.
+    /// The version of the ticket that was counted, or `None` once the ticket is deleted.
     ticket_version: Option<u64>,
     counts: BTreeSet<Counter>,
 }
@@ -62,7 +63,7 @@ fn partition(company_number: u64, shard: u64) -> String {
     format!("{}#TALLY#{shard}", tenant(company_number))
 }
 
-/// Days sort first, so that one range takes the recent ones together with everything else.
+/// Daily counters sort first, so one range query reads the recent days and all other counters.
 fn sort_key(generation: u32, count: Counter) -> String {
     match count {
         Counter::Opened(day) | Counter::Closed(day) => format!("{generation}#DAY#{day}"),
@@ -76,8 +77,8 @@ pub(crate) fn is_of_generation(item: &Item, generation: u32) -> bool {
 }
 
 impl Table {
-    /// Moves the counters from `stored` to `ticket`, which is `None` once deleted. It fails as stale
-    /// if another worker did so first.
+    /// Updates the counters from `stored` to match `ticket`, which is `None` if it was deleted. Fails with
+    /// [`Error::Stale`] if another worker updated them first.
     pub async fn update_counters(
         &self,
         _: SystemAccess,
@@ -109,7 +110,8 @@ impl Table {
                 .push((*count, if counts.contains(count) { 1 } else { -1 }));
         }
 
-        // Written even when no counter moves, so that a slower worker with an older ticket fails.
+        // The record is written even if no counter changes, so that a slower worker with an older ticket
+        // fails.
         let condition = stored.as_ref().map_or(Condition::Absent, Condition::unchanged);
         let record = TicketCounters {
             ticket: id,
@@ -130,7 +132,8 @@ impl Table {
         .await
     }
 
-    /// Each counter is an attribute, named by its JSON.
+    /// Builds the update that adds to the counters in one item. Each counter is an attribute, whose name is
+    /// the counter's JSON.
     fn add(&self, key: PrimaryKey, steps: &[(Counter, i8)]) -> Result<TransactWriteItem> {
         let sums: Vec<_> = (0..steps.len()).map(|n| format!("#c{n} :c{n}")).collect();
         let mut update = (Update::builder().table_name(&self.name).set_key(Some(key.to_item())))
@@ -147,7 +150,7 @@ impl Table {
         Ok(TransactWriteItem::builder().update(update.build()?).build())
     }
 
-    /// The granted company's counters, with those of the days from `since` on.
+    /// Reads the counters of the grant's company. Daily counters are included from `since` on.
     pub async fn counters(
         &self,
         grant: Grant,

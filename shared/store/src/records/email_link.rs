@@ -1,3 +1,5 @@
+//! The keys of emailed links and invitations.
+
 use deskless_auth::policy::SystemAccess;
 use deskless_auth::token::LinkToken;
 use deskless_domain::id::{CompanyId, InvitationId};
@@ -21,7 +23,7 @@ pub fn invitations(company: CompanyId) -> ListQuery<Invitation> {
     ListQuery::with_prefix(invitations_of(company.number()), "INVITATION#").newest_first()
 }
 
-/// The links that were mailed for a company's invitations, also for those since withdrawn.
+/// The links that were sent for a company's invitations, including withdrawn invitations.
 pub fn invitation_links(company: CompanyId) -> ListQuery<EmailLink> {
     ListQuery::with_prefix(invitations_of(company.number()), "LINK#")
 }
@@ -55,7 +57,7 @@ impl Record for Invitation {
 }
 
 impl Record for EmailLink {
-    // Only its token finds it, and that is all the permission there is to ask for.
+    // A link can be found only with its token, and having the token is the permission to read it.
     record!("link", open, version);
 
     fn key(&self) -> Key<Self> {

@@ -1,3 +1,5 @@
+//! The keys of events, and the lists that make them a timeline and an audit log.
+
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
@@ -10,13 +12,15 @@ use crate::item::{IndexEntry, IndexPartition, decode};
 use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
-/// How long a person's own events and sign-ins are kept. A company's log lasts as long as it does.
+/// How long a person's own events and sessions are kept. A company's audit log is kept as long as the
+/// company.
 pub(super) const PERSONAL_HISTORY_TTL: Duration = Duration::from_hours(90 * 24);
 
-/// Every change in a company is listed here, which is more than one partition would take.
+/// The audit log lists every change in a company. That is too many writes for one partition, so it is
+/// sharded.
 const AUDIT_SHARDS: u128 = 4;
 
-/// The event in a stream record's new image, if it holds one.
+/// Decodes the new image of a stream record. Returns `None` if it is not an event.
 pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
     decode(image.into())
 }
@@ -61,7 +65,7 @@ impl Record for Event {
             (Subject::Ticket(id), _) => ticket::partition_of(id),
             (_, Some(id)) => company::log(id),
             (Subject::Person(id), None) => person::partition(id.number()),
-            // Not reached: only a person can be outside a company.
+            // Unreachable: only an event about a person can have no company.
             (_, None) => "LOG".to_owned(),
         };
         Key::new(pk, conversation::prefix("EVENT", self.details.visibility) + &position(self))
@@ -86,7 +90,8 @@ impl Record for Event {
 }
 
 impl Table {
-    /// Stores `event`, as it was read, with text taken out. The stream passes on only new events, so nothing follows.
+    /// Rewrites an event whose text has been redacted. This causes no side effects, because the stream
+    /// handles only new events.
     pub async fn redact_event(&self, _: SystemAccess, mut event: Event) -> Result<()> {
         let condition =
             if event.version == 0 { Condition::Unversioned } else { Condition::Version(event.version) };

@@ -1,4 +1,7 @@
-//! Both are found only by a digest that takes in the caller, which is all the permission they need.
+//! The keys of idempotency records and cached responses.
+//!
+//! Neither is protected. They can be found only by a digest that includes the caller, so nobody else can read
+//! them.
 
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::idempotency::{CachedResponse, IdempotencyRecord};

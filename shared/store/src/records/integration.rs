@@ -1,3 +1,5 @@
+//! The keys of API keys, webhooks and webhook deliveries.
+
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
@@ -89,7 +91,8 @@ impl Record for Delivery {
 }
 
 impl Table {
-    /// One that has not been tried never replaces a stored one, so a replayed event resets nothing.
+    /// Stores a delivery. One with no attempts never overwrites a stored one, so a replayed event resets
+    /// nothing.
     pub async fn save_delivery(&self, _: SystemAccess, delivery: &Delivery) -> Result<()> {
         match self
             .put(delivery, if delivery.attempts == 0 { Condition::Absent } else { Condition::Any })

@@ -1,3 +1,5 @@
+//! The keys of background jobs, and the index of jobs that are due.
+
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
@@ -9,9 +11,9 @@ use crate::item::{IndexEntry, IndexPartition};
 use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
-/// Every company's jobs pass through these lists, with four writes each.
+/// The index of due jobs is sharded, because every job of every company writes to it four times.
 const SHARDS: u128 = 16;
-/// A finished job outlasts the stream's 24 hours, so a replayed event finds it done.
+/// A finished job is kept longer than the stream's 24 hours, so that a replayed event finds it finished.
 const FINISHED_JOB_TTL: Duration = Duration::from_hours(7 * 24);
 
 pub fn job(id: JobId) -> Key<Job> {
@@ -39,7 +41,8 @@ impl Record for Job {
         job(self.id)
     }
 
-    /// A job holds only ids, and must survive the erasure that it may be carrying out.
+    /// A job belongs to no company. It contains only ids, and must survive the erasure that it may be
+    /// performing.
     fn tenant(&self) -> Option<CompanyId> {
         None
     }
@@ -50,7 +53,7 @@ impl Record for Job {
         self.due_at.map(listing).into_iter().collect()
     }
 
-    /// A finished backfill is kept for good, or it would start again.
+    /// A finished backfill never expires. Otherwise it would start again.
     fn ttl(&self) -> Option<Time> {
         let expires = self.due_at.is_none() && self.id.event != Job::UPGRADE;
         expires.then(|| self.updated_at + FINISHED_JOB_TTL)
@@ -62,8 +65,7 @@ impl Table {
         self.remove(&[job(id).0]).await
     }
 
-    /// Writes a new job, or the next state of one as it was read. It fails as stale if another
-    /// worker got there first.
+    /// Creates or updates a job. Fails with `Error::Stale` if another worker wrote it first.
     pub async fn save_job(&self, _: SystemAccess, job: &mut Job) -> Result<()> {
         let condition = if job.is_stored() { Condition::unchanged(job) } else { Condition::Absent };
         job.version += 1;

@@ -1,3 +1,5 @@
+//! The keys of mailbox names, message references and quarantined mail.
+
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, MailId, PersonId, TicketId};
@@ -9,7 +11,7 @@ use super::ticket::partition_of;
 use crate::item::{Claim, ClaimOwner, PrimaryKey};
 use crate::{Key, ListQuery, Record};
 
-/// Gives a name at the mail domain to a company. Nothing deletes it, so the name is never given again.
+/// Reserves a name at the mail domain for a company. It is never deleted, so the name is never reused.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct MailNameClaim {
     pub name: MailName,
@@ -32,7 +34,8 @@ impl Record for MailNameClaim {
     }
 }
 
-/// What a [`MessageRef`] is called. A mark is a stranger's text, so it stays out of keys.
+/// The digest that identifies a [`MessageRef`]. A message key is untrusted text, so it is not put in table
+/// keys.
 pub fn message_key_digest(key: MessageKey) -> String {
     fingerprint(&key.to_string())
 }
@@ -45,7 +48,7 @@ fn by_name(company: CompanyId, name: &str) -> PrimaryKey {
     PrimaryKey::claim(format!("{}#MAIL#{name}", tenant(company.number())))
 }
 
-/// The mail of one ticket that went to and from one person, newest first.
+/// The emails of one ticket that were sent to or received from one person, newest first.
 pub fn message_refs(ticket: TicketId, correspondent: PersonId, for_staff: bool) -> ListQuery<MessageRef> {
     ListQuery::with_prefix(partition_of(ticket), &exchange(correspondent, for_staff)).newest_first()
 }
@@ -110,7 +113,8 @@ impl Record for QuarantinedMail {
 }
 
 impl crate::Table {
-    /// Notes a mail that is sent, which is no change to its ticket. Noting it again does nothing.
+    /// Records an outgoing email. This does not change the ticket, so it has no event. Saving it again does
+    /// nothing.
     pub async fn save_message_ref(
         &self,
         system: SystemAccess,

@@ -1,9 +1,10 @@
 //! Each stored type with its keys. No key string is built outside this module.
 
-/// Implements the parts of [`crate::Record`] that are alike for most types.
+/// Implements the parts of [`crate::Record`] that are the same for most types.
 ///
-/// A `protected` record can be read only through the policy, and an `open` one by anyone who has its key. Add
-/// `version` for a record that is updated under a version check, or `source` for one that is rewritten without.
+/// A `protected` record can be read only through the policy. An `open` record can be read by any code that
+/// has its key. Add `version` for a record that is updated with a version check, or `source` for one that is
+/// rewritten without one.
 macro_rules! record {
     ($tag:expr, protected $(, $kind:ident)?) => {
         record!(@read $tag, deskless_auth::policy::Protected<Self>, deskless_auth::policy::Protected::new);
@@ -103,7 +104,7 @@ pub mod lists {
     };
 }
 
-/// The start of every key that belongs to a company.
+/// The prefix of every partition key that belongs to a company.
 fn tenant(company_number: u64) -> String {
     format!("C#{company_number}")
 }

@@ -1,3 +1,5 @@
+//! The keys of notifications, and the index of unread ones.
+
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, EventId, PersonId};
 use deskless_domain::notifications::Notification;
@@ -28,7 +30,7 @@ fn unread(person: PersonId) -> IndexPartition {
 }
 
 impl Record for Notification {
-    // It holds only ids, and is found only under its person.
+    // A notification is not protected. It contains only ids, and can be found only under its person.
     record!("notification", open, version);
 
     fn key(&self) -> Key<Self> {
@@ -53,7 +55,7 @@ impl Record for Notification {
 }
 
 impl Table {
-    /// False if the person has already been told of this event.
+    /// Returns false if the person has already been notified of this event.
     pub async fn save_notification(&self, _: SystemAccess, notification: &Notification) -> Result<bool> {
         match self.put(notification, Condition::Absent).await {
             Err(Error::Stale) => Ok(false),

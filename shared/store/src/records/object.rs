@@ -1,6 +1,8 @@
+//! The keys of objects in the bucket.
+
 use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
 
-/// A key in the bucket. No user's text is part of one.
+/// A key in the bucket. It never contains text from a user.
 #[derive(Debug, Clone)]
 pub struct ObjectKey(pub(crate) String);
 
@@ -13,7 +15,7 @@ impl ObjectKey {
         Self(format!("files/{}/mail-{id}", company.number()))
     }
 
-    /// Where the receipt rule puts the message that SES calls `id`.
+    /// Where the SES receipt rule stores the incoming message with this id.
     pub fn incoming(id: &str) -> Self {
         Self(format!("incoming/{id}"))
     }

@@ -1,3 +1,5 @@
+//! The keys of people, their claims on addresses and usernames, and the lists of people.
+
 use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::id::{CompanyId, IdRef, PersonId};
 use deskless_domain::identity::person::{Person, PersonKind};
@@ -11,7 +13,7 @@ pub(crate) fn partition(person_number: u64) -> String {
     format!("P#{person_number}")
 }
 
-/// The key is the id's number, so check a result against a UUID with [`IdRef::names`].
+/// The key contains only the id's number, so check the result against a UUID with [`IdRef::matches`].
 pub fn person(person: impl Into<IdRef>) -> Key<Person> {
     Key::new(partition(person.into().number()), "PERSON")
 }
@@ -38,7 +40,7 @@ pub fn members(company: CompanyId) -> ListQuery<Person> {
     ListQuery::over_indexes([of_company(company, true)])
 }
 
-/// [`members`], and those whom lists leave out.
+/// The [`members`], and also the guests and deleted people, whom that list leaves out.
 pub fn all_people_of(company: CompanyId) -> ListQuery<Person> {
     ListQuery::over_indexes([of_company(company, true), of_company(company, false)])
 }
@@ -70,7 +72,7 @@ impl Record for Person {
         person(self.id)
     }
 
-    /// An account is its holder's, and outlives any company.
+    /// An account belongs to its holder and not to a company, so it survives the company's deletion.
     fn tenant(&self) -> Option<CompanyId> {
         self.company.filter(|_| !self.is_account())
     }
@@ -96,7 +98,7 @@ impl Record for Person {
         keys.into_iter().flatten().map(|key| Claim { key: key.0, holder: Some(self.id.uuid()) }).collect()
     }
 
-    /// A guest who filed nothing leaves no trace.
+    /// A guest who created no ticket is deleted when they expire.
     fn ttl(&self) -> Option<Time> {
         self.guest_until.filter(|_| self.has_tickets_with.is_empty())
     }

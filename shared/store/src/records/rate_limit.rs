@@ -1,5 +1,7 @@
-//! Rate limits, as a sliding log: the times of the latest hits, newest first. A hit is let in if the
-//! one `limit` places back is older than the window, so no window of any alignment holds more.
+//! Rate limits, implemented as a sliding log.
+//!
+//! An item stores the times of the latest hits, newest first. With a limit of N, a hit is allowed if the Nth
+//! latest hit is older than the window. So no period of that length ever has more than N hits.
 
 use std::time::Duration;
 
@@ -14,10 +16,10 @@ use crate::item::{Item, PrimaryKey, number, string};
 use crate::table::retry_on_transaction_conflict;
 use crate::{FORMAT, Result, Table};
 
-/// Hits past the limit's place no longer matter, and are cut off this many at a time.
+/// Hits beyond the limit no longer matter. They are removed this many at a time.
 const TRIM: usize = 50;
 
-/// At most `limit` hits in any `window`, for one kind of thing done by one party.
+/// Allows at most `limit` hits in any `window`, for one kind of action by one subject, such as an IP address.
 pub struct RateLimit {
     key: PrimaryKey,
     limit: usize,
@@ -25,7 +27,7 @@ pub struct RateLimit {
 }
 
 impl RateLimit {
-    /// `party` is stored only as a digest. `limit` must not be zero.
+    /// `subject` is stored only as a digest. `limit` must not be zero.
     pub fn new(kind: &str, subject: &str, limit: usize, pagination: Duration) -> Self {
         Self {
             key: PrimaryKey { pk: format!("RATE#{kind}#{}", fingerprint(subject)), sk: "RATE".to_owned() },
@@ -45,13 +47,13 @@ fn hits(item: &Item) -> &[AttributeValue] {
 }
 
 impl Table {
-    /// How long until all of `rates` allow another hit, if they do not now.
+    /// How long to wait until all of `rates` allow another hit. `None` if they allow one now.
     pub async fn retry_after(&self, rates: &[RateLimit], now: Time) -> Result<Option<Duration>> {
         let items = self.fetch(&rates.iter().map(|rate| rate.key.clone()).collect::<Vec<_>>()).await?;
         Ok(rates.iter().filter_map(|rate| rate.wait(items.get(&rate.key), now)).max())
     }
 
-    /// Counts a hit, or says how long to wait. A refused hit is not counted.
+    /// Counts a hit, or returns how long to wait if the limit is reached. A refused hit is not counted.
     pub async fn record_hit(&self, rate: &RateLimit, now: Time) -> Result<Option<Duration>> {
         let decisive = format!("hits[{}]", rate.limit - 1);
         let push = (self.update(rate))

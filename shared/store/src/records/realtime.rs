@@ -1,4 +1,7 @@
-//! These hold ids only and last two hours at most. Whoever reads one still asks the policy.
+//! The keys of connect tokens, sockets and subscriptions.
+//!
+//! These records are not protected. They contain only ids and last at most two hours. Code that reads one
+//! must still ask the policy before it sends anything.
 
 use deskless_auth::token::LinkToken;
 use deskless_domain::id::CompanyId;

@@ -1,3 +1,5 @@
+//! The keys of sessions, used refresh tokens and known clients. All are in their person's partition.
+
 use deskless_domain::id::{CompanyId, PersonId, SessionId};
 use deskless_domain::identity::session::{KnownClient, Session, UsedToken};
 use deskless_domain::time::Time;
@@ -18,12 +20,12 @@ pub fn known_client(person: PersonId, digest: &str) -> Key<KnownClient> {
     Key::new(partition(person.number()), format!("CLIENT#{digest}"))
 }
 
-/// A person's sign-ins, newest first.
+/// A person's sessions, newest first.
 pub fn sessions(person: PersonId) -> ListQuery<Session> {
     ListQuery::with_prefix(partition(person.number()), "SIGNIN#").newest_first()
 }
 
-/// A sign-in's used tokens, newest first.
+/// A session's used refresh tokens, newest first.
 pub fn used_tokens(person: PersonId, session: SessionId) -> ListQuery<UsedToken> {
     ListQuery::with_prefix(partition(person.number()), &format!("CHAIN#{session}#")).newest_first()
 }

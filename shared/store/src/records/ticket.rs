@@ -1,3 +1,5 @@
+//! The keys of tickets, the indexes that list them, and the counter that numbers them.
+
 use aws_sdk_dynamodb::types::ReturnValue;
 use deskless_auth::policy::{Grant, SystemAccess};
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef, PersonId, PublicId, TicketId};
@@ -11,12 +13,12 @@ use crate::list::Partition;
 use crate::table::retry_on_transaction_conflict;
 use crate::{Error, FORMAT, Key, ListQuery, Record, Result, Table};
 
-/// Spreads the lists that all companies write to.
+/// The index partitions that all companies write to are sharded, to spread the load.
 const SHARDS: u64 = 4;
 
 const SORT_KEY: &str = "TICKET";
 
-/// A ticket shares its partition with all that is filed under it.
+/// The partition of a ticket and of everything that is stored under it, such as comments, files and events.
 pub(crate) fn partition(company_number: u64, number: u64) -> String {
     format!("{}#T#{number}", tenant(company_number))
 }
@@ -37,7 +39,7 @@ pub fn ticket_by_external_id(company: CompanyId, id: &ExternalId) -> Key<ClaimOw
     Key::at(PrimaryKey::claim(format!("{}#EXTERNAL#{id}", tenant(company.number()))))
 }
 
-/// One way into a company's tickets.
+/// One of the lists in which a company's tickets can be found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TicketList {
     All,
@@ -45,18 +47,18 @@ pub enum TicketList {
     RequestedBy(IdRef),
     InDepartment(DepartmentId),
     WithCollaborator(IdRef),
-    /// As a participant.
+    /// The tickets in which the person is a participant.
     WithParticipant(IdRef),
 }
 
-/// Lists are split by status, so that open work is found without passing years of closed tickets.
-/// Closed tickets with a resolution have a shelf of their own.
+/// Which statuses to read. Lists are partitioned by status, so that finding open tickets does not read years
+/// of closed ones. Closed tickets that have a resolution are in a separate partition.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StatusPartitions<'a> {
     All,
     Unfinished,
     NotClosed,
-    /// Those of the statuses listed. An empty list means all.
+    /// The listed statuses. An empty list means all.
     Of(&'a [Status]),
     Resolutions,
 }
@@ -88,8 +90,8 @@ impl StatusPartitions<'_> {
     }
 }
 
-/// The tickets in any of `lanes`, highest number first. It may hold more than `shelves` asks for,
-/// where a lane is not split by status.
+/// The tickets in any of `lists`, highest number first. Some lists are not partitioned by status, so the
+/// result may include other statuses than `statuses`.
 pub fn tickets(
     company: CompanyId,
     partitions: &[TicketList],
@@ -125,7 +127,7 @@ pub fn alarms_due(now: Time) -> ListQuery<Ticket> {
     ListQuery::over_indexes((0..SHARDS).map(alarms)).up_to(format!("{now}~"))
 }
 
-/// What a person filed with any company, newest first.
+/// The tickets that a person requested in any company, newest first.
 pub fn requested_by(requester: PersonId) -> ListQuery<Ticket> {
     ListQuery::over_indexes([requested(requester)]).newest_first()
 }
@@ -156,7 +158,8 @@ fn by_department(company: CompanyId, department: DepartmentId, status: &str) -> 
     IndexPartition::new(6, format!("{}#DEPARTMENT#{department}#{status}", tenant(company.number())))
 }
 
-/// A ticket has many collaborators, so no index can list it for each. Its claims do.
+/// The partition that lists a collaborator's tickets. An index cannot do this, because a ticket has many
+/// collaborators. The ticket has a claim for each one instead.
 fn collaborations(company: CompanyId, person: IdRef) -> String {
     format!("{}#COLLABORATOR#{}", tenant(company.number()), person.number())
 }
@@ -231,13 +234,13 @@ impl Record for Ticket {
     }
 }
 
-/// In a partition of its own, which no transaction touches.
+/// The key of the ticket number counter. It has its own partition, which no transaction touches.
 pub(crate) fn counter(company: CompanyId) -> PrimaryKey {
     PrimaryKey { pk: format!("{}#COUNTER", tenant(company.number())), sk: "TICKETS".to_owned() }
 }
 
 impl Table {
-    /// Takes the granted company's next ticket number. One that goes unused is simply a gap.
+    /// Allocates the next ticket number of the grant's company. A number that is not used just leaves a gap.
     pub async fn next_ticket_id(&self, grant: Grant) -> Result<TicketId> {
         let company =
             grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
