@@ -30,7 +30,7 @@ impl ApiKeyToken {
     /// Returns `None` if `text` does not have the format of a key.
     pub fn parse(text: &str) -> Option<Self> {
         let bytes = BASE64_URL_SAFE_NO_PAD.decode(text.strip_prefix(PREFIX)?).ok()?;
-        let id = |place: usize| Uuid::from_slice(bytes.get(16 * place..16 * place + 16)?).ok();
+        let id = |index: usize| Uuid::from_slice(bytes.get(16 * index..16 * index + 16)?).ok();
         Some(Self {
             company: id(0)?.into(),
             created_by: id(1)?.into(),

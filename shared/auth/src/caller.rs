@@ -72,14 +72,14 @@ impl Caller {
     }
 
     pub fn from_api_key(
-        presented: &ApiKeyToken,
+        token: &ApiKeyToken,
         key: Option<Protected<ApiKey>>,
         creator: Option<Protected<Person>>,
         company: Option<Protected<Company>>,
     ) -> Result<Self, Unauthenticated> {
         let key = key
             .map(Protected::into_inner)
-            .filter(|key| key.digest == presented.digest)
+            .filter(|key| key.digest == token.digest)
             .ok_or(Unauthenticated::Invalid)?;
         let company = company.map(Protected::into_inner).filter(|company| company.id == key.company);
         let creator = creator.map(Protected::into_inner).filter(|creator| key.is_valid_for(creator));

@@ -36,8 +36,8 @@ impl Keyring {
         BASE64_URL_SAFE_NO_PAD.encode([tag.as_ref(), content.as_bytes()].concat())
     }
 
-    pub fn verify(&self, context: &str, sealed: &str) -> Option<String> {
-        let bytes = BASE64_URL_SAFE_NO_PAD.decode(sealed).ok()?;
+    pub fn verify(&self, context: &str, signed: &str) -> Option<String> {
+        let bytes = BASE64_URL_SAFE_NO_PAD.decode(signed).ok()?;
         let (tag, content) = bytes.split_at_checked(TAG_BYTES)?;
         let message = message(context, content);
         self.all().find(|key| hmac::verify(&mac_key(key), &message, tag).is_ok())?;

@@ -13,7 +13,7 @@ use crate::keyring::random_bytes;
 const MEMORY_KIB: u32 = 19 * 1024;
 const PASSES: u32 = 2;
 /// More hashes at once than this would add memory without adding much speed.
-const MAX_AT_ONCE: usize = 4;
+const MAX_CONCURRENT_HASHES: usize = 4;
 
 #[derive(Debug, thiserror::Error)]
 #[error("password hashing failed: {0}")]
@@ -33,7 +33,10 @@ pub struct Hasher {
 impl Default for Hasher {
     fn default() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { permits: Arc::new(Semaphore::new(cores.min(MAX_AT_ONCE))), spare_memory: Arc::default() }
+        Self {
+            permits: Arc::new(Semaphore::new(cores.min(MAX_CONCURRENT_HASHES))),
+            spare_memory: Arc::default(),
+        }
     }
 }
 

@@ -118,8 +118,8 @@ pub struct LinkToken(String);
 impl LinkToken {
     const OWNER_DIGITS: usize = 12;
 
-    pub fn generate(keeper: u64) -> Self {
-        Self(format!("{keeper:0width$x}{}", random_secret(), width = Self::OWNER_DIGITS))
+    pub fn generate(owner_number: u64) -> Self {
+        Self(format!("{owner_number:0width$x}{}", random_secret(), width = Self::OWNER_DIGITS))
     }
 
     pub fn parse(text: &str) -> Self {

@@ -131,8 +131,10 @@ impl IdRef {
     }
 
     /// Whether both are `None`, or both refer to the same person.
-    pub fn same(named: Option<Self>, person: Option<PersonId>) -> bool {
-        named.zip(person).map_or(named.is_none() && person.is_none(), |(named, person)| named.matches(person))
+    pub fn same(reference: Option<Self>, person: Option<PersonId>) -> bool {
+        reference
+            .zip(person)
+            .map_or(reference.is_none() && person.is_none(), |(reference, person)| reference.matches(person))
     }
 
     /// Whether this refers to `id`. Two UUIDs must match in full, and not only in their last 48 bits.

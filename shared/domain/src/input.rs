@@ -241,8 +241,8 @@ pub fn list<T: Input>(value: &Value, max: usize) -> Result<Vec<T>, FieldError> {
     if items.len() > max {
         return Err(FieldError::other(format!("Ensure this list has no more than {max} items.")));
     }
-    let read = |(place, item)| {
-        T::read(item).map_err(|error| FieldError::other(format!("Item {}: {error}", place + 1)))
+    let read = |(index, item)| {
+        T::read(item).map_err(|error| FieldError::other(format!("Item {}: {error}", index + 1)))
     };
     items.iter().enumerate().map(read).collect()
 }
@@ -304,8 +304,8 @@ impl Input for String {
 
 impl Input for bool {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let spelled = || value.as_str()?.parse().ok();
-        value.as_bool().or_else(spelled).ok_or_else(|| FieldError::mismatch(value, "boolean"))
+        let from_text = || value.as_str()?.parse().ok();
+        value.as_bool().or_else(from_text).ok_or_else(|| FieldError::mismatch(value, "boolean"))
     }
 
     fn schema() -> Value {
@@ -315,8 +315,8 @@ impl Input for bool {
 
 impl Input for u64 {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let spelled = || value.as_str()?.trim().parse().ok();
-        value.as_u64().or_else(spelled).ok_or_else(|| FieldError::mismatch(value, "whole number"))
+        let from_text = || value.as_str()?.trim().parse().ok();
+        value.as_u64().or_else(from_text).ok_or_else(|| FieldError::mismatch(value, "whole number"))
     }
 
     fn schema() -> Value {

@@ -263,10 +263,10 @@ impl Task {
     fn for_person_event(event: &Event, person: PersonId) -> Vec<Self> {
         let details = &event.details;
         let new_role = details.change(FieldName::Role).and_then(FieldChange::new_value);
-        let stops_working = new_role == Some(Role::User) || is_deactivated(details);
-        let release = details
+        let is_no_longer_staff = new_role == Some(Role::User) || is_deactivated(details);
+        let unassign = details
             .company
-            .filter(|_| stops_working)
+            .filter(|_| is_no_longer_staff)
             .map(|company| Self::Maintenance(MaintenanceJob::UnassignAgent { company, person }));
         let by_another = event.actor.person() != Some(person);
         let by_kind = match details.kind {
@@ -289,7 +289,7 @@ impl Task {
         let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
             .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
 
-        release.into_iter().chain(by_kind).chain(withdraw).chain(erase).collect()
+        unassign.into_iter().chain(by_kind).chain(withdraw).chain(erase).collect()
     }
 }
 

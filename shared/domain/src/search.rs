@@ -106,7 +106,7 @@ enum CharClass {
     Separator,
 }
 
-fn tokenize(text: &str, side: TokenizeMode, emit: &mut impl FnMut(String)) {
+fn tokenize(text: &str, mode: TokenizeMode, emit: &mut impl FnMut(String)) {
     let characters = fold(text);
     let mut after_hash = false;
     for run in characters.chunk_by(|a, b| class(*a) == class(*b)) {
@@ -118,16 +118,16 @@ fn tokenize(text: &str, side: TokenizeMode, emit: &mut impl FnMut(String)) {
                 if numbered {
                     emit(format!("#{word}"));
                 }
-                if !numbered || side == TokenizeMode::Text {
+                if !numbered || mode == TokenizeMode::Text {
                     emit(word);
                 }
             }
             CharClass::Unspaced => {
-                for (place, character) in run.iter().enumerate() {
-                    if side == TokenizeMode::Text || run.len() == 1 {
+                for (index, character) in run.iter().enumerate() {
+                    if mode == TokenizeMode::Text || run.len() == 1 {
                         emit(character.to_string());
                     }
-                    run.get(place..place + 2).into_iter().for_each(|pair| emit(pair.iter().collect()));
+                    run.get(index..index + 2).into_iter().for_each(|pair| emit(pair.iter().collect()));
                 }
             }
         }

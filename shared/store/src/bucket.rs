@@ -20,7 +20,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::{Error, ObjectKey, Result};
 
-const TRANSFER: Duration = Duration::from_secs(25);
+const TRANSFER_TIMEOUT: Duration = Duration::from_secs(25);
 const ESCAPED_IN_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
 #[derive(Clone)]
@@ -74,7 +74,7 @@ impl Bucket {
                 .content_type(file.mime_type.as_str())
                 .content_length(file.size.bytes().into())
                 .if_none_match("*");
-        let signed = put.presigned(signing(now, lifetime)?).boxed().await?;
+        let signed = put.presigned(presigning_config(now, lifetime)?).boxed().await?;
         let headers = signed.headers().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
         Ok(Upload { url: signed.uri().to_owned(), headers })
     }
@@ -102,7 +102,7 @@ impl Bucket {
             .bucket(&self.name)
             .key(&object.0)
             .response_content_disposition(disposition);
-        Ok(get.presigned(signing(now, lifetime)?).boxed().await?.uri().to_owned())
+        Ok(get.presigned(presigning_config(now, lifetime)?).boxed().await?.uri().to_owned())
     }
 
     /// Whether the object exists and has the announced size and type.
@@ -133,14 +133,14 @@ impl Bucket {
         let put =
             self.client().put_object().bucket(&self.name).key(&object.0).content_type(mime_type.as_str());
         // The default timeouts are meant for small DynamoDB calls, and are too short for a file.
-        let patient = TimeoutConfig::builder()
-            .operation_attempt_timeout(TRANSFER)
-            .operation_timeout(2 * TRANSFER)
+        let timeouts = TimeoutConfig::builder()
+            .operation_attempt_timeout(TRANSFER_TIMEOUT)
+            .operation_timeout(2 * TRANSFER_TIMEOUT)
             .build();
         let put = put
             .body(bytes.into())
             .customize()
-            .config_override(aws_sdk_s3::Config::builder().timeout_config(patient));
+            .config_override(aws_sdk_s3::Config::builder().timeout_config(timeouts));
         Ok(put.send().boxed().await.map(drop)?)
     }
 
@@ -201,7 +201,7 @@ fn has_status(response: Option<&HttpResponse>, status: u16) -> bool {
     response.is_some_and(|response| response.status().as_u16() == status)
 }
 
-fn signing(now: Time, lifetime: Duration) -> Result<PresigningConfig> {
+fn presigning_config(now: Time, lifetime: Duration) -> Result<PresigningConfig> {
     PresigningConfig::builder()
         .start_time(now.into())
         .expires_in(lifetime)
@@ -220,9 +220,9 @@ mod tests {
             let aws = crate::Aws::new(region.to_owned(), "key".to_owned(), "secret".to_owned(), None);
             let bucket = Bucket::new(aws.at(None), name.to_owned());
             let get = bucket.client().get_object().bucket(name).key("file");
-            let signing = signing(Time::from_seconds(0), Duration::from_mins(1)).unwrap();
+            let presigning_config = presigning_config(Time::from_seconds(0), Duration::from_mins(1)).unwrap();
             let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
-            let signed = runtime.block_on(get.presigned(signing).boxed()).unwrap();
+            let signed = runtime.block_on(get.presigned(presigning_config).boxed()).unwrap();
             assert!(signed.uri().starts_with(&format!("{}/", bucket.origin())), "{}", signed.uri());
         }
     }

@@ -37,8 +37,8 @@ impl<E: ProvideErrorMetadata + std::error::Error + 'static> From<SdkError<E>> fo
             let causes =
                 std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
             let text = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
-            let ours = matches!(error, SdkError::ConstructionFailure(_));
-            return if ours { Self::Failed(text) } else { Self::Unavailable(text) };
+            let is_our_bug = matches!(error, SdkError::ConstructionFailure(_));
+            return if is_our_bug { Self::Failed(text) } else { Self::Unavailable(text) };
         };
         let (status, code) = (failure.raw().status(), error.code().unwrap_or_default());
         let text = format!("{status} {code}: {}", error.message().unwrap_or_default());

@@ -169,13 +169,14 @@ pub struct IndexEntry {
 pub struct Claim {
     pub(crate) key: PrimaryKey,
     /// The id of the record that owns the claim. `None` if the claim item is a copy of the whole record.
-    pub(crate) holder: Option<Uuid>,
+    pub(crate) owner: Option<Uuid>,
 }
 
 /// The content of a claim item: the id of the record that owns it.
 #[derive(Debug, Clone, Serialize, serde::Deserialize)]
 pub struct ClaimOwner<I> {
-    pub(crate) holder: I,
+    #[serde(rename = "holder")]
+    pub(crate) owner: I,
 }
 
 const CLAIMS: &str = "claims";
@@ -243,8 +244,8 @@ pub(crate) fn is_index_key(attribute: &str) -> bool {
 }
 
 pub(crate) fn encode_claim<T: Record>(claim: &Claim, record: &T) -> Result<Item> {
-    let mut item = match claim.holder {
-        Some(holder) => base_item(&claim.key, CLAIM_TYPE, ClaimOwner { holder })?,
+    let mut item = match claim.owner {
+        Some(owner) => base_item(&claim.key, CLAIM_TYPE, ClaimOwner { owner })?,
         None => {
             let mut copy = encode(record)?;
             copy.retain(|name, _| !is_index_key(name) && name != CLAIMS);

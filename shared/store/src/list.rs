@@ -24,11 +24,11 @@ use crate::{Record, Result, Table};
 
 /// A filtered page stops after examining this many times its size (or a full batch, if that is larger). It
 /// then returns the position at which to continue.
-const SEARCH_FACTOR: usize = 10;
+const MAX_EXAMINED_FACTOR: usize = 10;
 /// The maximum size of a page, which keeps it under Lambda's 6 MB response limit.
 const MAX_PAGE_BYTES: usize = 5_000_000;
 /// How many batches are read concurrently. This bounds the memory that a page of large items uses.
-const BATCHES_AT_ONCE: usize = 3;
+const CONCURRENT_BATCHES: usize = 3;
 
 /// A list of `T`: one or more sorted partitions that are read as one.
 pub struct ListQuery<T> {
@@ -96,7 +96,7 @@ impl Pagination {
     /// the page examines as many rows as can be read at once.
     pub fn single_pass(&self, exact: bool) -> Self {
         Self {
-            single_pass_rows: Some(if exact { self.limit } else { BATCH_READ * BATCHES_AT_ONCE }),
+            single_pass_rows: Some(if exact { self.limit } else { BATCH_READ * CONCURRENT_BATCHES }),
             ..self.clone()
         }
     }
@@ -190,42 +190,42 @@ impl Table {
         pagination: Pagination,
         mut keep: impl FnMut(T::Read) -> Option<U>,
     ) -> Result<Page<U>> {
-        let Pagination { after: mut at, limit, max_bytes, single_pass_rows } = pagination;
-        let (mut rows, mut bytes, mut looked_at) = (Vec::new(), 0, 0);
-        let (mut stride, mut head) = (single_pass_rows.unwrap_or(limit), list.prefetched.clone());
+        let Pagination { after: mut last_position, limit, max_bytes, single_pass_rows } = pagination;
+        let (mut rows, mut bytes, mut examined) = (Vec::new(), 0, 0);
+        let (mut fetch_count, mut prefetched) = (single_pass_rows.unwrap_or(limit), list.prefetched.clone());
         loop {
-            let (candidates, resume) = match head.take() {
-                Some(head) => first(head, stride),
-                None => self.candidates(list, at.as_deref(), stride).await?,
+            let (candidates, resume) = match prefetched.take() {
+                Some(prefetched) => take_first(prefetched, fetch_count),
+                None => self.candidates(list, last_position.as_deref(), fetch_count).await?,
             };
             let mut batches = stream::iter(candidates)
                 .chunks(BATCH_READ)
                 .map(|batch| self.load_rows(list, batch, single_pass_rows.is_some()))
-                .buffered(BATCHES_AT_ONCE);
+                .buffered(CONCURRENT_BATCHES);
             while let Some(batch) = batches.try_next().await? {
                 for Row { position, item, .. } in batch {
                     let item = item.filter(|item| list.contains(item));
                     let new_bytes = bytes + item.as_ref().map_or(0, item_size);
                     if rows.len() == limit || (new_bytes > max_bytes && !rows.is_empty()) {
-                        return Ok(Page { rows, next: at });
+                        return Ok(Page { rows, next: last_position });
                     }
                     let record = item.map(|item| decode::<T>(item)).transpose()?.flatten();
                     if let Some(kept) = record.map(T::into_read).and_then(&mut keep) {
                         bytes = new_bytes;
                         rows.push((position.clone(), kept));
                     }
-                    at = Some(position);
+                    last_position = Some(position);
                 }
             }
-            at = resume;
-            looked_at += stride;
-            stride = limit.max(BATCH_READ);
-            if at.is_none()
+            last_position = resume;
+            examined += fetch_count;
+            fetch_count = limit.max(BATCH_READ);
+            if last_position.is_none()
                 || rows.len() == limit
                 || single_pass_rows.is_some()
-                || looked_at >= stride * SEARCH_FACTOR
+                || examined >= fetch_count * MAX_EXAMINED_FACTOR
             {
-                return Ok(Page { rows, next: at });
+                return Ok(Page { rows, next: last_position });
             }
         }
     }
@@ -254,22 +254,23 @@ impl Table {
         let sources = list.partitions.iter().map(|source| self.query(list, source, after, count + 2));
         let (sources, stops): (Vec<_>, Vec<_>) = future::try_join_all(sources).await?.into_iter().unzip();
         // The merged order is known only up to the first position at which a partition has unread rows.
-        let horizon = stops.into_iter().flatten().min_by(|a, b| list.order(a, b));
-        let known =
-            |row: &Row| horizon.as_ref().is_none_or(|horizon| list.order(&row.position, horizon).is_le());
+        let merged_until = stops.into_iter().flatten().min_by(|a, b| list.order(a, b));
+        let is_merged = |row: &Row| {
+            merged_until.as_ref().is_none_or(|merged_until| list.order(&row.position, merged_until).is_le())
+        };
         let mut rows: Vec<Row> = sources
             .into_iter()
             .flatten()
-            .filter(|row| known(row) && Some(row.position.as_str()) != after)
+            .filter(|row| is_merged(row) && Some(row.position.as_str()) != after)
             .collect();
         rows.sort_by(|a, b| list.order(&a.position, &b.position));
         rows.dedup_by(|a, b| a.position == b.position);
-        Ok(first((rows, horizon), count))
+        Ok(take_first((rows, merged_until), count))
     }
 
     async fn query<T>(
         &self,
-        feed: &ListQuery<T>,
+        list: &ListQuery<T>,
         source: &Partition,
         after: Option<&str>,
         limit: usize,
@@ -281,10 +282,10 @@ impl Table {
         };
         let (pk, sk) =
             index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
-        let (low, high) = match (after, feed.descending) {
-            (Some(after), true) => (feed.range.0.as_str(), after.min(&feed.range.1)),
-            (Some(after), false) => (after.max(&feed.range.0), feed.range.1.as_str()),
-            (None, _) => (feed.range.0.as_str(), feed.range.1.as_str()),
+        let (low, high) = match (after, list.descending) {
+            (Some(after), true) => (list.range.0.as_str(), after.min(&list.range.1)),
+            (Some(after), false) => (after.max(&list.range.0), list.range.1.as_str()),
+            (None, _) => (list.range.0.as_str(), list.range.1.as_str()),
         };
         if low > high {
             return Ok((Vec::new(), None));
@@ -296,15 +297,15 @@ impl Table {
             .expression_attribute_values(":pk", string(partition))
             .expression_attribute_values(":low", string(format!("{prefix}{low}")))
             .expression_attribute_values(":high", string(format!("{prefix}{high}")))
-            .scan_index_forward(!feed.descending)
+            .scan_index_forward(!list.descending)
             .limit(limit.try_into().unwrap_or(i32::MAX));
         let position = |item: &Item| text(item, &sk).strip_prefix(prefix).unwrap_or_default().to_owned();
         loop {
-            let answer = query.clone().send().boxed().await?;
-            let stop = answer.last_evaluated_key.as_ref().map(position);
-            if stop.is_some() && stop.as_deref() == after {
+            let response = query.clone().send().boxed().await?;
+            let stopped_at = response.last_evaluated_key.as_ref().map(position);
+            if stopped_at.is_some() && stopped_at.as_deref() == after {
                 // The response had nothing past `after`, and the same query would return the same again.
-                query = query.set_exclusive_start_key(answer.last_evaluated_key);
+                query = query.set_exclusive_start_key(response.last_evaluated_key);
                 continue;
             }
             let row = |item: Item| match source {
@@ -318,7 +319,7 @@ impl Table {
                     item: None,
                 },
             };
-            return Ok((answer.items.into_iter().flatten().map(row).collect(), stop));
+            return Ok((response.items.into_iter().flatten().map(row).collect(), stopped_at));
         }
     }
 
@@ -349,7 +350,7 @@ impl Table {
     }
 }
 
-fn first((mut rows, resume): Candidates, count: usize) -> Candidates {
+fn take_first((mut rows, resume): Candidates, count: usize) -> Candidates {
     if rows.len() <= count {
         return (rows, resume);
     }

@@ -79,7 +79,7 @@ impl<'t> BatchLoader<'t> {
             .map(|item| decode_fields::<ClaimOwner<I>>(CLAIM_TYPE, item))
             .transpose()?
             .flatten()
-            .map(|claim| claim.holder))
+            .map(|claim| claim.owner))
     }
 
     pub async fn exists<T>(&mut self, key: Key<T>) -> Result<bool> {

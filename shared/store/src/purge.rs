@@ -66,8 +66,8 @@ impl Table {
         let mut pages = self.partition(mail::quarantine_partition(company));
         while let Some(page) = pages.try_next().await? {
             for item in page.items() {
-                if let Some(held) = decode::<QuarantinedMail>(item.clone())? {
-                    bucket.delete(system, &ObjectKey::quarantined_mail(company, held.id)).await?;
+                if let Some(mail) = decode::<QuarantinedMail>(item.clone())? {
+                    bucket.delete(system, &ObjectKey::quarantined_mail(company, mail.id)).await?;
                 }
                 self.remove_with_claims(&[item]).await?;
             }

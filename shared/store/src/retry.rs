@@ -11,7 +11,7 @@ pub struct Backoff {
 
 impl Backoff {
     const MAX_WAIT_MS: u64 = 400;
-    const LEFTOVER_WAIT_MS: u64 = 40;
+    const UNPROCESSED_WAIT_MS: u64 = 40;
 
     pub fn new(retries: u32) -> Self {
         Self { tries_left: retries, ceiling_ms: 5 }
@@ -30,11 +30,11 @@ impl Backoff {
 
     /// Waits before resending the unprocessed part of a batch. Only a batch that made no progress uses up an
     /// attempt.
-    pub(crate) async fn after_batch(&mut self, sent: usize, left: usize) -> crate::Result<()> {
-        if left == sent {
+    pub(crate) async fn after_batch(&mut self, sent: usize, unprocessed: usize) -> crate::Result<()> {
+        if unprocessed == sent {
             self.wait_or_fail("a batch makes no progress").await?;
-        } else if left > 0 {
-            tokio::time::sleep(Duration::from_millis(fastrand::u64(..=Self::LEFTOVER_WAIT_MS))).await;
+        } else if unprocessed > 0 {
+            tokio::time::sleep(Duration::from_millis(fastrand::u64(..=Self::UNPROCESSED_WAIT_MS))).await;
         }
         Ok(())
     }

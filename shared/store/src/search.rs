@@ -43,8 +43,8 @@ pub struct TicketTerms {
     terms: Terms,
     /// The terms whose rows are being written or removed. If an update is interrupted, the next one finishes
     /// them.
-    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
-    unsettled: BTreeSet<String>,
+    #[serde(rename = "unsettled", default, skip_serializing_if = "BTreeSet::is_empty")]
+    pending: BTreeSet<String>,
 }
 
 impl Record for TicketTerms {
@@ -60,10 +60,10 @@ impl Record for TicketTerms {
 }
 
 pub fn ticket_terms(ticket: TicketId) -> Key<TicketTerms> {
-    Key::at(beside(&partition_of(ticket)))
+    Key::at(terms_key(&partition_of(ticket)))
 }
 
-fn beside(ticket_partition: &str) -> PrimaryKey {
+fn terms_key(ticket_partition: &str) -> PrimaryKey {
     PrimaryKey { pk: ticket_partition.to_owned(), sk: "TERMS".to_owned() }
 }
 
@@ -79,11 +79,11 @@ impl TicketTerms {
 
 /// The keys of the ticket's rows in term partitions, if `item` is a [`TicketTerms`].
 pub(crate) fn rows_of(item: &Item) -> Result<Vec<PrimaryKey>> {
-    let Some(indexed) = decode::<TicketTerms>(item.clone())? else {
+    let Some(stored) = decode::<TicketTerms>(item.clone())? else {
         return Ok(Vec::new());
     };
-    let terms: BTreeSet<_> = indexed.terms.iter().chain(&indexed.unsettled).collect();
-    Ok(terms.into_iter().map(|term| indexed.row(term)).collect())
+    let terms: BTreeSet<_> = stored.terms.iter().chain(&stored.pending).collect();
+    Ok(terms.into_iter().map(|term| stored.row(term)).collect())
 }
 
 pub(crate) struct TermFilter {
@@ -130,23 +130,23 @@ impl Table {
         let (after, depth) = (pagination.after.as_deref(), pagination.single_pass_rows.unwrap_or(PROBE_ROWS));
         let mut probes =
             try_join_all(queries.iter().map(|query| self.candidates(query, after, depth))).await?;
-        let reach = |(position, (rows, stop)): &(usize, &Candidates)| {
+        let cost = |(position, (rows, stop)): &(usize, &Candidates)| {
             (stop.clone(), if *position == 0 { 0 } else { rows.len() })
         };
-        let best = probes.iter().enumerate().min_by_key(reach).map_or(0, |(position, _)| position);
+        let best = probes.iter().enumerate().min_by_key(cost).map_or(0, |(position, _)| position);
         let mut query = queries.swap_remove(best);
         query.prefetched = Some(probes.swap_remove(best));
         Ok(query)
     }
 
     pub(crate) async fn filter_by_terms(&self, term_filter: &TermFilter, rows: &mut [Row]) -> Result<()> {
-        let terms_place = |row: &Row| row.key.as_ref().map(|ticket| beside(&ticket.pk));
-        let mut items = self.fetch(&rows.iter().filter_map(terms_place).collect::<Vec<_>>()).await?;
+        let terms_key_of = |row: &Row| row.key.as_ref().map(|ticket| terms_key(&ticket.pk));
+        let mut items = self.fetch(&rows.iter().filter_map(terms_key_of).collect::<Vec<_>>()).await?;
         for row in rows {
-            let item = terms_place(row).and_then(|position| items.remove(&position));
-            let indexed = item.map(|item| decode::<TicketTerms>(item)).transpose()?.flatten();
+            let item = terms_key_of(row).and_then(|key| items.remove(&key));
+            let stored = item.map(|item| decode::<TicketTerms>(item)).transpose()?.flatten();
             row.key.take_if(|_| {
-                !indexed.is_some_and(|indexed| indexed.matches(&term_filter.words, term_filter.with_notes))
+                !stored.is_some_and(|stored| stored.matches(&term_filter.words, term_filter.with_notes))
             });
         }
         Ok(())
@@ -171,19 +171,19 @@ impl Table {
             source: SourceItem::default(),
             ticket_version: 0,
             terms: Terms::default(),
-            unsettled: BTreeSet::new(),
+            pending: BTreeSet::new(),
         });
         if record.ticket_version > ticket.version {
             return Err(Error::Stale);
         }
         record.ticket_version = ticket.version;
-        let (had, has): (BTreeSet<_>, BTreeSet<_>) =
+        let (old_terms, new_terms): (BTreeSet<_>, BTreeSet<_>) =
             (record.terms.iter().cloned().collect(), terms.iter().cloned().collect());
-        uncertain.extend(had.symmetric_difference(&has).chain(&record.unsettled).cloned());
+        uncertain.extend(old_terms.symmetric_difference(&new_terms).chain(&record.pending).cloned());
         if uncertain.is_empty() && record.terms == terms {
             return Ok(());
         }
-        (record.version, record.terms, record.unsettled) = (record.version + 1, terms, uncertain.clone());
+        (record.version, record.terms, record.pending) = (record.version + 1, terms, uncertain.clone());
         self.put(&record, condition).await?;
 
         let put = |term: &String| {
@@ -192,14 +192,12 @@ impl Table {
                 .build()?;
             Ok(WriteRequest::builder().put_request(request).build())
         };
-        self.write_all(uncertain.intersection(&has).map(put).collect::<Result<_>>()?).await?;
-        self.remove(&uncertain.difference(&has).map(|term| record.row(term)).collect::<Vec<_>>()).await?;
+        self.write_all(uncertain.intersection(&new_terms).map(put).collect::<Result<_>>()?).await?;
+        self.remove(&uncertain.difference(&new_terms).map(|term| record.row(term)).collect::<Vec<_>>())
+            .await?;
 
         let condition = Condition::unchanged(&record);
-        self.put(
-            &TicketTerms { version: record.version + 1, unsettled: BTreeSet::new(), ..record },
-            condition,
-        )
-        .await
+        self.put(&TicketTerms { version: record.version + 1, pending: BTreeSet::new(), ..record }, condition)
+            .await
     }
 }

@@ -56,29 +56,29 @@ impl Table {
         let mut items = Vec::new();
         let mut backoff = Backoff::new(RETRIES);
         loop {
-            let asked = keys.len();
+            let requested = keys.len();
             let wanted = KeysAndAttributes::builder().set_keys(Some(keys)).consistent_read(true).build()?;
-            let answer =
+            let response =
                 self.client.batch_get_item().request_items(&self.name, wanted).send().boxed().await?;
-            items.extend(answer.responses.into_iter().flat_map(HashMap::into_values).flatten());
-            keys = answer
+            items.extend(response.responses.into_iter().flat_map(HashMap::into_values).flatten());
+            keys = response
                 .unprocessed_keys
                 .into_iter()
                 .flat_map(HashMap::into_values)
-                .flat_map(|left| left.keys)
+                .flat_map(|unprocessed| unprocessed.keys)
                 .collect();
             if keys.is_empty() {
                 return Ok(items);
             }
-            backoff.after_batch(asked, keys.len()).await?;
+            backoff.after_batch(requested, keys.len()).await?;
         }
     }
 
     /// Writes one record on its own, with no event.
-    pub(crate) async fn put<T: Record>(&self, record: &T, expected: Condition) -> Result<()> {
-        let (condition, values) = expected.expression();
+    pub(crate) async fn put<T: Record>(&self, record: &T, condition: Condition) -> Result<()> {
+        let (expression, values) = condition.expression();
         let put = (self.client.put_item().table_name(&self.name).set_item(Some(encode(record)?)))
-            .set_condition_expression(condition)
+            .set_condition_expression(expression)
             .set_expression_attribute_values(values);
         retry_on_transaction_conflict(|| put.clone().send().boxed()).await??;
         Ok(())
@@ -99,16 +99,16 @@ impl Table {
             let batch = pending.split_off(pending.len().saturating_sub(BATCH_WRITE));
             let send =
                 || self.client.batch_write_item().request_items(&self.name, batch.clone()).send().boxed();
-            let left = match retry_on_transaction_conflict(send).await? {
-                Ok(answer) => {
-                    answer.unprocessed_items.into_iter().flat_map(HashMap::into_values).flatten().collect()
+            let unprocessed = match retry_on_transaction_conflict(send).await? {
+                Ok(response) => {
+                    response.unprocessed_items.into_iter().flat_map(HashMap::into_values).flatten().collect()
                 }
                 // DynamoDB returns a throttling error when it processed none of the batch.
                 Err(error) if is_throttled(&error) => batch.clone(),
                 Err(error) => return Err(error.into()),
             };
-            backoff.after_batch(batch.len(), left.len()).await?;
-            pending.extend(left);
+            backoff.after_batch(batch.len(), unprocessed.len()).await?;
+            pending.extend(unprocessed);
         }
         Ok(())
     }

@@ -33,8 +33,8 @@ impl Table {
                 match text(&item, "type") {
                     Ticket::TYPE => contents.ticket = decode(item)?,
                     Comment::TYPE => {
-                        let by_desk = |comment: &Comment| comment.author == PersonId::SYSTEM;
-                        contents.system_comments.extend(decode(item)?.filter(by_desk));
+                        let by_system = |comment: &Comment| comment.author == PersonId::SYSTEM;
+                        contents.system_comments.extend(decode(item)?.filter(by_system));
                     }
                     Attachment::TYPE => contents.files.extend(decode(item)?),
                     Event::TYPE => contents.events.extend(decode(item)?),

@@ -209,13 +209,14 @@ impl Transaction {
     }
 
     fn move_claims<T: Record>(&mut self, before: Option<&T>, after: Option<&T>) -> Result<()> {
-        let [held, wanted] = [before, after].map(|record| record.map(T::claims).unwrap_or_default());
-        for claim in held.iter().filter(|claim| !wanted.contains(claim)) {
+        let [old_claims, new_claims] =
+            [before, after].map(|record| record.map(T::claims).unwrap_or_default());
+        for claim in old_claims.iter().filter(|claim| !new_claims.contains(claim)) {
             self.writes.push((Write::Delete(claim.key.clone()), Condition::Any));
         }
         let Some(after) = after else { return Ok(()) };
-        for claim in &wanted {
-            let expected = match (held.contains(claim), claim.holder) {
+        for claim in &new_claims {
+            let expected = match (old_claims.contains(claim), claim.owner) {
                 (false, _) => Condition::Absent,
                 (true, None) => Condition::Any,
                 (true, Some(_)) => continue,
@@ -243,7 +244,7 @@ impl Table {
         events: impl IntoIterator<Item = NewEvent>,
     ) -> Result<()> {
         let (actor, at, writes) = (transaction.grant.actor(), transaction.now, transaction.writes.len());
-        for what in events {
+        for details in events {
             let event = Event {
                 id: EventId::generate(),
                 version: 0,
@@ -251,7 +252,7 @@ impl Table {
                 at,
                 actor,
                 api_key: transaction.grant.api_key(),
-                details: what,
+                details: details,
             };
             transaction.writes.push((Write::Put(encode(&event)?), Condition::Any));
         }
@@ -344,11 +345,11 @@ impl Table {
 
 /// Succeeds if a transaction that was cancelled for these reasons can be retried unchanged.
 fn check_retryable(reasons: Vec<&str>) -> Result<()> {
-    const PASSING: [&str; 4] =
+    const TRANSIENT: [&str; 4] =
         ["None", "TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"];
     if reasons.contains(&"ConditionalCheckFailed") {
         Err(Error::Stale)
-    } else if reasons.iter().all(|reason| PASSING.contains(reason)) {
+    } else if reasons.iter().all(|reason| TRANSIENT.contains(reason)) {
         Ok(())
     } else {
         Err(Error::Failed(format!("a transaction was cancelled: {}", reasons.join(", "))))

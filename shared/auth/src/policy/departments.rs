@@ -26,11 +26,11 @@ impl CompanyAccess {
     /// Whether a staff member who sees `ticket` also sees its collaborators. They need the department's
     /// `view` permission, or must be the assignee, the requester or a collaborator.
     pub(super) fn may_view_collaborators(&self, ticket: &Ticket) -> bool {
-        let has_part = |person| {
+        let is_involved = |person| {
             [ticket.assignee, ticket.requester].contains(&Some(person))
                 || ticket.collaborator(person).is_some()
         };
-        self.has_permission(Permission::View, ticket.department) || self.person.is_some_and(has_part)
+        self.has_permission(Permission::View, ticket.department) || self.person.is_some_and(is_involved)
     }
 
     /// Permission to add or remove any collaborator.
@@ -44,9 +44,11 @@ impl CompanyAccess {
     pub fn allow_adding_collaborator(
         &self,
         ticket: &AuthorizedTicket,
-        named: Option<IdRef>,
+        collaborator: Option<IdRef>,
     ) -> Result<Grant, AccessDenied> {
-        if IdRef::same(named, self.person) && self.has_permission(Permission::AddSelf, ticket.department) {
+        if IdRef::same(collaborator, self.person)
+            && self.has_permission(Permission::AddSelf, ticket.department)
+        {
             return ticket.allow(Action::WorkTickets);
         }
         self.allow_managing_collaborators(ticket)
@@ -56,9 +58,9 @@ impl CompanyAccess {
     pub fn allow_removing_collaborator(
         &self,
         ticket: &AuthorizedTicket,
-        named: IdRef,
+        collaborator: IdRef,
     ) -> Result<Grant, AccessDenied> {
-        if IdRef::same(Some(named), self.person) {
+        if IdRef::same(Some(collaborator), self.person) {
             ticket.allow(Action::WorkTickets)
         } else {
             self.allow_managing_collaborators(ticket)

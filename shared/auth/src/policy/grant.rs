@@ -40,8 +40,8 @@ impl Grant {
     }
 
     /// Anyone may register. The grant covers only the new person's records.
-    pub fn to_register(newcomer: &Person) -> Self {
-        Self::for_own_records(newcomer.id)
+    pub fn to_register(new_person: &Person) -> Self {
+        Self::for_own_records(new_person.id)
     }
 
     /// For writes that need no permission, such as requesting an emailed link.
@@ -50,10 +50,10 @@ impl Grant {
     }
 
     /// Anyone with an account may create a company, with themselves as its owner.
-    pub fn to_create_company(founder: &Person, company: &Company) -> Result<Self, AccessDenied> {
-        let may_found = founder.is_account() && company.owner == founder.id;
-        let grant = Self::in_company(Actor::Person(founder.id), Some(company.id));
-        may_found.then_some(grant).ok_or(AccessDenied::Forbidden)
+    pub fn to_create_company(owner: &Person, company: &Company) -> Result<Self, AccessDenied> {
+        let may_create = owner.is_account() && company.owner == owner.id;
+        let grant = Self::in_company(Actor::Person(owner.id), Some(company.id));
+        may_create.then_some(grant).ok_or(AccessDenied::Forbidden)
     }
 
     /// Whether this may write a record that belongs to `tenant` and to `owner`.

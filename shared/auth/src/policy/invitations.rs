@@ -57,10 +57,12 @@ impl VerifiedInvitation {
         now: Time,
     ) -> Result<Self, AccessDenied> {
         let company = CompanyAccess::new(None, company)?.company_id();
-        let backed = invitation.is_valid(inviter, credential);
+        let is_valid = invitation.is_valid(inviter, credential);
         let invitation = invitation.into_inner();
-        let named = link.purpose == LinkPurpose::Invitation { company, invitation: invitation.id };
-        (backed && named && now < link.expires_at).then_some(Self(invitation)).ok_or(AccessDenied::NotFound)
+        let matches_link = link.purpose == LinkPurpose::Invitation { company, invitation: invitation.id };
+        (is_valid && matches_link && now < link.expires_at)
+            .then_some(Self(invitation))
+            .ok_or(AccessDenied::NotFound)
     }
 
     pub fn invitation(&self) -> &Invitation {

@@ -132,8 +132,8 @@ impl AuthorizedPerson {
     /// has no tickets with another company.
     pub fn allow_account_control(&self) -> Result<Grant, AccessDenied> {
         let grant = self.allow_managing()?;
-        let ours_alone = self.company.is_some_and(|company| !self.has_tickets_outside(company));
-        (ours_alone || self.rank.may(Action::CrossCompanies))
+        let has_no_other_tickets = self.company.is_some_and(|company| !self.has_tickets_outside(company));
+        (has_no_other_tickets || self.rank.may(Action::CrossCompanies))
             .then_some(grant)
             .ok_or(AccessDenied::SharedAccount)
     }

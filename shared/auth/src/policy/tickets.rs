@@ -163,11 +163,11 @@ impl AuthorizedTicket {
 
     /// Whether the caller may see `event`. It must be an event of this ticket.
     pub fn shows_event(&self, event: &NewEvent) -> bool {
-        let of_collaborator = matches!(event.part, Some(events::TicketPart::Collaborator(_)));
+        let is_about_collaborator = matches!(event.part, Some(events::TicketPart::Collaborator(_)));
         let is_listed = self.is_staff_view() || customer_view::shows_event(event);
         event.subject == Subject::Ticket(self.id)
             && is_listed
-            && (self.shows_collaborators || !of_collaborator)
+            && (self.shows_collaborators || !is_about_collaborator)
     }
 
     /// Like [`AuthorizedTicket::shows_event`], for filtering a list.
@@ -200,10 +200,10 @@ impl AuthorizedTicket {
 
     /// Staff may set any status. A requester may close the ticket, or reopen it if it is resolved.
     pub fn allow_status_change(&self, to: Status) -> Result<(), AccessDenied> {
-        let requesters_move = to.is_closed() || (self.status.can_be_reopened() && to == Status::Open);
+        let requester_may = to.is_closed() || (self.status.can_be_reopened() && to == Status::Open);
         match self.role {
             TicketRole::Staff => Ok(()),
-            TicketRole::Requester if requesters_move => Ok(()),
+            TicketRole::Requester if requester_may => Ok(()),
             _ => Err(AccessDenied::Forbidden),
         }
     }

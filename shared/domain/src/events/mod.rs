@@ -151,14 +151,14 @@ pub trait Audited: Serialize {
 impl Event {
     /// The payload that subscribers receive for a ticket event. It reveals nothing that they could not fetch.
     pub fn payload(&self, company: CompanyId, ticket: TicketId) -> Value {
-        let mut ids = json!({"event_id": self.id, "ticket_id": ticket, "company_id": company, "actor_id": self.actor.person()});
+        let mut payload = json!({"event_id": self.id, "ticket_id": ticket, "company_id": company, "actor_id": self.actor.person()});
         match self.details.part {
-            Some(TicketPart::Comment(id)) => ids["comment_id"] = json!(id),
-            Some(TicketPart::Attachment(id)) => ids["attachment_id"] = json!(id),
-            Some(TicketPart::Collaborator(id)) => ids["user_id"] = json!(id),
+            Some(TicketPart::Comment(id)) => payload["comment_id"] = json!(id),
+            Some(TicketPart::Attachment(id)) => payload["attachment_id"] = json!(id),
+            Some(TicketPart::Collaborator(id)) => payload["user_id"] = json!(id),
             None => {}
         }
-        ids
+        payload
     }
 
     /// Every person whom this event refers to.
@@ -169,7 +169,7 @@ impl Event {
         };
         let changes = self.details.changes.iter().filter(|change| change.field.holds_person());
         let values = changes.flat_map(|change| [&change.from, &change.to]);
-        let named = values.filter_map(|value| PersonId::deserialize(value).ok());
-        self.actor.person().into_iter().chain(subject).chain(named)
+        let in_changes = values.filter_map(|value| PersonId::deserialize(value).ok());
+        self.actor.person().into_iter().chain(subject).chain(in_changes)
     }
 }

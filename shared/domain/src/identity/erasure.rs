@@ -6,7 +6,7 @@ use crate::id::CompanyId;
 use crate::is_default;
 
 /// Each list keeps only this many of its latest entries.
-const KEPT: usize = 10;
+const MAX_ENTRIES: usize = 10;
 
 /// Names and addresses are stored as digests, because they are removed from the person before the search for
 /// them starts. All hints are cleared when an erasure finishes.
@@ -42,5 +42,5 @@ impl ErasureHints {
 fn add_latest<T: PartialEq>(list: &mut Vec<T>, entry: T) {
     list.retain(|other| *other != entry);
     list.push(entry);
-    list.drain(..list.len().saturating_sub(KEPT));
+    list.drain(..list.len().saturating_sub(MAX_ENTRIES));
 }

@@ -163,11 +163,11 @@ impl Person {
         Self { company: Some(company), ..Self::new(PersonKind::Contact, now) }
     }
 
-    pub fn guest(company: CompanyId, visit: GuestInfo, now: Time, stay: Duration) -> Self {
+    pub fn guest(company: CompanyId, guest_info: GuestInfo, now: Time, lifetime: Duration) -> Self {
         Self {
             company: Some(company),
-            guest_info: Some(visit),
-            guest_until: Some(now + stay),
+            guest_info: Some(guest_info),
+            guest_until: Some(now + lifetime),
             ..Self::new(PersonKind::Guest, now)
         }
     }
@@ -196,12 +196,12 @@ impl Person {
 
     /// The name to show beside what this person wrote. It never falls back to their email address.
     pub fn display_name(&self) -> String {
-        let unknown = match self.kind {
+        let placeholder = match self.kind {
             _ if self.is_deleted() => DELETED_NAME,
             PersonKind::Guest => "Guest",
             PersonKind::Account | PersonKind::Contact => "Customer",
         };
-        self.own_name().unwrap_or_else(|| unknown.to_owned())
+        self.own_name().unwrap_or_else(|| placeholder.to_owned())
     }
 
     pub fn is_active(&self) -> bool {
@@ -341,12 +341,12 @@ impl Person {
             return Err(Conflict::OwnerRequired);
         }
         let username = self.username.as_ref().filter(|_| self.name().is_empty());
-        let known_as = username.and_then(|username| NamePart::parse(username.as_str()).ok());
+        let username_as_name = username.and_then(|username| NamePart::parse(username.as_str()).ok());
         Ok(Self {
             id: self.id,
             version: self.version,
             status: AccountStatus::Deleted,
-            first_name: known_as.unwrap_or_else(|| self.first_name.clone()),
+            first_name: username_as_name.unwrap_or_else(|| self.first_name.clone()),
             last_name: self.last_name.clone(),
             company: self.company,
             erasure_hints: self.erasure_hints.clone(),

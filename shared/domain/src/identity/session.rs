@@ -87,7 +87,7 @@ pub enum Credential {
 impl Credential {
     pub fn person(self) -> PersonId {
         match self {
-            Self::Session(named) => named.person,
+            Self::Session(reference) => reference.person,
             Self::ApiKey { maker: creator, .. } => creator,
         }
     }

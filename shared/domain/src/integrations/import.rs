@@ -130,14 +130,14 @@ impl ImportedTicket {
         {
             reader.1.add("description", FieldError::Required);
         }
-        let made = || {
+        let derived_title = || {
             Title::parse(&shorten(
                 &one_line(description.as_ref()?.as_str().trim().lines().next()?),
                 DERIVED_TITLE_CHARS,
             ))
             .ok()
         };
-        let title = title.clone().or_else(made).unwrap_or_else(Title::unknown);
+        let title = title.clone().or_else(derived_title).unwrap_or_else(Title::unknown);
         let ticket = |external_id| Self {
             external_id,
             description: description.or_else(|| Description::parse(title.as_str()).ok()).unwrap_or_default(),

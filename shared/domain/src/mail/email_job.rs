@@ -70,7 +70,7 @@ impl TicketEmail {
     pub(crate) fn for_event(event: &Event, ticket: TicketId) -> Vec<Self> {
         let (details, audience) = (&event.details, &event.details.audience);
 
-        let has_ended =
+        let became_finished =
             details.status_change().is_some_and(|(from, to)| !from.is_finished() && to.is_finished());
         let trigger = match (details.kind, details.part) {
             (EventKind::TicketCreated, _) => {
@@ -81,7 +81,7 @@ impl TicketEmail {
                     .collect();
             }
             (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
-            _ if has_ended
+            _ if became_finished
                 || details
                     .change(FieldName::Resolution)
                     .is_some_and(|resolution| !resolution.to.is_null()) =>

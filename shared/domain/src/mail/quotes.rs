@@ -33,23 +33,24 @@ pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
         let introduces = lines[at].trim_end().ends_with([':', '：'])
             && lines[at].contains(|c: char| c == '@' || c.is_ascii_digit());
         quoted[at] |= quoted[at + 1]
-            && (is_blank(lines[at]) || (introduces && lines[at].len() < 250 && is_first_of(&lines, at)));
+            && (is_blank(lines[at])
+                || (introduces && lines[at].len() < 250 && is_before_first_quote(&lines, at)));
     }
     if lines.iter().zip(&quoted).all(|(line, quoted)| *quoted || is_blank(line)) {
         return vec![Segment { text, is_quoted: false }];
     }
-    let (mut start, mut at, mut passages) = (0, 0, Vec::new());
+    let (mut start, mut at, mut segments) = (0, 0, Vec::new());
     for run in quoted.chunk_by(|a, b| a == b) {
         let length: usize = lines[at..at + run.len()].iter().map(|line| line.len()).sum();
-        passages.push(Segment { text: &text[start..start + length], is_quoted: run[0] });
+        segments.push(Segment { text: &text[start..start + length], is_quoted: run[0] });
         (start, at) = (start + length, at + run.len());
     }
-    passages
+    segments
 }
 
 /// Whether none of the 20 lines before this one is quoted. Between two quotations, a line that ends in a
 /// colon is an answer and not an introduction.
-fn is_first_of(lines: &[&str], at: usize) -> bool {
+fn is_before_first_quote(lines: &[&str], at: usize) -> bool {
     !lines[..at].iter().rev().take(20).any(|line| line.trim_start().starts_with('>'))
 }
 
@@ -68,8 +69,8 @@ fn history_start(lines: &[&str]) -> usize {
         if (line.starts_with("--") && DIVIDERS.contains(&&*title))
             || (starts(at, &FROM) && starts(at + 1, &SENT))
         {
-            let is_ruled = at > 0 && lines[at - 1].starts_with("_____");
-            return at - usize::from(is_ruled);
+            let has_rule_above = at > 0 && lines[at - 1].starts_with("_____");
+            return at - usize::from(has_rule_above);
         }
     }
     lines.len()
@@ -81,7 +82,7 @@ mod tests {
 
     #[test]
     fn only_history_is_folded_and_nothing_is_lost() {
-        for (text, said) in [
+        for (text, unquoted) in [
             ("Yes.\n\nOn 3 May, Al <al@x.example> wrote:\n> Is it?\n>\n> Al\n", "Yes.\n"),
             ("> Which size?\nSize 42:\n\n> Which colour?\nRed.", "Size 42:\nRed."),
             ("Thanks\n\n________\nFrom: Al\nSent: Monday\n\nOld text", "Thanks\n"),
@@ -93,15 +94,15 @@ mod tests {
             ("> all of it\n", "> all of it\n"),
             ("", ""),
         ] {
-            let passages = split_quoted(text);
-            assert_eq!(passages.iter().map(|passage| passage.text).collect::<String>(), text);
+            let segments = split_quoted(text);
+            assert_eq!(segments.iter().map(|segment| segment.text).collect::<String>(), text);
             assert_eq!(
-                passages
+                segments
                     .iter()
-                    .filter(|passage| !passage.is_quoted)
-                    .map(|passage| passage.text)
+                    .filter(|segment| !segment.is_quoted)
+                    .map(|segment| segment.text)
                     .collect::<String>(),
-                said
+                unquoted
             );
         }
     }

@@ -62,7 +62,7 @@ impl SocketPrincipal {
     /// The number under which a [`ConnectToken`] is stored. The token's text starts with it.
     pub fn owner_number(self) -> u64 {
         match self {
-            Self::SignedIn(named) => named.person.number(),
+            Self::SignedIn(session) => session.person.number(),
             Self::LinkViewer { ticket, .. } => ticket.company_number(),
         }
     }

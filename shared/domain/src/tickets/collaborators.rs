@@ -53,8 +53,8 @@ impl Input for CollaboratorIds {
 
 impl Ticket {
     pub fn collaborator(&self, person: impl Into<IdRef>) -> Option<&Collaborator> {
-        let named = person.into();
-        self.collaborators.iter().find(|collaborator| named.matches(collaborator.person))
+        let reference = person.into();
+        self.collaborators.iter().find(|collaborator| reference.matches(collaborator.person))
     }
 
     /// Checks that `candidate` may become a collaborator, and returns their id. `candidate` is `None` if the
@@ -62,7 +62,7 @@ impl Ticket {
     pub fn check_collaborator(&self, candidate: Option<&Person>) -> Result<PersonId, FieldError> {
         let staff = candidate.filter(|person| person.is_active_staff_of(self.company));
         let person = staff.ok_or(FieldError::other("A collaborator must be active staff of the company."))?;
-        let fault = if self.department.is_some_and(|department| person.membership(department).is_none()) {
+        let message = if self.department.is_some_and(|department| person.membership(department).is_none()) {
             "A collaborator must be in the ticket's department.".to_owned()
         } else if [self.assignee, self.requester].contains(&Some(person.id)) {
             "The assignee and the requester cannot also be collaborators.".to_owned()
@@ -71,7 +71,7 @@ impl Ticket {
         } else {
             return Ok(person.id);
         };
-        Err(FieldError::other(fault))
+        Err(FieldError::other(message))
     }
 
     pub fn add_collaborator(

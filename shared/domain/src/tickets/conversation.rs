@@ -86,8 +86,8 @@ impl Comment {
 
     /// The body, without the earlier messages that an email quotes.
     pub fn unquoted_text(&self) -> String {
-        let own = |passage: &Segment| self.mail.is_none() || !passage.is_quoted;
-        split_quoted(self.body.as_str()).into_iter().filter(own).map(|passage| passage.text).collect()
+        let is_unquoted = |segment: &Segment| self.mail.is_none() || !segment.is_quoted;
+        split_quoted(self.body.as_str()).into_iter().filter(is_unquoted).map(|segment| segment.text).collect()
     }
 }
 

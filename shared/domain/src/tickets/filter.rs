@@ -24,22 +24,22 @@ pub struct TicketFilter {
 
 impl TicketFilter {
     pub fn matches(&self, ticket: &Ticket) -> bool {
-        let equal = |wanted: &Value, held: &Value| match wanted.as_str().zip(held.as_str()) {
-            Some((wanted, held)) => wanted.to_lowercase() == held.to_lowercase(),
-            None => wanted == held,
+        let equal = |wanted: &Value, actual: &Value| match wanted.as_str().zip(actual.as_str()) {
+            Some((wanted, actual)) => wanted.to_lowercase() == actual.to_lowercase(),
+            None => wanted == actual,
         };
         (self.statuses.is_empty() || self.statuses.contains(&ticket.status))
             && (self.priorities.is_empty() || self.priorities.contains(&ticket.priority))
-            && self.assignee.is_none_or(|named| IdRef::same(named, ticket.assignee))
-            && self.requester.is_none_or(|named| IdRef::same(named, ticket.requester))
+            && self.assignee.is_none_or(|wanted| IdRef::same(wanted, ticket.assignee))
+            && self.requester.is_none_or(|wanted| IdRef::same(wanted, ticket.requester))
             && self.department.is_none_or(|department| ticket.department == department)
-            && self.collaborator.is_none_or(|named| {
-                named.map_or(ticket.collaborators.is_empty(), |named| ticket.collaborator(named).is_some())
+            && self.collaborator.is_none_or(|wanted| {
+                wanted.map_or(ticket.collaborators.is_empty(), |wanted| ticket.collaborator(wanted).is_some())
             })
             && self.issue_type.is_none_or(|kind| ticket.issue_type == Some(kind))
-            && self.tag.as_ref().is_none_or(|tag| ticket.tags.iter().any(|held| held.matches(tag)))
+            && self.tag.as_ref().is_none_or(|tag| ticket.tags.iter().any(|actual| actual.matches(tag)))
             && self.fields.iter().all(|(field, wanted)| {
-                ticket.custom_fields.get(field).is_some_and(|held| equal(wanted, held))
+                ticket.custom_fields.get(field).is_some_and(|actual| equal(wanted, actual))
             })
     }
 

@@ -63,6 +63,6 @@ impl Record for Company {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { key: company_by_slug(&self.slug).0, holder: None }]
+        vec![Claim { key: company_by_slug(&self.slug).0, owner: None }]
     }
 }

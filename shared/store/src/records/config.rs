@@ -73,10 +73,7 @@ impl<T: ConfigResource> Record for ConfigItem<T> {
 
     fn claims(&self) -> Vec<Claim> {
         let Some((_, name)) = self.resource.unique_name() else { return Vec::new() };
-        vec![Claim {
-            key: config_item_by_name::<T>(self.company, name).0,
-            holder: Some(self.resource.uuid()),
-        }]
+        vec![Claim { key: config_item_by_name::<T>(self.company, name).0, owner: Some(self.resource.uuid()) }]
     }
 }
 

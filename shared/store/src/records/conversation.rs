@@ -17,7 +17,7 @@ pub(super) fn prefix(kind: &str, visibility: Visibility) -> String {
 }
 
 /// Lists the items of one kind in a ticket's partition, oldest first.
-pub(super) fn under<T>(ticket: TicketId, kind: &str, with_internal: bool) -> ListQuery<T> {
+pub(super) fn ticket_items<T>(ticket: TicketId, kind: &str, with_internal: bool) -> ListQuery<T> {
     let shown =
         Visibility::ALL.iter().filter(|visibility| with_internal || **visibility == Visibility::Public);
     ListQuery::with_prefixes(&partition_of(ticket), shown.map(|visibility| prefix(kind, *visibility)))
@@ -28,7 +28,7 @@ pub fn comment(ticket: TicketId, visibility: Visibility, id: CommentId) -> Key<C
 }
 
 pub fn comments(ticket: TicketId, with_internal: bool) -> ListQuery<Comment> {
-    under(ticket, "COMMENT", with_internal)
+    ticket_items(ticket, "COMMENT", with_internal)
 }
 
 /// The keys that a comment could have, for when its visibility is not known.
@@ -48,7 +48,7 @@ pub fn possible_attachments(ticket: TicketId, ids: &[AttachmentId]) -> Vec<Key<A
 }
 
 pub fn attachments(ticket: TicketId, with_internal: bool) -> ListQuery<Attachment> {
-    under(ticket, "FILE", with_internal)
+    ticket_items(ticket, "FILE", with_internal)
 }
 
 impl Record for Comment {

@@ -64,8 +64,8 @@ fn partition(company_number: u64, shard: u64) -> String {
 }
 
 /// Daily counters sort first, so one range query reads the recent days and all other counters.
-fn sort_key(generation: u32, count: Counter) -> String {
-    match count {
+fn sort_key(generation: u32, counter: Counter) -> String {
+    match counter {
         Counter::Opened(day) | Counter::Closed(day) => format!("{generation}#DAY#{day}"),
         Counter::Workload(agent) => format!("{generation}#WORKLOAD#{agent}"),
         _ => format!("{generation}#TOTAL"),
@@ -89,25 +89,25 @@ impl Table {
     ) -> Result<()> {
         let ticket_version = ticket.map(|ticket| ticket.version);
         let current = stored.as_ref().filter(|stored| stored.generation >= generation);
-        let is_newer = |stored: &TicketCounters| {
+        let is_up_to_date = |stored: &TicketCounters| {
             stored
                 .ticket_version
                 .is_none_or(|counted| ticket_version.is_some_and(|version| counted >= version))
         };
-        if current.is_some_and(is_newer) {
+        if current.is_some_and(is_up_to_date) {
             return Ok(());
         }
         let generation = current.map_or(generation, |stored| stored.generation);
-        let (had, counts) = (
+        let (old_counters, counts) = (
             current.map(|stored| stored.counts.clone()).unwrap_or_default(),
             ticket.map(Counter::of).unwrap_or_default(),
         );
-        let mut steps: BTreeMap<String, Vec<(Counter, i8)>> = BTreeMap::new();
-        for count in had.symmetric_difference(&counts) {
-            steps
-                .entry(sort_key(generation, *count))
+        let mut deltas: BTreeMap<String, Vec<(Counter, i8)>> = BTreeMap::new();
+        for counter in old_counters.symmetric_difference(&counts) {
+            deltas
+                .entry(sort_key(generation, *counter))
                 .or_default()
-                .push((*count, if counts.contains(count) { 1 } else { -1 }));
+                .push((*counter, if counts.contains(counter) { 1 } else { -1 }));
         }
 
         // The record is written even if no counter changes, so that a slower worker with an older ticket
@@ -121,11 +121,13 @@ impl Table {
             ticket_version,
             counts,
         };
-        if steps.is_empty() {
+        if deltas.is_empty() {
             return self.put(&record, condition).await;
         }
         let pk = partition(id.company_number(), id.number() % SHARDS);
-        let adds = steps.into_iter().map(|(sk, steps)| self.add(PrimaryKey { pk: pk.clone(), sk }, &steps));
+        let adds = deltas
+            .into_iter()
+            .map(|(sk, deltas)| self.add_action(PrimaryKey { pk: pk.clone(), sk }, &deltas));
         self.send_transaction(
             adds.chain([self.put_action(encode(&record)?, condition)]).collect::<Result<_>>()?,
         )
@@ -134,18 +136,18 @@ impl Table {
 
     /// Builds the update that adds to the counters in one item. Each counter is an attribute, whose name is
     /// the counter's JSON.
-    fn add(&self, key: PrimaryKey, steps: &[(Counter, i8)]) -> Result<TransactWriteItem> {
-        let sums: Vec<_> = (0..steps.len()).map(|n| format!("#c{n} :c{n}")).collect();
+    fn add_action(&self, key: PrimaryKey, deltas: &[(Counter, i8)]) -> Result<TransactWriteItem> {
+        let sums: Vec<_> = (0..deltas.len()).map(|n| format!("#c{n} :c{n}")).collect();
         let mut update = (Update::builder().table_name(&self.name).set_key(Some(key.to_item())))
             .update_expression(format!("SET #type = :type, #format = :format ADD {}", sums.join(", ")))
             .expression_attribute_names("#type", "type")
             .expression_attribute_names("#format", "format")
             .expression_attribute_values(":type", string("tally"))
             .expression_attribute_values(":format", number(FORMAT));
-        for (n, (count, step)) in steps.iter().enumerate() {
+        for (n, (counter, delta)) in deltas.iter().enumerate() {
             update =
-                update.expression_attribute_names(format!("#c{n}"), serde_json::json!(count).to_string());
-            update = update.expression_attribute_values(format!(":c{n}"), number(step));
+                update.expression_attribute_names(format!("#c{n}"), serde_json::json!(counter).to_string());
+            update = update.expression_attribute_values(format!(":c{n}"), number(delta));
         }
         Ok(TransactWriteItem::builder().update(update.build()?).build())
     }
@@ -175,11 +177,11 @@ impl Table {
         };
         let mut sums = BTreeMap::new();
         for item in try_join_all(partitions(company.number()).map(shard)).await?.into_iter().flatten() {
-            for (count, value) in item
+            for (counter, value) in item
                 .keys()
                 .filter_map(|name| serde_json::from_str(name).ok().zip(integer::<i64>(&item, name)))
             {
-                *sums.entry(count).or_default() += value;
+                *sums.entry(counter).or_default() += value;
             }
         }
         Ok(sums)

@@ -27,7 +27,7 @@ pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
 
 /// A ticket's events, oldest first.
 pub fn timeline(ticket: TicketId, with_internal: bool) -> ListQuery<Event> {
-    conversation::under(ticket, "EVENT", with_internal)
+    conversation::ticket_items(ticket, "EVENT", with_internal)
 }
 
 /// A company's events, or those of one actor in it, newest first.

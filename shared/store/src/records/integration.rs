@@ -14,7 +14,7 @@ use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 const DELIVERY_SHARDS: u128 = 8;
-const DELIVERIES_KEPT: Duration = Duration::from_hours(30 * 24);
+const DELIVERY_TTL: Duration = Duration::from_hours(30 * 24);
 
 pub fn api_key(company: CompanyId, id: ApiKeyId) -> Key<ApiKey> {
     Key::new(tenant(company.number()), format!("KEY#{id}"))
@@ -86,7 +86,7 @@ impl Record for Delivery {
     }
 
     fn ttl(&self) -> Option<Time> {
-        Some(self.created_at + DELIVERIES_KEPT)
+        Some(self.created_at + DELIVERY_TTL)
     }
 }
 

@@ -49,8 +49,8 @@ impl Record for Job {
 
     fn index_entries(&self) -> Vec<IndexEntry> {
         let JobId { event, task_digest } = self.id;
-        let listing = |time| due(event.uuid().as_u128() % SHARDS).at(format!("{time}#{event}#{task_digest}"));
-        self.due_at.map(listing).into_iter().collect()
+        let entry = |time| due(event.uuid().as_u128() % SHARDS).at(format!("{time}#{event}#{task_digest}"));
+        self.due_at.map(entry).into_iter().collect()
     }
 
     /// A finished backfill never expires. Otherwise it would start again.

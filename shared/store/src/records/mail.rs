@@ -41,19 +41,20 @@ pub fn message_key_digest(key: MessageKey) -> String {
 }
 
 pub fn message_ref(company: CompanyId, key: MessageKey) -> Key<MessageRef> {
-    Key::at(by_name(company, &message_key_digest(key)))
+    Key::at(by_digest(company, &message_key_digest(key)))
 }
 
-fn by_name(company: CompanyId, name: &str) -> PrimaryKey {
-    PrimaryKey::claim(format!("{}#MAIL#{name}", tenant(company.number())))
+fn by_digest(company: CompanyId, digest: &str) -> PrimaryKey {
+    PrimaryKey::claim(format!("{}#MAIL#{digest}", tenant(company.number())))
 }
 
 /// The emails of one ticket that were sent to or received from one person, newest first.
 pub fn message_refs(ticket: TicketId, correspondent: PersonId, for_staff: bool) -> ListQuery<MessageRef> {
-    ListQuery::with_prefix(partition_of(ticket), &exchange(correspondent, for_staff)).newest_first()
+    ListQuery::with_prefix(partition_of(ticket), &correspondent_prefix(correspondent, for_staff))
+        .newest_first()
 }
 
-fn exchange(correspondent: PersonId, for_staff: bool) -> String {
+fn correspondent_prefix(correspondent: PersonId, for_staff: bool) -> String {
     format!("MAIL#{}#{}#", if for_staff { "STAFF" } else { "CUSTOMER" }, correspondent.number())
 }
 
@@ -63,7 +64,12 @@ impl Record for MessageRef {
     fn key(&self) -> Key<Self> {
         Key::new(
             partition_of(self.ticket),
-            format!("{}{}#{}", exchange(self.correspondent, self.for_staff), self.at, self.key_digest),
+            format!(
+                "{}{}#{}",
+                correspondent_prefix(self.correspondent, self.for_staff),
+                self.at,
+                self.key_digest
+            ),
         )
     }
 
@@ -72,7 +78,7 @@ impl Record for MessageRef {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { key: by_name(self.company, &self.key_digest), holder: None }]
+        vec![Claim { key: by_digest(self.company, &self.key_digest), owner: None }]
     }
 }
 
@@ -107,7 +113,7 @@ impl Record for QuarantinedMail {
     fn claims(&self) -> Vec<Claim> {
         vec![Claim {
             key: quarantined_mail_by_digest(self.company, &self.digest).0,
-            holder: Some(self.id.uuid()),
+            owner: Some(self.id.uuid()),
         }]
     }
 }

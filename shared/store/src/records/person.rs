@@ -95,7 +95,7 @@ impl Record for Person {
             None => account_by_email(email),
         };
         let keys = [self.email.as_ref().map(by_email), self.username.as_ref().map(account_by_username)];
-        keys.into_iter().flatten().map(|key| Claim { key: key.0, holder: Some(self.id.uuid()) }).collect()
+        keys.into_iter().flatten().map(|key| Claim { key: key.0, owner: Some(self.id.uuid()) }).collect()
     }
 
     /// A guest who created no ticket is deleted when they expire.

@@ -28,17 +28,17 @@ pub struct RateLimit {
 
 impl RateLimit {
     /// `subject` is stored only as a digest. `limit` must not be zero.
-    pub fn new(kind: &str, subject: &str, limit: usize, pagination: Duration) -> Self {
+    pub fn new(kind: &str, subject: &str, limit: usize, window: Duration) -> Self {
         Self {
             key: PrimaryKey { pk: format!("RATE#{kind}#{}", fingerprint(subject)), sk: "RATE".to_owned() },
             limit,
-            window: pagination,
+            window: window,
         }
     }
 
     fn wait(&self, item: Option<&Item>, now: Time) -> Option<Duration> {
-        let decisive = hits(item?).get(self.limit - 1)?.as_n().ok()?.parse().ok()?;
-        Some((Time::from_micros(decisive) + self.window).since(now)).filter(|wait| !wait.is_zero())
+        let nth_latest = hits(item?).get(self.limit - 1)?.as_n().ok()?.parse().ok()?;
+        Some((Time::from_micros(nth_latest) + self.window).since(now)).filter(|wait| !wait.is_zero())
     }
 }
 
@@ -48,45 +48,48 @@ fn hits(item: &Item) -> &[AttributeValue] {
 
 impl Table {
     /// How long to wait until all of `rates` allow another hit. `None` if they allow one now.
-    pub async fn retry_after(&self, rates: &[RateLimit], now: Time) -> Result<Option<Duration>> {
-        let items = self.fetch(&rates.iter().map(|rate| rate.key.clone()).collect::<Vec<_>>()).await?;
-        Ok(rates.iter().filter_map(|rate| rate.wait(items.get(&rate.key), now)).max())
+    pub async fn retry_after(&self, rate_limits: &[RateLimit], now: Time) -> Result<Option<Duration>> {
+        let items = self
+            .fetch(&rate_limits.iter().map(|rate_limit| rate_limit.key.clone()).collect::<Vec<_>>())
+            .await?;
+        Ok(rate_limits.iter().filter_map(|rate_limit| rate_limit.wait(items.get(&rate_limit.key), now)).max())
     }
 
     /// Counts a hit, or returns how long to wait if the limit is reached. A refused hit is not counted.
-    pub async fn record_hit(&self, rate: &RateLimit, now: Time) -> Result<Option<Duration>> {
-        let decisive = format!("hits[{}]", rate.limit - 1);
-        let push = (self.update(rate))
+    pub async fn record_hit(&self, rate_limit: &RateLimit, now: Time) -> Result<Option<Duration>> {
+        let nth_latest = format!("hits[{}]", rate_limit.limit - 1);
+        let push = (self.update(rate_limit))
             .update_expression("SET hits = list_append(:hit, if_not_exists(hits, :none)), #type = :type, #format = :format, #ttl = :ttl")
-            .condition_expression(format!("attribute_not_exists({decisive}) OR {decisive} <= :old"))
+            .condition_expression(format!("attribute_not_exists({nth_latest}) OR {nth_latest} <= :old"))
             .set_expression_attribute_names(Some(["type", "format", "ttl"].map(|name| (format!("#{name}"), name.to_owned())).into()))
             .expression_attribute_values(":hit", AttributeValue::L(vec![number(now.micros())]))
             .expression_attribute_values(":none", AttributeValue::L(Vec::new()))
             .expression_attribute_values(":type", string("rate"))
             .expression_attribute_values(":format", number(FORMAT))
-            .expression_attribute_values(":ttl", number((now + rate.window).seconds() + 1))
-            .expression_attribute_values(":old", number((now - rate.window).micros()))
+            .expression_attribute_values(":ttl", number((now + rate_limit.window).seconds() + 1))
+            .expression_attribute_values(":old", number((now - rate_limit.window).micros()))
             .return_values(ReturnValue::UpdatedNew)
             .return_values_on_condition_check_failure(ReturnValuesOnConditionCheckFailure::AllOld);
         match retry_on_transaction_conflict(|| push.clone().send().boxed()).await? {
             Ok(pushed) => self
-                .trim(rate, pushed.attributes.as_ref().map_or(0, |item| hits(item).len()))
+                .trim(rate_limit, pushed.attributes.as_ref().map_or(0, |item| hits(item).len()))
                 .await
                 .map(|()| None),
             Err(error) => match error.as_service_error() {
                 Some(UpdateItemError::ConditionalCheckFailedException(full)) => {
-                    Ok(Some(rate.wait(full.item(), now).unwrap_or(rate.window)))
+                    Ok(Some(rate_limit.wait(full.item(), now).unwrap_or(rate_limit.window)))
                 }
                 _ => Err(error.into()),
             },
         }
     }
 
-    async fn trim(&self, rate: &RateLimit, length: usize) -> Result<()> {
-        if length >= rate.limit + TRIM {
-            let surplus: Vec<_> =
-                (rate.limit..rate.limit + TRIM).map(|position| format!("hits[{position}]")).collect();
-            self.update(rate)
+    async fn trim(&self, rate_limit: &RateLimit, length: usize) -> Result<()> {
+        if length >= rate_limit.limit + TRIM {
+            let surplus: Vec<_> = (rate_limit.limit..rate_limit.limit + TRIM)
+                .map(|position| format!("hits[{position}]"))
+                .collect();
+            self.update(rate_limit)
                 .update_expression(format!("REMOVE {}", surplus.join(", ")))
                 .send()
                 .boxed()
@@ -95,7 +98,7 @@ impl Table {
         Ok(())
     }
 
-    fn update(&self, rate: &RateLimit) -> UpdateItemFluentBuilder {
-        self.client.update_item().table_name(&self.name).set_key(Some(rate.key.to_item()))
+    fn update(&self, rate_limit: &RateLimit) -> UpdateItemFluentBuilder {
+        self.client.update_item().table_name(&self.name).set_key(Some(rate_limit.key.to_item()))
     }
 }

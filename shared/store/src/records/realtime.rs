@@ -27,7 +27,7 @@ pub fn subscriptions(channel: Channel) -> ListQuery<Subscription> {
     ListQuery::with_prefix(format!("CHANNEL#{channel}"), "SOCKET#")
 }
 
-macro_rules! fleeting {
+macro_rules! unowned_with_ttl {
     () => {
         fn tenant(&self) -> Option<CompanyId> {
             None
@@ -41,7 +41,7 @@ macro_rules! fleeting {
 
 impl Record for ConnectToken {
     record!("pass", open, version);
-    fleeting!();
+    unowned_with_ttl!();
 
     fn key(&self) -> Key<Self> {
         connect_token_key(self.principal.owner_number(), &self.digest)
@@ -50,7 +50,7 @@ impl Record for ConnectToken {
 
 impl Record for Socket {
     record!("socket", open, version);
-    fleeting!();
+    unowned_with_ttl!();
 
     fn key(&self) -> Key<Self> {
         socket(&self.id)
@@ -59,7 +59,7 @@ impl Record for Socket {
 
 impl Record for Subscription {
     record!("subscription", open);
-    fleeting!();
+    unowned_with_ttl!();
 
     fn key(&self) -> Key<Self> {
         Key::new(format!("CHANNEL#{}", self.channel), format!("SOCKET#{}", self.socket))

@@ -92,19 +92,17 @@ impl StatusPartitions<'_> {
 
 /// The tickets in any of `lists`, highest number first. Some lists are not partitioned by status, so the
 /// result may include other statuses than `statuses`.
-pub fn tickets(
-    company: CompanyId,
-    partitions: &[TicketList],
-    statuses: StatusPartitions,
-) -> ListQuery<Ticket> {
-    let shelved = |list: &dyn Fn(&str) -> IndexPartition| {
+pub fn tickets(company: CompanyId, lists: &[TicketList], statuses: StatusPartitions) -> ListQuery<Ticket> {
+    let for_each_status = |list: &dyn Fn(&str) -> IndexPartition| {
         statuses.names().into_iter().map(|status| Partition::Index(list(status))).collect()
     };
-    let partitions = partitions.iter().flat_map(|partition| match *partition {
+    let partitions = lists.iter().flat_map(|list| match *list {
         TicketList::All if statuses.includes_all() => vec![Partition::Index(all(company))],
-        TicketList::All => shelved(&|status| by_status(company, status)),
-        TicketList::AssignedTo(agent) => shelved(&|status| by_assignee(company, agent, status)),
-        TicketList::InDepartment(department) => shelved(&|status| by_department(company, department, status)),
+        TicketList::All => for_each_status(&|status| by_status(company, status)),
+        TicketList::AssignedTo(agent) => for_each_status(&|status| by_assignee(company, agent, status)),
+        TicketList::InDepartment(department) => {
+            for_each_status(&|status| by_department(company, department, status))
+        }
         TicketList::RequestedBy(requester) => vec![Partition::Index(by_requester(company, requester))],
         TicketList::WithParticipant(person) => {
             vec![Partition::Pointers {
@@ -227,10 +225,15 @@ impl Record for Ticket {
     fn claims(&self) -> Vec<Claim> {
         let external = self.external_id.as_ref().map(|id| ticket_by_external_id(self.company, id));
         let keys = [ticket_by_public_id(self.public_id)].into_iter().chain(external);
-        let helping = self.collaborators.iter().map(|held| collaborations(self.company, held.person.into()));
-        let joined = self.participants.iter().map(|person| participations(self.company, (*person).into()));
-        let rows = helping.chain(joined).map(|pk| PrimaryKey { pk, sk: position(self.id) });
-        keys.map(|key| key.0).chain(rows).map(|key| Claim { key, holder: Some(self.id.uuid()) }).collect()
+        let collaborator_lists = self
+            .collaborators
+            .iter()
+            .map(|collaborator| collaborations(self.company, collaborator.person.into()));
+        let participant_lists =
+            self.participants.iter().map(|person| participations(self.company, (*person).into()));
+        let rows =
+            collaborator_lists.chain(participant_lists).map(|pk| PrimaryKey { pk, sk: position(self.id) });
+        keys.map(|key| key.0).chain(rows).map(|key| Claim { key, owner: Some(self.id.uuid()) }).collect()
     }
 }
 
@@ -244,7 +247,7 @@ impl Table {
     pub async fn next_ticket_id(&self, grant: Grant) -> Result<TicketId> {
         let company =
             grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
-        let bump =
+        let increment =
             (self.client.update_item().table_name(&self.name).set_key(Some(counter(company).to_item())))
                 .update_expression("SET #type = :type, #format = :format ADD issued :one")
                 .expression_attribute_names("#type", "type")
@@ -253,11 +256,11 @@ impl Table {
                 .expression_attribute_values(":format", number(FORMAT))
                 .expression_attribute_values(":one", number(1))
                 .return_values(ReturnValue::UpdatedNew);
-        let counted = retry_on_transaction_conflict(|| bump.clone().send().boxed())
+        let attributes = retry_on_transaction_conflict(|| increment.clone().send().boxed())
             .await??
             .attributes
             .unwrap_or_default();
-        issued(&counted)
+        issued(&attributes)
             .and_then(|number| TicketId::new(company, number))
             .ok_or_else(|| Error::Failed("the ticket counter is unreadable".to_owned()))
     }

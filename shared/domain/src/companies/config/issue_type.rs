@@ -63,12 +63,12 @@ impl ConfigInput for IssueTypeInput {
         }
     }
 
-    fn apply(&self, kind: &mut IssueType, config: &CompanyConfig, errors: &mut ValidationErrors) {
-        errors.apply(&self.key, &mut kind.key);
-        if config.issue_type_named(kind.key.as_str()).is_some_and(|holder| holder.id != kind.id) {
+    fn apply(&self, issue_type: &mut IssueType, config: &CompanyConfig, errors: &mut ValidationErrors) {
+        errors.apply(&self.key, &mut issue_type.key);
+        if config.issue_type_named(issue_type.key.as_str()).is_some_and(|other| other.id != issue_type.id) {
             errors.add(self.key.name(), FieldError::Taken);
         }
-        errors.apply(&self.label, &mut kind.label);
-        errors.apply(&self.active, &mut kind.active);
+        errors.apply(&self.label, &mut issue_type.label);
+        errors.apply(&self.active, &mut issue_type.active);
     }
 }

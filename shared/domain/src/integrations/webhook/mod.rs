@@ -70,14 +70,10 @@ impl Input for WebhookEvents {
         let names = list::<String>(value, 50)?
             .into_iter()
             .map(|name| choose(&name.into(), &Self::ALL.map(EventKind::as_str)));
-        let places: Vec<_> = names.collect::<Result<_, _>>()?;
-        let topics: Vec<_> =
-            (0..).zip(Self::ALL).filter(|(place, _)| places.contains(place)).map(|(_, kind)| kind).collect();
-        if topics.is_empty() {
-            Err(FieldError::other("Choose at least one event."))
-        } else {
-            Ok(Self(topics))
-        }
+        let indexes: Vec<_> = names.collect::<Result<_, _>>()?;
+        let kinds: Vec<_> =
+            (0..).zip(Self::ALL).filter(|(index, _)| indexes.contains(index)).map(|(_, kind)| kind).collect();
+        if kinds.is_empty() { Err(FieldError::other("Choose at least one event.")) } else { Ok(Self(kinds)) }
     }
 
     fn schema() -> Value {

@@ -102,10 +102,10 @@ mod tests {
 
     #[test]
     fn only_public_addresses_are_reachable() {
-        let closed = "0.0.0.0 10.1.2.3 100.127.0.1 169.254.1.1 172.31.255.255 192.168.0.1 198.19.0.1 224.0.0.1 255.255.255.255 \
+        let blocked = "0.0.0.0 10.1.2.3 100.127.0.1 169.254.1.1 172.31.255.255 192.168.0.1 198.19.0.1 224.0.0.1 255.255.255.255 \
             :: ::ffff:10.0.0.1 64:ff9b::a00:1 fd00::1 fe80::1 ff02::1 2001::1 2001:db8::1 2002:a00:1::";
         let cases = [
-            (closed, [false, false]),
+            (blocked, [false, false]),
             ("127.0.0.1 127.9.9.9 ::1 ::ffff:127.0.0.1", [false, true]),
             ("1.2.3.4 172.32.0.1 100.128.0.1 2600::1 2001:200::1", [true, true]),
         ];
@@ -121,7 +121,7 @@ mod tests {
     }
 
     #[test]
-    fn a_url_is_judged_by_what_it_spells() {
+    fn a_url_is_checked_without_resolving_its_host() {
         for (url, expected) in [
             ("https://example.com/a", [true, true]),
             ("http://example.com/a", [false, false]),

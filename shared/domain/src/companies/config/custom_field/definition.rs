@@ -55,18 +55,23 @@ impl FieldDefinition {
         let Some(rules) = &self.validation else { return Ok(()) };
         let ordered = matches!(self.datatype, Datatype::Number | Datatype::Date);
         let textual = !ordered && self.datatype != Datatype::Boolean;
-        let fault = |message: &str| {
+        let error_for_type = |message: &str| {
             Err(FieldError::other(format!("{message} for a field of type {}.", self.datatype)))
         };
         if !textual && (rules.min_length.is_some() || rules.max_length.is_some() || rules.pattern.is_some()) {
-            return fault("minLength, maxLength and pattern are not");
+            return error_for_type("minLength, maxLength and pattern are not");
         }
         let mut bounds = [&rules.min, &rules.max].into_iter().flatten();
         if bounds.any(|bound| !ordered || self.datatype.check(bound).is_err()) {
-            return fault(if ordered { "min and max must be valid values" } else { "min and max are not" });
+            return error_for_type(if ordered {
+                "min and max must be valid values"
+            } else {
+                "min and max are not"
+            });
         }
-        let lengths_cross = rules.min_length.zip(rules.max_length).is_some_and(|(min, max)| min > max);
-        if lengths_cross
+        let min_length_exceeds_max =
+            rules.min_length.zip(rules.max_length).is_some_and(|(min, max)| min > max);
+        if min_length_exceeds_max
             || rules.min.as_ref().zip(rules.max.as_ref()).is_some_and(|(min, max)| is_less(max, min))
         {
             return Err(FieldError::other("The minimum is above the maximum."));
@@ -97,8 +102,10 @@ pub struct Choices(pub Vec<String>);
 impl Input for Choices {
     fn read(value: &Value) -> Result<Self, FieldError> {
         let labels: Vec<Label> = if value.is_null() { Vec::new() } else { list(value, MAX_CHOICES)? };
-        match labels.iter().enumerate().find(|(place, label)| labels[..*place].contains(label)) {
-            Some((_, twice)) => Err(FieldError::other(format!("The option \"{twice}\" is listed twice."))),
+        match labels.iter().enumerate().find(|(index, label)| labels[..*index].contains(label)) {
+            Some((_, duplicate)) => {
+                Err(FieldError::other(format!("The option \"{duplicate}\" is listed twice.")))
+            }
             None => Ok(Self(labels.into_iter().map(String::from).collect())),
         }
     }
@@ -141,7 +148,7 @@ impl Validation {
             .as_ref()
             .map(compile)
             .transpose()
-            .map_err(|why| FieldError::other(format!("The pattern cannot be used. {why}")))
+            .map_err(|reason| FieldError::other(format!("The pattern cannot be used. {reason}")))
     }
 }
 

@@ -57,14 +57,14 @@ impl ConfigInput for FieldInput {
 
     fn apply(&self, field: &mut FieldDefinition, config: &CompanyConfig, errors: &mut ValidationErrors) {
         // The key and the datatype cannot change, because clients and stored values depend on them.
-        let fixed = || FieldError::other("This cannot be changed. Define another field.");
+        let immutable_error = || FieldError::other("This cannot be changed. Define another field.");
         if errors.optional(&self.key).is_some_and(|key| key != field.key) {
-            errors.add(self.key.name(), fixed());
-        } else if config.field_named(field.key.as_str()).is_some_and(|holder| holder.id != field.id) {
+            errors.add(self.key.name(), immutable_error());
+        } else if config.field_named(field.key.as_str()).is_some_and(|other| other.id != field.id) {
             errors.add(self.key.name(), FieldError::Taken);
         }
         if errors.optional(&self.datatype).is_some_and(|datatype| datatype != field.datatype) {
-            errors.add(self.datatype.name(), fixed());
+            errors.add(self.datatype.name(), immutable_error());
         }
         errors.apply(&self.label, &mut field.label);
         errors.apply(&self.required, &mut field.required);

@@ -68,7 +68,7 @@ impl CompanyConfig {
     pub fn require_values(&self, name: &str, values: &CustomValues, errors: &mut ValidationErrors) {
         for field in self.fields.iter().filter(|field| field.required && !values.contains_key(&field.id)) {
             let path = format!("{name}.{}", field.key);
-            if !errors.iter().any(|(faulty, _)| faulty.eq_ignore_ascii_case(&path)) {
+            if !errors.iter().any(|(invalid_path, _)| invalid_path.eq_ignore_ascii_case(&path)) {
                 errors.add(&path, FieldError::Required);
             }
         }

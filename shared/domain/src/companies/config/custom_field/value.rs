@@ -34,38 +34,44 @@ impl Datatype {
     }
 
     pub fn check(self, value: &Value) -> Result<(), FieldError> {
-        let must = |holds: bool, message: &'static str| holds.then_some(()).ok_or(FieldError::other(message));
+        let require =
+            |is_valid: bool, message: &'static str| is_valid.then_some(()).ok_or(FieldError::other(message));
         let text = || TextRule::LONG.read(value);
         match self {
             Self::Boolean => value.as_bool().map(drop).ok_or(FieldError::WrongType("boolean")),
             Self::Number => {
                 let number = value.as_f64().ok_or(FieldError::WrongType("number"))?;
-                must(
+                require(
                     number == 0.0 || MAGNITUDES.contains(&number.abs()),
                     "A number's magnitude must be between 1e-100 and 1e100.",
                 )
             }
             Self::Text => text().map(drop),
-            Self::String => must(!text()?.contains(['\n', '\r']), "Enter a single line."),
+            Self::String => require(!text()?.contains(['\n', '\r']), "Enter a single line."),
             Self::Email => Email::read(value).map(drop),
             Self::Date => {
                 let date = text()?.parse::<jiff::civil::Date>();
-                must(
+                require(
                     date.is_ok_and(|date| Some(&*date.to_string()) == value.as_str()),
                     "Enter a date as YYYY-MM-DD.",
                 )
             }
             Self::Url => {
-                let web = url::Url::parse(text()?).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
-                must(
-                    web && text()?.contains("://") && !text()?.contains(char::is_whitespace),
+                let is_http =
+                    url::Url::parse(text()?).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
+                require(
+                    is_http && text()?.contains("://") && !text()?.contains(char::is_whitespace),
                     "Enter an http or https URL.",
                 )
             }
             Self::Phone => {
                 let digits = text()?.chars().filter(char::is_ascii_digit).count();
-                let plain = text()?.chars().all(|c| c.is_ascii_digit() || "+-()./ x".contains(c));
-                must(plain && (3..=20).contains(&digits), "Enter a phone number of 3 to 20 digits.")
+                let has_valid_characters =
+                    text()?.chars().all(|c| c.is_ascii_digit() || "+-()./ x".contains(c));
+                require(
+                    has_valid_characters && (3..=20).contains(&digits),
+                    "Enter a phone number of 3 to 20 digits.",
+                )
             }
         }
     }
