@@ -71,7 +71,8 @@ impl Hasher {
 
     async fn derive(&self, password: &str, salt: Salt, params: Params) -> Result<Output, HashError> {
         let permit = self.permits.clone().acquire_owned().await.map_err(failed)?;
-        let (password, spare) = (password.to_owned(), self.spare_memory.clone());
+        let password = password.to_owned();
+        let spare = self.spare_memory.clone();
         let work = move || {
             // Keep the permit until the work ends, even if the request has been cancelled.
             let _permit = permit;

@@ -77,7 +77,8 @@ impl UnverifiedReplyToken {
     pub fn verify(&self, mailbox: &Mailbox) -> Option<ReplyToken> {
         let (content, given) = self.0.split_at(self.0.len() - TAG_BYTES);
         constant_time::verify_slices_are_equal(given, &tag(content, mailbox).as_ref()[..TAG_BYTES]).ok()?;
-        let (ticket, person) = (number(&content[6..11]), number(&content[11..CONTENT_BYTES]));
+        let ticket = number(&content[6..11]);
+        let person = number(&content[11..CONTENT_BYTES]);
         Some(ReplyToken {
             company: self.company(),
             ticket: ticket & !FOR_STAFF,

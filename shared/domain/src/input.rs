@@ -216,8 +216,9 @@ impl ValidationErrors {
 
     pub fn by_field(&self) -> BTreeMap<String, Vec<String>> {
         let mut fields = BTreeMap::<_, Vec<_>>::new();
-        self.iter()
-            .for_each(|(field, error)| fields.entry(field.to_owned()).or_default().push(error.to_string()));
+        for (field, error) in self.iter() {
+            fields.entry(field.to_owned()).or_default().push(error.to_string());
+        }
         fields
     }
 

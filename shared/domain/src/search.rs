@@ -127,7 +127,9 @@ fn tokenize(text: &str, mode: TokenizeMode, emit: &mut impl FnMut(String)) {
                     if mode == TokenizeMode::Text || run.len() == 1 {
                         emit(character.to_string());
                     }
-                    run.get(index..index + 2).into_iter().for_each(|pair| emit(pair.iter().collect()));
+                    if let Some(pair) = run.get(index..index + 2) {
+                        emit(pair.iter().collect());
+                    }
                 }
             }
         }

@@ -40,7 +40,8 @@ impl<E: ProvideErrorMetadata + std::error::Error + 'static> From<SdkError<E>> fo
             let is_our_bug = matches!(error, SdkError::ConstructionFailure(_));
             return if is_our_bug { Self::Failed(text) } else { Self::Unavailable(text) };
         };
-        let (status, code) = (failure.raw().status(), error.code().unwrap_or_default());
+        let status = failure.raw().status();
+        let code = error.code().unwrap_or_default();
         let text = format!("{status} {code}: {}", error.message().unwrap_or_default());
         match code {
             "ConditionalCheckFailedException" => Self::Stale,

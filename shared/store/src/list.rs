@@ -191,8 +191,11 @@ impl Table {
         mut keep: impl FnMut(T::Read) -> Option<U>,
     ) -> Result<Page<U>> {
         let Pagination { after: mut last_position, limit, max_bytes, single_pass_rows } = pagination;
-        let (mut rows, mut bytes, mut examined) = (Vec::new(), 0, 0);
-        let (mut fetch_count, mut prefetched) = (single_pass_rows.unwrap_or(limit), list.prefetched.clone());
+        let mut rows = Vec::new();
+        let mut bytes = 0;
+        let mut examined = 0;
+        let mut fetch_count = single_pass_rows.unwrap_or(limit);
+        let mut prefetched = list.prefetched.clone();
         loop {
             let (candidates, resume) = match prefetched.take() {
                 Some(prefetched) => take_first(prefetched, fetch_count),
@@ -232,7 +235,8 @@ impl Table {
 
     /// Reads every record of a list. Use this only for lists that are known to be short.
     pub async fn all<T: Record>(&self, list: &ListQuery<T>) -> Result<Vec<T::Read>> {
-        let (mut records, mut after) = (Vec::new(), None);
+        let mut records = Vec::new();
+        let mut after = None;
         loop {
             let page = self.page(list, Pagination::new(after, 1000), Some).await?;
             after = page.next.clone();

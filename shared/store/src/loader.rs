@@ -51,9 +51,10 @@ impl<'t> BatchLoader<'t> {
     /// Reads all queued keys.
     pub async fn flush(&mut self) -> Result<()> {
         let mut found = self.table.fetch(&self.queue).await?;
-        self.cache.extend(
-            self.queue.drain(..).map(|primary_key| (primary_key.clone(), found.remove(&primary_key))),
-        );
+        for primary_key in self.queue.drain(..) {
+            let item = found.remove(&primary_key);
+            self.cache.insert(primary_key, item);
+        }
         Ok(())
     }
 
@@ -64,7 +65,9 @@ impl<'t> BatchLoader<'t> {
 
     /// Reads several records in one round trip. Returns those that exist, in the order of `keys`.
     pub async fn get_all<T: Record>(&mut self, keys: Vec<Key<T>>) -> Result<Vec<T::Read>> {
-        keys.iter().for_each(|key| self.prefetch(key.clone()));
+        for key in &keys {
+            self.prefetch(key.clone());
+        }
         let mut records = Vec::new();
         for key in keys {
             records.extend(self.get(key).await?);
@@ -75,11 +78,9 @@ impl<'t> BatchLoader<'t> {
     /// Returns the id of the record that owns a claim.
     pub async fn claim_owner<I: DeserializeOwned>(&mut self, key: Key<ClaimOwner<I>>) -> Result<Option<I>> {
         let item = self.item(key.0).await?;
-        Ok(item
-            .map(|item| decode_fields::<ClaimOwner<I>>(CLAIM_TYPE, item))
-            .transpose()?
-            .flatten()
-            .map(|claim| claim.owner))
+        let Some(item) = item else { return Ok(None) };
+        let claim = decode_fields::<ClaimOwner<I>>(CLAIM_TYPE, item)?;
+        Ok(claim.map(|claim| claim.owner))
     }
 
     pub async fn exists<T>(&mut self, key: Key<T>) -> Result<bool> {

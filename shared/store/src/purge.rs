@@ -99,10 +99,8 @@ impl Table {
     async fn purge(&self, pk: String, should_delete: impl Fn(&Item) -> bool) -> Result<()> {
         let mut pages = self.partition(pk);
         while let Some(page) = pages.try_next().await? {
-            self.remove_with_claims(
-                &page.items().iter().filter(|item| should_delete(item)).collect::<Vec<_>>(),
-            )
-            .await?;
+            let items: Vec<_> = page.items().iter().filter(|item| should_delete(item)).collect();
+            self.remove_with_claims(&items).await?;
         }
         Ok(())
     }

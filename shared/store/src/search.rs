@@ -127,7 +127,8 @@ impl Table {
                 terms.iter().take(PROBED_TERMS).map(|term| ListQuery::new([partition(term)]).newest_first()),
             )
             .collect();
-        let (after, depth) = (pagination.after.as_deref(), pagination.single_pass_rows.unwrap_or(PROBE_ROWS));
+        let after = pagination.after.as_deref();
+        let depth = pagination.single_pass_rows.unwrap_or(PROBE_ROWS);
         let mut probes =
             try_join_all(queries.iter().map(|query| self.candidates(query, after, depth))).await?;
         let cost = |(position, (rows, stop)): &(usize, &Candidates)| {
@@ -183,7 +184,9 @@ impl Table {
         if uncertain.is_empty() && record.terms == terms {
             return Ok(());
         }
-        (record.version, record.terms, record.pending) = (record.version + 1, terms, uncertain.clone());
+        record.version = record.version + 1;
+        record.terms = terms;
+        record.pending = uncertain.clone();
         self.put(&record, condition).await?;
 
         let put = |term: &String| {

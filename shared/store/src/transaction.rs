@@ -243,7 +243,9 @@ impl Table {
         mut transaction: Transaction,
         events: impl IntoIterator<Item = NewEvent>,
     ) -> Result<()> {
-        let (actor, at, writes) = (transaction.grant.actor(), transaction.now, transaction.writes.len());
+        let actor = transaction.grant.actor();
+        let at = transaction.now;
+        let writes = transaction.writes.len();
         for details in events {
             let event = Event {
                 id: EventId::generate(),
@@ -275,14 +277,8 @@ impl Table {
     }
 
     pub(crate) async fn transact(&self, transaction: Transaction) -> Result<()> {
-        self.send_transaction(
-            transaction
-                .writes
-                .into_iter()
-                .map(|(write, expected)| self.action(write, expected))
-                .collect::<Result<_>>()?,
-        )
-        .await
+        let actions = transaction.writes.into_iter().map(|(write, expected)| self.action(write, expected));
+        self.send_transaction(actions.collect::<Result<_>>()?).await
     }
 
     pub(crate) fn put_action(&self, item: Item, expected: Condition) -> Result<TransactWriteItem> {
@@ -292,7 +288,8 @@ impl Table {
     pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
         let request = self.client.transact_write_items().set_transact_items(Some(actions));
         // The idempotency token lets a repeat of a committed transaction succeed without applying twice.
-        let (mut token, sent) = (Uuid::new_v4(), Arc::new(AtomicU32::new(0)));
+        let mut token = Uuid::new_v4();
+        let sent = Arc::new(AtomicU32::new(0));
         let mut backoff = Backoff::new(RETRIES);
         loop {
             let counter = sent.clone();
@@ -374,12 +371,14 @@ mod tests {
     fn only_a_check_of_rank_gives_a_grant_that_reaches_past_ones_own_records() {
         let now = Time::from_seconds(0);
         let owner = Person::new(PersonKind::Account, now);
-        let (name, slug) = (Input::parse("Acme").unwrap(), Input::parse("acme").unwrap());
+        let name = Input::parse("Acme").unwrap();
+        let slug = Input::parse("acme").unwrap();
         let company = Company::new(owner.id, name, slug, Input::parse("help@acme.example").unwrap(), now);
         let admin =
             Person { company: Some(company.id), role: Role::Admin, ..Person::new(PersonKind::Account, now) };
         let session = Session::new(&admin, AuthChannel::V1, [127, 0, 0, 1].into(), now, now);
-        let (person, own_company) = (Protected::new(admin.clone()), Protected::new(company.clone()));
+        let person = Protected::new(admin.clone());
+        let own_company = Protected::new(company.clone());
         let caller =
             Caller::from_session(admin.id, Some(person), Some(session.clone()), Some(own_company), now)
                 .unwrap();

@@ -132,7 +132,8 @@ fn view_of(stored: &Ticket, role: TicketRole, shows_collaborators: bool) -> Opti
         }
     };
     if !shows_collaborators {
-        (view.collaborators, view.collaborator_activity) = Default::default();
+        view.collaborators.clear();
+        view.collaborator_activity.clear();
     }
     Some(Box::new(view))
 }

@@ -138,8 +138,8 @@ impl NewEvent {
         } else {
             EventKind::TicketUpdated
         };
-        let mut event = vec![Self::for_ticket(kind, after).with_diff(before, after)];
-        event.retain(|edit| !edit.changes.is_empty());
+        let mut events = vec![Self::for_ticket(kind, after).with_diff(before, after)];
+        events.retain(|edit| !edit.changes.is_empty());
         for (kind, with, without) in
             [(EventKind::CollaboratorRemoved, before, after), (EventKind::CollaboratorAdded, after, before)]
         {
@@ -148,12 +148,12 @@ impl NewEvent {
                 .iter()
                 .map(|collaborator| collaborator.person)
                 .filter(|person| without.collaborator(*person).is_none());
-            event.extend(people.map(|person| Self {
+            events.extend(people.map(|person| Self {
                 part: Some(TicketPart::Collaborator(person)),
                 ..Self::for_ticket(kind, after)
             }));
         }
-        event
+        events
     }
 
     pub fn sla_alarm(ticket: &Ticket, goal: Goal, alarm: Alarm) -> Self {
@@ -213,7 +213,7 @@ impl NewEvent {
         self.with_json_diff::<T>(&json!(before), &json!(after))
     }
 
-    fn with_json_diff<T: Audited>(self, before: &Value, after: &Value) -> Self {
+    fn with_json_diff<T: Audited>(mut self, before: &Value, after: &Value) -> Self {
         let fields: BTreeSet<&str> = [before, after]
             .into_iter()
             .filter_map(Value::as_object)
@@ -222,16 +222,15 @@ impl NewEvent {
             .collect();
         let recorded =
             |field: &&str| !["version", "updated_at"].contains(field) && !T::IGNORED_FIELDS.contains(field);
-        fields.into_iter().filter(recorded).filter(|field| before[field] != after[field]).fold(
-            self,
-            |event, field| {
-                if T::REDACTED_FIELDS.contains(&field) {
-                    event.with_change(field.to_owned().into(), (), ())
-                } else {
-                    event.with_change(field.to_owned().into(), &before[field], &after[field])
-                }
-            },
-        )
+        for field in fields.into_iter().filter(recorded).filter(|field| before[field] != after[field]) {
+            let name = FieldName::from(field.to_owned());
+            self = if T::REDACTED_FIELDS.contains(&field) {
+                self.with_change(name, (), ())
+            } else {
+                self.with_change(name, &before[field], &after[field])
+            };
+        }
+        self
     }
 }
 

@@ -273,7 +273,8 @@ impl Person {
         } else if role == Role::User {
             self.departments.clear();
         }
-        (self.company, self.role) = (company, role);
+        self.company = company;
+        self.role = role;
         Ok(())
     }
 
@@ -283,7 +284,9 @@ impl Person {
             self.key_epoch += 1;
             self.erasure_hints.add_company(company);
         }
-        (self.company, self.role, self.departments) = (None, Role::User, Vec::new());
+        self.company = None;
+        self.role = Role::User;
+        self.departments = Vec::new();
     }
 
     /// Ends all of the person's sessions, and cancels any pending address change.
@@ -293,13 +296,16 @@ impl Person {
     }
 
     pub fn cancel_address_change(&mut self) {
-        (self.pending_email, self.pending_email_by) = (None, None);
+        self.pending_email = None;
+        self.pending_email_by = None;
     }
 
     /// Turns a guest into a contact with the same id, and ends the guest's sessions.
     pub fn convert_to_contact(&mut self) {
-        (self.kind, self.guest_info, self.guest_until, self.unverified) =
-            (PersonKind::Contact, None, None, true);
+        self.kind = PersonKind::Contact;
+        self.guest_info = None;
+        self.guest_until = None;
+        self.unverified = true;
         self.revoke_sessions();
     }
 

@@ -168,7 +168,9 @@ impl Session {
             used_at: now,
             used_from: address,
         };
-        (self.generation, self.refreshed_at, self.expires_at) = (self.generation + 1, now, expires_at);
+        self.generation += 1;
+        self.refreshed_at = now;
+        self.expires_at = expires_at;
         used
     }
 }

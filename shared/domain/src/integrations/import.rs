@@ -82,32 +82,35 @@ pub struct ImportedField {
 }
 
 /// Reads the fields of a JSON object, and collects their errors.
-struct Reader<'a>(&'a Value, ValidationErrors);
+struct Reader<'a> {
+    object: &'a Value,
+    errors: ValidationErrors,
+}
 
 impl<'a> Reader<'a> {
     fn of(value: &'a Value) -> Self {
-        Self(value, ValidationErrors::default())
+        Self { object: value, errors: ValidationErrors::default() }
     }
 
     fn field<T: Input>(&self, name: &'static str) -> Field<T> {
-        Field::read(name, self.0.get(name).filter(|value| !value.is_null()))
+        Field::read(name, self.object.get(name).filter(|value| !value.is_null()))
     }
 
     fn optional<T: Input + Clone>(&mut self, name: &'static str) -> Option<T> {
-        self.1.optional(&self.field(name))
+        self.errors.optional(&self.field(name))
     }
 
     fn required<T: Input + Clone>(&mut self, name: &'static str) -> Option<T> {
-        self.1.required(&self.field(name))
+        self.errors.required(&self.field(name))
     }
 
     fn list<T: Input>(&mut self, name: &'static str, max: usize) -> Vec<T> {
-        let given = self.0.get(name).filter(|value| !value.is_null());
-        given.and_then(|value| self.1.check(name, list(value, max))).unwrap_or_default()
+        let given = self.object.get(name).filter(|value| !value.is_null());
+        given.and_then(|value| self.errors.check(name, list(value, max))).unwrap_or_default()
     }
 
     fn finish<T>(self, read: Option<T>) -> Result<T, FieldError> {
-        self.1.finish_with(read).map_err(|errors| FieldError::other(errors.to_string()))
+        self.errors.finish_with(read).map_err(|errors| FieldError::other(errors.to_string()))
     }
 }
 
@@ -123,19 +126,16 @@ impl ImportedTicket {
     fn read(value: &Value) -> Result<Self, (Option<ExternalId>, ValidationErrors)> {
         let mut reader = Reader::of(value);
         let external_id: Option<ExternalId> = reader.required("external_id");
-        let (title, description) =
-            (reader.optional::<Title>("title"), reader.optional::<Description>("description"));
+        let title = reader.optional::<Title>("title");
+        let description = reader.optional::<Description>("description");
         if reader.field::<Title>("title").is_absent()
             && reader.field::<Description>("description").is_absent()
         {
-            reader.1.add("description", FieldError::Required);
+            reader.errors.add("description", FieldError::Required);
         }
         let derived_title = || {
-            Title::parse(&shorten(
-                &one_line(description.as_ref()?.as_str().trim().lines().next()?),
-                DERIVED_TITLE_CHARS,
-            ))
-            .ok()
+            let first_line = description.as_ref()?.as_str().trim().lines().next()?;
+            Title::parse(&shorten(&one_line(first_line), DERIVED_TITLE_CHARS)).ok()
         };
         let title = title.clone().or_else(derived_title).unwrap_or_else(Title::unknown);
         let ticket = |external_id| Self {
@@ -172,7 +172,7 @@ impl ImportedTicket {
             attachments: reader.list("attachments", FILES_PER_TICKET),
         };
         let ticket = external_id.clone().map(ticket);
-        reader.1.finish_with(ticket).map_err(|errors| (external_id, errors))
+        reader.errors.finish_with(ticket).map_err(|errors| (external_id, errors))
     }
 }
 
@@ -191,7 +191,8 @@ impl Input for ImportedTickets {
     }
 
     fn schema() -> Value {
-        let (label, time) = (Label::schema(), Time::schema());
+        let label = Label::schema();
+        let time = Time::schema();
         let properties = json!({
             "external_id": ExternalId::schema(), "title": Title::schema(), "description": Description::schema(),
             "status": Status::schema(), "priority": Priority::schema(), "category": Category::schema(), "tags": Tags::schema(),

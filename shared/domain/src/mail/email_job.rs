@@ -68,10 +68,13 @@ impl TicketEmail {
     /// The emails that the ticket's customers get for `event`. Nobody is emailed about their own action,
     /// except for the acknowledgement of a new ticket.
     pub(crate) fn for_event(event: &Event, ticket: TicketId) -> Vec<Self> {
-        let (details, audience) = (&event.details, &event.details.audience);
+        let details = &event.details;
+        let audience = &event.details.audience;
 
         let became_finished =
             details.status_change().is_some_and(|(from, to)| !from.is_finished() && to.is_finished());
+        let has_new_resolution =
+            details.change(FieldName::Resolution).is_some_and(|resolution| !resolution.to.is_null());
         let trigger = match (details.kind, details.part) {
             (EventKind::TicketCreated, _) => {
                 return audience
@@ -81,13 +84,7 @@ impl TicketEmail {
                     .collect();
             }
             (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
-            _ if became_finished
-                || details
-                    .change(FieldName::Resolution)
-                    .is_some_and(|resolution| !resolution.to.is_null()) =>
-            {
-                Trigger::Resolution
-            }
+            _ if became_finished || has_new_resolution => Trigger::Resolution,
             _ => return Vec::new(),
         };
         let customers = audience.customers().filter(|to| Some(*to) != event.actor.person());

@@ -39,11 +39,14 @@ pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
     if lines.iter().zip(&quoted).all(|(line, quoted)| *quoted || is_blank(line)) {
         return vec![Segment { text, is_quoted: false }];
     }
-    let (mut start, mut at, mut segments) = (0, 0, Vec::new());
+    let mut segments = Vec::new();
+    let mut start = 0;
+    let mut first_line = 0;
     for run in quoted.chunk_by(|a, b| a == b) {
-        let length: usize = lines[at..at + run.len()].iter().map(|line| line.len()).sum();
+        let length: usize = lines[first_line..first_line + run.len()].iter().map(|line| line.len()).sum();
         segments.push(Segment { text: &text[start..start + length], is_quoted: run[0] });
-        (start, at) = (start + length, at + run.len());
+        start += length;
+        first_line += run.len();
     }
     segments
 }

@@ -96,7 +96,8 @@ impl Tags {
 
 impl Input for Tags {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let (mut tags, mut seen) = (list::<Tag>(value, Self::MAX)?, HashSet::new());
+        let mut tags = list::<Tag>(value, Self::MAX)?;
+        let mut seen = HashSet::new();
         tags.retain(|tag| seen.insert(tag.normalized()));
         Ok(Self(tags))
     }

@@ -98,10 +98,8 @@ impl Table {
             return Ok(());
         }
         let generation = current.map_or(generation, |stored| stored.generation);
-        let (old_counters, counts) = (
-            current.map(|stored| stored.counts.clone()).unwrap_or_default(),
-            ticket.map(Counter::of).unwrap_or_default(),
-        );
+        let old_counters = current.map(|stored| stored.counts.clone()).unwrap_or_default();
+        let counts = ticket.map(Counter::of).unwrap_or_default();
         let mut deltas: BTreeMap<String, Vec<(Counter, i8)>> = BTreeMap::new();
         for counter in old_counters.symmetric_difference(&counts) {
             deltas

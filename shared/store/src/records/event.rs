@@ -39,8 +39,12 @@ pub fn audit(company: CompanyId, actor: Option<IdRef>) -> ListQuery<Event> {
 impl ListQuery<Event> {
     /// Only the events between two moments, both inclusive.
     pub fn during(mut self, since: Option<Time>, until: Option<Time>) -> Self {
-        since.into_iter().for_each(|since| self.range.0 = since.to_string());
-        until.into_iter().for_each(|until| self.range.1 = format!("{until}~"));
+        if let Some(since) = since {
+            self.range.0 = since.to_string();
+        }
+        if let Some(until) = until {
+            self.range.1 = format!("{until}~");
+        }
         self
     }
 }

@@ -71,10 +71,11 @@ impl Table {
             .return_values(ReturnValue::UpdatedNew)
             .return_values_on_condition_check_failure(ReturnValuesOnConditionCheckFailure::AllOld);
         match retry_on_transaction_conflict(|| push.clone().send().boxed()).await? {
-            Ok(pushed) => self
-                .trim(rate_limit, pushed.attributes.as_ref().map_or(0, |item| hits(item).len()))
-                .await
-                .map(|()| None),
+            Ok(pushed) => {
+                let length = pushed.attributes.as_ref().map_or(0, |item| hits(item).len());
+                self.trim(rate_limit, length).await?;
+                Ok(None)
+            }
             Err(error) => match error.as_service_error() {
                 Some(UpdateItemError::ConditionalCheckFailedException(full)) => {
                     Ok(Some(rate_limit.wait(full.item(), now).unwrap_or(rate_limit.window)))

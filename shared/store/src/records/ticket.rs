@@ -204,7 +204,8 @@ impl Record for Ticket {
     }
 
     fn index_entries(&self) -> Vec<IndexEntry> {
-        let (company, resolved) = (self.company, self.final_resolution().is_some());
+        let company = self.company;
+        let resolved = self.final_resolution().is_some();
         let status = if resolved { RESOLUTION_PARTITION } else { self.status.as_str() };
         let by_number = [
             Some(all(company)),

@@ -47,10 +47,9 @@ impl Interval {
             time.bytes().all(|byte| byte == b':' || byte.is_ascii_digit()).then_some(())?;
             let (hours, minutes) =
                 time.split_once(':').filter(|(hours, minutes)| hours.len() <= 2 && minutes.len() == 2)?;
-            Some(
-                hours.parse::<u32>().ok()? * 60
-                    + minutes.parse::<u32>().ok().filter(|minutes| *minutes < 60)?,
-            )
+            let hours: u32 = hours.parse().ok()?;
+            let minutes: u32 = minutes.parse().ok()?;
+            (minutes < 60).then_some(hours * 60 + minutes)
         };
         minute(&self.start).zip(minute(&self.end)).filter(|(start, end)| start < end && *end <= MINUTES_A_DAY)
     }
@@ -100,7 +99,8 @@ impl BusinessHours {
             };
             let boundary = at + (clock(until) - into_day);
             let change = zone.following(at.0).next().map(|change| Time(change.timestamp()));
-            let (from, to) = (at, change.map_or(boundary, |change| change.min(boundary)));
+            let from = at;
+            let to = change.map_or(boundary, |change| change.min(boundary));
             at = to;
             (from < to).then_some((open, from, to))
         });

@@ -166,7 +166,8 @@ impl Input for Validation {
     }
 
     fn schema() -> Value {
-        let (bound, length) = (json!({"type": ["number", "string"]}), u64::schema());
+        let bound = json!({"type": ["number", "string"]});
+        let length = u64::schema();
         let properties = json!({"min": bound, "max": bound, "minLength": length, "maxLength": length, "pattern": {"type": "string"}});
         json!({"type": "object", "properties": properties, "additionalProperties": false})
     }
