@@ -236,28 +236,30 @@ impl Task {
                 Subject::Mail(mail),
                 Some(company),
             ) => vec![Self::Maintenance(MaintenanceJob::DeleteQuarantinedMail { company, mail })],
-            (_, Subject::Ticket(ticket), _) => match (details.kind, details.part) {
-                (EventKind::TicketDeleted, _) => {
-                    vec![Self::Maintenance(MaintenanceJob::PurgeTicket { ticket })]
-                }
-                (EventKind::CommentDeleted, Some(TicketPart::Comment(comment))) => {
-                    vec![Self::Maintenance(MaintenanceJob::RedactComment { ticket, comment })]
-                }
-                (EventKind::AttachmentAnnounced, Some(TicketPart::Attachment(attachment))) => {
-                    vec![Self::Maintenance(MaintenanceJob::ExpireUpload { ticket, attachment })]
-                }
-                (EventKind::AttachmentDeleted, Some(TicketPart::Attachment(attachment))) => {
-                    vec![Self::Maintenance(MaintenanceJob::DeleteFile { ticket, attachment })]
-                }
-                _ => TicketEmail::for_event(event, ticket)
-                    .into_iter()
-                    .map(EmailJob::Ticket)
-                    .map(Self::Mail)
-                    .collect(),
-            },
+            (_, Subject::Ticket(ticket), _) => Self::for_ticket_event(event, ticket),
             (_, Subject::Person(person), _) => Self::for_person_event(event, person),
             _ => Vec::new(),
         }
+    }
+
+    fn for_ticket_event(event: &Event, ticket: TicketId) -> Vec<Self> {
+        let job = match (event.details.kind, event.details.part) {
+            (EventKind::TicketDeleted, _) => MaintenanceJob::PurgeTicket { ticket },
+            (EventKind::CommentDeleted, Some(TicketPart::Comment(comment))) => {
+                MaintenanceJob::RedactComment { ticket, comment }
+            }
+            (EventKind::AttachmentAnnounced, Some(TicketPart::Attachment(attachment))) => {
+                MaintenanceJob::ExpireUpload { ticket, attachment }
+            }
+            (EventKind::AttachmentDeleted, Some(TicketPart::Attachment(attachment))) => {
+                MaintenanceJob::DeleteFile { ticket, attachment }
+            }
+            _ => {
+                let emails = TicketEmail::for_event(event, ticket);
+                return emails.into_iter().map(EmailJob::Ticket).map(Self::Mail).collect();
+            }
+        };
+        vec![Self::Maintenance(job)]
     }
 
     fn for_person_event(event: &Event, person: PersonId) -> Vec<Self> {
@@ -285,7 +287,7 @@ impl Task {
         let withdraw = details.company.filter(|_| loses_access(details)).map(|company| {
             Self::Maintenance(MaintenanceJob::WithdrawInvitations { company, person, until: event.at })
         });
-        // That job erases the person's related guests too, as the system. They need no job of their own.
+        // The erasure job also erases related guests, with the system as actor. They need no job of their own.
         let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
             .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
 

@@ -87,6 +87,20 @@ pub(crate) struct Row {
     item: Option<Item>,
 }
 
+impl Partition {
+    /// Turns an item that a query of this partition returned into a candidate row.
+    fn row(&self, position: String, item: Item) -> Row {
+        match self {
+            Self::Index(_) => Row { position, key: Some(PrimaryKey::of(&item)), item: None },
+            Self::Table { .. } => Row { position, key: None, item: Some(item) },
+            Self::Pointers { company_number, .. } => {
+                let key = ticket::at_position(*company_number, &position);
+                Row { position, key, item: None }
+            }
+        }
+    }
+}
+
 impl Pagination {
     pub fn new(after: Option<String>, limit: usize) -> Self {
         Self { after, limit, max_bytes: MAX_PAGE_BYTES, single_pass_rows: None }
@@ -173,6 +187,16 @@ impl<T> ListQuery<T> {
         if self.descending { b.cmp(a) } else { a.cmp(b) }
     }
 
+    /// The lowest and highest position that are left to read, including `after` itself.
+    fn range_from<'a>(&'a self, after: Option<&'a str>) -> (&'a str, &'a str) {
+        let (low, high) = &self.range;
+        match after {
+            Some(after) if self.descending => (low, after.min(high.as_str())),
+            Some(after) => (after.max(low.as_str()), high),
+            None => (low, high),
+        }
+    }
+
     /// Whether `item` still belongs in this list. An index that lags can return an item that has moved.
     fn contains(&self, item: &Item) -> bool {
         self.partitions.iter().any(|source| match source {
@@ -209,7 +233,9 @@ impl Table {
                 for Row { position, item, .. } in batch {
                     let item = item.filter(|item| list.contains(item));
                     let new_bytes = bytes + item.as_ref().map_or(0, item_size);
-                    if rows.len() == limit || (new_bytes > max_bytes && !rows.is_empty()) {
+                    // The first row is returned whatever its size, so that paging always advances.
+                    let is_too_large = new_bytes > max_bytes && !rows.is_empty();
+                    if rows.len() == limit || is_too_large {
                         return Ok(Page { rows, next: last_position });
                     }
                     let record = item.map(|item| decode::<T>(item)).transpose()?.flatten();
@@ -222,12 +248,11 @@ impl Table {
             }
             last_position = resume;
             examined += fetch_count;
+            // If another pass is needed, rows are being dropped, so it reads at least a full batch.
             fetch_count = limit.max(BATCH_READ);
-            if last_position.is_none()
-                || rows.len() == limit
-                || single_pass_rows.is_some()
-                || examined >= fetch_count * MAX_EXAMINED_FACTOR
-            {
+            let is_complete = last_position.is_none() || rows.len() == limit;
+            let must_stop = single_pass_rows.is_some() || examined >= fetch_count * MAX_EXAMINED_FACTOR;
+            if is_complete || must_stop {
                 return Ok(Page { rows, next: last_position });
             }
         }
@@ -272,6 +297,7 @@ impl Table {
         Ok(take_first((rows, merged_until), count))
     }
 
+    /// Reads up to `limit` rows of one partition, starting at `after` itself.
     async fn query<T>(
         &self,
         list: &ListQuery<T>,
@@ -286,11 +312,7 @@ impl Table {
         };
         let (pk, sk) =
             index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
-        let (low, high) = match (after, list.descending) {
-            (Some(after), true) => (list.range.0.as_str(), after.min(&list.range.1)),
-            (Some(after), false) => (after.max(&list.range.0), list.range.1.as_str()),
-            (None, _) => (list.range.0.as_str(), list.range.1.as_str()),
-        };
+        let (low, high) = list.range_from(after);
         if low > high {
             return Ok((Vec::new(), None));
         }
@@ -312,18 +334,8 @@ impl Table {
                 query = query.set_exclusive_start_key(response.last_evaluated_key);
                 continue;
             }
-            let row = |item: Item| match source {
-                Partition::Index(_) => {
-                    Row { position: position(&item), key: Some(PrimaryKey::of(&item)), item: None }
-                }
-                Partition::Table { .. } => Row { position: position(&item), key: None, item: Some(item) },
-                Partition::Pointers { company_number, .. } => Row {
-                    key: ticket::at_position(*company_number, &position(&item)),
-                    position: position(&item),
-                    item: None,
-                },
-            };
-            return Ok((response.items.into_iter().flatten().map(row).collect(), stopped_at));
+            let rows = response.items.into_iter().flatten().map(|item| source.row(position(&item), item));
+            return Ok((rows.collect(), stopped_at));
         }
     }
 
@@ -354,6 +366,7 @@ impl Table {
     }
 }
 
+/// Keeps the first `count` rows. If that drops any, the list continues after the last one kept.
 fn take_first((mut rows, resume): Candidates, count: usize) -> Candidates {
     if rows.len() <= count {
         return (rows, resume);

@@ -86,6 +86,18 @@ pub(crate) fn rows_of(item: &Item) -> Result<Vec<PrimaryKey>> {
     Ok(terms.into_iter().map(|term| stored.row(term)).collect())
 }
 
+/// The index of the probe that got furthest. The lists are newest first, so that is the one that stopped at the
+/// lowest position, or that reached its end. A tie goes to the first probe, and otherwise to the fewest rows.
+fn best_probe(probes: &[Candidates]) -> usize {
+    let cost = |index: &usize| {
+        let (rows, stopped_at) = &probes[*index];
+        let row_count = if *index == 0 { 0 } else { rows.len() };
+        (stopped_at.as_deref(), row_count)
+    };
+    (0..probes.len()).min_by_key(cost).unwrap_or(0)
+}
+
+/// Keeps only the tickets that have all of `words`.
 pub(crate) struct TermFilter {
     words: Vec<String>,
     with_notes: bool,
@@ -121,34 +133,32 @@ impl Table {
             pk: term_partition(company.number(), term),
             company_number: company.number(),
         };
-        let mut queries: Vec<_> = [query]
-            .into_iter()
-            .chain(
-                terms.iter().take(PROBED_TERMS).map(|term| ListQuery::new([partition(term)]).newest_first()),
-            )
-            .collect();
+        let mut queries = vec![query];
+        for term in terms.iter().take(PROBED_TERMS) {
+            queries.push(ListQuery::new([partition(term)]).newest_first());
+        }
         let after = pagination.after.as_deref();
         let depth = pagination.single_pass_rows.unwrap_or(PROBE_ROWS);
         let mut probes =
             try_join_all(queries.iter().map(|query| self.candidates(query, after, depth))).await?;
-        let cost = |(position, (rows, stop)): &(usize, &Candidates)| {
-            (stop.clone(), if *position == 0 { 0 } else { rows.len() })
-        };
-        let best = probes.iter().enumerate().min_by_key(cost).map_or(0, |(position, _)| position);
+        let best = best_probe(&probes);
         let mut query = queries.swap_remove(best);
         query.prefetched = Some(probes.swap_remove(best));
         Ok(query)
     }
 
+    /// Clears the key of each row whose ticket does not match, so that the row is dropped.
     pub(crate) async fn filter_by_terms(&self, term_filter: &TermFilter, rows: &mut [Row]) -> Result<()> {
         let terms_key_of = |row: &Row| row.key.as_ref().map(|ticket| terms_key(&ticket.pk));
         let mut items = self.fetch(&rows.iter().filter_map(terms_key_of).collect::<Vec<_>>()).await?;
         for row in rows {
             let item = terms_key_of(row).and_then(|key| items.remove(&key));
             let stored = item.map(|item| decode::<TicketTerms>(item)).transpose()?.flatten();
-            row.key.take_if(|_| {
-                !stored.is_some_and(|stored| stored.matches(&term_filter.words, term_filter.with_notes))
-            });
+            let matches =
+                stored.is_some_and(|stored| stored.matches(&term_filter.words, term_filter.with_notes));
+            if !matches {
+                row.key = None;
+            }
         }
         Ok(())
     }
@@ -178,13 +188,15 @@ impl Table {
             return Err(Error::Stale);
         }
         record.ticket_version = ticket.version;
-        let (old_terms, new_terms): (BTreeSet<_>, BTreeSet<_>) =
-            (record.terms.iter().cloned().collect(), terms.iter().cloned().collect());
+        let old_terms: BTreeSet<_> = record.terms.iter().cloned().collect();
+        let new_terms: BTreeSet<_> = terms.iter().cloned().collect();
         uncertain.extend(old_terms.symmetric_difference(&new_terms).chain(&record.pending).cloned());
         if uncertain.is_empty() && record.terms == terms {
             return Ok(());
         }
-        record.version = record.version + 1;
+
+        // Store the pending terms before their rows are touched, so that an interrupted update can be finished.
+        record.version += 1;
         record.terms = terms;
         record.pending = uncertain.clone();
         self.put(&record, condition).await?;

@@ -39,6 +39,18 @@ pub struct TicketCounters {
     counts: BTreeSet<Counter>,
 }
 
+impl TicketCounters {
+    /// Whether `ticket_version`, or a later state of the ticket, has been counted. `None` means that the ticket
+    /// is deleted, which is its last state.
+    fn is_up_to_date(&self, ticket_version: Option<u64>) -> bool {
+        match (self.ticket_version, ticket_version) {
+            (None, _) => true,
+            (Some(_), None) => false,
+            (Some(counted), Some(version)) => counted >= version,
+        }
+    }
+}
+
 pub fn ticket_counters(ticket: TicketId) -> Key<TicketCounters> {
     Key::new(partition_of(ticket), "COUNTED")
 }
@@ -76,6 +88,20 @@ pub(crate) fn is_of_generation(item: &Item, generation: u32) -> bool {
     text(item, "sk").starts_with(&format!("{generation}#"))
 }
 
+/// The counters that go up or down by one, grouped by the sort key of the item that stores them.
+fn deltas_by_item(
+    generation: u32,
+    old: &BTreeSet<Counter>,
+    new: &BTreeSet<Counter>,
+) -> BTreeMap<String, Vec<(Counter, i8)>> {
+    let mut deltas: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for counter in old.symmetric_difference(new) {
+        let delta = if new.contains(counter) { 1 } else { -1 };
+        deltas.entry(sort_key(generation, *counter)).or_default().push((*counter, delta));
+    }
+    deltas
+}
+
 impl Table {
     /// Updates the counters from `stored` to match `ticket`, which is `None` if it was deleted. Fails with
     /// [`Error::Stale`] if another worker updated them first.
@@ -89,24 +115,13 @@ impl Table {
     ) -> Result<()> {
         let ticket_version = ticket.map(|ticket| ticket.version);
         let current = stored.as_ref().filter(|stored| stored.generation >= generation);
-        let is_up_to_date = |stored: &TicketCounters| {
-            stored
-                .ticket_version
-                .is_none_or(|counted| ticket_version.is_some_and(|version| counted >= version))
-        };
-        if current.is_some_and(is_up_to_date) {
+        if current.is_some_and(|stored| stored.is_up_to_date(ticket_version)) {
             return Ok(());
         }
         let generation = current.map_or(generation, |stored| stored.generation);
         let old_counters = current.map(|stored| stored.counts.clone()).unwrap_or_default();
         let counts = ticket.map(Counter::of).unwrap_or_default();
-        let mut deltas: BTreeMap<String, Vec<(Counter, i8)>> = BTreeMap::new();
-        for counter in old_counters.symmetric_difference(&counts) {
-            deltas
-                .entry(sort_key(generation, *counter))
-                .or_default()
-                .push((*counter, if counts.contains(counter) { 1 } else { -1 }));
-        }
+        let deltas = deltas_by_item(generation, &old_counters, &counts);
 
         // The record is written even if no counter changes, so that a slower worker with an older ticket
         // fails.
@@ -123,13 +138,12 @@ impl Table {
             return self.put(&record, condition).await;
         }
         let pk = partition(id.company_number(), id.number() % SHARDS);
-        let adds = deltas
-            .into_iter()
-            .map(|(sk, deltas)| self.add_action(PrimaryKey { pk: pk.clone(), sk }, &deltas));
-        self.send_transaction(
-            adds.chain([self.put_action(encode(&record)?, condition)]).collect::<Result<_>>()?,
-        )
-        .await
+        let mut actions = Vec::new();
+        for (sk, deltas) in deltas {
+            actions.push(self.add_action(PrimaryKey { pk: pk.clone(), sk }, &deltas)?);
+        }
+        actions.push(self.put_action(encode(&record)?, condition)?);
+        self.send_transaction(actions).await
     }
 
     /// Builds the update that adds to the counters in one item. Each counter is an attribute, whose name is
