@@ -3,7 +3,8 @@
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::tickets::Ticket;
 
-use crate::item::{Item, encode, encode_claim};
+use crate::encoding::{encode, encode_claim};
+use crate::item::Item;
 use crate::transaction::Condition;
 use crate::{Record, Result, Table};
 

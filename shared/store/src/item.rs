@@ -1,4 +1,4 @@
-//! How records are stored in the table.
+//! Records and their keys. `encoding.rs` converts records to items and back.
 //!
 //! - A *record* ([`Record`]) is a stored Rust value, such as a ticket.
 //! - An *item* is its DynamoDB form: the record's fields, plus its keys, a `type` tag and a `format` version.
@@ -23,11 +23,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use uuid::Uuid;
 
-use crate::{Error, Result, unknown_attributes};
-
-/// The format of the data that this version writes, and the newest that it reads. docs/table.md says when it
-/// must rise.
-pub const FORMAT: u32 = 2;
+use crate::encoding::{string, text};
 
 pub(crate) type Item = HashMap<String, AttributeValue>;
 
@@ -160,8 +156,8 @@ impl IndexPartition {
 
 /// A record's position in one index partition.
 pub struct IndexEntry {
-    partition: IndexPartition,
-    position: String,
+    pub(crate) partition: IndexPartition,
+    pub(crate) position: String,
 }
 
 /// An item that reserves a unique value. It is written and deleted in the same transaction as its record.
@@ -177,125 +173,4 @@ pub struct Claim {
 pub struct ClaimOwner<I> {
     #[serde(rename = "holder")]
     pub(crate) owner: I,
-}
-
-const CLAIMS: &str = "claims";
-pub(crate) const CLAIM_TYPE: &str = "claim";
-pub(crate) const TOMBSTONE_TYPE: &str = "tombstone";
-
-/// Encodes `fields` as an item, and adds the attributes that every item has.
-pub(crate) fn base_item(key: &PrimaryKey, tag: &str, fields: impl Serialize) -> Result<Item> {
-    let mut item: Item = serde_dynamo::to_item(fields)?;
-    item.extend(key.to_item());
-    item.insert("type".to_owned(), string(tag));
-    item.insert("format".to_owned(), number(FORMAT));
-    Ok(item)
-}
-
-/// Encodes `record`. Attributes of its source item that this version does not know are preserved.
-pub(crate) fn encode<T: Record>(record: &T) -> Result<Item> {
-    let mut item = encode_known(record)?;
-    restore_unknown_attributes(record, &mut item)?;
-    for IndexEntry { partition, position } in record.index_entries() {
-        item.insert(partition.index.pk(), AttributeValue::S(partition.pk));
-        item.insert(partition.index.sk(), AttributeValue::S(position));
-    }
-    item.extend(ttl_attribute(record));
-    Ok(item)
-}
-
-fn encode_known<T: Record>(record: &T) -> Result<Item> {
-    let mut item = base_item(&record.key().0, T::TYPE, record)?;
-    // The claims are listed on the item, so that a purge can delete them without knowing its type.
-    let claims: Vec<_> =
-        record.claims().into_iter().map(|claim| AttributeValue::M(claim.key.to_item())).collect();
-    if !claims.is_empty() {
-        item.insert(CLAIMS.to_owned(), AttributeValue::L(claims));
-    }
-    Ok(item)
-}
-
-fn restore_unknown_attributes<T: Record>(record: &T, item: &mut Item) -> Result<()> {
-    let Some(stored) = record.source().and_then(SourceItem::get::<Item>) else { return Ok(()) };
-    let Some(as_read) = decode_fields::<T>(T::TYPE, stored.clone())? else { return Ok(()) };
-    unknown_attributes::restore(stored, &encode_known(&as_read)?, item);
-    let known_claims: Vec<_> = as_read.claims().into_iter().map(|claim| claim.key).collect();
-    for claim in claims_of(stored).filter(|claim| !known_claims.contains(claim)) {
-        let claim = AttributeValue::M(claim.to_item());
-        if let AttributeValue::L(claims) =
-            item.entry(CLAIMS.to_owned()).or_insert(AttributeValue::L(Vec::new()))
-            && !claims.contains(&claim)
-        {
-            claims.push(claim);
-        }
-    }
-    // Index keys and the TTL are computed on every write. An old index key would keep the record in the wrong
-    // list.
-    item.retain(|name, _| !is_index_key(name) && name != "ttl");
-    Ok(())
-}
-
-fn ttl_attribute<T: Record>(record: &T) -> Option<(String, AttributeValue)> {
-    record.ttl().map(|time| ("ttl".to_owned(), number(time.seconds())))
-}
-
-pub(crate) fn is_index_key(attribute: &str) -> bool {
-    matches!(attribute.as_bytes(), [b'g', b'1'..=b'8', b'p' | b's', b'k'])
-}
-
-pub(crate) fn encode_claim<T: Record>(claim: &Claim, record: &T) -> Result<Item> {
-    let mut item = match claim.owner {
-        Some(owner) => base_item(&claim.key, CLAIM_TYPE, ClaimOwner { owner })?,
-        None => {
-            let mut copy = encode(record)?;
-            copy.retain(|name, _| !is_index_key(name) && name != CLAIMS);
-            copy.extend(claim.key.to_item());
-            copy
-        }
-    };
-    item.extend(ttl_attribute(record));
-    Ok(item)
-}
-
-/// Returns `None` for an item of another type, such as a tombstone that replaced the record.
-pub(crate) fn decode<T: Record>(item: Item) -> Result<Option<T>> {
-    let Some(mut record) = decode_fields::<T>(T::TYPE, item.clone())? else { return Ok(None) };
-    if let Some(source) = record.source_mut() {
-        *source = SourceItem::new(item);
-    }
-    Ok(Some(record))
-}
-
-pub(crate) fn decode_fields<T: DeserializeOwned>(tag: &str, mut item: Item) -> Result<Option<T>> {
-    if let Some(format) = integer(&item, "format").filter(|format| *format > FORMAT) {
-        return Err(Error::NewerFormat(format));
-    }
-    if text(&item, "type") != tag {
-        return Ok(None);
-    }
-    // Half of a ticket's attributes are keys. Dropping them first avoids converting values that are never
-    // used.
-    item.retain(|name, _| !is_index_key(name) && !["pk", "sk", CLAIMS].contains(&name.as_str()));
-    Ok(Some(serde_dynamo::from_item(item)?))
-}
-
-pub(crate) fn claims_of(item: &Item) -> impl Iterator<Item = PrimaryKey> {
-    let claims = item.get(CLAIMS).and_then(|claims| claims.as_l().ok()).into_iter().flatten();
-    claims.filter_map(|key| Some(PrimaryKey::of(key.as_m().ok()?)))
-}
-
-pub(crate) fn text<'a>(item: &'a Item, name: &str) -> &'a str {
-    item.get(name).and_then(|value| value.as_s().ok()).map_or("", String::as_str)
-}
-
-pub(crate) fn integer<N: std::str::FromStr>(item: &Item, name: &str) -> Option<N> {
-    item.get(name)?.as_n().ok()?.parse().ok()
-}
-
-pub(crate) fn string(text: impl Into<String>) -> AttributeValue {
-    AttributeValue::S(text.into())
-}
-
-pub(crate) fn number(value: impl ToString) -> AttributeValue {
-    AttributeValue::N(value.to_string())
 }

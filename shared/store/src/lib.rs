@@ -16,6 +16,7 @@
 mod aws;
 mod backfill;
 mod bucket;
+mod encoding;
 mod error;
 mod item;
 mod list;
@@ -32,8 +33,9 @@ mod unknown_attributes;
 
 pub use aws::Aws;
 pub use bucket::{Bucket, Upload};
+pub use encoding::FORMAT;
 pub use error::{Error, Result};
-pub use item::{FORMAT, Key, Record};
+pub use item::{Key, Record};
 pub use list::{ListQuery, Page, Pagination};
 pub use loader::BatchLoader;
 pub use records::{ConfigCount, MailNameClaim, ObjectKey, RateLimit, event_in, keys, lists};

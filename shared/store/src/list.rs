@@ -16,7 +16,8 @@ use std::marker::PhantomData;
 use aws_sdk_dynamodb::types::AttributeValue;
 use futures::{FutureExt, StreamExt, TryStreamExt, future, stream};
 
-use crate::item::{IndexPartition, Item, PrimaryKey, decode, string, text};
+use crate::encoding::{decode, string, text};
+use crate::item::{IndexPartition, Item, PrimaryKey};
 use crate::records::ticket;
 use crate::search::TermFilter;
 use crate::table::BATCH_READ;

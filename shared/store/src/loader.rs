@@ -16,7 +16,8 @@ use deskless_domain::companies::Company;
 use deskless_domain::handle::Slug;
 use serde::de::DeserializeOwned;
 
-use crate::item::{CLAIM_TYPE, ClaimOwner, Item, PrimaryKey, decode, decode_fields};
+use crate::encoding::{CLAIM_TYPE, decode, decode_fields};
+use crate::item::{ClaimOwner, Item, PrimaryKey};
 use crate::{Key, Record, Result, Table, keys};
 
 /// Batches and caches the reads of one attempt at a request. No key is read twice, so a retry needs a new

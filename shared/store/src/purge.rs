@@ -10,7 +10,8 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::tickets::conversation::Attachment;
 
-use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, claims_of, decode, string, text};
+use crate::encoding::{TOMBSTONE_TYPE, claims_of, decode, string, text};
+use crate::item::{Item, PrimaryKey};
 use crate::records::counters::TicketCounters;
 use crate::records::{company, counters, mail, person, ticket};
 use crate::{Bucket, ObjectKey, Record, Result, Table, search};

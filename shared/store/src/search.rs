@@ -20,7 +20,8 @@ use deskless_domain::tickets::Ticket;
 use futures::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use crate::item::{Item, PrimaryKey, base_item, decode};
+use crate::encoding::{base_item, decode};
+use crate::item::{Item, PrimaryKey};
 use crate::list::{Candidates, Partition, Row};
 use crate::records::ticket::{partition_of, position, term_partition};
 use crate::transaction::Condition;

@@ -8,8 +8,9 @@ use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
 use aws_types::SdkConfig;
 use futures::FutureExt;
 
+use crate::encoding::encode;
 use crate::error::is_throttled;
-use crate::item::{Item, PrimaryKey, encode};
+use crate::item::{Item, PrimaryKey};
 use crate::transaction::Condition;
 use crate::{Backoff, BatchLoader, Record, Result};
 

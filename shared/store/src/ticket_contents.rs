@@ -8,7 +8,7 @@ use deskless_domain::mail::MessageRef;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
 
-use crate::item::{decode, text};
+use crate::encoding::{decode, text};
 use crate::records::ticket::partition_of;
 use crate::{Record, Result, Table};
 

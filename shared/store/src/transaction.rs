@@ -29,7 +29,8 @@ use futures::FutureExt;
 use serde::Serialize;
 use uuid::Uuid;
 
-use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
+use crate::encoding::{TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
+use crate::item::{Item, PrimaryKey};
 use crate::table::RETRIES;
 use crate::{Backoff, Error, Record, Result, Table};
 

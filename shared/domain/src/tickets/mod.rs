@@ -17,131 +17,28 @@ pub mod conversation;
 pub mod filter;
 pub mod sla;
 mod status;
-
-use std::collections::HashSet;
+mod values;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::companies::config::custom_field::CustomValues;
 use crate::conflict::Conflict;
 use crate::events::Audited;
-use crate::handle::Handle;
-use crate::id::{CompanyId, DepartmentId, IdRef, IssueTypeId, PersonId, PublicId, TicketId};
+use crate::id::{CompanyId, DepartmentId, IssueTypeId, PersonId, PublicId, TicketId};
 use crate::identity::person::Person;
-use crate::input::{FieldError, Input, list};
+use crate::input::FieldError;
 use crate::mail::MailOrigin;
-use crate::text::{LongText, TextRule};
+use crate::text::LongText;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 use collaborators::{Activity, Collaborator};
 use sla::Sla;
 
 pub use status::Status;
-
-pub const MAX_PARTICIPANTS: usize = 20;
-
-text!(
-    #[derive(Default)]
-    Title,
-    TextRule::chars(Title::MAX_CHARS)
-);
-
-impl Title {
-    pub const MAX_CHARS: usize = 255;
-
-    pub fn unknown() -> Self {
-        Self("(no subject)".to_owned())
-    }
-}
-text!(
-    #[derive(Default)]
-    Description,
-    TextRule::LONG
-);
-text!(
-    #[derive(Default)]
-    Category,
-    TextRule::chars(100).or_blank()
-);
-
-text!(
-    /// A ticket's id in another system. It is unique within a company.
-    ExternalId,
-    TextRule::chars(255)
-);
-
-string_type!(Tag);
-
-impl Handle for Tag {}
-
-impl Input for Tag {
-    fn read(value: &Value) -> Result<Self, FieldError> {
-        Ok(Self(TextRule::chars(100).read(value)?.trim().to_owned()))
-    }
-
-    fn schema() -> Value {
-        TextRule::chars(100).schema()
-    }
-}
-
-/// A ticket's tags, without duplicates. Tags that differ only in case are duplicates.
-#[derive(Debug, Clone)]
-pub struct Tags(Vec<Tag>);
-
-impl Tags {
-    const MAX: usize = 50;
-}
-
-impl Input for Tags {
-    fn read(value: &Value) -> Result<Self, FieldError> {
-        let mut tags = list::<Tag>(value, Self::MAX)?;
-        let mut seen = HashSet::new();
-        tags.retain(|tag| seen.insert(tag.normalized()));
-        Ok(Self(tags))
-    }
-
-    fn schema() -> Value {
-        json!({"type": "array", "items": Tag::schema(), "maxItems": Self::MAX})
-    }
-}
-
-impl From<Tags> for Vec<Tag> {
-    fn from(tags: Tags) -> Self {
-        tags.0
-    }
-}
-
-/// A list of a ticket's participants.
-#[derive(Debug, Clone)]
-pub struct Participants(pub Vec<IdRef>);
-
-impl Participants {
-    /// Twice the limit for people in Cc, which leaves room for people who reply after that limit is reached.
-    pub const MAX: usize = 2 * MAX_PARTICIPANTS;
-}
-
-impl Input for Participants {
-    fn read(value: &Value) -> Result<Self, FieldError> {
-        list(value, Self::MAX).map(Self)
-    }
-
-    fn schema() -> Value {
-        json!({"type": "array", "items": IdRef::schema(), "maxItems": Self::MAX})
-    }
-}
-
-choice! {
-    /// How a ticket was created.
-    #[derive(Default)]
-    Channel { #[default] Api = "api", Widget = "widget", Portal = "portal", Console = "console", Mail = "mail", Import = "import" }
-}
-
-choice! {
-    #[derive(Default)]
-    Priority { Low = "low", #[default] Medium = "medium", High = "high", Urgent = "urgent" }
-}
+pub use values::{
+    Category, Channel, Description, ExternalId, MAX_PARTICIPANTS, Participants, Priority, Tag, Tags, Title,
+};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Ticket {

@@ -18,7 +18,8 @@ use serde::{Deserialize, Serialize};
 
 use super::tenant;
 use super::ticket::partition_of;
-use crate::item::{Item, PrimaryKey, encode, integer, number, string, text};
+use crate::encoding::{encode, integer, number, string, text};
+use crate::item::{Item, PrimaryKey};
 use crate::transaction::Condition;
 use crate::{Error, FORMAT, Key, Record, Result, Table};
 

@@ -8,7 +8,8 @@ use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
-use crate::item::{IndexEntry, IndexPartition, decode};
+use crate::encoding::decode;
+use crate::item::{IndexEntry, IndexPartition};
 use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 

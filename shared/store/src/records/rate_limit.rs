@@ -12,7 +12,8 @@ use deskless_auth::keyring::fingerprint;
 use deskless_domain::time::Time;
 use futures::FutureExt;
 
-use crate::item::{Item, PrimaryKey, number, string};
+use crate::encoding::{number, string};
+use crate::item::{Item, PrimaryKey};
 use crate::table::retry_on_transaction_conflict;
 use crate::{FORMAT, Result, Table};
 

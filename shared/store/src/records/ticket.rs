@@ -8,7 +8,8 @@ use deskless_domain::time::Time;
 use futures::FutureExt;
 
 use super::{person, tenant};
-use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey, integer, number, string};
+use crate::encoding::{integer, number, string};
+use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey};
 use crate::list::Partition;
 use crate::table::retry_on_transaction_conflict;
 use crate::{Error, FORMAT, Key, ListQuery, Record, Result, Table};
