@@ -202,18 +202,24 @@ impl Table {
         record.pending = uncertain.clone();
         self.put(&record, condition).await?;
 
-        let put = |term: &String| {
-            let request = PutRequest::builder()
-                .set_item(Some(base_item(&record.row(term), "term", Terms::default())?))
-                .build()?;
-            Ok(WriteRequest::builder().put_request(request).build())
-        };
-        self.write_all(uncertain.intersection(&new_terms).map(put).collect::<Result<_>>()?).await?;
-        self.remove(&uncertain.difference(&new_terms).map(|term| record.row(term)).collect::<Vec<_>>())
-            .await?;
+        self.write_pending_rows(&record, &new_terms).await?;
 
         let condition = Condition::unchanged(&record);
-        self.put(&TicketTerms { version: record.version + 1, pending: BTreeSet::new(), ..record }, condition)
-            .await
+        record.version += 1;
+        record.pending.clear();
+        self.put(&record, condition).await
+    }
+
+    /// Writes the row of each pending term that is in `terms`, and deletes the rows of the others.
+    async fn write_pending_rows(&self, record: &TicketTerms, terms: &BTreeSet<String>) -> Result<()> {
+        let put = |term: &String| {
+            let item = base_item(&record.row(term), "term", Terms::default())?;
+            let request = PutRequest::builder().set_item(Some(item)).build()?;
+            Ok(WriteRequest::builder().put_request(request).build())
+        };
+        let puts = record.pending.intersection(terms).map(put).collect::<Result<_>>()?;
+        self.write_all(puts).await?;
+        let removed: Vec<_> = record.pending.difference(terms).map(|term| record.row(term)).collect();
+        self.remove(&removed).await
     }
 }
