@@ -255,7 +255,7 @@ impl Table {
                 at,
                 actor,
                 api_key: transaction.grant.api_key(),
-                details: details,
+                details,
             };
             transaction.writes.push((Write::Put(encode(&event)?), Condition::Any));
         }

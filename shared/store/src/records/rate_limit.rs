@@ -33,7 +33,7 @@ impl RateLimit {
         Self {
             key: PrimaryKey { pk: format!("RATE#{kind}#{}", fingerprint(subject)), sk: "RATE".to_owned() },
             limit,
-            window: window,
+            window,
         }
     }
 
