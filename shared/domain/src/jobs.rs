@@ -287,7 +287,8 @@ impl Task {
         let withdraw = details.company.filter(|_| loses_access(details)).map(|company| {
             Self::Maintenance(MaintenanceJob::WithdrawInvitations { company, person, until: event.at })
         });
-        // The erasure job also erases related guests, with the system as actor. They need no job of their own.
+        // The erasure job also erases related guests, with the system as actor. They need no job of their
+        // own.
         let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
             .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
 

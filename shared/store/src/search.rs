@@ -87,8 +87,9 @@ pub(crate) fn rows_of(item: &Item) -> Result<Vec<PrimaryKey>> {
     Ok(terms.into_iter().map(|term| stored.row(term)).collect())
 }
 
-/// The index of the probe that got furthest. The lists are newest first, so that is the one that stopped at the
-/// lowest position, or that reached its end. A tie goes to the first probe, and otherwise to the fewest rows.
+/// The index of the probe that got furthest. The lists are newest first, so that is the one that stopped at
+/// the lowest position, or that reached its end. A tie goes to the first probe, and otherwise to the fewest
+/// rows.
 fn best_probe(probes: &[Candidates]) -> usize {
     let cost = |index: &usize| {
         let (rows, stopped_at) = &probes[*index];
@@ -196,7 +197,8 @@ impl Table {
             return Ok(());
         }
 
-        // Store the pending terms before their rows are touched, so that an interrupted update can be finished.
+        // Store the pending terms before their rows are touched, so that an interrupted update can be
+        // finished.
         record.version += 1;
         record.terms = terms;
         record.pending = uncertain.clone();

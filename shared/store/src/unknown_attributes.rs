@@ -35,8 +35,8 @@ fn restore_inside(stored: &AttributeValue, known: &AttributeValue, new: &mut Att
     }
 }
 
-/// Finds each element of `old` in `new`, as pairs of indexes. An element is recognized by its `id`, or else by
-/// being unchanged, or else by keeping its position in a list of the same length.
+/// Finds each element of `old` in `new`, as pairs of indexes. An element is recognized by its `id`, or else
+/// by being unchanged, or else by keeping its position in a list of the same length.
 fn pair_elements(old: &[AttributeValue], new: &[AttributeValue]) -> Vec<(usize, usize)> {
     let mut pairs: Vec<(usize, usize)> = Vec::new();
     for (old_index, element) in old.iter().enumerate() {

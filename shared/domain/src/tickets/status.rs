@@ -1,7 +1,7 @@
 //! A ticket's status, and what each one means.
 //!
-//! Other code asks these methods and never compares statuses by order. Each match names every status, so a new
-//! status does not compile until its meaning is stated here.
+//! Other code asks these methods and never compares statuses by order. Each match names every status, so a
+//! new status does not compile until its meaning is stated here.
 
 choice! {
     /// A ticket's status. The values are listed in the order that a ticket normally moves through them.

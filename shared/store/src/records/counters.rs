@@ -41,8 +41,8 @@ pub struct TicketCounters {
 }
 
 impl TicketCounters {
-    /// Whether `ticket_version`, or a later state of the ticket, has been counted. `None` means that the ticket
-    /// is deleted, which is its last state.
+    /// Whether `ticket_version`, or a later state of the ticket, has been counted. `None` means that the
+    /// ticket is deleted, which is its last state.
     fn is_up_to_date(&self, ticket_version: Option<u64>) -> bool {
         match (self.ticket_version, ticket_version) {
             (None, _) => true,
