@@ -1,4 +1,5 @@
-//! The bucket. Files go to and from it directly, by URLs that are signed here and never stored.
+//! The S3 bucket. Clients upload and download files directly, with URLs that are signed here and never
+//! stored.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -19,7 +20,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use crate::{Error, ObjectKey, Result};
 
-const TRANSFER: Duration = Duration::from_secs(25);
+const TRANSFER_TIMEOUT: Duration = Duration::from_secs(25);
 const ESCAPED_IN_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
 #[derive(Clone)]
@@ -45,7 +46,7 @@ impl Bucket {
     fn client(&self) -> &Client {
         self.client.get_or_init(|| {
             let config = aws_sdk_s3::config::Builder::from(&self.config)
-                // A stand-in for S3 has no host name for each bucket.
+                // A local replacement for S3 has no host name for each bucket.
                 .force_path_style(self.config.endpoint_url().is_some())
                 // A checksum in a signed URL would be that of an empty body.
                 .request_checksum_calculation(RequestChecksumCalculation::WhenRequired)
@@ -54,31 +55,31 @@ impl Bucket {
         })
     }
 
-    /// Where signed URLs lead, for a page that must name every host that it calls.
+    /// The origin of signed URLs, for a page's Content Security Policy.
     pub fn origin(&self) -> String {
         let region = self.config.region().map_or("", |region| region.as_ref());
         let host = format!("s3.{region}.amazonaws.com{}", if region.starts_with("cn-") { ".cn" } else { "" });
         match self.config.endpoint_url() {
             Some(endpoint) => endpoint.trim_end_matches('/').to_owned(),
-            // No certificate covers a name with dots, so the SDK puts that in the path.
+            // No certificate covers a bucket name with dots, so the SDK puts such a name in the path.
             None if self.name.contains('.') => format!("https://{host}"),
             None => format!("https://{}.{host}", self.name),
         }
     }
 
-    /// The signature pins the size and type, and keeps the URL from replacing a file that is there.
+    /// Signs an upload URL. The signature fixes the size and type, and prevents overwriting an existing file.
     pub async fn upload(&self, file: &Attachment, now: Time, lifetime: Duration) -> Result<Upload> {
         let put =
             (self.client().put_object().bucket(&self.name).key(ObjectKey::file(file.ticket, file.id).0))
                 .content_type(file.mime_type.as_str())
                 .content_length(file.size.bytes().into())
                 .if_none_match("*");
-        let signed = put.presigned(signing(now, lifetime)?).boxed().await?;
+        let signed = put.presigned(presigning_config(now, lifetime)?).boxed().await?;
         let headers = signed.headers().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
         Ok(Upload { url: signed.uri().to_owned(), headers })
     }
 
-    /// A URL that always downloads, so that an uploaded page is never shown as one.
+    /// Signs a download URL. It always makes the browser save the file, so uploaded HTML is never rendered.
     pub async fn download(
         &self,
         object: &ObjectKey,
@@ -101,10 +102,10 @@ impl Bucket {
             .bucket(&self.name)
             .key(&object.0)
             .response_content_disposition(disposition);
-        Ok(get.presigned(signing(now, lifetime)?).boxed().await?.uri().to_owned())
+        Ok(get.presigned(presigning_config(now, lifetime)?).boxed().await?.uri().to_owned())
     }
 
-    /// Whether the object is there, with the size and type announced.
+    /// Whether the object exists and has the announced size and type.
     pub async fn has_upload(&self, file: &Attachment) -> Result<bool> {
         match self
             .client()
@@ -131,15 +132,15 @@ impl Bucket {
     ) -> Result<()> {
         let put =
             self.client().put_object().bucket(&self.name).key(&object.0).content_type(mime_type.as_str());
-        // The usual timeouts are for the table's small calls.
-        let patient = TimeoutConfig::builder()
-            .operation_attempt_timeout(TRANSFER)
-            .operation_timeout(2 * TRANSFER)
+        // The default timeouts are meant for small DynamoDB calls, and are too short for a file.
+        let timeouts = TimeoutConfig::builder()
+            .operation_attempt_timeout(TRANSFER_TIMEOUT)
+            .operation_timeout(2 * TRANSFER_TIMEOUT)
             .build();
         let put = put
             .body(bytes.into())
             .customize()
-            .config_override(aws_sdk_s3::Config::builder().timeout_config(patient));
+            .config_override(aws_sdk_s3::Config::builder().timeout_config(timeouts));
         Ok(put.send().boxed().await.map(drop)?)
     }
 
@@ -177,7 +178,7 @@ impl Bucket {
                     .into_bytes(),
             )),
             Err(error) if is_missing(error.raw_response()) => Ok(None),
-            // No range fits an empty object.
+            // S3 refuses every range of an empty object.
             Err(error) if has_status(error.raw_response(), 416) => Ok(Some(Bytes::new())),
             Err(error) => Err(error.into()),
         }
@@ -200,7 +201,7 @@ fn has_status(response: Option<&HttpResponse>, status: u16) -> bool {
     response.is_some_and(|response| response.status().as_u16() == status)
 }
 
-fn signing(now: Time, lifetime: Duration) -> Result<PresigningConfig> {
+fn presigning_config(now: Time, lifetime: Duration) -> Result<PresigningConfig> {
     PresigningConfig::builder()
         .start_time(now.into())
         .expires_in(lifetime)
@@ -212,16 +213,16 @@ fn signing(now: Time, lifetime: Duration) -> Result<PresigningConfig> {
 mod tests {
     use super::*;
 
-    /// Signing sends nothing.
+    /// Signing a URL makes no network request.
     #[test]
     fn the_origin_is_that_of_signed_urls() {
         for (region, name) in [("us-east-1", "desk"), ("eu-west-1", "my.desk"), ("cn-north-1", "desk")] {
             let aws = crate::Aws::new(region.to_owned(), "key".to_owned(), "secret".to_owned(), None);
             let bucket = Bucket::new(aws.at(None), name.to_owned());
             let get = bucket.client().get_object().bucket(name).key("file");
-            let signing = signing(Time::from_seconds(0), Duration::from_mins(1)).unwrap();
+            let presigning_config = presigning_config(Time::from_seconds(0), Duration::from_mins(1)).unwrap();
             let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
-            let signed = runtime.block_on(get.presigned(signing).boxed()).unwrap();
+            let signed = runtime.block_on(get.presigned(presigning_config).boxed()).unwrap();
             assert!(signed.uri().starts_with(&format!("{}/", bucket.origin())), "{}", signed.uri());
         }
     }

@@ -1,3 +1,5 @@
+//! The store's error type, and how SDK errors map to it.
+
 use aws_sdk_dynamodb::error::{ProvideErrorMetadata, SdkError};
 
 use crate::FORMAT;
@@ -6,11 +8,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// Something read for this write has changed since, or a claim has been taken. Nothing was
-    /// written; read again and decide again.
+    /// A record has changed since it was read, or a claim has been taken. Nothing was written. The caller
+    /// should read again and retry.
     #[error("the data changed while it was being worked on")]
     Stale,
-    /// Worth trying again later.
+    /// A transient failure. A later retry may succeed.
     #[error("the store is unavailable: {0}")]
     Unavailable(String),
     #[error(
@@ -35,10 +37,11 @@ impl<E: ProvideErrorMetadata + std::error::Error + 'static> From<SdkError<E>> fo
             let causes =
                 std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
             let text = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
-            let ours = matches!(error, SdkError::ConstructionFailure(_));
-            return if ours { Self::Failed(text) } else { Self::Unavailable(text) };
+            let is_our_bug = matches!(error, SdkError::ConstructionFailure(_));
+            return if is_our_bug { Self::Failed(text) } else { Self::Unavailable(text) };
         };
-        let (status, code) = (failure.raw().status(), error.code().unwrap_or_default());
+        let status = failure.raw().status();
+        let code = error.code().unwrap_or_default();
         let text = format!("{status} {code}: {}", error.message().unwrap_or_default());
         match code {
             "ConditionalCheckFailedException" => Self::Stale,

@@ -1,46 +1,57 @@
-//! Paging through lists, at a cost that depends on the page and not on the list.
+//! Paging through lists. The cost depends on the size of the page and not on the size of the list.
 //!
-//! Indexes hold keys only. They propose rows; the items are then read consistently, so a lagging
-//! index can leave a new row out for a moment but never shows a stale or forbidden one.
+//! - A [`ListQuery`] describes a list as one or more sorted *partitions*, which are merged.
+//! - A *position* is a row's sort key in the list. A page starts after a position, and returns the position
+//!   at which the next page starts.
+//! - A *candidate* is a row that a partition returned. It may still be dropped by a filter or by the policy.
+//!
+//! For example, the list of an agent's unfinished tickets merges two index partitions, one for `open` and one
+//! for `in_progress`. Its positions are ticket numbers.
+//!
+//! Indexes contain only keys, so each candidate's item is then read consistently. An index that lags can omit
+//! a new row for a moment, but it never causes a stale or forbidden row to be shown.
 
 use std::marker::PhantomData;
 
 use aws_sdk_dynamodb::types::AttributeValue;
 use futures::{FutureExt, StreamExt, TryStreamExt, future, stream};
 
-use crate::item::{IndexPartition, Item, PrimaryKey, decode, string, text};
+use crate::encoding::{decode, string, text};
+use crate::item::{IndexPartition, Item, PrimaryKey};
 use crate::records::ticket;
 use crate::search::TermFilter;
 use crate::table::BATCH_READ;
 use crate::{Record, Result, Table};
 
-/// A filtered page stops looking after this many times its size, and points on from there.
-const SEARCH_FACTOR: usize = 10;
-/// What a page may weigh, to stay under Lambda's 6 MB response.
+/// A filtered page stops after examining this many times its size (or a full batch, if that is larger). It
+/// then returns the position at which to continue.
+const MAX_EXAMINED_FACTOR: usize = 10;
+/// The maximum size of a page, which keeps it under Lambda's 6 MB response limit.
 const MAX_PAGE_BYTES: usize = 5_000_000;
-/// Batches read at once, which bounds the memory that a page of large items takes.
-const BATCHES_AT_ONCE: usize = 3;
+/// How many batches are read concurrently. This bounds the memory that a page of large items uses.
+const CONCURRENT_BATCHES: usize = 3;
 
-/// One or more sorted lanes of `T`, read as one.
+/// A list of `T`: one or more sorted partitions that are read as one.
 pub struct ListQuery<T> {
     partitions: Vec<Partition>,
     descending: bool,
-    /// The positions covered, both inclusive.
+    /// The lowest and highest position to read, both inclusive.
     pub(crate) range: (String, String),
     pub(crate) term_filter: Option<TermFilter>,
-    /// What the lanes have already proposed for the window that this feed was chosen for.
+    /// The first candidates, if [`Table::most_selective`] has already read them. They are valid only for the
+    /// pagination that it was given.
     pub(crate) prefetched: Option<Candidates>,
     record: PhantomData<fn() -> T>,
 }
 
 pub(crate) enum Partition {
     Index(IndexPartition),
-    /// The items of a partition whose sort key is `prefix` and then their position.
+    /// The items of a table partition whose sort key is `prefix` followed by their position.
     Table {
         pk: String,
         prefix: String,
     },
-    /// A partition whose sort keys are the positions of one company's tickets.
+    /// A table partition that points to one company's tickets. Each sort key is a ticket's position.
     Pointers {
         pk: String,
         company_number: u64,
@@ -53,7 +64,7 @@ pub struct Pagination {
     pub after: Option<String>,
     pub limit: usize,
     pub max_bytes: usize,
-    /// Looks at this many rows, all at once, and then stops whatever it has found.
+    /// If set, this many rows are examined in one pass, and the page ends even if it is not full.
     pub(crate) single_pass_rows: Option<usize>,
 }
 
@@ -65,16 +76,30 @@ pub struct Page<U> {
     pub next: Option<String>,
 }
 
-/// Rows in order, and where to go on if there may be more.
+/// Rows in list order, and the position to continue from if there may be more.
 pub(crate) type Candidates = (Vec<Row>, Option<String>);
 
 #[derive(Clone)]
 pub(crate) struct Row {
     pub position: String,
-    /// `None` for a row that is already known to be unwanted.
+    /// The item to load. `None` if the row is filtered out, or if the query already returned its item.
     pub key: Option<PrimaryKey>,
-    /// Present when the lane is a partition, whose query returns whole items.
+    /// The item, once it is loaded. The query of a [`Partition::Table`] returns it directly.
     item: Option<Item>,
+}
+
+impl Partition {
+    /// Turns an item that a query of this partition returned into a candidate row.
+    fn row(&self, position: String, item: Item) -> Row {
+        match self {
+            Self::Index(_) => Row { position, key: Some(PrimaryKey::of(&item)), item: None },
+            Self::Table { .. } => Row { position, key: None, item: Some(item) },
+            Self::Pointers { company_number, .. } => {
+                let key = ticket::at_position(*company_number, &position);
+                Row { position, key, item: None }
+            }
+        }
+    }
 }
 
 impl Pagination {
@@ -82,15 +107,16 @@ impl Pagination {
         Self { after, limit, max_bytes: MAX_PAGE_BYTES, single_pass_rows: None }
     }
 
-    /// For a page that may take two round trips and no more. Unless the lanes are `exact`, it looks at as many rows as can be read at once.
+    /// Limits the page to two round trips. Pass `exact` if every row of the partitions is wanted. Otherwise
+    /// the page examines as many rows as can be read at once.
     pub fn single_pass(&self, exact: bool) -> Self {
         Self {
-            single_pass_rows: Some(if exact { self.limit } else { BATCH_READ * BATCHES_AT_ONCE }),
+            single_pass_rows: Some(if exact { self.limit } else { BATCH_READ * CONCURRENT_BATCHES }),
             ..self.clone()
         }
     }
 
-    /// The same kind of page from another position.
+    /// The same limits, starting after another position.
     pub fn starting_after(self, after: Option<String>) -> Self {
         Self { after, ..self }
     }
@@ -99,7 +125,7 @@ impl Pagination {
         Self { max_bytes, ..self }
     }
 
-    /// For one of two pages that share a response.
+    /// Halves the size limit, for one of two pages that share a response.
     pub fn halved(&self) -> Self {
         Self { max_bytes: self.max_bytes / 2, ..self.clone() }
     }
@@ -137,7 +163,7 @@ impl<T> ListQuery<T> {
     }
 
     pub(crate) fn new(sources: impl IntoIterator<Item = Partition>) -> Self {
-        // Positions are printable ASCII, so these two enclose them all.
+        // Positions are printable ASCII, so this range includes all of them.
         let range = (" ".to_owned(), "~".to_owned());
         Self {
             partitions: sources.into_iter().collect(),
@@ -162,7 +188,17 @@ impl<T> ListQuery<T> {
         if self.descending { b.cmp(a) } else { a.cmp(b) }
     }
 
-    /// Whether `item`, as it is now, belongs here.
+    /// The lowest and highest position that are left to read, including `after` itself.
+    fn range_from<'a>(&'a self, after: Option<&'a str>) -> (&'a str, &'a str) {
+        let (low, high) = &self.range;
+        match after {
+            Some(after) if self.descending => (low, after.min(high.as_str())),
+            Some(after) => (after.max(low.as_str()), high),
+            None => (low, high),
+        }
+    }
+
+    /// Whether `item` still belongs in this list. An index that lags can return an item that has moved.
     fn contains(&self, item: &Item) -> bool {
         self.partitions.iter().any(|source| match source {
             Partition::Index(list) => text(item, &list.index.pk()) == list.pk,
@@ -172,56 +208,61 @@ impl<T> ListQuery<T> {
 }
 
 impl Table {
-    /// The next records of `feed` that `keep` lets through.
+    /// Reads the next page of `list`. `keep` converts each record, or drops it by returning `None`.
     pub async fn page<T: Record, U>(
         &self,
         list: &ListQuery<T>,
         pagination: Pagination,
         mut keep: impl FnMut(T::Read) -> Option<U>,
     ) -> Result<Page<U>> {
-        let Pagination { after: mut at, limit, max_bytes, single_pass_rows } = pagination;
-        let (mut rows, mut bytes, mut looked_at) = (Vec::new(), 0, 0);
-        let (mut stride, mut head) = (single_pass_rows.unwrap_or(limit), list.prefetched.clone());
+        let Pagination { after: mut last_position, limit, max_bytes, single_pass_rows } = pagination;
+        let mut rows = Vec::new();
+        let mut bytes = 0;
+        let mut examined = 0;
+        let mut fetch_count = single_pass_rows.unwrap_or(limit);
+        let mut prefetched = list.prefetched.clone();
         loop {
-            let (candidates, resume) = match head.take() {
-                Some(head) => first(head, stride),
-                None => self.candidates(list, at.as_deref(), stride).await?,
+            let (candidates, resume) = match prefetched.take() {
+                Some(prefetched) => take_first(prefetched, fetch_count),
+                None => self.candidates(list, last_position.as_deref(), fetch_count).await?,
             };
             let mut batches = stream::iter(candidates)
                 .chunks(BATCH_READ)
                 .map(|batch| self.load_rows(list, batch, single_pass_rows.is_some()))
-                .buffered(BATCHES_AT_ONCE);
+                .buffered(CONCURRENT_BATCHES);
             while let Some(batch) = batches.try_next().await? {
                 for Row { position, item, .. } in batch {
                     let item = item.filter(|item| list.contains(item));
                     let new_bytes = bytes + item.as_ref().map_or(0, item_size);
-                    if rows.len() == limit || (new_bytes > max_bytes && !rows.is_empty()) {
-                        return Ok(Page { rows, next: at });
+                    // The first row is returned whatever its size, so that paging always advances.
+                    let is_too_large = new_bytes > max_bytes && !rows.is_empty();
+                    if rows.len() == limit || is_too_large {
+                        return Ok(Page { rows, next: last_position });
                     }
                     let record = item.map(|item| decode::<T>(item)).transpose()?.flatten();
                     if let Some(kept) = record.map(T::into_read).and_then(&mut keep) {
                         bytes = new_bytes;
                         rows.push((position.clone(), kept));
                     }
-                    at = Some(position);
+                    last_position = Some(position);
                 }
             }
-            at = resume;
-            looked_at += stride;
-            stride = limit.max(BATCH_READ);
-            if at.is_none()
-                || rows.len() == limit
-                || single_pass_rows.is_some()
-                || looked_at >= stride * SEARCH_FACTOR
-            {
-                return Ok(Page { rows, next: at });
+            last_position = resume;
+            examined += fetch_count;
+            // If another pass is needed, rows are being dropped, so it reads at least a full batch.
+            fetch_count = limit.max(BATCH_READ);
+            let is_complete = last_position.is_none() || rows.len() == limit;
+            let must_stop = single_pass_rows.is_some() || examined >= fetch_count * MAX_EXAMINED_FACTOR;
+            if is_complete || must_stop {
+                return Ok(Page { rows, next: last_position });
             }
         }
     }
 
-    /// Every record of a feed that is known to be short.
+    /// Reads every record of a list. Use this only for lists that are known to be short.
     pub async fn all<T: Record>(&self, list: &ListQuery<T>) -> Result<Vec<T::Read>> {
-        let (mut records, mut after) = (Vec::new(), None);
+        let mut records = Vec::new();
+        let mut after = None;
         loop {
             let page = self.page(list, Pagination::new(after, 1000), Some).await?;
             after = page.next.clone();
@@ -232,33 +273,35 @@ impl Table {
         }
     }
 
-    /// Up to `count` rows of all lanes.
+    /// Queries all partitions and merges their rows. Returns at most `count` rows.
     pub(crate) async fn candidates<T>(
         &self,
         list: &ListQuery<T>,
         after: Option<&str>,
         count: usize,
     ) -> Result<Candidates> {
-        // One more than asked shows whether there is a next page, and one is `after` itself.
+        // Ask for two extra rows: one may be `after` itself, and one shows whether there is a next page.
         let sources = list.partitions.iter().map(|source| self.query(list, source, after, count + 2));
         let (sources, stops): (Vec<_>, Vec<_>) = future::try_join_all(sources).await?.into_iter().unzip();
-        // Past the point where a lane stopped short, the merged order is not known.
-        let horizon = stops.into_iter().flatten().min_by(|a, b| list.order(a, b));
-        let known =
-            |row: &Row| horizon.as_ref().is_none_or(|horizon| list.order(&row.position, horizon).is_le());
+        // The merged order is known only up to the first position at which a partition has unread rows.
+        let merged_until = stops.into_iter().flatten().min_by(|a, b| list.order(a, b));
+        let is_merged = |row: &Row| {
+            merged_until.as_ref().is_none_or(|merged_until| list.order(&row.position, merged_until).is_le())
+        };
         let mut rows: Vec<Row> = sources
             .into_iter()
             .flatten()
-            .filter(|row| known(row) && Some(row.position.as_str()) != after)
+            .filter(|row| is_merged(row) && Some(row.position.as_str()) != after)
             .collect();
         rows.sort_by(|a, b| list.order(&a.position, &b.position));
         rows.dedup_by(|a, b| a.position == b.position);
-        Ok(first((rows, horizon), count))
+        Ok(take_first((rows, merged_until), count))
     }
 
+    /// Reads up to `limit` rows of one partition, starting at `after` itself.
     async fn query<T>(
         &self,
-        feed: &ListQuery<T>,
+        list: &ListQuery<T>,
         source: &Partition,
         after: Option<&str>,
         limit: usize,
@@ -270,11 +313,7 @@ impl Table {
         };
         let (pk, sk) =
             index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
-        let (low, high) = match (after, feed.descending) {
-            (Some(after), true) => (feed.range.0.as_str(), after.min(&feed.range.1)),
-            (Some(after), false) => (after.max(&feed.range.0), feed.range.1.as_str()),
-            (None, _) => (feed.range.0.as_str(), feed.range.1.as_str()),
-        };
+        let (low, high) = list.range_from(after);
         if low > high {
             return Ok((Vec::new(), None));
         }
@@ -285,33 +324,24 @@ impl Table {
             .expression_attribute_values(":pk", string(partition))
             .expression_attribute_values(":low", string(format!("{prefix}{low}")))
             .expression_attribute_values(":high", string(format!("{prefix}{high}")))
-            .scan_index_forward(!feed.descending)
+            .scan_index_forward(!list.descending)
             .limit(limit.try_into().unwrap_or(i32::MAX));
         let position = |item: &Item| text(item, &sk).strip_prefix(prefix).unwrap_or_default().to_owned();
         loop {
-            let answer = query.clone().send().boxed().await?;
-            let stop = answer.last_evaluated_key.as_ref().map(position);
-            if stop.is_some() && stop.as_deref() == after {
-                // The page held nothing new, and starting from `after` again would not either.
-                query = query.set_exclusive_start_key(answer.last_evaluated_key);
+            let response = query.clone().send().boxed().await?;
+            let stopped_at = response.last_evaluated_key.as_ref().map(position);
+            if stopped_at.is_some() && stopped_at.as_deref() == after {
+                // The response had nothing past `after`, and the same query would return the same again.
+                query = query.set_exclusive_start_key(response.last_evaluated_key);
                 continue;
             }
-            let row = |item: Item| match source {
-                Partition::Index(_) => {
-                    Row { position: position(&item), key: Some(PrimaryKey::of(&item)), item: None }
-                }
-                Partition::Table { .. } => Row { position: position(&item), key: None, item: Some(item) },
-                Partition::Pointers { company_number, .. } => Row {
-                    key: ticket::at_position(*company_number, &position(&item)),
-                    position: position(&item),
-                    item: None,
-                },
-            };
-            return Ok((answer.items.into_iter().flatten().map(row).collect(), stop));
+            let rows = response.items.into_iter().flatten().map(|item| source.row(position(&item), item));
+            return Ok((rows.collect(), stopped_at));
         }
     }
 
-    /// Reads the items that the lanes proposed. In a `hurry` it does not wait to learn which of them the sieve lets through.
+    /// Loads the items of the candidate rows, and applies the term filter. With `in_parallel`, both happen at
+    /// once. That saves a round trip, but also reads the items that the filter drops.
     async fn load_rows<T>(
         &self,
         list: &ListQuery<T>,
@@ -337,7 +367,8 @@ impl Table {
     }
 }
 
-fn first((mut rows, resume): Candidates, count: usize) -> Candidates {
+/// Keeps the first `count` rows. If that drops any, the list continues after the last one kept.
+fn take_first((mut rows, resume): Candidates, count: usize) -> Candidates {
     if rows.len() <= count {
         return (rows, resume);
     }
@@ -346,7 +377,7 @@ fn first((mut rows, resume): Candidates, count: usize) -> Candidates {
     (rows, last)
 }
 
-/// An upper bound on an item's share of a Lambda response, where it is JSON inside a JSON string.
+/// An upper bound on an item's size in a Lambda response, where it is JSON inside a JSON string.
 fn item_size(item: &Item) -> usize {
     item.iter().map(|(name, value)| name.len() + 16 + value_size(value)).sum()
 }

@@ -1,6 +1,8 @@
+//! Waiting between retries.
+
 use std::time::Duration;
 
-/// Random, growing waits between tries, so that racing writers fall out of step.
+/// Exponential backoff with jitter, so that competing writers do not keep colliding.
 #[derive(Debug)]
 pub struct Backoff {
     tries_left: u32,
@@ -9,13 +11,13 @@ pub struct Backoff {
 
 impl Backoff {
     const MAX_WAIT_MS: u64 = 400;
-    const LEFTOVER_WAIT_MS: u64 = 40;
+    const UNPROCESSED_WAIT_MS: u64 = 40;
 
     pub fn new(retries: u32) -> Self {
         Self { tries_left: retries, ceiling_ms: 5 }
     }
 
-    /// Waits before the next try, or returns false if there is none left.
+    /// Waits before the next attempt. Returns false if no attempts are left.
     pub async fn wait(&mut self) -> bool {
         if self.tries_left == 0 {
             return false;
@@ -26,12 +28,13 @@ impl Backoff {
         true
     }
 
-    /// Before sending what a batch left over. Only a batch that got nowhere uses up a try.
-    pub(crate) async fn after_batch(&mut self, sent: usize, left: usize) -> crate::Result<()> {
-        if left == sent {
+    /// Waits before resending the unprocessed part of a batch. Only a batch that made no progress uses up an
+    /// attempt.
+    pub(crate) async fn after_batch(&mut self, sent: usize, unprocessed: usize) -> crate::Result<()> {
+        if unprocessed == sent {
             self.wait_or_fail("a batch makes no progress").await?;
-        } else if left > 0 {
-            tokio::time::sleep(Duration::from_millis(fastrand::u64(..=Self::LEFTOVER_WAIT_MS))).await;
+        } else if unprocessed > 0 {
+            tokio::time::sleep(Duration::from_millis(fastrand::u64(..=Self::UNPROCESSED_WAIT_MS))).await;
         }
         Ok(())
     }

@@ -1,8 +1,13 @@
-//! The search index: for each term a partition of the tickets that have it, and for each ticket an
-//! item with all of its terms.
+//! The search index.
 //!
-//! The partitions only propose. A ticket's own item decides whether it matches, so a search follows
-//! just one lane, the sparsest, however many words it has.
+//! - A *term* is a normalized word, tag or field value. `deskless_domain::search` extracts terms from a
+//!   ticket.
+//! - A *term partition* has one row for each ticket of a company that has the term.
+//! - [`TicketTerms`] is one item for each ticket, which lists all of its terms.
+//!
+//! Term partitions only supply candidates, and a ticket's `TicketTerms` decides whether it matches. So a
+//! search pages through just one partition, however many words it has. For example, a search for "printer
+//! error" reads the partition of the rarer word, and checks each of those tickets for both words.
 
 use std::collections::BTreeSet;
 
@@ -15,30 +20,32 @@ use deskless_domain::tickets::Ticket;
 use futures::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use crate::item::{Item, PrimaryKey, base_item, decode};
+use crate::encoding::{base_item, decode};
+use crate::item::{Item, PrimaryKey};
 use crate::list::{Candidates, Partition, Row};
 use crate::records::ticket::{partition_of, position, term_partition};
 use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Pagination, Record, Result, Table};
 
-/// How far each candidate lane is followed to see which is the sparsest, and how many are tried.
+/// To find the most selective partition, a search reads this many rows of at most this many terms.
 const PROBE_ROWS: usize = 100;
 const PROBED_TERMS: usize = 6;
 
-/// What the index holds for one ticket.
+/// All the indexed terms of one ticket.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TicketTerms {
     ticket: TicketId,
     version: u64,
     #[serde(skip)]
     source: SourceItem,
-    /// Of the ticket, when its terms last changed.
+    /// The ticket's version when its terms last changed.
     ticket_version: u64,
     #[serde(flatten)]
     terms: Terms,
-    /// Terms whose rows are being written or removed, so that an update that dies can be finished.
-    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
-    unsettled: BTreeSet<String>,
+    /// The terms whose rows are being written or removed. If an update is interrupted, the next one finishes
+    /// them.
+    #[serde(rename = "unsettled", default, skip_serializing_if = "BTreeSet::is_empty")]
+    pending: BTreeSet<String>,
 }
 
 impl Record for TicketTerms {
@@ -54,10 +61,10 @@ impl Record for TicketTerms {
 }
 
 pub fn ticket_terms(ticket: TicketId) -> Key<TicketTerms> {
-    Key::at(beside(&partition_of(ticket)))
+    Key::at(terms_key(&partition_of(ticket)))
 }
 
-fn beside(ticket_partition: &str) -> PrimaryKey {
+fn terms_key(ticket_partition: &str) -> PrimaryKey {
     PrimaryKey { pk: ticket_partition.to_owned(), sk: "TERMS".to_owned() }
 }
 
@@ -71,15 +78,28 @@ impl TicketTerms {
     }
 }
 
-/// The rows that belong to `item`, if it is a ticket's terms.
+/// The keys of the ticket's rows in term partitions, if `item` is a [`TicketTerms`].
 pub(crate) fn rows_of(item: &Item) -> Result<Vec<PrimaryKey>> {
-    let Some(indexed) = decode::<TicketTerms>(item.clone())? else {
+    let Some(stored) = decode::<TicketTerms>(item.clone())? else {
         return Ok(Vec::new());
     };
-    let terms: BTreeSet<_> = indexed.terms.iter().chain(&indexed.unsettled).collect();
-    Ok(terms.into_iter().map(|term| indexed.row(term)).collect())
+    let terms: BTreeSet<_> = stored.terms.iter().chain(&stored.pending).collect();
+    Ok(terms.into_iter().map(|term| stored.row(term)).collect())
 }
 
+/// The index of the probe that got furthest. The lists are newest first, so that is the one that stopped at
+/// the lowest position, or that reached its end. A tie goes to the first probe, and otherwise to the fewest
+/// rows.
+fn best_probe(probes: &[Candidates]) -> usize {
+    let cost = |index: &usize| {
+        let (rows, stopped_at) = &probes[*index];
+        let row_count = if *index == 0 { 0 } else { rows.len() };
+        (stopped_at.as_deref(), row_count)
+    };
+    (0..probes.len()).min_by_key(cost).unwrap_or(0)
+}
+
+/// Keeps only the tickets that have all of `words`.
 pub(crate) struct TermFilter {
     words: Vec<String>,
     with_notes: bool,
@@ -94,8 +114,11 @@ impl ListQuery<Ticket> {
 }
 
 impl Table {
-    /// `feed`, or the lane of one of `terms` if that gets further into `window` in as many rows. Every
-    /// ticket wanted must be in all of them. A short `feed` always wins, as it does not wait for the stream.
+    /// Chooses the cheapest list to page through: `query`, or the partition of one of `terms`. Every wanted
+    /// ticket must be in all of them.
+    ///
+    /// The same number of rows is read from each, and the list that gets furthest wins. If that reads all of
+    /// `query`, it always wins, because it does not wait for the stream as term partitions do.
     pub async fn most_selective(
         &self,
         query: ListQuery<Ticket>,
@@ -112,41 +135,40 @@ impl Table {
             pk: term_partition(company.number(), term),
             company_number: company.number(),
         };
-        let mut queries: Vec<_> = [query]
-            .into_iter()
-            .chain(
-                terms.iter().take(PROBED_TERMS).map(|term| ListQuery::new([partition(term)]).newest_first()),
-            )
-            .collect();
-        let (after, depth) = (pagination.after.as_deref(), pagination.single_pass_rows.unwrap_or(PROBE_ROWS));
+        let mut queries = vec![query];
+        for term in terms.iter().take(PROBED_TERMS) {
+            queries.push(ListQuery::new([partition(term)]).newest_first());
+        }
+        let after = pagination.after.as_deref();
+        let depth = pagination.single_pass_rows.unwrap_or(PROBE_ROWS);
         let mut probes =
             try_join_all(queries.iter().map(|query| self.candidates(query, after, depth))).await?;
-        let reach = |(position, (rows, stop)): &(usize, &Candidates)| {
-            (stop.clone(), if *position == 0 { 0 } else { rows.len() })
-        };
-        let best = probes.iter().enumerate().min_by_key(reach).map_or(0, |(position, _)| position);
+        let best = best_probe(&probes);
         let mut query = queries.swap_remove(best);
         query.prefetched = Some(probes.swap_remove(best));
         Ok(query)
     }
 
+    /// Clears the key of each row whose ticket does not match, so that the row is dropped.
     pub(crate) async fn filter_by_terms(&self, term_filter: &TermFilter, rows: &mut [Row]) -> Result<()> {
-        let terms_place = |row: &Row| row.key.as_ref().map(|ticket| beside(&ticket.pk));
-        let mut items = self.fetch(&rows.iter().filter_map(terms_place).collect::<Vec<_>>()).await?;
+        let terms_key_of = |row: &Row| row.key.as_ref().map(|ticket| terms_key(&ticket.pk));
+        let mut items = self.fetch(&rows.iter().filter_map(terms_key_of).collect::<Vec<_>>()).await?;
         for row in rows {
-            let item = terms_place(row).and_then(|position| items.remove(&position));
-            let indexed = item.map(|item| decode::<TicketTerms>(item)).transpose()?.flatten();
-            row.key.take_if(|_| {
-                !indexed.is_some_and(|indexed| indexed.matches(&term_filter.words, term_filter.with_notes))
-            });
+            let item = terms_key_of(row).and_then(|key| items.remove(&key));
+            let stored = item.map(|item| decode::<TicketTerms>(item)).transpose()?.flatten();
+            let matches =
+                stored.is_some_and(|stored| stored.matches(&term_filter.words, term_filter.with_notes));
+            if !matches {
+                row.key = None;
+            }
         }
         Ok(())
     }
 
-    /// Brings a ticket's part of the index from `stored` to `terms`.
+    /// Updates a ticket's part of the index from `stored` to `terms`.
     ///
-    /// It fails as stale if another update crossed it. The rows that this one touched may then be
-    /// wrong, so they are left in `doubtful` for the next attempt to write again.
+    /// Fails with [`Error::Stale`] if another update ran at the same time. The rows that this update touched
+    /// may then be wrong, so their terms are left in `uncertain` for the next attempt to write again.
     pub async fn update_search_index(
         &self,
         _: SystemAccess,
@@ -162,35 +184,44 @@ impl Table {
             source: SourceItem::default(),
             ticket_version: 0,
             terms: Terms::default(),
-            unsettled: BTreeSet::new(),
+            pending: BTreeSet::new(),
         });
         if record.ticket_version > ticket.version {
             return Err(Error::Stale);
         }
         record.ticket_version = ticket.version;
-        let (had, has): (BTreeSet<_>, BTreeSet<_>) =
-            (record.terms.iter().cloned().collect(), terms.iter().cloned().collect());
-        uncertain.extend(had.symmetric_difference(&has).chain(&record.unsettled).cloned());
+        let old_terms: BTreeSet<_> = record.terms.iter().cloned().collect();
+        let new_terms: BTreeSet<_> = terms.iter().cloned().collect();
+        uncertain.extend(old_terms.symmetric_difference(&new_terms).chain(&record.pending).cloned());
         if uncertain.is_empty() && record.terms == terms {
             return Ok(());
         }
-        (record.version, record.terms, record.unsettled) = (record.version + 1, terms, uncertain.clone());
+
+        // Store the pending terms before their rows are touched, so that an interrupted update can be
+        // finished.
+        record.version += 1;
+        record.terms = terms;
+        record.pending = uncertain.clone();
         self.put(&record, condition).await?;
 
-        let put = |term: &String| {
-            let request = PutRequest::builder()
-                .set_item(Some(base_item(&record.row(term), "term", Terms::default())?))
-                .build()?;
-            Ok(WriteRequest::builder().put_request(request).build())
-        };
-        self.write_all(uncertain.intersection(&has).map(put).collect::<Result<_>>()?).await?;
-        self.remove(&uncertain.difference(&has).map(|term| record.row(term)).collect::<Vec<_>>()).await?;
+        self.write_pending_rows(&record, &new_terms).await?;
 
         let condition = Condition::unchanged(&record);
-        self.put(
-            &TicketTerms { version: record.version + 1, unsettled: BTreeSet::new(), ..record },
-            condition,
-        )
-        .await
+        record.version += 1;
+        record.pending.clear();
+        self.put(&record, condition).await
+    }
+
+    /// Writes the row of each pending term that is in `terms`, and deletes the rows of the others.
+    async fn write_pending_rows(&self, record: &TicketTerms, terms: &BTreeSet<String>) -> Result<()> {
+        let put = |term: &String| {
+            let item = base_item(&record.row(term), "term", Terms::default())?;
+            let request = PutRequest::builder().set_item(Some(item)).build()?;
+            Ok(WriteRequest::builder().put_request(request).build())
+        };
+        let puts = record.pending.intersection(terms).map(put).collect::<Result<_>>()?;
+        self.write_all(puts).await?;
+        let removed: Vec<_> = record.pending.difference(terms).map(|term| record.row(term)).collect();
+        self.remove(&removed).await
     }
 }

@@ -1,4 +1,4 @@
-//! The table's client, and the plain calls that the rest of the crate builds on.
+//! The DynamoDB client, and the basic reads and writes that the rest of the crate builds on.
 
 use std::collections::{HashMap, HashSet};
 
@@ -8,8 +8,9 @@ use aws_sdk_dynamodb::types::{DeleteRequest, KeysAndAttributes, WriteRequest};
 use aws_types::SdkConfig;
 use futures::FutureExt;
 
+use crate::encoding::encode;
 use crate::error::is_throttled;
-use crate::item::{Item, PrimaryKey, encode};
+use crate::item::{Item, PrimaryKey};
 use crate::transaction::Condition;
 use crate::{Backoff, BatchLoader, Record, Result};
 
@@ -17,7 +18,7 @@ use crate::{Backoff, BatchLoader, Record, Result};
 pub(crate) const BATCH_READ: usize = 100;
 const BATCH_WRITE: usize = 25;
 
-/// Retries for what the SDK leaves to its caller: conflicts and unprocessed items.
+/// How many times to retry what the SDK does not retry itself: conflicts and unprocessed items.
 pub(crate) const RETRIES: u32 = 8;
 
 #[derive(Debug, Clone)]
@@ -40,9 +41,9 @@ impl Table {
         self.fetch(&[PrimaryKey::claim("HEALTH".to_owned())]).await.map(drop)
     }
 
-    /// Reads places consistently. Those that are empty are missing from the result.
+    /// Reads items consistently. Keys that have no item are missing from the result.
     pub(crate) async fn fetch(&self, primary_keys: &[PrimaryKey]) -> Result<HashMap<PrimaryKey, Item>> {
-        // A call may name a key only once, and a lagging index can show one item at two positions.
+        // A request may contain each key only once, but a lagging index can return one item at two positions.
         let primary_keys: Vec<PrimaryKey> =
             primary_keys.iter().collect::<HashSet<_>>().into_iter().cloned().collect();
         let batches = futures::future::try_join_all(
@@ -56,35 +57,35 @@ impl Table {
         let mut items = Vec::new();
         let mut backoff = Backoff::new(RETRIES);
         loop {
-            let asked = keys.len();
+            let requested = keys.len();
             let wanted = KeysAndAttributes::builder().set_keys(Some(keys)).consistent_read(true).build()?;
-            let answer =
+            let response =
                 self.client.batch_get_item().request_items(&self.name, wanted).send().boxed().await?;
-            items.extend(answer.responses.into_iter().flat_map(HashMap::into_values).flatten());
-            keys = answer
+            items.extend(response.responses.into_iter().flat_map(HashMap::into_values).flatten());
+            keys = response
                 .unprocessed_keys
                 .into_iter()
                 .flat_map(HashMap::into_values)
-                .flat_map(|left| left.keys)
+                .flat_map(|unprocessed| unprocessed.keys)
                 .collect();
             if keys.is_empty() {
                 return Ok(items);
             }
-            backoff.after_batch(asked, keys.len()).await?;
+            backoff.after_batch(requested, keys.len()).await?;
         }
     }
 
     /// Writes one record on its own, with no event.
-    pub(crate) async fn put<T: Record>(&self, record: &T, expected: Condition) -> Result<()> {
-        let (condition, values) = expected.expression();
+    pub(crate) async fn put<T: Record>(&self, record: &T, condition: Condition) -> Result<()> {
+        let (expression, values) = condition.expression();
         let put = (self.client.put_item().table_name(&self.name).set_item(Some(encode(record)?)))
-            .set_condition_expression(condition)
+            .set_condition_expression(expression)
             .set_expression_attribute_values(values);
         retry_on_transaction_conflict(|| put.clone().send().boxed()).await??;
         Ok(())
     }
 
-    /// Deletes distinct places, whatever they hold.
+    /// Deletes items unconditionally. The keys must be distinct.
     pub(crate) async fn remove(&self, primary_keys: &[PrimaryKey]) -> Result<()> {
         let delete = |primary_key: &PrimaryKey| {
             let request = DeleteRequest::builder().set_key(Some(primary_key.to_item())).build()?;
@@ -99,23 +100,23 @@ impl Table {
             let batch = pending.split_off(pending.len().saturating_sub(BATCH_WRITE));
             let send =
                 || self.client.batch_write_item().request_items(&self.name, batch.clone()).send().boxed();
-            let left = match retry_on_transaction_conflict(send).await? {
-                Ok(answer) => {
-                    answer.unprocessed_items.into_iter().flat_map(HashMap::into_values).flatten().collect()
+            let unprocessed = match retry_on_transaction_conflict(send).await? {
+                Ok(response) => {
+                    response.unprocessed_items.into_iter().flat_map(HashMap::into_values).flatten().collect()
                 }
-                // This is how DynamoDB says that it processed none.
+                // DynamoDB returns a throttling error when it processed none of the batch.
                 Err(error) if is_throttled(&error) => batch.clone(),
                 Err(error) => return Err(error.into()),
             };
-            backoff.after_batch(batch.len(), left.len()).await?;
-            pending.extend(left);
+            backoff.after_batch(batch.len(), unprocessed.len()).await?;
+            pending.extend(unprocessed);
         }
         Ok(())
     }
 }
 
-/// Sends a plain write until it no longer meets a transaction on the same item, which the SDK does
-/// not retry. The inner result is the write's own.
+/// Retries a non-transactional write while it conflicts with a transaction on the same item. The SDK does not
+/// retry that error. The inner result is the result of the write.
 pub(crate) async fn retry_on_transaction_conflict<T, E: ProvideErrorMetadata, F>(
     send: impl Fn() -> F,
 ) -> Result<Result<T, SdkError<E>>>

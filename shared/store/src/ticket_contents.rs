@@ -1,4 +1,4 @@
-//! Reading what is filed under a ticket in one query, for a job that looks at every ticket.
+//! Reading everything that is stored under a ticket in one query, for jobs that examine every ticket.
 
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::events::Event;
@@ -8,15 +8,16 @@ use deskless_domain::mail::MessageRef;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
 
-use crate::item::{decode, text};
+use crate::encoding::{decode, text};
 use crate::records::ticket::partition_of;
 use crate::{Record, Result, Table};
 
 #[derive(Debug, Default)]
 pub struct TicketContents {
-    /// `None` once it is deleted, when only its events are left.
+    /// `None` if the ticket is deleted and only its events are left.
     pub ticket: Option<Ticket>,
-    /// Those that no person here wrote: Deskless's own notes, and imported comments with a byline.
+    /// The comments whose author is [`PersonId::SYSTEM`]: Deskless's own notes, and imported comments with a
+    /// byline.
     pub system_comments: Vec<Comment>,
     pub files: Vec<Attachment>,
     pub events: Vec<Event>,
@@ -26,14 +27,15 @@ pub struct TicketContents {
 
 impl Table {
     pub async fn ticket_contents(&self, _: SystemAccess, id: TicketId) -> Result<TicketContents> {
-        let (mut contents, mut pages) = (TicketContents::default(), self.partition(partition_of(id)));
+        let mut contents = TicketContents::default();
+        let mut pages = self.partition(partition_of(id));
         while let Some(page) = pages.try_next().await? {
             for item in page.items.into_iter().flatten() {
                 match text(&item, "type") {
                     Ticket::TYPE => contents.ticket = decode(item)?,
                     Comment::TYPE => {
-                        let by_desk = |comment: &Comment| comment.author == PersonId::SYSTEM;
-                        contents.system_comments.extend(decode(item)?.filter(by_desk));
+                        let by_system = |comment: &Comment| comment.author == PersonId::SYSTEM;
+                        contents.system_comments.extend(decode(item)?.filter(by_system));
                     }
                     Attachment::TYPE => contents.files.extend(decode(item)?),
                     Event::TYPE => contents.events.extend(decode(item)?),

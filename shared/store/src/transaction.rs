@@ -1,4 +1,16 @@
-//! A change and its event, committed together or not at all.
+//! Transactions: a change and its events are committed together or not at all.
+//!
+//! - A [`Transaction`] collects writes in memory. It checks each record against its [`Grant`].
+//! - A *condition* is what must be true of the stored item. A create requires that there is none. An update
+//!   or delete requires the version that was read.
+//! - [`Table::commit`] adds the events and sends everything. If any condition fails, nothing is written and
+//!   the result is [`Error::Stale`]. The caller then reads again and retries.
+//!
+//! ```text
+//! let mut transaction = Transaction::new(grant, now);
+//! transaction.update(&before, &mut after)?;
+//! table.commit(transaction, NewEvent::person_edit(&before, &after)).await?;
+//! ```
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -17,11 +29,12 @@ use futures::FutureExt;
 use serde::Serialize;
 use uuid::Uuid;
 
-use crate::item::{Item, PrimaryKey, TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
+use crate::encoding::{TOMBSTONE_TYPE, base_item, encode, encode_claim, number};
+use crate::item::{Item, PrimaryKey};
 use crate::table::RETRIES;
 use crate::{Backoff, Error, Record, Result, Table};
 
-/// The writes of one transaction. Each record's claims follow it without being mentioned.
+/// The writes of one transaction. Writing a record also creates and deletes its claims as needed.
 pub struct Transaction {
     grant: Grant,
     now: Time,
@@ -44,7 +57,7 @@ impl Write {
     }
 }
 
-/// Fails the build where a ticket is written like any other record.
+/// Causes a compile error if a ticket is written with the generic methods and not with `write_ticket`.
 fn refuse_tickets<T: Record>() {
     const {
         assert!(
@@ -58,13 +71,13 @@ fn refuse_tickets<T: Record>() {
 pub(crate) enum Condition {
     Absent,
     Version(u64),
-    /// Stored, and never rewritten.
+    /// The item exists and has no version, which means that it has never been rewritten.
     Unversioned,
     Any,
 }
 
 impl Condition {
-    /// That `record` is still stored as it was read.
+    /// The condition that `record` is still stored as it was read.
     pub(crate) fn unchanged<T: Record>(record: &T) -> Self {
         record.clone().version().map_or(Self::Any, |version| Self::Version(*version))
     }
@@ -102,13 +115,15 @@ impl Transaction {
         self.push_create(record)
     }
 
-    /// Replaces `before`, as it was read, with `after`, whose version it raises.
+    /// Replaces `before`, which must be the record as it was read, with `after`. Increments the version of
+    /// `after`.
     pub fn update<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
         refuse_tickets::<T>();
         self.push_update(before, after)
     }
 
-    /// As [`Change::update`], for a record that is not stored until it first differs from its empty state at version zero.
+    /// Like [`Transaction::update`], but creates the record if its version is zero. This is for records that
+    /// start as an empty default and are not stored until their first change.
     pub fn upsert<T: Record>(&mut self, before: &T, after: &mut T) -> Result<()> {
         match after.version().filter(|version| **version == 0) {
             Some(version) => {
@@ -119,7 +134,7 @@ impl Transaction {
         }
     }
 
-    /// Writes a record that has no claims, whatever is in its place.
+    /// Writes a record unconditionally. The record must have no claims.
     pub fn overwrite<T: Record>(&mut self, record: &T) -> Result<()> {
         refuse_tickets::<T>();
         self.check_grant(record)?;
@@ -142,7 +157,7 @@ impl Transaction {
         }
     }
 
-    /// Leaves a tombstone in the company's place, so that its number is never given out again.
+    /// Replaces the company with a tombstone, so that its number is never reused.
     pub fn tombstone(&mut self, company: &Company) -> Result<()> {
         #[derive(Serialize)]
         struct Tombstone {
@@ -186,7 +201,8 @@ impl Transaction {
         self.move_claims(Some(record), None)
     }
 
-    /// A transaction may name each item only once. A write has the same condition as a check, and so replaces it.
+    /// Adds a write. A transaction may contain each item only once, so the write replaces any check of the
+    /// same item. It has the same condition as that check.
     fn push(&mut self, write: Write, condition: Condition) {
         let key = write.key();
         self.writes.retain(|(other, _)| !matches!(other, Write::Check(checked) if *checked == key));
@@ -194,13 +210,14 @@ impl Transaction {
     }
 
     fn move_claims<T: Record>(&mut self, before: Option<&T>, after: Option<&T>) -> Result<()> {
-        let [held, wanted] = [before, after].map(|record| record.map(T::claims).unwrap_or_default());
-        for claim in held.iter().filter(|claim| !wanted.contains(claim)) {
+        let [old_claims, new_claims] =
+            [before, after].map(|record| record.map(T::claims).unwrap_or_default());
+        for claim in old_claims.iter().filter(|claim| !new_claims.contains(claim)) {
             self.writes.push((Write::Delete(claim.key.clone()), Condition::Any));
         }
         let Some(after) = after else { return Ok(()) };
-        for claim in &wanted {
-            let expected = match (held.contains(claim), claim.holder) {
+        for claim in &new_claims {
+            let expected = match (old_claims.contains(claim), claim.owner) {
                 (false, _) => Condition::Absent,
                 (true, None) => Condition::Any,
                 (true, Some(_)) => continue,
@@ -221,14 +238,16 @@ impl Transaction {
 }
 
 impl Table {
-    /// Commits `change` with the events that tell of it.
+    /// Commits `transaction` together with the events that describe it. Fails if there are no events.
     pub async fn commit(
         &self,
         mut transaction: Transaction,
         events: impl IntoIterator<Item = NewEvent>,
     ) -> Result<()> {
-        let (actor, at, writes) = (transaction.grant.actor(), transaction.now, transaction.writes.len());
-        for what in events {
+        let actor = transaction.grant.actor();
+        let at = transaction.now;
+        let writes = transaction.writes.len();
+        for details in events {
             let event = Event {
                 id: EventId::generate(),
                 version: 0,
@@ -236,7 +255,7 @@ impl Table {
                 at,
                 actor,
                 api_key: transaction.grant.api_key(),
-                details: what,
+                details,
             };
             transaction.writes.push((Write::Put(encode(&event)?), Condition::Any));
         }
@@ -246,8 +265,8 @@ impl Table {
         self.transact(transaction).await
     }
 
-    /// Commits what is its own record and needs no event: a token chain, a socket, a read mark. It
-    /// refuses any record of a company.
+    /// Commits bookkeeping that needs no event, such as a token rotation, a socket, or marking a notification
+    /// as read. Fails if the transaction writes any record of a company.
     pub async fn commit_without_event(&self, transaction: Transaction) -> Result<()> {
         match transaction.writes.len() {
             _ if transaction.touches_tenant => {
@@ -259,14 +278,8 @@ impl Table {
     }
 
     pub(crate) async fn transact(&self, transaction: Transaction) -> Result<()> {
-        self.send_transaction(
-            transaction
-                .writes
-                .into_iter()
-                .map(|(write, expected)| self.action(write, expected))
-                .collect::<Result<_>>()?,
-        )
-        .await
+        let actions = transaction.writes.into_iter().map(|(write, expected)| self.action(write, expected));
+        self.send_transaction(actions.collect::<Result<_>>()?).await
     }
 
     pub(crate) fn put_action(&self, item: Item, expected: Condition) -> Result<TransactWriteItem> {
@@ -275,8 +288,9 @@ impl Table {
 
     pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {
         let request = self.client.transact_write_items().set_transact_items(Some(actions));
-        // The token makes a repeat of a transaction that did commit succeed without applying twice.
-        let (mut token, sent) = (Uuid::new_v4(), Arc::new(AtomicU32::new(0)));
+        // The idempotency token lets a repeat of a committed transaction succeed without applying twice.
+        let mut token = Uuid::new_v4();
+        let sent = Arc::new(AtomicU32::new(0));
         let mut backoff = Backoff::new(RETRIES);
         loop {
             let counter = sent.clone();
@@ -292,7 +306,8 @@ impl Table {
                     check_retryable(
                         cancelled.cancellation_reasons().iter().filter_map(|reason| reason.code()).collect(),
                     )?;
-                    // Once the SDK has repeated a call, an earlier try may have committed unseen.
+                    // Take a new token only if this one was sent just once. If the SDK has retried the call,
+                    // an earlier attempt may have committed without our knowing.
                     if sent.compare_exchange(1, 0, Ordering::Relaxed, Ordering::Relaxed).is_ok() {
                         token = Uuid::new_v4();
                     }
@@ -326,13 +341,13 @@ impl Table {
     }
 }
 
-/// Succeeds if a transaction cancelled for these reasons is worth sending again as it is.
+/// Succeeds if a transaction that was cancelled for these reasons can be retried unchanged.
 fn check_retryable(reasons: Vec<&str>) -> Result<()> {
-    const PASSING: [&str; 4] =
+    const TRANSIENT: [&str; 4] =
         ["None", "TransactionConflict", "ThrottlingError", "ProvisionedThroughputExceeded"];
     if reasons.contains(&"ConditionalCheckFailed") {
         Err(Error::Stale)
-    } else if reasons.iter().all(|reason| PASSING.contains(reason)) {
+    } else if reasons.iter().all(|reason| TRANSIENT.contains(reason)) {
         Ok(())
     } else {
         Err(Error::Failed(format!("a transaction was cancelled: {}", reasons.join(", "))))
@@ -357,12 +372,14 @@ mod tests {
     fn only_a_check_of_rank_gives_a_grant_that_reaches_past_ones_own_records() {
         let now = Time::from_seconds(0);
         let owner = Person::new(PersonKind::Account, now);
-        let (name, slug) = (Input::parse("Acme").unwrap(), Input::parse("acme").unwrap());
+        let name = Input::parse("Acme").unwrap();
+        let slug = Input::parse("acme").unwrap();
         let company = Company::new(owner.id, name, slug, Input::parse("help@acme.example").unwrap(), now);
         let admin =
             Person { company: Some(company.id), role: Role::Admin, ..Person::new(PersonKind::Account, now) };
         let session = Session::new(&admin, AuthChannel::V1, [127, 0, 0, 1].into(), now, now);
-        let (person, own_company) = (Protected::new(admin.clone()), Protected::new(company.clone()));
+        let person = Protected::new(admin.clone());
+        let own_company = Protected::new(company.clone());
         let caller =
             Caller::from_session(admin.id, Some(person), Some(session.clone()), Some(own_company), now)
                 .unwrap();

@@ -1,8 +1,8 @@
 //! Keeping the attributes that a newer version wrote, when this version rewrites an item.
 //!
-//! Three items are compared. *Stored* is the item as it was read. *Known* is that item decoded and encoded again,
-//! so it lacks exactly what this version does not know. *New* is about to be written. Whatever is stored and not
-//! known is copied into the new item, at any depth.
+//! Three items are compared. *Stored* is the item as it was read. *Known* is that item decoded and encoded
+//! again, so it lacks exactly what this version does not know. *New* is about to be written. Whatever is
+//! stored and not known is copied into the new item, at any depth.
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
@@ -35,8 +35,8 @@ fn restore_inside(stored: &AttributeValue, known: &AttributeValue, new: &mut Att
     }
 }
 
-/// Finds each element of `old` in `new`, as pairs of indexes. An element is recognized by its `id`, or else by
-/// being unchanged, or else by keeping its position in a list of the same length.
+/// Finds each element of `old` in `new`, as pairs of indexes. An element is recognized by its `id`, or else
+/// by being unchanged, or else by keeping its position in a list of the same length.
 fn pair_elements(old: &[AttributeValue], new: &[AttributeValue]) -> Vec<(usize, usize)> {
     let mut pairs: Vec<(usize, usize)> = Vec::new();
     for (old_index, element) in old.iter().enumerate() {

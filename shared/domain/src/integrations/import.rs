@@ -1,4 +1,5 @@
-//! Past tickets, as an import gives them. In all of these, null counts as left out.
+//! The input of an import: tickets from another system. In all of these types, null means that a field is
+//! absent.
 
 use serde_json::{Map, Value, json};
 
@@ -16,13 +17,13 @@ use crate::time::Time;
 
 pub const TICKETS_PER_BATCH: usize = 100;
 pub const COMMENTS_PER_TICKET: usize = 500;
-/// Each is answered with a signed URL, and the answer must fit in Lambda's 6 MB.
+/// The response has a signed URL for each file, and must fit in Lambda's 6 MB limit.
 pub const FILES_PER_BATCH: usize = 2000;
 pub const FILES_PER_TICKET: usize = 500;
-/// A title that is made from the description has at most this many characters.
+/// The maximum length of a title that is derived from the description.
 const DERIVED_TITLE_CHARS: usize = 80;
 
-/// Each is either sound or has its own faults.
+/// The tickets of one batch. Each is validated separately, and is either valid or has its own errors.
 #[derive(Debug, Clone)]
 pub struct ImportedTickets(pub Vec<Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>>);
 
@@ -48,7 +49,8 @@ pub struct ImportedTicket {
     pub updated_at: Option<Time>,
     pub resolved_at: Option<Time>,
     pub closed_at: Option<Time>,
-    /// How many of its comments come before these, for a conversation that takes several requests.
+    /// How many of the ticket's comments come before these. A long conversation is imported in several
+    /// requests.
     pub comment_offset: usize,
     pub comments: Vec<ImportedComment>,
     pub attachments: Vec<ImportedFile>,
@@ -79,33 +81,36 @@ pub struct ImportedField {
     pub datatype: Datatype,
 }
 
-/// Reads an object's fields, and gathers their faults.
-struct Reader<'a>(&'a Value, ValidationErrors);
+/// Reads the fields of a JSON object, and collects their errors.
+struct Reader<'a> {
+    object: &'a Value,
+    errors: ValidationErrors,
+}
 
 impl<'a> Reader<'a> {
     fn of(value: &'a Value) -> Self {
-        Self(value, ValidationErrors::default())
+        Self { object: value, errors: ValidationErrors::default() }
     }
 
     fn field<T: Input>(&self, name: &'static str) -> Field<T> {
-        Field::read(name, self.0.get(name).filter(|value| !value.is_null()))
+        Field::read(name, self.object.get(name).filter(|value| !value.is_null()))
     }
 
     fn optional<T: Input + Clone>(&mut self, name: &'static str) -> Option<T> {
-        self.1.optional(&self.field(name))
+        self.errors.optional(&self.field(name))
     }
 
     fn required<T: Input + Clone>(&mut self, name: &'static str) -> Option<T> {
-        self.1.required(&self.field(name))
+        self.errors.required(&self.field(name))
     }
 
     fn list<T: Input>(&mut self, name: &'static str, max: usize) -> Vec<T> {
-        let given = self.0.get(name).filter(|value| !value.is_null());
-        given.and_then(|value| self.1.check(name, list(value, max))).unwrap_or_default()
+        let given = self.object.get(name).filter(|value| !value.is_null());
+        given.and_then(|value| self.errors.check(name, list(value, max))).unwrap_or_default()
     }
 
     fn finish<T>(self, read: Option<T>) -> Result<T, FieldError> {
-        self.1.finish_with(read).map_err(|errors| FieldError::other(errors.to_string()))
+        self.errors.finish_with(read).map_err(|errors| FieldError::other(errors.to_string()))
     }
 }
 
@@ -121,21 +126,18 @@ impl ImportedTicket {
     fn read(value: &Value) -> Result<Self, (Option<ExternalId>, ValidationErrors)> {
         let mut reader = Reader::of(value);
         let external_id: Option<ExternalId> = reader.required("external_id");
-        let (title, description) =
-            (reader.optional::<Title>("title"), reader.optional::<Description>("description"));
+        let title = reader.optional::<Title>("title");
+        let description = reader.optional::<Description>("description");
         if reader.field::<Title>("title").is_absent()
             && reader.field::<Description>("description").is_absent()
         {
-            reader.1.add("description", FieldError::Required);
+            reader.errors.add("description", FieldError::Required);
         }
-        let made = || {
-            Title::parse(&shorten(
-                &one_line(description.as_ref()?.as_str().trim().lines().next()?),
-                DERIVED_TITLE_CHARS,
-            ))
-            .ok()
+        let derived_title = || {
+            let first_line = description.as_ref()?.as_str().trim().lines().next()?;
+            Title::parse(&shorten(&one_line(first_line), DERIVED_TITLE_CHARS)).ok()
         };
-        let title = title.clone().or_else(made).unwrap_or_else(Title::unknown);
+        let title = title.clone().or_else(derived_title).unwrap_or_else(Title::unknown);
         let ticket = |external_id| Self {
             external_id,
             description: description.or_else(|| Description::parse(title.as_str()).ok()).unwrap_or_default(),
@@ -170,7 +172,7 @@ impl ImportedTicket {
             attachments: reader.list("attachments", FILES_PER_TICKET),
         };
         let ticket = external_id.clone().map(ticket);
-        reader.1.finish_with(ticket).map_err(|errors| (external_id, errors))
+        reader.errors.finish_with(ticket).map_err(|errors| (external_id, errors))
     }
 }
 
@@ -189,7 +191,8 @@ impl Input for ImportedTickets {
     }
 
     fn schema() -> Value {
-        let (label, time) = (Label::schema(), Time::schema());
+        let label = Label::schema();
+        let time = Time::schema();
         let properties = json!({
             "external_id": ExternalId::schema(), "title": Title::schema(), "description": Description::schema(),
             "status": Status::schema(), "priority": Priority::schema(), "category": Category::schema(), "tags": Tags::schema(),

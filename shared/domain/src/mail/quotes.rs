@@ -1,4 +1,4 @@
-//! Telling what a mail says from the history that it quotes. Nothing is ever left out.
+//! Separating the new text of an email from the earlier messages that it quotes. No text is ever dropped.
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Segment<'a> {
@@ -6,7 +6,7 @@ pub struct Segment<'a> {
     pub is_quoted: bool,
 }
 
-/// How mail programs that mark no quoted line begin the message before.
+/// The lines that start the previous message, in mail programs that do not mark quoted lines with `>`.
 const DIVIDERS: [&str; 6] = [
     "original message",
     "ursprüngliche nachricht",
@@ -19,7 +19,8 @@ const FROM: [&str; 7] = ["from:", "von:", "de :", "de:", "da:", "van:", "от:"]
 const SENT: [&str; 8] =
     ["sent:", "date:", "gesendet:", "envoyé", "enviado", "inviato:", "verzonden:", "отправлено:"];
 
-/// Put together again, the passages are `text`. A text that is all quotation has nothing else to show, and is one plain passage.
+/// Splits `text` into quoted and unquoted segments, which together are exactly `text`. A text that is
+/// entirely quoted has nothing else to show, so it is returned as one unquoted segment.
 pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
     let lines: Vec<_> = text.split_inclusive('\n').collect();
     let is_marked = |line: &str| line.trim_start().starts_with('>');
@@ -27,31 +28,37 @@ pub fn split_quoted(text: &str) -> Vec<Segment<'_>> {
     let history = history_start(&lines);
     let mut quoted: Vec<_> =
         lines.iter().enumerate().map(|(at, line)| at >= history || is_marked(line)).collect();
-    // Backwards, so that a quotation takes in the line that introduces it, and the blank lines inside it.
+    // Go backwards, so that a quotation includes the line that introduces it and the blank lines inside it.
     for at in (0..lines.len().saturating_sub(1)).rev() {
         let introduces = lines[at].trim_end().ends_with([':', '：'])
             && lines[at].contains(|c: char| c == '@' || c.is_ascii_digit());
         quoted[at] |= quoted[at + 1]
-            && (is_blank(lines[at]) || (introduces && lines[at].len() < 250 && is_first_of(&lines, at)));
+            && (is_blank(lines[at])
+                || (introduces && lines[at].len() < 250 && is_before_first_quote(&lines, at)));
     }
     if lines.iter().zip(&quoted).all(|(line, quoted)| *quoted || is_blank(line)) {
         return vec![Segment { text, is_quoted: false }];
     }
-    let (mut start, mut at, mut passages) = (0, 0, Vec::new());
+    let mut segments = Vec::new();
+    let mut start = 0;
+    let mut first_line = 0;
     for run in quoted.chunk_by(|a, b| a == b) {
-        let length: usize = lines[at..at + run.len()].iter().map(|line| line.len()).sum();
-        passages.push(Segment { text: &text[start..start + length], is_quoted: run[0] });
-        (start, at) = (start + length, at + run.len());
+        let length: usize = lines[first_line..first_line + run.len()].iter().map(|line| line.len()).sum();
+        segments.push(Segment { text: &text[start..start + length], is_quoted: run[0] });
+        start += length;
+        first_line += run.len();
     }
-    passages
+    segments
 }
 
-/// Whether no quoted line comes before this one. Between quotations, a line that ends in a colon is an answer.
-fn is_first_of(lines: &[&str], at: usize) -> bool {
+/// Whether none of the 20 lines before this one is quoted. Between two quotations, a line that ends in a
+/// colon is an answer and not an introduction.
+fn is_before_first_quote(lines: &[&str], at: usize) -> bool {
     !lines[..at].iter().rev().take(20).any(|line| line.trim_start().starts_with('>'))
 }
 
-/// The first line of an unmarked earlier message. One that was forwarded is the point of the mail, and no history.
+/// Finds the first line of an earlier message that is not marked with `>`. A forwarded message does not
+/// count, because it is the point of the email.
 fn history_start(lines: &[&str]) -> usize {
     let starts = |at: usize, words: &[&str]| {
         let line = lines.get(at).map(|line| line.trim_start_matches(['*', ' ']).to_lowercase());
@@ -65,8 +72,8 @@ fn history_start(lines: &[&str]) -> usize {
         if (line.starts_with("--") && DIVIDERS.contains(&&*title))
             || (starts(at, &FROM) && starts(at + 1, &SENT))
         {
-            let is_ruled = at > 0 && lines[at - 1].starts_with("_____");
-            return at - usize::from(is_ruled);
+            let has_rule_above = at > 0 && lines[at - 1].starts_with("_____");
+            return at - usize::from(has_rule_above);
         }
     }
     lines.len()
@@ -78,7 +85,7 @@ mod tests {
 
     #[test]
     fn only_history_is_folded_and_nothing_is_lost() {
-        for (text, said) in [
+        for (text, unquoted) in [
             ("Yes.\n\nOn 3 May, Al <al@x.example> wrote:\n> Is it?\n>\n> Al\n", "Yes.\n"),
             ("> Which size?\nSize 42:\n\n> Which colour?\nRed.", "Size 42:\nRed."),
             ("Thanks\n\n________\nFrom: Al\nSent: Monday\n\nOld text", "Thanks\n"),
@@ -90,15 +97,15 @@ mod tests {
             ("> all of it\n", "> all of it\n"),
             ("", ""),
         ] {
-            let passages = split_quoted(text);
-            assert_eq!(passages.iter().map(|passage| passage.text).collect::<String>(), text);
+            let segments = split_quoted(text);
+            assert_eq!(segments.iter().map(|segment| segment.text).collect::<String>(), text);
             assert_eq!(
-                passages
+                segments
                     .iter()
-                    .filter(|passage| !passage.is_quoted)
-                    .map(|passage| passage.text)
+                    .filter(|segment| !segment.is_quoted)
+                    .map(|segment| segment.text)
                     .collect::<String>(),
-                said
+                unquoted
             );
         }
     }

@@ -1,7 +1,8 @@
 //! The dashboard's counters.
 //!
-//! Beside each ticket an item says what it has been counted under. That item and the counters change in
-//! one transaction, to what the ticket is now, so no replay or reordering of events can count twice.
+//! Each ticket has a [`TicketCounters`] item, which lists the counters that include it. One transaction
+//! updates that item and the counters to match the ticket's current state. So replayed or reordered events
+//! never count a ticket twice.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,14 +18,15 @@ use serde::{Deserialize, Serialize};
 
 use super::tenant;
 use super::ticket::partition_of;
-use crate::item::{Item, PrimaryKey, encode, integer, number, string, text};
+use crate::encoding::{encode, integer, number, string, text};
+use crate::item::{Item, PrimaryKey};
 use crate::transaction::Condition;
 use crate::{Error, FORMAT, Key, Record, Result, Table};
 
-/// Two tickets that are counted in one shard at once conflict.
+/// Counters are sharded, because two concurrent updates to one shard conflict.
 const SHARDS: u64 = 16;
 
-/// What one ticket has been counted under.
+/// The counters that currently include one ticket.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct TicketCounters {
     ticket: TicketId,
@@ -33,9 +35,21 @@ pub struct TicketCounters {
     source: SourceItem,
     /// A rebuild starts a new generation of counters, in which nothing has been counted yet.
     generation: u32,
-    /// The version that was counted, or `None` once the ticket is deleted.
+    /// The version of the ticket that was counted, or `None` once the ticket is deleted.
     ticket_version: Option<u64>,
     counts: BTreeSet<Counter>,
+}
+
+impl TicketCounters {
+    /// Whether `ticket_version`, or a later state of the ticket, has been counted. `None` means that the
+    /// ticket is deleted, which is its last state.
+    fn is_up_to_date(&self, ticket_version: Option<u64>) -> bool {
+        match (self.ticket_version, ticket_version) {
+            (None, _) => true,
+            (Some(_), None) => false,
+            (Some(counted), Some(version)) => counted >= version,
+        }
+    }
 }
 
 pub fn ticket_counters(ticket: TicketId) -> Key<TicketCounters> {
@@ -62,9 +76,9 @@ fn partition(company_number: u64, shard: u64) -> String {
     format!("{}#TALLY#{shard}", tenant(company_number))
 }
 
-/// Days sort first, so that one range takes the recent ones together with everything else.
-fn sort_key(generation: u32, count: Counter) -> String {
-    match count {
+/// Daily counters sort first, so one range query reads the recent days and all other counters.
+fn sort_key(generation: u32, counter: Counter) -> String {
+    match counter {
         Counter::Opened(day) | Counter::Closed(day) => format!("{generation}#DAY#{day}"),
         Counter::Workload(agent) => format!("{generation}#WORKLOAD#{agent}"),
         _ => format!("{generation}#TOTAL"),
@@ -75,9 +89,23 @@ pub(crate) fn is_of_generation(item: &Item, generation: u32) -> bool {
     text(item, "sk").starts_with(&format!("{generation}#"))
 }
 
+/// The counters that go up or down by one, grouped by the sort key of the item that stores them.
+fn deltas_by_item(
+    generation: u32,
+    old: &BTreeSet<Counter>,
+    new: &BTreeSet<Counter>,
+) -> BTreeMap<String, Vec<(Counter, i8)>> {
+    let mut deltas: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for counter in old.symmetric_difference(new) {
+        let delta = if new.contains(counter) { 1 } else { -1 };
+        deltas.entry(sort_key(generation, *counter)).or_default().push((*counter, delta));
+    }
+    deltas
+}
+
 impl Table {
-    /// Moves the counters from `stored` to `ticket`, which is `None` once deleted. It fails as stale
-    /// if another worker did so first.
+    /// Updates the counters from `stored` to match `ticket`, which is `None` if it was deleted. Fails with
+    /// [`Error::Stale`] if another worker updated them first.
     pub async fn update_counters(
         &self,
         _: SystemAccess,
@@ -88,28 +116,16 @@ impl Table {
     ) -> Result<()> {
         let ticket_version = ticket.map(|ticket| ticket.version);
         let current = stored.as_ref().filter(|stored| stored.generation >= generation);
-        let is_newer = |stored: &TicketCounters| {
-            stored
-                .ticket_version
-                .is_none_or(|counted| ticket_version.is_some_and(|version| counted >= version))
-        };
-        if current.is_some_and(is_newer) {
+        if current.is_some_and(|stored| stored.is_up_to_date(ticket_version)) {
             return Ok(());
         }
         let generation = current.map_or(generation, |stored| stored.generation);
-        let (had, counts) = (
-            current.map(|stored| stored.counts.clone()).unwrap_or_default(),
-            ticket.map(Counter::of).unwrap_or_default(),
-        );
-        let mut steps: BTreeMap<String, Vec<(Counter, i8)>> = BTreeMap::new();
-        for count in had.symmetric_difference(&counts) {
-            steps
-                .entry(sort_key(generation, *count))
-                .or_default()
-                .push((*count, if counts.contains(count) { 1 } else { -1 }));
-        }
+        let old_counters = current.map(|stored| stored.counts.clone()).unwrap_or_default();
+        let counts = ticket.map(Counter::of).unwrap_or_default();
+        let deltas = deltas_by_item(generation, &old_counters, &counts);
 
-        // Written even when no counter moves, so that a slower worker with an older ticket fails.
+        // The record is written even if no counter changes, so that a slower worker with an older ticket
+        // fails.
         let condition = stored.as_ref().map_or(Condition::Absent, Condition::unchanged);
         let record = TicketCounters {
             ticket: id,
@@ -119,35 +135,37 @@ impl Table {
             ticket_version,
             counts,
         };
-        if steps.is_empty() {
+        if deltas.is_empty() {
             return self.put(&record, condition).await;
         }
         let pk = partition(id.company_number(), id.number() % SHARDS);
-        let adds = steps.into_iter().map(|(sk, steps)| self.add(PrimaryKey { pk: pk.clone(), sk }, &steps));
-        self.send_transaction(
-            adds.chain([self.put_action(encode(&record)?, condition)]).collect::<Result<_>>()?,
-        )
-        .await
+        let mut actions = Vec::new();
+        for (sk, deltas) in deltas {
+            actions.push(self.add_action(PrimaryKey { pk: pk.clone(), sk }, &deltas)?);
+        }
+        actions.push(self.put_action(encode(&record)?, condition)?);
+        self.send_transaction(actions).await
     }
 
-    /// Each counter is an attribute, named by its JSON.
-    fn add(&self, key: PrimaryKey, steps: &[(Counter, i8)]) -> Result<TransactWriteItem> {
-        let sums: Vec<_> = (0..steps.len()).map(|n| format!("#c{n} :c{n}")).collect();
+    /// Builds the update that adds to the counters in one item. Each counter is an attribute, whose name is
+    /// the counter's JSON.
+    fn add_action(&self, key: PrimaryKey, deltas: &[(Counter, i8)]) -> Result<TransactWriteItem> {
+        let sums: Vec<_> = (0..deltas.len()).map(|n| format!("#c{n} :c{n}")).collect();
         let mut update = (Update::builder().table_name(&self.name).set_key(Some(key.to_item())))
             .update_expression(format!("SET #type = :type, #format = :format ADD {}", sums.join(", ")))
             .expression_attribute_names("#type", "type")
             .expression_attribute_names("#format", "format")
             .expression_attribute_values(":type", string("tally"))
             .expression_attribute_values(":format", number(FORMAT));
-        for (n, (count, step)) in steps.iter().enumerate() {
+        for (n, (counter, delta)) in deltas.iter().enumerate() {
             update =
-                update.expression_attribute_names(format!("#c{n}"), serde_json::json!(count).to_string());
-            update = update.expression_attribute_values(format!(":c{n}"), number(step));
+                update.expression_attribute_names(format!("#c{n}"), serde_json::json!(counter).to_string());
+            update = update.expression_attribute_values(format!(":c{n}"), number(delta));
         }
         Ok(TransactWriteItem::builder().update(update.build()?).build())
     }
 
-    /// The granted company's counters, with those of the days from `since` on.
+    /// Reads the counters of the grant's company. Daily counters are included from `since` on.
     pub async fn counters(
         &self,
         grant: Grant,
@@ -172,11 +190,11 @@ impl Table {
         };
         let mut sums = BTreeMap::new();
         for item in try_join_all(partitions(company.number()).map(shard)).await?.into_iter().flatten() {
-            for (count, value) in item
+            for (counter, value) in item
                 .keys()
                 .filter_map(|name| serde_json::from_str(name).ok().zip(integer::<i64>(&item, name)))
             {
-                *sums.entry(count).or_default() += value;
+                *sums.entry(counter).or_default() += value;
             }
         }
         Ok(sums)

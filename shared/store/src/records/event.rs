@@ -1,3 +1,5 @@
+//! The keys of events, and the lists that make them a timeline and an audit log.
+
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
@@ -6,24 +8,27 @@ use deskless_domain::id::{CompanyId, IdRef, TicketId};
 use deskless_domain::time::Time;
 
 use super::{company, conversation, person, tenant, ticket};
-use crate::item::{IndexEntry, IndexPartition, decode};
+use crate::encoding::decode;
+use crate::item::{IndexEntry, IndexPartition};
 use crate::transaction::Condition;
 use crate::{Key, ListQuery, Record, Result, Table};
 
-/// How long a person's own events and sign-ins are kept. A company's log lasts as long as it does.
+/// How long a person's own events and sessions are kept. A company's audit log is kept as long as the
+/// company.
 pub(super) const PERSONAL_HISTORY_TTL: Duration = Duration::from_hours(90 * 24);
 
-/// Every change in a company is listed here, which is more than one partition would take.
+/// The audit log lists every change in a company. That is too many writes for one partition, so it is
+/// sharded.
 const AUDIT_SHARDS: u128 = 4;
 
-/// The event in a stream record's new image, if it holds one.
+/// Decodes the new image of a stream record. Returns `None` if it is not an event.
 pub fn event_in(image: serde_dynamo::Item) -> Result<Option<Event>> {
     decode(image.into())
 }
 
 /// A ticket's events, oldest first.
 pub fn timeline(ticket: TicketId, with_internal: bool) -> ListQuery<Event> {
-    conversation::under(ticket, "EVENT", with_internal)
+    conversation::ticket_items(ticket, "EVENT", with_internal)
 }
 
 /// A company's events, or those of one actor in it, newest first.
@@ -35,8 +40,12 @@ pub fn audit(company: CompanyId, actor: Option<IdRef>) -> ListQuery<Event> {
 impl ListQuery<Event> {
     /// Only the events between two moments, both inclusive.
     pub fn during(mut self, since: Option<Time>, until: Option<Time>) -> Self {
-        since.into_iter().for_each(|since| self.range.0 = since.to_string());
-        until.into_iter().for_each(|until| self.range.1 = format!("{until}~"));
+        if let Some(since) = since {
+            self.range.0 = since.to_string();
+        }
+        if let Some(until) = until {
+            self.range.1 = format!("{until}~");
+        }
         self
     }
 }
@@ -61,7 +70,7 @@ impl Record for Event {
             (Subject::Ticket(id), _) => ticket::partition_of(id),
             (_, Some(id)) => company::log(id),
             (Subject::Person(id), None) => person::partition(id.number()),
-            // Not reached: only a person can be outside a company.
+            // Unreachable: only an event about a person can have no company.
             (_, None) => "LOG".to_owned(),
         };
         Key::new(pk, conversation::prefix("EVENT", self.details.visibility) + &position(self))
@@ -86,7 +95,8 @@ impl Record for Event {
 }
 
 impl Table {
-    /// Stores `event`, as it was read, with text taken out. The stream passes on only new events, so nothing follows.
+    /// Rewrites an event whose text has been redacted. This causes no side effects, because the stream
+    /// handles only new events.
     pub async fn redact_event(&self, _: SystemAccess, mut event: Event) -> Result<()> {
         let condition =
             if event.version == 0 { Condition::Unversioned } else { Condition::Version(event.version) };

@@ -1,3 +1,5 @@
+//! The keys of API keys, webhooks and webhook deliveries.
+
 use std::time::Duration;
 
 use deskless_auth::policy::SystemAccess;
@@ -12,7 +14,7 @@ use crate::transaction::Condition;
 use crate::{Error, Key, ListQuery, Record, Result, Table};
 
 const DELIVERY_SHARDS: u128 = 8;
-const DELIVERIES_KEPT: Duration = Duration::from_hours(30 * 24);
+const DELIVERY_TTL: Duration = Duration::from_hours(30 * 24);
 
 pub fn api_key(company: CompanyId, id: ApiKeyId) -> Key<ApiKey> {
     Key::new(tenant(company.number()), format!("KEY#{id}"))
@@ -84,12 +86,13 @@ impl Record for Delivery {
     }
 
     fn ttl(&self) -> Option<Time> {
-        Some(self.created_at + DELIVERIES_KEPT)
+        Some(self.created_at + DELIVERY_TTL)
     }
 }
 
 impl Table {
-    /// One that has not been tried never replaces a stored one, so a replayed event resets nothing.
+    /// Stores a delivery. One with no attempts never overwrites a stored one, so a replayed event resets
+    /// nothing.
     pub async fn save_delivery(&self, _: SystemAccess, delivery: &Delivery) -> Result<()> {
         match self
             .put(delivery, if delivery.attempts == 0 { Condition::Absent } else { Condition::Any })

@@ -1,3 +1,5 @@
+//! The keys of mailbox names, message references and quarantined mail.
+
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, MailId, PersonId, TicketId};
@@ -9,7 +11,7 @@ use super::ticket::partition_of;
 use crate::item::{Claim, ClaimOwner, PrimaryKey};
 use crate::{Key, ListQuery, Record};
 
-/// Gives a name at the mail domain to a company. Nothing deletes it, so the name is never given again.
+/// Reserves a name at the mail domain for a company. It is never deleted, so the name is never reused.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct MailNameClaim {
     pub name: MailName,
@@ -32,25 +34,27 @@ impl Record for MailNameClaim {
     }
 }
 
-/// What a [`MessageRef`] is called. A mark is a stranger's text, so it stays out of keys.
+/// The digest that identifies a [`MessageRef`]. A message key is untrusted text, so it is not put in table
+/// keys.
 pub fn message_key_digest(key: MessageKey) -> String {
     fingerprint(&key.to_string())
 }
 
 pub fn message_ref(company: CompanyId, key: MessageKey) -> Key<MessageRef> {
-    Key::at(by_name(company, &message_key_digest(key)))
+    Key::at(by_digest(company, &message_key_digest(key)))
 }
 
-fn by_name(company: CompanyId, name: &str) -> PrimaryKey {
-    PrimaryKey::claim(format!("{}#MAIL#{name}", tenant(company.number())))
+fn by_digest(company: CompanyId, digest: &str) -> PrimaryKey {
+    PrimaryKey::claim(format!("{}#MAIL#{digest}", tenant(company.number())))
 }
 
-/// The mail of one ticket that went to and from one person, newest first.
+/// The emails of one ticket that were sent to or received from one person, newest first.
 pub fn message_refs(ticket: TicketId, correspondent: PersonId, for_staff: bool) -> ListQuery<MessageRef> {
-    ListQuery::with_prefix(partition_of(ticket), &exchange(correspondent, for_staff)).newest_first()
+    ListQuery::with_prefix(partition_of(ticket), &correspondent_prefix(correspondent, for_staff))
+        .newest_first()
 }
 
-fn exchange(correspondent: PersonId, for_staff: bool) -> String {
+fn correspondent_prefix(correspondent: PersonId, for_staff: bool) -> String {
     format!("MAIL#{}#{}#", if for_staff { "STAFF" } else { "CUSTOMER" }, correspondent.number())
 }
 
@@ -60,7 +64,12 @@ impl Record for MessageRef {
     fn key(&self) -> Key<Self> {
         Key::new(
             partition_of(self.ticket),
-            format!("{}{}#{}", exchange(self.correspondent, self.for_staff), self.at, self.key_digest),
+            format!(
+                "{}{}#{}",
+                correspondent_prefix(self.correspondent, self.for_staff),
+                self.at,
+                self.key_digest
+            ),
         )
     }
 
@@ -69,7 +78,7 @@ impl Record for MessageRef {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        vec![Claim { key: by_name(self.company, &self.key_digest), holder: None }]
+        vec![Claim { key: by_digest(self.company, &self.key_digest), owner: None }]
     }
 }
 
@@ -104,13 +113,14 @@ impl Record for QuarantinedMail {
     fn claims(&self) -> Vec<Claim> {
         vec![Claim {
             key: quarantined_mail_by_digest(self.company, &self.digest).0,
-            holder: Some(self.id.uuid()),
+            owner: Some(self.id.uuid()),
         }]
     }
 }
 
 impl crate::Table {
-    /// Notes a mail that is sent, which is no change to its ticket. Noting it again does nothing.
+    /// Records an outgoing email. This does not change the ticket, so it has no event. Saving it again does
+    /// nothing.
     pub async fn save_message_ref(
         &self,
         system: SystemAccess,

@@ -1,3 +1,5 @@
+//! The keys of tickets, the indexes that list them, and the counter that numbers them.
+
 use aws_sdk_dynamodb::types::ReturnValue;
 use deskless_auth::policy::{Grant, SystemAccess};
 use deskless_domain::id::{CompanyId, DepartmentId, IdRef, PersonId, PublicId, TicketId};
@@ -6,17 +8,18 @@ use deskless_domain::time::Time;
 use futures::FutureExt;
 
 use super::{person, tenant};
-use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey, integer, number, string};
+use crate::encoding::{integer, number, string};
+use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, Item, PrimaryKey};
 use crate::list::Partition;
 use crate::table::retry_on_transaction_conflict;
 use crate::{Error, FORMAT, Key, ListQuery, Record, Result, Table};
 
-/// Spreads the lists that all companies write to.
+/// The index partitions that all companies write to are sharded, to spread the load.
 const SHARDS: u64 = 4;
 
 const SORT_KEY: &str = "TICKET";
 
-/// A ticket shares its partition with all that is filed under it.
+/// The partition of a ticket and of everything that is stored under it, such as comments, files and events.
 pub(crate) fn partition(company_number: u64, number: u64) -> String {
     format!("{}#T#{number}", tenant(company_number))
 }
@@ -37,7 +40,7 @@ pub fn ticket_by_external_id(company: CompanyId, id: &ExternalId) -> Key<ClaimOw
     Key::at(PrimaryKey::claim(format!("{}#EXTERNAL#{id}", tenant(company.number()))))
 }
 
-/// One way into a company's tickets.
+/// One of the lists in which a company's tickets can be found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TicketList {
     All,
@@ -45,18 +48,18 @@ pub enum TicketList {
     RequestedBy(IdRef),
     InDepartment(DepartmentId),
     WithCollaborator(IdRef),
-    /// As a participant.
+    /// The tickets in which the person is a participant.
     WithParticipant(IdRef),
 }
 
-/// Lists are split by status, so that open work is found without passing years of closed tickets.
-/// Closed tickets with a resolution have a shelf of their own.
+/// Which statuses to read. Lists are partitioned by status, so that finding open tickets does not read years
+/// of closed ones. Closed tickets that have a resolution are in a separate partition.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StatusPartitions<'a> {
     All,
     Unfinished,
     NotClosed,
-    /// Those of the statuses listed. An empty list means all.
+    /// The listed statuses. An empty list means all.
     Of(&'a [Status]),
     Resolutions,
 }
@@ -88,21 +91,19 @@ impl StatusPartitions<'_> {
     }
 }
 
-/// The tickets in any of `lanes`, highest number first. It may hold more than `shelves` asks for,
-/// where a lane is not split by status.
-pub fn tickets(
-    company: CompanyId,
-    partitions: &[TicketList],
-    statuses: StatusPartitions,
-) -> ListQuery<Ticket> {
-    let shelved = |list: &dyn Fn(&str) -> IndexPartition| {
+/// The tickets in any of `lists`, highest number first. Some lists are not partitioned by status, so the
+/// result may include other statuses than `statuses`.
+pub fn tickets(company: CompanyId, lists: &[TicketList], statuses: StatusPartitions) -> ListQuery<Ticket> {
+    let for_each_status = |list: &dyn Fn(&str) -> IndexPartition| {
         statuses.names().into_iter().map(|status| Partition::Index(list(status))).collect()
     };
-    let partitions = partitions.iter().flat_map(|partition| match *partition {
+    let partitions = lists.iter().flat_map(|list| match *list {
         TicketList::All if statuses.includes_all() => vec![Partition::Index(all(company))],
-        TicketList::All => shelved(&|status| by_status(company, status)),
-        TicketList::AssignedTo(agent) => shelved(&|status| by_assignee(company, agent, status)),
-        TicketList::InDepartment(department) => shelved(&|status| by_department(company, department, status)),
+        TicketList::All => for_each_status(&|status| by_status(company, status)),
+        TicketList::AssignedTo(agent) => for_each_status(&|status| by_assignee(company, agent, status)),
+        TicketList::InDepartment(department) => {
+            for_each_status(&|status| by_department(company, department, status))
+        }
         TicketList::RequestedBy(requester) => vec![Partition::Index(by_requester(company, requester))],
         TicketList::WithParticipant(person) => {
             vec![Partition::Pointers {
@@ -125,7 +126,7 @@ pub fn alarms_due(now: Time) -> ListQuery<Ticket> {
     ListQuery::over_indexes((0..SHARDS).map(alarms)).up_to(format!("{now}~"))
 }
 
-/// What a person filed with any company, newest first.
+/// The tickets that a person requested in any company, newest first.
 pub fn requested_by(requester: PersonId) -> ListQuery<Ticket> {
     ListQuery::over_indexes([requested(requester)]).newest_first()
 }
@@ -156,7 +157,8 @@ fn by_department(company: CompanyId, department: DepartmentId, status: &str) -> 
     IndexPartition::new(6, format!("{}#DEPARTMENT#{department}#{status}", tenant(company.number())))
 }
 
-/// A ticket has many collaborators, so no index can list it for each. Its claims do.
+/// The partition that lists a collaborator's tickets. An index cannot do this, because a ticket has many
+/// collaborators. The ticket has a claim for each one instead.
 fn collaborations(company: CompanyId, person: IdRef) -> String {
     format!("{}#COLLABORATOR#{}", tenant(company.number()), person.number())
 }
@@ -203,7 +205,8 @@ impl Record for Ticket {
     }
 
     fn index_entries(&self) -> Vec<IndexEntry> {
-        let (company, resolved) = (self.company, self.final_resolution().is_some());
+        let company = self.company;
+        let resolved = self.final_resolution().is_some();
         let status = if resolved { RESOLUTION_PARTITION } else { self.status.as_str() };
         let by_number = [
             Some(all(company)),
@@ -224,24 +227,29 @@ impl Record for Ticket {
     fn claims(&self) -> Vec<Claim> {
         let external = self.external_id.as_ref().map(|id| ticket_by_external_id(self.company, id));
         let keys = [ticket_by_public_id(self.public_id)].into_iter().chain(external);
-        let helping = self.collaborators.iter().map(|held| collaborations(self.company, held.person.into()));
-        let joined = self.participants.iter().map(|person| participations(self.company, (*person).into()));
-        let rows = helping.chain(joined).map(|pk| PrimaryKey { pk, sk: position(self.id) });
-        keys.map(|key| key.0).chain(rows).map(|key| Claim { key, holder: Some(self.id.uuid()) }).collect()
+        let collaborator_lists = self
+            .collaborators
+            .iter()
+            .map(|collaborator| collaborations(self.company, collaborator.person.into()));
+        let participant_lists =
+            self.participants.iter().map(|person| participations(self.company, (*person).into()));
+        let rows =
+            collaborator_lists.chain(participant_lists).map(|pk| PrimaryKey { pk, sk: position(self.id) });
+        keys.map(|key| key.0).chain(rows).map(|key| Claim { key, owner: Some(self.id.uuid()) }).collect()
     }
 }
 
-/// In a partition of its own, which no transaction touches.
+/// The key of the ticket number counter. It has its own partition, which no transaction touches.
 pub(crate) fn counter(company: CompanyId) -> PrimaryKey {
     PrimaryKey { pk: format!("{}#COUNTER", tenant(company.number())), sk: "TICKETS".to_owned() }
 }
 
 impl Table {
-    /// Takes the granted company's next ticket number. One that goes unused is simply a gap.
+    /// Allocates the next ticket number of the grant's company. A number that is not used just leaves a gap.
     pub async fn next_ticket_id(&self, grant: Grant) -> Result<TicketId> {
         let company =
             grant.company().ok_or_else(|| Error::Failed("the grant names no company".to_owned()))?;
-        let bump =
+        let increment =
             (self.client.update_item().table_name(&self.name).set_key(Some(counter(company).to_item())))
                 .update_expression("SET #type = :type, #format = :format ADD issued :one")
                 .expression_attribute_names("#type", "type")
@@ -250,11 +258,11 @@ impl Table {
                 .expression_attribute_values(":format", number(FORMAT))
                 .expression_attribute_values(":one", number(1))
                 .return_values(ReturnValue::UpdatedNew);
-        let counted = retry_on_transaction_conflict(|| bump.clone().send().boxed())
+        let attributes = retry_on_transaction_conflict(|| increment.clone().send().boxed())
             .await??
             .attributes
             .unwrap_or_default();
-        issued(&counted)
+        issued(&attributes)
             .and_then(|number| TicketId::new(company, number))
             .ok_or_else(|| Error::Failed("the ticket counter is unreadable".to_owned()))
     }

@@ -14,7 +14,7 @@ use crate::time::Time;
 const MINUTES_A_DAY: u32 = 24 * 60;
 const MAX_INTERVALS_A_DAY: usize = 12;
 const MAX_HOLIDAYS: usize = 500;
-/// With less, a long target would lie centuries ahead.
+/// With fewer open minutes, the deadline of a long target would be centuries away.
 const MIN_MINUTES_A_WEEK: u32 = 60;
 
 choice! {
@@ -47,10 +47,9 @@ impl Interval {
             time.bytes().all(|byte| byte == b':' || byte.is_ascii_digit()).then_some(())?;
             let (hours, minutes) =
                 time.split_once(':').filter(|(hours, minutes)| hours.len() <= 2 && minutes.len() == 2)?;
-            Some(
-                hours.parse::<u32>().ok()? * 60
-                    + minutes.parse::<u32>().ok().filter(|minutes| *minutes < 60)?,
-            )
+            let hours: u32 = hours.parse().ok()?;
+            let minutes: u32 = minutes.parse().ok()?;
+            (minutes < 60).then_some(hours * 60 + minutes)
         };
         minute(&self.start).zip(minute(&self.end)).filter(|(start, end)| start < end && *end <= MINUTES_A_DAY)
     }
@@ -76,8 +75,11 @@ impl BusinessHours {
             .sum()
     }
 
-    /// Open means that the wall clock shows a time in an interval. Walking from each boundary or clock
-    /// change to the next makes a skipped hour count for nothing, and a repeated one twice.
+    /// The periods in which the business is open, from `start` on. It is open when the local clock shows a
+    /// time inside an interval.
+    ///
+    /// This steps from each interval boundary or clock change to the next. So an hour that daylight saving
+    /// skips is not counted, and a repeated hour is counted twice.
     fn open_spans(&self, start: Time) -> impl Iterator<Item = (Time, Time)> {
         let zone = TimeZone::get(&self.time_zone).unwrap_or(TimeZone::UTC);
         let mut at = start;
@@ -97,7 +99,8 @@ impl BusinessHours {
             };
             let boundary = at + (clock(until) - into_day);
             let change = zone.following(at.0).next().map(|change| Time(change.timestamp()));
-            let (from, to) = (at, change.map_or(boundary, |change| change.min(boundary)));
+            let from = at;
+            let to = change.map_or(boundary, |change| change.min(boundary));
             at = to;
             (from < to).then_some((open, from, to))
         });

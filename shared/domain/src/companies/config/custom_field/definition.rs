@@ -1,4 +1,4 @@
-//! What a custom field is, and what makes a definition sound.
+//! The definition of a custom field, and the checks that a definition must pass.
 
 use regex::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
@@ -44,29 +44,34 @@ pub struct FieldDefinition {
     pub validation: Option<Validation>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub ui_hints: Option<UiHints>,
-    /// Whether lists can be filtered by it.
+    /// Whether ticket lists can be filtered by this field.
     pub indexed: bool,
     pub created_at: Time,
 }
 
 impl FieldDefinition {
-    /// Whether the validation suits the datatype, and leaves any value possible.
+    /// Checks that the validation rules suit the datatype, and that no minimum is above its maximum.
     pub fn check_validation(&self) -> Result<(), FieldError> {
         let Some(rules) = &self.validation else { return Ok(()) };
         let ordered = matches!(self.datatype, Datatype::Number | Datatype::Date);
         let textual = !ordered && self.datatype != Datatype::Boolean;
-        let fault = |message: &str| {
+        let error_for_type = |message: &str| {
             Err(FieldError::other(format!("{message} for a field of type {}.", self.datatype)))
         };
         if !textual && (rules.min_length.is_some() || rules.max_length.is_some() || rules.pattern.is_some()) {
-            return fault("minLength, maxLength and pattern are not");
+            return error_for_type("minLength, maxLength and pattern are not");
         }
         let mut bounds = [&rules.min, &rules.max].into_iter().flatten();
         if bounds.any(|bound| !ordered || self.datatype.check(bound).is_err()) {
-            return fault(if ordered { "min and max must be valid values" } else { "min and max are not" });
+            return error_for_type(if ordered {
+                "min and max must be valid values"
+            } else {
+                "min and max are not"
+            });
         }
-        let lengths_cross = rules.min_length.zip(rules.max_length).is_some_and(|(min, max)| min > max);
-        if lengths_cross
+        let min_length_exceeds_max =
+            rules.min_length.zip(rules.max_length).is_some_and(|(min, max)| min > max);
+        if min_length_exceeds_max
             || rules.min.as_ref().zip(rules.max.as_ref()).is_some_and(|(min, max)| is_less(max, min))
         {
             return Err(FieldError::other("The minimum is above the maximum."));
@@ -74,7 +79,7 @@ impl FieldDefinition {
         Ok(())
     }
 
-    /// Whether each option is itself a value that the field would take.
+    /// Checks that each option is itself a valid value for the field.
     pub fn check_choices(&self) -> Result<(), FieldError> {
         self.choices.0.iter().try_for_each(|choice| {
             let outcome = self.check(self.datatype.parse_value(choice));
@@ -89,7 +94,7 @@ pub(super) fn is_less(a: &Value, b: &Value) -> bool {
     a.as_f64().zip(b.as_f64()).map_or_else(|| a.as_str() < b.as_str(), |(a, b)| a < b)
 }
 
-/// The only values that a field takes. Empty for any.
+/// The only values that a field accepts. An empty list allows any value.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Choices(pub Vec<String>);
@@ -97,8 +102,10 @@ pub struct Choices(pub Vec<String>);
 impl Input for Choices {
     fn read(value: &Value) -> Result<Self, FieldError> {
         let labels: Vec<Label> = if value.is_null() { Vec::new() } else { list(value, MAX_CHOICES)? };
-        match labels.iter().enumerate().find(|(place, label)| labels[..*place].contains(label)) {
-            Some((_, twice)) => Err(FieldError::other(format!("The option \"{twice}\" is listed twice."))),
+        match labels.iter().enumerate().find(|(index, label)| labels[..*index].contains(label)) {
+            Some((_, duplicate)) => {
+                Err(FieldError::other(format!("The option \"{duplicate}\" is listed twice.")))
+            }
             None => Ok(Self(labels.into_iter().map(String::from).collect())),
         }
     }
@@ -121,13 +128,13 @@ pub struct Validation {
     pub min_length: Option<u32>,
     #[serde(default, alias = "max_length", skip_serializing_if = "is_default")]
     pub max_length: Option<u32>,
-    /// A regular expression that must be found in the value. Anchor it to match the whole.
+    /// A regular expression that must match somewhere in the value. Anchor it to match the whole value.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pattern: Option<String>,
 }
 
 impl Validation {
-    /// This engine takes linear time whatever the pattern, so no definition can stall a request.
+    /// Compiles the pattern. The `regex` crate matches in linear time, so no pattern can stall a request.
     pub(super) fn regex(&self) -> Result<Option<Regex>, FieldError> {
         let compile = |pattern: &String| match RegexBuilder::new(pattern).size_limit(2 << 20).build() {
             _ if pattern.chars().count() > MAX_PATTERN_CHARS => {
@@ -141,7 +148,7 @@ impl Validation {
             .as_ref()
             .map(compile)
             .transpose()
-            .map_err(|why| FieldError::other(format!("The pattern cannot be used. {why}")))
+            .map_err(|reason| FieldError::other(format!("The pattern cannot be used. {reason}")))
     }
 }
 
@@ -159,14 +166,15 @@ impl Input for Validation {
     }
 
     fn schema() -> Value {
-        let (bound, length) = (json!({"type": ["number", "string"]}), u64::schema());
+        let bound = json!({"type": ["number", "string"]});
+        let length = u64::schema();
         let properties = json!({"min": bound, "max": bound, "minLength": length, "maxLength": length, "pattern": {"type": "string"}});
         json!({"type": "object", "properties": properties, "additionalProperties": false})
     }
 }
 
-/// Any object that a client wants to keep with a definition. It is stored as text, since the table
-/// cannot hold every JSON number or key.
+/// Any JSON object that a client wants to store with a definition. It is stored as text, because DynamoDB
+/// cannot store every JSON number or key.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct UiHints(String);
