@@ -1,3 +1,5 @@
+//! The error type of all use cases.
+
 use deskless_auth::Unauthenticated;
 use deskless_auth::password::HashError;
 use deskless_auth::policy::AccessDenied;
@@ -6,7 +8,7 @@ use deskless_domain::input::ValidationErrors;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Every way in which a use case can fail. Each surface words these in its own shape.
+/// Every way in which a use case can fail. Each API renders these errors in its own format.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]

@@ -1,4 +1,29 @@
-//! TODO
+//! The use cases of Deskless.
+//!
+//! A *use case* is a function for one thing that a user can do, such as [`tickets::create()`]. It takes a
+//! [`RequestContext`] and parsed input. It loads records, authorizes the caller, decides what changes, and
+//! commits the change together with its events. It knows no wire format, so all APIs and the console share
+//! it. *Background work* has no caller, and takes a [`Worker`] instead.
+//!
+//! Each folder may import only the folders above it in this table.
+//!
+//! | Folder | Contents |
+//! |---|---|
+//! | [`runtime`] | Settings, AWS clients, logging, [`App`], [`Worker`] and the job queue |
+//! | `context` | The request context, unit of work, idempotency keys, rate limits and pagination |
+//! | [`identity`] | People, sessions, passwords, invitations and API keys |
+//! | [`companies`] | Companies, their config and their departments' members |
+//! | `search` | The search index |
+//! | [`tickets`] | The write path, lists, comments, attachments, collaborators and SLA alarms |
+//! | [`mail`] | Inbound mail, outbound mail and the quarantine |
+//! | [`notifications`] | Notifications and realtime updates |
+//! | [`integrations`] | Webhooks and imports |
+//! | [`reports`] | The audit log and the dashboard |
+//! | [`pages`] | What the console and the portal read for one page |
+//! | [`background`] | The stream, the schedule, jobs and the operator's commands |
+//!
+//! To learn how a use case works, read `context/unit_of_work.rs`, then `tickets/create.rs` and
+//! `tickets/write.rs`.
 
 pub mod background;
 pub mod companies;

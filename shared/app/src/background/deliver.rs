@@ -1,4 +1,5 @@
-//! The jobs that wait on strangers: mail and webhooks.
+//! Runs mail and webhook jobs. They wait on outside servers, so they have a Lambda function of their own and
+//! cannot delay the stream.
 
 use deskless_domain::jobs::{JobId, Task};
 use deskless_store::keys;
@@ -10,20 +11,21 @@ use crate::mail::outbound::Mailer;
 use crate::runtime::job_queue;
 use crate::runtime::job_queue::LEASE;
 
-/// What the `deliver` function works with.
+/// The state of the `deliver` function.
 pub struct Deliverer {
     pub mailer: Mailer,
     pub webhook_client: Box<dyn WebhookClient>,
 }
 
 impl Deliverer {
-    /// Makes one try at a job, if it is due and nobody else has it.
+    /// Makes one attempt at a job, if it is due and no other worker has leased it.
     pub async fn deliver(&self, id: JobId) -> Result<()> {
         let (worker, now) = (&self.mailer.worker, self.mailer.worker.clock.now());
         let Some(mut job) = worker.table.loader().get(keys::job(id)).await?.filter(|job| job.is_due(now))
         else {
             return Ok(());
         };
+        // The position serves as an email's `Message-ID`, which must stay the same across attempts.
         job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
         job.due_at = Some(now + LEASE);
         if matches!(job.task, Task::Maintenance(_)) || !job_queue::save(worker, &mut job).await? {

@@ -1,4 +1,4 @@
-//! What only someone with direct access to the table can do.
+//! The operator's commands. They need direct access to the table, and no API offers them.
 
 use deskless_auth::password::Hasher;
 use deskless_auth::policy::AccessDenied;
@@ -51,10 +51,11 @@ pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Compa
     })
 }
 
-/// Counts and indexes a company's tickets afresh, and returns how many there are.
+/// Rebuilds the counters and the search index for a company's tickets, and returns the number of tickets.
 ///
-/// The desk can stay in use: counting starts over in a new generation of counters, which the stream
-/// joins in on. The dashboard reads low until this is through. If it is cut short, run it again.
+/// The help desk can stay in use. Counting starts again in a new generation of counters, which the stream
+/// updates too. The dashboard's figures are too low until the rebuild has finished. If it is interrupted, run
+/// it again.
 pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     let generation = retry_on_conflict(|| async {
         let before = worker.read(keys::company(company.id)).await?.ok_or(AccessDenied::NotFound)?;

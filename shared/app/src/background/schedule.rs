@@ -1,4 +1,4 @@
-//! What runs once a minute.
+//! The entry point of the `schedule` function, which runs once a minute.
 
 use std::time::Instant;
 

@@ -1,7 +1,8 @@
-//! What follows from each event on the table's stream.
+//! The entry point of the `stream` function, which handles each event on the table's stream.
 //!
 //! An event can cause *jobs*, which are stored and retried, and *side effects*, which run at once. The stream
-//! may deliver an event twice, and the events of different tickets in any order. Both kinds must tolerate that.
+//! may deliver an event twice, and the events of different tickets in any order. Both kinds must tolerate
+//! that.
 
 use std::time::Duration;
 
@@ -16,8 +17,8 @@ use crate::reports::counters;
 use crate::search::indexing;
 use crate::{Result, Worker};
 
-/// The stream runs a job this long and leaves the rest to the schedule, so that a large job does not delay the
-/// events behind it.
+/// The stream runs a job this long and leaves the rest to the schedule, so that a large job does not delay
+/// the events behind it.
 const JOB_RUN_TIME: Duration = Duration::from_secs(2);
 
 pub async fn handle_event(worker: &Worker, event: &Event) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Giving a company its name at the mail domain.
+//! A company's mailbox: the name before the `@` in its address at the mail domain.
 
 use deskless_auth::keyring::random_secret;
 use deskless_domain::companies::Company;
@@ -10,7 +10,8 @@ use deskless_store::{BatchLoader, MailNameClaim, Transaction, keys};
 use crate::Result;
 use crate::runtime::settings::MailSettings;
 
-/// A new company's, named after its slug unless that is reserved or was ever in use.
+/// Builds a new company's mailbox. It is named after the slug, unless that name is reserved or was ever in
+/// use.
 pub(crate) async fn new_mailbox(
     loader: &mut BatchLoader<'_>,
     settings: &MailSettings,
@@ -21,7 +22,7 @@ pub(crate) async fn new_mailbox(
             return Ok(named(name));
         }
     }
-    // Even the random suffix was taken. Another attempt draws a new one.
+    // Even the name with a random suffix was taken. A retry draws a new suffix.
     Err(deskless_store::Error::Stale.into())
 }
 
@@ -43,7 +44,7 @@ pub(crate) async fn rename(
     Ok(company.mailbox.get_or_insert_with(|| named(name.clone())).rename(name))
 }
 
-/// Claims the name of `after`, unless the company has had it `before`.
+/// Claims the mailbox name of `after`, unless the mailbox `before` already has or once had that name.
 pub(crate) fn stage_claim(
     transaction: &mut Transaction,
     before: Option<&Mailbox>,

@@ -1,4 +1,4 @@
-//! Who is in a department.
+//! Listing, adding and removing the members of a department.
 
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::companies::config::department::{
@@ -16,7 +16,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::people::save_person;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-/// A department of the company named, or else of the caller's own.
+/// Names a department. If `company` is absent, the department belongs to the caller's own company.
 pub struct DepartmentRef {
     pub company: Field<Slug>,
     pub id: DepartmentId,
@@ -36,7 +36,7 @@ pub async fn list(
     members(context, &access, at.id, page_request, |_| true).await
 }
 
-/// The active members whose name, username or address holds `search`, for whoever picks collaborators.
+/// Lists possible collaborators: the active members whose name, username or address contains `search`.
 pub async fn candidates(
     context: &RequestContext,
     at: &DepartmentRef,
@@ -57,7 +57,7 @@ pub async fn candidates(
     members(context, &access, at.id, page_request, fits).await
 }
 
-/// Adds someone to the department, or replaces the terms on which they are in it.
+/// Adds a person to the department. If they are already a member, replaces their role and permissions.
 pub async fn put(
     context: &RequestContext,
     at: &DepartmentRef,
@@ -110,7 +110,8 @@ pub async fn remove(context: &RequestContext, at: &DepartmentRef, id: IdRef) -> 
     .await
 }
 
-/// Whether the caller is the assignee of one of the department's unclosed tickets, and so picks its collaborators.
+/// Whether the caller is the assignee of one of the department's unclosed tickets, and so may choose its
+/// collaborators.
 async fn has_ticket_in(
     context: &RequestContext,
     access: &CompanyAccess,

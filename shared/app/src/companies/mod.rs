@@ -1,4 +1,4 @@
-//! Founding, reading, editing and deleting companies.
+//! Creating, reading, editing, transferring and deleting companies.
 
 pub mod config;
 pub(crate) mod mailboxes;
@@ -24,7 +24,7 @@ use config::load_config;
 
 pub use sign_up::{SignupRole, sign_up};
 
-/// A company's fields, for founding or editing it.
+/// The input for creating or editing a company.
 #[derive(Default)]
 pub struct CompanyFields {
     pub name: Field<CompanyName>,
@@ -39,7 +39,7 @@ pub struct CompanyFields {
     pub status: Field<CompanyStatus>,
 }
 
-/// Every company for a superuser, and their own for anyone else whose rank allows `action`.
+/// Lists every company for a superuser. Anyone else gets their own company, if their rank allows `action`.
 pub async fn list(
     context: &RequestContext,
     action: Action,
@@ -71,7 +71,7 @@ pub async fn read_public(context: &RequestContext, id: IdRef) -> Result<PublicCo
     Ok(company.ok_or(AccessDenied::NotFound)?.public_company())
 }
 
-/// The caller founds a company and becomes its owner, leaving any other.
+/// Creates a company with the caller as its owner. The caller leaves their current company, if they have one.
 pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<Company> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -156,7 +156,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
     .await
 }
 
-/// Makes a member the owner, and the owner an admin.
+/// Makes a member the owner. The former owner becomes an admin.
 pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<IdRef>) -> Result<Company> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -193,7 +193,8 @@ pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<I
     .await
 }
 
-/// Closes the company's doors at once and frees its slug. Erasure follows from the event.
+/// Ends all access to the company at once, and frees its slug. The event then starts a job that erases its
+/// data.
 pub async fn delete(context: &RequestContext, slug: &Slug) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -210,7 +211,7 @@ impl CompanyFields {
         self.slug_candidates().iter().for_each(|slug| loader.prefetch(keys::company_by_slug(slug)));
     }
 
-    /// The company that these fields describe, with `founder` made its owner.
+    /// Builds a new company from these fields, and changes `owner` to be its owner.
     pub(crate) async fn build_company(
         &self,
         work: &mut UnitOfWork<'_>,
@@ -233,7 +234,7 @@ impl CompanyFields {
         errors.apply(&self.address, &mut address);
         errors.apply(&self.description, &mut description);
         if slug.is_none() && name.is_some() && self.slug.is_absent() {
-            // Even the random suffix was taken. Another attempt draws a new one.
+            // Even the slug with a random suffix was taken. A retry draws a new suffix.
             return Err(deskless_store::Error::Stale.into());
         }
         let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };

@@ -1,4 +1,4 @@
-//! Signing up: a new account with its first session, and its company if it is to own one.
+//! Signing up: creates an account, its first session and optionally a company that it owns.
 
 use deskless_auth::policy::{AccessDenied, Grant};
 use deskless_domain::companies::Company;
@@ -14,7 +14,7 @@ use crate::identity::people::NewUser;
 use crate::identity::sessions::{SessionTokens, commit_with_new_session};
 use crate::{RequestContext, Result};
 
-/// What someone who signs up asks to be.
+/// The role that someone asks for when they sign up.
 pub enum SignupRole {
     User,
     Owner(Box<CompanyFields>),
@@ -22,7 +22,7 @@ pub enum SignupRole {
     NotAllowed,
 }
 
-/// Makes an account and signs it in, founding its company in the same transaction if it wants one.
+/// Creates an account and signs it in. An owner's company is created in the same transaction.
 pub async fn sign_up(
     context: &RequestContext,
     new_user: &NewUser,

@@ -1,4 +1,4 @@
-//! Finding the caller behind a session.
+//! Loading the caller of a session from the table.
 
 use deskless_auth::Caller;
 use deskless_auth::policy::Protected;
@@ -14,7 +14,7 @@ pub(crate) fn prefetch_caller(loader: &mut BatchLoader, SessionRef { person, ses
     loader.prefetch(keys::session(person, session));
 }
 
-/// The caller behind a sign-in, if it still holds.
+/// Loads the caller of a session. Fails if the session is no longer valid, or if the company is suspended.
 pub(crate) async fn authenticate(
     loader: &mut BatchLoader<'_>,
     named: SessionRef,

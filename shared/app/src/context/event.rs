@@ -6,7 +6,7 @@ use deskless_store::{BatchLoader, keys};
 
 use crate::Worker;
 
-/// How often a side effect starts again after it lost a race with another worker.
+/// How many times a side effect is retried after a conflict with another worker.
 pub(crate) const MAX_EFFECT_RETRIES: u32 = 8;
 
 /// One event on a ticket, as the stream delivers it. Each side effect gets a clone.

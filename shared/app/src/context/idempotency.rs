@@ -1,4 +1,12 @@
-//! Idempotency keys: a request that is sent again gets its first answer and changes nothing.
+//! Idempotency keys: a repeated request gets the first request's response, and changes nothing.
+//!
+//! - The *key* is the value of the `Idempotency-Key` header. It is remembered for 24 hours.
+//! - The *record* marks a key as used, and has a digest of the request's body.
+//! - The *cached response* is the ticket or comment that the first request created.
+//!
+//! A use case calls [`UnitOfWork::cached_response`] before it creates anything, and returns what that finds.
+//! Otherwise it calls [`UnitOfWork::cache_response`] before it commits. For example, a client whose new
+//! ticket timed out can send the request again, and still has only one ticket.
 
 use std::time::Duration;
 
@@ -18,7 +26,7 @@ const MAX_KEY_BYTES: usize = 255;
 const KEY_LIFETIME: Duration = Duration::from_hours(24);
 
 impl RequestContext {
-    /// A key holds for one caller and route. Anonymous callers are told apart by address.
+    /// A key is scoped to one caller and one route. Anonymous callers are distinguished by their IP address.
     pub fn with_idempotency_key(self, key: &[u8], route: &str, body: &str) -> Result<Self> {
         if key.is_empty() || key.len() > MAX_KEY_BYTES {
             return Err(ValidationErrors::one(
@@ -39,7 +47,7 @@ impl RequestContext {
 }
 
 impl UnitOfWork<'_> {
-    /// What this request made before, if it is a repeat.
+    /// The resource that an earlier request with the same key created, if there was one.
     pub(crate) async fn cached_response(&mut self) -> Result<Option<CreatedResource>> {
         let Some(idempotency_key) = &self.context.idempotency_key else { return Ok(None) };
         let record = self.loader.get(keys::idempotency_record(&idempotency_key.digest)).await?;
@@ -55,7 +63,8 @@ impl UnitOfWork<'_> {
         Ok(Some(answer.ok_or(AccessDenied::NotFound)?.resource))
     }
 
-    /// Adds the key to `change`, so that of two requests sent together only one commits.
+    /// Adds the key and `resource` to `transaction`. So of two concurrent requests with one key, only one
+    /// commits.
     pub(crate) async fn cache_response(
         &mut self,
         transaction: &mut Transaction,

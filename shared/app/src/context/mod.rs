@@ -1,4 +1,5 @@
-//! What every use case needs, whatever its feature.
+//! The plumbing that use cases share: the request context, the unit of work, idempotency keys, rate limits
+//! and pagination.
 
 pub(crate) mod authentication;
 mod event;

@@ -1,4 +1,10 @@
-//! Cursors, which are good only for the caller and the query that they were made for.
+//! Cursor pagination for lists.
+//!
+//! - A *position* is the store's own marker of where a page ends.
+//! - A *cursor* is a signed position. The client sends it back to get the next page.
+//!
+//! The signature covers the caller and the query. For example, a cursor from the list of open tickets is
+//! refused for the list of closed tickets, and for any other caller.
 
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::{ListQuery, Page, Pagination, Record};
@@ -11,7 +17,7 @@ use crate::{RequestContext, Result};
 pub struct PageRequest {
     pub limit: Field<usize>,
     pub cursor: Option<String>,
-    /// Whatever tells this list from any other, such as its path and filters.
+    /// Identifies the list that a cursor is valid for, such as by its path and filters.
     pub query: String,
 }
 
@@ -32,7 +38,7 @@ impl<T> Paginated<T> {
 }
 
 impl RequestContext {
-    /// One page of `feed`, holding what `keep` lets through.
+    /// Reads one page of `list`. A row is left out if `keep` returns `None` for it.
     pub(crate) async fn list_page<T: Record, U>(
         &self,
         list: &ListQuery<T>,
@@ -43,7 +49,7 @@ impl RequestContext {
             .paginated(page_request, self.app.table.page(list, self.pagination(page_request)?, keep).await?))
     }
 
-    /// One page of a list that is already at hand, in the order of its ids.
+    /// One page of a list that is already in memory, ordered by id.
     pub(crate) fn page_of<T>(
         &self,
         items: Vec<T>,
@@ -63,7 +69,8 @@ impl RequestContext {
         self.finish_with_pagination(page_request, ValidationErrors::default())
     }
 
-    /// Ends the validation of a list's query, so that its paging's faults are reported with the others.
+    /// Ends the validation of a list's query. Errors in the limit or cursor are reported together with
+    /// `errors`.
     pub(crate) fn finish_with_pagination(
         &self,
         page_request: &PageRequest,

@@ -1,4 +1,12 @@
-//! Rate limits. They are counted in the table, so they hold across instances.
+//! Rate limits. They are counted in the table, so they apply across all Lambda instances.
+//!
+//! - A *limit* allows a number of *hits* within a *window* of time. A setting of zero turns it off.
+//! - The *subject* is what the hits are counted for: a client's IP address, an account or an email's
+//!   recipient.
+//!
+//! For example, one IP address may make 60 anonymous writes a minute by default. The next one fails with
+//! [`Error::Throttled`]. The limits on wrong passwords are in `identity::passwords`, and those on outgoing
+//! email are in `mail::outbound`.
 
 use std::net::{IpAddr, Ipv6Addr};
 use std::time::Duration;
@@ -10,7 +18,7 @@ use crate::{Error, RequestContext, Result};
 
 pub(crate) const MINUTE: Duration = Duration::from_mins(1);
 
-/// What a client address is limited in.
+/// The kinds of request that are limited for each client IP address.
 #[derive(Clone, Copy)]
 pub(crate) enum RateLimitKind {
     Registration(AuthChannel),
@@ -20,7 +28,7 @@ pub(crate) enum RateLimitKind {
 }
 
 impl RequestContext {
-    /// Counts this call against `limit`.
+    /// Counts this request against `limit`, and fails if the limit is exceeded.
     pub(crate) async fn check_rate_limit(&self, limit: RateLimitKind) -> Result<()> {
         let rates = &self.app.settings.rates;
         let (kind, allowed) = match limit {
@@ -38,7 +46,7 @@ impl RequestContext {
         }
     }
 
-    /// The client's address, as limits count it.
+    /// The client's IP address as rate limits count it. For IPv6 that is its /64 network.
     pub(crate) fn client(&self) -> String {
         network(self.address).to_string()
     }

@@ -1,4 +1,13 @@
-//! One request, and each attempt at serving it.
+//! The request context: who sent a request, and with which credentials.
+//!
+//! - The *caller* is the person or API key that makes the request. A request without credentials is
+//!   *anonymous*.
+//! - The *claims* are what a signed token states: the person, their session and a company hint.
+//! - The *company hint* is the caller's company when the token was issued. It may be out of date.
+//!
+//! The HTTP layer builds one [`RequestContext`] for each request, and passes it to a use case. Building it
+//! checks only the token's signature and expiry. The caller's rights are read from the table by a unit of
+//! work.
 
 use std::net::IpAddr;
 
@@ -11,17 +20,18 @@ use deskless_domain::id::{CompanyId, IdRef};
 use crate::runtime::settings::Settings;
 use crate::{App, Result};
 
-/// A request with its credentials. The token is known to be genuine; whether its sign-in still
-/// holds is read afresh by each attempt.
+/// A request with its credentials. A token's signature has been verified. Each unit of work reads from the
+/// table whether its session is still valid.
 #[derive(Clone)]
 pub struct RequestContext {
     pub(crate) app: App,
     pub(crate) claims: Option<Claims>,
-    /// The gateway's peer, never anything that the client says of itself.
+    /// The IP address that connected to the gateway. It never comes from a header, which the client could
+    /// forge.
     pub address: IpAddr,
     pub(crate) required_action: Option<Action>,
     pub(crate) idempotency_key: Option<IdempotencyKey>,
-    /// With whether the request may change anything, which a read-only key must not.
+    /// The API key, and whether the request may write. A read-only key is refused if it may.
     pub(crate) api_key: Option<(ApiKeyToken, bool)>,
 }
 
@@ -37,12 +47,12 @@ impl RequestContext {
         })
     }
 
-    /// For a request that changes nothing, and so is open to a read-only key.
+    /// Marks the request as one that changes nothing, so that a read-only API key may make it.
     pub fn read_only(self) -> Self {
         Self { api_key: self.api_key.map(|(key, _)| (key, false)), ..self }
     }
 
-    /// This call as made by the holder of another token.
+    /// The same request with the claims of another token.
     pub(crate) fn with_claims(&self, claims: Option<Claims>) -> Self {
         Self { claims, api_key: None, ..self.clone() }
     }
@@ -63,7 +73,8 @@ impl RequestContext {
         })
     }
 
-    /// For a route that its contract reserves to a rank, whatever the use case would allow others.
+    /// Requires that the caller may do `action`. It is for a route whose API contract is stricter than its
+    /// use case.
     pub fn requiring(self, action: Action) -> Self {
         Self { required_action: Some(action), ..self }
     }
@@ -80,12 +91,13 @@ impl RequestContext {
         self.claims.is_none()
     }
 
-    /// Whom the token names.
+    /// The person whom the token names. Fails for an anonymous request.
     pub fn person(&self) -> Result<IdRef> {
         Ok(self.claims()?.person.into())
     }
 
-    /// The caller's company as of their token: good for guessing what to read, and for nothing else.
+    /// The caller's company when the token was issued. Use it only to guess what to prefetch, never to
+    /// authorize.
     pub(crate) fn company_hint(&self) -> Option<CompanyId> {
         self.claims.as_ref()?.company_hint
     }

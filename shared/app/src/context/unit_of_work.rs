@@ -1,4 +1,20 @@
-//! TODO
+//! The unit of work: one attempt to load, authorize, decide and commit.
+//!
+//! - The *loader* batches and caches reads. To *prefetch* a key is to queue it, so that it is read in the
+//!   same round trip as the next `get`.
+//! - A *grant* is the policy's proof that the caller may write. A transaction cannot be started without one.
+//! - A *conflict* is a commit that fails because a record changed after it was read. [`retry_on_conflict`]
+//!   then starts again with a new unit of work.
+//!
+//! ```text
+//! retry_on_conflict(|| async {
+//!     let mut work = context.begin();
+//!     let (_, access) = work.company_access(slug).await?;
+//!     let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
+//!     transaction.update(before, &mut after)?;
+//!     work.commit(transaction, [event]).await
+//! })
+//! ```
 
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use deskless_auth::{Caller, Unauthenticated};
@@ -14,11 +30,11 @@ use super::authentication::{authenticate, prefetch_caller};
 use super::request::RequestContext;
 use crate::Result;
 
-/// Enough for dozens of writers on one record to get through in turn.
+/// Enough for dozens of concurrent writers to one record to succeed in turn.
 const MAX_CONFLICT_RETRIES: u32 = 40;
 
-/// Runs `attempt` again for as long as it loses a race, so that each decision is made on the data
-/// that it is committed against.
+/// Runs `operation` again after each conflict, up to a limit. So every decision is made on the same data that
+/// it is committed against.
 pub(crate) async fn retry_on_conflict<T, F: Future<Output = Result<T>>>(
     operation: impl Fn() -> F,
 ) -> Result<T> {
@@ -31,7 +47,7 @@ pub(crate) async fn retry_on_conflict<T, F: Future<Output = Result<T>>>(
     }
 }
 
-/// One pass of load, authorize, decide, commit.
+/// One attempt at a use case. It has its own cache of reads, and one value for the current time.
 pub(crate) struct UnitOfWork<'a> {
     pub context: &'a RequestContext,
     pub table: &'a Table,
@@ -40,7 +56,8 @@ pub(crate) struct UnitOfWork<'a> {
 }
 
 impl RequestContext {
-    /// Queues the caller's own records, which then travel with the attempt's first read.
+    /// Starts a unit of work. It prefetches the caller's own records, so they take no round trip of their
+    /// own.
     pub(crate) fn begin(&self) -> UnitOfWork<'_> {
         let mut loader = self.app.table.loader();
         if let Some(claims) = &self.claims {
@@ -60,7 +77,7 @@ impl UnitOfWork<'_> {
         Ok(self.optional_caller().await?.ok_or(Unauthenticated::Missing)?)
     }
 
-    /// The caller, unless they come by an API key.
+    /// The caller, who must have a session. An API key is refused.
     pub async fn session_caller(&mut self) -> Result<Caller> {
         let caller = self.caller().await?;
         caller.require_session()?;
@@ -90,7 +107,7 @@ impl UnitOfWork<'_> {
         Ok(Some(caller))
     }
 
-    /// The caller, if any, and their standing with the company called `slug`.
+    /// The caller, if any, and what they may do in the company called `slug`.
     pub async fn company_access(&mut self, slug: &Slug) -> Result<(Option<Caller>, CompanyAccess)> {
         let company = self.loader.company_by_slug(slug).await?;
         let caller = self.optional_caller().await?;
@@ -98,7 +115,8 @@ impl UnitOfWork<'_> {
         Ok((caller, access))
     }
 
-    /// The caller's standing with the company in `slug`, or else their own, if it allows `action`.
+    /// The caller's access to the company called `slug`, or to their own if `slug` is absent. Fails unless
+    /// that access allows `action`.
     pub async fn require_company_access(
         &mut self,
         slug: &Field<Slug>,
@@ -124,7 +142,7 @@ impl UnitOfWork<'_> {
         Ok(access)
     }
 
-    /// `caller`'s standing with the company that has this id.
+    /// What `caller` may do in the company with this id.
     pub async fn company_access_by_id(
         &mut self,
         caller: Option<&Caller>,

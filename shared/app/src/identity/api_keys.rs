@@ -1,4 +1,4 @@
-//! Making, listing and revoking API keys.
+//! Creating, listing and revoking API keys.
 
 use deskless_auth::api_key::ApiKeyToken;
 use deskless_auth::policy::{AccessDenied, Action};
@@ -22,7 +22,7 @@ pub struct ApiKeyFields {
     pub read_only: Field<bool>,
 }
 
-/// Also gives the key's text, which is never to be had again.
+/// Returns the key and its secret text. Only a digest is stored, so the text cannot be shown again.
 pub async fn create(context: &RequestContext, fields: &ApiKeyFields) -> Result<(ApiKey, String)> {
     let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
     let company =
@@ -52,7 +52,7 @@ pub async fn create(context: &RequestContext, fields: &ApiKeyFields) -> Result<(
     Ok((key, text))
 }
 
-/// Those not revoked, newest first. `company` is the caller's own unless named.
+/// Lists the keys that are not revoked, newest first. `company` defaults to the caller's own.
 pub async fn list(
     context: &RequestContext,
     company: &Field<Slug>,

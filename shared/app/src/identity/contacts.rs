@@ -26,8 +26,8 @@ pub(crate) async fn find(worker: &Worker, company: CompanyId, email: &Email) -> 
     }
 }
 
-/// Returns the granted company's contact at `address`, ready to be given a ticket. `authorize` applies the
-/// caller's right to read a contact that already exists.
+/// Finds or creates the contact at `address` in the grant's company, and prepares it to get a ticket.
+/// `authorize` checks that the caller may read a contact that already exists.
 pub(crate) async fn find_or_create(
     table: &Table,
     clock: &Clock,
@@ -56,7 +56,8 @@ pub(crate) async fn find_or_create(
     .await
 }
 
-/// Prepares the `existing` contact for a ticket that reaches them by their address, or else creates one.
+/// Stages the changes for a contact who gets a ticket by their address. Creates the contact unless it is
+/// `existing`.
 pub(crate) fn stage_contact(
     transaction: &mut Transaction,
     existing: Option<&Person>,
@@ -74,12 +75,12 @@ pub(crate) fn stage_contact(
     Ok(contact)
 }
 
-/// Who gives a person a ticket.
+/// Who creates the ticket that a person becomes the requester of.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum CreatedBy {
     Themselves,
-    /// The ticket is meant for the true owner of the address. So a session that was opened by only typing that
-    /// address ends.
+    /// The ticket is meant for the real owner of the address. So any session that was started by only typing
+    /// that address is revoked.
     SomeoneElse,
 }
 

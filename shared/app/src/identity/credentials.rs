@@ -1,4 +1,5 @@
-//! Reading what has become of the sign-in or API key that started something.
+//! Checking whether a session or API key is still valid. An invitation, an address change or an upload
+//! records the credential that started it, and is checked against that credential when it is completed.
 
 use deskless_auth::policy::CredentialState;
 use deskless_domain::identity::session::Credential;

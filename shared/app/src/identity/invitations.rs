@@ -1,4 +1,4 @@
-//! Inviting someone into a company by mail.
+//! Inviting someone into a company by email.
 
 use deskless_auth::policy::{AccessDenied, Action, CredentialState, Protected, VerifiedInvitation};
 use deskless_auth::token::LinkToken;
@@ -24,7 +24,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::passwords::{HashOnce, verify_password};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-/// `company` is the caller's own unless named, here and below.
+/// Creates an invitation. Here and in the functions below, `company` defaults to the caller's own.
 pub async fn invite(
     context: &RequestContext,
     company: &Field<Slug>,
@@ -97,7 +97,7 @@ pub async fn withdraw(context: &RequestContext, company: &Field<Slug>, id: Invit
     .await
 }
 
-/// What the holder of an invitation's link is told before accepting.
+/// What someone who opens an invitation's link is shown before they accept.
 pub struct InvitationPreview {
     pub company: CompanyName,
     pub email: Email,
@@ -122,12 +122,13 @@ pub struct Acceptance {
     pub token: Field<String>,
     /// For a new account. Its address is the invitation's.
     pub profile: ProfileFields,
-    /// The new account's password, or that of the one which already has the address.
+    /// The password for a new account, or the password of the existing account with that address.
     pub password: Field<Password>,
 }
 
-/// Joins the company and signs in. An existing account must be proved too, by its token or its
-/// password: anyone can register any address, so the mailbox's owner may not be the account's.
+/// Joins the company and signs in. If an account already has the address, the caller must also authenticate
+/// as that account, by its token or its password. Anyone can register any address, so the owner of the
+/// mailbox may not be the owner of the account.
 pub async fn accept(
     context: &RequestContext,
     acceptance: &Acceptance,
@@ -207,7 +208,7 @@ fn prefetch_inviter(work: &mut UnitOfWork<'_>, invitation: &Protected<Invitation
     }
 }
 
-/// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
+/// Loads the sender of `invitation`, and the current state of the session or API key that they used.
 async fn load_inviter(
     work: &mut UnitOfWork<'_>,
     invitation: &Protected<Invitation>,
@@ -220,7 +221,8 @@ async fn load_inviter(
     Ok((work.person(invitation.invited_by().into()).await?, credential))
 }
 
-/// The account that has `email`, if there is one.
+/// Authenticates the account that has `email`, by the caller's session or else by `password`. Returns `None`
+/// if there is no such account.
 async fn authenticate_invitee(
     work: &mut UnitOfWork<'_>,
     email: &Email,

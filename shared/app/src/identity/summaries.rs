@@ -1,4 +1,4 @@
-//! The people who appear on a page, read together.
+//! Loading the summaries of the people who appear on a page, in one batch.
 
 use std::collections::HashMap;
 
@@ -21,7 +21,7 @@ impl PersonSummaries {
     }
 }
 
-/// `people` must come from records that `access` has opened.
+/// `people` must come from records that `access` has authorized.
 pub(crate) async fn load_summaries(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,
@@ -35,7 +35,7 @@ pub(crate) async fn load_summaries(
     Ok(summaries)
 }
 
-/// Adds all that the caller may read of the ticket's requester.
+/// Adds the requester's summary, with every detail that the caller may read.
 pub(crate) async fn add_requester(
     work: &mut UnitOfWork<'_>,
     summaries: &mut PersonSummaries,

@@ -43,8 +43,8 @@ pub async fn create_guest(
     .await
 }
 
-/// Makes a contact from a typed address. That proves nothing, so an address that the company
-/// already knows is refused and never signed in.
+/// Creates a contact from a typed address, and signs it in. Typing an address does not prove ownership. So an
+/// address that the company already knows is refused, and is never signed in.
 pub async fn register_contact(
     context: &RequestContext,
     company: &Field<IdRef>,

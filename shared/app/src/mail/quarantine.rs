@@ -1,4 +1,4 @@
-//! What an admin does with mail that was set aside.
+//! Listing, downloading, releasing and deleting quarantined mail.
 
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::events::{EventKind, NewEvent};
@@ -20,7 +20,7 @@ pub struct QuarantinedMailView {
     pub url: String,
 }
 
-/// Newest first. `company` is the caller's own unless named, here and below.
+/// Newest first. Here and in the functions below, `company` defaults to the caller's own.
 pub async fn list(
     context: &RequestContext,
     company: &Field<Slug>,
@@ -49,7 +49,8 @@ pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: M
     original_url(&work, &mail).await
 }
 
-/// Takes it as a customer's mail after all. It gets no acknowledgement.
+/// Processes the message as a customer's email, and removes it from the quarantine. No acknowledgement is
+/// sent.
 pub async fn release(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<Received> {
     let (access, _) = load_quarantined(&mut context.begin(), company, id).await?;
     let received = CompanyMailHandler::new(&context.app, &access)?.release(id).await?;
@@ -63,7 +64,7 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: MailId)
     remove(context, company, id, EventKind::MailDeleted).await
 }
 
-/// A job deletes the object.
+/// Deletes the record. A job then deletes the object in the bucket.
 async fn remove(context: &RequestContext, company: &Field<Slug>, id: MailId, kind: EventKind) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();

@@ -9,7 +9,7 @@ use deskless_store::keys;
 use crate::Result;
 use crate::context::EventContext;
 
-/// The accounts that the event's comment names, whatever their company or rights.
+/// The accounts that the event's comment mentions. Their company and permissions are not checked here.
 pub(crate) async fn mentioned_people(context: &EventContext<'_>) -> Result<Vec<PersonId>> {
     let details = &context.event.details;
     let (visibility, id) = match (details.kind, details.part) {

@@ -1,4 +1,7 @@
-//! Reading one's own notifications.
+//! Notifications and realtime updates.
+//!
+//! A *notification* tells one person about one event on a ticket. `notify` creates them, `recipients` and
+//! `mentions` choose who gets them, and `inbox` lists them.
 
 pub(crate) mod mentions;
 pub(crate) mod notify;
@@ -15,7 +18,7 @@ use serde_json::{Value, json};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-/// What one transaction can mark.
+/// The most notifications that one transaction can mark as read.
 const AT_ONCE: usize = 100;
 
 #[derive(Clone)]
@@ -47,7 +50,7 @@ pub async fn list(
     context.list_page(&lists::notifications(caller.person().id, only_unread), page_request, Some).await
 }
 
-/// Marks those named as read, or all of them.
+/// Marks the notifications in `ids` as read. If `ids` is absent, marks all of them.
 pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -> Result<()> {
     let caller = context.begin().session_caller().await?;
     if !ids.is_absent() {

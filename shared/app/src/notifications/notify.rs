@@ -94,7 +94,8 @@ async fn deliver(worker: &Worker, event: &Event, pending: PendingNotification) -
     Ok(())
 }
 
-/// A failed email causes no further email. A requester already gets a customer's email for replies and status.
+/// A failed email causes no further email. A requester already gets a customer's email for replies and
+/// status.
 async fn queue_email(worker: &Worker, event: &Event, notification: &Notification) -> Result<()> {
     let Notification { person, kind, ticket, .. } = *notification;
     let gets_customer_email = event.details.audience.requester == Some(person)

@@ -1,7 +1,7 @@
-//! Choosing whom an event concerns.
+//! Choosing who is notified of an event.
 //!
-//! An event that calls for action always reaches someone *in charge* of the ticket: its assignee, or else its
-//! department, or else the admins.
+//! An event that calls for action always reaches the staff who are *responsible* for the ticket: its
+//! assignee, or else its department, or else the admins.
 
 use deskless_domain::companies::config::department::DepartmentRole;
 use deskless_domain::events::{Event, EventKind, FieldName, NewEvent, TicketPart};
@@ -19,7 +19,8 @@ pub(super) async fn recipients(context: &mut EventContext<'_>) -> Result<Vec<(Pe
     let (details, audience) = (&event.details, &event.details.audience);
     let mut people = followers(details);
     if calls_for_action(event) {
-        // They are read next in any case, and so travel with the assignee.
+        // These people are read later in any case. Prefetching them now shares a round trip with the
+        // assignee.
         people.iter().for_each(|person| context.loader.prefetch(keys::person(*person)));
         people.extend(responsible_staff(context).await?);
     }
@@ -32,7 +33,7 @@ async fn responsible_staff(context: &mut EventContext<'_>) -> Result<Vec<PersonI
     let EventContext { worker, event, company, ref mut loader, .. } = *context;
     let details = &event.details;
     let audience = &details.audience;
-    // A ticket names someone who was deactivated or has left until a job takes them off it.
+    // A ticket can still name an assignee who was deactivated or has left, until a job unassigns them.
     if let Some(assignee) = audience.assignee
         && let Some(person) = loader.get(keys::person(assignee)).await?
         && worker.system.open(person).is_active_staff_of(company)
@@ -54,7 +55,7 @@ async fn responsible_staff(context: &mut EventContext<'_>) -> Result<Vec<PersonI
     let those = |test: &dyn Fn(&Person) -> bool| -> Vec<PersonId> {
         staff.iter().filter(|person| test(person)).map(|person| person.id).collect()
     };
-    // A collaborator is in charge only as an admin, and only where there is no other.
+    // A collaborator is responsible only if they are an admin, and there is no other admin.
     let choices = [
         those(&|person| is_in_department(person) && !collaborates(person)),
         those(&|person| is_admin(person) && !collaborates(person)),
@@ -63,7 +64,7 @@ async fn responsible_staff(context: &mut EventContext<'_>) -> Result<Vec<PersonI
     Ok(choices.into_iter().find(|people| !people.is_empty()).unwrap_or_default())
 }
 
-/// Those who hear of `what` because they have a part in the ticket.
+/// The people who are notified of the event because they take part in the ticket.
 fn followers(details: &NewEvent) -> Vec<PersonId> {
     let audience = &details.audience;
     let staff = audience.assignee.into_iter().chain(audience.collaborators.iter().copied());
@@ -72,13 +73,14 @@ fn followers(details: &NewEvent) -> Vec<PersonId> {
             staff.chain(audience.requester).collect()
         }
         (EventKind::TicketAssigned | EventKind::TicketNoteAdded, _) => staff.collect(),
-        // One who stops collaborating to take the ticket hears only of the assignment.
+        // A collaborator who is removed because they became the assignee is notified only of the assignment.
         (_, Some(TicketPart::Collaborator(person))) if audience.assignee != Some(person) => vec![person],
         _ => Vec::new(),
     }
 }
 
-/// A new ticket, an alarm, or a message or reopening from outside the staff.
+/// True for a new ticket, an SLA alarm or a failed email, and for a message or reopening from outside the
+/// staff.
 fn calls_for_action(event: &Event) -> bool {
     let details = &event.details;
     let is_from_outside = event.actor.person().is_none_or(|actor| details.audience.has_customer(actor));

@@ -1,3 +1,5 @@
+//! The data that every page of the console needs: the caller, their company, its staff and the unread count.
+
 use std::time::Duration;
 
 use deskless_auth::Caller;
@@ -13,21 +15,22 @@ use uuid::Uuid;
 use crate::companies::config::load_config;
 use crate::{Error, RequestContext, Result};
 
-/// Unread notifications are counted this far.
+/// Counting unread notifications stops at this number.
 pub const UNREAD_COUNTED: usize = 10;
-/// As many as one round trip reads.
+/// The most staff that one round trip reads.
 const STAFF_LISTED: usize = 300;
 
-/// What surrounds every page of someone who is signed in.
+/// The data for the layout around every page of a signed-in user.
 pub struct LayoutData {
     pub caller: Caller,
-    /// `None` for someone with no company, or a suspended one.
+    /// `None` if the caller has no company, or if it is suspended.
     pub own_company: Option<CompanyAccess>,
     pub config: CompanyConfig,
-    /// The company's staff by name, for those who are among them.
+    /// The company's staff, sorted by name. It is empty unless the caller is staff.
     pub staff: Vec<Person>,
     pub unread: usize,
-    /// A token and its life, to replace one that names a former company, which would cost every page a round trip.
+    /// A new token and its lifetime, if the caller's token has an outdated company hint. An outdated hint
+    /// would cost every page an extra round trip.
     pub renewed: Option<(String, Duration)>,
 }
 

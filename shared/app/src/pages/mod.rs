@@ -1,4 +1,4 @@
-//! Reads that gather what one page shows, in as few round trips as it can be had.
+//! Queries that load everything for one page of the console or portal, in as few round trips as possible.
 
 mod layout;
 mod notifications;

@@ -1,3 +1,5 @@
+//! The data for the console's page of notifications.
+
 use deskless_auth::policy::PersonSummary;
 use deskless_domain::input::Field;
 use deskless_domain::notifications::Notification;
@@ -6,10 +8,10 @@ use deskless_store::keys;
 
 use crate::{Error, PageRequest, Paginated, RequestContext, Result, notifications};
 
-/// A notification with what its ids stand for.
+/// A notification with its ticket's title and its actor.
 pub struct NotificationView {
     pub notification: Notification,
-    /// `None` once the ticket is gone, or out of the caller's sight.
+    /// `None` if the ticket is deleted, or if the caller may no longer see it.
     pub title: Option<Title>,
     pub actor: Option<PersonSummary>,
 }

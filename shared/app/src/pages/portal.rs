@@ -1,3 +1,5 @@
+//! The data that every page of a company's customer portal needs.
+
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::{AccessDenied, CompanyAccess, PublicCompany};
 use deskless_domain::companies::config::CompanyConfig;
@@ -19,7 +21,8 @@ pub async fn portal(context: &RequestContext, slug: &Slug) -> Result<PortalData>
     let mut work = context.begin();
     let company = work.loader.company_by_slug(slug).await?.ok_or(AccessDenied::NotFound)?;
     let visitor = work.optional_caller().await?.map(|caller| caller.person().clone());
-    // A sign-in from when the slug was another company's counts for nothing, and so does an account's.
+    // The portal refuses an account's session. It also refuses a session from when the slug belonged to
+    // another company.
     if visitor.as_ref().is_some_and(|visitor| visitor.is_account() || visitor.company != Some(company.id())) {
         return Err(Unauthenticated::Invalid.into());
     }

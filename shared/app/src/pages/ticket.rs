@@ -1,3 +1,5 @@
+//! The data for one ticket's page.
+
 use std::sync::Arc;
 
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
@@ -16,14 +18,14 @@ const COMMENT_BYTES: usize = 600_000;
 const FILES_LISTED: usize = 500;
 const EVENTS_LISTED: usize = 50;
 
-/// A ticket with all that the caller sees under it.
+/// A ticket with the comments, files and events that the caller may see.
 pub struct TicketPage {
     pub access: CompanyAccess,
     pub ticket: AuthorizedTicket,
     pub config: Arc<CompanyConfig>,
-    /// One page, counted from the latest and put oldest first.
+    /// One page of comments, oldest first. The first page has the latest comments.
     pub comments: Vec<Comment>,
-    /// The cursor of the page before.
+    /// The cursor for the page of earlier comments.
     pub earlier: Option<String>,
     pub files: Vec<Attachment>,
     /// The latest events, newest first.

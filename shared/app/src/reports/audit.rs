@@ -1,4 +1,4 @@
-//! The audit log.
+//! Reading the audit log, which is the list of a company's events.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -29,9 +29,9 @@ pub struct AuditQuery {
 pub struct AuditEntry {
     pub event: WithConfig<Event>,
     pub actor_name: Option<String>,
-    /// The API key that the actor came by.
+    /// The name of the API key that the actor used.
     pub key_name: Option<Label>,
-    /// Of everyone whom the event names.
+    /// Summaries of everyone whom the event names.
     pub people: Arc<PersonSummaries>,
 }
 

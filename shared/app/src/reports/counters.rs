@@ -38,7 +38,7 @@ fn changes_counters(event: &NewEvent) -> bool {
     by_kind || counted_fields.into_iter().any(|field| event.change(field).is_some())
 }
 
-/// Counts the ticket as it is now, whatever the event said.
+/// Updates the counters from the ticket's current state. So a repeated or late event does no harm.
 pub(crate) async fn count_ticket<'a>(
     worker: &'a Worker,
     mut loader: BatchLoader<'a>,

@@ -1,4 +1,4 @@
-//! The dashboard.
+//! Reading the dashboard's figures from a company's counters.
 
 use std::collections::BTreeMap;
 use std::time::Duration;

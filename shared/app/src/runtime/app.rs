@@ -1,4 +1,4 @@
-//! What a function that serves requests is built from.
+//! [`App`], the state of a Lambda function that serves requests.
 
 use std::sync::Arc;
 
@@ -11,7 +11,8 @@ use deskless_store::{Bucket, Table};
 use super::settings::Settings;
 use crate::{Error, Result};
 
-/// What requests are served with. It is built once for each process, and cheap to clone.
+/// The clients, keys and settings that requests need. It is built once for each process, and is cheap to
+/// clone.
 #[derive(Clone)]
 pub struct App(Arc<AppState>);
 
@@ -39,7 +40,7 @@ impl App {
         configured(self.bucket.as_ref())
     }
 
-    /// The other hosts that a page calls: for files, and for its socket.
+    /// The other origins that a page connects to: the bucket for files, and the WebSocket API.
     pub fn origins(&self) -> impl Iterator<Item = String> {
         let origin = |url: &String| url.split('/').take(3).collect::<Vec<_>>().join("/");
         self.bucket.iter().map(Bucket::origin).chain(self.settings.socket_url.iter().map(origin))

@@ -1,4 +1,4 @@
-//! Building what a function works with from its variables.
+//! Building AWS clients, the [`App`] and the [`Worker`] from environment variables.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use super::sockets::GatewaySockets;
 use crate::{App, Worker};
 
 impl Environment {
-    /// There is no default key: without one, nothing that signs will start.
+    /// There is no default key. Without one, a function that signs tokens does not start.
     pub fn keyring(&self) -> Result<Keyring, SettingError> {
         let retired = self.list("DESKLESS_RETIRED_SIGNING_KEYS").unwrap_or_default();
         Keyring::new(self.require("DESKLESS_SIGNING_KEY")?, retired).map_err(|weak| {
@@ -55,7 +55,7 @@ impl Environment {
         Ok(Worker::new(self.table()?, Clock::default()).with_bucket(self.bucket()?))
     }
 
-    /// A worker that also reaches open sockets, if it is told where they are.
+    /// A worker that can also send to open sockets, if `DESKLESS_SOCKET_ENDPOINT` is set.
     pub fn broadcasting_worker(&self) -> Result<Worker, SettingError> {
         let worker = self.dispatching_worker()?;
         let Some(endpoint) = self.get("DESKLESS_SOCKET_ENDPOINT") else { return Ok(worker) };
@@ -63,8 +63,8 @@ impl Environment {
         Ok(worker.with_sockets(Arc::new(GatewaySockets::new(&config.build()))))
     }
 
-    /// A worker that hands jobs to the `deliver` function. Without one, as under `cargo lambda watch`,
-    /// they stay due for the local stack.
+    /// A worker that dispatches jobs to the `deliver` function. If none is configured, as under `cargo lambda
+    /// watch`, the jobs stay due and the local stack runs them.
     pub fn dispatching_worker(&self) -> Result<Worker, SettingError> {
         let worker = self.worker()?;
         let Some(function) = self.get("DESKLESS_DELIVER_FUNCTION") else { return Ok(worker) };

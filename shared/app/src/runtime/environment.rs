@@ -1,4 +1,4 @@
-//! Reading a process's settings from its variables.
+//! Reading and parsing environment variables.
 
 use std::collections::HashMap;
 use std::str::FromStr;
@@ -18,7 +18,8 @@ impl SettingError {
     }
 }
 
-/// A set of variables. An empty one counts as unset, which is how a template leaves one out.
+/// A set of environment variables. An empty one counts as unset, because that is how a template leaves one
+/// out.
 #[derive(Clone, Default)]
 pub struct Environment(HashMap<String, String>);
 
@@ -30,7 +31,7 @@ impl Environment {
         Self(std::env::vars_os().filter_map(readable).collect())
     }
 
-    /// A Lambda function's start-up: logging, then whatever `build` makes of its variables.
+    /// Starts a Lambda function: sets up logging, then calls `build` with the process's environment.
     pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, SettingError>) -> Result<T, String> {
         let environment = Self::of_process();
         let started = logging::start(&environment, tracing::Level::INFO).and_then(|()| build(&environment));

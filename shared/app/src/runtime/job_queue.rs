@@ -10,7 +10,7 @@ use deskless_domain::jobs::Job;
 use super::worker::Worker;
 use crate::Result;
 
-/// How long a job is left to the worker that took it.
+/// How long a job is reserved for the worker that took it.
 pub(crate) const LEASE: Duration = Duration::from_mins(2);
 /// How many jobs, and separately how many SLA alarms, the schedule works on at once.
 pub(crate) const DUE_AT_ONCE: usize = 16;

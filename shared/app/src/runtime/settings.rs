@@ -1,4 +1,4 @@
-//! What an operator can tune. docs/settings.md lists each variable.
+//! The settings that an operator can change. docs/settings.md lists each variable.
 
 use std::num::NonZeroU32;
 use std::time::Duration;
@@ -11,7 +11,7 @@ use deskless_domain::mail::MailName;
 
 use super::environment::{Environment, SettingError};
 
-/// A limit keeps the time of each hit in one item, which must stay small enough to write often.
+/// A rate limit stores the time of each hit in one item, which must stay small enough to write often.
 const HIGHEST_RATE: usize = 10_000;
 const DEFAULT_ORIGINS: [&str; 4] =
     ["http://localhost:3000", "http://127.0.0.1:3000", "http://localhost:8000", "http://127.0.0.1:8000"];
@@ -33,7 +33,7 @@ pub struct Lifetimes {
     v1_access: Duration,
     widget_access: Duration,
     pub refresh: Duration,
-    /// How long a used refresh token may come back without ending its chain.
+    /// How long after its use a refresh token may be sent again without ending its session.
     pub reuse_grace: Duration,
     pub guest: Duration,
     pub invitation: Duration,
@@ -47,7 +47,7 @@ pub struct Rates {
     pub account_registrations: usize,
     pub account_logins: usize,
     pub account_refreshes: usize,
-    /// Wrong passwords for one pair of e-mail and client address.
+    /// Wrong passwords for one pair of email and IP address.
     pub password_failures: usize,
     pub password_failures_per_client: usize,
     pub password_failures_per_account: usize,
@@ -74,9 +74,9 @@ impl Settings {
 
 #[derive(Debug, Clone)]
 pub struct MailSettings {
-    /// Where companies have their addresses, in lower case.
+    /// The domain of the companies' addresses, in lower case.
     pub domain: Option<String>,
-    /// The bare address that mail is otherwise sent from.
+    /// The default sender's address, without a display name. It is used where no company's address applies.
     sender: Option<String>,
 }
 
@@ -99,18 +99,20 @@ impl MailSettings {
         Ok(Self { domain, sender: environment.get("DESKLESS_MAIL_FROM").map(bare) })
     }
 
-    /// `None` where mail to the company's name would not reach it.
+    /// The company's address. `None` if mail to that address would not reach the company.
     pub fn address_of(&self, company: &Company) -> Option<String> {
         let mailbox = company.mailbox.as_ref().filter(|mailbox| !self.receives_bounces(&mailbox.name))?;
         Some(mailbox.address(self.domain.as_ref()?))
     }
 
-    /// Whether `name` is the sender's. No company can take it, also while the sender is at another domain.
+    /// Whether `name` is the default sender's. No company can take it, even if the sender is at another
+    /// domain.
     pub(crate) fn reserves(&self, name: &MailName) -> bool {
         self.sender.as_deref().and_then(MailName::in_address).as_ref() == Some(name)
     }
 
-    /// Whether mail to `name` includes the bounces of every company's sign-in links, which enclose those links.
+    /// Whether mail to `name` includes bounces of every company's sign-in emails. Those bounces contain the
+    /// sign-in links, so no company may receive them.
     pub fn receives_bounces(&self, name: &MailName) -> bool {
         self.reserves(name) && self.sender.as_deref().is_some_and(|sender| self.is_at_domain(sender))
     }
@@ -122,7 +124,8 @@ impl MailSettings {
             .is_some_and(|(own, (_, domain))| own.eq_ignore_ascii_case(domain))
     }
 
-    /// Whether mail from `address` is the desk's, and mail to it would come back.
+    /// Whether `address` belongs to this installation. Mail from it is our own, and mail to it would come
+    /// back.
     pub(crate) fn is_own(&self, address: &str) -> bool {
         self.is_at_domain(address)
             || self.sender.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(address))
@@ -169,7 +172,8 @@ impl Rates {
             rate => Ok(rate.unwrap_or(default)),
         };
         let password_failures = rate("DESKLESS_PASSWORD_FAILURES_PER_MINUTE", 5)?;
-        // The two wider limits follow that one, so that raising it or turning it off does the same to them.
+        // The two wider limits default to multiples of this one. So raising it or turning it off does the
+        // same to them.
         let times = |factor: usize| (factor * password_failures).min(HIGHEST_RATE);
         Ok(Self {
             account_registrations: rate("DESKLESS_ACCOUNT_REGISTRATIONS_PER_MINUTE", 3)?,

@@ -6,7 +6,7 @@ use futures::future::BoxFuture;
 
 use crate::Result;
 
-/// A way of sending to open sockets.
+/// Sends messages to open sockets.
 pub trait Sockets: Send + Sync {
     /// False if the socket is gone.
     fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, Result<bool>>;

@@ -1,4 +1,10 @@
-//! What background work is done with.
+//! [`Worker`], the state of background work.
+//!
+//! *Background work* is what runs without a caller: the stream's side effects, jobs, SLA alarms and mail. A
+//! worker has *system access*, so it can read any company's records without a permission check. For that
+//! reason, code that serves a request must not build one, and a Clippy rule enforces this.
+//!
+//! A worker's bucket, sockets and dispatcher are optional, since not every Lambda function needs them.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,14 +23,14 @@ use super::dispatcher::JobDispatcher;
 use super::sockets::Sockets;
 use crate::Result;
 
-/// The counterpart of [`crate::App`] for work that has no caller. It holds no signing key.
+/// The counterpart of [`crate::App`] for work that has no caller. It has no signing key.
 #[derive(Clone)]
 pub struct Worker {
     pub(crate) table: Table,
     bucket: Option<Bucket>,
     pub(crate) clock: Clock,
     pub(crate) system: SystemAccess,
-    /// The longest that one job runs before it saves its place and yields.
+    /// The longest that one job runs before it saves its progress and yields.
     pub(crate) max_run_time: Duration,
     pub(crate) sockets: Option<Arc<dyn Sockets>>,
     pub(crate) dispatcher: Option<Arc<dyn JobDispatcher>>,
@@ -56,7 +62,7 @@ impl Worker {
         Self { sockets: Some(sockets), ..self }
     }
 
-    /// Without a courier, jobs for `deliver` stay due.
+    /// Without a dispatcher, jobs for `deliver` stay due.
     pub fn with_dispatcher(self, dispatcher: Arc<dyn JobDispatcher>) -> Self {
         Self { dispatcher: Some(dispatcher), ..self }
     }
@@ -65,7 +71,7 @@ impl Worker {
         Self { max_run_time: longest_slice, ..self }
     }
 
-    /// Those that exist, in order and in one round trip.
+    /// Reads the records that exist, in the order of `keys` and in one round trip.
     pub(crate) async fn read_all<T: Record<Read = Protected<T>>>(&self, keys: Vec<Key<T>>) -> Result<Vec<T>> {
         let records = self.table.loader().get_all(keys).await?;
         Ok(records.into_iter().map(|record| self.system.open(record)).collect())
@@ -83,7 +89,7 @@ impl Worker {
         self.read_all(ids.into_iter().map(keys::person).collect()).await
     }
 
-    /// Those that still exist, in order.
+    /// Reads the attachments that still exist, in order.
     pub(crate) async fn read_attachments(
         &self,
         ticket: TicketId,
@@ -92,7 +98,7 @@ impl Worker {
         self.read_all(keys::possible_attachments(ticket, ids)).await
     }
 
-    /// The ticket as `person` would be let see it.
+    /// The ticket as the policy would show it to `person`. `None` if they may not see it.
     pub(crate) fn ticket_seen_by(
         &self,
         person: &Person,

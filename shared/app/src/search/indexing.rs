@@ -18,7 +18,7 @@ const COMMENTS_INDEXED: usize = 500;
 pub(crate) enum IndexTrigger {
     Created,
     Changed,
-    /// Also writes the rows that should already be there.
+    /// Also writes the index rows that should already exist.
     Rebuild,
 }
 
@@ -50,7 +50,7 @@ pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
     index_ticket(context.worker, context.loader, context.ticket, trigger).await
 }
 
-/// Indexes a ticket as it is now, whatever the event said.
+/// Indexes the ticket's current state. So a repeated or late event does no harm.
 pub(crate) async fn index_ticket(
     worker: &Worker,
     mut loader: BatchLoader<'_>,
@@ -62,7 +62,7 @@ pub(crate) async fn index_ticket(
         loader.prefetch(keys::ticket(id));
         let stored = loader.get(keys::ticket_terms(id)).await?;
         let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
-        // Any comment that it has by now has an event that is still to come.
+        // A new ticket's comments need not be read. Each of them has its own event, which is still to come.
         let is_new = trigger == IndexTrigger::Created && stored.is_none();
         let comments = if is_new { Vec::new() } else { comments_to_index(worker, id).await? };
         let ticket = worker.system.open(ticket);

@@ -1,4 +1,7 @@
-//! Files on tickets. They go straight to the bucket: announce one, upload it, then complete it.
+//! Files on tickets. Their bytes go straight from the client to the bucket.
+//!
+//! An upload has three steps. [`start_upload`] *announces* the file: it creates the record and returns a
+//! signed URL. The client uploads to that URL. [`complete_upload`] then makes the file visible.
 
 use std::time::Duration;
 
@@ -121,7 +124,8 @@ pub async fn start_upload(
     .await
 }
 
-/// Checks the uploaded object, and from then on lists the file. Calling it again changes nothing.
+/// Checks the uploaded object, and marks the file as complete so that it is listed. A second call changes
+/// nothing.
 pub async fn complete_upload(
     context: &RequestContext,
     at: &TicketLocator,
@@ -153,7 +157,7 @@ pub async fn complete_upload(
     .await
 }
 
-/// The object is deleted by a job, which goes on trying if the bucket fails.
+/// Deletes the record. A job then deletes the object, and retries if the bucket fails.
 pub async fn delete(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();

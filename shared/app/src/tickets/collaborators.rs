@@ -76,7 +76,8 @@ pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) 
     .await
 }
 
-/// Makes the collaborators exactly those named, in one transaction. Those who stay are not judged again.
+/// Replaces the collaborators with those in `ids`, in one transaction. The eligibility of those who stay is
+/// not checked again.
 pub async fn sync(
     context: &RequestContext,
     at: &TicketLocator,

@@ -19,7 +19,7 @@ use crate::{PageRequest, Paginated, RequestContext, Result};
 pub struct CommentFields {
     pub body: Field<CommentBody>,
     pub visibility: Field<Visibility>,
-    /// How many files will be announced for a new reply, so that its mail waits for them.
+    /// How many files will be uploaded for a new reply, so that its email waits for them.
     pub file_count: Field<u64>,
 }
 

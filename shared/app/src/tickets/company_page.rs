@@ -1,4 +1,4 @@
-//! One page of one company's tickets.
+//! Reading one page of one company's tickets, with filters and search.
 
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
 use deskless_domain::tickets::filter::TicketFilter;
@@ -8,7 +8,7 @@ use deskless_store::{Page, Pagination, keys, lists};
 use super::list_choice::lists_to_read;
 use crate::{RequestContext, Result};
 
-/// With `words`, the page must still go through [`without_hidden_matches`].
+/// If `words` are given, the caller must pass the page through [`without_hidden_matches`].
 pub(super) async fn company_page(
     context: &RequestContext,
     access: &CompanyAccess,
@@ -22,7 +22,8 @@ pub(super) async fn company_page(
         &lists_to_read(access, filter),
         StatusPartitions::Of(&filter.statuses),
     );
-    // A customer's search stays in their own lane, so its pace tells nothing of other tickets or of notes.
+    // A customer's search reads only their own lists. So its timing reveals nothing about other tickets or
+    // notes.
     if is_staff {
         let terms = words.into_iter().flatten().cloned().chain(filter.terms()).collect();
         list = table.most_selective(list, access.company_id(), terms, &pagination).await?;
@@ -34,7 +35,8 @@ pub(super) async fn company_page(
     Ok(table.page(&list, pagination, admit).await?)
 }
 
-/// An agent who sees a ticket only as its requester must not find it by its notes.
+/// Removes the tickets that match only by a note that the caller may not read. An agent who sees a ticket
+/// only as its requester must not find it by its notes.
 pub(super) async fn without_hidden_matches(
     context: &RequestContext,
     access: &CompanyAccess,

@@ -1,7 +1,7 @@
 //! Creating a ticket through the API, the console or the portal.
 //!
-//! The *creator* is whoever makes the request. The *requester* is the customer whom the ticket is for: the creator,
-//! or the contact at `requester_email`. A *visitor* uses the portal without an account.
+//! The *creator* is whoever makes the request. The *requester* is the customer whom the ticket is for: the
+//! creator, or the contact at `requester_email`. A *visitor* uses the portal without an account.
 
 use std::sync::Arc;
 
@@ -65,14 +65,14 @@ struct Creator {
 #[derive(Default)]
 struct ReservedId(OnceCell<TicketId>);
 
-/// Creates a ticket, as the caller or anonymously. An assignee or external id is ignored if the caller may not
-/// set it.
+/// Creates a ticket, as the caller or anonymously. An assignee or external id is ignored if the caller may
+/// not set it.
 pub async fn create(context: &RequestContext, input: &NewTicket) -> Result<TicketView> {
     create_ticket(context, input, Mode::Caller).await
 }
 
-/// As [`create`], where someone who is not signed in becomes a guest and gets a session. If they give an address,
-/// the requester is that contact, and the guest is a participant of this ticket and of no other.
+/// As [`create`], where someone who is not signed in becomes a guest and gets a session. If they give an
+/// address, the requester is that contact, and the guest is a participant of this ticket and of no other.
 pub async fn create_as_visitor(
     context: &RequestContext,
     input: &NewTicket,
@@ -173,7 +173,8 @@ async fn earlier_response(work: &mut UnitOfWork<'_>, creator: &Creator) -> Resul
     TicketView::load(&mut work.loader, creator.access.created_ticket(*ticket), config).await.map(Some)
 }
 
-/// Builds the ticket from the request's fields, or reports all of their errors. It still lacks its id and requester.
+/// Builds the ticket from the request's fields, or reports all of their errors. It still lacks its id and
+/// requester.
 async fn validate(
     work: &mut UnitOfWork<'_>,
     transaction: &mut Transaction,
@@ -199,8 +200,8 @@ async fn validate(
         assignment = assign_to(work, transaction, access, &mut ticket, agent).await.map(drop);
     }
 
-    // If the config is still to be read, the number is taken in the same round trip. Otherwise that waits until
-    // the request is known to be valid, since a refusal would leave a gap in the numbers.
+    // If the config is still to be read, the number is taken in the same round trip. Otherwise that waits
+    // until the request is known to be valid, since a refusal would leave a gap in the numbers.
     if errors.is_empty() && assignment.is_ok() && work.loader.has_pending() {
         try_join!(work.loader.flush().err_into(), reserved_id.get(work.context, creator.grant))?;
     }

@@ -28,12 +28,12 @@ pub struct TicketEdit {
     pub status: Field<Status>,
     pub resolution: Field<LongText>,
     pub requester: Field<Option<IdRef>>,
-    /// Those who stay. Only mail and the portal add any.
+    /// The participants to keep. Only inbound mail and the portal can add participants.
     pub participants: Field<Participants>,
     pub expected: Versions,
 }
 
-/// The versions that a caller takes a ticket to be at. `None` takes any.
+/// The versions that the caller expects the ticket to have. `None` accepts any version.
 pub type Versions = Option<Vec<u64>>;
 
 fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), Conflict> {
@@ -44,8 +44,8 @@ fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), C
         .ok_or(Conflict::VersionMismatch)
 }
 
-/// Only a value that differs from what the caller reads needs a permission. So sending a ticket back as it was
-/// read is never an error.
+/// Only a value that differs from what the caller reads needs a permission. So sending a ticket back as it
+/// was read is never an error.
 pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdit) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -88,7 +88,7 @@ pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdi
     .await
 }
 
-/// Gives a ticket to an agent, and returns that agent.
+/// Assigns a ticket to an agent, and returns that agent.
 pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<IdRef>) -> Result<Person> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -118,7 +118,8 @@ pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> 
     .await
 }
 
-/// Its comments and files go with it, after a moment. Its events stay in the log, without their text.
+/// Deletes a ticket. A job then deletes its comments and files. Its events stay in the audit log, without
+/// their text.
 pub async fn delete(context: &RequestContext, at: &TicketLocator, expected: &Versions) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -130,7 +131,8 @@ pub async fn delete(context: &RequestContext, at: &TicketLocator, expected: &Ver
     .await
 }
 
-/// The parts of an edit that need a permission of their own. Each is `None` if it was not sent, or is unchanged.
+/// The parts of an edit that need a permission of their own. Each is `None` if it was not sent, or is
+/// unchanged.
 struct WorkflowChanges {
     status: Option<Status>,
     assignee: Option<Option<IdRef>>,
@@ -151,7 +153,8 @@ impl TicketEdit {
         if before.is_staff_view() {
             self.apply_staff_fields(loader, config, &mut after, errors).await?;
         } else {
-            // A customer's values are compared with what they read, so the response reveals nothing of the rest.
+            // A customer's values are compared with what they read, so the response reveals nothing of the
+            // rest.
             let mut view = before.clone().into_view();
             self.apply_staff_fields(loader, config, &mut view, errors).await?;
             if view != **before {
@@ -200,7 +203,8 @@ impl TicketEdit {
     }
 }
 
-/// Makes one of the company's own people, or nobody, the requester. The former one loses their link.
+/// Makes one of the company's people, or nobody, the requester. The ticket's secret link is replaced, so that
+/// the former requester loses access.
 async fn change_requester(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,

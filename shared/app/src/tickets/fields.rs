@@ -1,4 +1,4 @@
-//! What can be said of a ticket both when filing and when editing it.
+//! The input fields that creating and editing a ticket have in common.
 
 use deskless_auth::policy::CompanyAccess;
 use deskless_domain::companies::config::CompanyConfig;
@@ -22,7 +22,7 @@ pub struct TicketFields {
     pub tags: Field<Tags>,
     /// A key or an id.
     pub issue_type: Field<Option<String>>,
-    /// By key. A surface that does not offer this is not held to the required fields.
+    /// The values by field key. Required custom fields are not enforced for an API that lacks this field.
     pub custom_fields: Field<Map<String, Value>>,
     pub external_id: Field<Option<ExternalId>>,
     pub assignee: Field<Option<IdRef>>,
@@ -43,7 +43,7 @@ impl TicketFields {
             .for_each(|id| loader.prefetch(keys::ticket_by_external_id(company, id)));
     }
 
-    /// Writes the fields that are the requester's to edit onto `ticket`.
+    /// Applies the fields that the requester may edit to `ticket`.
     pub(super) fn apply_customer_fields(&self, ticket: &mut Ticket, errors: &mut ValidationErrors) {
         errors.apply(&self.title, &mut ticket.title);
         errors.apply(&self.description, &mut ticket.description);
@@ -51,8 +51,8 @@ impl TicketFields {
         errors.apply(&self.category, &mut ticket.category);
     }
 
-    /// Ends validation. An unsuitable assignee keeps its own error when that is the only one, and otherwise is
-    /// listed with the other fields.
+    /// Ends validation. An unsuitable assignee keeps its own error when that is the only one, and otherwise
+    /// is listed with the other fields.
     pub(super) fn finish(&self, mut errors: ValidationErrors, assignment: Result<()>) -> Result<()> {
         if let Err(Error::Conflict(conflict @ (Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff))) =
             &assignment
@@ -64,7 +64,7 @@ impl TicketFields {
         assignment
     }
 
-    /// Writes the fields by which the company sorts its tickets onto `ticket`.
+    /// Applies the tags, department, issue type and custom fields to `ticket`.
     pub(super) fn apply_classification(
         &self,
         config: &CompanyConfig,

@@ -1,4 +1,13 @@
-//! Finding tickets.
+//! Listing and searching tickets.
+//!
+//! - A *query* ([`TicketQuery`]) has the filters as the request gives them. A *filter* (`TicketFilter`) is
+//!   their validated form.
+//! - A *company list* has one company's tickets. Staff get it for their own company, and anyone gets it by
+//!   naming a company. `company_page` reads it.
+//! - A *customer list* has the tickets that the caller requested, across all companies.
+//!
+//! An index only proposes tickets. The policy and the filter then check each one, so a page can be shorter
+//! than its limit and still have a next page.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -35,7 +44,8 @@ pub async fn list_in_company(
     Ok(context.paginated(page_request, page).map(AuthorizedTicket::into_view))
 }
 
-/// For staff their company's tickets, and for a customer their own with every company, newest first.
+/// Lists tickets, newest first. Staff get their company's tickets. A customer gets their own from every
+/// company.
 pub async fn list(
     context: &RequestContext,
     query: &TicketQuery,
@@ -44,8 +54,8 @@ pub async fn list(
     Ok(find(context, query, page_request, ListMode::Thorough).await?.0)
 }
 
-/// As [`list`] with the people on each ticket, for someone who is waiting. It takes at most four round
-/// trips, so a page with a rare filter is more often short.
+/// Like [`list`], but also returns the people on each ticket, and is meant for an interactive page. It takes
+/// at most four round trips, so a page with a rare filter is more often short.
 pub async fn list_quick(
     context: &RequestContext,
     query: &TicketQuery,
@@ -69,7 +79,8 @@ async fn find(
     let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
     let (mut filter, words) = query.filter(context.person()?, &mut errors);
     let slug = errors.optional(&query.company);
-    // What the directory finds wrong comes later, and is reported with the rest unless the paging is at fault.
+    // What the directory finds wrong comes later, and is reported with the rest unless the paging is at
+    // fault.
     let pagination = context
         .pagination(page_request)
         .or_else(|_| context.finish_with_pagination(page_request, errors.clone()))?;
@@ -129,7 +140,8 @@ async fn find(
     Ok((Paginated { items, next }, summaries))
 }
 
-/// The one ticket of a company that `secret` opens, as a list. `None` opens nothing.
+/// A list with the one ticket of the company whose `public_id` is `secret`. It is empty if `secret` is
+/// `None`.
 pub async fn find_by_public_id(
     context: &RequestContext,
     slug: &Slug,
@@ -157,7 +169,7 @@ async fn requested_tickets(
     Ok(context.app.table.page(&list, pagination, |ticket| ticket.matches(filter).then_some(ticket)).await?)
 }
 
-/// Puts each of a page's tickets to the policy with its own company.
+/// Authorizes each ticket of a page against its own company, and drops those that the caller may not see.
 pub(crate) async fn open_across_companies(
     work: &mut UnitOfWork<'_>,
     caller: &Caller,
@@ -189,7 +201,7 @@ async fn show_across_companies(
     page: Page<Protected<Ticket>>,
 ) -> Result<Page<TicketView>> {
     Ok(open_across_companies(work, caller, page).await?.filter_map(|(ticket, config)| {
-        // A key that one of the companies does not know simply finds nothing there.
+        // If a company does not know an issue type or field in the query, none of its tickets match.
         let (mut filter, mut errors) = (TicketFilter::default(), ValidationErrors::default());
         query.apply_config_filters(&mut filter, &config, &mut errors);
         (errors.is_empty() && filter.matches(&ticket)).then(|| TicketView {

@@ -1,13 +1,15 @@
-//! Choosing where to look for a list of tickets.
+//! Choosing which index lists to read for a filter. A *list* (`TicketList`) is the part of an index for one
+//! assignee, requester, department or the like.
 
 use deskless_auth::policy::{CompanyAccess, TicketScope};
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::tickets::filter::TicketFilter;
 use deskless_store::lists::TicketList;
 
-/// The narrowest lanes that between them hold every ticket which the caller sees and `filter` admits.
+/// The narrowest lists that together contain every ticket which the caller may see and which matches
+/// `filter`.
 pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Vec<TicketList> {
-    // One person's lanes are short. A department's or an assignee's can be long.
+    // A requester's or collaborator's list is short. A department's or an assignee's can be long.
     let by_person = filter
         .requester
         .flatten()
@@ -34,7 +36,7 @@ pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Ve
                     .unwrap_or(TicketList::All),
             ]
         }
-        // A long lane that is not the agent's own could hold nothing that they see.
+        // A long list that is not the agent's own might contain nothing that they may see.
         TicketScope::Agent(agent, departments) => {
             match by_person
                 .or(by_assignee(&|named| named.matches(agent)))
@@ -58,7 +60,7 @@ pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Ve
     }
 }
 
-/// Whether the lanes for `filter` hold hardly any ticket that it does not admit.
+/// Whether nearly every ticket in the lists for `filter` also matches it.
 pub(super) fn are_exact(access: &CompanyAccess, filter: &TicketFilter) -> bool {
     let lists = lists_to_read(access, filter);
     let by_assignee = filter.assignee.is_none_or(|named| lists == [TicketList::AssignedTo(named)]);

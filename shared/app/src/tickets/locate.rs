@@ -1,4 +1,13 @@
-//! From the way a request names a ticket to the ticket as the caller may see it.
+//! Finding the ticket that a request names, and authorizing the caller to see it.
+//!
+//! A ticket has three identifiers:
+//!
+//! - Its *number*, such as 42, is unique within its company.
+//! - Its *id* is a UUID that encodes the company and the number, so it needs no lookup.
+//! - Its *public id* is a secret UUID, used in the ticket's link. Knowing it can give access to the ticket.
+//!
+//! A [`TicketLocator`] says which of them the request gave. [`load_ticket`] turns that into an
+//! `AuthorizedTicket`.
 
 use std::sync::Arc;
 
@@ -16,11 +25,12 @@ use crate::context::UnitOfWork;
 
 #[derive(Debug, Clone)]
 pub enum TicketLocator {
-    /// `secret` opens the ticket to a caller who has no other right to it.
+    /// By company and number. `secret` gives access to a caller who has no other right to the ticket.
     Numbered { company: Slug, number: u64, secret: Field<PublicId> },
-    /// A `public_id` opens the ticket to an anonymous caller. A signed-in one needs their own right.
+    /// By number, id or public id. A public id gives access to an anonymous caller. A signed-in caller needs
+    /// their own right to the ticket.
     Named(TicketRef),
-    /// By its link, which opens it to anyone and takes none of the caller's own rights away.
+    /// By its secret link, which gives access to anyone. The caller also keeps their own rights.
     Linked(PublicId),
 }
 
@@ -30,7 +40,7 @@ impl From<TicketRef> for TicketLocator {
     }
 }
 
-/// `also` queues whatever else should be read together with the ticket.
+/// Loads and authorizes a ticket. `also` prefetches anything else that should be read in the same round trip.
 pub(crate) async fn load_ticket(
     work: &mut UnitOfWork<'_>,
     at: &TicketLocator,
@@ -63,7 +73,7 @@ pub(crate) async fn load_ticket(
     let id = id.ok_or(AccessDenied::NotFound)?;
     let access = work.company_access_by_id(caller.as_ref(), company_of(id)).await?;
     let ticket = access.ticket_with_secret(work.loader.get(keys::ticket(id)).await?, secret)?;
-    // The key takes in only part of the id.
+    // The table key has only part of the id, so the whole id is compared here.
     if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
 }
 
@@ -77,7 +87,8 @@ pub(crate) async fn load_ticket_with_config(
     Ok((access, ticket, Arc::new(config)))
 }
 
-/// A number is most likely of the company that the token names, so that ticket is read with the caller.
+/// A number most likely belongs to the company in the token's hint. That ticket is prefetched with the
+/// caller.
 fn likely_ticket_id(work: &UnitOfWork<'_>, at: &TicketLocator) -> Option<TicketId> {
     let TicketLocator::Named(TicketRef::Number(number)) = at else { return None };
     TicketId::new(work.context.company_hint()?, *number)

@@ -78,7 +78,7 @@ impl TicketQuery {
         !self.issue_type.is_absent() || !self.fields.is_empty()
     }
 
-    /// Adds the part that only a company's directory can read.
+    /// Adds the filters that need the company's config: the issue type and custom fields.
     pub(super) fn apply_config_filters(
         &self,
         filter: &mut TicketFilter,

@@ -20,7 +20,8 @@ pub async fn read_view(context: &RequestContext, at: &TicketLocator) -> Result<T
     TicketView::load(&mut work.loader, ticket, config).await
 }
 
-/// The ticket's events that the caller sees, oldest first. With `changing`, only those that change that field.
+/// The ticket's events that the caller sees, oldest first. With `changing`, only those that change that
+/// field.
 pub async fn timeline(
     context: &RequestContext,
     at: &TicketLocator,
@@ -36,7 +37,7 @@ pub async fn timeline(
     let Paginated { items: events, next } =
         context.list_page(&list, page_request, |event| Some(event).filter(is_wanted)).await?;
 
-    // Staff read a file's name in the event itself.
+    // For staff, a file's name is in the event itself. For a customer it is read from the file's record.
     let named = events.iter().filter(|_| !ticket.is_staff_view()).filter_map(Protected::attachment);
     let file_keys = named.map(|id| keys::attachment(ticket.id, Visibility::Public, id));
     let files = work.loader.get_all(file_keys.collect()).await?;

@@ -70,7 +70,8 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
     Ok(context.paginated(page_request, merge(pages, [home_at, abroad_at], pagination.limit)))
 }
 
-/// A position here is that of both feeds: empty at a feed's start, and `END` past its end.
+/// A position in this list is a pair of positions, in the own company's list and in the other companies'
+/// list. Each is empty at the start of its list, and `END` after its end.
 const END: &str = "~";
 
 fn split(position: Option<&str>) -> [Option<&str>; 2] {

@@ -13,7 +13,7 @@ use crate::context::retry_on_conflict;
 use crate::runtime::job_queue::DUE_AT_ONCE;
 use crate::{Result, Worker};
 
-/// Reads only the tickets whose next alarm is due, starting none after `deadline`.
+/// Reads only the tickets whose next alarm is due, and starts on no ticket after `deadline`.
 pub async fn raise_due_alarms(worker: &Worker, deadline: Instant) -> Result<()> {
     let (list, mut after) = (lists::alarms_due(worker.clock.now()), None);
     loop {
@@ -36,8 +36,8 @@ pub async fn raise_due_alarms(worker: &Worker, deadline: Instant) -> Result<()> 
     }
 }
 
-/// Drops a ticket's timers if their policy is gone, and else raises the alarms that are due. The mark on the
-/// ticket and the events commit together, so each alarm is raised once.
+/// Removes a ticket's timers if their policy was deleted, and otherwise raises the alarms that are due. The
+/// ticket records each alarm in the same transaction as its event, so each alarm is raised once.
 pub(crate) async fn check_timers(worker: &Worker, id: TicketId) -> Result<()> {
     let Some(before) = worker.read(keys::ticket(id)).await? else { return Ok(()) };
     let (now, mut after) = (worker.clock.now(), before.clone());

@@ -10,13 +10,13 @@ use deskless_store::BatchLoader;
 use crate::Result;
 use crate::identity::summaries::load_requester_summary;
 
-/// A record with the directory that gives its ids their names.
+/// A record, with the company's config for looking up the names of its ids.
 pub struct WithConfig<T> {
     pub record: T,
     pub config: Arc<CompanyConfig>,
 }
 
-/// What the caller reads of a ticket, with what its ids stand for.
+/// A ticket as the caller may read it, with the config and requester that its ids refer to.
 pub struct TicketView {
     pub ticket: Ticket,
     pub config: Arc<CompanyConfig>,

@@ -1,7 +1,7 @@
 //! The write path: the one place where a ticket is created, changed or deleted.
 //!
-//! The API, the console, inbound mail, imports and jobs each authorize their caller and describe what they want
-//! as a [`TicketChange`]. [`stage`] then does all that must happen on every write, whoever asked for it.
+//! The API, the console, inbound mail, imports and jobs each authorize their caller and describe what they
+//! want as a [`TicketChange`]. [`stage`] then does all that must happen on every write, whoever asked for it.
 //!
 //! - To *stage* a change is to add its writes to a [`Transaction`]. Nothing is stored until that commits.
 //! - A *reply* is a public comment. A *note* is an internal one.
@@ -56,8 +56,8 @@ pub(crate) async fn commit(
 
 /// Adds `change` to `transaction`. Use this in place of [`commit`] to add more to the transaction afterwards.
 ///
-/// It reads the company's config only if SLA deadlines must be worked out. Prefetch the config with the ticket,
-/// and that takes no round trip.
+/// It reads the company's config only if SLA deadlines must be worked out. Prefetch the config with the
+/// ticket, and that takes no round trip.
 pub(crate) async fn stage(
     loader: &mut BatchLoader<'_>,
     transaction: &mut Transaction,
@@ -116,7 +116,8 @@ impl TicketChange {
 
 // The steps of `stage`, in order.
 impl TicketChange {
-    /// Checks what must hold for every write. Field values are checked earlier, where their errors can be named.
+    /// Checks what must hold for every write. Field values are checked earlier, where their errors can be
+    /// named.
     fn validate(&self) -> Result<()> {
         // A retry keeps its ticket number, and meanwhile the slug may have passed to another company.
         if self.after.id.company_number() != self.after.company.number() {
@@ -185,7 +186,8 @@ impl TicketChange {
             None => NewEvent::ticket_edit(before, after),
         };
         match comment_event {
-            // What a reply does to the ticket by itself, such as the first response, is part of its own event.
+            // What a reply does to the ticket by itself, such as the first response, is part of its own
+            // event.
             Some(reply) if reply.kind == EventKind::TicketReplied && is_only_a_reply(before, after) => {
                 vec![reply.with_diff(before, after)]
             }

@@ -1,7 +1,7 @@
 //! The backfill: the job that gives existing tickets the rows that a new version needs.
 //!
-//! A *derived row* is anything that can be worked out again from a ticket and its comments: its index keys, its
-//! claims, its search terms and its counters. A version that adds a kind of derived row writes it for new
+//! A *derived row* is anything that can be worked out again from a ticket and its comments: its index keys,
+//! its claims, its search terms and its counters. A version that adds a kind of derived row writes it for new
 //! changes. The backfill writes it for the tickets that nobody changes.
 //!
 //! It starts by itself after an upgrade and runs while requests are served. It writes no events, and leaves
@@ -31,8 +31,8 @@ pub async fn start_backfill(worker: &Worker) -> Result<()> {
     let task = Task::Maintenance(MaintenanceJob::Backfill { revision: REVISION });
     let mut job = Job::new(Job::UPGRADE, task, worker.clock.now());
     let stored = worker.table.all(&lists::jobs_of(Job::UPGRADE)).await?;
-    // Another revision's job goes, so that it runs again if that version returns. After a rollback, this version
-    // does not keep the newer one's rows up to date.
+    // Another revision's job goes, so that it runs again if that version returns. After a rollback, this
+    // version does not keep the newer one's rows up to date.
     for other in stored.iter().filter(|other| other.id != job.id) {
         worker.table.delete_job(worker.system, other.id).await?;
     }

@@ -1,4 +1,4 @@
-//! Taking a deleted department off its members, its tickets and its company.
+//! The job that removes a deleted department from its members, its tickets and its company.
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, DepartmentId, PersonId};

@@ -1,4 +1,4 @@
-//! Erasing what a deleted company owned, and freeing its accounts.
+//! The job that erases a deleted company's data. Its accounts are kept, and no longer belong to a company.
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, PersonId};
@@ -56,12 +56,13 @@ async fn detach(worker: &Worker, company: CompanyId, id: PersonId) -> Result<()>
     after.leave_company();
     let mut transaction = Transaction::new(worker.system.grant(None), now);
     transaction.update(&before, &mut after)?;
-    // The event is the person's own, as the company's log is about to go.
+    // The event goes into the person's own history, because the company's audit log is about to be deleted.
     let freed = NewEvent::for_person(EventKind::PersonLeft, &after).with_diff(&before, &after);
     Ok(worker.table.commit(transaction, [freed]).await?)
 }
 
-/// Walks the numbers and not an index, so it also reaches what deleted tickets left behind.
+/// Goes through the ticket numbers instead of an index, so that it also reaches what deleted tickets left
+/// behind.
 async fn purge_tickets(worker: &Worker, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
     let (numbers, next) = next_ticket_numbers(worker, company, after).await?;
     let bucket = worker.bucket()?;

@@ -1,4 +1,4 @@
-//! Deleting the objects of files that are gone, or that never arrived.
+//! The jobs that delete objects from the bucket: deleted files, quarantined emails and unfinished uploads.
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
@@ -26,9 +26,11 @@ pub(super) async fn delete_quarantined_mail(worker: &Worker, company: CompanyId,
     Ok(Step::Done)
 }
 
-/// It also catches an object that was uploaded after its record had been deleted.
+/// Deletes an upload that was never completed. It also deletes an object that was uploaded after its record
+/// had been deleted.
 pub(super) async fn expire_upload(worker: &Worker, ticket: TicketId, id: AttachmentId) -> Result<Step> {
-    // A deleted ticket's records go with it.
+    // If the ticket is deleted, its attachment records are deleted with it. Only the object is left to
+    // delete.
     let Some(parent) = worker.read(keys::ticket(ticket)).await? else {
         return delete_file(worker, ticket, id).await;
     };
@@ -36,7 +38,8 @@ pub(super) async fn expire_upload(worker: &Worker, ticket: TicketId, id: Attachm
         match worker.read(keys::attachment(ticket, *visibility, id)).await? {
             Some(file) if file.complete => return Ok(Step::Done),
             Some(file) => {
-                // The record goes first, so that a `complete` at this moment cannot be left without its object.
+                // The record is deleted first. Otherwise a concurrent `complete_upload` could leave a
+                // completed record without its object.
                 let mut transaction =
                     Transaction::new(worker.system.grant(Some(file.company)), worker.clock.now());
                 transaction.delete(&file)?;

@@ -1,8 +1,9 @@
 //! Running jobs.
 //!
-//! A *maintenance job* works on the table, in *steps* of about a hundred records. Its progress is saved after each
-//! step, so any worker can go on from there. Most run a second *pass* five minutes after the first, for writes that
-//! were in flight and rows that an index did not show yet. Mail and webhook jobs are run by `background::deliver`.
+//! A *maintenance job* works on the table, in *steps* of about a hundred records. Its progress is saved after
+//! each step, so any worker can go on from there. Most run a second *pass* five minutes after the first, for
+//! writes that were in flight and rows that an index did not show yet. Mail and webhook jobs are run by
+//! `background::deliver`.
 
 mod backfill;
 mod delete_department;
@@ -37,8 +38,8 @@ use withdraw_invitations::withdraw_invitations;
 
 pub use backfill::start_backfill;
 
-/// By this time every request that was in flight during the first sweep has ended, and the indexes
-/// have caught up.
+/// By this time every request that was in flight during the first pass has ended, and the indexes have caught
+/// up.
 const SECOND_PASS_AFTER: Duration = Duration::from_mins(5);
 
 /// Runs the jobs that are due, starting no new one after `deadline`.
@@ -56,7 +57,7 @@ pub async fn run_due_jobs(worker: &Worker, deadline: Instant) -> Result<()> {
             }
         };
         let runs: Vec<_> = page.into_items().map(run).collect();
-        // Each runs to its end, whatever becomes of the others.
+        // Each job runs to its end, even if another one fails.
         let outcomes: Vec<_> = stream::iter(runs).buffer_unordered(DUE_AT_ONCE).collect().await;
         outcomes.into_iter().collect::<Result<()>>()?;
         if after.is_none() || Instant::now() >= deadline {
@@ -76,8 +77,8 @@ pub(crate) async fn run_job(worker: &Worker, mut job: Job, run_time: Duration) -
     }
 }
 
-/// Takes `job` and works on it for at most about `slice`. A failure of the work itself is
-/// recorded on the job for a later run; only a failure to record it is an error.
+/// Leases `job` and works on it for at most about `run_time`. A failed step is recorded on the job, which is
+/// retried later. This function returns an error only if the job cannot be saved.
 async fn run_maintenance(
     worker: &Worker,
     mut job: Job,

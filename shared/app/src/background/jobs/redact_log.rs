@@ -1,4 +1,5 @@
-//! Taking the text of a deleted comment or ticket out of the audit log. Its entries stay.
+//! The job that removes the text of a deleted comment or ticket from the audit log. The log's entries are
+//! kept.
 
 use deskless_domain::events::{Event, TicketPart};
 use deskless_domain::id::{CommentId, TicketId};
@@ -8,7 +9,7 @@ use serde_json::Value;
 use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
-/// Empties the text in one comment's events, or with no `comment` in all of the ticket's.
+/// Clears the text in the events of `comment`. If that is `None`, clears it in all of the ticket's events.
 pub(super) async fn redact_log(worker: &Worker, ticket: TicketId, comment: Option<CommentId>) -> Result<()> {
     let is_deleted =
         |event: &Event| comment.is_none_or(|id| event.details.part == Some(TicketPart::Comment(id)));

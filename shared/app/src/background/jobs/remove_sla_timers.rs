@@ -1,4 +1,4 @@
-//! Taking a deleted SLA policy's timers off the tickets that are still being worked on.
+//! The job that removes a deleted SLA policy's timers from unfinished tickets.
 
 use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::Progress;
@@ -12,7 +12,7 @@ use crate::context::retry_on_conflict;
 use crate::tickets::sla::check_timers;
 use crate::{Result, Worker};
 
-/// One sweep is enough, since a ticket that it misses is checked again before any alarm.
+/// One pass is enough. A ticket that it misses is checked again before any of its alarms is raised.
 pub(super) async fn remove_sla_timers(
     worker: &Worker,
     company: CompanyId,

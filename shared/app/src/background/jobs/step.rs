@@ -19,7 +19,7 @@ pub(super) enum Step {
     Done,
 }
 
-/// The ticket numbers for one step from the position `after`, and the position of the next step.
+/// Returns the ticket numbers for the step after the position `after`, and the position of the next step.
 pub(super) async fn next_ticket_numbers(
     worker: &Worker,
     company: CompanyId,

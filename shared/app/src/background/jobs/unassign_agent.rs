@@ -1,4 +1,5 @@
-//! Taking someone who is no longer active staff off a company's unclosed tickets and all collaborations.
+//! The job that removes a former or deactivated agent from a company's unclosed tickets, both as assignee and
+//! as collaborator.
 
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::jobs::Progress;
@@ -25,7 +26,7 @@ pub(super) async fn unassign_agent(
         })
         .await?;
     for (_, ticket) in &page.rows {
-        // The event may be old or repeated, and the person back on the staff.
+        // The event may be old or delivered twice, and the person may be back on the staff.
         if worker.read(keys::person(agent)).await?.is_some_and(|person| person.is_active_staff_of(company)) {
             return Ok(Step::PassFinished);
         }

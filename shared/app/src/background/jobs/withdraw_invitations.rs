@@ -1,4 +1,5 @@
-//! Withdrawing the invitations that would let someone back in who was dismissed, demoted or erased.
+//! The job that withdraws the invitations of someone who was removed, demoted or erased. Otherwise they could
+//! use one to regain their access.
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Handle};
@@ -12,14 +13,16 @@ use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 
-/// Withdraws what `company` has sent to the person's address by `until`, and deletes the links.
+/// Withdraws the invitations that `company` sent to the person's address up to `until`, and deletes their
+/// links.
 pub(super) async fn withdraw_invitations(
     worker: &Worker,
     company: CompanyId,
     person: PersonId,
     until: Time,
 ) -> Result<()> {
-    // A contact's fate is none of a colleague's who has the same address, unless the address must go.
+    // A contact and an invited colleague can have the same address. A change to the contact must not withdraw
+    // the colleague's invitation, unless the contact is erased and so the address must be removed.
     let is_concerned = |person: &Person| person.is_account() || person.is_erased();
     let Some(person) = worker.read(keys::person(person)).await?.filter(is_concerned) else { return Ok(()) };
     let former = Identifiers::new(&person.erasure_hints);
@@ -37,7 +40,7 @@ async fn withdraw_where(
     until: Time,
 ) -> Result<()> {
     let new_change = || Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
-    // Read first, so that the invitation of each link is among those read next, unless it is gone.
+    // The links are read first. So the invitation of each link is in the next read, unless it was deleted.
     let links = worker.table.all(&lists::invitation_links(company)).await?;
     let mut kept = Vec::new();
     for invitation in worker.table.all(&lists::invitations(company)).await? {

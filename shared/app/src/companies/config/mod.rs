@@ -1,7 +1,7 @@
 //! Listing, creating, editing and deleting config resources, for every kind alike.
 //!
-//! A kind implements `ConfigResource` and `ConfigInput` in the domain crate, and needs no code here. In each use
-//! case, `company` is the caller's own unless it is named.
+//! A kind implements `ConfigResource` and `ConfigInput` in the domain crate, and needs no code here. In each
+//! use case, `company` is the caller's own unless it is named.
 
 mod own_item;
 mod shared_item;

@@ -28,7 +28,8 @@ pub(super) async fn load<T: ConfigResource>(
     Ok(access.config_item(work.loader.get(keys::config_item::<T>(access.company_id(), id)).await?)?)
 }
 
-/// This only gives the error its field. What keeps the name unique is its claim in the transaction.
+/// This check only attaches the error to its field. The name's claim in the transaction is what keeps it
+/// unique.
 pub(super) async fn check_unique_name<T: ConfigResource>(
     work: &mut UnitOfWork<'_>,
     company: CompanyId,

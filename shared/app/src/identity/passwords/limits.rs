@@ -1,8 +1,9 @@
-//! The limits on wrong passwords.
+//! The rate limits on wrong passwords.
 //!
-//! They are counted three ways: for each pair of e-mail and client address, for each client address, and for
-//! each account. A stranger can use up the last two. So those do not bind a *known client*: an address from
-//! which the account's holder has registered, signed in or set the password.
+//! Failures are counted three ways: for each pair of email and IP address, for each IP address, and for each
+//! account. An attacker can use up the last two, which would lock out the account's owner. So those two do
+//! not apply to a *known client*: an IP address from which the owner has registered, signed in or set the
+//! password.
 
 use std::time::Duration;
 
@@ -21,7 +22,7 @@ use crate::{RequestContext, Result};
 
 const KNOWN_FOR: Duration = Duration::from_hours(90 * 24);
 
-/// The limits that one check of a password falls under.
+/// The limits that apply to one password check.
 pub(super) struct PasswordLimits<'c> {
     context: &'c RequestContext,
     rates: Vec<RateLimit>,
@@ -44,15 +45,15 @@ impl<'c> PasswordLimits<'c> {
         Self { context, rates: rates.into_iter().flatten().collect() }
     }
 
-    /// Runs `check`, which gives `None` for a wrong password.
+    /// Runs `check` within the limits. `check` returns `None` for a wrong password.
     pub async fn limit_password_attempts<T>(
         &self,
         check: impl Future<Output = Result<Option<T>>>,
     ) -> Result<Option<T>> {
         self.refuse_if_reached().await?;
         let outcome = check.await?;
-        // Guesses sent together all pass the first look. Looking again, also after a right one,
-        // keeps their answers from telling anything once a limit is reached.
+        // Concurrent guesses all pass the first check of the limits. So the limits are checked again, even
+        // after a correct password. Once a limit is reached, no response reveals whether its guess was right.
         match outcome {
             Some(_) => self.refuse_if_reached().await?,
             None => self.count_failure().await?,
@@ -82,7 +83,7 @@ pub(super) async fn is_known_client(work: &mut UnitOfWork<'_>, account: &Protect
     Ok(client.is_some_and(|client| account.has_used(&client, work.now)))
 }
 
-/// Adds to `change` that `person`, as it leaves them, has used this client address.
+/// Records in `transaction` that `person` has used this IP address. Pass the person as they will be stored.
 pub(crate) fn remember_client(
     work: &UnitOfWork<'_>,
     transaction: &mut Transaction,

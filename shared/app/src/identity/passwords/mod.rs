@@ -15,7 +15,7 @@ use limits::{PasswordLimits, is_known_client, prefetch_known_client};
 
 pub(crate) use limits::remember_client;
 
-/// The account at `email`, if `password` is its own. Every check of a password comes through here.
+/// Returns the account at `email`, if `password` is correct. Every password check goes through this function.
 pub(crate) async fn verify_password(
     work: &mut UnitOfWork<'_>,
     email: &Email,
@@ -37,7 +37,7 @@ pub(crate) async fn verify_password(
     PasswordLimits::new(work.context, email, is_known_client).limit_password_attempts(check).await
 }
 
-/// A new password, hashed at most once however often the attempt is repeated.
+/// Caches the hash of a new password, so that a retry after a conflict does not hash it again.
 #[derive(Default)]
 pub(crate) struct HashOnce(OnceCell<PasswordHash>);
 

@@ -1,4 +1,4 @@
-//! New people: someone registers, or an admin adds them.
+//! Creating people: someone registers, or an admin adds them.
 
 use deskless_auth::password::Hasher;
 use deskless_auth::policy::Grant;
@@ -25,7 +25,7 @@ pub struct NewUser {
     pub password_confirm: Field<String>,
 }
 
-/// Makes an account, without signing it in.
+/// Creates an account, without signing it in.
 pub async fn register(context: &RequestContext, new_user: &NewUser, channel: AuthChannel) -> Result<Person> {
     context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
     let hash = HashOnce::default();
@@ -41,8 +41,8 @@ pub async fn register(context: &RequestContext, new_user: &NewUser, channel: Aut
     .await
 }
 
-/// Makes an account or a contact in the caller's company. An account without a password cannot
-/// sign in until it is reset.
+/// Creates an account or a contact in the caller's company. An account without a password cannot sign in
+/// until its password is reset.
 pub async fn add(
     context: &RequestContext,
     kind: &Field<PersonKind>,
@@ -115,7 +115,7 @@ impl NewUser {
         Ok(())
     }
 
-    /// Gives `person` the password. It comes last, so that a refused request costs no hash.
+    /// Sets the person's password. Call it last, so that a refused request does not pay for a hash.
     pub(crate) async fn with_password(
         &self,
         mut person: Person,

@@ -16,11 +16,11 @@ use crate::{RequestContext, Result};
 #[derive(Default)]
 pub struct PersonEdit {
     pub profile: ProfileFields,
-    /// Changes nothing in a person's edit of themselves.
+    /// Ignored when a person edits themselves.
     pub membership: MembershipFields,
-    /// Changing one's own ends the other sign-ins. Resetting someone else's ends all of theirs.
+    /// Changing one's own password ends one's other sessions. Resetting someone else's ends all of theirs.
     pub password: Field<Password>,
-    /// Needed with a new password of one's own. A surface that does not offer it can only reset.
+    /// Required to change one's own password. An API without this field can only reset passwords.
     pub current_password: Field<String>,
 }
 

@@ -1,4 +1,5 @@
-//! Finding a person's name and addresses in text, from their digests alone.
+//! Finding a person's name and addresses in text, given only their digests. An erased person's record keeps
+//! no plain text.
 
 use std::ops::Range;
 
@@ -6,20 +7,21 @@ use deskless_auth::keyring::fingerprint;
 use deskless_domain::handle::Email;
 use deskless_domain::identity::erasure::{ErasureHints, NameDigest};
 
-/// What stands in for a name or address that is taken out.
+/// The text that replaces an erased name or address.
 pub(crate) const ERASED: &str = "[erased]";
 
 /// The longest that the two parts of an address can be, in characters.
 const MAX_LOCAL_PART: usize = 64;
 const MAX_DOMAIN: usize = 254;
-/// These may be part of an address, and more often stand before one: `mailfrom=`, a quote, a path.
+/// These characters are allowed in an address, but more often come just before one: in `mailfrom=`, as a
+/// quote or in a path.
 const AMBIGUOUS: &str = "!#$%&'*/=?^`{|}~";
 
 pub(crate) fn address_digest(address: &str) -> String {
     fingerprint(&address.to_lowercase())
 }
 
-/// Letter case and what stands between the words do not count.
+/// The digest ignores letter case and the separators between words.
 pub(crate) fn name_digest(name: &str) -> Option<NameDigest> {
     let words = words(name);
     (!words.is_empty()).then(|| NameDigest { word_count: words.len(), digest: digest_of_words(name, &words) })
@@ -30,7 +32,8 @@ pub(crate) fn name_digest(name: &str) -> Option<NameDigest> {
 pub(crate) struct Identifiers {
     addresses: Vec<String>,
     name: Option<NameDigest>,
-    /// Many people share a name. Unless this is set, it counts only in a text that also has their address.
+    /// Many people share a name. Unless this is set, the name matches only in a text that also has the
+    /// address.
     matches_name_alone: bool,
 }
 
@@ -44,7 +47,8 @@ impl Identifiers {
         Self { matches_name_alone: true, ..self.clone() }
     }
 
-    /// For a company that uses `address` as its own, and so has it in all of its mail.
+    /// Stops matching `address`. It is for a company's own address, which occurs in all of the company's
+    /// email.
     pub fn without_address(mut self, address: &Email) -> Self {
         self.addresses.retain(|digest| *digest != address_digest(address.as_str()));
         self
@@ -67,7 +71,7 @@ impl Identifiers {
         redacted + &text[done..]
     }
 
-    /// In the order of their starts.
+    /// The ranges of `text` that match, ordered by their start.
     fn find(&self, text: &str) -> Vec<Range<usize>> {
         let is_theirs = |found: &Range<usize>| self.addresses.contains(&address_digest(&text[found.clone()]));
         let mut found: Vec<_> = possible_addresses(text).filter(is_theirs).collect();
@@ -81,7 +85,7 @@ impl Identifiers {
     }
 }
 
-/// Around each `@`, every stretch that could be an address.
+/// Every range around an `@` that could be an address.
 fn possible_addresses(text: &str) -> impl Iterator<Item = Range<usize>> {
     text.match_indices('@').flat_map(move |(at, _)| {
         let is_in_domain = |c: &char| c.is_alphanumeric() || ".-".contains(*c);

@@ -1,4 +1,4 @@
-//! Where a person stands: their company, their role, and whether they are active.
+//! A person's membership: their company, their role, and whether they are active.
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedPerson};
@@ -15,16 +15,17 @@ use crate::{Error, RequestContext, Result};
 #[derive(Default)]
 pub struct MembershipFields {
     pub role: Field<Role>,
-    /// For a surface that knows only admins and the rest. The side that someone is already on changes nothing.
+    /// For an API that knows only admins and non-admins. A value that already describes the person changes
+    /// nothing.
     pub admin: Field<bool>,
-    /// For superusers; anyone else can name only their own company.
+    /// A superuser can name any company. Anyone else can name only their own.
     pub company: Field<Option<IdRef>>,
     pub active: Field<bool>,
 }
 
 impl MembershipFields {
-    /// The role asked for, if it differs from `current`. Sending back the role that was read is no
-    /// change, even where it could not be granted.
+    /// The requested role, if it differs from `current`. Sending back the current role is not a change, even
+    /// if the caller could not grant that role.
     pub(super) fn role(&self, current: Role, errors: &mut ValidationErrors) -> Option<Role> {
         let crossing = errors.optional(&self.admin).filter(|admin| *admin != (current >= Role::Admin));
         let by_side = crossing.map(|admin| if admin { Role::Admin } else { Role::User });
@@ -53,8 +54,8 @@ impl MembershipFields {
     }
 }
 
-/// Gives someone a role. An account with no company is linked to the caller's, or for a superuser
-/// to the one named.
+/// Gives a person a role. An account without a company joins the caller's company, or the one that a
+/// superuser names.
 pub async fn assign_role(
     context: &RequestContext,
     id: IdRef,
@@ -93,7 +94,7 @@ pub async fn leave(context: &RequestContext) -> Result<()> {
     .await
 }
 
-/// The role in `field`, unless it is the one that cannot be given.
+/// The role in `field`. The owner's role is an error, because it cannot be granted.
 pub(crate) fn grantable_role(field: &Field<Role>, errors: &mut ValidationErrors) -> Option<Role> {
     let not_owner = |role| match role {
         Role::Owner => {
@@ -104,7 +105,8 @@ pub(crate) fn grantable_role(field: &Field<Role>, errors: &mut ValidationErrors)
     errors.optional(&field.clone().and_then(not_owner))
 }
 
-/// The company, or lack of one, that `field` asks for, if it was sent.
+/// The company that `field` asks for. `Some(None)` asks for no company. `None` means that the field was not
+/// sent or is invalid.
 pub(super) async fn requested_company(
     work: &mut UnitOfWork<'_>,
     caller: &Caller,

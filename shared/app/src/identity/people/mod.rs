@@ -1,4 +1,4 @@
-//! People: registering, reading, editing, placing, deleting and erasing.
+//! People: creating, reading, editing, deleting and erasing them, and changing their membership.
 
 mod create;
 mod edit;
@@ -65,15 +65,15 @@ pub async fn read(context: &RequestContext, id: IdRef) -> Result<Person> {
     Ok(authorize_person(&mut context.begin(), id).await?.into_inner())
 }
 
-/// The caller, and when their token stops working.
+/// Returns the caller, and the time when their token expires.
 pub async fn me(context: &RequestContext) -> Result<(Person, Time)> {
     let (person, expiry) = (read(context, context.person()?).await?, context.claims()?.expires_at());
     let until = person.guest_until.map_or(expiry, |until| until.min(expiry));
     Ok((person, until))
 }
 
-/// Deletes someone of lower rank. An account that also has tickets with another company is not
-/// this company's to delete, so it is only removed from it.
+/// Deletes a person of lower rank. An account that also has tickets with another company is only removed from
+/// this company, which has no right to delete it.
 pub async fn delete(context: &RequestContext, id: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -93,8 +93,8 @@ pub async fn delete(context: &RequestContext, id: IdRef) -> Result<()> {
     .await
 }
 
-/// Deletes someone together with their name. It also works on a person who was deleted before.
-/// A job then takes the name and address out of wherever else Deskless has put them.
+/// Deletes a person and erases their name. It also works on a person who is already deleted. A job then
+/// removes the name and address from wherever else Deskless has stored them.
 pub async fn erase(context: &RequestContext, id: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
@@ -121,10 +121,10 @@ pub async fn erase_self(context: &RequestContext, password: &Field<String>) -> R
     .await
 }
 
-/// Keeps a digest of the address that a person gives up, by which an erasure later finds their mail.
+/// Keeps a digest of a person's former address, so that a later erasure can find their emails.
 fn record_former_address(before: &Person, after: &mut Person) {
     let Some(former) = &before.email else { return };
-    // Someone who moves away from an address that they only typed may never have had it.
+    // If an unverified address is replaced, it may never have been theirs, so it is not recorded.
     let is_given_up = after.email.as_ref().is_none_or(|now| !now.matches(former) && !before.unverified);
     if is_given_up {
         after.erasure_hints.add_address(identifiers::address_digest(former.as_str()));
@@ -152,7 +152,7 @@ pub(crate) async fn authorize_person(work: &mut UnitOfWork<'_>, id: IdRef) -> Re
     Ok(caller.see(work.person(id).await?)?)
 }
 
-/// Adds a person's edit to `change`, and returns what there is to tell of it.
+/// Adds a person's edit to `transaction`, and returns its events.
 pub(crate) fn stage_person(
     work: &UnitOfWork<'_>,
     transaction: &mut Transaction,
@@ -168,7 +168,7 @@ pub(crate) fn stage_person(
     Ok(NewEvent::person_edit(before, after))
 }
 
-/// Commits `change` with a person's edit, unless the edit changes nothing.
+/// Commits `transaction` with a person's edit, unless the edit changes nothing.
 pub(crate) async fn save_person(
     work: &UnitOfWork<'_>,
     mut transaction: Transaction,

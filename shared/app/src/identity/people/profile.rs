@@ -1,4 +1,4 @@
-//! The fields that describe a person, and the claims that go with them.
+//! A person's profile fields, and the checks that an address or username is not taken.
 
 use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::identity::person::{Person, PersonKind};
@@ -30,7 +30,8 @@ impl ProfileFields {
             .for_each(|username| loader.prefetch(keys::account_by_username(username)));
     }
 
-    /// Writes the fields that were sent onto `person`. A contact's new address waits for its link.
+    /// Applies the fields that were sent to `person`. A contact's new address stays pending until they follow
+    /// the link that is emailed to it.
     pub(crate) async fn apply(
         &self,
         loader: &mut BatchLoader<'_>,
@@ -54,7 +55,7 @@ impl ProfileFields {
             }
             person.username = Some(username);
         }
-        // Whichever spelling of the name differs from the stored one is the edit.
+        // The name can be sent whole or in parts. The form that differs from the stored name is the edit.
         let whole = errors.optional(&self.name).filter(|name| name.to_string() != person.name());
         let parts_before = (person.first_name.clone(), person.last_name.clone());
         errors.apply(&self.first_name, &mut person.first_name);
@@ -70,7 +71,8 @@ impl ProfileFields {
         Ok(())
     }
 
-    /// As [`ProfileFields::apply`] for someone new, who needs an address. An account gets a username.
+    /// Like [`ProfileFields::apply`] for a new person. An address is required, and an account gets a
+    /// username.
     pub(crate) async fn apply_new(
         &self,
         loader: &mut BatchLoader<'_>,

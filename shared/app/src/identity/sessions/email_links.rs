@@ -1,6 +1,7 @@
-//! Getting in by a mailed link: an account's password reset and a contact's sign-in.
+//! Links that are sent by email: an account's password reset, and a contact's sign-in link or address change.
 //!
-//! Asking answers alike whether or not the address is known. The link itself is made by `deliver`.
+//! A request for a link gets the same response whether or not the address is known. The `deliver` function
+//! creates the link itself.
 
 use deskless_auth::AuthenticatedPerson;
 use deskless_auth::policy::{CredentialState, Grant};
@@ -44,7 +45,8 @@ pub async fn request_sign_in_link(
     request_email(&work, EventKind::SignInLinkRequested, contact).await
 }
 
-/// Sets the password and ends all of the account's sign-ins. A refused password leaves the link good.
+/// Sets the password and ends all of the account's sessions. If the password is refused, the link stays
+/// valid.
 pub async fn reset_password(
     context: &RequestContext,
     token: &Field<String>,
@@ -68,7 +70,7 @@ pub async fn reset_password(
     .await
 }
 
-/// Signs a contact in, and first moves them to their new address if that is what the link was for.
+/// Signs a contact in. If the link confirms an address change, the address is changed first.
 pub async fn follow_link(
     context: &RequestContext,
     token: &Field<String>,
@@ -95,7 +97,7 @@ pub async fn follow_link(
                 return Err(ValidationErrors::one("email", FieldError::Taken).into());
             }
             after.set_email(link.sent_to.clone());
-            // Whoever held the old address has no claim on what comes to the new one.
+            // Whoever had the old address must not read what is sent to the new one.
             after.revoke_sessions();
         }
         after.revoke_unverified_sessions();
@@ -120,13 +122,15 @@ async fn request_email(work: &UnitOfWork<'_>, kind: EventKind, person: Option<Pe
     }
 }
 
-/// Whether whoever asked for the contact's new address is still signed in, and could still ask.
+/// Whether the person who requested the contact's new address still has a valid credential, and still has
+/// permission to request it.
 async fn is_address_change_authorized(
     work: &mut UnitOfWork<'_>,
     contact: &AuthenticatedPerson,
 ) -> Result<bool> {
     let Some(credential) = contact.person().pending_email_by else {
-        // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
+        // Version 0.1 did not record who asked. Such a change is valid if the contact's sessions were never
+        // revoked.
         return Ok(contact.person().session_epoch == 0);
     };
     let state = credentials::state(&mut work.loader, credential).await?;

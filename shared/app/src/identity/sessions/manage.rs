@@ -1,4 +1,4 @@
-//! Reading and ending one's own sign-ins.
+//! Listing and ending one's own sessions.
 
 use deskless_auth::Caller;
 use deskless_auth::policy::AccessDenied;
@@ -13,7 +13,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::people::stage_person;
 use crate::{Error, PageRequest, Paginated, RequestContext, Result};
 
-/// A list of sign-ins shows this much of each chain.
+/// A list of sessions shows this many used refresh tokens for each session.
 const RECENT_TOKENS: usize = 20;
 
 pub struct SessionView {
@@ -44,7 +44,7 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
     Ok(Paginated { items: try_join_all(items.into_iter().map(describe)).await?, next })
 }
 
-/// All of a sign-in's used tokens, newest first.
+/// All of a session's used refresh tokens, newest first.
 pub async fn used_tokens(
     context: &RequestContext,
     id: SessionId,
@@ -67,7 +67,7 @@ pub async fn sign_out(context: &RequestContext) -> Result<()> {
     revoke(context, context.claims()?.session).await
 }
 
-/// For a client whose access token has already run out.
+/// Signs out a client whose access token has already expired.
 pub async fn sign_out_by_refresh_token(context: &RequestContext, token: &Field<String>) -> Result<()> {
     sign_out(&context.with_refresh_token(token)?).await
 }

@@ -1,4 +1,12 @@
-//! Signing in, staying signed in and signing out, once for every surface.
+//! Sessions: signing in, refreshing tokens and signing out. All APIs and the console share this code.
+//!
+//! - A *session* is the stored record of one login. Every request reads it, so ending it takes effect at
+//!   once.
+//! - An *access token* is sent with each request, and names the person and the session.
+//! - A *refresh token* is exchanged for a new access token. If it *rotates*, each use replaces it. Using an
+//!   old one again after a short grace period ends the session.
+//! - The *channel* (`AuthChannel`) is the API or the browser that the tokens are issued for. It decides how
+//!   long the access token lasts.
 
 mod email_links;
 mod manage;
@@ -30,13 +38,14 @@ pub struct SessionTokens {
     pub person: Person,
     pub access: String,
     pub refresh: String,
-    /// The access token's life.
+    /// The access token's lifetime.
     pub expires_in: Duration,
     /// Whether the refresh token is replaced on each use.
     pub rotates: bool,
 }
 
-/// Commits `change` together with a new sign-in for `person`, who may be part of it.
+/// Commits `transaction` together with a new session for `person`. The same transaction may create the
+/// person.
 pub(crate) async fn commit_with_new_session(
     work: &UnitOfWork<'_>,
     mut transaction: Transaction,
@@ -61,7 +70,7 @@ fn refresh_expiry(work: &UnitOfWork<'_>, person: &Person) -> Time {
     person.guest_until.map_or(expiry, |until| until.min(expiry))
 }
 
-/// `via` is the surface that hands these tokens out, which sets the access token's life.
+/// `channel` is the API that returns these tokens. It decides the access token's lifetime.
 fn issue_tokens(
     work: &UnitOfWork<'_>,
     person: Person,

@@ -36,7 +36,7 @@ pub async fn sign_in(
     .await
 }
 
-/// Signs in a company's owner. Anyone else is answered as if the password were wrong.
+/// Signs in a company's owner. Anyone else gets the error for a wrong password.
 pub async fn sign_in_as_owner(
     context: &RequestContext,
     credentials: &Credentials,

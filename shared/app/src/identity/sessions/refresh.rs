@@ -12,7 +12,7 @@ use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{RequestContext, Result};
 
-/// Takes a refresh token from any surface. Of several calls with one rotating token, one succeeds.
+/// Accepts a refresh token from any API. If several requests use the same rotating token, only one succeeds.
 pub async fn refresh(
     context: &RequestContext,
     token: &Field<String>,
@@ -43,7 +43,7 @@ pub async fn refresh(
 }
 
 impl RequestContext {
-    /// This call as made by the holder of a refresh token.
+    /// The same request with the claims of a refresh token.
     pub(super) fn with_refresh_token(&self, token: &Field<String>) -> Result<Self> {
         let claims = Claims::verify(
             &ValidationErrors::only(token)?,
@@ -55,8 +55,8 @@ impl RequestContext {
     }
 }
 
-/// Reuse just after the first use is two tabs racing. Later, it means the token was copied, and
-/// nobody can tell which holder is the thief.
+/// Reuse just after the first use is a race between two browser tabs, and the session goes on. Later reuse
+/// means that the token was copied. Nobody can tell which user is the thief, so the session is ended.
 async fn handle_token_reuse(work: &mut UnitOfWork<'_>, caller: &Caller, generation: u32) -> Result<()> {
     let used = work
         .loader

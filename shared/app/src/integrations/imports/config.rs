@@ -1,4 +1,4 @@
-//! Setting up the issue types, departments and custom fields that past tickets name.
+//! Creating the issue types, departments and custom fields that imported tickets refer to.
 
 use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_domain::companies::config::custom_field::{Choices, Datatype, FieldDefinition};
@@ -16,10 +16,11 @@ use crate::companies::config::load_config;
 use crate::context::retry_on_conflict;
 use crate::{RequestContext, Result};
 
-/// What a transaction holds besides the directory itself.
+/// The most events that fit in a transaction beside the config item.
 const EVENTS: usize = 99;
 
-/// An entry that there is no room for is left out, and the tickets that name it are then at fault.
+/// Adds the missing resources to the company's config. A resource that exceeds a limit is left out, and the
+/// tickets that refer to it then fail validation.
 pub(super) async fn extend(
     context: &RequestContext,
     access: &CompanyAccess,

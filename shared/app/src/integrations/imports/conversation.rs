@@ -1,4 +1,4 @@
-//! A past ticket's comments and files.
+//! Importing a ticket's comments and files.
 
 use std::collections::HashMap;
 
@@ -22,11 +22,12 @@ use crate::tickets::attachments::SIGNED_URL_LIFETIME;
 use crate::tickets::write;
 use crate::tickets::write::TicketChange;
 
-/// For one transaction.
+/// How many comments, and how many files, are written in one transaction.
 const COMMENTS_AT_ONCE: usize = 90;
 const FILES_AT_ONCE: usize = 45;
 
-/// The same on each run, and in the order of time and then of place. `kind` keeps files apart from comments.
+/// Derives the id of a comment or file, so that every run of an import gives it the same id. The ids sort by
+/// time and then by `index`. `kind` keeps the ids of files and comments apart.
 fn part_id(ticket: &Ticket, kind: u8, at: Time, index: usize) -> Uuid {
     let mut rest = [0; 10];
     rest[1] = kind;
@@ -74,7 +75,7 @@ impl ImportBatch<'_> {
         Ok(self.access.ticket(self.context.app.table.loader().get(keys::ticket(id)).await?)?)
     }
 
-    /// Those of the ticket's comments or files that exist, in one round trip.
+    /// Reads those of the ticket's comments or files that exist, in one round trip.
     async fn existing<T: TicketChild + Record<Read = Protected<T>>>(
         &self,
         ticket: &AuthorizedTicket,
@@ -145,7 +146,9 @@ impl ImportBatch<'_> {
         Ok((comments, files))
     }
 
-    /// An address gives the company's contact. A name alone is the requester's, or else only a byline.
+    /// If the comment has an address, its author is the company's contact at that address. If it has only the
+    /// requester's name, the author is the requester. Otherwise the author is the system, and the name is a
+    /// byline.
     async fn author(
         &self,
         imported: &ImportedTicket,
@@ -164,7 +167,7 @@ impl ImportBatch<'_> {
         Ok(*known.entry(email.normalized()).or_insert(contact.id))
     }
 
-    /// Adds the next of those that the ticket lacks, and says whether there were any.
+    /// Adds the next batch of comments that the ticket lacks. Returns whether there were any.
     async fn add_comments(&self, id: TicketId, offset: usize, comments: &[Comment]) -> Result<bool> {
         let before = self.ticket(id).await?.stored().clone();
         let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
@@ -182,13 +185,14 @@ impl ImportBatch<'_> {
         Ok(true)
     }
 
-    /// Stores those that are not yet, and gives all that still wait for their bytes.
+    /// Creates the attachment records that are missing. Returns the ids of all files that still need an
+    /// upload.
     async fn create_attachments(
         &self,
         ticket: &AuthorizedTicket,
         files: &[Attachment],
     ) -> Result<Vec<AttachmentId>> {
-        // A comment that was deleted since an earlier run takes its files with it.
+        // If a comment was deleted after an earlier run, its files are not created again.
         let parents = files
             .iter()
             .filter_map(|file| file.comment)

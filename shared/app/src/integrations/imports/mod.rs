@@ -1,6 +1,7 @@
-//! Loading past tickets. Nobody is told of them, and no SLA clock runs on them.
+//! Importing tickets from another help desk. Nobody is notified of them, and they get no SLA timers.
 //!
-//! A ticket is made once for its `external_id`. Sending it again adds only the comments and files that it still lacks.
+//! A ticket is created once for its `external_id`. Sending it again adds only the comments and files that it
+//! still lacks.
 
 mod config;
 mod conversation;
@@ -38,7 +39,7 @@ pub struct TicketResult {
     pub ticket: Option<TicketId>,
     pub problems: ValidationErrors,
     pub warnings: Vec<String>,
-    /// For each file that is still to be uploaded, with its place among those sent.
+    /// An upload for each file that still needs one, with the file's index among those that were sent.
     pub uploads: Vec<(usize, AttachmentId, Upload)>,
 }
 
@@ -50,7 +51,8 @@ struct ImportBatch<'a> {
     staff: Vec<Person>,
 }
 
-/// One bad ticket holds up no other. A dry run judges them and stores nothing.
+/// Imports a batch of tickets. An invalid ticket does not stop the others. A dry run validates the tickets
+/// and stores nothing.
 pub async fn import(
     context: &RequestContext,
     company: &Field<Slug>,
@@ -122,7 +124,7 @@ pub async fn import(
 
 struct Plan {
     result: TicketResult,
-    /// The ticket to make, if it is new.
+    /// The ticket to create, if it is new.
     draft: Option<Ticket>,
 }
 

@@ -1,4 +1,4 @@
-//! Making one past ticket.
+//! Building and creating one imported ticket.
 
 use deskless_auth::policy::Action;
 use deskless_domain::id::TicketId;
@@ -92,7 +92,8 @@ impl ImportBatch<'_> {
         }
         let now = app.clock.now();
         let mut transaction = Transaction::new(self.access.allow(Action::ManageIntegrations)?, now);
-        // Two people with one name cannot be told apart, so each such ticket gets a contact of its own.
+        // Two people with the same name cannot be distinguished, so each such ticket gets a contact of its
+        // own.
         if ticket.requester.is_none() && imported.requester_name.is_some() {
             let contact = Person::contact(ticket.company, now).named(imported.requester_name.clone());
             transaction.create(&contact)?;

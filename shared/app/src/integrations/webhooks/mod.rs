@@ -1,4 +1,4 @@
-//! Setting up webhooks, and reading what was sent to them.
+//! Creating, editing and deleting webhooks, and listing their deliveries.
 
 mod send;
 
@@ -20,12 +20,12 @@ pub(crate) use send::{call_webhook, on_event, prefetch};
 
 pub struct WebhookFields {
     pub url: Field<WebhookUrl>,
-    /// All of them for a new webhook, unless given.
+    /// A new webhook subscribes to all events by default.
     pub events: Field<WebhookEvents>,
     pub active: Field<bool>,
 }
 
-/// Oldest first. `company` is the caller's own unless named, here and below.
+/// Oldest first. Here and in the functions below, `company` defaults to the caller's own.
 pub async fn list(
     context: &RequestContext,
     company: &Field<Slug>,

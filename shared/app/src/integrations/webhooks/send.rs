@@ -1,4 +1,5 @@
-//! From an event to a job for each webhook that wants it, and from that job to a call.
+//! Sending webhooks. A side effect queues a job for each webhook that subscribes to an event. The job then
+//! makes the HTTP request.
 
 use std::time::Duration;
 
@@ -19,7 +20,7 @@ use crate::runtime::job_queue;
 use crate::{Result, Worker};
 
 const RETRY_PERIOD: Duration = Duration::from_hours(24);
-/// Most failures are over in a moment. After this one try, the jobs' own back-off holds.
+/// Most failures are brief, so the first retry comes soon. Later retries use the job's own backoff.
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 
 pub struct WebhookRequest {
@@ -28,9 +29,9 @@ pub struct WebhookRequest {
     pub body: String,
 }
 
-/// A way of calling a webhook.
+/// The HTTP client that calls webhooks.
 pub trait WebhookClient: Send + Sync {
-    /// The answer's status, or why there is none.
+    /// Returns the response's status code, or the reason why there was no response.
     fn post(&self, request: WebhookRequest) -> BoxFuture<'_, Result<u16, String>>;
 }
 
@@ -88,7 +89,7 @@ async fn queue_delivery(worker: &Worker, id: DeliveryId, body: &str) -> Result<(
     job_queue::dispatch(worker, Job::new(id.event, Task::Webhook(id), now)).await
 }
 
-/// Makes one try, and gives the time of the next if there is to be one.
+/// Makes one delivery attempt. Returns the time of the next attempt, if there will be one.
 pub(crate) async fn call_webhook(
     worker: &Worker,
     client: &dyn WebhookClient,

@@ -1,7 +1,17 @@
-//! Mail that comes in, through SES or the API.
+//! Inbound mail, which arrives through SES or the API and becomes a ticket or a comment.
 //!
-//! Putting a message on a ticket acts for its sender, and so takes a [`Worker`](crate::Worker). Only
-//! `mailroom` holds one. The use cases beside it can hand it a message, and do nothing else with it.
+//! - The *envelope* is what the mail server knows about a message, such as its real recipients.
+//! - A *reply token* is the signed part of a reply address. It names a ticket and a person.
+//! - A *message ref* (`MessageRef`) links a `Message-ID`, or a digest of a message, to a ticket.
+//! - A *follow-up* is the new ticket that a reply to a closed ticket creates.
+//! - A *suspect* message is spam, a bounce, an automatic reply or the like. It becomes an internal note if it
+//!   belongs to a ticket, and otherwise goes to the *quarantine*.
+//!
+//! A message is routed to its company, checked for being a duplicate, matched to a ticket and then stored.
+//!
+//! Storing a message acts on behalf of its sender, so it needs a [`Worker`](crate::Worker), which bypasses
+//! the caller's permissions. Only the `handler` module has one. Use cases can pass a message to the handler,
+//! but cannot reach its worker.
 
 pub(super) mod handler;
 mod post;
@@ -12,11 +22,11 @@ use deskless_domain::mail::QuarantineReason;
 pub use handler::InboundMailHandler;
 pub use post::{MAX_POSTED_BYTES, post};
 
-/// What the mail server knows of a message, apart from the message.
+/// What the mail server knows about a message, apart from its contents.
 #[derive(Debug, Clone, Default)]
 pub struct Envelope {
     pub recipients: Vec<String>,
-    /// The null return path, which bounces have.
+    /// Whether the return path is null, as it is for a bounce.
     pub has_no_sender: bool,
     pub verdict: Option<QuarantineReason>,
 }
@@ -33,6 +43,6 @@ pub enum Outcome {
 pub struct Received {
     pub outcome: Outcome,
     pub ticket: Option<TicketId>,
-    /// Why it was set aside, or shown only to staff.
+    /// Why the message was quarantined, or added only as an internal note.
     pub reason: Option<QuarantineReason>,
 }

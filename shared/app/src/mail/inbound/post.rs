@@ -1,4 +1,4 @@
-//! Handing in a message through the API.
+//! Receiving a raw message through the API.
 
 use bytes::Bytes;
 use deskless_auth::policy::Action;
@@ -9,10 +9,11 @@ use super::handler::CompanyMailHandler;
 use super::{Envelope, Received};
 use crate::{RequestContext, Result};
 
-/// With the gateway's encoding, this is what fits in Lambda's 6 MB.
+/// The most that fits in Lambda's 6 MB request after the gateway has encoded it.
 pub const MAX_POSTED_BYTES: usize = 4 * 1024 * 1024;
 
-/// Takes a message for the caller's company, or the one named. A superuser who names none has it go by its recipient.
+/// Receives a message for `company`, which defaults to the caller's own. If a superuser names no company, the
+/// message is routed by its recipient.
 pub async fn post(
     context: &RequestContext,
     company: &Field<Slug>,

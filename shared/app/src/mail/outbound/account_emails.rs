@@ -1,4 +1,6 @@
-//! The wording of each letter. A link's token is made here, as the mail leaves, and exists nowhere else.
+//! Drafting account emails: password resets, sign-in links, invitations and the notice of joining a company.
+//!
+//! A link's token is generated here, just before the email is sent. Only its digest is stored.
 
 use std::time::Duration;
 
@@ -16,15 +18,15 @@ use super::ticket_emails::Drafted;
 use super::{Draft, MailRateLimit, Mailer, OutgoingMail};
 use crate::Result;
 
-/// A mail whose point is its link.
+/// An email whose purpose is to deliver a link.
 struct LinkEmail {
     to: Email,
     subject: String,
     lead: String,
     path: String,
-    /// What its token is for and how long, if it has one.
+    /// The purpose and lifetime of the link's token, if it has one.
     token: Option<(LinkPurpose, Duration)>,
-    /// That of the person whom the token signs in.
+    /// The `mail_epoch` of the person whom the token signs in.
     mail_epoch: u32,
 }
 

@@ -1,4 +1,13 @@
-//! Sending the mail that jobs call for.
+//! Outbound mail, which the `deliver` function sends.
+//!
+//! - An *email job* (`EmailJob`) says which email to send. It has only ids, so the text and the recipient's
+//!   rights are read when the email is sent.
+//! - A *draft* is the finished email, with the records to store when it is sent.
+//! - The *transport* ([`MailTransport`]) encodes an email and passes it to a mail provider.
+//!
+//! For example, an agent's reply causes an email job. `ticket_emails` drafts the email. `send` checks the
+//! rate limit, calls the transport, and stores the `Message-ID` so that the customer's reply finds the
+//! ticket.
 
 mod account_emails;
 mod ticket_emails;
@@ -27,32 +36,32 @@ use crate::tickets::write::TicketChange;
 use crate::{Error, Result, Worker};
 use ticket_emails::Drafted;
 
-/// With the jobs' back-off, this many tries span about a day.
+/// With the job's backoff, this many attempts span about a day.
 const MAX_ATTEMPTS: u32 = 28;
 
-/// How soon a reply looks again for its files.
+/// How long a reply's email waits before it checks again whether its files are uploaded.
 const FILE_POLL: Duration = Duration::from_secs(3);
 
-/// A message, in plain words. Making it safe for the wire is the [`MailTransport`]'s task.
+/// An email as plain text. The [`MailTransport`] is responsible for escaping and encoding it.
 #[derive(Debug, Clone)]
 pub struct OutgoingMail {
     pub to: Email,
     pub subject: String,
     pub lead: String,
-    /// Someone's own text.
+    /// Text that a person wrote, such as a reply.
     pub quote: String,
-    /// With what it leads to.
+    /// The link's label and URL.
     pub link: Option<(&'static str, String)>,
     pub footer: String,
     pub files: Vec<EmailAttachment>,
     pub sender_kind: SenderKind,
-    /// In place of the desk's own name and address.
+    /// This and `sender` replace the installation's default sender name and address.
     pub sender_name: Option<String>,
     pub sender: Option<String>,
     pub reply_to: Option<String>,
-    /// The part before the `@`.
+    /// The part of the `Message-ID` before the `@`.
     pub message_id: String,
-    /// Oldest first. It answers the last.
+    /// The ids of earlier messages in the thread, oldest first. This email replies to the last one.
     pub references: Vec<String>,
 }
 
@@ -91,16 +100,16 @@ impl OutgoingMail {
     }
 }
 
-/// A mail with what must be stored as it leaves.
+/// An email, with the records to store when it is sent.
 struct Draft {
     mail: OutgoingMail,
     link: Option<EmailLink>,
     message_ref: Option<MessageRef>,
-    /// With what it is counted under, besides its recipient.
+    /// The limit that applies, and a topic. Emails are counted separately for each topic and recipient.
     rate_limit: Option<(MailRateLimit, String)>,
 }
 
-/// A limit on automatic mail to one address.
+/// A limit on automatic emails to one address.
 #[derive(Clone, Copy)]
 enum MailRateLimit {
     Links,
@@ -116,9 +125,9 @@ pub struct SendError {
     pub is_permanent: bool,
 }
 
-/// A way of sending mail.
+/// Passes emails to a mail provider.
 pub trait MailTransport: Send + Sync {
-    /// Gives the whole `Message-ID` that the mail left with, which the carrier may have chosen.
+    /// Returns the full `Message-ID` that the email was sent with. The provider may have chosen its own.
     fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>>;
 }
 
@@ -126,12 +135,12 @@ pub struct Mailer {
     pub(crate) worker: Worker,
     transport: Option<Box<dyn MailTransport>>,
     settings: Settings,
-    /// Where links lead. It is never taken from a request.
+    /// The base URL of links. It is never taken from a request.
     public_url: String,
 }
 
 impl Mailer {
-    /// With no `post`, mail is dropped with a warning.
+    /// Without a `transport`, emails are dropped with a warning.
     pub fn new(
         worker: Worker,
         post: Option<Box<dyn MailTransport>>,
@@ -148,7 +157,7 @@ impl Mailer {
         Ok(Self { worker, transport: post, settings: Settings::read(environment)?, public_url })
     }
 
-    /// Gives the time of the next try, if there is to be one.
+    /// Makes one attempt to send the email. Returns the time of the next attempt, if there will be one.
     pub(crate) async fn try_sending(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
         let failure =
             match self.send(job, email_job, job.progress.position.as_deref().unwrap_or_default()).await {
@@ -222,7 +231,8 @@ impl Mailer {
         Ok(None)
     }
 
-    /// Anyone can cause mail to any address, and two programs can answer each other for ever.
+    /// The limit exists because anyone can cause an email to any address, and because two programs can answer
+    /// each other for ever.
     async fn is_rate_limited(&self, cap: MailRateLimit, party: &str) -> Result<bool> {
         let rates = &self.settings.rates;
         let allowed = match cap {
@@ -236,7 +246,7 @@ impl Mailer {
         Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
     }
 
-    /// Leaves a note on the ticket.
+    /// Adds an internal note to the ticket, saying that the email could not be sent.
     async fn add_failure_note(&self, email_job: TicketEmail, failure: &SendError) -> Result<()> {
         let (worker, now) = (&self.worker, self.worker.clock.now());
         retry_on_conflict(|| async {

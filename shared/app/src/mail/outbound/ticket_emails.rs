@@ -1,4 +1,4 @@
-//! The mail about a ticket, to its customers and to staff.
+//! Drafting the emails about a ticket, to its customers and to staff.
 
 use std::time::Duration;
 
@@ -19,25 +19,25 @@ use crate::Result;
 
 /// How long a reply waits for its files.
 const MAX_WAIT_FOR_FILES: Duration = Duration::from_mins(5);
-/// Encoded, this passes the usual limit of 10 MB.
+/// After encoding, this still fits in the usual limit of 10 MB.
 const MAX_ATTACHED_BYTES: u32 = 7_000_000;
 const REFERENCES: usize = 10;
 
 pub(super) enum Drafted {
     Ready(Box<Draft>),
-    /// Its files are still on their way.
+    /// The email's files are still being uploaded.
     NotYet,
-    /// The occasion has passed.
+    /// There is no longer a reason to send the email.
     Never,
 }
 
-/// How things stand as the letter is written.
+/// The current state of the records that a ticket email is drafted from.
 struct EmailContext {
     company: Company,
     /// As the recipient sees it.
     ticket: AuthorizedTicket,
     recipient: Person,
-    /// With all that does not depend on the occasion.
+    /// The email with every part that does not depend on the trigger.
     mail: OutgoingMail,
 }
 
@@ -90,7 +90,8 @@ impl Mailer {
                 let Some(mail) = self.with_attachments(mail, &comment).await? else {
                     return Ok(Drafted::NotYet);
                 };
-                // Passing one customer's mail to another is automatic, or two auto-responders could keep each other going.
+                // Passing one customer's mail to another is automatic, or two auto-responders could keep each
+                // other going.
                 let is_relayed = ticket.has_customer(comment.author);
                 let (name, voice) = (
                     author.as_ref().map(Person::display_name).unwrap_or_default(),
@@ -133,7 +134,8 @@ impl Mailer {
         })))
     }
 
-    /// `None` unless the recipient has an address, and still has the part in the ticket that the letter is for.
+    /// Returns `None` unless the recipient has an address, and is still the customer or staff member that the
+    /// email is meant for.
     async fn email_context(&self, email_job: TicketEmail, message_id: &str) -> Result<Option<EmailContext>> {
         let (worker, for_staff) = (&self.worker, email_job.is_for_staff());
         let (company, mut loader) =
@@ -204,12 +206,13 @@ impl Mailer {
         Ok(Some(EmailContext { company, ticket, recipient, mail }))
     }
 
-    /// Oldest first. A customer's mail never names one of staff's, nor the other way round.
+    /// The ids for the `References` header, oldest first. An email to a customer never refers to an email to
+    /// staff, nor the other way round.
     async fn references(&self, ticket: &Ticket, email_job: TicketEmail) -> Result<Vec<String>> {
         let (list, worker) =
             (lists::message_refs(ticket.id, email_job.to, email_job.is_for_staff()), &self.worker);
         let latest = match email_job.trigger {
-            // It answers only what opened the ticket.
+            // An acknowledgement replies only to the email that created the ticket.
             Trigger::Acknowledgement => Page::default(),
             _ => {
                 worker
@@ -231,7 +234,7 @@ impl Mailer {
         Ok(references)
     }
 
-    /// `mail` with the comment's files, or `None` while some are still to come.
+    /// Adds the comment's files to `mail`. Returns `None` while some are still being uploaded.
     async fn with_attachments(
         &self,
         mut mail: OutgoingMail,
@@ -294,7 +297,8 @@ impl Mailer {
     }
 }
 
-/// Whether the recipient has yet to see a reply. A guest on their ticket is themselves, in the browser that filed it.
+/// Whether the recipient has not yet seen a reply. A guest on their ticket counts as the recipient, who is
+/// using the browser in which they created the ticket.
 fn is_new_to_recipient(matter: &EmailContext, comment: &Comment, author: Option<&Person>) -> bool {
     let was_sent = comment.mail.as_ref().is_some_and(|origin| origin.also_to.contains(&matter.recipient.id));
     let is_own = |author: &Person| {

@@ -1,4 +1,5 @@
-//! Telling open sockets. Rights are judged as of now, not as of the subscription.
+//! The side effect that sends events to open sockets. Permissions are checked at each event, because they may
+//! have changed since the client subscribed.
 
 use deskless_auth::policy::Protected;
 use deskless_domain::events::{Event, EventKind};
@@ -55,7 +56,7 @@ pub(crate) async fn push_notification(worker: &Worker, notification: &Notificati
     Ok(())
 }
 
-/// The live subscriptions, with their listeners queued to be read together.
+/// Reads the unexpired subscriptions, and prefetches their subscribers.
 async fn subscriptions_to(
     worker: &Worker,
     loader: &mut BatchLoader<'_>,
@@ -84,7 +85,8 @@ async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription
         .shows_event(&event.details))
 }
 
-/// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
+/// A socket that cannot be reached misses the message. Its client fetches the current state when it
+/// reconnects.
 async fn send_to_sockets(worker: &Worker, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
     let Some(sockets) = &worker.sockets else { return };
     let post = async |Subscription { channel, socket, .. }: &Subscription| {
@@ -99,7 +101,7 @@ async fn send_to_sockets(worker: &Worker, subscriptions: &[Subscription], kind: 
     }
 }
 
-/// A refusal is an answer here, and no error.
+/// Turns an authorization error into `false`.
 fn is_granted(outcome: Result<bool>) -> Result<bool> {
     match outcome {
         Err(Error::Denied(_) | Error::Unauthenticated(_)) => Ok(false),
@@ -107,7 +109,7 @@ fn is_granted(outcome: Result<bool>) -> Result<bool> {
     }
 }
 
-/// Enough of a deleted ticket for the policy to tell who saw it.
+/// Rebuilds enough of a deleted ticket for the policy to decide who could see it.
 fn deleted_ticket(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
     let audience = &event.details.audience;
     let collaborator = |person: &_| Collaborator {

@@ -1,4 +1,13 @@
-//! Opening sockets, and subscribing them to channels.
+//! Realtime updates over WebSockets.
+//!
+//! - A *connect token* is part of a socket's URL. It opens one socket, within a minute.
+//! - A *principal* is whom a socket acts for: a session, or a *link viewer* who has a ticket's secret link.
+//! - A *channel* is something to subscribe to: a ticket, a department, a company or one's own notifications.
+//! - A *subscription* links one socket to one channel.
+//!
+//! A client gets a URL from [`issue_url`], connects, and subscribes through [`ConnectionHandler`]. The stream
+//! then sends it a [`message()`] for each event that it may see. A message has only ids, so the client
+//! fetches the data.
 
 mod broadcast;
 mod subscriber;
@@ -25,22 +34,22 @@ use subscriber::Subscriber;
 pub(crate) use broadcast::{on_event, push_notification};
 
 const CONNECT_TOKEN_LIFETIME: Duration = Duration::from_mins(1);
-/// The gateway ends every connection by then, whether or not it says so.
+/// API Gateway ends every connection after this time, whether or not it reports the disconnect.
 const SOCKET_LIFETIME: Duration = Duration::from_hours(2);
 const MAX_CHANNELS: usize = 50;
 
-/// What the server sends. `data` holds only ids, so it tells nothing that a fetch would not.
+/// Formats a message to a client. `data` has only ids, so it reveals nothing that the client could not fetch.
 pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
     json!({"channel": channel.into(), "event": event, "data": data}).to_string()
 }
 
-/// A URL that opens one socket for the caller's sign-in, within a minute.
+/// Returns a URL that opens one socket for the caller's session. It expires after a minute.
 pub async fn issue_url(context: &RequestContext) -> Result<String> {
     context.begin().session_caller().await?;
     issue(context, SocketPrincipal::SignedIn(context.claims()?.into())).await
 }
 
-/// As [`issue_url`], for a socket that hears what a ticket's link shows.
+/// Like [`issue_url`], for a socket that receives only what a ticket's secret link shows.
 pub async fn issue_link_viewer_url(context: &RequestContext, secret: PublicId) -> Result<String> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let (_, ticket) = load_ticket(&mut context.begin(), &TicketLocator::Linked(secret), |_, _| {}).await?;
@@ -63,7 +72,7 @@ async fn issue(context: &RequestContext, principal: SocketPrincipal) -> Result<S
     Ok(format!("{base}?token={}", token.expose()))
 }
 
-/// What the `realtime` function works with.
+/// The state of the `realtime` function.
 #[derive(Clone)]
 pub struct ConnectionHandler {
     table: Table,
@@ -75,7 +84,7 @@ impl ConnectionHandler {
         Self { table, clock }
     }
 
-    /// Uses up the pass in `token`.
+    /// Registers a new socket, and uses up its connect token.
     pub async fn connect(&self, socket: &str, token: &str) -> Result<()> {
         retry_on_conflict(|| async {
             let (mut loader, now) = (self.table.loader(), self.clock.now());
@@ -103,7 +112,7 @@ impl ConnectionHandler {
         .await
     }
 
-    /// Starts or stops `socket` listening on `channel`.
+    /// Subscribes `socket` to `channel`, or unsubscribes it.
     pub async fn set_subscribed(&self, socket: &str, channel: Channel, listening: bool) -> Result<()> {
         retry_on_conflict(|| async {
             let (mut loader, now) = (self.table.loader(), self.clock.now());

@@ -1,4 +1,4 @@
-//! Whoever is at the other end of a socket, with the rights that they have now.
+//! Authorizing the client of a socket, with the permissions that it has now.
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
@@ -41,7 +41,8 @@ impl Subscriber {
         Ok(CompanyAccess::new(self.caller.as_ref(), company)?.ticket_with_secret(ticket, self.secret)?)
     }
 
-    /// This is asked again on each delivery, along with whether they see that ticket.
+    /// Fails unless the subscriber may use `channel`. A broadcast checks this again for each event, and also
+    /// checks that the subscriber may see the event's ticket.
     pub async fn allow_channel(&self, loader: &mut BatchLoader<'_>, channel: Channel) -> Result<()> {
         let allowed = match (channel, &self.caller) {
             (Channel::Ticket(ticket), _) => {

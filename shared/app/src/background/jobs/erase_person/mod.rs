@@ -1,10 +1,12 @@
-//! Taking an erased person's name and addresses out of wherever Deskless has put them.
+//! The job that removes an erased person's name and addresses from wherever Deskless has stored them.
 //!
-//! No index leads from an address to the mail that names it, so this looks at every ticket of the person's
-//! company. It starts with the tickets that they filed, which hold nearly all of it.
+//! No index leads from an address to the emails that contain it, so the job looks at every ticket of the
+//! person's company. It starts with the tickets that the person requested, which contain nearly all of the
+//! data.
 //!
-//! Anyone can give their account any address. So an address alone counts only in the company whose admin
-//! erased the person. Everywhere else, only the tickets that the person had a part in are changed.
+//! Anyone can give their account any address. So a match on the address alone counts only in the company
+//! whose admin erased the person. In other companies, the job changes only tickets that the person took part
+//! in.
 
 mod ticket;
 
@@ -29,7 +31,8 @@ const QUARANTINED_MAIL: u8 = 1;
 const COMPANIES: u8 = 2;
 
 const TICKETS_AT_ONCE: usize = 8;
-/// A stored object is searched this far. That takes in a mail's headers, and those of a mail that it returns.
+/// How much of a stored object is searched. It covers an email's headers, and the headers of the original
+/// email inside a bounce.
 const BYTES_SEARCHED: usize = 256 * 1024;
 
 /// One person's erasure, in one company or across them.
@@ -37,11 +40,11 @@ struct Erasure<'w> {
     worker: &'w Worker,
     person: PersonId,
     identifiers: Identifiers,
-    /// Whether tickets and mail in which they had no part are searched for their address too.
+    /// Whether to search for the address also in tickets and emails that the person took no part in.
     is_company_wide: bool,
 }
 
-/// `by_admin` is false where people erased themselves.
+/// Runs one step of the job. `by_admin` is false if the person erased their own account.
 pub(super) async fn erase_person(
     worker: &Worker,
     id: PersonId,
@@ -61,7 +64,8 @@ pub(super) async fn erase_person(
             }
             None => None,
         },
-        // What was in flight during the first sweep is on their own tickets, or set aside.
+        // Writes that were in flight during the first pass can only be on the person's own tickets or in the
+        // quarantine. So the second pass ends here.
         _ if progress.second_pass => {
             return retry_on_conflict(|| clear_hints(worker, id)).await.map(|()| Step::PassFinished);
         }
@@ -114,8 +118,9 @@ async fn clear_hints(worker: &Worker, id: PersonId) -> Result<()> {
     Ok(worker.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
 }
 
-/// Their company, and those that they have left unless an admin erases them, who has no say there. A guest has
-/// no address, and so is named only on what they filed.
+/// The person's company, and their former companies. The former ones are skipped if an admin erases the
+/// person, because that admin has no authority there. No company is searched for a guest: a guest has no
+/// address, and so appears only on the tickets that they created.
 fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = CompanyId> {
     let is_searched = move |company: &CompanyId| !by_admin && person.company != Some(*company);
     let former = person.erasure_hints.companies.iter().copied().filter(is_searched);
@@ -123,7 +128,7 @@ fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = 
 }
 
 impl Erasure<'_> {
-    /// Goes through the next of the company's tickets by number, and gives the place to go on from.
+    /// Redacts the company's next tickets by number, and returns the position to continue from.
     async fn redact_company(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
         let (numbers, next) = next_ticket_numbers(self.worker, company, after).await?;
         let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
@@ -154,7 +159,8 @@ impl Erasure<'_> {
     async fn object_mentions(&self, object: &ObjectKey, identifiers: &Identifiers) -> Result<bool> {
         let start = self.worker.bucket()?.get_start(self.worker.system, object, BYTES_SEARCHED).await?;
         let Some(start) = start else { return Ok(false) };
-        // A short name turns up by chance in a picture's bytes.
+        // A short name can occur by chance in an image's bytes, so binary data is never matched on the name
+        // alone.
         let is_binary = start.contains(&0);
         let identifiers = if is_binary { &self.identifiers } else { identifiers };
         Ok(identifiers.occur_in(&String::from_utf8_lossy(&start)))

@@ -48,7 +48,7 @@ impl Erasure<'_> {
         .await
     }
 
-    /// What to look for on this ticket. `None` if it is to be left alone.
+    /// The identifiers to look for on this ticket. `None` if the ticket must be left alone.
     fn identifiers_on(&self, contents: &TicketContents, audiences: &[Audience]) -> Option<Identifiers> {
         if audiences.iter().any(|audience| audience.has_customer(self.person)) {
             return Some(self.identifiers.with_name_alone());
@@ -59,7 +59,8 @@ impl Erasure<'_> {
         (self.is_company_wide || has_acted || was_mailed).then(|| self.identifiers.clone())
     }
 
-    /// Filing in the portal makes a guest with the name that was typed. On the person's own ticket, that is theirs.
+    /// Erases the guests on a ticket that the person requested. Creating a ticket in the portal creates a
+    /// guest with the name that was typed, and on the person's own ticket that name is theirs.
     async fn erase_guests(&self, audiences: &[Audience]) -> Result<()> {
         if !audiences.iter().any(|audience| audience.requester == Some(self.person)) {
             return Ok(());
@@ -77,7 +78,8 @@ impl Erasure<'_> {
         Ok(())
     }
 
-    /// Deletes an original mail that they sent, and a searched file that names them. Any other loses them from its name.
+    /// Deletes the file if it is an original email from the person, or if it is searched and mentions them.
+    /// Any other file is kept, and only its filename is redacted.
     async fn redact_file(&self, ticket: &Ticket, file: &Attachment, identifiers: &Identifiers) -> Result<()> {
         let (mut transaction, object) = (self.transaction(ticket), ObjectKey::file(file.ticket, file.id));
         let mut renamed = file.clone();
@@ -99,7 +101,8 @@ impl Erasure<'_> {
         }
     }
 
-    /// People choose their own name, so one who erases themselves must not delete staff's files by it.
+    /// Whether the file's contents are searched. People choose their own name, so someone who erases their
+    /// own account must not be able to delete staff's files by choosing a word that occurs in them.
     fn is_searched(&self, ticket: &Ticket, file: &Attachment) -> bool {
         let is_their_ticket = ticket.has_customer(self.person);
         let is_their_upload = is_their_ticket && file.uploader == self.person;
@@ -127,7 +130,8 @@ impl Erasure<'_> {
         self.commit(transaction, NewEvent::for_comment(EventKind::CommentUpdated, ticket, &after)).await
     }
 
-    /// The answers that are kept for repeats of a request hold copies of the values, and so go first.
+    /// The responses that are cached for idempotency keys contain copies of the values, so they are deleted
+    /// first.
     async fn redact_custom_fields(
         &self,
         before: &Ticket,
@@ -167,14 +171,14 @@ impl Erasure<'_> {
     }
 }
 
-/// Who has had a part in the ticket, now and at each of its events.
+/// The people who take part in the ticket now, and those who did at each of its events.
 fn audiences(contents: &TicketContents) -> Vec<Audience> {
     let past = contents.events.iter().map(|event| event.details.audience.clone());
     past.chain(contents.ticket.iter().map(Audience::from)).collect()
 }
 
-/// A note about a mail starts "An automatic reply, from Doe, Jane <jane@example.com>: ". Where that address is
-/// theirs, the name before it goes too, however their mail program spelled it.
+/// A note about an email starts with "An automatic reply, from Doe, Jane <jane@example.com>: ". If that
+/// address is the person's, the name before it is removed too, however their mail program spelled it.
 fn redact_note(note: &str, identifiers: &Identifiers) -> Result<CommentBody> {
     let mut text = identifiers.redact(note);
     let (first_line, address) = (text.lines().next().unwrap_or_default(), format!(" <{ERASED}>: "));

@@ -1,4 +1,4 @@
-//! Storing what a message encloses, and the message itself.
+//! Storing an inbound message's attachments, and the original message.
 
 use bytes::Bytes;
 use deskless_domain::SourceItem;
@@ -13,12 +13,12 @@ use super::InboundMessage;
 use crate::Result;
 use crate::context::retry_on_conflict;
 
-/// The original takes a comment's last place.
+/// One of a comment's files is reserved for the original message.
 pub(super) const MAX_FILES: usize = FILES_PER_COMMENT - 1;
 
 impl InboundMessage<'_> {
-    /// A record for each attached file, and last for the original message, which is for staff only. A suspect
-    /// message gets only the original.
+    /// Builds a record for each attached file, and a last one for the original message, which only staff can
+    /// see. Without `with_files`, as for a suspect message, there is only the original.
     pub(super) fn attachments(
         &self,
         ticket: TicketId,
@@ -51,7 +51,7 @@ impl InboundMessage<'_> {
         records
     }
 
-    /// Uploads and completes those of `ids` that are not yet complete.
+    /// Uploads the files among `ids` that are not yet complete, and marks them as complete.
     pub(super) async fn store_files(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<()> {
         let (worker, bucket) = (self.worker, self.worker.bucket()?);
         for (index, file) in self.incomplete(ticket, ids).await? {

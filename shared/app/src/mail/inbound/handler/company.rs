@@ -1,4 +1,5 @@
-//! The mailroom as a request may use it: for one company, whose mail the caller may handle.
+//! The inbound mail handler for use in a request. It is limited to one company whose mail the caller may
+//! handle.
 
 use bytes::Bytes;
 use deskless_auth::Caller;
@@ -23,7 +24,7 @@ impl CompanyMailHandler {
         Ok(Self { handler: mailroom(app), company: access.company()?.clone() })
     }
 
-    /// That of whichever company has `address`, for a superuser.
+    /// The handler for the company that has `address`. Only a superuser may ask for it.
     pub async fn by_address(app: &App, caller: &Caller, address: &str) -> Result<Option<Self>> {
         if !caller.may(Action::CrossCompanies) {
             return Err(AccessDenied::Forbidden.into());
@@ -37,7 +38,7 @@ impl CompanyMailHandler {
         self.handler.receive(&self.company, &deskless_mail::parse(raw), raw, envelope, false).await
     }
 
-    /// Takes a message that was set aside as a customer's after all.
+    /// Processes a quarantined message as a customer's email.
     pub async fn release(&self, id: MailId) -> Result<Received> {
         let worker = &self.handler.worker;
         let raw =

@@ -1,4 +1,5 @@
-//! Deciding what becomes of a message. Mail from SES and from the API both reach [`InboundMailHandler::receive`].
+//! Deciding what happens to an inbound message. Mail from SES and from the API both reach
+//! [`InboundMailHandler::receive`].
 
 mod attachments;
 mod company;
@@ -30,7 +31,7 @@ pub struct InboundMailHandler {
     settings: MailSettings,
 }
 
-/// One message on its way into one company.
+/// One message that is being processed for one company.
 struct InboundMessage<'a> {
     worker: &'a Worker,
     settings: &'a MailSettings,
@@ -38,9 +39,10 @@ struct InboundMessage<'a> {
     mail: &'a ParsedMail,
     raw: &'a Bytes,
     envelope: &'a Envelope,
-    /// An admin has said that it is a customer's, whatever it looks like.
+    /// An admin has released it from the quarantine, so it counts as a customer's email however suspect it
+    /// looks.
     is_released: bool,
-    /// Kept between attempts, so that a lost race leaves no gap in the numbers.
+    /// The id for a new ticket. It is kept between attempts, so that a conflict leaves no gap in the numbers.
     new_ticket: OnceCell<TicketId>,
 }
 
@@ -98,7 +100,8 @@ impl InboundMessage<'_> {
         }
     }
 
-    /// A first delivery may have died before it had stored everything, so a second one finishes that.
+    /// Detects a message that was delivered before. The first delivery may have crashed before it stored all
+    /// of the files, so this stores the rest.
     async fn finish_duplicate(&self) -> Result<Option<Received>> {
         let (company, digest, mut loader) = (self.company.id, &self.mail.digest, self.worker.table.loader());
         loader.prefetch(keys::quarantined_mail_by_digest(company, digest));
@@ -118,7 +121,8 @@ impl InboundMessage<'_> {
         }))
     }
 
-    /// Why this may not open a ticket, move one, or be answered.
+    /// Why the message is suspect, if it is. A suspect message may not create a ticket, change a ticket's
+    /// status or get an automatic reply.
     async fn quarantine_reason(&self) -> Result<Option<QuarantineReason>> {
         if self.is_released {
             return Ok(None);
@@ -144,7 +148,8 @@ impl InboundMessage<'_> {
         Ok(objections.into_iter().flatten().next())
     }
 
-    /// A web form or a group sends under an address of its own, and names the writer in `Reply-To`.
+    /// The person who wrote the message. A web form or a mailing list sends from its own address, and names
+    /// the writer in `Reply-To`.
     fn sender(&self) -> Option<&Mailbox> {
         let (mail, from) = (self.mail, self.mail.from.as_ref()?);
         let is_group = mail.suppresses_auto_reply && mail.to.iter().any(|to| to.email.matches(&from.email));

@@ -1,4 +1,4 @@
-//! Keeping a message that becomes no ticket.
+//! Putting an inbound message into the quarantine.
 
 use deskless_domain::SourceItem;
 use deskless_domain::events::{EventKind, NewEvent};

@@ -11,8 +11,8 @@ use crate::Result;
 use crate::mail::inbound::{Envelope, Received};
 
 impl InboundMailHandler {
-    /// Takes the message that SES has stored as `id`, for each company among its recipients. It is
-    /// left in the bucket unless all of them have it.
+    /// Processes the message that SES has stored as `id`, once for each company among its recipients. The
+    /// message stays in the bucket unless every recipient is a company that has received it.
     pub async fn receive_from_ses(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
         let (system, bucket, object) = (self.worker.system, self.worker.bucket()?, ObjectKey::incoming(id));
         let Some(raw) = bucket.get(system, &object).await? else {
@@ -51,7 +51,7 @@ impl InboundMailHandler {
         {
             return Ok(Some(company));
         }
-        // A company can have claimed the name before it became the sender's.
+        // A company may have claimed this name before the installation began to send its own mail from it.
         let name = MailName::in_address(address).filter(|name| !self.settings.receives_bounces(name));
         let Some(name) = name else { return Ok(None) };
         match self.worker.table.loader().get(keys::mail_name_claim(&name)).await? {

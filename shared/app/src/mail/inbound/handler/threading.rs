@@ -1,4 +1,5 @@
-//! Finding the ticket that a message belongs to. Its subject has no say in that.
+//! Finding the ticket that a message belongs to, by its reply token or its headers. The subject is never
+//! used.
 
 use deskless_auth::reply_token::{ReplyToken, UnverifiedReplyToken};
 use deskless_domain::handle::Handle;
@@ -11,24 +12,25 @@ use deskless_store::keys;
 use super::InboundMessage;
 use crate::Result;
 
-/// How many closed tickets are passed on the way to their follow-up.
+/// How many closed tickets are followed to reach the latest follow-up.
 const MAX_FOLLOW_UPS: usize = 10;
 
 pub(super) enum ThreadMatch {
     NoMatch,
-    /// Answers a staff notification. There is an author only if it comes from whom that was sent to.
+    /// It replies to a staff notification. `author` is set only if it comes from that notification's
+    /// recipient.
     Staff {
         ticket: Ticket,
         author: Option<Person>,
     },
-    /// The same, where the ticket is gone.
+    /// It replies to a staff notification about a ticket that has been deleted.
     Deleted,
-    /// Its sender may write on the ticket. There is an author if the token proves which customer that is.
+    /// Its sender may write on the ticket. `author` is set if the token proves which customer the sender is.
     Customer {
         ticket: Ticket,
         author: Option<Person>,
     },
-    /// Refers to a ticket in which its sender has no part.
+    /// It refers to a ticket that its sender takes no part in.
     Reference(Ticket),
 }
 
@@ -52,7 +54,7 @@ impl InboundMessage<'_> {
             .iter()
             .filter(|message_ref| message_ref.for_staff)
             .map(|message_ref| (message_ref.ticket.number(), message_ref.correspondent.number()));
-        // Any sign of a notification outweighs all else, since the mail may quote a note.
+        // Any sign of a staff notification takes precedence, because the message may quote an internal note.
         let notification = by_token.chain(by_header).next();
         if let Some((number, recipient)) = notification {
             let Some(ticket) = self.ticket(number).await? else { return Ok(ThreadMatch::Deleted) };
@@ -82,7 +84,8 @@ impl InboundMessage<'_> {
         Ok(mentioned.map_or(ThreadMatch::NoMatch, ThreadMatch::Reference))
     }
 
-    /// A customer's token admits anyone while it is current, and after that only the ticket's own customers.
+    /// While a customer's reply token is current, it lets any sender write on the ticket. After that it works
+    /// only for the ticket's own customers.
     async fn by_token(&self, token: ReplyToken) -> Result<Option<ThreadMatch>> {
         let holder = self.worker.read(keys::person(IdRef::Number(token.person))).await?;
         let Some((ticket, holder)) = self.ticket(token.ticket).await?.zip(holder) else { return Ok(None) };
@@ -95,7 +98,7 @@ impl InboundMessage<'_> {
         self.follow_up_of(ticket, admitted_by, author).await.map(Some)
     }
 
-    /// A closed ticket that already has a follow-up hands its mail on to that one.
+    /// If a closed ticket already has a follow-up, the message goes to that follow-up.
     async fn follow_up_of(
         &self,
         mut ticket: Ticket,
@@ -115,7 +118,8 @@ impl InboundMessage<'_> {
         Ok(ThreadMatch::Customer { ticket, author })
     }
 
-    /// The genuine ones. The headers count too, since forwarding replaces the envelope.
+    /// The reply tokens with a valid signature. The headers are searched too, because forwarding replaces the
+    /// envelope.
     fn tokens(&self) -> Vec<ReplyToken> {
         let named = self.mail.to.iter().chain(&self.mail.cc).map(|party| party.email.as_str());
         let addresses =
@@ -138,7 +142,7 @@ impl InboundMessage<'_> {
         self.worker.read(keys::ticket(id)).await
     }
 
-    /// That person, if the mail comes from their address.
+    /// Loads `person`, if the message comes from their address.
     async fn as_sender(&self, person: IdRef) -> Result<Option<Person>> {
         Ok(self.worker.read(keys::person(person)).await?.filter(|person| self.is_sender(person)))
     }

@@ -81,7 +81,8 @@ impl InboundMessage<'_> {
         self.add_comment(TicketChange::edit(&before, after), reply, None).await
     }
 
-    /// Shows the message to staff only, also on a closed ticket. With no `author`, the note says whom it is from.
+    /// Adds the message as an internal note, even on a closed ticket. Without an `author`, the note's text
+    /// names the sender.
     pub(super) async fn add_note(
         &self,
         ticket: Ticket,
@@ -148,7 +149,7 @@ impl InboundMessage<'_> {
         let files = files.iter().map(|file| file.id).collect();
         transaction.create(&MessageRef { files, ..message_ref(MessageKey::Content(&self.mail.digest)) })?;
         let Some(id) = &self.mail.message_id else { return Ok(()) };
-        // Some programs give two messages one id. It then stays the first one's.
+        // Some programs give two messages the same id. The id then keeps pointing to the first message.
         let key = MessageKey::Received(id);
         if !self.worker.table.loader().exists(keys::message_ref(company, key)).await? {
             transaction.create(&MessageRef { message_id: Some(id.clone()), ..message_ref(key) })?;
@@ -173,7 +174,8 @@ impl InboundMessage<'_> {
         self.store_files(ticket.id, &ids).await
     }
 
-    /// The account that a token proved, or else the contact at the sender's address, whose typed sign-ins then end.
+    /// The author is the account that a reply token proved, or else the contact at the sender's address. That
+    /// contact's unverified sessions are then revoked.
     async fn author(&self, authenticated: Option<Person>) -> Result<Option<PersonId>> {
         Ok(match (authenticated.filter(Person::is_account), self.sender()) {
             (Some(person), _) => Some(person.id),
@@ -189,7 +191,7 @@ impl InboundMessage<'_> {
         contacts::find_or_create(table, clock, grant, &address, |contact| Some(system.open(contact))).await
     }
 
-    /// Makes the other recipients participants, short of the addresses that lead back here.
+    /// Adds the other recipients as participants, except for addresses that deliver to this help desk.
     async fn add_cc_participants(&self, ticket: &mut Ticket) -> Result<MailOrigin> {
         let mail = self.mail;
         let leads_here = |email: &Email| {
@@ -200,7 +202,8 @@ impl InboundMessage<'_> {
         let mut customers = self.worker.read_people(ticket.customers()).await?;
         let has =
             |person: &Person, email: &Email| person.email.as_ref().is_some_and(|own| own.matches(email));
-        // Unless the mail shows which address led here, any at the company's own domain or in To may be that one.
+        // If no recipient is known to deliver here, then any address in To or at the company's own domain may
+        // be the alias that does. Those are not added.
         let is_plain = mail.to.iter().chain(&mail.cc).any(|party| leads_here(&party.email));
         let is_alias = |email: &Email| !is_plain && email.shares_domain_with(&self.company.email);
         let named: Vec<_> = mail.cc.iter().chain(mail.to.iter().filter(|_| is_plain)).collect();
@@ -240,7 +243,7 @@ impl InboundMessage<'_> {
         })
     }
 
-    /// The message's text after `lead`, with a notice of whatever is only in the original.
+    /// The message's text after `lead`. A notice is added if some text or files are only in the original.
     fn text(&self, lead: &str, with_files: bool) -> String {
         const ROOM: usize = LONG_TEXT_BYTES - 300;
         let mail = self.mail;
