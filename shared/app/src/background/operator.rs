@@ -69,7 +69,7 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     })
     .await?;
 
-    let redo = |id| async move {
+    let rebuild_ticket = |id| async move {
         if worker.read(keys::ticket(id)).await?.is_none() {
             return Ok(0);
         }
@@ -80,10 +80,10 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
         .map(|_| 1)
     };
     let numbers = 1..=worker.table.last_ticket_number(worker.system, company.id).await?;
-    let redone = stream::iter(numbers.filter_map(|number| TicketId::new(company.id, number)))
-        .map(redo)
+    let rebuilds = stream::iter(numbers.filter_map(|number| TicketId::new(company.id, number)))
+        .map(rebuild_ticket)
         .buffer_unordered(TICKETS_AT_ONCE);
-    let tickets = redone.try_fold(0, |sum, one| async move { Ok(sum + one) }).await?;
+    let tickets = rebuilds.try_fold(0, |sum, one| async move { Ok(sum + one) }).await?;
     worker.table.purge_old_counters(worker.system, company.id, generation).await?;
     Ok(tickets)
 }

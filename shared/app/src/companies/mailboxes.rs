@@ -19,7 +19,7 @@ pub(crate) async fn new_mailbox(
 ) -> Result<Mailbox> {
     for name in MailName::candidates(slug) {
         if !settings.reserves(&name) && !loader.exists(keys::mail_name_claim(&name)).await? {
-            return Ok(named(name));
+            return Ok(mailbox_named(name));
         }
     }
     // Even the name with a random suffix was taken. A retry draws a new suffix.
@@ -41,7 +41,7 @@ pub(crate) async fn rename(
     {
         return Ok(Err(FieldError::Taken));
     }
-    Ok(company.mailbox.get_or_insert_with(|| named(name.clone())).rename(name))
+    Ok(company.mailbox.get_or_insert_with(|| mailbox_named(name.clone())).rename(name))
 }
 
 /// Claims the mailbox name of `after`, unless the mailbox `before` already has or once had that name.
@@ -59,6 +59,6 @@ pub(crate) fn stage_claim(
     })?)
 }
 
-fn named(name: MailName) -> Mailbox {
+fn mailbox_named(name: MailName) -> Mailbox {
     Mailbox { name, former_names: Vec::new(), secret: random_secret() }
 }

@@ -29,53 +29,53 @@ pub struct Member {
 
 pub async fn list(
     context: &RequestContext,
-    at: &DepartmentRef,
+    department: &DepartmentRef,
     page_request: &PageRequest,
 ) -> Result<Paginated<Member>> {
-    let access = authorize_department(&mut context.begin(), at, Action::WorkTickets).await?;
-    members(context, &access, at.id, page_request, |_| true).await
+    let access = authorize_department(&mut context.begin(), department, Action::WorkTickets).await?;
+    members(context, &access, department.id, page_request, |_| true).await
 }
 
 /// Lists possible collaborators: the active members whose name, username or address contains `search`.
 pub async fn candidates(
     context: &RequestContext,
-    at: &DepartmentRef,
+    department: &DepartmentRef,
     search: &Field<String>,
     page_request: &PageRequest,
 ) -> Result<Paginated<Member>> {
-    let access = authorize_department(&mut context.begin(), at, Action::WorkTickets).await?;
+    let access = authorize_department(&mut context.begin(), department, Action::WorkTickets).await?;
     let by_membership = [Permission::View, Permission::Manage]
         .into_iter()
-        .any(|permission| access.has_permission(permission, Some(at.id)));
-    if !by_membership && !has_ticket_in(context, &access, at.id).await? {
+        .any(|permission| access.has_permission(permission, Some(department.id)));
+    if !by_membership && !has_ticket_in(context, &access, department.id).await? {
         return Err(AccessDenied::Forbidden.into());
     }
-    let wanted = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
-    let fits = |person: &Person| {
-        person.is_active() && person.search_names().iter().any(|text| text.contains(&wanted))
+    let search = search.get().map(|text| text.trim().to_lowercase()).unwrap_or_default();
+    let is_match = |person: &Person| {
+        person.is_active() && person.search_names().iter().any(|text| text.contains(&search))
     };
-    members(context, &access, at.id, page_request, fits).await
+    members(context, &access, department.id, page_request, is_match).await
 }
 
 /// Adds a person to the department. If they are already a member, replaces their role and permissions.
 pub async fn put(
     context: &RequestContext,
-    at: &DepartmentRef,
+    department: &DepartmentRef,
     id: IdRef,
     role: &Field<DepartmentRole>,
     permissions: &Field<Option<Permissions>>,
 ) -> Result<Member> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let (access, before) = authorize_membership(&mut work, at, id).await?;
+        let (access, before) = authorize_membership(&mut work, department, id).await?;
         let membership = Membership {
-            department: at.id,
+            department: department.id,
             role: errors.optional(role).unwrap_or_default(),
             permissions: errors.optional(permissions).flatten(),
         };
         let mut after = before.clone();
-        match after.departments.iter_mut().find(|held| held.department == at.id) {
-            Some(held) => *held = membership.clone(),
+        match after.departments.iter_mut().find(|existing| existing.department == department.id) {
+            Some(existing) => *existing = membership.clone(),
             None => after.departments.push(membership.clone()),
         }
         if !before.is_staff_of(access.company_id()) {
@@ -96,13 +96,13 @@ pub async fn put(
     .await
 }
 
-pub async fn remove(context: &RequestContext, at: &DepartmentRef, id: IdRef) -> Result<()> {
+pub async fn remove(context: &RequestContext, department: &DepartmentRef, id: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = authorize_membership(&mut work, at, id).await?;
-        before.membership(at.id).ok_or(AccessDenied::NotFound)?;
+        let (access, before) = authorize_membership(&mut work, department, id).await?;
+        before.membership(department.id).ok_or(AccessDenied::NotFound)?;
         let mut after = before.clone();
-        after.departments.retain(|held| held.department != at.id);
+        after.departments.retain(|existing| existing.department != department.id);
         save_person(&work, work.transaction(access.allow(Action::ManageConfig)?), &before, after)
             .await
             .map(drop)
@@ -145,21 +145,21 @@ async fn members(
 
 async fn authorize_department(
     work: &mut UnitOfWork<'_>,
-    at: &DepartmentRef,
+    department: &DepartmentRef,
     action: Action,
 ) -> Result<CompanyAccess> {
-    let (access, config) = authorize_and_load_config(work, &at.company, action).await?;
-    config.find::<Department>(at.id.uuid()).ok_or(AccessDenied::NotFound)?;
+    let (access, config) = authorize_and_load_config(work, &department.company, action).await?;
+    config.find::<Department>(department.id.uuid()).ok_or(AccessDenied::NotFound)?;
     Ok(access)
 }
 
 async fn authorize_membership(
     work: &mut UnitOfWork<'_>,
-    at: &DepartmentRef,
+    department: &DepartmentRef,
     id: IdRef,
 ) -> Result<(CompanyAccess, Person)> {
     work.loader.prefetch(keys::person(id));
-    let access = authorize_department(work, at, Action::ManageConfig).await?;
+    let access = authorize_department(work, department, Action::ManageConfig).await?;
     let person = access.member(work.person(id).await?).ok_or(AccessDenied::NotFound)?;
     Ok((access, person))
 }

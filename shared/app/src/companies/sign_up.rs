@@ -30,7 +30,7 @@ pub async fn sign_up(
     channel: AuthChannel,
 ) -> Result<(SessionTokens, Option<Company>)> {
     context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
-    let founding = match role {
+    let company_fields = match role {
         SignupRole::User => None,
         SignupRole::Owner(fields) => Some(fields),
         SignupRole::NotAllowed => return Err(AccessDenied::RoleNotSelectable.into()),
@@ -38,9 +38,9 @@ pub async fn sign_up(
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        founding.iter().for_each(|fields| fields.prefetch(&mut work.loader));
+        company_fields.iter().for_each(|fields| fields.prefetch(&mut work.loader));
         let mut person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
-        let company = match founding {
+        let company = match company_fields {
             Some(fields) => fields.build_company(&mut work, &mut person, &mut errors).await?,
             None => None,
         };

@@ -17,17 +17,17 @@ pub(crate) fn prefetch_caller(loader: &mut BatchLoader, SessionRef { person, ses
 /// Loads the caller of a session. Fails if the session is no longer valid, or if the company is suspended.
 pub(crate) async fn authenticate(
     loader: &mut BatchLoader<'_>,
-    named: SessionRef,
+    session_ref: SessionRef,
     now: Time,
 ) -> Result<Caller> {
-    prefetch_caller(loader, named);
-    let person = loader.get(keys::person(named.person)).await?;
-    let session = loader.get(keys::session(named.person, named.session)).await?;
+    prefetch_caller(loader, session_ref);
+    let person = loader.get(keys::person(session_ref.person)).await?;
+    let session = loader.get(keys::session(session_ref.person, session_ref.session)).await?;
     let company = match person.as_ref().and_then(Protected::<Person>::company) {
         Some(company) => loader.get(keys::company(company)).await?,
         None => None,
     };
-    let caller = Caller::from_session(named.person, person, session, company, now)?;
+    let caller = Caller::from_session(session_ref.person, person, session, company, now)?;
     caller.require_not_suspended()?;
     Ok(caller)
 }

@@ -21,7 +21,7 @@ use super::request::IdempotencyKey;
 use super::unit_of_work::UnitOfWork;
 use crate::{RequestContext, Result};
 
-const NAME: &str = "Idempotency-Key";
+const HEADER: &str = "Idempotency-Key";
 const MAX_KEY_BYTES: usize = 255;
 const KEY_LIFETIME: Duration = Duration::from_hours(24);
 
@@ -30,7 +30,7 @@ impl RequestContext {
     pub fn with_idempotency_key(self, key: &[u8], route: &str, body: &str) -> Result<Self> {
         if key.is_empty() || key.len() > MAX_KEY_BYTES {
             return Err(ValidationErrors::one(
-                NAME,
+                HEADER,
                 FieldError::other(format!("Use 1 to {MAX_KEY_BYTES} characters.")),
             )
             .into());
@@ -54,13 +54,13 @@ impl UnitOfWork<'_> {
         let Some(record) = record.filter(|record| self.now < record.expires_at) else { return Ok(None) };
         if record.body_digest != idempotency_key.body_digest {
             return Err(ValidationErrors::one(
-                NAME,
+                HEADER,
                 FieldError::other("This key was already used with another body."),
             )
             .into());
         }
-        let answer = self.loader.get(keys::cached_response(record.ticket, &idempotency_key.digest)).await?;
-        Ok(Some(answer.ok_or(AccessDenied::NotFound)?.resource))
+        let response = self.loader.get(keys::cached_response(record.ticket, &idempotency_key.digest)).await?;
+        Ok(Some(response.ok_or(AccessDenied::NotFound)?.resource))
     }
 
     /// Adds the key and `resource` to `transaction`. So of two concurrent requests with one key, only one

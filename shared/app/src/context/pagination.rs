@@ -76,11 +76,11 @@ impl RequestContext {
         page_request: &PageRequest,
         mut errors: ValidationErrors,
     ) -> Result<Pagination> {
-        let unseal = |cursor: &String| {
+        let verify = |cursor: &String| {
             let position = self.app.keys.verify(&self.cursor_context(page_request), cursor);
             position.ok_or(FieldError::other("This cursor does not belong to this list."))
         };
-        let after = errors.check("cursor", page_request.cursor.as_ref().map(unseal).transpose());
+        let after = errors.check("cursor", page_request.cursor.as_ref().map(verify).transpose());
         let given = after.zip(errors.required(&page_request.limit));
         let (after, limit) = errors.finish_with(given)?;
         Ok(Pagination::new(after, limit))

@@ -53,8 +53,8 @@ impl RequestContext {
 }
 
 /// `None` for a limit that is turned off.
-pub(crate) fn rate_limit(kind: &str, party: &str, allowed: usize, window: Duration) -> Option<RateLimit> {
-    (allowed > 0).then(|| RateLimit::new(kind, party, allowed, window))
+pub(crate) fn rate_limit(kind: &str, subject: &str, allowed: usize, window: Duration) -> Option<RateLimit> {
+    (allowed > 0).then(|| RateLimit::new(kind, subject, allowed, window))
 }
 
 /// An IPv6 client usually has a whole /64 to pick addresses from.

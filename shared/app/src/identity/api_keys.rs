@@ -59,8 +59,8 @@ pub async fn list(
     page_request: &PageRequest,
 ) -> Result<Paginated<ApiKey>> {
     let access = context.begin().require_company_access(company, Action::ManageIntegrations).await?;
-    let holding = |key| access.api_key(Some(key)).ok().filter(|key| key.revoked_at.is_none());
-    context.list_page(&lists::api_keys(access.company_id()), page_request, holding).await
+    let unrevoked = |key| access.api_key(Some(key)).ok().filter(|key| key.revoked_at.is_none());
+    context.list_page(&lists::api_keys(access.company_id()), page_request, unrevoked).await
 }
 
 pub async fn revoke(context: &RequestContext, company: &Field<Slug>, id: ApiKeyId) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::context::authentication::prefetch_caller;
 
 pub(crate) fn prefetch(loader: &mut BatchLoader, credential: Credential) {
     match credential {
-        Credential::Session(named) => prefetch_caller(loader, named),
+        Credential::Session(session_ref) => prefetch_caller(loader, session_ref),
         Credential::ApiKey { company, maker: creator, key } => {
             loader.prefetch(keys::person(creator));
             loader.prefetch(keys::api_key(company, key));
@@ -22,9 +22,10 @@ pub(crate) async fn state(loader: &mut BatchLoader<'_>, credential: Credential) 
     prefetch(loader, credential);
     let person = loader.get(keys::person(credential.person())).await?;
     Ok(match credential {
-        Credential::Session(named) => {
-            CredentialState::of_session(loader.get(keys::session(named.person, named.session)).await?, person)
-        }
+        Credential::Session(session_ref) => CredentialState::of_session(
+            loader.get(keys::session(session_ref.person, session_ref.session)).await?,
+            person,
+        ),
         Credential::ApiKey { company, key, .. } => {
             CredentialState::of_api_key(loader.get(keys::api_key(company, key)).await?, person)
         }

@@ -107,7 +107,7 @@ pub struct InvitationPreview {
 
 pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<InvitationPreview> {
     let mut work = context.begin();
-    let (_, invited) = open_invitation(&mut work, token).await?;
+    let (_, invited) = verify_invitation(&mut work, token).await?;
     let Invitation { company, email, role, .. } = invited.invitation().clone();
     let has_account = work.loader.exists(keys::account_by_email(&email)).await?;
     Ok(InvitationPreview {
@@ -138,7 +138,7 @@ pub async fn accept(
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (link, invited) = open_invitation(&mut work, &acceptance.token).await?;
+        let (link, invited) = verify_invitation(&mut work, &acceptance.token).await?;
         let invitation = invited.invitation();
         let existing = authenticate_invitee(&mut work, &invitation.email, &acceptance.password).await?;
         let mut person = match &existing {
@@ -159,8 +159,8 @@ pub async fn accept(
                 new_user.with_password(person, &context.app.hasher, &hash).await?
             }
         };
-        let held = if person.company == Some(invitation.company) { person.role } else { Role::User };
-        person.set_membership(Some(invitation.company), invitation.role.max(held))?;
+        let current_role = if person.company == Some(invitation.company) { person.role } else { Role::User };
+        person.set_membership(Some(invitation.company), invitation.role.max(current_role))?;
 
         let mut transaction = work.transaction(invited.grant(&person));
         transaction.delete(&link)?;
@@ -178,16 +178,16 @@ pub async fn accept(
     .await
 }
 
-async fn open_invitation(
+async fn verify_invitation(
     work: &mut UnitOfWork<'_>,
     field: &Field<String>,
 ) -> Result<(EmailLink, VerifiedInvitation)> {
-    let dead = || ValidationErrors::one(field.name(), invalid_link());
+    let invalid = || ValidationErrors::one(field.name(), invalid_link());
     let token = LinkToken::parse(&ValidationErrors::only(field)?);
-    let link = work.loader.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
-    let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
+    let link = work.loader.get(keys::invitation_link(&token)).await?.ok_or_else(invalid)?;
+    let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(invalid().into()) };
     work.loader.prefetch(keys::company(company));
-    let invitation = work.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
+    let invitation = work.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(invalid)?;
     let sender = load_inviter(work, &invitation).await?;
     match VerifiedInvitation::from_link(
         &link,
@@ -196,7 +196,7 @@ async fn open_invitation(
         work.loader.get(keys::company(company)).await?,
         work.now,
     ) {
-        Err(AccessDenied::NotFound) => Err(dead().into()),
+        Err(AccessDenied::NotFound) => Err(invalid().into()),
         invited => Ok((link, invited?)),
     }
 }

@@ -28,14 +28,15 @@ pub async fn create_guest(
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
-        let (mut work, mut errors, mut visit) =
+        let (mut work, mut errors, mut guest_info) =
             (context.begin(), ValidationErrors::default(), GuestInfo::default());
         let access = anonymous_access(&mut work, &fields.company, &mut errors).await?;
-        errors.apply(&fields.ip_address, &mut visit.ip_address);
-        errors.apply(&fields.user_agent, &mut visit.user_agent);
+        errors.apply(&fields.ip_address, &mut guest_info.ip_address);
+        errors.apply(&fields.user_agent, &mut guest_info.user_agent);
         let access = errors.finish_with(access)?;
 
-        let guest = Person::guest(access.company_id(), visit, work.now, context.app.settings.lifetimes.guest);
+        let guest =
+            Person::guest(access.company_id(), guest_info, work.now, context.app.settings.lifetimes.guest);
         let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
         transaction.create(&guest)?;
         commit_with_new_session(&work, transaction, [], guest, channel).await

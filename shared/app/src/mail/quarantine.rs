@@ -28,19 +28,19 @@ pub async fn list(
 ) -> Result<Paginated<QuarantinedMailView>> {
     let mut work = context.begin();
     let access = work.require_company_access(company, Action::HandleMail).await?;
-    let kept = |mail| {
+    let unexpired = |mail| {
         access
             .quarantined_mail(Some(mail))
             .ok()
             .filter(|mail| work.now < mail.received_at + QUARANTINE_PERIOD)
     };
     let Paginated { items, next } =
-        context.list_page(&lists::quarantine(access.company_id()), page_request, kept).await?;
-    let mut held = Vec::new();
+        context.list_page(&lists::quarantine(access.company_id()), page_request, unexpired).await?;
+    let mut views = Vec::new();
     for mail in items {
-        held.push(QuarantinedMailView { url: original_url(&work, &mail).await?, mail });
+        views.push(QuarantinedMailView { url: original_url(&work, &mail).await?, mail });
     }
-    Ok(Paginated { items: held, next })
+    Ok(Paginated { items: views, next })
 }
 
 pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<String> {
@@ -68,10 +68,10 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: MailId)
 async fn remove(context: &RequestContext, company: &Field<Slug>, id: MailId, kind: EventKind) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, held) = load_quarantined(&mut work, company, id).await?;
+        let (access, mail) = load_quarantined(&mut work, company, id).await?;
         let mut transaction = work.transaction(access.allow(Action::HandleMail)?);
-        transaction.delete(&held)?;
-        work.commit(transaction, [NewEvent::for_quarantined_mail(kind, &held)]).await
+        transaction.delete(&mail)?;
+        work.commit(transaction, [NewEvent::for_quarantined_mail(kind, &mail)]).await
     })
     .await
 }
@@ -82,9 +82,9 @@ async fn load_quarantined(
     id: MailId,
 ) -> Result<(CompanyAccess, QuarantinedMail)> {
     let access = work.require_company_access(company, Action::HandleMail).await?;
-    let held =
+    let mail =
         access.quarantined_mail(work.loader.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
-    Ok((access, held))
+    Ok((access, mail))
 }
 
 async fn original_url(work: &UnitOfWork<'_>, mail: &QuarantinedMail) -> Result<String> {

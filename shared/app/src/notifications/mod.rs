@@ -19,21 +19,21 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// The most notifications that one transaction can mark as read.
-const AT_ONCE: usize = 100;
+const MAX_BATCH: usize = 100;
 
 #[derive(Clone)]
 pub struct NotificationIds(Vec<EventId>);
 
 impl Input for NotificationIds {
     fn read(value: &Value) -> Result<Self, FieldError> {
-        let mut ids: Vec<EventId> = deskless_domain::input::list(value, AT_ONCE)?;
+        let mut ids: Vec<EventId> = deskless_domain::input::list(value, MAX_BATCH)?;
         ids.sort_unstable();
         ids.dedup();
         Ok(Self(ids))
     }
 
     fn schema() -> Value {
-        json!({"type": "array", "items": EventId::schema(), "maxItems": AT_ONCE})
+        json!({"type": "array", "items": EventId::schema(), "maxItems": MAX_BATCH})
     }
 }
 
@@ -63,7 +63,7 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
         let page = context
             .app
             .table
-            .page(&unread, Pagination::new(after, AT_ONCE), |notification| Some(notification.id))
+            .page(&unread, Pagination::new(after, MAX_BATCH), |notification| Some(notification.id))
             .await?;
         after = page.next.clone();
         let ids: Vec<_> = page.into_items().collect();

@@ -52,14 +52,14 @@ async fn responsible_staff(context: &mut EventContext<'_>) -> Result<Vec<PersonI
     };
     let is_admin = |person: &Person| person.role >= Role::Admin;
     let collaborates = |person: &Person| audience.collaborators.contains(&person.id);
-    let those = |test: &dyn Fn(&Person) -> bool| -> Vec<PersonId> {
+    let staff_where = |test: &dyn Fn(&Person) -> bool| -> Vec<PersonId> {
         staff.iter().filter(|person| test(person)).map(|person| person.id).collect()
     };
     // A collaborator is responsible only if they are an admin, and there is no other admin.
     let choices = [
-        those(&|person| is_in_department(person) && !collaborates(person)),
-        those(&|person| is_admin(person) && !collaborates(person)),
-        those(&is_admin),
+        staff_where(&|person| is_in_department(person) && !collaborates(person)),
+        staff_where(&|person| is_admin(person) && !collaborates(person)),
+        staff_where(&is_admin),
     ];
     Ok(choices.into_iter().find(|people| !people.is_empty()).unwrap_or_default())
 }

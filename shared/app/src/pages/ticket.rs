@@ -35,11 +35,11 @@ pub struct TicketPage {
 
 pub async fn ticket_page(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<TicketPage> {
     let mut work = context.begin();
-    let (access, ticket, config) = load_ticket_with_config(&mut work, at).await?;
+    let (access, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
     let (table, id, with_internal) = (work.table, ticket.id, ticket.is_staff_view());
     let latest = |limit| Pagination::new(None, limit).single_pass(true);
     let (comments, files, events) = (

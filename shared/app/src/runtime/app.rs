@@ -37,7 +37,7 @@ impl App {
     }
 
     pub(crate) fn bucket(&self) -> Result<&Bucket> {
-        configured(self.bucket.as_ref())
+        require_bucket(self.bucket.as_ref())
     }
 
     /// The other origins that a page connects to: the bucket for files, and the WebSocket API.
@@ -57,7 +57,7 @@ impl App {
 }
 
 /// Only the functions that handle files are given the bucket.
-pub(super) fn configured(bucket: Option<&Bucket>) -> Result<&Bucket> {
+pub(super) fn require_bucket(bucket: Option<&Bucket>) -> Result<&Bucket> {
     bucket.ok_or_else(|| Error::Internal("DESKLESS_BUCKET is not set".to_owned()))
 }
 

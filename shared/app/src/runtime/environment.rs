@@ -6,15 +6,15 @@ use std::str::FromStr;
 use super::logging;
 
 #[derive(Debug, thiserror::Error)]
-#[error("{name} {fault}")]
+#[error("{name} {problem}")]
 pub struct SettingError {
     name: String,
-    fault: String,
+    problem: String,
 }
 
 impl SettingError {
-    pub fn new(name: &str, fault: impl Into<String>) -> Self {
-        Self { name: name.to_owned(), fault: fault.into() }
+    pub fn new(name: &str, problem: impl Into<String>) -> Self {
+        Self { name: name.to_owned(), problem: problem.into() }
     }
 }
 
@@ -35,7 +35,7 @@ impl Environment {
     pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, SettingError>) -> Result<T, String> {
         let environment = Self::of_process();
         let started = logging::start(&environment, tracing::Level::INFO).and_then(|()| build(&environment));
-        started.map_err(|bad| bad.to_string())
+        started.map_err(|error| error.to_string())
     }
 
     pub fn set(&mut self, name: &str, value: impl Into<String>) {

@@ -55,7 +55,7 @@ impl Worker {
     }
 
     pub(crate) fn bucket(&self) -> Result<&Bucket> {
-        super::app::configured(self.bucket.as_ref())
+        super::app::require_bucket(self.bucket.as_ref())
     }
 
     pub fn with_sockets(self, sockets: Arc<dyn Sockets>) -> Self {
@@ -67,8 +67,8 @@ impl Worker {
         Self { dispatcher: Some(dispatcher), ..self }
     }
 
-    pub fn with_max_run_time(self, longest_slice: Duration) -> Self {
-        Self { max_run_time: longest_slice, ..self }
+    pub fn with_max_run_time(self, max_run_time: Duration) -> Self {
+        Self { max_run_time, ..self }
     }
 
     /// Reads the records that exist, in the order of `keys` and in one round trip.

@@ -57,7 +57,7 @@ pub(crate) async fn index_ticket(
     id: TicketId,
     trigger: IndexTrigger,
 ) -> Result<()> {
-    let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(MAX_EFFECT_RETRIES));
+    let (mut terms_to_rewrite, mut backoff) = (BTreeSet::new(), Backoff::new(MAX_EFFECT_RETRIES));
     loop {
         loader.prefetch(keys::ticket(id));
         let stored = loader.get(keys::ticket_terms(id)).await?;
@@ -67,8 +67,12 @@ pub(crate) async fn index_ticket(
         let comments = if is_new { Vec::new() } else { comments_to_index(worker, id).await? };
         let ticket = worker.system.open(ticket);
         let terms = Terms::of(&ticket, &comments);
-        doubtful.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
-        match worker.table.update_search_index(worker.system, &ticket, stored, terms, &mut doubtful).await {
+        terms_to_rewrite.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
+        match worker
+            .table
+            .update_search_index(worker.system, &ticket, stored, terms, &mut terms_to_rewrite)
+            .await
+        {
             Err(deskless_store::Error::Stale) if backoff.wait().await => loader = worker.table.loader(),
             outcome => return Ok(outcome?),
         }

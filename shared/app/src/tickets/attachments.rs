@@ -44,11 +44,11 @@ pub struct AttachmentView {
 /// The completed files that the caller sees, oldest first.
 pub async fn list(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<Paginated<AttachmentView>> {
     let mut work = context.begin();
-    let (_, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
     let list = lists::attachments(ticket.id, ticket.is_staff_view());
     let Paginated { items, next } = context
         .list_page(&list, page_request, |file| ticket.open(Some(file)).ok().filter(|file| file.complete))
@@ -60,27 +60,31 @@ pub async fn list(
     })
 }
 
-pub async fn read(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<AttachmentView> {
+pub async fn read(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    id: AttachmentId,
+) -> Result<AttachmentView> {
     let mut work = context.begin();
-    let (_, file) = load_attachment(&mut work, at, id).await?;
+    let (_, file) = load_attachment(&mut work, locator, id).await?;
     with_download_url(&work, Some(file).filter(|file| file.complete).ok_or(AccessDenied::NotFound)?).await
 }
 
 pub async fn start_upload(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     fields: &AttachmentFields,
 ) -> Result<(Attachment, Upload)> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let named = errors.optional(&fields.comment).flatten();
-        let (_, ticket) = load_ticket(&mut work, at, |loader, ticket| {
-            named.into_iter().for_each(|id| comments::prefetch_comment(loader, ticket, id))
+        let comment_id = errors.optional(&fields.comment).flatten();
+        let (_, ticket) = load_ticket(&mut work, locator, |loader, ticket| {
+            comment_id.into_iter().for_each(|id| comments::prefetch_comment(loader, ticket, id))
         })
         .await?;
         let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
         let (id, mut transaction) = (AttachmentId::generate(), work.transaction(grant));
-        let visibility = match named {
+        let visibility = match comment_id {
             Some(comment) => errors.check(
                 fields.comment.name(),
                 attach_to_comment(&mut work, &ticket, &mut transaction, comment, id).await?,
@@ -101,7 +105,7 @@ pub async fn start_upload(
             company: ticket.company,
             ticket: ticket.id,
             uploader,
-            comment: named,
+            comment: comment_id,
             visibility,
             filename,
             mime_type,
@@ -128,12 +132,12 @@ pub async fn start_upload(
 /// nothing.
 pub async fn complete_upload(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     id: AttachmentId,
 ) -> Result<AttachmentView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (ticket, before) = load_attachment(&mut work, at, id).await?;
+        let (ticket, before) = load_attachment(&mut work, locator, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(before.uploader)?);
         let mut after = Attachment { complete: true, announced_with: None, ..before.clone() };
         if !before.complete {
@@ -158,10 +162,10 @@ pub async fn complete_upload(
 }
 
 /// Deletes the record. A job then deletes the object, and retries if the bucket fails.
-pub async fn delete(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<()> {
+pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: AttachmentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (ticket, file) = load_attachment(&mut work, at, id).await?;
+        let (ticket, file) = load_attachment(&mut work, locator, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(file.uploader)?);
         transaction.delete(&file)?;
         work.commit(
@@ -175,13 +179,13 @@ pub async fn delete(context: &RequestContext, at: &TicketLocator, id: Attachment
 
 async fn load_attachment(
     work: &mut UnitOfWork<'_>,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     id: AttachmentId,
 ) -> Result<(AuthorizedTicket, Attachment)> {
-    let want = |loader: &mut BatchLoader, ticket| {
+    let prefetch = |loader: &mut BatchLoader, ticket| {
         keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key))
     };
-    let (_, ticket) = load_ticket(work, at, want).await?;
+    let (_, ticket) = load_ticket(work, locator, prefetch).await?;
     for key in keys::possible_attachments(ticket.id, &[id]) {
         if let Ok(file) = ticket.open(work.loader.get(key).await?) {
             return Ok((ticket, file));
@@ -196,8 +200,8 @@ pub(crate) async fn comment_attachments(
     ticket: &AuthorizedTicket,
     comment: &Comment,
 ) -> Result<Vec<Attachment>> {
-    let each = keys::possible_attachments(ticket.id, &comment.attachments);
-    let stored = work.loader.get_all(each).await?;
+    let file_keys = keys::possible_attachments(ticket.id, &comment.attachments);
+    let stored = work.loader.get_all(file_keys).await?;
     Ok(stored.into_iter().filter_map(|file| ticket.open_with(comment, Some(file))).collect())
 }
 

@@ -22,11 +22,11 @@ pub struct Collaboration {
 
 pub async fn list(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<Paginated<Collaboration>> {
     context.claims()?;
-    let (_, ticket) = load_ticket(&mut context.begin(), at, |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut context.begin(), locator, |_, _| {}).await?;
     if !ticket.shows_collaborators() {
         return Err(AccessDenied::Forbidden.into());
     }
@@ -35,13 +35,13 @@ pub async fn list(
 
 pub async fn add(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     person: &Field<IdRef>,
 ) -> Result<Collaboration> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         person.get().into_iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = ValidationErrors::only(person)?;
         if before.stored().collaborator(named).is_some() {
@@ -58,10 +58,10 @@ pub async fn add(
     .await
 }
 
-pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) -> Result<()> {
+pub async fn remove(context: &RequestContext, locator: &TicketLocator, named: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
         after.remove_collaborator(
@@ -80,7 +80,7 @@ pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) 
 /// not checked again.
 pub async fn sync(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     ids: &Field<CollaboratorIds>,
 ) -> Result<Paginated<Collaboration>> {
     retry_on_conflict(|| async {
@@ -89,7 +89,7 @@ pub async fn sync(
             .into_iter()
             .flat_map(|ids| &ids.0)
             .for_each(|named| work.loader.prefetch(keys::person(*named)));
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_managing_collaborators(&before)?);
         let (CollaboratorIds(wanted), by) = (ValidationErrors::only(ids)?, context.claims()?.person);
 
@@ -98,7 +98,7 @@ pub async fn sync(
             .stored()
             .collaborators
             .iter()
-            .filter(|held| !wanted.iter().any(|named| named.matches(held.person)))
+            .filter(|collaborator| !wanted.iter().any(|named| named.matches(collaborator.person)))
         {
             after.remove_collaborator(leaving.person, Some(by), work.now);
         }

@@ -31,11 +31,11 @@ pub struct CommentView {
 /// The comments that the caller sees, oldest first.
 pub async fn list(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<Paginated<CommentView>> {
     let mut work = context.begin();
-    let (access, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
+    let (access, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
     let list = lists::comments(ticket.id, ticket.is_staff_view());
     let Paginated { items: comments, next } =
         context.list_page(&list, page_request, |comment| ticket.open(Some(comment)).ok()).await?;
@@ -50,13 +50,13 @@ pub async fn list(
 /// Adds a reply or an internal note.
 pub async fn add(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     fields: &CommentFields,
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         // A reply that reopens the ticket needs the config, for its SLA deadlines.
-        let (access, ticket, _) = load_ticket_with_config(&mut work, at).await?;
+        let (access, ticket, _) = load_ticket_with_config(&mut work, locator).await?;
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
         if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
@@ -80,14 +80,14 @@ pub async fn add(
 
 pub async fn edit(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     id: CommentId,
     fields: &CommentFields,
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let (access, ticket) =
-            load_ticket(&mut work, at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+            load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
         let before = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(before.author)?);
 
@@ -116,11 +116,11 @@ pub async fn edit(
 }
 
 /// Deletes a comment together with its files.
-pub async fn delete(context: &RequestContext, at: &TicketLocator, id: CommentId) -> Result<()> {
+pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: CommentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let (_, ticket) =
-            load_ticket(&mut work, at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+            load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
         let comment = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
         transaction.delete(&comment)?;

@@ -31,8 +31,9 @@ pub(super) async fn company_page(
     if let Some(words) = words {
         list = list.containing(words.to_vec(), is_staff);
     }
-    let admit = |ticket| access.ticket(Some(ticket)).ok().filter(|ticket| filter.matches(ticket));
-    Ok(table.page(&list, pagination, admit).await?)
+    let authorize_and_filter =
+        |ticket| access.ticket(Some(ticket)).ok().filter(|ticket| filter.matches(ticket));
+    Ok(table.page(&list, pagination, authorize_and_filter).await?)
 }
 
 /// Removes the tickets that match only by a note that the caller may not read. An agent who sees a ticket

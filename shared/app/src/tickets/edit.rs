@@ -46,11 +46,15 @@ fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), C
 
 /// Only a value that differs from what the caller reads needs a permission. So sending a ticket back as it
 /// was read is never an error.
-pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdit) -> Result<TicketView> {
+pub async fn edit(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    edit: &TicketEdit,
+) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         edit.fields.prefetch_people(&mut work.loader);
-        let (access, before, config) = load_ticket_with_config(&mut work, at).await?;
+        let (access, before, config) = load_ticket_with_config(&mut work, locator).await?;
         let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
 
@@ -89,11 +93,15 @@ pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdi
 }
 
 /// Assigns a ticket to an agent, and returns that agent.
-pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<IdRef>) -> Result<Person> {
+pub async fn assign(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    agent: &Field<IdRef>,
+) -> Result<Person> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         agent.get().into_iter().for_each(|agent| work.loader.prefetch(keys::person(*agent)));
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
@@ -106,10 +114,10 @@ pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<
 }
 
 /// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
-pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> Result<TicketView> {
+pub async fn replace_public_id(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, before, config) = load_ticket_with_config(&mut work, at).await?;
+        let (_, before, config) = load_ticket_with_config(&mut work, locator).await?;
         let transaction = work.transaction(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
@@ -120,10 +128,10 @@ pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> 
 
 /// Deletes a ticket. A job then deletes its comments and files. Its events stay in the audit log, without
 /// their text.
-pub async fn delete(context: &RequestContext, at: &TicketLocator, expected: &Versions) -> Result<()> {
+pub async fn delete(context: &RequestContext, locator: &TicketLocator, expected: &Versions) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let (_, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(ticket.allow(Action::DeleteTickets)?);
         check_version(&ticket, expected)?;
         write::delete(&work.loader, transaction, ticket.stored()).await

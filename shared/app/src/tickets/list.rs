@@ -51,7 +51,7 @@ pub async fn list(
     query: &TicketQuery,
     page_request: &PageRequest,
 ) -> Result<Paginated<TicketView>> {
-    Ok(find(context, query, page_request, ListMode::Thorough).await?.0)
+    Ok(list_tickets(context, query, page_request, ListMode::Thorough).await?.0)
 }
 
 /// Like [`list`], but also returns the people on each ticket, and is meant for an interactive page. It takes
@@ -61,7 +61,7 @@ pub async fn list_quick(
     query: &TicketQuery,
     page_request: &PageRequest,
 ) -> Result<(Paginated<TicketView>, PersonSummaries)> {
-    find(context, query, page_request, ListMode::Quick).await
+    list_tickets(context, query, page_request, ListMode::Quick).await
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,7 +70,7 @@ enum ListMode {
     Quick,
 }
 
-async fn find(
+async fn list_tickets(
     context: &RequestContext,
     query: &TicketQuery,
     page_request: &PageRequest,

@@ -40,13 +40,13 @@ impl From<TicketRef> for TicketLocator {
     }
 }
 
-/// Loads and authorizes a ticket. `also` prefetches anything else that should be read in the same round trip.
+/// Loads and authorizes a ticket. `also_prefetch` queues anything else to read in the same round trip.
 pub(crate) async fn load_ticket(
     work: &mut UnitOfWork<'_>,
-    at: &TicketLocator,
-    also: impl Fn(&mut BatchLoader, TicketId),
+    locator: &TicketLocator,
+    also_prefetch: impl Fn(&mut BatchLoader, TicketId),
 ) -> Result<(CompanyAccess, AuthorizedTicket)> {
-    let (shows_secret, secret) = match at {
+    let (shows_secret, secret) = match locator {
         TicketLocator::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
         TicketLocator::Named(TicketRef::Public(secret)) if work.context.is_anonymous() => {
             (true, Some(*secret))
@@ -57,17 +57,17 @@ pub(crate) async fn load_ticket(
     if work.context.is_anonymous() && !shows_secret {
         return Err(Unauthenticated::Missing.into());
     }
-    let want = |loader: &mut BatchLoader, id| {
+    let prefetch = |loader: &mut BatchLoader, id| {
         loader.prefetch(keys::ticket(id));
         loader.prefetch(keys::company(company_of(id)));
-        also(loader, id);
+        also_prefetch(loader, id);
     };
-    if let Some(likely) = likely_ticket_id(work, at) {
-        want(&mut work.loader, likely);
+    if let Some(likely) = likely_ticket_id(work, locator) {
+        prefetch(&mut work.loader, likely);
     }
-    let id = ticket_id(work, at).await?;
+    let id = ticket_id(work, locator).await?;
     if let Some(id) = id {
-        want(&mut work.loader, id);
+        prefetch(&mut work.loader, id);
     }
     let caller = work.optional_caller().await?;
     let id = id.ok_or(AccessDenied::NotFound)?;
@@ -79,23 +79,24 @@ pub(crate) async fn load_ticket(
 
 pub(crate) async fn load_ticket_with_config(
     work: &mut UnitOfWork<'_>,
-    at: &TicketLocator,
+    locator: &TicketLocator,
 ) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
     let (access, ticket) =
-        load_ticket(work, at, |loader, id| loader.prefetch(keys::company_config(company_of(id)))).await?;
+        load_ticket(work, locator, |loader, id| loader.prefetch(keys::company_config(company_of(id))))
+            .await?;
     let config = load_config(work, &access).await?;
     Ok((access, ticket, Arc::new(config)))
 }
 
 /// A number most likely belongs to the company in the token's hint. That ticket is prefetched with the
 /// caller.
-fn likely_ticket_id(work: &UnitOfWork<'_>, at: &TicketLocator) -> Option<TicketId> {
-    let TicketLocator::Named(TicketRef::Number(number)) = at else { return None };
+fn likely_ticket_id(work: &UnitOfWork<'_>, locator: &TicketLocator) -> Option<TicketId> {
+    let TicketLocator::Named(TicketRef::Number(number)) = locator else { return None };
     TicketId::new(work.context.company_hint()?, *number)
 }
 
-async fn ticket_id(work: &mut UnitOfWork<'_>, at: &TicketLocator) -> Result<Option<TicketId>> {
-    Ok(match at {
+async fn ticket_id(work: &mut UnitOfWork<'_>, locator: &TicketLocator) -> Result<Option<TicketId>> {
+    Ok(match locator {
         TicketLocator::Numbered { company, number, .. } => {
             TicketId::new(work.company_access(company).await?.1.company_id(), *number)
         }

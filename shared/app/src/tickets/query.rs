@@ -56,15 +56,15 @@ impl TicketQuery {
         me: IdRef,
         errors: &mut ValidationErrors,
     ) -> (TicketFilter, Option<Vec<String>>) {
-        let mut whom = |field| match errors.optional(field)? {
+        let mut person = |field| match errors.optional(field)? {
             PersonFilter::Me => Some(Some(me)),
             PersonFilter::Nobody => Some(None),
             PersonFilter::Person(person) => Some(Some(person)),
         };
         let filter = TicketFilter {
-            assignee: whom(&self.assignee),
-            requester: whom(&self.requester),
-            collaborator: whom(&self.collaborator),
+            assignee: person(&self.assignee),
+            requester: person(&self.requester),
+            collaborator: person(&self.collaborator),
             department: errors.optional(&self.department).map(|department| department.0),
             statuses: errors.optional(&self.status).map(|any| any.0).unwrap_or_default(),
             priorities: errors.optional(&self.priority).map(|any| any.0).unwrap_or_default(),

@@ -9,14 +9,14 @@ use deskless_store::{keys, lists};
 use super::{TicketLocator, TicketView, WithConfig, load_ticket, load_ticket_with_config};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-pub async fn read(context: &RequestContext, at: &TicketLocator) -> Result<Ticket> {
-    let (_, ticket) = load_ticket(&mut context.begin(), at, |_, _| {}).await?;
+pub async fn read(context: &RequestContext, locator: &TicketLocator) -> Result<Ticket> {
+    let (_, ticket) = load_ticket(&mut context.begin(), locator, |_, _| {}).await?;
     Ok(ticket.into_view())
 }
 
-pub async fn read_view(context: &RequestContext, at: &TicketLocator) -> Result<TicketView> {
+pub async fn read_view(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     let mut work = context.begin();
-    let (_, ticket, config) = load_ticket_with_config(&mut work, at).await?;
+    let (_, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
     TicketView::load(&mut work.loader, ticket, config).await
 }
 
@@ -24,12 +24,12 @@ pub async fn read_view(context: &RequestContext, at: &TicketLocator) -> Result<T
 /// field.
 pub async fn timeline(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     changing: Option<FieldName>,
     page_request: &PageRequest,
 ) -> Result<Paginated<WithConfig<Event>>> {
     let mut work = context.begin();
-    let (_, ticket, config) = load_ticket_with_config(&mut work, at).await?;
+    let (_, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
     let list = lists::timeline(ticket.id, ticket.is_staff_view());
     let is_wanted = |event: &Protected<Event>| {
         ticket.shows_protected_event(event) && changing.clone().is_none_or(|field| event.changes(field))

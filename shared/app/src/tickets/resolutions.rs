@@ -42,7 +42,7 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
     }
 
     let pagination = context.pagination(page_request)?;
-    let [home_at, abroad_at] = split(pagination.after.as_deref());
+    let [home_at, abroad_at] = split_position(pagination.after.as_deref());
     // Even a cursor into its maker's list would tell a key of other companies.
     let abroad_at = abroad_at.filter(|_| caller.api_key().is_none());
     let window_at =
@@ -74,27 +74,27 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
 /// list. Each is empty at the start of its list, and `END` after its end.
 const END: &str = "~";
 
-fn split(position: Option<&str>) -> [Option<&str>; 2] {
-    let (own_company, abroad) = position.and_then(|both| both.split_once('|')).unwrap_or_default();
-    [own_company, abroad].map(|at| Some(at).filter(|at| *at != END))
+fn split_position(position: Option<&str>) -> [Option<&str>; 2] {
+    let (own_company, other_companies) = position.and_then(|both| both.split_once('|')).unwrap_or_default();
+    [own_company, other_companies].map(|position| Some(position).filter(|position| *position != END))
 }
 
 /// Takes the newest `limit` rows of two pages.
 fn merge(pages: [Page<Resolved>; 2], started: [Option<&str>; 2], limit: usize) -> Page<Resolved> {
-    let mut at = started.map(|at| at.unwrap_or(END).to_owned());
+    let mut positions = started.map(|start| start.unwrap_or(END).to_owned());
     let mut sides = pages.map(|page| (page.rows.into_iter().peekable(), page.next));
     let mut rows = Vec::new();
     while rows.len() < limit {
         let newest = sides.each_mut().map(|(side, _)| side.peek().map(|(_, row)| row.ticket.created_at));
         let side = usize::from(newest[1] > newest[0]);
         let Some((position, row)) = sides[side].0.next() else { break };
-        at[side] = position;
+        positions[side] = position;
         rows.push((String::new(), row));
     }
-    for ((side, next), at) in sides.iter_mut().zip(&mut at) {
+    for ((side, next), position) in sides.iter_mut().zip(&mut positions) {
         if side.peek().is_none() {
-            *at = next.take().unwrap_or_else(|| END.to_owned());
+            *position = next.take().unwrap_or_else(|| END.to_owned());
         }
     }
-    Page { rows, next: (at != [END, END]).then(|| at.join("|")) }
+    Page { rows, next: (positions != [END, END]).then(|| positions.join("|")) }
 }

@@ -37,7 +37,7 @@ pub(super) async fn delete_department(
                 worker.table.page(&list, pagination, |ticket| Some(worker.system.open(ticket).id)).await?;
             for (_, ticket) in &page.rows {
                 edit_ticket(worker, company, *ticket, |ticket, _| {
-                    ticket.department = ticket.department.filter(|held| *held != department)
+                    ticket.department = ticket.department.filter(|current| *current != department)
                 })
                 .await?;
             }
@@ -61,7 +61,7 @@ async fn remove_member(worker: &Worker, id: PersonId, department: DepartmentId) 
     };
     let (mut after, mut transaction) =
         (before.clone(), Transaction::new(worker.system.grant(before.company), worker.clock.now()));
-    after.departments.retain(|held| held.department != department);
+    after.departments.retain(|membership| membership.department != department);
     transaction.update(&before, &mut after)?;
     Ok(worker.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
 }

@@ -57,8 +57,8 @@ async fn detach(worker: &Worker, company: CompanyId, id: PersonId) -> Result<()>
     let mut transaction = Transaction::new(worker.system.grant(None), now);
     transaction.update(&before, &mut after)?;
     // The event goes into the person's own history, because the company's audit log is about to be deleted.
-    let freed = NewEvent::for_person(EventKind::PersonLeft, &after).with_diff(&before, &after);
-    Ok(worker.table.commit(transaction, [freed]).await?)
+    let event = NewEvent::for_person(EventKind::PersonLeft, &after).with_diff(&before, &after);
+    Ok(worker.table.commit(transaction, [event]).await?)
 }
 
 /// Goes through the ticket numbers instead of an index, so that it also reaches what deleted tickets left

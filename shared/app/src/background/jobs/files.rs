@@ -14,12 +14,12 @@ pub(super) async fn delete_file(worker: &Worker, ticket: TicketId, id: Attachmen
 }
 
 pub(super) async fn delete_quarantined_mail(worker: &Worker, company: CompanyId, id: MailId) -> Result<Step> {
-    if let Some(held) = worker.read(keys::quarantined_mail(company, id)).await? {
+    if let Some(mail) = worker.read(keys::quarantined_mail(company, id)).await? {
         let mut transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
-        transaction.delete(&held)?;
+        transaction.delete(&mail)?;
         worker
             .table
-            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &held)])
+            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &mail)])
             .await?;
     }
     worker.bucket()?.delete(worker.system, &ObjectKey::quarantined_mail(company, id)).await?;

@@ -86,15 +86,15 @@ async fn run_maintenance(
     run_time: Duration,
 ) -> Result<()> {
     let deadline = Instant::now() + run_time.min(worker.max_run_time);
-    let mut going_on = true;
+    let mut keep_running = true;
     job.due_at = Some(worker.clock.now() + LEASE);
-    while job_queue::save(worker, &mut job).await? && going_on {
+    while job_queue::save(worker, &mut job).await? && keep_running {
         let step = run_step(worker, job_kind, &mut job.progress).await;
         let now = worker.clock.now();
-        going_on = matches!(step, Ok(Step::More)) && Instant::now() < deadline;
+        keep_running = matches!(step, Ok(Step::More)) && Instant::now() < deadline;
         job.failures = if step.is_ok() { 0 } else { job.failures + 1 };
         job.due_at = match step {
-            Ok(Step::More) => Some(if going_on { now + LEASE } else { now }),
+            Ok(Step::More) => Some(if keep_running { now + LEASE } else { now }),
             Ok(Step::Done) => None,
             Ok(Step::PassFinished) if job.progress.second_pass => None,
             Ok(Step::PassFinished) => {

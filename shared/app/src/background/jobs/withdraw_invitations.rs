@@ -39,14 +39,14 @@ async fn withdraw_where(
     is_theirs: &(impl Fn(&Email) -> bool + Sync),
     until: Time,
 ) -> Result<()> {
-    let new_change = || Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+    let new_transaction = || Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
     // The links are read first. So the invitation of each link is in the next read, unless it was deleted.
     let links = worker.table.all(&lists::invitation_links(company)).await?;
     let mut kept = Vec::new();
     for invitation in worker.table.all(&lists::invitations(company)).await? {
         let invitation = worker.system.open(invitation);
         if is_theirs(&invitation.email) && invitation.created_at <= until {
-            let mut transaction = new_change();
+            let mut transaction = new_transaction();
             transaction.delete(&invitation)?;
             worker
                 .table
@@ -57,7 +57,7 @@ async fn withdraw_where(
         }
     }
     for link in links.iter().filter(|link| is_theirs(&link.sent_to) && !kept.contains(&link.purpose)) {
-        let mut transaction = new_change();
+        let mut transaction = new_transaction();
         transaction.delete(link)?;
         worker.table.commit_without_event(transaction).await?;
     }

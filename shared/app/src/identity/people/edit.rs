@@ -40,9 +40,9 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         }
         if !before.is_caller() {
             edit.membership.apply(&mut work, &caller, &before, &mut after, &mut errors).await?;
-            let readdressed =
+            let changes_address =
                 after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
-            if readdressed || (before.is_active() && !after.is_active()) {
+            if changes_address || (before.is_active() && !after.is_active()) {
                 before.allow_account_control()?;
             }
         }

@@ -27,9 +27,13 @@ impl MembershipFields {
     /// The requested role, if it differs from `current`. Sending back the current role is not a change, even
     /// if the caller could not grant that role.
     pub(super) fn role(&self, current: Role, errors: &mut ValidationErrors) -> Option<Role> {
-        let crossing = errors.optional(&self.admin).filter(|admin| *admin != (current >= Role::Admin));
-        let by_side = crossing.map(|admin| if admin { Role::Admin } else { Role::User });
-        if self.role.get() == Some(&current) { None } else { grantable_role(&self.role, errors).or(by_side) }
+        let admin_change = errors.optional(&self.admin).filter(|admin| *admin != (current >= Role::Admin));
+        let role_from_flag = admin_change.map(|admin| if admin { Role::Admin } else { Role::User });
+        if self.role.get() == Some(&current) {
+            None
+        } else {
+            grantable_role(&self.role, errors).or(role_from_flag)
+        }
     }
 
     pub(super) async fn apply(

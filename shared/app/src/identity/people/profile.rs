@@ -49,7 +49,7 @@ impl ProfileFields {
             } else if loader
                 .claim_owner(keys::account_by_username(&username))
                 .await?
-                .is_some_and(|holder| holder != person.id)
+                .is_some_and(|owner| owner != person.id)
             {
                 errors.add(self.username.name(), FieldError::Taken);
             }
@@ -101,7 +101,7 @@ impl ProfileFields {
         email: Email,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
-        let holder = match (person.kind, person.company) {
+        let owner = match (person.kind, person.company) {
             (PersonKind::Account, _) => loader.claim_owner(keys::account_by_email(&email)).await?,
             (PersonKind::Contact, Some(company)) => {
                 loader.claim_owner(keys::contact_by_email(company, &email)).await?
@@ -115,7 +115,7 @@ impl ProfileFields {
                 None
             }
         };
-        if holder.is_some_and(|holder| holder != person.id) {
+        if owner.is_some_and(|owner| owner != person.id) {
             errors.add(self.email.name(), FieldError::Taken);
         }
         if person.is_account() || person.email.as_ref().is_none_or(|current| current.matches(&email)) {

@@ -57,8 +57,9 @@ pub async fn reset_password(
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
-        let opened = verify_link(&mut work, token, resets, &mut errors).await?.zip(errors.required(password));
-        let ((link, authenticated), password) = errors.finish_with(opened)?;
+        let verified =
+            verify_link(&mut work, token, resets, &mut errors).await?.zip(errors.required(password));
+        let ((link, authenticated), password) = errors.finish_with(verified)?;
 
         let mut after = authenticated.person().clone();
         after.set_password(hash.of(&context.app.hasher, &password).await?);
@@ -81,8 +82,8 @@ pub async fn follow_link(
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let signs_in =
             |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
-        let opened = verify_link(&mut work, token, signs_in, &mut errors).await?;
-        let (link, authenticated) = errors.finish_with(opened)?;
+        let verified = verify_link(&mut work, token, signs_in, &mut errors).await?;
+        let (link, authenticated) = errors.finish_with(verified)?;
         let before = authenticated.person();
         let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), invalid_link()))?;
         authenticated.company_access(work.loader.get(keys::company(company)).await?)?;
@@ -92,8 +93,8 @@ pub async fn follow_link(
             if !is_address_change_authorized(&mut work, &authenticated).await? {
                 return Err(ValidationErrors::one(token.name(), invalid_link()).into());
             }
-            let holder = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
-            if holder.is_some_and(|holder| holder != before.id) {
+            let owner = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
+            if owner.is_some_and(|owner| owner != before.id) {
                 return Err(ValidationErrors::one("email", FieldError::Taken).into());
             }
             after.set_email(link.sent_to.clone());
@@ -141,7 +142,7 @@ async fn is_address_change_authorized(
 async fn verify_link(
     work: &mut UnitOfWork<'_>,
     field: &Field<String>,
-    fits: impl Fn(LinkPurpose) -> bool,
+    has_purpose: impl Fn(LinkPurpose) -> bool,
     errors: &mut ValidationErrors,
 ) -> Result<Option<(EmailLink, AuthenticatedPerson)>> {
     let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
@@ -149,12 +150,12 @@ async fn verify_link(
     };
     work.loader.prefetch(keys::personal_link(&token));
     let person = work.person(IdRef::Number(token.owner_number())).await?;
-    let link = work.loader.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
-    let opened = link.and_then(|link| {
+    let link = work.loader.get(keys::personal_link(&token)).await?.filter(|link| has_purpose(link.purpose));
+    let verified = link.and_then(|link| {
         AuthenticatedPerson::from_link(&link, person, work.now).map(|authenticated| (link, authenticated))
     });
-    if opened.is_none() {
+    if verified.is_none() {
         errors.add(field.name(), invalid_link());
     }
-    Ok(opened)
+    Ok(verified)
 }

@@ -33,13 +33,13 @@ pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Resul
     let describe = |session: Session| async move {
         let mut used = Vec::new();
         if session.generation > 0 {
-            let (chain, recent) =
+            let (list, recent) =
                 (lists::used_tokens(session.person, session.id), Pagination::new(None, RECENT_TOKENS));
-            used.extend(context.app.table.page(&chain, recent, Some).await?.into_items());
+            used.extend(context.app.table.page(&list, recent, Some).await?.into_items());
         }
-        let (current, ending) =
+        let (current, end_reason) =
             (session.id == caller.require_session()?.id, session.end_reason(caller.person(), now));
-        Ok::<_, Error>(SessionView { session, current, end_reason: ending, used })
+        Ok::<_, Error>(SessionView { session, current, end_reason, used })
     };
     Ok(Paginated { items: try_join_all(items.into_iter().map(describe)).await?, next })
 }
@@ -81,14 +81,14 @@ pub(super) async fn end_session(
     work: &UnitOfWork<'_>,
     caller: &Caller,
     session: &Session,
-    why: EndReason,
+    reason: EndReason,
 ) -> Result<()> {
     if !session.is_valid_for(caller.person()) {
         return Ok(());
     }
     let mut transaction = work.transaction(caller.allow_own_records()?);
     let ended_remotely = session.id != caller.require_session()?.id;
-    transaction.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
+    transaction.update(session, &mut Session { ended: Some(reason), ended_remotely, ..session.clone() })?;
 
     let mut person = caller.person().clone();
     let ended = Credential::Session(SessionRef { person: person.id, session: session.id });

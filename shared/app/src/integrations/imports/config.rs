@@ -17,7 +17,7 @@ use crate::context::retry_on_conflict;
 use crate::{RequestContext, Result};
 
 /// The most events that fit in a transaction beside the config item.
-const EVENTS: usize = 99;
+const MAX_EVENTS: usize = 99;
 
 /// Adds the missing resources to the company's config. A resource that exceeds a limit is left out, and the
 /// tickets that refer to it then fail validation.
@@ -25,17 +25,17 @@ pub(super) async fn extend(
     context: &RequestContext,
     access: &CompanyAccess,
     tickets: &[&ImportedTicket],
-    is_dry: bool,
+    is_dry_run: bool,
 ) -> Result<CompanyConfig> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let before = load_config(&mut work, access).await?;
         let (mut after, mut events) = (before.clone(), Vec::new());
         tickets.iter().for_each(|imported| add_missing(&mut after, imported, work.now, &mut events));
-        if !events.is_empty() && !is_dry {
+        if !events.is_empty() && !is_dry_run {
             let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
             transaction.upsert(&before, &mut after)?;
-            events.truncate(EVENTS);
+            events.truncate(MAX_EVENTS);
             work.commit(transaction, events).await?;
         }
         Ok(after)
@@ -110,10 +110,10 @@ fn infer_datatype(value: &Value) -> Datatype {
     }
 }
 
-fn add<T: ConfigResource>(config: &mut CompanyConfig, entry: T, events: &mut Vec<NewEvent>) {
+fn add<T: ConfigResource>(config: &mut CompanyConfig, resource: T, events: &mut Vec<NewEvent>) {
     let mut grown = config.clone();
-    if grown.put(entry.clone()).is_ok() {
-        events.push(NewEvent::for_config(T::CREATED, config.company, entry.uuid(), None, Some(&entry)));
+    if grown.put(resource.clone()).is_ok() {
+        events.push(NewEvent::for_config(T::CREATED, config.company, resource.uuid(), None, Some(&resource)));
         *config = grown;
     }
 }

@@ -56,10 +56,10 @@ impl ImportBatch<'_> {
         let (comments, files) = self.build_conversation(imported, &ticket).await?;
         while retry_on_conflict(|| self.add_comments(id, imported.comment_offset, &comments)).await? {}
         let mut uploads = Vec::new();
-        for (chunk, some) in files.chunks(FILES_AT_ONCE).enumerate() {
-            let waiting = retry_on_conflict(|| self.create_attachments(&ticket, some)).await?;
+        for (chunk, batch) in files.chunks(FILES_AT_ONCE).enumerate() {
+            let waiting = retry_on_conflict(|| self.create_attachments(&ticket, batch)).await?;
             for (index, file) in
-                some.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
+                batch.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
             {
                 uploads.push((
                     chunk * FILES_AT_ONCE + index,
@@ -123,17 +123,20 @@ impl ImportBatch<'_> {
             .enumerate()
             .map(|(index, imported)| file(None, index, imported))
             .collect();
-        for (index, said) in (imported.comment_offset..).zip(&imported.comments) {
-            at = said.created_at.unwrap_or(at);
-            let author = self.author(imported, ticket, said, &mut authors).await?;
-            let byline =
-                said.author_name.as_ref().filter(|_| author == PersonId::SYSTEM).map(ToString::to_string);
+        for (index, imported_comment) in (imported.comment_offset..).zip(&imported.comments) {
+            at = imported_comment.created_at.unwrap_or(at);
+            let author = self.author(imported, ticket, imported_comment, &mut authors).await?;
+            let byline = imported_comment
+                .author_name
+                .as_ref()
+                .filter(|_| author == PersonId::SYSTEM)
+                .map(ToString::to_string);
             let mut comment = Comment {
                 id: part_id(ticket, 0, at, index).into(),
                 byline,
-                ..Comment::new(ticket, author, said.body.clone(), said.visibility, at)
+                ..Comment::new(ticket, author, imported_comment.body.clone(), imported_comment.visibility, at)
             };
-            let own: Vec<_> = said
+            let own: Vec<_> = imported_comment
                 .attachments
                 .iter()
                 .enumerate()
@@ -153,25 +156,26 @@ impl ImportBatch<'_> {
         &self,
         imported: &ImportedTicket,
         ticket: &Ticket,
-        said: &ImportedComment,
+        imported_comment: &ImportedComment,
         known: &mut HashMap<String, PersonId>,
     ) -> Result<PersonId> {
-        let Some(email) = &said.author_email else {
-            let is_requester = said.author_name.is_some() && said.author_name == imported.requester_name;
+        let Some(email) = &imported_comment.author_email else {
+            let is_requester = imported_comment.author_name.is_some()
+                && imported_comment.author_name == imported.requester_name;
             return Ok(ticket.requester.filter(|_| is_requester).unwrap_or(PersonId::SYSTEM));
         };
         if let Some(author) = known.get(&email.normalized()) {
             return Ok(*author);
         }
-        let contact = self.contact(email, said.author_name.clone()).await?;
+        let contact = self.contact(email, imported_comment.author_name.clone()).await?;
         Ok(*known.entry(email.normalized()).or_insert(contact.id))
     }
 
     /// Adds the next batch of comments that the ticket lacks. Returns whether there were any.
     async fn add_comments(&self, id: TicketId, offset: usize, comments: &[Comment]) -> Result<bool> {
         let before = self.ticket(id).await?.stored().clone();
-        let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
-        let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
+        let missing = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
+        let Some(next) = missing.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
         let mut transaction =
             Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now());
         next.iter().try_for_each(|comment| transaction.create(comment))?;

@@ -23,7 +23,7 @@ use crate::identity::contacts;
 use crate::identity::contacts::ContactAddress;
 use crate::{Error, RequestContext, Result};
 
-const AT_ONCE: usize = 8;
+const TICKETS_AT_ONCE: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Outcome {
@@ -47,7 +47,7 @@ pub struct TicketResult {
 struct ImportBatch<'a> {
     context: &'a RequestContext,
     access: CompanyAccess,
-    directory: CompanyConfig,
+    config: CompanyConfig,
     staff: Vec<Person>,
 }
 
@@ -61,7 +61,7 @@ pub async fn import(
 ) -> Result<Vec<TicketResult>> {
     let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
     let access = work.require_company_access(company, Action::ManageIntegrations).await?;
-    let (tickets, is_dry) = (errors.required(tickets), errors.optional(dry_run).unwrap_or_default());
+    let (tickets, is_dry_run) = (errors.required(tickets), errors.optional(dry_run).unwrap_or_default());
     let ImportedTickets(tickets) = errors.finish_with(tickets)?;
     let company = access.company_id();
     let ids: Vec<_> =
@@ -80,7 +80,7 @@ pub async fn import(
         .zip(&known)
         .filter_map(|(imported, known)| imported.as_ref().ok().filter(|_| known.is_none()))
         .collect();
-    let config = config::extend(context, &access, &new, is_dry).await?;
+    let config = config::extend(context, &access, &new, is_dry_run).await?;
     let staff = match new.iter().any(|imported| imported.assignee.is_some()) {
         true => work
             .table
@@ -91,14 +91,14 @@ pub async fn import(
             .collect(),
         false => Vec::new(),
     };
-    let batch = ImportBatch { context, access, directory: config, staff };
+    let batch = ImportBatch { context, access, config, staff };
 
     // Numbers are given one by one, so that they follow the order of the batch.
     let mut plans = Vec::new();
     for (index, (imported, known)) in tickets.iter().zip(known).enumerate() {
         let mut plan = batch.plan(imported, known);
         if plan.draft.is_some()
-            && !is_dry
+            && !is_dry_run
             && imported.as_ref().is_ok_and(|imported| imported.comment_offset > 0)
         {
             let gap = ValidationErrors::one(
@@ -113,13 +113,13 @@ pub async fn import(
                 ValidationErrors::one("external_id", FieldError::other("It occurs twice in this batch.")),
             );
         }
-        if let Some(draft) = plan.draft.as_mut().filter(|_| !is_dry) {
+        if let Some(draft) = plan.draft.as_mut().filter(|_| !is_dry_run) {
             draft.id = work.table.next_ticket_id(batch.access.allow(Action::ManageIntegrations)?).await?;
         }
-        plans.push((imported.as_ref().ok().filter(|_| !is_dry), plan));
+        plans.push((imported.as_ref().ok().filter(|_| !is_dry_run), plan));
     }
     let work: Vec<_> = plans.into_iter().map(|(imported, plan)| batch.execute(imported, plan)).collect();
-    stream::iter(work).buffered(AT_ONCE).try_collect().await
+    stream::iter(work).buffered(TICKETS_AT_ONCE).try_collect().await
 }
 
 struct Plan {
@@ -159,7 +159,7 @@ impl ImportBatch<'_> {
     fn plan(
         &self,
         imported: &Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>,
-        known: Option<TicketId>,
+        existing: Option<TicketId>,
     ) -> Plan {
         let imported = match imported {
             Ok(imported) => imported,
@@ -167,8 +167,8 @@ impl ImportBatch<'_> {
         };
         let mut plan = Plan::invalid(Some(imported.external_id.clone()), ValidationErrors::default());
         let result = &mut plan.result;
-        if known.is_some() {
-            (result.outcome, result.ticket) = (Outcome::Exists, known);
+        if existing.is_some() {
+            (result.outcome, result.ticket) = (Outcome::Exists, existing);
         } else {
             let draft = self.draft(imported, &mut result.problems, &mut result.warnings);
             if result.problems.is_empty() {

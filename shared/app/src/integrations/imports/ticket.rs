@@ -43,21 +43,21 @@ impl ImportBatch<'_> {
         ticket.issue_type = imported.issue_type.as_ref().and_then(|name| {
             errors.check(
                 "issue_type",
-                config::issue_type(&self.directory, name).map(|kind| kind.id).ok_or_else(no_room),
+                config::issue_type(&self.config, name).map(|kind| kind.id).ok_or_else(no_room),
             )
         });
         ticket.department = imported.department.as_ref().and_then(|name| {
             errors.check(
                 "department",
-                config::department(&self.directory, name).map(|found| found.id).ok_or_else(no_room),
+                config::department(&self.config, name).map(|found| found.id).ok_or_else(no_room),
             )
         });
         let given = imported.custom_fields.iter().filter(|(_, value)| !value.is_null());
         let typed = given.map(|(key, value)| {
-            let field = self.directory.field_named(key).zip(value.as_str());
+            let field = self.config.field_named(key).zip(value.as_str());
             (key.clone(), field.map_or(value.clone(), |(field, text)| field.datatype.parse_value(text)))
         });
-        self.directory.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
+        self.config.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
         if let Some(named) = &imported.assignee {
             let wanted = named.as_str().trim().to_lowercase();
             let is_named = |person: &&Person| person.is_active() && person.search_names().contains(&wanted);

@@ -39,8 +39,8 @@ pub async fn list(
 }
 
 pub async fn read(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<Webhook> {
-    let (_, all) = load_webhooks(&mut context.begin(), company).await?;
-    Ok(all.hooks[place(&all, id)?].clone())
+    let (_, webhooks) = load_webhooks(&mut context.begin(), company).await?;
+    Ok(webhooks.hooks[index_of(&webhooks, id)?].clone())
 }
 
 pub async fn create(
@@ -51,7 +51,7 @@ pub async fn create(
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let (access, before) = load_webhooks(&mut work, company).await?;
-        let url = errors.required(&allowed(context, &fields.url));
+        let url = errors.required(&check_url(context, &fields.url));
         let (events, active) = (errors.optional(&fields.events), errors.optional(&fields.active));
         if before.hooks.len() >= MAX_WEBHOOKS {
             errors.add(
@@ -67,14 +67,14 @@ pub async fn create(
             secret: deskless_auth::webhook::new_secret(),
             created_at: work.now,
         };
-        let events = NewEvent::for_config(
+        let event = NewEvent::for_config(
             EventKind::WebhookCreated,
             before.company,
             hook.id.uuid(),
             None,
             Some(&hook),
         );
-        save_webhooks(&work, &access, &before, |hooks| hooks.push(hook.clone()), events).await?;
+        save_webhooks(&work, &access, &before, |hooks| hooks.push(hook.clone()), event).await?;
         Ok(hook)
     })
     .await
@@ -89,23 +89,23 @@ pub async fn edit(
     retry_on_conflict(|| async {
         let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
         let (access, before) = load_webhooks(&mut work, company).await?;
-        let index = place(&before, id)?;
+        let index = index_of(&before, id)?;
         let (stored, mut hook) = (&before.hooks[index], before.hooks[index].clone());
         if fields.url.get() != Some(&hook.url) {
-            errors.apply(&allowed(context, &fields.url), &mut hook.url);
+            errors.apply(&check_url(context, &fields.url), &mut hook.url);
         }
         errors.apply(&fields.events, &mut hook.events);
         errors.apply(&fields.active, &mut hook.active);
         errors.finish()?;
         if hook != *stored {
-            let events = NewEvent::for_config(
+            let event = NewEvent::for_config(
                 EventKind::WebhookUpdated,
                 before.company,
                 id.uuid(),
                 Some(stored),
                 Some(&hook),
             );
-            save_webhooks(&work, &access, &before, |hooks| hooks[index] = hook.clone(), events).await?;
+            save_webhooks(&work, &access, &before, |hooks| hooks[index] = hook.clone(), event).await?;
         }
         Ok(hook)
     })
@@ -116,14 +116,14 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: Webhook
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let (access, before) = load_webhooks(&mut work, company).await?;
-        let events = NewEvent::for_config(
+        let event = NewEvent::for_config(
             EventKind::WebhookDeleted,
             before.company,
             id.uuid(),
-            Some(&before.hooks[place(&before, id)?]),
+            Some(&before.hooks[index_of(&before, id)?]),
             None,
         );
-        save_webhooks(&work, &access, &before, |hooks| hooks.retain(|hook| hook.id != id), events).await
+        save_webhooks(&work, &access, &before, |hooks| hooks.retain(|hook| hook.id != id), event).await
     })
     .await
 }
@@ -135,18 +135,20 @@ pub async fn deliveries(
     id: WebhookId,
     page_request: &PageRequest,
 ) -> Result<Paginated<Delivery>> {
-    let (access, all) = load_webhooks(&mut context.begin(), company).await?;
-    place(&all, id)?;
+    let (access, webhooks) = load_webhooks(&mut context.begin(), company).await?;
+    index_of(&webhooks, id)?;
     context
-        .list_page(&lists::deliveries(all.company, id), page_request, |delivery| access.delivery(delivery))
+        .list_page(&lists::deliveries(webhooks.company, id), page_request, |delivery| {
+            access.delivery(delivery)
+        })
         .await
 }
 
-fn place(all: &Webhooks, id: WebhookId) -> Result<usize> {
-    Ok(all.hooks.iter().position(|hook| hook.id == id).ok_or(AccessDenied::NotFound)?)
+fn index_of(webhooks: &Webhooks, id: WebhookId) -> Result<usize> {
+    Ok(webhooks.hooks.iter().position(|hook| hook.id == id).ok_or(AccessDenied::NotFound)?)
 }
 
-fn allowed(context: &RequestContext, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
+fn check_url(context: &RequestContext, url: &Field<WebhookUrl>) -> Field<WebhookUrl> {
     url.clone().and_then(|url| url.check(context.app.settings.webhooks_allow_loopback).map(|()| url))
 }
 
@@ -155,20 +157,20 @@ async fn load_webhooks(
     company: &Field<Slug>,
 ) -> Result<(CompanyAccess, Webhooks)> {
     let access = work.require_company_access(company, Action::ManageIntegrations).await?;
-    let all = access.webhooks(work.loader.get(keys::webhooks(access.company_id())).await?)?;
-    Ok((access, all))
+    let webhooks = access.webhooks(work.loader.get(keys::webhooks(access.company_id())).await?)?;
+    Ok((access, webhooks))
 }
 
 async fn save_webhooks(
     work: &UnitOfWork<'_>,
     access: &CompanyAccess,
     before: &Webhooks,
-    amend: impl FnOnce(&mut Vec<Webhook>),
-    events: NewEvent,
+    edit: impl FnOnce(&mut Vec<Webhook>),
+    event: NewEvent,
 ) -> Result<()> {
     let (mut transaction, mut after) =
         (work.transaction(access.allow(Action::ManageIntegrations)?), before.clone());
-    amend(&mut after.hooks);
+    edit(&mut after.hooks);
     transaction.upsert(before, &mut after)?;
-    work.commit(transaction, [events]).await
+    work.commit(transaction, [event]).await
 }

@@ -45,8 +45,9 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
     if !WebhookEvents::ALL.contains(&event.details.kind) {
         return Ok(());
     }
-    let all = context.loader.get(keys::webhooks(company)).await?.map(|all| worker.system.open(all));
-    let Some(all) = all.filter(|all| !all.hooks.is_empty()) else {
+    let webhooks =
+        context.loader.get(keys::webhooks(company)).await?.map(|webhooks| worker.system.open(webhooks));
+    let Some(webhooks) = webhooks.filter(|webhooks| !webhooks.hooks.is_empty()) else {
         return Ok(());
     };
     let mentioned = worker.read_people(mentioned_people(&context).await?).await?;
@@ -61,7 +62,7 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
             data["user_ids"] = json!(mentioned);
         }
         let body = json!({"type": kind, "timestamp": event.at, "data": data}).to_string();
-        for hook in &all.hooks {
+        for hook in &webhooks.hooks {
             if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
                 let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
 

@@ -32,17 +32,17 @@ struct LinkEmail {
 
 impl Mailer {
     pub(super) async fn draft(&self, email_job: EmailJob, message_id: &str) -> Result<Drafted> {
-        let offer = match email_job {
+        let email = match email_job {
             EmailJob::Ticket(email_job) => return self.draft_for_ticket(email_job, message_id).await,
             EmailJob::AddedToCompany { company, person } => self.added_to_company(company, person).await?,
             EmailJob::PasswordReset { person } => {
-                self.active(person).await?.and_then(|person| self.password_reset(person))
+                self.active_person(person).await?.and_then(|person| self.password_reset(person))
             }
             EmailJob::SignInLink { person } => self.contact_link(person, false).await?,
             EmailJob::AddressChange { person } => self.contact_link(person, true).await?,
             EmailJob::Invitation { company, invitation } => self.invitation(company, invitation).await?,
         };
-        Ok(offer.map_or(Drafted::Never, |offer| Drafted::Ready(Box::new(self.with_link(offer, message_id)))))
+        Ok(email.map_or(Drafted::Never, |email| Drafted::Ready(Box::new(self.with_link(email, message_id)))))
     }
 
     fn password_reset(&self, person: Person) -> Option<LinkEmail> {
@@ -59,10 +59,10 @@ impl Mailer {
         })
     }
 
-    async fn contact_link(&self, id: PersonId, readdress: bool) -> Result<Option<LinkEmail>> {
-        let Some(person) = self.active(id).await? else { return Ok(None) };
+    async fn contact_link(&self, id: PersonId, is_address_change: bool) -> Result<Option<LinkEmail>> {
+        let Some(person) = self.active_person(id).await? else { return Ok(None) };
         let Some(company) = self.company(person.company).await? else { return Ok(None) };
-        let (to, purpose, aim) = match readdress {
+        let (to, purpose, action) = match is_address_change {
             true => {
                 (person.pending_email, LinkPurpose::AddressChange { person: id }, "use this address with")
             }
@@ -70,8 +70,8 @@ impl Mailer {
         };
         Ok(to.map(|to| LinkEmail {
             to,
-            subject: format!("Your link to {aim} {} support", company.name),
-            lead: format!("To {aim} {} support, follow this link:", company.name),
+            subject: format!("Your link to {action} {} support", company.name),
+            lead: format!("To {action} {} support, follow this link:", company.name),
             path: format!("/help/{}/link", company.slug),
             token: Some((purpose, self.settings.lifetimes.sign_in_link)),
             mail_epoch: person.mail_epoch,
@@ -98,7 +98,7 @@ impl Mailer {
     }
 
     async fn added_to_company(&self, company: CompanyId, person: PersonId) -> Result<Option<LinkEmail>> {
-        let person = self.active(person).await?.filter(|person| person.company == Some(company));
+        let person = self.active_person(person).await?.filter(|person| person.company == Some(company));
         let Some((person, company)) = person.zip(self.company(Some(company)).await?) else { return Ok(None) };
         let lead = format!(
             "{} has added your account to its help desk, with the role {}. If you do not want that, you can leave at any time:",
@@ -147,7 +147,7 @@ impl Mailer {
         Draft { mail, link, message_ref: None, rate_limit: Some((MailRateLimit::Links, String::new())) }
     }
 
-    async fn active(&self, id: PersonId) -> Result<Option<Person>> {
+    async fn active_person(&self, id: PersonId) -> Result<Option<Person>> {
         Ok(self.worker.read(keys::person(id)).await?.filter(Person::is_active))
     }
 

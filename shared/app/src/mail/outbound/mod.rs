@@ -143,7 +143,7 @@ impl Mailer {
     /// Without a `transport`, emails are dropped with a warning.
     pub fn new(
         worker: Worker,
-        post: Option<Box<dyn MailTransport>>,
+        transport: Option<Box<dyn MailTransport>>,
         environment: &Environment,
     ) -> Result<Self, SettingError> {
         const NAME: &str = "DESKLESS_PUBLIC_URL";
@@ -154,7 +154,7 @@ impl Mailer {
                 format!("must start with https:// or http://, unlike {public_url:?}"),
             ));
         }
-        Ok(Self { worker, transport: post, settings: Settings::read(environment)?, public_url })
+        Ok(Self { worker, transport, settings: Settings::read(environment)?, public_url })
     }
 
     /// Makes one attempt to send the email. Returns the time of the next attempt, if there will be one.
@@ -233,14 +233,14 @@ impl Mailer {
 
     /// The limit exists because anyone can cause an email to any address, and because two programs can answer
     /// each other for ever.
-    async fn is_rate_limited(&self, cap: MailRateLimit, party: &str) -> Result<bool> {
+    async fn is_rate_limited(&self, limit: MailRateLimit, subject: &str) -> Result<bool> {
         let rates = &self.settings.rates;
-        let allowed = match cap {
+        let allowed = match limit {
             MailRateLimit::Links => rates.link_mails,
             MailRateLimit::Customer => rates.customer_mails,
             MailRateLimit::Staff => rates.staff_mails,
         };
-        let Some(rate) = rate_limits::rate_limit("mail", party, allowed, Duration::from_hours(1)) else {
+        let Some(rate) = rate_limits::rate_limit("mail", subject, allowed, Duration::from_hours(1)) else {
             return Ok(false);
         };
         Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())

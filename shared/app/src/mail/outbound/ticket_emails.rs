@@ -21,7 +21,7 @@ use crate::Result;
 const MAX_WAIT_FOR_FILES: Duration = Duration::from_mins(5);
 /// After encoding, this still fits in the usual limit of 10 MB.
 const MAX_ATTACHED_BYTES: u32 = 7_000_000;
-const REFERENCES: usize = 10;
+const MAX_REFERENCES: usize = 10;
 
 pub(super) enum Drafted {
     Ready(Box<Draft>),
@@ -217,7 +217,7 @@ impl Mailer {
             _ => {
                 worker
                     .table
-                    .page(&list, Pagination::new(None, REFERENCES), |message_ref| {
+                    .page(&list, Pagination::new(None, MAX_REFERENCES), |message_ref| {
                         worker.system.open(message_ref).message_id
                     })
                     .await?
@@ -248,9 +248,9 @@ impl Mailer {
         if is_waiting && worker.clock.now() < comment.created_at + MAX_WAIT_FOR_FILES {
             return Ok(None);
         }
-        let mut room = MAX_ATTACHED_BYTES;
+        let mut bytes_left = MAX_ATTACHED_BYTES;
         for file in files.into_iter().filter(|file| file.complete) {
-            let Some(left) = room.checked_sub(file.size.bytes()) else {
+            let Some(left) = bytes_left.checked_sub(file.size.bytes()) else {
                 mail.footer = format!(
                     "{} is too large for a mail, and is behind the link.\n{}",
                     file.filename, mail.footer
@@ -263,7 +263,7 @@ impl Mailer {
                 mime_type: file.mime_type,
                 bytes,
             }));
-            room = left;
+            bytes_left = left;
         }
         Ok(Some(mail))
     }
@@ -281,8 +281,8 @@ impl Mailer {
             return Ok(None);
         };
         let actor = worker.read_people(notification.actor).await?.first().map(Person::display_name);
-        let either = comment.into_iter().flat_map(|id| keys::possible_comments(ticket.id, id));
-        let quote = match worker.read_all(either.collect()).await?.pop() {
+        let comment_keys = comment.into_iter().flat_map(|id| keys::possible_comments(ticket.id, id));
+        let quote = match worker.read_all(comment_keys.collect()).await?.pop() {
             Some(comment) => comment.body.into(),
             None if matches!(notification.kind, EventKind::TicketCreated | EventKind::TicketAssigned) => {
                 ticket.description.to_string()
@@ -299,11 +299,11 @@ impl Mailer {
 
 /// Whether the recipient has not yet seen a reply. A guest on their ticket counts as the recipient, who is
 /// using the browser in which they created the ticket.
-fn is_new_to_recipient(matter: &EmailContext, comment: &Comment, author: Option<&Person>) -> bool {
-    let was_sent = comment.mail.as_ref().is_some_and(|origin| origin.also_to.contains(&matter.recipient.id));
+fn is_new_to_recipient(context: &EmailContext, comment: &Comment, author: Option<&Person>) -> bool {
+    let was_sent = comment.mail.as_ref().is_some_and(|origin| origin.also_to.contains(&context.recipient.id));
     let is_own = |author: &Person| {
         author.kind == PersonKind::Guest
-            || author.email.as_ref().is_some_and(|email| email.matches(&matter.mail.to))
+            || author.email.as_ref().is_some_and(|email| email.matches(&context.mail.to))
     };
     !was_sent && !author.is_some_and(is_own)
 }

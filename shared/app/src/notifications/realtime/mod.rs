@@ -88,22 +88,22 @@ impl ConnectionHandler {
     pub async fn connect(&self, socket: &str, token: &str) -> Result<()> {
         retry_on_conflict(|| async {
             let (mut loader, now) = (self.table.loader(), self.clock.now());
-            let pass = loader
+            let connect_token = loader
                 .get(keys::connect_token(&LinkToken::parse(token)))
                 .await?
-                .filter(|pass| now < pass.expires_at);
-            let pass = pass.ok_or(Unauthenticated::Invalid)?;
-            let subscriber = Subscriber::load(&mut loader, pass.principal, now).await?;
-            if let SocketPrincipal::LinkViewer { ticket, .. } = pass.principal {
+                .filter(|connect_token| now < connect_token.expires_at);
+            let connect_token = connect_token.ok_or(Unauthenticated::Invalid)?;
+            let subscriber = Subscriber::load(&mut loader, connect_token.principal, now).await?;
+            if let SocketPrincipal::LinkViewer { ticket, .. } = connect_token.principal {
                 subscriber.allow_channel(&mut loader, Channel::Ticket(ticket)).await?;
             }
             let mut transaction = Transaction::new(Grant::anonymous(), now);
-            transaction.delete(&pass)?;
+            transaction.delete(&connect_token)?;
             transaction.create(&Socket {
                 id: socket.to_owned(),
                 version: 0,
                 source: SourceItem::default(),
-                principal: pass.principal,
+                principal: connect_token.principal,
                 channels: Vec::new(),
                 expires_at: now + SOCKET_LIFETIME,
             })?;
@@ -113,7 +113,7 @@ impl ConnectionHandler {
     }
 
     /// Subscribes `socket` to `channel`, or unsubscribes it.
-    pub async fn set_subscribed(&self, socket: &str, channel: Channel, listening: bool) -> Result<()> {
+    pub async fn set_subscribed(&self, socket: &str, channel: Channel, subscribed: bool) -> Result<()> {
         retry_on_conflict(|| async {
             let (mut loader, now) = (self.table.loader(), self.clock.now());
             let before = loader
@@ -124,7 +124,7 @@ impl ConnectionHandler {
             let subscriber = Subscriber::load(&mut loader, before.principal, now).await?;
             let (mut after, mut transaction) = (before.clone(), Transaction::new(Grant::anonymous(), now));
             after.channels.retain(|other| *other != channel);
-            if listening {
+            if subscribed {
                 subscriber.allow_channel(&mut loader, channel).await?;
                 if after.channels.len() >= MAX_CHANNELS {
                     return Err(ValidationErrors::one(

@@ -20,14 +20,14 @@ pub(crate) struct Subscriber {
 
 impl Subscriber {
     pub fn prefetch(loader: &mut BatchLoader, principal: SocketPrincipal) {
-        if let SocketPrincipal::SignedIn(named) = principal {
-            prefetch_caller(loader, named);
+        if let SocketPrincipal::SignedIn(session_ref) = principal {
+            prefetch_caller(loader, session_ref);
         }
     }
 
     pub async fn load(loader: &mut BatchLoader<'_>, principal: SocketPrincipal, now: Time) -> Result<Self> {
         let caller = match principal {
-            SocketPrincipal::SignedIn(named) => Some(authenticate(loader, named, now).await?),
+            SocketPrincipal::SignedIn(session_ref) => Some(authenticate(loader, session_ref, now).await?),
             SocketPrincipal::LinkViewer { .. } => None,
         };
         Ok(Self { caller, secret: principal.secret() })

@@ -25,7 +25,7 @@ use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
 
-const FILED_TICKETS: u8 = 0;
+const REQUESTED_TICKETS: u8 = 0;
 const QUARANTINED_MAIL: u8 = 1;
 /// From here on there is a stage for each company.
 const COMPANIES: u8 = 2;
@@ -54,7 +54,7 @@ pub(super) async fn erase_person(
     let Some(person) = worker.read(keys::person(id)).await? else { return Ok(Step::Done) };
     let position = progress.position.clone();
     let next = match progress.stage {
-        FILED_TICKETS => erase_from_filed_tickets(worker, &person, position).await?,
+        REQUESTED_TICKETS => erase_from_requested_tickets(worker, &person, position).await?,
         QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
             Some(company) => {
                 erasure_in(worker, company, &person, true)
@@ -81,7 +81,7 @@ pub(super) async fn erase_person(
     Ok(Step::More)
 }
 
-async fn erase_from_filed_tickets(
+async fn erase_from_requested_tickets(
     worker: &Worker,
     person: &Person,
     after: Option<String>,

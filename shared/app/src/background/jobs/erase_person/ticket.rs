@@ -135,11 +135,11 @@ impl Erasure<'_> {
     async fn redact_custom_fields(
         &self,
         before: &Ticket,
-        answers: &[CachedResponse],
+        responses: &[CachedResponse],
         identifiers: &Identifiers,
     ) -> Result<()> {
-        for answer in answers {
-            if let CreatedResource::Ticket(copy) = &answer.resource
+        for response in responses {
+            if let CreatedResource::Ticket(copy) = &response.resource
                 && copy
                     .custom_fields
                     .values()
@@ -147,7 +147,7 @@ impl Erasure<'_> {
                     .any(|text| identifiers.occur_in(text))
             {
                 let mut transaction = self.transaction(before);
-                transaction.delete(answer)?;
+                transaction.delete(response)?;
                 self.worker.table.commit_without_event(transaction).await?;
             }
         }

@@ -54,16 +54,16 @@ impl InboundMessage<'_> {
     /// Uploads the files among `ids` that are not yet complete, and marks them as complete.
     pub(super) async fn store_files(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<()> {
         let (worker, bucket) = (self.worker, self.worker.bucket()?);
-        for (index, file) in self.incomplete(ticket, ids).await? {
+        for (index, file) in self.incomplete_files(ticket, ids).await? {
             let bytes = match self.mail.files.get(index) {
-                Some(enclosed) if !file.is_original => Bytes::copy_from_slice(&enclosed.bytes),
+                Some(attached) if !file.is_original => Bytes::copy_from_slice(&attached.bytes),
                 _ => self.raw.clone(),
             };
             bucket.put(worker.system, &ObjectKey::file(ticket, file.id), &file.mime_type, bytes).await?;
         }
         retry_on_conflict(|| async {
             let (files, Some(ticket)) =
-                (self.incomplete(ticket, ids).await?, worker.read(keys::ticket(ticket)).await?)
+                (self.incomplete_files(ticket, ids).await?, worker.read(keys::ticket(ticket)).await?)
             else {
                 return Ok(());
             };
@@ -83,7 +83,11 @@ impl InboundMessage<'_> {
         .await
     }
 
-    async fn incomplete(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<Vec<(usize, Attachment)>> {
+    async fn incomplete_files(
+        &self,
+        ticket: TicketId,
+        ids: &[AttachmentId],
+    ) -> Result<Vec<(usize, Attachment)>> {
         let files =
             self.worker.read_attachments(ticket, ids).await?.into_iter().filter(|file| !file.complete);
         Ok(files.filter_map(|file| Some((ids.iter().position(|id| *id == file.id)?, file))).collect())

@@ -21,7 +21,7 @@ pub(in crate::mail) struct CompanyMailHandler {
 impl CompanyMailHandler {
     pub fn new(app: &App, access: &CompanyAccess) -> Result<Self> {
         access.allow(Action::HandleMail)?;
-        Ok(Self { handler: mailroom(app), company: access.company()?.clone() })
+        Ok(Self { handler: build_handler(app), company: access.company()?.clone() })
     }
 
     /// The handler for the company that has `address`. Only a superuser may ask for it.
@@ -29,7 +29,7 @@ impl CompanyMailHandler {
         if !caller.may(Action::CrossCompanies) {
             return Err(AccessDenied::Forbidden.into());
         }
-        let handler = mailroom(app);
+        let handler = build_handler(app);
         let company = handler.company_for_address(address).await?;
         Ok(company.map(|company| Self { handler, company }))
     }
@@ -53,7 +53,7 @@ impl CompanyMailHandler {
     clippy::disallowed_methods,
     reason = "mail acts for its sender, and the worker never leaves this module"
 )]
-fn mailroom(app: &App) -> InboundMailHandler {
+fn build_handler(app: &App) -> InboundMailHandler {
     let worker = Worker::new(app.table.clone(), app.clock.clone()).with_bucket(app.bucket.clone());
     InboundMailHandler::new(worker, app.settings.mail.clone())
 }

@@ -60,7 +60,7 @@ impl InboundMailHandler {
         is_released: bool,
     ) -> Result<Received> {
         let Self { worker, settings } = self;
-        let delivery = InboundMessage {
+        let message = InboundMessage {
             worker,
             settings,
             company,
@@ -70,14 +70,14 @@ impl InboundMailHandler {
             is_released,
             new_ticket: OnceCell::new(),
         };
-        retry_on_conflict(|| delivery.process()).await
+        retry_on_conflict(|| message.process()).await
     }
 }
 
 impl InboundMessage<'_> {
     async fn process(&self) -> Result<Received> {
-        if let Some(repeat) = self.finish_duplicate().await? {
-            return Ok(repeat);
+        if let Some(duplicate) = self.finish_duplicate().await? {
+            return Ok(duplicate);
         }
         let thread = self.match_thread().await?;
         match (self.quarantine_reason().await?, thread) {
@@ -135,7 +135,7 @@ impl InboundMessage<'_> {
                 .is_some_and(|contact| !contact.is_active()),
             None => false,
         };
-        let objections = [
+        let reasons = [
             (self.company.status == CompanyStatus::Suspended).then_some(QuarantineReason::Suspended),
             envelope.verdict.filter(|verdict| *verdict == QuarantineReason::Virus),
             mail.suspicion,
@@ -145,7 +145,7 @@ impl InboundMessage<'_> {
             self.sender().is_none().then_some(QuarantineReason::NoSender),
             is_blocked.then_some(QuarantineReason::Blocked),
         ];
-        Ok(objections.into_iter().flatten().next())
+        Ok(reasons.into_iter().flatten().next())
     }
 
     /// The person who wrote the message. A web form or a mailing list sends from its own address, and names

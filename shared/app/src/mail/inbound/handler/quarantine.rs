@@ -14,7 +14,7 @@ use crate::Result;
 impl InboundMessage<'_> {
     pub(super) async fn quarantine(&self, reason: QuarantineReason) -> Result<Received> {
         let (mail, now) = (self.mail, self.worker.clock.now());
-        let held = QuarantinedMail {
+        let quarantined = QuarantinedMail {
             id: MailId::generate(),
             version: 0,
             source: SourceItem::default(),
@@ -26,13 +26,13 @@ impl InboundMessage<'_> {
             preview: one_line(&shorten(&mail.text, 200)),
             received_at: now,
         };
-        let mut transaction = Transaction::new(self.worker.system.grant(Some(held.company)), now);
-        transaction.create(&held)?;
+        let mut transaction = Transaction::new(self.worker.system.grant(Some(quarantined.company)), now);
+        transaction.create(&quarantined)?;
         self.worker
             .table
-            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &held)])
+            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &quarantined)])
             .await?;
-        self.store_quarantined(held.id).await?;
+        self.store_quarantined(quarantined.id).await?;
         Ok(Received { outcome: Outcome::Quarantined, ticket: None, reason: Some(reason) })
     }
 

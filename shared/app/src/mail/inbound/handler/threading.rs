@@ -87,14 +87,17 @@ impl InboundMessage<'_> {
     /// While a customer's reply token is current, it lets any sender write on the ticket. After that it works
     /// only for the ticket's own customers.
     async fn by_token(&self, token: ReplyToken) -> Result<Option<ThreadMatch>> {
-        let holder = self.worker.read(keys::person(IdRef::Number(token.person))).await?;
-        let Some((ticket, holder)) = self.ticket(token.ticket).await?.zip(holder) else { return Ok(None) };
-        let is_current = token.lets_others_join(&ticket, &holder);
+        let token_owner = self.worker.read(keys::person(IdRef::Number(token.person))).await?;
+        let Some((ticket, token_owner)) = self.ticket(token.ticket).await?.zip(token_owner) else {
+            return Ok(None);
+        };
+        let is_current = token.lets_others_join(&ticket, &token_owner);
         if !is_current && !self.has_sender(&ticket).await? {
             return Ok(None);
         }
-        let admitted_by = is_current.then_some(holder.id);
-        let author = Some(holder).filter(|holder| self.is_sender(holder) && ticket.has_customer(holder.id));
+        let admitted_by = is_current.then_some(token_owner.id);
+        let author = Some(token_owner)
+            .filter(|token_owner| self.is_sender(token_owner) && ticket.has_customer(token_owner.id));
         self.follow_up_of(ticket, admitted_by, author).await.map(Some)
     }
 
@@ -109,7 +112,7 @@ impl InboundMessage<'_> {
             let Some(next) = ticket.followed_by else { break };
             let Some(next) = self.ticket(next.number()).await? else { break };
             let is_admitted =
-                next.link_epoch == 0 && admitted_by.is_some_and(|holder| next.has_customer(holder));
+                next.link_epoch == 0 && admitted_by.is_some_and(|token_owner| next.has_customer(token_owner));
             if !is_admitted && !self.has_sender(&next).await? {
                 break;
             }
@@ -121,7 +124,7 @@ impl InboundMessage<'_> {
     /// The reply tokens with a valid signature. The headers are searched too, because forwarding replaces the
     /// envelope.
     fn tokens(&self) -> Vec<ReplyToken> {
-        let named = self.mail.to.iter().chain(&self.mail.cc).map(|party| party.email.as_str());
+        let named = self.mail.to.iter().chain(&self.mail.cc).map(|recipient| recipient.email.as_str());
         let addresses =
             self.envelope.recipients.iter().chain(&self.mail.routed_to).map(String::as_str).chain(named);
         addresses
@@ -132,9 +135,9 @@ impl InboundMessage<'_> {
     }
 
     async fn message_refs(&self, ids: &[String]) -> Result<Vec<MessageRef>> {
-        let marks = ids.iter().flat_map(|id| [MessageKey::Sent(id), MessageKey::Received(id)]);
-        let each = marks.map(|mark| keys::message_ref(self.company.id, mark)).collect();
-        self.worker.read_all(each).await
+        let message_keys = ids.iter().flat_map(|id| [MessageKey::Sent(id), MessageKey::Received(id)]);
+        let table_keys = message_keys.map(|key| keys::message_ref(self.company.id, key)).collect();
+        self.worker.read_all(table_keys).await
     }
 
     async fn ticket(&self, number: u64) -> Result<Option<Ticket>> {

@@ -194,31 +194,34 @@ impl InboundMessage<'_> {
     /// Adds the other recipients as participants, except for addresses that deliver to this help desk.
     async fn add_cc_participants(&self, ticket: &mut Ticket) -> Result<MailOrigin> {
         let mail = self.mail;
-        let leads_here = |email: &Email| {
+        let delivers_here = |email: &Email| {
             self.settings.is_own(email.as_str())
                 || email.matches(&self.company.email)
                 || mail.routed_to.contains(&email.normalized())
         };
         let mut customers = self.worker.read_people(ticket.customers()).await?;
-        let has =
+        let has_address =
             |person: &Person, email: &Email| person.email.as_ref().is_some_and(|own| own.matches(email));
         // If no recipient is known to deliver here, then any address in To or at the company's own domain may
         // be the alias that does. Those are not added.
-        let is_plain = mail.to.iter().chain(&mail.cc).any(|party| leads_here(&party.email));
-        let is_alias = |email: &Email| !is_plain && email.shares_domain_with(&self.company.email);
-        let named: Vec<_> = mail.cc.iter().chain(mail.to.iter().filter(|_| is_plain)).collect();
+        let shows_our_address =
+            mail.to.iter().chain(&mail.cc).any(|recipient| delivers_here(&recipient.email));
+        let is_alias = |email: &Email| !shows_our_address && email.shares_domain_with(&self.company.email);
+        let named: Vec<_> = mail.cc.iter().chain(mail.to.iter().filter(|_| shows_our_address)).collect();
         for copied in named {
-            if !leads_here(&copied.email)
+            if !delivers_here(&copied.email)
                 && !is_alias(&copied.email)
                 && ticket.participants.len() < MAX_PARTICIPANTS
-                && !customers.iter().any(|customer| has(customer, &copied.email))
+                && !customers.iter().any(|customer| has_address(customer, &copied.email))
             {
                 let contact = self.contact(copied).await?;
                 ticket.participants.extend(contact.is_active().then_some(contact.id));
                 customers.push(contact);
             }
         }
-        customers.retain(|customer| mail.to.iter().chain(&mail.cc).any(|party| has(customer, &party.email)));
+        customers.retain(|customer| {
+            mail.to.iter().chain(&mail.cc).any(|recipient| has_address(customer, &recipient.email))
+        });
         let is_unattended =
             self.sender().is_some_and(|sender| deskless_mail::is_no_reply_address(sender.email.as_str()));
         Ok(MailOrigin {
@@ -245,12 +248,12 @@ impl InboundMessage<'_> {
 
     /// The message's text after `lead`. A notice is added if some text or files are only in the original.
     fn text(&self, lead: &str, with_files: bool) -> String {
-        const ROOM: usize = LONG_TEXT_BYTES - 300;
+        const MAX_BYTES: usize = LONG_TEXT_BYTES - 300;
         let mail = self.mail;
         let mut text =
             format!("{lead}{}", if mail.text.trim().is_empty() { "(no text)" } else { &mail.text });
-        if text.len() > ROOM || mail.is_partial {
-            text.truncate(text.floor_char_boundary(ROOM));
+        if text.len() > MAX_BYTES || mail.is_partial {
+            text.truncate(text.floor_char_boundary(MAX_BYTES));
             text += "\n\n[This message was too long and is cut here. Staff can download the original.]";
         }
         if with_files && mail.files.len() > MAX_FILES {
