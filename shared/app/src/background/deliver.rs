@@ -20,11 +20,10 @@ pub struct Deliverer {
 impl Deliverer {
     /// Makes one attempt at a job, if it is due and no other worker has leased it.
     pub async fn deliver(&self, id: JobId) -> Result<()> {
-        let (worker, now) = (&self.mailer.worker, self.mailer.worker.clock.now());
-        let Some(mut job) = worker.table.loader().get(keys::job(id)).await?.filter(|job| job.is_due(now))
-        else {
-            return Ok(());
-        };
+        let worker = &self.mailer.worker;
+        let now = self.mailer.worker.clock.now();
+        let job = worker.table.loader().get(keys::job(id)).await?;
+        let Some(mut job) = job.filter(|job| job.is_due(now)) else { return Ok(()) };
         // The position serves as an email's `Message-ID`, which must stay the same across attempts.
         job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
         job.due_at = Some(now + LEASE);

@@ -21,34 +21,28 @@ use crate::{Result, Worker};
 const TICKETS_AT_ONCE: usize = 8;
 
 pub async fn create_superuser(worker: &Worker, new_user: &NewUser) -> Result<Person> {
-    let (hasher, hash) = (Hasher::default(), HashOnce::default());
+    let hasher = Hasher::default();
+    let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let (now, mut errors) = (worker.clock.now(), ValidationErrors::default());
+        let now = worker.clock.now();
+        let mut errors = ValidationErrors::default();
         let person = new_user.draft(&mut worker.table.loader(), now, &mut errors).await?;
         errors.finish()?;
         let transaction = Transaction::new(worker.system.grant(None), now);
-        commit_new_person(
-            &worker.table,
-            transaction,
-            new_user.with_password(Person { superuser: true, ..person }, &hasher, &hash).await?,
-        )
-        .await
+        let person = new_user.with_password(Person { superuser: true, ..person }, &hasher, &hash).await?;
+        commit_new_person(&worker.table, transaction, person).await
     })
     .await
 }
 
 /// The company called `slug`, or all of them.
 pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Company>> {
-    Ok(match slug {
-        Some(slug) => vec![worker.read(keys::company_by_slug(slug)).await?.ok_or(AccessDenied::NotFound)?],
-        None => worker
-            .table
-            .all(&lists::companies())
-            .await?
-            .into_iter()
-            .map(|company| worker.system.open(company))
-            .collect(),
-    })
+    if let Some(slug) = slug {
+        let company = worker.read(keys::company_by_slug(slug)).await?;
+        return Ok(vec![company.ok_or(AccessDenied::NotFound)?]);
+    }
+    let companies = worker.table.all(&lists::companies()).await?;
+    Ok(companies.into_iter().map(|company| worker.system.open(company)).collect())
 }
 
 /// Rebuilds the counters and the search index for a company's tickets, and returns the number of tickets.
@@ -59,10 +53,8 @@ pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Compa
 pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     let generation = retry_on_conflict(|| async {
         let before = worker.read(keys::company(company.id)).await?.ok_or(AccessDenied::NotFound)?;
-        let (generation, mut transaction) = (
-            before.counter_generation + 1,
-            Transaction::new(worker.system.grant(Some(company.id)), worker.clock.now()),
-        );
+        let generation = before.counter_generation + 1;
+        let mut transaction = Transaction::new(worker.system.grant(Some(company.id)), worker.clock.now());
         transaction.update(&before, &mut Company { counter_generation: generation, ..before.clone() })?;
         worker.table.commit(transaction, [NewEvent::for_company(EventKind::CompanyRebuilt, company)]).await?;
         Ok(generation)

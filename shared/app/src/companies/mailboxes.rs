@@ -50,13 +50,11 @@ pub(crate) fn stage_claim(
     before: Option<&Mailbox>,
     after: &Company,
 ) -> Result<()> {
-    let new = after
-        .mailbox
-        .as_ref()
-        .filter(|mailbox| before.is_none_or(|before| !before.has_used_name(&mailbox.name)));
-    Ok(new.map_or(Ok(()), |mailbox| {
-        transaction.create(&MailNameClaim { name: mailbox.name.clone(), company: after.id })
-    })?)
+    let Some(mailbox) = &after.mailbox else { return Ok(()) };
+    if before.is_none_or(|before| !before.has_used_name(&mailbox.name)) {
+        transaction.create(&MailNameClaim { name: mailbox.name.clone(), company: after.id })?;
+    }
+    Ok(())
 }
 
 fn mailbox_named(name: MailName) -> Mailbox {

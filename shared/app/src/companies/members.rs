@@ -66,7 +66,8 @@ pub async fn put(
     permissions: &Field<Option<Permissions>>,
 ) -> Result<Member> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let (access, before) = authorize_membership(&mut work, department, id).await?;
         let membership = Membership {
             department: department.id,
@@ -89,8 +90,8 @@ pub async fn put(
             );
         }
         errors.finish()?;
-        let person =
-            save_person(&work, work.transaction(access.allow(Action::ManageConfig)?), &before, after).await?;
+        let transaction = work.transaction(access.allow(Action::ManageConfig)?);
+        let person = save_person(&work, transaction, &before, after).await?;
         Ok(Member { person, membership })
     })
     .await
@@ -103,9 +104,8 @@ pub async fn remove(context: &RequestContext, department: &DepartmentRef, id: Id
         before.membership(department.id).ok_or(AccessDenied::NotFound)?;
         let mut after = before.clone();
         after.departments.retain(|existing| existing.department != department.id);
-        save_person(&work, work.transaction(access.allow(Action::ManageConfig)?), &before, after)
-            .await
-            .map(drop)
+        let transaction = work.transaction(access.allow(Action::ManageConfig)?);
+        save_person(&work, transaction, &before, after).await.map(drop)
     })
     .await
 }
@@ -117,12 +117,9 @@ async fn has_ticket_in(
     access: &CompanyAccess,
     department: DepartmentId,
 ) -> Result<bool> {
-    let list = TicketList::AssignedTo(Some(context.person()?));
-    let own = context
-        .app
-        .table
-        .all(&lists::tickets(access.company_id(), &[list], StatusPartitions::NotClosed))
-        .await?;
+    let assigned = TicketList::AssignedTo(Some(context.person()?));
+    let list = lists::tickets(access.company_id(), &[assigned], StatusPartitions::NotClosed);
+    let own = context.app.table.all(&list).await?;
     let mut authorized = own.into_iter().filter_map(|ticket| access.ticket(Some(ticket)).ok());
     Ok(authorized.any(|ticket| {
         ticket.department == Some(department) && access.allow_managing_collaborators(&ticket).is_ok()

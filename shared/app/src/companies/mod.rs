@@ -108,7 +108,8 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         let grant = access.allow(Action::ManageCompany)?;
         let before = access.company()?;
 
-        let (mut after, mut errors) = (before.clone(), ValidationErrors::default());
+        let mut after = before.clone();
+        let mut errors = ValidationErrors::default();
         errors.apply(&fields.name, &mut after.name);
         errors.apply(&fields.slug, &mut after.slug);
         if !after.slug.matches(&before.slug) && is_taken(&mut work.loader, &after.slug).await? {
@@ -121,16 +122,14 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         if !fields.default_department.is_absent()
             && fields.default_department.get() != Some(&before.default_department)
         {
-            errors.apply(
-                &load_config(&mut work, &access).await?.check_department(&fields.default_department),
-                &mut after.default_department,
-            );
+            let department =
+                load_config(&mut work, &access).await?.check_department(&fields.default_department);
+            errors.apply(&department, &mut after.default_department);
         }
         if let Some(name) = errors.optional(&fields.mail_name) {
-            errors.check(
-                fields.mail_name.name(),
-                mailboxes::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?,
-            );
+            let renamed =
+                mailboxes::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?;
+            errors.check(fields.mail_name.name(), renamed);
         }
         errors.apply(&fields.plan, &mut after.plan);
         errors.apply(&fields.status, &mut after.status);
@@ -146,11 +145,8 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         let mut transaction = work.transaction(grant);
         transaction.update(before, &mut after)?;
         mailboxes::stage_claim(&mut transaction, before.mailbox.as_ref(), &after)?;
-        work.commit(
-            transaction,
-            [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)],
-        )
-        .await?;
+        let event = NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after);
+        work.commit(transaction, [event]).await?;
         Ok(after)
     })
     .await
@@ -160,7 +156,9 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
 pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<IdRef>) -> Result<Company> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        new_owner.get().into_iter().for_each(|new_owner| work.loader.prefetch(keys::person(*new_owner)));
+        if let Some(new_owner) = new_owner.get() {
+            work.loader.prefetch(keys::person(*new_owner));
+        }
         let (_, access) = work.company_access(slug).await?;
         let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
         let before = access.company()?;
@@ -176,17 +174,12 @@ pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<I
         transaction.update(before, &mut after)?;
         let mut events =
             vec![NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)];
-        let owner = access.member(work.person(before.owner.into()).await?);
-        for (person, role) in
-            owner.map(|owner| (owner, Role::Admin)).into_iter().chain([(new_owner, Role::Owner)])
-        {
-            events.extend(stage_person(
-                &work,
-                &mut transaction,
-                &person,
-                &mut Person { role, ..person.clone() },
-            )?);
+        if let Some(former_owner) = access.member(work.person(before.owner.into()).await?) {
+            let mut demoted = Person { role: Role::Admin, ..former_owner.clone() };
+            events.extend(stage_person(&work, &mut transaction, &former_owner, &mut demoted)?);
         }
+        let mut promoted = Person { role: Role::Owner, ..new_owner.clone() };
+        events.extend(stage_person(&work, &mut transaction, &new_owner, &mut promoted)?);
         work.commit(transaction, events).await?;
         Ok(after)
     })
@@ -249,7 +242,8 @@ impl CompanyFields {
             ..Company::new(owner.id, name, slug, email, work.now)
         };
         owner.leave_company();
-        (owner.company, owner.role) = (Some(company.id), Role::Owner);
+        owner.company = Some(company.id);
+        owner.role = Role::Owner;
         Ok(Some(company))
     }
 

@@ -37,8 +37,11 @@ pub async fn sign_up(
     };
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        company_fields.iter().for_each(|fields| fields.prefetch(&mut work.loader));
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
+        if let Some(fields) = company_fields {
+            fields.prefetch(&mut work.loader);
+        }
         let mut person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
         let company = match company_fields {
             Some(fields) => fields.build_company(&mut work, &mut person, &mut errors).await?,
@@ -47,15 +50,16 @@ pub async fn sign_up(
         errors.finish()?;
         let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
 
-        let grant = company
-            .as_ref()
-            .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_create_company(&person, company))?;
-        let (mut transaction, mut events) =
-            (work.transaction(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
+        let grant = match &company {
+            Some(company) => Grant::to_create_company(&person, company)?,
+            None => Grant::to_register(&person),
+        };
+        let mut transaction = work.transaction(grant);
+        let mut events = vec![NewEvent::for_person(EventKind::PersonCreated, &person)];
         transaction.create(&person)?;
         if let Some(company) = &company {
             transaction.create(company)?;
-            crate::companies::mailboxes::stage_claim(&mut transaction, None, company)?;
+            super::mailboxes::stage_claim(&mut transaction, None, company)?;
             events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
         }
         Ok((commit_with_new_session(&work, transaction, events, person, channel).await?, company))

@@ -29,15 +29,14 @@ impl RequestContext {
     /// A key is scoped to one caller and one route. Anonymous callers are distinguished by their IP address.
     pub fn with_idempotency_key(self, key: &[u8], route: &str, body: &str) -> Result<Self> {
         if key.is_empty() || key.len() > MAX_KEY_BYTES {
-            return Err(ValidationErrors::one(
-                HEADER,
-                FieldError::other(format!("Use 1 to {MAX_KEY_BYTES} characters.")),
-            )
-            .into());
+            let error = FieldError::other(format!("Use 1 to {MAX_KEY_BYTES} characters."));
+            return Err(ValidationErrors::one(HEADER, error).into());
         }
-        let caller =
-            self.claims.as_ref().map_or_else(|| self.address.to_string(), |claims| claims.person.to_string());
-        let caller = self.api_key.as_ref().map_or(caller, |(key, _)| key.id.to_string());
+        let caller = match (&self.api_key, &self.claims) {
+            (Some((api_key, _)), _) => api_key.id.to_string(),
+            (None, Some(claims)) => claims.person.to_string(),
+            (None, None) => self.address.to_string(),
+        };
         let idempotency_key = IdempotencyKey {
             digest: fingerprint(&format!("{caller} {route} {key:?}")),
             body_digest: fingerprint(body),
@@ -53,11 +52,8 @@ impl UnitOfWork<'_> {
         let record = self.loader.get(keys::idempotency_record(&idempotency_key.digest)).await?;
         let Some(record) = record.filter(|record| self.now < record.expires_at) else { return Ok(None) };
         if record.body_digest != idempotency_key.body_digest {
-            return Err(ValidationErrors::one(
-                HEADER,
-                FieldError::other("This key was already used with another body."),
-            )
-            .into());
+            let error = FieldError::other("This key was already used with another body.");
+            return Err(ValidationErrors::one(HEADER, error).into());
         }
         let response = self.loader.get(keys::cached_response(record.ticket, &idempotency_key.digest)).await?;
         Ok(Some(response.ok_or(AccessDenied::NotFound)?.resource))
@@ -73,7 +69,8 @@ impl UnitOfWork<'_> {
         let Some(IdempotencyKey { digest, body_digest }) = self.context.idempotency_key.clone() else {
             return Ok(());
         };
-        let (ticket, expires_at) = (resource.ticket(), self.now + KEY_LIFETIME);
+        let ticket = resource.ticket();
+        let expires_at = self.now + KEY_LIFETIME;
         let expired = self.loader.get(keys::idempotency_record(&digest)).await?;
         let version = expired.as_ref().map_or(0, |record| record.version);
         let mut record = IdempotencyRecord {

@@ -45,8 +45,8 @@ impl RequestContext {
         page_request: &PageRequest,
         keep: impl FnMut(T::Read) -> Option<U>,
     ) -> Result<Paginated<U>> {
-        Ok(self
-            .paginated(page_request, self.app.table.page(list, self.pagination(page_request)?, keep).await?))
+        let page = self.app.table.page(list, self.pagination(page_request)?, keep).await?;
+        Ok(self.paginated(page_request, page))
     }
 
     /// One page of a list that is already in memory, ordered by id.

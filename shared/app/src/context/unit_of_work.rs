@@ -62,12 +62,16 @@ impl RequestContext {
         let mut loader = self.app.table.loader();
         if let Some(claims) = &self.claims {
             prefetch_caller(&mut loader, claims.into());
-            claims.company_hint.into_iter().for_each(|company| loader.prefetch(keys::company(company)));
+            if let Some(company) = claims.company_hint {
+                loader.prefetch(keys::company(company));
+            }
         }
-        self.api_key.iter().for_each(|(key, _)| loader.prefetch(keys::api_key(key.company, key.id)));
-        self.idempotency_key
-            .iter()
-            .for_each(|idempotency_key| loader.prefetch(keys::idempotency_record(&idempotency_key.digest)));
+        if let Some((key, _)) = &self.api_key {
+            loader.prefetch(keys::api_key(key.company, key.id));
+        }
+        if let Some(key) = &self.idempotency_key {
+            loader.prefetch(keys::idempotency_record(&key.digest));
+        }
         UnitOfWork { context: self, table: &self.app.table, loader, now: self.app.clock.now() }
     }
 }
@@ -89,10 +93,8 @@ impl UnitOfWork<'_> {
         let caller = match &self.context.api_key {
             Some((presented, writes)) => {
                 let key = self.loader.get(keys::api_key(presented.company, presented.id)).await?;
-                let (creator, company) = (
-                    self.loader.get(keys::person(presented.created_by)).await?,
-                    self.loader.get(keys::company(presented.company)).await?,
-                );
+                let creator = self.loader.get(keys::person(presented.created_by)).await?;
+                let company = self.loader.get(keys::company(presented.company)).await?;
                 let caller = Caller::from_api_key(presented, key, creator, company)?;
                 if *writes && caller.api_key().is_some_and(|key| key.read_only) {
                     return Err(AccessDenied::ReadOnly.into());

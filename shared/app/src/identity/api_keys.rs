@@ -24,14 +24,18 @@ pub struct ApiKeyFields {
 
 /// Returns the key and its secret text. Only a digest is stored, so the text cannot be shown again.
 pub async fn create(context: &RequestContext, fields: &ApiKeyFields) -> Result<(ApiKey, String)> {
-    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let mut work = context.begin();
+    let mut errors = ValidationErrors::default();
     let company =
         work.require_company_access(&Field::default(), Action::ManageIntegrations).await?.company_id();
-    let (caller, role) = (work.caller().await?, errors.optional(&fields.role).unwrap_or(Role::Agent));
+    let caller = work.caller().await?;
+    let role = errors.optional(&fields.role).unwrap_or(Role::Agent);
     let mut transaction = work.transaction(caller.allow_creating_api_key(role)?);
-    let (name, read_only) =
-        (errors.required(&fields.name), errors.optional(&fields.read_only).unwrap_or_default());
-    let (name, id, creator) = (errors.finish_with(name)?, ApiKeyId::generate(), caller.person().id);
+    let name = errors.required(&fields.name);
+    let read_only = errors.optional(&fields.read_only).unwrap_or_default();
+    let name = errors.finish_with(name)?;
+    let id = ApiKeyId::generate();
+    let creator = caller.person().id;
     let (text, digest) = ApiKeyToken::generate(company, creator, id);
     let key = ApiKey {
         id,

@@ -2,7 +2,7 @@
 
 use deskless_auth::policy::{AccessDenied, Action, CredentialState, Protected, VerifiedInvitation};
 use deskless_auth::token::LinkToken;
-use deskless_auth::{AuthenticatedPerson, Unauthenticated};
+use deskless_auth::{AuthenticatedPerson, Caller, Unauthenticated};
 use deskless_domain::SourceItem;
 use deskless_domain::companies::CompanyName;
 use deskless_domain::conflict::Conflict;
@@ -32,10 +32,13 @@ pub async fn invite(
     role: &Field<Role>,
 ) -> Result<Invitation> {
     let mut work = context.begin();
-    email.get().into_iter().for_each(|email| work.loader.prefetch(keys::account_by_email(email)));
+    if let Some(email) = email.get() {
+        work.loader.prefetch(keys::account_by_email(email));
+    }
     let access = work.require_company_access(company, Action::ManagePeople).await?;
     let mut errors = ValidationErrors::default();
-    let (email, role) = (errors.required(email), grantable_role(role, &mut errors).unwrap_or(Role::Agent));
+    let email = errors.required(email);
+    let role = grantable_role(role, &mut errors).unwrap_or(Role::Agent);
     let grant = access.allow_inviting(role)?;
     let email = errors.finish_with(email)?;
     if let Some(account) = work.loader.claim_owner(keys::account_by_email(&email)).await?
@@ -189,13 +192,8 @@ async fn verify_invitation(
     work.loader.prefetch(keys::company(company));
     let invitation = work.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(invalid)?;
     let sender = load_inviter(work, &invitation).await?;
-    match VerifiedInvitation::from_link(
-        &link,
-        invitation,
-        sender,
-        work.loader.get(keys::company(company)).await?,
-        work.now,
-    ) {
+    let company = work.loader.get(keys::company(company)).await?;
+    match VerifiedInvitation::from_link(&link, invitation, sender, company, work.now) {
         Err(AccessDenied::NotFound) => Err(invalid().into()),
         invited => Ok((link, invited?)),
     }
@@ -231,11 +229,9 @@ async fn authenticate_invitee(
     let Some(account) = work.loader.claim_owner(keys::account_by_email(email)).await? else {
         return Ok(None);
     };
-    let authenticated = match work
-        .optional_caller()
-        .await?
-        .filter(|caller| caller.person().id == account && caller.api_key().is_none())
-    {
+    let caller = work.optional_caller().await?;
+    let is_invitee = |caller: &Caller| caller.person().id == account && caller.api_key().is_none();
+    let authenticated = match caller.filter(is_invitee) {
         Some(caller) => Some(AuthenticatedPerson::from(caller)),
         None => verify_password(work, email, ValidationErrors::only(password)?.expose()).await?,
     };

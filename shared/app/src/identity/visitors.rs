@@ -28,8 +28,9 @@ pub async fn create_guest(
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
-        let (mut work, mut errors, mut guest_info) =
-            (context.begin(), ValidationErrors::default(), GuestInfo::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
+        let mut guest_info = GuestInfo::default();
         let access = anonymous_access(&mut work, &fields.company, &mut errors).await?;
         errors.apply(&fields.ip_address, &mut guest_info.ip_address);
         errors.apply(&fields.user_agent, &mut guest_info.user_agent);
@@ -54,23 +55,19 @@ pub async fn register_contact(
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let access = anonymous_access(&mut work, company, &mut errors).await?;
         let mut contact = Person::new(PersonKind::Contact, work.now);
-        (contact.company, contact.unverified) = (access.as_ref().map(CompanyAccess::company_id), true);
+        contact.company = access.as_ref().map(CompanyAccess::company_id);
+        contact.unverified = true;
         profile.apply_new(&mut work.loader, &mut contact, &mut errors).await?;
         let access = errors.finish_with(access)?;
 
         let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
         transaction.create(&contact)?;
-        commit_with_new_session(
-            &work,
-            transaction,
-            [NewEvent::for_person(EventKind::PersonCreated, &contact)],
-            contact,
-            channel,
-        )
-        .await
+        let event = NewEvent::for_person(EventKind::PersonCreated, &contact);
+        commit_with_new_session(&work, transaction, [event], contact, channel).await
     })
     .await
 }
@@ -85,7 +82,8 @@ pub async fn convert_guest(
         return Err(Unauthenticated::Invalid.into());
     }
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let caller = work.caller().await?;
         let mut contact = caller.person().clone();
         contact.convert_to_contact();

@@ -88,7 +88,7 @@ async fn load_quarantined(
 }
 
 async fn original_url(work: &UnitOfWork<'_>, mail: &QuarantinedMail) -> Result<String> {
-    let (object, name) =
-        (ObjectKey::quarantined_mail(mail.company, mail.id), Filename::sanitized("original.eml"));
+    let object = ObjectKey::quarantined_mail(mail.company, mail.id);
+    let name = Filename::sanitized("original.eml");
     Ok(work.context.app.bucket()?.download(&object, &name, work.now, SIGNED_URL_LIFETIME).await?)
 }

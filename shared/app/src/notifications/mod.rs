@@ -58,13 +58,11 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
         return retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await })
             .await;
     }
-    let (unread, mut after) = (lists::notifications(caller.person().id, true), None);
+    let unread = lists::notifications(caller.person().id, true);
+    let mut after = None;
     loop {
-        let page = context
-            .app
-            .table
-            .page(&unread, Pagination::new(after, MAX_BATCH), |notification| Some(notification.id))
-            .await?;
+        let pagination = Pagination::new(after, MAX_BATCH);
+        let page = context.app.table.page(&unread, pagination, |notification| Some(notification.id)).await?;
         after = page.next.clone();
         let ids: Vec<_> = page.into_items().collect();
         retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await }).await?;
@@ -75,9 +73,8 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
 }
 
 async fn mark_batch_read(work: &mut UnitOfWork<'_>, caller: &Caller, ids: &[EventId]) -> Result<()> {
-    let (mut transaction, key) = (work.transaction(caller.allow_own_records()?), |id: &EventId| {
-        keys::notification(caller.person().id, *id)
-    });
+    let mut transaction = work.transaction(caller.allow_own_records()?);
+    let key = |id: &EventId| keys::notification(caller.person().id, *id);
     ids.iter().for_each(|id| work.loader.prefetch(key(id)));
     for id in ids {
         if let Some(unread) =

@@ -16,7 +16,8 @@ use crate::context::EventContext;
 /// Where a person is listed twice, the later entry counts.
 pub(super) async fn recipients(context: &mut EventContext<'_>) -> Result<Vec<(PersonId, EventKind)>> {
     let event = context.event;
-    let (details, audience) = (&event.details, &event.details.audience);
+    let details = &event.details;
+    let audience = &event.details.audience;
     let mut people = followers(details);
     if calls_for_action(event) {
         // These people are read later in any case. Prefetching them now shares a round trip with the

@@ -36,12 +36,13 @@ pub struct LayoutData {
 
 pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
     let mut work = context.begin();
-    context
-        .company_hint()
-        .into_iter()
-        .for_each(|company| work.loader.prefetch(keys::company_config(company)));
+    if let Some(company) = context.company_hint() {
+        work.loader.prefetch(keys::company_config(company));
+    }
     let caller = work.caller().await?;
-    let (me, own_company, table) = (caller.person(), caller.own_company().ok(), work.table);
+    let me = caller.person();
+    let own_company = caller.own_company().ok();
+    let table = work.table;
     let config = async {
         match &own_company {
             Some(own_company) => load_config(&mut work, own_company).await,
@@ -52,17 +53,14 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         let Some(own_company) = own_company.as_ref().filter(|own_company| own_company.is_staff()) else {
             return Ok(Vec::new());
         };
-        let (list, pagination) =
-            (lists::staff(own_company.company_id()), Pagination::new(None, STAFF_LISTED).single_pass(true));
-        Ok(table
-            .page(&list, pagination, |person| own_company.member(Some(person)))
-            .await?
-            .into_items()
-            .collect())
+        let list = lists::staff(own_company.company_id());
+        let pagination = Pagination::new(None, STAFF_LISTED).single_pass(true);
+        let page = table.page(&list, pagination, |person| own_company.member(Some(person))).await?;
+        Ok(page.into_items().collect())
     };
     let unread = async {
-        let (list, pagination) =
-            (lists::notifications(me.id, true), Pagination::new(None, UNREAD_COUNTED).single_pass(true));
+        let list = lists::notifications(me.id, true);
+        let pagination = Pagination::new(None, UNREAD_COUNTED).single_pass(true);
         Ok(table.page(&list, pagination, Some).await?.rows.len())
     };
     let (config, mut staff, unread): (_, Vec<Person>, _) = try_join!(config, staff, unread)?;

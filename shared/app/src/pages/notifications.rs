@@ -22,11 +22,14 @@ pub async fn notifications(
 ) -> Result<Paginated<NotificationView>> {
     let Paginated { items: notifications, next } =
         notifications::list(context, &Field::default(), page_request).await?;
-    let (mut work, mut items) = (context.begin(), Vec::new());
+    let mut work = context.begin();
+    let mut items = Vec::new();
     for notification in &notifications {
         work.loader.prefetch(keys::company(notification.company));
         work.loader.prefetch(keys::ticket(notification.ticket));
-        notification.actor.into_iter().for_each(|actor| work.loader.prefetch(keys::person(actor)));
+        if let Some(actor) = notification.actor {
+            work.loader.prefetch(keys::person(actor));
+        }
     }
     let caller = work.caller().await?;
     for notification in notifications {

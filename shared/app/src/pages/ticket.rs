@@ -40,21 +40,19 @@ pub async fn ticket_page(
 ) -> Result<TicketPage> {
     let mut work = context.begin();
     let (access, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
-    let (table, id, with_internal) = (work.table, ticket.id, ticket.is_staff_view());
+    let table = work.table;
+    let id = ticket.id;
+    let with_internal = ticket.is_staff_view();
     let latest = |limit| Pagination::new(None, limit).single_pass(true);
-    let (comments, files, events) = (
-        lists::comments(id, with_internal).newest_first(),
-        lists::attachments(id, with_internal).newest_first(),
-        lists::timeline(id, with_internal).newest_first(),
-    );
+    let comments = lists::comments(id, with_internal).newest_first();
+    let files = lists::attachments(id, with_internal).newest_first();
+    let events = lists::timeline(id, with_internal).newest_first();
+    let comment_pagination = context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES);
+    let open_comment = |comment| ticket.open(Some(comment)).ok();
+    let open_file = |file| ticket.open(Some(file)).ok().filter(|file: &Attachment| file.complete);
     let (comments, files, events) = try_join!(
-        table.page(&comments, context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES), |comment| {
-            ticket.open(Some(comment)).ok()
-        }),
-        table.page(&files, latest(FILES_LISTED), |file| ticket
-            .open(Some(file))
-            .ok()
-            .filter(|file| file.complete)),
+        table.page(&comments, comment_pagination, open_comment),
+        table.page(&files, latest(FILES_LISTED), open_file),
         table.page(&events, latest(EVENTS_LISTED), Some),
     )?;
     let Paginated { items: mut comments, next: earlier } = context.paginated(page_request, comments);

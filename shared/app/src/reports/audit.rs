@@ -41,10 +41,13 @@ pub async fn audit(
     query: &AuditQuery,
     page_request: &PageRequest,
 ) -> Result<Paginated<AuditEntry>> {
-    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let mut work = context.begin();
+    let mut errors = ValidationErrors::default();
     let (access, config) = authorize_and_load_config(&mut work, &query.company, Action::ReadReports).await?;
-    let (named, actor) = (errors.optional(&query.ticket), errors.optional(&query.actor));
-    let (since, until) = (errors.optional(&query.since), errors.optional(&query.until));
+    let named = errors.optional(&query.ticket);
+    let actor = errors.optional(&query.actor);
+    let since = errors.optional(&query.since);
+    let until = errors.optional(&query.until);
     context.finish_with_pagination(page_request, errors)?;
 
     let company = access.company_id();
@@ -75,7 +78,8 @@ pub async fn audit(
             access.api_key(work.loader.get(keys::api_key(company, id)).await?).map(|key| (id, key.name)),
         );
     }
-    let (config, people) = (Arc::new(config), Arc::new(people));
+    let config = Arc::new(config);
+    let people = Arc::new(people);
     let entry = |record: Event| AuditEntry {
         actor_name: record.actor.person().map(|actor| people.of(actor).name.clone()),
         key_name: record.api_key.and_then(|id| names.get(&id).cloned()),

@@ -41,7 +41,8 @@ impl Dashboard {
 
     /// The share of `goal`'s targets that were met, once any has been met or breached.
     pub fn attainment(&self, goal: Goal) -> Option<f64> {
-        let (met, breached) = (self.count(Counter::SlaMet(goal)), self.count(Counter::SlaBreached(goal)));
+        let met = self.count(Counter::SlaMet(goal));
+        let breached = self.count(Counter::SlaBreached(goal));
         (met + breached > 0).then(|| met as f64 / (met + breached) as f64)
     }
 }
@@ -60,9 +61,7 @@ pub async fn dashboard(
     });
     let days = if bounded.is_absent() { DEFAULT_DAYS } else { ValidationErrors::only(&bounded)? };
     let days: Vec<_> = (0..days).rev().map(|back| work.now - DAY * back).collect();
-    let counts = work
-        .table
-        .counters(access.allow(Action::ReadReports)?, access.company()?.counter_generation, days[0])
-        .await?;
+    let grant = access.allow(Action::ReadReports)?;
+    let counts = work.table.counters(grant, access.company()?.counter_generation, days[0]).await?;
     Ok(Dashboard { days, counts })
 }

@@ -24,14 +24,8 @@ impl GatewaySockets {
 impl Sockets for GatewaySockets {
     fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, Result<bool>> {
         Box::pin(async move {
-            match self
-                .0
-                .post_to_connection()
-                .connection_id(socket)
-                .data(message.into_bytes().into())
-                .send()
-                .await
-            {
+            let request = self.0.post_to_connection().connection_id(socket).data(message.into_bytes().into());
+            match request.send().await {
                 Ok(_) => Ok(true),
                 Err(error)
                     if error.raw_response().is_some_and(|response| response.status().as_u16() == 410) =>

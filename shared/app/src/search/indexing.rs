@@ -57,7 +57,8 @@ pub(crate) async fn index_ticket(
     id: TicketId,
     trigger: IndexTrigger,
 ) -> Result<()> {
-    let (mut terms_to_rewrite, mut backoff) = (BTreeSet::new(), Backoff::new(MAX_EFFECT_RETRIES));
+    let mut terms_to_rewrite = BTreeSet::new();
+    let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
     loop {
         loader.prefetch(keys::ticket(id));
         let stored = loader.get(keys::ticket_terms(id)).await?;
@@ -81,8 +82,8 @@ pub(crate) async fn index_ticket(
 
 async fn comments_to_index(worker: &Worker, ticket: TicketId) -> Result<Vec<Comment>> {
     let read = |with_internal| async move {
-        let (list, pagination) =
-            (lists::comments(ticket, with_internal), Pagination::new(None, COMMENTS_INDEXED));
+        let list = lists::comments(ticket, with_internal);
+        let pagination = Pagination::new(None, COMMENTS_INDEXED);
         worker.table.page(&list, pagination, |comment| Some(worker.system.open(comment))).await
     };
     let all = read(true).await?;

@@ -53,11 +53,8 @@ pub async fn list(
     let Paginated { items, next } = context
         .list_page(&list, page_request, |file| ticket.open(Some(file)).ok().filter(|file| file.complete))
         .await?;
-    Ok(Paginated {
-        items: futures::future::try_join_all(items.into_iter().map(|file| with_download_url(&work, file)))
-            .await?,
-        next,
-    })
+    let views = items.into_iter().map(|file| with_download_url(&work, file));
+    Ok(Paginated { items: futures::future::try_join_all(views).await?, next })
 }
 
 pub async fn read(
@@ -67,7 +64,10 @@ pub async fn read(
 ) -> Result<AttachmentView> {
     let mut work = context.begin();
     let (_, file) = load_attachment(&mut work, locator, id).await?;
-    with_download_url(&work, Some(file).filter(|file| file.complete).ok_or(AccessDenied::NotFound)?).await
+    if !file.complete {
+        return Err(AccessDenied::NotFound.into());
+    }
+    with_download_url(&work, file).await
 }
 
 pub async fn start_upload(
@@ -76,14 +76,18 @@ pub async fn start_upload(
     fields: &AttachmentFields,
 ) -> Result<(Attachment, Upload)> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let comment_id = errors.optional(&fields.comment).flatten();
         let (_, ticket) = load_ticket(&mut work, locator, |loader, ticket| {
-            comment_id.into_iter().for_each(|id| comments::prefetch_comment(loader, ticket, id))
+            if let Some(id) = comment_id {
+                comments::prefetch_comment(loader, ticket, id);
+            }
         })
         .await?;
         let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
-        let (id, mut transaction) = (AttachmentId::generate(), work.transaction(grant));
+        let id = AttachmentId::generate();
+        let mut transaction = work.transaction(grant);
         let visibility = match comment_id {
             Some(comment) => errors.check(
                 fields.comment.name(),
@@ -118,11 +122,8 @@ pub async fn start_upload(
         let upload = context.app.bucket()?.upload(&file, work.now, SIGNED_URL_LIFETIME).await?;
         transaction.create(&file)?;
         transaction.require_unchanged(ticket.stored());
-        work.commit(
-            transaction,
-            [NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file)],
-        )
-        .await?;
+        let event = NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file);
+        work.commit(transaction, [event]).await?;
         Ok((file, upload))
     })
     .await
@@ -150,11 +151,8 @@ pub async fn complete_upload(
                 return Err(Conflict::UploadMissing.into());
             }
             transaction.update(&before, &mut after)?;
-            work.commit(
-                transaction,
-                [NewEvent::for_attachment(EventKind::AttachmentAdded, ticket.stored(), &after)],
-            )
-            .await?;
+            let event = NewEvent::for_attachment(EventKind::AttachmentAdded, ticket.stored(), &after);
+            work.commit(transaction, [event]).await?;
         }
         with_download_url(&work, after).await
     })
@@ -168,11 +166,8 @@ pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: Attac
         let (ticket, file) = load_attachment(&mut work, locator, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(file.uploader)?);
         transaction.delete(&file)?;
-        work.commit(
-            transaction,
-            [NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)],
-        )
-        .await
+        let event = NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file);
+        work.commit(transaction, [event]).await
     })
     .await
 }
@@ -230,13 +225,8 @@ async fn attach_to_comment(
 }
 
 async fn with_download_url(work: &UnitOfWork<'_>, file: Attachment) -> Result<AttachmentView> {
-    Ok(AttachmentView {
-        url: work
-            .context
-            .app
-            .bucket()?
-            .download(&ObjectKey::file(file.ticket, file.id), &file.filename, work.now, SIGNED_URL_LIFETIME)
-            .await?,
-        file,
-    })
+    let object = ObjectKey::file(file.ticket, file.id);
+    let bucket = work.context.app.bucket()?;
+    let url = bucket.download(&object, &file.filename, work.now, SIGNED_URL_LIFETIME).await?;
+    Ok(AttachmentView { file, url })
 }

@@ -40,7 +40,9 @@ pub async fn add(
 ) -> Result<Collaboration> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        person.get().into_iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
+        if let Some(named) = person.get() {
+            work.loader.prefetch(keys::person(*named));
+        }
         let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = ValidationErrors::only(person)?;
@@ -64,11 +66,8 @@ pub async fn remove(context: &RequestContext, locator: &TicketLocator, named: Id
         let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
-        after.remove_collaborator(
-            before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person,
-            Some(context.claims()?.person),
-            work.now,
-        );
+        let person = before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person;
+        after.remove_collaborator(person, Some(context.claims()?.person), work.now);
         write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after))
             .await
             .map(drop)
@@ -84,23 +83,21 @@ pub async fn sync(
     ids: &Field<CollaboratorIds>,
 ) -> Result<Paginated<Collaboration>> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        ids.get()
-            .into_iter()
-            .flat_map(|ids| &ids.0)
-            .for_each(|named| work.loader.prefetch(keys::person(*named)));
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
+        if let Some(CollaboratorIds(ids)) = ids.get() {
+            ids.iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
+        }
         let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_managing_collaborators(&before)?);
-        let (CollaboratorIds(wanted), by) = (ValidationErrors::only(ids)?, context.claims()?.person);
+        let CollaboratorIds(wanted) = ValidationErrors::only(ids)?;
+        let by = context.claims()?.person;
 
         let mut after = before.stored().clone();
-        for leaving in before
-            .stored()
-            .collaborators
-            .iter()
-            .filter(|collaborator| !wanted.iter().any(|named| named.matches(collaborator.person)))
-        {
-            after.remove_collaborator(leaving.person, Some(by), work.now);
+        for collaborator in &before.stored().collaborators {
+            if !wanted.iter().any(|named| named.matches(collaborator.person)) {
+                after.remove_collaborator(collaborator.person, Some(by), work.now);
+            }
         }
         for (index, named) in wanted.into_iter().enumerate() {
             if after.collaborator(named).is_none() {

@@ -54,7 +54,8 @@ pub async fn add(
     fields: &CommentFields,
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         // A reply that reopens the ticket needs the config, for its SLA deadlines.
         let (access, ticket, _) = load_ticket_with_config(&mut work, locator).await?;
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
@@ -62,7 +63,8 @@ pub async fn add(
         if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
             return with_author_name(&mut work, &access, *comment).await;
         }
-        let (body, expected) = (errors.required(&fields.body), errors.optional(&fields.file_count));
+        let body = errors.required(&fields.body);
+        let expected = errors.optional(&fields.file_count);
         let body = errors.finish_with(body)?;
         ticket.require_not_closed()?;
         let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
@@ -85,7 +87,8 @@ pub async fn edit(
     fields: &CommentFields,
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let (access, ticket) =
             load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
         let before = load_comment(&mut work, &ticket, id).await?;
@@ -103,12 +106,8 @@ pub async fn edit(
         if after != before {
             after.updated_at = work.now;
             transaction.update(&before, &mut after)?;
-            work.commit(
-                transaction,
-                [NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after)
-                    .with_diff(&before, &after)],
-            )
-            .await?;
+            let event = NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after);
+            work.commit(transaction, [event.with_diff(&before, &after)]).await?;
         }
         with_author_name(&mut work, &access, after).await
     })

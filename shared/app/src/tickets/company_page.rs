@@ -16,7 +16,8 @@ pub(super) async fn company_page(
     words: Option<&[String]>,
     pagination: Pagination,
 ) -> Result<Page<AuthorizedTicket>> {
-    let (table, is_staff) = (&context.app.table, access.is_staff());
+    let table = &context.app.table;
+    let is_staff = access.is_staff();
     let mut list = lists::tickets(
         access.company_id(),
         &lists_to_read(access, filter),
@@ -45,7 +46,8 @@ pub(super) async fn without_hidden_matches(
     page: Page<AuthorizedTicket>,
 ) -> Result<Page<AuthorizedTicket>> {
     let Some(words) = words.filter(|_| access.is_staff()) else { return Ok(page) };
-    let (mut loader, mut rows) = (context.app.table.loader(), Vec::new());
+    let mut loader = context.app.table.loader();
+    let mut rows = Vec::new();
     let as_customer = page.rows.iter().filter(|(_, ticket)| !ticket.is_staff_view());
     as_customer.for_each(|(_, ticket)| loader.prefetch(keys::ticket_terms(ticket.id)));
     for (position, ticket) in page.rows {

@@ -37,11 +37,10 @@ pub struct TicketEdit {
 pub type Versions = Option<Vec<u64>>;
 
 fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), Conflict> {
-    expected
-        .as_ref()
-        .is_none_or(|versions| versions.contains(&ticket.version))
-        .then_some(())
-        .ok_or(Conflict::VersionMismatch)
+    match expected {
+        Some(versions) if !versions.contains(&ticket.version) => Err(Conflict::VersionMismatch),
+        _ => Ok(()),
+    }
 }
 
 /// Only a value that differs from what the caller reads needs a permission. So sending a ticket back as it
@@ -100,7 +99,9 @@ pub async fn assign(
 ) -> Result<Person> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        agent.get().into_iter().for_each(|agent| work.loader.prefetch(keys::person(*agent)));
+        if let Some(agent) = agent.get() {
+            work.loader.prefetch(keys::person(*agent));
+        }
         let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
 

@@ -31,16 +31,16 @@ pub struct TicketFields {
 
 impl TicketFields {
     pub(super) fn prefetch_people(&self, loader: &mut BatchLoader) {
-        self.assignee.get().into_iter().flatten().for_each(|agent| loader.prefetch(keys::person(*agent)));
+        if let Some(Some(agent)) = self.assignee.get() {
+            loader.prefetch(keys::person(*agent));
+        }
     }
 
     pub(super) fn prefetch_in(&self, loader: &mut BatchLoader, company: CompanyId) {
         loader.prefetch(keys::company_config(company));
-        self.external_id
-            .get()
-            .into_iter()
-            .flatten()
-            .for_each(|id| loader.prefetch(keys::ticket_by_external_id(company, id)));
+        if let Some(Some(id)) = self.external_id.get() {
+            loader.prefetch(keys::ticket_by_external_id(company, id));
+        }
     }
 
     /// Applies the fields that the requester may edit to `ticket`.

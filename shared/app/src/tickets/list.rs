@@ -76,7 +76,8 @@ async fn list_tickets(
     page_request: &PageRequest,
     mode: ListMode,
 ) -> Result<(Paginated<TicketView>, PersonSummaries)> {
-    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let mut work = context.begin();
+    let mut errors = ValidationErrors::default();
     let (mut filter, words) = query.filter(context.person()?, &mut errors);
     let slug = errors.optional(&query.company);
     // What the directory finds wrong comes later, and is reported with the rest unless the paging is at
@@ -148,7 +149,9 @@ pub async fn find_by_public_id(
     secret: Option<PublicId>,
 ) -> Result<Paginated<Ticket>> {
     let mut work = context.begin();
-    secret.into_iter().for_each(|secret| work.loader.prefetch(keys::ticket_by_public_id(secret)));
+    if let Some(secret) = secret {
+        work.loader.prefetch(keys::ticket_by_public_id(secret));
+    }
     let (_, access) = work.company_access(slug).await?;
     let Some(secret) = secret else { return Ok(Paginated::single_page([])) };
     let Some(id) = work.loader.claim_owner(keys::ticket_by_public_id(secret)).await? else {
@@ -202,7 +205,8 @@ async fn show_across_companies(
 ) -> Result<Page<TicketView>> {
     Ok(open_across_companies(work, caller, page).await?.filter_map(|(ticket, config)| {
         // If a company does not know an issue type or field in the query, none of its tickets match.
-        let (mut filter, mut errors) = (TicketFilter::default(), ValidationErrors::default());
+        let mut filter = TicketFilter::default();
+        let mut errors = ValidationErrors::default();
         query.apply_config_filters(&mut filter, &config, &mut errors);
         (errors.is_empty() && filter.matches(&ticket)).then(|| TicketView {
             ticket: ticket.into_view(),

@@ -36,7 +36,8 @@ pub async fn read(context: &RequestContext, public_id: PublicId) -> Result<Resol
 pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Result<Paginated<Resolved>> {
     let mut work = context.begin();
     let caller = work.caller().await?;
-    let (mut own_company, mut abroad) = (caller.own_company().ok(), lists::requested_by(caller.person().id));
+    let mut own_company = caller.own_company().ok();
+    let mut abroad = lists::requested_by(caller.person().id);
     if caller.may(Action::CrossCompanies) {
         (own_company, abroad) = (None, lists::all_resolutions());
     }

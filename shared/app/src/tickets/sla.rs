@@ -15,7 +15,8 @@ use crate::{Result, Worker};
 
 /// Reads only the tickets whose next alarm is due, and starts on no ticket after `deadline`.
 pub async fn raise_due_alarms(worker: &Worker, deadline: Instant) -> Result<()> {
-    let (list, mut after) = (lists::alarms_due(worker.clock.now()), None);
+    let list = lists::alarms_due(worker.clock.now());
+    let mut after = None;
     loop {
         let page = worker
             .table
@@ -40,7 +41,8 @@ pub async fn raise_due_alarms(worker: &Worker, deadline: Instant) -> Result<()> 
 /// ticket records each alarm in the same transaction as its event, so each alarm is raised once.
 pub(crate) async fn check_timers(worker: &Worker, id: TicketId) -> Result<()> {
     let Some(before) = worker.read(keys::ticket(id)).await? else { return Ok(()) };
-    let (now, mut after) = (worker.clock.now(), before.clone());
+    let now = worker.clock.now();
+    let mut after = before.clone();
     let Some(sla) = &mut after.sla else { return Ok(()) };
     sla.remove_timers_without_policy(&worker.company_config(before.company).await?);
     let raised = sla.raise_alarms(now);

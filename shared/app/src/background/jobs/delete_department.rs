@@ -44,9 +44,8 @@ pub(super) async fn delete_department(
             page.next
         }
         _ => {
-            return retry_on_conflict(|| clear_default_department(worker, company, department))
-                .await
-                .map(|()| Step::PassFinished);
+            retry_on_conflict(|| clear_default_department(worker, company, department)).await?;
+            return Ok(Step::PassFinished);
         }
     };
     progress.advance_to(next);
@@ -59,30 +58,22 @@ async fn remove_member(worker: &Worker, id: PersonId, department: DepartmentId) 
     else {
         return Ok(());
     };
-    let (mut after, mut transaction) =
-        (before.clone(), Transaction::new(worker.system.grant(before.company), worker.clock.now()));
+    let mut after = before.clone();
+    let mut transaction = Transaction::new(worker.system.grant(before.company), worker.clock.now());
     after.departments.retain(|membership| membership.department != department);
     transaction.update(&before, &mut after)?;
     Ok(worker.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
 }
 
 async fn clear_default_department(worker: &Worker, id: CompanyId, department: DepartmentId) -> Result<()> {
-    let Some(before) = worker
-        .read(keys::company(id))
-        .await?
-        .filter(|company| company.default_department == Some(department))
-    else {
+    let company = worker.read(keys::company(id)).await?;
+    let Some(before) = company.filter(|company| company.default_department == Some(department)) else {
         return Ok(());
     };
-    let (mut after, mut transaction) =
-        (before.clone(), Transaction::new(worker.system.grant(Some(id)), worker.clock.now()));
+    let mut after = before.clone();
+    let mut transaction = Transaction::new(worker.system.grant(Some(id)), worker.clock.now());
     after.default_department = None;
     transaction.update(&before, &mut after)?;
-    Ok(worker
-        .table
-        .commit(
-            transaction,
-            [NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(&before, &after)],
-        )
-        .await?)
+    let event = NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(&before, &after);
+    Ok(worker.table.commit(transaction, [event]).await?)
 }

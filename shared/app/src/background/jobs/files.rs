@@ -17,10 +17,8 @@ pub(super) async fn delete_quarantined_mail(worker: &Worker, company: CompanyId,
     if let Some(mail) = worker.read(keys::quarantined_mail(company, id)).await? {
         let mut transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
         transaction.delete(&mail)?;
-        worker
-            .table
-            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailDeleted, &mail)])
-            .await?;
+        let event = NewEvent::for_quarantined_mail(EventKind::MailDeleted, &mail);
+        worker.table.commit(transaction, [event]).await?;
     }
     worker.bucket()?.delete(worker.system, &ObjectKey::quarantined_mail(company, id)).await?;
     Ok(Step::Done)
@@ -43,13 +41,8 @@ pub(super) async fn expire_upload(worker: &Worker, ticket: TicketId, id: Attachm
                 let mut transaction =
                     Transaction::new(worker.system.grant(Some(file.company)), worker.clock.now());
                 transaction.delete(&file)?;
-                worker
-                    .table
-                    .commit(
-                        transaction,
-                        [NewEvent::for_attachment(EventKind::AttachmentDeleted, &parent, &file)],
-                    )
-                    .await?;
+                let event = NewEvent::for_attachment(EventKind::AttachmentDeleted, &parent, &file);
+                worker.table.commit(transaction, [event]).await?;
             }
             None => {}
         }

@@ -45,7 +45,8 @@ const SECOND_PASS_AFTER: Duration = Duration::from_mins(5);
 /// Runs the jobs that are due, starting no new one after `deadline`.
 pub async fn run_due_jobs(worker: &Worker, deadline: Instant) -> Result<()> {
     let now = worker.clock.now();
-    let (list, mut after) = (lists::jobs_due(now), None);
+    let list = lists::jobs_due(now);
+    let mut after = None;
     loop {
         let still_due = |job: Job| job.is_due(now).then_some(job);
         let page = worker.table.page(&list, Pagination::new(after, STEP_SIZE), still_due).await?;
@@ -133,16 +134,9 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         }
         MaintenanceJob::PurgeTicket { ticket } => {
             redact_log(worker, ticket, None).await?;
-            worker
-                .table
-                .purge_ticket(
-                    worker.system,
-                    worker.bucket()?,
-                    ticket.company_number(),
-                    ticket.number(),
-                    false,
-                )
-                .await?;
+            let bucket = worker.bucket()?;
+            let company = ticket.company_number();
+            worker.table.purge_ticket(worker.system, bucket, company, ticket.number(), false).await?;
             Ok(Step::PassFinished)
         }
         MaintenanceJob::WithdrawInvitations { company, person, until } => {

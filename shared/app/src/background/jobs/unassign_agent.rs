@@ -19,12 +19,8 @@ pub(super) async fn unassign_agent(
 ) -> Result<Step> {
     let lists = [TicketList::AssignedTo(Some(agent.into())), TicketList::WithCollaborator(agent.into())];
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
-    let page = worker
-        .table
-        .page(&lists::tickets(company, &lists, StatusPartitions::NotClosed), pagination, |ticket| {
-            Some(worker.system.open(ticket).id)
-        })
-        .await?;
+    let list = lists::tickets(company, &lists, StatusPartitions::NotClosed);
+    let page = worker.table.page(&list, pagination, |ticket| Some(worker.system.open(ticket).id)).await?;
     for (_, ticket) in &page.rows {
         // The event may be old or delivered twice, and the person may be back on the staff.
         if worker.read(keys::person(agent)).await?.is_some_and(|person| person.is_active_staff_of(company)) {

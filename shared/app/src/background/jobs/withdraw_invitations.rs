@@ -48,10 +48,8 @@ async fn withdraw_where(
         if is_theirs(&invitation.email) && invitation.created_at <= until {
             let mut transaction = new_transaction();
             transaction.delete(&invitation)?;
-            worker
-                .table
-                .commit(transaction, [NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation)])
-                .await?;
+            let event = NewEvent::for_invitation(EventKind::InvitationDeleted, &invitation);
+            worker.table.commit(transaction, [event]).await?;
         } else {
             kept.push(LinkPurpose::Invitation { company, invitation: invitation.id });
         }

@@ -30,7 +30,9 @@ pub(super) struct PasswordLimits<'c> {
 
 impl<'c> PasswordLimits<'c> {
     pub fn new(context: &'c RequestContext, email: &Email, is_known_client: bool) -> Self {
-        let (allowed, client, email) = (&context.settings().rates, context.client(), email.normalized());
+        let allowed = &context.settings().rates;
+        let client = context.client();
+        let email = email.normalized();
         let mut rates =
             vec![rate_limit("password", &format!("{client} {email}"), allowed.password_failures, MINUTE)];
         if !is_known_client {

@@ -30,7 +30,8 @@ pub async fn register(context: &RequestContext, new_user: &NewUser, channel: Aut
     context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
         errors.finish()?;
         let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
@@ -51,7 +52,8 @@ pub async fn add(
 ) -> Result<Person> {
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         new_user.profile.prefetch(&mut work.loader);
         let caller = work.caller().await?;
         caller.allow_adding(Role::User)?;
@@ -76,15 +78,13 @@ pub async fn add(
             }
         };
         new_user.apply_to(&mut work.loader, &mut person, &mut errors).await?;
-        errors.optional(&membership.active).into_iter().for_each(|active| person.set_active(active));
+        if let Some(active) = errors.optional(&membership.active) {
+            person.set_active(active);
+        }
         errors.finish()?;
         person.set_membership(company, role)?;
-        commit_new_person(
-            work.table,
-            work.transaction(grant),
-            new_user.with_password(person, &context.app.hasher, &hash).await?,
-        )
-        .await
+        let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
+        commit_new_person(work.table, work.transaction(grant), person).await
     })
     .await
 }

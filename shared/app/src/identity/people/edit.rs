@@ -33,7 +33,8 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         let caller = work.caller().await?;
         let mut transaction = work.transaction(before.allow_edit()?);
 
-        let (mut after, mut errors) = (before.clone().into_inner(), ValidationErrors::default());
+        let mut after = before.clone().into_inner();
+        let mut errors = ValidationErrors::default();
         edit.profile.apply(&mut work.loader, &mut after, &mut errors).await?;
         if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
             after.pending_email_by = Some(caller.credential());
@@ -62,10 +63,9 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
             after.set_password(hash.of(&context.app.hasher, &password).await?);
             if before.is_caller() {
                 remember_client(&work, &mut transaction, &after)?;
-                transaction.update(
-                    caller.require_session()?,
-                    &mut Session { epoch: after.session_epoch, ..caller.require_session()?.clone() },
-                )?;
+                let session = caller.require_session()?;
+                transaction
+                    .update(session, &mut Session { epoch: after.session_epoch, ..session.clone() })?;
             }
         }
         save_person(&work, transaction, &before, after).await

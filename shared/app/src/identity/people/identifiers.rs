@@ -60,7 +60,8 @@ impl Identifiers {
 
     /// `text` with [`ERASED`] in place of each occurrence.
     pub fn redact(&self, text: &str) -> String {
-        let (mut redacted, mut done) = (String::new(), 0);
+        let mut redacted = String::new();
+        let mut done = 0;
         for found in self.find(text) {
             // A name can be part of an address.
             if found.start >= done {
@@ -103,7 +104,8 @@ fn possible_addresses(text: &str) -> impl Iterator<Item = Range<usize>> {
 }
 
 fn words(text: &str) -> Vec<Range<usize>> {
-    let (mut words, mut start) = (Vec::new(), 0);
+    let mut words = Vec::new();
+    let mut start = 0;
     for piece in text.split_inclusive(|c: char| !c.is_alphanumeric()) {
         let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
         words.extend((!word.is_empty()).then_some(start..start + word.len()));
@@ -126,7 +128,8 @@ mod tests {
     fn a_name_or_address_is_found_however_it_is_set_off_and_not_inside_another() {
         let addresses = ["zoë.o'neil@bücher.example", "zoe@example.com"].map(address_digest).into();
         let hints = ErasureHints { addresses, name: name_digest("Zoë O'Neil"), companies: Vec::new() };
-        let (elsewhere, own) = (Identifiers::new(&hints), Identifiers::new(&hints).with_name_alone());
+        let elsewhere = Identifiers::new(&hints);
+        let own = Identifiers::new(&hints).with_name_alone();
         for (text, expected) in [
             ("\"ZOË O’NEIL\" <Zoe@Example.com>", "\"[erased]\" <[erased]>"),
             ("rfc822;zoe@example.com. mailfrom=zoe@example.com", "rfc822;[erased]. mailfrom=[erased]"),

@@ -49,11 +49,11 @@ impl MembershipFields {
         if let Some(role) = role {
             before.allow_role(role)?;
         }
-        after.set_membership(
-            company,
-            role.unwrap_or(if company == before.company { before.role } else { Role::User }),
-        )?;
-        errors.optional(&self.active).into_iter().for_each(|active| after.set_active(active));
+        let default_role = if company == before.company { before.role } else { Role::User };
+        after.set_membership(company, role.unwrap_or(default_role))?;
+        if let Some(active) = errors.optional(&self.active) {
+            after.set_active(active);
+        }
         Ok(())
     }
 }
@@ -67,7 +67,8 @@ pub async fn assign_role(
     company: &Field<Option<IdRef>>,
 ) -> Result<Person> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         work.loader.prefetch(keys::person(id));
         let caller = work.caller().await?;
         let before = caller.see_for_role_change(work.person(id).await?)?;
@@ -91,9 +92,8 @@ pub async fn leave(context: &RequestContext) -> Result<()> {
         let mut after = caller.person().clone();
         after.company.ok_or(Conflict::CannotLeave)?;
         after.set_membership(None, Role::User)?;
-        save_person(&work, work.transaction(caller.allow_own_records()?), caller.person(), after)
-            .await
-            .map(drop)
+        let transaction = work.transaction(caller.allow_own_records()?);
+        save_person(&work, transaction, caller.person(), after).await.map(drop)
     })
     .await
 }

@@ -41,7 +41,8 @@ pub async fn list(
 ) -> Result<Paginated<Person>> {
     let caller = context.begin().caller().await?;
     let mut errors = ValidationErrors::default();
-    let (role, kind) = (errors.optional(&filter.role), errors.optional(&filter.kind));
+    let role = errors.optional(&filter.role);
+    let kind = errors.optional(&filter.kind);
     context.finish_with_pagination(page_request, errors)?;
     let wanted = |person: &Person| {
         role.is_none_or(|role| person.role == role) && kind.is_none_or(|kind| person.kind == kind)
@@ -54,11 +55,8 @@ pub async fn list(
             return Ok(Paginated::single_page(Some(caller.person().clone()).filter(wanted)));
         }
     };
-    context
-        .list_page(&list, page_request, |person| {
-            caller.see(Some(person)).ok().map(AuthorizedPerson::into_inner).filter(wanted)
-        })
-        .await
+    let authorize = |person| caller.see(Some(person)).ok().map(AuthorizedPerson::into_inner).filter(wanted);
+    context.list_page(&list, page_request, authorize).await
 }
 
 pub async fn read(context: &RequestContext, id: IdRef) -> Result<Person> {
@@ -67,7 +65,8 @@ pub async fn read(context: &RequestContext, id: IdRef) -> Result<Person> {
 
 /// Returns the caller, and the time when their token expires.
 pub async fn me(context: &RequestContext) -> Result<(Person, Time)> {
-    let (person, expiry) = (read(context, context.person()?).await?, context.claims()?.expires_at());
+    let person = read(context, context.person()?).await?;
+    let expiry = context.claims()?.expires_at();
     let until = person.guest_until.map_or(expiry, |until| until.min(expiry));
     Ok((person, until))
 }
@@ -108,7 +107,8 @@ pub async fn erase(context: &RequestContext, id: IdRef) -> Result<()> {
 /// Erases the caller's own account. An owner must first transfer or delete the company.
 pub async fn erase_self(context: &RequestContext, password: &Field<String>) -> Result<()> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let me = work.caller().await?.see_self();
         let grant = me.allow_edit()?;
         if !me.is_account() {
@@ -132,18 +132,15 @@ fn record_former_address(before: &Person, after: &mut Person) {
 }
 
 async fn commit_erasure(work: &UnitOfWork<'_>, grant: Grant, before: &Person) -> Result<()> {
-    let (mut transaction, mut after) =
-        (work.transaction(grant), Person { updated_at: work.now, ..before.erased()? });
+    let mut transaction = work.transaction(grant);
+    let mut after = Person { updated_at: work.now, ..before.erased()? };
     record_former_address(before, &mut after);
     if let Some(name) = before.own_name() {
         after.erasure_hints.name = identifiers::name_digest(&name);
     }
     transaction.update(before, &mut after)?;
-    work.commit(
-        transaction,
-        [NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after)],
-    )
-    .await
+    let event = NewEvent::for_person(EventKind::PersonErased, &after).with_diff(before, &after);
+    work.commit(transaction, [event]).await
 }
 
 pub(crate) async fn authorize_person(work: &mut UnitOfWork<'_>, id: IdRef) -> Result<AuthorizedPerson> {

@@ -23,11 +23,12 @@ pub struct ProfileFields {
 
 impl ProfileFields {
     pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
-        self.email.get().into_iter().for_each(|email| loader.prefetch(keys::account_by_email(email)));
-        self.username
-            .get()
-            .into_iter()
-            .for_each(|username| loader.prefetch(keys::account_by_username(username)));
+        if let Some(email) = self.email.get() {
+            loader.prefetch(keys::account_by_email(email));
+        }
+        if let Some(username) = self.username.get() {
+            loader.prefetch(keys::account_by_username(username));
+        }
     }
 
     /// Applies the fields that were sent to `person`. A contact's new address stays pending until they follow

@@ -55,7 +55,8 @@ pub async fn reset_password(
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
         let verified =
             verify_link(&mut work, token, resets, &mut errors).await?.zip(errors.required(password));
@@ -79,7 +80,8 @@ pub async fn follow_link(
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let signs_in =
             |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
         let verified = verify_link(&mut work, token, signs_in, &mut errors).await?;

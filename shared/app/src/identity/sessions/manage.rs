@@ -27,18 +27,19 @@ pub struct SessionView {
 
 pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Result<Paginated<SessionView>> {
     let mut work = context.begin();
-    let (caller, now) = (&work.session_caller().await?, work.now);
+    let caller = &work.session_caller().await?;
+    let now = work.now;
     let Paginated { items, next } =
         context.list_page(&lists::sessions(caller.person().id), page_request, Some).await?;
     let describe = |session: Session| async move {
         let mut used = Vec::new();
         if session.generation > 0 {
-            let (list, recent) =
-                (lists::used_tokens(session.person, session.id), Pagination::new(None, RECENT_TOKENS));
+            let list = lists::used_tokens(session.person, session.id);
+            let recent = Pagination::new(None, RECENT_TOKENS);
             used.extend(context.app.table.page(&list, recent, Some).await?.into_items());
         }
-        let (current, end_reason) =
-            (session.id == caller.require_session()?.id, session.end_reason(caller.person(), now));
+        let current = session.id == caller.require_session()?.id;
+        let end_reason = session.end_reason(caller.person(), now);
         Ok::<_, Error>(SessionView { session, current, end_reason, used })
     };
     Ok(Paginated { items: try_join_all(items.into_iter().map(describe)).await?, next })

@@ -57,11 +57,8 @@ pub(crate) async fn commit_with_new_session(
         Session::new(&person, channel, work.context.address, work.now, refresh_expiry(work, &person));
     transaction.create(&session)?;
     remember_client(work, &mut transaction, &person)?;
-    work.commit(
-        transaction,
-        events.into_iter().chain([NewEvent::for_own_history(EventKind::SignedIn, person.id)]),
-    )
-    .await?;
+    let signed_in = NewEvent::for_own_history(EventKind::SignedIn, person.id);
+    work.commit(transaction, events.into_iter().chain([signed_in])).await?;
     issue_tokens(work, person, &session, channel)
 }
 

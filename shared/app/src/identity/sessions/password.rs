@@ -26,14 +26,8 @@ pub async fn sign_in(
 ) -> Result<SessionTokens> {
     let mut work = context.begin();
     let authenticated = credentials.authenticate(&mut work, channel).await?;
-    commit_with_new_session(
-        &work,
-        work.transaction(authenticated.allow_own_records()),
-        [],
-        authenticated.person().clone(),
-        channel,
-    )
-    .await
+    let transaction = work.transaction(authenticated.allow_own_records());
+    commit_with_new_session(&work, transaction, [], authenticated.person().clone(), channel).await
 }
 
 /// Signs in a company's owner. Anyone else gets the error for a wrong password.
@@ -48,19 +42,12 @@ pub async fn sign_in_as_owner(
         Some(company) => work.loader.get(keys::company(company)).await?,
         None => None,
     };
-    let company =
-        authenticated.company_access(Some(owned.ok_or(Unauthenticated::WrongPassword)?))?.company()?.clone();
-    Ok((
-        commit_with_new_session(
-            &work,
-            work.transaction(authenticated.allow_own_records()),
-            [],
-            authenticated.person().clone(),
-            channel,
-        )
-        .await?,
-        company,
-    ))
+    let owned = owned.ok_or(Unauthenticated::WrongPassword)?;
+    let company = authenticated.company_access(Some(owned))?.company()?.clone();
+    let transaction = work.transaction(authenticated.allow_own_records());
+    let tokens =
+        commit_with_new_session(&work, transaction, [], authenticated.person().clone(), channel).await?;
+    Ok((tokens, company))
 }
 
 impl Credentials {

@@ -23,7 +23,8 @@ pub async fn refresh(
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let caller = work.caller().await?;
-        let (person, before) = (caller.person().clone(), caller.require_session()?);
+        let person = caller.person().clone();
+        let before = caller.require_session()?;
         let generation = context.claims.as_ref().map_or(0, |claims| claims.generation);
         if generation != before.generation {
             handle_token_reuse(&mut work, &caller, generation).await?;
@@ -45,12 +46,8 @@ pub async fn refresh(
 impl RequestContext {
     /// The same request with the claims of a refresh token.
     pub(super) fn with_refresh_token(&self, token: &Field<String>) -> Result<Self> {
-        let claims = Claims::verify(
-            &ValidationErrors::only(token)?,
-            TokenKind::Refresh,
-            &self.app.keys,
-            self.app.clock.now(),
-        )?;
+        let token = ValidationErrors::only(token)?;
+        let claims = Claims::verify(&token, TokenKind::Refresh, &self.app.keys, self.app.clock.now())?;
         Ok(self.with_claims(Some(claims)))
     }
 }
@@ -58,13 +55,11 @@ impl RequestContext {
 /// Reuse just after the first use is a race between two browser tabs, and the session goes on. Later reuse
 /// means that the token was copied. Nobody can tell which user is the thief, so the session is ended.
 async fn handle_token_reuse(work: &mut UnitOfWork<'_>, caller: &Caller, generation: u32) -> Result<()> {
-    let used = work
-        .loader
-        .get(keys::used_token(caller.person().id, caller.require_session()?.id, generation))
-        .await?;
+    let session = caller.require_session()?;
+    let used = work.loader.get(keys::used_token(caller.person().id, session.id, generation)).await?;
     let grace = work.context.app.settings.lifetimes.reuse_grace;
     if used.is_some_and(|used| work.now.since(used.used_at) <= grace) {
         return Ok(());
     }
-    end_session(work, caller, caller.require_session()?, EndReason::TokenReused).await
+    end_session(work, caller, session, EndReason::TokenReused).await
 }

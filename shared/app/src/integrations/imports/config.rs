@@ -30,7 +30,8 @@ pub(super) async fn extend(
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let before = load_config(&mut work, access).await?;
-        let (mut after, mut events) = (before.clone(), Vec::new());
+        let mut after = before.clone();
+        let mut events = Vec::new();
         tickets.iter().for_each(|imported| add_missing(&mut after, imported, work.now, &mut events));
         if !events.is_empty() && !is_dry_run {
             let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
@@ -70,19 +71,18 @@ fn add_missing(
         add(config, Department { id: DepartmentId::generate(), name: name.clone(), created_at }, events);
     }
     for (key, value) in imported.custom_fields.iter().filter(|(_, value)| !value.is_null()) {
-        let Some((key, label)) = ConfigKey::parse(key)
-            .ok()
-            .zip(Label::parse(key).ok())
-            .filter(|_| config.field_named(key).is_none())
-        else {
+        let (Ok(label), Ok(parsed_key)) = (Label::parse(key), ConfigKey::parse(key)) else { continue };
+        if config.field_named(key).is_some() {
             continue;
-        };
+        }
+        let key = parsed_key;
         let (label, datatype) = imported
             .field_definitions
             .iter()
             .find(|field| field.key == key)
             .map_or((label, infer_datatype(value)), |field| (field.label.clone(), field.datatype));
-        let (choices, id) = (Choices::default(), FieldId::generate());
+        let choices = Choices::default();
+        let id = FieldId::generate();
         add(
             config,
             FieldDefinition {

@@ -58,14 +58,11 @@ impl ImportBatch<'_> {
         let mut uploads = Vec::new();
         for (chunk, batch) in files.chunks(FILES_AT_ONCE).enumerate() {
             let waiting = retry_on_conflict(|| self.create_attachments(&ticket, batch)).await?;
-            for (index, file) in
-                batch.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
-            {
-                uploads.push((
-                    chunk * FILES_AT_ONCE + index,
-                    file.id,
-                    app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME).await?,
-                ));
+            for (index, file) in batch.iter().enumerate() {
+                if waiting.contains(&file.id) {
+                    let upload = app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME).await?;
+                    uploads.push((chunk * FILES_AT_ONCE + index, file.id, upload));
+                }
             }
         }
         Ok(uploads)
@@ -91,7 +88,9 @@ impl ImportBatch<'_> {
         imported: &ImportedTicket,
         ticket: &Ticket,
     ) -> Result<(Vec<Comment>, Vec<Attachment>)> {
-        let (mut authors, mut comments, mut at) = (HashMap::new(), Vec::new(), ticket.created_at);
+        let mut authors = HashMap::new();
+        let mut comments = Vec::new();
+        let mut at = ticket.created_at;
         let file = |comment: Option<&Comment>, index, imported: &ImportedFile| {
             let created_at = comment.map_or(ticket.created_at, |comment| comment.created_at);
             let is_internal = imported.is_original
@@ -208,10 +207,9 @@ impl ImportBatch<'_> {
         let files: Vec<_> = files.iter().filter(is_wanted).collect();
         let ids: Vec<_> = files.iter().map(|file| file.id).collect();
         let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
-        let (mut transaction, mut events) = (
-            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now()),
-            Vec::new(),
-        );
+        let mut transaction =
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now());
+        let mut events = Vec::new();
         for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
             transaction.create(*file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket, file));

@@ -59,9 +59,11 @@ pub async fn import(
     tickets: &Field<ImportedTickets>,
     dry_run: &Field<bool>,
 ) -> Result<Vec<TicketResult>> {
-    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let mut work = context.begin();
+    let mut errors = ValidationErrors::default();
     let access = work.require_company_access(company, Action::ManageIntegrations).await?;
-    let (tickets, is_dry_run) = (errors.required(tickets), errors.optional(dry_run).unwrap_or_default());
+    let tickets = errors.required(tickets);
+    let is_dry_run = errors.optional(dry_run).unwrap_or_default();
     let ImportedTickets(tickets) = errors.finish_with(tickets)?;
     let company = access.company_id();
     let ids: Vec<_> =
@@ -144,16 +146,11 @@ impl Plan {
 
 impl ImportBatch<'_> {
     async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
-        let (app, grant) = (&self.context.app, self.access.allow(Action::ManageIntegrations)?);
+        let app = &self.context.app;
+        let grant = self.access.allow(Action::ManageIntegrations)?;
         let open = |contact| self.access.member(Some(contact));
-        contacts::find_or_create(
-            &app.table,
-            &app.clock,
-            grant,
-            &ContactAddress { email: email.clone(), name },
-            open,
-        )
-        .await
+        let address = ContactAddress { email: email.clone(), name };
+        contacts::find_or_create(&app.table, &app.clock, grant, &address, open).await
     }
 
     fn plan(
@@ -168,11 +165,13 @@ impl ImportBatch<'_> {
         let mut plan = Plan::invalid(Some(imported.external_id.clone()), ValidationErrors::default());
         let result = &mut plan.result;
         if existing.is_some() {
-            (result.outcome, result.ticket) = (Outcome::Exists, existing);
+            result.outcome = Outcome::Exists;
+            result.ticket = existing;
         } else {
             let draft = self.draft(imported, &mut result.problems, &mut result.warnings);
             if result.problems.is_empty() {
-                (result.outcome, plan.draft) = (Outcome::Created, Some(draft));
+                result.outcome = Outcome::Created;
+                plan.draft = Some(draft);
             }
         }
         plan
@@ -186,13 +185,16 @@ impl ImportBatch<'_> {
         let Some(imported) = imported else { return Ok(result) };
         if let Some(draft) = draft {
             let id = self.create(imported, &draft).await?;
-            (result.ticket, result.outcome) =
-                (Some(id), if id == draft.id { Outcome::Created } else { Outcome::Exists });
+            result.ticket = Some(id);
+            result.outcome = if id == draft.id { Outcome::Created } else { Outcome::Exists };
         }
         let Some(ticket) = result.ticket else { return Ok(result) };
         match self.add_conversation(imported, ticket).await {
             Ok(uploads) => result.uploads = uploads,
-            Err(Error::Invalid(errors)) => (result.outcome, result.problems) = (Outcome::Invalid, errors),
+            Err(Error::Invalid(errors)) => {
+                result.outcome = Outcome::Invalid;
+                result.problems = errors;
+            }
             Err(error) => return Err(error),
         }
         Ok(result)

@@ -62,12 +62,9 @@ impl ImportBatch<'_> {
             let wanted = named.as_str().trim().to_lowercase();
             let is_named = |person: &&Person| person.is_active() && person.search_names().contains(&wanted);
             ticket.assignee = self.staff.iter().find(is_named).map(|person| person.id);
-            warnings.extend(
-                ticket
-                    .assignee
-                    .is_none()
-                    .then(|| format!("{named} is not on the staff, so their tickets are unassigned.")),
-            );
+            if ticket.assignee.is_none() {
+                warnings.push(format!("{named} is not on the staff, so their tickets are unassigned."));
+            }
         }
         match imported.resolution_text.clone().zip(self.context.claims.as_ref()) {
             Some((text, claims)) if imported.status.is_finished() => {

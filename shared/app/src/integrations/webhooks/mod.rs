@@ -31,11 +31,8 @@ pub async fn list(
     company: &Field<Slug>,
     page_request: &PageRequest,
 ) -> Result<Paginated<Webhook>> {
-    context.page_of(
-        load_webhooks(&mut context.begin(), company).await?.1.hooks,
-        |hook| hook.id.uuid(),
-        page_request,
-    )
+    let (_, webhooks) = load_webhooks(&mut context.begin(), company).await?;
+    context.page_of(webhooks.hooks, |hook| hook.id.uuid(), page_request)
 }
 
 pub async fn read(context: &RequestContext, company: &Field<Slug>, id: WebhookId) -> Result<Webhook> {
@@ -49,10 +46,12 @@ pub async fn create(
     fields: &WebhookFields,
 ) -> Result<Webhook> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let (access, before) = load_webhooks(&mut work, company).await?;
         let url = errors.required(&check_url(context, &fields.url));
-        let (events, active) = (errors.optional(&fields.events), errors.optional(&fields.active));
+        let events = errors.optional(&fields.events);
+        let active = errors.optional(&fields.active);
         if before.hooks.len() >= MAX_WEBHOOKS {
             errors.add(
                 "company",
@@ -87,10 +86,12 @@ pub async fn edit(
     fields: &WebhookFields,
 ) -> Result<Webhook> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let (access, before) = load_webhooks(&mut work, company).await?;
         let index = index_of(&before, id)?;
-        let (stored, mut hook) = (&before.hooks[index], before.hooks[index].clone());
+        let stored = &before.hooks[index];
+        let mut hook = before.hooks[index].clone();
         if fields.url.get() != Some(&hook.url) {
             errors.apply(&check_url(context, &fields.url), &mut hook.url);
         }
@@ -168,8 +169,8 @@ async fn save_webhooks(
     edit: impl FnOnce(&mut Vec<Webhook>),
     event: NewEvent,
 ) -> Result<()> {
-    let (mut transaction, mut after) =
-        (work.transaction(access.allow(Action::ManageIntegrations)?), before.clone());
+    let mut transaction = work.transaction(access.allow(Action::ManageIntegrations)?);
+    let mut after = before.clone();
     edit(&mut after.hooks);
     transaction.upsert(before, &mut after)?;
     work.commit(transaction, [event]).await

@@ -111,8 +111,8 @@ pub(crate) async fn call_webhook(
         true => client.post(WebhookRequest { url: hook.url, headers, body: delivery.body.clone() }).await,
         false => Err("The webhook is turned off.".to_owned()),
     };
-    let (now, is_taken) =
-        (worker.clock.now(), answer.as_ref().is_ok_and(|status| (200..300).contains(status)));
+    let now = worker.clock.now();
+    let is_taken = answer.as_ref().is_ok_and(|status| (200..300).contains(status));
     let goes_on = !is_taken && hook.active && answer != Ok(410) && now < delivery.created_at + RETRY_PERIOD;
     delivery.next_attempt_at =
         goes_on.then(|| now + if job.failures == 0 { FIRST_RETRY } else { job.retry_delay() });

@@ -28,10 +28,10 @@ pub async fn post(
                 || ValidationErrors::one("recipient", FieldError::other("No company has this address."));
             CompanyMailHandler::by_address(&context.app, &caller, recipient).await?.ok_or_else(unknown)?
         }
-        _ => CompanyMailHandler::new(
-            &context.app,
-            &work.require_company_access(company, Action::HandleMail).await?,
-        )?,
+        _ => {
+            let access = work.require_company_access(company, Action::HandleMail).await?;
+            CompanyMailHandler::new(&context.app, &access)?
+        }
     };
     if raw.trim_ascii().is_empty() {
         return Err(

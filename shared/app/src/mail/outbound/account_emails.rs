@@ -120,7 +120,8 @@ impl Mailer {
         LinkEmail { to, subject, lead, path, token, mail_epoch }: LinkEmail,
         message_id: &str,
     ) -> Draft {
-        let (mut url, mut footer) = (format!("{}{path}", self.public_url), String::new());
+        let mut url = format!("{}{path}", self.public_url);
+        let mut footer = String::new();
         let link = token.map(|(purpose, lifetime)| {
             let token = LinkToken::generate(purpose.owner_number());
             url += &format!("?token={}", token.expose());

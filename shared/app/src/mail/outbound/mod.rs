@@ -81,21 +81,20 @@ pub enum SenderKind {
 
 impl OutgoingMail {
     fn new(to: Email, subject: String, message_id: &str) -> Self {
-        let (lead, quote, footer, files, references) = Default::default();
         Self {
             to,
             subject,
-            lead,
-            quote,
+            lead: String::new(),
+            quote: String::new(),
             link: None,
-            footer,
-            files,
+            footer: String::new(),
+            files: Vec::new(),
             sender_kind: SenderKind::Automatic,
             sender_name: None,
             sender: None,
             reply_to: None,
             message_id: message_id.to_owned(),
-            references,
+            references: Vec::new(),
         }
     }
 }
@@ -180,7 +179,8 @@ impl Mailer {
         email_job: EmailJob,
         message_id: &str,
     ) -> Result<Option<Duration>, SendError> {
-        let (table, system) = (&self.worker.table, self.worker.system);
+        let table = &self.worker.table;
+        let system = self.worker.system;
         let Some(post) = &self.transport else {
             tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
@@ -248,20 +248,17 @@ impl Mailer {
 
     /// Adds an internal note to the ticket, saying that the email could not be sent.
     async fn add_failure_note(&self, email_job: TicketEmail, failure: &SendError) -> Result<()> {
-        let (worker, now) = (&self.worker, self.worker.clock.now());
+        let worker = &self.worker;
+        let now = self.worker.clock.now();
         retry_on_conflict(|| async {
             let Some(ticket) = worker.read(keys::ticket(email_job.ticket)).await? else { return Ok(()) };
-            let to = worker
-                .read_people([email_job.to])
-                .await?
-                .pop()
-                .map(|to| {
-                    to.email
-                        .as_ref()
-                        .filter(|_| to.company == Some(ticket.company))
-                        .map_or_else(|| to.display_name(), Email::to_string)
-                })
-                .unwrap_or_default();
+            let to = match worker.read_people([email_job.to]).await?.pop() {
+                Some(person) => match &person.email {
+                    Some(email) if person.company == Some(ticket.company) => email.to_string(),
+                    _ => person.display_name(),
+                },
+                None => String::new(),
+            };
             let text = format!(
                 "The {} could not be mailed to {to}: {}",
                 email_job.trigger.name(),

@@ -45,7 +45,8 @@ impl Mailer {
     pub(super) async fn draft_for_ticket(&self, email_job: TicketEmail, message_id: &str) -> Result<Drafted> {
         let Some(email) = self.email_context(email_job, message_id).await? else { return Ok(Drafted::Never) };
         let EmailContext { company, ticket, recipient, mail } = &email;
-        let (number, mail) = (ticket.number(), mail.clone());
+        let number = ticket.number();
+        let mail = mail.clone();
         let (mail, cap) = match email_job.trigger {
             Trigger::Acknowledgement
                 if ticket.stored().mail.as_ref().is_some_and(|origin| origin.wants_no_answer) =>
@@ -93,10 +94,8 @@ impl Mailer {
                 // Passing one customer's mail to another is automatic, or two auto-responders could keep each
                 // other going.
                 let is_relayed = ticket.has_customer(comment.author);
-                let (name, voice) = (
-                    author.as_ref().map(Person::display_name).unwrap_or_default(),
-                    if is_relayed { mail.sender_kind } else { SenderKind::Personal },
-                );
+                let name = author.as_ref().map(Person::display_name).unwrap_or_default();
+                let voice = if is_relayed { mail.sender_kind } else { SenderKind::Personal };
                 (
                     OutgoingMail {
                         lead: format!("{name} wrote:"),
@@ -137,9 +136,10 @@ impl Mailer {
     /// Returns `None` unless the recipient has an address, and is still the customer or staff member that the
     /// email is meant for.
     async fn email_context(&self, email_job: TicketEmail, message_id: &str) -> Result<Option<EmailContext>> {
-        let (worker, for_staff) = (&self.worker, email_job.is_for_staff());
-        let (company, mut loader) =
-            (keys::company(IdRef::Number(email_job.ticket.company_number())), worker.table.loader());
+        let worker = &self.worker;
+        let for_staff = email_job.is_for_staff();
+        let company = keys::company(IdRef::Number(email_job.ticket.company_number()));
+        let mut loader = worker.table.loader();
         loader.prefetch(keys::ticket(email_job.ticket));
         loader.prefetch(keys::person(email_job.to));
         let (Some(company), Some(ticket), Some(recipient)) = (
@@ -149,8 +149,9 @@ impl Mailer {
         ) else {
             return Ok(None);
         };
-        let (company, ticket, recipient) =
-            (worker.system.open(company), worker.system.open(ticket), worker.system.open(recipient));
+        let company = worker.system.open(company);
+        let ticket = worker.system.open(ticket);
+        let recipient = worker.system.open(recipient);
         let has_part = |authorized: &AuthorizedTicket| {
             if for_staff {
                 authorized.is_staff_view() && !recipient.mutes_mail
@@ -209,8 +210,8 @@ impl Mailer {
     /// The ids for the `References` header, oldest first. An email to a customer never refers to an email to
     /// staff, nor the other way round.
     async fn references(&self, ticket: &Ticket, email_job: TicketEmail) -> Result<Vec<String>> {
-        let (list, worker) =
-            (lists::message_refs(ticket.id, email_job.to, email_job.is_for_staff()), &self.worker);
+        let list = lists::message_refs(ticket.id, email_job.to, email_job.is_for_staff());
+        let worker = &self.worker;
         let latest = match email_job.trigger {
             // An acknowledgement replies only to the email that created the ticket.
             Trigger::Acknowledgement => Page::default(),
@@ -274,7 +275,8 @@ impl Mailer {
         event: EventId,
         comment: Option<CommentId>,
     ) -> Result<Option<OutgoingMail>> {
-        let (worker, ticket) = (&self.worker, &email.ticket);
+        let worker = &self.worker;
+        let ticket = &email.ticket;
         let Some(notification) =
             worker.table.loader().get(keys::notification(email.recipient.id, event)).await?
         else {

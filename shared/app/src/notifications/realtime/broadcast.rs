@@ -45,9 +45,8 @@ pub(crate) async fn push_notification(worker: &Worker, notification: &Notificati
     let subscriptions = subscriptions_to(worker, &mut loader, [Channel::User(notification.person)]).await?;
     let mut receivers = Vec::new();
     for subscription in subscriptions {
-        if is_granted(
-            Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await.map(|_| true),
-        )? {
+        let subscriber = Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await;
+        if is_granted(subscriber.map(|_| true))? {
             receivers.push(subscription);
         }
     }
@@ -80,9 +79,8 @@ async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription
     let deleted = (event.details.kind == EventKind::TicketDeleted)
         .then(|| Protected::new(deleted_ticket(event, company, id)));
     let ticket = loader.get(keys::ticket(id)).await?.or(deleted);
-    Ok(subscriber
-        .authorize_ticket(loader.get(keys::company(company)).await?, ticket)?
-        .shows_event(&event.details))
+    let company = loader.get(keys::company(company)).await?;
+    Ok(subscriber.authorize_ticket(company, ticket)?.shows_event(&event.details))
 }
 
 /// A socket that cannot be reached misses the message. Its client fetches the current state when it

@@ -59,7 +59,8 @@ pub async fn issue_link_viewer_url(context: &RequestContext, secret: PublicId) -
 async fn issue(context: &RequestContext, principal: SocketPrincipal) -> Result<String> {
     let unset = || Error::Internal("DESKLESS_SOCKET_URL is not set".to_owned());
     let base = context.app.settings.socket_url.as_ref().ok_or_else(unset)?;
-    let (token, now) = (LinkToken::generate(principal.owner_number()), context.app.clock.now());
+    let token = LinkToken::generate(principal.owner_number());
+    let now = context.app.clock.now();
     let mut transaction = Transaction::new(Grant::anonymous(), now);
     transaction.create(&ConnectToken {
         digest: token.digest(),
@@ -87,7 +88,8 @@ impl ConnectionHandler {
     /// Registers a new socket, and uses up its connect token.
     pub async fn connect(&self, socket: &str, token: &str) -> Result<()> {
         retry_on_conflict(|| async {
-            let (mut loader, now) = (self.table.loader(), self.clock.now());
+            let mut loader = self.table.loader();
+            let now = self.clock.now();
             let connect_token = loader
                 .get(keys::connect_token(&LinkToken::parse(token)))
                 .await?
@@ -115,23 +117,22 @@ impl ConnectionHandler {
     /// Subscribes `socket` to `channel`, or unsubscribes it.
     pub async fn set_subscribed(&self, socket: &str, channel: Channel, subscribed: bool) -> Result<()> {
         retry_on_conflict(|| async {
-            let (mut loader, now) = (self.table.loader(), self.clock.now());
+            let mut loader = self.table.loader();
+            let now = self.clock.now();
             let before = loader
                 .get(keys::socket(socket))
                 .await?
                 .filter(|socket| now < socket.expires_at)
                 .ok_or(Unauthenticated::Ended)?;
             let subscriber = Subscriber::load(&mut loader, before.principal, now).await?;
-            let (mut after, mut transaction) = (before.clone(), Transaction::new(Grant::anonymous(), now));
+            let mut after = before.clone();
+            let mut transaction = Transaction::new(Grant::anonymous(), now);
             after.channels.retain(|other| *other != channel);
             if subscribed {
                 subscriber.allow_channel(&mut loader, channel).await?;
                 if after.channels.len() >= MAX_CHANNELS {
-                    return Err(ValidationErrors::one(
-                        "channel",
-                        FieldError::other(format!("A socket may have at most {MAX_CHANNELS}.")),
-                    )
-                    .into());
+                    let error = FieldError::other(format!("A socket may have at most {MAX_CHANNELS}."));
+                    return Err(ValidationErrors::one("channel", error).into());
                 }
                 after.channels.push(channel);
                 transaction.overwrite(&before.subscription(channel))?;

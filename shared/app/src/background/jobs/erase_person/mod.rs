@@ -57,10 +57,8 @@ pub(super) async fn erase_person(
         REQUESTED_TICKETS => erase_from_requested_tickets(worker, &person, position).await?,
         QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
             Some(company) => {
-                erasure_in(worker, company, &person, true)
-                    .await?
-                    .delete_quarantined(company, position)
-                    .await?
+                let erasure = erasure_in(worker, company, &person, true).await?;
+                erasure.delete_quarantined(company, position).await?
             }
             None => None,
         },
@@ -146,8 +144,8 @@ impl Erasure<'_> {
         let page =
             worker.table.page(&lists::quarantine(company), Pagination::new(after, STEP_SIZE), open).await?;
         for (_, mail) in &page.rows {
-            let (summary, object) =
-                ([&mail.from, &mail.subject, &mail.preview], ObjectKey::quarantined_mail(company, mail.id));
+            let summary = [&mail.from, &mail.subject, &mail.preview];
+            let object = ObjectKey::quarantined_mail(company, mail.id);
             let is_in_summary = summary.iter().any(|text| self.identifiers.occur_in(text));
             if is_in_summary || self.object_mentions(&object, &self.identifiers).await? {
                 delete_quarantined_mail(worker, company, mail.id).await?;

@@ -81,7 +81,8 @@ impl Erasure<'_> {
     /// Deletes the file if it is an original email from the person, or if it is searched and mentions them.
     /// Any other file is kept, and only its filename is redacted.
     async fn redact_file(&self, ticket: &Ticket, file: &Attachment, identifiers: &Identifiers) -> Result<()> {
-        let (mut transaction, object) = (self.transaction(ticket), ObjectKey::file(file.ticket, file.id));
+        let mut transaction = self.transaction(ticket);
+        let object = ObjectKey::file(file.ticket, file.id);
         let mut renamed = file.clone();
         if identifiers.occur_in(file.filename.as_str()) {
             renamed.filename = Filename::sanitized(&identifiers.redact(file.filename.as_str()));
@@ -181,7 +182,8 @@ fn audiences(contents: &TicketContents) -> Vec<Audience> {
 /// address is the person's, the name before it is removed too, however their mail program spelled it.
 fn redact_note(note: &str, identifiers: &Identifiers) -> Result<CommentBody> {
     let mut text = identifiers.redact(note);
-    let (first_line, address) = (text.lines().next().unwrap_or_default(), format!(" <{ERASED}>: "));
+    let first_line = text.lines().next().unwrap_or_default();
+    let address = format!(" <{ERASED}>: ");
     if let Some(start) = first_line.find(", from ")
         && let Some(length) = first_line[start..].find(&address)
     {

@@ -53,7 +53,8 @@ impl InboundMessage<'_> {
 
     /// Uploads the files among `ids` that are not yet complete, and marks them as complete.
     pub(super) async fn store_files(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<()> {
-        let (worker, bucket) = (self.worker, self.worker.bucket()?);
+        let worker = self.worker;
+        let bucket = self.worker.bucket()?;
         for (index, file) in self.incomplete_files(ticket, ids).await? {
             let bytes = match self.mail.files.get(index) {
                 Some(attached) if !file.is_original => Bytes::copy_from_slice(&attached.bytes),
@@ -62,17 +63,13 @@ impl InboundMessage<'_> {
             bucket.put(worker.system, &ObjectKey::file(ticket, file.id), &file.mime_type, bytes).await?;
         }
         retry_on_conflict(|| async {
-            let (files, Some(ticket)) =
-                (self.incomplete_files(ticket, ids).await?, worker.read(keys::ticket(ticket)).await?)
-            else {
-                return Ok(());
-            };
+            let files = self.incomplete_files(ticket, ids).await?;
+            let Some(ticket) = worker.read(keys::ticket(ticket)).await? else { return Ok(()) };
             let Some((_, first)) = files.first() else { return Ok(()) };
             let author = Some(first.uploader).filter(|author| *author != PersonId::SYSTEM);
-            let (mut transaction, mut events) = (
-                Transaction::new(worker.system.grant_for(author, ticket.company), worker.clock.now()),
-                Vec::new(),
-            );
+            let mut transaction =
+                Transaction::new(worker.system.grant_for(author, ticket.company), worker.clock.now());
+            let mut events = Vec::new();
             for (_, before) in files {
                 let mut after = Attachment { complete: true, ..before.clone() };
                 transaction.update(&before, &mut after)?;

@@ -103,7 +103,9 @@ impl InboundMessage<'_> {
     /// Detects a message that was delivered before. The first delivery may have crashed before it stored all
     /// of the files, so this stores the rest.
     async fn finish_duplicate(&self) -> Result<Option<Received>> {
-        let (company, digest, mut loader) = (self.company.id, &self.mail.digest, self.worker.table.loader());
+        let company = self.company.id;
+        let digest = &self.mail.digest;
+        let mut loader = self.worker.table.loader();
         loader.prefetch(keys::quarantined_mail_by_digest(company, digest));
         let message_ref = loader
             .get(keys::message_ref(company, MessageKey::Content(digest)))
@@ -127,7 +129,8 @@ impl InboundMessage<'_> {
         if self.is_released {
             return Ok(None);
         }
-        let (mail, envelope) = (self.mail, self.envelope);
+        let mail = self.mail;
+        let envelope = self.envelope;
         let is_own = mail.from.as_ref().is_some_and(|from| self.settings.is_own(from.email.as_str()));
         let is_blocked = match self.sender() {
             Some(sender) => contacts::find(self.worker, self.company.id, &sender.email)
@@ -151,7 +154,8 @@ impl InboundMessage<'_> {
     /// The person who wrote the message. A web form or a mailing list sends from its own address, and names
     /// the writer in `Reply-To`.
     fn sender(&self) -> Option<&Mailbox> {
-        let (mail, from) = (self.mail, self.mail.from.as_ref()?);
+        let mail = self.mail;
+        let from = self.mail.from.as_ref()?;
         let is_group = mail.suppresses_auto_reply && mail.to.iter().any(|to| to.email.matches(&from.email));
         let is_relay = is_group
             || from.email.shares_domain_with(&self.company.email)

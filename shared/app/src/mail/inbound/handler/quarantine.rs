@@ -13,7 +13,8 @@ use crate::Result;
 
 impl InboundMessage<'_> {
     pub(super) async fn quarantine(&self, reason: QuarantineReason) -> Result<Received> {
-        let (mail, now) = (self.mail, self.worker.clock.now());
+        let mail = self.mail;
+        let now = self.worker.clock.now();
         let quarantined = QuarantinedMail {
             id: MailId::generate(),
             version: 0,
@@ -28,20 +29,15 @@ impl InboundMessage<'_> {
         };
         let mut transaction = Transaction::new(self.worker.system.grant(Some(quarantined.company)), now);
         transaction.create(&quarantined)?;
-        self.worker
-            .table
-            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &quarantined)])
-            .await?;
+        let event = NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &quarantined);
+        self.worker.table.commit(transaction, [event]).await?;
         self.store_quarantined(quarantined.id).await?;
         Ok(Received { outcome: Outcome::Quarantined, ticket: None, reason: Some(reason) })
     }
 
     pub(super) async fn store_quarantined(&self, id: MailId) -> Result<()> {
         let object = ObjectKey::quarantined_mail(self.company.id, id);
-        Ok(self
-            .worker
-            .bucket()?
-            .put(self.worker.system, &object, &MimeType::mail(), self.raw.clone())
-            .await?)
+        let bucket = self.worker.bucket()?;
+        Ok(bucket.put(self.worker.system, &object, &MimeType::mail(), self.raw.clone()).await?)
     }
 }

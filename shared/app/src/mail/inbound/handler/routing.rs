@@ -14,12 +14,15 @@ impl InboundMailHandler {
     /// Processes the message that SES has stored as `id`, once for each company among its recipients. The
     /// message stays in the bucket unless every recipient is a company that has received it.
     pub async fn receive_from_ses(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
-        let (system, bucket, object) = (self.worker.system, self.worker.bucket()?, ObjectKey::incoming(id));
+        let system = self.worker.system;
+        let bucket = self.worker.bucket()?;
+        let object = ObjectKey::incoming(id);
         let Some(raw) = bucket.get(system, &object).await? else {
             tracing::warn!(id, "a mail is not in the bucket, as when it has been handled before");
             return Ok(Vec::new());
         };
-        let (mut companies, mut is_for_nobody) = (Vec::<Company>::new(), envelope.recipients.is_empty());
+        let mut companies = Vec::<Company>::new();
+        let mut is_for_nobody = envelope.recipients.is_empty();
         for recipient in &envelope.recipients {
             match self.company_for_address(recipient).await? {
                 Some(company) if companies.iter().all(|other| other.id != company.id) => {
@@ -28,7 +31,8 @@ impl InboundMailHandler {
                 company => is_for_nobody |= company.is_none(),
             }
         }
-        let (mail, mut outcomes) = (deskless_mail::parse(&raw), Vec::new());
+        let mail = deskless_mail::parse(&raw);
+        let mut outcomes = Vec::new();
         for company in &companies {
             outcomes.push(self.receive(company, &mail, &raw, envelope, false).await);
         }

@@ -47,7 +47,8 @@ impl ThreadMatch {
 
 impl InboundMessage<'_> {
     pub(super) async fn match_thread(&self) -> Result<ThreadMatch> {
-        let (tokens, answered) = (self.tokens(), self.message_refs(&self.mail.references).await?);
+        let tokens = self.tokens();
+        let answered = self.message_refs(&self.mail.references).await?;
         let by_token =
             tokens.iter().filter(|token| token.for_staff).map(|token| (token.ticket, token.person));
         let by_header = answered
