@@ -13,7 +13,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{Action, AuthorizedTicket, Protected};
+use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{CompanyId, PublicId};
@@ -70,6 +70,37 @@ enum ListMode {
     Quick,
 }
 
+/// A list request after its query has been parsed.
+struct ListRequest<'a> {
+    query: &'a TicketQuery,
+    page_request: &'a PageRequest,
+    mode: ListMode,
+    filter: TicketFilter,
+    /// The words to search for.
+    words: Option<Vec<String>>,
+    pagination: Pagination,
+    /// The errors so far. They are reported later, together with those that only the company's config
+    /// reveals.
+    errors: ValidationErrors,
+}
+
+/// The list that a caller gets if they name no company.
+enum DefaultList {
+    Company(Box<CompanyAccess>),
+    /// The page is set if it was already read together with the caller.
+    Customer(Box<Caller>, Option<Page<Protected<Ticket>>>),
+}
+
+impl ListRequest<'_> {
+    /// `is_exact` says that nearly every row that is read will match the filter.
+    fn pagination(&self, is_exact: bool) -> Pagination {
+        match self.mode {
+            ListMode::Quick => self.pagination.single_pass(is_exact),
+            ListMode::Thorough => self.pagination.clone(),
+        }
+    }
+}
+
 async fn list_tickets(
     context: &RequestContext,
     query: &TicketQuery,
@@ -78,62 +109,100 @@ async fn list_tickets(
 ) -> Result<(Paginated<TicketView>, PersonSummaries)> {
     let mut work = context.begin();
     let mut errors = ValidationErrors::default();
-    let (mut filter, words) = query.filter(context.person()?, &mut errors);
+    let (filter, words) = query.filter(context.person()?, &mut errors);
     let slug = errors.optional(&query.company);
-    // What the directory finds wrong comes later, and is reported with the rest unless the paging is at
-    // fault.
+    // An invalid limit or cursor fails the request at once, together with the errors found so far.
     let pagination = context
         .pagination(page_request)
         .or_else(|_| context.finish_with_pagination(page_request, errors.clone()))?;
-    let pace =
-        |exact| if mode == ListMode::Quick { pagination.single_pass(exact) } else { pagination.clone() };
     if words.as_ref().is_some_and(Vec::is_empty) {
-        // Only punctuation was asked for, which no ticket is found by.
+        // The search has only punctuation, which matches no ticket.
         work.caller().await?;
-        return Ok(errors.finish_with(Some((Paginated::single_page([]), PersonSummaries::default())))?);
+        errors.finish()?;
+        return Ok((Paginated::single_page([]), PersonSummaries::default()));
     }
-    let access = match slug {
-        Some(slug) => work.company_access(&slug).await?.1,
-        None => {
-            let hint = context.company_hint();
-            hint.into_iter().for_each(|company| work.loader.prefetch(keys::company_config(company)));
-            // Someone who had no company is most likely a customer, so their list is started at once.
-            let filed = || requested_tickets(context, &filter, words.clone(), pace(false));
-            let (caller, early) = try_join!(work.caller(), async {
-                if hint.is_none() { filed().await.map(Some) } else { Ok(None) }
-            })?;
-            let is_customer = caller.person().company.is_none() || !caller.may(Action::WorkTickets);
-            // Even a cursor into its maker's list would tell a key of other companies.
-            if is_customer && caller.api_key().is_none() {
-                errors.finish()?;
-                let page = if let Some(page) = early { page } else { filed().await? };
-                let page = show_across_companies(&mut work, &caller, query, page).await?;
-                return Ok((context.paginated(page_request, page), PersonSummaries::default()));
-            }
-            caller.own_company()?
+
+    let request = ListRequest { query, page_request, mode, filter, words, pagination, errors };
+    if let Some(slug) = slug {
+        let (_, access) = work.company_access(&slug).await?;
+        return list_for_company(&mut work, &access, request).await;
+    }
+    match choose_default_list(&mut work, &request).await? {
+        DefaultList::Company(access) => list_for_company(&mut work, &access, request).await,
+        DefaultList::Customer(caller, page) => {
+            let tickets = list_for_customer(&mut work, &caller, request, page).await?;
+            Ok((tickets, PersonSummaries::default()))
         }
-    };
-    work.loader.prefetch(keys::company_config(access.company_id()));
-    if query.needs_config() {
-        query.apply_config_filters(&mut filter, &load_config(&mut work, &access).await?, &mut errors);
     }
-    errors.finish()?;
-    let (words, pagination) = (words.as_deref(), pace(words.is_none() && are_exact(&access, &filter)));
+}
+
+async fn choose_default_list(work: &mut UnitOfWork<'_>, request: &ListRequest<'_>) -> Result<DefaultList> {
+    let context = work.context;
+    let hint = context.company_hint();
+    if let Some(company) = hint {
+        work.loader.prefetch(keys::company_config(company));
+    }
+    // A caller whose token has no company is most likely a customer, so their list is read in the same round
+    // trip.
+    let early_page =
+        async { if hint.is_none() { requested_tickets(context, request).await.map(Some) } else { Ok(None) } };
+    let (caller, early_page) = try_join!(work.caller(), early_page)?;
+    let is_customer = caller.person().company.is_none() || !caller.may(Action::WorkTickets);
+    // An API key never gets its creator's list. Even a cursor into it would reveal something of other
+    // companies.
+    if is_customer && caller.api_key().is_none() {
+        return Ok(DefaultList::Customer(Box::new(caller), early_page));
+    }
+    Ok(DefaultList::Company(Box::new(caller.own_company()?)))
+}
+
+async fn list_for_customer(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    request: ListRequest<'_>,
+    early_page: Option<Page<Protected<Ticket>>>,
+) -> Result<Paginated<TicketView>> {
+    request.errors.clone().finish()?;
+    let page = match early_page {
+        Some(page) => page,
+        None => requested_tickets(work.context, &request).await?,
+    };
+    let page = show_across_companies(work, caller, request.query, page).await?;
+    Ok(work.context.paginated(request.page_request, page))
+}
+
+async fn list_for_company(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    mut request: ListRequest<'_>,
+) -> Result<(Paginated<TicketView>, PersonSummaries)> {
+    let context = work.context;
+    work.loader.prefetch(keys::company_config(access.company_id()));
+    if request.query.needs_config() {
+        let config = load_config(work, access).await?;
+        request.query.apply_config_filters(&mut request.filter, &config, &mut request.errors);
+    }
+    request.errors.clone().finish()?;
+
+    let words = request.words.as_deref();
+    let pagination = request.pagination(words.is_none() && are_exact(access, &request.filter));
     let (config, page) = try_join!(
-        load_config(&mut work, &access),
-        company_page(context, &access, &filter, words, pagination)
+        load_config(work, access),
+        company_page(context, access, &request.filter, words, pagination)
     )?;
-    let named = |(_, ticket): &(String, AuthorizedTicket)| match mode {
+
+    let people_on = |(_, ticket): &(String, AuthorizedTicket)| match request.mode {
         ListMode::Thorough => [ticket.readable_requester(), None],
         ListMode::Quick => [ticket.requester, ticket.assignee],
     };
-    let people = page.rows.iter().flat_map(named).flatten().collect();
+    let people = page.rows.iter().flat_map(people_on).flatten().collect();
     let (summaries, page) = try_join!(
-        load_summaries(&mut work, &access, people),
-        without_hidden_matches(context, &access, words, page)
+        load_summaries(work, access, people),
+        without_hidden_matches(context, access, words, page)
     )?;
-    let (Paginated { items: tickets, next }, config) =
-        (context.paginated(page_request, page), Arc::new(config));
+
+    let Paginated { items: tickets, next } = context.paginated(request.page_request, page);
+    let config = Arc::new(config);
     let mut items = Vec::new();
     for ticket in tickets {
         items.push(TicketView::load(&mut work.loader, ticket, config.clone()).await?);
@@ -163,13 +232,14 @@ pub async fn find_by_public_id(
 
 async fn requested_tickets(
     context: &RequestContext,
-    filter: &TicketFilter,
-    words: Option<Vec<String>>,
-    pagination: Pagination,
+    request: &ListRequest<'_>,
 ) -> Result<Page<Protected<Ticket>>> {
-    let list = lists::requested_by(context.claims()?.person);
-    let list = if let Some(words) = words { list.containing(words, false) } else { list };
-    Ok(context.app.table.page(&list, pagination, |ticket| ticket.matches(filter).then_some(ticket)).await?)
+    let mut list = lists::requested_by(context.claims()?.person);
+    if let Some(words) = &request.words {
+        list = list.containing(words.clone(), false);
+    }
+    let matching = |ticket: Protected<Ticket>| ticket.matches(&request.filter).then_some(ticket);
+    Ok(context.app.table.page(&list, request.pagination(false), matching).await?)
 }
 
 /// Authorizes each ticket of a page against its own company, and drops those that the caller may not see.

@@ -1,15 +1,17 @@
 //! Reading the resolutions of closed tickets.
 
+use deskless_auth::Caller;
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::id::{PublicId, TicketRef};
 use deskless_domain::tickets::filter::TicketFilter;
 use deskless_domain::tickets::{Resolution, Ticket};
 use deskless_store::lists::StatusPartitions;
-use deskless_store::{Page, lists};
+use deskless_store::{Page, Pagination, lists};
 
 use super::list::open_across_companies;
 use super::list_choice::lists_to_read;
 use super::locate::load_ticket;
+use crate::context::UnitOfWork;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// A closed ticket and how it was resolved.
@@ -36,39 +38,65 @@ pub async fn read(context: &RequestContext, public_id: PublicId) -> Result<Resol
 pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Result<Paginated<Resolved>> {
     let mut work = context.begin();
     let caller = work.caller().await?;
-    let mut own_company = caller.own_company().ok();
-    let mut abroad = lists::requested_by(caller.person().id);
-    if caller.may(Action::CrossCompanies) {
-        (own_company, abroad) = (None, lists::all_resolutions());
-    }
-
+    // A superuser reads every company from one list, and so has no separate list for their own.
+    let own_company = caller.own_company().ok().filter(|_| !caller.may(Action::CrossCompanies));
     let pagination = context.pagination(page_request)?;
-    let [home_at, abroad_at] = split_position(pagination.after.as_deref());
-    // Even a cursor into its maker's list would tell a key of other companies.
-    let abroad_at = abroad_at.filter(|_| caller.api_key().is_none());
-    let window_at =
-        |at: &str| pagination.halved().starting_after(Some(at.to_owned()).filter(|at| !at.is_empty()));
-    let mut pages = [Page::default(), Page::default()];
-    if let Some((access, at)) = own_company.as_ref().zip(home_at) {
-        let list = lists::tickets(
-            access.company_id(),
-            &lists_to_read(access, &TicketFilter::default()),
-            StatusPartitions::Resolutions,
-        );
-        let open = |ticket| Resolved::of(access.ticket(Some(ticket)).ok()?);
-        pages[0] = work.table.page(&list, window_at(at), open).await?;
-    }
-    if let Some(at) = abroad_at {
-        let own_company = own_company.as_ref().map(CompanyAccess::company_id);
-        let wanted = |ticket: &Protected<Ticket>| {
-            Some(ticket.company()) != own_company && ticket.has_final_resolution()
-        };
-        let page = work.table.page(&abroad, window_at(at), |ticket| Some(ticket).filter(wanted)).await?;
-        pages[1] = open_across_companies(&mut work, &caller, page)
-            .await?
-            .filter_map(|(ticket, _)| Resolved::of(ticket));
-    }
-    Ok(context.paginated(page_request, merge(pages, [home_at, abroad_at], pagination.limit)))
+    let [own_position, other_position] = split_position(pagination.after.as_deref());
+    // An API key never reads its creator's list. Even a cursor into it would reveal something of other
+    // companies.
+    let other_position = other_position.filter(|_| caller.api_key().is_none());
+
+    let own_page = match own_company.as_ref().zip(own_position) {
+        Some((access, position)) => own_company_page(&work, access, half_page(&pagination, position)).await?,
+        None => Page::default(),
+    };
+    let other_page = match other_position {
+        Some(position) => {
+            let pagination = half_page(&pagination, position);
+            other_companies_page(&mut work, &caller, own_company.as_ref(), pagination).await?
+        }
+        None => Page::default(),
+    };
+    let page = merge([own_page, other_page], [own_position, other_position], pagination.limit);
+    Ok(context.paginated(page_request, page))
+}
+
+/// The pagination for one of the two lists, from its own position.
+fn half_page(pagination: &Pagination, position: &str) -> Pagination {
+    let after = (!position.is_empty()).then(|| position.to_owned());
+    pagination.halved().starting_after(after)
+}
+
+async fn own_company_page(
+    work: &UnitOfWork<'_>,
+    access: &CompanyAccess,
+    pagination: Pagination,
+) -> Result<Page<Resolved>> {
+    let visible = lists_to_read(access, &TicketFilter::default());
+    let list = lists::tickets(access.company_id(), &visible, StatusPartitions::Resolutions);
+    let authorize = |ticket| Resolved::of(access.ticket(Some(ticket)).ok()?);
+    Ok(work.table.page(&list, pagination, authorize).await?)
+}
+
+/// The resolutions of the tickets that the caller requested outside `own_company`. A superuser gets
+/// everyone's.
+async fn other_companies_page(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    own_company: Option<&CompanyAccess>,
+    pagination: Pagination,
+) -> Result<Page<Resolved>> {
+    let list = if caller.may(Action::CrossCompanies) {
+        lists::all_resolutions()
+    } else {
+        lists::requested_by(caller.person().id)
+    };
+    let own_company = own_company.map(CompanyAccess::company_id);
+    let is_wanted =
+        |ticket: &Protected<Ticket>| Some(ticket.company()) != own_company && ticket.has_final_resolution();
+    let page = work.table.page(&list, pagination, |ticket| Some(ticket).filter(is_wanted)).await?;
+    let page = open_across_companies(work, caller, page).await?;
+    Ok(page.filter_map(|(ticket, _)| Resolved::of(ticket)))
 }
 
 /// A position in this list is a pair of positions, in the own company's list and in the other companies'

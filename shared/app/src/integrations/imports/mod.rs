@@ -19,6 +19,7 @@ use deskless_domain::tickets::{ExternalId, Ticket};
 use deskless_store::{Upload, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
+use crate::context::UnitOfWork;
 use crate::identity::contacts;
 use crate::identity::contacts::ContactAddress;
 use crate::{Error, RequestContext, Result};
@@ -65,63 +66,67 @@ pub async fn import(
     let tickets = errors.required(tickets);
     let is_dry_run = errors.optional(dry_run).unwrap_or_default();
     let ImportedTickets(tickets) = errors.finish_with(tickets)?;
-    let company = access.company_id();
-    let ids: Vec<_> =
-        tickets.iter().map(|imported| imported.as_ref().ok().map(|imported| &imported.external_id)).collect();
-    ids.iter().flatten().for_each(|id| work.loader.prefetch(keys::ticket_by_external_id(company, id)));
-    let mut known = Vec::new();
-    for id in &ids {
-        known.push(if let Some(id) = id {
-            work.loader.claim_owner(keys::ticket_by_external_id(company, id)).await?
-        } else {
-            None
-        });
-    }
-    let new: Vec<&ImportedTicket> = tickets
-        .iter()
-        .zip(&known)
-        .filter_map(|(imported, known)| imported.as_ref().ok().filter(|_| known.is_none()))
-        .collect();
+    let existing = find_existing(&mut work, &access, &tickets).await?;
+    let new = new_tickets(&tickets, &existing);
     let config = config::extend(context, &access, &new, is_dry_run).await?;
-    let staff = match new.iter().any(|imported| imported.assignee.is_some()) {
-        true => work
-            .table
-            .all(&lists::staff(company))
-            .await?
-            .into_iter()
-            .filter_map(|person| access.member(Some(person)))
-            .collect(),
-        false => Vec::new(),
-    };
+    let staff = load_possible_assignees(&work, &access, &new).await?;
     let batch = ImportBatch { context, access, config, staff };
 
-    // Numbers are given one by one, so that they follow the order of the batch.
-    let mut plans = Vec::new();
-    for (index, (imported, known)) in tickets.iter().zip(known).enumerate() {
-        let mut plan = batch.plan(imported, known);
-        if plan.draft.is_some()
-            && !is_dry_run
-            && imported.as_ref().is_ok_and(|imported| imported.comment_offset > 0)
-        {
-            let gap = ValidationErrors::one(
-                "comment_offset",
-                FieldError::other("The earlier comments were not imported."),
-            );
-            plan = Plan::invalid(ids[index].cloned(), gap);
-        }
-        if ids[index].is_some() && ids[..index].contains(&ids[index]) {
-            plan = Plan::invalid(
-                ids[index].cloned(),
-                ValidationErrors::one("external_id", FieldError::other("It occurs twice in this batch.")),
-            );
-        }
-        if let Some(draft) = plan.draft.as_mut().filter(|_| !is_dry_run) {
-            draft.id = work.table.next_ticket_id(batch.access.allow(Action::ManageIntegrations)?).await?;
-        }
-        plans.push((imported.as_ref().ok().filter(|_| !is_dry_run), plan));
+    let plans = batch.plan_all(&tickets, &existing, is_dry_run).await?;
+    if is_dry_run {
+        return Ok(plans.into_iter().map(|plan| plan.result).collect());
     }
-    let work: Vec<_> = plans.into_iter().map(|(imported, plan)| batch.execute(imported, plan)).collect();
-    stream::iter(work).buffered(TICKETS_AT_ONCE).try_collect().await
+    let executions: Vec<_> = tickets
+        .iter()
+        .zip(plans)
+        .map(|(imported, plan)| batch.execute(imported.as_ref().ok(), plan))
+        .collect();
+    stream::iter(executions).buffered(TICKETS_AT_ONCE).try_collect().await
+}
+
+/// A ticket of the batch, or its parse errors together with its external id if that could be read.
+type ParsedTicket = Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>;
+
+fn external_id(parsed: &ParsedTicket) -> Option<&ExternalId> {
+    parsed.as_ref().ok().map(|imported| &imported.external_id)
+}
+
+/// For each ticket of the batch, the stored ticket that has its external id. Takes one round trip.
+async fn find_existing(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    tickets: &[ParsedTicket],
+) -> Result<Vec<Option<TicketId>>> {
+    let company = access.company_id();
+    for id in tickets.iter().filter_map(external_id) {
+        work.loader.prefetch(keys::ticket_by_external_id(company, id));
+    }
+    let mut existing = Vec::new();
+    for parsed in tickets {
+        existing.push(match external_id(parsed) {
+            Some(id) => work.loader.claim_owner(keys::ticket_by_external_id(company, id)).await?,
+            None => None,
+        });
+    }
+    Ok(existing)
+}
+
+fn new_tickets<'t>(tickets: &'t [ParsedTicket], existing: &[Option<TicketId>]) -> Vec<&'t ImportedTicket> {
+    let new = tickets.iter().zip(existing).filter(|(_, existing)| existing.is_none());
+    new.filter_map(|(parsed, _)| parsed.as_ref().ok()).collect()
+}
+
+/// The company's staff. They are read only if a new ticket names an assignee.
+async fn load_possible_assignees(
+    work: &UnitOfWork<'_>,
+    access: &CompanyAccess,
+    new: &[&ImportedTicket],
+) -> Result<Vec<Person>> {
+    if new.iter().all(|imported| imported.assignee.is_none()) {
+        return Ok(Vec::new());
+    }
+    let staff = work.table.all(&lists::staff(access.company_id())).await?;
+    Ok(staff.into_iter().filter_map(|person| access.member(Some(person))).collect())
 }
 
 struct Plan {
@@ -153,11 +158,38 @@ impl ImportBatch<'_> {
         contacts::find_or_create(&app.table, &app.clock, grant, &address, open).await
     }
 
-    fn plan(
+    /// Validates each ticket, and gives each new one its number. The numbers are taken one by one, so that
+    /// they follow the order of the batch.
+    async fn plan_all(
         &self,
-        imported: &Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>,
-        existing: Option<TicketId>,
-    ) -> Plan {
+        tickets: &[ParsedTicket],
+        existing: &[Option<TicketId>],
+        is_dry_run: bool,
+    ) -> Result<Vec<Plan>> {
+        let mut plans = Vec::new();
+        for (index, parsed) in tickets.iter().enumerate() {
+            let id = external_id(parsed);
+            let invalid = |field, message| {
+                Plan::invalid(id.cloned(), ValidationErrors::one(field, FieldError::other(message)))
+            };
+            let mut plan = self.plan(parsed, existing[index]);
+            let skips_comments = parsed.as_ref().is_ok_and(|imported| imported.comment_offset > 0);
+            if plan.draft.is_some() && skips_comments && !is_dry_run {
+                plan = invalid("comment_offset", "The earlier comments were not imported.");
+            }
+            if id.is_some() && tickets[..index].iter().any(|earlier| external_id(earlier) == id) {
+                plan = invalid("external_id", "It occurs twice in this batch.");
+            }
+            if !is_dry_run && let Some(draft) = &mut plan.draft {
+                let grant = self.access.allow(Action::ManageIntegrations)?;
+                draft.id = self.context.app.table.next_ticket_id(grant).await?;
+            }
+            plans.push(plan);
+        }
+        Ok(plans)
+    }
+
+    fn plan(&self, imported: &ParsedTicket, existing: Option<TicketId>) -> Plan {
         let imported = match imported {
             Ok(imported) => imported,
             Err((id, errors)) => return Plan::invalid(id.clone(), errors.clone()),

@@ -6,7 +6,7 @@ use std::time::Duration;
 use deskless_domain::SourceItem;
 use deskless_domain::events::EventKind;
 use deskless_domain::integrations::webhook::{
-    Delivery, DeliveryId, DeliveryStatus, WebhookEvents, WebhookUrl,
+    Delivery, DeliveryId, DeliveryStatus, Webhook, WebhookEvents, WebhookUrl,
 };
 use deskless_domain::jobs::{Job, Task};
 use deskless_domain::time::Time;
@@ -65,7 +65,6 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
         for hook in &webhooks.hooks {
             if hook.active && hook.events.0.contains(&kind) && hook.created_at <= event.at {
                 let id = DeliveryId { company, hook: hook.id, event: event.id, kind };
-
                 queue_delivery(worker, id, &body).await?;
             }
         }
@@ -97,33 +96,52 @@ pub(crate) async fn call_webhook(
     job: &mut Job,
     id: DeliveryId,
 ) -> Result<Option<Time>> {
-    let (delivery, all) =
+    let (delivery, webhooks) =
         futures::try_join!(worker.read(keys::delivery(id)), worker.read(keys::webhooks(id.company)))?;
-    let hook = all.and_then(|all| all.hooks.into_iter().find(|hook| hook.id == id.hook));
+    let hook = webhooks.and_then(|webhooks| webhooks.hooks.into_iter().find(|hook| hook.id == id.hook));
     let Some((mut delivery, hook)) = delivery.zip(hook) else { return Ok(None) };
-    let headers = deskless_auth::webhook::headers(
-        &hook.secret,
-        &id.message_id(),
-        worker.clock.now().seconds(),
-        &delivery.body,
-    );
-    let answer = match hook.active {
-        true => client.post(WebhookRequest { url: hook.url, headers, body: delivery.body.clone() }).await,
-        false => Err("The webhook is turned off.".to_owned()),
-    };
-    let now = worker.clock.now();
-    let is_taken = answer.as_ref().is_ok_and(|status| (200..300).contains(status));
-    let goes_on = !is_taken && hook.active && answer != Ok(410) && now < delivery.created_at + RETRY_PERIOD;
-    delivery.next_attempt_at =
-        goes_on.then(|| now + if job.failures == 0 { FIRST_RETRY } else { job.retry_delay() });
-    delivery.status = match (is_taken, goes_on) {
-        (true, _) => DeliveryStatus::Delivered,
-        (_, true) => DeliveryStatus::Pending,
-        _ => DeliveryStatus::Failed,
-    };
-    (delivery.response_status, delivery.error) = (answer.clone().ok(), answer.err());
-    delivery.attempts += 1;
-    job.failures += u32::from(!is_taken);
+    let response = post_signed(client, &hook, &delivery, worker.clock.now()).await;
+    record_attempt(&mut delivery, job, &hook, response, worker.clock.now());
     worker.table.save_delivery(worker.system, &delivery).await?;
     Ok(delivery.next_attempt_at)
+}
+
+async fn post_signed(
+    client: &dyn WebhookClient,
+    hook: &Webhook,
+    delivery: &Delivery,
+    now: Time,
+) -> Result<u16, String> {
+    if !hook.active {
+        return Err("The webhook is turned off.".to_owned());
+    }
+    let message_id = delivery.id.message_id();
+    let headers = deskless_auth::webhook::headers(&hook.secret, &message_id, now.seconds(), &delivery.body);
+    client.post(WebhookRequest { url: hook.url.clone(), headers, body: delivery.body.clone() }).await
+}
+
+/// Updates the delivery and its job with the response, and decides whether to retry. A `410 Gone` is final.
+fn record_attempt(
+    delivery: &mut Delivery,
+    job: &mut Job,
+    hook: &Webhook,
+    response: Result<u16, String>,
+    now: Time,
+) {
+    let is_accepted = response.as_ref().is_ok_and(|status| (200..300).contains(status));
+    let may_retry = hook.active && response != Ok(410) && now < delivery.created_at + RETRY_PERIOD;
+    delivery.next_attempt_at = None;
+    if is_accepted {
+        delivery.status = DeliveryStatus::Delivered;
+    } else if may_retry {
+        let delay = if job.failures == 0 { FIRST_RETRY } else { job.retry_delay() };
+        delivery.status = DeliveryStatus::Pending;
+        delivery.next_attempt_at = Some(now + delay);
+    } else {
+        delivery.status = DeliveryStatus::Failed;
+    }
+    delivery.response_status = response.as_ref().ok().copied();
+    delivery.error = response.err();
+    delivery.attempts += 1;
+    job.failures += u32::from(!is_accepted);
 }

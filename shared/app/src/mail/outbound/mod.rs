@@ -158,89 +158,72 @@ impl Mailer {
 
     /// Makes one attempt to send the email. Returns the time of the next attempt, if there will be one.
     pub(crate) async fn try_sending(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
-        let failure =
-            match self.send(job, email_job, job.progress.position.as_deref().unwrap_or_default()).await {
-                Ok(wait) => return Ok(wait.map(|wait| self.worker.clock.now() + wait)),
-                Err(failure) => failure,
-            };
+        let message_id = job.progress.position.as_deref().unwrap_or_default();
+        let failure = match self.send(job, email_job, message_id).await {
+            Ok(wait) => return Ok(wait.map(|wait| self.worker.clock.now() + wait)),
+            Err(failure) => failure,
+        };
         job.failures += 1;
         let giving_up = failure.is_permanent || job.failures >= MAX_ATTEMPTS;
         tracing::error!(?email_job, %failure, giving_up, "a mail was not sent");
-        if let (true, EmailJob::Ticket(email_job)) = (giving_up, email_job) {
+        if giving_up && let EmailJob::Ticket(email_job) = email_job {
             self.add_failure_note(email_job, &failure).await?;
         }
         Ok((!giving_up).then(|| self.worker.clock.now() + job.retry_delay()))
     }
 
-    /// Gives how long to wait, if the letter is not ready.
+    /// Drafts the email and sends it. If it is not ready yet, returns how long to wait.
     async fn send(
         &self,
         job: &Job,
         email_job: EmailJob,
         message_id: &str,
     ) -> Result<Option<Duration>, SendError> {
-        let table = &self.worker.table;
-        let system = self.worker.system;
-        let Some(post) = &self.transport else {
+        let Some(transport) = &self.transport else {
             tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
         };
-        let Draft { mail, link, message_ref, rate_limit: cap } =
-            match self.draft(email_job, message_id).await? {
-                Drafted::Ready(draft) => *draft,
-                Drafted::NotYet => return Ok(Some(FILE_POLL)),
-                Drafted::Never => return Ok(None),
-            };
-        if let Some((cap, topic)) = cap.filter(|_| job.failures == 0)
-            && self.is_rate_limited(cap, &format!("{topic}{}", mail.to.normalized())).await?
-        {
-            let reason = "its recipient has had too many automatic mails this hour".to_owned();
-            // Staff should know of words that a customer did not get.
-            if matches!(
-                email_job,
-                EmailJob::Ticket(TicketEmail { trigger: Trigger::Reply(_) | Trigger::Resolution, .. })
-            ) {
-                return Err(SendError { reason, is_permanent: true });
-            }
-            tracing::warn!(?email_job, reason, "a mail was dropped");
+        let draft = match self.draft(email_job, message_id).await? {
+            Drafted::Ready(draft) => *draft,
+            Drafted::NotYet => return Ok(Some(FILE_POLL)),
+            Drafted::Never => return Ok(None),
+        };
+        let is_first_attempt = job.failures == 0;
+        if is_first_attempt && self.is_rate_limited(&draft).await? {
+            drop_rate_limited(email_job)?;
             return Ok(None);
         }
-        if let Some(link) = &link {
-            table.save_link(system, link).await.map_err(Error::from)?;
+        if let Some(link) = &draft.link {
+            self.worker.table.save_link(self.worker.system, link).await.map_err(Error::from)?;
         }
-        let left_as = match post.send(mail.clone()).await {
-            // Carriers refuse some kinds of file, and that must not cost the customer the words.
-            Err(SendError { is_permanent: true, .. }) if !mail.files.is_empty() => {
-                let footer =
-                    format!("The files could not be mailed, and are behind the link.\n{}", mail.footer);
-                post.send(OutgoingMail { files: Vec::new(), footer, ..mail }).await?
-            }
-            sent => sent?,
-        };
-        // The mail has gone, so nothing from here on may cause another try.
-        if let Some(message_ref) = message_ref {
-            let message_ref = MessageRef {
-                key_digest: keys::message_key_digest(MessageKey::Sent(&left_as)),
-                message_id: Some(left_as),
-                ..message_ref
-            };
-            if let Err(error) = table.save_message_ref(system, &message_ref).await {
-                tracing::error!(?email_job, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
-            }
+        let sent_id = send_with_fallback(&**transport, draft.mail).await?;
+        if let Some(message_ref) = draft.message_ref {
+            self.save_message_ref(email_job, message_ref, sent_id).await;
         }
         Ok(None)
     }
 
+    /// Only logs a failure. The email has been sent, and an error would send it again.
+    async fn save_message_ref(&self, email_job: EmailJob, mut message_ref: MessageRef, sent_id: String) {
+        message_ref.key_digest = keys::message_key_digest(MessageKey::Sent(&sent_id));
+        message_ref.message_id = Some(sent_id);
+        if let Err(error) = self.worker.table.save_message_ref(self.worker.system, &message_ref).await {
+            tracing::error!(?email_job, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
+        }
+    }
+
     /// The limit exists because anyone can cause an email to any address, and because two programs can answer
     /// each other for ever.
-    async fn is_rate_limited(&self, limit: MailRateLimit, subject: &str) -> Result<bool> {
+    async fn is_rate_limited(&self, draft: &Draft) -> Result<bool> {
+        let Some((limit, topic)) = &draft.rate_limit else { return Ok(false) };
+        let subject = format!("{topic}{}", draft.mail.to.normalized());
         let rates = &self.settings.rates;
         let allowed = match limit {
             MailRateLimit::Links => rates.link_mails,
             MailRateLimit::Customer => rates.customer_mails,
             MailRateLimit::Staff => rates.staff_mails,
         };
-        let Some(rate) = rate_limits::rate_limit("mail", subject, allowed, Duration::from_hours(1)) else {
+        let Some(rate) = rate_limits::rate_limit("mail", &subject, allowed, Duration::from_hours(1)) else {
             return Ok(false);
         };
         Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
@@ -272,6 +255,30 @@ impl Mailer {
             write::commit(&mut worker.table.loader(), transaction, change).await.map(drop)
         })
         .await
+    }
+}
+
+/// Gives up on a rate-limited email. For a reply or a resolution that is an error, so that staff learn of
+/// text that the customer did not get.
+fn drop_rate_limited(email_job: EmailJob) -> Result<(), SendError> {
+    let reason = "its recipient has had too many automatic mails this hour".to_owned();
+    if let EmailJob::Ticket(TicketEmail { trigger: Trigger::Reply(_) | Trigger::Resolution, .. }) = email_job
+    {
+        return Err(SendError { reason, is_permanent: true });
+    }
+    tracing::warn!(?email_job, reason, "a mail was dropped");
+    Ok(())
+}
+
+/// Sends `mail`, and sends it again without its files if it is refused. Providers refuse some kinds of file,
+/// and the customer must still get the text.
+async fn send_with_fallback(transport: &dyn MailTransport, mail: OutgoingMail) -> Result<String, SendError> {
+    match transport.send(mail.clone()).await {
+        Err(SendError { is_permanent: true, .. }) if !mail.files.is_empty() => {
+            let footer = format!("The files could not be mailed, and are behind the link.\n{}", mail.footer);
+            transport.send(OutgoingMail { files: Vec::new(), footer, ..mail }).await
+        }
+        sent => sent,
     }
 }
 

@@ -6,7 +6,7 @@ use deskless_auth::policy::AuthorizedTicket;
 use deskless_auth::reply_token::ReplyToken;
 use deskless_domain::companies::Company;
 use deskless_domain::events::EventKind;
-use deskless_domain::handle::Handle;
+use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::{CommentId, EventId, IdRef};
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::mail::{MessageRef, TicketEmail, Trigger};
@@ -39,120 +39,96 @@ struct EmailContext {
     recipient: Person,
     /// The email with every part that does not depend on the trigger.
     mail: OutgoingMail,
+    job: TicketEmail,
 }
 
 impl Mailer {
     pub(super) async fn draft_for_ticket(&self, email_job: TicketEmail, message_id: &str) -> Result<Drafted> {
-        let Some(email) = self.email_context(email_job, message_id).await? else { return Ok(Drafted::Never) };
-        let EmailContext { company, ticket, recipient, mail } = &email;
-        let number = ticket.number();
-        let mail = mail.clone();
-        let (mail, cap) = match email_job.trigger {
-            Trigger::Acknowledgement
-                if ticket.stored().mail.as_ref().is_some_and(|origin| origin.wants_no_answer) =>
-            {
-                return Ok(Drafted::Never);
-            }
-            // It repeats nothing but the title, since anyone can have it sent to any address.
-            Trigger::Acknowledgement => {
-                let lead =
-                    format!("We have your request, and will get back to you. Its number is #{number}.");
-                (
-                    OutgoingMail { lead, sender_kind: SenderKind::AutomaticReply, ..mail },
-                    Some(MailRateLimit::Customer),
-                )
-            }
-            Trigger::Resolution if !ticket.status.is_finished() => return Ok(Drafted::Never),
-            Trigger::Resolution => {
-                let quote = ticket
-                    .resolution
-                    .as_ref()
-                    .map(|resolution| resolution.text.to_string())
-                    .unwrap_or_default();
-                (
-                    OutgoingMail {
-                        lead: format!("Your request #{number} is {}.", ticket.status),
-                        quote,
-                        ..mail
-                    },
-                    Some(MailRateLimit::Customer),
-                )
-            }
-            Trigger::Reply(id) => {
-                let Some(comment) =
-                    self.worker.read(keys::comment(ticket.id, Visibility::Public, id)).await?
-                else {
-                    return Ok(Drafted::Never);
-                };
-                let author = self.worker.read(keys::person(comment.author)).await?;
-                if !is_new_to_recipient(&email, &comment, author.as_ref()) {
-                    return Ok(Drafted::Never);
-                }
-                let Some(mail) = self.with_attachments(mail, &comment).await? else {
-                    return Ok(Drafted::NotYet);
-                };
-                // Passing one customer's mail to another is automatic, or two auto-responders could keep each
-                // other going.
-                let is_relayed = ticket.has_customer(comment.author);
-                let name = author.as_ref().map(Person::display_name).unwrap_or_default();
-                let voice = if is_relayed { mail.sender_kind } else { SenderKind::Personal };
-                (
-                    OutgoingMail {
-                        lead: format!("{name} wrote:"),
-                        quote: comment.body.into(),
-                        sender_kind: voice,
-                        ..mail
-                    },
-                    is_relayed.then_some(MailRateLimit::Customer),
-                )
-            }
-            Trigger::Notification(event, comment) => {
-                match self.notification_email(&email, event, comment).await? {
-                    Some(mail) => (mail, Some(MailRateLimit::Staff)),
-                    None => return Ok(Drafted::Never),
-                }
-            }
+        let Some(context) = self.email_context(email_job, message_id).await? else {
+            return Ok(Drafted::Never);
         };
+        match email_job.trigger {
+            Trigger::Acknowledgement => Ok(self.draft_acknowledgement(&context)),
+            Trigger::Resolution => Ok(self.draft_resolution(&context)),
+            Trigger::Reply(comment) => self.draft_reply(&context, comment).await,
+            Trigger::Notification(event, comment) => self.draft_notification(&context, event, comment).await,
+        }
+    }
+
+    /// It repeats nothing from the ticket but its title, because anyone can have it sent to any address.
+    fn draft_acknowledgement(&self, context: &EmailContext) -> Drafted {
+        let ticket = &context.ticket;
+        if ticket.stored().mail.as_ref().is_some_and(|origin| origin.wants_no_answer) {
+            return Drafted::Never;
+        }
+        let lead =
+            format!("We have your request, and will get back to you. Its number is #{}.", ticket.number());
+        let mail = OutgoingMail { lead, sender_kind: SenderKind::AutomaticReply, ..context.mail.clone() };
+        self.finish_draft(context, mail, Some(MailRateLimit::Customer))
+    }
+
+    fn draft_resolution(&self, context: &EmailContext) -> Drafted {
+        let ticket = &context.ticket;
+        if !ticket.status.is_finished() {
+            return Drafted::Never;
+        }
+        let lead = format!("Your request #{} is {}.", ticket.number(), ticket.status);
+        let quote =
+            ticket.resolution.as_ref().map(|resolution| resolution.text.to_string()).unwrap_or_default();
+        let mail = OutgoingMail { lead, quote, ..context.mail.clone() };
+        self.finish_draft(context, mail, Some(MailRateLimit::Customer))
+    }
+
+    async fn draft_reply(&self, context: &EmailContext, id: CommentId) -> Result<Drafted> {
+        let comment = self.worker.read(keys::comment(context.ticket.id, Visibility::Public, id)).await?;
+        let Some(comment) = comment else { return Ok(Drafted::Never) };
+        let author = self.worker.read(keys::person(comment.author)).await?;
+        if !is_new_to_recipient(context, &comment, author.as_ref()) {
+            return Ok(Drafted::Never);
+        }
+        let Some(mut mail) = self.with_attachments(context.mail.clone(), &comment).await? else {
+            return Ok(Drafted::NotYet);
+        };
+        // One customer's reply that is relayed to another counts as automatic and is rate limited. Otherwise
+        // two auto-responders could answer each other for ever.
+        let is_relayed = context.ticket.has_customer(comment.author);
+        if !is_relayed {
+            mail.sender_kind = SenderKind::Personal;
+        }
+        let name = author.as_ref().map(Person::display_name).unwrap_or_default();
+        mail.lead = format!("{name} wrote:");
+        mail.quote = comment.body.into();
+        Ok(self.finish_draft(context, mail, is_relayed.then_some(MailRateLimit::Customer)))
+    }
+
+    fn finish_draft(
+        &self,
+        context: &EmailContext,
+        mail: OutgoingMail,
+        limit: Option<MailRateLimit>,
+    ) -> Drafted {
         let message_ref = MessageRef {
-            company: company.id,
-            ticket: ticket.id,
-            // Known once it has left.
+            company: context.company.id,
+            ticket: context.ticket.id,
+            // The digest and the message id are known only after the email is sent.
             key_digest: String::new(),
-            correspondent: recipient.id,
-            for_staff: email_job.is_for_staff(),
+            correspondent: context.recipient.id,
+            for_staff: context.job.is_for_staff(),
             message_id: None,
             files: Vec::new(),
             at: self.worker.clock.now(),
         };
-        let cap = cap.map(|cap| (cap, format!("{} {}", company.id, email_job.trigger.name())));
-        Ok(Drafted::Ready(Box::new(Draft {
-            mail,
-            link: None,
-            message_ref: Some(message_ref),
-            rate_limit: cap,
-        })))
+        let topic = format!("{} {}", context.company.id, context.job.trigger.name());
+        let rate_limit = limit.map(|limit| (limit, topic));
+        Drafted::Ready(Box::new(Draft { mail, link: None, message_ref: Some(message_ref), rate_limit }))
     }
 
     /// Returns `None` unless the recipient has an address, and is still the customer or staff member that the
     /// email is meant for.
     async fn email_context(&self, email_job: TicketEmail, message_id: &str) -> Result<Option<EmailContext>> {
-        let worker = &self.worker;
+        let Some((company, ticket, recipient)) = self.load_records(email_job).await? else { return Ok(None) };
         let for_staff = email_job.is_for_staff();
-        let company = keys::company(IdRef::Number(email_job.ticket.company_number()));
-        let mut loader = worker.table.loader();
-        loader.prefetch(keys::ticket(email_job.ticket));
-        loader.prefetch(keys::person(email_job.to));
-        let (Some(company), Some(ticket), Some(recipient)) = (
-            loader.get(company).await?,
-            loader.get(keys::ticket(email_job.ticket)).await?,
-            loader.get(keys::person(email_job.to)).await?,
-        ) else {
-            return Ok(None);
-        };
-        let company = worker.system.open(company);
-        let ticket = worker.system.open(ticket);
-        let recipient = worker.system.open(recipient);
-        let has_part = |authorized: &AuthorizedTicket| {
+        let is_intended_recipient = |authorized: &AuthorizedTicket| {
             if for_staff {
                 authorized.is_staff_view() && !recipient.mutes_mail
             } else {
@@ -160,51 +136,79 @@ impl Mailer {
             }
         };
         let to = recipient.email.clone().filter(|to| !self.settings.mail.is_own(to.as_str()));
-        let authorized = worker.ticket_seen_by(&recipient, &company, &ticket).filter(has_part);
+        let authorized =
+            self.worker.ticket_seen_by(&recipient, &company, &ticket).filter(is_intended_recipient);
         let Some((to, ticket)) = to.zip(authorized) else { return Ok(None) };
-        let token = ReplyToken::new(ticket.stored(), &recipient, for_staff);
-        let place = company.mailbox.as_ref().zip(self.settings.mail.domain.as_deref());
-        let (subject, link, footer) = match for_staff {
-            true => (
-                format!("[#{}] {}", ticket.number(), ticket.title),
-                ("Open the ticket", format!("{}/app/tickets/{}", self.public_url, ticket.id)),
-                format!(
-                    "An answer to this mail becomes an internal note. Turn these mails off at {}/app/profile",
-                    self.public_url
-                ),
-            ),
-            // Mail programs keep a thread together only while its subject stays the same.
-            false => (
-                format!(
-                    "{}{}",
-                    if ticket.title.as_str().to_lowercase().starts_with("re:") { "" } else { "Re: " },
-                    ticket.title
-                ),
-                (
-                    "View your request",
-                    format!(
-                        "{}/help/{}/tickets/{}",
-                        self.public_url,
-                        company.slug.normalized(),
-                        ticket.public_id
-                    ),
-                ),
-                format!("{}, request #{}. You can reply to this mail.", company.name, ticket.number()),
-            ),
+
+        let mut mail = if for_staff {
+            self.staff_email(to, &ticket, message_id)
+        } else {
+            self.customer_email(to, &company, &ticket, message_id)
         };
-        let mail = OutgoingMail {
-            sender_name: Some(company.name.to_string()),
-            sender: place.map(|(mailbox, domain)| mailbox.address(domain)),
-            reply_to: Some(place.map_or_else(
-                || company.email.to_string(),
-                |(mailbox, domain)| mailbox.reply_address(&token.sign(mailbox), domain),
-            )),
-            references: self.references(ticket.stored(), email_job).await?,
-            link: Some(link),
+        self.set_sender(&mut mail, &company, ReplyToken::new(ticket.stored(), &recipient, for_staff));
+        mail.references = self.references(ticket.stored(), email_job).await?;
+        Ok(Some(EmailContext { company, ticket, recipient, mail, job: email_job }))
+    }
+
+    /// Reads the company, the ticket and the recipient in one round trip.
+    async fn load_records(&self, email_job: TicketEmail) -> Result<Option<(Company, Ticket, Person)>> {
+        let mut loader = self.worker.table.loader();
+        loader.prefetch(keys::ticket(email_job.ticket));
+        loader.prefetch(keys::person(email_job.to));
+        let company = loader.get(keys::company(IdRef::Number(email_job.ticket.company_number()))).await?;
+        let ticket = loader.get(keys::ticket(email_job.ticket)).await?;
+        let recipient = loader.get(keys::person(email_job.to)).await?;
+        let (Some(company), Some(ticket), Some(recipient)) = (company, ticket, recipient) else {
+            return Ok(None);
+        };
+        let system = self.worker.system;
+        Ok(Some((system.open(company), system.open(ticket), system.open(recipient))))
+    }
+
+    fn staff_email(&self, to: Email, ticket: &Ticket, message_id: &str) -> OutgoingMail {
+        let base = &self.public_url;
+        let subject = format!("[#{}] {}", ticket.number(), ticket.title);
+        let url = format!("{base}/app/tickets/{}", ticket.id);
+        let footer = format!(
+            "An answer to this mail becomes an internal note. Turn these mails off at {base}/app/profile"
+        );
+        OutgoingMail {
+            link: Some(("Open the ticket", url)),
             footer,
             ..OutgoingMail::new(to, subject, message_id)
-        };
-        Ok(Some(EmailContext { company, ticket, recipient, mail }))
+        }
+    }
+
+    fn customer_email(
+        &self,
+        to: Email,
+        company: &Company,
+        ticket: &Ticket,
+        message_id: &str,
+    ) -> OutgoingMail {
+        // Mail programs keep a thread together only while its subject stays the same.
+        let prefix = if ticket.title.as_str().to_lowercase().starts_with("re:") { "" } else { "Re: " };
+        let subject = format!("{prefix}{}", ticket.title);
+        let url =
+            format!("{}/help/{}/tickets/{}", self.public_url, company.slug.normalized(), ticket.public_id);
+        let footer = format!("{}, request #{}. You can reply to this mail.", company.name, ticket.number());
+        OutgoingMail {
+            link: Some(("View your request", url)),
+            footer,
+            ..OutgoingMail::new(to, subject, message_id)
+        }
+    }
+
+    /// If the company has no address at the mail domain, replies go to its own contact address.
+    fn set_sender(&self, mail: &mut OutgoingMail, company: &Company, token: ReplyToken) {
+        mail.sender_name = Some(company.name.to_string());
+        match company.mailbox.as_ref().zip(self.settings.mail.domain.as_deref()) {
+            Some((mailbox, domain)) => {
+                mail.sender = Some(mailbox.address(domain));
+                mail.reply_to = Some(mailbox.reply_address(&token.sign(mailbox), domain));
+            }
+            None => mail.reply_to = Some(company.email.to_string()),
+        }
     }
 
     /// The ids for the `References` header, oldest first. An email to a customer never refers to an email to
@@ -269,19 +273,16 @@ impl Mailer {
         Ok(Some(mail))
     }
 
-    async fn notification_email(
+    async fn draft_notification(
         &self,
-        email: &EmailContext,
+        context: &EmailContext,
         event: EventId,
         comment: Option<CommentId>,
-    ) -> Result<Option<OutgoingMail>> {
+    ) -> Result<Drafted> {
         let worker = &self.worker;
-        let ticket = &email.ticket;
-        let Some(notification) =
-            worker.table.loader().get(keys::notification(email.recipient.id, event)).await?
-        else {
-            return Ok(None);
-        };
+        let ticket = &context.ticket;
+        let notification = worker.table.loader().get(keys::notification(context.recipient.id, event)).await?;
+        let Some(notification) = notification else { return Ok(Drafted::Never) };
         let actor = worker.read_people(notification.actor).await?.first().map(Person::display_name);
         let comment_keys = comment.into_iter().flat_map(|id| keys::possible_comments(ticket.id, id));
         let quote = match worker.read_all(comment_keys.collect()).await?.pop() {
@@ -291,11 +292,9 @@ impl Mailer {
             }
             None => String::new(),
         };
-        Ok(Some(OutgoingMail {
-            lead: format!("{}.", notification.headline(actor.as_deref())),
-            quote,
-            ..email.mail.clone()
-        }))
+        let lead = format!("{}.", notification.headline(actor.as_deref()));
+        let mail = OutgoingMail { lead, quote, ..context.mail.clone() };
+        Ok(self.finish_draft(context, mail, Some(MailRateLimit::Staff)))
     }
 }
 
