@@ -3,85 +3,10 @@
 //! A *notification* tells one person about one event on a ticket. `notify` creates them, `recipients` and
 //! `mentions` choose who gets them, and `inbox` lists them.
 
+mod inbox;
 pub(crate) mod mentions;
 pub(crate) mod notify;
 pub mod realtime;
 pub(crate) mod recipients;
 
-use deskless_auth::Caller;
-use deskless_domain::id::EventId;
-use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
-use deskless_domain::notifications::Notification;
-use deskless_store::{Pagination, keys, lists};
-use serde_json::{Value, json};
-
-use crate::context::{UnitOfWork, retry_on_conflict};
-use crate::{PageRequest, Paginated, RequestContext, Result};
-
-/// The most notifications that one transaction can mark as read.
-const MAX_BATCH: usize = 100;
-
-#[derive(Clone)]
-pub struct NotificationIds(Vec<EventId>);
-
-impl Input for NotificationIds {
-    fn read(value: &Value) -> Result<Self, FieldError> {
-        let mut ids: Vec<EventId> = deskless_domain::input::list(value, MAX_BATCH)?;
-        ids.sort_unstable();
-        ids.dedup();
-        Ok(Self(ids))
-    }
-
-    fn schema() -> Value {
-        json!({"type": "array", "items": EventId::schema(), "maxItems": MAX_BATCH})
-    }
-}
-
-/// Newest first.
-pub async fn list(
-    context: &RequestContext,
-    only_unread: &Field<bool>,
-    page_request: &PageRequest,
-) -> Result<Paginated<Notification>> {
-    let caller = context.begin().session_caller().await?;
-    let mut errors = ValidationErrors::default();
-    let only_unread = errors.optional(only_unread).unwrap_or_default();
-    context.finish_with_pagination(page_request, errors)?;
-    context.list_page(&lists::notifications(caller.person().id, only_unread), page_request, Some).await
-}
-
-/// Marks the notifications in `ids` as read. If `ids` is absent, marks all of them.
-pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -> Result<()> {
-    let caller = context.begin().session_caller().await?;
-    if !ids.is_absent() {
-        let NotificationIds(ids) = ValidationErrors::only(ids)?;
-        return retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await })
-            .await;
-    }
-    let unread = lists::notifications(caller.person().id, true);
-    let mut after = None;
-    loop {
-        let pagination = Pagination::new(after, MAX_BATCH);
-        let page = context.app.table.page(&unread, pagination, |notification| Some(notification.id)).await?;
-        after = page.next.clone();
-        let ids: Vec<_> = page.into_items().collect();
-        retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await }).await?;
-        if after.is_none() {
-            return Ok(());
-        }
-    }
-}
-
-async fn mark_batch_read(work: &mut UnitOfWork<'_>, caller: &Caller, ids: &[EventId]) -> Result<()> {
-    let mut transaction = work.transaction(caller.allow_own_records()?);
-    let key = |id: &EventId| keys::notification(caller.person().id, *id);
-    ids.iter().for_each(|id| work.loader.prefetch(key(id)));
-    for id in ids {
-        if let Some(unread) =
-            work.loader.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
-        {
-            transaction.update(&unread, &mut Notification { read_at: Some(work.now), ..unread.clone() })?;
-        }
-    }
-    Ok(work.table.commit_without_event(transaction).await?)
-}
+pub use inbox::{NotificationIds, list, mark_read};

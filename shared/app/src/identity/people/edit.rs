@@ -8,7 +8,8 @@ use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::Session;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 
-use super::{MembershipFields, ProfileFields, authorize_person, save_person};
+use super::read::authorize_person;
+use super::{MembershipFields, ProfileFields, save_person};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::passwords::{HashOnce, remember_client, verify_password};
 use crate::{RequestContext, Result};

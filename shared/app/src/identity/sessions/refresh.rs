@@ -7,7 +7,7 @@ use deskless_domain::input::{Field, ValidationErrors};
 use deskless_store::keys;
 
 use super::manage::end_session;
-use super::{SessionTokens, issue_tokens, refresh_expiry};
+use super::tokens::{SessionTokens, issue_tokens, refresh_expiry};
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{RequestContext, Result};

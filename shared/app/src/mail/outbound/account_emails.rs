@@ -14,8 +14,8 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::mail::EmailJob;
 use deskless_store::keys;
 
-use super::ticket_emails::Drafted;
-use super::{Draft, MailRateLimit, Mailer, OutgoingMail};
+use super::draft::{Draft, Drafted, MailRateLimit};
+use super::{Mailer, OutgoingMail};
 use crate::Result;
 
 /// An email whose purpose is to deliver a link.

@@ -14,7 +14,8 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Comment, Visibility};
 use deskless_store::{ObjectKey, Page, Pagination, keys, lists};
 
-use super::{Draft, EmailAttachment, MailRateLimit, Mailer, OutgoingMail, SenderKind};
+use super::draft::{Draft, Drafted, MailRateLimit};
+use super::{EmailAttachment, Mailer, OutgoingMail, SenderKind};
 use crate::Result;
 
 /// How long a reply waits for its files.
@@ -22,14 +23,6 @@ const MAX_WAIT_FOR_FILES: Duration = Duration::from_mins(5);
 /// After encoding, this still fits in the usual limit of 10 MB.
 const MAX_ATTACHED_BYTES: u32 = 7_000_000;
 const MAX_REFERENCES: usize = 10;
-
-pub(super) enum Drafted {
-    Ready(Box<Draft>),
-    /// The email's files are still being uploaded.
-    NotYet,
-    /// There is no longer a reason to send the email.
-    Never,
-}
 
 /// The current state of the records that a ticket email is drafted from.
 struct EmailContext {

@@ -12,8 +12,8 @@ use deskless_store::{BatchLoader, keys, lists};
 use futures::future::{join_all, try_join_all};
 use serde_json::{Value, json};
 
+use super::connections::delete_socket;
 use super::subscriber::Subscriber;
-use super::{delete_socket, message};
 use crate::context::EventContext;
 use crate::{Error, Result, Worker};
 
@@ -126,4 +126,9 @@ fn deleted_ticket(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
         collaborators: audience.collaborators.iter().map(collaborator).collect(),
         ..Ticket::draft(company, event.at)
     }
+}
+
+/// Formats a message to a client. `data` has only ids, so it reveals nothing that the client could not fetch.
+pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
+    json!({"channel": channel.into(), "event": event, "data": data}).to_string()
 }

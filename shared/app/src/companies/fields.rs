@@ -1,0 +1,90 @@
+//! The input fields of a company, and building a new company from them.
+
+use deskless_domain::companies::{Company, CompanyName, CompanyStatus, Plan};
+use deskless_domain::handle::{Email, Slug};
+use deskless_domain::id::DepartmentId;
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::mail::MailName;
+use deskless_domain::text::{LongText, Phone};
+use deskless_store::{BatchLoader, keys};
+
+use super::mailboxes;
+use crate::Result;
+use crate::context::UnitOfWork;
+
+/// The input for creating or editing a company.
+#[derive(Default)]
+pub struct CompanyFields {
+    pub name: Field<CompanyName>,
+    pub slug: Field<Slug>,
+    pub email: Field<Email>,
+    pub phone: Field<Phone>,
+    pub address: Field<LongText>,
+    pub description: Field<LongText>,
+    pub default_department: Field<Option<DepartmentId>>,
+    pub mail_name: Field<MailName>,
+    pub plan: Field<Plan>,
+    pub status: Field<CompanyStatus>,
+}
+
+impl CompanyFields {
+    pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
+        self.slug_candidates().iter().for_each(|slug| loader.prefetch(keys::company_by_slug(slug)));
+    }
+
+    /// Builds a new company from these fields, and changes `owner` to be its owner.
+    pub(crate) async fn build_company(
+        &self,
+        work: &mut UnitOfWork<'_>,
+        owner: &mut Person,
+        errors: &mut ValidationErrors,
+    ) -> Result<Option<Company>> {
+        let name = errors.required(&self.name);
+        let mut slug = None;
+        for candidate in self.slug_candidates() {
+            if slug.is_none() && !is_taken(&mut work.loader, &candidate).await? {
+                slug = Some(candidate);
+            }
+        }
+        if slug.is_none() && errors.optional(&self.slug).is_some() {
+            errors.add(self.slug.name(), FieldError::Taken);
+        }
+        let email = errors.optional(&self.email).or_else(|| owner.email.clone());
+        let (mut phone, mut address, mut description) = Default::default();
+        errors.apply(&self.phone, &mut phone);
+        errors.apply(&self.address, &mut address);
+        errors.apply(&self.description, &mut description);
+        if slug.is_none() && name.is_some() && self.slug.is_absent() {
+            // Even the slug with a random suffix was taken. A retry draws a new suffix.
+            return Err(deskless_store::Error::Stale.into());
+        }
+        let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };
+
+        let mailbox =
+            Some(mailboxes::new_mailbox(&mut work.loader, &work.context.settings().mail, &slug).await?);
+        let company = Company {
+            phone,
+            address,
+            description,
+            mailbox,
+            ..Company::new(owner.id, name, slug, email, work.now)
+        };
+        owner.leave_company();
+        owner.company = Some(company.id);
+        owner.role = Role::Owner;
+        Ok(Some(company))
+    }
+
+    fn slug_candidates(&self) -> Vec<Slug> {
+        match (self.slug.get(), self.name.get()) {
+            (Some(slug), _) => vec![slug.clone()],
+            (None, Some(name)) if self.slug.is_absent() => Slug::candidates(name.as_str()).into(),
+            (None, _) => Vec::new(),
+        }
+    }
+}
+
+pub(super) async fn is_taken(loader: &mut BatchLoader<'_>, slug: &Slug) -> Result<bool> {
+    Ok(loader.exists(keys::company_by_slug(slug)).await?)
+}

@@ -1,0 +1,146 @@
+//! Creating, editing, transferring and deleting a company.
+
+use deskless_auth::policy::{AccessDenied, Action, Grant};
+use deskless_domain::companies::Company;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::{Handle, Slug};
+use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::{Person, Role};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_store::keys;
+
+use super::config::load_config;
+use super::fields::{CompanyFields, is_taken};
+use super::mailboxes;
+use crate::context::retry_on_conflict;
+use crate::identity::people::stage_person;
+use crate::{RequestContext, Result};
+
+/// Creates a company with the caller as its owner. The caller leaves their current company, if they have one.
+pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        fields.prefetch(&mut work.loader);
+        let caller = work.session_caller().await?;
+        let before = caller.person();
+        if before.role == Role::Owner {
+            return Err(Conflict::AlreadyOwner.into());
+        }
+        let mut owner = before.clone();
+        if !owner.is_account() {
+            return Err(AccessDenied::Forbidden.into());
+        }
+        let mut errors = ValidationErrors::default();
+        let company = fields.build_company(&mut work, &mut owner, &mut errors).await?;
+        let company = errors.finish_with(company)?;
+
+        let mut transaction = work.transaction(Grant::to_create_company(&owner, &company)?);
+        transaction.create(&company)?;
+        mailboxes::stage_claim(&mut transaction, None, &company)?;
+        let mut events = stage_person(&work, &mut transaction, before, &mut owner)?;
+        events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
+        work.commit(transaction, events).await?;
+        Ok(company)
+    })
+    .await
+}
+
+pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        fields.prefetch(&mut work.loader);
+        let (_, access) = work.company_access(slug).await?;
+        let grant = access.allow(Action::ManageCompany)?;
+        let before = access.company()?;
+
+        let mut after = before.clone();
+        let mut errors = ValidationErrors::default();
+        errors.apply(&fields.name, &mut after.name);
+        errors.apply(&fields.slug, &mut after.slug);
+        if !after.slug.matches(&before.slug) && is_taken(&mut work.loader, &after.slug).await? {
+            errors.add(fields.slug.name(), FieldError::Taken);
+        }
+        errors.apply(&fields.email, &mut after.email);
+        errors.apply(&fields.phone, &mut after.phone);
+        errors.apply(&fields.address, &mut after.address);
+        errors.apply(&fields.description, &mut after.description);
+        if !fields.default_department.is_absent()
+            && fields.default_department.get() != Some(&before.default_department)
+        {
+            let department =
+                load_config(&mut work, &access).await?.check_department(&fields.default_department);
+            errors.apply(&department, &mut after.default_department);
+        }
+        if let Some(name) = errors.optional(&fields.mail_name) {
+            let renamed =
+                mailboxes::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?;
+            errors.check(fields.mail_name.name(), renamed);
+        }
+        errors.apply(&fields.plan, &mut after.plan);
+        errors.apply(&fields.status, &mut after.status);
+        if (&after.plan, after.status) != (&before.plan, before.status) {
+            access.allow(Action::AdministerCompanies)?;
+        }
+        errors.finish()?;
+        if after == *before {
+            return Ok(after);
+        }
+
+        after.updated_at = work.now;
+        let mut transaction = work.transaction(grant);
+        transaction.update(before, &mut after)?;
+        mailboxes::stage_claim(&mut transaction, before.mailbox.as_ref(), &after)?;
+        let event = NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after);
+        work.commit(transaction, [event]).await?;
+        Ok(after)
+    })
+    .await
+}
+
+/// Makes a member the owner. The former owner becomes an admin.
+pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<IdRef>) -> Result<Company> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        if let Some(new_owner) = new_owner.get() {
+            work.loader.prefetch(keys::person(*new_owner));
+        }
+        let (_, access) = work.company_access(slug).await?;
+        let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
+        let before = access.company()?;
+        let new_owner = access.member(work.person(ValidationErrors::only(new_owner)?).await?);
+        let new_owner = new_owner
+            .filter(|new_owner| new_owner.is_account() && new_owner.is_active())
+            .ok_or(Conflict::InvalidNewOwner)?;
+        if new_owner.id == before.owner {
+            return Ok(before.clone());
+        }
+
+        let mut after = Company { owner: new_owner.id, updated_at: work.now, ..before.clone() };
+        transaction.update(before, &mut after)?;
+        let mut events =
+            vec![NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after)];
+        if let Some(former_owner) = access.member(work.person(before.owner.into()).await?) {
+            let mut demoted = Person { role: Role::Admin, ..former_owner.clone() };
+            events.extend(stage_person(&work, &mut transaction, &former_owner, &mut demoted)?);
+        }
+        let mut promoted = Person { role: Role::Owner, ..new_owner.clone() };
+        events.extend(stage_person(&work, &mut transaction, &new_owner, &mut promoted)?);
+        work.commit(transaction, events).await?;
+        Ok(after)
+    })
+    .await
+}
+
+/// Ends all access to the company at once, and frees its slug. The event then starts a job that erases its
+/// data.
+pub async fn delete(context: &RequestContext, slug: &Slug) -> Result<()> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (_, access) = work.company_access(slug).await?;
+        let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
+        transaction.tombstone(access.company()?)?;
+        work.commit(transaction, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)]).await
+    })
+    .await
+}

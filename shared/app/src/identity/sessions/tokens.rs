@@ -1,0 +1,64 @@
+//! Creating a session, and issuing its tokens.
+
+use std::time::Duration;
+
+use deskless_auth::token::{Claims, TokenKind};
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::identity::person::Person;
+use deskless_domain::identity::session::{AuthChannel, Session};
+use deskless_domain::time::Time;
+use deskless_store::Transaction;
+
+use crate::Result;
+use crate::context::UnitOfWork;
+use crate::identity::passwords::remember_client;
+
+/// A signed-in person and their tokens.
+pub struct SessionTokens {
+    pub person: Person,
+    pub access: String,
+    pub refresh: String,
+    /// The access token's lifetime.
+    pub expires_in: Duration,
+    /// Whether the refresh token is replaced on each use.
+    pub rotates: bool,
+}
+
+/// Commits `transaction` together with a new session for `person`. The same transaction may create the
+/// person.
+pub(crate) async fn commit_with_new_session(
+    work: &UnitOfWork<'_>,
+    mut transaction: Transaction,
+    events: impl IntoIterator<Item = NewEvent>,
+    person: Person,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    let session =
+        Session::new(&person, channel, work.context.address, work.now, refresh_expiry(work, &person));
+    transaction.create(&session)?;
+    remember_client(work, &mut transaction, &person)?;
+    let signed_in = NewEvent::for_own_history(EventKind::SignedIn, person.id);
+    work.commit(transaction, events.into_iter().chain([signed_in])).await?;
+    issue_tokens(work, person, &session, channel)
+}
+
+pub(super) fn refresh_expiry(work: &UnitOfWork<'_>, person: &Person) -> Time {
+    let expiry = work.now + work.context.app.settings.lifetimes.refresh;
+    person.guest_until.map_or(expiry, |until| until.min(expiry))
+}
+
+/// `channel` is the API that returns these tokens. It decides the access token's lifetime.
+pub(super) fn issue_tokens(
+    work: &UnitOfWork<'_>,
+    person: Person,
+    session: &Session,
+    channel: AuthChannel,
+) -> Result<SessionTokens> {
+    let app = &work.context.app;
+    let expires_in = app.settings.lifetimes.access(channel);
+    let sign = |kind, expires_at| app.sign(&Claims::new(kind, &person, session, work.now, expires_at));
+    let kind = if channel == AuthChannel::Browser { TokenKind::Browser } else { TokenKind::Access };
+    let access = sign(kind, work.now + expires_in)?;
+    let refresh = sign(TokenKind::Refresh, session.expires_at)?;
+    Ok(SessionTokens { access, refresh, expires_in, rotates: session.rotates(), person })
+}

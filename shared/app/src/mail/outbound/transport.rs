@@ -1,0 +1,85 @@
+//! An outgoing email, and the interface that sends it.
+
+use bytes::Bytes;
+use deskless_domain::handle::Email;
+use deskless_domain::tickets::conversation::{Filename, MimeType};
+use futures::future::BoxFuture;
+
+use crate::{Error, Result};
+
+/// An email as plain text. The [`MailTransport`] is responsible for escaping and encoding it.
+#[derive(Debug, Clone)]
+pub struct OutgoingMail {
+    pub to: Email,
+    pub subject: String,
+    pub lead: String,
+    /// Text that a person wrote, such as a reply.
+    pub quote: String,
+    /// The link's label and URL.
+    pub link: Option<(&'static str, String)>,
+    pub footer: String,
+    pub files: Vec<EmailAttachment>,
+    pub sender_kind: SenderKind,
+    /// This and `sender` replace the installation's default sender name and address.
+    pub sender_name: Option<String>,
+    pub sender: Option<String>,
+    pub reply_to: Option<String>,
+    /// The part of the `Message-ID` before the `@`.
+    pub message_id: String,
+    /// The ids of earlier messages in the thread, oldest first. This email replies to the last one.
+    pub references: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct EmailAttachment {
+    pub name: Filename,
+    pub mime_type: MimeType,
+    pub bytes: Bytes,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum SenderKind {
+    Personal,
+    Automatic,
+    AutomaticReply,
+}
+
+impl OutgoingMail {
+    pub(super) fn new(to: Email, subject: String, message_id: &str) -> Self {
+        Self {
+            to,
+            subject,
+            lead: String::new(),
+            quote: String::new(),
+            link: None,
+            footer: String::new(),
+            files: Vec::new(),
+            sender_kind: SenderKind::Automatic,
+            sender_name: None,
+            sender: None,
+            reply_to: None,
+            message_id: message_id.to_owned(),
+            references: Vec::new(),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{reason}")]
+pub struct SendError {
+    pub reason: String,
+    /// Whether trying again is pointless.
+    pub is_permanent: bool,
+}
+
+/// Passes emails to a mail provider.
+pub trait MailTransport: Send + Sync {
+    /// Returns the full `Message-ID` that the email was sent with. The provider may have chosen its own.
+    fn send(&self, mail: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>>;
+}
+
+impl From<Error> for SendError {
+    fn from(error: Error) -> Self {
+        Self { reason: error.to_string(), is_permanent: false }
+    }
+}
