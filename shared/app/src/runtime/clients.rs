@@ -9,11 +9,19 @@ use deskless_store::{Aws, Bucket, Table};
 
 use super::dispatcher::LambdaDispatcher;
 use super::environment::{Environment, SettingError};
+use super::logging;
 use super::settings::Settings;
 use super::sockets::GatewaySockets;
 use crate::{App, Worker};
 
 impl Environment {
+    /// Starts a Lambda function: sets up logging, then calls `build` with the process's environment.
+    pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, SettingError>) -> Result<T, String> {
+        let environment = Self::of_process();
+        let started = logging::start(&environment, tracing::Level::INFO).and_then(|()| build(&environment));
+        started.map_err(|error| error.to_string())
+    }
+
     /// There is no default key. Without one, a function that signs tokens does not start.
     pub fn keyring(&self) -> Result<Keyring, SettingError> {
         let retired = self.list("DESKLESS_RETIRED_SIGNING_KEYS").unwrap_or_default();

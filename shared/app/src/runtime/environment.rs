@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::str::FromStr;
 
-use super::logging;
-
 #[derive(Debug, thiserror::Error)]
 #[error("{name} {problem}")]
 pub struct SettingError {
@@ -29,13 +27,6 @@ impl Environment {
             Some((name.into_string().ok()?, value.into_string().ok()?))
         };
         Self(std::env::vars_os().filter_map(readable).collect())
-    }
-
-    /// Starts a Lambda function: sets up logging, then calls `build` with the process's environment.
-    pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, SettingError>) -> Result<T, String> {
-        let environment = Self::of_process();
-        let started = logging::start(&environment, tracing::Level::INFO).and_then(|()| build(&environment));
-        started.map_err(|error| error.to_string())
     }
 
     pub fn set(&mut self, name: &str, value: impl Into<String>) {

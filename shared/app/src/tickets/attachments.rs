@@ -16,8 +16,7 @@ use deskless_domain::tickets::conversation::{
 };
 use deskless_store::{BatchLoader, ObjectKey, Transaction, keys, lists};
 
-use super::comments;
-use super::comments::load_comment;
+use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::load_ticket;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::credentials;
@@ -81,7 +80,7 @@ pub async fn start_upload(
         let comment_id = errors.optional(&fields.comment).flatten();
         let (_, ticket) = load_ticket(&mut work, locator, |loader, ticket| {
             if let Some(id) = comment_id {
-                comments::prefetch_comment(loader, ticket, id);
+                prefetch_comment(loader, ticket, id);
             }
         })
         .await?;
@@ -187,17 +186,6 @@ async fn load_attachment(
         }
     }
     Err(AccessDenied::NotFound.into())
-}
-
-/// The comment's files that still exist, complete or not.
-pub(crate) async fn comment_attachments(
-    work: &mut UnitOfWork<'_>,
-    ticket: &AuthorizedTicket,
-    comment: &Comment,
-) -> Result<Vec<Attachment>> {
-    let file_keys = keys::possible_attachments(ticket.id, &comment.attachments);
-    let stored = work.loader.get_all(file_keys).await?;
-    Ok(stored.into_iter().filter_map(|file| ticket.open_with(comment, Some(file))).collect())
 }
 
 /// Lists a new file on its comment, so that deleting the comment cannot miss it.

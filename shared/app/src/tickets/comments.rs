@@ -1,14 +1,14 @@
 //! Replies and internal notes.
 
-use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
+use deskless_auth::policy::CompanyAccess;
 use deskless_domain::events::{EventKind, FieldName, NewEvent};
-use deskless_domain::id::{CommentId, TicketId};
+use deskless_domain::id::CommentId;
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
-use deskless_store::{BatchLoader, keys, lists};
+use deskless_store::{keys, lists};
 
-use super::attachments::comment_attachments;
+use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::{load_ticket, load_ticket_with_config};
 use super::write;
 use super::write::TicketChange;
@@ -132,23 +132,6 @@ pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: Comme
         work.commit(transaction, events).await
     })
     .await
-}
-
-pub(crate) fn prefetch_comment(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
-    keys::possible_comments(ticket, id).for_each(|key| loader.prefetch(key));
-}
-
-pub(crate) async fn load_comment(
-    work: &mut UnitOfWork<'_>,
-    ticket: &AuthorizedTicket,
-    id: CommentId,
-) -> Result<Comment> {
-    for visibility in Visibility::ALL {
-        if let Ok(comment) = ticket.open(work.loader.get(keys::comment(ticket.id, *visibility, id)).await?) {
-            return Ok(comment);
-        }
-    }
-    Err(AccessDenied::NotFound.into())
 }
 
 async fn with_author_name(

@@ -11,6 +11,7 @@ mod edit;
 mod fields;
 mod list;
 mod list_choice;
+mod load_comment;
 mod locate;
 mod query;
 mod read;

@@ -15,7 +15,7 @@ use deskless_domain::time::Time;
 use deskless_store::{Key, Record, Transaction, Upload, keys};
 use uuid::Uuid;
 
-use super::ImportBatch;
+use super::batch::ImportBatch;
 use crate::Result;
 use crate::context::retry_on_conflict;
 use crate::tickets::attachments::SIGNED_URL_LIFETIME;

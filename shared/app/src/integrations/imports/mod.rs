@@ -3,16 +3,15 @@
 //! A ticket is created once for its `external_id`. Sending it again adds only the comments and files that it
 //! still lacks.
 
+mod batch;
 mod config;
 mod conversation;
 mod ticket;
 
 use deskless_auth::policy::{Action, CompanyAccess};
-use deskless_domain::companies::config::CompanyConfig;
-use deskless_domain::handle::{Email, Slug};
+use deskless_domain::handle::Slug;
 use deskless_domain::id::{AttachmentId, TicketId};
 use deskless_domain::identity::person::Person;
-use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::integrations::import::{ImportedTicket, ImportedTickets};
 use deskless_domain::tickets::{ExternalId, Ticket};
@@ -20,9 +19,8 @@ use deskless_store::{Upload, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::context::UnitOfWork;
-use crate::identity::contacts;
-use crate::identity::contacts::ContactAddress;
 use crate::{Error, RequestContext, Result};
+use batch::ImportBatch;
 
 const TICKETS_AT_ONCE: usize = 8;
 
@@ -42,14 +40,6 @@ pub struct TicketResult {
     pub warnings: Vec<String>,
     /// An upload for each file that still needs one, with the file's index among those that were sent.
     pub uploads: Vec<(usize, AttachmentId, Upload)>,
-}
-
-/// What all the tickets of one request share.
-struct ImportBatch<'a> {
-    context: &'a RequestContext,
-    access: CompanyAccess,
-    config: CompanyConfig,
-    staff: Vec<Person>,
 }
 
 /// Imports a batch of tickets. An invalid ticket does not stop the others. A dry run validates the tickets
@@ -150,14 +140,6 @@ impl Plan {
 }
 
 impl ImportBatch<'_> {
-    async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
-        let app = &self.context.app;
-        let grant = self.access.allow(Action::ManageIntegrations)?;
-        let open = |contact| self.access.member(Some(contact));
-        let address = ContactAddress { email: email.clone(), name };
-        contacts::find_or_create(&app.table, &app.clock, grant, &address, open).await
-    }
-
     /// Validates each ticket, and gives each new one its number. The numbers are taken one by one, so that
     /// they follow the order of the batch.
     async fn plan_all(

@@ -8,7 +8,8 @@ use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::tickets::{Channel, Resolution, Ticket};
 use deskless_store::{Transaction, keys};
 
-use super::{ImportBatch, config};
+use super::batch::ImportBatch;
+use super::config;
 use crate::Result;
 use crate::tickets::write;
 use crate::tickets::write::TicketChange;

@@ -13,36 +13,10 @@
 //! the caller's permissions. Only the `handler` module has one. Use cases can pass a message to the handler,
 //! but cannot reach its worker.
 
+mod envelope;
 pub(super) mod handler;
 mod post;
 
-use deskless_domain::id::TicketId;
-use deskless_domain::mail::QuarantineReason;
-
+pub use envelope::{Envelope, Outcome, Received};
 pub use handler::InboundMailHandler;
 pub use post::{MAX_POSTED_BYTES, post};
-
-/// What the mail server knows about a message, apart from its contents.
-#[derive(Debug, Clone, Default)]
-pub struct Envelope {
-    pub recipients: Vec<String>,
-    /// Whether the return path is null, as it is for a bounce.
-    pub has_no_sender: bool,
-    pub verdict: Option<QuarantineReason>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Outcome {
-    Ticket,
-    Comment,
-    Duplicate,
-    Quarantined,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Received {
-    pub outcome: Outcome,
-    pub ticket: Option<TicketId>,
-    /// Why the message was quarantined, or added only as an internal note.
-    pub reason: Option<QuarantineReason>,
-}

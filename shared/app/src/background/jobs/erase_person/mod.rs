@@ -8,6 +8,7 @@
 //! whose admin erased the person. In other companies, the job changes only tickets that the person took part
 //! in.
 
+mod erasure;
 mod ticket;
 
 use deskless_domain::events::{EventKind, NewEvent};
@@ -24,6 +25,7 @@ use super::step::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
+use erasure::Erasure;
 
 const REQUESTED_TICKETS: u8 = 0;
 const QUARANTINED_MAIL: u8 = 1;
@@ -31,18 +33,6 @@ const QUARANTINED_MAIL: u8 = 1;
 const COMPANIES: u8 = 2;
 
 const TICKETS_AT_ONCE: usize = 8;
-/// How much of a stored object is searched. It covers an email's headers, and the headers of the original
-/// email inside a bounce.
-const BYTES_SEARCHED: usize = 256 * 1024;
-
-/// One person's erasure, in one company or across them.
-struct Erasure<'w> {
-    worker: &'w Worker,
-    person: PersonId,
-    identifiers: Identifiers,
-    /// Whether to search for the address also in tickets and emails that the person took no part in.
-    is_company_wide: bool,
-}
 
 /// Runs one step of the job. `by_admin` is false if the person erased their own account.
 pub(super) async fn erase_person(
@@ -152,15 +142,5 @@ impl Erasure<'_> {
             }
         }
         Ok(page.next)
-    }
-
-    async fn object_mentions(&self, object: &ObjectKey, identifiers: &Identifiers) -> Result<bool> {
-        let start = self.worker.bucket()?.get_start(self.worker.system, object, BYTES_SEARCHED).await?;
-        let Some(start) = start else { return Ok(false) };
-        // A short name can occur by chance in an image's bytes, so binary data is never matched on the name
-        // alone.
-        let is_binary = start.contains(&0);
-        let identifiers = if is_binary { &self.identifiers } else { identifiers };
-        Ok(identifiers.occur_in(&String::from_utf8_lossy(&start)))
     }
 }

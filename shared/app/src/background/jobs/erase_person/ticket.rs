@@ -16,7 +16,7 @@ use deskless_domain::tickets::conversation::{
 use deskless_store::{ObjectKey, TicketContents, Transaction};
 use serde_json::Value;
 
-use super::Erasure;
+use super::erasure::Erasure;
 use crate::background::jobs::redact_log::rewrite_texts;
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::{ERASED, Identifiers};

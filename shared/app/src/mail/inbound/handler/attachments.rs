@@ -9,7 +9,7 @@ use deskless_domain::tickets::conversation::{
 };
 use deskless_store::{ObjectKey, Transaction, keys};
 
-use super::InboundMessage;
+use super::message::InboundMessage;
 use crate::Result;
 use crate::context::retry_on_conflict;
 

@@ -8,8 +8,9 @@ use deskless_domain::text::{one_line, shorten};
 use deskless_domain::tickets::conversation::MimeType;
 use deskless_store::{ObjectKey, Transaction};
 
-use super::{InboundMessage, Outcome, Received};
+use super::message::InboundMessage;
 use crate::Result;
+use crate::mail::inbound::{Outcome, Received};
 
 impl InboundMessage<'_> {
     pub(super) async fn quarantine(&self, reason: QuarantineReason) -> Result<Received> {

@@ -9,7 +9,7 @@ use deskless_domain::mail::{MessageKey, MessageRef};
 use deskless_domain::tickets::Ticket;
 use deskless_store::keys;
 
-use super::InboundMessage;
+use super::message::InboundMessage;
 use crate::Result;
 
 /// How many closed tickets are followed to reach the latest follow-up.

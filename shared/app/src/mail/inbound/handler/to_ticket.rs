@@ -13,9 +13,10 @@ use deskless_mail::Mailbox;
 use deskless_store::{Transaction, keys};
 
 use super::attachments::MAX_FILES;
-use super::{InboundMessage, Outcome, Received};
+use super::message::InboundMessage;
 use crate::identity::contacts;
 use crate::identity::contacts::ContactAddress;
+use crate::mail::inbound::{Outcome, Received};
 use crate::tickets::write;
 use crate::tickets::write::{StagedTicket, TicketChange};
 use crate::{Error, Result, Worker};
