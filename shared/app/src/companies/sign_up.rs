@@ -1,4 +1,4 @@
-//! Signing up: a new account with its first session, and its company if it is to own one.
+//! Signing up: creates an account, its first session and optionally a company that it owns.
 
 use deskless_auth::policy::{AccessDenied, Grant};
 use deskless_domain::companies::Company;
@@ -14,7 +14,7 @@ use crate::identity::people::NewUser;
 use crate::identity::sessions::{SessionTokens, commit_with_new_session};
 use crate::{RequestContext, Result};
 
-/// What someone who signs up asks to be.
+/// The role that someone asks for when they sign up.
 pub enum SignupRole {
     User,
     Owner(Box<CompanyFields>),
@@ -22,7 +22,7 @@ pub enum SignupRole {
     NotAllowed,
 }
 
-/// Makes an account and signs it in, founding its company in the same transaction if it wants one.
+/// Creates an account and signs it in. An owner's company is created in the same transaction.
 pub async fn sign_up(
     context: &RequestContext,
     new_user: &NewUser,
@@ -30,32 +30,36 @@ pub async fn sign_up(
     channel: AuthChannel,
 ) -> Result<(SessionTokens, Option<Company>)> {
     context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
-    let founding = match role {
+    let company_fields = match role {
         SignupRole::User => None,
         SignupRole::Owner(fields) => Some(fields),
         SignupRole::NotAllowed => return Err(AccessDenied::RoleNotSelectable.into()),
     };
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        founding.iter().for_each(|fields| fields.prefetch(&mut work.loader));
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
+        if let Some(fields) = company_fields {
+            fields.prefetch(&mut work.loader);
+        }
         let mut person = new_user.draft(&mut work.loader, work.now, &mut errors).await?;
-        let company = match founding {
+        let company = match company_fields {
             Some(fields) => fields.build_company(&mut work, &mut person, &mut errors).await?,
             None => None,
         };
         errors.finish()?;
         let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
 
-        let grant = company
-            .as_ref()
-            .map_or(Ok(Grant::to_register(&person)), |company| Grant::to_create_company(&person, company))?;
-        let (mut transaction, mut events) =
-            (work.transaction(grant), vec![NewEvent::for_person(EventKind::PersonCreated, &person)]);
+        let grant = match &company {
+            Some(company) => Grant::to_create_company(&person, company)?,
+            None => Grant::to_register(&person),
+        };
+        let mut transaction = work.transaction(grant);
+        let mut events = vec![NewEvent::for_person(EventKind::PersonCreated, &person)];
         transaction.create(&person)?;
         if let Some(company) = &company {
             transaction.create(company)?;
-            crate::companies::mailboxes::stage_claim(&mut transaction, None, company)?;
+            super::mailboxes::stage_claim(&mut transaction, None, company)?;
             events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
         }
         Ok((commit_with_new_session(&work, transaction, events, person, channel).await?, company))

@@ -1,4 +1,4 @@
-//! Making, listing and revoking API keys.
+//! Creating, listing and revoking API keys.
 
 use deskless_auth::api_key::ApiKeyToken;
 use deskless_auth::policy::{AccessDenied, Action};
@@ -22,16 +22,20 @@ pub struct ApiKeyFields {
     pub read_only: Field<bool>,
 }
 
-/// Also gives the key's text, which is never to be had again.
+/// Returns the key and its secret text. Only a digest is stored, so the text cannot be shown again.
 pub async fn create(context: &RequestContext, fields: &ApiKeyFields) -> Result<(ApiKey, String)> {
-    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let mut work = context.begin();
+    let mut errors = ValidationErrors::default();
     let company =
         work.require_company_access(&Field::default(), Action::ManageIntegrations).await?.company_id();
-    let (caller, role) = (work.caller().await?, errors.optional(&fields.role).unwrap_or(Role::Agent));
+    let caller = work.caller().await?;
+    let role = errors.optional(&fields.role).unwrap_or(Role::Agent);
     let mut transaction = work.transaction(caller.allow_creating_api_key(role)?);
-    let (name, read_only) =
-        (errors.required(&fields.name), errors.optional(&fields.read_only).unwrap_or_default());
-    let (name, id, creator) = (errors.finish_with(name)?, ApiKeyId::generate(), caller.person().id);
+    let name = errors.required(&fields.name);
+    let read_only = errors.optional(&fields.read_only).unwrap_or_default();
+    let name = errors.finish_with(name)?;
+    let id = ApiKeyId::generate();
+    let creator = caller.person().id;
     let (text, digest) = ApiKeyToken::generate(company, creator, id);
     let key = ApiKey {
         id,
@@ -52,15 +56,15 @@ pub async fn create(context: &RequestContext, fields: &ApiKeyFields) -> Result<(
     Ok((key, text))
 }
 
-/// Those not revoked, newest first. `company` is the caller's own unless named.
+/// Lists the keys that are not revoked, newest first. `company` defaults to the caller's own.
 pub async fn list(
     context: &RequestContext,
     company: &Field<Slug>,
     page_request: &PageRequest,
 ) -> Result<Paginated<ApiKey>> {
     let access = context.begin().require_company_access(company, Action::ManageIntegrations).await?;
-    let holding = |key| access.api_key(Some(key)).ok().filter(|key| key.revoked_at.is_none());
-    context.list_page(&lists::api_keys(access.company_id()), page_request, holding).await
+    let unrevoked = |key| access.api_key(Some(key)).ok().filter(|key| key.revoked_at.is_none());
+    context.list_page(&lists::api_keys(access.company_id()), page_request, unrevoked).await
 }
 
 pub async fn revoke(context: &RequestContext, company: &Field<Slug>, id: ApiKeyId) -> Result<()> {

@@ -1,8 +1,8 @@
-//! Inviting someone into a company by mail.
+//! Inviting someone into a company by email.
 
 use deskless_auth::policy::{AccessDenied, Action, CredentialState, Protected, VerifiedInvitation};
 use deskless_auth::token::LinkToken;
-use deskless_auth::{AuthenticatedPerson, Unauthenticated};
+use deskless_auth::{AuthenticatedPerson, Caller, Unauthenticated};
 use deskless_domain::SourceItem;
 use deskless_domain::companies::CompanyName;
 use deskless_domain::conflict::Conflict;
@@ -24,7 +24,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::passwords::{HashOnce, verify_password};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-/// `company` is the caller's own unless named, here and below.
+/// Creates an invitation. Here and in the functions below, `company` defaults to the caller's own.
 pub async fn invite(
     context: &RequestContext,
     company: &Field<Slug>,
@@ -32,10 +32,13 @@ pub async fn invite(
     role: &Field<Role>,
 ) -> Result<Invitation> {
     let mut work = context.begin();
-    email.get().into_iter().for_each(|email| work.loader.prefetch(keys::account_by_email(email)));
+    if let Some(email) = email.get() {
+        work.loader.prefetch(keys::account_by_email(email));
+    }
     let access = work.require_company_access(company, Action::ManagePeople).await?;
     let mut errors = ValidationErrors::default();
-    let (email, role) = (errors.required(email), grantable_role(role, &mut errors).unwrap_or(Role::Agent));
+    let email = errors.required(email);
+    let role = grantable_role(role, &mut errors).unwrap_or(Role::Agent);
     let grant = access.allow_inviting(role)?;
     let email = errors.finish_with(email)?;
     if let Some(account) = work.loader.claim_owner(keys::account_by_email(&email)).await?
@@ -97,7 +100,7 @@ pub async fn withdraw(context: &RequestContext, company: &Field<Slug>, id: Invit
     .await
 }
 
-/// What the holder of an invitation's link is told before accepting.
+/// What someone who opens an invitation's link is shown before they accept.
 pub struct InvitationPreview {
     pub company: CompanyName,
     pub email: Email,
@@ -107,7 +110,7 @@ pub struct InvitationPreview {
 
 pub async fn preview(context: &RequestContext, token: &Field<String>) -> Result<InvitationPreview> {
     let mut work = context.begin();
-    let (_, invited) = open_invitation(&mut work, token).await?;
+    let (_, invited) = verify_invitation(&mut work, token).await?;
     let Invitation { company, email, role, .. } = invited.invitation().clone();
     let has_account = work.loader.exists(keys::account_by_email(&email)).await?;
     Ok(InvitationPreview {
@@ -122,12 +125,13 @@ pub struct Acceptance {
     pub token: Field<String>,
     /// For a new account. Its address is the invitation's.
     pub profile: ProfileFields,
-    /// The new account's password, or that of the one which already has the address.
+    /// The password for a new account, or the password of the existing account with that address.
     pub password: Field<Password>,
 }
 
-/// Joins the company and signs in. An existing account must be proved too, by its token or its
-/// password: anyone can register any address, so the mailbox's owner may not be the account's.
+/// Joins the company and signs in. If an account already has the address, the caller must also authenticate
+/// as that account, by its token or its password. Anyone can register any address, so the owner of the
+/// mailbox may not be the owner of the account.
 pub async fn accept(
     context: &RequestContext,
     acceptance: &Acceptance,
@@ -137,7 +141,7 @@ pub async fn accept(
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (link, invited) = open_invitation(&mut work, &acceptance.token).await?;
+        let (link, invited) = verify_invitation(&mut work, &acceptance.token).await?;
         let invitation = invited.invitation();
         let existing = authenticate_invitee(&mut work, &invitation.email, &acceptance.password).await?;
         let mut person = match &existing {
@@ -158,8 +162,8 @@ pub async fn accept(
                 new_user.with_password(person, &context.app.hasher, &hash).await?
             }
         };
-        let held = if person.company == Some(invitation.company) { person.role } else { Role::User };
-        person.set_membership(Some(invitation.company), invitation.role.max(held))?;
+        let current_role = if person.company == Some(invitation.company) { person.role } else { Role::User };
+        person.set_membership(Some(invitation.company), invitation.role.max(current_role))?;
 
         let mut transaction = work.transaction(invited.grant(&person));
         transaction.delete(&link)?;
@@ -177,25 +181,20 @@ pub async fn accept(
     .await
 }
 
-async fn open_invitation(
+async fn verify_invitation(
     work: &mut UnitOfWork<'_>,
     field: &Field<String>,
 ) -> Result<(EmailLink, VerifiedInvitation)> {
-    let dead = || ValidationErrors::one(field.name(), invalid_link());
+    let invalid = || ValidationErrors::one(field.name(), invalid_link());
     let token = LinkToken::parse(&ValidationErrors::only(field)?);
-    let link = work.loader.get(keys::invitation_link(&token)).await?.ok_or_else(dead)?;
-    let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(dead().into()) };
+    let link = work.loader.get(keys::invitation_link(&token)).await?.ok_or_else(invalid)?;
+    let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(invalid().into()) };
     work.loader.prefetch(keys::company(company));
-    let invitation = work.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(dead)?;
+    let invitation = work.loader.get(keys::invitation(company, invitation)).await?.ok_or_else(invalid)?;
     let sender = load_inviter(work, &invitation).await?;
-    match VerifiedInvitation::from_link(
-        &link,
-        invitation,
-        sender,
-        work.loader.get(keys::company(company)).await?,
-        work.now,
-    ) {
-        Err(AccessDenied::NotFound) => Err(dead().into()),
+    let company = work.loader.get(keys::company(company)).await?;
+    match VerifiedInvitation::from_link(&link, invitation, sender, company, work.now) {
+        Err(AccessDenied::NotFound) => Err(invalid().into()),
         invited => Ok((link, invited?)),
     }
 }
@@ -207,7 +206,7 @@ fn prefetch_inviter(work: &mut UnitOfWork<'_>, invitation: &Protected<Invitation
     }
 }
 
-/// Whoever sent `invitation`, and what has become of the sign-in or key that they used.
+/// Loads the sender of `invitation`, and the current state of the session or API key that they used.
 async fn load_inviter(
     work: &mut UnitOfWork<'_>,
     invitation: &Protected<Invitation>,
@@ -220,7 +219,8 @@ async fn load_inviter(
     Ok((work.person(invitation.invited_by().into()).await?, credential))
 }
 
-/// The account that has `email`, if there is one.
+/// Authenticates the account that has `email`, by the caller's session or else by `password`. Returns `None`
+/// if there is no such account.
 async fn authenticate_invitee(
     work: &mut UnitOfWork<'_>,
     email: &Email,
@@ -229,11 +229,9 @@ async fn authenticate_invitee(
     let Some(account) = work.loader.claim_owner(keys::account_by_email(email)).await? else {
         return Ok(None);
     };
-    let authenticated = match work
-        .optional_caller()
-        .await?
-        .filter(|caller| caller.person().id == account && caller.api_key().is_none())
-    {
+    let caller = work.optional_caller().await?;
+    let is_invitee = |caller: &Caller| caller.person().id == account && caller.api_key().is_none();
+    let authenticated = match caller.filter(is_invitee) {
         Some(caller) => Some(AuthenticatedPerson::from(caller)),
         None => verify_password(work, email, ValidationErrors::only(password)?.expose()).await?,
     };

@@ -28,14 +28,16 @@ pub async fn create_guest(
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
-        let (mut work, mut errors, mut visit) =
-            (context.begin(), ValidationErrors::default(), GuestInfo::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
+        let mut guest_info = GuestInfo::default();
         let access = anonymous_access(&mut work, &fields.company, &mut errors).await?;
-        errors.apply(&fields.ip_address, &mut visit.ip_address);
-        errors.apply(&fields.user_agent, &mut visit.user_agent);
+        errors.apply(&fields.ip_address, &mut guest_info.ip_address);
+        errors.apply(&fields.user_agent, &mut guest_info.user_agent);
         let access = errors.finish_with(access)?;
 
-        let guest = Person::guest(access.company_id(), visit, work.now, context.app.settings.lifetimes.guest);
+        let guest =
+            Person::guest(access.company_id(), guest_info, work.now, context.app.settings.lifetimes.guest);
         let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
         transaction.create(&guest)?;
         commit_with_new_session(&work, transaction, [], guest, channel).await
@@ -43,8 +45,8 @@ pub async fn create_guest(
     .await
 }
 
-/// Makes a contact from a typed address. That proves nothing, so an address that the company
-/// already knows is refused and never signed in.
+/// Creates a contact from a typed address, and signs it in. Typing an address does not prove ownership. So an
+/// address that the company already knows is refused, and is never signed in.
 pub async fn register_contact(
     context: &RequestContext,
     company: &Field<IdRef>,
@@ -53,23 +55,19 @@ pub async fn register_contact(
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let access = anonymous_access(&mut work, company, &mut errors).await?;
         let mut contact = Person::new(PersonKind::Contact, work.now);
-        (contact.company, contact.unverified) = (access.as_ref().map(CompanyAccess::company_id), true);
+        contact.company = access.as_ref().map(CompanyAccess::company_id);
+        contact.unverified = true;
         profile.apply_new(&mut work.loader, &mut contact, &mut errors).await?;
         let access = errors.finish_with(access)?;
 
         let mut transaction = work.transaction(access.allow(Action::CreateTicket)?);
         transaction.create(&contact)?;
-        commit_with_new_session(
-            &work,
-            transaction,
-            [NewEvent::for_person(EventKind::PersonCreated, &contact)],
-            contact,
-            channel,
-        )
-        .await
+        let event = NewEvent::for_person(EventKind::PersonCreated, &contact);
+        commit_with_new_session(&work, transaction, [event], contact, channel).await
     })
     .await
 }
@@ -84,7 +82,8 @@ pub async fn convert_guest(
         return Err(Unauthenticated::Invalid.into());
     }
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let caller = work.caller().await?;
         let mut contact = caller.person().clone();
         contact.convert_to_contact();

@@ -1,4 +1,4 @@
-//! What an admin does with mail that was set aside.
+//! Listing, downloading, releasing and deleting quarantined mail.
 
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::events::{EventKind, NewEvent};
@@ -20,7 +20,7 @@ pub struct QuarantinedMailView {
     pub url: String,
 }
 
-/// Newest first. `company` is the caller's own unless named, here and below.
+/// Newest first. Here and in the functions below, `company` defaults to the caller's own.
 pub async fn list(
     context: &RequestContext,
     company: &Field<Slug>,
@@ -28,19 +28,19 @@ pub async fn list(
 ) -> Result<Paginated<QuarantinedMailView>> {
     let mut work = context.begin();
     let access = work.require_company_access(company, Action::HandleMail).await?;
-    let kept = |mail| {
+    let unexpired = |mail| {
         access
             .quarantined_mail(Some(mail))
             .ok()
             .filter(|mail| work.now < mail.received_at + QUARANTINE_PERIOD)
     };
     let Paginated { items, next } =
-        context.list_page(&lists::quarantine(access.company_id()), page_request, kept).await?;
-    let mut held = Vec::new();
+        context.list_page(&lists::quarantine(access.company_id()), page_request, unexpired).await?;
+    let mut views = Vec::new();
     for mail in items {
-        held.push(QuarantinedMailView { url: original_url(&work, &mail).await?, mail });
+        views.push(QuarantinedMailView { url: original_url(&work, &mail).await?, mail });
     }
-    Ok(Paginated { items: held, next })
+    Ok(Paginated { items: views, next })
 }
 
 pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<String> {
@@ -49,7 +49,8 @@ pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: M
     original_url(&work, &mail).await
 }
 
-/// Takes it as a customer's mail after all. It gets no acknowledgement.
+/// Processes the message as a customer's email, and removes it from the quarantine. No acknowledgement is
+/// sent.
 pub async fn release(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<Received> {
     let (access, _) = load_quarantined(&mut context.begin(), company, id).await?;
     let received = CompanyMailHandler::new(&context.app, &access)?.release(id).await?;
@@ -63,14 +64,14 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: MailId)
     remove(context, company, id, EventKind::MailDeleted).await
 }
 
-/// A job deletes the object.
+/// Deletes the record. A job then deletes the object in the bucket.
 async fn remove(context: &RequestContext, company: &Field<Slug>, id: MailId, kind: EventKind) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, held) = load_quarantined(&mut work, company, id).await?;
+        let (access, mail) = load_quarantined(&mut work, company, id).await?;
         let mut transaction = work.transaction(access.allow(Action::HandleMail)?);
-        transaction.delete(&held)?;
-        work.commit(transaction, [NewEvent::for_quarantined_mail(kind, &held)]).await
+        transaction.delete(&mail)?;
+        work.commit(transaction, [NewEvent::for_quarantined_mail(kind, &mail)]).await
     })
     .await
 }
@@ -81,13 +82,13 @@ async fn load_quarantined(
     id: MailId,
 ) -> Result<(CompanyAccess, QuarantinedMail)> {
     let access = work.require_company_access(company, Action::HandleMail).await?;
-    let held =
+    let mail =
         access.quarantined_mail(work.loader.get(keys::quarantined_mail(access.company_id(), id)).await?)?;
-    Ok((access, held))
+    Ok((access, mail))
 }
 
 async fn original_url(work: &UnitOfWork<'_>, mail: &QuarantinedMail) -> Result<String> {
-    let (object, name) =
-        (ObjectKey::quarantined_mail(mail.company, mail.id), Filename::sanitized("original.eml"));
+    let object = ObjectKey::quarantined_mail(mail.company, mail.id);
+    let name = Filename::sanitized("original.eml");
     Ok(work.context.app.bucket()?.download(&object, &name, work.now, SIGNED_URL_LIFETIME).await?)
 }

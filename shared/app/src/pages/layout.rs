@@ -1,3 +1,5 @@
+//! The data that every page of the console needs: the caller, their company, its staff and the unread count.
+
 use std::time::Duration;
 
 use deskless_auth::Caller;
@@ -13,32 +15,34 @@ use uuid::Uuid;
 use crate::companies::config::load_config;
 use crate::{Error, RequestContext, Result};
 
-/// Unread notifications are counted this far.
+/// Counting unread notifications stops at this number.
 pub const UNREAD_COUNTED: usize = 10;
-/// As many as one round trip reads.
+/// The most staff that one round trip reads.
 const STAFF_LISTED: usize = 300;
 
-/// What surrounds every page of someone who is signed in.
+/// The data for the layout around every page of a signed-in user.
 pub struct LayoutData {
     pub caller: Caller,
-    /// `None` for someone with no company, or a suspended one.
+    /// `None` if the caller has no company, or if it is suspended.
     pub own_company: Option<CompanyAccess>,
     pub config: CompanyConfig,
-    /// The company's staff by name, for those who are among them.
+    /// The company's staff, sorted by name. It is empty unless the caller is staff.
     pub staff: Vec<Person>,
     pub unread: usize,
-    /// A token and its life, to replace one that names a former company, which would cost every page a round trip.
+    /// A new token and its lifetime, if the caller's token has an outdated company hint. An outdated hint
+    /// would cost every page an extra round trip.
     pub renewed: Option<(String, Duration)>,
 }
 
 pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
     let mut work = context.begin();
-    context
-        .company_hint()
-        .into_iter()
-        .for_each(|company| work.loader.prefetch(keys::company_config(company)));
+    if let Some(company) = context.company_hint() {
+        work.loader.prefetch(keys::company_config(company));
+    }
     let caller = work.caller().await?;
-    let (me, own_company, table) = (caller.person(), caller.own_company().ok(), work.table);
+    let me = caller.person();
+    let own_company = caller.own_company().ok();
+    let table = work.table;
     let config = async {
         match &own_company {
             Some(own_company) => load_config(&mut work, own_company).await,
@@ -49,17 +53,14 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         let Some(own_company) = own_company.as_ref().filter(|own_company| own_company.is_staff()) else {
             return Ok(Vec::new());
         };
-        let (list, pagination) =
-            (lists::staff(own_company.company_id()), Pagination::new(None, STAFF_LISTED).single_pass(true));
-        Ok(table
-            .page(&list, pagination, |person| own_company.member(Some(person)))
-            .await?
-            .into_items()
-            .collect())
+        let list = lists::staff(own_company.company_id());
+        let pagination = Pagination::new(None, STAFF_LISTED).single_pass(true);
+        let page = table.page(&list, pagination, |person| own_company.member(Some(person))).await?;
+        Ok(page.into_items().collect())
     };
     let unread = async {
-        let (list, pagination) =
-            (lists::notifications(me.id, true), Pagination::new(None, UNREAD_COUNTED).single_pass(true));
+        let list = lists::notifications(me.id, true);
+        let pagination = Pagination::new(None, UNREAD_COUNTED).single_pass(true);
         Ok(table.page(&list, pagination, Some).await?.rows.len())
     };
     let (config, mut staff, unread): (_, Vec<Person>, _) = try_join!(config, staff, unread)?;

@@ -1,3 +1,5 @@
+//! The data for the console's page of notifications.
+
 use deskless_auth::policy::PersonSummary;
 use deskless_domain::input::Field;
 use deskless_domain::notifications::Notification;
@@ -6,10 +8,10 @@ use deskless_store::keys;
 
 use crate::{Error, PageRequest, Paginated, RequestContext, Result, notifications};
 
-/// A notification with what its ids stand for.
+/// A notification with its ticket's title and its actor.
 pub struct NotificationView {
     pub notification: Notification,
-    /// `None` once the ticket is gone, or out of the caller's sight.
+    /// `None` if the ticket is deleted, or if the caller may no longer see it.
     pub title: Option<Title>,
     pub actor: Option<PersonSummary>,
 }
@@ -20,11 +22,14 @@ pub async fn notifications(
 ) -> Result<Paginated<NotificationView>> {
     let Paginated { items: notifications, next } =
         notifications::list(context, &Field::default(), page_request).await?;
-    let (mut work, mut items) = (context.begin(), Vec::new());
+    let mut work = context.begin();
+    let mut items = Vec::new();
     for notification in &notifications {
         work.loader.prefetch(keys::company(notification.company));
         work.loader.prefetch(keys::ticket(notification.ticket));
-        notification.actor.into_iter().for_each(|actor| work.loader.prefetch(keys::person(actor)));
+        if let Some(actor) = notification.actor {
+            work.loader.prefetch(keys::person(actor));
+        }
     }
     let caller = work.caller().await?;
     for notification in notifications {

@@ -1,3 +1,5 @@
+//! The data for one ticket's page.
+
 use std::sync::Arc;
 
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
@@ -16,14 +18,14 @@ const COMMENT_BYTES: usize = 600_000;
 const FILES_LISTED: usize = 500;
 const EVENTS_LISTED: usize = 50;
 
-/// A ticket with all that the caller sees under it.
+/// A ticket with the comments, files and events that the caller may see.
 pub struct TicketPage {
     pub access: CompanyAccess,
     pub ticket: AuthorizedTicket,
     pub config: Arc<CompanyConfig>,
-    /// One page, counted from the latest and put oldest first.
+    /// One page of comments, oldest first. The first page has the latest comments.
     pub comments: Vec<Comment>,
-    /// The cursor of the page before.
+    /// The cursor for the page of earlier comments.
     pub earlier: Option<String>,
     pub files: Vec<Attachment>,
     /// The latest events, newest first.
@@ -33,26 +35,24 @@ pub struct TicketPage {
 
 pub async fn ticket_page(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<TicketPage> {
     let mut work = context.begin();
-    let (access, ticket, config) = load_ticket_with_config(&mut work, at).await?;
-    let (table, id, with_internal) = (work.table, ticket.id, ticket.is_staff_view());
+    let (access, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
+    let table = work.table;
+    let id = ticket.id;
+    let with_internal = ticket.is_staff_view();
     let latest = |limit| Pagination::new(None, limit).single_pass(true);
-    let (comments, files, events) = (
-        lists::comments(id, with_internal).newest_first(),
-        lists::attachments(id, with_internal).newest_first(),
-        lists::timeline(id, with_internal).newest_first(),
-    );
+    let comments = lists::comments(id, with_internal).newest_first();
+    let files = lists::attachments(id, with_internal).newest_first();
+    let events = lists::timeline(id, with_internal).newest_first();
+    let comment_pagination = context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES);
+    let open_comment = |comment| ticket.open(Some(comment)).ok();
+    let open_file = |file| ticket.open(Some(file)).ok().filter(|file: &Attachment| file.complete);
     let (comments, files, events) = try_join!(
-        table.page(&comments, context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES), |comment| {
-            ticket.open(Some(comment)).ok()
-        }),
-        table.page(&files, latest(FILES_LISTED), |file| ticket
-            .open(Some(file))
-            .ok()
-            .filter(|file| file.complete)),
+        table.page(&comments, comment_pagination, open_comment),
+        table.page(&files, latest(FILES_LISTED), open_file),
         table.page(&events, latest(EVENTS_LISTED), Some),
     )?;
     let Paginated { items: mut comments, next: earlier } = context.paginated(page_request, comments);

@@ -1,24 +1,23 @@
-//! Reading a process's settings from its variables.
+//! Reading and parsing environment variables.
 
 use std::collections::HashMap;
 use std::str::FromStr;
 
-use super::logging;
-
 #[derive(Debug, thiserror::Error)]
-#[error("{name} {fault}")]
+#[error("{name} {problem}")]
 pub struct SettingError {
     name: String,
-    fault: String,
+    problem: String,
 }
 
 impl SettingError {
-    pub fn new(name: &str, fault: impl Into<String>) -> Self {
-        Self { name: name.to_owned(), fault: fault.into() }
+    pub fn new(name: &str, problem: impl Into<String>) -> Self {
+        Self { name: name.to_owned(), problem: problem.into() }
     }
 }
 
-/// A set of variables. An empty one counts as unset, which is how a template leaves one out.
+/// A set of environment variables. An empty one counts as unset, because that is how a template leaves one
+/// out.
 #[derive(Clone, Default)]
 pub struct Environment(HashMap<String, String>);
 
@@ -28,13 +27,6 @@ impl Environment {
             Some((name.into_string().ok()?, value.into_string().ok()?))
         };
         Self(std::env::vars_os().filter_map(readable).collect())
-    }
-
-    /// A Lambda function's start-up: logging, then whatever `build` makes of its variables.
-    pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, SettingError>) -> Result<T, String> {
-        let environment = Self::of_process();
-        let started = logging::start(&environment, tracing::Level::INFO).and_then(|()| build(&environment));
-        started.map_err(|bad| bad.to_string())
     }
 
     pub fn set(&mut self, name: &str, value: impl Into<String>) {

@@ -18,7 +18,7 @@ const COMMENTS_INDEXED: usize = 500;
 pub(crate) enum IndexTrigger {
     Created,
     Changed,
-    /// Also writes the rows that should already be there.
+    /// Also writes the index rows that should already exist.
     Rebuild,
 }
 
@@ -50,25 +50,30 @@ pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
     index_ticket(context.worker, context.loader, context.ticket, trigger).await
 }
 
-/// Indexes a ticket as it is now, whatever the event said.
+/// Indexes the ticket's current state. So a repeated or late event does no harm.
 pub(crate) async fn index_ticket(
     worker: &Worker,
     mut loader: BatchLoader<'_>,
     id: TicketId,
     trigger: IndexTrigger,
 ) -> Result<()> {
-    let (mut doubtful, mut backoff) = (BTreeSet::new(), Backoff::new(MAX_EFFECT_RETRIES));
+    let mut terms_to_rewrite = BTreeSet::new();
+    let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
     loop {
         loader.prefetch(keys::ticket(id));
         let stored = loader.get(keys::ticket_terms(id)).await?;
         let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
-        // Any comment that it has by now has an event that is still to come.
+        // A new ticket's comments need not be read. Each of them has its own event, which is still to come.
         let is_new = trigger == IndexTrigger::Created && stored.is_none();
         let comments = if is_new { Vec::new() } else { comments_to_index(worker, id).await? };
         let ticket = worker.system.open(ticket);
         let terms = Terms::of(&ticket, &comments);
-        doubtful.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
-        match worker.table.update_search_index(worker.system, &ticket, stored, terms, &mut doubtful).await {
+        terms_to_rewrite.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
+        match worker
+            .table
+            .update_search_index(worker.system, &ticket, stored, terms, &mut terms_to_rewrite)
+            .await
+        {
             Err(deskless_store::Error::Stale) if backoff.wait().await => loader = worker.table.loader(),
             outcome => return Ok(outcome?),
         }
@@ -77,8 +82,8 @@ pub(crate) async fn index_ticket(
 
 async fn comments_to_index(worker: &Worker, ticket: TicketId) -> Result<Vec<Comment>> {
     let read = |with_internal| async move {
-        let (list, pagination) =
-            (lists::comments(ticket, with_internal), Pagination::new(None, COMMENTS_INDEXED));
+        let list = lists::comments(ticket, with_internal);
+        let pagination = Pagination::new(None, COMMENTS_INDEXED);
         worker.table.page(&list, pagination, |comment| Some(worker.system.open(comment))).await
     };
     let all = read(true).await?;

@@ -1,4 +1,7 @@
-//! Files on tickets. They go straight to the bucket: announce one, upload it, then complete it.
+//! Files on tickets. Their bytes go straight from the client to the bucket.
+//!
+//! An upload has three steps. [`start_upload`] *announces* the file: it creates the record and returns a
+//! signed URL. The client uploads to that URL. [`complete_upload`] then makes the file visible.
 
 use std::time::Duration;
 
@@ -13,8 +16,7 @@ use deskless_domain::tickets::conversation::{
 };
 use deskless_store::{BatchLoader, ObjectKey, Transaction, keys, lists};
 
-use super::comments;
-use super::comments::load_comment;
+use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::load_ticket;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::credentials;
@@ -41,43 +43,51 @@ pub struct AttachmentView {
 /// The completed files that the caller sees, oldest first.
 pub async fn list(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<Paginated<AttachmentView>> {
     let mut work = context.begin();
-    let (_, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
     let list = lists::attachments(ticket.id, ticket.is_staff_view());
     let Paginated { items, next } = context
         .list_page(&list, page_request, |file| ticket.open(Some(file)).ok().filter(|file| file.complete))
         .await?;
-    Ok(Paginated {
-        items: futures::future::try_join_all(items.into_iter().map(|file| with_download_url(&work, file)))
-            .await?,
-        next,
-    })
+    let views = items.into_iter().map(|file| with_download_url(&work, file));
+    Ok(Paginated { items: futures::future::try_join_all(views).await?, next })
 }
 
-pub async fn read(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<AttachmentView> {
+pub async fn read(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    id: AttachmentId,
+) -> Result<AttachmentView> {
     let mut work = context.begin();
-    let (_, file) = load_attachment(&mut work, at, id).await?;
-    with_download_url(&work, Some(file).filter(|file| file.complete).ok_or(AccessDenied::NotFound)?).await
+    let (_, file) = load_attachment(&mut work, locator, id).await?;
+    if !file.complete {
+        return Err(AccessDenied::NotFound.into());
+    }
+    with_download_url(&work, file).await
 }
 
 pub async fn start_upload(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     fields: &AttachmentFields,
 ) -> Result<(Attachment, Upload)> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        let named = errors.optional(&fields.comment).flatten();
-        let (_, ticket) = load_ticket(&mut work, at, |loader, ticket| {
-            named.into_iter().for_each(|id| comments::prefetch_comment(loader, ticket, id))
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
+        let comment_id = errors.optional(&fields.comment).flatten();
+        let (_, ticket) = load_ticket(&mut work, locator, |loader, ticket| {
+            if let Some(id) = comment_id {
+                prefetch_comment(loader, ticket, id);
+            }
         })
         .await?;
         let (grant, uploader) = ticket.allow_writing(Visibility::Public)?;
-        let (id, mut transaction) = (AttachmentId::generate(), work.transaction(grant));
-        let visibility = match named {
+        let id = AttachmentId::generate();
+        let mut transaction = work.transaction(grant);
+        let visibility = match comment_id {
             Some(comment) => errors.check(
                 fields.comment.name(),
                 attach_to_comment(&mut work, &ticket, &mut transaction, comment, id).await?,
@@ -98,7 +108,7 @@ pub async fn start_upload(
             company: ticket.company,
             ticket: ticket.id,
             uploader,
-            comment: named,
+            comment: comment_id,
             visibility,
             filename,
             mime_type,
@@ -111,25 +121,23 @@ pub async fn start_upload(
         let upload = context.app.bucket()?.upload(&file, work.now, SIGNED_URL_LIFETIME).await?;
         transaction.create(&file)?;
         transaction.require_unchanged(ticket.stored());
-        work.commit(
-            transaction,
-            [NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file)],
-        )
-        .await?;
+        let event = NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket.stored(), &file);
+        work.commit(transaction, [event]).await?;
         Ok((file, upload))
     })
     .await
 }
 
-/// Checks the uploaded object, and from then on lists the file. Calling it again changes nothing.
+/// Checks the uploaded object, and marks the file as complete so that it is listed. A second call changes
+/// nothing.
 pub async fn complete_upload(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     id: AttachmentId,
 ) -> Result<AttachmentView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (ticket, before) = load_attachment(&mut work, at, id).await?;
+        let (ticket, before) = load_attachment(&mut work, locator, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(before.uploader)?);
         let mut after = Attachment { complete: true, announced_with: None, ..before.clone() };
         if !before.complete {
@@ -142,59 +150,42 @@ pub async fn complete_upload(
                 return Err(Conflict::UploadMissing.into());
             }
             transaction.update(&before, &mut after)?;
-            work.commit(
-                transaction,
-                [NewEvent::for_attachment(EventKind::AttachmentAdded, ticket.stored(), &after)],
-            )
-            .await?;
+            let event = NewEvent::for_attachment(EventKind::AttachmentAdded, ticket.stored(), &after);
+            work.commit(transaction, [event]).await?;
         }
         with_download_url(&work, after).await
     })
     .await
 }
 
-/// The object is deleted by a job, which goes on trying if the bucket fails.
-pub async fn delete(context: &RequestContext, at: &TicketLocator, id: AttachmentId) -> Result<()> {
+/// Deletes the record. A job then deletes the object, and retries if the bucket fails.
+pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: AttachmentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (ticket, file) = load_attachment(&mut work, at, id).await?;
+        let (ticket, file) = load_attachment(&mut work, locator, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(file.uploader)?);
         transaction.delete(&file)?;
-        work.commit(
-            transaction,
-            [NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file)],
-        )
-        .await
+        let event = NewEvent::for_attachment(EventKind::AttachmentDeleted, ticket.stored(), &file);
+        work.commit(transaction, [event]).await
     })
     .await
 }
 
 async fn load_attachment(
     work: &mut UnitOfWork<'_>,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     id: AttachmentId,
 ) -> Result<(AuthorizedTicket, Attachment)> {
-    let want = |loader: &mut BatchLoader, ticket| {
+    let prefetch = |loader: &mut BatchLoader, ticket| {
         keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key))
     };
-    let (_, ticket) = load_ticket(work, at, want).await?;
+    let (_, ticket) = load_ticket(work, locator, prefetch).await?;
     for key in keys::possible_attachments(ticket.id, &[id]) {
         if let Ok(file) = ticket.open(work.loader.get(key).await?) {
             return Ok((ticket, file));
         }
     }
     Err(AccessDenied::NotFound.into())
-}
-
-/// The comment's files that still exist, complete or not.
-pub(crate) async fn comment_attachments(
-    work: &mut UnitOfWork<'_>,
-    ticket: &AuthorizedTicket,
-    comment: &Comment,
-) -> Result<Vec<Attachment>> {
-    let each = keys::possible_attachments(ticket.id, &comment.attachments);
-    let stored = work.loader.get_all(each).await?;
-    Ok(stored.into_iter().filter_map(|file| ticket.open_with(comment, Some(file))).collect())
 }
 
 /// Lists a new file on its comment, so that deleting the comment cannot miss it.
@@ -222,13 +213,8 @@ async fn attach_to_comment(
 }
 
 async fn with_download_url(work: &UnitOfWork<'_>, file: Attachment) -> Result<AttachmentView> {
-    Ok(AttachmentView {
-        url: work
-            .context
-            .app
-            .bucket()?
-            .download(&ObjectKey::file(file.ticket, file.id), &file.filename, work.now, SIGNED_URL_LIFETIME)
-            .await?,
-        file,
-    })
+    let object = ObjectKey::file(file.ticket, file.id);
+    let bucket = work.context.app.bucket()?;
+    let url = bucket.download(&object, &file.filename, work.now, SIGNED_URL_LIFETIME).await?;
+    Ok(AttachmentView { file, url })
 }

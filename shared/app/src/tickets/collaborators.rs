@@ -22,11 +22,11 @@ pub struct Collaboration {
 
 pub async fn list(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<Paginated<Collaboration>> {
     context.claims()?;
-    let (_, ticket) = load_ticket(&mut context.begin(), at, |_, _| {}).await?;
+    let (_, ticket) = load_ticket(&mut context.begin(), locator, |_, _| {}).await?;
     if !ticket.shows_collaborators() {
         return Err(AccessDenied::Forbidden.into());
     }
@@ -35,13 +35,15 @@ pub async fn list(
 
 pub async fn add(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     person: &Field<IdRef>,
 ) -> Result<Collaboration> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        person.get().into_iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        if let Some(named) = person.get() {
+            work.loader.prefetch(keys::person(*named));
+        }
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = ValidationErrors::only(person)?;
         if before.stored().collaborator(named).is_some() {
@@ -58,17 +60,14 @@ pub async fn add(
     .await
 }
 
-pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) -> Result<()> {
+pub async fn remove(context: &RequestContext, locator: &TicketLocator, named: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
-        after.remove_collaborator(
-            before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person,
-            Some(context.claims()?.person),
-            work.now,
-        );
+        let person = before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person;
+        after.remove_collaborator(person, Some(context.claims()?.person), work.now);
         write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after))
             .await
             .map(drop)
@@ -76,30 +75,29 @@ pub async fn remove(context: &RequestContext, at: &TicketLocator, named: IdRef) 
     .await
 }
 
-/// Makes the collaborators exactly those named, in one transaction. Those who stay are not judged again.
+/// Replaces the collaborators with those in `ids`, in one transaction. The eligibility of those who stay is
+/// not checked again.
 pub async fn sync(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     ids: &Field<CollaboratorIds>,
 ) -> Result<Paginated<Collaboration>> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
-        ids.get()
-            .into_iter()
-            .flat_map(|ids| &ids.0)
-            .for_each(|named| work.loader.prefetch(keys::person(*named)));
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
+        if let Some(CollaboratorIds(ids)) = ids.get() {
+            ids.iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
+        }
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(access.allow_managing_collaborators(&before)?);
-        let (CollaboratorIds(wanted), by) = (ValidationErrors::only(ids)?, context.claims()?.person);
+        let CollaboratorIds(wanted) = ValidationErrors::only(ids)?;
+        let by = context.claims()?.person;
 
         let mut after = before.stored().clone();
-        for leaving in before
-            .stored()
-            .collaborators
-            .iter()
-            .filter(|held| !wanted.iter().any(|named| named.matches(held.person)))
-        {
-            after.remove_collaborator(leaving.person, Some(by), work.now);
+        for collaborator in &before.stored().collaborators {
+            if !wanted.iter().any(|named| named.matches(collaborator.person)) {
+                after.remove_collaborator(collaborator.person, Some(by), work.now);
+            }
         }
         for (index, named) in wanted.into_iter().enumerate() {
             if after.collaborator(named).is_none() {

@@ -1,14 +1,14 @@
 //! Replies and internal notes.
 
-use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CompanyAccess};
+use deskless_auth::policy::CompanyAccess;
 use deskless_domain::events::{EventKind, FieldName, NewEvent};
-use deskless_domain::id::{CommentId, TicketId};
+use deskless_domain::id::CommentId;
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
-use deskless_store::{BatchLoader, keys, lists};
+use deskless_store::{keys, lists};
 
-use super::attachments::comment_attachments;
+use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::{load_ticket, load_ticket_with_config};
 use super::write;
 use super::write::TicketChange;
@@ -19,7 +19,7 @@ use crate::{PageRequest, Paginated, RequestContext, Result};
 pub struct CommentFields {
     pub body: Field<CommentBody>,
     pub visibility: Field<Visibility>,
-    /// How many files will be announced for a new reply, so that its mail waits for them.
+    /// How many files will be uploaded for a new reply, so that its email waits for them.
     pub file_count: Field<u64>,
 }
 
@@ -31,11 +31,11 @@ pub struct CommentView {
 /// The comments that the caller sees, oldest first.
 pub async fn list(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     page_request: &PageRequest,
 ) -> Result<Paginated<CommentView>> {
     let mut work = context.begin();
-    let (access, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
+    let (access, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
     let list = lists::comments(ticket.id, ticket.is_staff_view());
     let Paginated { items: comments, next } =
         context.list_page(&list, page_request, |comment| ticket.open(Some(comment)).ok()).await?;
@@ -50,19 +50,21 @@ pub async fn list(
 /// Adds a reply or an internal note.
 pub async fn add(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     fields: &CommentFields,
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         // A reply that reopens the ticket needs the config, for its SLA deadlines.
-        let (access, ticket, _) = load_ticket_with_config(&mut work, at).await?;
+        let (access, ticket, _) = load_ticket_with_config(&mut work, locator).await?;
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
         if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
             return with_author_name(&mut work, &access, *comment).await;
         }
-        let (body, expected) = (errors.required(&fields.body), errors.optional(&fields.file_count));
+        let body = errors.required(&fields.body);
+        let expected = errors.optional(&fields.file_count);
         let body = errors.finish_with(body)?;
         ticket.require_not_closed()?;
         let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
@@ -80,14 +82,15 @@ pub async fn add(
 
 pub async fn edit(
     context: &RequestContext,
-    at: &TicketLocator,
+    locator: &TicketLocator,
     id: CommentId,
     fields: &CommentFields,
 ) -> Result<CommentView> {
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let (access, ticket) =
-            load_ticket(&mut work, at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+            load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
         let before = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(before.author)?);
 
@@ -103,12 +106,8 @@ pub async fn edit(
         if after != before {
             after.updated_at = work.now;
             transaction.update(&before, &mut after)?;
-            work.commit(
-                transaction,
-                [NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after)
-                    .with_diff(&before, &after)],
-            )
-            .await?;
+            let event = NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after);
+            work.commit(transaction, [event.with_diff(&before, &after)]).await?;
         }
         with_author_name(&mut work, &access, after).await
     })
@@ -116,11 +115,11 @@ pub async fn edit(
 }
 
 /// Deletes a comment together with its files.
-pub async fn delete(context: &RequestContext, at: &TicketLocator, id: CommentId) -> Result<()> {
+pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: CommentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let (_, ticket) =
-            load_ticket(&mut work, at, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+            load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
         let comment = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
         transaction.delete(&comment)?;
@@ -133,23 +132,6 @@ pub async fn delete(context: &RequestContext, at: &TicketLocator, id: CommentId)
         work.commit(transaction, events).await
     })
     .await
-}
-
-pub(crate) fn prefetch_comment(loader: &mut BatchLoader, ticket: TicketId, id: CommentId) {
-    keys::possible_comments(ticket, id).for_each(|key| loader.prefetch(key));
-}
-
-pub(crate) async fn load_comment(
-    work: &mut UnitOfWork<'_>,
-    ticket: &AuthorizedTicket,
-    id: CommentId,
-) -> Result<Comment> {
-    for visibility in Visibility::ALL {
-        if let Ok(comment) = ticket.open(work.loader.get(keys::comment(ticket.id, *visibility, id)).await?) {
-            return Ok(comment);
-        }
-    }
-    Err(AccessDenied::NotFound.into())
 }
 
 async fn with_author_name(

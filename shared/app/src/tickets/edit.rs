@@ -28,29 +28,32 @@ pub struct TicketEdit {
     pub status: Field<Status>,
     pub resolution: Field<LongText>,
     pub requester: Field<Option<IdRef>>,
-    /// Those who stay. Only mail and the portal add any.
+    /// The participants to keep. Only inbound mail and the portal can add participants.
     pub participants: Field<Participants>,
     pub expected: Versions,
 }
 
-/// The versions that a caller takes a ticket to be at. `None` takes any.
+/// The versions that the caller expects the ticket to have. `None` accepts any version.
 pub type Versions = Option<Vec<u64>>;
 
 fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), Conflict> {
-    expected
-        .as_ref()
-        .is_none_or(|versions| versions.contains(&ticket.version))
-        .then_some(())
-        .ok_or(Conflict::VersionMismatch)
+    match expected {
+        Some(versions) if !versions.contains(&ticket.version) => Err(Conflict::VersionMismatch),
+        _ => Ok(()),
+    }
 }
 
-/// Only a value that differs from what the caller reads needs a permission. So sending a ticket back as it was
-/// read is never an error.
-pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdit) -> Result<TicketView> {
+/// Only a value that differs from what the caller reads needs a permission. So sending a ticket back as it
+/// was read is never an error.
+pub async fn edit(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    edit: &TicketEdit,
+) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         edit.fields.prefetch_people(&mut work.loader);
-        let (access, before, config) = load_ticket_with_config(&mut work, at).await?;
+        let (access, before, config) = load_ticket_with_config(&mut work, locator).await?;
         let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
 
@@ -88,12 +91,18 @@ pub async fn edit(context: &RequestContext, at: &TicketLocator, edit: &TicketEdi
     .await
 }
 
-/// Gives a ticket to an agent, and returns that agent.
-pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<IdRef>) -> Result<Person> {
+/// Assigns a ticket to an agent, and returns that agent.
+pub async fn assign(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    agent: &Field<IdRef>,
+) -> Result<Person> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        agent.get().into_iter().for_each(|agent| work.loader.prefetch(keys::person(*agent)));
-        let (access, before) = load_ticket(&mut work, at, |_, _| {}).await?;
+        if let Some(agent) = agent.get() {
+            work.loader.prefetch(keys::person(*agent));
+        }
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
@@ -106,10 +115,10 @@ pub async fn assign(context: &RequestContext, at: &TicketLocator, agent: &Field<
 }
 
 /// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
-pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> Result<TicketView> {
+pub async fn replace_public_id(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, before, config) = load_ticket_with_config(&mut work, at).await?;
+        let (_, before, config) = load_ticket_with_config(&mut work, locator).await?;
         let transaction = work.transaction(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
@@ -118,11 +127,12 @@ pub async fn replace_public_id(context: &RequestContext, at: &TicketLocator) -> 
     .await
 }
 
-/// Its comments and files go with it, after a moment. Its events stay in the log, without their text.
-pub async fn delete(context: &RequestContext, at: &TicketLocator, expected: &Versions) -> Result<()> {
+/// Deletes a ticket. A job then deletes its comments and files. Its events stay in the audit log, without
+/// their text.
+pub async fn delete(context: &RequestContext, locator: &TicketLocator, expected: &Versions) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, ticket) = load_ticket(&mut work, at, |_, _| {}).await?;
+        let (_, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
         let transaction = work.transaction(ticket.allow(Action::DeleteTickets)?);
         check_version(&ticket, expected)?;
         write::delete(&work.loader, transaction, ticket.stored()).await
@@ -130,7 +140,8 @@ pub async fn delete(context: &RequestContext, at: &TicketLocator, expected: &Ver
     .await
 }
 
-/// The parts of an edit that need a permission of their own. Each is `None` if it was not sent, or is unchanged.
+/// The parts of an edit that need a permission of their own. Each is `None` if it was not sent, or is
+/// unchanged.
 struct WorkflowChanges {
     status: Option<Status>,
     assignee: Option<Option<IdRef>>,
@@ -151,7 +162,8 @@ impl TicketEdit {
         if before.is_staff_view() {
             self.apply_staff_fields(loader, config, &mut after, errors).await?;
         } else {
-            // A customer's values are compared with what they read, so the response reveals nothing of the rest.
+            // A customer's values are compared with what they read, so the response reveals nothing of the
+            // rest.
             let mut view = before.clone().into_view();
             self.apply_staff_fields(loader, config, &mut view, errors).await?;
             if view != **before {
@@ -200,7 +212,8 @@ impl TicketEdit {
     }
 }
 
-/// Makes one of the company's own people, or nobody, the requester. The former one loses their link.
+/// Makes one of the company's people, or nobody, the requester. The ticket's secret link is replaced, so that
+/// the former requester loses access.
 async fn change_requester(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,

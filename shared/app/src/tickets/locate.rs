@@ -1,4 +1,13 @@
-//! From the way a request names a ticket to the ticket as the caller may see it.
+//! Finding the ticket that a request names, and authorizing the caller to see it.
+//!
+//! A ticket has three identifiers:
+//!
+//! - Its *number*, such as 42, is unique within its company.
+//! - Its *id* is a UUID that encodes the company and the number, so it needs no lookup.
+//! - Its *public id* is a secret UUID, used in the ticket's link. Knowing it can give access to the ticket.
+//!
+//! A [`TicketLocator`] says which of them the request gave. [`load_ticket`] turns that into an
+//! `AuthorizedTicket`.
 
 use std::sync::Arc;
 
@@ -16,11 +25,12 @@ use crate::context::UnitOfWork;
 
 #[derive(Debug, Clone)]
 pub enum TicketLocator {
-    /// `secret` opens the ticket to a caller who has no other right to it.
+    /// By company and number. `secret` gives access to a caller who has no other right to the ticket.
     Numbered { company: Slug, number: u64, secret: Field<PublicId> },
-    /// A `public_id` opens the ticket to an anonymous caller. A signed-in one needs their own right.
+    /// By number, id or public id. A public id gives access to an anonymous caller. A signed-in caller needs
+    /// their own right to the ticket.
     Named(TicketRef),
-    /// By its link, which opens it to anyone and takes none of the caller's own rights away.
+    /// By its secret link, which gives access to anyone. The caller also keeps their own rights.
     Linked(PublicId),
 }
 
@@ -30,13 +40,13 @@ impl From<TicketRef> for TicketLocator {
     }
 }
 
-/// `also` queues whatever else should be read together with the ticket.
+/// Loads and authorizes a ticket. `also_prefetch` queues anything else to read in the same round trip.
 pub(crate) async fn load_ticket(
     work: &mut UnitOfWork<'_>,
-    at: &TicketLocator,
-    also: impl Fn(&mut BatchLoader, TicketId),
+    locator: &TicketLocator,
+    also_prefetch: impl Fn(&mut BatchLoader, TicketId),
 ) -> Result<(CompanyAccess, AuthorizedTicket)> {
-    let (shows_secret, secret) = match at {
+    let (shows_secret, secret) = match locator {
         TicketLocator::Numbered { secret, .. } => (!secret.is_absent(), secret.get().copied()),
         TicketLocator::Named(TicketRef::Public(secret)) if work.context.is_anonymous() => {
             (true, Some(*secret))
@@ -47,44 +57,46 @@ pub(crate) async fn load_ticket(
     if work.context.is_anonymous() && !shows_secret {
         return Err(Unauthenticated::Missing.into());
     }
-    let want = |loader: &mut BatchLoader, id| {
+    let prefetch = |loader: &mut BatchLoader, id| {
         loader.prefetch(keys::ticket(id));
         loader.prefetch(keys::company(company_of(id)));
-        also(loader, id);
+        also_prefetch(loader, id);
     };
-    if let Some(likely) = likely_ticket_id(work, at) {
-        want(&mut work.loader, likely);
+    if let Some(likely) = likely_ticket_id(work, locator) {
+        prefetch(&mut work.loader, likely);
     }
-    let id = ticket_id(work, at).await?;
+    let id = ticket_id(work, locator).await?;
     if let Some(id) = id {
-        want(&mut work.loader, id);
+        prefetch(&mut work.loader, id);
     }
     let caller = work.optional_caller().await?;
     let id = id.ok_or(AccessDenied::NotFound)?;
     let access = work.company_access_by_id(caller.as_ref(), company_of(id)).await?;
     let ticket = access.ticket_with_secret(work.loader.get(keys::ticket(id)).await?, secret)?;
-    // The key takes in only part of the id.
+    // The table key has only part of the id, so the whole id is compared here.
     if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
 }
 
 pub(crate) async fn load_ticket_with_config(
     work: &mut UnitOfWork<'_>,
-    at: &TicketLocator,
+    locator: &TicketLocator,
 ) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
     let (access, ticket) =
-        load_ticket(work, at, |loader, id| loader.prefetch(keys::company_config(company_of(id)))).await?;
+        load_ticket(work, locator, |loader, id| loader.prefetch(keys::company_config(company_of(id))))
+            .await?;
     let config = load_config(work, &access).await?;
     Ok((access, ticket, Arc::new(config)))
 }
 
-/// A number is most likely of the company that the token names, so that ticket is read with the caller.
-fn likely_ticket_id(work: &UnitOfWork<'_>, at: &TicketLocator) -> Option<TicketId> {
-    let TicketLocator::Named(TicketRef::Number(number)) = at else { return None };
+/// A number most likely belongs to the company in the token's hint. That ticket is prefetched with the
+/// caller.
+fn likely_ticket_id(work: &UnitOfWork<'_>, locator: &TicketLocator) -> Option<TicketId> {
+    let TicketLocator::Named(TicketRef::Number(number)) = locator else { return None };
     TicketId::new(work.context.company_hint()?, *number)
 }
 
-async fn ticket_id(work: &mut UnitOfWork<'_>, at: &TicketLocator) -> Result<Option<TicketId>> {
-    Ok(match at {
+async fn ticket_id(work: &mut UnitOfWork<'_>, locator: &TicketLocator) -> Result<Option<TicketId>> {
+    Ok(match locator {
         TicketLocator::Numbered { company, number, .. } => {
             TicketId::new(work.company_access(company).await?.1.company_id(), *number)
         }

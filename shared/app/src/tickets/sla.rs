@@ -13,9 +13,10 @@ use crate::context::retry_on_conflict;
 use crate::runtime::job_queue::DUE_AT_ONCE;
 use crate::{Result, Worker};
 
-/// Reads only the tickets whose next alarm is due, starting none after `deadline`.
+/// Reads only the tickets whose next alarm is due, and starts on no ticket after `deadline`.
 pub async fn raise_due_alarms(worker: &Worker, deadline: Instant) -> Result<()> {
-    let (list, mut after) = (lists::alarms_due(worker.clock.now()), None);
+    let list = lists::alarms_due(worker.clock.now());
+    let mut after = None;
     loop {
         let page = worker
             .table
@@ -36,11 +37,12 @@ pub async fn raise_due_alarms(worker: &Worker, deadline: Instant) -> Result<()> 
     }
 }
 
-/// Drops a ticket's timers if their policy is gone, and else raises the alarms that are due. The mark on the
-/// ticket and the events commit together, so each alarm is raised once.
+/// Removes a ticket's timers if their policy was deleted, and otherwise raises the alarms that are due. The
+/// ticket records each alarm in the same transaction as its event, so each alarm is raised once.
 pub(crate) async fn check_timers(worker: &Worker, id: TicketId) -> Result<()> {
     let Some(before) = worker.read(keys::ticket(id)).await? else { return Ok(()) };
-    let (now, mut after) = (worker.clock.now(), before.clone());
+    let now = worker.clock.now();
+    let mut after = before.clone();
     let Some(sla) = &mut after.sla else { return Ok(()) };
     sla.remove_timers_without_policy(&worker.company_config(before.company).await?);
     let raised = sla.raise_alarms(now);

@@ -1,8 +1,9 @@
 //! Running jobs.
 //!
-//! A *maintenance job* works on the table, in *steps* of about a hundred records. Its progress is saved after each
-//! step, so any worker can go on from there. Most run a second *pass* five minutes after the first, for writes that
-//! were in flight and rows that an index did not show yet. Mail and webhook jobs are run by `background::deliver`.
+//! A *maintenance job* works on the table, in *steps* of about a hundred records. Its progress is saved after
+//! each step, so any worker can go on from there. Most run a second *pass* five minutes after the first, for
+//! writes that were in flight and rows that an index did not show yet. Mail and webhook jobs are run by
+//! `background::deliver`.
 
 mod backfill;
 mod delete_department;
@@ -37,14 +38,15 @@ use withdraw_invitations::withdraw_invitations;
 
 pub use backfill::start_backfill;
 
-/// By this time every request that was in flight during the first sweep has ended, and the indexes
-/// have caught up.
+/// By this time every request that was in flight during the first pass has ended, and the indexes have caught
+/// up.
 const SECOND_PASS_AFTER: Duration = Duration::from_mins(5);
 
 /// Runs the jobs that are due, starting no new one after `deadline`.
 pub async fn run_due_jobs(worker: &Worker, deadline: Instant) -> Result<()> {
     let now = worker.clock.now();
-    let (list, mut after) = (lists::jobs_due(now), None);
+    let list = lists::jobs_due(now);
+    let mut after = None;
     loop {
         let still_due = |job: Job| job.is_due(now).then_some(job);
         let page = worker.table.page(&list, Pagination::new(after, STEP_SIZE), still_due).await?;
@@ -56,7 +58,7 @@ pub async fn run_due_jobs(worker: &Worker, deadline: Instant) -> Result<()> {
             }
         };
         let runs: Vec<_> = page.into_items().map(run).collect();
-        // Each runs to its end, whatever becomes of the others.
+        // Each job runs to its end, even if another one fails.
         let outcomes: Vec<_> = stream::iter(runs).buffer_unordered(DUE_AT_ONCE).collect().await;
         outcomes.into_iter().collect::<Result<()>>()?;
         if after.is_none() || Instant::now() >= deadline {
@@ -76,8 +78,8 @@ pub(crate) async fn run_job(worker: &Worker, mut job: Job, run_time: Duration) -
     }
 }
 
-/// Takes `job` and works on it for at most about `slice`. A failure of the work itself is
-/// recorded on the job for a later run; only a failure to record it is an error.
+/// Leases `job` and works on it for at most about `run_time`. A failed step is recorded on the job, which is
+/// retried later. This function returns an error only if the job cannot be saved.
 async fn run_maintenance(
     worker: &Worker,
     mut job: Job,
@@ -85,15 +87,15 @@ async fn run_maintenance(
     run_time: Duration,
 ) -> Result<()> {
     let deadline = Instant::now() + run_time.min(worker.max_run_time);
-    let mut going_on = true;
+    let mut keep_running = true;
     job.due_at = Some(worker.clock.now() + LEASE);
-    while job_queue::save(worker, &mut job).await? && going_on {
+    while job_queue::save(worker, &mut job).await? && keep_running {
         let step = run_step(worker, job_kind, &mut job.progress).await;
         let now = worker.clock.now();
-        going_on = matches!(step, Ok(Step::More)) && Instant::now() < deadline;
+        keep_running = matches!(step, Ok(Step::More)) && Instant::now() < deadline;
         job.failures = if step.is_ok() { 0 } else { job.failures + 1 };
         job.due_at = match step {
-            Ok(Step::More) => Some(if going_on { now + LEASE } else { now }),
+            Ok(Step::More) => Some(if keep_running { now + LEASE } else { now }),
             Ok(Step::Done) => None,
             Ok(Step::PassFinished) if job.progress.second_pass => None,
             Ok(Step::PassFinished) => {
@@ -132,16 +134,9 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         }
         MaintenanceJob::PurgeTicket { ticket } => {
             redact_log(worker, ticket, None).await?;
-            worker
-                .table
-                .purge_ticket(
-                    worker.system,
-                    worker.bucket()?,
-                    ticket.company_number(),
-                    ticket.number(),
-                    false,
-                )
-                .await?;
+            let bucket = worker.bucket()?;
+            let company = ticket.company_number();
+            worker.table.purge_ticket(worker.system, bucket, company, ticket.number(), false).await?;
             Ok(Step::PassFinished)
         }
         MaintenanceJob::WithdrawInvitations { company, person, until } => {

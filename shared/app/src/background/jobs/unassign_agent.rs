@@ -1,4 +1,5 @@
-//! Taking someone who is no longer active staff off a company's unclosed tickets and all collaborations.
+//! The job that removes a former or deactivated agent from a company's unclosed tickets, both as assignee and
+//! as collaborator.
 
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::jobs::Progress;
@@ -18,14 +19,10 @@ pub(super) async fn unassign_agent(
 ) -> Result<Step> {
     let lists = [TicketList::AssignedTo(Some(agent.into())), TicketList::WithCollaborator(agent.into())];
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
-    let page = worker
-        .table
-        .page(&lists::tickets(company, &lists, StatusPartitions::NotClosed), pagination, |ticket| {
-            Some(worker.system.open(ticket).id)
-        })
-        .await?;
+    let list = lists::tickets(company, &lists, StatusPartitions::NotClosed);
+    let page = worker.table.page(&list, pagination, |ticket| Some(worker.system.open(ticket).id)).await?;
     for (_, ticket) in &page.rows {
-        // The event may be old or repeated, and the person back on the staff.
+        // The event may be old or delivered twice, and the person may be back on the staff.
         if worker.read(keys::person(agent)).await?.is_some_and(|person| person.is_active_staff_of(company)) {
             return Ok(Step::PassFinished);
         }

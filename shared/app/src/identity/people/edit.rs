@@ -8,7 +8,8 @@ use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::Session;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 
-use super::{MembershipFields, ProfileFields, authorize_person, save_person};
+use super::read::authorize_person;
+use super::{MembershipFields, ProfileFields, save_person};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::passwords::{HashOnce, remember_client, verify_password};
 use crate::{RequestContext, Result};
@@ -16,11 +17,11 @@ use crate::{RequestContext, Result};
 #[derive(Default)]
 pub struct PersonEdit {
     pub profile: ProfileFields,
-    /// Changes nothing in a person's edit of themselves.
+    /// Ignored when a person edits themselves.
     pub membership: MembershipFields,
-    /// Changing one's own ends the other sign-ins. Resetting someone else's ends all of theirs.
+    /// Changing one's own password ends one's other sessions. Resetting someone else's ends all of theirs.
     pub password: Field<Password>,
-    /// Needed with a new password of one's own. A surface that does not offer it can only reset.
+    /// Required to change one's own password. An API without this field can only reset passwords.
     pub current_password: Field<String>,
 }
 
@@ -33,16 +34,17 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         let caller = work.caller().await?;
         let mut transaction = work.transaction(before.allow_edit()?);
 
-        let (mut after, mut errors) = (before.clone().into_inner(), ValidationErrors::default());
+        let mut after = before.clone().into_inner();
+        let mut errors = ValidationErrors::default();
         edit.profile.apply(&mut work.loader, &mut after, &mut errors).await?;
         if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
             after.pending_email_by = Some(caller.credential());
         }
         if !before.is_caller() {
             edit.membership.apply(&mut work, &caller, &before, &mut after, &mut errors).await?;
-            let readdressed =
+            let changes_address =
                 after.email.as_ref().map(Handle::normalized) != before.email.as_ref().map(Handle::normalized);
-            if readdressed || (before.is_active() && !after.is_active()) {
+            if changes_address || (before.is_active() && !after.is_active()) {
                 before.allow_account_control()?;
             }
         }
@@ -62,10 +64,9 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
             after.set_password(hash.of(&context.app.hasher, &password).await?);
             if before.is_caller() {
                 remember_client(&work, &mut transaction, &after)?;
-                transaction.update(
-                    caller.require_session()?,
-                    &mut Session { epoch: after.session_epoch, ..caller.require_session()?.clone() },
-                )?;
+                let session = caller.require_session()?;
+                transaction
+                    .update(session, &mut Session { epoch: after.session_epoch, ..session.clone() })?;
             }
         }
         save_person(&work, transaction, &before, after).await

@@ -1,4 +1,4 @@
-//! The fields that describe a person, and the claims that go with them.
+//! A person's profile fields, and the checks that an address or username is not taken.
 
 use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::identity::person::{Person, PersonKind};
@@ -23,14 +23,16 @@ pub struct ProfileFields {
 
 impl ProfileFields {
     pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
-        self.email.get().into_iter().for_each(|email| loader.prefetch(keys::account_by_email(email)));
-        self.username
-            .get()
-            .into_iter()
-            .for_each(|username| loader.prefetch(keys::account_by_username(username)));
+        if let Some(email) = self.email.get() {
+            loader.prefetch(keys::account_by_email(email));
+        }
+        if let Some(username) = self.username.get() {
+            loader.prefetch(keys::account_by_username(username));
+        }
     }
 
-    /// Writes the fields that were sent onto `person`. A contact's new address waits for its link.
+    /// Applies the fields that were sent to `person`. A contact's new address stays pending until they follow
+    /// the link that is emailed to it.
     pub(crate) async fn apply(
         &self,
         loader: &mut BatchLoader<'_>,
@@ -48,13 +50,13 @@ impl ProfileFields {
             } else if loader
                 .claim_owner(keys::account_by_username(&username))
                 .await?
-                .is_some_and(|holder| holder != person.id)
+                .is_some_and(|owner| owner != person.id)
             {
                 errors.add(self.username.name(), FieldError::Taken);
             }
             person.username = Some(username);
         }
-        // Whichever spelling of the name differs from the stored one is the edit.
+        // The name can be sent whole or in parts. The form that differs from the stored name is the edit.
         let whole = errors.optional(&self.name).filter(|name| name.to_string() != person.name());
         let parts_before = (person.first_name.clone(), person.last_name.clone());
         errors.apply(&self.first_name, &mut person.first_name);
@@ -70,7 +72,8 @@ impl ProfileFields {
         Ok(())
     }
 
-    /// As [`ProfileFields::apply`] for someone new, who needs an address. An account gets a username.
+    /// Like [`ProfileFields::apply`] for a new person. An address is required, and an account gets a
+    /// username.
     pub(crate) async fn apply_new(
         &self,
         loader: &mut BatchLoader<'_>,
@@ -99,7 +102,7 @@ impl ProfileFields {
         email: Email,
         errors: &mut ValidationErrors,
     ) -> Result<()> {
-        let holder = match (person.kind, person.company) {
+        let owner = match (person.kind, person.company) {
             (PersonKind::Account, _) => loader.claim_owner(keys::account_by_email(&email)).await?,
             (PersonKind::Contact, Some(company)) => {
                 loader.claim_owner(keys::contact_by_email(company, &email)).await?
@@ -113,7 +116,7 @@ impl ProfileFields {
                 None
             }
         };
-        if holder.is_some_and(|holder| holder != person.id) {
+        if owner.is_some_and(|owner| owner != person.id) {
             errors.add(self.email.name(), FieldError::Taken);
         }
         if person.is_account() || person.email.as_ref().is_none_or(|current| current.matches(&email)) {

@@ -1,6 +1,7 @@
-//! Getting in by a mailed link: an account's password reset and a contact's sign-in.
+//! Links that are sent by email: an account's password reset, and a contact's sign-in link or address change.
 //!
-//! Asking answers alike whether or not the address is known. The link itself is made by `deliver`.
+//! A request for a link gets the same response whether or not the address is known. The `deliver` function
+//! creates the link itself.
 
 use deskless_auth::AuthenticatedPerson;
 use deskless_auth::policy::{CredentialState, Grant};
@@ -44,7 +45,8 @@ pub async fn request_sign_in_link(
     request_email(&work, EventKind::SignInLinkRequested, contact).await
 }
 
-/// Sets the password and ends all of the account's sign-ins. A refused password leaves the link good.
+/// Sets the password and ends all of the account's sessions. If the password is refused, the link stays
+/// valid.
 pub async fn reset_password(
     context: &RequestContext,
     token: &Field<String>,
@@ -53,10 +55,12 @@ pub async fn reset_password(
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let resets = |purpose| matches!(purpose, LinkPurpose::PasswordReset { .. });
-        let opened = verify_link(&mut work, token, resets, &mut errors).await?.zip(errors.required(password));
-        let ((link, authenticated), password) = errors.finish_with(opened)?;
+        let verified =
+            verify_link(&mut work, token, resets, &mut errors).await?.zip(errors.required(password));
+        let ((link, authenticated), password) = errors.finish_with(verified)?;
 
         let mut after = authenticated.person().clone();
         after.set_password(hash.of(&context.app.hasher, &password).await?);
@@ -68,7 +72,7 @@ pub async fn reset_password(
     .await
 }
 
-/// Signs a contact in, and first moves them to their new address if that is what the link was for.
+/// Signs a contact in. If the link confirms an address change, the address is changed first.
 pub async fn follow_link(
     context: &RequestContext,
     token: &Field<String>,
@@ -76,11 +80,12 @@ pub async fn follow_link(
 ) -> Result<SessionTokens> {
     context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
     retry_on_conflict(|| async {
-        let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+        let mut work = context.begin();
+        let mut errors = ValidationErrors::default();
         let signs_in =
             |purpose| matches!(purpose, LinkPurpose::SignIn { .. } | LinkPurpose::AddressChange { .. });
-        let opened = verify_link(&mut work, token, signs_in, &mut errors).await?;
-        let (link, authenticated) = errors.finish_with(opened)?;
+        let verified = verify_link(&mut work, token, signs_in, &mut errors).await?;
+        let (link, authenticated) = errors.finish_with(verified)?;
         let before = authenticated.person();
         let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), invalid_link()))?;
         authenticated.company_access(work.loader.get(keys::company(company)).await?)?;
@@ -90,12 +95,12 @@ pub async fn follow_link(
             if !is_address_change_authorized(&mut work, &authenticated).await? {
                 return Err(ValidationErrors::one(token.name(), invalid_link()).into());
             }
-            let holder = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
-            if holder.is_some_and(|holder| holder != before.id) {
+            let owner = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
+            if owner.is_some_and(|owner| owner != before.id) {
                 return Err(ValidationErrors::one("email", FieldError::Taken).into());
             }
             after.set_email(link.sent_to.clone());
-            // Whoever held the old address has no claim on what comes to the new one.
+            // Whoever had the old address must not read what is sent to the new one.
             after.revoke_sessions();
         }
         after.revoke_unverified_sessions();
@@ -120,13 +125,15 @@ async fn request_email(work: &UnitOfWork<'_>, kind: EventKind, person: Option<Pe
     }
 }
 
-/// Whether whoever asked for the contact's new address is still signed in, and could still ask.
+/// Whether the person who requested the contact's new address still has a valid credential, and still has
+/// permission to request it.
 async fn is_address_change_authorized(
     work: &mut UnitOfWork<'_>,
     contact: &AuthenticatedPerson,
 ) -> Result<bool> {
     let Some(credential) = contact.person().pending_email_by else {
-        // Version 0.1 did not note who asked. Such a change holds if no sign-in was ever ended.
+        // Version 0.1 did not record who asked. Such a change is valid if the contact's sessions were never
+        // revoked.
         return Ok(contact.person().session_epoch == 0);
     };
     let state = credentials::state(&mut work.loader, credential).await?;
@@ -137,7 +144,7 @@ async fn is_address_change_authorized(
 async fn verify_link(
     work: &mut UnitOfWork<'_>,
     field: &Field<String>,
-    fits: impl Fn(LinkPurpose) -> bool,
+    has_purpose: impl Fn(LinkPurpose) -> bool,
     errors: &mut ValidationErrors,
 ) -> Result<Option<(EmailLink, AuthenticatedPerson)>> {
     let Some(token) = errors.required(field).map(|text| LinkToken::parse(&text)) else {
@@ -145,12 +152,12 @@ async fn verify_link(
     };
     work.loader.prefetch(keys::personal_link(&token));
     let person = work.person(IdRef::Number(token.owner_number())).await?;
-    let link = work.loader.get(keys::personal_link(&token)).await?.filter(|link| fits(link.purpose));
-    let opened = link.and_then(|link| {
+    let link = work.loader.get(keys::personal_link(&token)).await?.filter(|link| has_purpose(link.purpose));
+    let verified = link.and_then(|link| {
         AuthenticatedPerson::from_link(&link, person, work.now).map(|authenticated| (link, authenticated))
     });
-    if opened.is_none() {
+    if verified.is_none() {
         errors.add(field.name(), invalid_link());
     }
-    Ok(opened)
+    Ok(verified)
 }

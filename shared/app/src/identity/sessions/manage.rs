@@ -1,4 +1,4 @@
-//! Reading and ending one's own sign-ins.
+//! Listing and ending one's own sessions.
 
 use deskless_auth::Caller;
 use deskless_auth::policy::AccessDenied;
@@ -13,7 +13,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::people::stage_person;
 use crate::{Error, PageRequest, Paginated, RequestContext, Result};
 
-/// A list of sign-ins shows this much of each chain.
+/// A list of sessions shows this many used refresh tokens for each session.
 const RECENT_TOKENS: usize = 20;
 
 pub struct SessionView {
@@ -27,24 +27,25 @@ pub struct SessionView {
 
 pub async fn list(context: &RequestContext, page_request: &PageRequest) -> Result<Paginated<SessionView>> {
     let mut work = context.begin();
-    let (caller, now) = (&work.session_caller().await?, work.now);
+    let caller = &work.session_caller().await?;
+    let now = work.now;
     let Paginated { items, next } =
         context.list_page(&lists::sessions(caller.person().id), page_request, Some).await?;
     let describe = |session: Session| async move {
         let mut used = Vec::new();
         if session.generation > 0 {
-            let (chain, recent) =
-                (lists::used_tokens(session.person, session.id), Pagination::new(None, RECENT_TOKENS));
-            used.extend(context.app.table.page(&chain, recent, Some).await?.into_items());
+            let list = lists::used_tokens(session.person, session.id);
+            let recent = Pagination::new(None, RECENT_TOKENS);
+            used.extend(context.app.table.page(&list, recent, Some).await?.into_items());
         }
-        let (current, ending) =
-            (session.id == caller.require_session()?.id, session.end_reason(caller.person(), now));
-        Ok::<_, Error>(SessionView { session, current, end_reason: ending, used })
+        let current = session.id == caller.require_session()?.id;
+        let end_reason = session.end_reason(caller.person(), now);
+        Ok::<_, Error>(SessionView { session, current, end_reason, used })
     };
     Ok(Paginated { items: try_join_all(items.into_iter().map(describe)).await?, next })
 }
 
-/// All of a sign-in's used tokens, newest first.
+/// All of a session's used refresh tokens, newest first.
 pub async fn used_tokens(
     context: &RequestContext,
     id: SessionId,
@@ -67,7 +68,7 @@ pub async fn sign_out(context: &RequestContext) -> Result<()> {
     revoke(context, context.claims()?.session).await
 }
 
-/// For a client whose access token has already run out.
+/// Signs out a client whose access token has already expired.
 pub async fn sign_out_by_refresh_token(context: &RequestContext, token: &Field<String>) -> Result<()> {
     sign_out(&context.with_refresh_token(token)?).await
 }
@@ -81,14 +82,14 @@ pub(super) async fn end_session(
     work: &UnitOfWork<'_>,
     caller: &Caller,
     session: &Session,
-    why: EndReason,
+    reason: EndReason,
 ) -> Result<()> {
     if !session.is_valid_for(caller.person()) {
         return Ok(());
     }
     let mut transaction = work.transaction(caller.allow_own_records()?);
     let ended_remotely = session.id != caller.require_session()?.id;
-    transaction.update(session, &mut Session { ended: Some(why), ended_remotely, ..session.clone() })?;
+    transaction.update(session, &mut Session { ended: Some(reason), ended_remotely, ..session.clone() })?;
 
     let mut person = caller.person().clone();
     let ended = Credential::Session(SessionRef { person: person.id, session: session.id });

@@ -1,4 +1,4 @@
-//! Setting up the issue types, departments and custom fields that past tickets name.
+//! Creating the issue types, departments and custom fields that imported tickets refer to.
 
 use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_domain::companies::config::custom_field::{Choices, Datatype, FieldDefinition};
@@ -16,25 +16,27 @@ use crate::companies::config::load_config;
 use crate::context::retry_on_conflict;
 use crate::{RequestContext, Result};
 
-/// What a transaction holds besides the directory itself.
-const EVENTS: usize = 99;
+/// The most events that fit in a transaction beside the config item.
+const MAX_EVENTS: usize = 99;
 
-/// An entry that there is no room for is left out, and the tickets that name it are then at fault.
+/// Adds the missing resources to the company's config. A resource that exceeds a limit is left out, and the
+/// tickets that refer to it then fail validation.
 pub(super) async fn extend(
     context: &RequestContext,
     access: &CompanyAccess,
     tickets: &[&ImportedTicket],
-    is_dry: bool,
+    is_dry_run: bool,
 ) -> Result<CompanyConfig> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let before = load_config(&mut work, access).await?;
-        let (mut after, mut events) = (before.clone(), Vec::new());
+        let mut after = before.clone();
+        let mut events = Vec::new();
         tickets.iter().for_each(|imported| add_missing(&mut after, imported, work.now, &mut events));
-        if !events.is_empty() && !is_dry {
+        if !events.is_empty() && !is_dry_run {
             let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
             transaction.upsert(&before, &mut after)?;
-            events.truncate(EVENTS);
+            events.truncate(MAX_EVENTS);
             work.commit(transaction, events).await?;
         }
         Ok(after)
@@ -69,19 +71,18 @@ fn add_missing(
         add(config, Department { id: DepartmentId::generate(), name: name.clone(), created_at }, events);
     }
     for (key, value) in imported.custom_fields.iter().filter(|(_, value)| !value.is_null()) {
-        let Some((key, label)) = ConfigKey::parse(key)
-            .ok()
-            .zip(Label::parse(key).ok())
-            .filter(|_| config.field_named(key).is_none())
-        else {
+        let (Ok(label), Ok(parsed_key)) = (Label::parse(key), ConfigKey::parse(key)) else { continue };
+        if config.field_named(key).is_some() {
             continue;
-        };
+        }
+        let key = parsed_key;
         let (label, datatype) = imported
             .field_definitions
             .iter()
             .find(|field| field.key == key)
             .map_or((label, infer_datatype(value)), |field| (field.label.clone(), field.datatype));
-        let (choices, id) = (Choices::default(), FieldId::generate());
+        let choices = Choices::default();
+        let id = FieldId::generate();
         add(
             config,
             FieldDefinition {
@@ -109,10 +110,10 @@ fn infer_datatype(value: &Value) -> Datatype {
     }
 }
 
-fn add<T: ConfigResource>(config: &mut CompanyConfig, entry: T, events: &mut Vec<NewEvent>) {
+fn add<T: ConfigResource>(config: &mut CompanyConfig, resource: T, events: &mut Vec<NewEvent>) {
     let mut grown = config.clone();
-    if grown.put(entry.clone()).is_ok() {
-        events.push(NewEvent::for_config(T::CREATED, config.company, entry.uuid(), None, Some(&entry)));
+    if grown.put(resource.clone()).is_ok() {
+        events.push(NewEvent::for_config(T::CREATED, config.company, resource.uuid(), None, Some(&resource)));
         *config = grown;
     }
 }

@@ -1,4 +1,4 @@
-//! A past ticket's comments and files.
+//! Importing a ticket's comments and files.
 
 use std::collections::HashMap;
 
@@ -15,18 +15,19 @@ use deskless_domain::time::Time;
 use deskless_store::{Key, Record, Transaction, Upload, keys};
 use uuid::Uuid;
 
-use super::ImportBatch;
+use super::batch::ImportBatch;
 use crate::Result;
 use crate::context::retry_on_conflict;
 use crate::tickets::attachments::SIGNED_URL_LIFETIME;
 use crate::tickets::write;
 use crate::tickets::write::TicketChange;
 
-/// For one transaction.
+/// How many comments, and how many files, are written in one transaction.
 const COMMENTS_AT_ONCE: usize = 90;
 const FILES_AT_ONCE: usize = 45;
 
-/// The same on each run, and in the order of time and then of place. `kind` keeps files apart from comments.
+/// Derives the id of a comment or file, so that every run of an import gives it the same id. The ids sort by
+/// time and then by `index`. `kind` keeps the ids of files and comments apart.
 fn part_id(ticket: &Ticket, kind: u8, at: Time, index: usize) -> Uuid {
     let mut rest = [0; 10];
     rest[1] = kind;
@@ -55,16 +56,13 @@ impl ImportBatch<'_> {
         let (comments, files) = self.build_conversation(imported, &ticket).await?;
         while retry_on_conflict(|| self.add_comments(id, imported.comment_offset, &comments)).await? {}
         let mut uploads = Vec::new();
-        for (chunk, some) in files.chunks(FILES_AT_ONCE).enumerate() {
-            let waiting = retry_on_conflict(|| self.create_attachments(&ticket, some)).await?;
-            for (index, file) in
-                some.iter().enumerate().filter(|(_, file)| waiting.contains(&file.id)).collect::<Vec<_>>()
-            {
-                uploads.push((
-                    chunk * FILES_AT_ONCE + index,
-                    file.id,
-                    app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME).await?,
-                ));
+        for (chunk, batch) in files.chunks(FILES_AT_ONCE).enumerate() {
+            let waiting = retry_on_conflict(|| self.create_attachments(&ticket, batch)).await?;
+            for (index, file) in batch.iter().enumerate() {
+                if waiting.contains(&file.id) {
+                    let upload = app.bucket()?.upload(file, app.clock.now(), SIGNED_URL_LIFETIME).await?;
+                    uploads.push((chunk * FILES_AT_ONCE + index, file.id, upload));
+                }
             }
         }
         Ok(uploads)
@@ -74,7 +72,7 @@ impl ImportBatch<'_> {
         Ok(self.access.ticket(self.context.app.table.loader().get(keys::ticket(id)).await?)?)
     }
 
-    /// Those of the ticket's comments or files that exist, in one round trip.
+    /// Reads those of the ticket's comments or files that exist, in one round trip.
     async fn existing<T: TicketChild + Record<Read = Protected<T>>>(
         &self,
         ticket: &AuthorizedTicket,
@@ -90,7 +88,9 @@ impl ImportBatch<'_> {
         imported: &ImportedTicket,
         ticket: &Ticket,
     ) -> Result<(Vec<Comment>, Vec<Attachment>)> {
-        let (mut authors, mut comments, mut at) = (HashMap::new(), Vec::new(), ticket.created_at);
+        let mut authors = HashMap::new();
+        let mut comments = Vec::new();
+        let mut at = ticket.created_at;
         let file = |comment: Option<&Comment>, index, imported: &ImportedFile| {
             let created_at = comment.map_or(ticket.created_at, |comment| comment.created_at);
             let is_internal = imported.is_original
@@ -122,17 +122,20 @@ impl ImportBatch<'_> {
             .enumerate()
             .map(|(index, imported)| file(None, index, imported))
             .collect();
-        for (index, said) in (imported.comment_offset..).zip(&imported.comments) {
-            at = said.created_at.unwrap_or(at);
-            let author = self.author(imported, ticket, said, &mut authors).await?;
-            let byline =
-                said.author_name.as_ref().filter(|_| author == PersonId::SYSTEM).map(ToString::to_string);
+        for (index, imported_comment) in (imported.comment_offset..).zip(&imported.comments) {
+            at = imported_comment.created_at.unwrap_or(at);
+            let author = self.author(imported, ticket, imported_comment, &mut authors).await?;
+            let byline = imported_comment
+                .author_name
+                .as_ref()
+                .filter(|_| author == PersonId::SYSTEM)
+                .map(ToString::to_string);
             let mut comment = Comment {
                 id: part_id(ticket, 0, at, index).into(),
                 byline,
-                ..Comment::new(ticket, author, said.body.clone(), said.visibility, at)
+                ..Comment::new(ticket, author, imported_comment.body.clone(), imported_comment.visibility, at)
             };
-            let own: Vec<_> = said
+            let own: Vec<_> = imported_comment
                 .attachments
                 .iter()
                 .enumerate()
@@ -145,30 +148,33 @@ impl ImportBatch<'_> {
         Ok((comments, files))
     }
 
-    /// An address gives the company's contact. A name alone is the requester's, or else only a byline.
+    /// If the comment has an address, its author is the company's contact at that address. If it has only the
+    /// requester's name, the author is the requester. Otherwise the author is the system, and the name is a
+    /// byline.
     async fn author(
         &self,
         imported: &ImportedTicket,
         ticket: &Ticket,
-        said: &ImportedComment,
+        imported_comment: &ImportedComment,
         known: &mut HashMap<String, PersonId>,
     ) -> Result<PersonId> {
-        let Some(email) = &said.author_email else {
-            let is_requester = said.author_name.is_some() && said.author_name == imported.requester_name;
+        let Some(email) = &imported_comment.author_email else {
+            let is_requester = imported_comment.author_name.is_some()
+                && imported_comment.author_name == imported.requester_name;
             return Ok(ticket.requester.filter(|_| is_requester).unwrap_or(PersonId::SYSTEM));
         };
         if let Some(author) = known.get(&email.normalized()) {
             return Ok(*author);
         }
-        let contact = self.contact(email, said.author_name.clone()).await?;
+        let contact = self.contact(email, imported_comment.author_name.clone()).await?;
         Ok(*known.entry(email.normalized()).or_insert(contact.id))
     }
 
-    /// Adds the next of those that the ticket lacks, and says whether there were any.
+    /// Adds the next batch of comments that the ticket lacks. Returns whether there were any.
     async fn add_comments(&self, id: TicketId, offset: usize, comments: &[Comment]) -> Result<bool> {
         let before = self.ticket(id).await?.stored().clone();
-        let lacking = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
-        let Some(next) = lacking.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
+        let missing = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
+        let Some(next) = missing.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
         let mut transaction =
             Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now());
         next.iter().try_for_each(|comment| transaction.create(comment))?;
@@ -182,13 +188,14 @@ impl ImportBatch<'_> {
         Ok(true)
     }
 
-    /// Stores those that are not yet, and gives all that still wait for their bytes.
+    /// Creates the attachment records that are missing. Returns the ids of all files that still need an
+    /// upload.
     async fn create_attachments(
         &self,
         ticket: &AuthorizedTicket,
         files: &[Attachment],
     ) -> Result<Vec<AttachmentId>> {
-        // A comment that was deleted since an earlier run takes its files with it.
+        // If a comment was deleted after an earlier run, its files are not created again.
         let parents = files
             .iter()
             .filter_map(|file| file.comment)
@@ -200,10 +207,9 @@ impl ImportBatch<'_> {
         let files: Vec<_> = files.iter().filter(is_wanted).collect();
         let ids: Vec<_> = files.iter().map(|file| file.id).collect();
         let stored = self.existing(ticket, keys::possible_attachments(ticket.id, &ids)).await?;
-        let (mut transaction, mut events) = (
-            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now()),
-            Vec::new(),
-        );
+        let mut transaction =
+            Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now());
+        let mut events = Vec::new();
         for file in files.iter().filter(|file| stored.iter().all(|other| other.id != file.id)) {
             transaction.create(*file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, ticket, file));

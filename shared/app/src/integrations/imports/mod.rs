@@ -1,28 +1,28 @@
-//! Loading past tickets. Nobody is told of them, and no SLA clock runs on them.
+//! Importing tickets from another help desk. Nobody is notified of them, and they get no SLA timers.
 //!
-//! A ticket is made once for its `external_id`. Sending it again adds only the comments and files that it still lacks.
+//! A ticket is created once for its `external_id`. Sending it again adds only the comments and files that it
+//! still lacks.
 
+mod batch;
 mod config;
 mod conversation;
 mod ticket;
 
 use deskless_auth::policy::{Action, CompanyAccess};
-use deskless_domain::companies::config::CompanyConfig;
-use deskless_domain::handle::{Email, Slug};
+use deskless_domain::handle::Slug;
 use deskless_domain::id::{AttachmentId, TicketId};
 use deskless_domain::identity::person::Person;
-use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::integrations::import::{ImportedTicket, ImportedTickets};
 use deskless_domain::tickets::{ExternalId, Ticket};
 use deskless_store::{Upload, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use crate::identity::contacts;
-use crate::identity::contacts::ContactAddress;
+use crate::context::UnitOfWork;
 use crate::{Error, RequestContext, Result};
+use batch::ImportBatch;
 
-const AT_ONCE: usize = 8;
+const TICKETS_AT_ONCE: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Outcome {
@@ -38,91 +38,90 @@ pub struct TicketResult {
     pub ticket: Option<TicketId>,
     pub problems: ValidationErrors,
     pub warnings: Vec<String>,
-    /// For each file that is still to be uploaded, with its place among those sent.
+    /// An upload for each file that still needs one, with the file's index among those that were sent.
     pub uploads: Vec<(usize, AttachmentId, Upload)>,
 }
 
-/// What all the tickets of one request share.
-struct ImportBatch<'a> {
-    context: &'a RequestContext,
-    access: CompanyAccess,
-    directory: CompanyConfig,
-    staff: Vec<Person>,
-}
-
-/// One bad ticket holds up no other. A dry run judges them and stores nothing.
+/// Imports a batch of tickets. An invalid ticket does not stop the others. A dry run validates the tickets
+/// and stores nothing.
 pub async fn import(
     context: &RequestContext,
     company: &Field<Slug>,
     tickets: &Field<ImportedTickets>,
     dry_run: &Field<bool>,
 ) -> Result<Vec<TicketResult>> {
-    let (mut work, mut errors) = (context.begin(), ValidationErrors::default());
+    let mut work = context.begin();
+    let mut errors = ValidationErrors::default();
     let access = work.require_company_access(company, Action::ManageIntegrations).await?;
-    let (tickets, is_dry) = (errors.required(tickets), errors.optional(dry_run).unwrap_or_default());
+    let tickets = errors.required(tickets);
+    let is_dry_run = errors.optional(dry_run).unwrap_or_default();
     let ImportedTickets(tickets) = errors.finish_with(tickets)?;
+    let existing = find_existing(&mut work, &access, &tickets).await?;
+    let new = new_tickets(&tickets, &existing);
+    let config = config::extend(context, &access, &new, is_dry_run).await?;
+    let staff = load_possible_assignees(&work, &access, &new).await?;
+    let batch = ImportBatch { context, access, config, staff };
+
+    let plans = batch.plan_all(&tickets, &existing, is_dry_run).await?;
+    if is_dry_run {
+        return Ok(plans.into_iter().map(|plan| plan.result).collect());
+    }
+    let executions: Vec<_> = tickets
+        .iter()
+        .zip(plans)
+        .map(|(imported, plan)| batch.execute(imported.as_ref().ok(), plan))
+        .collect();
+    stream::iter(executions).buffered(TICKETS_AT_ONCE).try_collect().await
+}
+
+/// A ticket of the batch, or its parse errors together with its external id if that could be read.
+type ParsedTicket = Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>;
+
+fn external_id(parsed: &ParsedTicket) -> Option<&ExternalId> {
+    parsed.as_ref().ok().map(|imported| &imported.external_id)
+}
+
+/// For each ticket of the batch, the stored ticket that has its external id. Takes one round trip.
+async fn find_existing(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    tickets: &[ParsedTicket],
+) -> Result<Vec<Option<TicketId>>> {
     let company = access.company_id();
-    let ids: Vec<_> =
-        tickets.iter().map(|imported| imported.as_ref().ok().map(|imported| &imported.external_id)).collect();
-    ids.iter().flatten().for_each(|id| work.loader.prefetch(keys::ticket_by_external_id(company, id)));
-    let mut known = Vec::new();
-    for id in &ids {
-        known.push(if let Some(id) = id {
-            work.loader.claim_owner(keys::ticket_by_external_id(company, id)).await?
-        } else {
-            None
+    for id in tickets.iter().filter_map(external_id) {
+        work.loader.prefetch(keys::ticket_by_external_id(company, id));
+    }
+    let mut existing = Vec::new();
+    for parsed in tickets {
+        existing.push(match external_id(parsed) {
+            Some(id) => work.loader.claim_owner(keys::ticket_by_external_id(company, id)).await?,
+            None => None,
         });
     }
-    let new: Vec<&ImportedTicket> = tickets
-        .iter()
-        .zip(&known)
-        .filter_map(|(imported, known)| imported.as_ref().ok().filter(|_| known.is_none()))
-        .collect();
-    let config = config::extend(context, &access, &new, is_dry).await?;
-    let staff = match new.iter().any(|imported| imported.assignee.is_some()) {
-        true => work
-            .table
-            .all(&lists::staff(company))
-            .await?
-            .into_iter()
-            .filter_map(|person| access.member(Some(person)))
-            .collect(),
-        false => Vec::new(),
-    };
-    let batch = ImportBatch { context, access, directory: config, staff };
+    Ok(existing)
+}
 
-    // Numbers are given one by one, so that they follow the order of the batch.
-    let mut plans = Vec::new();
-    for (index, (imported, known)) in tickets.iter().zip(known).enumerate() {
-        let mut plan = batch.plan(imported, known);
-        if plan.draft.is_some()
-            && !is_dry
-            && imported.as_ref().is_ok_and(|imported| imported.comment_offset > 0)
-        {
-            let gap = ValidationErrors::one(
-                "comment_offset",
-                FieldError::other("The earlier comments were not imported."),
-            );
-            plan = Plan::invalid(ids[index].cloned(), gap);
-        }
-        if ids[index].is_some() && ids[..index].contains(&ids[index]) {
-            plan = Plan::invalid(
-                ids[index].cloned(),
-                ValidationErrors::one("external_id", FieldError::other("It occurs twice in this batch.")),
-            );
-        }
-        if let Some(draft) = plan.draft.as_mut().filter(|_| !is_dry) {
-            draft.id = work.table.next_ticket_id(batch.access.allow(Action::ManageIntegrations)?).await?;
-        }
-        plans.push((imported.as_ref().ok().filter(|_| !is_dry), plan));
+fn new_tickets<'t>(tickets: &'t [ParsedTicket], existing: &[Option<TicketId>]) -> Vec<&'t ImportedTicket> {
+    let new = tickets.iter().zip(existing).filter(|(_, existing)| existing.is_none());
+    new.filter_map(|(parsed, _)| parsed.as_ref().ok()).collect()
+}
+
+/// The company's staff. They are read only if a new ticket names an assignee.
+async fn load_possible_assignees(
+    work: &UnitOfWork<'_>,
+    access: &CompanyAccess,
+    new: &[&ImportedTicket],
+) -> Result<Vec<Person>> {
+    if new.iter().all(|imported| imported.assignee.is_none()) {
+        return Ok(Vec::new());
     }
-    let work: Vec<_> = plans.into_iter().map(|(imported, plan)| batch.execute(imported, plan)).collect();
-    stream::iter(work).buffered(AT_ONCE).try_collect().await
+    let staff = work.table.all(&lists::staff(access.company_id())).await?;
+    Ok(staff.into_iter().filter_map(|person| access.member(Some(person))).collect())
 }
 
 struct Plan {
     result: TicketResult,
-    /// The ticket to make, if it is new.
+    /// The ticket to create, if it is new.
     draft: Option<Ticket>,
 }
 
@@ -141,36 +140,52 @@ impl Plan {
 }
 
 impl ImportBatch<'_> {
-    async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
-        let (app, grant) = (&self.context.app, self.access.allow(Action::ManageIntegrations)?);
-        let open = |contact| self.access.member(Some(contact));
-        contacts::find_or_create(
-            &app.table,
-            &app.clock,
-            grant,
-            &ContactAddress { email: email.clone(), name },
-            open,
-        )
-        .await
+    /// Validates each ticket, and gives each new one its number. The numbers are taken one by one, so that
+    /// they follow the order of the batch.
+    async fn plan_all(
+        &self,
+        tickets: &[ParsedTicket],
+        existing: &[Option<TicketId>],
+        is_dry_run: bool,
+    ) -> Result<Vec<Plan>> {
+        let mut plans = Vec::new();
+        for (index, parsed) in tickets.iter().enumerate() {
+            let id = external_id(parsed);
+            let invalid = |field, message| {
+                Plan::invalid(id.cloned(), ValidationErrors::one(field, FieldError::other(message)))
+            };
+            let mut plan = self.plan(parsed, existing[index]);
+            let skips_comments = parsed.as_ref().is_ok_and(|imported| imported.comment_offset > 0);
+            if plan.draft.is_some() && skips_comments && !is_dry_run {
+                plan = invalid("comment_offset", "The earlier comments were not imported.");
+            }
+            if id.is_some() && tickets[..index].iter().any(|earlier| external_id(earlier) == id) {
+                plan = invalid("external_id", "It occurs twice in this batch.");
+            }
+            if !is_dry_run && let Some(draft) = &mut plan.draft {
+                let grant = self.access.allow(Action::ManageIntegrations)?;
+                draft.id = self.context.app.table.next_ticket_id(grant).await?;
+            }
+            plans.push(plan);
+        }
+        Ok(plans)
     }
 
-    fn plan(
-        &self,
-        imported: &Result<ImportedTicket, (Option<ExternalId>, ValidationErrors)>,
-        known: Option<TicketId>,
-    ) -> Plan {
+    fn plan(&self, imported: &ParsedTicket, existing: Option<TicketId>) -> Plan {
         let imported = match imported {
             Ok(imported) => imported,
             Err((id, errors)) => return Plan::invalid(id.clone(), errors.clone()),
         };
         let mut plan = Plan::invalid(Some(imported.external_id.clone()), ValidationErrors::default());
         let result = &mut plan.result;
-        if known.is_some() {
-            (result.outcome, result.ticket) = (Outcome::Exists, known);
+        if existing.is_some() {
+            result.outcome = Outcome::Exists;
+            result.ticket = existing;
         } else {
             let draft = self.draft(imported, &mut result.problems, &mut result.warnings);
             if result.problems.is_empty() {
-                (result.outcome, plan.draft) = (Outcome::Created, Some(draft));
+                result.outcome = Outcome::Created;
+                plan.draft = Some(draft);
             }
         }
         plan
@@ -184,13 +199,16 @@ impl ImportBatch<'_> {
         let Some(imported) = imported else { return Ok(result) };
         if let Some(draft) = draft {
             let id = self.create(imported, &draft).await?;
-            (result.ticket, result.outcome) =
-                (Some(id), if id == draft.id { Outcome::Created } else { Outcome::Exists });
+            result.ticket = Some(id);
+            result.outcome = if id == draft.id { Outcome::Created } else { Outcome::Exists };
         }
         let Some(ticket) = result.ticket else { return Ok(result) };
         match self.add_conversation(imported, ticket).await {
             Ok(uploads) => result.uploads = uploads,
-            Err(Error::Invalid(errors)) => (result.outcome, result.problems) = (Outcome::Invalid, errors),
+            Err(Error::Invalid(errors)) => {
+                result.outcome = Outcome::Invalid;
+                result.problems = errors;
+            }
             Err(error) => return Err(error),
         }
         Ok(result)

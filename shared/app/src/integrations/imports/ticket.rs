@@ -1,4 +1,4 @@
-//! Making one past ticket.
+//! Building and creating one imported ticket.
 
 use deskless_auth::policy::Action;
 use deskless_domain::id::TicketId;
@@ -8,7 +8,8 @@ use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::tickets::{Channel, Resolution, Ticket};
 use deskless_store::{Transaction, keys};
 
-use super::{ImportBatch, config};
+use super::batch::ImportBatch;
+use super::config;
 use crate::Result;
 use crate::tickets::write;
 use crate::tickets::write::TicketChange;
@@ -43,31 +44,28 @@ impl ImportBatch<'_> {
         ticket.issue_type = imported.issue_type.as_ref().and_then(|name| {
             errors.check(
                 "issue_type",
-                config::issue_type(&self.directory, name).map(|kind| kind.id).ok_or_else(no_room),
+                config::issue_type(&self.config, name).map(|kind| kind.id).ok_or_else(no_room),
             )
         });
         ticket.department = imported.department.as_ref().and_then(|name| {
             errors.check(
                 "department",
-                config::department(&self.directory, name).map(|found| found.id).ok_or_else(no_room),
+                config::department(&self.config, name).map(|found| found.id).ok_or_else(no_room),
             )
         });
         let given = imported.custom_fields.iter().filter(|(_, value)| !value.is_null());
         let typed = given.map(|(key, value)| {
-            let field = self.directory.field_named(key).zip(value.as_str());
+            let field = self.config.field_named(key).zip(value.as_str());
             (key.clone(), field.map_or(value.clone(), |(field, text)| field.datatype.parse_value(text)))
         });
-        self.directory.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
+        self.config.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
         if let Some(named) = &imported.assignee {
             let wanted = named.as_str().trim().to_lowercase();
             let is_named = |person: &&Person| person.is_active() && person.search_names().contains(&wanted);
             ticket.assignee = self.staff.iter().find(is_named).map(|person| person.id);
-            warnings.extend(
-                ticket
-                    .assignee
-                    .is_none()
-                    .then(|| format!("{named} is not on the staff, so their tickets are unassigned.")),
-            );
+            if ticket.assignee.is_none() {
+                warnings.push(format!("{named} is not on the staff, so their tickets are unassigned."));
+            }
         }
         match imported.resolution_text.clone().zip(self.context.claims.as_ref()) {
             Some((text, claims)) if imported.status.is_finished() => {
@@ -92,7 +90,8 @@ impl ImportBatch<'_> {
         }
         let now = app.clock.now();
         let mut transaction = Transaction::new(self.access.allow(Action::ManageIntegrations)?, now);
-        // Two people with one name cannot be told apart, so each such ticket gets a contact of its own.
+        // Two people with the same name cannot be distinguished, so each such ticket gets a contact of its
+        // own.
         if ticket.requester.is_none() && imported.requester_name.is_some() {
             let contact = Person::contact(ticket.company, now).named(imported.requester_name.clone());
             transaction.create(&contact)?;

@@ -1,4 +1,5 @@
-//! Telling open sockets. Rights are judged as of now, not as of the subscription.
+//! The side effect that sends events to open sockets. Permissions are checked at each event, because they may
+//! have changed since the client subscribed.
 
 use deskless_auth::policy::Protected;
 use deskless_domain::events::{Event, EventKind};
@@ -11,8 +12,8 @@ use deskless_store::{BatchLoader, keys, lists};
 use futures::future::{join_all, try_join_all};
 use serde_json::{Value, json};
 
+use super::connections::delete_socket;
 use super::subscriber::Subscriber;
-use super::{delete_socket, message};
 use crate::context::EventContext;
 use crate::{Error, Result, Worker};
 
@@ -44,9 +45,8 @@ pub(crate) async fn push_notification(worker: &Worker, notification: &Notificati
     let subscriptions = subscriptions_to(worker, &mut loader, [Channel::User(notification.person)]).await?;
     let mut receivers = Vec::new();
     for subscription in subscriptions {
-        if is_granted(
-            Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await.map(|_| true),
-        )? {
+        let subscriber = Subscriber::load(&mut loader, subscription.principal, worker.clock.now()).await;
+        if is_granted(subscriber.map(|_| true))? {
             receivers.push(subscription);
         }
     }
@@ -55,7 +55,7 @@ pub(crate) async fn push_notification(worker: &Worker, notification: &Notificati
     Ok(())
 }
 
-/// The live subscriptions, with their listeners queued to be read together.
+/// Reads the unexpired subscriptions, and prefetches their subscribers.
 async fn subscriptions_to(
     worker: &Worker,
     loader: &mut BatchLoader<'_>,
@@ -79,12 +79,12 @@ async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription
     let deleted = (event.details.kind == EventKind::TicketDeleted)
         .then(|| Protected::new(deleted_ticket(event, company, id)));
     let ticket = loader.get(keys::ticket(id)).await?.or(deleted);
-    Ok(subscriber
-        .authorize_ticket(loader.get(keys::company(company)).await?, ticket)?
-        .shows_event(&event.details))
+    let company = loader.get(keys::company(company)).await?;
+    Ok(subscriber.authorize_ticket(company, ticket)?.shows_event(&event.details))
 }
 
-/// A socket that cannot be reached misses the message. Its client fetches afresh on reconnecting.
+/// A socket that cannot be reached misses the message. Its client fetches the current state when it
+/// reconnects.
 async fn send_to_sockets(worker: &Worker, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
     let Some(sockets) = &worker.sockets else { return };
     let post = async |Subscription { channel, socket, .. }: &Subscription| {
@@ -99,7 +99,7 @@ async fn send_to_sockets(worker: &Worker, subscriptions: &[Subscription], kind: 
     }
 }
 
-/// A refusal is an answer here, and no error.
+/// Turns an authorization error into `false`.
 fn is_granted(outcome: Result<bool>) -> Result<bool> {
     match outcome {
         Err(Error::Denied(_) | Error::Unauthenticated(_)) => Ok(false),
@@ -107,7 +107,7 @@ fn is_granted(outcome: Result<bool>) -> Result<bool> {
     }
 }
 
-/// Enough of a deleted ticket for the policy to tell who saw it.
+/// Rebuilds enough of a deleted ticket for the policy to decide who could see it.
 fn deleted_ticket(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
     let audience = &event.details.audience;
     let collaborator = |person: &_| Collaborator {
@@ -126,4 +126,9 @@ fn deleted_ticket(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
         collaborators: audience.collaborators.iter().map(collaborator).collect(),
         ..Ticket::draft(company, event.at)
     }
+}
+
+/// Formats a message to a client. `data` has only ids, so it reveals nothing that the client could not fetch.
+pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
+    json!({"channel": channel.into(), "event": event, "data": data}).to_string()
 }

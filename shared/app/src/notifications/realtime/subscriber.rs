@@ -1,4 +1,4 @@
-//! Whoever is at the other end of a socket, with the rights that they have now.
+//! Authorizing the client of a socket, with the permissions that it has now.
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
@@ -20,14 +20,14 @@ pub(crate) struct Subscriber {
 
 impl Subscriber {
     pub fn prefetch(loader: &mut BatchLoader, principal: SocketPrincipal) {
-        if let SocketPrincipal::SignedIn(named) = principal {
-            prefetch_caller(loader, named);
+        if let SocketPrincipal::SignedIn(session_ref) = principal {
+            prefetch_caller(loader, session_ref);
         }
     }
 
     pub async fn load(loader: &mut BatchLoader<'_>, principal: SocketPrincipal, now: Time) -> Result<Self> {
         let caller = match principal {
-            SocketPrincipal::SignedIn(named) => Some(authenticate(loader, named, now).await?),
+            SocketPrincipal::SignedIn(session_ref) => Some(authenticate(loader, session_ref, now).await?),
             SocketPrincipal::LinkViewer { .. } => None,
         };
         Ok(Self { caller, secret: principal.secret() })
@@ -41,7 +41,8 @@ impl Subscriber {
         Ok(CompanyAccess::new(self.caller.as_ref(), company)?.ticket_with_secret(ticket, self.secret)?)
     }
 
-    /// This is asked again on each delivery, along with whether they see that ticket.
+    /// Fails unless the subscriber may use `channel`. A broadcast checks this again for each event, and also
+    /// checks that the subscriber may see the event's ticket.
     pub async fn allow_channel(&self, loader: &mut BatchLoader<'_>, channel: Channel) -> Result<()> {
         let allowed = match (channel, &self.caller) {
             (Channel::Ticket(ticket), _) => {

@@ -1,11 +1,14 @@
-//! Taking an erased person's name and addresses out of wherever Deskless has put them.
+//! The job that removes an erased person's name and addresses from wherever Deskless has stored them.
 //!
-//! No index leads from an address to the mail that names it, so this looks at every ticket of the person's
-//! company. It starts with the tickets that they filed, which hold nearly all of it.
+//! No index leads from an address to the emails that contain it, so the job looks at every ticket of the
+//! person's company. It starts with the tickets that the person requested, which contain nearly all of the
+//! data.
 //!
-//! Anyone can give their account any address. So an address alone counts only in the company whose admin
-//! erased the person. Everywhere else, only the tickets that the person had a part in are changed.
+//! Anyone can give their account any address. So a match on the address alone counts only in the company
+//! whose admin erased the person. In other companies, the job changes only tickets that the person took part
+//! in.
 
+mod erasure;
 mod ticket;
 
 use deskless_domain::events::{EventKind, NewEvent};
@@ -22,26 +25,16 @@ use super::step::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
+use erasure::Erasure;
 
-const FILED_TICKETS: u8 = 0;
+const REQUESTED_TICKETS: u8 = 0;
 const QUARANTINED_MAIL: u8 = 1;
 /// From here on there is a stage for each company.
 const COMPANIES: u8 = 2;
 
 const TICKETS_AT_ONCE: usize = 8;
-/// A stored object is searched this far. That takes in a mail's headers, and those of a mail that it returns.
-const BYTES_SEARCHED: usize = 256 * 1024;
 
-/// One person's erasure, in one company or across them.
-struct Erasure<'w> {
-    worker: &'w Worker,
-    person: PersonId,
-    identifiers: Identifiers,
-    /// Whether tickets and mail in which they had no part are searched for their address too.
-    is_company_wide: bool,
-}
-
-/// `by_admin` is false where people erased themselves.
+/// Runs one step of the job. `by_admin` is false if the person erased their own account.
 pub(super) async fn erase_person(
     worker: &Worker,
     id: PersonId,
@@ -51,17 +44,16 @@ pub(super) async fn erase_person(
     let Some(person) = worker.read(keys::person(id)).await? else { return Ok(Step::Done) };
     let position = progress.position.clone();
     let next = match progress.stage {
-        FILED_TICKETS => erase_from_filed_tickets(worker, &person, position).await?,
+        REQUESTED_TICKETS => erase_from_requested_tickets(worker, &person, position).await?,
         QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
             Some(company) => {
-                erasure_in(worker, company, &person, true)
-                    .await?
-                    .delete_quarantined(company, position)
-                    .await?
+                let erasure = erasure_in(worker, company, &person, true).await?;
+                erasure.delete_quarantined(company, position).await?
             }
             None => None,
         },
-        // What was in flight during the first sweep is on their own tickets, or set aside.
+        // Writes that were in flight during the first pass can only be on the person's own tickets or in the
+        // quarantine. So the second pass ends here.
         _ if progress.second_pass => {
             return retry_on_conflict(|| clear_hints(worker, id)).await.map(|()| Step::PassFinished);
         }
@@ -77,7 +69,7 @@ pub(super) async fn erase_person(
     Ok(Step::More)
 }
 
-async fn erase_from_filed_tickets(
+async fn erase_from_requested_tickets(
     worker: &Worker,
     person: &Person,
     after: Option<String>,
@@ -114,8 +106,9 @@ async fn clear_hints(worker: &Worker, id: PersonId) -> Result<()> {
     Ok(worker.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
 }
 
-/// Their company, and those that they have left unless an admin erases them, who has no say there. A guest has
-/// no address, and so is named only on what they filed.
+/// The person's company, and their former companies. The former ones are skipped if an admin erases the
+/// person, because that admin has no authority there. No company is searched for a guest: a guest has no
+/// address, and so appears only on the tickets that they created.
 fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = CompanyId> {
     let is_searched = move |company: &CompanyId| !by_admin && person.company != Some(*company);
     let former = person.erasure_hints.companies.iter().copied().filter(is_searched);
@@ -123,7 +116,7 @@ fn companies_to_search(person: &Person, by_admin: bool) -> impl Iterator<Item = 
 }
 
 impl Erasure<'_> {
-    /// Goes through the next of the company's tickets by number, and gives the place to go on from.
+    /// Redacts the company's next tickets by number, and returns the position to continue from.
     async fn redact_company(&self, company: CompanyId, after: Option<String>) -> Result<Option<String>> {
         let (numbers, next) = next_ticket_numbers(self.worker, company, after).await?;
         let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
@@ -141,22 +134,13 @@ impl Erasure<'_> {
         let page =
             worker.table.page(&lists::quarantine(company), Pagination::new(after, STEP_SIZE), open).await?;
         for (_, mail) in &page.rows {
-            let (summary, object) =
-                ([&mail.from, &mail.subject, &mail.preview], ObjectKey::quarantined_mail(company, mail.id));
+            let summary = [&mail.from, &mail.subject, &mail.preview];
+            let object = ObjectKey::quarantined_mail(company, mail.id);
             let is_in_summary = summary.iter().any(|text| self.identifiers.occur_in(text));
             if is_in_summary || self.object_mentions(&object, &self.identifiers).await? {
                 delete_quarantined_mail(worker, company, mail.id).await?;
             }
         }
         Ok(page.next)
-    }
-
-    async fn object_mentions(&self, object: &ObjectKey, identifiers: &Identifiers) -> Result<bool> {
-        let start = self.worker.bucket()?.get_start(self.worker.system, object, BYTES_SEARCHED).await?;
-        let Some(start) = start else { return Ok(false) };
-        // A short name turns up by chance in a picture's bytes.
-        let is_binary = start.contains(&0);
-        let identifiers = if is_binary { &self.identifiers } else { identifiers };
-        Ok(identifiers.occur_in(&String::from_utf8_lossy(&start)))
     }
 }

@@ -1,4 +1,4 @@
-//! Storing what a message encloses, and the message itself.
+//! Storing an inbound message's attachments, and the original message.
 
 use bytes::Bytes;
 use deskless_domain::SourceItem;
@@ -9,16 +9,16 @@ use deskless_domain::tickets::conversation::{
 };
 use deskless_store::{ObjectKey, Transaction, keys};
 
-use super::InboundMessage;
+use super::message::InboundMessage;
 use crate::Result;
 use crate::context::retry_on_conflict;
 
-/// The original takes a comment's last place.
+/// One of a comment's files is reserved for the original message.
 pub(super) const MAX_FILES: usize = FILES_PER_COMMENT - 1;
 
 impl InboundMessage<'_> {
-    /// A record for each attached file, and last for the original message, which is for staff only. A suspect
-    /// message gets only the original.
+    /// Builds a record for each attached file, and a last one for the original message, which only staff can
+    /// see. Without `with_files`, as for a suspect message, there is only the original.
     pub(super) fn attachments(
         &self,
         ticket: TicketId,
@@ -51,28 +51,25 @@ impl InboundMessage<'_> {
         records
     }
 
-    /// Uploads and completes those of `ids` that are not yet complete.
+    /// Uploads the files among `ids` that are not yet complete, and marks them as complete.
     pub(super) async fn store_files(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<()> {
-        let (worker, bucket) = (self.worker, self.worker.bucket()?);
-        for (index, file) in self.incomplete(ticket, ids).await? {
+        let worker = self.worker;
+        let bucket = self.worker.bucket()?;
+        for (index, file) in self.incomplete_files(ticket, ids).await? {
             let bytes = match self.mail.files.get(index) {
-                Some(enclosed) if !file.is_original => Bytes::copy_from_slice(&enclosed.bytes),
+                Some(attached) if !file.is_original => Bytes::copy_from_slice(&attached.bytes),
                 _ => self.raw.clone(),
             };
             bucket.put(worker.system, &ObjectKey::file(ticket, file.id), &file.mime_type, bytes).await?;
         }
         retry_on_conflict(|| async {
-            let (files, Some(ticket)) =
-                (self.incomplete(ticket, ids).await?, worker.read(keys::ticket(ticket)).await?)
-            else {
-                return Ok(());
-            };
+            let files = self.incomplete_files(ticket, ids).await?;
+            let Some(ticket) = worker.read(keys::ticket(ticket)).await? else { return Ok(()) };
             let Some((_, first)) = files.first() else { return Ok(()) };
             let author = Some(first.uploader).filter(|author| *author != PersonId::SYSTEM);
-            let (mut transaction, mut events) = (
-                Transaction::new(worker.system.grant_for(author, ticket.company), worker.clock.now()),
-                Vec::new(),
-            );
+            let mut transaction =
+                Transaction::new(worker.system.grant_for(author, ticket.company), worker.clock.now());
+            let mut events = Vec::new();
             for (_, before) in files {
                 let mut after = Attachment { complete: true, ..before.clone() };
                 transaction.update(&before, &mut after)?;
@@ -83,7 +80,11 @@ impl InboundMessage<'_> {
         .await
     }
 
-    async fn incomplete(&self, ticket: TicketId, ids: &[AttachmentId]) -> Result<Vec<(usize, Attachment)>> {
+    async fn incomplete_files(
+        &self,
+        ticket: TicketId,
+        ids: &[AttachmentId],
+    ) -> Result<Vec<(usize, Attachment)>> {
         let files =
             self.worker.read_attachments(ticket, ids).await?.into_iter().filter(|file| !file.complete);
         Ok(files.filter_map(|file| Some((ids.iter().position(|id| *id == file.id)?, file))).collect())

@@ -1,4 +1,4 @@
-//! Keeping a message that becomes no ticket.
+//! Putting an inbound message into the quarantine.
 
 use deskless_domain::SourceItem;
 use deskless_domain::events::{EventKind, NewEvent};
@@ -8,13 +8,15 @@ use deskless_domain::text::{one_line, shorten};
 use deskless_domain::tickets::conversation::MimeType;
 use deskless_store::{ObjectKey, Transaction};
 
-use super::{InboundMessage, Outcome, Received};
+use super::message::InboundMessage;
 use crate::Result;
+use crate::mail::inbound::{Outcome, Received};
 
 impl InboundMessage<'_> {
     pub(super) async fn quarantine(&self, reason: QuarantineReason) -> Result<Received> {
-        let (mail, now) = (self.mail, self.worker.clock.now());
-        let held = QuarantinedMail {
+        let mail = self.mail;
+        let now = self.worker.clock.now();
+        let quarantined = QuarantinedMail {
             id: MailId::generate(),
             version: 0,
             source: SourceItem::default(),
@@ -26,22 +28,17 @@ impl InboundMessage<'_> {
             preview: one_line(&shorten(&mail.text, 200)),
             received_at: now,
         };
-        let mut transaction = Transaction::new(self.worker.system.grant(Some(held.company)), now);
-        transaction.create(&held)?;
-        self.worker
-            .table
-            .commit(transaction, [NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &held)])
-            .await?;
-        self.store_quarantined(held.id).await?;
+        let mut transaction = Transaction::new(self.worker.system.grant(Some(quarantined.company)), now);
+        transaction.create(&quarantined)?;
+        let event = NewEvent::for_quarantined_mail(EventKind::MailQuarantined, &quarantined);
+        self.worker.table.commit(transaction, [event]).await?;
+        self.store_quarantined(quarantined.id).await?;
         Ok(Received { outcome: Outcome::Quarantined, ticket: None, reason: Some(reason) })
     }
 
     pub(super) async fn store_quarantined(&self, id: MailId) -> Result<()> {
         let object = ObjectKey::quarantined_mail(self.company.id, id);
-        Ok(self
-            .worker
-            .bucket()?
-            .put(self.worker.system, &object, &MimeType::mail(), self.raw.clone())
-            .await?)
+        let bucket = self.worker.bucket()?;
+        Ok(bucket.put(self.worker.system, &object, &MimeType::mail(), self.raw.clone()).await?)
     }
 }

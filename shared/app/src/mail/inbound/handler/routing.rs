@@ -11,15 +11,18 @@ use crate::Result;
 use crate::mail::inbound::{Envelope, Received};
 
 impl InboundMailHandler {
-    /// Takes the message that SES has stored as `id`, for each company among its recipients. It is
-    /// left in the bucket unless all of them have it.
+    /// Processes the message that SES has stored as `id`, once for each company among its recipients. The
+    /// message stays in the bucket unless every recipient is a company that has received it.
     pub async fn receive_from_ses(&self, id: &str, envelope: &Envelope) -> Result<Vec<Received>> {
-        let (system, bucket, object) = (self.worker.system, self.worker.bucket()?, ObjectKey::incoming(id));
+        let system = self.worker.system;
+        let bucket = self.worker.bucket()?;
+        let object = ObjectKey::incoming(id);
         let Some(raw) = bucket.get(system, &object).await? else {
             tracing::warn!(id, "a mail is not in the bucket, as when it has been handled before");
             return Ok(Vec::new());
         };
-        let (mut companies, mut is_for_nobody) = (Vec::<Company>::new(), envelope.recipients.is_empty());
+        let mut companies = Vec::<Company>::new();
+        let mut is_for_nobody = envelope.recipients.is_empty();
         for recipient in &envelope.recipients {
             match self.company_for_address(recipient).await? {
                 Some(company) if companies.iter().all(|other| other.id != company.id) => {
@@ -28,7 +31,8 @@ impl InboundMailHandler {
                 company => is_for_nobody |= company.is_none(),
             }
         }
-        let (mail, mut outcomes) = (deskless_mail::parse(&raw), Vec::new());
+        let mail = deskless_mail::parse(&raw);
+        let mut outcomes = Vec::new();
         for company in &companies {
             outcomes.push(self.receive(company, &mail, &raw, envelope, false).await);
         }
@@ -51,7 +55,7 @@ impl InboundMailHandler {
         {
             return Ok(Some(company));
         }
-        // A company can have claimed the name before it became the sender's.
+        // A company may have claimed this name before the installation began to send its own mail from it.
         let name = MailName::in_address(address).filter(|name| !self.settings.receives_bounces(name));
         let Some(name) = name else { return Ok(None) };
         match self.worker.table.loader().get(keys::mail_name_claim(&name)).await? {

@@ -13,9 +13,10 @@ use deskless_mail::Mailbox;
 use deskless_store::{Transaction, keys};
 
 use super::attachments::MAX_FILES;
-use super::{InboundMessage, Outcome, Received};
+use super::message::InboundMessage;
 use crate::identity::contacts;
 use crate::identity::contacts::ContactAddress;
+use crate::mail::inbound::{Outcome, Received};
 use crate::tickets::write;
 use crate::tickets::write::{StagedTicket, TicketChange};
 use crate::{Error, Result, Worker};
@@ -81,7 +82,8 @@ impl InboundMessage<'_> {
         self.add_comment(TicketChange::edit(&before, after), reply, None).await
     }
 
-    /// Shows the message to staff only, also on a closed ticket. With no `author`, the note says whom it is from.
+    /// Adds the message as an internal note, even on a closed ticket. Without an `author`, the note's text
+    /// names the sender.
     pub(super) async fn add_note(
         &self,
         ticket: Ticket,
@@ -148,7 +150,7 @@ impl InboundMessage<'_> {
         let files = files.iter().map(|file| file.id).collect();
         transaction.create(&MessageRef { files, ..message_ref(MessageKey::Content(&self.mail.digest)) })?;
         let Some(id) = &self.mail.message_id else { return Ok(()) };
-        // Some programs give two messages one id. It then stays the first one's.
+        // Some programs give two messages the same id. The id then keeps pointing to the first message.
         let key = MessageKey::Received(id);
         if !self.worker.table.loader().exists(keys::message_ref(company, key)).await? {
             transaction.create(&MessageRef { message_id: Some(id.clone()), ..message_ref(key) })?;
@@ -173,7 +175,8 @@ impl InboundMessage<'_> {
         self.store_files(ticket.id, &ids).await
     }
 
-    /// The account that a token proved, or else the contact at the sender's address, whose typed sign-ins then end.
+    /// The author is the account that a reply token proved, or else the contact at the sender's address. That
+    /// contact's unverified sessions are then revoked.
     async fn author(&self, authenticated: Option<Person>) -> Result<Option<PersonId>> {
         Ok(match (authenticated.filter(Person::is_account), self.sender()) {
             (Some(person), _) => Some(person.id),
@@ -189,33 +192,37 @@ impl InboundMessage<'_> {
         contacts::find_or_create(table, clock, grant, &address, |contact| Some(system.open(contact))).await
     }
 
-    /// Makes the other recipients participants, short of the addresses that lead back here.
+    /// Adds the other recipients as participants, except for addresses that deliver to this help desk.
     async fn add_cc_participants(&self, ticket: &mut Ticket) -> Result<MailOrigin> {
         let mail = self.mail;
-        let leads_here = |email: &Email| {
+        let delivers_here = |email: &Email| {
             self.settings.is_own(email.as_str())
                 || email.matches(&self.company.email)
                 || mail.routed_to.contains(&email.normalized())
         };
         let mut customers = self.worker.read_people(ticket.customers()).await?;
-        let has =
+        let has_address =
             |person: &Person, email: &Email| person.email.as_ref().is_some_and(|own| own.matches(email));
-        // Unless the mail shows which address led here, any at the company's own domain or in To may be that one.
-        let is_plain = mail.to.iter().chain(&mail.cc).any(|party| leads_here(&party.email));
-        let is_alias = |email: &Email| !is_plain && email.shares_domain_with(&self.company.email);
-        let named: Vec<_> = mail.cc.iter().chain(mail.to.iter().filter(|_| is_plain)).collect();
+        // If no recipient is known to deliver here, then any address in To or at the company's own domain may
+        // be the alias that does. Those are not added.
+        let shows_our_address =
+            mail.to.iter().chain(&mail.cc).any(|recipient| delivers_here(&recipient.email));
+        let is_alias = |email: &Email| !shows_our_address && email.shares_domain_with(&self.company.email);
+        let named: Vec<_> = mail.cc.iter().chain(mail.to.iter().filter(|_| shows_our_address)).collect();
         for copied in named {
-            if !leads_here(&copied.email)
+            if !delivers_here(&copied.email)
                 && !is_alias(&copied.email)
                 && ticket.participants.len() < MAX_PARTICIPANTS
-                && !customers.iter().any(|customer| has(customer, &copied.email))
+                && !customers.iter().any(|customer| has_address(customer, &copied.email))
             {
                 let contact = self.contact(copied).await?;
                 ticket.participants.extend(contact.is_active().then_some(contact.id));
                 customers.push(contact);
             }
         }
-        customers.retain(|customer| mail.to.iter().chain(&mail.cc).any(|party| has(customer, &party.email)));
+        customers.retain(|customer| {
+            mail.to.iter().chain(&mail.cc).any(|recipient| has_address(customer, &recipient.email))
+        });
         let is_unattended =
             self.sender().is_some_and(|sender| deskless_mail::is_no_reply_address(sender.email.as_str()));
         Ok(MailOrigin {
@@ -240,14 +247,14 @@ impl InboundMessage<'_> {
         })
     }
 
-    /// The message's text after `lead`, with a notice of whatever is only in the original.
+    /// The message's text after `lead`. A notice is added if some text or files are only in the original.
     fn text(&self, lead: &str, with_files: bool) -> String {
-        const ROOM: usize = LONG_TEXT_BYTES - 300;
+        const MAX_BYTES: usize = LONG_TEXT_BYTES - 300;
         let mail = self.mail;
         let mut text =
             format!("{lead}{}", if mail.text.trim().is_empty() { "(no text)" } else { &mail.text });
-        if text.len() > ROOM || mail.is_partial {
-            text.truncate(text.floor_char_boundary(ROOM));
+        if text.len() > MAX_BYTES || mail.is_partial {
+            text.truncate(text.floor_char_boundary(MAX_BYTES));
             text += "\n\n[This message was too long and is cut here. Staff can download the original.]";
         }
         if with_files && mail.files.len() > MAX_FILES {
