@@ -2,12 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use deskless_app::background::schedule;
-use deskless_app::{Result, Worker};
+use deskless_app::Result;
+use deskless_app::background::schedule::Schedule;
 
 /// Leaves room before the next tick for the work that is under way when it runs out.
 const BUDGET: Duration = Duration::from_secs(40);
 
-pub async fn handle(worker: &Worker) -> Result<()> {
-    schedule::run_due_work(worker, Instant::now() + BUDGET).await
+pub async fn handle(schedule: &Schedule) -> Result<()> {
+    schedule.run(Instant::now() + BUDGET).await
 }

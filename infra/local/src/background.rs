@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use deskless_app::Worker;
+use deskless_app::background::schedule::Schedule;
 use deskless_store::Backoff;
 use serde_json::{Value, json};
 use tokio::task::JoinSet;
@@ -35,7 +36,7 @@ pub struct BackgroundRunner {
     /// trim.
     draining: tokio::sync::Mutex<Instant>,
     stream: Worker,
-    schedule: Worker,
+    pub(crate) schedule: Schedule,
 }
 
 impl BackgroundRunner {
@@ -51,7 +52,7 @@ impl BackgroundRunner {
             reader: Arc::new(Mutex::new(reader)),
             draining: Instant::now().into(),
             stream: worker("stream"),
-            schedule: worker("schedule"),
+            schedule: Schedule::new(worker("schedule")),
         }
     }
 

@@ -10,7 +10,6 @@ use std::time::Duration;
 use anyhow::Result;
 use axum::Router;
 use axum::serve::ListenerExt;
-use deskless_app::background::schedule::start_backfill;
 use deskless_app::notifications::realtime::ConnectionHandler;
 use deskless_app::runtime::environment::Environment;
 use deskless_app::runtime::settings::Settings;
@@ -104,6 +103,7 @@ impl Stack {
         environment.set_default("DESKLESS_SIGNING_KEY", &folder.secret("signing.key")?);
         let (keys, bucket_secret) = (environment.keyring()?, folder.secret("s3.key")?);
 
+        let is_new_installation = !has_database(&options.data);
         let engine = Engine::open(&folder.join(DATABASE_FILE))?;
         let reader = StreamReader::open(engine.database.clone(), &folder.join(DATABASE_FILE))?;
         let bucket_of = |function| {
@@ -149,9 +149,11 @@ impl Stack {
         let worker = |function| {
             worker(function).with_dispatcher(dispatcher.clone()).with_sockets(socket_gateway.clone())
         };
-        // This comes before any request, so that a new data folder is known to need no backfill.
-        start_backfill(&worker("schedule")).await?;
         let background = Arc::new(BackgroundRunner::new(engine.clone(), folder.clone(), reader, worker));
+        if is_new_installation {
+            // Before the first request, this records that there is nothing to backfill.
+            background.schedule.start_backfill().await?;
+        }
 
         tasks.spawn(serve(
             listeners.api,

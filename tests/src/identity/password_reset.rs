@@ -101,6 +101,7 @@ async fn smtp_is_retried_with_back_off_unless_the_refusal_is_final() {
         .items_of_type("job")
         .await
         .iter()
+        .filter(|job| job["task"]["M"].get("mail").is_some())
         .map(|job| (job["failures"]["N"].to_string(), job.get("due_at").is_some()))
         .collect();
     failures.sort();

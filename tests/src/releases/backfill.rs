@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use deskless_app::Worker;
+use deskless_local::Options;
 use serde_json::{Value, json};
 
 use crate::harness::{Client, TestApp, TestCompany, text};
@@ -28,6 +30,13 @@ async fn remove_derived_rows(app: &TestApp) {
             _ => {}
         }
     }
+}
+
+/// Starts a new process on the data, as an upgrade does. Returns it with `client` connected to it.
+async fn restart(app: TestApp, client: &Client, adjust: impl FnOnce(&mut Options)) -> (TestApp, Client) {
+    let app = app.restart_with(adjust).await;
+    let client = app.anon.with_token(&client.token);
+    (app, client)
 }
 
 async fn import_tickets(company: &TestCompany, count: usize) {
@@ -73,12 +82,13 @@ async fn after_an_upgrade_every_ticket_gets_its_rows_with_no_event_and_no_change
     assert_eq!(found(&acme.owner).await, json!([0, 0, 0]));
     app.anon.get(&link).await.is(404);
 
+    let (app, owner) = restart(app, &acme.owner, |_| {}).await;
     app.settle().await;
 
-    assert_eq!(found(&acme.owner).await, json!([1, 1, 1]));
-    assert_eq!(found(&rival.owner).await, json!([1, 1, 1]));
+    assert_eq!(found(&owner).await, json!([1, 1, 1]));
+    assert_eq!(found(&app.anon.with_token(&rival.owner.token)).await, json!([1, 1, 1]));
     app.anon.get(&link).await.is(200);
-    let after = acme.owner.get(&ticket.v1_path).await;
+    let after = owner.get(&ticket.v1_path).await;
     assert_eq!(after.header("etag"), etag);
     assert_eq!(after.is(200), before);
     assert_eq!(app.items_of_type("event").await, events);
@@ -86,24 +96,24 @@ async fn after_an_upgrade_every_ticket_gets_its_rows_with_no_event_and_no_change
 
 #[tokio::test]
 async fn a_backfill_resumes_where_it_stopped_while_tickets_change() {
-    let app = TestApp::start_with(|options| {
-        options.configure_worker = |worker| worker.with_max_run_time(Duration::ZERO)
-    })
-    .await;
+    let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     import_tickets(&acme, 103).await;
     app.settle().await;
     remove_derived_rows(&app).await;
 
+    let one_step = |worker: Worker| worker.with_max_run_time(Duration::ZERO);
+    let (app, owner) = restart(app, &acme.owner, |options| options.configure_worker = one_step).await;
     // Each settling runs one step.
     app.settle().await;
-    assert_eq!(found(&acme.owner).await, json!([100, 100, 100]));
+    assert_eq!(found(&owner).await, json!([100, 100, 100]));
+    let (app, owner) = restart(app, &owner, |options| options.configure_worker = one_step).await;
     for number in [1, 103] {
-        acme.owner.patch(&format!("/api/v1/tickets/{number}"), json!({"status": "resolved"})).await.is(200);
+        owner.patch(&format!("/api/v1/tickets/{number}"), json!({"status": "resolved"})).await.is(200);
     }
     app.settle().await;
 
-    assert_eq!(found(&acme.owner).await, json!([101, 103, 101]));
+    assert_eq!(found(&owner).await, json!([101, 103, 101]));
 }
 
 #[tokio::test]
@@ -125,8 +135,9 @@ async fn a_backfill_runs_once_for_a_revision_and_again_after_a_rollback() {
     finished["id"]["M"]["index"]["N"] = "999".into();
     finished["sk"]["S"] = "JOB#999".into();
     app.put_item(&finished).await;
+    let (app, owner) = restart(app, &acme.owner, |_| {}).await;
     app.settle().await;
-    assert_eq!(found(&acme.owner).await, json!([1, 1, 1]));
+    assert_eq!(found(&owner).await, json!([1, 1, 1]));
 
     let rows = async || {
         app.items().await.into_values().filter(|item| item["type"]["S"] != "job").collect::<Vec<_>>()
@@ -137,4 +148,8 @@ async fn a_backfill_runs_once_for_a_revision_and_again_after_a_rollback() {
     let [job] = backfills(&app).await.try_into().unwrap();
     assert_eq!(job.get("due_at"), None);
     assert_ne!(job["sk"], finished["sk"]);
+
+    let (app, _) = restart(app, &owner, |_| {}).await;
+    app.settle().await;
+    assert_eq!(backfills(&app).await, [job]);
 }

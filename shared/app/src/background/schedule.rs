@@ -1,18 +1,38 @@
-//! The entry point of the `schedule` function, which runs once a minute.
+//! What runs once a minute.
 
 use std::time::Instant;
+
+use tokio::sync::OnceCell;
 
 use super::jobs;
 use crate::tickets::sla;
 use crate::{Result, Worker};
 
-pub use jobs::start_backfill;
+/// What the `schedule` function keeps between its runs.
+pub struct Schedule {
+    worker: Worker,
+    /// An upgrade starts a new process, so each process needs to look for the backfill only once.
+    backfill_started: OnceCell<()>,
+}
 
-/// Does whatever is due, and starts nothing after `deadline`. SLA alarms and jobs run concurrently, so that
-/// neither waits for the other.
-pub async fn run_due_work(worker: &Worker, deadline: Instant) -> Result<()> {
-    let backfill = start_backfill(worker).await;
-    let (alarms, jobs) =
-        futures::join!(sla::raise_due_alarms(worker, deadline), jobs::run_due_jobs(worker, deadline));
-    backfill.and(alarms).and(jobs)
+impl Schedule {
+    pub fn new(worker: Worker) -> Self {
+        Self { worker, backfill_started: OnceCell::new() }
+    }
+
+    /// Does whatever is due, and starts nothing after `deadline`. SLA alarms and jobs run concurrently, so that
+    /// neither waits for the other.
+    pub async fn run(&self, deadline: Instant) -> Result<()> {
+        let backfill = self.start_backfill().await;
+        let (alarms, jobs) = futures::join!(
+            sla::raise_due_alarms(&self.worker, deadline),
+            jobs::run_due_jobs(&self.worker, deadline)
+        );
+        backfill.and(alarms).and(jobs)
+    }
+
+    /// Creates the backfill job, if this version has not run before. If that fails, the next call tries again.
+    pub async fn start_backfill(&self) -> Result<()> {
+        self.backfill_started.get_or_try_init(|| jobs::start_backfill(&self.worker)).await.copied()
+    }
 }

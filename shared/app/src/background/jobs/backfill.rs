@@ -26,7 +26,7 @@ const REVISION: u32 = 1;
 
 const TICKETS_AT_ONCE: usize = 8;
 
-/// Creates this revision's backfill job, unless it exists. The schedule calls this every minute.
+/// Creates this revision's backfill job, unless it exists.  On a new installation it is created finished.
 pub async fn start_backfill(worker: &Worker) -> Result<()> {
     let task = Task::Maintenance(MaintenanceJob::Backfill { revision: REVISION });
     let mut job = Job::new(Job::UPGRADE, task, worker.clock.now());
@@ -50,6 +50,7 @@ pub async fn start_backfill(worker: &Worker) -> Result<()> {
 pub(super) async fn run_step(worker: &Worker, progress: &mut Progress) -> Result<Step> {
     let position = Position::parse(progress.position.as_deref());
     let Some((list_position, company)) = company_after(worker, position.last_company.clone()).await? else {
+        tracing::info!(second_pass = progress.second_pass, "a backfill pass finished");
         return Ok(Step::PassFinished);
     };
     // The company that the last step worked on may have been deleted since.
