@@ -60,7 +60,7 @@ async fn main() -> ExitCode {
 }
 
 async fn run(command: Command) -> anyhow::Result<()> {
-    let environment = Environment::of_process();
+    let environment = Environment::from_process();
     deskless_app::runtime::logging::start(&environment, tracing::Level::WARN)?;
     match command {
         Command::Serve(arguments) => serve::run(arguments, environment).await,

@@ -93,7 +93,7 @@ impl Table {
     }
 
     /// Deletes the ticket number counter. Call this last, because the counter says which tickets can exist.
-    pub async fn purge_counter(&self, _: SystemAccess, company: CompanyId) -> Result<()> {
+    pub async fn purge_ticket_number_counter(&self, _: SystemAccess, company: CompanyId) -> Result<()> {
         self.remove(&[ticket::counter(company)]).await
     }
 

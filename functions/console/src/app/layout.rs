@@ -3,7 +3,7 @@
 use askama::Template;
 use axum::Extension;
 use axum::response::{IntoResponse, Response};
-use deskless_app::pages::UNREAD_COUNTED;
+use deskless_app::pages::MAX_UNREAD_COUNT;
 use deskless_auth::policy::Action;
 use deskless_domain::notifications::realtime::Channel;
 
@@ -74,7 +74,7 @@ impl PageContext {
             tabs: tabs.into_iter().map(tab).collect(),
             unread: match layout.unread {
                 0 => String::new(),
-                UNREAD_COUNTED => format!("{}+", UNREAD_COUNTED - 1),
+                MAX_UNREAD_COUNT => format!("{}+", MAX_UNREAD_COUNT - 1),
                 unread => unread.to_string(),
             },
             sign_out: request

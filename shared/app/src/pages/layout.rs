@@ -16,7 +16,7 @@ use crate::companies::config::load_config;
 use crate::{Error, RequestContext, Result};
 
 /// Counting unread notifications stops at this number.
-pub const UNREAD_COUNTED: usize = 10;
+pub const MAX_UNREAD_COUNT: usize = 10;
 /// The most staff that one round trip reads.
 const STAFF_LISTED: usize = 300;
 
@@ -60,7 +60,7 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
     };
     let unread = async {
         let list = lists::notifications(me.id, true);
-        let pagination = Pagination::new(None, UNREAD_COUNTED).single_pass(true);
+        let pagination = Pagination::new(None, MAX_UNREAD_COUNT).single_pass(true);
         Ok(table.page(&list, pagination, Some).await?.rows.len())
     };
     let (config, mut staff, unread): (_, Vec<Person>, _) = try_join!(config, staff, unread)?;

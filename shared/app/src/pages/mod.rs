@@ -5,7 +5,7 @@ mod notifications;
 mod portal;
 mod ticket;
 
-pub use layout::{LayoutData, UNREAD_COUNTED, layout};
+pub use layout::{LayoutData, MAX_UNREAD_COUNT, layout};
 pub use notifications::{NotificationView, notifications};
 pub use portal::{PortalData, portal};
 pub use ticket::{TicketPage, ticket_page};

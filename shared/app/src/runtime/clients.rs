@@ -17,7 +17,7 @@ use crate::{App, Worker};
 impl Environment {
     /// Starts a Lambda function: sets up logging, then calls `build` with the process's environment.
     pub fn start_function<T>(build: impl FnOnce(&Self) -> Result<T, SettingError>) -> Result<T, String> {
-        let environment = Self::of_process();
+        let environment = Self::from_process();
         let started = logging::start(&environment, tracing::Level::INFO).and_then(|()| build(&environment));
         started.map_err(|error| error.to_string())
     }

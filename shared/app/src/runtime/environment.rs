@@ -22,7 +22,7 @@ impl SettingError {
 pub struct Environment(HashMap<String, String>);
 
 impl Environment {
-    pub fn of_process() -> Self {
+    pub fn from_process() -> Self {
         let readable = |(name, value): (std::ffi::OsString, std::ffi::OsString)| {
             Some((name.into_string().ok()?, value.into_string().ok()?))
         };

@@ -2,12 +2,10 @@
 //! mail and the audit log are here too.
 
 use deskless_domain::companies::config::department::Permission;
-use deskless_domain::events::Event;
 use deskless_domain::id::{DepartmentId, IdRef};
-use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::tickets::Ticket;
 
-use super::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Grant, Protected};
+use super::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Grant};
 
 impl CompanyAccess {
     /// Admins have every permission in every department. Anyone else has what their membership grants.
@@ -65,21 +63,5 @@ impl CompanyAccess {
         } else {
             self.allow_managing_collaborators(ticket)
         }
-    }
-
-    pub fn quarantined_mail(
-        &self,
-        mail: Option<Protected<QuarantinedMail>>,
-    ) -> Result<QuarantinedMail, AccessDenied> {
-        self.allow(Action::HandleMail)?;
-        mail.map(Protected::into_inner)
-            .filter(|mail| mail.company == self.company_id())
-            .ok_or(AccessDenied::NotFound)
-    }
-
-    /// Unwraps an event of the company's audit log, if the caller may read it.
-    pub fn audit_entry(&self, event: Protected<Event>) -> Option<Event> {
-        Some(event.into_inner())
-            .filter(|event| self.may(Action::ReadReports) && event.details.company == Some(self.company_id()))
     }
 }

@@ -21,6 +21,7 @@
 //! let transaction = Transaction::new(grant, now);
 //! ```
 
+mod audit;
 mod company_access;
 mod config;
 mod conversation;
@@ -32,6 +33,7 @@ mod integrations;
 mod invitations;
 mod people;
 mod person_summary;
+mod quarantine;
 mod rank;
 mod system;
 mod tickets;

@@ -27,7 +27,7 @@ pub(super) async fn erase_company(
         _ => {
             worker.table.purge_company(worker.system, worker.bucket()?, company).await?;
             if progress.second_pass {
-                worker.table.purge_counter(worker.system, company).await?;
+                worker.table.purge_ticket_number_counter(worker.system, company).await?;
             }
             return Ok(Step::PassFinished);
         }
