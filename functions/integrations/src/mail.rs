@@ -38,7 +38,7 @@ enum MailOutcome {
 struct ReceivedMail {
     outcome: MailOutcome,
     ticket_id: Option<Uuid>,
-    /// Why it was set aside, or is shown on its ticket only to staff.
+    /// Why it was quarantined, or is shown on its ticket only to staff.
     reason: Option<QuarantineReason>,
 }
 
@@ -133,7 +133,7 @@ impl From<QuarantinedMailView> for SetAsideMail {
     }
 }
 
-/// List the mail that was set aside in the last 30 days, newest first
+/// List the quarantined mail of the last 30 days, newest first
 #[utoipa::path(get, path = "/api/v1/inbound-mail", params(InCompany, CursorPagination), responses((status = 200, body = Page<SetAsideMail>)))]
 async fn list_set_aside_mail(
     RequireAuth(context): RequireAuth,
@@ -143,7 +143,7 @@ async fn list_set_aside_mail(
     Ok(Json(quarantine::list(&context, &at.company, &paging).await?.into()))
 }
 
-/// Take a mail that was set aside as a customer's
+/// Release a quarantined mail, as a customer's message
 #[utoipa::path(post, path = "/api/v1/inbound-mail/{id}/release", params(InCompany), responses((status = 200, body = ReceivedMail)))]
 async fn release_mail(
     RequireAuth(context): RequireAuth,
@@ -153,7 +153,7 @@ async fn release_mail(
     Ok(Json(quarantine::release(&context, &at.company, path.get("id")?).await?.into()))
 }
 
-/// Delete a mail that was set aside
+/// Delete a quarantined mail
 #[utoipa::path(delete, path = "/api/v1/inbound-mail/{id}", params(InCompany), responses((status = 204)))]
 async fn delete_mail(
     RequireAuth(context): RequireAuth,

@@ -125,7 +125,7 @@ fields! {
     }
 }
 
-/// Change one's own password, which ends the other sign-ins
+/// Change one's own password, which ends the other sessions
 #[utoipa::path(post, path = "/users/me/change-password", request_body = AdminPasswordChange, responses((status = 201, body = Success)))]
 async fn change_password(
     RequireAuth(context): RequireAuth,
@@ -169,7 +169,7 @@ fields! {
     }
 }
 
-/// Reset a user's password, which ends all of their sign-ins
+/// Reset a user's password, which ends all of their sessions
 #[utoipa::path(post, path = "/users/{id}/reset-password", request_body = AdminPasswordReset, responses((status = 201, body = Success)))]
 async fn reset_password(
     RequireAuth(context): RequireAuth,

@@ -125,7 +125,7 @@ async fn list_tickets(
     Ok(pagination.respond(page))
 }
 
-/// File a ticket, signed in or anonymously
+/// Create a ticket, signed in or anonymously
 #[utoipa::path(post, path = "/companies/{slug}/tickets/", security((), ("bearer" = [])), request_body = TicketingTicketBody, responses((status = 201, body = TicketingTicket)))]
 async fn create_ticket(
     OptionalAuth(context): OptionalAuth,

@@ -76,7 +76,7 @@ resource_routes! {
     custom_field::FieldDefinition, FieldInput, FieldBody => FieldDefinition, "/api/v1/field-definitions", "/api/v1/field-definitions/{id}",
     /// List field definitions
     ///
-    /// Anyone may read those of a company that they name, to file a ticket with it.
+    /// Anyone may read those of a company that they name, to create a ticket with it.
     list_fields [security((), ("bearer" = []))],
     /// Define a custom field
     create_field,

@@ -38,7 +38,7 @@ resource_routes! {
     issue_type::IssueType, IssueTypeInput, IssueTypeBody => IssueType, "/api/v1/issue-types", "/api/v1/issue-types/{id}",
     /// List issue types, retired ones included
     ///
-    /// Anyone may read those of a company that they name, to file a ticket with it.
+    /// Anyone may read those of a company that they name, to create a ticket with it.
     list_issue_types [security((), ("bearer" = []))],
     /// Add an issue type
     create_issue_type,

@@ -45,7 +45,7 @@ fields! {
     }
 }
 
-/// Change one's own password, which ends the other sign-ins
+/// Change one's own password, which ends the other sessions
 #[utoipa::path(post, path = "/api/v1/me/password", request_body = PasswordChange, responses((status = 204)))]
 async fn change_password(
     RequireAuth(context): RequireAuth,
@@ -135,7 +135,7 @@ impl From<SessionView> for SignIn {
     }
 }
 
-/// List one's sign-ins with their token chains, newest first
+/// List one's sessions with their token chains, newest first
 #[utoipa::path(get, path = "/api/v1/me/sign-ins", params(CursorPagination), responses((status = 200, body = Page<SignIn>)))]
 async fn list_sign_ins(
     RequireAuth(context): RequireAuth,
@@ -144,7 +144,7 @@ async fn list_sign_ins(
     Ok(Json(sessions::list(&context, &paging).await?.into()))
 }
 
-/// End one of one's sign-ins
+/// End one of one's sessions
 #[utoipa::path(delete, path = "/api/v1/me/sign-ins/{id}", responses((status = 204)))]
 async fn end_sign_in(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
     sessions::revoke(&context, path.get("id")?).await?;

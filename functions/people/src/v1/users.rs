@@ -39,7 +39,7 @@ fields! {
         /// Null removes an account from its company. Only a superuser can name another.
         company_id: Option<IdRef>,
         is_active: bool,
-        /// Ends the person's other sign-ins.
+        /// Ends the person's other sessions.
         password: Password,
         /// Needed to change one's own password.
         current_password: String,

@@ -190,7 +190,7 @@ impl From<TicketBody> for TicketEdit {
     }
 }
 
-/// File a ticket, signed in or anonymously
+/// Create a ticket, signed in or anonymously
 #[utoipa::path(
     post, path = "/api/v1/tickets", security((), ("bearer" = [])), request_body = TicketBody,
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)),

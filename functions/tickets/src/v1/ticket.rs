@@ -37,9 +37,9 @@ pub struct Ticket {
     #[schema(value_type = HashMap<String, Value>)]
     custom_fields: Map<String, Value>,
     requester_id: Option<Uuid>,
-    /// For staff. Null for a customer, and where nobody is known to have filed the ticket.
+    /// For staff. Null for a customer, and where nobody is known to have created the ticket.
     requester: Option<Requester>,
-    /// The other customers in the conversation: those in Cc, and a guest who filed it on the portal.
+    /// The other customers in the conversation: those in Cc, and a guest who created it on the portal.
     participant_ids: Vec<Uuid>,
     /// The closed ticket that this one was a reply to.
     follow_up_of_id: Option<Uuid>,
