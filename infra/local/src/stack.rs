@@ -223,6 +223,11 @@ impl Stack {
         }
     }
 
+    /// Makes sure that a restart delivers none of the stream records that have been handled.
+    pub async fn trim_stream(&self) -> Result<()> {
+        self.background.trim_stream().await
+    }
+
     /// Passes records to the `stream` function as Lambda would, even if it has handled them before.
     pub async fn deliver_stream_records(&self, records: Vec<serde_json::Value>) -> Result<()> {
         self.background.deliver(records).await

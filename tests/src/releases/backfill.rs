@@ -34,6 +34,8 @@ async fn remove_derived_rows(app: &TestApp) {
 
 /// Starts a new process on the data, as an upgrade does. Returns it with `client` connected to it.
 async fn restart(app: TestApp, client: &Client, adjust: impl FnOnce(&mut Options)) -> (TestApp, Client) {
+    // A repeated event would write some of the rows, and hide a backfill that does not.
+    app.stack.trim_stream().await.unwrap();
     let app = app.restart_with(adjust).await;
     let client = app.anon.with_token(&client.token);
     (app, client)
