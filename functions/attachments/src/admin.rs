@@ -56,7 +56,7 @@ async fn list_attachments(
     path: Path,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminAttachment>> {
-    Ok(pagination.respond(attachments::list(&context, &path.ticket()?, &pagination.paging).await?))
+    Ok(pagination.respond(attachments::list(&context, &path.ticket()?, &pagination.page_request).await?))
 }
 
 fields! {

@@ -74,9 +74,9 @@ impl From<AttachmentView> for Attachment {
 async fn list_attachments(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Attachment>>> {
-    Ok(Json(attachments::list(&context, &path.ticket()?, &paging).await?.into()))
+    Ok(Json(attachments::list(&context, &path.ticket()?, &page_request).await?.into()))
 }
 
 fields! {

@@ -18,9 +18,9 @@ pub fn api() -> Api {
 async fn list_collaborators(
     RequireAuth(context): RequireAuth,
     path: Path,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Collaborator>>> {
-    Ok(Json(collaborators::list(&context, &path.ticket()?, &paging).await?.into()))
+    Ok(Json(collaborators::list(&context, &path.ticket()?, &page_request).await?.into()))
 }
 
 fields! {

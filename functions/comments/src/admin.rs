@@ -91,7 +91,7 @@ async fn list_comments(
     path: Path,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminComment>> {
-    Ok(pagination.respond(comments::list(&context, &path.ticket()?, &pagination.paging).await?))
+    Ok(pagination.respond(comments::list(&context, &path.ticket()?, &pagination.page_request).await?))
 }
 
 /// Add a comment

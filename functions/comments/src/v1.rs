@@ -65,9 +65,9 @@ impl From<CommentRequest> for CommentFields {
 async fn list_comments(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Comment>>> {
-    Ok(Json(comments::list(&context, &path.ticket()?, &paging).await?.into()))
+    Ok(Json(comments::list(&context, &path.ticket()?, &page_request).await?.into()))
 }
 
 /// Reply, or as staff add an internal note

@@ -79,7 +79,7 @@ async fn list_companies(
     RequireAuth(context): RequireAuth,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<TicketingCompany>> {
-    Ok(pagination.respond(companies::list(&context, Action::ManageCompany, &pagination.paging).await?))
+    Ok(pagination.respond(companies::list(&context, Action::ManageCompany, &pagination.page_request).await?))
 }
 
 /// Found a company and become its owner

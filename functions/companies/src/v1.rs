@@ -125,10 +125,10 @@ impl From<CompanyBody> for CompanyFields {
 #[utoipa::path(get, path = "/api/v1/companies", params(CursorPagination), responses((status = 200, body = Page<Company>)))]
 async fn list_companies(
     RequireAuth(context): RequireAuth,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Company>>> {
     Ok(Json(
-        companies::list(&context, Action::ReadCompany, &paging)
+        companies::list(&context, Action::ReadCompany, &page_request)
             .await?
             .map(|company| Company::of(&context, company))
             .into(),

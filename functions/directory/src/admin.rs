@@ -56,7 +56,7 @@ async fn list_issue_types(
     Query(at): Query<InCompany>,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminIssueType>> {
-    Ok(pagination.respond(config::list::<IssueType>(&context, &at.company, &pagination.paging).await?))
+    Ok(pagination.respond(config::list::<IssueType>(&context, &at.company, &pagination.page_request).await?))
 }
 
 /// Add an issue type
@@ -154,7 +154,8 @@ async fn list_fields(
     Query(at): Query<InCompany>,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminField>> {
-    Ok(pagination.respond(config::list::<FieldDefinition>(&context, &at.company, &pagination.paging).await?))
+    Ok(pagination
+        .respond(config::list::<FieldDefinition>(&context, &at.company, &pagination.page_request).await?))
 }
 
 /// Define a custom field

@@ -154,10 +154,12 @@ fields! {
 async fn list_audit_entries(
     RequireAuth(context): RequireAuth,
     Query(filters): Query<AuditFilters>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<AuditEntry>>> {
     let AuditFilters { company, ticket, actor, since, until } = filters;
     Ok(Json(
-        reports::audit(&context, &AuditQuery { company, ticket, actor, since, until }, &paging).await?.into(),
+        reports::audit(&context, &AuditQuery { company, ticket, actor, since, until }, &page_request)
+            .await?
+            .into(),
     ))
 }

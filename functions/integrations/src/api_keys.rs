@@ -64,9 +64,9 @@ fields! {
 async fn list_api_keys(
     RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ApiKey>>> {
-    Ok(Json(api_keys::list(&context, &at.company, &paging).await?.into()))
+    Ok(Json(api_keys::list(&context, &at.company, &page_request).await?.into()))
 }
 
 /// Make a key that acts for the caller in their company

@@ -138,9 +138,9 @@ impl From<QuarantinedMailView> for SetAsideMail {
 async fn list_set_aside_mail(
     RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<SetAsideMail>>> {
-    Ok(Json(quarantine::list(&context, &at.company, &paging).await?.into()))
+    Ok(Json(quarantine::list(&context, &at.company, &page_request).await?.into()))
 }
 
 /// Release a quarantined mail, as a customer's message

@@ -73,9 +73,9 @@ impl From<WebhookBody> for WebhookFields {
 async fn list_webhooks(
     RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Webhook>>> {
-    Ok(Json(webhooks::list(&context, &at.company, &paging).await?.into()))
+    Ok(Json(webhooks::list(&context, &at.company, &page_request).await?.into()))
 }
 
 /// Add a webhook
@@ -170,7 +170,7 @@ async fn list_deliveries(
     RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<WebhookDelivery>>> {
-    Ok(Json(webhooks::deliveries(&context, &at.company, path.get("id")?, &paging).await?.into()))
+    Ok(Json(webhooks::deliveries(&context, &at.company, path.get("id")?, &page_request).await?.into()))
 }

@@ -64,9 +64,9 @@ fields! {
 async fn list_notifications(
     RequireAuth(context): RequireAuth,
     Query(filter): Query<NotificationFilter>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Notification>>> {
-    Ok(Json(notifications::list(&context, &filter.unread, &paging).await?.into()))
+    Ok(Json(notifications::list(&context, &filter.unread, &page_request).await?.into()))
 }
 
 fields! {

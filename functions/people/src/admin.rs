@@ -99,8 +99,9 @@ async fn list_users(
     RequireAuth(context): RequireAuth,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<AdminUser>> {
-    Ok(pagination
-        .respond(people::list(&admins_only(context), &PeopleFilter::default(), &pagination.paging).await?))
+    Ok(pagination.respond(
+        people::list(&admins_only(context), &PeopleFilter::default(), &pagination.page_request).await?,
+    ))
 }
 
 /// Read one's own profile

@@ -129,7 +129,7 @@ async fn list_profiles(
     RequireAuth(context): RequireAuth,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<Profile>> {
-    Ok(pagination.respond(people::list(&context, &PeopleFilter::default(), &pagination.paging).await?))
+    Ok(pagination.respond(people::list(&context, &PeopleFilter::default(), &pagination.page_request).await?))
 }
 
 /// Add an account to the company

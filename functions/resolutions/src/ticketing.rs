@@ -59,7 +59,7 @@ async fn list_resolutions(
     RequireAuth(context): RequireAuth,
     pagination: LinkPagination,
 ) -> HttpResult<LinkPage<ResolvedTicket>> {
-    Ok(pagination.respond(resolutions::list(&context, &pagination.paging).await?))
+    Ok(pagination.respond(resolutions::list(&context, &pagination.page_request).await?))
 }
 
 /// Read a closed ticket's resolution

@@ -118,7 +118,7 @@ async fn list_tickets(
 ) -> HttpResult<LinkPage<TicketingTicket>> {
     let slug = path.get("slug")?;
     let page = if secret.public_id.is_absent() {
-        tickets::list_in_company(&context, &slug, &pagination.paging).await?
+        tickets::list_in_company(&context, &slug, &pagination.page_request).await?
     } else {
         tickets::find_by_public_id(&context, &slug, secret.public_id.get().copied()).await?
     };

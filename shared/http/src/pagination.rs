@@ -63,7 +63,7 @@ impl<T, U: From<T>> From<Paginated<T>> for Page<U> {
 
 /// The `limit` and `cursor` of a list that is returned as a plain JSON array.
 pub struct LinkPagination {
-    pub paging: PageRequest,
+    pub page_request: PageRequest,
     /// The request's URL without its cursor, ready for another parameter.
     link_base: String,
 }
@@ -89,8 +89,8 @@ impl<S: Sync> FromRequestParts<S> for LinkPagination {
         );
         // A limit above the maximum is clamped and not rejected, because the link leads to the remaining
         // items.
-        let paging = parse_paging(parts, LINK_PAGE_MAX, |limit| Ok(limit.min(LINK_PAGE_MAX)));
-        Ok(Self { paging, link_base })
+        let page_request = parse_paging(parts, LINK_PAGE_MAX, |limit| Ok(limit.min(LINK_PAGE_MAX)));
+        Ok(Self { page_request, link_base })
     }
 }
 

@@ -52,9 +52,9 @@ impl From<email_link::Invitation> for Invitation {
 async fn list_invitations(
     RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Invitation>>> {
-    Ok(Json(invitations::list(&context, &at.company, &paging).await?.into()))
+    Ok(Json(invitations::list(&context, &at.company, &page_request).await?.into()))
 }
 
 fields! {

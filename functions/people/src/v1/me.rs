@@ -139,9 +139,9 @@ impl From<SessionView> for SignIn {
 #[utoipa::path(get, path = "/api/v1/me/sign-ins", params(CursorPagination), responses((status = 200, body = Page<SignIn>)))]
 async fn list_sign_ins(
     RequireAuth(context): RequireAuth,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<SignIn>>> {
-    Ok(Json(sessions::list(&context, &paging).await?.into()))
+    Ok(Json(sessions::list(&context, &page_request).await?.into()))
 }
 
 /// End one of one's sessions
@@ -156,7 +156,7 @@ async fn end_sign_in(RequireAuth(context): RequireAuth, path: Path) -> HttpResul
 async fn list_used_tokens(
     RequireAuth(context): RequireAuth,
     path: Path,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<ChainLink>>> {
-    Ok(Json(sessions::used_tokens(&context, path.get("id")?, &paging).await?.into()))
+    Ok(Json(sessions::used_tokens(&context, path.get("id")?, &page_request).await?.into()))
 }

@@ -89,9 +89,9 @@ fields! {
 async fn list_users(
     RequireAuth(context): RequireAuth,
     Query(UserFilter { role, kind }): Query<UserFilter>,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<User>>> {
-    Ok(Json(people::list(&context, &PeopleFilter { role, kind }, &paging).await?.into()))
+    Ok(Json(people::list(&context, &PeopleFilter { role, kind }, &page_request).await?.into()))
 }
 
 /// Add an account or a contact to the company

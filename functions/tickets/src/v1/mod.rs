@@ -96,9 +96,9 @@ async fn list_tickets(
     RequireAuth(context): RequireAuth,
     Query(filters): Query<Filters>,
     fields: FieldFilters,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Ticket>>> {
-    Ok(Json(tickets::list(&context, &filters.with_fields(fields), &paging).await?.into()))
+    Ok(Json(tickets::list(&context, &filters.with_fields(fields), &page_request).await?.into()))
 }
 
 /// List the tickets that the caller collaborates on, newest first
@@ -266,9 +266,9 @@ async fn replace_public_id(RequireAuth(context): RequireAuth, path: Path) -> Htt
 async fn list_events(
     OptionalAuth(context): OptionalAuth,
     path: Path,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Event>>> {
-    Ok(Json(tickets::timeline(&context, &path.ticket()?, None, &paging).await?.into()))
+    Ok(Json(tickets::timeline(&context, &path.ticket()?, None, &page_request).await?.into()))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -301,7 +301,9 @@ impl From<WithConfig<events::Event>> for Assignment {
 async fn list_assignments(
     RequireAuth(context): RequireAuth,
     path: Path,
-    CursorPagination(paging): CursorPagination,
+    CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<Assignment>>> {
-    Ok(Json(tickets::timeline(&context, &path.ticket()?, Some(FieldName::Assignee), &paging).await?.into()))
+    Ok(Json(
+        tickets::timeline(&context, &path.ticket()?, Some(FieldName::Assignee), &page_request).await?.into(),
+    ))
 }

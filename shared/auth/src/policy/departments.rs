@@ -1,5 +1,4 @@
-//! Department permissions, and who may manage a ticket's collaborators. The checks for reading quarantined
-//! mail and the audit log are here too.
+//! Department permissions, and who may manage a ticket's collaborators.
 
 use deskless_domain::companies::config::department::Permission;
 use deskless_domain::id::{DepartmentId, IdRef};
