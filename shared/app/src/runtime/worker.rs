@@ -43,7 +43,7 @@ impl Worker {
             table,
             bucket: None,
             clock,
-            system: SystemAccess::new(),
+            system: SystemAccess::acquire(),
             max_run_time: Duration::from_secs(20),
             sockets: None,
             dispatcher: None,

@@ -8,12 +8,12 @@ use deskless_domain::identity::person::Person;
 use super::{CompanyAccess, Grant, Protected};
 
 /// Unwraps any record, for jobs, mail and operators' commands. It must never replace a caller's own
-/// permissions. `clippy.toml` bans [`SystemAccess::new`], except in the places that explicitly allow it.
+/// permissions. `clippy.toml` bans [`SystemAccess::acquire`], except in the places that explicitly allow it.
 #[derive(Debug, Clone, Copy)]
 pub struct SystemAccess(());
 
 impl SystemAccess {
-    pub fn new() -> Self {
+    pub fn acquire() -> Self {
         Self(())
     }
 
