@@ -3,7 +3,7 @@
 //! From the outside in:
 //!
 //! 1. [`request_middleware`] assigns the request id and adds a missing trailing slash. On the way out it
-//! renders any [`HttpError`], sets the default headers and writes the access log.
+//!    renders any [`HttpError`], sets the default headers and writes the access log.
 //! 2. [`cors`] answers preflight requests and adds the CORS headers.
 //! 3. [`with_fallbacks`] turns unknown routes, wrong methods and panics into an `HttpError`.
 //!

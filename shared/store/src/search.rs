@@ -155,7 +155,7 @@ impl Table {
         let mut items = self.fetch(&rows.iter().filter_map(terms_key_of).collect::<Vec<_>>()).await?;
         for row in rows {
             let item = terms_key_of(row).and_then(|key| items.remove(&key));
-            let stored = item.map(|item| decode::<TicketTerms>(item)).transpose()?.flatten();
+            let stored = item.map(decode::<TicketTerms>).transpose()?.flatten();
             let matches =
                 stored.is_some_and(|stored| stored.matches(&term_filter.words, term_filter.with_notes));
             if !matches {
