@@ -5,6 +5,7 @@ mod permission_table;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use regex::Regex;
 use serde_json::{Value, json};
 
 use crate::harness::{Client, PASSWORD, TestApp, keys, text};
@@ -75,15 +76,8 @@ impl Fixture {
         agent.note(&open, INTERNAL).await;
         let file = req.start_upload(&open, CONFIDENTIAL, 1, None).await.is(201);
         app.upload(&file, b"x").await.is(200);
-        let issue_type =
-            admin.post("/api/v1/issue-types", json!({"key": "BUG", "label": "Bug"})).await.is(201);
-        let field = admin
-            .post(
-                "/api/v1/field-definitions",
-                json!({"key": "order", "label": "Order", "datatype": "string"}),
-            )
-            .await
-            .is(201);
+        let field = json!({"key": "order", "label": "Order", "datatype": "string"});
+        let field = admin.post("/api/v1/field-definitions", field).await.is(201);
         let department = admin.create_department(CONFIDENTIAL, &[(&idle, "member")]).await;
         let policy = json!({"name": CONFIDENTIAL, "department_id": department, "targets": {"low": {"resolution_minutes": 60}}});
         let policy = admin.post("/api/v1/sla-policies", policy).await.is(201);
@@ -108,7 +102,7 @@ impl Fixture {
         let hook = admin.post("/api/v1/webhooks", hook).await.is(201);
         let (guest, rotating) = (app.anon.create_guest(&acme).await, app.anon.sign_in_v1(&user.email).await);
 
-        let values = BTreeMap::from([
+        let mut values = BTreeMap::from([
             ("password", PASSWORD.into()),
             ("refresh", user.refresh_token.clone().into()),
             ("rotating", rotating.refresh_token.into()),
@@ -121,7 +115,6 @@ impl Fixture {
             ("{ticket}", open.uuid.into()),
             ("comments", comment["id"].clone()),
             ("attachments", file["id"].clone()),
-            ("issue-types", issue_type["id"].clone()),
             ("field-definitions", field["id"].clone()),
             ("departments", department.into()),
             ("members", idle.uuid.clone().into()),
@@ -137,6 +130,7 @@ impl Fixture {
             ("profiles", user.id.clone()),
             ("tickets-resolution", closed.public_id.into()),
         ]);
+        create_listed_resources(&admin, &mut values).await;
         let root = app.create_superuser().await;
         Self {
             callers: [
@@ -173,6 +167,23 @@ impl Fixture {
         self.values.iter().rev().fold(template.to_owned(), |body, (name, value)| {
             body.replace(&format!("${name}"), &value.to_string())
         })
+    }
+}
+
+/// Creates one resource for each `/api/v1/<list>/{id}` route that has none yet. It sends the body of the list's
+/// `POST` row, with another name in place of "New".
+async fn create_listed_resources(admin: &Client, values: &mut BTreeMap<&'static str, Value>) {
+    let rows = rows();
+    for row in rows.iter().filter(|row| row.method == "POST") {
+        let Some(list) = row.route.strip_prefix("/api/v1/").filter(|list| !list.contains('/')) else {
+            continue;
+        };
+        let has_item_route = rows.iter().any(|other| other.route == format!("{}/{{id}}", row.route));
+        if has_item_route && !values.contains_key(list) {
+            let body = Regex::new("(?i)\"new\"").unwrap().replace_all(&row.body, "\"Existing\"");
+            let created = admin.post(row.route, serde_json::from_str(&body).unwrap()).await.is(201);
+            values.insert(list, created["id"].clone());
+        }
     }
 }
 
