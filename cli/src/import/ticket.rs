@@ -45,19 +45,8 @@ pub fn read(cells: &Cells, columns: &Columns, date_parser: &DateParser) -> Resul
         || cells.iter().any(|(name, _)| normalize(name) == "solvedat");
     let mut ticket = json!({});
     for (field, (_, value)) in best {
-        let (text, at_fault) = (to_text(value), |reason| format!("{field}: {reason}"));
-        let word = |words: &[(&str, &str)]| {
-            let found = words.iter().find(|(_, usual)| {
-                usual.split(' ').any(|word| word == normalize(strip_zero_fraction(&text)))
-            });
-            let known = || {
-                at_fault(format!(
-                    "{text:?} is none of {}",
-                    words.iter().map(|(word, _)| *word).collect::<Vec<_>>().join(", ")
-                ))
-            };
-            found.map(|(word, _)| json!(word)).ok_or_else(known)
-        };
+        let text = to_text(value);
+        let in_field = |reason| format!("{field}: {reason}");
         ticket[&field] = match &*field {
             "title" | "description" | "resolution_text" | "category" => text.into(),
             _ if field.starts_with("custom_fields.") => {
@@ -67,9 +56,9 @@ pub fn read(cells: &Cells, columns: &Columns, date_parser: &DateParser) -> Resul
             // Zendesk and Freshdesk write these for an empty value.
             _ if ["-", "No Agent", "No Group"].contains(&&*text) => continue,
             "external_id" => strip_zero_fraction(&text).into(),
-            "status" => word(&STATUSES)?,
-            "priority" => word(&PRIORITIES)?,
-            _ if field.ends_with("_at") => date_parser.parse(&text).map_err(at_fault)?.into(),
+            "status" => choice(&STATUSES, &text).map_err(in_field)?,
+            "priority" => choice(&PRIORITIES, &text).map_err(in_field)?,
+            _ if field.ends_with("_at") => date_parser.parse(&text).map_err(in_field)?.into(),
             "tags" | "attachments" | "field_definitions" if value.is_array() => value.clone(),
             "tags" => text
                 .split(|c| ",;".contains(c) || (is_zendesk && c == ' '))
@@ -77,12 +66,13 @@ pub fn read(cells: &Cells, columns: &Columns, date_parser: &DateParser) -> Resul
                 .filter(|tag| !tag.is_empty())
                 .collect(),
             "attachments" | "field_definitions" => continue,
-            "comments" => comments(value, date_parser).map_err(at_fault)?,
+            "comments" => comments(value, date_parser).map_err(in_field)?,
             _ => text.into(),
         };
     }
     split_address(&mut ticket, "requester");
-    // Zendesk repeats the description as the first comment.
+    // Zendesk repeats the description as the first comment. Our own export, which has `field_definitions`,
+    // does not.
     if ticket.pointer("/comments/0/body").is_some_and(|body| *body == ticket["description"])
         && ticket["comments"][0]["attachments"].as_array().is_none_or(Vec::is_empty)
         && find(cells, "fielddefinitions").is_none()
@@ -90,6 +80,16 @@ pub fn read(cells: &Cells, columns: &Columns, date_parser: &DateParser) -> Resul
         ticket["comments"].as_array_mut().map(|comments| comments.remove(0));
     }
     Ok(ticket)
+}
+
+/// Our value for `text`. `choices` pairs each of our values with the words that other help desks use for it.
+fn choice(choices: &[(&str, &str)], text: &str) -> Result<Value, String> {
+    let wanted = normalize(strip_zero_fraction(text));
+    let found = choices.iter().find(|(_, synonyms)| synonyms.split(' ').any(|synonym| synonym == wanted));
+    found.map(|(value, _)| json!(value)).ok_or_else(|| {
+        let values: Vec<_> = choices.iter().map(|(value, _)| *value).collect();
+        format!("{text:?} is none of {}", values.join(", "))
+    })
 }
 
 /// A spreadsheet turns 12 into 12.0.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use deskless_app::integrations::webhooks::{WebhookClient, WebhookRequest};
-use deskless_domain::integrations::webhook::is_reachable;
+use deskless_domain::integrations::webhook::is_allowed_address;
 use futures::future::BoxFuture;
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use reqwest::redirect::Policy;
@@ -34,7 +34,7 @@ impl Resolve for PublicAddressResolver {
                 return Err("the name does not exist".into());
             }
             let found: Vec<SocketAddr> = tokio::net::lookup_host((name.as_str(), 0)).await?.collect();
-            if !found.iter().all(|address| is_reachable(address.ip(), allows_loopback)) {
+            if !found.iter().all(|address| is_allowed_address(address.ip(), allows_loopback)) {
                 return Err("the name leads to an address that is not public".into());
             }
             Ok(Box::new(found.into_iter()) as Addrs)

@@ -1,4 +1,5 @@
-//! What a company sets up for its tickets.
+//! Config resources, which a company sets up for its tickets, and department members. This function also gets
+//! every `/api/v1` path that no other function has.
 
 mod admin;
 mod v1;

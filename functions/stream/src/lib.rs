@@ -12,7 +12,8 @@ const MAX_CONCURRENT_PARTITIONS: usize = 16;
 /// Handles every record, also those after one that fails, and names the failures. Lambda then
 /// delivers again from the first of them, which every effect tolerates.
 pub async fn handle(worker: &Worker, batch: Event) -> DynamoDbEventResponse {
-    // One ticket's events stay in order, so that their effects do not race each other.
+    // One ticket's events are handled in order, so that their effects do not race each other. An event that
+    // fails is repeated after the later ones.
     let mut partitions: Vec<Vec<EventRecord>> = Vec::new();
     for record in batch.records {
         let pk = |record: &EventRecord| record.change.new_image.get("pk").cloned();

@@ -53,6 +53,7 @@ impl HttpConnector for Connector {
         };
         HttpConnectorFuture::new(async move {
             let TableResponse { status, body } = response.await;
+            // An interceptor simulates a lost response with a status that is not valid HTTP.
             let status = status.try_into().map_err(|error| ConnectorError::timeout(Box::new(error)))?;
             Ok(HttpResponse::new(status, body.into()))
         })

@@ -2,7 +2,7 @@
 //!
 //! - A [`Task`] says what to do: send an email, deliver a webhook, or run a [`MaintenanceJob`] on the table.
 //! - A [`Job`] is the stored record of a task. It says when the task is next due and how often it has failed.
-//! - [`Progress`] says where a long job resumes. Such a job runs in numbered *stages*, and may make a *second
+//! - [`Progress`] says where a long job resumes. Such a job runs in numbered *phases*, and may make a *second
 //!   pass* later.
 //!
 //! [`Job::for_event`] decides which jobs an event causes. For example, deleting a department causes one job
@@ -108,7 +108,7 @@ pub enum MaintenanceJob {
     },
     /// Deletes the sessions, emailed links and own events of a deleted person.
     #[serde(rename = "forget_person")]
-    DeleteSessions {
+    PurgePersonHistory {
         person: PersonId,
     },
     /// Removes an erased person's name and addresses from stored emails, notes and fields.
@@ -153,16 +153,18 @@ pub struct Progress {
     /// Whether this is the second pass, which catches writes that were in flight during the first.
     #[serde(rename = "second_sweep")]
     pub second_pass: bool,
-    pub stage: u8,
-    /// Where the stage resumes. An email job stores its `Message-ID` here, so that every attempt uses the
+    /// Which part of its work the job is in, counted from 0.
+    #[serde(rename = "stage")]
+    pub phase: u8,
+    /// Where the phase resumes. An email job stores its `Message-ID` here, so that every attempt uses the
     /// same one.
     pub position: Option<String>,
 }
 
 impl Progress {
-    /// Saves `position`. `None` means that the stage is finished, and moves to the next stage.
+    /// Saves `position`. `None` means that the phase is finished, and moves to the next phase.
     pub fn advance_to(&mut self, position: Option<String>) {
-        self.stage += u8::from(position.is_none());
+        self.phase += u8::from(position.is_none());
         self.position = position;
     }
 }
@@ -273,7 +275,7 @@ impl Task {
         let by_another = event.actor.person() != Some(person);
         let by_kind = match details.kind {
             EventKind::PersonDeleted | EventKind::PersonErased => {
-                Some(Self::Maintenance(MaintenanceJob::DeleteSessions { person }))
+                Some(Self::Maintenance(MaintenanceJob::PurgePersonHistory { person }))
             }
             EventKind::PersonJoined if by_another => {
                 details.company.map(|company| Self::Mail(EmailJob::AddedToCompany { company, person }))

@@ -33,7 +33,7 @@ impl RequestContext {
             return Err(ValidationErrors::one(HEADER, error).into());
         }
         let caller = match (&self.api_key, &self.claims) {
-            (Some((api_key, _)), _) => api_key.id.to_string(),
+            (Some(api_key), _) => api_key.id.to_string(),
             (None, Some(claims)) => claims.person.to_string(),
             (None, None) => self.address.to_string(),
         };

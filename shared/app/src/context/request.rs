@@ -31,8 +31,9 @@ pub struct RequestContext {
     pub address: IpAddr,
     pub(crate) required_action: Option<Action>,
     pub(crate) idempotency_key: Option<IdempotencyKey>,
-    /// The API key, and whether the request may write. A read-only key is refused if it may.
-    pub(crate) api_key: Option<(ApiKeyToken, bool)>,
+    pub(crate) api_key: Option<ApiKeyToken>,
+    /// Whether the request changes nothing. Only such a request may use a read-only API key.
+    pub(crate) is_read_only: bool,
 }
 
 impl RequestContext {
@@ -42,14 +43,14 @@ impl RequestContext {
         };
         Ok(Self {
             claims: Some(Claims::of_api_key(&key)),
-            api_key: Some((key, true)),
+            api_key: Some(key),
             ..Self::with_token(app, TokenKind::Access, None, address)?
         })
     }
 
     /// Marks the request as one that changes nothing, so that a read-only API key may make it.
     pub fn read_only(self) -> Self {
-        Self { api_key: self.api_key.map(|(key, _)| (key, false)), ..self }
+        Self { is_read_only: true, ..self }
     }
 
     /// The same request with the claims of another token.
@@ -70,6 +71,7 @@ impl RequestContext {
             required_action: None,
             idempotency_key: None,
             api_key: None,
+            is_read_only: false,
         })
     }
 

@@ -66,7 +66,7 @@ impl RequestContext {
                 loader.prefetch(keys::company(company));
             }
         }
-        if let Some((key, _)) = &self.api_key {
+        if let Some(key) = &self.api_key {
             loader.prefetch(keys::api_key(key.company, key.id));
         }
         if let Some(key) = &self.idempotency_key {
@@ -91,12 +91,12 @@ impl UnitOfWork<'_> {
     pub async fn optional_caller(&mut self) -> Result<Option<Caller>> {
         let Some(claims) = &self.context.claims else { return Ok(None) };
         let caller = match &self.context.api_key {
-            Some((presented, writes)) => {
+            Some(presented) => {
                 let key = self.loader.get(keys::api_key(presented.company, presented.id)).await?;
                 let creator = self.loader.get(keys::person(presented.created_by)).await?;
                 let company = self.loader.get(keys::company(presented.company)).await?;
                 let caller = Caller::from_api_key(presented, key, creator, company)?;
-                if *writes && caller.api_key().is_some_and(|key| key.read_only) {
+                if !self.context.is_read_only && caller.api_key().is_some_and(|key| key.read_only) {
                     return Err(AccessDenied::ReadOnly.into());
                 }
                 caller

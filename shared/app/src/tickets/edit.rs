@@ -114,7 +114,8 @@ pub async fn assign(
     .await
 }
 
-/// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses.
+/// Gives the ticket a new secret. The old one stops working at once, and so do its reply addresses. It takes the
+/// same permission as deleting the ticket, since it locks out everyone who has the link.
 pub async fn replace_public_id(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();

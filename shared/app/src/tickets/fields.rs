@@ -64,7 +64,8 @@ impl TicketFields {
         assignment
     }
 
-    /// Applies the tags, department, issue type and custom fields to `ticket`.
+    /// Applies the tags, department, issue type and custom fields to `ticket`. Anyone may set these on a new
+    /// ticket, and only staff may change them later.
     pub(super) fn apply_classification(
         &self,
         config: &CompanyConfig,

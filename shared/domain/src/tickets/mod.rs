@@ -37,7 +37,7 @@ use sla::Sla;
 
 pub use status::Status;
 pub use values::{
-    Category, Channel, Description, ExternalId, MAX_PARTICIPANTS, Participants, Priority, Tag, Tags, Title,
+    Category, Channel, Description, ExternalId, MAX_CC_PARTICIPANTS, Participants, Priority, Tag, Tags, Title,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

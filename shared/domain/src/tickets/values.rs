@@ -9,7 +9,8 @@ use crate::id::IdRef;
 use crate::input::{FieldError, Input, list};
 use crate::text::TextRule;
 
-pub const MAX_PARTICIPANTS: usize = 20;
+/// Recipients of an email become participants up to this number. Senders do up to [`Participants::MAX`].
+pub const MAX_CC_PARTICIPANTS: usize = 20;
 
 text!(
     #[derive(Default)]
@@ -88,7 +89,7 @@ pub struct Participants(pub Vec<IdRef>);
 
 impl Participants {
     /// Twice the limit for people in Cc, which leaves room for people who reply after that limit is reached.
-    pub const MAX: usize = 2 * MAX_PARTICIPANTS;
+    pub const MAX: usize = 2 * MAX_CC_PARTICIPANTS;
 }
 
 impl Input for Participants {

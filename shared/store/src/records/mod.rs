@@ -1,4 +1,4 @@
-//! Each stored type with its keys. No key string is built outside this module.
+//! Each stored type with its keys. No key string is built outside this crate.
 
 /// Implements the parts of [`crate::Record`] that are the same for most types.
 ///

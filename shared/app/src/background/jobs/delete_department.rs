@@ -21,7 +21,7 @@ pub(super) async fn delete_department(
     progress: &mut Progress,
 ) -> Result<Step> {
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
-    let next = match progress.stage {
+    let next = match progress.phase {
         MEMBERS => {
             let page =
                 worker.table.page(&lists::staff(company), pagination, |person| Some(person.id())).await?;

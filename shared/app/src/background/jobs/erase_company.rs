@@ -21,7 +21,7 @@ pub(super) async fn erase_company(
     progress: &mut Progress,
 ) -> Result<Step> {
     let position = progress.position.clone();
-    let next = match progress.stage {
+    let next = match progress.phase {
         PEOPLE => detach_people(worker, company, position).await?,
         TICKETS => purge_tickets(worker, company, position).await?,
         _ => {

@@ -145,7 +145,7 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         MaintenanceJob::ErasePerson { person, by_admin } => {
             erase_person(worker, person, by_admin, progress).await
         }
-        MaintenanceJob::DeleteSessions { person } => {
+        MaintenanceJob::PurgePersonHistory { person } => {
             Ok(worker.table.purge_history(worker.system, person).await.map(|()| Step::PassFinished)?)
         }
     }

@@ -125,16 +125,22 @@ struct Plan {
     draft: Option<Ticket>,
 }
 
-impl Plan {
-    fn invalid(external_id: Option<ExternalId>, errors: ValidationErrors) -> Self {
-        let result = TicketResult {
+impl TicketResult {
+    fn new(external_id: Option<ExternalId>, outcome: Outcome) -> Self {
+        Self {
             external_id,
-            outcome: Outcome::Invalid,
+            outcome,
             ticket: None,
-            problems: errors,
+            problems: ValidationErrors::default(),
             warnings: Vec::new(),
             uploads: Vec::new(),
-        };
+        }
+    }
+}
+
+impl Plan {
+    fn invalid(external_id: Option<ExternalId>, errors: ValidationErrors) -> Self {
+        let result = TicketResult { problems: errors, ..TicketResult::new(external_id, Outcome::Invalid) };
         Self { result, draft: None }
     }
 }
@@ -176,19 +182,15 @@ impl ImportBatch<'_> {
             Ok(imported) => imported,
             Err((id, errors)) => return Plan::invalid(id.clone(), errors.clone()),
         };
-        let mut plan = Plan::invalid(Some(imported.external_id.clone()), ValidationErrors::default());
-        let result = &mut plan.result;
+        let mut result = TicketResult::new(Some(imported.external_id.clone()), Outcome::Exists);
         if existing.is_some() {
-            result.outcome = Outcome::Exists;
             result.ticket = existing;
-        } else {
-            let draft = self.draft(imported, &mut result.problems, &mut result.warnings);
-            if result.problems.is_empty() {
-                result.outcome = Outcome::Created;
-                plan.draft = Some(draft);
-            }
+            return Plan { result, draft: None };
         }
-        plan
+        let draft = self.draft(imported, &mut result.problems, &mut result.warnings);
+        let is_valid = result.problems.is_empty();
+        result.outcome = if is_valid { Outcome::Created } else { Outcome::Invalid };
+        Plan { result, draft: is_valid.then_some(draft) }
     }
 
     async fn execute(

@@ -12,6 +12,7 @@ use crate::{Error, Result};
 pub struct OutgoingMail {
     pub to: Email,
     pub subject: String,
+    /// The opening sentence, such as "Sam wrote:".
     pub lead: String,
     /// Text that a person wrote, such as a reply.
     pub quote: String,
@@ -37,6 +38,7 @@ pub struct EmailAttachment {
     pub bytes: Bytes,
 }
 
+/// Whether a person or Deskless wrote the email. It sets the headers that keep auto-responders from answering.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum SenderKind {
     Personal,

@@ -11,7 +11,7 @@ use crate::input::{FieldError, Input, choose, list};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-pub use target::{WebhookUrl, is_reachable};
+pub use target::{WebhookUrl, is_allowed_address};
 
 pub const MAX_WEBHOOKS: usize = 20;
 

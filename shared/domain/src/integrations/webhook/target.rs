@@ -55,7 +55,7 @@ impl Input for WebhookUrl {
 
 impl WebhookUrl {
     /// Checks what can be checked without resolving the host name. Each address that the name resolves to
-    /// must also pass [`is_reachable`].
+    /// must also pass [`is_allowed_address`].
     pub fn check(&self, allows_loopback: bool) -> Result<(), FieldError> {
         let url = Url::parse(&self.0).map_err(|error| FieldError::other(error.to_string()))?;
         let address: Option<IpAddr> = match url.host() {
@@ -68,7 +68,7 @@ impl WebhookUrl {
             }
             _ => None,
         };
-        if address.is_some_and(|address| !is_reachable(address, allows_loopback)) {
+        if address.is_some_and(|address| !is_allowed_address(address, allows_loopback)) {
             Err(FieldError::other("A webhook must lead to a public address."))
         } else if url.scheme() != "https" && !address.is_some_and(|address| address.is_loopback()) {
             Err(FieldError::other("Enter an https URL."))
@@ -78,7 +78,7 @@ impl WebhookUrl {
     }
 }
 
-pub fn is_reachable(address: IpAddr, allows_loopback: bool) -> bool {
+pub fn is_allowed_address(address: IpAddr, allows_loopback: bool) -> bool {
     let within = |bits: u32, start: u32, length: u32| (bits ^ start) >> (32 - length) == 0;
     let is_public_v6 = |address: Ipv6Addr| {
         let bits = (address.to_bits() >> 96) as u32;
@@ -101,7 +101,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_public_addresses_are_reachable() {
+    fn only_public_addresses_are_allowed() {
         let blocked = "0.0.0.0 10.1.2.3 100.127.0.1 169.254.1.1 172.31.255.255 192.168.0.1 198.19.0.1 224.0.0.1 255.255.255.255 \
             :: ::ffff:10.0.0.1 64:ff9b::a00:1 fd00::1 fe80::1 ff02::1 2001::1 2001:db8::1 2002:a00:1::";
         let cases = [
@@ -112,7 +112,7 @@ mod tests {
         for (addresses, expected) in cases {
             for address in addresses.split(' ') {
                 assert_eq!(
-                    [false, true].map(|loopback| is_reachable(address.parse().unwrap(), loopback)),
+                    [false, true].map(|loopback| is_allowed_address(address.parse().unwrap(), loopback)),
                     expected,
                     "{address}"
                 );

@@ -29,7 +29,7 @@ use erasure::Erasure;
 
 const REQUESTED_TICKETS: u8 = 0;
 const QUARANTINED_MAIL: u8 = 1;
-/// From here on there is a stage for each company.
+/// From here on there is a phase for each company.
 const COMPANIES: u8 = 2;
 
 const TICKETS_AT_ONCE: usize = 8;
@@ -43,7 +43,7 @@ pub(super) async fn erase_person(
 ) -> Result<Step> {
     let Some(person) = worker.read(keys::person(id)).await? else { return Ok(Step::Done) };
     let position = progress.position.clone();
-    let next = match progress.stage {
+    let next = match progress.phase {
         REQUESTED_TICKETS => erase_from_requested_tickets(worker, &person, position).await?,
         QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
             Some(company) => {
@@ -57,8 +57,8 @@ pub(super) async fn erase_person(
         _ if progress.second_pass => {
             return retry_on_conflict(|| clear_hints(worker, id)).await.map(|()| Step::PassFinished);
         }
-        stage => {
-            let Some(company) = companies_to_search(&person, by_admin).nth((stage - COMPANIES).into()) else {
+        phase => {
+            let Some(company) = companies_to_search(&person, by_admin).nth((phase - COMPANIES).into()) else {
                 return Ok(Step::PassFinished);
             };
             let erasure = erasure_in(worker, company, &person, by_admin).await?;

@@ -8,7 +8,7 @@ use deskless_domain::input::Input;
 use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason};
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Visibility};
-use deskless_domain::tickets::{Channel, Description, MAX_PARTICIPANTS, Participants, Ticket, Title};
+use deskless_domain::tickets::{Channel, Description, MAX_CC_PARTICIPANTS, Participants, Ticket, Title};
 use deskless_mail::Mailbox;
 use deskless_store::{Transaction, keys};
 
@@ -72,6 +72,7 @@ impl InboundMessage<'_> {
         };
         let mut after = before.clone();
         if !before.has_customer(author) {
+            // Without room for another participant, the sender would get no answers on this ticket.
             if before.participants.len() >= Participants::MAX {
                 return self.create_ticket(None, None).await;
             }
@@ -212,7 +213,7 @@ impl InboundMessage<'_> {
         for copied in named {
             if !delivers_here(&copied.email)
                 && !is_alias(&copied.email)
-                && ticket.participants.len() < MAX_PARTICIPANTS
+                && ticket.participants.len() < MAX_CC_PARTICIPANTS
                 && !customers.iter().any(|customer| has_address(customer, &copied.email))
             {
                 let contact = self.contact(copied).await?;

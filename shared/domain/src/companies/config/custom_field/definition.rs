@@ -136,19 +136,13 @@ pub struct Validation {
 impl Validation {
     /// Compiles the pattern. The `regex` crate matches in linear time, so no pattern can stall a request.
     pub(super) fn regex(&self) -> Result<Option<Regex>, FieldError> {
-        let compile = |pattern: &String| match RegexBuilder::new(pattern).size_limit(2 << 20).build() {
-            _ if pattern.chars().count() > MAX_PATTERN_CHARS => {
-                Err(format!("It has over {MAX_PATTERN_CHARS} characters."))
-            }
-            compiled => {
-                compiled.map_err(|error| error.to_string().lines().last().unwrap_or_default().to_owned())
-            }
-        };
-        self.pattern
-            .as_ref()
-            .map(compile)
-            .transpose()
-            .map_err(|reason| FieldError::other(format!("The pattern cannot be used. {reason}")))
+        let Some(pattern) = &self.pattern else { return Ok(None) };
+        let unusable = |reason: &str| FieldError::other(format!("The pattern cannot be used. {reason}"));
+        if pattern.chars().count() > MAX_PATTERN_CHARS {
+            return Err(unusable(&format!("It has over {MAX_PATTERN_CHARS} characters.")));
+        }
+        let compiled = RegexBuilder::new(pattern).size_limit(2 << 20).build();
+        compiled.map(Some).map_err(|error| unusable(error.to_string().lines().last().unwrap_or_default()))
     }
 }
 
