@@ -112,6 +112,11 @@ pub(crate) fn decode_fields<T: DeserializeOwned>(tag: &str, mut item: Item) -> R
     Ok(Some(serde_dynamo::from_item(item)?))
 }
 
+/// The format of the item that `record` was read from.
+pub fn stored_format(record: &impl Record) -> Option<u32> {
+    integer(record.source()?.get::<Item>()?, "format")
+}
+
 pub(crate) fn claims_of(item: &Item) -> impl Iterator<Item = PrimaryKey> {
     let claims = item.get(CLAIMS).and_then(|claims| claims.as_l().ok()).into_iter().flatten();
     claims.filter_map(|key| Some(PrimaryKey::of(key.as_m().ok()?)))

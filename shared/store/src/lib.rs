@@ -33,7 +33,7 @@ mod unknown_attributes;
 
 pub use aws::Aws;
 pub use bucket::{Bucket, Upload};
-pub use encoding::FORMAT;
+pub use encoding::{FORMAT, stored_format};
 pub use error::{Error, Result};
 pub use item::{Key, Record};
 pub use list::{ListQuery, Page, Pagination};

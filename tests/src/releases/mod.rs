@@ -4,6 +4,7 @@
 
 mod backfill;
 mod contract;
+mod legacy_jobs;
 mod record;
 mod unknown_attributes;
 

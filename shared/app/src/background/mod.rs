@@ -3,6 +3,7 @@
 
 pub mod deliver;
 mod jobs;
+mod legacy_jobs;
 pub mod operator;
 pub mod schedule;
 pub mod stream;

@@ -9,7 +9,7 @@ use std::time::Duration;
 use deskless_domain::events::Event;
 use deskless_domain::jobs::Job;
 
-use super::jobs;
+use super::{jobs, legacy_jobs};
 use crate::context::EventContext;
 use crate::integrations::webhooks;
 use crate::notifications::{notify, realtime};
@@ -22,6 +22,7 @@ use crate::{Result, Worker};
 const JOB_RUN_TIME: Duration = Duration::from_secs(2);
 
 pub async fn handle_event(worker: &Worker, event: &Event) -> Result<()> {
+    legacy_jobs::reserve_ids(worker, event).await?;
     for job in Job::for_event(event, worker.clock.now()) {
         jobs::run_job(worker, job, JOB_RUN_TIME).await?;
     }
