@@ -99,6 +99,11 @@ impl<'t> BatchLoader<'t> {
         Ok(company)
     }
 
+    /// Makes the next read of `key` go to the table.
+    pub fn evict<T>(&mut self, key: Key<T>) {
+        self.cache.remove(&key.0);
+    }
+
     async fn item(&mut self, primary_key: PrimaryKey) -> Result<Option<Item>> {
         if !self.cache.contains_key(&primary_key) {
             self.prefetch(Key::<()>::at(primary_key.clone()));

@@ -6,7 +6,8 @@ use crate::harness::{TestApp, text};
 
 /// Stores an attribute that no version knows in every item of type `tag`, in the map at `pointer`.
 async fn add_unknown_attribute(app: &TestApp, tag: &str, pointer: &str) {
-    for mut item in app.items_of_type(tag).await {
+    // A claim that is a copy of the item does not get it.
+    for mut item in app.items_of_type(tag).await.into_iter().filter(|item| item["sk"]["S"] != "CLAIM") {
         item.pointer_mut(pointer).unwrap()["from_the_future"] = unknown_value();
         app.put_item(&item).await;
     }

@@ -1,6 +1,6 @@
 //! Creating, editing, transferring and deleting a company.
 
-use deskless_auth::policy::{AccessDenied, Action, Grant};
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant};
 use deskless_domain::companies::Company;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
@@ -13,7 +13,7 @@ use deskless_store::keys;
 use super::config::load_config;
 use super::fields::{CompanyFields, is_taken};
 use super::mailboxes;
-use crate::context::retry_on_conflict;
+use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::people::stage_person;
 use crate::{RequestContext, Result};
 
@@ -50,7 +50,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
     retry_on_conflict(|| async {
         let mut work = context.begin();
         fields.prefetch(&mut work.loader);
-        let (_, access) = work.company_access(slug).await?;
+        let access = access_for_update(&mut work, slug).await?;
         let grant = access.allow(Action::ManageCompany)?;
         let before = access.company()?;
 
@@ -105,7 +105,7 @@ pub async fn transfer(context: &RequestContext, slug: &Slug, new_owner: &Field<I
         if let Some(new_owner) = new_owner.get() {
             work.loader.prefetch(keys::person(*new_owner));
         }
-        let (_, access) = work.company_access(slug).await?;
+        let access = access_for_update(&mut work, slug).await?;
         let mut transaction = work.transaction(access.allow(Action::ManageCompany)?);
         let before = access.company()?;
         let new_owner = access.member(work.person(ValidationErrors::only(new_owner)?).await?);
@@ -143,4 +143,12 @@ pub async fn delete(context: &RequestContext, slug: &Slug) -> Result<()> {
         work.commit(transaction, [NewEvent::for_company(EventKind::CompanyDeleted, access.company()?)]).await
     })
     .await
+}
+
+/// A slug leads to a copy of the company. An update starts from the company's own item instead, so that it keeps
+/// that item's unknown attributes.
+async fn access_for_update(work: &mut UnitOfWork<'_>, slug: &Slug) -> Result<CompanyAccess> {
+    let (caller, access) = work.company_access(slug).await?;
+    work.loader.evict(keys::company(access.company_id()));
+    work.company_access_by_id(caller.as_ref(), access.company_id()).await
 }
