@@ -83,11 +83,6 @@ impl BackgroundRunner {
         stop.run_until_cancelled(futures::future::join3(stream, schedule, ttl)).await;
     }
 
-    /// Deletes the stream records that have been delivered. A restart would otherwise deliver the latest again.
-    pub async fn trim_stream(&self) -> Result<()> {
-        self.with_reader(StreamReader::trim).await
-    }
-
     pub async fn run_schedule(&self) -> Result<()> {
         Ok(deskless_fn_schedule::handle(&self.schedule).await?)
     }
@@ -98,7 +93,7 @@ impl BackgroundRunner {
         let mut delivered = 0;
         loop {
             if trimmed_at.elapsed() >= STREAM_TRIM_INTERVAL {
-                self.trim_stream().await?;
+                self.with_reader(StreamReader::trim).await?;
                 *trimmed_at = Instant::now();
             }
             let batch = self.with_reader(|reader| reader.peek()).await?;

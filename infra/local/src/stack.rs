@@ -223,9 +223,9 @@ impl Stack {
         }
     }
 
-    /// Makes sure that a restart delivers none of the stream records that have been handled.
-    pub async fn trim_stream(&self) -> Result<()> {
-        self.background.trim_stream().await
+    /// Runs the stream alone, up to its end.
+    pub async fn drain_stream(&self) -> Result<()> {
+        self.background.drain_stream().await.map(drop)
     }
 
     /// Passes records to the `stream` function as Lambda would, even if it has handled them before.

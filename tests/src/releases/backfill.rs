@@ -34,9 +34,9 @@ async fn remove_derived_rows(app: &TestApp) {
 
 /// Starts a new process on the data, as an upgrade does. Returns it with `client` connected to it.
 async fn restart(app: TestApp, client: &Client, adjust: impl FnOnce(&mut Options)) -> (TestApp, Client) {
-    // A repeated event would write some of the rows, and hide a backfill that does not.
-    app.stack.trim_stream().await.unwrap();
     let app = app.restart_with(adjust).await;
+    // The stream repeats its last events on a start. Later, they would write rows that the backfill must write.
+    app.stack.drain_stream().await.unwrap();
     let client = app.anon.with_token(&client.token);
     (app, client)
 }
@@ -80,11 +80,11 @@ async fn after_an_upgrade_every_ticket_gets_its_rows_with_no_event_and_no_change
     let (etag, before) = (before.header("etag").to_owned(), before.is(200));
     let link = format!("/api/v1/tickets/{}", text(&before["public_id"]));
     let events = app.items_of_type("event").await;
+    let (app, owner) = restart(app, &acme.owner, |_| {}).await;
     remove_derived_rows(&app).await;
-    assert_eq!(found(&acme.owner).await, json!([0, 0, 0]));
+    assert_eq!(found(&owner).await, json!([0, 0, 0]));
     app.anon.get(&link).await.is(404);
 
-    let (app, owner) = restart(app, &acme.owner, |_| {}).await;
     app.settle().await;
 
     assert_eq!(found(&owner).await, json!([1, 1, 1]));
@@ -102,10 +102,10 @@ async fn a_backfill_resumes_where_it_stopped_while_tickets_change() {
     let acme = app.create_company("acme").await;
     import_tickets(&acme, 103).await;
     app.settle().await;
-    remove_derived_rows(&app).await;
-
     let one_step = |worker: Worker| worker.with_max_run_time(Duration::ZERO);
     let (app, owner) = restart(app, &acme.owner, |options| options.configure_worker = one_step).await;
+    remove_derived_rows(&app).await;
+
     // Each settling runs one step.
     app.settle().await;
     assert_eq!(found(&owner).await, json!([100, 100, 100]));
@@ -131,13 +131,13 @@ async fn a_backfill_runs_once_for_a_revision_and_again_after_a_rollback() {
         (None, None, &json!("1"))
     );
 
+    let (app, owner) = restart(app, &acme.owner, |_| {}).await;
     // A newer version leaves only its own job.
     remove_derived_rows(&app).await;
     finished["task"]["M"]["sweep"]["M"]["backfill"]["M"]["revision"]["N"] = "999".into();
     finished["id"]["M"]["index"]["N"] = "999".into();
     finished["sk"]["S"] = "JOB#999".into();
     app.put_item(&finished).await;
-    let (app, owner) = restart(app, &acme.owner, |_| {}).await;
     app.settle().await;
     assert_eq!(found(&owner).await, json!([1, 1, 1]));
 
