@@ -25,7 +25,7 @@ Parameters:
     AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653]
     Default: 30
   AlarmEmail:
-    Description: Who is told of alarms. Empty for nobody
+    Description: The address that is notified of alarms. Empty for none
     Type: String
     Default: ""
   DomainName:

@@ -45,7 +45,7 @@ pub struct Arguments {
     /// For times that name no zone
     #[arg(long, value_name = "ZONE", default_value = "UTC", value_parser = TimeZone::get)]
     time_zone: TimeZone,
-    /// The file's encoding, such as windows-1251, if it is not told rightly
+    /// The file's encoding, such as windows-1251, if it is detected wrongly
     #[arg(long)]
     encoding: Option<String>,
     /// Put before each id, to keep apart two systems that number their tickets alike

@@ -70,19 +70,19 @@ async fn register(
     let mut profile = ProfileFields { email, first_name, last_name, phone, ..ProfileFields::default() };
     let named_role = role.get().cloned().flatten();
     let no_company = company.is_absent() || company.get() == Some(&None);
-    let ambition = match named_role.as_deref() {
+    let signup_role = match named_role.as_deref() {
         None if role.get().is_none() && !role.is_absent() => SignupRole::NotAllowed,
         Some("user") => SignupRole::User,
         None if no_company => SignupRole::User,
         Some("owner") | None => SignupRole::Owner(Box::new(company_fields(&company))),
         Some(_) => SignupRole::NotAllowed,
     };
-    if let SignupRole::User = ambition {
+    if let SignupRole::User = signup_role {
         profile.organization = company;
     }
     let new_user =
         NewUser { profile, password: password.and_then(require_mixed_characters), ..NewUser::default() };
-    Ok(created(companies::sign_up(&context, &new_user, &ambition, AuthChannel::Account).await?.0.into()))
+    Ok(created(companies::sign_up(&context, &new_user, &signup_role, AuthChannel::Account).await?.0.into()))
 }
 
 /// The fields of the new owner's company. Any validation error of `company` is put on the name, so that it is

@@ -82,7 +82,7 @@ impl From<TicketResult> for ImportResult {
 
 /// Load past tickets with their comments, each once by its `external_id`
 ///
-/// Nobody is told of them, and no SLA clock runs on them. One bad ticket holds up no other.
+/// Nobody is notified of them, and they get no SLA timers. An invalid ticket does not stop the others.
 #[utoipa::path(post, path = "/api/v1/imports", params(InCompany), request_body = ImportBody, responses((status = 200, body = ImportResults)))]
 async fn import_tickets(
     RequireAuth(context): RequireAuth,

@@ -108,7 +108,7 @@ impl Page {
             status,
             "{}: {:?}",
             self.response.request,
-            self.texts(".error, .alert, .banner, .door")
+            self.texts(".error, .alert, .banner, .auth-page")
         );
         self
     }
