@@ -268,7 +268,8 @@ Resources:
       RetentionInDays: !Ref LogDays
 
   # A route key cannot end in a slash, and `/x/` matches `/x/{proxy+}` but not `/x`, so each prefix
-  # has both keys. Greedy routes must not overlap. CORS is left to the functions.
+  # has both keys. Greedy routes must not overlap, because AWS does not say which would win. CORS is left
+  # to the functions.
   Api:
     Type: AWS::Serverless::HttpApi
     Properties:
@@ -401,8 +402,6 @@ Resources:
               Resource: !Sub ${Table.Arn}/index/*
       Events:
         Default: { Type: HttpApi, Properties: { ApiId: !Ref Api } }
-        V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/companies" } }
-        V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/companies/{proxy+}" } }
 
   TicketsFunction:
     Type: AWS::Serverless::Function
@@ -554,8 +553,6 @@ Resources:
         DepartmentsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/departments/{proxy+}" } }
         SlaPolicies: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies" } }
         SlaPoliciesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies/{proxy+}" } }
-        # Any v1 path that no other route has, so a new kind of config resource needs no route here.
-        V1Rest: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/{proxy+}" } }
 
   CollaboratorsFunction:
     Type: AWS::Serverless::Function

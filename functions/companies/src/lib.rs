@@ -1,5 +1,5 @@
 //! Companies. As the gateway's default route, this function also answers the health check and every
-//! unknown path outside `/api/v1`.
+//! unknown path.
 
 mod health;
 mod ticketing;

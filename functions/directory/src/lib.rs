@@ -1,5 +1,4 @@
-//! Config resources, which a company sets up for its tickets, and department members. This function also gets
-//! every `/api/v1` path that no other function has.
+//! Config resources, which a company sets up for its tickets, and department members.
 
 mod admin;
 mod v1;

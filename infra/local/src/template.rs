@@ -85,9 +85,9 @@ impl Template {
 pub enum RouteMatch {
     /// The `$default` route.
     Default,
-    /// A route that ends in `{proxy+}`, with its number of literal segments. More is more specific, so
-    /// `/api/v1/users/{proxy+}` wins over `/api/v1/{proxy+}`.
-    Greedy(usize),
+    /// A route that ends in `{proxy+}`. AWS does not say which of two such routes wins, so they rank the same,
+    /// and a test refuses a template in which they overlap.
+    Greedy,
     /// A route that names every segment, with its number of variables. Fewer is more specific.
     Exact(std::cmp::Reverse<usize>),
 }
@@ -100,12 +100,11 @@ impl Route {
         if self.method != "ANY" && self.method != method {
             return None;
         }
-        let literals = key.split('/').filter(|part| !part.is_empty() && !part.starts_with('{')).count();
         let mut segments = path.split('/');
         for part in key.split('/') {
             let segment = segments.next()?;
             match part {
-                "{proxy+}" => return Some(RouteMatch::Greedy(literals)),
+                "{proxy+}" => return Some(RouteMatch::Greedy),
                 _ if part == segment || (part.starts_with('{') && !segment.is_empty()) => {}
                 _ => return None,
             }
