@@ -8,11 +8,11 @@ use deskless_auth::token::Claims;
 use deskless_domain::companies::Company;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::identity::person::Person;
-use deskless_store::{Pagination, keys, lists};
+use deskless_store::{Pagination, lists};
 use futures::try_join;
 use uuid::Uuid;
 
-use crate::companies::config::load_config;
+use crate::companies::config::{load_config, prefetch_own_config};
 use crate::{Error, RequestContext, Result};
 
 /// Counting unread notifications stops at this number.
@@ -36,9 +36,7 @@ pub struct LayoutData {
 
 pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
     let mut work = context.begin();
-    if let Some(company) = context.company_hint() {
-        work.loader.prefetch(keys::company_config(company));
-    }
+    prefetch_own_config(&mut work);
     let caller = work.caller().await?;
     let me = caller.person();
     let own_company = caller.own_company().ok();

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, CompanyAccess, Grant, Protected};
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{CompanyId, TicketId};
@@ -99,7 +100,8 @@ async fn create_ticket(context: &RequestContext, input: &NewTicket, mode: Mode) 
         }
 
         let mut transaction = work.transaction(creator.grant);
-        let mut ticket = validate(&mut work, &mut transaction, &creator, input, &reserved_id).await?;
+        let (mut ticket, config) =
+            validate(&mut work, &mut transaction, &creator, input, &reserved_id).await?;
         let ((requester, mut events), id) = try_join!(
             stage_customers(&mut work, &mut transaction, &creator, input, &mut ticket),
             reserved_id.get(context, creator.grant),
@@ -114,8 +116,7 @@ async fn create_ticket(context: &RequestContext, input: &NewTicket, mode: Mode) 
 
         let created = creator.access.created_ticket(staged.ticket);
         let requester = created.requester_summary(requester.map(Protected::new));
-        let config = Arc::new(load_config(&mut work, &creator.access).await?);
-        Ok(TicketView { ticket: created.into_view(), config, requester })
+        Ok(TicketView { ticket: created.into_view(), config: Arc::new(config), requester })
     })
     .await
 }
@@ -175,13 +176,14 @@ async fn earlier_response(work: &mut UnitOfWork<'_>, creator: &Creator) -> Resul
 
 /// Builds the ticket from the request's fields, or reports all of their errors. It still lacks its id and
 /// requester.
+/// Also returns the config that the fields were checked against.
 async fn validate(
     work: &mut UnitOfWork<'_>,
     transaction: &mut Transaction,
     creator: &Creator,
     input: &NewTicket,
     reserved_id: &ReservedId,
-) -> Result<Ticket> {
+) -> Result<(Ticket, CompanyConfig)> {
     let Creator { access, .. } = creator;
     let fields = &input.fields;
     if !input.requester_email.is_absent() {
@@ -215,7 +217,7 @@ async fn validate(
         fields.apply_external_id(&mut work.loader, &mut ticket, &mut errors).await?;
     }
     fields.finish(errors, assignment)?;
-    Ok(ticket)
+    Ok((ticket, config))
 }
 
 /// Sets the ticket's requester and its guest participant, and stages what that changes about those people.

@@ -26,7 +26,7 @@ use futures::try_join;
 use super::company_page::{company_page, without_hidden_matches};
 use super::list_choice::are_exact;
 use super::{TicketQuery, TicketView};
-use crate::companies::config::load_config;
+use crate::companies::config::{load_config, prefetch_own_config};
 use crate::context::UnitOfWork;
 use crate::identity::summaries::load_summaries;
 use crate::{Error, PageRequest, Paginated, PersonSummaries, RequestContext, Result};
@@ -138,14 +138,16 @@ async fn list_tickets(
 
 async fn choose_default_list(work: &mut UnitOfWork<'_>, request: &ListRequest<'_>) -> Result<DefaultList> {
     let context = work.context;
-    let hint = context.company_hint();
-    if let Some(company) = hint {
-        work.loader.prefetch(keys::company_config(company));
-    }
+    prefetch_own_config(work);
     // A caller whose token has no company is most likely a customer, so their list is read in the same round
     // trip.
-    let early_page =
-        async { if hint.is_none() { requested_tickets(context, request).await.map(Some) } else { Ok(None) } };
+    let early_page = async {
+        if context.company_hint().is_none() {
+            requested_tickets(context, request).await.map(Some)
+        } else {
+            Ok(None)
+        }
+    };
     let (caller, early_page) = try_join!(work.caller(), early_page)?;
     let is_customer = caller.person().company.is_none() || !caller.may(Action::WorkTickets);
     // An API key never gets its creator's list. Even a cursor into it would reveal something of other

@@ -180,19 +180,21 @@ impl TicketChange {
             };
             return [created].into_iter().chain(comment_event).collect();
         };
-        let edit_events = match &self.bookkeeping {
-            Some(_) if before == after => Vec::new(),
-            Some(events) => events.clone(),
-            None => NewEvent::ticket_edit(before, after),
-        };
         match comment_event {
             // What a reply does to the ticket by itself, such as the first response, is part of its own
             // event.
             Some(reply) if reply.kind == EventKind::TicketReplied && is_only_a_reply(before, after) => {
                 vec![reply.with_diff(before, after)]
             }
-            _ => comment_event.into_iter().chain(edit_events).collect(),
+            _ => comment_event.into_iter().chain(self.edit_events(before)).collect(),
         }
+    }
+
+    fn edit_events(&self, before: &Ticket) -> Vec<NewEvent> {
+        if *before == self.after {
+            return Vec::new();
+        }
+        self.bookkeeping.clone().unwrap_or_else(|| NewEvent::ticket_edit(before, &self.after))
     }
 }
 

@@ -165,7 +165,8 @@ pub(crate) async fn authorize_and_load_config(
     Ok((access, config))
 }
 
-fn prefetch_own_config(work: &mut UnitOfWork<'_>) {
+/// Queues the shared item of the company that the caller's token names.
+pub(crate) fn prefetch_own_config(work: &mut UnitOfWork<'_>) {
     if let Some(company) = work.context.company_hint() {
         work.loader.prefetch(keys::company_config(company));
     }
