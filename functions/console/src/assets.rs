@@ -24,8 +24,9 @@ macro_rules! assets {
 
 /// Name, media type and content.
 const ASSETS: &[(&str, &str, &str)] = assets! {
-    styles: "base" "controls" "layout" "inbox" "ticket" "sections";
-    scripts: "main" "dom" "navigation" "unsaved" "forms" "realtime" "shortcuts" "composer" "drafts" "mentions" "uploads";
+    styles: "base" "controls" "layout" "inbox" "message" "ticket" "sections";
+    scripts: "main" "dom" "navigation" "unsaved" "forms" "realtime" "shortcuts" "composer" "drafts" "mentions" "uploads"
+        "markdown" "images" "picker";
 };
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {

@@ -1,0 +1,3 @@
+// @ts-check
+// Opens an attached image at full size.
+export {};

@@ -1,0 +1,3 @@
+// @ts-check
+// The Markdown toolbar and preview of the composer.
+export {};

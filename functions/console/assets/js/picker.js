@@ -1,0 +1,3 @@
+// @ts-check
+// Lets a select of people be searched.
+export {};
