@@ -435,6 +435,9 @@ Resources:
         V1Events: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/events" } }
         V1Assignments: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/assignments" } }
         V1PublicId: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/public-id" } }
+        V1Read: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/read" } }
+        V1Views: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/views" } }
+        V1ViewsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/views/{proxy+}" } }
 
   ResolutionsFunction:
     Type: AWS::Serverless::Function
@@ -553,6 +556,8 @@ Resources:
         DepartmentsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/departments/{proxy+}" } }
         SlaPolicies: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies" } }
         SlaPoliciesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies/{proxy+}" } }
+        Organizations: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations" } }
+        OrganizationsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations/{proxy+}" } }
 
   CollaboratorsFunction:
     Type: AWS::Serverless::Function
