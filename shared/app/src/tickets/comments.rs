@@ -16,6 +16,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::tickets::TicketLocator;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
+#[derive(Default)]
 pub struct CommentFields {
     pub body: Field<CommentBody>,
     pub visibility: Field<Visibility>,

@@ -154,6 +154,11 @@ impl Ticket {
         self.id.number()
     }
 
+    /// The number that identifies this state of the ticket to clients, as in its ETag.
+    pub fn revision(&self) -> u64 {
+        self.version
+    }
+
     pub fn is_closed(&self) -> bool {
         self.status.is_closed()
     }

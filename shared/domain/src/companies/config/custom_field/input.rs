@@ -11,6 +11,7 @@ use crate::id::FieldId;
 use crate::input::{Field, FieldError, ValidationErrors};
 use crate::time::Time;
 
+#[derive(Default)]
 pub struct FieldInput {
     pub key: Field<ConfigKey>,
     pub label: Field<Label>,
