@@ -14,6 +14,9 @@ use deskless_http::{HttpError, HttpResult};
 
 use super::{Cookies, FormErrors, FormRedirect, Params, Site, Theme};
 
+/// The script adds this to a page's query when it refreshes only the open ticket.
+const TICKET_ONLY: &str = "live=ticket";
+
 /// One request from a browser. The middleware builds it, and the visitor may be anonymous.
 #[derive(Clone)]
 pub struct BrowserRequest {
@@ -31,18 +34,21 @@ pub struct BrowserRequest {
     /// The flash message that the previous form left for this page.
     pub flash: Option<String>,
     form_errors: Option<Arc<FormErrors>>,
+    wants_list: bool,
 }
 
 impl BrowserRequest {
     pub fn new(app: &App, parts: &Parts, cookies: &mut Cookies) -> HttpResult<Self> {
         let context =
             |cookie| RequestContext::from_browser(app.clone(), cookie, deskless_http::client_ip(parts)?);
-        let uri = parts.uri.path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
+        let requested = parts.uri.path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
+        let uri = without_ticket_only(&requested);
         Ok(Self {
             context: context(cookies.session()).or_else(|_| context(None))?,
             site: Site::of(uri.path()),
             origin: deskless_http::request_origin(parts),
             query: query_of(&uri),
+            wants_list: uri == requested,
             uri,
             form_data: Arc::default(),
             now: app.clock.now(),
@@ -51,6 +57,11 @@ impl BrowserRequest {
             flash: None,
             form_errors: None,
         })
+    }
+
+    /// Whether the page should have the list of tickets and the views' counts, which are costly to read.
+    pub fn wants_list(&self) -> bool {
+        self.wants_list
     }
 
     /// Turns a rejected form's request into a request for the page that the form was on.
@@ -115,6 +126,17 @@ impl BrowserRequest {
         let form = self.form_data.without("back").to_url(key);
         Ok(self.context.clone().with_idempotency_key(fingerprint(&form).as_bytes(), self.uri.path(), "")?)
     }
+}
+
+/// Forms and links repeat the page's URL, and must lead to the whole page.
+fn without_ticket_only(url: &PathAndQuery) -> PathAndQuery {
+    let pairs = url.query().unwrap_or_default().split('&');
+    let (removed, kept): (Vec<_>, Vec<_>) = pairs.partition(|pair| *pair == TICKET_ONLY);
+    if removed.is_empty() {
+        return url.clone();
+    }
+    let separator = if kept.is_empty() { "" } else { "?" };
+    format!("{}{separator}{}", url.path(), kept.join("&")).parse().unwrap_or_else(|_| url.clone())
 }
 
 fn query_of(url: &PathAndQuery) -> Arc<Params> {
