@@ -10,13 +10,15 @@ use deskless_domain::tickets::{Status, Ticket};
 use deskless_domain::time::Time;
 
 use super::{PageContext, links, ticket_controls};
-use crate::browser::{Params, Site};
+use crate::browser::Site;
 use crate::conversation::{Composer, Conversation};
 use crate::ui::{Control, Form, Html, TimelineEntry, components, humanize};
 
 #[derive(Template)]
 #[template(path = "app/ticket_pane.html")]
 pub struct TicketPane<'a> {
+    /// The customer's card, at the top of the side panel.
+    pub customer: Html,
     ticket: &'a Ticket,
     now: Time,
     list_url: String,
@@ -27,7 +29,6 @@ pub struct TicketPane<'a> {
     assign_to_me: Option<Form>,
     customer_link: String,
     more: Vec<Form>,
-    requester: Option<(&'a PersonSummary, String)>,
     participants: Vec<(&'a PersonSummary, Form)>,
     /// The previous ticket and the follow-up, each as its relation, URL and number.
     related: Vec<(&'static str, String, u64)>,
@@ -65,9 +66,6 @@ impl<'a> TicketPane<'a> {
             ("delete", "Delete ticket", "Delete this ticket with its conversation and files?"),
         ];
         let more = more.into_iter().filter(|_| ticket.allow(Action::DeleteTickets).is_ok());
-        let tickets_of = |person: PersonId| {
-            Params::default().with("requester", person.number()).with("status", "any").to_url("/app")
-        };
         let participant = |person: &PersonId| {
             let remaining: Vec<_> = ticket
                 .participants
@@ -97,6 +95,7 @@ impl<'a> TicketPane<'a> {
             .iter()
             .filter(|event| event.details.kind != EventKind::AttachmentAnnounced && !is_original(event));
         Self {
+            customer: Html::default(),
             ticket,
             now: request.now,
             list_url: links::list_state(request).to_url("/app"),
@@ -115,13 +114,10 @@ impl<'a> TicketPane<'a> {
                     request.button(format!("{url}/{rest}"), label).button_class("link").confirm(question)
                 })
                 .collect(),
-            requester: ticket
-                .requester
-                .filter(|_| ticket.is_staff_view())
-                .map(|person| (thread.people.of(person), tickets_of(person))),
             participants: ticket
                 .participants
                 .iter()
+                .filter(|_| ticket.is_staff_view())
                 .map(participant)
                 .filter(|(summary, _)| !summary.is_guest)
                 .collect(),
