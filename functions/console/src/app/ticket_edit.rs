@@ -5,7 +5,7 @@ use deskless_app::tickets::{TicketEdit, TicketFields, TicketLocator, collaborato
 use deskless_app::{Error, tickets};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
@@ -64,9 +64,9 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             fields: fields(&changed, &thread.config),
             status: changed.field("status"),
             resolution: changed.field("resolution"),
-            requester: Field::default(),
             participants: changed.list("participants", ','),
-            expected: Some(vec![thread.ticket.version]),
+            expected: Some(vec![thread.ticket.revision()]),
+            ..TicketEdit::default()
         };
         match tickets::edit(&request.context, &locator, &edit).await {
             Err(Error::Conflict(Conflict::VersionMismatch)) => continue,
