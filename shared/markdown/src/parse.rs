@@ -1,0 +1,176 @@
+//! Parses Markdown into events that are safe to write: no raw HTML, no images, and only allowed links.
+
+use std::ops::Range;
+
+use linkify::{LinkFinder, LinkKind};
+use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd, TextMergeStream};
+
+/// A link's markup is ten times as long as a short address. A message's further links stay text.
+pub const MAX_LINKS: usize = 50;
+const MAX_DEPTH: usize = 24;
+const ALLOWED_SCHEMES: [&str; 4] = ["http://", "https://", "mailto:", "tel:"];
+/// How far back from an underscore to look for the start of an address or a mention.
+const MAX_WORD_CHARS: usize = 300;
+
+/// Returns `None` if `source` is nested too deeply, or expands to too many events.
+pub fn events(source: &str) -> Option<Vec<Event<'_>>> {
+    // The parser pads a table's short rows, so a small source can have a great many cells.
+    let max_events = 2 * source.len() + 1000;
+    let parser = Parser::new_ext(source, Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH);
+    let mut parser = parser.into_offset_iter();
+    let mut filter = Filter { source, events: Vec::new(), open: Vec::new(), links: 0 };
+    while let Some((event, range)) = parser.next() {
+        match event {
+            Event::Start(tag) if filter.refuses(&tag) => {
+                skip_element(&mut parser);
+                filter.push_lines(&source[range]);
+            }
+            Event::Start(tag) => filter.start(tag, range),
+            Event::End(_) => filter.end(),
+            Event::Html(html) | Event::InlineHtml(html) => filter.push_lines(&html),
+            Event::SoftBreak => filter.events.push(Event::HardBreak),
+            event => filter.events.push(event),
+        }
+        if filter.open.len() > MAX_DEPTH || filter.events.len() > max_events {
+            return None;
+        }
+    }
+    Some(link_web_addresses(filter.events, MAX_LINKS - filter.links))
+}
+
+/// Splits `text` into spans, each with whether it is a web address.
+pub fn split_web_addresses(text: &str) -> impl Iterator<Item = (bool, &str)> {
+    let spans = LinkFinder::new().kinds(&[LinkKind::Url]).spans(text);
+    spans.map(|span| (span.kind().is_some() && is_allowed(span.as_str()), span.as_str()))
+}
+
+struct Filter<'a> {
+    source: &'a str,
+    events: Vec<Event<'a>>,
+    /// For each open element, the event that ends it.
+    open: Vec<Event<'a>>,
+    links: usize,
+}
+
+impl<'a> Filter<'a> {
+    fn refuses(&self, tag: &Tag) -> bool {
+        link_address(tag).is_some_and(|address| !is_allowed(&address) || self.links == MAX_LINKS)
+    }
+
+    fn start(&mut self, tag: Tag<'a>, range: Range<usize>) {
+        let is_in_link = self.open.contains(&Event::End(TagEnd::Link));
+        match (link_address(&tag), tag) {
+            (Some(_), _) if is_in_link => self.open_as_text(""),
+            (Some(address), _) => {
+                self.links += 1;
+                self.open_element(link_to(address));
+            }
+            (_, Tag::Emphasis) if self.is_inside_a_name(range.start) => self.open_as_text("_"),
+            (_, Tag::Strong) if self.is_inside_a_name(range.start) => self.open_as_text("__"),
+            (_, Tag::HtmlBlock) => self.open_element(Tag::Paragraph),
+            (_, tag) => self.open_element(tag),
+        }
+    }
+
+    fn end(&mut self) {
+        let Some(end) = self.open.pop() else { return };
+        match (&end, self.events.last()) {
+            // A block of raw HTML ends with a newline.
+            (Event::End(TagEnd::Paragraph), Some(Event::HardBreak)) => drop(self.events.pop()),
+            // A link with no label, such as an image with no description, shows its address.
+            (Event::End(TagEnd::Link), Some(Event::Start(Tag::Link { dest_url, .. }))) => {
+                self.events.push(Event::Text(dest_url.clone()));
+            }
+            _ => {}
+        }
+        self.events.push(end);
+    }
+
+    fn open_element(&mut self, tag: Tag<'a>) {
+        self.open.push(Event::End(tag.to_end()));
+        self.events.push(Event::Start(tag));
+    }
+
+    /// Puts `delimiter` around the element's content, in place of its markup.
+    fn open_as_text(&mut self, delimiter: &'static str) {
+        self.open.push(Event::Text(delimiter.into()));
+        self.events.push(Event::Text(delimiter.into()));
+    }
+
+    fn push_lines(&mut self, text: &str) {
+        for line in text.split_inclusive('\n') {
+            self.events.push(Event::Text(line.trim_end_matches(['\r', '\n']).to_owned().into()));
+            self.events.extend(line.ends_with('\n').then_some(Event::HardBreak));
+        }
+    }
+
+    /// Whether there is an underscore at `at` that belongs to an address or a mention, as in `@_sam_`.
+    fn is_inside_a_name(&self, at: usize) -> bool {
+        let (before, rest) = self.source.split_at(at);
+        let mut word = before.chars().rev().take(MAX_WORD_CHARS).take_while(|c| !c.is_whitespace());
+        rest.starts_with('_') && word.any(|c| c == '@' || c == '/')
+    }
+}
+
+/// Consumes the rest of the element that has just started.
+fn skip_element<'a>(parser: &mut impl Iterator<Item = (Event<'a>, Range<usize>)>) {
+    let mut depth = 1;
+    while depth > 0 {
+        match parser.next() {
+            Some((Event::Start(_), _)) => depth += 1,
+            Some((Event::End(_), _)) => depth -= 1,
+            Some(_) => {}
+            None => return,
+        }
+    }
+}
+
+/// Where a link or an image points.
+fn link_address<'a>(tag: &Tag<'a>) -> Option<CowStr<'a>> {
+    match tag {
+        Tag::Link { link_type: LinkType::Email, dest_url, .. } => Some(format!("mailto:{dest_url}").into()),
+        Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. } => Some(dest_url.clone()),
+        _ => None,
+    }
+}
+
+fn is_allowed(address: &str) -> bool {
+    let has_scheme =
+        |scheme: &str| address.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme));
+    ALLOWED_SCHEMES.into_iter().any(has_scheme)
+}
+
+fn link_to(dest_url: CowStr<'_>) -> Tag<'_> {
+    Tag::Link { link_type: LinkType::Inline, dest_url, title: "".into(), id: "".into() }
+}
+
+/// Turns bare web addresses into links, except in code and in other links.
+fn link_web_addresses(events: Vec<Event<'_>>, mut links_left: usize) -> Vec<Event<'_>> {
+    let mut linked = Vec::new();
+    let mut is_literal = false;
+    for event in TextMergeStream::new(events.into_iter()) {
+        match &event {
+            Event::Start(Tag::Link { .. } | Tag::CodeBlock(_)) => is_literal = true,
+            Event::End(TagEnd::Link | TagEnd::CodeBlock) => is_literal = false,
+            _ => {}
+        }
+        let (Event::Text(text), false) = (&event, is_literal) else {
+            linked.push(event);
+            continue;
+        };
+        for (is_address, span) in split_web_addresses(text) {
+            let span = CowStr::from(span.to_owned());
+            if is_address && links_left > 0 {
+                links_left -= 1;
+                linked.extend([
+                    Event::Start(link_to(span.clone())),
+                    Event::Text(span),
+                    Event::End(TagEnd::Link),
+                ]);
+            } else {
+                linked.push(Event::Text(span));
+            }
+        }
+    }
+    linked
+}

@@ -1,0 +1,89 @@
+use super::*;
+
+/// The page's HTML, without its newlines and the attributes that every link has.
+fn page(source: &str) -> String {
+    let html = to_html(source, Target::Page).unwrap();
+    html.replace(r#" rel="nofollow noreferrer" target="_blank""#, "").replace('\n', "")
+}
+
+#[test]
+fn formatting_becomes_html_and_a_newline_breaks_the_line() {
+    for (source, html) in [
+        (
+            "**a** *b* ~~c~~ `<d>`\ne",
+            "<p><strong>a</strong> <em>b</em> <del>c</del> <code>&lt;d&gt;</code><br>e</p>",
+        ),
+        ("# a\n3. b", r#"<h2>a</h2><ol dir="auto" start="3"><li>b</li></ol>"#),
+        ("```\"><b>\nhttps://a.example\n```", r#"<pre dir="ltr">https://a.example</pre>"#),
+        (
+            "a|b\n-|-:\n1|2",
+            r#"<table dir="auto"><thead><tr><th>a</th><th align="right">b</th></tr></thead><tr><td>1</td><td align="right">2</td></tr></table>"#,
+        ),
+    ] {
+        assert_eq!(page(source), html);
+    }
+}
+
+#[test]
+fn raw_html_is_text() {
+    assert_eq!(page("<script>\nalert(1)\n</script>"), "<p>&lt;script&gt;<br>alert(1)<br>&lt;/script&gt;</p>");
+    assert_eq!(page("a <img src=x> <!-- b -->"), "<p>a &lt;img src=x&gt; &lt;!-- b --&gt;</p>");
+}
+
+#[test]
+fn images_and_addresses_become_links() {
+    for (source, address, label) in [
+        ("![logo](https://a.example/x.png)", "https://a.example/x.png", "logo"),
+        ("![](https://a.example/x.png)", "https://a.example/x.png", "https://a.example/x.png"),
+        ("[![logo](https://a.example/x.png)](https://b.example)", "https://b.example", "logo"),
+        ("[call](TEL:+123)", "TEL:+123", "call"),
+        ("<sam@example.net>", "mailto:sam@example.net", "sam@example.net"),
+        ("[a](<https://a.example/\"x y>)", "https://a.example/%22x%20y", "a"),
+        ("https://a.example/__init__.py", "https://a.example/__init__.py", "https://a.example/__init__.py"),
+    ] {
+        assert_eq!(page(source), format!(r#"<p><a href="{address}">{label}</a></p>"#));
+    }
+}
+
+#[test]
+fn other_links_and_underscores_in_mentions_stay_as_typed() {
+    for source in [
+        "[a](javascript:alert(1))",
+        "![a](data:image/png;base64,AA)",
+        "[a *b*](/app/sign-out)",
+        "[a](//b.example) ftp://c.example",
+        "@_sam_ @mary_ann_lee @__kim__",
+    ] {
+        assert_eq!(page(source), format!("<p>{source}</p>"));
+    }
+    assert!(!page("[a](java&#115;cript:x) <javascript:x>").contains("<a"));
+}
+
+#[test]
+fn each_line_of_an_email_has_its_own_direction() {
+    let html = to_html("Hello\n**مرحبا** X2", Target::Mail).unwrap();
+    let lines =
+        "<div dir=\"auto\">Hello<br>\n</div><div dir=\"auto\"><strong>مرحبا</strong> X2</div></div>\n";
+    assert!(html.ends_with(lines), "{html}");
+}
+
+#[test]
+fn output_is_bounded() {
+    let wide_table = format!("{}\n{}\n{}", "|a".repeat(2000), "|-".repeat(2000), "|b\n".repeat(2000));
+    let long_reference = format!("[a]: https://a.example/{}\n\n{}", "'".repeat(2000), "[a] ".repeat(50));
+    for source in [">".repeat(60_000), "- ".repeat(30_000) + "a", wide_table, long_reference] {
+        assert_eq!(to_html(&source, Target::Page), None);
+        assert!(to_plain_text(&source).len() <= source.len());
+    }
+    for link in ["[a](http://a.b) ", "http://a.example "] {
+        assert_eq!(page(&link.repeat(3000)).matches("<a ").count(), MAX_LINKS);
+    }
+}
+
+#[test]
+fn plain_text_keeps_words_lines_and_markers() {
+    let source = "# Hi\n**Do** [this](https://a.example),\nor https://b.example\n\n1. one\n   - `x`\n2. two\n\n> a\n> b\n\nc|d\n-|-\n1|2";
+    let text = "Hi\n\nDo this,\nor https://b.example\n\n1. one\n   - x\n2. two\n\n> a\n> b\n\nc | d\n1 | 2";
+    assert_eq!(to_plain_text(source), text);
+    assert_eq!(to_mail_text(source), text.replace("this", "this (https://a.example)"));
+}

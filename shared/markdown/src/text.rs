@@ -1,0 +1,129 @@
+//! Writes parsed events as plain text. Lists and quotes keep their usual markers.
+
+use pulldown_cmark::{Event, Tag, TagEnd};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Links {
+    Label,
+    LabelAndAddress,
+}
+
+pub fn write(events: &[Event], links: Links) -> String {
+    let mut writer = Writer::default();
+    for event in events {
+        match event {
+            Event::Start(Tag::Link { dest_url, .. }) if links == Links::LabelAndAddress => {
+                writer.link = Some((writer.text.len(), dest_url));
+            }
+            Event::Start(tag) => writer.start(tag),
+            Event::End(tag) => writer.end(*tag),
+            Event::Text(text) | Event::Code(text) => writer.push_lines(text),
+            Event::HardBreak => writer.owe_newlines(1),
+            Event::Rule => {
+                writer.push_lines("---");
+                writer.owe_newlines(2);
+            }
+            _ => {}
+        }
+    }
+    writer.text
+}
+
+#[derive(Default)]
+struct Writer<'a> {
+    text: String,
+    /// The newlines to write before the next text.
+    newlines: usize,
+    /// What each open quote and list item puts before the next line.
+    prefixes: Vec<String>,
+    /// For each open list, its next number if it has numbers.
+    lists: Vec<Option<u64>>,
+    /// Where the open link's label starts in `text`, and its address.
+    link: Option<(usize, &'a str)>,
+    is_first_cell: bool,
+}
+
+impl Writer<'_> {
+    fn start(&mut self, tag: &Tag) {
+        match tag {
+            Tag::BlockQuote(_) => {
+                self.owe_newlines(1);
+                self.prefixes.push("> ".to_owned());
+            }
+            Tag::List(first) => self.lists.push(*first),
+            Tag::Item => self.start_item(),
+            Tag::CodeBlock(_) | Tag::Heading { .. } => self.owe_newlines(1),
+            Tag::TableHead | Tag::TableRow => {
+                self.owe_newlines(1);
+                self.is_first_cell = true;
+            }
+            Tag::TableCell if self.is_first_cell => self.is_first_cell = false,
+            Tag::TableCell => self.push_lines(" | "),
+            _ => {}
+        }
+    }
+
+    fn end(&mut self, tag: TagEnd) {
+        match tag {
+            TagEnd::BlockQuote(_) | TagEnd::Item => drop(self.prefixes.pop()),
+            TagEnd::List(_) => {
+                self.lists.pop();
+                self.owe_newlines(if self.lists.is_empty() { 2 } else { 1 });
+            }
+            TagEnd::Paragraph | TagEnd::Heading(_) | TagEnd::CodeBlock | TagEnd::Table => {
+                self.owe_newlines(2)
+            }
+            TagEnd::Link => self.end_link(),
+            _ => {}
+        }
+    }
+
+    fn start_item(&mut self) {
+        self.owe_newlines(1);
+        let marker = match self.lists.last_mut() {
+            Some(Some(number)) => {
+                *number += 1;
+                format!("{}. ", *number - 1)
+            }
+            _ => "- ".to_owned(),
+        };
+        self.prefixes.push(marker);
+    }
+
+    fn end_link(&mut self) {
+        let Some((start, address)) = self.link.take() else { return };
+        let address = address.trim_start_matches("mailto:").trim_start_matches("tel:");
+        if !self.text[start..].ends_with(address) {
+            self.push_lines(&format!(" ({address})"));
+        }
+    }
+
+    fn owe_newlines(&mut self, count: usize) {
+        self.newlines = self.newlines.max(count);
+    }
+
+    fn push_lines(&mut self, text: &str) {
+        for line in text.split_inclusive('\n') {
+            self.start_line();
+            self.text += line.trim_end_matches('\n');
+            self.newlines = usize::from(line.ends_with('\n'));
+        }
+    }
+
+    /// Writes the newlines that are owed, and the new line's prefixes.
+    fn start_line(&mut self) {
+        if !self.text.is_empty() {
+            if self.newlines == 0 {
+                return;
+            }
+            self.text += &"\n".repeat(self.newlines);
+        }
+        for prefix in &mut self.prefixes {
+            self.text += prefix;
+            // An item's marker is written once. Its further lines are indented.
+            if prefix != "> " {
+                *prefix = " ".repeat(prefix.len());
+            }
+        }
+    }
+}
