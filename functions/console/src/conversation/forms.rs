@@ -29,6 +29,7 @@ fn fields(form_data: &Params) -> CommentFields {
         body: form_data.required("body"),
         visibility: form_data.optional("visibility"),
         file_count: form_data.optional("file_count"),
+        ..CommentFields::default()
     }
 }
 

@@ -4,7 +4,7 @@ pub mod realtime;
 
 use serde::{Deserialize, Serialize};
 
-use crate::events::EventKind;
+use crate::events::{Event, EventKind};
 use crate::handle::Username;
 use crate::id::{CompanyId, DepartmentId, EventId, PersonId, PublicId, TicketId};
 use crate::input::Input;
@@ -32,6 +32,28 @@ pub struct Notification {
 }
 
 impl Notification {
+    /// Tells `person` of `event`. `kind` is what the event means for them, such as a mention.
+    pub fn new(
+        event: &Event,
+        person: PersonId,
+        kind: EventKind,
+        company: CompanyId,
+        ticket: TicketId,
+    ) -> Self {
+        Self {
+            id: event.id,
+            version: 0,
+            source: SourceItem::default(),
+            person,
+            kind,
+            company,
+            ticket,
+            actor: event.actor.person(),
+            created_at: event.at,
+            read_at: None,
+        }
+    }
+
     /// Describes what happened in a few words. `actor` is the display name of whoever did it.
     pub fn headline(&self, actor: Option<&str>) -> String {
         let actor = actor.unwrap_or("Someone");
