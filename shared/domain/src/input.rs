@@ -104,6 +104,10 @@ impl<T> Field<T> {
         Self { name, value: Ok(Some(value)) }
     }
 
+    pub fn invalid(name: &'static str, error: FieldError) -> Self {
+        Self { name, value: Err(error) }
+    }
+
     pub fn name(&self) -> &'static str {
         self.name
     }

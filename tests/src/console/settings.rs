@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::harness::{PASSWORD, TestApp, assert_has, column};
+use crate::harness::{PASSWORD, TestApp, assert_has, column, text};
 
 #[tokio::test]
 async fn each_kind_of_config_resource_is_created_saved_unchanged_and_deleted() {
@@ -25,7 +25,7 @@ async fn each_kind_of_config_resource_is_created_saved_unchanged_and_deleted() {
                 ("choices", "1\r\n\r\n2"),
                 ("max", "9"),
                 ("indexed", "on"),
-                ("ui_hints", r#"{"help": "x"}"#),
+                ("help", "x"),
             ],
             json!({"enum_options": ["1", "2"], "validation": {"max": 9}, "is_indexed": true, "required": false, "ui_hints": {"help": "x"}}),
         ),
@@ -34,7 +34,7 @@ async fn each_kind_of_config_resource_is_created_saved_unchanged_and_deleted() {
             "sla-policies",
             &[
                 ("name", "All"),
-                ("high.resolution", "90"),
+                ("high.resolution", "1h 30m"),
                 ("time_zone", "Europe/Berlin"),
                 ("monday", "09:00-12:00, 13:00 – 17:00"),
                 ("holidays", "2027-01-01"),
@@ -172,4 +172,81 @@ async fn a_profile_sets_the_theme_and_password_and_ends_other_sessions() {
         "/app/profile"
     );
     app.anon.sign_in(&sam.email, "a new password").await;
+}
+
+#[tokio::test]
+async fn the_overview_and_the_menu_lead_to_each_page_that_the_caller_may_open() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let admin = app.signed_in_browser(&app.add_member(&acme, "ada", "admin").await).await;
+    let urls = admin.get("/app/settings").await.is(200).attributes(".settings-group a", "href");
+    assert!(urls.contains(&"/app/audit".to_owned()) && !urls.contains(&"/app/settings/company".to_owned()));
+    for url in &urls {
+        let page = admin.get(url).await.is(200);
+        assert_eq!(page.attributes(".settings > nav a:not(.up)", "href"), urls);
+        assert_eq!(page.attributes(".settings > nav [aria-current]", "href"), [url.as_str()]);
+    }
+    assert_eq!(admin.get("/app/dashboard?days=7").await.text("dl.tiles").matches("all time").count(), 2);
+}
+
+#[tokio::test]
+async fn an_sla_target_is_typed_and_shown_as_a_length_of_time() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let typed = [("name", "All"), ("low.resolution", "1")];
+    let page = browser.send_form("/app/settings/sla-policies/new", "entry", &typed).await.is(200);
+    for (typed, minutes, shown) in [
+        ("4h", 240, "4h"),
+        ("30m", 30, "30m"),
+        ("1D", 1440, "1d"),
+        ("1h30", 90, "1h 30m"),
+        (" 2.5 hours ", 150, "2h 30m"),
+        ("1501", 1501, "1d 1h 1m"),
+    ] {
+        let saved = browser.submit(&page, "#entry", &[("low.resolution", typed)]).await.is(200);
+        assert_eq!(saved.value("#entry", "low.resolution"), shown);
+        let policies = acme.owner.list("/api/v1/sla-policies").await;
+        assert_eq!(policies[0]["targets"]["low"]["resolution_minutes"], minutes);
+    }
+}
+
+#[tokio::test]
+async fn a_value_that_cannot_be_read_gets_a_plain_message_beside_its_input() {
+    let app = TestApp::start().await;
+    let browser = app.signed_in_browser(&app.create_company("acme").await.owner).await;
+    let policy = ("sla-policies/new", "entry", [("name", "All"), ("high.resolution", "4h")]);
+    let field = ("fields/new", "entry", [("label", "Order"), ("datatype", "string")]);
+    let company = ("company", "company", [("name", "Acme"), ("phone", "")]);
+    for ((page, form, valid), name, typed, message) in [
+        (policy, "low.resolution", "soon", "Enter a length of time"),
+        (policy, "low.resolution", "-4h", "Enter a length of time"),
+        (policy, "low.resolution", "1 30", "Enter a length of time"),
+        (policy, "low.resolution", "99999999999999999999d", "Enter a length of time"),
+        (policy, "holidays", "2027-02-30", "“2027-02-30” is not a date"),
+        (field, "minLength", "-1", "Enter a whole number"),
+        (field, "maxLength", "ten", "Enter a whole number"),
+        (field, "pattern", "(", "Enter a regular expression"),
+        (company, "slug", "a b", "Use only the letters"),
+    ] {
+        let typed_values = [&valid[..], &[(name, typed)]].concat();
+        let page = browser.send_form(&format!("/app/settings/{page}"), form, &typed_values).await.is(422);
+        assert!(page.text(".error").starts_with(message), "{}", page.text(".error"));
+        assert_eq!(page.attributes("[aria-invalid]", "name"), [name]);
+        assert_eq!(page.value(&format!("#{form}"), name), typed);
+    }
+}
+
+#[tokio::test]
+async fn saving_a_field_keeps_the_hints_that_the_form_does_not_show() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let hints = json!({"placeholder": "A-1", "help": "On your receipt", "width": 20});
+    let field = json!({"key": "order", "label": "Order", "datatype": "string", "ui_hints": hints});
+    let id = text(&acme.owner.post("/api/v1/field-definitions", field).await.is(201)["id"]);
+    let browser = app.signed_in_browser(&acme.owner).await;
+    browser.send_form(&format!("/app/settings/fields/{id}"), "entry", &[("help", "")]).await.is(200);
+    let fields = acme.owner.list("/api/v1/field-definitions").await;
+    assert_eq!(fields[0]["ui_hints"], json!({"placeholder": "A-1", "width": 20}));
+    assert!(browser.get("/app/settings/fields").await.texts("td").contains(&"Text".to_owned()));
 }

@@ -13,8 +13,10 @@ use super::PageContext;
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, SectionPage, Table, TimelineEntry, components};
 
+pub const PATH: &str = "/app/audit";
+
 pub fn routes() -> Routes {
-    Routes::new().route("/app/audit", get(page))
+    Routes::new().route(PATH, get(page))
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {
@@ -60,7 +62,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             Section::default().with(request.filter_form(controls, &ValidationErrors::default())).with(table)
         }
     };
-    Ok(page.render_sections(
+    Ok(page.render_settings(
         SectionPage::new("Audit log", "Every change in this company, newest first.").with_sections([section]),
     ))
 }

@@ -162,7 +162,7 @@ async fn invitation_page(request: BrowserRequest) -> HttpResult<Response> {
     let offer = match invitations::preview(&request.context, &request.query.field("token")).await {
         Err(Error::Invalid(_)) => {
             let subtitle =
-                "It has run out, was withdrawn or was already used. Ask whoever invited you for a new one.";
+                "It has expired, was withdrawn or was already used. Ask whoever invited you for a new one.";
             return Ok(AuthPage {
                 title: "This invitation is not valid",
                 subtitle,

@@ -85,7 +85,7 @@ fn tiles(dashboard: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, Stri
             name,
             share,
             format!(
-                "{} met, {} breached",
+                "all time: {} met, {} breached",
                 dashboard.count(Counter::SlaMet(goal)),
                 dashboard.count(Counter::SlaBreached(goal))
             ),

@@ -21,7 +21,7 @@ pub fn routes() -> Routes {
         .route("/app/profile", get(page).post(save))
         .route("/app/profile/password", post(change_password))
         .route("/app/profile/theme", post(set_theme))
-        .route("/app/profile/sign-ins/{id}/delete", post(end_sign_in))
+        .route("/app/profile/sign-ins/{id}/delete", post(end_session))
         .route("/app/profile/leave", post(leave))
         .route("/app/found", get(create_company_page).post(create_company))
 }
@@ -76,10 +76,10 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         )),
         Section::new("Appearance", "For this browser.")
             .with(request.form("theme", "/app/profile/theme", "Apply", vec![theme]).button_class("")),
-        Section::new("Password", "Changing it ends your other sign-ins.").with(
+        Section::new("Password", "Changing it ends your other sessions.").with(
             request.form("password", "/app/profile/password", "Change password", password).button_class(""),
         ),
-        Section::new("Sign-ins", "Where your account is signed in.").with(sign_ins(request).await?),
+        Section::new("Sessions", "Where your account is signed in.").with(session_table(request).await?),
         company_section(&page),
     ];
     Ok(page.render_sections(
@@ -87,7 +87,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     ))
 }
 
-async fn sign_ins(request: &BrowserRequest) -> HttpResult<Table> {
+async fn session_table(request: &BrowserRequest) -> HttpResult<Table> {
     let listed = sessions::list(&request.context, &request.page_request("cursor", "sign-ins", 50)).await?;
     let row = |SessionView { session, current, .. }: SessionView| {
         let channel_name = if session.channel == AuthChannel::Browser {
@@ -107,7 +107,7 @@ async fn sign_ins(request: &BrowserRequest) -> HttpResult<Table> {
         ]
     };
     let active = listed.items.into_iter().filter(|past| past.end_reason.is_none());
-    let table = Table::new(&["Through", "Address", "Since", ""], active.map(row), "None on this page.");
+    let table = Table::new(&["Via", "IP address", "Since", ""], active.map(row), "None on this page.");
     Ok(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))))
 }
 
@@ -117,7 +117,7 @@ fn company_section(page: &PageContext) -> Section {
     let leave = page.request.button("/app/profile/leave", "Leave the company").button_class("danger");
     match (me.company, me.role) {
         (None, _) => Section::new("Company", "You belong to none.")
-            .with(components::link("/app/found", "Found a company")),
+            .with(components::link("/app/found", "Create a help desk")),
         (_, Role::Owner) => {
             Section::new("Company", format!("You own {name}. To leave, first transfer it in the settings."))
         }
@@ -152,9 +152,9 @@ async fn set_theme(request: BrowserRequest) -> FormRedirect {
     request.redirect_back().with_cookie(SetCookie::Theme(Theme::from_name(request.form_data.text("theme"))))
 }
 
-async fn end_sign_in(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+async fn end_session(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     sessions::revoke(&request.context, path.get("id")?).await?;
-    Ok(request.redirect_back().with_flash("That sign-in has ended."))
+    Ok(request.redirect_back().with_flash("That session has ended."))
 }
 
 async fn leave(request: BrowserRequest) -> HttpResult<FormRedirect> {
@@ -166,11 +166,11 @@ async fn create_company_page(page: PageContext) -> Response {
     let form = page.request.form(
         "found",
         "/app/found",
-        "Found company",
+        "Create help desk",
         vec![Control::text("name", "Company name").required()],
     );
     page.render_sections(
-        SectionPage::new("Found a company", "You become its owner, and leave any other.")
+        SectionPage::new("Create a help desk", "You become its owner, and leave any other company.")
             .with_sections([Section::default().with(form)]),
     )
 }

@@ -62,6 +62,10 @@ impl Control {
         Self::new(Kind::Input(kind), name, label)
     }
 
+    pub fn hidden(name: &str) -> Self {
+        Self::input("hidden", name, "")
+    }
+
     pub fn email(name: &str, label: &str) -> Self {
         Self::input("email", name, label)
     }

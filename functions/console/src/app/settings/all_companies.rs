@@ -41,8 +41,11 @@ async fn list(page: PageContext) -> HttpResult<Response> {
             components::badge(tone, humanize::label(company.status)),
         ]
     };
-    let table =
-        Table::new(&["Name", "Slug", "Plan", "Status"], listed.items.into_iter().map(row), "None yet.");
+    let table = Table::new(
+        &["Name", "Portal address", "Plan", "Status"],
+        listed.items.into_iter().map(row),
+        "None yet.",
+    );
     let table = table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
     Ok(page.render_settings(
         SectionPage::new("All companies", "").with_sections([Section::default().with(table)]),

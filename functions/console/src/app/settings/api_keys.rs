@@ -45,8 +45,11 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             revoke.into(),
         ]
     };
-    let table =
-        Table::new(&["Name", "Role", "Acts for", "Made", ""], listed.items.into_iter().map(row), "None yet.");
+    let table = Table::new(
+        &["Name", "Role", "Acts for", "Created", ""],
+        listed.items.into_iter().map(row),
+        "None yet.",
+    );
     let roles: Vec<_> = Role::ALL
         .iter()
         .copied()

@@ -4,11 +4,12 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
-use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::handle::Slug;
+use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
 use deskless_http::HttpResult;
 
 use super::PageContext;
-use crate::browser::FormRedirect;
+use crate::browser::{FormRedirect, Params};
 use crate::routes::Routes;
 use crate::ui::{Control, Section, SectionPage, components};
 
@@ -28,9 +29,9 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         page.department_control("default_department", "Department for new tickets").with_empty_option("None");
     let controls = vec![
         Control::text("name", "Name").value(&company.name).required().half_width(),
-        Control::text("slug", "Slug")
+        Control::text("slug", "Portal address")
             .value(&company.slug)
-            .hint("Changing it breaks the links that customers have.")
+            .hint("The part after /help/. Changing it breaks the links that customers have.")
             .required()
             .half_width(),
         Control::email("email", "Email").value(&company.email).required().half_width(),
@@ -75,7 +76,7 @@ async fn save(page: PageContext) -> HttpResult<FormRedirect> {
     let form_data = &page.request.form_data;
     let fields = CompanyFields {
         name: form_data.field("name"),
-        slug: form_data.field("slug"),
+        slug: portal_address(form_data),
         email: form_data.field("email"),
         phone: form_data.field("phone"),
         address: form_data.field("address"),
@@ -87,6 +88,17 @@ async fn save(page: PageContext) -> HttpResult<FormRedirect> {
     companies::edit(&page.request.context, &page.require_company(Action::ManageCompany)?.slug, &fields)
         .await?;
     Ok(page.request.redirect_back().with_flash("Saved."))
+}
+
+/// The API calls this a slug, and so does its error message.
+fn portal_address(form_data: &Params) -> Field<Slug> {
+    match Slug::parse(form_data.text("slug")) {
+        Err(FieldError::Other(_)) => Field::invalid(
+            "slug",
+            FieldError::other("Use only the letters a to z, digits, hyphens and underscores."),
+        ),
+        _ => form_data.field("slug"),
+    }
 }
 
 async fn transfer(page: PageContext) -> HttpResult<FormRedirect> {
@@ -103,7 +115,7 @@ async fn delete(page: PageContext) -> HttpResult<FormRedirect> {
     let slug = &page.require_company(Action::ManageCompany)?.slug;
     if !page.request.form_data.text("confirm").trim().eq_ignore_ascii_case(slug.as_str()) {
         return Err(
-            ValidationErrors::one("confirm", FieldError::other("This is not the company's slug.")).into()
+            ValidationErrors::one("confirm", FieldError::other("This is not the portal address.")).into()
         );
     }
     companies::delete(&page.request.context, slug).await?;

@@ -107,11 +107,11 @@ fn at(path: &Path) -> HttpResult<DepartmentRef> {
 
 async fn put_member(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let form_data = &request.form_data;
-    let ticked: Vec<_> =
+    let selected: Vec<_> =
         Permission::ALL.iter().filter(|permission| form_data.get(permission.as_str()).is_some()).collect();
     let (person, permissions) = (
         ValidationErrors::only(&form_data.optional("user_id"))?,
-        Field::read("permissions", Some(&json!(ticked))),
+        Field::read("permissions", Some(&json!(selected))),
     );
     members::put(&request.context, &at(&path)?, person, &form_data.field("role"), &permissions).await?;
     Ok(request.redirect_back().with_flash("Saved."))

@@ -1,12 +1,14 @@
 use deskless_domain::companies::config::Label;
-use deskless_domain::companies::config::custom_field::{Datatype, FieldDefinition, FieldInput};
-use deskless_domain::input::Field;
+use deskless_domain::companies::config::custom_field::{
+    Datatype, FieldDefinition, FieldInput, UiHints, Validation,
+};
+use deskless_domain::input::{Field, FieldError, Input};
 use serde_json::{Map, Value, json};
 
 use super::resource_page::ResourcePage;
 use super::{PageContext, resource_page};
 use crate::browser::Params;
-use crate::ui::{Control, Html, components, custom_fields, humanize};
+use crate::ui::{Control, Html, components, custom_fields};
 
 /// By their names in a definition's `validation`.
 const RULES: [(&str, &str, &str); 5] = [
@@ -14,7 +16,13 @@ const RULES: [(&str, &str, &str); 5] = [
     ("max", "Maximum", ""),
     ("minLength", "Fewest characters", "For text."),
     ("maxLength", "Most characters", ""),
-    ("pattern", "Pattern", "A regular expression that the text must hold."),
+    ("pattern", "Pattern", "A regular expression that the text must match."),
+];
+
+/// The entries of a definition's `ui_hints` that forms here show, each with its label and hint.
+const HINTS: [(&str, &str, &str); 2] = [
+    ("placeholder", "Placeholder", "Shown inside the empty field."),
+    ("help", "Help text", "Shown below the field."),
 ];
 
 pub struct Fields;
@@ -38,14 +46,17 @@ impl ResourcePage for Fields {
             [(field.required, "Required"), (field.indexed, "Filter")].into_iter().filter(|(set, _)| *set);
         vec![
             components::code(&field.key),
-            components::text(humanize::label(field.datatype)),
+            components::text(type_label(field.datatype)),
             marks.map(|(_, mark)| components::badge("plain", mark)).collect(),
         ]
     }
 
     fn controls(field: Option<&FieldDefinition>, _: &PageContext) -> Vec<Control> {
-        let datatype = Control::enum_select("datatype", "Type", Datatype::ALL)
-            .hint("String is one line, and text is many.");
+        let datatype = Control::select(
+            "datatype",
+            "Type",
+            Datatype::ALL.iter().map(|datatype| (datatype, type_label(*datatype))),
+        );
         let mut controls = vec![
             Control::text("label", "Label").optional_value(field.map(Self::name)).required(),
             resource_page::key_control(field.map(|field| &field.key)).enabled_if(field.is_none()),
@@ -64,8 +75,9 @@ impl ResourcePage for Fields {
             Control::textarea("choices", "Options", 3)
                 .optional_value(field.map(|field| field.choices.0.join("\n")))
                 .hint("One on each line. Leave it empty to take any value."),
-            Control::heading("validation", "Validation"),
         ];
+        controls.extend(hint_controls(field.and_then(|field| field.ui_hints.as_ref())));
+        controls.push(Control::heading("validation", "Validation"));
         let rules = json!(field.map(|field| &field.validation));
         controls.extend(RULES.map(|(name, label, hint)| {
             Control::text(name, label)
@@ -73,33 +85,81 @@ impl ResourcePage for Fields {
                 .hint(hint)
                 .half_width()
         }));
-        let hints = field.and_then(|field| field.ui_hints.as_ref()).map(|hints| Value::from(hints.object()));
-        let about = r#"A JSON object. Forms here use "placeholder" and "help"."#;
-        controls.push(Control::text("ui_hints", "Display hints").optional_value(hints).hint(about));
         controls
     }
 
     fn input(form_data: &Params) -> FieldInput {
-        let rule = |(name, ..): (&str, _, _)| {
-            let text = form_data.non_blank(name)?;
-            Some((
-                name.to_owned(),
-                if name == "pattern" { text.into() } else { Datatype::Number.parse_value(text.trim()) },
-            ))
-        };
-        let rules: Map<_, _> = RULES.into_iter().filter_map(rule).collect();
-        let hints = form_data
-            .non_blank("ui_hints")
-            .map(|text| serde_json::from_str(text).unwrap_or_else(|_| Value::from(text)));
         FieldInput {
             key: resource_page::key(form_data),
             label: form_data.required("label"),
             datatype: form_data.field("datatype"),
             required: form_data.checked("required"),
             choices: form_data.list("choices", '\n'),
-            validation: Field::read("validation", Some(&json!((!rules.is_empty()).then_some(rules)))),
-            ui_hints: Field::read("ui_hints", Some(&json!(hints))),
+            validation: validation(form_data),
+            ui_hints: ui_hints(form_data),
             indexed: form_data.checked("indexed"),
         }
     }
+}
+
+fn type_label(datatype: Datatype) -> &'static str {
+    match datatype {
+        Datatype::String => "Text",
+        Datatype::Text => "Multi-line text",
+        Datatype::Number => "Number",
+        Datatype::Boolean => "Checkbox",
+        Datatype::Date => "Date",
+        Datatype::Email => "Email",
+        Datatype::Url => "URL",
+        Datatype::Phone => "Phone",
+    }
+}
+
+fn validation(form_data: &Params) -> Field<Option<Validation>> {
+    let mut rules = Map::new();
+    for (name, ..) in RULES {
+        let Some(text) = form_data.non_blank(name) else { continue };
+        match rule(name, text) {
+            Ok(value) => rules.insert(name.to_owned(), value),
+            Err(message) => return Field::invalid(name, FieldError::other(message)),
+        };
+    }
+    Field::read("validation", Some(&json!((!rules.is_empty()).then_some(rules))))
+}
+
+/// The value of one validation rule, or why it is refused.
+fn rule(name: &str, text: &str) -> Result<Value, &'static str> {
+    match name {
+        "pattern" => Validation::read(&json!({"pattern": text}))
+            .map(|_| text.into())
+            .or(Err("Enter a regular expression of up to 500 characters, such as ^[A-Z]{2}-[0-9]+$.")),
+        "minLength" | "maxLength" => {
+            text.trim().parse::<u32>().map(Value::from).or(Err("Enter a whole number."))
+        }
+        _ => Ok(Datatype::Number.parse_value(text.trim())),
+    }
+}
+
+/// API clients may store further hints. The form carries those along, so that saving it keeps them.
+fn hint_controls(stored: Option<&UiHints>) -> Vec<Control> {
+    let mut hints = stored.map(UiHints::object).unwrap_or_default();
+    let mut controls = Vec::new();
+    for (name, label, hint) in HINTS {
+        let text = hints.get(name).and_then(Value::as_str).map(str::to_owned);
+        if text.is_some() {
+            hints.remove(name);
+        }
+        controls.push(Control::text(name, label).optional_value(text).hint(hint).half_width());
+    }
+    controls.push(Control::hidden("other_hints").value(Value::from(hints)));
+    controls
+}
+
+fn ui_hints(form_data: &Params) -> Field<Option<UiHints>> {
+    let mut hints: Map<_, _> = serde_json::from_str(form_data.text("other_hints")).unwrap_or_default();
+    let typed =
+        HINTS.into_iter().filter_map(|(name, ..)| Some((name.to_owned(), form_data.non_blank(name)?.into())));
+    hints.extend(typed);
+    // The hints share one size limit, whose error shows beside the help text.
+    Field::read("help", Some(&json!((!hints.is_empty()).then_some(hints))))
 }

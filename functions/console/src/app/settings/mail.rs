@@ -1,4 +1,4 @@
-//! The company's mail address and its quarantine, which the page calls "Set aside".
+//! The company's mail address and its quarantine.
 
 use axum::response::{Redirect, Response};
 use axum::routing::{get, post};
@@ -40,7 +40,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         ),
         None => Section::new(
             "Your address",
-            "This desk has no mail domain. A mail server can still hand mail in through the API.",
+            "This desk has no mail domain. A mail server can still submit mail through the API.",
         ),
     };
     let listed =
@@ -63,12 +63,12 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         ]
     };
     let table = Table::new(
-        &["Mail", "Taken for", "Came", ""],
+        &["Mail", "Reason", "Received", ""],
         listed.items.into_iter().map(row),
-        "Nothing was set aside.",
+        "No mail is in quarantine.",
     );
     let quarantine = Section::new(
-        "Set aside",
+        "Quarantine",
         "Mail that opened no ticket, kept for 30 days. Releasing one makes it a ticket.",
     )
     .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))));

@@ -36,7 +36,7 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
     let about = if person.is_account() { humanize::label(person.role) } else { humanize::label(person.kind) };
     let mut content = SectionPage::new(person.display_name(), about)
         .with_back_link(PATH, "People")
-        .with_action(tickets_url, "Tickets they filed");
+        .with_action(tickets_url, "Their tickets");
     if person.allow_managing().is_err() {
         let own = person.is_caller().then(|| components::link("/app/profile", "Edit your profile"));
         let section = Section::new("", "Only someone of higher rank can change this person here.");
@@ -59,7 +59,7 @@ async fn page(page: PageContext, path: Path) -> HttpResult<Response> {
         );
         content =
             content
-                .with_sections([Section::new("Password", "Setting one ends all their sign-ins.")
+                .with_sections([Section::new("Password", "Setting one ends all their sessions.")
                     .with(form.button_class(""))]);
     }
     let button = |rest, label: &str| {

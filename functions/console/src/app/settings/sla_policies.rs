@@ -1,12 +1,12 @@
 use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::custom_field::Datatype;
-use deskless_domain::input::Field;
-use deskless_domain::tickets::Priority;
-use deskless_domain::tickets::sla::{Day, Goal, SlaPolicy, SlaPolicyInput};
+use deskless_domain::input::{Field, FieldError};
+use deskless_domain::text::shorten;
+use deskless_domain::tickets::sla::{BusinessHours, Day, SlaPolicy, SlaPolicyInput};
 use serde_json::{Map, Value, json};
 
-use super::PageContext;
 use super::resource_page::ResourcePage;
+use super::{PageContext, sla_targets};
 use crate::browser::Params;
 use crate::ui::{Control, Html, components, humanize};
 
@@ -35,18 +35,8 @@ impl ResourcePage for SlaPolicies {
         let mut controls = vec![
             Control::text("name", "Name").optional_value(policy.map(Self::name)).required().half_width(),
             department(policy, page).half_width(),
-            Control::heading("targets", "Targets")
-                .hint("In minutes of business time. Leave one empty for no target."),
         ];
-        let targets = json!(policy.map(|policy| &policy.targets));
-        for priority in Priority::ALL.iter().rev() {
-            controls.extend(Goal::ALL.iter().map(|goal| {
-                let label =
-                    format!("{}: {}", humanize::label(priority), humanize::label(goal).to_lowercase());
-                let minutes = targets[priority.as_str()][format!("{goal}_minutes")].as_u64();
-                Control::text(&format!("{priority}.{goal}"), label).optional_value(minutes).half_width()
-            }));
-        }
+        controls.extend(sla_targets::controls(policy.map(|policy| &policy.targets)));
         let hours = policy.and_then(|policy| policy.hours.as_ref());
         let about = "Such as 09:00-12:00, 13:00-17:00. Leave every day empty to count around the clock.";
         controls.push(Control::heading("hours", "Business hours").hint(about));
@@ -72,8 +62,8 @@ impl ResourcePage for SlaPolicies {
         SlaPolicyInput {
             name: form_data.required("name"),
             department: form_data.nullable("department"),
-            targets: Field::read("targets", Some(&targets(form_data))),
-            hours: Field::read("hours", Some(&hours(form_data))),
+            targets: sla_targets::read(form_data),
+            hours: hours(form_data),
         }
     }
 }
@@ -84,20 +74,7 @@ fn department(policy: Option<&SlaPolicy>, page: &PageContext) -> Control {
         .optional_value(policy.and_then(|policy| policy.department))
 }
 
-fn targets(form_data: &Params) -> Value {
-    let mut targets = json!({});
-    for (priority, goal) in
-        Priority::ALL.iter().flat_map(|priority| Goal::ALL.iter().map(move |goal| (priority, goal)))
-    {
-        if let Some(minutes) = form_data.non_blank(&format!("{priority}.{goal}")) {
-            targets[priority.as_str()][format!("{goal}_minutes")] =
-                Datatype::Number.parse_value(minutes.trim());
-        }
-    }
-    targets
-}
-
-fn hours(form_data: &Params) -> Value {
+fn hours(form_data: &Params) -> Field<Option<BusinessHours>> {
     let interval = |text: &str| {
         let (start, end) = text.split_once(['-', '–']).unwrap_or((text, ""));
         json!({"start": start.trim(), "end": end.trim()})
@@ -106,8 +83,14 @@ fn hours(form_data: &Params) -> Value {
     let week: Map<_, _> = open
         .map(|day| (day.to_string(), form_data.split(day.as_str(), ',').into_iter().map(interval).collect()))
         .collect();
-    if week.is_empty() && form_data.non_blank("holidays").is_none() {
-        return Value::Null;
+    let holidays = form_data.split("holidays", '\n');
+    if let Some(day) = holidays.iter().find(|day| Datatype::Date.check(&Value::from(**day)).is_err()) {
+        let message = format!("“{}” is not a date. Write it as YYYY-MM-DD.", shorten(day, 40));
+        return Field::invalid("holidays", FieldError::other(message));
     }
-    json!({"time_zone": form_data.text("time_zone").trim(), "week": week, "holidays": form_data.split("holidays", '\n')})
+    if week.is_empty() && holidays.is_empty() {
+        return Field::given("hours", None);
+    }
+    let hours = json!({"time_zone": form_data.text("time_zone").trim(), "week": week, "holidays": holidays});
+    Field::read("hours", Some(&hours))
 }

@@ -39,11 +39,11 @@ fn controls(hook: Option<&Webhook>) -> Vec<Control> {
 }
 
 fn fields(form_data: &Params) -> WebhookFields {
-    let ticked: Vec<_> =
+    let selected: Vec<_> =
         WebhookEvents::ALL.into_iter().filter(|kind| form_data.get(kind.as_str()).is_some()).collect();
     WebhookFields {
         url: form_data.field("url"),
-        events: Field::read("events", Some(&json!(ticked))),
+        events: Field::read("events", Some(&json!(selected))),
         active: form_data.checked("active"),
     }
 }

@@ -102,7 +102,7 @@ pub async fn leave(context: &RequestContext) -> Result<()> {
 pub(crate) fn grantable_role(field: &Field<Role>, errors: &mut ValidationErrors) -> Option<Role> {
     let not_owner = |role| match role {
         Role::Owner => {
-            Err(FieldError::other("Ownership is reached only by founding a company or by transfer."))
+            Err(FieldError::other("Ownership is reached only by creating a company or by transfer."))
         }
         role => Ok(role),
     };

@@ -113,7 +113,7 @@ pub async fn follow_link(
 }
 
 pub(crate) fn invalid_link() -> FieldError {
-    FieldError::other("This link is not valid, has run out or was already used.")
+    FieldError::other("This link is not valid, has expired or was already used.")
 }
 
 async fn request_email(work: &UnitOfWork<'_>, kind: EventKind, person: Option<PersonId>) -> Result<()> {

@@ -1,0 +1,123 @@
+//! The list of settings pages, shown as an overview and as a menu beside each page.
+
+use askama::Template;
+use axum::response::Response;
+use deskless_auth::policy::{AccessDenied, Action};
+use deskless_http::HttpResult;
+
+use super::departments::Departments;
+use super::fields::Fields;
+use super::issue_types::IssueTypes;
+use super::resource_page::ResourcePage;
+use super::sla_policies::SlaPolicies;
+use super::{PageContext, all_companies, api_keys, company, mail, people, webhooks};
+use crate::app::audit;
+use crate::ui::{Html, SectionPage, components};
+
+pub const PATH: &str = "/app/settings";
+
+struct Entry {
+    url: &'static str,
+    label: &'static str,
+    summary: &'static str,
+    /// What the caller must be allowed to do.
+    action: Action,
+}
+
+const fn entry(url: &'static str, label: &'static str, action: Action, summary: &'static str) -> Entry {
+    Entry { url, label, summary, action }
+}
+
+const fn resource<S: ResourcePage>(summary: &'static str) -> Entry {
+    entry(S::PATH, S::TITLE, Action::ManageConfig, summary)
+}
+
+/// Every settings page, under the heading of its group.
+const GROUPS: &[(&str, &[Entry])] = &[
+    (
+        "Team",
+        &[
+            entry(people::PATH, "People", Action::ManagePeople, "Invite colleagues and set their roles."),
+            resource::<Departments>("Group agents by what they handle."),
+        ],
+    ),
+    (
+        "Tickets",
+        &[
+            resource::<IssueTypes>("What a ticket can be about."),
+            resource::<Fields>("Further details to keep on each ticket."),
+            resource::<SlaPolicies>("Deadlines and business hours."),
+        ],
+    ),
+    ("Channels", &[entry(mail::PATH, "Mail", Action::HandleMail, "Your address, and quarantined mail.")]),
+    (
+        "Integrations",
+        &[
+            entry(
+                api_keys::PATH,
+                "API keys",
+                Action::ManageIntegrations,
+                "For programs, imports and exports.",
+            ),
+            entry(webhooks::PATH, "Webhooks", Action::ManageIntegrations, "Tell other systems of changes."),
+        ],
+    ),
+    (
+        "Administration",
+        &[
+            entry(company::PATH, "Company", Action::ManageCompany, "Name, portal and what agents may do."),
+            entry(audit::PATH, "Audit log", Action::ReadReports, "Who changed what, and when."),
+            entry(all_companies::PATH, "All companies", Action::AdministerCompanies, "Plans and suspension."),
+        ],
+    ),
+];
+
+type Group = (&'static str, Vec<&'static Entry>);
+
+#[derive(Template)]
+#[template(path = "app/settings_overview.html")]
+struct Overview {
+    groups: Vec<Group>,
+}
+
+#[derive(Template)]
+#[template(path = "app/settings.html")]
+struct PageWithMenu<'a> {
+    groups: Vec<Group>,
+    path: &'a str,
+    content: Html,
+}
+
+/// The URL and label of each settings page that the caller may open.
+pub fn pages(page: &PageContext) -> Vec<(&'static str, &'static str)> {
+    groups(page).into_iter().flat_map(|(_, entries)| entries).map(|entry| (entry.url, entry.label)).collect()
+}
+
+pub(super) async fn overview(page: PageContext) -> HttpResult<Response> {
+    if pages(&page).is_empty() {
+        return Err(AccessDenied::Forbidden.into());
+    }
+    Ok(page.render("Settings", &Overview { groups: groups(&page) }, None))
+}
+
+impl PageContext {
+    /// Renders a settings page, beside the menu of those that the caller may open.
+    pub(in crate::app) fn render_settings(&self, content: SectionPage) -> Response {
+        let path = self.request.uri.path();
+        self.render(
+            &content.title,
+            &PageWithMenu { groups: groups(self), path, content: Html::of(&content) },
+            None,
+        )
+    }
+}
+
+fn groups(page: &PageContext) -> Vec<Group> {
+    let may_open = |entry: &&Entry| match entry.action {
+        // A superuser need not belong to a company.
+        Action::AdministerCompanies => page.layout.caller.may(entry.action),
+        action => page.layout.may(action),
+    };
+    let groups = GROUPS.iter().map(|(title, entries)| (*title, entries.iter().filter(may_open).collect()));
+    groups.filter(|(_, entries): &Group| !entries.is_empty()).collect()
+}
