@@ -143,7 +143,7 @@ impl From<AdminFieldBody> for FieldInput {
     fn from(
         AdminFieldBody { key, label, datatype, required, choices, validation, ui_hints, indexed }: AdminFieldBody,
     ) -> Self {
-        Self { key, label, datatype, required, choices, validation, ui_hints, indexed }
+        Self { key, label, datatype, required, choices, validation, ui_hints, indexed, ..Self::default() }
     }
 }
 

@@ -98,6 +98,7 @@ impl ResourcePage for Fields {
             validation: validation(form_data),
             ui_hints: ui_hints(form_data),
             indexed: form_data.checked("indexed"),
+            ..FieldInput::default()
         }
     }
 }
