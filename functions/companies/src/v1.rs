@@ -3,12 +3,13 @@ use deskless_app::companies::CompanyFields;
 use deskless_app::{RequestContext, companies};
 use deskless_auth::policy::Action;
 
-use deskless_domain::companies::{CompanyName, CompanyStatus, Plan};
+use deskless_domain::companies::{AgentScope, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::mail::MailName;
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;
+use deskless_domain::time_zone::TimeZoneName;
 use deskless_http::{
     Api, Body, Created, CursorPagination, HttpResult, Json, Page, Path, RequireAuth, created, fields, routes,
 };
@@ -41,6 +42,9 @@ struct Company {
     mail_name: Option<String>,
     /// Where its customers write. Null without a mail domain.
     mail_address: Option<String>,
+    agent_scope: AgentScope,
+    agents_assign: bool,
+    time_zone: String,
     plan: String,
     status: CompanyStatus,
     created_at: Time,
@@ -62,6 +66,9 @@ impl Company {
             description: company.description.into(),
             owner_id: company.owner.uuid(),
             default_department_id: company.default_department.map(DepartmentId::uuid),
+            agent_scope: company.agent_scope,
+            agents_assign: company.agents_assign,
+            time_zone: company.time_zone.to_string(),
             plan: company.plan.into(),
             status: company.status,
             created_at: company.created_at,
@@ -75,7 +82,7 @@ fields! {
         name: CompanyName [required],
         /// Derived from the name if a new company leaves it out.
         slug: Slug,
-        /// The founder's, if a new company leaves it out.
+        /// The owner's, if a new company leaves it out.
         email: Email,
         phone: Phone,
         address: LongText,
@@ -84,6 +91,12 @@ fields! {
         default_department as "default_department_id": Option<DepartmentId>,
         /// For an edit. A former name still leads to the company, and is given to no other.
         mail_name: Option<MailName>,
+        /// Whether agents see and work on every ticket. `own` by default.
+        agent_scope: AgentScope,
+        /// Whether agents assign the tickets that they see, and change their requester. If so, a reply takes an unassigned ticket.
+        agents_assign: bool,
+        /// Where days begin in filters. `UTC` by default.
+        time_zone: TimeZoneName,
         /// For a superuser's edit.
         plan: Plan,
         /// For a superuser's edit.
@@ -92,31 +105,21 @@ fields! {
 }
 
 impl From<CompanyBody> for CompanyFields {
-    fn from(
-        CompanyBody {
-            name,
-            slug,
-            email,
-            phone,
-            address,
-            description,
-            default_department,
-            mail_name,
-            plan,
-            status,
-        }: CompanyBody,
-    ) -> Self {
+    fn from(body: CompanyBody) -> Self {
         Self {
-            name,
-            slug,
-            email,
-            phone,
-            address,
-            description,
-            default_department,
-            mail_name: mail_name.unless_null(),
-            plan,
-            status,
+            name: body.name,
+            slug: body.slug,
+            email: body.email,
+            phone: body.phone,
+            address: body.address,
+            description: body.description,
+            default_department: body.default_department,
+            mail_name: body.mail_name.unless_null(),
+            agent_scope: body.agent_scope,
+            agents_assign: body.agents_assign,
+            time_zone: body.time_zone,
+            plan: body.plan,
+            status: body.status,
         }
     }
 }
@@ -135,7 +138,7 @@ async fn list_companies(
     ))
 }
 
-/// Found a company and become its owner
+/// Create a company and become its owner
 #[utoipa::path(post, path = "/api/v1/companies", request_body = CompanyBody, responses((status = 201, body = Company)))]
 async fn create_company(
     RequireAuth(context): RequireAuth,

@@ -134,7 +134,7 @@ async fn create_ticket(
 ) -> HttpResult<Created<TicketingTicket>> {
     let company = Field::given("slug", path.get("slug")?);
     let new_ticket = NewTicket { company, fields: TicketEdit::from(body).fields, ..NewTicket::default() };
-    Ok(created(tickets::create(&context, &new_ticket).await?.ticket.into()))
+    Ok(created(tickets::create(&context.where_only_admins_assign(), &new_ticket).await?.ticket.into()))
 }
 
 /// Read a ticket
@@ -154,6 +154,7 @@ async fn update_ticket(
     path: Path,
     Body(body): Body<TicketingTicketBody>,
 ) -> HttpResult<Json<TicketingTicket>> {
+    let context = context.where_only_admins_assign();
     Ok(Json(tickets::edit(&context, &ticket_at(&path, Field::default())?, &body.into()).await?.ticket.into()))
 }
 
@@ -183,6 +184,7 @@ async fn assign_agent(
     path: Path,
     Body(body): Body<AgentAssignment>,
 ) -> HttpResult<Json<AgentAssigned>> {
+    let context = context.where_only_admins_assign();
     let agent = tickets::assign(&context, &ticket_at(&path, Field::default())?, &body.assigned_to).await?;
     Ok(Json(AgentAssigned { detail: format!("{} has been assigned to the ticket", agent.handle()) }))
 }

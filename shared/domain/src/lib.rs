@@ -38,6 +38,7 @@ pub mod search;
 mod source_item;
 pub mod tickets;
 pub mod time;
+pub mod time_zone;
 
 pub use source_item::SourceItem;
 

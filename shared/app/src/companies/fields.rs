@@ -1,12 +1,13 @@
 //! The input fields of a company, and building a new company from them.
 
-use deskless_domain::companies::{Company, CompanyName, CompanyStatus, Plan};
+use deskless_domain::companies::{AgentScope, Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::DepartmentId;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::MailName;
 use deskless_domain::text::{LongText, Phone};
+use deskless_domain::time_zone::TimeZoneName;
 use deskless_store::{BatchLoader, keys};
 
 use super::mailboxes;
@@ -24,6 +25,9 @@ pub struct CompanyFields {
     pub description: Field<LongText>,
     pub default_department: Field<Option<DepartmentId>>,
     pub mail_name: Field<MailName>,
+    pub agent_scope: Field<AgentScope>,
+    pub agents_assign: Field<bool>,
+    pub time_zone: Field<TimeZoneName>,
     pub plan: Field<Plan>,
     pub status: Field<CompanyStatus>,
 }
@@ -55,6 +59,9 @@ impl CompanyFields {
         errors.apply(&self.phone, &mut phone);
         errors.apply(&self.address, &mut address);
         errors.apply(&self.description, &mut description);
+        let agent_scope = errors.optional(&self.agent_scope).unwrap_or_default();
+        let agents_assign = errors.optional(&self.agents_assign).unwrap_or_default();
+        let time_zone = errors.optional(&self.time_zone).unwrap_or_default();
         if slug.is_none() && name.is_some() && self.slug.is_absent() {
             // Even the slug with a random suffix was taken. A retry draws a new suffix.
             return Err(deskless_store::Error::Stale.into());
@@ -68,6 +75,9 @@ impl CompanyFields {
             address,
             description,
             mailbox,
+            agent_scope,
+            agents_assign,
+            time_zone,
             ..Company::new(owner.id, name, slug, email, work.now)
         };
         owner.leave_company();

@@ -65,6 +65,9 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         errors.apply(&fields.phone, &mut after.phone);
         errors.apply(&fields.address, &mut after.address);
         errors.apply(&fields.description, &mut after.description);
+        errors.apply(&fields.agent_scope, &mut after.agent_scope);
+        errors.apply(&fields.agents_assign, &mut after.agents_assign);
+        errors.apply(&fields.time_zone, &mut after.time_zone);
         if !fields.default_department.is_absent()
             && fields.default_department.get() != Some(&before.default_department)
         {

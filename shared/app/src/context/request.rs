@@ -30,6 +30,7 @@ pub struct RequestContext {
     /// forge.
     pub address: IpAddr,
     pub(crate) required_action: Option<Action>,
+    pub(super) only_admins_assign: bool,
     pub(crate) idempotency_key: Option<IdempotencyKey>,
     pub(crate) api_key: Option<ApiKeyToken>,
     /// Whether the request changes nothing. Only such a request may use a read-only API key.
@@ -69,6 +70,7 @@ impl RequestContext {
             app,
             address,
             required_action: None,
+            only_admins_assign: false,
             idempotency_key: None,
             api_key: None,
             is_read_only: false,
@@ -79,6 +81,11 @@ impl RequestContext {
     /// use case.
     pub fn requiring(self, action: Action) -> Self {
         Self { required_action: Some(action), ..self }
+    }
+
+    /// Ignores the company's `agents_assign`. It is for an API whose contract reserves assigning to admins.
+    pub fn where_only_admins_assign(self) -> Self {
+        Self { only_admins_assign: true, ..self }
     }
 
     pub fn settings(&self) -> &Settings {

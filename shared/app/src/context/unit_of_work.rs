@@ -18,6 +18,7 @@
 
 use deskless_auth::policy::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
 use deskless_auth::{Caller, Unauthenticated};
+use deskless_domain::companies::Company;
 use deskless_domain::events::NewEvent;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::IdRef;
@@ -113,7 +114,7 @@ impl UnitOfWork<'_> {
     pub async fn company_access(&mut self, slug: &Slug) -> Result<(Option<Caller>, CompanyAccess)> {
         let company = self.loader.company_by_slug(slug).await?;
         let caller = self.optional_caller().await?;
-        let access = CompanyAccess::new(caller.as_ref(), company)?;
+        let access = self.access(caller.as_ref(), company)?;
         Ok((caller, access))
     }
 
@@ -152,7 +153,12 @@ impl UnitOfWork<'_> {
     ) -> Result<CompanyAccess> {
         let id = company.into();
         let company = self.loader.get(keys::company(id)).await?.filter(|company| company.is_named_by(id));
-        Ok(CompanyAccess::new(caller, company)?)
+        self.access(caller, company)
+    }
+
+    fn access(&self, caller: Option<&Caller>, company: Option<Protected<Company>>) -> Result<CompanyAccess> {
+        let access = CompanyAccess::new(caller, company)?;
+        Ok(if self.context.only_admins_assign { access.without_agent_assignment() } else { access })
     }
 
     pub async fn person(&mut self, id: IdRef) -> Result<Option<Protected<Person>>> {

@@ -1,11 +1,12 @@
 //! What one caller may do in one company.
 
 use deskless_domain::companies::config::department::Membership;
-use deskless_domain::companies::{Company, CompanyName, CompanyStatus};
+use deskless_domain::companies::{AgentScope, Company, CompanyName, CompanyStatus};
 use deskless_domain::events::Actor;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{ApiKeyId, CompanyId, DepartmentId, PersonId};
 use deskless_domain::identity::person::Person;
+use deskless_domain::time_zone::TimeZoneName;
 
 use super::{AccessDenied, Action, Grant, Protected, Rank};
 use crate::{AuthenticatedPerson, Caller};
@@ -71,8 +72,33 @@ impl CompanyAccess {
         self.company.default_department
     }
 
+    pub fn time_zone(&self) -> &TimeZoneName {
+        &self.company.time_zone
+    }
+
+    /// Whether the caller's rank allows `action`, or the company's settings extend it to its agents.
     pub fn may(&self, action: Action) -> bool {
-        self.rank.may(action)
+        let is_extended_to_agents = match action {
+            Action::SeeAllTickets => self.company.agent_scope == AgentScope::All,
+            Action::AssignTickets => self.company.agents_assign,
+            _ => false,
+        };
+        self.rank.may(action) || (is_extended_to_agents && self.rank.may(Action::WorkTickets))
+    }
+
+    /// The same access as if the company did not let its agents assign.
+    pub fn without_agent_assignment(mut self) -> Self {
+        self.company.agents_assign = false;
+        self
+    }
+
+    /// Whether the caller's reply to an unassigned ticket assigns it to them. A program's reply does not.
+    pub fn takes_tickets_by_replying(&self) -> bool {
+        self.company.agents_assign && self.is_staff() && self.api_key.is_none()
+    }
+
+    pub fn has_queue_rows(&self) -> bool {
+        self.company.has_queue_rows
     }
 
     pub fn is_staff(&self) -> bool {
@@ -82,10 +108,10 @@ impl CompanyAccess {
     /// Checks that the caller may do `action`. An outsider gets `NotFound`, so that they learn nothing. A
     /// member whose rank is too low gets `Forbidden`.
     pub fn allow(&self, action: Action) -> Result<Grant, AccessDenied> {
-        match self.rank.require(action) {
-            Ok(()) => Ok(self.grant()),
-            Err(_) if self.rank == Rank::Outsider => Err(AccessDenied::NotFound),
-            Err(denied) => Err(denied),
+        match self.rank {
+            _ if self.may(action) => Ok(self.grant()),
+            Rank::Outsider => Err(AccessDenied::NotFound),
+            _ => Err(AccessDenied::Forbidden),
         }
     }
 

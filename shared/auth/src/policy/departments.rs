@@ -7,11 +7,17 @@ use deskless_domain::tickets::Ticket;
 use super::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Grant};
 
 impl CompanyAccess {
-    /// Admins have every permission in every department. Anyone else has what their membership grants.
+    /// Admins have every permission in every department, and members have what their membership grants. Any
+    /// other agent who sees every ticket may see its collaborators, and join them.
     pub fn has_permission(&self, permission: Permission, department: Option<DepartmentId>) -> bool {
-        let membership = self.departments.iter().find(|membership| Some(membership.department) == department);
-        self.may(Action::SeeAllTickets)
-            || membership.is_some_and(|membership| membership.granted().contains(&permission))
+        match self.departments.iter().find(|membership| Some(membership.department) == department) {
+            _ if self.rank.may(Action::SeeAllTickets) => true,
+            Some(membership) => membership.granted().contains(&permission),
+            None => {
+                self.may(Action::SeeAllTickets)
+                    && matches!(permission, Permission::View | Permission::AddSelf)
+            }
+        }
     }
 
     /// Whether the caller sees all of a department's tickets.

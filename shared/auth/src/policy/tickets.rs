@@ -42,6 +42,7 @@ pub struct AuthorizedTicket {
     role: TicketRole,
     shows_collaborators: bool,
     rank: Rank,
+    may_assign: bool,
     pub(super) grant: Grant,
 }
 
@@ -118,6 +119,7 @@ impl CompanyAccess {
             role,
             shows_collaborators,
             rank: self.rank,
+            may_assign: self.may(Action::AssignTickets),
             grant: self.grant(),
         }
     }
@@ -185,7 +187,8 @@ impl AuthorizedTicket {
 
     /// Permission for a staff action on this ticket.
     pub fn allow(&self, action: Action) -> Result<Grant, AccessDenied> {
-        (self.is_staff_view() && self.rank.may(action)).then_some(self.grant).ok_or(AccessDenied::Forbidden)
+        let may = if action == Action::AssignTickets { self.may_assign } else { self.rank.may(action) };
+        (self.is_staff_view() && may).then_some(self.grant).ok_or(AccessDenied::Forbidden)
     }
 
     /// Permission to change the title, description, priority and category.

@@ -10,6 +10,7 @@ use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::mail::Mailbox;
 use crate::text::{LongText, Phone, TextRule};
 use crate::time::Time;
+use crate::time_zone::TimeZoneName;
 use crate::{SourceItem, is_default};
 
 text!(CompanyName, TextRule::chars(255));
@@ -25,6 +26,17 @@ choice! {
         Active = "active",
         /// Only superusers can access the company.
         Suspended = "suspended",
+    }
+}
+
+choice! {
+    /// Which tickets a company's agents see and work on.
+    #[derive(Default)]
+    AgentScope {
+        /// Those that they are assigned to or collaborate on, and those of their departments.
+        #[default]
+        Own = "own",
+        All = "all",
     }
 }
 
@@ -49,6 +61,18 @@ pub struct Company {
     pub default_department: Option<DepartmentId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mailbox: Option<Mailbox>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub agent_scope: AgentScope,
+    /// Whether agents may assign the tickets that they see, and change their requester.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub agents_assign: bool,
+    /// Where days begin, in filters.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub time_zone: TimeZoneName,
+    /// Whether every unfinished ticket has its queue row. It is false for a company of format 1, until the
+    /// backfill has been through its tickets.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_queue_rows: bool,
     /// Which set of dashboard counters is in use. A rebuild starts the next set.
     #[serde(rename = "tally_generation", default, skip_serializing_if = "is_default")]
     pub counter_generation: u32,
@@ -73,6 +97,10 @@ impl Company {
             description: LongText::default(),
             default_department: None,
             mailbox: None,
+            agent_scope: AgentScope::default(),
+            agents_assign: false,
+            time_zone: TimeZoneName::default(),
+            has_queue_rows: true,
             counter_generation: 0,
             plan: Plan("free".to_owned()),
             status: CompanyStatus::Active,
