@@ -167,7 +167,7 @@ impl Export {
         };
         let mut comments = Vec::new();
         for comment in self.client.list(&format!("{path}/comments")).await? {
-            let mut comment_json = pick(&comment, "body visibility author_name created_at");
+            let mut comment_json = pick(&comment, "body format visibility author_name created_at");
             (comment_json["author_email"], comment_json["attachments"]) =
                 (self.author(&ticket, &comment["author_id"]).await?["email"].take(), of(&comment["id"]));
             comments.push(comment_json);

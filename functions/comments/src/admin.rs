@@ -80,7 +80,7 @@ impl From<AdminCommentBody> for CommentFields {
         let visibility = visibility.map(|given| {
             if given == AdminVisibility::Internal { Visibility::Internal } else { Visibility::Public }
         });
-        Self { file_count: deskless_domain::input::Field::default(), body, visibility }
+        Self { body, visibility, ..Self::default() }
     }
 }
 

@@ -1,7 +1,7 @@
 use axum::http::StatusCode;
 use deskless_app::tickets::comments;
 use deskless_app::tickets::comments::{CommentFields, CommentView};
-use deskless_domain::tickets::conversation::{CommentBody, Visibility};
+use deskless_domain::tickets::conversation::{BodyFormat, CommentBody, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{
     Api, Body, Created, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path,
@@ -23,7 +23,9 @@ struct Comment {
     /// The nil UUID in a note that the desk itself wrote about a mail.
     author_id: Uuid,
     author_name: String,
+    /// The source, as it was typed.
     body: String,
+    format: BodyFormat,
     visibility: Visibility,
     created_at: Time,
     updated_at: Time,
@@ -37,6 +39,7 @@ impl From<CommentView> for Comment {
             author_id: comment.author.uuid(),
             author_name,
             body: comment.body.into(),
+            format: comment.format,
             visibility: comment.visibility,
             created_at: comment.created_at,
             updated_at: comment.updated_at,
@@ -47,6 +50,8 @@ impl From<CommentView> for Comment {
 fields! {
     struct CommentRequest {
         body: CommentBody [required],
+        /// `text` by default.
+        format: BodyFormat,
         /// `public` by default. It cannot be changed later.
         visibility: Visibility,
         /// For a new reply: how many files you will announce for it. Its mail waits up to 5 minutes for them.
@@ -55,8 +60,8 @@ fields! {
 }
 
 impl From<CommentRequest> for CommentFields {
-    fn from(CommentRequest { body, visibility, file_count }: CommentRequest) -> Self {
-        Self { body, visibility, file_count }
+    fn from(CommentRequest { body, format, visibility, file_count }: CommentRequest) -> Self {
+        Self { body, format, visibility, file_count }
     }
 }
 

@@ -5,7 +5,9 @@ use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::id::CommentId;
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
-use deskless_domain::tickets::conversation::{Comment, CommentBody, FILES_PER_COMMENT, Visibility};
+use deskless_domain::tickets::conversation::{
+    BodyFormat, Comment, CommentBody, FILES_PER_COMMENT, Visibility,
+};
 use deskless_store::{keys, lists};
 
 use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
@@ -20,6 +22,7 @@ use crate::{PageRequest, Paginated, RequestContext, Result};
 pub struct CommentFields {
     pub body: Field<CommentBody>,
     pub visibility: Field<Visibility>,
+    pub format: Field<BodyFormat>,
     /// How many files will be uploaded for a new reply, so that its email waits for them.
     pub file_count: Field<u64>,
 }
@@ -66,10 +69,12 @@ pub async fn add(
         }
         let body = errors.required(&fields.body);
         let expected = errors.optional(&fields.file_count);
+        let format = errors.optional(&fields.format).unwrap_or_default();
         let body = errors.finish_with(body)?;
         ticket.require_not_closed()?;
         let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
-        let comment = Comment { files_expected, ..Comment::new(&ticket, author, body, visibility, work.now) };
+        let comment =
+            Comment { files_expected, format, ..Comment::new(&ticket, author, body, visibility, work.now) };
         let mut transaction = work.transaction(grant);
         let change =
             TicketChange::edit(ticket.stored(), ticket.stored().clone()).with_comment(comment.clone());
@@ -97,6 +102,7 @@ pub async fn edit(
 
         let mut after = before.clone();
         errors.apply(&fields.body, &mut after.body);
+        errors.apply(&fields.format, &mut after.format);
         if errors.optional(&fields.visibility).is_some_and(|visibility| visibility != before.visibility) {
             errors.add(
                 fields.visibility.name(),

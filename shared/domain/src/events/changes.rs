@@ -80,6 +80,7 @@ field_names! {
     Sla = "sla",
     // Comment and attachment fields.
     Body = "body",
+    BodyFormat = "body_format",
     Filename = "filename",
     // Person fields.
     Role = "role",

@@ -10,7 +10,7 @@ use crate::identity::profile::FullName;
 use crate::input::{Field, FieldError, Input, ValidationErrors, list};
 use crate::text::{LongText, one_line, shorten};
 use crate::tickets::conversation::{
-    CommentBody, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
+    BodyFormat, CommentBody, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
 };
 use crate::tickets::{Category, Description, ExternalId, Priority, Status, Tag, Tags, Title};
 use crate::time::Time;
@@ -59,6 +59,7 @@ pub struct ImportedTicket {
 #[derive(Debug, Clone)]
 pub struct ImportedComment {
     pub body: CommentBody,
+    pub format: BodyFormat,
     pub visibility: Visibility,
     pub author_email: Option<Email>,
     pub author_name: Option<FullName>,
@@ -211,6 +212,7 @@ impl Input for ImportedComment {
         let mut reader = Reader::of(value);
         let comment = reader.required("body").map(|body| Self {
             body,
+            format: reader.optional("format").unwrap_or_default(),
             visibility: reader.optional("visibility").unwrap_or_default(),
             author_email: reader.optional("author_email"),
             author_name: reader.optional("author_name"),
@@ -222,7 +224,7 @@ impl Input for ImportedComment {
 
     fn schema() -> Value {
         let properties = json!({
-            "body": CommentBody::schema(), "visibility": Visibility::schema(), "author_email": Email::schema(),
+            "body": CommentBody::schema(), "format": BodyFormat::schema(), "visibility": Visibility::schema(), "author_email": Email::schema(),
             "author_name": FullName::schema(), "created_at": Time::schema(), "attachments": array::<ImportedFile>(FILES_PER_COMMENT),
         });
         object(&["body"], properties)

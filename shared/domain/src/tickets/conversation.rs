@@ -29,6 +29,12 @@ choice! {
     }
 }
 
+choice! {
+    /// How a comment's body is meant to be shown.
+    #[derive(Default)]
+    BodyFormat { #[default] Text = "text", Markdown = "markdown" }
+}
+
 text!(CommentBody, TextRule::LONG);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -44,6 +50,9 @@ pub struct Comment {
     #[serde(default, skip_serializing_if = "is_default")]
     pub byline: Option<String>,
     pub body: CommentBody,
+    /// The attribute `format` is the item's format version, so this has another name.
+    #[serde(rename = "body_format", default, skip_serializing_if = "is_default")]
+    pub format: BodyFormat,
     /// Cannot change after the comment is created.
     pub visibility: Visibility,
     /// Every file that was announced for this comment. Some may never have been uploaded, or may be deleted.
@@ -74,6 +83,7 @@ impl Comment {
             ticket: ticket.id,
             author,
             body,
+            format: BodyFormat::Text,
             visibility,
             attachments: Vec::new(),
             byline: None,

@@ -96,6 +96,7 @@ fn name_in_v1(field: &FieldName) -> &str {
         FieldName::Choices => "enum_options",
         FieldName::Indexed => "is_indexed",
         FieldName::AccountStatus => "status",
+        FieldName::BodyFormat => "format",
         other => other.as_str(),
     }
 }

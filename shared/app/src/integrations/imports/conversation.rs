@@ -133,6 +133,7 @@ impl ImportBatch<'_> {
             let mut comment = Comment {
                 id: part_id(ticket, 0, at, index).into(),
                 byline,
+                format: imported_comment.format,
                 ..Comment::new(ticket, author, imported_comment.body.clone(), imported_comment.visibility, at)
             };
             let own: Vec<_> = imported_comment
