@@ -141,7 +141,7 @@ impl Export {
         out["department"] = find(&self.departments, "id", &ticket["department_id"], "name");
         let used =
             self.fields.iter().filter(|field| ticket["custom_fields"].get(text(&field["key"])).is_some());
-        out["field_definitions"] = used.map(|field| pick(field, "key label datatype")).collect();
+        out["field_definitions"] = used.map(|field| pick(field, "key label datatype visibility")).collect();
         (out["resolution_text"], out["resolved_at"]) =
             ["resolution_text", "resolved_at"].map(|name| ticket["resolution"][name].clone()).into();
         let requester = self.author(&ticket, &ticket["requester_id"]).await?;

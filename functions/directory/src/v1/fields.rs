@@ -1,6 +1,8 @@
 use axum::http::StatusCode;
 use deskless_app::companies::config::ConfigView;
-use deskless_domain::companies::config::custom_field::{Choices, Datatype, FieldInput, UiHints, Validation};
+use deskless_domain::companies::config::custom_field::{
+    Choices, Datatype, FieldInput, FieldVisibility, UiHints, Validation,
+};
 use deskless_domain::companies::config::{ConfigKey, Label, custom_field};
 use deskless_domain::time::Time;
 use deskless_http::fields;
@@ -18,6 +20,7 @@ struct FieldDefinition {
     label: String,
     datatype: Datatype,
     required: bool,
+    visibility: FieldVisibility,
     enum_options: Vec<String>,
     validation: Option<Validation>,
     #[schema(value_type = Option<HashMap<String, Value>>)]
@@ -39,6 +42,7 @@ impl From<ConfigView<custom_field::FieldDefinition>> for FieldDefinition {
             label,
             datatype,
             required,
+            visibility: resource.visibility,
             enum_options,
             validation,
             ui_hints,
@@ -56,6 +60,8 @@ fields! {
         datatype: Datatype [required],
         /// Binds when a ticket is made through v1, or this field is edited.
         required: bool,
+        /// A `staff` field, its values and its changes reach no customer. `public` by default.
+        visibility: FieldVisibility,
         choices as "enum_options": Choices,
         validation: Option<Validation>,
         ui_hints: Option<UiHints>,
@@ -66,9 +72,9 @@ fields! {
 
 impl From<FieldBody> for FieldInput {
     fn from(
-        FieldBody { key, label, datatype, required, choices, validation, ui_hints, indexed }: FieldBody,
+        FieldBody { key, label, datatype, required, visibility, choices, validation, ui_hints, indexed }: FieldBody,
     ) -> Self {
-        Self { key, label, datatype, required, choices, validation, ui_hints, indexed }
+        Self { key, label, datatype, required, visibility, choices, validation, ui_hints, indexed }
     }
 }
 
@@ -76,7 +82,7 @@ resource_routes! {
     custom_field::FieldDefinition, FieldInput, FieldBody => FieldDefinition, "/api/v1/field-definitions", "/api/v1/field-definitions/{id}",
     /// List field definitions
     ///
-    /// Anyone may read those of a company that they name, to create a ticket with it.
+    /// Anyone may read the public ones of a company that they name, to create a ticket with it.
     list_fields [security((), ("bearer" = []))],
     /// Define a custom field
     create_field,

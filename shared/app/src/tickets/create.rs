@@ -114,9 +114,9 @@ async fn create_ticket(context: &RequestContext, input: &NewTicket, mode: Mode) 
             .await?;
         work.commit(transaction, events).await?;
 
-        let created = creator.access.created_ticket(staged.ticket);
+        let (created, config) = creator.access.created_ticket(staged.ticket).with_config(Arc::new(config));
         let requester = created.requester_summary(requester.map(Protected::new));
-        Ok(TicketView { ticket: created.into_view(), config: Arc::new(config), requester })
+        Ok(TicketView { ticket: created.into_view(), config, requester })
     })
     .await
 }

@@ -265,7 +265,7 @@ pub(crate) async fn open_across_companies(
     }
     Ok(page.filter_map(|ticket| {
         let (config, access) = companies.get(&ticket.company())?.as_ref()?;
-        Some((access.ticket(Some(ticket)).ok()?, config.clone()))
+        Some(access.ticket(Some(ticket)).ok()?.with_config(config.clone()))
     }))
 }
 

@@ -85,7 +85,8 @@ pub(crate) async fn load_ticket_with_config(
         load_ticket(work, locator, |loader, id| loader.prefetch(keys::company_config(company_of(id))))
             .await?;
     let config = load_config(work, &access).await?;
-    Ok((access, ticket, Arc::new(config)))
+    let (ticket, config) = ticket.with_config(Arc::new(config));
+    Ok((access, ticket, config))
 }
 
 /// A number most likely belongs to the company in the token's hint. That ticket is prefetched with the

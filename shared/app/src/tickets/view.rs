@@ -30,6 +30,7 @@ impl TicketView {
         ticket: AuthorizedTicket,
         config: Arc<CompanyConfig>,
     ) -> Result<Self> {
+        let (ticket, config) = ticket.with_config(config);
         let requester = load_requester_summary(loader, &ticket).await?;
         Ok(Self { ticket: ticket.into_view(), config, requester })
     }

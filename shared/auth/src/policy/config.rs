@@ -1,5 +1,6 @@
 //! Who may read a company's config.
 
+use deskless_domain::companies::config::custom_field::PublicFields;
 use deskless_domain::companies::config::{CompanyConfig, ConfigItem, ConfigResource, Readers};
 use deskless_domain::tickets::sla::SlaPolicies;
 
@@ -38,7 +39,14 @@ impl CompanyAccess {
 impl Grant {
     /// Lets anyone who may write a ticket compute its deadlines, without letting them read the policies.
     pub fn sla_policies(self, config: Option<Protected<CompanyConfig>>) -> SlaPolicies {
-        let own = config.map(Protected::into_inner).filter(|config| Some(config.company) == self.company());
-        own.map(SlaPolicies::from).unwrap_or_default()
+        self.own_config(config).map(SlaPolicies::from).unwrap_or_default()
+    }
+
+    pub fn public_fields(self, config: Option<Protected<CompanyConfig>>) -> PublicFields {
+        self.own_config(config).map(|config| config.public_fields()).unwrap_or_default()
+    }
+
+    fn own_config(self, config: Option<Protected<CompanyConfig>>) -> Option<CompanyConfig> {
+        config.map(Protected::into_inner).filter(|config| Some(config.company) == self.company())
     }
 }

@@ -5,6 +5,7 @@
 //! notification and filter gets its tickets and events from [`AuthorizedTicket`](super::AuthorizedTicket),
 //! which applies the lists.
 
+use deskless_domain::companies::config::custom_field::PublicFields;
 use deskless_domain::events::{
     Event, EventKind, FieldChange, FieldName, NewEvent, TicketPart, truncate_value,
 };
@@ -52,7 +53,7 @@ fn disclosure(field: &FieldName) -> Disclosure {
 }
 
 /// Copies the fields that a customer may read, and leaves all others empty.
-pub(super) fn ticket(stored: &Ticket) -> Ticket {
+pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
     Ticket {
         id: stored.id,
         version: stored.version,
@@ -69,7 +70,7 @@ pub(super) fn ticket(stored: &Ticket) -> Ticket {
         priority: stored.priority,
         category: stored.category.clone(),
         issue_type: stored.issue_type,
-        custom_fields: stored.custom_fields.clone(),
+        custom_fields: public_fields.select(&stored.custom_fields),
         channel: stored.channel,
         // Show that it came by email, but none of the email's headers.
         mail: stored.mail.as_ref().map(|_| MailOrigin::default()),
@@ -89,9 +90,15 @@ pub(super) fn shows_event(event: &NewEvent) -> bool {
 }
 
 /// Returns `event` with only the changes that a customer may read. `ticket` and `files` are what the customer
-/// sees now.
-pub(super) fn event(mut event: Event, ticket: &Ticket, files: &[Attachment]) -> Event {
+/// sees now. `None` if the event is an edit of which nothing is left.
+pub(super) fn event(
+    mut event: Event,
+    ticket: &Ticket,
+    files: &[Attachment],
+    public_fields: &PublicFields,
+) -> Option<Event> {
     event.details.changes.retain(is_listed);
+    event.details.changes.retain_mut(|change| keep_public_values(change, public_fields));
     let has_history = |change: &&mut FieldChange| disclosure(&change.field) == Disclosure::BothValues;
     let file = files.iter().find(|file| event.details.part == Some(TicketPart::Attachment(file.id)));
     for change in event.details.changes.iter_mut().filter(|change| !has_history(change)) {
@@ -101,7 +108,19 @@ pub(super) fn event(mut event: Event, ticket: &Ticket, files: &[Attachment]) -> 
             change.to = Value::Null;
         }
     }
-    event
+    Some(event).filter(|event| shows_event(&event.details))
+}
+
+/// Removes the values of staff fields from a change of custom fields. Returns whether any change is left.
+fn keep_public_values(change: &mut FieldChange, public_fields: &PublicFields) -> bool {
+    if change.field != FieldName::CustomFields {
+        return true;
+    }
+    // Where text was cut or removed, equal values do not mean that no public field changed.
+    let had_equal_values = change.from == change.to;
+    change.from = json!(public_fields.select(&change.old_value().unwrap_or_default()));
+    change.to = json!(public_fields.select(&change.new_value().unwrap_or_default()));
+    had_equal_values || change.from != change.to
 }
 
 fn is_listed(change: &FieldChange) -> bool {

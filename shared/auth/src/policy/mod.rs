@@ -39,6 +39,7 @@ mod system;
 mod tickets;
 
 use deskless_domain::companies::Company;
+use deskless_domain::companies::config::custom_field::PublicFields;
 use deskless_domain::events::{Event, FieldName, TicketPart};
 use deskless_domain::id::{AttachmentId, CompanyId, IdRef, PersonId};
 use deskless_domain::identity::person::Person;
@@ -141,9 +142,9 @@ impl Protected<Ticket> {
         self.0.company
     }
 
-    /// Whether `filter` matches the customer's view of the ticket.
+    /// Whether `filter` matches the customer's view of the ticket, without its custom fields.
     pub fn matches(&self, filter: &TicketFilter) -> bool {
-        filter.matches(&customer_view::ticket(&self.0))
+        filter.matches(&customer_view::ticket(&self.0, &PublicFields::default()))
     }
 
     pub fn has_final_resolution(&self) -> bool {

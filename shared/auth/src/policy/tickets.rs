@@ -1,7 +1,10 @@
 //! Who sees a ticket, and what they may do to it.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::companies::config::custom_field::PublicFields;
 use deskless_domain::events;
 use deskless_domain::events::{Event, NewEvent, Subject};
 use deskless_domain::id::{DepartmentId, PersonId, PublicId};
@@ -39,6 +42,8 @@ pub struct AuthorizedTicket {
     stored: Ticket,
     /// `None` if the caller may read the whole ticket.
     view: Option<Box<Ticket>>,
+    /// Empty until [`AuthorizedTicket::with_config`] is called.
+    public_fields: PublicFields,
     role: TicketRole,
     shows_collaborators: bool,
     rank: Rank,
@@ -112,10 +117,12 @@ impl CompanyAccess {
             // The link shows the ticket and its conversation, and not who works on it.
             TicketRole::LinkViewer => false,
         };
-        let view = view_of(&ticket, role, shows_collaborators);
+        let public_fields = PublicFields::default();
+        let view = view_of(&ticket, role, shows_collaborators, &public_fields);
         AuthorizedTicket {
             stored: ticket,
             view,
+            public_fields,
             role,
             shows_collaborators,
             rank: self.rank,
@@ -125,12 +132,17 @@ impl CompanyAccess {
     }
 }
 
-fn view_of(stored: &Ticket, role: TicketRole, shows_collaborators: bool) -> Option<Box<Ticket>> {
+fn view_of(
+    stored: &Ticket,
+    role: TicketRole,
+    shows_collaborators: bool,
+    public_fields: &PublicFields,
+) -> Option<Box<Ticket>> {
     let mut view = match role {
         TicketRole::Staff if shows_collaborators => return None,
         TicketRole::Staff => stored.clone(),
         TicketRole::Requester | TicketRole::Participant | TicketRole::LinkViewer => {
-            customer_view::ticket(stored)
+            customer_view::ticket(stored, public_fields)
         }
     };
     if !shows_collaborators {
@@ -153,7 +165,19 @@ impl AuthorizedTicket {
 
     /// The same authorization for the ticket as it is after the caller's own change.
     pub fn with_stored(&self, stored: Ticket) -> Self {
-        Self { view: view_of(&stored, self.role, self.shows_collaborators), stored, ..*self }
+        let view = view_of(&stored, self.role, self.shows_collaborators, &self.public_fields);
+        Self { view, stored, public_fields: self.public_fields.clone(), ..*self }
+    }
+
+    /// Adds the public custom fields to a customer's view, which has none until then. Also returns the part of
+    /// `config` that goes with the view: an agent who is only the requester gets no staff fields.
+    pub fn with_config(mut self, config: Arc<CompanyConfig>) -> (Self, Arc<CompanyConfig>) {
+        if self.is_staff_view() {
+            return (self, config);
+        }
+        self.public_fields = config.public_fields();
+        self.view = view_of(&self.stored, self.role, self.shows_collaborators, &self.public_fields);
+        (self, Arc::new(Arc::unwrap_or_clone(config).for_customers()))
     }
 
     pub fn is_staff_view(&self) -> bool {
@@ -182,7 +206,11 @@ impl AuthorizedTicket {
     /// the file is in `files`.
     pub fn open_event(&self, event: Protected<Event>, files: &[Attachment]) -> Option<Event> {
         let event = Some(event.into_inner()).filter(|event| self.shows_event(&event.details))?;
-        Some(if self.is_staff_view() { event } else { customer_view::event(event, self, files) })
+        if self.is_staff_view() {
+            Some(event)
+        } else {
+            customer_view::event(event, self, files, &self.public_fields)
+        }
     }
 
     /// Permission for a staff action on this ticket.

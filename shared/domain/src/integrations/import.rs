@@ -3,7 +3,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::companies::config::custom_field::Datatype;
+use crate::companies::config::custom_field::{Datatype, FieldVisibility};
 use crate::companies::config::{ConfigKey, Label};
 use crate::handle::Email;
 use crate::identity::profile::FullName;
@@ -80,6 +80,7 @@ pub struct ImportedField {
     pub key: ConfigKey,
     pub label: Label,
     pub datatype: Datatype,
+    pub visibility: FieldVisibility,
 }
 
 /// Reads the fields of a JSON object, and collects their errors.
@@ -254,13 +255,14 @@ impl Input for ImportedField {
     fn read(value: &Value) -> Result<Self, FieldError> {
         let mut reader = Reader::of(value);
         let field = reader.required("key").zip(reader.required("label")).zip(reader.required("datatype"));
-        reader.finish(field.map(|((key, label), datatype)| Self { key, label, datatype }))
+        let visibility = reader.optional("visibility").unwrap_or_default();
+        reader.finish(field.map(|((key, label), datatype)| Self { key, label, datatype, visibility }))
     }
 
     fn schema() -> Value {
         object(
             &["key", "label", "datatype"],
-            json!({"key": ConfigKey::schema(), "label": Label::schema(), "datatype": Datatype::schema()}),
+            json!({"key": ConfigKey::schema(), "label": Label::schema(), "datatype": Datatype::schema(), "visibility": FieldVisibility::schema()}),
         )
     }
 }

@@ -76,11 +76,10 @@ fn add_missing(
             continue;
         }
         let key = parsed_key;
-        let (label, datatype) = imported
-            .field_definitions
-            .iter()
-            .find(|field| field.key == key)
-            .map_or((label, infer_datatype(value)), |field| (field.label.clone(), field.datatype));
+        let definition = imported.field_definitions.iter().find(|field| field.key == key);
+        let label = definition.map_or(label, |field| field.label.clone());
+        let datatype = definition.map_or(infer_datatype(value), |field| field.datatype);
+        let visibility = definition.map(|field| field.visibility).unwrap_or_default();
         let choices = Choices::default();
         let id = FieldId::generate();
         add(
@@ -91,6 +90,7 @@ fn add_missing(
                 label,
                 datatype,
                 required: false,
+                visibility,
                 choices,
                 validation: None,
                 ui_hints: None,

@@ -64,7 +64,7 @@ impl CompanyConfig {
     pub fn for_customers(self) -> Self {
         Self {
             issue_types: self.issue_types,
-            fields: self.fields,
+            fields: self.fields.into_iter().filter(FieldDefinition::is_public).collect(),
             departments: self.departments,
             ..Self::empty(self.company)
         }

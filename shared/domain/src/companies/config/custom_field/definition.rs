@@ -31,6 +31,12 @@ choice! {
     }
 }
 
+choice! {
+    /// Who sees a custom field, its values and its changes.
+    #[derive(Default)]
+    FieldVisibility { #[default] Public = "public", Staff = "staff" }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct FieldDefinition {
     pub id: FieldId,
@@ -38,6 +44,8 @@ pub struct FieldDefinition {
     pub label: Label,
     pub datatype: Datatype,
     pub required: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub visibility: FieldVisibility,
     #[serde(default, skip_serializing_if = "is_default")]
     pub choices: Choices,
     #[serde(default, skip_serializing_if = "is_default")]

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::{Choices, Datatype, FieldDefinition, UiHints, Validation};
+use super::{Choices, Datatype, FieldDefinition, FieldVisibility, UiHints, Validation};
 use crate::companies::config::{
     CompanyConfig, ConfigInput, ConfigKey, ConfigResource, Label, Readers, Storage,
 };
@@ -17,6 +17,7 @@ pub struct FieldInput {
     pub label: Field<Label>,
     pub datatype: Field<Datatype>,
     pub required: Field<bool>,
+    pub visibility: Field<FieldVisibility>,
     pub choices: Field<Choices>,
     pub validation: Field<Option<Validation>>,
     pub ui_hints: Field<Option<UiHints>>,
@@ -48,6 +49,7 @@ impl ConfigInput for FieldInput {
             label: Label::default(),
             datatype: self.datatype.get().copied().unwrap_or(Datatype::String),
             required: false,
+            visibility: FieldVisibility::Public,
             choices: Choices::default(),
             validation: None,
             ui_hints: None,
@@ -69,6 +71,7 @@ impl ConfigInput for FieldInput {
         }
         errors.apply(&self.label, &mut field.label);
         errors.apply(&self.required, &mut field.required);
+        errors.apply(&self.visibility, &mut field.visibility);
         errors.apply(&self.choices, &mut field.choices);
         errors.apply(&self.validation, &mut field.validation);
         errors.apply(&self.ui_hints, &mut field.ui_hints);

@@ -8,7 +8,7 @@ pub use input::FieldInput;
 
 use std::collections::BTreeMap;
 
-pub use definition::{Choices, Datatype, FieldDefinition, UiHints, Validation};
+pub use definition::{Choices, Datatype, FieldDefinition, FieldVisibility, UiHints, Validation};
 use serde_json::{Map, Value};
 
 use super::CompanyConfig;
@@ -21,7 +21,28 @@ const MAX_BYTES: usize = 32 * 1024;
 /// defined again with the same key starts empty.
 pub type CustomValues = BTreeMap<FieldId, Value>;
 
+/// The custom fields that customers may read. By default there are none.
+#[derive(Debug, Clone, Default)]
+pub struct PublicFields(Vec<FieldId>);
+
+impl PublicFields {
+    /// Those of `values` that customers may read.
+    pub fn select(&self, values: &CustomValues) -> CustomValues {
+        values.iter().filter(|(id, _)| self.0.contains(id)).map(|(id, value)| (*id, value.clone())).collect()
+    }
+}
+
+impl FieldDefinition {
+    pub fn is_public(&self) -> bool {
+        self.visibility == FieldVisibility::Public
+    }
+}
+
 impl CompanyConfig {
+    pub fn public_fields(&self) -> PublicFields {
+        PublicFields(self.fields.iter().filter(|field| field.is_public()).map(|field| field.id).collect())
+    }
+
     /// Applies the `given` values, which are keyed by field key, to a ticket's `values`. Errors are reported
     /// under `name`.
     ///
