@@ -31,6 +31,8 @@ pub enum Conflict {
     TicketClosed,
     #[error("The ticket has changed since it was read.")]
     VersionMismatch,
+    #[error("Someone else has written on this ticket since you read it.")]
+    ConversationChanged,
     #[error("The file has not been uploaded, or is not of the size and type announced.")]
     UploadMissing,
     #[error("The sign-in or API key that announced this file has ended. Announce it again.")]

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use crate::input::{FieldError, Input};
+use crate::time::Time;
 
 const LOW_48: u128 = (1 << 48) - 1;
 
@@ -72,6 +73,17 @@ uuid_type!(CollaboratorId = now_v7);
 uuid_type!(MailId = now_v7);
 uuid_type!(ApiKeyId = now_v7);
 uuid_type!(WebhookId = now_v7);
+uuid_type!(ViewId = now_v7);
+
+impl CommentId {
+    /// An id that sorts among the comments of an earlier time.
+    pub fn generate_at(time: Time) -> Self {
+        let since_epoch = time.since(Time::from_micros(0));
+        let time =
+            uuid::Timestamp::from_unix(uuid::NoContext, since_epoch.as_secs(), since_epoch.subsec_nanos());
+        Self(Uuid::new_v7(time))
+    }
+}
 
 impl EventId {
     pub(crate) const NIL: Self = Self(Uuid::nil());

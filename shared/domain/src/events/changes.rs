@@ -78,6 +78,8 @@ field_names! {
     Resolution = "resolution",
     PublicId = "public_id",
     Sla = "sla",
+    WaitingOn = "waiting_on",
+    SnoozedUntil = "snoozed_until",
     // Comment and attachment fields.
     Body = "body",
     BodyFormat = "body_format",
@@ -125,6 +127,8 @@ impl FieldName {
                 | Self::FollowedBy
                 | Self::FirstResponseAt
                 | Self::ImportedComments
+                | Self::WaitingOn
+                | Self::SnoozedUntil
         )
     }
 

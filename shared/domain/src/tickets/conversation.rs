@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Ticket;
+use super::{Resolution, Ticket};
 use crate::events::Audited;
 use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
 use crate::identity::session::Credential;
@@ -35,6 +35,18 @@ choice! {
     BodyFormat { #[default] Text = "text", Markdown = "markdown" }
 }
 
+choice! {
+    /// Which side a comment came from.
+    Sender {
+        Customer = "customer",
+        Staff = "staff",
+        /// A person who is neither. Their email is kept as a note.
+        ThirdParty = "third_party",
+        /// Automatic or suspect email, which is kept as a note.
+        Automatic = "automatic",
+    }
+}
+
 text!(CommentBody, TextRule::LONG);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -55,6 +67,12 @@ pub struct Comment {
     pub format: BodyFormat,
     /// Cannot change after the comment is created.
     pub visibility: Visibility,
+    /// Missing in format 1. Read it with [`Comment::sender`].
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sent_by: Option<Sender>,
+    /// Whether this was the ticket's resolution, until the ticket was reopened.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub was_resolution: bool,
     /// Every file that was announced for this comment. Some may never have been uploaded, or may be deleted.
     #[serde(default, skip_serializing_if = "is_default")]
     pub attachments: Vec<AttachmentId>,
@@ -85,6 +103,8 @@ impl Comment {
             body,
             format: BodyFormat::Text,
             visibility,
+            sent_by: Some(infer_sender(ticket, author, visibility)),
+            was_resolution: false,
             attachments: Vec::new(),
             byline: None,
             files_expected: 0,
@@ -94,10 +114,37 @@ impl Comment {
         }
     }
 
+    /// The comment that keeps a resolution in the conversation when its ticket is reopened.
+    pub fn from_resolution(ticket: &Ticket, resolution: &Resolution) -> Self {
+        let body = CommentBody(resolution.text.to_string());
+        Self {
+            id: resolution.comment_id.unwrap_or_else(|| CommentId::generate_at(resolution.at)),
+            sent_by: Some(Sender::Staff),
+            was_resolution: true,
+            ..Self::new(ticket, resolution.by, body, Visibility::Public, resolution.at)
+        }
+    }
+
+    pub fn sender(&self, ticket: &Ticket) -> Sender {
+        match self.sent_by {
+            Some(sender) => sender,
+            None if self.author == PersonId::SYSTEM && self.mail.is_some() => Sender::Automatic,
+            None => infer_sender(ticket, self.author, self.visibility),
+        }
+    }
+
     /// The body, without the earlier messages that an email quotes.
     pub fn unquoted_text(&self) -> String {
         let is_unquoted = |segment: &Segment| self.mail.is_none() || !segment.is_quoted;
         split_quoted(self.body.as_str()).into_iter().filter(is_unquoted).map(|segment| segment.text).collect()
+    }
+}
+
+fn infer_sender(ticket: &Ticket, author: PersonId, visibility: Visibility) -> Sender {
+    if visibility == Visibility::Public && ticket.has_customer(author) {
+        Sender::Customer
+    } else {
+        Sender::Staff
     }
 }
 

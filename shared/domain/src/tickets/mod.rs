@@ -15,9 +15,11 @@
 pub mod collaborators;
 pub mod conversation;
 pub mod filter;
+pub mod queue;
 pub mod sla;
 mod status;
 mod values;
+pub mod view;
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -25,7 +27,7 @@ use uuid::Uuid;
 use crate::companies::config::custom_field::CustomValues;
 use crate::conflict::Conflict;
 use crate::events::Audited;
-use crate::id::{CompanyId, DepartmentId, IssueTypeId, PersonId, PublicId, TicketId};
+use crate::id::{CommentId, CompanyId, DepartmentId, IssueTypeId, PersonId, PublicId, TicketId};
 use crate::identity::person::Person;
 use crate::input::FieldError;
 use crate::mail::MailOrigin;
@@ -33,8 +35,10 @@ use crate::text::LongText;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 use collaborators::{Activity, Collaborator};
+use queue::QueueState;
 use sla::Sla;
 
+pub use queue::WaitingOn;
 pub use status::Status;
 pub use values::{
     Category, Channel, Description, ExternalId, MAX_CC_PARTICIPANTS, Participants, Priority, Tag, Tags, Title,
@@ -44,6 +48,9 @@ pub use values::{
 pub struct Ticket {
     pub id: TicketId,
     pub version: u64,
+    /// How many writes changed only `queue`. See [`Ticket::revision`].
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub queue_writes: u64,
     #[serde(skip)]
     pub source: SourceItem,
     pub public_id: PublicId,
@@ -95,9 +102,20 @@ pub struct Ticket {
     pub resolution: Option<Resolution>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub sla: Option<Sla>,
-    /// When someone other than a customer first replied in public.
+    /// When someone other than a customer first replied in public, or gave a resolution.
     #[serde(default, skip_serializing_if = "is_default")]
     pub first_response_at: Option<Time>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub waiting_on: Option<WaitingOn>,
+    /// It may be in the past. Read it with [`Ticket::active_snooze`].
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub snoozed_until: Option<Time>,
+    /// The write path keeps this up to date. Read it with [`Ticket::queue_state`].
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub queue: Option<QueueState>,
+    /// When the ticket last became finished. It stays when the ticket is reopened.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub resolved_at: Option<Time>,
     pub created_at: Time,
     pub updated_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -109,6 +127,9 @@ pub struct Resolution {
     pub text: LongText,
     pub by: PersonId,
     pub at: Time,
+    /// The id of the comment that it becomes if the ticket is reopened. It fixes its place in the conversation.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub comment_id: Option<CommentId>,
 }
 
 impl Ticket {
@@ -117,6 +138,7 @@ impl Ticket {
         Self {
             id: Uuid::nil().into(),
             version: 0,
+            queue_writes: 0,
             source: SourceItem::default(),
             public_id: PublicId::generate(),
             link_epoch: 0,
@@ -144,6 +166,10 @@ impl Ticket {
             followed_by: None,
             imported_comments: 0,
             resolution: None,
+            waiting_on: None,
+            snoozed_until: None,
+            queue: None,
+            resolved_at: None,
             created_at: now,
             updated_at: now,
             closed_at: None,
@@ -154,9 +180,16 @@ impl Ticket {
         self.id.number()
     }
 
-    /// The number that identifies this state of the ticket to clients, as in its ETag.
+    /// The number that identifies this state of the ticket to clients, as in its ETag. Unlike `version`, it
+    /// stays the same when a note is added or someone reads the ticket.
     pub fn revision(&self) -> u64 {
-        self.version
+        self.version - self.queue_writes
+    }
+
+    /// When the ticket was resolved or closed, whichever came first. `None` while it is unfinished.
+    pub fn finished_at(&self) -> Option<Time> {
+        let estimate = || self.resolution.as_ref().map(|resolution| resolution.at).or(self.closed_at);
+        self.status.is_finished().then(|| self.resolved_at.or_else(estimate).unwrap_or(self.updated_at))
     }
 
     pub fn is_closed(&self) -> bool {
@@ -182,19 +215,6 @@ impl Ticket {
         self.customers().any(|customer| customer == person)
     }
 
-    /// Updates the ticket for a public reply. A customer's reply reopens a resolved ticket. The first reply
-    /// from anyone else sets `first_response_at`.
-    pub fn apply_reply(&mut self, author: PersonId, now: Time) -> Result<(), Conflict> {
-        self.require_not_closed()?;
-        if !self.has_customer(author) {
-            self.first_response_at.get_or_insert(now);
-        } else if self.status.can_be_reopened() {
-            self.set_status(Status::Open, now)?;
-        }
-        self.updated_at = now;
-        Ok(())
-    }
-
     /// The resolution, but only once the ticket is closed. Until then, reopening could still remove it.
     pub fn final_resolution(&self) -> Option<&Resolution> {
         self.resolution.as_ref().filter(|_| self.is_closed())
@@ -207,6 +227,10 @@ impl Ticket {
             return Ok(());
         }
         self.require_not_closed()?;
+        if status.is_finished() && !self.status.is_finished() {
+            self.resolved_at = Some(now);
+            self.end_waiting_and_snooze();
+        }
         self.status = status;
         self.closed_at = self.is_closed().then_some(now);
         if !status.is_finished() {
@@ -222,7 +246,7 @@ impl Ticket {
         } else if !self.status.is_finished() {
             return Err(FieldError::other("Only a resolved or closed ticket can have a resolution."));
         } else if self.resolution.as_ref().is_none_or(|current| current.text != text) {
-            self.resolution = Some(Resolution { text, by, at: now });
+            self.resolution = Some(Resolution { text, by, at: now, comment_id: Some(CommentId::generate()) });
         }
         Ok(())
     }
@@ -253,6 +277,14 @@ impl Ticket {
 
 impl Audited for Ticket {
     const REDACTED_FIELDS: &[&str] = &["public_id"];
-    const IGNORED_FIELDS: &[&str] =
-        &["closed_at", "link_epoch", "sla", "collaborators", "collaborator_activity"];
+    const IGNORED_FIELDS: &[&str] = &[
+        "closed_at",
+        "resolved_at",
+        "link_epoch",
+        "sla",
+        "queue",
+        "queue_writes",
+        "collaborators",
+        "collaborator_activity",
+    ];
 }

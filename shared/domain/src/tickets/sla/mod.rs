@@ -9,7 +9,8 @@
 //!
 //! For example, take a first response target of 60 minutes and a ticket created at 09:00. If nobody replies,
 //! it gets a warning at 09:48 and is breached at 10:00. Time outside business hours does not count, and
-//! neither does time that the ticket spends resolved.
+//! neither does time that the ticket spends resolved. Time spent waiting on the customer does not count
+//! towards the resolution.
 
 mod hours;
 mod input;
@@ -22,7 +23,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Channel, Priority, Ticket};
+use super::{Channel, Priority, Ticket, WaitingOn};
 use crate::companies::config::{CompanyConfig, Label};
 use crate::id::{DepartmentId, SlaPolicyId};
 use crate::input::{FieldError, Input};
@@ -124,6 +125,12 @@ pub struct Sla {
     /// Set while the ticket is resolved or closed.
     #[serde(default, skip_serializing_if = "is_default")]
     pub stopped_at: Option<Time>,
+    /// The business time of the ticket's earlier waits on its customer.
+    #[serde(default, skip_serializing_if = "is_default")]
+    waited_seconds: u64,
+    /// Set while the ticket waits on its customer.
+    #[serde(default, skip_serializing_if = "is_default")]
+    waiting_since: Option<Time>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -165,7 +172,30 @@ impl Sla {
             warned: BTreeSet::new(),
             paused_seconds: 0,
             stopped_at: None,
+            waited_seconds: 0,
+            waiting_since: None,
         }
+    }
+
+    /// Whether the clock of `goal` stands still.
+    pub fn is_paused(&self, goal: Goal) -> bool {
+        self.stopped_at.is_some() || (goal == Goal::Resolution && self.waiting_since.is_some())
+    }
+
+    /// The first deadline of a goal that is neither met nor paused. It may be in the past.
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.running_timers().map(|timer| timer.due_at).min()
+    }
+
+    fn running_timers(&self) -> impl Iterator<Item = &Timer> {
+        let is_running = |(goal, timer): &(&Goal, &Timer)| timer.met_at.is_none() && !self.is_paused(**goal);
+        self.timers.iter().filter(is_running).map(|(_, timer)| timer)
+    }
+
+    /// The business time that does not count towards `goal`.
+    fn paused_time(&self, goal: Goal) -> Duration {
+        let waited = if goal == Goal::Resolution { self.waited_seconds } else { 0 };
+        Duration::from_secs(self.paused_seconds + waited)
     }
 
     /// Removes the timers that have no final result. A breached timer keeps its deadline, and so does a first
@@ -186,18 +216,14 @@ impl Sla {
     }
 
     pub fn next_alarm_at(&self) -> Option<Time> {
-        self.timers
-            .values()
-            .filter(|_| self.stopped_at.is_none())
-            .filter_map(Timer::next_alarm)
-            .map(|(at, _)| at)
-            .min()
+        self.running_timers().filter_map(Timer::next_alarm).map(|(at, _)| at).min()
     }
 
     /// Marks and returns every alarm that is due. A late check therefore misses no alarm and repeats none.
     pub fn raise_alarms(&mut self, now: Time) -> Vec<(Goal, Alarm)> {
         let mut raised = Vec::new();
-        for (goal, timer) in self.timers.iter_mut().filter(|_| self.stopped_at.is_none()) {
+        let paused: Vec<_> = Goal::ALL.iter().filter(|goal| self.is_paused(**goal)).collect();
+        for (goal, timer) in self.timers.iter_mut().filter(|(goal, _)| !paused.contains(goal)) {
             while let Some((_, alarm)) = timer.next_alarm().filter(|(at, _)| *at <= now) {
                 timer.raised = Some(alarm);
                 raised.push((*goal, alarm));
@@ -210,8 +236,8 @@ impl Sla {
 impl Ticket {
     /// Whether deadlines must be computed for this new ticket, or for this edit from `before`.
     ///
-    /// They are computed on creation, on reopening, and when the priority or department changes. Editing a
-    /// policy therefore does not move the deadlines of existing tickets.
+    /// They are computed on creation, on reopening, after a wait on the customer, and when the priority or
+    /// department changes. Editing a policy therefore does not move the deadlines of existing tickets.
     pub fn needs_sla_deadlines(&self, before: Option<&Self>) -> bool {
         // An imported ticket's deadlines would be in the past.
         if self.channel == Channel::Import {
@@ -223,17 +249,21 @@ impl Ticket {
             return false;
         }
         let is_reopened = !is_finished && self.sla.as_ref().is_some_and(|sla| sla.stopped_at.is_some());
-        is_reopened || before.priority != self.priority || before.department != self.department
+        let has_waited = self.waiting_on != Some(WaitingOn::Customer)
+            && self.sla.as_ref().is_some_and(|sla| sla.waiting_since.is_some());
+        is_reopened || has_waited || before.priority != self.priority || before.department != self.department
     }
 
     pub fn set_sla_deadlines(&mut self, policies: &SlaPolicies, now: Time) {
         self.sla = self.compute_deadlines(&policies.0, now);
     }
 
-    /// Stops the timers of a finished ticket, and records which goals have been met.
+    /// Stops the timers of a finished or waiting ticket, and records which goals have been met.
     pub fn update_sla_timers(&mut self, now: Time) {
         let Some(sla) = &mut self.sla else { return };
         sla.stopped_at = self.status.is_finished().then(|| sla.stopped_at.unwrap_or(now));
+        let waits_on_customer = self.waiting_on == Some(WaitingOn::Customer);
+        sla.waiting_since = waits_on_customer.then(|| sla.waiting_since.unwrap_or(now));
         for (goal, timer) in &mut sla.timers {
             timer.met_at = match goal {
                 Goal::FirstResponse => self.first_response_at,
@@ -250,11 +280,11 @@ impl Ticket {
         };
         let current = covering(self.department).or_else(|| covering(None));
         let mut sla = self.sla.clone().or_else(|| current.map(Sla::new))?;
-        if let Some(stopped_at) = sla.stopped_at.take() {
-            let policy = current.or_else(|| policies.iter().find(|policy| policy.id == sla.policy));
-            sla.paused_seconds +=
-                policy.map_or(now.since(stopped_at), |policy| policy.between(stopped_at, now)).as_secs();
-        }
+        let counting = current.or_else(|| policies.iter().find(|policy| policy.id == sla.policy));
+        let seconds_since =
+            |start| counting.map_or(now.since(start), |policy| policy.between(start, now)).as_secs();
+        sla.paused_seconds += sla.stopped_at.take().map_or(0, seconds_since);
+        sla.waited_seconds += sla.waiting_since.take().map_or(0, seconds_since);
         sla.remove_running_timers();
 
         let Some(policy) = current else { return Some(sla) };
@@ -265,7 +295,7 @@ impl Ticket {
             (Goal::Resolution, target.resolution_minutes),
         ] {
             let Some(allowed) = minutes.map(|minutes| Duration::from_mins(minutes.into())) else { continue };
-            let at = |used| policy.after(self.created_at, used + Duration::from_secs(sla.paused_seconds));
+            let at = |used| policy.after(self.created_at, used + sla.paused_time(goal));
             let raised = sla.warned.contains(&goal).then_some(Alarm::Warning);
             let fresh = Timer { warn_at: at(allowed * 4 / 5), due_at: at(allowed), met_at: None, raised };
             sla.timers.entry(goal).or_insert(fresh);
