@@ -25,7 +25,7 @@ pub enum Unauthenticated {
     Ended,
     #[error("This refresh token has already been used.")]
     Reused,
-    #[error("This person no longer exists, or the guest session has run out.")]
+    #[error("This person no longer exists, or the guest session has expired.")]
     Gone,
     #[error("Invalid email or password.")]
     WrongPassword,

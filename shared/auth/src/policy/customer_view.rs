@@ -12,6 +12,7 @@ use deskless_domain::events::{
 use deskless_domain::mail::MailOrigin;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Visibility};
+use deskless_domain::tickets::queue::QueueRow;
 use serde_json::{Value, json};
 
 const EVENT_KINDS: [EventKind; 11] = [
@@ -56,7 +57,7 @@ fn disclosure(field: &FieldName) -> Disclosure {
 pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
     Ticket {
         id: stored.id,
-        version: stored.version,
+        version: stored.revision(),
         public_id: stored.public_id,
         requester: stored.requester,
         assignee: stored.assignee,
@@ -77,9 +78,25 @@ pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
         follows: stored.follows,
         followed_by: stored.followed_by,
         resolution: stored.resolution.clone(),
+        resolved_at: stored.resolved_at,
         updated_at: stored.updated_at,
         closed_at: stored.closed_at,
         ..Ticket::draft(stored.company, stored.created_at)
+    }
+}
+
+/// As [`ticket`], for a ticket's queue row.
+pub(super) fn queue_row(stored: &QueueRow) -> QueueRow {
+    QueueRow {
+        number: stored.number,
+        status: stored.status,
+        priority: stored.priority,
+        requester: stored.requester,
+        assignee: stored.assignee,
+        collaborators: stored.collaborators.clone(),
+        department: stored.department,
+        issue_type: stored.issue_type,
+        ..QueueRow::of(&Ticket::draft(stored.company, stored.created_at))
     }
 }
 

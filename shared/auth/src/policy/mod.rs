@@ -34,6 +34,7 @@ mod invitations;
 mod people;
 mod person_summary;
 mod quarantine;
+mod queue;
 mod rank;
 mod system;
 mod tickets;
@@ -46,6 +47,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::identity::session::KnownClient;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::filter::TicketFilter;
+use deskless_domain::tickets::queue::QueueRow;
 use deskless_domain::time::Time;
 
 pub use company_access::{CompanyAccess, PublicCompany};
@@ -55,6 +57,7 @@ pub use grant::Grant;
 pub use invitations::VerifiedInvitation;
 pub use people::{AuthorizedPerson, PeopleScope};
 pub use person_summary::PersonSummary;
+pub use queue::AuthorizedRow;
 pub use rank::{Action, Rank};
 pub use system::SystemAccess;
 pub use tickets::{AuthorizedTicket, TicketScope};
@@ -144,7 +147,8 @@ impl Protected<Ticket> {
 
     /// Whether `filter` matches the customer's view of the ticket, without its custom fields.
     pub fn matches(&self, filter: &TicketFilter) -> bool {
-        filter.matches(&customer_view::ticket(&self.0, &PublicFields::default()))
+        let view = customer_view::ticket(&self.0, &PublicFields::default());
+        filter.for_staff.is_none() && filter.matches(&QueueRow::of(&view))
     }
 
     pub fn has_final_resolution(&self) -> bool {

@@ -33,6 +33,12 @@ impl AuthorizedTicket {
         self.requester.filter(|_| self.is_staff_view())
     }
 
+    /// The requester's address, for staff on the ticket and for the requester.
+    pub fn requester_address(&self, person: Option<Protected<Person>>) -> Option<Email> {
+        self.allow_edit().ok()?;
+        person.map(Protected::into_inner).filter(|person| Some(person.id) == self.requester)?.email
+    }
+
     /// The requester's summary. It includes their address, even if their account belongs to another company.
     pub fn requester_summary(&self, person: Option<Protected<Person>>) -> Option<PersonSummary> {
         let id = self.readable_requester()?;

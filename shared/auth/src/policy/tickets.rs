@@ -77,18 +77,9 @@ impl CompanyAccess {
     ) -> Result<AuthorizedTicket, AccessDenied> {
         let ticket = ticket.map(Protected::into_inner).filter(|ticket| ticket.company == self.company_id());
         let ticket = ticket.ok_or(AccessDenied::NotFound)?;
+        let collaborators = ticket.collaborators.iter().map(|collaborator| collaborator.person);
         let role = match self.ticket_scope() {
-            TicketScope::All => TicketRole::Staff,
-            TicketScope::Agent(agent, _)
-                if ticket.assignee == Some(agent) || ticket.collaborator(agent).is_some() =>
-            {
-                TicketRole::Staff
-            }
-            TicketScope::Agent(_, departments)
-                if ticket.department.is_some_and(|own| departments.contains(&own)) =>
-            {
-                TicketRole::Staff
-            }
+            _ if self.works_on(ticket.assignee, collaborators, ticket.department) => TicketRole::Staff,
             TicketScope::Agent(person, _) | TicketScope::Customer(person)
                 if ticket.requester == Some(person) =>
             {
@@ -99,6 +90,19 @@ impl CompanyAccess {
             _ => return Err(AccessDenied::NotFound),
         };
         Ok(self.authorize_ticket(ticket, role))
+    }
+
+    /// Whether the caller sees a ticket with these people and this department as staff.
+    pub(super) fn works_on(
+        &self,
+        assignee: Option<PersonId>,
+        collaborators: impl Iterator<Item = PersonId>,
+        department: Option<DepartmentId>,
+    ) -> bool {
+        let Some(caller) = self.person.filter(|_| self.is_staff()) else { return false };
+        self.may(Action::SeeAllTickets)
+            || assignee.into_iter().chain(collaborators).any(|person| person == caller)
+            || department.is_some_and(|department| self.works_in(department))
     }
 
     /// Authorizes a ticket that the caller has just created. They may read it now, even if they have no
