@@ -38,7 +38,10 @@ pub use error::{Error, Result};
 pub use item::{Key, Record};
 pub use list::{ListQuery, Page, Pagination};
 pub use loader::BatchLoader;
-pub use records::{ConfigCount, MailNameClaim, ObjectKey, RateLimit, event_in, keys, lists};
+pub use records::{
+    ConfigCount, MAX_QUEUE_ROWS, MailNameClaim, ObjectKey, QueueRows, RateLimit, UnreadNotification,
+    event_in, keys, lists,
+};
 pub use retry::Backoff;
 pub use table::Table;
 pub use ticket_contents::TicketContents;

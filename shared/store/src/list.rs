@@ -11,12 +11,13 @@
 //! Indexes contain only keys, so each candidate's item is then read consistently. An index that lags can omit
 //! a new row for a moment, but it never causes a stale or forbidden row to be shown.
 
+use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
 use aws_sdk_dynamodb::types::AttributeValue;
 use futures::{FutureExt, StreamExt, TryStreamExt, future, stream};
 
-use crate::encoding::{decode, string, text};
+use crate::encoding::{decode, decode_fields, string, text};
 use crate::item::{IndexPartition, Item, PrimaryKey};
 use crate::records::ticket;
 use crate::search::TermFilter;
@@ -56,6 +57,8 @@ pub(crate) enum Partition {
         pk: String,
         company_number: u64,
     },
+    /// Keys that are already in memory, by position. They are read in ascending order.
+    Keys(BTreeMap<String, PrimaryKey>),
 }
 
 /// Which page to read.
@@ -92,7 +95,7 @@ impl Partition {
     /// Turns an item that a query of this partition returned into a candidate row.
     fn row(&self, position: String, item: Item) -> Row {
         match self {
-            Self::Index(_) => Row { position, key: Some(PrimaryKey::of(&item)), item: None },
+            Self::Index(_) | Self::Keys(_) => Row { position, key: Some(PrimaryKey::of(&item)), item: None },
             Self::Table { .. } => Row { position, key: None, item: Some(item) },
             Self::Pointers { company_number, .. } => {
                 let key = ticket::at_position(*company_number, &position);
@@ -202,7 +205,7 @@ impl<T> ListQuery<T> {
     fn contains(&self, item: &Item) -> bool {
         self.partitions.iter().any(|source| match source {
             Partition::Index(list) => text(item, &list.index.pk()) == list.pk,
-            Partition::Table { .. } | Partition::Pointers { .. } => true,
+            Partition::Table { .. } | Partition::Pointers { .. } | Partition::Keys(_) => true,
         })
     }
 }
@@ -261,16 +264,41 @@ impl Table {
 
     /// Reads every record of a list. Use this only for lists that are known to be short.
     pub async fn all<T: Record>(&self, list: &ListQuery<T>) -> Result<Vec<T::Read>> {
+        self.all_mapped(list, Some).await
+    }
+
+    /// Reads every record of a list, and keeps only what `keep` makes of each.
+    pub async fn all_mapped<T: Record, U>(
+        &self,
+        list: &ListQuery<T>,
+        keep: impl Fn(T::Read) -> Option<U>,
+    ) -> Result<Vec<U>> {
         let mut records = Vec::new();
         let mut after = None;
         loop {
-            let page = self.page(list, Pagination::new(after, 1000), Some).await?;
+            let page = self.page(list, Pagination::new(after, 1000), &keep).await?;
             after = page.next.clone();
             records.extend(page.into_items());
             if after.is_none() {
                 return Ok(records);
             }
         }
+    }
+
+    /// Reads up to `limit` records of a list of table partitions, in exactly one round trip.
+    pub(crate) async fn one_query<T: Record>(
+        &self,
+        list: &ListQuery<T>,
+        after: Option<&str>,
+        limit: usize,
+    ) -> Result<Page<T::Read>> {
+        let (candidates, next) = self.candidates(list, after, limit).await?;
+        let mut rows = Vec::with_capacity(candidates.len());
+        for Row { position, item, .. } in candidates {
+            let record = item.map(|item| decode_fields::<T>(T::TYPE, item)).transpose()?.flatten();
+            rows.extend(record.map(|record| (position, record.into_read())));
+        }
+        Ok(Page { rows, next })
     }
 
     /// Queries all partitions and merges their rows. Returns at most `count` rows.
@@ -310,6 +338,7 @@ impl Table {
             Partition::Index(list) => (Some(list.index), &list.pk, ""),
             Partition::Table { pk, prefix } => (None, pk, prefix.as_str()),
             Partition::Pointers { pk, .. } => (None, pk, ""),
+            Partition::Keys(keys) => return Ok(keys_from(keys, after, limit)),
         };
         let (pk, sk) =
             index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
@@ -365,6 +394,14 @@ impl Table {
         }
         Ok(rows)
     }
+}
+
+/// Up to `limit` rows of a [`Partition::Keys`], starting at `after` itself.
+fn keys_from(keys: &BTreeMap<String, PrimaryKey>, after: Option<&str>, limit: usize) -> Candidates {
+    let rows = keys.range(after.unwrap_or_default().to_owned()..).take(limit + 1);
+    let rows =
+        rows.map(|(position, key)| Row { position: position.clone(), key: Some(key.clone()), item: None });
+    take_first((rows.collect(), None), limit)
 }
 
 /// Keeps the first `count` rows. If that drops any, the list continues after the last one kept.

@@ -24,6 +24,7 @@ use deskless_domain::companies::Company;
 use deskless_domain::events::{Actor, Event, NewEvent};
 use deskless_domain::id::EventId;
 use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::queue::QueueRow;
 use deskless_domain::time::Time;
 use futures::FutureExt;
 use serde::Serialize;
@@ -147,8 +148,10 @@ impl Transaction {
         self.push_delete(record)
     }
 
-    /// Creates, updates or deletes a ticket. `clippy.toml` allows this only in the application's write path.
+    /// Creates, updates or deletes a ticket, and its queue row with it. `clippy.toml` allows this only in the
+    /// application's write path.
     pub fn write_ticket(&mut self, before: Option<&Ticket>, after: Option<&mut Ticket>) -> Result<()> {
+        self.move_queue_row(before, after.as_deref())?;
         match (before, after) {
             (None, Some(after)) => self.push_create(after),
             (Some(before), Some(after)) => self.push_update(before, after),
@@ -207,6 +210,16 @@ impl Transaction {
         let key = write.key();
         self.writes.retain(|(other, _)| !matches!(other, Write::Check(checked) if *checked == key));
         self.writes.push((write, condition));
+    }
+
+    /// The row needs no condition of its own, because the ticket's version guards it.
+    fn move_queue_row(&mut self, before: Option<&Ticket>, after: Option<&Ticket>) -> Result<()> {
+        let stored = before.filter(|ticket| ticket.queue.is_some()).and_then(QueueRow::to_store);
+        match (stored, after.and_then(QueueRow::to_store)) {
+            (stored, row) if stored == row => Ok(()),
+            (_, Some(row)) => self.overwrite(&row),
+            (stored, None) => stored.map_or(Ok(()), |stored| self.push_delete(&stored)),
+        }
     }
 
     fn move_claims<T: Record>(&mut self, before: Option<&T>, after: Option<&T>) -> Result<()> {
@@ -277,6 +290,12 @@ impl Table {
         }
     }
 
+    /// Commits a change to a ticket's queue state alone, which has no event. `clippy.toml` allows this only in
+    /// the application's write path.
+    pub async fn commit_queue_state(&self, transaction: Transaction) -> Result<()> {
+        self.transact(transaction).await
+    }
+
     pub(crate) async fn transact(&self, transaction: Transaction) -> Result<()> {
         let actions = transaction.writes.into_iter().map(|(write, expected)| self.action(write, expected));
         self.send_transaction(actions.collect::<Result<_>>()?).await
@@ -284,6 +303,10 @@ impl Table {
 
     pub(crate) fn put_action(&self, item: Item, expected: Condition) -> Result<TransactWriteItem> {
         self.action(Write::Put(item), expected)
+    }
+
+    pub(crate) fn delete_action(&self, key: PrimaryKey) -> Result<TransactWriteItem> {
+        self.action(Write::Delete(key), Condition::Any)
     }
 
     pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {

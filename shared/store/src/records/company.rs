@@ -39,10 +39,12 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
         log(company),
         super::config::partition(company.number()),
         super::config::resources_partition(company),
+        super::view::partition(company),
         email_link::invitations_of(company.number()),
     ];
     own.into_iter()
         .chain(super::integration::delivery_partitions(company))
+        .chain(super::queue::partitions(company))
         .chain(counters::partitions(company.number()))
         .collect()
 }

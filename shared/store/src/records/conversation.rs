@@ -31,6 +31,15 @@ pub fn comments(ticket: TicketId, with_internal: bool) -> ListQuery<Comment> {
     ticket_items(ticket, "COMMENT", with_internal)
 }
 
+/// The comment `first` and those after it, or all comments.
+pub fn comments_from(ticket: TicketId, with_internal: bool, first: Option<CommentId>) -> ListQuery<Comment> {
+    let mut list = comments(ticket, with_internal);
+    if let Some(first) = first {
+        list.range.0 = first.to_string();
+    }
+    list
+}
+
 /// The keys that a comment could have, for when its visibility is not known.
 pub fn possible_comments(ticket: TicketId, id: CommentId) -> impl Iterator<Item = Key<Comment>> {
     Visibility::ALL.iter().map(move |visibility| comment(ticket, *visibility, id))

@@ -114,7 +114,7 @@ impl Table {
         ticket: Option<&Ticket>,
         generation: u32,
     ) -> Result<()> {
-        let ticket_version = ticket.map(|ticket| ticket.version);
+        let ticket_version = ticket.map(Ticket::revision);
         let current = stored.as_ref().filter(|stored| stored.generation >= generation);
         if current.is_some_and(|stored| stored.is_up_to_date(ticket_version)) {
             return Ok(());

@@ -53,15 +53,19 @@ pub(crate) mod mail;
 mod notification;
 mod object;
 pub(crate) mod person;
+pub(crate) mod queue;
 mod rate_limit;
 mod realtime;
 mod session;
 pub(crate) mod ticket;
+mod view;
 
 pub use config::ConfigCount;
 pub use event::event_in;
 pub use mail::MailNameClaim;
+pub use notification::UnreadNotification;
 pub use object::ObjectKey;
+pub use queue::{MAX_QUEUE_ROWS, QueueRows};
 pub use rate_limit::RateLimit;
 
 /// Keys to read with [`crate::BatchLoader`].
@@ -82,6 +86,7 @@ pub mod keys {
     pub use super::realtime::{connect_token, socket};
     pub use super::session::{known_client, session, used_token};
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
+    pub use super::view::view;
     pub use crate::search::ticket_terms;
 }
 
@@ -89,7 +94,7 @@ pub mod keys {
 pub mod lists {
     pub use super::company::companies;
     pub use super::config::config_items;
-    pub use super::conversation::{attachments, comments};
+    pub use super::conversation::{attachments, comments, comments_from};
     pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};
     pub use super::integration::{api_keys, deliveries};
@@ -100,8 +105,9 @@ pub mod lists {
     pub use super::realtime::subscriptions;
     pub use super::session::{sessions, used_tokens};
     pub use super::ticket::{
-        StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets,
+        StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets, tickets_in_order,
     };
+    pub use super::view::views;
 }
 
 /// The prefix of every partition key that belongs to a company.

@@ -1,9 +1,10 @@
 //! The keys of notifications, and the index of unread ones.
 
 use deskless_auth::policy::SystemAccess;
-use deskless_domain::id::{CompanyId, EventId, PersonId};
+use deskless_domain::id::{CompanyId, EventId, PersonId, TicketId};
 use deskless_domain::notifications::Notification;
 use deskless_domain::time::Time;
+use uuid::Uuid;
 
 use super::event::PERSONAL_HISTORY_TTL;
 use super::person::partition;
@@ -46,7 +47,9 @@ impl Record for Notification {
     }
 
     fn index_entries(&self) -> Vec<IndexEntry> {
-        self.read_at.is_none().then(|| unread(self.person).at(self.id.to_string())).into_iter().collect()
+        // The position ends with the ticket, so the index alone tells which notifications are about one.
+        let position = format!("{}#{}", self.id, self.ticket);
+        self.read_at.is_none().then(|| unread(self.person).at(position)).into_iter().collect()
     }
 
     fn ttl(&self) -> Option<Time> {
@@ -54,7 +57,28 @@ impl Record for Notification {
     }
 }
 
+/// An unread notification, as the index has it.
+pub struct UnreadNotification {
+    pub id: EventId,
+    /// `None` for a notification of format 1.
+    pub ticket: Option<TicketId>,
+}
+
 impl Table {
+    /// The newest `limit` of a person's unread notifications, in one round trip.
+    pub async fn unread_notifications(
+        &self,
+        person: PersonId,
+        limit: usize,
+    ) -> Result<Vec<UnreadNotification>> {
+        let (rows, _) = self.candidates(&notifications(person, true), None, limit).await?;
+        let parse = |position: &str| {
+            let mut ids = position.split('#').filter_map(|id| id.parse::<Uuid>().ok());
+            Some(UnreadNotification { id: ids.next()?.into(), ticket: ids.next().map(TicketId::from) })
+        };
+        Ok(rows.iter().filter_map(|row| parse(&row.position)).collect())
+    }
+
     /// Returns false if the person has already been notified of this event.
     pub async fn save_notification(&self, _: SystemAccess, notification: &Notification) -> Result<bool> {
         match self.put(notification, Condition::Absent).await {

@@ -121,6 +121,16 @@ pub fn tickets(company: CompanyId, lists: &[TicketList], statuses: StatusPartiti
     ListQuery::new(partitions).newest_first()
 }
 
+/// The tickets with these numbers, in the order of the position that is given with each.
+pub fn tickets_in_order(
+    company: CompanyId,
+    positions_and_numbers: impl IntoIterator<Item = (String, u64)>,
+) -> ListQuery<Ticket> {
+    let key = |number| PrimaryKey { pk: partition(company.number(), number), sk: SORT_KEY.to_owned() };
+    let keys = positions_and_numbers.into_iter().map(|(position, number)| (position, key(number)));
+    ListQuery::new([Partition::Keys(keys.collect())])
+}
+
 /// The tickets of all companies whose next SLA alarm is due by `now`, longest overdue first.
 pub fn alarms_due(now: Time) -> ListQuery<Ticket> {
     ListQuery::over_indexes((0..SHARDS).map(alarms)).up_to(format!("{now}~"))
