@@ -31,6 +31,10 @@ impl IndexTrigger {
             | EventKind::TicketNoteAdded
             | EventKind::CommentUpdated
             | EventKind::CommentDeleted => Some(Self::Changed),
+            // Reopening turns the resolution into a comment.
+            _ if details.change(FieldName::Resolution).is_some_and(|change| change.to.is_null()) => {
+                Some(Self::Changed)
+            }
             _ => [FieldName::Title, FieldName::Description, FieldName::Tags, FieldName::CustomFields]
                 .into_iter()
                 .find_map(|field| details.change(field))

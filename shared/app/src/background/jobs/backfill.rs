@@ -1,17 +1,17 @@
 //! The backfill: the job that gives existing tickets the rows that a new version needs.
 //!
 //! A *derived row* is anything that can be worked out again from a ticket and its comments: its index keys,
-//! its claims, its search terms and its counters. A version that adds a kind of derived row writes it for new
+//! its claims, its queue state and row, its search terms and its counters. A version that adds a kind of derived row writes it for new
 //! changes. The backfill writes it for the tickets that nobody changes.
 //!
 //! It starts by itself after an upgrade and runs while requests are served. It writes no events, and leaves
-//! `updated_at` and `version` alone.
+//! `updated_at` and the ETag alone.
 //!
 //! To add a kind of row, write it in [`backfill_ticket`] and raise [`REVISION`].
 
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::jobs::{Job, MaintenanceJob, Progress, Task};
-use deskless_store::{Pagination, keys, lists};
+use deskless_store::{Pagination, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::step::{Step, next_ticket_numbers};
@@ -19,10 +19,11 @@ use crate::context::retry_on_conflict;
 use crate::reports::counters::count_ticket;
 use crate::runtime::job_queue;
 use crate::search::indexing::{IndexTrigger, index_ticket};
+use crate::tickets::write;
 use crate::{Result, Worker};
 
 /// The backfill runs once for each value of this.
-const REVISION: u32 = 1;
+const REVISION: u32 = 2;
 
 const TICKETS_AT_ONCE: usize = 8;
 
@@ -59,6 +60,9 @@ pub(super) async fn run_step(worker: &Worker, progress: &mut Progress) -> Result
     let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
     let backfills = tickets.map(|ticket| backfill_ticket(worker, company, ticket));
     backfills.buffer_unordered(TICKETS_AT_ONCE).try_collect::<()>().await?;
+    if next.is_none() {
+        finish_company(worker, company).await?;
+    }
 
     let last_company = if next.is_some() { position.last_company } else { Some(list_position.clone()) };
     progress.position = Some(Position { last_company, company: list_position, last_ticket: next }.to_text());
@@ -73,9 +77,27 @@ async fn backfill_ticket(worker: &Worker, company: CompanyId, id: TicketId) -> R
         loader.prefetch(keys::ticket_terms(id));
         loader.prefetch(keys::ticket_counters(id));
         let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
-        worker.table.backfill_ticket_keys(worker.system, &worker.system.open(ticket)).await?;
+        let mut ticket = worker.system.open(ticket);
+        if ticket.queue.is_none() {
+            let transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+            ticket = write::commit_queue_state(&worker.table, transaction, &ticket, |_| {}).await?;
+            loader.evict(keys::ticket(id));
+        }
+        worker.table.backfill_ticket_keys(worker.system, &ticket).await?;
         index_ticket(worker, loader.clone(), id, IndexTrigger::Changed).await?;
         count_ticket(worker, loader, company, id).await
+    })
+    .await
+}
+
+/// From now on the company's inbox is read from its queue rows.
+async fn finish_company(worker: &Worker, id: CompanyId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let Some(company) = worker.read(keys::company(id)).await?.filter(|company| !company.has_queue_rows)
+        else {
+            return Ok(());
+        };
+        Ok(worker.table.finish_queue_backfill(worker.system, &company, worker.clock.now()).await?)
     })
     .await
 }

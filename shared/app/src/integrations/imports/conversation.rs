@@ -176,15 +176,14 @@ impl ImportBatch<'_> {
         let before = self.ticket(id).await?.stored().clone();
         let missing = comments.get(before.imported_comments.saturating_sub(offset)..).unwrap_or_default();
         let Some(next) = missing.chunks(COMMENTS_AT_ONCE).next() else { return Ok(false) };
-        let mut transaction =
+        let transaction =
             Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.context.app.clock.now());
-        next.iter().try_for_each(|comment| transaction.create(comment))?;
         let after = Ticket { imported_comments: before.imported_comments + next.len(), ..before.clone() };
 
         // The event is internal because the count includes notes.
         let event = NewEvent { visibility: Visibility::Internal, ..NewEvent::ticket_imported(&after) };
         let events = vec![event.with_diff(&before, &after)];
-        let change = TicketChange::bookkeeping(&before, after, events);
+        let change = TicketChange::bookkeeping(&before, after, events).with_imported_comments(next.to_vec());
         write::commit(&mut self.context.app.table.loader(), transaction, change).await?;
         Ok(true)
     }

@@ -37,6 +37,7 @@ impl ImportBatch<'_> {
             channel: Channel::Import,
             external_id: Some(imported.external_id.clone()),
             updated_at,
+            resolved_at: imported.status.is_finished().then(|| imported.resolved_at.unwrap_or(ended_at)),
             closed_at: imported.status.is_closed().then_some(ended_at),
             ..Ticket::draft(self.access.company_id(), created_at)
         };
@@ -73,6 +74,7 @@ impl ImportBatch<'_> {
                     text,
                     by: claims.person,
                     at: imported.resolved_at.unwrap_or(ended_at),
+                    comment_id: None,
                 });
             }
             Some(_) => warnings.push("A resolution is kept only on a resolved or closed ticket.".to_owned()),

@@ -7,7 +7,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::input::Input;
 use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason};
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
-use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Visibility};
+use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Sender, Visibility};
 use deskless_domain::tickets::{Channel, Description, MAX_CC_PARTICIPANTS, Participants, Ticket, Title};
 use deskless_mail::Mailbox;
 use deskless_store::{Transaction, keys};
@@ -96,10 +96,16 @@ impl InboundMessage<'_> {
             Some(_) => String::new(),
             None => format!("{description}, from {}: {}\n\n", self.mail.raw_from, self.mail.subject),
         };
+        let sender = match (reason, &author) {
+            (Some(_), _) => Sender::Automatic,
+            (None, Some(_)) => Sender::Staff,
+            (None, None) => Sender::ThirdParty,
+        };
         let author = author.map_or(PersonId::SYSTEM, |author| author.id);
         let origin = MailOrigin { message_id: self.mail.message_id.clone(), ..MailOrigin::default() };
         let note =
             self.comment(&ticket, author, &self.text(&lead, reason.is_none()), Visibility::Internal, origin)?;
+        let note = Comment { sent_by: Some(sender), ..note };
         self.add_comment(TicketChange::edit(&ticket, ticket.clone()), note, reason).await
     }
 

@@ -13,15 +13,20 @@
 //! write::commit(&mut work.loader, work.transaction(grant), TicketChange::edit(&before, after)).await?;
 //! ```
 
+mod events;
+mod queue_state;
+
 use deskless_auth::policy::{AccessDenied, Grant};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
-use deskless_domain::tickets::conversation::{Comment, Visibility};
-use deskless_domain::tickets::{Channel, Ticket};
+use deskless_domain::tickets::conversation::{Comment, Sender, Visibility};
+use deskless_domain::tickets::{Status, Ticket};
 use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Transaction, keys};
 
 use crate::Result;
+
+pub(crate) use queue_state::commit_queue_state;
 
 /// What a use case wants done to one ticket.
 pub(crate) struct TicketChange {
@@ -30,6 +35,8 @@ pub(crate) struct TicketChange {
     after: Ticket,
     /// A new comment, and the kind of its event.
     comment: Option<(Comment, EventKind)>,
+    imported_comments: Vec<Comment>,
+    deleted_comment: Option<Comment>,
     /// For bookkeeping, the events to record in place of the usual ones.
     bookkeeping: Option<Vec<NewEvent>>,
 }
@@ -56,7 +63,7 @@ pub(crate) async fn commit(
 
 /// Adds `change` to `transaction`. Use this in place of [`commit`] to add more to the transaction afterwards.
 ///
-/// It reads the company's config only if SLA deadlines must be worked out. Prefetch the config with the
+/// It reads the company's config only for SLA deadlines and changed custom fields. Prefetch the config with the
 /// ticket, and that takes no round trip.
 pub(crate) async fn stage(
     loader: &mut BatchLoader<'_>,
@@ -64,12 +71,16 @@ pub(crate) async fn stage(
     mut change: TicketChange,
 ) -> Result<StagedTicket> {
     let now = transaction.now();
+    let grant = transaction.grant();
     change.validate()?;
-    change.apply_reply(now)?;
-    change.update_sla(loader, transaction.grant(), now).await?;
+    change.apply_comment(now)?;
+    change.apply_resolution(now);
+    change.update_sla(loader, grant, now).await?;
+    change.update_queue_state(loader.table(), grant).await?;
     change.set_updated_at(now);
+    let events = change.events(loader, grant).await?;
     change.stage_records(transaction)?;
-    Ok(StagedTicket { events: change.events(), ticket: change.after })
+    Ok(StagedTicket { events, ticket: change.after })
 }
 
 /// Deletes the ticket itself. A job then deletes its comments and files.
@@ -87,7 +98,14 @@ pub(crate) async fn delete(
 impl TicketChange {
     /// `ticket` must already have its id, from `Table::next_ticket_id`.
     pub fn create(ticket: Ticket) -> Self {
-        Self { before: None, after: ticket, comment: None, bookkeeping: None }
+        Self {
+            before: None,
+            after: ticket,
+            comment: None,
+            imported_comments: Vec::new(),
+            deleted_comment: None,
+            bookkeeping: None,
+        }
     }
 
     pub fn edit(before: &Ticket, after: Ticket) -> Self {
@@ -112,6 +130,16 @@ impl TicketChange {
     pub fn with_comment_as(self, kind: EventKind, comment: Comment) -> Self {
         Self { comment: Some((comment, kind)), ..self }
     }
+
+    /// Adds comments from the past. They count for the queue state, and cause nothing else.
+    pub fn with_imported_comments(self, imported_comments: Vec<Comment>) -> Self {
+        Self { imported_comments, ..self }
+    }
+
+    /// Deletes a comment. The caller adds the event.
+    pub fn without_comment(self, comment: Comment) -> Self {
+        Self { deleted_comment: Some(comment), ..self }
+    }
 }
 
 // The steps of `stage`, in order.
@@ -129,14 +157,34 @@ impl TicketChange {
         Ok(())
     }
 
-    /// A reply can be the first response, or reopen the ticket. A note leaves the ticket as it is, so that a
-    /// customer cannot tell that one was written.
-    fn apply_reply(&mut self, now: Time) -> Result<()> {
-        match &self.comment {
-            Some((reply, _)) if reply.visibility == Visibility::Public => {
-                Ok(self.after.apply_reply(reply.author, now)?)
+    /// A staff reply can be the first response. A customer's reply reopens a resolved ticket. A person's message
+    /// from outside ends a wait and a snooze. Any other note leaves the ticket as it is, so that a customer
+    /// cannot tell that one was written.
+    fn apply_comment(&mut self, now: Time) -> Result<()> {
+        let Some((comment, _)) = &self.comment else { return Ok(()) };
+        let before = self.before.as_ref().unwrap_or(&self.after);
+        let keeps_status = before.status == self.after.status;
+        let is_reply = comment.visibility == Visibility::Public;
+        if is_reply {
+            before.require_not_closed()?;
+            self.after.updated_at = now;
+        }
+        match comment.sender(&self.after) {
+            Sender::Customer if keeps_status && self.after.status.can_be_reopened() => {
+                self.after.set_status(Status::Open, now)?;
             }
-            _ => Ok(()),
+            Sender::Customer | Sender::ThirdParty => self.after.end_waiting_and_snooze(),
+            Sender::Staff if is_reply => _ = self.after.first_response_at.get_or_insert(now),
+            Sender::Staff | Sender::Automatic => {}
+        }
+        Ok(())
+    }
+
+    /// A resolution is mailed to the customer, so it can be the first response too.
+    fn apply_resolution(&mut self, now: Time) {
+        let author = self.after.resolution.as_ref().map(|resolution| resolution.by);
+        if self.has_new_resolution() && author.is_some_and(|author| !self.after.has_customer(author)) {
+            self.after.first_response_at.get_or_insert(now);
         }
     }
 
@@ -150,58 +198,51 @@ impl TicketChange {
     }
 
     fn set_updated_at(&mut self, now: Time) {
-        let is_edited = self.before.as_ref().is_some_and(|before| *before != self.after);
-        if is_edited && self.bookkeeping.is_none() {
+        if self.is_edit() && self.bookkeeping.is_none() {
             self.after.updated_at = now;
         }
     }
 
-    /// The transaction fails if the ticket has changed since it was read, even where only a note is added.
+    /// The transaction fails if the ticket has changed since it was read, even where the change leaves it alone.
     #[expect(clippy::disallowed_methods, reason = "this is the write path")]
     fn stage_records(&mut self, transaction: &mut Transaction) -> Result<()> {
+        let new_comment = self.comment.as_ref().map(|(comment, _)| comment);
+        for comment in new_comment.into_iter().chain(&self.imported_comments).chain(&self.former_resolution())
+        {
+            transaction.create(comment)?;
+        }
+        if let Some(comment) = &self.deleted_comment {
+            transaction.delete(comment)?;
+        }
         match &self.before {
             Some(before) if *before == self.after => transaction.require_unchanged(before),
-            before => transaction.write_ticket(before.as_ref(), Some(&mut self.after))?,
-        }
-        if let Some((comment, _)) = &self.comment {
-            transaction.create(comment)?;
+            before => {
+                self.after.queue_writes += u64::from(before.is_some() && !self.is_edit());
+                transaction.write_ticket(before.as_ref(), Some(&mut self.after))?;
+            }
         }
         Ok(())
     }
-
-    fn events(&self) -> Vec<NewEvent> {
-        let after = &self.after;
-        let comment_event =
-            self.comment.as_ref().map(|(comment, kind)| NewEvent::for_comment(*kind, after, comment));
-        let Some(before) = &self.before else {
-            let created = match after.channel {
-                Channel::Import => NewEvent::ticket_imported(after),
-                _ => NewEvent::ticket_created(after),
-            };
-            return [created].into_iter().chain(comment_event).collect();
-        };
-        match comment_event {
-            // What a reply does to the ticket by itself, such as the first response, is part of its own
-            // event.
-            Some(reply) if reply.kind == EventKind::TicketReplied && is_only_a_reply(before, after) => {
-                vec![reply.with_diff(before, after)]
-            }
-            _ => comment_event.into_iter().chain(self.edit_events(before)).collect(),
-        }
-    }
-
-    fn edit_events(&self, before: &Ticket) -> Vec<NewEvent> {
-        if *before == self.after {
-            return Vec::new();
-        }
-        self.bookkeeping.clone().unwrap_or_else(|| NewEvent::ticket_edit(before, &self.after))
-    }
 }
 
-/// Whether the ticket differs only in what a reply and its recipients change.
-fn is_only_a_reply(before: &Ticket, after: &Ticket) -> bool {
-    let mut expected = before.clone();
-    expected.first_response_at = after.first_response_at;
-    expected.participants.clone_from(&after.participants);
-    NewEvent::ticket_edit(&expected, after).is_empty()
+// What the steps ask about a change.
+impl TicketChange {
+    /// Whether an existing ticket changes in more than its queue state.
+    fn is_edit(&self) -> bool {
+        self.before.as_ref().is_some_and(|before| {
+            let queue = self.after.queue.clone();
+            Ticket { queue, resolved_at: self.after.resolved_at, ..before.clone() } != self.after
+        })
+    }
+
+    fn has_new_resolution(&self) -> bool {
+        let resolution = &self.after.resolution;
+        resolution.is_some() && self.before.as_ref().is_some_and(|before| before.resolution != *resolution)
+    }
+
+    /// Reopening removes the resolution. The customer has read it, so it stays in the conversation as a reply.
+    fn former_resolution(&self) -> Option<Comment> {
+        let resolution = self.before.as_ref()?.resolution.as_ref()?;
+        (!self.after.status.is_finished()).then(|| Comment::from_resolution(&self.after, resolution))
+    }
 }

@@ -1,0 +1,88 @@
+//! The step of the write path that keeps a ticket's queue state up to date.
+
+use deskless_auth::policy::Grant;
+use deskless_domain::id::CommentId;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::queue::{Message, QueueState};
+use deskless_store::{Table, Transaction, lists};
+use futures::try_join;
+
+use super::TicketChange;
+use crate::Result;
+
+/// Changes a ticket's queue state and nothing else. There is no event, and its ETag and `updated_at` stay. A
+/// ticket of format 1 gets its state first. Returns the stored ticket.
+#[expect(clippy::disallowed_methods, reason = "this is the write path")]
+pub(crate) async fn commit_queue_state(
+    table: &Table,
+    mut transaction: Transaction,
+    before: &Ticket,
+    change: impl FnOnce(&mut QueueState),
+) -> Result<Ticket> {
+    let mut after = before.clone();
+    let mut state = stored_or_rebuilt_state(table, &mut after).await?;
+    change(&mut state);
+    after.queue = Some(state);
+    if after != *before {
+        after.queue_writes += 1;
+        transaction.write_ticket(Some(before), Some(&mut after))?;
+        table.commit_queue_state(transaction).await?;
+    }
+    Ok(after)
+}
+
+impl TicketChange {
+    pub(super) async fn update_queue_state(&mut self, table: &Table, grant: Grant) -> Result<()> {
+        let mut state = match (&self.before, &self.deleted_comment) {
+            (None, _) => {
+                let mut state = QueueState::new(&self.after);
+                grant.actor().person().into_iter().for_each(|creator| state.mark_read(creator));
+                state
+            }
+            (Some(_), None) => stored_or_rebuilt_state(table, &mut self.after).await?,
+            (Some(before), Some(deleted)) => {
+                let mut state = rebuild_state(table, &mut self.after, Some(deleted.id)).await?;
+                before.queue.iter().for_each(|earlier| state.keep_readers_of(earlier));
+                state
+            }
+        };
+        let ticket = &self.after;
+        if let Some(former) = self.former_resolution() {
+            state.name_last_message(&former);
+        }
+        let comments = self.comment.iter().map(|(comment, _)| comment).chain(&self.imported_comments);
+        let resolution = Message::of_resolution(ticket).filter(|_| self.has_new_resolution());
+        state.record(
+            ticket,
+            comments.filter_map(|comment| Message::of_comment(comment, ticket)).chain(resolution),
+        );
+        if ticket.status.is_finished() {
+            state.needs_reply_since = None;
+        }
+        self.after.queue = Some(state);
+        Ok(())
+    }
+}
+
+async fn stored_or_rebuilt_state(table: &Table, ticket: &mut Ticket) -> Result<QueueState> {
+    match &ticket.queue {
+        Some(state) => Ok(state.clone()),
+        None => rebuild_state(table, ticket, None).await,
+    }
+}
+
+/// Works out the state from the stored conversation, as if the comment `without` were not in it. It also sets
+/// `resolved_at`, which format 1 lacks.
+async fn rebuild_state(table: &Table, ticket: &mut Ticket, without: Option<CommentId>) -> Result<QueueState> {
+    let comments = lists::comments(ticket.id, true);
+    let timeline = lists::timeline(ticket.id, false);
+    let (mut messages, finished_at) = try_join!(
+        table.all_mapped(&comments, |comment| comment.to_message(ticket)),
+        table.all_mapped(&timeline, |event| event.finished_ticket_at()),
+    )?;
+    ticket.resolved_at = ticket.resolved_at.or(finished_at.last().copied()).or(ticket.finished_at());
+    messages.retain(|message| message.comment.map(|comment| comment.id) != without);
+    let mut state = QueueState::new(ticket);
+    state.record(ticket, messages.into_iter().chain(Message::of_resolution(ticket)));
+    Ok(state)
+}
