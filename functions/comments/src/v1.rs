@@ -1,8 +1,11 @@
 use axum::http::StatusCode;
+use deskless_app::tickets::TicketEdit;
 use deskless_app::tickets::comments;
 use deskless_app::tickets::comments::{CommentFields, CommentView};
+use deskless_domain::id::CommentId;
 use deskless_domain::tickets::conversation::{BodyFormat, CommentBody, Visibility};
 use deskless_domain::time::Time;
+use deskless_http::wire::ticket_body::TicketPatch;
 use deskless_http::{
     Api, Body, Created, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path,
     RequireAuth, created, fields, routes,
@@ -56,12 +59,25 @@ fields! {
         visibility: Visibility,
         /// For a new reply: how many files you will announce for it. Its mail waits up to 5 minutes for them.
         file_count: u64,
+        /// For a new comment: the last one that you have read, or null for none. If someone else has written since, the answer is 409 `conversation_changed`.
+        after_comment_id: Option<CommentId>,
+        /// For a new comment: an edit of the ticket, as in its PATCH. Both are saved, or neither.
+        ticket: Option<TicketPatch>,
     }
 }
 
 impl From<CommentRequest> for CommentFields {
-    fn from(CommentRequest { body, format, visibility, file_count }: CommentRequest) -> Self {
-        Self { body, format, visibility, file_count }
+    fn from(request: CommentRequest) -> Self {
+        let patch = request.ticket.unless_null();
+        Self {
+            body: request.body,
+            format: request.format,
+            visibility: request.visibility,
+            file_count: request.file_count,
+            after_comment: request.after_comment_id,
+            ticket: patch.get().map(TicketEdit::from),
+            unreadable_ticket: patch.map(drop),
+        }
     }
 }
 
@@ -77,7 +93,8 @@ async fn list_comments(
 
 /// Reply, or as staff add an internal note
 ///
-/// The requester's reply reopens a resolved ticket. A closed ticket takes none.
+/// The requester's reply reopens a resolved ticket. A closed ticket takes none. Where `agents_assign` is true, a
+/// staff reply takes an unassigned ticket.
 #[utoipa::path(
     post, path = "/api/v1/tickets/{ticket}/comments", request_body = CommentRequest,
     params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Comment)),

@@ -5,7 +5,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use deskless_domain::SourceItem;
 use deskless_domain::events::{Event, EventKind, TicketPart};
 use deskless_domain::id::PersonId;
 use deskless_domain::jobs::{Job, Task};
@@ -67,18 +66,7 @@ async fn prepare(
         _ => return Ok(None),
     };
     let recipient = loader.get(keys::person(person)).await?.map(|person| worker.system.open(person));
-    let notification = Notification {
-        id: event.id,
-        version: 0,
-        source: SourceItem::default(),
-        person,
-        kind,
-        company,
-        ticket,
-        actor: event.actor.person(),
-        created_at: event.at,
-        read_at: None,
-    };
+    let notification = Notification::new(event, person, kind, company, ticket);
     let sends_email = is_staff_view && recipient.is_some_and(|person| !person.mutes_mail);
     Ok(Some(PendingNotification { notification, sends_email }))
 }
@@ -95,15 +83,16 @@ async fn deliver(worker: &Worker, event: &Event, pending: PendingNotification) -
 }
 
 /// A failed email causes no further email. A requester already gets a customer's email for replies and
-/// status.
+/// status. A change of status that came with a reply needs no email beside the reply's.
 async fn queue_email(worker: &Worker, event: &Event, notification: &Notification) -> Result<()> {
     let Notification { person, kind, ticket, .. } = *notification;
     let gets_customer_email = event.details.audience.requester == Some(person)
         && matches!(kind, EventKind::TicketReplied | EventKind::TicketStatusChanged);
-    if gets_customer_email || kind == EventKind::MailFailed {
+    let comment = if let Some(TicketPart::Comment(id)) = event.details.part { Some(id) } else { None };
+    let came_with_reply = kind == EventKind::TicketStatusChanged && comment.is_some();
+    if gets_customer_email || came_with_reply || kind == EventKind::MailFailed {
         return Ok(());
     }
-    let comment = if let Some(TicketPart::Comment(id)) = event.details.part { Some(id) } else { None };
     let email = TicketEmail { ticket, to: person, trigger: Trigger::Notification(event.id, comment) };
     let task = Task::Mail(EmailJob::Ticket(email));
     job_queue::dispatch(worker, Job::new(event.id, task, worker.clock.now())).await

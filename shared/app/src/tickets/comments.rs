@@ -1,21 +1,23 @@
 //! Replies and internal notes.
 
-use deskless_auth::policy::CompanyAccess;
+use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
+use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, FieldName, NewEvent};
-use deskless_domain::id::CommentId;
+use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::conversation::{
-    BodyFormat, Comment, CommentBody, FILES_PER_COMMENT, Visibility,
+    BodyFormat, Comment, CommentBody, FILES_PER_COMMENT, Sender, Visibility,
 };
 use deskless_store::{keys, lists};
 
+use super::edit::EditTarget;
 use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::{load_ticket, load_ticket_with_config};
 use super::write;
 use super::write::TicketChange;
 use crate::context::{UnitOfWork, retry_on_conflict};
-use crate::tickets::TicketLocator;
+use crate::tickets::{TicketEdit, TicketLocator};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 #[derive(Default)]
@@ -25,6 +27,12 @@ pub struct CommentFields {
     pub format: Field<BodyFormat>,
     /// How many files will be uploaded for a new reply, so that its email waits for them.
     pub file_count: Field<u64>,
+    /// For a new comment: the last one that its author had read, or `None` if they had read none.
+    pub after_comment: Field<Option<CommentId>>,
+    /// For a new comment: an edit that commits with it, or not at all.
+    pub ticket: Option<TicketEdit>,
+    /// The error of an edit that could not be read at all.
+    pub unreadable_ticket: Field<()>,
 }
 
 pub struct CommentView {
@@ -51,39 +59,119 @@ pub async fn list(
     Ok(Paginated { items, next })
 }
 
-/// Adds a reply or an internal note.
+/// Adds a reply or an internal note. Where agents assign, a staff reply takes an unassigned ticket.
 pub async fn add(
     context: &RequestContext,
     locator: &TicketLocator,
     fields: &CommentFields,
 ) -> Result<CommentView> {
+    let no_edit = TicketEdit::default();
+    let edit = fields.ticket.as_ref().unwrap_or(&no_edit);
     retry_on_conflict(|| async {
         let mut work = context.begin();
         let mut errors = ValidationErrors::default();
-        // A reply that reopens the ticket needs the config, for its SLA deadlines.
-        let (access, ticket, _) = load_ticket_with_config(&mut work, locator).await?;
+        edit.fields.prefetch_people(&mut work.loader);
+        let (access, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
         if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
             return with_author_name(&mut work, &access, *comment).await;
         }
-        let body = errors.required(&fields.body);
-        let expected = errors.optional(&fields.file_count);
-        let format = errors.optional(&fields.format).unwrap_or_default();
-        let body = errors.finish_with(body)?;
-        ticket.require_not_closed()?;
-        let files_expected = expected.unwrap_or(0).min(FILES_PER_COMMENT as u64) as u8;
-        let comment =
-            Comment { files_expected, format, ..Comment::new(&ticket, author, body, visibility, work.now) };
+        if fields.ticket.is_some() {
+            ticket.allow_edit()?;
+        }
+
+        let comment = fields.new_comment(&work, &ticket, author, visibility, &mut errors);
+        let is_outdated =
+            has_unseen_messages(&work, &ticket, author, &fields.after_comment, &mut errors).await?;
+        if errors.is_empty() {
+            ticket.require_not_closed()?;
+            if is_outdated {
+                return Err(Conflict::ConversationChanged.into());
+            }
+        }
         let mut transaction = work.transaction(grant);
-        let change =
-            TicketChange::edit(ticket.stored(), ticket.stored().clone()).with_comment(comment.clone());
+        let takes_ticket = match &comment {
+            Some(comment) => takes_ticket(&mut work, &access, &ticket, comment).await?,
+            None => false,
+        };
+        let target = EditTarget {
+            access: &access,
+            ticket: &ticket,
+            config: &config,
+            taken_by: takes_ticket.then_some(author),
+        };
+        let edited = edit.apply(&mut work, &mut transaction, target, errors.clone()).await?;
+        let comment = errors.finish_with(comment)?;
+
+        let change = TicketChange::edit(ticket.stored(), edited.ticket).with_comment(comment.clone());
         let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
         work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
-        work.commit(transaction, staged.events).await?;
+        work.commit(transaction, [edited.person_events, staged.events].concat()).await?;
         with_author_name(&mut work, &access, comment).await
     })
     .await
+}
+
+impl CommentFields {
+    /// `None` if the body is invalid.
+    fn new_comment(
+        &self,
+        work: &UnitOfWork<'_>,
+        ticket: &AuthorizedTicket,
+        author: PersonId,
+        visibility: Visibility,
+        errors: &mut ValidationErrors,
+    ) -> Option<Comment> {
+        let body = errors.required(&self.body);
+        let file_count = errors.optional(&self.file_count).unwrap_or(0);
+        let format = errors.optional(&self.format).unwrap_or_default();
+        errors.optional(&self.unreadable_ticket);
+        let files_expected = file_count.min(FILES_PER_COMMENT as u64) as u8;
+        Some(Comment { files_expected, format, ..Comment::new(ticket, author, body?, visibility, work.now) })
+    }
+}
+
+/// Whether someone other than `author` has written after the comment `last_seen`. A comment that arrives after
+/// this check changes the ticket's version, so the transaction fails and the check runs again.
+async fn has_unseen_messages(
+    work: &UnitOfWork<'_>,
+    ticket: &AuthorizedTicket,
+    author: PersonId,
+    last_seen: &Field<Option<CommentId>>,
+    errors: &mut ValidationErrors,
+) -> Result<bool> {
+    let Some(last_seen_id) = errors.optional(last_seen) else { return Ok(false) };
+    let is_from_another = |comment: &Comment| {
+        comment.author != author && !comment.was_resolution && comment.sender(ticket) != Sender::Automatic
+    };
+    let summarize = |comment| {
+        ticket.open::<Comment>(Some(comment)).ok().map(|comment| (comment.id, is_from_another(&comment)))
+    };
+    let list = lists::comments_from(ticket.id, ticket.is_staff_view(), last_seen_id);
+    let comments = work.table.all_mapped(&list, summarize).await?;
+    if last_seen_id.is_some() && comments.first().map(|(id, _)| *id) != last_seen_id {
+        errors.add(
+            last_seen.name(),
+            FieldError::other("This ticket has no such comment. It may have been deleted."),
+        );
+    }
+    Ok(comments.iter().any(|(id, is_from_another)| *is_from_another && Some(*id) != last_seen_id))
+}
+
+async fn takes_ticket(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    ticket: &AuthorizedTicket,
+    comment: &Comment,
+) -> Result<bool> {
+    let is_staff_reply = comment.visibility == Visibility::Public && comment.sender(ticket) == Sender::Staff;
+    if !is_staff_reply || ticket.assignee.is_some() || !access.takes_tickets_by_replying() {
+        return Ok(false);
+    }
+    // A superuser can reply without being on the company's staff.
+    let author = access.member(work.person(comment.author.into()).await?);
+    Ok(author.is_some_and(|author| author.is_active_staff_of(ticket.company)))
 }
 
 pub async fn edit(
@@ -129,7 +217,9 @@ pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: Comme
             load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
         let comment = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
-        transaction.delete(&comment)?;
+        let change =
+            TicketChange::edit(ticket.stored(), ticket.stored().clone()).without_comment(comment.clone());
+        write::stage(&mut work.loader, &mut transaction, change).await?;
         let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
         let mut events = vec![deleted.with_change(FieldName::Body, (), ())];
         for file in comment_attachments(&mut work, &ticket, &comment).await? {

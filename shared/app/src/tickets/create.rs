@@ -8,7 +8,7 @@ use std::sync::Arc;
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, CompanyAccess, Grant, Protected};
 use deskless_domain::companies::config::CompanyConfig;
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::events::NewEvent;
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::idempotency::CreatedResource;
@@ -22,12 +22,13 @@ use futures::{TryFutureExt, try_join};
 use tokio::sync::OnceCell;
 
 use super::fields::assign_to;
+use super::requester::stage_contact_at;
 use super::write::TicketChange;
 use super::{TicketFields, TicketView, write};
 use crate::companies::config::load_config;
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
-use crate::identity::contacts::{ContactAddress, CreatedBy, stage_contact, stage_requester};
+use crate::identity::contacts::{ContactAddress, CreatedBy, stage_requester};
 use crate::identity::sessions::{SessionTokens, commit_with_new_session};
 use crate::{RequestContext, Result};
 
@@ -116,7 +117,7 @@ async fn create_ticket(context: &RequestContext, input: &NewTicket, mode: Mode) 
 
         let (created, config) = creator.access.created_ticket(staged.ticket).with_config(Arc::new(config));
         let requester = created.requester_summary(requester.map(Protected::new));
-        Ok(TicketView { ticket: created.into_view(), config, requester })
+        Ok(TicketView::new(&work, created, config, requester))
     })
     .await
 }
@@ -171,7 +172,7 @@ fn prefetch(loader: &mut BatchLoader, input: &NewTicket, company: CompanyId) {
 async fn earlier_response(work: &mut UnitOfWork<'_>, creator: &Creator) -> Result<Option<TicketView>> {
     let Some(CreatedResource::Ticket(ticket)) = work.cached_response().await? else { return Ok(None) };
     let config = Arc::new(load_config(work, &creator.access).await?);
-    TicketView::load(&mut work.loader, creator.access.created_ticket(*ticket), config).await.map(Some)
+    TicketView::load(work, creator.access.created_ticket(*ticket), config).await.map(Some)
 }
 
 /// Builds the ticket from the request's fields, or reports all of their errors. It still lacks its id and
@@ -239,15 +240,10 @@ async fn stage_customers(
         let guest = stage_creator(work, transaction, creator, name.clone())?;
         ticket.participants.extend(guest.map(|guest| guest.id));
     }
-    let existing = match work.loader.claim_owner(keys::contact_by_email(ticket.company, &email)).await? {
-        Some(id) => creator.contact_access.requester_contact(work.person(id.into()).await?)?,
-        None => None,
-    };
     let address = ContactAddress { email, name };
-    let contact = stage_contact(transaction, existing.as_ref(), ticket.company, address, work.now)?;
+    let (contact, events) = stage_contact_at(work, transaction, &creator.contact_access, address).await?;
     ticket.requester = Some(contact.id);
-    let created = existing.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
-    Ok((Some(contact), created.into_iter().collect()))
+    Ok((Some(contact), events))
 }
 
 /// The creator as a customer of the ticket. An anonymous visitor becomes a new guest called `name`.

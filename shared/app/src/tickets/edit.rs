@@ -2,23 +2,27 @@
 
 use std::sync::Arc;
 
-use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess};
+use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::id::IdRef;
+use deskless_domain::events::NewEvent;
+use deskless_domain::handle::Email;
+use deskless_domain::id::{IdRef, PersonId};
 use deskless_domain::identity::person::Person;
+use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::text::LongText;
-use deskless_domain::tickets::{Participants, Status, Ticket};
+use deskless_domain::tickets::{Participants, Status, Ticket, WaitingOn};
+use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
 use super::fields::assign_to;
 use super::locate::{load_ticket, load_ticket_with_config};
+use super::requester::{change_requester, new_requester};
 use super::write::TicketChange;
 use super::{TicketFields, TicketLocator, TicketView, write};
 use crate::context::{UnitOfWork, retry_on_conflict};
-use crate::identity::contacts::{CreatedBy, stage_requester};
 use crate::identity::summaries::load_requester_summary;
 use crate::{RequestContext, Result};
 
@@ -27,7 +31,13 @@ pub struct TicketEdit {
     pub fields: TicketFields,
     pub status: Field<Status>,
     pub resolution: Field<LongText>,
+    pub waiting_on: Field<Option<WaitingOn>>,
+    pub snoozed_until: Field<Option<Time>>,
     pub requester: Field<Option<IdRef>>,
+    /// Makes the company's contact with this address the requester. The contact is created if need be.
+    pub requester_email: Field<Email>,
+    /// The name for a contact who is created.
+    pub requester_name: Field<FullName>,
     /// The participants to keep. Only inbound mail and the portal can add participants.
     pub participants: Field<Participants>,
     pub expected: Versions,
@@ -38,7 +48,7 @@ pub type Versions = Option<Vec<u64>>;
 
 fn check_version(ticket: &AuthorizedTicket, expected: &Versions) -> Result<(), Conflict> {
     match expected {
-        Some(versions) if !versions.contains(&ticket.version) => Err(Conflict::VersionMismatch),
+        Some(versions) if !versions.contains(&ticket.revision()) => Err(Conflict::VersionMismatch),
         _ => Ok(()),
     }
 }
@@ -57,36 +67,9 @@ pub async fn edit(
         let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
 
-        let mut errors = ValidationErrors::default();
-        let mut after = edit.apply_fields(&mut work.loader, &config, &before, &mut errors).await?;
-        let changes = edit.workflow_changes(&before, &mut errors);
-        if let Some(requester) = changes.requester {
-            before.allow(Action::AssignTickets)?;
-            let outcome =
-                change_requester(&mut work, &access, &mut transaction, &mut after, requester).await?;
-            errors.check(edit.requester.name(), outcome);
-        }
-        let mut assignment = Ok(());
-        if let Some(assignee) = changes.assignee {
-            before.allow(Action::AssignTickets)?;
-            match assignee {
-                Some(agent) => {
-                    assignment =
-                        assign_to(&mut work, &mut transaction, &access, &mut after, agent).await.map(drop)
-                }
-                None => after.unassign()?,
-            }
-        }
-        if let Some(status) = changes.status {
-            after.set_status(status, work.now)?;
-            before.allow_status_change(status)?;
-        }
-        if let Some(text) = changes.resolution {
-            before.allow(Action::WorkTickets)?;
-            errors.check(edit.resolution.name(), after.resolve(text, context.claims()?.person, work.now));
-        }
-        edit.fields.finish(errors, assignment)?;
-        commit_and_view(&mut work, transaction, &before, after, config).await
+        let target = EditTarget { access: &access, ticket: &before, config: &config, taken_by: None };
+        let edited = edit.apply(&mut work, &mut transaction, target, ValidationErrors::default()).await?;
+        commit_and_view(&mut work, transaction, &before, edited, config).await
     })
     .await
 }
@@ -123,7 +106,8 @@ pub async fn replace_public_id(context: &RequestContext, locator: &TicketLocator
         let transaction = work.transaction(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
-        commit_and_view(&mut work, transaction, &before, after, config).await
+        let edited = Edited { ticket: after, person_events: Vec::new(), new_requester: None };
+        commit_and_view(&mut work, transaction, &before, edited, config).await
     })
     .await
 }
@@ -141,16 +125,104 @@ pub async fn delete(context: &RequestContext, locator: &TicketLocator, expected:
     .await
 }
 
-/// The parts of an edit that need a permission of their own. Each is `None` if it was not sent, or is
-/// unchanged.
-struct WorkflowChanges {
-    status: Option<Status>,
-    assignee: Option<Option<IdRef>>,
-    requester: Option<Option<IdRef>>,
-    resolution: Option<LongText>,
+/// The ticket that an edit is for.
+pub(super) struct EditTarget<'a> {
+    pub access: &'a CompanyAccess,
+    pub ticket: &'a AuthorizedTicket,
+    pub config: &'a CompanyConfig,
+    /// Who becomes the assignee, unless the edit says otherwise.
+    pub taken_by: Option<PersonId>,
+}
+
+/// The outcome of an edit, for the write path.
+pub(super) struct Edited {
+    pub ticket: Ticket,
+    /// The event of a contact who is created to be the requester.
+    pub person_events: Vec<NewEvent>,
+    new_requester: Option<Person>,
 }
 
 impl TicketEdit {
+    /// Authorizes and validates the edit, and stages what it changes about people. Its errors are reported
+    /// together with `errors`.
+    pub(super) async fn apply(
+        &self,
+        work: &mut UnitOfWork<'_>,
+        transaction: &mut Transaction,
+        target: EditTarget<'_>,
+        mut errors: ValidationErrors,
+    ) -> Result<Edited> {
+        let EditTarget { access, ticket: before, config, taken_by } = target;
+        let ticket = self.apply_fields(&mut work.loader, config, before, &mut errors).await?;
+        let mut edited = Edited { ticket, person_events: Vec::new(), new_requester: None };
+        let after = &mut edited.ticket;
+
+        if let Some(requester) = new_requester(work, self, before, &mut errors).await? {
+            before.allow(Action::AssignTickets)?;
+            let changed = change_requester(work, transaction, access, after, requester).await?;
+            if let Some((person, events)) = errors.check(self.requester.name(), changed) {
+                edited.new_requester = person;
+                edited.person_events = events;
+            }
+        }
+        let mut assignment = Ok(());
+        let assignee = errors.optional(&self.fields.assignee).or(taken_by.map(|agent| Some(agent.into())));
+        if let Some(assignee) = assignee.filter(|named| !IdRef::same(*named, before.assignee)) {
+            before.allow(Action::AssignTickets)?;
+            match assignee {
+                Some(agent) => {
+                    assignment = assign_to(work, transaction, access, after, agent).await.map(drop)
+                }
+                None => after.unassign()?,
+            }
+        }
+        self.apply_status(work, before, after, &mut errors)?;
+        self.apply_waiting_and_snooze(work.now, before, after, &mut errors)?;
+        self.fields.finish(errors, assignment)?;
+        Ok(edited)
+    }
+
+    fn apply_status(
+        &self,
+        work: &UnitOfWork<'_>,
+        before: &AuthorizedTicket,
+        after: &mut Ticket,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        if let Some(status) = errors.optional(&self.status).filter(|status| *status != before.status) {
+            after.set_status(status, work.now)?;
+            before.allow_status_change(status)?;
+        }
+        let resolution =
+            before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
+        if let Some(text) = errors.optional(&self.resolution).filter(|text| *text != resolution) {
+            before.allow(Action::WorkTickets)?;
+            errors
+                .check(self.resolution.name(), after.resolve(text, work.context.claims()?.person, work.now));
+        }
+        Ok(())
+    }
+
+    fn apply_waiting_and_snooze(
+        &self,
+        now: Time,
+        before: &AuthorizedTicket,
+        after: &mut Ticket,
+        errors: &mut ValidationErrors,
+    ) -> Result<()> {
+        if let Some(party) = errors.optional(&self.waiting_on).filter(|party| *party != before.waiting_on) {
+            before.allow(Action::WorkTickets)?;
+            errors.check(self.waiting_on.name(), after.wait_on(party));
+        }
+        // A snooze may have ended since the caller read it.
+        let as_read = [before.snoozed_until, before.active_snooze(now)];
+        if let Some(until) = errors.optional(&self.snoozed_until).filter(|until| !as_read.contains(until)) {
+            before.allow(Action::WorkTickets)?;
+            errors.check(self.snoozed_until.name(), after.snooze(until, now));
+        }
+        Ok(())
+    }
+
     /// Returns the stored ticket with the edit's plain fields applied.
     async fn apply_fields(
         &self,
@@ -178,21 +250,6 @@ impl TicketEdit {
         Ok(after)
     }
 
-    fn workflow_changes(&self, before: &Ticket, errors: &mut ValidationErrors) -> WorkflowChanges {
-        let resolution =
-            before.resolution.as_ref().map(|resolution| resolution.text.clone()).unwrap_or_default();
-        WorkflowChanges {
-            status: errors.optional(&self.status).filter(|status| *status != before.status),
-            assignee: errors
-                .optional(&self.fields.assignee)
-                .filter(|named| !IdRef::same(*named, before.assignee)),
-            requester: errors
-                .optional(&self.requester)
-                .filter(|named| !IdRef::same(*named, before.requester)),
-            resolution: errors.optional(&self.resolution).filter(|text| *text != resolution),
-        }
-    }
-
     /// Writes the fields that only staff may change onto `ticket`.
     async fn apply_staff_fields(
         &self,
@@ -213,42 +270,27 @@ impl TicketEdit {
     }
 }
 
-/// Makes one of the company's people, or nobody, the requester. The ticket's secret link is replaced, so that
-/// the former requester loses access.
-async fn change_requester(
-    work: &mut UnitOfWork<'_>,
-    access: &CompanyAccess,
-    transaction: &mut Transaction,
-    ticket: &mut Ticket,
-    to: Option<IdRef>,
-) -> Result<Result<(), FieldError>> {
-    ticket.requester = None;
-    ticket.replace_public_id();
-    if let Some(named) = to {
-        let Some(person) = access.member(work.person(named).await?) else {
-            return Ok(Err(FieldError::other("The requester must be a member or contact of the company.")));
-        };
-        ticket.requester =
-            Some(stage_requester(transaction, &person, ticket.company, CreatedBy::SomeoneElse)?.id);
-        ticket.participants.retain(|other| *other != person.id);
-        ticket.remove_collaborator(person.id, Some(work.context.claims()?.person), work.now);
-    }
-    Ok(Ok(()))
-}
-
 /// The requester is read while the edit commits, which saves a round trip.
 async fn commit_and_view(
     work: &mut UnitOfWork<'_>,
-    transaction: Transaction,
+    mut transaction: Transaction,
     before: &AuthorizedTicket,
-    after: Ticket,
+    edited: Edited,
     config: Arc<CompanyConfig>,
 ) -> Result<TicketView> {
-    let mut requester_loader = work.loader.clone();
-    let edited = before.with_stored(after.clone());
-    let (stored, requester) = join!(
-        write::commit(&mut work.loader, transaction, TicketChange::edit(before.stored(), after)),
-        load_requester_summary(&mut requester_loader, &edited),
-    );
-    Ok(TicketView { ticket: before.with_stored(stored?).into_view(), config, requester: requester? })
+    let change = TicketChange::edit(before.stored(), edited.ticket);
+    let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
+    let after = before.with_stored(staged.ticket);
+    let mut loader = work.loader.clone();
+    let requester = async {
+        match edited.new_requester {
+            Some(person) => Ok(after.requester_summary(Some(Protected::new(person)))),
+            None => load_requester_summary(&mut loader, &after).await,
+        }
+    };
+    let events = [edited.person_events, staged.events].concat();
+    let commit = async { if events.is_empty() { Ok(()) } else { work.commit(transaction, events).await } };
+    let (committed, requester) = join!(commit, requester);
+    committed?;
+    Ok(TicketView::new(work, after, config, requester?))
 }

@@ -84,6 +84,7 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::InvalidNewOwner | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
         Conflict::AlreadyCollaborator => "already_collaborator",
         Conflict::VersionMismatch => "outdated",
+        Conflict::ConversationChanged => "conversation_changed",
         Conflict::UploadMissing => "upload_missing",
         Conflict::UploadCancelled => "upload_cancelled",
         Conflict::AlreadyMember => "already_member",

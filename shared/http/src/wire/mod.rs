@@ -2,5 +2,6 @@
 
 pub mod admin;
 pub mod event;
+pub mod ticket_body;
 pub mod v1;
 pub mod widget;
