@@ -22,7 +22,7 @@ impl TimeZoneName {
         let zone = TimeZone::get(&self.0).unwrap_or(TimeZone::UTC);
         // Only the first and last day of the supported range have no start.
         let limit = Time::from_micros(if day.year() < 0 { i64::MIN } else { i64::MAX });
-        day.to_zoned(zone).map_or(limit, |start| Time(start.timestamp()))
+        zone.to_timestamp(day.into()).map_or(limit, Time)
     }
 }
 

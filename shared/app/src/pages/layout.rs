@@ -1,4 +1,5 @@
-//! The data that every page of the console needs: the caller, their company, its staff and the unread count.
+//! The data that every page of the console needs: the caller, their company, its staff, the saved views and
+//! the unread count.
 
 use std::time::Duration;
 
@@ -8,11 +9,13 @@ use deskless_auth::token::Claims;
 use deskless_domain::companies::Company;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::identity::person::Person;
+use deskless_domain::tickets::view::View;
 use deskless_store::{Pagination, lists};
 use futures::try_join;
 use uuid::Uuid;
 
 use crate::companies::config::{load_config, prefetch_own_config};
+use crate::tickets::views::visible_views;
 use crate::{Error, RequestContext, Result};
 
 /// Counting unread notifications stops at this number.
@@ -28,6 +31,8 @@ pub struct LayoutData {
     pub config: CompanyConfig,
     /// The company's staff, sorted by name. It is empty unless the caller is staff.
     pub staff: Vec<Person>,
+    /// The shared views and the caller's own. It is empty unless the caller is staff.
+    pub views: Vec<View>,
     pub unread: usize,
     /// A new token and its lifetime, if the caller's token has an outdated company hint. An outdated hint
     /// would cost every page an extra round trip.
@@ -56,12 +61,18 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         let page = table.page(&list, pagination, |person| own_company.member(Some(person))).await?;
         Ok(page.into_items().collect())
     };
+    let views = async {
+        match own_company.as_ref().filter(|own_company| own_company.is_staff()) {
+            Some(own_company) => visible_views(table, own_company, me.id).await,
+            None => Ok(Vec::new()),
+        }
+    };
     let unread = async {
         let list = lists::notifications(me.id, true);
         let pagination = Pagination::new(None, MAX_UNREAD_COUNT).single_pass(true);
         Ok(table.page(&list, pagination, Some).await?.rows.len())
     };
-    let (config, mut staff, unread): (_, Vec<Person>, _) = try_join!(config, staff, unread)?;
+    let (config, mut staff, views, unread): (_, Vec<Person>, _, _) = try_join!(config, staff, views, unread)?;
     staff.sort_by_cached_key(|person| person.display_name().to_lowercase());
     let stale = Some(context.claims()?).filter(|claims| claims.company_hint != me.company);
     let renew = |claims: &Claims| {
@@ -71,7 +82,7 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         ))
     };
     let renewed = stale.map(renew).transpose()?;
-    Ok(LayoutData { caller, own_company, config, staff, unread, renewed })
+    Ok(LayoutData { caller, own_company, config, staff, views, unread, renewed })
 }
 
 impl LayoutData {

@@ -1,14 +1,15 @@
 //! The job that removes a former or deactivated agent from a company's unclosed tickets, both as assignee and
-//! as collaborator.
+//! as collaborator. A former agent's private views are deleted too.
 
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::jobs::Progress;
 use deskless_domain::tickets::Ticket;
 use deskless_store::lists::{StatusPartitions, TicketList};
-use deskless_store::{Pagination, keys, lists};
+use deskless_store::{Pagination, Transaction, keys, lists};
 
 use super::edit_ticket::edit_ticket;
 use super::step::{STEP_SIZE, Step};
+use crate::tickets::views;
 use crate::{Result, Worker};
 
 pub(super) async fn unassign_agent(
@@ -17,6 +18,9 @@ pub(super) async fn unassign_agent(
     agent: PersonId,
     progress: &mut Progress,
 ) -> Result<Step> {
+    if progress.position.is_none() {
+        delete_private_views(worker, company, agent).await?;
+    }
     let lists = [TicketList::AssignedTo(Some(agent.into())), TicketList::WithCollaborator(agent.into())];
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
     let list = lists::tickets(company, &lists, StatusPartitions::NotClosed);
@@ -34,4 +38,18 @@ pub(super) async fn unassign_agent(
     }
     progress.position = page.next;
     Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
+}
+
+/// Someone who is only deactivated keeps their views, since they may come back.
+async fn delete_private_views(worker: &Worker, company: CompanyId, agent: PersonId) -> Result<()> {
+    let person = worker.read(keys::person(agent)).await?;
+    if person.is_some_and(|person| person.is_staff_of(company) && !person.is_deleted()) {
+        return Ok(());
+    }
+    for view in worker.table.all(&lists::views(company, &[Some(agent)])).await? {
+        let mut transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+        let event = views::stage_delete(&mut transaction, &worker.system.open(view))?;
+        worker.table.commit(transaction, [event]).await?;
+    }
+    Ok(())
 }
