@@ -86,6 +86,7 @@ pub fn query(filter: &Params) -> TicketQuery {
             .map(|(key, value)| (key.to_owned(), value.to_owned()))
             .collect(),
         q: filter.field("q"),
+        ..TicketQuery::default()
     }
 }
 

@@ -85,7 +85,7 @@ fn company_channel(page: &PageContext) -> Option<Channel> {
 
 async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListResult> {
     let filter = filters::from_request(request);
-    match tickets::list_quick(
+    match tickets::list_for_inbox(
         &request.context,
         &filters::query(&filter),
         &request.page_request("cursor", &filter.to_url("inbox"), PAGE_SIZE),
@@ -93,7 +93,7 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListResult> {
     .await
     {
         Err(Error::Invalid(errors)) => Ok(Err(errors.to_string())),
-        list => Ok(Ok(list?)),
+        list => Ok(Ok(list.map(|list| (list.tickets, list.people))?)),
     }
 }
 

@@ -1,193 +1,36 @@
 mod field_filters;
+mod list;
 mod ticket;
+mod views;
 
 use axum::http::StatusCode;
-use deskless_app::tickets;
-use deskless_app::tickets::{NewTicket, PersonFilter, TicketEdit, TicketFields, TicketQuery, WithConfig};
+use deskless_app::tickets::{NewTicket, TicketEdit, WithConfig};
+use deskless_app::{notifications, tickets};
+use deskless_domain::events;
 use deskless_domain::events::FieldName;
-use deskless_domain::handle::{Email, Slug};
-use deskless_domain::id::{DepartmentId, IdRef, PersonId};
-use deskless_domain::identity::profile::FullName;
-use deskless_domain::input::{AnyOf, Field, OrNone};
-use deskless_domain::text::LongText;
-use deskless_domain::tickets::{
-    Category, Description, ExternalId, Participants, Priority, Status, Tag, Tags, Title,
-};
+use deskless_domain::id::PersonId;
 use deskless_domain::time::Time;
-use deskless_domain::{events, search};
 use deskless_http::wire::event::Event;
+use deskless_http::wire::ticket_body::TicketBody;
 use deskless_http::{
-    Api, Body, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path, Query, RequireAuth,
-    fields, routes,
+    Api, Body, CursorPagination, HttpResult, Idempotent, Json, OptionalAuth, Page, Path, RequireAuth, routes,
 };
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::Value;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use field_filters::FieldFilters;
-use ticket::{IfMatch, Ticket, TicketDetail, WithETag};
+use ticket::{IfMatch, TicketDetail, WithETag};
 
 pub fn api() -> Api {
-    Api::new()
-        .routes(routes!(list_tickets, create_ticket))
+    list::api()
+        .routes(routes!(create_ticket))
         .routes(routes!(read_ticket, update_ticket, delete_ticket))
-        .routes(routes!(list_my_collaborations))
+        .routes(routes!(mark_ticket_read, mark_ticket_unread))
         .routes(routes!(list_events))
         .routes(routes!(list_assignments))
         .routes(routes!(replace_public_id))
-}
-
-fields! {
-    struct Filters {
-        /// A slug. By default staff get their company's tickets, and a customer their own with every company.
-        company: Slug,
-        /// One or more, separated by commas.
-        status: AnyOf<Status>,
-        /// One or more, separated by commas.
-        priority: AnyOf<Priority>,
-        assignee: PersonFilter,
-        requester: PersonFilter,
-        collaborator: PersonFilter,
-        department: OrNone<DepartmentId>,
-        /// A key or an id.
-        issue_type: String,
-        tag: Tag,
-        /// Words that must all occur in the title, description or comments. `#123` finds that ticket.
-        q: search::Query,
-    }
-}
-
-impl Filters {
-    fn with_fields(self, FieldFilters(fields): FieldFilters) -> TicketQuery {
-        let Self {
-            company,
-            status,
-            priority,
-            assignee,
-            requester,
-            collaborator,
-            department,
-            issue_type,
-            tag,
-            q,
-        } = self;
-        TicketQuery {
-            company,
-            status,
-            priority,
-            assignee,
-            requester,
-            collaborator,
-            department,
-            issue_type,
-            tag,
-            fields,
-            q,
-        }
-    }
-}
-
-/// List and search tickets, newest first
-///
-/// Filters combine. `field.<key>=<value>` filters by an indexed custom field.
-#[utoipa::path(get, path = "/api/v1/tickets", params(Filters, FieldFilters, CursorPagination), responses((status = 200, body = Page<Ticket>)))]
-async fn list_tickets(
-    RequireAuth(context): RequireAuth,
-    Query(filters): Query<Filters>,
-    fields: FieldFilters,
-    CursorPagination(page_request): CursorPagination,
-) -> HttpResult<Json<Page<Ticket>>> {
-    Ok(Json(tickets::list(&context, &filters.with_fields(fields), &page_request).await?.into()))
-}
-
-/// List the tickets that the caller collaborates on, newest first
-#[utoipa::path(get, path = "/api/v1/tickets/my-collaborations", params(Filters, FieldFilters, CursorPagination), responses((status = 200, body = Page<Ticket>)))]
-async fn list_my_collaborations(
-    context: RequireAuth,
-    Query(filters): Query<Filters>,
-    fields: FieldFilters,
-    paged: CursorPagination,
-) -> HttpResult<Json<Page<Ticket>>> {
-    list_tickets(
-        context,
-        Query(Filters { collaborator: Field::given("collaborator", PersonFilter::Me), ..filters }),
-        fields,
-        paged,
-    )
-    .await
-}
-
-fields! {
-    struct TicketBody {
-        title: Title [required],
-        description: Description [required],
-        priority: Priority,
-        category: Category,
-        tags: Tags,
-        /// A key or an id.
-        issue_type: Option<String>,
-        /// By key. An edit leaves out the keys that it does not change, and null clears one.
-        custom_fields: Map<String, Value>,
-        /// For staff. Unique in the company.
-        external_id: Option<ExternalId>,
-        /// For owners and admins.
-        current_assignee_id: Option<IdRef>,
-        /// A new ticket that names none gets the company's default.
-        department_id: Option<DepartmentId>,
-        /// For a new ticket: a slug. The caller's own by default.
-        company: Slug,
-        /// For a new ticket from staff or an anonymous caller: the contact whom it is for.
-        requester_email: Email,
-        /// That contact's name, if they are new.
-        requester_name: FullName,
-        /// For an edit by an owner or admin.
-        requester_id: Option<IdRef>,
-        /// For an edit by staff: those who stay.
-        participant_ids: Participants,
-        /// For an edit. A new ticket is always `open`.
-        status: Status,
-        /// For an edit by staff, with or after the move to `resolved` or `closed`.
-        resolution_text: LongText,
-    }
-}
-
-impl From<TicketBody> for TicketEdit {
-    fn from(body: TicketBody) -> Self {
-        let TicketBody {
-            title,
-            description,
-            priority,
-            category,
-            tags,
-            issue_type,
-            custom_fields,
-            external_id,
-            ..
-        } = body;
-        let assignee = body.current_assignee_id;
-        let department = body.department_id;
-        let fields = TicketFields {
-            title,
-            description,
-            priority,
-            category,
-            tags,
-            issue_type,
-            custom_fields,
-            external_id,
-            assignee,
-            department,
-        };
-        Self {
-            fields,
-            status: body.status,
-            resolution: body.resolution_text,
-            requester: body.requester_id,
-            participants: body.participant_ids,
-            expected: None,
-        }
-    }
+        .merge(views::api())
 }
 
 /// Create a ticket, signed in or anonymously
@@ -249,6 +92,22 @@ async fn delete_ticket(
     IfMatch(expected): IfMatch,
 ) -> HttpResult<StatusCode> {
     tickets::delete(&context, &path.ticket()?, &expected).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Mark a ticket as read
+///
+/// For staff. It is read for the caller alone, and so are their notifications about it.
+#[utoipa::path(post, path = "/api/v1/tickets/{ticket}/read", responses((status = 204)))]
+async fn mark_ticket_read(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
+    notifications::mark_ticket_read(&context, &path.ticket()?).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Mark a ticket as unread
+#[utoipa::path(delete, path = "/api/v1/tickets/{ticket}/read", responses((status = 204)))]
+async fn mark_ticket_unread(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<StatusCode> {
+    tickets::mark_unread(&context, &path.ticket()?).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 

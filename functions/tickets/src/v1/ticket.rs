@@ -9,7 +9,7 @@ use deskless_app::tickets::{TicketView, Versions};
 use deskless_domain::id::{DepartmentId, PersonId, TicketId};
 use deskless_domain::tickets::collaborators::ActivityKind;
 use deskless_domain::tickets::sla::Goal;
-use deskless_domain::tickets::{Channel, Priority, Status, sla};
+use deskless_domain::tickets::{Channel, Priority, Status, WaitingOn, sla};
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::Collaborator;
 use deskless_http::{HttpError, Json};
@@ -52,8 +52,20 @@ pub struct Ticket {
     resolution: Option<Resolution>,
     /// For staff. Null for a customer, and where no policy covers the ticket.
     sla: Option<Sla>,
+    /// For staff: the time of the last reply, note or resolution, or else of the description.
+    last_message_at: Option<Time>,
+    /// For staff: the oldest message from outside that no reply follows. Null once the ticket is finished.
+    needs_reply_since: Option<Time>,
+    /// For staff.
+    waiting_on: Option<WaitingOn>,
+    /// For staff. Null once that time has come.
+    snoozed_until: Option<Time>,
+    /// For staff: whether someone else has written since the caller last read the ticket. False for a customer.
+    unread: bool,
     created_at: Time,
     updated_at: Time,
+    /// When the ticket was resolved, or closed without that. Null while it is open or in progress.
+    resolved_at: Option<Time>,
     closed_at: Option<Time>,
 }
 
@@ -74,8 +86,9 @@ struct Resolution {
 }
 
 impl From<TicketView> for Ticket {
-    fn from(TicketView { ticket, config, requester }: TicketView) -> Self {
+    fn from(TicketView { ticket, config, requester, queue }: TicketView) -> Self {
         Self {
+            resolved_at: ticket.finished_at(),
             id: ticket.id.uuid(),
             number: ticket.number(),
             public_id: ticket.public_id.uuid(),
@@ -110,6 +123,11 @@ impl From<TicketView> for Ticket {
                 resolved_by_user_id: resolution.by.uuid(),
                 resolved_at: resolution.at,
             }),
+            last_message_at: queue.map(|queue| queue.last_message_at),
+            needs_reply_since: queue.and_then(|queue| queue.needs_reply_since),
+            waiting_on: ticket.waiting_on,
+            snoozed_until: queue.and_then(|queue| queue.snoozed_until),
+            unread: queue.is_some_and(|queue| queue.is_unread),
             created_at: ticket.created_at,
             updated_at: ticket.updated_at,
             closed_at: ticket.closed_at,
@@ -120,7 +138,7 @@ impl From<TicketView> for Ticket {
 #[derive(Serialize, ToSchema)]
 struct Sla {
     policy_id: Uuid,
-    /// Whether the clocks stand still, as they do while the ticket is resolved or closed.
+    /// Whether the resolution clock stands still. It does while the ticket is resolved, closed or waiting on the customer.
     paused: bool,
     first_response: Option<SlaTimer>,
     resolution: Option<SlaTimer>,
@@ -148,7 +166,7 @@ impl From<sla::Sla> for Sla {
         };
         Self {
             policy_id: sla.policy.uuid(),
-            paused: sla.stopped_at.is_some(),
+            paused: sla.is_paused(Goal::Resolution),
             first_response: timer(Goal::FirstResponse),
             resolution: timer(Goal::Resolution),
         }
@@ -197,7 +215,7 @@ pub struct WithETag(pub TicketView);
 
 impl IntoResponse for WithETag {
     fn into_response(self) -> Response {
-        ([(header::ETAG, format!("\"{}\"", self.0.ticket.version))], Json(TicketDetail::from(self.0)))
+        ([(header::ETAG, format!("\"{}\"", self.0.ticket.revision()))], Json(TicketDetail::from(self.0)))
             .into_response()
     }
 }

@@ -11,7 +11,7 @@ use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 /// The most notifications that one transaction can mark as read.
-const MAX_BATCH: usize = 100;
+pub(super) const MAX_BATCH: usize = 100;
 
 #[derive(Clone)]
 pub struct NotificationIds(Vec<EventId>);
@@ -47,8 +47,7 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
     let caller = context.begin().session_caller().await?;
     if !ids.is_absent() {
         let NotificationIds(ids) = ValidationErrors::only(ids)?;
-        return retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await })
-            .await;
+        return mark_all_read(context, &caller, &ids).await;
     }
     let unread = lists::notifications(caller.person().id, true);
     let mut after = None;
@@ -57,23 +56,33 @@ pub async fn mark_read(context: &RequestContext, ids: &Field<NotificationIds>) -
         let page = context.app.table.page(&unread, pagination, |notification| Some(notification.id)).await?;
         after = page.next.clone();
         let ids: Vec<_> = page.into_items().collect();
-        retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), &caller, &ids).await }).await?;
+        mark_all_read(context, &caller, &ids).await?;
         if after.is_none() {
             return Ok(());
         }
     }
 }
 
-async fn mark_batch_read(work: &mut UnitOfWork<'_>, caller: &Caller, ids: &[EventId]) -> Result<()> {
+async fn mark_all_read(context: &RequestContext, caller: &Caller, ids: &[EventId]) -> Result<()> {
+    retry_on_conflict(|| async { mark_batch_read(&mut context.begin(), caller, ids, |_| true).await })
+        .await?;
+    Ok(())
+}
+
+/// Marks those of the notifications that are unread and `is_wanted`. Returns how many they were.
+pub(super) async fn mark_batch_read(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    ids: &[EventId],
+    is_wanted: impl Fn(&Notification) -> bool,
+) -> Result<usize> {
     let mut transaction = work.transaction(caller.allow_own_records()?);
-    let key = |id: &EventId| keys::notification(caller.person().id, *id);
-    ids.iter().for_each(|id| work.loader.prefetch(key(id)));
-    for id in ids {
-        if let Some(unread) =
-            work.loader.get(key(id)).await?.filter(|notification| notification.read_at.is_none())
-        {
-            transaction.update(&unread, &mut Notification { read_at: Some(work.now), ..unread.clone() })?;
-        }
+    let notification_keys = ids.iter().map(|id| keys::notification(caller.person().id, *id));
+    let mut unread = work.loader.get_all(notification_keys.collect()).await?;
+    unread.retain(|notification| notification.read_at.is_none() && is_wanted(notification));
+    for before in &unread {
+        transaction.update(before, &mut Notification { read_at: Some(work.now), ..before.clone() })?;
     }
-    Ok(work.table.commit_without_event(transaction).await?)
+    work.table.commit_without_event(transaction).await?;
+    Ok(unread.len())
 }

@@ -8,5 +8,7 @@ pub(crate) mod mentions;
 pub(crate) mod notify;
 pub mod realtime;
 pub(crate) mod recipients;
+mod ticket_read;
 
 pub use inbox::{NotificationIds, list, mark_read};
+pub use ticket_read::mark_ticket_read;

@@ -4,32 +4,48 @@
 //!   their validated form.
 //! - A *company list* has one company's tickets. Staff get it for their own company, and anyone gets it by
 //!   naming a company. `company_page` reads it.
-//! - A *customer list* has the tickets that the caller requested, across all companies.
+//! - A *customer list* has the tickets that the caller requested, across all companies. `customer_page`
+//!   reads it.
 //!
-//! An index only proposes tickets. The policy and the filter then check each one, so a page can be shorter
+//! An index or the queue only proposes tickets. The policy and the filter then check each one, so a page can be shorter
 //! than its limit and still have a next page.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use deskless_auth::Caller;
 use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{CompanyId, PublicId};
+use deskless_domain::id::PublicId;
 use deskless_domain::input::ValidationErrors;
 use deskless_domain::tickets::Ticket;
-use deskless_domain::tickets::filter::TicketFilter;
-use deskless_store::{Page, Pagination, keys, lists};
+use deskless_store::{Page, Pagination, keys};
+use futures::future::OptionFuture;
 use futures::try_join;
 
 use super::company_page::{company_page, without_hidden_matches};
+use super::customer_page::{requested_tickets, show_across_companies};
+use super::last_message::{LastMessages, load_last_messages, prefetch_last_message};
 use super::list_choice::are_exact;
+use super::organization_filter::apply_organization_filter;
+use super::query::ParsedQuery;
+use super::queue::Queue;
+use super::views::complete_from_view;
 use super::{TicketQuery, TicketView};
 use crate::companies::config::{load_config, prefetch_own_config};
 use crate::context::UnitOfWork;
 use crate::identity::summaries::load_summaries;
-use crate::{Error, PageRequest, Paginated, PersonSummaries, RequestContext, Result};
+use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
+
+/// One page of tickets, with what the inbox shows beside them.
+pub struct TicketListing {
+    pub tickets: Paginated<TicketView>,
+    /// The requesters and the assignees.
+    pub people: PersonSummaries,
+    pub last_messages: LastMessages,
+    /// Only for staff in their own company.
+    pub queue: Option<Queue>,
+}
 
 /// The tickets of one company that the caller sees, newest first.
 pub async fn list_in_company(
@@ -38,46 +54,43 @@ pub async fn list_in_company(
     page_request: &PageRequest,
 ) -> Result<Paginated<Ticket>> {
     let (_, access) = context.begin().company_access(slug).await?;
-    let page =
-        company_page(context, &access, &TicketFilter::default(), None, context.pagination(page_request)?)
-            .await?;
+    let pagination = context.pagination(page_request)?;
+    let page = company_page(context, &access, &ParsedQuery::default(), None, None, pagination).await?;
     Ok(context.paginated(page_request, page).map(AuthorizedTicket::into_view))
 }
 
-/// Lists tickets, newest first. Staff get their company's tickets. A customer gets their own from every
-/// company.
+/// Lists tickets, newest first unless the query has a sort. Staff get their company's tickets. A customer gets
+/// their own from every company.
 pub async fn list(
     context: &RequestContext,
     query: &TicketQuery,
     page_request: &PageRequest,
 ) -> Result<Paginated<TicketView>> {
-    Ok(list_tickets(context, query, page_request, ListMode::Thorough).await?.0)
+    Ok(list_tickets(context, query, page_request, ListMode::Thorough).await?.tickets)
 }
 
-/// Like [`list`], but also returns the people on each ticket, and is meant for an interactive page. It takes
-/// at most four round trips, so a page with a rare filter is more often short.
-pub async fn list_quick(
+/// Like [`list`], for the inbox. It takes at most four round trips, so a page of finished tickets with a rare
+/// filter is more often short.
+pub async fn list_for_inbox(
     context: &RequestContext,
     query: &TicketQuery,
     page_request: &PageRequest,
-) -> Result<(Paginated<TicketView>, PersonSummaries)> {
-    list_tickets(context, query, page_request, ListMode::Quick).await
+) -> Result<TicketListing> {
+    list_tickets(context, query, page_request, ListMode::Inbox).await
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum ListMode {
     Thorough,
-    Quick,
+    Inbox,
 }
 
 /// A list request after its query has been parsed.
 struct ListRequest<'a> {
-    query: &'a TicketQuery,
+    query: TicketQuery,
+    parsed: ParsedQuery,
     page_request: &'a PageRequest,
     mode: ListMode,
-    filter: TicketFilter,
-    /// The words to search for.
-    words: Option<Vec<String>>,
     pagination: Pagination,
     /// The errors so far. They are reported later, together with those that only the company's config
     /// reveals.
@@ -91,13 +104,32 @@ enum DefaultList {
     Customer(Box<Caller>, Option<Page<Protected<Ticket>>>),
 }
 
+impl TicketListing {
+    fn of(tickets: Paginated<TicketView>) -> Self {
+        Self {
+            tickets,
+            people: PersonSummaries::default(),
+            last_messages: LastMessages::default(),
+            queue: None,
+        }
+    }
+}
+
 impl ListRequest<'_> {
     /// `is_exact` says that nearly every row that is read will match the filter.
     fn pagination(&self, is_exact: bool) -> Pagination {
         match self.mode {
-            ListMode::Quick => self.pagination.single_pass(is_exact),
+            ListMode::Inbox => self.pagination.single_pass(is_exact),
             ListMode::Thorough => self.pagination.clone(),
         }
+    }
+
+    /// Whether the page comes from the queue. An index serves the rest at a cost that depends on the page alone.
+    /// The inbox reads the queue in any case, and uses it wherever it can because an index may lag.
+    fn lists_from_queue(&self) -> bool {
+        let ParsedQuery { filter, words, sort } = &self.parsed;
+        let gains_from_queue = self.mode == ListMode::Inbox || filter.for_staff.is_some();
+        sort.is_some() || (gains_from_queue && words.is_none() && filter.is_within_queue())
     }
 }
 
@@ -106,23 +138,24 @@ async fn list_tickets(
     query: &TicketQuery,
     page_request: &PageRequest,
     mode: ListMode,
-) -> Result<(Paginated<TicketView>, PersonSummaries)> {
+) -> Result<TicketListing> {
     let mut work = context.begin();
     let mut errors = ValidationErrors::default();
-    let (filter, words) = query.filter(context.person()?, &mut errors);
+    let me = context.claims()?.person;
+    if query.company.is_absent() {
+        prefetch_own_config(&mut work);
+    }
+    let query = complete_from_view(&mut work, query, &mut errors).await?;
+    let mut parsed = query.parse(me, work.now, &mut errors);
+    // A search of only punctuation matches no ticket.
+    parsed.filter.matches_nothing |= parsed.words.as_ref().is_some_and(Vec::is_empty);
     let slug = errors.optional(&query.company);
     // An invalid limit or cursor fails the request at once, together with the errors found so far.
     let pagination = context
         .pagination(page_request)
         .or_else(|_| context.finish_with_pagination(page_request, errors.clone()))?;
-    if words.as_ref().is_some_and(Vec::is_empty) {
-        // The search has only punctuation, which matches no ticket.
-        work.caller().await?;
-        errors.finish()?;
-        return Ok((Paginated::single_page([]), PersonSummaries::default()));
-    }
 
-    let request = ListRequest { query, page_request, mode, filter, words, pagination, errors };
+    let request = ListRequest { query, parsed, page_request, mode, pagination, errors };
     if let Some(slug) = slug {
         let (_, access) = work.company_access(&slug).await?;
         return list_for_company(&mut work, &access, request).await;
@@ -130,20 +163,18 @@ async fn list_tickets(
     match choose_default_list(&mut work, &request).await? {
         DefaultList::Company(access) => list_for_company(&mut work, &access, request).await,
         DefaultList::Customer(caller, page) => {
-            let tickets = list_for_customer(&mut work, &caller, request, page).await?;
-            Ok((tickets, PersonSummaries::default()))
+            list_for_customer(&mut work, &caller, request, page).await.map(TicketListing::of)
         }
     }
 }
 
 async fn choose_default_list(work: &mut UnitOfWork<'_>, request: &ListRequest<'_>) -> Result<DefaultList> {
     let context = work.context;
-    prefetch_own_config(work);
     // A caller whose token has no company is most likely a customer, so their list is read in the same round
     // trip.
     let early_page = async {
         if context.company_hint().is_none() {
-            requested_tickets(context, request).await.map(Some)
+            requested_tickets(context, &request.parsed, request.pagination(false)).await.map(Some)
         } else {
             Ok(None)
         }
@@ -167,9 +198,9 @@ async fn list_for_customer(
     request.errors.clone().finish()?;
     let page = match early_page {
         Some(page) => page,
-        None => requested_tickets(work.context, &request).await?,
+        None => requested_tickets(work.context, &request.parsed, request.pagination(false)).await?,
     };
-    let page = show_across_companies(work, caller, request.query, page).await?;
+    let page = show_across_companies(work, caller, &request.query, page).await?;
     Ok(work.context.paginated(request.page_request, page))
 }
 
@@ -177,39 +208,79 @@ async fn list_for_company(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,
     mut request: ListRequest<'_>,
-) -> Result<(Paginated<TicketView>, PersonSummaries)> {
-    let context = work.context;
+) -> Result<TicketListing> {
     work.loader.prefetch(keys::company_config(access.company_id()));
-    if request.query.needs_config() {
+    let ListRequest { query, parsed, errors, .. } = &mut request;
+    query.apply_time_filters(&mut parsed.filter, access.time_zone());
+    let mut filter_config = None;
+    if query.needs_config() {
         let config = load_config(work, access).await?;
-        request.query.apply_config_filters(&mut request.filter, &config, &mut request.errors);
+        query.apply_config_filters(&mut parsed.filter, &config, access.is_staff(), errors);
+        filter_config = Some(Arc::new(config));
     }
-    request.errors.clone().finish()?;
+    errors.clone().finish()?;
 
-    let words = request.words.as_deref();
-    let pagination = request.pagination(words.is_none() && are_exact(access, &request.filter));
-    let (config, page) = try_join!(
-        load_config(work, access),
-        company_page(context, access, &request.filter, words, pagination)
-    )?;
-
-    let people_on = |(_, ticket): &(String, AuthorizedTicket)| match request.mode {
-        ListMode::Thorough => [ticket.readable_requester(), None],
-        ListMode::Quick => [ticket.requester, ticket.assignee],
-    };
-    let people = page.rows.iter().flat_map(people_on).flatten().collect();
-    let (summaries, page) = try_join!(
+    let context = work.context;
+    let (config, (page, queue)) =
+        try_join!(load_config(work, access), read_page(context, access, &mut request, filter_config))?;
+    let mut people = Vec::new();
+    for (_, ticket) in &page.rows {
+        match request.mode {
+            ListMode::Thorough => people.extend(ticket.readable_requester()),
+            ListMode::Inbox => {
+                people.extend(ticket.requester.into_iter().chain(ticket.assignee));
+                prefetch_last_message(&mut work.loader, ticket);
+            }
+        }
+    }
+    let (people, page) = try_join!(
         load_summaries(work, access, people),
-        without_hidden_matches(context, access, words, page)
+        without_hidden_matches(context, access, request.parsed.words.as_deref(), page)
     )?;
 
     let Paginated { items: tickets, next } = context.paginated(request.page_request, page);
+    let last_messages = match request.mode {
+        ListMode::Thorough => LastMessages::default(),
+        ListMode::Inbox => load_last_messages(&mut work.loader, &tickets).await?,
+    };
     let config = Arc::new(config);
     let mut items = Vec::new();
     for ticket in tickets {
-        items.push(TicketView::load(&mut work.loader, ticket, config.clone()).await?);
+        items.push(TicketView::load(work, ticket, config.clone()).await?);
     }
-    Ok((Paginated { items, next }, summaries))
+    Ok(TicketListing { tickets: Paginated { items, next }, people, last_messages, queue })
+}
+
+/// Also returns the queue, if the page came from it or the inbox needs it for its counts.
+async fn read_page(
+    context: &RequestContext,
+    access: &CompanyAccess,
+    request: &mut ListRequest<'_>,
+    config: Option<Arc<CompanyConfig>>,
+) -> Result<(Page<AuthorizedTicket>, Option<Queue>)> {
+    let table = &context.app.table;
+    let from_queue = access.is_staff() && request.lists_from_queue();
+    let needs_queue = from_queue || (access.is_staff() && request.mode == ListMode::Inbox);
+    let load_queue =
+        async { OptionFuture::from(needs_queue.then(|| Queue::load(table, access))).await.transpose() };
+    if from_queue {
+        let load_members =
+            apply_organization_filter(table, access, &request.query, &mut request.parsed.filter);
+        let (queue, ()) = try_join!(load_queue, load_members)?;
+        let pagination = request.pagination(request.parsed.words.is_none());
+        let page = company_page(context, access, &request.parsed, config, queue.as_ref(), pagination).await?;
+        return Ok((page, queue));
+    }
+    let from_indexes = async {
+        apply_organization_filter(table, access, &request.query, &mut request.parsed.filter).await?;
+        let ParsedQuery { filter, words, .. } = &request.parsed;
+        if filter.matches_nothing {
+            return Ok(Page::default());
+        }
+        let pagination = request.pagination(words.is_none() && are_exact(access, filter));
+        company_page(context, access, &request.parsed, config, None, pagination).await
+    };
+    try_join!(from_indexes, load_queue)
 }
 
 /// A list with the one ticket of the company whose `public_id` is `secret`. It is empty if `secret` is
@@ -230,60 +301,4 @@ pub async fn find_by_public_id(
     };
     let ticket = access.ticket_with_secret(work.loader.get(keys::ticket(id)).await?, Some(secret));
     Ok(Paginated::single_page(ticket.ok().map(AuthorizedTicket::into_view)))
-}
-
-async fn requested_tickets(
-    context: &RequestContext,
-    request: &ListRequest<'_>,
-) -> Result<Page<Protected<Ticket>>> {
-    let mut list = lists::requested_by(context.claims()?.person);
-    if let Some(words) = &request.words {
-        list = list.containing(words.clone(), false);
-    }
-    let matching = |ticket: Protected<Ticket>| ticket.matches(&request.filter).then_some(ticket);
-    Ok(context.app.table.page(&list, request.pagination(false), matching).await?)
-}
-
-/// Authorizes each ticket of a page against its own company, and drops those that the caller may not see.
-pub(crate) async fn open_across_companies(
-    work: &mut UnitOfWork<'_>,
-    caller: &Caller,
-    page: Page<Protected<Ticket>>,
-) -> Result<Page<(AuthorizedTicket, Arc<CompanyConfig>)>> {
-    let mut companies: HashMap<CompanyId, _> =
-        page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
-    for company in companies.keys() {
-        work.loader.prefetch(keys::company(*company));
-        work.loader.prefetch(keys::company_config(*company));
-    }
-    for (company, opened) in &mut companies {
-        let access = match work.company_access_by_id(Some(caller), *company).await {
-            Err(Error::Denied(_)) => continue,
-            access => access?,
-        };
-        *opened = Some((Arc::new(load_config(work, &access).await?), access));
-    }
-    Ok(page.filter_map(|ticket| {
-        let (config, access) = companies.get(&ticket.company())?.as_ref()?;
-        Some(access.ticket(Some(ticket)).ok()?.with_config(config.clone()))
-    }))
-}
-
-async fn show_across_companies(
-    work: &mut UnitOfWork<'_>,
-    caller: &Caller,
-    query: &TicketQuery,
-    page: Page<Protected<Ticket>>,
-) -> Result<Page<TicketView>> {
-    Ok(open_across_companies(work, caller, page).await?.filter_map(|(ticket, config)| {
-        // If a company does not know an issue type or field in the query, none of its tickets match.
-        let mut filter = TicketFilter::default();
-        let mut errors = ValidationErrors::default();
-        query.apply_config_filters(&mut filter, &config, &mut errors);
-        (errors.is_empty() && filter.matches(&ticket)).then(|| TicketView {
-            ticket: ticket.into_view(),
-            config,
-            requester: None,
-        })
-    }))
 }

@@ -6,6 +6,9 @@ use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::tickets::filter::TicketFilter;
 use deskless_store::lists::TicketList;
 
+/// The tickets of an organization up to this size are read from the lists of its members.
+const MAX_MEMBER_LISTS: usize = 50;
+
 /// The narrowest lists that together contain every ticket which the caller may see and which matches
 /// `filter`.
 pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Vec<TicketList> {
@@ -25,7 +28,11 @@ pub(crate) fn lists_to_read(access: &CompanyAccess, filter: &TicketFilter) -> Ve
     let by_department = |wanted: &dyn Fn(DepartmentId) -> bool| {
         filter.department.flatten().filter(|id| wanted(*id)).map(TicketList::InDepartment)
     };
+    let members = filter.for_staff.as_ref().and_then(|filter| filter.organization_members.as_ref());
+    let members = members.filter(|members| members.len() <= MAX_MEMBER_LISTS).into_iter().flatten();
+    let by_members: Vec<_> = members.map(|number| TicketList::RequestedBy(IdRef::Number(*number))).collect();
     match access.ticket_scope() {
+        TicketScope::All if by_person.is_none() && !by_members.is_empty() => by_members,
         TicketScope::All => {
             let unassigned = filter.assignee.map(TicketList::AssignedTo);
             vec![
@@ -66,7 +73,11 @@ pub(super) fn are_exact(access: &CompanyAccess, filter: &TicketFilter) -> bool {
     let by_assignee = filter.assignee.is_none_or(|named| lists == [TicketList::AssignedTo(named)]);
     let by_department =
         filter.department.is_none_or(|id| id.is_some_and(|id| lists == [TicketList::InDepartment(id)]));
-    let by_content =
-        !filter.priorities.is_empty() || filter.issue_type.is_some() || filter.terms().next().is_some();
+    let by_content = !filter.priorities.is_empty()
+        || filter.issue_type.is_some()
+        || !filter.labels.is_empty()
+        || filter.for_staff.is_some()
+        || filter.created.is_set()
+        || filter.resolved.is_set();
     by_assignee && by_department && !by_content && filter.requester.is_none() && filter.collaborator.is_none()
 }

@@ -1,29 +1,94 @@
 //! The filters of a ticket list, as a request gives them.
 
+use std::collections::HashSet;
+
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::id::{DepartmentId, IdRef, PersonId, ViewId};
 use deskless_domain::input::{AnyOf, Field, FieldError, Input, OrNone, ValidationErrors};
 use deskless_domain::search::Query;
 use deskless_domain::text::shorten;
-use deskless_domain::tickets::filter::TicketFilter;
+use deskless_domain::tickets::filter::{LabelFilter, StaffFilter, TicketFilter, TimeRange};
+use deskless_domain::tickets::queue::Sort;
+use deskless_domain::tickets::view::View;
 use deskless_domain::tickets::{Priority, Status, Tag};
+use deskless_domain::time::Time;
+use deskless_domain::time_zone::{TimeOrDay, TimeZoneName};
 use serde_json::{Value, json};
+use uuid::Uuid;
 
-#[derive(Default)]
-pub struct TicketQuery {
-    pub company: Field<Slug>,
-    pub status: Field<AnyOf<Status>>,
-    pub priority: Field<AnyOf<Priority>>,
-    pub assignee: Field<PersonFilter>,
-    pub requester: Field<PersonFilter>,
-    pub collaborator: Field<PersonFilter>,
-    pub department: Field<OrNone<DepartmentId>>,
-    pub issue_type: Field<String>,
-    pub tag: Field<Tag>,
-    /// Keys of custom fields, with the text of the value wanted.
-    pub fields: Vec<(String, String)>,
-    pub q: Field<Query>,
+/// The prefix of a parameter that filters by a custom field.
+pub const FIELD_PREFIX: &str = "field.";
+
+/// Declares [`TicketQuery`] with these filters. A filter's name is also the name of its parameter.
+macro_rules! ticket_query {
+    ($($filter:ident: $type:ty,)+) => {
+        #[derive(Clone, Default)]
+        pub struct TicketQuery {
+            pub company: Field<Slug>,
+            /// A saved view. Its filters and order apply where the query has none of its own.
+            pub view: Field<ViewId>,
+            pub sort: Field<Sort>,
+            $(pub $filter: Field<$type>,)+
+            /// Keys of custom fields, with the text of the value wanted.
+            pub fields: Vec<(String, String)>,
+        }
+
+        impl TicketQuery {
+            /// The names of the filters, apart from those of custom fields.
+            pub const FILTERS: &[&str] = &[$(stringify!($filter)),+];
+
+            /// Reads the filters from parameters. Blank values and unknown names are ignored.
+            pub fn from_filters<'a>(parameters: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
+                let mut query = Self::default();
+                for (name, value) in parameters.into_iter().filter(|(_, value)| !value.trim().is_empty()) {
+                    match name {
+                        $(stringify!($filter) => query.$filter = Field::parse(stringify!($filter), Some(value)),)+
+                        _ => query.fields.extend(name.strip_prefix(FIELD_PREFIX).map(|key| (key.to_owned(), value.to_owned()))),
+                    }
+                }
+                query
+            }
+
+            /// This query, completed from `other`.
+            pub(super) fn or(mut self, mut other: Self) -> Self {
+                other.fields.retain(|(key, _)| self.fields.iter().all(|(own, _)| !own.eq_ignore_ascii_case(key)));
+                self.fields.extend(other.fields);
+                Self { sort: self.sort.or(other.sort), $($filter: self.$filter.or(other.$filter),)+ ..self }
+            }
+        }
+    };
+}
+
+ticket_query! {
+    q: Query,
+    status: AnyOf<Status>,
+    priority: AnyOf<Priority>,
+    assignee: PersonFilter,
+    requester: PersonFilter,
+    collaborator: PersonFilter,
+    department: OrNone<DepartmentId>,
+    issue_type: String,
+    tag: Tag,
+    organization_id: Uuid,
+    needs_reply: bool,
+    waiting: bool,
+    snoozed: bool,
+    due_soon: bool,
+    unread: bool,
+    created_after: TimeOrDay,
+    created_before: TimeOrDay,
+    resolved_after: TimeOrDay,
+    resolved_before: TimeOrDay,
+}
+
+/// A query after validation.
+#[derive(Clone, Default)]
+pub(super) struct ParsedQuery {
+    pub filter: TicketFilter,
+    /// The words to search for.
+    pub words: Option<Vec<String>>,
+    pub sort: Option<Sort>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -50,39 +115,96 @@ impl Input for PersonFilter {
 }
 
 impl TicketQuery {
-    /// The part of the filter that means the same in every company, and the words searched for.
-    pub(super) fn filter(
-        &self,
-        me: IdRef,
-        errors: &mut ValidationErrors,
-    ) -> (TicketFilter, Option<Vec<String>>) {
+    pub fn of_view(view: &View) -> Self {
+        let parameters: Vec<_> = view.filters.parameters().collect();
+        let query = Self::from_filters(parameters.iter().map(|(name, value)| (*name, value.as_str())));
+        Self { sort: view.sort.map(|sort| Field::given("sort", sort)).unwrap_or_default(), ..query }
+    }
+
+    /// Validates the part of the query that means the same in every company.
+    pub(super) fn parse(&self, me: PersonId, now: Time, errors: &mut ValidationErrors) -> ParsedQuery {
         let mut person = |field| match errors.optional(field)? {
-            PersonFilter::Me => Some(Some(me)),
+            PersonFilter::Me => Some(Some(me.into())),
             PersonFilter::Nobody => Some(None),
             PersonFilter::Person(person) => Some(Some(person)),
         };
-        let filter = TicketFilter {
+        let mut filter = TicketFilter {
             assignee: person(&self.assignee),
             requester: person(&self.requester),
             collaborator: person(&self.collaborator),
             department: errors.optional(&self.department).map(|department| department.0),
             statuses: errors.optional(&self.status).map(|any| any.0).unwrap_or_default(),
             priorities: errors.optional(&self.priority).map(|any| any.0).unwrap_or_default(),
-            tag: errors.optional(&self.tag),
+            labels: errors.optional(&self.tag).iter().map(LabelFilter::tag).collect(),
+            for_staff: self.staff_filter(me, now, errors),
             ..TicketFilter::default()
         };
-        (filter, errors.optional(&self.q).and_then(|query| query.terms()))
+        let [_, _, resolved_after, resolved_before] =
+            [&self.created_after, &self.created_before, &self.resolved_after, &self.resolved_before]
+                .map(|field| errors.optional(field));
+        let sort = errors.optional(&self.sort);
+        if sort.is_some() {
+            filter.restrict_statuses(|status| !status.is_finished());
+            if filter.matches_nothing {
+                errors.add(
+                    self.sort.name(),
+                    FieldError::other("Only open and in-progress tickets can be sorted."),
+                );
+            }
+        }
+        if filter.for_staff.as_ref().is_some_and(StaffFilter::implies_unfinished) {
+            filter.restrict_statuses(|status| !status.is_finished());
+        }
+        if resolved_after.or(resolved_before).is_some() {
+            filter.restrict_statuses(Status::is_finished);
+        }
+        ParsedQuery { filter, words: errors.optional(&self.q).and_then(|query| query.terms()), sort }
+    }
+
+    fn staff_filter(
+        &self,
+        reader: PersonId,
+        now: Time,
+        errors: &mut ValidationErrors,
+    ) -> Option<StaffFilter> {
+        let states = [&self.needs_reply, &self.waiting, &self.snoozed, &self.due_soon, &self.unread];
+        let states = states.map(|field| errors.optional(field));
+        // The members are filled in once they have been read.
+        let organization_members = errors.optional(&self.organization_id).map(|_| HashSet::new());
+        let is_set = organization_members.is_some() || states.iter().any(Option::is_some);
+        let [needs_reply, waiting, snoozed, due_soon, unread] = states;
+        is_set.then_some(StaffFilter {
+            reader,
+            now,
+            needs_reply,
+            waiting,
+            snoozed,
+            due_soon,
+            unread,
+            organization_members,
+        })
     }
 
     pub(super) fn needs_config(&self) -> bool {
         !self.issue_type.is_absent() || !self.fields.is_empty()
     }
 
-    /// Adds the filters that need the company's config: the issue type and custom fields.
+    /// Adds the filters on time, whose days begin in the company's time zone.
+    pub(super) fn apply_time_filters(&self, filter: &mut TicketFilter, zone: &TimeZoneName) {
+        let instant = |field: &Field<TimeOrDay>| field.get().map(|given| given.in_zone(zone));
+        filter.created =
+            TimeRange { start: instant(&self.created_after), end: instant(&self.created_before) };
+        filter.resolved =
+            TimeRange { start: instant(&self.resolved_after), end: instant(&self.resolved_before) };
+    }
+
+    /// Adds the filters that need the company's config: the issue type and custom fields. For a customer, a
+    /// field that they do not know matches nothing, so that they cannot tell a staff field from none.
     pub(super) fn apply_config_filters(
         &self,
         filter: &mut TicketFilter,
         config: &CompanyConfig,
+        is_staff: bool,
         errors: &mut ValidationErrors,
     ) {
         let known = |name: String| {
@@ -93,12 +215,16 @@ impl TicketQuery {
             let wanted = match config.field_named(key) {
                 Some(field) if field.indexed => {
                     let value = field.datatype.parse_value(text);
-                    field.datatype.check(&value).map(|()| (field.id, value))
+                    field.datatype.check(&value).map(|()| LabelFilter::value(field.id, &value))
                 }
                 Some(_) => Err(FieldError::other("Only an indexed field can be a filter.")),
-                None => Err(FieldError::other("There is no such field.")),
+                None if is_staff => Err(FieldError::other("There is no such field.")),
+                None => {
+                    filter.matches_nothing = true;
+                    continue;
+                }
             };
-            filter.fields.extend(errors.check(&format!("field.{}", shorten(key, 64)), wanted));
+            filter.labels.extend(errors.check(&format!("{FIELD_PREFIX}{}", shorten(key, 64)), wanted));
         }
     }
 }

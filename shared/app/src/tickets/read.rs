@@ -17,7 +17,7 @@ pub async fn read(context: &RequestContext, locator: &TicketLocator) -> Result<T
 pub async fn read_view(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     let mut work = context.begin();
     let (_, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
-    TicketView::load(&mut work.loader, ticket, config).await
+    TicketView::load(&mut work, ticket, config).await
 }
 
 /// The ticket's events that the caller sees, oldest first. With `changing`, only those that change that

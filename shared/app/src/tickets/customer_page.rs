@@ -1,0 +1,89 @@
+//! Reading one page of the tickets that the caller requested, across all companies.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use deskless_auth::Caller;
+use deskless_auth::policy::{AuthorizedTicket, Protected};
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::id::CompanyId;
+use deskless_domain::input::ValidationErrors;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::filter::TicketFilter;
+use deskless_domain::time_zone::TimeZoneName;
+use deskless_store::{Page, Pagination, keys, lists};
+
+use super::query::ParsedQuery;
+use super::{TicketQuery, TicketView};
+use crate::companies::config::load_config;
+use crate::context::UnitOfWork;
+use crate::{Error, RequestContext, Result};
+
+/// A ticket from a list that crosses companies, with what its own company decides.
+pub(super) struct OpenedTicket {
+    pub ticket: AuthorizedTicket,
+    config: Arc<CompanyConfig>,
+    time_zone: TimeZoneName,
+}
+
+/// Newest first, whatever the query's sort. The other orders depend on what only staff know.
+pub(super) async fn requested_tickets(
+    context: &RequestContext,
+    query: &ParsedQuery,
+    pagination: Pagination,
+) -> Result<Page<Protected<Ticket>>> {
+    if query.filter.matches_nothing {
+        return Ok(Page::default());
+    }
+    let mut list = lists::requested_by(context.claims()?.person);
+    if let Some(words) = &query.words {
+        list = list.containing(words.clone(), false);
+    }
+    let matching = |ticket: Protected<Ticket>| ticket.matches(&query.filter).then_some(ticket);
+    Ok(context.app.table.page(&list, pagination, matching).await?)
+}
+
+/// Authorizes each ticket of a page against its own company, and drops those that the caller may not see.
+pub(super) async fn open_across_companies(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    page: Page<Protected<Ticket>>,
+) -> Result<Page<OpenedTicket>> {
+    let mut companies: HashMap<CompanyId, _> =
+        page.rows.iter().map(|(_, ticket)| (ticket.company(), None)).collect();
+    for company in companies.keys() {
+        work.loader.prefetch(keys::company(*company));
+        work.loader.prefetch(keys::company_config(*company));
+    }
+    for (company, opened) in &mut companies {
+        let access = match work.company_access_by_id(Some(caller), *company).await {
+            Err(Error::Denied(_)) => continue,
+            access => access?,
+        };
+        *opened = Some((Arc::new(load_config(work, &access).await?), access));
+    }
+    Ok(page.filter_map(|ticket| {
+        let (config, access) = companies.get(&ticket.company())?.as_ref()?;
+        let (ticket, config) = access.ticket(Some(ticket)).ok()?.with_config(config.clone());
+        Some(OpenedTicket { ticket, config, time_zone: access.time_zone().clone() })
+    }))
+}
+
+/// Opens the page, and applies the filters that differ from company to company.
+pub(super) async fn show_across_companies(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    query: &TicketQuery,
+    page: Page<Protected<Ticket>>,
+) -> Result<Page<TicketView>> {
+    let page = open_across_companies(work, caller, page).await?;
+    Ok(page.filter_map(|OpenedTicket { ticket, config, time_zone }| {
+        // If a company does not know an issue type or field in the query, none of its tickets match.
+        let mut filter = TicketFilter::default();
+        let mut errors = ValidationErrors::default();
+        query.apply_time_filters(&mut filter, &time_zone);
+        query.apply_config_filters(&mut filter, &config, false, &mut errors);
+        let is_match = errors.is_empty() && ticket.to_row().matches(&filter);
+        is_match.then(|| TicketView::new(work, ticket, config, None))
+    }))
+}

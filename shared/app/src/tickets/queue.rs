@@ -1,0 +1,93 @@
+//! Reading a company's queue, which gives every filter, order and count of its unfinished tickets.
+
+use deskless_auth::policy::{AuthorizedRow, CompanyAccess};
+use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::id::CompanyId;
+use deskless_domain::input::ValidationErrors;
+use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::filter::TicketFilter;
+use deskless_domain::tickets::queue::Sort;
+use deskless_store::lists::{StatusPartitions, TicketList};
+use deskless_store::{ListQuery, MAX_QUEUE_ROWS, Pagination, Table, lists};
+use futures::future::try_join_all;
+
+use super::TicketQuery;
+use super::organization_filter::apply_organization_filter;
+use crate::{RequestContext, Result};
+
+/// The rows of the unfinished tickets that one member of staff sees.
+pub struct Queue {
+    company: CompanyId,
+    rows: Vec<AuthorizedRow>,
+    /// False if the company has too many unfinished tickets to read at once, and some were left out.
+    pub is_complete: bool,
+}
+
+impl Queue {
+    pub(super) async fn load(table: &Table, access: &CompanyAccess) -> Result<Self> {
+        if !access.has_queue_rows() {
+            return Self::from_tickets(table, access).await;
+        }
+        let company = access.company_id();
+        let stored = table.queue_rows(company).await?;
+        let rows = stored.rows.into_iter().filter_map(|row| access.queue_row(row)).collect();
+        Ok(Self { company, rows, is_complete: stored.is_complete })
+    }
+
+    /// Reads the tickets themselves, which is slower. It keeps the inbox whole while the backfill runs.
+    async fn from_tickets(table: &Table, access: &CompanyAccess) -> Result<Self> {
+        let company = access.company_id();
+        let list = lists::tickets(company, &[TicketList::All], StatusPartitions::Unfinished);
+        let mut rows = Vec::new();
+        let mut after = None;
+        for _ in 0..MAX_QUEUE_ROWS / 1000 {
+            let to_row = |ticket| Some(access.ticket(Some(ticket)).ok().map(|ticket| ticket.to_row()));
+            let pagination = Pagination::new(after, 1000).with_max_bytes(usize::MAX);
+            let page = table.page(&list, pagination, to_row).await?;
+            after = page.next.clone();
+            rows.extend(page.into_items().flatten());
+            if after.is_none() {
+                break;
+            }
+        }
+        Ok(Self { company, rows, is_complete: after.is_none() })
+    }
+
+    /// The tickets that match, as a list to page through.
+    pub(super) fn list(&self, filter: &TicketFilter, sort: Option<Sort>) -> ListQuery<Ticket> {
+        let matching = self.rows.iter().filter(|row| row.matches(filter)).map(AuthorizedRow::row);
+        lists::tickets_in_order(self.company, matching.map(|row| (row.position(sort), row.number)))
+    }
+
+    /// How many tickets match each query. A count is `None` if its query needs a text search or finished
+    /// tickets, or is invalid. It takes a round trip only if a query names an organization.
+    pub async fn counts(
+        &self,
+        context: &RequestContext,
+        access: &CompanyAccess,
+        config: &CompanyConfig,
+        queries: &[TicketQuery],
+    ) -> Result<Vec<Option<usize>>> {
+        let count = async |query| {
+            let Some(mut filter) = countable_filter(context, access, config, query) else { return Ok(None) };
+            apply_organization_filter(&context.app.table, access, query, &mut filter).await?;
+            Ok(Some(self.rows.iter().filter(|row| row.matches(&filter)).count()))
+        };
+        let counts: Vec<_> = queries.iter().map(&count).collect();
+        try_join_all(counts).await
+    }
+}
+
+/// The filter of `query`, if the queue alone can count its tickets.
+pub(super) fn countable_filter(
+    context: &RequestContext,
+    access: &CompanyAccess,
+    config: &CompanyConfig,
+    query: &TicketQuery,
+) -> Option<TicketFilter> {
+    let mut errors = ValidationErrors::default();
+    let mut parsed = query.parse(context.claims().ok()?.person, context.app.clock.now(), &mut errors);
+    query.apply_time_filters(&mut parsed.filter, access.time_zone());
+    query.apply_config_filters(&mut parsed.filter, config, access.is_staff(), &mut errors);
+    (errors.is_empty() && parsed.words.is_none() && parsed.filter.is_within_queue()).then_some(parsed.filter)
+}
