@@ -48,7 +48,12 @@ impl Socket {
     }
 
     pub async fn request(&mut self, action: &str, channel: &str) -> Value {
-        self.0.send(json!({"action": action, "channel": channel}).to_string().into()).await.unwrap();
+        self.send(json!({"action": action, "channel": channel})).await
+    }
+
+    /// Sends a message, and returns the next one that arrives.
+    pub async fn send(&mut self, message: Value) -> Value {
+        self.0.send(message.to_string().into()).await.unwrap();
         self.next().await
     }
 
