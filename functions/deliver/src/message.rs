@@ -3,6 +3,8 @@
 use askama::Template;
 use deskless_app::mail::outbound::{OutgoingMail, SendError, SenderKind};
 use deskless_domain::text::{one_line, shorten};
+use deskless_domain::tickets::conversation::BodyFormat;
+use deskless_markdown::Target;
 use lettre::Message;
 use lettre::address::Envelope;
 use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
@@ -12,6 +14,8 @@ use lettre::message::{Attachment, Body, Mailbox, MultiPart};
 #[template(path = "mail.html")]
 struct HtmlBody<'a> {
     mail: &'a OutgoingMail,
+    /// The quote as HTML, if it is Markdown that can be rendered.
+    rendered_quote: Option<String>,
 }
 
 /// User text is put on one line in headers, and escaped in the HTML part, so it cannot inject either.
@@ -56,13 +60,26 @@ fn address(text: &str) -> Result<lettre::Address, SendError> {
         .map_err(permanent_failure)
 }
 
-fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
+fn text_part(mail: &OutgoingMail) -> String {
+    let quote = match mail.quote_format {
+        BodyFormat::Text => mail.quote.clone(),
+        BodyFormat::Markdown => deskless_markdown::to_mail_text(&mail.quote),
+    };
     let link = mail.link.as_ref().map(|(label, url)| format!("{label}: {url}")).unwrap_or_default();
-    let paragraphs =
-        [&mail.lead, &mail.quote, &link, &mail.footer].into_iter().filter(|text| !text.is_empty());
-    let text = paragraphs.map(|text| format!("{text}\n")).collect::<Vec<_>>().join("\n");
-    let alternatives =
-        MultiPart::alternative_plain_html(text, HtmlBody { mail }.render().map_err(permanent_failure)?);
+    let paragraphs = [&mail.lead, &quote].into_iter().chain(&mail.closing).chain([&link, &mail.footer]);
+    paragraphs.filter(|text| !text.is_empty()).map(|text| format!("{text}\n")).collect::<Vec<_>>().join("\n")
+}
+
+fn html_part(mail: &OutgoingMail) -> Result<String, SendError> {
+    let rendered_quote = match mail.quote_format {
+        BodyFormat::Text => None,
+        BodyFormat::Markdown => deskless_markdown::to_html(&mail.quote, Target::Mail),
+    };
+    HtmlBody { mail, rendered_quote }.render().map_err(permanent_failure)
+}
+
+fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
+    let alternatives = MultiPart::alternative_plain_html(text_part(mail), html_part(mail)?);
     if mail.files.is_empty() {
         return Ok(alternatives);
     }

@@ -1,6 +1,6 @@
 //! The data for the console's page of notifications.
 
-use deskless_auth::policy::PersonSummary;
+use deskless_auth::policy::{AuthorizedTicket, PersonSummary};
 use deskless_domain::input::Field;
 use deskless_domain::notifications::Notification;
 use deskless_domain::tickets::Title;
@@ -8,12 +8,12 @@ use deskless_store::keys;
 
 use crate::{Error, PageRequest, Paginated, RequestContext, Result, notifications};
 
-/// A notification with its ticket's title and its actor.
+/// A notification with its ticket's title and the person whom it names.
 pub struct NotificationView {
     pub notification: Notification,
     /// `None` if the ticket is deleted, or if the caller may no longer see it.
     pub title: Option<Title>,
-    pub actor: Option<PersonSummary>,
+    pub person: Option<PersonSummary>,
 }
 
 pub async fn notifications(
@@ -23,7 +23,6 @@ pub async fn notifications(
     let Paginated { items: notifications, next } =
         notifications::list(context, &Field::default(), page_request).await?;
     let mut work = context.begin();
-    let mut items = Vec::new();
     for notification in &notifications {
         work.loader.prefetch(keys::company(notification.company));
         work.loader.prefetch(keys::ticket(notification.ticket));
@@ -32,19 +31,30 @@ pub async fn notifications(
         }
     }
     let caller = work.caller().await?;
+    let mut opened = Vec::new();
     for notification in notifications {
         let access = match work.company_access_by_id(Some(&caller), notification.company).await {
             Err(Error::Denied(_)) => continue,
             access => access?,
         };
-        let ticket = access.ticket(work.loader.get(keys::ticket(notification.ticket)).await?);
-        let actor = match notification.actor {
-            Some(actor) => Some(access.person_summary(actor, work.person(actor.into()).await?)),
+        let ticket = access.ticket(work.loader.get(keys::ticket(notification.ticket)).await?).ok();
+        opened.push((notification, access, ticket));
+    }
+    let named = |notification: &Notification, ticket: &Option<AuthorizedTicket>| {
+        notification.named_person(ticket.as_ref().map_or(notification.actor, |ticket| ticket.requester))
+    };
+    for person in opened.iter().filter_map(|(notification, _, ticket)| named(notification, ticket)) {
+        work.loader.prefetch(keys::person(person));
+    }
+    let mut items = Vec::new();
+    for (notification, access, ticket) in opened {
+        let person = match named(&notification, &ticket) {
+            Some(person) => Some(access.person_summary(person, work.person(person.into()).await?)),
             None => None,
         };
         items.push(NotificationView {
-            title: ticket.ok().map(|ticket| ticket.title.clone()),
-            actor,
+            title: ticket.map(|ticket| ticket.title.clone()),
+            person,
             notification,
         });
     }

@@ -84,6 +84,10 @@ impl TicketEmail {
                     .collect();
             }
             (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
+            // The reply's email says that the ticket is finished.
+            (EventKind::TicketStatusChanged, Some(TicketPart::Comment(_))) if became_finished => {
+                return Vec::new();
+            }
             _ if became_finished || has_new_resolution => Trigger::Resolution,
             _ => return Vec::new(),
         };

@@ -8,7 +8,7 @@ use crate::events::{Event, EventKind};
 use crate::handle::Username;
 use crate::id::{CompanyId, DepartmentId, EventId, PersonId, PublicId, TicketId};
 use crate::input::Input;
-use crate::tickets::Ticket;
+use crate::tickets::{Status, Ticket};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
@@ -26,6 +26,9 @@ pub struct Notification {
     pub company: CompanyId,
     pub ticket: TicketId,
     pub actor: Option<PersonId>,
+    /// The status that the event gave the ticket. Missing in format 1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub new_status: Option<Status>,
     pub created_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
     pub read_at: Option<Time>,
@@ -49,20 +52,31 @@ impl Notification {
             company,
             ticket,
             actor: event.actor.person(),
+            new_status: event.details.status_change().map(|(_, to)| to),
             created_at: event.at,
             read_at: None,
         }
     }
 
-    /// Describes what happened in a few words. `actor` is the display name of whoever did it.
-    pub fn headline(&self, actor: Option<&str>) -> String {
-        let actor = actor.unwrap_or("Someone");
+    /// The person whom the headline names: a new ticket's requester, and otherwise whoever acted.
+    pub fn named_person(&self, requester: Option<PersonId>) -> Option<PersonId> {
+        if self.kind == EventKind::TicketCreated { requester } else { self.actor }
+    }
+
+    /// Describes what happened in a few words. `name` is that of the [`Self::named_person`].
+    pub fn headline(&self, name: Option<&str>) -> String {
+        let actor = name.unwrap_or("Someone");
         match self.kind {
-            EventKind::TicketCreated => "A new ticket came in".to_owned(),
+            EventKind::TicketCreated => format!("New ticket from {}", name.unwrap_or("a visitor")),
             EventKind::SlaWarning => "An SLA target is nearly due".to_owned(),
             EventKind::SlaBreached => "An SLA target was breached".to_owned(),
             EventKind::TicketAssigned => format!("{actor} assigned the ticket"),
-            EventKind::TicketStatusChanged => format!("{actor} changed the status"),
+            EventKind::TicketStatusChanged => match self.new_status {
+                Some(status) => {
+                    format!("{actor} changed the status to {}", status.as_str().replace('_', " "))
+                }
+                None => format!("{actor} changed the status"),
+            },
             EventKind::TicketReplied => format!("{actor} replied"),
             EventKind::TicketNoteAdded => format!("{actor} added a note"),
             EventKind::TicketMentioned => format!("{actor} mentioned you"),

@@ -21,6 +21,9 @@ use crate::Result;
 /// An email whose purpose is to deliver a link.
 struct LinkEmail {
     to: Email,
+    /// The company's name, in an email to its customer. The address stays the installation's, so that a
+    /// bounce does not bring the link to the company's staff.
+    sender_name: Option<String>,
     subject: String,
     lead: String,
     path: String,
@@ -47,6 +50,7 @@ impl Mailer {
 
     fn password_reset(&self, person: Person) -> Option<LinkEmail> {
         Some(LinkEmail {
+            sender_name: None,
             subject: "Reset your password".to_owned(),
             lead: "To choose a new password for your help desk account, follow this link:".to_owned(),
             path: "/app/reset-password".to_owned(),
@@ -70,6 +74,7 @@ impl Mailer {
         };
         Ok(to.map(|to| LinkEmail {
             to,
+            sender_name: Some(company.name.to_string()),
             subject: format!("Your link to {action} {} support", company.name),
             lead: format!("To {action} {} support, follow this link:", company.name),
             path: format!("/help/{}/link", company.slug),
@@ -86,6 +91,7 @@ impl Mailer {
         let lifetime = invitation.expires_at.since(self.worker.clock.now());
         Ok((!lifetime.is_zero()).then(|| LinkEmail {
             to: invitation.email,
+            sender_name: None,
             subject: format!("Join {} on Deskless", company.name),
             lead: format!(
                 "{} invites you to its help desk, with the role {}. To accept, follow this link:",
@@ -107,6 +113,7 @@ impl Mailer {
         let subject = format!("You were added to {}", company.name);
         Ok(person.email.map(|to| LinkEmail {
             to,
+            sender_name: None,
             subject,
             lead,
             path: "/app/profile".to_owned(),
@@ -117,7 +124,7 @@ impl Mailer {
 
     fn with_link(
         &self,
-        LinkEmail { to, subject, lead, path, token, mail_epoch }: LinkEmail,
+        LinkEmail { to, sender_name, subject, lead, path, token, mail_epoch }: LinkEmail,
         message_id: &str,
     ) -> Draft {
         let mut url = format!("{}{path}", self.public_url);
@@ -143,6 +150,7 @@ impl Mailer {
             lead,
             link: Some(("Continue", url)),
             footer,
+            sender_name,
             ..OutgoingMail::new(to, subject, message_id)
         };
         Draft { mail, link, message_ref: None, rate_limit: Some((MailRateLimit::Links, String::new())) }

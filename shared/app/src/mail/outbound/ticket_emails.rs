@@ -10,8 +10,9 @@ use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::{CommentId, EventId, IdRef};
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::mail::{MessageRef, TicketEmail, Trigger};
+use deskless_domain::notifications::Notification;
 use deskless_domain::tickets::Ticket;
-use deskless_domain::tickets::conversation::{Comment, Visibility};
+use deskless_domain::tickets::conversation::{BodyFormat, Comment, Visibility};
 use deskless_store::{ObjectKey, Page, Pagination, keys, lists};
 
 use super::draft::{Draft, Drafted, MailRateLimit};
@@ -65,9 +66,8 @@ impl Mailer {
         if !ticket.status.is_finished() {
             return Drafted::Never;
         }
-        let lead = format!("Your request #{} is {}.", ticket.number(), ticket.status);
-        let quote =
-            ticket.resolution.as_ref().map(|resolution| resolution.text.to_string()).unwrap_or_default();
+        let lead = status_sentence(ticket);
+        let quote = resolution_text(ticket).unwrap_or_default();
         let mail = OutgoingMail { lead, quote, ..context.mail.clone() };
         self.finish_draft(context, mail, Some(MailRateLimit::Customer))
     }
@@ -90,7 +90,9 @@ impl Mailer {
         }
         let name = author.as_ref().map(Person::display_name).unwrap_or_default();
         mail.lead = format!("{name} wrote:");
+        mail.closing = closing_of_reply(&context.ticket, &comment);
         mail.quote = comment.body.into();
+        mail.quote_format = comment.format;
         Ok(self.finish_draft(context, mail, is_relayed.then_some(MailRateLimit::Customer)))
     }
 
@@ -276,19 +278,54 @@ impl Mailer {
         let ticket = &context.ticket;
         let notification = worker.table.loader().get(keys::notification(context.recipient.id, event)).await?;
         let Some(notification) = notification else { return Ok(Drafted::Never) };
-        let actor = worker.read_people(notification.actor).await?.first().map(Person::display_name);
+        // A reply that changed the status has a notification of its own.
+        let comment = comment.filter(|_| notification.kind != EventKind::TicketStatusChanged);
         let comment_keys = comment.into_iter().flat_map(|id| keys::possible_comments(ticket.id, id));
-        let quote = match worker.read_all(comment_keys.collect()).await?.pop() {
-            Some(comment) => comment.body.into(),
+        let (quote, quote_format) = match worker.read_all(comment_keys.collect()).await?.pop() {
+            Some(comment) => (comment.body.into(), comment.format),
             None if matches!(notification.kind, EventKind::TicketCreated | EventKind::TicketAssigned) => {
-                ticket.description.to_string()
+                (ticket.description.to_string(), BodyFormat::Text)
             }
-            None => String::new(),
+            None => Default::default(),
         };
-        let lead = format!("{}.", notification.headline(actor.as_deref()));
-        let mail = OutgoingMail { lead, quote, ..context.mail.clone() };
+        let lead = self.notification_lead(&notification, ticket).await?;
+        let mail = OutgoingMail { lead, quote, quote_format, ..context.mail.clone() };
         Ok(self.finish_draft(context, mail, Some(MailRateLimit::Staff)))
     }
+
+    async fn notification_lead(&self, notification: &Notification, ticket: &Ticket) -> Result<String> {
+        let person = self.worker.read_people(notification.named_person(ticket.requester)).await?.pop();
+        if notification.kind != EventKind::TicketCreated {
+            return Ok(format!(
+                "{}.",
+                notification.headline(person.map(|person| person.display_name()).as_deref())
+            ));
+        }
+        let requester = person.map(|person| match (person.own_name(), &person.email) {
+            (Some(name), Some(email)) => format!("{name} ({email})"),
+            (None, Some(email)) => email.to_string(),
+            (_, None) => person.display_name(),
+        });
+        Ok(format!("{}: {}", notification.headline(requester.as_deref()), ticket.title))
+    }
+}
+
+fn status_sentence(ticket: &Ticket) -> String {
+    format!("Your request #{} is {}.", ticket.number(), ticket.status)
+}
+
+fn resolution_text(ticket: &Ticket) -> Option<String> {
+    ticket.resolution.as_ref().map(|resolution| resolution.text.to_string())
+}
+
+/// A reply that finished its ticket takes the place of the email about the resolution. The two were one
+/// change if they have the same time.
+fn closing_of_reply(ticket: &AuthorizedTicket, reply: &Comment) -> Vec<String> {
+    if ticket.stored().finished_at() != Some(reply.created_at) {
+        return Vec::new();
+    }
+    let resolution = resolution_text(ticket).filter(|text| text != reply.body.as_str());
+    [status_sentence(ticket)].into_iter().chain(resolution).collect()
 }
 
 /// Whether the recipient has not yet seen a reply. A guest on their ticket counts as the recipient, who is

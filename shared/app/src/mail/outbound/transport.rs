@@ -2,12 +2,12 @@
 
 use bytes::Bytes;
 use deskless_domain::handle::Email;
-use deskless_domain::tickets::conversation::{Filename, MimeType};
+use deskless_domain::tickets::conversation::{BodyFormat, Filename, MimeType};
 use futures::future::BoxFuture;
 
 use crate::{Error, Result};
 
-/// An email as plain text. The [`MailTransport`] is responsible for escaping and encoding it.
+/// An email's parts, as text. The [`MailTransport`] is responsible for escaping and encoding it.
 #[derive(Debug, Clone)]
 pub struct OutgoingMail {
     pub to: Email,
@@ -16,6 +16,9 @@ pub struct OutgoingMail {
     pub lead: String,
     /// Text that a person wrote, such as a reply.
     pub quote: String,
+    pub quote_format: BodyFormat,
+    /// Paragraphs after the quote, such as the news that the request is resolved.
+    pub closing: Vec<String>,
     /// The link's label and URL.
     pub link: Option<(&'static str, String)>,
     pub footer: String,
@@ -53,6 +56,8 @@ impl OutgoingMail {
             subject,
             lead: String::new(),
             quote: String::new(),
+            quote_format: BodyFormat::Text,
+            closing: Vec::new(),
             link: None,
             footer: String::new(),
             files: Vec::new(),
