@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::{MatchedPath, Request};
-use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
 use deskless_app::App;
 use deskless_http::HttpError;
@@ -25,6 +25,7 @@ use tower::ServiceExt;
 use crate::browser::{
     BrowserRequest, Cookies, FormErrors, FormRedirect, Params, Site, is_signed_out, passes_csrf_check,
 };
+use crate::conversation;
 use crate::error_page::{self, error_message};
 
 const MAX_FORM_BYTES: usize = 1024 * 1024;
@@ -35,7 +36,8 @@ enum RequestKind {
     Navigation,
     /// A script submits a form, and shows the page that comes back.
     ScriptedForm,
-    /// A script fetches data, or a page for a live update. It gets errors as plain text.
+    /// A script fetches data or a page for a live update, or a page loads an image. It gets errors as plain
+    /// text, and leaves the flash message for the next page.
     Fetch,
 }
 
@@ -48,6 +50,7 @@ pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
     let kind = match parts.headers.get("x-deskless").map(HeaderValue::as_bytes) {
         Some(b"form") => RequestKind::ScriptedForm,
         Some(_) => RequestKind::Fetch,
+        None if asks_for_image(&parts.headers) => RequestKind::Fetch,
         None => RequestKind::Navigation,
     };
     let mut cookies = Cookies::read(&parts);
@@ -76,6 +79,10 @@ pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
     cookies.write(&mut response);
     add_security_headers(&app, &mut response);
     response
+}
+
+fn asks_for_image(headers: &HeaderMap) -> bool {
+    headers.get(header::ACCEPT).is_some_and(|accepted| accepted.as_bytes().starts_with(b"image/"))
 }
 
 /// Runs the route's handler, and turns its error into a response. If the session has ended, the cookie is
@@ -110,7 +117,11 @@ async fn run_handler(
 
 /// Renders the page that the rejected form was on. Falls back to the error page if that fails too.
 async fn render_form_with_errors(pages: &Router, request: BrowserRequest, error: &HttpError) -> Response {
-    let request = request.with_form_errors(FormErrors::of(error));
+    let mut form_errors = FormErrors::of(error);
+    if let Some(notice) = conversation::held_reply_notice(error) {
+        form_errors.messages = vec![(String::new(), notice.to_owned())];
+    }
+    let request = request.with_form_errors(form_errors);
     match dispatch(pages, &Method::GET, &request).await {
         (mut page, None) if page.status() == StatusCode::OK => {
             *page.status_mut() = error_page::status(error);
@@ -136,10 +147,13 @@ async fn dispatch(
 }
 
 fn add_security_headers(app: &App, response: &mut Response) {
+    let origins: Vec<_> = app.origins().collect();
+    // An attached image comes from the bucket.
+    let bucket = origins.iter().find(|origin| origin.starts_with("http")).map_or("", String::as_str);
     let policy = format!(
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self' {}; \
-         form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-        app.origins().collect::<Vec<_>>().join(" ")
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' {bucket}; \
+         connect-src 'self' {}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+        origins.join(" ")
     );
     let headers = response.headers_mut();
     let policy = policy.parse().unwrap_or(HeaderValue::from_static("default-src 'self'"));

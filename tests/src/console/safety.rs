@@ -183,3 +183,28 @@ async fn each_page_and_form_is_only_for_those_who_may_use_it() {
     }
     assert!(app.items().await == before);
 }
+
+#[tokio::test]
+async fn a_reply_is_held_once_if_the_conversation_has_changed_and_a_note_never_is() {
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let (ticket, browser) =
+        (sam.create_ticket(&acme, "Help").await, app.signed_in_browser(&acme.owner).await);
+    let page = browser.get("/app/tickets/1").await;
+    let message = sam.reply(&ticket, "Never mind").await;
+    let reply = [("body", "Restart it"), ("then", "resolve")];
+
+    let held = browser.submit(&page, "#composer", &reply).await.is(409);
+    assert_eq!(held.texts(".arrived .prose"), ["Never mind"]);
+    assert_eq!(held.value("#composer", "body"), "Restart it");
+    assert!(held.texts(".staff").is_empty() && held.text("#composer .alert").contains("not sent"));
+    assert_eq!(acme.owner.get(&ticket.v1_path).await.is(200)["status"], "open");
+    browser.submit(&page, "#composer", &[("body", "Hm"), ("visibility", "internal")]).await.is(200);
+
+    sam.delete(&ticket.item_path("comments", &message)).await.is(204);
+    let held = browser.submit(&held, "#composer", &reply).await.is(409);
+    assert_eq!(
+        browser.submit(&held, "#composer", &reply).await.is(200).texts(".staff .prose"),
+        ["Restart it"]
+    );
+}

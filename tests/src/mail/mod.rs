@@ -3,6 +3,7 @@
 mod inbound;
 mod outbound;
 mod quarantine;
+mod replies;
 mod ses;
 mod threading;
 

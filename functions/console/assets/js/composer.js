@@ -2,6 +2,7 @@
 // The reply box. Replies and notes have separate drafts, so that a note is never sent as a reply by mistake.
 import { queryAll, closestTarget } from "./dom.js";
 import { draftKey, saveDraft, loadDraft } from "./drafts.js";
+import { showEditor } from "./markdown.js";
 import "./mentions.js";
 
 /** @param {ParentNode | null} form */
@@ -18,10 +19,55 @@ function showDraft() {
   if (!textarea || !draft) return;
   textarea.value = loadDraft(draft);
   textarea.placeholder = tab === "internal" ? "Write a note…" : "Write a reply…";
+  showEditor();
+}
+
+/** The ids of the comments on show, oldest first. They sort by age. */
+const shownComments = () =>
+  queryAll("#conversation article:not(#entry-opening, #entry-resolution)", HTMLElement).map(({ id }) =>
+    id.replace("entry-", ""),
+  );
+
+/** The name under which a draft keeps the last comment that its writer has seen. @param {string} draft */
+const lastSeenKey = (draft) => `${draft}:seen`;
+
+/** Sorts before every id. */
+const NO_COMMENT = "-";
+
+/**
+ * Saves a draft. A new one also records the last comment on show, so that a later one holds the reply.
+ * @param {string} draft
+ * @param {string} text
+ */
+function saveText(draft, text) {
+  const lastSeen = loadDraft(lastSeenKey(draft)) || (shownComments().at(-1) ?? NO_COMMENT);
+  saveDraft(lastSeenKey(draft), text.trim() ? lastSeen : "");
+  saveDraft(draft, text);
+}
+
+/** The server has shown the new messages with the held reply, so sending it again goes through. */
+function acknowledgeNewMessages() {
+  const form = queryAll("#composer[data-rejected]", HTMLFormElement)[0];
+  const composer = form && composerState(form);
+  if (!composer) return;
+  delete form.dataset.rejected;
+  saveDraft(lastSeenKey(composer.draft), "");
+  saveText(composer.draft, composer.textarea.value);
+  const arrived = queryAll(".arrived", HTMLElement);
+  form.dataset.arrived = arrived.map(({ id }) => id).join(" ");
+  arrived[0]?.scrollIntoView({ block: "nearest" });
+}
+
+/** A live update replaces the conversation, which must not remove the marks that came with a held reply. */
+function markNewMessages() {
+  const ids = document.getElementById("composer")?.dataset.arrived?.split(" ") ?? [];
+  for (const id of ids) document.getElementById(id)?.classList.add("arrived");
 }
 
 /** A composer that the server has filled in or refused is left as it is. */
 export function restore() {
+  acknowledgeNewMessages();
+  markNewMessages();
   const { textarea, tabs, ticket } = composerState() ?? {};
   if (!textarea || !tabs || !ticket || textarea.value || textarea.ariaInvalid) return;
   for (const tab of tabs) if (tab.value === loadDraft(ticket)) tab.checked = true;
@@ -32,7 +78,7 @@ document.addEventListener("input", (event) => {
   const composer = composerState(closestTarget(event, "#composer", HTMLFormElement));
   if (!composer) return;
   if (closestTarget(event, "[name=visibility]", Element)) showDraft();
-  else saveDraft(composer.draft, composer.textarea.value);
+  else saveText(composer.draft, composer.textarea.value);
   saveDraft(composer.ticket, composer.tab === "internal" ? composer.tab : "");
 });
 
@@ -43,19 +89,32 @@ document.addEventListener("input", (event) => {
  */
 export function clearSentText(draft, text) {
   const stored = loadDraft(draft);
-  saveDraft(draft, stored.startsWith(text) ? stored.slice(text.length).trimStart() : stored);
+  saveText(draft, stored.startsWith(text) ? stored.slice(text.length).trimStart() : stored);
   if (composerState()?.draft === draft) showDraft();
 }
 
-// A message with files and no text gets the file names as its text.
+/** A message with files and no text gets the file names as its text. @param {HTMLTextAreaElement} textarea */
+function nameFilesIfBlank(textarea) {
+  if (textarea.value.trim()) return;
+  const names = queryAll("[data-chosen] bdi", HTMLElement).map((name) => name.textContent);
+  textarea.value = names.join("\n");
+}
+
+/** If the last comment seen has been deleted since, this sends the one before it. @param {string} draft */
+function setLastSeen(draft) {
+  const lastSeen = loadDraft(lastSeenKey(draft));
+  const seen = shownComments().filter((id) => !lastSeen || id <= lastSeen);
+  for (const field of queryAll("#composer [name=after_comment]", HTMLInputElement))
+    field.value = seen.at(-1) ?? "";
+}
+
 document.addEventListener(
   "submit",
   (event) => {
-    const textarea = composerState(closestTarget(event, "#composer", HTMLFormElement))?.textarea;
-    if (textarea && !textarea.value.trim())
-      textarea.value = queryAll("[data-chosen] bdi", HTMLElement)
-        .map((name) => name.textContent)
-        .join("\n");
+    const composer = composerState(closestTarget(event, "#composer", HTMLFormElement));
+    if (!composer) return;
+    nameFilesIfBlank(composer.textarea);
+    setLastSeen(composer.draft);
   },
   true,
 );

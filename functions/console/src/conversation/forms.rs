@@ -1,36 +1,37 @@
 //! The handlers for adding, editing and deleting comments and attachments.
 
 use axum::Json;
-use axum::response::{IntoResponse, Redirect};
+use axum::response::{Html, IntoResponse, Redirect};
 use axum::routing::{get, post};
 use deskless_app::tickets::attachments::AttachmentFields;
 use deskless_app::tickets::comments::CommentFields;
 use deskless_app::tickets::{attachments, comments};
+use deskless_app::{Error, notifications, tickets};
+use deskless_domain::conflict::Conflict;
+use deskless_domain::input::ValidationErrors;
+use deskless_domain::tickets::conversation::CommentBody;
 use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
-use super::locate;
-use crate::browser::{BrowserRequest, FormRedirect, Params};
+use super::{composer, locate};
+use crate::browser::{BrowserRequest, FormRedirect, Params, Site};
 use crate::routes::Routes;
+use crate::ui::markdown;
 
 /// `ticket` is the route of a ticket's page.
 pub fn routes(ticket: &str) -> Routes {
-    Routes::new()
+    // Customers write plain text, so the portal has no preview.
+    let routes = match ticket.starts_with(&Site::Console.root()) {
+        true => Routes::new().route(&format!("{ticket}/preview"), post(preview)),
+        false => Routes::new(),
+    };
+    routes
         .route(&format!("{ticket}/comments"), post(add_comment))
         .route(&format!("{ticket}/comments/{{id}}"), post(edit_comment))
         .route(&format!("{ticket}/comments/{{id}}/delete"), post(delete_comment))
         .route(&format!("{ticket}/files"), post(start_upload))
         .route(&format!("{ticket}/files/{{id}}"), get(download).post(complete_upload))
         .route(&format!("{ticket}/files/{{id}}/delete"), post(delete_file))
-}
-
-fn fields(form_data: &Params) -> CommentFields {
-    CommentFields {
-        body: form_data.required("body"),
-        visibility: form_data.optional("visibility"),
-        file_count: form_data.optional("file_count"),
-        ..CommentFields::default()
-    }
 }
 
 /// Redirects to the latest messages, and keeps the inbox's filter and cursor.
@@ -41,14 +42,44 @@ fn redirect_to_conversation(request: &BrowserRequest, url: &str) -> FormRedirect
 
 async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let (locator, url) = locate(&request, &path)?;
-    let added = comments::add(&request.idempotent_context()?, &locator, &fields(&request.form_data)).await?;
-    Ok(redirect_to_conversation(&request, &url)
-        .with_upload_url(format!("{url}/files?comment={}", added.comment.id)))
+    let fields = composer::fields(&request);
+    let added =
+        comments::add(&request.idempotent_context()?, &locator, &fields).await.map_err(held_if_deleted)?;
+    if matches!(request.site, Site::Console) {
+        // The comment is saved, so this must not fail the form. Opening the ticket tries it again.
+        notifications::mark_ticket_read(&request.context, &locator).await.ok();
+    }
+    let redirect = redirect_to_conversation(&request, &url)
+        .with_upload_url(format!("{url}/files?comment={}", added.comment.id));
+    Ok(match composer::confirmation(&fields, added.comment.ticket) {
+        Some(confirmation) => redirect.with_flash(confirmation),
+        None => redirect,
+    })
+}
+
+/// If the last comment that the writer saw has been deleted, that is a change of the conversation too.
+fn held_if_deleted(error: Error) -> Error {
+    match error {
+        Error::Invalid(errors) if errors.iter().any(|(field, _)| field == composer::AFTER_COMMENT) => {
+            Conflict::ConversationChanged.into()
+        }
+        error => error,
+    }
+}
+
+/// Renders the composer's text as its message would be shown.
+async fn preview(request: BrowserRequest, path: Path) -> HttpResult<Html<String>> {
+    tickets::read(&request.context, &locate(&request, &path)?.0).await?;
+    let mut errors = ValidationErrors::default();
+    let body = errors.required(&request.form_data.required::<CommentBody>("body"));
+    let body = errors.finish_with(body).map_err(Error::from)?;
+    Ok(Html(markdown(body.as_str()).to_string()))
 }
 
 async fn edit_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let (locator, url) = locate(&request, &path)?;
-    comments::edit(&request.context, &locator, path.get("id")?, &fields(&request.form_data)).await?;
+    let fields = CommentFields { body: request.form_data.required("body"), ..CommentFields::default() };
+    comments::edit(&request.context, &locator, path.get("id")?, &fields).await?;
     Ok(redirect_to_conversation(&request, &url))
 }
 

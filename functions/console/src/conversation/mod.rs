@@ -1,22 +1,29 @@
 //! A ticket's messages and attachments, and the composer for replies. The console and the portal share them.
 
+mod composer;
 mod forms;
 
 use askama::Template;
+pub use composer::{Composer, held_reply_notice};
 use deskless_app::pages;
 use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
 use deskless_auth::policy::PersonSummary;
 use deskless_domain::id::{CommentId, PersonId};
-use deskless_domain::identity::person::Person;
-use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
+use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, MimeType, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
 pub use forms::routes;
-use serde_json::json;
 
 use crate::browser::{BrowserRequest, Site};
-use crate::ui::{Control, Form, Html, components, humanize, prose};
+use crate::ui::{Control, Form, Html, components, humanize, markdown, prose};
+
+/// The types that every browser shows and that cannot hold a script.
+const RASTER_TYPES: [&str; 6] =
+    ["image/png", "image/jpeg", "image/gif", "image/webp", "image/avif", "image/bmp"];
+
+/// A thumbnail is the whole file, scaled by the browser. A larger image is loaded only when it is opened.
+const MAX_THUMBNAIL_BYTES: u32 = 10_000_000;
 
 /// The ticket that the path names, and the path of its page.
 pub fn locate(request: &BrowserRequest, path: &Path) -> HttpResult<(TicketLocator, String)> {
@@ -51,6 +58,8 @@ struct Entry {
     kind: &'static str,
     author: String,
     badge: &'static str,
+    /// Whether it arrived while the reader was writing the reply that has just been held.
+    is_unseen: bool,
     when: Html,
     body: Html,
     files: Vec<File>,
@@ -64,6 +73,8 @@ struct File {
     name: String,
     size: String,
     url: String,
+    is_image: bool,
+    has_thumbnail: bool,
     delete: Option<Form>,
 }
 
@@ -82,12 +93,13 @@ impl Conversation {
             files: builder.files(None),
             original: builder.original(None),
             body: prose(ticket.description.as_str(), ticket.mail.is_some()),
-            ..builder.entry("customer", ticket.requester, ticket.created_at, ticket.description.as_str())
+            ..builder.entry("customer", ticket.requester, ticket.created_at)
         };
         let resolution = ticket.resolution.as_ref().map(|resolution| Entry {
             id: "resolution".to_owned(),
             badge: "Resolution",
-            ..builder.entry("resolution", Some(resolution.by), resolution.at, resolution.text.as_str())
+            body: prose(resolution.text.as_str(), false),
+            ..builder.entry("resolution", Some(resolution.by), resolution.at)
         });
         let comments = thread.comments.iter().map(|comment| builder.comment(comment));
         Self {
@@ -99,7 +111,7 @@ impl Conversation {
 }
 
 impl EntryBuilder<'_> {
-    fn entry(&self, kind: &'static str, author: Option<PersonId>, at: Time, text: &str) -> Entry {
+    fn entry(&self, kind: &'static str, author: Option<PersonId>, at: Time) -> Entry {
         let summary = author.map(|author| self.thread.people.of(author));
         Entry {
             kind,
@@ -113,7 +125,6 @@ impl EntryBuilder<'_> {
                 ""
             },
             when: components::time_ago(at, self.request.now),
-            body: prose(text, false),
             ..Entry::default()
         }
     }
@@ -122,14 +133,20 @@ impl EntryBuilder<'_> {
         let request = self.request;
         let id = comment.id.to_string();
         let kind = match comment.visibility {
+            _ if comment.was_resolution => "resolution",
             Visibility::Internal => "note",
             Visibility::Public if self.thread.ticket.has_customer(comment.author) => "customer",
             Visibility::Public => "staff",
         };
-        let mut entry = self.entry(kind, Some(comment.author), comment.created_at, comment.body.as_str());
+        let mut entry = self.entry(kind, Some(comment.author), comment.created_at);
         entry.author = comment.byline.clone().unwrap_or(entry.author);
-        if comment.mail.is_some() {
-            entry.body = prose(comment.body.as_str(), true);
+        entry.body = match comment.format {
+            BodyFormat::Text => prose(comment.body.as_str(), comment.mail.is_some()),
+            BodyFormat::Markdown => markdown(comment.body.as_str()),
+        };
+        entry.is_unseen = composer::is_unseen(request, self.thread, comment);
+        if comment.was_resolution {
+            entry.badge = "Resolution";
         }
         if comment.visibility == Visibility::Internal {
             entry.badge = "Internal note";
@@ -158,10 +175,13 @@ impl EntryBuilder<'_> {
                 let question = format!("Remove {}?", file.filename);
                 self.request.button(format!("{url}/delete"), "Remove").button_class("link").confirm(question)
             });
+            let is_image = is_raster_image(&file.mime_type);
             File {
                 name: file.filename.to_string(),
                 size: humanize::file_size(file.size.bytes()),
                 url,
+                is_image,
+                has_thumbnail: is_image && file.size.bytes() <= MAX_THUMBNAIL_BYTES,
                 delete,
             }
         };
@@ -183,37 +203,10 @@ impl EntryBuilder<'_> {
     }
 }
 
-#[derive(Template)]
-#[template(path = "composer.html")]
-pub struct Composer {
-    form: Form,
-    /// The key under which the browser stores this person's drafts for this ticket.
-    draft: String,
-    allows_notes: bool,
-    is_note: bool,
-    /// The username and name of everyone who can be mentioned, as JSON.
-    mentionable: String,
-}
-
-impl Composer {
-    /// `None` for someone who cannot add to the ticket.
-    pub fn of(request: &BrowserRequest, thread: &TicketPage, url: &str, staff: &[Person]) -> Option<Self> {
-        let ticket = &thread.ticket;
-        let (_, writer) = ticket.allow_writing(Visibility::Public).ok().filter(|_| !ticket.is_closed())?;
-        let body = Control::textarea("body", "Message", 3).placeholder("Write a reply…");
-        let form = request.form("composer", format!("{url}/comments"), "Send", vec![body]).idempotent();
-        let mentionable =
-            staff.iter().filter(|person| person.is_active() && person.id != writer && ticket.is_staff_view());
-        Some(Self {
-            is_note: form.is_rejected
-                && request.form_data.text("visibility") == Visibility::Internal.as_str(),
-            form,
-            draft: format!("{}:{}", writer.number(), ticket.id),
-            allows_notes: ticket.is_staff_view(),
-            mentionable: json!(
-                mentionable.map(|person| [person.handle(), person.name()]).collect::<Vec<_>>()
-            )
-            .to_string(),
-        })
-    }
+/// Whether a file was declared as a raster image. If the declaration lies, the browser fails to show the
+/// file, because it never guesses that a file is SVG. It does obey a second type after a comma.
+fn is_raster_image(mime_type: &MimeType) -> bool {
+    let declared = mime_type.as_str().to_ascii_lowercase();
+    let essence = declared.split(';').next().unwrap_or_default().trim_end();
+    RASTER_TYPES.contains(&essence) && !declared.contains(',')
 }

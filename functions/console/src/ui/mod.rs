@@ -6,6 +6,7 @@ pub mod custom_fields;
 mod document;
 mod form;
 pub mod humanize;
+mod kept_form;
 mod prose;
 mod section_page;
 mod timeline;
@@ -17,7 +18,8 @@ use askama::filters::HtmlSafe;
 pub use control::Control;
 pub use document::{Document, LiveUpdates};
 pub use form::{Form, value_digest};
-pub use prose::prose;
+pub use kept_form::kept_on_reload;
+pub use prose::{markdown, prose};
 pub use section_page::{Section, SectionPage, Table};
 pub use timeline::TimelineEntry;
 

@@ -1,8 +1,8 @@
-//! Renders a message's text as it was typed, with web addresses turned into links.
+//! Renders a message's text: as Markdown, or as it was typed with web addresses turned into links.
 
 use askama::Template;
 use deskless_domain::mail::{Segment, split_quoted};
-use deskless_markdown::{MAX_LINKS, split_web_addresses};
+use deskless_markdown::{MAX_LINKS, Target, split_web_addresses};
 
 use super::Html;
 
@@ -13,6 +13,20 @@ const MAX_PASSAGES: usize = 100;
 #[template(path = "prose.html")]
 struct Prose<'a> {
     passages: Vec<(bool, Vec<(bool, &'a str)>)>,
+}
+
+#[derive(Template)]
+#[template(ext = "html", source = r#"<div class="prose"><div class="markdown">{{ html|safe }}</div></div>"#)]
+struct Markdown {
+    html: String,
+}
+
+/// Markdown that is too large or too deeply nested to render is shown as it was typed.
+pub fn markdown(source: &str) -> Html {
+    match deskless_markdown::to_html(source, Target::Page) {
+        Some(html) => Html::of(&Markdown { html: html.trim_end().to_owned() }),
+        None => prose(source, false),
+    }
 }
 
 /// Renders `text`. If it came from an e-mail, its quoted history is folded.

@@ -1,0 +1,128 @@
+//! The composer: the form for a reply or a note, and the reading of what it sends.
+//!
+//! A staff reply names the last comment that its writer had seen. If someone else has written since, the
+//! reply is *held*: it is not saved, and the page comes back with the draft and the new messages.
+
+use askama::Template;
+use deskless_app::Error;
+use deskless_app::pages::TicketPage;
+use deskless_app::tickets::TicketEdit;
+use deskless_app::tickets::comments::CommentFields;
+use deskless_auth::policy::Action;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::id::{CommentId, TicketId};
+use deskless_domain::identity::person::Person;
+use deskless_domain::input::Field;
+use deskless_domain::tickets::conversation::{BodyFormat, Comment, Visibility};
+use deskless_domain::tickets::{Status, WaitingOn};
+use deskless_http::HttpError;
+
+use crate::browser::{BrowserRequest, Params, Site};
+use crate::ui::{Control, Form, components};
+
+const FORM_ID: &str = "composer";
+pub(super) const AFTER_COMMENT: &str = "after_comment";
+
+#[derive(Template)]
+#[template(path = "composer.html")]
+pub struct Composer {
+    form: Form,
+    /// The key under which the browser stores this person's drafts for this ticket.
+    draft: String,
+    /// Staff write Markdown, and can add notes.
+    is_staff: bool,
+    is_note: bool,
+    /// Whether a reply can also resolve the ticket, or make it wait.
+    has_send_options: bool,
+    preview_url: String,
+}
+
+impl Composer {
+    /// `None` for someone who cannot add to the ticket.
+    pub fn new(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Option<Self> {
+        let ticket = &thread.ticket;
+        let (_, writer) = ticket.allow_writing(Visibility::Public).ok().filter(|_| !ticket.is_closed())?;
+        let body = Control::textarea("body", "Message", 3).placeholder("Write a reply…");
+        let mut form = request.form(FORM_ID, format!("{url}/comments"), "Send", vec![body]).idempotent();
+        if ticket.is_staff_view() {
+            form = form.with_hidden("format", BodyFormat::Markdown);
+        }
+        // A page of earlier messages does not know the last one.
+        if ticket.is_staff_view() && request.query.non_blank("before").is_none() {
+            let last_comment = thread.comments.last().map(|comment| comment.id.to_string());
+            form = form.with_hidden(AFTER_COMMENT, last_comment.unwrap_or_default());
+        }
+        Some(Self {
+            is_note: form.is_rejected && is_note(&request.form_data),
+            form,
+            draft: format!("{}:{}", writer.number(), ticket.id),
+            is_staff: ticket.is_staff_view(),
+            has_send_options: !ticket.status.is_finished() && ticket.allow(Action::WorkTickets).is_ok(),
+            preview_url: format!("{url}/preview"),
+        })
+    }
+
+    pub fn of(request: &BrowserRequest, thread: &TicketPage, url: &str, _: &[Person]) -> Option<Self> {
+        Self::new(request, thread, url)
+    }
+}
+
+/// Reads the submitted composer. A note is never held, and never changes the ticket.
+pub(super) fn fields(request: &BrowserRequest) -> CommentFields {
+    let form_data = &request.form_data;
+    let mut fields = CommentFields {
+        body: form_data.required("body"),
+        visibility: form_data.optional("visibility"),
+        file_count: form_data.optional("file_count"),
+        ..CommentFields::default()
+    };
+    if matches!(request.site, Site::Console) {
+        fields.format = form_data.optional("format");
+        if !is_note(form_data) {
+            fields.after_comment = form_data.nullable(AFTER_COMMENT);
+            fields.ticket = ticket_edit(form_data);
+        }
+    }
+    fields
+}
+
+/// The page moves on to the next ticket after a reply that changes this one, so it says what was done.
+pub(super) fn confirmation(fields: &CommentFields, ticket: TicketId) -> Option<String> {
+    let edit = fields.ticket.as_ref()?;
+    let state = if edit.status.is_absent() { "waiting on the customer" } else { "resolved" };
+    Some(format!("Reply sent. Ticket #{} is {state}.", ticket.number()))
+}
+
+/// What the composer says if `error` has held its reply.
+pub fn held_reply_notice(error: &HttpError) -> Option<&'static str> {
+    matches!(error, HttpError::App(Error::Conflict(Conflict::ConversationChanged))).then_some(
+        "Your reply was not sent, because the conversation changed while you were writing. Read the latest \
+         messages, then send it again.",
+    )
+}
+
+/// Whether this request is a rejected reply, and someone else wrote `comment` after its writer had begun.
+pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: &Comment) -> bool {
+    let form_data = &request.form_data;
+    let last_seen = form_data.nullable::<CommentId>(AFTER_COMMENT);
+    let is_newer = last_seen.get().is_some_and(|last_seen| *last_seen < Some(comment.id));
+    let is_own = thread.ticket.allow_writing(Visibility::Public).is_ok_and(|(_, me)| me == comment.author);
+    is_newer && !is_own && !is_note(form_data)
+}
+
+/// The change that the pressed button asks for.
+fn ticket_edit(form_data: &Params) -> Option<TicketEdit> {
+    let unchanged = TicketEdit::default();
+    match form_data.text("then") {
+        "wait" => Some(TicketEdit {
+            waiting_on: Field::given("waiting_on", Some(WaitingOn::Customer)),
+            ..unchanged
+        }),
+        "resolve" => Some(TicketEdit { status: Field::given("status", Status::Resolved), ..unchanged }),
+        _ => None,
+    }
+}
+
+fn is_note(form_data: &Params) -> bool {
+    form_data.text("visibility") == Visibility::Internal.as_str()
+}

@@ -1,0 +1,104 @@
+//! What the console's composer sends, and how the emails are worded.
+
+use serde_json::json;
+
+use super::{mail_to, raw_message};
+use crate::harness::{TestApp, assert_has};
+
+const SAM: &str = "sam@example.com";
+const PAGE: &str = "/app/tickets/1";
+
+#[tokio::test]
+async fn a_markdown_reply_is_formatted_and_a_text_reply_is_not() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    app.take_mails().await;
+    let body = "**Try** [this](https://a.example) <img src=x>\nجهاز X2 جاهز";
+
+    browser.send_form(PAGE, "composer", &[("body", body)]).await.is(200);
+    let mail = app.take_mail().await;
+    assert!(mail.text.contains("Try this (https://a.example) <img src=x>"), "{}", mail.text);
+    assert!(mail.html.contains("<strong>Try</strong>") && !mail.html.contains("<img"), "{}", mail.html);
+    assert!(mail.html.contains(r#"<div dir="auto">جهاز X2 جاهز"#), "{}", mail.html);
+
+    acme.owner.reply(&ticket, body).await;
+    let mail = app.take_mail().await;
+    assert!(mail.text.contains("**Try**") && mail.html.contains("**Try**"));
+    assert!(mail.html.contains(r#"<div dir="auto">جهاز X2 جاهز"#), "{}", mail.html);
+
+    let edit = browser.get(PAGE).await.attributes("a[href*='edit=']", "href").remove(0);
+    browser.send_form(&edit, "revise", &[("body", "**Edited**")]).await.is(200);
+    let portal = app.browser().get(&format!("/help/acme/tickets/{}", ticket.public_id)).await;
+    assert_eq!(portal.texts("div.prose strong"), ["Edited"]);
+}
+
+#[tokio::test]
+async fn a_reply_that_changes_the_ticket_sends_one_mail() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let stored = async || acme.owner.get(&ticket.v1_path).await.is(200);
+    app.take_mails().await;
+
+    let note = [("body", "A note"), ("visibility", "internal"), ("then", "resolve")];
+    browser.send_form(PAGE, "composer", &note).await.is(200);
+    browser.send_form(PAGE, "composer", &[("body", " "), ("then", "resolve")]).await.is(422);
+    browser.send_form(PAGE, "composer", &[("body", "Which one?"), ("then", "wait")]).await.is(200);
+    assert_has(&stored().await, json!({"status": "open", "waiting_on": "customer"}));
+    assert!(!app.take_mail().await.text.contains("resolved"));
+
+    let page = browser.send_form(PAGE, "composer", &[("body", "Fixed."), ("then", "resolve")]).await.is(200);
+    assert!(
+        page.text("#toast").contains("#1 is resolved") && page.texts("#composer [data-advance]").is_empty()
+    );
+    assert_has(&stored().await, json!({"status": "resolved", "waiting_on": null}));
+    let mail = app.take_mail().await;
+    for part in [&mail.text, &mail.html] {
+        assert!(part.contains("Fixed.") && part.contains("is resolved."), "{part}");
+    }
+    acme.owner.reply(&ticket, "One more thing.").await;
+    assert!(!app.take_mail().await.text.contains("resolved"));
+
+    acme.owner.set_status(&ticket, "open").await.is(200);
+    let closing = json!({"body": "Bye.", "ticket": {"status": "closed", "resolution_text": "A new cable."}});
+    acme.owner.post(&ticket.subpath("comments"), closing).await.is(201);
+    let text = app.take_mail().await.text;
+    assert!(["Bye.", "#1 is closed.", "A new cable."].iter().all(|part| text.contains(part)), "{text}");
+}
+
+#[tokio::test]
+async fn staff_are_told_who_wrote_about_what_and_which_status_was_set() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let admin = app.add_member(&acme, "maya", "admin").await;
+    app.take_mails().await;
+    acme.owner.create_ticket_by_mail(raw_message("Sam Lee <sam@example.com>", "No sound", "", "Hi")).await;
+    let mails = app.take_mails().await;
+    let text = &mail_to(&mails, &acme.owner.email).text;
+    assert!(text.starts_with("New ticket from Sam Lee (sam@example.com): No sound"), "{text}");
+
+    acme.owner.patch("/api/v1/tickets/1", json!({"current_assignee_id": acme.owner.uuid})).await.is(200);
+    admin.patch("/api/v1/tickets/1", json!({"status": "in_progress"})).await.is(200);
+    let text = app.take_mail().await.text;
+    assert!(text.starts_with("maya changed the status to in progress."), "{text}");
+    let page = app.signed_in_browser(&acme.owner).await.get("/app/notifications").await;
+    assert_eq!(
+        page.texts(".news button bdi"),
+        ["maya changed the status to in progress", "New ticket from Sam Lee"]
+    );
+}
+
+#[tokio::test]
+async fn a_customers_sign_in_link_comes_from_the_company() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    acme.owner.patch(&acme.path(), json!({"name": "Anvils"})).await.is(200);
+    acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
+    app.take_mails().await;
+    app.anon.post("/api/v1/auth/link", json!({"company": "acme", "email": SAM})).await.is(202);
+    let from = app.take_mail().await.header("From");
+    assert!(from.starts_with("Anvils <") && !from.contains("acme@"), "{from}");
+}
