@@ -14,7 +14,7 @@ use deskless_http::HttpResult;
 use super::{PageContext, links, ticket_edit};
 use crate::browser::FormRedirect;
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, custom_fields};
+use crate::ui::{Control, Section, SectionPage, custom_fields, kept_on_reload};
 
 pub fn routes() -> Routes {
     Routes::new().route("/app/new", get(page).post(create))
@@ -27,7 +27,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     if layout.may(Action::WorkTickets) {
         controls.push(
             Control::email("email", "Customer's email")
-                .hint("Leave it empty to file your own ticket.")
+                .hint("Leave it empty to create a ticket of your own.")
                 .half_width(),
         );
         controls.push(Control::text("name", "Customer's name").half_width());
@@ -56,6 +56,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     }
     controls.extend(custom_fields::controls(&layout.config, &CustomValues::new()));
     let form = page.request.form("ticket", "/app/new", "Create ticket", controls).idempotent().with_uploads();
+    let form = kept_on_reload(form, Some(layout.me().id));
     Ok(page
         .render_sections(SectionPage::new("New ticket", "").with_sections([Section::default().with(form)])))
 }

@@ -61,6 +61,11 @@ impl PortalContext {
         self.data.visitor.as_ref().filter(|visitor| visitor.kind == PersonKind::Contact)
     }
 
+    fn sign_out_button(&self, visitor: &Person, label: &str) -> Form {
+        let button = self.request.button(self.request.site_url("/sign-out"), label);
+        button.button_class("link").with_hidden("forget", visitor.id.number())
+    }
+
     fn render(&self, title: &str, content: &impl Template, live: Option<LiveUpdates>) -> Response {
         let request = &self.request;
         let is_known = self.data.visitor.is_some();
@@ -75,12 +80,7 @@ impl PortalContext {
             company: self.data.company.name.as_str(),
             root: request.site.root(),
             links: links.into_iter().filter(|(.., shown)| *shown).map(link).collect(),
-            sign_out: self.data.visitor.as_ref().map(|visitor| {
-                request
-                    .button(request.site_url("/sign-out"), "Sign out")
-                    .button_class("link")
-                    .with_hidden("forget", visitor.id.number())
-            }),
+            sign_out: self.contact().map(|contact| self.sign_out_button(contact, "Sign out")),
             content: Html::of(content),
         };
         let title = format!("{title} · {} support", layout.company);

@@ -19,7 +19,9 @@ use crate::browser::{BrowserRequest, FormRedirect};
 use crate::conversation;
 use crate::conversation::{Composer, Conversation};
 use crate::routes::Routes;
-use crate::ui::{Control, Form, Html, LiveUpdates, Section, SectionPage, Table, components, custom_fields};
+use crate::ui::{
+    Control, Form, Html, LiveUpdates, Section, SectionPage, Table, components, custom_fields, kept_on_reload,
+};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -51,6 +53,7 @@ async fn new(portal: PortalContext) -> Response {
     controls.extend(custom_fields::controls(config, &CustomValues::new()));
     let form =
         request.form("request", request.site.root(), "Send request", controls).idempotent().with_uploads();
+    let form = kept_on_reload(form, portal.data.visitor.as_ref().map(|visitor| visitor.id));
     let content = SectionPage::new("How can we help?", "Tell us what happened. You need no account.");
     portal.render("New request", &content.with_sections([Section::default().with(form)]), None)
 }
@@ -113,9 +116,12 @@ async fn list(portal: PortalContext) -> HttpResult<Response> {
         || "Those sent from this browser. Sign in to see all that were sent from your address.".to_owned(),
         |email| format!("Signed in as {email}."),
     );
+    let guest = portal.data.visitor.as_ref().filter(|_| portal.contact().is_none());
+    let forget = guest.map(|guest| Html::from(portal.sign_out_button(guest, "Forget them in this browser")));
+    let section = Section::default().with(table).with(forget.unwrap_or_default());
     Ok(portal.render(
         "My requests",
-        &SectionPage::new("My requests", subtitle).with_sections([Section::default().with(table)]),
+        &SectionPage::new("My requests", subtitle).with_sections([section]),
         None,
     ))
 }
@@ -153,7 +159,7 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
         created: components::time_ago(ticket.created_at, request.now),
         details: details.filter(|detail| !detail.value.is_empty()).collect(),
         conversation: Html::of(&Conversation::of(request, &thread, &url)),
-        composer: Composer::of(request, &thread, &url, &[]).map(|composer| Html::of(&composer)),
+        composer: Composer::new(request, &thread, &url).map(|composer| Html::of(&composer)),
         close: may_close.then_some(close),
         has_address: ticket.requester.is_some_and(|requester| !thread.people.of(requester).is_guest),
         root: request.site.root(),
