@@ -1,9 +1,12 @@
-//! The WebSocket API's handler: connecting, subscribing and disconnecting. Events are sent by `stream`.
+//! The WebSocket API's handler: connecting, subscribing, presence and disconnecting. Events are sent by
+//! `stream`.
 
 use std::collections::HashMap;
 
 use deskless_app::Error;
 use deskless_app::notifications::realtime::{ConnectionHandler, message};
+use deskless_domain::input::Input;
+use deskless_domain::notifications::realtime::Activity;
 use deskless_domain::text::shorten;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -40,6 +43,13 @@ pub struct SocketResponse {
     pub body: Option<String>,
 }
 
+/// What a client's message asks for on a channel.
+enum Command {
+    Subscribe,
+    Unsubscribe,
+    Report(Activity),
+}
+
 pub async fn handle(handler: &ConnectionHandler, event: SocketEvent) -> SocketResponse {
     let socket = &event.request_context.connection_id;
     let outcome = match event.request_context.event_type {
@@ -65,14 +75,23 @@ pub async fn handle(handler: &ConnectionHandler, event: SocketEvent) -> SocketRe
 async fn handle_message(handler: &ConnectionHandler, socket: &str, request: &Value) -> String {
     let name = request["channel"].as_str().map(|name| shorten(name, 200).into_owned());
     let refused = |reason: &str| message(name.clone(), "refused", json!({"reason": reason}));
-    let (subscribe, confirmation) = match request["action"].as_str() {
-        Some("subscribe") => (true, "subscribed"),
-        Some("unsubscribe") => (false, "unsubscribed"),
+    let (command, confirmation) = match request["action"].as_str() {
+        Some("subscribe") => (Command::Subscribe, "subscribed"),
+        Some("unsubscribe") => (Command::Unsubscribe, "unsubscribed"),
+        Some("presence") => match Activity::read(&request["state"]) {
+            Ok(activity) => (Command::Report(activity), "reported"),
+            Err(_) => return refused("unknown_state"),
+        },
         Some("ping") => return message(Value::Null, "pong", json!({})),
         _ => return refused("unknown_action"),
     };
     let Some(channel) = name.as_ref().and_then(|name| name.parse().ok()) else { return refused("not_found") };
-    match handler.set_subscribed(socket, channel, subscribe).await {
+    let outcome = match command {
+        Command::Subscribe => handler.set_subscribed(socket, channel, true).await,
+        Command::Unsubscribe => handler.set_subscribed(socket, channel, false).await,
+        Command::Report(activity) => handler.report_activity(socket, channel, activity).await,
+    };
+    match outcome {
         Ok(()) => message(name.clone(), confirmation, json!({})),
         Err(error) => refused(classify_error(&error).1),
     }

@@ -5,7 +5,10 @@ use lambda_runtime::{Error, LambdaEvent, service_fn};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Error> {
-    let handler = &ConnectionHandler::new(Environment::start_function(Environment::table)?, Clock::default());
+    let handler = &Environment::start_function(|environment| {
+        Ok(ConnectionHandler::new(environment.table()?, Clock::default())
+            .with_sockets(environment.sockets()?))
+    })?;
     let handle = |event: LambdaEvent<_>| async {
         Ok::<_, Error>(deskless_fn_realtime::handle(handler, event.payload).await)
     };

@@ -26,21 +26,28 @@ const MAX_QUEUED_MESSAGES: usize = 1000;
 
 pub struct SocketGateway {
     handler: ConnectionHandler,
-    connections: Mutex<HashMap<String, mpsc::Sender<String>>>,
+    connections: Arc<Connections>,
     stop: CancellationToken,
+}
+
+/// The queue of outgoing messages of each open socket.
+#[derive(Default)]
+struct Connections(Mutex<HashMap<String, mpsc::Sender<String>>>);
+
+impl Connections {
+    fn lock(&self) -> MutexGuard<'_, HashMap<String, mpsc::Sender<String>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl SocketGateway {
     pub fn new(handler: ConnectionHandler, stop: CancellationToken) -> Self {
-        Self { handler, connections: Mutex::default(), stop }
+        let connections = Arc::new(Connections::default());
+        Self { handler: handler.with_sockets(Some(connections.clone())), connections, stop }
     }
 
     pub fn router(self: &Arc<Self>) -> Router {
         Router::new().route(PATH, get(connect)).with_state(self.clone())
-    }
-
-    fn connections(&self) -> MutexGuard<'_, HashMap<String, mpsc::Sender<String>>> {
-        self.connections.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     async fn invoke(
@@ -60,7 +67,7 @@ impl SocketGateway {
 
     async fn run_connection(self: Arc<Self>, id: String, mut socket: WebSocket) {
         let (sender, mut outgoing) = mpsc::channel(MAX_QUEUED_MESSAGES);
-        self.connections().insert(id.clone(), sender);
+        self.connections.lock().insert(id.clone(), sender);
         loop {
             let text = tokio::select! {
                 // Queued messages are sent before the response to a later message.
@@ -78,7 +85,7 @@ impl SocketGateway {
                 break;
             }
         }
-        self.connections().remove(&id);
+        self.connections.lock().remove(&id);
         self.invoke(&id, EventType::Disconnect, None, None).await;
     }
 }
@@ -99,7 +106,13 @@ async fn connect(
 
 impl Sockets for SocketGateway {
     fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, deskless_app::Result<bool>> {
-        let mut connections = self.connections();
+        self.connections.post(socket, message)
+    }
+}
+
+impl Sockets for Connections {
+    fn post<'a>(&'a self, socket: &'a str, message: String) -> BoxFuture<'a, deskless_app::Result<bool>> {
+        let mut connections = self.lock();
         let is_queued = connections.get(socket).is_some_and(|sender| sender.try_send(message).is_ok());
         if !is_queued {
             connections.remove(socket);

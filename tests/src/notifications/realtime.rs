@@ -1,8 +1,8 @@
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::harness::{Socket, TestApp};
+use crate::harness::{Socket, TestApp, assert_has};
 
 #[tokio::test]
 async fn a_url_is_good_once_for_a_minute_and_while_its_session_lasts() {
@@ -137,4 +137,63 @@ async fn a_participant_and_a_holder_of_the_link_are_notified_that_the_ticket_is_
     for mut socket in sockets {
         assert_eq!(socket.received_events().await, ["ticket: ticket.deleted"]);
     }
+}
+
+async fn report(socket: &mut Socket, channel: &str, state: &str) -> Value {
+    socket.send(json!({"action": "presence", "channel": channel, "state": state})).await
+}
+
+#[tokio::test]
+async fn staff_on_a_ticket_see_each_other_join_type_and_leave() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ada = app.add_member(&acme, "ada", "admin").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    app.settle().await;
+    let events_before = app.items_of_type("event").await.len();
+    let channel = format!("ticket.{}.presence", ticket.uuid);
+    let mut owners = acme.owner.subscribe(&[&channel]).await;
+    let mut bystander = acme.owner.subscribe(&[&format!("ticket.{}", ticket.uuid)]).await;
+
+    let mut adas = ada.subscribe(&[&channel]).await;
+    let joined = json!({"user_id": ada.uuid, "name": "ada", "state": "joined", "expires_in": 75});
+    assert_has(&owners.next().await, json!({"channel": channel, "event": "presence", "data": joined}));
+    assert_eq!(report(&mut adas, &channel, "typing_note").await["event"], "reported");
+    assert_eq!(owners.next().await["data"]["state"], "typing_note");
+    assert_eq!(report(&mut adas, &channel, "dancing").await["data"]["reason"], "unknown_state");
+
+    adas.request("unsubscribe", &channel).await;
+    assert_eq!(owners.next().await["data"]["state"], "left");
+    assert_eq!(report(&mut adas, &channel, "viewing").await["event"], "refused");
+    adas.request("subscribe", &channel).await;
+    drop(adas);
+    assert_eq!(owners.next().await["data"]["state"], "joined");
+    assert_eq!(owners.next().await["data"]["state"], "left");
+
+    assert!(bystander.received_events().await.is_empty());
+    assert_eq!(app.items_of_type("event").await.len(), events_before);
+}
+
+#[tokio::test]
+async fn presence_is_only_for_the_staff_who_see_the_ticket_now() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (helper, sam) = (app.add_member(&acme, "helper", "agent").await, app.create_account("sam").await);
+    let ticket = sam.create_ticket(&acme, "Help").await;
+    let (on_ticket, channel) =
+        (format!("ticket.{}", ticket.uuid), format!("ticket.{}.presence", ticket.uuid));
+    let by_link = Socket::open(&app.link_socket_url(&acme, &ticket).await).await.unwrap();
+    for mut outsider in [sam.subscribe(&[&on_ticket]).await, helper.subscribe(&[]).await, by_link] {
+        assert_eq!(outsider.request("subscribe", &channel).await["event"], "refused");
+        assert_eq!(report(&mut outsider, &channel, "viewing").await["event"], "refused");
+        assert_eq!(report(&mut outsider, &on_ticket, "viewing").await["event"], "refused");
+    }
+
+    acme.owner.add_collaborator(&ticket, &helper).await.is(201);
+    let mut helpers = helper.subscribe(&[&channel]).await;
+    acme.owner.remove_collaborator(&ticket, &helper).await.is(204);
+    let mut owners = acme.owner.subscribe(&[&channel]).await;
+    assert!(helpers.received_events().await.is_empty());
+    assert_eq!(report(&mut helpers, &channel, "viewing").await["event"], "refused");
+    assert!(owners.received_events().await.is_empty());
 }

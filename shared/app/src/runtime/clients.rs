@@ -11,7 +11,7 @@ use super::dispatcher::LambdaDispatcher;
 use super::environment::{Environment, SettingError};
 use super::logging;
 use super::settings::Settings;
-use super::sockets::GatewaySockets;
+use super::sockets::{GatewaySockets, Sockets};
 use crate::{App, Worker};
 
 impl Environment {
@@ -52,6 +52,13 @@ impl Environment {
         self.get("DESKLESS_BUCKET").map(|name| Ok(Bucket::new(self.aws("S3")?, name.to_owned()))).transpose()
     }
 
+    /// The client that sends to open sockets, if `DESKLESS_SOCKET_ENDPOINT` is set.
+    pub fn sockets(&self) -> Result<Option<Arc<dyn Sockets>>, SettingError> {
+        let Some(endpoint) = self.get("DESKLESS_SOCKET_ENDPOINT") else { return Ok(None) };
+        let config = self.aws("APIGATEWAYMANAGEMENTAPI")?.into_builder().endpoint_url(endpoint);
+        Ok(Some(Arc::new(GatewaySockets::new(&config.build()))))
+    }
+
     pub fn app(&self) -> Result<App, SettingError> {
         Ok(App::new(self.table()?, self.bucket()?, self.keyring()?, Clock::default(), Settings::read(self)?))
     }
@@ -66,9 +73,8 @@ impl Environment {
     /// A worker that can also send to open sockets, if `DESKLESS_SOCKET_ENDPOINT` is set.
     pub fn broadcasting_worker(&self) -> Result<Worker, SettingError> {
         let worker = self.dispatching_worker()?;
-        let Some(endpoint) = self.get("DESKLESS_SOCKET_ENDPOINT") else { return Ok(worker) };
-        let config = self.aws("APIGATEWAYMANAGEMENTAPI")?.into_builder().endpoint_url(endpoint);
-        Ok(worker.with_sockets(Arc::new(GatewaySockets::new(&config.build()))))
+        let Some(sockets) = self.sockets()? else { return Ok(worker) };
+        Ok(worker.with_sockets(sockets))
     }
 
     /// A worker that dispatches jobs to the `deliver` function. If none is configured, as under `cargo lambda

@@ -18,6 +18,13 @@ pub enum Channel {
     Department(DepartmentId),
     Company(CompanyId),
     User(PersonId),
+    /// The staff who have a ticket open. It carries no events.
+    Presence(TicketId),
+}
+
+choice! {
+    /// What a member of staff is doing on the ticket that they have open.
+    Activity { Viewing = "viewing", TypingReply = "typing_reply", TypingNote = "typing_note" }
 }
 
 impl FromStr for Channel {
@@ -27,6 +34,7 @@ impl FromStr for Channel {
         let id = |text: &str| text.parse::<Uuid>().map_err(drop);
         match name.split('.').collect::<Vec<_>>()[..] {
             ["ticket", ticket] => Ok(Self::Ticket(id(ticket)?.into())),
+            ["ticket", ticket, "presence"] => Ok(Self::Presence(id(ticket)?.into())),
             ["department", department, "tickets"] => Ok(Self::Department(id(department)?.into())),
             ["company", company, "tickets"] => Ok(Self::Company(id(company)?.into())),
             ["user", person] => Ok(Self::User(id(person)?.into())),
@@ -42,6 +50,7 @@ impl fmt::Display for Channel {
             Self::Department(id) => write!(f, "department.{id}.tickets"),
             Self::Company(id) => write!(f, "company.{id}.tickets"),
             Self::User(id) => write!(f, "user.{id}"),
+            Self::Presence(id) => write!(f, "ticket.{id}.presence"),
         }
     }
 }
@@ -65,6 +74,11 @@ impl SocketPrincipal {
             Self::SignedIn(session) => session.person.number(),
             Self::LinkViewer { ticket, .. } => ticket.company_number(),
         }
+    }
+
+    /// `None` for a link viewer.
+    pub fn person(self) -> Option<PersonId> {
+        if let Self::SignedIn(session) = self { Some(session.person) } else { None }
     }
 
     pub fn secret(self) -> Option<PublicId> {

@@ -8,14 +8,13 @@ use deskless_domain::notifications::Notification;
 use deskless_domain::notifications::realtime::{Channel, Subscription};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::collaborators::Collaborator;
-use deskless_store::{BatchLoader, keys, lists};
-use futures::future::{join_all, try_join_all};
+use deskless_store::{BatchLoader, keys};
 use serde_json::{Value, json};
 
-use super::connections::delete_socket;
-use super::subscriber::Subscriber;
+use super::delivery::Delivery;
+use super::subscriber::{Subscriber, is_granted};
 use crate::context::EventContext;
-use crate::{Error, Result, Worker};
+use crate::{Result, Worker};
 
 pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
     let EventContext { worker, event, company, ticket, .. } = context;
@@ -55,19 +54,13 @@ pub(crate) async fn push_notification(worker: &Worker, notification: &Notificati
     Ok(())
 }
 
-/// Reads the unexpired subscriptions, and prefetches their subscribers.
 async fn subscriptions_to(
     worker: &Worker,
     loader: &mut BatchLoader<'_>,
     channels: impl IntoIterator<Item = Channel>,
 ) -> Result<Vec<Subscription>> {
-    let lists: Vec<_> =
-        channels.into_iter().filter(|_| worker.sockets.is_some()).map(lists::subscriptions).collect();
-    let now = worker.clock.now();
-    let mut subscriptions = try_join_all(lists.iter().map(|list| worker.table.all(list))).await?.concat();
-    subscriptions.retain(|subscription| now < subscription.expires_at);
-    subscriptions.iter().for_each(|subscription| Subscriber::prefetch(loader, subscription.principal));
-    Ok(subscriptions)
+    let Some(delivery) = delivery(worker) else { return Ok(Vec::new()) };
+    delivery.subscriptions(loader, channels).await
 }
 
 async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription) -> Result<bool> {
@@ -83,28 +76,14 @@ async fn may_receive(context: &mut EventContext<'_>, subscription: &Subscription
     Ok(subscriber.authorize_ticket(company, ticket)?.shows_event(&event.details))
 }
 
-/// A socket that cannot be reached misses the message. Its client fetches the current state when it
-/// reconnects.
 async fn send_to_sockets(worker: &Worker, subscriptions: &[Subscription], kind: EventKind, data: &Value) {
-    let Some(sockets) = &worker.sockets else { return };
-    let post = async |Subscription { channel, socket, .. }: &Subscription| {
-        if !sockets.post(socket, message(channel.to_string(), kind.as_str(), data.clone())).await? {
-            delete_socket(&worker.table, socket, worker.clock.now()).await?;
-        }
-        Ok::<_, Error>(())
-    };
-    let posts: Vec<_> = subscriptions.iter().map(&post).collect();
-    for error in join_all(posts).await.into_iter().filter_map(Result::err) {
-        tracing::warn!(%error, "a socket could not be reached");
+    if let Some(delivery) = delivery(worker) {
+        delivery.send(subscriptions, kind.as_str(), data).await;
     }
 }
 
-/// Turns an authorization error into `false`.
-fn is_granted(outcome: Result<bool>) -> Result<bool> {
-    match outcome {
-        Err(Error::Denied(_) | Error::Unauthenticated(_)) => Ok(false),
-        outcome => outcome,
-    }
+fn delivery(worker: &Worker) -> Option<Delivery<'_>> {
+    Some(Delivery { sockets: worker.sockets.as_deref()?, table: &worker.table, now: worker.clock.now() })
 }
 
 /// Rebuilds enough of a deleted ticket for the policy to decide who could see it.
@@ -126,9 +105,4 @@ fn deleted_ticket(event: &Event, company: CompanyId, id: TicketId) -> Ticket {
         collaborators: audience.collaborators.iter().map(collaborator).collect(),
         ..Ticket::draft(company, event.at)
     }
-}
-
-/// Formats a message to a client. `data` has only ids, so it reveals nothing that the client could not fetch.
-pub fn message(channel: impl Into<Value>, event: &str, data: Value) -> String {
-    json!({"channel": channel.into(), "event": event, "data": data}).to_string()
 }

@@ -4,14 +4,15 @@ use deskless_auth::Caller;
 use deskless_auth::policy::{AccessDenied, Action, AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::companies::Company;
 use deskless_domain::companies::config::department::Department;
-use deskless_domain::id::{IdRef, PublicId};
+use deskless_domain::id::{IdRef, PublicId, TicketId};
+use deskless_domain::identity::person::Person;
 use deskless_domain::notifications::realtime::{Channel, SocketPrincipal};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, keys};
 
-use crate::Result;
 use crate::context::authentication::{authenticate, prefetch_caller};
+use crate::{Error, Result};
 
 pub(crate) struct Subscriber {
     caller: Option<Caller>,
@@ -41,16 +42,27 @@ impl Subscriber {
         Ok(CompanyAccess::new(self.caller.as_ref(), company)?.ticket_with_secret(ticket, self.secret)?)
     }
 
+    /// `None` for a link viewer.
+    pub fn person(&self) -> Option<&Person> {
+        self.caller.as_ref().map(Caller::person)
+    }
+
+    async fn load_ticket(&self, loader: &mut BatchLoader<'_>, ticket: TicketId) -> Result<AuthorizedTicket> {
+        loader.prefetch(keys::ticket(ticket));
+        let company = loader.get(keys::company(IdRef::Number(ticket.company_number()))).await?;
+        self.authorize_ticket(company, loader.get(keys::ticket(ticket)).await?)
+    }
+
     /// Fails unless the subscriber may use `channel`. A broadcast checks this again for each event, and also
     /// checks that the subscriber may see the event's ticket.
     pub async fn allow_channel(&self, loader: &mut BatchLoader<'_>, channel: Channel) -> Result<()> {
         let allowed = match (channel, &self.caller) {
-            (Channel::Ticket(ticket), _) => {
-                loader.prefetch(keys::ticket(ticket));
-                let company = loader.get(keys::company(IdRef::Number(ticket.company_number()))).await?;
-                self.authorize_ticket(company, loader.get(keys::ticket(ticket)).await?)?.id == ticket
-            }
+            (Channel::Ticket(ticket), _) => self.load_ticket(loader, ticket).await?.id == ticket,
             (_, None) => false,
+            (Channel::Presence(ticket), Some(_)) => {
+                let found = self.load_ticket(loader, ticket).await?;
+                found.id == ticket && found.is_staff_view()
+            }
             (Channel::User(person), Some(caller)) => person == caller.person().id,
             (Channel::Company(company), Some(caller)) => {
                 let company = loader.get(keys::company(company)).await?.filter(|found| found.id() == company);
@@ -65,5 +77,13 @@ impl Subscriber {
             }
         };
         Ok(allowed.then_some(()).ok_or(AccessDenied::NotFound)?)
+    }
+}
+
+/// Turns an authorization error into `false`.
+pub(super) fn is_granted(outcome: Result<bool>) -> Result<bool> {
+    match outcome {
+        Err(Error::Denied(_) | Error::Unauthenticated(_)) => Ok(false),
+        outcome => outcome,
     }
 }
