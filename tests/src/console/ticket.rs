@@ -1,8 +1,15 @@
+use std::time::Duration;
+
 use serde_json::json;
 
 use crate::harness::{TestApp, assert_has, column};
 
 const PAGE: &str = "/app/tickets/1";
+
+/// The selector of the form whose button has this keyboard shortcut.
+fn form_with_key(key: &str) -> String {
+    format!("form:has([data-key='{key}'])")
+}
 
 #[tokio::test]
 async fn saving_changes_only_what_was_typed_and_a_conflict_is_shown_by_its_field() {
@@ -60,7 +67,7 @@ async fn each_button_of_a_ticket_does_what_it_says() {
     let read = async || acme.owner.get("/api/v1/tickets/1").await.is(200);
     let created = read().await;
 
-    browser.submit(&page, "#properties .inline", &[]).await;
+    browser.submit(&page, &form_with_key("m"), &[]).await;
     browser.submit(&page, "#collaborator", &[("person", &helper.uuid)]).await;
     for _ in 0..2 {
         browser.submit(&page, "#composer", &[("body", "Once")]).await.is(200);
@@ -78,9 +85,9 @@ async fn each_button_of_a_ticket_does_what_it_says() {
     );
     assert!(
         resolved.text("#history").contains("added helper as a collaborator")
-            && resolved.text("#history").contains("Status: Open → Resolved")
+            && resolved.text("#history").contains("changed the status to Resolved")
     );
-    browser.submit(&resolved, "#heading > .actions > .inline", &[]).await;
+    browser.submit(&resolved, &form_with_key("o"), &[]).await;
     browser.press(PAGE, "/link").await;
     assert!(read().await["status"] == "open" && read().await["public_id"] != created["public_id"]);
 
@@ -126,4 +133,103 @@ async fn a_customer_with_an_account_sees_no_note_and_a_long_conversation_is_page
         next = page.attributes("a[href*=before]", "href").pop();
     }
     assert_eq!(replies, 20);
+}
+
+#[tokio::test]
+async fn waiting_and_snoozing_show_in_the_header_and_the_history() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let press = async |key| browser.submit(&browser.get(PAGE).await, &form_with_key(key), &[]).await.is(200);
+
+    let waiting = press("W").await;
+    assert_eq!(waiting.texts("#heading .badge"), ["Open", "Waiting on a third party"]);
+    assert_eq!(waiting.text("#toast"), "#1 is waiting on a third party.");
+    assert_eq!(press("q").await.texts("#heading .badge"), ["Open"]);
+
+    for (typed, message) in
+        [("soon", "Choose a date and a time."), ("2001-01-01T09:00", "Choose a time in the future.")]
+    {
+        let refused = browser.send_form(PAGE, "snooze", &[("snoozed_until", typed)]).await.is(422);
+        assert_eq!(refused.text("#snooze .error"), message);
+        assert_eq!(refused.value("#snooze", "snoozed_until"), typed);
+    }
+    let in_india = [("snoozed_until", "2099-01-01T09:00"), ("utc_offset", "+05:30")];
+    let snoozed = browser.send_form(PAGE, "snooze", &in_india).await.is(200);
+    assert_eq!(snoozed.texts("#heading .badge"), ["Open", "Snoozed until 2099-01-01 03:30 UTC"]);
+    press("S").await;
+    acme.owner.patch(&ticket.v1_path, json!({"requester_email": "kim@example.com"})).await.is(200);
+
+    let history = press("e").await.text("#history");
+    for words in [
+        "Waiting on a third party",
+        "stopped waiting",
+        "Snoozed until 2099-01-01 03:30 UTC",
+        "ended the snooze",
+        "changed the requester to kim@example.com",
+        "changed the status to Resolved",
+    ] {
+        assert!(history.contains(words), "{words}: {history}");
+    }
+}
+
+#[tokio::test]
+async fn the_second_of_two_who_take_a_ticket_is_told_and_marking_unread_leaves_the_ticket() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ada = app.add_member(&acme, "ada", "admin").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    let (first, second) = (app.signed_in_browser(&ada).await, app.signed_in_browser(&acme.owner).await);
+    let stale = second.get(&format!("{PAGE}?priority=medium")).await;
+    let taken = first.submit(&first.get(PAGE).await, &form_with_key("m"), &[]).await;
+    assert!(taken.text("#history").contains("ada took the ticket"));
+    let refused = second.submit(&stale, &form_with_key("m"), &[]).await.is(422);
+    assert!(refused.text(".banner").contains("Someone else changed this"));
+
+    assert_eq!(second.submit(&stale, &form_with_key("u"), &[]).await.url, "/app?priority=medium");
+    assert_has(
+        &acme.owner.get(&ticket.v1_path).await.is(200),
+        json!({"current_assignee_id": ada.uuid, "unread": true}),
+    );
+}
+
+#[tokio::test]
+async fn a_timer_gives_its_deadline_and_runs_only_while_its_clock_does() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let targets = json!({"medium": {"first_response_minutes": 600, "resolution_minutes": 1200}});
+    acme.owner.post("/api/v1/sla-policies", json!({"name": "All", "targets": targets})).await.is(201);
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let page_after = async |edit| {
+        acme.owner.patch(&ticket.v1_path, edit).await.is(200);
+        browser.get(PAGE).await
+    };
+    app.advance_clock(Duration::from_mins(1));
+
+    let running = browser.get(PAGE).await;
+    assert_eq!(running.texts("#timers .badge"), ["Reply in 9h", "Resolve in 19h"]);
+    assert_eq!(running.attributes("#timers time", "datetime").len(), 2);
+    assert_eq!(
+        running.attributes("#rows [data-due]", "data-due"),
+        running.attributes("#timers time", "datetime")[..1]
+    );
+    let waiting = page_after(json!({"waiting_on": "customer"})).await;
+    assert_eq!(waiting.texts("#timers .badge"), ["Reply in 9h", "SLA paused"]);
+    let resolved = page_after(json!({"status": "resolved"})).await;
+    assert_eq!(resolved.texts("#timers .badge"), ["SLA ended", "SLA met"]);
+}
+
+#[tokio::test]
+async fn the_parameter_of_a_live_update_is_in_no_form_or_link() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    acme.owner.reply(&app.anon.create_ticket(&acme, "Help").await, "Hello").await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    for (query, kept) in [("?live=ticket", ""), ("?priority=low&live=ticket", "?priority=low")] {
+        let page = browser.get(&format!("{PAGE}{query}")).await.is(200);
+        assert_eq!(page.value("#details", "back"), format!("{PAGE}{kept}"));
+        assert!(!page.response.text().contains("live=ticket") && !page.response.text().contains("live%3D"));
+    }
 }

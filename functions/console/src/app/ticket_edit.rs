@@ -5,7 +5,9 @@ use deskless_app::tickets::{TicketEdit, TicketFields, TicketLocator, collaborato
 use deskless_app::{Error, tickets};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
-use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
+use deskless_domain::tickets::Status;
+use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
 use futures::try_join;
 
@@ -13,7 +15,7 @@ use super::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::conversation;
 use crate::routes::Routes;
-use crate::ui::{Control, custom_fields, value_digest};
+use crate::ui::{Control, custom_fields, humanize, value_digest};
 
 /// How often a save is tried if the ticket keeps changing between the conflict check and the write.
 const MAX_SAVE_ATTEMPTS: usize = 5;
@@ -21,6 +23,8 @@ const MAX_SAVE_ATTEMPTS: usize = 5;
 pub fn routes() -> Routes {
     Routes::new()
         .route("/app/tickets/{ticket}", post(save))
+        .route("/app/tickets/{ticket}/snooze", post(snooze))
+        .route("/app/tickets/{ticket}/unread", post(mark_unread))
         .route("/app/tickets/{ticket}/link", post(replace_link))
         .route("/app/tickets/{ticket}/delete", post(delete))
         .route("/app/tickets/{ticket}/collaborators", post(add_collaborator))
@@ -64,6 +68,10 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             fields: fields(&changed, &thread.config),
             status: changed.field("status"),
             resolution: changed.field("resolution"),
+            waiting_on: changed.nullable("waiting_on"),
+            snoozed_until: changed.nullable("snoozed_until"),
+            requester_email: changed.field("requester_email"),
+            requester_name: changed.optional("requester_name"),
             participants: changed.list("participants", ','),
             expected: Some(vec![thread.ticket.revision()]),
             ..TicketEdit::default()
@@ -72,9 +80,40 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             Err(Error::Conflict(Conflict::VersionMismatch)) => continue,
             saved => saved?,
         };
-        return Ok(after_change(&request, &locator, "Saved.").await);
+        let message = confirmation(&edit, thread.ticket.number());
+        return Ok(after_change(&request, &locator, &message).await);
     }
     Err(Conflict::VersionMismatch.into())
+}
+
+/// The agent may be on the next ticket by now, so the changes that move on name this one.
+fn confirmation(edit: &TicketEdit, number: u64) -> String {
+    match (edit.status.get(), edit.waiting_on.get(), edit.snoozed_until.get()) {
+        (Some(Status::Resolved), ..) => format!("Resolved #{number}."),
+        (Some(Status::Closed), ..) => format!("Closed #{number}."),
+        (_, Some(Some(party)), _) => format!("#{number} is waiting on {}.", humanize::party(*party)),
+        (.., Some(Some(_))) => format!("Snoozed #{number}."),
+        _ => "Saved.".to_owned(),
+    }
+}
+
+/// Snoozes until a time that was chosen by the reader's clock. The script adds that clock's offset from UTC.
+async fn snooze(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let form_data = &request.form_data;
+    let offset = form_data.non_blank("utc_offset").unwrap_or("Z");
+    let until = Time::read(&format!("{}{offset}", form_data.text("snoozed_until")).into());
+    let unreadable =
+        |_| ValidationErrors::one("snoozed_until", FieldError::other("Choose a date and a time."));
+    let snoozed_until = Field::given("snoozed_until", Some(until.map_err(unreadable)?));
+    let edit = TicketEdit { snoozed_until, ..TicketEdit::default() };
+    let saved = tickets::edit(&request.context, &path.ticket()?, &edit).await?;
+    Ok(request.redirect_back().with_flash(confirmation(&edit, saved.ticket.number())))
+}
+
+/// Leads to the list, because showing the ticket would mark it read again.
+async fn mark_unread(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    tickets::mark_unread(&request.context, &path.ticket()?).await?;
+    Ok(FormRedirect::to(request.safe_target(request.form_data.text("list"))).with_flash("Marked unread."))
 }
 
 /// Rejects a change to any field that someone else has changed since the form was rendered.

@@ -8,7 +8,20 @@ use crate::assets;
 use crate::browser::BrowserRequest;
 
 /// Hidden and secret fields, which the error banner must not repeat.
-const INTERNAL_FIELDS: [&str; 6] = ["csrf", "form", "back", "once", "token", "visibility"];
+const INTERNAL_FIELDS: [&str; 12] = [
+    "format",
+    "csrf",
+    "form",
+    "back",
+    "once",
+    "token",
+    "visibility",
+    "after_comment",
+    "then",
+    "file_count",
+    "assignee",
+    "list",
+];
 
 /// A whole page.
 #[derive(Template)]

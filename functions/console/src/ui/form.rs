@@ -30,6 +30,19 @@ pub struct Form {
     pub is_rejected: bool,
     confirmation: String,
     accepts_uploads: bool,
+    /// The keyboard shortcut that presses the button.
+    key: &'static str,
+    is_in_palette: bool,
+    is_advancing: bool,
+    /// The digest of each control's original value, by the control's name.
+    digests: Vec<(String, String)>,
+}
+
+#[derive(Template)]
+#[template(ext = "html", source = r#"<input type="hidden" name="was.{{ name }}" value="{{ digest }}">"#)]
+struct DigestInput<'a> {
+    name: &'a str,
+    digest: &'a str,
 }
 
 impl BrowserRequest {
@@ -49,8 +62,7 @@ impl BrowserRequest {
     ) -> Form {
         let mut form = self.blank_form(id, action, submit, controls);
         let enabled = form.controls.iter().filter(|control| !control.disabled);
-        form.hidden
-            .extend(enabled.map(|control| (format!("was.{}", control.name), value_digest(&control.value))));
+        form.digests = enabled.map(|control| (control.name.clone(), value_digest(&control.value))).collect();
         form.restore_if_rejected(self)
     }
 
@@ -84,6 +96,10 @@ impl BrowserRequest {
             is_rejected: false,
             confirmation: String::new(),
             accepts_uploads: false,
+            key: "",
+            is_in_palette: false,
+            is_advancing: false,
+            digests: Vec::new(),
         }
     }
 }
@@ -110,6 +126,29 @@ impl Form {
 
     pub fn with_uploads(self) -> Self {
         Self { accepts_uploads: true, ..self }
+    }
+
+    /// Gives the button a keyboard shortcut, which also lists it in the command palette.
+    pub fn key(self, key: &'static str) -> Self {
+        Self { key, ..self }
+    }
+
+    /// Lists a button that has no key in the command palette.
+    pub fn in_palette(self) -> Self {
+        Self { is_in_palette: true, ..self }
+    }
+
+    /// Makes the script open the next ticket once the form is accepted.
+    pub fn advancing(self) -> Self {
+        Self { is_advancing: true, ..self }
+    }
+
+    /// Each control with its hidden `was.` field, which only the controls of a tracked form have.
+    pub fn tracked_controls(&self) -> impl Iterator<Item = (&Control, Html)> {
+        self.controls.iter().map(|control| {
+            let own = self.digests.iter().filter(|(name, _)| *name == control.name);
+            (control, own.map(|(name, digest)| Html::of(&DigestInput { name, digest })).collect())
+        })
     }
 
     /// The hidden fields and any message, for a template that lays out the rest itself.

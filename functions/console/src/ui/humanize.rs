@@ -2,11 +2,21 @@
 
 use std::time::Duration;
 
+use deskless_domain::tickets::WaitingOn;
+
 /// Turns `in_progress` into "In progress".
 pub fn label(word: impl ToString) -> String {
     let word = word.to_string().replace(['_', '.'], " ");
     let mut letters = word.chars();
     letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
+}
+
+/// Completes "waiting on".
+pub fn party(party: WaitingOn) -> &'static str {
+    match party {
+        WaitingOn::Customer => "the customer",
+        WaitingOn::ThirdParty => "a third party",
+    }
 }
 
 /// Formats a duration in its largest unit, such as "5m", "3h" or "12d".

@@ -1,24 +1,64 @@
 //! Describes an event in words, for a ticket's timeline and the audit log.
 
+use std::fmt;
+
+use askama::Template;
 use deskless_app::PersonSummaries;
 use deskless_domain::companies::config::custom_field::FieldDefinition;
 use deskless_domain::companies::config::department::Department;
 use deskless_domain::companies::config::{CompanyConfig, Label};
 use deskless_domain::events::{Actor, Event, EventKind, FieldChange, FieldName, Subject, TicketPart};
+use deskless_domain::id::PersonId;
 use deskless_domain::text::shorten;
+use deskless_domain::tickets::Status;
 use deskless_domain::time::Time;
 use serde_json::Value;
 use uuid::Uuid;
 
 use super::custom_fields::value_text;
-use super::humanize;
+use super::{Html, components, humanize};
 
 pub struct TimelineEntry {
     pub actor: String,
     /// What they did, such as "replied".
     pub summary: String,
-    pub details: Vec<String>,
+    pub details: Vec<Detail>,
     pub at: Time,
+}
+
+/// One line about one change.
+pub struct Detail {
+    text: String,
+    /// A time that ends the line.
+    time: Option<Time>,
+}
+
+impl Detail {
+    /// The line with its time in the reader's time zone.
+    pub fn html(&self) -> Html {
+        #[derive(Template)]
+        #[template(ext = "html", source = r#"<small dir="auto">{{ text }} {{ time }}</small>"#)]
+        struct Line<'a> {
+            text: &'a str,
+            time: Html,
+        }
+        Html::of(&Line { text: &self.text, time: self.time.map(components::timestamp).unwrap_or_default() })
+    }
+}
+
+impl From<String> for Detail {
+    fn from(text: String) -> Self {
+        Self { text, time: None }
+    }
+}
+
+impl fmt::Display for Detail {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.time {
+            Some(time) => write!(f, "{} {}", self.text, components::utc_text(time)),
+            None => f.write_str(&self.text),
+        }
+    }
 }
 
 impl TimelineEntry {
@@ -34,8 +74,38 @@ impl TimelineEntry {
             .iter()
             .filter(|change| !matches!(change.field, FieldName::FirstResponseAt | FieldName::Company));
         let details = changes.flat_map(|change| details(change, config, summaries)).collect();
-        Self { actor: actor.to_owned(), summary: summary(event, summaries), details, at: event.at }
+        let summary = edit_summary(event, summaries).unwrap_or_else(|| summary(event, summaries));
+        Self { actor: actor.to_owned(), summary, details, at: event.at }
     }
+}
+
+/// Describes an edit of a ticket by its most important change, if it has one that stands out.
+fn edit_summary(event: &Event, summaries: &PersonSummaries) -> Option<String> {
+    let change_of = |field| event.details.changes.iter().find(|change| change.field == field);
+    let change = match event.details.kind {
+        EventKind::TicketStatusChanged => change_of(FieldName::Status),
+        EventKind::TicketAssigned => change_of(FieldName::Assignee),
+        EventKind::TicketUpdated => [FieldName::Requester, FieldName::WaitingOn, FieldName::SnoozedUntil]
+            .into_iter()
+            .find_map(change_of),
+        _ => None,
+    }?;
+    let name = |person: PersonId| summaries.of(person).label();
+    Some(match change.field {
+        FieldName::Status => {
+            format!("changed the status to {}", humanize::label(change.new_value::<Status>()?))
+        }
+        FieldName::Assignee => match change.new_value() {
+            Some(person) if event.actor.person() == Some(person) => "took the ticket".to_owned(),
+            Some(person) => format!("assigned the ticket to {}", name(person)),
+            None => "unassigned the ticket".to_owned(),
+        },
+        FieldName::Requester => format!("changed the requester to {}", name(change.new_value()?)),
+        FieldName::WaitingOn if change.to.is_null() => "stopped waiting".to_owned(),
+        FieldName::WaitingOn => "started waiting".to_owned(),
+        _ if change.to.is_null() => "ended the snooze".to_owned(),
+        _ => "snoozed the ticket".to_owned(),
+    })
 }
 
 fn summary(event: &Event, summaries: &PersonSummaries) -> String {
@@ -46,7 +116,7 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         _ => "",
     };
     let plain = match event.details.kind {
-        EventKind::TicketCreated => "filed the ticket",
+        EventKind::TicketCreated => "created the ticket",
         EventKind::TicketUpdated => "edited the ticket",
         EventKind::TicketAssigned => "changed the assignee",
         EventKind::TicketStatusChanged => "changed the status",
@@ -56,7 +126,7 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::SlaBreached => "noted an SLA breach",
         EventKind::MailNoted => "received an automatic or suspect mail",
         EventKind::MailFailed => "could not deliver a mail",
-        EventKind::MailQuarantined => "set a mail aside",
+        EventKind::MailQuarantined => "quarantined a mail",
         EventKind::AttachmentAnnounced => "began an upload",
         EventKind::CollaboratorAdded => return format!("added {person_name} as a collaborator"),
         EventKind::CollaboratorRemoved => return format!("removed {person_name} as a collaborator"),
@@ -78,14 +148,29 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
     plain.to_owned()
 }
 
-fn details(
+fn details(change: &FieldChange, config: &CompanyConfig, summaries: &PersonSummaries) -> Vec<Detail> {
+    let text = match change.field {
+        FieldName::Sla => "SLA timers ended".to_owned(),
+        FieldName::PublicId => "The customer's link was replaced".to_owned(),
+        FieldName::WaitingOn => match change.new_value() {
+            Some(party) => format!("Waiting on {}", humanize::party(party)),
+            None => format!("No longer waiting on {}", change.old_value().map_or("anyone", humanize::party)),
+        },
+        FieldName::SnoozedUntil => match change.new_value() {
+            Some(until) => return vec![Detail { text: "Snoozed until".to_owned(), time: Some(until) }],
+            None => "No longer snoozed".to_owned(),
+        },
+        _ => return value_lines(change, config, summaries).into_iter().map(Detail::from).collect(),
+    };
+    vec![text.into()]
+}
+
+/// Lines of the form "Priority: Low → High".
+fn value_lines(
     FieldChange { field, from, to }: &FieldChange,
     config: &CompanyConfig,
     summaries: &PersonSummaries,
 ) -> Vec<String> {
-    if *field == FieldName::Sla {
-        return vec!["SLA timers ended".to_owned()];
-    }
     if *field == FieldName::CustomFields {
         let changed = |definition: &FieldDefinition| {
             let [from, to] = [from, to].map(|values| &values[definition.id.to_string()]);

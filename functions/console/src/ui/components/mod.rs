@@ -1,13 +1,15 @@
 //! Small inline components: text, links, badges, icons and times.
 
+mod sla;
+
 use std::fmt::Display;
 
 use askama::Template;
-use deskless_domain::tickets::sla::{Goal, Timer};
-use deskless_domain::tickets::{Priority, Status, Ticket};
+use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
 
 use super::{Html, humanize};
+pub use sla::{SlaTimer, sla};
 
 /// Declares a function that renders `source` with its arguments.
 macro_rules! component {
@@ -36,8 +38,13 @@ component!(
 );
 component!(
     /// An absolute time. The script converts it to the reader's time zone.
-    timestamp(at) = r#"<time datetime="{{ at }}" data-local>{{ at[..16].replace("T", " ") }} UTC</time>"#
+    timestamp(at) = r#"<time datetime="{{ at }}" data-local>{{ self::utc_text(at) }}</time>"#
 );
+
+/// A time to the minute, for a reader whose time zone is not known.
+pub fn utc_text(at: impl Display) -> String {
+    format!("{:.16} UTC", at.to_string()).replacen('T', " ", 1)
+}
 
 pub fn time_ago(at: Time, now: Time) -> Html {
     let age = now.since(at);
@@ -53,34 +60,4 @@ pub fn status(status: Status) -> Html {
 
 pub fn priority(priority: Priority) -> Html {
     badge(format!("priority {priority}"), humanize::label(priority))
-}
-
-pub fn timer(goal: Goal, timer: &Timer, now: Time) -> Html {
-    let details = if goal == Goal::FirstResponse { "Reply" } else { "Resolve" };
-    match (timer.met_at, timer.was_met()) {
-        (Some(_), Some(true)) => badge("good", "SLA met"),
-        (Some(_), _) => badge("missed", "SLA missed"),
-        _ if timer.due_at <= now => {
-            badge("bad", format!("{details} {} late", humanize::duration(now.since(timer.due_at))))
-        }
-        _ => badge(
-            if timer.warn_at <= now { "warning" } else { "plain" },
-            format!("{details} in {}", humanize::duration(timer.due_at.since(now))),
-        ),
-    }
-}
-
-/// The badge of the running timer that is due first. If none is running, a missed timer is shown before a met
-/// one.
-pub fn sla(ticket: &Ticket, now: Time) -> Html {
-    let Some(sla) = &ticket.sla else { return Html::default() };
-    let is_running = |timer: &Timer| timer.met_at.is_none() && sla.stopped_at.is_none();
-    let running =
-        sla.timers.iter().filter(|(_, timer)| is_running(timer)).min_by_key(|(_, timer)| timer.due_at);
-    let settled = sla
-        .timers
-        .iter()
-        .filter(|(_, timer)| timer.met_at.is_some())
-        .min_by_key(|(_, timer)| timer.was_met());
-    running.or(settled).map(|(goal, shown)| timer(*goal, shown, now)).unwrap_or_default()
 }

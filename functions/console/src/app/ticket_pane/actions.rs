@@ -1,0 +1,223 @@
+//! The buttons, menu and dialogs in a ticket's header.
+
+use askama::Template;
+use deskless_app::pages::TicketPage;
+use deskless_auth::policy::{Action, AuthorizedTicket};
+use deskless_domain::id::PersonId;
+use deskless_domain::tickets::{Status, WaitingOn};
+
+use crate::app::{PageContext, ticket_controls};
+use crate::browser::{BrowserRequest, Site};
+use crate::ui::{Control, Form, Html, value_digest};
+
+#[derive(Template, Default)]
+#[template(path = "app/ticket_actions.html")]
+pub struct TicketActions {
+    /// What is done most often to a ticket in this state.
+    buttons: Vec<Html>,
+    menu: Vec<Html>,
+    dialogs: Vec<Dialog>,
+    customer_link: String,
+    /// What cannot be undone. It comes last in the menu.
+    destructive: Vec<Form>,
+}
+
+struct Dialog {
+    title: &'static str,
+    /// What comes before the form.
+    lead: Html,
+    /// Whether someone might expect the form to send their draft.
+    warns_of_draft: bool,
+    form: Form,
+}
+
+/// A button that opens the dialog of the form with this id, or that focuses the control with this id.
+#[derive(Template)]
+#[template(
+    ext = "html",
+    source = r#"<button class="scripted" data-{{ verb }}="{{ target }}"
+{%- if key.is_empty() %} data-command{% else %} data-key="{{ key }}"{% endif %}>{{ label }}</button>"#
+)]
+struct Trigger {
+    verb: &'static str,
+    target: String,
+    label: &'static str,
+    key: &'static str,
+}
+
+/// `snooze.js` gives each button its time.
+#[derive(Template)]
+#[template(path = "app/snooze_presets.html")]
+struct SnoozePresets {
+    form: Form,
+}
+
+struct Builder<'a> {
+    request: &'a BrowserRequest,
+    ticket: &'a AuthorizedTicket,
+    url: &'a str,
+    actions: TicketActions,
+}
+
+impl TicketActions {
+    pub fn of(page: &PageContext, thread: &TicketPage, url: &str, list_url: &str) -> Self {
+        let request = &page.request;
+        let ticket = &thread.ticket;
+        let portal = Site::Portal(thread.access.public_company().slug).root();
+        let customer_link = format!("{}{portal}/tickets/{}", request.origin, ticket.public_id);
+        let mut builder =
+            Builder { request, ticket, url, actions: Self { customer_link, ..Self::default() } };
+        builder.add_assigning(page.layout.me().id);
+        if ticket.allow(Action::WorkTickets).is_ok() {
+            if !ticket.status.is_finished() {
+                builder.add_waiting();
+                builder.add_snoozing();
+            }
+            builder.add_resolving();
+            builder.add_marking_unread(list_url);
+        }
+        builder.add_reopening();
+        builder.add_editing();
+        builder.add_closing();
+        builder.add_destructive();
+        builder.actions
+    }
+}
+
+impl Builder<'_> {
+    fn add_assigning(&mut self, me: PersonId) {
+        let ticket = self.ticket;
+        if ticket.is_closed() || ticket.allow(Action::AssignTickets).is_err() {
+            return;
+        }
+        if ticket.assignee != Some(me) {
+            // Of two agents who take a ticket at once, the second is told and does not replace the first.
+            let shown = ticket.assignee.map(|person| person.number().to_string()).unwrap_or_default();
+            let take = self.change("Assign to me", "m", "assignee", me.number());
+            let take = take.with_hidden("was.assignee", value_digest(&shown));
+            let is_usual = ticket.assignee.is_none() && !ticket.status.is_finished();
+            self.place(is_usual, take.into());
+        }
+        let target = "details-assignee".to_owned();
+        let hand_over = Trigger { verb: "focuses", target, label: "Assign to…", key: "a" };
+        self.actions.menu.push(Html::of(&hand_over));
+    }
+
+    fn add_waiting(&mut self) {
+        let current = self.ticket.waiting_on;
+        if current.is_some() {
+            self.actions.buttons.push(self.change("Stop waiting", "q", "waiting_on", "").into());
+        }
+        let choices = [
+            (WaitingOn::Customer, "Wait on customer", "w"),
+            (WaitingOn::ThirdParty, "Wait on third party", "W"),
+        ];
+        for (party, label, key) in choices.into_iter().filter(|(party, ..)| Some(*party) != current) {
+            self.actions.menu.push(self.change(label, key, "waiting_on", party).advancing().into());
+        }
+    }
+
+    fn add_snoozing(&mut self) {
+        let is_snoozed = self.ticket.active_snooze(self.request.now).is_some();
+        if is_snoozed {
+            self.actions.buttons.push(self.change("End snooze", "S", "snoozed_until", "").into());
+        }
+        let time = Control::input("datetime-local", "snoozed_until", "Or choose a time").required();
+        let form =
+            self.request.form("snooze", format!("{}/snooze", self.url), "Snooze", vec![time]).advancing();
+        let lead = Html::of(&SnoozePresets { form: self.request.button(self.url, "") });
+        let opener =
+            self.dialog("Snooze…", "s", Dialog { title: "Snooze ticket", lead, warns_of_draft: false, form });
+        self.place(!is_snoozed, opener);
+    }
+
+    fn add_resolving(&mut self) {
+        if !self.may_move_to(Status::Resolved) {
+            return;
+        }
+        self.actions.buttons.push(self.change("Resolve", "e", "status", Status::Resolved).advancing().into());
+        let hint = "The customer sees this, and can reopen the ticket by replying.";
+        let dialog = self.status_dialog(Status::Resolved, "Resolve ticket", hint);
+        let opener = self.dialog("Resolve with a message…", "E", dialog);
+        self.actions.menu.push(opener);
+    }
+
+    fn add_marking_unread(&mut self, list_url: &str) {
+        let form = self.request.button(format!("{}/unread", self.url), "Mark unread");
+        self.actions.menu.push(form.key("u").with_hidden("list", list_url).into());
+    }
+
+    fn add_reopening(&mut self) {
+        if self.ticket.status.can_be_reopened() && self.may_move_to(Status::Open) {
+            self.actions.buttons.push(self.change("Reopen", "o", "status", Status::Open).into());
+        }
+    }
+
+    fn add_editing(&mut self) {
+        let is_staff = self.ticket.is_staff_view();
+        if is_staff || !self.ticket.is_closed() {
+            let controls = ticket_controls::edit_dialog_controls(self.ticket);
+            let form = self.request.tracked_form("wording", self.url, "Save", controls);
+            let dialog = Dialog { title: "Edit ticket", lead: Html::default(), warns_of_draft: false, form };
+            let opener = self.dialog("Edit ticket…", "", dialog);
+            self.place(!is_staff, opener);
+        }
+    }
+
+    fn add_closing(&mut self) {
+        if self.may_move_to(Status::Closed) {
+            let hint = "The customer sees this. A closed ticket cannot be reopened.";
+            let dialog = self.status_dialog(Status::Closed, "Close ticket", hint);
+            let opener = self.dialog("Close ticket…", "c", dialog);
+            self.place(!self.ticket.is_staff_view() || self.ticket.status.is_finished(), opener);
+        }
+    }
+
+    fn add_destructive(&mut self) {
+        let choices = [
+            ("link", "Replace the link", "Replace the customer's link? The old one stops working."),
+            ("delete", "Delete ticket", "Delete this ticket with its conversation and files?"),
+        ];
+        for (rest, label, question) in choices {
+            let form =
+                self.request.button(format!("{}/{rest}", self.url), label).confirm(question).in_palette();
+            self.actions.destructive.extend(self.ticket.allow(Action::DeleteTickets).ok().map(|_| form));
+        }
+    }
+
+    fn may_move_to(&self, status: Status) -> bool {
+        let ticket = self.ticket;
+        !ticket.is_closed() && ticket.status != status && ticket.allow_status_change(status).is_ok()
+    }
+
+    /// A button that sets one field of the ticket.
+    fn change(&self, label: &str, key: &'static str, name: &str, value: impl ToString) -> Form {
+        self.request.button(self.url, label).key(key).with_hidden(name, value)
+    }
+
+    fn status_dialog(&self, status: Status, title: &'static str, hint: &str) -> Dialog {
+        let is_staff = self.ticket.is_staff_view();
+        let resolution = Control::textarea("resolution", "Resolution", 5)
+            .value(ticket_controls::resolution(self.ticket))
+            .hint(hint);
+        let controls = is_staff.then_some(resolution).into_iter().collect();
+        let form = self
+            .request
+            .tracked_form(status.as_str(), self.url, title, controls)
+            .with_hidden("status", status);
+        let form = if is_staff { form.advancing() } else { form };
+        Dialog { title, lead: Html::default(), warns_of_draft: true, form }
+    }
+
+    /// Adds `dialog`, and returns the button that opens it.
+    fn dialog(&mut self, label: &'static str, key: &'static str, dialog: Dialog) -> Html {
+        let target = format!("{}-dialog", dialog.form.id);
+        self.actions.dialogs.push(dialog);
+        Html::of(&Trigger { verb: "opens", target, label, key })
+    }
+
+    /// A usual action gets a button in the header, and any other goes into the menu.
+    fn place(&mut self, is_usual: bool, action: Html) {
+        if is_usual { self.actions.buttons.push(action) } else { self.actions.menu.push(action) }
+    }
+}

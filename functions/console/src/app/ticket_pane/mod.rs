@@ -1,0 +1,68 @@
+//! The open ticket beside the inbox: its header, conversation, actions and side panel.
+
+mod actions;
+mod side_panel;
+
+use askama::Template;
+use deskless_app::pages::TicketPage;
+use deskless_domain::notifications::realtime;
+use deskless_domain::tickets::{Channel, Ticket};
+use deskless_domain::time::Time;
+
+use super::{PageContext, links};
+use crate::conversation::{Composer, Conversation};
+use crate::ui::{Html, components, humanize};
+use actions::TicketActions;
+use side_panel::SidePanel;
+
+#[derive(Template)]
+#[template(path = "app/ticket_pane.html")]
+pub struct TicketPane<'a> {
+    /// The customer's card, at the top of the side panel.
+    pub customer: Html,
+    ticket: &'a Ticket,
+    now: Time,
+    list_url: String,
+    /// The previous ticket and the follow-up, each as its relation, URL and number.
+    related: Vec<(&'static str, String, u64)>,
+    /// `None` for a customer.
+    presence_channel: Option<realtime::Channel>,
+    actions: Html,
+    conversation: Html,
+    composer: Option<Html>,
+    side_panel: Html,
+}
+
+impl<'a> TicketPane<'a> {
+    pub fn of(page: &PageContext, thread: &'a TicketPage, url: &str) -> Self {
+        let request = &page.request;
+        let ticket = &thread.ticket;
+        let list_url = links::list_state(request).to_url("/app");
+        let related = [("follows", ticket.follows), ("continued in", ticket.followed_by)];
+        Self {
+            customer: Html::default(),
+            ticket,
+            now: request.now,
+            related: related
+                .into_iter()
+                .filter_map(|(relation, id)| {
+                    Some((relation, links::ticket_url(page, ticket.company, id?), id?.number()))
+                })
+                .collect(),
+            presence_channel: ticket.is_staff_view().then_some(realtime::Channel::Presence(ticket.id)),
+            actions: Html::of(&TicketActions::of(page, thread, url, &list_url)),
+            conversation: Html::of(&Conversation::of(request, thread, url)),
+            composer: Composer::new(request, thread, url).map(|composer| Html::of(&composer)),
+            side_panel: Html::of(&SidePanel::of(page, thread, url)),
+            list_url,
+        }
+    }
+
+    fn channel_name(&self) -> &'static str {
+        match self.ticket.channel {
+            Channel::Api => "API",
+            Channel::Mail => "email",
+            channel => channel.as_str(),
+        }
+    }
+}
