@@ -32,7 +32,9 @@ export function closestTarget(event, selector, type) {
  * @param {Partial<HTMLElementTagNameMap[K]>} properties
  */
 export function createElement(tag, properties) {
-  return Object.assign(document.createElement(tag), properties);
+  const element = document.createElement(tag);
+  Object.assign(element, properties);
+  return element;
 }
 
 /** What the server says of the page. */
@@ -52,4 +54,36 @@ export async function post(url, fields = {}) {
   const response = await fetch(url, { method: "POST", body, headers: { "x-deskless": "script" } });
   if (!response.ok) throw new Error(await response.text(), { cause: response.status });
   return response;
+}
+
+/** Whether keys pressed in `target` are text or choices, and not shortcuts. @param {EventTarget | null} target */
+export const isField = (target) =>
+  target instanceof Element && target.matches("input:not([type=checkbox], [type=radio]), textarea, select");
+
+/** The dialog that has the keyboard, if any. */
+export const modalDialog = () => queryAll("dialog:modal", HTMLDialogElement).at(-1);
+
+/** A form's fields as a browser would send them. @param {HTMLFormElement} form @param {HTMLElement | null} [button] */
+export const formFields = (form, button) =>
+  new URLSearchParams([...new FormData(form, button)].map(([name, value]) => [name, `${value}`]));
+
+/**
+ * Posts a form. The answer has a `location` if the server accepted it, and is otherwise the form's page.
+ * @param {HTMLFormElement} form
+ * @param {URLSearchParams} body
+ */
+export const postForm = (form, body) =>
+  fetch(form.getAttribute("action") ?? "", { method: "POST", body, headers: { "x-deskless": "form" } });
+
+/** Returns a function that runs tasks one after another, in the order in which it was given them. */
+export function createQueue() {
+  /** @type {Promise<unknown>} */
+  let last = Promise.resolve();
+  /** @type {<T>(task: () => T | Promise<T>) => Promise<T>} */
+  const enqueue = (task) => {
+    const result = last.then(task);
+    last = result.catch(() => {});
+    return result;
+  };
+  return enqueue;
 }

@@ -10,7 +10,7 @@ const submittedForms = new WeakSet();
 /** The controls that differ from how they were served. @param {ParentNode} root */
 export function changedControls(root) {
   return [
-    ...queryAll("input:not([type=file])", HTMLInputElement, root).filter((input) =>
+    ...queryAll("input[name]:not([type=file])", HTMLInputElement, root).filter((input) =>
       input.type === "checkbox" ? input.checked !== input.defaultChecked : input.value !== input.defaultValue,
     ),
     ...queryAll("textarea", HTMLTextAreaElement, root).filter(
@@ -25,6 +25,21 @@ export function changedControls(root) {
         ),
     ),
   ];
+}
+
+/**
+ * Whether this field of a form that saves itself has a value or an error that is not settled yet.
+ * @param {Element} field
+ */
+export const hasUnsavedChange = (field) =>
+  field.matches("[data-autosave] > *") &&
+  (field.hasAttribute("data-state") || changedControls(field).length > 0);
+
+/** Moves such fields from the page that was just replaced into the new one. @param {Element} oldPage */
+export function carryOverUnsavedFields(oldPage) {
+  for (const field of queryAll("[data-live]", HTMLElement, oldPage).filter(hasUnsavedChange)) {
+    document.getElementById(field.id)?.replaceWith(field);
+  }
 }
 
 /** @param {Element} control */
@@ -42,7 +57,7 @@ export function stashUnsaved(root) {
     const { form, type, name, value } = control;
     if (
       form?.method !== "post" ||
-      form.dataset.draft ||
+      form.matches("[data-draft], [data-autosave]") ||
       submittedForms.has(form) ||
       ["checkbox", "password"].includes(type)
     )

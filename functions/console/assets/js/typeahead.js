@@ -1,0 +1,140 @@
+// @ts-check
+// Holds the keys that are pressed while the page is about to change, and replays them on the next page.
+//
+// For example, an agent presses j and r and starts to write. The text must go to the next ticket, although it
+// has not arrived yet.
+import { isField, showToast } from "./dom.js";
+
+/**
+ * @typedef {object} Stroke
+ * @property {KeyboardEventInit & {key: string}} key
+ * @property {string} text What it adds to a text field.
+ * @property {boolean} isText Whether it was meant for a field. If so, it never acts as a shortcut.
+ */
+
+const NAMED_KEYS = ["Enter", "Backspace", "Escape"];
+/** After text has lost its field, further keys count as text until the typing pauses for this long. */
+const PAUSE_MILLISECONDS = 1000;
+/** After a longer wait, a shortcut was more likely pressed because nothing happened, and is dropped. */
+const PATIENCE_MILLISECONDS = 8000;
+
+/** @type {Set<{leftField: Element | null}>} */
+const holds = new Set();
+/** @type {Stroke[]} */
+const strokes = [];
+let strayText = "";
+let strayUntil = 0;
+
+/**
+ * Holds keys until `task` is done. If it fails, returns false or ends the hold early, only their text is replayed.
+ * @param {boolean} isLeaving Whether the focused field is about to go. If it stays, typing in it is not held.
+ * @param {(release: () => void) => Promise<boolean>} task It may end the hold early by calling `release`.
+ */
+export async function holdingKeys(isLeaving, task) {
+  const hold = { leftField: isLeaving && isField(document.activeElement) ? document.activeElement : null };
+  const startedAt = performance.now();
+  let succeeded = false;
+  const release = () => {
+    if (!holds.delete(hold)) return;
+    if (!succeeded || performance.now() - startedAt > PATIENCE_MILLISECONDS) keepOnlyText();
+    replay();
+  };
+  holds.add(hold);
+  try {
+    succeeded = await task(release);
+  } finally {
+    release();
+  }
+}
+
+function keepOnlyText() {
+  const firstCommand = strokes.findIndex(({ key, text }) => !text && key.key !== "Backspace");
+  const dropped = strokes.splice(strokes[0]?.isText ? (firstCommand < 0 ? strokes.length : firstCommand) : 0);
+  const text = dropped.map((stroke) => stroke.text).join("");
+  if (text.length > 2) showStrayText(text);
+}
+
+/** Stops early if a replayed key starts another change of page. */
+function replay() {
+  while (holds.size === 0) {
+    const stroke = strokes.shift();
+    if (!stroke) return;
+    if (stroke.isText && !isField(document.activeElement)) showStrayText(stroke.text);
+    else press(stroke);
+  }
+}
+
+/** A browser does nothing for a key that a script sends, so this does what it would. @param {Stroke} stroke */
+function press({ key, text }) {
+  const target = document.activeElement;
+  const event = new KeyboardEvent("keydown", { ...key, bubbles: true, cancelable: true });
+  if (!(target instanceof HTMLElement) || !target.dispatchEvent(event)) return;
+  if (key.key === "Escape") target.closest("dialog")?.close();
+  else if (key.key === "Enter" && target.matches("a, button, summary")) target.click();
+  else if (key.key === "Enter" && target instanceof HTMLInputElement) target.form?.requestSubmit();
+  // Unlike setting the value, these commands keep the undo history and fire "input".
+  else if (key.key === "Backspace") document.execCommand("delete");
+  else if (text) document.execCommand("insertText", false, text);
+}
+
+/** @param {string} text */
+function showStrayText(text) {
+  strayText = (performance.now() < strayUntil ? strayText : "") + text;
+  if (!strayText) return;
+  strayUntil = performance.now() + PAUSE_MILLISECONDS;
+  showToast(`There was no field for what you typed: ${strayText}`);
+}
+
+/** @param {EventTarget | null} target */
+const isLeftField = (target) => [...holds].some(({ leftField }) => leftField === target);
+
+/**
+ * @param {Event} event
+ * @param {Stroke["key"]} key
+ * @param {string} text
+ */
+function intercept(event, key, text) {
+  const isStray = performance.now() < strayUntil && Boolean(text) && !isField(event.target);
+  const isHeld =
+    holds.size > 0 && (strokes.length > 0 || !isField(event.target) || isLeftField(event.target));
+  if (!event.isTrusted || !(isHeld || isStray)) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  const hasLeftField = strokes.some((stroke) => stroke.key.key === "Escape");
+  if (isStray) showStrayText(text);
+  else strokes.push({ key, text, isText: isField(event.target) && !hasLeftField });
+}
+
+addEventListener(
+  "keydown",
+  (event) => {
+    const { key, ctrlKey, metaKey, altKey, shiftKey, repeat } = event;
+    const isChord = (ctrlKey || metaKey || altKey) && !event.getModifierState("AltGraph");
+    const isCharacter = [...key].length === 1;
+    // Moving on through the list need not wait for the tickets in between.
+    const isMove = ["j", "k"].includes(key) && strokes.length === 0 && !isField(event.target);
+    if (event.isComposing || (isMove && !isChord && canSkipAhead())) return;
+    if (isChord && (key === "Enter" || key === "k")) {
+      intercept(event, { key, ctrlKey, metaKey, altKey, shiftKey, repeat }, "");
+    } else if (!isChord && (isCharacter || NAMED_KEYS.includes(key))) {
+      intercept(event, { key, shiftKey, repeat }, isCharacter ? key : key === "Enter" ? "\n" : "");
+    }
+  },
+  true,
+);
+
+/** Whether all that is awaited is a row's ticket. */
+const canSkipAhead = () =>
+  Boolean(document.activeElement?.closest(".split #rows")) &&
+  !document.querySelector("[aria-busy]") &&
+  performance.now() >= strayUntil;
+
+// Pasted text, and text from an on-screen keyboard, comes without a key.
+addEventListener(
+  "beforeinput",
+  (event) => {
+    if (event.cancelable && event.data && isLeftField(event.target))
+      intercept(event, { key: "" }, event.data);
+  },
+  true,
+);
