@@ -24,9 +24,10 @@ macro_rules! assets {
 
 /// Name, media type and content.
 const ASSETS: &[(&str, &str, &str)] = assets! {
-    styles: "base" "controls" "layout" "inbox" "message" "ticket" "sections";
-    scripts: "main" "dom" "navigation" "unsaved" "forms" "realtime" "shortcuts" "composer" "drafts" "mentions" "uploads"
-        "markdown" "images" "picker";
+    styles: "base" "controls" "layout" "inbox" "message" "ticket" "sections" "palette";
+    scripts: "main" "dom" "enhance" "navigation" "live_parts" "view_state" "typeahead" "unsaved" "forms" "autosave"
+        "socket" "realtime" "presence" "commands" "shortcuts" "palette" "ticket_list" "thread" "snooze"
+        "composer" "drafts" "mentions" "uploads" "markdown" "images" "picker";
 };
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {

@@ -1,73 +1,135 @@
 // @ts-check
 // Sending forms, and the dialogs and menus that hold them.
-import { queryAll, showToast, closestTarget } from "./dom.js";
-import { draftKey, clearDrafts } from "./drafts.js";
-import { showPage, navigate } from "./navigation.js";
+import { finishSaving } from "./autosave.js";
+import { closestTarget, createElement, formFields, postForm, queryAll, showToast } from "./dom.js";
+import { clearDrafts, draftKey } from "./drafts.js";
+import { navigate, readAnswer, showPage } from "./navigation.js";
+import { planAdvance } from "./ticket_list.js";
+import { holdingKeys } from "./typeahead.js";
 import { markSubmitted } from "./unsaved.js";
+
+const hasDraft = () => queryAll("#composer textarea", HTMLTextAreaElement).some(({ value }) => value.trim());
+
+/**
+ * Returns a function that moves on to the next ticket, with the focus where the agent needs it.
+ * @param {HTMLFormElement} form
+ */
+function planMovingOn(form) {
+  const advance = planAdvance();
+  const isComposer = form.id === "composer";
+  const wasWriting = isComposer || Boolean(document.activeElement?.closest("#composer"));
+  const leavesDraft = !isComposer && hasDraft();
+  return async () => {
+    if (!(await advance())) return;
+    if (wasWriting) document.getElementById("composer-body")?.focus();
+    const warning = createElement("p", { textContent: "Your draft there was kept, and not sent." });
+    if (leavesDraft) document.getElementById("toast")?.append(warning);
+  };
+}
+
+/**
+ * Posts the form and shows what follows. Resolves to whether the server accepted it.
+ * @param {HTMLFormElement} form
+ * @param {HTMLElement | null} button
+ * @param {() => void} releaseKeys
+ */
+async function submitForm(form, button, releaseKeys) {
+  const fields = formFields(form, button);
+  const startPath = location.pathname;
+  const isStillHere = () => location.pathname === startPath;
+  const draft = draftKey(form);
+  const moveOn = button?.matches("[data-advance]") ? planMovingOn(form) : null;
+  const fileCount = form.querySelectorAll("[data-chosen] li").length;
+  if (form.dataset.draft) fields.set("file_count", `${fileCount}`);
+
+  await finishSaving();
+  const response = await postForm(form, fields);
+  const next = response.headers.get("location");
+  if (!next && !isStillHere()) {
+    showToast("That was not saved. Go back to see it.");
+    return false;
+  }
+  markSubmitted(form);
+  if (!next) {
+    await showPage(() => readAnswer(response));
+    return false;
+  }
+
+  document.dispatchEvent(new CustomEvent("sent", { detail: form }));
+  if (form.id === "bulk") form.reset();
+  if (form.dataset.draft) (await import("./composer.js")).clearSentText(draft, fields.get("body") ?? "");
+  const uploads = uploadFiles(draft, response.headers.get("x-uploads"));
+  // The next ticket does not wait for the files. They stay in sight until they are up.
+  if (!moveOn && fileCount > 0) {
+    releaseKeys();
+    await uploads;
+  }
+  if (isStillHere()) await (moveOn ? moveOn() : navigate(next));
+  return true;
+}
+
+/**
+ * @param {string} draft
+ * @param {string | null} url
+ */
+async function uploadFiles(draft, url) {
+  if (url) await (await import("./uploads.js")).upload(draft, url);
+}
 
 /**
  * @param {HTMLFormElement} form
  * @param {HTMLElement | null} button
  */
-async function submitForm(form, button) {
-  const fields = new URLSearchParams(
-    [...new FormData(form, button)].map(([name, value]) => [name, `${value}`]),
-  );
-  const action = form.getAttribute("action") ?? "";
-  const startPath = location.pathname;
-  const draft = draftKey(form);
-  if (form.method === "get")
-    return navigate(`${action}?${new URLSearchParams([...fields].filter(([, value]) => value))}`);
-  if (form.dataset.draft) fields.set("file_count", `${form.querySelectorAll("[data-chosen] li").length}`);
-  const response = await fetch(action, { method: "POST", body: fields, headers: { "x-deskless": "form" } });
-  const next = response.headers.get("location");
-  if (!next && location.pathname !== startPath) return showToast("That was not saved. Go back to see it.");
-  markSubmitted(form);
-  if (!next) return showPage(response);
-  if (form.id === "bulk") form.reset();
-  if (form.dataset.draft) (await import("./composer.js")).clearSentText(draft, fields.get("body") ?? "");
-  const uploads = response.headers.get("x-uploads");
-  if (uploads) await (await import("./uploads.js")).upload(draft, uploads);
-  if (location.pathname === startPath) await navigate(next);
+function submitSearch(form, button) {
+  const filled = [...formFields(form, button)].filter(([, value]) => value);
+  navigate(`${form.getAttribute("action") ?? ""}?${new URLSearchParams(filled)}`);
 }
 
-document.addEventListener("submit", async (event) => {
+document.addEventListener("submit", (event) => {
   const form = closestTarget(event, "form", HTMLFormElement);
-  if (!form || event.submitter?.matches("[formmethod=dialog]")) return;
-  if (form.ariaBusy || (form.dataset.ask && !confirm(form.dataset.ask))) return event.preventDefault();
+  const button = event.submitter;
+  if (!form || button?.matches("[formmethod=dialog]") || event.defaultPrevented) return;
+  if (form.ariaBusy || form.matches("[data-autosave]")) return event.preventDefault();
+  if (form.dataset.ask && !confirm(form.dataset.ask)) return event.preventDefault();
   for (const { value } of queryAll("[name=forget]", HTMLInputElement, form)) clearDrafts(value);
   if (!form.closest("[data-swap], [data-files]")) return;
   event.preventDefault();
+  if (form.method === "get") return submitSearch(form, button);
   form.ariaBusy = "true";
-  await submitForm(form, event.submitter).catch(() =>
-    showToast("That was not sent. Check your connection and try again."),
-  );
-  form.ariaBusy = null;
+  holdingKeys(Boolean(button?.matches("[data-advance]")), (releaseKeys) =>
+    submitForm(form, button, releaseKeys).finally(() => (form.ariaBusy = null)),
+  ).catch(() => showToast("That was not sent. Check your connection and try again."));
 });
 
 document.addEventListener("click", (event) => {
   const { opens, remove } = closestTarget(event, "button", HTMLElement)?.dataset ?? {};
-  if (opens) open(queryAll(`#${opens}`, HTMLDialogElement)[0]);
+  const isCommand = closestTarget(event, "[data-opens], [data-focuses]", Element);
+  for (const menu of queryAll(".menu[open]", HTMLDetailsElement)) {
+    const isInside = menu === closestTarget(event, ".menu", Element);
+    menu.open = isInside && !(isCommand && !menu.querySelector("dialog"));
+  }
+  if (opens) openDialog(queryAll(`#${opens}`, HTMLDialogElement)[0]);
   if (remove) closestTarget(event, remove, Element)?.remove();
   if (closestTarget(event, "[data-closes]", Element))
     closestTarget(event, "dialog", HTMLDialogElement)?.close();
-  for (const menu of queryAll(".menu[open]", HTMLDetailsElement))
-    menu.open = menu === closestTarget(event, ".menu", Element);
   const selectAll = closestTarget(event, "[data-ticks-all]", HTMLInputElement);
   if (selectAll)
     for (const checkbox of queryAll("[name=ticket]", HTMLInputElement)) checkbox.checked = selectAll.checked;
 });
 
-/** @param {HTMLDialogElement | undefined} dialog */
-function open(dialog) {
-  dialog?.close();
-  dialog?.showModal();
-  const hasDraft = queryAll("#composer textarea", HTMLTextAreaElement).some(({ value }) => value.trim());
-  for (const warning of queryAll("[data-unsent]", HTMLElement)) warning.hidden = !hasDraft;
-  if (dialog) queryAll("textarea, input:not([type=hidden])", HTMLElement, dialog)[0]?.focus();
+/** Fires "opening" on the dialog first, so that a script can fill it in. @param {HTMLDialogElement | undefined} dialog */
+function openDialog(dialog) {
+  if (!dialog) return;
+  dialog.removeAttribute("open");
+  dialog.dispatchEvent(new Event("opening", { bubbles: true }));
+  dialog.showModal();
+  for (const warning of queryAll("[data-unsent]", HTMLElement)) warning.hidden = !hasDraft();
+  const first = dialog.querySelector("[data-key], textarea, input:not([type=hidden])");
+  if (first instanceof HTMLElement) first.focus();
 }
 
 document.addEventListener("page", () => {
-  open(queryAll("dialog[open]", HTMLDialogElement)[0]);
-  queryAll("[aria-invalid]", HTMLElement)[0]?.focus();
+  openDialog(queryAll("#page dialog[open]", HTMLDialogElement)[0]);
+  // A field that failed to save earlier must not take the focus from what the person is doing now.
+  queryAll("[aria-invalid]:not([data-state] *)", HTMLElement)[0]?.focus();
 });

@@ -1,91 +1,80 @@
 // @ts-check
-// Live updates over a WebSocket. An event only says that something changed, so the page is fetched again.
-import { pageData, post } from "./dom.js";
-import { refresh } from "./navigation.js";
+// Live updates. An event only says that something changed, so the page is fetched again.
+//
+// The open ticket is cheap to read, and is refreshed at once. The list and its counts are not, so they are
+// refreshed at most every ten seconds. A hidden tab waits until it is seen.
+import { refresh } from "./live_parts.js";
+import { onMessage } from "./socket.js";
 
 const SECOND = 1000;
-/** @type {WebSocket | undefined} */
-let socket;
-/** @type {string | undefined} Where the URL of `socket` came from. */
-let connectUrl;
-/** @type {string[]} */
-let channels = [];
-let failures = 0;
-let pendingRefreshes = 0;
-let isRefreshing = false;
-
-/** Twice, since a list can lag behind the change that was announced. A hidden page waits to be seen. */
-async function catchUp(times = 2) {
-  pendingRefreshes = Math.max(pendingRefreshes, times);
-  if (isRefreshing) return;
-  isRefreshing = true;
-  while (pendingRefreshes > 0 && !document.hidden) {
-    pendingRefreshes -= 1;
-    await refresh().catch(() => {});
-    await new Promise((resolve) => setTimeout(resolve, 1.5 * SECOND));
-  }
-  isRefreshing = false;
-}
-
-/** @param {string} state */
-const setSocketState = (state) => (document.documentElement.dataset.socket = state);
+const LIST_INTERVAL = 10 * SECOND;
+/** A list can lag behind the change that was announced. */
+const LIST_LAG = SECOND;
+/** One change often brings several events. */
+const TICKET_INTERVAL = 0.3 * SECOND;
 
 /**
- * @param {string} action
- * @param {string} [channel]
+ * Runs a refresh whenever one was requested, with at least `interval` between two.
+ * @param {number} interval
+ * @param {() => Promise<boolean>} run Resolves to false if it has to be repeated.
  */
-const send = (action, channel) =>
-  socket?.readyState === WebSocket.OPEN && socket.send(JSON.stringify({ action, channel }));
+function throttled(interval, run) {
+  let isStale = false;
+  let isScheduled = false;
+  let notBefore = 0;
 
-function syncSubscriptions() {
-  if (socket?.readyState !== WebSocket.OPEN) return;
-  const wanted = pageData().channels?.split(" ") ?? [];
-  for (const channel of channels) if (!wanted.includes(channel)) send("unsubscribe", channel);
-  for (const channel of wanted) if (!channels.includes(channel)) send("subscribe", channel);
-  channels = wanted;
-}
-
-/** @param {string} requestedUrl */
-async function connect(requestedUrl) {
-  const reconnect = () => {
-    if (connectUrl !== requestedUrl) return;
-    if (failures > 0) setSocketState("lost");
-    setTimeout(
-      () => connectUrl === requestedUrl && connect(requestedUrl),
-      Math.min(2 ** failures++, 60) * SECOND * (0.5 + Math.random() / 2),
-    );
-  };
-  try {
-    const url = await (await post(requestedUrl)).text();
-    if (connectUrl !== requestedUrl) return;
-    socket?.close();
-    const opened = (socket = new WebSocket(url));
-    channels = [];
-    opened.onopen = syncSubscriptions;
-    opened.onclose = () => socket === opened && reconnect();
-    opened.onmessage = ({ data }) => {
-      const { event } = JSON.parse(data);
-      if (event === "subscribed") {
-        failures = 0;
-        setSocketState("open");
-        // Whatever happened before this moment was not announced.
-        catchUp(1);
-      } else if (event?.includes(".")) catchUp();
-    };
-  } catch (error) {
-    // Retrying cannot help: the visitor is signed out, or the link is gone.
-    if (error instanceof Error && [401, 403, 404].includes(Number(error.cause))) setSocketState("refused");
-    else reconnect();
+  const postpone = (delay = interval) => (notBefore = performance.now() + delay);
+  function schedule() {
+    if (!isStale || isScheduled || document.hidden) return;
+    isScheduled = true;
+    setTimeout(runIfDue, notBefore - performance.now());
   }
+  async function runIfDue() {
+    if (!document.hidden && performance.now() >= notBefore) {
+      isStale = false;
+      const isDone = await run().catch(() => null);
+      isStale ||= !isDone;
+      postpone(isDone === null ? LIST_INTERVAL : interval);
+    }
+    isScheduled = false;
+    schedule();
+  }
+  function request() {
+    isStale = true;
+    schedule();
+  }
+
+  document.addEventListener("visibilitychange", schedule);
+  return { request, postpone: () => postpone() };
 }
+
+const isPortal = () => !document.getElementById("side");
+const openTicketId = () => document.querySelector(".ticket")?.getAttribute("data-id");
+const list = throttled(LIST_INTERVAL, async () => isPortal() || refresh());
+const ticket = throttled(
+  TICKET_INTERVAL,
+  async () => !(isPortal() || openTicketId()) || refresh({ ticketOnly: true }),
+);
+/** The tickets that changed in the last few seconds. One of them may be on its way to the screen. */
+const recentlyChanged = new Set();
+
+onMessage(({ channel, event, data }) => {
+  if (channel?.endsWith(".presence")) return;
+  // Whatever happened before subscribing was not announced.
+  const isCatchingUp = event === "subscribed";
+  if (!isCatchingUp && !event?.includes(".")) return;
+  if (isCatchingUp || isPortal() || data.ticket_id === openTicketId()) ticket.request();
+  else if (data.ticket_id) {
+    recentlyChanged.add(data.ticket_id);
+    setTimeout(() => recentlyChanged.delete(data.ticket_id), 5 * SECOND);
+  }
+  setTimeout(list.request, LIST_LAG);
+});
 
 document.addEventListener("page", () => {
-  if (connectUrl === pageData().connectUrl) return syncSubscriptions();
-  connectUrl = pageData().connectUrl;
-  socket?.close();
-  setSocketState("");
-  if (connectUrl) connect(connectUrl);
+  list.postpone();
+  if (recentlyChanged.delete(openTicketId())) ticket.request();
 });
-document.addEventListener("visibilitychange", () => catchUp(0));
-// API Gateway drops a socket after ten idle minutes. The refresh updates relative times.
-setInterval(() => send("ping") !== false && catchUp(1), 240 * SECOND);
+document.addEventListener("listread", list.postpone);
+// Relative times and SLA badges grow old without any event.
+setInterval(list.request, 240 * SECOND);

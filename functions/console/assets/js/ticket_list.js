@@ -1,0 +1,88 @@
+// @ts-check
+// Moving through the list of tickets, also after the open ticket has left it.
+import { closestTarget, queryAll } from "./dom.js";
+import { fetchPage, showPage } from "./navigation.js";
+
+/** @typedef {{path: string, after: string[], before: string[]}} Place A row and its neighbours, nearest first. */
+
+/** @type {Place | null} Where the focused or open ticket last stood. */
+let place = null;
+
+/** @param {ParentNode} root */
+const rowLinks = (root = document) => queryAll("#rows ul li > a", HTMLAnchorElement, root);
+const openLink = () => rowLinks().find((link) => link.parentElement?.ariaCurrent);
+const focusedLink = () => rowLinks().find((link) => link.parentElement?.contains(document.activeElement));
+/** @param {HTMLAnchorElement} link */
+const pathOf = (link) => link.getAttribute("href")?.split("?")[0] ?? "";
+
+/**
+ * The row of the first of `paths` that the list still has.
+ * @param {string[]} paths
+ * @param {ParentNode} [root]
+ */
+function firstListed(paths, root) {
+  const links = new Map(rowLinks(root).map((link) => [pathOf(link), link]));
+  return paths.map((path) => links.get(path)).find(Boolean);
+}
+
+/** @param {HTMLAnchorElement | undefined} link */
+function placeOf(link) {
+  if (!link) return null;
+  const paths = rowLinks().map(pathOf);
+  const index = paths.indexOf(pathOf(link));
+  return { path: pathOf(link), after: paths.slice(index + 1), before: paths.slice(0, index).reverse() };
+}
+
+const rememberPlace = () => (place = placeOf(focusedLink() ?? openLink()) ?? place);
+
+/** @param {"after" | "before"} direction */
+export function moveInList(direction) {
+  rememberPlace();
+  const nearest = place && [...place[direction], place.path, ...place.before, ...place.after];
+  const link = (nearest && firstListed(nearest)) ?? rowLinks()[0];
+  const staysPut = link === focusedLink() || (!focusedLink() && link === openLink());
+  link?.focus();
+  if (document.querySelector(".split") && !staysPut) link?.click();
+}
+
+export const toggleSelection = () =>
+  (focusedLink() ?? openLink())?.parentElement?.querySelector("input")?.click();
+
+/**
+ * Call this before a change to the open ticket. It returns a function that opens the next ticket in today's
+ * order, or else the previous one, or else the list.
+ */
+export function planAdvance() {
+  const own = placeOf(openLink()) ?? (place?.path === location.pathname ? place : null);
+  const candidates = own ? [...own.after, ...own.before] : [];
+  const first = firstListed(candidates)?.getAttribute("href");
+  const listUrl = document.getElementById("back-to-list")?.getAttribute("href") ?? "/app";
+  return async () => {
+    const isShown = await showPage(() => fetchNext(first, candidates, listUrl));
+    if (isShown) openLink()?.focus();
+    return isShown;
+  };
+}
+
+/**
+ * The list on screen can be seconds old, so a ticket that has left it by now is skipped.
+ * @param {string | null | undefined} url
+ * @param {string[]} candidates
+ * @param {string} listUrl
+ */
+async function fetchNext(url, candidates, listUrl) {
+  const first = await fetchPage(url ?? listUrl);
+  if (!url || first.page.querySelector("#rows li[aria-current]")) return first;
+  const current = first.ok ? first : await fetchPage(listUrl);
+  const answer = await fetchPage(firstListed(candidates, current.page)?.getAttribute("href") ?? listUrl);
+  // Only the first answer has the confirmation of the change.
+  answer.page.getElementById("toast")?.append(...first.page.querySelectorAll("#toast p"));
+  return answer;
+}
+
+document.addEventListener("page", () => {
+  if (place?.path !== location.pathname) place = null;
+  rememberPlace();
+});
+document.addEventListener("refresh", rememberPlace);
+document.addEventListener("focusin", (event) => closestTarget(event, "#rows", Element) && rememberPlace());
