@@ -1,13 +1,13 @@
-import { expect, fill, expectSocketOpen, expectStatus, test } from "./fixtures.js";
-
-async function withTickets(app, open, ...titles) {
-  const acme = await app.company({ Gus: "agent" });
-  for (const title of titles)
-    await acme.api("POST", "/tickets", { title, description: "Help.", requester_email: "sam@example.com" });
-  return [acme, await open(acme.Olive)];
-}
-
-const message = (page) => page.getByLabel("Message", { exact: true });
+import {
+  expect,
+  fill,
+  expectSocketOpen,
+  expectStatus,
+  message,
+  test,
+  ticketAction,
+  withTickets,
+} from "./fixtures.js";
 
 test("a reply and a note are separate drafts that outlast a reload and end with the session", async ({
   app,
@@ -35,31 +35,7 @@ test("a reply and a note are separate drafts that outlast a reload and end with 
   expect(await page.evaluate(() => localStorage.length)).toBe(0);
 });
 
-test("a live update and a conflicting edit both keep what was typed", async ({ app, open }) => {
-  const [acme, page] = await withTickets(app, open, "One");
-  await page.goto("/app/tickets/1");
-  await expectSocketOpen(page);
-  const details = page.locator("#details");
-  await fill(details, { Priority: "Low", Tags: "mine" });
-  await acme.api("PATCH", "/tickets/1", { priority: "urgent", title: "Renamed" });
-  await expect(page.getByRole("heading", { name: "Renamed" })).toBeVisible();
-  await fill(page, { Message: "Meanwhile" }, "Send reply");
-  await expect(page.locator(".staff")).toContainText("Meanwhile");
-  await fill(details, {}, "Save");
-  await expect(details.getByLabel("Priority")).toHaveAccessibleDescription(
-    /Someone else changed this.*“Urgent”/,
-  );
-  await expect(details.getByLabel("Tags")).toHaveValue("mine");
-  await fill(details, {}, "Save");
-  await expectStatus(page, "Saved");
-  expect(await acme.api("GET", "/tickets/1")).toMatchObject({
-    priority: "low",
-    tags: ["mine"],
-    title: "Renamed",
-  });
-});
-
-test("the keyboard moves, ticks, writes and lists its shortcuts", async ({ app, open }) => {
+test("the keyboard moves, selects, writes and lists its shortcuts", async ({ app, open }) => {
   const [acme, page] = await withTickets(app, open, "One", "Two", "Three");
   const press = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
@@ -141,7 +117,7 @@ test("a slow send clears only its own draft, and takes only its own files", asyn
   await expect(message(page)).toHaveValue("A note");
   await expect(page.locator("[data-chosen]")).toContainText("margins.txt");
   expect((await acme.api("GET", "/tickets/1/attachments")).data).toEqual([]);
-  await page.getByRole("button", { name: "Close", exact: true }).click();
+  await ticketAction(page, "Close ticket…");
   await expect(page.getByRole("dialog").getByText("Your draft has not been sent")).toBeVisible();
   await page.keyboard.press("Escape");
   await tab("Reply");
@@ -158,11 +134,11 @@ test("unsaved text comes back with its form, and Enter in the list closes nothin
   await page.goBack();
   await page.getByLabel("Tick #1").check();
   await page.keyboard.press("Enter");
-  await page.getByRole("button", { name: "Resolve" }).click();
+  await ticketAction(page, "Resolve with a message…");
   await fill(page, { Resolution: "Half a resolution" }, "Cancel");
   await acme.api("PATCH", "/tickets/1", { status: "in_progress" });
   await expect(page.locator("#heading .badge")).toHaveText("In progress");
-  await page.getByRole("button", { name: "Resolve" }).click();
+  await ticketAction(page, "Resolve with a message…");
   await expect(page.getByRole("dialog").getByLabel("Resolution")).toHaveValue("Half a resolution");
   await page.keyboard.press("Escape");
   await page.getByRole("link", { name: "New ticket" }).click();

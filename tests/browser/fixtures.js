@@ -150,3 +150,18 @@ export async function fill(scope, fields, button) {
 
 export const expectStatus = (page, text) => expect(page.getByRole("status")).toContainText(text);
 export const expectSocketOpen = (page) => expect(page.locator("html")).toHaveAttribute("data-socket", "open");
+export const message = (page) => page.getByLabel("Message", { exact: true });
+
+/** A company with an agent, Gus, and a ticket for each title. Returns it with its owner's browser. */
+export async function withTickets(app, open, ...titles) {
+  const acme = await app.company({ Gus: "agent" });
+  for (const title of titles)
+    await acme.api("POST", "/tickets", { title, description: "Help.", requester_email: "sam@example.com" });
+  return [acme, await open(acme.Olive)];
+}
+
+/** Chooses an item of the open ticket's menu. */
+export async function ticketAction(page, name) {
+  await page.locator("#more-actions").click();
+  await page.locator("#ticket-actions .menu").getByRole("button", { name, exact: true }).click();
+}

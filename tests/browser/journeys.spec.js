@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { PASSWORD, expect, fill, expectSocketOpen, expectStatus, test } from "./fixtures.js";
+import { PASSWORD, expect, fill, expectSocketOpen, expectStatus, test, ticketAction } from "./fixtures.js";
 
 const file = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
 
@@ -36,10 +36,11 @@ test("a ticket goes from a customer through an admin and an agent to its resolut
     admin.getByRole("link", { name: "Отчёт май.txt" }).click(),
   ]);
   expect(readFileSync(await download.path(), "utf8")).toBe("the report");
-  await fill(admin.locator("#details"), { Assignee: "Gus" }, "Save");
+  await fill(admin.locator("#details"), { Assignee: "Gus" });
 
   await expect(agent.locator("#bell")).toContainText("1 unread");
   await agent.getByRole("link", { name: /Printer on fire/ }).click();
+  await agent.getByText("Collaborators", { exact: true }).click();
   await fill(agent, { "Add a collaborator": "Cleo" }, "Add");
   await expect(agent.locator("#collaborators .person")).toContainText("Cleo");
   await agent.getByText("Note", { exact: true }).click();
@@ -55,7 +56,7 @@ test("a ticket goes from a customer through an admin and an agent to its resolut
   await expect(customer.locator(".staff")).toContainText("Unplug it, please.");
   await fill(customer, { Message: "That helped." }, "Send reply");
   await expect(agent.locator(".customer").last()).toContainText("That helped.");
-  await agent.getByRole("button", { name: "Close", exact: true }).click();
+  await ticketAction(agent, "Close ticket…");
   await fill(agent, { Resolution: "It was unplugged." }, "Close ticket");
 
   await expect(customer.locator(".resolution")).toContainText("It was unplugged.");

@@ -1,6 +1,6 @@
 // Walks every page. With SCREENSHOTS set to a folder, it also saves a picture of each.
 import AxeBuilder from "@axe-core/playwright";
-import { expect, fill, expectStatus, test } from "./fixtures.js";
+import { expect, fill, expectStatus, test, ticketAction } from "./fixtures.js";
 
 const AUTH_PAGES = [
   "sign-in",
@@ -73,11 +73,17 @@ for (const [name, options] of Object.entries({
     await page.getByRole("link", { name: /Battery drains/ }).click();
     await page.getByText("Note", { exact: true }).click();
     await inspect("ticket");
-    await page.getByRole("button", { name: "Close", exact: true }).click();
+    await ticketAction(page, "Close ticket…");
     await inspect("closing");
-    await page.keyboard.press("Escape");
-    await page.keyboard.press("?");
-    await inspect("shortcuts");
+    for (const [key, title] of [
+      ["s", "snoozing"],
+      ["Control+k", "palette"],
+      ["?", "shortcuts"],
+    ]) {
+      await page.keyboard.press("Escape");
+      await page.keyboard.press(key);
+      await inspect(title);
+    }
     await page.goto(await page.locator("a[href*='/help/']").getAttribute("href"));
     await inspect("portal link");
 
@@ -177,14 +183,20 @@ test("markup typed into every field stays text", async ({ open }) => {
     .getByLabel("Attach files")
     .setInputFiles({ name: markup.replaceAll("/", ""), mimeType: "text/html", buffer: Buffer.from(markup) });
   await submit("#composer");
-  await submit("#details");
+  for (const field of await page.locator("#details input[type=text]").all()) {
+    await field.fill(markup);
+    await field.press("Enter");
+    await expect(page.locator("[data-state=saving]")).toHaveCount(0);
+    await isText("#details");
+  }
   for (const [button, form] of [
-    ["Edit", "#wording"],
-    ["Resolve", "#resolved"],
+    ["Edit ticket…", "#wording"],
+    ["Resolve with a message…", "#resolved"],
   ]) {
-    await page.getByRole("button", { name: button, exact: true }).click();
+    await ticketAction(page, button);
     await submit(form);
   }
+  await page.goto("/app/tickets/1");
   await expect(page.locator(".entry .prose")).toHaveText([markup, markup, markup]);
   await expect(page.locator(".entry .files")).toContainText("<img id=injected");
   await page.goto(portal);

@@ -1,0 +1,121 @@
+// Working through tickets by keyboard: moving on, typing ahead and the command palette.
+import { expect, expectSocketOpen, expectStatus, message, test, withTickets } from "./fixtures.js";
+
+const expectOpen = (page, title) => expect(page.locator("#ticket-title")).toHaveText(title);
+
+/** Opens the row at `index`, and returns the rows' titles. */
+async function openRow(page, index) {
+  const titles = await page.locator("#rows ul li b").allTextContents();
+  await page.locator("#rows ul li > a").nth(index).click();
+  await expectOpen(page, titles[index]);
+  await expectSocketOpen(page);
+  return titles;
+}
+
+/** Runs `act` while the next request to `url` is kept waiting. */
+async function whileWaitingFor(page, url, start, act) {
+  let hold;
+  const held = new Promise((resolve) => (hold = resolve));
+  await page.route(url, (route) => hold(route), { times: 1 });
+  await start();
+  const route = await held;
+  await act();
+  await route.continue();
+}
+
+test("finishing a ticket opens the next, then the previous, then the list", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "1", "2", "3", "4", "5");
+  const [first, second, third, fourth, fifth] = await openRow(page, 1);
+  await acme.api("PATCH", `/tickets/${third}`, { status: "resolved" });
+  await page.keyboard.press("e");
+  await expectOpen(page, fourth);
+  await expectStatus(page, `Resolved #${second}`);
+  await page.keyboard.press("w");
+  await expectOpen(page, fifth);
+  await page.keyboard.type("s3");
+  await expectOpen(page, first);
+  await page.keyboard.press("c");
+  await page.keyboard.press("Control+Enter");
+  await expectStatus(page, `Closed #${first}`);
+  await expect(page).toHaveURL(/\/app$/);
+  expect((await acme.api("GET", `/tickets/${fourth}`)).waiting_on).toBe("customer");
+  expect((await acme.api("GET", `/tickets/${fifth}`)).snoozed_until).toBeTruthy();
+});
+
+test("j and k go to the former neighbours of a ticket that has left the list", async ({ app, open }) => {
+  const [, page] = await withTickets(app, open, "1", "2", "3", "4", "5");
+  const titles = await openRow(page, 2);
+  for (const [key, rows, neighbour] of [
+    ["j", 4, titles[3]],
+    ["k", 3, titles[1]],
+  ]) {
+    await page.locator("#details").getByLabel("Status").selectOption("resolved");
+    await expect(page.locator("#rows ul li")).toHaveCount(rows);
+    await page.keyboard.press("Escape");
+    await page.keyboard.press(key);
+    await expectOpen(page, neighbour);
+  }
+});
+
+test("what is typed before the next ticket arrives goes into its composer", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "1", "2", "3");
+  const [, second, third] = await openRow(page, 0);
+  const { keyboard } = page;
+  await whileWaitingFor(
+    page,
+    /tickets\/\d$/,
+    () => keyboard.press("j"),
+    () => keyboard.type("rWe checked"),
+  );
+  await expectOpen(page, second);
+  await expect(message(page)).toHaveValue("We checked");
+
+  const send = () => keyboard.press("Control+Shift+Enter");
+  await whileWaitingFor(page, /comments$/, send, () => keyboard.type("see café 田"));
+  await expectOpen(page, third);
+  await keyboard.type("!");
+  await expect(message(page)).toHaveValue("see café 田!");
+  expect((await acme.api("GET", `/tickets/${second}`)).status).toBe("resolved");
+  expect((await acme.api("GET", `/tickets/${third}`)).status).toBe("open");
+});
+
+test("a chosen snooze is in the reader's time zone", async ({ app, open }) => {
+  const acme = await app.company();
+  await acme.api("POST", "/tickets", { title: "One", description: "Help." });
+  const page = await open(acme.Olive, { timezoneId: "America/New_York", locale: "en-US" });
+  await openRow(page, 0);
+  await page.keyboard.press("s");
+  await page.getByLabel("Or choose a time").fill("2031-07-01T09:00");
+  await page.keyboard.press("Enter");
+  await expectStatus(page, "Snoozed #1");
+  expect((await acme.api("GET", "/tickets/1")).snoozed_until).toContain("2031-07-01T13:00");
+  await page.goto("/app/tickets/1");
+  await expect(page.locator("#heading")).toContainText(/Snoozed until Jul 1, 2031, 9:00\sAM/);
+});
+
+test("the palette reaches actions, values, pages and tickets, also from a text field", async ({
+  app,
+  open,
+}) => {
+  const [acme, page] = await withTickets(app, open, "One", "Two");
+  const run = async (typed, option) => {
+    await page.keyboard.press("Control+k");
+    await page.keyboard.type(typed);
+    await expect(page.locator("#palette").getByRole("option", { selected: true })).toHaveText(option);
+    await page.keyboard.press("Enter");
+  };
+  await expectSocketOpen(page);
+  await run("#2", "Open ticket #2");
+  await expectOpen(page, "Two");
+  await message(page).fill("Half");
+  await run("prio urgnt", "Priority: Urgent");
+  await expectStatus(page, "Saved");
+  await expect(message(page)).toBeFocused();
+  await run("assign me", /Assign to me\s*m/);
+  await expect(page.locator("#history")).toContainText("Olive took the ticket");
+  expect((await acme.api("GET", "/tickets/2")).priority).toBe("urgent");
+  await run("webhooks", "Settings: Webhooks");
+  await expect(page).toHaveURL(/settings\/webhooks/);
+  await run("zebra", "Search for “zebra”");
+  await expect(page).toHaveURL(/q=zebra/);
+});
