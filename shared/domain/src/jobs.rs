@@ -15,6 +15,7 @@ use sha2::{Digest, Sha256};
 
 use crate::events::{Actor, Event, EventKind, FieldChange, FieldName, NewEvent, Subject, TicketPart};
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
+use crate::identity::organization::{Organization, OrganizationId};
 use crate::identity::person::{AccountStatus, Role};
 use crate::integrations::webhook::DeliveryId;
 use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
@@ -100,6 +101,16 @@ pub enum MaintenanceJob {
     DeleteDepartment {
         company: CompanyId,
         department: DepartmentId,
+    },
+    /// Adds the contacts at an organization's domains to it, unless they are in one already.
+    JoinOrganization {
+        company: CompanyId,
+        organization: OrganizationId,
+    },
+    /// Removes a deleted organization from its members.
+    DeleteOrganization {
+        company: CompanyId,
+        organization: OrganizationId,
     },
     /// Removes the timers of deleted SLA policies from their tickets.
     #[serde(rename = "drop_timers")]
@@ -229,6 +240,19 @@ impl Task {
                     }),
                     Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company }),
                 ]
+            }
+            (
+                EventKind::OrganizationCreated | EventKind::OrganizationUpdated,
+                Subject::Config(id),
+                Some(company),
+            ) if details.change(Organization::DOMAINS.to_owned().into()).is_some() => {
+                vec![Self::Maintenance(MaintenanceJob::JoinOrganization { company, organization: id.into() })]
+            }
+            (EventKind::OrganizationDeleted, Subject::Config(id), Some(company)) => {
+                vec![Self::Maintenance(MaintenanceJob::DeleteOrganization {
+                    company,
+                    organization: id.into(),
+                })]
             }
             (EventKind::SlaPolicyDeleted, _, Some(company)) => {
                 vec![Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company })]

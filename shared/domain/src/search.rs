@@ -92,6 +92,23 @@ impl Terms {
     }
 }
 
+/// The words of a text, in lower case and without accents.
+pub(crate) fn words(text: &str) -> Vec<String> {
+    let characters = fold(text);
+    let runs = characters.chunk_by(|a, b| class(*a) == class(*b));
+    runs.filter(|run| class(run[0]) != CharClass::Separator).map(String::from_iter).collect()
+}
+
+/// The [`words`] of a text. In a script without spaces, a word may start at any character.
+pub(crate) fn word_starts(text: &str) -> Vec<String> {
+    let mut starts = Vec::new();
+    for word in words(text) {
+        let is_start = |(at, character): &(usize, char)| *at == 0 || class(*character) == CharClass::Unspaced;
+        starts.extend(word.char_indices().filter(is_start).map(|(at, _)| word[at..].to_owned()));
+    }
+    starts
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum TokenizeMode {
     Text,
@@ -139,7 +156,7 @@ fn tokenize(text: &str, mode: TokenizeMode, emit: &mut impl FnMut(String)) {
 
 /// Converts to lower case and removes accents. Marks that are part of a letter, as in Japanese and the
 /// scripts of India, are kept.
-fn fold(text: &str) -> Vec<char> {
+pub(crate) fn fold(text: &str) -> Vec<char> {
     let is_accent = |c: &char| matches!(c, '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5c7}' | '\u{64b}'..='\u{65f}' | '\u{fe00}'..='\u{fe0f}');
     let mut folded = Vec::new();
     for character in text.nfkd().flat_map(char::to_lowercase).filter(|c| !is_accent(c)).nfc() {

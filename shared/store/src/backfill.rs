@@ -1,13 +1,18 @@
-//! Giving a stored ticket the index keys, claims and queue row that this version derives from it.
+//! Giving a stored record the index keys, claims and queue row that this version derives from it.
 
+use std::collections::HashMap;
+
+use aws_sdk_dynamodb::types::TransactWriteItem;
 use deskless_auth::policy::SystemAccess;
+use deskless_domain::SourceItem;
 use deskless_domain::companies::Company;
+use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::queue::QueueRow;
 use deskless_domain::time::Time;
 
 use crate::encoding::{encode, encode_claim};
-use crate::item::Item;
+use crate::item::{Item, PrimaryKey};
 use crate::records::queue;
 use crate::transaction::Condition;
 use crate::{Record, Result, Table, Transaction};
@@ -18,26 +23,39 @@ impl Table {
     /// The ticket's fields and version do not change, and no event is written. Fails with `Error::Stale` if
     /// the ticket has changed since it was read.
     pub async fn backfill_ticket_keys(&self, _: SystemAccess, ticket: &Ticket) -> Result<()> {
-        let claims = ticket.claims();
         let row_key = queue::row(ticket.company, ticket.number()).0;
-        let keys: Vec<_> = claims.iter().map(|claim| claim.key.clone()).chain([row_key.clone()]).collect();
-        let stored = self.fetch(&keys).await?;
-        let mut actions = Vec::new();
-        for claim in claims.iter().filter(|claim| !stored.contains_key(&claim.key)) {
-            actions.push(self.put_action(encode_claim(claim, ticket)?, Condition::Absent)?);
-        }
-        match QueueRow::to_store(ticket).as_ref().map(encode).transpose()? {
-            row if row.as_ref() == stored.get(&row_key) => {}
-            Some(row) => actions.push(self.put_action(row, Condition::Any)?),
-            None => actions.push(self.delete_action(row_key)?),
-        }
+        let stored = self.fetch(&[claim_keys(ticket), vec![row_key.clone()]].concat()).await?;
+        let row_action = match QueueRow::to_store(ticket).as_ref().map(encode).transpose()? {
+            row if row.as_ref() == stored.get(&row_key) => None,
+            Some(row) => Some(self.put_action(row, Condition::Any)?),
+            None => Some(self.delete_action(row_key)?),
+        };
+        self.backfill_keys(ticket, &stored, row_action.into_iter().collect()).await
+    }
 
-        let item = encode(ticket)?;
-        let is_current = ticket.source.get().is_some_and(|stored| differ_only_in_format(stored, &item));
-        if is_current && actions.is_empty() {
+    /// The same for a person's index keys, claims and search rows.
+    pub async fn backfill_person_keys(&self, _: SystemAccess, person: &Person) -> Result<()> {
+        let stored = self.fetch(&claim_keys(person)).await?;
+        self.backfill_keys(person, &stored, Vec::new()).await
+    }
+
+    /// Commits `actions` with the record's index keys and the claims that are not `stored`, unless nothing is
+    /// left to do.
+    async fn backfill_keys(
+        &self,
+        record: &impl Record,
+        stored: &HashMap<PrimaryKey, Item>,
+        mut actions: Vec<TransactWriteItem>,
+    ) -> Result<()> {
+        for claim in record.claims().iter().filter(|claim| !stored.contains_key(&claim.key)) {
+            actions.push(self.put_action(encode_claim(claim, record)?, Condition::Absent)?);
+        }
+        let item = encode(record)?;
+        let source = record.source().and_then(SourceItem::get::<Item>);
+        if actions.is_empty() && source.is_some_and(|source| differ_only_in_format(source, &item)) {
             return Ok(());
         }
-        actions.push(self.put_action(item, Condition::unchanged(ticket))?);
+        actions.push(self.put_action(item, Condition::unchanged(record))?);
         self.send_transaction(actions).await
     }
 
@@ -52,6 +70,10 @@ impl Table {
         transaction.update(company, &mut Company { has_queue_rows: true, ..company.clone() })?;
         self.transact(transaction).await
     }
+}
+
+fn claim_keys(record: &impl Record) -> Vec<PrimaryKey> {
+    record.claims().into_iter().map(|claim| claim.key).collect()
 }
 
 fn differ_only_in_format(stored: &Item, item: &Item) -> bool {

@@ -21,6 +21,7 @@ mod error;
 mod item;
 mod list;
 mod loader;
+mod people_search;
 mod purge;
 #[macro_use]
 mod records;
@@ -38,6 +39,7 @@ pub use error::{Error, Result};
 pub use item::{Key, Record};
 pub use list::{ListQuery, Page, Pagination};
 pub use loader::BatchLoader;
+pub use people_search::PeopleGroup;
 pub use records::{
     ConfigCount, MAX_QUEUE_ROWS, MailNameClaim, ObjectKey, QueueRows, RateLimit, UnreadNotification,
     event_in, keys, lists,

@@ -43,6 +43,7 @@ mod departments;
 mod fields;
 mod issue_types;
 mod members;
+mod organizations;
 mod sla_policies;
 
 pub fn api() -> deskless_http::Api {
@@ -50,5 +51,6 @@ pub fn api() -> deskless_http::Api {
         .merge(fields::api())
         .merge(departments::api())
         .merge(members::api())
+        .merge(organizations::api())
         .merge(sla_policies::api())
 }

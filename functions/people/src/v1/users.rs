@@ -1,11 +1,15 @@
 use axum::http::StatusCode;
-use deskless_app::identity::people;
-use deskless_app::identity::people::{MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields};
+use deskless_app::identity::people::{
+    CustomerFields, MembershipFields, NewUser, PeopleFilter, PersonEdit, ProfileFields,
+};
+use deskless_app::identity::{customers, people};
 use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::IdRef;
-use deskless_domain::identity::person::{PersonKind, Role};
+use deskless_domain::identity::organization::{Notes, OrganizationId};
+use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::identity::profile::{FullName, NamePart, Organization, Password};
 use deskless_domain::input::Field;
+use deskless_domain::search;
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::User;
 use deskless_http::{
@@ -32,6 +36,10 @@ fields! {
         last_name: NamePart,
         phone: Phone,
         organization: Option<Organization>,
+        /// A customer's organization. Once set or cleared here, their domain no longer decides it. Ignored for oneself.
+        organization_id: Option<OrganizationId>,
+        /// What staff note about a customer, who never sees it. Ignored for oneself.
+        notes: Notes,
         email_notifications: bool,
         /// For someone new: `account`, the default, or `contact`.
         kind: PersonKind,
@@ -70,6 +78,7 @@ impl From<UserBody> for PersonEdit {
                 admin: Field::default(),
                 company: body.company_id,
                 active: body.is_active,
+                customer: CustomerFields { organization: body.organization_id, notes: body.notes },
             },
             password,
             current_password,
@@ -81,17 +90,29 @@ fields! {
     struct UserFilter {
         role: Role,
         kind: PersonKind,
+        /// The start of an address, a username or any word of a name, whatever its case and accents. With several
+        /// words, all must match. Agents find their colleagues too, and customers if they see every ticket.
+        search: search::Query,
     }
 }
 
+/// Only staff are given anyone but themselves, and nobody reads the notes about themselves.
+fn user(viewer: IdRef, person: Person) -> User {
+    if viewer.matches(person.id) { person.into() } else { User::for_staff(person) }
+}
+
 /// List the accounts and contacts whom the caller sees, oldest first
+///
+/// A search lists them in the order of the words that match.
 #[utoipa::path(get, path = "/api/v1/users", params(UserFilter, CursorPagination), responses((status = 200, body = Page<User>)))]
 async fn list_users(
     RequireAuth(context): RequireAuth,
-    Query(UserFilter { role, kind }): Query<UserFilter>,
+    Query(UserFilter { role, kind, search }): Query<UserFilter>,
     CursorPagination(page_request): CursorPagination,
 ) -> HttpResult<Json<Page<User>>> {
-    Ok(Json(people::list(&context, &PeopleFilter { role, kind }, &page_request).await?.into()))
+    let viewer = context.person()?;
+    let listed = people::list(&context, &PeopleFilter { role, kind, search }, &page_request).await?;
+    Ok(Json(listed.map(|person| user(viewer, person)).into()))
 }
 
 /// Add an account or a contact to the company
@@ -102,27 +123,29 @@ async fn create_user(
 ) -> HttpResult<Created<User>> {
     let kind = body.kind.clone();
     let PersonEdit { profile, membership, password, .. } = body.into();
-    Ok(created(
-        people::add(&context, &kind, &NewUser { profile, password, ..NewUser::default() }, &membership)
-            .await?
-            .into(),
-    ))
+    let new_user = NewUser { profile, password, ..NewUser::default() };
+    Ok(created(User::for_staff(people::add(&context, &kind, &new_user, &membership).await?)))
 }
 
 /// Read a person
+///
+/// An agent reads the customers whose tickets they see.
 #[utoipa::path(get, path = "/api/v1/users/{id}", responses((status = 200, body = User)))]
 async fn read_user(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<Json<User>> {
-    Ok(Json(people::read(&context, path.get("id")?).await?.into()))
+    Ok(Json(user(context.person()?, customers::read_person(&context, path.get("id")?).await?)))
 }
 
 /// Edit a person
+///
+/// An agent can change only `organization_id` and `notes`, of the customers whom they can read.
 #[utoipa::path(patch, path = "/api/v1/users/{id}", request_body = UserBody, responses((status = 200, body = User)))]
 async fn update_user(
     RequireAuth(context): RequireAuth,
     path: Path,
     Body(body): Body<UserBody>,
 ) -> HttpResult<Json<User>> {
-    Ok(Json(people::edit(&context, path.get("id")?, &body.into()).await?.into()))
+    let person = customers::edit_person(&context, path.get("id")?, &body.into()).await?;
+    Ok(Json(user(context.person()?, person)))
 }
 
 /// Delete a person

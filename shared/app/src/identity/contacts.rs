@@ -4,11 +4,13 @@ use deskless_auth::policy::{AccessDenied, Grant, Protected};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::Email;
 use deskless_domain::id::CompanyId;
+use deskless_domain::identity::mail_domain::MailDomain;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::profile::FullName;
-use deskless_domain::time::{Clock, Time};
-use deskless_store::{Table, Transaction, keys};
+use deskless_domain::time::Clock;
+use deskless_store::{BatchLoader, Table, Transaction, keys};
 
+use super::organizations;
 use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
@@ -17,6 +19,14 @@ use crate::{Result, Worker};
 pub(crate) struct ContactAddress {
     pub email: Email,
     pub name: Option<FullName>,
+}
+
+/// Queues what it takes to find the contact at `email`, or to create them.
+pub(crate) fn prefetch(loader: &mut BatchLoader, company: CompanyId, email: &Email) {
+    loader.prefetch(keys::contact_by_email(company, email));
+    if let Some(domain) = MailDomain::of(email).filter(|domain| !domain.is_free_mail()) {
+        loader.prefetch(keys::organization_by_domain(company, &domain));
+    }
 }
 
 pub(crate) async fn find(worker: &Worker, company: CompanyId, email: &Email) -> Result<Option<Person>> {
@@ -38,13 +48,15 @@ pub(crate) async fn find_or_create(
     let company = grant.company().ok_or(AccessDenied::NotFound)?;
     retry_on_conflict(|| async {
         let mut loader = table.loader();
+        prefetch(&mut loader, company, &address.email);
         let existing = match loader.claim_owner(keys::contact_by_email(company, &address.email)).await? {
             Some(id) => loader.get(keys::person(id)).await?.and_then(&authorize),
             None => None,
         };
         let now = clock.now();
         let mut transaction = Transaction::new(grant, now);
-        let contact = stage_contact(&mut transaction, existing.as_ref(), company, address.clone(), now)?;
+        let contact =
+            stage_contact(&mut loader, &mut transaction, existing.as_ref(), company, address.clone()).await?;
         let kind = match existing {
             Some(existing) if existing == contact => return Ok(contact),
             Some(_) => EventKind::PersonUpdated,
@@ -57,20 +69,21 @@ pub(crate) async fn find_or_create(
 }
 
 /// Stages the changes for a contact who gets a ticket by their address. Creates the contact unless it is
-/// `existing`.
-pub(crate) fn stage_contact(
+/// `existing`. After [`prefetch`], this takes no round trip.
+pub(crate) async fn stage_contact(
+    loader: &mut BatchLoader<'_>,
     transaction: &mut Transaction,
     existing: Option<&Person>,
     company: CompanyId,
     address: ContactAddress,
-    now: Time,
 ) -> Result<Person> {
     if let Some(contact) = existing {
         return stage_requester(transaction, contact, company, CreatedBy::SomeoneElse);
     }
-    let mut contact = Person::contact(company, now).named(address.name);
+    let mut contact = Person::contact(company, transaction.now()).named(address.name);
     contact.email = Some(address.email);
     contact.record_ticket_with(company);
+    organizations::join_by_domain(loader, &mut contact).await?;
     transaction.create(&contact)?;
     Ok(contact)
 }

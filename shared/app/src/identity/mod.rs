@@ -1,9 +1,11 @@
-//! Who people are and how they prove it: people, sessions, invitations and API keys.
+//! Who people are and how they prove it: people, organizations, sessions, invitations and API keys.
 
 pub mod api_keys;
 pub(crate) mod contacts;
 pub(crate) mod credentials;
+pub mod customers;
 pub mod invitations;
+pub mod organizations;
 pub(crate) mod passwords;
 pub mod people;
 pub mod sessions;

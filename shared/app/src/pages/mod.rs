@@ -1,10 +1,12 @@
 //! Queries that load everything for one page of the console or portal, in as few round trips as possible.
 
+mod customer_card;
 mod layout;
 mod notifications;
 mod portal;
 mod ticket;
 
+pub use customer_card::{CustomerCardData, customer_card};
 pub use layout::{LayoutData, MAX_UNREAD_COUNT, layout};
 pub use notifications::{NotificationView, notifications};
 pub use portal::{PortalData, portal};

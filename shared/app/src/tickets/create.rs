@@ -28,7 +28,7 @@ use super::{TicketFields, TicketView, write};
 use crate::companies::config::load_config;
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
-use crate::identity::contacts::{ContactAddress, CreatedBy, stage_requester};
+use crate::identity::contacts::{self, ContactAddress, CreatedBy, stage_requester};
 use crate::identity::sessions::{SessionTokens, commit_with_new_session};
 use crate::{RequestContext, Result};
 
@@ -164,7 +164,7 @@ async fn own_company(
 fn prefetch(loader: &mut BatchLoader, input: &NewTicket, company: CompanyId) {
     input.fields.prefetch_in(loader, company);
     if let Some(email) = input.requester_email.get() {
-        loader.prefetch(keys::contact_by_email(company, email));
+        contacts::prefetch(loader, company, email);
     }
 }
 

@@ -12,7 +12,7 @@ use deskless_store::{Transaction, keys};
 use super::TicketEdit;
 use crate::Result;
 use crate::context::UnitOfWork;
-use crate::identity::contacts::{ContactAddress, CreatedBy, stage_contact, stage_requester};
+use crate::identity::contacts::{self, ContactAddress, CreatedBy, stage_contact, stage_requester};
 
 /// Whom an edit makes the requester.
 pub(super) enum NewRequester {
@@ -30,11 +30,12 @@ pub(super) async fn stage_contact_at(
     address: ContactAddress,
 ) -> Result<(Person, Vec<NewEvent>)> {
     let company = access.company_id();
+    contacts::prefetch(&mut work.loader, company, &address.email);
     let existing = match work.loader.claim_owner(keys::contact_by_email(company, &address.email)).await? {
         Some(id) => access.requester_contact(work.person(id.into()).await?)?,
         None => None,
     };
-    let contact = stage_contact(transaction, existing.as_ref(), company, address, work.now)?;
+    let contact = stage_contact(&mut work.loader, transaction, existing.as_ref(), company, address).await?;
     let created = existing.is_none().then(|| NewEvent::for_person(EventKind::PersonCreated, &contact));
     Ok((contact, created.into_iter().collect()))
 }

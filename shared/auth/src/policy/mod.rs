@@ -27,6 +27,7 @@ mod config;
 mod conversation;
 mod credential;
 mod customer_view;
+mod customers;
 mod departments;
 mod grant;
 mod integrations;

@@ -81,7 +81,7 @@ actions! {
     AssignTickets: Admin, "Assign tickets, and change their requester (agents too, if `agents_assign` is true)";
     DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
     Moderate: Admin, "Edit and delete anyone's comments, files and shared views";
-    ManageConfig: Admin, "Set up issue types, custom fields, departments and SLA policies";
+    ManageConfig: Admin, "Set up issue types, custom fields, departments, SLA policies and organizations";
     ReadReports: Admin, "Read the audit log and the dashboard";
     ManageIntegrations: Admin, "Import tickets; create and revoke API keys; set up webhooks";
     HandleMail: Admin, "Submit inbound mail; read, release and delete quarantined mail";

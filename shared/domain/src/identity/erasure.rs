@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::organization::OrganizationId;
 use crate::id::CompanyId;
 use crate::is_default;
 
@@ -21,6 +22,9 @@ pub struct ErasureHints {
     /// The companies that they have left.
     #[serde(default, skip_serializing_if = "is_default")]
     pub companies: Vec<CompanyId>,
+    /// The organization that they were in when they were deleted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub organization: Option<OrganizationId>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 //! - An *account* has a password and belongs to at most one company at a time.
 //! - A *contact* is one company's customer, and has no password.
 //! - A *guest* is a temporary visitor of one company.
-//! - *Staff* are a company's agents, admins and owner.
+//! - *Staff* are a company's agents, admins and owner. Its other people are its *customers*.
 //! - A *superuser* is an operator who has access to every company.
 //! - A *deleted* person keeps only their name. An *erased* person loses that too.
 //!
@@ -17,6 +17,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::erasure::ErasureHints;
+use super::mail_domain::MailDomain;
+use super::organization::{Notes, OrganizationId};
 use super::profile::{FullName, GuestInfo, NamePart, Organization, PasswordHash};
 use super::session::Credential;
 use crate::companies::config::department::Membership;
@@ -84,6 +86,14 @@ pub struct Person {
     pub phone: Phone,
     #[serde(default, skip_serializing_if = "is_default")]
     pub organization: Option<Organization>,
+    /// A customer's organization in their company. Like the notes, it is for that company's staff only.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub organization_id: Option<OrganizationId>,
+    /// Whether staff chose `organization_id`, or chose to leave it empty. No domain overrides that.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub organization_is_chosen: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: Notes,
     #[serde(rename = "visit", default, skip_serializing_if = "is_default")]
     pub guest_info: Option<GuestInfo>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -140,6 +150,9 @@ impl Person {
             pending_email: None,
             pending_email_by: None,
             organization: None,
+            organization_id: None,
+            organization_is_chosen: false,
+            notes: Notes::default(),
             guest_info: None,
             guest_until: None,
             unverified: false,
@@ -221,6 +234,17 @@ impl Person {
         self.company == Some(company) && self.role >= Role::Agent
     }
 
+    pub fn is_customer_of(&self, company: CompanyId) -> bool {
+        self.company == Some(company) && self.role == Role::User
+    }
+
+    /// The domain that decides a contact's organization. An account has none, because its address is never
+    /// verified.
+    pub fn organization_domain(&self) -> Option<MailDomain> {
+        let is_automatic = self.kind == PersonKind::Contact && !self.organization_is_chosen;
+        MailDomain::of(self.email.as_ref().filter(|_| is_automatic)?).filter(|domain| !domain.is_free_mail())
+    }
+
     /// Whether they can be given tickets to work on in `company`.
     pub fn is_active_staff_of(&self, company: CompanyId) -> bool {
         self.is_active() && self.is_staff_of(company)
@@ -272,6 +296,8 @@ impl Person {
             self.leave_company();
         } else if role == Role::User {
             self.departments.clear();
+        } else {
+            self.clear_customer_details();
         }
         self.company = company;
         self.role = role;
@@ -287,6 +313,14 @@ impl Person {
         self.company = None;
         self.role = Role::User;
         self.departments = Vec::new();
+        self.clear_customer_details();
+    }
+
+    /// What staff kept about a customer must not reach the person as staff, or another company.
+    fn clear_customer_details(&mut self) {
+        self.organization_id = None;
+        self.organization_is_chosen = false;
+        self.notes = Notes::default();
     }
 
     /// Ends all of the person's sessions, and cancels any pending address change.
@@ -355,7 +389,10 @@ impl Person {
             first_name: username_as_name.unwrap_or_else(|| self.first_name.clone()),
             last_name: self.last_name.clone(),
             company: self.company,
-            erasure_hints: self.erasure_hints.clone(),
+            erasure_hints: ErasureHints {
+                organization: self.organization_id.or(self.erasure_hints.organization),
+                ..self.erasure_hints.clone()
+            },
             ..Self::new(self.kind, self.created_at)
         })
     }
@@ -375,6 +412,8 @@ impl Audited for Person {
         "last_name",
         "phone",
         "organization",
+        "organization_id",
+        "notes",
         "password",
     ];
     const IGNORED_FIELDS: &[&str] = &[
@@ -386,5 +425,6 @@ impl Audited for Person {
         "pending_email_by",
         "visit",
         "guest_until",
+        "organization_is_chosen",
     ];
 }

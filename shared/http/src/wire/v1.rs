@@ -2,6 +2,7 @@ use deskless_app::identity::sessions::SessionTokens;
 use deskless_app::tickets::collaborators::Collaboration;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::CompanyId;
+use deskless_domain::identity::organization::OrganizationId;
 use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::identity::profile::Organization;
 use deskless_domain::time::Time;
@@ -25,6 +26,13 @@ pub struct User {
     last_name: String,
     phone: String,
     organization: Option<Organization>,
+    /// A customer's organization. Only staff get this, and never for themselves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Uuid>)]
+    organization_id: Option<Option<Uuid>>,
+    /// What staff have noted about a customer. Only staff get this, and never for themselves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    notes: Option<String>,
     role: Role,
     company_id: Option<Uuid>,
     department_ids: Vec<Uuid>,
@@ -34,6 +42,14 @@ pub struct User {
     is_superuser: bool,
     created_at: Time,
     updated_at: Time,
+}
+
+impl User {
+    /// The person with the fields that are for staff only.
+    pub fn for_staff(person: Person) -> Self {
+        let organization_id = Some(person.organization_id.map(OrganizationId::uuid));
+        Self { organization_id, notes: Some(person.notes.to_string()), ..person.into() }
+    }
 }
 
 impl From<Person> for User {
@@ -52,6 +68,8 @@ impl From<Person> for User {
             last_name: person.last_name.into(),
             phone: person.phone.into(),
             organization: person.organization,
+            organization_id: None,
+            notes: None,
             role: person.role,
             company_id: person.company.map(CompanyId::uuid),
             department_ids: person

@@ -6,7 +6,7 @@ use deskless_domain::id::{CompanyId, IdRef};
 
 use super::{counters, email_link, tenant};
 use crate::item::{Claim, IndexEntry, IndexPartition, PrimaryKey};
-use crate::{Key, ListQuery, Record};
+use crate::{Key, ListQuery, PeopleGroup, Record};
 
 /// The key contains only the id's number, so check the result against a UUID with `is_named_by`.
 pub fn company(company: impl Into<IdRef>) -> Key<Company> {
@@ -43,6 +43,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
         email_link::invitations_of(company.number()),
     ];
     own.into_iter()
+        .chain(PeopleGroup::ALL.iter().map(|group| super::person::search_partition(company, *group)))
         .chain(super::integration::delivery_partitions(company))
         .chain(super::queue::partitions(company))
         .chain(counters::partitions(company.number()))

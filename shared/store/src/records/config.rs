@@ -60,6 +60,20 @@ pub fn config_item_by_name<T: ConfigResource>(company: CompanyId, name: &str) ->
     Key::at(PrimaryKey::claim(format!("{}#{}#{digest}", resources_partition(company), item_type::<T>())))
 }
 
+/// The claim on one of a resource's `unique_values`.
+pub fn config_item_by_value<T: ConfigResource>(
+    company: CompanyId,
+    field: &str,
+    value: &str,
+) -> Key<ClaimOwner<Uuid>> {
+    let digest = fingerprint(value);
+    Key::at(PrimaryKey::claim(format!(
+        "{}#{}#{field}#{digest}",
+        resources_partition(company),
+        item_type::<T>()
+    )))
+}
+
 impl<T: ConfigResource> Record for ConfigItem<T> {
     record!(item_type::<T>(), protected, version);
 
@@ -72,8 +86,13 @@ impl<T: ConfigResource> Record for ConfigItem<T> {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        let Some((_, name)) = self.resource.unique_name() else { return Vec::new() };
-        vec![Claim { key: config_item_by_name::<T>(self.company, name).0, owner: Some(self.resource.uuid()) }]
+        let name = self.resource.unique_name().map(|(_, name)| config_item_by_name::<T>(self.company, name));
+        let values = self.resource.unique_values().into_iter();
+        let values = values.map(|(field, value)| config_item_by_value::<T>(self.company, field, value));
+        name.into_iter()
+            .chain(values)
+            .map(|key| Claim { key: key.0, owner: Some(self.resource.uuid()) })
+            .collect()
     }
 }
 

@@ -52,6 +52,7 @@ mod job;
 pub(crate) mod mail;
 mod notification;
 mod object;
+mod organization;
 pub(crate) mod person;
 pub(crate) mod queue;
 mod rate_limit;
@@ -71,7 +72,7 @@ pub use rate_limit::RateLimit;
 /// Keys to read with [`crate::BatchLoader`].
 pub mod keys {
     pub use super::company::{company, company_by_slug};
-    pub use super::config::{company_config, config_item, config_item_by_name};
+    pub use super::config::{company_config, config_item, config_item_by_name, config_item_by_value};
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
     pub use super::counters::ticket_counters;
     pub use super::email_link::{invitation, invitation_link, personal_link};
@@ -82,6 +83,7 @@ pub mod keys {
         mail_name_claim, message_key_digest, message_ref, quarantined_mail, quarantined_mail_by_digest,
     };
     pub use super::notification::notification;
+    pub use super::organization::organization_by_domain;
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
     pub use super::realtime::{connect_token, socket};
     pub use super::session::{known_client, session, used_token};
@@ -101,6 +103,7 @@ pub mod lists {
     pub use super::job::{jobs_due, jobs_of};
     pub use super::mail::{message_refs, quarantine};
     pub use super::notification::notifications;
+    pub use super::organization::{contacts_at, organization_members};
     pub use super::person::{all_people, all_people_of, members, staff};
     pub use super::realtime::subscriptions;
     pub use super::session::{sessions, used_tokens};

@@ -5,9 +5,9 @@ use deskless_domain::id::{CompanyId, IdRef, PersonId};
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::time::Time;
 
-use super::tenant;
+use super::{organization, tenant};
 use crate::item::{Claim, ClaimOwner, IndexEntry, IndexPartition, PrimaryKey};
-use crate::{Key, ListQuery, Record};
+use crate::{Key, ListQuery, PeopleGroup, Record, people_search};
 
 pub(crate) fn partition(person_number: u64) -> String {
     format!("P#{person_number}")
@@ -50,6 +50,14 @@ pub fn all_people() -> ListQuery<Person> {
     ListQuery::over_indexes([all()])
 }
 
+pub(crate) fn search_partition(company: CompanyId, group: PeopleGroup) -> String {
+    let group = match group {
+        PeopleGroup::Staff => "STAFF",
+        PeopleGroup::Customers => "CUSTOMERS",
+    };
+    format!("{}#NAMES#{group}", tenant(company.number()))
+}
+
 fn of_company(company: CompanyId, listed: bool) -> IndexPartition {
     IndexPartition::new(
         1,
@@ -84,7 +92,12 @@ impl Record for Person {
     fn index_entries(&self) -> Vec<IndexEntry> {
         let listed = !self.is_deleted() && self.kind != PersonKind::Guest;
         let staff = self.company.filter(|company| self.is_staff_of(*company)).map(staff_of);
-        let lists = [self.company.map(|company| of_company(company, listed)), listed.then(all), staff];
+        let lists = [
+            self.company.map(|company| of_company(company, listed)),
+            listed.then(all),
+            staff,
+            organization::index_partition(self),
+        ];
         let position = format!("{}#{}", self.created_at, self.id.number());
         lists.into_iter().flatten().map(|list| list.at(&position)).collect()
     }
@@ -95,7 +108,8 @@ impl Record for Person {
             None => account_by_email(email),
         };
         let keys = [self.email.as_ref().map(by_email), self.username.as_ref().map(account_by_username)];
-        keys.into_iter().flatten().map(|key| Claim { key: key.0, owner: Some(self.id.uuid()) }).collect()
+        let keys = keys.into_iter().flatten().map(|key| key.0).chain(people_search::rows_of(self));
+        keys.map(|key| Claim { key, owner: Some(self.id.uuid()) }).collect()
     }
 
     /// A guest who created no ticket is deleted when they expire.

@@ -37,8 +37,11 @@ pub fn role_control(page: &PageContext) -> Control {
 async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
     let company = page.require_company(Action::ManagePeople)?.id;
-    let filter =
-        PeopleFilter { role: Field::given("role", Role::User), kind: request.query.optional("kind") };
+    let filter = PeopleFilter {
+        role: Field::given("role", Role::User),
+        kind: request.query.optional("kind"),
+        search: Field::default(),
+    };
     let customers =
         people::list(&request.context, &filter, &request.page_request("cursor", PATH, 25)).await?;
     let table = |people: &[Person], empty| {

@@ -1,20 +1,23 @@
-//! The backfill: the job that gives existing tickets the rows that a new version needs.
+//! The backfill: the job that gives existing tickets and people the rows that a new version needs.
 //!
 //! A *derived row* is anything that can be worked out again from a ticket and its comments: its index keys,
-//! its claims, its queue state and row, its search terms and its counters. A version that adds a kind of derived row writes it for new
-//! changes. The backfill writes it for the tickets that nobody changes.
+//! its claims, its queue state and row, its search terms and its counters. A version that adds a kind of
+//! derived row writes it for new changes. The backfill writes it for the tickets that nobody changes.
+//!
+//! After the tickets, it gives each person their index keys and search rows.
 //!
 //! It starts by itself after an upgrade and runs while requests are served. It writes no events, and leaves
 //! `updated_at` and the ETag alone.
 //!
 //! To add a kind of row, write it in [`backfill_ticket`] and raise [`REVISION`].
 
-use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::jobs::{Job, MaintenanceJob, Progress, Task};
 use deskless_store::{Pagination, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use super::step::{Step, next_ticket_numbers};
+use super::organization_members::move_by_domain;
+use super::step::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::reports::counters::count_ticket;
 use crate::runtime::job_queue;
@@ -25,7 +28,9 @@ use crate::{Result, Worker};
 /// The backfill runs once for each value of this.
 const REVISION: u32 = 2;
 
-const TICKETS_AT_ONCE: usize = 8;
+/// The first phase. The people follow.
+const TICKETS: u8 = 0;
+const RECORDS_AT_ONCE: usize = 8;
 
 /// Creates this revision's backfill job, unless it exists.  On a new installation it is created finished.
 pub async fn start_backfill(worker: &Worker) -> Result<()> {
@@ -47,19 +52,55 @@ pub async fn start_backfill(worker: &Worker) -> Result<()> {
     job_queue::save(worker, &mut job).await.map(drop)
 }
 
-/// Backfills the next tickets of one company.
 pub(super) async fn run_step(worker: &Worker, progress: &mut Progress) -> Result<Step> {
+    match progress.phase {
+        TICKETS => backfill_tickets(worker, progress).await,
+        _ => backfill_people(worker, progress).await,
+    }
+}
+
+/// Backfills the next people, of any company.
+async fn backfill_people(worker: &Worker, progress: &mut Progress) -> Result<Step> {
+    let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
+    let page = worker.table.page(&lists::all_people(), pagination, |person| Some(person.id())).await?;
+    let next = page.next.clone();
+    let backfills = stream::iter(page.into_items()).map(|person| backfill_person(worker, person));
+    backfills.buffer_unordered(RECORDS_AT_ONCE).try_collect::<()>().await?;
+    progress.position = next;
+    if progress.position.is_some() {
+        return Ok(Step::More);
+    }
+    tracing::info!(second_pass = progress.second_pass, "a backfill pass finished");
+    Ok(Step::PassFinished)
+}
+
+async fn backfill_person(worker: &Worker, id: PersonId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let Some(person) = worker.read(keys::person(id)).await? else { return Ok(()) };
+        worker.table.backfill_person_keys(worker.system, &person).await?;
+        // An organization that was created since the upgrade could not find a contact who lacked these keys.
+        // Joining it is a change like any other, and has its event.
+        match person.organization_domain() {
+            Some(_) => move_by_domain(worker, id, None).await,
+            None => Ok(()),
+        }
+    })
+    .await
+}
+
+/// Backfills the next tickets of one company.
+async fn backfill_tickets(worker: &Worker, progress: &mut Progress) -> Result<Step> {
     let position = Position::parse(progress.position.as_deref());
     let Some((list_position, company)) = company_after(worker, position.last_company.clone()).await? else {
-        tracing::info!(second_pass = progress.second_pass, "a backfill pass finished");
-        return Ok(Step::PassFinished);
+        progress.advance_to(None);
+        return Ok(Step::More);
     };
     // The company that the last step worked on may have been deleted since.
     let last_ticket = position.last_ticket.filter(|_| position.company == list_position);
     let (numbers, next) = next_ticket_numbers(worker, company, last_ticket).await?;
     let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
     let backfills = tickets.map(|ticket| backfill_ticket(worker, company, ticket));
-    backfills.buffer_unordered(TICKETS_AT_ONCE).try_collect::<()>().await?;
+    backfills.buffer_unordered(RECORDS_AT_ONCE).try_collect::<()>().await?;
     if next.is_none() {
         finish_company(worker, company).await?;
     }

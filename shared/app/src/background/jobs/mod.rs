@@ -11,6 +11,7 @@ mod edit_ticket;
 mod erase_company;
 mod erase_person;
 mod files;
+mod organization_members;
 mod redact_log;
 mod remove_sla_timers;
 mod step;
@@ -30,6 +31,7 @@ use delete_department::delete_department;
 use erase_company::erase_company;
 use erase_person::erase_person;
 use files::{delete_file, delete_quarantined_mail, expire_upload};
+use organization_members::{delete_organization, join_organization};
 use redact_log::redact_log;
 use remove_sla_timers::remove_sla_timers;
 use step::{STEP_SIZE, Step};
@@ -120,6 +122,12 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         }
         MaintenanceJob::DeleteDepartment { company, department } => {
             delete_department(worker, company, department, progress).await
+        }
+        MaintenanceJob::JoinOrganization { company, organization } => {
+            join_organization(worker, company, organization, progress).await
+        }
+        MaintenanceJob::DeleteOrganization { company, organization } => {
+            delete_organization(worker, company, organization, progress).await
         }
         MaintenanceJob::RemoveSlaTimers { company } => remove_sla_timers(worker, company, progress).await,
         MaintenanceJob::DeleteFile { ticket, attachment } => delete_file(worker, ticket, attachment).await,

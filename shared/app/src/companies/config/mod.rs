@@ -100,9 +100,11 @@ async fn save<T: ConfigResource>(
     id: Option<Uuid>,
     input: &impl ConfigInput<Resource = T>,
 ) -> Result<ConfigView<T>> {
+    let action =
+        if id.is_some() && input.is_edit_for_agents() { Action::WorkTickets } else { Action::ManageConfig };
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, config) = authorize_and_load_config(&mut work, company, Action::ManageConfig).await?;
+        let (access, config) = authorize_and_load_config(&mut work, company, action).await?;
         let company = access.company_id();
         let before: Option<T> = match id {
             Some(id) => Some(load(&mut work, &access, id).await?),
@@ -112,13 +114,13 @@ async fn save<T: ConfigResource>(
         let mut errors = ValidationErrors::default();
         let mut resource = before.clone().unwrap_or_else(|| input.blank(work.now));
         input.apply(&mut resource, &config, &mut errors);
-        own_item::check_unique_name(&mut work, company, &resource, &mut errors).await?;
+        own_item::check_unique(&mut work, company, &resource, &mut errors).await?;
         errors.finish()?;
         if before.as_ref() == Some(&resource) {
             return Ok(ConfigView { company, resource });
         }
 
-        let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
+        let mut transaction = work.transaction(access.allow(action)?);
         match T::STORAGE {
             Storage::Shared { .. } => shared_item::stage_put(&mut transaction, &config, resource.clone())?,
             Storage::OwnItem(_) => {

@@ -28,18 +28,27 @@ pub(super) async fn load<T: ConfigResource>(
     Ok(access.config_item(work.loader.get(keys::config_item::<T>(access.company_id(), id)).await?)?)
 }
 
-/// This check only attaches the error to its field. The name's claim in the transaction is what keeps it
-/// unique.
-pub(super) async fn check_unique_name<T: ConfigResource>(
+/// This check only attaches the errors to their fields. The claims in the transaction are what keeps the name
+/// and the values unique.
+pub(super) async fn check_unique<T: ConfigResource>(
     work: &mut UnitOfWork<'_>,
     company: CompanyId,
     resource: &T,
     errors: &mut ValidationErrors,
 ) -> Result<()> {
-    let Some((field, name)) = resource.unique_name() else { return Ok(()) };
-    let owner = work.loader.claim_owner(keys::config_item_by_name::<T>(company, name)).await?;
-    if owner.is_some_and(|owner| owner != resource.uuid()) {
-        errors.add(field, FieldError::Taken);
+    let name = resource
+        .unique_name()
+        .map(|(field, name)| (field, keys::config_item_by_name::<T>(company, name), FieldError::Taken));
+    let values = resource.unique_values().into_iter().map(|(field, value)| {
+        let error = FieldError::other(format!("{value} already belongs to another of your {}.", T::PLURAL));
+        (field, keys::config_item_by_value::<T>(company, field, value), error)
+    });
+    let claims: Vec<_> = name.into_iter().chain(values).collect();
+    claims.iter().for_each(|(_, key, _)| work.loader.prefetch(key.clone()));
+    for (field, key, error) in claims {
+        if work.loader.claim_owner(key).await?.is_some_and(|owner| owner != resource.uuid()) {
+            errors.add(field, error);
+        }
     }
     Ok(())
 }

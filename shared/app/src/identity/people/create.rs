@@ -83,6 +83,10 @@ pub async fn add(
         }
         errors.finish()?;
         person.set_membership(company, role)?;
+        // Only now is it known whether they are a customer.
+        let mut errors = ValidationErrors::default();
+        membership.customer.apply(&mut work.loader, &mut person, &mut errors).await?;
+        errors.finish()?;
         let person = new_user.with_password(person, &context.app.hasher, &hash).await?;
         commit_new_person(work.table, work.transaction(grant), person).await
     })

@@ -25,6 +25,12 @@ pub struct PersonEdit {
     pub current_password: Field<String>,
 }
 
+impl PersonEdit {
+    pub(crate) fn has_only_customer_fields(&self) -> bool {
+        self.profile.is_empty() && self.password.is_absent() && self.membership.has_only_customer_fields()
+    }
+}
+
 pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Result<Person> {
     let hash = HashOnce::default();
     retry_on_conflict(|| async {

@@ -127,7 +127,7 @@ mod tests {
     #[test]
     fn a_name_or_address_is_found_however_it_is_set_off_and_not_inside_another() {
         let addresses = ["zoë.o'neil@bücher.example", "zoe@example.com"].map(address_digest).into();
-        let hints = ErasureHints { addresses, name: name_digest("Zoë O'Neil"), companies: Vec::new() };
+        let hints = ErasureHints { addresses, name: name_digest("Zoë O'Neil"), ..ErasureHints::default() };
         let elsewhere = Identifiers::new(&hints);
         let own = Identifiers::new(&hints).with_name_alone();
         for (text, expected) in [

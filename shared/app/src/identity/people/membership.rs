@@ -8,7 +8,7 @@ use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::keys;
 
-use super::save_person;
+use super::{CustomerFields, save_person};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{Error, RequestContext, Result};
 
@@ -21,9 +21,15 @@ pub struct MembershipFields {
     /// A superuser can name any company. Anyone else can name only their own.
     pub company: Field<Option<IdRef>>,
     pub active: Field<bool>,
+    pub customer: CustomerFields,
 }
 
 impl MembershipFields {
+    /// Whether nothing was sent but the customer's fields.
+    pub(super) fn has_only_customer_fields(&self) -> bool {
+        self.role.is_absent() && self.admin.is_absent() && self.company.is_absent() && self.active.is_absent()
+    }
+
     /// The requested role, if it differs from `current`. Sending back the current role is not a change, even
     /// if the caller could not grant that role.
     pub(super) fn role(&self, current: Role, errors: &mut ValidationErrors) -> Option<Role> {
@@ -49,6 +55,7 @@ impl MembershipFields {
         if let Some(role) = role {
             before.allow_role(role)?;
         }
+        self.customer.apply(&mut work.loader, after, errors).await?;
         let default_role = if company == before.company { before.role } else { Role::User };
         after.set_membership(company, role.unwrap_or(default_role))?;
         if let Some(active) = errors.optional(&self.active) {

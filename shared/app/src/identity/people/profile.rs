@@ -8,6 +8,7 @@ use deskless_domain::text::Phone;
 use deskless_store::{BatchLoader, keys};
 
 use crate::Result;
+use crate::identity::organizations;
 
 #[derive(Clone, Default)]
 pub struct ProfileFields {
@@ -22,6 +23,19 @@ pub struct ProfileFields {
 }
 
 impl ProfileFields {
+    pub(super) fn is_empty(&self) -> bool {
+        let Self { email, username, name, first_name, last_name, phone, organization, email_notifications } =
+            self;
+        email.is_absent()
+            && username.is_absent()
+            && name.is_absent()
+            && first_name.is_absent()
+            && last_name.is_absent()
+            && phone.is_absent()
+            && organization.is_absent()
+            && email_notifications.is_absent()
+    }
+
     pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
         if let Some(email) = self.email.get() {
             loader.prefetch(keys::account_by_email(email));
@@ -72,8 +86,8 @@ impl ProfileFields {
         Ok(())
     }
 
-    /// Like [`ProfileFields::apply`] for a new person. An address is required, and an account gets a
-    /// username.
+    /// Like [`ProfileFields::apply`] for a new person. An address is required. An account gets a
+    /// username, and a contact joins the organization of their domain.
     pub(crate) async fn apply_new(
         &self,
         loader: &mut BatchLoader<'_>,
@@ -88,6 +102,7 @@ impl ProfileFields {
             errors.required(&self.email);
         }
         self.apply(loader, person, errors).await?;
+        organizations::join_by_domain(loader, person).await?;
         if let Some([plain, suffixed]) = derived {
             person.username =
                 Some(if loader.exists(keys::account_by_username(&plain)).await? { suffixed } else { plain });

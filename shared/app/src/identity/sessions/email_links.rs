@@ -19,6 +19,7 @@ use super::{SessionTokens, commit_with_new_session};
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::credentials;
+use crate::identity::organizations;
 use crate::identity::passwords::{HashOnce, remember_client};
 use crate::identity::people::{save_person, stage_person};
 use crate::{RequestContext, Result};
@@ -100,6 +101,7 @@ pub async fn follow_link(
                 return Err(ValidationErrors::one("email", FieldError::Taken).into());
             }
             after.set_email(link.sent_to.clone());
+            organizations::join_by_domain(&mut work.loader, &mut after).await?;
             // Whoever had the old address must not read what is sent to the new one.
             after.revoke_sessions();
         }

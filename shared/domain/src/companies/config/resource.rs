@@ -22,6 +22,8 @@ pub trait ConfigResource: Serialize + DeserializeOwned + Clone + PartialEq + Sen
     const CREATED: EventKind;
     const UPDATED: EventKind;
     const DELETED: EventKind;
+    /// The fields whose values stay out of the audit log, because they may hold personal data.
+    const REDACTED_FIELDS: &'static [&'static str] = &[];
 
     fn uuid(&self) -> Uuid;
 
@@ -30,6 +32,12 @@ pub trait ConfigResource: Serialize + DeserializeOwned + Clone + PartialEq + Sen
     /// [`ConfigInput::apply`].
     fn unique_name(&self) -> Option<(&'static str, &str)> {
         None
+    }
+
+    /// For [`Storage::OwnItem`]: further values that only one resource of this kind in a company may have,
+    /// each with the name of its field.
+    fn unique_values(&self) -> Vec<(&'static str, &str)> {
+        Vec::new()
     }
 
     /// For [`Storage::Shared`]: removes the other resources that mean nothing once this one is deleted.
@@ -41,6 +49,7 @@ pub trait ConfigResource: Serialize + DeserializeOwned + Clone + PartialEq + Sen
 }
 
 impl<T: ConfigResource> Audited for T {
+    const REDACTED_FIELDS: &[&str] = <T as ConfigResource>::REDACTED_FIELDS;
     const IGNORED_FIELDS: &[&str] = &["id", "created_at"];
 }
 
@@ -54,7 +63,7 @@ pub enum Storage<T> {
     Shared { list: fn(&CompanyConfig) -> &Vec<T>, list_mut: fn(&mut CompanyConfig) -> &mut Vec<T> },
 }
 
-/// Who may read the resources of one kind. Only admins may write any.
+/// Who may read the resources of one kind.
 #[derive(Debug, Clone, Copy)]
 pub enum Readers {
     /// Whoever may create a ticket with the company, signed in or not.
@@ -72,6 +81,11 @@ pub trait ConfigInput: Sync {
     /// Writes the fields that were sent onto `resource`. `config` is there to check references and names
     /// against. It still holds the resource as it was, if that is stored in it.
     fn apply(&self, resource: &mut Self::Resource, config: &CompanyConfig, errors: &mut ValidationErrors);
+
+    /// Whether an agent may make this edit to an existing resource. Any other write takes an admin.
+    fn is_edit_for_agents(&self) -> bool {
+        false
+    }
 }
 
 /// The record of a resource that has an item of its own.

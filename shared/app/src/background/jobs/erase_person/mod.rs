@@ -9,6 +9,7 @@
 //! in.
 
 mod erasure;
+mod organizations;
 mod ticket;
 
 use deskless_domain::events::{EventKind, NewEvent};
@@ -28,6 +29,7 @@ use crate::{Result, Worker};
 use erasure::Erasure;
 
 const REQUESTED_TICKETS: u8 = 0;
+/// This phase starts with the notes of organizations.
 const QUARANTINED_MAIL: u8 = 1;
 /// From here on there is a phase for each company.
 const COMPANIES: u8 = 2;
@@ -48,6 +50,9 @@ pub(super) async fn erase_person(
         QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
             Some(company) => {
                 let erasure = erasure_in(worker, company, &person, true).await?;
+                if position.is_none() {
+                    erasure.redact_organizations(company, person.erasure_hints.organization).await?;
+                }
                 erasure.delete_quarantined(company, position).await?
             }
             None => None,

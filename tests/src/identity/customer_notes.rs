@@ -1,0 +1,123 @@
+use serde_json::json;
+
+use super::organizations::{add_contact, create_organization};
+use crate::harness::{TestApp, assert_has};
+
+#[tokio::test]
+async fn a_customer_neither_reads_nor_writes_what_staff_keep_about_them() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (globex, _) = create_organization(&acme.owner, "Globex", &[]).await;
+    let details = json!({"notes": "Pays late", "organization_id": globex});
+    for customer in [app.add_member(&acme, "sam", "user").await, app.anon.create_contact(&acme, "kim").await]
+    {
+        acme.owner.patch(&customer.user_path(), details.clone()).await.is(200);
+        let mut answers = Vec::new();
+        for path in ["/api/v1/me", &customer.user_path()] {
+            answers
+                .push(customer.patch(path, json!({"notes": "Mine", "organization_id": null})).await.is(200));
+        }
+        for path in [
+            "/api/v1/me",
+            &customer.user_path(),
+            "/api/v1/users",
+            "/api/v1/users?search=s",
+            "/users/me",
+            "/users/profile",
+            "/profiles/",
+        ] {
+            answers.push(customer.get(path).await.is(200));
+        }
+        let answers = json!(answers).to_string();
+        assert!(!answers.contains("notes") && !answers.contains("organization_id"), "{answers}");
+        assert_has(&acme.owner.get(&customer.user_path()).await.is(200), details.clone());
+    }
+    assert!(!json!(app.items_of_type("event").await).to_string().contains("Pays late"));
+}
+
+#[tokio::test]
+async fn an_agent_keeps_notes_on_the_customers_whose_tickets_they_see() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.add_member(&acme, "gus", "agent").await;
+    let (sam, kim) =
+        (app.anon.create_contact(&acme, "sam").await, app.anon.create_contact(&acme, "kim").await);
+    acme.owner.assign(&sam.create_ticket(&acme, "Help").await, &agent).await.is(200);
+    kim.create_ticket(&acme, "Help").await;
+    let notes = json!({"notes": "Prefers a call"});
+
+    agent.patch(&sam.user_path(), notes.clone()).await.is(200);
+    assert_has(&agent.get(&sam.user_path()).await.is(200), notes.clone());
+    agent.patch(&sam.user_path(), json!({"notes": "", "name": "Other"})).await.is(403);
+    agent.get(&kim.user_path()).await.is(404);
+    agent.patch(&kim.user_path(), notes.clone()).await.is(404);
+
+    acme.owner.patch("/api/v1/companies/acme", json!({"agent_scope": "all"})).await.is(200);
+    agent.patch(&kim.user_path(), notes.clone()).await.is(200);
+    agent.get(&acme.owner.user_path()).await.is(404);
+    acme.owner.patch(&agent.user_path(), notes).await.is(422);
+}
+
+#[tokio::test]
+async fn notes_end_when_an_account_leaves_or_becomes_staff() {
+    let app = TestApp::start().await;
+    let (acme, rival) = (app.create_company("acme").await, app.create_company("rival").await);
+    let (globex, _) = create_organization(&acme.owner, "Globex", &[]).await;
+    let (sam, kim) = (app.add_member(&acme, "sam", "user").await, app.add_member(&acme, "kim", "user").await);
+    for account in [&sam, &kim] {
+        acme.owner
+            .patch(&account.user_path(), json!({"notes": "Pays late", "organization_id": globex}))
+            .await
+            .is(200);
+    }
+    sam.post("/api/v1/me/leave", json!({})).await.is(204);
+    rival.owner.assign_role(&sam, "user").await.is(200);
+    acme.owner.assign_role(&kim, "admin").await.is(200);
+
+    assert_has(
+        &rival.owner.get(&sam.user_path()).await.is(200),
+        json!({"notes": "", "organization_id": null}),
+    );
+    rival.owner.patch(&sam.user_path(), json!({"organization_id": globex})).await.is(422);
+    assert!(app.find_stored_text("Pays late").await.is_empty());
+}
+
+#[tokio::test]
+async fn erasure_removes_a_customers_notes_and_search_rows_and_their_name_from_organizations() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (_, own) = create_organization(&acme.owner, "Globex", &["globex.example"]).await;
+    let (_, other) = create_organization(&acme.owner, "Initech", &[]).await;
+    let contact = add_contact(&acme, "Zelda Quimby", "zq@globex.example").await;
+    acme.owner.patch(&contact, json!({"notes": "Pays late"})).await.is(200);
+    acme.owner.patch(&own, json!({"notes": "Zelda Quimby buys."})).await.is(200);
+    acme.owner.patch(&other, json!({"notes": "Referred by zq@globex.example"})).await.is(200);
+
+    acme.owner.post(&format!("{contact}/erase"), json!({})).await.is(204);
+    app.settle_fully().await;
+
+    assert_eq!(acme.owner.get(&own).await.is(200)["notes"], "[erased] buys.");
+    for text in ["Pays late", "Quimby", "quimby", "zq@"] {
+        assert_eq!(app.find_stored_text(text).await, [""; 0], "{text}");
+    }
+}
+
+#[tokio::test]
+async fn deleting_a_company_removes_its_organizations_notes_and_search_rows() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (globex, _) = create_organization(&acme.owner, "Globex", &["globex.example"]).await;
+    add_contact(&acme, "Zelda Quimby", "zq@globex.example").await;
+    let account = app.add_member(&acme, "sam", "user").await;
+    acme.owner
+        .patch(&account.user_path(), json!({"notes": "Pays late", "organization_id": globex}))
+        .await
+        .is(200);
+
+    acme.owner.delete("/api/v1/companies/acme").await.is(204);
+    app.settle_fully().await;
+
+    for text in ["Pays late", "quimby", "globex", "#NAMES#", "#ORGANIZATION#", "#CONFIG"] {
+        assert_eq!(app.find_stored_text(text).await, [""; 0], "{text}");
+    }
+}
