@@ -1,92 +1,68 @@
 // @ts-check
 // Completes a colleague's username after an @.
-import { queryAll, createElement, closestTarget } from "./dom.js";
+import { closestTarget } from "./dom.js";
+import { Listbox } from "./picker.js";
 
-const list = createElement("ul", {
-  id: "mentions",
-  className: "mentions",
-  role: "listbox",
-  ariaLabel: "Colleagues",
-});
-const options = () => queryAll("li", HTMLElement, list);
+const listbox = new Listbox({ id: "mentions", className: "mentions", ariaLabel: "Colleagues" }, insert);
+
+/** Only staff can mention, and only their composer offers a choice of visibility. @param {Event} event */
+const composerOf = (event) =>
+  closestTarget(event, "#composer:has([name=visibility]) textarea", HTMLTextAreaElement);
 
 /** The start of a mention, up to the cursor. @param {HTMLTextAreaElement} textarea */
 const mentionPrefix = (textarea) =>
   /(?:^|[\s(])@([\p{L}\p{N}.+_-]*)$/u.exec(textarea.value.slice(0, textarea.selectionStart))?.[1];
 
-/**
- * @param {HTMLTextAreaElement} textarea
- * @param {number} index Closes the list if it has no such option.
- */
-function highlight(textarea, index) {
-  options().forEach((option, at) => (option.ariaSelected = `${at === index}`));
-  if (options()[index]) return textarea.setAttribute("aria-activedescendant", `mention-${index}`);
-  textarea.removeAttribute("aria-activedescendant");
-  list.remove();
+function close() {
+  listbox.clear();
+  listbox.element.remove();
 }
 
-/**
- * @param {HTMLTextAreaElement} textarea
- * @param {string} username
- */
-function insert(textarea, username) {
-  textarea.setRangeText(
-    `${username} `,
-    textarea.selectionStart - (mentionPrefix(textarea) ?? "").length,
-    textarea.selectionStart,
-    "end",
-  );
+/** @param {import("./picker.js").Choice} colleague */
+function insert({ username }) {
+  const textarea = listbox.field;
+  if (!(textarea instanceof HTMLTextAreaElement)) return;
+  const prefix = mentionPrefix(textarea);
+  if (prefix === undefined) return close();
+  const end = textarea.selectionStart;
+  textarea.setRangeText(`${username} `, end - prefix.length, end, "end");
   textarea.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
+/** Waits for the search, because the list may still be that of an earlier letter. */
+async function insertHighlighted() {
+  await listbox.searched;
+  const colleague = listbox.choices[listbox.index];
+  if (colleague) insert(colleague);
+}
+
 document.addEventListener("input", (event) => {
-  const textarea = closestTarget(event, "#composer textarea", HTMLTextAreaElement);
+  const textarea = composerOf(event);
   if (!textarea) return;
-  const start = mentionPrefix(textarea)?.toLowerCase();
-  /** @type {[string, string][]} */
-  const people = JSON.parse(textarea.form?.dataset.colleagues ?? "[]");
-  const matches = people.filter(
-    (names) => start !== undefined && names.join(" ").toLowerCase().includes(start),
-  );
-  const suggestions = matches.slice(0, 6).map(([username, name], index) => {
-    const option = createElement("li", {
-      id: `mention-${index}`,
-      role: "option",
-      textContent: `${name} @${username}`,
-    });
-    option.onmousedown = (click) => {
-      click.preventDefault();
-      insert(textarea, username);
-    };
-    return option;
+  const prefix = mentionPrefix(textarea);
+  if (prefix === undefined) return close();
+  listbox.field = textarea;
+  listbox.search("/app/search/staff", prefix, (found) => {
+    if (!found?.length) return close();
+    textarea.form?.append(listbox.element);
+    const colleagues = found
+      .slice(0, 6)
+      .map((colleague) => ({ ...colleague, detail: `@${colleague.username}` }));
+    listbox.show(colleagues, 0);
   });
-  list.replaceChildren(...suggestions);
-  textarea.form?.append(list);
-  highlight(textarea, 0);
 });
 
 document.addEventListener(
   "keydown",
   (event) => {
-    const textarea = closestTarget(event, "#composer textarea", HTMLTextAreaElement);
-    if (!textarea || !list.isConnected || event.isComposing) return;
-    const [count, index] = [
-      options().length,
-      options().findIndex((option) => option.ariaSelected === "true"),
-    ];
-    if (event.key === "ArrowDown") highlight(textarea, (index + 1) % count);
-    else if (event.key === "ArrowUp") highlight(textarea, (index + count - 1) % count);
-    else if (event.key === "Escape") highlight(textarea, -1);
-    else if (["Enter", "Tab"].includes(event.key))
-      options()[index]?.dispatchEvent(new MouseEvent("mousedown"));
-    else return;
+    if (!composerOf(event) || !listbox.element.isConnected || event.isComposing) return;
+    if (event.key === "Escape") close();
+    else if (["Enter", "Tab"].includes(event.key)) insertHighlighted();
+    else if (!listbox.move(event.key)) return;
     event.preventDefault();
     event.stopPropagation();
   },
   true,
 );
 
-document.addEventListener("focusout", (event) => {
-  const textarea = closestTarget(event, "#composer textarea", HTMLTextAreaElement);
-  if (textarea && list.isConnected) highlight(textarea, -1);
-});
+document.addEventListener("focusout", (event) => composerOf(event) && close());

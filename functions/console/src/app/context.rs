@@ -5,10 +5,10 @@ use axum::http::request::Parts;
 use deskless_app::pages::{self, LayoutData};
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::companies::Company;
-use deskless_domain::identity::person::Person;
-use deskless_domain::text::shorten;
 use deskless_http::{HttpError, HttpResult};
+use futures::try_join;
 
+use super::pickers;
 use crate::browser::{BrowserRequest, Site};
 use crate::ui::Control;
 
@@ -29,7 +29,12 @@ impl<S: Sync> FromRequestParts<S> for PageContext {
 
 impl PageContext {
     pub async fn load(request: BrowserRequest) -> HttpResult<Self> {
-        Ok(Self { layout: pages::layout(&request.context).await?, request })
+        let (mut layout, mut chosen) =
+            try_join!(pages::layout(&request.context), pickers::chosen_staff(&request))?;
+        // The layout has only the first staff of a large company.
+        chosen.retain(|person| layout.staff.iter().all(|listed| listed.id != person.id));
+        layout.staff.extend(chosen);
+        Ok(Self { layout, request })
     }
 
     /// The caller's company, if they may do `action` there.
@@ -39,16 +44,6 @@ impl PageContext {
 
     pub fn portal_url(&self) -> Option<String> {
         Some(format!("{}{}", self.request.origin, Site::Portal(self.layout.company()?.slug.clone()).root()))
-    }
-
-    /// A select of the active staff for whom `keep` is true.
-    pub fn staff_control(&self, name: &str, label: &str, keep: impl Fn(&Person) -> bool) -> Control {
-        let staff = self.layout.staff.iter().filter(|person| person.is_active() && keep(person));
-        Control::select(
-            name,
-            label,
-            staff.map(|person| (person.id.number(), shorten(&person.display_name(), 40).into_owned())),
-        )
     }
 
     pub fn department_control(&self, name: &str, label: &str) -> Control {

@@ -11,6 +11,7 @@ mod layout;
 mod links;
 mod new_ticket;
 mod notifications;
+mod pickers;
 mod profile;
 mod settings;
 mod ticket_controls;
@@ -24,6 +25,7 @@ pub fn routes() -> Routes {
     [
         audit::routes(),
         bulk::routes(),
+        pickers::routes(),
         dashboard::routes(),
         auth::routes(),
         ticket_edit::routes(),

@@ -2,6 +2,7 @@
 
 use askama::Template;
 use askama::filters::HtmlSafe;
+use deskless_domain::id::DepartmentId;
 
 use super::humanize;
 
@@ -19,8 +20,25 @@ pub struct Control {
     autocomplete: &'static str,
     width: &'static str,
     required: bool,
+    is_staff_only: bool,
     pub(super) disabled: bool,
     pub error: String,
+    /// The URL that suggests values for a text input.
+    suggestions_url: &'static str,
+    picker: Option<Picker>,
+}
+
+/// What makes a select searchable. The script `picker.js` reads it.
+#[derive(Clone, Default)]
+struct Picker {
+    /// The URL that finds further options. Empty if the select has them all.
+    search_url: String,
+    /// The values that a search may find, and that the form would refuse.
+    excluded: Vec<String>,
+    /// Options that are rendered only while they are the chosen one.
+    further_options: Vec<(String, String)>,
+    /// The page that searches for a browser without scripts.
+    fallback_url: String,
 }
 
 #[derive(Clone, PartialEq)]
@@ -49,8 +67,11 @@ impl Control {
             autocomplete: "off",
             width: "",
             required: false,
+            is_staff_only: false,
             disabled: false,
             error: String::new(),
+            suggestions_url: "",
+            picker: None,
         }
     }
 
@@ -146,6 +167,37 @@ impl Control {
         Self { autocomplete, ..self }
     }
 
+    pub fn with_suggestions(self, suggestions_url: &'static str) -> Self {
+        Self { suggestions_url, ..self }
+    }
+
+    /// Makes a select searchable, and renders only its first `shown` options and the chosen one.
+    pub fn searchable(mut self, shown: usize) -> Self {
+        if let Kind::Select(options) = &mut self.kind {
+            let further_options = options.split_off(shown.min(options.len()));
+            self.picker = Some(Picker { further_options, ..Picker::default() });
+        }
+        self
+    }
+
+    /// Lets a searchable select find options on the server, apart from the `excluded` values.
+    pub fn with_remote_search(self, search_url: &str, fallback_url: String, excluded: Vec<String>) -> Self {
+        let search_url = search_url.to_owned();
+        Self {
+            picker: self.picker.map(|picker| Picker { search_url, fallback_url, excluded, ..picker }),
+            ..self
+        }
+    }
+
+    /// Limits a picker's search to the members of `department`, if there is one.
+    pub fn search_in_department(mut self, department: Option<DepartmentId>) -> Self {
+        let picker = self.picker.as_mut().filter(|picker| !picker.search_url.is_empty());
+        if let Some((picker, department)) = picker.zip(department) {
+            picker.search_url += &format!("?department={department}");
+        }
+        self
+    }
+
     pub fn half_width(self) -> Self {
         Self { width: "half", ..self }
     }
@@ -156,6 +208,11 @@ impl Control {
 
     pub fn required_if(self, required: bool) -> Self {
         Self { required, ..self }
+    }
+
+    /// Says beside the label that customers do not see this field.
+    pub fn staff_only_if(self, is_staff_only: bool) -> Self {
+        Self { is_staff_only, ..self }
     }
 
     pub fn enabled_if(self, enabled: bool) -> Self {
@@ -170,7 +227,12 @@ impl Control {
     /// The value as the reader sees it.
     pub fn display_value(&self) -> &str {
         let Kind::Select(options) = &self.kind else { return &self.value };
-        options.iter().find(|(value, _)| *value == self.value).map_or(&self.value, |(_, label)| label)
+        let further = self.picker.iter().flat_map(|picker| &picker.further_options);
+        options
+            .iter()
+            .chain(further)
+            .find(|(value, _)| *value == self.value)
+            .map_or(&self.value, |(_, label)| label)
     }
 
     /// A value that is no longer offered still needs an option, or saving the form would replace it.

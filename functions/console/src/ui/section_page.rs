@@ -3,6 +3,7 @@
 use askama::Template;
 
 use super::{Form, Html, components};
+use crate::browser::BrowserRequest;
 
 #[derive(Template, Default)]
 #[template(path = "section_page.html")]
@@ -33,6 +34,20 @@ pub struct Table {
     next: Option<String>,
 }
 
+#[derive(Template)]
+#[template(path = "search_form.html")]
+struct SearchForm<'a> {
+    request: &'a BrowserRequest,
+    label: &'a str,
+}
+
+impl BrowserRequest {
+    /// A search box that loads this page again with the parameter `search`.
+    pub fn search_form(&self, label: &str) -> Html {
+        Html::of(&SearchForm { request: self, label })
+    }
+}
+
 impl SectionPage {
     pub fn new(title: impl ToString, subtitle: impl ToString) -> Self {
         Self { title: title.to_string(), subtitle: subtitle.to_string(), ..Self::default() }
@@ -55,6 +70,19 @@ impl SectionPage {
 impl Section {
     pub fn new(title: impl ToString, subtitle: impl ToString) -> Self {
         Self { title: title.to_string(), subtitle: subtitle.to_string(), parts: Vec::new() }
+    }
+
+    /// A row of named values, as a part of a section.
+    pub fn facts(facts: Vec<(&'static str, Html)>) -> Html {
+        #[derive(Template)]
+        #[template(
+            ext = "html",
+            source = r#"<dl class="details">{% for (name, value) in facts %}<div><dt>{{ name }}</dt><dd>{{ value }}</dd></div>{% endfor %}</dl>"#
+        )]
+        struct Facts {
+            facts: Vec<(&'static str, Html)>,
+        }
+        Html::of(&Facts { facts })
     }
 
     pub fn with(mut self, part: impl Into<Html>) -> Self {
