@@ -4,13 +4,17 @@ mod audit;
 mod auth;
 mod bulk;
 mod context;
+mod customer_card;
+mod customers;
 mod dashboard;
 mod filters;
 mod inbox;
 mod layout;
 mod links;
 mod new_ticket;
+mod notes;
 mod notifications;
+mod organizations;
 mod pickers;
 mod profile;
 mod settings;
@@ -25,6 +29,8 @@ pub fn routes() -> Routes {
     [
         audit::routes(),
         bulk::routes(),
+        customers::routes(),
+        organizations::routes(),
         pickers::routes(),
         dashboard::routes(),
         auth::routes(),
