@@ -250,3 +250,66 @@ async fn saving_a_field_keeps_the_hints_that_the_form_does_not_show() {
     assert_eq!(fields[0]["ui_hints"], json!({"placeholder": "A-1", "width": 20}));
     assert!(browser.get("/app/settings/fields").await.texts("td").contains(&"Text".to_owned()));
 }
+
+#[tokio::test]
+async fn whoever_signs_up_and_invites_a_colleague_has_a_working_desk() {
+    let app = TestApp::start().await;
+    let owner = app.browser();
+    let typed = [
+        ("company", "Acme"),
+        ("email", "olive@example.com"),
+        ("password", PASSWORD),
+        ("browser_time_zone", "Asia/Tokyo"),
+    ];
+    owner.send_form("/app/sign-up", "sign-up", &typed).await.is(200);
+    owner.send_form("/app/settings/people", "invite", &[("email", "gus@example.com")]).await.is(200);
+    let link = app.take_mail().await.link().replace(&app.stack.url, "");
+    let colleague = app.browser();
+    colleague.send_form(&link, "invitation", &[("password", PASSWORD)]).await.is(200);
+    app.anon
+        .post("/api/v1/tickets", json!({"company": "acme", "title": "Help", "description": "Please"}))
+        .await
+        .is(201);
+
+    colleague.send_form("/app/tickets/1", "composer", &[("body", "On it")]).await.is(200);
+    let gus = app.anon.sign_in_v1("gus@example.com").await;
+    assert_eq!(gus.me().await.is(200)["role"], "agent");
+    assert_eq!(gus.get("/api/v1/tickets/1").await.is(200)["assignee_id"], gus.uuid);
+    assert_eq!(gus.get("/api/v1/companies/acme").await.is(200)["time_zone"], "Asia/Tokyo");
+
+    let page = "/app/settings/company";
+    owner.send_form(page, "agents", &[("agent_scope", "own"), ("agents_assign", "")]).await.is(200);
+    let refused = owner.send_form(page, "company", &[("time_zone", "Mars/Olympus")]).await.is(422);
+    assert_eq!(refused.attributes("[aria-invalid]", "name"), ["time_zone"]);
+    owner.send_form(page, "company", &[("time_zone", "Europe/Berlin")]).await.is(200);
+    assert_has(
+        &gus.get("/api/v1/companies/acme").await.is(200),
+        json!({"agent_scope": "own", "agents_assign": false, "time_zone": "Europe/Berlin"}),
+    );
+}
+
+#[tokio::test]
+async fn a_help_desk_created_from_a_browser_with_an_unknown_time_zone_uses_utc() {
+    let app = TestApp::start().await;
+    let sam = app.create_account("sam").await;
+    let typed = [("name", "Acme"), ("browser_time_zone", "Nowhere/Land")];
+    app.signed_in_browser(&sam).await.send_form("/app/found", "found", &typed).await.is(200);
+    assert_has(
+        &sam.get("/api/v1/companies/acme").await.is(200),
+        json!({"agent_scope": "all", "agents_assign": true, "time_zone": "UTC"}),
+    );
+}
+
+#[tokio::test]
+async fn a_field_for_staff_is_marked_in_the_console_and_missing_from_the_portal() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let browser = app.signed_in_browser(&acme.owner).await;
+    let typed = [("label", "Risk"), ("visibility", "staff")];
+    let page = browser.send_form("/app/settings/fields/new", "entry", &typed).await.is(200);
+    assert!(page.text("#entry-visibility [selected]").starts_with("Staff only"));
+    for url in ["/app/settings/fields", "/app/new"] {
+        assert_eq!(browser.get(url).await.texts("main .badge"), ["Staff only"], "{url}");
+    }
+    assert!(!app.browser().get("/help/acme").await.response.text().contains("Risk"));
+}

@@ -3,7 +3,7 @@
 use askama::Template;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
-use deskless_app::companies::{CompanyFields, SignupRole};
+use deskless_app::companies::SignupRole;
 use deskless_app::identity::invitations::Acceptance;
 use deskless_app::identity::people::{NewUser, ProfileFields};
 use deskless_app::identity::sessions::Credentials;
@@ -13,6 +13,7 @@ use deskless_app::{Error, companies};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::HttpResult;
 
+use super::new_company;
 use crate::browser::{BrowserRequest, FormRedirect, SetCookie, sign_out};
 use crate::routes::Routes;
 use crate::ui::{Control, Document, Form, Html};
@@ -80,8 +81,8 @@ async fn sign_in(request: BrowserRequest) -> HttpResult<FormRedirect> {
 }
 
 async fn sign_up_page(request: BrowserRequest) -> Response {
-    let company = Control::text("company", "Company name").autocomplete("organization").required();
-    let controls = vec![company, name(), email(), Control::new_password("Password").required()];
+    let account = vec![name(), email(), Control::new_password("Password").required()];
+    let controls = [new_company::controls("company"), account].concat();
     let form = Some(request.form("sign-up", "/app/sign-up", "Create help desk", controls));
     let subtitle = "You become its owner, and can invite your team next.";
     AuthPage {
@@ -101,7 +102,7 @@ async fn sign_up(request: BrowserRequest) -> HttpResult<FormRedirect> {
         ..ProfileFields::default()
     };
     let new_user = NewUser { profile, password: form_data.required("password"), ..NewUser::default() };
-    let company = CompanyFields { name: form_data.field("company"), ..CompanyFields::default() };
+    let company = new_company::fields(form_data, "company");
     let (session, _) = companies::sign_up(
         &request.context,
         &new_user,

@@ -11,6 +11,7 @@ mod filters;
 mod inbox;
 mod layout;
 mod links;
+mod new_company;
 mod new_ticket;
 mod notes;
 mod notifications;
@@ -36,6 +37,7 @@ pub fn routes() -> Routes {
         auth::routes(),
         ticket_edit::routes(),
         inbox::routes(),
+        new_company::routes(),
         new_ticket::routes(),
         notifications::routes(),
         profile::routes(),

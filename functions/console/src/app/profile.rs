@@ -1,9 +1,7 @@
-//! The user's own profile, password and sessions, and creating or leaving a company.
+//! The user's own profile, password and sessions, and leaving a company.
 
 use axum::response::Response;
 use axum::routing::{get, post};
-use deskless_app::companies;
-use deskless_app::companies::CompanyFields;
 use deskless_app::identity::people::{PersonEdit, ProfileFields};
 use deskless_app::identity::sessions::SessionView;
 use deskless_app::identity::{people, sessions};
@@ -11,7 +9,7 @@ use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::{HttpResult, Path};
 
-use super::PageContext;
+use super::{PageContext, new_company};
 use crate::browser::{BrowserRequest, FormRedirect, Params, SetCookie, Theme};
 use crate::routes::Routes;
 use crate::ui::{Control, Section, SectionPage, Table, components};
@@ -23,7 +21,6 @@ pub fn routes() -> Routes {
         .route("/app/profile/theme", post(set_theme))
         .route("/app/profile/sign-ins/{id}/delete", post(end_session))
         .route("/app/profile/leave", post(leave))
-        .route("/app/found", get(create_company_page).post(create_company))
 }
 
 /// The profile controls. The admin's page for a person uses them too.
@@ -117,7 +114,7 @@ fn company_section(page: &PageContext) -> Section {
     let leave = page.request.button("/app/profile/leave", "Leave the company").button_class("danger");
     match (me.company, me.role) {
         (None, _) => Section::new("Company", "You belong to none.")
-            .with(components::link("/app/found", "Create a help desk")),
+            .with(components::link(new_company::PATH, "Create a help desk")),
         (_, Role::Owner) => {
             Section::new("Company", format!("You own {name}. To leave, first transfer it in the settings."))
         }
@@ -160,26 +157,4 @@ async fn end_session(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
 async fn leave(request: BrowserRequest) -> HttpResult<FormRedirect> {
     people::leave(&request.context).await?;
     Ok(FormRedirect::to("/app").with_flash("You have left the company."))
-}
-
-async fn create_company_page(page: PageContext) -> Response {
-    let form = page.request.form(
-        "found",
-        "/app/found",
-        "Create help desk",
-        vec![Control::text("name", "Company name").required()],
-    );
-    page.render_sections(
-        SectionPage::new("Create a help desk", "You become its owner, and leave any other company.")
-            .with_sections([Section::default().with(form)]),
-    )
-}
-
-async fn create_company(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    companies::create(
-        &request.context,
-        &CompanyFields { name: request.form_data.field("name"), ..CompanyFields::default() },
-    )
-    .await?;
-    Ok(FormRedirect::to("/app"))
 }

@@ -1,7 +1,9 @@
 //! Builds the controls for issue types and custom fields, and reads their submitted values.
 
 use deskless_domain::companies::config::CompanyConfig;
-use deskless_domain::companies::config::custom_field::{CustomValues, Datatype, FieldDefinition, UiHints};
+use deskless_domain::companies::config::custom_field::{
+    CustomValues, Datatype, FieldDefinition, FieldVisibility, UiHints,
+};
 use deskless_domain::id::IssueTypeId;
 use deskless_domain::input::Field;
 use serde_json::{Map, Value};
@@ -72,4 +74,5 @@ fn control(field: &FieldDefinition) -> Control {
         .required_if(field.required)
         .placeholder(hint("placeholder"))
         .hint(hint("help"))
+        .staff_only_if(field.visibility == FieldVisibility::Staff)
 }

@@ -4,6 +4,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::{self, CompanyFields};
 use deskless_auth::policy::Action;
+use deskless_domain::companies::{AgentScope, Company};
 use deskless_domain::handle::Slug;
 use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
 use deskless_http::HttpResult;
@@ -18,6 +19,7 @@ pub const PATH: &str = "/app/settings/company";
 pub fn routes() -> Routes {
     Routes::new()
         .route(PATH, get(page).post(save))
+        .route(&format!("{PATH}/agents"), post(save_agent_rights))
         .route(&format!("{PATH}/transfer"), post(transfer))
         .route(&format!("{PATH}/delete"), post(delete))
 }
@@ -40,6 +42,11 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .optional_value(company.mailbox.as_ref().map(|mailbox| &mailbox.name))
             .hint("A former name keeps working.")
             .half_width(),
+        Control::text("time_zone", "Time zone")
+            .value(&company.time_zone)
+            .hint("Where days begin in reports and filters, such as Europe/Berlin.")
+            .required()
+            .half_width(),
         Control::textarea("address", "Address", 2).value(&company.address),
         Control::textarea("description", "Description", 2).value(&company.description),
         department
@@ -61,6 +68,8 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         Section::new("Portal", "Where customers file and follow tickets.")
             .with(components::link(&portal, &portal)),
         Section::new("Details", "").with(request.form("company", PATH, "Save", controls)),
+        Section::new("What agents may do", "Admins and the owner always see and assign every ticket.")
+            .with(request.form("agents", format!("{PATH}/agents"), "Save", agent_controls(company))),
         Section::new("Transfer", "You become an admin.")
             .with(transfer.confirm("Hand the company over? Only the new owner can hand it back.")),
         Section::new("Delete", "Every ticket, file and contact is erased for good. Accounts are kept.").with(
@@ -70,6 +79,37 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         ),
     ];
     Ok(page.render_settings(SectionPage::new("Company", "").with_sections(sections)))
+}
+
+fn agent_controls(company: &Company) -> Vec<Control> {
+    let scopes = [
+        (AgentScope::All, "Every ticket and every customer"),
+        (
+            AgentScope::Own,
+            "Only the tickets that they are assigned to or collaborate on, and their departments'",
+        ),
+    ];
+    vec![
+        Control::select("agent_scope", "Agents see", scopes).value(company.agent_scope),
+        Control::checkbox("agents_assign", "Agents take and hand over tickets", company.agents_assign)
+            .hint("A reply then takes an unassigned ticket. Agents can also correct a ticket's requester."),
+    ]
+}
+
+async fn save_agent_rights(page: PageContext) -> HttpResult<FormRedirect> {
+    let form_data = &page.request.form_data;
+    let fields = CompanyFields {
+        agent_scope: form_data.field("agent_scope"),
+        agents_assign: form_data.checked("agents_assign"),
+        ..CompanyFields::default()
+    };
+    edit(&page, &fields).await
+}
+
+async fn edit(page: &PageContext, fields: &CompanyFields) -> HttpResult<FormRedirect> {
+    companies::edit(&page.request.context, &page.require_company(Action::ManageCompany)?.slug, fields)
+        .await?;
+    Ok(page.request.redirect_back().with_flash("Saved."))
 }
 
 async fn save(page: PageContext) -> HttpResult<FormRedirect> {
@@ -82,12 +122,11 @@ async fn save(page: PageContext) -> HttpResult<FormRedirect> {
         address: form_data.field("address"),
         description: form_data.field("description"),
         default_department: form_data.nullable("default_department"),
+        time_zone: form_data.field("time_zone"),
         mail_name: form_data.optional("mail_name"),
         ..CompanyFields::default()
     };
-    companies::edit(&page.request.context, &page.require_company(Action::ManageCompany)?.slug, &fields)
-        .await?;
-    Ok(page.request.redirect_back().with_flash("Saved."))
+    edit(&page, &fields).await
 }
 
 /// The API calls this a slug, and so does its error message.

@@ -34,7 +34,8 @@ impl ResourcePage for Departments {
     const PATH: &str = "/app/settings/departments";
     const TITLE: &str = "Departments";
     const SINGULAR: &str = "department";
-    const SUBTITLE: &str = "Agents see all the tickets of their departments.";
+    const SUBTITLE: &str =
+        "Teams that tickets are routed to. Agents always see the tickets of their own departments.";
     const COLUMNS: &[&str] = &["Members", "New tickets"];
     const DELETE_WARNING: Option<&str> =
         Some("Its tickets are left without a department, and its SLA policy is deleted.");

@@ -1,6 +1,6 @@
 use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::custom_field::{
-    Datatype, FieldDefinition, FieldInput, UiHints, Validation,
+    Datatype, FieldDefinition, FieldInput, FieldVisibility, UiHints, Validation,
 };
 use deskless_domain::input::{Field, FieldError, Input};
 use serde_json::{Map, Value, json};
@@ -33,8 +33,8 @@ impl ResourcePage for Fields {
     const TITLE: &str = "Custom fields";
     const SINGULAR: &str = "field";
     const SUBTITLE: &str =
-        "What else you want to know of each ticket. Customers see and fill in all of them.";
-    const COLUMNS: &[&str] = &["Key", "Type", "Rules"];
+        "What else you want to know of each ticket. Customers see a field unless it is for staff only.";
+    const COLUMNS: &[&str] = &["Key", "Type", "Seen by", "Rules"];
     const DELETE_WARNING: Option<&str> = Some("Its values disappear from every ticket.");
 
     fn name(field: &FieldDefinition) -> &Label {
@@ -47,6 +47,10 @@ impl ResourcePage for Fields {
         vec![
             components::code(&field.key),
             components::text(type_label(field.datatype)),
+            match field.visibility {
+                FieldVisibility::Public => components::text("Customers and staff"),
+                FieldVisibility::Staff => components::badge("warning", "Staff only"),
+            },
             marks.map(|(_, mark)| components::badge("plain", mark)).collect(),
         ]
     }
@@ -64,6 +68,7 @@ impl ResourcePage for Fields {
                 .optional_value(field.map(|field| field.datatype))
                 .enabled_if(field.is_none())
                 .half_width(),
+            visibility_control(field),
             Control::checkbox(
                 "required",
                 "Required on new tickets",
@@ -98,9 +103,27 @@ impl ResourcePage for Fields {
             validation: validation(form_data),
             ui_hints: ui_hints(form_data),
             indexed: form_data.checked("indexed"),
-            ..FieldInput::default()
+            visibility: form_data.field("visibility"),
         }
     }
+}
+
+fn visibility_control(field: Option<&FieldDefinition>) -> Control {
+    let options = [
+        (
+            FieldVisibility::Public,
+            "Customers and staff: it is on the portal's form and on each customer's ticket",
+        ),
+        (FieldVisibility::Staff, "Staff only: customers never see the field or its values"),
+    ];
+    let is_hidden = field.is_some_and(|field| field.visibility == FieldVisibility::Staff);
+    Control::select("visibility", "Who sees this field", options)
+        .optional_value(field.map(|field| field.visibility))
+        .hint(if is_hidden {
+            "If you show it to customers, they also see the values that their tickets already have."
+        } else {
+            ""
+        })
 }
 
 fn type_label(datatype: Datatype) -> &'static str {

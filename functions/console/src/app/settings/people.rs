@@ -6,6 +6,7 @@ use deskless_app::Error;
 use deskless_app::identity::people::{MembershipFields, NewUser, PeopleFilter, ProfileFields};
 use deskless_app::identity::{invitations, people};
 use deskless_auth::policy::{AccessDenied, Action};
+use deskless_domain::companies::{AgentScope, Company};
 use deskless_domain::identity::email_link::Invitation;
 use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
@@ -36,40 +37,47 @@ pub fn role_control(page: &PageContext) -> Control {
 
 async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
-    let company = page.require_company(Action::ManagePeople)?.id;
+    let company = page.require_company(Action::ManagePeople)?;
+    let is_search = request.query.non_blank("search").is_some();
+    // Without a search, the team comes with the layout and only the customers are listed here.
     let filter = PeopleFilter {
-        role: Field::given("role", Role::User),
+        role: if is_search { Field::default() } else { Field::given("role", Role::User) },
         kind: request.query.optional("kind"),
-        search: Field::default(),
+        search: request.query.optional("search"),
     };
-    let customers =
-        people::list(&request.context, &filter, &request.page_request("cursor", PATH, 25)).await?;
+    let list = format!("{PATH} {}", request.query.text("search"));
+    let listed = people::list(&request.context, &filter, &request.page_request("cursor", &list, 25)).await?;
     let table = |people: &[Person], empty| {
-        let own = people.iter().filter(|person| person.company == Some(company));
+        let own = people.iter().filter(|person| person.company == Some(company.id));
         Table::new(&["Name", "Email", "Role"], own.map(row), empty)
     };
-    let invite = vec![Control::email("email", "Email").required().half_width(), role_control(&page)];
-    let mut invitations = Section::new(
-        "Invite someone",
-        "Agents work on their own and their departments' tickets. Admins see and set up everything.",
-    )
-    .with(request.form("invite", format!("{PATH}/invitations"), "Send invitation", invite));
-    if let Some(pending) = pending_invitations(request).await? {
-        invitations = invitations.with(pending);
-    }
-    let sections = [
-        Section::new("Team", "").with(table(&page.layout.staff, "Nobody yet.")),
-        invitations,
-        Section::new("Customers", "Contacts, and accounts with no staff role.").with(
-            table(&customers.items, "None yet.")
-                .with_next_page(customers.next.map(|cursor| request.url_with_param("cursor", cursor))),
-        ),
-    ];
-    Ok(page.render_settings(
-        SectionPage::new("People", "")
-            .with_action(format!("{PATH}/new"), "Add a person")
-            .with_sections(sections),
-    ))
+    let found = table(&listed.items, if is_search { "Nobody matches." } else { "None yet." })
+        .with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+    let search = request.search_form("Name or address");
+    let sections = match is_search {
+        true => vec![Section::default().with(search).with(found)],
+        false => vec![
+            invitation_section(&page, company).await?,
+            Section::new("Team", "").with(search).with(table(&page.layout.staff, "Nobody yet.")),
+            Section::new("Customers", "Contacts, and accounts with no staff role.").with(found),
+        ],
+    };
+    let content = SectionPage::new("People", "").with_action(format!("{PATH}/new"), "Add a person");
+    Ok(page.render_settings(content.with_sections(sections)))
+}
+
+async fn invitation_section(page: &PageContext, company: &Company) -> HttpResult<Section> {
+    let request = &page.request;
+    let roles = match company.agent_scope {
+        AgentScope::All => "Agents work on every ticket. Admins also change the settings.",
+        AgentScope::Own => {
+            "Agents work on their own and their departments' tickets. Admins see and set up everything."
+        }
+    };
+    let controls = vec![Control::email("email", "Email").required().half_width(), role_control(page)];
+    let form = request.form("invite", format!("{PATH}/invitations"), "Send invitation", controls);
+    let section = Section::new("Invite someone", roles).with(form);
+    Ok(pending_invitations(request).await?.into_iter().fold(section, Section::with))
 }
 
 fn row(person: &Person) -> Vec<Html> {
