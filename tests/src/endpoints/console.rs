@@ -28,6 +28,7 @@ impl BrowserFixture {
         let mut api = Fixture::build(app).await;
         for (page, list) in [
             ("people", "users"),
+            ("customers", "users"),
             ("fields", "field-definitions"),
             ("mail", "inbound-mail"),
             ("files", "attachments"),

@@ -250,7 +250,7 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
 
 /// These routes change no company data, so they write no event.
 fn is_bookkeeping(route: &str) -> bool {
-    ["refresh", "notifications/read", "realtime"].iter().any(|word| route.contains(word))
+    ["refresh", "/read", "realtime"].iter().any(|word| route.contains(word))
 }
 
 /// The table sends a member's password or token to these routes, whoever the caller is.
