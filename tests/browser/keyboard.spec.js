@@ -54,6 +54,7 @@ test("j and k go to the former neighbours of a ticket that has left the list", a
     await page.keyboard.press("Escape");
     await page.keyboard.press(key);
     await expectOpen(page, neighbour);
+    await expect(page.locator("#toast")).toBeEmpty();
   }
 });
 
@@ -77,6 +78,18 @@ test("what is typed before the next ticket arrives goes into its composer", asyn
   await expect(message(page)).toHaveValue("see café 田!");
   expect((await acme.api("GET", `/tickets/${second}`)).status).toBe("resolved");
   expect((await acme.api("GET", `/tickets/${third}`)).status).toBe("open");
+});
+
+test("a double click resolves one ticket", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "1", "2");
+  const [, second] = await openRow(page, 0);
+  await page.getByRole("button", { name: "Resolve", exact: true }).click();
+  await expectOpen(page, second);
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  await page.keyboard.press("w");
+  await expectStatus(page, `#${second} is waiting on the customer`);
+  expect((await acme.api("GET", `/tickets/${second}`)).status).toBe("open");
 });
 
 test("a chosen snooze is in the reader's time zone", async ({ app, open }) => {

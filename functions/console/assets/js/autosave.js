@@ -84,7 +84,7 @@ async function send(form, field, name, value) {
   showToast("Saved.");
   const prepare = (/** @type {Document} */ page) => settle(field, value, page.getElementById(field.id));
   let isShown = false;
-  while (!isShown && field.isConnected) isShown = await refresh({ prepare });
+  while (!isShown && field.isConnected) isShown = await refresh({ takesFlash: true, prepare });
 }
 
 /** @param {Element} field */

@@ -58,7 +58,10 @@ export async function post(url, fields = {}) {
 
 /** Whether keys pressed in `target` are text or choices, and not shortcuts. @param {EventTarget | null} target */
 export const isField = (target) =>
-  target instanceof Element && target.matches("input:not([type=checkbox], [type=radio]), textarea, select");
+  target instanceof Element &&
+  target.matches("input:not([type=checkbox], [type=radio]), textarea, select") &&
+  // A dialog that has just closed can keep the focus until the next frame.
+  !target.closest("dialog:not([open])");
 
 /** The dialog that has the keyboard, if any. */
 export const modalDialog = () => queryAll("dialog:modal", HTMLDialogElement).at(-1);

@@ -101,6 +101,11 @@ document.addEventListener("submit", (event) => {
   ).catch(() => showToast("That was not sent. Check your connection and try again."));
 });
 
+// The second click of a double click could land on the same button of the next ticket.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && closestTarget(event, "[data-advance]", Element)) event.preventDefault();
+});
+
 document.addEventListener("click", (event) => {
   const { opens, remove } = closestTarget(event, "button", HTMLElement)?.dataset ?? {};
   const isCommand = closestTarget(event, "[data-opens], [data-focuses]", Element);

@@ -30,7 +30,7 @@ export async function parsePage(response) {
 /** @param {Element} part */
 const isInUse = (part) =>
   part.querySelector(
-    "dialog[open], .menu[open], [aria-busy], [aria-expanded=true], form :is([role=alert], [aria-invalid])",
+    "dialog[open], .menu[open], [aria-busy], [aria-expanded=true], form :is([role=alert], [aria-invalid]):not(dialog *)",
   ) ||
   hasUnsavedChange(part) ||
   changedControls(part).some((control) => control.name !== "ticket" && !control.closest("dialog"));
@@ -73,15 +73,16 @@ function replaceChangedParts(freshVersionOf) {
  * Fetches this page again and takes its changed parts. Resolves to false if another page was shown meanwhile.
  * @param {object} options
  * @param {boolean} [options.ticketOnly] Leaves out the list and the counts, which are costly to read.
+ * @param {boolean} [options.takesFlash] Uses up the last form's confirmation, which the next page would show.
  * @param {(page: Document) => void} [options.prepare] Runs just before the parts are replaced.
  */
-export const refresh = ({ ticketOnly, prepare } = {}) =>
+export const refresh = ({ ticketOnly, takesFlash, prepare } = {}) =>
   enqueue(async () => {
     const shown = document.getElementById("page");
     const url = new URL(pageData().here ?? "", location.href);
     if (ticketOnly) url.search += `${url.search && "&"}live=ticket`;
     const signal = AbortSignal.timeout(TIMEOUT_MILLISECONDS);
-    const response = await fetch(url, { headers: { "x-deskless": "script" }, signal });
+    const response = await fetch(url, { headers: takesFlash ? {} : { "x-deskless": "script" }, signal });
     if (response.status >= 500) throw new Error(`The refresh failed with status ${response.status}`);
     const page = await parsePage(response);
     if (!shown?.isConnected) return false;

@@ -143,7 +143,7 @@ function reset() {
 
 input.addEventListener("input", () => render());
 input.addEventListener("keydown", (event) => {
-  if (event.isComposing) return;
+  if (event.isComposing || !dialog.open) return;
   if (event.key === "ArrowDown") highlight(highlighted + 1);
   else if (event.key === "ArrowUp") highlight(highlighted - 1);
   else if (event.key === "Enter") run(highlighted);
