@@ -105,7 +105,10 @@ fn collaborators<'a>(page: &PageContext, thread: &'a TicketPage, url: &str) -> C
             && ticket.check_collaborator(Some(person)).is_ok()
             && access.allow_adding_collaborator(ticket, Some(person.id.into())).is_ok()
     };
-    let choice = page.staff_control("person", "Add a collaborator", is_addable).with_empty_option("Choose…");
+    let choice = page
+        .staff_control("person", "Add a collaborator", is_addable)
+        .search_in_department(ticket.department)
+        .with_empty_option("Choose…");
     let add =
         request.form("collaborator", format!("{url}/collaborators"), "Add", vec![choice]).button_class("");
     let may_add = !ticket.is_closed() && page.layout.staff.iter().any(is_addable);
