@@ -1,4 +1,4 @@
-import { expect, fill, expectSocketOpen, test } from "./fixtures.js";
+import { expect, fill, expectSocketOpen, message, test, withTickets } from "./fixtures.js";
 
 const PNG = Buffer.from(
   "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==",
@@ -6,11 +6,10 @@ const PNG = Buffer.from(
 );
 const SVG = Buffer.from('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9" onload="alert(1)"/>');
 
-const message = (page) => page.getByLabel("Message", { exact: true });
 const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 
 /** A guest's ticket, open in the guest's portal and in the owner's console. */
-async function withTicket(app, open) {
+async function withGuestTicket(app, open) {
   const acme = await app.company();
   const customer = await open();
   await customer.goto(`/help/${acme.slug}`);
@@ -23,7 +22,7 @@ async function withTicket(app, open) {
 }
 
 test("staff format a reply and preview it, and each line has its own direction", async ({ app, open }) => {
-  const { agent, customer } = await withTicket(app, open);
+  const { agent, customer } = await withGuestTicket(app, open);
   await message(agent).click();
   await agent.keyboard.press("Control+b");
   await agent.keyboard.type("Try");
@@ -58,7 +57,7 @@ test("staff format a reply and preview it, and each line has its own direction",
 });
 
 test("a message holds a reply only if it arrived after the reply was begun", async ({ app, open }) => {
-  const { agent, customer } = await withTicket(app, open);
+  const { agent, customer } = await withGuestTicket(app, open);
   await fill(customer, { Message: "Before" }, "Send reply");
   await expect(agent.locator("#conversation")).toContainText("Before");
   await fill(agent, { Message: "First answer" }, "Send reply");
@@ -80,7 +79,7 @@ test("a message holds a reply only if it arrived after the reply was begun", asy
 });
 
 test("a raster image has a thumbnail and opens large, and an SVG only downloads", async ({ app, open }) => {
-  const { acme, agent, customer } = await withTicket(app, open);
+  const { acme, agent, customer } = await withGuestTicket(app, open);
   await customer.getByLabel("Attach files").setInputFiles([
     { name: "drawing.svg", mimeType: "image/svg+xml", buffer: SVG },
     { name: "disguised.png", mimeType: "image/png", buffer: SVG },
@@ -108,7 +107,7 @@ test("a raster image has a thumbnail and opens large, and an SVG only downloads"
 });
 
 test("a resolution stays in the thread when the customer replies", async ({ app, open }) => {
-  const { acme, agent, customer } = await withTicket(app, open);
+  const { acme, agent, customer } = await withGuestTicket(app, open);
   await acme.api("PATCH", "/tickets/1", { status: "resolved", resolution_text: "Unmute it." });
   await fill(customer, { Message: "Still silent" }, "Send reply");
   for (const page of [agent, customer]) {
@@ -136,4 +135,20 @@ test("a new ticket's text outlasts a reload until it is sent, and a guest can on
     expect(await page.evaluate(() => Object.values(sessionStorage).join())).not.toContain("written");
   }
   await expect(page.getByText(/^Sign (in|out)$/)).toHaveText(["Sign in"]);
+});
+
+test("a file that is still uploading is not counted with the next ticket's reply", async ({ app, open }) => {
+  const [, page] = await withTickets(app, open, "One", "Two");
+  await page.goto("/app/tickets/1");
+  await expectSocketOpen(page);
+  await page.getByLabel("Attach files").setInputFiles({ name: "a.png", mimeType: "image/png", buffer: PNG });
+  const upload = new Promise((resolve) => page.route(/X-Amz-Signature/, resolve, { times: 1 }));
+  await fill(page, { Message: "First" }, "Send and wait");
+  await expect(page.getByRole("heading", { name: "Two" })).toBeVisible();
+  await expect(page.getByRole("progressbar", { name: "Uploading a.png" })).toBeVisible();
+  const reply = page.waitForRequest(/comments$/);
+  await fill(page, { Message: "Second" }, "Send reply");
+  expect((await reply).postDataJSON()).toMatchObject({ body: "Second", file_count: "0" });
+  await (await upload).continue();
+  await expect(page.getByRole("progressbar")).toHaveCount(0);
 });

@@ -18,10 +18,16 @@ const pendingFiles = new Set();
 
 const visibleDraft = () => queryAll("form[data-files]", HTMLFormElement).map(draftKey)[0];
 
-/** A file whose form has been sent stays in sight until it is up. */
+/** A file whose form has been sent stays in sight until it is up. It is listed apart from the next message's. */
+const sentList = createElement("ul", { className: "files" });
+
 export function restore() {
-  const visible = [...pendingFiles].filter(({ draft, target }) => target || draft === visibleDraft());
-  document.querySelector("[data-chosen]")?.replaceChildren(...visible.map(({ item }) => item));
+  const files = [...pendingFiles];
+  const chosen = files.filter(({ draft, target }) => !target && draft === visibleDraft());
+  const chosenList = document.querySelector("[data-chosen]");
+  chosenList?.replaceChildren(...chosen.map(({ item }) => item));
+  sentList.replaceChildren(...files.filter(({ target }) => target).map(({ item }) => item));
+  chosenList?.before(sentList);
 }
 
 /** @param {PendingFile} pending */
@@ -120,6 +126,7 @@ async function uploadFile(pending) {
 export async function upload(draft, target) {
   const waiting = [...pendingFiles].filter((pending) => pending.draft === draft && !pending.target);
   for (const pending of waiting) pending.target = target;
+  restore();
   for (const pending of waiting) await uploadFile(pending);
 }
 
