@@ -11,7 +11,6 @@ use deskless_app::tickets::comments::CommentFields;
 use deskless_auth::policy::Action;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::id::{CommentId, TicketId};
-use deskless_domain::identity::person::Person;
 use deskless_domain::input::Field;
 use deskless_domain::tickets::conversation::{BodyFormat, Comment, Visibility};
 use deskless_domain::tickets::{Status, WaitingOn};
@@ -60,10 +59,6 @@ impl Composer {
             has_send_options: !ticket.status.is_finished() && ticket.allow(Action::WorkTickets).is_ok(),
             preview_url: format!("{url}/preview"),
         })
-    }
-
-    pub fn of(request: &BrowserRequest, thread: &TicketPage, url: &str, _: &[Person]) -> Option<Self> {
-        Self::new(request, thread, url)
     }
 }
 
