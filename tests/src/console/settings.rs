@@ -274,7 +274,7 @@ async fn whoever_signs_up_and_invites_a_colleague_has_a_working_desk() {
     colleague.send_form("/app/tickets/1", "composer", &[("body", "On it")]).await.is(200);
     let gus = app.anon.sign_in_v1("gus@example.com").await;
     assert_eq!(gus.me().await.is(200)["role"], "agent");
-    assert_eq!(gus.get("/api/v1/tickets/1").await.is(200)["assignee_id"], gus.uuid);
+    assert_eq!(gus.get("/api/v1/tickets/1").await.is(200)["current_assignee_id"], gus.uuid);
     assert_eq!(gus.get("/api/v1/companies/acme").await.is(200)["time_zone"], "Asia/Tokyo");
 
     let page = "/app/settings/company";

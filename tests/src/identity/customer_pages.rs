@@ -107,5 +107,5 @@ async fn a_picker_reaches_any_of_over_300_staff_and_the_page_does_not_grow_with_
     assert!(page.texts("[name=assignee] option").contains(&"Agent 304".to_owned()));
     browser.submit(&page, "#details", &[("assignee", found[0]["value"].as_str().unwrap())]).await.is(200);
     let assignee = acme.owner.list("/api/v1/users?search=304").await[0]["id"].clone();
-    assert_eq!(acme.owner.get(&ticket.v1_path).await.is(200)["assignee_id"], assignee);
+    assert_eq!(acme.owner.get(&ticket.v1_path).await.is(200)["current_assignee_id"], assignee);
 }

@@ -43,7 +43,6 @@ async fn a_domain_belongs_to_one_organization_and_never_to_a_free_mail_provider(
         ("domains", json!(["localhost"])),
         ("domains", json!("initech.example")),
         ("domains", json!(too_many)),
-        ("name", json!("globex")),
         ("notes", json!("x".repeat(5001))),
     ] {
         let mut body = json!({"name": "Initech"});
@@ -51,6 +50,7 @@ async fn a_domain_belongs_to_one_organization_and_never_to_a_free_mail_provider(
         let refusal = acme.owner.post(PATH, body).await.is(422).to_string();
         assert!(refusal.contains(&format!("\"{field}\"")), "{refusal}");
     }
+    acme.owner.post(PATH, json!({"name": "globex"})).await.is(409);
     acme.owner.patch(&globex, json!({"domains": []})).await.is(200);
     create_organization(&acme.owner, "Initech", &["globex.example"]).await;
 }
