@@ -56,6 +56,7 @@ document.addEventListener(
   "keydown",
   (event) => {
     if (!composerOf(event) || !listbox.element.isConnected || event.isComposing) return;
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key === "Escape") close();
     else if (["Enter", "Tab"].includes(event.key)) insertHighlighted();
     else if (!listbox.move(event.key)) return;

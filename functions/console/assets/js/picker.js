@@ -299,6 +299,14 @@ searchBox.addEventListener("input", searchSelect);
 // The search box can be inside a form, of which it is no field.
 for (const type of ["input", "change"]) searchBox.addEventListener(type, (event) => event.stopPropagation());
 document.addEventListener("focusout", (event) => event.target === listbox.field && close());
+// On a phone, the keyboard moves the page after the popover has opened.
+for (const type of ["scroll", "resize"]) {
+  const follow = () => {
+    const anchor = control();
+    if (anchor) place(anchor.getBoundingClientRect());
+  };
+  addEventListener(type, follow, true);
+}
 // A new page or a live update may have removed the popover or its control.
 for (const type of ["page", "refresh"])
   document.addEventListener(type, () => (popover.isConnected && control()) || close());

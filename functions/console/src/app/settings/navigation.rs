@@ -65,7 +65,7 @@ const GROUPS: &[(&str, &[Entry])] = &[
     (
         "Administration",
         &[
-            entry(company::PATH, "Company", Action::ManageCompany, "Name, portal and what agents may do."),
+            entry(company::PATH, "Company", Action::ManageCompany, "Name, portal and agents' rights."),
             entry(audit::PATH, "Audit log", Action::ReadReports, "Who changed what, and when."),
             entry(all_companies::PATH, "All companies", Action::AdministerCompanies, "Plans and suspension."),
         ],

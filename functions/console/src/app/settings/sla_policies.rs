@@ -40,8 +40,9 @@ impl ResourcePage for SlaPolicies {
         let hours = policy.and_then(|policy| policy.hours.as_ref());
         let about = "Such as 09:00-12:00, 13:00-17:00. Leave every day empty to count around the clock.";
         controls.push(Control::heading("hours", "Business hours").hint(about));
-        let zone =
-            Control::text("time_zone", "Time zone").value(hours.map_or("UTC", |hours| &hours.time_zone));
+        let company_zone = page.layout.company().map(|company| company.time_zone.to_string());
+        let zone = hours.map(|hours| hours.time_zone.clone()).or(company_zone);
+        let zone = Control::text("time_zone", "Time zone").optional_value(zone);
         controls.push(zone.placeholder("Europe/Berlin").half_width());
         controls.extend(Day::ALL.iter().map(|day| {
             let open = hours.and_then(|hours| hours.week.get(day)).into_iter().flatten();
