@@ -21,7 +21,9 @@ const isDisplayed = (element) => getComputedStyle(element).display !== "none";
  */
 export function isUsable(element) {
   const form = element.closest("form");
-  const wrappers = form ? queryAll("*", Element, form).filter((wrapper) => wrapper.contains(element)) : [];
+  const wrappers = form
+    ? [form, ...queryAll("*", Element, form)].filter((wrapper) => wrapper.contains(element))
+    : [];
   return !element.matches(":disabled") && wrappers.every(isDisplayed);
 }
 

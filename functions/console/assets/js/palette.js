@@ -107,7 +107,12 @@ const link = (label, url) => ({ label, keys: "", run: () => navigate(url) });
 function render(keptLabel) {
   matches = findCommands();
   const options = matches.map(({ label, keys }, index) => {
-    const option = createElement("li", { id: `palette-${index}`, role: "option", onclick: () => run(index) });
+    const option = createElement("li", { id: `palette-${index}`, role: "option" });
+    option.onclick = (event) => {
+      // The click would otherwise close a menu that the command opens.
+      event.stopPropagation();
+      run(index);
+    };
     option.append(createElement("bdi", { textContent: label }));
     if (keys) option.append(createElement("kbd", { textContent: keys }));
     return option;
