@@ -12,7 +12,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::text::LongText;
-use deskless_domain::tickets::{Participants, Status, Ticket, WaitingOn};
+use deskless_domain::tickets::{Participants, Status, Tags, Ticket, WaitingOn};
 use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
@@ -29,6 +29,9 @@ use crate::{RequestContext, Result};
 #[derive(Default)]
 pub struct TicketEdit {
     pub fields: TicketFields,
+    /// These two apply after `fields.tags`, and leave the other tags alone.
+    pub add_tags: Field<Tags>,
+    pub remove_tags: Field<Tags>,
     pub status: Field<Status>,
     pub resolution: Field<LongText>,
     pub waiting_on: Field<Option<WaitingOn>>,
@@ -259,6 +262,12 @@ impl TicketEdit {
         errors: &mut ValidationErrors,
     ) -> Result<()> {
         self.fields.apply_classification(config, ticket, errors);
+        if let Some(tags) = errors.optional(&self.remove_tags) {
+            tags.remove_from(&mut ticket.tags);
+        }
+        if let Some(tags) = errors.optional(&self.add_tags) {
+            errors.check(self.add_tags.name(), tags.add_to(&mut ticket.tags));
+        }
         self.fields.apply_external_id(loader, ticket, errors).await?;
         if let Some(Participants(staying)) = errors.optional(&self.participants) {
             ticket.participants.retain(|person| staying.iter().any(|named| named.matches(*person)));

@@ -62,6 +62,20 @@ pub struct Tags(Vec<Tag>);
 
 impl Tags {
     const MAX: usize = 50;
+
+    /// Adds those that `tags` lacks.
+    pub fn add_to(mut self, tags: &mut Vec<Tag>) -> Result<(), FieldError> {
+        self.0.retain(|tag| !tags.iter().any(|other| other.matches(tag)));
+        if tags.len() + self.0.len() > Self::MAX {
+            return Err(FieldError::other(format!("A ticket may have at most {} tags.", Self::MAX)));
+        }
+        tags.extend(self.0);
+        Ok(())
+    }
+
+    pub fn remove_from(&self, tags: &mut Vec<Tag>) {
+        tags.retain(|tag| !self.0.iter().any(|unwanted| unwanted.matches(tag)));
+    }
 }
 
 impl Input for Tags {

@@ -22,6 +22,10 @@ crate::fields! {
         priority: Priority,
         category: Category,
         tags: Tags,
+        /// For an edit by staff: tags to add, keeping the others.
+        add_tags: Tags,
+        /// For an edit by staff: tags to remove, keeping the others.
+        remove_tags: Tags,
         /// A key or an id.
         issue_type: Option<String>,
         /// By key. An edit leaves out the keys that it does not change, and null clears one.
@@ -82,6 +86,8 @@ impl From<TicketBody> for TicketEdit {
         };
         Self {
             fields,
+            add_tags: body.add_tags,
+            remove_tags: body.remove_tags,
             status: body.status,
             resolution: body.resolution_text,
             waiting_on: body.waiting_on,
