@@ -1,0 +1,71 @@
+//! The layout around every console page: the top bar and the sidebar.
+
+mod sidebar;
+
+use askama::Template;
+use axum::Extension;
+use axum::response::{IntoResponse, Response};
+use deskless_app::pages::MAX_UNREAD_COUNT;
+use deskless_domain::notifications::realtime::Channel;
+
+use super::PageContext;
+use crate::browser::SetCookie;
+use crate::ui::{Document, Form, Html, LiveUpdates, SectionPage, components};
+use sidebar::Sidebar;
+
+pub use sidebar::{NamedList, ViewCounts};
+
+#[derive(Template)]
+#[template(path = "app/layout.html")]
+struct Layout<'a> {
+    page: &'a PageContext,
+    sidebar: Html,
+    unread: String,
+    sign_out: Form,
+    content: Html,
+}
+
+impl PageContext {
+    pub fn render_sections(&self, content: SectionPage) -> Response {
+        self.render(&content.title, &content, None)
+    }
+
+    /// Renders `content` inside the layout. The page refreshes itself when `channel` reports a change.
+    pub fn render(&self, title: &str, content: &impl Template, channel: Option<Channel>) -> Response {
+        self.render_with_counts(title, content, channel, &ViewCounts::default())
+    }
+
+    /// Like [`Self::render`], with counts beside the sidebar's views. Only the inbox has them, since it reads the
+    /// queue in any case.
+    pub fn render_with_counts(
+        &self,
+        title: &str,
+        content: &impl Template,
+        channel: Option<Channel>,
+        counts: &ViewCounts,
+    ) -> Response {
+        let request = &self.request;
+        let layout = &self.layout;
+        let template = Layout {
+            page: self,
+            sidebar: Html::of(&Sidebar::of(self, counts)),
+            unread: match layout.unread {
+                0 => String::new(),
+                MAX_UNREAD_COUNT.. => format!("{}+", MAX_UNREAD_COUNT - 1),
+                unread => unread.to_string(),
+            },
+            sign_out: request
+                .button("/app/sign-out", "Sign out")
+                .button_class("link")
+                .with_hidden("forget", layout.me().id.number()),
+            content: Html::of(content),
+        };
+        let channels = [Channel::User(layout.me().id)].into_iter().chain(channel).collect();
+        let live = LiveUpdates { connect_url: "/app/socket".to_owned(), channels };
+        let renewed: Vec<_> =
+            layout.renewed.clone().map(|(token, life)| SetCookie::Session(token, life)).into_iter().collect();
+        let document = Document::new(request, &format!("{title} · Deskless"), Html::of(&template))
+            .with_live_updates(Some(live));
+        (Extension(renewed), document).into_response()
+    }
+}
