@@ -1,125 +1,152 @@
-//! The inbox's filters, which live in the query string. A view, such as "Mine", is a filter with a name.
+//! The inbox's filters and order, which live in the query string.
+//!
+//! The parameters are those of the API's ticket list, with two differences. `status=any` stands for all statuses.
+//! And a list that says nothing else shows the inbox: the open and in-progress tickets that are neither waiting nor
+//! snoozed, longest wait first.
 
-use deskless_app::pages::LayoutData;
-use deskless_app::tickets::TicketQuery;
+use deskless_app::tickets::{FIELD_PREFIX, TicketQuery};
 use deskless_auth::policy::Action;
-use deskless_domain::companies::config::department::Department;
-use deskless_domain::input::{AnyOf, Field};
+use deskless_domain::input::{Field, Input};
+use deskless_domain::tickets::queue::Sort;
 use deskless_domain::tickets::{Priority, Status};
 
 use super::PageContext;
 use crate::browser::{BrowserRequest, Params};
-use crate::ui::{Control, custom_fields, humanize};
+use crate::ui::{Control, custom_fields};
 
 /// Tickets on one page of the inbox.
 pub const PAGE_SIZE: usize = 30;
 
-const PARAM_NAMES: [&str; 9] =
-    ["q", "status", "priority", "assignee", "requester", "collaborator", "department", "issue_type", "tag"];
-const CUSTOM_FIELD_PREFIX: &str = "field.";
+pub const ANY_STATUS: &str = "any";
+const UNFINISHED: &str = "open,in_progress";
+/// The value of `sort` for the API's default order.
+pub const NEWEST: &str = "newest";
 
-pub struct View {
-    pub label: String,
-    pub icon: &'static str,
-    pub key: &'static str,
-    pub filter: Params,
-}
+/// The values of `sort`, with their labels.
+pub const SORTS: [(&str, &str); 5] = [
+    ("needs_reply", "Longest wait"),
+    ("last_message", "Latest message"),
+    ("priority", "Priority"),
+    ("sla_due", "SLA deadline"),
+    (NEWEST, "Newest"),
+];
 
 pub fn from_request(request: &BrowserRequest) -> Params {
     request.query.filtered(|name, value| {
-        (PARAM_NAMES.contains(&name) || name.starts_with(CUSTOM_FIELD_PREFIX)) && !value.trim().is_empty()
+        (is_filter(name) || ["view", "sort"].contains(&name)) && !value.trim().is_empty()
     })
 }
 
-/// The sidebar's views, grouped under their headings.
-pub fn views(layout: &LayoutData) -> [(&'static str, Vec<View>); 3] {
-    let view = |label: &str, icon, key, name, value: &str| View {
-        label: label.to_owned(),
-        icon,
-        key,
-        filter: Params::default().with(name, value).filtered(|_, value| !value.is_empty()),
-    };
-    let mut main = vec![view("Inbox", "inbox", "i", "", "")];
-    if layout.may(Action::WorkTickets) {
-        main.push(view("Mine", "user", "m", "assignee", "me"));
-        main.push(view("Unassigned", "circle", "u", "assignee", "none"));
-        main.push(view("Collaborating", "users", "c", "collaborator", "me"));
+pub fn is_filter(name: &str) -> bool {
+    TicketQuery::FILTERS.contains(&name) || name.starts_with(FIELD_PREFIX)
+}
+
+/// Whether the list is narrowed to the inbox, because nothing else says which statuses it has.
+pub fn is_inbox(filter: &Params) -> bool {
+    let choose_statuses =
+        ["status", "q", "view", "waiting", "snoozed", "due_soon", "resolved_after", "resolved_before"];
+    choose_statuses.into_iter().all(|name| filter.get(name).is_none())
+}
+
+/// The filters as the API's list would take them.
+pub fn api_filters(filter: &Params) -> Params {
+    let filters = filter.filtered(|name, value| is_filter(name) && (name, value) != ("status", ANY_STATUS));
+    let covers_all_statuses = ["status", "q", "view", "resolved_after", "resolved_before"]
+        .into_iter()
+        .any(|name| filter.get(name).is_some());
+    match (is_inbox(filter), covers_all_statuses) {
+        (true, _) => filters.with("status", UNFINISHED).with("waiting", false).with("snoozed", false),
+        (false, false) => filters.with("status", UNFINISHED),
+        (false, true) => filters,
     }
-    main.push(view("All tickets", "log", "a", "status", "any"));
-    let by_status = Status::ALL
-        .iter()
-        .map(|status| view(&humanize::label(status), status.as_str(), "", "status", status.as_str()));
-    let works_in = |department: &&Department| {
-        layout.own_company.as_ref().is_some_and(|home| home.works_in(department.id))
-    };
-    let departments = layout.config.departments.iter().filter(works_in);
-    let by_department =
-        departments.map(|entry| view(entry.name.as_str(), "folder", "", "department", &entry.id.to_string()));
-    [("", main), ("Status", by_status.collect()), ("Departments", by_department.collect())]
 }
 
-pub fn title(layout: &LayoutData, filter: &Params) -> String {
-    let named = views(layout).into_iter().flat_map(|(_, views)| views).find(|view| view.filter == *filter);
-    let unnamed = if filter.get("q").is_some() { "Search results" } else { "Filtered tickets" };
-    named.map_or_else(|| unnamed.to_owned(), |view| view.label)
+/// Whether the list has only open and in-progress tickets. Only such a list can be sorted.
+pub fn is_sortable(filter: &Params) -> bool {
+    let is_unfinished = |word: &str| Status::parse(word.trim()).is_ok_and(|status| !status.is_finished());
+    api_filters(filter).get("status").is_some_and(|statuses| statuses.split(',').all(is_unfinished))
 }
 
-/// Without a status filter, a list shows open and in-progress tickets, and a search covers every status.
+/// The list's order. It is absent for the newest first, and for a saved view in its own order.
+pub fn sort(filter: &Params) -> Field<Sort> {
+    match filter.get("sort") {
+        Some(NEWEST) => Field::default(),
+        _ if filter.get("view").is_some() => filter.field("sort"),
+        _ if !is_sortable(filter) => Field::default(),
+        Some(_) => filter.field("sort"),
+        None if filter.get("due_soon") == Some("true") => Field::given("sort", Sort::SlaDue),
+        None => Field::given("sort", Sort::NeedsReply),
+    }
+}
+
 pub fn query(filter: &Params) -> TicketQuery {
-    let status = match filter.get("status") {
-        Some("any") => Field::default(),
-        None if filter.get("q").is_none() => Field::given("status", AnyOf(Status::unfinished().collect())),
-        _ => filter.field("status"),
-    };
     TicketQuery {
-        company: Field::default(),
-        status,
-        priority: filter.field("priority"),
-        assignee: filter.field("assignee"),
-        requester: filter.field("requester"),
-        collaborator: filter.field("collaborator"),
-        department: filter.field("department"),
-        issue_type: filter.field("issue_type"),
-        tag: filter.field("tag"),
-        fields: filter
-            .with_prefix(CUSTOM_FIELD_PREFIX)
-            .map(|(key, value)| (key.to_owned(), value.to_owned()))
-            .collect(),
-        q: filter.field("q"),
-        ..TicketQuery::default()
+        view: filter.field("view"),
+        sort: sort(filter),
+        ..TicketQuery::from_filters(api_filters(filter).iter())
     }
 }
 
 /// The controls of the filter menu. The search box is in the template.
-pub fn controls(page: &PageContext, filter: &Params) -> Vec<Control> {
-    let config = &page.layout.config;
-    let mut controls = vec![
-        Control::enum_select("status", "Status", Status::ALL)
-            .prepend_option("any", "All")
-            .with_empty_option(if filter.get("q").is_some() { "Any" } else { "Open or in progress" }),
-        Control::enum_select("priority", "Priority", Priority::ALL).with_empty_option("Any"),
-    ];
+pub fn menu_controls(page: &PageContext, filter: &Params) -> Vec<Control> {
+    let without_status = filter.without("status");
+    let default_status = match page.layout.may(Action::WorkTickets) {
+        true if is_inbox(&without_status) => "In the inbox",
+        _ if is_sortable(&without_status) => "Open or in progress",
+        _ => "Any",
+    };
+    let status = status_control().prepend_option(ANY_STATUS, "All").with_empty_option(default_status);
+    with_values(page, status, filter).into_iter().map(|control| control.with_id_prefix("filter")).collect()
+}
+
+/// The controls for a saved view's filters, which mean what they do in the API.
+pub fn view_controls(page: &PageContext, filters: &Params) -> Vec<Control> {
+    with_values(page, status_control().with_empty_option("All"), filters)
+}
+
+fn status_control() -> Control {
+    Control::enum_select("status", "Status", Status::ALL).prepend_option(UNFINISHED, "Open or in progress")
+}
+
+fn with_values(page: &PageContext, status: Control, filter: &Params) -> Vec<Control> {
+    let priority = Control::enum_select("priority", "Priority", Priority::ALL).with_empty_option("Any");
+    let mut controls = vec![status, priority];
     if page.layout.may(Action::WorkTickets) {
-        let assignee = page.staff_control("assignee", "Assignee", |_| true);
-        controls.push(
-            assignee.prepend_option("none", "Nobody").prepend_option("me", "Me").with_empty_option("Anyone"),
-        );
-        controls.push(Control::select("collaborator", "Collaborator", [("", "Anyone"), ("me", "Me")]));
-        let department = page
-            .department_control("department", "Department")
-            .prepend_option("none", "None")
-            .with_empty_option("Any");
-        controls.extend((!config.departments.is_empty()).then_some(department));
-        controls.extend(custom_fields::issue_type_filter(config));
-        controls.push(Control::text("tag", "Tag"));
-        let indexed = config.fields.iter().filter(|field| field.indexed);
-        controls.extend(
-            indexed.map(|field| Control::text(&format!("{CUSTOM_FIELD_PREFIX}{}", field.key), &field.label)),
-        );
+        controls.extend(staff_controls(page));
     }
     let fill = |control: Control| {
         let value = filter.text(&control.name);
-        control.value(value).with_id_prefix("filter").half_width()
+        control.value(value).half_width()
     };
     controls.into_iter().map(fill).collect()
+}
+
+fn staff_controls(page: &PageContext) -> Vec<Control> {
+    let config = &page.layout.config;
+    let assignee = page.staff_control("assignee", "Assignee", |_| true);
+    let mut controls = vec![
+        assignee.prepend_option("none", "Nobody").prepend_option("me", "Me").with_empty_option("Anyone"),
+        Control::select("collaborator", "Collaborator", [("", "Anyone"), ("me", "Me")]),
+    ];
+    if !config.departments.is_empty() {
+        let department = page.department_control("department", "Department");
+        controls.push(department.prepend_option("none", "None").with_empty_option("Any"));
+    }
+    controls.extend(custom_fields::issue_type_filter(config));
+    controls.push(Control::text("tag", "Tag"));
+    let states = [
+        ("needs_reply", "Needs reply"),
+        ("unread", "Unread"),
+        ("waiting", "Waiting"),
+        ("snoozed", "Snoozed"),
+    ];
+    let yes_or_no =
+        |(name, label)| Control::select(name, label, [("", "Any"), ("true", "Yes"), ("false", "No")]);
+    controls.extend(states.map(yes_or_no));
+    let indexed = config.fields.iter().filter(|field| field.indexed);
+    controls
+        .extend(indexed.map(|field| Control::text(&format!("{FIELD_PREFIX}{}", field.key), &field.label)));
+    controls.push(Control::input("date", "created_after", "Created on or after"));
+    controls.push(Control::input("date", "created_before", "Created before"));
+    controls
 }

@@ -1,0 +1,145 @@
+//! The inbox: the list of tickets, alone or beside an open ticket.
+
+mod header;
+mod row;
+mod views;
+
+use askama::Template;
+use axum::response::Response;
+use axum::routing::get;
+use deskless_app::tickets::{TicketListing, TicketLocator};
+use deskless_app::{Error, notifications, tickets};
+use deskless_auth::policy::Action;
+use deskless_domain::id::TicketId;
+use deskless_domain::notifications::realtime::Channel;
+use deskless_http::{HttpError, HttpResult, Path};
+use futures::try_join;
+
+use super::bulk::BulkActions;
+use super::filters::PAGE_SIZE;
+use super::layout::ViewCounts;
+use super::ticket_pane::TicketPane;
+use super::{PageContext, filters};
+use crate::browser::{BrowserRequest, FormErrors, Params};
+use crate::conversation;
+use crate::routes::Routes;
+use crate::ui::{Html, components, humanize};
+use header::Header;
+use row::Row;
+
+pub fn routes() -> Routes {
+    Routes::new().route("/app", get(inbox)).route("/app/tickets/{ticket}", get(ticket)).merge(views::routes())
+}
+
+#[derive(Template)]
+#[template(path = "app/inbox.html")]
+struct Inbox<'a> {
+    page: &'a PageContext,
+    /// `None` on a page that only refreshes the open ticket.
+    list: Option<List>,
+    ticket: Option<Html>,
+}
+
+struct List {
+    title: String,
+    filter: Params,
+    header: Html,
+    filter_error: String,
+    rows: Vec<Row>,
+    /// Whether the company has more unfinished tickets than the list was chosen from.
+    is_partial: bool,
+    next_page: Option<String>,
+    first_page: Option<String>,
+    bulk: Option<BulkActions>,
+}
+
+/// The tickets, or the message for an invalid filter. The page is rendered in both cases.
+type ListResult = Result<TicketListing, String>;
+
+async fn inbox(request: BrowserRequest) -> HttpResult<Response> {
+    let (page, tickets) = try_join!(PageContext::load(request.clone()), list_tickets(&request))?;
+    let counts = count_views(&page, &tickets).await?;
+    let list = List::of(&page, tickets, &counts, None);
+    let title = list.title.clone();
+    let inbox = Inbox { page: &page, list: Some(list), ticket: None };
+    Ok(page.render_with_counts(&title, &inbox, company_channel(&page), &counts))
+}
+
+async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
+    let (locator, url) = conversation::locate(&request, &path)?;
+    let list_if_wanted =
+        async { if request.wants_list() { list_tickets(&request).await.map(Some) } else { Ok(None) } };
+    let (mut page, tickets, thread, unread_left) = try_join!(
+        PageContext::load(request.clone()),
+        list_if_wanted,
+        conversation::load(&request, &locator),
+        mark_read(&request, &locator),
+    )?;
+    page.layout.unread = unread_left.unwrap_or(page.layout.unread);
+    let counts = match &tickets {
+        Some(tickets) => count_views(&page, tickets).await?,
+        None => ViewCounts::default(),
+    };
+    let pane = TicketPane::of(&page, &thread, &url);
+    let inbox = Inbox {
+        page: &page,
+        list: tickets.map(|tickets| List::of(&page, tickets, &counts, Some(thread.ticket.id))),
+        ticket: Some(Html::of(&pane)),
+    };
+    let channel =
+        company_channel(&page).filter(|channel| *channel == Channel::Company(thread.ticket.company));
+    let title = format!("#{} {}", thread.ticket.number(), thread.ticket.title);
+    Ok(page.render_with_counts(&title, &inbox, channel.or(Some(Channel::Ticket(thread.ticket.id))), &counts))
+}
+
+fn company_channel(page: &PageContext) -> Option<Channel> {
+    page.require_company(Action::WorkTickets).ok().map(|company| Channel::Company(company.id))
+}
+
+/// Opening a ticket reads it. If that cannot be stored, the ticket is shown all the same.
+async fn mark_read(request: &BrowserRequest, locator: &TicketLocator) -> HttpResult<Option<usize>> {
+    let outcome = notifications::mark_ticket_read(&request.context, locator).await;
+    Ok(outcome.map_err(HttpError::from).inspect_err(HttpError::log).unwrap_or_default())
+}
+
+async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListResult> {
+    let filter = filters::from_request(request);
+    let page_request = request.page_request("cursor", &filter.to_url("inbox"), PAGE_SIZE);
+    match tickets::list_for_inbox(&request.context, &filters::query(&filter), &page_request).await {
+        Err(error @ Error::Invalid(_)) => {
+            Ok(Err(humanize::error_summary(&FormErrors::of(&error.into()).messages)))
+        }
+        listing => Ok(Ok(listing?)),
+    }
+}
+
+async fn count_views(page: &PageContext, tickets: &ListResult) -> HttpResult<ViewCounts> {
+    ViewCounts::of(page, tickets.as_ref().ok().and_then(|listing| listing.queue.as_ref())).await
+}
+
+impl List {
+    fn of(page: &PageContext, tickets: ListResult, counts: &ViewCounts, open: Option<TicketId>) -> Self {
+        let request = &page.request;
+        let path = request.uri.path();
+        let filter = filters::from_request(request);
+        let listing = tickets.as_ref().ok();
+        let header = Header::of(page, &filter, listing, counts, open.is_some());
+        let cursor = listing.and_then(|listing| listing.tickets.next.as_ref());
+        Self {
+            title: header.title.clone(),
+            is_partial: header.is_sortable
+                && listing.and_then(|listing| listing.queue.as_ref()).is_some_and(|queue| !queue.is_complete),
+            header: Html::of(&header),
+            rows: listing.map(|listing| Row::all(page, listing, open)).unwrap_or_default(),
+            next_page: cursor.map(|cursor| filter.with("cursor", cursor).to_url(path)),
+            first_page: request.query.non_blank("cursor").map(|_| filter.to_url(path)),
+            bulk: BulkActions::of(page),
+            filter_error: tickets.err().unwrap_or_default(),
+            filter,
+        }
+    }
+
+    fn is_unfiltered(&self) -> bool {
+        self.filter.iter().all(|(name, _)| name == "sort")
+    }
+}

@@ -1,0 +1,142 @@
+//! One ticket in the inbox's list.
+
+use deskless_app::tickets::{TicketListing, TicketView};
+use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::mail::split_quoted;
+use deskless_domain::text::{one_line, shorten};
+use deskless_domain::tickets::conversation::{BodyFormat, Comment, Sender, Visibility};
+use deskless_domain::tickets::{Priority, Ticket, WaitingOn};
+use deskless_domain::time::Time;
+
+use crate::app::PageContext;
+use crate::app::links::{list_state, ticket_url};
+use crate::ui::{Html, components, humanize};
+
+const MAX_NAME_CHARS: usize = 24;
+const MAX_TITLE_CHARS: usize = 80;
+const MAX_PREVIEW_CHARS: usize = 110;
+/// A preview is made from no more than the start of a message.
+const MAX_SOURCE_CHARS: usize = 2000;
+
+pub struct Row {
+    pub number: u64,
+    pub url: String,
+    pub title: String,
+    pub requester: String,
+    pub assignee: String,
+    /// The start of the last message. Only staff get it.
+    pub preview: String,
+    pub status: Html,
+    pub priority: Priority,
+    pub sla: Html,
+    /// How long the customer has waited for a reply, or else the age of the last message.
+    pub age: Html,
+    pub needs_reply: bool,
+    pub is_unread: bool,
+    pub is_open: bool,
+}
+
+impl Row {
+    pub fn all(page: &PageContext, listing: &TicketListing, open: Option<TicketId>) -> Vec<Self> {
+        let now = page.request.now;
+        let list_state = list_state(&page.request);
+        let me = page.layout.me();
+        let name = |person| match person == me.id {
+            true => shorten(&me.display_name(), MAX_NAME_CHARS).into_owned(),
+            false => shorten(listing.people.of(person).label(), MAX_NAME_CHARS).into_owned(),
+        };
+        let row = |view: &TicketView| {
+            let TicketView { ticket, queue, .. } = view;
+            let is_staff_view = queue.is_some();
+            let is_open = Some(ticket.id) == open;
+            let last_comment = listing.last_messages.get(&ticket.id);
+            Self {
+                number: ticket.number(),
+                url: list_state.to_url(&ticket_url(page, ticket.company, ticket.id)),
+                title: shorten(ticket.title.as_str(), MAX_TITLE_CHARS).into_owned(),
+                requester: ticket.requester.map_or_else(|| "Anonymous".to_owned(), name),
+                assignee: ticket.assignee.filter(|_| is_staff_view).map(name).unwrap_or_default(),
+                preview: if is_staff_view { preview(page, ticket, last_comment) } else { String::new() },
+                status: status(view, now),
+                priority: ticket.priority,
+                sla: if is_staff_view { components::sla(ticket, now) } else { Html::default() },
+                age: age(view, now),
+                needs_reply: queue.is_some_and(|queue| queue.needs_reply_since.is_some()),
+                is_unread: queue.is_some_and(|queue| queue.is_unread)
+                    && !is_open
+                    && !ticket.status.is_finished(),
+                is_open,
+            }
+        };
+        listing.tickets.items.iter().map(row).collect()
+    }
+}
+
+/// A snooze or a wait says more than the status, so it takes its place.
+fn status(view: &TicketView, now: Time) -> Html {
+    match (view.queue.and_then(|queue| queue.snoozed_until), view.ticket.waiting_on) {
+        (Some(until), _) => {
+            components::badge("plain", format!("Snoozed for {}", humanize::duration(until.since(now))))
+        }
+        (None, Some(WaitingOn::Customer)) => components::badge("plain", "On customer"),
+        (None, Some(WaitingOn::ThirdParty)) => components::badge("plain", "On third party"),
+        (None, None) => components::status(view.ticket.status),
+    }
+}
+
+fn age(view: &TicketView, now: Time) -> Html {
+    let Some(queue) = view.queue else { return components::time_ago(view.ticket.created_at, now) };
+    match queue.needs_reply_since {
+        Some(since) => components::relative_time(
+            since,
+            format!("Needs reply · {}", humanize::duration(now.since(since))),
+        ),
+        None => components::time_ago(queue.last_message_at, now),
+    }
+}
+
+/// The last message on one line. One that staff wrote says who did.
+fn preview(page: &PageContext, ticket: &Ticket, last_comment: Option<&Comment>) -> String {
+    let resolution = ticket.resolution.as_ref();
+    let resolution =
+        resolution.filter(|resolution| last_comment.is_none_or(|last| last.created_at <= resolution.at));
+    let (lead, text) = match (resolution, last_comment) {
+        (Some(resolution), _) => {
+            (format!("{}: ", staff_name(page, resolution.by)), start_of(resolution.text.as_str(), false))
+        }
+        (None, Some(comment)) => (lead(page, ticket, comment), comment_text(comment)),
+        (None, None) => (String::new(), start_of(ticket.description.as_str(), ticket.mail.is_some())),
+    };
+    shorten(&format!("{lead}{}", one_line(&text)), MAX_PREVIEW_CHARS).into_owned()
+}
+
+fn lead(page: &PageContext, ticket: &Ticket, comment: &Comment) -> String {
+    match (comment.visibility, comment.sender(ticket)) {
+        (Visibility::Internal, _) => "Note: ".to_owned(),
+        (Visibility::Public, Sender::Staff) => format!("{}: ", staff_name(page, comment.author)),
+        (Visibility::Public, _) => String::new(),
+    }
+}
+
+fn staff_name(page: &PageContext, id: PersonId) -> String {
+    match page.layout.staff.iter().find(|person| person.id == id) {
+        _ if id == page.layout.me().id => "You".to_owned(),
+        Some(colleague) => shorten(&colleague.display_name(), MAX_NAME_CHARS).into_owned(),
+        None => "Reply".to_owned(),
+    }
+}
+
+fn comment_text(comment: &Comment) -> String {
+    let start = start_of(comment.body.as_str(), comment.mail.is_some());
+    match comment.format {
+        BodyFormat::Text => start,
+        BodyFormat::Markdown => deskless_markdown::to_plain_text(&start),
+    }
+}
+
+/// The start of a text. An email's quoted history is left out, unless that is all that it has.
+fn start_of(text: &str, is_mail: bool) -> String {
+    let segments = if is_mail { split_quoted(text) } else { Vec::new() };
+    let own_words = segments.iter().find(|segment| !segment.is_quoted && !segment.text.trim().is_empty());
+    own_words.map_or(text, |segment| segment.text).trim_start().chars().take(MAX_SOURCE_CHARS).collect()
+}
