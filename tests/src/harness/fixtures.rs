@@ -220,6 +220,15 @@ impl Client {
         self.post(&format!("{}assign_agent/", ticket.path), json!({"assigned_to": agent.id})).await
     }
 
+    /// Edits a ticket through v1, and returns it.
+    pub async fn edit(&self, ticket: &TestTicket, fields: Value) -> Value {
+        self.patch(&ticket.v1_path, fields).await.is(200)
+    }
+
+    pub async fn read(&self, ticket: &TestTicket) -> Value {
+        self.get(&ticket.v1_path).await.is(200)
+    }
+
     pub async fn set_status(&self, ticket: &TestTicket, status: &str) -> super::Response {
         self.patch(&ticket.path, json!({"status": status})).await
     }
@@ -230,6 +239,15 @@ impl Client {
 }
 
 impl TestCompany {
+    pub async fn configure(&self, settings: Value) -> Value {
+        self.owner.patch(&format!("/api/v1/companies/{}", self.slug), settings).await.is(200)
+    }
+
+    /// Lets agents see and assign every ticket, as in a company that was made in the console.
+    pub async fn open_to_agents(&self) {
+        self.configure(json!({"agent_scope": "all", "agents_assign": true})).await;
+    }
+
     pub fn path(&self) -> String {
         format!("/companies/{}/", self.slug)
     }

@@ -162,6 +162,13 @@ impl TestApp {
         self.call_table("PutItem", json!({"Item": item})).await;
     }
 
+    pub async fn put_items(&self, items: impl IntoIterator<Item = Value>) {
+        let requests: Vec<_> = items.into_iter().map(|item| json!({"PutRequest": {"Item": item}})).collect();
+        for batch in requests.chunks(25) {
+            self.call_table("BatchWriteItem", json!({"RequestItems": {RESOURCE_NAME: batch}})).await;
+        }
+    }
+
     /// Every event so far, as the stream would deliver it.
     pub async fn stream_records(&self) -> Vec<Value> {
         let record = |(n, item): (usize, Value)| {
