@@ -1,0 +1,43 @@
+//! Correcting a ticket's requester by address.
+
+use serde_json::json;
+
+use crate::harness::{TestApp, assert_has, keys, text};
+use crate::mail::{mail_to, raw_message};
+
+#[tokio::test]
+async fn the_former_requester_loses_the_ticket_its_link_and_its_reply_address() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    let before =
+        acme.owner.create_ticket_by_mail(raw_message("wrong@example.com", "Help", "", "Please")).await;
+    let path = format!("/api/v1/tickets/{}", text(&before["id"]));
+    let mails = app.take_mails().await;
+    let former = app.sign_in_contact(&acme, "wrong@example.com").await;
+    let correction = json!({"requester_email": "right@example.com", "requester_name": "Rita Right"});
+    acme.configure(json!({"agent_scope": "all"})).await;
+    for person in [&agent, &former] {
+        person.patch(&path, correction.clone()).await.is(403);
+        let unchanged = person.patch(&path, json!({"requester_email": "WRONG@example.com"})).await.is(200);
+        assert_eq!(unchanged["public_id"], before["public_id"]);
+    }
+    acme.open_to_agents().await;
+    for bad in [
+        json!({"requester_email": "nobody"}),
+        json!({"requester_email": "a@example.com", "requester_id": agent.uuid}),
+    ] {
+        assert_eq!(keys(&agent.patch(&path, bad).await.is(422)["errors"]), ["requester_email"]);
+    }
+
+    let after = agent.patch(&path, correction).await.is(200);
+
+    assert_has(&after["requester"], json!({"name": "Rita Right", "email": "right@example.com"}));
+    former.get(&path).await.is(404);
+    app.anon.get(&format!("/api/v1/tickets/{}", text(&before["public_id"]))).await.is(404);
+    let late = mail_to(&mails, "wrong@example.com").compose_reply("wrong@example.com", "", "Me again");
+    assert_eq!(acme.owner.create_ticket_by_mail(late).await["number"], 2);
+    app.sign_in_contact(&acme, "right@example.com").await.get(&path).await.is(200);
+    let back = agent.patch(&path, json!({"requester_email": "wrong@example.com"})).await.is(200);
+    assert_eq!(back["requester_id"], before["requester_id"]);
+}
