@@ -6,4 +6,5 @@ mod customer_view;
 mod erasure;
 mod links;
 mod sender_address;
+mod staff_fields;
 mod uploads;

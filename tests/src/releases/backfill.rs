@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::harness::{Client, TestApp, TestCompany, text};
 
-fn is_backfill(item: &Value) -> bool {
+pub(super) fn is_backfill(item: &Value) -> bool {
     item["task"]["M"]["sweep"]["M"].get("backfill").is_some()
 }
 
@@ -21,7 +21,7 @@ async fn remove_derived_rows(app: &TestApp) {
     for mut item in app.items().await.into_values() {
         let is_public_id_claim = text(&item["pk"]["S"]).starts_with("PUBLIC#");
         match text(&item["type"]["S"]).as_str() {
-            "term" | "terms" | "counted" | "tally" => app.delete_item(&item).await,
+            "term" | "terms" | "counted" | "tally" | "queue_row" => app.delete_item(&item).await,
             _ if is_public_id_claim || is_backfill(&item) => app.delete_item(&item).await,
             "ticket" => {
                 item.as_object_mut().unwrap().retain(|name, _| !name.starts_with("g2") && name != "claims");
@@ -33,7 +33,11 @@ async fn remove_derived_rows(app: &TestApp) {
 }
 
 /// Starts a new process on the data, as an upgrade does. Returns it with `client` connected to it.
-async fn restart(app: TestApp, client: &Client, adjust: impl FnOnce(&mut Options)) -> (TestApp, Client) {
+pub(super) async fn restart(
+    app: TestApp,
+    client: &Client,
+    adjust: impl FnOnce(&mut Options),
+) -> (TestApp, Client) {
     let app = app.restart_with(adjust).await;
     // The stream repeats its last events on a start. Later, they would write rows that the backfill must write.
     app.stack.drain_stream().await.unwrap();

@@ -5,6 +5,7 @@
 mod backfill;
 mod contract;
 mod legacy_jobs;
+mod queue;
 mod record;
 mod unknown_attributes;
 
@@ -101,6 +102,10 @@ async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
             owner.find_tickets("q=unhandled").await,
             json!([created["number"], recorded["unhandled"]])
         );
+        let mut queue = owner.find_tickets("sort=needs_reply").await.as_array().unwrap().clone();
+        queue.sort_by_key(|number| std::cmp::Reverse(number.as_u64()));
+        assert_eq!(json!(queue), owner.find_tickets("status=open,in_progress").await);
+        assert_eq!(app.items_of_type("queue_row").await.len(), queue.len());
         app.advance_clock(Duration::from_hours(8));
         app.settle().await;
         let log = holder("api_key").list("/api/v1/audit").await.to_string();
