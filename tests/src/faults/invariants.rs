@@ -39,6 +39,21 @@ pub async fn assert_invariants(app: &TestApp) {
     }
     assert_eq!(of_type("term").map(|(key, _)| key.clone()).collect::<BTreeSet<_>>(), rows);
 
+    let unfinished =
+        of_type("ticket").filter(|(_, ticket)| ["open", "in_progress"].contains(&&*field(ticket, "status")));
+    let summary = |item: &Value, number: String| {
+        let shared =
+            ["company", "status", "assignee", "waiting_on", "snoozed_until"].map(|name| field(item, name));
+        (number, shared)
+    };
+    let expected: BTreeSet<_> = unfinished
+        .map(|((pk, _), ticket)| summary(ticket, pk.rsplit('#').next().unwrap().to_owned()))
+        .collect();
+    assert_eq!(
+        of_type("queue_row").map(|(_, row)| summary(row, text(&row["number"]["N"]))).collect::<BTreeSet<_>>(),
+        expected
+    );
+
     for ((pk, _), item) in ["comment", "attachment", "terms"].into_iter().flat_map(of_type) {
         assert!(has(pk, "TICKET"), "it has no ticket: {item}");
     }

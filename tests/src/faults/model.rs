@@ -35,6 +35,12 @@ pub enum Action {
     Attach,
     Assign,
     Collaborate,
+    Wait,
+    Snooze,
+    MarkRead,
+    MarkUnread,
+    /// A reply that resolves the ticket.
+    ReplyAndResolve,
     Close,
     Delete,
     AssignRole(Role),
@@ -54,6 +60,11 @@ pub fn step() -> impl Strategy<Value = Step> {
         (10, Action::Attach),
         (22, Action::Assign),
         (20, Action::Collaborate),
+        (10, Action::Wait),
+        (8, Action::Snooze),
+        (8, Action::MarkRead),
+        (4, Action::MarkUnread),
+        (8, Action::ReplyAndResolve),
         (6, Action::Close),
         (5, Action::Delete),
         (6, Action::AssignRole(Role::User)),
@@ -89,11 +100,38 @@ pub struct Ticket {
     /// People who left the staff while they were on this ticket. The job that removes them may not have run
     /// yet.
     pub leavers: BTreeSet<usize>,
+    pub is_resolved: bool,
     pub is_closed: bool,
+    pub needs_reply: bool,
+    pub is_waiting: bool,
+    pub is_snoozed: bool,
+    pub read_by: BTreeSet<usize>,
     pub is_deleted: bool,
     /// Each comment's body, and whether it is an internal note.
     pub comments: Vec<(String, bool)>,
     pub files: usize,
+}
+
+impl Ticket {
+    pub fn is_unfinished(&self) -> bool {
+        !self.is_resolved && !self.is_closed
+    }
+
+    fn add_comment(&mut self, author: usize, body: &str, is_note: bool) {
+        self.comments.push((body.to_owned(), is_note));
+        self.read_by = [author].into();
+        if is_note {
+            return;
+        }
+        self.needs_reply = author == self.requester;
+        if self.needs_reply {
+            (self.is_resolved, self.is_waiting, self.is_snoozed) = (false, false, false);
+        }
+    }
+
+    fn leave_queue(&mut self) {
+        (self.needs_reply, self.is_waiting, self.is_snoozed) = (false, false, false);
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -145,8 +183,14 @@ impl Model {
         let Step { actor, company, other, .. } = step;
         match step.action {
             Action::Create => {
-                let ticket =
-                    Ticket { company, title: label.to_owned(), requester: actor, ..Ticket::default() };
+                let ticket = Ticket {
+                    company,
+                    title: label.to_owned(),
+                    requester: actor,
+                    needs_reply: true,
+                    read_by: [actor].into(),
+                    ..Ticket::default()
+                };
                 Some(self.owner(company).inspect(|_| self.tickets.push(ticket)).is_some())
             }
             Action::AssignRole(role) => {
@@ -188,7 +232,8 @@ impl Model {
     ) -> Option<bool> {
         let seen = self.tickets.get(ticket)?;
         let access = Some(self.access(actor, seen)).filter(|access| *access != Access::Unknown)?;
-        let is_admin = access == Access::Staff && self.role(actor, seen.company) >= Some(Role::Admin);
+        let is_staff = access == Access::Staff;
+        let is_admin = is_staff && self.role(actor, seen.company) >= Some(Role::Admin);
         let is_eligible = self.role(other, seen.company) >= Some(Role::Agent) && seen.assignee != Some(other);
         let takes_part = access != Access::Denied && !seen.is_closed;
         let ticket = &mut self.tickets[ticket];
@@ -198,10 +243,19 @@ impl Model {
             {
                 return None;
             }
-            Action::Reply if takes_part => ticket.comments.push((label.to_owned(), false)),
-            Action::Note if takes_part && access == Access::Staff => {
-                ticket.comments.push((label.to_owned(), true))
+            Action::Reply if takes_part => ticket.add_comment(actor, label, false),
+            Action::Note if takes_part && is_staff => ticket.add_comment(actor, label, true),
+            // The requester's own reply would reopen a ticket that is resolved already.
+            Action::ReplyAndResolve if ticket.is_resolved && actor == ticket.requester => return None,
+            Action::ReplyAndResolve if takes_part && is_staff => {
+                ticket.add_comment(actor, label, false);
+                ticket.is_resolved = true;
+                ticket.leave_queue();
             }
+            Action::Wait if is_staff && ticket.is_unfinished() => ticket.is_waiting = true,
+            Action::Snooze if is_staff && ticket.is_unfinished() => ticket.is_snoozed = true,
+            Action::MarkRead if is_staff => _ = ticket.read_by.insert(actor),
+            Action::MarkUnread if is_staff => _ = ticket.read_by.remove(&actor),
             Action::Attach if takes_part => ticket.files += 1,
             Action::Assign if takes_part && is_admin && is_eligible => {
                 ticket.assignee = Some(other);
@@ -215,7 +269,10 @@ impl Model {
             {
                 return Some(ticket.collaborators.insert(other));
             }
-            Action::Close if access != Access::Denied => ticket.is_closed = true,
+            Action::Close if access != Access::Denied => {
+                ticket.is_closed = true;
+                ticket.leave_queue();
+            }
             Action::Delete if is_admin => ticket.is_deleted = true,
             _ => return Some(false),
         }

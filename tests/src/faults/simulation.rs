@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::invariants;
-use super::model::{Access, Action, Model, Role, Step};
+use super::model::{Access, Action, Model, Role, Step, Ticket};
 use crate::harness::{Client, Fault, Response, TestApp, column, text};
 
 const SLUGS: [&str; 2] = ["acme", "rival"];
@@ -30,6 +30,10 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
             app.add_member(&company, &format!("{slug}1"), "agent").await,
             app.add_member(&company, &format!("{slug}2"), "agent").await,
         ];
+        for state in ["needs_reply", "waiting", "snoozed", "unread"] {
+            let view = json!({"name": state, "filters": {state: true, "status": "open"}, "shared": true});
+            company.owner.post("/api/v1/views", view).await.is(201);
+        }
         people.extend([company.owner].into_iter().chain(agents));
     }
     people.push(app.create_account("customer").await);
@@ -83,7 +87,10 @@ impl Simulation {
         let by_owner = step.by_owner && !matches!(step.action, Action::Create | Action::Read | Action::Leave);
         step.actor = self.model.owner(company).filter(|_| by_owner).unwrap_or(step.actor);
         match step.action {
-            Action::Read => self.check_reads(step.actor, step.ticket).await,
+            Action::Read => {
+                self.check_reads(step.actor, step.ticket).await;
+                self.check_queue(step.actor).await;
+            }
             // A failed run of the schedule is harmless, because the next one does its work.
             Action::Settle => drop(self.app.stack.settle().await),
             _ => self.act(step, label).await,
@@ -114,6 +121,15 @@ impl Simulation {
             Action::Collaborate => {
                 ("POST", format!("{ticket}/collaborators"), json!({"user_id": other.uuid}))
             }
+            Action::Wait => ("PATCH", ticket.clone(), json!({"waiting_on": "customer"})),
+            Action::Snooze => ("PATCH", ticket.clone(), json!({"snoozed_until": "2999-01-01T00:00:00Z"})),
+            Action::MarkRead => ("POST", format!("{ticket}/read"), json!({})),
+            Action::MarkUnread => ("DELETE", format!("{ticket}/read"), json!({})),
+            Action::ReplyAndResolve => (
+                "POST",
+                format!("{ticket}/comments"),
+                json!({"body": label, "ticket": {"status": "resolved"}}),
+            ),
             Action::Close => ("PATCH", ticket.clone(), json!({"status": "closed"})),
             Action::Delete => ("DELETE", ticket.clone(), json!({})),
             Action::AssignRole(role) => {
@@ -201,12 +217,40 @@ impl Simulation {
         }
     }
 
+    /// The queue never lags. So at any moment its lists and counts must equal a recount in the model.
+    async fn check_queue(&self, person: usize) {
+        let Some((company, _)) = self.model.memberships[person].filter(|(_, role)| *role >= Role::Agent)
+        else {
+            return;
+        };
+        let queue =
+            self.model.tickets.iter().filter(|ticket| ticket.company == company && ticket.is_unfinished());
+        if queue.clone().any(|ticket| self.model.access(person, ticket) == Access::Unknown) {
+            return;
+        }
+        let seen = queue.filter(|ticket| self.model.access(person, ticket) == Access::Staff);
+        for view in self.get(person, "/api/v1/views").await.is(200)["data"].as_array().unwrap() {
+            let is_in_view = |ticket: &&Ticket| match view["name"].as_str().unwrap() {
+                "needs_reply" => ticket.needs_reply,
+                "waiting" => ticket.is_waiting,
+                "snoozed" => ticket.is_snoozed,
+                _ => !ticket.read_by.contains(&person),
+            };
+            let expected: Vec<_> =
+                seen.clone().filter(is_in_view).rev().map(|ticket| ticket.title.clone()).collect();
+            assert_eq!(view["count"], expected.len(), "{person}: {view}");
+            let list = format!("/api/v1/tickets?view={}&", text(&view["id"]));
+            assert_eq!(self.list(person, &list, "title").await, expected, "{person}: {view}");
+        }
+    }
+
     async fn compare(&self) {
         for (person, index) in self.model.memberships.iter().enumerate() {
             assert_eq!(
                 self.get(person, "/api/v1/me").await.is(200)["role"],
                 name(index.map_or(Role::User, |(_, role)| role))
             );
+            self.check_queue(person).await;
         }
         for (company, owner) in (0..2).filter_map(|company| Some((company, self.model.owner(company)?))) {
             let own = self
@@ -222,15 +266,19 @@ impl Simulation {
                 self.check_reads(owner, index).await;
                 let stored = self.get(owner, &self.paths[index]).await.is(200);
                 workload.extend(
-                    stored["current_assignee_id"].as_str().filter(|_| !ticket.is_closed).map(str::to_owned),
+                    stored["current_assignee_id"]
+                        .as_str()
+                        .filter(|_| ticket.is_unfinished())
+                        .map(str::to_owned),
                 );
                 self.compare_ticket(owner, index, &stored).await;
             }
             let dashboard = self.get(owner, "/api/v1/dashboard").await.is(200);
-            let closed = own.filter(|(_, ticket)| ticket.is_closed).count();
+            let closed = own.clone().filter(|(_, ticket)| ticket.is_closed).count();
+            let open = own.filter(|(_, ticket)| ticket.is_unfinished()).count();
             assert_eq!(
                 dashboard["by_status"],
-                json!({"open": titles.len() - closed, "in_progress": 0, "resolved": 0, "closed": closed})
+                json!({"open": open, "in_progress": 0, "resolved": titles.len() - open - closed, "closed": closed})
             );
             let each = |row: &Value| vec![text(&row["user_id"]); row["open"].as_u64().unwrap() as usize];
             let mut counted: Vec<_> =
