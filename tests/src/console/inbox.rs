@@ -165,7 +165,7 @@ async fn the_list_shows_who_waits_longest_what_is_unread_and_the_last_message() 
     let page = browser.get("/app").await;
     assert_eq!(numbers(&page), "3 2 1");
     assert_eq!(
-        page.texts("#rows .preview"),
+        page.texts("#rows .excerpt"),
         ["Please help.", "We cancel <b>today</b>", "You: Try this, or that"]
     );
     assert_eq!(page.attributes("#rows .unread", "data-ticket"), ["3", "2"]);
@@ -189,7 +189,7 @@ async fn the_list_shows_who_waits_longest_what_is_unread_and_the_last_message() 
     customer.patch(&tickets[1].item_path("comments", &threat), json!({"body": "Never mind"})).await.is(200);
     let page = browser.get("/app").await;
     assert_eq!(page.attributes("#rows .unread", "data-ticket"), ["3"]);
-    assert_eq!(page.texts("#rows .preview")[1], "Never mind");
+    assert_eq!(page.texts("#rows .excerpt")[1], "Never mind");
 }
 
 #[tokio::test]
