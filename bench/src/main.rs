@@ -5,6 +5,7 @@ mod cost;
 mod crashes;
 mod functions;
 mod growth;
+mod inbox;
 mod lambda;
 mod local;
 mod meter;
@@ -42,6 +43,8 @@ enum Part {
     Local,
     /// From 10,000 to 100,000 tickets in one company
     Growth,
+    /// A sorted page of the queue, with up to 10,000 unfinished tickets
+    Inbox,
     /// What a ticket's life would cost on AWS
     Cost,
     /// `kill -9` under load, and a full disk
@@ -58,6 +61,7 @@ async fn main() -> Result<()> {
             Part::Functions => functions::run(&questions).await?,
             Part::Local => local::run(&questions, beside).await?,
             Part::Growth => growth::run(&questions).await?,
+            Part::Inbox => inbox::run(&questions).await?,
             Part::Cost => cost::run(&questions).await?,
             Part::Crashes => crashes::run(small_disk.as_deref()).await?,
         }
