@@ -5,11 +5,12 @@
 
 mod script;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use deskless_domain::time::Clock;
 use deskless_local::{Options, Stack};
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -57,7 +58,8 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
     let steps = script.steps();
     let mut before_now = steps.first().map_or(Duration::ZERO, |(ago, ..)| *ago) + Duration::from_hours(24);
     clock.set_back(before_now);
-    let mut company = DemoCompany::create(Client::new(&stack.url)?, &script, &password).await?;
+    let mut company =
+        DemoCompany::create(Client::new(&stack.url)?, &script, &password, clock.clone()).await?;
     for (ago, script_ticket, action) in steps {
         clock.advance(before_now - ago);
         before_now = ago;
@@ -80,12 +82,14 @@ struct DemoCompany {
     anonymous: Client,
     owner: Client,
     id: Value,
+    clock: Clock,
+    addresses: BTreeMap<String, String>,
     people: HashMap<String, Client>,
     ids: HashMap<String, Value>,
 }
 
 impl DemoCompany {
-    async fn create(anonymous: Client, script: &Script, password: &str) -> Result<Self> {
+    async fn create(anonymous: Client, script: &Script, password: &str, clock: Clock) -> Result<Self> {
         let (mut people, mut ids) = (HashMap::new(), HashMap::new());
         for member in &script.staff {
             let body = json!({"email": member.email, "name": member.name, "username": member.username, "password": password});
@@ -114,7 +118,7 @@ impl DemoCompany {
         {
             owner.post(&format!("/api/v1/{route}"), entry.clone()).await?;
         }
-        Ok(Self { anonymous, owner, id: company_id, people, ids })
+        Ok(Self { anonymous, owner, id: company_id, clock, addresses: script.addresses.clone(), people, ids })
     }
 
     /// Performs `action` on the ticket, or creates the ticket if there is no action.
@@ -123,8 +127,9 @@ impl DemoCompany {
         let ticket = format!("/api/v1/tickets/{}", text(&self.ids[&script_ticket.title]));
         let (agent, customer) =
             (self.people.get(&script_ticket.agent).unwrap_or(&self.owner), &self.people[&script_ticket.from]);
-        let comment = async |who: &Client, body: &str, visibility| {
-            who.post(&format!("{ticket}/comments"), json!({"body": body, "visibility": visibility})).await
+        let comment = async |who: &Client, body: &str, format, visibility| {
+            let comment = json!({"body": body, "format": format, "visibility": visibility});
+            who.post(&format!("{ticket}/comments"), comment).await
         };
         let edit = async |who: &Client, body| who.send(Method::PATCH, &ticket, body).await;
         match action {
@@ -135,9 +140,14 @@ impl DemoCompany {
                 )
                 .await
             }
-            Action::Reply(body) => comment(agent, body, "public").await,
-            Action::CustomerReply(body) => comment(customer, body, "public").await,
-            Action::Note(body) => comment(agent, body, "internal").await,
+            Action::Reply(body) => comment(agent, body, "markdown", "public").await,
+            Action::CustomerReply(body) => comment(customer, body, "text", "public").await,
+            Action::Note(body) => comment(agent, body, "markdown", "internal").await,
+            Action::Edit(body) => edit(agent, body.clone()).await,
+            Action::Snooze(hours) => {
+                let until = self.clock.now() + Duration::from_hours(*hours);
+                edit(agent, json!({"snoozed_until": until})).await
+            }
             Action::AddCollaborator(who) => {
                 agent.post(&format!("{ticket}/collaborators"), json!({"user_id": self.ids[who]})).await
             }
@@ -151,7 +161,8 @@ impl DemoCompany {
 
     async fn create_ticket(&mut self, script_ticket: &DemoTicket) -> Result<()> {
         if !self.people.contains_key(&script_ticket.from) {
-            let email = format!("{}@mail.example", script_ticket.from.to_lowercase().replace(' ', "."));
+            let usual = format!("{}@mail.example", script_ticket.from.to_lowercase().replace(' ', "."));
+            let email = self.addresses.get(&script_ticket.from).unwrap_or(&usual);
             let body = json!({"company_id": self.id, "name": script_ticket.from, "email": email});
             let session = self.anonymous.post("/users/register", body).await?;
             self.people.insert(

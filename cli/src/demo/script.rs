@@ -14,6 +14,8 @@ pub struct Script {
     pub staff: Vec<Member>,
     /// The first member of each is its head.
     pub departments: BTreeMap<String, Vec<String>>,
+    /// The addresses of the customers who do not write from `mail.example`, by name.
+    pub addresses: BTreeMap<String, String>,
     /// Request bodies, by their route.
     pub config: BTreeMap<String, Vec<Value>>,
     tickets: Vec<DemoTicket>,
@@ -24,6 +26,9 @@ pub struct Company {
     name: String,
     pub slug: String,
     email: String,
+    agent_scope: String,
+    agents_assign: bool,
+    time_zone: String,
 }
 
 #[derive(Deserialize)]
@@ -63,6 +68,10 @@ pub enum Action {
     /// A reply by the customer. `Reply` is the agent's.
     CustomerReply(String),
     Note(String),
+    /// Holds the body of a PATCH.
+    Edit(Value),
+    /// Holds the number of hours.
+    Snooze(u64),
     /// Holds the collaborator's username.
     AddCollaborator(String),
     Resolve(String),

@@ -1,5 +1,11 @@
 # Larkspur Cycles, its people and its customers are invented.
-company: { name: Larkspur Cycles, slug: larkspur, email: help@larkspur.example }
+company:
+  name: Larkspur Cycles
+  slug: larkspur
+  email: help@larkspur.example
+  agent_scope: all
+  agents_assign: true
+  time_zone: Europe/Berlin
 
 staff:
   - { username: maya, name: Maya Okafor, email: maya@larkspur.example, role: owner }
@@ -13,7 +19,18 @@ departments:
   Orders: [priya, wen, maya]
   Workshop: [tomas, wen, maya]
 
+addresses:
+  Nora Haddad: nora@haddad-architects.example
+  Anders Holm: anders@northwind-couriers.example
+  Samuel Adeyemi: samuel@northwind-couriers.example
+
 config:
+  organizations:
+    - { name: Haddad Architects, domains: [haddad-architects.example], notes: Invoices need their VAT number. }
+    - { name: Northwind Couriers, domains: [northwind-couriers.example], notes: They ride for a living. Offer a loan bike with every repair. }
+  views:
+    - { name: High priority, filters: { priority: "high,urgent" }, sort: priority, shared: true }
+    - { name: Repairs, filters: { issue_type: repair }, sort: needs_reply, shared: true }
   issue-types:
     - { key: delivery, label: Delivery }
     - { key: repair, label: Repair or warranty }
@@ -22,6 +39,7 @@ config:
   field-definitions:
     - { key: order_number, label: Order number, datatype: string, is_indexed: true, ui_hints: { help: It is on your invoice. } }
     - { key: model, label: Bike model, datatype: string, enum_options: [Commuter, Commuter E, Gravel, Cargo] }
+    - { key: cause, label: Cause, datatype: string, visibility: staff, enum_options: [Faulty part, Courier, Our mistake] }
   sla-policies:
     - name: Standard
       targets:
@@ -357,6 +375,7 @@ tickets:
       - Assign
       - !Reply "That should not happen so soon. Can you send a photo of the hub?"
       - !Note "Third one from the same batch of wheels."
+      - !Edit { waiting_on: customer, custom_fields: { cause: Faulty part } }
   - hours_ago: 70
     from: Grace Whitfield
     title: "Receipt for my insurer"
@@ -397,7 +416,8 @@ tickets:
     minutes_between: 400
     then:
       - Assign
-      - !Reply "Hold the plus button for ten seconds to clear the old pairing."
+      - !Reply "Please clear the old pairing:\n\n1. Hold the **plus** button for ten seconds.\n2. Open the app and choose *Add a bike*."
+      - !Edit { waiting_on: customer }
   - hours_ago: 30
     from: Anders Holm
     title: "Leasing company needs a form signed"
@@ -411,6 +431,7 @@ tickets:
     then:
       - Assign
       - !Reply "I have it and will send it back today."
+      - !Edit { waiting_on: third_party }
   - hours_ago: 21
     from: Lucia Moreno
     title: "Charger gets very hot"
@@ -427,6 +448,7 @@ tickets:
       - !Reply "Please unplug it and do not use it again. A new one leaves today."
       - !AddCollaborator "maya"
       - !Note "Asked her to return the old charger so that we can open it."
+      - !Snooze 72
   - hours_ago: 19
     from: Jamal Carter
     title: "Do you ship to the Canary Islands?"
@@ -434,6 +456,26 @@ tickets:
     kind: question
     department: Orders
     priority: low
+  - hours_ago: 12
+    from: Grace Whitfield
+    title: "Mudguard rattles on cobbles"
+    text: "The rear one touches the tyre on every bump. Is there a spacer that I can fit?"
+    kind: repair
+    department: Workshop
+    priority: low
+  - hours_ago: 9
+    from: Marcus Bell
+    title: "Refund has not arrived"
+    text: "You confirmed the return of the child seat ten days ago."
+    kind: payment
+    department: Billing
+    priority: high
+    agent: jonas
+    minutes_between: 100
+    then:
+      - Assign
+      - !Reply "The bank can take a few days. I will check with them."
+      - !CustomerReply "That is what you said last time. We cancel our next order unless you answer today."
   - hours_ago: 7
     from: Ingrid Solberg
     title: "Saddle slips down while riding"
@@ -459,7 +501,7 @@ tickets:
       - !CustomerReply "It says 3.2.0. I lost another 40% last night."
       - !AddCollaborator "tomas"
       - !Note "@tomas this is the second report on 3.2.0. Is the fix for the sleep mode ready?"
-      - !Reply "That version can keep the display awake. Until the fix is out, please take the battery off the bike at night."
+      - !Reply "That version can keep the display awake. Until the fix is out, please **take the battery off the bike** at night."
   - hours_ago: 3
     from: Chloe Martin
     title: "Payment went through but no confirmation"
