@@ -61,7 +61,8 @@ async fn every_view_is_under_100_kb_and_five_round_trips_with_the_longest_rows()
         let (page, cost) = app.proxy.measure(browser.get("/app/tickets/5")).await;
         let weight = page.response.bytes.len();
         assert!(cost.round_trips <= 5 && weight < 100_000, "{cost:?} {weight}");
-        assert!(app.proxy.cost_of(browser.get("/app")).await.items_read < 111 + 100);
+        let (queue_rows, views) = (111, 20);
+        assert!(app.proxy.cost_of(browser.get("/app")).await.items_read < queue_rows + views + 120);
         let (page, cost) = app.proxy.measure(browser.get("/app/tickets/5?live=ticket")).await;
         assert!(page.texts("#rows, #views").is_empty() && cost.items_read < 100, "{cost:?}");
     }

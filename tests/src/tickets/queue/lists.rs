@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::in_hours;
-use crate::harness::{TestApp, keys, text};
+use crate::harness::{PASSWORD, TestApp, keys, text};
 
 #[tokio::test]
 async fn each_sort_orders_the_unfinished_tickets_across_pages() {
@@ -153,8 +153,10 @@ async fn counts_are_exact_for_10_000_unfinished_tickets_however_they_are_numbere
     };
     let view = acme.owner.post("/api/v1/views", json!({"name": "All", "sort": "needs_reply"})).await.is(201);
     let path = format!("/api/v1/views/{}", text(&view["id"]));
+    // A token from before the company was created would cost further round trips.
+    let owner = app.anon.sign_in(&acme.owner.email, PASSWORD).await;
     let count = async || {
-        let (response, cost) = app.proxy.measure(acme.owner.get(&path)).await;
+        let (response, cost) = app.proxy.measure(owner.get(&path)).await;
         let view = response.is(200);
         (view["count"].as_u64().unwrap(), view["count_is_exact"] == true, cost.round_trips)
     };
