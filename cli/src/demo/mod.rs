@@ -16,7 +16,7 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::client::{Client, text};
-use script::{Action, DemoTicket, Script};
+use script::{Action, Customer, DemoTicket, Script};
 
 /// This file is empty while the demo is being seeded, and holds the demo password afterwards.
 const MARKER_FILE: &str = "demo";
@@ -83,7 +83,7 @@ struct DemoCompany {
     owner: Client,
     id: Value,
     clock: Clock,
-    addresses: BTreeMap<String, String>,
+    customers: BTreeMap<String, Customer>,
     people: HashMap<String, Client>,
     ids: HashMap<String, Value>,
 }
@@ -118,7 +118,7 @@ impl DemoCompany {
         {
             owner.post(&format!("/api/v1/{route}"), entry.clone()).await?;
         }
-        Ok(Self { anonymous, owner, id: company_id, clock, addresses: script.addresses.clone(), people, ids })
+        Ok(Self { anonymous, owner, id: company_id, clock, customers: script.customers.clone(), people, ids })
     }
 
     /// Performs `action` on the ticket, or creates the ticket if there is no action.
@@ -159,16 +159,24 @@ impl DemoCompany {
         .map(drop)
     }
 
+    async fn register_customer(&mut self, name: &str) -> Result<()> {
+        let Customer { email, notes } = self.customers.get(name).cloned().unwrap_or_default();
+        let email =
+            email.unwrap_or_else(|| format!("{}@mail.example", name.to_lowercase().replace(' ', ".")));
+        let body = json!({"company_id": self.id, "name": name, "email": email});
+        let session = self.anonymous.post("/users/register", body).await?;
+        let customer = self.anonymous.with_token(text(&session["tokens"]["access_token"]));
+        if let Some(notes) = notes {
+            let path = format!("/api/v1/users/{}", text(&customer.get("/api/v1/me").await?["id"]));
+            self.owner.send(Method::PATCH, &path, json!({"notes": notes})).await?;
+        }
+        self.people.insert(name.to_owned(), customer);
+        Ok(())
+    }
+
     async fn create_ticket(&mut self, script_ticket: &DemoTicket) -> Result<()> {
         if !self.people.contains_key(&script_ticket.from) {
-            let usual = format!("{}@mail.example", script_ticket.from.to_lowercase().replace(' ', "."));
-            let email = self.addresses.get(&script_ticket.from).unwrap_or(&usual);
-            let body = json!({"company_id": self.id, "name": script_ticket.from, "email": email});
-            let session = self.anonymous.post("/users/register", body).await?;
-            self.people.insert(
-                script_ticket.from.clone(),
-                self.anonymous.with_token(text(&session["tokens"]["access_token"])),
-            );
+            self.register_customer(&script_ticket.from).await?;
         }
         let body = json!({
             "title": script_ticket.title,

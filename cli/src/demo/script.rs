@@ -14,8 +14,8 @@ pub struct Script {
     pub staff: Vec<Member>,
     /// The first member of each is its head.
     pub departments: BTreeMap<String, Vec<String>>,
-    /// The addresses of the customers who do not write from `mail.example`, by name.
-    pub addresses: BTreeMap<String, String>,
+    /// By name. Any other customer writes from `mail.example` and has no notes.
+    pub customers: BTreeMap<String, Customer>,
     /// Request bodies, by their route.
     pub config: BTreeMap<String, Vec<Value>>,
     tickets: Vec<DemoTicket>,
@@ -37,6 +37,12 @@ pub struct Member {
     pub name: String,
     pub email: String,
     pub role: String,
+}
+
+#[derive(Clone, Default, Deserialize)]
+pub struct Customer {
+    pub email: Option<String>,
+    pub notes: Option<String>,
 }
 
 #[derive(Deserialize)]

@@ -19,10 +19,12 @@ departments:
   Orders: [priya, wen, maya]
   Workshop: [tomas, wen, maya]
 
-addresses:
-  Nora Haddad: nora@haddad-architects.example
-  Anders Holm: anders@northwind-couriers.example
-  Samuel Adeyemi: samuel@northwind-couriers.example
+customers:
+  Nora Haddad: { email: nora@haddad-architects.example }
+  Anders Holm: { email: anders@northwind-couriers.example }
+  Samuel Adeyemi: { email: samuel@northwind-couriers.example, notes: Works nights. Call after 14:00. }
+  Marcus Bell: { notes: Was charged twice last month. }
+  Daniel Kowalski: { notes: Happy to try beta firmware. }
 
 config:
   organizations:
