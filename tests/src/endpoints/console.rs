@@ -101,7 +101,9 @@ async fn every_page_and_form_answers_each_caller_as_listed_and_a_refusal_changes
         for (caller, (name, expected)) in CALLERS.iter().zip(&row.statuses).enumerate() {
             let (response, cost) =
                 app.proxy.measure(fixture.send(caller, row.method, row.route, &row.body)).await;
-            let may_write = response.status < 400 && row.method != "GET";
+            // Opening a ticket marks it as read.
+            let changes_data = row.method != "GET" || row.route == "/app/tickets/{ticket}";
+            let may_write = response.status < 400 && changes_data;
             let is_outsider = OUTSIDERS.contains(name) && !WITH_CREDENTIALS.contains(&row.route);
             let is_customer = *name == "req" || row.route.starts_with("/help/");
             let failure = if response.status != *expected {

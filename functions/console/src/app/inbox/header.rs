@@ -1,14 +1,13 @@
 //! The top of the inbox's list: its title, search box, filter and sort menus, and the filters that are active.
 
 use askama::Template;
-use deskless_app::tickets::TicketListing;
 use deskless_auth::policy::Action;
 use deskless_domain::id::IdRef;
 use deskless_domain::input::Input;
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::view::View;
 
-use super::views;
+use super::{ListData, views};
 use crate::app::layout::{NamedList, ViewCounts};
 use crate::app::{PageContext, filters};
 use crate::browser::Params;
@@ -43,10 +42,10 @@ struct ActiveFilter {
 }
 
 impl Header {
-    pub fn of(
+    pub(super) fn of(
         page: &PageContext,
         filter: &Params,
-        listing: Option<&TicketListing>,
+        data: &ListData,
         counts: &ViewCounts,
         is_beside_ticket: bool,
     ) -> Self {
@@ -72,7 +71,7 @@ impl Header {
             sorts: if is_sortable { sort_links(filter, view) } else { Vec::new() },
             active_filters: match name {
                 Some(_) => Vec::new(),
-                None => ActiveFilters { page, filter, controls: &controls, view, listing }.all(),
+                None => ActiveFilters { page, filter, controls: &controls, view, data }.all(),
             },
             save_view: (is_staff && name.is_none()).then(|| views::save_form(page, filter)),
             edit_view: view.filter(may_edit).filter(|_| name.is_some()).map(views::url),
@@ -103,7 +102,7 @@ struct ActiveFilters<'a> {
     filter: &'a Params,
     controls: &'a [Control],
     view: Option<&'a View>,
-    listing: Option<&'a TicketListing>,
+    data: &'a ListData,
 }
 
 impl ActiveFilters<'_> {
@@ -131,7 +130,9 @@ impl ActiveFilters<'_> {
         match (name, control) {
             ("q", _) => format!("“{value}”"),
             ("view", _) => format!("View: {}", self.view.map_or("deleted", |view| view.name.as_str())),
-            ("organization_id", _) => "One organization".to_owned(),
+            ("organization_id", _) => {
+                format!("Organization: {}", self.data.organization.as_deref().unwrap_or("deleted"))
+            }
             ("due_soon", _) if value == "true" => "Due soon".to_owned(),
             ("requester" | "assignee" | "collaborator", _) if IdRef::parse(value).is_ok() => {
                 format!(
@@ -151,7 +152,7 @@ impl ActiveFilters<'_> {
         if let Some(colleague) = self.page.layout.staff.iter().find(|person| wanted.matches(person.id)) {
             return Some(colleague.display_name());
         }
-        let listing = self.listing?;
+        let listing = self.data.listing.as_ref().ok()?;
         let tickets = listing.tickets.items.iter().map(|view| &view.ticket);
         let person = tickets
             .flat_map(|ticket| [ticket.requester, ticket.assignee])

@@ -7,19 +7,21 @@ mod views;
 use askama::Template;
 use axum::response::Response;
 use axum::routing::get;
+use deskless_app::companies::config;
 use deskless_app::tickets::{TicketListing, TicketLocator};
 use deskless_app::{Error, notifications, tickets};
 use deskless_auth::policy::Action;
 use deskless_domain::id::TicketId;
+use deskless_domain::identity::organization::Organization;
 use deskless_domain::notifications::realtime::Channel;
 use deskless_http::{HttpError, HttpResult, Path};
-use futures::try_join;
+use futures::{join, try_join};
 
 use super::bulk::BulkActions;
 use super::filters::PAGE_SIZE;
 use super::layout::ViewCounts;
 use super::ticket_pane::TicketPane;
-use super::{PageContext, filters};
+use super::{PageContext, customer_card, filters};
 use crate::browser::{BrowserRequest, FormErrors, Params};
 use crate::conversation;
 use crate::routes::Routes;
@@ -53,8 +55,13 @@ struct List {
     bulk: Option<BulkActions>,
 }
 
-/// The tickets, or the message for an invalid filter. The page is rendered in both cases.
-type ListResult = Result<TicketListing, String>;
+/// What is read for the list.
+struct ListData {
+    /// The tickets, or the message for an invalid filter. The page is rendered in both cases.
+    listing: Result<TicketListing, String>,
+    /// The name of the organization that the list is filtered by.
+    organization: Option<String>,
+}
 
 async fn inbox(request: BrowserRequest) -> HttpResult<Response> {
     let (page, tickets) = try_join!(PageContext::load(request.clone()), list_tickets(&request))?;
@@ -69,10 +76,11 @@ async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
     let (locator, url) = conversation::locate(&request, &path)?;
     let list_if_wanted =
         async { if request.wants_list() { list_tickets(&request).await.map(Some) } else { Ok(None) } };
-    let (mut page, tickets, thread, unread_left) = try_join!(
+    let (mut page, tickets, thread, customer, unread_left) = try_join!(
         PageContext::load(request.clone()),
         list_if_wanted,
         conversation::load(&request, &locator),
+        customer_card::load(&request, &locator),
         mark_read(&request, &locator),
     )?;
     page.layout.unread = unread_left.unwrap_or(page.layout.unread);
@@ -80,7 +88,8 @@ async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
         Some(tickets) => count_views(&page, tickets).await?,
         None => ViewCounts::default(),
     };
-    let pane = TicketPane::of(&page, &thread, &url);
+    let mut pane = TicketPane::of(&page, &thread, &url);
+    pane.customer = customer.render(&page, &url);
     let inbox = Inbox {
         page: &page,
         list: tickets.map(|tickets| List::of(&page, tickets, &counts, Some(thread.ticket.id))),
@@ -102,28 +111,38 @@ async fn mark_read(request: &BrowserRequest, locator: &TicketLocator) -> HttpRes
     Ok(outcome.map_err(HttpError::from).inspect_err(HttpError::log).unwrap_or_default())
 }
 
-async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListResult> {
+async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
+    let context = &request.context;
     let filter = filters::from_request(request);
+    let query = filters::query(&filter);
     let page_request = request.page_request("cursor", &filter.to_url("inbox"), PAGE_SIZE);
-    match tickets::list_for_inbox(&request.context, &filters::query(&filter), &page_request).await {
+    let organization = async {
+        let found =
+            config::read::<Organization>(context, &query.company, *query.organization_id.get()?).await;
+        Some(found.ok()?.resource.name.to_string())
+    };
+    let (listing, organization) =
+        join!(tickets::list_for_inbox(context, &query, &page_request), organization);
+    let listing = match listing {
         Err(error @ Error::Invalid(_)) => {
-            Ok(Err(humanize::error_summary(&FormErrors::of(&error.into()).messages)))
+            Err(humanize::error_summary(&FormErrors::of(&error.into()).messages))
         }
-        listing => Ok(Ok(listing?)),
-    }
+        listing => Ok(listing?),
+    };
+    Ok(ListData { listing, organization })
 }
 
-async fn count_views(page: &PageContext, tickets: &ListResult) -> HttpResult<ViewCounts> {
-    ViewCounts::of(page, tickets.as_ref().ok().and_then(|listing| listing.queue.as_ref())).await
+async fn count_views(page: &PageContext, tickets: &ListData) -> HttpResult<ViewCounts> {
+    ViewCounts::of(page, tickets.listing.as_ref().ok().and_then(|listing| listing.queue.as_ref())).await
 }
 
 impl List {
-    fn of(page: &PageContext, tickets: ListResult, counts: &ViewCounts, open: Option<TicketId>) -> Self {
+    fn of(page: &PageContext, tickets: ListData, counts: &ViewCounts, open: Option<TicketId>) -> Self {
         let request = &page.request;
         let path = request.uri.path();
         let filter = filters::from_request(request);
-        let listing = tickets.as_ref().ok();
-        let header = Header::of(page, &filter, listing, counts, open.is_some());
+        let listing = tickets.listing.as_ref().ok();
+        let header = Header::of(page, &filter, &tickets, counts, open.is_some());
         let cursor = listing.and_then(|listing| listing.tickets.next.as_ref());
         Self {
             title: header.title.clone(),
@@ -134,7 +153,7 @@ impl List {
             next_page: cursor.map(|cursor| filter.with("cursor", cursor).to_url(path)),
             first_page: request.query.non_blank("cursor").map(|_| filter.to_url(path)),
             bulk: BulkActions::of(page),
-            filter_error: tickets.err().unwrap_or_default(),
+            filter_error: tickets.listing.err().unwrap_or_default(),
             filter,
         }
     }
