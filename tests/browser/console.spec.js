@@ -42,10 +42,12 @@ test("the keyboard moves, selects, writes and lists its shortcuts", async ({ app
   };
   await expectSocketOpen(page);
   await press("j", "x", "j", "x");
-  await fill(page, { "Assign to": "Gus" }, "Assign");
-  await expectStatus(page, "Assigned 2 tickets");
+  const unselected = await page.locator("#rows b").last().textContent();
+  await page.getByText("Change…").click();
+  await fill(page.locator("#bulk"), { Assignee: "Gus" }, "Apply to the selected");
+  await expectStatus(page, "Changed 2 tickets");
   await press("g", "u");
-  await expect(page.locator("#rows b")).toHaveText(["One"]);
+  await expect(page.locator("#rows b")).toHaveText([unselected]);
   await press("j", "Enter");
   await expect(message(page)).toBeVisible();
   await press("n", "h", "i", "Control+Enter");
@@ -56,7 +58,7 @@ test("the keyboard moves, selects, writes and lists its shortcuts", async ({ app
   await expect(page.getByRole("heading", { name: "Search results" })).toBeVisible();
 
   await page.goto("/app");
-  await page.getByLabel("Tick #1").check();
+  await page.getByLabel("Select #1").check();
   await page.getByLabel("All", { exact: true }).check();
   await page.getByRole("button", { name: "Close…" }).click();
   await fill(page, { Resolution: "All done." }, "Close tickets");
@@ -132,7 +134,7 @@ test("unsaved text comes back with its form, and Enter in the list closes nothin
   await page.getByRole("link", { name: "New ticket" }).click();
   await fill(page, { Description: "Half written" });
   await page.goBack();
-  await page.getByLabel("Tick #1").check();
+  await page.getByLabel("Select #1").check();
   await page.keyboard.press("Enter");
   await ticketAction(page, "Resolve with a message…");
   await fill(page, { Resolution: "Half a resolution" }, "Cancel");

@@ -30,7 +30,7 @@ test("a ticket goes from a customer through an admin and an agent to its resolut
   await fill(customer, { Order: "42" }, "Send request");
   await expect(customer.getByRole("link", { name: "Отчёт май.txt" })).toBeVisible();
 
-  await admin.getByRole("link", { name: /Printer on fire.*Sam Lee/ }).click();
+  await admin.getByRole("link", { name: /Sam Lee.*Printer on fire/ }).click();
   const [download] = await Promise.all([
     admin.waitForEvent("download"),
     admin.getByRole("link", { name: "Отчёт май.txt" }).click(),

@@ -67,7 +67,7 @@ for (const [name, options] of Object.entries({
       await inspect("menu");
       await page.keyboard.press("Escape");
     }
-    await page.getByRole("checkbox", { name: "Tick" }).first().check();
+    await page.getByRole("checkbox", { name: "Select #" }).first().check();
     await inspect("bulk");
     await page.reload();
     await page.getByRole("link", { name: /Battery drains/ }).click();
@@ -150,7 +150,7 @@ test("markup typed into every field stays text", async ({ open }) => {
         );
       }
       await page.locator("#page").evaluate((old) => (old.dataset.old = ""));
-      await form.locator(".actions > button").click();
+      await form.locator(".actions button").first().click();
       await expect(page.locator("#page:not([data-old])")).toBeAttached();
       await isText(selector);
       if ((await errors.count()) === 0) return;
