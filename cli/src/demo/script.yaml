@@ -460,10 +460,10 @@ tickets:
     priority: low
   - hours_ago: 12
     from: Grace Whitfield
-    title: "Mudguard rattles on cobbles"
-    text: "The rear one touches the tyre on every bump. Is there a spacer that I can fit?"
-    kind: repair
-    department: Workshop
+    title: "Basket for the front rack"
+    text: "Does the wicker basket fit the Commuter, and how much may it carry?"
+    kind: question
+    department: Orders
     priority: low
   - hours_ago: 9
     from: Marcus Bell
