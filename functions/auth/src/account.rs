@@ -55,7 +55,7 @@ fields! {
         phone: Phone,
         /// `user` or `owner`. Left out, it is `owner` if there is a `company`.
         role: Option<String>,
-        /// The company that an owner founds, or the organization noted on a user's profile.
+        /// The company that an owner creates, or the organization noted on a user's profile.
         company: Option<Organization>,
     }
 }

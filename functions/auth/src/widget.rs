@@ -74,7 +74,7 @@ fields! {
     }
 }
 
-/// Found a company together with its owner's account
+/// Create a company together with its owner's account
 #[utoipa::path(post, path = "/auth/company/register", security(()), request_body = CompanyRegistration, responses((status = 201, body = CompanySignedIn)))]
 async fn register_company(
     NoAuth(context): NoAuth,

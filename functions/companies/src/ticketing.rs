@@ -82,7 +82,7 @@ async fn list_companies(
     Ok(pagination.respond(companies::list(&context, Action::ManageCompany, &pagination.page_request).await?))
 }
 
-/// Found a company and become its owner
+/// Create a company and become its owner
 #[utoipa::path(post, path = "/companies/", request_body = TicketingCompanyBody, responses((status = 201, body = TicketingCompany)))]
 async fn create_company(
     RequireAuth(context): RequireAuth,

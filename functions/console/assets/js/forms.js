@@ -117,7 +117,7 @@ document.addEventListener("click", (event) => {
   if (remove) closestTarget(event, remove, Element)?.remove();
   if (closestTarget(event, "[data-closes]", Element))
     closestTarget(event, "dialog", HTMLDialogElement)?.close();
-  const selectAll = closestTarget(event, "[data-ticks-all]", HTMLInputElement);
+  const selectAll = closestTarget(event, "[data-select-all]", HTMLInputElement);
   if (selectAll)
     for (const checkbox of queryAll("[name=ticket]", HTMLInputElement)) checkbox.checked = selectAll.checked;
 });
