@@ -7,6 +7,7 @@ use axum::response::Response;
 use axum::routing::get;
 use deskless_app::identity::customers::{self, CustomerFilter, CustomerView};
 use deskless_app::identity::{organizations, people};
+use deskless_app::pages::STAFF_LISTED;
 use deskless_auth::policy::Action;
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::Person;
@@ -29,8 +30,6 @@ const OPTIONS_SHOWN: usize = 8;
 const MAX_FOUND: usize = 20;
 /// A picker lists the people to leave out of its search only if they are this few.
 const MAX_EXCLUDED: usize = 20;
-/// A layout with this many staff may lack some.
-const MANY_STAFF: usize = 300;
 /// The parameters and fields that can name the choice of a staff picker.
 const CHOICES: [&str; 7] = ["pick", "assignee", "collaborator", "actor", "heir", "person", "user_id"];
 
@@ -47,7 +46,7 @@ impl PageContext {
     pub fn staff_control(&self, name: &str, label: &str, keep: impl Fn(&Person) -> bool) -> Control {
         let active = self.layout.staff.iter().filter(|person| person.is_active());
         let (mut offered, excluded): (Vec<_>, Vec<_>) = active.partition(|person| keep(person));
-        let has_more = offered.len() > OPTIONS_SHOWN || self.layout.staff.len() >= MANY_STAFF;
+        let has_more = offered.len() > OPTIONS_SHOWN || self.layout.staff.len() >= STAFF_LISTED;
         if has_more {
             let picked = IdRef::parse(self.request.query.text("pick")).ok();
             let me = self.layout.me().id;

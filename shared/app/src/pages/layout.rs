@@ -21,7 +21,7 @@ use crate::{Error, RequestContext, Result};
 /// Counting unread notifications stops at this number.
 pub const MAX_UNREAD_COUNT: usize = 10;
 /// The most staff that one round trip reads.
-const STAFF_LISTED: usize = 300;
+pub const STAFF_LISTED: usize = 300;
 
 /// The data for the layout around every page of a signed-in user.
 pub struct LayoutData {

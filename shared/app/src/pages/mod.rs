@@ -7,7 +7,7 @@ mod portal;
 mod ticket;
 
 pub use customer_card::{CustomerCardData, customer_card};
-pub use layout::{LayoutData, MAX_UNREAD_COUNT, layout};
+pub use layout::{LayoutData, MAX_UNREAD_COUNT, STAFF_LISTED, layout};
 pub use notifications::{NotificationView, notifications};
 pub use portal::{PortalData, portal};
 pub use ticket::{TicketPage, ticket_page};
