@@ -42,6 +42,22 @@ test("finishing a ticket opens the next, then the previous, then the list", asyn
   expect((await acme.api("GET", `/tickets/${fifth}`)).snoozed_until).toBeTruthy();
 });
 
+test("a reply moves its ticket down the list, and the next is still the longest wait", async ({
+  app,
+  open,
+}) => {
+  const [, page] = await withTickets(app, open, "1", "2", "3", "4", "5");
+  const titles = await openRow(page, 0);
+  for (const [index, key] of ["j", "e"].entries()) {
+    await message(page).fill("We are on it.");
+    await page.keyboard.press("Control+Enter");
+    await expect(page.locator("#rows ul li b").nth(4 - index)).toHaveText(titles[index]);
+    await page.keyboard.press("Escape");
+    await page.keyboard.press(key);
+    await expectOpen(page, titles[index + 1]);
+  }
+});
+
 test("j and k go to the former neighbours of a ticket that has left the list", async ({ app, open }) => {
   const [, page] = await withTickets(app, open, "1", "2", "3", "4", "5");
   const titles = await openRow(page, 2);

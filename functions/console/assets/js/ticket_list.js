@@ -7,6 +7,8 @@ import { fetchPage, showPage } from "./navigation.js";
 
 /** @type {Place | null} Where the focused or open ticket last stood. */
 let place = null;
+/** The query string of the list that `place` is in. */
+let listQuery = location.search;
 
 /** @param {ParentNode} root */
 const rowLinks = (root = document) => queryAll("#rows ul li > a", HTMLAnchorElement, root);
@@ -28,9 +30,15 @@ function firstListed(paths, root) {
 /** @param {HTMLAnchorElement | undefined} link */
 function placeOf(link) {
   if (!link) return null;
+  const path = pathOf(link);
   const paths = rowLinks().map(pathOf);
-  const index = paths.indexOf(pathOf(link));
-  return { path: pathOf(link), after: paths.slice(index + 1), before: paths.slice(0, index).reverse() };
+  // A reply moves its ticket in the list. The rows that were after it still come next.
+  const former = place?.path === path && link === openLink() ? place : null;
+  const isAfter = (/** @type {string} */ other) =>
+    former?.after.includes(other) ||
+    (!former?.before.includes(other) && paths.indexOf(other) > paths.indexOf(path));
+  const others = paths.filter((other) => other !== path);
+  return { path, after: others.filter(isAfter), before: others.filter((other) => !isAfter(other)).reverse() };
 }
 
 const rememberPlace = () => (place = placeOf(focusedLink() ?? openLink()) ?? place);
@@ -81,7 +89,8 @@ async function fetchNext(url, candidates, listUrl) {
 }
 
 document.addEventListener("page", () => {
-  if (place?.path !== location.pathname) place = null;
+  if (place?.path !== location.pathname || listQuery !== location.search) place = null;
+  listQuery = location.search;
   rememberPlace();
 });
 document.addEventListener("refresh", rememberPlace);
