@@ -207,6 +207,9 @@ async fn every_active_filter_shows_and_can_be_removed() {
     assert_eq!(page.texts(".chip bdi"), ["Requester: Dana", "“printer”", "Priority: High"]);
     assert_eq!(numbers(&page), "1");
     assert_eq!(numbers(&browser.get(&page.attributes(".chip", "href")[0]).await), "2 1");
+    let (empty, cost) = app.proxy.measure(browser.get(&format!("/app?requester={}&q=zebra", dana.id))).await;
+    assert_eq!(empty.texts(".chip bdi"), ["Requester: Dana", "“zebra”"]);
+    assert!(cost.round_trips <= 5, "{cost:?}");
     assert_eq!(browser.get("/app?tag=x").await.texts(".chip bdi"), ["In the inbox", "Tag: x"]);
     assert!(browser.get("/app?assignee=me").await.texts(".chip").is_empty());
 }

@@ -135,11 +135,9 @@ impl ActiveFilters<'_> {
             }
             ("due_soon", _) if value == "true" => "Due soon".to_owned(),
             ("requester" | "assignee" | "collaborator", _) if IdRef::parse(value).is_ok() => {
-                format!(
-                    "{}: {}",
-                    humanize::label(name),
-                    self.person_name(value).unwrap_or_else(|| value.to_owned())
-                )
+                let requester = self.data.requester.clone().filter(|_| name == "requester");
+                let person = requester.or_else(|| self.person_name(value));
+                format!("{}: {}", humanize::label(name), person.as_deref().unwrap_or(value))
             }
             (_, Some(control)) => format!("{}: {}", control.label, control.display_value()),
             (_, None) => format!("{}: {value}", humanize::label(name)),

@@ -8,11 +8,13 @@ use askama::Template;
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::companies::config;
+use deskless_app::identity::customers;
 use deskless_app::tickets::{TicketListing, TicketLocator};
 use deskless_app::{Error, notifications, tickets};
 use deskless_auth::policy::Action;
-use deskless_domain::id::TicketId;
+use deskless_domain::id::{IdRef, TicketId};
 use deskless_domain::identity::organization::Organization;
+use deskless_domain::input::Input;
 use deskless_domain::notifications::realtime::Channel;
 use deskless_http::{HttpError, HttpResult, Path};
 use futures::{join, try_join};
@@ -61,6 +63,8 @@ struct ListData {
     listing: Result<TicketListing, String>,
     /// The name of the organization that the list is filtered by.
     organization: Option<String>,
+    /// The name of the requester that the list is filtered by, if the caller may read that person.
+    requester: Option<String>,
 }
 
 async fn inbox(request: BrowserRequest) -> HttpResult<Response> {
@@ -121,15 +125,19 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
             config::read::<Organization>(context, &query.company, *query.organization_id.get()?).await;
         Some(found.ok()?.resource.name.to_string())
     };
-    let (listing, organization) =
-        join!(tickets::list_for_inbox(context, &query, &page_request), organization);
+    let requester = async {
+        let id = IdRef::parse(filter.non_blank("requester")?).ok()?;
+        Some(customers::read_person(context, id).await.ok()?.display_name())
+    };
+    let (listing, organization, requester) =
+        join!(tickets::list_for_inbox(context, &query, &page_request), organization, requester);
     let listing = match listing {
         Err(error @ Error::Invalid(_)) => {
             Err(humanize::error_summary(&FormErrors::of(&error.into()).messages))
         }
         listing => Ok(listing?),
     };
-    Ok(ListData { listing, organization })
+    Ok(ListData { listing, organization, requester })
 }
 
 async fn count_views(page: &PageContext, tickets: &ListData) -> HttpResult<ViewCounts> {
