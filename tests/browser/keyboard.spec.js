@@ -143,6 +143,12 @@ test("the palette reaches actions, values, pages and tickets, also from a text f
   await run("assign me", /Assign to me\s*m/);
   await expect(page.locator("#history")).toContainText("Olive took the ticket");
   expect((await acme.api("GET", "/tickets/2")).priority).toBe("urgent");
+  await run("tags", "Edit: Tags");
+  await expect(page.locator("#details").getByLabel("Tags")).toBeFocused();
+  await run("change requester", "Change the requester…");
+  await expect(page.getByLabel("Email of the new requester")).toBeFocused();
+  await run("customer notes", "Edit the customer notes");
+  await expect(page.locator("#customer-notes textarea")).toBeFocused();
   await run("webhooks", "Settings: Webhooks");
   await expect(page).toHaveURL(/settings\/webhooks/);
   await run("zebra", "Search for “zebra”");

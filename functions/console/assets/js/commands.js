@@ -95,6 +95,14 @@ function fieldCommands() {
   );
 }
 
+/** One command for each field of the side panel that is typed into. */
+const typedFieldCommands = () =>
+  queryAll("#details .field:not([hidden]) > input[name]:enabled", HTMLInputElement).map((input) => ({
+    label: `Edit: ${input.labels?.[0]?.textContent}`,
+    keys: "",
+    run: () => input.focus(),
+  }));
+
 /** The commands that have a key, those of the open ticket first. */
 export const shortcutCommands = () => [...ticketCommands(), ...otherCommands()].filter(({ keys }) => keys);
 
@@ -103,7 +111,12 @@ const otherCommands = () =>
   commandsOf(`:is(#side a, [data-command], ${WITH_KEYS}):not(.ticket *, [data-opens=palette])`);
 
 /** @returns {Command[]} */
-export const allCommands = () => [...ticketCommands(), ...otherCommands(), ...fieldCommands()];
+export const allCommands = () => [
+  ...ticketCommands(),
+  ...otherCommands(),
+  ...fieldCommands(),
+  ...typedFieldCommands(),
+];
 
 document.addEventListener("click", (event) => {
   const field = document.getElementById(

@@ -57,6 +57,7 @@ impl PageContext {
             sign_out: request
                 .button("/app/sign-out", "Sign out")
                 .button_class("link")
+                .in_palette()
                 .with_hidden("forget", layout.me().id.number()),
             content: Html::of(content),
         };
