@@ -15,6 +15,8 @@ use crate::ui::{Html, components, humanize};
 const MAX_NAME_CHARS: usize = 24;
 const MAX_TITLE_CHARS: usize = 80;
 const MAX_PREVIEW_CHARS: usize = 110;
+/// Beside an open ticket the list is narrow.
+const MAX_NARROW_PREVIEW_CHARS: usize = 64;
 /// A preview is made from no more than the start of a message.
 const MAX_SOURCE_CHARS: usize = 2000;
 
@@ -45,18 +47,20 @@ impl Row {
             true => shorten(&me.display_name(), MAX_NAME_CHARS).into_owned(),
             false => shorten(listing.people.of(person).label(), MAX_NAME_CHARS).into_owned(),
         };
+        let preview_chars = if open.is_some() { MAX_NARROW_PREVIEW_CHARS } else { MAX_PREVIEW_CHARS };
         let row = |view: &TicketView| {
             let TicketView { ticket, queue, .. } = view;
             let is_staff_view = queue.is_some();
             let is_open = Some(ticket.id) == open;
             let last_comment = listing.last_messages.get(&ticket.id);
+            let preview = if is_staff_view { preview(page, ticket, last_comment) } else { String::new() };
             Self {
                 number: ticket.number(),
                 url: list_state.to_url(&ticket_url(page, ticket.company, ticket.id)),
                 title: shorten(ticket.title.as_str(), MAX_TITLE_CHARS).into_owned(),
                 requester: ticket.requester.map_or_else(|| "Anonymous".to_owned(), name),
                 assignee: ticket.assignee.filter(|_| is_staff_view).map(name).unwrap_or_default(),
-                preview: if is_staff_view { preview(page, ticket, last_comment) } else { String::new() },
+                preview: shorten(&preview, preview_chars).into_owned(),
                 status: status(view, now),
                 priority: ticket.priority,
                 sla: if is_staff_view { components::sla(ticket, now) } else { Html::default() },
@@ -107,7 +111,7 @@ fn preview(page: &PageContext, ticket: &Ticket, last_comment: Option<&Comment>) 
         (None, Some(comment)) => (lead(page, ticket, comment), comment_text(comment)),
         (None, None) => (String::new(), start_of(ticket.description.as_str(), ticket.mail.is_some())),
     };
-    shorten(&format!("{lead}{}", one_line(&text)), MAX_PREVIEW_CHARS).into_owned()
+    format!("{lead}{}", one_line(&text))
 }
 
 fn lead(page: &PageContext, ticket: &Ticket, comment: &Comment) -> String {
