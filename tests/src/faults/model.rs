@@ -147,6 +147,8 @@ pub struct Model {
     /// Each person's company and role.
     pub memberships: [Option<(usize, Role)>; PEOPLE],
     pub tickets: Vec<Ticket>,
+    /// People whose company was deleted. The job that lets another company add them may not have run yet.
+    former_members: BTreeSet<usize>,
 }
 
 impl Model {
@@ -154,7 +156,11 @@ impl Model {
         let membership = |person| {
             (person < 6).then_some((person / 3, if person % 3 == 0 { Role::Owner } else { Role::Agent }))
         };
-        Self { memberships: std::array::from_fn(membership), tickets: Vec::new() }
+        Self {
+            memberships: std::array::from_fn(membership),
+            tickets: Vec::new(),
+            former_members: BTreeSet::new(),
+        }
     }
 
     pub fn owner(&self, company: usize) -> Option<usize> {
@@ -193,6 +199,7 @@ impl Model {
                 };
                 Some(self.owner(company).inspect(|_| self.tickets.push(ticket)).is_some())
             }
+            Action::AssignRole(_) if self.former_members.contains(&other) => None,
             Action::AssignRole(role) => {
                 let Some((company, own)) = self.memberships[actor] else { return Some(false) };
                 let is_below =
@@ -215,6 +222,9 @@ impl Model {
                 Some(is_allowed)
             }
             Action::DeleteCompany if self.owner(company) == Some(actor) => {
+                let members: Vec<_> =
+                    (0..PEOPLE).filter(|person| self.role(*person, company).is_some()).collect();
+                self.former_members.extend(members);
                 self.memberships =
                     self.memberships.map(|membership| membership.filter(|(own, _)| *own != company));
                 self.tickets.iter_mut().for_each(|ticket| ticket.is_deleted |= ticket.company == company);
