@@ -227,7 +227,12 @@ async fn staff_on_a_ticket_read_who_created_it_and_nobody_else_does() {
         assert_eq!(shown["requester"], json!({"id": sam.uuid, "name": "Sam Lee", "email": sam.email}));
     }
     assert!(
-        app.signed_in_browser(&agent).await.get("/app/tickets/1").await.text("#people").contains(&sam.email)
+        app.signed_in_browser(&agent)
+            .await
+            .get("/app/tickets/1")
+            .await
+            .text("#customer")
+            .contains(&sam.email)
     );
     agent.patch(&ticket.v1_path, read).await.is(200);
 
