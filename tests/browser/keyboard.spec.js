@@ -151,6 +151,8 @@ test("the palette reaches actions, values, pages and tickets, also from a text f
   await expect(page.locator("#customer-notes textarea")).toBeFocused();
   await run("webhooks", "Settings: Webhooks");
   await expect(page).toHaveURL(/settings\/webhooks/);
+  await run("resolved tickets", /^Resolved/);
+  await expect(page).toHaveURL(/status=resolved/);
   await run("zebra", "Search for “zebra”");
   await expect(page).toHaveURL(/q=zebra/);
 });
