@@ -19,7 +19,9 @@ async function crawl(page, inspect) {
     url
       .replace(/[0-9a-f-]{36}/g, "id")
       .replace(/tickets\/\d+/, "tickets/n")
-      .replace(/=[^&]*/g, "");
+      .replace(/=[^&]*/g, "")
+      // These only change which rows the inbox lists.
+      .replace(/[?&](sort|needs_reply|assignee|due_soon|waiting|department)\b/g, "");
   const [seen, waiting] = [new Set(), ["/app"]];
   for (const url of waiting) {
     if (seen.has(kind(url))) continue;
