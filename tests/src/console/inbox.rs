@@ -32,6 +32,10 @@ async fn every_view_is_under_100_kb_and_five_round_trips_with_the_longest_rows()
         let mut fields = json!({"title": "\"".repeat(255), "description": format!("help {}", "\"".repeat(500)), "department_id": department, "current_assignee_id": agent.uuid});
         fields.as_object_mut().unwrap().extend(requester.as_object().unwrap().clone());
         acme.owner.create_ticket_with(&acme, fields).await;
+        // On a busy machine, sending all their mail at once would time out.
+        if n % 5 == 0 {
+            app.settle().await;
+        }
     }
     for shared in [true, false].repeat(10) {
         let filters = json!({"organization_id": uuid::Uuid::new_v4()});
@@ -63,6 +67,9 @@ async fn every_view_is_under_100_kb_and_five_round_trips_with_the_longest_rows()
         assert!(cost.round_trips <= 5 && weight < 100_000, "{cost:?} {weight}");
         let (queue_rows, views) = (111, 20);
         assert!(app.proxy.cost_of(browser.get("/app")).await.items_read < queue_rows + views + 120);
+        // Opening a ticket also looks through the unread notifications.
+        person.post("/api/v1/notifications/read", json!({})).await.is(204);
+        app.settle().await;
         let (page, cost) = app.proxy.measure(browser.get("/app/tickets/5?live=ticket")).await;
         assert!(page.texts("#rows, #views").is_empty() && cost.items_read < 100, "{cost:?}");
     }

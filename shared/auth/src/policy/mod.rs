@@ -149,7 +149,7 @@ impl Protected<Ticket> {
     /// Whether `filter` matches the customer's view of the ticket, without its custom fields.
     pub fn matches(&self, filter: &TicketFilter) -> bool {
         let view = customer_view::ticket(&self.0, &PublicFields::default());
-        filter.for_staff.is_none() && filter.matches(&QueueRow::of(&view))
+        filter.matches_for_customer(&QueueRow::of(&view))
     }
 
     pub fn has_final_resolution(&self) -> bool {

@@ -23,7 +23,7 @@ impl AuthorizedRow {
     }
 
     pub fn matches(&self, filter: &TicketFilter) -> bool {
-        (self.is_staff_view || filter.for_staff.is_none()) && filter.matches(&self.row)
+        if self.is_staff_view { filter.matches(&self.row) } else { filter.matches_for_customer(&self.row) }
     }
 }
 

@@ -65,6 +65,15 @@ pub struct StaffFilter {
 
 impl TicketFilter {
     pub fn matches(&self, row: &QueueRow) -> bool {
+        self.matches_fields(row) && self.for_staff.as_ref().is_none_or(|filter| filter.matches(row))
+    }
+
+    /// A customer reads the queue's state as empty, so their filters never look at the stored one.
+    pub fn matches_for_customer(&self, row: &QueueRow) -> bool {
+        self.matches_fields(row) && self.for_staff.as_ref().is_none_or(StaffFilter::matches_empty_state)
+    }
+
+    fn matches_fields(&self, row: &QueueRow) -> bool {
         let has_collaborator = |wanted: Option<IdRef>| match wanted {
             Some(wanted) => row.collaborators.iter().any(|person| wanted.matches(*person)),
             None => row.collaborators.is_empty(),
@@ -80,7 +89,6 @@ impl TicketFilter {
             && self.labels.iter().all(|label| row.labels.contains(&label.digest))
             && self.created.contains(Some(row.created_at))
             && self.resolved.contains(row.resolved_at)
-            && self.for_staff.as_ref().is_none_or(|filter| filter.matches(row))
     }
 
     /// Keeps only the statuses that `keep` accepts.
@@ -131,6 +139,10 @@ impl StaffFilter {
     /// Whether it asks for a state that only an unfinished ticket can be in.
     pub fn implies_unfinished(&self) -> bool {
         [self.needs_reply, self.waiting, self.snoozed, self.due_soon].contains(&Some(true))
+    }
+
+    fn matches_empty_state(&self) -> bool {
+        !self.implies_unfinished() && self.unread != Some(true) && self.organization_members.is_none()
     }
 
     fn matches(&self, row: &QueueRow) -> bool {

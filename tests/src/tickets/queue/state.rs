@@ -123,10 +123,12 @@ async fn notes_and_read_marks_change_no_etag_and_a_customer_learns_nothing_of_th
     customer.post(&ticket.subpath("read"), json!({})).await.is(403);
     for company in ["", "&company=acme"] {
         for filter in ["needs_reply", "waiting", "snoozed", "due_soon", "unread"] {
-            for value in [true, false] {
-                assert_eq!(customer.find_tickets(&format!("{filter}={value}{company}")).await, json!([]));
+            for (value, found) in [(true, json!([])), (false, json!([1]))] {
+                assert_eq!(customer.find_tickets(&format!("{filter}={value}{company}")).await, found);
             }
         }
+        let organization = format!("organization_id={}{company}", uuid::Uuid::new_v4());
+        assert_eq!(customer.find_tickets(&organization).await, json!([]));
         assert_eq!(customer.find_tickets(&format!("sort=last_message{company}")).await, json!([1]));
     }
 }
