@@ -20,7 +20,7 @@ test("a reply and a note are separate drafts that outlast a reload and end with 
   await page.getByText("Note", { exact: true }).click();
   await expect(message(page)).toHaveValue("");
   await message(page).fill("Half a note");
-  await page.getByRole("link", { name: /Two/ }).click();
+  await page.locator("#rows").getByRole("link", { name: /Two/ }).click();
   await expect(page.getByRole("heading", { name: "Two" })).toBeVisible();
   await expect(message(page)).toHaveValue("");
   await page.goBack();

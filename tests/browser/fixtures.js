@@ -128,7 +128,7 @@ export const test = base.extend({
       if (account) {
         await page.goto("/");
         await fill(page, { Email: account.email, Password: account.password }, "Sign in");
-        await expect(page.getByRole("heading", { name: "Inbox" })).toBeVisible();
+        await expect(page.getByRole("heading", { name: "Inbox", exact: true })).toBeVisible();
       }
       return page;
     });
