@@ -90,3 +90,41 @@ async fn to_a_customer_who_writes_it_a_staff_field_does_not_exist_even_if_it_is_
     assert_eq!(acme.owner.read(&ticket).await["custom_fields"], json!({"risk": "high"}));
     acme.owner.try_create_ticket(&acme, json!({})).await.is(422);
 }
+
+#[tokio::test]
+async fn an_edit_for_staff_only_changes_nothing_that_a_customer_reads() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let owner = &acme.owner;
+    define(owner, "order", "public").await;
+    define(owner, "risk", "staff").await;
+    let customer = app.create_account("customer").await;
+    let ticket = customer.create_ticket(&acme, "Help").await;
+    let read = async |reader: &Client| {
+        let response = reader.get(&ticket.v1_path).await;
+        (response.header("etag").to_owned(), response.is(200))
+    };
+
+    let first_read = read(&customer).await;
+    for edit in [
+        json!({"custom_fields": {"risk": "high"}}),
+        json!({"tags": ["angry"]}),
+        json!({"waiting_on": "third_party"}),
+        json!({"snoozed_until": "2099-01-01T00:00:00Z"}),
+    ] {
+        let (etag, before) = read(owner).await;
+        assert_ne!(owner.edit(&ticket, edit.clone()).await["updated_at"], before["updated_at"], "{edit}");
+        assert_ne!(read(owner).await.0, etag, "{edit}");
+        assert_eq!(read(&customer).await, first_read, "{edit}");
+    }
+
+    let as_first_read = customer.with_header("if-match", &first_read.0);
+    let renamed = as_first_read.edit(&ticket, json!({"title": "Renamed"})).await;
+    assert_eq!(renamed["updated_at"], owner.read(&ticket).await["updated_at"]);
+    as_first_read.patch(&ticket.v1_path, json!({"title": "Again"})).await.is(412);
+
+    let (etag, before) = read(&customer).await;
+    owner.edit(&ticket, json!({"custom_fields": {"order": "A-1", "risk": "low"}})).await;
+    let (new_etag, after) = read(&customer).await;
+    assert!(new_etag != etag && after["updated_at"] != before["updated_at"]);
+}

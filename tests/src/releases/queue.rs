@@ -17,7 +17,15 @@ async fn convert_to_format_1(app: &TestApp) {
             item["version"]["N"] =
                 (number(&item["version"]) - number(&item["queue_writes"])).to_string().into();
         }
-        let new_attributes = ["queue", "queue_writes", "resolved_at", "sent_by", "has_queue_rows"];
+        let new_attributes = [
+            "queue",
+            "queue_writes",
+            "staff_edits",
+            "customer_updated_at",
+            "resolved_at",
+            "sent_by",
+            "has_queue_rows",
+        ];
         item.as_object_mut().unwrap().retain(|name, _| !new_attributes.contains(&name.as_str()));
         app.put_item(&item).await;
     }

@@ -57,7 +57,7 @@ fn disclosure(field: &FieldName) -> Disclosure {
 pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
     Ticket {
         id: stored.id,
-        version: stored.revision(),
+        version: stored.revision() - stored.staff_edits,
         public_id: stored.public_id,
         requester: stored.requester,
         assignee: stored.assignee,
@@ -79,10 +79,15 @@ pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
         followed_by: stored.followed_by,
         resolution: stored.resolution.clone(),
         resolved_at: stored.resolved_at,
-        updated_at: stored.updated_at,
+        updated_at: stored.customer_updated_at.unwrap_or(stored.updated_at),
         closed_at: stored.closed_at,
         ..Ticket::draft(stored.company, stored.created_at)
     }
+}
+
+/// Whether a customer could not tell `before` from `after`.
+pub fn looks_the_same_to_customers(before: &Ticket, after: &Ticket, public_fields: &PublicFields) -> bool {
+    ticket(before, public_fields) == ticket(after, public_fields)
 }
 
 /// As [`ticket`], for a ticket's queue row.

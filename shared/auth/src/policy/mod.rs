@@ -54,6 +54,7 @@ use deskless_domain::time::Time;
 pub use company_access::{CompanyAccess, PublicCompany};
 pub use conversation::TicketChild;
 pub use credential::CredentialState;
+pub use customer_view::looks_the_same_to_customers;
 pub use grant::Grant;
 pub use invitations::VerifiedInvitation;
 pub use people::{AuthorizedPerson, PeopleScope};

@@ -51,6 +51,9 @@ pub struct Ticket {
     /// How many writes changed only `queue`. See [`Ticket::revision`].
     #[serde(default, skip_serializing_if = "is_default")]
     pub queue_writes: u64,
+    /// How many edits changed nothing that a customer reads. A customer's ETag leaves them out.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub staff_edits: u64,
     #[serde(skip)]
     pub source: SourceItem,
     pub public_id: PublicId,
@@ -118,6 +121,9 @@ pub struct Ticket {
     pub resolved_at: Option<Time>,
     pub created_at: Time,
     pub updated_at: Time,
+    /// The `updated_at` that a customer reads, if the latest edits were for staff only.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub customer_updated_at: Option<Time>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub closed_at: Option<Time>,
 }
@@ -139,6 +145,7 @@ impl Ticket {
             id: Uuid::nil().into(),
             version: 0,
             queue_writes: 0,
+            staff_edits: 0,
             source: SourceItem::default(),
             public_id: PublicId::generate(),
             link_epoch: 0,
@@ -172,6 +179,7 @@ impl Ticket {
             resolved_at: None,
             created_at: now,
             updated_at: now,
+            customer_updated_at: None,
             closed_at: None,
         }
     }
@@ -184,6 +192,19 @@ impl Ticket {
     /// stays the same when a note is added or someone reads the ticket.
     pub fn revision(&self) -> u64 {
         self.version - self.queue_writes
+    }
+
+    /// Records a change that customers can see.
+    pub fn touch(&mut self, now: Time) {
+        self.updated_at = now;
+        self.customer_updated_at = None;
+    }
+
+    /// Records an edit that only staff can see. The ticket's ETag and `updated_at` stay the same for customers.
+    pub fn touch_for_staff(&mut self, now: Time) {
+        self.staff_edits += 1;
+        self.customer_updated_at.get_or_insert(self.updated_at);
+        self.updated_at = now;
     }
 
     /// When the ticket was resolved or closed, whichever came first. `None` while it is unfinished.
@@ -284,6 +305,8 @@ impl Audited for Ticket {
         "sla",
         "queue",
         "queue_writes",
+        "staff_edits",
+        "customer_updated_at",
         "collaborators",
         "collaborator_activity",
     ];

@@ -1,17 +1,15 @@
 //! The step of the write path that describes a change as events.
 
-use deskless_auth::policy::Grant;
+use deskless_domain::companies::config::custom_field::PublicFields;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::tickets::conversation::{Comment, Sender, Visibility};
 use deskless_domain::tickets::{Channel, Ticket};
-use deskless_store::{BatchLoader, keys};
 
 use super::TicketChange;
-use crate::Result;
 
 impl TicketChange {
     /// The comment's event comes first, and then those of the edit.
-    pub(super) async fn events(&self, loader: &mut BatchLoader<'_>, grant: Grant) -> Result<Vec<NewEvent>> {
+    pub(super) fn events(&self, public_fields: &PublicFields) -> Vec<NewEvent> {
         let after = &self.after;
         let comment_event =
             self.comment.as_ref().map(|(comment, kind)| NewEvent::for_comment(*kind, after, comment));
@@ -20,18 +18,18 @@ impl TicketChange {
                 Channel::Import => NewEvent::ticket_imported(after),
                 _ => NewEvent::ticket_created(after),
             };
-            return Ok([created].into_iter().chain(comment_event).collect());
+            return [created].into_iter().chain(comment_event).collect();
         };
         let mut edit_events = match &self.bookkeeping {
             _ if !self.is_edit() => Vec::new(),
             Some(events) => events.clone(),
-            None => edit_events(loader, grant, before, after).await?,
+            None => edit_events(before, after, public_fields),
         };
         let Some(((comment, _), comment_event)) = self.comment.as_ref().zip(comment_event) else {
-            return Ok(edit_events);
+            return edit_events;
         };
         if comment.visibility == Visibility::Public && is_only_a_reply(before, after, comment) {
-            return Ok(vec![comment_event.with_diff(before, after)]);
+            return vec![comment_event.with_diff(before, after)];
         }
         // A change of status names the staff reply that came with it, so that both go out in one email.
         if comment.visibility == Visibility::Public && comment.sender(after) == Sender::Staff {
@@ -39,28 +37,22 @@ impl TicketChange {
                 event.part = comment_event.part;
             }
         }
-        Ok([comment_event].into_iter().chain(edit_events).collect())
+        [comment_event].into_iter().chain(edit_events).collect()
     }
 }
 
 /// A change to staff fields alone gets an internal event, so that no customer is told of it.
-async fn edit_events(
-    loader: &mut BatchLoader<'_>,
-    grant: Grant,
-    before: &Ticket,
-    after: &Ticket,
-) -> Result<Vec<NewEvent>> {
-    if before.custom_fields == after.custom_fields {
-        return Ok(NewEvent::ticket_edit(before, after));
-    }
-    let public_fields = grant.public_fields(loader.get(keys::company_config(after.company)).await?);
-    if public_fields.select(&before.custom_fields) != public_fields.select(&after.custom_fields) {
-        return Ok(NewEvent::ticket_edit(before, after));
+fn edit_events(before: &Ticket, after: &Ticket, public_fields: &PublicFields) -> Vec<NewEvent> {
+    let changes_a_value = before.custom_fields != after.custom_fields;
+    let changes_a_public_value =
+        public_fields.select(&before.custom_fields) != public_fields.select(&after.custom_fields);
+    if !changes_a_value || changes_a_public_value {
+        return NewEvent::ticket_edit(before, after);
     }
     let with_old_values = Ticket { custom_fields: before.custom_fields.clone(), ..after.clone() };
     let to_internal = |event| NewEvent { visibility: Visibility::Internal, ..event };
     let staff_fields = NewEvent::ticket_edit(&with_old_values, after).into_iter().map(to_internal);
-    Ok(NewEvent::ticket_edit(before, &with_old_values).into_iter().chain(staff_fields).collect())
+    NewEvent::ticket_edit(before, &with_old_values).into_iter().chain(staff_fields).collect()
 }
 
 /// Whether the ticket differs only in what the reply and its recipients change. Those changes are part of the

@@ -16,7 +16,8 @@
 mod events;
 mod queue_state;
 
-use deskless_auth::policy::{AccessDenied, Grant};
+use deskless_auth::policy::{AccessDenied, Grant, looks_the_same_to_customers};
+use deskless_domain::companies::config::custom_field::PublicFields;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::tickets::conversation::{Comment, Sender, Visibility};
@@ -77,8 +78,9 @@ pub(crate) async fn stage(
     change.apply_resolution(now);
     change.update_sla(loader, grant, now).await?;
     change.update_queue_state(loader.table(), grant).await?;
-    change.set_updated_at(now);
-    let events = change.events(loader, grant).await?;
+    let public_fields = change.public_fields(loader, grant).await?;
+    change.set_updated_at(now, &public_fields);
+    let events = change.events(&public_fields);
     change.stage_records(transaction)?;
     Ok(StagedTicket { events, ticket: change.after })
 }
@@ -167,7 +169,7 @@ impl TicketChange {
         let is_reply = comment.visibility == Visibility::Public;
         if is_reply {
             before.require_not_closed()?;
-            self.after.updated_at = now;
+            self.after.touch(now);
         }
         match comment.sender(&self.after) {
             Sender::Customer if keeps_status && self.after.status.can_be_reopened() => {
@@ -197,9 +199,22 @@ impl TicketChange {
         Ok(())
     }
 
-    fn set_updated_at(&mut self, now: Time) {
-        if self.is_edit() && self.bookkeeping.is_none() {
-            self.after.updated_at = now;
+    /// Which custom fields customers read. That matters only if a value changes, so otherwise it is not read.
+    async fn public_fields(&self, loader: &mut BatchLoader<'_>, grant: Grant) -> Result<PublicFields> {
+        if self.before.as_ref().is_none_or(|before| before.custom_fields == self.after.custom_fields) {
+            return Ok(PublicFields::default());
+        }
+        Ok(grant.public_fields(loader.get(keys::company_config(self.after.company)).await?))
+    }
+
+    fn set_updated_at(&mut self, now: Time, public_fields: &PublicFields) {
+        let Some(before) = self.before.as_ref().filter(|_| self.is_edit()) else { return };
+        let is_for_staff_only = looks_the_same_to_customers(before, &self.after, public_fields);
+        match (is_for_staff_only, self.bookkeeping.is_some()) {
+            (true, true) => self.after.staff_edits += 1,
+            (true, false) => self.after.touch_for_staff(now),
+            (false, true) => {}
+            (false, false) => self.after.touch(now),
         }
     }
 
