@@ -128,3 +128,20 @@ async fn an_edit_for_staff_only_changes_nothing_that_a_customer_reads() {
     let (new_etag, after) = read(&customer).await;
     assert!(new_etag != etag && after["updated_at"] != before["updated_at"]);
 }
+
+#[tokio::test]
+async fn a_customers_filter_on_an_unknown_field_is_refused_unless_it_could_be_a_staff_field() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let customer = app.create_account("customer").await;
+    customer.create_ticket(&acme, "Help").await;
+    let path = "/api/v1/tickets?company=acme&field.unknown=1";
+    let error = json!({"field.unknown": ["There is no such field."]});
+    assert_eq!(customer.get(path).await.is(422)["errors"], error);
+
+    define(&acme.owner, "risk", "staff").await;
+    for key in ["risk", "unknown"] {
+        assert_eq!(customer.find_tickets(&format!("company=acme&field.{key}=1")).await, json!([]));
+    }
+    assert_eq!(acme.owner.get(path).await.is(422)["errors"], error);
+}

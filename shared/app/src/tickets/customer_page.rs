@@ -82,7 +82,7 @@ pub(super) async fn show_across_companies(
         let mut filter = TicketFilter::default();
         let mut errors = ValidationErrors::default();
         query.apply_time_filters(&mut filter, &time_zone);
-        query.apply_config_filters(&mut filter, &config, false, &mut errors);
+        query.apply_config_filters(&mut filter, &config, &mut errors);
         let is_match = errors.is_empty() && ticket.to_row().matches(&filter);
         is_match.then(|| TicketView::new(work, ticket, config, None))
     }))

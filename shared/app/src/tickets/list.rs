@@ -215,7 +215,7 @@ async fn list_for_company(
     let mut filter_config = None;
     if query.needs_config() {
         let config = load_config(work, access).await?;
-        query.apply_config_filters(&mut parsed.filter, &config, access.is_staff(), errors);
+        query.apply_config_filters(&mut parsed.filter, &config, errors);
         filter_config = Some(Arc::new(config));
     }
     errors.clone().finish()?;

@@ -198,13 +198,12 @@ impl TicketQuery {
             TimeRange { start: instant(&self.resolved_after), end: instant(&self.resolved_before) };
     }
 
-    /// Adds the filters that need the company's config: the issue type and custom fields. For a customer, a
-    /// field that they do not know matches nothing, so that they cannot tell a staff field from none.
+    /// Adds the filters that need the company's config: the issue type and custom fields. Where fields are
+    /// hidden from the caller, an unknown one matches nothing, so that they cannot tell a staff field from none.
     pub(super) fn apply_config_filters(
         &self,
         filter: &mut TicketFilter,
         config: &CompanyConfig,
-        is_staff: bool,
         errors: &mut ValidationErrors,
     ) {
         let known = |name: String| {
@@ -218,11 +217,11 @@ impl TicketQuery {
                     field.datatype.check(&value).map(|()| LabelFilter::value(field.id, &value))
                 }
                 Some(_) => Err(FieldError::other("Only an indexed field can be a filter.")),
-                None if is_staff => Err(FieldError::other("There is no such field.")),
-                None => {
+                None if config.hides_fields => {
                     filter.matches_nothing = true;
                     continue;
                 }
+                None => Err(FieldError::other("There is no such field.")),
             };
             filter.labels.extend(errors.check(&format!("{FIELD_PREFIX}{}", shorten(key, 64)), wanted));
         }

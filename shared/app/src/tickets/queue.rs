@@ -88,6 +88,6 @@ pub(super) fn countable_filter(
     let mut errors = ValidationErrors::default();
     let mut parsed = query.parse(context.claims().ok()?.person, context.app.clock.now(), &mut errors);
     query.apply_time_filters(&mut parsed.filter, access.time_zone());
-    query.apply_config_filters(&mut parsed.filter, config, access.is_staff(), &mut errors);
+    query.apply_config_filters(&mut parsed.filter, config, &mut errors);
     (errors.is_empty() && parsed.words.is_none() && parsed.filter.is_within_queue()).then_some(parsed.filter)
 }

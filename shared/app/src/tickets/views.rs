@@ -164,7 +164,7 @@ impl ViewFields {
         }
         let query = TicketQuery::of_view(view);
         let mut parsed = query.parse(me, work.now, &mut list_errors);
-        query.apply_config_filters(&mut parsed.filter, config, true, &mut list_errors);
+        query.apply_config_filters(&mut parsed.filter, config, &mut list_errors);
         for (name, error) in list_errors.iter() {
             errors.add(&if is_filter(name) { path(name) } else { name.to_owned() }, error.clone());
         }

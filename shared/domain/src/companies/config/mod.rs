@@ -45,6 +45,9 @@ pub struct CompanyConfig {
     pub departments: Vec<Department>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub sla_policies: Vec<SlaPolicy>,
+    /// Whether staff fields were left out of `fields`, for a customer.
+    #[serde(skip)]
+    pub hides_fields: bool,
 }
 
 impl CompanyConfig {
@@ -57,12 +60,14 @@ impl CompanyConfig {
             fields: Vec::new(),
             departments: Vec::new(),
             sla_policies: Vec::new(),
+            hides_fields: false,
         }
     }
 
     /// Returns the part that non-staff may read: what they need to create a ticket and to see their own.
     pub fn for_customers(self) -> Self {
         Self {
+            hides_fields: self.hides_fields || !self.fields.iter().all(FieldDefinition::is_public),
             issue_types: self.issue_types,
             fields: self.fields.into_iter().filter(FieldDefinition::is_public).collect(),
             departments: self.departments,
