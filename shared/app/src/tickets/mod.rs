@@ -5,6 +5,7 @@
 pub mod attachments;
 pub mod collaborators;
 pub mod comments;
+mod company_list;
 mod company_page;
 mod create;
 mod customer_page;
@@ -13,6 +14,7 @@ mod fields;
 mod last_message;
 mod list;
 mod list_choice;
+mod list_request;
 mod load_comment;
 mod locate;
 mod organization_filter;
@@ -27,10 +29,11 @@ mod ticket_view;
 pub mod views;
 pub(crate) mod write;
 
+pub use company_list::TicketListing;
 pub use create::{NewTicket, create, create_as_visitor};
 pub use edit::{TicketEdit, Versions, assign, delete, edit, replace_public_id};
 pub use fields::TicketFields;
-pub use list::{TicketListing, find_by_public_id, list, list_for_inbox, list_in_company};
+pub use list::{find_by_public_id, list, list_for_inbox, list_in_company};
 pub use locate::TicketLocator;
 pub(crate) use locate::{load_ticket, load_ticket_with_config};
 pub use query::{FIELD_PREFIX, PersonFilter, TicketQuery};
