@@ -16,7 +16,7 @@ pub enum Target {
 
 /// Returns `None` if the HTML would be longer than `max_bytes`.
 pub fn write(events: &[Event], target: Target, max_bytes: usize) -> Option<String> {
-    let mut writer = Writer {
+    let mut writer = HtmlWriter {
         target,
         html: String::new(),
         open: Vec::new(),
@@ -34,7 +34,7 @@ pub fn write(events: &[Event], target: Target, max_bytes: usize) -> Option<Strin
     Some(writer.html)
 }
 
-struct Writer {
+struct HtmlWriter {
     target: Target,
     html: String,
     /// The names of the open elements.
@@ -48,7 +48,7 @@ struct Writer {
     column: usize,
 }
 
-impl Writer {
+impl HtmlWriter {
     fn event(&mut self, event: &Event) -> fmt::Result {
         match event {
             Event::Start(tag) => self.start(tag),

@@ -9,7 +9,7 @@ pub enum Links {
 }
 
 pub fn write(events: &[Event], links: Links) -> String {
-    let mut writer = Writer::default();
+    let mut writer = TextWriter::default();
     for event in events {
         match event {
             Event::Start(Tag::Link { dest_url, .. }) if links == Links::LabelAndAddress => {
@@ -30,7 +30,7 @@ pub fn write(events: &[Event], links: Links) -> String {
 }
 
 #[derive(Default)]
-struct Writer<'a> {
+struct TextWriter<'a> {
     text: String,
     /// The newlines to write before the next text.
     newlines: usize,
@@ -43,7 +43,7 @@ struct Writer<'a> {
     is_first_cell: bool,
 }
 
-impl Writer<'_> {
+impl TextWriter<'_> {
     fn start(&mut self, tag: &Tag) {
         match tag {
             Tag::BlockQuote(_) => {

@@ -17,7 +17,7 @@ pub struct CustomerCard(Option<CustomerCardData>);
 
 #[derive(Template)]
 #[template(path = "app/customer_card.html")]
-struct Card<'a> {
+struct CardTemplate<'a> {
     /// The requester, and the URL that their name links to.
     requester: Option<(&'a PersonSummary, String)>,
     phone: &'a str,
@@ -55,7 +55,7 @@ impl CustomerCard {
             ticket.requester.map(|id| customers::tickets_url(id.into())).unwrap_or_default();
         let requester_url = person.map_or_else(|| all_tickets_url.clone(), customers::url);
         let with_url = |other| (ticket_url(page, other), other);
-        Html::of(&Card {
+        Html::of(&CardTemplate {
             requester: requester.as_ref().map(|summary| (summary, requester_url)),
             phone: person.map_or("", |person| person.phone.as_str()),
             notes: person

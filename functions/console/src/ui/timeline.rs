@@ -22,37 +22,40 @@ pub struct TimelineEntry {
     pub actor: String,
     /// What they did, such as "replied".
     pub summary: String,
-    pub details: Vec<Detail>,
+    pub details: Vec<ChangeLine>,
     pub at: Time,
 }
 
 /// One line about one change.
-pub struct Detail {
+pub struct ChangeLine {
     text: String,
     /// A time that ends the line.
     time: Option<Time>,
 }
 
-impl Detail {
+impl ChangeLine {
     /// The line with its time in the reader's time zone.
     pub fn html(&self) -> Html {
         #[derive(Template)]
         #[template(ext = "html", source = r#"<small dir="auto">{{ text }} {{ time }}</small>"#)]
-        struct Line<'a> {
+        struct LineTemplate<'a> {
             text: &'a str,
             time: Html,
         }
-        Html::of(&Line { text: &self.text, time: self.time.map(components::timestamp).unwrap_or_default() })
+        Html::of(&LineTemplate {
+            text: &self.text,
+            time: self.time.map(components::timestamp).unwrap_or_default(),
+        })
     }
 }
 
-impl From<String> for Detail {
+impl From<String> for ChangeLine {
     fn from(text: String) -> Self {
         Self { text, time: None }
     }
 }
 
-impl fmt::Display for Detail {
+impl fmt::Display for ChangeLine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.time {
             Some(time) => write!(f, "{} {}", self.text, components::utc_text(time)),
@@ -148,7 +151,7 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
     plain.to_owned()
 }
 
-fn details(change: &FieldChange, config: &CompanyConfig, summaries: &PersonSummaries) -> Vec<Detail> {
+fn details(change: &FieldChange, config: &CompanyConfig, summaries: &PersonSummaries) -> Vec<ChangeLine> {
     let text = match change.field {
         FieldName::Sla => "SLA timers ended".to_owned(),
         FieldName::PublicId => "The customer's link was replaced".to_owned(),
@@ -157,10 +160,10 @@ fn details(change: &FieldChange, config: &CompanyConfig, summaries: &PersonSumma
             None => format!("No longer waiting on {}", change.old_value().map_or("anyone", humanize::party)),
         },
         FieldName::SnoozedUntil => match change.new_value() {
-            Some(until) => return vec![Detail { text: "Snoozed until".to_owned(), time: Some(until) }],
+            Some(until) => return vec![ChangeLine { text: "Snoozed until".to_owned(), time: Some(until) }],
             None => "No longer snoozed".to_owned(),
         },
-        _ => return value_lines(change, config, summaries).into_iter().map(Detail::from).collect(),
+        _ => return value_lines(change, config, summaries).into_iter().map(ChangeLine::from).collect(),
     };
     vec![text.into()]
 }

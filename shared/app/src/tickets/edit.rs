@@ -109,7 +109,7 @@ pub async fn replace_public_id(context: &RequestContext, locator: &TicketLocator
         let transaction = work.transaction(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
-        let edited = Edited { ticket: after, person_events: Vec::new(), new_requester: None };
+        let edited = EditOutcome { ticket: after, person_events: Vec::new(), new_requester: None };
         commit_and_view(&mut work, transaction, &before, edited, config).await
     })
     .await
@@ -138,7 +138,7 @@ pub(super) struct EditTarget<'a> {
 }
 
 /// The outcome of an edit, for the write path.
-pub(super) struct Edited {
+pub(super) struct EditOutcome {
     pub ticket: Ticket,
     /// The event of a contact who is created to be the requester.
     pub person_events: Vec<NewEvent>,
@@ -154,10 +154,10 @@ impl TicketEdit {
         transaction: &mut Transaction,
         target: EditTarget<'_>,
         mut errors: ValidationErrors,
-    ) -> Result<Edited> {
+    ) -> Result<EditOutcome> {
         let EditTarget { access, ticket: before, config, taken_by } = target;
         let ticket = self.apply_fields(&mut work.loader, config, before, &mut errors).await?;
-        let mut edited = Edited { ticket, person_events: Vec::new(), new_requester: None };
+        let mut edited = EditOutcome { ticket, person_events: Vec::new(), new_requester: None };
         let after = &mut edited.ticket;
 
         if let Some(requester) = new_requester(work, self, before, &mut errors).await? {
@@ -284,7 +284,7 @@ async fn commit_and_view(
     work: &mut UnitOfWork<'_>,
     mut transaction: Transaction,
     before: &AuthorizedTicket,
-    edited: Edited,
+    edited: EditOutcome,
     config: Arc<CompanyConfig>,
 ) -> Result<TicketView> {
     let change = TicketChange::edit(before.stored(), edited.ticket);

@@ -59,30 +59,17 @@ crate::fields! {
 
 impl From<TicketBody> for TicketEdit {
     fn from(body: TicketBody) -> Self {
-        let TicketBody {
-            title,
-            description,
-            priority,
-            category,
-            tags,
-            issue_type,
-            custom_fields,
-            external_id,
-            ..
-        } = body;
-        let assignee = body.current_assignee_id;
-        let department = body.department_id;
         let fields = TicketFields {
-            title,
-            description,
-            priority,
-            category,
-            tags,
-            issue_type,
-            custom_fields,
-            external_id,
-            assignee,
-            department,
+            title: body.title,
+            description: body.description,
+            priority: body.priority,
+            category: body.category,
+            tags: body.tags,
+            issue_type: body.issue_type,
+            custom_fields: body.custom_fields,
+            external_id: body.external_id,
+            assignee: body.current_assignee_id,
+            department: body.department_id,
         };
         Self {
             fields,

@@ -16,7 +16,7 @@ use crate::ui::{Html, SectionPage, components};
 
 pub const PATH: &str = "/app/settings";
 
-struct Entry {
+struct SettingsLink {
     url: &'static str,
     label: &'static str,
     summary: &'static str,
@@ -24,16 +24,21 @@ struct Entry {
     action: Action,
 }
 
-const fn entry(url: &'static str, label: &'static str, action: Action, summary: &'static str) -> Entry {
-    Entry { url, label, summary, action }
+const fn entry(
+    url: &'static str,
+    label: &'static str,
+    action: Action,
+    summary: &'static str,
+) -> SettingsLink {
+    SettingsLink { url, label, summary, action }
 }
 
-const fn resource<S: ResourcePage>(summary: &'static str) -> Entry {
+const fn resource<S: ResourcePage>(summary: &'static str) -> SettingsLink {
     entry(S::PATH, S::TITLE, Action::ManageConfig, summary)
 }
 
 /// Every settings page, under the heading of its group.
-const GROUPS: &[(&str, &[Entry])] = &[
+const GROUPS: &[(&str, &[SettingsLink])] = &[
     (
         "Team",
         &[
@@ -72,7 +77,7 @@ const GROUPS: &[(&str, &[Entry])] = &[
     ),
 ];
 
-type Group = (&'static str, Vec<&'static Entry>);
+type Group = (&'static str, Vec<&'static SettingsLink>);
 
 #[derive(Template)]
 #[template(path = "app/settings_overview.html")]
@@ -113,7 +118,7 @@ impl PageContext {
 }
 
 fn groups(page: &PageContext) -> Vec<Group> {
-    let may_open = |entry: &&Entry| match entry.action {
+    let may_open = |entry: &&SettingsLink| match entry.action {
         // A superuser need not belong to a company.
         Action::AdministerCompanies => page.layout.caller.may(entry.action),
         action => page.layout.may(action),

@@ -52,7 +52,7 @@ struct SnoozePresets {
     form: Form,
 }
 
-struct Builder<'a> {
+struct ActionsBuilder<'a> {
     request: &'a BrowserRequest,
     ticket: &'a AuthorizedTicket,
     url: &'a str,
@@ -66,7 +66,7 @@ impl TicketActions {
         let portal = Site::Portal(thread.access.public_company().slug).root();
         let customer_link = format!("{}{portal}/tickets/{}", request.origin, ticket.public_id);
         let mut builder =
-            Builder { request, ticket, url, actions: Self { customer_link, ..Self::default() } };
+            ActionsBuilder { request, ticket, url, actions: Self { customer_link, ..Self::default() } };
         builder.add_assigning(page.layout.me().id);
         if ticket.allow(Action::WorkTickets).is_ok() {
             if !ticket.status.is_finished() {
@@ -84,7 +84,7 @@ impl TicketActions {
     }
 }
 
-impl Builder<'_> {
+impl ActionsBuilder<'_> {
     fn add_assigning(&mut self, me: PersonId) {
         let ticket = self.ticket;
         if ticket.is_closed() || ticket.allow(Action::AssignTickets).is_err() {

@@ -12,13 +12,13 @@ use crate::ui::{Html, humanize};
 pub struct SlaTimer<'a> {
     pub goal: Goal,
     timer: &'a Timer,
-    state: State,
+    state: TimerState,
     now: Time,
 }
 
 /// In the order of what a row shows first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum State {
+enum TimerState {
     Running,
     Paused,
     Missed,
@@ -46,12 +46,12 @@ impl<'a> SlaTimer<'a> {
                 let is_finished = ticket.status.is_finished();
                 let state = match timer.was_met() {
                     None | Some(false) if timer.met_at.is_none() && !is_finished && !sla.is_paused(goal) => {
-                        State::Running
+                        TimerState::Running
                     }
-                    Some(true) => State::Met,
-                    Some(false) => State::Missed,
-                    None if is_finished => State::Stopped,
-                    None => State::Paused,
+                    Some(true) => TimerState::Met,
+                    Some(false) => TimerState::Missed,
+                    None if is_finished => TimerState::Stopped,
+                    None => TimerState::Paused,
                 };
                 Self { goal, timer, state, now }
             })
@@ -63,14 +63,14 @@ impl<'a> SlaTimer<'a> {
         let action = if self.goal == Goal::FirstResponse { "Reply" } else { "Resolve" };
         let (tone, text) = match self.state {
             // A paused timer has no deadline until it runs again.
-            State::Paused => return badge("plain", "SLA paused"),
-            State::Stopped => return badge("plain", "SLA ended"),
-            State::Met => ("good", "SLA met".to_owned()),
-            State::Missed => ("missed", "SLA missed".to_owned()),
-            State::Running if due_at <= self.now => {
+            TimerState::Paused => return badge("plain", "SLA paused"),
+            TimerState::Stopped => return badge("plain", "SLA ended"),
+            TimerState::Met => ("good", "SLA met".to_owned()),
+            TimerState::Missed => ("missed", "SLA missed".to_owned()),
+            TimerState::Running if due_at <= self.now => {
                 ("bad", format!("{action} {} late", humanize::duration(self.now.since(due_at))))
             }
-            State::Running => (
+            TimerState::Running => (
                 if warn_at <= self.now { "warning" } else { "plain" },
                 format!("{action} in {}", humanize::duration(due_at.since(self.now))),
             ),
@@ -81,10 +81,10 @@ impl<'a> SlaTimer<'a> {
     /// The exact deadline, or why there is none.
     pub fn deadline(&self) -> Html {
         let lead = match self.state {
-            State::Paused => return text("The clock is paused while we wait on the customer."),
-            State::Stopped => return text("The ticket was finished first."),
-            State::Running if self.now < self.timer.due_at => "Due",
-            State::Running | State::Met | State::Missed => "Was due",
+            TimerState::Paused => return text("The clock is paused while we wait on the customer."),
+            TimerState::Stopped => return text("The ticket was finished first."),
+            TimerState::Running if self.now < self.timer.due_at => "Due",
+            TimerState::Running | TimerState::Met | TimerState::Missed => "Was due",
         };
         [text(lead), timestamp(self.timer.due_at)].into_iter().collect()
     }
@@ -93,7 +93,7 @@ impl<'a> SlaTimer<'a> {
 /// The badge of the timer that matters most: the running one that is due first, or else a paused, missed or
 /// met one.
 pub fn sla(ticket: &Ticket, now: Time) -> Html {
-    let timers = SlaTimer::all(ticket, now).filter(|timer| timer.state != State::Stopped);
+    let timers = SlaTimer::all(ticket, now).filter(|timer| timer.state != TimerState::Stopped);
     timers
         .min_by_key(|timer| (timer.state, timer.timer.due_at))
         .map(|timer| timer.badge())
