@@ -17,7 +17,7 @@ use futures::try_join;
 use super::{PageContext, notes, pickers};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, SectionPage, Table, components, humanize};
+use crate::ui::{Control, Html, Section, SectionPage, Table, components, humanize, tracking};
 
 const PATH: &str = "/app/customers";
 const PAGE_SIZE: usize = 50;
@@ -138,7 +138,7 @@ async fn ticket_table(request: &BrowserRequest, requester: IdRef) -> HttpResult<
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let id = path.get("id")?;
     let current = customers::read(&request.context, id).await?.person;
-    let changed = notes::changed_values(&request.form_data);
+    let changed = tracking::changed_values(&request.form_data);
     let fields = CustomerFields {
         organization: organization_field(&request, &changed).await?,
         notes: notes::read(&changed, &current.notes),

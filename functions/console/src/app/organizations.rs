@@ -16,7 +16,7 @@ use serde_json::json;
 use super::{PageContext, customers, notes};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::routes::Routes;
-use crate::ui::{Control, Html, Section, SectionPage, Table, components};
+use crate::ui::{Control, Html, Section, SectionPage, Table, components, tracking};
 
 const PATH: &str = "/app/organizations";
 const NEW: &str = "/app/organizations/new";
@@ -143,7 +143,7 @@ async fn create(request: BrowserRequest) -> HttpResult<FormRedirect> {
 
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let current = read(&request, &path).await?;
-    let changed = notes::changed_values(&request.form_data);
+    let changed = tracking::changed_values(&request.form_data);
     let input = OrganizationInput {
         name: changed.field("name"),
         domains: domains(&changed),

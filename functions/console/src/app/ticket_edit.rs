@@ -15,7 +15,7 @@ use super::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::conversation;
 use crate::routes::Routes;
-use crate::ui::{Control, custom_fields, humanize, value_digest};
+use crate::ui::{Control, custom_fields, humanize, tracking};
 
 /// How often a save is tried if the ticket keeps changing between the conflict check and the write.
 const MAX_SAVE_ATTEMPTS: usize = 5;
@@ -52,9 +52,7 @@ pub fn fields(form_data: &Params, config: &CompanyConfig) -> TicketFields {
 /// The form sends a digest of each original value as `was.<name>`, which shows what was changed.
 async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let locator = path.ticket()?;
-    let form_data = &request.form_data;
-    let changed =
-        form_data.filtered(|name, value| form_data.get(&format!("was.{name}")) != Some(&value_digest(value)));
+    let changed = tracking::changed_values(&request.form_data);
     for _ in 0..MAX_SAVE_ATTEMPTS {
         let (page, thread) =
             try_join!(PageContext::load(request.clone()), conversation::load(&request, &locator))?;
@@ -63,7 +61,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
             ticket_controls::edit_dialog_controls(&thread.ticket),
         ]
         .concat();
-        check_edit_conflicts(&current, &changed, form_data)?;
+        check_edit_conflicts(&current, &changed)?;
         let edit = TicketEdit {
             fields: fields(&changed, &thread.config),
             status: changed.field("status"),
@@ -117,23 +115,10 @@ async fn mark_unread(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
 }
 
 /// Rejects a change to any field that someone else has changed since the form was rendered.
-fn check_edit_conflicts(
-    current: &[Control],
-    changed: &Params,
-    form_data: &Params,
-) -> Result<(), ValidationErrors> {
+fn check_edit_conflicts(current: &[Control], changed: &Params) -> Result<(), ValidationErrors> {
     let mut errors = ValidationErrors::default();
     for control in current {
-        let current_digest = value_digest(&control.value);
-        let original = form_data.get(&format!("was.{}", control.name));
-        if changed.get(&control.name).zip(original).is_some_and(|(wanted, original)| {
-            original != current_digest && value_digest(wanted) != current_digest
-        }) {
-            errors.add(
-                &control.name,
-                FieldError::other("Someone else changed this meanwhile. Save again to replace it."),
-            );
-        }
+        errors.check(&control.name, tracking::check_conflict(changed, &control.name, &control.value));
     }
     errors.finish()
 }

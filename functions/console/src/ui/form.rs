@@ -5,12 +5,12 @@
 
 use askama::Template;
 use askama::filters::HtmlSafe;
-use deskless_auth::keyring::fingerprint;
 use deskless_domain::input::ValidationErrors;
 use deskless_domain::text::shorten;
 use uuid::Uuid;
 
 use super::control::Kind;
+use super::tracking::{original_digest, value_digest};
 use super::{Control, Html, components, humanize};
 use crate::browser::{BrowserRequest, Params};
 
@@ -178,7 +178,7 @@ impl Form {
 fn fill(control: &mut Control, form_data: &Params, errors: &[(String, String)]) {
     let own = errors.iter().filter(|(field, _)| *field == control.name);
     control.error = own.map(|(_, message)| message.as_str()).collect::<Vec<_>>().join(" ");
-    let original = form_data.get(&format!("was.{}", control.name));
+    let original = original_digest(form_data, &control.name);
     let submitted = form_data.text(&control.name);
     if !control.error.is_empty() && original.is_some_and(|original| original != value_digest(&control.value))
     {
@@ -191,11 +191,6 @@ fn fill(control: &mut Control, form_data: &Params, errors: &[(String, String)]) 
     {
         control.value = submitted.to_owned();
     }
-}
-
-/// A short hash of a field's value. It ignores how line breaks are encoded, since browsers change that.
-pub fn value_digest(value: &str) -> String {
-    fingerprint(&value.replace("\r\n", "\n").replace('\r', "\n"))[..12].to_owned()
 }
 
 impl HtmlSafe for Form {}

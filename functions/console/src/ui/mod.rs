@@ -10,6 +10,7 @@ mod kept_form;
 mod prose;
 mod section_page;
 mod timeline;
+pub mod tracking;
 
 use std::fmt;
 
@@ -17,11 +18,12 @@ use askama::Template;
 use askama::filters::HtmlSafe;
 pub use control::Control;
 pub use document::{Document, LiveUpdates};
-pub use form::{Form, value_digest};
+pub use form::Form;
 pub use kept_form::kept_on_reload;
 pub use prose::{markdown, prose};
 pub use section_page::{Section, SectionPage, Table};
 pub use timeline::TimelineEntry;
+pub use tracking::value_digest;
 
 /// Safe HTML. It can only be built from a template, so any text in it has been escaped.
 #[derive(Debug, Clone, Default)]
