@@ -25,6 +25,7 @@ async fn the_former_requester_loses_the_ticket_its_link_and_its_reply_address() 
     acme.open_to_agents().await;
     for bad in [
         json!({"requester_email": "nobody"}),
+        json!({"requester_name": "Rita Right"}),
         json!({"requester_email": "a@example.com", "requester_id": agent.uuid}),
     ] {
         assert_eq!(keys(&agent.patch(&path, bad).await.is(422)["errors"]), ["requester_email"]);

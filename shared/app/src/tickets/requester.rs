@@ -49,6 +49,10 @@ pub(super) async fn new_requester(
 ) -> Result<Option<NewRequester>> {
     let by_id = errors.optional(&edit.requester).filter(|named| !IdRef::same(*named, ticket.requester));
     let by_id = by_id.map(|named| named.map_or(NewRequester::Nobody, NewRequester::Person));
+    if edit.requester_email.is_absent() && edit.requester_name.get().is_some() {
+        let error = FieldError::other("Give the new requester's address with their name.");
+        errors.add("requester_email", error);
+    }
     let Some(email) = errors.optional(&edit.requester_email) else { return Ok(by_id) };
     let present = match ticket.requester {
         Some(requester) => ticket.requester_address(work.person(requester.into()).await?),
