@@ -62,6 +62,10 @@ async fn agents_take_and_hand_over_tickets_everywhere_but_on_the_ticketing_api()
     for assignee in [json!(ana.uuid), json!(ben.uuid), Value::Null] {
         let edited = ana.edit(&ticket, json!({"current_assignee_id": assignee})).await;
         assert_eq!(edited["current_assignee_id"], assignee);
+        let mails = app.take_mails().await;
+        let mut hand_overs =
+            mails.iter().filter(|mail| mail.text.contains("ana assigned the ticket to you."));
+        assert_eq!(hand_overs.next().map(|mail| &mail.to), (assignee == ben.uuid).then_some(&ben.email));
     }
 }
 

@@ -29,6 +29,9 @@ pub struct Notification {
     /// The status that the event gave the ticket. Missing in format 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub new_status: Option<Status>,
+    /// Whether the event assigned the ticket to `person`. Missing in format 1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_new_assignee: bool,
     pub created_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
     pub read_at: Option<Time>,
@@ -53,6 +56,8 @@ impl Notification {
             ticket,
             actor: event.actor.person(),
             new_status: event.details.status_change().map(|(_, to)| to),
+            is_new_assignee: kind == EventKind::TicketAssigned
+                && event.details.audience.assignee == Some(person),
             created_at: event.at,
             read_at: None,
         }
@@ -70,7 +75,10 @@ impl Notification {
             EventKind::TicketCreated => format!("New ticket from {}", name.unwrap_or("a visitor")),
             EventKind::SlaWarning => "An SLA target is nearly due".to_owned(),
             EventKind::SlaBreached => "An SLA target was breached".to_owned(),
-            EventKind::TicketAssigned => format!("{actor} assigned the ticket"),
+            EventKind::TicketAssigned if self.is_new_assignee => {
+                format!("{actor} assigned the ticket to you")
+            }
+            EventKind::TicketAssigned => format!("{actor} changed the assignee"),
             EventKind::TicketStatusChanged => match self.new_status {
                 Some(status) => {
                     format!("{actor} changed the status to {}", status.as_str().replace('_', " "))
