@@ -217,6 +217,8 @@ async fn a_value_that_cannot_be_read_gets_a_plain_message_beside_its_input() {
     let browser = app.signed_in_browser(&app.create_company("acme").await.owner).await;
     let policy = ("sla-policies/new", "entry", [("name", "All"), ("high.resolution", "4h")]);
     let field = ("fields/new", "entry", [("label", "Order"), ("datatype", "string")]);
+    let number = ("fields/new", "entry", [("label", "Count"), ("datatype", "number")]);
+    let date = ("fields/new", "entry", [("label", "Bought"), ("datatype", "date")]);
     let company = ("company", "company", [("name", "Acme"), ("phone", "")]);
     for ((page, form, valid), name, typed, message) in [
         (policy, "low.resolution", "soon", "Enter a length of time"),
@@ -227,6 +229,10 @@ async fn a_value_that_cannot_be_read_gets_a_plain_message_beside_its_input() {
         (field, "minLength", "-1", "Enter a whole number"),
         (field, "maxLength", "ten", "Enter a whole number"),
         (field, "pattern", "(", "Enter a regular expression"),
+        (field, "min", "3", "This is only for numbers and dates"),
+        (number, "minLength", "3", "This is only for fields that hold text"),
+        (number, "max", "ten", "Enter a number"),
+        (date, "min", "3", "Enter a date"),
         (company, "slug", "a b", "Use only the letters"),
     ] {
         let typed_values = [&valid[..], &[(name, typed)]].concat();
@@ -312,4 +318,17 @@ async fn a_field_for_staff_is_marked_in_the_console_and_missing_from_the_portal(
         assert_eq!(browser.get(url).await.texts("main .badge"), ["Staff only"], "{url}");
     }
     assert!(!app.browser().get("/help/acme").await.response.text().contains("Risk"));
+}
+
+#[tokio::test]
+async fn the_rules_of_a_saved_field_are_read_by_its_type() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let field = json!({"key": "count", "label": "Count", "datatype": "number"});
+    let id = acme.owner.post("/api/v1/field-definitions", field).await.is(201)["id"].take();
+    let page = format!("/app/settings/fields/{}", id.as_str().unwrap());
+
+    app.signed_in_browser(&acme.owner).await.send_form(&page, "entry", &[("min", "3")]).await.is(200);
+
+    assert_eq!(acme.owner.list("/api/v1/field-definitions").await[0]["validation"], json!({"min": 3}));
 }

@@ -25,6 +25,9 @@ const HINTS: [(&str, &str, &str); 2] = [
     ("help", "Help text", "Shown below the field."),
 ];
 
+/// The type of a saved field. Its select is disabled, so the form would not send it.
+const SAVED_TYPE: &str = "saved_datatype";
+
 pub struct Fields;
 
 impl ResourcePage for Fields {
@@ -82,6 +85,7 @@ impl ResourcePage for Fields {
                 .hint("One on each line. Leave it empty to take any value."),
         ];
         controls.extend(hint_controls(field.and_then(|field| field.ui_hints.as_ref())));
+        controls.extend(field.map(|field| Control::hidden(SAVED_TYPE).value(field.datatype)));
         controls.push(Control::heading("validation", "Validation"));
         let rules = json!(field.map(|field| &field.validation));
         controls.extend(RULES.map(|(name, label, hint)| {
@@ -140,10 +144,12 @@ fn type_label(datatype: Datatype) -> &'static str {
 }
 
 fn validation(form_data: &Params) -> Field<Option<Validation>> {
+    let chosen_type = form_data.get("datatype").or(form_data.get(SAVED_TYPE));
+    let datatype = chosen_type.and_then(|name| Datatype::parse(name).ok()).unwrap_or(Datatype::String);
     let mut rules = Map::new();
     for (name, ..) in RULES {
         let Some(text) = form_data.non_blank(name) else { continue };
-        match rule(name, text) {
+        match rule(datatype, name, text) {
             Ok(value) => rules.insert(name.to_owned(), value),
             Err(message) => return Field::invalid(name, FieldError::other(message)),
         };
@@ -152,15 +158,26 @@ fn validation(form_data: &Params) -> Field<Option<Validation>> {
 }
 
 /// The value of one validation rule, or why it is refused.
-fn rule(name: &str, text: &str) -> Result<Value, &'static str> {
+fn rule(datatype: Datatype, name: &str, text: &str) -> Result<Value, &'static str> {
     match name {
+        "min" | "max" => bound(datatype, text),
+        _ if !datatype.is_textual() => Err("This is only for fields that hold text. Leave it empty."),
         "pattern" => Validation::read(&json!({"pattern": text}))
             .map(|_| text.into())
             .or(Err("Enter a regular expression of up to 500 characters, such as ^[A-Z]{2}-[0-9]+$.")),
-        "minLength" | "maxLength" => {
-            text.trim().parse::<u32>().map(Value::from).or(Err("Enter a whole number."))
-        }
-        _ => Ok(Datatype::Number.parse_value(text.trim())),
+        _ => text.trim().parse::<u32>().map(Value::from).or(Err("Enter a whole number.")),
+    }
+}
+
+fn bound(datatype: Datatype, text: &str) -> Result<Value, &'static str> {
+    if !datatype.is_ordered() {
+        return Err("This is only for numbers and dates. Leave it empty.");
+    }
+    let value = datatype.parse_value(text.trim());
+    match datatype.check(&value) {
+        Ok(()) => Ok(value),
+        Err(_) if datatype == Datatype::Date => Err("Enter a date as YYYY-MM-DD."),
+        Err(_) => Err("Enter a number."),
     }
 }
 

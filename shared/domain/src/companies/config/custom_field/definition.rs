@@ -61,8 +61,8 @@ impl FieldDefinition {
     /// Checks that the validation rules suit the datatype, and that no minimum is above its maximum.
     pub fn check_validation(&self) -> Result<(), FieldError> {
         let Some(rules) = &self.validation else { return Ok(()) };
-        let ordered = matches!(self.datatype, Datatype::Number | Datatype::Date);
-        let textual = !ordered && self.datatype != Datatype::Boolean;
+        let ordered = self.datatype.is_ordered();
+        let textual = self.datatype.is_textual();
         let error_for_type = |message: &str| {
             Err(FieldError::other(format!("{message} for a field of type {}.", self.datatype)))
         };

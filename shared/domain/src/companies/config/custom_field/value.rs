@@ -25,6 +25,16 @@ pub(super) fn normalize(value: &Value) -> Option<Value> {
 }
 
 impl Datatype {
+    /// Whether a field of this type can have a minimum and a maximum.
+    pub fn is_ordered(self) -> bool {
+        matches!(self, Self::Number | Self::Date)
+    }
+
+    /// Whether a field of this type can have limits on its length, and a pattern.
+    pub fn is_textual(self) -> bool {
+        !self.is_ordered() && self != Self::Boolean
+    }
+
     /// Converts text to a value of this type. This is for places that can only give text, such as an option
     /// or a filter.
     pub fn parse_value(self, text: &str) -> Value {
