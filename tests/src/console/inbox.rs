@@ -250,3 +250,11 @@ async fn a_list_is_saved_as_a_view_then_shared_edited_and_deleted() {
     assert!(!owners.press(&edit_page, "/delete").await.text("#views").contains("Hot"));
     assert!(browser.get(&edited.url).await.text("#rows .alert").contains("no such view"));
 }
+
+#[tokio::test]
+async fn a_filter_with_several_values_reads_as_words() {
+    let app = TestApp::start().await;
+    let browser = app.signed_in_browser(&app.create_company("acme").await.owner).await;
+    let page = browser.get("/app?status=in_progress,resolved&priority=high,urgent").await.is(200);
+    assert_eq!(page.texts(".chip bdi"), ["Status: In progress or resolved", "Priority: High or urgent"]);
+}

@@ -12,7 +12,7 @@ use deskless_domain::tickets::{Priority, Status};
 
 use super::PageContext;
 use crate::browser::{BrowserRequest, Params};
-use crate::ui::{Control, custom_fields};
+use crate::ui::{Control, custom_fields, humanize};
 
 /// Tickets on one page of the inbox.
 pub const PAGE_SIZE: usize = 30;
@@ -116,9 +116,18 @@ fn with_values(page: &PageContext, status: Control, filter: &Params) -> Vec<Cont
     }
     let fill = |control: Control| {
         let value = filter.text(&control.name);
-        control.value(value).half_width()
+        with_combined_option(control, value).value(value).half_width()
     };
     controls.into_iter().map(fill).collect()
+}
+
+/// The API takes several statuses or priorities at once, such as `high,urgent`. They get an option of their own.
+fn with_combined_option(control: Control, value: &str) -> Control {
+    let takes_several = ["status", "priority"].contains(&control.name.as_str());
+    if !takes_several || !value.contains(',') || value == UNFINISHED {
+        return control;
+    }
+    control.prepend_option(value, &humanize::label(value.replace(',', " or ")))
 }
 
 fn staff_controls(page: &PageContext) -> Vec<Control> {

@@ -207,7 +207,7 @@ fn value_lines(
             _ => plain_text(value),
         }
     });
-    vec![change_line(&humanize::label(field.as_str()), from, to)]
+    vec![change_line(&humanize::label(field.as_str().trim_end_matches("_id")), from, to)]
 }
 
 fn plain_text(value: &Value) -> String {
