@@ -129,6 +129,8 @@ async fn a_customer_with_an_account_sees_no_note_and_a_long_conversation_is_page
                 && !page.response.text().contains("For staff")
                 && !page.text("main").contains("note")
         );
+        // A reply from a page of earlier messages could miss a newer one.
+        assert_eq!(page.texts("#composer").is_empty(), url.contains("before="));
         replies += page.texts(".staff").len();
         next = page.attributes("a[href*=before]", "href").pop();
     }

@@ -37,17 +37,18 @@ pub struct Composer {
 }
 
 impl Composer {
-    /// `None` for someone who cannot add to the ticket.
+    /// `None` for someone who cannot add to the ticket. A page of earlier messages has none either, since a reply
+    /// from there would not know the last message.
     pub fn new(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Option<Self> {
+        if request.query.non_blank("before").is_some() {
+            return None;
+        }
         let ticket = &thread.ticket;
         let (_, writer) = ticket.allow_writing(Visibility::Public).ok().filter(|_| !ticket.is_closed())?;
         let body = Control::textarea("body", "Message", 3).placeholder("Write a reply…");
         let mut form = request.form(FORM_ID, format!("{url}/comments"), "Send", vec![body]).idempotent();
         if ticket.is_staff_view() {
             form = form.with_hidden("format", BodyFormat::Markdown);
-        }
-        // A page of earlier messages does not know the last one.
-        if ticket.is_staff_view() && request.query.non_blank("before").is_none() {
             let last_comment = thread.comments.last().map(|comment| comment.id.to_string());
             form = form.with_hidden(AFTER_COMMENT, last_comment.unwrap_or_default());
         }
