@@ -66,6 +66,21 @@ test("a conflict and a failed save stay in sight until they are settled", async 
   await expect(priority).toHaveValue("urgent");
 });
 
+test("a change that was saved says so, even if the page cannot be read again", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One");
+  await openTicket(page);
+  const priority = page.locator("#details").getByLabel("Priority");
+  const failReading = (route) => (route.request().method() === "GET" ? route.abort() : route.continue());
+  await page.route("**/tickets/1*", failReading);
+  await priority.selectOption("low");
+  await expectStatus(page, "Saved.");
+  await expect(page.locator("#details [data-state]")).toHaveCount(0);
+
+  await page.unroute("**/tickets/1*");
+  await acme.api("PATCH", "/tickets/1", { priority: "urgent" });
+  await expect(priority).toHaveValue("urgent");
+});
+
 test("the panel has a Save button without JavaScript", async ({ app, open }) => {
   const acme = await app.company();
   await acme.api("POST", "/tickets", { title: "One", description: "Help." });

@@ -12,7 +12,7 @@ import {
   queryAll,
   showToast,
 } from "./dom.js";
-import { parsePage, refresh, updateInPlace } from "./live_parts.js";
+import { parsePage, recordServedParts, refresh, updateInPlace } from "./live_parts.js";
 import { navigate } from "./navigation.js";
 import { changedControls } from "./unsaved.js";
 
@@ -83,8 +83,24 @@ async function send(form, field, name, value) {
   if (next !== common.back && field.isConnected) return navigate(next);
   showToast("Saved.");
   const prepare = (/** @type {Document} */ page) => settle(field, value, page.getElementById(field.id));
-  let isShown = false;
-  while (!isShown && field.isConnected) isShown = await refresh({ takesFlash: true, prepare });
+  try {
+    let isShown = false;
+    while (!isShown && field.isConnected) isShown = await refresh({ takesFlash: true, prepare });
+  } catch {
+    // The change is saved all the same. A later update replaces the field.
+    markSaved(field);
+  }
+}
+
+/** Takes the field's value as the served one. @param {HTMLElement} field */
+function markSaved(field) {
+  const control = controlOf(field);
+  if (control instanceof HTMLSelectElement)
+    for (const option of control.options) option.defaultSelected = option.selected;
+  else control.defaultValue = control.value;
+  field.querySelector(".not-saved")?.remove();
+  delete field.dataset.state;
+  if (control.form) recordServedParts(control.form);
 }
 
 /** @param {Element} field */
