@@ -36,6 +36,13 @@ async function crawl(page, inspect) {
   return [...seen];
 }
 
+/** The dark pages have the same markup as the light ones, so only the rules on colour can find more there. */
+function axe(page, mode) {
+  // Describing the elements that pass, or finishing in a second tab, takes longer than the checks themselves.
+  const builder = new AxeBuilder({ page }).options({ resultTypes: ["violations"] }).setLegacyMode();
+  return mode === "dark" ? builder.withRules(["color-contrast", "link-in-text-block"]) : builder;
+}
+
 for (const [name, options] of Object.entries({
   light: {},
   dark: { colorScheme: "dark" },
@@ -47,7 +54,7 @@ for (const [name, options] of Object.entries({
     const inspect = async (title) => {
       const path = `${process.env.SCREENSHOTS}/${name}-${title.replace(/\W+/g, "-").replace(/^-|-$/g, "")}.png`;
       if (process.env.SCREENSHOTS) await page.screenshot({ path });
-      const { violations } = await new AxeBuilder({ page }).analyze();
+      const { violations } = await axe(page, name).analyze();
       const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
       expect
         .soft(
