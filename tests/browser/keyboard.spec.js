@@ -156,3 +156,9 @@ test("the palette reaches actions, values, pages and tickets, also from a text f
   await run("zebra", "Search for “zebra”");
   await expect(page).toHaveURL(/q=zebra/);
 });
+
+test("the row of a ticket that is opened by its address is in view", async ({ app, open }) => {
+  const [, page] = await withTickets(app, open, ..."ABCDEFGHIJKL");
+  await page.goto("/app/tickets/12");
+  await expect(page.locator("#rows li[aria-current]")).toBeInViewport({ ratio: 0.9 });
+});

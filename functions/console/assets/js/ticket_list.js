@@ -9,6 +9,7 @@ import { fetchPage, showPage } from "./navigation.js";
 let place = null;
 /** The query string of the list that `place` is in. */
 let listQuery = location.search;
+let shownPath = "";
 
 /** @param {ParentNode} root */
 const rowLinks = (root = document) => queryAll("#rows ul li > a", HTMLAnchorElement, root);
@@ -89,6 +90,9 @@ async function fetchNext(url, candidates, listUrl) {
 }
 
 document.addEventListener("page", () => {
+  // After a reply the ticket stays open, and the list must not follow it to its new place.
+  if (shownPath !== location.pathname) openLink()?.parentElement?.scrollIntoView({ block: "nearest" });
+  shownPath = location.pathname;
   if (place?.path !== location.pathname || listQuery !== location.search) place = null;
   listQuery = location.search;
   rememberPlace();
