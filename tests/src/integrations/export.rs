@@ -85,3 +85,22 @@ async fn a_requester_who_has_an_account_is_exported_with_their_comments() {
     assert_eq!(exported["requester_name"], "sam");
     assert!(app.run_cli(&acme.owner, &["export", "--format", "csv"]).await.succeeded().contains(&sam.email));
 }
+
+#[tokio::test]
+async fn a_staff_fields_values_are_never_imported_into_a_public_field() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (empty, other) = (app.create_company("empty").await, app.create_company("other").await);
+    let define =
+        |visibility| json!({"key": "risk", "label": "Risk", "datatype": "string", "visibility": visibility});
+    acme.owner.post("/api/v1/field-definitions", define("staff")).await.is(201);
+    other.owner.post("/api/v1/field-definitions", define("public")).await.is(201);
+    acme.owner.create_ticket_with(&acme, json!({"custom_fields": {"risk": "high"}})).await;
+    let export = app.run_cli(&acme.owner, &["export", "--format", "jsonl"]).await.succeeded();
+
+    app.import(&empty.owner, &export, &[]).await.succeeded();
+    assert_eq!(column(&empty.owner.list("/api/v1/field-definitions").await, "visibility"), json!(["staff"]));
+    let errors = app.import(&other.owner, &export, &[]).await.failed();
+    assert!(errors.contains("custom_fields.risk: The file has this as a staff field"), "{errors}");
+    assert_eq!(other.owner.list("/api/v1/tickets").await, json!([]));
+}

@@ -1,6 +1,7 @@
 //! Building and creating one imported ticket.
 
 use deskless_auth::policy::Action;
+use deskless_domain::companies::config::custom_field::{FieldDefinition, FieldVisibility};
 use deskless_domain::id::TicketId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::{FieldError, ValidationErrors};
@@ -60,6 +61,7 @@ impl ImportBatch<'_> {
             (key.clone(), field.map_or(value.clone(), |(field, text)| field.datatype.parse_value(text)))
         });
         self.config.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
+        self.check_staff_fields(imported, errors);
         if let Some(named) = &imported.assignee {
             let wanted = named.as_str().trim().to_lowercase();
             let is_named = |person: &&Person| person.is_active() && person.search_names().contains(&wanted);
@@ -81,6 +83,18 @@ impl ImportBatch<'_> {
             None => {}
         }
         ticket
+    }
+
+    /// A value that was for staff only must not go into a field that customers read.
+    fn check_staff_fields(&self, imported: &ImportedTicket, errors: &mut ValidationErrors) {
+        let staff_fields =
+            imported.field_definitions.iter().filter(|field| field.visibility == FieldVisibility::Staff);
+        for field in staff_fields {
+            if self.config.field_named(field.key.as_str()).is_some_and(FieldDefinition::is_public) {
+                let message = "The file has this as a staff field, but customers see it here. Make it a staff field first.";
+                errors.add(&format!("custom_fields.{}", field.key), FieldError::other(message));
+            }
+        }
     }
 
     /// Returns the ticket's id. That is another ticket's id if a concurrent import created it first.
