@@ -65,6 +65,17 @@ impl TimeOrDay {
             Self::Day(day) => zone.start_of(day),
         }
     }
+
+    /// Like [`Self::in_zone`], where a day stands for its last instant.
+    pub fn end_in_zone(self, zone: &TimeZoneName) -> Time {
+        match self {
+            Self::Time(time) => time,
+            Self::Day(day) => {
+                let next_day = zone.start_of(day.tomorrow().unwrap_or(day));
+                Time::from_micros(next_day.micros() - 1)
+            }
+        }
+    }
 }
 
 impl Input for TimeOrDay {

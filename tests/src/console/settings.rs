@@ -332,3 +332,27 @@ async fn the_rules_of_a_saved_field_are_read_by_its_type() {
 
     assert_eq!(acme.owner.list("/api/v1/field-definitions").await[0]["validation"], json!({"min": 3}));
 }
+
+#[tokio::test]
+async fn the_audit_logs_days_are_the_companys() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let ticket = app.anon.create_ticket(&acme, "Help").await;
+    let created_at = acme.owner.read(&ticket).await["created_at"].take();
+    let created_at: jiff::Timestamp = created_at.as_str().unwrap().parse().unwrap();
+    let browser = app.signed_in_browser(&acme.owner).await;
+    // These zones are 25 hours apart, so they are never on the same day.
+    let zones = ["Pacific/Kiritimati", "Pacific/Pago_Pago"];
+    for own_zone in zones {
+        acme.configure(json!({"time_zone": own_zone})).await;
+        for zone in zones {
+            let day = created_at.in_tz(zone).unwrap().date();
+            let page = browser.get(&format!("/app/audit?ticket=1&since={day}&until={day}")).await.is(200);
+            assert_eq!(
+                page.text("main").contains("created the ticket"),
+                zone == own_zone,
+                "{own_zone} {day}"
+            );
+        }
+    }
+}

@@ -7,6 +7,7 @@ use deskless_app::{Error, reports};
 use deskless_auth::policy::Action;
 use deskless_domain::events::Subject;
 use deskless_domain::input::{Field, ValidationErrors};
+use deskless_domain::time_zone::TimeOrDay;
 use deskless_http::HttpResult;
 
 use super::PageContext;
@@ -20,12 +21,9 @@ pub fn routes() -> Routes {
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {
-    page.require_company(Action::ReadReports)?;
+    let zone = &page.require_company(Action::ReadReports)?.time_zone;
     let request = &page.request;
     let filter = page.request.query.without("cursor");
-    let time_on_day = |name, time| {
-        Field::parse(name, filter.non_blank(name).map(|day| format!("{day}T{time}Z")).as_deref())
-    };
     let query = AuditQuery {
         company: Field::default(),
         ticket: Field::parse(
@@ -33,14 +31,14 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             filter.non_blank("ticket").map(|number| number.trim().trim_start_matches('#')),
         ),
         actor: filter.optional("actor"),
-        since: time_on_day("since", "00:00:00"),
-        until: time_on_day("until", "23:59:59.999999"),
+        since: filter.optional("since").map(|day: TimeOrDay| day.in_zone(zone)),
+        until: filter.optional("until").map(|day: TimeOrDay| day.end_in_zone(zone)),
     };
     let controls = vec![
         Control::text("ticket", "Ticket number"),
         page.staff_control("actor", "Who", |_| true).with_empty_option("Anyone"),
-        Control::input("date", "since", "From (UTC)"),
-        Control::input("date", "until", "To (UTC)"),
+        Control::input("date", "since", "From"),
+        Control::input("date", "until", "To"),
     ];
     let section = match reports::audit(
         &request.context,

@@ -44,7 +44,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .half_width(),
         Control::text("time_zone", "Time zone")
             .value(&company.time_zone)
-            .hint("Where days begin in reports and filters, such as Europe/Berlin.")
+            .hint("Where days begin in filters, such as Europe/Berlin.")
             .required()
             .half_width(),
         Control::textarea("address", "Address", 2).value(&company.address),
