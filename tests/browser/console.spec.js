@@ -59,7 +59,9 @@ test("the keyboard moves, selects, writes and lists its shortcuts", async ({ app
 
   await page.goto("/app");
   await page.getByLabel("Select #1").check();
+  await expect(page.locator("#bulk")).toContainText("1 selected");
   await page.getByLabel("All", { exact: true }).check();
+  await expect(page.locator("#bulk")).toContainText("3 selected");
   await page.getByRole("button", { name: "Close…" }).click();
   await fill(page, { Resolution: "All done." }, "Close tickets");
   await expectStatus(page, "Closed 3 tickets");

@@ -99,3 +99,9 @@ document.addEventListener("page", () => {
 });
 document.addEventListener("refresh", rememberPlace);
 document.addEventListener("focusin", (event) => closestTarget(event, "#rows", Element) && rememberPlace());
+
+function showSelectionCount() {
+  const count = document.querySelectorAll("#rows [name=ticket]:checked").length;
+  document.getElementById("selection-count")?.replaceChildren(`${count} selected`);
+}
+for (const type of ["change", "page", "refresh"]) document.addEventListener(type, showSelectionCount);
