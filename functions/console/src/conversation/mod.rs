@@ -157,9 +157,8 @@ impl EntryBuilder<'_> {
         let action = format!("{}/comments/{id}", self.url);
         if self.may_edit(comment.author) && request.query.text("edit") == id {
             let body = Control::textarea("body", "Text", 5).value(&comment.body).required();
-            let cancel = components::link(request.query.without("edit").to_url(self.url), "Cancel");
-            entry.body =
-                [request.form("revise", action, "Save", vec![body]).into(), cancel].into_iter().collect();
+            let form = request.form("revise", action, "Save", vec![body]);
+            entry.body = form.with_cancel_link(request.query.without("edit").to_url(self.url)).into();
         } else if self.may_edit(comment.author) {
             entry.edit = Some(request.url_with_param("edit", &id));
             let delete = request.button(format!("{action}/delete"), "Delete").button_class("link");

@@ -34,6 +34,7 @@ pub struct Form {
     key: &'static str,
     is_in_palette: bool,
     is_advancing: bool,
+    cancel_url: Option<String>,
     /// The digest of each control's original value, by the control's name.
     digests: Vec<(String, String)>,
 }
@@ -99,6 +100,7 @@ impl BrowserRequest {
             key: "",
             is_in_palette: false,
             is_advancing: false,
+            cancel_url: None,
             digests: Vec::new(),
         }
     }
@@ -122,6 +124,11 @@ impl Form {
     /// Makes the script ask for confirmation before it submits. Use it for actions that cannot be undone.
     pub fn confirm(self, confirmation: impl ToString) -> Self {
         Self { confirmation: confirmation.to_string(), ..self }
+    }
+
+    /// Adds a link beside the button, which leaves the form without saving.
+    pub fn with_cancel_link(self, url: String) -> Self {
+        Self { cancel_url: Some(url), ..self }
     }
 
     pub fn with_uploads(self) -> Self {

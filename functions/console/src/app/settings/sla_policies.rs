@@ -43,7 +43,7 @@ impl ResourcePage for SlaPolicies {
         let company_zone = page.layout.company().map(|company| company.time_zone.to_string());
         let zone = hours.map(|hours| hours.time_zone.clone()).or(company_zone);
         let zone = Control::text("time_zone", "Time zone").optional_value(zone);
-        controls.push(zone.placeholder("Europe/Berlin").half_width());
+        controls.push(zone.placeholder("Europe/Berlin"));
         controls.extend(Day::ALL.iter().map(|day| {
             let open = hours.and_then(|hours| hours.week.get(day)).into_iter().flatten();
             let open: Vec<_> = open.map(|interval| format!("{}-{}", interval.start, interval.end)).collect();
