@@ -78,6 +78,18 @@ test("a message holds a reply only if it arrived after the reply was begun", asy
   await expect(customer.locator("#summary .badge")).toHaveText("Resolved");
 });
 
+test("a message that is not yet on the page holds the key that resolves", async ({ app, open }) => {
+  const { agent, customer } = await withGuestTicket(app, open);
+  await agent.route(/live=ticket/, (route) => route.abort());
+  await fill(customer, { Message: "Meanwhile" }, "Send reply");
+  await expect(customer.locator("#conversation")).toContainText("Meanwhile");
+  await agent.keyboard.press("e");
+  await expect(agent.getByRole("alert")).toContainText("a new message has arrived");
+  await expect(agent.locator(".arrived .prose")).toHaveText(["Meanwhile"]);
+  await agent.keyboard.press("e");
+  await expectStatus(agent, "Resolved #1");
+});
+
 test("a raster image has a thumbnail and opens large, and an SVG only downloads", async ({ app, open }) => {
   const { acme, agent, customer } = await withGuestTicket(app, open);
   await customer.getByLabel("Attach files").setInputFiles([

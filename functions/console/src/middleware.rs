@@ -118,7 +118,7 @@ async fn run_handler(
 /// Renders the page that the rejected form was on. Falls back to the error page if that fails too.
 async fn render_form_with_errors(pages: &Router, request: BrowserRequest, error: &HttpError) -> Response {
     let mut form_errors = FormErrors::of(error);
-    if let Some(notice) = conversation::held_reply_notice(error) {
+    if let Some(notice) = conversation::held::notice(error, &request.form_data) {
         form_errors.messages = vec![(String::new(), notice.to_owned())];
     }
     let request = request.with_form_errors(form_errors);

@@ -235,3 +235,25 @@ async fn the_parameter_of_a_live_update_is_in_no_form_or_link() {
         assert!(!page.response.text().contains("live=ticket") && !page.response.text().contains("live%3D"));
     }
 }
+
+#[tokio::test]
+async fn a_message_that_the_page_did_not_show_holds_resolving_and_closing() {
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let browser = app.signed_in_browser(&acme.owner).await;
+    for status in ["resolved", "closed"] {
+        let ticket = sam.create_ticket(&acme, "Help").await;
+        let page = browser.get(&format!("/app/tickets/{}", ticket.uuid)).await;
+        sam.reply(&ticket, "Stop, wrong address!").await;
+        let form = format!("#{status}");
+
+        let held = browser.submit(&page, &form, &[("resolution", "All done")]).await.is(409);
+
+        assert!(held.text("dialog[open] blockquote").contains("Stop, wrong address!"));
+        assert_eq!(held.value(&form, "resolution"), "All done");
+        assert_eq!(acme.owner.read(&ticket).await["status"], "open");
+        acme.owner.note(&ticket, "One's own message holds nothing").await;
+        browser.submit(&held, &form, &[]).await.is(200);
+        assert_eq!(acme.owner.read(&ticket).await["status"], status);
+    }
+}

@@ -56,6 +56,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     for _ in 0..MAX_SAVE_ATTEMPTS {
         let (page, thread) =
             try_join!(PageContext::load(request.clone()), conversation::load(&request, &locator))?;
+        conversation::held::require_all_seen(&request, &thread)?;
         let current = [
             ticket_controls::side_panel_controls(&page, &thread),
             ticket_controls::edit_dialog_controls(&thread.ticket),

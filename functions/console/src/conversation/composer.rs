@@ -1,26 +1,20 @@
 //! The composer: the form for a reply or a note, and the reading of what it sends.
-//!
-//! A staff reply names the last comment that its writer had seen. If someone else has written since, the
-//! reply is *held*: it is not saved, and the page comes back with the draft and the new messages.
 
 use askama::Template;
-use deskless_app::Error;
 use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketEdit;
 use deskless_app::tickets::comments::CommentFields;
 use deskless_auth::policy::Action;
-use deskless_domain::conflict::Conflict;
-use deskless_domain::id::{CommentId, TicketId};
+use deskless_domain::id::TicketId;
 use deskless_domain::input::Field;
-use deskless_domain::tickets::conversation::{BodyFormat, Comment, Visibility};
+use deskless_domain::tickets::conversation::{BodyFormat, Visibility};
 use deskless_domain::tickets::{Status, WaitingOn};
-use deskless_http::HttpError;
 
+use super::held::{AFTER_COMMENT, with_last_seen};
 use crate::browser::{BrowserRequest, Params, Site};
 use crate::ui::{Control, Form, components};
 
-const FORM_ID: &str = "composer";
-pub(super) const AFTER_COMMENT: &str = "after_comment";
+pub(super) const FORM_ID: &str = "composer";
 
 #[derive(Template)]
 #[template(path = "composer.html")]
@@ -49,8 +43,7 @@ impl Composer {
         let mut form = request.form(FORM_ID, format!("{url}/comments"), "Send", vec![body]).idempotent();
         if ticket.is_staff_view() {
             form = form.with_hidden("format", BodyFormat::Markdown);
-            let last_comment = thread.comments.last().map(|comment| comment.id.to_string());
-            form = form.with_hidden(AFTER_COMMENT, last_comment.unwrap_or_default());
+            form = with_last_seen(form, request, thread);
         }
         Some(Self {
             is_note: form.is_rejected && is_note(&request.form_data),
@@ -89,23 +82,6 @@ pub(super) fn confirmation(fields: &CommentFields, ticket: TicketId) -> Option<S
     Some(format!("Reply sent. Ticket #{} is {state}.", ticket.number()))
 }
 
-/// What the composer says if `error` has held its reply.
-pub fn held_reply_notice(error: &HttpError) -> Option<&'static str> {
-    matches!(error, HttpError::App(Error::Conflict(Conflict::ConversationChanged))).then_some(
-        "Your reply was not sent, because the conversation changed while you were writing. Read the latest \
-         messages, then send it again.",
-    )
-}
-
-/// Whether this request is a rejected reply, and someone else wrote `comment` after its writer had begun.
-pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: &Comment) -> bool {
-    let form_data = &request.form_data;
-    let last_seen = form_data.nullable::<CommentId>(AFTER_COMMENT);
-    let is_newer = last_seen.get().is_some_and(|last_seen| *last_seen < Some(comment.id));
-    let is_own = thread.ticket.allow_writing(Visibility::Public).is_ok_and(|(_, me)| me == comment.author);
-    is_newer && !is_own && !is_note(form_data)
-}
-
 /// The change that the pressed button asks for.
 fn ticket_edit(form_data: &Params) -> Option<TicketEdit> {
     let unchanged = TicketEdit::default();
@@ -119,6 +95,6 @@ fn ticket_edit(form_data: &Params) -> Option<TicketEdit> {
     }
 }
 
-fn is_note(form_data: &Params) -> bool {
+pub(super) fn is_note(form_data: &Params) -> bool {
     form_data.text("visibility") == Visibility::Internal.as_str()
 }

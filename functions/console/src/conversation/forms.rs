@@ -13,7 +13,7 @@ use deskless_domain::tickets::conversation::CommentBody;
 use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
-use super::{composer, locate};
+use super::{composer, held, locate};
 use crate::browser::{BrowserRequest, FormRedirect, Params, Site};
 use crate::routes::Routes;
 use crate::ui::markdown;
@@ -60,7 +60,7 @@ async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
 /// If the last comment that the writer saw has been deleted, that is a change of the conversation too.
 fn held_if_deleted(error: Error) -> Error {
     match error {
-        Error::Invalid(errors) if errors.iter().any(|(field, _)| field == composer::AFTER_COMMENT) => {
+        Error::Invalid(errors) if errors.iter().any(|(field, _)| field == held::AFTER_COMMENT) => {
             Conflict::ConversationChanged.into()
         }
         error => error,

@@ -2,9 +2,10 @@
 
 mod composer;
 mod forms;
+pub mod held;
 
 use askama::Template;
-pub use composer::{Composer, held_reply_notice};
+pub use composer::Composer;
 use deskless_app::pages;
 use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
@@ -144,7 +145,7 @@ impl EntryBuilder<'_> {
             BodyFormat::Text => prose(comment.body.as_str(), comment.mail.is_some()),
             BodyFormat::Markdown => markdown(comment.body.as_str()),
         };
-        entry.is_unseen = composer::is_unseen(request, self.thread, comment);
+        entry.is_unseen = held::is_unseen(request, self.thread, comment);
         if comment.was_resolution {
             entry.badge = "Resolution";
         }

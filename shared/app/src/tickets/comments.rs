@@ -142,11 +142,9 @@ async fn has_unseen_messages(
     errors: &mut ValidationErrors,
 ) -> Result<bool> {
     let Some(last_seen_id) = errors.optional(last_seen) else { return Ok(false) };
-    let is_from_another = |comment: &Comment| {
-        comment.author != author && !comment.was_resolution && comment.sender(ticket) != Sender::Automatic
-    };
     let summarize = |comment| {
-        ticket.open::<Comment>(Some(comment)).ok().map(|comment| (comment.id, is_from_another(&comment)))
+        let comment = ticket.open::<Comment>(Some(comment)).ok()?;
+        Some((comment.id, comment.is_news_to(author, ticket)))
     };
     let list = lists::comments_from(ticket.id, ticket.is_staff_view(), last_seen_id);
     let comments = work.table.all_mapped(&list, summarize).await?;
@@ -156,7 +154,7 @@ async fn has_unseen_messages(
             FieldError::other("This ticket has no such comment. It may have been deleted."),
         );
     }
-    Ok(comments.iter().any(|(id, is_from_another)| *is_from_another && Some(*id) != last_seen_id))
+    Ok(comments.iter().any(|(id, is_news)| *is_news && Some(*id) != last_seen_id))
 }
 
 async fn takes_ticket(

@@ -133,6 +133,11 @@ impl Comment {
         }
     }
 
+    /// Whether `writer` should read this before they answer. Their own comments and automatic mail do not count.
+    pub fn is_news_to(&self, writer: PersonId, ticket: &Ticket) -> bool {
+        self.author != writer && !self.was_resolution && self.sender(ticket) != Sender::Automatic
+    }
+
     /// The body, without the earlier messages that an email quotes.
     pub fn unquoted_text(&self) -> String {
         let is_unquoted = |segment: &Segment| self.mail.is_none() || !segment.is_quoted;

@@ -8,6 +8,7 @@ use deskless_domain::tickets::{Status, WaitingOn};
 
 use crate::app::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, Site};
+use crate::conversation::held;
 use crate::ui::{Control, Form, Html, value_digest};
 
 #[derive(Template, Default)]
@@ -54,6 +55,7 @@ struct SnoozePresets {
 
 struct ActionsBuilder<'a> {
     request: &'a BrowserRequest,
+    thread: &'a TicketPage,
     ticket: &'a AuthorizedTicket,
     url: &'a str,
     actions: TicketActions,
@@ -65,8 +67,13 @@ impl TicketActions {
         let ticket = &thread.ticket;
         let portal = Site::Portal(thread.access.public_company().slug).root();
         let customer_link = format!("{}{portal}/tickets/{}", request.origin, ticket.public_id);
-        let mut builder =
-            ActionsBuilder { request, ticket, url, actions: Self { customer_link, ..Self::default() } };
+        let mut builder = ActionsBuilder {
+            request,
+            thread,
+            ticket,
+            url,
+            actions: Self { customer_link, ..Self::default() },
+        };
         builder.add_assigning(page.layout.me().id);
         if ticket.allow(Action::WorkTickets).is_ok() {
             if !ticket.status.is_finished() {
@@ -113,7 +120,8 @@ impl ActionsBuilder<'_> {
             (WaitingOn::ThirdParty, "Wait on third party", "W"),
         ];
         for (party, label, key) in choices.into_iter().filter(|(party, ..)| Some(*party) != current) {
-            self.actions.menu.push(self.change(label, key, "waiting_on", party).advancing().into());
+            let wait = self.finishing(self.change(label, key, "waiting_on", party));
+            self.actions.menu.push(wait.into());
         }
     }
 
@@ -135,7 +143,8 @@ impl ActionsBuilder<'_> {
         if !self.may_move_to(Status::Resolved) {
             return;
         }
-        self.actions.buttons.push(self.change("Resolve", "e", "status", Status::Resolved).advancing().into());
+        let resolve = self.finishing(self.change("Resolve", "e", "status", Status::Resolved));
+        self.actions.buttons.push(resolve.into());
         let hint = "The customer sees this, and can reopen the ticket by replying.";
         let dialog = self.status_dialog(Status::Resolved, "Resolve ticket", hint);
         let opener = self.dialog("Resolve with a message…", "E", dialog);
@@ -195,6 +204,11 @@ impl ActionsBuilder<'_> {
         self.request.button(self.url, label).key(key).with_hidden(name, value)
     }
 
+    /// For a form that takes the ticket out of the inbox. A new message holds it, and otherwise the next ticket opens.
+    fn finishing(&self, form: Form) -> Form {
+        held::with_last_seen(form, self.request, self.thread).advancing()
+    }
+
     fn status_dialog(&self, status: Status, title: &'static str, hint: &str) -> Dialog {
         let is_staff = self.ticket.is_staff_view();
         let resolution = Control::textarea("resolution", "Resolution", 5)
@@ -205,8 +219,10 @@ impl ActionsBuilder<'_> {
             .request
             .tracked_form(status.as_str(), self.url, title, controls)
             .with_hidden("status", status);
-        let form = if is_staff { form.advancing() } else { form };
-        Dialog { title, lead: Html::default(), warns_of_draft: true, form }
+        let form = if is_staff { self.finishing(form) } else { form };
+        let lead =
+            if form.is_rejected { held::quote_unseen(self.request, self.thread) } else { Html::default() };
+        Dialog { title, lead, warns_of_draft: true, form }
     }
 
     /// Adds `dialog`, and returns the button that opens it.
