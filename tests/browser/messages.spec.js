@@ -90,6 +90,24 @@ test("a message that is not yet on the page holds the key that resolves", async 
   await expectStatus(agent, "Resolved #1");
 });
 
+test("what is typed for the next ticket neither joins a held reply nor sends it", async ({ app, open }) => {
+  const { agent, customer } = await withGuestTicket(app, open);
+  await message(agent).fill("Answer one");
+  await fill(customer, { Message: "Meanwhile" }, "Send reply");
+  await expect(agent.locator("#conversation")).toContainText("Meanwhile");
+
+  await agent.keyboard.press("Control+Shift+Enter");
+  const next = "This answer is for the next customer, and takes a while to type.";
+  await agent.keyboard.type(next, { delay: 30 });
+  await agent.keyboard.press("Control+Shift+Enter");
+
+  await expectStatus(agent, `not added to the held reply: ${next}`);
+  await expect(agent.locator("#composer").getByRole("alert")).toContainText("not sent");
+  await expect(message(agent)).toHaveValue("Answer one");
+  await press(agent, "Send and resolve");
+  await expect(customer.locator(".staff .prose")).toHaveText(["Answer one"]);
+});
+
 test("a raster image has a thumbnail and opens large, and an SVG only downloads", async ({ app, open }) => {
   const { acme, agent, customer } = await withGuestTicket(app, open);
   await customer.getByLabel("Attach files").setInputFiles([

@@ -5,7 +5,7 @@ import { closestTarget, createElement, formFields, postForm, queryAll, showToast
 import { clearDrafts, draftKey } from "./drafts.js";
 import { navigate, readAnswer, showPage } from "./navigation.js";
 import { planAdvance } from "./ticket_list.js";
-import { holdingKeys } from "./typeahead.js";
+import { divertTyping, holdingKeys } from "./typeahead.js";
 import { markSubmitted } from "./unsaved.js";
 
 const hasDraft = () => queryAll("#composer textarea", HTMLTextAreaElement).some(({ value }) => value.trim());
@@ -52,6 +52,7 @@ async function submitForm(form, button, releaseKeys) {
   markSubmitted(form);
   if (!next) {
     await showPage(() => readAnswer(response));
+    if (moveOn && response.status === 409) divertTyping();
     return false;
   }
 

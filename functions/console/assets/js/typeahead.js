@@ -24,6 +24,8 @@ const holds = new Set();
 const strokes = [];
 let strayText = "";
 let strayUntil = 0;
+/** Whether the focused field belongs to a ticket that the typist believes to have left. */
+let isWrongField = false;
 
 /**
  * Holds keys until `task` is done. If it fails, returns false or ends the hold early, only their text is replayed.
@@ -45,6 +47,18 @@ export async function holdingKeys(isLeaving, task) {
   } finally {
     release();
   }
+}
+
+/**
+ * Call this when a reply is held and its ticket stays. What is typed until the next pause was meant for the next
+ * ticket, so it must neither join that reply nor send it.
+ */
+export function divertTyping() {
+  const typedAhead = strokes.splice(0).map((stroke) => stroke.text);
+  strayText = "";
+  strayUntil = performance.now() + PAUSE_MILLISECONDS;
+  isWrongField = true;
+  showStrayText(typedAhead.join(""));
 }
 
 function keepOnlyText() {
@@ -79,10 +93,27 @@ function press({ key, text }) {
 
 /** @param {string} text */
 function showStrayText(text) {
-  strayText = (performance.now() < strayUntil ? strayText : "") + text;
+  if (performance.now() >= strayUntil) {
+    strayText = "";
+    isWrongField = false;
+  }
+  strayText += text;
   if (!strayText) return;
   strayUntil = performance.now() + PAUSE_MILLISECONDS;
-  showToast(`There was no field for what you typed: ${strayText}`);
+  const reason = isWrongField
+    ? "This was not added to the held reply"
+    : "There was no field for what you typed";
+  showToast(`${reason}: ${strayText}`);
+}
+
+/**
+ * Whether a key continues text that has lost its field.
+ * @param {Event} event
+ * @param {string} text
+ */
+function isStrayKey(event, text) {
+  if (performance.now() >= strayUntil) return false;
+  return isWrongField ? Boolean(text || strayText) : Boolean(text) && !isField(event.target);
 }
 
 /** @param {EventTarget | null} target */
@@ -94,7 +125,7 @@ const isLeftField = (target) => [...holds].some(({ leftField }) => leftField ===
  * @param {string} text
  */
 function intercept(event, key, text) {
-  const isStray = performance.now() < strayUntil && Boolean(text) && !isField(event.target);
+  const isStray = isStrayKey(event, text);
   const isHeld =
     holds.size > 0 && (strokes.length > 0 || !isField(event.target) || isLeftField(event.target));
   if (!event.isTrusted || !(isHeld || isStray)) return;
