@@ -159,3 +159,16 @@ test("two agents see each other view, type and leave, and a silent one expires",
   await olive.clock.fastForward(80_000);
   await expect(olive.locator("#presence")).toBeEmpty();
 });
+
+test("a ticket stays unread if a live update was under way when it was marked", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One");
+  await openTicket(page);
+  await page.route(/live=ticket/, (route) => setTimeout(() => route.continue(), 1000));
+  const update = page.waitForRequest(/live=ticket/);
+  await acme.api("PATCH", "/tickets/1", { priority: "low" });
+  const answered = (await update).response();
+  await page.keyboard.press("u");
+  await expectStatus(page, "Marked unread.");
+  await answered;
+  expect((await acme.api("GET", "/tickets/1")).unread).toBe(true);
+});

@@ -3,6 +3,7 @@
 import { finishSaving } from "./autosave.js";
 import { closestTarget, createElement, formFields, postForm, queryAll, showToast } from "./dom.js";
 import { clearDrafts, draftKey } from "./drafts.js";
+import { betweenUpdates } from "./live_parts.js";
 import { navigate, readAnswer, showPage } from "./navigation.js";
 import { planAdvance } from "./ticket_list.js";
 import { divertTyping, holdingKeys } from "./typeahead.js";
@@ -28,21 +29,38 @@ function planMovingOn(form) {
 }
 
 /**
- * Posts the form and shows what follows. Resolves to whether the server accepted it.
+ * Records what sending the form needs to know of the page, which may change before the answer comes.
+ * @param {HTMLFormElement} form
+ * @param {HTMLElement | null} button
+ */
+function prepareSubmission(form, button) {
+  const fields = formFields(form, button);
+  const fileCount = form.querySelectorAll("[data-chosen] li").length;
+  if (form.dataset.draft) fields.set("file_count", `${fileCount}`);
+  const moveOn = button?.matches("[data-advance]") ? planMovingOn(form) : null;
+  return { form, fields, fileCount, moveOn, draft: draftKey(form), startPath: location.pathname };
+}
+
+/**
+ * Resolves to whether the server accepted the form.
  * @param {HTMLFormElement} form
  * @param {HTMLElement | null} button
  * @param {() => void} releaseKeys
  */
 async function submitForm(form, button, releaseKeys) {
-  const fields = formFields(form, button);
-  const startPath = location.pathname;
-  const isStillHere = () => location.pathname === startPath;
-  const draft = draftKey(form);
-  const moveOn = button?.matches("[data-advance]") ? planMovingOn(form) : null;
-  const fileCount = form.querySelectorAll("[data-chosen] li").length;
-  if (form.dataset.draft) fields.set("file_count", `${fileCount}`);
-
+  const submission = prepareSubmission(form, button);
   await finishSaving();
+  const send = () => sendAndShow(submission, releaseKeys);
+  // A live update marks the open ticket as read, so it must not run beside the form that marks it as unread.
+  return form.matches("[action$='/unread']") ? betweenUpdates(send) : send();
+}
+
+/**
+ * @param {ReturnType<typeof prepareSubmission>} submission
+ * @param {() => void} releaseKeys
+ */
+async function sendAndShow({ form, fields, fileCount, moveOn, draft, startPath }, releaseKeys) {
+  const isStillHere = () => location.pathname === startPath;
   const response = await postForm(form, fields);
   const next = response.headers.get("location");
   if (!next && !isStillHere()) {

@@ -14,6 +14,13 @@ const postponed = new WeakMap();
 /** Updates run one at a time, so that an older answer never replaces a newer one. */
 const enqueue = createQueue();
 
+/**
+ * Runs `task` while no update is under way.
+ * @template T
+ * @param {() => Promise<T>} task
+ */
+export const betweenUpdates = (task) => enqueue(task);
+
 /** @param {ParentNode} root */
 export function recordServedParts(root) {
   for (const part of root.querySelectorAll("[data-live]")) served.set(part, part.outerHTML);
