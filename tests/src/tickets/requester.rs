@@ -25,6 +25,7 @@ async fn the_former_requester_loses_the_ticket_its_link_and_its_reply_address() 
     acme.open_to_agents().await;
     for bad in [
         json!({"requester_email": "nobody"}),
+        json!({"requester_email": mail_to(&mails, "wrong@example.com").reply_to}),
         json!({"requester_name": "Rita Right"}),
         json!({"requester_email": "a@example.com", "requester_id": agent.uuid}),
     ] {
@@ -41,4 +42,17 @@ async fn the_former_requester_loses_the_ticket_its_link_and_its_reply_address() 
     app.sign_in_contact(&acme, "right@example.com").await.get(&path).await.is(200);
     let back = agent.patch(&path, json!({"requester_email": "wrong@example.com"})).await.is(200);
     assert_eq!(back["requester_id"], before["requester_id"]);
+}
+
+#[tokio::test]
+async fn the_former_requesters_reply_still_shows_as_a_customers() {
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let ticket = sam.create_ticket(&acme, "Help").await;
+    sam.reply(&ticket, "Me again").await;
+    acme.owner.edit(&ticket, json!({"requester_email": "right@example.com"})).await;
+
+    let page = app.signed_in_browser(&acme.owner).await.get("/app/tickets/1").await.is(200);
+
+    assert_eq!(page.texts(".customer .prose").last().unwrap(), "Me again");
 }

@@ -11,7 +11,7 @@ use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
 use deskless_auth::policy::PersonSummary;
 use deskless_domain::id::{CommentId, PersonId};
-use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, MimeType, Visibility};
+use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, MimeType, Sender, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
 pub use forms::routes;
@@ -136,7 +136,7 @@ impl EntryBuilder<'_> {
         let kind = match comment.visibility {
             _ if comment.was_resolution => "resolution",
             Visibility::Internal => "note",
-            Visibility::Public if self.thread.ticket.has_customer(comment.author) => "customer",
+            Visibility::Public if comment.sender(&self.thread.ticket) == Sender::Customer => "customer",
             Visibility::Public => "staff",
         };
         let mut entry = self.entry(kind, Some(comment.author), comment.created_at);

@@ -61,6 +61,10 @@ pub(super) async fn new_requester(
     if present.is_some_and(|present| present.matches(&email)) {
         return Ok(by_id);
     }
+    if work.context.app.settings.mail.is_own(email.as_str()) {
+        let error = FieldError::other("This is the help desk's own address.");
+        errors.add(edit.requester_email.name(), error);
+    }
     if by_id.is_some() {
         errors.add(
             edit.requester_email.name(),
