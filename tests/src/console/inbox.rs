@@ -258,3 +258,12 @@ async fn a_filter_with_several_values_reads_as_words() {
     let page = browser.get("/app?status=in_progress,resolved&priority=high,urgent").await.is(200);
     assert_eq!(page.texts(".chip bdi"), ["Status: In progress or resolved", "Priority: High or urgent"]);
 }
+
+#[tokio::test]
+async fn each_line_of_a_rows_excerpt_keeps_its_direction() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.anon.create_ticket_with(&acme, json!({"description": "English\n\nمرحبا X2 بالعالم"})).await;
+    let page = app.signed_in_browser(&acme.owner).await.get("/app").await.is(200);
+    assert_eq!(page.text(".excerpt"), "English \u{2068}مرحبا X2 بالعالم\u{2069}");
+}

@@ -111,7 +111,23 @@ fn preview(page: &PageContext, ticket: &Ticket, last_comment: Option<&Comment>) 
         (None, Some(comment)) => (lead(page, ticket, comment), comment_text(comment)),
         (None, None) => (String::new(), start_of(ticket.description.as_str(), ticket.mail.is_some())),
     };
-    format!("{lead}{}", one_line(&text))
+    format!("{lead}{}", join_lines(&text))
+}
+
+/// Puts a text on one line. A later line may run in the other direction than the first, so it is isolated.
+fn join_lines(text: &str) -> String {
+    const START_ISOLATE: char = '\u{2068}';
+    const END_ISOLATE: char = '\u{2069}';
+    let mut lines = text.lines().map(one_line).filter(|line| !line.is_empty());
+    let mut joined = lines.next().unwrap_or_default();
+    for line in lines {
+        if text.is_ascii() {
+            joined += &format!(" {line}");
+        } else {
+            joined += &format!(" {START_ISOLATE}{line}{END_ISOLATE}");
+        }
+    }
+    joined
 }
 
 fn lead(page: &PageContext, ticket: &Ticket, comment: &Comment) -> String {
