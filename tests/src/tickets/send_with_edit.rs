@@ -99,3 +99,18 @@ async fn of_several_agents_who_answer_at_once_exactly_one_is_sent() {
     let sent = acme.owner.list(&comments).await;
     assert_eq!(column(&sent, "author_id"), json!([acme.owner.read(&ticket).await["current_assignee_id"]]));
 }
+
+#[tokio::test]
+async fn a_customers_reply_that_reopens_is_one_mail_to_the_assignee() {
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let ticket = sam.create_ticket(&acme, "Help").await;
+    acme.owner.edit(&ticket, json!({"current_assignee_id": acme.owner.uuid, "status": "resolved"})).await;
+    app.take_mails().await;
+
+    sam.reply(&ticket, "Still broken").await;
+
+    let mails = app.take_mails().await;
+    assert_eq!(mails.len(), 1);
+    assert!(mails[0].to == acme.owner.email && mails[0].text.contains("Still broken"));
+}

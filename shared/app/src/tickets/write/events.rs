@@ -31,8 +31,10 @@ impl TicketChange {
         if comment.visibility == Visibility::Public && is_only_a_reply(before, after, comment) {
             return vec![comment_event.with_diff(before, after)];
         }
-        // A change of status names the staff reply that came with it, so that both go out in one email.
-        if comment.visibility == Visibility::Public && comment.sender(after) == Sender::Staff {
+        // A change of status names the reply that came with it, so that both go out in one email. A customer's
+        // closing is the exception, since it gets an email of its own.
+        let shares_an_email = comment.sender(after) == Sender::Staff || !after.status.is_finished();
+        if comment.visibility == Visibility::Public && shares_an_email {
             for event in edit_events.iter_mut().filter(|event| event.kind == EventKind::TicketStatusChanged) {
                 event.part = comment_event.part;
             }
