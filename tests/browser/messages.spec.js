@@ -1,4 +1,4 @@
-import { expect, fill, expectSocketOpen, message, test, withTickets } from "./fixtures.js";
+import { expect, fill, expectSocketOpen, expectStatus, message, test, withTickets } from "./fixtures.js";
 
 const PNG = Buffer.from(
   "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==",
@@ -80,7 +80,8 @@ test("a message holds a reply only if it arrived after the reply was begun", asy
 
 test("a message that is not yet on the page holds the key that resolves", async ({ app, open }) => {
   const { agent, customer } = await withGuestTicket(app, open);
-  await agent.route(/live=ticket/, (route) => route.abort());
+  const isUpdate = (route) => route.request().headers()["x-deskless"] === "script";
+  await agent.route("**/tickets/1*", (route) => (isUpdate(route) ? route.abort() : route.continue()));
   await fill(customer, { Message: "Meanwhile" }, "Send reply");
   await expect(customer.locator("#conversation")).toContainText("Meanwhile");
   await agent.keyboard.press("e");
