@@ -57,6 +57,8 @@ document.addEventListener("page", () => {
   shownPath = location.pathname;
   dismiss();
   showNewest(takeNewMessages().at(-1));
+  // A message that is being edited.
+  document.getElementById("revise")?.scrollIntoView({ block: "nearest" });
 });
 
 document.addEventListener("refresh", () => {

@@ -49,7 +49,7 @@ impl ResourcePage for Departments {
         let is_default =
             page.layout.company().is_some_and(|company| company.default_department == Some(department.id));
         vec![
-            components::text(members.count()),
+            components::text(humanize::pluralize(members.count(), "member")),
             if is_default { components::badge("plain", "Default") } else { Html::default() },
         ]
     }
