@@ -11,7 +11,9 @@ async fn a_customer_neither_reads_nor_writes_what_staff_keep_about_them() {
     let details = json!({"notes": "Pays late", "organization_id": globex});
     for customer in [app.add_member(&acme, "sam", "user").await, app.anon.create_contact(&acme, "kim").await]
     {
+        let before = customer.get("/api/v1/me").await.is(200);
         acme.owner.patch(&customer.user_path(), details.clone()).await.is(200);
+        assert_eq!(customer.get("/api/v1/me").await.is(200), before);
         let mut answers = Vec::new();
         for path in ["/api/v1/me", &customer.user_path()] {
             answers

@@ -19,10 +19,23 @@ pub(crate) fn stage_person(
     if after == before {
         return Ok(Vec::new());
     }
-    after.updated_at = work.now;
+    if !changes_only_staff_fields(before, after) {
+        after.updated_at = work.now;
+    }
     record_former_address(before, after);
     transaction.update(before, after)?;
     Ok(NewEvent::person_edit(before, after))
+}
+
+/// A customer reads their own `updated_at`, and must not learn from it that staff wrote about them.
+fn changes_only_staff_fields(before: &Person, after: &Person) -> bool {
+    let with_new_staff_fields = Person {
+        notes: after.notes.clone(),
+        organization_id: after.organization_id,
+        organization_is_chosen: after.organization_is_chosen,
+        ..before.clone()
+    };
+    with_new_staff_fields == *after
 }
 
 /// Commits `transaction` with a person's edit, unless the edit changes nothing.
