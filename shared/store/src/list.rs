@@ -36,6 +36,7 @@ const CONCURRENT_BATCHES: usize = 3;
 pub struct ListQuery<T> {
     partitions: Vec<Partition>,
     descending: bool,
+    is_read_only: bool,
     /// The lowest and highest position to read, both inclusive.
     pub(crate) range: (String, String),
     pub(crate) term_filter: Option<TermFilter>,
@@ -171,6 +172,7 @@ impl<T> ListQuery<T> {
         Self {
             partitions: sources.into_iter().collect(),
             descending: false,
+            is_read_only: false,
             range,
             term_filter: None,
             prefetched: None,
@@ -180,6 +182,12 @@ impl<T> ListQuery<T> {
 
     pub fn newest_first(self) -> Self {
         Self { descending: true, ..self }
+    }
+
+    /// Drops each record's source item, which takes several times the memory of the record. Writing such a record
+    /// back would erase the attributes that this version does not know.
+    pub fn read_only(self) -> Self {
+        Self { is_read_only: true, ..self }
     }
 
     pub(crate) fn up_to(mut self, last: String) -> Self {
@@ -207,6 +215,12 @@ impl<T> ListQuery<T> {
             Partition::Index(list) => text(item, &list.index.pk()) == list.pk,
             Partition::Table { .. } | Partition::Pointers { .. } | Partition::Keys(_) => true,
         })
+    }
+}
+
+impl<T: Record> ListQuery<T> {
+    fn decode(&self, item: Item) -> Result<Option<T>> {
+        if self.is_read_only { decode_fields(T::TYPE, item) } else { decode(item) }
     }
 }
 
@@ -242,7 +256,7 @@ impl Table {
                     if rows.len() == limit || is_too_large {
                         return Ok(Page { rows, next: last_position });
                     }
-                    let record = item.map(|item| decode::<T>(item)).transpose()?.flatten();
+                    let record = item.map(|item| list.decode(item)).transpose()?.flatten();
                     if let Some(kept) = record.map(T::into_read).and_then(&mut keep) {
                         bytes = new_bytes;
                         rows.push((position.clone(), kept));

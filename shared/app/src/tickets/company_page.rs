@@ -49,7 +49,7 @@ pub(super) async fn company_page(
         }
         ticket.to_row().matches(filter).then_some(ticket)
     };
-    Ok(table.page(&list, pagination, authorize_and_filter).await?)
+    Ok(table.page(&list.read_only(), pagination, authorize_and_filter).await?)
 }
 
 /// Removes the tickets that match only by a note that the caller may not read. An agent who sees a ticket

@@ -40,7 +40,7 @@ pub(super) async fn requested_tickets(
         list = list.containing(words.clone(), false);
     }
     let matching = |ticket: Protected<Ticket>| ticket.matches(&query.filter).then_some(ticket);
-    Ok(context.app.table.page(&list, pagination, matching).await?)
+    Ok(context.app.table.page(&list.read_only(), pagination, matching).await?)
 }
 
 /// Authorizes each ticket of a page against its own company, and drops those that the caller may not see.

@@ -37,7 +37,7 @@ impl Queue {
     /// Reads the tickets themselves, which is slower. It keeps the inbox whole while the backfill runs.
     async fn from_tickets(table: &Table, access: &CompanyAccess) -> Result<Self> {
         let company = access.company_id();
-        let list = lists::tickets(company, &[TicketList::All], StatusPartitions::Unfinished);
+        let list = lists::tickets(company, &[TicketList::All], StatusPartitions::Unfinished).read_only();
         let mut rows = Vec::new();
         let mut after = None;
         for _ in 0..MAX_QUEUE_ROWS / 1000 {
