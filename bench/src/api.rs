@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-const PASSWORD: &str = "Bench-mark-42!";
+pub const PASSWORD: &str = "Bench-mark-42!";
 
 #[derive(Clone)]
 pub struct Api {
@@ -21,7 +21,7 @@ impl Api {
             url: url.to_owned(),
             token: String::new(),
         };
-        let email = format!("{name}@example.com");
+        let email = email_of(name);
         let person =
             json!({"email": email, "username": name, "password": PASSWORD, "password_confirm": PASSWORD});
         anonymous.post("/register/", &person).await?;
@@ -33,9 +33,7 @@ impl Api {
         let owner = Self::register(url, slug).await?;
         owner.post("/companies/", &json!({"name": slug, "slug": slug, "email": "help@example.com"})).await?;
         // The earlier token was issued before the company existed, so sign in again.
-        let tokens = owner
-            .post("/token/", &json!({"email": format!("{slug}@example.com"), "password": PASSWORD}))
-            .await?;
+        let tokens = owner.post("/token/", &json!({"email": email_of(slug), "password": PASSWORD})).await?;
         Ok(Self { token: text(&tokens["access"]).to_owned(), ..owner })
     }
 
@@ -81,8 +79,9 @@ impl Api {
     /// Every item of a v1 list.
     pub async fn list(&self, path: &str) -> Result<Vec<Value>> {
         let (mut items, mut cursor) = (Vec::new(), String::new());
+        let separator = if path.contains('?') { '&' } else { '?' };
         loop {
-            let mut page = self.get(&format!("{path}?limit=100&cursor={cursor}")).await?;
+            let mut page = self.get(&format!("{path}{separator}limit=100&cursor={cursor}")).await?;
             items.extend(page["data"].as_array_mut().into_iter().flat_map(std::mem::take));
             let Some(next) = page["next_cursor"].as_str() else { return Ok(items) };
             cursor = next.to_owned();
@@ -101,6 +100,10 @@ impl Api {
         }
         Ok(())
     }
+}
+
+pub fn email_of(name: &str) -> String {
+    format!("{name}@example.com")
 }
 
 pub fn text(value: &Value) -> &str {

@@ -1,4 +1,5 @@
-//! What a sorted page of the queue costs, as unfinished and finished tickets are added to one company.
+//! What the console's inbox costs, as unfinished and finished tickets are added to one company. It also checks that
+//! the order and the count are exact wherever Deskless says that they are.
 
 use std::ops::Range;
 use std::time::Instant;
@@ -6,14 +7,22 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use serde_json::json;
 
-use crate::api::Api;
+use crate::api::{Api, text};
+use crate::console::Console;
 use crate::median;
 use crate::meter::Meter;
 use crate::questions::Questions;
 
 /// How many tickets are added before each measurement, and with which status.
-const STEPS: [(usize, &str); 4] = [(100, "open"), (900, "open"), (2_000, "closed"), (9_000, "open")];
-const PAGE: &str = "/api/v1/tickets?sort=needs_reply&limit=30";
+const STEPS: [(usize, &str); 5] =
+    [(100, "open"), (900, "open"), (3_000, "closed"), (9_000, "open"), (5_000, "open")];
+/// Up to this many unfinished tickets, the order and the counts must be exact.
+const EXACT_UP_TO: usize = 10_000;
+const PAGES: [(&str, &str); 3] = [
+    ("inbox", "/app"),
+    ("ticket beside it", "/app/tickets/1"),
+    ("ticket's live update", "/app/tickets/1?live=ticket"),
+];
 const REPEATS: usize = 21;
 
 pub async fn run(questions: &Questions) -> Result<()> {
@@ -23,25 +32,18 @@ pub async fn run(questions: &Questions) -> Result<()> {
     let owner = Api::register_company(&stack.url, "bench").await?;
     owner.add_agent("agent").await?;
     owner.post("/api/v1/views", &json!({"name": "All", "sort": "needs_reply"})).await?;
+    let console = Console::sign_in(&stack.url, "bench").await?;
 
-    println!("{:>10} {:>10} {:>8} {:>8} {:>8}", "unfinished", "all", "calls", "units", "ms");
-    let mut total = 0;
+    let (mut unfinished, mut total) = (0, 0);
     for (added, status) in STEPS {
         import(&owner, questions, total..total + added, status).await?;
         total += added;
-        let view = owner.get("/api/v1/views").await?["data"][0].take();
-        ensure!(view["count_is_exact"] == true, "the count is not exact: {view}");
-
-        let calls = meter.measure(owner.get(PAGE)).await?.1;
-        let units: f64 = calls.iter().map(|call| call.units).sum();
-        let mut times = Vec::new();
-        for _ in 0..REPEATS {
-            let start = Instant::now();
-            owner.get(PAGE).await?;
-            times.push(start.elapsed().as_secs_f64() * 1000.0);
+        unfinished += if status == "open" { added } else { 0 };
+        let count = check_order_and_count(&owner, unfinished).await?;
+        println!("{unfinished} unfinished and {} finished, counted as {count}", total - unfinished);
+        for (name, path) in PAGES {
+            measure_page(&meter, &console, name, path).await?;
         }
-        let unfinished = view["count"].to_string();
-        println!("{unfinished:>10} {total:>10} {:>8} {units:>8.1} {:>8.1}", calls.len(), median(times));
     }
     Ok(())
 }
@@ -51,6 +53,8 @@ async fn import(owner: &Api, questions: &Questions, numbers: Range<usize>, statu
         let mut ticket = questions.ticket(n);
         ticket["external_id"] = n.to_string().into();
         ticket["status"] = status.into();
+        // The waits are in another order than the numbers.
+        ticket["created_at"] = format!("2025-01-{:02}T{:02}:{:02}:00Z", n % 31 + 1, n % 23, n % 59).into();
         ticket["assignee"] = json!((!n.is_multiple_of(3)).then_some("agent"));
         ticket["department"] = format!("Team {}", n % 5).into();
         ticket["tags"] = json!(["retail", format!("week {}", n % 52)]);
@@ -61,5 +65,34 @@ async fn import(owner: &Api, questions: &Questions, numbers: Range<usize>, statu
         let tickets: Vec<_> = (first..first + 100).map(ticket).collect();
         owner.post("/api/v1/imports", &json!({"tickets": tickets})).await?;
     }
+    Ok(())
+}
+
+/// Returns the count of a view that has every unfinished ticket, as the console would show it.
+async fn check_order_and_count(owner: &Api, unfinished: usize) -> Result<String> {
+    let view = owner.get("/api/v1/views").await?["data"][0].take();
+    if view["count_is_exact"] == false {
+        ensure!(unfinished > EXACT_UP_TO, "the count is not exact: {view}");
+        return Ok(format!("{}+", view["count"]));
+    }
+    ensure!(view["count"] == unfinished, "the count is not {unfinished}: {view}");
+    let tickets = owner.list("/api/v1/tickets?sort=needs_reply").await?;
+    let waits: Vec<_> = tickets.iter().map(|ticket| text(&ticket["needs_reply_since"])).collect();
+    ensure!(waits.len() == unfinished, "the list has {} of {unfinished} tickets", waits.len());
+    // No two tickets were created in the same minute, so this also shows that none is listed twice.
+    ensure!(waits.is_sorted_by(|earlier, later| earlier < later), "the longest wait is not first");
+    Ok(view["count"].to_string())
+}
+
+async fn measure_page(meter: &Meter, console: &Console, name: &str, path: &str) -> Result<()> {
+    let mut times = Vec::new();
+    for _ in 0..REPEATS {
+        let start = Instant::now();
+        console.get(path).await?;
+        times.push(start.elapsed().as_secs_f64() * 1000.0);
+    }
+    let (html, calls) = meter.measure(console.get(path)).await?;
+    let units: f64 = calls.iter().map(|call| call.units).sum();
+    println!("  {name:20} {:7.1} ms {units:7.1} units {:3} KB", median(times), html.len() / 1000);
     Ok(())
 }

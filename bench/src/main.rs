@@ -1,6 +1,7 @@
 //! Measures what docs/performance.md reports. It reads `/proc`, and so needs Linux.
 
 mod api;
+mod console;
 mod cost;
 mod crashes;
 mod functions;
@@ -43,7 +44,7 @@ enum Part {
     Local,
     /// From 10,000 to 100,000 tickets in one company
     Growth,
-    /// A sorted page of the queue, with up to 10,000 unfinished tickets
+    /// The console's inbox, from 100 to 15,000 unfinished tickets
     Inbox,
     /// What a ticket's life would cost on AWS
     Cost,
