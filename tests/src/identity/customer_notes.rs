@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::organizations::{add_contact, create_organization};
-use crate::harness::{TestApp, assert_has};
+use crate::harness::{TestApp, assert_has, column};
 
 #[tokio::test]
 async fn a_customer_neither_reads_nor_writes_what_staff_keep_about_them() {
@@ -102,6 +102,41 @@ async fn erasure_removes_a_customers_notes_and_search_rows_and_their_name_from_o
     for text in ["Pays late", "Quimby", "quimby", "zq@"] {
         assert_eq!(app.find_stored_text(text).await, [""; 0], "{text}");
     }
+}
+
+#[tokio::test]
+async fn erasure_removes_a_customer_from_the_notes_on_others_and_from_views() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    create_organization(&acme.owner, "Globex", &["globex.example"]).await;
+    let erased = add_contact(&acme, "Zelda Quimby", "zq@globex.example").await;
+    let mut others = Vec::new();
+    for (address, notes, expected) in [
+        ("kim@globex.example", "Reports to Zelda Quimby.", "Reports to [erased]."),
+        ("lee@example.com", "Friend of Zelda Quimby, ZQ@globex.example", "Friend of [erased], [erased]"),
+        ("max@example.com", "Knows another Zelda Quimby.", "Knows another Zelda Quimby."),
+    ] {
+        let contact = add_contact(&acme, "Someone", address).await;
+        acme.owner.patch(&contact, json!({"notes": notes})).await.is(200);
+        others.push((contact, expected));
+    }
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    let erased_id = acme.owner.get(&erased).await.is(200)["id"].clone();
+    for filters in [json!({"requester": erased_id}), json!({"q": "zq@globex.example"}), json!({"tag": "vip"})]
+    {
+        agent.post("/api/v1/views", json!({"name": "For Zelda Quimby", "filters": filters})).await.is(201);
+    }
+
+    acme.owner.post(&format!("{erased}/erase"), json!({})).await.is(204);
+    app.settle_fully().await;
+
+    for (contact, expected) in others {
+        assert_eq!(acme.owner.get(&contact).await.is(200)["notes"], expected);
+    }
+    let views = agent.list("/api/v1/views").await;
+    assert_eq!(column(&views, "name"), json!(["For [erased]", "For [erased]", "For Zelda Quimby"]));
+    assert_eq!(views[1]["filters"], json!({"q": "[erased]"}));
+    assert_eq!(app.find_stored_text("zq@").await, [""; 0]);
 }
 
 #[tokio::test]

@@ -20,8 +20,12 @@ const MAX_FILTER_BYTES: usize = 2048;
 text!(
     #[derive(Default)]
     ViewName,
-    TextRule::chars(60)
+    TextRule::chars(ViewName::MAX_CHARS)
 );
+
+impl ViewName {
+    pub const MAX_CHARS: usize = 60;
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct View {

@@ -110,7 +110,7 @@ pub mod lists {
     pub use super::ticket::{
         StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets, tickets_in_order,
     };
-    pub use super::view::views;
+    pub use super::view::{all_views, views};
 }
 
 /// The prefix of every partition key that belongs to a company.

@@ -24,6 +24,11 @@ pub fn views(company: CompanyId, owners: &[Option<PersonId>]) -> ListQuery<View>
     ListQuery::with_prefixes(&partition(company), owners.iter().copied().map(prefix))
 }
 
+/// Everyone's views, both private and shared.
+pub fn all_views(company: CompanyId) -> ListQuery<View> {
+    ListQuery::with_prefix(partition(company), "")
+}
+
 impl Record for View {
     record!("view", protected, version);
 

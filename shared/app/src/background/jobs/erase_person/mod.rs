@@ -9,7 +9,7 @@
 //! in.
 
 mod erasure;
-mod organizations;
+mod staff_text;
 mod ticket;
 
 use deskless_domain::events::{EventKind, NewEvent};
@@ -29,10 +29,10 @@ use crate::{Result, Worker};
 use erasure::Erasure;
 
 const REQUESTED_TICKETS: u8 = 0;
-/// This phase starts with the notes of organizations.
 const QUARANTINED_MAIL: u8 = 1;
+const STAFF_TEXT: u8 = 2;
 /// From here on there is a phase for each company.
-const COMPANIES: u8 = 2;
+const COMPANIES: u8 = 3;
 
 const TICKETS_AT_ONCE: usize = 8;
 
@@ -45,14 +45,12 @@ pub(super) async fn erase_person(
 ) -> Result<Step> {
     let Some(person) = worker.read(keys::person(id)).await? else { return Ok(Step::Done) };
     let position = progress.position.clone();
+    let admins_company = person.company.filter(|_| by_admin);
     let next = match progress.phase {
         REQUESTED_TICKETS => erase_from_requested_tickets(worker, &person, position).await?,
-        QUARANTINED_MAIL => match person.company.filter(|_| by_admin) {
+        QUARANTINED_MAIL => match admins_company {
             Some(company) => {
                 let erasure = erasure_in(worker, company, &person, true).await?;
-                if position.is_none() {
-                    erasure.redact_organizations(company, person.erasure_hints.organization).await?;
-                }
                 erasure.delete_quarantined(company, position).await?
             }
             None => None,
@@ -62,6 +60,13 @@ pub(super) async fn erase_person(
         _ if progress.second_pass => {
             return retry_on_conflict(|| clear_hints(worker, id)).await.map(|()| Step::PassFinished);
         }
+        STAFF_TEXT => match admins_company {
+            Some(company) => {
+                let erasure = erasure_in(worker, company, &person, true).await?;
+                erasure.redact_staff_text(company, person.erasure_hints.organization, position).await?
+            }
+            None => None,
+        },
         phase => {
             let Some(company) = companies_to_search(&person, by_admin).nth((phase - COMPANIES).into()) else {
                 return Ok(Step::PassFinished);
