@@ -108,4 +108,16 @@ async fn a_picker_reaches_any_of_over_300_staff_and_the_page_does_not_grow_with_
     browser.submit(&page, "#details", &[("assignee", found[0]["value"].as_str().unwrap())]).await.is(200);
     let assignee = acme.owner.list("/api/v1/users?search=304").await[0]["id"].clone();
     assert_eq!(acme.owner.get(&ticket.v1_path).await.is(200)["current_assignee_id"], assignee);
+
+    // The other pages that name staff do not stop at 300 either.
+    let department = acme.owner.create_department("Billing", &[]).await;
+    let member = acme.owner.list("/api/v1/users?search=303").await[0]["id"].clone();
+    let membership = format!("/api/v1/departments/{department}/members/{}", member.as_str().unwrap());
+    acme.owner.put(&membership, json!({"role": "member"})).await.is(200);
+    acme.owner.patch(&ticket.v1_path, json!({"department_id": department})).await.is(200);
+    app.settle().await;
+    assert_eq!(browser.get(url).await.texts("#collaborator select").len(), 1);
+    assert!(browser.get("/app/dashboard").await.text("#main").contains("Agent 304"));
+    assert!(!browser.get("/app/settings/departments").await.text("#main").contains("0 members"));
+    assert!(browser.get("/app/settings/people").await.text("#main").contains("These are the first 300."));
 }

@@ -2,9 +2,11 @@
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
+use deskless_app::identity::people;
 use deskless_app::pages::{self, LayoutData};
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::companies::Company;
+use deskless_domain::id::{IdRef, PersonId};
 use deskless_http::{HttpError, HttpResult};
 use futures::try_join;
 
@@ -29,12 +31,18 @@ impl<S: Sync> FromRequestParts<S> for PageContext {
 
 impl PageContext {
     pub async fn load(request: BrowserRequest) -> HttpResult<Self> {
-        let (mut layout, mut chosen) =
+        let (mut layout, chosen) =
             try_join!(pages::layout(&request.context), pickers::chosen_staff(&request))?;
-        // The layout has only the first staff of a large company.
-        chosen.retain(|person| layout.staff.iter().all(|listed| listed.id != person.id));
-        layout.staff.extend(chosen);
+        layout.add_staff(chosen);
         Ok(Self { layout, request })
+    }
+
+    /// The layout has only the first staff of a large company. This reads those of `ids` whom it lacks.
+    pub async fn load_staff(&mut self, ids: impl IntoIterator<Item = PersonId>) -> HttpResult<()> {
+        let is_missing = |id: &PersonId| self.layout.has_more_staff && self.layout.colleague(*id).is_none();
+        let missing: Vec<_> = ids.into_iter().filter(is_missing).map(IdRef::from).collect();
+        self.layout.add_staff(people::read_staff(&self.request.context, &missing).await?);
+        Ok(())
     }
 
     /// The caller's company, if they may do `action` there.

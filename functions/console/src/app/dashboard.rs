@@ -52,10 +52,11 @@ struct Bar {
     percent: i64,
 }
 
-async fn page(page: PageContext) -> HttpResult<Response> {
+async fn page(mut page: PageContext) -> HttpResult<Response> {
     let dashboard =
         reports::dashboard(&page.request.context, &Field::default(), &page.request.query.optional("days"))
             .await?;
+    page.load_staff(dashboard.workload().into_iter().map(|(agent, _)| agent)).await?;
     let day = |day: &Time| Day {
         date: day.date().strftime("%-d %b").to_string(),
         opened: dashboard.count(Counter::Opened(day.date())),
@@ -127,7 +128,7 @@ fn rankings(page: &PageContext, dashboard: &Dashboard) -> Vec<(&'static str, Vec
         )
     });
     let workload = dashboard.workload().into_iter().map(|(agent, open)| {
-        let name = page.layout.staff.iter().find(|person| person.id == agent).map(Person::display_name);
+        let name = page.layout.colleague(agent).map(Person::display_name);
         bar(
             name.unwrap_or_else(|| "Someone else".to_owned()),
             "",

@@ -7,7 +7,6 @@ use axum::response::Response;
 use axum::routing::get;
 use deskless_app::identity::customers::{self, CustomerFilter, CustomerView};
 use deskless_app::identity::{organizations, people};
-use deskless_app::pages::STAFF_LISTED;
 use deskless_auth::policy::Action;
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::Person;
@@ -46,7 +45,7 @@ impl PageContext {
     pub fn staff_control(&self, name: &str, label: &str, keep: impl Fn(&Person) -> bool) -> Control {
         let active = self.layout.staff.iter().filter(|person| person.is_active());
         let (mut offered, excluded): (Vec<_>, Vec<_>) = active.partition(|person| keep(person));
-        let has_more = offered.len() > OPTIONS_SHOWN || self.layout.staff.len() >= STAFF_LISTED;
+        let has_more = offered.len() > OPTIONS_SHOWN || self.layout.has_more_staff;
         if has_more {
             let picked = IdRef::parse(self.request.query.text("pick")).ok();
             let me = self.layout.me().id;

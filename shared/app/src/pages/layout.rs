@@ -8,6 +8,7 @@ use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_auth::token::Claims;
 use deskless_domain::companies::Company;
 use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::view::View;
 use deskless_store::{Pagination, lists};
@@ -29,8 +30,10 @@ pub struct LayoutData {
     /// `None` if the caller has no company, or if it is suspended.
     pub own_company: Option<CompanyAccess>,
     pub config: CompanyConfig,
-    /// The company's staff, sorted by name. It is empty unless the caller is staff.
+    /// The company's first [`STAFF_LISTED`] staff, sorted by name. It is empty unless the caller is staff.
     pub staff: Vec<Person>,
+    /// Whether the company may have staff beyond those.
+    pub has_more_staff: bool,
     /// The shared views and the caller's own. It is empty unless the caller is staff.
     pub views: Vec<View>,
     pub unread: usize,
@@ -73,6 +76,7 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         Ok(table.page(&list, pagination, Some).await?.rows.len())
     };
     let (config, mut staff, views, unread): (_, Vec<Person>, _, _) = try_join!(config, staff, views, unread)?;
+    let has_more_staff = staff.len() >= STAFF_LISTED;
     staff.sort_by_cached_key(|person| person.display_name().to_lowercase());
     let stale = Some(context.claims()?).filter(|claims| claims.company_hint != me.company);
     let renew = |claims: &Claims| {
@@ -82,12 +86,25 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         ))
     };
     let renewed = stale.map(renew).transpose()?;
-    Ok(LayoutData { caller, own_company, config, staff, views, unread, renewed })
+    Ok(LayoutData { caller, own_company, config, staff, has_more_staff, views, unread, renewed })
 }
 
 impl LayoutData {
     pub fn me(&self) -> &Person {
         self.caller.person()
+    }
+
+    pub fn colleague(&self, id: PersonId) -> Option<&Person> {
+        self.staff.iter().find(|person| person.id == id)
+    }
+
+    /// Adds those of `staff` who are not listed yet.
+    pub fn add_staff(&mut self, staff: Vec<Person>) {
+        for person in staff {
+            if self.colleague(person.id).is_none() {
+                self.staff.push(person);
+            }
+        }
     }
 
     /// Whether the caller may do this in their own company.

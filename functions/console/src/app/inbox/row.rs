@@ -139,7 +139,7 @@ fn lead(page: &PageContext, ticket: &Ticket, comment: &Comment) -> String {
 }
 
 fn staff_name(page: &PageContext, id: PersonId) -> String {
-    match page.layout.staff.iter().find(|person| person.id == id) {
+    match page.layout.colleague(id) {
         _ if id == page.layout.me().id => "You".to_owned(),
         Some(colleague) => shorten(&colleague.display_name(), MAX_NAME_CHARS).into_owned(),
         None => "Reply".to_owned(),

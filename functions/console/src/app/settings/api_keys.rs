@@ -21,15 +21,14 @@ pub fn routes() -> Routes {
     Routes::new().route(PATH, get(page).post(create)).route(&format!("{PATH}/{{id}}/delete"), post(revoke))
 }
 
-async fn page(page: PageContext) -> HttpResult<Response> {
+async fn page(mut page: PageContext) -> HttpResult<Response> {
     page.require_company(Action::ManageIntegrations)?;
+    let page_request = page.request.page_request("cursor", PATH, 50);
+    let listed = api_keys::list(&page.request.context, &Field::default(), &page_request).await?;
+    page.load_staff(listed.items.iter().map(|key| key.created_by).collect::<Vec<_>>()).await?;
     let request = &page.request;
-    let listed =
-        api_keys::list(&request.context, &Field::default(), &request.page_request("cursor", PATH, 50))
-            .await?;
     let row = |key: ApiKey| {
-        let creator =
-            page.layout.staff.iter().find(|person| person.id == key.created_by).map(Person::display_name);
+        let creator = page.layout.colleague(key.created_by).map(Person::display_name);
         let rights = [components::text(humanize::label(key.role))]
             .into_iter()
             .chain(key.read_only.then(|| components::badge("plain", "Read-only")));

@@ -46,10 +46,16 @@ impl ResourcePage for Departments {
 
     fn cells(department: &Department, page: &PageContext) -> Vec<Html> {
         let members = page.layout.staff.iter().filter(|person| person.membership(department.id).is_some());
+        // In a large company, the layout has only the first of the staff.
+        let members = match (members.count(), page.layout.has_more_staff) {
+            (count, false) => humanize::pluralize(count, "member"),
+            (0, true) => String::new(),
+            (count, true) => format!("At least {}", humanize::pluralize(count, "member")),
+        };
         let is_default =
             page.layout.company().is_some_and(|company| company.default_department == Some(department.id));
         vec![
-            components::text(humanize::pluralize(members.count(), "member")),
+            components::text(members),
             if is_default { components::badge("plain", "Default") } else { Html::default() },
         ]
     }

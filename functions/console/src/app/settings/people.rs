@@ -5,6 +5,7 @@ use axum::routing::{get, post};
 use deskless_app::Error;
 use deskless_app::identity::people::{MembershipFields, NewUser, PeopleFilter, ProfileFields};
 use deskless_app::identity::{invitations, people};
+use deskless_app::pages::STAFF_LISTED;
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::companies::{AgentScope, Company};
 use deskless_domain::identity::email_link::Invitation;
@@ -54,11 +55,15 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     let found = table(&listed.items, if is_search { "Nobody matches." } else { "None yet." })
         .with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
     let search = request.search_form("Name or address");
+    let team_hint = match page.layout.has_more_staff {
+        true => format!("These are the first {STAFF_LISTED}. Search to find anyone else."),
+        false => String::new(),
+    };
     let sections = match is_search {
         true => vec![Section::default().with(search).with(found)],
         false => vec![
             invitation_section(&page, company).await?,
-            Section::new("Team", "").with(search).with(table(&page.layout.staff, "Nobody yet.")),
+            Section::new("Team", team_hint).with(search).with(table(&page.layout.staff, "Nobody yet.")),
             Section::new("Customers", "Contacts, and accounts with no staff role.").with(found),
         ],
     };

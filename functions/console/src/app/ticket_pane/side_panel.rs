@@ -111,7 +111,9 @@ fn collaborators<'a>(page: &PageContext, thread: &'a TicketPage, url: &str) -> C
         .with_empty_option("Choose…");
     let add =
         request.form("collaborator", format!("{url}/collaborators"), "Add", vec![choice]).button_class("");
-    let may_add = !ticket.is_closed() && page.layout.staff.iter().any(is_addable);
+    let may_add_unlisted =
+        page.layout.has_more_staff && access.allow_adding_collaborator(ticket, None).is_ok();
+    let may_add = !ticket.is_closed() && (may_add_unlisted || page.layout.staff.iter().any(is_addable));
     Collaborators {
         people: ticket
             .collaborators
