@@ -180,6 +180,9 @@ async fn the_list_shows_who_waits_longest_what_is_unread_and_the_last_message() 
     assert_eq!(page.attributes("#rows .needs-reply time", "datetime")[1], text(&threat["created_at"]));
     let views = ["Inbox 3", "Needs reply 2", "Mine", "Unassigned 3", "Due soon", "Waiting 1", "Snoozed 1"];
     assert_eq!(page.texts("#views a")[..7], views);
+    for url in ["/app/notifications", "/app/customers", "/app/profile", "/app?status=lost"] {
+        assert_eq!(browser.get(url).await.texts("#views a")[..7], views, "{url}");
+    }
     for (query, expected) in [
         ("waiting=true", "4"),
         ("snoozed=true", "5"),

@@ -4,12 +4,14 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use deskless_app::identity::people;
 use deskless_app::pages::{self, LayoutData};
+use deskless_app::tickets::{self, Queue};
 use deskless_auth::policy::{AccessDenied, Action};
 use deskless_domain::companies::Company;
 use deskless_domain::id::{IdRef, PersonId};
 use deskless_http::{HttpError, HttpResult};
-use futures::try_join;
+use futures::{TryFutureExt, try_join};
 
+use super::layout::ViewCounts;
 use super::pickers;
 use crate::browser::{BrowserRequest, Site};
 use crate::ui::Control;
@@ -19,22 +21,38 @@ use crate::ui::Control;
 pub struct PageContext {
     pub request: BrowserRequest,
     pub layout: LayoutData,
+    /// The counts in the sidebar. They are empty until [`Self::count_views`] is called.
+    pub counts: ViewCounts,
 }
 
 impl<S: Sync> FromRequestParts<S> for PageContext {
     type Rejection = HttpError;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> HttpResult<Self> {
-        Self::load(BrowserRequest::from_request_parts(parts, state).await?).await
+        let request = BrowserRequest::from_request_parts(parts, state).await?;
+        // Nearly every form only redirects, and renders no sidebar.
+        if !parts.method.is_safe() {
+            return Self::load(request).await;
+        }
+        let read_queue = tickets::read_queue(&request.context).err_into();
+        let (mut page, queue) = try_join!(Self::load(request.clone()), read_queue)?;
+        page.count_views(queue.as_ref()).await?;
+        Ok(page)
     }
 }
 
 impl PageContext {
+    /// Leaves the queue unread, for a handler that needs no counts or reads the queue with its list.
     pub async fn load(request: BrowserRequest) -> HttpResult<Self> {
         let (mut layout, chosen) =
             try_join!(pages::layout(&request.context), pickers::chosen_staff(&request))?;
         layout.add_staff(chosen);
-        Ok(Self { layout, request })
+        Ok(Self { layout, request, counts: ViewCounts::default() })
+    }
+
+    pub async fn count_views(&mut self, queue: Option<&Queue>) -> HttpResult<()> {
+        self.counts = ViewCounts::of(self, queue).await?;
+        Ok(())
     }
 
     /// The layout has only the first staff of a large company. This reads those of `ids` whom it lacks.

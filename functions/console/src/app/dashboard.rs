@@ -72,7 +72,7 @@ async fn page(mut page: PageContext) -> HttpResult<Response> {
         rankings: rankings(&page, &dashboard),
         days,
     };
-    Ok(page.render("Dashboard", &content, None))
+    Ok(page.render("Dashboard", &content))
 }
 
 fn tiles(dashboard: &Dashboard, days: &[Day]) -> Vec<(&'static str, String, String)> {

@@ -58,7 +58,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .then(|| request.button("/app/notifications/read", "Mark all as read")),
         older: listed.next.map(|cursor| request.url_with_param("cursor", cursor)),
     };
-    Ok(page.render("Notifications", &content, None))
+    Ok(page.render("Notifications", &content))
 }
 
 async fn mark_read(request: BrowserRequest) -> HttpResult<FormRedirect> {

@@ -37,7 +37,7 @@ pub use list::{find_by_public_id, list, list_for_inbox, list_in_company};
 pub use locate::TicketLocator;
 pub(crate) use locate::{load_ticket, load_ticket_with_config};
 pub use query::{FIELD_PREFIX, PersonFilter, TicketQuery};
-pub use queue::Queue;
+pub use queue::{Queue, read_queue};
 pub use read::{read, read_view, timeline};
 pub use read_marks::mark_unread;
 pub use ticket_view::{QueueStatus, TicketView, WithConfig};

@@ -23,6 +23,15 @@ pub struct Queue {
     pub is_complete: bool,
 }
 
+/// The queue of the caller's own company. `None` unless they are on its staff.
+pub async fn read_queue(context: &RequestContext) -> Result<Option<Queue>> {
+    let caller = context.begin().caller().await?;
+    match caller.own_company().ok().filter(CompanyAccess::is_staff) {
+        Some(access) => Queue::load(&context.app.table, &access).await.map(Some),
+        None => Ok(None),
+    }
+}
+
 impl Queue {
     pub(super) async fn load(table: &Table, access: &CompanyAccess) -> Result<Self> {
         if !access.has_queue_rows() {

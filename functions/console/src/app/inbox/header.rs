@@ -8,7 +8,7 @@ use deskless_domain::text::shorten;
 use deskless_domain::tickets::view::View;
 
 use super::{ListData, views};
-use crate::app::layout::{NamedList, ViewCounts};
+use crate::app::layout::NamedList;
 use crate::app::{PageContext, filters};
 use crate::browser::Params;
 use crate::ui::{Control, Form, components, humanize};
@@ -42,19 +42,13 @@ struct ActiveFilter {
 }
 
 impl Header {
-    pub(super) fn of(
-        page: &PageContext,
-        filter: &Params,
-        data: &ListData,
-        counts: &ViewCounts,
-        is_beside_ticket: bool,
-    ) -> Self {
+    pub(super) fn of(page: &PageContext, filter: &Params, data: &ListData, is_beside_ticket: bool) -> Self {
         let layout = &page.layout;
         let is_staff = layout.may(Action::WorkTickets);
         let name = NamedList::name_of(layout, filter);
         let view = layout.views.iter().find(|view| filter.text("view") == view.id.to_string());
         let is_sortable = match view {
-            Some(view) => view.sort.is_some() || counts.has(&Params::default().with("view", view.id)),
+            Some(view) => view.sort.is_some() || page.counts.has(&Params::default().with("view", view.id)),
             None => is_staff && filters::is_sortable(filter),
         };
         let controls = filters::menu_controls(page, filter);

@@ -21,7 +21,6 @@ use futures::{join, try_join};
 
 use super::bulk::BulkActions;
 use super::filters::PAGE_SIZE;
-use super::layout::ViewCounts;
 use super::ticket_pane::TicketPane;
 use super::{PageContext, customer_card, filters};
 use crate::browser::{BrowserRequest, FormErrors, Params};
@@ -68,12 +67,12 @@ struct ListData {
 }
 
 async fn inbox(request: BrowserRequest) -> HttpResult<Response> {
-    let (page, tickets) = try_join!(PageContext::load(request.clone()), list_tickets(&request))?;
-    let counts = count_views(&page, &tickets).await?;
-    let list = List::of(&page, tickets, &counts, None);
+    let (mut page, tickets) = try_join!(PageContext::load(request.clone()), list_tickets(&request))?;
+    count_views(&mut page, &tickets).await?;
+    let list = List::of(&page, tickets, None);
     let title = list.title.clone();
     let inbox = Inbox { page: &page, list: Some(list), ticket: None };
-    Ok(page.render_with_counts(&title, &inbox, company_channel(&page), &counts))
+    Ok(page.render(&title, &inbox))
 }
 
 async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
@@ -88,25 +87,20 @@ async fn ticket(request: BrowserRequest, path: Path) -> HttpResult<Response> {
         mark_read(&request, &locator),
     )?;
     page.layout.unread = unread_left.unwrap_or(page.layout.unread);
-    let counts = match &tickets {
-        Some(tickets) => count_views(&page, tickets).await?,
-        None => ViewCounts::default(),
-    };
+    if let Some(tickets) = &tickets {
+        count_views(&mut page, tickets).await?;
+    }
     let mut pane = TicketPane::of(&page, &thread, &url);
     pane.customer = customer.render(&page, &url);
     let inbox = Inbox {
         page: &page,
-        list: tickets.map(|tickets| List::of(&page, tickets, &counts, Some(thread.ticket.id))),
+        list: tickets.map(|tickets| List::of(&page, tickets, Some(thread.ticket.id))),
         ticket: Some(Html::of(&pane)),
     };
     let channel =
-        company_channel(&page).filter(|channel| *channel == Channel::Company(thread.ticket.company));
+        page.company_channel().filter(|channel| *channel == Channel::Company(thread.ticket.company));
     let title = format!("#{} {}", thread.ticket.number(), thread.ticket.title);
-    Ok(page.render_with_counts(&title, &inbox, channel.or(Some(Channel::Ticket(thread.ticket.id))), &counts))
-}
-
-fn company_channel(page: &PageContext) -> Option<Channel> {
-    page.require_company(Action::WorkTickets).ok().map(|company| Channel::Company(company.id))
+    Ok(page.render_with_channel(&title, &inbox, channel.or(Some(Channel::Ticket(thread.ticket.id)))))
 }
 
 /// Opening a ticket reads it. If that cannot be stored, the ticket is shown all the same.
@@ -140,17 +134,24 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
     Ok(ListData { listing, organization, requester })
 }
 
-async fn count_views(page: &PageContext, tickets: &ListData) -> HttpResult<ViewCounts> {
-    ViewCounts::of(page, tickets.listing.as_ref().ok().and_then(|listing| listing.queue.as_ref())).await
+/// The list comes with the queue, unless its filter is invalid.
+async fn count_views(page: &mut PageContext, tickets: &ListData) -> HttpResult<()> {
+    match &tickets.listing {
+        Ok(listing) => page.count_views(listing.queue.as_ref()).await,
+        Err(_) => {
+            let queue = tickets::read_queue(&page.request.context).await?;
+            page.count_views(queue.as_ref()).await
+        }
+    }
 }
 
 impl List {
-    fn of(page: &PageContext, tickets: ListData, counts: &ViewCounts, open: Option<TicketId>) -> Self {
+    fn of(page: &PageContext, tickets: ListData, open: Option<TicketId>) -> Self {
         let request = &page.request;
         let path = request.uri.path();
         let filter = filters::from_request(request);
         let listing = tickets.listing.as_ref().ok();
-        let header = Header::of(page, &filter, &tickets, counts, open.is_some());
+        let header = Header::of(page, &filter, &tickets, open.is_some());
         let cursor = listing.and_then(|listing| listing.tickets.next.as_ref());
         Self {
             title: header.title.clone(),

@@ -6,6 +6,7 @@ use askama::Template;
 use axum::Extension;
 use axum::response::{IntoResponse, Response};
 use deskless_app::pages::MAX_UNREAD_COUNT;
+use deskless_auth::policy::Action;
 use deskless_domain::notifications::realtime::Channel;
 
 use super::PageContext;
@@ -27,28 +28,31 @@ struct Layout<'a> {
 
 impl PageContext {
     pub fn render_sections(&self, content: SectionPage) -> Response {
-        self.render(&content.title, &content, None)
+        self.render(&content.title, &content)
     }
 
-    /// Renders `content` inside the layout. The page refreshes itself when `channel` reports a change.
-    pub fn render(&self, title: &str, content: &impl Template, channel: Option<Channel>) -> Response {
-        self.render_with_counts(title, content, channel, &ViewCounts::default())
+    /// Renders `content` inside the layout. For staff, the page refreshes itself when a ticket changes.
+    pub fn render(&self, title: &str, content: &impl Template) -> Response {
+        self.render_with_channel(title, content, self.company_channel())
     }
 
-    /// Like [`Self::render`], with counts beside the sidebar's views. Only the inbox has them, since it reads the
-    /// queue in any case.
-    pub fn render_with_counts(
+    /// The channel that tells staff about their company's tickets.
+    pub fn company_channel(&self) -> Option<Channel> {
+        self.require_company(Action::WorkTickets).ok().map(|company| Channel::Company(company.id))
+    }
+
+    /// Like [`Self::render`], for a page that refreshes itself when `channel` reports a change.
+    pub fn render_with_channel(
         &self,
         title: &str,
         content: &impl Template,
         channel: Option<Channel>,
-        counts: &ViewCounts,
     ) -> Response {
         let request = &self.request;
         let layout = &self.layout;
         let template = Layout {
             page: self,
-            sidebar: Html::of(&Sidebar::of(self, counts)),
+            sidebar: Html::of(&Sidebar::of(self)),
             unread: match layout.unread {
                 0 => String::new(),
                 MAX_UNREAD_COUNT.. => format!("{}+", MAX_UNREAD_COUNT - 1),

@@ -146,13 +146,13 @@ impl ViewCounts {
 }
 
 impl Sidebar {
-    pub(super) fn of(page: &PageContext, counts: &ViewCounts) -> Self {
+    pub(super) fn of(page: &PageContext) -> Self {
         let request = &page.request;
         let path = request.uri.path();
         let shows_list = path == "/app" || path.starts_with("/app/tickets/");
         let current_filter = shows_list.then(|| filters::from_request(request).without("sort"));
         let link = |list: NamedList| Link {
-            count: counts.label(&list.url()),
+            count: page.counts.label(&list.url()),
             url: list.url(),
             is_current: current_filter.as_ref() == Some(&list.filter),
             label: list.label,

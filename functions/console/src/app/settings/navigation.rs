@@ -102,18 +102,14 @@ pub(super) async fn overview(page: PageContext) -> HttpResult<Response> {
     if pages(&page).is_empty() {
         return Err(AccessDenied::Forbidden.into());
     }
-    Ok(page.render("Settings", &Overview { groups: groups(&page) }, None))
+    Ok(page.render("Settings", &Overview { groups: groups(&page) }))
 }
 
 impl PageContext {
     /// Renders a settings page, beside the menu of those that the caller may open.
     pub(in crate::app) fn render_settings(&self, content: SectionPage) -> Response {
         let path = self.request.uri.path();
-        self.render(
-            &content.title,
-            &PageWithMenu { groups: groups(self), path, content: Html::of(&content) },
-            None,
-        )
+        self.render(&content.title, &PageWithMenu { groups: groups(self), path, content: Html::of(&content) })
     }
 }
 
