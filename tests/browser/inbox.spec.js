@@ -1,0 +1,75 @@
+// The list of tickets: its filters, its counts and the marks on its rows.
+import { expect, expectSocketOpen, expectStatus, fill, test, ticketAction, withTickets } from "./fixtures.js";
+
+const titles = (page) => page.locator("#rows li b");
+
+test("a search keeps the requester's filter in sight, and it can be removed", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "Loose bell", "Flat tyre");
+  const other = { title: "Rusty bell", description: "Help.", requester_email: "kim@example.com" };
+  await acme.api("POST", "/tickets", other);
+  await expect.poll(async () => (await acme.api("GET", "/tickets?q=bell")).data.length).toBe(2);
+  await page.goto("/app/tickets/1");
+  await page.getByRole("link", { name: "See all" }).click();
+  await expect(titles(page)).toHaveText(["Flat tyre", "Loose bell"]);
+
+  await page.getByLabel("Search tickets").fill("bell");
+  await page.keyboard.press("Enter");
+  await expect(titles(page)).toHaveText(["Loose bell"]);
+  await page.getByRole("link", { name: "Remove the filter Requester: sam@example.com" }).click();
+  await expect(titles(page)).toHaveText(["Rusty bell", "Loose bell"]);
+});
+
+test("the views' counts are live on a page that has no list", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One");
+  await page.goto("/app/customers");
+  await expectSocketOpen(page);
+  const count = page.locator("#views [data-go=r] .count");
+  await expect(count).toHaveText("1");
+  await acme.api("POST", "/tickets", { title: "Two", description: "Help." });
+  await expect(count).toHaveText("2");
+});
+
+test("opening a ticket reads it, and its notifications", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open);
+  for (const title of ["One", "Two"])
+    await app.api(null, "POST", "/tickets", { company: acme.slug, title, description: "Help." });
+  await expect(page.locator("#bell")).toContainText("2 unread");
+  await expect(page.locator("#rows .unread b")).toHaveText(["One", "Two"]);
+  await page.keyboard.press("f");
+  await expect(page.locator("#bell")).toContainText("1 unread");
+  await expect(page.locator("#rows .unread b")).toHaveText(["Two"]);
+});
+
+test("an SLA target is typed as 4h, and a resolution meets it as the first response", async ({
+  app,
+  open,
+}) => {
+  const [acme, page] = await withTickets(app, open);
+  await page.goto("/app/settings/sla-policies/new");
+  await fill(page, { Name: "Standard", "Medium: first response": "soon" });
+  await page.keyboard.press("Enter");
+  await expect(page.locator(".error")).toContainText("such as 4h or 1h 30m");
+  await fill(page, { "Medium: first response": "4h" });
+  await page.keyboard.press("Enter");
+  await expectStatus(page, "Saved");
+  const [policy] = (await acme.api("GET", "/sla-policies")).data;
+  expect(policy.targets.medium.first_response_minutes).toBe(240);
+
+  await acme.api("POST", "/tickets", {
+    title: "One",
+    description: "Help.",
+    requester_email: "s@example.com",
+  });
+  await page.goto("/app/tickets/1");
+  await expect(page.locator("#timers")).toContainText("Reply in");
+  await ticketAction(page, "Resolve with a message…");
+  await page.locator("#resolved textarea").fill("Unmute it.");
+  await page.locator("#resolved .actions button").first().click();
+  await expect(page).toHaveURL(/\/app$/);
+  await page.goto("/app/tickets/1");
+  await expect(page.locator("#timers .badge")).toHaveText("SLA met");
+
+  await page.goto("/app/dashboard");
+  await page.getByRole("link", { name: "7 days" }).click();
+  await expect(page.locator(".tiles small").last()).toContainText("all time");
+});
