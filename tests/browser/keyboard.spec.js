@@ -162,3 +162,28 @@ test("the row of a ticket that is opened by its address is in view", async ({ ap
   await page.goto("/app/tickets/12");
   await expect(page.locator("#rows li[aria-current]")).toBeInViewport({ ratio: 0.9 });
 });
+
+test("what is typed after a click on a form goes into it, and runs no shortcut", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One", "Two");
+  await acme.api("POST", "/tickets/1/comments", { body: "Soon", visibility: "internal" });
+  for (const [url, opener, field] of [
+    ["/app/tickets/1", page.getByText("Wrong requester?"), page.getByLabel("Email of the new requester")],
+    ["/app/tickets/1", page.getByText("Add customer notes"), page.locator("#customer-notes textarea")],
+    [
+      "/app/tickets/1",
+      page.getByRole("link", { name: "Edit", exact: true }),
+      page.locator("#revise textarea"),
+    ],
+    ["/app/tickets/1", page.locator("#composer .tabs").getByText("Note"), message(page)],
+    ["/app/tickets/1", page.getByRole("link", { name: "New ticket" }), page.getByLabel("Customer's email")],
+    ["/app?priority=medium", page.getByText("Save as view"), page.getByLabel("Name", { exact: true })],
+  ]) {
+    await page.goto(url);
+    await expectSocketOpen(page);
+    await opener.click();
+    await page.keyboard.type("eetc");
+    await expect(field).toHaveValue(/eetc/);
+  }
+  const { data } = await acme.api("GET", "/tickets");
+  expect(data.map(({ status }) => status)).toEqual(["open", "open"]);
+});

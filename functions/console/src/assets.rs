@@ -27,7 +27,7 @@ const ASSETS: &[(&str, &str, &str)] = assets! {
     styles: "base" "controls" "layout" "inbox" "message" "ticket" "sections" "palette";
     scripts: "main" "dom" "enhance" "navigation" "live_parts" "view_state" "typeahead" "unsaved" "forms" "autosave"
         "socket" "realtime" "presence" "commands" "shortcuts" "palette" "ticket_list" "thread" "snooze"
-        "composer" "drafts" "mentions" "uploads" "markdown" "images" "picker";
+        "composer" "drafts" "mentions" "uploads" "markdown" "images" "picker" "focus";
 };
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {

@@ -39,6 +39,7 @@ const isInUse = (part) =>
   part.querySelector(
     "dialog[open], .menu[open], [aria-busy], [aria-expanded=true], form :is([role=alert], [aria-invalid]):not(dialog *)",
   ) ||
+  part.querySelector("details[open] :is(input, textarea):focus") ||
   hasUnsavedChange(part) ||
   changedControls(part).some((control) => control.name !== "ticket" && !control.closest("dialog"));
 

@@ -1,4 +1,5 @@
 // @ts-check
+import "./focus.js";
 import "./forms.js";
 import "./picker.js";
 import "./presence.js";

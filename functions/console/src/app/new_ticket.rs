@@ -28,7 +28,8 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         controls.push(
             Control::email("email", "Customer's email")
                 .hint("Leave it empty to create a ticket of your own.")
-                .half_width(),
+                .half_width()
+                .autofocus(),
         );
         controls.push(Control::text("name", "Customer's name").half_width());
     }

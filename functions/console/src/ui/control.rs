@@ -20,6 +20,7 @@ pub struct Control {
     autocomplete: &'static str,
     width: &'static str,
     required: bool,
+    autofocus: bool,
     is_staff_only: bool,
     pub(super) disabled: bool,
     pub error: String,
@@ -67,6 +68,7 @@ impl Control {
             autocomplete: "off",
             width: "",
             required: false,
+            autofocus: false,
             is_staff_only: false,
             disabled: false,
             error: String::new(),
@@ -208,6 +210,10 @@ impl Control {
 
     pub fn required_if(self, required: bool) -> Self {
         Self { required, ..self }
+    }
+
+    pub fn autofocus(self) -> Self {
+        Self { autofocus: true, ..self }
     }
 
     /// Says beside the label that customers do not see this field.
