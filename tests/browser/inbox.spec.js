@@ -73,3 +73,24 @@ test("an SLA target is typed as 4h, and a resolution meets it as the first respo
   await page.getByRole("link", { name: "7 days" }).click();
   await expect(page.locator(".tiles small").last()).toContainText("all time");
 });
+
+test("a fold stays as the reader left it, and many views leave the profile in sight", async ({
+  app,
+  open,
+}) => {
+  const [acme, page] = await withTickets(app, open, "One");
+  for (const name of "ABCDEFGHIJKLMNOPQRST") await acme.api("POST", "/views", { name, sort: "priority" });
+  await page.goto("/app/dashboard");
+  await expectSocketOpen(page);
+  await expect(page.getByRole("button", { name: "Sign out" })).toBeInViewport({ ratio: 1 });
+  await page.getByText("As a table").click();
+  await page.locator("#group-views summary").click();
+
+  await acme.api("POST", "/tickets", { title: "Two", description: "Help." });
+  await expect(page.locator("#views [data-go=r] .count")).toHaveText("2");
+  await expect(page.locator("#board tbody tr").last().locator("td").nth(1)).toHaveText("2");
+  await expect(page.locator("#board table")).toBeVisible();
+  await page.getByRole("link", { name: "Unassigned" }).first().click();
+  await expect(titles(page)).toHaveCount(2);
+  await expect(page.locator("#group-views")).not.toHaveAttribute("open");
+});

@@ -1,9 +1,19 @@
 // @ts-check
-// What a reader would lose when part of the page is replaced: selected rows, scroll positions and the focus.
+// What a reader would lose when part of the page is replaced: selected rows, folds, scroll positions and the
+// focus.
 import { queryAll } from "./dom.js";
 
 const rowCheckboxes = () => queryAll("[name=ticket][type=checkbox]", HTMLInputElement);
 const scrollBoxes = () => queryAll("[data-scroll]", HTMLElement);
+
+/** A menu or a folded form closes once it has been used, so it is no fold. */
+const folds = () => queryAll("#page details:not(.menu, :has(> form))", HTMLDetailsElement);
+
+/** Names a fold by its id, or by its place in the nearest element that has one. @param {HTMLDetailsElement} fold */
+function foldName(fold) {
+  const owner = fold.closest("[id]") ?? document.body;
+  return `${owner.id} ${[...owner.querySelectorAll("details")].indexOf(fold)}`;
+}
 
 /** @param {Element} box */
 const isAtEnd = (box) => box.scrollHeight - box.scrollTop - box.clientHeight < 40;
@@ -21,15 +31,27 @@ export function captureViewState({ sameList, samePath }) {
       .filter((box) => (sameList || box.id !== "rows") && (!box.dataset.scroll || !isAtEnd(box)))
       .map((box) => [box.id, box.scrollTop]),
   );
-  const openFolds = queryAll("details[id][open]:not(.menu)", HTMLElement).map((fold) => fold.id);
+  const restoreFolds = captureFolds(samePath);
   const restoreFocus = captureFocus(samePath);
   return () => {
     for (const checkbox of rowCheckboxes()) checkbox.checked = selected.includes(checkbox.value);
-    for (const id of openFolds) document.getElementById(id)?.setAttribute("open", "");
+    restoreFolds();
     for (const box of scrollBoxes()) {
       box.scrollTop = scrollTops.get(box.id) ?? (box.dataset.scroll ? box.scrollHeight : 0);
     }
     restoreFocus();
+  };
+}
+
+/**
+ * An open fold stays open. Only a group of the sidebar also stays closed, since the server may open any other.
+ * @param {boolean} samePath
+ */
+function captureFolds(samePath) {
+  const kept = folds().filter((fold) => (fold.id || samePath) && (fold.open || fold.matches(".group")));
+  const wasOpen = new Map(kept.map((fold) => [foldName(fold), fold.open]));
+  return () => {
+    for (const fold of folds()) fold.open = wasOpen.get(foldName(fold)) ?? fold.open;
   };
 }
 
