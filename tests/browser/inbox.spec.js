@@ -94,3 +94,13 @@ test("a fold stays as the reader left it, and many views leave the profile in si
   await expect(titles(page)).toHaveCount(2);
   await expect(page.locator("#group-views")).not.toHaveAttribute("open");
 });
+
+test("a ticket returns to an open inbox when its snooze ends", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "One", "Two");
+  // By then, the refresh that follows subscribing is over.
+  const snoozed_until = new Date(Date.now() + 16_000).toISOString();
+  await acme.api("PATCH", "/tickets/1", { snoozed_until });
+  await page.reload();
+  await expect(titles(page)).toHaveText(["Two"]);
+  await expect(titles(page)).toHaveText(["One", "Two"], { timeout: 60_000 });
+});

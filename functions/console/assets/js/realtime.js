@@ -78,3 +78,12 @@ document.addEventListener("page", () => {
 document.addEventListener("listread", list.postpone);
 // Relative times and SLA badges grow old without any event.
 setInterval(list.request, 240 * SECOND);
+
+/** The end of a snooze that a refresh has been requested for. One is enough, even if this clock is ahead. */
+let handledSnoozeEnd = "";
+setInterval(() => {
+  const snoozeEnd = document.getElementById("views")?.dataset.staleAt;
+  if (!snoozeEnd || snoozeEnd === handledSnoozeEnd || Date.now() < Date.parse(snoozeEnd) + LIST_LAG) return;
+  handledSnoozeEnd = snoozeEnd;
+  list.request();
+}, SECOND);

@@ -7,6 +7,7 @@ use deskless_domain::input::ValidationErrors;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::filter::TicketFilter;
 use deskless_domain::tickets::queue::Sort;
+use deskless_domain::time::Time;
 use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{ListQuery, MAX_QUEUE_ROWS, Pagination, Table, lists};
 use futures::future::try_join_all;
@@ -66,6 +67,11 @@ impl Queue {
     pub(super) fn list(&self, filter: &TicketFilter, sort: Option<Sort>) -> ListQuery<Ticket> {
         let matching = self.rows.iter().filter(|row| row.matches(filter)).map(AuthorizedRow::row);
         lists::tickets_in_order(self.company, matching.map(|row| (row.position(sort), row.number)))
+    }
+
+    /// When the first of the running snoozes ends. No event announces that.
+    pub fn next_snooze_end(&self, now: Time) -> Option<Time> {
+        self.rows.iter().filter_map(|row| row.row().snoozed_until).filter(|until| *until > now).min()
     }
 
     /// How many tickets match each query. A count is `None` if its query needs a text search or finished

@@ -7,6 +7,7 @@ use deskless_app::pages::LayoutData;
 use deskless_app::tickets::{Queue, TicketQuery};
 use deskless_auth::policy::Action;
 use deskless_domain::tickets::Status;
+use deskless_domain::time::Time;
 use deskless_http::HttpResult;
 
 use crate::app::{PageContext, filters, settings};
@@ -30,6 +31,8 @@ pub struct NamedList {
 pub struct ViewCounts {
     counts: HashMap<String, usize>,
     is_exact: bool,
+    /// When the counts change without an event, because a snooze ends.
+    stale_at: Option<Time>,
 }
 
 #[derive(Template)]
@@ -37,6 +40,7 @@ pub struct ViewCounts {
 pub(super) struct Sidebar {
     /// `None` on a page that only refreshes the open ticket.
     views: Option<Vec<Group>>,
+    stale_at: Option<Time>,
     /// Lists that only the command palette offers.
     unlisted: Vec<Link>,
     pages: Vec<Link>,
@@ -128,7 +132,8 @@ impl ViewCounts {
         let queries: Vec<_> = lists.iter().map(query).collect();
         let counts = queue.counts(&page.request.context, access, &layout.config, &queries).await?;
         let counts = lists.iter().zip(counts).filter_map(|(list, count)| Some((list.url(), count?)));
-        Ok(Self { counts: counts.collect(), is_exact: queue.is_complete })
+        let stale_at = queue.next_snooze_end(page.request.now);
+        Ok(Self { counts: counts.collect(), is_exact: queue.is_complete, stale_at })
     }
 
     /// Whether the list with `filter` is one of the sidebar's, and has a count.
@@ -167,6 +172,7 @@ impl Sidebar {
         let views = groups(&page.layout).into_iter().filter(|(_, lists)| !lists.is_empty()).map(group);
         Self {
             views: request.wants_list().then(|| views.collect()),
+            stale_at: page.counts.stale_at,
             unlisted: by_status().map(link).collect(),
             pages: page_links(page),
         }
