@@ -187,3 +187,22 @@ test("what is typed after a click on a form goes into it, and runs no shortcut",
   const { data } = await acme.api("GET", "/tickets");
   expect(data.map(({ status }) => status)).toEqual(["open", "open"]);
 });
+
+test("after a page's last row comes the first of the next page", async ({ app, open }) => {
+  const numbers = Array.from({ length: 32 }, (_, index) => `${index + 1}`);
+  const [, page] = await withTickets(app, open, ...numbers);
+  await page.locator("#rows ul li > a").last().focus();
+  await page.keyboard.press("j");
+  await expect(page.locator("#rows ul li > a:focus b")).toHaveText("31");
+
+  await page.goto("/app/tickets/30");
+  await expectSocketOpen(page);
+  await page.keyboard.type("jj");
+  await expectOpen(page, "32");
+
+  await page.goto("/app/tickets/30");
+  await expectSocketOpen(page);
+  await page.keyboard.press("e");
+  await expectOpen(page, "31");
+  await expectStatus(page, "Resolved #30");
+});

@@ -2,6 +2,7 @@
 // Moving through the list of tickets, also after the open ticket has left it.
 import { closestTarget, queryAll } from "./dom.js";
 import { fetchPage, showPage } from "./navigation.js";
+import { holdingKeys } from "./typeahead.js";
 
 /** @typedef {{path: string, after: string[], before: string[]}} Place A row and its neighbours, nearest first. */
 
@@ -44,9 +45,17 @@ function placeOf(link) {
 
 const rememberPlace = () => (place = placeOf(focusedLink() ?? openLink()) ?? place);
 
+/** The list's next page, with no ticket open. */
+function nextPageUrl() {
+  const link = queryAll("#rows a[rel=next]", HTMLAnchorElement)[0];
+  return link && `/app${link.search}`;
+}
+
 /** @param {"after" | "before"} direction */
 export function moveInList(direction) {
   rememberPlace();
+  const nextPage = direction === "after" && place && !firstListed(place.after) && nextPageUrl();
+  if (nextPage) return moveToPage(nextPage);
   const nearest = place && [...place[direction], place.path, ...place.before, ...place.after];
   const link = (nearest && firstListed(nearest)) ?? rowLinks()[0];
   const staysPut = link === focusedLink() || (!focusedLink() && link === openLink());
@@ -54,20 +63,34 @@ export function moveInList(direction) {
   if (document.querySelector(".split") && !staysPut) link?.click();
 }
 
+/** @param {string} url */
+function moveToPage(url) {
+  const fetchFirst = document.querySelector(".split") ? fetchFirstTicket : fetchPage;
+  // With the focus outside the list, a further j waits for the page too.
+  focusedLink()?.blur();
+  holdingKeys(false, async () => {
+    const isShown = await showPage(() => fetchFirst(url));
+    if (isShown) rowLinks()[0]?.focus();
+    return isShown;
+  }).catch(() => location.assign(url));
+}
+
 export const toggleSelection = () =>
   (focusedLink() ?? openLink())?.parentElement?.querySelector("input")?.click();
 
 /**
  * Call this before a change to the open ticket. It returns a function that opens the next ticket in today's
- * order, or else the previous one, or else the list.
+ * order, also from the next page, or else the previous one, or else the list.
  */
 export function planAdvance() {
   const own = placeOf(openLink()) ?? (place?.path === location.pathname ? place : null);
   const candidates = own ? [...own.after, ...own.before] : [];
   const first = firstListed(candidates)?.getAttribute("href");
   const listUrl = document.getElementById("back-to-list")?.getAttribute("href") ?? "/app";
+  const nextPage = own && !firstListed(own.after) && nextPageUrl();
+  const load = () => (nextPage ? fetchFirstTicket(nextPage) : fetchNext(first, candidates, listUrl));
   return async () => {
-    const isShown = await showPage(() => fetchNext(first, candidates, listUrl));
+    const isShown = await showPage(load);
     if (isShown) openLink()?.focus();
     return isShown;
   };
@@ -83,8 +106,23 @@ async function fetchNext(url, candidates, listUrl) {
   const first = await fetchPage(url ?? listUrl);
   if (!url || first.page.querySelector("#rows li[aria-current]")) return first;
   const current = first.ok ? first : await fetchPage(listUrl);
-  const answer = await fetchPage(firstListed(candidates, current.page)?.getAttribute("href") ?? listUrl);
-  // Only the first answer has the confirmation of the change.
+  return fetchInstead(first, firstListed(candidates, current.page)?.getAttribute("href") ?? listUrl);
+}
+
+/** The first ticket of a page of the list, or that page if it has none. @param {string} listUrl */
+async function fetchFirstTicket(listUrl) {
+  const list = await fetchPage(listUrl);
+  const url = rowLinks(list.page)[0]?.getAttribute("href");
+  return url ? fetchInstead(list, url) : list;
+}
+
+/**
+ * Only the first answer after a change has its confirmation, so that is carried over.
+ * @param {import("./navigation.js").Answer} first
+ * @param {string} url
+ */
+async function fetchInstead(first, url) {
+  const answer = await fetchPage(url);
   answer.page.getElementById("toast")?.append(...first.page.querySelectorAll("#toast p"));
   return answer;
 }
