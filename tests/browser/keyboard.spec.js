@@ -143,6 +143,8 @@ test("the palette reaches actions, values, pages and tickets, also from a text f
   await run("assign me", /Assign to me\s*m/);
   await expect(page.locator("#history")).toContainText("Olive took the ticket");
   expect((await acme.api("GET", "/tickets/2")).priority).toBe("urgent");
+  await run("assign to gus", "Assign to Gus");
+  await expect.poll(async () => (await acme.api("GET", "/tickets/2")).current_assignee_id).toBe(acme.Gus.id);
   await run("tags", "Edit: Tags");
   await expect(page.locator("#details").getByLabel("Tags")).toBeFocused();
   await run("change requester", "Change the requester…");
@@ -151,6 +153,8 @@ test("the palette reaches actions, values, pages and tickets, also from a text f
   await expect(page.locator("#customer-notes textarea")).toBeFocused();
   await run("webhooks", "Settings: Webhooks");
   await expect(page).toHaveURL(/settings\/webhooks/);
+  await run("invite", "Invite a colleague");
+  await expect(page).toHaveURL(/settings\/people/);
   await run("resolved tickets", /^Resolved/);
   await expect(page).toHaveURL(/status=resolved/);
   await run("zebra", "Search for “zebra”");

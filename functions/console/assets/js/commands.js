@@ -78,14 +78,14 @@ function commandsOf(selector) {
     }));
 }
 
-/** One command for each value that a short list in the side panel could be changed to. */
+/** One command for each value that a list in the side panel offers. */
 function fieldCommands() {
-  const selects = queryAll("#details select:enabled:not([name=assignee])", HTMLSelectElement);
+  const selects = queryAll("#details select:enabled", HTMLSelectElement);
   return selects.flatMap((select) =>
     [...select.options]
       .filter((option) => !option.selected)
       .map(({ text, value }) => ({
-        label: `${select.labels[0]?.textContent}: ${text}`,
+        label: select.name === "assignee" ? `Assign to ${text}` : `${select.labels[0]?.textContent}: ${text}`,
         keys: "",
         run: () => {
           select.value = value;
