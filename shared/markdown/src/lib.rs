@@ -7,10 +7,12 @@
 //! - An image becomes a link, so that reading a message loads nothing.
 //! - A link must be `http`, `https`, `mailto` or `tel`. Any other is shown as it was typed.
 //! - A bare web address becomes a link.
+//! - Figures, Windows paths, a signature's hyphens and link definitions stay as they were typed.
 //!
 //! `parse` applies these rules. `html` and `text` write its events.
 
 mod html;
+mod literal;
 mod parse;
 mod text;
 

@@ -1,32 +1,41 @@
 //! Parses Markdown into events that are safe to write: no raw HTML, no images, and only allowed links.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use linkify::{LinkFinder, LinkKind};
 use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd, TextMergeStream};
 
+use crate::literal;
+
 /// A link's markup is ten times as long as a short address. A message's further links stay text.
 pub const MAX_LINKS: usize = 50;
 const MAX_DEPTH: usize = 24;
 const ALLOWED_SCHEMES: [&str; 4] = ["http://", "https://", "mailto:", "tel:"];
-/// How far back from an underscore to look for the start of an address or a mention.
-const MAX_WORD_CHARS: usize = 300;
 
 /// Returns `None` if `source` is nested too deeply, or expands to too many events.
 pub fn events(source: &str) -> Option<Vec<Event<'_>>> {
     // The parser pads a table's short rows, so a small source can have a great many cells.
     let max_events = 2 * source.len() + 1000;
     let parser = Parser::new_ext(source, Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH);
+    let mut definitions: Vec<_> =
+        parser.reference_definitions().iter().map(|(_, link)| link.span.clone()).collect();
+    definitions.sort_by_key(|span| Reverse(span.start));
     let mut parser = parser.into_offset_iter();
-    let mut filter = Filter { source, events: Vec::new(), open: Vec::new(), links: 0 };
+    let mut filter =
+        Filter { source, events: Vec::new(), open: Vec::new(), links: 0, definitions, text_end: 0 };
     while let Some((event, range)) = parser.next() {
+        filter.push_definitions_before(if matches!(event, Event::End(_)) { range.end } else { range.start });
         match event {
             Event::Start(tag) if filter.refuses(&tag) => {
                 skip_element(&mut parser);
                 filter.push_lines(&source[range]);
             }
             Event::Start(tag) => filter.start(tag, range),
+            Event::End(TagEnd::Heading(_)) => filter.end_heading(range),
             Event::End(_) => filter.end(),
+            Event::Text(text) => filter.push_text(text, range),
+            Event::HardBreak => filter.push_hard_break(range),
             Event::Html(html) | Event::InlineHtml(html) => filter.push_lines(&html),
             Event::SoftBreak => filter.events.push(Event::HardBreak),
             event => filter.events.push(event),
@@ -35,6 +44,7 @@ pub fn events(source: &str) -> Option<Vec<Event<'_>>> {
             return None;
         }
     }
+    filter.push_definitions_before(source.len());
     Some(link_web_addresses(filter.events, MAX_LINKS - filter.links))
 }
 
@@ -50,6 +60,10 @@ struct Filter<'a> {
     /// For each open element, the event that ends it.
     open: Vec<Event<'a>>,
     links: usize,
+    /// Where the link definitions that are still to be shown stand in the source, the last one first.
+    definitions: Vec<Range<usize>>,
+    /// Where the last text ended in the source.
+    text_end: usize,
 }
 
 impl<'a> Filter<'a> {
@@ -65,11 +79,30 @@ impl<'a> Filter<'a> {
                 self.links += 1;
                 self.open_element(link_to(address));
             }
-            (_, Tag::Emphasis) if self.is_inside_a_name(range.start) => self.open_as_text("_"),
-            (_, Tag::Strong) if self.is_inside_a_name(range.start) => self.open_as_text("__"),
+            (_, Tag::Emphasis) => self.start_emphasis(Tag::Emphasis, range, 1),
+            (_, Tag::Strong) => self.start_emphasis(Tag::Strong, range, 2),
+            (_, Tag::Heading { .. }) if literal::signature_line(&self.source[range.clone()]).is_some() => {
+                self.open_element(Tag::Paragraph);
+            }
             (_, Tag::HtmlBlock) => self.open_element(Tag::Paragraph),
             (_, tag) => self.open_element(tag),
         }
+    }
+
+    fn start_emphasis(&mut self, tag: Tag<'a>, range: Range<usize>, marker_length: usize) {
+        if literal::is_no_emphasis(self.source, range.clone()) {
+            self.open_as_text(&self.source[range.start..range.start + marker_length]);
+        } else {
+            self.open_element(tag);
+        }
+    }
+
+    /// Puts back the underline of a heading that was really the text above a signature.
+    fn end_heading(&mut self, range: Range<usize>) {
+        if let Some(line) = literal::signature_line(&self.source[range]) {
+            self.events.extend([Event::HardBreak, Event::Text(line.into())]);
+        }
+        self.end();
     }
 
     fn end(&mut self) {
@@ -92,7 +125,7 @@ impl<'a> Filter<'a> {
     }
 
     /// Puts `delimiter` around the element's content, in place of its markup.
-    fn open_as_text(&mut self, delimiter: &'static str) {
+    fn open_as_text(&mut self, delimiter: &'a str) {
         self.open.push(Event::Text(delimiter.into()));
         self.events.push(Event::Text(delimiter.into()));
     }
@@ -104,11 +137,34 @@ impl<'a> Filter<'a> {
         }
     }
 
-    /// Whether there is an underscore at `at` that belongs to an address or a mention, as in `@_sam_`.
-    fn is_inside_a_name(&self, at: usize) -> bool {
-        let (before, rest) = self.source.split_at(at);
-        let mut word = before.chars().rev().take(MAX_WORD_CHARS).take_while(|c| !c.is_whitespace());
-        rest.starts_with('_') && word.any(|c| c == '@' || c == '/')
+    /// The parser leaves out the backslash that escapes a text's first character.
+    fn push_text(&mut self, text: CowStr<'a>, range: Range<usize>) {
+        if range.start > self.text_end {
+            self.keep_path_separator(range.start - 1);
+        }
+        self.text_end = range.end;
+        self.events.push(Event::Text(text));
+    }
+
+    /// A backslash at the end of a line is one way to write a hard break.
+    fn push_hard_break(&mut self, range: Range<usize>) {
+        self.keep_path_separator(range.start);
+        self.events.push(Event::HardBreak);
+    }
+
+    fn keep_path_separator(&mut self, at: usize) {
+        if literal::is_path_separator(self.source, at) {
+            self.events.push(Event::Text("\\".into()));
+        }
+    }
+
+    /// The parser drops a line such as `[Update]: fixed`, which defines a link. It is shown as it was typed.
+    fn push_definitions_before(&mut self, position: usize) {
+        while let Some(span) = self.definitions.pop_if(|span| span.start < position) {
+            self.open_element(Tag::Paragraph);
+            self.push_lines(&self.source[span]);
+            self.end();
+        }
     }
 }
 

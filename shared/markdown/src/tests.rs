@@ -60,6 +60,35 @@ fn other_links_and_underscores_in_mentions_stay_as_typed() {
 }
 
 #[test]
+fn ordinary_text_loses_no_characters() {
+    for source in [
+        "Box is 120*80*25 cm, or 12cm*8cm*2cm. 2**3**4 and 2*x*3",
+        r"C:\Users\_me\.cfg, (D:\.git), C:\Program Files\App\*.log and C:\Temp\__init__.py",
+        r"\\server\share\.old\#1",
+        "Look in C:\\Temp\\\nfirst",
+        "Thanks\n--",
+        "[Update]: fixed",
+    ] {
+        assert_eq!(page(source), format!("<p>{}</p>", source.replace('\n', "<br>")));
+        assert_eq!(to_mail_text(source), source);
+    }
+    assert_eq!(to_mail_text("Thanks\r\n-- \r\nPriya"), "Thanks\n--\n\nPriya");
+    assert_eq!(
+        to_mail_text("See [it][1].\n\n[1]: https://a.example\n\n> [b]: c\n\nEnd"),
+        "See it (https://a.example).\n\n[1]: https://a.example\n\n> [b]: c\n\nEnd"
+    );
+}
+
+#[test]
+fn markup_that_resembles_such_text_still_works() {
+    assert_eq!(
+        page(r"**2** of *3*, un*real*ly 2\*3 \*a\* `C:\.d`"),
+        r"<p><strong>2</strong> of <em>3</em>, un<em>real</em>ly 2*3 *a* <code>C:\.d</code></p>"
+    );
+    assert_eq!(page("Title\n---"), "<h2>Title</h2>");
+}
+
+#[test]
 fn each_line_of_an_email_has_its_own_direction() {
     let html = to_html("Hello\n**مرحبا** X2", Target::Mail).unwrap();
     let lines =
