@@ -33,13 +33,40 @@ async fn a_ticket_needs_a_reply_since_the_oldest_customer_message_that_no_reply_
     owner.delete(&ticket.item_path("comments", &reply)).await.is(204);
     expect(&created_at, &note["created_at"]).await;
 
-    // Finishing settles all that came before, so a reopened ticket has not been waiting since then.
+    // Finishing settles all that came before, so a customer who writes again has not been waiting since then.
     owner.set_status(&ticket, "resolved").await.is(200);
     expect(&Value::Null, &note["created_at"]).await;
     let again = customer.reply(&ticket, "It is back").await;
     expect(&again["created_at"], &again["created_at"]).await;
     owner.delete(&ticket.item_path("comments", &note)).await.is(204);
     expect(&again["created_at"], &again["created_at"]).await;
+}
+
+#[tokio::test]
+async fn reopening_a_ticket_that_was_resolved_without_an_answer_brings_its_wait_back() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let (owner, customer) = (&acme.owner, app.create_account("customer").await);
+    let ticket = customer.create_ticket(&acme, "Help").await;
+    owner.reply(&ticket, "Try this").await;
+    let unanswered = customer.reply(&ticket, "We cancel").await;
+    let note = owner.note(&ticket, "Hm").await;
+    let waiting =
+        json!({"needs_reply_since": unanswered["created_at"], "resolved_at": null, "unread": false});
+
+    for reopener in [owner, &customer] {
+        owner.set_status(&ticket, "resolved").await.is(200);
+        reopener.set_status(&ticket, "open").await.is(200);
+        assert_has(&owner.read(&ticket).await, waiting.clone());
+    }
+    owner.delete(&ticket.item_path("comments", &note)).await.is(204);
+    assert_has(&owner.read(&ticket).await, waiting);
+    assert_eq!(owner.list("/api/v1/tickets?needs_reply=true").await.len(), 1);
+
+    // A resolution is an answer.
+    owner.patch(&ticket.v1_path, json!({"status": "resolved", "resolution_text": "Refunded."})).await.is(200);
+    owner.set_status(&ticket, "open").await.is(200);
+    assert_eq!(owner.read(&ticket).await["needs_reply_since"], Value::Null);
 }
 
 #[tokio::test]

@@ -3,7 +3,8 @@
 use deskless_auth::policy::Grant;
 use deskless_domain::id::CommentId;
 use deskless_domain::tickets::Ticket;
-use deskless_domain::tickets::queue::{Message, QueueState};
+use deskless_domain::tickets::queue::{Message, MessageKind, QueueState};
+use deskless_domain::time::Time;
 use deskless_store::{Table, Transaction, lists};
 use futures::try_join;
 
@@ -39,6 +40,9 @@ impl TicketChange {
                 grant.actor().person().into_iter().for_each(|creator| state.mark_read(creator));
                 state
             }
+            (Some(before), None) if self.reopens_without_message() => {
+                undo_finishing(table, before, &mut self.after).await?
+            }
             (Some(_), None) => stored_or_rebuilt_state(table, &mut self.after).await?,
             (Some(before), Some(deleted)) => {
                 let mut state = rebuild_state(table, &mut self.after, Some(deleted.id)).await?;
@@ -62,6 +66,26 @@ impl TicketChange {
         self.after.queue = Some(state);
         Ok(())
     }
+
+    /// A message from outside that reopens a ticket starts a wait of its own.
+    fn reopens_without_message(&self) -> bool {
+        let was_finished = self.before.as_ref().is_some_and(|before| before.status.is_finished());
+        let message =
+            self.comment.as_ref().and_then(|(comment, _)| Message::of_comment(comment, &self.after));
+        let is_from_outside = message.is_some_and(|message| message.kind == MessageKind::FromOutside);
+        was_finished && !self.after.status.is_finished() && !is_from_outside
+    }
+}
+
+/// Works out the state as if the ticket had never been finished. So a customer whose ticket was resolved by
+/// mistake gets their place in the queue back.
+async fn undo_finishing(table: &Table, before: &Ticket, after: &mut Ticket) -> Result<QueueState> {
+    after.resolved_at = None;
+    let messages = load_messages(table, after).await?;
+    let mut state = QueueState::new(after);
+    state.record(after, messages.into_iter().chain(Message::of_resolution(before)));
+    before.queue.iter().for_each(|earlier| state.keep_readers_of(earlier));
+    Ok(state)
 }
 
 async fn stored_or_rebuilt_state(table: &Table, ticket: &mut Ticket) -> Result<QueueState> {
@@ -74,15 +98,25 @@ async fn stored_or_rebuilt_state(table: &Table, ticket: &mut Ticket) -> Result<Q
 /// Works out the state from the stored conversation, as if the comment `without` were not in it. It also sets
 /// `resolved_at`, which format 1 lacks.
 async fn rebuild_state(table: &Table, ticket: &mut Ticket, without: Option<CommentId>) -> Result<QueueState> {
-    let comments = lists::comments(ticket.id, true);
-    let timeline = lists::timeline(ticket.id, false);
-    let (mut messages, finished_at) = try_join!(
-        table.all_mapped(&comments, |comment| comment.to_message(ticket)),
-        table.all_mapped(&timeline, |event| event.finished_ticket_at()),
-    )?;
-    ticket.resolved_at = ticket.resolved_at.or(finished_at.last().copied()).or(ticket.finished_at());
+    let (mut messages, resolved_at) =
+        try_join!(load_messages(table, ticket), find_resolved_at(table, ticket))?;
+    ticket.resolved_at = resolved_at;
     messages.retain(|message| message.comment.map(|comment| comment.id) != without);
     let mut state = QueueState::new(ticket);
     state.record(ticket, messages.into_iter().chain(Message::of_resolution(ticket)));
     Ok(state)
+}
+
+async fn load_messages(table: &Table, ticket: &Ticket) -> Result<Vec<Message>> {
+    Ok(table.all_mapped(&lists::comments(ticket.id, true), |comment| comment.to_message(ticket)).await?)
+}
+
+/// For a ticket of format 1, only its events say when it was last resolved.
+async fn find_resolved_at(table: &Table, ticket: &Ticket) -> Result<Option<Time>> {
+    if ticket.queue.is_some() || ticket.resolved_at.is_some() {
+        return Ok(ticket.resolved_at);
+    }
+    let timeline = lists::timeline(ticket.id, false);
+    let finished_at = table.all_mapped(&timeline, |event| event.finished_ticket_at()).await?;
+    Ok(finished_at.last().copied().or(ticket.finished_at()))
 }

@@ -3,7 +3,7 @@
 //! - A *message* ([`Message`]) is something that a person wrote on a ticket: the description, a reply, a note
 //!   or the resolution. Automatic mail is no message.
 //! - A ticket *needs a reply* from the first message from outside that no staff reply follows. Finishing the
-//!   ticket ends that too.
+//!   ticket ends that too, unless it is reopened without a new message from outside.
 //! - A ticket is *waiting* when staff have said that the customer or a third party must act next. It is
 //!   *snoozed* until a time that staff have chosen. A message from outside ends both.
 //! - A ticket is *unread* for everyone but the author of its last message, until they read it.
