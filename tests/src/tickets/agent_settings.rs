@@ -95,3 +95,25 @@ async fn where_agents_assign_only_a_persons_public_reply_takes_an_unassigned_tic
     assert_eq!(assignee().await, ana.uuid);
     assert_eq!(acme.owner.list(&ticket.subpath("assignments")).await[0]["assignee_id"], ana.uuid);
 }
+
+#[tokio::test]
+async fn where_agents_assign_a_resolution_takes_an_unassigned_ticket_as_a_reply_does() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    acme.open_to_agents().await;
+    let (ana, customer) = (app.add_member(&acme, "ana", "agent").await, app.create_account("customer").await);
+    for (status_before, edit, assignee) in [
+        ("open", json!({"status": "resolved", "resolution_text": "Done."}), json!(ana.uuid)),
+        ("open", json!({"status": "closed", "resolution_text": "Done."}), json!(ana.uuid)),
+        ("open", json!({"status": "resolved", "resolution_text": ""}), Value::Null),
+        ("closed", json!({"resolution_text": "Done."}), Value::Null),
+    ] {
+        let ticket = customer.create_ticket(&acme, "Help").await;
+        ana.set_status(&ticket, status_before).await.is(200);
+        assert_eq!(
+            ana.patch(&ticket.v1_path, edit.clone()).await.is(200)["current_assignee_id"],
+            assignee,
+            "{edit}"
+        );
+    }
+}

@@ -7,11 +7,11 @@ use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::conversation::{
-    BodyFormat, Comment, CommentBody, FILES_PER_COMMENT, Sender, Visibility,
+    BodyFormat, Comment, CommentBody, FILES_PER_COMMENT, Visibility,
 };
 use deskless_store::{keys, lists};
 
-use super::edit::EditTarget;
+use super::edit::{EditTarget, taken_by_answering};
 use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::{load_ticket, load_ticket_with_config};
 use super::write;
@@ -91,16 +91,9 @@ pub async fn add(
             }
         }
         let mut transaction = work.transaction(grant);
-        let takes_ticket = match &comment {
-            Some(comment) => takes_ticket(&mut work, &access, &ticket, comment).await?,
-            None => false,
-        };
-        let target = EditTarget {
-            access: &access,
-            ticket: &ticket,
-            config: &config,
-            taken_by: takes_ticket.then_some(author),
-        };
+        let is_reply = visibility == Visibility::Public;
+        let taken_by = if is_reply { taken_by_answering(&mut work, &access, &ticket).await? } else { None };
+        let target = EditTarget { access: &access, ticket: &ticket, config: &config, taken_by };
         let edited = edit.apply(&mut work, &mut transaction, target, errors.clone()).await?;
         let comment = errors.finish_with(comment)?;
 
@@ -155,21 +148,6 @@ async fn has_unseen_messages(
         );
     }
     Ok(comments.iter().any(|(id, is_news)| *is_news && Some(*id) != last_seen_id))
-}
-
-async fn takes_ticket(
-    work: &mut UnitOfWork<'_>,
-    access: &CompanyAccess,
-    ticket: &AuthorizedTicket,
-    comment: &Comment,
-) -> Result<bool> {
-    let is_staff_reply = comment.visibility == Visibility::Public && comment.sender(ticket) == Sender::Staff;
-    if !is_staff_reply || ticket.assignee.is_some() || !access.takes_tickets_by_replying() {
-        return Ok(false);
-    }
-    // A superuser can reply without being on the company's staff.
-    let author = access.member(work.person(comment.author.into()).await?);
-    Ok(author.is_some_and(|author| author.is_active_staff_of(ticket.company)))
 }
 
 pub async fn edit(

@@ -70,7 +70,9 @@ pub async fn edit(
         let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
 
-        let target = EditTarget { access: &access, ticket: &before, config: &config, taken_by: None };
+        let is_answer = edit.has_new_resolution(&before);
+        let taken_by = if is_answer { taken_by_answering(&mut work, &access, &before).await? } else { None };
+        let target = EditTarget { access: &access, ticket: &before, config: &config, taken_by };
         let edited = edit.apply(&mut work, &mut transaction, target, ValidationErrors::default()).await?;
         commit_and_view(&mut work, transaction, &before, edited, config).await
     })
@@ -137,6 +139,23 @@ pub(super) struct EditTarget<'a> {
     pub taken_by: Option<PersonId>,
 }
 
+/// The caller, if their reply or resolution assigns the ticket to them.
+pub(super) async fn taken_by_answering(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    ticket: &AuthorizedTicket,
+) -> Result<Option<PersonId>> {
+    let is_free = ticket.assignee.is_none() && !ticket.is_closed();
+    if !is_free || !access.takes_tickets_by_replying() {
+        return Ok(None);
+    }
+    let author = work.context.claims()?.person;
+    // A superuser can answer without being on the company's staff.
+    let member = access.member(work.person(author.into()).await?);
+    let is_staff = member.is_some_and(|member| member.is_active_staff_of(ticket.company));
+    Ok((is_staff && !ticket.has_customer(author)).then_some(author))
+}
+
 /// The outcome of an edit, for the write path.
 pub(super) struct EditOutcome {
     pub ticket: Ticket,
@@ -183,6 +202,11 @@ impl TicketEdit {
         self.apply_waiting_and_snooze(work.now, before, after, &mut errors)?;
         self.fields.finish(errors, assignment)?;
         Ok(edited)
+    }
+
+    fn has_new_resolution(&self, before: &Ticket) -> bool {
+        let present = before.resolution.as_ref().map(|resolution| &resolution.text);
+        self.resolution.get().is_some_and(|text| !text.as_str().trim().is_empty() && Some(text) != present)
     }
 
     fn apply_status(
