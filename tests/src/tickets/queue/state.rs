@@ -61,7 +61,8 @@ async fn reopening_a_ticket_that_was_resolved_without_an_answer_brings_its_wait_
     }
     owner.delete(&ticket.item_path("comments", &note)).await.is(204);
     assert_has(&owner.read(&ticket).await, waiting);
-    assert_eq!(owner.list("/api/v1/tickets?needs_reply=true").await.len(), 1);
+    let needing_reply = owner.list("/api/v1/tickets?needs_reply=true").await;
+    assert_eq!(column(&needing_reply, "title"), json!(["Help"]));
 
     // A resolution is an answer.
     owner.patch(&ticket.v1_path, json!({"status": "resolved", "resolution_text": "Refunded."})).await.is(200);
