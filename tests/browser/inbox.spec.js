@@ -51,7 +51,7 @@ test("an SLA target is typed as 4h, and a resolution meets it as the first respo
   await expect(page.locator(".error")).toContainText("such as 4h or 1h 30m");
   await fill(page, { "Medium: first response": "4h" });
   await page.keyboard.press("Enter");
-  await expectStatus(page, "Saved");
+  await expectStatus(page, "Created");
   const [policy] = (await acme.api("GET", "/sla-policies")).data;
   expect(policy.targets.medium.first_response_minutes).toBe(240);
 

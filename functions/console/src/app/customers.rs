@@ -160,7 +160,7 @@ async fn organization_field(
 }
 
 /// Their name, or else their address.
-fn label(person: &Person) -> String {
+pub(super) fn label(person: &Person) -> String {
     let address = || person.email.as_ref().map(ToString::to_string);
     person.own_name().or_else(address).unwrap_or_else(|| person.display_name())
 }

@@ -62,7 +62,7 @@ struct ListData {
     listing: Result<TicketListing, String>,
     /// The name of the organization that the list is filtered by.
     organization: Option<String>,
-    /// The name of the requester that the list is filtered by, if the caller may read that person.
+    /// The name or address of the requester that the list is filtered by, if the caller may read that person.
     requester: Option<String>,
 }
 
@@ -121,7 +121,8 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
     };
     let requester = async {
         let id = IdRef::parse(filter.non_blank("requester")?).ok()?;
-        Some(customers::read_person(context, id).await.ok()?.display_name())
+        let person = customers::read_person(context, id).await.ok()?;
+        Some(super::customers::label(&person))
     };
     let (listing, organization, requester) =
         join!(tickets::list_for_inbox(context, &query, &page_request), organization, requester);
