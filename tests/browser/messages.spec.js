@@ -84,9 +84,14 @@ test("a message that is not yet on the page holds the key that resolves", async 
   await agent.route("**/tickets/1*", (route) => (isUpdate(route) ? route.abort() : route.continue()));
   await fill(customer, { Message: "Meanwhile" }, "Send reply");
   await expect(customer.locator("#conversation")).toContainText("Meanwhile");
-  await agent.keyboard.press("e");
+  // The second key is meant for the next ticket.
+  await agent.keyboard.type("ee");
+  await expectStatus(agent, "this was not used: e");
   await expect(agent.getByRole("alert")).toContainText("a new message has arrived");
   await expect(agent.locator(".arrived .prose")).toHaveText(["Meanwhile"]);
+
+  // Keys count again once the typing has paused for a second.
+  await agent.waitForTimeout(1100);
   await agent.keyboard.press("e");
   await expectStatus(agent, "Resolved #1");
 });
@@ -102,7 +107,7 @@ test("what is typed for the next ticket neither joins a held reply nor sends it"
   await agent.keyboard.type(next, { delay: 30 });
   await agent.keyboard.press("Control+Shift+Enter");
 
-  await expectStatus(agent, `not added to the held reply: ${next}`);
+  await expectStatus(agent, `this was not used: ${next}`);
   await expect(agent.locator("#composer").getByRole("alert")).toContainText("not sent");
   await expect(message(agent)).toHaveValue("Answer one");
   await press(agent, "Send and resolve");

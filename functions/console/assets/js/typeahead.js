@@ -50,8 +50,8 @@ export async function holdingKeys(isLeaving, task) {
 }
 
 /**
- * Call this when a reply is held and its ticket stays. What is typed until the next pause was meant for the next
- * ticket, so it must neither join that reply nor send it.
+ * Call this when a reply or an action is held and its ticket stays. What is typed until the next pause was meant for
+ * the next ticket, so it must neither join that reply nor act on this ticket.
  */
 export function divertTyping() {
   const typedAhead = strokes.splice(0).map((stroke) => stroke.text);
@@ -101,7 +101,7 @@ function showStrayText(text) {
   if (!strayText) return;
   strayUntil = performance.now() + PAUSE_MILLISECONDS;
   const reason = isWrongField
-    ? "This was not added to the held reply"
+    ? "A new message has arrived, so this was not used"
     : "There was no field for what you typed";
   showToast(`${reason}: ${strayText}`);
 }
