@@ -74,6 +74,7 @@ for (const [name, options] of Object.entries({
     if (options.isMobile) {
       await page.getByRole("button", { name: "Menu" }).click();
       await inspect("menu");
+      await expect(page.locator("#views").getByRole("link", { name: "Billing" })).toBeInViewport();
       await page.keyboard.press("Escape");
     }
     await page.getByRole("checkbox", { name: "Select #" }).first().check();
