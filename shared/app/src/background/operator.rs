@@ -54,7 +54,7 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     let generation = retry_on_conflict(|| async {
         let before = worker.read(keys::company(company.id)).await?.ok_or(AccessDenied::NotFound)?;
         let generation = before.counter_generation + 1;
-        let mut transaction = Transaction::new(worker.system.grant(Some(company.id)), worker.clock.now());
+        let mut transaction = worker.transaction(Some(company.id));
         transaction.update(&before, &mut Company { counter_generation: generation, ..before.clone() })?;
         worker.table.commit(transaction, [NewEvent::for_company(EventKind::CompanyRebuilt, company)]).await?;
         Ok(generation)

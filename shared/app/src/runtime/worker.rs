@@ -17,7 +17,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::Attachment;
 use deskless_domain::time::Clock;
-use deskless_store::{Bucket, Key, Record, Table, keys};
+use deskless_store::{Bucket, Key, Record, Table, Transaction, keys};
 
 use super::dispatcher::JobDispatcher;
 use super::sockets::Sockets;
@@ -69,6 +69,11 @@ impl Worker {
 
     pub fn with_max_run_time(self, max_run_time: Duration) -> Self {
         Self { max_run_time, ..self }
+    }
+
+    /// Starts a transaction in which Deskless itself acts, at the current time.
+    pub(crate) fn transaction(&self, company: Option<CompanyId>) -> Transaction {
+        Transaction::new(self.system.grant(company), self.clock.now())
     }
 
     /// Reads the records that exist, in the order of `keys` and in one round trip.

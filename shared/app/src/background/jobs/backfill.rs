@@ -13,7 +13,7 @@
 
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::jobs::{Job, MaintenanceJob, Progress, Task};
-use deskless_store::{Pagination, Transaction, keys, lists};
+use deskless_store::{Pagination, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::organization_members::move_by_domain;
@@ -120,7 +120,7 @@ async fn backfill_ticket(worker: &Worker, company: CompanyId, id: TicketId) -> R
         let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
         let mut ticket = worker.system.open(ticket);
         if ticket.queue.is_none() {
-            let transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+            let transaction = worker.transaction(Some(company));
             ticket = write::commit_queue_state(&worker.table, transaction, &ticket, |_| {}).await?;
             loader.evict(keys::ticket(id));
         }

@@ -4,7 +4,7 @@ use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{CompanyId, DepartmentId, PersonId};
 use deskless_domain::jobs::Progress;
 use deskless_store::lists::{StatusPartitions, TicketList};
-use deskless_store::{Pagination, Transaction, keys, lists};
+use deskless_store::{Pagination, keys, lists};
 
 use super::edit_ticket::edit_ticket;
 use super::step::{STEP_SIZE, Step};
@@ -59,7 +59,7 @@ async fn remove_member(worker: &Worker, id: PersonId, department: DepartmentId) 
         return Ok(());
     };
     let mut after = before.clone();
-    let mut transaction = Transaction::new(worker.system.grant(before.company), worker.clock.now());
+    let mut transaction = worker.transaction(before.company);
     after.departments.retain(|membership| membership.department != department);
     transaction.update(&before, &mut after)?;
     Ok(worker.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
@@ -71,7 +71,7 @@ async fn clear_default_department(worker: &Worker, id: CompanyId, department: De
         return Ok(());
     };
     let mut after = before.clone();
-    let mut transaction = Transaction::new(worker.system.grant(Some(id)), worker.clock.now());
+    let mut transaction = worker.transaction(Some(id));
     after.default_department = None;
     transaction.update(&before, &mut after)?;
     let event = NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(&before, &after);

@@ -3,7 +3,7 @@
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
 use deskless_domain::tickets::conversation::Visibility;
-use deskless_store::{ObjectKey, Transaction, keys};
+use deskless_store::{ObjectKey, keys};
 
 use super::step::Step;
 use crate::{Result, Worker};
@@ -15,7 +15,7 @@ pub(super) async fn delete_file(worker: &Worker, ticket: TicketId, id: Attachmen
 
 pub(super) async fn delete_quarantined_mail(worker: &Worker, company: CompanyId, id: MailId) -> Result<Step> {
     if let Some(mail) = worker.read(keys::quarantined_mail(company, id)).await? {
-        let mut transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+        let mut transaction = worker.transaction(Some(company));
         transaction.delete(&mail)?;
         let event = NewEvent::for_quarantined_mail(EventKind::MailDeleted, &mail);
         worker.table.commit(transaction, [event]).await?;
@@ -38,8 +38,7 @@ pub(super) async fn expire_upload(worker: &Worker, ticket: TicketId, id: Attachm
             Some(file) => {
                 // The record is deleted first. Otherwise a concurrent `complete_upload` could leave a
                 // completed record without its object.
-                let mut transaction =
-                    Transaction::new(worker.system.grant(Some(file.company)), worker.clock.now());
+                let mut transaction = worker.transaction(Some(file.company));
                 transaction.delete(&file)?;
                 let event = NewEvent::for_attachment(EventKind::AttachmentDeleted, &parent, &file);
                 worker.table.commit(transaction, [event]).await?;

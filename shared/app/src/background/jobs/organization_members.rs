@@ -5,7 +5,7 @@ use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::identity::organization::{Organization, OrganizationId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::jobs::Progress;
-use deskless_store::{ListQuery, Pagination, Transaction, keys, lists};
+use deskless_store::{ListQuery, Pagination, keys, lists};
 
 use super::step::{STEP_SIZE, Step};
 use crate::context::retry_on_conflict;
@@ -65,7 +65,7 @@ pub(super) async fn move_by_domain(
     if after == before {
         return Ok(());
     }
-    let mut transaction = Transaction::new(worker.system.grant(before.company), worker.clock.now());
+    let mut transaction = worker.transaction(before.company);
     transaction.update(&before, &mut after)?;
     Ok(worker.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
 }

@@ -5,7 +5,7 @@ use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::jobs::Progress;
 use deskless_domain::tickets::Ticket;
 use deskless_store::lists::{StatusPartitions, TicketList};
-use deskless_store::{Pagination, Transaction, keys, lists};
+use deskless_store::{Pagination, keys, lists};
 
 use super::edit_ticket::edit_ticket;
 use super::step::{STEP_SIZE, Step};
@@ -47,7 +47,7 @@ async fn delete_private_views(worker: &Worker, company: CompanyId, agent: Person
         return Ok(());
     }
     for view in worker.table.all(&lists::views(company, &[Some(agent)])).await? {
-        let mut transaction = Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+        let mut transaction = worker.transaction(Some(company));
         let event = views::stage_delete(&mut transaction, &worker.system.open(view))?;
         worker.table.commit(transaction, [event]).await?;
     }

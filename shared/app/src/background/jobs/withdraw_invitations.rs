@@ -7,7 +7,7 @@ use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::identity::email_link::LinkPurpose;
 use deskless_domain::identity::person::Person;
 use deskless_domain::time::Time;
-use deskless_store::{Transaction, keys, lists};
+use deskless_store::{keys, lists};
 
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
@@ -39,7 +39,7 @@ async fn withdraw_where(
     is_theirs: &(impl Fn(&Email) -> bool + Sync),
     until: Time,
 ) -> Result<()> {
-    let new_transaction = || Transaction::new(worker.system.grant(Some(company)), worker.clock.now());
+    let new_transaction = || worker.transaction(Some(company));
     // The links are read first. So the invitation of each link is in the next read, unless it was deleted.
     let links = worker.table.all(&lists::invitation_links(company)).await?;
     let mut kept = Vec::new();

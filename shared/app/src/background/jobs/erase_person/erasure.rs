@@ -1,7 +1,7 @@
 //! The state of one person's erasure.
 
-use deskless_domain::id::{CompanyId, PersonId};
-use deskless_store::{ObjectKey, Transaction};
+use deskless_domain::id::PersonId;
+use deskless_store::ObjectKey;
 
 use crate::identity::people::identifiers::Identifiers;
 use crate::{Result, Worker};
@@ -20,10 +20,6 @@ pub(super) struct Erasure<'w> {
 }
 
 impl Erasure<'_> {
-    pub(super) fn transaction(&self, company: CompanyId) -> Transaction {
-        Transaction::new(self.worker.system.grant(Some(company)), self.worker.clock.now())
-    }
-
     pub(super) async fn object_mentions(
         &self,
         object: &ObjectKey,

@@ -18,7 +18,7 @@ use deskless_domain::identity::erasure::ErasureHints;
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::jobs::Progress;
 use deskless_domain::tickets::Ticket;
-use deskless_store::{ObjectKey, Pagination, Transaction, keys, lists};
+use deskless_store::{ObjectKey, Pagination, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::files::delete_quarantined_mail;
@@ -111,7 +111,7 @@ async fn erasure_in<'w>(
 async fn clear_hints(worker: &Worker, id: PersonId) -> Result<()> {
     let has_hints = |person: &Person| person.erasure_hints != ErasureHints::default();
     let Some(before) = worker.read(keys::person(id)).await?.filter(has_hints) else { return Ok(()) };
-    let mut transaction = Transaction::new(worker.system.grant(before.company), worker.clock.now());
+    let mut transaction = worker.transaction(before.company);
     transaction.update(&before, &mut Person { erasure_hints: ErasureHints::default(), ..before.clone() })?;
     Ok(worker.table.commit(transaction, [NewEvent::for_own_history(EventKind::PersonUpdated, id)]).await?)
 }

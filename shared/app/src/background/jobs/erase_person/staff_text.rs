@@ -64,7 +64,7 @@ impl Erasure<'_> {
         let Some(before) = self.worker.read(key).await? else { return Ok(()) };
         let mut after = before.clone();
         after.resource.notes = redacted_notes(&before.resource.notes, identifiers);
-        let mut transaction = self.transaction(company);
+        let mut transaction = self.worker.transaction(Some(company));
         transaction.update(&before, &mut after)?;
         let (before, after) = (Some(&before.resource), Some(&after.resource));
         let event = NewEvent::for_config(EventKind::OrganizationUpdated, company, id.uuid(), before, after);
@@ -104,7 +104,7 @@ impl Erasure<'_> {
         if after == before {
             return Ok(());
         }
-        let mut transaction = self.transaction(company);
+        let mut transaction = self.worker.transaction(Some(company));
         transaction.update(&before, &mut after)?;
         Ok(self.worker.table.commit(transaction, NewEvent::person_edit(&before, &after)).await?)
     }
@@ -125,7 +125,7 @@ impl Erasure<'_> {
             return Ok(());
         };
         let mut after = self.redacted_view(&before);
-        let mut transaction = self.transaction(company);
+        let mut transaction = self.worker.transaction(Some(company));
         transaction.update(&before, &mut after)?;
         let event =
             NewEvent::for_config(EventKind::ViewUpdated, company, id.uuid(), Some(&before), Some(&after));

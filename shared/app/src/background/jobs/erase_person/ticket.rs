@@ -81,7 +81,7 @@ impl Erasure<'_> {
     /// Deletes the file if it is an original email from the person, or if it is searched and mentions them.
     /// Any other file is kept, and only its filename is redacted.
     async fn redact_file(&self, ticket: &Ticket, file: &Attachment, identifiers: &Identifiers) -> Result<()> {
-        let mut transaction = self.transaction(ticket.company);
+        let mut transaction = self.worker.transaction(Some(ticket.company));
         let object = ObjectKey::file(file.ticket, file.id);
         let mut renamed = file.clone();
         if identifiers.occur_in(file.filename.as_str()) {
@@ -126,7 +126,7 @@ impl Erasure<'_> {
         if after == *before {
             return Ok(());
         }
-        let mut transaction = self.transaction(ticket.company);
+        let mut transaction = self.worker.transaction(Some(ticket.company));
         transaction.update(before, &mut after)?;
         self.commit(transaction, NewEvent::for_comment(EventKind::CommentUpdated, ticket, &after)).await
     }
@@ -147,7 +147,7 @@ impl Erasure<'_> {
                     .filter_map(Value::as_str)
                     .any(|text| identifiers.occur_in(text))
             {
-                let mut transaction = self.transaction(before.company);
+                let mut transaction = self.worker.transaction(Some(before.company));
                 transaction.delete(response)?;
                 self.worker.table.commit_without_event(transaction).await?;
             }
@@ -160,7 +160,7 @@ impl Erasure<'_> {
         }
         let event = NewEvent::field_rewritten(&after, FieldName::CustomFields);
         let change = TicketChange::bookkeeping(before, after, vec![event]);
-        write::commit(&mut self.worker.table.loader(), self.transaction(before.company), change)
+        write::commit(&mut self.worker.table.loader(), self.worker.transaction(Some(before.company)), change)
             .await
             .map(drop)
     }
