@@ -70,7 +70,7 @@ pub async fn edit(
         let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
 
-        let is_answer = edit.has_new_resolution(&before);
+        let is_answer = edit.resolution.get().is_some_and(|text| before.is_new_resolution(text));
         let taken_by = if is_answer { taken_by_answering(&mut work, &access, &before).await? } else { None };
         let target = EditTarget { access: &access, ticket: &before, config: &config, taken_by };
         let edited = edit.apply(&mut work, &mut transaction, target, ValidationErrors::default()).await?;
@@ -202,11 +202,6 @@ impl TicketEdit {
         self.apply_waiting_and_snooze(work.now, before, after, &mut errors)?;
         self.fields.finish(errors, assignment)?;
         Ok(edited)
-    }
-
-    fn has_new_resolution(&self, before: &Ticket) -> bool {
-        let present = before.resolution.as_ref().map(|resolution| &resolution.text);
-        self.resolution.get().is_some_and(|text| !text.as_str().trim().is_empty() && Some(text) != present)
     }
 
     fn apply_status(

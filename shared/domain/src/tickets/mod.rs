@@ -266,10 +266,16 @@ impl Ticket {
             self.resolution = None;
         } else if !self.status.is_finished() {
             return Err(FieldError::other("Only a resolved or closed ticket can have a resolution."));
-        } else if self.resolution.as_ref().is_none_or(|current| current.text != text) {
+        } else if self.is_new_resolution(&text) {
             self.resolution = Some(Resolution { text, by, at: now, comment_id: Some(CommentId::generate()) });
         }
         Ok(())
+    }
+
+    /// Whether `text` says something, and is not the present resolution.
+    pub fn is_new_resolution(&self, text: &LongText) -> bool {
+        let is_blank = text.as_str().trim().is_empty();
+        !is_blank && self.resolution.as_ref().is_none_or(|current| current.text != *text)
     }
 
     /// Assigns the ticket to `agent`, who is `None` if the request did not refer to anyone in the ticket's
