@@ -6,13 +6,13 @@ use reqwest::redirect::Policy;
 
 use crate::api::{PASSWORD, email_of};
 
-pub struct Console {
+pub struct ConsoleClient {
     http: reqwest::Client,
     url: String,
     session_cookie: String,
 }
 
-impl Console {
+impl ConsoleClient {
     /// Signs in as someone whom [`crate::api::Api`] has registered.
     pub async fn sign_in(url: &str, name: &str) -> Result<Self> {
         let http = reqwest::Client::builder().no_proxy().redirect(Policy::none()).build()?;

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::api::{Api, text};
-use crate::console::Console;
+use crate::console::ConsoleClient;
 use crate::median;
 use crate::meter::Meter;
 use crate::questions::Questions;
@@ -32,7 +32,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
     let owner = Api::register_company(&stack.url, "bench").await?;
     owner.add_agent("agent").await?;
     owner.post("/api/v1/views", &json!({"name": "All", "sort": "needs_reply"})).await?;
-    let console = Console::sign_in(&stack.url, "bench").await?;
+    let console = ConsoleClient::sign_in(&stack.url, "bench").await?;
 
     let (mut unfinished, mut total) = (0, 0);
     for (added, status) in STEPS {
@@ -84,7 +84,7 @@ async fn check_order_and_count(owner: &Api, unfinished: usize) -> Result<String>
     Ok(view["count"].to_string())
 }
 
-async fn measure_page(meter: &Meter, console: &Console, name: &str, path: &str) -> Result<()> {
+async fn measure_page(meter: &Meter, console: &ConsoleClient, name: &str, path: &str) -> Result<()> {
     let mut times = Vec::new();
     for _ in 0..REPEATS {
         let start = Instant::now();
