@@ -3,7 +3,7 @@
 use aws_lc_rs::{constant_time, hmac};
 use data_encoding::BASE32_NOPAD;
 use deskless_domain::identity::person::Person;
-use deskless_domain::mail::Mailbox;
+use deskless_domain::mail::HostedMailbox;
 use deskless_domain::tickets::Ticket;
 
 const CONTENT_BYTES: usize = 17;
@@ -47,7 +47,7 @@ impl ReplyToken {
             && self == Self::new(ticket, recipient, false)
     }
 
-    pub fn sign(self, mailbox: &Mailbox) -> String {
+    pub fn sign(self, mailbox: &HostedMailbox) -> String {
         let ticket = self.ticket | if self.for_staff { FOR_STAFF } else { 0 };
         let mut content =
             [&self.company.to_be_bytes()[2..], &ticket.to_be_bytes()[3..], &self.person.to_be_bytes()[2..]]
@@ -74,7 +74,7 @@ impl UnverifiedReplyToken {
         number(&self.0[..6])
     }
 
-    pub fn verify(&self, mailbox: &Mailbox) -> Option<ReplyToken> {
+    pub fn verify(&self, mailbox: &HostedMailbox) -> Option<ReplyToken> {
         let (content, given) = self.0.split_at(self.0.len() - TAG_BYTES);
         constant_time::verify_slices_are_equal(given, &tag(content, mailbox).as_ref()[..TAG_BYTES]).ok()?;
         let ticket = number(&content[6..11]);
@@ -89,7 +89,7 @@ impl UnverifiedReplyToken {
     }
 }
 
-fn tag(content: &[u8], mailbox: &Mailbox) -> hmac::Tag {
+fn tag(content: &[u8], mailbox: &HostedMailbox) -> hmac::Tag {
     hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, mailbox.secret.as_bytes()), content)
 }
 

@@ -10,7 +10,7 @@ use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time_zone::TimeZoneName;
 use deskless_store::{BatchLoader, keys};
 
-use super::mailboxes;
+use super::hosted_mailbox;
 use crate::Result;
 use crate::context::UnitOfWork;
 
@@ -69,7 +69,7 @@ impl CompanyFields {
         let Some(((name, slug), email)) = name.zip(slug).zip(email) else { return Ok(None) };
 
         let mailbox =
-            Some(mailboxes::new_mailbox(&mut work.loader, &work.context.settings().mail, &slug).await?);
+            Some(hosted_mailbox::new_mailbox(&mut work.loader, &work.context.settings().mail, &slug).await?);
         let company = Company {
             phone,
             address,

@@ -12,7 +12,7 @@ use deskless_store::keys;
 
 use super::config::load_config;
 use super::fields::{CompanyFields, is_taken};
-use super::mailboxes;
+use super::hosted_mailbox;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::people::stage_person;
 use crate::{RequestContext, Result};
@@ -37,7 +37,7 @@ pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<
 
         let mut transaction = work.transaction(Grant::to_create_company(&owner, &company)?);
         transaction.create(&company)?;
-        mailboxes::stage_claim(&mut transaction, None, &company)?;
+        hosted_mailbox::stage_claim(&mut transaction, None, &company)?;
         let mut events = stage_person(&work, &mut transaction, before, &mut owner)?;
         events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
         work.commit(transaction, events).await?;
@@ -77,7 +77,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         }
         if let Some(name) = errors.optional(&fields.mail_name) {
             let renamed =
-                mailboxes::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?;
+                hosted_mailbox::rename(&mut work.loader, &context.settings().mail, &mut after, name).await?;
             errors.check(fields.mail_name.name(), renamed);
         }
         errors.apply(&fields.plan, &mut after.plan);
@@ -93,7 +93,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         after.updated_at = work.now;
         let mut transaction = work.transaction(grant);
         transaction.update(before, &mut after)?;
-        mailboxes::stage_claim(&mut transaction, before.mailbox.as_ref(), &after)?;
+        hosted_mailbox::stage_claim(&mut transaction, before.mailbox.as_ref(), &after)?;
         let event = NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after);
         work.commit(transaction, [event]).await?;
         Ok(after)

@@ -1,9 +1,9 @@
-//! Companies, with their config, mailboxes and department members. A company is one tenant of the help desk.
+//! Companies, with their config, hosted_mailbox and department members. A company is one tenant of the help desk.
 
 pub mod config;
 mod fields;
+pub(crate) mod hosted_mailbox;
 mod lifecycle;
-pub(crate) mod mailboxes;
 pub mod members;
 mod read;
 mod sign_up;

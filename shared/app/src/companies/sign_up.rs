@@ -59,7 +59,7 @@ pub async fn sign_up(
         transaction.create(&person)?;
         if let Some(company) = &company {
             transaction.create(company)?;
-            super::mailboxes::stage_claim(&mut transaction, None, company)?;
+            super::hosted_mailbox::stage_claim(&mut transaction, None, company)?;
             events.push(NewEvent::for_company(EventKind::CompanyCreated, company));
         }
         Ok((commit_with_new_session(&work, transaction, events, person, channel).await?, company))

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::events::Audited;
 use crate::handle::{Email, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
-use crate::mail::Mailbox;
+use crate::mail::HostedMailbox;
 use crate::text::{LongText, Phone, TextRule};
 use crate::time::Time;
 use crate::time_zone::TimeZoneName;
@@ -60,7 +60,7 @@ pub struct Company {
     #[serde(default, skip_serializing_if = "is_default")]
     pub default_department: Option<DepartmentId>,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub mailbox: Option<Mailbox>,
+    pub mailbox: Option<HostedMailbox>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub agent_scope: AgentScope,
     /// Whether agents may assign the tickets that they see, and change their requester.

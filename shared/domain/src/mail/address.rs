@@ -60,9 +60,9 @@ impl Input for MailName {
     }
 }
 
-/// A company's mailbox at the help desk's mail domain.
+/// The address that a company gets at the help desk's mail domain.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Mailbox {
+pub struct HostedMailbox {
     pub name: MailName,
     /// Mail to these names still reaches the company.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -71,7 +71,7 @@ pub struct Mailbox {
     pub secret: String,
 }
 
-impl Mailbox {
+impl HostedMailbox {
     pub fn address(&self, domain: &str) -> String {
         format!("{}@{domain}", self.name)
     }

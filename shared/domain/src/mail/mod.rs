@@ -12,7 +12,7 @@ use crate::id::{AttachmentId, CompanyId, MailId, PersonId, TicketId};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-pub use address::{MailName, Mailbox};
+pub use address::{HostedMailbox, MailName};
 pub use email_job::{EmailJob, TicketEmail, Trigger};
 pub use quotes::{Segment, split_quoted};
 

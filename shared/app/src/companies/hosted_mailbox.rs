@@ -1,10 +1,10 @@
-//! A company's mailbox: the name before the `@` in its address at the mail domain.
+//! A company's hosted mailbox: the name before the `@` in its address at the mail domain.
 
 use deskless_auth::keyring::random_secret;
 use deskless_domain::companies::Company;
 use deskless_domain::handle::Slug;
 use deskless_domain::input::FieldError;
-use deskless_domain::mail::{MailName, Mailbox};
+use deskless_domain::mail::{HostedMailbox, MailName};
 use deskless_store::{BatchLoader, MailNameClaim, Transaction, keys};
 
 use crate::Result;
@@ -16,7 +16,7 @@ pub(crate) async fn new_mailbox(
     loader: &mut BatchLoader<'_>,
     settings: &MailSettings,
     slug: &Slug,
-) -> Result<Mailbox> {
+) -> Result<HostedMailbox> {
     for name in MailName::candidates(slug) {
         if !settings.reserves(&name) && !loader.exists(keys::mail_name_claim(&name)).await? {
             return Ok(mailbox_named(name));
@@ -47,7 +47,7 @@ pub(crate) async fn rename(
 /// Claims the mailbox name of `after`, unless the mailbox `before` already has or once had that name.
 pub(crate) fn stage_claim(
     transaction: &mut Transaction,
-    before: Option<&Mailbox>,
+    before: Option<&HostedMailbox>,
     after: &Company,
 ) -> Result<()> {
     let Some(mailbox) = &after.mailbox else { return Ok(()) };
@@ -57,6 +57,6 @@ pub(crate) fn stage_claim(
     Ok(())
 }
 
-fn mailbox_named(name: MailName) -> Mailbox {
-    Mailbox { name, former_names: Vec::new(), secret: random_secret() }
+fn mailbox_named(name: MailName) -> HostedMailbox {
+    HostedMailbox { name, former_names: Vec::new(), secret: random_secret() }
 }
