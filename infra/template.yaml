@@ -558,6 +558,8 @@ Resources:
         SlaPoliciesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/sla-policies/{proxy+}" } }
         Organizations: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations" } }
         OrganizationsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations/{proxy+}" } }
+        Mailboxes: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mailboxes" } }
+        MailboxesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mailboxes/{proxy+}" } }
 
   CollaboratorsFunction:
     Type: AWS::Serverless::Function

@@ -37,6 +37,11 @@ impl Handle for Username {}
 impl Handle for Slug {}
 
 impl Email {
+    /// For a new record, until its required address has been applied.
+    pub(crate) fn blank() -> Self {
+        Self(String::new())
+    }
+
     pub fn shares_domain_with(&self, other: &Self) -> bool {
         self.normalized().rsplit('@').next() == other.normalized().rsplit('@').next()
     }

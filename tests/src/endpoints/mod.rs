@@ -174,14 +174,14 @@ impl Fixture {
 /// `POST` row, with another name in place of "New".
 async fn create_listed_resources(admin: &Client, values: &mut BTreeMap<&'static str, Value>) {
     let rows = rows();
-    let new_name = Regex::new("(?i)\"new\"").unwrap();
+    let new_name = Regex::new("(?i)\"new\\b").unwrap();
     for row in rows.iter().filter(|row| row.method == "POST") {
         let Some(list) = row.route.strip_prefix("/api/v1/").filter(|list| !list.contains('/')) else {
             continue;
         };
         let has_item_route = rows.iter().any(|other| other.route == format!("{}/{{id}}", row.route));
         if has_item_route && !values.contains_key(list) {
-            let body = new_name.replace_all(&row.body, "\"Existing\"");
+            let body = new_name.replace_all(&row.body, "\"Existing");
             let created = admin.post(row.route, serde_json::from_str(&body).unwrap()).await.is(201);
             values.insert(list, created["id"].clone());
         }

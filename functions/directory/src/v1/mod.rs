@@ -42,6 +42,7 @@ macro_rules! resource_routes {
 mod departments;
 mod fields;
 mod issue_types;
+mod mailboxes;
 mod members;
 mod organizations;
 mod sla_policies;
@@ -50,6 +51,7 @@ pub fn api() -> deskless_http::Api {
     issue_types::api()
         .merge(fields::api())
         .merge(departments::api())
+        .merge(mailboxes::api())
         .merge(members::api())
         .merge(organizations::api())
         .merge(sla_policies::api())

@@ -2,6 +2,7 @@
 
 mod address;
 mod email_job;
+pub mod mailbox;
 mod quotes;
 
 use std::time::Duration;

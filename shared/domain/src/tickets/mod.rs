@@ -31,6 +31,7 @@ use crate::id::{CommentId, CompanyId, DepartmentId, IssueTypeId, PersonId, Publi
 use crate::identity::person::Person;
 use crate::input::FieldError;
 use crate::mail::MailOrigin;
+use crate::mail::mailbox::MailboxId;
 use crate::text::LongText;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -93,6 +94,9 @@ pub struct Ticket {
     pub external_id: Option<ExternalId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mail: Option<MailOrigin>,
+    /// The company's own address that its first email was sent to.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mailbox: Option<MailboxId>,
     /// The closed ticket that this one follows up. A reply to a closed ticket creates a new ticket.
     #[serde(default, skip_serializing_if = "is_default")]
     pub follows: Option<TicketId>,
@@ -169,6 +173,7 @@ impl Ticket {
             channel: Channel::default(),
             external_id: None,
             mail: None,
+            mailbox: None,
             follows: None,
             followed_by: None,
             imported_comments: 0,

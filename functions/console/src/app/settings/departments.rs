@@ -1,7 +1,6 @@
 use axum::routing::post;
 use deskless_app::companies::members;
 use deskless_app::companies::members::DepartmentRef;
-use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::department::{
     Department, DepartmentInput, DepartmentRole, Membership, Permission,
 };
@@ -40,8 +39,8 @@ impl ResourcePage for Departments {
     const DELETE_WARNING: Option<&str> =
         Some("Its tickets are left without a department, and its SLA policy is deleted.");
 
-    fn name(department: &Department) -> &Label {
-        &department.name
+    fn name(department: &Department) -> &str {
+        department.name.as_str()
     }
 
     fn cells(department: &Department, page: &PageContext) -> Vec<Html> {

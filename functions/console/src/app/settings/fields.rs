@@ -1,4 +1,3 @@
-use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::custom_field::{
     Datatype, FieldDefinition, FieldInput, FieldVisibility, UiHints, Validation,
 };
@@ -40,8 +39,8 @@ impl ResourcePage for Fields {
     const COLUMNS: &[&str] = &["Key", "Type", "Seen by", "Rules"];
     const DELETE_WARNING: Option<&str> = Some("Its values disappear from every ticket.");
 
-    fn name(field: &FieldDefinition) -> &Label {
-        &field.label
+    fn name(field: &FieldDefinition) -> &str {
+        field.label.as_str()
     }
 
     fn cells(field: &FieldDefinition, _: &PageContext) -> Vec<Html> {

@@ -1,4 +1,3 @@
-use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::issue_type::{IssueType, IssueTypeInput};
 
 use super::resource_page::ResourcePage;
@@ -17,8 +16,8 @@ impl ResourcePage for IssueTypes {
     const COLUMNS: &[&str] = &["Key", "State"];
     const DELETE_WARNING: Option<&str> = None;
 
-    fn name(kind: &IssueType) -> &Label {
-        &kind.label
+    fn name(kind: &IssueType) -> &str {
+        kind.label.as_str()
     }
 
     fn cells(kind: &IssueType, _: &PageContext) -> Vec<Html> {

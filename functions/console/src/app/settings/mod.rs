@@ -7,6 +7,7 @@ mod departments;
 mod fields;
 mod issue_types;
 mod mail;
+mod mailboxes;
 mod navigation;
 mod people;
 mod person;
@@ -33,6 +34,7 @@ pub fn routes() -> Routes {
         .merge(resource_page::routes::<fields::Fields>())
         .merge(resource_page::routes::<sla_policies::SlaPolicies>())
         .merge(mail::routes())
+        .merge(resource_page::routes::<mailboxes::Mailboxes>())
         .merge(api_keys::routes())
         .merge(webhooks::routes())
         .merge(all_companies::routes())

@@ -8,6 +8,7 @@ use deskless_http::HttpResult;
 use super::departments::Departments;
 use super::fields::Fields;
 use super::issue_types::IssueTypes;
+use super::mailboxes::Mailboxes;
 use super::resource_page::ResourcePage;
 use super::sla_policies::SlaPolicies;
 use super::{PageContext, all_companies, api_keys, company, mail, people, webhooks};
@@ -54,7 +55,13 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
             resource::<SlaPolicies>("Deadlines and business hours."),
         ],
     ),
-    ("Channels", &[entry(mail::PATH, "Mail", Action::HandleMail, "Your address, and quarantined mail.")]),
+    (
+        "Channels",
+        &[
+            entry(mail::PATH, "Mail", Action::HandleMail, "Your address, and quarantined mail."),
+            resource::<Mailboxes>("Your own addresses, and their departments."),
+        ],
+    ),
     (
         "Integrations",
         &[

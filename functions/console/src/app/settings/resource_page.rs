@@ -4,7 +4,7 @@ use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::companies::config;
 use deskless_auth::policy::Action;
-use deskless_domain::companies::config::{ConfigInput, ConfigKey, ConfigResource, Label};
+use deskless_domain::companies::config::{ConfigInput, ConfigKey, ConfigResource};
 use deskless_domain::input::Field;
 use deskless_http::{HttpResult, Path};
 use uuid::Uuid;
@@ -28,7 +28,7 @@ pub trait ResourcePage: 'static {
     /// What deleting one does. `None` where they are never deleted.
     const DELETE_WARNING: Option<&str>;
 
-    fn name(resource: &ResourceOf<Self>) -> &Label;
+    fn name(resource: &ResourceOf<Self>) -> &str;
     fn cells(resource: &ResourceOf<Self>, page: &PageContext) -> Vec<Html>;
     fn controls(resource: Option<&ResourceOf<Self>>, page: &PageContext) -> Vec<Control>;
     fn input(form_data: &Params) -> Self::Input;

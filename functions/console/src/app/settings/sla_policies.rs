@@ -1,4 +1,3 @@
-use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::custom_field::Datatype;
 use deskless_domain::input::{Field, FieldError};
 use deskless_domain::text::shorten;
@@ -22,8 +21,8 @@ impl ResourcePage for SlaPolicies {
     const COLUMNS: &[&str] = &["Covers", "Hours"];
     const DELETE_WARNING: Option<&str> = Some("Its running timers and their alarms end.");
 
-    fn name(policy: &SlaPolicy) -> &Label {
-        &policy.name
+    fn name(policy: &SlaPolicy) -> &str {
+        policy.name.as_str()
     }
 
     fn cells(policy: &SlaPolicy, page: &PageContext) -> Vec<Html> {
