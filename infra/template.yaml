@@ -560,6 +560,10 @@ Resources:
         OrganizationsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations/{proxy+}" } }
         Mailboxes: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mailboxes" } }
         MailboxesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mailboxes/{proxy+}" } }
+        BlockedSenders: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/blocked-senders" } }
+        BlockedSendersBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/blocked-senders/{proxy+}" } }
+        TrustedSenders: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/trusted-senders" } }
+        TrustedSendersBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/trusted-senders/{proxy+}" } }
 
   CollaboratorsFunction:
     Type: AWS::Serverless::Function

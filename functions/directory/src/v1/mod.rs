@@ -45,6 +45,7 @@ mod issue_types;
 mod mailboxes;
 mod members;
 mod organizations;
+mod sender_lists;
 mod sla_policies;
 
 pub fn api() -> deskless_http::Api {
@@ -54,5 +55,6 @@ pub fn api() -> deskless_http::Api {
         .merge(mailboxes::api())
         .merge(members::api())
         .merge(organizations::api())
+        .merge(sender_lists::api())
         .merge(sla_policies::api())
 }

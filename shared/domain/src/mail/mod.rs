@@ -4,6 +4,7 @@ mod address;
 mod email_job;
 pub mod mailbox;
 mod quotes;
+pub mod sender_lists;
 
 use std::time::Duration;
 

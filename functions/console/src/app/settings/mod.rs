@@ -12,16 +12,19 @@ mod navigation;
 mod people;
 mod person;
 mod resource_page;
+mod sender_lists;
 mod sla_policies;
 mod sla_targets;
 mod webhooks;
 
 use axum::routing::get;
+use deskless_domain::mail::sender_lists::{BlockedSender, TrustedSender};
 
 use super::PageContext;
 use crate::routes::Routes;
 
 pub use navigation::pages;
+pub use sender_lists::SenderListPage;
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -35,6 +38,8 @@ pub fn routes() -> Routes {
         .merge(resource_page::routes::<sla_policies::SlaPolicies>())
         .merge(mail::routes())
         .merge(resource_page::routes::<mailboxes::Mailboxes>())
+        .merge(sender_lists::routes::<BlockedSender>())
+        .merge(sender_lists::routes::<TrustedSender>())
         .merge(api_keys::routes())
         .merge(webhooks::routes())
         .merge(all_companies::routes())

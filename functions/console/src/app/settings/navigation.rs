@@ -3,6 +3,7 @@
 use askama::Template;
 use axum::response::Response;
 use deskless_auth::policy::{AccessDenied, Action};
+use deskless_domain::mail::sender_lists::{BlockedSender, TrustedSender};
 use deskless_http::HttpResult;
 
 use super::departments::Departments;
@@ -10,6 +11,7 @@ use super::fields::Fields;
 use super::issue_types::IssueTypes;
 use super::mailboxes::Mailboxes;
 use super::resource_page::ResourcePage;
+use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
 use super::{PageContext, all_companies, api_keys, company, mail, people, webhooks};
 use crate::app::audit;
@@ -60,6 +62,8 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
         &[
             entry(mail::PATH, "Mail", Action::HandleMail, "Your address, and quarantined mail."),
             resource::<Mailboxes>("Your own addresses, and their departments."),
+            entry(BlockedSender::PATH, BlockedSender::TITLE, Action::ManageConfig, "Whose mail to keep out."),
+            entry(TrustedSender::PATH, TrustedSender::TITLE, Action::ManageConfig, "Whose alerts to let in."),
         ],
     ),
     (

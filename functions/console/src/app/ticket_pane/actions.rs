@@ -4,8 +4,10 @@ use askama::Template;
 use deskless_app::pages::TicketPage;
 use deskless_auth::policy::{Action, AuthorizedTicket};
 use deskless_domain::id::PersonId;
+use deskless_domain::mail::sender_lists::BlockedSender;
 use deskless_domain::tickets::{Status, WaitingOn};
 
+use crate::app::settings::SenderListPage;
 use crate::app::{PageContext, ticket_controls};
 use crate::browser::{BrowserRequest, Site};
 use crate::conversation::held;
@@ -19,7 +21,7 @@ pub struct TicketActions {
     menu: Vec<Html>,
     dialogs: Vec<Dialog>,
     customer_link: String,
-    /// What cannot be undone. It comes last in the menu.
+    /// What needs a confirmation. It comes last in the menu.
     destructive: Vec<Form>,
 }
 
@@ -86,6 +88,7 @@ impl TicketActions {
         builder.add_reopening();
         builder.add_editing();
         builder.add_closing();
+        builder.add_blocking();
         builder.add_destructive();
         builder.actions
     }
@@ -180,6 +183,16 @@ impl ActionsBuilder<'_> {
             let opener = self.dialog("Close ticket…", "c", dialog);
             self.place(!self.ticket.is_staff_view() || self.ticket.status.is_finished(), opener);
         }
+    }
+
+    fn add_blocking(&mut self) {
+        let ticket = self.ticket;
+        let address = ticket.requester.and_then(|requester| self.thread.people.of(requester).email.as_ref());
+        let Some(address) = address.filter(|_| ticket.allow(Action::ManageConfig).is_ok()) else { return };
+        let question = format!("Block {address}? Their mail will go to the quarantine.");
+        let block =
+            self.request.button(BlockedSender::PATH, "Block the sender").with_hidden("address", address);
+        self.actions.destructive.push(block.confirm(question).in_palette());
     }
 
     fn add_destructive(&mut self) {
