@@ -70,6 +70,11 @@ Parameters:
     ConstraintDescription: must be empty, or look like smtps://user:password@host:465 or smtp://host:587?tls=required, with the password percent-encoded
     NoEcho: true
     Default: ""
+  SignUpOpen:
+    Description: Whether anyone may create an account or a company. Invitations work either way
+    Type: String
+    AllowedValues: ["true", "false"]
+    Default: "true"
   CorsOrigins:
     Description: The origins whose pages may call the API, separated by commas. Empty for localhost only
     Type: String
@@ -122,6 +127,7 @@ Globals:
         DESKLESS_CORS_ORIGINS: !Ref CorsOrigins
         DESKLESS_MAIL_DOMAIN: !Ref MailDomain
         DESKLESS_MAIL_FROM: !Ref MailFrom
+        DESKLESS_SIGN_UP_OPEN: !Ref SignUpOpen
 
 Resources:
   Table:

@@ -3,3 +3,4 @@
 mod config;
 mod lifecycle;
 mod members;
+mod sign_up;

@@ -61,12 +61,15 @@ async fn sign_in_page(request: BrowserRequest) -> Response {
         "Sign in",
         vec![email(), Control::current_password("password", "Password")],
     );
-    let links = &[("/app/forgot-password", "Forgot your password?"), ("/app/sign-up", "Create a help desk")];
+    let mut links = vec![("/app/forgot-password", "Forgot your password?")];
+    if request.context.settings().sign_up_open {
+        links.push(("/app/sign-up", "Create a help desk"));
+    }
     AuthPage {
         title: "Sign in",
         subtitle: "",
         form: Some(form.with_hidden("next", request.query.text("next"))),
-        links,
+        links: &links,
     }
     .respond(&request)
 }
@@ -81,6 +84,11 @@ async fn sign_in(request: BrowserRequest) -> HttpResult<FormRedirect> {
 }
 
 async fn sign_up_page(request: BrowserRequest) -> Response {
+    if !request.context.settings().sign_up_open {
+        let subtitle = "Ask your team's admin for an invitation.";
+        return AuthPage { title: "Sign-up is closed", subtitle, form: None, links: &[SIGN_IN] }
+            .respond(&request);
+    }
     let account = vec![name(), email(), Control::new_password("Password").required()];
     let controls = [new_company::controls("company"), account].concat();
     let form = Some(request.form("sign-up", "/app/sign-up", "Create help desk", controls));

@@ -23,6 +23,9 @@ pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<
         let mut work = context.begin();
         fields.prefetch(&mut work.loader);
         let caller = work.session_caller().await?;
+        if !caller.may(Action::AdministerCompanies) {
+            context.settings().allow_sign_up()?;
+        }
         let before = caller.person();
         if before.role == Role::Owner {
             return Err(Conflict::AlreadyOwner.into());

@@ -29,6 +29,7 @@ pub async fn sign_up(
     role: &SignupRole,
     channel: AuthChannel,
 ) -> Result<(SessionTokens, Option<Company>)> {
+    context.settings().allow_sign_up()?;
     context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
     let company_fields = match role {
         SignupRole::User => None,

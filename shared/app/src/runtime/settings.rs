@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use deskless_auth::policy::AccessDenied;
 use deskless_domain::companies::Company;
 use deskless_domain::handle::Email;
 use deskless_domain::identity::session::AuthChannel;
@@ -24,6 +25,8 @@ pub struct Settings {
     pub cors_origins: Vec<String>,
     pub socket_url: Option<String>,
     pub webhooks_allow_loopback: bool,
+    /// Whether anyone may create an account or a company.
+    pub sign_up_open: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -67,8 +70,13 @@ impl Settings {
             webhooks_allow_loopback: environment
                 .parse("DESKLESS_WEBHOOKS_ALLOW_LOOPBACK", "true or false")?
                 .unwrap_or_default(),
+            sign_up_open: environment.parse("DESKLESS_SIGN_UP_OPEN", "true or false")?.unwrap_or(true),
             socket_url: environment.get("DESKLESS_SOCKET_URL").map(str::to_owned),
         })
+    }
+
+    pub(crate) fn allow_sign_up(&self) -> Result<(), AccessDenied> {
+        self.sign_up_open.then_some(()).ok_or(AccessDenied::SignUpClosed)
     }
 }
 

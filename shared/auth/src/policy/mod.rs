@@ -86,6 +86,8 @@ pub enum AccessDenied {
     OwnRole,
     #[error("That role cannot be chosen at registration.")]
     RoleNotSelectable,
+    #[error("Sign-up is closed on this help desk. Ask for an invitation.")]
+    SignUpClosed,
     #[error("Only owners can assign admin role.")]
     AdminGrant,
     #[error("This account has tickets with another company, so only its holder can do that.")]

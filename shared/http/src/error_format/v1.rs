@@ -68,6 +68,7 @@ fn code(error: &HttpError) -> &'static str {
         },
         HttpError::App(Error::Denied(AccessDenied::NotFound | AccessDenied::OtherCompany)) => "not_found",
         HttpError::App(Error::Denied(AccessDenied::Suspended)) => "company_suspended",
+        HttpError::App(Error::Denied(AccessDenied::SignUpClosed)) => "sign_up_closed",
         HttpError::App(Error::Denied(_)) => "forbidden",
         HttpError::App(Error::Throttled { .. }) => "throttled",
         HttpError::App(error) if error.is_transient() => "unavailable",

@@ -27,6 +27,7 @@ pub struct NewUser {
 
 /// Creates an account, without signing it in.
 pub async fn register(context: &RequestContext, new_user: &NewUser, channel: AuthChannel) -> Result<Person> {
+    context.settings().allow_sign_up()?;
     context.check_rate_limit(RateLimitKind::Registration(channel)).await?;
     let hash = HashOnce::default();
     retry_on_conflict(|| async {
