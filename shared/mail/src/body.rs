@@ -9,7 +9,7 @@ use mail_parser::decoders::html::html_to_text;
 use mail_parser::decoders::quoted_printable::quoted_printable_decode;
 use mail_parser::{Encoding, Message, MessagePart, MimeHeaders, PartType};
 
-use crate::Enclosure;
+use crate::AttachedFile;
 use crate::charset::decode_unknown_charset;
 use crate::headers::Headers;
 
@@ -24,7 +24,7 @@ const WIDTH: usize = 10_000;
 #[derive(Default)]
 pub struct Content {
     pub texts: Vec<String>,
-    pub files: Vec<Enclosure>,
+    pub files: Vec<AttachedFile>,
 }
 
 impl Content {
@@ -102,7 +102,7 @@ impl Content {
             .then(|| original_bytes(message, part))
             .flatten()
             .unwrap_or_else(|| part.contents().to_vec());
-        self.files.push(Enclosure { name, mime_type, bytes });
+        self.files.push(AttachedFile { name, mime_type, bytes });
     }
 }
 

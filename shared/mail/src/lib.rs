@@ -8,6 +8,7 @@ mod charset;
 mod classify;
 mod headers;
 mod limits;
+mod smtp_reply;
 
 use aws_lc_rs::digest;
 use deskless_domain::handle::Email;
@@ -18,6 +19,7 @@ use mail_parser::MessageParser;
 
 pub use classify::is_no_reply_address;
 use headers::Headers;
+pub use smtp_reply::is_unknown_recipient;
 
 /// Deskless sets this header on every mail that it sends, to recognize the mail if it comes back.
 pub const LOOP_DETECTION_HEADER: &str = "X-Deskless-Mail";
@@ -34,7 +36,12 @@ pub struct ParsedMail {
     pub from: Option<Mailbox>,
     /// The `From` header as text, even if it holds no valid address.
     pub raw_from: String,
+    /// The writer, if a mailing list put its own address in `From`.
+    pub original_from: Option<Mailbox>,
+    pub authentication: Authentication,
     pub reply_to: Option<Mailbox>,
+    /// The addresses of the mailing list that the message came through, in lower case.
+    pub list_addresses: Vec<String>,
     pub to: Vec<Mailbox>,
     pub cc: Vec<Mailbox>,
     /// The recipients named in routing headers such as `Delivered-To`.
@@ -42,12 +49,44 @@ pub struct ParsedMail {
     /// The subject, without line breaks.
     pub subject: String,
     pub text: String,
-    pub files: Vec<Enclosure>,
+    pub files: Vec<AttachedFile>,
     /// Whether only the start of the message was parsed.
     pub is_partial: bool,
-    /// Why the message looks like a bounce, an auto-reply or spam, if it does.
-    pub suspicion: Option<QuarantineReason>,
+    /// Every reason to quarantine the message, the most important first.
+    pub suspicions: Vec<QuarantineReason>,
     pub suppresses_auto_reply: bool,
+    /// Whether the subject is one that an auto-responder writes. A person may write it too.
+    pub has_auto_reply_subject: bool,
+    /// Whether the message is an emoji reaction to another.
+    pub is_reaction: bool,
+    pub delivery_report: Option<DeliveryReport>,
+}
+
+/// Whether the receiving server confirmed that the message comes from the domain in `From`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Authentication {
+    /// DMARC passed, or DKIM passed for a domain that is aligned with `From`.
+    Passed,
+    /// DMARC failed, under any policy.
+    Failed,
+    #[default]
+    Unknown,
+}
+
+/// A report that says that an address should get no more mail.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct DeliveryReport {
+    pub kind: ReportKind,
+    /// The addresses that failed or complained, in lower case. A report may name none.
+    pub recipients: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ReportKind {
+    /// The address does not exist, or is disabled.
+    HardBounce,
+    /// The recipient reported the mail as abuse.
+    Complaint,
 }
 
 /// An address with its optional display name.
@@ -58,7 +97,7 @@ pub struct Mailbox {
 }
 
 #[derive(Debug)]
-pub struct Enclosure {
+pub struct AttachedFile {
     pub name: Filename,
     pub mime_type: MimeType,
     pub bytes: Vec<u8>,
@@ -116,9 +155,9 @@ fn from_message(message: &mail_parser::Message) -> ParsedMail {
         files: content.files,
         ..ParsedMail::default()
     };
-    mail.suspicion = classify::suspicion(&headers, &mail);
+    mail.suspicions = Vec::from_iter(classify::suspicion(&headers, &mail));
     mail.suppresses_auto_reply = classify::suppresses_auto_reply(&headers, &mail);
-    if mail.suspicion.is_some() {
+    if !mail.suspicions.is_empty() {
         mail.reported_ids = headers::reported_ids(message, &mail);
     }
     mail

@@ -115,7 +115,7 @@ impl InboundMessage<'_> {
         let reasons = [
             (self.company.status == CompanyStatus::Suspended).then_some(QuarantineReason::Suspended),
             envelope.verdict.filter(|verdict| *verdict == QuarantineReason::Virus),
-            mail.suspicion,
+            mail.suspicions.first().copied(),
             envelope.verdict,
             envelope.has_no_sender.then_some(QuarantineReason::Bounce),
             is_own.then_some(QuarantineReason::OwnMail),
