@@ -11,7 +11,7 @@ use crate::events::Audited;
 use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
 use crate::identity::session::Credential;
 use crate::input::{FieldError, Input};
-use crate::mail::{MailOrigin, Segment, split_quoted};
+use crate::mail::{MailOrigin, Segment, SubjectKind, split_quoted};
 use crate::text::{TextRule, one_line};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -141,7 +141,8 @@ impl Comment {
     /// The body, without the earlier messages that an email quotes.
     pub fn unquoted_text(&self) -> String {
         let is_unquoted = |segment: &Segment| self.mail.is_none() || !segment.is_quoted;
-        split_quoted(self.body.as_str()).into_iter().filter(is_unquoted).map(|segment| segment.text).collect()
+        let segments = split_quoted(self.body.as_str(), SubjectKind::Reply);
+        segments.into_iter().filter(is_unquoted).map(|segment| segment.text).collect()
     }
 }
 
