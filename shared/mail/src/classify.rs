@@ -83,7 +83,10 @@ pub fn suspicion(headers: &Headers, mail: &ParsedMail) -> Option<QuarantineReaso
 
 pub fn suppresses_auto_reply(headers: &Headers, mail: &ParsedMail) -> bool {
     let suppressed = has_any(&headers.text("x-auto-response-suppress"), "all|autoreply");
-    suppressed || !mail.suspicions.is_empty() || headers.has("list-id") || headers.text("precedence") == "list"
+    suppressed
+        || !mail.suspicions.is_empty()
+        || headers.has("list-id")
+        || headers.text("precedence") == "list"
 }
 
 /// Whether `address` looks like `noreply@example.com`.

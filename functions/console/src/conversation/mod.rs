@@ -93,13 +93,13 @@ impl Conversation {
             id: "opening".to_owned(),
             files: builder.files(None),
             original: builder.original(None),
-            body: prose(ticket.description.as_str(), ticket.mail.is_some()),
+            body: prose(ticket.description.as_str(), ticket.subject_kind()),
             ..builder.entry("customer", ticket.requester, ticket.created_at)
         };
         let resolution = ticket.resolution.as_ref().map(|resolution| Entry {
             id: "resolution".to_owned(),
             badge: "Resolution",
-            body: prose(resolution.text.as_str(), false),
+            body: prose(resolution.text.as_str(), None),
             ..builder.entry("resolution", Some(resolution.by), resolution.at)
         });
         let comments = thread.comments.iter().map(|comment| builder.comment(comment));
@@ -142,7 +142,7 @@ impl EntryBuilder<'_> {
         let mut entry = self.entry(kind, Some(comment.author), comment.created_at);
         entry.author = comment.byline.clone().unwrap_or(entry.author);
         entry.body = match comment.format {
-            BodyFormat::Text => prose(comment.body.as_str(), comment.mail.is_some()),
+            BodyFormat::Text => prose(comment.body.as_str(), comment.subject_kind()),
             BodyFormat::Markdown => markdown(comment.body.as_str()),
         };
         entry.is_unseen = held::is_unseen(request, self.thread, comment);

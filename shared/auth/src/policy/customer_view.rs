@@ -73,8 +73,11 @@ pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
         issue_type: stored.issue_type,
         custom_fields: public_fields.select(&stored.custom_fields),
         channel: stored.channel,
-        // Show that it came by email, but none of the email's headers.
-        mail: stored.mail.as_ref().map(|_| MailOrigin::default()),
+        // Show that it came by email and how to fold it, but none of the email's headers.
+        mail: stored
+            .mail
+            .as_ref()
+            .map(|mail| MailOrigin { is_forward: mail.is_forward, ..MailOrigin::default() }),
         follows: stored.follows,
         followed_by: stored.followed_by,
         resolution: stored.resolution.clone(),

@@ -72,6 +72,9 @@ pub struct MailOrigin {
     /// Whether it came from a mailing list or a program. Such an email gets no acknowledgement.
     #[serde(default, skip_serializing_if = "is_default")]
     pub wants_no_answer: bool,
+    /// Whether its subject marked it as a forward.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_forward: bool,
 }
 
 /// Maps one identifier of an email to its ticket. This is how replies are threaded and duplicates are

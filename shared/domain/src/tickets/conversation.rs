@@ -11,7 +11,7 @@ use crate::events::Audited;
 use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
 use crate::identity::session::Credential;
 use crate::input::{FieldError, Input};
-use crate::mail::{MailOrigin, Segment, SubjectKind, split_quoted};
+use crate::mail::{MailOrigin, SubjectKind, split_quoted};
 use crate::text::{TextRule, one_line};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -138,12 +138,37 @@ impl Comment {
         self.author != writer && !self.was_resolution && self.sender(ticket) != Sender::Automatic
     }
 
+    /// How to fold the body. `None` unless it came by email.
+    pub fn subject_kind(&self) -> Option<SubjectKind> {
+        self.mail.as_ref().map(|mail| if mail.is_forward { SubjectKind::Forward } else { SubjectKind::Reply })
+    }
+
     /// The body, without the earlier messages that an email quotes.
     pub fn unquoted_text(&self) -> String {
-        let is_unquoted = |segment: &Segment| self.mail.is_none() || !segment.is_quoted;
-        let segments = split_quoted(self.body.as_str(), SubjectKind::Reply);
-        segments.into_iter().filter(is_unquoted).map(|segment| segment.text).collect()
+        unquoted(self.body.as_str(), self.subject_kind())
     }
+}
+
+impl Ticket {
+    /// How to fold the description. `None` unless it came by email.
+    pub fn subject_kind(&self) -> Option<SubjectKind> {
+        let by_title = SubjectKind::of(self.title.as_str());
+        self.mail.as_ref().map(|mail| if mail.is_forward { SubjectKind::Forward } else { by_title })
+    }
+
+    /// The description, without the earlier messages that an email quotes.
+    pub fn unquoted_description(&self) -> String {
+        unquoted(self.description.as_str(), self.subject_kind())
+    }
+}
+
+fn unquoted(text: &str, subject: Option<SubjectKind>) -> String {
+    let Some(subject) = subject else { return text.to_owned() };
+    split_quoted(text, subject)
+        .into_iter()
+        .filter(|segment| !segment.is_quoted)
+        .map(|segment| segment.text)
+        .collect()
 }
 
 fn infer_sender(ticket: &Ticket, author: PersonId, visibility: Visibility) -> Sender {

@@ -2,7 +2,7 @@
 
 use deskless_app::tickets::{TicketListing, TicketView};
 use deskless_domain::id::{PersonId, TicketId};
-use deskless_domain::mail::split_quoted;
+use deskless_domain::mail::{SubjectKind, split_quoted};
 use deskless_domain::text::{one_line, shorten};
 use deskless_domain::tickets::conversation::{BodyFormat, Comment, Sender, Visibility};
 use deskless_domain::tickets::{Priority, Ticket, WaitingOn};
@@ -106,10 +106,10 @@ fn preview(page: &PageContext, ticket: &Ticket, last_comment: Option<&Comment>) 
         resolution.filter(|resolution| last_comment.is_none_or(|last| last.created_at <= resolution.at));
     let (lead, text) = match (resolution, last_comment) {
         (Some(resolution), _) => {
-            (format!("{}: ", staff_name(page, resolution.by)), start_of(resolution.text.as_str(), false))
+            (format!("{}: ", staff_name(page, resolution.by)), start_of(resolution.text.as_str(), None))
         }
         (None, Some(comment)) => (lead(page, ticket, comment), comment_text(comment)),
-        (None, None) => (String::new(), start_of(ticket.description.as_str(), ticket.mail.is_some())),
+        (None, None) => (String::new(), start_of(ticket.description.as_str(), ticket.subject_kind())),
     };
     format!("{lead}{}", join_lines(&text))
 }
@@ -147,7 +147,7 @@ fn staff_name(page: &PageContext, id: PersonId) -> String {
 }
 
 fn comment_text(comment: &Comment) -> String {
-    let start = start_of(comment.body.as_str(), comment.mail.is_some());
+    let start = start_of(comment.body.as_str(), comment.subject_kind());
     match comment.format {
         BodyFormat::Text => start,
         BodyFormat::Markdown => deskless_markdown::to_plain_text(&start),
@@ -155,8 +155,8 @@ fn comment_text(comment: &Comment) -> String {
 }
 
 /// The start of a text. An email's quoted history is left out, unless that is all that it has.
-fn start_of(text: &str, is_mail: bool) -> String {
-    let segments = if is_mail { split_quoted(text) } else { Vec::new() };
+fn start_of(text: &str, subject: Option<SubjectKind>) -> String {
+    let segments = subject.map(|subject| split_quoted(text, subject)).unwrap_or_default();
     let own_words = segments.iter().find(|segment| !segment.is_quoted && !segment.text.trim().is_empty());
     own_words.map_or(text, |segment| segment.text).trim_start().chars().take(MAX_SOURCE_CHARS).collect()
 }

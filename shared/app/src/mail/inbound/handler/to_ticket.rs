@@ -5,7 +5,7 @@ use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::Input;
-use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason};
+use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason, SubjectKind};
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Sender, Visibility};
 use deskless_domain::tickets::{Channel, Description, MAX_CC_PARTICIPANTS, Participants, Ticket, Title};
@@ -236,6 +236,7 @@ impl InboundMessage<'_> {
             message_id: mail.message_id.clone(),
             also_to: customers.iter().map(|customer| customer.id).collect(),
             wants_no_answer: mail.suppresses_auto_reply || is_unattended || self.is_released,
+            is_forward: SubjectKind::of(&mail.subject) == SubjectKind::Forward,
         })
     }
 
