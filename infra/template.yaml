@@ -720,6 +720,8 @@ Resources:
       Events:
         Mail: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/inbound-mail" } }
         MailBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/inbound-mail/{proxy+}" } }
+        Suppressions: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/suppressions" } }
+        SuppressionsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/suppressions/{proxy+}" } }
         Imports: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/imports" } }
         ApiKeys: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/api-keys" } }
         ApiKeysBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/api-keys/{proxy+}" } }

@@ -57,7 +57,7 @@ struct MisconfiguredSender(SettingError);
 
 impl MailTransport for MisconfiguredSender {
     fn send(&self, _: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>> {
-        Box::pin(async { Err(SendError { reason: self.0.to_string(), is_permanent: false }) })
+        Box::pin(async { Err(SendError::transient(&self.0)) })
     }
 }
 

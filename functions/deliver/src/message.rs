@@ -33,7 +33,7 @@ pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, S
         .message_id(Some(format!("<{}@{}>", mail.message_id, from.email.domain())))
         .from(from)
         .to(Mailbox::new(None, to.clone()))
-        .envelope(Envelope::new(Some(return_path), vec![to]).map_err(permanent_failure)?)
+        .envelope(Envelope::new(Some(return_path), vec![to]).map_err(SendError::permanent)?)
         .subject(one_line(&mail.subject))
         .raw_header(header(deskless_mail::LOOP_DETECTION_HEADER, "yes"))
         .raw_header(header("X-Auto-Response-Suppress", "All"));
@@ -50,14 +50,14 @@ pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, S
         SenderKind::Automatic => message = message.raw_header(header("Auto-Submitted", "auto-generated")),
         SenderKind::AutomaticReply => message = message.raw_header(header("Auto-Submitted", "auto-replied")),
     }
-    message.multipart(body(mail)?).map_err(permanent_failure)
+    message.multipart(body(mail)?).map_err(SendError::permanent)
 }
 
 /// SES takes a domain only in ASCII.
 fn address(text: &str) -> Result<lettre::Address, SendError> {
     let (user, domain) = text.rsplit_once('@').unwrap_or((text, ""));
-    lettre::Address::new(user, idna::domain_to_ascii(domain).map_err(permanent_failure)?)
-        .map_err(permanent_failure)
+    lettre::Address::new(user, idna::domain_to_ascii(domain).map_err(SendError::permanent)?)
+        .map_err(SendError::permanent)
 }
 
 fn text_part(mail: &OutgoingMail) -> String {
@@ -75,7 +75,7 @@ fn html_part(mail: &OutgoingMail) -> Result<String, SendError> {
         BodyFormat::Text => None,
         BodyFormat::Markdown => deskless_markdown::to_html(&mail.quote, Target::Mail),
     };
-    HtmlBody { mail, rendered_quote }.render().map_err(permanent_failure)
+    HtmlBody { mail, rendered_quote }.render().map_err(SendError::permanent)
 }
 
 fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
@@ -92,13 +92,9 @@ fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {
         let declared = ContentType::parse(file.mime_type.as_str()).ok().filter(|_| !is_composite);
         let kind = declared
             .map_or_else(|| ContentType::parse("application/octet-stream"), Ok)
-            .map_err(permanent_failure)?;
+            .map_err(SendError::permanent)?;
         let bytes = Body::new_with_encoding(file.bytes.to_vec(), ContentTransferEncoding::Base64)
-            .map_err(|_| permanent_failure("a file cannot be encoded"))?;
+            .map_err(|_| SendError::permanent("a file cannot be encoded"))?;
         Ok(parts.singlepart(Attachment::new(file.name.to_string()).body(bytes, kind)))
     })
-}
-
-fn permanent_failure(reason: impl ToString) -> SendError {
-    SendError { reason: reason.to_string(), is_permanent: true }
 }

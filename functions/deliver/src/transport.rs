@@ -7,7 +7,7 @@ use aws_sdk_sesv2::config::retry::RetryConfig;
 use aws_sdk_sesv2::config::timeout::TimeoutConfig;
 use aws_sdk_sesv2::error::ProvideErrorMetadata;
 use aws_sdk_sesv2::types::{EmailContent, RawMessage};
-use deskless_app::mail::outbound::SendError;
+use deskless_app::mail::outbound::{FailureKind, SendError};
 use deskless_app::runtime::environment::{Environment, SettingError};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use uuid::Uuid;
@@ -56,21 +56,20 @@ impl Transport {
                     .and_then(|line| line.strip_prefix("Ok "))
                     .filter(|id| is_ses_id(id))
                     .map(|id| ses_id(id, "email"))),
-                Ok(Err(error)) => {
-                    Err(SendError { reason: error.to_string(), is_permanent: error.is_permanent() })
-                }
-                Err(_) => Err(transient_failure("the mail server did not answer in time")),
+                Ok(Err(error)) => Err(smtp_failure(&error)),
+                Err(_) => Err(SendError::transient("the mail server did not answer in time")),
             },
-            Self::Outbox(folder) => {
-                write_to_outbox(folder, &message.formatted()).await.map(|()| None).map_err(transient_failure)
-            }
+            Self::Outbox(folder) => write_to_outbox(folder, &message.formatted())
+                .await
+                .map(|()| None)
+                .map_err(SendError::transient),
             Self::Ses(config) => {
                 // A client owns its pool of connections, so each send has a new one.
                 let ses = aws_sdk_sesv2::Client::from_conf(*config.clone());
                 let raw = RawMessage::builder()
                     .data(message.formatted().into())
                     .build()
-                    .map_err(transient_failure)?;
+                    .map_err(SendError::transient)?;
                 let send = ses.send_email().content(EmailContent::builder().raw(raw).build());
                 let send = send.set_feedback_forwarding_email_address(
                     message.envelope().from().map(ToString::to_string),
@@ -89,11 +88,24 @@ impl Transport {
                             error.code().unwrap_or("no answer"),
                             error.message().unwrap_or_default()
                         ),
-                        is_permanent: matches!(error.code(), Some("MessageRejected" | "BadRequestException")),
+                        kind: match error.code() {
+                            Some("MessageRejected" | "BadRequestException") => FailureKind::Permanent,
+                            _ => FailureKind::Transient,
+                        },
                     })
             }
         }
     }
+}
+
+fn smtp_failure(error: &lettre::transport::smtp::Error) -> SendError {
+    let reason = error.to_string();
+    let kind = match error.is_permanent() {
+        true if deskless_mail::is_unknown_recipient(&reason) => FailureKind::UnknownRecipient,
+        true => FailureKind::Permanent,
+        false => FailureKind::Transient,
+    };
+    SendError { reason, kind }
 }
 
 /// SES also replaces the id of what it takes by SMTP, and answers with the new one.
@@ -111,8 +123,4 @@ async fn write_to_outbox(folder: &Path, message: &[u8]) -> std::io::Result<()> {
     tokio::fs::create_dir_all(folder).await?;
     tokio::fs::write(path.with_extension("part"), message).await?;
     tokio::fs::rename(path.with_extension("part"), path.with_extension("eml")).await
-}
-
-fn transient_failure(reason: impl ToString) -> SendError {
-    SendError { reason: reason.to_string(), is_permanent: false }
 }

@@ -3,10 +3,11 @@
 mod api_keys;
 mod imports;
 mod mail;
+mod suppressions;
 mod webhooks;
 
 use deskless_http::Api;
 
 pub fn api() -> Api {
-    mail::api().merge(imports::api()).merge(api_keys::api()).merge(webhooks::api())
+    mail::api().merge(suppressions::api()).merge(imports::api()).merge(api_keys::api()).merge(webhooks::api())
 }

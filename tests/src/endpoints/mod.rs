@@ -9,6 +9,7 @@ use regex::Regex;
 use serde_json::{Value, json};
 
 use crate::harness::{Client, PASSWORD, TestApp, keys, text};
+use crate::mail::bounce;
 
 const CALLERS: [&str; 11] =
     ["anon", "guest", "none", "req", "user", "idle", "agent", "admin", "owner", "rival", "root"];
@@ -89,6 +90,8 @@ impl Fixture {
         app.anon.post("/api/v1/auth/link", json!({"company": "acme", "email": contact.email})).await.is(202);
         admin.send("POST", "/api/v1/inbound-mail", format!("Subject: {CONFIDENTIAL}\n\n")).await.is(200);
         let mails = app.take_mails().await;
+        let sent_id = mails.iter().find(|mail| mail.to == req.email).unwrap().header("Message-ID");
+        admin.post_inbound_mail(bounce(&sent_id, &req.email, "5.1.1")).await;
         let link_to = |address: &str| {
             mails
                 .iter()
@@ -121,6 +124,7 @@ impl Fixture {
             ("sla-policies", policy["id"].clone()),
             ("collaborators", admin.uuid.clone().into()),
             ("inbound-mail", admin.list("/api/v1/inbound-mail").await[0]["id"].clone()),
+            ("suppressions", admin.list("/api/v1/suppressions").await[0]["id"].clone()),
             ("api-keys", key["id"].clone()),
             ("webhooks", hook["id"].clone()),
             ("idle", idle.id.clone()),

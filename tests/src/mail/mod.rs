@@ -5,6 +5,7 @@ mod outbound;
 mod quarantine;
 mod replies;
 mod ses;
+mod suppressions;
 mod threading;
 
 use serde_json::Value;
@@ -26,6 +27,18 @@ pub fn raw_message(from: &str, subject: &str, headers: &str, body: &str) -> Stri
     let lines: Vec<_> =
         headers.lines().map(str::to_owned).chain(usual.into_iter().filter(|line| !is_given(line))).collect();
     format!("{}\r\n\r\n{}", lines.join("\r\n"), body.replace('\n', "\r\n"))
+}
+
+/// Builds the report that a mail server sends when the mail with `message_id` does not reach `recipient`.
+pub fn bounce(message_id: &str, recipient: &str, status: &str) -> String {
+    let action = if status.starts_with('5') { "failed" } else { "delayed" };
+    let report = format!(
+        "--b\n\nSorry.\n--b\nContent-Type: message/delivery-status\n\nReporting-MTA: dns; mx.example\n\n\
+         Final-Recipient: rfc822; {recipient}\nAction: {action}\nStatus: {status}\n\n\
+         --b\nContent-Type: text/rfc822-headers\n\nMessage-ID: {message_id}\n--b--"
+    );
+    let headers = "Content-Type: multipart/report; report-type=delivery-status; boundary=b";
+    raw_message("MAILER-DAEMON@mx.example", "Undelivered", headers, &report)
 }
 
 impl Mail {

@@ -3,3 +3,4 @@
 pub mod inbound;
 pub mod outbound;
 pub mod quarantine;
+pub mod suppressions;

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::events::Event;
+use deskless_domain::mail::suppression::Suppression;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
 use deskless_store::{Pagination, lists};
-use futures::try_join;
+use futures::{TryFutureExt, try_join};
 
 use crate::identity::summaries::{add_requester, load_summaries};
+use crate::mail::suppressions;
 use crate::tickets::{TicketLocator, load_ticket_with_config};
 use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
@@ -31,6 +33,8 @@ pub struct TicketPage {
     /// The latest events, newest first.
     pub history: Vec<Event>,
     pub people: PersonSummaries,
+    /// For staff: the ticket's customers who get no email.
+    pub suppressions: Vec<Suppression>,
 }
 
 pub async fn ticket_page(
@@ -50,10 +54,11 @@ pub async fn ticket_page(
     let comment_pagination = context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES);
     let open_comment = |comment| ticket.open(Some(comment)).ok();
     let open_file = |file| ticket.open(Some(file)).ok().filter(|file: &Attachment| file.complete);
-    let (comments, files, events) = try_join!(
-        table.page(&comments, comment_pagination, open_comment),
-        table.page(&files, latest(FILES_LISTED), open_file),
-        table.page(&events, latest(EVENTS_LISTED), Some),
+    let (comments, files, events, addresses) = try_join!(
+        table.page(&comments, comment_pagination, open_comment).err_into(),
+        table.page(&files, latest(FILES_LISTED), open_file).err_into(),
+        table.page(&events, latest(EVENTS_LISTED), Some).err_into(),
+        suppressions::customer_addresses(&mut work.loader, &access, &ticket),
     )?;
     let Paginated { items: mut comments, next: earlier } = context.paginated(page_request, comments);
     let mut files: Vec<Attachment> = files.into_items().collect();
@@ -69,7 +74,21 @@ pub async fn ticket_page(
             .chain(comments.iter().map(|comment| comment.author))
             .chain(history.iter().flat_map(Event::people))
             .collect();
-    let mut summaries = load_summaries(&mut work, &access, people).await?;
+    let mut loader = table.loader();
+    let (mut summaries, suppressions) = try_join!(
+        load_summaries(&mut work, &access, people),
+        suppressions::load(&mut loader, &access, &addresses)
+    )?;
     add_requester(&mut work, &mut summaries, &ticket).await?;
-    Ok(TicketPage { access, ticket, config, comments, earlier, files, history, people: summaries })
+    Ok(TicketPage {
+        access,
+        ticket,
+        config,
+        comments,
+        earlier,
+        files,
+        history,
+        people: summaries,
+        suppressions,
+    })
 }

@@ -12,6 +12,7 @@ use crate::identity::api_key::ApiKey;
 use crate::identity::email_link::Invitation;
 use crate::identity::person::Person;
 use crate::mail::QuarantinedMail;
+use crate::mail::suppression::Suppression;
 use crate::notifications::Audience;
 use crate::text::shorten;
 use crate::tickets::Ticket;
@@ -105,6 +106,11 @@ impl NewEvent {
             (),
             mail.reason,
         )
+    }
+
+    pub fn for_suppression(kind: EventKind, suppression: &Suppression) -> Self {
+        let event = Self::new(kind, Some(suppression.company), Subject::Config(suppression.id.uuid()));
+        event.with_change(FieldName::Reason, (), suppression.reason)
     }
 
     fn for_ticket(kind: EventKind, ticket: &Ticket) -> Self {

@@ -68,6 +68,8 @@ choice! {
         BlockedSenderDeleted = "blocked_sender.deleted",
         TrustedSenderCreated = "trusted_sender.created",
         TrustedSenderDeleted = "trusted_sender.deleted",
+        SuppressionCreated = "suppression.created",
+        SuppressionDeleted = "suppression.deleted",
         ApiKeyCreated = "api_key.created",
         ApiKeyRevoked = "api_key.revoked",
         WebhookCreated = "webhook.created",

@@ -63,7 +63,7 @@ pub enum Subject {
     Person(PersonId),
     Invitation(InvitationId),
     Ticket(TicketId),
-    /// A config resource, a view, an API key or a webhook.
+    /// A config resource, a view, an API key, a webhook or a suppression.
     #[serde(rename = "entry")]
     Config(Uuid),
     Mail(MailId),

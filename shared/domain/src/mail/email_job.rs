@@ -49,7 +49,19 @@ pub enum Trigger {
     Notification(EventId, Option<CommentId>),
 }
 
+impl EmailJob {
+    /// Whether it is a link that its recipient has just asked for.
+    pub fn is_sign_in_link(self) -> bool {
+        matches!(self, Self::PasswordReset { .. } | Self::SignInLink { .. } | Self::AddressChange { .. })
+    }
+}
+
 impl Trigger {
+    /// Whether the email holds what a person wrote for its recipient, so that it must not get lost unnoticed.
+    pub fn carries_a_message(self) -> bool {
+        !matches!(self, Self::Acknowledgement | Self::Notification(..))
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Acknowledgement => "acknowledgement",

@@ -5,6 +5,7 @@ mod email_job;
 pub mod mailbox;
 mod quotes;
 pub mod sender_lists;
+pub mod suppression;
 
 use std::time::Duration;
 

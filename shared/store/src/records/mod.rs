@@ -58,6 +58,7 @@ pub(crate) mod queue;
 mod rate_limit;
 mod realtime;
 mod session;
+mod suppression;
 pub(crate) mod ticket;
 mod view;
 
@@ -87,6 +88,7 @@ pub mod keys {
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
     pub use super::realtime::{connect_token, socket};
     pub use super::session::{known_client, session, used_token};
+    pub use super::suppression::{suppression, suppression_by_address};
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
     pub use super::view::view;
     pub use crate::search::ticket_terms;
@@ -107,6 +109,7 @@ pub mod lists {
     pub use super::person::{all_people, all_people_of, members, staff};
     pub use super::realtime::subscriptions;
     pub use super::session::{sessions, used_tokens};
+    pub use super::suppression::suppressions;
     pub use super::ticket::{
         StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets, tickets_in_order,
     };

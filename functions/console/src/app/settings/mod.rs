@@ -15,6 +15,7 @@ mod resource_page;
 mod sender_lists;
 mod sla_policies;
 mod sla_targets;
+pub(super) mod suppressions;
 mod webhooks;
 
 use axum::routing::get;
@@ -40,6 +41,7 @@ pub fn routes() -> Routes {
         .merge(resource_page::routes::<mailboxes::Mailboxes>())
         .merge(sender_lists::routes::<BlockedSender>())
         .merge(sender_lists::routes::<TrustedSender>())
+        .merge(suppressions::routes())
         .merge(api_keys::routes())
         .merge(webhooks::routes())
         .merge(all_companies::routes())

@@ -13,7 +13,7 @@ use super::mailboxes::Mailboxes;
 use super::resource_page::ResourcePage;
 use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
-use super::{PageContext, all_companies, api_keys, company, mail, people, webhooks};
+use super::{PageContext, all_companies, api_keys, company, mail, people, suppressions, webhooks};
 use crate::app::audit;
 use crate::ui::{Html, SectionPage, components};
 
@@ -64,6 +64,7 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
             resource::<Mailboxes>("Your own addresses, and their departments."),
             entry(BlockedSender::PATH, BlockedSender::TITLE, Action::ManageConfig, "Whose mail to keep out."),
             entry(TrustedSender::PATH, TrustedSender::TITLE, Action::ManageConfig, "Whose alerts to let in."),
+            entry(suppressions::PATH, "Suppressed addresses", Action::HandleMail, "Bounces and complaints."),
         ],
     ),
     (

@@ -1,6 +1,7 @@
 //! The open ticket beside the inbox: its header, conversation, actions and side panel.
 
 mod actions;
+mod mail_notices;
 mod side_panel;
 
 use askama::Template;
@@ -13,6 +14,7 @@ use super::{PageContext, links};
 use crate::conversation::{Composer, Conversation};
 use crate::ui::{Html, components, humanize};
 use actions::TicketActions;
+use mail_notices::MailNotices;
 use side_panel::SidePanel;
 
 #[derive(Template)]
@@ -29,6 +31,7 @@ pub struct TicketPane<'a> {
     presence_channel: Option<realtime::Channel>,
     actions: Html,
     conversation: Html,
+    mail_notices: Html,
     composer: Option<Html>,
     side_panel: Html,
 }
@@ -52,6 +55,7 @@ impl<'a> TicketPane<'a> {
             presence_channel: ticket.is_staff_view().then_some(realtime::Channel::Presence(ticket.id)),
             actions: Html::of(&TicketActions::of(page, thread, url, &list_url)),
             conversation: Html::of(&Conversation::of(request, thread, url)),
+            mail_notices: Html::of(&MailNotices::of(request, thread)),
             composer: Composer::new(request, thread, url).map(|composer| Html::of(&composer)),
             side_panel: Html::of(&SidePanel::of(page, thread, url)),
             list_url,

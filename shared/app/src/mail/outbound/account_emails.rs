@@ -21,6 +21,7 @@ use crate::Result;
 /// An email whose purpose is to deliver a link.
 struct LinkEmail {
     to: Email,
+    company: Option<Company>,
     /// The company's name, in an email to its customer. The address stays the installation's, so that a
     /// bounce does not bring the link to the company's staff.
     sender_name: Option<String>,
@@ -50,6 +51,7 @@ impl Mailer {
 
     fn password_reset(&self, person: Person) -> Option<LinkEmail> {
         Some(LinkEmail {
+            company: None,
             sender_name: None,
             subject: "Reset your password".to_owned(),
             lead: "To choose a new password for your help desk account, follow this link:".to_owned(),
@@ -80,6 +82,7 @@ impl Mailer {
             path: format!("/help/{}/link", company.slug),
             token: Some((purpose, self.settings.lifetimes.sign_in_link)),
             mail_epoch: person.mail_epoch,
+            company: Some(company),
         }))
     }
 
@@ -100,6 +103,7 @@ impl Mailer {
             path: "/app/invitation".to_owned(),
             token: Some((LinkPurpose::Invitation { company: company.id, invitation: id }, lifetime)),
             mail_epoch: 0,
+            company: Some(company),
         }))
     }
 
@@ -119,12 +123,13 @@ impl Mailer {
             path: "/app/profile".to_owned(),
             token: None,
             mail_epoch: 0,
+            company: Some(company),
         }))
     }
 
     fn with_link(
         &self,
-        LinkEmail { to, sender_name, subject, lead, path, token, mail_epoch }: LinkEmail,
+        LinkEmail { to, company, sender_name, subject, lead, path, token, mail_epoch }: LinkEmail,
         message_id: &str,
     ) -> Draft {
         let mut url = format!("{}{path}", self.public_url);
@@ -153,7 +158,13 @@ impl Mailer {
             sender_name,
             ..OutgoingMail::new(to, subject, message_id)
         };
-        Draft { mail, link, message_ref: None, rate_limit: Some((MailRateLimit::Links, String::new())) }
+        Draft {
+            mail,
+            company,
+            link,
+            message_ref: None,
+            rate_limit: Some((MailRateLimit::Links, String::new())),
+        }
     }
 
     async fn active_person(&self, id: PersonId) -> Result<Option<Person>> {

@@ -1,5 +1,6 @@
 //! The result of drafting an email.
 
+use deskless_domain::companies::Company;
 use deskless_domain::identity::email_link::EmailLink;
 use deskless_domain::mail::MessageRef;
 
@@ -16,6 +17,8 @@ pub(super) enum Drafted {
 /// An email, with the records to store when it is sent.
 pub(super) struct Draft {
     pub(super) mail: OutgoingMail,
+    /// Who sends it. `None` for a password reset, which is the installation's own.
+    pub(super) company: Option<Company>,
     pub(super) link: Option<EmailLink>,
     pub(super) message_ref: Option<MessageRef>,
     /// The limit that applies, and a topic. Emails are counted separately for each topic and recipient.

@@ -6,15 +6,17 @@
 //! - The *transport* ([`MailTransport`]) encodes an email and passes it to a mail provider.
 //!
 //! For example, an agent's reply causes an email job. `ticket_emails` drafts the email. `send` checks the
-//! rate limit, calls the transport, and stores the `Message-ID` so that the customer's reply finds the
+//! `limits`, calls the transport, and stores the `Message-ID` so that the customer's reply finds the
 //! ticket.
 
 mod account_emails;
 mod draft;
+mod limits;
 mod mailer;
 mod send;
 mod ticket_emails;
+mod ticket_status;
 mod transport;
 
 pub use mailer::Mailer;
-pub use transport::{EmailAttachment, MailTransport, OutgoingMail, SendError, SenderKind};
+pub use transport::{EmailAttachment, FailureKind, MailTransport, OutgoingMail, SendError, SenderKind};

@@ -1,24 +1,18 @@
-//! Running an email job: drafting, rate limiting, sending and handling a failure.
+//! Running an email job: drafting, checking the limits, sending and handling a failure.
 
 use std::time::Duration;
 
-use deskless_domain::events::EventKind;
-use deskless_domain::handle::Handle;
-use deskless_domain::id::PersonId;
-use deskless_domain::input::Input;
 use deskless_domain::jobs::Job;
-use deskless_domain::mail::{EmailJob, MessageKey, MessageRef, TicketEmail, Trigger};
-use deskless_domain::text::{one_line, shorten};
-use deskless_domain::tickets::conversation::{Comment, CommentBody, Visibility};
+use deskless_domain::mail::suppression::SuppressionReason;
+use deskless_domain::mail::{EmailJob, MessageKey, MessageRef};
 use deskless_domain::time::Time;
-use deskless_store::{Transaction, keys};
+use deskless_store::keys;
 
-use super::draft::{Draft, Drafted, MailRateLimit};
+use super::draft::{Draft, Drafted};
+use super::limits::Clearance;
 use super::mailer::Mailer;
-use super::transport::{MailTransport, OutgoingMail, SendError};
-use crate::context::{rate_limits, retry_on_conflict};
-use crate::tickets::write;
-use crate::tickets::write::TicketChange;
+use super::transport::{FailureKind, MailTransport, OutgoingMail, SendError};
+use crate::mail::suppressions;
 use crate::{Error, Result};
 
 /// With the job's backoff, this many attempts span about a day.
@@ -30,49 +24,51 @@ const FILE_POLL: Duration = Duration::from_secs(3);
 impl Mailer {
     /// Makes one attempt to send the email. Returns the time of the next attempt, if there will be one.
     pub(crate) async fn try_sending(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
-        let message_id = job.progress.position.as_deref().unwrap_or_default();
-        let failure = match self.send(job, email_job, message_id).await {
-            Ok(wait) => return Ok(wait.map(|wait| self.worker.clock.now() + wait)),
-            Err(failure) => failure,
-        };
-        job.failures += 1;
-        let giving_up = failure.is_permanent || job.failures >= MAX_ATTEMPTS;
-        tracing::error!(?email_job, %failure, giving_up, "a mail was not sent");
-        if giving_up && let EmailJob::Ticket(email_job) = email_job {
-            self.add_failure_note(email_job, &failure).await?;
+        match self.attempt(job, email_job).await {
+            Ok(next_attempt) => Ok(next_attempt),
+            Err(failure) => self.handle_failure(job, email_job, failure).await,
         }
-        Ok((!giving_up).then(|| self.worker.clock.now() + job.retry_delay()))
     }
 
-    /// Drafts the email and sends it. If it is not ready yet, returns how long to wait.
-    async fn send(
-        &self,
-        job: &Job,
-        email_job: EmailJob,
-        message_id: &str,
-    ) -> Result<Option<Duration>, SendError> {
+    async fn attempt(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>, SendError> {
         let Some(transport) = &self.transport else {
             tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
         };
+        let message_id = job.progress.position.as_deref().unwrap_or_default();
         let draft = match self.draft(email_job, message_id).await? {
             Drafted::Ready(draft) => *draft,
-            Drafted::NotYet => return Ok(Some(FILE_POLL)),
+            Drafted::NotYet => return Ok(Some(self.worker.clock.now() + FILE_POLL)),
             Drafted::Never => return Ok(None),
         };
-        let is_first_attempt = job.failures == 0;
-        if is_first_attempt && self.is_rate_limited(&draft).await? {
-            drop_rate_limited(email_job)?;
-            return Ok(None);
+        match self.check_limits(&draft, email_job, &mut job.progress).await? {
+            Clearance::Send => self.send(&**transport, email_job, draft).await?,
+            Clearance::Withhold(reason) => self.withhold(email_job, &reason).await?,
         }
+        Ok(None)
+    }
+
+    async fn send(
+        &self,
+        transport: &dyn MailTransport,
+        email_job: EmailJob,
+        draft: Draft,
+    ) -> Result<(), SendError> {
         if let Some(link) = &draft.link {
             self.worker.table.save_link(self.worker.system, link).await.map_err(Error::from)?;
         }
-        let sent_id = send_with_fallback(&**transport, draft.mail).await?;
+        let recipient = draft.mail.to.clone();
+        let sent = send_with_fallback(transport, draft.mail).await;
+        let is_hard_bounce =
+            sent.as_ref().is_err_and(|failure| failure.kind == FailureKind::UnknownRecipient);
+        if let Some(company) = draft.company.filter(|_| is_hard_bounce) {
+            suppressions::suppress(&self.worker, company.id, &recipient, SuppressionReason::Bounce).await?;
+        }
+        let sent_id = sent?;
         if let Some(message_ref) = draft.message_ref {
             self.save_message_ref(email_job, message_ref, sent_id).await;
         }
-        Ok(None)
+        Ok(())
     }
 
     /// Only logs a failure. The email has been sent, and an error would send it again.
@@ -84,69 +80,38 @@ impl Mailer {
         }
     }
 
-    /// The limit exists because anyone can cause an email to any address, and because two programs can answer
-    /// each other for ever.
-    async fn is_rate_limited(&self, draft: &Draft) -> Result<bool> {
-        let Some((limit, topic)) = &draft.rate_limit else { return Ok(false) };
-        let subject = format!("{topic}{}", draft.mail.to.normalized());
-        let rates = &self.settings.rates;
-        let allowed = match limit {
-            MailRateLimit::Links => rates.link_mails,
-            MailRateLimit::Customer => rates.customer_mails,
-            MailRateLimit::Staff => rates.staff_mails,
-        };
-        let Some(rate) = rate_limits::rate_limit("mail", &subject, allowed, Duration::from_hours(1)) else {
-            return Ok(false);
-        };
-        Ok(self.worker.table.record_hit(&rate, self.worker.clock.now()).await?.is_some())
+    /// Staff must learn of a message that its recipient did not get.
+    async fn withhold(&self, email_job: EmailJob, reason: &str) -> Result<()> {
+        tracing::warn!(?email_job, reason, "a mail was withheld");
+        match email_job {
+            EmailJob::Ticket(email) if email.trigger.carries_a_message() => {
+                self.add_failure_note(email, reason).await
+            }
+            _ => Ok(()),
+        }
     }
 
-    /// Adds an internal note to the ticket, saying that the email could not be sent.
-    async fn add_failure_note(&self, email_job: TicketEmail, failure: &SendError) -> Result<()> {
-        let worker = &self.worker;
-        let now = self.worker.clock.now();
-        retry_on_conflict(|| async {
-            let Some(ticket) = worker.read(keys::ticket(email_job.ticket)).await? else { return Ok(()) };
-            let to = match worker.read_people([email_job.to]).await?.pop() {
-                Some(person) => match &person.email {
-                    Some(email) if person.company == Some(ticket.company) => email.to_string(),
-                    _ => person.display_name(),
-                },
-                None => String::new(),
-            };
-            let text = format!(
-                "The {} could not be mailed to {to}: {}",
-                email_job.trigger.name(),
-                one_line(&shorten(&failure.reason, 1000))
-            );
-            let body = CommentBody::parse(&text).map_err(|error| Error::Internal(error.to_string()))?;
-            let note = Comment::new(&ticket, PersonId::SYSTEM, body, Visibility::Internal, now);
-            let transaction = Transaction::new(worker.system.grant(Some(ticket.company)), now);
-            let change =
-                TicketChange::edit(&ticket, ticket.clone()).with_comment_as(EventKind::MailFailed, note);
-            write::commit(&mut worker.table.loader(), transaction, change).await.map(drop)
-        })
-        .await
+    async fn handle_failure(
+        &self,
+        job: &mut Job,
+        email_job: EmailJob,
+        failure: SendError,
+    ) -> Result<Option<Time>> {
+        job.failures += 1;
+        let giving_up = failure.kind != FailureKind::Transient || job.failures >= MAX_ATTEMPTS;
+        tracing::error!(?email_job, %failure, giving_up, "a mail was not sent");
+        if giving_up && let EmailJob::Ticket(email) = email_job {
+            self.add_failure_note(email, &failure.reason).await?;
+        }
+        Ok((!giving_up).then(|| self.worker.clock.now() + job.retry_delay()))
     }
-}
-
-/// Gives up on a rate-limited email. For a reply or a resolution that is an error, so that staff learn of
-/// text that the customer did not get.
-fn drop_rate_limited(email_job: EmailJob) -> Result<(), SendError> {
-    let reason = "its recipient has had too many automatic mails this hour".to_owned();
-    if let EmailJob::Ticket(TicketEmail { trigger: Trigger::Reply(_) | Trigger::Resolution, .. }) = email_job
-    {
-        return Err(SendError { reason, is_permanent: true });
-    }
-    tracing::warn!(?email_job, reason, "a mail was dropped");
-    Ok(())
 }
 
 /// Sends `mail`, and sends it again without its files if it is refused. Providers refuse some kinds of file,
 /// and the customer must still get the text.
 async fn send_with_fallback(transport: &dyn MailTransport, mail: OutgoingMail) -> Result<String, SendError> {
     match transport.send(mail.clone()).await {
-        Err(SendError { is_permanent: true, .. }) if !mail.files.is_empty() => {
+        Err(SendError { kind: FailureKind::Permanent, .. }) if !mail.files.is_empty() => {
             let footer = format!("The files could not be mailed, and are behind the link.\n{}", mail.footer);
             transport.send(OutgoingMail { files: Vec::new(), footer, ..mail }).await
         }

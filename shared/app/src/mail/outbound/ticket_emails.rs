@@ -115,7 +115,14 @@ impl Mailer {
         };
         let topic = format!("{} {}", context.company.id, context.job.trigger.name());
         let rate_limit = limit.map(|limit| (limit, topic));
-        Drafted::Ready(Box::new(Draft { mail, link: None, message_ref: Some(message_ref), rate_limit }))
+        let company = Some(context.company.clone());
+        Drafted::Ready(Box::new(Draft {
+            mail,
+            company,
+            link: None,
+            message_ref: Some(message_ref),
+            rate_limit,
+        }))
     }
 
     /// Returns `None` unless the recipient has an address, and is still the customer or staff member that the

@@ -75,8 +75,26 @@ impl OutgoingMail {
 #[error("{reason}")]
 pub struct SendError {
     pub reason: String,
-    /// Whether trying again is pointless.
-    pub is_permanent: bool,
+    pub kind: FailureKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum FailureKind {
+    /// Another attempt may succeed.
+    Transient,
+    Permanent,
+    /// The mail server says that the recipient's address does not exist.
+    UnknownRecipient,
+}
+
+impl SendError {
+    pub fn transient(reason: impl ToString) -> Self {
+        Self { reason: reason.to_string(), kind: FailureKind::Transient }
+    }
+
+    pub fn permanent(reason: impl ToString) -> Self {
+        Self { reason: reason.to_string(), kind: FailureKind::Permanent }
+    }
 }
 
 /// Passes emails to a mail provider.
@@ -87,6 +105,6 @@ pub trait MailTransport: Send + Sync {
 
 impl From<Error> for SendError {
     fn from(error: Error) -> Self {
-        Self { reason: error.to_string(), is_permanent: false }
+        Self::transient(error)
     }
 }

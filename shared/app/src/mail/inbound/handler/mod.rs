@@ -2,6 +2,7 @@
 
 mod attachments;
 mod company;
+mod delivery_report;
 mod message;
 mod quarantine;
 mod receive;

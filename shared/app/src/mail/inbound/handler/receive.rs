@@ -53,6 +53,7 @@ impl InboundMessage<'_> {
         if let Some(duplicate) = self.finish_duplicate().await? {
             return Ok(duplicate);
         }
+        self.suppress_reported_address().await?;
         let thread = self.match_thread().await?;
         match (self.quarantine_reason().await?, thread) {
             (Some(QuarantineReason::Suspended), _) => self.quarantine(QuarantineReason::Suspended).await,

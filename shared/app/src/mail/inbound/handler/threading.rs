@@ -124,7 +124,7 @@ impl InboundMessage<'_> {
 
     /// The reply tokens with a valid signature. The headers are searched too, because forwarding replaces the
     /// envelope.
-    fn tokens(&self) -> Vec<ReplyToken> {
+    pub(super) fn tokens(&self) -> Vec<ReplyToken> {
         let named = self.mail.to.iter().chain(&self.mail.cc).map(|recipient| recipient.email.as_str());
         let addresses =
             self.envelope.recipients.iter().chain(&self.mail.routed_to).map(String::as_str).chain(named);
