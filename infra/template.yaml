@@ -70,6 +70,11 @@ Parameters:
     ConstraintDescription: must be empty, or look like smtps://user:password@host:465 or smtp://host:587?tls=required, with the password percent-encoded
     NoEcho: true
     Default: ""
+  MailDailyLimit:
+    Description: How many emails a new company may send in a day. 0 for no limit
+    Type: Number
+    MinValue: 0
+    Default: 200
   SignUpOpen:
     Description: Whether anyone may create an account or a company. Invitations work either way
     Type: String
@@ -127,6 +132,7 @@ Globals:
         DESKLESS_CORS_ORIGINS: !Ref CorsOrigins
         DESKLESS_MAIL_DOMAIN: !Ref MailDomain
         DESKLESS_MAIL_FROM: !Ref MailFrom
+        DESKLESS_MAIL_DAILY_LIMIT: !Ref MailDailyLimit
         DESKLESS_SIGN_UP_OPEN: !Ref SignUpOpen
 
 Resources:
@@ -720,6 +726,7 @@ Resources:
       Events:
         Mail: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/inbound-mail" } }
         MailBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/inbound-mail/{proxy+}" } }
+        MailQuota: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mail-quota" } }
         Suppressions: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/suppressions" } }
         SuppressionsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/suppressions/{proxy+}" } }
         Imports: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/imports" } }

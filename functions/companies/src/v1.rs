@@ -7,6 +7,7 @@ use deskless_domain::companies::{AgentScope, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::mail::MailName;
+use deskless_domain::mail::quota::DailyMailLimit;
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;
 use deskless_domain::time_zone::TimeZoneName;
@@ -45,6 +46,8 @@ struct Company {
     agent_scope: AgentScope,
     agents_assign: bool,
     time_zone: String,
+    /// How many emails it may send in a day. Null for no limit.
+    daily_mail_limit: Option<u32>,
     plan: String,
     status: CompanyStatus,
     created_at: Time,
@@ -69,6 +72,7 @@ impl Company {
             agent_scope: company.agent_scope,
             agents_assign: company.agents_assign,
             time_zone: company.time_zone.to_string(),
+            daily_mail_limit: company.daily_mail_limit.map(|limit| limit.0),
             plan: company.plan.into(),
             status: company.status,
             created_at: company.created_at,
@@ -97,6 +101,8 @@ fields! {
         agents_assign: bool,
         /// Where days begin in filters. `UTC` by default.
         time_zone: TimeZoneName,
+        /// For a superuser's edit. Null removes the limit.
+        daily_mail_limit: Option<DailyMailLimit>,
         /// For a superuser's edit.
         plan: Plan,
         /// For a superuser's edit.
@@ -118,6 +124,7 @@ impl From<CompanyBody> for CompanyFields {
             agent_scope: body.agent_scope,
             agents_assign: body.agents_assign,
             time_zone: body.time_zone,
+            daily_mail_limit: body.daily_mail_limit,
             plan: body.plan,
             status: body.status,
         }

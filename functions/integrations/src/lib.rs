@@ -3,11 +3,17 @@
 mod api_keys;
 mod imports;
 mod mail;
+mod mail_quota;
 mod suppressions;
 mod webhooks;
 
 use deskless_http::Api;
 
 pub fn api() -> Api {
-    mail::api().merge(suppressions::api()).merge(imports::api()).merge(api_keys::api()).merge(webhooks::api())
+    mail::api()
+        .merge(mail_quota::api())
+        .merge(suppressions::api())
+        .merge(imports::api())
+        .merge(api_keys::api())
+        .merge(webhooks::api())
 }

@@ -150,6 +150,10 @@ pub enum MaintenanceJob {
         company: CompanyId,
         mail: MailId,
     },
+    /// Makes the emails that wait for a company's daily limit due, after the limit has changed.
+    ResumeDelayedEmails {
+        company: CompanyId,
+    },
     /// Like `DeleteFile`, but runs long after the upload URL has expired. It also deletes a file whose upload
     /// was never completed.
     ExpireUpload {
@@ -228,6 +232,11 @@ impl Task {
         match (details.kind, details.subject, details.company) {
             (EventKind::CompanyDeleted, Subject::Company(company), _) => {
                 vec![Self::Maintenance(MaintenanceJob::EraseCompany { company })]
+            }
+            (EventKind::CompanyUpdated, Subject::Company(company), _)
+                if details.change(FieldName::DailyMailLimit).is_some_and(|limit| !limit.from.is_null()) =>
+            {
+                vec![Self::Maintenance(MaintenanceJob::ResumeDelayedEmails { company })]
             }
             (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
                 vec![Self::Mail(EmailJob::Invitation { company, invitation })]

@@ -40,6 +40,12 @@ impl Time {
         jiff::tz::TimeZone::UTC.to_datetime(self.0).date()
     }
 
+    /// When the next day begins in UTC.
+    pub fn next_midnight(self) -> Self {
+        const DAY: i64 = 24 * 60 * 60;
+        Self::from_seconds((self.seconds().div_euclid(DAY) + 1) * DAY)
+    }
+
     /// How long after `earlier` this is, or zero if it is not later.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_micros((self.micros() - earlier.micros()).try_into().unwrap_or(0))

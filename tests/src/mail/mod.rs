@@ -1,5 +1,6 @@
 //! Inbound and outbound mail. Every message here was written for its test.
 
+mod daily_limit;
 mod inbound;
 mod outbound;
 mod quarantine;

@@ -129,6 +129,8 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::SlaBreached => "noted an SLA breach",
         EventKind::MailNoted => "received an automatic or suspect mail",
         EventKind::MailFailed => "could not deliver a mail",
+        EventKind::MailDelayed => "held a mail for the daily limit",
+        EventKind::MailResumed => "stopped holding a mail",
         EventKind::MailQuarantined => "quarantined a mail",
         EventKind::AttachmentAnnounced => "began an upload",
         EventKind::CollaboratorAdded => return format!("added {person_name} as a collaborator"),

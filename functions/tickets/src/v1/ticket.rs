@@ -62,6 +62,8 @@ pub struct Ticket {
     snoozed_until: Option<Time>,
     /// For staff: whether someone else has written since the caller last read the ticket. False for a customer.
     unread: bool,
+    /// For staff: how many of its emails wait for the company's daily mail limit.
+    delayed_emails: usize,
     created_at: Time,
     updated_at: Time,
     /// When the ticket was resolved, or closed without that. Null while it is open or in progress.
@@ -128,6 +130,7 @@ impl From<TicketView> for Ticket {
             waiting_on: ticket.waiting_on,
             snoozed_until: queue.and_then(|queue| queue.snoozed_until),
             unread: queue.is_some_and(|queue| queue.is_unread),
+            delayed_emails: ticket.delayed_emails.len(),
             created_at: ticket.created_at,
             updated_at: ticket.updated_at,
             closed_at: ticket.closed_at,

@@ -6,6 +6,7 @@ use deskless_domain::id::DepartmentId;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::MailName;
+use deskless_domain::mail::quota::DailyMailLimit;
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time_zone::TimeZoneName;
 use deskless_store::{BatchLoader, keys};
@@ -28,6 +29,7 @@ pub struct CompanyFields {
     pub agent_scope: Field<AgentScope>,
     pub agents_assign: Field<bool>,
     pub time_zone: Field<TimeZoneName>,
+    pub daily_mail_limit: Field<Option<DailyMailLimit>>,
     pub plan: Field<Plan>,
     pub status: Field<CompanyStatus>,
 }
@@ -75,6 +77,7 @@ impl CompanyFields {
             address,
             description,
             mailbox,
+            daily_mail_limit: work.context.settings().mail.daily_limit,
             agent_scope,
             agents_assign,
             time_zone,

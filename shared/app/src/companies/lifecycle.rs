@@ -85,7 +85,10 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         }
         errors.apply(&fields.plan, &mut after.plan);
         errors.apply(&fields.status, &mut after.status);
-        if (&after.plan, after.status) != (&before.plan, before.status) {
+        errors.apply(&fields.daily_mail_limit, &mut after.daily_mail_limit);
+        let operators_fields =
+            |company: &Company| (company.plan.clone(), company.status, company.daily_mail_limit);
+        if operators_fields(&after) != operators_fields(before) {
             access.allow(Action::AdministerCompanies)?;
         }
         errors.finish()?;

@@ -3,4 +3,5 @@
 pub mod inbound;
 pub mod outbound;
 pub mod quarantine;
+pub mod quota;
 pub mod suppressions;

@@ -9,6 +9,7 @@ use deskless_domain::handle::Email;
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::Input;
 use deskless_domain::mail::MailName;
+use deskless_domain::mail::quota::DailyMailLimit;
 
 use super::environment::{Environment, SettingError};
 
@@ -86,6 +87,8 @@ pub struct MailSettings {
     pub domain: Option<String>,
     /// The default sender's address, without a display name. It is used where no company's address applies.
     sender: Option<String>,
+    /// The limit that a new company gets.
+    pub daily_limit: Option<DailyMailLimit>,
 }
 
 impl MailSettings {
@@ -104,7 +107,9 @@ impl MailSettings {
             let address = from.rsplit('<').next().unwrap_or(from).trim_end_matches('>');
             address.trim().replace('"', "").to_lowercase()
         };
-        Ok(Self { domain, sender: environment.get("DESKLESS_MAIL_FROM").map(bare) })
+        let daily_limit = environment.parse("DESKLESS_MAIL_DAILY_LIMIT", "a whole number")?;
+        let daily_limit = daily_limit.filter(|limit| *limit > 0).map(DailyMailLimit);
+        Ok(Self { domain, sender: environment.get("DESKLESS_MAIL_FROM").map(bare), daily_limit })
     }
 
     /// The company's address. `None` if mail to that address would not reach the company.

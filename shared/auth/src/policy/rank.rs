@@ -88,6 +88,6 @@ actions! {
     ManagePeople: Admin, "List, add and invite people; edit, erase and delete those of lower rank";
     GrantAdmin: Owner, "Grant the `admin` role";
     ManageCompany: Owner, "Edit, transfer and delete the company";
-    AdministerCompanies: Superuser, "Set a company's plan, and suspend it";
+    AdministerCompanies: Superuser, "Set a company's plan and daily mail limit, and suspend it";
     CrossCompanies: Superuser, "List every company, person and resolution; move people between companies";
 }

@@ -8,6 +8,7 @@ use crate::events::Audited;
 use crate::handle::{Email, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::mail::HostedMailbox;
+use crate::mail::quota::DailyMailLimit;
 use crate::text::{LongText, Phone, TextRule};
 use crate::time::Time;
 use crate::time_zone::TimeZoneName;
@@ -47,6 +48,9 @@ pub struct Company {
     #[serde(skip)]
     pub source: SourceItem,
     pub owner: PersonId,
+    /// The first owner. Missing in format 1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub founder: Option<PersonId>,
     pub name: CompanyName,
     pub slug: Slug,
     pub email: Email,
@@ -61,6 +65,8 @@ pub struct Company {
     pub default_department: Option<DepartmentId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mailbox: Option<HostedMailbox>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub daily_mail_limit: Option<DailyMailLimit>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub agent_scope: AgentScope,
     /// Whether agents may assign the tickets that they see, and change their requester.
@@ -89,6 +95,7 @@ impl Company {
             version: 0,
             source: SourceItem::default(),
             owner,
+            founder: Some(owner),
             name,
             slug,
             email,
@@ -97,6 +104,7 @@ impl Company {
             description: LongText::default(),
             default_department: None,
             mailbox: None,
+            daily_mail_limit: None,
             agent_scope: AgentScope::default(),
             agents_assign: false,
             time_zone: TimeZoneName::default(),

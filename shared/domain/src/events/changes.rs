@@ -94,6 +94,7 @@ field_names! {
     Owner = "owner",
     DefaultDepartment = "default_department",
     Mailbox = "mailbox",
+    DailyMailLimit = "daily_mail_limit",
     Name = "name",
     ReadOnly = "read_only",
     Reason = "reason",

@@ -164,18 +164,17 @@ impl NewEvent {
 
     pub fn sla_alarm(ticket: &Ticket, goal: Goal, alarm: Alarm) -> Self {
         let kind = if alarm == Alarm::Warning { EventKind::SlaWarning } else { EventKind::SlaBreached };
-        Self {
-            visibility: Visibility::Internal,
-            ..Self::for_ticket(kind, ticket).with_change(goal.to_string().into(), (), alarm)
-        }
+        Self::internal(kind, ticket).with_change(goal.to_string().into(), (), alarm)
+    }
+
+    /// An event without changes that only staff see.
+    pub fn internal(kind: EventKind, ticket: &Ticket) -> Self {
+        Self { visibility: Visibility::Internal, ..Self::for_ticket(kind, ticket) }
     }
 
     /// The event for a field that a background job changed. Only staff see it, and it has no values.
     pub fn field_rewritten(ticket: &Ticket, field: FieldName) -> Self {
-        Self {
-            visibility: Visibility::Internal,
-            ..Self::for_ticket(EventKind::TicketUpdated, ticket).with_change(field, (), ())
-        }
+        Self::internal(EventKind::TicketUpdated, ticket).with_change(field, (), ())
     }
 
     /// Only a new public reply is a public event. Edits and deletions are for staff only, because their

@@ -36,6 +36,9 @@ choice! {
         /// An email that belongs to a ticket was added to it as an internal note.
         MailNoted = "mail.noted",
         MailFailed = "mail.failed",
+        /// One of a ticket's emails waits, because the company's daily limit is reached.
+        MailDelayed = "mail.delayed",
+        MailResumed = "mail.resumed",
         MailQuarantined = "mail.set_aside",
         MailReleased = "mail.released",
         MailDeleted = "mail.deleted",

@@ -50,6 +50,14 @@ pub enum Trigger {
 }
 
 impl EmailJob {
+    /// Whether it still serves its purpose on the next day.
+    pub fn is_worth_sending_late(self) -> bool {
+        match self {
+            Self::Ticket(email) => email.trigger.carries_a_message(),
+            _ => !self.is_sign_in_link(),
+        }
+    }
+
     /// Whether it is a link that its recipient has just asked for.
     pub fn is_sign_in_link(self) -> bool {
         matches!(self, Self::PasswordReset { .. } | Self::SignInLink { .. } | Self::AddressChange { .. })

@@ -3,6 +3,7 @@
 mod address;
 mod email_job;
 pub mod mailbox;
+pub mod quota;
 mod quotes;
 pub mod sender_lists;
 pub mod suppression;

@@ -30,6 +30,7 @@ use crate::events::Audited;
 use crate::id::{CommentId, CompanyId, DepartmentId, IssueTypeId, PersonId, PublicId, TicketId};
 use crate::identity::person::Person;
 use crate::input::FieldError;
+use crate::jobs::JobId;
 use crate::mail::MailOrigin;
 use crate::mail::mailbox::MailboxId;
 use crate::text::LongText;
@@ -97,6 +98,9 @@ pub struct Ticket {
     /// The company's own address that its first email was sent to.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mailbox: Option<MailboxId>,
+    /// The jobs of its emails that wait for the company's daily limit.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub delayed_emails: Vec<JobId>,
     /// The closed ticket that this one follows up. A reply to a closed ticket creates a new ticket.
     #[serde(default, skip_serializing_if = "is_default")]
     pub follows: Option<TicketId>,
@@ -174,6 +178,7 @@ impl Ticket {
             external_id: None,
             mail: None,
             mailbox: None,
+            delayed_emails: Vec::new(),
             follows: None,
             followed_by: None,
             imported_comments: 0,
@@ -314,6 +319,8 @@ impl Audited for Ticket {
         "resolved_at",
         "link_epoch",
         "sla",
+        "mail",
+        "delayed_emails",
         "queue",
         "queue_writes",
         "staff_edits",

@@ -50,6 +50,7 @@ mod idempotency;
 mod integration;
 mod job;
 pub(crate) mod mail;
+mod mail_quota;
 mod notification;
 mod object;
 mod organization;

@@ -60,6 +60,10 @@ async fn show(page: PageContext, path: Path) -> HttpResult<Response> {
             .value(company.status)
             .hint("A suspended company serves nobody.")
             .half_width(),
+        Control::input("number", "daily_mail_limit", "Daily mail limit")
+            .optional_value(company.daily_mail_limit.map(|limit| limit.0))
+            .hint("Empty for no limit.")
+            .half_width(),
     ];
     let form = page.request.form("company", format!("{PATH}/{}", company.slug), "Save", controls);
     Ok(page.render_settings(
@@ -73,6 +77,7 @@ async fn save(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let fields = CompanyFields {
         plan: request.form_data.field("plan"),
         status: request.form_data.field("status"),
+        daily_mail_limit: request.form_data.nullable("daily_mail_limit"),
         ..CompanyFields::default()
     };
     companies::edit(&call(&request), &path.get("slug")?, &fields).await?;

@@ -4,6 +4,7 @@ use axum::response::{Redirect, Response};
 use axum::routing::{get, post};
 use deskless_app::mail::quarantine;
 use deskless_app::mail::quarantine::QuarantinedMailView;
+use deskless_app::mail::quota::{self, QuotaView};
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
 use deskless_http::{HttpResult, Path};
@@ -72,7 +73,23 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         "Mail that opened no ticket, kept for 30 days. Releasing one makes it a ticket.",
     )
     .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))));
-    Ok(page.render_settings(SectionPage::new("Mail", "").with_sections([address, quarantine])))
+    Ok(page.render_settings(
+        SectionPage::new("Mail", "")
+            .with_sections([address, quarantine])
+            .with_sections(limit_section(request).await?),
+    ))
+}
+
+async fn limit_section(request: &BrowserRequest) -> HttpResult<Option<Section>> {
+    let QuotaView { limit, usage, resets_at } = quota::read(&request.context, &Field::default()).await?;
+    let Some(limit) = limit else { return Ok(None) };
+    let facts = Section::facts(vec![
+        ("Sent today", components::text(format!("{} of {}", usage.sent, limit.0))),
+        ("Automatic", components::text(format!("{} of {}", usage.automatic, limit.for_automatic_mail()))),
+        ("Resets", components::timestamp(resets_at)),
+    ]);
+    let subtitle = "Replies over the limit wait for the next day. This help desk's operator can raise it.";
+    Ok(Some(Section::new("Daily limit", subtitle).with(facts)))
 }
 
 async fn download(request: BrowserRequest, path: Path) -> HttpResult<Redirect> {

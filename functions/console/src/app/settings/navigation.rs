@@ -84,7 +84,12 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
         &[
             entry(company::PATH, "Company", Action::ManageCompany, "Name, portal and agents' rights."),
             entry(audit::PATH, "Audit log", Action::ReadReports, "Who changed what, and when."),
-            entry(all_companies::PATH, "All companies", Action::AdministerCompanies, "Plans and suspension."),
+            entry(
+                all_companies::PATH,
+                "All companies",
+                Action::AdministerCompanies,
+                "Plans, limits and suspension.",
+            ),
         ],
     ),
 ];

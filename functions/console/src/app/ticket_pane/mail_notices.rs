@@ -22,7 +22,7 @@ struct Notice {
 impl MailNotices {
     pub fn of(request: &BrowserRequest, thread: &TicketPage) -> Self {
         let suppressed = thread.suppressions.iter().map(|suppression| suppressed(request, suppression));
-        Self { notices: suppressed.collect() }
+        Self { notices: suppressed.chain(delayed(thread.ticket.delayed_emails.len())).collect() }
     }
 }
 
@@ -31,4 +31,16 @@ fn suppressed(request: &BrowserRequest, suppression: &Suppression) -> Notice {
         text: format!("{} gets no mail from you. {}.", suppression.address, suppression.reason.description()),
         action: Some(suppressions::clear_button(request, suppression)),
     }
+}
+
+fn delayed(count: usize) -> Option<Notice> {
+    let emails = match count {
+        0 => return None,
+        1 => "An email of this ticket is".to_owned(),
+        _ => format!("{count} emails of this ticket are"),
+    };
+    let text = format!(
+        "{emails} waiting, because the daily mail limit is reached. Sending goes on at midnight UTC."
+    );
+    Some(Notice { text, action: None })
 }

@@ -14,6 +14,7 @@ mod files;
 mod organization_members;
 mod redact_log;
 mod remove_sla_timers;
+mod resume_delayed_emails;
 mod step;
 mod unassign_agent;
 mod withdraw_invitations;
@@ -34,6 +35,7 @@ use files::{delete_file, delete_quarantined_mail, expire_upload};
 use organization_members::{delete_organization, join_organization};
 use redact_log::redact_log;
 use remove_sla_timers::remove_sla_timers;
+use resume_delayed_emails::resume_delayed_emails;
 use step::{STEP_SIZE, Step};
 use unassign_agent::unassign_agent;
 use withdraw_invitations::withdraw_invitations;
@@ -130,6 +132,9 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
             delete_organization(worker, company, organization, progress).await
         }
         MaintenanceJob::RemoveSlaTimers { company } => remove_sla_timers(worker, company, progress).await,
+        MaintenanceJob::ResumeDelayedEmails { company } => {
+            resume_delayed_emails(worker, company, progress).await
+        }
         MaintenanceJob::DeleteFile { ticket, attachment } => delete_file(worker, ticket, attachment).await,
         MaintenanceJob::DeleteQuarantinedMail { company, mail } => {
             delete_quarantined_mail(worker, company, mail).await

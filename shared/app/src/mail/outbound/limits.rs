@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use deskless_domain::companies::Company;
 use deskless_domain::handle::Handle;
 use deskless_domain::jobs::Progress;
 use deskless_domain::mail::EmailJob;
@@ -9,17 +10,26 @@ use deskless_store::keys;
 
 use super::draft::{Draft, MailRateLimit};
 use super::mailer::Mailer;
+use super::transport::SenderKind;
 use crate::Result;
 use crate::context::rate_limits;
 
 // A job's phase says which limits have counted its email, so that a retry is not counted again.
 const UNCOUNTED: u8 = 0;
-const COUNTED: u8 = 2;
+const WITHIN_HOURLY_LIMIT: u8 = 1;
+const WITHIN_DAILY_LIMIT: u8 = 2;
 
 pub(super) enum Clearance {
     Send,
+    /// The company's daily limit is reached, and the email waits for the next day.
+    Delay,
     /// The email is not sent, for this reason.
     Withhold(String),
+}
+
+/// Whether an earlier attempt got as far as the daily limit, and no further.
+pub(super) fn was_delayed(progress: &Progress) -> bool {
+    progress.phase == WITHIN_HOURLY_LIMIT
 }
 
 impl Mailer {
@@ -38,9 +48,24 @@ impl Mailer {
                     "its recipient has had too many automatic mails this hour".to_owned(),
                 ));
             }
-            progress.phase = COUNTED;
+            progress.phase = WITHIN_HOURLY_LIMIT;
+        }
+        if progress.phase == WITHIN_HOURLY_LIMIT {
+            match self.count_for_daily_limit(draft, email_job).await? {
+                true => progress.phase = WITHIN_DAILY_LIMIT,
+                false if email_job.is_worth_sending_late() => return Ok(Clearance::Delay),
+                false => return Ok(Clearance::Withhold("the daily mail limit is reached".to_owned())),
+            }
         }
         Ok(Clearance::Send)
+    }
+
+    /// Returns false if there is no room for the email today.
+    async fn count_for_daily_limit(&self, draft: &Draft, email_job: EmailJob) -> Result<bool> {
+        let Some(quota) = draft.company.as_ref().and_then(Company::mail_quota) else { return Ok(true) };
+        let is_invitation = matches!(email_job, EmailJob::Invitation { .. });
+        let is_automatic = draft.mail.sender_kind != SenderKind::Personal && !is_invitation;
+        Ok(self.worker.table.count_mail(quota, is_automatic, self.worker.clock.now()).await?)
     }
 
     /// Why the company no longer writes to the recipient, if it does not.

@@ -9,7 +9,7 @@ use deskless_domain::time::Time;
 use deskless_store::keys;
 
 use super::draft::{Draft, Drafted};
-use super::limits::Clearance;
+use super::limits::{self, Clearance};
 use super::mailer::Mailer;
 use super::transport::{FailureKind, MailTransport, OutgoingMail, SendError};
 use crate::mail::suppressions;
@@ -24,10 +24,20 @@ const FILE_POLL: Duration = Duration::from_secs(3);
 impl Mailer {
     /// Makes one attempt to send the email. Returns the time of the next attempt, if there will be one.
     pub(crate) async fn try_sending(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>> {
-        match self.attempt(job, email_job).await {
-            Ok(next_attempt) => Ok(next_attempt),
-            Err(failure) => self.handle_failure(job, email_job, failure).await,
+        let was_delayed = limits::was_delayed(&job.progress);
+        let next_attempt = match self.attempt(job, email_job).await {
+            Ok(next_attempt) => next_attempt,
+            Err(failure) => self.handle_failure(job, email_job, failure).await?,
+        };
+        let is_delayed = limits::was_delayed(&job.progress) && next_attempt.is_some();
+        if let EmailJob::Ticket(email) = email_job
+            && (is_delayed || was_delayed)
+            && let Err(error) = self.show_delay(email.ticket, job.id, is_delayed).await
+        {
+            // The email may have been sent, and an error would send it again.
+            tracing::error!(?email_job, %error, "a ticket does not show whether its mail waits");
         }
+        Ok(next_attempt)
     }
 
     async fn attempt(&self, job: &mut Job, email_job: EmailJob) -> Result<Option<Time>, SendError> {
@@ -43,6 +53,7 @@ impl Mailer {
         };
         match self.check_limits(&draft, email_job, &mut job.progress).await? {
             Clearance::Send => self.send(&**transport, email_job, draft).await?,
+            Clearance::Delay => return Ok(Some(self.worker.clock.now().next_midnight())),
             Clearance::Withhold(reason) => self.withhold(email_job, &reason).await?,
         }
         Ok(None)

@@ -1,0 +1,32 @@
+//! The job that lets a company's delayed emails try again, without waiting for midnight.
+
+use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::jobs::Progress;
+use deskless_store::keys;
+
+use super::step::{Step, next_ticket_numbers};
+use crate::runtime::job_queue::{self, LEASE};
+use crate::{Result, Worker};
+
+pub(super) async fn resume_delayed_emails(
+    worker: &Worker,
+    company: CompanyId,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let (numbers, next) = next_ticket_numbers(worker, company, progress.position.clone()).await?;
+    let ticket_keys = numbers.filter_map(|number| TicketId::new(company, number)).map(keys::ticket);
+    let tickets = worker.read_all(ticket_keys.collect()).await?;
+    let job_keys = tickets.into_iter().flat_map(|ticket| ticket.delayed_emails).map(keys::job);
+    let now = worker.clock.now();
+    for mut job in worker.table.loader().get_all(job_keys.collect()).await? {
+        // A job that is due sooner may be running.
+        if job.due_at.is_some_and(|due_at| due_at > worker.clock.now() + LEASE) {
+            job.due_at = Some(now);
+            job_queue::save(worker, &mut job).await?;
+            job_queue::dispatch(worker, job).await?;
+        }
+    }
+    let step = if next.is_some() { Step::More } else { Step::PassFinished };
+    progress.advance_to(next);
+    Ok(step)
+}

@@ -1,0 +1,61 @@
+//! The count of the emails that one founder's companies have sent in a day.
+
+use std::time::Duration;
+
+use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
+use deskless_domain::mail::quota::{MailQuota, MailUsage};
+use deskless_domain::time::Time;
+use futures::FutureExt;
+
+use crate::encoding::{number, string};
+use crate::item::PrimaryKey;
+use crate::table::retry_on_transaction_conflict;
+use crate::{FORMAT, Result, Table};
+
+const KEPT_FOR: Duration = Duration::from_hours(48);
+
+fn key(quota: MailQuota, now: Time) -> PrimaryKey {
+    PrimaryKey { pk: format!("QUOTA#{}", quota.founder.number()), sk: now.date().to_string() }
+}
+
+impl Table {
+    pub async fn mail_usage(&self, quota: MailQuota, now: Time) -> Result<MailUsage> {
+        let key = key(quota, now);
+        let item = self.fetch(std::slice::from_ref(&key)).await?.remove(&key).unwrap_or_default();
+        let count =
+            |name: &str| item.get(name).and_then(|count| count.as_n().ok()?.parse().ok()).unwrap_or(0);
+        Ok(MailUsage { sent: count("sent"), automatic: count("automated") })
+    }
+
+    /// Counts one email. Returns false, and counts nothing, if the quota has no room for it today.
+    pub async fn count_mail(&self, quota: MailQuota, is_automatic: bool, now: Time) -> Result<bool> {
+        let automatic_limit = if is_automatic { quota.limit.for_automatic_mail() } else { quota.limit.0 };
+        if automatic_limit == 0 {
+            return Ok(false);
+        }
+        let names = ["type", "format", "ttl"].map(|name| (format!("#{name}"), name.to_owned()));
+        let count = (self.client.update_item().table_name(&self.name))
+            .set_key(Some(key(quota, now).to_item()))
+            .update_expression(
+                "SET #type = :type, #format = :format, #ttl = :ttl ADD sent :one, automated :automated",
+            )
+            .condition_expression(
+                "attribute_not_exists(sent) OR (sent < :limit AND automated < :automatic_limit)",
+            )
+            .set_expression_attribute_names(Some(names.into()))
+            .expression_attribute_values(":type", string("mail_quota"))
+            .expression_attribute_values(":format", number(FORMAT))
+            .expression_attribute_values(":ttl", number((now + KEPT_FOR).seconds()))
+            .expression_attribute_values(":one", number(1))
+            .expression_attribute_values(":automated", number(u8::from(is_automatic)))
+            .expression_attribute_values(":limit", number(quota.limit.0))
+            .expression_attribute_values(":automatic_limit", number(automatic_limit));
+        match retry_on_transaction_conflict(|| count.clone().send().boxed()).await? {
+            Ok(_) => Ok(true),
+            Err(error) => match error.as_service_error() {
+                Some(UpdateItemError::ConditionalCheckFailedException(_)) => Ok(false),
+                _ => Err(error.into()),
+            },
+        }
+    }
+}
