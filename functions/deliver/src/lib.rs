@@ -1,6 +1,7 @@
 //! Sends mail and calls webhooks. It is invoked asynchronously with a job's id, so a slow remote server
 //! delays no other work.
 
+mod body;
 mod message;
 mod transport;
 mod webhook;

@@ -1,22 +1,13 @@
 //! Builds the MIME message for an outgoing mail.
 
-use askama::Template;
 use deskless_app::mail::outbound::{OutgoingMail, SendError, SenderKind};
 use deskless_domain::text::{one_line, shorten};
-use deskless_domain::tickets::conversation::BodyFormat;
-use deskless_markdown::Target;
 use lettre::Message;
 use lettre::address::Envelope;
 use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
 use lettre::message::{Attachment, Body, Mailbox, MultiPart};
 
-#[derive(Template)]
-#[template(path = "mail.html")]
-struct HtmlBody<'a> {
-    mail: &'a OutgoingMail,
-    /// The quote as HTML, if it is Markdown that can be rendered.
-    rendered_quote: Option<String>,
-}
+use crate::body::{html_part, text_part};
 
 /// User text is put on one line in headers, and escaped in the HTML part, so it cannot inject either.
 pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError> {
@@ -26,8 +17,7 @@ pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, S
         Mailbox::new(name.clone(), mail.sender.as_deref().map_or(Ok(default_from.email.clone()), address)?);
     let to = address(mail.to.as_str())?;
     let reply_to = mail.reply_to.as_deref().map(address).transpose()?;
-    // A bounce to the reply address finds its ticket even if it quotes nothing.
-    let return_path = reply_to.clone().filter(|_| mail.sender.is_some()).unwrap_or(from.email.clone());
+    let return_path = mail.return_path.as_deref().map_or(Ok(default_from.email.clone()), address)?;
     let header = |name, value: &str| HeaderValue::new(HeaderName::new_from_ascii_str(name), value.to_owned());
     let mut message = Message::builder()
         .message_id(Some(format!("<{}@{}>", mail.message_id, from.email.domain())))
@@ -37,6 +27,10 @@ pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, S
         .subject(one_line(&mail.subject))
         .raw_header(header(deskless_mail::LOOP_DETECTION_HEADER, "yes"))
         .raw_header(header("X-Auto-Response-Suppress", "All"));
+    // An address that cannot be written in a header must not keep the mail from its own recipient.
+    for copied in mail.cc.iter().filter_map(|copied| address(copied.as_str()).ok()) {
+        message = message.cc(Mailbox::new(None, copied));
+    }
     if let Some(reply_to) = reply_to {
         message = message.reply_to(Mailbox::new(name, reply_to));
     }
@@ -58,24 +52,6 @@ fn address(text: &str) -> Result<lettre::Address, SendError> {
     let (user, domain) = text.rsplit_once('@').unwrap_or((text, ""));
     lettre::Address::new(user, idna::domain_to_ascii(domain).map_err(SendError::permanent)?)
         .map_err(SendError::permanent)
-}
-
-fn text_part(mail: &OutgoingMail) -> String {
-    let quote = match mail.quote_format {
-        BodyFormat::Text => mail.quote.clone(),
-        BodyFormat::Markdown => deskless_markdown::to_mail_text(&mail.quote),
-    };
-    let link = mail.link.as_ref().map(|(label, url)| format!("{label}: {url}")).unwrap_or_default();
-    let paragraphs = [&mail.lead, &quote].into_iter().chain(&mail.closing).chain([&link, &mail.footer]);
-    paragraphs.filter(|text| !text.is_empty()).map(|text| format!("{text}\n")).collect::<Vec<_>>().join("\n")
-}
-
-fn html_part(mail: &OutgoingMail) -> Result<String, SendError> {
-    let rendered_quote = match mail.quote_format {
-        BodyFormat::Text => None,
-        BodyFormat::Markdown => deskless_markdown::to_html(&mail.quote, Target::Mail),
-    };
-    HtmlBody { mail, rendered_quote }.render().map_err(SendError::permanent)
 }
 
 fn body(mail: &OutgoingMail) -> Result<MultiPart, SendError> {

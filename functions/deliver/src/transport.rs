@@ -6,7 +6,7 @@ use std::time::Duration;
 use aws_sdk_sesv2::config::retry::RetryConfig;
 use aws_sdk_sesv2::config::timeout::TimeoutConfig;
 use aws_sdk_sesv2::error::ProvideErrorMetadata;
-use aws_sdk_sesv2::types::{EmailContent, RawMessage};
+use aws_sdk_sesv2::types::{Destination, EmailContent, RawMessage};
 use deskless_app::mail::outbound::{FailureKind, SendError};
 use deskless_app::runtime::environment::{Environment, SettingError};
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
@@ -74,6 +74,10 @@ impl Transport {
                 let send = send.set_feedback_forwarding_email_address(
                     message.envelope().from().map(ToString::to_string),
                 );
+                // Without a destination, SES would also send to the addresses in `Cc`.
+                let recipients = message.envelope().to().iter().map(ToString::to_string).collect();
+                let send =
+                    send.destination(Destination::builder().set_to_addresses(Some(recipients)).build());
                 let host = ses
                     .config()
                     .region()

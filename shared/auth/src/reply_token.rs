@@ -3,15 +3,16 @@
 use aws_lc_rs::{constant_time, hmac};
 use data_encoding::BASE32_NOPAD;
 use deskless_domain::identity::person::Person;
-use deskless_domain::mail::HostedMailbox;
+use deskless_domain::mail::{HostedMailbox, MailThread};
 use deskless_domain::tickets::Ticket;
 
 const CONTENT_BYTES: usize = 17;
 /// The epoch follows the content. It is left out when it is zero.
 const EPOCH_BYTES: usize = 2;
 const TAG_BYTES: usize = 10;
-/// A flag bit inside the five bytes of the ticket number.
-const FOR_STAFF: u64 = 1 << 39;
+/// Flag bits inside the five bytes of the ticket number.
+const STAFF_THREAD: u64 = 1 << 39;
+const SIDE_THREAD: u64 = 1 << 38;
 
 /// Proves that an email about a ticket was sent to a person. The company, ticket and person are given by
 /// number.
@@ -20,7 +21,7 @@ pub struct ReplyToken {
     pub company: u64,
     pub ticket: u64,
     pub person: u64,
-    pub for_staff: bool,
+    pub thread: MailThread,
     epoch: u16,
 }
 
@@ -28,12 +29,12 @@ pub struct ReplyToken {
 pub struct UnverifiedReplyToken(Vec<u8>);
 
 impl ReplyToken {
-    pub fn new(ticket: &Ticket, recipient: &Person, for_staff: bool) -> Self {
+    pub fn new(ticket: &Ticket, recipient: &Person, thread: MailThread) -> Self {
         Self {
             company: ticket.company.number(),
             ticket: ticket.number(),
             person: recipient.id.number(),
-            for_staff,
+            thread,
             epoch: ticket.link_epoch.wrapping_add(recipient.mail_epoch) as u16,
         }
     }
@@ -44,11 +45,15 @@ impl ReplyToken {
     pub fn lets_others_join(self, ticket: &Ticket, recipient: &Person) -> bool {
         recipient.is_active()
             && ticket.has_customer(recipient.id)
-            && self == Self::new(ticket, recipient, false)
+            && self == Self::new(ticket, recipient, MailThread::Customer)
     }
 
     pub fn sign(self, mailbox: &HostedMailbox) -> String {
-        let ticket = self.ticket | if self.for_staff { FOR_STAFF } else { 0 };
+        let ticket = match self.thread {
+            MailThread::Customer => self.ticket,
+            MailThread::Staff => self.ticket | STAFF_THREAD,
+            MailThread::Side => self.ticket | SIDE_THREAD,
+        };
         let mut content =
             [&self.company.to_be_bytes()[2..], &ticket.to_be_bytes()[3..], &self.person.to_be_bytes()[2..]]
                 .concat();
@@ -79,11 +84,16 @@ impl UnverifiedReplyToken {
         constant_time::verify_slices_are_equal(given, &tag(content, mailbox).as_ref()[..TAG_BYTES]).ok()?;
         let ticket = number(&content[6..11]);
         let person = number(&content[11..CONTENT_BYTES]);
+        let thread = match ticket & (STAFF_THREAD | SIDE_THREAD) {
+            0 => MailThread::Customer,
+            SIDE_THREAD => MailThread::Side,
+            _ => MailThread::Staff,
+        };
         Some(ReplyToken {
             company: self.company(),
-            ticket: ticket & !FOR_STAFF,
+            ticket: ticket & !(STAFF_THREAD | SIDE_THREAD),
             person,
-            for_staff: ticket & FOR_STAFF != 0,
+            thread,
             epoch: number(&content[CONTENT_BYTES..]) as u16,
         })
     }

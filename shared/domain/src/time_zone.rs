@@ -18,11 +18,19 @@ impl TimeZoneName {
         &self.0
     }
 
+    /// A time as an email's attribution gives it, such as "Mon, 3 May 2027 at 09:00".
+    pub fn format(&self, time: Time) -> String {
+        self.zone().to_datetime(time.0).strftime("%a, %-d %b %Y at %H:%M").to_string()
+    }
+
+    fn zone(&self) -> TimeZone {
+        TimeZone::get(&self.0).unwrap_or(TimeZone::UTC)
+    }
+
     fn start_of(&self, day: Date) -> Time {
-        let zone = TimeZone::get(&self.0).unwrap_or(TimeZone::UTC);
         // Only the first and last day of the supported range have no start.
         let limit = Time::from_micros(if day.year() < 0 { i64::MIN } else { i64::MAX });
-        zone.to_timestamp(day.into()).map_or(limit, Time)
+        self.zone().to_timestamp(day.into()).map_or(limit, Time)
     }
 }
 

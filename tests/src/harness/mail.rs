@@ -13,6 +13,7 @@ use super::{Client, TestApp, TestCompany};
 #[derive(Debug, Clone)]
 pub struct Mail {
     pub to: String,
+    pub sender_name: String,
     pub subject: String,
     pub text: String,
     pub html: String,
@@ -23,7 +24,9 @@ pub struct Mail {
 impl Mail {
     fn parse(raw: &[u8]) -> Self {
         let message = MessageParser::new().parse(raw).unwrap();
+        let from = message.from().unwrap().first().unwrap();
         Self {
+            sender_name: from.name().unwrap_or_default().to_owned(),
             to: message.to().unwrap().first().unwrap().address().unwrap().to_owned(),
             subject: message.subject().unwrap().to_owned(),
             text: message.body_text(0).unwrap().into_owned(),

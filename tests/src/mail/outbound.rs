@@ -32,9 +32,9 @@ async fn a_customer_gets_each_public_step_once_and_no_note() {
     assert_eq!(
         leads,
         [
+            "Ours",
             "We have your request, and will get back to you. Its number is #1.",
             "Your request #1 is resolved.",
-            "acme.owner wrote:"
         ]
     );
     assert!(mails.iter().all(|mail| !mail.raw.contains("Secret")));

@@ -102,3 +102,37 @@ async fn a_customers_sign_in_link_comes_from_the_company() {
     let from = app.take_mail().await.header("From");
     assert!(from.starts_with("Anvils <") && !from.contains("acme@"), "{from}");
 }
+
+#[tokio::test]
+async fn a_reply_reads_like_a_persons_mail() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let owner = &acme.owner;
+    acme.configure(json!({"name": "Anvils"})).await;
+    owner.patch("/api/v1/me", json!({"name": "Pat Lee"})).await.is(200);
+    let question = "It is dark.\n\nOn 3 May 2026 at 10:00, Al <al@example.com> wrote:\n> Older words";
+    let raw = raw_message("Sam Roe <sam@example.com>", "AW: Re: Lamp", "Cc: kim@example.com", question);
+    owner.create_ticket_by_mail(raw).await;
+    app.take_mails().await;
+    let comment = async |body| owner.post("/api/v1/tickets/1/comments", body).await.is(201);
+    comment(json!({"body": "Secret", "visibility": "internal"})).await;
+    comment(json!({"body": "See https://help.example/lamp?a=1&b=2."})).await;
+
+    let mails = app.take_mails().await;
+    let mail = mail_to(&mails, SAM);
+    assert_eq!((mail.subject.as_str(), mail.header("Cc")), ("Re: Lamp", "kim@example.com".to_owned()));
+    assert_eq!(mail_to(&mails, "kim@example.com").header("Cc"), SAM);
+    assert_eq!(mail.sender_name, "Pat Lee (Anvils)");
+    let text = mail.text.replace("\r\n", "\n");
+    assert!(
+        text.starts_with("See https://") && text.ends_with(", Sam Roe wrote:\n> It is dark.\n"),
+        "{text}"
+    );
+    assert!(mail.html.contains(r#"<a href="https://help.example/lamp?a=1&#38;b=2">"#), "{}", mail.html);
+    assert!(mail.html.contains("<blockquote") && !mail.raw.contains("Secret"));
+
+    owner.post_inbound_mail(mail.compose_reply("Sam Roe <sam@example.com>", "", "Still dark.")).await;
+    assert_eq!(mail_to(&app.take_mails().await, "kim@example.com").sender_name, "Sam Roe via Anvils");
+    comment(json!({"body": "A new bulb, then."})).await;
+    assert!(mail_to(&app.take_mails().await, SAM).text.trim_end().ends_with("> Still dark."));
+}

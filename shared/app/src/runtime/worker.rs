@@ -11,13 +11,13 @@ use std::time::Duration;
 
 use deskless_auth::policy::{AuthorizedTicket, Protected, SystemAccess};
 use deskless_domain::companies::Company;
-use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::companies::config::{CompanyConfig, ConfigResource};
 use deskless_domain::id::{AttachmentId, CompanyId, PersonId, TicketId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::Attachment;
 use deskless_domain::time::Clock;
-use deskless_store::{Bucket, Key, Record, Table, Transaction, keys};
+use deskless_store::{Bucket, Key, Record, Table, Transaction, keys, lists};
 
 use super::dispatcher::JobDispatcher;
 use super::sockets::Sockets;
@@ -88,6 +88,12 @@ impl Worker {
 
     pub(crate) async fn company_config(&self, company: CompanyId) -> Result<CompanyConfig> {
         Ok(self.read(keys::company_config(company)).await?.unwrap_or(CompanyConfig::empty(company)))
+    }
+
+    /// All of a company's resources of a kind that has items of its own, oldest first.
+    pub(crate) async fn config_items<T: ConfigResource>(&self, company: CompanyId) -> Result<Vec<T>> {
+        let items = self.table.all(&lists::config_items::<T>(company)).await?;
+        Ok(items.into_iter().map(|item| self.system.open(item).resource).collect())
     }
 
     pub(crate) async fn read_people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {

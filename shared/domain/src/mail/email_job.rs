@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::MailThread;
 use crate::events::{Event, EventKind, FieldName, TicketPart};
 use crate::id::{CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 
@@ -81,8 +82,11 @@ impl Trigger {
 }
 
 impl TicketEmail {
-    pub fn is_for_staff(self) -> bool {
-        matches!(self.trigger, Trigger::Notification(..))
+    pub fn thread(self) -> MailThread {
+        match self.trigger {
+            Trigger::Acknowledgement | Trigger::Reply(_) | Trigger::Resolution => MailThread::Customer,
+            Trigger::Notification(..) => MailThread::Staff,
+        }
     }
 
     /// The emails that the ticket's customers get for `event`. Nobody is emailed about their own action,

@@ -13,6 +13,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::id::{AttachmentId, CompanyId, MailId, PersonId, TicketId};
+use crate::tickets::Ticket;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
@@ -79,6 +80,17 @@ pub struct MailOrigin {
     pub is_forward: bool,
 }
 
+/// Which of a ticket's conversations an email belongs to. An answer stays in the same one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum MailThread {
+    /// The public conversation.
+    Customer,
+    /// Notifications of staff, and their answers.
+    Staff,
+    /// A side conversation with a third party, or a blind copy.
+    Side,
+}
+
 /// Maps one identifier of an email to its ticket. This is how replies are threaded and duplicates are
 /// detected.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -91,9 +103,11 @@ pub struct MessageRef {
     /// The person who sent or received the email.
     #[serde(rename = "party")]
     pub correspondent: PersonId,
-    /// Whether the email was a staff notification, or a reply to one.
+    /// These two store the [`MessageRef::thread`]. The first is set for a side conversation too.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub for_staff: bool,
+    for_staff: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    is_side: bool,
     /// Set if a later email to `correspondent` should refer to this one.
     #[serde(default, skip_serializing_if = "is_default")]
     pub message_id: Option<String>,
@@ -102,6 +116,31 @@ pub struct MessageRef {
     #[serde(default, skip_serializing_if = "is_default")]
     pub files: Vec<AttachmentId>,
     pub at: Time,
+}
+
+impl MessageRef {
+    /// It still lacks its `key_digest`.
+    pub fn new(ticket: &Ticket, correspondent: PersonId, thread: MailThread, at: Time) -> Self {
+        Self {
+            company: ticket.company,
+            ticket: ticket.id,
+            key_digest: String::new(),
+            correspondent,
+            for_staff: thread != MailThread::Customer,
+            is_side: thread == MailThread::Side,
+            message_id: None,
+            files: Vec::new(),
+            at,
+        }
+    }
+
+    pub fn thread(&self) -> MailThread {
+        match (self.for_staff, self.is_side) {
+            (false, _) => MailThread::Customer,
+            (true, false) => MailThread::Staff,
+            (true, true) => MailThread::Side,
+        }
+    }
 }
 
 /// An identifier of an email.

@@ -11,7 +11,7 @@ use crate::events::Audited;
 use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
 use crate::identity::session::Credential;
 use crate::input::{FieldError, Input};
-use crate::mail::{MailOrigin, SubjectKind, split_quoted};
+use crate::mail::{MailOrigin, SubjectKind, split_quoted, without_prefixes};
 use crate::text::{TextRule, one_line};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -150,6 +150,17 @@ impl Comment {
 }
 
 impl Ticket {
+    /// Who wrote the description.
+    pub fn author(&self) -> Option<PersonId> {
+        self.requester
+    }
+
+    /// The title without prefixes such as "Re:", for the subject of emails.
+    pub fn subject(&self) -> &str {
+        let title = self.title.as_str();
+        Some(without_prefixes(title)).filter(|subject| !subject.is_empty()).unwrap_or(title)
+    }
+
     /// How to fold the description. `None` unless it came by email.
     pub fn subject_kind(&self) -> Option<SubjectKind> {
         let by_title = SubjectKind::of(self.title.as_str());

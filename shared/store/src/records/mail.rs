@@ -3,7 +3,7 @@
 use deskless_auth::keyring::fingerprint;
 use deskless_auth::policy::SystemAccess;
 use deskless_domain::id::{CompanyId, MailId, PersonId, TicketId};
-use deskless_domain::mail::{MailName, MessageKey, MessageRef, QuarantinedMail};
+use deskless_domain::mail::{MailName, MailThread, MessageKey, MessageRef, QuarantinedMail};
 use serde::{Deserialize, Serialize};
 
 use super::tenant;
@@ -49,13 +49,17 @@ fn by_digest(company: CompanyId, digest: &str) -> PrimaryKey {
 }
 
 /// The emails of one ticket that were sent to or received from one person, newest first.
-pub fn message_refs(ticket: TicketId, correspondent: PersonId, for_staff: bool) -> ListQuery<MessageRef> {
-    ListQuery::with_prefix(partition_of(ticket), &correspondent_prefix(correspondent, for_staff))
-        .newest_first()
+pub fn message_refs(ticket: TicketId, correspondent: PersonId, thread: MailThread) -> ListQuery<MessageRef> {
+    ListQuery::with_prefix(partition_of(ticket), &correspondent_prefix(correspondent, thread)).newest_first()
 }
 
-fn correspondent_prefix(correspondent: PersonId, for_staff: bool) -> String {
-    format!("MAIL#{}#{}#", if for_staff { "STAFF" } else { "CUSTOMER" }, correspondent.number())
+fn correspondent_prefix(correspondent: PersonId, thread: MailThread) -> String {
+    let thread = match thread {
+        MailThread::Customer => "CUSTOMER",
+        MailThread::Staff => "STAFF",
+        MailThread::Side => "SIDE",
+    };
+    format!("MAIL#{thread}#{}#", correspondent.number())
 }
 
 impl Record for MessageRef {
@@ -66,7 +70,7 @@ impl Record for MessageRef {
             partition_of(self.ticket),
             format!(
                 "{}{}#{}",
-                correspondent_prefix(self.correspondent, self.for_staff),
+                correspondent_prefix(self.correspondent, self.thread()),
                 self.at,
                 self.key_digest
             ),

@@ -19,4 +19,7 @@ mod ticket_status;
 mod transport;
 
 pub use mailer::Mailer;
-pub use transport::{EmailAttachment, FailureKind, MailTransport, OutgoingMail, SendError, SenderKind};
+pub use transport::{
+    EmailAttachment, FailureKind, MailTransport, MessageText, OutgoingMail, QuotedMessage, SendError,
+    SenderKind,
+};

@@ -120,11 +120,15 @@ impl Mailer {
 
 /// Sends `mail`, and sends it again without its files if it is refused. Providers refuse some kinds of file,
 /// and the customer must still get the text.
-async fn send_with_fallback(transport: &dyn MailTransport, mail: OutgoingMail) -> Result<String, SendError> {
+async fn send_with_fallback(
+    transport: &dyn MailTransport,
+    mut mail: OutgoingMail,
+) -> Result<String, SendError> {
     match transport.send(mail.clone()).await {
         Err(SendError { kind: FailureKind::Permanent, .. }) if !mail.files.is_empty() => {
-            let footer = format!("The files could not be mailed, and are behind the link.\n{}", mail.footer);
-            transport.send(OutgoingMail { files: Vec::new(), footer, ..mail }).await
+            mail.files.clear();
+            mail.add_notice_about_files("The files could not be mailed.");
+            transport.send(mail).await
         }
         sent => sent,
     }

@@ -2,7 +2,9 @@
 
 use bytes::Bytes;
 use deskless_domain::handle::Email;
-use deskless_domain::tickets::conversation::{BodyFormat, Filename, MimeType};
+use deskless_domain::identity::person::Person;
+use deskless_domain::text::shorten;
+use deskless_domain::tickets::conversation::{BodyFormat, Comment, Filename, MimeType};
 use futures::future::BoxFuture;
 
 use crate::{Error, Result};
@@ -11,27 +13,55 @@ use crate::{Error, Result};
 #[derive(Debug, Clone)]
 pub struct OutgoingMail {
     pub to: Email,
+    /// Shown in the `Cc` header. They get copies of their own, so this email is not sent to them.
+    pub cc: Vec<Email>,
     pub subject: String,
-    /// The opening sentence, such as "Sam wrote:".
+    /// The opening sentence of an automatic email. An email that a person wrote has none.
     pub lead: String,
-    /// Text that a person wrote, such as a reply.
-    pub quote: String,
-    pub quote_format: BodyFormat,
-    /// Paragraphs after the quote, such as the news that the request is resolved.
+    /// What a person wrote, such as a reply.
+    pub body: MessageText,
+    /// Paragraphs after the body, such as the news that the request is resolved.
     pub closing: Vec<String>,
     /// The link's label and URL.
     pub link: Option<(&'static str, String)>,
     pub footer: String,
+    /// Earlier messages to show at the end, newest first.
+    pub quoted: Vec<QuotedMessage>,
     pub files: Vec<EmailAttachment>,
     pub sender_kind: SenderKind,
     /// This and `sender` replace the installation's default sender name and address.
     pub sender_name: Option<String>,
     pub sender: Option<String>,
     pub reply_to: Option<String>,
+    /// Where bounces go. The installation's sender by default.
+    pub return_path: Option<String>,
     /// The part of the `Message-ID` before the `@`.
     pub message_id: String,
     /// The ids of earlier messages in the thread, oldest first. This email replies to the last one.
     pub references: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct MessageText {
+    pub source: String,
+    pub format: BodyFormat,
+}
+
+impl MessageText {
+    pub(super) fn plain(source: String) -> Self {
+        Self { source, format: BodyFormat::Text }
+    }
+
+    pub(super) fn of(comment: &Comment) -> Self {
+        Self { source: comment.body.to_string(), format: comment.format }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct QuotedMessage {
+    pub author: String,
+    pub date: String,
+    pub text: MessageText,
 }
 
 #[derive(Debug, Clone)]
@@ -55,8 +85,9 @@ impl OutgoingMail {
             to,
             subject,
             lead: String::new(),
-            quote: String::new(),
-            quote_format: BodyFormat::Text,
+            cc: Vec::new(),
+            body: MessageText::default(),
+            quoted: Vec::new(),
             closing: Vec::new(),
             link: None,
             footer: String::new(),
@@ -65,9 +96,30 @@ impl OutgoingMail {
             sender_name: None,
             sender: None,
             reply_to: None,
+            return_path: None,
             message_id: message_id.to_owned(),
             references: Vec::new(),
         }
+    }
+
+    /// Makes it a staff member's own email, from "Pat Lee (Acme)".
+    pub(super) fn set_written_by(&mut self, author: Option<&Person>) {
+        self.sender_kind = SenderKind::Personal;
+        if let Some((author, company)) = author.and_then(Person::own_name).zip(self.sender_name.as_ref()) {
+            self.sender_name = Some(format!("{author} ({company})"));
+        }
+    }
+
+    /// Names the customer whose message this passes on, as in "Sam via Acme".
+    pub(super) fn set_relayed_from(&mut self, author: &str) {
+        self.sender_name =
+            self.sender_name.as_ref().map(|company| format!("{} via {company}", shorten(author, 30)));
+    }
+
+    /// Says in the footer that files are missing, and where to find them.
+    pub(super) fn add_notice_about_files(&mut self, notice: &str) {
+        let hint = if self.link.is_some() { " Follow the link to download." } else { "" };
+        self.footer = format!("{notice}{hint}\n{}", self.footer);
     }
 }
 

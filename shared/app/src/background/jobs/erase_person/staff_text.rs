@@ -44,8 +44,7 @@ impl Erasure<'_> {
     }
 
     async fn redact_organizations(&self, company: CompanyId, own: Option<OrganizationId>) -> Result<()> {
-        for item in self.worker.table.all(&lists::config_items::<Organization>(company)).await? {
-            let Organization { id, notes, .. } = self.worker.system.open(item).resource;
+        for Organization { id, notes, .. } in self.worker.config_items(company).await? {
             let identifiers = self.identifiers_in(Some(id), own);
             if identifiers.occur_in(notes.as_str()) {
                 retry_on_conflict(|| self.redact_organization(company, id, &identifiers)).await?;

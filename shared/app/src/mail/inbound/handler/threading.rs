@@ -5,7 +5,7 @@ use deskless_auth::reply_token::{ReplyToken, UnverifiedReplyToken};
 use deskless_domain::handle::Handle;
 use deskless_domain::id::{IdRef, PersonId, TicketId};
 use deskless_domain::identity::person::Person;
-use deskless_domain::mail::{MessageKey, MessageRef};
+use deskless_domain::mail::{MailThread, MessageKey, MessageRef};
 use deskless_domain::tickets::Ticket;
 use deskless_store::keys;
 
@@ -49,11 +49,13 @@ impl InboundMessage<'_> {
     pub(super) async fn match_thread(&self) -> Result<ThreadMatch> {
         let tokens = self.tokens();
         let answered = self.message_refs(&self.mail.references).await?;
-        let by_token =
-            tokens.iter().filter(|token| token.for_staff).map(|token| (token.ticket, token.person));
+        let by_token = tokens
+            .iter()
+            .filter(|token| token.thread == MailThread::Staff)
+            .map(|token| (token.ticket, token.person));
         let by_header = answered
             .iter()
-            .filter(|message_ref| message_ref.for_staff)
+            .filter(|message_ref| message_ref.thread() == MailThread::Staff)
             .map(|message_ref| (message_ref.ticket.number(), message_ref.correspondent.number()));
         // Any sign of a staff notification takes precedence, because the message may quote an internal note.
         let notification = by_token.chain(by_header).next();

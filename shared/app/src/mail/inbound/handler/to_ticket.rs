@@ -2,10 +2,10 @@
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Handle};
-use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::Input;
-use deskless_domain::mail::{MailOrigin, MessageKey, MessageRef, QuarantineReason, SubjectKind};
+use deskless_domain::mail::{MailOrigin, MailThread, MessageKey, MessageRef, QuarantineReason, SubjectKind};
 use deskless_domain::text::{LONG_TEXT_BYTES, shorten};
 use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Sender, Visibility};
 use deskless_domain::tickets::{Channel, Description, MAX_CC_PARTICIPANTS, Participants, Ticket, Title};
@@ -60,8 +60,14 @@ impl InboundMessage<'_> {
             staged.events.extend(write::stage(&mut loader, &mut transaction, link).await?.events);
         }
         let id = staged.ticket.id;
-        self.stage_message_refs(&mut transaction, id, requester.unwrap_or(PersonId::SYSTEM), false, &files)
-            .await?;
+        self.stage_message_refs(
+            &mut transaction,
+            &staged.ticket,
+            requester.unwrap_or(PersonId::SYSTEM),
+            MailThread::Customer,
+            &files,
+        )
+        .await?;
         self.commit(transaction, staged, &files).await?;
         Ok(Received { outcome: Outcome::Ticket, ticket: Some(id), reason: None })
     }
@@ -120,6 +126,7 @@ impl InboundMessage<'_> {
         let files = self.attachments(ticket, author, Some(&comment), reason.is_none());
         comment.attachments = files.iter().map(|file| file.id).collect();
         let answers_notification = comment.visibility == Visibility::Internal && reason.is_none();
+        let thread = if answers_notification { MailThread::Staff } else { MailThread::Customer };
         let sender = Some(author).filter(|author| *author != PersonId::SYSTEM);
         let mut transaction =
             Transaction::new(self.worker.system.grant_for(sender, self.company.id), comment.created_at);
@@ -129,7 +136,7 @@ impl InboundMessage<'_> {
             Some(_) => change.with_comment_as(EventKind::MailNoted, comment),
         };
         let staged = write::stage(&mut self.worker.table.loader(), &mut transaction, change).await?;
-        self.stage_message_refs(&mut transaction, ticket, author, answers_notification, &files).await?;
+        self.stage_message_refs(&mut transaction, &staged.ticket, author, thread, &files).await?;
         self.commit(transaction, staged, &files).await?;
         Ok(Received { outcome: Outcome::Comment, ticket: Some(ticket), reason })
     }
@@ -138,29 +145,27 @@ impl InboundMessage<'_> {
     async fn stage_message_refs(
         &self,
         transaction: &mut Transaction,
-        ticket: TicketId,
+        ticket: &Ticket,
         correspondent: PersonId,
-        for_staff: bool,
+        thread: MailThread,
         files: &[Attachment],
     ) -> Result<()> {
         let company = self.company.id;
-        let message_ref = |key| MessageRef {
-            company,
-            ticket,
-            key_digest: keys::message_key_digest(key),
-            correspondent,
-            for_staff,
-            message_id: None,
-            files: Vec::new(),
-            at: self.worker.clock.now(),
+        let message_ref = |key| {
+            let mut message_ref = MessageRef::new(ticket, correspondent, thread, self.worker.clock.now());
+            message_ref.key_digest = keys::message_key_digest(key);
+            message_ref
         };
-        let files = files.iter().map(|file| file.id).collect();
-        transaction.create(&MessageRef { files, ..message_ref(MessageKey::Content(&self.mail.digest)) })?;
+        let mut by_content = message_ref(MessageKey::Content(&self.mail.digest));
+        by_content.files = files.iter().map(|file| file.id).collect();
+        transaction.create(&by_content)?;
         let Some(id) = &self.mail.message_id else { return Ok(()) };
         // Some programs give two messages the same id. The id then keeps pointing to the first message.
         let key = MessageKey::Received(id);
         if !self.worker.table.loader().exists(keys::message_ref(company, key)).await? {
-            transaction.create(&MessageRef { message_id: Some(id.clone()), ..message_ref(key) })?;
+            let mut by_id = message_ref(key);
+            by_id.message_id = Some(id.clone());
+            transaction.create(&by_id)?;
         }
         Ok(())
     }

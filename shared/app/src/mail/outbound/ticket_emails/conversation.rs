@@ -1,0 +1,63 @@
+//! The earlier messages that an email quotes.
+
+use deskless_domain::id::{CommentId, PersonId};
+use deskless_domain::text::shorten;
+use deskless_domain::tickets::conversation::{BodyFormat, Comment};
+use deskless_domain::time::Time;
+use deskless_store::{Pagination, lists};
+
+use super::context::EmailContext;
+use crate::Result;
+use crate::mail::outbound::{MessageText, QuotedMessage};
+
+const MAX_QUOTED_CHARS: usize = 10_000;
+/// How many of the latest comments are searched for those to quote.
+const COMMENTS_READ: usize = 30;
+
+impl EmailContext<'_> {
+    /// The `count` latest public messages before the comment `before`, newest first. The description is one.
+    pub async fn quote_public_messages(&self, before: CommentId, count: usize) -> Result<Vec<QuotedMessage>> {
+        let replies = self.comments_before(before, false).await?;
+        let mut quoted = Vec::new();
+        for reply in replies.iter().take(count) {
+            quoted.push(self.quote_comment(reply).await?);
+        }
+        if quoted.len() < count {
+            let text = self.ticket.unquoted_description();
+            quoted.push(
+                self.quote(self.ticket.author(), self.ticket.created_at, &text, BodyFormat::Text).await?,
+            );
+        }
+        Ok(quoted)
+    }
+
+    /// Newest first.
+    pub async fn comments_before(&self, before: CommentId, with_notes: bool) -> Result<Vec<Comment>> {
+        let list = lists::comments(self.ticket.id, with_notes).newest_first();
+        let open = |comment| Some(self.worker.system.open::<Comment>(comment));
+        let latest = self.worker.table.page(&list, Pagination::new(None, COMMENTS_READ), open).await?;
+        Ok(latest.into_items().filter(|comment| comment.id < before).collect())
+    }
+
+    pub async fn quote_comment(&self, comment: &Comment) -> Result<QuotedMessage> {
+        let text = comment.unquoted_text();
+        let mut quoted = self.quote(Some(comment.author), comment.created_at, &text, comment.format).await?;
+        quoted.author = comment.byline.clone().unwrap_or(quoted.author);
+        Ok(quoted)
+    }
+
+    async fn quote(
+        &self,
+        author: Option<PersonId>,
+        at: Time,
+        text: &str,
+        format: BodyFormat,
+    ) -> Result<QuotedMessage> {
+        let author = self.worker.read_people(author).await?.pop();
+        Ok(QuotedMessage {
+            author: author.map_or_else(|| "A visitor".to_owned(), |author| author.display_name()),
+            date: self.company.time_zone.format(at),
+            text: MessageText { source: shorten(text.trim(), MAX_QUOTED_CHARS).into_owned(), format },
+        })
+    }
+}
