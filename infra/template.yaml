@@ -501,6 +501,7 @@ Resources:
         AdminBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/tickets/{ticket}/comments/{proxy+}" } }
         V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/comments" } }
         V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/comments/{proxy+}" } }
+        Forward: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/forward" } }
 
   AttachmentsFunction:
     Type: AWS::Serverless::Function

@@ -1,8 +1,10 @@
 use axum::http::StatusCode;
-use deskless_app::tickets::TicketEdit;
 use deskless_app::tickets::comments;
 use deskless_app::tickets::comments::{CommentFields, CommentView};
+use deskless_app::tickets::{RecipientFields, TicketEdit};
 use deskless_domain::id::CommentId;
+use deskless_domain::input::Field;
+use deskless_domain::mail::recipients::Addresses;
 use deskless_domain::tickets::conversation::{BodyFormat, CommentBody, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::wire::ticket_body::TicketPatch;
@@ -15,7 +17,10 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 pub fn api() -> Api {
-    Api::new().routes(routes!(list_comments, create_comment)).routes(routes!(update_comment, delete_comment))
+    Api::new()
+        .routes(routes!(list_comments, create_comment))
+        .routes(routes!(update_comment, delete_comment))
+        .routes(routes!(forward_ticket))
 }
 
 /// A reply or an internal note on a ticket.
@@ -30,12 +35,19 @@ struct Comment {
     body: String,
     format: BodyFormat,
     visibility: Visibility,
+    /// For staff: the third parties whom this note was mailed to. Empty for a customer.
+    to: Vec<String>,
+    /// For staff: those whom its author added in Cc. Empty for a customer.
+    cc: Vec<String>,
+    /// For staff: those who got a blind copy. Empty for a customer.
+    bcc: Vec<String>,
     created_at: Time,
     updated_at: Time,
 }
 
 impl From<CommentView> for Comment {
-    fn from(CommentView { comment, author_name }: CommentView) -> Self {
+    fn from(CommentView { comment, author_name, to, cc, bcc }: CommentView) -> Self {
+        let [to, cc, bcc] = [to, cc, bcc].map(|addresses| addresses.into_iter().map(String::from).collect());
         Self {
             id: comment.id.uuid(),
             ticket_id: comment.ticket.uuid(),
@@ -44,6 +56,9 @@ impl From<CommentView> for Comment {
             body: comment.body.into(),
             format: comment.format,
             visibility: comment.visibility,
+            to,
+            cc,
+            bcc,
             created_at: comment.created_at,
             updated_at: comment.updated_at,
         }
@@ -59,6 +74,10 @@ fields! {
         visibility: Visibility,
         /// For a new reply: how many files you will announce for it. Its mail waits up to 5 minutes for them.
         file_count: u64,
+        /// For a new reply by staff: addresses that become participants.
+        cc: Addresses,
+        /// For a new reply by staff: addresses that get this one reply. Their answers become notes.
+        bcc: Addresses,
         /// For a new comment: the last one that you have read, or null for none. If someone else has written since, the answer is 409 `conversation_changed`.
         after_comment_id: Option<CommentId>,
         /// For a new comment: an edit of the ticket, as in its PATCH. Both are saved, or neither.
@@ -68,16 +87,49 @@ fields! {
 
 impl From<CommentRequest> for CommentFields {
     fn from(request: CommentRequest) -> Self {
-        let patch = request.ticket.unless_null();
         Self {
             body: request.body,
             format: request.format,
             visibility: request.visibility,
             file_count: request.file_count,
+            recipients: RecipientFields { cc: request.cc, bcc: request.bcc, ..RecipientFields::default() },
             after_comment: request.after_comment_id,
-            ticket: patch.get().map(TicketEdit::from),
-            unreadable_ticket: patch.map(drop),
+            ..with_edit(request.ticket)
         }
+    }
+}
+
+fields! {
+    struct ForwardRequest {
+        to: Addresses [required],
+        cc: Addresses,
+        bcc: Addresses,
+        body: CommentBody [required],
+        /// `text` by default.
+        format: BodyFormat,
+        /// Whether someone who is new to the side conversation also gets the public conversation and its files. True by default.
+        include_conversation: bool,
+        /// How many files you will announce for the note. Its mail waits up to 5 minutes for them.
+        file_count: u64,
+        /// An edit of the ticket, as in its PATCH. Both are saved, or neither.
+        ticket: Option<TicketPatch>,
+    }
+}
+
+impl From<ForwardRequest> for CommentFields {
+    fn from(request: ForwardRequest) -> Self {
+        let ForwardRequest { to, cc, bcc, body, format, include_conversation, file_count, ticket } = request;
+        let recipients = RecipientFields { to, cc, bcc, include_conversation };
+        Self { body, format, file_count, recipients, ..with_edit(ticket) }
+    }
+}
+
+fn with_edit(patch: Field<Option<TicketPatch>>) -> CommentFields {
+    let patch = patch.unless_null();
+    CommentFields {
+        ticket: patch.get().map(TicketEdit::from),
+        unreadable_ticket: patch.map(drop),
+        ..CommentFields::default()
     }
 }
 
@@ -106,6 +158,22 @@ async fn create_comment(
 ) -> HttpResult<Created<Comment>> {
     let (context, body) = request.apply_to(context)?;
     Ok(created(comments::add(&context, &path.ticket()?, &body.into()).await?.into()))
+}
+
+/// Forward a ticket to a third party, or answer them
+///
+/// For staff. The message is kept as a note, and so are the answers to it. No customer sees any of them.
+#[utoipa::path(
+    post, path = "/api/v1/tickets/{ticket}/forward", request_body = ForwardRequest,
+    params(("Idempotency-Key" = Option<String>, Header, nullable = false)), responses((status = 201, body = Comment)),
+)]
+async fn forward_ticket(
+    RequireAuth(context): RequireAuth,
+    path: Path,
+    request: Idempotent<ForwardRequest>,
+) -> HttpResult<Created<Comment>> {
+    let (context, body) = request.apply_to(context)?;
+    Ok(created(comments::forward(&context, &path.ticket()?, body.into()).await?.into()))
 }
 
 /// Edit one's own comment, or as an admin anyone's

@@ -114,10 +114,15 @@ impl SmtpServer {
         self.received.lock().unwrap().clone()
     }
 
+    pub fn take_received(&self) -> Vec<Mail> {
+        std::mem::take(&mut self.received.lock().unwrap())
+    }
+
     async fn handle_connection(self, connection: TcpStream) -> std::io::Result<()> {
         let (reader, mut writer) = connection.into_split();
         let mut lines = BufReader::new(reader).lines();
         writer.write_all(b"220 ready\r\n").await?;
+        let mut recipients = 0;
         while let Some(command) = lines.next_line().await? {
             let busy = || {
                 self.busy_for
@@ -127,6 +132,12 @@ impl SmtpServer {
             let response = match command.get(..4).unwrap_or_default() {
                 "RCPT" if command.contains("<nobody@") => "550 no such user",
                 "RCPT" if busy() => "451 try later",
+                "RCPT" => {
+                    recipients += 1;
+                    "250 fine"
+                }
+                // Each recipient has a reply address of their own, so no mail may go to several.
+                "DATA" if recipients != 1 => "554 not exactly one recipient",
                 "DATA" => {
                     writer.write_all(b"354 go on\r\n").await?;
                     let mut message = String::new();

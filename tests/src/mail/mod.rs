@@ -6,6 +6,7 @@ mod outbound;
 mod quarantine;
 mod replies;
 mod ses;
+mod side_conversations;
 mod suppressions;
 mod threading;
 

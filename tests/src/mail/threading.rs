@@ -141,7 +141,7 @@ async fn those_in_cc_share_one_thread_until_staff_remove_them() {
     );
     assert!(app.take_mails().await.iter().all(|mail| mail.to == owner.email), "Sam has it already");
     owner.post_inbound_mail(raw_message("kim@example.com", "Re: Help", refers, "To the desk.")).await;
-    assert!(mail_to(&app.take_mails().await, SAM).text.starts_with("kim wrote:\r\n\r\nTo the desk."));
+    assert!(mail_to(&app.take_mails().await, SAM).text.starts_with("To the desk."));
     owner.post("/api/v1/tickets/1/comments", json!({"body": "For both."})).await.is(201);
     let mails = app.take_mails().await;
     let kims = mail_to(&mails, "kim@example.com");

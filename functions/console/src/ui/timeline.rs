@@ -71,11 +71,12 @@ impl TimelineEntry {
             Actor::Anonymous => "A visitor",
             Actor::System => "Deskless",
         };
-        let changes = event
-            .details
-            .changes
-            .iter()
-            .filter(|change| !matches!(change.field, FieldName::FirstResponseAt | FieldName::Company));
+        let changes = event.details.changes.iter().filter(|change| {
+            !matches!(
+                change.field,
+                FieldName::FirstResponseAt | FieldName::Company | FieldName::SentBy | FieldName::Recipients
+            )
+        });
         let details = changes.flat_map(|change| details(change, config, summaries)).collect();
         let summary = edit_summary(event, summaries).unwrap_or_else(|| summary(event, summaries));
         Self { actor: actor.to_owned(), summary, details, at: event.at }
@@ -124,6 +125,8 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::TicketAssigned => "changed the assignee",
         EventKind::TicketStatusChanged => "changed the status",
         EventKind::TicketReplied => "replied",
+        EventKind::TicketNoteAdded if event.details.change(FieldName::SentBy).is_some() => "answered by mail",
+        EventKind::SideMessageAdded => "mailed a third party",
         EventKind::TicketNoteAdded => "added a note",
         EventKind::SlaWarning => "warned of an SLA target",
         EventKind::SlaBreached => "noted an SLA breach",

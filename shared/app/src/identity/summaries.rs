@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess, PersonSummary};
+use deskless_domain::handle::Email;
 use deskless_domain::id::PersonId;
 use deskless_store::{BatchLoader, keys};
 
@@ -52,4 +53,22 @@ pub(crate) async fn load_requester_summary(
 ) -> Result<Option<PersonSummary>> {
     let Some(requester) = ticket.readable_requester() else { return Ok(None) };
     Ok(ticket.requester_summary(loader.get(keys::person(requester)).await?))
+}
+
+/// The addresses of a ticket's customers, for staff on the ticket.
+pub(crate) async fn customer_addresses(
+    loader: &mut BatchLoader<'_>,
+    access: &CompanyAccess,
+    ticket: &AuthorizedTicket,
+) -> Result<Vec<Email>> {
+    if !ticket.is_staff_view() {
+        return Ok(Vec::new());
+    }
+    ticket.customers().for_each(|customer| loader.prefetch(keys::person(customer)));
+    let requester = load_requester_summary(loader, ticket).await?;
+    let participants =
+        loader.get_all(ticket.participants.iter().copied().map(keys::person).collect()).await?;
+    let participants =
+        participants.into_iter().map(|person| access.person_summary(person.id(), Some(person)));
+    Ok(requester.into_iter().chain(participants).filter_map(|summary| summary.email).collect())
 }

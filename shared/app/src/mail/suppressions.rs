@@ -1,6 +1,6 @@
 //! Suppressing an address, and listing and clearing suppressions.
 
-use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess};
+use deskless_auth::policy::{Action, CompanyAccess};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::CompanyId;
@@ -9,7 +9,6 @@ use deskless_domain::mail::suppression::{Suppression, SuppressionId, Suppression
 use deskless_store::{BatchLoader, keys, lists};
 
 use crate::context::retry_on_conflict;
-use crate::identity::summaries::load_requester_summary;
 use crate::{PageRequest, Paginated, RequestContext, Result, Worker};
 
 /// Newest first. An agent who does not see every ticket must give an `address`, since the whole list names
@@ -40,24 +39,6 @@ pub async fn clear(context: &RequestContext, company: &Field<Slug>, id: Suppress
     let mut transaction = work.transaction(access.allow(Action::WorkTickets)?);
     transaction.delete(&suppression)?;
     work.commit(transaction, [NewEvent::for_suppression(EventKind::SuppressionDeleted, &suppression)]).await
-}
-
-/// The addresses of a ticket's customers, for staff on the ticket.
-pub(crate) async fn customer_addresses(
-    loader: &mut BatchLoader<'_>,
-    access: &CompanyAccess,
-    ticket: &AuthorizedTicket,
-) -> Result<Vec<Email>> {
-    if !ticket.is_staff_view() {
-        return Ok(Vec::new());
-    }
-    ticket.customers().for_each(|customer| loader.prefetch(keys::person(customer)));
-    let requester = load_requester_summary(loader, ticket).await?;
-    let participants =
-        loader.get_all(ticket.participants.iter().copied().map(keys::person).collect()).await?;
-    let participants =
-        participants.into_iter().map(|person| access.person_summary(person.id(), Some(person)));
-    Ok(requester.into_iter().chain(participants).filter_map(|summary| summary.email).collect())
 }
 
 /// The suppressions that exist for `addresses`.

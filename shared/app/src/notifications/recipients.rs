@@ -89,7 +89,8 @@ fn calls_for_action(event: &Event) -> bool {
         EventKind::TicketCreated | EventKind::SlaWarning | EventKind::SlaBreached | EventKind::MailFailed => {
             true
         }
-        EventKind::TicketReplied | EventKind::TicketNoteAdded => is_from_outside,
+        EventKind::TicketReplied => is_from_outside,
+        EventKind::TicketNoteAdded => is_from_outside || details.change(FieldName::SentBy).is_some(),
         EventKind::TicketStatusChanged => {
             is_from_outside && details.status_change().is_some_and(|(_, to)| to == Status::Open)
         }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::events::Event;
+use deskless_domain::mail::recipients::Recipients;
 use deskless_domain::mail::suppression::Suppression;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
 use deskless_store::{Pagination, lists};
 use futures::{TryFutureExt, try_join};
 
-use crate::identity::summaries::{add_requester, load_summaries};
+use crate::identity::summaries::{add_requester, customer_addresses, load_summaries};
 use crate::mail::suppressions;
 use crate::tickets::{TicketLocator, load_ticket_with_config};
 use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
@@ -58,7 +59,7 @@ pub async fn ticket_page(
         table.page(&comments, comment_pagination, open_comment).err_into(),
         table.page(&files, latest(FILES_LISTED), open_file).err_into(),
         table.page(&events, latest(EVENTS_LISTED), Some).err_into(),
-        suppressions::customer_addresses(&mut work.loader, &access, &ticket),
+        customer_addresses(&mut work.loader, &access, &ticket),
     )?;
     let Paginated { items: mut comments, next: earlier } = context.paginated(page_request, comments);
     let mut files: Vec<Attachment> = files.into_items().collect();
@@ -72,6 +73,9 @@ pub async fn ticket_page(
             .chain(ticket.participants.iter().copied())
             .chain(ticket.collaborators.iter().map(|collaborator| collaborator.person))
             .chain(comments.iter().map(|comment| comment.author))
+            .chain(
+                comments.iter().filter_map(|comment| ticket.recipients_of(comment)).flat_map(Recipients::all),
+            )
             .chain(history.iter().flat_map(Event::people))
             .collect();
     let mut loader = table.loader();

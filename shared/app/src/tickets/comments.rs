@@ -1,11 +1,13 @@
-//! Replies and internal notes.
+//! Replies, internal notes and forwards.
 
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, FieldName, NewEvent};
+use deskless_domain::handle::Email;
 use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::mail::recipients::Recipients;
 use deskless_domain::tickets::conversation::{
     BodyFormat, Comment, CommentBody, FILES_PER_COMMENT, Visibility,
 };
@@ -17,7 +19,8 @@ use super::locate::{load_ticket, load_ticket_with_config};
 use super::write;
 use super::write::TicketChange;
 use crate::context::{UnitOfWork, retry_on_conflict};
-use crate::tickets::{TicketEdit, TicketLocator};
+use crate::identity::summaries::load_summaries;
+use crate::tickets::{RecipientFields, TicketEdit, TicketLocator};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 #[derive(Default)]
@@ -27,6 +30,8 @@ pub struct CommentFields {
     pub format: Field<BodyFormat>,
     /// How many files will be uploaded for a new reply, so that its email waits for them.
     pub file_count: Field<u64>,
+    /// For a new comment by staff.
+    pub recipients: RecipientFields,
     /// For a new comment: the last one that its author had read, or `None` if they had read none.
     pub after_comment: Field<Option<CommentId>>,
     /// For a new comment: an edit that commits with it, or not at all.
@@ -38,6 +43,10 @@ pub struct CommentFields {
 pub struct CommentView {
     pub comment: Comment,
     pub author_name: String,
+    /// The addresses that it was sent to. They are empty for a customer.
+    pub to: Vec<Email>,
+    pub cc: Vec<Email>,
+    pub bcc: Vec<Email>,
 }
 
 /// The comments that the caller sees, oldest first.
@@ -51,10 +60,10 @@ pub async fn list(
     let list = lists::comments(ticket.id, ticket.is_staff_view());
     let Paginated { items: comments, next } =
         context.list_page(&list, page_request, |comment| ticket.open(Some(comment)).ok()).await?;
-    comments.iter().for_each(|comment| work.loader.prefetch(keys::person(comment.author)));
+    comments.iter().for_each(|comment| prefetch_people(&mut work, &ticket, comment));
     let mut items = Vec::new();
     for comment in comments {
-        items.push(with_author_name(&mut work, &access, comment).await?);
+        items.push(to_view(&mut work, &access, &ticket, comment).await?);
     }
     Ok(Paginated { items, next })
 }
@@ -75,13 +84,15 @@ pub async fn add(
         let visibility = errors.optional(&fields.visibility).unwrap_or_default();
         let (grant, author) = ticket.allow_writing(visibility)?;
         if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
-            return with_author_name(&mut work, &access, *comment).await;
+            return to_view(&mut work, &access, &ticket, *comment).await;
         }
         if fields.ticket.is_some() {
             ticket.allow_edit()?;
         }
 
         let comment = fields.new_comment(&work, &ticket, author, visibility, &mut errors);
+        let addresses =
+            fields.recipients.validate(&mut work, &access, &ticket, visibility, &mut errors).await?;
         let is_outdated =
             has_unseen_messages(&work, &ticket, author, &fields.after_comment, &mut errors).await?;
         if errors.is_empty() {
@@ -94,16 +105,28 @@ pub async fn add(
         let is_reply = visibility == Visibility::Public;
         let taken_by = if is_reply { taken_by_answering(&mut work, &access, &ticket).await? } else { None };
         let target = EditTarget { access: &access, ticket: &ticket, config: &config, taken_by };
-        let edited = edit.apply(&mut work, &mut transaction, target, errors.clone()).await?;
-        let comment = errors.finish_with(comment)?;
+        let mut edited = edit.apply(&mut work, &mut transaction, target, errors.clone()).await?;
+        let mut comment = errors.finish_with(comment)?;
+        comment.recipients = addresses.into_recipients(&work, &access, &mut edited.ticket).await?;
 
         let change = TicketChange::edit(ticket.stored(), edited.ticket).with_comment(comment.clone());
         let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
         work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
         work.commit(transaction, [edited.person_events, staged.events].concat()).await?;
-        with_author_name(&mut work, &access, comment).await
+        to_view(&mut work, &access, &ticket, comment).await
     })
     .await
+}
+
+/// Mails a message to third parties. It is kept as a note, and so are their answers.
+pub async fn forward(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    mut fields: CommentFields,
+) -> Result<CommentView> {
+    fields.visibility = Field::given("visibility", Visibility::Internal);
+    fields.recipients.to = fields.recipients.to.required();
+    add(context, locator, &fields).await
 }
 
 impl CommentFields {
@@ -180,7 +203,7 @@ pub async fn edit(
             let event = NewEvent::for_comment(EventKind::CommentUpdated, ticket.stored(), &after);
             work.commit(transaction, [event.with_diff(&before, &after)]).await?;
         }
-        with_author_name(&mut work, &access, after).await
+        to_view(&mut work, &access, &ticket, after).await
     })
     .await
 }
@@ -207,11 +230,25 @@ pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: Comme
     .await
 }
 
-async fn with_author_name(
+fn prefetch_people(work: &mut UnitOfWork<'_>, ticket: &AuthorizedTicket, comment: &Comment) {
+    let recipients = ticket.recipients_of(comment).into_iter().flat_map(Recipients::all);
+    recipients.chain([comment.author]).for_each(|person| work.loader.prefetch(keys::person(person)));
+}
+
+async fn to_view(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,
+    ticket: &AuthorizedTicket,
     comment: Comment,
 ) -> Result<CommentView> {
-    let summary = access.person_summary(comment.author, work.person(comment.author.into()).await?);
-    Ok(CommentView { author_name: comment.byline.clone().unwrap_or(summary.name), comment })
+    let recipients = ticket.recipients_of(&comment).cloned().unwrap_or_default();
+    let people = load_summaries(work, access, recipients.all().chain([comment.author]).collect()).await?;
+    let addresses = |ids: &[PersonId]| ids.iter().filter_map(|id| people.of(*id).email.clone()).collect();
+    Ok(CommentView {
+        author_name: comment.byline.clone().unwrap_or_else(|| people.of(comment.author).name.clone()),
+        to: addresses(&recipients.to),
+        cc: addresses(&recipients.cc),
+        bcc: addresses(&recipients.bcc),
+        comment,
+    })
 }

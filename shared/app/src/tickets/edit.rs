@@ -41,7 +41,7 @@ pub struct TicketEdit {
     pub requester_email: Field<Email>,
     /// The name for a contact who is created.
     pub requester_name: Field<FullName>,
-    /// The participants to keep. Only inbound mail and the portal can add participants.
+    /// The participants to keep. Inbound mail, the portal and a reply's Cc add participants.
     pub participants: Field<Participants>,
     pub expected: Versions,
 }

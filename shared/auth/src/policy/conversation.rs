@@ -1,6 +1,7 @@
 //! Who may read and write a ticket's comments and attachments.
 
 use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::mail::recipients::Recipients;
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 
 use super::{AccessDenied, Action, AuthorizedTicket, Grant, Protected};
@@ -41,6 +42,11 @@ impl AuthorizedTicket {
     pub fn open<T: TicketChild>(&self, record: Option<Protected<T>>) -> Result<T, AccessDenied> {
         let shown = |record: &T| record.ticket() == self.id && self.shows(record.visibility());
         record.map(Protected::into_inner).filter(shown).ok_or(AccessDenied::NotFound)
+    }
+
+    /// Whom a comment was mailed to. `None` for a customer, who must not learn of a blind copy.
+    pub fn recipients_of<'c>(&self, comment: &'c Comment) -> Option<&'c Recipients> {
+        self.is_staff_view().then_some(&comment.recipients)
     }
 
     /// Unwraps a file so that it can be changed together with its comment. This includes the comment's

@@ -83,6 +83,8 @@ field_names! {
     // Comment and attachment fields.
     Body = "body",
     BodyFormat = "body_format",
+    SentBy = "sent_by",
+    Recipients = "recipients",
     Filename = "filename",
     // Person fields.
     Role = "role",
@@ -128,6 +130,8 @@ impl FieldName {
                 | Self::FollowedBy
                 | Self::FirstResponseAt
                 | Self::ImportedComments
+                | Self::SentBy
+                | Self::Recipients
                 | Self::WaitingOn
                 | Self::SnoozedUntil
         )

@@ -185,6 +185,14 @@ impl NewEvent {
         Self { part: Some(TicketPart::Comment(comment.id)), visibility, ..Self::for_ticket(kind, ticket) }
     }
 
+    /// The event that causes the emails to a comment's side recipients, if it has any.
+    pub fn for_side_recipients(ticket: &Ticket, comment: &Comment) -> Option<Self> {
+        let recipients =
+            Some(comment.recipients.on_the_side(comment.visibility)).filter(|all| !all.is_empty())?;
+        let event = Self::for_comment(EventKind::SideMessageAdded, ticket, comment);
+        Some(event.with_change(FieldName::Recipients, (), recipients))
+    }
+
     pub fn for_attachment(kind: EventKind, ticket: &Ticket, file: &Attachment) -> Self {
         let visibility = if file.complete { file.visibility } else { Visibility::Internal };
         let event = Self {

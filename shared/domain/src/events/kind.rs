@@ -27,6 +27,8 @@ choice! {
         TicketDeleted = "ticket.deleted",
         TicketReplied = "ticket.replied",
         TicketNoteAdded = "ticket.note_added",
+        /// A comment is mailed to side recipients. The comment has an event of its own too.
+        SideMessageAdded = "ticket.side_message_added",
         /// Used for notifications and webhooks only. No stored event has this type.
         TicketMentioned = "ticket.mentioned",
         CollaboratorAdded = "ticket.collaborator_added",

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::MailThread;
-use crate::events::{Event, EventKind, FieldName, TicketPart};
+use crate::events::{Event, EventKind, FieldChange, FieldName, TicketPart};
 use crate::id::{CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
 
 /// An email to send. Its text is written at sending time, from the data as it is then.
@@ -46,6 +46,8 @@ pub enum Trigger {
     Acknowledgement,
     Reply(CommentId),
     Resolution,
+    /// A forward or a blind copy, for a side recipient.
+    SideMessage(CommentId),
     /// The only trigger whose email goes to staff.
     Notification(EventId, Option<CommentId>),
 }
@@ -76,6 +78,7 @@ impl Trigger {
             Self::Acknowledgement => "acknowledgement",
             Self::Reply(_) => "reply",
             Self::Resolution => "resolution",
+            Self::SideMessage(_) => "message",
             Self::Notification(..) => "notification",
         }
     }
@@ -85,11 +88,12 @@ impl TicketEmail {
     pub fn thread(self) -> MailThread {
         match self.trigger {
             Trigger::Acknowledgement | Trigger::Reply(_) | Trigger::Resolution => MailThread::Customer,
+            Trigger::SideMessage(_) => MailThread::Side,
             Trigger::Notification(..) => MailThread::Staff,
         }
     }
 
-    /// The emails that the ticket's customers get for `event`. Nobody is emailed about their own action,
+    /// The emails that the ticket's customers and side recipients get for `event`. Nobody is emailed about their own action,
     /// except for the acknowledgement of a new ticket.
     pub(crate) fn for_event(event: &Event, ticket: TicketId) -> Vec<Self> {
         let details = &event.details;
@@ -106,6 +110,12 @@ impl TicketEmail {
                     .map(|to| Self { ticket, to, trigger: Trigger::Acknowledgement })
                     .into_iter()
                     .collect();
+            }
+            (EventKind::SideMessageAdded, Some(TicketPart::Comment(comment))) => {
+                let recipients =
+                    details.change(FieldName::Recipients).and_then(FieldChange::new_value::<Vec<_>>);
+                let email = |to| Self { ticket, to, trigger: Trigger::SideMessage(comment) };
+                return recipients.unwrap_or_default().into_iter().map(email).collect();
             }
             (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
             // The reply's email says that the ticket is finished.

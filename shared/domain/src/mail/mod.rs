@@ -5,6 +5,7 @@ mod email_job;
 pub mod mailbox;
 pub mod quota;
 mod quotes;
+pub mod recipients;
 pub mod sender_lists;
 pub mod suppression;
 
@@ -40,7 +41,7 @@ choice! {
         /// The sender's contact is deactivated.
         Blocked = "blocked",
         Suspended = "suspended",
-        /// It replies to a staff notification about a deleted ticket, so it may quote an internal note.
+        /// It replies to a staff notification or a side message about a deleted ticket, so it may quote a note.
         TicketDeleted = "ticket_deleted",
     }
 }
@@ -59,7 +60,7 @@ impl QuarantineReason {
             Self::NoSender => "Mail with no usable sender",
             Self::Blocked => "Mail of a deactivated contact",
             Self::Suspended => "Mail during a suspension",
-            Self::TicketDeleted => "A staff answer to a deleted ticket",
+            Self::TicketDeleted => "An internal answer to a deleted ticket",
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::events::Audited;
 use crate::id::{AttachmentId, CommentId, CompanyId, PersonId, TicketId};
 use crate::identity::session::Credential;
 use crate::input::{FieldError, Input};
+use crate::mail::recipients::Recipients;
 use crate::mail::{MailOrigin, SubjectKind, split_quoted, without_prefixes};
 use crate::text::{TextRule, one_line};
 use crate::time::Time;
@@ -81,6 +82,9 @@ pub struct Comment {
     pub files_expected: u8,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mail: Option<MailOrigin>,
+    /// For staff only. Read it through the policy.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub recipients: Recipients,
     pub created_at: Time,
     pub updated_at: Time,
 }
@@ -109,6 +113,7 @@ impl Comment {
             byline: None,
             files_expected: 0,
             mail: None,
+            recipients: Recipients::default(),
             created_at: now,
             updated_at: now,
         }
@@ -136,6 +141,12 @@ impl Comment {
     /// Whether `writer` should read this before they answer. Their own comments and automatic mail do not count.
     pub fn is_news_to(&self, writer: PersonId, ticket: &Ticket) -> bool {
         self.author != writer && !self.was_resolution && self.sender(ticket) != Sender::Automatic
+    }
+
+    /// Whether it is a note that was mailed to `person`, or that they wrote as a side recipient.
+    pub fn is_side_message_with(&self, person: PersonId) -> bool {
+        let is_theirs = self.author == person && self.sent_by == Some(Sender::ThirdParty);
+        self.visibility == Visibility::Internal && (is_theirs || self.recipients.all().any(|to| to == person))
     }
 
     /// How to fold the body. `None` unless it came by email.

@@ -1,18 +1,27 @@
 //! The step of the write path that describes a change as events.
 
 use deskless_domain::companies::config::custom_field::PublicFields;
-use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::tickets::conversation::{Comment, Sender, Visibility};
 use deskless_domain::tickets::{Channel, Ticket};
 
 use super::TicketChange;
 
 impl TicketChange {
-    /// The comment's event comes first, and then those of the edit.
     pub(super) fn events(&self, public_fields: &PublicFields) -> Vec<NewEvent> {
+        let mut events = self.comment_and_edit_events(public_fields);
+        events.extend(
+            self.comment
+                .as_ref()
+                .and_then(|(comment, _)| NewEvent::for_side_recipients(&self.after, comment)),
+        );
+        events
+    }
+
+    /// The comment's event comes first, and then those of the edit.
+    fn comment_and_edit_events(&self, public_fields: &PublicFields) -> Vec<NewEvent> {
         let after = &self.after;
-        let comment_event =
-            self.comment.as_ref().map(|(comment, kind)| NewEvent::for_comment(*kind, after, comment));
+        let comment_event = self.comment.as_ref().map(|(comment, kind)| comment_event(*kind, after, comment));
         let Some(before) = &self.before else {
             let created = match after.channel {
                 Channel::Import => NewEvent::ticket_imported(after),
@@ -40,6 +49,15 @@ impl TicketChange {
             }
         }
         [comment_event].into_iter().chain(edit_events).collect()
+    }
+}
+
+/// A third party's note is marked, because it calls for action as a customer's reply does.
+fn comment_event(kind: EventKind, ticket: &Ticket, comment: &Comment) -> NewEvent {
+    let event = NewEvent::for_comment(kind, ticket, comment);
+    match comment.sender(ticket) {
+        Sender::ThirdParty => event.with_change(FieldName::SentBy, (), Sender::ThirdParty),
+        _ => event,
     }
 }
 

@@ -62,6 +62,7 @@ impl InboundMessage<'_> {
                 None => self.quarantine(reason).await,
             },
             (None, ThreadMatch::Staff { ticket, author }) => self.add_note(ticket, author, None).await,
+            (None, ThreadMatch::Side(ticket)) => self.add_side_message(ticket).await,
             (None, ThreadMatch::Deleted) if !self.is_released => {
                 self.quarantine(QuarantineReason::TicketDeleted).await
             }

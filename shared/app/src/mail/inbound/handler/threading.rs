@@ -23,7 +23,9 @@ pub(super) enum ThreadMatch {
         ticket: Ticket,
         author: Option<Person>,
     },
-    /// It replies to a staff notification about a ticket that has been deleted.
+    /// It replies to a forward or a blind copy.
+    Side(Ticket),
+    /// It replies to a staff notification or a side message about a ticket that has been deleted.
     Deleted,
     /// Its sender may write on the ticket. `author` is set if the token proves which customer the sender is.
     Customer {
@@ -37,9 +39,10 @@ pub(super) enum ThreadMatch {
 impl ThreadMatch {
     pub fn ticket(self) -> Option<Ticket> {
         match self {
-            Self::Staff { ticket, .. } | Self::Customer { ticket, .. } | Self::Reference(ticket) => {
-                Some(ticket)
-            }
+            Self::Staff { ticket, .. }
+            | Self::Side(ticket)
+            | Self::Customer { ticket, .. }
+            | Self::Reference(ticket) => Some(ticket),
             Self::NoMatch | Self::Deleted => None,
         }
     }
@@ -49,23 +52,9 @@ impl InboundMessage<'_> {
     pub(super) async fn match_thread(&self) -> Result<ThreadMatch> {
         let tokens = self.tokens();
         let answered = self.message_refs(&self.mail.references).await?;
-        let by_token = tokens
-            .iter()
-            .filter(|token| token.thread == MailThread::Staff)
-            .map(|token| (token.ticket, token.person));
-        let by_header = answered
-            .iter()
-            .filter(|message_ref| message_ref.thread() == MailThread::Staff)
-            .map(|message_ref| (message_ref.ticket.number(), message_ref.correspondent.number()));
-        // Any sign of a staff notification takes precedence, because the message may quote an internal note.
-        let notification = by_token.chain(by_header).next();
-        if let Some((number, recipient)) = notification {
-            let Some(ticket) = self.ticket(number).await? else { return Ok(ThreadMatch::Deleted) };
-            let author = self
-                .as_sender(IdRef::Number(recipient))
-                .await?
-                .filter(|person| self.works_on(person, &ticket));
-            return Ok(ThreadMatch::Staff { ticket, author });
+        // Any sign of a private thread takes precedence, because the message may quote what is for staff only.
+        if let Some(thread) = self.match_private_thread(&tokens, &answered).await? {
+            return Ok(thread);
         }
         for token in tokens {
             if let Some(thread) = self.by_token(token).await? {
@@ -85,6 +74,25 @@ impl InboundMessage<'_> {
             mentioned.get_or_insert(ticket);
         }
         Ok(mentioned.map_or(ThreadMatch::NoMatch, ThreadMatch::Reference))
+    }
+
+    async fn match_private_thread(
+        &self,
+        tokens: &[ReplyToken],
+        answered: &[MessageRef],
+    ) -> Result<Option<ThreadMatch>> {
+        let by_token = tokens.iter().map(|token| (token.thread, token.ticket, token.person));
+        let by_header =
+            answered.iter().map(|mail| (mail.thread(), mail.ticket.number(), mail.correspondent.number()));
+        let private = by_token.chain(by_header).find(|(thread, ..)| *thread != MailThread::Customer);
+        let Some((thread, number, recipient)) = private else { return Ok(None) };
+        let Some(ticket) = self.ticket(number).await? else { return Ok(Some(ThreadMatch::Deleted)) };
+        if thread == MailThread::Side {
+            return Ok(Some(ThreadMatch::Side(ticket)));
+        }
+        let author =
+            self.as_sender(IdRef::Number(recipient)).await?.filter(|person| self.works_on(person, &ticket));
+        Ok(Some(ThreadMatch::Staff { ticket, author }))
     }
 
     /// While a customer's reply token is current, it lets any sender write on the ticket. After that it works

@@ -86,7 +86,7 @@ impl InboundMessage<'_> {
         }
         let origin = self.add_cc_participants(&mut after).await?;
         let reply = self.comment(&after, author, &self.text("", true), Visibility::Public, origin)?;
-        self.add_comment(TicketChange::edit(&before, after), reply, None).await
+        self.add_comment(TicketChange::edit(&before, after), reply, MailThread::Customer, None).await
     }
 
     /// Adds the message as an internal note, even on a closed ticket. Without an `author`, the note's text
@@ -112,7 +112,17 @@ impl InboundMessage<'_> {
         let note =
             self.comment(&ticket, author, &self.text(&lead, reason.is_none()), Visibility::Internal, origin)?;
         let note = Comment { sent_by: Some(sender), ..note };
-        self.add_comment(TicketChange::edit(&ticket, ticket.clone()), note, reason).await
+        let thread = if reason.is_none() { MailThread::Staff } else { MailThread::Customer };
+        self.add_comment(TicketChange::edit(&ticket, ticket.clone()), note, thread, reason).await
+    }
+
+    /// Adds a third party's answer as a note. Nobody in its headers joins the ticket.
+    pub(super) async fn add_side_message(&self, ticket: Ticket) -> Result<Received> {
+        let Some(author) = self.author(None).await? else { return self.add_note(ticket, None, None).await };
+        let origin = MailOrigin { message_id: self.mail.message_id.clone(), ..MailOrigin::default() };
+        let note = self.comment(&ticket, author, &self.text("", true), Visibility::Internal, origin)?;
+        let note = Comment { sent_by: Some(Sender::ThirdParty), ..note };
+        self.add_comment(TicketChange::edit(&ticket, ticket.clone()), note, MailThread::Side, None).await
     }
 
     /// `reason` is why the message is suspect, if it is.
@@ -120,13 +130,12 @@ impl InboundMessage<'_> {
         &self,
         change: TicketChange,
         mut comment: Comment,
+        thread: MailThread,
         reason: Option<QuarantineReason>,
     ) -> Result<Received> {
         let Comment { ticket, author, .. } = comment;
         let files = self.attachments(ticket, author, Some(&comment), reason.is_none());
         comment.attachments = files.iter().map(|file| file.id).collect();
-        let answers_notification = comment.visibility == Visibility::Internal && reason.is_none();
-        let thread = if answers_notification { MailThread::Staff } else { MailThread::Customer };
         let sender = Some(author).filter(|author| *author != PersonId::SYSTEM);
         let mut transaction =
             Transaction::new(self.worker.system.grant_for(sender, self.company.id), comment.created_at);

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use deskless_domain::tickets::conversation::{Attachment, Comment};
 use deskless_domain::time::Time;
-use deskless_store::ObjectKey;
+use deskless_store::{ObjectKey, lists};
 
 use super::context::EmailContext;
 use crate::Result;
@@ -21,6 +21,12 @@ impl EmailContext<'_> {
         let mut files = self.worker.read_attachments(comment.ticket, &comment.attachments).await?;
         files.retain(|file| file.visibility == comment.visibility && !file.is_original);
         Ok(self.once_uploaded(files, comment.files_expected, comment.created_at))
+    }
+
+    /// Every file that the ticket's customers see, oldest first.
+    pub async fn public_files(&self) -> Result<Vec<Attachment>> {
+        let files = self.worker.table.all(&lists::attachments(self.ticket.id, false)).await?;
+        Ok(files.into_iter().map(|file| self.worker.system.open(file)).collect())
     }
 
     /// `None` while a message that was written at `written_at` should still wait for its files.

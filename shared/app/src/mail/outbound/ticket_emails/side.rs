@@ -1,0 +1,56 @@
+//! The emails to side recipients: forwards, the later messages of a side conversation, and blind copies.
+//!
+//! They have no link to the ticket and no customer in their headers. So a side recipient can neither read the
+//! ticket nor reach a customer by replying to all.
+
+use deskless_domain::id::CommentId;
+use deskless_domain::tickets::conversation::{Attachment, Comment};
+use deskless_store::keys;
+
+use super::context::EmailContext;
+use crate::Result;
+use crate::mail::outbound::MessageText;
+use crate::mail::outbound::draft::Drafted;
+
+/// How many of the latest public messages a forward includes.
+const MESSAGES_FORWARDED: usize = 20;
+
+impl EmailContext<'_> {
+    pub async fn draft_side_message(&self, id: CommentId) -> Result<Drafted> {
+        let comment =
+            self.worker.read_all(keys::possible_comments(self.ticket.id, id).collect()).await?.pop();
+        let Some(comment) = comment else { return Ok(Drafted::Never) };
+        let Some(mut files) = self.files_of(&comment).await? else { return Ok(Drafted::NotYet) };
+        let previous = self.previous_side_message(id).await?;
+        let recipients = &comment.recipients;
+        let is_forward = recipients.includes_conversation && previous.is_none();
+
+        let prefix = if is_forward { "Fwd" } else { "Re" };
+        let mut mail = self.new_mail(format!("{prefix}: {}", self.ticket.subject())).await?;
+        mail.set_written_by(self.worker.read(keys::person(comment.author)).await?.as_ref());
+        mail.body = MessageText::of(&comment);
+        if !recipients.bcc.contains(&self.recipient.id) {
+            mail.cc = self.other_addresses(&self.worker.read_people(recipients.visible()).await?);
+        }
+        if is_forward {
+            mail.quoted = self.quote_public_messages(id, MESSAGES_FORWARDED).await?;
+            files.extend(self.public_files_before(&comment).await?);
+        } else if let Some(previous) = previous {
+            mail.quoted = vec![self.quote_comment(&previous).await?];
+        }
+        self.attach(&mut mail, files).await?;
+        Ok(self.finish(mail, None))
+    }
+
+    /// The latest note that the recipient got or wrote before the comment `id`.
+    async fn previous_side_message(&self, id: CommentId) -> Result<Option<Comment>> {
+        let earlier = self.comments_before(id, true).await?;
+        Ok(earlier.into_iter().find(|comment| comment.is_side_message_with(self.recipient.id)))
+    }
+
+    async fn public_files_before(&self, comment: &Comment) -> Result<Vec<Attachment>> {
+        let mut files = self.public_files().await?;
+        files.retain(|file| file.created_at <= comment.created_at);
+        Ok(files)
+    }
+}

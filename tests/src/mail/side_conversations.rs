@@ -1,0 +1,157 @@
+//! Cc, Bcc, and email with third parties.
+
+use mail_parser::{MessageParser, MimeHeaders};
+use serde_json::{Value, json};
+
+use super::{mail_to, raw_message};
+use crate::harness::{Client, SmtpServer, TestApp, assert_has, column, text};
+
+const SAM: &str = "sam@example.com";
+const SUPPLIER: &str = "orders@supplier.example";
+const TICKET: &str = "/api/v1/tickets/1";
+const COMMENTS: &str = "/api/v1/tickets/1/comments";
+const FORWARD: &str = "/api/v1/tickets/1/forward";
+
+/// Everything that the API and the portal show to a customer of the ticket.
+async fn all_that_is_shown(app: &TestApp, customer: &Client, ticket: &Value) -> String {
+    let path = format!("/api/v1/tickets/{}", text(&ticket["id"]));
+    // A download URL is signed anew each time.
+    let signature = regex::Regex::new("X-Amz-[^\"]*").unwrap();
+    let mut shown = customer.get(&path).await.header("etag").to_owned();
+    for list in ["", "/comments", "/attachments", "/events"] {
+        let body = customer.get(&format!("{path}{list}")).await.is(200).to_string();
+        shown += &signature.replace_all(&body, "");
+    }
+    shown += &customer.get("/api/v1/notifications").await.text();
+    shown
+        + &app.browser().get(&format!("/help/acme/tickets/{}", text(&ticket["public_id"]))).await.text("body")
+}
+
+#[tokio::test]
+async fn a_side_conversation_goes_out_and_comes_back_over_smtp_and_the_customer_sees_none_of_it() {
+    let server = SmtpServer::start().await;
+    let app = TestApp::start_with(|options| {
+        options.environment.set("DESKLESS_SMTP_URL", &server.url);
+        options.environment.set("DESKLESS_MAIL_DOMAIN", "deskless.localhost");
+    })
+    .await;
+    let take_mails = async || {
+        app.settle().await;
+        server.take_received()
+    };
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    let owner = &acme.owner;
+    let ticket =
+        sam.create_ticket_with(&acme, json!({"title": "Re: Pedal", "description": "It snapped."})).await;
+    app.attach(&sam, &ticket, "photo.png", None).await;
+    let note = owner.note(&ticket, "Secret margin").await;
+    app.attach(owner, &ticket, "Secret.pdf", Some(&note)).await;
+    take_mails().await;
+    owner.take_notifications().await;
+    let stored = owner.read(&ticket).await;
+    let shown_before = all_that_is_shown(&app, &sam, &stored).await;
+
+    let question =
+        json!({"to": [SUPPLIER], "body": "Is it covered?", "ticket": {"waiting_on": "third_party"}});
+    assert_has(
+        &owner.post(FORWARD, question).await.is(201),
+        json!({"visibility": "internal", "to": [SUPPLIER]}),
+    );
+    let mails = take_mails().await;
+    let forward = mail_to(&mails, SUPPLIER);
+    assert_eq!((mails.len(), forward.subject.as_str()), (1, "Fwd: Pedal"));
+    assert!(
+        forward.text.starts_with("Is it covered?") && forward.text.contains("> It snapped."),
+        "{}",
+        forward.text
+    );
+    let parsed = MessageParser::new().parse(&forward.raw).unwrap();
+    assert_eq!(
+        parsed.attachments().map(|file| file.attachment_name().unwrap()).collect::<Vec<_>>(),
+        ["photo.png"]
+    );
+    for withheld in ["Secret", SAM, &ticket.public_id] {
+        assert!(!format!("{forward:?}").contains(withheld), "{withheld}");
+    }
+
+    let answer =
+        forward.compose_reply(&format!("Lee <{SUPPLIER}>"), "Cc: boss@supplier.example", "Yes, at cost.");
+    assert_eq!(owner.post_inbound_mail(answer).await["outcome"], "comment");
+    assert_eq!(take_mails().await.iter().map(|mail| &mail.to).collect::<Vec<_>>(), [&owner.email]);
+    assert_eq!(owner.take_notifications().await, ["ticket.note_added"]);
+    assert_has(
+        &owner.read(&ticket).await,
+        json!({"waiting_on": null, "participant_ids": [], "unread": true}),
+    );
+    assert_has(&owner.list(COMMENTS).await[2], json!({"body": "Yes, at cost.", "visibility": "internal"}));
+
+    owner.post(FORWARD, json!({"to": [SUPPLIER], "body": "Please send one."})).await.is(201);
+    let thanks = mail_to(&take_mails().await, SUPPLIER).clone();
+    assert!(
+        thanks.subject == "Re: Pedal" && thanks.text.trim_end().ends_with("> Yes, at cost."),
+        "{thanks:?}"
+    );
+    let by_header = format!("In-Reply-To: {}", thanks.header("Message-ID"));
+    owner.post_inbound_mail(raw_message("stock@supplier.example", "Sent", &by_header, "On its way.")).await;
+    assert!(take_mails().await.iter().all(|mail| mail.to != SAM));
+    assert_eq!(all_that_is_shown(&app, &sam, &stored).await, shown_before);
+
+    owner.reply(&ticket, "A new one is coming.").await;
+    let reply = format!("{:?}", take_mails().await);
+    assert!(
+        !reply.contains("supplier")
+            && !reply.contains("at cost")
+            && !reply.contains(&thanks.header("Message-ID"))
+    );
+}
+
+#[tokio::test]
+async fn cc_joins_the_ticket_and_bcc_gets_one_reply_and_stays_unknown() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let owner = &acme.owner;
+    let ticket = owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Hi")).await;
+    let sam = app.sign_in_contact(&acme, SAM).await;
+    let reply =
+        json!({"body": "Here.", "cc": ["kim@example.com", "SAM@example.com"], "bcc": ["blind@example.com"]});
+    let reply = owner.post(COMMENTS, reply).await.is(201);
+    assert_has(&reply, json!({"cc": ["kim@example.com"], "bcc": ["blind@example.com"]}));
+    let mails = app.take_mails().await;
+    let blind = mail_to(&mails, "blind@example.com");
+    assert_eq!((mails.len(), mail_to(&mails, SAM).header("Cc")), (3, "kim@example.com".to_owned()));
+    assert!(blind.header("Cc").is_empty() && !blind.text.contains("/help/"), "{blind:?}");
+
+    owner.post_inbound_mail(blind.compose_reply("blind@example.com", &format!("Cc: {SAM}"), "Noted.")).await;
+    owner.post(COMMENTS, json!({"body": "More."})).await.is(201);
+    assert_eq!(column(&owner.list(COMMENTS).await, "visibility"), json!(["public", "internal", "public"]));
+    let later = app.take_mails().await;
+    assert!(later.iter().all(|mail| mail.to != "blind@example.com"));
+    let to_customers = [&mails, &later].map(|mails| [SAM, "kim@example.com"].map(|to| mail_to(mails, to)));
+    let shown = format!("{to_customers:?}{}", all_that_is_shown(&app, &sam, &ticket).await);
+    assert!(!shown.contains("blind@") && !shown.contains("Noted"));
+    assert_has(&owner.get(TICKET).await.is(200), json!({"requester_id": ticket["requester_id"]}));
+}
+
+#[tokio::test]
+async fn a_recipient_who_cannot_get_the_message_is_refused_with_the_reason() {
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    owner.post("/api/v1/mailboxes", json!({"address": "billing@acme.example"})).await.is(201);
+    owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Hi")).await;
+    for (path, mut request, reason) in [
+        (FORWARD, json!({}), "required"),
+        (FORWARD, json!({"to": []}), "at least one"),
+        (FORWARD, json!({"to": SUPPLIER}), "list"),
+        (FORWARD, json!({"to": ["a@example.com\r\nBcc: b@example.com"]}), "valid email"),
+        (FORWARD, json!({"to": [SUPPLIER], "bcc": ["Sam@example.com"]}), "is a customer of this ticket"),
+        (FORWARD, json!({"to": ["rival@deskless.localhost"]}), "own address"),
+        (COMMENTS, json!({"cc": ["Billing@acme.example"]}), "own address"),
+        (COMMENTS, json!({"cc": [SUPPLIER], "bcc": [SUPPLIER]}), "listed twice"),
+        (COMMENTS, json!({"cc": [SUPPLIER], "visibility": "internal"}), "cannot get a note"),
+    ] {
+        request["body"] = "Hi".into();
+        let refusal = owner.post(path, request.clone()).await.is(422);
+        assert!(refusal["errors"].to_string().contains(reason), "{request}: {refusal}");
+    }
+    assert_eq!((owner.list(COMMENTS).await, app.items_of_type("person").await.len()), (json!([]), 2));
+}
