@@ -3,9 +3,7 @@
 use deskless_domain::input::Input;
 use deskless_domain::text::{LONG_TEXT_BYTES, one_line};
 use deskless_domain::tickets::conversation::{Filename, MimeType};
-use html2text::render::PlainDecorator;
 use mail_parser::decoders::base64::base64_decode;
-use mail_parser::decoders::html::html_to_text;
 use mail_parser::decoders::quoted_printable::quoted_printable_decode;
 use mail_parser::{Encoding, Message, MessagePart, MimeHeaders, PartType};
 
@@ -15,11 +13,6 @@ use crate::headers::Headers;
 
 /// How many levels of forwarded messages are read.
 const MAX_DEPTH: usize = 2;
-/// Above these limits, building a document tree could take minutes, so the tags are only stripped.
-const MAX_HTML_BYTES: usize = 1024 * 1024;
-const MAX_TAGS: usize = 10_000;
-/// The width for rendering HTML as text. It is large so that no line is wrapped.
-const WIDTH: usize = 10_000;
 
 #[derive(Default)]
 pub struct Content {
@@ -171,58 +164,11 @@ fn part_text(message: &Message, part: &MessagePart) -> String {
         text[..text.floor_char_boundary(2 * LONG_TEXT_BYTES)].replace("\r\n", "\n").replace('\0', "")
     };
     let text = match part.body {
-        PartType::Html(_) => start(&from_html(text)),
+        PartType::Html(_) => start(&crate::html::to_text(text, &mut |_| None).text),
         _ if parameter("format") == "flowed" => unwrap_flowed_text(&start(text), parameter("delsp") == "yes"),
         _ => start(text),
     };
     text.trim_start_matches(['\n', '\u{feff}']).trim_end().to_owned()
-}
-
-fn from_html(html: &str) -> String {
-    let is_small_enough = html.len() <= MAX_HTML_BYTES && html.matches('<').count() <= MAX_TAGS;
-    let renderer =
-        html2text::config::with_decorator(PlainDecorator::new()).raw_mode(true).allow_width_overflow();
-    let rendered = is_small_enough.then(|| {
-        renderer
-            .link_footnotes(true)
-            .no_link_wrapping()
-            .string_from_read(fix_unsupported_tags(html).as_bytes(), WIDTH)
-            .ok()
-    });
-    let text = rendered.flatten().unwrap_or_else(|| html_to_text(html));
-    let mut lines: Vec<_> = text.lines().map(str::trim_end).take(LONG_TEXT_BYTES).collect();
-    lines.dedup_by(|a, b| a.is_empty() && b.is_empty());
-    lines.join("\n")
-}
-
-/// Replaces the tags whose content `html2text` drops: a table's caption and footer, and a list that is a
-/// direct child of a numbered list.
-fn fix_unsupported_tags(html: &str) -> String {
-    let tags: Vec<_> = html.split('<').collect();
-    let name = |tag: &str| {
-        tag.split(|c: char| c != '/' && !c.is_ascii_alphanumeric()).next().unwrap_or_default().to_lowercase()
-    };
-    let has_nested_list = tags.windows(2).any(|pair| {
-        ["/li", "ol"].contains(&&*name(pair[0])) && !["li", "/ol", "/ul"].contains(&&*name(pair[1]))
-    });
-    let replace_tag = |tag: &&str| {
-        let replacement = match &*name(tag) {
-            "tfoot" => "tbody",
-            "/tfoot" => "/tbody",
-            "caption" => "tr><td",
-            "/caption" => "/td></tr",
-            "ol" if has_nested_list => "ul",
-            "/ol" if has_nested_list => "/ul",
-            _ => return (*tag).to_owned(),
-        };
-        format!("{replacement}{}", &tag[name(tag).len()..])
-    };
-    tags.iter()
-        .take(1)
-        .map(|text| (*text).to_owned())
-        .chain(tags.iter().skip(1).map(replace_tag))
-        .collect::<Vec<_>>()
-        .join("<")
 }
 
 /// Joins the lines that RFC 3676 marks with a final space as wrapped by the sender.

@@ -7,8 +7,11 @@ mod body;
 mod charset;
 mod classify;
 mod headers;
+mod html;
 mod limits;
 mod smtp_reply;
+#[cfg(test)]
+mod testing;
 
 use aws_lc_rs::digest;
 use deskless_domain::handle::Email;
