@@ -8,8 +8,7 @@ use mail_parser::decoders::quoted_printable::quoted_printable_decode;
 use mail_parser::{Encoding, Message, MessagePart, MimeHeaders, PartType};
 
 use crate::AttachedFile;
-use crate::charset::decode_unknown_charset;
-use crate::headers::Headers;
+use crate::mime::Part;
 
 /// How many levels of forwarded messages are read.
 const MAX_DEPTH: usize = 2;
@@ -61,11 +60,11 @@ impl Content {
             if let PartType::Message(forwarded) = &part.body
                 && depth < MAX_DEPTH
             {
-                let headers = Headers(forwarded);
+                let outline = Part::parse_message(part.contents(), &Default::default());
                 self.texts.push(format!(
                     "--- Forwarded message ---\nFrom: {}\nSubject: {}",
-                    headers.sender(),
-                    headers.subject()
+                    crate::addresses::raw_from(&outline),
+                    crate::subject::read(&outline)
                 ));
                 self.add(forwarded, depth + 1);
             }
@@ -153,7 +152,7 @@ fn part_text(message: &Message, part: &MessagePart) -> String {
     let guessed = is_misread
         .then(|| original_bytes(message, part))
         .flatten()
-        .map(|bytes| decode_unknown_charset(&bytes));
+        .map(|bytes| crate::charset::decode_text(&bytes, ""));
     let text = utf8
         .as_deref()
         .or(guessed.as_deref().filter(|guessed| count_broken(guessed) < count_broken(declared)))
@@ -186,4 +185,30 @@ fn unwrap_flowed_text(text: &str, drops_space: bool) -> String {
         joined += if flowing.is_some() && drops_space { &body[..body.len() - 1] } else { body };
     }
     joined
+}
+
+/// The total cost allowed, where one line costs 1. The largest normal message uses about a quarter of it.
+const BUDGET: usize = 2_000_000;
+const PART_COST: usize = 400;
+const NESTING_COST: usize = 10_000;
+
+/// The start of `raw`, up to where its lines, list items, parts and nested messages would take too much memory.
+pub fn truncate_to_budget(raw: &[u8]) -> &[u8] {
+    let mut left = BUDGET;
+    for (at, byte) in raw.iter().enumerate() {
+        let rest = &raw[at + 1..];
+        let starts =
+            |word: &[u8]| rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        let cost = match byte {
+            b'\n' if starts(b"--") => PART_COST,
+            b'\n' | b',' | b';' | b'<' => 1,
+            b'/' if starts(b"rfc822") || starts(b"global") => NESTING_COST,
+            _ => continue,
+        };
+        match left.checked_sub(cost) {
+            Some(less) => left = less,
+            None => return &raw[..at],
+        }
+    }
+    raw
 }

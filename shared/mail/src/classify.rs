@@ -4,9 +4,8 @@
 //! because a customer may well write "Delivery failure" about a parcel.
 
 use deskless_domain::mail::QuarantineReason;
-use mail_parser::MimeHeaders;
 
-use crate::headers::Headers;
+use crate::mime::{Headers, Part};
 use crate::{LOOP_DETECTION_HEADER, ParsedMail};
 
 /// Each list is separated by `|`. Names are compared without their punctuation.
@@ -39,8 +38,10 @@ const AUTO_REPLY_SUBJECTS: &str = "auto|autoreply|autoresponder|auto reply|auto-
     automatická odpověď|автоматический ответ|автоответ|自動応答|自動返信|自动回复|自动答复|自動回覆|자동 회신";
 
 /// Why `mail` should be quarantined, if it should. The first reason that applies wins.
-pub fn suspicion(headers: &Headers, mail: &ParsedMail) -> Option<QuarantineReason> {
+pub fn suspicion(message: &Part, mail: &ParsedMail) -> Option<QuarantineReason> {
+    let headers = &message.headers;
     let signals = Signals {
+        message,
         headers,
         subject: mail.subject.to_lowercase(),
         text: mail.text.chars().take(20_000).collect::<String>().to_lowercase(),
@@ -96,6 +97,7 @@ pub fn is_no_reply_address(address: &str) -> bool {
 }
 
 struct Signals<'a> {
+    message: &'a Part<'a>,
     headers: &'a Headers<'a>,
     subject: String,
     text: String,
@@ -109,16 +111,11 @@ impl Signals<'_> {
     /// Whether a MIME part has one of `subtypes`. Attached messages are not searched, because a person may
     /// forward a bounce to ask about it.
     fn has_part(&self, subtypes: &str) -> bool {
-        let mut kinds = self.headers.0.parts.iter().filter_map(|part| part.content_type());
-        kinds.any(|kind| {
-            let description = format!(
-                "{}/{} {}",
-                kind.ctype(),
-                kind.subtype().unwrap_or_default(),
-                kind.attribute("report-type").unwrap_or_default()
-            );
-            has_any(&description.to_lowercase(), subtypes)
-        })
+        let matches = |part: &Part| {
+            let report_type = part.parameter("report-type").unwrap_or_default().to_lowercase();
+            has_any(&format!("{} {report_type}", part.media_type), subtypes)
+        };
+        self.message.find(&matches).is_some()
     }
 
     fn is_reply_or_forward(&self) -> bool {

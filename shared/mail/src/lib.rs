@@ -3,25 +3,30 @@
 //! [`parse`] is the entry point, and it never fails. It skips what it cannot read, which loses nothing
 //! because the original message is always stored.
 
+mod addresses;
 mod body;
 mod charset;
 mod classify;
-mod headers;
+mod digest;
 mod html;
 mod limits;
+mod message_ids;
+mod mime;
 mod smtp_reply;
+mod subject;
 #[cfg(test)]
 mod testing;
 
-use aws_lc_rs::digest;
+use std::borrow::Cow;
+use std::panic::catch_unwind;
+
+pub use classify::is_no_reply_address;
 use deskless_domain::handle::Email;
 use deskless_domain::identity::profile::FullName;
 use deskless_domain::mail::QuarantineReason;
 use deskless_domain::tickets::conversation::{Filename, MimeType};
-use mail_parser::MessageParser;
-
-pub use classify::is_no_reply_address;
-use headers::Headers;
+use limits::Budget;
+use mime::Part;
 pub use smtp_reply::is_unknown_recipient;
 
 /// Deskless sets this header on every mail that it sends, to recognize the mail if it comes back.
@@ -51,6 +56,7 @@ pub struct ParsedMail {
     pub routed_to: Vec<String>,
     /// The subject, without line breaks.
     pub subject: String,
+    /// The body as plain text. `[image: NAME]` stands where it showed the file called `NAME`.
     pub text: String,
     pub files: Vec<AttachedFile>,
     /// Whether only the start of the message was parsed.
@@ -107,61 +113,89 @@ pub struct AttachedFile {
 }
 
 pub fn parse(raw: &[u8]) -> ParsedMail {
-    let whole = limits::without_preamble(raw);
-    let readable = limits::truncate_to_budget(whole);
-    // If the parser panics on malformed input, fall back to the headers, which still identify the sender.
-    let parsed = std::panic::catch_unwind(|| MessageParser::new().parse(readable));
-    let is_partial = parsed.is_err() || readable.len() < whole.len();
-    let message = parsed.unwrap_or_else(|_| MessageParser::new().parse_headers(readable));
-    let date = message.as_ref().map(|message| Headers(message).text("date")).unwrap_or_default();
-    let mut mail = message.as_ref().map(from_message).unwrap_or_default();
-    mail.is_partial = is_partial;
-    let mut content = digest::Context::new(&digest::SHA256);
-    let unread = if mail.raw_from.is_empty() { whole } else { &whole[readable.len()..] };
-    let texts = [&date, mail.message_id.as_ref().unwrap_or(&date), &mail.raw_from, &mail.subject, &mail.text];
-    let parts = texts
-        .map(String::as_bytes)
-        .into_iter()
-        .chain(mail.files.iter().map(|file| &*file.bytes))
-        .chain([unread]);
-    // Servers change line endings, also inside a file that is sent as plain text.
-    for part in parts {
-        part.split(|byte| *byte == b'\r').for_each(|piece| content.update(piece));
-        content.update(&[0]);
-    }
-    ParsedMail { digest: data_encoding::HEXLOWER.encode(content.finish().as_ref()), ..mail }
+    // A library may panic on malformed input. The headers alone still identify the sender.
+    catch_unwind(|| read(raw, Scope::Everything))
+        .or_else(|_| catch_unwind(|| read(raw, Scope::HeadersOnly)))
+        .unwrap_or_else(|_| unreadable(raw))
 }
 
-fn from_message(message: &mail_parser::Message) -> ParsedMail {
-    let headers = Headers(message);
-    let mut content = body::Content::default();
-    content.add(message, 0);
-    let mut mail = ParsedMail {
-        message_id: message.message_id().and_then(headers::message_id),
-        references: headers.references(),
-        from: headers::mailboxes(message.from()).next(),
-        raw_from: headers.sender(),
-        reply_to: headers::mailboxes(message.reply_to()).next(),
-        to: message
-            .all_to()
-            .flat_map(|list| headers::mailboxes(Some(list)))
-            .take(headers::MAX_ADDRESSES)
-            .collect(),
-        cc: message
-            .all_cc()
-            .flat_map(|list| headers::mailboxes(Some(list)))
-            .take(headers::MAX_ADDRESSES)
-            .collect(),
-        routed_to: headers.routed_to(),
-        subject: headers.subject(),
-        text: content.texts.join("\n\n"),
-        files: content.files,
-        ..ParsedMail::default()
-    };
-    mail.suspicions = Vec::from_iter(classify::suspicion(&headers, &mail));
-    mail.suppresses_auto_reply = classify::suppresses_auto_reply(&headers, &mail);
-    if !mail.suspicions.is_empty() {
-        mail.reported_ids = headers::reported_ids(message, &mail);
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    Everything,
+    HeadersOnly,
+}
+
+fn read(raw: &[u8], scope: Scope) -> ParsedMail {
+    let raw = with_line_feeds(raw);
+    let budget = Budget::default();
+    let message = Part::parse_message(&raw, &budget);
+
+    let mut mail = read_headers(&message);
+    if scope == Scope::Everything {
+        add_content(&mut mail, &raw, &budget);
     }
+    add_classification(&mut mail, &message);
+    if !mail.suspicions.is_empty() {
+        mail.reported_ids = message_ids::reported_ids(&raw, &mail);
+    }
+    mail.is_partial = scope == Scope::HeadersOnly || budget.is_exceeded();
+    mail.digest = digest::compute(&mail, &message.headers.text("date"), unread(&mail, &raw, &message));
     mail
+}
+
+fn read_headers(message: &Part) -> ParsedMail {
+    let headers = message.headers;
+    let from = addresses::mailbox(message, "from");
+    ParsedMail {
+        message_id: message_ids::message_id(headers),
+        references: message_ids::references(headers),
+        raw_from: addresses::raw_from(message),
+        from,
+        reply_to: addresses::mailbox(message, "reply-to"),
+        to: addresses::mailboxes(message, "to"),
+        cc: addresses::mailboxes(message, "cc"),
+        routed_to: addresses::routed_to(headers),
+        subject: subject::read(message),
+        ..ParsedMail::default()
+    }
+}
+
+fn add_content(mail: &mut ParsedMail, raw: &[u8], budget: &Budget) {
+    let readable = body::truncate_to_budget(raw);
+    budget.require(readable.len() == raw.len());
+    let mut content = body::Content::default();
+    if let Some(message) = mail_parser::MessageParser::new().parse(readable) {
+        content.add(&message, 0);
+    }
+    mail.text = content.texts.join("\n\n");
+    mail.files = content.files;
+}
+
+fn add_classification(mail: &mut ParsedMail, message: &Part) {
+    mail.suspicions = Vec::from_iter(classify::suspicion(message, mail));
+    mail.suppresses_auto_reply = classify::suppresses_auto_reply(&message.headers, mail);
+}
+
+/// The bytes that may tell two messages apart although their parsed fields are equal.
+fn unread<'a>(mail: &ParsedMail, raw: &'a [u8], message: &Part<'a>) -> &'a [u8] {
+    if mail.raw_from.is_empty() {
+        raw
+    } else if mail.is_partial {
+        message.body
+    } else {
+        &[]
+    }
+}
+
+fn unreadable(raw: &[u8]) -> ParsedMail {
+    let mail = ParsedMail { is_partial: true, ..ParsedMail::default() };
+    ParsedMail { digest: digest::compute(&mail, "", raw), ..mail }
+}
+
+/// Files from old Macs end their lines with a carriage return alone.
+fn with_line_feeds(raw: &[u8]) -> Cow<'_, [u8]> {
+    if raw.trim_ascii_end().contains(&b'\n') {
+        return Cow::Borrowed(raw);
+    }
+    raw.iter().map(|byte| if *byte == b'\r' { b'\n' } else { *byte }).collect()
 }

@@ -1,39 +1,64 @@
-//! Limits the memory that parsing a message can take, so that a crafted one costs little more than a normal
-//! one.
+//! Limits the time and memory that parsing can take, so that a crafted message costs little more than a
+//! normal one.
 
-/// The total cost allowed, where one line costs 1. The largest normal message uses about a quarter of it.
-const BUDGET: usize = 2_000_000;
-const PART_COST: usize = 400;
-const NESTING_COST: usize = 10_000;
+use std::cell::Cell;
 
-/// Leaves out a byte-order mark, blank lines, and the line that a mailbox file or pipe puts first.
-pub fn without_preamble(raw: &[u8]) -> &[u8] {
-    let raw = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(raw).trim_ascii_start();
-    let is_mbox_separator =
-        raw.strip_prefix(b"From ").is_some_and(|rest| !rest.trim_ascii_start().starts_with(b":"));
-    raw.iter()
-        .position(|byte| *byte == b'\n')
-        .filter(|_| is_mbox_separator)
-        .map_or(raw, |end| &raw[end + 1..])
+/// How many MIME parts and unpacked files are read, in a message and all that it wraps.
+const MAX_PARTS: usize = 5_000;
+/// How much text is read in all. It is many times what a comment can hold.
+const MAX_TEXT_BYTES: usize = 1024 * 1024;
+/// How much HTML is parsed in all, not counting embedded pictures.
+const MAX_HTML_BYTES: usize = 4 * 1024 * 1024;
+
+/// How much of each limit one message has used, and whether any limit caused something to be skipped.
+#[derive(Default)]
+pub struct Budget {
+    parts: Cell<usize>,
+    text_bytes: Cell<usize>,
+    html_bytes: Cell<usize>,
+    is_exceeded: Cell<bool>,
 }
 
-/// The start of `raw`, up to where its lines, list items, parts and nested messages would take too much memory.
-pub fn truncate_to_budget(raw: &[u8]) -> &[u8] {
-    let mut left = BUDGET;
-    for (at, byte) in raw.iter().enumerate() {
-        let rest = &raw[at + 1..];
-        let starts =
-            |word: &[u8]| rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-        let cost = match byte {
-            b'\n' if starts(b"--") => PART_COST,
-            b'\n' | b',' | b';' | b'<' => 1,
-            b'/' if starts(b"rfc822") || starts(b"global") => NESTING_COST,
-            _ => continue,
-        };
-        match left.checked_sub(cost) {
-            Some(less) => left = less,
-            None => return &raw[..at],
-        }
+impl Budget {
+    /// Counts one part, and returns whether it may be read.
+    pub fn allow_part(&self) -> bool {
+        self.parts.update(|parts| parts + 1);
+        self.require(self.parts.get() <= MAX_PARTS)
     }
-    raw
+
+    pub fn allow_more_text(&self) -> bool {
+        self.require(self.text_bytes.get() < MAX_TEXT_BYTES)
+    }
+
+    pub fn count_text(&self, text: &str) {
+        self.text_bytes.update(|bytes| bytes + text.len());
+    }
+
+    /// Counts `html`, and returns as much of it as may be parsed.
+    pub fn allow_html<'a>(&self, html: &'a [u8]) -> &'a [u8] {
+        let allowed = first_bytes(html, MAX_HTML_BYTES - self.html_bytes.get());
+        self.html_bytes.update(|bytes| bytes + allowed.len());
+        self.require(allowed.len() == html.len());
+        allowed
+    }
+
+    /// Returns `is_within_limit`, and remembers if it is false.
+    pub fn require(&self, is_within_limit: bool) -> bool {
+        self.is_exceeded.update(|is_exceeded| is_exceeded || !is_within_limit);
+        is_within_limit
+    }
+
+    pub fn is_exceeded(&self) -> bool {
+        self.is_exceeded.get()
+    }
+}
+
+/// The first `max` bytes.
+pub fn first_bytes(bytes: &[u8], max: usize) -> &[u8] {
+    &bytes[..bytes.len().min(max)]
+}
+
+/// The whole characters in the first `max` bytes.
+pub fn text_start(text: &str, max: usize) -> &str {
+    &text[..text.floor_char_boundary(max)]
 }
