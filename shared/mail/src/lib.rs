@@ -4,9 +4,9 @@
 //! because the original message is always stored.
 
 mod addresses;
-mod body;
 mod charset;
 mod classify;
+mod content;
 mod digest;
 mod html;
 mod limits;
@@ -16,6 +16,8 @@ mod smtp_reply;
 mod subject;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::panic::catch_unwind;
@@ -132,7 +134,7 @@ fn read(raw: &[u8], scope: Scope) -> ParsedMail {
 
     let mut mail = read_headers(&message);
     if scope == Scope::Everything {
-        add_content(&mut mail, &raw, &budget);
+        add_content(&mut mail, &message, &budget);
     }
     add_classification(&mut mail, &message);
     if !mail.suspicions.is_empty() {
@@ -160,14 +162,9 @@ fn read_headers(message: &Part) -> ParsedMail {
     }
 }
 
-fn add_content(mail: &mut ParsedMail, raw: &[u8], budget: &Budget) {
-    let readable = body::truncate_to_budget(raw);
-    budget.require(readable.len() == raw.len());
-    let mut content = body::Content::default();
-    if let Some(message) = mail_parser::MessageParser::new().parse(readable) {
-        content.add(&message, 0);
-    }
-    mail.text = content.texts.join("\n\n");
+fn add_content(mail: &mut ParsedMail, message: &Part, budget: &Budget) {
+    let content = content::read(message, budget);
+    mail.text = content.text;
     mail.files = content.files;
 }
 
