@@ -12,6 +12,7 @@ mod html;
 mod limits;
 mod message_ids;
 mod mime;
+mod smime;
 mod smtp_reply;
 mod subject;
 #[cfg(test)]

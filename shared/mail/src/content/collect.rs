@@ -6,10 +6,13 @@ use super::pictures::Pictures;
 use super::read_message;
 use crate::limits::Budget;
 use crate::mime::Part;
+use crate::smime::{self, Smime};
 use crate::{addresses, subject};
 
 /// How many levels of forwarded messages are read. Each level holds a copy of all that is inside it.
 const MAX_FORWARD_DEPTH: usize = 2;
+/// The same for S/MIME, so that the innermost forwarded message can still be unwrapped.
+const MAX_SIGNED_DEPTH: usize = MAX_FORWARD_DEPTH + 1;
 
 const ENCRYPTED_NOTICE: &str = "[This message is encrypted and cannot be shown. It is attached.]";
 const SIGNATURE_TYPES: [&str; 3] =
@@ -80,8 +83,17 @@ impl<'a> Collector<'a> {
             self.read_forwarded(&bytes);
             return None;
         }
+        let smime = is_smime(part, name.as_deref()).then(|| smime::read(&bytes)).flatten();
+        if let Some(Smime::Signed(content)) = &smime
+            && let Some(text) = self.read_signed(content)
+        {
+            return Some(Section::Text(text));
+        }
 
         let file = self.store(part, name, bytes.into_owned());
+        if smime == Some(Smime::Encrypted) {
+            return Some(Section::Text(ENCRYPTED_NOTICE.to_owned()));
+        }
         let is_inline_picture = part.media_type.starts_with("image/") && part.disposition() != "attachment";
         is_inline_picture.then_some(Section::Picture(file))
     }
@@ -105,6 +117,16 @@ impl<'a> Collector<'a> {
         let shown = if text.is_empty() { heading } else { format!("{heading}\n\n{text}") };
         self.budget.count_text(&shown);
         self.forwarded.push(shown);
+    }
+
+    /// The text of the signed content, or `None` if that is a document and not a MIME part.
+    fn read_signed(&mut self, content: &[u8]) -> Option<String> {
+        if self.depth >= MAX_SIGNED_DEPTH {
+            return None;
+        }
+        let message = Part::parse_message(content, self.budget);
+        let is_mime = message.headers.has("content-type") || str::from_utf8(content).is_ok();
+        is_mime.then(|| read_message(&message, self.files, self.budget, self.depth + 1))
     }
 }
 
@@ -130,4 +152,12 @@ fn is_body_text(part: &Part, parent: Option<&Part>) -> bool {
     let is_first = parent.children.first().is_some_and(|first| std::ptr::eq(first, part));
     let is_file = part.disposition() == "attachment" || (!is_first && part.parameter("name").is_some());
     !is_file || (parent.media_type == "multipart/alternative" && part.file_name("").is_none())
+}
+
+/// A signed or encrypted document, such as `invoice.pdf.p7m`, has the same type but a name of its own.
+fn is_smime(part: &Part, name: Option<&str>) -> bool {
+    match name {
+        Some(name) => name.eq_ignore_ascii_case("smime.p7m"),
+        None => part.media_type.ends_with("pkcs7-mime"),
+    }
 }
