@@ -19,6 +19,7 @@ mod subject;
 mod testing;
 #[cfg(test)]
 mod tests;
+mod tnef;
 
 use std::borrow::Cow;
 use std::panic::catch_unwind;

@@ -23,6 +23,8 @@ const MAX_COMPARED_LINKS: usize = 500;
 pub enum Section<'a> {
     /// A `text/plain` or `text/html` part.
     Part(&'a Part<'a>),
+    Plain(String),
+    Html(Vec<u8>),
     /// Text that is ready to be shown.
     Text(String),
     Picture(FileId),
@@ -70,6 +72,8 @@ impl BodyWriter<'_> {
                 self.html(&part.bytes(), &part.charset())
             }
             Section::Part(part) => self.plain(&plain::unwrap_if_flowed(part, part.text(MAX_PLAIN_BYTES))),
+            Section::Plain(text) => self.plain(text),
+            Section::Html(bytes) => self.html(bytes, ""),
             Section::Picture(file) => {
                 Written { text: self.files.marker(*file), pictures: vec![*file], ..Written::default() }
             }

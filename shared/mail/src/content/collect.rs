@@ -7,6 +7,7 @@ use super::read_message;
 use crate::limits::Budget;
 use crate::mime::Part;
 use crate::smime::{self, Smime};
+use crate::tnef::{self, Tnef};
 use crate::{addresses, subject};
 
 /// How many levels of forwarded messages are read. Each level holds a copy of all that is inside it.
@@ -22,6 +23,7 @@ const PROGRAM_SPECIFIC_TYPES: [&str; 2] = ["text/x-amp-html", "text/watch-html"]
 
 pub struct Collector<'a> {
     pub pictures: Pictures,
+    pub tnef_body: Option<Section<'static>>,
     /// The text of each attached message.
     pub forwarded: Vec<String>,
     files: &'a mut Files,
@@ -33,7 +35,15 @@ pub struct Collector<'a> {
 impl<'a> Collector<'a> {
     pub fn new(message: &Part, files: &'a mut Files, budget: &'a Budget, depth: usize) -> Self {
         let body_charset = message.body_charset();
-        Self { pictures: Pictures::default(), forwarded: Vec::new(), files, budget, depth, body_charset }
+        Self {
+            pictures: Pictures::default(),
+            tnef_body: None,
+            forwarded: Vec::new(),
+            files,
+            budget,
+            depth,
+            body_charset,
+        }
     }
 
     /// Returns what `part` adds to the body.
@@ -83,6 +93,9 @@ impl<'a> Collector<'a> {
             self.read_forwarded(&bytes);
             return None;
         }
+        if tnef::is_tnef(&bytes) && self.unpack_tnef(&bytes) {
+            return None;
+        }
         let smime = is_smime(part, name.as_deref()).then(|| smime::read(&bytes)).flatten();
         if let Some(Smime::Signed(content)) = &smime
             && let Some(text) = self.read_signed(content)
@@ -127,6 +140,32 @@ impl<'a> Collector<'a> {
         let message = Part::parse_message(content, self.budget);
         let is_mime = message.headers.has("content-type") || str::from_utf8(content).is_ok();
         is_mime.then(|| read_message(&message, self.files, self.budget, self.depth + 1))
+    }
+
+    /// Returns whether everything was unpacked, so that the wrapper need not stay attached.
+    fn unpack_tnef(&mut self, bytes: &[u8]) -> bool {
+        let Some(tnef) = Tnef::read(bytes, self.budget) else {
+            return false;
+        };
+        let body = tnef.body().map(|body| match body {
+            tnef::Body::Plain(text) => Section::Plain(text),
+            tnef::Body::Html(html) => Section::Html(html),
+        });
+        let has_content = body.is_some() || !tnef.attachments.is_empty();
+        self.tnef_body = self.tnef_body.take().or(body);
+        for attachment in &tnef.attachments {
+            self.store_unpacked(attachment);
+        }
+        has_content && tnef.is_complete
+    }
+
+    fn store_unpacked(&mut self, attachment: &tnef::Attachment) {
+        let name = attachment.name.as_deref();
+        let guessed = name.and_then(|name| mime_guess::from_path(name).first_raw());
+        let media_type = attachment.media_type.as_deref().or(guessed).unwrap_or_default();
+        let file = self.files.add(name, media_type, attachment.bytes.to_vec());
+        self.pictures.register_name(file, self.files);
+        self.pictures.register_id(file, attachment.content_id.as_deref().unwrap_or_default());
     }
 }
 
