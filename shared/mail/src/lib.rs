@@ -4,6 +4,7 @@
 //! because the original message is always stored.
 
 mod addresses;
+mod calendar;
 mod charset;
 mod classify;
 mod content;
