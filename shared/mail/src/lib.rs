@@ -13,6 +13,7 @@ mod html;
 mod limits;
 mod message_ids;
 mod mime;
+mod reaction;
 mod smime;
 mod smtp_reply;
 mod subject;
@@ -169,6 +170,10 @@ fn add_content(mail: &mut ParsedMail, message: &Part, budget: &Budget) {
     let content = content::read(message, budget);
     mail.text = content.text;
     mail.files = content.files;
+    if let Some(text) = reaction::text_with_emoji(message, &mail.text) {
+        mail.text = text;
+        mail.is_reaction = true;
+    }
 }
 
 fn add_classification(mail: &mut ParsedMail, message: &Part) {

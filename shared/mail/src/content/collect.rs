@@ -6,6 +6,7 @@ use super::pictures::Pictures;
 use super::read_message;
 use crate::limits::Budget;
 use crate::mime::Part;
+use crate::reaction::GMAIL_REACTION_TYPE;
 use crate::smime::{self, Smime};
 use crate::tnef::{self, Tnef};
 use crate::{addresses, subject};
@@ -19,7 +20,7 @@ const ENCRYPTED_NOTICE: &str = "[This message is encrypted and cannot be shown. 
 const SIGNATURE_TYPES: [&str; 3] =
     ["application/pkcs7-signature", "application/x-pkcs7-signature", "application/pgp-signature"];
 /// These only repeat the body for one kind of mail program.
-const PROGRAM_SPECIFIC_TYPES: [&str; 2] = ["text/x-amp-html", "text/watch-html"];
+const PROGRAM_SPECIFIC_TYPES: [&str; 3] = [GMAIL_REACTION_TYPE, "text/x-amp-html", "text/watch-html"];
 
 pub struct Collector<'a> {
     pub pictures: Pictures,
