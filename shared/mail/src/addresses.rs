@@ -51,6 +51,12 @@ pub fn raw_from(message: &Part) -> String {
     one_line(&shorten(&text, 400))
 }
 
+/// How many addresses, valid or not, the `From` headers name.
+pub fn count_authors(headers: Headers) -> usize {
+    let entries = headers.raw("from").take(MAX_ADDRESSES).flat_map(|raw| parse_list(raw, ""));
+    entries.filter(|entry| entry.address().is_some_and(|address| address.contains('@'))).count()
+}
+
 /// The recipients that servers named while they routed the message.
 pub fn routed_to(headers: Headers) -> Vec<String> {
     let named = ROUTING_HEADERS.into_iter().flat_map(|name| headers.raw(name));
@@ -60,6 +66,11 @@ pub fn routed_to(headers: Headers) -> Vec<String> {
     let words =
         values.iter().flat_map(|value| value.split(|c: char| c.is_whitespace() || "<>,;".contains(c)));
     words.filter(|word| word.contains('@')).take(MAX_ADDRESSES).map(str::to_lowercase).collect()
+}
+
+/// The part of `address` after the `@`, in lower case.
+pub fn domain(address: &Email) -> String {
+    address.as_str().rsplit('@').next().unwrap_or_default().to_lowercase()
 }
 
 pub fn full_name(name: &str) -> Option<FullName> {

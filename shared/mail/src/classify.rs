@@ -5,6 +5,7 @@
 
 use deskless_domain::mail::QuarantineReason;
 
+use crate::authentication::AuthenticationResults;
 use crate::mime::{Headers, Part};
 use crate::{LOOP_DETECTION_HEADER, ParsedMail};
 
@@ -52,10 +53,7 @@ pub fn suspicion(message: &Part, mail: &ParsedMail) -> Option<QuarantineReason> 
             .is_some_and(|reply_to| !is_no_reply_address(reply_to.email.as_str())),
         has_attached_message: mail.files.iter().any(|file| file.mime_type.as_str().contains("rfc822")),
     };
-    let dmarc = headers
-        .text("authentication-results")
-        .split(';')
-        .any(|result| result.trim().starts_with("dmarc=fail"));
+    let dmarc = AuthenticationResults::read(*headers).fails_enforced_dmarc();
     [
         (
             QuarantineReason::Virus,

@@ -4,6 +4,7 @@
 //! because the original message is always stored.
 
 mod addresses;
+mod authentication;
 mod calendar;
 mod charset;
 mod classify;
@@ -26,6 +27,7 @@ mod tnef;
 use std::borrow::Cow;
 use std::panic::catch_unwind;
 
+use authentication::AuthenticationResults;
 pub use classify::is_no_reply_address;
 use deskless_domain::handle::Email;
 use deskless_domain::identity::profile::FullName;
@@ -152,10 +154,13 @@ fn read(raw: &[u8], scope: Scope) -> ParsedMail {
 fn read_headers(message: &Part) -> ParsedMail {
     let headers = message.headers;
     let from = addresses::mailbox(message, "from");
+    let only_author = from.as_ref().filter(|_| addresses::count_authors(headers) == 1);
+    let authentication = only_author.map(|author| AuthenticationResults::read(headers).verdict(author));
     ParsedMail {
         message_id: message_ids::message_id(headers),
         references: message_ids::references(headers),
         raw_from: addresses::raw_from(message),
+        authentication: authentication.unwrap_or_default(),
         from,
         reply_to: addresses::mailbox(message, "reply-to"),
         to: addresses::mailboxes(message, "to"),

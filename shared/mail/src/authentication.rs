@@ -1,0 +1,191 @@
+//! Reads the receiving server's verdict on the sender from `Authentication-Results` (RFC 8601).
+//!
+//! Only the topmost header counts, because the sender could have written the others.
+
+use crate::mime::Headers;
+use crate::{Authentication, Mailbox, addresses};
+
+/// The names under which servers report the DMARC policy, or what they did because of it.
+const POLICY_PROPERTIES: [&str; 8] = [
+    "p",
+    "policy",
+    "policy.dmarc",
+    "policy.published-domain-policy",
+    "policy.applied-disposition",
+    "action",
+    "dis",
+    "disposition",
+];
+
+pub struct AuthenticationResults(Vec<MethodResult>);
+
+/// One result, such as `dmarc=fail (p=none) header.from=example.com`.
+#[derive(Default)]
+struct MethodResult {
+    /// The text outside comments.
+    text: String,
+    comments: String,
+}
+
+impl AuthenticationResults {
+    pub fn read(headers: Headers) -> Self {
+        Self(split_results(&headers.text("authentication-results")))
+    }
+
+    /// The verdict on a message whose only author is `from`.
+    pub fn verdict(&self, from: &Mailbox) -> Authentication {
+        let domain = addresses::domain(&from.email);
+        let is_about_sender =
+            |result: &MethodResult| result.domain("header.from").is_none_or(|of| of == domain);
+        let is_signed_by_sender = |result: &MethodResult| {
+            let signer = result.domain("header.d").or(result.domain("header.i"));
+            signer.is_some_and(|signer| is_aligned(signer, &domain))
+        };
+        if self.all("dmarc", "fail").next().is_some() {
+            Authentication::Failed
+        } else if self.all("dmarc", "pass").any(is_about_sender)
+            || self.all("dkim", "pass").any(is_signed_by_sender)
+        {
+            Authentication::Passed
+        } else {
+            Authentication::Unknown
+        }
+    }
+
+    /// Whether DMARC failed, and the sender's domain asks that such mail is quarantined or rejected.
+    pub fn fails_enforced_dmarc(&self) -> bool {
+        self.all("dmarc", "fail").any(MethodResult::has_enforcing_policy)
+    }
+
+    fn all(&self, method: &str, outcome: &str) -> impl Iterator<Item = &MethodResult> {
+        self.0.iter().filter(move |result| properties(&result.text).next() == Some((method, outcome)))
+    }
+}
+
+impl MethodResult {
+    fn domain(&self, property: &str) -> Option<&str> {
+        let (_, value) = properties(&self.text).find(|(name, _)| *name == property)?;
+        value.rsplit('@').next()
+    }
+
+    /// Many servers give the policy in a comment. Microsoft writes values such as `oreject` and
+    /// `pct.quarantine`.
+    fn has_enforcing_policy(&self) -> bool {
+        let all = properties(&self.text).chain(properties(&self.comments));
+        let mut policies = all.filter(|(name, _)| POLICY_PROPERTIES.contains(name));
+        policies.any(|(_, policy)| policy.ends_with("quarantine") || policy.ends_with("reject"))
+    }
+}
+
+/// Splits the header at the semicolons that are outside comments and quoted strings.
+fn split_results(header: &str) -> Vec<MethodResult> {
+    let mut results = Vec::new();
+    let mut current = MethodResult::default();
+    let mut comment_depth = 0_usize;
+    let mut is_quoted = false;
+    let mut characters = header.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => _ = characters.next(),
+            '"' if comment_depth == 0 => is_quoted = !is_quoted,
+            // A quoted string is one value, whatever it holds.
+            ' ' | ',' if is_quoted => current.text.push('_'),
+            _ if is_quoted => current.text.push(character),
+            '(' | ')' => {
+                comment_depth =
+                    if character == '(' { comment_depth + 1 } else { comment_depth.saturating_sub(1) };
+                current.text.push(' ');
+                current.comments.push(' ');
+            }
+            _ if comment_depth > 0 => current.comments.push(character),
+            ';' => results.push(std::mem::take(&mut current)),
+            _ => current.text.push(character),
+        }
+    }
+    results.push(current);
+    results
+}
+
+fn properties(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.split([' ', ',', ';']).filter_map(|word| word.split_once('='))
+}
+
+/// Whether the domains are the same, or parent and child under one owner.
+fn is_aligned(signer: &str, sender: &str) -> bool {
+    let is_within = |child: &str, parent: &str| child == parent || child.ends_with(&format!(".{parent}"));
+    let registered = psl::domain_str(signer);
+    let has_same_owner = registered.is_some() && registered == psl::domain_str(sender);
+    has_same_owner && (is_within(signer, sender) || is_within(sender, signer))
+}
+
+#[cfg(test)]
+mod tests {
+    use deskless_domain::mail::QuarantineReason;
+    use proptest::prelude::*;
+
+    use crate::Authentication::{Failed, Passed, Unknown};
+    use crate::ParsedMail;
+    use crate::testing::{seeded, shuffled};
+
+    fn with_results(results: &str) -> ParsedMail {
+        crate::parse(format!("Authentication-Results: {results}\nFrom: ada@mail.shop.co.uk\n\nHi").as_bytes())
+    }
+
+    #[test]
+    fn a_sender_is_proven_by_dmarc_or_an_aligned_signature() {
+        for (results, expected) in [
+            ("mx; dmarc=pass", Passed),
+            ("mx; dmarc=pass (p=REJECT) header.from=Mail.Shop.co.uk", Passed),
+            ("mx; dkim=fail header.d=x.example; dkim=pass header.d=shop.co.uk", Passed),
+            ("mx; dkim=pass header.i=@eu.mail.shop.co.uk", Passed),
+            ("mx; dmarc=pass; arc=pass (i=1; dmarc=fail)", Passed),
+            ("mx; dmarc=pass header.from=other.example", Unknown),
+            ("mx; dkim=pass header.d=co.uk", Unknown),
+            ("mx; dkim=pass header.d=hop.co.uk", Unknown),
+            ("mx; dkim=pass header.d=news.shop.co.uk", Unknown),
+            ("mx; spf=pass smtp.mailfrom=\"a; dmarc=pass \"@x.example", Unknown),
+            ("mx; arc=pass (i=1 (a); dmarc=pass)", Unknown),
+            ("mx; dmarc=bestguesspass\nAuthentication-Results: mx; dmarc=pass", Unknown),
+            ("mx; dmarc=pass\nFrom: eve@other.example", Unknown),
+            ("mx; dkim=pass header.d=shop.co.uk; dmarc=fail (p=none)", Failed),
+        ] {
+            assert_eq!(with_results(results).authentication, expected, "{results}");
+        }
+    }
+
+    #[test]
+    fn a_dmarc_failure_is_suspect_only_under_an_enforcing_policy() {
+        for (results, is_suspect) in [
+            ("mx; dmarc=fail (p=QUARANTINE sp=NONE dis=NONE)", true),
+            ("mx; dmarc=fail policy.dmarc=reject", true),
+            ("mx; dmarc=fail policy.published-domain-policy=reject", true),
+            ("spf=fail (sender IP is 192.0.2.1);dmarc=fail action=oreject header.from=a.example;", true),
+            ("mx; dmarc=fail reason=\"No valid SPF\" (policy=quarantine)", true),
+            ("mx; dmarc=fail (p=NONE sp=REJECT dis=NONE)", false),
+            ("mx; dmarc=fail action=none; arc=pass (p=reject)", false),
+            ("mx; dmarc=fail", false),
+            ("mx; arc=pass (i=1; dmarc=fail p=reject)", false),
+        ] {
+            let expected = Vec::from_iter(is_suspect.then_some(QuarantineReason::DmarcFailed));
+            assert_eq!(with_results(results).suspicions, expected, "{results}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn nothing_inside_a_comment_proves_a_sender(
+            comment in shuffled(&["; ", "dmarc=pass ", "\"", "\\)", "(a)", "é", "="])
+        ) {
+            prop_assert_eq!(with_results(&format!("mx; spf=pass ({comment})")).authentication, Unknown);
+        }
+
+        #[test]
+        fn malformed_results_cause_no_panic(
+            results in shuffled(&[";", "(", ")", "\"", "\\", "é", "dkim=pass "])
+        ) {
+            super::split_results(&results);
+        }
+    }
+}
