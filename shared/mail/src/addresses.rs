@@ -68,6 +68,24 @@ pub fn routed_to(headers: Headers) -> Vec<String> {
     words.filter(|word| word.contains('@')).take(MAX_ADDRESSES).map(str::to_lowercase).collect()
 }
 
+/// The valid addresses anywhere in `text`, in lower case.
+pub fn find_in(text: &str) -> impl Iterator<Item = String> {
+    let words = text.split(|c: char| c.is_whitespace() || "<>()[],;:\"?".contains(c));
+    let candidates = words.filter(|word| word.contains('@')).map(|word| word.trim_matches(['.', '\'']));
+    candidates.filter(|word| Email::parse(word).is_ok()).map(str::to_lowercase)
+}
+
+/// The first [`MAX_ADDRESSES`] different addresses, in their order.
+pub fn distinct(addresses: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut distinct = Vec::new();
+    for address in addresses {
+        if distinct.len() < MAX_ADDRESSES && !distinct.contains(&address) {
+            distinct.push(address);
+        }
+    }
+    distinct
+}
+
 /// The part of `address` after the `@`, in lower case.
 pub fn domain(address: &Email) -> String {
     address.as_str().rsplit('@').next().unwrap_or_default().to_lowercase()
@@ -105,7 +123,7 @@ fn received_for(raw: &[u8]) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-
+    use super::*;
     use crate::testing::from_ada;
 
     #[test]
@@ -128,5 +146,11 @@ mod tests {
              Delivered-To: desk@acme.example\n\nHi",
         );
         assert_eq!(mail.routed_to, ["desk@acme.example", "help@acme.example"]);
+    }
+
+    #[test]
+    fn addresses_are_found_among_punctuation() {
+        let found = find_in("<mailto:A@example.com?subject=x>, rfc822;b@example.com... not@valid");
+        assert_eq!(Vec::from_iter(found), ["a@example.com", "b@example.com"]);
     }
 }

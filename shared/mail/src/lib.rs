@@ -12,6 +12,7 @@ mod content;
 mod digest;
 mod html;
 mod limits;
+mod mailing_list;
 mod message_ids;
 mod mime;
 mod reaction;
@@ -156,10 +157,11 @@ fn read_headers(message: &Part) -> ParsedMail {
     let from = addresses::mailbox(message, "from");
     let only_author = from.as_ref().filter(|_| addresses::count_authors(headers) == 1);
     let authentication = only_author.map(|author| AuthenticationResults::read(headers).verdict(author));
-    ParsedMail {
+    let mut mail = ParsedMail {
         message_id: message_ids::message_id(headers),
         references: message_ids::references(headers),
         raw_from: addresses::raw_from(message),
+        original_from: mailing_list::original_from(message, from.as_ref()),
         authentication: authentication.unwrap_or_default(),
         from,
         reply_to: addresses::mailbox(message, "reply-to"),
@@ -168,7 +170,9 @@ fn read_headers(message: &Part) -> ParsedMail {
         routed_to: addresses::routed_to(headers),
         subject: subject::read(message),
         ..ParsedMail::default()
-    }
+    };
+    mail.list_addresses = mailing_list::list_addresses(headers, &mail);
+    mail
 }
 
 fn add_content(mail: &mut ParsedMail, message: &Part, budget: &Budget) {
