@@ -186,8 +186,10 @@ fn add_content(mail: &mut ParsedMail, message: &Part, budget: &Budget) {
 }
 
 fn add_classification(mail: &mut ParsedMail, message: &Part) {
-    mail.suspicions = Vec::from_iter(classify::suspicion(message, mail));
-    mail.suppresses_auto_reply = classify::suppresses_auto_reply(&message.headers, mail);
+    let classification = classify::classify(message, mail);
+    mail.suspicions = classification.suspicions;
+    mail.suppresses_auto_reply = classification.suppresses_auto_reply;
+    mail.has_auto_reply_subject = classification.has_auto_reply_subject;
 }
 
 /// The bytes that may tell two messages apart although their parsed fields are equal.

@@ -16,6 +16,17 @@ pub fn is_list_mail(headers: Headers) -> bool {
         || headers.keyword("precedence") == "list"
 }
 
+/// Whether the message came through a list to which people write, as opposed to a newsletter.
+pub fn is_discussion(headers: Headers) -> bool {
+    if headers.has("list-post") {
+        return headers.keyword("list-post") != "no";
+    }
+    headers.has_any(DISCUSSION_HEADERS)
+        || headers.text("mailing-list").starts_with("list ")
+        || headers.text("list-unsubscribe").contains("@googlegroups.com")
+        || (headers.has("list-id") && !headers.has("list-unsubscribe"))
+}
+
 pub fn list_addresses(headers: Headers, mail: &ParsedMail) -> Vec<String> {
     if !is_list_mail(headers) {
         return Vec::new();
