@@ -190,6 +190,7 @@ fn add_classification(mail: &mut ParsedMail, message: &Part) {
     mail.suspicions = classification.suspicions;
     mail.suppresses_auto_reply = classification.suppresses_auto_reply;
     mail.has_auto_reply_subject = classification.has_auto_reply_subject;
+    mail.delivery_report = classification.delivery_report;
 }
 
 /// The bytes that may tell two messages apart although their parsed fields are equal.

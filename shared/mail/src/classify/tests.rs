@@ -1,7 +1,7 @@
 use deskless_domain::mail::QuarantineReason::{self, *};
 
-use crate::ParsedMail;
 use crate::testing::multipart;
+use crate::{DeliveryReport, ParsedMail, ReportKind};
 
 const SAM: &str = "sam@customer.example";
 const DAEMON: &str = "MAILER-DAEMON@mx.example";
@@ -15,6 +15,19 @@ fn mail(from: &str, subject: &str, rest: &str) -> ParsedMail {
 fn report(part_type: &str, fields: &str) -> String {
     let original = "Content-Type: message/rfc822\n\nX-Deskless-Mail: yes\n\nYou wrote: no such user.";
     multipart("report", &["\nSorry.", &format!("Content-Type: message/{part_type}\n\n{fields}"), original])
+}
+
+fn status(address: &str, action: &str, code: &str, diagnostic: &str) -> String {
+    format!(
+        "Final-Recipient: rfc822; {address}\nAction: {action}\nStatus: {code}\nDiagnostic-Code: smtp;\n {diagnostic}\n\n"
+    )
+}
+
+fn reported(kind: ReportKind, recipients: &[&str]) -> Option<DeliveryReport> {
+    Some(DeliveryReport {
+        kind,
+        recipients: recipients.iter().map(|address| (*address).to_owned()).collect(),
+    })
 }
 
 #[track_caller]
@@ -181,5 +194,82 @@ fn an_auto_reply_subject_stands_alone_and_has_no_prefix() {
         ("Automatic reply does not work", false),
     ] {
         assert_eq!(mail(SAM, subject, "").has_auto_reply_subject, expected, "{subject}");
+    }
+}
+
+#[test]
+fn a_status_report_names_only_the_recipients_that_do_not_exist() {
+    let others = [
+        status("full@x.example", "failed", "5.2.2", "552 mailbox full"),
+        status("late@x.example", "delayed", "5.1.1", "user unknown"),
+        status("policy@x.example", "failed", "5.0.0", "550 5.7.1 refused"),
+        status("expired@x.example", "failed", "4.4.7", "host not found"),
+    ]
+    .concat();
+    assert_eq!(mail(DAEMON, "Failed", &report("delivery-status", &others)).delivery_report, None);
+
+    let gone = status("Gone@x.example", "failed", "5.0.0", "550 no such user");
+    let fields = format!("{others}Original-Recipient: rfc822;alias@x.example\n{gone}");
+    assert_eq!(
+        mail(DAEMON, "Failed", &report("delivery-status", &fields)).delivery_report,
+        reported(ReportKind::HardBounce, &["alias@x.example", "gone@x.example"])
+    );
+}
+
+#[test]
+fn a_bounce_in_prose_is_read_up_to_the_returned_message() {
+    let gone = reported(ReportKind::HardBounce, &["gone@x.example"]);
+    for (from, rest, expected) in [
+        (DAEMON, "X-Failed-Recipients: gone@x.example\n\nUnrouteable address", &gone),
+        (
+            DAEMON,
+            "\nMail from help@acme.example failed.\n<full@x.example>:\nover quota\n<gone@x.example>:\n550 no such user",
+            &gone,
+        ),
+        (DAEMON, "\n550 no such user", &reported(ReportKind::HardBounce, &[])),
+        (DAEMON, "\n<a@x.example>: refused\nReceived: by x\n\nYou wrote: no such user.", &None),
+        (DAEMON, "\n<a@x.example>: host not found. Delivery will be retried.", &None),
+        (SAM, "\nI get <a@x.example>: 550 5.1.1 no such user", &None),
+    ] {
+        assert_eq!(&mail(from, "Failed", rest).delivery_report, expected, "{rest}");
+    }
+}
+
+#[test]
+fn only_feedback_about_abuse_is_a_complaint() {
+    for (feedback_type, expected) in [
+        ("abuse", reported(ReportKind::Complaint, &["kim@x.example"])),
+        ("auth-failure", None),
+        ("not-spam", None),
+    ] {
+        let fields = format!("Feedback-Type: {feedback_type}\nOriginal-Rcpt-To: <Kim@x.example>");
+        let mail = mail(SAM, "FW: Help", &report("feedback-report", &fields));
+        assert_eq!((mail.suspicions, mail.delivery_report), (vec![AbuseReport], expected));
+    }
+}
+
+#[test]
+fn a_notice_from_ses_is_read_with_or_without_its_envelope() {
+    use serde_json::json;
+
+    let kim = json!([{"emailAddress": "kim@x.example"}]);
+    let refused = json!([{"emailAddress": "kim@x.example", "status": "5.7.1"}]);
+    let bounce = |kind, recipients| {
+        let details = json!({"bounceType": kind, "bouncedRecipients": recipients});
+        json!({"notificationType": "Bounce", "bounce": details})
+    };
+    let complaint = json!({"eventType": "Complaint", "mail": {}, "complaint": {"complainedRecipients": kim}});
+    for (notice, expected) in [
+        (bounce("Permanent", &kim), reported(ReportKind::HardBounce, &["kim@x.example"])),
+        (bounce("Permanent", &refused), None),
+        (bounce("Transient", &kim), None),
+        (complaint, reported(ReportKind::Complaint, &["kim@x.example"])),
+    ] {
+        for body in [json!({"Message": notice.to_string()}), notice] {
+            assert_eq!(
+                mail(SAM, "Notice", &format!("\n{body}\n\n--\nUnsubscribe")).delivery_report,
+                expected
+            );
+        }
     }
 }
