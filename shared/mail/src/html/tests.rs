@@ -20,6 +20,7 @@ fn blocks_become_lines_and_paragraphs() {
             "<title>T</title><style>p{}</style><p>Caf&eacute; <b>op</b>en\n now<p>Bye<script>a<b</script>",
             "Café open now\n\nBye",
         ),
+        ("<head><title/></head>Hello", "Hello"),
         ("<div>One</div><div>Two<br></div><div><br></div><div>Three</div>", "One\nTwo\n\nThree"),
         (
             "<p class=MsoNormal>One<p class=MsoNormal>Two<p class=MsoNormal>&nbsp;<p class=MsoNormal>Three",

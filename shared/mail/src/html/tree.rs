@@ -124,10 +124,12 @@ impl Element {
 }
 
 pub fn parse(html: &str) -> Document {
+    // An XHTML title may close itself. The tokenizer would read the whole document as its text.
+    let html = html.replace("<title/>", "").replace("<title />", "");
     let mut emitter = DefaultEmitter::default();
     // This makes the content of `<script>` and `<style>` text, whatever tags it seems to hold.
     emitter.naively_switch_states(true);
-    let mut tokens = Tokenizer::new_with_emitter(html, emitter).flatten();
+    let mut tokens = Tokenizer::new_with_emitter(&html, emitter).flatten();
 
     let mut builder = TreeBuilder { root: Element::new(Tag::Block), open: Vec::new() };
     for token in tokens.by_ref().take(MAX_TOKENS) {
