@@ -42,8 +42,18 @@ pub fn decode_header(bytes: &[u8], body_charset: &str) -> String {
     let hint = Encoding::for_label(body_charset.as_bytes())
         .map(Encoding::output_encoding)
         .filter(|encoding| ![UTF_8, WINDOWS_1252].contains(encoding));
+    let hint = hint.or_else(|| has_few_western_accents(bytes).then_some(WINDOWS_1252));
     let hinted = hint.and_then(|hint| hint.decode_without_bom_handling_and_without_replacement(bytes));
     hinted.unwrap_or_else(|| guess(bytes).decode(bytes).0).into_owned()
+}
+
+/// Whether `bytes` have only a few non-ASCII letters, all of them common in Latin-1. That is too little for
+/// the detector, which reads `Hélène` as the Czech `Hélčne`.
+fn has_few_western_accents(bytes: &[u8]) -> bool {
+    let accents: Vec<_> =
+        bytes.iter().filter(|byte| !byte.is_ascii()).map(|byte| char::from(*byte)).collect();
+    let are_common = accents.iter().all(|accent| "àáâäçèéêëíîñóôöúüß".contains(*accent));
+    accents.len() <= 4 && are_common && looks_like_accented_latin(bytes)
 }
 
 /// Whether `character` shows that text was decoded with the wrong charset.
@@ -96,6 +106,8 @@ mod tests {
     fn a_short_header_is_decoded_without_a_declared_charset() {
         for (text, encoding, body_charset) in [
             ("Björn Sandström", WINDOWS_1252, "utf-8"),
+            ("Hélène Lefèvre", WINDOWS_1252, ""),
+            ("Černý", WINDOWS_1250, "windows-1250"),
             ("José", WINDOWS_1252, ""),
             ("Søren Kjær", WINDOWS_1252, ""),
             ("François Müller", WINDOWS_1252, ""),
