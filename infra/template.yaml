@@ -447,6 +447,7 @@ Resources:
         V1Events: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/events" } }
         V1Assignments: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/assignments" } }
         V1PublicId: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/public-id" } }
+        OriginalSender: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/original-sender" } }
         V1Read: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/read" } }
         V1Views: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/views" } }
         V1ViewsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/views/{proxy+}" } }

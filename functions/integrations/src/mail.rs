@@ -100,7 +100,7 @@ async fn receive_mail(
             .map(|address| address.replace(' ', "+"))
             .collect(),
         has_no_sender: given("sender").any(|sender| !sender.contains('@')),
-        verdict: None,
+        ..Envelope::default()
     };
     let RawMail(raw) = RawMail::read(request).await?;
     Ok(Json(inbound::post(&context, &company, &envelope, raw).await?.into()))

@@ -29,6 +29,8 @@ pub enum Conflict {
     AssignClosed,
     #[error("This ticket is closed, and closed is final.")]
     TicketClosed,
+    #[error("This ticket is not a colleague's forward, or already belongs to its original sender.")]
+    NotForwarded,
     #[error("The ticket has changed since it was read.")]
     VersionMismatch,
     #[error("Someone else has written on this ticket since you read it.")]

@@ -14,6 +14,7 @@ use super::{Client, TestApp, TestCompany};
 pub struct Mail {
     pub to: String,
     pub sender_name: String,
+    pub sender: String,
     pub subject: String,
     pub text: String,
     pub html: String,
@@ -27,6 +28,7 @@ impl Mail {
         let from = message.from().unwrap().first().unwrap();
         Self {
             sender_name: from.name().unwrap_or_default().to_owned(),
+            sender: from.address().unwrap().to_owned(),
             to: message.to().unwrap().first().unwrap().address().unwrap().to_owned(),
             subject: message.subject().unwrap().to_owned(),
             text: message.body_text(0).unwrap().into_owned(),

@@ -87,7 +87,7 @@ async fn every_usual_spelling_of_a_message_gives_its_text() {
         (
             with_bytes(b"e", "Content-Type: text/html\r\n", html.as_bytes()),
             "e",
-            "Café [here][1]\n\n> Old\n\n[1]: https://x.example/a",
+            "Café here (https://x.example/a)\n\n> Old",
         ),
         (
             multipart(

@@ -20,7 +20,6 @@ async fn automatic_mail_is_quarantined_by_its_kind_and_never_answered() {
         ("bounce", SAM, "Hello", "Return-Path: <>", ""),
         ("bounce", SAM, "Hello", "X-Failed-Recipients: a@example.com", ""),
         ("bounce", SAM, "Hello", REPORT, "--b\n\nSorry.\n--b--"),
-        ("bounce", SAM, "Undeliverable: Help", "", "550 5.1.1 gone"),
         ("bounce", "no-reply@carrier.example", "Mail error", "", "It could not be delivered."),
         ("bounce", SAM, "Notification", "", r#"{"notificationType": "Bounce"}"#),
         (
@@ -32,10 +31,6 @@ async fn automatic_mail_is_quarantined_by_its_kind_and_never_answered() {
         ),
         ("auto_reply", SAM, "Hello", "Auto-Submitted: auto-replied (vacation)", ""),
         ("auto_reply", SAM, "Hello", "X-Autoreply: yes", ""),
-        ("auto_reply", SAM, "Automatische Antwort: Hilfe", "", "Bis Montag."),
-        ("auto_reply", SAM, "Out of Office", "", ""),
-        ("auto_reply", SAM, "Out of Office - back 3 Jan", "", ""),
-        ("auto_reply", SAM, "Re: Help (Out of office)", "", ""),
         ("bounce", "list-admin@example.com", "Loop Alert", "X-MLServer: fml", ""),
         (
             "bounce",
@@ -49,7 +44,13 @@ async fn automatic_mail_is_quarantined_by_its_kind_and_never_answered() {
         ("own_mail", SAM, "Hello", "X-Deskless-Mail: yes", ""),
         ("own_mail", "other@deskless.localhost", "Hello", "", ""),
         ("spam", SAM, "Hello", "X-Spam-Flag: YES", ""),
-        ("dmarc_failed", SAM, "Hello", "Authentication-Results: mx.example; spf=pass; dmarc=fail", ""),
+        (
+            "dmarc_failed",
+            SAM,
+            "Hello",
+            "Authentication-Results: mx.example; spf=pass; dmarc=fail (p=reject)",
+            "",
+        ),
         ("no_sender", "undisclosed", "Hello", "", ""),
     ];
     for (reason, from, subject, headers, body) in cases {

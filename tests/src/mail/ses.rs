@@ -17,10 +17,21 @@ use crate::harness::{TestApp, column, text};
 const SAM: &str = "sam@example.com";
 
 async fn receive(app: &TestApp, raw: impl AsRef<[u8]>, recipients: &[&str], failing: &str) -> Invocation {
+    receive_under_policy(app, raw, recipients, failing, "reject").await
+}
+
+async fn receive_under_policy(
+    app: &TestApp,
+    raw: impl AsRef<[u8]>,
+    recipients: &[&str],
+    failing: &str,
+    policy: &str,
+) -> Invocation {
     let mut event: Value = serde_json::from_str(&sample("mail/receipt")).unwrap();
     let ses = &mut event["Records"][0]["ses"];
     ses["receipt"]["recipients"] = json!(recipients);
     ses["receipt"][failing] = json!({"status": "FAIL"});
+    ses["receipt"]["dmarcPolicy"] = policy.into();
     let folder = app.data.path().join("s3/deskless/incoming");
     std::fs::create_dir_all(&folder).unwrap();
     std::fs::write(folder.join(text(&ses["mail"]["messageId"])), raw).unwrap();
@@ -66,6 +77,9 @@ async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
         json!(["dmarc_failed", "virus", "spam"])
     );
     assert_eq!(app.items_of_type("set_aside").await.len(), 4);
+    receive_under_policy(&app, raw_message(SAM, "Lax", "", "Hi"), &[SUPPORT_ADDRESS], "dmarcVerdict", "none")
+        .await;
+    assert_eq!(acme.get("/api/v1/tickets/2").await.is(200)["mail"]["is_unverified"], true);
     let stray =
         receive(&app, raw_message(SAM, "Stray", "", "Hi"), &["postmaster@deskless.localhost"], "spfVerdict")
             .await;

@@ -25,6 +25,7 @@ pub fn routes() -> Routes {
         .route("/app/tickets/{ticket}", post(save))
         .route("/app/tickets/{ticket}/snooze", post(snooze))
         .route("/app/tickets/{ticket}/unread", post(mark_unread))
+        .route("/app/tickets/{ticket}/original-sender", post(use_original_sender))
         .route("/app/tickets/{ticket}/link", post(replace_link))
         .route("/app/tickets/{ticket}/delete", post(delete))
         .route("/app/tickets/{ticket}/collaborators", post(add_collaborator))
@@ -132,6 +133,11 @@ async fn after_change(request: &BrowserRequest, locator: &TicketLocator, message
         }
         _ => request.redirect_back().with_flash(message),
     }
+}
+
+async fn use_original_sender(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    tickets::use_original_sender(&request.context, &path.ticket()?).await?;
+    Ok(request.redirect_back().with_flash("The ticket now belongs to the original sender."))
 }
 
 async fn replace_link(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {

@@ -11,6 +11,7 @@ use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
 use deskless_auth::policy::PersonSummary;
 use deskless_domain::id::{CommentId, PersonId};
+use deskless_domain::mail::MailOrigin;
 use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, MimeType, Sender, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
@@ -59,6 +60,9 @@ struct Entry {
     kind: &'static str,
     author: String,
     badge: &'static str,
+    /// For staff: a line about the email, such as whom it was sent to.
+    mail_details: Vec<String>,
+    is_unverified: bool,
     /// Whether it arrived while the reader was writing the reply that has just been held.
     is_unseen: bool,
     when: Html,
@@ -94,6 +98,12 @@ impl Conversation {
             files: builder.files(None),
             original: builder.original(None),
             body: prose(ticket.description.as_str(), ticket.subject_kind()),
+            mail_details: ticket
+                .mail
+                .iter()
+                .filter_map(|origin| Some(format!("From {}", origin.from.as_ref()?)))
+                .collect(),
+            is_unverified: builder.is_unverified(ticket.mail.as_ref()),
             ..builder.entry("customer", ticket.requester, ticket.created_at)
         };
         let resolution = ticket.resolution.as_ref().map(|resolution| Entry {
@@ -145,6 +155,7 @@ impl EntryBuilder<'_> {
             BodyFormat::Text => prose(comment.body.as_str(), comment.subject_kind()),
             BodyFormat::Markdown => markdown(comment.body.as_str()),
         };
+        entry.is_unverified = self.is_unverified(comment.mail.as_ref());
         entry.is_unseen = held::is_unseen(request, self.thread, comment);
         if comment.was_resolution {
             entry.badge = "Resolution";
@@ -166,6 +177,10 @@ impl EntryBuilder<'_> {
             entry.delete = Some(delete.confirm("Delete this message and its files?"));
         }
         Entry { id, files: self.files(Some(comment.id)), original: self.original(Some(comment.id)), ..entry }
+    }
+
+    fn is_unverified(&self, origin: Option<&MailOrigin>) -> bool {
+        self.thread.ticket.is_staff_view() && origin.is_some_and(|origin| origin.is_unverified)
     }
 
     fn files(&self, comment: Option<CommentId>) -> Vec<File> {

@@ -30,6 +30,7 @@ pub fn api() -> Api {
         .routes(routes!(list_events))
         .routes(routes!(list_assignments))
         .routes(routes!(replace_public_id))
+        .routes(routes!(use_original_sender))
         .merge(views::api())
 }
 
@@ -118,6 +119,18 @@ async fn mark_ticket_unread(RequireAuth(context): RequireAuth, path: Path) -> Ht
 )]
 async fn replace_public_id(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<WithETag> {
     Ok(WithETag(tickets::replace_public_id(&context, &path.ticket()?).await?))
+}
+
+/// Give a forwarded ticket to its original sender
+///
+/// For a ticket with `mail.original_sender`. The forwarded email becomes the description, and the forwarder's own
+/// words become a note.
+#[utoipa::path(
+    post, path = "/api/v1/tickets/{ticket}/original-sender",
+    responses((status = 200, description = "The ticket with its new requester.", body = TicketDetail, headers(("ETag")))),
+)]
+async fn use_original_sender(RequireAuth(context): RequireAuth, path: Path) -> HttpResult<WithETag> {
+    Ok(WithETag(tickets::use_original_sender(&context, &path.ticket()?).await?))
 }
 
 /// Read a ticket's timeline, oldest first

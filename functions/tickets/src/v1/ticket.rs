@@ -7,6 +7,7 @@ use axum::response::{IntoResponse, Response};
 use deskless_app::tickets::collaborators::Collaboration;
 use deskless_app::tickets::{TicketView, Versions};
 use deskless_domain::id::{DepartmentId, PersonId, TicketId};
+use deskless_domain::mail::mailbox::MailboxId;
 use deskless_domain::tickets::collaborators::ActivityKind;
 use deskless_domain::tickets::sla::Goal;
 use deskless_domain::tickets::{Channel, Priority, Status, WaitingOn, sla};
@@ -47,6 +48,10 @@ pub struct Ticket {
     current_assignee_id: Option<Uuid>,
     department_id: Option<Uuid>,
     channel: Channel,
+    /// For staff: the mailbox that its first email was sent to.
+    mailbox_id: Option<Uuid>,
+    /// Null unless it came by email. Its fields are for staff, and empty for a customer.
+    mail: Option<TicketMail>,
     /// For staff. Null for a customer.
     external_id: Option<String>,
     resolution: Option<Resolution>,
@@ -81,6 +86,18 @@ struct Requester {
 }
 
 #[derive(Serialize, ToSchema)]
+struct TicketMail {
+    /// The `From` header, if the requester was taken from another one, such as `Reply-To`.
+    from: Option<String>,
+    /// Whether the email failed DMARC, so that its sender may be forged.
+    is_unverified: bool,
+    /// The ticket whose email it answers, if its sender takes no part in that one.
+    related_ticket_id: Option<Uuid>,
+    /// Whose email a colleague seems to have forwarded. `POST /tickets/{ticket}/original-sender` makes them the requester.
+    original_sender: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
 struct Resolution {
     resolution_text: String,
     resolved_by_user_id: Uuid,
@@ -91,6 +108,13 @@ impl From<TicketView> for Ticket {
     fn from(TicketView { ticket, config, requester, queue }: TicketView) -> Self {
         Self {
             resolved_at: ticket.finished_at(),
+            mailbox_id: ticket.mailbox.map(MailboxId::uuid),
+            mail: ticket.mail.as_ref().map(|origin| TicketMail {
+                from: origin.from.clone(),
+                is_unverified: origin.is_unverified,
+                related_ticket_id: origin.related_ticket.map(TicketId::uuid),
+                original_sender: ticket.unproven_forward().map(|forward| forward.from.into()),
+            }),
             id: ticket.id.uuid(),
             number: ticket.number(),
             public_id: ticket.public_id.uuid(),

@@ -31,6 +31,8 @@ choice! {
         Bounce = "bounce",
         AutoReply = "auto_reply",
         AbuseReport = "abuse_report",
+        /// An emoji reaction to another email.
+        Reaction = "reaction",
         /// Its headers say that a program sent it, or that it is bulk mail.
         Automatic = "automatic",
         OwnMail = "own_mail",
@@ -38,7 +40,7 @@ choice! {
         Virus = "virus",
         DmarcFailed = "dmarc_failed",
         NoSender = "no_sender",
-        /// The sender's contact is deactivated.
+        /// The sender is on the list of blocked senders, or their contact is deactivated.
         Blocked = "blocked",
         Suspended = "suspended",
         /// It replies to a staff notification or a side message about a deleted ticket, so it may quote a note.
@@ -47,18 +49,29 @@ choice! {
 }
 
 impl QuarantineReason {
+    /// Whether a trusted sender's email gets in despite this reason. No trust covers what may be forged or harmful.
+    pub fn yields_to_trust(self) -> bool {
+        self.is_automatic_answer() || matches!(self, Self::Automatic | Self::Spam)
+    }
+
+    /// Whether the email answers another one, without a person's words.
+    pub fn is_automatic_answer(self) -> bool {
+        matches!(self, Self::Bounce | Self::AutoReply | Self::AbuseReport | Self::Reaction)
+    }
+
     pub fn description(self) -> &'static str {
         match self {
             Self::Bounce => "A bounce",
             Self::AutoReply => "An automatic reply",
             Self::AbuseReport => "An abuse report",
+            Self::Reaction => "An emoji reaction",
             Self::Automatic => "Automatic or bulk mail",
             Self::OwnMail => "The help desk's own mail",
             Self::Spam => "Suspected spam",
             Self::Virus => "Mail with a suspected virus",
             Self::DmarcFailed => "Mail that failed DMARC",
             Self::NoSender => "Mail with no usable sender",
-            Self::Blocked => "Mail of a deactivated contact",
+            Self::Blocked => "Mail of a blocked sender",
             Self::Suspended => "Mail during a suspension",
             Self::TicketDeleted => "An internal answer to a deleted ticket",
         }
@@ -79,6 +92,18 @@ pub struct MailOrigin {
     /// Whether its subject marked it as a forward.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_forward: bool,
+    /// The `From` header, if the ticket's requester was taken from another header.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub from: Option<String>,
+    /// Whether it failed DMARC under a policy that asks for no action. Its sender may be forged.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_unverified: bool,
+    /// The ticket whose email it answers, though its sender takes no part in that ticket.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub related_ticket: Option<TicketId>,
+    /// Whether it looks like a staff member's forward of a customer's email, without proof that staff sent it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_unproven_forward: bool,
 }
 
 /// Which of a ticket's conversations an email belongs to. An answer stays in the same one.

@@ -15,6 +15,7 @@
 pub mod collaborators;
 pub mod conversation;
 pub mod filter;
+mod forwarded;
 pub mod queue;
 pub mod sla;
 mod status;
@@ -45,6 +46,9 @@ pub use status::Status;
 pub use values::{
     Category, Channel, Description, ExternalId, MAX_CC_PARTICIPANTS, Participants, Priority, Tag, Tags, Title,
 };
+
+/// Stands for the text of an email that has none.
+pub const NO_TEXT: &str = "(no text)";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Ticket {

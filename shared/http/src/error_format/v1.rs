@@ -84,6 +84,7 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::NoPassword => "not_an_account",
         Conflict::InvalidNewOwner | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
         Conflict::AlreadyCollaborator => "already_collaborator",
+        Conflict::NotForwarded => "not_forwarded",
         Conflict::VersionMismatch => "outdated",
         Conflict::ConversationChanged => "conversation_changed",
         Conflict::UploadMissing => "upload_missing",

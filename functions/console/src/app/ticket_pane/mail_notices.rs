@@ -2,6 +2,7 @@
 
 use askama::Template;
 use deskless_app::pages::TicketPage;
+use deskless_auth::policy::Action;
 use deskless_domain::mail::suppression::Suppression;
 
 use crate::app::settings::suppressions;
@@ -20,9 +21,10 @@ struct Notice {
 }
 
 impl MailNotices {
-    pub fn of(request: &BrowserRequest, thread: &TicketPage) -> Self {
+    pub fn of(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Self {
         let suppressed = thread.suppressions.iter().map(|suppression| suppressed(request, suppression));
-        Self { notices: suppressed.chain(delayed(thread.ticket.delayed_emails.len())).collect() }
+        let others = [delayed(thread.ticket.delayed_emails.len()), forwarded(request, thread, url)];
+        Self { notices: suppressed.chain(others.into_iter().flatten()).collect() }
     }
 }
 
@@ -43,4 +45,14 @@ fn delayed(count: usize) -> Option<Notice> {
         "{emails} waiting, because the daily mail limit is reached. Sending goes on at midnight UTC."
     );
     Some(Notice { text, action: None })
+}
+
+fn forwarded(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Option<Notice> {
+    let sender = thread.ticket.unproven_forward()?.from;
+    let button =
+        request.button(format!("{url}/original-sender"), "Make them the requester").button_class("link");
+    Some(Notice {
+        text: format!("A colleague seems to have forwarded this from {sender}."),
+        action: thread.ticket.allow(Action::AssignTickets).ok().map(|_| button),
+    })
 }

@@ -25,7 +25,7 @@ pub struct TicketPane<'a> {
     ticket: &'a Ticket,
     now: Time,
     list_url: String,
-    /// The previous ticket and the follow-up, each as its relation, URL and number.
+    /// The linked tickets, each as its relation, URL and number.
     related: Vec<(&'static str, String, u64)>,
     /// `None` for a customer.
     presence_channel: Option<realtime::Channel>,
@@ -41,7 +41,9 @@ impl<'a> TicketPane<'a> {
         let request = &page.request;
         let ticket = &thread.ticket;
         let list_url = links::list_state(request).to_url("/app");
-        let related = [("follows", ticket.follows), ("continued in", ticket.followed_by)];
+        let referred_to = ticket.mail.as_ref().and_then(|origin| origin.related_ticket);
+        let related =
+            [("follows", ticket.follows), ("continued in", ticket.followed_by), ("refers to", referred_to)];
         Self {
             customer: Html::default(),
             ticket,
@@ -55,7 +57,7 @@ impl<'a> TicketPane<'a> {
             presence_channel: ticket.is_staff_view().then_some(realtime::Channel::Presence(ticket.id)),
             actions: Html::of(&TicketActions::of(page, thread, url, &list_url)),
             conversation: Html::of(&Conversation::of(request, thread, url)),
-            mail_notices: Html::of(&MailNotices::of(request, thread)),
+            mail_notices: Html::of(&MailNotices::of(request, thread, url)),
             composer: Composer::new(request, thread, url).map(|composer| Html::of(&composer)),
             side_panel: Html::of(&SidePanel::of(page, thread, url)),
             list_url,

@@ -18,6 +18,7 @@ use uuid::Uuid;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
+pub(crate) use own_item::delete_as_system;
 pub(crate) use shared_item::load_config;
 
 /// A resource with the company that it belongs to.

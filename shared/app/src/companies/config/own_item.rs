@@ -3,13 +3,14 @@
 use deskless_auth::policy::CompanyAccess;
 use deskless_domain::SourceItem;
 use deskless_domain::companies::config::{ConfigItem, ConfigResource};
+use deskless_domain::events::NewEvent;
 use deskless_domain::id::CompanyId;
 use deskless_domain::input::{FieldError, ValidationErrors};
-use deskless_store::{ConfigCount, Record, Transaction, keys, lists};
+use deskless_store::{BatchLoader, ConfigCount, Record, Transaction, keys, lists};
 use uuid::Uuid;
 
 use crate::context::UnitOfWork;
-use crate::{PageRequest, Paginated, Result};
+use crate::{PageRequest, Paginated, Result, Worker};
 
 pub(super) async fn list<T: ConfigResource>(
     work: &UnitOfWork<'_>,
@@ -64,7 +65,7 @@ pub(super) async fn stage_put<T: ConfigResource>(
         let before = access.config_item(Some(stored))?;
         return Ok(transaction.update(&before, &mut ConfigItem { resource, ..before.clone() })?);
     }
-    if stage_count::<T>(work, transaction, company, 1).await? > T::MAX {
+    if stage_count::<T>(&mut work.loader, transaction, company, 1).await? > T::MAX {
         return Err(ValidationErrors::one("company", T::limit_error()).into());
     }
     Ok(transaction.create(&ConfigItem { company, version: 0, source: SourceItem::default(), resource })?)
@@ -77,18 +78,32 @@ pub(super) async fn stage_delete<T: ConfigResource>(
     id: Uuid,
 ) -> Result<()> {
     transaction.delete(&load::<T>(work, access, id).await?)?;
-    stage_count::<T>(work, transaction, access.company_id(), -1).await.map(drop)
+    stage_count::<T>(&mut work.loader, transaction, access.company_id(), -1).await.map(drop)
+}
+
+/// Deletes a resource on behalf of a background job, if it still exists.
+pub(crate) async fn delete_as_system<T: ConfigResource>(
+    worker: &Worker,
+    company: CompanyId,
+    id: Uuid,
+) -> Result<()> {
+    let Some(item) = worker.read(keys::config_item::<T>(company, id)).await? else { return Ok(()) };
+    let mut transaction = worker.transaction(Some(company));
+    transaction.delete(&item)?;
+    stage_count::<T>(&mut worker.table.loader(), &mut transaction, company, -1).await?;
+    let event = NewEvent::for_config(T::DELETED, company, id, Some(&item.resource), None);
+    Ok(worker.table.commit(transaction, [event]).await?)
 }
 
 /// Adds `difference` to the company's count of `T`, and returns the new count.
 async fn stage_count<T: ConfigResource>(
-    work: &mut UnitOfWork<'_>,
+    loader: &mut BatchLoader<'_>,
     transaction: &mut Transaction,
     company: CompanyId,
     difference: isize,
 ) -> Result<usize> {
     let zero = ConfigCount::zero::<T>(company);
-    let before = work.loader.get(zero.key()).await?.unwrap_or(zero);
+    let before = loader.get(zero.key()).await?.unwrap_or(zero);
     let mut after = before.clone();
     after.count = before.count.saturating_add_signed(difference);
     transaction.upsert(&before, &mut after)?;

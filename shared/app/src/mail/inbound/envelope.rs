@@ -2,6 +2,7 @@
 
 use deskless_domain::id::TicketId;
 use deskless_domain::mail::QuarantineReason;
+pub use deskless_mail::Authentication;
 
 /// What the mail server knows about a message, apart from its contents.
 #[derive(Debug, Clone, Default)]
@@ -9,7 +10,10 @@ pub struct Envelope {
     pub recipients: Vec<String>,
     /// Whether the return path is null, as it is for a bounce.
     pub has_no_sender: bool,
-    pub verdict: Option<QuarantineReason>,
+    /// What its checks for viruses, spam and DMARC found.
+    pub verdicts: Vec<QuarantineReason>,
+    /// Its DMARC result, which counts in place of the one in the headers.
+    pub authentication: Option<Authentication>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

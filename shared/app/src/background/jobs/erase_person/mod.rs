@@ -9,6 +9,7 @@
 //! in.
 
 mod erasure;
+mod mail_lists;
 mod staff_text;
 mod ticket;
 
@@ -51,6 +52,9 @@ pub(super) async fn erase_person(
         QUARANTINED_MAIL => match admins_company {
             Some(company) => {
                 let erasure = erasure_in(worker, company, &person, true).await?;
+                if position.is_none() {
+                    erasure.delete_from_mail_lists(company).await?;
+                }
                 erasure.delete_quarantined(company, position).await?
             }
             None => None,

@@ -39,7 +39,7 @@ impl Erasure<'_> {
             for comment in &contents.system_comments {
                 self.redact_comment(ticket, comment, &identifiers).await?;
             }
-            self.redact_custom_fields(ticket, &contents.cached_responses, &identifiers).await?;
+            self.redact_fields(ticket, &contents.cached_responses, &identifiers).await?;
             for event in contents.events {
                 rewrite_texts(self.worker, event, |value| redact_json(value, &identifiers)).await?;
             }
@@ -133,7 +133,7 @@ impl Erasure<'_> {
 
     /// The responses that are cached for idempotency keys contain copies of the values, so they are deleted
     /// first.
-    async fn redact_custom_fields(
+    async fn redact_fields(
         &self,
         before: &Ticket,
         responses: &[CachedResponse],
@@ -155,10 +155,15 @@ impl Erasure<'_> {
         let mut after = before.clone();
         after.custom_fields.values_mut().for_each(|value| redact_json(value, identifiers));
         after.custom_fields.retain(|_, value| value != ERASED);
+        if let Some(origin) = &mut after.mail {
+            origin.from.take_if(|from| identifiers.occur_in(from));
+        }
         if after == *before {
             return Ok(());
         }
-        let event = NewEvent::field_rewritten(&after, FieldName::CustomFields);
+        let field =
+            if after.mail == before.mail { FieldName::CustomFields } else { "mail".to_owned().into() };
+        let event = NewEvent::field_rewritten(&after, field);
         let change = TicketChange::bookkeeping(before, after, vec![event]);
         write::commit(&mut self.worker.table.loader(), self.worker.transaction(Some(before.company)), change)
             .await

@@ -2,20 +2,24 @@
 
 use bytes::Bytes;
 use deskless_domain::companies::Company;
-use deskless_domain::handle::Handle;
 use deskless_domain::id::TicketId;
-use deskless_mail::{Mailbox, ParsedMail};
+use deskless_domain::input::FieldError;
+use deskless_domain::mail::{MailOrigin, SubjectKind};
+use deskless_domain::text::LONG_TEXT_BYTES;
+use deskless_domain::tickets::NO_TEXT;
+use deskless_mail::{Authentication, ParsedMail};
 use tokio::sync::OnceCell;
 
-use crate::Worker;
+use super::attachments::MAX_FILES;
+use super::senders::OwnAddresses;
 use crate::mail::inbound::Envelope;
-use crate::runtime::settings::MailSettings;
+use crate::{Error, Worker};
 
 /// One message that is being processed for one company.
 pub(super) struct InboundMessage<'a> {
     pub(super) worker: &'a Worker,
-    pub(super) settings: &'a MailSettings,
     pub(super) company: &'a Company,
+    pub(super) own_addresses: OwnAddresses<'a>,
     pub(super) mail: &'a ParsedMail,
     pub(super) raw: &'a Bytes,
     pub(super) envelope: &'a Envelope,
@@ -27,18 +31,39 @@ pub(super) struct InboundMessage<'a> {
 }
 
 impl InboundMessage<'_> {
-    /// The person who wrote the message. A web form or a mailing list sends from its own address, and names
-    /// the writer in `Reply-To`.
-    pub(super) fn sender(&self) -> Option<&Mailbox> {
-        let mail = self.mail;
-        let from = self.mail.from.as_ref()?;
-        let is_group = mail.suppresses_auto_reply && mail.to.iter().any(|to| to.email.matches(&from.email));
-        let is_relay = is_group
-            || from.email.shares_domain_with(&self.company.email)
-            || deskless_mail::is_no_reply_address(from.email.as_str());
-        mail.reply_to
-            .as_ref()
-            .filter(|writer| is_relay && !self.settings.is_own(writer.email.as_str()))
-            .or(Some(from))
+    pub(super) fn authentication(&self) -> Authentication {
+        self.envelope.authentication.unwrap_or(self.mail.authentication)
     }
+
+    /// What a ticket or comment stores about the message that it came from.
+    pub(super) fn origin(&self) -> MailOrigin {
+        MailOrigin {
+            message_id: self.mail.message_id.clone(),
+            is_forward: SubjectKind::of(&self.mail.subject) == SubjectKind::Forward,
+            is_unverified: self.authentication() == Authentication::Failed,
+            ..MailOrigin::default()
+        }
+    }
+
+    /// The message's text after `lead`. A notice is added if some text or files are only in the original.
+    pub(super) fn text(&self, lead: &str, with_files: bool) -> String {
+        const MAX_BYTES: usize = LONG_TEXT_BYTES - 300;
+        let mail = self.mail;
+        let mut text = format!("{lead}{}", if mail.text.trim().is_empty() { NO_TEXT } else { &mail.text });
+        if text.len() > MAX_BYTES || mail.is_partial {
+            text.truncate(text.floor_char_boundary(MAX_BYTES));
+            text += "\n\n[This message was too long and is cut here. Staff can download the original.]";
+        }
+        if with_files && mail.files.len() > MAX_FILES {
+            text += &format!(
+                "\n\n[Only {MAX_FILES} of its {} files are attached. The original has all.]",
+                mail.files.len()
+            );
+        }
+        text
+    }
+}
+
+pub(super) fn invalid_text(error: FieldError) -> Error {
+    Error::Internal(format!("a mail's text does not fit: {error}"))
 }

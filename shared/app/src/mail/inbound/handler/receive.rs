@@ -1,16 +1,17 @@
 //! Deciding what happens to an inbound message. Mail from SES and from the API both reach `receive`.
 
 use bytes::Bytes;
-use deskless_domain::companies::{Company, CompanyStatus};
+use deskless_domain::companies::Company;
 use deskless_domain::mail::{MessageKey, QuarantineReason};
 use deskless_mail::ParsedMail;
 use deskless_store::keys;
 use tokio::sync::OnceCell;
 
 use super::message::InboundMessage;
+use super::screening::Screening;
+use super::senders::OwnAddresses;
 use super::threading::ThreadMatch;
 use crate::context::retry_on_conflict;
-use crate::identity::contacts;
 use crate::mail::inbound::{Envelope, Outcome, Received};
 use crate::runtime::settings::MailSettings;
 use crate::{Result, Worker};
@@ -36,8 +37,8 @@ impl InboundMailHandler {
         let Self { worker, settings } = self;
         let message = InboundMessage {
             worker,
-            settings,
             company,
+            own_addresses: OwnAddresses::load(worker, settings, company, mail).await?,
             mail,
             raw,
             envelope,
@@ -55,24 +56,26 @@ impl InboundMessage<'_> {
         }
         self.suppress_reported_address().await?;
         let thread = self.match_thread().await?;
-        match (self.quarantine_reason().await?, thread) {
-            (Some(QuarantineReason::Suspended), _) => self.quarantine(QuarantineReason::Suspended).await,
-            (Some(reason), thread) => match thread.ticket() {
-                Some(ticket) => self.add_note(ticket, None, Some(reason)).await,
-                None => self.quarantine(reason).await,
-            },
-            (None, ThreadMatch::Staff { ticket, author }) => self.add_note(ticket, author, None).await,
-            (None, ThreadMatch::Side(ticket)) => self.add_side_message(ticket).await,
-            (None, ThreadMatch::Deleted) if !self.is_released => {
+        match (self.screen(thread.ticket()).await?, thread.ticket()) {
+            (Screening::Accepted, _) => self.accept(thread).await,
+            (Screening::Suspect(reason), Some(ticket)) => self.add_suspect_note(ticket.clone(), reason).await,
+            (Screening::Suspect(reason) | Screening::Refused(reason), _) => self.quarantine(reason).await,
+        }
+    }
+
+    async fn accept(&self, thread: ThreadMatch) -> Result<Received> {
+        match thread {
+            ThreadMatch::Staff { ticket, author } => self.add_staff_note(ticket, author).await,
+            ThreadMatch::Side(ticket) => self.add_side_message(ticket).await,
+            ThreadMatch::Customer { ticket, author } if ticket.is_closed() => {
+                self.create_follow_up(ticket, author).await
+            }
+            ThreadMatch::Customer { ticket, author } => self.add_reply(ticket, author).await,
+            ThreadMatch::Reference(ticket) => self.create_ticket(Some(ticket.id)).await,
+            ThreadMatch::Deleted if !self.is_released => {
                 self.quarantine(QuarantineReason::TicketDeleted).await
             }
-            (None, ThreadMatch::Customer { ticket, author }) if !ticket.is_closed() => {
-                self.add_reply(ticket, author).await
-            }
-            (None, ThreadMatch::Customer { ticket, author }) => {
-                self.create_ticket(Some(ticket), author).await
-            }
-            (None, _) => self.create_ticket(None, None).await,
+            ThreadMatch::Deleted | ThreadMatch::NoMatch => self.create_ticket(None).await,
         }
     }
 
@@ -97,33 +100,5 @@ impl InboundMessage<'_> {
             ticket: message_ref.map(|message_ref| message_ref.ticket),
             reason: None,
         }))
-    }
-
-    /// Why the message is suspect, if it is. A suspect message may not create a ticket, change a ticket's
-    /// status or get an automatic reply.
-    async fn quarantine_reason(&self) -> Result<Option<QuarantineReason>> {
-        if self.is_released {
-            return Ok(None);
-        }
-        let mail = self.mail;
-        let envelope = self.envelope;
-        let is_own = mail.from.as_ref().is_some_and(|from| self.settings.is_own(from.email.as_str()));
-        let is_blocked = match self.sender() {
-            Some(sender) => contacts::find(self.worker, self.company.id, &sender.email)
-                .await?
-                .is_some_and(|contact| !contact.is_active()),
-            None => false,
-        };
-        let reasons = [
-            (self.company.status == CompanyStatus::Suspended).then_some(QuarantineReason::Suspended),
-            envelope.verdict.filter(|verdict| *verdict == QuarantineReason::Virus),
-            mail.suspicions.first().copied(),
-            envelope.verdict,
-            envelope.has_no_sender.then_some(QuarantineReason::Bounce),
-            is_own.then_some(QuarantineReason::OwnMail),
-            self.sender().is_none().then_some(QuarantineReason::NoSender),
-            is_blocked.then_some(QuarantineReason::Blocked),
-        ];
-        Ok(reasons.into_iter().flatten().next())
     }
 }

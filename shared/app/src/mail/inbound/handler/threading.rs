@@ -37,7 +37,7 @@ pub(super) enum ThreadMatch {
 }
 
 impl ThreadMatch {
-    pub fn ticket(self) -> Option<Ticket> {
+    pub fn ticket(&self) -> Option<&Ticket> {
         match self {
             Self::Staff { ticket, .. }
             | Self::Side(ticket)
@@ -166,7 +166,7 @@ impl InboundMessage<'_> {
     }
 
     fn is_sender(&self, person: &Person) -> bool {
-        let addresses = person.email.as_ref().zip(self.sender());
+        let addresses = person.email.as_ref().zip(self.writer());
         person.is_active() && addresses.is_some_and(|(own, sender)| own.matches(&sender.email))
     }
 

@@ -1,0 +1,42 @@
+//! Removing an erased person's addresses from a company's suppressions, blocked senders and trusted senders.
+
+use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::CompanyId;
+use deskless_domain::mail::sender_lists::{BlockedSender, SenderList, TrustedSender};
+use deskless_store::lists;
+
+use super::erasure::Erasure;
+use crate::Result;
+use crate::companies::config::delete_as_system;
+use crate::context::retry_on_conflict;
+
+impl Erasure<'_> {
+    pub(super) async fn delete_from_mail_lists(&self, company: CompanyId) -> Result<()> {
+        self.delete_suppressions(company).await?;
+        self.delete_listed::<BlockedSender>(company).await?;
+        self.delete_listed::<TrustedSender>(company).await
+    }
+
+    async fn delete_suppressions(&self, company: CompanyId) -> Result<()> {
+        let worker = self.worker;
+        for suppression in worker.table.all(&lists::suppressions(company)).await? {
+            let suppression = worker.system.open(suppression);
+            if self.identifiers.occur_in(suppression.address.as_str()) {
+                let mut transaction = worker.transaction(Some(company));
+                transaction.delete(&suppression)?;
+                let event = NewEvent::for_suppression(EventKind::SuppressionDeleted, &suppression);
+                worker.table.commit(transaction, [event]).await?;
+            }
+        }
+        Ok(())
+    }
+
+    async fn delete_listed<L: SenderList>(&self, company: CompanyId) -> Result<()> {
+        for entry in self.worker.config_items::<L>(company).await? {
+            if self.identifiers.occur_in(entry.as_ref().address.as_str()) {
+                retry_on_conflict(|| delete_as_system::<L>(self.worker, company, entry.uuid())).await?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! Giving a forwarded ticket to the customer who wrote the forwarded email.
+
+use deskless_auth::policy::Action;
+use deskless_domain::conflict::Conflict;
+use deskless_domain::id::PersonId;
+use deskless_domain::input::ValidationErrors;
+
+use super::locate::load_ticket;
+use super::requester::{NewRequester, change_requester};
+use super::write::TicketChange;
+use super::{TicketLocator, TicketView, read_view, write};
+use crate::context::retry_on_conflict;
+use crate::identity::contacts::ContactAddress;
+use crate::{RequestContext, Result};
+
+/// Does what happens by itself when a staff member's forward is proven to be theirs. The forwarded email becomes
+/// the description, its sender the requester, and the forwarder's words a note.
+pub async fn use_original_sender(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
+        let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
+        let forward = before.unproven_forward().ok_or(Conflict::NotForwarded)?;
+
+        let mut after = before.stored().clone();
+        let note = after.unwrap_forward(&forward, before.requester.unwrap_or(PersonId::SYSTEM));
+        let sender = NewRequester::Contact(ContactAddress { name: forward.full_name(), email: forward.from });
+        let changed = change_requester(&mut work, &mut transaction, &access, &mut after, sender).await?;
+        let (_, person_events) = changed.map_err(|error| ValidationErrors::one("requester_email", error))?;
+
+        let change =
+            note.into_iter().fold(TicketChange::edit(before.stored(), after), TicketChange::with_comment);
+        let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
+        work.commit(transaction, [person_events, staged.events].concat()).await
+    })
+    .await?;
+    read_view(context, locator).await
+}
