@@ -260,3 +260,25 @@ async fn a_second_delivery_finishes_what_the_bucket_refused_and_two_at_once_make
     assert!(both[0]["ticket_id"] == both[1]["ticket_id"] && both[0]["outcome"] != both[1]["outcome"]);
     owner.create_ticket_by_mail(raw + ", with other words under the same id").await;
 }
+
+#[tokio::test]
+async fn a_picture_shows_in_its_place_for_staff_and_the_customer_and_a_forward_is_not_folded() {
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    let html = "Content-Type: text/html\n\n<p>Before</p><img src=cid:a><p>After [image: other.png]</p>";
+    let picture = "Content-Type: image/png; name=\"<b>.png\"\nContent-ID: <a>\nContent-Transfer-Encoding: base64\n\niVBORw==";
+    let ticket = owner.create_ticket_by_mail(multipart("related", &[html, picture])).await;
+    let browser = app.signed_in_browser(&owner).await;
+    let portal = format!("/help/acme/tickets/{}", text(&ticket["public_id"]));
+    for page in [browser.get("/app/tickets/1").await, app.browser().get(&portal).await] {
+        assert_eq!(page.attributes("div.prose img", "alt"), ["<b>.png"]);
+        assert_eq!(page.text("div.prose"), "Before After [image: other.png]");
+        assert!(page.texts(".files img").is_empty());
+    }
+
+    let history = "Thanks.\n\nFrom: Al <al@example.com>\nSent: Monday 3 May 2027 09:00\nTo: Sam\nSubject: Lamp\n\nOlder.";
+    for (number, subject, folds) in [(2, "RE: Lamp", 1), (3, "WG: Lamp", 0)] {
+        owner.create_ticket_by_mail(raw_message(SAM, subject, "", history)).await;
+        assert_eq!(browser.get(&format!("/app/tickets/{number}")).await.texts("details.quoted").len(), folds);
+    }
+}

@@ -24,7 +24,9 @@ function showAsDownload(thumbnail) {
 }
 
 /** @param {HTMLAnchorElement} link */
-function openLarge({ href, textContent: name }) {
+function openLarge(link) {
+  const { href } = link;
+  const name = link.textContent || (link.querySelector("img")?.alt ?? "");
   const dialog = createElement("dialog", { id: "lightbox", ariaLabel: name });
   const header = createElement("header", {});
   const download = createElement("a", { href, className: "link", textContent: "Download" });

@@ -11,14 +11,14 @@ use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
 use deskless_auth::policy::PersonSummary;
 use deskless_domain::id::{CommentId, PersonId};
-use deskless_domain::mail::MailOrigin;
+use deskless_domain::mail::{MailOrigin, SubjectKind, picture_marker};
 use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, MimeType, Sender, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
 pub use forms::routes;
 
 use crate::browser::{BrowserRequest, Site};
-use crate::ui::{Control, Form, Html, components, humanize, markdown, prose};
+use crate::ui::{Control, Form, Html, Picture, components, humanize, mail_prose, markdown, prose};
 
 /// The types that every browser shows and that cannot hold a script.
 const RASTER_TYPES: [&str; 6] =
@@ -93,11 +93,13 @@ impl Conversation {
     pub fn of(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Self {
         let builder = EntryBuilder { request, thread, url };
         let ticket = &thread.ticket;
+        let mut files = builder.files(None);
+        let body = typed_text(ticket.description.as_str(), ticket.subject_kind(), &mut files);
         let opening = Entry {
             id: "opening".to_owned(),
-            files: builder.files(None),
+            files,
             original: builder.original(None),
-            body: prose(ticket.description.as_str(), ticket.subject_kind()),
+            body,
             mail_details: ticket
                 .mail
                 .iter()
@@ -109,7 +111,7 @@ impl Conversation {
         let resolution = ticket.resolution.as_ref().map(|resolution| Entry {
             id: "resolution".to_owned(),
             badge: "Resolution",
-            body: prose(resolution.text.as_str(), None),
+            body: prose(resolution.text.as_str()),
             ..builder.entry("resolution", Some(resolution.by), resolution.at)
         });
         let comments = thread.comments.iter().map(|comment| builder.comment(comment));
@@ -151,8 +153,9 @@ impl EntryBuilder<'_> {
         };
         let mut entry = self.entry(kind, Some(comment.author), comment.created_at);
         entry.author = comment.byline.clone().unwrap_or(entry.author);
+        entry.files = self.files(Some(comment.id));
         entry.body = match comment.format {
-            BodyFormat::Text => prose(comment.body.as_str(), comment.subject_kind()),
+            BodyFormat::Text => typed_text(comment.body.as_str(), comment.subject_kind(), &mut entry.files),
             BodyFormat::Markdown => markdown(comment.body.as_str()),
         };
         entry.is_unverified = self.is_unverified(comment.mail.as_ref());
@@ -176,7 +179,7 @@ impl EntryBuilder<'_> {
             let delete = request.button(format!("{action}/delete"), "Delete").button_class("link");
             entry.delete = Some(delete.confirm("Delete this message and its files?"));
         }
-        Entry { id, files: self.files(Some(comment.id)), original: self.original(Some(comment.id)), ..entry }
+        Entry { id, original: self.original(Some(comment.id)), ..entry }
     }
 
     fn is_unverified(&self, origin: Option<&MailOrigin>) -> bool {
@@ -216,6 +219,19 @@ impl EntryBuilder<'_> {
     fn may_edit(&self, author: PersonId) -> bool {
         matches!(self.request.site, Site::Console) && self.thread.ticket.allow_editing(author).is_ok()
     }
+}
+
+/// Renders plain text. A picture that an email shows in its text loses its thumbnail in the list of `files`.
+fn typed_text(text: &str, subject: Option<SubjectKind>, files: &mut [File]) -> Html {
+    let Some(subject) = subject else { return prose(text) };
+    let mut pictures = Vec::new();
+    for file in
+        files.iter_mut().filter(|file| file.has_thumbnail && text.contains(&picture_marker(&file.name)))
+    {
+        file.has_thumbnail = false;
+        pictures.push(Picture { name: &file.name, url: &file.url });
+    }
+    mail_prose(text, subject, &pictures)
 }
 
 /// Whether a file was declared as a raster image. If the declaration lies, the browser fails to show the

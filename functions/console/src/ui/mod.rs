@@ -20,7 +20,7 @@ pub use control::Control;
 pub use document::{Document, LiveUpdates};
 pub use form::Form;
 pub use kept_form::kept_on_reload;
-pub use prose::{markdown, prose};
+pub use prose::{Picture, mail_prose, markdown, prose};
 pub use section_page::{Section, SectionPage, Table};
 pub use timeline::TimelineEntry;
 pub use tracking::value_digest;

@@ -1,7 +1,7 @@
 //! Renders a message's text: as Markdown, or as it was typed with web addresses turned into links.
 
 use askama::Template;
-use deskless_domain::mail::{Segment, SubjectKind, split_quoted};
+use deskless_domain::mail::{Segment, SubjectKind, picture_marker, split_quoted};
 use deskless_markdown::{MAX_LINKS, Target, split_web_addresses};
 
 use super::Html;
@@ -9,10 +9,28 @@ use super::Html;
 /// A folded quote's markup can be far longer than its text, so a message with more is not folded.
 const MAX_PASSAGES: usize = 100;
 
+/// An attached picture. It is shown where the text of its email says `[image: NAME]`.
+#[derive(Clone, Copy)]
+pub struct Picture<'a> {
+    pub name: &'a str,
+    pub url: &'a str,
+}
+
 #[derive(Template)]
 #[template(path = "prose.html")]
 struct Prose<'a> {
-    passages: Vec<(bool, Vec<(bool, &'a str)>)>,
+    passages: Vec<Passage<'a>>,
+}
+
+struct Passage<'a> {
+    is_quoted: bool,
+    spans: Vec<Span<'a>>,
+}
+
+enum Span<'a> {
+    Text(&'a str),
+    Link(&'a str),
+    Picture(Picture<'a>),
 }
 
 #[derive(Template)]
@@ -25,24 +43,63 @@ struct Markdown {
 pub fn markdown(source: &str) -> Html {
     match deskless_markdown::to_html(source, Target::Page) {
         Some(html) => Html::of(&Markdown { html: html.trim_end().to_owned() }),
-        None => prose(source, None),
+        None => prose(source),
     }
 }
 
-/// Renders `text`. If it came from an e-mail with a `subject`, its quoted history is folded.
-pub fn prose(text: &str, subject: Option<SubjectKind>) -> Html {
-    let mut links = 0;
-    let folded =
-        subject.map(|subject| split_quoted(text, subject)).filter(|passages| passages.len() <= MAX_PASSAGES);
-    let mut prose = Prose { passages: Vec::new() };
-    for Segment { text, is_quoted } in folded.unwrap_or(vec![Segment { text, is_quoted: false }]) {
-        let text = if subject.is_some() { text.trim_matches('\n') } else { text };
-        let spans = split_web_addresses(text).map(|(is_address, span)| {
-            let is_link = is_address && links < MAX_LINKS;
-            links += usize::from(is_link);
-            (is_link, span)
-        });
-        prose.passages.push((is_quoted, spans.collect()));
+pub fn prose(text: &str) -> Html {
+    render(vec![Segment { text, is_quoted: false }], &[])
+}
+
+/// Renders the text of an email, with its quoted history folded and its pictures in their places.
+pub fn mail_prose(text: &str, subject: SubjectKind, pictures: &[Picture]) -> Html {
+    let segments = Some(split_quoted(text, subject)).filter(|segments| segments.len() <= MAX_PASSAGES);
+    let mut segments = segments.unwrap_or(vec![Segment { text, is_quoted: false }]);
+    segments.iter_mut().for_each(|segment| segment.text = segment.text.trim_matches('\n'));
+    render(segments, pictures)
+}
+
+fn render<'a>(segments: Vec<Segment<'a>>, pictures: &[Picture<'a>]) -> Html {
+    let mut splitter = SpanSplitter { links_left: MAX_LINKS, pictures_left: pictures.to_vec() };
+    let passage = |Segment { text, is_quoted }| Passage { is_quoted, spans: splitter.split(text) };
+    Html::of(&Prose { passages: segments.into_iter().map(passage).collect() })
+}
+
+/// The number of links is limited and each picture is shown once, so that a page stays small whatever the text.
+struct SpanSplitter<'a> {
+    links_left: usize,
+    pictures_left: Vec<Picture<'a>>,
+}
+
+impl<'a> SpanSplitter<'a> {
+    fn split(&mut self, mut text: &'a str) -> Vec<Span<'a>> {
+        let mut spans = Vec::new();
+        while let Some((before, picture, after)) = self.take_first_picture(text) {
+            spans.extend(self.split_links(before));
+            spans.push(Span::Picture(picture));
+            text = after;
+        }
+        spans.extend(self.split_links(text));
+        spans
     }
-    Html::of(&prose)
+
+    fn take_first_picture(&mut self, text: &'a str) -> Option<(&'a str, Picture<'a>, &'a str)> {
+        let around = |(index, picture): (usize, &Picture)| {
+            Some((index, text.split_once(&picture_marker(picture.name))?))
+        };
+        let found = self.pictures_left.iter().enumerate().filter_map(around);
+        let (index, (before, after)) = found.min_by_key(|(_, (before, _))| before.len())?;
+        Some((before, self.pictures_left.remove(index), after))
+    }
+
+    fn split_links(&mut self, text: &'a str) -> Vec<Span<'a>> {
+        let span = |(is_address, text): (bool, _)| {
+            if !is_address || self.links_left == 0 {
+                return Span::Text(text);
+            }
+            self.links_left -= 1;
+            Span::Link(text)
+        };
+        split_web_addresses(text).map(span).collect()
+    }
 }

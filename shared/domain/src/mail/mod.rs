@@ -207,3 +207,8 @@ pub struct QuarantinedMail {
     pub preview: String,
     pub received_at: Time,
 }
+
+/// What stands in an email's text where the attached picture with this name was.
+pub fn picture_marker(name: &str) -> String {
+    format!("[image: {name}]")
+}

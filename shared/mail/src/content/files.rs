@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use deskless_domain::input::Input;
+use deskless_domain::mail::picture_marker;
 use deskless_domain::tickets::conversation::{Filename, MimeType};
 
 use crate::AttachedFile;
@@ -52,7 +53,7 @@ impl Files {
             let name = self.name(id).replace('[', "(").replace(']', ")");
             self.files[id].name = self.reserve(&name);
         }
-        format!("[image: {}]", self.name(id))
+        picture_marker(self.name(id))
     }
 
     pub fn finish(mut self) -> Vec<AttachedFile> {
