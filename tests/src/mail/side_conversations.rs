@@ -155,3 +155,37 @@ async fn a_recipient_who_cannot_get_the_message_is_refused_with_the_reason() {
     }
     assert_eq!((owner.list(COMMENTS).await, app.items_of_type("person").await.len()), (json!([]), 2));
 }
+
+#[tokio::test]
+async fn the_console_sends_copies_with_a_reply_only_and_holds_a_side_conversation() {
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Hi")).await;
+    let browser = app.signed_in_browser(&owner).await;
+    app.take_mails().await;
+    let mut typed =
+        vec![("body", "Here."), ("cc", "Kim Lo <kim@example.com>; al@example.com"), ("bcc", "b@example.com")];
+    let page = browser.send_form("/app/tickets/1", "composer", &typed).await.is(200);
+    assert_eq!(page.texts(".mail-details"), ["Cc kim@example.com, al@example.com", "Bcc b@example.com"]);
+    assert_eq!(app.take_mails().await.len(), 4);
+    typed.push(("visibility", "internal"));
+    browser.send_form("/app/tickets/1", "composer", &typed).await.is(200);
+    assert!(app.take_mails().await.is_empty());
+    let refused =
+        browser.send_form("/app/tickets/1", "composer", &[("body", "Kept"), ("bcc", "nope")]).await.is(422);
+    assert!(
+        refused.text(".copies[open]").contains("valid email") && refused.text("#composer textarea") == "Kept"
+    );
+
+    let forward = page.attributes(".forward-link", "href").remove(0);
+    browser
+        .send_form(&forward, "forward", &[("to", SUPPLIER), ("body", "Stock?"), ("wait", "on")])
+        .await
+        .is(200);
+    assert_eq!(owner.get(TICKET).await.is(200)["waiting_on"], "third_party");
+    owner.post_inbound_mail(app.take_mail().await.compose_reply(SUPPLIER, "", "Two.")).await;
+    let answer = browser.get("/app/tickets/1").await.attributes(".answer a", "href").remove(0);
+    let page = browser.send_form(&answer, "forward", &[("body", "Both, please.")]).await.is(200);
+    assert_eq!(page.texts(".remark").iter().filter(|remark| *remark == "Side conversation").count(), 3);
+    assert!(mail_to(&app.take_mails().await, SUPPLIER).text.starts_with("Both, please."));
+}

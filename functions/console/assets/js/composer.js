@@ -19,8 +19,26 @@ function showDraft() {
   if (!textarea || !draft) return;
   textarea.value = loadDraft(draft);
   textarea.placeholder = tab === "internal" ? "Write a note…" : "Write a reply…";
+  showCopies();
   showEditor();
 }
+
+const copyFields = () => queryAll("#composer .copies input", HTMLInputElement);
+
+/** Cc and Bcc belong to the draft of a reply. @param {string} ticket @param {string} name */
+const copiesKey = (ticket, name) => `${ticket}:${name}`;
+
+function showCopies() {
+  const ticket = composerState()?.ticket ?? "";
+  for (const field of copyFields()) field.value = loadDraft(copiesKey(ticket, field.name));
+  if (copyFields().some(({ value }) => value)) document.querySelector("#composer .copies")?.setAttribute("open", "");
+}
+
+// A blind recipient must not get the next reply too.
+document.addEventListener("sent", (event) => {
+  const composer = composerState(/** @type {CustomEvent<HTMLFormElement>} */ (event).detail);
+  if (composer?.tab === "public") for (const name of ["cc", "bcc"]) saveDraft(copiesKey(composer.ticket, name), "");
+});
 
 /** The ids of the comments on show, oldest first. They sort by age. */
 const shownComments = () =>
@@ -79,6 +97,7 @@ document.addEventListener("input", (event) => {
   if (!composer) return;
   if (closestTarget(event, "[name=visibility]", Element)) showDraft();
   else saveText(composer.draft, composer.textarea.value);
+  for (const { name, value } of copyFields()) saveDraft(copiesKey(composer.ticket, name), value);
   saveDraft(composer.ticket, composer.tab === "internal" ? composer.tab : "");
 });
 

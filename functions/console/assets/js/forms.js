@@ -36,7 +36,7 @@ function planMovingOn(form) {
 function prepareSubmission(form, button) {
   const fields = formFields(form, button);
   const fileCount = form.querySelectorAll("[data-chosen] li").length;
-  if (form.dataset.draft) fields.set("file_count", `${fileCount}`);
+  if (form.matches("[data-files]")) fields.set("file_count", `${fileCount}`);
   const moveOn = button?.matches("[data-advance]") ? planMovingOn(form) : null;
   return { form, fields, fileCount, moveOn, draft: draftKey(form), startPath: location.pathname };
 }

@@ -1,6 +1,7 @@
 //! Reads and builds URL-encoded parameters.
 
 use deskless_domain::input::{Field, Input};
+use deskless_domain::mail::recipients::Addresses;
 use serde_json::Value;
 
 /// The name-value pairs of a form body or a query string.
@@ -69,6 +70,16 @@ impl Params {
 
     pub fn list<T: Input>(&self, name: &'static str, separator: char) -> Field<T> {
         Field::read(name, self.get(name).map(|_| self.split(name, separator).into()).as_ref())
+    }
+
+    /// Addresses as people type and paste them: separated by commas, semicolons or spaces, or as `Name <address>`.
+    pub fn addresses(&self, name: &'static str) -> Field<Addresses> {
+        let entries = self.text(name).split([',', ';']).map(|entry| match entry.split_once('<') {
+            Some((_, bracketed)) => bracketed.trim().trim_end_matches('>'),
+            None => entry,
+        });
+        let addresses: Vec<_> = entries.flat_map(str::split_whitespace).collect();
+        Field::read(name, self.get(name).map(|_| addresses.into()).as_ref())
     }
 
     pub fn filtered(&self, keep: impl Fn(&str, &str) -> bool) -> Self {

@@ -10,6 +10,7 @@ use deskless_domain::input::Field;
 use deskless_domain::tickets::conversation::{BodyFormat, Visibility};
 use deskless_domain::tickets::{Status, WaitingOn};
 
+use super::forward;
 use super::held::{AFTER_COMMENT, with_last_seen};
 use crate::browser::{BrowserRequest, Params, Site};
 use crate::ui::{Control, Form, components};
@@ -28,6 +29,7 @@ pub struct Composer {
     /// Whether a reply can also resolve the ticket, or make it wait.
     has_send_options: bool,
     preview_url: String,
+    forward_url: Option<String>,
 }
 
 impl Composer {
@@ -40,7 +42,12 @@ impl Composer {
         let ticket = &thread.ticket;
         let (_, writer) = ticket.allow_writing(Visibility::Public).ok().filter(|_| !ticket.is_closed())?;
         let body = Control::textarea("body", "Message", 3).placeholder("Write a reply…");
-        let mut form = request.form(FORM_ID, format!("{url}/comments"), "Send", vec![body]).idempotent();
+        let mut controls = vec![body];
+        if ticket.is_staff_view() {
+            controls.push(Control::text("cc", "Cc").placeholder("They join the ticket").half_width());
+            controls.push(Control::text("bcc", "Bcc").placeholder("They get only this reply").half_width());
+        }
+        let mut form = request.form(FORM_ID, format!("{url}/comments"), "Send", controls).idempotent();
         if ticket.is_staff_view() {
             form = form.with_hidden("format", BodyFormat::Markdown);
             form = with_last_seen(form, request, thread);
@@ -52,11 +59,21 @@ impl Composer {
             is_staff: ticket.is_staff_view(),
             has_send_options: !ticket.status.is_finished() && ticket.allow(Action::WorkTickets).is_ok(),
             preview_url: format!("{url}/preview"),
+            forward_url: forward::link(request, thread, ""),
         })
+    }
+
+    /// The controls for Cc and Bcc, which follow that for the text.
+    fn copies(&self) -> &[Control] {
+        &self.form.controls[1..]
+    }
+
+    fn shows_copies(&self) -> bool {
+        self.copies().iter().any(|control| !control.value.is_empty())
     }
 }
 
-/// Reads the submitted composer. A note is never held, and never changes the ticket.
+/// Reads the submitted composer. A note is never held or mailed, and never changes the ticket.
 pub(super) fn fields(request: &BrowserRequest) -> CommentFields {
     let form_data = &request.form_data;
     let mut fields = CommentFields {
@@ -70,6 +87,8 @@ pub(super) fn fields(request: &BrowserRequest) -> CommentFields {
         if !is_note(form_data) {
             fields.after_comment = form_data.nullable(AFTER_COMMENT);
             fields.ticket = ticket_edit(form_data);
+            fields.recipients.cc = form_data.addresses("cc");
+            fields.recipients.bcc = form_data.addresses("bcc");
         }
     }
     fields

@@ -13,16 +13,18 @@ use deskless_domain::tickets::conversation::CommentBody;
 use deskless_http::{HttpResult, Path};
 use serde_json::json;
 
-use super::{composer, held, locate};
+use super::{composer, forward, held, locate};
 use crate::browser::{BrowserRequest, FormRedirect, Params, Site};
 use crate::routes::Routes;
 use crate::ui::markdown;
 
 /// `ticket` is the route of a ticket's page.
 pub fn routes(ticket: &str) -> Routes {
-    // Customers write plain text, so the portal has no preview.
+    // Customers write plain text, so the portal has no preview. Nor do they forward.
     let routes = match ticket.starts_with(&Site::Console.root()) {
-        true => Routes::new().route(&format!("{ticket}/preview"), post(preview)),
+        true => Routes::new()
+            .route(&format!("{ticket}/preview"), post(preview))
+            .route(&format!("{ticket}/forward"), post(forward_ticket)),
         false => Routes::new(),
     };
     routes
@@ -37,7 +39,7 @@ pub fn routes(ticket: &str) -> Routes {
 /// Redirects to the latest messages, and keeps the inbox's filter and cursor.
 fn redirect_to_conversation(request: &BrowserRequest, url: &str) -> FormRedirect {
     let query = Params::parse(request.back_url().query().unwrap_or_default().as_bytes());
-    FormRedirect::to(query.without("edit").without("before").to_url(url))
+    FormRedirect::to(query.without("edit").without("before").without(forward::PARAMETER).to_url(url))
 }
 
 async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
@@ -55,6 +57,14 @@ async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
         Some(confirmation) => redirect.with_flash(confirmation),
         None => redirect,
     })
+}
+
+async fn forward_ticket(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
+    let (locator, url) = locate(&request, &path)?;
+    let fields = forward::fields(&request.form_data);
+    let added = comments::forward(&request.idempotent_context()?, &locator, fields).await?;
+    let redirect = redirect_to_conversation(&request, &url).with_flash("Sent to the third party.");
+    Ok(redirect.with_upload_url(format!("{url}/files?comment={}", added.comment.id)))
 }
 
 /// If the last comment that the writer saw has been deleted, that is a change of the conversation too.

@@ -2,6 +2,7 @@
 
 mod composer;
 mod forms;
+mod forward;
 pub mod held;
 
 use askama::Template;
@@ -16,6 +17,7 @@ use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, Mi
 use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
 pub use forms::routes;
+pub use forward::ForwardForm;
 
 use crate::browser::{BrowserRequest, Site};
 use crate::ui::{Control, Form, Html, Picture, components, humanize, mail_prose, markdown, prose};
@@ -70,6 +72,8 @@ struct Entry {
     files: Vec<File>,
     /// The download URL of the e-mail that this message came from.
     original: Option<String>,
+    /// Opens the form for answering a third party.
+    answer: Option<String>,
     edit: Option<String>,
     delete: Option<Form>,
 }
@@ -166,6 +170,7 @@ impl EntryBuilder<'_> {
         if comment.visibility == Visibility::Internal {
             entry.badge = "Internal note";
         }
+        self.add_side_conversation(&mut entry, comment);
         if comment.updated_at > comment.created_at {
             entry.when = [entry.when, components::text("· edited")].into_iter().collect();
         }
@@ -180,6 +185,28 @@ impl EntryBuilder<'_> {
             entry.delete = Some(delete.confirm("Delete this message and its files?"));
         }
         Entry { id, original: self.original(Some(comment.id)), ..entry }
+    }
+
+    /// Shows staff whom a message was sent to, or which third party wrote it.
+    fn add_side_conversation(&self, entry: &mut Entry, comment: &Comment) {
+        let Some(recipients) = self.thread.ticket.recipients_of(comment) else { return };
+        let address = |person: &PersonId| self.thread.people.of(*person).address_or_name();
+        for (header, people) in [("To", &recipients.to), ("Cc", &recipients.cc), ("Bcc", &recipients.bcc)] {
+            let addresses: Vec<_> = people.iter().map(address).collect();
+            entry
+                .mail_details
+                .extend((!people.is_empty()).then(|| format!("{header} {}", addresses.join(", "))));
+        }
+        let is_from_third_party =
+            comment.is_side_message_with(comment.author) && comment.author != PersonId::SYSTEM;
+        if is_from_third_party {
+            entry.mail_details.push(format!("From {}", address(&comment.author)));
+            let to = self.thread.people.of(comment.author).email.as_ref();
+            entry.answer = to.and_then(|to| forward::link(self.request, self.thread, to.as_str()));
+        }
+        if is_from_third_party || !recipients.to.is_empty() {
+            entry.badge = "Side conversation";
+        }
     }
 
     fn is_unverified(&self, origin: Option<&MailOrigin>) -> bool {

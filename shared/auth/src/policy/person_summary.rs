@@ -57,6 +57,10 @@ impl PersonSummary {
         }
     }
 
+    pub fn address_or_name(&self) -> &str {
+        self.email.as_ref().map_or(&self.name, Email::as_str)
+    }
+
     /// The best label for the person: their own name, or else their address, or else the placeholder.
     pub fn label(&self) -> &str {
         self.email.as_ref().filter(|_| !self.is_named).map_or(&self.name, Email::as_str)

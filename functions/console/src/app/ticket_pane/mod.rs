@@ -11,7 +11,7 @@ use deskless_domain::tickets::{Channel, Ticket};
 use deskless_domain::time::Time;
 
 use super::{PageContext, links};
-use crate::conversation::{Composer, Conversation};
+use crate::conversation::{Composer, Conversation, ForwardForm};
 use crate::ui::{Html, components, humanize};
 use actions::TicketActions;
 use mail_notices::MailNotices;
@@ -32,6 +32,7 @@ pub struct TicketPane<'a> {
     actions: Html,
     conversation: Html,
     mail_notices: Html,
+    /// The form for a reply, or the one for a third party.
     composer: Option<Html>,
     side_panel: Html,
 }
@@ -44,6 +45,7 @@ impl<'a> TicketPane<'a> {
         let referred_to = ticket.mail.as_ref().and_then(|origin| origin.related_ticket);
         let related =
             [("follows", ticket.follows), ("continued in", ticket.followed_by), ("refers to", referred_to)];
+        let forward_form = ForwardForm::new(request, thread, url).map(|form| Html::of(&form));
         Self {
             customer: Html::default(),
             ticket,
@@ -58,7 +60,8 @@ impl<'a> TicketPane<'a> {
             actions: Html::of(&TicketActions::of(page, thread, url, &list_url)),
             conversation: Html::of(&Conversation::of(request, thread, url)),
             mail_notices: Html::of(&MailNotices::of(request, thread, url)),
-            composer: Composer::new(request, thread, url).map(|composer| Html::of(&composer)),
+            composer: forward_form
+                .or_else(|| Composer::new(request, thread, url).map(|form| Html::of(&form))),
             side_panel: Html::of(&SidePanel::of(page, thread, url)),
             list_url,
         }
