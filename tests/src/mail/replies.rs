@@ -136,3 +136,42 @@ async fn a_reply_reads_like_a_persons_mail() {
     comment(json!({"body": "A new bulb, then."})).await;
     assert!(mail_to(&app.take_mails().await, SAM).text.trim_end().ends_with("> Still dark."));
 }
+
+#[tokio::test]
+async fn an_agent_writes_first_and_gets_the_answer() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.add_member(&acme, "pat", "agent").await;
+    app.take_mails().await;
+    let fields =
+        json!({"title": "Recall", "description": "Please bring it in.", "outbound": true, "file_count": 1});
+    let mut to_sam = fields.clone();
+    to_sam["requester_email"] = SAM.into();
+    let create = async |client: &crate::harness::Client, fields: &serde_json::Value| {
+        let mut fields = fields.clone();
+        fields["company"] = "acme".into();
+        client.post("/api/v1/tickets", fields).await.status
+    };
+    assert_eq!(create(&app.anon, &to_sam).await, 401);
+    assert_eq!(create(&app.create_account("kim").await, &fields).await, 403);
+    assert_eq!(create(&agent, &fields).await, 422);
+    assert_eq!(create(&agent, &to_sam).await, 201);
+    let ticket = agent.get("/api/v1/tickets/1").await.is(200);
+    assert_has(
+        &ticket,
+        json!({"outbound": true, "needs_reply_since": null, "current_assignee_id": agent.uuid}),
+    );
+    assert!(app.take_mails().await.is_empty(), "it waits for its file");
+
+    app.advance_clock(std::time::Duration::from_mins(5));
+    let mail = app.take_mail().await;
+    assert_eq!([&mail.to, &mail.subject, &mail.sender_name], [SAM, "Recall", "pat (acme)"]);
+    assert!(mail.text.starts_with("Please bring it in.") && mail.header("Auto-Submitted").is_empty());
+    let portal = app.browser().get(mail.link()).await;
+    assert_eq!(portal.text("#entry-opening.staff strong"), "pat");
+
+    acme.owner.post_inbound_mail(mail.compose_reply(SAM, "", "On Friday.")).await;
+    assert!(agent.get("/api/v1/tickets/1").await.is(200)["needs_reply_since"].is_string());
+    let sam = app.sign_in_contact(&acme, SAM).await;
+    sam.patch("/api/v1/tickets/1", json!({"description": "You get a refund."})).await.is(403);
+}

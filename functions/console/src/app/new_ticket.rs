@@ -32,6 +32,14 @@ async fn page(page: PageContext) -> HttpResult<Response> {
                 .autofocus(),
         );
         controls.push(Control::text("name", "Customer's name").half_width());
+        controls.push(
+            Control::checkbox(
+                "outbound",
+                "Write to the customer first",
+                page.request.query.get("outbound").is_some(),
+            )
+            .hint("The description is mailed to them as your message."),
+        );
     }
     controls.push(Control::text("title", "Title").required());
     controls.push(Control::textarea("description", "Description", 7).required());
@@ -70,6 +78,8 @@ async fn create(page: PageContext) -> HttpResult<FormRedirect> {
         company: Field::default(),
         requester_email: form_data.optional("email"),
         requester_name: form_data.optional("name"),
+        outbound: form_data.checked("outbound"),
+        file_count: form_data.optional("file_count"),
         channel: Some(Channel::Console),
         fields: TicketFields {
             title: form_data.required("title"),

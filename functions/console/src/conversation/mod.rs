@@ -110,7 +110,11 @@ impl Conversation {
                 .filter_map(|origin| Some(format!("From {}", origin.from.as_ref()?)))
                 .collect(),
             is_unverified: builder.is_unverified(ticket.mail.as_ref()),
-            ..builder.entry("customer", ticket.requester, ticket.created_at)
+            ..builder.entry(
+                if ticket.outbound.is_some() { "staff" } else { "customer" },
+                ticket.author(),
+                ticket.created_at,
+            )
         };
         let resolution = ticket.resolution.as_ref().map(|resolution| Entry {
             id: "resolution".to_owned(),

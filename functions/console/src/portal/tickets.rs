@@ -78,6 +78,7 @@ async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {
         requester_name: form_data.optional("name"),
         channel: Some(Channel::Portal),
         fields,
+        ..NewTicket::default()
     };
     let (TicketView { ticket, .. }, session) =
         tickets::create_as_visitor(&request.idempotent_context()?, &new_ticket, AuthChannel::Browser).await?;

@@ -74,7 +74,11 @@ impl TimelineEntry {
         let changes = event.details.changes.iter().filter(|change| {
             !matches!(
                 change.field,
-                FieldName::FirstResponseAt | FieldName::Company | FieldName::SentBy | FieldName::Recipients
+                FieldName::FirstResponseAt
+                    | FieldName::Company
+                    | FieldName::Outbound
+                    | FieldName::SentBy
+                    | FieldName::Recipients
             )
         });
         let details = changes.flat_map(|change| details(change, config, summaries)).collect();
@@ -120,6 +124,9 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         _ => "",
     };
     let plain = match event.details.kind {
+        EventKind::TicketCreated if event.details.change(FieldName::Outbound).is_some() => {
+            "wrote to the customer"
+        }
         EventKind::TicketCreated => "created the ticket",
         EventKind::TicketUpdated => "edited the ticket",
         EventKind::TicketAssigned => "changed the assignee",

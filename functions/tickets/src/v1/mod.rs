@@ -45,13 +45,12 @@ async fn create_ticket(
     request: Idempotent<TicketBody>,
 ) -> HttpResult<(StatusCode, WithETag)> {
     let (context, body) = request.apply_to(context)?;
-    let company = body.company.clone();
-    let requester_email = body.requester_email.clone();
-    let requester_name = body.requester_name.clone();
     let new_ticket = NewTicket {
-        company,
-        requester_email,
-        requester_name,
+        company: body.company.clone(),
+        requester_email: body.requester_email.clone(),
+        requester_name: body.requester_name.clone(),
+        outbound: body.outbound.clone(),
+        file_count: body.file_count.clone(),
         fields: TicketEdit::from(body).fields,
         channel: None,
     };

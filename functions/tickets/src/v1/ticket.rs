@@ -48,6 +48,8 @@ pub struct Ticket {
     current_assignee_id: Option<Uuid>,
     department_id: Option<Uuid>,
     channel: Channel,
+    /// Whether staff wrote the description, as their first message to the requester.
+    outbound: bool,
     /// For staff: the mailbox that its first email was sent to.
     mailbox_id: Option<Uuid>,
     /// Null unless it came by email. Its fields are for staff, and empty for a customer.
@@ -143,6 +145,7 @@ impl From<TicketView> for Ticket {
             department_id: config.existing_department(ticket.department).map(DepartmentId::uuid),
             sla: ticket.sla.filter(|sla| !sla.timers.is_empty()).map(Sla::from),
             channel: ticket.channel,
+            outbound: ticket.outbound.is_some(),
             external_id: ticket.external_id.map(String::from),
             resolution: ticket.resolution.map(|resolution| Resolution {
                 resolution_text: resolution.text.into(),

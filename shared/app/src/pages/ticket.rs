@@ -66,18 +66,20 @@ pub async fn ticket_page(
     comments.reverse();
     files.reverse();
     let history: Vec<_> = events.into_items().filter_map(|event| ticket.open_event(event, &files)).collect();
-    let people =
-        [ticket.requester, ticket.assignee, ticket.resolution.as_ref().map(|resolution| resolution.by)]
-            .into_iter()
-            .flatten()
-            .chain(ticket.participants.iter().copied())
-            .chain(ticket.collaborators.iter().map(|collaborator| collaborator.person))
-            .chain(comments.iter().map(|comment| comment.author))
-            .chain(
-                comments.iter().filter_map(|comment| ticket.recipients_of(comment)).flat_map(Recipients::all),
-            )
-            .chain(history.iter().flat_map(Event::people))
-            .collect();
+    let people = [
+        ticket.requester,
+        ticket.author(),
+        ticket.assignee,
+        ticket.resolution.as_ref().map(|resolution| resolution.by),
+    ]
+    .into_iter()
+    .flatten()
+    .chain(ticket.participants.iter().copied())
+    .chain(ticket.collaborators.iter().map(|collaborator| collaborator.person))
+    .chain(comments.iter().map(|comment| comment.author))
+    .chain(comments.iter().filter_map(|comment| ticket.recipients_of(comment)).flat_map(Recipients::all))
+    .chain(history.iter().flat_map(Event::people))
+    .collect();
     let mut loader = table.loader();
     let (mut summaries, suppressions) = try_join!(
         load_summaries(&mut work, &access, people),

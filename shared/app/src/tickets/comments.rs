@@ -8,9 +8,7 @@ use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::recipients::Recipients;
-use deskless_domain::tickets::conversation::{
-    BodyFormat, Comment, CommentBody, FILES_PER_COMMENT, Visibility,
-};
+use deskless_domain::tickets::conversation::{BodyFormat, Comment, CommentBody, Visibility, files_to_expect};
 use deskless_store::{keys, lists};
 
 use super::edit::{EditTarget, taken_by_answering};
@@ -143,7 +141,7 @@ impl CommentFields {
         let file_count = errors.optional(&self.file_count).unwrap_or(0);
         let format = errors.optional(&self.format).unwrap_or_default();
         errors.optional(&self.unreadable_ticket);
-        let files_expected = file_count.min(FILES_PER_COMMENT as u64) as u8;
+        let files_expected = files_to_expect(file_count);
         Some(Comment { files_expected, format, ..Comment::new(ticket, author, body?, visibility, work.now) })
     }
 }

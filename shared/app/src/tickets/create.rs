@@ -24,7 +24,7 @@ use tokio::sync::OnceCell;
 use super::fields::assign_to;
 use super::requester::stage_contact_at;
 use super::write::TicketChange;
-use super::{TicketFields, TicketView, write};
+use super::{TicketFields, TicketView, outbound, write};
 use crate::companies::config::load_config;
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
@@ -41,6 +41,10 @@ pub struct NewTicket {
     /// The name for a contact who is created.
     pub requester_name: Field<FullName>,
     pub fields: TicketFields,
+    /// Whether the description is the caller's own message to the requester.
+    pub outbound: Field<bool>,
+    /// For an outbound ticket: how many files will be uploaded, so that its email waits for them.
+    pub file_count: Field<u64>,
     /// By default the API, or the widget for a contact or guest.
     pub channel: Option<Channel>,
 }
@@ -202,6 +206,7 @@ async fn validate(
     {
         assignment = assign_to(work, transaction, access, &mut ticket, agent).await.map(drop);
     }
+    outbound::apply(work, access, input, &mut ticket, &mut errors).await?;
 
     // If the config is still to be read, the number is taken in the same round trip. Otherwise that waits
     // until the request is known to be valid, since a refusal would leave a gap in the numbers.

@@ -266,6 +266,10 @@ impl TicketEdit {
             }
         }
         self.fields.apply_customer_fields(&mut after, errors);
+        // The description of an outbound ticket is a staff member's message.
+        if before.outbound.is_some() && after.description != before.description {
+            before.allow(Action::WorkTickets)?;
+        }
         if before.is_closed() && !before.is_staff_view() && after != *before.stored() {
             return Err(Conflict::TicketClosed.into());
         }

@@ -19,6 +19,7 @@ mod list_request;
 mod load_comment;
 mod locate;
 mod organization_filter;
+mod outbound;
 mod query;
 mod queue;
 mod read;

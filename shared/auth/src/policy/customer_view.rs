@@ -78,6 +78,7 @@ pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
             .mail
             .as_ref()
             .map(|mail| MailOrigin { is_forward: mail.is_forward, ..MailOrigin::default() }),
+        outbound: stored.outbound,
         follows: stored.follows,
         followed_by: stored.followed_by,
         resolution: stored.resolution.clone(),

@@ -67,6 +67,7 @@ field_names! {
     IssueType = "issue_type",
     Requester = "requester",
     Participants = "participants",
+    Outbound = "outbound",
     FollowedBy = "followed_by",
     FirstResponseAt = "first_response_at",
     ImportedComments = "imported_comments",
@@ -130,6 +131,7 @@ impl FieldName {
                 | Self::FollowedBy
                 | Self::FirstResponseAt
                 | Self::ImportedComments
+                | Self::Outbound
                 | Self::SentBy
                 | Self::Recipients
                 | Self::WaitingOn

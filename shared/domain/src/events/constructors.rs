@@ -119,8 +119,12 @@ impl NewEvent {
 
     /// Records the assignee as a change, if there is one, because the history of assignments starts here.
     pub fn ticket_created(ticket: &Ticket) -> Self {
-        Self::for_ticket(EventKind::TicketCreated, ticket)
-            .with_diff(&Ticket { assignee: None, ..ticket.clone() }, ticket)
+        let created = Self::for_ticket(EventKind::TicketCreated, ticket)
+            .with_diff(&Ticket { assignee: None, ..ticket.clone() }, ticket);
+        match ticket.outbound {
+            Some(_) => created.with_change(FieldName::Outbound, (), true),
+            None => created,
+        }
     }
 
     pub fn ticket_imported(ticket: &Ticket) -> Self {

@@ -44,6 +44,8 @@ pub struct TicketEmail {
 #[serde(rename_all = "snake_case")]
 pub enum Trigger {
     Acknowledgement,
+    /// The description of a ticket with which staff write first.
+    FirstMessage,
     Reply(CommentId),
     Resolution,
     /// A forward or a blind copy, for a side recipient.
@@ -78,7 +80,7 @@ impl Trigger {
             Self::Acknowledgement => "acknowledgement",
             Self::Reply(_) => "reply",
             Self::Resolution => "resolution",
-            Self::SideMessage(_) => "message",
+            Self::FirstMessage | Self::SideMessage(_) => "message",
             Self::Notification(..) => "notification",
         }
     }
@@ -87,7 +89,9 @@ impl Trigger {
 impl TicketEmail {
     pub fn thread(self) -> MailThread {
         match self.trigger {
-            Trigger::Acknowledgement | Trigger::Reply(_) | Trigger::Resolution => MailThread::Customer,
+            Trigger::Acknowledgement | Trigger::FirstMessage | Trigger::Reply(_) | Trigger::Resolution => {
+                MailThread::Customer
+            }
             Trigger::SideMessage(_) => MailThread::Side,
             Trigger::Notification(..) => MailThread::Staff,
         }
@@ -104,6 +108,9 @@ impl TicketEmail {
         let has_new_resolution =
             details.change(FieldName::Resolution).is_some_and(|resolution| !resolution.to.is_null());
         let trigger = match (details.kind, details.part) {
+            (EventKind::TicketCreated, _) if details.change(FieldName::Outbound).is_some() => {
+                Trigger::FirstMessage
+            }
             (EventKind::TicketCreated, _) => {
                 return audience
                     .requester

@@ -20,6 +20,11 @@ use crate::{SourceItem, is_default};
 /// A comment and its files are deleted in one transaction, and a transaction's size is limited.
 pub const FILES_PER_COMMENT: usize = 20;
 
+/// How many files a message's email waits for, if its author announces `count`.
+pub fn files_to_expect(count: u64) -> u8 {
+    count.min(FILES_PER_COMMENT as u64) as u8
+}
+
 choice! {
     #[derive(Default)]
     Visibility {
@@ -163,7 +168,7 @@ impl Comment {
 impl Ticket {
     /// Who wrote the description.
     pub fn author(&self) -> Option<PersonId> {
-        self.requester
+        self.outbound.map(|outbound| outbound.author).or(self.requester)
     }
 
     /// The title without prefixes such as "Re:", for the subject of emails.

@@ -99,6 +99,9 @@ pub struct Ticket {
     pub external_id: Option<ExternalId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub mail: Option<MailOrigin>,
+    /// Set if staff wrote the description, as their first message to the requester.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub outbound: Option<Outbound>,
     /// The company's own address that its first email was sent to.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mailbox: Option<MailboxId>,
@@ -138,6 +141,14 @@ pub struct Ticket {
     pub customer_updated_at: Option<Time>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub closed_at: Option<Time>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Outbound {
+    pub author: PersonId,
+    /// How many files the author said they would upload. The email waits for them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub files_expected: u8,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -181,6 +192,7 @@ impl Ticket {
             channel: Channel::default(),
             external_id: None,
             mail: None,
+            outbound: None,
             mailbox: None,
             delayed_emails: Vec::new(),
             follows: None,

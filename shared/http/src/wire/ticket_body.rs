@@ -42,6 +42,10 @@ crate::fields! {
         requester_email: Email,
         /// That contact's name, if they are new.
         requester_name: FullName,
+        /// For a new ticket by staff: mails the description to `requester_email` as the caller's own first message.
+        outbound: bool,
+        /// For a new outbound ticket: how many files you will announce for it. Its mail waits up to 5 minutes for them.
+        file_count: u64,
         /// For an edit by those who may assign. A new requester replaces the `public_id`.
         requester_id: Option<IdRef>,
         /// For an edit by staff: those who stay.

@@ -94,10 +94,11 @@ impl Message {
 impl QueueState {
     /// The state of a ticket that has only its description.
     pub fn new(ticket: &Ticket) -> Self {
+        let needs_reply = ticket.outbound.is_none() && ticket.needs_reply_for(ticket.created_at);
         Self {
             last_message_at: ticket.created_at,
             last_comment: None,
-            needs_reply_since: ticket.needs_reply_for(ticket.created_at).then_some(ticket.created_at),
+            needs_reply_since: needs_reply.then_some(ticket.created_at),
             read_by: Vec::new(),
         }
     }

@@ -28,6 +28,24 @@ impl EmailContext<'_> {
         Ok(self.finish(mail, Some(MailRateLimit::Customer)))
     }
 
+    pub async fn draft_first_message(&self) -> Result<Drafted> {
+        let ticket = &self.ticket;
+        let Some(outbound) = ticket.outbound.filter(|_| self.is_for_customer()) else {
+            return Ok(Drafted::Never);
+        };
+        let mut files = self.public_files().await?;
+        files.retain(|file| file.comment.is_none() && file.uploader == outbound.author);
+        let Some(files) = self.once_uploaded(files, outbound.files_expected, ticket.created_at) else {
+            return Ok(Drafted::NotYet);
+        };
+        let mut mail = self.mail_to_all_customers().await?;
+        mail.subject = ticket.title.to_string();
+        mail.body = MessageText::plain(ticket.description.to_string());
+        mail.set_written_by(self.worker.read(keys::person(outbound.author)).await?.as_ref());
+        self.attach(&mut mail, files).await?;
+        Ok(self.finish(mail, None))
+    }
+
     pub async fn draft_resolution(&self) -> Result<Drafted> {
         if !self.is_for_customer() || !self.ticket.status.is_finished() {
             return Ok(Drafted::Never);

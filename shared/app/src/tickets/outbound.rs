@@ -1,0 +1,47 @@
+//! Making a new ticket outbound: staff write first, and its description is mailed to the requester.
+
+use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::tickets::conversation::files_to_expect;
+use deskless_domain::tickets::{Outbound, Ticket};
+
+use super::NewTicket;
+use super::recipients::{is_own_address, load_mailboxes};
+use crate::Result;
+use crate::context::UnitOfWork;
+
+/// Does nothing unless the request asks for an outbound ticket.
+pub(super) async fn apply(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    input: &NewTicket,
+    ticket: &mut Ticket,
+    errors: &mut ValidationErrors,
+) -> Result<()> {
+    if errors.optional(&input.outbound) != Some(true) {
+        return Ok(());
+    }
+    let caller = work.caller().await?;
+    access.allow(Action::WorkTickets).map_err(|_| AccessDenied::Forbidden)?;
+    let mailboxes = load_mailboxes(work, access).await?;
+    let problem = match input.requester_email.get() {
+        Some(address) if is_own_address(work, &mailboxes, address) => {
+            Some("This is the help desk's own address.")
+        }
+        _ if input.requester_email.is_absent() => Some("Give the address to write to."),
+        _ => None,
+    };
+    problem
+        .into_iter()
+        .for_each(|problem| errors.add(input.requester_email.name(), FieldError::other(problem)));
+
+    let author = caller.person();
+    let files_expected = files_to_expect(errors.optional(&input.file_count).unwrap_or(0));
+    ticket.outbound = Some(Outbound { author: author.id, files_expected });
+    ticket.first_response_at = Some(work.now);
+    // The answer should reach whoever wrote. A program names an assignee itself.
+    if caller.api_key().is_none() && author.is_active_staff_of(ticket.company) {
+        ticket.assignee.get_or_insert(author.id);
+    }
+    Ok(())
+}
