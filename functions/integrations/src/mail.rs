@@ -11,7 +11,7 @@ use deskless_domain::mail::QuarantineReason;
 use deskless_domain::time::Time;
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
-    Api, CursorPagination, HttpError, HttpResult, Json, Page, Path, Query, RequireAuth, routes,
+    Api, Body, CursorPagination, HttpError, HttpResult, Json, Page, Path, Query, RequireAuth, fields, routes,
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -143,14 +143,22 @@ async fn list_set_aside_mail(
     Ok(Json(quarantine::list(&context, &at.company, &page_request).await?.into()))
 }
 
+fields! {
+    struct ReleaseRequest {
+        /// Also adds its sender to the trusted senders. Not for a virus, a DMARC failure or the help desk's own mail.
+        trust_sender: bool,
+    }
+}
+
 /// Release a quarantined mail, as a customer's message
-#[utoipa::path(post, path = "/api/v1/inbound-mail/{id}/release", params(InCompany), responses((status = 200, body = ReceivedMail)))]
+#[utoipa::path(post, path = "/api/v1/inbound-mail/{id}/release", params(InCompany), request_body = Option<ReleaseRequest>, responses((status = 200, body = ReceivedMail)))]
 async fn release_mail(
     RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
+    Body(body): Body<ReleaseRequest>,
 ) -> HttpResult<Json<ReceivedMail>> {
-    Ok(Json(quarantine::release(&context, &at.company, path.get("id")?).await?.into()))
+    Ok(Json(quarantine::release(&context, &at.company, path.get("id")?, &body.trust_sender).await?.into()))
 }
 
 /// Delete a quarantined mail

@@ -154,6 +154,11 @@ pub enum MaintenanceJob {
     ResumeDelayedEmails {
         company: CompanyId,
     },
+    /// Starts an email to each admin about what was quarantined in the day before `until`.
+    SummarizeQuarantine {
+        company: CompanyId,
+        until: Time,
+    },
     /// Like `DeleteFile`, but runs long after the upload URL has expired. It also deletes a file whose upload
     /// was never completed.
     ExpireUpload {
@@ -196,7 +201,15 @@ impl Job {
             _ => now,
         };
         let job = |task| Self { due_at: Some(due_at), ..Self::new(event.id, task, now) };
-        Task::for_event(event).into_iter().map(job).collect()
+        Task::for_event(event).into_iter().map(job).chain(Self::quarantine_summary(event, now)).collect()
+    }
+
+    /// The job has the company's id in place of the event's, so all of a day's events cause the same job.
+    fn quarantine_summary(event: &Event, now: Time) -> Option<Self> {
+        let company = event.details.company.filter(|_| event.details.kind == EventKind::MailQuarantined)?;
+        let until = event.at.next_midnight();
+        let task = Task::Maintenance(MaintenanceJob::SummarizeQuarantine { company, until });
+        Some(Self { due_at: Some(until), ..Self::new(company.uuid().into(), task, now) })
     }
 
     pub fn new(event: EventId, task: Task, now: Time) -> Self {

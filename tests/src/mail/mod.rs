@@ -5,6 +5,7 @@ mod inbound;
 mod outbound;
 mod quarantine;
 mod replies;
+mod screening;
 mod senders;
 mod ses;
 mod side_conversations;

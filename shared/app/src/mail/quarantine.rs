@@ -4,16 +4,22 @@ use deskless_auth::policy::{AccessDenied, Action, CompanyAccess};
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::handle::Slug;
 use deskless_domain::id::MailId;
-use deskless_domain::input::Field;
-use deskless_domain::mail::{QUARANTINE_PERIOD, QuarantinedMail};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::mail::QuarantinedMail;
+use deskless_domain::mail::sender_lists::{SenderInput, SenderPattern, TrustedSender};
 use deskless_domain::tickets::conversation::Filename;
-use deskless_store::{ObjectKey, keys, lists};
+use deskless_domain::time::Time;
+use deskless_store::{ObjectKey, Pagination, Table, keys, lists};
 
 use super::inbound::Received;
 use super::inbound::handler::CompanyMailHandler;
+use crate::companies::config;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::tickets::attachments::SIGNED_URL_LIFETIME;
-use crate::{PageRequest, Paginated, RequestContext, Result};
+use crate::{Error, PageRequest, Paginated, RequestContext, Result};
+
+/// Every console page of an admin counts the quarantine, so the count stops here.
+pub const MAX_COUNTED: usize = 25;
 
 pub struct QuarantinedMailView {
     pub mail: QuarantinedMail,
@@ -28,12 +34,7 @@ pub async fn list(
 ) -> Result<Paginated<QuarantinedMailView>> {
     let mut work = context.begin();
     let access = work.require_company_access(company, Action::HandleMail).await?;
-    let unexpired = |mail| {
-        access
-            .quarantined_mail(Some(mail))
-            .ok()
-            .filter(|mail| work.now < mail.received_at + QUARANTINE_PERIOD)
-    };
+    let unexpired = |mail| access.quarantined_mail(Some(mail)).ok().filter(|mail| !mail.is_expired(work.now));
     let Paginated { items, next } =
         context.list_page(&lists::quarantine(access.company_id()), page_request, unexpired).await?;
     let mut views = Vec::new();
@@ -43,6 +44,13 @@ pub async fn list(
     Ok(Paginated { items: views, next })
 }
 
+/// How many messages are in the quarantine, up to [`MAX_COUNTED`]. It takes one round trip.
+pub(crate) async fn count(table: &Table, access: &CompanyAccess, now: Time) -> Result<usize> {
+    let unexpired = |mail| access.quarantined_mail(Some(mail)).ok().filter(|mail| !mail.is_expired(now));
+    let pagination = Pagination::new(None, MAX_COUNTED).single_pass(true);
+    Ok(table.page(&lists::quarantine(access.company_id()), pagination, unexpired).await?.rows.len())
+}
+
 pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<String> {
     let mut work = context.begin();
     let (_, mail) = load_quarantined(&mut work, company, id).await?;
@@ -50,13 +58,34 @@ pub async fn download_url(context: &RequestContext, company: &Field<Slug>, id: M
 }
 
 /// Processes the message as a customer's email, and removes it from the quarantine. No acknowledgement is
-/// sent.
-pub async fn release(context: &RequestContext, company: &Field<Slug>, id: MailId) -> Result<Received> {
-    let (access, _) = load_quarantined(&mut context.begin(), company, id).await?;
+/// sent. With `trust_sender`, its sender is added to the trusted senders first.
+pub async fn release(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    id: MailId,
+    trust_sender: &Field<bool>,
+) -> Result<Received> {
+    let (access, mail) = load_quarantined(&mut context.begin(), company, id).await?;
+    if !trust_sender.is_absent() && ValidationErrors::only(trust_sender)? {
+        trust(context, company, &mail).await?;
+    }
     let received = CompanyMailHandler::new(&context.app, &access)?.release(id).await?;
     match remove(context, company, id, EventKind::MailReleased).await {
-        Ok(()) | Err(crate::Error::Denied(AccessDenied::NotFound)) => Ok(received),
+        Ok(()) | Err(Error::Denied(AccessDenied::NotFound)) => Ok(received),
         Err(error) => Err(error),
+    }
+}
+
+async fn trust(context: &RequestContext, company: &Field<Slug>, mail: &QuarantinedMail) -> Result<()> {
+    let Some(sender) = mail.trustable_sender() else {
+        let reason = format!("{} does not get in by trusting its sender.", mail.reason.description());
+        return Err(ValidationErrors::one("trust_sender", FieldError::other(reason)).into());
+    };
+    let input =
+        SenderInput::<TrustedSender>::new(Field::given("address", SenderPattern::of_address(&sender)));
+    match config::create(context, company, &input).await {
+        Err(Error::Invalid(errors)) if errors.iter().all(|(_, error)| *error == FieldError::Taken) => Ok(()),
+        created => created.map(drop),
     }
 }
 

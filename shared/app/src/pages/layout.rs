@@ -16,6 +16,7 @@ use futures::try_join;
 use uuid::Uuid;
 
 use crate::companies::config::{load_config, prefetch_own_config};
+use crate::mail::quarantine;
 use crate::tickets::views::visible_views;
 use crate::{Error, RequestContext, Result};
 
@@ -37,6 +38,8 @@ pub struct LayoutData {
     /// The shared views and the caller's own. It is empty unless the caller is staff.
     pub views: Vec<View>,
     pub unread: usize,
+    /// For admins: how many messages are in the quarantine, up to [`quarantine::MAX_COUNTED`].
+    pub quarantined: usize,
     /// A new token and its lifetime, if the caller's token has an outdated company hint. An outdated hint
     /// would cost every page an extra round trip.
     pub renewed: Option<(String, Duration)>,
@@ -75,7 +78,14 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         let pagination = Pagination::new(None, MAX_UNREAD_COUNT).single_pass(true);
         Ok(table.page(&list, pagination, Some).await?.rows.len())
     };
-    let (config, mut staff, views, unread): (_, Vec<Person>, _, _) = try_join!(config, staff, views, unread)?;
+    let quarantined = async {
+        match own_company.as_ref().filter(|own_company| own_company.may(Action::HandleMail)) {
+            Some(own_company) => quarantine::count(table, own_company, context.app.clock.now()).await,
+            None => Ok(0),
+        }
+    };
+    let (config, mut staff, views, unread, quarantined): (_, Vec<Person>, _, _, _) =
+        try_join!(config, staff, views, unread, quarantined)?;
     let has_more_staff = staff.len() >= STAFF_LISTED;
     staff.sort_by_cached_key(|person| person.display_name().to_lowercase());
     let stale = Some(context.claims()?).filter(|claims| claims.company_hint != me.company);
@@ -86,7 +96,7 @@ pub async fn layout(context: &RequestContext) -> Result<LayoutData> {
         ))
     };
     let renewed = stale.map(renew).transpose()?;
-    Ok(LayoutData { caller, own_company, config, staff, has_more_staff, views, unread, renewed })
+    Ok(LayoutData { caller, own_company, config, staff, has_more_staff, views, unread, quarantined, renewed })
 }
 
 impl LayoutData {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::MailThread;
 use crate::events::{Event, EventKind, FieldChange, FieldName, TicketPart};
 use crate::id::{CommentId, CompanyId, EventId, InvitationId, PersonId, TicketId};
+use crate::time::Time;
 
 /// An email to send. Its text is written at sending time, from the data as it is then.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -25,6 +26,12 @@ pub enum EmailJob {
     AddedToCompany {
         company: CompanyId,
         person: PersonId,
+    },
+    /// Tells an admin how much was quarantined in the day before `until`.
+    QuarantineSummary {
+        company: CompanyId,
+        person: PersonId,
+        until: Time,
     },
     Invitation {
         company: CompanyId,
@@ -59,7 +66,8 @@ impl EmailJob {
     pub fn is_worth_sending_late(self) -> bool {
         match self {
             Self::Ticket(email) => email.trigger.carries_a_message(),
-            _ => !self.is_sign_in_link(),
+            Self::Invitation { .. } | Self::AddedToCompany { .. } => true,
+            _ => false,
         }
     }
 

@@ -13,7 +13,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::handle::Email;
 use crate::id::{AttachmentId, CompanyId, MailId, PersonId, TicketId};
+use crate::input::Input;
 use crate::tickets::Ticket;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -206,6 +208,18 @@ pub struct QuarantinedMail {
     pub subject: String,
     pub preview: String,
     pub received_at: Time,
+}
+
+impl QuarantinedMail {
+    pub fn is_expired(&self, now: Time) -> bool {
+        now >= self.received_at + QUARANTINE_PERIOD
+    }
+
+    /// The address in `From`, unless trusting it would not let such an email in.
+    pub fn trustable_sender(&self) -> Option<Email> {
+        let address = self.from.rsplit('<').next()?.trim_end_matches('>');
+        Email::parse(address).ok().filter(|_| self.reason.yields_to_trust())
+    }
 }
 
 /// What stands in an email's text where the attached picture with this name was.

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use askama::Template;
+use deskless_app::mail::quarantine::MAX_COUNTED;
 use deskless_app::pages::LayoutData;
 use deskless_app::tickets::{Queue, TicketQuery};
 use deskless_auth::policy::Action;
@@ -199,5 +200,16 @@ fn page_links(page: &PageContext) -> Vec<Link> {
             is_current: is_current(url),
         })
     };
-    pages.into_iter().filter_map(link).collect()
+    quarantine_link(layout.quarantined).into_iter().chain(pages.into_iter().filter_map(link)).collect()
+}
+
+fn quarantine_link(count: usize) -> Option<Link> {
+    (count > 0).then(|| Link {
+        url: settings::mail::PATH.to_owned(),
+        label: "Quarantine".to_owned(),
+        icon: "lock",
+        key: "",
+        count: if count < MAX_COUNTED { count.to_string() } else { format!("{count}+") },
+        is_current: false,
+    })
 }

@@ -12,7 +12,7 @@ use deskless_http::{HttpResult, Path};
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Section, SectionPage, Table, components};
+use crate::ui::{Html, Section, SectionPage, Table, components};
 
 pub const PATH: &str = "/app/settings/mail";
 
@@ -50,6 +50,10 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     let row = |QuarantinedMailView { mail, .. }| {
         let url = format!("{PATH}/{}", mail.id);
         let release = request.button(format!("{url}/release"), "Release").button_class("link");
+        let trust = mail.trustable_sender().map(|_| {
+            let button = request.button(format!("{url}/release"), "Release and trust").button_class("link");
+            button.with_hidden("trust_sender", true)
+        });
         let delete = request
             .button(format!("{url}/delete"), "Delete")
             .button_class("link")
@@ -60,7 +64,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             [subject, components::muted(mail.from), components::muted(mail.preview)].into_iter().collect(),
             components::text(mail.reason.description()),
             components::time_ago(mail.received_at, request.now),
-            [release.into(), delete.into()].into_iter().collect(),
+            [release].into_iter().chain(trust).chain([delete]).map(Html::from).collect(),
         ]
     };
     let table = Table::new(
@@ -70,7 +74,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     );
     let quarantine = Section::new(
         "Quarantine",
-        "Mail that opened no ticket, kept for 30 days. Releasing one makes it a ticket.",
+        "Mail that opened no ticket, kept for 30 days. Releasing one makes it a ticket. Trusting its sender lets their later mail in too.",
     )
     .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))));
     Ok(page.render_settings(
@@ -97,7 +101,9 @@ async fn download(request: BrowserRequest, path: Path) -> HttpResult<Redirect> {
 }
 
 async fn release(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
-    let received = quarantine::release(&request.context, &Field::default(), path.get("id")?).await?;
+    let trust_sender = request.form_data.field("trust_sender");
+    let received =
+        quarantine::release(&request.context, &Field::default(), path.get("id")?, &trust_sender).await?;
     Ok(received
         .ticket
         .map_or_else(

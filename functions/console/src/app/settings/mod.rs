@@ -6,7 +6,7 @@ mod company;
 mod departments;
 mod fields;
 mod issue_types;
-mod mail;
+pub(super) mod mail;
 mod mailboxes;
 mod navigation;
 mod people;

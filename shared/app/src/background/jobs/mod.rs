@@ -16,6 +16,7 @@ mod redact_log;
 mod remove_sla_timers;
 mod resume_delayed_emails;
 mod step;
+mod summarize_quarantine;
 mod unassign_agent;
 mod withdraw_invitations;
 
@@ -37,6 +38,7 @@ use redact_log::redact_log;
 use remove_sla_timers::remove_sla_timers;
 use resume_delayed_emails::resume_delayed_emails;
 use step::{STEP_SIZE, Step};
+use summarize_quarantine::summarize_quarantine;
 use unassign_agent::unassign_agent;
 use withdraw_invitations::withdraw_invitations;
 
@@ -134,6 +136,9 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         MaintenanceJob::RemoveSlaTimers { company } => remove_sla_timers(worker, company, progress).await,
         MaintenanceJob::ResumeDelayedEmails { company } => {
             resume_delayed_emails(worker, company, progress).await
+        }
+        MaintenanceJob::SummarizeQuarantine { company, until } => {
+            summarize_quarantine(worker, company, until).await
         }
         MaintenanceJob::DeleteFile { ticket, attachment } => delete_file(worker, ticket, attachment).await,
         MaintenanceJob::DeleteQuarantinedMail { company, mail } => {

@@ -38,6 +38,9 @@ impl Mailer {
     pub(super) async fn draft(&self, email_job: EmailJob, message_id: &str) -> Result<Drafted> {
         let email = match email_job {
             EmailJob::Ticket(email_job) => return self.draft_for_ticket(email_job, message_id).await,
+            EmailJob::QuarantineSummary { company, person, until } => {
+                return self.draft_quarantine_summary(company, person, until, message_id).await;
+            }
             EmailJob::AddedToCompany { company, person } => self.added_to_company(company, person).await?,
             EmailJob::PasswordReset { person } => {
                 self.active_person(person).await?.and_then(|person| self.password_reset(person))

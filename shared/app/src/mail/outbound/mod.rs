@@ -13,6 +13,7 @@ mod account_emails;
 mod draft;
 mod limits;
 mod mailer;
+mod quarantine_summary;
 mod send;
 mod ticket_emails;
 mod ticket_status;
