@@ -5,12 +5,14 @@ mod imports;
 mod mail;
 mod mail_quota;
 mod suppressions;
+mod unrouted_mail;
 mod webhooks;
 
 use deskless_http::Api;
 
 pub fn api() -> Api {
     mail::api()
+        .merge(unrouted_mail::api())
         .merge(mail_quota::api())
         .merge(suppressions::api())
         .merge(imports::api())

@@ -66,11 +66,8 @@ async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
     for verdict in ["spamVerdict", "virusVerdict", "dmarcVerdict"] {
         receive(&app, raw_message(SAM, verdict, "", "Hi"), &[SUPPORT_ADDRESS], verdict).await;
     }
-    app.create_superuser()
-        .await
-        .patch("/api/v1/companies/rival", json!({"status": "suspended"}))
-        .await
-        .is(200);
+    let root = app.create_superuser().await;
+    root.patch("/api/v1/companies/rival", json!({"status": "suspended"})).await.is(200);
     receive(&app, raw_message(SAM, "Later", "", "Hi"), &["rival@deskless.localhost"], "spfVerdict").await;
     assert_eq!(
         column(&acme.list("/api/v1/inbound-mail").await, "reason"),
@@ -84,6 +81,20 @@ async fn the_envelope_picks_the_companies_and_a_verdict_quarantines_mail() {
         receive(&app, raw_message(SAM, "Stray", "", "Hi"), &["postmaster@deskless.localhost"], "spfVerdict")
             .await;
     assert!(stray.log.contains("no company has") && waiting(&app) == 1);
+
+    let posted = raw_message(SAM, "Typo", "", "Hi");
+    for _ in 0..2 {
+        root.send("POST", "/api/v1/inbound-mail?recipient=acne@deskless.localhost", posted.clone())
+            .await
+            .is(422);
+    }
+    let unrouted = root.list("/api/v1/unrouted-mail").await;
+    assert_eq!(
+        column(&unrouted, "recipient"),
+        json!(["acne@deskless.localhost", "postmaster@deskless.localhost"])
+    );
+    let page = app.signed_in_browser(&root).await.get("/app/settings/unrouted-mail").await;
+    assert_eq!(page.text("td code"), format!("incoming/{}", text(&unrouted[1]["ses_message_id"])));
 }
 
 #[tokio::test]

@@ -5,3 +5,4 @@ pub mod outbound;
 pub mod quarantine;
 pub mod quota;
 pub mod suppressions;
+pub mod unrouted;

@@ -1,9 +1,11 @@
-//! Who reads quarantined email and suppressed addresses.
+//! Who reads quarantined email, unrouted email and suppressed addresses.
 
 use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::mail::suppression::Suppression;
+use deskless_domain::mail::unrouted::UnroutedMail;
 
 use super::{AccessDenied, Action, CompanyAccess, Protected};
+use crate::Caller;
 
 impl CompanyAccess {
     pub fn quarantined_mail(
@@ -26,5 +28,11 @@ impl CompanyAccess {
             .map(Protected::into_inner)
             .filter(|suppression| suppression.company == self.company_id())
             .ok_or(AccessDenied::NotFound)
+    }
+}
+
+impl Caller {
+    pub fn unrouted_mail(&self, mail: Protected<UnroutedMail>) -> Option<UnroutedMail> {
+        self.may(Action::CrossCompanies).then(|| mail.into_inner())
     }
 }

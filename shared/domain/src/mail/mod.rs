@@ -8,6 +8,7 @@ mod quotes;
 pub mod recipients;
 pub mod sender_lists;
 pub mod suppression;
+pub mod unrouted;
 
 use std::time::Duration;
 

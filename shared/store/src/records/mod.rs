@@ -61,6 +61,7 @@ mod realtime;
 mod session;
 mod suppression;
 pub(crate) mod ticket;
+mod unrouted_mail;
 mod view;
 
 pub use config::ConfigCount;
@@ -114,6 +115,7 @@ pub mod lists {
     pub use super::ticket::{
         StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets, tickets_in_order,
     };
+    pub use super::unrouted_mail::unrouted_mail;
     pub use super::view::{all_views, views};
 }
 

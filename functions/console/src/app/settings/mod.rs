@@ -16,6 +16,7 @@ mod sender_lists;
 mod sla_policies;
 mod sla_targets;
 pub(super) mod suppressions;
+mod unrouted_mail;
 mod webhooks;
 
 use axum::routing::get;
@@ -45,4 +46,5 @@ pub fn routes() -> Routes {
         .merge(api_keys::routes())
         .merge(webhooks::routes())
         .merge(all_companies::routes())
+        .merge(unrouted_mail::routes())
 }

@@ -13,7 +13,9 @@ use super::mailboxes::Mailboxes;
 use super::resource_page::ResourcePage;
 use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
-use super::{PageContext, all_companies, api_keys, company, mail, people, suppressions, webhooks};
+use super::{
+    PageContext, all_companies, api_keys, company, mail, people, suppressions, unrouted_mail, webhooks,
+};
 use crate::app::audit;
 use crate::ui::{Html, SectionPage, components};
 
@@ -89,6 +91,12 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
                 "All companies",
                 Action::AdministerCompanies,
                 "Plans, limits and suspension.",
+            ),
+            entry(
+                unrouted_mail::PATH,
+                "Unrouted mail",
+                Action::AdministerCompanies,
+                "Mail for unknown addresses.",
             ),
         ],
     ),

@@ -26,7 +26,9 @@ pub async fn post(
         Some(recipient) if company.is_absent() && caller.may(Action::CrossCompanies) => {
             let unknown =
                 || ValidationErrors::one("recipient", FieldError::other("No company has this address."));
-            CompanyMailHandler::by_address(&context.app, &caller, recipient).await?.ok_or_else(unknown)?
+            CompanyMailHandler::by_address(&context.app, &caller, recipient, &raw)
+                .await?
+                .ok_or_else(unknown)?
         }
         _ => {
             let access = work.require_company_access(company, Action::HandleMail).await?;

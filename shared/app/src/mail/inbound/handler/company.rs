@@ -24,13 +24,17 @@ impl CompanyMailHandler {
         Ok(Self { handler: build_handler(app), company: access.company()?.clone() })
     }
 
-    /// The handler for the company that has `address`. Only a superuser may ask for it.
-    pub async fn by_address(app: &App, caller: &Caller, address: &str) -> Result<Option<Self>> {
+    /// The handler for the company that has `address`. Only a superuser may ask for it. If there is none, the
+    /// message `raw` is listed as unrouted.
+    pub async fn by_address(app: &App, caller: &Caller, address: &str, raw: &[u8]) -> Result<Option<Self>> {
         if !caller.may(Action::CrossCompanies) {
             return Err(AccessDenied::Forbidden.into());
         }
         let handler = build_handler(app);
         let company = handler.company_for_address(address).await?;
+        if company.is_none() {
+            handler.record_unrouted(&deskless_mail::parse(raw), address, None).await?;
+        }
         Ok(company.map(|company| Self { handler, company }))
     }
 

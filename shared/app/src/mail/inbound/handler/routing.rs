@@ -1,9 +1,13 @@
 //! Finding the companies that a message is for.
 
+use deskless_auth::keyring::fingerprint;
 use deskless_auth::reply_token::UnverifiedReplyToken;
 use deskless_domain::companies::Company;
-use deskless_domain::id::IdRef;
+use deskless_domain::id::{IdRef, MailId};
 use deskless_domain::mail::MailName;
+use deskless_domain::mail::unrouted::UnroutedMail;
+use deskless_domain::text::shorten;
+use deskless_mail::ParsedMail;
 use deskless_store::{ObjectKey, keys};
 
 use super::InboundMailHandler;
@@ -21,17 +25,19 @@ impl InboundMailHandler {
             tracing::warn!(id, "a mail is not in the bucket, as when it has been handled before");
             return Ok(Vec::new());
         };
+        let mail = deskless_mail::parse(&raw);
         let mut companies = Vec::<Company>::new();
         let mut is_for_nobody = envelope.recipients.is_empty();
         for recipient in &envelope.recipients {
             match self.company_for_address(recipient).await? {
-                Some(company) if companies.iter().all(|other| other.id != company.id) => {
-                    companies.push(company)
+                Some(company) if companies.iter().any(|other| other.id == company.id) => {}
+                Some(company) => companies.push(company),
+                None => {
+                    is_for_nobody = true;
+                    self.record_unrouted(&mail, recipient, Some(id)).await?;
                 }
-                company => is_for_nobody |= company.is_none(),
             }
         }
-        let mail = deskless_mail::parse(&raw);
         let mut outcomes = Vec::new();
         for company in &companies {
             outcomes.push(self.receive(company, &mail, &raw, envelope, false).await);
@@ -46,6 +52,26 @@ impl InboundMailHandler {
             bucket.delete(system, &object).await?;
         }
         Ok(received)
+    }
+
+    /// Lists the message for the operator.
+    pub(super) async fn record_unrouted(
+        &self,
+        mail: &ParsedMail,
+        recipient: &str,
+        ses_message_id: Option<&str>,
+    ) -> Result<()> {
+        let mut transaction = self.worker.transaction(None);
+        transaction.overwrite(&UnroutedMail {
+            id: MailId::generate(),
+            digest: fingerprint(&format!("{} {recipient}", mail.digest)),
+            recipient: shorten(recipient, 255).into(),
+            from: mail.raw_from.clone(),
+            subject: shorten(&mail.subject, 255).into(),
+            ses_message_id: ses_message_id.map(str::to_owned),
+            received_at: transaction.now(),
+        })?;
+        Ok(self.worker.table.commit_without_event(transaction).await?)
     }
 
     pub(super) async fn company_for_address(&self, address: &str) -> Result<Option<Company>> {
