@@ -70,6 +70,10 @@ Parameters:
     ConstraintDescription: must be empty, or look like smtps://user:password@host:465 or smtp://host:587?tls=required, with the password percent-encoded
     NoEcho: true
     Default: ""
+  SmtpDomains:
+    Description: With SmtpUrl, the companies' own domains that the mail server may send from, separated by commas
+    Type: String
+    Default: ""
   MailDailyLimit:
     Description: How many emails a new company may send in a day. 0 for no limit
     Type: Number
@@ -574,6 +578,8 @@ Resources:
         OrganizationsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/organizations/{proxy+}" } }
         Mailboxes: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mailboxes" } }
         MailboxesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mailboxes/{proxy+}" } }
+        MailDomains: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mail-domains" } }
+        MailDomainsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mail-domains/{proxy+}" } }
         BlockedSenders: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/blocked-senders" } }
         BlockedSendersBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/blocked-senders/{proxy+}" } }
         TrustedSenders: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/trusted-senders" } }
@@ -869,10 +875,11 @@ Resources:
               - !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
           DESKLESS_BUCKET: !Ref Bucket
           DESKLESS_SMTP_URL: !Ref SmtpUrl
+          DESKLESS_MAIL_SMTP_DOMAINS: !Ref SmtpDomains
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:ConditionCheckItem]
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem, dynamodb:ConditionCheckItem]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: [s3:GetObject]
@@ -885,6 +892,15 @@ Resources:
               Resource:
                 - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
                 - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/*
+            # For companies' own domains. Creating an identity with a tag takes the right to tag.
+            - Effect: Allow
+              Action: [ses:GetEmailIdentity, ses:CreateEmailIdentity, ses:TagResource]
+              Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+            - Effect: Allow
+              Action: [ses:DeleteEmailIdentity]
+              Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+              Condition:
+                StringEquals: { "aws:ResourceTag/deskless-table": !Ref Table }
       # The job stays due, and the schedule tries it again.
       EventInvokeConfig: { MaximumRetryAttempts: 0 }
 

@@ -1,8 +1,11 @@
-//! Sends mail and calls webhooks. It is invoked asynchronously with a job's id, so a slow remote server
-//! delays no other work.
+//! Sends mail, verifies sending domains and calls webhooks. It is invoked asynchronously with a job's id, so a slow
+//! remote server delays no other work.
 
 mod body;
+mod dns;
+mod identities;
 mod message;
+mod misconfigured;
 mod transport;
 mod webhook;
 
@@ -10,11 +13,15 @@ use std::path::PathBuf;
 
 use deskless_app::Worker;
 use deskless_app::background::deliver::Deliverer;
+use deskless_app::mail::domains::{AllowedDomains, DomainProvider, SendingDomains};
 use deskless_app::mail::outbound::{MailTransport, Mailer, OutgoingMail, SendError};
 use deskless_app::runtime::environment::{Environment, SettingError};
 use deskless_app::runtime::settings::Settings;
+use dns::Dns;
 use futures::future::BoxFuture;
+use identities::SesIdentities;
 use lettre::message::Mailbox;
+use misconfigured::Misconfigured;
 use transport::Transport;
 
 /// Mail goes by SMTP if `DESKLESS_SMTP_URL` is set, or else into `outbox`, or else through SES.
@@ -24,11 +31,17 @@ pub fn deliverer(
     outbox: Option<PathBuf>,
 ) -> Result<Deliverer, SettingError> {
     let from = environment.parse::<Mailbox>("DESKLESS_MAIL_FROM", "an address, or `Name <address>`")?;
-    let post = from.map(|from| {
-        Ok(Box::new(MailSender { from, transport: Transport::from_environment(environment, outbox)? })
-            as Box<dyn MailTransport>)
-    });
-    build_deliverer(worker, post.transpose()?, environment)
+    let transport = from.as_ref().map(|_| Transport::from_environment(environment, outbox)).transpose()?;
+    let provider = match &transport {
+        Some(Transport::Ses(config)) => {
+            let table = environment.require("DESKLESS_TABLE")?;
+            DomainProvider::Ses(Box::new(SesIdentities { config: *config.clone(), table }))
+        }
+        _ => DomainProvider::Listed(AllowedDomains::read(environment)?),
+    };
+    let domains = SendingDomains { dns: Box::new(Dns::from_environment(environment)?), provider };
+    let sender = from.zip(transport).map(|(from, transport)| Box::new(MailSender { from, transport }) as _);
+    build_deliverer(worker, sender, domains, environment)
 }
 
 /// Like [`deliverer`], but for Lambda, where a function that fails to start goes unnoticed.
@@ -40,26 +53,21 @@ pub fn lambda_deliverer(worker: Worker, environment: &Environment) -> Result<Del
         let mut without_mail = environment.without(|name| name.starts_with("DESKLESS_MAIL_"));
         // Drafting a mail needs a public URL. This one never reaches anyone, because every send fails.
         without_mail.set("DESKLESS_PUBLIC_URL", "https://deskless.invalid");
-        build_deliverer(worker, Some(Box::new(MisconfiguredSender(bad_setting))), &without_mail)
+        let failing = || Box::new(Misconfigured(bad_setting.to_string()));
+        let domains = SendingDomains { dns: failing(), provider: DomainProvider::Ses(failing()) };
+        build_deliverer(worker, Some(failing()), domains, &without_mail)
     })
 }
 
 fn build_deliverer(
     worker: Worker,
-    post: Option<Box<dyn MailTransport>>,
+    sender: Option<Box<dyn MailTransport>>,
+    domains: SendingDomains,
     environment: &Environment,
 ) -> Result<Deliverer, SettingError> {
     let webhook_client =
         Box::new(webhook::HttpsClient::new(Settings::read(environment)?.webhooks_allow_loopback));
-    Ok(Deliverer { mailer: Mailer::new(worker, post, environment)?, webhook_client })
-}
-
-struct MisconfiguredSender(SettingError);
-
-impl MailTransport for MisconfiguredSender {
-    fn send(&self, _: OutgoingMail) -> BoxFuture<'_, Result<String, SendError>> {
-        Box::pin(async { Err(SendError::transient(&self.0)) })
-    }
+    Ok(Deliverer { mailer: Mailer::new(worker, sender, domains, environment)?, webhook_client })
 }
 
 struct MailSender {

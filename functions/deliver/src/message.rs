@@ -13,8 +13,13 @@ use crate::body::{html_part, text_part};
 pub fn compose(default_from: &Mailbox, mail: &OutgoingMail) -> Result<Message, SendError> {
     let name =
         mail.sender_name.as_ref().map(|name| one_line(&shorten(name, 70))).or(default_from.name.clone());
-    let from =
-        Mailbox::new(name.clone(), mail.sender.as_deref().map_or(Ok(default_from.email.clone()), address)?);
+    let from = Mailbox::new(
+        name.clone(),
+        mail.company_address
+            .as_deref()
+            .or(mail.sender.as_deref())
+            .map_or(Ok(default_from.email.clone()), address)?,
+    );
     let to = address(mail.to.as_str())?;
     let reply_to = mail.reply_to.as_deref().map(address).transpose()?;
     let return_path = mail.return_path.as_deref().map_or(Ok(default_from.email.clone()), address)?;

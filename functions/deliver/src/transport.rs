@@ -86,19 +86,18 @@ impl Transport {
                 send.send()
                     .await
                     .map(|sent| sent.message_id.map(|id| ses_id(&id, host.unwrap_or("email"))))
-                    .map_err(|error| SendError {
-                        reason: format!(
-                            "SES: {}: {}",
-                            error.code().unwrap_or("no answer"),
-                            error.message().unwrap_or_default()
-                        ),
-                        kind: match error.code() {
-                            Some("MessageRejected" | "BadRequestException") => FailureKind::Permanent,
-                            _ => FailureKind::Transient,
-                        },
-                    })
+                    .map_err(ses_failure)
             }
         }
+    }
+}
+
+pub fn ses_failure(error: impl ProvideErrorMetadata) -> SendError {
+    let reason =
+        format!("SES: {}: {}", error.code().unwrap_or("no answer"), error.message().unwrap_or_default());
+    match error.code() {
+        Some("MessageRejected" | "BadRequestException") => SendError::permanent(reason),
+        _ => SendError::transient(reason),
     }
 }
 

@@ -44,6 +44,8 @@ pub struct Options {
     pub clock: Clock,
     /// Whether the stream and the schedule run by themselves, and not only in [`Stack::settle`].
     pub background: bool,
+    /// Whether mail is written to the data folder if no SMTP server is set. Otherwise it goes to SES.
+    pub has_outbox: bool,
     pub interceptor: Option<Arc<dyn Interceptor>>,
     pub configure_worker: fn(Worker) -> Worker,
 }
@@ -59,6 +61,7 @@ impl Options {
             environment: Environment::default(),
             clock: Clock::default(),
             background: true,
+            has_outbox: true,
             interceptor: None,
             configure_worker: |worker| worker,
         }
@@ -138,7 +141,7 @@ impl Stack {
         let deliverer = deskless_fn_deliver::deliverer(
             worker("deliver"),
             &environment_of("deliver"),
-            Some(folder.join("outbox")),
+            options.has_outbox.then(|| folder.join("outbox")),
         )?;
         let dispatcher = Arc::new(LocalJobDispatcher::new(deliverer));
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());

@@ -1,6 +1,7 @@
 //! Background jobs: work that an event causes, and that is too large, slow or unreliable to do at once.
 //!
-//! - A [`Task`] says what to do: send an email, deliver a webhook, or run a [`MaintenanceJob`] on the table.
+//! - A [`Task`] says what to do: send an email, deliver a webhook, check a sending domain, or run a
+//!   [`MaintenanceJob`] on the table.
 //! - A [`Job`] is the stored record of a task. It says when the task is next due and how often it has failed.
 //! - [`Progress`] says where a long job resumes. Such a job runs in numbered *phases*, and may make a *second
 //!   pass* later.
@@ -18,6 +19,7 @@ use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailI
 use crate::identity::organization::{Organization, OrganizationId};
 use crate::identity::person::{AccountStatus, Role};
 use crate::integrations::webhook::DeliveryId;
+use crate::mail::sending_domain::DomainJob;
 use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -71,6 +73,8 @@ pub enum Task {
     Mail(EmailJob),
     /// Also waits for an external server, and also runs in `deliver`.
     Webhook(DeliveryId),
+    /// Runs in `deliver` too.
+    Domain(DomainJob),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -244,7 +248,23 @@ impl Task {
         let details = &event.details;
         match (details.kind, details.subject, details.company) {
             (EventKind::CompanyDeleted, Subject::Company(company), _) => {
-                vec![Self::Maintenance(MaintenanceJob::EraseCompany { company })]
+                vec![
+                    Self::Maintenance(MaintenanceJob::EraseCompany { company }),
+                    Self::Domain(DomainJob::Release { company }),
+                ]
+            }
+            (EventKind::MailDomainCreated, Subject::Config(domain), Some(company)) => {
+                vec![Self::Domain(DomainJob::Check { company, domain, round: 0 })]
+            }
+            (EventKind::MailDomainUpdated, Subject::Config(domain), Some(company)) => {
+                let round = details.change(FieldName::CheckRound).and_then(FieldChange::new_value);
+                round
+                    .map(|round| Self::Domain(DomainJob::Check { company, domain, round }))
+                    .into_iter()
+                    .collect()
+            }
+            (EventKind::MailDomainDeleted, _, Some(company)) => {
+                vec![Self::Domain(DomainJob::Release { company })]
             }
             (EventKind::CompanyUpdated, Subject::Company(company), _)
                 if details.change(FieldName::DailyMailLimit).is_some_and(|limit| !limit.from.is_null()) =>

@@ -55,7 +55,7 @@ pub fn missing_for_path(function: &str, path: &str) -> Option<String> {
     missing_permission(function, action, &resource)
 }
 
-fn missing_permission(function: &str, action: &str, resource: &str) -> Option<String> {
+pub(super) fn missing_permission(function: &str, action: &str, resource: &str) -> Option<String> {
     let (_, properties) = TEMPLATE.functions().find(|(name, _)| *name == function).unwrap();
     let documents = as_list(&properties["Policies"]).iter().map(|policy| match policy["!Ref"].as_str() {
         Some(managed) => &TEMPLATE.resource(managed)["PolicyDocument"],

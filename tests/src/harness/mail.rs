@@ -23,7 +23,7 @@ pub struct Mail {
 }
 
 impl Mail {
-    fn parse(raw: &[u8]) -> Self {
+    pub(super) fn parse(raw: &[u8]) -> Self {
         let message = MessageParser::new().parse(raw).unwrap();
         let from = message.from().unwrap().first().unwrap();
         Self {

@@ -22,6 +22,7 @@
 
 mod browser;
 mod client;
+mod dns;
 mod fault;
 mod fault_proxy;
 mod fixtures;
@@ -30,6 +31,7 @@ pub mod lambda_runtime;
 mod logged_errors;
 mod mail;
 pub mod process;
+mod ses;
 mod socket;
 mod test_app;
 mod uploads;
@@ -38,10 +40,12 @@ use std::path::{Path, PathBuf};
 
 pub use browser::{Browser, Page};
 pub use client::{Client, Response};
+pub use dns::DnsServer;
 pub use fault::Fault;
 pub use fixtures::{PASSWORD, TestCompany, TestTicket};
 pub use mail::{Mail, SmtpServer};
 use serde_json::Value;
+pub use ses::SesServer;
 pub use socket::Socket;
 pub use test_app::TestApp;
 

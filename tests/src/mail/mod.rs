@@ -1,6 +1,7 @@
 //! Inbound and outbound mail. Every message here was written for its test.
 
 mod daily_limit;
+mod domains;
 mod inbound;
 mod outbound;
 mod quarantine;

@@ -211,6 +211,7 @@ fn value_lines(
                 FieldName::Departments
                 | FieldName::Participants
                 | FieldName::FollowedBy
+                | FieldName::DkimRecords
                 | FieldName::Targets
                 | FieldName::Hours
                 | FieldName::Validation,

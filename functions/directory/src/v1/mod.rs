@@ -42,6 +42,7 @@ macro_rules! resource_routes {
 mod departments;
 mod fields;
 mod issue_types;
+mod mail_domains;
 mod mailboxes;
 mod members;
 mod organizations;
@@ -52,6 +53,7 @@ pub fn api() -> deskless_http::Api {
     issue_types::api()
         .merge(fields::api())
         .merge(departments::api())
+        .merge(mail_domains::api())
         .merge(mailboxes::api())
         .merge(members::api())
         .merge(organizations::api())

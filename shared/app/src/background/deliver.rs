@@ -1,5 +1,5 @@
-//! Runs mail and webhook jobs. They wait on outside servers, so they have a Lambda function of their own and
-//! cannot delay the stream.
+//! Runs mail, webhook and domain jobs. They wait on outside servers, so they have a Lambda function of their own
+//! and cannot delay the stream.
 
 use deskless_domain::jobs::{JobId, Task};
 use deskless_store::keys;
@@ -35,6 +35,7 @@ impl Deliverer {
             Task::Webhook(delivery) => {
                 call_webhook(worker, &*self.webhook_client, &mut job, delivery).await?
             }
+            Task::Domain(domain_job) => self.mailer.domains.run(worker, &mut job, domain_job).await?,
             Task::Maintenance(_) => job.due_at,
         };
         job_queue::save(worker, &mut job).await.map(drop)

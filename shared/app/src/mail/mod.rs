@@ -1,5 +1,6 @@
 //! Email: receiving it, sending it, and the quarantine.
 
+pub mod domains;
 pub mod inbound;
 pub mod outbound;
 pub mod quarantine;

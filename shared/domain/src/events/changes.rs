@@ -98,6 +98,8 @@ field_names! {
     DefaultDepartment = "default_department",
     Mailbox = "mailbox",
     DailyMailLimit = "daily_mail_limit",
+    CheckRound = "check_round",
+    DkimRecords = "dkim_records",
     Name = "name",
     ReadOnly = "read_only",
     Reason = "reason",

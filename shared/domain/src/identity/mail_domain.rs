@@ -15,6 +15,7 @@ const FREE_MAIL: &str = include_str!("free_mail_domains.txt");
 
 string_type!(
     /// A domain in lower case. An international one is in its ASCII form.
+    #[derive(Default)]
     MailDomain
 );
 

@@ -7,6 +7,7 @@ pub mod quota;
 mod quotes;
 pub mod recipients;
 pub mod sender_lists;
+pub mod sending_domain;
 pub mod suppression;
 pub mod unrouted;
 

@@ -44,6 +44,7 @@ pub(crate) mod company;
 mod config;
 pub(crate) mod conversation;
 pub(crate) mod counters;
+mod domain_binding;
 mod email_link;
 mod event;
 mod idempotency;
@@ -78,6 +79,7 @@ pub mod keys {
     pub use super::config::{company_config, config_item, config_item_by_name, config_item_by_value};
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
     pub use super::counters::ticket_counters;
+    pub use super::domain_binding::domain_binding;
     pub use super::email_link::{invitation, invitation_link, personal_link};
     pub use super::idempotency::{cached_response, idempotency_record};
     pub use super::integration::{api_key, delivery, webhooks};
@@ -101,6 +103,7 @@ pub mod lists {
     pub use super::company::companies;
     pub use super::config::config_items;
     pub use super::conversation::{attachments, comments, comments_from};
+    pub use super::domain_binding::domain_bindings;
     pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};
     pub use super::integration::{api_keys, deliveries};

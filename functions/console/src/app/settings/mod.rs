@@ -7,6 +7,7 @@ mod departments;
 mod fields;
 mod issue_types;
 pub(super) mod mail;
+mod mail_domains;
 mod mailboxes;
 mod navigation;
 mod people;
@@ -39,6 +40,7 @@ pub fn routes() -> Routes {
         .merge(resource_page::routes::<fields::Fields>())
         .merge(resource_page::routes::<sla_policies::SlaPolicies>())
         .merge(mail::routes())
+        .merge(mail_domains::routes())
         .merge(resource_page::routes::<mailboxes::Mailboxes>())
         .merge(sender_lists::routes::<BlockedSender>())
         .merge(sender_lists::routes::<TrustedSender>())

@@ -14,7 +14,8 @@ use super::resource_page::ResourcePage;
 use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
 use super::{
-    PageContext, all_companies, api_keys, company, mail, people, suppressions, unrouted_mail, webhooks,
+    PageContext, all_companies, api_keys, company, mail, mail_domains, people, suppressions, unrouted_mail,
+    webhooks,
 };
 use crate::app::audit;
 use crate::ui::{Html, SectionPage, components};
@@ -64,6 +65,12 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
         &[
             entry(mail::PATH, "Mail", Action::HandleMail, "Your address, and quarantined mail."),
             resource::<Mailboxes>("Your own addresses, and their departments."),
+            entry(
+                mail_domains::PATH,
+                "Sending domains",
+                Action::ManageConfig,
+                "Answer from your own domain.",
+            ),
             entry(BlockedSender::PATH, BlockedSender::TITLE, Action::ManageConfig, "Whose mail to keep out."),
             entry(TrustedSender::PATH, TrustedSender::TITLE, Action::ManageConfig, "Whose alerts to let in."),
             entry(suppressions::PATH, "Suppressed addresses", Action::HandleMail, "Bounces and complaints."),

@@ -80,7 +80,7 @@ pub(crate) async fn run_job(worker: &Worker, mut job: Job, run_time: Duration) -
     }
     match job.task {
         Task::Maintenance(kind) => run_maintenance(worker, job, kind, run_time).await,
-        Task::Mail(_) | Task::Webhook(_) => job_queue::dispatch(worker, job).await,
+        Task::Mail(_) | Task::Webhook(_) | Task::Domain(_) => job_queue::dispatch(worker, job).await,
     }
 }
 

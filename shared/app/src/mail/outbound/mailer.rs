@@ -1,6 +1,7 @@
 //! [`Mailer`], the state that drafting and sending share.
 
 use super::transport::MailTransport;
+use crate::mail::domains::SendingDomains;
 use crate::runtime::environment::{Environment, SettingError};
 use crate::runtime::settings::Settings;
 use crate::{Result, Worker};
@@ -8,6 +9,7 @@ use crate::{Result, Worker};
 pub struct Mailer {
     pub(crate) worker: Worker,
     pub(super) transport: Option<Box<dyn MailTransport>>,
+    pub(crate) domains: SendingDomains,
     pub(super) settings: Settings,
     /// The base URL of links. It is never taken from a request.
     pub(super) public_url: String,
@@ -18,6 +20,7 @@ impl Mailer {
     pub fn new(
         worker: Worker,
         transport: Option<Box<dyn MailTransport>>,
+        domains: SendingDomains,
         environment: &Environment,
     ) -> Result<Self, SettingError> {
         const NAME: &str = "DESKLESS_PUBLIC_URL";
@@ -28,6 +31,6 @@ impl Mailer {
                 format!("must start with https:// or http://, unlike {public_url:?}"),
             ));
         }
-        Ok(Self { worker, transport, settings: Settings::read(environment)?, public_url })
+        Ok(Self { worker, transport, domains, settings: Settings::read(environment)?, public_url })
     }
 }

@@ -118,18 +118,23 @@ impl Mailer {
     }
 }
 
-/// Sends `mail`, and sends it again without its files if it is refused. Providers refuse some kinds of file,
-/// and the customer must still get the text.
+/// Sends `mail`. If it is refused, tries without what providers refuse, because the recipient must still get the
+/// text: some kinds of file, and a domain that is no longer verified.
 async fn send_with_fallback(
     transport: &dyn MailTransport,
     mut mail: OutgoingMail,
 ) -> Result<String, SendError> {
-    match transport.send(mail.clone()).await {
-        Err(SendError { kind: FailureKind::Permanent, .. }) if !mail.files.is_empty() => {
-            mail.files.clear();
-            mail.add_notice_about_files("The files could not be mailed.");
-            transport.send(mail).await
-        }
-        sent => sent,
+    let is_refused = |sent: &Result<_, SendError>| {
+        sent.as_ref().is_err_and(|failure| failure.kind == FailureKind::Permanent)
+    };
+    let mut sent = transport.send(mail.clone()).await;
+    if is_refused(&sent) && mail.company_address.take().is_some() {
+        sent = transport.send(mail.clone()).await;
     }
+    if is_refused(&sent) && !mail.files.is_empty() {
+        mail.files.clear();
+        mail.add_notice_about_files("The files could not be mailed.");
+        sent = transport.send(mail).await;
+    }
+    sent
 }

@@ -32,6 +32,8 @@ pub struct OutgoingMail {
     /// This and `sender` replace the installation's default sender name and address.
     pub sender_name: Option<String>,
     pub sender: Option<String>,
+    /// The company's own address at a verified domain. It replaces `sender`.
+    pub company_address: Option<String>,
     pub reply_to: Option<String>,
     /// Where bounces go. The installation's sender by default.
     pub return_path: Option<String>,
@@ -95,6 +97,7 @@ impl OutgoingMail {
             sender_kind: SenderKind::Automatic,
             sender_name: None,
             sender: None,
+            company_address: None,
             reply_to: None,
             return_path: None,
             message_id: message_id.to_owned(),

@@ -6,7 +6,7 @@ use deskless_domain::companies::Company;
 use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::person::Person;
-use deskless_domain::mail::mailbox::Mailboxes;
+use deskless_domain::mail::mailbox::{Mailbox, Mailboxes};
 use deskless_domain::mail::{MailThread, MessageRef, TicketEmail, Trigger};
 use deskless_domain::tickets::Ticket;
 use deskless_store::{Pagination, keys, lists};
@@ -66,7 +66,7 @@ impl<'a> EmailContext<'a> {
     /// An email without text, with its addresses and its place in the thread.
     pub async fn new_mail(&self, subject: String) -> Result<OutgoingMail> {
         let mut mail = OutgoingMail::new(self.address.clone(), subject, self.message_id);
-        self.set_sender(&mut mail);
+        self.set_sender(&mut mail).await?;
         mail.references = self.references().await?;
         Ok(mail)
     }
@@ -86,7 +86,7 @@ impl<'a> EmailContext<'a> {
     }
 
     /// If the company has no address at the mail domain, replies go to an address of its own.
-    fn set_sender(&self, mail: &mut OutgoingMail) {
+    async fn set_sender(&self, mail: &mut OutgoingMail) -> Result<()> {
         let mailbox =
             self.mailboxes.answering(&self.ticket).filter(|_| self.job.thread() != MailThread::Staff);
         let mailbox_name =
@@ -101,6 +101,12 @@ impl<'a> EmailContext<'a> {
             }
             None => mail.reply_to = Some(mailbox.map_or(&self.company.email, |own| &own.address).to_string()),
         }
+        if let Some(Mailbox { address, .. }) = mailbox
+            && self.mailer.domains.allows_sender(self.worker, &self.company, address).await?
+        {
+            mail.company_address = Some(address.to_string());
+        }
+        Ok(())
     }
 
     /// The ids for the `References` header, oldest first. They all belong to this recipient's own thread.
