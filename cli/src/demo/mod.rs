@@ -69,6 +69,9 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
             .with_context(|| format!("the demo stopped at {:?}", script_ticket.title))?;
     }
     clock.advance(before_now);
+    for message in &script.mail {
+        company.owner.post("/api/v1/inbound-mail", message.as_str().into()).await?;
+    }
     stack.settle().await?;
     stack.stop().await;
     // Seeding sent mail that nobody needs to read.
@@ -113,6 +116,11 @@ impl DemoCompany {
             }
             ids.insert(name.clone(), id);
         }
+        for (address, department) in &script.mailboxes {
+            owner
+                .post("/api/v1/mailboxes", json!({"address": address, "department_id": ids[department]}))
+                .await?;
+        }
         for (route, entry) in
             script.config.iter().flat_map(|(route, all)| all.iter().map(move |entry| (route, entry)))
         {
@@ -143,6 +151,7 @@ impl DemoCompany {
             Action::Reply(body) => comment(agent, body, "markdown", "public").await,
             Action::CustomerReply(body) => comment(customer, body, "text", "public").await,
             Action::Note(body) => comment(agent, body, "markdown", "internal").await,
+            Action::Forward(body) => agent.post(&format!("{ticket}/forward"), body.clone()).await,
             Action::Edit(body) => edit(agent, body.clone()).await,
             Action::Snooze(hours) => {
                 let until = self.clock.now() + Duration::from_hours(*hours);

@@ -18,6 +18,10 @@ pub struct Script {
     pub customers: BTreeMap<String, Customer>,
     /// Request bodies, by their route.
     pub config: BTreeMap<String, Vec<Value>>,
+    /// The address of each mailbox, and its department.
+    pub mailboxes: BTreeMap<String, String>,
+    /// Raw messages, which arrive after everything else.
+    pub mail: Vec<String>,
     tickets: Vec<DemoTicket>,
 }
 
@@ -74,6 +78,8 @@ pub enum Action {
     /// A reply by the customer. `Reply` is the agent's.
     CustomerReply(String),
     Note(String),
+    /// Holds the body of the request.
+    Forward(Value),
     /// Holds the body of a PATCH.
     Edit(Value),
     /// Holds the number of hours.

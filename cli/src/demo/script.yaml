@@ -26,7 +26,37 @@ customers:
   Marcus Bell: { notes: Was charged twice last month. }
   Daniel Kowalski: { notes: Happy to try beta firmware. }
 
+mailboxes:
+  billing@larkspur.example: Billing
+  help@larkspur.example: Orders
+  workshop@larkspur.example: Workshop
+
+mail:
+  - |
+    From: Larkspur website <noreply@larkspur.example>
+    Reply-To: Ines Duarte <ines.duarte@mail.example>
+    To: billing@larkspur.example
+    Cc: Rui Duarte <rui.duarte@mail.example>
+    Subject: Invoice for two orders
+    Content-Type: text/html; charset=utf-8
+
+    <p>Could you put these on one invoice? Our <a href="https://duarte.example/billing">billing details</a> are online.</p>
+    <table><tr><th>Order<th>Item<th>Total<tr><td>LC-10628<td>Commuter<td>1,290<tr><td>LC-10629<td>Rear rack<td>65</table>
+  - |
+    From: Stock monitor <alerts@warehouse.example>
+    To: help@larkspur.example
+    Subject: Low stock: brake pads
+    Auto-Submitted: auto-generated
+
+    Four sets are left.
+
 config:
+  mail-domains:
+    - { domain: larkspur.example }
+  blocked-senders:
+    - { domain: cheap-backlinks.example }
+  trusted-senders:
+    - { address: tracking@parcel-courier.example }
   organizations:
     - { name: Haddad Architects, domains: [haddad-architects.example], notes: Invoices need their VAT number. }
     - { name: Northwind Couriers, domains: [northwind-couriers.example], notes: They ride for a living. Offer a loan bike with every repair. }
@@ -433,7 +463,10 @@ tickets:
     then:
       - Assign
       - !Reply "I have it and will send it back today."
-      - !Edit { waiting_on: third_party }
+      - !Forward
+        to: [contracts@rideflex-leasing.example]
+        body: Which version of the supplier form do you need for this order?
+        ticket: { waiting_on: third_party }
   - hours_ago: 21
     from: Lucia Moreno
     title: "Charger gets very hot"
