@@ -15,7 +15,7 @@
 //! | [`companies`] | Companies, their config and their departments' members |
 //! | `search` | The search index |
 //! | [`tickets`] | The write path, lists, comments, attachments, collaborators and SLA alarms |
-//! | [`mail`] | Inbound mail, outbound mail and the quarantine |
+//! | [`mail`] | Inbound mail, outbound mail, the quarantine, sending domains and suppressions |
 //! | [`notifications`] | Notifications and realtime updates |
 //! | [`integrations`] | Webhooks and imports |
 //! | [`reports`] | The audit log and the dashboard |

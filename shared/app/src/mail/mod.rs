@@ -1,4 +1,4 @@
-//! Email: receiving it, sending it, and the quarantine.
+//! Email: receiving it, sending it, and what a company sets up and reviews for both.
 
 pub mod domains;
 pub mod inbound;
