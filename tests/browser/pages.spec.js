@@ -31,7 +31,7 @@ async function crawl(page, inspect) {
     const links = await page
       .locator("a[href^='/app']:not([data-native])")
       .evaluateAll((all) => all.map((a) => a.getAttribute("href")));
-    waiting.push(...links.filter((link) => !/tickets\/.*\?(?!edit)/.test(link)));
+    waiting.push(...links.filter((link) => !/tickets\/.*\?(?!edit|forward)/.test(link)));
   }
   return [...seen];
 }
