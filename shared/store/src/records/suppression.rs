@@ -19,7 +19,12 @@ pub fn suppression(company: CompanyId, id: SuppressionId) -> Key<Suppression> {
 
 /// The claim is a copy of the record, so that the check before each email is one read.
 pub fn suppression_by_address(company: CompanyId, address: &Email) -> Key<Suppression> {
-    Key::at(PrimaryKey::claim(format!("{}#{}", partition(company), fingerprint(&address.normalized()))))
+    suppression_by_digest(company, &fingerprint(&address.normalized()))
+}
+
+/// `digest` is the fingerprint of the address in lower case.
+pub fn suppression_by_digest(company: CompanyId, digest: &str) -> Key<Suppression> {
+    Key::at(PrimaryKey::claim(format!("{}#{digest}", partition(company))))
 }
 
 /// Newest first.

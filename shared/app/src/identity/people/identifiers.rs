@@ -54,6 +54,10 @@ impl Identifiers {
         self
     }
 
+    pub fn address_digests(&self) -> &[String] {
+        &self.addresses
+    }
+
     pub fn occur_in(&self, text: &str) -> bool {
         !self.find(text).is_empty()
     }

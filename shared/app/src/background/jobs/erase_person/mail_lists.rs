@@ -3,7 +3,7 @@
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::CompanyId;
 use deskless_domain::mail::sender_lists::{BlockedSender, SenderList, TrustedSender};
-use deskless_store::lists;
+use deskless_store::keys;
 
 use super::erasure::Erasure;
 use crate::Result;
@@ -11,22 +11,22 @@ use crate::companies::config::delete_as_system;
 use crate::context::retry_on_conflict;
 
 impl Erasure<'_> {
-    pub(super) async fn delete_from_mail_lists(&self, company: CompanyId) -> Result<()> {
-        self.delete_suppressions(company).await?;
+    /// This is only for an admin's erasure. Otherwise anyone could unblock themselves.
+    pub(super) async fn delete_from_sender_lists(&self, company: CompanyId) -> Result<()> {
         self.delete_listed::<BlockedSender>(company).await?;
         self.delete_listed::<TrustedSender>(company).await
     }
 
-    async fn delete_suppressions(&self, company: CompanyId) -> Result<()> {
+    pub(super) async fn delete_suppressions(&self, company: CompanyId) -> Result<()> {
         let worker = self.worker;
-        for suppression in worker.table.all(&lists::suppressions(company)).await? {
-            let suppression = worker.system.open(suppression);
-            if self.identifiers.occur_in(suppression.address.as_str()) {
-                let mut transaction = worker.transaction(Some(company));
-                transaction.delete(&suppression)?;
-                let event = NewEvent::for_suppression(EventKind::SuppressionDeleted, &suppression);
-                worker.table.commit(transaction, [event]).await?;
-            }
+        let key = |digest: &String| keys::suppression_by_digest(company, digest);
+        for suppression in
+            worker.read_all(self.identifiers.address_digests().iter().map(key).collect()).await?
+        {
+            let mut transaction = worker.transaction(Some(company));
+            transaction.delete(&suppression)?;
+            let event = NewEvent::for_suppression(EventKind::SuppressionDeleted, &suppression);
+            worker.table.commit(transaction, [event]).await?;
         }
         Ok(())
     }

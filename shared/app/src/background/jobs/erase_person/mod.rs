@@ -53,7 +53,7 @@ pub(super) async fn erase_person(
             Some(company) => {
                 let erasure = erasure_in(worker, company, &person, true).await?;
                 if position.is_none() {
-                    erasure.delete_from_mail_lists(company).await?;
+                    erasure.delete_from_sender_lists(company).await?;
                 }
                 erasure.delete_quarantined(company, position).await?
             }
@@ -76,6 +76,9 @@ pub(super) async fn erase_person(
                 return Ok(Step::PassFinished);
             };
             let erasure = erasure_in(worker, company, &person, by_admin).await?;
+            if position.is_none() {
+                erasure.delete_suppressions(company).await?;
+            }
             erasure.redact_company(company, position).await?
         }
     };
@@ -94,7 +97,9 @@ async fn erase_from_requested_tickets(
         .page(&lists::requested_by(person.id), Pagination::new(after, TICKETS_AT_ONCE), ids)
         .await?;
     for (_, (company, ticket)) in &page.rows {
-        erasure_in(worker, *company, person, false).await?.redact_ticket(*ticket).await?;
+        let erasure = erasure_in(worker, *company, person, false).await?;
+        erasure.redact_ticket(*ticket).await?;
+        erasure.delete_suppressions(*company).await?;
     }
     Ok(page.next)
 }
