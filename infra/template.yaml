@@ -73,16 +73,20 @@ Parameters:
   SmtpDomains:
     Description: With SmtpUrl, the companies' own domains that the mail server may send from, separated by commas
     Type: String
+    AllowedPattern: '(\s*([^\s,=]+\.[^\s,=]+\s*(=[^,=]+)?)?(,|$))*|.*\{\{resolve:.+'
+    ConstraintDescription: must be empty, or entries such as example.com or example.com=acme, separated by commas
     Default: ""
   MailDailyLimit:
     Description: How many emails a new company may send in a day. 0 for no limit
-    Type: Number
-    MinValue: 0
-    Default: 200
+    Type: String
+    AllowedPattern: '\s*[0-9]{0,9}\s*|.*\{\{resolve:.+'
+    ConstraintDescription: must be a whole number
+    Default: "200"
   SignUpOpen:
     Description: Whether anyone may create an account or a company. Invitations work either way
     Type: String
-    AllowedValues: ["true", "false"]
+    AllowedPattern: '\s*(true|false)?\s*|.*\{\{resolve:.+'
+    ConstraintDescription: must be true or false
     Default: "true"
   CorsOrigins:
     Description: The origins whose pages may call the API, separated by commas. Empty for localhost only

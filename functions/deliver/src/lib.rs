@@ -32,12 +32,13 @@ pub fn deliverer(
 ) -> Result<Deliverer, SettingError> {
     let from = environment.parse::<Mailbox>("DESKLESS_MAIL_FROM", "an address, or `Name <address>`")?;
     let transport = from.as_ref().map(|_| Transport::from_environment(environment, outbox)).transpose()?;
+    let allowed_domains = AllowedDomains::read(environment)?;
     let provider = match &transport {
         Some(Transport::Ses(config)) => {
             let table = environment.require("DESKLESS_TABLE")?;
             DomainProvider::Ses(Box::new(SesIdentities { config: *config.clone(), table }))
         }
-        _ => DomainProvider::Listed(AllowedDomains::read(environment)?),
+        _ => DomainProvider::Listed(allowed_domains),
     };
     let domains = SendingDomains { dns: Box::new(Dns::from_environment(environment)?), provider };
     let sender = from.zip(transport).map(|(from, transport)| Box::new(MailSender { from, transport }) as _);

@@ -1,9 +1,11 @@
 //! What the console's composer sends, and how the emails are worded.
 
-use serde_json::json;
+use std::time::Duration;
+
+use serde_json::{Value, json};
 
 use super::{mail_to, raw_message};
-use crate::harness::{TestApp, assert_has};
+use crate::harness::{Client, TestApp, assert_has};
 
 const SAM: &str = "sam@example.com";
 const PAGE: &str = "/app/tickets/1";
@@ -147,7 +149,7 @@ async fn an_agent_writes_first_and_gets_the_answer() {
         json!({"title": "Recall", "description": "Please bring it in.", "outbound": true, "file_count": 1});
     let mut to_sam = fields.clone();
     to_sam["requester_email"] = SAM.into();
-    let create = async |client: &crate::harness::Client, fields: &serde_json::Value| {
+    let create = async |client: &Client, fields: &Value| {
         let mut fields = fields.clone();
         fields["company"] = "acme".into();
         client.post("/api/v1/tickets", fields).await.status
@@ -163,9 +165,9 @@ async fn an_agent_writes_first_and_gets_the_answer() {
     );
     assert!(app.take_mails().await.is_empty(), "it waits for its file");
 
-    app.advance_clock(std::time::Duration::from_mins(5));
+    app.advance_clock(Duration::from_mins(5));
     let mail = app.take_mail().await;
-    assert_eq!([&mail.to, &mail.subject, &mail.sender_name], [SAM, "Recall", "pat (acme)"]);
+    assert_eq!([&mail.to, &mail.subject, &mail.sender_name], [SAM, "Recall", "pat (ACME)"]);
     assert!(mail.text.starts_with("Please bring it in.") && mail.header("Auto-Submitted").is_empty());
     let portal = app.browser().get(mail.link()).await;
     assert_eq!(portal.text("#entry-opening.staff strong"), "pat");

@@ -105,7 +105,7 @@ async fn a_mailbox_leads_to_its_department_and_is_neither_participant_nor_recipi
     let billing = owner.create_department("Billing", &[]).await;
     let mailbox = json!({"address": "billing@acme.example", "department_id": billing});
     let mailbox = owner.post("/api/v1/mailboxes", mailbox).await.is(201);
-    owner.post("/api/v1/mailboxes", json!({"address": "BILLING@acme.example"})).await.is(422);
+    owner.post("/api/v1/mailboxes", json!({"address": "BILLING@acme.example"})).await.is(409);
     let raw = raw_message(ADA, "Invoice", "To: help@acme.example, Billing+eu@acme.example", "Hi");
     let ticket = owner.create_ticket_by_mail(raw.clone()).await;
     assert_eq!(

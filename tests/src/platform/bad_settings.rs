@@ -16,7 +16,25 @@ struct Parameter {
     malformed: &'static [&'static str],
 }
 
-const PARAMETERS: [Parameter; 5] = [
+const PARAMETERS: [Parameter; 8] = [
+    Parameter {
+        name: "SignUpOpen",
+        variable: "DESKLESS_SIGN_UP_OPEN",
+        valid: &["true", "false"],
+        malformed: &["no", "False"],
+    },
+    Parameter {
+        name: "MailDailyLimit",
+        variable: "DESKLESS_MAIL_DAILY_LIMIT",
+        valid: &["0", "200"],
+        malformed: &["-1", "many", "99999999999"],
+    },
+    Parameter {
+        name: "SmtpDomains",
+        variable: "DESKLESS_MAIL_SMTP_DOMAINS",
+        valid: &["a.example, b.example=acme,"],
+        malformed: &["localhost", "a.example b.example", "a.example="],
+    },
     Parameter {
         name: "MailFrom",
         variable: "DESKLESS_MAIL_FROM",

@@ -31,13 +31,15 @@ const copiesKey = (ticket, name) => `${ticket}:${name}`;
 function showCopies() {
   const ticket = composerState()?.ticket ?? "";
   for (const field of copyFields()) field.value = loadDraft(copiesKey(ticket, field.name));
-  if (copyFields().some(({ value }) => value)) document.querySelector("#composer .copies")?.setAttribute("open", "");
+  if (copyFields().some(({ value }) => value))
+    document.querySelector("#composer .copies")?.setAttribute("open", "");
 }
 
 // A blind recipient must not get the next reply too.
 document.addEventListener("sent", (event) => {
   const composer = composerState(/** @type {CustomEvent<HTMLFormElement>} */ (event).detail);
-  if (composer?.tab === "public") for (const name of ["cc", "bcc"]) saveDraft(copiesKey(composer.ticket, name), "");
+  if (composer?.tab === "public")
+    for (const name of ["cc", "bcc"]) saveDraft(copiesKey(composer.ticket, name), "");
 });
 
 /** The ids of the comments on show, oldest first. They sort by age. */

@@ -30,6 +30,13 @@ struct SettingsLink {
     action: Action,
 }
 
+impl SettingsLink {
+    /// Whether `path` is this page or one below it.
+    fn covers(&self, path: &str) -> bool {
+        path.strip_prefix(self.url).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    }
+}
+
 const fn entry(
     url: &'static str,
     label: &'static str,
