@@ -2,8 +2,8 @@
 
 use super::wording::is_any;
 use super::{Signals, sender};
-use crate::mailing_list;
 use crate::mime::Headers;
+use crate::{ParsedMail, mailing_list};
 
 /// Services that send campaigns set these. Those that they also set on single mails are not listed.
 const CAMPAIGN_HEADERS: &str = "x-campaign|x-campaignid|x-campaign-id|x-mailchimp-id|x-mailjet-campaign|\
@@ -39,19 +39,33 @@ fn is_notification(signals: &Signals) -> bool {
 }
 
 fn is_newsletter(signals: &Signals) -> bool {
-    let (headers, mail) = (signals.headers, signals.mail);
+    let headers = signals.headers;
     let can_unsubscribe = headers.has("list-unsubscribe");
+    let is_marked = is_marked_automatic(headers);
     let is_campaign = headers.has_any(CAMPAIGN_HEADERS) && !headers.has("list-post");
-    if mailing_list::is_discussion(headers) && !is_campaign {
+    if is_campaign && (can_unsubscribe || is_marked) {
+        return true;
+    }
+    if !can_unsubscribe || mailing_list::is_discussion(headers) {
         return false;
     }
-    if is_marked_automatic(headers) || (can_unsubscribe && is_campaign) {
-        return can_unsubscribe || is_campaign;
+    if is_marked && headers.has("list-id") {
+        return true;
     }
-    // Some mail services add `List-Unsubscribe` to everything, also to a reply or a web form.
-    let names_visitor =
-        sender::personal_reply_to(mail).is_some_and(|reply_to| !sender::is_at_senders_domain(reply_to, mail));
-    can_unsubscribe && !names_visitor && mail.references.is_empty() && headers.keyword("precedence") != "list"
+    // Some mail services add `List-Unsubscribe` to everything, also to a person's mail or a web form.
+    !names_visitor(signals.mail) && (is_marked || is_unmarked_mailing(signals))
+}
+
+/// A web form names its visitor in `Reply-To`. A newsletter may name its editor there, but at its own domain.
+fn names_visitor(mail: &ParsedMail) -> bool {
+    sender::personal_reply_to(mail).is_some_and(|reply_to| !sender::is_at_senders_domain(reply_to, mail))
+}
+
+fn is_unmarked_mailing(signals: &Signals) -> bool {
+    let (headers, mail) = (signals.headers, signals.mail);
+    let is_conversation = !mail.references.is_empty() || headers.keyword("precedence") == "list";
+    let is_for_many = headers.has_any("list-id|list-unsubscribe-post") || sender::is_unanswerable(mail);
+    is_for_many && !is_conversation
 }
 
 fn is_auto_submitted(headers: Headers) -> bool {

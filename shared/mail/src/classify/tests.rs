@@ -101,7 +101,9 @@ fn newsletters_and_notifications_are_automatic() {
             (SAM, "Alert", "Auto-Submitted: auto-generated\nReply-To: SAM@customer.example"),
             (SAM, "Alert", "Auto-Submitted: auto-generated\nReply-To: no-reply@other.example"),
             ("alerts@mail.shop.example", "Alert", "Precedence: bulk\nReply-To: support@shop.example"),
-            (SAM, "News", "List-Unsubscribe: <https://x.example>"),
+            (SAM, "News", "List-Unsubscribe: <https://x.example>\nList-Id: <n.example>"),
+            (SAM, "News", "List-Unsubscribe: <https://x.example>\nList-Unsubscribe-Post: One-Click"),
+            (FORM, "News", "List-Unsubscribe: <https://x.example>"),
             (
                 SAM,
                 "News",
@@ -121,6 +123,12 @@ fn web_forms_and_discussion_lists_are_personal_but_get_no_acknowledgement() {
             (FORM, "Contact", "Auto-Submitted: auto-generated\nReply-To: kim@example.com"),
             (FORM, "Out of office", "Precedence: junk\nReply-To: info@customer.example"),
             (FORM, "Contact", "List-Unsubscribe: <https://x.example>\nReply-To: kim@example.com"),
+            (
+                FORM,
+                "Contact",
+                "Auto-Submitted: auto-generated\nList-Unsubscribe: <https://x.example>\nReply-To: kim@example.com",
+            ),
+            (SAM, "Saddle", "List-Unsubscribe: <https://x.example>"),
             (SAM, "Saddle", "Precedence: bulk\nList-Id: <help.acme.example>"),
             (
                 SAM,
