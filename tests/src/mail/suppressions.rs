@@ -96,3 +96,17 @@ async fn a_complaint_suppresses_the_recipient_though_the_report_hides_them() {
     owner.post_inbound_mail(raw_message("feedback@provider.example", "Report", headers, &report)).await;
     assert_has(&owner.list(SUPPRESSIONS).await[0], json!({"address": SAM, "reason": "complaint"}));
 }
+
+#[tokio::test]
+async fn the_bounce_of_an_invitation_counts_though_it_comes_to_the_address_of_no_company() {
+    let app = TestApp::start().await;
+    let (owner, root) = (app.create_company("acme").await.owner, app.create_superuser().await);
+    owner.post("/api/v1/invitations", json!({"email": NOBODY})).await.is(201);
+    let sent_id = mail_to(&app.take_mails().await, NOBODY).header("Message-ID");
+    let to_sender = "/api/v1/inbound-mail?recipient=no-reply@deskless.localhost";
+
+    root.send("POST", to_sender, bounce("<invented@deskless.localhost>", NOBODY, "5.1.1")).await.is(422);
+    assert_eq!(owner.list(SUPPRESSIONS).await, json!([]));
+    root.send("POST", to_sender, bounce(&sent_id, NOBODY, "5.1.1")).await.is(422);
+    assert_eq!(column(&owner.list(SUPPRESSIONS).await, "address"), json!([NOBODY]));
+}

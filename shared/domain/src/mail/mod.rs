@@ -8,6 +8,7 @@ mod quotes;
 pub mod recipients;
 pub mod sender_lists;
 pub mod sending_domain;
+pub mod sent_invitation;
 pub mod suppression;
 pub mod unrouted;
 

@@ -59,6 +59,7 @@ pub(crate) mod person;
 pub(crate) mod queue;
 mod rate_limit;
 mod realtime;
+mod sent_invitation;
 mod session;
 mod suppression;
 pub(crate) mod ticket;
@@ -91,6 +92,7 @@ pub mod keys {
     pub use super::organization::organization_by_domain;
     pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
     pub use super::realtime::{connect_token, socket};
+    pub use super::sent_invitation::sent_invitation;
     pub use super::session::{known_client, session, used_token};
     pub use super::suppression::{suppression, suppression_by_address, suppression_by_digest};
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use deskless_domain::jobs::Job;
+use deskless_domain::mail::sent_invitation::SentInvitation;
 use deskless_domain::mail::suppression::SuppressionReason;
 use deskless_domain::mail::{EmailJob, MessageKey, MessageRef};
 use deskless_domain::time::Time;
@@ -75,20 +76,32 @@ impl Mailer {
         if let Some(company) = draft.company.filter(|_| is_hard_bounce) {
             suppressions::suppress(&self.worker, company.id, &recipient, SuppressionReason::Bounce).await?;
         }
-        let sent_id = sent?;
-        if let Some(message_ref) = draft.message_ref {
-            self.save_message_ref(email_job, message_ref, sent_id).await;
+        // Only logged, because the email has been sent, and an error would send it again.
+        if let Err(error) = self.save_sent_id(email_job, draft.message_ref, sent?).await {
+            tracing::error!(?email_job, %error, "a sent mail's id was not stored, so answers and bounces cannot refer to it");
         }
         Ok(())
     }
 
-    /// Only logs a failure. The email has been sent, and an error would send it again.
-    async fn save_message_ref(&self, email_job: EmailJob, mut message_ref: MessageRef, sent_id: String) {
-        message_ref.key_digest = keys::message_key_digest(MessageKey::Sent(&sent_id));
-        message_ref.message_id = Some(sent_id);
-        if let Err(error) = self.worker.table.save_message_ref(self.worker.system, &message_ref).await {
-            tracing::error!(?email_job, %error, "a sent mail's id was not stored, so only its reply address leads to its ticket");
+    async fn save_sent_id(
+        &self,
+        email_job: EmailJob,
+        message_ref: Option<MessageRef>,
+        sent_id: String,
+    ) -> Result<()> {
+        let worker = &self.worker;
+        let digest = keys::message_key_digest(MessageKey::Sent(&sent_id));
+        if let Some(mut message_ref) = message_ref {
+            message_ref.key_digest = digest;
+            message_ref.message_id = Some(sent_id);
+            worker.table.save_message_ref(worker.system, &message_ref).await?;
+        } else if let EmailJob::Invitation { company, invitation } = email_job {
+            let mut transaction = worker.transaction(None);
+            let sent_at = transaction.now();
+            transaction.overwrite(&SentInvitation { digest, company, invitation, sent_at })?;
+            worker.table.commit_without_event(transaction).await?;
         }
+        Ok(())
     }
 
     /// Staff must learn of a message that its recipient did not get.

@@ -33,7 +33,7 @@ impl CompanyMailHandler {
         let handler = build_handler(app);
         let company = handler.company_for_address(address).await?;
         if company.is_none() {
-            handler.record_unrouted(&deskless_mail::parse(raw), address, None).await?;
+            handler.receive_unrouted(&deskless_mail::parse(raw), address, None).await?;
         }
         Ok(company.map(|company| Self { handler, company }))
     }

@@ -11,6 +11,7 @@ use deskless_mail::ParsedMail;
 use deskless_store::{ObjectKey, keys};
 
 use super::InboundMailHandler;
+use super::delivery_report::suppress_reported_invitee;
 use crate::Result;
 use crate::mail::inbound::{Envelope, Received};
 
@@ -34,7 +35,7 @@ impl InboundMailHandler {
                 Some(company) => companies.push(company),
                 None => {
                     is_for_nobody = true;
-                    self.record_unrouted(&mail, recipient, Some(id)).await?;
+                    self.receive_unrouted(&mail, recipient, Some(id)).await?;
                 }
             }
         }
@@ -55,12 +56,13 @@ impl InboundMailHandler {
     }
 
     /// Lists the message for the operator.
-    pub(super) async fn record_unrouted(
+    pub(super) async fn receive_unrouted(
         &self,
         mail: &ParsedMail,
         recipient: &str,
         ses_message_id: Option<&str>,
     ) -> Result<()> {
+        suppress_reported_invitee(&self.worker, mail).await?;
         let mut transaction = self.worker.transaction(None);
         transaction.overwrite(&UnroutedMail {
             id: MailId::generate(),
