@@ -41,6 +41,8 @@ export async function holdingKeys(isLeaving, task) {
     if (!succeeded || performance.now() - startedAt > PATIENCE_MILLISECONDS) keepOnlyText();
     replay();
   };
+  // The held reply is sent again, so what follows is for the next ticket after all.
+  if (isLeaving && isWrongField) strayUntil = 0;
   holds.add(hold);
   try {
     succeeded = await task(release);
