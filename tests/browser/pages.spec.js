@@ -179,6 +179,8 @@ test("markup typed into every field stays text", async ({ open }) => {
     ["settings/fields/new", "#entry", { choices: "" }],
     ["settings/fields/new", "#entry", { key: "other" }],
     ["settings/sla-policies/new", "#entry", { "medium.resolution": "5" }],
+    ["settings/mailboxes/new", "#entry", { address: "billing@markup.example" }],
+    ["settings/blocked-senders", "#sender", { address: "blocked.example" }],
     ["settings/api-keys", "#key"],
     ["settings/webhooks", "#webhook", { url: `https://hooks.invalid/${markup}` }],
     ["settings/people", "#invite", { email: "invited@markup.example" }],
@@ -192,7 +194,11 @@ test("markup typed into every field stays text", async ({ open }) => {
   await page
     .getByLabel("Attach files")
     .setInputFiles({ name: markup.replaceAll("/", ""), mimeType: "text/html", buffer: Buffer.from(markup) });
-  await submit("#composer");
+  await page.getByText("Cc, Bcc").click();
+  await submit("#composer", { cc: "cc@markup.example", bcc: "bcc@markup.example" });
+  await page.getByRole("link", { name: "Forward", exact: true }).click();
+  await expect(page.locator("#forward")).toBeVisible();
+  await submit("#forward", { to: "supplier@markup.example" });
   for (const field of await page.locator("#details input[type=text]").all()) {
     await field.fill(markup);
     await field.press("Enter");
@@ -207,7 +213,7 @@ test("markup typed into every field stays text", async ({ open }) => {
     await submit(form);
   }
   await page.goto("/app/tickets/1");
-  await expect(page.locator(".entry .prose")).toHaveText([markup, markup, markup]);
+  await expect(page.locator(".entry .prose")).toHaveText([markup, markup, markup, markup]);
   await expect(page.locator(".entry .files")).toContainText("<img id=injected");
   await page.goto(portal);
   await submit("#request", { email: "customer@markup.example" });
