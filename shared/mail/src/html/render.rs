@@ -7,6 +7,8 @@ use super::{Rendered, link};
 
 /// This is the line that Outlook itself writes for `<hr>` above a quoted message.
 const RULE: &str = "________________________________";
+/// A remote picture is never loaded. A smaller one is taken for a logo or a banner, and its address is left out too.
+const MIN_SCREENSHOT_PIXELS: u32 = 250;
 
 pub fn render(root: &Element, show_image: &mut dyn FnMut(&str) -> Option<String>) -> Rendered {
     let mut renderer = Renderer {
@@ -56,6 +58,7 @@ impl Renderer<'_> {
             Tag::Rule => self.writer.write(RULE),
             Tag::Image => self.image(element),
             Tag::Link => self.link(element),
+            Tag::StruckOut => self.struck_out(element),
             Tag::Quote => self.indented(element, "> ", "> "),
             Tag::ListItem => self.indented(element, "* ", "  "),
             Tag::OrderedList | Tag::UnorderedList => self.list(element),
@@ -75,7 +78,23 @@ impl Renderer<'_> {
     fn image(&mut self, image: &Element) {
         if let Some(text) = (self.show_image)(image.attribute("src")) {
             self.writer.write(&text);
+        } else if let Some(url) = link::url(image.attribute("src")).filter(|_| is_large(image)) {
+            self.write_apart(&url);
         }
+    }
+
+    fn struck_out(&mut self, element: &Element) {
+        let start = self.writer.position();
+        self.children(element);
+        if self.writer.position() > start {
+            self.writer.append_to_line("[struck out]");
+        }
+    }
+
+    fn write_apart(&mut self, url: &str) {
+        self.writer.separate(Gap::Space);
+        self.writer.write(url);
+        self.writer.separate(Gap::Space);
     }
 
     fn link(&mut self, element: &Element) {
@@ -89,9 +108,7 @@ impl Renderer<'_> {
         if !text.is_empty() {
             self.writer.append_to_line(&format!("({url})"));
         } else if element.contains(&[Tag::Image]) {
-            self.writer.separate(Gap::Space);
-            self.writer.write(&url);
-            self.writer.separate(Gap::Space);
+            self.write_apart(&url);
         } else {
             return;
         }
@@ -156,11 +173,16 @@ impl Renderer<'_> {
 
 fn gap_around(element: &Element) -> Gap {
     match element.tag {
-        Tag::Link | Tag::Image | Tag::LineBreak | Tag::Invisible => Gap::None,
+        Tag::Link | Tag::StruckOut | Tag::Image | Tag::LineBreak | Tag::Invisible => Gap::None,
         Tag::Paragraph if has_no_margin(element) => Gap::Line,
         Tag::Paragraph | Tag::Preformatted | Tag::Quote | Tag::Cell | Tag::HeaderCell => Gap::BlankLine,
         _ => Gap::Line,
     }
+}
+
+fn is_large(image: &Element) -> bool {
+    let pixels = |side| image.attribute(side).trim_end_matches("px").parse::<u32>().unwrap_or(0);
+    pixels("width").min(pixels("height")) >= MIN_SCREENSHOT_PIXELS
 }
 
 /// Outlook makes a paragraph of every line, and styles it to have no margin.

@@ -7,21 +7,24 @@ use super::tree::{Element, Node, Tag};
 /// In a table without headers or borders, a cell that holds more than this is a column of a page.
 const MAX_CELL_CHARS: usize = 200;
 const MAX_CELL_LINES: usize = 3;
-const MAX_COLSPAN: usize = 20;
+const MAX_SPAN: usize = 20;
+/// A span adds cells that the document does not have, so their number needs a limit of its own.
+const MAX_ROWS_WITH_SPANS: usize = 1000;
 const SENDER_LABELS: [&str; 8] = ["From:", "Von:", "De:", "De :", "Van:", "Da:", "Från:", "Fra:"];
 
 pub struct Cell {
     text: String,
     columns: usize,
+    rows: usize,
 }
 
 impl Cell {
     pub fn new(node: &Node, text: String) -> Self {
-        let colspan = match node {
-            Node::Element(element) => element.attribute("colspan").parse().unwrap_or(1),
+        let span = |name| match node {
+            Node::Element(element) => element.attribute(name).parse().unwrap_or(1).clamp(1, MAX_SPAN),
             Node::Text(_) => 1,
         };
-        Self { text, columns: colspan.clamp(1, MAX_COLSPAN) }
+        Self { text, columns: span("colspan"), rows: span("rowspan") }
     }
 
     fn has_words(&self) -> bool {
@@ -55,11 +58,39 @@ pub fn rows(parent: &Element) -> Vec<Vec<&Node>> {
 
 /// One line for each row that is not empty, or `None` if the cells show that the table is for layout.
 pub fn lines(table: &Element, mut rows: Vec<Vec<Cell>>) -> Option<Vec<String>> {
+    fill_row_spans(&mut rows);
     rows.retain(|row| row.iter().any(|cell| !cell.text.is_empty()));
     if is_mail_header_block(table, &rows) {
         return Some(rows.iter().map(|row| join(row, " ")).collect());
     }
     holds_data(table, &rows).then(|| rows.iter().map(|row| join(row, " | ")).collect())
+}
+
+/// Puts an empty cell below each that spans rows, so that the cells beside it stay in their columns.
+fn fill_row_spans(rows: &mut [Vec<Cell>]) {
+    for below in 1..rows.len().min(MAX_ROWS_WITH_SPANS) {
+        let mut fillers = Vec::new();
+        let mut column = 0;
+        for cell in rows[below - 1].iter().take(MAX_SPAN) {
+            if cell.rows > 1 {
+                fillers.push((column, Cell { text: String::new(), rows: cell.rows - 1, ..*cell }));
+            }
+            column += cell.columns;
+        }
+        for (column, filler) in fillers {
+            let index = index_of_column(&rows[below], column);
+            rows[below].insert(index, filler);
+        }
+    }
+}
+
+fn index_of_column(row: &[Cell], column: usize) -> usize {
+    let mut end = 0;
+    let before = row.iter().take_while(|cell| {
+        end += cell.columns;
+        end <= column
+    });
+    before.count()
 }
 
 /// Some mail programs put a quoted message's `From:` and `Subject:` in a table.

@@ -43,7 +43,20 @@ fn a_data_table_has_a_line_for_each_row_with_its_empty_cells() {
              <tfoot><tr><td colspan=2>Total<td>9</tfoot></table>Bye",
             "Hi\n\nOrder\nHub rear | 1 | 9\nTotal |  | 9\n\nBye",
         ),
+        (
+            "<table><tr><td rowspan=3>Bell<td>1<td rowspan=2>2<tr><td>3<tr><td>4<td>5<tr><td>Hub<td>6<td>7</table>",
+            "Bell | 1 | 2\n | 3 |\n | 4 | 5\nHub | 6 | 7",
+        ),
         ("<table><tr><td>Hi<table><tr><td>a<td>b<tr><td>c<td>d</table></table>", "Hi\n\na | b\nc | d"),
+    ]);
+}
+
+#[test]
+fn what_was_struck_out_is_marked_and_a_remote_screenshot_leaves_its_address() {
+    assert_texts(&[
+        ("Send <s>10</s> 8 lamps<del></del>.", "Send 10 [struck out] 8 lamps."),
+        ("See:<img src='https://x.example/a.png' width=800 height=600>", "See: https://x.example/a.png"),
+        ("Ada<img src='https://x.example/banner.png' width=600 height=90>", "Ada"),
     ]);
 }
 

@@ -8,7 +8,8 @@ use html5gum::{DefaultEmitter, StartTag, Token, Tokenizer};
 const MAX_DEPTH: usize = 150;
 const MAX_TOKENS: usize = 300_000;
 
-const KEPT_ATTRIBUTES: [&str; 8] = ["href", "src", "class", "style", "role", "border", "colspan", "start"];
+const KEPT_ATTRIBUTES: [&str; 11] =
+    ["href", "src", "width", "height", "class", "style", "role", "border", "colspan", "rowspan", "start"];
 
 pub struct Document {
     pub root: Element,
@@ -42,6 +43,7 @@ pub enum Tag {
     Cell,
     HeaderCell,
     Link,
+    StruckOut,
     Image,
     LineBreak,
     Rule,
@@ -65,6 +67,7 @@ impl Tag {
             b"td" => Self::Cell,
             b"th" => Self::HeaderCell,
             b"a" => Self::Link,
+            b"s" | b"strike" | b"del" => Self::StruckOut,
             b"img" => Self::Image,
             b"br" => Self::LineBreak,
             b"hr" => Self::Rule,
