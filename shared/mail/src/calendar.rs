@@ -3,6 +3,8 @@
 use deskless_domain::text::one_line;
 use jiff::civil::{Date, DateTime};
 
+use crate::mime::Part;
+
 /// One line of the file, such as `DTSTART;TZID=Europe/Berlin:20261221T100000`.
 struct Property<'a> {
     name: String,
@@ -10,7 +12,18 @@ struct Property<'a> {
     value: &'a str,
 }
 
-pub fn describe(calendar: &str) -> Option<String> {
+pub struct EventText {
+    /// The title, time, place and organizer.
+    pub summary: String,
+    pub description: String,
+}
+
+/// The part with which a calendar program invites, as opposed to a file that someone attached.
+pub fn find_invitation<'a>(message: &'a Part<'a>) -> Option<&'a Part<'a>> {
+    message.find(&|part| part.media_type == "text/calendar" && part.has_parameter("method", "request"))
+}
+
+pub fn describe(calendar: &str) -> Option<EventText> {
     let unfolded = calendar.replace("\r\n", "\n").replace("\n ", "").replace("\n\t", "");
     let properties: Vec<_> = unfolded.lines().filter_map(Property::parse).collect();
     let event = first_event(&properties)?;
@@ -21,6 +34,7 @@ pub fn describe(calendar: &str) -> Option<String> {
         (heading(&properties), title.or(Some("(no title)".to_owned()))),
         ("Start", find("DTSTART").map(|start| start.time(|day| day))),
         ("End", find("DTEND").map(|end| end.time(last_day))),
+        ("Repeats", find("RRULE").and_then(Property::recurrence)),
         ("Place", find("LOCATION").map(Property::text)),
         ("Organizer", find("ORGANIZER").map(Property::person)),
     ];
@@ -29,7 +43,7 @@ pub fn describe(calendar: &str) -> Option<String> {
     });
     let summary = lines.collect::<Vec<_>>().join("\n");
     let description = find("DESCRIPTION").map(Property::text).unwrap_or_default();
-    Some(format!("{summary}\n\n{description}").trim_end().to_owned())
+    Some(EventText { summary, description })
 }
 
 /// The event's own properties. An alarm inside it has properties of the same names, and comes after them.
@@ -91,6 +105,16 @@ impl<'a> Property<'a> {
         }
     }
 
+    /// How often the event repeats, such as "weekly".
+    fn recurrence(&self) -> Option<String> {
+        let rule = |name| self.value.split(';').find_map(|rule| rule.strip_prefix(name));
+        let frequency = rule("FREQ=")?.to_lowercase();
+        Some(match rule("INTERVAL=").filter(|interval| *interval != "1") {
+            Some(interval) => format!("{frequency}, at an interval of {interval}"),
+            None => frequency,
+        })
+    }
+
     fn person(&self) -> String {
         let address = self.value.split_once(':').map_or(self.value, |(_scheme, address)| address);
         match self.parameter("CN") {
@@ -121,7 +145,8 @@ mod tests {
         DTEND:20261221T103000Z\nLOCATION:Workshop\nBEGIN:VALARM\nDESCRIPTION:Reminder\nEND:VALARM\nEND:VEVENT";
 
     fn with_invitation(text: &str) -> crate::ParsedMail {
-        from_ada(&multipart("alternative", &[text, &format!("Content-Type: text/calendar\n\n{INVITATION}")]))
+        let invitation = format!("Content-Type: text/calendar; method=REQUEST\n\n{INVITATION}");
+        from_ada(&multipart("alternative", &[text, &invitation]))
     }
 
     #[test]
@@ -133,17 +158,25 @@ mod tests {
              End: 2026-12-21 10:30 (UTC)\nPlace: Workshop\nOrganizer: Reed; Ada <ada@example.com>"
         );
         assert_eq!(file_names(&mail), ["attachment-1.ics"]);
-        assert_eq!(with_invitation("\nPlease come.").text, "Please come.");
+        assert_eq!(with_invitation("\nPlease come.").text, format!("Please come.\n\n{}", mail.text));
+    }
+
+    #[test]
+    fn an_attached_calendar_file_adds_nothing_to_the_text() {
+        let file = format!("Content-Type: text/calendar\n\n{INVITATION}");
+        assert_eq!(
+            from_ada(&multipart("mixed", &["\nIt fails to import.", &file])).text,
+            "It fails to import."
+        );
     }
 
     #[test]
     fn an_event_of_whole_days_ends_on_its_last_day() {
         let calendar = "METHOD:CANCEL\nBEGIN:VEVENT\nSUMMARY:Fair\nDTSTART;VALUE=DATE:20261230\n\
-            DTEND;VALUE=DATE:20270101\nDESCRIPTION:Sorry.\\nAda";
-        assert_eq!(
-            describe(calendar).unwrap(),
-            "Cancelled: Fair\nStart: 2026-12-30\nEnd: 2026-12-31\n\nSorry.\nAda"
-        );
+            DTEND;VALUE=DATE:20270101\nRRULE:FREQ=YEARLY;INTERVAL=1\nDESCRIPTION:Sorry.\\nAda";
+        let event = describe(calendar).unwrap();
+        assert_eq!(event.summary, "Cancelled: Fair\nStart: 2026-12-30\nEnd: 2026-12-31\nRepeats: yearly");
+        assert_eq!(event.description, "Sorry.\nAda");
     }
 
     proptest! {
@@ -152,7 +185,8 @@ mod tests {
         #[test]
         fn an_escaped_title_is_read_again(title in "[a-né,;:\"\\\\]{1,20}") {
             let escaped = title.replace('\\', "\\\\").replace(',', "\\,").replace(';', "\\;");
-            prop_assert_eq!(describe(&format!("BEGIN:VEVENT\nSUMMARY:{escaped}")), Some(format!("Invitation: {title}")));
+            let event = describe(&format!("BEGIN:VEVENT\nSUMMARY:{escaped}")).unwrap();
+            prop_assert_eq!(event.summary, format!("Invitation: {title}"));
         }
 
         #[test]
