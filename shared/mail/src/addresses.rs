@@ -1,6 +1,6 @@
 //! Reads the addresses in a message's headers.
 
-use deskless_domain::handle::Email;
+use deskless_domain::handle::{Email, Handle};
 use deskless_domain::identity::profile::FullName;
 use deskless_domain::input::Input;
 use deskless_domain::text::{one_line, shorten};
@@ -37,6 +37,13 @@ pub fn mailboxes(message: &Part, name: &str) -> Vec<Mailbox> {
 pub fn mailbox(message: &Part, name: &str) -> Option<Mailbox> {
     let raw = message.headers.raw(name).last()?;
     parse_list(raw, &message.body_charset()).iter().find_map(to_mailbox)
+}
+
+/// A form may ask for answers to go both to the address that it writes to, and to its visitor.
+pub fn reply_to(message: &Part, to: &[Mailbox]) -> Option<Mailbox> {
+    let named = mailboxes(message, "reply-to");
+    let is_recipient = |named: &Mailbox| to.iter().any(|recipient| recipient.email.matches(&named.email));
+    named.iter().find(|named| !is_recipient(named)).or(named.first()).cloned()
 }
 
 /// The `From` header as text, even if it holds no valid address.
@@ -91,6 +98,14 @@ pub fn domain(address: &Email) -> String {
     address.as_str().rsplit('@').next().unwrap_or_default().to_lowercase()
 }
 
+/// Whether the domains are the same, or parent and child under one owner.
+pub fn are_aligned(one: &str, other: &str) -> bool {
+    let is_within = |child: &str, parent: &str| child == parent || child.ends_with(&format!(".{parent}"));
+    let registered = psl::domain_str(one);
+    let has_same_owner = registered.is_some() && registered == psl::domain_str(other);
+    has_same_owner && (is_within(one, other) || is_within(other, one))
+}
+
 pub fn full_name(name: &str) -> Option<FullName> {
     FullName::parse(&shorten(name, 150)).ok()
 }
@@ -137,6 +152,12 @@ mod tests {
         let names: Vec<_> = everyone.map(|mailbox| mailbox.name.as_ref().unwrap().to_string()).collect();
         assert_eq!(names, ["Björn Sandström", "Renée", "Jürgen", "María"]);
         assert_eq!(mail.raw_from, "Björn Sandström <b@example.com>");
+    }
+
+    #[test]
+    fn of_several_reply_addresses_the_one_that_is_no_recipient_counts() {
+        let mail = from_ada("To: help@acme.example\nReply-To: help@acme.example, kim@example.com\n\nHi");
+        assert_eq!(mail.reply_to.unwrap().email.as_str(), "kim@example.com");
     }
 
     #[test]

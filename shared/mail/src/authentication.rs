@@ -39,7 +39,7 @@ impl AuthenticationResults {
             |result: &MethodResult| result.domain("header.from").is_none_or(|of| of == domain);
         let is_signed_by_sender = |result: &MethodResult| {
             let signer = result.domain("header.d").or(result.domain("header.i"));
-            signer.is_some_and(|signer| is_aligned(signer, &domain))
+            signer.is_some_and(|signer| addresses::are_aligned(signer, &domain))
         };
         if self.all("dmarc", "fail").next().is_some() {
             Authentication::Failed
@@ -108,14 +108,6 @@ fn split_results(header: &str) -> Vec<MethodResult> {
 
 fn properties(text: &str) -> impl Iterator<Item = (&str, &str)> {
     text.split([' ', ',', ';']).filter_map(|word| word.split_once('='))
-}
-
-/// Whether the domains are the same, or parent and child under one owner.
-fn is_aligned(signer: &str, sender: &str) -> bool {
-    let is_within = |child: &str, parent: &str| child == parent || child.ends_with(&format!(".{parent}"));
-    let registered = psl::domain_str(signer);
-    let has_same_owner = registered.is_some() && registered == psl::domain_str(sender);
-    has_same_owner && (is_within(signer, sender) || is_within(sender, signer))
 }
 
 #[cfg(test)]

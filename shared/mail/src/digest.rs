@@ -6,7 +6,9 @@ use crate::ParsedMail;
 
 /// `date` is the `Date` header, and `unread` is any content that `mail` does not reflect.
 pub fn compute(mail: &ParsedMail, date: &str, unread: &[u8]) -> String {
-    let id = mail.message_id.as_deref().unwrap_or(date);
+    // Without an id, only `Reply-To` may tell two visitors of a web form apart.
+    let reply_to = mail.reply_to.as_ref().map(|reply_to| reply_to.email.as_str());
+    let id = mail.message_id.as_deref().or(reply_to).unwrap_or(date);
     let texts = [date, id, &mail.raw_from, &mail.subject, &mail.text].map(str::as_bytes);
     let files = mail.files.iter().map(|file| &*file.bytes);
 
@@ -34,6 +36,12 @@ mod tests {
             from_ada(MESSAGE).digest,
             "7b4c2546d82c5f23ab05aa6214e87e50a3e45f4da87418ec30b13e4950256ae6"
         );
+    }
+
+    #[test]
+    fn two_visitors_of_a_form_without_message_ids_are_no_duplicates() {
+        let digest = |visitor| from_ada(&format!("Reply-To: {visitor}@example.com\n\nCall me.")).digest;
+        assert_ne!(digest("kim"), digest("sam"));
     }
 
     #[test]

@@ -75,6 +75,8 @@ pub struct ParsedMail {
     pub suppresses_auto_reply: bool,
     /// Whether the subject is one that an auto-responder writes. A person may write it too.
     pub has_auto_reply_subject: bool,
+    /// Whether it names a visitor in `Reply-To`, and reports on no other message.
+    pub is_web_form: bool,
     /// Whether the message is an emoji reaction to another.
     pub is_reaction: bool,
     pub delivery_report: Option<DeliveryReport>,
@@ -155,6 +157,7 @@ fn read(raw: &[u8], scope: Scope) -> ParsedMail {
 fn read_headers(message: &Part) -> ParsedMail {
     let headers = message.headers;
     let from = addresses::mailbox(message, "from");
+    let to = addresses::mailboxes(message, "to");
     let only_author = from.as_ref().filter(|_| addresses::count_authors(headers) == 1);
     let authentication = only_author.map(|author| AuthenticationResults::read(headers).verdict(author));
     let mut mail = ParsedMail {
@@ -164,8 +167,8 @@ fn read_headers(message: &Part) -> ParsedMail {
         original_from: mailing_list::original_from(message, from.as_ref()),
         authentication: authentication.unwrap_or_default(),
         from,
-        reply_to: addresses::mailbox(message, "reply-to"),
-        to: addresses::mailboxes(message, "to"),
+        reply_to: addresses::reply_to(message, &to),
+        to,
         cc: addresses::mailboxes(message, "cc"),
         routed_to: addresses::routed_to(headers),
         subject: subject::read(message),
@@ -190,6 +193,7 @@ fn add_classification(mail: &mut ParsedMail, message: &Part) {
     mail.suspicions = classification.suspicions;
     mail.suppresses_auto_reply = classification.suppresses_auto_reply;
     mail.has_auto_reply_subject = classification.has_auto_reply_subject;
+    mail.is_web_form = classification.is_web_form;
     mail.delivery_report = classification.delivery_report;
 }
 

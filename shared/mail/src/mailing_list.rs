@@ -54,9 +54,12 @@ pub fn original_from(message: &Part, from: Option<&Mailbox>) -> Option<Mailbox> 
     if let Some(original) = addresses::mailbox(message, "x-original-from") {
         return Some(original);
     }
-    let sender = addresses::mailbox(message, "x-original-sender")?;
     let name = from.and_then(name_before_via);
-    Some(Mailbox { name: sender.name.or(name), email: sender.email })
+    if let Some(sender) = addresses::mailbox(message, "x-original-sender") {
+        return Some(Mailbox { name: sender.name.or(name), email: sender.email });
+    }
+    // Mailman moves the writer to `Cc`.
+    addresses::mailboxes(message, "cc").into_iter().find(|copied| name.is_some() && copied.name == name)
 }
 
 /// The writer in a name such as `'Ada Reed' via Support`.
@@ -98,6 +101,7 @@ mod tests {
             ("Ada Reed via Support", "X-Original-Sender: ada@example.com", Some("Ada Reed")),
             ("'Ada Reed' via Support", "X-Original-Sender: ada@example.com", Some("Ada Reed")),
             ("Support", "X-Original-Sender: ada@example.com", None),
+            ("Ada Reed via Support", "Cc: Bo <b@example.com>, Ada Reed <ada@example.com>", Some("Ada Reed")),
         ] {
             let raw = format!("From: \"{from}\" <help@acme.example>\n{headers}\n\nHi");
             let original = crate::parse(raw.as_bytes()).original_from.unwrap();

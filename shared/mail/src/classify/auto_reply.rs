@@ -24,9 +24,13 @@ pub fn is_auto_reply(signals: &Signals) -> bool {
         || (has_auto_reply_wording(&signals.subject) && is_sent_by_program(signals))
 }
 
-/// Whether `subject`, in lower case, is what an auto-responder writes.
+/// Whether `subject`, in lower case, is what an auto-responder writes. "Auto:" may be about a car, unless the
+/// subject of a reply follows it.
 pub fn is_auto_reply_subject(subject: &str) -> bool {
-    !is_reply_or_forward(subject) && has_auto_reply_wording(subject)
+    match subject.strip_prefix("auto:").map(str::trim_start) {
+        Some(rest) => is_reply_or_forward(rest) || has_auto_reply_wording(rest),
+        None => !is_reply_or_forward(subject) && has_auto_reply_wording(subject),
+    }
 }
 
 /// Unlike [`is_auto_reply_subject`], this also holds for "Re: Help (out of office)".

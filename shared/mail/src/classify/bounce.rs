@@ -23,7 +23,7 @@ const SMTP_DIAGNOSTICS: &str = "final-recipient:|reporting-mta:|diagnostic-code:
     remote host said|error: invalid user";
 
 pub fn is_bounce(signals: &Signals) -> bool {
-    let is_from_daemon = sender::is_daemon(signals.mail) && !is_form_sent_as_postmaster(signals);
+    let is_from_daemon = sender::is_daemon(signals.mail) && !is_person_at_postmaster(signals);
     is_from_daemon
         || signals.headers.has_any(BOUNCE_HEADERS)
         || has_delivery_status(signals)
@@ -37,14 +37,22 @@ pub fn has_bounce_wording(signals: &Signals) -> bool {
         || (has_any(&signals.subject, TOPICS) && has_diagnostics(signals))
 }
 
-/// Some web hosts send their customers' forms from `postmaster@`.
-fn is_form_sent_as_postmaster(signals: &Signals) -> bool {
-    let mail = signals.mail;
-    let reply_to = sender::personal_reply_to(mail);
-    mail.raw_from.to_lowercase().contains("postmaster@")
-        && reply_to.is_some_and(|reply_to| !sender::is_at_senders_domain(reply_to, mail))
-        && !includes_original(signals)
-        && !has_diagnostics(signals)
+/// Some web hosts send their customers' forms with the marks of a bounce: from `postmaster@`, or with an empty
+/// return path.
+pub fn is_web_form(signals: &Signals) -> bool {
+    sender::names_visitor(signals.mail) && !reports_a_message(signals)
+}
+
+/// A mail administrator may also write from `postmaster@`.
+fn is_person_at_postmaster(signals: &Signals) -> bool {
+    let has_bounce_words = has_any(&signals.subject, TOPICS) || has_any(&signals.text, PHRASES);
+    let is_letter = starts_like_a_letter(&signals.text) && !has_bounce_words && !reports_a_message(signals);
+    let is_from_postmaster = signals.mail.raw_from.to_lowercase().contains("postmaster@");
+    is_from_postmaster && (is_web_form(signals) || is_letter)
+}
+
+fn reports_a_message(signals: &Signals) -> bool {
+    includes_original(signals) || has_diagnostics(signals) || starts_with_any(&signals.subject, SUBJECTS)
 }
 
 /// A person who forwards a bounce to ask about it may pass on its status part, but not as a report.

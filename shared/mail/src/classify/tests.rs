@@ -58,6 +58,8 @@ fn a_bounce_is_told_by_its_sender_headers_or_parts() {
             ("MAILER-DAEMON", "Hello", "Auto-Submitted: auto-replied\nX-Deskless-Mail: yes"),
             ("Mail Delivery Subsystem <x@example.com>", "Hello", ""),
             (SAM, "Hello", "Return-Path: <>"),
+            (SAM, "Hello", "Return-Path: <>\nReply-To: kim@example.com\n\nRemote host said: 550 5.1.1"),
+            ("postmaster@mx.example", "Hello", "\nHi. I was unable to deliver your message."),
             (SAM, "Hello", "X-Failed-Recipients: a@example.com"),
             (SAM, "Hello", &report("delivery-status", "Action: failed")),
             (SAM, "Hello", "\n{\"notificationType\": \"Bounce\"}"),
@@ -121,6 +123,8 @@ fn web_forms_and_discussion_lists_are_personal_but_get_no_acknowledgement() {
         true,
         &[
             (FORM, "Contact", "Auto-Submitted: auto-generated\nReply-To: kim@example.com"),
+            (FORM, "Contact", "Return-Path: <>\nReply-To: kim@example.com"),
+            (SAM, "Review", "Auto-Submitted: auto-generated\nContent-Type: text/calendar; method=REQUEST"),
             (FORM, "Out of office", "Precedence: junk\nReply-To: info@customer.example"),
             (FORM, "Contact", "List-Unsubscribe: <https://x.example>\nReply-To: kim@example.com"),
             (
@@ -178,6 +182,8 @@ fn a_person_who_only_resembles_a_program_is_acknowledged() {
             (SAM, "Webhook", "\n{\"eventType\": \"bounce\"} is all that I get."),
             (SAM, "Fwd: Undelivered Mail", &multipart("mixed", &["\nWhy?", &attached_bounce])),
             (FORM, "Delivery problem", "Reply-To: kim@example.com\n\nThe order was not delivered."),
+            ("Jo <postmaster@school.example>", "Your SPF record", "\nHi, please call me about it."),
+            ("postmaster@a.example.com", "Contact", "Reply-To: kim@b.example.com\n\nIs it in stock?"),
             ("postmaster@host.example", "Contact", "Reply-To: kim@example.com\n\nIs it in stock?"),
         ],
     );
@@ -197,6 +203,8 @@ fn an_auto_reply_subject_stands_alone_and_has_no_prefix() {
         ("Out of Office - back 3 Jan", true),
         ("Réponse automatique : Aide", true),
         ("Sam Lee is out of the office.", true),
+        ("Auto: Re: Help", true),
+        ("Auto: brakes squeak", false),
         ("Re: Automatic reply: Help", false),
         ("Fwd: Sam Lee is out of the office", false),
         ("Automatic reply does not work", false),

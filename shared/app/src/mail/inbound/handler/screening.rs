@@ -56,7 +56,7 @@ impl InboundMessage<'_> {
         reasons.extend(envelope.verdicts.iter().filter(|verdict| **verdict == QuarantineReason::Virus));
         reasons.extend(&mail.suspicions);
         reasons.extend(&envelope.verdicts);
-        reasons.extend(envelope.has_no_sender.then_some(QuarantineReason::Bounce));
+        reasons.extend((envelope.has_no_sender && !mail.is_web_form).then_some(QuarantineReason::Bounce));
         reasons.extend(is_own.then_some(QuarantineReason::OwnMail));
         reasons.extend(has_no_sender.then_some(QuarantineReason::NoSender));
         reasons.extend(mail.is_reaction.then_some(QuarantineReason::Reaction));
