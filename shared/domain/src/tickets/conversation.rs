@@ -179,7 +179,7 @@ impl Ticket {
 
     /// How to fold the description. `None` unless it came by email.
     pub fn subject_kind(&self) -> Option<SubjectKind> {
-        let by_title = SubjectKind::of(self.title.as_str());
+        let by_title = SubjectKind::of_message(self.title.as_str(), self.description.as_str());
         self.mail.as_ref().map(|mail| if mail.is_forward { SubjectKind::Forward } else { by_title })
     }
 

@@ -35,11 +35,15 @@ impl InboundMessage<'_> {
         self.envelope.authentication.unwrap_or(self.mail.authentication)
     }
 
+    pub(super) fn subject_kind(&self) -> SubjectKind {
+        SubjectKind::of_message(&self.mail.subject, &self.mail.text)
+    }
+
     /// What a ticket or comment stores about the message that it came from.
     pub(super) fn origin(&self) -> MailOrigin {
         MailOrigin {
             message_id: self.mail.message_id.clone(),
-            is_forward: SubjectKind::of(&self.mail.subject) == SubjectKind::Forward,
+            is_forward: self.subject_kind() == SubjectKind::Forward,
             is_unverified: self.authentication() == Authentication::Failed,
             ..MailOrigin::default()
         }

@@ -94,7 +94,7 @@ impl InboundMessage<'_> {
 
     /// The staff member in `From` and the customer's email that they forward, if the message is such a forward.
     async fn staff_forward(&self, ticket: &Ticket) -> Result<Option<(Person, Forward)>> {
-        let is_reply = SubjectKind::of(&self.mail.subject) == SubjectKind::Reply;
+        let is_reply = self.subject_kind() == SubjectKind::Reply;
         let Some(from) = self.mail.from.as_ref().filter(|_| !is_reply) else { return Ok(None) };
         let Some(forward) = split_forward(ticket.description.as_str()) else { return Ok(None) };
         let Some(forwarder) = self.staff_at(&from.email).await? else { return Ok(None) };
