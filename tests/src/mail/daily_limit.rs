@@ -65,13 +65,15 @@ async fn automatic_mail_gets_half_and_a_reply_over_the_limit_waits_visibly_for_t
 }
 
 #[tokio::test]
-async fn only_a_superuser_raises_the_limit_and_waiting_replies_then_leave_at_once() {
+async fn only_a_superuser_raises_the_limit_and_waiting_replies_then_leave_in_order() {
     let (app, acme) = start("1").await;
     let ticket = acme.owner.create_ticket_with(&acme, json!({"requester_email": SAM})).await;
-    for _ in 0..3 {
-        acme.owner.reply(&ticket, "Hello").await;
-    }
+    acme.owner.reply(&ticket, "Hello").await;
     assert_eq!(app.take_mails().await.len(), 1);
+    for step in 1..=8 {
+        acme.owner.reply(&ticket, &step.to_string()).await;
+    }
+    assert!(app.take_mails().await.is_empty());
 
     acme.owner.patch("/api/v1/companies/acme", json!({"daily_mail_limit": 1})).await.is(200);
     acme.owner.patch("/api/v1/companies/acme", json!({"daily_mail_limit": null})).await.is(403);
@@ -79,7 +81,12 @@ async fn only_a_superuser_raises_the_limit_and_waiting_replies_then_leave_at_onc
     root.send_form("/app/settings/all-companies/acme", "company", &[("daily_mail_limit", "50")])
         .await
         .is(200);
-    assert_eq!(app.take_mails().await.len(), 2);
+    let mut steps = String::new();
+    for _ in 1..=8 {
+        steps.extend(app.take_mails().await.iter().map(|mail| &mail.text[..1]));
+        app.advance_clock(Duration::from_secs(2));
+    }
+    assert_eq!(steps, "12345678");
 }
 
 #[tokio::test]

@@ -18,7 +18,10 @@ pub(super) async fn resume_delayed_emails(
     let tickets = worker.read_all(ticket_keys.collect()).await?;
     let job_keys = tickets.into_iter().flat_map(|ticket| ticket.delayed_emails).map(keys::job);
     let now = worker.clock.now();
-    for mut job in worker.table.loader().get_all(job_keys.collect()).await? {
+    let mut jobs = worker.table.loader().get_all(job_keys.collect()).await?;
+    // A later email would go back to waiting for an earlier one that is not due yet.
+    jobs.sort_by_key(|job| job.id.event);
+    for mut job in jobs {
         // A job that is due sooner may be running.
         if job.due_at.is_some_and(|due_at| due_at > worker.clock.now() + LEASE) {
             job.due_at = Some(now);

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use deskless_domain::companies::Company;
 use deskless_domain::handle::Handle;
-use deskless_domain::jobs::Progress;
-use deskless_domain::mail::EmailJob;
+use deskless_domain::jobs::{Job, JobId, Progress, Task};
+use deskless_domain::mail::{EmailJob, TicketEmail};
+use deskless_domain::time::Time;
 use deskless_store::keys;
 
 use super::draft::{Draft, MailRateLimit};
@@ -13,11 +14,14 @@ use super::mailer::Mailer;
 use super::transport::SenderKind;
 use crate::Result;
 use crate::context::rate_limits;
+use crate::runtime::job_queue::LEASE;
 
 // A job's phase says which limits have counted its email, so that a retry is not counted again.
 const UNCOUNTED: u8 = 0;
 const WITHIN_HOURLY_LIMIT: u8 = 1;
 const WITHIN_DAILY_LIMIT: u8 = 2;
+
+const TURN_POLL: Duration = Duration::from_secs(1);
 
 pub(super) enum Clearance {
     Send,
@@ -58,6 +62,25 @@ impl Mailer {
             }
         }
         Ok(Clearance::Send)
+    }
+
+    /// Keeps a ticket's delayed emails to one recipient in their order. Returns when the job `id` should look
+    /// again, if an earlier one has not left yet.
+    pub(super) async fn turn_after_earlier_emails(
+        &self,
+        email: TicketEmail,
+        id: JobId,
+    ) -> Result<Option<Time>> {
+        let worker = &self.worker;
+        let Some(ticket) = worker.read(keys::ticket(email.ticket)).await? else { return Ok(None) };
+        let earlier = ticket.delayed_emails.into_iter().filter(|other| other.event < id.event);
+        let earlier = worker.table.loader().get_all(earlier.map(keys::job).collect()).await?;
+        let has_same_recipient =
+            |job: &&Job| matches!(job.task, Task::Mail(EmailJob::Ticket(other)) if other.to == email.to);
+        let last_due = earlier.iter().filter(has_same_recipient).filter_map(|job| job.due_at).max();
+        let now = worker.clock.now();
+        // A job that is due within a lease may be running, and then ends long before.
+        Ok(last_due.map(|due_at| if due_at > now + LEASE { due_at } else { now + TURN_POLL }))
     }
 
     /// Returns false if there is no room for the email today.

@@ -46,6 +46,12 @@ impl Mailer {
             tracing::warn!(?email_job, "a mail was dropped, since DESKLESS_MAIL_FROM is not set");
             return Ok(None);
         };
+        if let EmailJob::Ticket(email) = email_job
+            && limits::was_delayed(&job.progress)
+            && let Some(turn) = self.turn_after_earlier_emails(email, job.id).await?
+        {
+            return Ok(Some(turn));
+        }
         let message_id = job.progress.position.as_deref().unwrap_or_default();
         let draft = match self.draft(email_job, message_id).await? {
             Drafted::Ready(draft) => *draft,
