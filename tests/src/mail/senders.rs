@@ -53,8 +53,9 @@ async fn the_requester_is_the_person_behind_a_form_or_a_group_and_never_a_list_o
         assert!(!customers_text(&app, &ticket).await.contains("robot@"));
     }
     assert_eq!(app.items_of_type("person").await.len(), 2);
-    let page = app.signed_in_browser(&acme.owner).await.get("/app/tickets/1").await;
-    assert!(page.text("#entry-opening").contains("robot@forms.example"));
+    let browser = app.signed_in_browser(&acme.owner).await;
+    assert!(browser.get("/app/tickets/1").await.text("#entry-opening").contains("robot@forms.example"));
+    assert!(browser.get("/app/tickets/7").await.text(".mail-notice").contains("mailed to nobody"));
 }
 
 #[tokio::test]

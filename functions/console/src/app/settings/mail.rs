@@ -7,6 +7,7 @@ use deskless_app::mail::quarantine::QuarantinedMailView;
 use deskless_app::mail::quota::{self, QuotaView};
 use deskless_auth::policy::Action;
 use deskless_domain::input::Field;
+use deskless_domain::mail::QuarantineReason;
 use deskless_http::{HttpResult, Path};
 
 use super::PageContext;
@@ -49,7 +50,10 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .await?;
     let row = |QuarantinedMailView { mail, .. }| {
         let url = format!("{PATH}/{}", mail.id);
-        let release = request.button(format!("{url}/release"), "Release").button_class("link");
+        let mut release = request.button(format!("{url}/release"), "Release").button_class("link");
+        if mail.reason == QuarantineReason::Virus {
+            release = release.confirm("This mail may hold a virus. Put its files on a ticket?");
+        }
         let trust = mail.trustable_sender().map(|_| {
             let button = request.button(format!("{url}/release"), "Release and trust").button_class("link");
             button.with_hidden("trust_sender", true)
@@ -79,8 +83,9 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     .with(table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor))));
     Ok(page.render_settings(
         SectionPage::new("Mail", "")
-            .with_sections([address, quarantine])
-            .with_sections(limit_section(request).await?),
+            .with_sections([address])
+            .with_sections(limit_section(request).await?)
+            .with_sections([quarantine]),
     ))
 }
 

@@ -23,7 +23,11 @@ struct Notice {
 impl MailNotices {
     pub fn of(request: &BrowserRequest, thread: &TicketPage, url: &str) -> Self {
         let suppressed = thread.suppressions.iter().map(|suppression| suppressed(request, suppression));
-        let others = [delayed(thread.ticket.delayed_emails.len()), forwarded(request, thread, url)];
+        let others = [
+            without_recipient(thread),
+            delayed(thread.ticket.delayed_emails.len()),
+            forwarded(request, thread, url),
+        ];
         Self { notices: suppressed.chain(others.into_iter().flatten()).collect() }
     }
 }
@@ -33,6 +37,12 @@ fn suppressed(request: &BrowserRequest, suppression: &Suppression) -> Notice {
         text: format!("{} gets no mail from you. {}.", suppression.address, suppression.reason.description()),
         action: Some(suppressions::clear_button(request, suppression)),
     }
+}
+
+fn without_recipient(thread: &TicketPage) -> Option<Notice> {
+    let ticket = &thread.ticket;
+    let text = "This ticket has no requester, so a reply is mailed to nobody.".to_owned();
+    (ticket.mail.is_some() && ticket.customers().next().is_none()).then_some(Notice { text, action: None })
 }
 
 fn delayed(count: usize) -> Option<Notice> {
