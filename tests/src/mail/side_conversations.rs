@@ -83,7 +83,10 @@ async fn a_side_conversation_goes_out_and_comes_back_over_smtp_and_the_customer_
         &owner.read(&ticket).await,
         json!({"waiting_on": null, "participant_ids": [], "unread": true}),
     );
-    assert_has(&owner.list(COMMENTS).await[2], json!({"body": "Yes, at cost.", "visibility": "internal"}));
+    assert_has(
+        &owner.list(COMMENTS).await[2],
+        json!({"body": "Yes, at cost.", "visibility": "internal", "cc": ["boss@supplier.example"]}),
+    );
 
     owner.post(FORWARD, json!({"to": [SUPPLIER], "body": "Please send one."})).await.is(201);
     let thanks = mail_to(&take_mails().await, SUPPLIER).clone();
@@ -137,6 +140,7 @@ async fn a_recipient_who_cannot_get_the_message_is_refused_with_the_reason() {
     let app = TestApp::start().await;
     let owner = app.create_company("acme").await.owner;
     owner.post("/api/v1/mailboxes", json!({"address": "billing@acme.example"})).await.is(201);
+    owner.patch("/api/v1/companies/acme", json!({"email": "help@acme.example"})).await.is(200);
     owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Hi")).await;
     for (path, mut request, reason) in [
         (FORWARD, json!({}), "required"),
@@ -145,6 +149,7 @@ async fn a_recipient_who_cannot_get_the_message_is_refused_with_the_reason() {
         (FORWARD, json!({"to": ["a@example.com\r\nBcc: b@example.com"]}), "valid email"),
         (FORWARD, json!({"to": [SUPPLIER], "bcc": ["Sam@example.com"]}), "is a customer of this ticket"),
         (FORWARD, json!({"to": ["rival@deskless.localhost"]}), "own address"),
+        (FORWARD, json!({"to": ["help@acme.example"]}), "own address"),
         (COMMENTS, json!({"cc": ["Billing@acme.example"]}), "own address"),
         (COMMENTS, json!({"cc": [SUPPLIER], "bcc": [SUPPLIER]}), "listed twice"),
         (COMMENTS, json!({"cc": [SUPPLIER], "visibility": "internal"}), "cannot get a note"),
@@ -163,8 +168,11 @@ async fn the_console_sends_copies_with_a_reply_only_and_holds_a_side_conversatio
     owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Hi")).await;
     let browser = app.signed_in_browser(&owner).await;
     app.take_mails().await;
-    let mut typed =
-        vec![("body", "Here."), ("cc", "Kim Lo <kim@example.com>; al@example.com"), ("bcc", "b@example.com")];
+    let mut typed = vec![
+        ("body", "Here."),
+        ("cc", "\"Lo, Kim\" <kim@example.com>; al@example.com"),
+        ("bcc", "b@example.com"),
+    ];
     let page = browser.send_form("/app/tickets/1", "composer", &typed).await.is(200);
     assert_eq!(page.texts(".mail-details"), ["Cc kim@example.com, al@example.com", "Bcc b@example.com"]);
     assert_eq!(app.take_mails().await.len(), 4);
@@ -183,9 +191,33 @@ async fn the_console_sends_copies_with_a_reply_only_and_holds_a_side_conversatio
         .await
         .is(200);
     assert_eq!(owner.get(TICKET).await.is(200)["waiting_on"], "third_party");
-    owner.post_inbound_mail(app.take_mail().await.compose_reply(SUPPLIER, "", "Two.")).await;
-    let answer = browser.get("/app/tickets/1").await.attributes(".answer a", "href").remove(0);
+    let copied = format!("Cc: tom@supplier.example, {SAM}");
+    owner.post_inbound_mail(app.take_mail().await.compose_reply(SUPPLIER, &copied, "Two.")).await;
+    let page = browser.get("/app/tickets/1").await;
+    assert_eq!(page.texts(".mail-details").last().unwrap(), &format!("Cc tom@supplier.example, {SAM}"));
+    let answer = page.attributes(".answer a", "href").remove(0);
     let page = browser.send_form(&answer, "forward", &[("body", "Both, please.")]).await.is(200);
     assert_eq!(page.texts(".remark").iter().filter(|remark| *remark == "Side conversation").count(), 3);
-    assert!(mail_to(&app.take_mails().await, SUPPLIER).text.starts_with("Both, please."));
+    let mails = app.take_mails().await;
+    assert!(mail_to(&mails, SUPPLIER).text.starts_with("Both, please."));
+    assert_eq!(mail_to(&mails, "tom@supplier.example").header("Cc"), SUPPLIER);
+}
+
+#[tokio::test]
+async fn an_agent_who_forwards_an_unassigned_ticket_takes_it_and_hears_of_the_answer() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    acme.owner
+        .patch("/api/v1/companies/acme", json!({"agent_scope": "all", "agents_assign": true}))
+        .await
+        .is(200);
+    acme.owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Hi")).await;
+    agent.post(FORWARD, json!({"to": [SUPPLIER], "body": "Stock?"})).await.is(201);
+    let answer = mail_to(&app.take_mails().await, SUPPLIER).compose_reply(SUPPLIER, "", "Two.");
+    agent.take_notifications().await;
+
+    acme.owner.post_inbound_mail(answer).await;
+    app.settle().await;
+    assert_eq!(agent.take_notifications().await, ["ticket.note_added"]);
 }

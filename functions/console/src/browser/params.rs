@@ -74,11 +74,17 @@ impl Params {
 
     /// Addresses as people type and paste them: separated by commas, semicolons or spaces, or as `Name <address>`.
     pub fn addresses(&self, name: &'static str) -> Field<Addresses> {
-        let entries = self.text(name).split([',', ';']).map(|entry| match entry.split_once('<') {
-            Some((_, bracketed)) => bracketed.trim().trim_end_matches('>'),
-            None => entry,
-        });
-        let addresses: Vec<_> = entries.flat_map(str::split_whitespace).collect();
+        let mut addresses = Vec::new();
+        for entry in self.text(name).split_inclusive([';', '>']) {
+            // A name may have commas, as in `Lo, Kim`. Whole addresses may come before it.
+            let (before, bracketed) =
+                entry.split_once('<').map_or((entry, None), |(before, rest)| (before, Some(rest)));
+            let words = before.split([',', ';', ' ', '\t']).filter(|word| !word.is_empty());
+            let is_name =
+                |word: &&str| bracketed.is_some() && (!word.contains('@') || word.starts_with(['"', '\'']));
+            addresses.extend(words.filter(|word| !is_name(word)));
+            addresses.extend(bracketed.map(|address| address.trim_end_matches('>').trim()));
+        }
         Field::read(name, self.get(name).map(|_| addresses.into()).as_ref())
     }
 

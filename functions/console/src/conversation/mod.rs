@@ -11,6 +11,7 @@ use deskless_app::pages;
 use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
 use deskless_auth::policy::PersonSummary;
+use deskless_domain::handle::Email;
 use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::mail::{MailOrigin, SubjectKind, picture_marker};
 use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, MimeType, Sender, Visibility};
@@ -194,23 +195,30 @@ impl EntryBuilder<'_> {
     /// Shows staff whom a message was sent to, or which third party wrote it.
     fn add_side_conversation(&self, entry: &mut Entry, comment: &Comment) {
         let Some(recipients) = self.thread.ticket.recipients_of(comment) else { return };
-        let address = |person: &PersonId| self.thread.people.of(*person).address_or_name();
-        for (header, people) in [("To", &recipients.to), ("Cc", &recipients.cc), ("Bcc", &recipients.bcc)] {
-            let addresses: Vec<_> = people.iter().map(address).collect();
-            entry
-                .mail_details
-                .extend((!people.is_empty()).then(|| format!("{header} {}", addresses.join(", "))));
-        }
         let is_from_third_party =
             comment.is_side_message_with(comment.author) && comment.author != PersonId::SYSTEM;
+        let from = Vec::from_iter(is_from_third_party.then_some(comment.author));
+        let headers =
+            [("From", &from), ("To", &recipients.to), ("Cc", &recipients.cc), ("Bcc", &recipients.bcc)];
+        for (header, people) in headers.into_iter().filter(|(_, people)| !people.is_empty()) {
+            let addresses: Vec<_> =
+                people.iter().map(|id| self.thread.people.of(*id).address_or_name()).collect();
+            entry.mail_details.push(format!("{header} {}", addresses.join(", ")));
+        }
         if is_from_third_party {
-            entry.mail_details.push(format!("From {}", address(&comment.author)));
-            let to = self.thread.people.of(comment.author).email.as_ref();
-            entry.answer = to.and_then(|to| forward::link(self.request, self.thread, to.as_str()));
+            entry.answer = self.answer_link(from.into_iter().chain(recipients.visible()));
         }
         if is_from_third_party || !recipients.to.is_empty() {
             entry.badge = "Side conversation";
         }
+    }
+
+    /// Opens the form that writes to those of `people` who are not the ticket's customers.
+    fn answer_link(&self, people: impl Iterator<Item = PersonId>) -> Option<String> {
+        let third_parties = people.filter(|person| !self.thread.ticket.has_customer(*person));
+        let addresses = third_parties.filter_map(|person| self.thread.people.of(person).email.as_ref());
+        let to = addresses.map(Email::as_str).collect::<Vec<_>>().join(", ");
+        forward::link(self.request, self.thread, &to).filter(|_| !to.is_empty())
     }
 
     fn is_unverified(&self, origin: Option<&MailOrigin>) -> bool {

@@ -100,8 +100,8 @@ pub async fn add(
             }
         }
         let mut transaction = work.transaction(grant);
-        let is_reply = visibility == Visibility::Public;
-        let taken_by = if is_reply { taken_by_answering(&mut work, &access, &ticket).await? } else { None };
+        let is_mailed = visibility == Visibility::Public || !fields.recipients.to.is_absent();
+        let taken_by = if is_mailed { taken_by_answering(&mut work, &access, &ticket).await? } else { None };
         let target = EditTarget { access: &access, ticket: &ticket, config: &config, taken_by };
         let mut edited = edit.apply(&mut work, &mut transaction, target, errors.clone()).await?;
         let mut comment = errors.finish_with(comment)?;

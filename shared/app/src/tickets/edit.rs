@@ -139,7 +139,7 @@ pub(super) struct EditTarget<'a> {
     pub taken_by: Option<PersonId>,
 }
 
-/// The caller, if their reply or resolution assigns the ticket to them.
+/// The caller, if their reply, forward or resolution assigns the ticket to them.
 pub(super) async fn taken_by_answering(
     work: &mut UnitOfWork<'_>,
     access: &CompanyAccess,

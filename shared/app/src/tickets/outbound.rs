@@ -6,7 +6,7 @@ use deskless_domain::tickets::conversation::files_to_expect;
 use deskless_domain::tickets::{Outbound, Ticket};
 
 use super::NewTicket;
-use super::recipients::{is_own_address, load_mailboxes};
+use super::recipients::own_addresses;
 use crate::Result;
 use crate::context::UnitOfWork;
 
@@ -23,11 +23,9 @@ pub(super) async fn apply(
     }
     let caller = work.caller().await?;
     access.allow(Action::WorkTickets).map_err(|_| AccessDenied::Forbidden)?;
-    let mailboxes = load_mailboxes(work, access).await?;
+    let own = own_addresses(work, access, input.requester_email.get().into_iter().collect()).await?;
     let problem = match input.requester_email.get() {
-        Some(address) if is_own_address(work, &mailboxes, address) => {
-            Some("This is the help desk's own address.")
-        }
+        Some(address) if own.contains(address) => Some("This is the help desk's own address."),
         _ if input.requester_email.is_absent() => Some("Give the address to write to."),
         _ => None,
     };

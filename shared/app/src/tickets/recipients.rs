@@ -1,14 +1,14 @@
 //! Turning the addresses in a message's To, Cc and Bcc into contacts.
 
 use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess};
-use deskless_domain::handle::Email;
+use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::PersonId;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::mailbox::{Mailbox, Mailboxes};
 use deskless_domain::mail::recipients::{Addresses, Recipients};
 use deskless_domain::tickets::conversation::Visibility;
 use deskless_domain::tickets::{Participants, Ticket};
-use deskless_store::lists;
+use deskless_store::{keys, lists};
 
 use crate::Result;
 use crate::context::UnitOfWork;
@@ -58,11 +58,11 @@ impl RecipientFields {
 
         let is_note = visibility == Visibility::Internal;
         let customers = Addresses(customer_addresses(&mut work.loader, access, ticket).await?);
-        let mailboxes = load_mailboxes(work, access).await?;
+        let own = own_addresses(work, access, valid.by_field().map(|(_, address)| address).collect()).await?;
         for (field, address) in valid.by_field() {
             let problem = match address {
                 _ if is_note && !self.to.is_supported() => "cannot get a note. Forward the ticket instead",
-                _ if is_own_address(work, &mailboxes, address) => "is the help desk's own address",
+                _ if own.contains(address) => "is the help desk's own address",
                 _ if is_note && customers.contains(address) => {
                     "is a customer of this ticket. Send a reply instead"
                 }
@@ -139,13 +139,23 @@ async fn contacts_at(
     Ok(ids)
 }
 
-pub(super) async fn load_mailboxes(work: &UnitOfWork<'_>, access: &CompanyAccess) -> Result<Mailboxes> {
+/// Those of `addresses` whose mail would come back to the help desk. The company's `email` is taken for one of
+/// them unless it is a person's, such as the owner's.
+pub(super) async fn own_addresses(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    addresses: Vec<&Email>,
+) -> Result<Addresses> {
     let items = work.table.all(&lists::config_items::<Mailbox>(access.company_id())).await?;
     let mailboxes = items.into_iter().filter_map(|item| access.config_item(Some(item)).ok());
-    Ok(Mailboxes(mailboxes.map(|item| item.resource).collect()))
-}
-
-/// Whether mail to `address` would come back to the help desk.
-pub(super) fn is_own_address(work: &UnitOfWork<'_>, mailboxes: &Mailboxes, address: &Email) -> bool {
-    work.context.settings().mail.is_own(address.as_str()) || mailboxes.contains(address)
+    let mailboxes = Mailboxes(mailboxes.map(|item| item.resource).collect());
+    let mut own = Vec::new();
+    for address in addresses {
+        let is_listed = work.context.settings().mail.is_own(address.as_str()) || mailboxes.contains(address);
+        let is_company_email = address.matches(&access.company()?.email);
+        if is_listed || (is_company_email && !work.loader.exists(keys::account_by_email(address)).await?) {
+            own.push(address.clone());
+        }
+    }
+    Ok(Addresses(own))
 }

@@ -189,10 +189,13 @@ impl NewEvent {
         Self { part: Some(TicketPart::Comment(comment.id)), visibility, ..Self::for_ticket(kind, ticket) }
     }
 
-    /// The event that causes the emails to a comment's side recipients, if it has any.
+    /// The event that causes the emails to a comment's side recipients, if it has any. Those of an incoming email
+    /// have it already.
     pub fn for_side_recipients(ticket: &Ticket, comment: &Comment) -> Option<Self> {
-        let recipients =
-            Some(comment.recipients.on_the_side(comment.visibility)).filter(|all| !all.is_empty())?;
+        let recipients = comment.recipients.on_the_side(comment.visibility);
+        if recipients.is_empty() || comment.mail.is_some() {
+            return None;
+        }
         let event = Self::for_comment(EventKind::SideMessageAdded, ticket, comment);
         Some(event.with_change(FieldName::Recipients, (), recipients))
     }

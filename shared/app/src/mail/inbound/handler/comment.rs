@@ -48,7 +48,8 @@ impl InboundMessage<'_> {
         let Some(author) = self.author(None, self.writer()).await? else {
             return self.add_unattributed_note(ticket, "An answer").await;
         };
-        let note = self.note(&ticket, author, Sender::ThirdParty, &self.text("", true))?;
+        let mut note = self.note(&ticket, author, Sender::ThirdParty, &self.text("", true))?;
+        note.recipients.cc = self.copied_contacts().await?;
         self.store_comment(unchanged(&ticket), note, MailThread::Side, None).await
     }
 

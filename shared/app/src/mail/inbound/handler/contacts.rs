@@ -64,6 +64,16 @@ impl InboundMessage<'_> {
         Ok(customers.iter().map(|customer| customer.id).collect())
     }
 
+    /// The contacts of the message's other recipients.
+    pub(super) async fn copied_contacts(&self) -> Result<Vec<PersonId>> {
+        let mut contacts = Vec::new();
+        for copied in self.copied_people().into_iter().take(MAX_CC_PARTICIPANTS) {
+            let contact = self.contact(copied).await?.id;
+            contacts.extend((!contacts.contains(&contact)).then_some(contact));
+        }
+        Ok(contacts)
+    }
+
     /// The recipients, apart from those that deliver to this help desk. If none is known to, then any address in
     /// `To` or at the company's own domain may be the alias that does.
     fn copied_people(&self) -> Vec<&Mailbox> {
