@@ -177,3 +177,18 @@ async fn an_agent_writes_first_and_gets_the_answer() {
     let sam = app.sign_in_contact(&acme, SAM).await;
     sam.patch("/api/v1/tickets/1", json!({"description": "You get a refund."})).await.is(403);
 }
+
+#[tokio::test]
+async fn writing_first_is_not_counted_as_a_first_response_in_time() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let owner = &acme.owner;
+    let targets = json!({"medium": {"first_response_minutes": 60, "resolution_minutes": 480}});
+    owner.post("/api/v1/sla-policies", json!({"name": "Usual", "targets": targets})).await.is(201);
+    for outbound in [true, false] {
+        let fields = json!({"requester_email": SAM, "outbound": outbound});
+        let ticket = owner.create_ticket_with(&acme, fields).await;
+        let sla = &owner.read(&ticket).await["sla"];
+        assert_eq!((sla["first_response"].is_null(), sla["resolution"].is_null()), (outbound, false));
+    }
+}

@@ -290,10 +290,11 @@ impl Ticket {
         let Some(policy) = current else { return Some(sla) };
         let target = policy.targets.0.get(&self.priority)?;
         sla.policy = policy.id;
-        for (goal, minutes) in [
-            (Goal::FirstResponse, target.first_response_minutes),
-            (Goal::Resolution, target.resolution_minutes),
-        ] {
+        // Nobody waits for a first response when staff wrote first.
+        let first_response_minutes = target.first_response_minutes.filter(|_| self.outbound.is_none());
+        for (goal, minutes) in
+            [(Goal::FirstResponse, first_response_minutes), (Goal::Resolution, target.resolution_minutes)]
+        {
             let Some(allowed) = minutes.map(|minutes| Duration::from_mins(minutes.into())) else { continue };
             let at = |used| policy.after(self.created_at, used + sla.paused_time(goal));
             let raised = sla.warned.contains(&goal).then_some(Alarm::Warning);
