@@ -198,7 +198,7 @@ test("markup typed into every field stays text", async ({ open }) => {
   await submit("#composer", { cc: "cc@markup.example", bcc: "bcc@markup.example" });
   await page.getByRole("link", { name: "Forward", exact: true }).click();
   await expect(page.locator("#forward")).toBeVisible();
-  await submit("#forward", { to: "supplier@markup.example" });
+  await submit("#forward", { to: "supplier@markup.example", cc: "", bcc: "" });
   for (const field of await page.locator("#details input[type=text]").all()) {
     await field.fill(markup);
     await field.press("Enter");

@@ -204,6 +204,27 @@ async fn the_console_sends_copies_with_a_reply_only_and_holds_a_side_conversatio
 }
 
 #[tokio::test]
+async fn the_console_forwards_with_cc_and_bcc_but_never_to_the_customer() {
+    let app = TestApp::start().await;
+    let owner = app.create_company("acme").await.owner;
+    owner.create_ticket_by_mail(raw_message(SAM, "Help", "", "Hi")).await;
+    let browser = app.signed_in_browser(&owner).await;
+    app.take_mails().await;
+    let forward = async |bcc| {
+        let typed = [("to", SUPPLIER), ("body", "Stock?"), ("cc", "tom@supplier.example"), ("bcc", bcc)];
+        browser.send_form("/app/tickets/1?forward=", "forward", &typed).await
+    };
+    assert!(forward(SAM).await.is(422).text("#forward").contains("is a customer of this ticket"));
+
+    forward("blind@example.com").await.is(200);
+    let mails = app.take_mails().await;
+    let copied =
+        [SUPPLIER, "tom@supplier.example", "blind@example.com"].map(|to| mail_to(&mails, to).header("Cc"));
+    assert_eq!(copied, ["tom@supplier.example", SUPPLIER, ""]);
+    assert_eq!(mails.len(), 3);
+}
+
+#[tokio::test]
 async fn an_agent_who_forwards_an_unassigned_ticket_takes_it_and_hears_of_the_answer() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
