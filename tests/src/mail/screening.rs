@@ -84,6 +84,9 @@ async fn releasing_can_trust_the_sender_but_never_for_a_virus_a_forgery_or_our_o
         assert_eq!(post(ALERTS, &format!("Auto-Submitted: auto-replied\n{header}")).await["reason"], reason);
         release_latest().await.is(422);
     }
+    let page = browser.get("/app/settings/mail").await;
+    let warnings = page.attributes("form[action$='/release'][data-ask]", "data-ask");
+    assert!(warnings.len() == 1 && warnings[0].contains("virus"), "{warnings:?}");
     assert_eq!(
         post("eve@evil.example", "X-Spam-Flag: YES\nReply-To: alerts@monitor.example").await["reason"],
         "spam"
