@@ -130,6 +130,10 @@ pub struct Person {
     pub mail_epoch: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     pub erasure_hints: ErasureHints,
+    /// For a contact that was imported without an address: [`FullName::digest`] of the imported name. Later rows
+    /// with that name get the same contact, until the contact has an address.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub imported_name: Option<String>,
     pub created_at: Time,
     pub updated_at: Time,
 }
@@ -167,6 +171,7 @@ impl Person {
             key_epoch: 0,
             mail_epoch: 0,
             erasure_hints: ErasureHints::default(),
+            imported_name: None,
             created_at: now,
             updated_at: now,
         }
@@ -422,6 +427,7 @@ impl Audited for Person {
         "key_epoch",
         "mail_epoch",
         "erasure_hints",
+        "imported_name",
         "pending_email_by",
         "visit",
         "guest_until",

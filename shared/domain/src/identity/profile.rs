@@ -4,11 +4,12 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use crate::companies::CompanyName;
 use crate::handle::Email;
 use crate::input::{Field, FieldError, Input, ValidationErrors};
-use crate::text::{LongText, Phone, TextRule};
+use crate::text::{LongText, Phone, TextRule, one_line};
 
 const NAME_PART_MAX: usize = 150;
 
@@ -28,6 +29,12 @@ pub struct FullName {
 
 impl FullName {
     const RULE: TextRule = TextRule::chars(2 * NAME_PART_MAX + 1).or_blank();
+
+    /// A hash that is the same for names that differ only in letter case and spacing.
+    pub fn digest(&self) -> String {
+        let hash = Sha256::digest(one_line(&self.to_string()).to_lowercase());
+        hash[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
 
     pub fn non_blank(self) -> Result<Self, FieldError> {
         if self.to_string().trim().is_empty() { Err(FieldError::Blank) } else { Ok(self) }

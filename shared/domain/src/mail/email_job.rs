@@ -116,6 +116,7 @@ impl TicketEmail {
         let has_new_resolution =
             details.change(FieldName::Resolution).is_some_and(|resolution| !resolution.to.is_null());
         let trigger = match (details.kind, details.part) {
+            (EventKind::TicketImported, _) => return Vec::new(),
             (EventKind::TicketCreated, _) if details.change(FieldName::Outbound).is_some() => {
                 Trigger::FirstMessage
             }

@@ -16,7 +16,7 @@ use crate::input::{FieldError, Input, list};
 use crate::is_default;
 use crate::tickets::conversation::Visibility;
 
-const MAX_ADDRESSES: usize = 20;
+pub const MAX_ADDRESSES: usize = 20;
 
 /// A list of addresses in which none is repeated.
 #[derive(Debug, Clone, Default)]

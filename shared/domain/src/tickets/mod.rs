@@ -116,6 +116,12 @@ pub struct Ticket {
     /// How many comments have been imported, so that running the import again adds none twice.
     #[serde(default, skip_serializing_if = "is_default")]
     pub imported_comments: usize,
+    /// The id of the row that it was imported from. It finds the ticket when the file is mapped differently.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub import_row: Option<ExternalId>,
+    /// How often an import has replaced comments. New comments and files then get new ids.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub import_generation: u8,
     #[serde(default, skip_serializing_if = "is_default")]
     pub resolution: Option<Resolution>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -198,6 +204,8 @@ impl Ticket {
             follows: None,
             followed_by: None,
             imported_comments: 0,
+            import_row: None,
+            import_generation: 0,
             resolution: None,
             waiting_on: None,
             snoozed_until: None,
@@ -334,6 +342,8 @@ impl Audited for Ticket {
         "closed_at",
         "resolved_at",
         "link_epoch",
+        "import_row",
+        "import_generation",
         "sla",
         "mail",
         "delayed_emails",

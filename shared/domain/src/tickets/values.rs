@@ -61,7 +61,7 @@ impl Input for Tag {
 pub struct Tags(Vec<Tag>);
 
 impl Tags {
-    const MAX: usize = 50;
+    pub const MAX: usize = 50;
 
     /// Adds those that `tags` lacks.
     pub fn add_to(mut self, tags: &mut Vec<Tag>) -> Result<(), FieldError> {

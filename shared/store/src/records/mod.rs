@@ -90,12 +90,14 @@ pub mod keys {
     };
     pub use super::notification::notification;
     pub use super::organization::organization_by_domain;
-    pub use super::person::{account_by_email, account_by_username, contact_by_email, person};
+    pub use super::person::{
+        account_by_email, account_by_username, contact_by_email, contact_by_imported_name, person,
+    };
     pub use super::realtime::{connect_token, socket};
     pub use super::sent_invitation::sent_invitation;
     pub use super::session::{known_client, session, used_token};
     pub use super::suppression::{suppression, suppression_by_address, suppression_by_digest};
-    pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_public_id};
+    pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_import_row, ticket_by_public_id};
     pub use super::view::view;
     pub use crate::search::ticket_terms;
 }

@@ -30,6 +30,11 @@ pub fn contact_by_email(company: CompanyId, email: &Email) -> Key<ClaimOwner<Per
     Key::at(PrimaryKey::claim(format!("{}#CONTACT#{}", tenant(company.number()), email.normalized())))
 }
 
+/// `digest` is the value of [`Person::imported_name`].
+pub fn contact_by_imported_name(company: CompanyId, digest: &str) -> Key<ClaimOwner<PersonId>> {
+    Key::at(PrimaryKey::claim(format!("{}#IMPORTNAME#{digest}", tenant(company.number()))))
+}
+
 /// A company's agents, admins and owner, oldest first.
 pub fn staff(company: CompanyId) -> ListQuery<Person> {
     ListQuery::over_indexes([staff_of(company)])
@@ -107,7 +112,13 @@ impl Record for Person {
             Some(company) => contact_by_email(company, email),
             None => account_by_email(email),
         };
-        let keys = [self.email.as_ref().map(by_email), self.username.as_ref().map(account_by_username)];
+        // Someone with an address can sign in, and must not be given a namesake's tickets.
+        let imported_name = self.tenant().zip(self.imported_name.as_deref()).filter(|_| self.email.is_none());
+        let keys = [
+            self.email.as_ref().map(by_email),
+            self.username.as_ref().map(account_by_username),
+            imported_name.map(|(company, digest)| contact_by_imported_name(company, digest)),
+        ];
         let keys = keys.into_iter().flatten().map(|key| key.0).chain(people_search::rows_of(self));
         keys.map(|key| Claim { key, owner: Some(self.id.uuid()) }).collect()
     }

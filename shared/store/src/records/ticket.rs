@@ -40,6 +40,10 @@ pub fn ticket_by_external_id(company: CompanyId, id: &ExternalId) -> Key<ClaimOw
     Key::at(PrimaryKey::claim(format!("{}#EXTERNAL#{id}", tenant(company.number()))))
 }
 
+pub fn ticket_by_import_row(company: CompanyId, row: &ExternalId) -> Key<ClaimOwner<TicketId>> {
+    Key::at(PrimaryKey::claim(format!("{}#IMPORTROW#{row}", tenant(company.number()))))
+}
+
 /// One of the lists in which a company's tickets can be found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TicketList {
@@ -236,7 +240,8 @@ impl Record for Ticket {
 
     fn claims(&self) -> Vec<Claim> {
         let external = self.external_id.as_ref().map(|id| ticket_by_external_id(self.company, id));
-        let keys = [ticket_by_public_id(self.public_id)].into_iter().chain(external);
+        let import_row = self.import_row.as_ref().map(|row| ticket_by_import_row(self.company, row));
+        let keys = [ticket_by_public_id(self.public_id)].into_iter().chain(external).chain(import_row);
         let collaborator_lists = self
             .collaborators
             .iter()

@@ -8,11 +8,14 @@ use crate::companies::config::{ConfigKey, Label};
 use crate::handle::Email;
 use crate::identity::profile::FullName;
 use crate::input::{Field, FieldError, Input, ValidationErrors, list};
+use crate::mail::recipients::Addresses;
 use crate::text::{LongText, one_line, shorten};
 use crate::tickets::conversation::{
-    BodyFormat, CommentBody, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
+    BodyFormat, CommentBody, FILES_PER_COMMENT, FileSize, Filename, MimeType, Sender, Visibility,
 };
-use crate::tickets::{Category, Description, ExternalId, Priority, Status, Tag, Tags, Title};
+use crate::tickets::{
+    Category, Description, ExternalId, Participants, Priority, Status, Tag, Tags, Title, WaitingOn,
+};
 use crate::time::Time;
 
 pub const TICKETS_PER_BATCH: usize = 100;
@@ -22,6 +25,26 @@ pub const FILES_PER_BATCH: usize = 2000;
 pub const FILES_PER_TICKET: usize = 500;
 /// The maximum length of a title that is derived from the description.
 const DERIVED_TITLE_CHARS: usize = 80;
+const MAX_FORMER_IDS: usize = 4;
+
+choice! {
+    /// What an import did with one ticket.
+    #[schema(as = ImportOutcome)]
+    Outcome { Created = "created", Exists = "exists", Invalid = "invalid" }
+}
+
+choice! {
+    /// How a ticket that was imported before compares with what is sent now.
+    #[schema(as = ImportComparison)]
+    Comparison {
+        Same = "same",
+        /// It differs, and an import with `update` would correct it.
+        Differs = "differs",
+        Updated = "updated",
+        /// It differs, and is left alone because someone has worked on it since.
+        WorkedOn = "worked_on",
+    }
+}
 
 /// The tickets of one batch. Each is validated separately, and is either valid or has its own errors.
 #[derive(Debug, Clone)]
@@ -30,6 +53,10 @@ pub struct ImportedTickets(pub Vec<Result<ImportedTicket, (Option<ExternalId>, V
 #[derive(Debug, Clone)]
 pub struct ImportedTicket {
     pub external_id: ExternalId,
+    /// An id for the file's row that is the same however its columns are mapped.
+    pub row_id: Option<ExternalId>,
+    /// The ids that an import without a `row_id` may have given this ticket.
+    pub former_ids: Vec<ExternalId>,
     pub title: Title,
     pub description: Description,
     pub status: Status,
@@ -43,7 +70,16 @@ pub struct ImportedTicket {
     pub field_definitions: Vec<ImportedField>,
     pub requester_email: Option<Email>,
     pub requester_name: Option<FullName>,
+    pub participants: Vec<ImportedPerson>,
     pub assignee: Option<Label>,
+    pub waiting_on: Option<WaitingOn>,
+    pub snoozed_until: Option<Time>,
+    /// Whether staff wrote the description.
+    pub outbound: bool,
+    pub outbound_author: Option<Label>,
+    pub mailbox: Option<Email>,
+    /// Whether the description is an email's text, whose quoted history is folded.
+    pub is_email: bool,
     pub resolution_text: Option<LongText>,
     pub created_at: Option<Time>,
     pub updated_at: Option<Time>,
@@ -52,6 +88,8 @@ pub struct ImportedTicket {
     /// How many of the ticket's comments come before these. A long conversation is imported in several
     /// requests.
     pub comment_offset: usize,
+    /// How many comments the ticket has in all requests together. An update deletes those beyond it.
+    pub comment_count: Option<usize>,
     pub comments: Vec<ImportedComment>,
     pub attachments: Vec<ImportedFile>,
 }
@@ -63,8 +101,20 @@ pub struct ImportedComment {
     pub visibility: Visibility,
     pub author_email: Option<Email>,
     pub author_name: Option<FullName>,
+    pub sent_by: Option<Sender>,
+    pub to: Addresses,
+    pub cc: Addresses,
+    pub bcc: Addresses,
+    pub is_email: bool,
+    pub was_resolution: bool,
     pub created_at: Option<Time>,
     pub attachments: Vec<ImportedFile>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ImportedPerson {
+    pub email: Email,
+    pub name: Option<FullName>,
 }
 
 #[derive(Debug, Clone)]
@@ -106,6 +156,10 @@ impl<'a> Reader<'a> {
         self.errors.required(&self.field(name))
     }
 
+    fn count(&mut self, name: &'static str) -> Option<usize> {
+        self.optional::<u64>(name).map(|count| count.try_into().unwrap_or(usize::MAX))
+    }
+
     fn list<T: Input>(&mut self, name: &'static str, max: usize) -> Vec<T> {
         let given = self.object.get(name).filter(|value| !value.is_null());
         given.and_then(|value| self.errors.check(name, list(value, max))).unwrap_or_default()
@@ -142,6 +196,8 @@ impl ImportedTicket {
         let title = title.clone().or_else(derived_title).unwrap_or_else(Title::unknown);
         let ticket = |external_id| Self {
             external_id,
+            row_id: reader.optional("row_id"),
+            former_ids: reader.list("former_ids", MAX_FORMER_IDS),
             description: description.or_else(|| Description::parse(title.as_str()).ok()).unwrap_or_default(),
             title,
             status: reader.optional("status").unwrap_or(Status::Open),
@@ -157,7 +213,14 @@ impl ImportedTicket {
             requester_name: reader
                 .optional("requester_name")
                 .and_then(|name: FullName| name.non_blank().ok()),
+            participants: reader.list("participants", Participants::MAX),
             assignee: reader.optional("assignee"),
+            waiting_on: reader.optional("waiting_on"),
+            snoozed_until: reader.optional("snoozed_until"),
+            outbound: reader.optional("outbound").unwrap_or_default(),
+            outbound_author: reader.optional("outbound_author"),
+            mailbox: reader.optional("mailbox"),
+            is_email: reader.optional("is_email").unwrap_or_default(),
             resolution_text: reader
                 .optional("resolution_text")
                 .filter(|text: &LongText| !text.as_str().trim().is_empty()),
@@ -165,11 +228,8 @@ impl ImportedTicket {
             updated_at: reader.optional("updated_at"),
             resolved_at: reader.optional("resolved_at"),
             closed_at: reader.optional("closed_at"),
-            comment_offset: reader
-                .optional::<u64>("comment_offset")
-                .unwrap_or(0)
-                .try_into()
-                .unwrap_or(usize::MAX),
+            comment_offset: reader.count("comment_offset").unwrap_or(0),
+            comment_count: reader.count("comment_count"),
             comments: reader.list("comments", COMMENTS_PER_TICKET),
             attachments: reader.list("attachments", FILES_PER_TICKET),
         };
@@ -201,6 +261,9 @@ impl Input for ImportedTickets {
             "issue_type": label, "issue_type_label": label, "department": label, "assignee": label,
             "custom_fields": Map::schema(), "field_definitions": array::<ImportedField>(100),
             "requester_email": Email::schema(), "requester_name": FullName::schema(), "resolution_text": LongText::schema(),
+            "row_id": ExternalId::schema(), "former_ids": array::<ExternalId>(MAX_FORMER_IDS), "comment_count": u64::schema(),
+            "participants": array::<ImportedPerson>(Participants::MAX), "waiting_on": WaitingOn::schema(), "snoozed_until": time,
+            "outbound": bool::schema(), "outbound_author": label, "mailbox": Email::schema(), "is_email": bool::schema(),
             "created_at": time, "updated_at": time, "resolved_at": time, "closed_at": time,
             "comment_offset": u64::schema(), "comments": array::<ImportedComment>(COMMENTS_PER_TICKET), "attachments": array::<ImportedFile>(FILES_PER_TICKET),
         });
@@ -217,6 +280,12 @@ impl Input for ImportedComment {
             visibility: reader.optional("visibility").unwrap_or_default(),
             author_email: reader.optional("author_email"),
             author_name: reader.optional("author_name"),
+            sent_by: reader.optional("sent_by"),
+            to: reader.optional("to").unwrap_or_default(),
+            cc: reader.optional("cc").unwrap_or_default(),
+            bcc: reader.optional("bcc").unwrap_or_default(),
+            is_email: reader.optional("is_email").unwrap_or_default(),
+            was_resolution: reader.optional("was_resolution").unwrap_or_default(),
             created_at: reader.optional("created_at"),
             attachments: reader.list("attachments", FILES_PER_COMMENT),
         });
@@ -227,8 +296,22 @@ impl Input for ImportedComment {
         let properties = json!({
             "body": CommentBody::schema(), "format": BodyFormat::schema(), "visibility": Visibility::schema(), "author_email": Email::schema(),
             "author_name": FullName::schema(), "created_at": Time::schema(), "attachments": array::<ImportedFile>(FILES_PER_COMMENT),
+            "sent_by": Sender::schema(), "to": Addresses::schema(), "cc": Addresses::schema(), "bcc": Addresses::schema(),
+            "is_email": bool::schema(), "was_resolution": bool::schema(),
         });
         object(&["body"], properties)
+    }
+}
+
+impl Input for ImportedPerson {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let mut reader = Reader::of(value);
+        let person = reader.required("email").map(|email| Self { email, name: reader.optional("name") });
+        reader.finish(person)
+    }
+
+    fn schema() -> Value {
+        object(&["email"], json!({"email": Email::schema(), "name": FullName::schema()}))
     }
 }
 
