@@ -5,7 +5,7 @@ use deskless_app::tickets::{RecipientFields, TicketEdit};
 use deskless_domain::id::CommentId;
 use deskless_domain::input::Field;
 use deskless_domain::mail::recipients::Addresses;
-use deskless_domain::tickets::conversation::{BodyFormat, CommentBody, Visibility};
+use deskless_domain::tickets::conversation::{BodyFormat, CommentBody, Sender, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::wire::ticket_body::TicketPatch;
 use deskless_http::{
@@ -41,12 +41,18 @@ struct Comment {
     cc: Vec<String>,
     /// For staff: those who got a blind copy. Empty for a customer.
     bcc: Vec<String>,
+    /// For staff: which side wrote it. Null for a customer.
+    sent_by: Option<Sender>,
+    /// Whether it came by email. Its body may then quote earlier messages.
+    is_email: bool,
+    /// Whether it was the ticket's resolution, until the ticket was reopened.
+    was_resolution: bool,
     created_at: Time,
     updated_at: Time,
 }
 
 impl From<CommentView> for Comment {
-    fn from(CommentView { comment, author_name, to, cc, bcc }: CommentView) -> Self {
+    fn from(CommentView { comment, author_name, to, cc, bcc, sent_by }: CommentView) -> Self {
         let [to, cc, bcc] = [to, cc, bcc].map(|addresses| addresses.into_iter().map(String::from).collect());
         Self {
             id: comment.id.uuid(),
@@ -59,6 +65,9 @@ impl From<CommentView> for Comment {
             to,
             cc,
             bcc,
+            sent_by,
+            is_email: comment.mail.is_some(),
+            was_resolution: comment.was_resolution,
             created_at: comment.created_at,
             updated_at: comment.updated_at,
         }

@@ -50,6 +50,8 @@ pub struct Ticket {
     channel: Channel,
     /// Whether staff wrote the description, as their first message to the requester.
     outbound: bool,
+    /// Who wrote the description of an outbound ticket.
+    outbound_author_id: Option<Uuid>,
     /// For staff: the mailbox that its first email was sent to.
     mailbox_id: Option<Uuid>,
     /// Null unless it came by email. Its fields are for staff, and empty for a customer.
@@ -146,6 +148,7 @@ impl From<TicketView> for Ticket {
             sla: ticket.sla.filter(|sla| !sla.timers.is_empty()).map(Sla::from),
             channel: ticket.channel,
             outbound: ticket.outbound.is_some(),
+            outbound_author_id: ticket.outbound.map(|outbound| outbound.author.uuid()),
             external_id: ticket.external_id.map(String::from),
             resolution: ticket.resolution.map(|resolution| Resolution {
                 resolution_text: resolution.text.into(),

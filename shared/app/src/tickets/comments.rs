@@ -8,7 +8,9 @@ use deskless_domain::id::{CommentId, PersonId};
 use deskless_domain::idempotency::CreatedResource;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::recipients::Recipients;
-use deskless_domain::tickets::conversation::{BodyFormat, Comment, CommentBody, Visibility, files_to_expect};
+use deskless_domain::tickets::conversation::{
+    BodyFormat, Comment, CommentBody, Sender, Visibility, files_to_expect,
+};
 use deskless_store::{keys, lists};
 
 use super::edit::{EditTarget, taken_by_answering};
@@ -45,6 +47,8 @@ pub struct CommentView {
     pub to: Vec<Email>,
     pub cc: Vec<Email>,
     pub bcc: Vec<Email>,
+    /// `None` for a customer.
+    pub sent_by: Option<Sender>,
 }
 
 /// The comments that the caller sees, oldest first.
@@ -247,6 +251,7 @@ async fn to_view(
         to: addresses(&recipients.to),
         cc: addresses(&recipients.cc),
         bcc: addresses(&recipients.bcc),
+        sent_by: ticket.is_staff_view().then(|| comment.sender(ticket)),
         comment,
     })
 }
