@@ -18,6 +18,9 @@ pub(super) async fn recipients(context: &mut EventContext<'_>) -> Result<Vec<(Pe
     let event = context.event;
     let details = &event.details;
     let audience = &event.details.audience;
+    if details.kind == EventKind::TicketImported {
+        return Ok(Vec::new());
+    }
     let mut people = followers(details);
     if calls_for_action(event) {
         // These people are read later in any case. Prefetching them now shares a round trip with the

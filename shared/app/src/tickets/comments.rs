@@ -218,8 +218,8 @@ pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: Comme
             load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
         let comment = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
-        let change =
-            TicketChange::edit(ticket.stored(), ticket.stored().clone()).without_comment(comment.clone());
+        let change = TicketChange::edit(ticket.stored(), ticket.stored().clone())
+            .without_comments(vec![comment.clone()]);
         write::stage(&mut work.loader, &mut transaction, change).await?;
         let deleted = NewEvent::for_comment(EventKind::CommentDeleted, ticket.stored(), &comment);
         let mut events = vec![deleted.with_change(FieldName::Body, (), ())];

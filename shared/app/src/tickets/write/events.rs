@@ -30,7 +30,7 @@ impl TicketChange {
             return [created].into_iter().chain(comment_event).collect();
         };
         let mut edit_events = match &self.bookkeeping {
-            _ if !self.is_edit() => Vec::new(),
+            _ if !self.is_edit() && !self.is_correction => Vec::new(),
             Some(events) => events.clone(),
             None => edit_events(before, after, public_fields),
         };

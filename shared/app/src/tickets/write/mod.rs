@@ -37,7 +37,9 @@ pub(crate) struct TicketChange {
     /// A new comment, and the kind of its event.
     comment: Option<(Comment, EventKind)>,
     imported_comments: Vec<Comment>,
-    deleted_comment: Option<Comment>,
+    deleted_comments: Vec<Comment>,
+    /// Whether an import corrects what an earlier one stored.
+    is_correction: bool,
     /// For bookkeeping, the events to record in place of the usual ones.
     bookkeeping: Option<Vec<NewEvent>>,
 }
@@ -105,7 +107,8 @@ impl TicketChange {
             after: ticket,
             comment: None,
             imported_comments: Vec::new(),
-            deleted_comment: None,
+            deleted_comments: Vec::new(),
+            is_correction: false,
             bookkeeping: None,
         }
     }
@@ -117,6 +120,12 @@ impl TicketChange {
     /// An edit that leaves `updated_at` alone, and records `events` and no others.
     pub fn bookkeeping(before: &Ticket, after: Ticket, events: Vec<NewEvent>) -> Self {
         Self { bookkeeping: Some(events), ..Self::edit(before, after) }
+    }
+
+    /// Bookkeeping that replaces what an import stored, as if `after` had been imported in the first place. So
+    /// it may move a ticket out of `closed`, and a resolution that it removes does not become a comment.
+    pub fn import_correction(before: &Ticket, after: Ticket, events: Vec<NewEvent>) -> Self {
+        Self { is_correction: true, ..Self::bookkeeping(before, after, events) }
     }
 
     /// Adds a reply or a note.
@@ -138,9 +147,9 @@ impl TicketChange {
         Self { imported_comments, ..self }
     }
 
-    /// Deletes a comment. The caller adds the event.
-    pub fn without_comment(self, comment: Comment) -> Self {
-        Self { deleted_comment: Some(comment), ..self }
+    /// Deletes comments. The caller adds the events.
+    pub fn without_comments(self, deleted_comments: Vec<Comment>) -> Self {
+        Self { deleted_comments, ..self }
     }
 }
 
@@ -153,7 +162,8 @@ impl TicketChange {
         if self.after.id.company_number() != self.after.company.number() {
             return Err(AccessDenied::NotFound.into());
         }
-        if self.before.as_ref().is_some_and(Ticket::is_closed) && !self.after.is_closed() {
+        let leaves_closed = self.before.as_ref().is_some_and(Ticket::is_closed) && !self.after.is_closed();
+        if leaves_closed && !self.is_correction {
             return Err(Conflict::TicketClosed.into());
         }
         Ok(())
@@ -226,7 +236,7 @@ impl TicketChange {
         {
             transaction.create(comment)?;
         }
-        if let Some(comment) = &self.deleted_comment {
+        for comment in &self.deleted_comments {
             transaction.delete(comment)?;
         }
         match &self.before {
@@ -252,12 +262,13 @@ impl TicketChange {
 
     fn has_new_resolution(&self) -> bool {
         let resolution = &self.after.resolution;
-        resolution.is_some() && self.before.as_ref().is_some_and(|before| before.resolution != *resolution)
+        let has_changed = self.before.as_ref().is_some_and(|before| before.resolution != *resolution);
+        resolution.is_some() && has_changed && !self.is_correction
     }
 
     /// Reopening removes the resolution. The customer has read it, so it stays in the conversation as a reply.
     fn former_resolution(&self) -> Option<Comment> {
-        let resolution = self.before.as_ref()?.resolution.as_ref()?;
+        let resolution = self.before.as_ref().filter(|_| !self.is_correction)?.resolution.as_ref()?;
         (!self.after.status.is_finished()).then(|| Comment::from_resolution(&self.after, resolution))
     }
 }

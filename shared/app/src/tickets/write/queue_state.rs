@@ -1,8 +1,8 @@
 //! The step of the write path that keeps a ticket's queue state up to date.
 
 use deskless_auth::policy::Grant;
-use deskless_domain::id::CommentId;
 use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::Comment;
 use deskless_domain::tickets::queue::{Message, MessageKind, QueueState};
 use deskless_domain::time::Time;
 use deskless_store::{Table, Transaction, lists};
@@ -34,21 +34,21 @@ pub(crate) async fn commit_queue_state(
 
 impl TicketChange {
     pub(super) async fn update_queue_state(&mut self, table: &Table, grant: Grant) -> Result<()> {
-        let mut state = match (&self.before, &self.deleted_comment) {
-            (None, _) => {
+        let mut state = match &self.before {
+            None => {
                 let mut state = QueueState::new(&self.after);
                 grant.actor().person().into_iter().for_each(|creator| state.mark_read(creator));
                 state
             }
-            (Some(before), None) if self.reopens_without_message() => {
-                undo_finishing(table, before, &mut self.after).await?
-            }
-            (Some(_), None) => stored_or_rebuilt_state(table, &mut self.after).await?,
-            (Some(before), Some(deleted)) => {
-                let mut state = rebuild_state(table, &mut self.after, Some(deleted.id)).await?;
+            Some(before) if self.is_correction || !self.deleted_comments.is_empty() => {
+                let mut state = rebuild_state(table, &mut self.after, &self.deleted_comments).await?;
                 before.queue.iter().for_each(|earlier| state.keep_readers_of(earlier));
                 state
             }
+            Some(before) if self.reopens_without_message() => {
+                undo_finishing(table, before, &mut self.after).await?
+            }
+            Some(_) => stored_or_rebuilt_state(table, &mut self.after).await?,
         };
         let ticket = &self.after;
         if let Some(former) = self.former_resolution() {
@@ -91,17 +91,18 @@ async fn undo_finishing(table: &Table, before: &Ticket, after: &mut Ticket) -> R
 async fn stored_or_rebuilt_state(table: &Table, ticket: &mut Ticket) -> Result<QueueState> {
     match &ticket.queue {
         Some(state) => Ok(state.clone()),
-        None => rebuild_state(table, ticket, None).await,
+        None => rebuild_state(table, ticket, &[]).await,
     }
 }
 
-/// Works out the state from the stored conversation, as if the comment `without` were not in it. It also sets
+/// Works out the state from the stored conversation, as if the comments `without` were not in it. It also sets
 /// `resolved_at`, which format 1 lacks.
-async fn rebuild_state(table: &Table, ticket: &mut Ticket, without: Option<CommentId>) -> Result<QueueState> {
+async fn rebuild_state(table: &Table, ticket: &mut Ticket, without: &[Comment]) -> Result<QueueState> {
     let (mut messages, resolved_at) =
         try_join!(load_messages(table, ticket), find_resolved_at(table, ticket))?;
     ticket.resolved_at = resolved_at;
-    messages.retain(|message| message.comment.map(|comment| comment.id) != without);
+    let is_deleted = |id| without.iter().any(|deleted| deleted.id == id);
+    messages.retain(|message| message.comment.is_none_or(|comment| !is_deleted(comment.id)));
     let mut state = QueueState::new(ticket);
     state.record(ticket, messages.into_iter().chain(Message::of_resolution(ticket)));
     Ok(state)
