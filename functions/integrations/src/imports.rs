@@ -1,9 +1,9 @@
 use std::collections::BTreeMap;
 
 use deskless_app::integrations::imports;
-use deskless_app::integrations::imports::{Outcome, TicketResult};
+use deskless_app::integrations::imports::{BatchFields, PendingUpload, TicketResult};
 use deskless_domain::id::TicketId;
-use deskless_domain::integrations::import::ImportedTickets;
+use deskless_domain::integrations::import::{Comparison, ImportedTickets, Outcome};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{Api, Body, HttpResult, Json, Query, RequireAuth, fields, routes};
 use serde::Serialize;
@@ -19,6 +19,10 @@ fields! {
         tickets: ImportedTickets [required],
         /// Judges the tickets and stores nothing.
         dry_run: bool,
+        /// Corrects the tickets that were imported before and differ, unless someone has worked on them since.
+        update: bool,
+        /// Leaves out a custom field's invalid value, or a department, issue type or mailbox beyond the company's limit, with a warning. Otherwise its ticket is invalid.
+        skip_invalid_values: bool,
     }
 }
 
@@ -30,17 +34,11 @@ struct ImportResults {
 }
 
 #[derive(Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-enum ImportOutcome {
-    Created,
-    Exists,
-    Invalid,
-}
-
-#[derive(Serialize, ToSchema)]
 struct ImportResult {
     external_id: Option<String>,
-    outcome: ImportOutcome,
+    outcome: Outcome,
+    /// For a ticket that was imported before: how it compares with what was sent.
+    comparison: Option<Comparison>,
     ticket_id: Option<Uuid>,
     errors: BTreeMap<String, Vec<String>>,
     warnings: Vec<String>,
@@ -57,9 +55,9 @@ struct ImportUpload {
     upload_headers: BTreeMap<String, String>,
 }
 
-impl From<TicketResult> for ImportResult {
-    fn from(imported: TicketResult) -> Self {
-        let uploads = imported.uploads.into_iter().map(|(index, id, upload)| ImportUpload {
+impl From<(TicketResult, Vec<PendingUpload>)> for ImportResult {
+    fn from((imported, uploads): (TicketResult, Vec<PendingUpload>)) -> Self {
+        let uploads = uploads.into_iter().map(|PendingUpload { index, id, upload }| ImportUpload {
             index,
             id: id.uuid(),
             upload_url: upload.url,
@@ -67,11 +65,8 @@ impl From<TicketResult> for ImportResult {
         });
         Self {
             external_id: imported.external_id.map(String::from),
-            outcome: match imported.outcome {
-                Outcome::Created => ImportOutcome::Created,
-                Outcome::Exists => ImportOutcome::Exists,
-                Outcome::Invalid => ImportOutcome::Invalid,
-            },
+            outcome: imported.outcome,
+            comparison: imported.comparison,
             ticket_id: imported.ticket.map(TicketId::uuid),
             errors: imported.problems.by_field(),
             warnings: imported.warnings,
@@ -89,6 +84,8 @@ async fn import_tickets(
     Query(at): Query<InCompany>,
     Body(body): Body<ImportBody>,
 ) -> HttpResult<Json<ImportResults>> {
-    let imported = imports::import(&context, &at.company, &body.tickets, &body.dry_run).await?;
+    let ImportBody { tickets, dry_run, update, skip_invalid_values } = body;
+    let fields = BatchFields { tickets, dry_run, update, skip_invalid_values };
+    let imported = imports::import(&context, &at.company, &fields).await?;
     Ok(Json(ImportResults { data: imported.into_iter().map(ImportResult::from).collect() }))
 }

@@ -36,7 +36,7 @@ pub use aws::Aws;
 pub use bucket::{Bucket, Upload};
 pub use encoding::{FORMAT, stored_format};
 pub use error::{Error, Result};
-pub use item::{Key, Record};
+pub use item::{ClaimOwner, Key, Record};
 pub use list::{ListQuery, Page, Pagination};
 pub use loader::BatchLoader;
 pub use people_search::PeopleGroup;

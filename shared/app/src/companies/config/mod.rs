@@ -18,7 +18,7 @@ use uuid::Uuid;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-pub(crate) use own_item::delete_as_system;
+pub(crate) use own_item::{delete_as_system, stage_put as stage_own_item};
 pub(crate) use shared_item::load_config;
 
 /// A resource with the company that it belongs to.
@@ -125,7 +125,7 @@ async fn save<T: ConfigResource>(
         match T::STORAGE {
             Storage::Shared { .. } => shared_item::stage_put(&mut transaction, &config, resource.clone())?,
             Storage::OwnItem(_) => {
-                own_item::stage_put(&mut work, &mut transaction, &access, resource.clone()).await?
+                own_item::stage_put(&mut work.loader, &mut transaction, &access, resource.clone()).await?
             }
         }
         let kind = if before.is_some() { T::UPDATED } else { T::CREATED };

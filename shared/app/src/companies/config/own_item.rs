@@ -54,18 +54,18 @@ pub(super) async fn check_unique<T: ConfigResource>(
     Ok(())
 }
 
-pub(super) async fn stage_put<T: ConfigResource>(
-    work: &mut UnitOfWork<'_>,
+pub(crate) async fn stage_put<T: ConfigResource>(
+    loader: &mut BatchLoader<'_>,
     transaction: &mut Transaction,
     access: &CompanyAccess,
     resource: T,
 ) -> Result<()> {
     let company = access.company_id();
-    if let Some(stored) = work.loader.get(keys::config_item::<T>(company, resource.uuid())).await? {
+    if let Some(stored) = loader.get(keys::config_item::<T>(company, resource.uuid())).await? {
         let before = access.config_item(Some(stored))?;
         return Ok(transaction.update(&before, &mut ConfigItem { resource, ..before.clone() })?);
     }
-    if stage_count::<T>(&mut work.loader, transaction, company, 1).await? > T::MAX {
+    if stage_count::<T>(loader, transaction, company, 1).await? > T::MAX {
         return Err(ValidationErrors::one("company", T::limit_error()).into());
     }
     Ok(transaction.create(&ConfigItem { company, version: 0, source: SourceItem::default(), resource })?)

@@ -1,29 +1,219 @@
-//! The state of one import request.
+//! The steps of importing one batch.
 
-use deskless_auth::policy::{Action, CompanyAccess};
+use deskless_auth::policy::{Action, AuthorizedTicket, CompanyAccess};
 use deskless_domain::companies::config::CompanyConfig;
-use deskless_domain::handle::Email;
+use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::identity::person::Person;
-use deskless_domain::identity::profile::FullName;
+use deskless_domain::input::{FieldError, ValidationErrors};
+use deskless_domain::integrations::import::{Comparison, ImportedTicket, ImportedTickets, Outcome};
+use deskless_domain::mail::mailbox::Mailboxes;
+use deskless_domain::tickets::conversation::Attachment;
+use deskless_domain::tickets::{Channel, ExternalId, Ticket};
+use deskless_domain::time::Clock;
+use deskless_store::{Table, Transaction, keys, lists};
+use futures::{StreamExt, TryStreamExt, stream};
 
-use crate::identity::contacts;
-use crate::identity::contacts::ContactAddress;
-use crate::{RequestContext, Result};
+use super::contacts::ContactCache;
+use crate::{Error, Result};
 
-/// What all the tickets of one request share.
+const TICKETS_AT_ONCE: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct Mode {
+    /// Validates and compares, and stores nothing.
+    pub is_dry_run: bool,
+    pub updates: bool,
+    /// Leaves out a value that the company's config refuses, with a warning. Otherwise its ticket is invalid.
+    pub skips_invalid_values: bool,
+}
+
+/// Who imports, and how.
+pub(super) struct Importer<'a> {
+    pub table: &'a Table,
+    pub clock: &'a Clock,
+    pub access: CompanyAccess,
+    pub person: PersonId,
+    pub mode: Mode,
+}
+
+/// What all the tickets of one batch share.
 pub(super) struct ImportBatch<'a> {
-    pub(super) context: &'a RequestContext,
-    pub(super) access: CompanyAccess,
-    pub(super) config: CompanyConfig,
-    pub(super) staff: Vec<Person>,
+    pub importer: &'a Importer<'a>,
+    pub config: CompanyConfig,
+    pub mailboxes: Mailboxes,
+    pub staff: Vec<Person>,
+    pub contacts: ContactCache,
+}
+
+pub struct TicketResult {
+    pub external_id: Option<ExternalId>,
+    pub outcome: Outcome,
+    /// For a ticket that was imported before.
+    pub comparison: Option<Comparison>,
+    /// `None` if it is invalid, or new in a dry run.
+    pub ticket: Option<TicketId>,
+    pub problems: ValidationErrors,
+    pub warnings: Vec<String>,
+    /// The files that still need an upload, each with its index among those that were sent.
+    pub(super) missing_files: Vec<(usize, Attachment)>,
+}
+
+impl TicketResult {
+    fn new(external_id: Option<ExternalId>, outcome: Outcome) -> Self {
+        Self {
+            external_id,
+            outcome,
+            comparison: None,
+            ticket: None,
+            problems: ValidationErrors::default(),
+            warnings: Vec::new(),
+            missing_files: Vec::new(),
+        }
+    }
+
+    fn invalid(external_id: Option<ExternalId>, problems: ValidationErrors) -> Self {
+        Self { problems, ..Self::new(external_id, Outcome::Invalid) }
+    }
+}
+
+/// What is to be done with one ticket of the batch.
+enum Plan<'t> {
+    Nothing,
+    Create(&'t ImportedTicket, Box<Ticket>),
+    Compare(&'t ImportedTicket, TicketId),
+    /// The ticket exists and cannot be compared, so it only gets the comments and files that it lacks.
+    Complete(&'t ImportedTicket, TicketId),
+}
+
+impl Importer<'_> {
+    /// Returns a result for each ticket, in their order.
+    pub async fn import(&self, ImportedTickets(tickets): &ImportedTickets) -> Result<Vec<TicketResult>> {
+        let valid: Vec<_> = tickets.iter().flatten().collect();
+        let existing = self.find_existing(&valid).await?;
+        let batch = self.prepare(&valid, &existing).await?;
+
+        // Numbers are taken one by one, so that they follow the order of the batch.
+        let mut plans = Vec::new();
+        let mut position = 0;
+        for parsed in tickets {
+            plans.push(match parsed {
+                Err((id, errors)) => (TicketResult::invalid(id.clone(), errors.clone()), Plan::Nothing),
+                Ok(imported) => {
+                    position += 1;
+                    batch.plan(imported, existing[position - 1].as_ref(), &valid[..position - 1]).await?
+                }
+            });
+        }
+        let executions: Vec<_> =
+            plans.into_iter().map(|(result, plan)| batch.execute(result, plan)).collect();
+        stream::iter(executions).buffered(TICKETS_AT_ONCE).try_collect().await
+    }
+
+    pub fn transaction(&self) -> Result<Transaction> {
+        Ok(Transaction::new(self.access.allow(Action::ManageIntegrations)?, self.clock.now()))
+    }
+
+    pub async fn ticket(&self, id: TicketId) -> Result<AuthorizedTicket> {
+        Ok(self.access.ticket(self.table.loader().get(keys::ticket(id)).await?)?)
+    }
+
+    /// Reads what the tickets refer to, and creates what is missing for those that will be written.
+    async fn prepare(
+        &self,
+        tickets: &[&ImportedTicket],
+        existing: &[Option<Ticket>],
+    ) -> Result<ImportBatch<'_>> {
+        let is_written =
+            |stored: &Option<Ticket>| !self.mode.is_dry_run && (stored.is_none() || self.mode.updates);
+        let written = tickets.iter().zip(existing).filter(|(_, stored)| is_written(stored));
+        let written: Vec<_> = written.map(|(imported, _)| *imported).collect();
+        Ok(ImportBatch {
+            importer: self,
+            config: self.extend_config(tickets, &written).await?,
+            mailboxes: self.extend_mailboxes(tickets, &written).await?,
+            staff: self.load_staff(tickets).await?,
+            contacts: ContactCache::default(),
+        })
+    }
+
+    /// The company's staff. They are read only if a ticket names one.
+    async fn load_staff(&self, tickets: &[&ImportedTicket]) -> Result<Vec<Person>> {
+        if tickets.iter().all(|imported| imported.assignee.is_none() && imported.outbound_author.is_none()) {
+            return Ok(Vec::new());
+        }
+        let staff = self.table.all(&lists::staff(self.access.company_id())).await?;
+        Ok(staff.into_iter().filter_map(|person| self.access.member(Some(person))).collect())
+    }
 }
 
 impl ImportBatch<'_> {
-    pub(super) async fn contact(&self, email: &Email, name: Option<FullName>) -> Result<Person> {
-        let app = &self.context.app;
-        let grant = self.access.allow(Action::ManageIntegrations)?;
-        let open = |contact| self.access.member(Some(contact));
-        let address = ContactAddress { email: email.clone(), name };
-        contacts::find_or_create(&app.table, &app.clock, grant, &address, open).await
+    /// Validates a ticket, and gives a new one its number.
+    async fn plan<'t>(
+        &self,
+        imported: &'t ImportedTicket,
+        stored: Option<&Ticket>,
+        earlier: &[&ImportedTicket],
+    ) -> Result<(TicketResult, Plan<'t>)> {
+        let Importer { table, clock, access, mode, .. } = self.importer;
+        let id = Some(imported.external_id.clone());
+        let invalid = |errors| Ok((TicketResult::invalid(id.clone(), errors), Plan::Nothing));
+        let error = |field, message| ValidationErrors::one(field, FieldError::other(message));
+        if earlier.iter().any(|other| other.external_id == imported.external_id) {
+            return invalid(error("external_id", "It occurs twice in this batch."));
+        }
+        let mut draft = self.draft(imported, clock.now());
+        if let Some(stored) = stored {
+            let plan = match stored.channel {
+                Channel::Import if draft.errors.is_empty() => Plan::Compare(imported, stored.id),
+                Channel::Import => Plan::Complete(imported, stored.id),
+                _ => Plan::Nothing,
+            };
+            let result = TicketResult::new(id, Outcome::Exists);
+            return Ok((TicketResult { ticket: Some(stored.id), warnings: draft.warnings, ..result }, plan));
+        }
+        if !draft.errors.is_empty() {
+            return invalid(draft.errors);
+        }
+        let result =
+            TicketResult { warnings: draft.warnings, ..TicketResult::new(id.clone(), Outcome::Created) };
+        if mode.is_dry_run {
+            return Ok((result, Plan::Nothing));
+        }
+        if imported.comment_offset > 0 {
+            return invalid(error("comment_offset", "The earlier comments were not imported."));
+        }
+        draft.ticket.id = table.next_ticket_id(access.allow(Action::ManageIntegrations)?).await?;
+        Ok((result, Plan::Create(imported, Box::new(draft.ticket))))
+    }
+
+    async fn execute(&self, mut result: TicketResult, plan: Plan<'_>) -> Result<TicketResult> {
+        let (imported, id) = match plan {
+            Plan::Nothing => return Ok(result),
+            Plan::Complete(imported, id) => (imported, id),
+            Plan::Create(imported, draft) => {
+                let id = self.create(imported, &draft).await?;
+                result.ticket = Some(id);
+                result.outcome = if id == draft.id { Outcome::Created } else { Outcome::Exists };
+                (imported, id)
+            }
+            Plan::Compare(imported, id) => {
+                let compared = self.compare_and_update(imported, id).await?;
+                result.comparison = Some(compared.comparison);
+                if !compared.conversation_matches {
+                    return Ok(result);
+                }
+                (imported, id)
+            }
+        };
+        if self.importer.mode.is_dry_run {
+            return Ok(result);
+        }
+        match self.add_conversation(imported, id).await {
+            Ok(missing_files) => Ok(TicketResult { missing_files, ..result }),
+            Err(Error::Invalid(problems)) => {
+                Ok(TicketResult { outcome: Outcome::Invalid, problems, ..result })
+            }
+            Err(error) => Err(error),
+        }
     }
 }

@@ -1,47 +1,96 @@
-//! Creating the issue types, departments and custom fields that imported tickets refer to.
+//! Creating the issue types, departments, custom fields and mailboxes that imported tickets refer to.
 
-use deskless_auth::policy::{Action, CompanyAccess};
+use deskless_auth::policy::Action;
 use deskless_domain::companies::config::custom_field::{Choices, Datatype, FieldDefinition};
 use deskless_domain::companies::config::department::Department;
 use deskless_domain::companies::config::issue_type::IssueType;
-use deskless_domain::companies::config::{CompanyConfig, ConfigKey, ConfigResource, Label};
+use deskless_domain::companies::config::{CompanyConfig, ConfigInput, ConfigKey, ConfigResource, Label};
 use deskless_domain::events::NewEvent;
 use deskless_domain::id::{DepartmentId, FieldId, IssueTypeId};
 use deskless_domain::input::Input;
 use deskless_domain::integrations::import::ImportedTicket;
+use deskless_domain::mail::mailbox::{Mailbox, MailboxInput, Mailboxes};
 use deskless_domain::time::Time;
+use deskless_store::{Transaction, keys, lists};
 use serde_json::Value;
 
-use crate::companies::config::load_config;
+use super::batch::Importer;
+use crate::Result;
+use crate::companies::config::stage_own_item;
 use crate::context::retry_on_conflict;
-use crate::{RequestContext, Result};
 
 /// The most events that fit in a transaction beside the config item.
 const MAX_EVENTS: usize = 99;
 
-/// Adds the missing resources to the company's config. A resource that exceeds a limit is left out, and the
-/// tickets that refer to it then fail validation.
-pub(super) async fn extend(
-    context: &RequestContext,
-    access: &CompanyAccess,
-    tickets: &[&ImportedTicket],
-    is_dry_run: bool,
-) -> Result<CompanyConfig> {
-    retry_on_conflict(|| async {
-        let mut work = context.begin();
-        let before = load_config(&mut work, access).await?;
+impl Importer<'_> {
+    /// Returns the company's config with all that `tickets` refer to. Only what the `written` ones need is stored.
+    /// A resource that exceeds a limit is left out.
+    pub(super) async fn extend_config(
+        &self,
+        tickets: &[&ImportedTicket],
+        written: &[&ImportedTicket],
+    ) -> Result<CompanyConfig> {
+        let mut config = retry_on_conflict(|| self.store_missing_config(written)).await?;
+        tickets
+            .iter()
+            .for_each(|imported| add_missing(&mut config, imported, self.clock.now(), &mut Vec::new()));
+        Ok(config)
+    }
+
+    async fn store_missing_config(&self, tickets: &[&ImportedTicket]) -> Result<CompanyConfig> {
+        let stored = self.table.loader().get(keys::company_config(self.access.company_id())).await?;
+        let before = self.access.company_config(stored);
         let mut after = before.clone();
         let mut events = Vec::new();
-        tickets.iter().for_each(|imported| add_missing(&mut after, imported, work.now, &mut events));
-        if !events.is_empty() && !is_dry_run {
-            let mut transaction = work.transaction(access.allow(Action::ManageConfig)?);
+        tickets.iter().for_each(|imported| add_missing(&mut after, imported, self.clock.now(), &mut events));
+        if !events.is_empty() {
+            let mut transaction =
+                Transaction::new(self.access.allow(Action::ManageConfig)?, self.clock.now());
             transaction.upsert(&before, &mut after)?;
             events.truncate(MAX_EVENTS);
-            work.commit(transaction, events).await?;
+            self.table.commit(transaction, events).await?;
         }
         Ok(after)
-    })
-    .await
+    }
+
+    /// As [`Self::extend_config`], for mailboxes. They are read only if a ticket names one.
+    pub(super) async fn extend_mailboxes(
+        &self,
+        tickets: &[&ImportedTicket],
+        written: &[&ImportedTicket],
+    ) -> Result<Mailboxes> {
+        if tickets.iter().all(|imported| imported.mailbox.is_none()) {
+            return Ok(Mailboxes::default());
+        }
+        let mut mailboxes = retry_on_conflict(|| self.store_missing_mailboxes(written)).await?;
+        for imported in tickets {
+            mailboxes.0.extend(self.missing_mailbox(&mailboxes, imported));
+        }
+        Ok(mailboxes)
+    }
+
+    async fn store_missing_mailboxes(&self, tickets: &[&ImportedTicket]) -> Result<Mailboxes> {
+        let company = self.access.company_id();
+        let items = self.table.all(&lists::config_items::<Mailbox>(company)).await?;
+        let items = items.into_iter().filter_map(|item| self.access.config_item(Some(item)).ok());
+        let mut mailboxes = Mailboxes(items.map(|item| item.resource).collect());
+        for imported in tickets {
+            let Some(mailbox) = self.missing_mailbox(&mailboxes, imported) else { continue };
+            let mut transaction =
+                Transaction::new(self.access.allow(Action::ManageConfig)?, self.clock.now());
+            stage_own_item(&mut self.table.loader(), &mut transaction, &self.access, mailbox.clone()).await?;
+            let event = NewEvent::for_config(Mailbox::CREATED, company, mailbox.uuid(), None, Some(&mailbox));
+            self.table.commit(transaction, [event]).await?;
+            mailboxes.0.push(mailbox);
+        }
+        Ok(mailboxes)
+    }
+
+    fn missing_mailbox(&self, mailboxes: &Mailboxes, imported: &ImportedTicket) -> Option<Mailbox> {
+        let has_room = mailboxes.0.len() < Mailbox::MAX;
+        let address = imported.mailbox.clone().filter(|address| has_room && !mailboxes.contains(address))?;
+        Some(Mailbox { address, ..MailboxInput::default().blank(self.clock.now()) })
+    }
 }
 
 pub(super) fn issue_type<'d>(config: &'d CompanyConfig, name: &Label) -> Option<&'d IssueType> {

@@ -1,34 +1,53 @@
 //! Building and creating one imported ticket.
 
-use deskless_auth::policy::Action;
+use deskless_domain::companies::config::Label;
 use deskless_domain::companies::config::custom_field::{FieldDefinition, FieldVisibility};
-use deskless_domain::id::TicketId;
-use deskless_domain::identity::person::Person;
+use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::integrations::import::ImportedTicket;
-use deskless_domain::tickets::{Channel, Resolution, Ticket};
-use deskless_store::{Transaction, keys};
+use deskless_domain::mail::MailOrigin;
+use deskless_domain::tickets::{Channel, Outbound, Resolution, Ticket};
+use deskless_domain::time::Time;
 
 use super::batch::ImportBatch;
 use super::config;
+use super::contacts::IfMissing;
 use crate::Result;
 use crate::tickets::write;
 use crate::tickets::write::TicketChange;
 
+/// A ticket that still lacks its id and its customers.
+pub(super) struct Draft {
+    pub ticket: Ticket,
+    pub errors: ValidationErrors,
+    pub warnings: Vec<String>,
+}
+
 impl ImportBatch<'_> {
-    /// The ticket, still without its id and requester.
-    pub(super) fn draft(
-        &self,
-        imported: &ImportedTicket,
-        errors: &mut ValidationErrors,
-        warnings: &mut Vec<String>,
-    ) -> Ticket {
+    /// `default_time` stands in for the time of creation, if the ticket has no times at all.
+    pub(super) fn draft(&self, imported: &ImportedTicket, default_time: Time) -> Draft {
+        let ticket = self.plain_fields(imported, default_time);
+        let mut draft = Draft { ticket, errors: ValidationErrors::default(), warnings: Vec::new() };
+        self.set_config_fields(imported, &mut draft);
+        if self.importer.mode.skips_invalid_values {
+            let errors = std::mem::take(&mut draft.errors);
+            draft
+                .warnings
+                .extend(errors.iter().map(|(field, error)| format!("{field} is left out: {error}")));
+        }
+        self.check_staff_fields(imported, &mut draft.errors);
+        self.set_staff(imported, &mut draft);
+        self.set_resolution(imported, &mut draft);
+        draft
+    }
+
+    fn plain_fields(&self, imported: &ImportedTicket, default_time: Time) -> Ticket {
         let end = imported.closed_at.or(imported.resolved_at);
-        let created_at =
-            imported.created_at.or(end).or(imported.updated_at).unwrap_or(self.context.app.clock.now());
+        let created_at = imported.created_at.or(end).or(imported.updated_at).unwrap_or(default_time);
         let updated_at = imported.updated_at.or(end).unwrap_or(created_at);
         let ended_at = end.unwrap_or(updated_at);
-        let mut ticket = Ticket {
+        let is_finished = imported.status.is_finished();
+        Ticket {
             title: imported.title.clone(),
             description: imported.description.clone(),
             status: imported.status,
@@ -37,11 +56,19 @@ impl ImportBatch<'_> {
             tags: imported.tags.clone(),
             channel: Channel::Import,
             external_id: Some(imported.external_id.clone()),
+            import_row: imported.row_id.clone(),
+            mail: imported.is_email.then(MailOrigin::default),
+            waiting_on: imported.waiting_on.filter(|_| !is_finished),
+            snoozed_until: imported.snoozed_until.filter(|_| !is_finished),
             updated_at,
-            resolved_at: imported.status.is_finished().then(|| imported.resolved_at.unwrap_or(ended_at)),
+            resolved_at: is_finished.then(|| imported.resolved_at.unwrap_or(ended_at)),
             closed_at: imported.status.is_closed().then_some(ended_at),
-            ..Ticket::draft(self.access.company_id(), created_at)
-        };
+            ..Ticket::draft(self.importer.access.company_id(), created_at)
+        }
+    }
+
+    /// Sets the fields that refer to the company's config. A value that is refused stays unset.
+    fn set_config_fields(&self, imported: &ImportedTicket, Draft { ticket, errors, .. }: &mut Draft) {
         let no_room = || FieldError::other("The company has no room for another.");
         ticket.issue_type = imported.issue_type.as_ref().and_then(|name| {
             errors.check(
@@ -55,34 +82,22 @@ impl ImportBatch<'_> {
                 config::department(&self.config, name).map(|found| found.id).ok_or_else(no_room),
             )
         });
+        ticket.mailbox = imported.mailbox.as_ref().and_then(|address| {
+            errors.check(
+                "mailbox",
+                self.mailboxes.find(address.as_str()).map(|found| found.id).ok_or_else(no_room),
+            )
+        });
         let given = imported.custom_fields.iter().filter(|(_, value)| !value.is_null());
         let typed = given.map(|(key, value)| {
             let field = self.config.field_named(key).zip(value.as_str());
             (key.clone(), field.map_or(value.clone(), |(field, text)| field.datatype.parse_value(text)))
         });
         self.config.apply_values("custom_fields", &typed.collect(), &mut ticket.custom_fields, errors);
-        self.check_staff_fields(imported, errors);
-        if let Some(named) = &imported.assignee {
-            let wanted = named.as_str().trim().to_lowercase();
-            let is_named = |person: &&Person| person.is_active() && person.search_names().contains(&wanted);
-            ticket.assignee = self.staff.iter().find(is_named).map(|person| person.id);
-            if ticket.assignee.is_none() {
-                warnings.push(format!("{named} is not on the staff, so their tickets are unassigned."));
-            }
+        let is_too_large = errors.iter().any(|(field, _)| field == "custom_fields");
+        if is_too_large {
+            ticket.custom_fields.clear();
         }
-        match imported.resolution_text.clone().zip(self.context.claims.as_ref()) {
-            Some((text, claims)) if imported.status.is_finished() => {
-                ticket.resolution = Some(Resolution {
-                    text,
-                    by: claims.person,
-                    at: imported.resolved_at.unwrap_or(ended_at),
-                    comment_id: None,
-                });
-            }
-            Some(_) => warnings.push("A resolution is kept only on a resolved or closed ticket.".to_owned()),
-            None => {}
-        }
-        ticket
     }
 
     /// A value that was for staff only must not go into a field that customers read.
@@ -97,27 +112,45 @@ impl ImportBatch<'_> {
         }
     }
 
+    fn set_staff(&self, imported: &ImportedTicket, Draft { ticket, warnings, .. }: &mut Draft) {
+        if let Some(name) = &imported.assignee {
+            ticket.assignee = self.staff_named(name);
+            if ticket.assignee.is_none() {
+                warnings.push(format!("{name} is not on the staff, so their tickets are unassigned."));
+            }
+        }
+        if imported.outbound {
+            let author = imported.outbound_author.as_ref().and_then(|name| self.staff_named(name));
+            ticket.outbound =
+                Some(Outbound { author: author.unwrap_or(self.importer.person), files_expected: 0 });
+        }
+    }
+
+    pub(super) fn staff_named(&self, name: &Label) -> Option<PersonId> {
+        let wanted = name.as_str().trim().to_lowercase();
+        let mut active = self.staff.iter().filter(|person| person.is_active());
+        active.find(|person| person.search_names().contains(&wanted)).map(|person| person.id)
+    }
+
+    fn set_resolution(&self, imported: &ImportedTicket, Draft { ticket, warnings, .. }: &mut Draft) {
+        let Some(text) = imported.resolution_text.clone() else { return };
+        match ticket.resolved_at {
+            Some(at) => {
+                ticket.resolution = Some(Resolution { text, by: self.importer.person, at, comment_id: None })
+            }
+            None => warnings.push("A resolution is kept only on a resolved or closed ticket.".to_owned()),
+        }
+    }
+
     /// Returns the ticket's id. That is another ticket's id if a concurrent import created it first.
     pub(super) async fn create(&self, imported: &ImportedTicket, draft: &Ticket) -> Result<TicketId> {
-        let app = &self.context.app;
         let mut ticket = draft.clone();
-        if let Some(email) = &imported.requester_email {
-            ticket.requester = Some(self.contact(email, imported.requester_name.clone()).await?.id);
-        }
-        let now = app.clock.now();
-        let mut transaction = Transaction::new(self.access.allow(Action::ManageIntegrations)?, now);
-        // Two people with the same name cannot be distinguished, so each such ticket gets a contact of its
-        // own.
-        if ticket.requester.is_none() && imported.requester_name.is_some() {
-            let contact = Person::contact(ticket.company, now).named(imported.requester_name.clone());
-            transaction.create(&contact)?;
-            ticket.requester = Some(contact.id);
-        }
-        let mut loader = app.table.loader();
-        match write::commit(&mut loader, transaction, TicketChange::create(ticket)).await {
+        self.set_customers(&mut ticket, imported, None, IfMissing::Create).await?;
+        let mut loader = self.importer.table.loader();
+        match write::commit(&mut loader, self.importer.transaction()?, TicketChange::create(ticket)).await {
             Err(error) if error.is_stale() => {
-                let key = keys::ticket_by_external_id(draft.company, &imported.external_id);
-                loader.claim_owner(key).await?.ok_or(error)
+                let existing = self.importer.find_existing(&[imported]).await?.pop().flatten();
+                existing.map(|ticket| ticket.id).ok_or(error)
             }
             committed => Ok(committed?.id),
         }

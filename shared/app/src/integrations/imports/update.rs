@@ -1,0 +1,251 @@
+//! Comparing a ticket with what an earlier import stored, and correcting it.
+
+use deskless_auth::policy::AuthorizedTicket;
+use deskless_domain::events::{Event, EventKind, NewEvent, TicketPart};
+use deskless_domain::id::{PersonId, TicketId};
+use deskless_domain::identity::person::Person;
+use deskless_domain::integrations::import::{Comparison, ImportedTicket};
+use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
+use deskless_domain::tickets::{Resolution, Ticket};
+use deskless_store::{keys, lists};
+
+use super::batch::ImportBatch;
+use super::contacts::IfMissing;
+use super::conversation::StoredComments;
+use super::derived_id::DerivedId;
+use crate::Result;
+use crate::context::retry_on_conflict;
+use crate::tickets::write;
+use crate::tickets::write::TicketChange;
+
+/// How many comments and files one transaction deletes. Each file has an event too.
+const DELETIONS_AT_ONCE: usize = 30;
+
+pub(super) struct Compared {
+    pub comparison: Comparison,
+    /// Whether the stored comments agree with those that were sent, so that further ones can follow them.
+    pub conversation_matches: bool,
+}
+
+/// A ticket as it is stored.
+struct Stored {
+    ticket: AuthorizedTicket,
+    comments: StoredComments,
+}
+
+impl ImportBatch<'_> {
+    /// Corrects the ticket only if the batch asks for updates.
+    pub(super) async fn compare_and_update(
+        &self,
+        imported: &ImportedTicket,
+        id: TicketId,
+    ) -> Result<Compared> {
+        let mut was_updated = false;
+        // A long conversation is deleted in several steps.
+        loop {
+            match retry_on_conflict(|| self.update_step(imported, id)).await? {
+                Compared { comparison: Comparison::Updated, conversation_matches: false } => {
+                    was_updated = true
+                }
+                compared if was_updated => {
+                    return Ok(Compared { comparison: Comparison::Updated, ..compared });
+                }
+                compared => return Ok(compared),
+            }
+        }
+    }
+
+    async fn update_step(&self, imported: &ImportedTicket, id: TicketId) -> Result<Compared> {
+        let ticket = self.importer.ticket(id).await?;
+        let stored = Stored { comments: self.stored_comments(&ticket).await?, ticket };
+        let wanted = self.corrected(imported, &stored.ticket, IfMissing::InventId).await?;
+        let first_wrong_comment = self.first_wrong_comment(imported, &wanted, &stored.comments).await?;
+        let compared =
+            |comparison| Ok(Compared { comparison, conversation_matches: first_wrong_comment.is_none() });
+        if first_wrong_comment.is_none() && has_same_fields(stored.ticket.stored(), &wanted) {
+            return compared(Comparison::Same);
+        }
+        if self.has_been_worked_on(&stored).await? {
+            return compared(Comparison::WorkedOn);
+        }
+        let mode = self.importer.mode;
+        if mode.is_dry_run || !mode.updates {
+            return compared(Comparison::Differs);
+        }
+        self.correct(imported, &stored, first_wrong_comment).await?;
+        compared(Comparison::Updated)
+    }
+
+    /// The stored ticket with the fields that were sent. The later parts of a long conversation change no field.
+    async fn corrected(
+        &self,
+        imported: &ImportedTicket,
+        ticket: &AuthorizedTicket,
+        if_missing: IfMissing,
+    ) -> Result<Ticket> {
+        let stored = ticket.stored();
+        if imported.comment_offset > 0 {
+            return Ok(stored.clone());
+        }
+        let mut wanted = with_imported_fields(stored, self.draft(imported, stored.created_at).ticket);
+        // Someone who has left the staff since keeps the tickets that were theirs.
+        if imported.assignee.as_ref().is_some_and(|name| self.staff_named(name).is_none()) {
+            wanted.assignee = stored.assignee;
+        }
+        let is_known_by_name = imported.requester_email.is_none();
+        let requester = self.people(stored.requester.filter(|_| is_known_by_name)).await?.pop();
+        self.set_customers(&mut wanted, imported, requester.as_ref(), if_missing).await?;
+        let new_id = keys::ticket_by_external_id(stored.company, &imported.external_id);
+        if wanted.external_id != stored.external_id && self.importer.table.loader().exists(new_id).await? {
+            wanted.external_id.clone_from(&stored.external_id);
+        }
+        Ok(wanted)
+    }
+
+    /// The index of the first stored comment that differs from the one that was sent, or that is one too many.
+    /// Comments that somebody has edited or deleted are not compared.
+    async fn first_wrong_comment(
+        &self,
+        imported: &ImportedTicket,
+        ticket: &Ticket,
+        stored: &StoredComments,
+    ) -> Result<Option<usize>> {
+        if stored.is_empty() {
+            return Ok(None);
+        }
+        let wanted = self.build_comments(imported, ticket, 0, IfMissing::InventId).await?;
+        let differs = |(index, wanted): &(usize, Comment)| {
+            let unedited = stored.get(index).filter(|comment| comment.updated_at == comment.created_at);
+            unedited.is_some_and(|comment| !is_same_comment(comment, wanted, ticket))
+        };
+        let first_different = (imported.comment_offset..).zip(wanted).find(differs).map(|(index, _)| index);
+        let first_extra = imported.comment_count.filter(|count| *count < ticket.imported_comments);
+        Ok(first_different.or(first_extra))
+    }
+
+    /// Deleting a person who appears on the ticket counts as work, so that no update brings them back.
+    async fn has_been_worked_on(&self, Stored { ticket, comments }: &Stored) -> Result<bool> {
+        let work =
+            |event| ticket.open_event(event, &[]).filter(|event| !is_part_of_import(event, ticket)).map(drop);
+        if !self.importer.table.all_mapped(&lists::timeline(ticket.id, true), work).await?.is_empty() {
+            return Ok(true);
+        }
+        let in_comments =
+            comments.values().flat_map(|comment| comment.recipients.all().chain([comment.author]));
+        let mut ids: Vec<_> =
+            ticket.customers().chain(in_comments).filter(|id| *id != PersonId::SYSTEM).collect();
+        ids.sort();
+        ids.dedup();
+        Ok(self.people(ids.iter().copied()).await?.len() < ids.len())
+    }
+
+    /// Leaves out those who are deleted.
+    async fn people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {
+        let people =
+            self.importer.table.loader().get_all(ids.into_iter().map(keys::person).collect()).await?;
+        Ok(people.into_iter().filter_map(|person| self.importer.access.member(Some(person))).collect())
+    }
+
+    /// Stores the corrected fields, and deletes the last comments, back to `first_wrong_comment` at most. The
+    /// right ones are then added like any that the ticket lacks.
+    async fn correct(
+        &self,
+        imported: &ImportedTicket,
+        stored: &Stored,
+        first_wrong_comment: Option<usize>,
+    ) -> Result<()> {
+        let before = stored.ticket.stored();
+        let mut after = self.corrected(imported, &stored.ticket, IfMissing::Create).await?;
+        after.import_row = before.import_row.clone().or(imported.row_id.clone());
+        if after.requester != before.requester {
+            after.replace_public_id();
+        }
+        let deleted =
+            first_wrong_comment.map(|first| last_comments(&stored.comments, first)).unwrap_or_default();
+        if !deleted.is_empty() {
+            after.imported_comments = before.imported_comments - deleted.len();
+            after.import_generation = before.import_generation.wrapping_add(1);
+        }
+        let event = NewEvent { visibility: Visibility::Internal, ..NewEvent::ticket_imported(&after) };
+        let mut events = vec![event.with_diff(before, &after)];
+        let mut transaction = self.importer.transaction()?;
+        for file in self.files_of(&stored.ticket, &deleted).await? {
+            transaction.delete(&file)?;
+            let event = NewEvent::for_attachment(EventKind::AttachmentDeleted, before, &file);
+            events.push(NewEvent { visibility: Visibility::Internal, ..event });
+        }
+        let change = TicketChange::import_correction(before, after, events).without_comments(deleted);
+        write::commit(&mut self.importer.table.loader(), transaction, change).await.map(drop)
+    }
+
+    async fn files_of(&self, ticket: &AuthorizedTicket, comments: &[Comment]) -> Result<Vec<Attachment>> {
+        let ids: Vec<_> = comments.iter().flat_map(|comment| comment.attachments.clone()).collect();
+        let files = self.importer.table.loader().get_all(keys::possible_attachments(ticket.id, &ids)).await?;
+        Ok(files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()).collect())
+    }
+}
+
+/// As many of the comments from the index `first` on as one transaction can delete, last first.
+fn last_comments(stored: &StoredComments, first: usize) -> Vec<Comment> {
+    let mut deletions = 0;
+    let fits = |comment: &&Comment| {
+        deletions += 1 + comment.attachments.len();
+        deletions <= DELETIONS_AT_ONCE
+    };
+    stored.range(first..).rev().map(|(_, comment)| comment).take_while(fits).cloned().collect()
+}
+
+fn with_imported_fields(stored: &Ticket, draft: Ticket) -> Ticket {
+    // The file does not say who resolved it, so another importer makes no difference.
+    let resolver = stored.resolution.as_ref().map(|resolution| resolution.by);
+    Ticket {
+        external_id: draft.external_id,
+        title: draft.title,
+        description: draft.description,
+        status: draft.status,
+        priority: draft.priority,
+        category: draft.category,
+        tags: draft.tags,
+        issue_type: draft.issue_type,
+        department: draft.department,
+        custom_fields: draft.custom_fields,
+        assignee: draft.assignee,
+        waiting_on: draft.waiting_on,
+        snoozed_until: draft.snoozed_until,
+        outbound: draft.outbound.map(|outbound| stored.outbound.unwrap_or(outbound)),
+        mailbox: draft.mailbox,
+        mail: draft.mail,
+        resolution: draft.resolution.map(|new| Resolution { by: resolver.unwrap_or(new.by), ..new }),
+        created_at: draft.created_at,
+        updated_at: draft.updated_at,
+        resolved_at: draft.resolved_at,
+        closed_at: draft.closed_at,
+        ..stored.clone()
+    }
+}
+
+/// A ticket of format 1 has no `resolved_at` of its own.
+fn has_same_fields(stored: &Ticket, wanted: &Ticket) -> bool {
+    Ticket { resolved_at: stored.finished_at(), ..stored.clone() } == *wanted
+}
+
+/// A run that is given no files does not make the stored ones wrong.
+fn is_same_comment(stored: &Comment, wanted: &Comment, ticket: &Ticket) -> bool {
+    let as_stored = Comment {
+        id: stored.id,
+        version: stored.version,
+        source: stored.source.clone(),
+        sent_by: stored.sent_by,
+        attachments: stored.attachments.clone(),
+        ..wanted.clone()
+    };
+    let has_all_files = stored.attachments.len() >= wanted.attachments.len();
+    as_stored == *stored && stored.sender(ticket) == wanted.sender(ticket) && has_all_files
+}
+
+fn is_part_of_import(event: &Event, ticket: &Ticket) -> bool {
+    match event.details.part {
+        Some(TicketPart::Attachment(id)) => DerivedId::of(ticket, id.uuid()).is_some(),
+        _ => event.details.kind == EventKind::TicketImported,
+    }
+}
