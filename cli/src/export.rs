@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use deskless_app::runtime::environment::Environment;
+use deskless_domain::spreadsheet;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 
 use crate::client::{ApiError, Client, Remote, text};
-use crate::spreadsheet;
 
 const CONCURRENCY: usize = 8;
 /// Download URLs expire after five minutes, and earlier files may be slow to save. The list is fetched again
@@ -86,29 +86,19 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     let columns: Vec<_> = COLUMNS.split(' ').map(str::to_owned).chain(custom).collect();
     let (mut out, progress) = (BufWriter::new(stdout()), indicatif::ProgressBar::new(ends.len() as u64 - 1));
     if export.arguments.format == Format::Csv {
-        // Without a byte order mark, Excel reads UTF-8 in its own code page.
-        out.write_all("\u{feff}".as_bytes())?;
-        write_row(&mut out, columns.clone())?;
+        write!(out, "{}", spreadsheet::header(&columns))?;
     }
     while let Some(ticket) = tickets.try_next().await? {
         match export.arguments.format {
             Format::Jsonl => writeln!(out, "{ticket}")?,
-            Format::Csv => write_row(&mut out, columns.iter().map(|column| cell(&ticket, column)))?,
+            Format::Csv => {
+                write!(out, "{}", spreadsheet::row(columns.iter().map(|column| cell(&ticket, column))))?
+            }
         }
         progress.inc(1);
     }
     progress.finish_and_clear();
     Ok(out.flush()?)
-}
-
-fn write_row(out: &mut impl Write, cells: impl IntoIterator<Item = String>) -> Result<()> {
-    // Every cell is quoted. Otherwise a program that splits at semicolons would find new cells inside ours.
-    let mut row = csv::WriterBuilder::new()
-        .quote_style(csv::QuoteStyle::Always)
-        .terminator(csv::Terminator::CRLF)
-        .from_writer(Vec::new());
-    row.write_record(cells)?;
-    Ok(out.write_all(&row.into_inner()?)?)
 }
 
 fn cell(ticket: &Value, column: &str) -> String {

@@ -8,7 +8,6 @@ mod export;
 mod import;
 mod rebuild;
 mod serve;
-mod spreadsheet;
 mod target;
 
 use std::process::ExitCode;

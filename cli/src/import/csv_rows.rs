@@ -7,10 +7,10 @@ use std::rc::Rc;
 
 use anyhow::{Result, bail};
 use csv::{ReaderBuilder, StringRecord};
+use deskless_domain::spreadsheet;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Columns, Row, Rows, Source};
-use crate::spreadsheet;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The header must be within this many rows of the top.

@@ -36,6 +36,7 @@ pub mod notifications;
 pub mod reports;
 pub mod search;
 mod source_item;
+pub mod spreadsheet;
 pub mod tickets;
 pub mod time;
 pub mod time_zone;

@@ -23,7 +23,7 @@ impl TimeZoneName {
         self.zone().to_datetime(time.0).strftime("%a, %-d %b %Y at %H:%M").to_string()
     }
 
-    fn zone(&self) -> TimeZone {
+    pub fn zone(&self) -> TimeZone {
         TimeZone::get(&self.0).unwrap_or(TimeZone::UTC)
     }
 

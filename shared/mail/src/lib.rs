@@ -34,6 +34,8 @@ use deskless_domain::handle::Email;
 use deskless_domain::identity::profile::FullName;
 use deskless_domain::mail::QuarantineReason;
 use deskless_domain::tickets::conversation::{Filename, MimeType};
+use deskless_domain::time::Time;
+pub use html::html_to_text;
 use limits::Budget;
 use mime::Part;
 pub use smtp_reply::is_unknown_recipient;
@@ -67,6 +69,8 @@ pub struct ParsedMail {
     pub subject: String,
     /// The body as plain text. `[image: NAME]` stands where it showed the file called `NAME`.
     pub text: String,
+    /// The time in the `Date` header, which the sender chooses.
+    pub date: Option<Time>,
     pub files: Vec<AttachedFile>,
     /// Whether only the start of the message was parsed.
     pub is_partial: bool,
@@ -172,10 +176,16 @@ fn read_headers(message: &Part) -> ParsedMail {
         cc: addresses::mailboxes(message, "cc"),
         routed_to: addresses::routed_to(headers),
         subject: subject::read(message),
+        date: parse_date(&headers.text("date")),
         ..ParsedMail::default()
     };
     mail.list_addresses = mailing_list::list_addresses(headers, &mail);
     mail
+}
+
+fn parse_date(text: &str) -> Option<Time> {
+    let date = mail_parser::DateTime::parse_rfc822(text).filter(mail_parser::DateTime::is_valid)?;
+    Some(Time::from_seconds(date.to_timestamp()))
 }
 
 fn add_content(mail: &mut ParsedMail, message: &Part, budget: &Budget) {

@@ -4,7 +4,7 @@ use deskless_domain::text::LONG_TEXT_BYTES;
 
 /// Nothing is written beyond twice a comment's limit, so the caller can still tell that the text was too
 /// long.
-const MAX_BYTES: usize = 2 * LONG_TEXT_BYTES;
+pub const MAX_BYTES: usize = 2 * LONG_TEXT_BYTES;
 /// Newsletters pad their preview text with these.
 const INVISIBLE: [char; 5] = ['\u{200b}', '\u{feff}', '\u{34f}', '\u{ad}', '\0'];
 

@@ -1,5 +1,12 @@
 //! Importing tickets from another system.
+//!
+//! - The *source* is the system that wrote a file, such as Zendesk.
+//! - A *mapping* says which field a column holds, or what one of its values means.
+//! - The *preview* shows how the files will be read, and the *report* what became of their rows.
 
+pub mod options;
+pub mod preview;
+pub mod report;
 mod tickets;
 
 pub use tickets::{
