@@ -119,7 +119,11 @@ impl ImportBatch<'_> {
             unedited.is_some_and(|comment| !is_same_comment(comment, wanted, ticket))
         };
         let first_different = (imported.comment_offset..).zip(wanted).find(differs).map(|(index, _)| index);
-        let first_extra = imported.comment_count.filter(|count| *count < ticket.imported_comments);
+        // Another export of the same tickets may simply leave comments out.
+        let is_same_row = ticket.import_row.is_some() && ticket.import_row == imported.row_id;
+        let knows_count = is_same_row || (ticket.import_row.is_none() && holds_only_a_count(stored));
+        let first_extra =
+            imported.comment_count.filter(|count| knows_count && *count < ticket.imported_comments);
         Ok(first_different.or(first_extra))
     }
 
@@ -183,6 +187,13 @@ impl ImportBatch<'_> {
         let files = self.importer.table.loader().get_all(keys::possible_attachments(ticket.id, &ids)).await?;
         Ok(files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()).collect())
     }
+}
+
+/// Version 0.1 took a column that counts a ticket's comments for a note.
+fn holds_only_a_count(stored: &StoredComments) -> bool {
+    let is_count =
+        |note: &Comment| note.author == PersonId::SYSTEM && note.body.as_str().parse::<u32>().is_ok();
+    stored.len() == 1 && stored.values().all(is_count)
 }
 
 /// As many of the comments from the index `first` on as one transaction can delete, last first.

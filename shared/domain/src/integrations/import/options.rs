@@ -214,7 +214,7 @@ text!(
     /// A short setting that may be left empty.
     #[derive(Default)]
     OptionText,
-    TextRule::chars(100).or_blank()
+    TextRule::chars(255).or_blank()
 );
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -88,7 +88,8 @@ pub struct ImportedTicket {
     /// How many of the ticket's comments come before these. A long conversation is imported in several
     /// requests.
     pub comment_offset: usize,
-    /// How many comments the ticket has in all requests together. An update deletes those beyond it.
+    /// How many comments the ticket has in all requests together. If the stored ticket came from the same
+    /// row, an update deletes those beyond it.
     pub comment_count: Option<usize>,
     pub comments: Vec<ImportedComment>,
     pub attachments: Vec<ImportedFile>,
