@@ -1,0 +1,24 @@
+//! Telling HTML from plain text, and converting it.
+
+const BLOCK_TAGS: [&str; 9] = ["div", "p", "html", "body", "table", "span", "ul", "ol", "blockquote"];
+
+/// For a system that writes HTML, though not always.
+pub fn to_text_if_tagged(text: &str) -> String {
+    let lower = text.to_ascii_lowercase();
+    let closes = |tag: &&str| lower.contains(&format!("</{tag}>"));
+    let has_break = ["<br>", "<br/>", "<br />", "<img ", "&nbsp;"].iter().any(|mark| lower.contains(mark));
+    let is_html = has_break || BLOCK_TAGS.iter().chain(&["a", "b", "i", "strong", "em", "pre"]).any(closes);
+    convert_if(is_html, text)
+}
+
+/// For an unknown system. A customer's text that only quotes some HTML stays as it is.
+pub fn to_text_if_enclosed(text: &str) -> String {
+    let inner = text.trim().strip_prefix('<').filter(|inner| inner.ends_with('>'));
+    let first_tag = inner.and_then(|inner| inner.split([' ', '>']).next()).unwrap_or_default();
+    convert_if(BLOCK_TAGS.iter().any(|tag| tag.eq_ignore_ascii_case(first_tag)), text)
+}
+
+/// HTML that is too long to convert stays as it is, so that nothing is lost.
+fn convert_if(is_html: bool, text: &str) -> String {
+    is_html.then(|| deskless_mail::html_to_text(text)).flatten().unwrap_or_else(|| text.to_owned())
+}

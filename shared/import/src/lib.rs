@@ -1,0 +1,6 @@
+//! Reads other help desks' export files as tickets.
+
+pub mod cells;
+pub mod dates;
+pub mod error;
+pub mod html;
