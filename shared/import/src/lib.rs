@@ -3,4 +3,5 @@
 pub mod cells;
 pub mod dates;
 pub mod error;
+pub mod formats;
 pub mod html;

@@ -1,0 +1,95 @@
+//! Reading the rows of a file, one at a time. Nothing here knows what a column means.
+
+mod csv;
+mod encoding;
+mod table;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use deskless_domain::integrations::import::preview::ImportError;
+
+use crate::error::Result;
+use encoding::TextFile;
+
+/// No row may be larger, so that a damaged file cannot take all memory.
+const MAX_ROW_BYTES: usize = 16 * 1024 * 1024;
+
+/// A row of a table, an object of a JSON file, or a thread of a mailbox.
+pub struct Row {
+    pub line: u64,
+    /// The name under which a JSON file holds it, such as `tickets`. It may be empty.
+    pub list: String,
+    /// Each value with its column's name, or the reason why the row is unreadable.
+    pub members: Result<Vec<(String, Value)>, String>,
+    /// The contents of the files that the row holds.
+    pub files: Vec<Vec<u8>>,
+}
+
+impl Row {
+    fn new(line: u64, members: Result<Vec<(String, Value)>, String>) -> Self {
+        Self { line, list: String::new(), members, files: Vec::new() }
+    }
+}
+
+pub type Visitor<'v> = &'v mut dyn FnMut(Row) -> Result<()>;
+
+/// What a reader needs to know of column names, to find a table's header or the rows of a JSON file.
+pub trait ColumnNames {
+    fn is_known(&self, name: &str) -> bool;
+    fn is_title(&self, name: &str) -> bool;
+    /// Whether it holds a title or a description.
+    fn is_text(&self, name: &str) -> bool;
+}
+
+pub enum Format {
+    Csv(TextFile),
+}
+
+impl Format {
+    /// Detects the format from the file's content. An empty `encoding` is detected too.
+    pub fn open(path: &Path, encoding: &str) -> Result<Self, ImportError> {
+        if !path.metadata()?.is_file() {
+            return Err(ImportError::new("it is read more than once, so it must be a plain file"));
+        }
+        let mut start = Vec::new();
+        File::open(path)?.take(1000).read_to_end(&mut start)?;
+        match &start[..] {
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                return Err(ImportError::new(
+                    "it is an old or encrypted workbook; save it as .xlsx or CSV, without a password",
+                ));
+            }
+            [0x1f, 0x8b, ..] => return Err(ImportError::new("it is compressed; unpack it first")),
+            _ => {}
+        }
+        let file = TextFile::open(path, &start, encoding)?;
+        let head = file.head()?;
+        match head.trim_start() {
+            "" => Err(ImportError::new("it is empty")),
+            head if is_markup(head) => {
+                Err(ImportError::new("it is XML or HTML; export CSV, JSON or .xlsx instead"))
+            }
+            _ => Ok(Self::Csv(file)),
+        }
+    }
+
+    pub fn read(&self, names: &dyn ColumnNames, visit: Visitor) -> Result<()> {
+        match self {
+            Self::Csv(file) => csv::read(file, names, visit),
+        }
+    }
+
+    /// The encoding, if it had to be guessed.
+    pub fn guessed_encoding(&self) -> Option<&'static str> {
+        match self {
+            Self::Csv(file) => file.guessed_encoding(),
+        }
+    }
+}
+
+fn is_markup(head: &str) -> bool {
+    let start = head.chars().take(10).collect::<String>().to_lowercase();
+    ["<?xml", "<html", "<!doctype"].iter().any(|tag| start.starts_with(tag))
+}
