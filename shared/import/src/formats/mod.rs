@@ -2,6 +2,7 @@
 
 mod csv;
 mod encoding;
+mod json;
 mod table;
 
 use std::fs::File;
@@ -9,6 +10,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use deskless_domain::integrations::import::preview::ImportError;
+use serde_json::Value;
 
 use crate::error::Result;
 use encoding::TextFile;
@@ -45,6 +47,7 @@ pub trait ColumnNames {
 
 pub enum Format {
     Csv(TextFile),
+    Json(TextFile),
 }
 
 impl Format {
@@ -68,6 +71,7 @@ impl Format {
         let head = file.head()?;
         match head.trim_start() {
             "" => Err(ImportError::new("it is empty")),
+            head if json::is_json(head) => Ok(Self::Json(file)),
             head if is_markup(head) => {
                 Err(ImportError::new("it is XML or HTML; export CSV, JSON or .xlsx instead"))
             }
@@ -78,13 +82,14 @@ impl Format {
     pub fn read(&self, names: &dyn ColumnNames, visit: Visitor) -> Result<()> {
         match self {
             Self::Csv(file) => csv::read(file, names, visit),
+            Self::Json(file) => json::read(file, names, visit),
         }
     }
 
     /// The encoding, if it had to be guessed.
     pub fn guessed_encoding(&self) -> Option<&'static str> {
         match self {
-            Self::Csv(file) => file.guessed_encoding(),
+            Self::Csv(file) | Self::Json(file) => file.guessed_encoding(),
         }
     }
 }
