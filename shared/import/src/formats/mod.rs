@@ -4,6 +4,7 @@ mod csv;
 mod encoding;
 mod json;
 mod table;
+mod workbook;
 
 use std::fs::File;
 use std::io::Read;
@@ -48,6 +49,7 @@ pub trait ColumnNames {
 pub enum Format {
     Csv(TextFile),
     Json(TextFile),
+    Workbook(PathBuf),
 }
 
 impl Format {
@@ -59,6 +61,7 @@ impl Format {
         let mut start = Vec::new();
         File::open(path)?.take(1000).read_to_end(&mut start)?;
         match &start[..] {
+            [b'P', b'K', 3, 4, ..] => return workbook::check(path).map(|()| Self::Workbook(path.to_owned())),
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 return Err(ImportError::new(
                     "it is an old or encrypted workbook; save it as .xlsx or CSV, without a password",
@@ -83,6 +86,7 @@ impl Format {
         match self {
             Self::Csv(file) => csv::read(file, names, visit),
             Self::Json(file) => json::read(file, names, visit),
+            Self::Workbook(path) => workbook::read(path, names, visit),
         }
     }
 
@@ -90,6 +94,7 @@ impl Format {
     pub fn guessed_encoding(&self) -> Option<&'static str> {
         match self {
             Self::Csv(file) | Self::Json(file) => file.guessed_encoding(),
+            _ => None,
         }
     }
 }
