@@ -3,6 +3,7 @@
 mod csv;
 mod encoding;
 mod json;
+mod mbox;
 mod table;
 mod workbook;
 
@@ -15,6 +16,7 @@ use serde_json::Value;
 
 use crate::error::Result;
 use encoding::TextFile;
+use mbox::Mbox;
 
 /// No row may be larger, so that a damaged file cannot take all memory.
 const MAX_ROW_BYTES: usize = 16 * 1024 * 1024;
@@ -50,6 +52,7 @@ pub enum Format {
     Csv(TextFile),
     Json(TextFile),
     Workbook(PathBuf),
+    Mbox(Mbox),
 }
 
 impl Format {
@@ -68,6 +71,7 @@ impl Format {
                 ));
             }
             [0x1f, 0x8b, ..] => return Err(ImportError::new("it is compressed; unpack it first")),
+            start if mbox::is_mbox(start) => return Ok(Self::Mbox(Mbox::open(path)?)),
             _ => {}
         }
         let file = TextFile::open(path, &start, encoding)?;
@@ -87,6 +91,7 @@ impl Format {
             Self::Csv(file) => csv::read(file, names, visit),
             Self::Json(file) => json::read(file, names, visit),
             Self::Workbook(path) => workbook::read(path, names, visit),
+            Self::Mbox(mbox) => mbox.read(visit),
         }
     }
 
@@ -94,7 +99,7 @@ impl Format {
     pub fn guessed_encoding(&self) -> Option<&'static str> {
         match self {
             Self::Csv(file) | Self::Json(file) => file.guessed_encoding(),
-            _ => None,
+            Self::Workbook(_) | Self::Mbox(_) => None,
         }
     }
 }

@@ -1,0 +1,153 @@
+//! Groups a mailbox's messages into threads, and works out who the customer of each is.
+
+use std::collections::{HashMap, HashSet};
+
+use deskless_domain::handle::Handle;
+use deskless_domain::mail::{SubjectKind, without_prefixes};
+use deskless_domain::time::Time;
+use deskless_mail::{Mailbox, ParsedMail};
+
+use super::Position;
+
+/// What threading needs of one message. Addresses are in lower case.
+pub struct Envelope {
+    position: Position,
+    id: Option<String>,
+    references: Vec<String>,
+    /// Without prefixes such as "Re:".
+    subject: String,
+    is_reply: bool,
+    from: String,
+    recipients: Vec<String>,
+    is_discarded: bool,
+}
+
+pub struct Thread {
+    /// Oldest first.
+    pub messages: Vec<Position>,
+    /// The customer's address.
+    pub requester: String,
+    /// Whether the mailbox's owner wrote the first message.
+    pub is_outbound: bool,
+    /// Whether Gmail had it as spam, trash or a draft.
+    pub is_discarded: bool,
+    /// Everyone who has written or been written to, but for the mailbox itself.
+    people: HashSet<String>,
+}
+
+/// A web form names the customer in `Reply-To`, and a mailing list in a header of its own.
+pub fn author(mail: &ParsedMail) -> Option<&Mailbox> {
+    let visitor = mail.reply_to.as_ref().filter(|_| mail.is_web_form);
+    visitor.or(mail.original_from.as_ref()).or(mail.from.as_ref())
+}
+
+impl Envelope {
+    pub fn new(position: Position, headers: &[u8]) -> Self {
+        let mail = deskless_mail::parse(headers);
+        Self {
+            position: Position { date: mail.date.or(position.date), ..position },
+            from: author(&mail).map(|author| author.email.normalized()).unwrap_or_default(),
+            recipients: mail
+                .to
+                .iter()
+                .chain(&mail.cc)
+                .map(|recipient| recipient.email.normalized())
+                .collect(),
+            is_discarded: is_discarded(headers),
+            subject: without_prefixes(&mail.subject).to_lowercase(),
+            is_reply: !mail.references.is_empty() || SubjectKind::of(&mail.subject) == SubjectKind::Reply,
+            id: mail.message_id,
+            references: mail.references,
+        }
+    }
+
+    fn people(&self) -> impl Iterator<Item = &String> {
+        self.recipients.iter().chain([&self.from])
+    }
+}
+
+fn is_discarded(headers: &[u8]) -> bool {
+    let headers = String::from_utf8_lossy(headers);
+    let labels = headers.lines().find_map(|line| line.strip_prefix("X-Gmail-Labels:")).unwrap_or_default();
+    labels.split(',').any(|label| ["Spam", "Trash", "Draft", "Drafts"].contains(&label.trim()))
+}
+
+/// Returns the threads, oldest first. A message that the mailbox holds twice counts once.
+pub fn group(mut envelopes: Vec<Envelope>) -> Vec<Thread> {
+    envelopes.sort_by_key(|envelope| envelope.position.date);
+    let own = own_address(&envelopes);
+    let mut threads = Vec::<Thread>::new();
+    let mut threads_by_id = HashMap::<String, Vec<usize>>::new();
+    let mut threads_by_subject = HashMap::<String, Vec<usize>>::new();
+    let mut seen = HashSet::new();
+    for envelope in envelopes {
+        if envelope
+            .id
+            .as_ref()
+            .is_some_and(|id| !seen.insert((id.clone(), envelope.position.date.map(Time::seconds))))
+        {
+            continue;
+        }
+        let ids = || envelope.references.iter().chain(&envelope.id).filter(|_| !envelope.is_discarded);
+        let mut candidates = ids().filter_map(|id| threads_by_id.get(id)).flatten().copied();
+        // Two strangers who answer the same newsletter refer to the same message, but must not share a ticket.
+        let by_id =
+            candidates.find(|index| envelope.from == own || threads[*index].shares_a_person_with(&envelope));
+        let same_subject = threads_by_subject.entry(envelope.subject.clone()).or_default();
+        let by_subject = || {
+            let mut latest_first =
+                same_subject.iter().rev().copied().filter(|_| envelope.is_reply && !envelope.is_discarded);
+            latest_first.find(|index| envelope.people().any(|address| *address == threads[*index].requester))
+        };
+        let index = by_id.or_else(by_subject).unwrap_or_else(|| {
+            same_subject.extend((!envelope.is_discarded).then_some(threads.len()));
+            threads.push(Thread::started_by(&envelope, &own));
+            threads.len() - 1
+        });
+        for id in ids() {
+            let indexes = threads_by_id.entry(id.clone()).or_default();
+            if !indexes.contains(&index) {
+                indexes.push(index);
+            }
+        }
+        threads[index].people.extend(envelope.people().filter(|address| **address != own).cloned());
+        threads[index].messages.push(envelope.position);
+    }
+    threads
+}
+
+/// The mailbox's own address is the one that takes part in the most messages. Of two that do so equally, it is the
+/// one that more conversations were started with.
+fn own_address(envelopes: &[Envelope]) -> String {
+    let mut counts = HashMap::<&str, (usize, usize)>::new();
+    for envelope in envelopes {
+        counts.entry(&envelope.from).or_default().0 += 1;
+        for recipient in envelope.recipients.iter().filter(|recipient| **recipient != envelope.from) {
+            let (messages, first_messages) = counts.entry(recipient).or_default();
+            *messages += 1;
+            *first_messages += usize::from(!envelope.is_reply);
+        }
+    }
+    let receivers = counts.into_iter().filter(|(_, (_, first_messages))| *first_messages > 0);
+    receivers
+        .max_by_key(|(address, counts)| (*counts, *address))
+        .map(|(address, _)| address.to_owned())
+        .unwrap_or_default()
+}
+
+impl Thread {
+    fn started_by(first: &Envelope, own: &str) -> Self {
+        let addressee = first.recipients.iter().find(|address| *address != own).filter(|_| first.from == own);
+        Self {
+            messages: Vec::new(),
+            requester: addressee.unwrap_or(&first.from).clone(),
+            is_outbound: addressee.is_some(),
+            is_discarded: first.is_discarded,
+            people: HashSet::new(),
+        }
+    }
+
+    fn shares_a_person_with(&self, envelope: &Envelope) -> bool {
+        envelope.people().any(|address| self.people.contains(address))
+    }
+}
