@@ -5,3 +5,4 @@ pub mod dates;
 pub mod error;
 pub mod formats;
 pub mod html;
+pub mod sources;
