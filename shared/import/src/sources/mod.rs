@@ -5,7 +5,11 @@
 
 mod deskless;
 mod freshdesk;
+mod github;
 mod help_scout;
+mod jira;
+mod osticket;
+mod servicenow;
 mod zendesk;
 
 use deskless_domain::integrations::import::options::{ColumnField, MappedStatus, Source};
@@ -15,10 +19,14 @@ use deskless_domain::tickets::conversation::BodyFormat;
 use crate::cells::Cells;
 
 /// In the order in which they are tried.
-pub const PROFILES: [&Profile; 6] = [
+pub const PROFILES: [&Profile; 10] = [
     &deskless::EXPORT,
     &deskless::MBOX,
+    &jira::PROFILE,
+    &servicenow::PROFILE,
+    &osticket::PROFILE,
     &help_scout::PROFILE,
+    &github::PROFILE,
     &freshdesk::PROFILE,
     &zendesk::PROFILE,
     &OTHER,
