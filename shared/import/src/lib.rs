@@ -3,8 +3,11 @@
 pub mod cells;
 pub mod columns;
 pub mod dates;
+pub mod directory;
 pub mod error;
 pub mod formats;
 pub mod html;
+pub mod input;
+pub mod row_kind;
 pub mod sources;
 pub mod values;

@@ -1,0 +1,160 @@
+//! The files of an import, opened, and their rows sorted by kind.
+
+use std::path::PathBuf;
+
+use deskless_domain::integrations::import::options::{ColumnField, ReadOptions, Source, Target};
+use deskless_domain::integrations::import::preview::ImportError;
+use serde_json::Value;
+
+use crate::cells::Cells;
+use crate::columns::{Columns, CustomField};
+use crate::error::{Result, Stop};
+use crate::formats::{Format, Row};
+use crate::row_kind::RowKind;
+use crate::sources::Profile;
+
+/// How many of a file's first tickets decide its source.
+const SAMPLE_ROWS: usize = 50;
+
+#[derive(Debug, Clone)]
+pub struct InputFile {
+    pub path: PathBuf,
+    /// What messages call it.
+    pub name: String,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    pub options: ReadOptions,
+    pub custom_fields: Vec<CustomField>,
+    /// The folder that `deskless export` saved the attachments in.
+    pub attachments: Option<PathBuf>,
+    /// Whether every custom field that the import creates is for staff. Otherwise that depends on the source.
+    pub creates_staff_fields: bool,
+}
+
+pub struct Input {
+    pub settings: Settings,
+    pub profile: &'static Profile,
+    files: Vec<OpenFile>,
+    any_source: Columns,
+}
+
+struct OpenFile {
+    name: String,
+    format: Format,
+    has_tickets: bool,
+}
+
+/// A readable row, or the reason why it is not.
+pub struct InputRow {
+    /// Such as `line 7`.
+    pub place: String,
+    pub content: Result<Content, String>,
+}
+
+pub struct Content {
+    pub kind: RowKind,
+    /// As the file has them.
+    pub members: Vec<(String, Value)>,
+    /// For a ticket, the source has prepared these.
+    pub cells: Cells,
+    pub list: String,
+    pub files: Vec<Vec<u8>>,
+}
+
+impl Input {
+    pub fn open(files: &[InputFile], settings: Settings) -> Result<Self, ImportError> {
+        let any_source = Columns::of_any_source(&settings.options, &settings.custom_fields);
+        let mut input = Self { settings, profile: Profile::of(Source::Other), files: Vec::new(), any_source };
+        for file in files {
+            let in_file = |error| if files.len() > 1 { error_in(&file.name, error) } else { error };
+            input.add_file(file).map_err(in_file)?;
+        }
+        Ok(input)
+    }
+
+    fn add_file(&mut self, file: &InputFile) -> Result<(), ImportError> {
+        let options = &self.settings.options;
+        let format = Format::open(&file.path, options.encoding.as_str())?;
+        let sample = self.first_tickets(&format)?;
+        let profile = options.source.map_or_else(|| Profile::recognise(&sample), Profile::of);
+        match (self.profile.source, profile.source) {
+            (Source::Other, _) => self.profile = profile,
+            (earlier, source) if source != earlier && source != Source::Other => {
+                let (source, earlier) = (source.label(), earlier.label());
+                let message = format!(
+                    "it is from {source}, and an earlier file from {earlier}; import them one by one"
+                );
+                return Err(ImportError::new(message));
+            }
+            _ => {}
+        }
+        self.files.push(OpenFile { name: file.name.clone(), format, has_tickets: !sample.is_empty() });
+        Ok(())
+    }
+
+    fn first_tickets(&self, format: &Format) -> Result<Vec<Cells>, ImportError> {
+        let mut sample = Vec::new();
+        Stop::into_outcome(format.read(&self.any_source, &mut |row| {
+            let cells = Cells::flatten(row.members.unwrap_or_default());
+            if self.kind(&row.list, &cells) == Some(RowKind::Ticket) {
+                sample.push(cells);
+            }
+            if sample.len() < SAMPLE_ROWS { Ok(()) } else { Err(Stop::Enough) }
+        }))?;
+        Ok(sample)
+    }
+
+    fn kind(&self, list: &str, cells: &Cells) -> Option<RowKind> {
+        let is_text =
+            |target: &Target| matches!(target, Target::Field(ColumnField::Title | ColumnField::Description));
+        let is_text_mapped = self.settings.options.columns.0.values().flatten().any(is_text);
+        RowKind::of(list, cells, &self.any_source, is_text_mapped)
+    }
+
+    /// Passes every row of every file to `visit`.
+    pub fn read(&self, visit: &mut dyn FnMut(InputRow) -> Result<()>) -> Result<(), ImportError> {
+        let has_several = self.files.len() > 1;
+        let read_file = |file: &OpenFile| {
+            let prefix = if has_several { format!("{}, ", file.name) } else { String::new() };
+            let pass = file.format.read(&self.any_source, &mut |row| {
+                visit(InputRow {
+                    place: format!("{prefix}line {}", row.line),
+                    content: self.content(file, row),
+                })
+            });
+            pass.map_err(|stop| match stop {
+                Stop::Failed(error) if has_several => error_in(&file.name, error).into(),
+                stop => stop,
+            })
+        };
+        Stop::into_outcome(self.files.iter().try_for_each(read_file))
+    }
+
+    fn content(&self, file: &OpenFile, row: Row) -> Result<Content, String> {
+        let members = row.members?;
+        let mut cells = Cells::flatten(members.clone());
+        let without_text = || if file.has_tickets { RowKind::Ticket } else { RowKind::without_text(&cells) };
+        let kind = self.kind(&row.list, &cells).unwrap_or_else(without_text);
+        if kind == RowKind::Ticket {
+            (self.profile.prepare)(&mut cells);
+        }
+        Ok(Content { kind, members, cells, list: row.list, files: row.files })
+    }
+
+    pub fn encoding_notes(&self) -> impl Iterator<Item = String> {
+        let note = |file: &OpenFile| {
+            let encoding = file.format.guessed_encoding()?;
+            Some(format!(
+                "{} is read as {encoding}. If its accents come out wrong, name another encoding.",
+                file.name
+            ))
+        };
+        self.files.iter().filter_map(note)
+    }
+}
+
+fn error_in(file: &str, error: ImportError) -> ImportError {
+    ImportError { message: format!("{file}: {}", error.message), ..error }
+}
