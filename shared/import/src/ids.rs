@@ -1,0 +1,138 @@
+//! The ids by which a ticket is found again when its file is imported once more.
+//!
+//! - The *external id* is the one that the file gives. Without one, it is a hash of the ticket.
+//! - The *row id* is a hash of the row's cells. It is the same however they are mapped.
+//! - A *former id* is the external id that version 0.1 gave the row.
+//!
+//! Ids are remembered by their hash, so that each row costs a few bytes of memory however long it is.
+
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use deskless_auth::keyring::fingerprint;
+use deskless_domain::input::Input;
+use deskless_domain::integrations::import::options::{ColumnField, Source};
+use deskless_domain::tickets::ExternalId;
+use jiff::tz::TimeZone;
+use serde_json::{Value, json};
+
+use crate::cells::{is_blank, to_id};
+use crate::columns::Fields;
+use crate::dates::DateParser;
+use crate::input::{Content, Settings};
+use crate::release_id::{ReleaseId, ReleaseReader};
+
+pub fn given_id(fields: &Fields) -> Option<String> {
+    fields.get(ColumnField::ExternalId).map(to_id)
+}
+
+fn hash(id: &str) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(id)
+}
+
+/// Which row is imported for each id: its number and its line.
+#[derive(Default)]
+pub struct RowsById(HashMap<u64, (u32, u32)>);
+
+impl RowsById {
+    /// A known system repeats an id only for a later state of the same ticket, so the last row counts. In any other
+    /// file the first one does.
+    pub fn add(&mut self, id: &str, row: u64, place: &str, source: Source) {
+        let line = place.rsplit(' ').next().and_then(|line| line.parse().ok()).unwrap_or_default();
+        if source != Source::Other || !self.0.contains_key(&hash(id)) {
+            self.0.insert(hash(id), (row as u32, line));
+        }
+    }
+
+    /// The line of the row that is imported in place of `row`, if there is one.
+    pub fn other_line(&self, id: &str, row: u64) -> Option<u32> {
+        self.0.get(&hash(id)).filter(|(taken, _)| *taken != row as u32).map(|(_, line)| *line)
+    }
+}
+
+/// Counts how often each text has occurred.
+#[derive(Default)]
+struct Occurrences(HashMap<u64, u32>);
+
+impl Occurrences {
+    fn add(&mut self, text: &str) -> u32 {
+        let count = self.0.entry(hash(text)).or_default();
+        *count += 1;
+        *count
+    }
+}
+
+pub struct Ids {
+    pub external_id: String,
+    pub row_id: String,
+    pub former_ids: Vec<String>,
+}
+
+/// Rows must be passed in their order, since identical ones are told apart by their count.
+pub struct IdAssigner {
+    prefix: String,
+    rows: Occurrences,
+    /// With this run's flags, and with none. The first run may have had either.
+    releases: Vec<(ReleaseReader, Occurrences)>,
+}
+
+impl IdAssigner {
+    pub fn new(Settings { options, custom_fields, .. }: &Settings, dates: &DateParser) -> Self {
+        let mut readers = vec![ReleaseReader::new(&options.columns.0, custom_fields, dates.clone())];
+        if !options.columns.0.is_empty() || options.time_zone != Default::default() {
+            let dates = DateParser { zone: TimeZone::UTC, ..dates.clone() };
+            readers.push(ReleaseReader::new(&BTreeMap::new(), custom_fields, dates));
+        }
+        let releases = readers.into_iter().map(|reader| (reader, Occurrences::default())).collect();
+        Self { prefix: options.id_prefix.to_string(), rows: Occurrences::default(), releases }
+    }
+
+    pub fn assign(&mut self, given: Option<&str>, row: &Content) -> Ids {
+        let digest = digest(&row.members);
+        // Two rows with the same id are never both imported.
+        let count = if given.is_some() { 1 } else { self.rows.add(&digest) };
+        let row_id = format!("row-{}-{count}", &digest[..22]);
+
+        let mut derived = None;
+        let mut former_ids = Vec::new();
+        for (index, (reader, seen)) in self.releases.iter_mut().enumerate() {
+            match release_id(reader, row) {
+                Some(ReleaseId::Given(id)) if given != Some(&id) && seen.add(&id) == 1 => former_ids.push(id),
+                Some(ReleaseId::Derived(start)) if index == 0 && given.is_none() => {
+                    derived = Some(format!("{start}-{}", seen.add(&start)))
+                }
+                Some(ReleaseId::Derived(start)) => former_ids.push(format!("{start}-{}", seen.add(&start))),
+                Some(ReleaseId::Given(_)) | None => {}
+            }
+        }
+        let external_id = given.map(str::to_owned).or(derived).unwrap_or_else(|| row_id.clone());
+        former_ids.dedup();
+        former_ids.retain(|id| *id != external_id);
+        Ids {
+            external_id: self.with_prefix(&external_id),
+            row_id: self.with_prefix(&row_id),
+            former_ids: former_ids.iter().map(|id| self.with_prefix(id)).collect(),
+        }
+    }
+
+    /// An id that is too long to store is replaced by its hash.
+    fn with_prefix(&self, id: &str) -> String {
+        let id = format!("{}{id}", self.prefix);
+        if ExternalId::parse(&id).is_ok() { id } else { format!("id-{}", fingerprint(&id)) }
+    }
+}
+
+/// Version 0.1 did not unwrap `{"ticket": {…}}`, but knew names such as `ticket.subject`.
+fn release_id(reader: &ReleaseReader, row: &Content) -> Option<ReleaseId> {
+    if row.list == "ticket" {
+        return reader.id_of(&[(row.list.clone(), row.members.iter().cloned().collect())]);
+    }
+    reader.id_of(&row.members)
+}
+
+/// Neither the order of the columns nor an empty one changes it.
+fn digest(members: &[(String, Value)]) -> String {
+    let mut filled: Vec<_> = members.iter().filter(|(_, value)| !is_blank(value)).collect();
+    filled.sort_by_key(|(name, _)| name);
+    fingerprint(&json!(filled).to_string())
+}
