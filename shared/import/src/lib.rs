@@ -1,15 +1,32 @@
-//! Reads other help desks' export files as tickets.
+//! Reads other help desks' export files as tickets for `POST /api/v1/imports`. The `deskless import` command and
+//! the console's import job both run on it. It knows neither the store nor the network.
+//!
+//! Files are streamed, and so are read more than once:
+//!
+//! 1. [`scan`] recognises the source, and collects all that affects every row: the people and groups that ids refer
+//!    to, and the order of day and month. It returns the preview and a [`Plan`].
+//! 2. [`Plan::batches`] converts the rows, and yields a [`Batch`] for each request.
+//! 3. A [`Tally`] adds each batch's results to the report.
 
-pub mod cells;
-pub mod columns;
-pub mod dates;
-pub mod directory;
-pub mod error;
-pub mod formats;
-pub mod html;
-pub mod ids;
-pub mod input;
-pub mod release_id;
-pub mod row_kind;
-pub mod sources;
-pub mod values;
+mod cells;
+mod columns;
+mod dates;
+mod directory;
+mod error;
+mod formats;
+mod html;
+mod ids;
+mod input;
+mod preview;
+mod problems;
+mod release_id;
+mod row_kind;
+mod scan;
+mod sources;
+mod ticket;
+mod values;
+
+pub use columns::{CustomField, target_named};
+pub use input::{InputFile, Settings};
+pub use scan::{Plan, Scan, scan};
+pub use ticket::FileContent;

@@ -1,0 +1,49 @@
+//! A row's status and priority.
+
+use deskless_domain::integrations::import::options::{ColumnField, MappedStatus};
+use deskless_domain::tickets::Priority;
+
+use crate::cells::strip_zero_fraction;
+use crate::columns::Fields;
+use crate::values::Values;
+
+pub struct Choice<T> {
+    pub value: T,
+    /// What the file says, if that has no known meaning and `value` is a default.
+    pub unknown: Option<String>,
+}
+
+/// The default is the one that a person chose. Otherwise the status's category or the ticket's dates decide.
+pub fn read_status(values: &Values, fields: &Fields) -> Choice<MappedStatus> {
+    let by_category = || values.status(&fields.text(ColumnField::StatusCategory)?);
+    let by_date =
+        [(ColumnField::ClosedAt, MappedStatus::Closed), (ColumnField::ResolvedAt, MappedStatus::Resolved)];
+    let is_date = |field| {
+        fields.text(field).is_some_and(|text| text.len() > 4 && text.contains(|c: char| c.is_ascii_digit()))
+    };
+    let by_date = || by_date.into_iter().find(|(field, _)| is_date(*field)).map(|(_, status)| status);
+    let default =
+        || values.default_status().or_else(by_category).or_else(by_date).unwrap_or(MappedStatus::Open);
+    choose(fields.text(ColumnField::Status), |text| values.status(text), default)
+}
+
+pub fn read_priority(values: &Values, fields: &Fields) -> Choice<Priority> {
+    choose(
+        fields.text(ColumnField::Priority),
+        |text| values.priority(text),
+        || values.default_priority().unwrap_or_default(),
+    )
+}
+
+fn choose<T>(
+    text: Option<String>,
+    meaning: impl Fn(&str) -> Option<T>,
+    default: impl FnOnce() -> T,
+) -> Choice<T> {
+    match text.as_deref().and_then(meaning) {
+        Some(value) => Choice { value, unknown: None },
+        None => {
+            Choice { value: default(), unknown: text.map(|text| strip_zero_fraction(text.trim()).to_owned()) }
+        }
+    }
+}
