@@ -8,6 +8,7 @@
 //! 2. [`Plan::batches`] converts the rows, and yields a [`Batch`] for each request.
 //! 3. A [`Tally`] adds each batch's results to the report.
 
+mod batches;
 mod cells;
 mod columns;
 mod dates;
@@ -23,10 +24,13 @@ mod release_id;
 mod row_kind;
 mod scan;
 mod sources;
+mod tally;
 mod ticket;
 mod values;
 
+pub use batches::{Batch, Part};
 pub use columns::{CustomField, target_named};
 pub use input::{InputFile, Settings};
 pub use scan::{Plan, Scan, scan};
+pub use tally::{PartResult, Tally};
 pub use ticket::FileContent;
