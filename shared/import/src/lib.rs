@@ -25,6 +25,8 @@ mod row_kind;
 mod scan;
 mod sources;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod ticket;
 mod values;
 

@@ -1,0 +1,152 @@
+use std::io::{Cursor, Write};
+
+use deskless_domain::integrations::import::preview::OptionName;
+use proptest::prelude::*;
+use serde_json::json;
+use zip::write::SimpleFileOptions;
+
+use super::{Settings, assert_has, read, refusal, try_read};
+
+#[test]
+fn tickets_are_found_in_any_wrapper() {
+    let [one, two] =
+        [1, 2].map(|id| json!({"id": id, "subject": format!("Help {id}"), "items": [{"title": "A part"}]}));
+    let both = json!([one, two]);
+    for file in [
+        json!({"count": 2, "message": "ok", "data": both}).to_string(),
+        format!("{:#}", json!({"_embedded": {"conversations": both}, "_links": {"self": {"href": "x"}}})),
+        json!({"title": "Report", "tickets": [{"ticket": one}, {"ticket": two}]}).to_string(),
+        json!({"data": {"repository": {"issues": {"edges": [{"node": one}, {"node": two}]}}}}).to_string(),
+        json!({"cases": both, "facets": [{"title": "Open"}]}).to_string(),
+        json!([{"helpdesk_ticket": one}, {"helpdesk_ticket": two}]).to_string(),
+        format!("{}\n{}\n", json!({"item": one}), json!({"tickets": [two]})),
+        format!("[{one}][{two}]"),
+        format!("{one:#}\n{two:#}"),
+        format!("[\n{one},\n{two}\n]"),
+        format!("{{\"tickets\":[\n{one},\n{two}\n]}}"),
+    ] {
+        let read = read(&file);
+        assert_eq!((read.column("title"), read.report.failed), (json!(["Help 1", "Help 2"]), 0), "{file}");
+    }
+}
+
+#[test]
+fn a_wrapper_larger_than_the_lookahead_is_streamed() {
+    let tickets: Vec<_> = (0..3000)
+        .map(|id| json!({"id": id, "subject": "x".repeat(200), "description": "y".repeat(800)}))
+        .collect();
+    assert_eq!(read(json!({"tickets": tickets, "users": []})).report.created, 3000);
+}
+
+#[test]
+fn a_broken_or_missing_part_of_json_is_named_and_costs_no_other_row() {
+    for (file, place) in [
+        ("[\n{\"title\": \"A\"},\n{\"title\": oops},\n{\"title\": \"B\"}]", "line 3"),
+        ("{\"title\": \"cut\n{\"title\": \"A\"}\n{\"title\": \"B\"}\n", "line 1"),
+        ("{\"tickets\": [{\"title\": \"A\"}, {\"title\": \"B\"},", "line 1"),
+    ] {
+        let read = read(file);
+        assert_eq!((read.column("title"), read.report.failed), (json!(["A", "B"]), 1), "{file}");
+        assert_eq!(read.report.problems[0].examples[0].place, place);
+    }
+}
+
+#[test]
+fn what_holds_no_tickets_is_refused_with_its_cause() {
+    let comments = json!([{"id": 5, "ticket_id": 1, "private": true, "body": "Staff only"}]).to_string();
+    let github_comments = json!([{"id": 5, "issue_url": "x", "body": "Same here"}]).to_string();
+    for (file, cause) in [
+        (&*comments, "comments and no tickets"),
+        (&github_comments, "comments and no tickets"),
+        ("<?xml version=\"1.0\"?><tickets/>", "XML"),
+        ("{\"tickets\": []}", "holds no tickets"),
+        (" \n", "empty"),
+    ] {
+        assert!(refusal(file).message.contains(cause), "{file}");
+    }
+    assert_eq!(refusal("id,name,email\n1,Ida,ida@example.com\n").option, Some(OptionName::Columns));
+}
+
+fn workbook(sheets: &[&str], padding: usize) -> Vec<u8> {
+    const NAMESPACES: &str = r#"xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships""#;
+    const TYPES: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let mut add = |name: &str, content: String| {
+        archive.start_file(name, SimpleFileOptions::default()).unwrap();
+        archive.write_all(content.as_bytes()).unwrap();
+    };
+    let each = |entry: &dyn Fn(usize) -> String| (1..=sheets.len()).map(entry).collect::<String>();
+    let list = each(&|n| format!(r#"<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>"#));
+    let links = each(&|n| {
+        format!(r#"<Relationship Id="r{n}" Type="{TYPES}/worksheet" Target="worksheets/{n}.xml"/>"#)
+    });
+    add(
+        "_rels/.rels",
+        format!(
+            r#"<Relationships><Relationship Id="r" Type="{TYPES}/officeDocument" Target="xl/workbook.xml"/></Relationships>"#
+        ),
+    );
+    add("xl/workbook.xml", format!("<workbook {NAMESPACES}><sheets>{list}</sheets></workbook>"));
+    add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
+    add(
+        "xl/styles.xml",
+        r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>"#.to_owned(),
+    );
+    add("padding", " ".repeat(padding));
+    for (n, rows) in (1..).zip(sheets) {
+        add(
+            &format!("xl/worksheets/{n}.xml"),
+            format!("<worksheet {NAMESPACES}><sheetData>{rows}</sheetData></worksheet>"),
+        );
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn text_cell(position: &str, text: &str) -> String {
+    format!(r#"<c r="{position}" t="inlineStr"><is><t>{text}</t></is></c>"#)
+}
+
+#[test]
+fn a_workbook_is_read_like_the_same_table_as_csv() {
+    let about = format!("<row>{}</row>", text_cell("A1", "Exported in March"));
+    let header: String =
+        [("B3", "ID"), ("C3", "Subject"), ("D3", "Created")].map(|(at, name)| text_cell(at, name)).concat();
+    let cells = format!(
+        r#"<c r="B5"><v>12</v></c>{}<c r="D5" s="1"><v>46085.375</v></c>"#,
+        text_cell("C5", "Kettle leaks")
+    );
+    let table = format!(
+        r#"{about}<row r="3">{header}</row><row r="5">{cells}{}</row>"#,
+        text_cell("XFD5", "A remark")
+    );
+    let read_workbook = try_read(&[&workbook(&[&about, &table], 0)], Settings::default()).unwrap();
+    assert_has(&read_workbook.tickets[0], json!({"external_id": "12", "created_at": "2026-03-04T09:00:00Z"}));
+    assert_eq!(
+        read_workbook.tickets,
+        read("ID,Subject,Created\n12,Kettle leaks,2026-03-04 09:00:00\n").tickets
+    );
+}
+
+#[test]
+fn a_workbook_that_is_small_only_while_compressed_is_refused_even_if_it_understates_its_size() {
+    const SIZE: u32 = 201 * 1024 * 1024;
+    let mut file = workbook(&[""], SIZE as usize);
+    assert!(file.len() < 1_000_000 && refusal(&file).message.contains("200 MiB when unpacked"));
+    while let Some(at) = file.windows(4).position(|bytes| bytes == SIZE.to_le_bytes()) {
+        file[at..at + 4].copy_from_slice(&100_u32.to_le_bytes());
+    }
+    assert!(refusal(&file).message.starts_with("the workbook is"));
+}
+
+proptest! {
+    #[test]
+    fn no_file_causes_a_panic_or_a_ticket_that_the_api_refuses(
+        start in prop::sample::select(vec!["", "[", "{\"tickets\":[", "id,subject,tags,created,email,comments\n", "From a Wed Mar  4 09:00:00 2026\n"]),
+        pieces in prop::collection::vec(prop::sample::select(vec![
+            "{", "}", "[", "]", ",", ":", "\"", "\\", "\n", " ", "é", "\0", "1", "null", "a@b.example", "\"id\":", "\"title\":", "\"tags\":",
+            "\"comments\":", "\"email\":", "\"status\":", "{\"title\":\"a\",", "\"\\u0000\"", "{}", "[]", "From: ", "Subject: ",
+        ]), 0..30),
+    ) {
+        drop(try_read(&[format!("{start}{}", pieces.concat()).as_bytes()], Settings::default()));
+    }
+}

@@ -1,0 +1,54 @@
+use serde_json::json;
+
+use super::{assert_has, read};
+
+fn message(hour: u8, from: &str, to: &str, subject: &str, rest: &str) -> String {
+    format!(
+        "From x Wed Mar  4 00:00:00 2026\nFrom: {from}\nTo: {to}\nSubject: {subject}\nMessage-ID: <{hour}@x>\n\
+        Date: Wed, 04 Mar 2026 {hour:02}:00:00 +0000\n{rest}\n\n"
+    )
+}
+
+const DESK: &str = "help@desk.example";
+const IDA: &str = "Ida Berg <ida@example.com>";
+
+#[test]
+fn a_thread_is_one_ticket_and_what_its_requester_never_got_is_a_note() {
+    let file = "Content-Type: multipart/mixed; boundary=b\n\n--b\n\nPhoto\n--b\nContent-Disposition: attachment; filename=a.bin\n\nabc\n--b--";
+    let mbox = [
+        message(4, IDA, DESK, "Re: Kettle", file),
+        message(1, IDA, DESK, "Kettle", "\nIt drips.\n>From the base.\nFrom there on it is wet."),
+        message(2, DESK, IDA, "Re: Kettle", "In-Reply-To: <1@x>\n\nSorry"),
+        message(3, DESK, "parts@supplier.example", "Fwd: Kettle", "References: <1@x>\n\nShe complains a lot"),
+        message(5, "MAILER-DAEMON@example.com", DESK, "Undelivered Mail", "Return-Path: <>\n\nFailed"),
+    ];
+    let read = read(mbox.concat());
+    let expected = json!([{
+        "external_id": "1@x", "title": "Kettle", "description": "It drips.\nFrom the base.\nFrom there on it is wet.", "is_email": true,
+        "requester_name": "Ida Berg", "created_at": "2026-03-04T01:00:00Z", "updated_at": "2026-03-04T04:00:00Z",
+        "comments": [
+            {"body": "Sorry", "visibility": "public", "sent_by": "staff"},
+            {"visibility": "internal"},
+            {"body": "Photo", "sent_by": "customer", "attachments": [{"filename": "a.bin", "size_bytes": 3}]},
+        ],
+    }]);
+    assert_has(&read.tickets.into(), expected);
+    assert_eq!(read.report.skipped, 1);
+}
+
+#[test]
+fn two_customers_who_answer_the_same_mail_get_a_ticket_each() {
+    let answer = |hour, from| message(hour, from, DESK, "Re: News", "In-Reply-To: <news@x>\n\nStop");
+    let mbox = [
+        answer(1, IDA),
+        answer(2, "tom@example.com"),
+        message(3, DESK, "ana@example.com", "Your order", "\nIt is late"),
+        message(4, IDA, DESK, "Other", "\nHi"),
+    ];
+    let read = read(mbox.concat());
+    assert_eq!(
+        read.column("requester_email"),
+        json!(["ida@example.com", "tom@example.com", "ana@example.com", "ida@example.com"])
+    );
+    assert_eq!(read.column("outbound"), json!([false, false, true, false]));
+}
