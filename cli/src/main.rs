@@ -38,7 +38,7 @@ enum Command {
     Createsuperuser(createsuperuser::Arguments),
     /// Count and index tickets afresh, for the dashboard and search
     Rebuild(rebuild::Arguments),
-    /// Load past tickets from CSV, JSON or JSON Lines
+    /// Load past tickets from another help desk's export, a spreadsheet or a mailbox
     Import(import::Arguments),
     /// Write a company's tickets to standard output
     Export(export::Arguments),
