@@ -20,6 +20,12 @@ const CONCURRENCY: usize = 8;
 const URLS_FRESH_FOR: Duration = Duration::from_mins(2);
 const COLUMNS: &str = "number id external_id title description status priority category tags issue_type department \
     requester_email requester_name assignee resolution_text created_at updated_at resolved_at closed_at";
+/// These follow the custom fields, so that no earlier column has moved.
+const LAST_COLUMNS: &str = "waiting_on snoozed_until participants outbound outbound_author mailbox is_email";
+const COPIED_FIELDS: &str = "id number external_id title description status priority category tags issue_type \
+    custom_fields waiting_on snoozed_until outbound created_at updated_at resolved_at closed_at";
+const COPIED_COMMENT_FIELDS: &str =
+    "body format visibility author_name sent_by to cc bcc is_email was_resolution created_at";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
@@ -46,6 +52,7 @@ struct Export {
     issue_types: Vec<Value>,
     fields: Vec<Value>,
     departments: Vec<Value>,
+    mailboxes: Vec<Value>,
     people: Mutex<HashMap<String, Value>>,
 }
 
@@ -58,6 +65,7 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         (client.list("/api/v1/issue-types").await?, client.list("/api/v1/field-definitions").await?);
     let export = Export {
         departments: client.list("/api/v1/departments").await?,
+        mailboxes: client.list("/api/v1/mailboxes").await?,
         client,
         arguments,
         issue_types,
@@ -83,7 +91,8 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
         .buffered(CONCURRENCY);
 
     let custom = export.fields.iter().map(|field| format!("custom_fields.{}", text(&field["key"])));
-    let columns: Vec<_> = COLUMNS.split(' ').map(str::to_owned).chain(custom).collect();
+    let names = |columns: &'static str| columns.split(' ').map(str::to_owned);
+    let columns: Vec<_> = names(COLUMNS).chain(custom).chain(names(LAST_COLUMNS)).collect();
     let (mut out, progress) = (BufWriter::new(stdout()), indicatif::ProgressBar::new(ends.len() as u64 - 1));
     if export.arguments.format == Format::Csv {
         write!(out, "{}", spreadsheet::header(&columns))?;
@@ -105,8 +114,9 @@ fn cell(ticket: &Value, column: &str) -> String {
     match column.strip_prefix("custom_fields.").map_or(&ticket[column], |key| &ticket["custom_fields"][key]) {
         Value::Null => String::new(),
         Value::String(text) => spreadsheet::escape_formula(text),
-        Value::Array(tags) => {
-            spreadsheet::escape_formula(&tags.iter().map(text).collect::<Vec<_>>().join(", "))
+        Value::Array(tags_or_people) => {
+            let items = tags_or_people.iter().map(|item| text(item.get("email").unwrap_or(item)));
+            spreadsheet::escape_formula(&items.collect::<Vec<_>>().join(", "))
         }
         number => number.to_string(),
     }
@@ -120,50 +130,74 @@ impl Export {
     /// Builds the exported form of `ticket`. Ids are replaced by names, because they mean nothing in another
     /// company.
     async fn export_ticket(&self, ticket: Value) -> Result<Value> {
-        let mut out = pick(
-            &ticket,
-            "id number external_id title description status priority category tags issue_type custom_fields created_at updated_at closed_at",
-        );
+        let mut out = pick(&ticket, COPIED_FIELDS);
+        out["resolution_text"] = ticket["resolution"]["resolution_text"].clone();
+        out["is_email"] = ticket["mail"].is_object().into();
+        self.add_config_names(&ticket, &mut out);
+        self.add_people(&ticket, &mut out).await?;
+        if self.arguments.format == Format::Jsonl || self.arguments.files.is_some() {
+            self.add_conversation(&ticket, &mut out).await?;
+        }
+        Ok(out)
+    }
+
+    fn add_config_names(&self, ticket: &Value, out: &mut Value) {
         let find = |all: &[Value], by: &str, wanted: &Value, name: &str| {
             all.iter().find(|entry| entry[by] == *wanted).map(|entry| entry[name].clone()).into()
         };
         out["issue_type_label"] = find(&self.issue_types, "key", &ticket["issue_type"], "label");
         out["department"] = find(&self.departments, "id", &ticket["department_id"], "name");
+        out["mailbox"] = find(&self.mailboxes, "id", &ticket["mailbox_id"], "address");
         let used =
             self.fields.iter().filter(|field| ticket["custom_fields"].get(text(&field["key"])).is_some());
         out["field_definitions"] = used.map(|field| pick(field, "key label datatype visibility")).collect();
-        (out["resolution_text"], out["resolved_at"]) =
-            ["resolution_text", "resolved_at"].map(|name| ticket["resolution"][name].clone()).into();
-        let requester = self.author(&ticket, &ticket["requester_id"]).await?;
-        (out["requester_email"], out["requester_name"]) =
-            (requester["email"].clone(), requester["name"].clone());
+    }
+
+    async fn add_people(&self, ticket: &Value, out: &mut Value) -> Result<()> {
+        let mut requester = self.author(ticket, &ticket["requester_id"]).await?;
+        out["requester_email"] = requester["email"].take();
+        out["requester_name"] = requester["name"].take();
         out["assignee"] = self.person(&ticket["current_assignee_id"]).await?["email"].take();
-        if self.arguments.format == Format::Csv && self.arguments.files.is_none() {
-            return Ok(out);
+        out["outbound_author"] = self.person(&ticket["outbound_author_id"]).await?["email"].take();
+        let mut participants = Vec::new();
+        for id in ticket["participant_ids"].as_array().into_iter().flatten() {
+            participants.push(self.person(id).await?);
         }
+        // A guest has no address, and so could not be found again.
+        participants.retain(|person| person["email"].is_string());
+        out["participants"] = participants.into();
+        Ok(())
+    }
+
+    async fn add_conversation(&self, ticket: &Value, out: &mut Value) -> Result<()> {
         let path = format!("/api/v1/tickets/{}", text(&ticket["id"]));
-        let mut files = Vec::new();
-        let (mut listed, mut listed_at) =
-            (self.client.list(&format!("{path}/attachments")).await?, Instant::now());
-        while let Some(file) = listed.get(files.len()) {
-            files.push((file["comment_id"].clone(), self.save_attachment(&ticket, file).await?));
-            if listed_at.elapsed() > URLS_FRESH_FOR {
-                (listed, listed_at) =
-                    (self.client.list(&format!("{path}/attachments")).await?, Instant::now());
-            }
-        }
-        let of = |comment: &Value| {
+        let files = self.save_attachments(ticket, &format!("{path}/attachments")).await?;
+        let files_of = |comment: &Value| {
             files.iter().filter(|(owner, _)| owner == comment).map(|(_, file)| file.clone()).collect()
         };
         let mut comments = Vec::new();
         for comment in self.client.list(&format!("{path}/comments")).await? {
-            let mut comment_json = pick(&comment, "body format visibility author_name created_at");
-            (comment_json["author_email"], comment_json["attachments"]) =
-                (self.author(&ticket, &comment["author_id"]).await?["email"].take(), of(&comment["id"]));
-            comments.push(comment_json);
+            let mut exported = pick(&comment, COPIED_COMMENT_FIELDS);
+            exported["author_email"] = self.author(ticket, &comment["author_id"]).await?["email"].take();
+            exported["attachments"] = files_of(&comment["id"]);
+            comments.push(exported);
         }
-        (out["comments"], out["attachments"]) = (comments.into(), of(&Value::Null));
-        Ok(out)
+        out["comments"] = comments.into();
+        out["attachments"] = files_of(&Value::Null);
+        Ok(())
+    }
+
+    /// Returns each file with the id of its comment.
+    async fn save_attachments(&self, ticket: &Value, path: &str) -> Result<Vec<(Value, Value)>> {
+        let mut files = Vec::new();
+        let (mut listed, mut listed_at) = (self.client.list(path).await?, Instant::now());
+        while let Some(file) = listed.get(files.len()) {
+            files.push((file["comment_id"].clone(), self.save_attachment(ticket, file).await?));
+            if listed_at.elapsed() > URLS_FRESH_FOR {
+                (listed, listed_at) = (self.client.list(path).await?, Instant::now());
+            }
+        }
+        Ok(files)
     }
 
     /// Returns the address and name of someone who wrote on `ticket`. A requester from another company can be
