@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::harness::{TestApp, column, text};
+use crate::harness::{TestApp, assert_has, column, text};
 
 #[tokio::test]
 async fn an_export_makes_the_same_tickets_comments_and_files_in_an_empty_company() {
@@ -103,4 +103,41 @@ async fn a_staff_fields_values_are_never_imported_into_a_public_field() {
     let errors = app.import(&other.owner, &export, &[]).await.failed();
     assert!(errors.contains("custom_fields.risk: The file has this as a staff field"), "{errors}");
     assert_eq!(other.owner.list("/api/v1/tickets").await, json!([]));
+}
+
+#[tokio::test]
+async fn waits_mail_fields_and_side_conversations_survive_an_export() {
+    let app = TestApp::start().await;
+    let (acme, copy) = (app.create_company("acme").await, app.create_company("copy").await);
+    acme.owner.post("/api/v1/mailboxes", json!({"address": "billing@acme.example"})).await.is(201);
+    acme.owner
+        .post_inbound_mail(
+            "From: ida@example.com\nTo: billing@acme.example\nSubject: Tax\n\nTwice".to_owned(),
+        )
+        .await;
+    let reply = json!({"body": "**Sorry**", "format": "markdown", "cc": ["tom@example.com"], "bcc": ["audit@example.com"]});
+    acme.owner.post("/api/v1/tickets/1/comments", reply).await.is(201);
+    acme.owner
+        .post("/api/v1/tickets/1/forward", json!({"to": ["bank@example.com"], "body": "Why?"}))
+        .await
+        .is(201);
+    let wait = json!({"waiting_on": "third_party", "snoozed_until": "2999-01-01T00:00:00Z"});
+    acme.owner.patch("/api/v1/tickets/1", wait).await.is(200);
+    let first_message = json!({"title": "Recall", "description": "Send it back", "requester_email": "ida@example.com", "outbound": true});
+    acme.owner.post("/api/v1/tickets", first_message).await.is(201);
+    acme.owner.patch("/api/v1/tickets/2", json!({"status": "resolved"})).await.is(200);
+
+    let mut original = app.exported(&acme.owner).await;
+    let expected = json!({"mailbox": "billing@acme.example", "is_email": true, "waiting_on": "third_party", "participants": [{"email": "tom@example.com", "name": null}]});
+    assert_has(&original[0], expected);
+    assert_eq!(column(&original[0]["comments"], "bcc"), json!([["audit@example.com"], []]));
+    assert!(original[1]["outbound"] == true && original[1]["resolved_at"].is_string());
+    // The author is not on the other company's staff.
+    original[1]["outbound_author"] = copy.owner.email.clone().into();
+
+    app.take_mails().await;
+    let export = app.run_cli(&acme.owner, &["export", "--files", "saved"]).await.succeeded();
+    app.import(&copy.owner, export, &["--files", "saved"]).await.succeeded();
+    assert_eq!(app.exported(&copy.owner).await, original);
+    assert_eq!(app.take_mails().await.len(), 0);
 }

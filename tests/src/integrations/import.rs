@@ -22,7 +22,7 @@ async fn imported_history_is_kept_as_it_was_and_notifies_nobody() {
         "comments": [
             {"body": "On fire", "public": true},
             {"body": "Ask @agent", "public": false, "created_at": "2019-07-21T08:00:00Z"},
-            {"body": "Still", "author": {"email": "sam@example.com"}, "created_at": "2019-07-22T08:00:00Z"},
+            {"body": "Still", "public": true, "author": {"email": "sam@example.com"}, "created_at": "2019-07-22T08:00:00Z"},
         ],
     }]});
     app.import(&acme.owner, zendesk.to_string(), &[]).await.succeeded();
@@ -123,17 +123,70 @@ async fn bad_rows_are_named_by_line_and_hold_up_no_others() {
     let acme = app.create_company("acme").await;
     let file = "id,subject,status,email,created\n\
         1,\"Two\nlines\",open,,\n\n2,B,asleep,,\n3,C,open,nobody,\n4,D,open,,someday\n1,E,open,,\n5,F,open,,,extra\n6,G,closed,,\n";
-    let errors = app.import(&acme.owner, file, &[]).await.failed();
+    let errors = app.import(&acme.owner, file, &["--problems", "problems.csv"]).await.failed();
     for fault in [
-        "line 5: status: \"asleep\"",
-        "line 6: requester_email",
-        "line 7: created_at: \"someday\"",
+        "Unknown status \"asleep\" in 1 row: it becomes open, and is kept as a tag. Map it as in --map-status 'asleep=",
+        "line 6: nobody (ticket 3)",
+        "line 7: someday (ticket 4)",
         "line 8: line 2 has the id 1",
         "line 9: it has 6 cells",
     ] {
         assert!(errors.contains(fault), "{fault} in {errors}");
     }
-    assert_eq!(column(&acme.owner.list("/api/v1/tickets").await, "external_id"), json!(["6", "1"]));
+    assert_eq!(
+        column(&acme.owner.list("/api/v1/tickets").await, "external_id"),
+        json!(["6", "4", "3", "2", "1"])
+    );
+    assert_eq!(std::fs::read_to_string(app.data_path("problems.csv")).unwrap().lines().count(), 5);
+}
+
+#[tokio::test]
+async fn a_dry_run_shows_the_source_and_the_columns_and_groups_problems_by_kind() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let rows: String = (1..=7).map(|n| format!("Lamp {n},HELP-{n},Ghost,3\n")).collect();
+    let output =
+        app.import(&acme.owner, format!("Summary,Issue key,Assignee,Votes\n{rows}"), &["--dry-run"]).await;
+    let expected = "Source: Jira\nRows: 7\n\n  \
+        Column     Field        Sample\n  Summary    title        Lamp 1\n  Issue key  external_id  HELP-1\n  Assignee   assignee     Ghost\n\n\
+        Left out: Votes. Use --map FIELD=COLUMN to take one in.\n\n\
+        Warning, 7 rows: Ghost is not on the staff, so their tickets are unassigned.\n  \
+        ticket HELP-1, ticket HELP-2, ticket HELP-3, ticket HELP-4, ticket HELP-5, …\n--problems FILE saves every problem.\n";
+    assert_eq!(output.stderr, expected);
+}
+
+#[tokio::test]
+async fn a_number_from_an_unknown_system_stops_the_run_before_anything_is_written() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let rows: String = (1..150).map(|n| format!("{n},Lamp,low\n")).collect();
+    let (file, before) = (format!("id,subject,priority\n{rows}150,Lamp,1\n"), app.items().await);
+    let errors = app.import(&acme.owner, &file, &[]).await.failed();
+    assert!(errors.contains("the priority 1 on line 151") && errors.contains("--source"), "{errors}");
+    assert!(app.items().await == before);
+}
+
+#[tokio::test]
+async fn a_value_that_a_custom_field_refuses_costs_no_ticket_and_a_name_is_one_contact() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    acme.owner
+        .post("/api/v1/field-definitions", json!({"key": "seats", "label": "Seats", "datatype": "number"}))
+        .await
+        .is(201);
+    let output =
+        app.import(&acme.owner, "id,subject,reporter,seats\n1,A,Ida Berg,3\n2,B,ida  berg,many\n", &[]).await;
+    assert!(
+        output.is_success && output.stderr.contains("custom_fields.seats is left out"),
+        "{}",
+        output.stderr
+    );
+    let tickets = acme.owner.list("/api/v1/tickets").await;
+    assert_eq!(column(&tickets, "custom_fields"), json!([{}, {"seats": 3}]));
+    assert_eq!(tickets[0]["requester_id"], tickets[1]["requester_id"]);
+
+    let strict = json!({"tickets": [{"external_id": "3", "title": "C", "custom_fields": {"seats": "many"}}]});
+    assert_eq!(acme.owner.post("/api/v1/imports", strict).await.is(200)["data"][0]["outcome"], "invalid");
 }
 
 #[tokio::test]

@@ -3,6 +3,7 @@
 mod export;
 mod import;
 mod import_formats;
+mod import_update;
 mod webhooks;
 
 use std::path::PathBuf;

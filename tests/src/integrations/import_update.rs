@@ -1,0 +1,168 @@
+//! Repeating an import with a better mapping.
+
+use serde_json::{Value, json};
+
+use crate::harness::{TestApp, assert_has, column, text};
+
+const FILE: &str = "Subject,Gist,State,Who,Agent,Remark\n\
+    A,Lamp,closed,ida@example.com,agent@example.com,Secret\n\
+    B,Desk,solved,tom@example.com,,\n\
+    C,Door,Parked,tom@example.com,,\n";
+const BETTER: [&str; 8] = [
+    "--map",
+    "title=Gist",
+    "--map",
+    "requester_email=Who",
+    "--map-status",
+    "closed=open",
+    "--map-status",
+    "Parked=resolved",
+];
+
+#[tokio::test]
+async fn a_better_mapping_never_duplicates_and_an_update_corrects_what_nobody_has_worked_on() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.import(&acme.owner, FILE, &["--map", "comments=Remark"]).await.succeeded();
+    let link = acme.owner.get("/api/v1/tickets/1").await.is(200)["public_id"].take();
+    acme.owner
+        .post("/api/v1/tickets/2/comments", json!({"body": "Seen", "visibility": "internal"}))
+        .await
+        .is(201);
+    let agent = app.add_member(&acme, "agent", "agent").await;
+    app.take_mails().await;
+    agent.take_notifications().await;
+
+    let before = app.items().await;
+    let repeat = app.import(&acme.owner, FILE, &BETTER).await.succeeded();
+    assert!(
+        repeat.starts_with("Imported 0 tickets; 3 already there; 0 bad.\n2 differ from the file. --update"),
+        "{repeat}"
+    );
+    assert!(repeat.contains("\n1 differ from the file, but have been worked on"), "{repeat}");
+    let with_update = [&BETTER[..], &["--update"]].concat();
+    assert!(
+        app.import(&acme.owner, FILE, &[&with_update[..], &["--dry-run"]].concat())
+            .await
+            .succeeded()
+            .contains("2 would be updated")
+    );
+    assert!(app.items().await == before);
+
+    assert!(app.import(&acme.owner, FILE, &with_update).await.succeeded().contains("\n2 updated.\n"));
+    let tickets = Value::from(app.exported(&acme.owner).await);
+    assert_eq!(column(&tickets, "title"), json!(["Lamp", "B", "Door"]));
+    assert_eq!(column(&tickets, "status"), json!(["open", "resolved", "resolved"]));
+    assert_has(
+        &tickets[0],
+        json!({"requester_email": "ida@example.com", "assignee": agent.email, "comments": [], "closed_at": null}),
+    );
+    app.anon.get(&format!("/api/v1/tickets/{}", text(&link))).await.is(404);
+    assert_eq!((app.take_mails().await.len(), agent.take_notifications().await), (0, vec![]));
+    assert_eq!(column(&acme.owner.list("/api/v1/tickets?needs_reply=true").await, "title"), json!(["Lamp"]));
+    assert_eq!(column(&acme.owner.list("/api/v1/tickets?q=secret").await, "title"), json!([]));
+    assert_has(
+        &acme.owner.get("/api/v1/dashboard").await.is(200)["by_status"],
+        json!({"open": 1, "resolved": 2, "closed": 0}),
+    );
+    assert!(!app.import(&acme.owner, FILE, &with_update).await.succeeded().contains("updated"));
+}
+
+/// The requests are those that version 0.1 sent for these files.
+#[tokio::test]
+async fn what_the_last_release_imported_gets_no_second_copy_and_its_leaked_notes_become_internal() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let released = json!([
+        {"external_id": "row-q0HlXJm23DHimLfkvXV8n7-1", "title": "VPN", "status": "resolved", "tags": ["net"], "created_at": "2026-12-21T15:04:00Z"},
+        {"external_id": "1", "title": "Refund", "comments": [{"body": "Hello"}, {"body": "Fraud?"}]},
+        {"external_id": "902", "title": "Typo", "comments": [{"body": "3", "visibility": "internal"}]},
+    ]);
+    acme.owner.post("/api/v1/imports", json!({"tickets": released})).await.is(200);
+    let comments = json!([{"body": "Hello", "public": true}, {"body": "Fraud?", "type": "note"}, {"body": "Later", "public": true}]);
+    for file in [
+        "Summary,Issue key,Status,Labels,Labels,Created\nVPN,HELP-7,Done,net,remote,21/Dec/26 3:04 PM\n"
+            .to_owned(),
+        json!({"id": 1, "subject": "Refund", "comments": comments}).to_string(),
+        json!({"id": 902, "title": "Typo", "comments": 3}).to_string(),
+    ] {
+        assert!(
+            app.import(&acme.owner, &file, &[])
+                .await
+                .succeeded()
+                .contains("1 already there; 0 bad.\n1 differ"),
+            "{file}"
+        );
+        assert!(
+            app.import(&acme.owner, &file, &["--update"]).await.succeeded().ends_with("1 updated.\n"),
+            "{file}"
+        );
+        assert_eq!(
+            app.import(&acme.owner, &file, &[]).await.succeeded(),
+            "Imported 0 tickets; 1 already there; 0 bad.\n"
+        );
+    }
+    assert_eq!(
+        column(&acme.owner.list("/api/v1/tickets").await, "external_id"),
+        json!(["902", "1", "HELP-7"])
+    );
+    let tickets = app.exported(&acme.owner).await;
+    assert_eq!(column(&tickets[1]["comments"], "visibility"), json!(["public", "internal", "public"]));
+    assert_eq!(tickets[2]["comments"], json!([]));
+}
+
+#[tokio::test]
+async fn one_rows_former_id_does_not_hide_it_behind_another_rows_ticket() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    for ticket in [
+        json!({"id": 7, "subject": "A", "via": "web"}),
+        json!({"id": 21, "external_id": "7", "subject": "B", "via": "web"}),
+    ] {
+        assert!(app.import(&acme.owner, ticket.to_string(), &[]).await.succeeded().starts_with("Imported 1"));
+    }
+}
+
+#[tokio::test]
+async fn an_update_replaces_a_long_conversation_and_keeps_one_that_another_export_lacks() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let file = |is_public: bool| {
+        let comments: Vec<_> =
+            (0..70).map(|n| json!({"body": format!("Reply {n}"), "public": is_public || n < 3})).collect();
+        json!({"id": 1, "title": "Long", "comments": comments}).to_string()
+    };
+    app.import(&acme.owner, file(true), &[]).await.succeeded();
+    app.import(&acme.owner, file(false), &["--update"]).await.succeeded();
+    app.import(&acme.owner, "id,title,replies\n1,Longer,70\n", &["--update"]).await.succeeded();
+    let ticket = &app.exported(&acme.owner).await[0];
+    let expected: Vec<_> =
+        (0..70).map(|n| json!([format!("Reply {n}"), if n < 3 { "public" } else { "internal" }])).collect();
+    let stored = ticket["comments"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|comment| json!([comment["body"], comment["visibility"]]));
+    assert_eq!((text(&ticket["title"]), stored.collect::<Vec<_>>()), ("Longer".to_owned(), expected));
+}
+
+#[tokio::test]
+async fn an_update_does_not_bring_back_an_erased_requester() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let file = "id,title,name,email\n1,Lamp,Ida Berg,ida@example.com\n2,Desk,Tom Roy,\n";
+    app.import(&acme.owner, file, &[]).await.succeeded();
+    for id in column(&acme.owner.list("/api/v1/tickets").await, "requester_id").as_array().unwrap() {
+        acme.owner.post(&format!("/api/v1/users/{}/erase", text(id)), json!({})).await.is(204);
+    }
+    app.settle_fully().await;
+    assert!(
+        app.import(&acme.owner, file, &["--update"])
+            .await
+            .succeeded()
+            .contains("2 differ from the file, but")
+    );
+    for trace in ["ida@example.com", "Roy", "IMPORTNAME"] {
+        assert_eq!(app.find_stored_text(trace).await, Vec::<String>::new());
+    }
+}
