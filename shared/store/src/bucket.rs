@@ -2,6 +2,7 @@
 //! stored.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -67,13 +68,24 @@ impl Bucket {
         }
     }
 
-    /// Signs an upload URL. The signature fixes the size and type, and prevents overwriting an existing file.
     pub async fn upload(&self, file: &Attachment, now: Time, lifetime: Duration) -> Result<Upload> {
-        let put =
-            (self.client().put_object().bucket(&self.name).key(ObjectKey::file(file.ticket, file.id).0))
-                .content_type(file.mime_type.as_str())
-                .content_length(file.size.bytes().into())
-                .if_none_match("*");
+        let object = ObjectKey::file(file.ticket, file.id);
+        self.upload_object(&object, &file.mime_type, file.size.bytes().into(), now, lifetime).await
+    }
+
+    /// Signs an upload URL. The signature fixes the size and type, and prevents overwriting an existing file.
+    pub async fn upload_object(
+        &self,
+        object: &ObjectKey,
+        mime_type: &MimeType,
+        size: u64,
+        now: Time,
+        lifetime: Duration,
+    ) -> Result<Upload> {
+        let put = (self.client().put_object().bucket(&self.name).key(&object.0))
+            .content_type(mime_type.as_str())
+            .content_length(size.try_into().unwrap_or(i64::MAX))
+            .if_none_match("*");
         let signed = put.presigned(presigning_config(now, lifetime)?).boxed().await?;
         let headers = signed.headers().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
         Ok(Upload { url: signed.uri().to_owned(), headers })
@@ -146,6 +158,27 @@ impl Bucket {
 
     pub async fn get(&self, _: SystemAccess, object: &ObjectKey) -> Result<Option<Bytes>> {
         self.get_range(object, None).await
+    }
+
+    /// Writes an object to `out` as it arrives. Returns false if there is no such object.
+    pub async fn copy_to(
+        &self,
+        _: SystemAccess,
+        object: &ObjectKey,
+        out: &mut (dyn Write + Send),
+    ) -> Result<bool> {
+        let mut body = match self.client().get_object().bucket(&self.name).key(&object.0).send().boxed().await
+        {
+            Ok(found) => found.body,
+            Err(error) if is_missing(error.raw_response()) => return Ok(false),
+            Err(error) => return Err(error.into()),
+        };
+        while let Some(bytes) =
+            body.try_next().await.map_err(|error| Error::Unavailable(error.to_string()))?
+        {
+            out.write_all(&bytes).map_err(|error| Error::Failed(error.to_string()))?;
+        }
+        Ok(true)
     }
 
     /// At most the first `length` bytes of an object.

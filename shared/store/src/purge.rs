@@ -7,13 +7,14 @@ use deskless_auth::policy::SystemAccess;
 use deskless_domain::events::Event;
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::identity::person::Person;
+use deskless_domain::integrations::import::job::{ImportId, MAX_FILES};
 use deskless_domain::mail::QuarantinedMail;
 use deskless_domain::tickets::conversation::Attachment;
 
 use crate::encoding::{TOMBSTONE_TYPE, claims_of, decode, string, text};
 use crate::item::{Item, PrimaryKey};
 use crate::records::counters::TicketCounters;
-use crate::records::{company, counters, mail, person, ticket};
+use crate::records::{company, counters, import, mail, person, ticket};
 use crate::{Bucket, ObjectKey, Record, Result, Table, search};
 
 impl Table {
@@ -57,7 +58,7 @@ impl Table {
         self.purge(person::partition(person.number()), |item| text(item, "type") != Person::TYPE).await
     }
 
-    /// Deletes a company's config, audit log and quarantined mail, but keeps its tombstone.
+    /// Deletes a company's config, audit log, imports and quarantined mail, but keeps its tombstone.
     pub async fn purge_company(
         &self,
         system: SystemAccess,
@@ -73,10 +74,27 @@ impl Table {
                 self.remove_with_claims(&[item]).await?;
             }
         }
+        for import in self.all(&import::imports(company)).await? {
+            self.purge_import_data(system, bucket, company, system.open(import).id).await?;
+        }
         for pk in company::partitions(company) {
             self.purge(pk, |item| text(item, "type") != TOMBSTONE_TYPE).await?;
         }
         Ok(())
+    }
+
+    /// Deletes an import's files and its problems, but not its own record.
+    pub async fn purge_import_data(
+        &self,
+        system: SystemAccess,
+        bucket: &Bucket,
+        company: CompanyId,
+        id: ImportId,
+    ) -> Result<()> {
+        for index in 0..MAX_FILES {
+            bucket.delete(system, &ObjectKey::import_file(company, id, index)).await?;
+        }
+        self.purge(import::problems_partition(company, id), |_| true).await
     }
 
     /// Deletes the dashboard counters of every generation except `generation`.

@@ -1,8 +1,9 @@
-//! Who may read and create API keys and webhooks.
+//! Who may read and create API keys, webhooks and imports.
 
 use deskless_domain::SourceItem;
 use deskless_domain::identity::api_key::ApiKey;
 use deskless_domain::identity::person::Role;
+use deskless_domain::integrations::import::job::{ImportJob, ProblemLines};
 use deskless_domain::integrations::webhook::{Delivery, Webhooks};
 
 use super::{AccessDenied, Action, CompanyAccess, Grant, Protected, Rank};
@@ -37,6 +38,19 @@ impl CompanyAccess {
             source: SourceItem::default(),
             hooks: Vec::new(),
         }))
+    }
+
+    pub fn import(&self, import: Option<Protected<ImportJob>>) -> Result<ImportJob, AccessDenied> {
+        self.allow(Action::ManageIntegrations)?;
+        import
+            .map(Protected::into_inner)
+            .filter(|import| import.company == self.company_id())
+            .ok_or(AccessDenied::NotFound)
+    }
+
+    pub fn problem_lines(&self, lines: Protected<ProblemLines>) -> Option<ProblemLines> {
+        Some(lines.into_inner())
+            .filter(|lines| self.may(Action::ManageIntegrations) && lines.company == self.company_id())
     }
 
     pub fn delivery(&self, delivery: Protected<Delivery>) -> Option<Delivery> {

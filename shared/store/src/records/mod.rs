@@ -48,6 +48,7 @@ mod domain_binding;
 mod email_link;
 mod event;
 mod idempotency;
+pub(crate) mod import;
 mod integration;
 mod job;
 pub(crate) mod mail;
@@ -83,6 +84,7 @@ pub mod keys {
     pub use super::domain_binding::domain_binding;
     pub use super::email_link::{invitation, invitation_link, personal_link};
     pub use super::idempotency::{cached_response, idempotency_record};
+    pub use super::import::import;
     pub use super::integration::{api_key, delivery, webhooks};
     pub use super::job::job;
     pub use super::mail::{
@@ -110,6 +112,7 @@ pub mod lists {
     pub use super::domain_binding::domain_bindings;
     pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};
+    pub use super::import::{import_problems, imports};
     pub use super::integration::{api_keys, deliveries};
     pub use super::job::{jobs_due, jobs_of};
     pub use super::mail::{message_refs, quarantine};

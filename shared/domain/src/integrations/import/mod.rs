@@ -3,7 +3,9 @@
 //! - The *source* is the system that wrote a file, such as Zendesk.
 //! - A *mapping* says which field a column holds, or what one of its values means.
 //! - The *preview* shows how the files will be read, and the *report* what became of their rows.
+//! - An *import job* reads uploaded files in the background.
 
+pub mod job;
 pub mod options;
 pub mod preview;
 pub mod report;
