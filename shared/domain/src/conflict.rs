@@ -39,4 +39,10 @@ pub enum Conflict {
     UploadMissing,
     #[error("The sign-in or API key that announced this file has ended. Announce it again.")]
     UploadCancelled,
+    #[error("This import is running. Stop it first.")]
+    ImportRunning,
+    #[error("This import is not running.")]
+    ImportNotRunning,
+    #[error("This import's files have not passed a check.")]
+    ImportNotChecked,
 }

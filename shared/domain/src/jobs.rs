@@ -1,7 +1,7 @@
 //! Background jobs: work that an event causes, and that is too large, slow or unreliable to do at once.
 //!
-//! - A [`Task`] says what to do: send an email, deliver a webhook, check a sending domain, or run a
-//!   [`MaintenanceJob`] on the table.
+//! - A [`Task`] says what to do: send an email, deliver a webhook, check a sending domain, import files, or
+//!   run a [`MaintenanceJob`] on the table.
 //! - A [`Job`] is the stored record of a task. It says when the task is next due and how often it has failed.
 //! - [`Progress`] says where a long job resumes. Such a job runs in numbered *phases*, and may make a *second
 //!   pass* later.
@@ -18,6 +18,7 @@ use crate::events::{Actor, Event, EventKind, FieldChange, FieldName, NewEvent, S
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
 use crate::identity::organization::{Organization, OrganizationId};
 use crate::identity::person::{AccountStatus, Role};
+use crate::integrations::import::job::{ImportId, KEPT_FOR};
 use crate::integrations::webhook::DeliveryId;
 use crate::mail::sending_domain::DomainJob;
 use crate::mail::{EmailJob, QUARANTINE_PERIOD, TicketEmail};
@@ -75,6 +76,8 @@ pub enum Task {
     Webhook(DeliveryId),
     /// Runs in `deliver` too.
     Domain(DomainJob),
+    /// One run of an import. It takes minutes and much memory, so it has the `import` function to itself.
+    Import { company: CompanyId, import: ImportId, run: u32 },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -154,6 +157,11 @@ pub enum MaintenanceJob {
         company: CompanyId,
         mail: MailId,
     },
+    /// Deletes an import with its files and its list of problems.
+    PurgeImport {
+        company: CompanyId,
+        import: ImportId,
+    },
     /// Makes the emails that wait for a company's daily limit due, after the limit has changed.
     ResumeDelayedEmails {
         company: CompanyId,
@@ -202,6 +210,7 @@ impl Job {
         let due_at = match event.details.kind {
             EventKind::AttachmentAnnounced => event.at + UPLOAD_EXPIRES_AFTER,
             EventKind::MailQuarantined => event.at + QUARANTINE_PERIOD,
+            EventKind::ImportCreated => event.at + KEPT_FOR,
             _ => now,
         };
         let job = |task| Self { due_at: Some(due_at), ..Self::new(event.id, task, now) };
@@ -295,6 +304,13 @@ impl Task {
                     company,
                     organization: id.into(),
                 })]
+            }
+            (EventKind::ImportChecked | EventKind::ImportStarted, Subject::Config(id), Some(company)) => {
+                let run = details.change(FieldName::Run).and_then(FieldChange::new_value);
+                run.map(|run| Self::Import { company, import: id.into(), run }).into_iter().collect()
+            }
+            (EventKind::ImportCreated | EventKind::ImportDeleted, Subject::Config(id), Some(company)) => {
+                vec![Self::Maintenance(MaintenanceJob::PurgeImport { company, import: id.into() })]
             }
             (EventKind::SlaPolicyDeleted, _, Some(company)) => {
                 vec![Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company })]

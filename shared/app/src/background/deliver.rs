@@ -27,7 +27,9 @@ impl Deliverer {
         // The position serves as an email's `Message-ID`, which must stay the same across attempts.
         job.progress.position.get_or_insert_with(|| Uuid::new_v4().to_string());
         job.due_at = Some(now + LEASE);
-        if matches!(job.task, Task::Maintenance(_)) || !job_queue::save(worker, &mut job).await? {
+        if matches!(job.task, Task::Maintenance(_) | Task::Import { .. })
+            || !job_queue::save(worker, &mut job).await?
+        {
             return Ok(());
         }
         job.due_at = match job.task {
@@ -36,7 +38,7 @@ impl Deliverer {
                 call_webhook(worker, &*self.webhook_client, &mut job, delivery).await?
             }
             Task::Domain(domain_job) => self.mailer.domains.run(worker, &mut job, domain_job).await?,
-            Task::Maintenance(_) => job.due_at,
+            Task::Maintenance(_) | Task::Import { .. } => job.due_at,
         };
         job_queue::save(worker, &mut job).await.map(drop)
     }

@@ -77,11 +77,18 @@ impl Environment {
         Ok(worker.with_sockets(sockets))
     }
 
-    /// A worker that dispatches jobs to the `deliver` function. If none is configured, as under `cargo lambda
-    /// watch`, the jobs stay due and the local stack runs them.
+    /// A worker that dispatches jobs to the `deliver` and `import` functions. If those are not configured, as under
+    /// `cargo lambda watch`, the jobs stay due and the local stack runs them.
     pub fn dispatching_worker(&self) -> Result<Worker, SettingError> {
-        let worker = self.worker()?;
-        let Some(function) = self.get("DESKLESS_DELIVER_FUNCTION") else { return Ok(worker) };
-        Ok(worker.with_dispatcher(Arc::new(LambdaDispatcher::new(&self.aws("LAMBDA")?, function.to_owned()))))
+        let mut worker = self.worker()?;
+        let dispatcher =
+            |function: &str| Ok(Arc::new(LambdaDispatcher::new(&self.aws("LAMBDA")?, function.to_owned())));
+        if let Some(function) = self.get("DESKLESS_DELIVER_FUNCTION") {
+            worker = worker.with_dispatcher(dispatcher(function)?);
+        }
+        if let Some(function) = self.get("DESKLESS_IMPORT_FUNCTION") {
+            worker = worker.with_import_dispatcher(dispatcher(function)?);
+        }
+        Ok(worker)
     }
 }

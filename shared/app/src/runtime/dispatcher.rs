@@ -1,4 +1,4 @@
-//! Handing a job to the `deliver` function without waiting for it.
+//! Handing a job to the `deliver` or `import` function without waiting for it.
 
 use aws_sdk_lambda::types::InvocationType;
 use aws_types::SdkConfig;

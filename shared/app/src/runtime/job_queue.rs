@@ -1,11 +1,11 @@
-//! Storing jobs, and handing mail and webhook jobs to the `deliver` function.
+//! Storing jobs, and handing them to the `deliver` and `import` functions.
 //!
 //! A job is an item with a due time. A worker takes one by moving that time a *lease* ahead, with a version
 //! check. If the worker dies, the lease runs out and the schedule finds the job due again.
 
 use std::time::Duration;
 
-use deskless_domain::jobs::Job;
+use deskless_domain::jobs::{Job, Task};
 
 use super::worker::Worker;
 use crate::Result;
@@ -25,16 +25,18 @@ pub(crate) async fn save(worker: &Worker, job: &mut Job) -> Result<bool> {
     }
 }
 
-/// Stores a mail or webhook job if it is new, and invokes `deliver` without waiting for it.
+/// Stores a job if it is new, and invokes its function without waiting for it.
 pub(crate) async fn dispatch(worker: &Worker, mut job: Job) -> Result<()> {
     if !job.is_stored() && !save(worker, &mut job).await? {
         // The event was delivered before, and its job exists.
         return Ok(());
     }
-    if let Some(dispatcher) = &worker.dispatcher
+    let dispatcher =
+        if matches!(job.task, Task::Import { .. }) { &worker.import_dispatcher } else { &worker.dispatcher };
+    if let Some(dispatcher) = dispatcher
         && let Err(error) = dispatcher.dispatch(job.id).await
     {
-        tracing::error!(%error, "a job could not be handed to `deliver`, and stays due");
+        tracing::error!(%error, "a job could not be handed to its function, and stays due");
     }
     Ok(())
 }

@@ -4,7 +4,7 @@
 //! worker has *system access*, so it can read any company's records without a permission check. For that
 //! reason, code that serves a request must not build one, and a Clippy rule enforces this.
 //!
-//! A worker's bucket, sockets and dispatcher are optional, since not every Lambda function needs them.
+//! A worker's bucket, sockets and dispatchers are optional, since not every Lambda function needs them.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -34,6 +34,7 @@ pub struct Worker {
     pub(crate) max_run_time: Duration,
     pub(crate) sockets: Option<Arc<dyn Sockets>>,
     pub(crate) dispatcher: Option<Arc<dyn JobDispatcher>>,
+    pub(crate) import_dispatcher: Option<Arc<dyn JobDispatcher>>,
 }
 
 impl Worker {
@@ -47,6 +48,7 @@ impl Worker {
             max_run_time: Duration::from_secs(20),
             sockets: None,
             dispatcher: None,
+            import_dispatcher: None,
         }
     }
 
@@ -65,6 +67,11 @@ impl Worker {
     /// Without a dispatcher, jobs for `deliver` stay due.
     pub fn with_dispatcher(self, dispatcher: Arc<dyn JobDispatcher>) -> Self {
         Self { dispatcher: Some(dispatcher), ..self }
+    }
+
+    /// The same for the `import` function's jobs.
+    pub fn with_import_dispatcher(self, dispatcher: Arc<dyn JobDispatcher>) -> Self {
+        Self { import_dispatcher: Some(dispatcher), ..self }
     }
 
     pub fn with_max_run_time(self, max_run_time: Duration) -> Self {

@@ -99,6 +99,7 @@ field_names! {
     Mailbox = "mailbox",
     DailyMailLimit = "daily_mail_limit",
     CheckRound = "check_round",
+    Run = "run",
     DkimRecords = "dkim_records",
     Name = "name",
     ReadOnly = "read_only",

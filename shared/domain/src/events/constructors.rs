@@ -11,6 +11,7 @@ use crate::id::{CompanyId, PersonId};
 use crate::identity::api_key::ApiKey;
 use crate::identity::email_link::Invitation;
 use crate::identity::person::Person;
+use crate::integrations::import::job::ImportJob;
 use crate::mail::QuarantinedMail;
 use crate::mail::suppression::Suppression;
 use crate::notifications::Audience;
@@ -98,6 +99,12 @@ impl NewEvent {
             .with_change(FieldName::Name, (), &key.name)
             .with_change(FieldName::Role, (), key.role)
             .with_change(FieldName::ReadOnly, (), key.read_only)
+    }
+
+    /// It has none of the files' names, which may be a customer's.
+    pub fn for_import(kind: EventKind, import: &ImportJob) -> Self {
+        let event = Self::new(kind, Some(import.company), Subject::Config(import.id.uuid()));
+        if import.state.is_running() { event.with_change(FieldName::Run, (), import.run) } else { event }
     }
 
     pub fn for_quarantined_mail(kind: EventKind, mail: &QuarantinedMail) -> Self {

@@ -63,7 +63,7 @@ pub enum Subject {
     Person(PersonId),
     Invitation(InvitationId),
     Ticket(TicketId),
-    /// A config resource, a view, an API key, a webhook or a suppression.
+    /// A config resource, a view, an API key, a webhook, a suppression or an import.
     #[serde(rename = "entry")]
     Config(Uuid),
     Mail(MailId),

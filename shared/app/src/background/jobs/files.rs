@@ -1,11 +1,13 @@
-//! The jobs that delete objects from the bucket: deleted files, quarantined emails and unfinished uploads.
+//! The jobs that delete objects from the bucket: deleted files, quarantined emails, imports and unfinished uploads.
 
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
+use deskless_domain::integrations::import::job::ImportId;
 use deskless_domain::tickets::conversation::Visibility;
 use deskless_store::{ObjectKey, keys};
 
 use super::step::Step;
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 pub(super) async fn delete_file(worker: &Worker, ticket: TicketId, id: AttachmentId) -> Result<Step> {
@@ -22,6 +24,27 @@ pub(super) async fn delete_quarantined_mail(worker: &Worker, company: CompanyId,
     }
     worker.bucket()?.delete(worker.system, &ObjectKey::quarantined_mail(company, id)).await?;
     Ok(Step::Done)
+}
+
+/// The second pass catches an upload or a run that was still under way.
+pub(super) async fn purge_import(worker: &Worker, company: CompanyId, id: ImportId) -> Result<Step> {
+    delete_import(worker, company, id).await?;
+    worker.table.purge_import_data(worker.system, worker.bucket()?, company, id).await?;
+    Ok(Step::PassFinished)
+}
+
+/// Deletes the record. Its event causes the job that deletes the rest.
+pub(super) async fn delete_import(worker: &Worker, company: CompanyId, id: ImportId) -> Result<()> {
+    retry_on_conflict(|| async {
+        let Some(import) = worker.read(keys::import(company, id)).await? else { return Ok(()) };
+        let mut transaction = worker.transaction(Some(company));
+        transaction.delete(&import)?;
+        Ok(worker
+            .table
+            .commit(transaction, [NewEvent::for_import(EventKind::ImportDeleted, &import)])
+            .await?)
+    })
+    .await
 }
 
 /// Deletes an upload that was never completed. It also deletes an object that was uploaded after its record

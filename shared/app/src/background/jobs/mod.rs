@@ -32,7 +32,7 @@ use crate::{Result, Worker};
 use delete_department::delete_department;
 use erase_company::erase_company;
 use erase_person::erase_person;
-use files::{delete_file, delete_quarantined_mail, expire_upload};
+use files::{delete_file, delete_quarantined_mail, expire_upload, purge_import};
 use organization_members::{delete_organization, join_organization};
 use redact_log::redact_log;
 use remove_sla_timers::remove_sla_timers;
@@ -73,14 +73,16 @@ pub async fn run_due_jobs(worker: &Worker, deadline: Instant) -> Result<()> {
     }
 }
 
-/// Stores a job that is not due yet. Otherwise runs it here for about `run_time`, or hands it to `deliver`.
+/// Stores a job that is not due yet. Otherwise runs it here for about `run_time`, or hands it to its function.
 pub(crate) async fn run_job(worker: &Worker, mut job: Job, run_time: Duration) -> Result<()> {
     if !job.is_due(worker.clock.now()) {
         return job_queue::save(worker, &mut job).await.map(drop);
     }
     match job.task {
         Task::Maintenance(kind) => run_maintenance(worker, job, kind, run_time).await,
-        Task::Mail(_) | Task::Webhook(_) | Task::Domain(_) => job_queue::dispatch(worker, job).await,
+        Task::Mail(_) | Task::Webhook(_) | Task::Domain(_) | Task::Import { .. } => {
+            job_queue::dispatch(worker, job).await
+        }
     }
 }
 
@@ -144,6 +146,7 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         MaintenanceJob::DeleteQuarantinedMail { company, mail } => {
             delete_quarantined_mail(worker, company, mail).await
         }
+        MaintenanceJob::PurgeImport { company, import } => purge_import(worker, company, import).await,
         MaintenanceJob::ExpireUpload { ticket, attachment } => {
             expire_upload(worker, ticket, attachment).await
         }

@@ -55,7 +55,7 @@ pub struct TicketResult {
     pub problems: ValidationErrors,
     pub warnings: Vec<String>,
     /// The files that still need an upload, each with its index among those that were sent.
-    pub(super) missing_files: Vec<(usize, Attachment)>,
+    pub missing_files: Vec<(usize, Attachment)>,
 }
 
 impl TicketResult {

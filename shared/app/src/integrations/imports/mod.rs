@@ -11,6 +11,8 @@ mod contacts;
 mod conversation;
 mod derived_id;
 mod existing;
+pub mod jobs;
+mod run;
 mod ticket;
 mod update;
 
@@ -26,6 +28,7 @@ use crate::{RequestContext, Result};
 use batch::{Importer, Mode};
 
 pub use batch::TicketResult;
+pub use run::{ImportRun, Interruption};
 
 pub struct BatchFields {
     pub tickets: Field<ImportedTickets>,

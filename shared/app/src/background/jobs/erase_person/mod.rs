@@ -22,7 +22,7 @@ use deskless_domain::tickets::Ticket;
 use deskless_store::{ObjectKey, Pagination, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use super::files::delete_quarantined_mail;
+use super::files::{delete_import, delete_quarantined_mail};
 use super::step::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::identity::people::identifiers::Identifiers;
@@ -54,6 +54,7 @@ pub(super) async fn erase_person(
                 let erasure = erasure_in(worker, company, &person, true).await?;
                 if position.is_none() {
                     erasure.delete_from_sender_lists(company).await?;
+                    delete_imports(worker, company, &person).await?;
                 }
                 erasure.delete_quarantined(company, position).await?
             }
@@ -102,6 +103,18 @@ async fn erase_from_requested_tickets(
         erasure.delete_suppressions(*company).await?;
     }
     Ok(page.next)
+}
+
+/// An import's files may be packed or in any encoding, so they cannot be searched. All that were uploaded before
+/// the person was erased are deleted.
+async fn delete_imports(worker: &Worker, company: CompanyId, person: &Person) -> Result<()> {
+    for import in worker.table.all(&lists::imports(company)).await? {
+        let import = worker.system.open(import);
+        if import.created_at <= person.updated_at {
+            delete_import(worker, company, import.id).await?;
+        }
+    }
+    Ok(())
 }
 
 async fn erasure_in<'w>(
