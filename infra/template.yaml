@@ -743,6 +743,8 @@ Resources:
         Suppressions: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/suppressions" } }
         SuppressionsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/suppressions/{proxy+}" } }
         Imports: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/imports" } }
+        ImportJobs: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/import-jobs" } }
+        ImportJobsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/import-jobs/{proxy+}" } }
         ApiKeys: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/api-keys" } }
         ApiKeysBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/api-keys/{proxy+}" } }
         Webhooks: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/webhooks" } }
@@ -786,6 +788,9 @@ Resources:
           - Effect: Allow
             Action: [lambda:InvokeFunction]
             Resource: !GetAtt DeliverFunction.Arn
+          - Effect: Allow
+            Action: [lambda:InvokeFunction]
+            Resource: !GetAtt ImportFunction.Arn
 
   StreamFunction:
     Type: AWS::Serverless::Function
@@ -799,6 +804,7 @@ Resources:
         Variables:
           DESKLESS_BUCKET: !Ref Bucket
           DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
+          DESKLESS_IMPORT_FUNCTION: !Ref ImportFunction
           DESKLESS_SOCKET_ENDPOINT: !Sub https://${SocketApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
       Policies:
         - !Ref JobPolicy
@@ -848,6 +854,7 @@ Resources:
         Variables:
           DESKLESS_BUCKET: !Ref Bucket
           DESKLESS_DELIVER_FUNCTION: !Ref DeliverFunction
+          DESKLESS_IMPORT_FUNCTION: !Ref ImportFunction
       Policies:
         - !Ref JobPolicy
         # The backfill updates the dashboard's counters.
@@ -905,6 +912,37 @@ Resources:
               Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
               Condition:
                 StringEquals: { "aws:ResourceTag/deskless-table": !Ref Table }
+      # The job stays due, and the schedule tries it again.
+      EventInvokeConfig: { MaximumRetryAttempts: 0 }
+
+  ImportFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: import }
+    Properties:
+      # A workbook's text, and a mailbox's thread with its files, are held in memory.
+      MemorySize: 1536
+      Timeout: 900
+      Environment:
+        Variables:
+          DESKLESS_BUCKET: !Ref Bucket
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action:
+                [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem,
+                 dynamodb:ConditionCheckItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: [dynamodb:Query]
+              Resource: !Sub ${Table.Arn}/index/*
+            - Effect: Allow
+              Action: [s3:PutObject, s3:GetObject]
+              Resource: !Sub ${Bucket.Arn}/files/*
+            - Effect: Allow
+              Action: [s3:ListBucket]
+              Resource: !GetAtt Bucket.Arn
       # The job stays due, and the schedule tries it again.
       EventInvokeConfig: { MaximumRetryAttempts: 0 }
 

@@ -76,7 +76,8 @@ pub struct Stack {
     pub env_file: Option<PathBuf>,
     pub engine: Engine,
     background: Arc<BackgroundRunner>,
-    dispatcher: Arc<LocalJobDispatcher>,
+    /// The invocations of `deliver` and `import` that are under way.
+    jobs: TaskTracker,
     stop: CancellationToken,
     tasks: TaskTracker,
     _lock: File,
@@ -132,25 +133,38 @@ impl Stack {
             routers.insert(name, deskless_http::service(api, app(name)?));
         }
         #[expect(clippy::disallowed_methods, reason = "these stand in for the background functions")]
-        let worker = |function| {
-            configure_worker(
-                Worker::new(engine.table(function, interceptor.clone()), clock.clone())
-                    .with_bucket(bucket_of(function)),
-            )
+        let plain_worker = |function| {
+            Worker::new(engine.table(function, interceptor.clone()), clock.clone())
+                .with_bucket(bucket_of(function))
         };
+        let worker = |function| configure_worker(plain_worker(function));
         let deliverer = deskless_fn_deliver::deliverer(
             worker("deliver"),
             &environment_of("deliver"),
             options.has_outbox.then(|| folder.join("outbox")),
         )?;
-        let dispatcher = Arc::new(LocalJobDispatcher::new(deliverer));
+        let importer =
+            configure_worker(plain_worker("import").with_max_run_time(deskless_fn_import::RUN_TIME));
+        let jobs = TaskTracker::new();
+        // `wait` returns only when the tracker is closed and empty. A closed tracker still accepts tasks.
+        jobs.close();
+        let deliver =
+            LocalJobDispatcher::new(deliverer, |deliverer, job| Box::pin(deliverer.deliver(job)), &jobs);
+        let import = LocalJobDispatcher::new(
+            importer,
+            |worker, job| Box::pin(deskless_fn_import::handle(worker, job)),
+            &jobs,
+        );
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
         let socket_gateway = Arc::new(SocketGateway::new(
             ConnectionHandler::new(engine.table("realtime", interceptor.clone()), clock.clone()),
             stop.clone(),
         ));
         let worker = |function| {
-            worker(function).with_dispatcher(dispatcher.clone()).with_sockets(socket_gateway.clone())
+            worker(function)
+                .with_dispatcher(deliver.clone())
+                .with_import_dispatcher(import.clone())
+                .with_sockets(socket_gateway.clone())
         };
         let background = Arc::new(BackgroundRunner::new(engine.clone(), folder.clone(), reader, worker));
         if is_new_installation {
@@ -200,26 +214,16 @@ impl Stack {
                 stop.clone().cancelled_owned(),
             ));
         }
-        Ok(Self {
-            url: api_url,
-            bucket_url,
-            env_file,
-            engine,
-            background,
-            dispatcher,
-            stop,
-            tasks,
-            _lock: lock,
-        })
+        Ok(Self { url: api_url, bucket_url, env_file, engine, background, jobs, stop, tasks, _lock: lock })
     }
 
     /// Runs the stream, the schedule and deliveries until they produce no more work.
     pub async fn settle(&self) -> Result<()> {
         self.background.drain_stream().await?;
         loop {
-            self.dispatcher.wait_until_idle().await;
+            self.jobs.wait().await;
             self.background.run_schedule().await?;
-            self.dispatcher.wait_until_idle().await;
+            self.jobs.wait().await;
             if self.background.drain_stream().await? == 0 {
                 return Ok(());
             }

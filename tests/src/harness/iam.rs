@@ -46,6 +46,9 @@ pub fn missing_for_path(function: &str, path: &str) -> Option<String> {
         ("/2015-03-31/functions/deliver/invocations", _) => {
             ("lambda:InvokeFunction", "${DeliverFunction.Arn}".to_owned())
         }
+        ("/2015-03-31/functions/import/invocations", _) => {
+            ("lambda:InvokeFunction", "${ImportFunction.Arn}".to_owned())
+        }
         ("/v2/email/outbound-emails", _) => ("ses:SendRawEmail", arn("ses", "identity/example.com")),
         (_, Some(rest)) => {
             ("execute-api:ManageConnections", arn("execute-api", &format!("${{SocketApi}}/live/POST/{rest}")))

@@ -82,6 +82,7 @@ pub async fn invoke_with(app: &TestApp, function: &str, event: String, extra: &[
         ("AWS_ENDPOINT_URL", &*format!("http://{address}")),
         ("DESKLESS_SOCKET_ENDPOINT", &*format!("http://{address}/live")),
         ("DESKLESS_DELIVER_FUNCTION", "deliver"),
+        ("DESKLESS_IMPORT_FUNCTION", "import"),
         ("AWS_ENDPOINT_URL_DYNAMODB", ""),
         ("AWS_ACCESS_KEY_ID", &*deskless_local::key_id(function)),
     ];
