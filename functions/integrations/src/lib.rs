@@ -1,6 +1,7 @@
 //! Integrations with other programs: API keys, webhooks, imports and inbound mail.
 
 mod api_keys;
+mod import_jobs;
 mod imports;
 mod mail;
 mod mail_quota;
@@ -16,6 +17,7 @@ pub fn api() -> Api {
         .merge(mail_quota::api())
         .merge(suppressions::api())
         .merge(imports::api())
+        .merge(import_jobs::api())
         .merge(api_keys::api())
         .merge(webhooks::api())
 }
