@@ -7,6 +7,7 @@ const OPTIONAL_SCRIPTS = [
   ["#composer", () => import("./composer.js")],
   ["[data-files]", () => import("./uploads.js")],
   ["[data-image]", () => import("./images.js")],
+  ["[data-import-upload], #import-status", () => import("./imports.js")],
   ["#side", () => import("./palette.js")],
   ["#snooze-dialog", () => import("./snooze.js")],
 ];

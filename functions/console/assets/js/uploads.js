@@ -2,6 +2,7 @@
 // Uploads of chosen, dropped or pasted files. They go directly to S3 after their form is submitted.
 import { queryAll, createElement, post, showToast, closestTarget } from "./dom.js";
 import { draftKey } from "./drafts.js";
+import { putFile } from "./put_file.js";
 
 const MAX_BYTES = 100 * 1024 * 1024;
 
@@ -68,26 +69,6 @@ function add(files) {
   restore();
 }
 
-/**
- * Only XMLHttpRequest reports an upload's progress in every browser.
- * @param {{url: string, headers: Record<string, string>}} destination
- * @param {File} file
- * @param {HTMLProgressElement} progress
- */
-function put({ url, headers }, file, progress) {
-  return new Promise((resolve, reject) => {
-    const request = new XMLHttpRequest();
-    request.open("PUT", url);
-    for (const [name, value] of Object.entries(headers)) {
-      if (name !== "content-length") request.setRequestHeader(name, value);
-    }
-    request.upload.onprogress = ({ loaded, total }) => (progress.value = loaded / (total || 1));
-    request.onloadend = () =>
-      request.status === 200 ? resolve(null) : reject(new Error("The upload failed."));
-    request.send(file);
-  });
-}
-
 /** @param {PendingFile} pending */
 async function uploadFile(pending) {
   const { file, target = "" } = pending;
@@ -100,7 +81,7 @@ async function uploadFile(pending) {
       size: `${file.size}`,
     };
     const destination = await (await post(target, details)).json();
-    await put(destination, file, progress);
+    await putFile(destination, file, progress);
     await post(destination.complete);
     discard(pending);
   } catch (error) {
@@ -131,7 +112,7 @@ export async function upload(draft, target) {
 }
 
 document.addEventListener("change", (event) => {
-  const input = closestTarget(event, "[type=file]", HTMLInputElement);
+  const input = closestTarget(event, "[data-files] [type=file]", HTMLInputElement);
   if (!input) return restore();
   add(input.files);
   input.value = "";

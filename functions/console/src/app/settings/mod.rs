@@ -5,6 +5,7 @@ mod api_keys;
 mod company;
 mod departments;
 mod fields;
+mod imports;
 mod issue_types;
 pub(super) mod mail;
 mod mail_domains;
@@ -45,6 +46,7 @@ pub fn routes() -> Routes {
         .merge(sender_lists::routes::<BlockedSender>())
         .merge(sender_lists::routes::<TrustedSender>())
         .merge(suppressions::routes())
+        .merge(imports::routes())
         .merge(api_keys::routes())
         .merge(webhooks::routes())
         .merge(all_companies::routes())

@@ -14,8 +14,8 @@ use super::resource_page::ResourcePage;
 use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
 use super::{
-    PageContext, all_companies, api_keys, company, mail, mail_domains, people, suppressions, unrouted_mail,
-    webhooks,
+    PageContext, all_companies, api_keys, company, imports, mail, mail_domains, people, suppressions,
+    unrouted_mail, webhooks,
 };
 use crate::app::audit;
 use crate::ui::{Html, SectionPage, components};
@@ -86,6 +86,12 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
     (
         "Integrations",
         &[
+            entry(
+                imports::PATH,
+                "Import",
+                Action::ManageIntegrations,
+                "Bring in another help desk's tickets.",
+            ),
             entry(
                 api_keys::PATH,
                 "API keys",
