@@ -31,6 +31,7 @@ impl BrowserFixture {
             ("customers", "users"),
             ("fields", "field-definitions"),
             ("mail", "inbound-mail"),
+            ("imports", "import-jobs"),
             ("files", "attachments"),
             ("help", "companies"),
             ("all-companies", "companies"),

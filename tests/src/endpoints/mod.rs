@@ -100,6 +100,12 @@ impl Fixture {
                 .token()
                 .into()
         };
+        let import = app
+            .check_import(
+                &admin,
+                &[(CONFIDENTIAL, format!("title,date\n{CONFIDENTIAL},{CONFIDENTIAL}\n").as_bytes())],
+            )
+            .await;
         let key = admin.post("/api/v1/api-keys", json!({"name": CONFIDENTIAL})).await.is(201);
         let hook = json!({"url": format!("https://{CONFIDENTIAL}.invalid/")});
         let hook = admin.post("/api/v1/webhooks", hook).await.is(201);
@@ -125,6 +131,7 @@ impl Fixture {
             ("collaborators", admin.uuid.clone().into()),
             ("inbound-mail", admin.list("/api/v1/inbound-mail").await[0]["id"].clone()),
             ("suppressions", admin.list("/api/v1/suppressions").await[0]["id"].clone()),
+            ("import-jobs", admin.get(&import).await.is(200)["id"].clone()),
             ("api-keys", key["id"].clone()),
             ("webhooks", hook["id"].clone()),
             ("idle", idle.id.clone()),

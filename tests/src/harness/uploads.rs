@@ -25,6 +25,20 @@ impl Client {
 }
 
 impl TestApp {
+    /// Uploads the files of an import job, and lets it check them. Returns the job's path.
+    pub async fn check_import(&self, who: &Client, files: &[(&str, &[u8])]) -> String {
+        let described: Vec<_> =
+            files.iter().map(|(name, bytes)| json!({"filename": name, "size_bytes": bytes.len()})).collect();
+        let created = who.post("/api/v1/import-jobs", json!({"files": described})).await.is(201);
+        for (index, (_, bytes)) in files.iter().enumerate() {
+            self.upload(&created["uploads"][index], bytes).await.is(200);
+        }
+        let path = format!("/api/v1/import-jobs/{}", text(&created["id"]));
+        who.post(&format!("{path}/check"), json!({})).await.is(200);
+        self.settle().await;
+        path
+    }
+
     /// PUTs `bytes` to the presigned URL in `upload`, which is a response of the v1 or admin API. The
     /// `content-length` is that of `bytes`, whatever size was declared.
     pub async fn upload(&self, upload: &Value, bytes: &[u8]) -> Response {

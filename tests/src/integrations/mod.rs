@@ -1,8 +1,9 @@
-//! Webhooks, and the `import` and `export` commands.
+//! Webhooks, import jobs, and the `import` and `export` commands.
 
 mod export;
 mod import;
 mod import_formats;
+mod import_jobs;
 mod import_update;
 mod webhooks;
 

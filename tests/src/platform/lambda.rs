@@ -31,6 +31,7 @@ fn expectations() -> Vec<(&'static str, Value)> {
             json!({"statusCode": 200, "headers": {"content-type": "text/html; charset=utf-8"}}),
         ),
         ("deliver/job", json!(null)),
+        ("import/job", json!(null)),
         ("mail/receipt", json!(null)),
         ("integrations/inbound-mail", http(200, json!({"outcome": "set_aside", "reason": "auto_reply"}))),
         ("companies/health", http(200, json!({"status": "ok"}))),
@@ -135,10 +136,14 @@ async fn a_decoded_path_or_raw_query_that_is_no_uri_does_not_crash_the_function(
 async fn the_background_functions_run_with_only_the_local_env_file() {
     let app = TestApp::start_with(|options| options.expose_engines = true).await;
     let file = env_file(app.stack.env_file.as_ref().unwrap());
-    let mut local = vec![("DESKLESS_SOCKET_ENDPOINT", ""), ("DESKLESS_DELIVER_FUNCTION", "")];
+    let mut local = vec![
+        ("DESKLESS_SOCKET_ENDPOINT", ""),
+        ("DESKLESS_DELIVER_FUNCTION", ""),
+        ("DESKLESS_IMPORT_FUNCTION", ""),
+    ];
     local.extend(file.iter().map(|(name, value)| (&**name, &**value)));
     for (name, expected) in expectations() {
-        if let Some((function @ ("stream" | "schedule" | "deliver"), _)) = name.split_once('/') {
+        if let Some((function @ ("stream" | "schedule" | "deliver" | "import"), _)) = name.split_once('/') {
             let Invocation { response, calls, .. } = invoke_with(&app, function, sample(name), &local).await;
             assert_eq!((response, calls), (expected, Vec::new()), "{name}");
         }
@@ -157,6 +162,19 @@ async fn a_function_without_a_signing_key_refuses_to_start() {
         .unwrap();
     assert!(!output.status.success());
     assert!(String::from_utf8_lossy(&output.stderr).contains("DESKLESS_SIGNING_KEY is not set"));
+}
+
+#[tokio::test]
+async fn an_import_goes_from_the_stream_through_an_asynchronous_invocation_to_its_function() {
+    let app = TestApp::start_with(|options| options.expose_engines = true).await;
+    let owner = app.create_company("acme").await.owner;
+    let import = app.check_import(&owner, &[("old.csv", b"title\nHelp\n")]).await;
+    owner.post(&format!("{import}/start"), json!({})).await.is(200);
+    let calls =
+        invoke(&app, "stream", json!({"Records": app.stream_records().await}).to_string()).await.calls;
+    assert_has(&calls[0], json!({"path": "/2015-03-31/functions/import/invocations", "mode": "Event"}));
+    invoke(&app, "import", calls[0]["body"].to_string()).await;
+    assert_has(&owner.get(&import).await.is(200), json!({"state": "finished", "report": {"created": 1}}));
 }
 
 #[tokio::test]
