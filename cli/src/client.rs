@@ -144,8 +144,8 @@ impl Client {
         .map(|()| items)
     }
 
-    /// Sends `bytes` to the presigned URL in `upload`, and then completes the attachment.
-    pub async fn upload(&self, ticket: &str, upload: &Value, bytes: Vec<u8>) -> Result<Value> {
+    /// Sends `bytes` to the presigned URL in `upload`.
+    pub async fn put_file(&self, upload: &Value, bytes: Vec<u8>) -> Result<()> {
         let headers = upload["upload_headers"].as_object().into_iter().flatten();
         let put = headers.fold(self.http.put(text(&upload["upload_url"])), |put, (name, value)| {
             put.header(name, text(value))
@@ -156,6 +156,12 @@ impl Client {
             status.is_success() || status == StatusCode::PRECONDITION_FAILED,
             "an upload answered {status}"
         );
+        Ok(())
+    }
+
+    /// Sends an attachment's `bytes`, and then completes it.
+    pub async fn upload(&self, ticket: &str, upload: &Value, bytes: Vec<u8>) -> Result<Value> {
+        self.put_file(upload, bytes).await?;
         self.post(
             &format!("/api/v1/tickets/{ticket}/attachments/{}/complete", text(&upload["id"])),
             Value::Null,
