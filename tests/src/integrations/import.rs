@@ -21,7 +21,7 @@ async fn imported_history_is_kept_as_it_was_and_notifies_nobody() {
         "assignee": {"email": agent.email}, "tags": ["hot"], "group": {"name": "Hardware"},
         "comments": [
             {"body": "On fire", "public": true},
-            {"body": "Ask @agent", "public": false, "created_at": "2019-07-21T08:00:00Z"},
+            {"body": "Ask @agent", "public": false, "email": agent.email, "created_at": "2019-07-21T08:00:00Z"},
             {"body": "Still", "public": true, "author": {"email": "sam@example.com"}, "created_at": "2019-07-22T08:00:00Z"},
         ],
     }]});
@@ -41,6 +41,7 @@ async fn imported_history_is_kept_as_it_was_and_notifies_nobody() {
         &ticket["comments"][1],
         json!({"author_name": "Sam Lee", "created_at": "2019-07-22T08:00:00.000000Z"}),
     );
+    assert_eq!(agent.list("/api/v1/tickets/1/comments").await[0]["author_id"], agent.uuid);
     assert_has(
         &agent.list("/api/v1/tickets?q=still").await[0],
         json!({"sla": null, "external_id": "35436", "channel": "import"}),

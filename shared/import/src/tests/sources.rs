@@ -15,7 +15,8 @@ fn zendesks_ids_are_joined_to_the_people_in_any_file() {
     let tickets = json!({"tickets": [
         {"id": 7, "external_id": "order-5", "subject": "Lid", "description": "Broken", "status": "hold", "requester_id": 11,
          "assignee_id": 12, "group_id": 5, "comments": [
-            {"author_id": 11, "public": true, "body": "Broken"}, {"author_id": 12, "public": false, "body": "Again?"}]},
+            {"author_id": 11, "public": true, "body": "Broken"}, {"author_id": 12, "public": false, "body": "Again?"},
+            {"author_id": 13, "public": true, "body": "Sorry"}]},
         {"id": 8, "external_id": "order-5", "subject": "Twice", "requester_id": 99},
         {"id": 9, "subject": "SCRUBBED", "status": "deleted"},
     ], "groups": [{"id": 5, "name": "Returns", "description": "Boxes"}]});
@@ -23,7 +24,7 @@ fn zendesks_ids_are_joined_to_the_people_in_any_file() {
     let read = try_read(&[tickets.to_string().as_bytes(), users.as_bytes()], Settings::default()).unwrap();
     let expected = json!([
         {"external_id": "7", "former_ids": ["order-5"], "waiting_on": "third_party", "requester_email": "ida@example.com",
-         "assignee": "pat@example.com", "department": "Returns", "comments": [{"author_name": "Pat Lee", "visibility": "internal"}]},
+         "assignee": "pat@example.com", "department": "Returns", "comments": [{"author_name": "Pat Lee", "visibility": "internal"}, {"author_name": "User 13"}]},
         {"external_id": "8", "former_ids": [], "requester_name": null},
     ]);
     assert_has(&read.tickets.clone().into(), expected);

@@ -2,7 +2,7 @@
 
 use deskless_domain::input::Input;
 use deskless_domain::integrations::import::options::ColumnField;
-use deskless_domain::text::one_line;
+use deskless_domain::text::{one_line, shorten};
 use deskless_domain::tickets::NO_TEXT;
 use deskless_domain::tickets::conversation::{BodyFormat, Sender, Visibility};
 use serde_json::Value;
@@ -95,7 +95,11 @@ impl TicketReader<'_> {
         let is_from_customer = is_requester
             || cells.flag("incoming") == Some(true)
             || cells.word("createdbytype type") == "customer";
-        let author = if is_requester { requester.clone() } else { self.author(&cells) };
+        let mut author = if is_requester { requester.clone() } else { self.author(&cells) };
+        if author.is_unknown() {
+            // The id at least tells one author from another.
+            author.name = cells.get(AUTHOR_ID).map(|id| format!("User {}", shorten(&to_id(id), 20)));
+        }
         let mut comment = Comment {
             body,
             format: profile.comment_format,

@@ -136,9 +136,13 @@ impl Importer<'_> {
         })
     }
 
-    /// The company's staff. They are read only if a ticket names one.
+    /// The company's staff. They are read only if a ticket may name one.
     async fn load_staff(&self, tickets: &[&ImportedTicket]) -> Result<Vec<Person>> {
-        if tickets.iter().all(|imported| imported.assignee.is_none() && imported.outbound_author.is_none()) {
+        let names_staff = |imported: &&ImportedTicket| {
+            let has_authors = imported.comments.iter().any(|comment| comment.author_email.is_some());
+            imported.assignee.is_some() || imported.outbound_author.is_some() || has_authors
+        };
+        if !tickets.iter().any(names_staff) {
             return Ok(Vec::new());
         }
         let staff = self.table.all(&lists::staff(self.access.company_id())).await?;

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use deskless_auth::policy::AuthorizedTicket;
 use deskless_domain::SourceItem;
 use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::handle::{Email, Handle};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::integrations::import::{ImportedComment, ImportedFile, ImportedTicket};
 use deskless_domain::mail::MailOrigin;
 use deskless_domain::mail::recipients::{Addresses, Recipients};
-use deskless_domain::tickets::conversation::{Attachment, Comment, FILES_PER_COMMENT, Visibility};
+use deskless_domain::tickets::conversation::{Attachment, Comment, FILES_PER_COMMENT, Sender, Visibility};
 use deskless_domain::tickets::{Channel, Ticket};
 use deskless_store::{keys, lists};
 
@@ -117,9 +118,9 @@ impl ImportBatch<'_> {
         Ok(comments)
     }
 
-    /// If the comment has an address, its author is the company's contact at that address. If it has only the
-    /// requester's name, the author is the requester. Otherwise the author is the system, and the name is a
-    /// byline.
+    /// If the comment has an address, its author is the member of staff or the contact at that address. If it has
+    /// only the requester's name, the author is the requester. Otherwise the author is the system, and the name is
+    /// a byline.
     async fn author(
         &self,
         imported: &ImportedTicket,
@@ -128,10 +129,27 @@ impl ImportBatch<'_> {
         if_missing: IfMissing,
     ) -> Result<PersonId> {
         if let Some(email) = &comment.author_email {
-            return self.contact(email, comment.author_name.as_ref(), if_missing).await;
+            return match self.staff_author(imported, comment, email) {
+                Some(id) => Ok(id),
+                None => self.contact(email, comment.author_name.as_ref(), if_missing).await,
+            };
         }
         let is_requester = comment.author_name.is_some() && comment.author_name == imported.requester_name;
         Ok(ticket.requester.filter(|_| is_requester).unwrap_or(PersonId::SYSTEM))
+    }
+
+    /// Being an author opens no ticket to anyone. Someone who wrote as a customer is always a contact.
+    fn staff_author(
+        &self,
+        imported: &ImportedTicket,
+        comment: &ImportedComment,
+        email: &Email,
+    ) -> Option<PersonId> {
+        let has_address = |address: Option<&Email>| address.is_some_and(|address| address.matches(email));
+        let is_staffs = comment.sent_by.is_none_or(|sender| sender == Sender::Staff)
+            && !has_address(imported.requester_email.as_ref());
+        let member = self.staff.iter().find(|person| has_address(person.email.as_ref()));
+        member.filter(|_| is_staffs).map(|person| person.id)
     }
 
     async fn recipients(&self, comment: &ImportedComment, if_missing: IfMissing) -> Result<Recipients> {
