@@ -4,8 +4,8 @@ use serde_json::{Map, Value, json};
 
 use super::{reference, referred_name};
 
-/// Enums that occur only in responses, and to which a later release may add a value.
-const EXTENSIBLE_ENUMS: [&str; 5] = ["Channel", "Ending", "EventKind", "Reason", "Via"];
+/// Enums in responses to which a later release may add a value.
+const EXTENSIBLE_ENUMS: [&str; 6] = ["Channel", "Ending", "EventKind", "ImportSource", "Reason", "Via"];
 
 /// Points `body` at a copy of its schema in which nothing is required.
 pub(super) fn make_partial(body: &mut Value, schemas: &mut Map<String, Value>) {
