@@ -6,6 +6,7 @@ mod cost;
 mod crashes;
 mod functions;
 mod growth;
+mod import;
 mod inbox;
 mod lambda;
 mod local;
@@ -46,6 +47,8 @@ enum Part {
     Growth,
     /// The console's inbox, from 100 to 15,000 unfinished tickets
     Inbox,
+    /// The memory that `deskless import` takes for 100,000 rows
+    Import,
     /// What a ticket's life would cost on AWS
     Cost,
     /// `kill -9` under load, and a full disk
@@ -63,6 +66,7 @@ async fn main() -> Result<()> {
             Part::Local => local::run(&questions, beside).await?,
             Part::Growth => growth::run(&questions).await?,
             Part::Inbox => inbox::run(&questions).await?,
+            Part::Import => import::run(&questions).await?,
             Part::Cost => cost::run(&questions).await?,
             Part::Crashes => crashes::run(small_disk.as_deref()).await?,
         }

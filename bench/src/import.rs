@@ -1,0 +1,76 @@
+//! The memory that `deskless import` takes for a large file.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+
+use crate::api::{Api, text};
+use crate::process::{Server, command, mebibytes};
+use crate::questions::Questions;
+
+const ROWS: usize = 100_000;
+/// About a hundred words.
+const QUESTIONS_PER_MESSAGE: usize = 8;
+
+pub async fn run(questions: &Questions) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let server = Server::start(&folder.path().join("data")).await?;
+    let owner = Api::register_company(&server.url, "importer").await?;
+    let key = owner.post("/api/v1/api-keys", &json!({"name": "Import", "role": "admin"})).await?;
+    let (csv, lines) = (folder.path().join("tickets.csv"), folder.path().join("tickets.jsonl"));
+    write_csv(&csv, questions)?;
+    write_json_lines(&lines, questions)?;
+
+    for (name, file) in [("CSV", csv), ("JSON Lines", lines)] {
+        let mut import = command("deskless")?;
+        import.arg("import").arg(&file).args(["--url", &server.url, "--dry-run"]);
+        let mut process = import.env("DESKLESS_TOKEN", text(&key["key"])).stdout(Stdio::piped()).spawn()?;
+        let (mut resident, mut allocated) = (0.0_f64, 0.0_f64);
+        while process.try_wait()?.is_none() {
+            resident = resident.max(mebibytes(&process, "VmHWM").unwrap_or(0.0));
+            allocated = allocated.max(mebibytes(&process, "RssAnon").unwrap_or(0.0));
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+        let summary = process.wait_with_output().await?.stdout;
+        ensure!(summary.starts_with(format!("Would import {ROWS} ").as_bytes()), "not every row was read");
+        let size = file.metadata()?.len() / 1_000_000;
+        println!(
+            "{name}, {size} MB: at most {resident:.0} MiB resident, of which {allocated:.0} MiB allocated"
+        );
+    }
+    Ok(())
+}
+
+fn message(questions: &Questions, n: usize) -> String {
+    let first = n * QUESTIONS_PER_MESSAGE;
+    (first..first + QUESTIONS_PER_MESSAGE).map(|n| questions.nth(n)).collect::<Vec<_>>().join(" ")
+}
+
+/// It has no ids, which takes the most memory.
+fn write_csv(path: &Path, questions: &Questions) -> Result<()> {
+    let mut file = csv::Writer::from_path(path)?;
+    file.write_record(["Subject", "Description", "Email"])?;
+    for n in 0..ROWS {
+        file.write_record([questions.nth(n), &message(questions, n), &format!("customer{n}@example.com")])?;
+    }
+    Ok(file.flush()?)
+}
+
+/// In the shape of Zendesk's full export, with a requester of its own for each ticket.
+fn write_json_lines(path: &Path, questions: &Questions) -> Result<()> {
+    let mut file = BufWriter::new(File::create(path)?);
+    for n in 0..ROWS {
+        let ticket = json!({
+            "id": n, "subject": questions.nth(n), "description": message(questions, n), "via": {"channel": "web"},
+            "requester": {"id": n, "name": format!("Customer {n}"), "email": format!("customer{n}@example.com")},
+            "comments": [{"author_id": n, "public": true, "body": message(questions, n + 1)}],
+        });
+        writeln!(file, "{ticket}")?;
+    }
+    Ok(file.flush()?)
+}
