@@ -43,8 +43,19 @@ async function poll() {
   if (!document.querySelector("#import-status[data-running]")) return;
   const before = phase();
   const isStillHere = await refresh({ ticketOnly: true }).catch(() => false);
-  if (isStillHere && phase() !== before) await navigate(pageData().here ?? "");
+  if (isStillHere && phase() !== before) await showPageAgain();
   restore();
+}
+
+/** The mapping can be changed while a check runs, and those changes stay. */
+async function showPageAgain() {
+  const controls = () => [
+    ...queryAll("#mapping select", HTMLSelectElement),
+    ...queryAll("#mapping [type=text]", HTMLInputElement),
+  ];
+  const values = new Map(controls().map(({ name, value }) => [name, value]));
+  await navigate(pageData().here ?? "");
+  for (const control of controls()) control.value = values.get(control.name) ?? control.value;
 }
 
 export function restore() {

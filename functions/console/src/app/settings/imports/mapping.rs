@@ -28,7 +28,6 @@ const PRIORITY: &str = "priority.";
 struct MappingForm<'a> {
     import: &'a ImportJob,
     form: Form,
-    reset: Form,
     used: Vec<Control>,
     left_out: Vec<Control>,
     values: Vec<Control>,
@@ -47,7 +46,6 @@ pub fn section(page: &PageContext, import: &ImportJob) -> Option<Section> {
     let form = MappingForm {
         import,
         form: page.request.form("mapping", url(import), "", option_controls(import)),
-        reset: page.request.button(format!("{}/check", url(import)), "Reset the mapping"),
         used: controls(true),
         left_out: controls(false),
         values: value_controls(import),
@@ -148,7 +146,7 @@ fn value_controls(import: &ImportJob) -> Vec<Control> {
     let mapped = mapped
         .map(|(field, value)| control(field, value, label(field, value)).with_empty_option("Not mapped"));
     let other = control(ValueField::Status, ANY_OTHER_VALUE, "A missing or unknown status".to_owned());
-    unknown.chain(mapped).chain([other.with_empty_option("Open, unless its dates say otherwise")]).collect()
+    unknown.chain(mapped).chain([other.with_empty_option("Open, or by its dates")]).collect()
 }
 
 /// Only a column whose choice differs from the preview gets a mapping of its own.

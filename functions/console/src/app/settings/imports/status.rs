@@ -81,7 +81,8 @@ fn counts(import: &ImportJob) -> Html {
         ("With errors", report.failed),
     ];
     let shown = counts.into_iter().filter(|(_, count)| *count > 0);
-    let facts: Vec<_> = shown.map(|(name, count)| (name, components::text(count))).collect();
+    let source = import.preview.iter().map(|preview| ("Source", components::text(preview.source.label())));
+    let facts: Vec<_> = source.chain(shown.map(|(name, count)| (name, components::text(count)))).collect();
     if facts.is_empty() { Html::default() } else { Section::facts(facts) }
 }
 
