@@ -135,6 +135,8 @@ async fn an_update_replaces_a_long_conversation_and_keeps_one_that_another_expor
     app.import(&acme.owner, file(true), &[]).await.succeeded();
     app.import(&acme.owner, file(false), &["--update"]).await.succeeded();
     app.import(&acme.owner, "id,title,replies\n1,Longer,70\n", &["--update"]).await.succeeded();
+    let far = json!({"tickets": [{"external_id": "1", "title": "Long", "comment_offset": u64::MAX, "comments": [{"body": "x"}]}]});
+    assert_eq!(acme.owner.post("/api/v1/imports", far).await.is(200)["data"][0]["outcome"], "invalid");
     let ticket = &app.exported(&acme.owner).await[0];
     let expected: Vec<_> =
         (0..70).map(|n| json!([format!("Reply {n}"), if n < 3 { "public" } else { "internal" }])).collect();

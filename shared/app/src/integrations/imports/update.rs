@@ -110,7 +110,7 @@ impl ImportBatch<'_> {
         ticket: &Ticket,
         stored: &StoredComments,
     ) -> Result<Option<usize>> {
-        if stored.is_empty() {
+        if stored.is_empty() || imported.comment_offset > ticket.imported_comments {
             return Ok(None);
         }
         let wanted = self.build_comments(imported, ticket, 0, IfMissing::InventId).await?;
