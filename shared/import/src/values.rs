@@ -134,6 +134,7 @@ mod tests {
             ("Pending Customer Response", Some(MappedStatus::WaitingOnCustomer)),
             ("waitingOnCustomer", Some(MappedStatus::WaitingOnCustomer)),
             ("Awaiting vendor info", Some(MappedStatus::WaitingOnThirdParty)),
+            ("ｓｏｌｖｅｄ", Some(MappedStatus::Resolved)),
             ("On-hold", Some(MappedStatus::WaitingOnThirdParty)),
             ("Closed Incomplete", Some(MappedStatus::Closed)),
             ("Terminé(e)", Some(MappedStatus::Resolved)),

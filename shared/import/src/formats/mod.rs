@@ -79,6 +79,9 @@ impl Format {
         match head.trim_start() {
             "" => Err(ImportError::new("it is empty")),
             head if json::is_json(head) => Ok(Self::Json(file)),
+            head if json::is_json_after_remark(head) => {
+                Err(ImportError::new("its first line is no JSON; remove that line"))
+            }
             head if is_markup(head) => {
                 Err(ImportError::new("it is XML or HTML; export CSV, JSON or .xlsx instead"))
             }

@@ -16,7 +16,7 @@ const RESOLUTION: &str = "fieldsresolutionname resolution losung resolucion reso
 pub const PROFILE: Profile = Profile {
     source: Source::Jira,
     recognises: |row| {
-        row.has("fieldssummary requestfieldvalues")
+        row.has("issuekey fieldssummary requestfieldvalues")
             || (row.has(SUMMARY) && (row.has(KEY) || row.has("issueid")))
     },
     columns: &[

@@ -17,6 +17,7 @@ fn tickets_are_found_in_any_wrapper() {
         format!("{:#}", json!({"_embedded": {"conversations": both}, "_links": {"self": {"href": "x"}}})),
         json!({"title": "Report", "tickets": [{"ticket": one}, {"ticket": two}]}).to_string(),
         json!({"data": {"repository": {"issues": {"edges": [{"node": one}, {"node": two}]}}}}).to_string(),
+        format!("{:#}", json!({"id": "export-1", "tickets": both})),
         json!({"cases": both, "facets": [{"title": "Open"}]}).to_string(),
         json!([{"helpdesk_ticket": one}, {"helpdesk_ticket": two}]).to_string(),
         format!("{}\n{}\n", json!({"item": one}), json!({"tickets": [two]})),
@@ -60,6 +61,7 @@ fn what_holds_no_tickets_is_refused_with_its_cause() {
         (&github_comments, "comments and no tickets"),
         ("<?xml version=\"1.0\"?><tickets/>", "XML"),
         ("{\"tickets\": []}", "holds no tickets"),
+        ("```json\n[{\"title\": \"A\"}]\n```\n", "first line is no JSON"),
         (" \n", "empty"),
     ] {
         assert!(refusal(file).message.contains(cause), "{file}");

@@ -94,7 +94,7 @@ impl TicketReader<'_> {
             .is_some_and(|id| Some(id) == self.fields.get(ColumnField::RequesterId).map(to_id));
         let is_from_customer = is_requester
             || cells.flag("incoming") == Some(true)
-            || cells.word("createdbytype type") == "customer";
+            || ["type", "createdbytype"].iter().any(|key| cells.word(key) == "customer");
         let mut author = if is_requester { requester.clone() } else { self.author(&cells) };
         if author.is_unknown() {
             // The id at least tells one author from another.

@@ -14,7 +14,7 @@ use crate::cells::{is_among, normalize};
 use crate::error::Result;
 use scanner::Scanner;
 
-/// An object that has one of these is a row.
+/// An object that has one of these is a row, unless it has no text and holds a list of rows.
 const ID_KEYS: &str = "id key number sysid displayid ticketid issuekey";
 /// These make an object a wrapper even if it has a title, as a report may.
 const TICKET_LISTS: &str = "tickets issues";
@@ -30,6 +30,12 @@ const TICKET_PARTS: &str = "comments conversations threads";
 pub fn is_json(head: &str) -> bool {
     head.starts_with('{')
         || head.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']))
+}
+
+/// As when it was copied from a web page, with a code fence or a comment.
+pub fn is_json_after_remark(head: &str) -> bool {
+    let is_remark = ["```", "//", "/*", "#"].iter().any(|start| head.starts_with(start));
+    is_remark && head.split_once('\n').is_some_and(|(_, rest)| is_json(rest.trim_start()))
 }
 
 pub fn read(file: &TextFile, names: &dyn ColumnNames, visit: Visitor) -> Result<()> {
@@ -120,7 +126,7 @@ impl JsonReader<'_> {
             Some(b'[') if depth < MAX_DEPTH => {
                 self.read_container(scanner, |reader, scanner| reader.read_value(scanner, list, depth + 1))
             }
-            Some(b'{') if depth < MAX_DEPTH && self.is_wrapper(&scanner.peek_members(is_id)?) => {
+            Some(b'{') if depth < MAX_DEPTH && self.is_wrapper(&self.peek_members(scanner)?) => {
                 self.read_container(scanner, |reader, scanner| reader.read_member(scanner, depth + 1))
             }
             _ => self.emit(line, list, parse_object(scanner.take_value()?)),
@@ -163,6 +169,16 @@ impl JsonReader<'_> {
         }
     }
 
+    /// Most rows start with an id and a text, and the rest of them need not be looked at.
+    fn peek_members(&self, scanner: &mut Scanner<impl Read>) -> std::io::Result<Vec<Member>> {
+        let (mut has_id, mut has_text) = (false, false);
+        scanner.peek_members(|name| {
+            has_id |= is_id(name);
+            has_text |= self.names.is_text(name);
+            has_id && has_text
+        })
+    }
+
     fn is_wrapper(&self, members: &[Member]) -> bool {
         let has = |test: &dyn Fn(&str) -> bool| members.iter().any(|member| test(&member.name));
         let holds = |keys: &str| {
@@ -170,7 +186,7 @@ impl JsonReader<'_> {
                 .iter()
                 .any(|member| member.shape != Shape::Other && is_among(&normalize(&member.name), keys))
         };
-        if has(&is_id) || (holds("ticket") && holds(TICKET_PARTS)) {
+        if holds("ticket") && holds(TICKET_PARTS) {
             return false;
         }
         let has_list = members.iter().any(|member| member.shape == Shape::ObjectList);
@@ -179,6 +195,9 @@ impl JsonReader<'_> {
         });
         let has_title = has(&|name| self.names.is_title(name));
         let has_text = has(&|name| self.names.is_text(name));
+        if has(&is_id) {
+            return !has_text && (holds(TICKET_LISTS) || holds_row_list);
+        }
         holds(TICKET_LISTS)
             || (!has_title && holds_row_list)
             || (!has_text && (holds(WRAPPER_KEYS) || has_list))

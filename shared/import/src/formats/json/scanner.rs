@@ -52,7 +52,7 @@ impl<R: Read> Scanner<R> {
     }
 
     /// The first members of the object that comes next, up to one whose name `is_enough`.
-    pub fn peek_members(&mut self, is_enough: fn(&str) -> bool) -> io::Result<Vec<Member>> {
+    pub fn peek_members(&mut self, mut is_enough: impl FnMut(&str) -> bool) -> io::Result<Vec<Member>> {
         let mut members = Vec::new();
         let mut offset = self.after_separators(1)?;
         while self.byte_at(offset)? == Some(b'"') {
