@@ -132,7 +132,8 @@ async fn waits_mail_fields_and_side_conversations_survive_an_export() {
     assert_has(&original[0], expected);
     assert_eq!(column(&original[0]["comments"], "bcc"), json!([["audit@example.com"], []]));
     assert!(original[1]["outbound"] == true && original[1]["resolved_at"].is_string());
-    // The author is not on the other company's staff.
+    // Its author and assignee is not on the other company's staff.
+    original[1]["assignee"] = Value::Null;
     original[1]["outbound_author"] = copy.owner.email.clone().into();
 
     app.take_mails().await;
