@@ -13,7 +13,13 @@ pub fn to_text_if_tagged(text: &str) -> String {
 
 /// For an unknown system. A customer's text that only quotes some HTML stays as it is.
 pub fn to_text_if_enclosed(text: &str) -> String {
-    let inner = text.trim().strip_prefix('<').filter(|inner| inner.ends_with('>'));
+    let ends_in_closing_tag = |inner: &&str| {
+        inner
+            .rsplit('<')
+            .next()
+            .is_some_and(|tag| (tag.starts_with('/') || tag.starts_with("br")) && tag.ends_with('>'))
+    };
+    let inner = text.trim().strip_prefix('<').filter(ends_in_closing_tag);
     let first_tag = inner.and_then(|inner| inner.split([' ', '>']).next()).unwrap_or_default();
     convert_if(BLOCK_TAGS.iter().any(|tag| tag.eq_ignore_ascii_case(first_tag)), text)
 }

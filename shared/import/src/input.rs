@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::cells::Cells;
 use crate::columns::{Columns, CustomField};
 use crate::error::{Result, Stop};
-use crate::formats::{Format, Row};
+use crate::formats::{Format, Row, is_mailbox};
 use crate::row_kind::RowKind;
 use crate::sources::Profile;
 
@@ -67,16 +67,20 @@ impl Input {
     pub fn open(files: &[InputFile], settings: Settings) -> Result<Self, ImportError> {
         let any_source = Columns::of_any_source(&settings.options, &settings.custom_fields);
         let mut input = Self { settings, profile: Profile::of(Source::Other), files: Vec::new(), any_source };
+        if files.len() > 1 && files.iter().all(is_mailbox) {
+            input.add_file("", Format::open_mailboxes(files)?)?;
+            return Ok(input);
+        }
         for file in files {
             let in_file = |error| if files.len() > 1 { error_in(&file.name, error) } else { error };
-            input.add_file(file).map_err(in_file)?;
+            let format = Format::open(file, input.settings.options.encoding.as_str(), &input.any_source);
+            format.and_then(|format| input.add_file(&file.name, format)).map_err(in_file)?;
         }
         Ok(input)
     }
 
-    fn add_file(&mut self, file: &InputFile) -> Result<(), ImportError> {
+    fn add_file(&mut self, name: &str, format: Format) -> Result<(), ImportError> {
         let options = &self.settings.options;
-        let format = Format::open(&file.path, options.encoding.as_str())?;
         let sample = self.first_tickets(&format)?;
         let profile = options.source.map_or_else(|| Profile::recognise(&sample), Profile::of);
         match (self.profile.source, profile.source) {
@@ -90,7 +94,7 @@ impl Input {
             }
             _ => {}
         }
-        self.files.push(OpenFile { name: file.name.clone(), format, has_tickets: !sample.is_empty() });
+        self.files.push(OpenFile { name: name.to_owned(), format, has_tickets: !sample.is_empty() });
         Ok(())
     }
 
@@ -119,8 +123,9 @@ impl Input {
         let read_file = |file: &OpenFile| {
             let prefix = if has_several { format!("{}, ", file.name) } else { String::new() };
             let pass = file.format.read(&self.any_source, &mut |row| {
+                let section = row.section.as_ref().map(|section| format!("{section}, ")).unwrap_or_default();
                 visit(InputRow {
-                    place: format!("{prefix}line {}", row.line),
+                    place: format!("{prefix}{section}line {}", row.line),
                     content: self.content(file, row),
                 })
             });
@@ -143,15 +148,8 @@ impl Input {
         Ok(Content { kind, members, cells, list: row.list, files: row.files })
     }
 
-    pub fn encoding_notes(&self) -> impl Iterator<Item = String> {
-        let note = |file: &OpenFile| {
-            let encoding = file.format.guessed_encoding()?;
-            Some(format!(
-                "{} is read as {encoding}. If its accents come out wrong, name another encoding.",
-                file.name
-            ))
-        };
-        self.files.iter().filter_map(note)
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        self.files.iter().filter_map(|file| Some(format!("{} {}", file.name, file.format.note()?)))
     }
 }
 

@@ -10,7 +10,8 @@ const GROUP_LISTS: &str = "groups group";
 const COMMENT_LISTS: &str = "comments comment threads notes audits ticketevents";
 const OTHER_LISTS: &str = "organizations organization companies company brands metricsets ticketforms ticketfields sharingagreements";
 /// People have a `title` too, which is their job.
-const SUBJECTS: &str = "subject ticketsubject summary shortdescription fieldssummary requestfieldvalues";
+const SUBJECTS: &str =
+    "subject ticketsubject summary shortdescription shortdescriptionvalue fieldssummary requestfieldvalues";
 const ID: &str = "id sysid userid";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,6 +43,10 @@ impl RowKind {
         match by_list {
             _ if cells.has(SUBJECTS) || (is_text_mapped && has_text) => Some(Self::Ticket),
             Some(kind) => Some(kind),
+            // An API's refusal, saved in place of a page.
+            None if cells.has("error errors errormessages") && !cells.has(ID) && !has_title => {
+                Some(Self::Other)
+            }
             None if is_person(cells) => Some(Self::Person),
             None if has_title => Some(Self::Ticket),
             None if cells.has("name") && cells.has("default escalateto agentids unassignedfor manager") => {

@@ -122,7 +122,7 @@ impl Findings {
         let preview = Preview {
             source: input.profile.source,
             rows: self.rows,
-            notes: input.encoding_notes().chain(self.notes().filter(|_| self.has_text_column)).collect(),
+            notes: input.notes().chain(self.notes().filter(|_| self.has_text_column)).collect(),
             columns: self.samples.into_columns(),
             unknown_values: self.unknown_values.0,
         };

@@ -26,7 +26,9 @@ pub fn read(file: &TextFile, known: &dyn ColumnNames, visit: Visitor) -> Result<
     for record in records(file.reader()?, separator).skip(header.index + 1) {
         let (RowStart { line, is_misquoted }, record) = record?;
         if is_misquoted {
-            visit(Row::new(line, Err("a quote is not closed, and takes in the lines after it".to_owned())))?;
+            let last_line = line + record.as_slice().trim_end().matches('\n').count() as u64;
+            let cause = format!("a quote is not closed, so lines {line} to {last_line} are not imported");
+            visit(Row::new(line, Err(cause)))?;
         } else if let Some(row) = header.row(line, &record) {
             visit(row)?;
         }

@@ -9,14 +9,16 @@ mod workbook;
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use deskless_domain::integrations::import::preview::ImportError;
 use serde_json::Value;
 
 use crate::error::Result;
+use crate::input::InputFile;
 use encoding::TextFile;
 use mbox::Mbox;
+use workbook::Workbook;
 
 /// No row may be larger, so that a damaged file cannot take all memory.
 const MAX_ROW_BYTES: usize = 16 * 1024 * 1024;
@@ -24,6 +26,8 @@ const MAX_ROW_BYTES: usize = 16 * 1024 * 1024;
 /// A row of a table, an object of a JSON file, or a thread of a mailbox.
 pub struct Row {
     pub line: u64,
+    /// The sheet or the mailbox that it is in, if there are several.
+    pub section: Option<String>,
     /// The name under which a JSON file holds it, such as `tickets`. It may be empty.
     pub list: String,
     /// Each value with its column's name, or the reason why the row is unreadable.
@@ -34,7 +38,7 @@ pub struct Row {
 
 impl Row {
     fn new(line: u64, members: Result<Vec<(String, Value)>, String>) -> Self {
-        Self { line, list: String::new(), members, files: Vec::new() }
+        Self { line, section: None, list: String::new(), members, files: Vec::new() }
     }
 }
 
@@ -51,27 +55,27 @@ pub trait ColumnNames {
 pub enum Format {
     Csv(TextFile),
     Json(TextFile),
-    Workbook(PathBuf),
+    Workbook(Workbook),
     Mbox(Mbox),
 }
 
 impl Format {
     /// Detects the format from the file's content. An empty `encoding` is detected too.
-    pub fn open(path: &Path, encoding: &str) -> Result<Self, ImportError> {
+    pub fn open(file: &InputFile, encoding: &str, names: &dyn ColumnNames) -> Result<Self, ImportError> {
+        let path = &file.path;
         if !path.metadata()?.is_file() {
             return Err(ImportError::new("it is read more than once, so it must be a plain file"));
         }
-        let mut start = Vec::new();
-        File::open(path)?.take(1000).read_to_end(&mut start)?;
+        let start = first_bytes(path)?;
         match &start[..] {
-            [b'P', b'K', 3, 4, ..] => return workbook::check(path).map(|()| Self::Workbook(path.to_owned())),
+            [b'P', b'K', 3, 4, ..] => return Workbook::open(path, names).map(Self::Workbook),
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 return Err(ImportError::new(
                     "it is an old or encrypted workbook; save it as .xlsx or CSV, without a password",
                 ));
             }
             [0x1f, 0x8b, ..] => return Err(ImportError::new("it is compressed; unpack it first")),
-            start if mbox::is_mbox(start) => return Ok(Self::Mbox(Mbox::open(path)?)),
+            start if mbox::is_mbox(start) => return Ok(Self::Mbox(Mbox::open(std::slice::from_ref(file))?)),
             _ => {}
         }
         let file = TextFile::open(path, &start, encoding)?;
@@ -89,22 +93,40 @@ impl Format {
         }
     }
 
+    /// Mailboxes are read together, since a thread can have messages in each.
+    pub fn open_mailboxes(files: &[InputFile]) -> Result<Self, ImportError> {
+        Ok(Self::Mbox(Mbox::open(files)?))
+    }
+
     pub fn read(&self, names: &dyn ColumnNames, visit: Visitor) -> Result<()> {
         match self {
             Self::Csv(file) => csv::read(file, names, visit),
             Self::Json(file) => json::read(file, names, visit),
-            Self::Workbook(path) => workbook::read(path, names, visit),
+            Self::Workbook(workbook) => workbook.read(visit),
             Self::Mbox(mbox) => mbox.read(visit),
         }
     }
 
-    /// The encoding, if it had to be guessed.
-    pub fn guessed_encoding(&self) -> Option<&'static str> {
+    /// What had to be guessed about the file, as the rest of a sentence that starts with its name.
+    pub fn note(&self) -> Option<String> {
         match self {
-            Self::Csv(file) | Self::Json(file) => file.guessed_encoding(),
-            Self::Workbook(_) | Self::Mbox(_) => None,
+            Self::Csv(file) | Self::Json(file) => file.guessed_encoding().map(|encoding| {
+                format!("is read as {encoding}. If its accents come out wrong, name another encoding.")
+            }),
+            Self::Workbook(workbook) => workbook.note(),
+            Self::Mbox(_) => None,
         }
     }
+}
+
+pub fn is_mailbox(file: &InputFile) -> bool {
+    file.path.is_file() && first_bytes(&file.path).is_ok_and(|start| mbox::is_mbox(&start))
+}
+
+fn first_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+    let mut start = Vec::new();
+    File::open(path)?.take(1000).read_to_end(&mut start)?;
+    Ok(start)
 }
 
 fn is_markup(head: &str) -> bool {

@@ -2,14 +2,15 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use deskless_domain::integrations::import::preview::ImportError;
 use zip::ZipArchive;
 
 use super::table::{Header, PREAMBLE_ROWS};
-use super::{ColumnNames, MAX_ROW_BYTES, Visitor};
+use super::{ColumnNames, MAX_ROW_BYTES, Row, Visitor};
+use crate::cells::normalize;
 use crate::error::{Result, Stop};
 
 /// A workbook's text is held in memory whole, so its size is limited both packed and unpacked.
@@ -19,10 +20,85 @@ const MIB: u64 = 1024 * 1024;
 /// Excel's own limit.
 const MAX_COLUMNS: usize = 16_384;
 
-type Workbook = Xlsx<BufReader<File>>;
+type OpenWorkbook = Xlsx<BufReader<File>>;
+
+pub struct Workbook {
+    path: PathBuf,
+    sheets: Vec<Sheet>,
+    /// The names of the other sheets that hold anything.
+    left_out: Vec<String>,
+}
+
+struct Sheet {
+    name: String,
+    is_visible: bool,
+    header: Header,
+}
+
+impl Workbook {
+    /// Takes the visible sheet with the best header, and each other one that has the same column for its text.
+    pub fn open(path: &Path, known: &dyn ColumnNames) -> Result<Self, ImportError> {
+        check(path)?;
+        let all = filled_sheets(&mut open(path)?, known)?;
+        let best = all.iter().rev().max_by_key(|sheet| (sheet.is_visible, sheet.header.score));
+        let best = best.ok_or_else(|| ImportError::new("it is empty"))?;
+        let (is_visible, names) = (best.is_visible, best.header.names.clone());
+        let text_column = names.iter().find(|name| known.is_text(name)).map(|name| normalize(name));
+        let is_alike = |sheet: &Sheet| {
+            let has_text_column = sheet.header.names.iter().any(|name| Some(normalize(name)) == text_column);
+            sheet.is_visible == is_visible && (has_text_column || sheet.header.names == names)
+        };
+        let (sheets, others): (Vec<_>, Vec<_>) = all.into_iter().partition(is_alike);
+        Ok(Self {
+            path: path.to_owned(),
+            sheets,
+            left_out: others.into_iter().map(|sheet| sheet.name).collect(),
+        })
+    }
+
+    pub fn note(&self) -> Option<String> {
+        let names = self.left_out.join(", ");
+        (!names.is_empty())
+            .then(|| format!("has sheets that are hidden or have other columns, and are left out: {names}."))
+    }
+
+    pub fn read(&self, visit: Visitor) -> Result<()> {
+        let mut workbook = open(&self.path)?;
+        for Sheet { name, header, .. } in &self.sheets {
+            let section = (self.sheets.len() > 1).then(|| format!("sheet {name}"));
+            let mut rows_read = 0;
+            read_sheet(&mut workbook, name, &mut |line, mut cells| {
+                rows_read += 1;
+                // Remarks beside the table belong to no column.
+                cells.resize(header.names.len(), String::new());
+                let row = header
+                    .row(line, cells.iter().map(String::as_str))
+                    .filter(|_| rows_read > header.index + 1);
+                row.map_or(Ok(()), |row| visit(Row { section: section.clone(), ..row }))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn open(path: &Path) -> Result<OpenWorkbook, ImportError> {
+    OpenWorkbook::new(BufReader::new(File::open(path)?)).map_err(damaged)
+}
+
+fn filled_sheets(workbook: &mut OpenWorkbook, known: &dyn ColumnNames) -> Result<Vec<Sheet>, ImportError> {
+    let mut sheets = Vec::new();
+    for sheet in
+        workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet)
+    {
+        let header = find_header(workbook, &sheet.name, known)?;
+        let is_visible = sheet.visible == SheetVisible::Visible;
+        sheets.extend(header.map(|header| Sheet { name: sheet.name, is_visible, header }));
+    }
+    Ok(sheets)
+}
 
 /// Refuses an archive that is no workbook, or is too large.
-pub fn check(path: &Path) -> Result<(), ImportError> {
+fn check(path: &Path) -> Result<(), ImportError> {
     let too_large = |limit| ImportError::new(format!("the workbook is larger than {limit}; save it as CSV"));
     let mut archive = ZipArchive::new(BufReader::new(File::open(path)?)).map_err(damaged)?;
     if archive.index_for_name("xl/workbook.xml").is_none() {
@@ -54,32 +130,11 @@ fn damaged(error: impl ToString) -> ImportError {
     ImportError::new(format!("the workbook is damaged: {}", error.to_string()))
 }
 
-/// Reads the visible sheet with the best header, and any other that has the same header.
-pub fn read(path: &Path, known: &dyn ColumnNames, visit: Visitor) -> Result<()> {
-    let mut workbook = Workbook::new(BufReader::new(File::open(path)?)).map_err(damaged)?;
-    let sheets = workbook.sheets_metadata().iter();
-    let visible =
-        sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
-    let mut headers = Vec::new();
-    for sheet in visible.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
-        headers.extend(find_header(&mut workbook, &sheet, known)?.map(|header| (sheet, header)));
-    }
-    let best = headers.iter().rev().max_by_key(|(_, header)| header.score);
-    let (_, best) = best.ok_or_else(|| Stop::failed("it is empty"))?;
-    for (sheet, header) in headers.iter().filter(|(_, header)| header.names == best.names) {
-        let mut rows_read = 0;
-        read_sheet(&mut workbook, sheet, &mut |line, mut cells| {
-            rows_read += 1;
-            // Remarks beside the table belong to no column.
-            cells.resize(header.names.len(), String::new());
-            let row = header.row(line, cells.iter().map(String::as_str));
-            row.filter(|_| rows_read > header.index + 1).map_or(Ok(()), &mut *visit)
-        })?;
-    }
-    Ok(())
-}
-
-fn find_header(workbook: &mut Workbook, sheet: &str, known: &dyn ColumnNames) -> Result<Option<Header>> {
+fn find_header(
+    workbook: &mut OpenWorkbook,
+    sheet: &str,
+    known: &dyn ColumnNames,
+) -> Result<Option<Header>, ImportError> {
     let mut rows = Vec::new();
     Stop::into_outcome(read_sheet(workbook, sheet, &mut |_, cells| {
         rows.push(cells);
@@ -90,7 +145,7 @@ fn find_header(workbook: &mut Workbook, sheet: &str, known: &dyn ColumnNames) ->
 
 /// Passes each row that holds anything to `visit`, with its number.
 fn read_sheet(
-    workbook: &mut Workbook,
+    workbook: &mut OpenWorkbook,
     sheet: &str,
     visit: &mut dyn FnMut(u64, Vec<String>) -> Result<()>,
 ) -> Result<()> {

@@ -62,6 +62,7 @@ fn what_holds_no_tickets_is_refused_with_its_cause() {
         ("<?xml version=\"1.0\"?><tickets/>", "XML"),
         ("{\"tickets\": []}", "holds no tickets"),
         ("```json\n[{\"title\": \"A\"}]\n```\n", "first line is no JSON"),
+        ("{\"error\": \"RecordNotFound\", \"description\": \"Not found\"}", "no column is known"),
         (" \n", "empty"),
     ] {
         assert!(refusal(file).message.contains(cause), "{file}");
@@ -127,6 +128,36 @@ fn a_workbook_is_read_like_the_same_table_as_csv() {
         read_workbook.tickets,
         read("ID,Subject,Created\n12,Kettle leaks,2026-03-04 09:00:00\n").tickets
     );
+}
+
+#[test]
+fn every_sheet_of_tickets_is_read_and_the_others_are_named() {
+    let sheet = |rows: &[&[&str]]| {
+        let row = |(n, cells): (u8, &&[&str])| {
+            let cells = ('A'..).zip(*cells).map(|(column, text)| text_cell(&format!("{column}{n}"), text));
+            format!("<row>{}</row>", cells.collect::<String>())
+        };
+        (1..).zip(rows).map(row).collect::<String>()
+    };
+    let open = sheet(&[&["Subject"], &["A"], &["B"]]);
+    let closed = sheet(&[&["Subject", "Closed at"], &["C", "2026-03-04"]]);
+    let file = workbook(&[&open, &closed, &sheet(&[&["Month", "Total"], &["March", "3"]])], 0);
+    let read = try_read(&[&file], Settings::default()).unwrap();
+    assert_eq!(read.column("title"), json!(["A", "B", "C"]));
+    assert!(read.preview.notes[0].ends_with("left out: S3."), "{:?}", read.preview.notes);
+}
+
+#[test]
+fn half_an_emoji_costs_no_ticket() {
+    let read = read(r#"{"title": "\ud83d\ude00 \\ud83d \ude00 \ud83d"}"#);
+    assert_eq!(read.column("title"), json!(["😀 \\ud83d \u{fffd} \u{fffd}"]));
+}
+
+#[test]
+fn an_unclosed_quote_names_the_lines_that_it_costs() {
+    let read = read("id,title\n1,A\n2,\"B\n3,C\n4,\"D\"\n5,E\n");
+    assert_eq!(read.column("title"), json!(["A", "E"]));
+    assert!(read.report.problems[0].examples[0].detail.contains("lines 3 to 5"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::{assert_has, read};
+use super::{Settings, assert_has, read, try_read};
 
 fn message(hour: u8, from: &str, to: &str, subject: &str, rest: &str) -> String {
     format!(
@@ -51,4 +51,23 @@ fn two_customers_who_answer_the_same_mail_get_a_ticket_each() {
         json!(["ida@example.com", "tom@example.com", "ana@example.com", "ida@example.com"])
     );
     assert_eq!(read.column("outbound"), json!([false, false, true, false]));
+}
+
+#[test]
+fn an_inbox_and_its_sent_mail_are_threaded_together_without_drafts() {
+    let inbox = message(1, IDA, DESK, "Kettle", "\nIt drips")
+        + &message(2, "tom@example.com", DESK, "Lamp", "\nDark");
+    let sent = message(3, DESK, IDA, "Re: Kettle", "In-Reply-To: <1@x>\n\nSorry")
+        + &message(
+            4,
+            DESK,
+            IDA,
+            "Re: Kettle",
+            "In-Reply-To: <1@x>\nX-Mozilla-Draft-Info: internal/draft\n\nGo away",
+        );
+    let read = try_read(&[inbox.as_bytes(), sent.as_bytes()], Settings::default()).unwrap();
+    let expected =
+        json!([{"title": "Kettle", "comments": [{"body": "Sorry"}]}, {"title": "Lamp", "comments": []}]);
+    assert_has(&read.tickets.into(), expected);
+    assert_eq!(read.report.problems[0].examples[0].place, "file1, line 11");
 }

@@ -230,7 +230,7 @@ fn with_ticket_unwrapped(mut object: Map<String, Value>) -> Map<String, Value> {
 }
 
 fn parse_object(bytes: &[u8]) -> Result<Map<String, Value>, String> {
-    match serde_json::from_slice(bytes) {
+    match serde_json::from_slice(bytes).or_else(|_| serde_json::from_slice(&without_lone_surrogates(bytes))) {
         Ok(Value::Object(object)) => Ok(object),
         Ok(_) => Err("it is no JSON object".to_owned()),
         Err(error) => {
@@ -238,4 +238,24 @@ fn parse_object(bytes: &[u8]) -> Result<Map<String, Value>, String> {
             Err(format!("it is not valid JSON: {}", error.split(" at line").next().unwrap_or_default()))
         }
     }
+}
+
+/// Text that was cut inside an emoji ends in half an escaped pair, such as `\ud83d`. That becomes U+FFFD.
+fn without_lone_surrogates(json: &[u8]) -> Vec<u8> {
+    const ESCAPE_BYTES: usize = 6;
+    let code_unit = |at: usize| {
+        let digits = json.get(at..at + ESCAPE_BYTES)?.strip_prefix(b"\\u")?;
+        u16::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok()
+    };
+    let mut mended = json.to_vec();
+    let mut at = 0;
+    while at < json.len() {
+        match (code_unit(at), code_unit(at + ESCAPE_BYTES)) {
+            (Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff)) => at += ESCAPE_BYTES,
+            (Some(0xd800..=0xdfff), _) => mended[at..at + ESCAPE_BYTES].copy_from_slice(b"\\ufffd"),
+            _ => {}
+        }
+        at += if json[at] == b'\\' { 2 } else { 1 };
+    }
+    mended
 }

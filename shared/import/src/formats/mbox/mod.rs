@@ -1,6 +1,6 @@
-//! Reads a mailbox in the mbox format. Each thread becomes one row.
+//! Reads mailboxes in the mbox format. Each thread becomes one row.
 //!
-//! Opening it reads only the headers, to group the messages. A thread's messages are read when its row is due.
+//! Opening them reads only the headers, to group the messages. A thread's messages are read when its row is due.
 
 mod row;
 mod threads;
@@ -8,13 +8,13 @@ mod threads;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
 use deskless_domain::time::Time;
 
 use super::{Row, Visitor};
 use crate::dates::parse_mbox_date;
 use crate::error::Result;
+use crate::input::InputFile;
 use threads::{Envelope, Thread};
 
 const MAX_HEADER_BYTES: usize = 256 * 1024;
@@ -22,12 +22,13 @@ const MAX_HEADER_BYTES: usize = 256 * 1024;
 const MAX_THREAD_MIB: u64 = 200;
 
 pub struct Mbox {
-    path: PathBuf,
+    files: Vec<InputFile>,
     threads: Vec<Thread>,
 }
 
-/// Where a message is in the file.
+/// Where a message is.
 struct Position {
+    file: usize,
     line: u64,
     bytes: Range<u64>,
     date: Option<Time>,
@@ -47,28 +48,35 @@ fn is_separator(line: &[u8]) -> bool {
 }
 
 impl Mbox {
-    pub fn open(path: &Path) -> io::Result<Self> {
-        let envelopes = read_envelopes(BufReader::new(File::open(path)?))?;
-        Ok(Self { path: path.to_owned(), threads: threads::group(envelopes) })
+    pub fn open(files: &[InputFile]) -> io::Result<Self> {
+        let mut envelopes = Vec::new();
+        for (index, file) in files.iter().enumerate() {
+            envelopes.extend(read_envelopes(BufReader::new(File::open(&file.path)?), index)?);
+        }
+        Ok(Self { files: files.to_vec(), threads: threads::group(envelopes) })
     }
 
     pub fn read(&self, visit: Visitor) -> Result<()> {
-        let mut file = File::open(&self.path)?;
+        let mut files =
+            self.files.iter().map(|file| File::open(&file.path)).collect::<io::Result<Vec<_>>>()?;
         for thread in &self.threads {
-            let line = thread.messages.first().map_or(0, |position| position.line);
+            let Some(&Position { file, line, .. }) = thread.messages.first() else { continue };
+            let section = (files.len() > 1).then(|| self.files[file].name.clone());
             let size: u64 =
                 thread.messages.iter().map(|position| position.bytes.end - position.bytes.start).sum();
             if size > MAX_THREAD_MIB * 1024 * 1024 {
-                visit(Row::new(line, Err(format!("its thread is larger than {MAX_THREAD_MIB} MiB"))))?;
+                let cause = format!("its thread is larger than {MAX_THREAD_MIB} MiB");
+                visit(Row { section, ..Row::new(line, Err(cause)) })?;
                 continue;
             }
             let mut mails = Vec::new();
             for position in &thread.messages {
-                let mut mail = deskless_mail::parse(&read_message(&mut file, &position.bytes)?);
+                let mut mail =
+                    deskless_mail::parse(&read_message(&mut files[position.file], &position.bytes)?);
                 mail.date = position.date;
                 mails.push(mail);
             }
-            visit(row::of_thread(line, thread, mails))?;
+            visit(Row { section, ..row::of_thread(line, thread, mails) })?;
         }
         Ok(())
     }
@@ -81,7 +89,7 @@ struct OpenMessage {
     is_in_body: bool,
 }
 
-fn read_envelopes(mut file: impl BufRead) -> io::Result<Vec<Envelope>> {
+fn read_envelopes(mut file: impl BufRead, file_index: usize) -> io::Result<Vec<Envelope>> {
     let mut envelopes = Vec::new();
     let mut open: Option<OpenMessage> = None;
     let (mut text, mut line, mut offset) = (Vec::new(), 1, 0);
@@ -90,6 +98,7 @@ fn read_envelopes(mut file: impl BufRead) -> io::Result<Vec<Envelope>> {
         offset += text.len() as u64;
         if is_separator(&text) {
             let position = Position {
+                file: file_index,
                 line,
                 bytes: offset..offset,
                 date: parse_mbox_date(&String::from_utf8_lossy(&text)),

@@ -29,7 +29,7 @@ pub struct Thread {
     pub requester: String,
     /// Whether the mailbox's owner wrote the first message.
     pub is_outbound: bool,
-    /// Whether Gmail had it as spam, trash or a draft.
+    /// Whether the mail program had it as spam, as deleted or as a draft.
     pub is_discarded: bool,
     /// Everyone who has written or been written to, but for the mailbox itself.
     people: HashSet<String>,
@@ -67,9 +67,17 @@ impl Envelope {
 }
 
 fn is_discarded(headers: &[u8]) -> bool {
-    let headers = String::from_utf8_lossy(headers);
-    let labels = headers.lines().find_map(|line| line.strip_prefix("X-Gmail-Labels:")).unwrap_or_default();
-    labels.split(',').any(|label| ["Spam", "Trash", "Draft", "Drafts"].contains(&label.trim()))
+    const THUNDERBIRD_DELETED: u16 = 0x8;
+    let headers = String::from_utf8_lossy(headers).to_lowercase();
+    let header = |name: &str| {
+        headers.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(':')).map(str::trim)
+    };
+    let mut labels = header("x-gmail-labels").unwrap_or_default().split(',');
+    let flags = header("x-mozilla-status").and_then(|flags| u16::from_str_radix(flags, 16).ok()).unwrap_or(0);
+    labels.any(|label| ["spam", "trash", "draft", "drafts"].contains(&label.trim()))
+        || flags & THUNDERBIRD_DELETED != 0
+        || header("x-mozilla-draft-info").is_some()
+        || header("x-unsent") == Some("1")
 }
 
 /// Returns the threads, oldest first. A message that the mailbox holds twice counts once.
