@@ -35,9 +35,11 @@ async fn upload_files(client: &Client, part: &Part, result: &Value) -> Result<()
 fn part_result(result: &Value) -> PartResult {
     let errors = result["errors"].as_object().into_iter().flatten();
     let warnings = result["warnings"].as_array().into_iter().flatten();
+    let differences: Vec<_> = result["differences"].as_array().into_iter().flatten().map(text).collect();
     PartResult {
         outcome: Outcome::read(&result["outcome"]).unwrap_or(Outcome::Invalid),
         comparison: Comparison::read(&result["comparison"]).ok(),
+        differences: differences.join(", "),
         errors: errors.map(|(field, messages)| format!("{field}: {}", text(&messages[0]))).collect(),
         warnings: warnings.map(|warning| text(warning).to_owned()).collect(),
     }

@@ -90,6 +90,7 @@ async fn import_batch(run: &ImportRun<'_>, batch: &Batch) -> Result<Vec<PartResu
         results.push(PartResult {
             outcome: result.outcome,
             comparison: result.comparison,
+            differences: result.differences.join(", "),
             errors,
             warnings: result.warnings,
         });

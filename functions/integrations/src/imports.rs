@@ -39,6 +39,8 @@ struct ImportResult {
     outcome: Outcome,
     /// For a ticket that was imported before: how it compares with what was sent.
     comparison: Option<Comparison>,
+    /// The fields in which it differs, or did before the update.
+    differences: Vec<&'static str>,
     ticket_id: Option<Uuid>,
     errors: BTreeMap<String, Vec<String>>,
     warnings: Vec<String>,
@@ -67,6 +69,7 @@ impl From<(TicketResult, Vec<PendingUpload>)> for ImportResult {
             external_id: imported.external_id.map(String::from),
             outcome: imported.outcome,
             comparison: imported.comparison,
+            differences: imported.differences,
             ticket_id: imported.ticket.map(TicketId::uuid),
             errors: imported.problems.by_field(),
             warnings: imported.warnings,

@@ -10,6 +10,8 @@ use crate::problems::RowProblems;
 pub struct PartResult {
     pub outcome: Outcome,
     pub comparison: Option<Comparison>,
+    /// The names of the fields that differ.
+    pub differences: String,
     /// Each is a sentence that names its field.
     pub errors: Vec<String>,
     pub warnings: Vec<String>,
@@ -54,6 +56,12 @@ impl Tally {
         result.warnings.iter().for_each(|warning| problems.warn(warning, ""));
         match result.outcome {
             Outcome::Created => report.created += 1,
+            Outcome::Exists if result.comparison == Some(Comparison::OtherTicket) => {
+                report.failed += 1;
+                let message =
+                    "Another ticket has this id. If the file is from a second system, give it an id prefix.";
+                problems.add(Severity::Error, message, "");
+            }
             Outcome::Exists => report.existing += 1,
             Outcome::Invalid => {
                 report.failed += 1;
@@ -63,14 +71,14 @@ impl Tally {
         match result.comparison.filter(|_| result.outcome == Outcome::Exists) {
             Some(Comparison::Differs) => {
                 report.differing += 1;
-                problems.warn("It differs from the ticket that was imported before.", "");
+                problems.warn("It differs from the ticket that was imported before.", &result.differences);
             }
             Some(Comparison::WorkedOn) => {
                 report.worked_on += 1;
-                problems.warn("It differs from the stored ticket, which someone has worked on since. That one stays as it is.", "");
+                problems.warn("It differs from the stored ticket, which someone has worked on since. That one stays as it is.", &result.differences);
             }
             Some(Comparison::Updated) => report.updated += 1,
-            Some(Comparison::Same) | None => {}
+            Some(Comparison::Same | Comparison::OtherTicket) | None => {}
         }
     }
 }
@@ -78,7 +86,10 @@ impl Tally {
 impl PartResult {
     fn followed_by(self, next: Self) -> Self {
         // Later comments are refused once the earlier ones differ, which is no error of the row.
-        let is_held_back = matches!(self.comparison, Some(Comparison::Differs | Comparison::WorkedOn));
+        let is_held_back = matches!(
+            self.comparison,
+            Some(Comparison::Differs | Comparison::WorkedOn | Comparison::OtherTicket)
+        );
         match (self.outcome, next.outcome) {
             (Outcome::Invalid, _) => self,
             (_, Outcome::Invalid) if !is_held_back => next,

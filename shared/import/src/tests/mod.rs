@@ -38,6 +38,7 @@ fn try_read(contents: &[&[u8]], settings: Settings) -> Result<Read, ImportError>
             PartResult {
                 outcome: Outcome::Created,
                 comparison: None,
+                differences: String::new(),
                 errors: Vec::new(),
                 warnings: Vec::new(),
             }

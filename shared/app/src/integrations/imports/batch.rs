@@ -14,6 +14,7 @@ use deskless_store::{Table, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::contacts::ContactCache;
+use super::existing::Relation;
 use crate::{Error, Result};
 
 const TICKETS_AT_ONCE: usize = 8;
@@ -50,6 +51,8 @@ pub struct TicketResult {
     pub outcome: Outcome,
     /// For a ticket that was imported before.
     pub comparison: Option<Comparison>,
+    /// The fields in which it differs from the stored ticket, or did before the update.
+    pub differences: Vec<&'static str>,
     /// `None` if it is invalid, or new in a dry run.
     pub ticket: Option<TicketId>,
     pub problems: ValidationErrors,
@@ -64,6 +67,7 @@ impl TicketResult {
             external_id,
             outcome,
             comparison: None,
+            differences: Vec::new(),
             ticket: None,
             problems: ValidationErrors::default(),
             warnings: Vec::new(),
@@ -80,9 +84,12 @@ impl TicketResult {
 enum Plan<'t> {
     Nothing,
     Create(&'t ImportedTicket, Box<Ticket>),
-    Compare(&'t ImportedTicket, TicketId),
-    /// The ticket exists and cannot be compared, so it only gets the comments and files that it lacks.
-    Complete(&'t ImportedTicket, TicketId),
+    /// A ticket that has errors cannot be compared, so it only gets the comments and files that it lacks.
+    Repeat {
+        imported: &'t ImportedTicket,
+        stored: &'t Ticket,
+        has_errors: bool,
+    },
 }
 
 impl Importer<'_> {
@@ -155,7 +162,7 @@ impl ImportBatch<'_> {
     async fn plan<'t>(
         &self,
         imported: &'t ImportedTicket,
-        stored: Option<&Ticket>,
+        stored: Option<&'t Ticket>,
         earlier: &[&ImportedTicket],
     ) -> Result<(TicketResult, Plan<'t>)> {
         let Importer { table, clock, access, mode, .. } = self.importer;
@@ -168,8 +175,7 @@ impl ImportBatch<'_> {
         let mut draft = self.draft(imported, clock.now());
         if let Some(stored) = stored {
             let plan = match stored.channel {
-                Channel::Import if draft.errors.is_empty() => Plan::Compare(imported, stored.id),
-                Channel::Import => Plan::Complete(imported, stored.id),
+                Channel::Import => Plan::Repeat { imported, stored, has_errors: !draft.errors.is_empty() },
                 _ => Plan::Nothing,
             };
             let result = TicketResult::new(id, Outcome::Exists);
@@ -193,20 +199,17 @@ impl ImportBatch<'_> {
     async fn execute(&self, mut result: TicketResult, plan: Plan<'_>) -> Result<TicketResult> {
         let (imported, id) = match plan {
             Plan::Nothing => return Ok(result),
-            Plan::Complete(imported, id) => (imported, id),
             Plan::Create(imported, draft) => {
                 let id = self.create(imported, &draft).await?;
                 result.ticket = Some(id);
                 result.outcome = if id == draft.id { Outcome::Created } else { Outcome::Exists };
                 (imported, id)
             }
-            Plan::Compare(imported, id) => {
-                let compared = self.compare_and_update(imported, id).await?;
-                result.comparison = Some(compared.comparison);
-                if !compared.conversation_matches {
+            Plan::Repeat { imported, stored, has_errors } => {
+                if !self.repeat(imported, stored, has_errors, &mut result).await? {
                     return Ok(result);
                 }
-                (imported, id)
+                (imported, stored.id)
             }
         };
         if self.importer.mode.is_dry_run {
@@ -219,5 +222,33 @@ impl ImportBatch<'_> {
             }
             Err(error) => Err(error),
         }
+    }
+
+    /// Compares or updates a ticket that was imported before. Returns whether it may get further comments.
+    async fn repeat(
+        &self,
+        imported: &ImportedTicket,
+        stored: &Ticket,
+        has_errors: bool,
+        result: &mut TicketResult,
+    ) -> Result<bool> {
+        let relation = self.relation(imported, stored).await?;
+        if relation == Relation::OtherTicket {
+            result.comparison = Some(Comparison::OtherTicket);
+            return Ok(false);
+        } else if has_errors {
+            return Ok(relation == Relation::SameTicket);
+        }
+        let compared = self.compare_and_update(imported, stored.id).await?;
+        result.comparison = Some(compared.comparison);
+        result.differences = compared.differences;
+        if compared.shows_a_note {
+            result
+                .warnings
+                .push("The file has a comment as private that the customer can read here.".to_owned());
+        }
+        let has_its_requester =
+            relation == Relation::SameTicket || compared.comparison == Comparison::Updated;
+        Ok(compared.conversation_matches && has_its_requester)
     }
 }

@@ -9,6 +9,7 @@ mod batch;
 mod config;
 mod contacts;
 mod conversation;
+mod correction;
 mod derived_id;
 mod existing;
 pub mod jobs;

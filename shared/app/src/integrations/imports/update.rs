@@ -5,13 +5,14 @@ use deskless_domain::events::{Event, EventKind, NewEvent, TicketPart};
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::identity::person::Person;
 use deskless_domain::integrations::import::{Comparison, ImportedTicket};
+use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
-use deskless_domain::tickets::{Resolution, Ticket};
 use deskless_store::{keys, lists};
 
 use super::batch::ImportBatch;
 use super::contacts::IfMissing;
 use super::conversation::StoredComments;
+use super::correction::{differing_fields, is_from_other_export, keep_missing_values, with_imported_fields};
 use super::derived_id::DerivedId;
 use crate::Result;
 use crate::context::retry_on_conflict;
@@ -25,6 +26,16 @@ pub(super) struct Compared {
     pub comparison: Comparison,
     /// Whether the stored comments agree with those that were sent, so that further ones can follow them.
     pub conversation_matches: bool,
+    pub differences: Vec<&'static str>,
+    /// Whether a stored comment is public that was now sent as a note.
+    pub shows_a_note: bool,
+}
+
+/// The first stored comment that differs from the one that was sent, or that is one too many.
+#[derive(Default)]
+struct WrongComments {
+    first: Option<usize>,
+    has_public_note: bool,
 }
 
 /// A ticket as it is stored.
@@ -40,29 +51,35 @@ impl ImportBatch<'_> {
         imported: &ImportedTicket,
         id: TicketId,
     ) -> Result<Compared> {
-        let mut was_updated = false;
+        let step = || retry_on_conflict(|| self.update_step(imported, id));
+        let mut compared = step().await?;
         // A long conversation is deleted in several steps.
-        loop {
-            match retry_on_conflict(|| self.update_step(imported, id)).await? {
-                Compared { comparison: Comparison::Updated, conversation_matches: false } => {
-                    was_updated = true
-                }
-                compared if was_updated => {
-                    return Ok(Compared { comparison: Comparison::Updated, ..compared });
-                }
-                compared => return Ok(compared),
+        while compared.comparison == Comparison::Updated && !compared.conversation_matches {
+            let next = step().await?;
+            compared.conversation_matches = next.conversation_matches;
+            if next.comparison != Comparison::Updated {
+                break;
             }
         }
+        Ok(compared)
     }
 
     async fn update_step(&self, imported: &ImportedTicket, id: TicketId) -> Result<Compared> {
         let ticket = self.importer.ticket(id).await?;
         let stored = Stored { comments: self.stored_comments(&ticket).await?, ticket };
         let wanted = self.corrected(imported, &stored.ticket, IfMissing::InventId).await?;
-        let first_wrong_comment = self.first_wrong_comment(imported, &wanted, &stored.comments).await?;
-        let compared =
-            |comparison| Ok(Compared { comparison, conversation_matches: first_wrong_comment.is_none() });
-        if first_wrong_comment.is_none() && has_same_fields(stored.ticket.stored(), &wanted) {
+        let wrong = self.wrong_comments(imported, &wanted, &stored.comments).await?;
+        let mut differences = differing_fields(stored.ticket.stored(), &wanted);
+        differences.extend(wrong.first.map(|_| "comments"));
+        let compared = |comparison| {
+            Ok(Compared {
+                comparison,
+                conversation_matches: wrong.first.is_none(),
+                differences: differences.clone(),
+                shows_a_note: wrong.has_public_note && comparison != Comparison::Updated,
+            })
+        };
+        if differences.is_empty() {
             return compared(Comparison::Same);
         }
         if self.has_been_worked_on(&stored).await? {
@@ -72,7 +89,7 @@ impl ImportBatch<'_> {
         if mode.is_dry_run || !mode.updates {
             return compared(Comparison::Differs);
         }
-        self.correct(imported, &stored, first_wrong_comment).await?;
+        self.correct(imported, &stored, wrong.first).await?;
         compared(Comparison::Updated)
     }
 
@@ -95,6 +112,9 @@ impl ImportBatch<'_> {
         let is_known_by_name = imported.requester_email.is_none();
         let requester = self.people(stored.requester.filter(|_| is_known_by_name)).await?.pop();
         self.set_customers(&mut wanted, imported, requester.as_ref(), if_missing).await?;
+        if is_from_other_export(imported, stored) {
+            keep_missing_values(&mut wanted, stored, imported);
+        }
         let new_id = keys::ticket_by_external_id(stored.company, &imported.external_id);
         if wanted.external_id != stored.external_id && self.importer.table.loader().exists(new_id).await? {
             wanted.external_id.clone_from(&stored.external_id);
@@ -102,18 +122,23 @@ impl ImportBatch<'_> {
         Ok(wanted)
     }
 
-    /// The index of the first stored comment that differs from the one that was sent, or that is one too many.
     /// Comments that somebody has edited or deleted are not compared.
-    async fn first_wrong_comment(
+    async fn wrong_comments(
         &self,
         imported: &ImportedTicket,
         ticket: &Ticket,
         stored: &StoredComments,
-    ) -> Result<Option<usize>> {
+    ) -> Result<WrongComments> {
         if stored.is_empty() || imported.comment_offset > ticket.imported_comments {
-            return Ok(None);
+            return Ok(WrongComments::default());
         }
         let wanted = self.build_comments(imported, ticket, 0, IfMissing::InventId).await?;
+        let is_public_note = |(index, wanted): (usize, &Comment)| {
+            let is_public =
+                stored.get(&index).is_some_and(|comment| comment.visibility == Visibility::Public);
+            is_public && wanted.visibility == Visibility::Internal && stored[&index].body == wanted.body
+        };
+        let has_public_note = (imported.comment_offset..).zip(&wanted).any(is_public_note);
         let differs = |(index, wanted): &(usize, Comment)| {
             let unedited = stored.get(index).filter(|comment| comment.updated_at == comment.created_at);
             unedited.is_some_and(|comment| !is_same_comment(comment, wanted, ticket))
@@ -124,7 +149,7 @@ impl ImportBatch<'_> {
         let knows_count = is_same_row || (ticket.import_row.is_none() && holds_only_a_count(stored));
         let first_extra =
             imported.comment_count.filter(|count| knows_count && *count < ticket.imported_comments);
-        Ok(first_different.or(first_extra))
+        Ok(WrongComments { first: first_different.or(first_extra), has_public_note })
     }
 
     /// Deleting a person who appears on the ticket counts as work, so that no update brings them back.
@@ -144,7 +169,7 @@ impl ImportBatch<'_> {
     }
 
     /// Leaves out those who are deleted.
-    async fn people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {
+    pub(super) async fn people(&self, ids: impl IntoIterator<Item = PersonId>) -> Result<Vec<Person>> {
         let people =
             self.importer.table.loader().get_all(ids.into_iter().map(keys::person).collect()).await?;
         Ok(people.into_iter().filter_map(|person| self.importer.access.member(Some(person))).collect())
@@ -204,40 +229,6 @@ fn last_comments(stored: &StoredComments, first: usize) -> Vec<Comment> {
         deletions <= DELETIONS_AT_ONCE
     };
     stored.range(first..).rev().map(|(_, comment)| comment).take_while(fits).cloned().collect()
-}
-
-fn with_imported_fields(stored: &Ticket, draft: Ticket) -> Ticket {
-    // The file does not say who resolved it, so another importer makes no difference.
-    let resolver = stored.resolution.as_ref().map(|resolution| resolution.by);
-    Ticket {
-        external_id: draft.external_id,
-        title: draft.title,
-        description: draft.description,
-        status: draft.status,
-        priority: draft.priority,
-        category: draft.category,
-        tags: draft.tags,
-        issue_type: draft.issue_type,
-        department: draft.department,
-        custom_fields: draft.custom_fields,
-        assignee: draft.assignee,
-        waiting_on: draft.waiting_on,
-        snoozed_until: draft.snoozed_until,
-        outbound: draft.outbound.map(|outbound| stored.outbound.unwrap_or(outbound)),
-        mailbox: draft.mailbox,
-        mail: draft.mail,
-        resolution: draft.resolution.map(|new| Resolution { by: resolver.unwrap_or(new.by), ..new }),
-        created_at: draft.created_at,
-        updated_at: draft.updated_at,
-        resolved_at: draft.resolved_at,
-        closed_at: draft.closed_at,
-        ..stored.clone()
-    }
-}
-
-/// A ticket of format 1 has no `resolved_at` of its own.
-fn has_same_fields(stored: &Ticket, wanted: &Ticket) -> bool {
-    Ticket { resolved_at: stored.finished_at(), ..stored.clone() } == *wanted
 }
 
 /// A run that is given no files does not make the stored ones wrong.

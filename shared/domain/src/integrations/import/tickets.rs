@@ -43,6 +43,8 @@ choice! {
         Updated = "updated",
         /// It differs, and is left alone because someone has worked on it since.
         WorkedOn = "worked_on",
+        /// The stored ticket has only its id in common with this one, and is left alone.
+        OtherTicket = "other_ticket",
     }
 }
 
@@ -57,6 +59,7 @@ pub struct ImportedTicket {
     pub row_id: Option<ExternalId>,
     /// The ids that an import without a `row_id` may have given this ticket.
     pub former_ids: Vec<ExternalId>,
+    pub is_given: GivenFields,
     pub title: Title,
     pub description: Description,
     pub status: Status,
@@ -93,6 +96,15 @@ pub struct ImportedTicket {
     pub comment_count: Option<usize>,
     pub comments: Vec<ImportedComment>,
     pub attachments: Vec<ImportedFile>,
+}
+
+/// Which of the fields that have a default were sent.
+#[derive(Debug, Clone, Copy)]
+pub struct GivenFields {
+    pub title: bool,
+    pub description: bool,
+    pub status: bool,
+    pub priority: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -185,9 +197,13 @@ impl ImportedTicket {
         let external_id: Option<ExternalId> = reader.required("external_id");
         let title = reader.optional::<Title>("title");
         let description = reader.optional::<Description>("description");
-        if reader.field::<Title>("title").is_absent()
-            && reader.field::<Description>("description").is_absent()
-        {
+        let is_given = GivenFields {
+            title: !reader.field::<Title>("title").is_absent(),
+            description: !reader.field::<Description>("description").is_absent(),
+            status: !reader.field::<Status>("status").is_absent(),
+            priority: !reader.field::<Priority>("priority").is_absent(),
+        };
+        if !is_given.title && !is_given.description {
             reader.errors.add("description", FieldError::Required);
         }
         let derived_title = || {
@@ -198,6 +214,7 @@ impl ImportedTicket {
         let ticket = |external_id| Self {
             external_id,
             row_id: reader.optional("row_id"),
+            is_given,
             former_ids: reader.list("former_ids", MAX_FORMER_IDS),
             description: description.or_else(|| Description::parse(title.as_str()).ok()).unwrap_or_default(),
             title,
