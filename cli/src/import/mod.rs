@@ -46,6 +46,7 @@ async fn custom_fields(client: &Client) -> Result<Vec<CustomField>> {
     let fields = definitions.iter().map(|field| CustomField {
         key: text(&field["key"]).to_owned(),
         label: text(&field["label"]).to_owned(),
+        is_public: field["visibility"] != "staff",
     });
     Ok(fields.collect())
 }

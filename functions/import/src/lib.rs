@@ -64,7 +64,11 @@ async fn scan(run: &mut ImportRun<'_>, files: Vec<InputFile>) -> Result<Plan, In
     let settings = Settings {
         options: run.import.options.clone(),
         custom_fields: definitions
-            .map(|field| CustomField { key: field.key.into(), label: field.label.into() })
+            .map(|field| CustomField {
+                is_public: field.is_public(),
+                key: field.key.into(),
+                label: field.label.into(),
+            })
             .collect(),
         attachments: None,
         creates_staff_fields: true,

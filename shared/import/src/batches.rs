@@ -116,7 +116,8 @@ impl Plan {
             problems.add(severity, message, &detail);
             return Vec::new();
         }
-        let ticket = TicketReader { plan: self, fields: &fields, files, problems }.read();
+        let ticket =
+            TicketReader { plan: self, cells: &content.cells, fields: &fields, files, problems }.read();
         let parts = split(ticket, ids);
         if parts.iter().any(|part| part.ticket.to_string().len() > BATCH_BYTES) {
             problems.add(Severity::Error, "The ticket is larger than a request may be.", "");

@@ -14,7 +14,7 @@ use crate::formats::ColumnNames;
 use crate::sources::{PROFILES, Profile};
 
 /// Earlier names take precedence.
-const USUAL_NAMES: [(ColumnField, &str); 21] = [
+const USUAL_NAMES: [(ColumnField, &str); 22] = [
     (ExternalId, "externalid id ticketid ticketnumber ticketno number caseid casenumber reference"),
     (Title, "title subject ticketsubject tickettitle summary"),
     (Description, "descriptiontext description ticketdescription body text message content details question"),
@@ -40,6 +40,7 @@ const USUAL_NAMES: [(ColumnField, &str); 21] = [
     (ResolvedAt, "resolvedat solvedat resolvedtime resolved solved statsresolvedat resolveddate solveddate"),
     (ClosedAt, "closedat closedtime closed closeddate closedon dateclosed statsclosedat"),
     (Comments, "comments conversations replies"),
+    (Notes, "internalnotes internalnote privatenotes"),
     (Attachments, "attachments"),
     (FieldDefinitions, "fielddefinitions"),
 ];
@@ -51,6 +52,7 @@ const PLACEHOLDERS: [&str; 4] = ["-", "--", "No Agent", "No Group"];
 pub struct CustomField {
     pub key: String,
     pub label: String,
+    pub is_public: bool,
 }
 
 /// If several columns of a row hold one field, the one with the lowest rank is taken.
@@ -91,7 +93,7 @@ impl Columns {
             names.split(' ').map(|name| (name.to_owned(), Some(Target::Field(*field))))
         });
         // Jira writes a field's name as `Custom field (Seats)`.
-        let custom = custom_fields.iter().flat_map(|CustomField { key, label }| {
+        let custom = custom_fields.iter().flat_map(|CustomField { key, label, .. }| {
             [key.clone(), label.clone(), format!("Custom field {label}")]
                 .map(|name| (normalize(&name), Some(Target::CustomField(key.clone()))))
         });

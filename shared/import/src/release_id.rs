@@ -98,7 +98,7 @@ impl ReleaseReader {
         let usual = FIELDS.iter().flat_map(|(field, names)| {
             names.split(' ').zip(1..).map(|(name, rank)| (name.to_owned(), ((*field).to_owned(), rank)))
         });
-        let custom = custom_fields.iter().flat_map(|CustomField { key, label }| {
+        let custom = custom_fields.iter().flat_map(|CustomField { key, label, .. }| {
             [key, label].map(|name| (letters(name), (format!("{CUSTOM_FIELD_PREFIX}{key}"), 1)))
         });
         let mapped_fields = mapped.iter().map(|(_, (field, _))| field.clone()).collect();

@@ -12,7 +12,7 @@ const STATUSES: [(MappedStatus, &str); 6] = [
         MappedStatus::Open,
         "open opened new reopened todo unassigned backlog triage untriaged needstriage submitted received queued unresolved \
          selectedfordevelopment customerreplied customerreply waitingforsupport waitingonsupport awaitingsupport waitingforagent \
-         awaitingagent waitingonus waitingfortriage offen neu zuerledigen erneutgeoffnet wartetaufsupport ouvert ouverte nouveau \
+         awaitingagent waitingonus waitingfortriage offen neu zuerledigen erneutgeoffnet wartetaufsupport wartenaufsupport ouvert ouverte nouveau \
          afaire rouvert enattentedusupport abierta abierto nuevo nueva porhacer tareasporhacer reabierta esperandoporayuda aberto \
          aberta novo afazer reaberto tarefaspendentes itenspendentes aguardandopelosuporte",
     ),
@@ -24,7 +24,8 @@ const STATUSES: [(MappedStatus, &str); 6] = [
     ),
     (
         MappedStatus::WaitingOnCustomer,
-        "pending waiting waitingoncustomer pendingcustomerresponse answered needinfo needsinfo pendingreminder wartetaufkunde wartetaufkunden ausstehend enattente \
+        "pending waiting waitingoncustomer pendingcustomerresponse answered needinfo needsinfo pendingreminder wartetaufkunde wartetaufkunden \
+         wartenaufkunden wartenaufkunde ausstehend enattente \
          enattenteduclient pendiente esperandoporelcliente pendente aguardandocliente aguardandopelocliente",
     ),
     (MappedStatus::WaitingOnThirdParty, "hold onhold waitingonthirdparty blocked enespera emespera"),

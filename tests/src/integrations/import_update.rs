@@ -168,3 +168,55 @@ async fn an_update_does_not_bring_back_an_erased_requester() {
         assert_eq!(app.find_stored_text(trace).await, Vec::<String>::new());
     }
 }
+
+#[tokio::test]
+async fn a_second_systems_ticket_with_the_same_id_never_reaches_the_first_ones_customer() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    app.import(&acme.owner, "id,subject,email\n1,Refund,ida@example.com\n", &[]).await.succeeded();
+    let before = app.exported(&acme.owner).await;
+    let toms = |subject| {
+        json!({"id": 1, "subject": subject, "email": "tom@example.com", "comments": [{"body": "Your PIN", "public": true}]}).to_string()
+    };
+    for flags in [&[][..], &["--update"]] {
+        let errors = app.import(&acme.owner, toms("Payroll"), flags).await.failed();
+        assert!(errors.contains("Another ticket has this id"), "{errors}");
+    }
+    assert!(app.import(&acme.owner, toms("Refund"), &[]).await.succeeded().contains("1 differ"));
+    assert_eq!(app.exported(&acme.owner).await, before);
+    assert!(
+        app.import(&acme.owner, toms("Payroll"), &["--id-prefix", "b-"])
+            .await
+            .succeeded()
+            .starts_with("Imported 1")
+    );
+}
+
+#[tokio::test]
+async fn an_update_from_an_export_with_fewer_columns_clears_nothing() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let full = "id,subject,description,status,priority,email,group,tags,resolution,created,closed at,custom_fields.seats\n\
+        1,Lamp,It is dark,closed,high,ida@example.com,Shop,bulb,Sent one,2026-03-04,2026-03-06,4\n";
+    app.import(&acme.owner, full, &[]).await.succeeded();
+    let mut expected = app.exported(&acme.owner).await;
+    let few = "id,subject,category\n1,Lamp,Lights\n";
+    assert!(app.import(&acme.owner, few, &["--update"]).await.succeeded().ends_with("1 updated.\n"));
+    expected[0]["category"] = "Lights".into();
+    assert_eq!(app.exported(&acme.owner).await, expected);
+}
+
+#[tokio::test]
+async fn a_repeat_names_the_fields_that_differ_and_a_note_that_is_public() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let batch = |title, visibility| json!({"tickets": [{"external_id": "1", "title": title, "description": "Hi", "comments": [{"body": "Fraud?", "visibility": visibility}]}]});
+    acme.owner.post("/api/v1/imports", batch("A", "public")).await.is(200);
+    acme.owner.patch("/api/v1/tickets/1", json!({"priority": "high"})).await.is(200);
+    let result = acme.owner.post("/api/v1/imports", batch("B", "internal")).await.is(200)["data"][0].take();
+    assert_has(
+        &result,
+        json!({"comparison": "worked_on", "differences": ["title", "priority", "updated_at", "comments"]}),
+    );
+    assert!(text(&result["warnings"][0]).contains("the customer can read"));
+}

@@ -8,12 +8,13 @@ use super::{DELETED, FirstComment, OTHER, Profile, SPAM, has_signature};
 use crate::cells::Cells;
 use crate::html;
 
-const SIGNATURES: [&str; 6] = [
+const SIGNATURES: [&str; 7] = [
     "primarycustomeremail",
     "primarycustomerid",
     "embeddedthreads",
     "mailboxid folderid",
     "subject threads",
+    "conversationnumber mailbox",
     "preview threadcount",
 ];
 const THREADS: &str = "embeddedthreads threads";
@@ -22,12 +23,12 @@ pub const PROFILE: Profile = Profile {
     source: Source::HelpScout,
     recognises: |row| has_signature(row, &SIGNATURES),
     columns: &[
-        (ExternalId, "id number"),
+        (ExternalId, "id conversationid number conversationnumber"),
         (RequesterEmail, "primarycustomeremail customeremail"),
         (RequesterName, "primarycustomername customername"),
         (RequesterId, "primarycustomerid customerid"),
         (Assignee, "assigneeemail owneremail assigneename ownername"),
-        (Department, "mailboxname"),
+        (Department, "mailboxname mailbox"),
         (UpdatedAt, "userupdatedat usermodifiedat modifiedat"),
         (Comments, THREADS),
         // The start of the last thread, which may be a note.

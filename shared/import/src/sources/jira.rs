@@ -3,6 +3,7 @@
 
 use deskless_domain::integrations::import::options::ColumnField::*;
 use deskless_domain::integrations::import::options::{MappedStatus, Source};
+use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use super::{FirstComment, OTHER, Profile};
@@ -63,6 +64,7 @@ pub const PROFILE: Profile = Profile {
     statuses: &[(MappedStatus::InProgress, "indeterminate")],
     people: &[["assigneeid", "assignee", ""], ["creatorid", "creator", ""]],
     prepare,
+    warning: missing_comments,
     may_hold_html: false,
     first_comment: FirstComment::IsOrdinary,
     ..OTHER
@@ -81,6 +83,13 @@ fn prepare(row: &mut Cells) {
     let comments =
         row.values_mut("fieldscommentcomments commentsvalues").filter_map(Value::as_array_mut).flatten();
     comments.filter_map(|comment| comment.get_mut("body")).for_each(convert_rich_text);
+}
+
+/// A search gives only some of an issue's comments.
+fn missing_comments(row: &Cells) -> Option<&'static str> {
+    let present = row.get("fieldscommentcomments").and_then(Value::as_array).map_or(0, Vec::len);
+    let total = row.get("fieldscommenttotal")?.as_u64()?;
+    (total > present as u64).then_some("The issue has more comments in Jira than the file holds.")
 }
 
 /// A cell holds `date;author;text`. The author is an account's id, or in old versions a user name. Nothing says
@@ -122,6 +131,13 @@ fn node_text(node: &Value) -> String {
                 .find_map(|mark| mark["attrs"]["href"].as_str());
             link.filter(|link| *link != text)
                 .map_or_else(|| text.to_owned(), |link| format!("{text} ({link})"))
+        }
+        "date" => {
+            let time = attribute(&["timestamp"])
+                .parse()
+                .ok()
+                .and_then(|time| Timestamp::from_millisecond(time).ok());
+            time.map(|time| time.strftime("%F").to_string()).unwrap_or_default()
         }
         "hardBreak" => "\n".to_owned(),
         "mention" | "emoji" | "status" | "inlineCard" | "blockCard" | "media" => {

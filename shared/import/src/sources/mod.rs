@@ -47,6 +47,8 @@ pub struct Profile {
     pub prepare: fn(&mut Cells),
     /// Why a row is no ticket to import.
     pub skip_reason: fn(&Cells) -> Option<&'static str>,
+    /// What the row is known to lack.
+    pub warning: fn(&Cells) -> Option<&'static str>,
     pub separates_tags_by_spaces: bool,
     /// Whether text that is wholly within tags is HTML.
     pub may_hold_html: bool,
@@ -74,6 +76,7 @@ pub const OTHER: Profile = Profile {
     people: &[],
     prepare: |_| {},
     skip_reason: |_| None,
+    warning: |_| None,
     separates_tags_by_spaces: false,
     may_hold_html: true,
     comment_format: BodyFormat::Text,

@@ -37,7 +37,7 @@ fn zendesks_private_description_is_only_in_a_note() {
     let mut with_comments = ticket.clone();
     with_comments["comments"] = json!([{"body": "Stolen?", "public": false}]);
     for file in [ticket, with_comments] {
-        let expected = json!({"title": "(no subject)", "description": null, "comments": [{"body": "Stolen?", "visibility": "internal"}]});
+        let expected = json!({"title": "(no subject)", "description": "(no subject)", "comments": [{"body": "Stolen?", "visibility": "internal"}]});
         assert_has(&read_as(Source::Zendesk, file).tickets[0], expected);
     }
 }
@@ -176,6 +176,57 @@ fn servicenows_codes_depend_on_the_table_and_work_notes_are_internal() {
     ]});
     let expected = json!([{"status": "closed", "created_at": "2026-03-04T09:00:00Z", "requester_name": "Ida Berg"}, {"requester_name": null}]);
     assert_has(&read_as(Source::ServiceNow, api).tickets.into(), expected);
+}
+
+#[test]
+fn no_part_of_a_work_note_becomes_public() {
+    let (note, public) = ("- Sam Lee (Work notes)", "- Sam Lee (Additional comments)");
+    for rest in [
+        format!("2026-03-04 12:00:00 {note}\nAs before:\n2026-03-04 11:30:00 {public}\nSecret"),
+        format!("2026-03-04 12:00:00 {note}\nAs before:\n\n2026-03-01 11:00:00 {public}\nSecret"),
+        format!("2026-03-04 13:00:00 {public}\nHello\n2026-03-04 12:00:00 {note} Secret"),
+    ] {
+        let journal = format!("{rest}\n\n2026-03-04 11:00:00 {public}\n[code]<p>Fixed</p>[/code]\n");
+        let file = json!({"number": "INC1", "short_description": "Mail", "comments_and_work_notes": journal});
+        let comments = read(file).tickets[0]["comments"].take();
+        let visibility =
+            |body| comments.as_array().unwrap().iter().find(|c| c["body"] == body).map(|c| &c["visibility"]);
+        assert_eq!(
+            [visibility("Secret"), visibility("Fixed")],
+            [Some(&json!("internal")), Some(&json!("public"))],
+            "{rest}"
+        );
+    }
+}
+
+#[test]
+fn servicenow_is_recognised_when_every_field_has_two_values() {
+    let both = |value| json!({"display_value": value, "value": value});
+    let api = json!({"result": [{"number": both("INC1"), "short_description": both("Mail")}]});
+    assert_eq!(read_as(Source::ServiceNow, api).column("title"), json!(["Mail"]));
+}
+
+#[test]
+fn all_that_a_private_ticket_says_becomes_notes() {
+    let comments = json!([{"body": "Reply", "public": true}]);
+    let fields = json!({"summary": "Audit", "description": "Secret", "security": {"name": "Staff"}, "comment": {"total": 9, "comments": comments}});
+    let jira = read(json!({"key": "H-1", "fields": fields}));
+    assert_eq!(jira.count_of("more comments in Jira"), 1);
+    let other = read(
+        json!({"id": 1, "title": "Audit", "description": "Secret", "confidential": true, "comments": comments}),
+    );
+    for read in [jira, other] {
+        let notes = ["Secret", "Reply"].map(|body| json!({"body": body, "visibility": "internal"}));
+        assert_has(&read.tickets[0], json!({"description": "Audit", "comments": notes}));
+        assert_eq!(read.count_of("private in its system"), 1);
+    }
+}
+
+#[test]
+fn a_help_scout_user_is_not_the_customer_who_has_the_same_id() {
+    let note = json!({"type": "note", "body": "Hm", "createdBy": {"id": 1, "type": "user", "email": "sam@example.com"}});
+    let file = json!({"id": 9, "subject": "A", "primaryCustomer": {"id": 1, "email": "ida@example.com"}, "threads": [note]});
+    assert_eq!(read(file).tickets[0]["comments"][0]["author_email"], "sam@example.com");
 }
 
 #[test]

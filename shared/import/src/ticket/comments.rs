@@ -7,7 +7,7 @@ use deskless_domain::tickets::NO_TEXT;
 use deskless_domain::tickets::conversation::{BodyFormat, Sender, Visibility};
 use serde_json::Value;
 
-use super::{Comment, Ticket, TicketReader, files, limits};
+use super::{Comment, PRIVATE_FLAGS, Ticket, TicketReader, files, limits};
 use crate::cells::{Cells, is_among, to_bool, to_id, to_text};
 use crate::columns::Fields;
 use crate::directory::Person;
@@ -24,7 +24,7 @@ const ATTACHMENTS: &str = "attachments embeddedattachments";
 const OWN_DETAILS: [&str; 5] = ["to", "cc", "bcc", "is_email", "was_resolution"];
 
 const PRIVATE_TYPES: &str =
-    "note internal internalnote private privatenote worknote worknotes forwardparent forwardchild";
+    "note internal internalnote private privatenote worknote worknotes whisper forwardparent forwardchild";
 const PUBLIC_TYPES: &str = "customer reply public publicreply";
 /// These are public in Help Scout, whose threads have `createdBy`. Elsewhere they may mean anything.
 const PUBLIC_THREAD_TYPES: &str = "message chat beaconchat";
@@ -55,6 +55,31 @@ impl TicketReader<'_> {
             );
         }
         ticket.comments = comments.into_iter().map(|read| read.comment).collect();
+    }
+
+    /// A requester reads their own ticket here, so all that a private ticket says becomes notes.
+    pub(super) fn make_all_internal(&mut self, ticket: &mut Ticket, requester: &Person) {
+        self.problems
+            .warn("The ticket is private in its system, so all but its title becomes internal notes.", "");
+        let description = ticket.description.take().map(|body| Comment {
+            body,
+            author_email: requester.email.clone(),
+            author_name: requester.name.clone(),
+            created_at: ticket.created_at,
+            attachments: std::mem::take(&mut ticket.attachments),
+            ..Comment::default()
+        });
+        let resolution = ticket.resolution_text.take().map(|body| Comment {
+            body,
+            created_at: ticket.resolved_at,
+            ..Comment::default()
+        });
+        ticket.comments.splice(..0, description);
+        ticket.comments.extend(resolution);
+        for comment in &mut ticket.comments {
+            comment.visibility = Visibility::Internal;
+            comment.sent_by = None;
+        }
     }
 
     fn reconcile_first_comment(&self, ticket: &mut Ticket, comments: &mut Vec<ReadComment>) {
@@ -88,8 +113,10 @@ impl TicketReader<'_> {
         let by_system = (!profile.has_private_comments).then_some(Visibility::Public);
         let visibility =
             if is_note { Some(Visibility::Internal) } else { stated_visibility(&cells).or(by_system) };
+        // Help Scout numbers its users and its customers apart.
         let is_requester = cells
             .get(AUTHOR_ID)
+            .filter(|_| cells.word("createdbytype") != "user")
             .map(to_id)
             .is_some_and(|id| Some(id) == self.fields.get(ColumnField::RequesterId).map(to_id));
         let is_from_customer = is_requester
@@ -161,7 +188,7 @@ fn stated_visibility(cells: &Cells) -> Option<Visibility> {
     let jira_internal = properties
         .filter(|property| property["key"] == "sd.public.comment")
         .map(|property| to_bool(&property["value"]["internal"]));
-    let says_private = flags("private internal isprivate isinternal").into_iter().chain(jira_internal);
+    let says_private = flags(PRIVATE_FLAGS).into_iter().chain(jira_internal);
     let mut is_public: Vec<_> = flags("public ispublic jsdpublic");
     is_public.extend(says_private.map(|flag| flag.map(|is_private| !is_private)));
     is_public.extend(
@@ -170,8 +197,9 @@ fn stated_visibility(cells: &Cells) -> Option<Visibility> {
             .map(|_| Some(cells.word("visibility") == "public")),
     );
 
-    let kind = cells.word("type messagetype parttype");
-    if is_among(&kind, PRIVATE_TYPES)
+    let kind = cells.word("type messagetype parttype kind");
+    if flags("hidden ishidden isnote draft isdraft").contains(&Some(true))
+        || is_among(&kind, PRIVATE_TYPES)
         || is_among(&cells.word("state"), UNSENT_STATES)
         || is_public.contains(&Some(false))
     {

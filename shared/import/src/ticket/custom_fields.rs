@@ -28,7 +28,14 @@ impl TicketReader<'_> {
                 self.problems.warn("The custom fields are too many or too long, so some are left out.", name);
                 continue;
             }
-            let is_new = !settings.custom_fields.iter().any(|field| key.matches(&field.key));
+            let existing = settings.custom_fields.iter().find(|field| key.matches(&field.key));
+            let is_new = existing.is_none();
+            if is_foreign && existing.is_some_and(|field| field.is_public) {
+                let message = format!(
+                    "Customers can read the custom field {key}. If they should not, make it a staff field."
+                );
+                self.problems.warn(&message, "");
+            }
             if is_new && creates_staff_fields {
                 let label = shorten(&cell.name, 100).trim_start_matches("custom_fields.").to_owned();
                 ticket

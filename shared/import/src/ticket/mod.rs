@@ -14,7 +14,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::cells::{item_name, to_bool, to_id, to_text};
+use crate::cells::{Cells, item_name, to_bool, to_id, to_text};
 use crate::columns::Fields;
 use crate::directory::Person;
 use crate::html;
@@ -26,14 +26,16 @@ pub use comments::{comment_text, comment_times};
 pub use files::{File, FileContent};
 pub use status::{read_priority, read_status};
 
-/// The fields of `POST /api/v1/imports`, without the ids.
+const PRIVATE_FLAGS: &str = "private isprivate internal isinternal confidential";
+
+/// The fields of `POST /api/v1/imports`, without the ids. A default that the file does not state is left out.
 #[derive(Debug, Default, Serialize)]
 pub struct Ticket {
     pub title: Option<String>,
     pub description: Option<String>,
     status: Option<Status>,
     waiting_on: Option<WaitingOn>,
-    priority: Priority,
+    priority: Option<Priority>,
     category: Option<String>,
     tags: Vec<String>,
     issue_type: Option<String>,
@@ -79,6 +81,7 @@ pub struct Comment {
 /// The state of converting one row.
 pub struct TicketReader<'r> {
     pub plan: &'r Plan,
+    pub cells: &'r Cells,
     pub fields: &'r Fields<'r>,
     /// The contents of the files that the row holds.
     pub files: Vec<Vec<u8>>,
@@ -93,9 +96,19 @@ impl TicketReader<'_> {
         self.set_custom_fields(&mut ticket);
         ticket.attachments = self.attachments(self.fields.get(ColumnField::Attachments));
         self.set_comments(&mut ticket, &requester);
+        if is_private(self.cells) {
+            self.make_all_internal(&mut ticket, &requester);
+        }
         ticket.requester_email = requester.email;
         ticket.requester_name = requester.name;
         limits::fit(&mut ticket, self.problems);
+        // An update keeps a description that is not sent, even one that has turned out to be private.
+        if self.plan.columns.has_column(self.cells, &[ColumnField::Description]) {
+            ticket.description = ticket.description.or(ticket.title.clone());
+        }
+        if let Some(warning) = (self.plan.input.profile.warning)(self.cells) {
+            self.problems.warn(warning, "");
+        }
         ticket
     }
 
@@ -134,9 +147,12 @@ impl TicketReader<'_> {
         let (own_status, waiting_on) = status.value.split();
         let stated_wait =
             self.fields.text(ColumnField::WaitingOn).and_then(|party| WaitingOn::parse(&party).ok());
-        ticket.status = Some(own_status);
+        let is_given = |field| self.fields.get(field).is_some();
+        ticket.status =
+            Some(own_status).filter(|status| *status != Status::Open || is_given(ColumnField::Status));
         ticket.waiting_on = stated_wait.or(waiting_on);
-        ticket.priority = priority.value;
+        ticket.priority = Some(priority.value)
+            .filter(|priority| *priority != Priority::default() || is_given(ColumnField::Priority));
         for (field, unknown) in [("status", status.unknown), ("priority", priority.unknown)] {
             ticket.tags.extend(
                 unknown.map(|value| if is_number(&value) { format!("{field} {value}") } else { value }),
@@ -210,6 +226,12 @@ impl TicketReader<'_> {
     fn is_own_format(&self) -> bool {
         matches!(self.plan.input.profile.source, Source::Deskless | Source::Mbox)
     }
+}
+
+/// Whether the whole ticket is hidden from some people in its system.
+fn is_private(row: &Cells) -> bool {
+    let has_security_level = !["", "none"].contains(&&*row.word("fieldssecurityname securitylevel"));
+    has_security_level || PRIVATE_FLAGS.split(' ').any(|key| row.flag(key) == Some(true))
 }
 
 /// A CSV export lists their addresses.

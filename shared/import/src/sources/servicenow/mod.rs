@@ -1,9 +1,10 @@
 //! ServiceNow: a list's CSV, which has field names, its Excel export, which has labels, and the Table API and JSONv2.
 
+mod journal;
+
 use deskless_domain::integrations::import::options::ColumnField::*;
 use deskless_domain::integrations::import::options::{MappedStatus, Source};
 use deskless_domain::tickets;
-use serde_json::{Value, json};
 
 use super::{FirstComment, OTHER, Profile, has_signature};
 use crate::cells::{Cells, is_among, normalize};
@@ -93,7 +94,7 @@ fn prepare(row: &mut Cells) {
         row.clear(BOTH_JOURNALS);
     }
     for journal in [COMMENTS, WORK_NOTES, BOTH_JOURNALS] {
-        row.convert_text(journal, journal_entries);
+        row.convert_text(journal, journal::entries);
     }
 }
 
@@ -132,33 +133,4 @@ fn name_state(row: &mut Cells) {
     {
         row.convert_text("state", |_| "Awaiting Caller".into());
     }
-}
-
-/// A journal lists its entries newest first. Each starts with a line such as
-/// `2026-03-04 09:00:00 - Sam Lee (Work notes)`.
-fn journal_entries(journal: &str) -> Value {
-    let mut entries = Vec::new();
-    for line in journal.lines() {
-        if let Some(heading) = entry_heading(line) {
-            entries.push((heading, String::new()));
-        } else if let Some((_, body)) = entries.last_mut() {
-            *body += &format!("{line}\n");
-        } else if !line.trim().is_empty() {
-            entries.push((json!({}), format!("{line}\n")));
-        }
-    }
-    let finish = |(mut entry, body): (Value, String)| {
-        entry["body"] = body.trim().into();
-        entry
-    };
-    entries.into_iter().rev().map(finish).collect()
-}
-
-fn entry_heading(line: &str) -> Option<Value> {
-    let (time, rest) =
-        line.trim_end().split_once(" - ").filter(|(time, _)| time.len() < 30 && time.contains(':'))?;
-    let rest = rest.strip_suffix(" (Customer visible))").or_else(|| rest.strip_suffix(')'))?;
-    let (author, journal) =
-        rest.rsplit_once(" (").filter(|_| time.starts_with(|c: char| c.is_ascii_digit()))?;
-    Some(json!({"created": time, "author": author, "public": is_among(&normalize(journal), COMMENTS)}))
 }
