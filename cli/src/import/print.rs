@@ -1,9 +1,7 @@
 //! What `deskless import` prints. Only the summary goes to standard output.
 
 use deskless_domain::integrations::import::options::Source;
-use deskless_domain::integrations::import::preview::{
-    ImportError, OptionName, Preview, UnknownValue, ValueField,
-};
+use deskless_domain::integrations::import::preview::{ImportError, OptionName, Preview, UnknownValue};
 use deskless_domain::integrations::import::report::{Occurrence, ProblemGroup, Report, Severity};
 use deskless_domain::text::one_line;
 
@@ -50,11 +48,11 @@ fn print_columns(preview: &Preview) {
 }
 
 fn print_unknown_value(UnknownValue { field, value, count, default }: &UnknownValue) {
-    let example = if *field == ValueField::Status { "resolved" } else { "high" };
+    let placeholder = field.to_string().to_uppercase();
     let value = one_line(value);
-    let mapping = format!("{value}={example}").replace('\'', r"'\''");
+    let mapping = format!("{value}={placeholder}").replace('\'', r"'\''");
     eprintln!(
-        "Unknown {field} \"{value}\" in {}: it becomes {default}, and is kept as a tag. Map it as in --map-{field} '{mapping}'.",
+        "Unknown {field} \"{value}\" in {}: it becomes {default}, and is kept as a tag. Map it with --map-{field} '{mapping}'.",
         rows(*count)
     );
 }

@@ -126,7 +126,7 @@ async fn bad_rows_are_named_by_line_and_hold_up_no_others() {
         1,\"Two\nlines\",open,,\n\n2,B,asleep,,\n3,C,open,nobody,\n4,D,open,,someday\n1,E,open,,\n5,F,open,,,extra\n6,G,closed,,\n";
     let errors = app.import(&acme.owner, file, &["--problems", "problems.csv"]).await.failed();
     for fault in [
-        "Unknown status \"asleep\" in 1 row: it becomes open, and is kept as a tag. Map it as in --map-status 'asleep=",
+        "Unknown status \"asleep\" in 1 row: it becomes open, and is kept as a tag. Map it with --map-status 'asleep=",
         "line 6: nobody (ticket 3)",
         "line 7: someday (ticket 4)",
         "line 8: line 2 has the id 1",

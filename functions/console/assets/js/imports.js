@@ -47,14 +47,16 @@ async function poll() {
   restore();
 }
 
-/** The mapping can be changed while a check runs, and those changes stay. */
+/** The mapping can be changed while a check runs, and those changes stay. So does a message. */
 async function showPageAgain() {
   const controls = () => [
     ...queryAll("#mapping select", HTMLSelectElement),
     ...queryAll("#mapping [type=text]", HTMLInputElement),
   ];
   const values = new Map(controls().map(({ name, value }) => [name, value]));
+  const messages = document.querySelectorAll("#toast p");
   await navigate(pageData().here ?? "");
+  document.getElementById("toast")?.append(...messages);
   for (const control of controls()) control.value = values.get(control.name) ?? control.value;
 }
 

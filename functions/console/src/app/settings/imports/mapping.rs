@@ -10,7 +10,7 @@ use deskless_domain::integrations::import::job::{ImportJob, ImportState};
 use deskless_domain::integrations::import::options::{
     ANY_OTHER_VALUE, ColumnField, MappedStatus, Mappings, Source, Target,
 };
-use deskless_domain::integrations::import::preview::{PreviewColumn, UnknownValue, ValueField};
+use deskless_domain::integrations::import::preview::{OptionName, PreviewColumn, UnknownValue, ValueField};
 use deskless_domain::tickets::Priority;
 use serde_json::json;
 
@@ -128,9 +128,14 @@ fn value_controls(import: &ImportJob) -> Vec<Control> {
             .optional_value(options.priorities.0.get(value)),
     };
     let label = |field, value: &str| format!("{} “{value}”", humanize::label(field));
+    let needs_source = import.error.as_ref().is_some_and(|error| error.option == Some(OptionName::Source));
     let unknown = import.preview.iter().flat_map(|preview| &preview.unknown_values).map(
         |UnknownValue { field, value, count, default }| {
-            let as_it_is = format!("{}, and keep it as a tag", humanize::label(default));
+            let as_it_is = if needs_source && value.parse::<i64>().is_ok() {
+                "Choose its meaning, or the source".to_owned()
+            } else {
+                format!("{}, and keep it as a tag", humanize::label(default))
+            };
             control(*field, value, label(*field, value))
                 .with_empty_option(&as_it_is)
                 .hint(format!("Unknown. Rows: {count}"))
