@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use futures::{SinkExt, StreamExt};
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -93,6 +93,7 @@ impl Check {
             Ok(())
         })
         .await?;
+        step("import", self.import()).await?;
         step("deliver", self.wait_for_attempts(&hook, 1)).await?;
         step("schedule", self.wait_for_attempts(&hook, 2)).await
     }
@@ -136,6 +137,13 @@ impl Check {
         Ok(())
     }
 
+    async fn import(&self) -> Result<()> {
+        let path = self.client.check_import("check.csv", "id,title,description\n1,Check,Check\n").await?;
+        let import = self.wait_until(&path, |import| import["state"] != "checking").await?;
+        ensure!(import["state"] == "ready", "the file could not be read: {}", import["error"]["message"]);
+        Ok(())
+    }
+
     async fn trailing_slashes(&self, ticket: &Value, path: &str) -> Result<()> {
         self.client
             .send(Method::PATCH, path, json!({"status": "closed", "resolution_text": self.slug}))
@@ -158,14 +166,24 @@ impl Check {
     /// Waits until the webhook has had `wanted` attempts. The first shows that `deliver` works, and the
     /// second that `schedule` does.
     async fn wait_for_attempts(&self, hook: &Value, wanted: u64) -> Result<()> {
-        let (path, deadline) =
-            (format!("/api/v1/webhooks/{}/deliveries", text(&hook["id"])), Instant::now() + TIMEOUT);
-        while self.client.get(&path).await?["data"][0]["attempts"].as_u64() < Some(wanted) {
-            if Instant::now() > deadline {
-                bail!("attempt {wanted} at a webhook was not made in {} seconds", TIMEOUT.as_secs());
+        let path = format!("/api/v1/webhooks/{}/deliveries", text(&hook["id"]));
+        let was_attempted = |deliveries: &Value| deliveries["data"][0]["attempts"].as_u64() >= Some(wanted);
+        self.wait_until(&path, was_attempted)
+            .await
+            .with_context(|| format!("attempt {wanted} at a webhook was not made"))?;
+        Ok(())
+    }
+
+    /// Reads `path` once a second, and returns the first answer that `is_done` accepts.
+    async fn wait_until(&self, path: &str, is_done: impl Fn(&Value) -> bool) -> Result<Value> {
+        let deadline = Instant::now() + TIMEOUT;
+        loop {
+            let answer = self.client.get(path).await?;
+            if is_done(&answer) {
+                return Ok(answer);
             }
+            ensure!(Instant::now() < deadline, "timed out after {} seconds", TIMEOUT.as_secs());
             tokio::time::sleep(Duration::from_secs(1)).await;
         }
-        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use deskless_app::runtime::environment::Environment;
 use reqwest::{Method, StatusCode};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// A request is retried after 429 or 503, which mean that nothing was done. A read is also retried if it got
 /// no response.
@@ -167,6 +167,16 @@ impl Client {
             Value::Null,
         )
         .await
+    }
+
+    /// Uploads a file of tickets and starts its check. Returns the import job's path.
+    pub async fn check_import(&self, filename: &str, content: &str) -> Result<String> {
+        let files = json!([{"filename": filename, "size_bytes": content.len()}]);
+        let import = self.post("/api/v1/import-jobs", json!({"files": files})).await?;
+        self.put_file(&import["uploads"][0], content.into()).await?;
+        let path = format!("/api/v1/import-jobs/{}", text(&import["id"]));
+        self.post(&format!("{path}/check"), json!({})).await?;
+        Ok(path)
     }
 
     pub async fn download(&self, file: &Value) -> Result<reqwest::Response> {

@@ -3,7 +3,6 @@
 //! Everything is created through the API. The clock is set back meanwhile, so that the tickets have a
 //! history.
 
-mod import;
 mod script;
 
 use std::collections::{BTreeMap, HashMap};
@@ -73,7 +72,8 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
     for message in &script.mail {
         company.owner.post("/api/v1/inbound-mail", message.as_str().into()).await?;
     }
-    import::upload_and_check(&company.owner).await?;
+    // The import waits at its preview for someone to start it.
+    company.owner.check_import("zendesk-export.csv", include_str!("zendesk-export.csv")).await?;
     stack.settle().await?;
     stack.stop().await;
     // Seeding sent mail that nobody needs to read.
