@@ -33,6 +33,7 @@ class Fixture:
             "sla-policies": {"name": "All", "targets": {"low": {"resolution_minutes": 60}}},
             "invitations": {"email": "invited@example.com"},
             "api-keys": {"name": "Robot"},
+            "import-jobs": {"files": [{"filename": "tickets.csv", "size_bytes": 1}]},
             "webhooks": {"url": "https://hooks.invalid/"},
         }
         # A path parameter is looked up by its own name, or else by the segment before it.
