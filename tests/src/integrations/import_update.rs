@@ -193,6 +193,28 @@ async fn a_second_systems_ticket_with_the_same_id_never_reaches_the_first_ones_c
 }
 
 #[tokio::test]
+async fn a_shared_title_or_requester_does_not_make_two_systems_tickets_one() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let first =
+        "id,subject,description,email,created\n1,Password,Locked out,ida@example.com,2025-03-01 10:00\n";
+    app.import(&acme.owner, first, &[]).await.succeeded();
+    for (title, description, email, created_at, comparison) in [
+        ("Password", "Forgot it", "tom@example.com", "2026-01-01T10:00:00Z", "other_ticket"),
+        ("Gift card", "Is it valid?", "ida@example.com", "2026-01-01T10:00:00Z", "other_ticket"),
+        ("Login", "Locked out again", "ida@example.com", "2025-03-01T00:00:00Z", "differs"),
+        ("Password", "Locked out", "tom@example.com", "2025-03-01T10:00:00Z", "differs"),
+    ] {
+        let ticket = json!({
+            "external_id": "1", "row_id": "other", "title": title, "description": description,
+            "requester_email": email, "created_at": created_at,
+        });
+        let results = acme.owner.post("/api/v1/imports", json!({"tickets": [ticket]})).await.is(200);
+        assert_eq!(results["data"][0]["comparison"], comparison, "{ticket}");
+    }
+}
+
+#[tokio::test]
 async fn an_update_from_an_export_with_fewer_columns_clears_nothing() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;

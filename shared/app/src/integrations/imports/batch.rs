@@ -14,7 +14,7 @@ use deskless_store::{Table, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::contacts::ContactCache;
-use super::existing::Relation;
+use super::relation::Relation;
 use crate::{Error, Result};
 
 const TICKETS_AT_ONCE: usize = 8;

@@ -104,7 +104,7 @@ impl ImportBatch<'_> {
     }
 }
 
-fn has_name(person: &Person, name: &FullName) -> bool {
+pub(super) fn has_name(person: &Person, name: &FullName) -> bool {
     let present = FullName { first: person.first_name.clone(), last: person.last_name.clone() }.digest();
     [Some(&present), person.imported_name.as_ref()].contains(&Some(&name.digest()))
 }

@@ -5,8 +5,7 @@ use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::tickets::{Channel, Ticket};
 use deskless_store::{ClaimOwner, Key, keys};
 
-use super::batch::{ImportBatch, Importer};
-use super::contacts::IfMissing;
+use super::batch::Importer;
 use crate::Result;
 
 /// A claim that may lead to the ticket.
@@ -50,40 +49,6 @@ impl Importer<'_> {
         let current = by_row.chain([by_id]).map(|key| Lookup { key, is_former_id: false });
         let former = imported.former_ids.iter().map(|id| keys::ticket_by_external_id(company, id));
         current.chain(former.map(|key| Lookup { key, is_former_id: true })).collect()
-    }
-}
-
-/// What the stored ticket that has a ticket's id is to it. Two systems may number their tickets alike.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Relation {
-    SameTicket,
-    /// Its requester is someone else, who must not get this ticket's comments.
-    OtherRequester,
-    /// It has nothing else in common with this ticket either.
-    OtherTicket,
-}
-
-impl ImportBatch<'_> {
-    pub(super) async fn relation(&self, imported: &ImportedTicket, stored: &Ticket) -> Result<Relation> {
-        let is_same_row = imported.row_id.is_some() && imported.row_id == stored.import_row;
-        let Some(requester) = self.people(stored.requester.filter(|_| !is_same_row)).await?.pop() else {
-            return Ok(Relation::SameTicket);
-        };
-        let mut sent = stored.clone();
-        self.set_customers(&mut sent, imported, Some(&requester), IfMissing::InventId).await?;
-        if sent.requester == stored.requester {
-            return Ok(Relation::SameTicket);
-        }
-        let has_likeness = imported.title == stored.title
-            || imported.description == stored.description
-            || imported.created_at == Some(stored.created_at);
-        // Version 0.1 misread some files so badly that no field is alike. It found no address in those.
-        let may_be_misread = stored.import_row.is_none() && requester.email.is_none();
-        Ok(match sent.requester {
-            _ if !has_likeness && !may_be_misread && imported.row_id.is_some() => Relation::OtherTicket,
-            Some(_) => Relation::OtherRequester,
-            None => Relation::SameTicket,
-        })
     }
 }
 

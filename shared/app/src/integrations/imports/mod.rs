@@ -13,6 +13,7 @@ mod correction;
 mod derived_id;
 mod existing;
 pub mod jobs;
+mod relation;
 mod run;
 mod ticket;
 mod update;

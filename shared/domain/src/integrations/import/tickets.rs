@@ -43,7 +43,7 @@ choice! {
         Updated = "updated",
         /// It differs, and is left alone because someone has worked on it since.
         WorkedOn = "worked_on",
-        /// The stored ticket has only its id in common with this one, and is left alone.
+        /// The stored ticket is another one with the same id, and is left alone.
         OtherTicket = "other_ticket",
     }
 }
