@@ -1,11 +1,13 @@
 //! `deskless import`: loads tickets from files, through the API. `deskless-import` reads the files.
 
 mod arguments;
+mod id_check;
 mod print;
 mod send;
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use deskless_app::runtime::environment::Environment;
@@ -26,6 +28,12 @@ pub async fn run(arguments: Arguments, environment: &Environment) -> Result<()> 
     let plan = scan
         .plan
         .map_err(|error| anyhow!("nothing was imported from {names}: {}", print::with_advice(&error)))?;
+    let plan = Arc::new(plan);
+    if !arguments.dry_run {
+        id_check::run(&client, plan.clone())
+            .await
+            .with_context(|| format!("nothing was imported from {names}"))?;
+    }
 
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} rows, {eta} left")?;
     let progress = ProgressBar::new(scan.preview.map_or(0, |preview| preview.rows)).with_style(style);
@@ -54,7 +62,7 @@ async fn custom_fields(client: &Client) -> Result<Vec<CustomField>> {
 async fn send_all(
     client: &Client,
     arguments: &Arguments,
-    plan: Plan,
+    plan: Arc<Plan>,
     tally: &mut Tally,
     progress: &ProgressBar,
 ) -> Result<()> {
@@ -65,9 +73,10 @@ async fn send_all(
         None => Box::new(std::io::sink()),
     };
     write!(problems_file, "{}", Problem::csv_header())?;
+    let mode = send::Mode { dry_run: arguments.dry_run, update: arguments.update };
     let mut batches = plan.batches(0);
     while let Some(batch) = batches.recv().await.transpose()? {
-        let results = send::batch(client, arguments, &batch).await?;
+        let results = send::batch(client, mode, &batch).await?;
         for problem in tally.add(batch, results) {
             write!(problems_file, "{}", problem.to_csv())?;
         }

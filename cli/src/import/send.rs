@@ -6,14 +6,19 @@ use deskless_domain::integrations::import::{Comparison, Outcome};
 use deskless_import::{Batch, Part, PartResult};
 use serde_json::{Value, json};
 
-use super::Arguments;
 use crate::client::{Client, text};
 
-pub async fn batch(client: &Client, arguments: &Arguments, batch: &Batch) -> Result<Vec<PartResult>> {
+#[derive(Clone, Copy)]
+pub struct Mode {
+    pub dry_run: bool,
+    pub update: bool,
+}
+
+pub async fn batch(client: &Client, mode: Mode, batch: &Batch) -> Result<Vec<PartResult>> {
     if batch.parts.is_empty() {
         return Ok(Vec::new());
     }
-    let body = json!({"tickets": batch.tickets(), "dry_run": arguments.dry_run, "update": arguments.update, "skip_invalid_values": true});
+    let body = json!({"tickets": batch.tickets(), "dry_run": mode.dry_run, "update": mode.update, "skip_invalid_values": true});
     let answer = client.post("/api/v1/imports", body).await?;
     let results = answer["data"].as_array().filter(|results| results.len() == batch.parts.len());
     let results = results.context("the answer is no import's; is --url right?")?;

@@ -4,6 +4,7 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use deskless_app::integrations::imports::{ImportRun, Interruption};
@@ -31,7 +32,7 @@ async fn attempt(run: &mut ImportRun<'_>) -> Result<(), Interruption> {
 
     let mut tally = Tally::resume(run.import.report.clone());
     let mut problems = Vec::new();
-    let mut batches = plan.batches(tally.report.rows);
+    let mut batches = Arc::new(plan).batches(tally.report.rows);
     while let Some(batch) = keeping_lease(run, batches.recv()).await?.transpose()? {
         let results = import_batch(run, &batch).await?;
         let ends_a_row = batch.ends_a_row();

@@ -1,5 +1,7 @@
 //! The second pass over the files. It converts each row, and packs the tickets into requests.
 
+use std::sync::Arc;
+
 use deskless_domain::integrations::import::options::{ColumnField, Source, Target};
 use deskless_domain::integrations::import::preview::ImportError;
 use deskless_domain::integrations::import::report::Severity;
@@ -60,7 +62,7 @@ impl Batch {
 impl Plan {
     /// Reads the files on a thread of its own, which ends when the receiver is dropped. The first `rows_done` rows
     /// are passed over.
-    pub fn batches(self, rows_done: u64) -> mpsc::Receiver<Result<Batch, ImportError>> {
+    pub fn batches(self: Arc<Self>, rows_done: u64) -> mpsc::Receiver<Result<Batch, ImportError>> {
         let (sender, receiver) = mpsc::channel(1);
         std::thread::spawn(move || {
             let send = &mut |batch| sender.blocking_send(Ok(batch)).map_err(|_| Stop::Enough);

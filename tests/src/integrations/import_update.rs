@@ -178,9 +178,14 @@ async fn a_second_systems_ticket_with_the_same_id_never_reaches_the_first_ones_c
     let toms = |subject| {
         json!({"id": 1, "subject": subject, "email": "tom@example.com", "comments": [{"body": "Your PIN", "public": true}]}).to_string()
     };
-    for flags in [&[][..], &["--update"]] {
-        let errors = app.import(&acme.owner, toms("Payroll"), flags).await.failed();
-        assert!(errors.contains("Another ticket has this id"), "{errors}");
+    let free_ids: String = (2..=120).map(|id| format!("{}\n", json!({"id": id, "subject": "New"}))).collect();
+    for (flags, cause) in [
+        (&[][..], "give --id-prefix"),
+        (&["--update"], "give --id-prefix"),
+        (&["--dry-run"], "Another ticket has this id"),
+    ] {
+        let errors = app.import(&acme.owner, free_ids.clone() + &toms("Payroll"), flags).await.failed();
+        assert!(errors.contains(cause), "{errors}");
     }
     assert!(app.import(&acme.owner, toms("Refund"), &[]).await.succeeded().contains("1 differ"));
     assert_eq!(app.exported(&acme.owner).await, before);

@@ -101,7 +101,12 @@ fn steps(import: &ImportJob) -> Vec<(&'static str, String)> {
         false => format!("Update {}", tickets(report.differing)),
     };
     let update = has_differences.then_some(("update", update_label));
-    update.into_iter().chain(import_label.map(|label| ("import", label))).collect()
+    let mut steps: Vec<_> = update.into_iter().chain(import_label.map(|label| ("import", label))).collect();
+    // The first is the primary button. With new tickets to import, that is the one that overwrites nothing.
+    if import.is_check && report.created > 0 {
+        steps.reverse();
+    }
+    steps
 }
 
 fn buttons(request: &BrowserRequest, import: &ImportJob) -> Vec<Form> {
