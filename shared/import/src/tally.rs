@@ -77,6 +77,10 @@ impl Tally {
                 report.worked_on += 1;
                 problems.warn("It differs from the stored ticket, which someone has worked on since. That one stays as it is.", &result.differences);
             }
+            Some(Comparison::Private) => problems.warn(
+                "Its description or resolution was private in an earlier export, so the ticket stays as it is.",
+                "",
+            ),
             Some(Comparison::Updated) => report.updated += 1,
             Some(Comparison::Same | Comparison::OtherTicket) | None => {}
         }
@@ -88,7 +92,7 @@ impl PartResult {
         // Later comments are refused once the earlier ones differ, which is no error of the row.
         let is_held_back = matches!(
             self.comparison,
-            Some(Comparison::Differs | Comparison::WorkedOn | Comparison::OtherTicket)
+            Some(Comparison::Differs | Comparison::WorkedOn | Comparison::Private | Comparison::OtherTicket)
         );
         match (self.outcome, next.outcome) {
             (Outcome::Invalid, _) => self,

@@ -247,3 +247,35 @@ async fn a_repeat_names_the_fields_that_differ_and_a_note_that_is_public() {
     );
     assert!(text(&result["warnings"][0]).contains("the customer can read"));
 }
+
+#[tokio::test]
+async fn an_export_that_lacks_the_sign_of_privacy_publishes_nothing() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let marked = "id,subject,description,status,resolution,confidential\n1,A,*Fraud*?,open,,yes\n2,B,,closed,Banned,yes\n";
+    app.import(&acme.owner, marked, &[]).await.succeeded();
+    let before = app.exported(&acme.owner).await;
+    let unmarked = [
+        json!({"id": 1, "subject": "A", "description": "Fraud?", "comments": [{"body": "Yes", "public": true}]}),
+        json!({"id": 2, "subject": "B", "status": "closed", "resolution": "Banned"}),
+    ];
+    let summary = app.import(&acme.owner, json!(unmarked).to_string(), &["--update"]).await.succeeded();
+    assert_eq!(summary, "Imported 0 tickets; 2 already there; 0 bad.\n");
+    assert_eq!(app.exported(&acme.owner).await, before);
+
+    // With the same file, the person's own mapping decides.
+    app.import(&acme.owner, marked, &["--update", "--map", "title=description"]).await.succeeded();
+    assert_eq!(app.exported(&acme.owner).await[0]["title"], "*Fraud*?");
+}
+
+#[tokio::test]
+async fn a_repeat_says_that_the_stored_description_has_turned_out_to_be_private() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let import =
+        async |ticket: Value| acme.owner.post("/api/v1/imports", json!({"tickets": [ticket]})).await.is(200);
+    import(json!({"external_id": "1", "title": "A", "description": "Fraud?"})).await;
+    let note = json!({"body": "Fraud?", "visibility": "internal"});
+    let results = import(json!({"external_id": "1", "title": "A", "comments": [note]})).await;
+    assert!(text(&results["data"][0]["warnings"][0]).contains("the customer can read"));
+}

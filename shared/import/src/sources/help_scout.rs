@@ -66,4 +66,6 @@ fn prepare(row: &mut Cells) {
     if row.get("embeddedthreads").or(row.get("threads")).is_some_and(Value::is_array) {
         row.clear("preview");
     }
+    // The label also keeps a later update from taking a short description for a private one.
+    row.convert_text("preview", |text| format!("Preview: {text}").into());
 }

@@ -141,12 +141,12 @@ fn help_scouts_oldest_thread_is_the_description_unless_it_is_a_note() {
         conversation(3, json!([])),
     ];
     let only_a_note =
-        json!({"description": null, "comments": [{"body": "Fraud?", "visibility": "internal"}]});
+        |body| json!({"description": null, "comments": [{"body": body, "visibility": "internal"}]});
     let expected = json!([
         {"description": "Empty", "outbound": false, "status": "open", "requester_name": "Ida Berg", "tags": ["vip"], "issue_type": null,
          "comments": [{"body": "Sorry", "visibility": "public", "author_name": "Sam Lee"}, {"visibility": "internal"}]},
-        only_a_note,
-        only_a_note,
+        only_a_note("Fraud?"),
+        only_a_note("Preview: Fraud?"),
     ]);
     assert_has(
         &read_as(Source::HelpScout, json!({"_embedded": {"conversations": conversations}})).tickets.into(),

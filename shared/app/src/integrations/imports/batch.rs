@@ -243,9 +243,7 @@ impl ImportBatch<'_> {
         result.comparison = Some(compared.comparison);
         result.differences = compared.differences;
         if compared.shows_a_note {
-            result
-                .warnings
-                .push("The file has a comment as private that the customer can read here.".to_owned());
+            result.warnings.push("The file has text as private that the customer can read here.".to_owned());
         }
         let has_its_requester =
             relation == Relation::SameTicket || compared.comparison == Comparison::Updated;

@@ -12,6 +12,7 @@ mod conversation;
 mod correction;
 mod derived_id;
 mod existing;
+mod exposure;
 pub mod jobs;
 mod relation;
 mod run;

@@ -14,6 +14,7 @@ use super::contacts::IfMissing;
 use super::conversation::StoredComments;
 use super::correction::{differing_fields, is_from_other_export, keep_missing_values, with_imported_fields};
 use super::derived_id::DerivedId;
+use super::exposure::{shows_a_sent_note, would_publish_a_note};
 use crate::Result;
 use crate::context::retry_on_conflict;
 use crate::tickets::write;
@@ -27,7 +28,7 @@ pub(super) struct Compared {
     /// Whether the stored comments agree with those that were sent, so that further ones can follow them.
     pub conversation_matches: bool,
     pub differences: Vec<&'static str>,
-    /// Whether a stored comment is public that was now sent as a note.
+    /// Whether customers can read stored text that was now sent as a note.
     pub shows_a_note: bool,
 }
 
@@ -71,14 +72,20 @@ impl ImportBatch<'_> {
         let wrong = self.wrong_comments(imported, &wanted, &stored.comments).await?;
         let mut differences = differing_fields(stored.ticket.stored(), &wanted);
         differences.extend(wrong.first.map(|_| "comments"));
+        let has_public_note = wrong.has_public_note || shows_a_sent_note(imported, &stored.ticket);
         let compared = |comparison| {
             Ok(Compared {
                 comparison,
-                conversation_matches: wrong.first.is_none(),
+                conversation_matches: wrong.first.is_none() && comparison != Comparison::Private,
                 differences: differences.clone(),
-                shows_a_note: wrong.has_public_note && comparison != Comparison::Updated,
+                shows_a_note: has_public_note && comparison != Comparison::Updated,
             })
         };
+        if is_from_other_export(imported, &stored.ticket)
+            && would_publish_a_note(imported, &stored.ticket, &stored.comments)
+        {
+            return compared(Comparison::Private);
+        }
         if differences.is_empty() {
             return compared(Comparison::Same);
         }

@@ -43,6 +43,8 @@ choice! {
         Updated = "updated",
         /// It differs, and is left alone because someone has worked on it since.
         WorkedOn = "worked_on",
+        /// It is left alone because an update would let customers read what is stored as a note.
+        Private = "private",
         /// The stored ticket is another one with the same id, and is left alone.
         OtherTicket = "other_ticket",
     }
