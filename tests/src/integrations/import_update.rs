@@ -279,3 +279,19 @@ async fn a_repeat_says_that_the_stored_description_has_turned_out_to_be_private(
     let results = import(json!({"external_id": "1", "title": "A", "comments": [note]})).await;
     assert!(text(&results["data"][0]["warnings"][0]).contains("the customer can read"));
 }
+
+#[tokio::test]
+async fn an_update_keeps_times_that_another_export_lacks_or_rounds() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let exact = "id,subject,status,created,solved at\n1,Lamp,solved,2026-03-04 10:20:30,2026-03-05 12:00\n";
+    app.import(&acme.owner, exact, &[]).await.succeeded();
+    app.import(&acme.owner, "id,subject,status,created\n1,Lamp,closed,2026-03-04\n", &["--update"])
+        .await
+        .succeeded();
+    let solved = "2026-03-05T12:00:00.000000Z";
+    assert_has(
+        &app.exported(&acme.owner).await[0],
+        json!({"status": "closed", "created_at": "2026-03-04T10:20:30.000000Z", "resolved_at": solved, "closed_at": solved}),
+    );
+}

@@ -2,6 +2,7 @@
 
 use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::tickets::{Resolution, Ticket};
+use deskless_domain::time::Time;
 
 pub(super) fn with_imported_fields(stored: &Ticket, draft: Ticket) -> Ticket {
     // The file does not say who resolved it, so another importer makes no difference.
@@ -58,8 +59,16 @@ pub(super) fn keep_missing_values(wanted: &mut Ticket, stored: &Ticket, imported
     keep_unless(!imported.participants.is_empty(), &mut wanted.participants, &stored.participants);
     keep_unless(!imported.category.as_str().is_empty(), &mut wanted.category, &stored.category);
     keep_unless(!imported.tags.is_empty(), &mut wanted.tags, &stored.tags);
-    keep_unless(imported.created_at.is_some(), &mut wanted.created_at, &stored.created_at);
-    keep_unless(imported.updated_at.is_some(), &mut wanted.updated_at, &stored.updated_at);
+    keep_unless(
+        is_new(imported.created_at, Some(stored.created_at)),
+        &mut wanted.created_at,
+        &stored.created_at,
+    );
+    keep_unless(
+        is_new(imported.updated_at, Some(stored.updated_at)),
+        &mut wanted.updated_at,
+        &stored.updated_at,
+    );
     wanted.issue_type = wanted.issue_type.or(stored.issue_type);
     wanted.department = wanted.department.or(stored.department);
     wanted.assignee = wanted.assignee.or(stored.assignee);
@@ -68,12 +77,26 @@ pub(super) fn keep_missing_values(wanted: &mut Ticket, stored: &Ticket, imported
     for (field, value) in &stored.custom_fields {
         wanted.custom_fields.entry(*field).or_insert_with(|| value.clone());
     }
-    if wanted.status == stored.status {
+    if wanted.status.is_finished() && stored.status.is_finished() {
         let states = |is_present: bool| is_given.status && is_present;
+        let resolved_at = stored.finished_at();
         keep_unless(states(imported.resolution_text.is_some()), &mut wanted.resolution, &stored.resolution);
-        keep_unless(states(imported.resolved_at.is_some()), &mut wanted.resolved_at, &stored.finished_at());
-        keep_unless(states(imported.closed_at.is_some()), &mut wanted.closed_at, &stored.closed_at);
+        keep_unless(states(is_new(imported.resolved_at, resolved_at)), &mut wanted.resolved_at, &resolved_at);
+        if wanted.status == stored.status {
+            let has_closing_time = states(is_new(imported.closed_at, stored.closed_at));
+            keep_unless(has_closing_time, &mut wanted.closed_at, &stored.closed_at);
+        } else if wanted.status.is_closed() {
+            wanted.closed_at = wanted.closed_at.max(wanted.resolved_at);
+        }
     }
+}
+
+/// Whether a time is sent, and is not just the stored one cut off after its day, minute or second.
+fn is_new(sent: Option<Time>, stored: Option<Time>) -> bool {
+    let cut_off = |time: Time| {
+        [24 * 60 * 60, 60, 1].map(|unit| Time::from_seconds(time.seconds() - time.seconds().rem_euclid(unit)))
+    };
+    sent.is_some_and(|sent| stored.is_none_or(|stored| !cut_off(stored).contains(&sent)))
 }
 
 /// The API's names for the fields that differ.
