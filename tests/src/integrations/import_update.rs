@@ -295,3 +295,17 @@ async fn an_update_keeps_times_that_another_export_lacks_or_rounds() {
         json!({"status": "closed", "created_at": "2026-03-04T10:20:30.000000Z", "resolved_at": solved, "closed_at": solved}),
     );
 }
+
+#[tokio::test]
+async fn a_contact_gets_the_first_name_that_any_row_gives() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    for rows in [
+        "1,A,,ida@example.com\n",
+        "2,B,,ida@example.com\n3,C,Ida Berg,ida@example.com\n",
+        "4,D,Other,ida@example.com\n",
+    ] {
+        app.import(&acme.owner, format!("id,title,name,email\n{rows}"), &[]).await.succeeded();
+    }
+    assert_eq!(acme.owner.get("/api/v1/tickets/1").await.is(200)["requester"]["name"], "Ida Berg");
+}

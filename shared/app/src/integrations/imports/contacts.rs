@@ -26,9 +26,9 @@ pub(super) enum IfMissing {
     InventId,
 }
 
-/// The contacts that a batch has looked up, by address.
+/// The contacts that a batch has looked up, by address and by whether a name was given.
 #[derive(Default)]
-pub(super) struct ContactCache(Mutex<HashMap<(String, IfMissing), PersonId>>);
+pub(super) struct ContactCache(Mutex<HashMap<(String, bool, IfMissing), PersonId>>);
 
 impl ImportBatch<'_> {
     pub(super) async fn contact(
@@ -38,7 +38,7 @@ impl ImportBatch<'_> {
         if_missing: IfMissing,
     ) -> Result<PersonId> {
         let cache = || self.contacts.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let cache_key = (email.normalized(), if_missing);
+        let cache_key = (email.normalized(), name.is_some(), if_missing);
         if let Some(id) = cache().get(&cache_key) {
             return Ok(*id);
         }
@@ -48,7 +48,11 @@ impl ImportBatch<'_> {
                 let grant = access.allow(Action::ManageIntegrations)?;
                 let address = ContactAddress { email: email.clone(), name: name.cloned() };
                 let authorize = |contact| access.member(Some(contact));
-                contacts::find_or_create(table, clock, grant, &address, authorize).await?.id
+                let contact = contacts::find_or_create(table, clock, grant, &address, authorize).await?;
+                if let Some(name) = name.filter(|_| contact.own_name().is_none()) {
+                    retry_on_conflict(|| self.add_missing_name(contact.id, name)).await?;
+                }
+                contact.id
             }
             IfMissing::InventId => {
                 let owner =
@@ -57,6 +61,17 @@ impl ImportBatch<'_> {
             }
         };
         Ok(*cache().entry(cache_key).or_insert(id))
+    }
+
+    /// An earlier row may have given only the contact's address.
+    async fn add_missing_name(&self, id: PersonId, name: &FullName) -> Result<()> {
+        let nameless = self.people([id]).await?.pop().filter(|contact| contact.own_name().is_none());
+        let Some(before) = nameless else { return Ok(()) };
+        let mut after = before.clone().named(Some(name.clone()));
+        let mut transaction = self.importer.transaction()?;
+        transaction.update(&before, &mut after)?;
+        let event = NewEvent::for_person(EventKind::PersonUpdated, &after);
+        Ok(self.importer.table.commit(transaction, [event]).await?)
     }
 
     /// Sets the requester and the participants. A requester who is known only by name stays `present_requester`,
