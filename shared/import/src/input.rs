@@ -68,7 +68,7 @@ impl Input {
         let any_source = Columns::of_any_source(&settings.options, &settings.custom_fields);
         let mut input = Self { settings, profile: Profile::of(Source::Other), files: Vec::new(), any_source };
         if files.len() > 1 && files.iter().all(is_mailbox) {
-            input.add_file("", Format::open_mailboxes(files)?)?;
+            input.add_file("The mailbox", Format::open_mailboxes(files)?)?;
             return Ok(input);
         }
         for file in files {

@@ -114,7 +114,7 @@ impl Format {
                 format!("is read as {encoding}. If its accents come out wrong, name another encoding.")
             }),
             Self::Workbook(workbook) => workbook.note(),
-            Self::Mbox(_) => None,
+            Self::Mbox(mbox) => mbox.note(),
         }
     }
 }

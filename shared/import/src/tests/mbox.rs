@@ -71,3 +71,29 @@ fn an_inbox_and_its_sent_mail_are_threaded_together_without_drafts() {
     assert_has(&read.tickets.into(), expected);
     assert_eq!(read.report.problems[0].examples[0].place, "file1, line 11");
 }
+
+#[test]
+fn no_mail_programs_draft_becomes_a_reply() {
+    for (header, replies) in [
+        ("X-Uniform-Type-Identifier: com.apple.mail-draft", 0),
+        ("X-Status: T", 0),
+        ("X-Unsent: 1", 0),
+        ("X-Gmail-Labels: Opened,\n Drafts", 0),
+        ("X-Gmail-Labels: =?UTF-8?Q?Ge=C3=B6ffnet,Entw=C3=BCrfe?=", 0),
+        ("X-Gmail-Labels: Sent,Draft beer", 1),
+        ("X-Status: AF", 1),
+    ] {
+        let reply = message(2, DESK, IDA, "Re: Kettle", &format!("In-Reply-To: <1@x>\n{header}\n\nGo away"));
+        let read = read(message(1, IDA, DESK, "Kettle", "\nIt drips") + &reply);
+        assert_eq!(read.column("comment_count"), json!([replies]), "{header}");
+    }
+}
+
+#[test]
+fn sent_mail_alone_is_named_as_such_and_belongs_to_its_recipients() {
+    let sent = message(1, DESK, IDA, "Your order", "\nIt is late")
+        + &message(2, DESK, "tom@example.com", "Re: Lamp", "In-Reply-To: <lamp@x>\n\nSorry");
+    let read = read(sent);
+    assert_eq!(read.column("requester_email"), json!(["ida@example.com", "tom@example.com"]));
+    assert!(read.preview.notes[0].contains("only sent mail"));
+}

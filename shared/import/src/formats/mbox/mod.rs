@@ -2,6 +2,7 @@
 //!
 //! Opening them reads only the headers, to group the messages. A thread's messages are read when its row is due.
 
+mod flags;
 mod row;
 mod threads;
 
@@ -24,6 +25,7 @@ const MAX_THREAD_MIB: u64 = 200;
 pub struct Mbox {
     files: Vec<InputFile>,
     threads: Vec<Thread>,
+    is_sent_mail: bool,
 }
 
 /// Where a message is.
@@ -53,7 +55,13 @@ impl Mbox {
         for (index, file) in files.iter().enumerate() {
             envelopes.extend(read_envelopes(BufReader::new(File::open(&file.path)?), index)?);
         }
-        Ok(Self { files: files.to_vec(), threads: threads::group(envelopes) })
+        let is_sent_mail = threads::only_sender(&envelopes).is_some();
+        Ok(Self { files: files.to_vec(), threads: threads::group(envelopes), is_sent_mail })
+    }
+
+    pub fn note(&self) -> Option<String> {
+        let note = "holds only sent mail. Give the inbox with it, or each reply becomes a ticket of its own.";
+        self.is_sent_mail.then(|| note.to_owned())
     }
 
     pub fn read(&self, visit: Visitor) -> Result<()> {

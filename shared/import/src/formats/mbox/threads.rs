@@ -8,6 +8,7 @@ use deskless_domain::time::Time;
 use deskless_mail::{Mailbox, ParsedMail};
 
 use super::Position;
+use super::flags::is_discarded;
 
 /// What threading needs of one message. Addresses are in lower case.
 pub struct Envelope {
@@ -66,20 +67,6 @@ impl Envelope {
     }
 }
 
-fn is_discarded(headers: &[u8]) -> bool {
-    const THUNDERBIRD_DELETED: u16 = 0x8;
-    let headers = String::from_utf8_lossy(headers).to_lowercase();
-    let header = |name: &str| {
-        headers.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(':')).map(str::trim)
-    };
-    let mut labels = header("x-gmail-labels").unwrap_or_default().split(',');
-    let flags = header("x-mozilla-status").and_then(|flags| u16::from_str_radix(flags, 16).ok()).unwrap_or(0);
-    labels.any(|label| ["spam", "trash", "draft", "drafts"].contains(&label.trim()))
-        || flags & THUNDERBIRD_DELETED != 0
-        || header("x-mozilla-draft-info").is_some()
-        || header("x-unsent") == Some("1")
-}
-
 /// Returns the threads, oldest first. A message that the mailbox holds twice counts once.
 pub fn group(mut envelopes: Vec<Envelope>) -> Vec<Thread> {
     envelopes.sort_by_key(|envelope| envelope.position.date);
@@ -127,6 +114,9 @@ pub fn group(mut envelopes: Vec<Envelope>) -> Vec<Thread> {
 /// The mailbox's own address is the one that takes part in the most messages. Of two that do so equally, it is the
 /// one that more conversations were started with.
 fn own_address(envelopes: &[Envelope]) -> String {
+    if let Some(sender) = only_sender(envelopes) {
+        return sender.to_owned();
+    }
     let mut counts = HashMap::<&str, (usize, usize)>::new();
     for envelope in envelopes {
         counts.entry(&envelope.from).or_default().0 += 1;
@@ -141,6 +131,15 @@ fn own_address(envelopes: &[Envelope]) -> String {
         .max_by_key(|(address, counts)| (*counts, *address))
         .map(|(address, _)| address.to_owned())
         .unwrap_or_default()
+}
+
+/// In a folder of sent mail, one address has written every message, and to several people.
+pub fn only_sender(envelopes: &[Envelope]) -> Option<&str> {
+    let first = envelopes.first()?;
+    let has_one_sender = envelopes.iter().all(|envelope| envelope.from == first.from);
+    let addressees: HashSet<_> =
+        envelopes.iter().filter_map(|envelope| envelope.recipients.first()).collect();
+    (has_one_sender && addressees.len() > 1).then_some(&first.from)
 }
 
 impl Thread {
