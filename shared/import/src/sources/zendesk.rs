@@ -47,10 +47,21 @@ pub const PROFILE: Profile = Profile {
     ],
     prepare,
     skip_reason: |row| (row.word("status ticketstatus") == "deleted").then_some(DELETED),
+    warning,
     separates_tags_by_spaces: true,
     may_hold_html: false,
     ..OTHER
 };
+
+/// Only an agent can start a ticket with a private comment.
+fn warning(row: &Cells) -> Option<&'static str> {
+    let is_by_agent =
+        row.get("submitterid").zip(row.get("requesterid")).is_some_and(|(one, other)| one != other);
+    let is_in_doubt = is_by_agent && row.get("description").is_some() && row.get("comments").is_none();
+    is_in_doubt.then_some(
+        "An agent wrote the description, and only the ticket's comments would show whether it is private. It is imported as public.",
+    )
+}
 
 fn prepare(row: &mut Cells) {
     make_private_description_a_note(row);

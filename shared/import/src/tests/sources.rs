@@ -260,3 +260,9 @@ fn githubs_comments_are_public_and_its_pull_requests_are_skipped() {
         json!({"comments": [{"visibility": "internal"}]}),
     );
 }
+
+#[test]
+fn a_zendesk_description_that_may_be_private_gets_a_warning() {
+    let ticket = |id, submitter| json!({"id": id, "subject": "A", "description": "a", "requester_id": 1, "submitter_id": submitter});
+    assert_eq!(read(json!([ticket(1, 1), ticket(2, 9)])).count_of("An agent wrote the description"), 1);
+}

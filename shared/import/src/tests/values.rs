@@ -130,3 +130,10 @@ fn the_preview_shows_what_each_column_becomes() {
     ]);
     assert_eq!(json!(read.preview.columns), expected);
 }
+
+#[test]
+fn a_ticket_that_is_internal_or_a_draft_has_its_description_as_a_note() {
+    let read = read("title,description,Visibility,Draft\nA,a,Internal,\nB,b,,true\nC,c,Public,false\n");
+    assert_eq!(read.column("description"), json!(["A", "B", "c"]));
+    assert_eq!(read.count_of("private in its system"), 2);
+}

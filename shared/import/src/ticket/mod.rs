@@ -14,7 +14,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::cells::{Cells, item_name, to_bool, to_id, to_text};
+use crate::cells::{Cells, is_among, item_name, to_bool, to_id, to_text};
 use crate::columns::Fields;
 use crate::directory::Person;
 use crate::html;
@@ -27,6 +27,8 @@ pub use files::{File, FileContent};
 pub use status::{read_priority, read_status};
 
 const PRIVATE_FLAGS: &str = "private isprivate internal isinternal confidential";
+const PRIVATE_VISIBILITIES: &str =
+    "private internal confidential restricted hidden staff staffonly agentsonly";
 
 /// The fields of `POST /api/v1/imports`, without the ids. A default that the file does not state is left out.
 #[derive(Debug, Default, Serialize)]
@@ -231,7 +233,9 @@ impl TicketReader<'_> {
 /// Whether the whole ticket is hidden from some people in its system.
 fn is_private(row: &Cells) -> bool {
     let has_security_level = !["", "none"].contains(&&*row.word("fieldssecurityname securitylevel"));
-    has_security_level || PRIVATE_FLAGS.split(' ').any(|key| row.flag(key) == Some(true))
+    let has_flag =
+        PRIVATE_FLAGS.split(' ').chain(["draft", "isdraft"]).any(|key| row.flag(key) == Some(true));
+    has_security_level || has_flag || is_among(&row.word("visibility"), PRIVATE_VISIBILITIES)
 }
 
 /// A CSV export lists their addresses.

@@ -56,7 +56,8 @@ fn heading(line: &str) -> Option<Entry> {
         body,
         ..Entry::default()
     };
-    if let Some((author, text)) = rest.split_once(" (Work notes)") {
+    let work_note = rest.split_once(" (Work notes)").or(rest.split_once(" (Work notes (Private))"));
+    if let Some((author, text)) = work_note {
         return Some(entry(author, false, format!("{text}\n")));
     }
     let rest = rest.strip_suffix(" (Customer visible))").or_else(|| rest.strip_suffix(')'))?;
