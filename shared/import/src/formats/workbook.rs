@@ -1,6 +1,8 @@
 //! Reads the rows of an Excel workbook (.xlsx), cell by cell.
 
+use std::collections::HashMap;
 use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
@@ -8,9 +10,9 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use deskless_domain::integrations::import::preview::ImportError;
 use zip::ZipArchive;
 
+use super::sheets::{self, Sheet};
 use super::table::{Header, PREAMBLE_ROWS};
 use super::{ColumnNames, MAX_ROW_BYTES, Row, Visitor};
-use crate::cells::normalize;
 use crate::error::{Result, Stop};
 
 /// A workbook's text is held in memory whole, so its size is limited both packed and unpacked.
@@ -25,55 +27,48 @@ type OpenWorkbook = Xlsx<BufReader<File>>;
 pub struct Workbook {
     path: PathBuf,
     sheets: Vec<Sheet>,
-    /// The names of the other sheets that hold anything.
-    left_out: Vec<String>,
-}
-
-struct Sheet {
-    name: String,
-    is_visible: bool,
-    header: Header,
+    /// The other sheets that hold anything.
+    left_out: Vec<Sheet>,
 }
 
 impl Workbook {
-    /// Takes the visible sheet with the best header, and each other one that has the same column for its text.
     pub fn open(path: &Path, known: &dyn ColumnNames) -> Result<Self, ImportError> {
         check(path)?;
-        let all = filled_sheets(&mut open(path)?, known)?;
-        let best = all.iter().rev().max_by_key(|sheet| (sheet.is_visible, sheet.header.score));
-        let best = best.ok_or_else(|| ImportError::new("it is empty"))?;
-        let (is_visible, names) = (best.is_visible, best.header.names.clone());
-        let text_column = names.iter().find(|name| known.is_text(name)).map(|name| normalize(name));
-        let is_alike = |sheet: &Sheet| {
-            let has_text_column = sheet.header.names.iter().any(|name| Some(normalize(name)) == text_column);
-            sheet.is_visible == is_visible && (has_text_column || sheet.header.names == names)
-        };
-        let (sheets, others): (Vec<_>, Vec<_>) = all.into_iter().partition(is_alike);
-        Ok(Self {
-            path: path.to_owned(),
-            sheets,
-            left_out: others.into_iter().map(|sheet| sheet.name).collect(),
-        })
+        let (sheets, left_out) = sheets::choose(filled_sheets(&mut open(path)?, known)?, known);
+        if sheets.is_empty() {
+            return Err(ImportError::new("it is empty"));
+        }
+        Ok(Self { path: path.to_owned(), sheets, left_out })
     }
 
     pub fn note(&self) -> Option<String> {
-        let names = self.left_out.join(", ");
-        (!names.is_empty())
-            .then(|| format!("has sheets that are hidden or have other columns, and are left out: {names}."))
+        let names = |sheets: &[Sheet]| sheets.iter().map(|sheet| &*sheet.name).collect::<Vec<_>>().join(", ");
+        let read = format!("has several sheets. Tickets are read from: {}.", names(&self.sheets));
+        if self.left_out.is_empty() {
+            return (self.sheets.len() > 1).then_some(read);
+        }
+        Some(format!(
+            "{read} These are hidden or hold other things, and are left out: {}.",
+            names(&self.left_out)
+        ))
     }
 
+    /// A sheet may be a selection from another, so a row that an earlier sheet has too is passed over.
     pub fn read(&self, visit: Visitor) -> Result<()> {
         let mut workbook = open(&self.path)?;
-        for Sheet { name, header, .. } in &self.sheets {
+        let hasher = RandomState::new();
+        let mut first_sheets = HashMap::new();
+        for (index, Sheet { name, header, .. }) in self.sheets.iter().enumerate() {
             let section = (self.sheets.len() > 1).then(|| format!("sheet {name}"));
             let mut rows_read = 0;
             read_sheet(&mut workbook, name, &mut |line, mut cells| {
                 rows_read += 1;
                 // Remarks beside the table belong to no column.
                 cells.resize(header.names.len(), String::new());
+                let first_sheet = *first_sheets.entry(hasher.hash_one(&cells)).or_insert(index);
                 let row = header
                     .row(line, cells.iter().map(String::as_str))
-                    .filter(|_| rows_read > header.index + 1);
+                    .filter(|_| rows_read > header.index + 1 && first_sheet == index);
                 row.map_or(Ok(()), |row| visit(Row { section: section.clone(), ..row }))
             })?;
         }

@@ -71,6 +71,11 @@ fn what_holds_no_tickets_is_refused_with_its_cause() {
 }
 
 fn workbook(sheets: &[&str], padding: usize) -> Vec<u8> {
+    let named: Vec<_> = ["S1", "S2", "S3"].into_iter().zip(sheets.iter().copied()).collect();
+    workbook_with_names(&named, padding)
+}
+
+fn workbook_with_names(sheets: &[(&str, &str)], padding: usize) -> Vec<u8> {
     const NAMESPACES: &str = r#"xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships""#;
     const TYPES: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -79,7 +84,7 @@ fn workbook(sheets: &[&str], padding: usize) -> Vec<u8> {
         archive.write_all(content.as_bytes()).unwrap();
     };
     let each = |entry: &dyn Fn(usize) -> String| (1..=sheets.len()).map(entry).collect::<String>();
-    let list = each(&|n| format!(r#"<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>"#));
+    let list = each(&|n| format!(r#"<sheet name="{}" sheetId="{n}" r:id="r{n}"/>"#, sheets[n - 1].0));
     let links = each(&|n| {
         format!(r#"<Relationship Id="r{n}" Type="{TYPES}/worksheet" Target="worksheets/{n}.xml"/>"#)
     });
@@ -96,7 +101,7 @@ fn workbook(sheets: &[&str], padding: usize) -> Vec<u8> {
         r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>"#.to_owned(),
     );
     add("padding", " ".repeat(padding));
-    for (n, rows) in (1..).zip(sheets) {
+    for (n, (_, rows)) in (1..).zip(sheets) {
         add(
             &format!("xl/worksheets/{n}.xml"),
             format!("<worksheet {NAMESPACES}><sheetData>{rows}</sheetData></worksheet>"),
@@ -130,15 +135,40 @@ fn a_workbook_is_read_like_the_same_table_as_csv() {
     );
 }
 
+fn sheet(rows: &[&[&str]]) -> String {
+    let row = |(n, cells): (u8, &&[&str])| {
+        let cells = ('A'..).zip(*cells).map(|(column, text)| text_cell(&format!("{column}{n}"), text));
+        format!("<row>{}</row>", cells.collect::<String>())
+    };
+    (1..).zip(rows).map(row).collect()
+}
+
+#[test]
+fn sheets_of_notes_or_of_the_same_tickets_add_no_tickets() {
+    let file = workbook_with_names(
+        &[
+            (
+                "Internal notes",
+                &sheet(&[&["Subject", "Description", "Email", "Status", "Date"], &["A", "Rude"]]),
+            ),
+            ("2025", &sheet(&[&["Subject", "Description", "Email", "Status"], &["A", "a"], &["B", "b"]])),
+            ("2026", &sheet(&[&["Title", "Description", "Email"], &["C", "c"]])),
+            ("Open", &sheet(&[&["Subject", "Description", "Email", "Status"], &["B", "b"]])),
+            ("Remarks", &sheet(&[&["Subject", "Text", "Email"], &["A", "Rude"]])),
+        ],
+        0,
+    );
+    let read = try_read(&[&file], Settings::default()).unwrap();
+    assert_eq!(read.column("description"), json!(["a", "b", "c"]));
+    let note = &read.preview.notes[0];
+    assert!(
+        note.contains("from: 2025, 2026, Open.") && note.ends_with("out: Internal notes, Remarks."),
+        "{note}"
+    );
+}
+
 #[test]
 fn every_sheet_of_tickets_is_read_and_the_others_are_named() {
-    let sheet = |rows: &[&[&str]]| {
-        let row = |(n, cells): (u8, &&[&str])| {
-            let cells = ('A'..).zip(*cells).map(|(column, text)| text_cell(&format!("{column}{n}"), text));
-            format!("<row>{}</row>", cells.collect::<String>())
-        };
-        (1..).zip(rows).map(row).collect::<String>()
-    };
     let open = sheet(&[&["Subject"], &["A"], &["B"]]);
     let closed = sheet(&[&["Subject", "Closed at"], &["C", "2026-03-04"]]);
     let file = workbook(&[&open, &closed, &sheet(&[&["Month", "Total"], &["March", "3"]])], 0);
