@@ -16,7 +16,8 @@ use crate::error::{Result, Stop};
 use crate::ids::{IdAssigner, Ids, given_id};
 use crate::input::{Content, InputRow};
 use crate::problems::RowProblems;
-use crate::row_kind::RowKind;
+use crate::repeated_ids::OtherRow;
+use crate::row_kind::{RowKind, SUMS, skip_reason};
 use crate::scan::Plan;
 use crate::ticket::{Comment, FileContent, Ticket, TicketReader};
 
@@ -137,15 +138,23 @@ impl Plan {
         let id = given_id(fields).unwrap_or_default();
         let has_text = fields.get(ColumnField::Title).or(fields.get(ColumnField::Description)).is_some();
         let has_details = fields.0.keys().any(|target| *target != Target::Field(ColumnField::ExternalId));
-        match ((profile.skip_reason)(&content.cells), self.rows_by_id.other_line(&id, number)) {
-            (_, Some(line)) if profile.source == Source::Other => Some((
+        match (skip_reason(profile, &content.cells, fields), self.rows_by_id.other_row(&id, number, fields)) {
+            (Some(SUMS), _) => Some((Severity::Skipped, SUMS, String::new())),
+            (_, Some(other)) if profile.source == Source::Other => Some((
                 Severity::Error,
                 "An earlier row has the same id.",
-                format!("line {line} has the id {id} too"),
+                format!("{} has the id {id} too", other.place),
             )),
-            (_, Some(line)) => {
-                Some((Severity::Skipped, "A later row has the same ticket.", format!("line {line} is taken")))
-            }
+            (_, Some(OtherRow { place, is_same_ticket: false })) => Some((
+                Severity::Error,
+                "A later row has the same id, but is another ticket.",
+                format!("{place} is taken"),
+            )),
+            (_, Some(other)) => Some((
+                Severity::Skipped,
+                "A later row has the same ticket.",
+                format!("{} is taken", other.place),
+            )),
             (Some(reason), _) => Some((Severity::Skipped, reason, String::new())),
             _ if !has_text && (id.is_empty() || !has_details) => {
                 Some((Severity::Error, "The row has no title and no description.", String::new()))

@@ -11,7 +11,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use deskless_auth::keyring::fingerprint;
 use deskless_domain::input::Input;
-use deskless_domain::integrations::import::options::{ColumnField, Source};
+use deskless_domain::integrations::import::options::ColumnField;
 use deskless_domain::tickets::ExternalId;
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
@@ -26,28 +26,8 @@ pub fn given_id(fields: &Fields) -> Option<String> {
     fields.get(ColumnField::ExternalId).map(to_id)
 }
 
-fn hash(id: &str) -> u64 {
+pub fn hash(id: &str) -> u64 {
     BuildHasherDefault::<DefaultHasher>::new().hash_one(id)
-}
-
-/// Which row is imported for each id: its number and its line.
-#[derive(Default)]
-pub struct RowsById(HashMap<u64, (u32, u32)>);
-
-impl RowsById {
-    /// A known system repeats an id only for a later state of the same ticket, so the last row counts. In any other
-    /// file the first one does.
-    pub fn add(&mut self, id: &str, row: u64, place: &str, source: Source) {
-        let line = place.rsplit(' ').next().and_then(|line| line.parse().ok()).unwrap_or_default();
-        if source != Source::Other || !self.0.contains_key(&hash(id)) {
-            self.0.insert(hash(id), (row as u32, line));
-        }
-    }
-
-    /// The line of the row that is imported in place of `row`, if there is one.
-    pub fn other_line(&self, id: &str, row: u64) -> Option<u32> {
-        self.0.get(&hash(id)).filter(|(taken, _)| *taken != row as u32).map(|(_, line)| *line)
-    }
 }
 
 /// Counts how often each text has occurred.

@@ -21,6 +21,7 @@ mod input;
 mod preview;
 mod problems;
 mod release_id;
+mod repeated_ids;
 mod row_kind;
 mod scan;
 mod sources;

@@ -7,10 +7,11 @@ use crate::cells::{Cells, normalize, to_text};
 use crate::columns::{Columns, Fields};
 use crate::dates::{DateOrderDetector, DateParser};
 use crate::directory::Directory;
-use crate::ids::{RowsById, given_id};
+use crate::ids::given_id;
 use crate::input::{Input, InputFile, InputRow, Settings};
 use crate::preview::{ColumnSamples, UnknownValues};
-use crate::row_kind::RowKind;
+use crate::repeated_ids::RowsById;
+use crate::row_kind::{RowKind, skip_reason};
 use crate::ticket::{comment_times, read_priority, read_status};
 use crate::values::{Values, is_number};
 
@@ -83,9 +84,9 @@ impl Findings {
             || columns.has_column(cells, &[ColumnField::Title, ColumnField::Description]);
         self.samples.add(cells, fields);
         if let Some(id) = given_id(fields) {
-            self.rows_by_id.add(&id, self.rows, place, input.profile.source);
+            self.rows_by_id.add(&id, self.rows, place, fields, input.profile.source);
         }
-        if (input.profile.skip_reason)(cells).is_some() {
+        if skip_reason(input.profile, cells, fields).is_some() {
             return;
         }
         self.directory.add_people_of_ticket(cells, input.profile);

@@ -43,3 +43,13 @@ fn a_rows_own_id_is_the_same_under_any_mapping() {
         (&json!("7"), &plain.column("external_id"))
     );
 }
+
+#[test]
+fn a_repeated_id_is_an_error_if_its_rows_are_different_tickets() {
+    let file = |rows: &str| format!("Id,Subject,Requester,Requested\n{rows}").into_bytes();
+    let first = file("1,Lamp,Ida,2026-03-01\n2,Desk,Ida,2026-03-02\n");
+    let second = file("1,Lamp is dark,Ida,2026-03-01\n2,Door,Tom,2026-08-09\n");
+    let read = try_read(&[&first, &second], Settings::default()).unwrap();
+    assert_eq!((read.report.created, read.report.skipped, read.report.failed), (2, 1, 1));
+    assert_eq!(read.report.problems[0].examples[0].detail, "file1, line 3 is taken");
+}

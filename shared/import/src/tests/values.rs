@@ -137,3 +137,9 @@ fn a_ticket_that_is_internal_or_a_draft_has_its_description_as_a_note() {
     assert_eq!(read.column("description"), json!(["A", "B", "c"]));
     assert_eq!(read.count_of("private in its system"), 2);
 }
+
+#[test]
+fn a_row_of_sums_is_skipped_and_a_ticket_called_total_is_not() {
+    let read = read("id,title,status\n1,A,open\n,Total,\nTotal,,2\n");
+    assert_eq!((read.column("title"), read.count_of("sums")), (json!(["A", "Total"]), 1));
+}
