@@ -54,7 +54,8 @@ choice! {
 /// Why an import cannot go on.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema, thiserror::Error)]
 #[error("{message}")]
-#[schema(as = ImportError)]
+// Python has an `ImportError` of its own, so a generated client could not use that name.
+#[schema(as = ImportFailure)]
 pub struct ImportError {
     pub message: String,
     /// The option that settles it, if there is one.
