@@ -92,8 +92,13 @@ fn no_mail_programs_draft_becomes_a_reply() {
 #[test]
 fn sent_mail_alone_is_named_as_such_and_belongs_to_its_recipients() {
     let sent = message(1, DESK, IDA, "Your order", "\nIt is late")
-        + &message(2, DESK, "tom@example.com", "Re: Lamp", "In-Reply-To: <lamp@x>\n\nSorry");
+        + &message(2, DESK, "tom@example.com", "Re: Lamp", "In-Reply-To: <lamp@x>\n\nSorry")
+        + &message(3, DESK, "ana@example.com", "Your bill", "\nAttached")
+        + &message(4, "sam@desk.example", IDA, "Re: Your order", "In-Reply-To: <1@x>\n\nSent");
     let read = read(sent);
-    assert_eq!(read.column("requester_email"), json!(["ida@example.com", "tom@example.com"]));
-    assert!(read.preview.notes[0].contains("only sent mail"));
+    assert_eq!(
+        read.column("requester_email"),
+        json!(["ida@example.com", "tom@example.com", "ana@example.com"])
+    );
+    assert!(read.preview.notes[0].contains("mostly sent mail"));
 }

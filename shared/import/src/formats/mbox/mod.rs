@@ -55,12 +55,13 @@ impl Mbox {
         for (index, file) in files.iter().enumerate() {
             envelopes.extend(read_envelopes(BufReader::new(File::open(&file.path)?), index)?);
         }
-        let is_sent_mail = threads::only_sender(&envelopes).is_some();
+        let is_sent_mail = threads::main_sender(&envelopes).is_some();
         Ok(Self { files: files.to_vec(), threads: threads::group(envelopes), is_sent_mail })
     }
 
     pub fn note(&self) -> Option<String> {
-        let note = "holds only sent mail. Give the inbox with it, or each reply becomes a ticket of its own.";
+        let note =
+            "holds mostly sent mail. Give the inbox with it, or each reply becomes a ticket of its own.";
         self.is_sent_mail.then(|| note.to_owned())
     }
 

@@ -114,7 +114,7 @@ pub fn group(mut envelopes: Vec<Envelope>) -> Vec<Thread> {
 /// The mailbox's own address is the one that takes part in the most messages. Of two that do so equally, it is the
 /// one that more conversations were started with.
 fn own_address(envelopes: &[Envelope]) -> String {
-    if let Some(sender) = only_sender(envelopes) {
+    if let Some(sender) = main_sender(envelopes) {
         return sender.to_owned();
     }
     let mut counts = HashMap::<&str, (usize, usize)>::new();
@@ -133,13 +133,16 @@ fn own_address(envelopes: &[Envelope]) -> String {
         .unwrap_or_default()
 }
 
-/// In a folder of sent mail, one address has written every message, and to several people.
-pub fn only_sender(envelopes: &[Envelope]) -> Option<&str> {
-    let first = envelopes.first()?;
-    let has_one_sender = envelopes.iter().all(|envelope| envelope.from == first.from);
-    let addressees: HashSet<_> =
-        envelopes.iter().filter_map(|envelope| envelope.recipients.first()).collect();
-    (has_one_sender && addressees.len() > 1).then_some(&first.from)
+/// In a folder of sent mail, one address has written three quarters of the messages, and to at least three people.
+pub fn main_sender(envelopes: &[Envelope]) -> Option<&str> {
+    let mut addressees_by_sender = HashMap::<&str, Vec<Option<&String>>>::new();
+    for envelope in envelopes {
+        addressees_by_sender.entry(&envelope.from).or_default().push(envelope.recipients.first());
+    }
+    let mut senders = addressees_by_sender.into_iter();
+    let (sender, addressees) = senders.find(|(_, addressees)| 4 * addressees.len() >= 3 * envelopes.len())?;
+    let people: HashSet<_> = addressees.into_iter().flatten().collect();
+    (people.len() >= 3).then_some(sender)
 }
 
 impl Thread {
