@@ -17,7 +17,7 @@ use crate::ids::{IdAssigner, Ids, given_id};
 use crate::input::{Content, InputRow};
 use crate::problems::RowProblems;
 use crate::repeated_ids::OtherRow;
-use crate::row_kind::{RowKind, SUMS, skip_reason};
+use crate::row_kind::{RowKind, holds_sums};
 use crate::scan::Plan;
 use crate::ticket::{Comment, FileContent, Ticket, TicketReader};
 
@@ -134,12 +134,14 @@ impl Plan {
         content: &Content,
         fields: &Fields,
     ) -> Option<(Severity, &'static str, String)> {
+        if holds_sums(&content.cells, fields) {
+            return Some((Severity::Skipped, "It holds the sums of a table.", String::new()));
+        }
         let profile = self.input.profile;
         let id = given_id(fields).unwrap_or_default();
         let has_text = fields.get(ColumnField::Title).or(fields.get(ColumnField::Description)).is_some();
         let has_details = fields.0.keys().any(|target| *target != Target::Field(ColumnField::ExternalId));
-        match (skip_reason(profile, &content.cells, fields), self.rows_by_id.other_row(&id, number, fields)) {
-            (Some(SUMS), _) => Some((Severity::Skipped, SUMS, String::new())),
+        match ((profile.skip_reason)(&content.cells), self.rows_by_id.other_row(&id, number, fields)) {
             (_, Some(other)) if profile.source == Source::Other => Some((
                 Severity::Error,
                 "An earlier row has the same id.",

@@ -4,7 +4,6 @@ use deskless_domain::integrations::import::options::ColumnField::{Description, T
 
 use crate::cells::{Cells, is_among, is_blank, normalize, to_text};
 use crate::columns::{Columns, Fields};
-use crate::sources::Profile;
 
 const PEOPLE_LISTS: &str = "users user contacts agents customers requesters";
 const GROUP_LISTS: &str = "groups group";
@@ -15,8 +14,6 @@ const SUBJECTS: &str =
     "subject ticketsubject summary shortdescription shortdescriptionvalue fieldssummary requestfieldvalues";
 const ID: &str = "id sysid userid";
 const SUM_LABELS: &str = "total totals grandtotal subtotal sum summe gesamt";
-
-pub const SUMS: &str = "It holds the sums of a table.";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum RowKind {
@@ -71,19 +68,15 @@ impl RowKind {
     }
 }
 
-/// Why a row among the tickets is not to be imported.
-pub fn skip_reason(profile: &Profile, cells: &Cells, fields: &Fields) -> Option<&'static str> {
-    (profile.skip_reason)(cells).or(holds_sums(cells, fields).then_some(SUMS))
-}
-
-/// Such a row has a label and then only numbers. A ticket may be called "Total", so the label must be no title.
-fn holds_sums(cells: &Cells, fields: &Fields) -> bool {
-    let is_number = |text: String| text.parse::<f64>().is_ok();
+/// A table's row of sums has a label and then only numbers. A ticket may be called "Total", so the label must be
+/// no title.
+pub fn holds_sums(cells: &Cells, fields: &Fields) -> bool {
+    let is_amount = |text: String| text.parse::<f64>().is_ok();
     let mut filled = cells.0.iter().filter(|cell| !is_blank(&cell.value)).map(|cell| to_text(&cell.value));
     let has_label = filled.next().is_some_and(|first| is_among(&normalize(&first), SUM_LABELS));
     has_label
-        && filled.all(is_number)
-        && [Title, Description].into_iter().filter_map(|field| fields.text(field)).all(is_number)
+        && filled.all(is_amount)
+        && [Title, Description].into_iter().filter_map(|field| fields.text(field)).all(is_amount)
 }
 
 fn is_person(cells: &Cells) -> bool {

@@ -11,7 +11,7 @@ use crate::ids::given_id;
 use crate::input::{Input, InputFile, InputRow, Settings};
 use crate::preview::{ColumnSamples, UnknownValues};
 use crate::repeated_ids::RowsById;
-use crate::row_kind::{RowKind, skip_reason};
+use crate::row_kind::{RowKind, holds_sums};
 use crate::ticket::{comment_times, read_priority, read_status};
 use crate::values::{Values, is_number};
 
@@ -83,10 +83,13 @@ impl Findings {
         self.has_text_column = self.has_text_column
             || columns.has_column(cells, &[ColumnField::Title, ColumnField::Description]);
         self.samples.add(cells, fields);
+        if holds_sums(cells, fields) {
+            return;
+        }
         if let Some(id) = given_id(fields) {
             self.rows_by_id.add(&id, self.rows, place, fields, input.profile.source);
         }
-        if skip_reason(input.profile, cells, fields).is_some() {
+        if (input.profile.skip_reason)(cells).is_some() {
             return;
         }
         self.directory.add_people_of_ticket(cells, input.profile);

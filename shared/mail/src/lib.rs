@@ -37,6 +37,7 @@ use deskless_domain::tickets::conversation::{Filename, MimeType};
 use deskless_domain::time::Time;
 pub use html::html_to_text;
 use limits::Budget;
+pub use mime::Headers;
 use mime::Part;
 pub use smtp_reply::is_unknown_recipient;
 

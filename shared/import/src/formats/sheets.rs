@@ -10,6 +10,7 @@ use crate::cells::{is_among, normalize};
 const OTHER_CONTENT: &str =
     "note notes comment comments replies conversations internal private templates macros";
 
+#[derive(Clone)]
 pub struct Sheet {
     pub name: String,
     pub is_visible: bool,
@@ -19,10 +20,8 @@ pub struct Sheet {
 /// Returns the sheet with the best header and those that are like it, and then the rest.
 pub fn choose(all: Vec<Sheet>, known: &dyn ColumnNames) -> (Vec<Sheet>, Vec<Sheet>) {
     let best = all.iter().rev().max_by_key(|sheet| (sheet.rank(), sheet.header.score));
-    let is_chosen: Vec<_> =
-        all.iter().map(|sheet| best.is_some_and(|best| sheet.is_like(best, known))).collect();
-    let mut is_chosen = is_chosen.into_iter();
-    all.into_iter().partition(|_| is_chosen.next() == Some(true))
+    let Some(best) = best.cloned() else { return Default::default() };
+    all.into_iter().partition(|sheet| sheet.is_like(&best, known))
 }
 
 impl Sheet {

@@ -10,6 +10,7 @@ use super::{ColumnNames, Row};
 /// The header must be within this many rows of the top.
 pub const PREAMBLE_ROWS: usize = 30;
 
+#[derive(Clone)]
 pub struct Header {
     pub names: Vec<String>,
     /// Counts the rows from 0.

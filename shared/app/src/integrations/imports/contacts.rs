@@ -74,8 +74,22 @@ impl ImportBatch<'_> {
         Ok(self.importer.table.commit(transaction, [event]).await?)
     }
 
-    /// Sets the requester and the participants. A requester who is known only by name stays `present_requester`,
-    /// if that is their name.
+    /// A requester who is known only by name stays `present_requester`, if that is their name.
+    pub(super) async fn requester(
+        &self,
+        imported: &ImportedTicket,
+        present_requester: Option<&Person>,
+        if_missing: IfMissing,
+    ) -> Result<Option<PersonId>> {
+        Ok(match (&imported.requester_email, &imported.requester_name, present_requester) {
+            (Some(email), name, _) => Some(self.contact(email, name.as_ref(), if_missing).await?),
+            (None, Some(name), Some(person)) if has_name(person, name) => Some(person.id),
+            (None, Some(name), _) => Some(retry_on_conflict(|| self.contact_named(name, if_missing)).await?),
+            (None, None, _) => None,
+        })
+    }
+
+    /// Sets the requester and the participants.
     pub(super) async fn set_customers(
         &self,
         ticket: &mut Ticket,
@@ -83,12 +97,7 @@ impl ImportBatch<'_> {
         present_requester: Option<&Person>,
         if_missing: IfMissing,
     ) -> Result<()> {
-        ticket.requester = match (&imported.requester_email, &imported.requester_name, present_requester) {
-            (Some(email), name, _) => Some(self.contact(email, name.as_ref(), if_missing).await?),
-            (None, Some(name), Some(person)) if has_name(person, name) => Some(person.id),
-            (None, Some(name), _) => Some(retry_on_conflict(|| self.contact_named(name, if_missing)).await?),
-            (None, None, _) => None,
-        };
+        ticket.requester = self.requester(imported, present_requester, if_missing).await?;
         ticket.participants.clear();
         for person in &imported.participants {
             let id = self.contact(&person.email, person.name.as_ref(), if_missing).await?;

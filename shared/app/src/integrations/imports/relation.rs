@@ -27,9 +27,12 @@ impl ImportBatch<'_> {
             return Ok(Relation::SameTicket);
         }
         let requester = self.people(stored.requester).await?.pop();
-        let mut sent = stored.clone();
-        self.set_customers(&mut sent, imported, requester.as_ref(), IfMissing::InventId).await?;
-        let is_same_contact = requester.as_ref().zip(sent.requester).map(|(person, id)| person.id == id);
+        let is_same_contact = match &requester {
+            Some(person) => {
+                self.requester(imported, Some(person), IfMissing::InventId).await?.map(|id| id == person.id)
+            }
+            None => None,
+        };
 
         // Version 0.1 misread some files so badly that no field is alike. It found no address in those.
         let has_address = requester.as_ref().is_some_and(|person| person.email.is_some());
