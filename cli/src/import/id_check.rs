@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use deskless_domain::integrations::import::{Comparison, Outcome};
 use deskless_import::Plan;
 
-use super::send::{self, Mode};
+use super::send::{self, RequestFlags};
 use crate::client::{Client, text};
 
 /// The first batch that meets any stored ticket decides, so a repeated import is hardly slowed.
@@ -18,7 +18,7 @@ pub async fn run(client: &Client, plan: Arc<Plan>) -> Result<()> {
     }
     let mut batches = plan.batches(0);
     while let Some(batch) = batches.recv().await.transpose()? {
-        let results = send::batch(client, Mode { dry_run: true, update: false }, &batch).await?;
+        let results = send::batch(client, RequestFlags { dry_run: true, update: false }, &batch).await?;
         let existing =
             batch.parts.iter().zip(&results).filter(|(_, result)| result.outcome == Outcome::Exists);
         let (others, same): (Vec<_>, Vec<_>) =

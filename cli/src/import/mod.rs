@@ -73,10 +73,10 @@ async fn send_all(
         None => Box::new(std::io::sink()),
     };
     write!(problems_file, "{}", Problem::csv_header())?;
-    let mode = send::Mode { dry_run: arguments.dry_run, update: arguments.update };
+    let flags = send::RequestFlags { dry_run: arguments.dry_run, update: arguments.update };
     let mut batches = plan.batches(0);
     while let Some(batch) = batches.recv().await.transpose()? {
-        let results = send::batch(client, mode, &batch).await?;
+        let results = send::batch(client, flags, &batch).await?;
         for problem in tally.add(batch, results) {
             write!(problems_file, "{}", problem.to_csv())?;
         }

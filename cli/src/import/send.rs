@@ -9,16 +9,16 @@ use serde_json::{Value, json};
 use crate::client::{Client, text};
 
 #[derive(Clone, Copy)]
-pub struct Mode {
+pub struct RequestFlags {
     pub dry_run: bool,
     pub update: bool,
 }
 
-pub async fn batch(client: &Client, mode: Mode, batch: &Batch) -> Result<Vec<PartResult>> {
+pub async fn batch(client: &Client, flags: RequestFlags, batch: &Batch) -> Result<Vec<PartResult>> {
     if batch.parts.is_empty() {
         return Ok(Vec::new());
     }
-    let body = json!({"tickets": batch.tickets(), "dry_run": mode.dry_run, "update": mode.update, "skip_invalid_values": true});
+    let body = json!({"tickets": batch.tickets(), "dry_run": flags.dry_run, "update": flags.update, "skip_invalid_values": true});
     let answer = client.post("/api/v1/imports", body).await?;
     let results = answer["data"].as_array().filter(|results| results.len() == batch.parts.len());
     let results = results.context("the answer is no import's; is --url right?")?;

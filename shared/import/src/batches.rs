@@ -16,7 +16,7 @@ use crate::error::{Result, Stop};
 use crate::ids::{IdAssigner, Ids, given_id};
 use crate::input::{Content, InputRow};
 use crate::problems::RowProblems;
-use crate::repeated_ids::OtherRow;
+use crate::repeated_ids::RowWithSameId;
 use crate::row_kind::{RowKind, holds_sums};
 use crate::scan::Plan;
 use crate::ticket::{Comment, FileContent, Ticket, TicketReader};
@@ -147,7 +147,7 @@ impl Plan {
                 "An earlier row has the same id.",
                 format!("{} has the id {id} too", other.place),
             )),
-            (_, Some(OtherRow { place, is_same_ticket: false })) => Some((
+            (_, Some(RowWithSameId { place, is_same_ticket: false })) => Some((
                 Severity::Error,
                 "A later row has the same id, but is another ticket.",
                 format!("{place} is taken"),

@@ -9,21 +9,21 @@ use crate::ids::hash;
 
 #[derive(Default)]
 pub struct RowsById {
-    rows: HashMap<u64, TakenRow>,
+    rows: HashMap<u64, ImportedRow>,
     /// What the rows' places start with, such as `sheet 2025, line`.
     place_starts: Vec<String>,
 }
 
 /// There is one for every ticket, so it is kept small.
-struct TakenRow {
+struct ImportedRow {
     number: u32,
     line: u32,
     place_start: u16,
-    marks: [u16; 2],
+    short_hashes: [u16; 2],
 }
 
 /// The row that is imported in place of another.
-pub struct OtherRow {
+pub struct RowWithSameId {
     pub place: String,
     /// False if both its title and its time of creation differ.
     pub is_same_ticket: bool,
@@ -42,26 +42,30 @@ impl RowsById {
             self.place_starts.push(start.to_owned());
             self.place_starts.len() - 1
         });
-        let row = TakenRow {
+        let row = ImportedRow {
             number: number as u32,
             line: line.parse().unwrap_or_default(),
             place_start: place_start as u16,
-            marks: marks(fields),
+            short_hashes: short_hashes(fields),
         };
         self.rows.insert(hash(id), row);
     }
 
-    pub fn other_row(&self, id: &str, number: u64, fields: &Fields) -> Option<OtherRow> {
+    pub fn other_row(&self, id: &str, number: u64, fields: &Fields) -> Option<RowWithSameId> {
         let taken = self.rows.get(&hash(id)).filter(|taken| taken.number != number as u32)?;
-        Some(OtherRow {
+        Some(RowWithSameId {
             place: format!("{} {}", self.place_starts[usize::from(taken.place_start)], taken.line),
-            is_same_ticket: taken.marks.into_iter().zip(marks(fields)).any(|(one, other)| one == other),
+            is_same_ticket: taken
+                .short_hashes
+                .into_iter()
+                .zip(short_hashes(fields))
+                .any(|(one, other)| one == other),
         })
     }
 }
 
-/// Short hashes of the title and the time of creation.
-fn marks(fields: &Fields) -> [u16; 2] {
+/// Of the title and the time of creation.
+fn short_hashes(fields: &Fields) -> [u16; 2] {
     [ColumnField::Title, ColumnField::CreatedAt]
         .map(|field| hash(&fields.text(field).unwrap_or_default()) as u16)
 }

@@ -14,7 +14,7 @@ use deskless_store::{Table, Transaction, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::contacts::ContactCache;
-use super::relation::Relation;
+use super::ticket_match::TicketMatch;
 use crate::{Error, Result};
 
 const TICKETS_AT_ONCE: usize = 8;
@@ -232,12 +232,12 @@ impl ImportBatch<'_> {
         has_errors: bool,
         result: &mut TicketResult,
     ) -> Result<bool> {
-        let relation = self.relation(imported, stored).await?;
-        if relation == Relation::OtherTicket {
+        let ticket_match = self.ticket_match(imported, stored).await?;
+        if ticket_match == TicketMatch::OtherTicket {
             result.comparison = Some(Comparison::OtherTicket);
             return Ok(false);
         } else if has_errors {
-            return Ok(relation == Relation::SameTicket);
+            return Ok(ticket_match == TicketMatch::SameTicket);
         }
         let compared = self.compare_and_update(imported, stored.id).await?;
         result.comparison = Some(compared.comparison);
@@ -246,7 +246,7 @@ impl ImportBatch<'_> {
             result.warnings.push("The file has text as private that the customer can read here.".to_owned());
         }
         let has_its_requester =
-            relation == Relation::SameTicket || compared.comparison == Comparison::Updated;
+            ticket_match == TicketMatch::SameTicket || compared.comparison == Comparison::Updated;
         Ok(compared.conversation_matches && has_its_requester)
     }
 }

@@ -60,12 +60,12 @@ pub(super) fn keep_missing_values(wanted: &mut Ticket, stored: &Ticket, imported
     keep_unless(!imported.category.as_str().is_empty(), &mut wanted.category, &stored.category);
     keep_unless(!imported.tags.is_empty(), &mut wanted.tags, &stored.tags);
     keep_unless(
-        is_new(imported.created_at, Some(stored.created_at)),
+        is_new_time(imported.created_at, Some(stored.created_at)),
         &mut wanted.created_at,
         &stored.created_at,
     );
     keep_unless(
-        is_new(imported.updated_at, Some(stored.updated_at)),
+        is_new_time(imported.updated_at, Some(stored.updated_at)),
         &mut wanted.updated_at,
         &stored.updated_at,
     );
@@ -81,9 +81,13 @@ pub(super) fn keep_missing_values(wanted: &mut Ticket, stored: &Ticket, imported
         let states = |is_present: bool| is_given.status && is_present;
         let resolved_at = stored.finished_at();
         keep_unless(states(imported.resolution_text.is_some()), &mut wanted.resolution, &stored.resolution);
-        keep_unless(states(is_new(imported.resolved_at, resolved_at)), &mut wanted.resolved_at, &resolved_at);
+        keep_unless(
+            states(is_new_time(imported.resolved_at, resolved_at)),
+            &mut wanted.resolved_at,
+            &resolved_at,
+        );
         if wanted.status == stored.status {
-            let has_closing_time = states(is_new(imported.closed_at, stored.closed_at));
+            let has_closing_time = states(is_new_time(imported.closed_at, stored.closed_at));
             keep_unless(has_closing_time, &mut wanted.closed_at, &stored.closed_at);
         } else if wanted.status.is_closed() {
             wanted.closed_at = wanted.closed_at.max(wanted.resolved_at);
@@ -92,7 +96,7 @@ pub(super) fn keep_missing_values(wanted: &mut Ticket, stored: &Ticket, imported
 }
 
 /// Whether a time is sent, and is not just the stored one cut off after its day, minute or second.
-fn is_new(sent: Option<Time>, stored: Option<Time>) -> bool {
+fn is_new_time(sent: Option<Time>, stored: Option<Time>) -> bool {
     let cut_off = |time: Time| {
         [24 * 60 * 60, 60, 1].map(|unit| Time::from_seconds(time.seconds() - time.seconds().rem_euclid(unit)))
     };

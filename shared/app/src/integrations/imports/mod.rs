@@ -14,9 +14,9 @@ mod derived_id;
 mod existing;
 mod exposure;
 pub mod jobs;
-mod relation;
 mod run;
 mod ticket;
+mod ticket_match;
 mod update;
 
 use deskless_auth::policy::Action;

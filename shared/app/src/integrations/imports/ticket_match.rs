@@ -14,7 +14,7 @@ use crate::Result;
 const TIME_TOLERANCE: Duration = Duration::from_hours(48);
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Relation {
+pub(super) enum TicketMatch {
     SameTicket,
     /// Its requester is someone else, who must not get this ticket's comments.
     OtherRequester,
@@ -22,9 +22,13 @@ pub(super) enum Relation {
 }
 
 impl ImportBatch<'_> {
-    pub(super) async fn relation(&self, imported: &ImportedTicket, stored: &Ticket) -> Result<Relation> {
+    pub(super) async fn ticket_match(
+        &self,
+        imported: &ImportedTicket,
+        stored: &Ticket,
+    ) -> Result<TicketMatch> {
         if imported.row_id.is_some() && imported.row_id == stored.import_row {
-            return Ok(Relation::SameTicket);
+            return Ok(TicketMatch::SameTicket);
         }
         let requester = self.people(stored.requester).await?.pop();
         let is_same_contact = match &requester {
@@ -40,11 +44,11 @@ impl ImportBatch<'_> {
         let has_only_gained_an_address = requester.is_some_and(|person| is_namesake(&person, imported));
         let is_same_person = is_same_contact.map(|is_same| is_same || has_only_gained_an_address);
         Ok(if is_comparable && mostly_differs(imported, stored, is_same_person) {
-            Relation::OtherTicket
+            TicketMatch::OtherTicket
         } else if is_same_contact == Some(false) {
-            Relation::OtherRequester
+            TicketMatch::OtherRequester
         } else {
-            Relation::SameTicket
+            TicketMatch::SameTicket
         })
     }
 }
