@@ -18,8 +18,8 @@ const CHANGES: f64 = 7.0;
 const READS: usize = 20;
 
 // In dollars, on demand in us-east-1.
-const WRITE_UNIT: f64 = 0.625e-6;
-const READ_UNIT: f64 = 0.125e-6;
+pub const WRITE_UNIT: f64 = 0.625e-6;
+pub const READ_UNIT: f64 = 0.125e-6;
 const INVOCATION: f64 = 0.2e-6;
 const GB_SECOND: f64 = 0.000_016_666_7;
 const HTTP_REQUEST: f64 = 1e-6;
@@ -49,7 +49,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         for (index, author) in [&agent, &customer, &agent, &customer].into_iter().enumerate() {
             stack.settle().await?;
             author
-                .post(&format!("{path}/comments"), &json!({"body": questions.nth(5 * n + 1 + index)}))
+                .post(&format!("{path}/comments"), &json!({"body": questions.message(5 * n + 1 + index)}))
                 .await?;
         }
         stack.settle().await?;

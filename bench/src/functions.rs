@@ -35,7 +35,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         );
     }
     for n in 0..100 {
-        owner.post(&format!("{ticket}/comments"), &json!({"body": questions.nth(n)})).await?;
+        owner.post(&format!("{ticket}/comments"), &json!({"body": questions.message(n)})).await?;
     }
     let file = owner
         .post(

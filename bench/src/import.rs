@@ -14,8 +14,6 @@ use crate::process::{Server, command, mebibytes};
 use crate::questions::Questions;
 
 const ROWS: usize = 100_000;
-/// About a hundred words.
-const QUESTIONS_PER_MESSAGE: usize = 8;
 
 pub async fn run(questions: &Questions) -> Result<()> {
     let folder = tempfile::tempdir()?;
@@ -46,17 +44,12 @@ pub async fn run(questions: &Questions) -> Result<()> {
     Ok(())
 }
 
-fn message(questions: &Questions, n: usize) -> String {
-    let first = n * QUESTIONS_PER_MESSAGE;
-    (first..first + QUESTIONS_PER_MESSAGE).map(|n| questions.nth(n)).collect::<Vec<_>>().join(" ")
-}
-
 /// It has no ids, which takes the most memory.
 fn write_csv(path: &Path, questions: &Questions) -> Result<()> {
     let mut file = csv::Writer::from_path(path)?;
     file.write_record(["Subject", "Description", "Email"])?;
     for n in 0..ROWS {
-        file.write_record([questions.nth(n), &message(questions, n), &format!("customer{n}@example.com")])?;
+        file.write_record([questions.title(n), questions.message(n), format!("customer{n}@example.com")])?;
     }
     Ok(file.flush()?)
 }
@@ -66,9 +59,9 @@ fn write_json_lines(path: &Path, questions: &Questions) -> Result<()> {
     let mut file = BufWriter::new(File::create(path)?);
     for n in 0..ROWS {
         let ticket = json!({
-            "id": n, "subject": questions.nth(n), "description": message(questions, n), "via": {"channel": "web"},
+            "id": n, "subject": questions.title(n), "description": questions.message(n), "via": {"channel": "web"},
             "requester": {"id": n, "name": format!("Customer {n}"), "email": format!("customer{n}@example.com")},
-            "comments": [{"author_id": n, "public": true, "body": message(questions, n + 1)}],
+            "comments": [{"author_id": n, "public": true, "body": questions.message(n + 1)}],
         });
         writeln!(file, "{ticket}")?;
     }

@@ -8,6 +8,7 @@ mod functions;
 mod growth;
 mod import;
 mod inbox;
+mod indexing;
 mod lambda;
 mod local;
 mod meter;
@@ -45,6 +46,8 @@ enum Part {
     Local,
     /// From 10,000 to 100,000 tickets in one company
     Growth,
+    /// What keeping the search index costs for each message
+    Indexing,
     /// The console's inbox, from 100 to 15,000 unfinished tickets
     Inbox,
     /// The memory that `deskless import` takes for 100,000 rows
@@ -65,6 +68,7 @@ async fn main() -> Result<()> {
             Part::Functions => functions::run(&questions).await?,
             Part::Local => local::run(&questions, beside).await?,
             Part::Growth => growth::run(&questions).await?,
+            Part::Indexing => indexing::run(&questions).await?,
             Part::Inbox => inbox::run(&questions).await?,
             Part::Import => import::run(&questions).await?,
             Part::Cost => cost::run(&questions).await?,

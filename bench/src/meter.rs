@@ -9,11 +9,16 @@ use serde_json::Value;
 
 use crate::api::text;
 
+/// A call for the search index contains one of these.
+const SEARCH_INDEX_KEYS: [&str; 2] = ["#TERM#", "\"TERMS\""];
+
 pub struct CapacityUse {
     pub function: &'static str,
     pub is_write: bool,
     /// The type of the first item that it put.
     pub item_type: String,
+    /// Whether it reads or writes the search index, or one of its jobs.
+    pub is_search_index: bool,
     pub units: f64,
 }
 
@@ -57,6 +62,8 @@ impl Interceptor for Meter {
         call.body = request.to_string().into();
         let (function, is_write) = (call.function, !["BatchGetItem", "Query"].contains(&&*call.operation));
         let item_type = text(&request["Item"]["type"]["S"]).to_owned();
+        let body = String::from_utf8_lossy(&call.body);
+        let is_search_index = SEARCH_INDEX_KEYS.iter().any(|key| body.contains(key));
         Box::pin(async move {
             let response = engine.handle(call).await;
             let consumed =
@@ -64,7 +71,13 @@ impl Interceptor for Meter {
             // A write whose condition fails reports no capacity, but AWS still charges for it.
             let units = consumed.get(0).unwrap_or(&consumed)["CapacityUnits"].as_f64().unwrap_or(1.0);
             meter.uses().iter_mut().for_each(|uses| {
-                uses.push(CapacityUse { function, is_write, item_type: item_type.clone(), units })
+                uses.push(CapacityUse {
+                    function,
+                    is_write,
+                    item_type: item_type.clone(),
+                    is_search_index,
+                    units,
+                })
             });
             response
         })

@@ -5,6 +5,9 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
+/// A message has questions added until it has this many words, which makes about a hundred on average.
+const MIN_MESSAGE_WORDS: usize = 92;
+
 pub struct Questions(Vec<String>);
 
 impl Questions {
@@ -17,18 +20,28 @@ impl Questions {
         Ok(Self(questions))
     }
 
-    /// Twelve words each, of which a few are common and most are rare, as in real text.
+    /// Questions of twelve words each, of which a few are common and most are rare, as in real text.
     pub fn invented() -> Self {
         let mut random = fastrand::Rng::with_seed(1);
         let mut question = || [(); 12].map(|()| format!("w{:.0}", 3000_f64.powf(random.f64()))).join(" ");
         Self((0..10_000).map(|_| question()).collect())
     }
 
-    pub fn nth(&self, n: usize) -> &str {
-        &self.0[n % self.0.len()]
+    pub fn title(&self, n: usize) -> String {
+        self.0[n % self.0.len()].chars().take(200).collect()
+    }
+
+    /// Questions picked at random and joined. The same `n` gives the same message.
+    pub fn message(&self, n: usize) -> String {
+        let mut random = fastrand::Rng::with_seed(n as u64);
+        let mut words = Vec::new();
+        while words.len() < MIN_MESSAGE_WORDS {
+            words.extend(self.0[random.usize(..self.0.len())].split_whitespace());
+        }
+        words.join(" ")
     }
 
     pub fn ticket(&self, n: usize) -> Value {
-        json!({"title": self.nth(n).chars().take(200).collect::<String>(), "description": self.nth(n)})
+        json!({"title": self.title(n), "description": self.message(n)})
     }
 }
