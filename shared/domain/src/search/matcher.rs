@@ -1,0 +1,202 @@
+//! Deciding whether a ticket matches a query, by reading its texts.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use super::document::SearchDocument;
+use super::language::Language;
+use super::query::{Clause, SearchQuery};
+use super::snippet::{Occurrence, Snippet};
+use super::ticket_text::{TextSource, TicketText};
+use super::tokens::{Token, tokens};
+use crate::text::one_line;
+use crate::tickets::Ticket;
+
+/// Why a ticket was found.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SearchMatch {
+    pub title: Snippet,
+    pub snippet: Snippet,
+    pub source: TextSource,
+}
+
+/// Is given the texts of one ticket until it has found every clause. It must be given only what the caller may
+/// read.
+pub struct Matcher<'q> {
+    clauses: Vec<ClauseState<'q>>,
+    language: Language,
+    title: Snippet,
+    best: Option<BestText>,
+}
+
+struct ClauseState<'q> {
+    clause: &'q Clause,
+    forms: Vec<String>,
+    is_found: bool,
+    is_in_title: bool,
+}
+
+struct BestText {
+    /// How many clauses it has that the title lacks, and how many in all.
+    score: (usize, usize),
+    source: TextSource,
+    snippet: Snippet,
+}
+
+/// A text with its tokens. Their stems are worked out only if a clause needs them.
+struct Analyzed {
+    text: String,
+    tokens: Vec<Token>,
+    stems: OnceCell<Vec<Option<String>>>,
+}
+
+impl<'q> Matcher<'q> {
+    /// Starts with the ticket's number and title.
+    pub fn new(query: &'q SearchQuery, language: Language, ticket: &Ticket) -> Self {
+        let state = |clause: &'q Clause| ClauseState {
+            clause,
+            forms: clause.forms(language),
+            is_found: clause.ticket_number() == Some(ticket.number()),
+            is_in_title: false,
+        };
+        let clauses = query.clauses.iter().map(state).collect();
+        let mut matcher = Self { clauses, language, title: Snippet::default(), best: None };
+        let (title, occurrences) = matcher.find_in(ticket.title.as_str());
+        for occurrence in &occurrences {
+            matcher.clauses[occurrence.clause].is_in_title = true;
+        }
+        matcher.title = Snippet::whole(title, &occurrences);
+        matcher
+    }
+
+    pub fn add(&mut self, text: &TicketText) {
+        if text.source == TextSource::Title {
+            return;
+        }
+        let (line, occurrences) = self.find_in(&text.text);
+        let occurs = |index: &usize| occurrences.iter().any(|occurrence| occurrence.clause == *index);
+        let found: Vec<_> =
+            (0..self.clauses.len()).filter(occurs).map(|index| &self.clauses[index]).collect();
+        let score = (found.iter().filter(|state| !state.is_in_title).count(), found.len());
+        if self.best.as_ref().is_none_or(|best| score > best.score) {
+            let snippet = Snippet::around(&line, &occurrences);
+            self.best = Some(BestText { score, source: text.source, snippet });
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.clauses.iter().all(|state| state.is_found)
+    }
+
+    /// Whether the ticket's document has the words of every clause that is still missing.
+    pub fn may_complete_with(&self, document: &SearchDocument, for_staff: bool) -> bool {
+        let missing = self.clauses.iter().filter(|state| !state.is_found);
+        let mut lookups = missing.flat_map(|state| state.clause.lookups(document.language));
+        lookups.all(|lookups| document.has(&lookups, for_staff))
+    }
+
+    /// `None` unless every clause was found.
+    pub fn finish(self) -> Option<SearchMatch> {
+        if !self.is_complete() {
+            return None;
+        }
+        // A ticket that is found only by its number shows the start of its first text.
+        let is_in_title = self.clauses.iter().any(|state| state.is_in_title);
+        let best = self.best.filter(|best| best.score.1 > 0 || !is_in_title);
+        let (source, snippet) =
+            best.map_or_else(|| (TextSource::Title, self.title.clone()), |best| (best.source, best.snippet));
+        Some(SearchMatch { title: self.title, snippet, source })
+    }
+
+    /// Marks the clauses that occur in `text` as found. Returns the text as one line, and their places in that.
+    fn find_in(&mut self, text: &str) -> (String, Vec<Occurrence>) {
+        let text = one_line(text);
+        let analyzed = Analyzed { tokens: tokens(&text), text, stems: OnceCell::new() };
+        let mut occurrences = Vec::new();
+        for (clause, state) in self.clauses.iter_mut().enumerate() {
+            let ranges = match state.clause.single_word() {
+                Some(_) => state.find_word(&analyzed, self.language),
+                None => state.find_phrase(&analyzed.tokens),
+            };
+            state.is_found |= !ranges.is_empty();
+            occurrences.extend(ranges.into_iter().map(|range| Occurrence { clause, range }));
+        }
+        occurrences.sort_by_key(|occurrence| occurrence.range.start);
+        (analyzed.text, occurrences)
+    }
+}
+
+impl ClauseState<'_> {
+    fn find_word(&self, analyzed: &Analyzed, language: Language) -> Vec<Range<usize>> {
+        let Analyzed { text, tokens, stems } = analyzed;
+        let stems = stems.get_or_init(|| tokens.iter().map(|token| language.stem(token, text)).collect());
+        let prefix = self.forms.first().filter(|_| self.clause.ends_in_prefix);
+        let is_wanted =
+            |form: &String| self.forms.contains(form) || prefix.is_some_and(|start| form.starts_with(start));
+        let found = tokens
+            .iter()
+            .zip(stems)
+            .filter(|(token, stem)| is_wanted(&token.word) || stem.as_ref().is_some_and(is_wanted));
+        found.map(|(token, _)| token.range.clone()).collect()
+    }
+
+    fn find_phrase(&self, tokens: &[Token]) -> Vec<Range<usize>> {
+        let wanted = &self.clause.tokens;
+        let last = wanted.len() - 1;
+        let is_same = |(index, (token, wanted)): (usize, (&Token, &Token))| {
+            let is_prefix = index == last && self.clause.ends_in_prefix;
+            let has_word = token.word == wanted.word || (is_prefix && token.word.starts_with(&wanted.word));
+            has_word && (token.joins_previous || !wanted.joins_previous)
+        };
+        let found =
+            tokens.windows(wanted.len()).filter(|run| run.iter().zip(wanted).enumerate().all(is_same));
+        found.map(|run| run[0].range.start..run[last].range.end).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::id::{CompanyId, TicketId};
+    use crate::input::Input;
+    use crate::time::Time;
+
+    /// The snippet for ticket 31, with its highlights in brackets.
+    fn snippet(query: &str, title: &str, description: &str) -> Option<String> {
+        let company = CompanyId::generate();
+        let ticket = Ticket {
+            id: TicketId::new(company, 31).unwrap(),
+            title: Input::parse(title).unwrap(),
+            description: Input::parse(description).unwrap(),
+            ..Ticket::draft(company, Time::from_seconds(0))
+        };
+        let query = SearchQuery::parse(query).unwrap();
+        let mut matcher = Matcher::new(&query, Language::English, &ticket);
+        TicketText::of_ticket(&ticket, |_| true).iter().for_each(|text| matcher.add(text));
+        Some(matcher.finish()?.snippet.bracketed())
+    }
+
+    #[test]
+    fn every_clause_must_occur_and_the_snippet_shows_where() {
+        let description = "The battery of order LC-10610\nis flat. 田中、さん";
+        for (query, expected) in [
+            ("batteries", Some("The [battery] of order LC-10610 is flat. 田中、さん")),
+            ("flat BATT", Some("The [battery] of order LC-10610 is [flat]. 田中、さん")),
+            ("batt flat", None),
+            ("lc-10610", Some("The battery of order [LC-10610] is flat. 田中、さん")),
+            ("LC-1061", None),
+            ("10610-LC", None),
+            ("\"10610 is flat\"", Some("The battery of order LC-[10610 is flat]. 田中、さん")),
+            ("\"batteries\"", None),
+            ("\"brakes the\"", None),
+            ("brake", Some("New [brakes]")),
+            ("brake order", Some("The battery of [order] LC-10610 is flat. 田中、さん")),
+            ("31", Some("The battery of order LC-10610 is flat. 田中、さん")),
+            ("3", None),
+            ("田中", Some("The battery of order LC-10610 is flat. [田中]、さん")),
+            ("中さ", None),
+        ] {
+            assert_eq!(snippet(query, "New brakes", description).as_deref(), expected, "{query}");
+        }
+    }
+}
