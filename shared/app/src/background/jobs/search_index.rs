@@ -1,0 +1,54 @@
+//! The jobs that work on the search index.
+
+use deskless_domain::id::{CompanyId, PersonId, TicketId};
+use deskless_domain::jobs::Progress;
+use deskless_domain::tickets::Ticket;
+use deskless_store::{Pagination, lists};
+use futures::{StreamExt, TryStreamExt, stream};
+
+use super::step::{STEP_SIZE, Step, next_ticket_numbers};
+use crate::search::indexing::{IndexTrigger, index_ticket};
+use crate::search::merging;
+use crate::{Result, Worker};
+
+const TICKETS_AT_ONCE: usize = 8;
+
+pub(super) async fn maintain_search_index(worker: &Worker, company: CompanyId) -> Result<Step> {
+    Ok(if merging::maintain(worker, company).await? { Step::More } else { Step::Done })
+}
+
+pub(super) async fn index_requested_tickets(
+    worker: &Worker,
+    person: PersonId,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let ids = |ticket| Some(worker.system.open(ticket)).map(|ticket: Ticket| (ticket.company, ticket.id));
+    let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
+    let page = worker.table.page(&lists::requested_by(person), pagination, ids).await?;
+    let next = page.next.clone();
+    index_tickets(worker, page.into_items().collect(), next, progress).await
+}
+
+pub(super) async fn index_company(
+    worker: &Worker,
+    company: CompanyId,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let (numbers, next) = next_ticket_numbers(worker, company, progress.position.clone()).await?;
+    let tickets = numbers.filter_map(|number| Some((company, TicketId::new(company, number)?)));
+    index_tickets(worker, tickets.collect(), next, progress).await
+}
+
+/// Indexes one step's tickets, and moves on to the position `next`.
+async fn index_tickets(
+    worker: &Worker,
+    tickets: Vec<(CompanyId, TicketId)>,
+    next: Option<String>,
+    progress: &mut Progress,
+) -> Result<Step> {
+    let index =
+        |(company, id)| index_ticket(worker, worker.table.loader(), company, id, IndexTrigger::Edited);
+    stream::iter(tickets).map(index).buffer_unordered(TICKETS_AT_ONCE).try_collect::<()>().await?;
+    progress.position = next;
+    Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
+}

@@ -1,0 +1,44 @@
+//! Reading the comments and files of a ticket that search looks at.
+
+use deskless_auth::policy::Protected;
+use deskless_domain::id::TicketId;
+use deskless_domain::tickets::conversation::{Attachment, Comment};
+use deskless_store::{ListQuery, Page, Pagination, Record, Table, lists};
+
+use crate::Result;
+
+/// Later comments and files are not searched, which bounds the work for one ticket.
+const MAX_SEARCHED: usize = 500;
+
+pub(crate) async fn searched_comments(
+    table: &Table,
+    ticket: TicketId,
+    with_internal: bool,
+) -> Result<Vec<Protected<Comment>>> {
+    read_first(table, |with_internal| lists::comments(ticket, with_internal), with_internal).await
+}
+
+pub(crate) async fn searched_files(
+    table: &Table,
+    ticket: TicketId,
+    with_internal: bool,
+) -> Result<Vec<Protected<Attachment>>> {
+    read_first(table, |with_internal| lists::attachments(ticket, with_internal), with_internal).await
+}
+
+/// A public record may be returned twice.
+async fn read_first<T: Record>(
+    table: &Table,
+    list: impl Fn(bool) -> ListQuery<T>,
+    with_internal: bool,
+) -> Result<Vec<T::Read>> {
+    let first_page = Pagination::new(None, MAX_SEARCHED);
+    let all = table.page(&list(with_internal).read_only(), first_page.clone(), Some).await?;
+    // Internal records must not push public ones out, or a customer could tell that they are there.
+    let public = if with_internal && all.next.is_some() {
+        table.page(&list(false).read_only(), first_page, Some).await?
+    } else {
+        Page::default()
+    };
+    Ok(public.into_items().chain(all.into_items()).collect())
+}
