@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::api::text;
 
 /// A call for the search index contains one of these.
-const SEARCH_INDEX_KEYS: [&str; 2] = ["#TERM#", "\"TERMS\""];
+const SEARCH_INDEX_KEYS: [&str; 3] = ["SEARCH\"", "#SEGMENTS", "maintain_search_index"];
 
 pub struct CapacityUse {
     pub function: &'static str,

@@ -8,6 +8,7 @@ use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef};
 use deskless_domain::mail::MailName;
 use deskless_domain::mail::quota::DailyMailLimit;
+use deskless_domain::search::Language;
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time::Time;
 use deskless_domain::time_zone::TimeZoneName;
@@ -46,6 +47,7 @@ struct Company {
     agent_scope: AgentScope,
     agents_assign: bool,
     time_zone: String,
+    search_language: Language,
     /// How many emails it may send in a day. Null for no limit.
     daily_mail_limit: Option<u32>,
     plan: String,
@@ -72,6 +74,7 @@ impl Company {
             agent_scope: company.agent_scope,
             agents_assign: company.agents_assign,
             time_zone: company.time_zone.to_string(),
+            search_language: company.search_language,
             daily_mail_limit: company.daily_mail_limit.map(|limit| limit.0),
             plan: company.plan.into(),
             status: company.status,
@@ -101,6 +104,8 @@ fields! {
         agents_assign: bool,
         /// Where days begin in filters. `UTC` by default.
         time_zone: TimeZoneName,
+        /// The language whose word forms `search` finds. `english` by default. A change indexes every ticket again.
+        search_language: Language,
         /// For a superuser's edit. Null removes the limit.
         daily_mail_limit: Option<DailyMailLimit>,
         /// For a superuser's edit.
@@ -124,6 +129,7 @@ impl From<CompanyBody> for CompanyFields {
             agent_scope: body.agent_scope,
             agents_assign: body.agents_assign,
             time_zone: body.time_zone,
+            search_language: body.search_language,
             daily_mail_limit: body.daily_mail_limit,
             plan: body.plan,
             status: body.status,

@@ -162,6 +162,20 @@ pub enum MaintenanceJob {
         company: CompanyId,
         import: ImportId,
     },
+    /// Indexes the tickets that a person requested again, after their name or address has changed.
+    IndexRequestedTickets {
+        person: PersonId,
+    },
+    /// Indexes all of a company's tickets again, after its search language has changed.
+    IndexCompany {
+        company: CompanyId,
+    },
+    /// Takes removed terms out of a company's search index, does the merges that are too large for the stream,
+    /// and deletes unused segments. All work that is asked for shortly before `at` shares one job.
+    MaintainSearchIndex {
+        company: CompanyId,
+        at: Time,
+    },
     /// Makes the emails that wait for a company's daily limit due, after the limit has changed.
     ResumeDelayedEmails {
         company: CompanyId,
@@ -275,10 +289,8 @@ impl Task {
             (EventKind::MailDomainDeleted, _, Some(company)) => {
                 vec![Self::Domain(DomainJob::Release { company })]
             }
-            (EventKind::CompanyUpdated, Subject::Company(company), _)
-                if details.change(FieldName::DailyMailLimit).is_some_and(|limit| !limit.from.is_null()) =>
-            {
-                vec![Self::Maintenance(MaintenanceJob::ResumeDelayedEmails { company })]
+            (EventKind::CompanyUpdated, Subject::Company(company), _) => {
+                Self::for_company_edit(details, company)
             }
             (EventKind::InvitationCreated, Subject::Invitation(invitation), Some(company)) => {
                 vec![Self::Mail(EmailJob::Invitation { company, invitation })]
@@ -324,6 +336,14 @@ impl Task {
             (_, Subject::Person(person), _) => Self::for_person_event(event, person),
             _ => Vec::new(),
         }
+    }
+
+    fn for_company_edit(details: &NewEvent, company: CompanyId) -> Vec<Self> {
+        let limit = details.change(FieldName::DailyMailLimit).filter(|limit| !limit.from.is_null());
+        let resume = limit.map(|_| MaintenanceJob::ResumeDelayedEmails { company });
+        let index =
+            details.change(FieldName::SearchLanguage).map(|_| MaintenanceJob::IndexCompany { company });
+        resume.into_iter().chain(index).map(Self::Maintenance).collect()
     }
 
     fn for_ticket_event(event: &Event, ticket: TicketId) -> Vec<Self> {
@@ -376,8 +396,17 @@ impl Task {
         let erase = (details.kind == EventKind::PersonErased && event.actor != Actor::System)
             .then_some(Self::Maintenance(MaintenanceJob::ErasePerson { person, by_admin: by_another }));
 
-        unassign.into_iter().chain(by_kind).chain(withdraw).chain(erase).collect()
+        let index = changes_name_or_address(details)
+            .then_some(Self::Maintenance(MaintenanceJob::IndexRequestedTickets { person }));
+
+        unassign.into_iter().chain(by_kind).chain(withdraw).chain(erase).chain(index).collect()
     }
+}
+
+fn changes_name_or_address(details: &NewEvent) -> bool {
+    let fields = [FieldName::FirstName, FieldName::LastName, FieldName::Username, FieldName::Email];
+    details.kind != EventKind::PersonCreated
+        && fields.into_iter().any(|field| details.change(field).is_some())
 }
 
 /// Whether the person leaves the company, or is demoted, deactivated or deleted.

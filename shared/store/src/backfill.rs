@@ -28,7 +28,7 @@ impl Table {
         let row_action = match QueueRow::to_store(ticket).as_ref().map(encode).transpose()? {
             row if row.as_ref() == stored.get(&row_key) => None,
             Some(row) => Some(self.put_action(row, Condition::Any)?),
-            None => Some(self.delete_action(row_key)?),
+            None => Some(self.delete_action(row_key, Condition::Any)?),
         };
         self.backfill_keys(ticket, &stored, row_action.into_iter().collect()).await
     }
@@ -59,15 +59,16 @@ impl Table {
         self.send_transaction(actions).await
     }
 
-    /// Records that all of the company's tickets have their queue rows. No event is written.
-    pub async fn finish_queue_backfill(
+    /// Records that all of the company's tickets have their queue rows and search documents. No event is written.
+    pub async fn finish_company_backfill(
         &self,
         system: SystemAccess,
         company: &Company,
         now: Time,
     ) -> Result<()> {
         let mut transaction = Transaction::new(system.grant(Some(company.id)), now);
-        transaction.update(company, &mut Company { has_queue_rows: true, ..company.clone() })?;
+        let mut finished = Company { has_queue_rows: true, has_search_documents: true, ..company.clone() };
+        transaction.update(company, &mut finished)?;
         self.transact(transaction).await
     }
 }

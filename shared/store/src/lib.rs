@@ -45,6 +45,7 @@ pub use records::{
     event_in, keys, lists,
 };
 pub use retry::Backoff;
+pub use search::{IndexUpdate, LegacyTerms, MergeLimits, MergeOutcome, StoredDocument, TicketSet};
 pub use table::Table;
 pub use ticket_contents::TicketContents;
 pub use transaction::Transaction;

@@ -20,7 +20,7 @@ use futures::{FutureExt, StreamExt, TryStreamExt, future, stream};
 use crate::encoding::{decode, decode_fields, string, text};
 use crate::item::{IndexPartition, Item, PrimaryKey};
 use crate::records::ticket;
-use crate::search::TermFilter;
+use crate::search::{TermFilter, TicketSet};
 use crate::table::BATCH_READ;
 use crate::{Record, Result, Table};
 
@@ -40,9 +40,10 @@ pub struct ListQuery<T> {
     /// The lowest and highest position to read, both inclusive.
     pub(crate) range: (String, String),
     pub(crate) term_filter: Option<TermFilter>,
-    /// The first candidates, if [`Table::most_selective`] has already read them. They are valid only for the
+    pub(crate) among: Option<TicketSet>,
+    /// The first candidates, if [`Table::prefetch_if_short`] has already read them. They are valid only for the
     /// pagination that it was given.
-    pub(crate) prefetched: Option<Candidates>,
+    prefetched: Option<Candidates>,
     record: PhantomData<fn() -> T>,
 }
 
@@ -60,6 +61,8 @@ pub(crate) enum Partition {
     },
     /// Keys that are already in memory, by position. They are read in ascending order.
     Keys(BTreeMap<String, PrimaryKey>),
+    /// Tickets that the search index has found. They are read highest number first.
+    Tickets(TicketSet),
 }
 
 /// Which page to read.
@@ -92,15 +95,22 @@ pub(crate) struct Row {
     item: Option<Item>,
 }
 
+impl Row {
+    pub fn at(key: Option<PrimaryKey>, position: String) -> Self {
+        Self { position, key, item: None }
+    }
+}
+
 impl Partition {
     /// Turns an item that a query of this partition returned into a candidate row.
     fn row(&self, position: String, item: Item) -> Row {
         match self {
-            Self::Index(_) | Self::Keys(_) => Row { position, key: Some(PrimaryKey::of(&item)), item: None },
+            Self::Index(_) | Self::Keys(_) | Self::Tickets(_) => {
+                Row::at(Some(PrimaryKey::of(&item)), position)
+            }
             Self::Table { .. } => Row { position, key: None, item: Some(item) },
             Self::Pointers { company_number, .. } => {
-                let key = ticket::at_position(*company_number, &position);
-                Row { position, key, item: None }
+                Row::at(ticket::at_position(*company_number, &position), position)
             }
         }
     }
@@ -175,6 +185,7 @@ impl<T> ListQuery<T> {
             is_read_only: false,
             range,
             term_filter: None,
+            among: None,
             prefetched: None,
             record: PhantomData,
         }
@@ -195,6 +206,11 @@ impl<T> ListQuery<T> {
         self
     }
 
+    /// If so, nearly all of its candidates pass the term filter.
+    fn is_from_search_index(&self) -> bool {
+        self.among.is_some() || matches!(self.partitions[..], [Partition::Tickets(_)])
+    }
+
     fn order(&self, a: &str, b: &str) -> std::cmp::Ordering {
         if self.descending { b.cmp(a) } else { a.cmp(b) }
     }
@@ -213,7 +229,10 @@ impl<T> ListQuery<T> {
     fn contains(&self, item: &Item) -> bool {
         self.partitions.iter().any(|source| match source {
             Partition::Index(list) => text(item, &list.index.pk()) == list.pk,
-            Partition::Table { .. } | Partition::Pointers { .. } | Partition::Keys(_) => true,
+            Partition::Table { .. }
+            | Partition::Pointers { .. }
+            | Partition::Keys(_)
+            | Partition::Tickets(_) => true,
         })
     }
 }
@@ -239,13 +258,16 @@ impl Table {
         let mut fetch_count = single_pass_rows.unwrap_or(limit);
         let mut prefetched = list.prefetched.clone();
         loop {
-            let (candidates, resume) = match prefetched.take() {
-                Some(prefetched) => take_first(prefetched, fetch_count),
-                None => self.candidates(list, last_position.as_deref(), fetch_count).await?,
+            let after = last_position.as_deref();
+            let (candidates, resume) = match (prefetched.take(), &list.among) {
+                (Some(prefetched), _) => take_first(prefetched, fetch_count),
+                (None, Some(tickets)) => self.candidates_among(list, tickets, after, fetch_count).await?,
+                (None, None) => self.candidates(list, after, fetch_count).await?,
             };
+            let in_parallel = single_pass_rows.is_some() || list.is_from_search_index();
             let mut batches = stream::iter(candidates)
                 .chunks(BATCH_READ)
-                .map(|batch| self.load_rows(list, batch, single_pass_rows.is_some()))
+                .map(|batch| self.load_rows(list, batch, in_parallel))
                 .buffered(CONCURRENT_BATCHES);
             while let Some(batch) = batches.try_next().await? {
                 for Row { position, item, .. } in batch {
@@ -274,6 +296,19 @@ impl Table {
                 return Ok(Page { rows, next: last_position });
             }
         }
+    }
+
+    /// Reads the first keys of `list`, and returns whether they are all that it has left. If so, the next
+    /// [`Table::page`] with the same `pagination` uses them.
+    pub async fn prefetch_if_short<T>(
+        &self,
+        list: &mut ListQuery<T>,
+        pagination: &Pagination,
+    ) -> Result<bool> {
+        let count = pagination.single_pass_rows.unwrap_or(BATCH_READ);
+        let candidates = self.candidates(list, pagination.after.as_deref(), count).await?;
+        list.prefetched = Some(candidates).filter(|(_, resume)| resume.is_none());
+        Ok(list.prefetched.is_some())
     }
 
     /// Reads every record of a list. Use this only for lists that are known to be short.
@@ -353,6 +388,7 @@ impl Table {
             Partition::Table { pk, prefix } => (None, pk, prefix.as_str()),
             Partition::Pointers { pk, .. } => (None, pk, ""),
             Partition::Keys(keys) => return Ok(keys_from(keys, after, limit)),
+            Partition::Tickets(tickets) => return Ok(tickets.rows(after, limit)),
         };
         let (pk, sk) =
             index.map_or_else(|| ("pk".to_owned(), "sk".to_owned()), |index| (index.pk(), index.sk()));
@@ -413,13 +449,12 @@ impl Table {
 /// Up to `limit` rows of a [`Partition::Keys`], starting at `after` itself.
 fn keys_from(keys: &BTreeMap<String, PrimaryKey>, after: Option<&str>, limit: usize) -> Candidates {
     let rows = keys.range(after.unwrap_or_default().to_owned()..).take(limit + 1);
-    let rows =
-        rows.map(|(position, key)| Row { position: position.clone(), key: Some(key.clone()), item: None });
+    let rows = rows.map(|(position, key)| Row::at(Some(key.clone()), position.clone()));
     take_first((rows.collect(), None), limit)
 }
 
 /// Keeps the first `count` rows. If that drops any, the list continues after the last one kept.
-fn take_first((mut rows, resume): Candidates, count: usize) -> Candidates {
+pub(crate) fn take_first((mut rows, resume): Candidates, count: usize) -> Candidates {
     if rows.len() <= count {
         return (rows, resume);
     }

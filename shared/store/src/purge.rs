@@ -19,7 +19,7 @@ use crate::{Bucket, ObjectKey, Record, Result, Table, search};
 
 impl Table {
     /// Deletes a ticket and everything that is stored under it, including files. Unless `everything` is set,
-    /// the items that the audit log and the counters need are kept.
+    /// the items that the audit log, the counters and the search index need are kept.
     pub async fn purge_ticket(
         &self,
         system: SystemAccess,
@@ -28,20 +28,19 @@ impl Table {
         number: u64,
         everything: bool,
     ) -> Result<()> {
+        const KEPT: [&str; 3] = [Event::TYPE, TicketCounters::TYPE, search::StoredDocument::TYPE];
         let mut pages = self.partition(ticket::partition(company_number, number));
         while let Some(page) = pages.try_next().await? {
             let items: Vec<_> = page
                 .items()
                 .iter()
-                .filter(|item| {
-                    everything || ![Event::TYPE, TicketCounters::TYPE].contains(&text(item, "type"))
-                })
+                .filter(|item| everything || !KEPT.contains(&text(item, "type")))
                 .collect();
             for item in &items {
                 if let Some(file) = decode::<Attachment>(Item::clone(item))? {
                     bucket.delete(system, &ObjectKey::file(file.ticket, file.id)).await?;
                 }
-                self.remove(&search::rows_of(item)?).await?;
+                self.remove(&search::legacy_rows_of(item)?).await?;
             }
             self.remove_with_claims(&items).await?;
         }

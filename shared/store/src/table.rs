@@ -77,8 +77,12 @@ impl Table {
 
     /// Writes one record on its own, with no event.
     pub(crate) async fn put<T: Record>(&self, record: &T, condition: Condition) -> Result<()> {
+        self.put_item(encode(record)?, condition).await
+    }
+
+    pub(crate) async fn put_item(&self, item: Item, condition: Condition) -> Result<()> {
         let (expression, values) = condition.expression();
-        let put = (self.client.put_item().table_name(&self.name).set_item(Some(encode(record)?)))
+        let put = (self.client.put_item().table_name(&self.name).set_item(Some(item)))
             .set_condition_expression(expression)
             .set_expression_attribute_values(values);
         retry_on_transaction_conflict(|| put.clone().send().boxed()).await??;

@@ -305,8 +305,8 @@ impl Table {
         self.action(Write::Put(item), expected)
     }
 
-    pub(crate) fn delete_action(&self, key: PrimaryKey) -> Result<TransactWriteItem> {
-        self.action(Write::Delete(key), Condition::Any)
+    pub(crate) fn delete_action(&self, key: PrimaryKey, expected: Condition) -> Result<TransactWriteItem> {
+        self.action(Write::Delete(key), expected)
     }
 
     pub(crate) async fn send_transaction(&self, actions: Vec<TransactWriteItem>) -> Result<()> {

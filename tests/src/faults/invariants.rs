@@ -29,15 +29,7 @@ pub async fn assert_invariants(app: &TestApp) {
     let claims = items.keys().filter(is_claim).chain(of_type("claim").map(|(key, _)| key));
     assert_eq!(claims.cloned().collect::<BTreeSet<_>>(), held);
 
-    let mut rows = BTreeSet::new();
-    for ((pk, _), terms) in of_type("terms") {
-        let (company, number) = pk.split_once("#T#").unwrap();
-        let all = ["public", "notes"].into_iter().flat_map(|part| terms[part]["L"].as_array()).flatten();
-        rows.extend(
-            all.map(|term| (format!("{company}#TERM#{}", text(&term["S"])), format!("{number:0>15}"))),
-        );
-    }
-    assert_eq!(of_type("term").map(|(key, _)| key.clone()).collect::<BTreeSet<_>>(), rows);
+    app.assert_search_index_is_tidy().await;
 
     let unfinished =
         of_type("ticket").filter(|(_, ticket)| ["open", "in_progress"].contains(&&*field(ticket, "status")));
@@ -54,7 +46,7 @@ pub async fn assert_invariants(app: &TestApp) {
         expected
     );
 
-    for ((pk, _), item) in ["comment", "attachment", "terms"].into_iter().flat_map(of_type) {
+    for ((pk, _), item) in ["comment", "attachment", "search_document"].into_iter().flat_map(of_type) {
         assert!(has(pk, "TICKET"), "it has no ticket: {item}");
     }
     for ((company, _), _) in of_type("tombstone") {

@@ -23,7 +23,7 @@ struct Simulation {
 
 /// Runs the steps, and returns the kinds of fault that were injected.
 pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
-    let (app, mut people) = (TestApp::start_with_long_lived_tokens().await, Vec::new());
+    let (app, mut people) = (TestApp::start_merging_often().await, Vec::new());
     for slug in SLUGS {
         let company = app.create_company(slug).await;
         let agents = [
@@ -47,7 +47,7 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
     }
     simulation.app.proxy.clear_faults();
     // This is long enough for every lease to expire, and for every retry and second clean-up pass to run.
-    for _ in 0..4 {
+    for _ in 0..5 {
         simulation.app.settle().await;
         simulation.app.advance_clock(Duration::from_hours(7));
     }
@@ -196,7 +196,8 @@ impl Simulation {
         }
         let Some((ticket, path)) = self.model.tickets.get(index).zip(self.paths.get(index)) else { return };
         if let Some((note, _)) = ticket.comments.iter().find(|(_, is_note)| *is_note) {
-            let found = self.list(person, &format!("/api/v1/tickets?q={note}&"), "title").await;
+            let mut found = self.list(person, &format!("/api/v1/tickets?q={note}&"), "title").await;
+            found.extend(self.list(person, &format!("/api/v1/tickets?search={note}&"), "title").await);
             assert!(
                 found.iter().all(|title| sees(title, &[Access::Staff, Access::Unknown])),
                 "{person} found a note"
@@ -294,10 +295,10 @@ impl Simulation {
         assert_eq!(stored["status"] == "closed", ticket.is_closed);
         assert_eq!(self.list(owner, &format!("{path}/attachments?"), "id").await.len(), ticket.files);
         for word in ticket.comments.iter().map(|(body, _)| body).chain([&ticket.title]) {
-            assert_eq!(
-                self.list(owner, &format!("/api/v1/tickets?q={word}&"), "title").await,
-                [&*ticket.title]
-            );
+            for parameter in ["q", "search"] {
+                let found = self.list(owner, &format!("/api/v1/tickets?{parameter}={word}&"), "title").await;
+                assert_eq!(found, [&*ticket.title]);
+            }
         }
         for (person, client) in self.people.iter().enumerate() {
             let collaborates = column(&stored["collaborators"], "user_id").to_string().contains(&client.uuid);

@@ -124,6 +124,11 @@ fn key_before_all(request: &Value, response: &TableResponse) -> Option<Value> {
     (request.get("ExclusiveStartKey").is_none() && first[&sort_key] != key[&sort_key]).then_some(key)
 }
 
+/// An error that nothing retries.
+pub fn refusal() -> TableResponse {
+    error(400, "AccessDeniedException", json!({}))
+}
+
 fn ok(body: Value) -> TableResponse {
     TableResponse { status: 200, body: body.to_string() }
 }

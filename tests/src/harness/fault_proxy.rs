@@ -7,7 +7,7 @@ use deskless_local::{BucketCall, Engine, Interceptor, TableCall, TableResponse};
 use futures::future::BoxFuture;
 use serde_json::Value;
 
-use super::fault::{EarlierResponses, Fault, FaultPlan};
+use super::fault::{EarlierResponses, Fault, FaultPlan, refusal};
 use super::iam;
 
 /// The DynamoDB work that some requests caused.
@@ -34,6 +34,7 @@ struct State {
     injected: BTreeSet<Fault>,
     earlier_responses: EarlierResponses,
     bucket_down: bool,
+    writes_until_stop: Option<usize>,
     missing_permissions: BTreeSet<String>,
     callers: BTreeSet<&'static str>,
 }
@@ -57,7 +58,14 @@ impl FaultProxy {
         self.state().bucket_down = true;
     }
 
+    /// Lets this many more writes through, and refuses every later one for good. To the table, that is the same as
+    /// a worker that dies.
+    pub fn stop_after_writes(&self, writes: usize) {
+        self.state().writes_until_stop = Some(writes);
+    }
+
     pub fn clear_faults(&self) {
+        self.state().writes_until_stop = None;
         self.state().faults.clear();
         self.state().plan = None;
         self.state().bucket_down = false;
@@ -99,7 +107,13 @@ impl Interceptor for FaultProxy {
         let mut state = self.state();
         state.missing_permissions.extend(iam::missing_for_table(&call));
         state.callers.insert(call.function);
-        state.cost.writes += usize::from(!["BatchGetItem", "Query"].contains(&&*call.operation));
+        let is_write = !["BatchGetItem", "Query"].contains(&&*call.operation);
+        state.cost.writes += usize::from(is_write);
+        match &mut state.writes_until_stop {
+            Some(0) if is_write => return Box::pin(async { refusal() }),
+            Some(left) if is_write => *left -= 1,
+            _ => {}
+        }
         let depth = state.cost.round_trips + 1;
         let fault =
             state.faults.iter_mut().find(|(operation, _, left)| *operation == call.operation && *left > 0);

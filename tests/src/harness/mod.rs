@@ -31,6 +31,7 @@ pub mod lambda_runtime;
 mod logged_errors;
 mod mail;
 pub mod process;
+mod search_index;
 mod ses;
 mod socket;
 mod test_app;

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::fault_proxy::FaultProxy;
-use super::{Client, Fault, logged_errors, text};
+use super::{Client, Fault, logged_errors, search_index, text};
 
 /// Every item of the table by its key, in DynamoDB's JSON.
 pub type Items = BTreeMap<(String, String), Value>;
@@ -33,8 +33,16 @@ impl TestApp {
 
     /// Starts with access tokens that stay valid when a test moves the clock by weeks.
     pub async fn start_with_long_lived_tokens() -> Self {
-        Self::start_with(|options| options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000"))
-            .await
+        Self::start_with(set_long_lived_tokens).await
+    }
+
+    /// The same, and the search index is merged after about four short messages.
+    pub async fn start_merging_often() -> Self {
+        Self::start_with(|options| {
+            set_long_lived_tokens(options);
+            options.configure_worker = |worker| worker.with_max_pending_search_bytes(1000);
+        })
+        .await
     }
 
     /// Starts with the default rate limits. Other tests run with them off.
@@ -103,11 +111,24 @@ impl TestApp {
         self.clock.set_back(by);
     }
 
-    /// Settles, moves the clock until the jobs' second clean-up passes are due, and settles again.
+    /// Settles, moves the clock until the jobs' second clean-up passes are due, and settles again. It goes on
+    /// until the search index needs no more maintenance.
     pub async fn settle_fully(&self) {
         self.settle().await;
         self.advance_clock(Duration::from_mins(6));
         self.settle().await;
+        let is_maintenance = |job: &Value| {
+            job.get("due_at").is_some()
+                && job["task"]["M"]["sweep"]["M"].get("maintain_search_index").is_some()
+        };
+        for _ in 0..10 {
+            if !self.items_of_type("job").await.iter().any(is_maintenance) {
+                return;
+            }
+            self.advance_clock(Duration::from_mins(3));
+            self.settle().await;
+        }
+        panic!("the maintenance of the search index does not end");
     }
 
     pub async fn items(&self) -> Items {
@@ -129,7 +150,8 @@ impl TestApp {
     /// that contains it, and the path of each object.
     pub async fn find_stored_text(&self, text: &str) -> Vec<String> {
         let items = self.items().await.into_iter().map(|((pk, sk), item)| {
-            (format!("{} {pk} {sk}", super::text(&item["type"]["S"])), item.to_string())
+            let content = format!("{item} {:?}", search_index::page_entries(&item));
+            (format!("{} {pk} {sk}", super::text(&item["type"]["S"])), content)
         });
         let objects = self.object_paths().into_iter().map(|path| {
             let content = std::fs::read(&path).unwrap();
@@ -190,6 +212,10 @@ impl TestApp {
     }
 }
 
+fn set_long_lived_tokens(options: &mut Options) {
+    options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+}
+
 impl Drop for TestApp {
     fn drop(&mut self) {
         let missing = self.proxy.missing_permissions();
@@ -203,7 +229,7 @@ async fn settling_fails_the_test_when_a_stream_record_fails() {
     let app = TestApp::start().await;
     let acme = app.create_company("acme").await;
     app.anon.create_ticket(&acme, "Help").await;
-    app.proxy.inject("BatchWriteItem", Fault::ServerError, 4);
+    app.proxy.inject("PutItem", Fault::ServerError, 4);
     app.settle().await;
 }
 

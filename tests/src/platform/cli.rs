@@ -178,7 +178,7 @@ async fn rebuild_repairs_the_counters_and_the_search_index_while_the_server_is_i
     app.anon.create_ticket(&acme, "Hay").await;
     app.settle().await;
     let mut damaged = app.items().await;
-    damaged.retain(|_, item| item["type"]["S"] != "term" && item["type"]["S"] != "terms");
+    damaged.retain(|_, item| item["type"]["S"] != "search_pending");
     damaged
         .values_mut()
         .filter(|item| item["type"]["S"] == "tally")

@@ -21,7 +21,8 @@ async fn remove_derived_rows(app: &TestApp) {
     for mut item in app.items().await.into_values() {
         let is_public_id_claim = text(&item["pk"]["S"]).starts_with("PUBLIC#");
         match text(&item["type"]["S"]).as_str() {
-            "term" | "terms" | "counted" | "tally" | "queue_row" => app.delete_item(&item).await,
+            "counted" | "tally" | "queue_row" => app.delete_item(&item).await,
+            tag if tag.starts_with("search_") => app.delete_item(&item).await,
             _ if is_public_id_claim || is_backfill(&item) => app.delete_item(&item).await,
             "ticket" => {
                 item.as_object_mut().unwrap().retain(|name, _| !name.starts_with("g2") && name != "claims");

@@ -56,7 +56,7 @@ async fn edits_keep_unknown_attributes_in_every_kind_of_item_and_at_any_depth() 
         ("webhooks", "/hooks/L/0/M"),
         ("api_key", ""),
         ("sign_in", ""),
-        ("terms", ""),
+        ("search_document", ""),
         ("counted", ""),
     ];
     for (tag, pointer) in places {

@@ -34,8 +34,12 @@ fields! {
         /// A key or an id.
         issue_type: String,
         tag: Tag,
-        /// Words that must all occur in the title, description or comments. `#123` finds that ticket.
+        /// Whole words that must all occur in the title, description or comments. `#123` finds that ticket.
         q: search::Query,
+        /// Up to 32 words that must all occur. It also finds other forms of a word, the start of the last word, a
+        /// `"quoted phrase"` and a ticket's number. It covers the resolution, file names, text fields, tags and the
+        /// requester too. Each hit has a `snippet`.
+        search: search::SearchQuery,
         /// For staff: the organization of the requester.
         organization_id: Uuid,
         /// For staff: whether `needs_reply_since` is set.
@@ -69,6 +73,7 @@ impl Filters {
             view: self.view,
             sort: self.sort,
             q: self.q,
+            search: self.search,
             status: self.status,
             priority: self.priority,
             assignee: self.assignee,

@@ -8,6 +8,7 @@ use deskless_app::tickets::collaborators::Collaboration;
 use deskless_app::tickets::{TicketView, Versions};
 use deskless_domain::id::{DepartmentId, PersonId, TicketId};
 use deskless_domain::mail::mailbox::MailboxId;
+use deskless_domain::search::TextSource;
 use deskless_domain::tickets::collaborators::ActivityKind;
 use deskless_domain::tickets::sla::Goal;
 use deskless_domain::tickets::{Channel, Priority, Status, WaitingOn, sla};
@@ -78,6 +79,22 @@ pub struct Ticket {
     /// When the ticket was resolved, or closed without that. Null while it is open or in progress.
     resolved_at: Option<Time>,
     closed_at: Option<Time>,
+    /// Only in the results of `search`: a line of plain text that shows why the ticket was found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    snippet: Option<String>,
+    /// The part of the ticket that `snippet` is from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    snippet_source: Option<TextSource>,
+    /// The parts of `snippet` that matched.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    snippet_highlights: Option<Vec<Highlight>>,
+}
+
+/// Counted in Unicode code points, from 0. `end` is not included.
+#[derive(Serialize, ToSchema)]
+struct Highlight {
+    start: usize,
+    end: usize,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -109,7 +126,7 @@ struct Resolution {
 }
 
 impl From<TicketView> for Ticket {
-    fn from(TicketView { ticket, config, requester, queue }: TicketView) -> Self {
+    fn from(TicketView { ticket, config, requester, queue, found }: TicketView) -> Self {
         Self {
             resolved_at: ticket.finished_at(),
             mailbox_id: ticket.mailbox.map(MailboxId::uuid),
@@ -164,6 +181,15 @@ impl From<TicketView> for Ticket {
             created_at: ticket.created_at,
             updated_at: ticket.updated_at,
             closed_at: ticket.closed_at,
+            snippet: found.as_ref().map(|found| found.snippet.text().to_owned()),
+            snippet_source: found.as_ref().map(|found| found.source),
+            snippet_highlights: found.map(|found| {
+                found
+                    .snippet
+                    .highlights()
+                    .map(|range| Highlight { start: range.start, end: range.end })
+                    .collect()
+            }),
         }
     }
 }

@@ -9,7 +9,7 @@ use deskless_domain::id::TicketId;
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::ValidationErrors;
 use deskless_store::{Transaction, keys, lists};
-use futures::{StreamExt, TryStreamExt, stream, try_join};
+use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::context::retry_on_conflict;
 use crate::identity::passwords::HashOnce;
@@ -62,14 +62,11 @@ pub async fn rebuild(worker: &Worker, company: &Company) -> Result<u64> {
     .await?;
 
     let rebuild_ticket = |id| async move {
+        index_ticket(worker, worker.table.loader(), company.id, id, IndexTrigger::Rebuild).await?;
         if worker.read(keys::ticket(id)).await?.is_none() {
             return Ok(0);
         }
-        try_join!(
-            count_ticket(worker, worker.table.loader(), company.id, id),
-            index_ticket(worker, worker.table.loader(), id, IndexTrigger::Rebuild)
-        )
-        .map(|_| 1)
+        count_ticket(worker, worker.table.loader(), company.id, id).await.map(|()| 1)
     };
     let numbers = 1..=worker.table.last_ticket_number(worker.system, company.id).await?;
     let rebuilds = stream::iter(numbers.filter_map(|number| TicketId::new(company.id, number)))

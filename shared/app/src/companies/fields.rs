@@ -7,6 +7,7 @@ use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::mail::MailName;
 use deskless_domain::mail::quota::DailyMailLimit;
+use deskless_domain::search::Language;
 use deskless_domain::text::{LongText, Phone};
 use deskless_domain::time_zone::TimeZoneName;
 use deskless_store::{BatchLoader, keys};
@@ -29,6 +30,7 @@ pub struct CompanyFields {
     pub agent_scope: Field<AgentScope>,
     pub agents_assign: Field<bool>,
     pub time_zone: Field<TimeZoneName>,
+    pub search_language: Field<Language>,
     pub daily_mail_limit: Field<Option<DailyMailLimit>>,
     pub plan: Field<Plan>,
     pub status: Field<CompanyStatus>,
@@ -64,6 +66,7 @@ impl CompanyFields {
         let agent_scope = errors.optional(&self.agent_scope).unwrap_or_default();
         let agents_assign = errors.optional(&self.agents_assign).unwrap_or_default();
         let time_zone = errors.optional(&self.time_zone).unwrap_or_default();
+        let search_language = errors.optional(&self.search_language).unwrap_or_default();
         if slug.is_none() && name.is_some() && self.slug.is_absent() {
             // Even the slug with a random suffix was taken. A retry draws a new suffix.
             return Err(deskless_store::Error::Stale.into());
@@ -81,6 +84,7 @@ impl CompanyFields {
             agent_scope,
             agents_assign,
             time_zone,
+            search_language,
             ..Company::new(owner.id, name, slug, email, work.now)
         };
         owner.leave_company();

@@ -32,6 +32,8 @@ pub struct Worker {
     pub(crate) system: SystemAccess,
     /// The longest that one job runs before it saves its progress and yields.
     pub(crate) max_run_time: Duration,
+    /// A company's pending search rows are merged once they are this large. Every search reads them all.
+    pub(crate) max_pending_search_bytes: usize,
     pub(crate) sockets: Option<Arc<dyn Sockets>>,
     pub(crate) dispatcher: Option<Arc<dyn JobDispatcher>>,
     pub(crate) import_dispatcher: Option<Arc<dyn JobDispatcher>>,
@@ -46,6 +48,7 @@ impl Worker {
             clock,
             system: SystemAccess::acquire(),
             max_run_time: Duration::from_secs(20),
+            max_pending_search_bytes: 20_000,
             sockets: None,
             dispatcher: None,
             import_dispatcher: None,
@@ -76,6 +79,10 @@ impl Worker {
 
     pub fn with_max_run_time(self, max_run_time: Duration) -> Self {
         Self { max_run_time, ..self }
+    }
+
+    pub fn with_max_pending_search_bytes(self, max_pending_search_bytes: usize) -> Self {
+        Self { max_pending_search_bytes, ..self }
     }
 
     /// Starts a transaction in which Deskless itself acts, at the current time.

@@ -1,24 +1,38 @@
-//! The side effect that keeps the search index up to date.
+//! The side effect that keeps a ticket's search document up to date.
 
-use std::collections::BTreeSet;
-
+use deskless_domain::companies::Company;
 use deskless_domain::events::{EventKind, FieldName, NewEvent};
-use deskless_domain::id::TicketId;
-use deskless_domain::search::Terms;
-use deskless_domain::tickets::conversation::Comment;
-use deskless_store::{Backoff, BatchLoader, Page, Pagination, keys, lists};
+use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::search::SearchDocument;
+use deskless_domain::tickets::Ticket;
+use deskless_store::{Backoff, BatchLoader, IndexUpdate, StoredDocument, keys};
+use futures::try_join;
 
+use super::contents::{searched_comments, searched_files};
+use super::merging;
 use crate::context::{EventContext, MAX_EFFECT_RETRIES};
 use crate::{Result, Worker};
 
-/// Later comments are not indexed, which bounds the work for one event.
-const COMMENTS_INDEXED: usize = 500;
+const SEARCHED_FIELDS: [FieldName; 7] = [
+    FieldName::Title,
+    FieldName::Description,
+    FieldName::Resolution,
+    FieldName::Requester,
+    FieldName::Tags,
+    FieldName::CustomFields,
+    FieldName::Filename,
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum IndexTrigger {
     Created,
+    /// A change that gave the ticket no file.
+    Edited,
+    /// Any change.
     Changed,
-    /// Also writes the index rows that should already exist.
+    /// The backfill's first pass. It leaves the index of version 0.1, which searches still read.
+    Upgrade,
+    /// Also lists the terms that should be in the index already.
     Rebuild,
 }
 
@@ -26,72 +40,119 @@ impl IndexTrigger {
     fn of(details: &NewEvent) -> Option<Self> {
         match details.kind {
             EventKind::TicketCreated => Some(Self::Created),
-            EventKind::TicketImported
-            | EventKind::TicketReplied
+            EventKind::TicketImported | EventKind::AttachmentAdded => Some(Self::Changed),
+            EventKind::TicketReplied
             | EventKind::TicketNoteAdded
+            | EventKind::MailNoted
             | EventKind::CommentUpdated
-            | EventKind::CommentDeleted => Some(Self::Changed),
-            // Reopening turns the resolution into a comment.
-            _ if details.change(FieldName::Resolution).is_some_and(|change| change.to.is_null()) => {
-                Some(Self::Changed)
-            }
-            _ => [FieldName::Title, FieldName::Description, FieldName::Tags, FieldName::CustomFields]
-                .into_iter()
-                .find_map(|field| details.change(field))
-                .map(|_| Self::Changed),
+            | EventKind::CommentDeleted => Some(Self::Edited),
+            EventKind::AttachmentAnnounced => None,
+            _ => SEARCHED_FIELDS.into_iter().find_map(|field| details.change(field)).map(|_| Self::Edited),
         }
+    }
+
+    fn deletes_legacy_terms(self) -> bool {
+        !matches!(self, Self::Created | Self::Upgrade)
     }
 }
 
 pub(crate) fn prefetch(context: &mut EventContext) {
-    if IndexTrigger::of(&context.event.details).is_some() {
-        context.loader.prefetch(keys::ticket_terms(context.ticket));
+    if let Some(trigger) = IndexTrigger::of(&context.event.details) {
+        prefetch_for(&mut context.loader, context.company, context.ticket, trigger);
+    }
+}
+
+pub(crate) fn prefetch_for(
+    loader: &mut BatchLoader,
+    company: CompanyId,
+    id: TicketId,
+    trigger: IndexTrigger,
+) {
+    loader.prefetch(keys::company(company));
+    loader.prefetch(keys::ticket(id));
+    loader.prefetch(keys::search_document(id));
+    if trigger.deletes_legacy_terms() {
+        loader.prefetch(keys::legacy_terms(id));
     }
 }
 
 pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
     let Some(trigger) = IndexTrigger::of(&context.event.details) else { return Ok(()) };
-    index_ticket(context.worker, context.loader, context.ticket, trigger).await
+    index_ticket(context.worker, context.loader, context.company, context.ticket, trigger).await
 }
 
-/// Indexes the ticket's current state. So a repeated or late event does no harm.
+/// Indexes the ticket's current state, or takes it out of the index if it is deleted. So a repeated or late event
+/// does no harm.
 pub(crate) async fn index_ticket(
     worker: &Worker,
     mut loader: BatchLoader<'_>,
+    company: CompanyId,
     id: TicketId,
     trigger: IndexTrigger,
 ) -> Result<()> {
-    let mut terms_to_rewrite = BTreeSet::new();
     let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
     loop {
-        loader.prefetch(keys::ticket(id));
-        let stored = loader.get(keys::ticket_terms(id)).await?;
-        let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
-        // A new ticket's comments need not be read. Each of them has its own event, which is still to come.
-        let is_new = trigger == IndexTrigger::Created && stored.is_none();
-        let comments = if is_new { Vec::new() } else { comments_to_index(worker, id).await? };
-        let ticket = worker.system.open(ticket);
-        let terms = Terms::of(&ticket, &comments);
-        terms_to_rewrite.extend(terms.iter().filter(|_| trigger == IndexTrigger::Rebuild).cloned());
-        match worker
-            .table
-            .update_search_index(worker.system, &ticket, stored, terms, &mut terms_to_rewrite)
-            .await
-        {
-            Err(deskless_store::Error::Stale) if backoff.wait().await => loader = worker.table.loader(),
-            outcome => return Ok(outcome?),
+        prefetch_for(&mut loader, company, id, trigger);
+        match update_document(worker, &mut loader, company, id, trigger).await {
+            Err(error) if error.is_stale() && backoff.wait().await => loader = worker.table.loader(),
+            outcome => break outcome?,
         }
     }
+    if trigger.deletes_legacy_terms()
+        && let Some(terms) = loader.get(keys::legacy_terms(id)).await?
+    {
+        worker.table.delete_legacy_terms(worker.system, &terms).await?;
+    }
+    Ok(())
 }
 
-async fn comments_to_index(worker: &Worker, ticket: TicketId) -> Result<Vec<Comment>> {
-    let read = |with_internal| async move {
-        let list = lists::comments(ticket, with_internal);
-        let pagination = Pagination::new(None, COMMENTS_INDEXED);
-        worker.table.page(&list, pagination, |comment| Some(worker.system.open(comment))).await
+async fn update_document(
+    worker: &Worker,
+    loader: &mut BatchLoader<'_>,
+    company: CompanyId,
+    id: TicketId,
+    trigger: IndexTrigger,
+) -> Result<()> {
+    // Erasing a company deletes its whole index.
+    let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
+    let company = worker.system.open(company);
+    let stored = loader.get(keys::search_document(id)).await?;
+    let update = match loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket)) {
+        Some(ticket) => {
+            let document = read_document(worker, &company, &ticket, stored.as_ref(), trigger).await?;
+            IndexUpdate::new(&ticket, stored, document, trigger == IndexTrigger::Rebuild)?
+        }
+        None => IndexUpdate::removal(stored),
     };
-    let all = read(true).await?;
-    // Notes must not push replies out of the index, or a customer could tell that they are there.
-    let replies = if all.next.is_some() { Some(read(false).await?) } else { None };
-    Ok(replies.into_iter().chain([all]).flat_map(Page::into_items).collect())
+    // The job comes first. A repeat of this update would find nothing to remove, and so would not ask for it.
+    if update.removes_terms() {
+        merging::schedule_maintenance(worker, company.id).await?;
+    }
+    worker.table.update_search_index(worker.system, &update).await?;
+    merging::after_update(worker, company.id, update.pending_bytes()).await;
+    Ok(())
+}
+
+/// All of this is read after `stored`. So if it is out of date, the update that follows fails or is overwritten.
+async fn read_document(
+    worker: &Worker,
+    company: &Company,
+    ticket: &Ticket,
+    stored: Option<&StoredDocument>,
+    trigger: IndexTrigger,
+) -> Result<SearchDocument> {
+    // A new ticket's comments and files need not be read. Each has its own event, which is still to come.
+    // During an upgrade, the old version may have handled those events.
+    let is_new = trigger == IndexTrigger::Created && stored.is_none() && company.has_search_documents;
+    let had_no_files = stored.is_some_and(|stored| stored.document.contents.files.is_empty());
+    let has_no_files = is_new || (trigger == IndexTrigger::Edited && had_no_files);
+    let table = &worker.table;
+    let (requester, comments, files) = try_join!(
+        worker.read_people(ticket.requester),
+        async { if is_new { Ok(Vec::new()) } else { searched_comments(table, ticket.id, true).await } },
+        async { if has_no_files { Ok(Vec::new()) } else { searched_files(table, ticket.id, true).await } },
+    )?;
+    let comments: Vec<_> = comments.into_iter().map(|comment| worker.system.open(comment)).collect();
+    let files: Vec<_> = files.into_iter().map(|file| worker.system.open(file)).collect();
+    Ok(SearchDocument::of(ticket, requester.first(), &comments, &files, company.search_language))
 }

@@ -1,10 +1,8 @@
-//! The search index of tickets.
+//! Keeping the search index of tickets up to date. `deskless_store::search` describes the index.
 //!
-//! A *term* is a word, a tag or a custom field's value by which a ticket can be found. The index has a row
-//! for each term of each ticket. Each ticket also has an item that lists its terms, so that an update writes
-//! only the difference.
-//!
-//! The stream updates the index, so a change becomes searchable a moment after it commits. Searching is part
-//! of listing tickets, in `tickets::company_page`.
+//! The stream updates a ticket's document, so a change becomes searchable a moment after it commits. Now and then
+//! it also merges the company's pending rows. Searching is part of listing tickets, in `tickets::search`.
 
+pub(crate) mod contents;
 pub(crate) mod indexing;
+pub(crate) mod merging;

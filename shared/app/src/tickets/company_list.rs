@@ -2,19 +2,18 @@
 
 use std::sync::Arc;
 
-use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
+use deskless_auth::policy::CompanyAccess;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::id::PersonId;
 use deskless_store::{BatchLoader, Page, keys};
 use futures::try_join;
 
 use super::TicketView;
-use super::company_page::{company_page, without_hidden_matches};
+use super::company_page::{ListedTicket, company_page};
 use super::last_message::{LastMessages, load_last_messages, prefetch_last_message};
 use super::list_choice::are_exact;
 use super::list_request::{ListMode, ListRequest};
 use super::organization_filter::apply_organization_filter;
-use super::query::ParsedQuery;
 use super::queue::Queue;
 use crate::companies::config::load_config;
 use crate::context::UnitOfWork;
@@ -54,11 +53,10 @@ pub(super) async fn list_for_company(
         try_join!(load_config(work, access), read_page(context, access, &mut request, filter_config))?;
 
     let people = prepare_details(&mut work.loader, &page, request.mode);
-    let (people, page) = try_join!(
-        load_summaries(work, access, people),
-        without_hidden_matches(context, access, request.parsed.words.as_deref(), page)
-    )?;
-    let Paginated { items: tickets, next } = context.paginated(request.page_request, page);
+    let people = load_summaries(work, access, people).await?;
+    let Paginated { items, next } = context.paginated(request.page_request, page);
+    let (tickets, matches): (Vec<_>, Vec<_>) =
+        items.into_iter().map(|item| (item.ticket, item.found)).unzip();
     let last_messages = match request.mode {
         ListMode::Api => LastMessages::default(),
         ListMode::Inbox => load_last_messages(&mut work.loader, &tickets).await?,
@@ -66,8 +64,8 @@ pub(super) async fn list_for_company(
 
     let config = Arc::new(config);
     let mut items = Vec::new();
-    for ticket in tickets {
-        items.push(TicketView::load(work, ticket, config.clone()).await?);
+    for (ticket, found) in tickets.into_iter().zip(matches) {
+        items.push(TicketView { found, ..TicketView::load(work, ticket, config.clone()).await? });
     }
     Ok(TicketListing { tickets: Paginated { items, next }, people, last_messages, queue })
 }
@@ -97,7 +95,7 @@ async fn read_page(
     access: &CompanyAccess,
     request: &mut ListRequest<'_>,
     config: Option<Arc<CompanyConfig>>,
-) -> Result<(Page<AuthorizedTicket>, Option<Queue>)> {
+) -> Result<(Page<ListedTicket>, Option<Queue>)> {
     if access.is_staff() && request.lists_from_queue() {
         let (page, queue) = page_from_queue(context, access, request, config).await?;
         return Ok((page, Some(queue)));
@@ -114,11 +112,11 @@ async fn page_from_queue(
     access: &CompanyAccess,
     request: &mut ListRequest<'_>,
     config: Option<Arc<CompanyConfig>>,
-) -> Result<(Page<AuthorizedTicket>, Queue)> {
+) -> Result<(Page<ListedTicket>, Queue)> {
     let table = &context.app.table;
     let load_members = apply_organization_filter(table, access, &request.query, &mut request.parsed.filter);
     let (queue, ()) = try_join!(Queue::load(table, access), load_members)?;
-    let pagination = request.pagination(request.parsed.words.is_none());
+    let pagination = request.pagination(true);
     let page = company_page(context, access, &request.parsed, config, Some(&queue), pagination).await?;
     Ok((page, queue))
 }
@@ -128,21 +126,21 @@ async fn page_from_indexes(
     access: &CompanyAccess,
     request: &mut ListRequest<'_>,
     config: Option<Arc<CompanyConfig>>,
-) -> Result<Page<AuthorizedTicket>> {
+) -> Result<Page<ListedTicket>> {
     apply_organization_filter(&context.app.table, access, &request.query, &mut request.parsed.filter).await?;
-    let ParsedQuery { filter, words, .. } = &request.parsed;
+    let filter = &request.parsed.filter;
     if filter.matches_nothing {
         return Ok(Page::default());
     }
-    let pagination = request.pagination(words.is_none() && are_exact(access, filter));
+    let pagination = request.pagination(are_exact(access, filter));
     company_page(context, access, &request.parsed, config, None, pagination).await
 }
 
 /// Returns the people whom the page names. The inbox's last messages are prefetched, so that one round trip reads
 /// both.
-fn prepare_details(loader: &mut BatchLoader, page: &Page<AuthorizedTicket>, mode: ListMode) -> Vec<PersonId> {
+fn prepare_details(loader: &mut BatchLoader, page: &Page<ListedTicket>, mode: ListMode) -> Vec<PersonId> {
     let mut people = Vec::new();
-    for (_, ticket) in &page.rows {
+    for (_, ListedTicket { ticket, .. }) in &page.rows {
         match mode {
             ListMode::Api => people.extend(ticket.readable_requester()),
             ListMode::Inbox => {

@@ -2,19 +2,38 @@
 
 use std::sync::Arc;
 
-use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
+use deskless_auth::policy::{AuthorizedTicket, CompanyAccess, Protected};
 use deskless_domain::companies::config::CompanyConfig;
-use deskless_store::lists::StatusPartitions;
-use deskless_store::{Page, Pagination, keys, lists};
+use deskless_domain::id::TicketId;
+use deskless_domain::search::{SearchMatch, SearchQuery};
+use deskless_domain::tickets::Ticket;
+use deskless_store::{ListQuery, Page, Pagination, Table, lists};
 
-use super::list_choice::lists_to_read;
+use super::candidate_list::candidate_list;
+use super::opened_ticket::OpenedTicket;
 use super::query::ParsedQuery;
 use super::queue::Queue;
+use super::search::SearchPage;
 use crate::{RequestContext, Result};
 
+/// It sorts before the position of every ticket in a list that has the highest number first.
+const FIRST_POSITION: &str = "999999999999999";
+
+pub(super) struct ListedTicket {
+    pub ticket: AuthorizedTicket,
+    /// Set if the query has a forgiving search.
+    pub found: Option<SearchMatch>,
+}
+
+struct CompanyReader<'a> {
+    table: &'a Table,
+    access: &'a CompanyAccess,
+    query: &'a ParsedQuery,
+    config: Option<Arc<CompanyConfig>>,
+}
+
 /// Takes its candidates from `queue` if there is one, and otherwise from the indexes. `config` is needed only for
-/// a filter on custom fields. If the query has words, the caller must pass the page through
-/// [`without_hidden_matches`].
+/// a filter on custom fields, and for a forgiving search.
 pub(super) async fn company_page(
     context: &RequestContext,
     access: &CompanyAccess,
@@ -22,58 +41,89 @@ pub(super) async fn company_page(
     config: Option<Arc<CompanyConfig>>,
     queue: Option<&Queue>,
     pagination: Pagination,
-) -> Result<Page<AuthorizedTicket>> {
-    let ParsedQuery { filter, words, sort } = query;
+) -> Result<Page<ListedTicket>> {
     let table = &context.app.table;
-    let company = access.company_id();
-    let is_staff = access.is_staff();
-    let from_indexes =
-        || lists::tickets(company, &lists_to_read(access, filter), StatusPartitions::Of(&filter.statuses));
-    let mut list = match queue {
-        Some(queue) => queue.list(filter, *sort),
-        None if is_staff => {
-            let terms = words.iter().flatten().cloned().chain(filter.terms()).collect();
-            table.most_selective(from_indexes(), company, terms, &pagination).await?
+    let list = candidate_list(table, access, query, queue, &pagination).await?;
+    let reader = CompanyReader { table, access, query, config };
+    let list = reader.prepare(list);
+    match &query.search {
+        Some(search) => reader.search(&list, search, pagination).await,
+        None => {
+            let page = reader.page(&list, pagination).await?;
+            Ok(page.filter_map(|ticket| Some(ListedTicket { ticket, found: None })))
         }
-        // A customer's search reads only their own lists. So its timing reveals nothing about other tickets or
-        // notes.
-        None => from_indexes(),
-    };
-    if let Some(words) = words {
-        list = list.containing(words.clone(), is_staff);
     }
-    let authorize_and_filter = |ticket| {
-        let mut ticket = access.ticket(Some(ticket)).ok()?;
-        if let Some(config) = &config {
-            ticket = ticket.with_config(config.clone()).0;
-        }
-        ticket.to_row().matches(filter).then_some(ticket)
-    };
-    Ok(table.page(&list.read_only(), pagination, authorize_and_filter).await?)
 }
 
-/// Removes the tickets that match only by a note that the caller may not read. An agent who sees a ticket
-/// only as its requester must not find it by its notes.
-pub(super) async fn without_hidden_matches(
-    context: &RequestContext,
-    access: &CompanyAccess,
-    words: Option<&[String]>,
-    page: Page<AuthorizedTicket>,
-) -> Result<Page<AuthorizedTicket>> {
-    let Some(words) = words.filter(|_| access.is_staff()) else { return Ok(page) };
-    let mut loader = context.app.table.loader();
-    let mut rows = Vec::new();
-    let as_customer = page.rows.iter().filter(|(_, ticket)| !ticket.is_staff_view());
-    as_customer.for_each(|(_, ticket)| loader.prefetch(keys::ticket_terms(ticket.id)));
-    for (position, ticket) in page.rows {
-        if ticket.is_staff_view()
-            || loader
-                .get(keys::ticket_terms(ticket.id))
-                .await?
-                .is_some_and(|terms| terms.matches(words, false))
-        {
-            rows.push((position, ticket));
+impl CompanyReader<'_> {
+    fn prepare(&self, list: ListQuery<Ticket>) -> ListQuery<Ticket> {
+        match &self.query.words {
+            Some(words) => list.read_only().containing(words.clone(), self.access.is_staff()),
+            None => list.read_only(),
         }
     }
-    Ok(Page { rows, next: page.next })
+
+    async fn page(&self, list: &ListQuery<Ticket>, pagination: Pagination) -> Result<Page<AuthorizedTicket>> {
+        let page = self.table.page(list, pagination, |ticket| self.authorize_and_filter(ticket)).await?;
+        self.without_hidden_matches(page).await
+    }
+
+    fn authorize_and_filter(&self, ticket: Protected<Ticket>) -> Option<AuthorizedTicket> {
+        let mut ticket = self.access.ticket(Some(ticket)).ok()?;
+        if let Some(config) = &self.config {
+            ticket = ticket.with_config(config.clone()).0;
+        }
+        ticket.to_row().matches(&self.query.filter).then_some(ticket)
+    }
+
+    /// Removes the tickets that exact search finds only by a note that the caller may not read. An agent who sees
+    /// a ticket only as its requester must not find it by its notes.
+    async fn without_hidden_matches(&self, page: Page<AuthorizedTicket>) -> Result<Page<AuthorizedTicket>> {
+        let Some(words) = self.query.words.as_ref().filter(|_| self.access.is_staff()) else {
+            return Ok(page);
+        };
+        let as_customer = page.rows.iter().map(|(_, ticket)| ticket).filter(|ticket| !ticket.is_staff_view());
+        let ids: Vec<TicketId> = as_customer.map(|ticket| ticket.id).collect();
+        let documents = self.table.search_documents(&ids).await?;
+        let has_words =
+            |id| documents.get(&id).is_some_and(|document| document.exact.contain_all(words, false));
+        Ok(page.filter_map(|ticket| (ticket.is_staff_view() || has_words(ticket.id)).then_some(ticket)))
+    }
+
+    /// If the search is a bare number, the ticket with that number comes first, unless the list is sorted.
+    async fn search(
+        &self,
+        list: &ListQuery<Ticket>,
+        search: &SearchQuery,
+        pagination: Pagination,
+    ) -> Result<Page<ListedTicket>> {
+        let number = search.ticket_number().filter(|_| self.query.sort.is_none());
+        let is_first_page = pagination.after.is_none();
+        let mut hits = SearchPage::new(self.table, search, pagination);
+        if let Some(number) = number.filter(|_| is_first_page) {
+            hits.add(self.numbered_ticket(number).await?).await?;
+        }
+        while let Some(pagination) = hits.next_pass() {
+            let page = self.page(list, pagination).await?;
+            let others = page.filter_map(|ticket| (Some(ticket.number()) != number).then_some(ticket));
+            hits.add(self.open(others)).await?;
+        }
+        let page = hits.into_page();
+        Ok(page.filter_map(|hit| Some(ListedTicket { ticket: hit.opened.ticket, found: Some(hit.found) })))
+    }
+
+    /// A page of that ticket alone, after which the whole list follows.
+    async fn numbered_ticket(&self, number: u64) -> Result<Page<OpenedTicket>> {
+        let position = FIRST_POSITION.to_owned();
+        let list =
+            self.prepare(lists::tickets_in_order(self.access.company_id(), [(position.clone(), number)]));
+        let page = self.page(&list, Pagination::new(None, 1)).await?;
+        Ok(self.open(Page { next: Some(position), ..page }))
+    }
+
+    fn open(&self, page: Page<AuthorizedTicket>) -> Page<OpenedTicket> {
+        let empty = || Arc::new(CompanyConfig::empty(self.access.company_id()));
+        let config = self.config.clone().unwrap_or_else(empty);
+        page.filter_map(|ticket| Some(OpenedTicket::new(self.access, ticket, config.clone())))
+    }
 }

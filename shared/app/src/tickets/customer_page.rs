@@ -4,27 +4,22 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use deskless_auth::Caller;
-use deskless_auth::policy::{AuthorizedTicket, Protected};
-use deskless_domain::companies::config::CompanyConfig;
+use deskless_auth::policy::Protected;
 use deskless_domain::id::CompanyId;
 use deskless_domain::input::ValidationErrors;
+use deskless_domain::search::SearchQuery;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::filter::TicketFilter;
-use deskless_domain::time_zone::TimeZoneName;
 use deskless_store::{Page, Pagination, keys, lists};
 
+use super::list_request::ListRequest;
+use super::opened_ticket::OpenedTicket;
 use super::query::ParsedQuery;
+use super::search::{Hit, SearchPage};
 use super::{TicketQuery, TicketView};
 use crate::companies::config::load_config;
 use crate::context::UnitOfWork;
 use crate::{Error, RequestContext, Result};
-
-/// A ticket from a list that crosses companies, with what its own company decides.
-pub(super) struct OpenedTicket {
-    pub ticket: AuthorizedTicket,
-    config: Arc<CompanyConfig>,
-    time_zone: TimeZoneName,
-}
 
 /// Newest first, whatever the query's sort. The other orders depend on what only staff know.
 pub(super) async fn requested_tickets(
@@ -64,26 +59,51 @@ pub(super) async fn open_across_companies(
     }
     Ok(page.filter_map(|ticket| {
         let (config, access) = companies.get(&ticket.company())?.as_ref()?;
-        let (ticket, config) = access.ticket(Some(ticket)).ok()?.with_config(config.clone());
-        Some(OpenedTicket { ticket, config, time_zone: access.time_zone().clone() })
+        Some(OpenedTicket::new(access, access.ticket(Some(ticket)).ok()?, config.clone()))
     }))
 }
 
-/// Opens the page, and applies the filters that differ from company to company.
 pub(super) async fn show_across_companies(
     work: &mut UnitOfWork<'_>,
     caller: &Caller,
     query: &TicketQuery,
     page: Page<Protected<Ticket>>,
 ) -> Result<Page<TicketView>> {
+    let page = open_and_filter(work, caller, query, page).await?;
+    Ok(page.filter_map(|opened| Some(TicketView::new(work, opened.ticket, opened.config, None))))
+}
+
+pub(super) async fn search_across_companies(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    request: &ListRequest<'_>,
+    search: &SearchQuery,
+) -> Result<Page<TicketView>> {
+    let mut hits = SearchPage::new(work.table, search, request.pagination(false));
+    while let Some(pagination) = hits.next_pass() {
+        let page = requested_tickets(work.context, &request.parsed, pagination).await?;
+        hits.add(open_and_filter(work, caller, &request.query, page).await?).await?;
+    }
+    Ok(hits.into_page().filter_map(|Hit { opened, found }| {
+        Some(TicketView { found: Some(found), ..TicketView::new(work, opened.ticket, opened.config, None) })
+    }))
+}
+
+/// Opens the page, and applies the filters that differ from company to company.
+async fn open_and_filter(
+    work: &mut UnitOfWork<'_>,
+    caller: &Caller,
+    query: &TicketQuery,
+    page: Page<Protected<Ticket>>,
+) -> Result<Page<OpenedTicket>> {
     let page = open_across_companies(work, caller, page).await?;
-    Ok(page.filter_map(|OpenedTicket { ticket, config, time_zone }| {
+    Ok(page.filter_map(|opened| {
         // If a company does not know an issue type or field in the query, none of its tickets match.
         let mut filter = TicketFilter::default();
         let mut errors = ValidationErrors::default();
-        query.apply_time_filters(&mut filter, &time_zone);
-        query.apply_config_filters(&mut filter, &config, &mut errors);
-        let is_match = errors.is_empty() && ticket.to_row().matches(&filter);
-        is_match.then(|| TicketView::new(work, ticket, config, None))
+        query.apply_time_filters(&mut filter, &opened.time_zone);
+        query.apply_config_filters(&mut filter, &opened.config, &mut errors);
+        let is_match = errors.is_empty() && opened.ticket.to_row().matches(&filter);
+        is_match.then_some(opened)
     }))
 }

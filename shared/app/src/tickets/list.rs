@@ -20,7 +20,7 @@ use futures::try_join;
 
 use super::company_list::{TicketListing, list_for_company};
 use super::company_page::company_page;
-use super::customer_page::{requested_tickets, show_across_companies};
+use super::customer_page::{requested_tickets, search_across_companies, show_across_companies};
 use super::list_request::{ListMode, ListRequest};
 use super::query::ParsedQuery;
 use super::{TicketQuery, TicketView};
@@ -37,7 +37,7 @@ pub async fn list_in_company(
     let (_, access) = context.begin().company_access(slug).await?;
     let pagination = context.pagination(page_request)?;
     let page = company_page(context, &access, &ParsedQuery::default(), None, None, pagination).await?;
-    Ok(context.paginated(page_request, page).map(AuthorizedTicket::into_view))
+    Ok(context.paginated(page_request, page).map(|listed| listed.ticket.into_view()))
 }
 
 /// Lists tickets, newest first unless the query has a sort. Staff get their company's tickets. A customer gets
@@ -50,7 +50,7 @@ pub async fn list(
     Ok(list_tickets(context, query, page_request, ListMode::Api).await?.tickets)
 }
 
-/// Like [`list`], for the inbox. It takes at most four round trips, so a page of finished tickets with a rare
+/// Like [`list`], for the inbox. Unless it searches, it takes at most four round trips, so a page of finished tickets with a rare
 /// filter is more often short.
 pub async fn list_for_inbox(
     context: &RequestContext,
@@ -95,7 +95,7 @@ async fn choose_default_list(work: &mut UnitOfWork<'_>, request: &ListRequest<'_
     // A caller whose token has no company is most likely a customer, so their list is read in the same round
     // trip.
     let early_page = async {
-        if context.company_hint().is_none() {
+        if context.company_hint().is_none() && request.parsed.search.is_none() {
             requested_tickets(context, &request.parsed, request.pagination(false)).await.map(Some)
         } else {
             Ok(None)
@@ -118,11 +118,14 @@ async fn list_for_customer(
     early_page: Option<Page<Protected<Ticket>>>,
 ) -> Result<Paginated<TicketView>> {
     request.errors.clone().finish()?;
-    let page = match early_page {
-        Some(page) => page,
-        None => requested_tickets(work.context, &request.parsed, request.pagination(false)).await?,
+    let page = match (early_page, &request.parsed.search) {
+        (Some(page), _) => show_across_companies(work, caller, &request.query, page).await?,
+        (None, Some(search)) => search_across_companies(work, caller, &request, search).await?,
+        (None, None) => {
+            let page = requested_tickets(work.context, &request.parsed, request.pagination(false)).await?;
+            show_across_companies(work, caller, &request.query, page).await?
+        }
     };
-    let page = show_across_companies(work, caller, &request.query, page).await?;
     Ok(work.context.paginated(request.page_request, page))
 }
 

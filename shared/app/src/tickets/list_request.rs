@@ -14,7 +14,7 @@ use crate::{PageRequest, Result};
 pub(super) enum ListMode {
     /// Reads on until the page is full, up to a bound.
     Api,
-    /// Reads once, and adds the queue, the assignees and the last messages.
+    /// Reads once unless it searches, and adds the queue, the assignees and the last messages.
     Inbox,
 }
 
@@ -43,8 +43,7 @@ impl<'a> ListRequest<'a> {
         let mut errors = ValidationErrors::default();
         let query = complete_from_view(work, query, &mut errors).await?;
         let mut parsed = query.parse(me, work.now, &mut errors);
-        // A search of only punctuation matches no ticket.
-        parsed.filter.matches_nothing |= parsed.words.as_ref().is_some_and(Vec::is_empty);
+        parsed.filter.matches_nothing |= parsed.has_text_without_words();
         let company = errors.optional(&query.company);
         // An invalid limit or cursor fails the request at once, together with the errors found so far.
         let pagination = context
@@ -56,16 +55,16 @@ impl<'a> ListRequest<'a> {
     /// `is_exact` says that nearly every row that is read will match the filter.
     pub fn pagination(&self, is_exact: bool) -> Pagination {
         match self.mode {
-            ListMode::Inbox => self.pagination.single_pass(is_exact),
-            ListMode::Api => self.pagination.clone(),
+            ListMode::Inbox if !self.parsed.has_text() => self.pagination.single_pass(is_exact),
+            ListMode::Inbox | ListMode::Api => self.pagination.clone(),
         }
     }
 
     /// Whether the page comes from the queue. An index serves the rest at a cost that depends on the page alone.
     /// The inbox reads the queue in any case, and uses it wherever it can because an index may lag.
     pub fn lists_from_queue(&self) -> bool {
-        let ParsedQuery { filter, words, sort } = &self.parsed;
+        let ParsedQuery { filter, sort, .. } = &self.parsed;
         let gains_from_queue = self.mode == ListMode::Inbox || filter.for_staff.is_some();
-        sort.is_some() || (gains_from_queue && words.is_none() && filter.is_within_queue())
+        sort.is_some() || (gains_from_queue && !self.parsed.has_text() && filter.is_within_queue())
     }
 }

@@ -3,6 +3,7 @@
 //! Every use case here finds its ticket through `locate`, and writes it through `write`.
 
 pub mod attachments;
+mod candidate_list;
 pub mod collaborators;
 pub mod comments;
 mod company_list;
@@ -18,6 +19,7 @@ mod list_choice;
 mod list_request;
 mod load_comment;
 mod locate;
+mod opened_ticket;
 mod organization_filter;
 mod outbound;
 mod query;
@@ -27,6 +29,7 @@ pub(crate) mod read_marks;
 mod recipients;
 mod requester;
 pub mod resolutions;
+mod search;
 pub(crate) mod sla;
 mod ticket_view;
 pub mod views;

@@ -6,7 +6,7 @@ use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{DepartmentId, IdRef, PersonId, ViewId};
 use deskless_domain::input::{AnyOf, Field, FieldError, Input, OrNone, ValidationErrors};
-use deskless_domain::search::Query;
+use deskless_domain::search::{Query, SearchQuery};
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::filter::{LabelFilter, StaffFilter, TicketFilter, TimeRange};
 use deskless_domain::tickets::queue::Sort;
@@ -62,6 +62,7 @@ macro_rules! ticket_query {
 
 ticket_query! {
     q: Query,
+    search: SearchQuery,
     status: AnyOf<Status>,
     priority: AnyOf<Priority>,
     assignee: PersonFilter,
@@ -86,9 +87,23 @@ ticket_query! {
 #[derive(Clone, Default)]
 pub(super) struct ParsedQuery {
     pub filter: TicketFilter,
-    /// The words to search for.
+    /// The words of exact search.
     pub words: Option<Vec<String>>,
+    pub search: Option<SearchQuery>,
     pub sort: Option<Sort>,
+}
+
+impl ParsedQuery {
+    /// Whether it searches for text, in either way.
+    pub fn has_text(&self) -> bool {
+        self.words.is_some() || self.search.is_some()
+    }
+
+    /// Whether a search has only punctuation, which matches no ticket.
+    pub fn has_text_without_words(&self) -> bool {
+        self.words.as_ref().is_some_and(Vec::is_empty)
+            || self.search.as_ref().is_some_and(|search| !search.has_words())
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -158,7 +173,9 @@ impl TicketQuery {
         if resolved_after.or(resolved_before).is_some() {
             filter.restrict_statuses(Status::is_finished);
         }
-        ParsedQuery { filter, words: errors.optional(&self.q).and_then(|query| query.terms()), sort }
+        let words = errors.optional(&self.q).and_then(|query| query.terms());
+        let search = errors.optional(&self.search).filter(|search| !search.is_blank());
+        ParsedQuery { filter, words, search, sort }
     }
 
     fn staff_filter(
@@ -186,7 +203,7 @@ impl TicketQuery {
     }
 
     pub(super) fn needs_config(&self) -> bool {
-        !self.issue_type.is_absent() || !self.fields.is_empty()
+        !self.issue_type.is_absent() || !self.fields.is_empty() || !self.search.is_absent()
     }
 
     /// Adds the filters on time, whose days begin in the company's time zone.

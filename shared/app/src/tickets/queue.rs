@@ -63,9 +63,15 @@ impl Queue {
         Ok(Self { company, rows, is_complete: after.is_none() })
     }
 
-    /// The tickets that match, as a list to page through.
-    pub(super) fn list(&self, filter: &TicketFilter, sort: Option<Sort>) -> ListQuery<Ticket> {
+    /// The tickets that match and whose number is wanted, as a list to page through.
+    pub(super) fn list(
+        &self,
+        filter: &TicketFilter,
+        sort: Option<Sort>,
+        is_wanted: impl Fn(u64) -> bool,
+    ) -> ListQuery<Ticket> {
         let matching = self.rows.iter().filter(|row| row.matches(filter)).map(AuthorizedRow::row);
+        let matching = matching.filter(|row| is_wanted(row.number));
         lists::tickets_in_order(self.company, matching.map(|row| (row.position(sort), row.number)))
     }
 
@@ -104,5 +110,5 @@ pub(super) fn countable_filter(
     let mut parsed = query.parse(context.claims().ok()?.person, context.app.clock.now(), &mut errors);
     query.apply_time_filters(&mut parsed.filter, access.time_zone());
     query.apply_config_filters(&mut parsed.filter, config, &mut errors);
-    (errors.is_empty() && parsed.words.is_none() && parsed.filter.is_within_queue()).then_some(parsed.filter)
+    (errors.is_empty() && !parsed.has_text() && parsed.filter.is_within_queue()).then_some(parsed.filter)
 }

@@ -8,9 +8,10 @@ use deskless_domain::tickets::{Resolution, Ticket};
 use deskless_store::lists::StatusPartitions;
 use deskless_store::{Page, Pagination, lists};
 
-use super::customer_page::{OpenedTicket, open_across_companies};
+use super::customer_page::open_across_companies;
 use super::list_choice::lists_to_read;
 use super::locate::load_ticket;
+use super::opened_ticket::OpenedTicket;
 use crate::context::UnitOfWork;
 use crate::{PageRequest, Paginated, RequestContext, Result};
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use deskless_auth::policy::{AuthorizedTicket, PersonSummary};
 use deskless_domain::companies::config::CompanyConfig;
+use deskless_domain::search::SearchMatch;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::time::Time;
 
@@ -25,6 +26,8 @@ pub struct TicketView {
     pub requester: Option<PersonSummary>,
     /// Only for staff.
     pub queue: Option<QueueStatus>,
+    /// Only in the results of a forgiving search.
+    pub found: Option<SearchMatch>,
 }
 
 /// A ticket's place in the queue, for one person at one time.
@@ -54,7 +57,7 @@ impl TicketView {
                 is_unread: state.is_unread_for(claims.person),
             }
         });
-        Self { ticket: ticket.into_view(), config, requester, queue }
+        Self { ticket: ticket.into_view(), config, requester, queue, found: None }
     }
 
     pub(super) async fn load(

@@ -6,6 +6,7 @@ use deskless_domain::events::Actor;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{ApiKeyId, CompanyId, DepartmentId, PersonId};
 use deskless_domain::identity::person::Person;
+use deskless_domain::search::Language;
 use deskless_domain::time_zone::TimeZoneName;
 
 use super::{AccessDenied, Action, Grant, Protected, Rank};
@@ -99,6 +100,14 @@ impl CompanyAccess {
 
     pub fn has_queue_rows(&self) -> bool {
         self.company.has_queue_rows
+    }
+
+    pub fn has_search_documents(&self) -> bool {
+        self.company.has_search_documents
+    }
+
+    pub fn search_language(&self) -> Language {
+        self.company.search_language
     }
 
     pub fn is_staff(&self) -> bool {

@@ -9,6 +9,7 @@ use crate::handle::{Email, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::mail::HostedMailbox;
 use crate::mail::quota::DailyMailLimit;
+use crate::search::Language;
 use crate::text::{LongText, Phone, TextRule};
 use crate::time::Time;
 use crate::time_zone::TimeZoneName;
@@ -75,6 +76,12 @@ pub struct Company {
     /// Where days begin, in filters.
     #[serde(default, skip_serializing_if = "is_default")]
     pub time_zone: TimeZoneName,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub search_language: Language,
+    /// Whether every ticket has its search document. Until the backfill has written them, searches also read
+    /// the index of version 0.1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_search_documents: bool,
     /// Whether every unfinished ticket has its queue row. It is false for a company of format 1, until the
     /// backfill has been through its tickets.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -108,6 +115,8 @@ impl Company {
             agent_scope: AgentScope::default(),
             agents_assign: false,
             time_zone: TimeZoneName::default(),
+            search_language: Language::default(),
+            has_search_documents: true,
             has_queue_rows: true,
             counter_generation: 0,
             plan: Plan("free".to_owned()),

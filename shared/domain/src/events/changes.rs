@@ -88,6 +88,10 @@ field_names! {
     Recipients = "recipients",
     Filename = "filename",
     // Person fields.
+    FirstName = "first_name",
+    LastName = "last_name",
+    Username = "username",
+    Email = "email",
     Role = "role",
     AccountStatus = "standing",
     PendingEmail = "pending_email",
@@ -98,6 +102,7 @@ field_names! {
     DefaultDepartment = "default_department",
     Mailbox = "mailbox",
     DailyMailLimit = "daily_mail_limit",
+    SearchLanguage = "search_language",
     CheckRound = "check_round",
     Run = "run",
     DkimRecords = "dkim_records",

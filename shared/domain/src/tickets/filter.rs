@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::queue::{LabelDigest, QueueRow};
 use super::{Priority, Status, Tag};
 use crate::id::{DepartmentId, FieldId, IdRef, IssueTypeId, PersonId};
-use crate::search::{field_term, tag_term};
+use crate::search::{AnyTerm, TermLookup, field_term, tag_term};
 use crate::time::Time;
 
 /// A ticket is due soon from this long before an SLA deadline.
@@ -108,9 +108,9 @@ impl TicketFilter {
         !self.statuses.is_empty() && !self.statuses.iter().any(|status| status.is_finished())
     }
 
-    /// The search terms that every matching ticket has.
-    pub fn terms(&self) -> impl Iterator<Item = String> {
-        self.labels.iter().map(|label| label.search_term.clone())
+    /// What every matching ticket has in the search index.
+    pub fn lookups(&self) -> impl Iterator<Item = AnyTerm> {
+        self.labels.iter().map(|label| vec![TermLookup::Label(label.search_term.clone())])
     }
 }
 

@@ -49,6 +49,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
         .chain(super::integration::delivery_partitions(company))
         .chain(super::queue::partitions(company))
         .chain(counters::partitions(company.number()))
+        .chain(crate::search::partitions(company))
         .collect()
 }
 

@@ -101,7 +101,7 @@ pub mod keys {
     pub use super::suppression::{suppression, suppression_by_address, suppression_by_digest};
     pub use super::ticket::{ticket, ticket_by_external_id, ticket_by_import_row, ticket_by_public_id};
     pub use super::view::view;
-    pub use crate::search::ticket_terms;
+    pub use crate::search::{legacy_terms, search_document};
 }
 
 /// Lists to read with [`crate::Table::page`].
@@ -130,6 +130,6 @@ pub mod lists {
 }
 
 /// The prefix of every partition key that belongs to a company.
-fn tenant(company_number: u64) -> String {
+pub(crate) fn tenant(company_number: u64) -> String {
     format!("C#{company_number}")
 }

@@ -195,16 +195,15 @@ fn resolutions(shard: u64) -> IndexPartition {
 
 /// A ticket's position in its company's lists.
 pub(crate) fn position(id: TicketId) -> String {
-    format!("{:015}", id.number())
+    position_of(id.number())
+}
+
+pub(crate) fn position_of(number: u64) -> String {
+    format!("{number:015}")
 }
 
 pub(crate) fn at_position(company_number: u64, position: &str) -> Option<PrimaryKey> {
     Some(PrimaryKey { pk: partition(company_number, position.parse().ok()?), sk: SORT_KEY.to_owned() })
-}
-
-/// The partition that lists a company's tickets with one search term.
-pub(crate) fn term_partition(company_number: u64, term: &str) -> String {
-    format!("{}#TERM#{term}", tenant(company_number))
 }
 
 impl Record for Ticket {

@@ -1,7 +1,7 @@
 //! The backfill: the job that gives existing tickets and people the rows that a new version needs.
 //!
 //! A *derived row* is anything that can be worked out again from a ticket and its comments: its index keys,
-//! its claims, its queue state and row, its search terms and its counters. A version that adds a kind of
+//! its claims, its queue state and row, its search document and its counters. A version that adds a kind of
 //! derived row writes it for new changes. The backfill writes it for the tickets that nobody changes.
 //!
 //! After the tickets, it gives each person their index keys and search rows.
@@ -11,6 +11,7 @@
 //!
 //! To add a kind of row, write it in [`backfill_ticket`] and raise [`REVISION`].
 
+use deskless_domain::companies::Company;
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::jobs::{Job, MaintenanceJob, Progress, Task};
 use deskless_store::{Pagination, keys, lists};
@@ -21,12 +22,12 @@ use super::step::{STEP_SIZE, Step, next_ticket_numbers};
 use crate::context::retry_on_conflict;
 use crate::reports::counters::count_ticket;
 use crate::runtime::job_queue;
-use crate::search::indexing::{IndexTrigger, index_ticket};
+use crate::search::indexing::{self, IndexTrigger, index_ticket};
 use crate::tickets::write;
 use crate::{Result, Worker};
 
 /// The backfill runs once for each value of this.
-const REVISION: u32 = 2;
+const REVISION: u32 = 3;
 
 /// The first phase. The people follow.
 const TICKETS: u8 = 0;
@@ -99,7 +100,9 @@ async fn backfill_tickets(worker: &Worker, progress: &mut Progress) -> Result<St
     let last_ticket = position.last_ticket.filter(|_| position.company == list_position);
     let (numbers, next) = next_ticket_numbers(worker, company, last_ticket).await?;
     let tickets = stream::iter(numbers.filter_map(|number| TicketId::new(company, number)));
-    let backfills = tickets.map(|ticket| backfill_ticket(worker, company, ticket));
+    // By the second pass, no search reads the index of version 0.1 any more.
+    let trigger = if progress.second_pass { IndexTrigger::Changed } else { IndexTrigger::Upgrade };
+    let backfills = tickets.map(|ticket| backfill_ticket(worker, company, ticket, trigger));
     backfills.buffer_unordered(RECORDS_AT_ONCE).try_collect::<()>().await?;
     if next.is_none() {
         finish_company(worker, company).await?;
@@ -111,11 +114,15 @@ async fn backfill_tickets(worker: &Worker, progress: &mut Progress) -> Result<St
 }
 
 /// Each step writes only what is missing or out of date, and is safe to run beside requests and the stream.
-async fn backfill_ticket(worker: &Worker, company: CompanyId, id: TicketId) -> Result<()> {
+async fn backfill_ticket(
+    worker: &Worker,
+    company: CompanyId,
+    id: TicketId,
+    trigger: IndexTrigger,
+) -> Result<()> {
     retry_on_conflict(|| async {
         let mut loader = worker.table.loader();
-        loader.prefetch(keys::company(company));
-        loader.prefetch(keys::ticket_terms(id));
+        indexing::prefetch_for(&mut loader, company, id, trigger);
         loader.prefetch(keys::ticket_counters(id));
         let Some(ticket) = loader.get(keys::ticket(id)).await? else { return Ok(()) };
         let mut ticket = worker.system.open(ticket);
@@ -125,20 +132,20 @@ async fn backfill_ticket(worker: &Worker, company: CompanyId, id: TicketId) -> R
             loader.evict(keys::ticket(id));
         }
         worker.table.backfill_ticket_keys(worker.system, &ticket).await?;
-        index_ticket(worker, loader.clone(), id, IndexTrigger::Changed).await?;
+        index_ticket(worker, loader.clone(), company, id, trigger).await?;
         count_ticket(worker, loader, company, id).await
     })
     .await
 }
 
-/// From now on the company's inbox is read from its queue rows.
+/// From now on the company's inbox is read from its queue rows, and its searches from the new index alone.
 async fn finish_company(worker: &Worker, id: CompanyId) -> Result<()> {
     retry_on_conflict(|| async {
-        let Some(company) = worker.read(keys::company(id)).await?.filter(|company| !company.has_queue_rows)
-        else {
+        let is_unfinished = |company: &Company| !company.has_queue_rows || !company.has_search_documents;
+        let Some(company) = worker.read(keys::company(id)).await?.filter(is_unfinished) else {
             return Ok(());
         };
-        Ok(worker.table.finish_queue_backfill(worker.system, &company, worker.clock.now()).await?)
+        Ok(worker.table.finish_company_backfill(worker.system, &company, worker.clock.now()).await?)
     })
     .await
 }

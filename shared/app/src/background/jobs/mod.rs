@@ -12,9 +12,11 @@ mod erase_company;
 mod erase_person;
 mod files;
 mod organization_members;
+mod purge_ticket;
 mod redact_log;
 mod remove_sla_timers;
 mod resume_delayed_emails;
+mod search_index;
 mod step;
 mod summarize_quarantine;
 mod unassign_agent;
@@ -34,9 +36,11 @@ use erase_company::erase_company;
 use erase_person::erase_person;
 use files::{delete_file, delete_quarantined_mail, expire_upload, purge_import};
 use organization_members::{delete_organization, join_organization};
+use purge_ticket::purge_ticket;
 use redact_log::redact_log;
 use remove_sla_timers::remove_sla_timers;
 use resume_delayed_emails::resume_delayed_emails;
+use search_index::{index_company, index_requested_tickets, maintain_search_index};
 use step::{STEP_SIZE, Step};
 use summarize_quarantine::summarize_quarantine;
 use unassign_agent::unassign_agent;
@@ -136,6 +140,11 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
             delete_organization(worker, company, organization, progress).await
         }
         MaintenanceJob::RemoveSlaTimers { company } => remove_sla_timers(worker, company, progress).await,
+        MaintenanceJob::IndexRequestedTickets { person } => {
+            index_requested_tickets(worker, person, progress).await
+        }
+        MaintenanceJob::IndexCompany { company } => index_company(worker, company, progress).await,
+        MaintenanceJob::MaintainSearchIndex { company, .. } => maintain_search_index(worker, company).await,
         MaintenanceJob::ResumeDelayedEmails { company } => {
             resume_delayed_emails(worker, company, progress).await
         }
@@ -153,13 +162,7 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         MaintenanceJob::RedactComment { ticket, comment } => {
             redact_log(worker, ticket, Some(comment)).await.map(|()| Step::Done)
         }
-        MaintenanceJob::PurgeTicket { ticket } => {
-            redact_log(worker, ticket, None).await?;
-            let bucket = worker.bucket()?;
-            let company = ticket.company_number();
-            worker.table.purge_ticket(worker.system, bucket, company, ticket.number(), false).await?;
-            Ok(Step::PassFinished)
-        }
+        MaintenanceJob::PurgeTicket { ticket } => purge_ticket(worker, ticket).await,
         MaintenanceJob::WithdrawInvitations { company, person, until } => {
             withdraw_invitations(worker, company, person, until).await.map(|()| Step::Done)
         }

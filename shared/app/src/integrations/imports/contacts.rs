@@ -70,7 +70,7 @@ impl ImportBatch<'_> {
         let mut after = before.clone().named(Some(name.clone()));
         let mut transaction = self.importer.transaction()?;
         transaction.update(&before, &mut after)?;
-        let event = NewEvent::for_person(EventKind::PersonUpdated, &after);
+        let event = NewEvent::for_person(EventKind::PersonUpdated, &after).with_diff(&before, &after);
         Ok(self.importer.table.commit(transaction, [event]).await?)
     }
 

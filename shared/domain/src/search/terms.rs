@@ -1,16 +1,15 @@
-//! Turning text into search terms.
+//! The terms of exact search, and of the filters on tags and custom fields.
 //!
-//! A *term* is a word in lower case and without accents. Some scripts put no spaces between words. There,
-//! each character and each pair of adjacent characters is a term, so that a word can be found inside a
-//! sentence.
+//! Some scripts put no spaces between words. There, each character and each pair of adjacent characters is a
+//! term, so that a word can be found inside a sentence.
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
+use sha2::{Digest, Sha256};
 
+use super::characters::{CharClass, class, fold, truncate_term};
 use crate::id::FieldId;
 use crate::is_default;
 use crate::text::TextRule;
@@ -21,7 +20,6 @@ use crate::tickets::conversation::{Comment, Visibility};
 /// are separate so that a note cannot change what a customer finds.
 pub const MAX_PUBLIC_TERMS: usize = 2000;
 pub const MAX_NOTE_TERMS: usize = 1000;
-const MAX_TERM_BYTES: usize = 40;
 
 text!(Query, TextRule::chars(500).or_blank());
 
@@ -44,14 +42,40 @@ pub fn field_term(field: FieldId, value: &Value) -> String {
     format!("f:{}:{}", &field.to_string()[24..], truncate_term(text))
 }
 
-/// All the search terms of one ticket.
+/// What the index holds for a tag's or a field's term. A value may be personal data, so it is a digest.
+pub(super) fn label_digest(term: &str) -> String {
+    let digest = Sha256::digest(term);
+    digest[..6].iter().fold(":".to_owned(), |text, byte| format!("{text}{byte:02x}"))
+}
+
+pub(super) fn number_term(number: u64) -> String {
+    format!("#{number}")
+}
+
+/// It is stored as one text with spaces between the terms, which is smaller than a list.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct TermSet(pub BTreeSet<String>);
+
+impl Serialize for TermSet {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.iter().map(String::as_str).collect::<Vec<_>>().join(" ").serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for TermSet {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self(String::deserialize(deserializer)?.split_terminator(' ').map(str::to_owned).collect()))
+    }
+}
+
+/// One ticket's terms for exact search.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Terms {
     #[serde(default, skip_serializing_if = "is_default")]
-    pub public: BTreeSet<String>,
+    pub public: TermSet,
     /// The terms that occur only in internal notes.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub notes: BTreeSet<String>,
+    pub notes: TermSet,
 }
 
 impl Terms {
@@ -60,53 +84,37 @@ impl Terms {
     pub fn of(ticket: &Ticket, comments: &[Comment]) -> Self {
         let bodies =
             |visibility| comments.iter().filter(move |c| c.visibility == visibility).map(|c| c.body.as_str());
-        let mut terms = Self::default();
-        terms.public.insert(format!("#{}", ticket.number()));
-        terms.public.extend(ticket.tags.iter().map(|tag| tag_term(tag.as_str())));
-        terms.public.extend(ticket.custom_fields.iter().map(|(field, value)| field_term(*field, value)));
+        let tags = ticket.tags.iter().map(|tag| tag_term(tag.as_str()));
+        let fields = ticket.custom_fields.iter().map(|(field, value)| field_term(*field, value));
+        let mut public: BTreeSet<_> = tags.chain(fields).map(|term| label_digest(&term)).collect();
+        public.insert(number_term(ticket.number()));
         for text in
             [ticket.title.as_str(), ticket.description.as_str()].into_iter().chain(bodies(Visibility::Public))
         {
             tokenize(text, TokenizeMode::Text, &mut |term| {
-                if terms.public.len() < MAX_PUBLIC_TERMS {
-                    terms.public.insert(term);
+                if public.len() < MAX_PUBLIC_TERMS {
+                    public.insert(term);
                 }
             });
         }
+        let mut notes = BTreeSet::new();
         for text in bodies(Visibility::Internal) {
             tokenize(text, TokenizeMode::Text, &mut |term| {
-                if terms.notes.len() < MAX_NOTE_TERMS && !terms.public.contains(&term) {
-                    terms.notes.insert(term);
+                if notes.len() < MAX_NOTE_TERMS && !public.contains(&term) {
+                    notes.insert(term);
                 }
             });
         }
-        terms
+        Self { public: TermSet(public), notes: TermSet(notes) }
     }
 
     pub fn contain_all(&self, wanted: &[String], with_notes: bool) -> bool {
-        wanted.iter().all(|term| self.public.contains(term) || (with_notes && self.notes.contains(term)))
+        wanted.iter().all(|term| self.contain(term, with_notes))
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &String> {
-        self.public.iter().chain(&self.notes)
+    pub(super) fn contain(&self, term: &str, with_notes: bool) -> bool {
+        self.public.0.contains(term) || (with_notes && self.notes.0.contains(term))
     }
-}
-
-/// The words of a text, in lower case and without accents.
-pub(crate) fn words(text: &str) -> Vec<String> {
-    let characters = fold(text);
-    let runs = characters.chunk_by(|a, b| class(*a) == class(*b));
-    runs.filter(|run| class(run[0]) != CharClass::Separator).map(String::from_iter).collect()
-}
-
-/// The [`words`] of a text. In a script without spaces, a word may start at any character.
-pub(crate) fn word_starts(text: &str) -> Vec<String> {
-    let mut starts = Vec::new();
-    for word in words(text) {
-        let is_start = |(at, character): &(usize, char)| *at == 0 || class(*character) == CharClass::Unspaced;
-        starts.extend(word.char_indices().filter(is_start).map(|(at, _)| word[at..].to_owned()));
-    }
-    starts
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -114,13 +122,6 @@ enum TokenizeMode {
     Text,
     /// Produces fewer terms than `Text`: character pairs without the single characters, and `#7` without `7`.
     Query,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum CharClass {
-    Spaced,
-    Unspaced,
-    Separator,
 }
 
 fn tokenize(text: &str, mode: TokenizeMode, emit: &mut impl FnMut(String)) {
@@ -152,40 +153,4 @@ fn tokenize(text: &str, mode: TokenizeMode, emit: &mut impl FnMut(String)) {
         }
         after_hash = run.last() == Some(&'#');
     }
-}
-
-/// Converts to lower case and removes accents. Marks that are part of a letter, as in Japanese and the
-/// scripts of India, are kept.
-pub(crate) fn fold(text: &str) -> Vec<char> {
-    let is_accent = |c: &char| matches!(c, '\u{300}'..='\u{36f}' | '\u{591}'..='\u{5c7}' | '\u{64b}'..='\u{65f}' | '\u{fe00}'..='\u{fe0f}');
-    let mut folded = Vec::new();
-    for character in text.nfkd().flat_map(char::to_lowercase).filter(|c| !is_accent(c)).nfc() {
-        match character {
-            // Latin letters whose stroke or ligature Unicode does not decompose: ß, æ, ø, ł.
-            '\u{df}'..='\u{24f}' if character.is_alphabetic() => {
-                folded.extend(deunicode::deunicode_char(character).unwrap_or_default().chars());
-            }
-            'ς' => folded.push('σ'),
-            _ => folded.push(character),
-        }
-    }
-    folded
-}
-
-fn class(character: char) -> CharClass {
-    match character {
-        _ if !character.is_alphanumeric() && !is_combining_mark(character) => CharClass::Separator,
-        // Thai and Lao, kana and Han, Hangul, and the further Han blocks.
-        '\u{e00}'..='\u{eff}'
-        | '\u{3005}'..='\u{9fff}'
-        | '\u{ac00}'..='\u{d7af}'
-        | '\u{f900}'..='\u{faff}'
-        | '\u{20000}'..='\u{3ffff}' => CharClass::Unspaced,
-        _ => CharClass::Spaced,
-    }
-}
-
-fn truncate_term(mut term: String) -> String {
-    term.truncate(term.floor_char_boundary(MAX_TERM_BYTES));
-    term
 }
