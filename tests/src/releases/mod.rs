@@ -7,6 +7,7 @@ mod contract;
 mod legacy_jobs;
 mod queue;
 mod record;
+mod search;
 mod unknown_attributes;
 
 use std::path::{Path, PathBuf};
@@ -108,6 +109,8 @@ async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
         assert_eq!(app.items_of_type("queue_row").await.len(), queue.len());
         app.advance_clock(Duration::from_hours(8));
         app.settle().await;
+        app.settle_fully().await;
+        app.assert_search_index_is_tidy().await;
         let log = holder("api_key").list("/api/v1/audit").await.to_string();
         assert!(log.contains("sla.breached") && log.contains("attachment.deleted"), "{log}");
     }
