@@ -104,3 +104,34 @@ test("a ticket returns to an open inbox when its snooze ends", async ({ app, ope
   await expect(titles(page)).toHaveText(["Two"]);
   await expect(titles(page)).toHaveText(["One", "Two"], { timeout: 60_000 });
 });
+
+test("the search box suggests people and tickets while one types", async ({ app, open }) => {
+  const [acme, page] = await withTickets(app, open, "Flat tyre");
+  const fields = { title: "Battery drains", description: "The brakes squeal.", requester_name: "Bo Batten" };
+  const ticket = await acme.api("POST", "/tickets", { ...fields, requester_email: "bo@example.com" });
+  await acme.api("PATCH", `/tickets/${ticket.id}`, { status: "closed" });
+  await expect.poll(async () => (await acme.api("GET", "/tickets?search=batten")).data.length).toBe(1);
+  await page.goto("/app?assignee=me");
+  const [box, options] = [page.getByLabel("Search tickets"), page.locator("#suggestions [role=option]")];
+
+  await box.pressSequentially("brake batt");
+  await expect(options.locator("mark")).toHaveText(["Battery", "brakes"]);
+  await box.fill("batt");
+  await expect(options).toHaveText([/Bo Batten/, /Battery drains/]);
+  await page.keyboard.press("Escape");
+  await expect(options).toHaveCount(0);
+  await expect(box).toHaveValue("batt");
+
+  // From a list of the sidebar, Enter searches all tickets.
+  await page.keyboard.press("Enter");
+  await expect(titles(page)).toHaveText(["Battery drains"]);
+
+  await box.fill("batte");
+  await expect(options).toHaveCount(2);
+  for (const key of ["ArrowDown", "ArrowDown", "Enter"]) await page.keyboard.press(key);
+  await expect(page).toHaveURL(/tickets\/2\?search=batte$/);
+
+  await box.fill("bo@");
+  await options.first().click();
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Bo Batten");
+});

@@ -158,7 +158,7 @@ test("the palette reaches actions, values, pages and tickets, also from a text f
   await run("resolved tickets", /^Resolved/);
   await expect(page).toHaveURL(/status=resolved/);
   await run("zebra", "Search for “zebra”");
-  await expect(page).toHaveURL(/q=zebra/);
+  await expect(page).toHaveURL(/search=zebra/);
 });
 
 test("the row of a ticket that is opened by its address is in view", async ({ app, open }) => {

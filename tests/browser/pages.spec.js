@@ -67,7 +67,11 @@ for (const [name, options] of Object.entries({
     };
     expect((await crawl(page, inspect)).length).toBeGreaterThan(25);
 
-    await page.goto("/app?q=overnight");
+    await page.goto("/app?search=overnight");
+    await page.getByLabel("Search tickets").fill("kowal");
+    await expect(page.locator("#suggestions mark").first()).toBeVisible();
+    await inspect("suggestions");
+    await page.keyboard.press("Escape");
     await page.getByText("Filter", { exact: true }).click();
     await inspect("filters");
     await page.goto("/app");
@@ -222,6 +226,8 @@ test("markup typed into every field stays text", async ({ open }) => {
   for (const url of [
     `${portal}/tickets`,
     `/app?q=${markup}&tag=${markup}`,
+    `/app?search=${markup}`,
+    `${portal}/tickets?search=${markup}`,
     `/app?status=${markup}`,
     `/app/audit?ticket=${markup}`,
     `/app/sign-in?next=${markup}`,

@@ -3,5 +3,6 @@
 mod inbox;
 mod portal;
 mod safety;
+mod search;
 mod settings;
 mod ticket;

@@ -9,6 +9,7 @@ const OPTIONAL_SCRIPTS = [
   ["[data-image]", () => import("./images.js")],
   ["[data-import-upload], #import-status", () => import("./imports.js")],
   ["#side", () => import("./palette.js")],
+  ["[data-suggestions]", () => import("./search.js")],
   ["#snooze-dialog", () => import("./snooze.js")],
 ];
 /** @type {Map<string, {restore?: () => void}>} */

@@ -94,7 +94,11 @@ function findCommands() {
     .map(({ command }) => command);
   const number = /^#?(\d{1,12})$/.exec(query)?.[1];
   const ticket = number ? [link(`Open ticket #${number}`, `/app/tickets/${number}`)] : [];
-  return [...ticket, ...found, link(`Search for “${query}”`, `/app?${new URLSearchParams({ q: query })}`)];
+  return [
+    ...ticket,
+    ...found,
+    link(`Search for “${query}”`, `/app?${new URLSearchParams({ search: query })}`),
+  ];
 }
 
 /**

@@ -43,18 +43,24 @@ pub fn is_filter(name: &str) -> bool {
 
 /// Whether the list is narrowed to the inbox, because nothing else says which statuses it has.
 pub fn is_inbox(filter: &Params) -> bool {
-    let choose_statuses =
-        ["status", "q", "view", "waiting", "snoozed", "due_soon", "resolved_after", "resolved_before"];
-    choose_statuses.into_iter().all(|name| filter.get(name).is_none())
+    let is_absent = |name| filter.get(name).is_none();
+    !covers_all_statuses(filter) && ["waiting", "snoozed", "due_soon"].into_iter().all(is_absent)
+}
+
+/// Whether the list may have finished tickets, unless `status` leaves them out.
+fn covers_all_statuses(filter: &Params) -> bool {
+    let is_given = |name| filter.get(name).is_some();
+    is_search(filter) || ["status", "view", "resolved_after", "resolved_before"].into_iter().any(is_given)
+}
+
+pub fn is_search(filter: &Params) -> bool {
+    filter.get("search").or(filter.get("q")).is_some()
 }
 
 /// The filters as the API's list would take them.
 pub fn api_filters(filter: &Params) -> Params {
     let filters = filter.filtered(|name, value| is_filter(name) && (name, value) != ("status", ANY_STATUS));
-    let covers_all_statuses = ["status", "q", "view", "resolved_after", "resolved_before"]
-        .into_iter()
-        .any(|name| filter.get(name).is_some());
-    match (is_inbox(filter), covers_all_statuses) {
+    match (is_inbox(filter), covers_all_statuses(filter)) {
         (true, _) => filters.with("status", UNFINISHED).with("waiting", false).with("snoozed", false),
         (false, false) => filters.with("status", UNFINISHED),
         (false, true) => filters,

@@ -18,6 +18,7 @@ mod notifications;
 mod organizations;
 mod pickers;
 mod profile;
+mod search;
 mod settings;
 mod ticket_controls;
 mod ticket_edit;
@@ -41,6 +42,7 @@ pub fn routes() -> Routes {
         new_ticket::routes(),
         notifications::routes(),
         profile::routes(),
+        search::routes(),
         settings::routes(),
         crate::conversation::routes("/app/tickets/{ticket}"),
     ]

@@ -4,8 +4,8 @@ use askama::Template;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::notifications::realtime;
-use deskless_app::tickets;
 use deskless_app::tickets::{NewTicket, TicketEdit, TicketFields, TicketQuery, TicketView};
+use deskless_app::{Error, Paginated, tickets};
 use deskless_auth::policy::AccessDenied;
 use deskless_domain::companies::config::custom_field::CustomValues;
 use deskless_domain::identity::person::Person;
@@ -15,12 +15,13 @@ use deskless_domain::tickets::{Channel, Status, Ticket};
 use deskless_http::{HttpResult, Path};
 
 use super::PortalContext;
-use crate::browser::{BrowserRequest, FormRedirect};
+use crate::browser::{BrowserRequest, FormErrors, FormRedirect};
 use crate::conversation;
 use crate::conversation::{Composer, Conversation};
 use crate::routes::Routes;
 use crate::ui::{
-    Control, Form, Html, LiveUpdates, Section, SectionPage, Table, components, custom_fields, kept_on_reload,
+    Control, Form, Html, LiveUpdates, Section, SectionPage, Table, components, custom_fields, humanize,
+    kept_on_reload, search_match,
 };
 
 pub fn routes() -> Routes {
@@ -93,38 +94,69 @@ async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {
 
 async fn list(portal: PortalContext) -> HttpResult<Response> {
     let request = &portal.request;
-    let query = TicketQuery { company: portal.slug(), ..TicketQuery::default() };
-    let listed =
-        tickets::list(&request.context, &query, &request.page_request("cursor", "requests", 30)).await?;
-    let row = |TicketView { ticket, .. }: TicketView| {
-        let title = [
-            components::link(url(request, &ticket), &ticket.title),
-            components::muted(format!("#{}", ticket.number())),
-        ];
-        vec![
-            title.into_iter().collect(),
-            components::status(ticket.status),
-            components::time_ago(ticket.updated_at, request.now),
-        ]
+    let query = TicketQuery {
+        company: portal.slug(),
+        search: request.query.optional("search"),
+        ..TicketQuery::default()
     };
-    let table = Table::new(
-        &["Request", "Status", "Updated"],
-        listed.items.into_iter().map(row),
-        "You have no requests yet.",
-    );
-    let table = table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)));
+    let is_search = !query.search.is_absent();
+    let list = format!("requests{}", request.query.text("search"));
+    let listed =
+        match tickets::list(&request.context, &query, &request.page_request("cursor", &list, 30)).await {
+            Err(error @ Error::Invalid(_)) if is_search => Err(FormErrors::of(&error.into()).messages),
+            listed => Ok(listed?),
+        };
+    let has_search_box = is_search || listed.as_ref().is_ok_and(|listed| !listed.items.is_empty());
+    let search_box = has_search_box.then(|| request.search_form("Search your requests"));
+    let table = match listed {
+        Ok(listed) => request_table(request, listed, is_search).into(),
+        Err(messages) => components::alert(humanize::error_summary(&messages)),
+    };
     let subtitle = portal.contact().and_then(|contact| contact.email.as_ref()).map_or_else(
         || "Those sent from this browser. Sign in to see all that were sent from your address.".to_owned(),
         |email| format!("Signed in as {email}."),
     );
     let guest = portal.data.visitor.as_ref().filter(|_| portal.contact().is_none());
     let forget = guest.map(|guest| Html::from(portal.sign_out_button(guest, "Forget them in this browser")));
-    let section = Section::default().with(table).with(forget.unwrap_or_default());
+    let section =
+        Section::default().with(search_box.unwrap_or_default()).with(table).with(forget.unwrap_or_default());
     Ok(portal.render(
         "My requests",
         &SectionPage::new("My requests", subtitle).with_sections([section]),
         None,
     ))
+}
+
+fn request_table(request: &BrowserRequest, listed: Paginated<TicketView>, is_search: bool) -> Table {
+    let row = |TicketView { ticket, found, .. }: TicketView| {
+        let summary = RequestSummary {
+            url: url(request, &ticket),
+            number: ticket.number(),
+            title: found.as_ref().map_or_else(|| components::plain(&ticket.title), search_match::title),
+            snippet: found.as_ref().and_then(search_match::snippet),
+        };
+        vec![
+            Html::of(&summary),
+            components::status(ticket.status),
+            components::time_ago(ticket.updated_at, request.now),
+        ]
+    };
+    let empty = match (is_search, &listed.next) {
+        (false, _) => "You have no requests yet.",
+        (true, None) => "None of your requests has all of these words.",
+        (true, Some(_)) => "None of these requests matches. The next page has older ones.",
+    };
+    let table = Table::new(&["Request", "Status", "Updated"], listed.items.into_iter().map(row), empty);
+    table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)))
+}
+
+#[derive(Template)]
+#[template(path = "portal/request_summary.html")]
+struct RequestSummary {
+    url: String,
+    number: u64,
+    title: Html,
+    snippet: Option<Html>,
 }
 
 #[derive(Template)]

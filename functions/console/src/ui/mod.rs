@@ -8,6 +8,7 @@ mod form;
 pub mod humanize;
 mod kept_form;
 mod prose;
+pub mod search_match;
 mod section_page;
 mod timeline;
 pub mod tracking;

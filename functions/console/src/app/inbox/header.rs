@@ -20,6 +20,8 @@ pub struct Header {
     pub is_sortable: bool,
     is_beside_ticket: bool,
     search: String,
+    /// Whether a search leaves this list behind, as it does a list of the sidebar. Otherwise it keeps the filters.
+    searches_all: bool,
     controls: Vec<Control>,
     /// The parameters that have no control. A search keeps them.
     other_parameters: Params,
@@ -52,15 +54,17 @@ impl Header {
             None => is_staff && filters::is_sortable(filter),
         };
         let controls = filters::menu_controls(page, filter);
-        let has_control = |name: &str| name == "q" || controls.iter().any(|control| control.name == name);
-        let unnamed = if filter.get("q").is_some() { "Search results" } else { "Filtered tickets" };
+        let has_control =
+            |name: &str| name == "search" || controls.iter().any(|control| control.name == name);
+        let unnamed = if filters::is_search(filter) { "Search results" } else { "Filtered tickets" };
         let may_edit = |view: &&View| {
             layout.own_company.as_ref().is_some_and(|own| own.allow_editing_view(view).is_ok())
         };
         Self {
             is_sortable,
             is_beside_ticket,
-            search: filter.text("q").to_owned(),
+            search: filter.text("search").to_owned(),
+            searches_all: name.is_some(),
             other_parameters: filter.filtered(|name, _| !has_control(name)),
             sorts: if is_sortable { sort_links(filter, view) } else { Vec::new() },
             active_filters: match name {
@@ -122,7 +126,7 @@ impl ActiveFilters<'_> {
     fn describe(&self, name: &str, value: &str) -> String {
         let control = self.controls.iter().find(|control| control.name == name);
         match (name, control) {
-            ("q", _) => format!("“{value}”"),
+            ("search" | "q", _) => format!("“{value}”"),
             ("view", _) => format!("View: {}", self.view.map_or("deleted", |view| view.name.as_str())),
             ("organization_id", _) => {
                 format!("Organization: {}", self.data.organization.as_deref().unwrap_or("deleted"))

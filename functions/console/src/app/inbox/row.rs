@@ -10,7 +10,7 @@ use deskless_domain::time::Time;
 
 use crate::app::PageContext;
 use crate::app::links::{list_state, ticket_url};
-use crate::ui::{Html, components, humanize};
+use crate::ui::{Html, components, humanize, search_match};
 
 const MAX_NAME_CHARS: usize = 24;
 const MAX_TITLE_CHARS: usize = 80;
@@ -23,11 +23,11 @@ const MAX_SOURCE_CHARS: usize = 2000;
 pub struct Row {
     pub number: u64,
     pub url: String,
-    pub title: String,
+    pub title: Html,
     pub requester: String,
     pub assignee: String,
-    /// The start of the last message. Only staff get it.
-    pub preview: String,
+    /// What a search found, or else the start of the last message. Only staff get the latter.
+    pub preview: Option<Html>,
     pub status: Html,
     pub priority: Priority,
     pub sla: Html,
@@ -49,18 +49,21 @@ impl Row {
         };
         let preview_chars = if open.is_some() { MAX_NARROW_PREVIEW_CHARS } else { MAX_PREVIEW_CHARS };
         let row = |view: &TicketView| {
-            let TicketView { ticket, queue, .. } = view;
+            let TicketView { ticket, queue, found, .. } = view;
             let is_staff_view = queue.is_some();
             let is_open = Some(ticket.id) == open;
             let last_comment = listing.last_messages.get(&ticket.id);
-            let preview = if is_staff_view { preview(page, ticket, last_comment) } else { String::new() };
+            let last_message =
+                || components::plain(shorten(&preview(page, ticket, last_comment), preview_chars));
+            let snippet = found.as_ref().and_then(search_match::snippet);
+            let plain_title = || components::plain(shorten(ticket.title.as_str(), MAX_TITLE_CHARS));
             Self {
                 number: ticket.number(),
                 url: list_state.to_url(&ticket_url(page, ticket.company, ticket.id)),
-                title: shorten(ticket.title.as_str(), MAX_TITLE_CHARS).into_owned(),
+                title: found.as_ref().map_or_else(plain_title, search_match::title),
                 requester: ticket.requester.map_or_else(|| "Anonymous".to_owned(), name),
                 assignee: ticket.assignee.filter(|_| is_staff_view).map(name).unwrap_or_default(),
-                preview: shorten(&preview, preview_chars).into_owned(),
+                preview: snippet.or_else(|| is_staff_view.then(last_message)),
                 status: status(view, now),
                 priority: ticket.priority,
                 sla: if is_staff_view { components::sla(ticket, now) } else { Html::default() },

@@ -66,11 +66,12 @@ async fn edit_page(page: PageContext, path: Path) -> HttpResult<Response> {
     let sort = Control::select("sort", "Order", sorts).optional_value(view.sort);
     controls.push(sort.hint("In any order but Newest, the view has only open and in-progress tickets."));
     controls.push(Control::heading("filters", "Filters"));
-    controls.push(Control::text("q", "Words").value(saved_filters.text("q")));
+    controls.push(Control::text("search", "Search").value(saved_filters.text("search")));
     controls.extend(filters::view_controls(&page, &saved_filters));
     let has_control = |name: &str| controls.iter().any(|control| control.name == name);
     let others = saved_filters.filtered(|name, _| !has_control(name));
-    let other_control = |(name, value)| Control::text(name, humanize::label(name)).value(value).half_width();
+    let label = |name| if name == "q" { "Exact words".to_owned() } else { humanize::label(name) };
+    let other_control = |(name, value)| Control::text(name, label(name)).value(value).half_width();
     controls.extend(others.iter().map(other_control));
 
     let request = &page.request;

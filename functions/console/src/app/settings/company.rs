@@ -7,6 +7,7 @@ use deskless_auth::policy::Action;
 use deskless_domain::companies::{AgentScope, Company};
 use deskless_domain::handle::Slug;
 use deskless_domain::input::{Field, FieldError, Input, ValidationErrors};
+use deskless_domain::search::Language;
 use deskless_http::HttpResult;
 
 use super::PageContext;
@@ -47,11 +48,15 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .hint("Where days begin in filters, such as Europe/Berlin.")
             .required()
             .half_width(),
-        Control::textarea("address", "Address", 2).value(&company.address),
-        Control::textarea("description", "Description", 2).value(&company.description),
+        Control::enum_select("search_language", "Search language", Language::ALL)
+            .value(company.search_language)
+            .hint("Search finds other forms of a word in this language. After a change, older tickets follow in a while.")
+            .half_width(),
         department
             .optional_value(page.layout.config.existing_department(company.default_department))
             .half_width(),
+        Control::textarea("address", "Address", 2).value(&company.address),
+        Control::textarea("description", "Description", 2).value(&company.description),
     ];
     let new_owner = page
         .staff_control("heir", "New owner", |person| person.id != company.owner)
@@ -123,6 +128,7 @@ async fn save(page: PageContext) -> HttpResult<FormRedirect> {
         description: form_data.field("description"),
         default_department: form_data.nullable("default_department"),
         time_zone: form_data.field("time_zone"),
+        search_language: form_data.field("search_language"),
         mail_name: form_data.optional("mail_name"),
         ..CompanyFields::default()
     };
