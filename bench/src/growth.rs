@@ -9,17 +9,17 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::api::{Api, text};
-use crate::median;
 use crate::meter::Meter;
 use crate::questions::Questions;
+use crate::{median, search};
 
 const SIZES: [usize; 2] = [10_000, 100_000];
 const REPEATS: usize = 201;
 
-struct Company {
-    stack: Stack,
-    meter: Meter,
-    owner: Api,
+pub struct Company {
+    pub stack: Stack,
+    pub meter: Meter,
+    pub owner: Api,
     requests: Vec<(&'static str, Api, String)>,
     _data: TempDir,
 }
@@ -29,7 +29,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         Company::with_tickets(SIZES[0], questions).await?,
         Company::with_tickets(SIZES[1], questions).await?,
     ];
-    println!("{:16} {:>24} {:>24}", "", "ms, and ratio", "units, and ratio");
+    println!("{:28} {:>24} {:>24}", "", "ms, and ratio", "units, and ratio");
     for index in 0..=companies[0].requests.len() {
         let (mut times, mut units) = ([Vec::new(), Vec::new()], [0.0; 2]);
         for repeat in 0..REPEATS {
@@ -51,11 +51,15 @@ pub async fn run(questions: &Questions) -> Result<()> {
                 .map(|used| used.units)
                 .sum();
         }
-        let figures = |[small, large]: [f64; 2]| format!("{small:8.2} {large:8.2} {:6.2}", large / small);
         let name = companies[0].requests.get(index).map_or("create", |(name, ..)| name);
-        println!("{name:16} {} {}", figures(times.map(median)), figures(units));
+        print_row(name, times.map(median), units);
     }
-    Ok(())
+    search::compare(&companies, questions).await
+}
+
+pub fn print_row(name: &str, times: [f64; 2], units: [f64; 2]) {
+    let figures = |[small, large]: [f64; 2]| format!("{small:8.2} {large:8.2} {:6.2}", large / small);
+    println!("{name:28} {} {}", figures(times), figures(units));
 }
 
 impl Company {
@@ -66,14 +70,13 @@ impl Company {
         let ((agent, agent_id), (_, helper_id)) =
             (owner.add_agent("agent").await?, owner.add_agent("helper").await?);
         let past = |n: usize| {
-            let mut ticket = questions.ticket(n);
+            let mut ticket = search::ticket(questions, n, size);
             ticket["external_id"] = n.to_string().into();
             ticket["status"] =
                 ["open", "in_progress", "resolved", "closed", "closed", "closed", "closed"][n % 7].into();
             ticket["assignee"] = json!((!n.is_multiple_of(3)).then_some("agent"));
             ticket["department"] = format!("Team {}", n % 5).into();
             ticket["requester_email"] = format!("customer{}@example.com", n % 101).into();
-            ticket["title"] = if n % (size / 10) == 1 { "Xylophone".into() } else { ticket["title"].take() };
             ticket
         };
         for first in (0..size).step_by(100) {
@@ -113,15 +116,11 @@ impl Company {
             list("by department", &format!("department={department}")),
             list("by collaborator", &format!("collaborator={helper_id}")),
             ("an agent's", agent, "/api/v1/tickets".to_owned()),
-            list("a rare word", "q=xylophone"),
             ("dashboard", owner.clone(), "/api/v1/dashboard".to_owned()),
         ];
         for (name, who, path) in &requests {
             let rows = who.get(path).await?["data"].as_array().map(Vec::len);
-            ensure!(
-                rows.is_none_or(|rows| rows == if path.contains("q=") { 10 } else { 50 }),
-                "{name} gave {rows:?} rows"
-            );
+            ensure!(rows.is_none_or(|rows| rows == 50), "{name} gave {rows:?} rows");
         }
         Ok(Self { stack, meter, owner, requests, _data: data })
     }

@@ -14,6 +14,7 @@ mod local;
 mod meter;
 mod process;
 mod questions;
+mod search;
 
 use std::path::PathBuf;
 
