@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
+use deskless_domain::time::Clock;
 use deskless_local::{BucketCall, Engine, Interceptor, Options, Stack, TableCall, TableResponse};
 use futures::future::BoxFuture;
 use serde_json::Value;
@@ -23,17 +24,23 @@ pub struct CapacityUse {
 }
 
 #[derive(Default, Clone)]
-pub struct Meter(Arc<Mutex<Option<Vec<CapacityUse>>>>);
+pub struct Meter {
+    /// The clock of its stack.
+    pub clock: Clock,
+    /// `None` unless it is measuring.
+    uses: Arc<Mutex<Option<Vec<CapacityUse>>>>,
+}
 
 impl Meter {
     /// A stack whose background work runs only when it is settled, and whose tokens outlast a benchmark.
     pub async fn stack(&self, data: &std::path::Path) -> Result<Stack> {
         let mut options = Options {
             background: false,
+            clock: self.clock.clone(),
             interceptor: Some(Arc::new(self.clone())),
             ..Options::new(data.to_owned())
         };
-        options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "86400");
+        options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
         Stack::start(options).await
     }
 
@@ -43,7 +50,7 @@ impl Meter {
     }
 
     fn uses(&self) -> MutexGuard<'_, Option<Vec<CapacityUse>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.uses.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
