@@ -18,7 +18,8 @@ async fn create_tickets(app: &TestApp) -> TestCompany {
     });
     let ticket = owner.create_ticket_with(&acme, fields).await;
     owner.reply(&ticket, "Please <b>unplug</b> the charger.").await;
-    owner.note(&ticket, "Supplier recalled these").await;
+    let note = json!({"body": "Supplier re**called** these", "format": "markdown", "visibility": "internal"});
+    owner.post(&ticket.subpath("comments"), note).await.is(201);
     app.attach(owner, &ticket, "Rechnung_März.pdf", None).await;
     owner.close_with(&ticket, "Replaced under warranty").await;
     let similar = json!({"title": "Order LC-106101", "description": "1 brake, front left. 10610 LC. See kowalski@x.example"});
@@ -46,6 +47,7 @@ async fn it_finds_forms_prefixes_phrases_and_numbers_in_every_part_before_and_af
             ("\"overnight the\"", json!([])),
             ("\"unplug b the charger\"", json!([1])),
             ("lc-10610", json!([1])),
+            ("LC10610", json!([1])),
             ("LC-1061", json!([])),
             ("2", json!([2])),
             ("1", json!([1, 2])),
@@ -56,6 +58,7 @@ async fn it_finds_forms_prefixes_phrases_and_numbers_in_every_part_before_and_af
             ("rechnung_marz.pdf", json!([1])),
             ("田中", json!([1])),
             ("中田", json!([])),
+            ("Re: Battery drains overnight", json!([1])),
             ("?!", json!([])),
             (" ", json!([2, 1])),
         ] {

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::compact::compact_tokens;
 use super::language::Language;
 use super::lookup::{AnyTerm, TermLookup, forgiving_term};
 use super::terms::{MAX_PUBLIC_TERMS, TermSet, Terms};
@@ -116,11 +117,11 @@ impl SearchDocument {
         let mut forms = BTreeSet::new();
         for TicketText { source, visibility, text } in texts {
             let with_notes = *visibility == Visibility::Internal;
-            for (form, is_stem) in self.forms_in(text) {
+            for (form, is_derived) in self.forms_in(text) {
                 if seen.len() == limit {
                     return forms;
                 }
-                if is_stem || !source.is_conversation() || !self.exact.contain(&form, with_notes) {
+                if is_derived || !source.is_conversation() || !self.exact.contain(&form, with_notes) {
                     forms.insert(form.clone());
                 }
                 seen.insert(form);
@@ -129,7 +130,7 @@ impl SearchDocument {
         forms
     }
 
-    /// Each form in the text, in order, with whether it is a stem.
+    /// Each form in the text, in order, with whether it is a stem or a compact form. Compact forms come last.
     fn forms_in(&self, text: &str) -> Vec<(String, bool)> {
         let tokens = tokens(text);
         let mut forms = Vec::new();
@@ -138,6 +139,7 @@ impl SearchDocument {
             forms.extend(pair.into_iter().chain([token.word.clone()]).map(|word| (word, false)));
             forms.extend(self.language.stem(token, text).map(|stem| (stem, true)));
         }
+        forms.extend(compact_tokens(text, &tokens).into_iter().map(|token| (token.word, true)));
         forms
     }
 }

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
+use super::compact::compact_tokens;
 use super::document::SearchDocument;
 use super::language::Language;
 use super::query::{Clause, SearchQuery};
@@ -32,6 +33,7 @@ pub struct Matcher<'q> {
 struct ClauseState<'q> {
     clause: &'q Clause,
     forms: Vec<String>,
+    compact_form: Option<String>,
     is_found: bool,
     is_in_title: bool,
 }
@@ -56,6 +58,7 @@ impl<'q> Matcher<'q> {
         let state = |clause: &'q Clause| ClauseState {
             clause,
             forms: clause.forms(language),
+            compact_form: clause.compact_form(),
             is_found: clause.ticket_number() == Some(ticket.number()),
             is_in_title: false,
         };
@@ -102,7 +105,9 @@ impl<'q> Matcher<'q> {
         }
         // A ticket that is found only by its number shows the start of its first text.
         let is_in_title = self.clauses.iter().any(|state| state.is_in_title);
-        let best = self.best.filter(|best| best.score.1 > 0 || !is_in_title);
+        let says_more =
+            |best: &BestText| best.score.0 > 0 || (best.score.1 > 0 && best.source != TextSource::Tag);
+        let best = self.best.filter(|best| says_more(best) || !is_in_title);
         let (source, snippet) =
             best.map_or_else(|| (TextSource::Title, self.title.clone()), |best| (best.source, best.snippet));
         Some(SearchMatch { title: self.title, snippet, source })
@@ -114,10 +119,11 @@ impl<'q> Matcher<'q> {
         let analyzed = Analyzed { tokens: tokens(&text), text, stems: OnceCell::new() };
         let mut occurrences = Vec::new();
         for (clause, state) in self.clauses.iter_mut().enumerate() {
-            let ranges = match state.clause.single_word() {
+            let mut ranges = match state.clause.single_word() {
                 Some(_) => state.find_word(&analyzed, self.language),
-                None => state.find_phrase(&analyzed.tokens),
+                None => state.find_phrase(&analyzed),
             };
+            ranges.extend(state.find_compact_form(&analyzed));
             state.is_found |= !ranges.is_empty();
             occurrences.extend(ranges.into_iter().map(|range| Occurrence { clause, range }));
         }
@@ -140,7 +146,7 @@ impl ClauseState<'_> {
         found.map(|(token, _)| token.range.clone()).collect()
     }
 
-    fn find_phrase(&self, tokens: &[Token]) -> Vec<Range<usize>> {
+    fn find_phrase(&self, Analyzed { text, tokens, .. }: &Analyzed) -> Vec<Range<usize>> {
         let wanted = &self.clause.tokens;
         let last = wanted.len() - 1;
         let is_same = |(index, (token, wanted)): (usize, (&Token, &Token))| {
@@ -150,8 +156,27 @@ impl ClauseState<'_> {
         };
         let found =
             tokens.windows(wanted.len()).filter(|run| run.iter().zip(wanted).enumerate().all(is_same));
-        found.map(|run| run[0].range.start..run[last].range.end).collect()
+        let ranges = found.map(|run| run[0].range.start..run[last].range.end);
+        ranges
+            .filter(|range| !(self.clause.is_address() && continues_address(&text[..range.start])))
+            .collect()
     }
+
+    fn find_compact_form(&self, Analyzed { text, tokens, .. }: &Analyzed) -> Vec<Range<usize>> {
+        let Some(wanted) = &self.compact_form else { return Vec::new() };
+        let compact = compact_tokens(text, tokens);
+        tokens
+            .iter()
+            .chain(&compact)
+            .filter(|token| token.word == *wanted)
+            .map(|token| token.range.clone())
+            .collect()
+    }
+}
+
+/// Whether an address that follows `before` is only the end of a longer one, as `ann@` is of `mary.ann@`.
+fn continues_address(before: &str) -> bool {
+    before.strip_suffix(['.', '-', '_', '+']).is_some_and(|rest| rest.ends_with(char::is_alphanumeric))
 }
 
 #[cfg(test)]
@@ -197,6 +222,24 @@ mod tests {
             ("中さ", None),
         ] {
             assert_eq!(snippet(query, "New brakes", description).as_deref(), expected, "{query}");
+        }
+    }
+
+    #[test]
+    fn a_reference_or_a_phone_number_matches_however_it_is_split_and_an_address_only_from_its_start() {
+        for (query, description, expected) in [
+            ("lc10610", "Order LC-10610", Some("Order [LC-10610]")),
+            ("LC-10610", "Order LC10610", Some("Order [LC10610]")),
+            ("\"LC-10610\"", "Order LC10610", None),
+            ("LC1061", "Order LC-10610", None),
+            ("5551234567", "Call (555) 123-4567", Some("Call ([555) 123-4567]")),
+            ("07700 900123", "Call 07700900123", Some("Call [07700900123]")),
+            ("1,299", "1 bike for €1,299.00", Some("1 bike for €[1,299].00")),
+            ("ann@corp.example", "Ann <ann@corp.example>", Some("Ann <[ann@corp.example]>")),
+            ("ann@corp.example", "mary.ann@corp.example", None),
+            ("@corp.example", "mary.ann@corp.example", Some("mary.ann@[corp.example]")),
+        ] {
+            assert_eq!(snippet(query, "Help", description).as_deref(), expected, "{query}");
         }
     }
 }

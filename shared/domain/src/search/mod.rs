@@ -5,6 +5,7 @@
 //!
 //! - A *word* is a run of letters and digits, in lower case and without accents. Its *forms* are the word
 //!   itself and its *stem*. Two words match if they share a form: `batteries` and `battery` share `batteri`.
+//!   A reference such as `LC-10610` also has a *compact form*, `lc10610`.
 //! - A *term* is something by which the index finds a ticket: a form, a tag or a custom field's value.
 //! - A ticket's *document* ([`SearchDocument`]) has all of its terms.
 //! - A [`SearchQuery`] gives the *lookups* ([`TermLookup`]) that find candidates in the index. A [`Matcher`] then
@@ -13,6 +14,7 @@
 //! [`tokens`] and [`Language`] know nothing of tickets, so other kinds of text can be searched with them.
 
 mod characters;
+mod compact;
 mod document;
 mod language;
 mod lookup;

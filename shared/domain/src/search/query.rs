@@ -6,11 +6,13 @@
 
 use serde_json::Value;
 
+use super::compact::compact_form;
 use super::language::Language;
 use super::lookup::{AnyTerm, TermLookup};
 use super::terms::{Query, number_term};
 use super::tokens::{Token, tokens};
 use crate::input::{FieldError, Input};
+use crate::mail::without_prefixes;
 
 pub const MAX_QUERY_WORDS: usize = 32;
 const MIN_PREFIX_LETTERS: usize = 3;
@@ -36,10 +38,10 @@ pub(super) struct Clause {
 impl Input for SearchQuery {
     fn read(value: &Value) -> Result<Self, FieldError> {
         let text = Query::read(value)?;
-        let clauses = clauses(text.as_str());
+        let clauses = clauses(without_subject_prefixes(text.as_str()));
         let words = clauses.iter().flat_map(|clause| &clause.tokens).filter(|token| !token.joins_previous);
         if words.count() > MAX_QUERY_WORDS {
-            return Err(FieldError::other(format!("A search may have at most {MAX_QUERY_WORDS} words.")));
+            return Err(FieldError::other(format!("Use at most {MAX_QUERY_WORDS} words.")));
         }
         Ok(Self { clauses, is_blank: text.as_str().trim().is_empty() })
     }
@@ -57,6 +59,13 @@ impl SearchQuery {
     /// False for a query of only punctuation, which matches no ticket.
     pub fn has_words(&self) -> bool {
         !self.clauses.is_empty()
+    }
+
+    /// `text` without its last word, if that is still too short to match the start of a word.
+    pub fn without_unfinished_word(text: &str) -> Option<&str> {
+        let last = tokens(text).pop().filter(|last| last.range.end == text.len())?;
+        let is_unfinished = !can_be_prefix(&last) && !last.word.contains(char::is_numeric);
+        is_unfinished.then(|| &text[..last.range.start])
     }
 
     /// The number, if the query is nothing else.
@@ -80,8 +89,7 @@ fn clauses(query: &str) -> Vec<Clause> {
         if index % 2 == 1 {
             clauses.extend(Clause::new(part, true));
         } else {
-            let texts = part.split(|character: char| character.is_whitespace() || ",;".contains(character));
-            clauses.extend(texts.filter_map(|text| Clause::new(without_possessive(text), false)));
+            clauses.extend(split_unquoted(part).into_iter().filter_map(|text| Clause::new(text, false)));
         }
         is_last_clause_open = parts.peek().is_none() && clauses.len() > count;
     }
@@ -91,7 +99,29 @@ fn clauses(query: &str) -> Vec<Clause> {
     clauses
 }
 
-fn without_possessive(text: &str) -> &str {
+/// People paste a subject with its "Re:", which the ticket's title lacks.
+fn without_subject_prefixes(query: &str) -> &str {
+    Some(without_prefixes(query)).filter(|rest| !rest.is_empty()).unwrap_or(query)
+}
+
+/// Splits at spaces, semicolons and commas. A phone number stays whole, and so does a number such as 1,299.
+fn split_unquoted(text: &str) -> Vec<&str> {
+    if text.trim_start().starts_with(['+', '(', '0']) && compact_form(text, &tokens(text)).is_some() {
+        return vec![text];
+    }
+    let mut parts = Vec::new();
+    for part in text.split(|character: char| character.is_whitespace() || character == ';') {
+        if part.contains(char::is_alphabetic) {
+            parts.extend(part.split(',').map(without_affixes));
+        } else {
+            parts.push(part);
+        }
+    }
+    parts
+}
+
+fn without_affixes(text: &str) -> &str {
+    let text = text.strip_prefix("mailto:").unwrap_or(text);
     text.strip_suffix("'s").or(text.strip_suffix("’s")).unwrap_or(text)
 }
 
@@ -118,6 +148,19 @@ impl Clause {
         [token.word.clone()].into_iter().chain(language.stem(token, &self.text)).collect()
     }
 
+    /// The compact form that a reference or a phone number must have to match. Quotes turn that off.
+    pub fn compact_form(&self) -> Option<String> {
+        match self.single_word() {
+            Some(token) => Some(token.word.clone()).filter(|word| word.contains(char::is_numeric)),
+            None => compact_form(&self.text, &self.tokens).filter(|_| !self.is_quoted),
+        }
+    }
+
+    /// Whether it has the start of an email address.
+    pub fn is_address(&self) -> bool {
+        self.text[self.tokens[0].range.end..].contains('@')
+    }
+
     pub fn ticket_number(&self) -> Option<u64> {
         self.single_word().filter(|token| !token.word.starts_with('0'))?.word.parse().ok()
     }
@@ -129,6 +172,8 @@ impl Clause {
             let stem = language.stem(token, &self.text).filter(|stem| !is_covered(stem));
             alternatives.extend(stem.map(TermLookup::Form));
             alternatives.extend(self.ticket_number().map(number_term).map(TermLookup::Exact));
+        } else if let Some(compact) = self.compact_form() {
+            lookups.iter_mut().for_each(|alternatives| alternatives.push(TermLookup::Form(compact.clone())));
         }
         lookups
     }
@@ -173,7 +218,11 @@ mod tests {
             ("\"brakes batt\"", "brakes batt"),
             ("“brakes batt", "brakes batt*"),
             ("batt \"\"", "batt"),
-            ("LC-10610", "lc 10610"),
+            ("LC-10610", "lc|lc10610 10610|lc10610"),
+            ("\"LC-10610\"", "lc 10610"),
+            ("0171 5550123", "0171|01715550123 5550123|01715550123"),
+            ("Re: AW: mailto:bo@x", "bo x"),
+            ("Re:", "re"),
             ("310", "310|#310"),
             ("#31", "31|#31"),
             ("031", "031"),

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::handle::Email;
 use crate::id::FieldId;
 use crate::tickets::Ticket;
-use crate::tickets::conversation::{Attachment, Comment, Visibility};
+use crate::tickets::conversation::{Attachment, BodyFormat, Comment, Visibility};
 
 choice! {
     /// The part of a ticket that a text is from.
@@ -58,12 +58,17 @@ impl<'a> TicketText<'a> {
         Self { source: TextSource::Requester, visibility: Visibility::Internal, text: text.into() }
     }
 
+    /// Markdown is searched as it reads, with the addresses of its links.
     pub fn of_comment(comment: &'a Comment) -> Self {
         let source = match comment.visibility {
             Visibility::Public => TextSource::Reply,
             Visibility::Internal => TextSource::Note,
         };
-        Self::new(source, comment.visibility, comment.body.as_str())
+        let text = match comment.format {
+            BodyFormat::Text => comment.body.as_str().into(),
+            BodyFormat::Markdown => deskless_markdown::to_mail_text(comment.body.as_str()).into(),
+        };
+        Self { source, visibility: comment.visibility, text }
     }
 
     /// `None` for an unfinished upload, and for an original email, whose name is always the same.
