@@ -31,6 +31,15 @@ async fn results_and_suggestions_show_highlighted_snippets_as_text_and_include_f
     assert_eq!(suggestions.texts("[aria-label=People] bdi"), ["Bo Batten"]);
     assert_eq!(suggestions.attributes("[aria-label=Tickets] a", "href"), ["/app/tickets/1?search=batt"]);
 
+    for (query, shown) in [
+        ("search=flat+ba", "Flat"),
+        ("search=zz", "Type three letters to find tickets."),
+        ("search=flat&priority=low", "No ticket matches."),
+    ] {
+        let suggestions = browser.get(&format!("/app/search/suggestions?{query}")).await;
+        assert_eq!(suggestions.texts("mark, p"), [shown], "{query}");
+    }
+
     let idle = app.signed_in_browser(&app.add_member(&acme, "idle", "agent").await).await;
     assert_eq!(
         idle.get("/app/search/suggestions?search=batt").await.texts("[role=option]"),

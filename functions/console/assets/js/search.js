@@ -1,6 +1,6 @@
 // @ts-check
 // The inbox's search box. It suggests tickets and people while someone types.
-import { closestTarget, createElement, queryAll } from "./dom.js";
+import { closestTarget, createElement, formFields, queryAll } from "./dom.js";
 import { navigate } from "./navigation.js";
 
 const BOX = "[data-suggestions]";
@@ -36,9 +36,16 @@ function close() {
   box?.removeAttribute("aria-activedescendant");
 }
 
+/** The parameters of the list of results. @param {HTMLInputElement} box */
+function parameters(box) {
+  const keepsFilters = !("searchesAll" in box.dataset);
+  const filters = keepsFilters && box.form ? [...formFields(box.form)].filter(([, value]) => value) : [];
+  return new URLSearchParams({ ...Object.fromEntries(filters), search: box.value });
+}
+
 /** @param {HTMLInputElement} box */
 async function suggest(box) {
-  const url = `${box.dataset.suggestions}?${new URLSearchParams({ search: box.value })}`;
+  const url = `${box.dataset.suggestions}?${parameters(box)}`;
   const response = await fetch(url, { headers: { "x-deskless": "script" }, signal: request.signal });
   const text = await response.text();
   if (document.activeElement !== box) return;
@@ -73,37 +80,31 @@ function moveHighlight(box, step) {
   highlight(box, stops.at((stops.indexOf(highlightedOption()) + step) % stops.length));
 }
 
-/**
- * Where Enter leads. Without an address, the form is sent with the list's filters.
- * @param {HTMLInputElement} box
- */
-function destination(box) {
-  const searchesAll = "searchesAll" in box.dataset && box.value.trim();
-  const allResults = searchesAll ? `/app?${new URLSearchParams({ search: box.value })}` : undefined;
-  return highlightedOption()?.href ?? allResults;
-}
-
-document.addEventListener("input", (event) => {
-  const box = closestTarget(event, BOX, HTMLInputElement);
-  if (!box) return;
+/** @param {HTMLInputElement} box */
+function suggestSoon(box) {
   if (!box.value.trim()) return close();
   cancelRequest();
   highlight(box, undefined);
   // If a request fails, Enter still searches.
   timer = setTimeout(() => suggest(box).catch(() => {}), PAUSE_MILLISECONDS);
+}
+
+document.addEventListener("input", (event) => {
+  const box = closestTarget(event, BOX, HTMLInputElement);
+  if (box) suggestSoon(box);
 });
 
 document.addEventListener("keydown", (event) => {
   const box = closestTarget(event, BOX, HTMLInputElement);
   if (!box || event.isComposing) return;
-  if (event.key === "Enter") {
-    const url = destination(box);
+  if (event.key === "Enter" && box.value.trim()) {
+    const chosen = highlightedOption();
     close();
-    if (!url) return;
-    // The keys that follow are meant for the ticket.
-    if (url.includes("/tickets/")) box.blur();
-    navigate(url);
-  } else if (!list.isConnected) return;
+    // The keys that follow are meant for the page that was chosen.
+    if (chosen) box.blur();
+    navigate(chosen?.href ?? `/app?${parameters(box)}`);
+  } else if (event.key === "ArrowDown" && !list.isConnected) suggestSoon(box);
+  else if (!list.isConnected) return;
   else if (event.key === "ArrowDown") moveHighlight(box, 1);
   else if (event.key === "ArrowUp") moveHighlight(box, -1);
   else if (event.key === "Escape") close();

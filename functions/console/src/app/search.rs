@@ -1,17 +1,21 @@
 //! What the search box suggests while someone types: the first tickets and people that match.
+//!
+//! The request has the same parameters as the list that Enter would show.
 
 use askama::Template;
 use axum::response::Html as HtmlResponse;
 use axum::routing::get;
 use deskless_app::identity::customers::{self, CustomerFilter};
 use deskless_app::identity::people;
-use deskless_app::tickets::{self, TicketQuery, TicketView};
+use deskless_app::tickets::{self, TicketView};
 use deskless_app::{Error, Result};
 use deskless_domain::identity::person::Person;
 use deskless_domain::input::Field;
+use deskless_domain::search::SearchQuery;
 use deskless_http::HttpResult;
 use futures::try_join;
 
+use super::filters;
 use crate::browser::{BrowserRequest, Params};
 use crate::routes::Routes;
 use crate::ui::{Html, components, search_match};
@@ -28,10 +32,16 @@ pub fn routes() -> Routes {
 #[derive(Template)]
 #[template(path = "app/search_suggestions.html")]
 struct Suggestions {
-    tickets: Vec<TicketSuggestion>,
+    found: FoundTickets,
     people: Vec<PersonSuggestion>,
+}
+
+struct FoundTickets {
+    tickets: Vec<TicketSuggestion>,
     /// The list of all tickets that match, if there may be more than these.
     more_url: Option<String>,
+    /// Whether nothing was typed but the first letters of a word.
+    is_too_short: bool,
 }
 
 struct TicketSuggestion {
@@ -50,20 +60,26 @@ struct PersonSuggestion {
 }
 
 async fn suggestions(request: BrowserRequest) -> HttpResult<HtmlResponse<String>> {
-    let list = Params::default().with("search", request.query.text("search"));
-    let query = TicketQuery { search: request.query.required("search"), ..TicketQuery::default() };
-    let page_request = request.page_request("cursor", PATH, MAX_TICKETS);
     let (found, customers, colleagues) = try_join!(
-        tickets::list(&request.context, &query, &page_request),
+        matching_tickets(&request),
         none_if_refused(matching_customers(&request)),
         none_if_refused(matching_colleagues(&request)),
     )?;
-    let suggestions = Suggestions {
-        tickets: found.items.iter().filter_map(|view| TicketSuggestion::of(view, &list)).collect(),
-        people: customers.into_iter().chain(colleagues).collect(),
-        more_url: found.next.map(|_| list.to_url("/app")),
-    };
-    Ok(HtmlResponse(suggestions.to_string()))
+    let people = customers.into_iter().chain(colleagues).collect();
+    Ok(HtmlResponse(Suggestions { found, people }.to_string()))
+}
+
+/// The first letters of a word match nothing yet. Meanwhile the words before them give the suggestions.
+async fn matching_tickets(request: &BrowserRequest) -> Result<FoundTickets> {
+    let filter = filters::from_request(request);
+    let found = FoundTickets::read(request, &filter).await?;
+    match SearchQuery::without_unfinished_word(filter.text("search")).filter(|_| found.tickets.is_empty()) {
+        Some(rest) if rest.contains(char::is_alphanumeric) => {
+            FoundTickets::read(request, &filter.with("search", rest)).await
+        }
+        Some(_) => Ok(FoundTickets { is_too_short: true, ..found }),
+        None => Ok(found),
+    }
 }
 
 /// Someone who may not search for people still gets their tickets.
@@ -88,6 +104,18 @@ async fn matching_colleagues(request: &BrowserRequest) -> Result<Vec<PersonSugge
     let found = people::search_staff(&request.context, &search, &Field::default(), MAX_COLLEAGUES).await?;
     let url = |person: &Person| Params::default().with("assignee", person.id.number()).to_url("/app");
     Ok(found.iter().map(|person| PersonSuggestion::of(person, url(person), "Colleague")).collect())
+}
+
+impl FoundTickets {
+    async fn read(request: &BrowserRequest, filter: &Params) -> Result<Self> {
+        let page_request = request.page_request("cursor", PATH, MAX_TICKETS);
+        let found = tickets::list(&request.context, &filters::query(filter), &page_request).await?;
+        Ok(Self {
+            tickets: found.items.iter().filter_map(|view| TicketSuggestion::of(view, filter)).collect(),
+            more_url: found.next.map(|_| filter.to_url("/app")),
+            is_too_short: false,
+        })
+    }
 }
 
 impl TicketSuggestion {

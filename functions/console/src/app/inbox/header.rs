@@ -126,6 +126,7 @@ impl ActiveFilters<'_> {
     fn describe(&self, name: &str, value: &str) -> String {
         let control = self.controls.iter().find(|control| control.name == name);
         match (name, control) {
+            ("search", _) if value.contains(['"', '“']) => value.to_owned(),
             ("search" | "q", _) => format!("“{value}”"),
             ("view", _) => format!("View: {}", self.view.map_or("deleted", |view| view.name.as_str())),
             ("organization_id", _) => {
