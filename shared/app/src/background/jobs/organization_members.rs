@@ -7,7 +7,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::jobs::Progress;
 use deskless_store::{ListQuery, Pagination, keys, lists};
 
-use super::step::{STEP_SIZE, Step};
+use super::step::{STEP_SIZE, Step, continue_from};
 use crate::context::retry_on_conflict;
 use crate::identity::organizations::join_by_domain;
 use crate::{Result, Worker};
@@ -46,8 +46,7 @@ async fn move_page(
     for (_, person) in &page.rows {
         retry_on_conflict(|| move_by_domain(worker, *person, from)).await?;
     }
-    progress.position = page.next;
-    Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
+    Ok(continue_from(progress, page.next))
 }
 
 /// Moves a person who is still in `from` to the organization of their domain, or to none.

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use deskless_domain::id::CompanyId;
+use deskless_domain::jobs::Progress;
 
 use crate::{Result, Worker};
 
@@ -17,6 +18,12 @@ pub(super) enum Step {
     PassFinished,
     /// The job is finished, and needs no second pass.
     Done,
+}
+
+/// Records where the next step starts. Without a `next` position, the pass is finished.
+pub(super) fn continue_from(progress: &mut Progress, next: Option<String>) -> Step {
+    progress.position = next;
+    if progress.position.is_some() { Step::More } else { Step::PassFinished }
 }
 
 /// Returns the ticket numbers for the step after the position `after`, and the position of the next step.

@@ -8,7 +8,7 @@ use deskless_store::lists::{StatusPartitions, TicketList};
 use deskless_store::{Pagination, keys, lists};
 
 use super::edit_ticket::edit_ticket;
-use super::step::{STEP_SIZE, Step};
+use super::step::{STEP_SIZE, Step, continue_from};
 use crate::tickets::views;
 use crate::{Result, Worker};
 
@@ -36,8 +36,7 @@ pub(super) async fn unassign_agent(
         };
         edit_ticket(worker, company, *ticket, release).await?;
     }
-    progress.position = page.next;
-    Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
+    Ok(continue_from(progress, page.next))
 }
 
 /// Someone who is only deactivated keeps their views, since they may come back.
