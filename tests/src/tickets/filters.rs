@@ -95,12 +95,11 @@ async fn a_field_made_indexed_filters_old_tickets_and_like_a_tag_or_word_reads_l
         )
         .await
         .is(200);
-    for (query, partitions_read) in [("field.region=north", 1), ("tag=rare", 1), ("q=help+needle", 2)] {
+    let pending_rows = app.items_of_type("search_pending").await.len();
+    for (query, list_keys) in [("field.region=north", 102), ("tag=rare", 102), ("q=help+needle", 0)] {
         let (found, cost) = app.proxy.measure(owner.find_tickets(query)).await;
-        assert!(
-            found == json!([1]) && cost.items_read < partitions_read * 102 + 15,
-            "{query}: {found} {cost:?}"
-        );
+        let allowed = list_keys + pending_rows + 15;
+        assert!(found == json!([1]) && cost.items_read < allowed, "{query}: {found} {cost:?}");
     }
 }
 
