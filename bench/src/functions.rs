@@ -71,6 +71,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         ("bare", "/"),
         ("tickets", "/api/v1/tickets/TICKET"),
         ("tickets", "/api/v1/tickets?limit=100"),
+        ("tickets", "/api/v1/tickets?search=cards"),
         ("tickets", "/companies/bench/tickets/?limit=1000"),
         ("comments", "/api/v1/tickets/TICKET/comments?limit=100"),
         ("attachments", "/api/v1/tickets/TICKET/attachments"),
