@@ -116,6 +116,42 @@ async fn renaming_and_erasing_a_person_changes_what_finds_their_tickets() {
 }
 
 #[tokio::test]
+async fn deleted_text_leaves_the_segments_without_waiting_for_the_maintenance_job() {
+    let app = TestApp::start_with_long_lived_tokens().await;
+    let acme = app.create_company("acme").await;
+    let owner = &acme.owner;
+    let contact = app.anon.create_contact(&acme, "Zebedee").await;
+    let (kept, deleted) =
+        (contact.create_ticket(&acme, "Help").await, owner.create_ticket(&acme, "marzipan").await);
+    let reply = owner.reply(&kept, "swordfish").await;
+    let file = app.attach(owner, &kept, "passport.pdf", None).await;
+    owner.edit(&kept, json!({"tags": ["vip"]})).await;
+    app.settle().await;
+    // A removal makes the maintenance job merge every pending row.
+    owner.edit(&kept, json!({"tags": []})).await;
+    app.settle_fully().await;
+    let words = ["zebede", "marzipan", "swordfish", "passport"];
+    let is_in_a_segment = async |word| {
+        let places = app.find_stored_text(word).await;
+        places.iter().any(|place| place.starts_with("search_page"))
+    };
+    for word in words {
+        assert!(is_in_a_segment(word).await, "{word}");
+    }
+
+    owner.post(&format!("{}/erase", contact.user_path()), json!({})).await.is(204);
+    owner.delete(&deleted.v1_path).await.is(204);
+    owner.delete(&kept.item_path("comments", &reply)).await.is(204);
+    owner.delete(&kept.item_path("attachments", &file)).await.is(204);
+    app.settle().await;
+
+    for word in words {
+        let places = app.find_stored_text(word).await;
+        assert!(places.iter().all(|place| !place.starts_with("search")), "{word}: {places:?}");
+    }
+}
+
+#[tokio::test]
 async fn a_name_that_a_later_import_gives_finds_the_earlier_tickets() {
     let app = TestApp::start().await;
     let owner = app.create_company("acme").await.owner;

@@ -1,7 +1,7 @@
 //! The side effect that keeps a ticket's search document up to date.
 
 use deskless_domain::companies::Company;
-use deskless_domain::events::{EventKind, FieldName, NewEvent};
+use deskless_domain::events::{EventKind, FieldChange, FieldName, NewEvent};
 use deskless_domain::id::{CompanyId, TicketId};
 use deskless_domain::search::SearchDocument;
 use deskless_domain::tickets::Ticket;
@@ -77,8 +77,21 @@ pub(crate) fn prefetch_for(
 }
 
 pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
-    let Some(trigger) = IndexTrigger::of(&context.event.details) else { return Ok(()) };
-    index_ticket(context.worker, context.loader, context.company, context.ticket, trigger).await
+    let EventContext { worker, loader, event, company, ticket, .. } = context;
+    let Some(trigger) = IndexTrigger::of(&event.details) else { return Ok(()) };
+    index_ticket(worker, loader, company, ticket, trigger).await?;
+    if deletes_text(&event.details) {
+        merging::apply_removals(worker, company).await?;
+    }
+    Ok(())
+}
+
+/// Whether the event may be of text that someone wants gone. An erasure's changes to fields have no values.
+fn deletes_text(details: &NewEvent) -> bool {
+    let kinds = [EventKind::CommentUpdated, EventKind::CommentDeleted, EventKind::AttachmentDeleted];
+    let has_no_values = |change: &FieldChange| change.from.is_null() && change.to.is_null();
+    let is_erasure = details.kind == EventKind::TicketUpdated && details.changes.iter().any(has_no_values);
+    kinds.contains(&details.kind) || is_erasure
 }
 
 /// Indexes the ticket's current state, or takes it out of the index if it is deleted. So a repeated or late event

@@ -1,7 +1,8 @@
 //! When a company's search index is merged.
 //!
-//! The stream merges once enough rows are pending, so a quiet company pays for no merge that it does not need. It
-//! leaves the rest to a maintenance job: large merges, removals that must not wait, and deleting unused segments.
+//! The stream merges once enough rows are pending, so a quiet company pays for no merge that it does not need. Text
+//! that is deleted or erased is taken out at once. The rest is left to a maintenance job: large merges, other
+//! removals, and deleting unused segments.
 
 use std::time::Duration;
 
@@ -23,6 +24,8 @@ const CHECKS_PER_MERGE: usize = 6;
 /// A job is due at the end of an interval, and no sooner than the delay.
 const JOB_INTERVAL_SECONDS: i64 = 120;
 const JOB_DELAY: Duration = Duration::from_mins(1);
+/// Removals keep coming while a job indexes a whole company, and a deletion must not wait for all of them.
+const MAX_REMOVAL_MERGES: usize = 8;
 
 /// Merges if that is due, after an update that wrote `pending_bytes`. A failure is only logged, because searches
 /// find pending rows too, and the maintenance job or a later update merges them.
@@ -40,6 +43,19 @@ async fn merge_if_due(worker: &Worker, company: CompanyId, limits: MergeLimits) 
     if worker.table.is_search_merge_due(company, limits, worker.clock.now()).await? {
         schedule_maintenance(worker, company).await?;
         merge(worker, company, limits).await?;
+    }
+    Ok(())
+}
+
+/// Takes the terms that have been removed out of the index now. A worker that finds another doing this leaves its
+/// removals to that one, which looks again after each merge. Whatever is missed, the maintenance job takes out.
+pub(crate) async fn apply_removals(worker: &Worker, company: CompanyId) -> Result<()> {
+    // No segments are merged, because a segment that is merged away keeps its terms until it is deleted.
+    let limits = MergeLimits { pending_bytes: usize::MAX, segment_bytes: 0 };
+    for _ in 0..MAX_REMOVAL_MERGES {
+        if merge(worker, company, limits).await? != MergeOutcome::Merged {
+            break;
+        }
     }
     Ok(())
 }

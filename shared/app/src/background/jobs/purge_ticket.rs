@@ -6,6 +6,7 @@ use deskless_store::keys;
 use super::redact_log::redact_log;
 use super::step::Step;
 use crate::search::indexing::{IndexTrigger, index_ticket};
+use crate::search::merging;
 use crate::{Result, Worker};
 
 pub(super) async fn purge_ticket(worker: &Worker, ticket: TicketId) -> Result<Step> {
@@ -18,6 +19,7 @@ pub(super) async fn purge_ticket(worker: &Worker, ticket: TicketId) -> Result<St
     let mut loader = worker.table.loader();
     if let Some(company) = loader.get(keys::company(IdRef::Number(company_number))).await? {
         index_ticket(worker, loader, company.id(), ticket, IndexTrigger::Changed).await?;
+        merging::apply_removals(worker, company.id()).await?;
     }
     Ok(Step::PassFinished)
 }

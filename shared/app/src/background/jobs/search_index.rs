@@ -1,12 +1,14 @@
 //! The jobs that work on the search index.
 
+use std::collections::BTreeSet;
+
 use deskless_domain::id::{CompanyId, PersonId, TicketId};
 use deskless_domain::jobs::Progress;
 use deskless_domain::tickets::Ticket;
 use deskless_store::{Pagination, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
-use super::step::{STEP_SIZE, Step, next_ticket_numbers};
+use super::step::{STEP_SIZE, Step, continue_from, next_ticket_numbers};
 use crate::search::indexing::{IndexTrigger, index_ticket};
 use crate::search::merging;
 use crate::{Result, Worker};
@@ -26,7 +28,13 @@ pub(super) async fn index_requested_tickets(
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
     let page = worker.table.page(&lists::requested_by(person), pagination, ids).await?;
     let next = page.next.clone();
-    index_tickets(worker, page.into_items().collect(), next, progress).await
+    let tickets: Vec<_> = page.into_items().collect();
+    let companies: BTreeSet<_> = tickets.iter().map(|(company, _)| *company).collect();
+    index_tickets(worker, tickets).await?;
+    for company in companies {
+        merging::apply_removals(worker, company).await?;
+    }
+    Ok(continue_from(progress, next))
 }
 
 pub(super) async fn index_company(
@@ -36,19 +44,12 @@ pub(super) async fn index_company(
 ) -> Result<Step> {
     let (numbers, next) = next_ticket_numbers(worker, company, progress.position.clone()).await?;
     let tickets = numbers.filter_map(|number| Some((company, TicketId::new(company, number)?)));
-    index_tickets(worker, tickets.collect(), next, progress).await
+    index_tickets(worker, tickets.collect()).await?;
+    Ok(continue_from(progress, next))
 }
 
-/// Indexes one step's tickets, and moves on to the position `next`.
-async fn index_tickets(
-    worker: &Worker,
-    tickets: Vec<(CompanyId, TicketId)>,
-    next: Option<String>,
-    progress: &mut Progress,
-) -> Result<Step> {
+async fn index_tickets(worker: &Worker, tickets: Vec<(CompanyId, TicketId)>) -> Result<()> {
     let index =
         |(company, id)| index_ticket(worker, worker.table.loader(), company, id, IndexTrigger::Edited);
-    stream::iter(tickets).map(index).buffer_unordered(TICKETS_AT_ONCE).try_collect::<()>().await?;
-    progress.position = next;
-    Ok(if progress.position.is_some() { Step::More } else { Step::PassFinished })
+    stream::iter(tickets).map(index).buffer_unordered(TICKETS_AT_ONCE).try_collect().await
 }
