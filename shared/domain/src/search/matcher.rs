@@ -157,9 +157,14 @@ impl ClauseState<'_> {
         let found =
             tokens.windows(wanted.len()).filter(|run| run.iter().zip(wanted).enumerate().all(is_same));
         let ranges = found.map(|run| run[0].range.start..run[last].range.end);
-        ranges
-            .filter(|range| !(self.clause.is_address() && continues_address(&text[..range.start])))
-            .collect()
+        ranges.filter(|range| !self.is_in_longer_address(text, range)).collect()
+    }
+
+    /// Without quotes an address may go on, since it may not have been typed to its end.
+    fn is_in_longer_address(&self, text: &str, range: &Range<usize>) -> bool {
+        let starts_earlier = continues_address(text[..range.start].chars().rev());
+        let ends_later = self.clause.is_quoted && continues_address(text[range.end..].chars());
+        self.clause.is_address() && (starts_earlier || ends_later)
     }
 
     fn find_compact_form(&self, Analyzed { text, tokens, .. }: &Analyzed) -> Vec<Range<usize>> {
@@ -174,9 +179,11 @@ impl ClauseState<'_> {
     }
 }
 
-/// Whether an address that follows `before` is only the end of a longer one, as `ann@` is of `mary.ann@`.
-fn continues_address(before: &str) -> bool {
-    before.strip_suffix(['.', '-', '_', '+']).is_some_and(|rest| rest.ends_with(char::is_alphanumeric))
+/// Whether the characters next to an address, nearest first, make it part of a longer one. `mary.` does that to
+/// `ann@corp.example`, and so does `.org`.
+fn continues_address(mut neighbours: impl Iterator<Item = char>) -> bool {
+    let is_joined = neighbours.next().is_some_and(|nearest| ['.', '-', '_', '+'].contains(&nearest));
+    is_joined && neighbours.next().is_some_and(char::is_alphanumeric)
 }
 
 #[cfg(test)]
@@ -237,6 +244,9 @@ mod tests {
             ("1,299", "1 bike for €1,299.00", Some("1 bike for €[1,299].00")),
             ("ann@corp.example", "Ann <ann@corp.example>", Some("Ann <[ann@corp.example]>")),
             ("ann@corp.example", "mary.ann@corp.example", None),
+            ("ann@corp.co", "ann@corp.co.uk", Some("[ann@corp.co].uk")),
+            ("\"ann@corp.co\"", "ann@corp.co.uk", None),
+            ("\"ann@corp.co\"", "Ask ann@corp.co. Now", Some("Ask [ann@corp.co]. Now")),
             ("@corp.example", "mary.ann@corp.example", Some("mary.ann@[corp.example]")),
         ] {
             assert_eq!(snippet(query, "Help", description).as_deref(), expected, "{query}");

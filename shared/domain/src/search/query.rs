@@ -30,7 +30,7 @@ pub(super) struct Clause {
     text: String,
     /// Never empty.
     pub tokens: Vec<Token>,
-    is_quoted: bool,
+    pub is_quoted: bool,
     /// Whether the last token may be only the start of a word.
     pub ends_in_prefix: bool,
 }
