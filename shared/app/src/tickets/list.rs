@@ -50,8 +50,8 @@ pub async fn list(
     Ok(list_tickets(context, query, page_request, ListMode::Api).await?.tickets)
 }
 
-/// Like [`list`], for the inbox. Unless it searches, it takes at most four round trips, so a page of finished tickets with a rare
-/// filter is more often short.
+/// Like [`list`], for the inbox. Unless it searches, it takes at most four round trips, so a page of finished
+/// tickets with a rare filter is more often short.
 pub async fn list_for_inbox(
     context: &RequestContext,
     query: &TicketQuery,

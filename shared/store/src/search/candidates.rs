@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use deskless_domain::id::CompanyId;
 use deskless_domain::tickets::Ticket;
-use roaring::RoaringTreemap;
+use fixedbitset::FixedBitSet;
 
 use crate::list::{Candidates, Partition, Row, take_first};
 use crate::records::ticket::{at_position, partition_of, position_of};
@@ -17,7 +17,8 @@ const KEYS_PER_CANDIDATE: usize = 10;
 #[derive(Debug, Clone)]
 pub struct TicketSet {
     pub(super) company: CompanyId,
-    pub(super) numbers: RoaringTreemap,
+    /// Ticket numbers come from a counter, so a bit for each takes little room.
+    pub(super) numbers: FixedBitSet,
 }
 
 /// Keeps only the tickets that exact search finds by all of `words`.
@@ -28,7 +29,7 @@ pub(crate) struct TermFilter {
 
 impl TicketSet {
     pub fn contains(&self, number: u64) -> bool {
-        self.numbers.contains(number)
+        self.numbers.contains(number as usize)
     }
 
     /// The set as a list, highest number first.
@@ -43,11 +44,8 @@ impl TicketSet {
     }
 
     fn numbers_after(&self, after: Option<&str>) -> impl Iterator<Item = u64> {
-        let mut numbers = self.numbers.iter();
-        if let Some(after) = after.and_then(|after| after.parse::<u64>().ok()) {
-            numbers.advance_back_to(after.saturating_sub(1));
-        }
-        numbers.rev()
+        let after = after.and_then(|after| after.parse().ok()).unwrap_or(u64::MAX);
+        self.numbers.ones().rev().map(|number| number as u64).skip_while(move |number| *number >= after)
     }
 
     fn row(&self, number: u64) -> Row {

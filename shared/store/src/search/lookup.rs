@@ -2,8 +2,8 @@
 
 use deskless_domain::id::CompanyId;
 use deskless_domain::search::{AnyTerm, TermLookup};
+use fixedbitset::FixedBitSet;
 use futures::future::try_join_all;
-use roaring::{MultiOps, RoaringTreemap};
 
 use super::TicketSet;
 use super::pending::PendingRow;
@@ -21,7 +21,8 @@ impl Table {
             manifest.segments.iter().map(|segment| SegmentStore::new(self, company.number(), segment.id));
         let segments: Vec<_> = segments.collect();
         let sets = likely_rarest(lookups).into_iter().map(|any| tickets_with_any(any, &rows, &segments));
-        Ok(TicketSet { company, numbers: try_join_all(sets).await?.intersection() })
+        let in_all = try_join_all(sets).await?.into_iter().reduce(|left, right| &left & &right);
+        Ok(TicketSet { company, numbers: in_all.unwrap_or_default() })
     }
 }
 
@@ -39,25 +40,26 @@ async fn tickets_with_any(
     lookups: &AnyTerm,
     rows: &[PendingRow],
     segments: &[SegmentStore<'_>],
-) -> Result<RoaringTreemap> {
+) -> Result<FixedBitSet> {
     let mut reads = Vec::new();
-    let mut tickets = RoaringTreemap::new();
+    let mut tickets = FixedBitSet::new();
     for lookup in lookups {
         let range = lookup.range();
         let has_term =
             |row: &&PendingRow| !row.is_removal && row.terms.0.range(range.clone()).next().is_some();
-        tickets.extend(rows.iter().filter(has_term).map(|row| row.ticket.number()));
+        tickets.extend(rows.iter().filter(has_term).map(|row| row.ticket.number() as usize));
         reads.extend(segments.iter().map(|segment| tickets_in_segment(*segment, lookup)));
     }
-    Ok(tickets | try_join_all(reads).await?.union())
+    for in_segment in try_join_all(reads).await? {
+        tickets.union_with(&in_segment);
+    }
+    Ok(tickets)
 }
 
-async fn tickets_in_segment(segment: SegmentStore<'_>, lookup: &TermLookup) -> Result<RoaringTreemap> {
-    let range = lookup.range();
-    let mut tickets = RoaringTreemap::new();
+async fn tickets_in_segment(segment: SegmentStore<'_>, lookup: &TermLookup) -> Result<FixedBitSet> {
+    let mut tickets = FixedBitSet::new();
     for page in segment.pages_for(lookup).await? {
-        let found = page.entries()?.into_iter().filter(|(term, _)| range.contains(term));
-        found.for_each(|(_, postings)| tickets.extend(postings));
+        page.collect_postings(&lookup.range(), &mut tickets)?;
     }
     Ok(tickets)
 }
