@@ -233,7 +233,7 @@ mod tests {
         let postings = prop_oneof![
             6 => prop::collection::btree_set(1..40_u64, 1..8),
             2 => (1..1500_u64).prop_map(|last| (1..=last).collect()),
-            1 => Just((1..6000).chain([1 << 22]).collect()),
+            1 => Just((1..6000).chain([1 << 47]).collect()),
         ];
         prop::collection::btree_map("[aé]{1,5}!?", postings, 0..20)
     }
@@ -266,9 +266,19 @@ mod tests {
             for entry in stored {
                 let word = entry.0.trim_end_matches('!');
                 let page = merged.pages.iter().rfind(|page| page.key.as_str() <= word).unwrap();
+                prop_assert!(page.entries().unwrap().contains(&entry));
+            }
+        }
+
+        #[test]
+        fn a_lookup_collects_the_postings_of_its_term(mut index in index()) {
+            // A lookup takes a bit for each number, so it is only for numbers that a counter reaches.
+            index.values_mut().for_each(|postings| postings.retain(|number| *number < 1 << 32));
+            let page = SegmentPage::new(String::new(), entries(&index)).unwrap();
+            for (term, postings) in index {
                 let mut found = FixedBitSet::new();
-                page.collect_postings(&(entry.0.clone()..=entry.0.clone()), &mut found).unwrap();
-                prop_assert!(found.ones().map(|number| number as u64).eq(entry.1));
+                page.collect_postings(&(term.clone()..=term), &mut found).unwrap();
+                prop_assert!(found.ones().map(|number| number as u64).eq(postings));
             }
         }
     }
