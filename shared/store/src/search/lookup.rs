@@ -57,9 +57,10 @@ async fn tickets_with_any(
 }
 
 async fn tickets_in_segment(segment: SegmentStore<'_>, lookup: &TermLookup) -> Result<FixedBitSet> {
+    let range = lookup.range();
     let mut tickets = FixedBitSet::new();
     for page in segment.pages_for(lookup).await? {
-        page.collect_postings(&lookup.range(), &mut tickets)?;
+        page.collect_postings(&range, &mut tickets)?;
     }
     Ok(tickets)
 }
