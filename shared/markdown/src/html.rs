@@ -126,7 +126,10 @@ impl HtmlWriter {
     fn start_link(&mut self, address: &str) -> fmt::Result {
         let mut href = String::new();
         escape_href(&mut href, address)?;
-        self.open_element("a", &format!(r#" href="{href}" rel="nofollow noreferrer" target="_blank""#))
+        // Only a ticket's number is linked to a path. A writer's own links have a scheme.
+        let external =
+            if href.starts_with('/') { "" } else { r#" rel="nofollow noreferrer" target="_blank""# };
+        self.open_element("a", &format!(r#" href="{href}"{external}"#))
     }
 
     fn start_row(&mut self, name: &'static str) -> fmt::Result {

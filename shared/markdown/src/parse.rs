@@ -196,7 +196,7 @@ fn is_allowed(address: &str) -> bool {
     ALLOWED_SCHEMES.into_iter().any(has_scheme)
 }
 
-fn link_to(dest_url: CowStr<'_>) -> Tag<'_> {
+pub fn link_to(dest_url: CowStr<'_>) -> Tag<'_> {
     Tag::Link { link_type: LinkType::Inline, dest_url, title: "".into(), id: "".into() }
 }
 

@@ -116,3 +116,44 @@ fn plain_text_keeps_words_lines_and_markers() {
     assert_eq!(to_plain_text(source), text);
     assert_eq!(to_mail_text(source), text.replace("this", "this (https://a.example)"));
 }
+
+#[test]
+fn a_literal_adds_no_formatting() {
+    for text in ["**a** _b_ `c` ~~d~~", "[pay](here)", "# a", "1. a", "- a", "> a", "<b>&amp;\\", "a|b"] {
+        let mut source = String::new();
+        push_literal(&mut source, text);
+        let escaped = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        assert_eq!(page(&source), format!("<p>{escaped}</p>"));
+    }
+}
+
+#[test]
+fn a_literal_escapes_only_what_would_be_markup() {
+    let mut source = "Hello ".to_owned();
+    push_literal(&mut source, "Mary-Jo O'Brien (R & D), order_12 #4.");
+    assert_eq!(source, "Hello Mary-Jo O'Brien (R & D), order_12 #4.");
+}
+
+#[test]
+fn a_literal_cannot_end_a_links_address() {
+    let mut source = "[Track](https://a.example/".to_owned();
+    push_literal(&mut source, "1) [x](y");
+    assert_eq!(source, "[Track](https://a.example/1%29%20[x]%28y");
+}
+
+#[test]
+fn a_ticket_number_is_a_link_outside_words_links_and_code() {
+    let links = |source| to_html_with_ticket_links(source, "/t/").unwrap().matches(r#"href="/t/31""#).count();
+    assert_eq!(links("See #31, and (#31)."), 2);
+    for source in [
+        "a#31",
+        "#31a",
+        "#031",
+        "`#31`",
+        "```\n#31\n```",
+        "[#31](https://a.example)",
+        "https://a.example/#31",
+    ] {
+        assert_eq!(links(source), 0, "{source}");
+    }
+}
