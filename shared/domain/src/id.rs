@@ -158,6 +158,15 @@ impl IdRef {
     }
 }
 
+impl std::fmt::Display for IdRef {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Uuid(uuid) => uuid.fmt(f),
+        }
+    }
+}
+
 impl From<PersonId> for IdRef {
     fn from(id: PersonId) -> Self {
         Self::Uuid(id.0)

@@ -104,6 +104,11 @@ impl<T> Field<T> {
         Self { name, value: Ok(Some(value)) }
     }
 
+    /// Absent if `value` is `None`.
+    pub fn optional(name: &'static str, value: Option<T>) -> Self {
+        Self { name, value: Ok(value) }
+    }
+
     pub fn invalid(name: &'static str, error: FieldError) -> Self {
         Self { name, value: Err(error) }
     }

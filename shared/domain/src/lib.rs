@@ -4,6 +4,7 @@
 //! - A *person* ([`identity`]) is an account, a contact or a guest. *Staff* work on tickets, and *customers*
 //!   ask for help.
 //! - A *ticket* ([`tickets`]) is one request for help, with its comments, attachments and SLA timers.
+//! - [`automation`] has the macros and rules that change tickets for staff.
 //! - An *event* ([`events`]) records one change. [`notifications`], [`jobs`] and outgoing [`mail`] follow
 //!   from events.
 //! - An *input* ([`input`]) is a value that a caller sends. It is validated when it is read.
@@ -21,6 +22,7 @@ pub mod text;
 #[macro_use]
 pub mod id;
 
+pub mod automation;
 pub mod companies;
 pub mod conflict;
 pub mod events;

@@ -91,6 +91,12 @@ impl Input for Tags {
     }
 }
 
+impl From<Vec<Tag>> for Tags {
+    fn from(tags: Vec<Tag>) -> Self {
+        Self(tags)
+    }
+}
+
 impl From<Tags> for Vec<Tag> {
     fn from(tags: Tags) -> Self {
         tags.0
