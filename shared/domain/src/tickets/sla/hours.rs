@@ -67,6 +67,10 @@ impl BusinessHours {
         start + length
     }
 
+    pub fn is_open(&self, at: Time) -> bool {
+        self.open_spans(at).next().is_some_and(|(from, _)| from <= at)
+    }
+
     /// The open time between two moments.
     pub fn between(&self, start: Time, end: Time) -> Duration {
         self.open_spans(start)
