@@ -4,6 +4,7 @@ pub mod config;
 
 use serde::{Deserialize, Serialize};
 
+use crate::automation::AutoCloseDays;
 use crate::events::Audited;
 use crate::handle::{Email, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
@@ -73,6 +74,8 @@ pub struct Company {
     /// Whether agents may assign the tickets that they see, and change their requester.
     #[serde(default, skip_serializing_if = "is_default")]
     pub agents_assign: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub auto_close_days: Option<AutoCloseDays>,
     /// Where days begin, in filters.
     #[serde(default, skip_serializing_if = "is_default")]
     pub time_zone: TimeZoneName,
@@ -114,6 +117,7 @@ impl Company {
             daily_mail_limit: None,
             agent_scope: AgentScope::default(),
             agents_assign: false,
+            auto_close_days: None,
             time_zone: TimeZoneName::default(),
             search_language: Language::default(),
             has_search_documents: true,

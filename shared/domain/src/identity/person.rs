@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use super::erasure::ErasureHints;
 use super::mail_domain::MailDomain;
 use super::organization::{Notes, OrganizationId};
-use super::profile::{FullName, GuestInfo, NamePart, Organization, PasswordHash};
+use super::profile::{FullName, GuestInfo, NamePart, Organization, PasswordHash, Signature};
 use super::session::Credential;
 use crate::companies::config::department::Membership;
 use crate::conflict::Conflict;
@@ -114,6 +114,11 @@ pub struct Person {
     /// Whether they have turned off notification emails.
     #[serde(default, skip_serializing_if = "is_default")]
     pub mutes_mail: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub signature: Signature,
+    /// Set while they are away, and so get no tickets by auto-assignment.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub away_since: Option<Time>,
     /// The first two companies with which this person created a ticket. Two are enough to tell whether they
     /// have tickets outside any given company.
     #[serde(rename = "filed_with", default, skip_serializing_if = "is_default")]
@@ -166,6 +171,8 @@ impl Person {
             departments: Vec::new(),
             superuser: false,
             mutes_mail: false,
+            signature: Signature::default(),
+            away_since: None,
             has_tickets_with: Vec::new(),
             session_epoch: 0,
             key_epoch: 0,
@@ -309,7 +316,7 @@ impl Person {
         Ok(())
     }
 
-    /// Removes an account from its company. It loses its role, its departments and its API keys.
+    /// Removes an account from its company. It loses its role, its departments, its signature and its API keys.
     pub fn leave_company(&mut self) {
         if let Some(company) = self.company {
             self.key_epoch += 1;
@@ -318,6 +325,8 @@ impl Person {
         self.company = None;
         self.role = Role::User;
         self.departments = Vec::new();
+        self.signature = Signature::default();
+        self.away_since = None;
         self.clear_customer_details();
     }
 
@@ -361,6 +370,10 @@ impl Person {
             self.mail_epoch += 1;
         }
         self.email = Some(email);
+    }
+
+    pub fn set_available(&mut self, is_available: bool, now: Time) {
+        self.away_since = (!is_available).then(|| self.away_since.unwrap_or(now));
     }
 
     pub fn set_password(&mut self, hash: PasswordHash) {
@@ -419,6 +432,7 @@ impl Audited for Person {
         "organization",
         "organization_id",
         "notes",
+        "signature",
         "password",
     ];
     const IGNORED_FIELDS: &[&str] = &[

@@ -11,6 +11,13 @@ use crate::handle::Email;
 use crate::input::{Field, FieldError, Input, ValidationErrors};
 use crate::text::{LongText, Phone, TextRule, one_line};
 
+text!(
+    /// The plain text that goes under a staff member's replies in email.
+    #[derive(Default)]
+    Signature,
+    TextRule::chars(1000).or_blank()
+);
+
 const NAME_PART_MAX: usize = 150;
 
 text!(

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{CompanyConfig, ConfigInput, ConfigResource, Label, Readers, Storage};
+use crate::automation::assignment::{AutoAssign, MaxOpenTickets};
 use crate::events::EventKind;
 use crate::id::DepartmentId;
 use crate::input::{Field, FieldError, Input, ValidationErrors, list};
@@ -18,7 +19,23 @@ pub const DEPARTMENTS_PER_PERSON: usize = 20;
 pub struct Department {
     pub id: DepartmentId,
     pub name: Label,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub auto_assign: AutoAssign,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_open_tickets: Option<MaxOpenTickets>,
     pub created_at: Time,
+}
+
+impl Department {
+    pub fn new(name: Label, now: Time) -> Self {
+        Self {
+            id: DepartmentId::generate(),
+            name,
+            auto_assign: AutoAssign::Off,
+            max_open_tickets: None,
+            created_at: now,
+        }
+    }
 }
 
 choice! {
@@ -72,6 +89,8 @@ impl Membership {
 
 pub struct DepartmentInput {
     pub name: Field<Label>,
+    pub auto_assign: Field<AutoAssign>,
+    pub max_open_tickets: Field<Option<MaxOpenTickets>>,
 }
 
 impl ConfigResource for Department {
@@ -97,11 +116,13 @@ impl ConfigInput for DepartmentInput {
     type Resource = Department;
 
     fn blank(&self, now: Time) -> Department {
-        Department { id: DepartmentId::generate(), name: Label::default(), created_at: now }
+        Department::new(Label::default(), now)
     }
 
     fn apply(&self, department: &mut Department, config: &CompanyConfig, errors: &mut ValidationErrors) {
         errors.apply(&self.name, &mut department.name);
+        errors.apply(&self.auto_assign, &mut department.auto_assign);
+        errors.apply(&self.max_open_tickets, &mut department.max_open_tickets);
         if config
             .departments
             .iter()

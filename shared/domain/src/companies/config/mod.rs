@@ -19,6 +19,7 @@ use crate::id::{CompanyId, DepartmentId, FieldId, IssueTypeId};
 use crate::input::{Field, FieldError, Input};
 use crate::text::TextRule;
 use crate::tickets::sla::SlaPolicy;
+use crate::time::Time;
 use crate::{SourceItem, is_default};
 use custom_field::FieldDefinition;
 use department::Department;
@@ -118,6 +119,27 @@ impl CompanyConfig {
     /// Finds an issue type by its key or its id.
     pub fn issue_type_named(&self, name: &str) -> Option<&IssueType> {
         self.issue_types.iter().find(|kind| kind.key.matches(name) || kind.id.to_string() == name)
+    }
+
+    /// The issue type that a ticket may be given by this name. A retired one may stay if it is the `current` one.
+    pub fn usable_issue_type(
+        &self,
+        name: &str,
+        current: Option<IssueTypeId>,
+    ) -> Result<IssueTypeId, FieldError> {
+        match self.issue_type_named(name) {
+            Some(kind) if kind.active || current == Some(kind.id) => Ok(kind.id),
+            Some(_) => Err(FieldError::other("This issue type is retired.")),
+            None => Err(FieldError::other("There is no such issue type.")),
+        }
+    }
+
+    /// By the hours of the department's SLA policy, or else of the default one. Without either, all hours count.
+    pub fn is_in_business_hours(&self, department: Option<DepartmentId>, now: Time) -> bool {
+        let policy_of = |department| self.sla_policies.iter().find(|policy| policy.department == department);
+        let hours =
+            policy_of(department).or_else(|| policy_of(None)).and_then(|policy| policy.hours.as_ref());
+        hours.is_none_or(|hours| hours.is_open(now))
     }
 
     /// Returns `id`, unless that department has been deleted.

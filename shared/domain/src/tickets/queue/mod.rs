@@ -128,6 +128,13 @@ impl QueueState {
         }
     }
 
+    /// Takes over the state of a ticket that is merged into this one. Its messages are new to everyone else.
+    pub fn absorb(&mut self, merged: &Self, merged_by: Option<PersonId>) {
+        self.needs_reply_since = self.needs_reply_since.into_iter().chain(merged.needs_reply_since).min();
+        self.last_message_at = self.last_message_at.max(merged.last_message_at);
+        self.read_by = merged_by.map(PersonId::number).into_iter().collect();
+    }
+
     /// Keeps the readers of `earlier`, for a state that was worked out again.
     pub fn keep_readers_of(&mut self, earlier: &Self) {
         self.read_by.clone_from(&earlier.read_by);

@@ -41,6 +41,13 @@ pub struct QueueRow {
     /// Set only for a finished ticket, whose row is never stored.
     #[serde(skip)]
     pub resolved_at: Option<Time>,
+    /// The row of spam is never stored either.
+    #[serde(skip)]
+    pub is_spam: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub skips_auto_assignment: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub customer_returned_at: Option<Time>,
     pub created_at: Time,
     pub state: QueueState,
 }
@@ -64,14 +71,17 @@ impl QueueRow {
             snoozed_until: ticket.snoozed_until,
             due_at: ticket.sla.as_ref().and_then(|sla| sla.next_deadline()),
             resolved_at: ticket.finished_at(),
+            is_spam: ticket.spam.is_some(),
+            skips_auto_assignment: ticket.automation.is_left_unassigned || !ticket.is_automated(),
+            customer_returned_at: ticket.automation.customer_returned_at,
             created_at: ticket.created_at,
             state: QueueState { last_comment: None, ..ticket.queue_state() },
         }
     }
 
-    /// The row that must be stored for `ticket`. Only an unfinished ticket has one.
+    /// The row that must be stored for `ticket`. Only an unfinished ticket that is not spam has one.
     pub fn to_store(ticket: &Ticket) -> Option<Self> {
-        (!ticket.status.is_finished()).then(|| Self::of(ticket))
+        (!ticket.status.is_finished() && ticket.spam.is_none()).then(|| Self::of(ticket))
     }
 }
 
