@@ -29,6 +29,10 @@ pub enum Conflict {
     AssignClosed,
     #[error("This ticket is closed, and closed is final.")]
     TicketClosed,
+    #[error("This ticket is marked as spam. Undo that first.")]
+    TicketIsSpam,
+    #[error("At most {} tickets can be merged into one.", crate::tickets::MAX_MERGED)]
+    TooManyMerged,
     #[error("This ticket is not a colleague's forward, or already belongs to its original sender.")]
     NotForwarded,
     #[error("The ticket has changed since it was read.")]

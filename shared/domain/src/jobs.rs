@@ -185,6 +185,20 @@ pub enum MaintenanceJob {
         company: CompanyId,
         until: Time,
     },
+    /// Works out when each of a company's tickets is due, after its timed rules or its auto-close have changed.
+    ScheduleTickets {
+        company: CompanyId,
+    },
+    /// Gives out the tickets that nobody could take, after someone may have become able to.
+    AssignTickets {
+        company: CompanyId,
+    },
+    /// Copies the files of a message to the ticket that was started from it.
+    CopySplitFiles {
+        from: TicketId,
+        comment: CommentId,
+        to: TicketId,
+    },
     /// Like `DeleteFile`, but runs long after the upload URL has expired. It also deletes a file whose upload
     /// was never completed.
     ExpireUpload {
@@ -324,6 +338,14 @@ impl Task {
             (EventKind::ImportCreated | EventKind::ImportDeleted, Subject::Config(id), Some(company)) => {
                 vec![Self::Maintenance(MaintenanceJob::PurgeImport { company, import: id.into() })]
             }
+            (EventKind::DepartmentUpdated, _, Some(company)) if changes_auto_assignment(details) => {
+                vec![Self::Maintenance(MaintenanceJob::AssignTickets { company })]
+            }
+            (EventKind::RuleCreated | EventKind::RuleUpdated, _, Some(company))
+                if details.change(FieldName::IsTimed).is_some() =>
+            {
+                vec![Self::Maintenance(MaintenanceJob::ScheduleTickets { company })]
+            }
             (EventKind::SlaPolicyDeleted, _, Some(company)) => {
                 vec![Self::Maintenance(MaintenanceJob::RemoveSlaTimers { company })]
             }
@@ -343,7 +365,9 @@ impl Task {
         let resume = limit.map(|_| MaintenanceJob::ResumeDelayedEmails { company });
         let index =
             details.change(FieldName::SearchLanguage).map(|_| MaintenanceJob::IndexCompany { company });
-        resume.into_iter().chain(index).map(Self::Maintenance).collect()
+        let auto_close = details.change(FieldName::AutoCloseDays).filter(|days| !days.to.is_null());
+        let schedule = auto_close.map(|_| MaintenanceJob::ScheduleTickets { company });
+        resume.into_iter().chain(index).chain(schedule).map(Self::Maintenance).collect()
     }
 
     fn for_ticket_event(event: &Event, ticket: TicketId) -> Vec<Self> {
@@ -351,6 +375,11 @@ impl Task {
             (EventKind::TicketDeleted, _) => MaintenanceJob::PurgeTicket { ticket },
             (EventKind::CommentDeleted, Some(TicketPart::Comment(comment))) => {
                 MaintenanceJob::RedactComment { ticket, comment }
+            }
+            (EventKind::TicketSplit, Some(TicketPart::Comment(comment))) => {
+                let to = event.details.change(FieldName::SplitInto).and_then(FieldChange::new_value);
+                let job = to.map(|to| MaintenanceJob::CopySplitFiles { from: ticket, comment, to });
+                return job.into_iter().map(Self::Maintenance).collect();
             }
             (EventKind::AttachmentAnnounced, Some(TicketPart::Attachment(attachment))) => {
                 MaintenanceJob::ExpireUpload { ticket, attachment }
@@ -399,8 +428,24 @@ impl Task {
         let index = changes_name_or_address(details)
             .then_some(Self::Maintenance(MaintenanceJob::IndexRequestedTickets { person }));
 
-        unassign.into_iter().chain(by_kind).chain(withdraw).chain(erase).chain(index).collect()
+        let assign = details.company.filter(|_| may_take_more_tickets(details));
+        let assign = assign.map(|company| Self::Maintenance(MaintenanceJob::AssignTickets { company }));
+
+        [unassign, by_kind, withdraw, erase, index, assign].into_iter().flatten().collect()
     }
+}
+
+fn changes_auto_assignment(details: &NewEvent) -> bool {
+    details.change(FieldName::AutoAssign).or(details.change(FieldName::MaxOpenTickets)).is_some()
+}
+
+/// Whether the person is back, is reactivated, or may have joined a department.
+fn may_take_more_tickets(details: &NewEvent) -> bool {
+    let is_back = details.change(FieldName::AwaySince).is_some_and(|away| away.to.is_null());
+    let status = details.change(FieldName::AccountStatus).and_then(FieldChange::new_value);
+    let has_departments = details.change(FieldName::Departments).is_some_and(|change| !change.to.is_null());
+    details.kind == EventKind::PersonUpdated
+        && (is_back || status == Some(AccountStatus::Active) || has_departments)
 }
 
 fn changes_name_or_address(details: &NewEvent) -> bool {

@@ -28,6 +28,9 @@ pub enum Counter {
 
 impl Counter {
     pub fn of(ticket: &Ticket) -> BTreeSet<Self> {
+        if ticket.spam.is_some() {
+            return BTreeSet::new();
+        }
         let timers = ticket.sla.iter().flat_map(|sla| &sla.timers);
         let outcomes = timers.filter_map(|(goal, timer)| {
             Some(if timer.was_met()? { Self::SlaMet(*goal) } else { Self::SlaBreached(*goal) })

@@ -81,6 +81,14 @@ field_names! {
     Sla = "sla",
     WaitingOn = "waiting_on",
     SnoozedUntil = "snoozed_until",
+    MergedInto = "merged_into",
+    MergedFrom = "merged_from",
+    SplitFrom = "split_from",
+    SplitInto = "split_into",
+    // What rules add to the events of their changes.
+    Rules = "rules",
+    RuleId = "rule_id",
+    Notify = "notify",
     // Comment and attachment fields.
     Body = "body",
     BodyFormat = "body_format",
@@ -97,12 +105,18 @@ field_names! {
     PendingEmail = "pending_email",
     Departments = "departments",
     Company = "company",
+    AwaySince = "away_since",
     // Company and config fields.
     Owner = "owner",
     DefaultDepartment = "default_department",
     Mailbox = "mailbox",
     DailyMailLimit = "daily_mail_limit",
     SearchLanguage = "search_language",
+    AutoCloseDays = "auto_close_days",
+    AutoAssign = "auto_assign",
+    MaxOpenTickets = "max_open_tickets",
+    Position = "position",
+    IsTimed = "is_timed",
     CheckRound = "check_round",
     Run = "run",
     DkimRecords = "dkim_records",
@@ -144,6 +158,12 @@ impl FieldName {
                 | Self::Recipients
                 | Self::WaitingOn
                 | Self::SnoozedUntil
+                | Self::MergedInto
+                | Self::MergedFrom
+                | Self::SplitFrom
+                | Self::SplitInto
+                | Self::RuleId
+                | Self::Notify
         )
     }
 

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{Audited, EventKind, FieldChange, FieldName, NewEvent, Subject, TicketPart};
+use crate::automation::macros::AutomationName;
 use crate::companies::Company;
 use crate::id::{CompanyId, PersonId};
 use crate::identity::api_key::ApiKey;
@@ -34,6 +35,8 @@ impl NewEvent {
             visibility: Visibility::Public,
             audience: Audience::default(),
             changes: Vec::new(),
+            is_quiet: false,
+            is_by_system: false,
         }
     }
 
@@ -128,9 +131,10 @@ impl NewEvent {
     pub fn ticket_created(ticket: &Ticket) -> Self {
         let created = Self::for_ticket(EventKind::TicketCreated, ticket)
             .with_diff(&Ticket { assignee: None, ..ticket.clone() }, ticket);
-        match ticket.outbound {
-            Some(_) => created.with_change(FieldName::Outbound, (), true),
-            None => created,
+        match (ticket.split_from, ticket.outbound) {
+            (Some(original), _) => created.with_change(FieldName::SplitFrom, (), original),
+            (None, Some(_)) => created.with_change(FieldName::Outbound, (), true),
+            (None, None) => created,
         }
     }
 
@@ -142,7 +146,10 @@ impl NewEvent {
         let mut deleted =
             Self::for_ticket(EventKind::TicketDeleted, ticket).with_change(FieldName::Title, (), ());
         deleted.audience.public_id = Some(ticket.public_id);
-        deleted
+        match ticket.merged_into {
+            Some(survivor) => deleted.with_change(FieldName::MergedInto, survivor, ()),
+            None => deleted,
+        }
     }
 
     /// The events for an edit to a ticket. The main event is named after the most important change: status,
@@ -219,6 +226,15 @@ impl NewEvent {
         } else {
             event.with_change(FieldName::Filename, (), &file.filename)
         }
+    }
+
+    pub fn quiet(self) -> Self {
+        Self { is_quiet: true, ..self }
+    }
+
+    /// Marks the event as the work of these rules. Only staff read their names.
+    pub fn by_rules(self, names: &[AutomationName]) -> Self {
+        Self { is_by_system: true, ..self }.with_change(FieldName::Rules, (), names)
     }
 
     pub fn with_change(

@@ -31,6 +31,14 @@ choice! {
         SideMessageAdded = "ticket.side_message_added",
         /// Used for notifications and webhooks only. No stored event has this type.
         TicketMentioned = "ticket.mentioned",
+        /// Another ticket was merged into this one.
+        TicketMerged = "ticket.merged",
+        /// A new ticket was started from one of this one's messages.
+        TicketSplit = "ticket.split",
+        TicketMarkedSpam = "ticket.marked_spam",
+        TicketUnmarkedSpam = "ticket.unmarked_spam",
+        /// A rule notifies staff of a ticket.
+        RuleNotified = "rule.notified",
         CollaboratorAdded = "ticket.collaborator_added",
         CollaboratorRemoved = "ticket.collaborator_removed",
         SlaWarning = "sla.warning",
@@ -63,6 +71,12 @@ choice! {
         ViewCreated = "view.created",
         ViewUpdated = "view.updated",
         ViewDeleted = "view.deleted",
+        MacroCreated = "macro.created",
+        MacroUpdated = "macro.updated",
+        MacroDeleted = "macro.deleted",
+        RuleCreated = "rule.created",
+        RuleUpdated = "rule.updated",
+        RuleDeleted = "rule.deleted",
         OrganizationCreated = "organization.created",
         OrganizationUpdated = "organization.updated",
         OrganizationDeleted = "organization.deleted",

@@ -63,7 +63,7 @@ pub enum Subject {
     Person(PersonId),
     Invitation(InvitationId),
     Ticket(TicketId),
-    /// A config resource, a view, an API key, a webhook, a suppression or an import.
+    /// A config resource, a view, a macro, a rule, an API key, a webhook, a suppression or an import.
     #[serde(rename = "entry")]
     Config(Uuid),
     Mail(MailId),
@@ -95,6 +95,12 @@ pub struct NewEvent {
     pub audience: Audience,
     #[serde(default, skip_serializing_if = "is_default")]
     pub changes: Vec<FieldChange>,
+    /// A quiet event causes no notification and no email. Sockets and webhooks still get it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_quiet: bool,
+    /// Makes Deskless the actor, for what it adds to someone's change.
+    #[serde(skip)]
+    pub is_by_system: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -117,6 +123,10 @@ pub struct Event {
 impl NewEvent {
     pub fn change(&self, field: FieldName) -> Option<&FieldChange> {
         self.changes.iter().find(|change| change.field == field)
+    }
+
+    pub fn is_by_rule(&self) -> bool {
+        self.change(FieldName::Rules).is_some()
     }
 
     /// The ticket's status before and after, if the event changed it.

@@ -54,6 +54,7 @@ pub enum Trigger {
     /// The description of a ticket with which staff write first.
     FirstMessage,
     Reply(CommentId),
+    RuleReply(CommentId),
     Resolution,
     /// A forward or a blind copy, for a side recipient.
     SideMessage(CommentId),
@@ -80,13 +81,14 @@ impl EmailJob {
 impl Trigger {
     /// Whether the email holds what a person wrote for its recipient, so that it must not get lost unnoticed.
     pub fn carries_a_message(self) -> bool {
-        !matches!(self, Self::Acknowledgement | Self::Notification(..))
+        !matches!(self, Self::Acknowledgement | Self::RuleReply(_) | Self::Notification(..))
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Acknowledgement => "acknowledgement",
             Self::Reply(_) => "reply",
+            Self::RuleReply(_) => "automatic reply",
             Self::Resolution => "resolution",
             Self::FirstMessage | Self::SideMessage(_) => "message",
             Self::Notification(..) => "notification",
@@ -97,9 +99,11 @@ impl Trigger {
 impl TicketEmail {
     pub fn thread(self) -> MailThread {
         match self.trigger {
-            Trigger::Acknowledgement | Trigger::FirstMessage | Trigger::Reply(_) | Trigger::Resolution => {
-                MailThread::Customer
-            }
+            Trigger::Acknowledgement
+            | Trigger::FirstMessage
+            | Trigger::Reply(_)
+            | Trigger::RuleReply(_)
+            | Trigger::Resolution => MailThread::Customer,
             Trigger::SideMessage(_) => MailThread::Side,
             Trigger::Notification(..) => MailThread::Staff,
         }
@@ -116,6 +120,11 @@ impl TicketEmail {
         let has_new_resolution =
             details.change(FieldName::Resolution).is_some_and(|resolution| !resolution.to.is_null());
         let trigger = match (details.kind, details.part) {
+            _ if details.is_quiet => return Vec::new(),
+            // The customer has already sent or received the message that a split starts from.
+            (EventKind::TicketCreated, _) if details.change(FieldName::SplitFrom).is_some() => {
+                return Vec::new();
+            }
             (EventKind::TicketImported, _) => return Vec::new(),
             (EventKind::TicketCreated, _) if details.change(FieldName::Outbound).is_some() => {
                 Trigger::FirstMessage
@@ -132,6 +141,9 @@ impl TicketEmail {
                     details.change(FieldName::Recipients).and_then(FieldChange::new_value::<Vec<_>>);
                 let email = |to| Self { ticket, to, trigger: Trigger::SideMessage(comment) };
                 return recipients.unwrap_or_default().into_iter().map(email).collect();
+            }
+            (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) if details.is_by_rule() => {
+                Trigger::RuleReply(comment)
             }
             (EventKind::TicketReplied, Some(TicketPart::Comment(comment))) => Trigger::Reply(comment),
             // The reply's email says that the ticket is finished.

@@ -91,7 +91,7 @@ pub struct MailOrigin {
     /// The ticket's customers who already got the email from its sender, and need no copy.
     #[serde(default, skip_serializing_if = "is_default")]
     pub also_to: Vec<PersonId>,
-    /// Whether it came from a mailing list or a program. Such an email gets no acknowledgement.
+    /// Whether it came from a mailing list or a program. Such an email gets no acknowledgement, and no rule's reply.
     #[serde(default, skip_serializing_if = "is_default")]
     pub wants_no_answer: bool,
     /// Whether its subject marked it as a forward.

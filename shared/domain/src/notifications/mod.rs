@@ -4,7 +4,8 @@ pub mod realtime;
 
 use serde::{Deserialize, Serialize};
 
-use crate::events::{Event, EventKind};
+use crate::automation::rules::RuleId;
+use crate::events::{Event, EventKind, FieldChange, FieldName};
 use crate::handle::Username;
 use crate::id::{CompanyId, DepartmentId, EventId, PersonId, PublicId, TicketId};
 use crate::input::Input;
@@ -32,6 +33,9 @@ pub struct Notification {
     /// Whether the event assigned the ticket to `person`. Missing in format 1.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_new_assignee: bool,
+    /// The rule that asked for it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rule: Option<RuleId>,
     pub created_at: Time,
     #[serde(default, skip_serializing_if = "is_default")]
     pub read_at: Option<Time>,
@@ -58,6 +62,7 @@ impl Notification {
             new_status: event.details.status_change().map(|(_, to)| to),
             is_new_assignee: kind == EventKind::TicketAssigned
                 && event.details.audience.assignee == Some(person),
+            rule: event.details.change(FieldName::RuleId).and_then(FieldChange::new_value),
             created_at: event.at,
             read_at: None,
         }
@@ -68,9 +73,9 @@ impl Notification {
         if self.kind == EventKind::TicketCreated { requester } else { self.actor }
     }
 
-    /// Describes what happened in a few words. `name` is that of the [`Self::named_person`].
+    /// Describes what happened in a few words. `name` is that of the [`Self::named_person`], or of the rule.
     pub fn headline(&self, name: Option<&str>) -> String {
-        let actor = name.unwrap_or("Someone");
+        let actor = name.unwrap_or(if self.actor.is_none() { "Deskless" } else { "Someone" });
         match self.kind {
             EventKind::TicketCreated => format!("New ticket from {}", name.unwrap_or("a visitor")),
             EventKind::SlaWarning => "An SLA target is nearly due".to_owned(),
@@ -90,6 +95,11 @@ impl Notification {
             EventKind::TicketMentioned => format!("{actor} mentioned you"),
             EventKind::CollaboratorAdded => format!("{actor} added you as a collaborator"),
             EventKind::CollaboratorRemoved => format!("{actor} removed you as a collaborator"),
+            EventKind::TicketMerged => format!("{actor} merged another ticket into this one"),
+            EventKind::RuleNotified => match name {
+                Some(rule) => format!("The rule “{rule}” asks you to look at this ticket"),
+                None => "A rule asks you to look at this ticket".to_owned(),
+            },
             EventKind::MailFailed => "A mail could not be delivered".to_owned(),
             _ => format!("{actor} changed the ticket"),
         }

@@ -50,6 +50,13 @@ impl<'a> TicketText<'a> {
         texts
     }
 
+    /// A merged ticket's own texts count as notes of its survivor, even its title.
+    pub fn of_merged_ticket(ticket: &'a Ticket) -> Vec<Self> {
+        let resolution = ticket.resolution.iter().map(|given| given.text.as_str());
+        let texts = [ticket.title.as_str(), ticket.description.as_str()].into_iter().chain(resolution);
+        texts.map(|text| Self::new(TextSource::Note, Visibility::Internal, text)).collect()
+    }
+
     pub fn of_requester(name: Option<&str>, address: Option<&Email>) -> Self {
         let text = match (name, address) {
             (Some(name), Some(address)) => format!("{name} <{address}>"),

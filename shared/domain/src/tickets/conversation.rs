@@ -48,7 +48,7 @@ choice! {
         Staff = "staff",
         /// A person who is neither. Their email is kept as a note.
         ThirdParty = "third_party",
-        /// Automatic or suspect email, which is kept as a note.
+        /// A rule's reply or note. Also automatic or suspect email, which is kept as a note.
         Automatic = "automatic",
     }
 }
@@ -64,7 +64,8 @@ pub struct Comment {
     pub company: CompanyId,
     pub ticket: TicketId,
     pub author: PersonId,
-    /// The author's name, for an imported comment whose author has no person record.
+    /// The author's name, for an imported comment whose author has no person record. For a rule's reply, the
+    /// company's name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub byline: Option<String>,
     pub body: CommentBody,

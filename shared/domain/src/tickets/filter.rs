@@ -28,6 +28,8 @@ pub struct TicketFilter {
     pub labels: Vec<LabelFilter>,
     pub created: TimeRange,
     pub resolved: TimeRange,
+    /// Whether to match spam in place of all other tickets.
+    pub spam: bool,
     /// `None` if the request has no such filter. No ticket that is seen as a customer matches one.
     pub for_staff: Option<StaffFilter>,
     /// Set if the request names something that cannot match, such as a field that the caller may not read.
@@ -79,6 +81,7 @@ impl TicketFilter {
             None => row.collaborators.is_empty(),
         };
         !self.matches_nothing
+            && self.spam == row.is_spam
             && (self.statuses.is_empty() || self.statuses.contains(&row.status))
             && (self.priorities.is_empty() || self.priorities.contains(&row.priority))
             && self.assignee.is_none_or(|wanted| IdRef::same(wanted, row.assignee))
@@ -105,7 +108,7 @@ impl TicketFilter {
 
     /// Whether every ticket that matches is in the queue.
     pub fn is_within_queue(&self) -> bool {
-        !self.statuses.is_empty() && !self.statuses.iter().any(|status| status.is_finished())
+        !self.spam && !self.statuses.is_empty() && !self.statuses.iter().any(|status| status.is_finished())
     }
 
     /// What every matching ticket has in the search index.

@@ -16,8 +16,11 @@ pub mod collaborators;
 pub mod conversation;
 pub mod filter;
 mod forwarded;
+mod merge;
 pub mod queue;
 pub mod sla;
+mod spam;
+mod split;
 mod status;
 mod values;
 pub mod view;
@@ -25,6 +28,7 @@ pub mod view;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use crate::automation::AutomationState;
 use crate::companies::config::custom_field::CustomValues;
 use crate::conflict::Conflict;
 use crate::events::Audited;
@@ -41,7 +45,9 @@ use collaborators::{Activity, Collaborator};
 use queue::QueueState;
 use sla::Sla;
 
+pub use merge::MAX_MERGED;
 pub use queue::WaitingOn;
+pub use spam::SpamMark;
 pub use status::Status;
 pub use values::{
     Category, Channel, Description, ExternalId, MAX_CC_PARTICIPANTS, Participants, Priority, Tag, Tags, Title,
@@ -54,7 +60,7 @@ pub const NO_TEXT: &str = "(no text)";
 pub struct Ticket {
     pub id: TicketId,
     pub version: u64,
-    /// How many writes changed only `queue`. See [`Ticket::revision`].
+    /// How many writes changed only `queue` or `automation`. See [`Ticket::revision`].
     #[serde(default, skip_serializing_if = "is_default")]
     pub queue_writes: u64,
     /// How many edits changed nothing that a customer reads. A customer's ETag leaves them out.
@@ -113,6 +119,19 @@ pub struct Ticket {
     pub follows: Option<TicketId>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub followed_by: Option<TicketId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub merged_into: Option<TicketId>,
+    /// The tickets that were merged into this one, directly or not. Some may have been deleted since.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub merged: Vec<TicketId>,
+    /// The ticket that has the message from which this one was started.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub split_from: Option<TicketId>,
+    /// The latest tickets that were started from this one's messages.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub split_into: Vec<TicketId>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub spam: Option<SpamMark>,
     /// How many comments have been imported, so that running the import again adds none twice.
     #[serde(default, skip_serializing_if = "is_default")]
     pub imported_comments: usize,
@@ -137,6 +156,8 @@ pub struct Ticket {
     /// The write path keeps this up to date. Read it with [`Ticket::queue_state`].
     #[serde(default, skip_serializing_if = "is_default")]
     pub queue: Option<QueueState>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub automation: AutomationState,
     /// When the ticket last became finished. It stays when the ticket is reopened.
     #[serde(default, skip_serializing_if = "is_default")]
     pub resolved_at: Option<Time>,
@@ -203,6 +224,11 @@ impl Ticket {
             delayed_emails: Vec::new(),
             follows: None,
             followed_by: None,
+            merged_into: None,
+            merged: Vec::new(),
+            split_from: None,
+            split_into: Vec::new(),
+            spam: None,
             imported_comments: 0,
             import_row: None,
             import_generation: 0,
@@ -210,6 +236,7 @@ impl Ticket {
             waiting_on: None,
             snoozed_until: None,
             queue: None,
+            automation: AutomationState::default(),
             resolved_at: None,
             created_at: now,
             updated_at: now,
@@ -245,6 +272,11 @@ impl Ticket {
     pub fn finished_at(&self) -> Option<Time> {
         let estimate = || self.resolution.as_ref().map(|resolution| resolution.at).or(self.closed_at);
         self.status.is_finished().then(|| self.resolved_at.or_else(estimate).unwrap_or(self.updated_at))
+    }
+
+    /// When the next SLA alarm is due. Spam raises none.
+    pub fn next_alarm_at(&self) -> Option<Time> {
+        self.sla.as_ref().filter(|_| self.spam.is_none())?.next_alarm_at()
     }
 
     pub fn is_closed(&self) -> bool {
@@ -348,6 +380,10 @@ impl Audited for Ticket {
         "mail",
         "delayed_emails",
         "queue",
+        "automation",
+        "merged",
+        "split_into",
+        "spam",
         "queue_writes",
         "staff_edits",
         "customer_updated_at",
