@@ -160,6 +160,13 @@ impl Bucket {
         self.get_range(object, None).await
     }
 
+    /// Copies an object inside the bucket, without reading it.
+    pub async fn copy(&self, _: SystemAccess, from: &ObjectKey, to: &ObjectKey) -> Result<()> {
+        let source = format!("{}/{}", self.name, from.0);
+        self.client().copy_object().bucket(&self.name).copy_source(source).key(&to.0).send().boxed().await?;
+        Ok(())
+    }
+
     /// Writes an object to `out` as it arrives. Returns false if there is no such object.
     pub async fn copy_to(
         &self,

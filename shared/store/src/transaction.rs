@@ -257,7 +257,7 @@ impl Table {
         mut transaction: Transaction,
         events: impl IntoIterator<Item = NewEvent>,
     ) -> Result<()> {
-        let actor = transaction.grant.actor();
+        let grant = transaction.grant;
         let at = transaction.now;
         let writes = transaction.writes.len();
         for details in events {
@@ -266,8 +266,8 @@ impl Table {
                 version: 0,
                 source: SourceItem::default(),
                 at,
-                actor,
-                api_key: transaction.grant.api_key(),
+                actor: if details.is_by_system { Actor::System } else { grant.actor() },
+                api_key: grant.api_key().filter(|_| !details.is_by_system),
                 details,
             };
             transaction.writes.push((Write::Put(encode(&event)?), Condition::Any));
@@ -290,7 +290,7 @@ impl Table {
         }
     }
 
-    /// Commits a change to a ticket's queue state alone, which has no event. `clippy.toml` allows this only in
+    /// Commits a change to a ticket's queue state or automation state alone, which has no event. `clippy.toml` allows this only in
     /// the application's write path.
     pub async fn commit_queue_state(&self, transaction: Transaction) -> Result<()> {
         self.transact(transaction).await

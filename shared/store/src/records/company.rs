@@ -47,6 +47,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
     own.into_iter()
         .chain(PeopleGroup::ALL.iter().map(|group| super::person::search_partition(company, *group)))
         .chain(super::integration::delivery_partitions(company))
+        .chain(super::automation::partitions(company))
         .chain(super::queue::partitions(company))
         .chain(counters::partitions(company.number()))
         .chain(crate::search::partitions(company))

@@ -109,13 +109,11 @@ pub struct ConfigCount {
 
 impl ConfigCount {
     pub fn zero<T: ConfigResource>(company: CompanyId) -> Self {
-        Self {
-            company,
-            version: 0,
-            source: SourceItem::default(),
-            item_type: item_type::<T>().to_owned(),
-            count: 0,
-        }
+        Self::named(company, item_type::<T>().to_owned())
+    }
+
+    pub(super) fn named(company: CompanyId, item_type: String) -> Self {
+        Self { company, version: 0, source: SourceItem::default(), item_type, count: 0 }
     }
 }
 

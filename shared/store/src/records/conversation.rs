@@ -7,6 +7,7 @@ use deskless_domain::id::{AttachmentId, CommentId, CompanyId, TicketId};
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 
 use super::ticket::partition_of;
+use crate::list::Partition;
 use crate::{Key, ListQuery, Record};
 
 pub(super) fn prefix(kind: &str, visibility: Visibility) -> String {
@@ -18,9 +19,31 @@ pub(super) fn prefix(kind: &str, visibility: Visibility) -> String {
 
 /// Lists the items of one kind in a ticket's partition, oldest first.
 pub(super) fn ticket_items<T>(ticket: TicketId, kind: &str, with_internal: bool) -> ListQuery<T> {
+    items_of([ticket], kind, with_internal)
+}
+
+fn items_of<T>(tickets: impl IntoIterator<Item = TicketId>, kind: &str, with_internal: bool) -> ListQuery<T> {
     let shown =
         Visibility::ALL.iter().filter(|visibility| with_internal || **visibility == Visibility::Public);
-    ListQuery::with_prefixes(&partition_of(ticket), shown.map(|visibility| prefix(kind, *visibility)))
+    let partitions = |ticket| {
+        shown.clone().map(move |visibility| Partition::Table {
+            pk: partition_of(ticket),
+            prefix: prefix(kind, *visibility),
+        })
+    };
+    ListQuery::new(tickets.into_iter().flat_map(partitions))
+}
+
+/// The comments of several tickets as one list, oldest first.
+pub fn comments_of(tickets: impl IntoIterator<Item = TicketId>, with_internal: bool) -> ListQuery<Comment> {
+    items_of(tickets, "COMMENT", with_internal)
+}
+
+pub fn attachments_of(
+    tickets: impl IntoIterator<Item = TicketId>,
+    with_internal: bool,
+) -> ListQuery<Attachment> {
+    items_of(tickets, "FILE", with_internal)
 }
 
 pub fn comment(ticket: TicketId, visibility: Visibility, id: CommentId) -> Key<Comment> {

@@ -40,6 +40,7 @@ macro_rules! record {
     };
 }
 
+mod automation;
 pub(crate) mod company;
 mod config;
 pub(crate) mod conversation;
@@ -77,6 +78,7 @@ pub use rate_limit::RateLimit;
 
 /// Keys to read with [`crate::BatchLoader`].
 pub mod keys {
+    pub use super::automation::{assignment_turns, rules, saved_macro};
     pub use super::company::{company, company_by_slug};
     pub use super::config::{company_config, config_item, config_item_by_name, config_item_by_value};
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
@@ -106,9 +108,10 @@ pub mod keys {
 
 /// Lists to read with [`crate::Table::page`].
 pub mod lists {
+    pub use super::automation::{all_macros, macros};
     pub use super::company::companies;
     pub use super::config::config_items;
-    pub use super::conversation::{attachments, comments, comments_from};
+    pub use super::conversation::{attachments, attachments_of, comments, comments_from, comments_of};
     pub use super::domain_binding::domain_bindings;
     pub use super::email_link::{invitation_links, invitations};
     pub use super::event::{audit, timeline};
@@ -123,7 +126,7 @@ pub mod lists {
     pub use super::session::{sessions, used_tokens};
     pub use super::suppression::suppressions;
     pub use super::ticket::{
-        StatusPartitions, TicketList, alarms_due, all_resolutions, requested_by, tickets, tickets_in_order,
+        StatusPartitions, TicketList, all_resolutions, requested_by, tickets, tickets_due, tickets_in_order,
     };
     pub use super::unrouted_mail::unrouted_mail;
     pub use super::view::{all_views, views};

@@ -57,7 +57,7 @@ pub enum TicketList {
 }
 
 /// Which statuses to read. Lists are partitioned by status, so that finding open tickets does not read years
-/// of closed ones. Closed tickets that have a resolution are in a separate partition.
+/// of closed ones. Closed tickets that have a resolution are in a separate partition, and so is spam.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StatusPartitions<'a> {
     All,
@@ -66,9 +66,11 @@ pub enum StatusPartitions<'a> {
     /// The listed statuses. An empty list means all.
     Of(&'a [Status]),
     Resolutions,
+    Spam,
 }
 
 const RESOLUTION_PARTITION: &str = "resolution";
+const SPAM_PARTITION: &str = "spam";
 
 impl StatusPartitions<'_> {
     fn includes(self, status: Status) -> bool {
@@ -77,7 +79,7 @@ impl StatusPartitions<'_> {
             Self::Unfinished => !status.is_finished(),
             Self::NotClosed => !status.is_closed(),
             Self::Of(listed) => listed.is_empty() || listed.contains(&status),
-            Self::Resolutions => false,
+            Self::Resolutions | Self::Spam => false,
         }
     }
 
@@ -91,6 +93,7 @@ impl StatusPartitions<'_> {
         statuses
             .map(|status| status.as_str())
             .chain(with_resolutions.then_some(RESOLUTION_PARTITION))
+            .chain((self == Self::Spam).then_some(SPAM_PARTITION))
             .collect()
     }
 }
@@ -135,8 +138,9 @@ pub fn tickets_in_order(
     ListQuery::new([Partition::Keys(keys.collect())])
 }
 
-/// The tickets of all companies whose next SLA alarm is due by `now`, longest overdue first.
-pub fn alarms_due(now: Time) -> ListQuery<Ticket> {
+/// The tickets of all companies that are due by `now` for an SLA alarm, a timed rule or auto-close, longest
+/// overdue first.
+pub fn tickets_due(now: Time) -> ListQuery<Ticket> {
     ListQuery::over_indexes((0..SHARDS).map(alarms)).up_to(format!("{now}~"))
 }
 
@@ -219,10 +223,15 @@ impl Record for Ticket {
 
     fn index_entries(&self) -> Vec<IndexEntry> {
         let company = self.company;
-        let resolved = self.final_resolution().is_some();
-        let status = if resolved { RESOLUTION_PARTITION } else { self.status.as_str() };
+        let is_spam = self.spam.is_some();
+        let resolved = self.final_resolution().is_some() && !is_spam;
+        let status = match (is_spam, resolved) {
+            (true, _) => SPAM_PARTITION,
+            (false, true) => RESOLUTION_PARTITION,
+            (false, false) => self.status.as_str(),
+        };
         let by_number = [
-            Some(all(company)),
+            (!is_spam).then(|| all(company)),
             Some(by_status(company, status)),
             Some(by_assignee(company, self.assignee.map(IdRef::from), status)),
             self.requester.map(|requester| by_requester(company, requester.into())),
@@ -232,7 +241,7 @@ impl Record for Ticket {
             [self.requester.map(requested), resolved.then(|| resolutions(company.number() % SHARDS))];
         let time = format!("{}#{}#{}", self.created_at, company.number(), self.number());
         let by_number = by_number.into_iter().flatten().map(|list| list.at(position(self.id)));
-        let alarm = self.sla.as_ref().and_then(|sla| sla.next_alarm_at());
+        let alarm = self.next_alarm_at().into_iter().chain(self.automation.due_at).min();
         let alarm = alarm.map(|at| alarms(self.number() % SHARDS).at(format!("{at}#{}", self.id)));
         by_number.chain(by_time.into_iter().flatten().map(|list| list.at(&time))).chain(alarm).collect()
     }

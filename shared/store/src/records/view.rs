@@ -10,18 +10,19 @@ pub(super) fn partition(company: CompanyId) -> String {
     format!("{}#VIEWS", tenant(company.number()))
 }
 
-fn prefix(private_to: Option<PersonId>) -> String {
+/// Macros have the same prefixes.
+pub(super) fn owner_prefix(private_to: Option<PersonId>) -> String {
     private_to.map_or_else(|| "SHARED#".to_owned(), |person| format!("P#{}#", person.number()))
 }
 
 /// `private_to` is `None` for a shared view.
 pub fn view(company: CompanyId, private_to: Option<PersonId>, id: ViewId) -> Key<View> {
-    Key::new(partition(company), format!("{}{id}", prefix(private_to)))
+    Key::new(partition(company), format!("{}{id}", owner_prefix(private_to)))
 }
 
 /// The views that are private to each of `owners`, oldest first. `None` stands for the shared views.
 pub fn views(company: CompanyId, owners: &[Option<PersonId>]) -> ListQuery<View> {
-    ListQuery::with_prefixes(&partition(company), owners.iter().copied().map(prefix))
+    ListQuery::with_prefixes(&partition(company), owners.iter().copied().map(owner_prefix))
 }
 
 /// Everyone's views, both private and shared.
