@@ -2,6 +2,7 @@
 
 use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::mail::recipients::Recipients;
+use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment, Visibility};
 
 use super::{AccessDenied, Action, AuthorizedTicket, Grant, Protected};
@@ -39,9 +40,20 @@ impl AuthorizedTicket {
         visibility == Visibility::Public || self.is_staff_view()
     }
 
+    /// Staff also read the comments and files of the tickets that were merged into this one.
     pub fn open<T: TicketChild>(&self, record: Option<Protected<T>>) -> Result<T, AccessDenied> {
-        let shown = |record: &T| record.ticket() == self.id && self.shows(record.visibility());
+        let is_own = |record: &T| record.ticket() == self.id && self.shows(record.visibility());
+        let shown = |record: &T| is_own(record) || self.shows_merged(record.ticket());
         record.map(Protected::into_inner).filter(shown).ok_or(AccessDenied::NotFound)
+    }
+
+    /// Unwraps a ticket that was merged into this one, for its messages.
+    pub fn open_merged(&self, ticket: Protected<Ticket>) -> Option<Ticket> {
+        Some(ticket.into_inner()).filter(|ticket| self.shows_merged(ticket.id))
+    }
+
+    fn shows_merged(&self, ticket: TicketId) -> bool {
+        self.is_staff_view() && self.merged.contains(&ticket)
     }
 
     /// Whom a comment was mailed to. `None` for a customer, who must not learn of a blind copy.

@@ -22,6 +22,7 @@
 //! ```
 
 mod audit;
+mod automation;
 mod company_access;
 mod config;
 mod conversation;

@@ -1,6 +1,7 @@
 //! Who sees the queue's rows, and saved views.
 
 use deskless_domain::events::Event;
+use deskless_domain::id::PersonId;
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::Comment;
 use deskless_domain::tickets::filter::TicketFilter;
@@ -53,9 +54,9 @@ impl CompanyAccess {
         view.map(Protected::into_inner).filter(is_shown).ok_or(AccessDenied::NotFound)
     }
 
-    /// Permission to edit or delete a view that the caller sees.
-    pub fn allow_editing_view(&self, view: &View) -> Result<Grant, AccessDenied> {
-        self.allow(if Some(view.created_by) == self.person { Action::WorkTickets } else { Action::Moderate })
+    /// Permission to edit or delete a view or a macro that the caller sees.
+    pub fn allow_editing_shared(&self, created_by: PersonId) -> Result<Grant, AccessDenied> {
+        self.allow(if Some(created_by) == self.person { Action::WorkTickets } else { Action::Moderate })
     }
 }
 

@@ -76,12 +76,12 @@ macro_rules! actions {
 actions! {
     CreateTicket: Outsider, "Create a ticket";
     ReadCompany: User, "Read the company";
-    WorkTickets: Agent, "Edit, change the status of and add notes to their tickets; create one for a customer";
+    WorkTickets: Agent, "Edit, merge, split, mark as spam and add notes to their tickets; create one for a customer; save macros";
     SeeAllTickets: Admin, "See and work on every ticket (agents too, if `agent_scope` is `all`)";
     AssignTickets: Admin, "Assign tickets, and change their requester (agents too, if `agents_assign` is true)";
     DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
-    Moderate: Admin, "Edit and delete anyone's comments, files and shared views";
-    ManageConfig: Admin, "Set up issue types, custom fields, departments, SLA policies and organizations";
+    Moderate: Admin, "Edit and delete anyone's comments, files, shared views and shared macros";
+    ManageConfig: Admin, "Set up issue types, custom fields, departments, SLA policies, organizations and rules";
     ReadReports: Admin, "Read the audit log and the dashboard";
     ManageIntegrations: Admin, "Import tickets; create and revoke API keys; set up webhooks";
     HandleMail: Admin, "Submit inbound mail; read, release and delete quarantined mail";
