@@ -14,7 +14,8 @@
 //! | [`identity`] | People, organizations, sessions, passwords, invitations and API keys |
 //! | [`companies`] | Companies, their config and their departments' members |
 //! | `search` | The search index |
-//! | [`tickets`] | The write path, lists, comments, attachments, collaborators and SLA alarms |
+//! | [`tickets`] | The write path, lists, comments, attachments, collaborators, SLA alarms, merging and spam |
+//! | [`automation`] | Macros, setting up and trying rules, timed rules and auto-assignment |
 //! | [`mail`] | Inbound mail, outbound mail, the quarantine, sending domains and suppressions |
 //! | [`notifications`] | Notifications and realtime updates |
 //! | [`integrations`] | Webhooks and imports |
@@ -23,8 +24,9 @@
 //! | [`background`] | The stream, the schedule, jobs and the operator's commands |
 //!
 //! To learn how a use case works, read `context/unit_of_work.rs`, then `tickets/create.rs` and
-//! `tickets/write.rs`.
+//! `tickets/write/mod.rs`.
 
+pub mod automation;
 pub mod background;
 pub mod companies;
 mod context;

@@ -7,13 +7,14 @@ use regex::Regex;
 use crate::harness::project_file;
 
 /// A folder may import only those before it. docs/architecture.md lists the same order.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "runtime",
     "context",
     "identity",
     "companies",
     "search",
     "tickets",
+    "automation",
     "mail",
     "notifications",
     "integrations",

@@ -8,7 +8,7 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::collaborators::{Collaborator, CollaboratorIds};
 use deskless_store::keys;
 
-use super::locate::load_ticket;
+use super::locate::{load_ticket, prefetch_for_edit};
 use super::write;
 use super::write::TicketChange;
 use crate::context::retry_on_conflict;
@@ -43,7 +43,7 @@ pub async fn add(
         if let Some(named) = person.get() {
             work.loader.prefetch(keys::person(*named));
         }
-        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, prefetch_for_edit).await?;
         let transaction = work.transaction(access.allow_adding_collaborator(&before, person.get().copied())?);
         let named = ValidationErrors::only(person)?;
         if before.stored().collaborator(named).is_some() {
@@ -63,7 +63,7 @@ pub async fn add(
 pub async fn remove(context: &RequestContext, locator: &TicketLocator, named: IdRef) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, prefetch_for_edit).await?;
         let transaction = work.transaction(access.allow_removing_collaborator(&before, named)?);
         let mut after = before.stored().clone();
         let person = before.stored().collaborator(named).ok_or(AccessDenied::NotFound)?.person;
@@ -88,7 +88,7 @@ pub async fn sync(
         if let Some(CollaboratorIds(ids)) = ids.get() {
             ids.iter().for_each(|named| work.loader.prefetch(keys::person(*named)));
         }
-        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, prefetch_for_edit).await?;
         let transaction = work.transaction(access.allow_managing_collaborators(&before)?);
         let CollaboratorIds(wanted) = ValidationErrors::only(ids)?;
         let by = context.claims()?.person;

@@ -69,7 +69,7 @@ struct Creator {
 
 /// The ticket's id. It is kept between attempts, so that a lost race leaves no gap in the numbers.
 #[derive(Default)]
-struct ReservedId(OnceCell<TicketId>);
+pub(super) struct ReservedId(OnceCell<TicketId>);
 
 /// Creates a ticket, as the caller or anonymously. An assignee or external id is ignored if the caller may
 /// not set it.
@@ -113,7 +113,8 @@ async fn create_ticket(context: &RequestContext, input: &NewTicket, mode: Mode) 
         )?;
         ticket.id = id;
 
-        let staged = write::stage(&mut work.loader, &mut transaction, TicketChange::create(ticket)).await?;
+        let change = TicketChange::create(ticket).with_new_requester(requester.clone());
+        let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
         events.extend(staged.events);
         work.cache_response(&mut transaction, CreatedResource::Ticket(Box::new(staged.ticket.clone())))
             .await?;
@@ -167,6 +168,7 @@ async fn own_company(
 
 fn prefetch(loader: &mut BatchLoader, input: &NewTicket, company: CompanyId) {
     input.fields.prefetch_in(loader, company);
+    write::prefetch(loader, company);
     if let Some(email) = input.requester_email.get() {
         contacts::prefetch(loader, company, email);
     }
@@ -297,7 +299,7 @@ impl Creator {
 }
 
 impl ReservedId {
-    async fn get(&self, context: &RequestContext, grant: Grant) -> Result<TicketId> {
+    pub(super) async fn get(&self, context: &RequestContext, grant: Grant) -> Result<TicketId> {
         Ok(*self.0.get_or_try_init(|| context.app.table.next_ticket_id(grant)).await?)
     }
 }

@@ -18,7 +18,7 @@ use deskless_store::{BatchLoader, Transaction, keys};
 use futures::join;
 
 use super::fields::assign_to;
-use super::locate::{load_ticket, load_ticket_with_config};
+use super::locate::{load_ticket, load_ticket_for_edit, prefetch_for_edit};
 use super::requester::{change_requester, new_requester};
 use super::write::TicketChange;
 use super::{TicketFields, TicketLocator, TicketView, write};
@@ -66,7 +66,7 @@ pub async fn edit(
     retry_on_conflict(|| async {
         let mut work = context.begin();
         edit.fields.prefetch_people(&mut work.loader);
-        let (access, before, config) = load_ticket_with_config(&mut work, locator).await?;
+        let (access, before, config) = load_ticket_for_edit(&mut work, locator).await?;
         let mut transaction = work.transaction(before.allow_edit()?);
         check_version(&before, &edit.expected)?;
 
@@ -90,7 +90,7 @@ pub async fn assign(
         if let Some(agent) = agent.get() {
             work.loader.prefetch(keys::person(*agent));
         }
-        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, prefetch_for_edit).await?;
         let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
 
         let mut after = before.stored().clone();
@@ -107,7 +107,7 @@ pub async fn assign(
 pub async fn replace_public_id(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, before, config) = load_ticket_with_config(&mut work, locator).await?;
+        let (_, before, config) = load_ticket_for_edit(&mut work, locator).await?;
         let transaction = work.transaction(before.allow(Action::DeleteTickets)?);
         let mut after = before.stored().clone();
         after.replace_public_id();
@@ -161,7 +161,7 @@ pub(super) struct EditOutcome {
     pub ticket: Ticket,
     /// The event of a contact who is created to be the requester.
     pub person_events: Vec<NewEvent>,
-    new_requester: Option<Person>,
+    pub new_requester: Option<Person>,
 }
 
 impl TicketEdit {
@@ -310,7 +310,8 @@ async fn commit_and_view(
     edited: EditOutcome,
     config: Arc<CompanyConfig>,
 ) -> Result<TicketView> {
-    let change = TicketChange::edit(before.stored(), edited.ticket);
+    let change =
+        TicketChange::edit(before.stored(), edited.ticket).with_new_requester(edited.new_requester.clone());
     let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
     let after = before.with_stored(staged.ticket);
     let mut loader = work.loader.clone();

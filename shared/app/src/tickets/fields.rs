@@ -76,13 +76,8 @@ impl TicketFields {
         if self.department.get() != Some(&config.existing_department(ticket.department)) {
             errors.apply(&config.check_department(&self.department), &mut ticket.department);
         }
-        let kind =
-            self.issue_type.clone().and_then(|name| match name.map(|name| config.issue_type_named(&name)) {
-                Some(Some(kind)) if kind.active || ticket.issue_type == Some(kind.id) => Ok(Some(kind.id)),
-                Some(Some(_)) => Err(FieldError::other("This issue type is retired.")),
-                Some(None) => Err(FieldError::other("There is no such issue type.")),
-                None => Ok(None),
-            });
+        let usable = |name: String| config.usable_issue_type(&name, ticket.issue_type);
+        let kind = self.issue_type.clone().and_then(|name| name.map(usable).transpose());
         errors.apply(&kind, &mut ticket.issue_type);
         if let Some(given) = errors.optional(&self.custom_fields) {
             config.apply_values(self.custom_fields.name(), &given, &mut ticket.custom_fields, errors);

@@ -5,7 +5,7 @@ use deskless_domain::conflict::Conflict;
 use deskless_domain::id::PersonId;
 use deskless_domain::input::ValidationErrors;
 
-use super::locate::load_ticket;
+use super::locate::{load_ticket, prefetch_for_edit};
 use super::requester::{NewRequester, change_requester};
 use super::write::TicketChange;
 use super::{TicketLocator, TicketView, read_view, write};
@@ -18,7 +18,7 @@ use crate::{RequestContext, Result};
 pub async fn use_original_sender(context: &RequestContext, locator: &TicketLocator) -> Result<TicketView> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (access, before) = load_ticket(&mut work, locator, |_, _| {}).await?;
+        let (access, before) = load_ticket(&mut work, locator, prefetch_for_edit).await?;
         let mut transaction = work.transaction(before.allow(Action::AssignTickets)?);
         let forward = before.unproven_forward().ok_or(Conflict::NotForwarded)?;
 
@@ -26,10 +26,11 @@ pub async fn use_original_sender(context: &RequestContext, locator: &TicketLocat
         let note = after.unwrap_forward(&forward, before.requester.unwrap_or(PersonId::SYSTEM));
         let sender = NewRequester::Contact(ContactAddress { name: forward.full_name(), email: forward.from });
         let changed = change_requester(&mut work, &mut transaction, &access, &mut after, sender).await?;
-        let (_, person_events) = changed.map_err(|error| ValidationErrors::one("requester_email", error))?;
+        let (requester, person_events) =
+            changed.map_err(|error| ValidationErrors::one("requester_email", error))?;
 
-        let change =
-            note.into_iter().fold(TicketChange::edit(before.stored(), after), TicketChange::with_comment);
+        let edit = TicketChange::edit(before.stored(), after).with_new_requester(requester);
+        let change = note.into_iter().fold(edit, TicketChange::with_comment);
         let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
         work.commit(transaction, [person_events, staged.events].concat()).await
     })

@@ -19,6 +19,7 @@ use deskless_domain::id::{IdRef, PublicId, TicketId, TicketRef};
 use deskless_domain::input::Field;
 use deskless_store::{BatchLoader, keys};
 
+use super::write;
 use crate::Result;
 use crate::companies::config::load_config;
 use crate::context::UnitOfWork;
@@ -77,13 +78,53 @@ pub(crate) async fn load_ticket(
     if ticket.id == id { Ok((access, ticket)) } else { Err(AccessDenied::NotFound.into()) }
 }
 
+/// Loads a second ticket, which must be in the company of `access`. A number is that company's.
+pub(crate) async fn load_ticket_in(
+    work: &mut UnitOfWork<'_>,
+    access: &CompanyAccess,
+    named: TicketRef,
+) -> Result<AuthorizedTicket> {
+    let company = access.company_id();
+    let named = match named {
+        TicketRef::Number(number) => {
+            TicketRef::Id(TicketId::new(company, number).ok_or(AccessDenied::NotFound)?)
+        }
+        named => named,
+    };
+    let (_, ticket) = load_ticket(work, &named.into(), |_, _| {}).await?;
+    if ticket.company == company { Ok(ticket) } else { Err(AccessDenied::NotFound.into()) }
+}
+
+/// For [`load_ticket`]: queues what the write path reads.
+pub(super) fn prefetch_for_edit(loader: &mut BatchLoader, ticket: TicketId) {
+    write::prefetch(loader, company_of(ticket));
+}
+
 pub(crate) async fn load_ticket_with_config(
     work: &mut UnitOfWork<'_>,
     locator: &TicketLocator,
 ) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
-    let (access, ticket) =
-        load_ticket(work, locator, |loader, id| loader.prefetch(keys::company_config(company_of(id))))
-            .await?;
+    load_with_config(work, locator, |_, _| {}).await
+}
+
+/// As [`load_ticket_with_config`], together with what the write path reads.
+pub(super) async fn load_ticket_for_edit(
+    work: &mut UnitOfWork<'_>,
+    locator: &TicketLocator,
+) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
+    load_with_config(work, locator, prefetch_for_edit).await
+}
+
+async fn load_with_config(
+    work: &mut UnitOfWork<'_>,
+    locator: &TicketLocator,
+    also_prefetch: fn(&mut BatchLoader, TicketId),
+) -> Result<(CompanyAccess, AuthorizedTicket, Arc<CompanyConfig>)> {
+    let prefetch = |loader: &mut BatchLoader, id| {
+        loader.prefetch(keys::company_config(company_of(id)));
+        also_prefetch(loader, id);
+    };
+    let (access, ticket) = load_ticket(work, locator, prefetch).await?;
     let config = load_config(work, &access).await?;
     let (ticket, config) = ticket.with_config(Arc::new(config));
     Ok((access, ticket, config))

@@ -9,18 +9,24 @@ use super::TicketChange;
 
 impl TicketChange {
     pub(super) fn events(&self, public_fields: &PublicFields) -> Vec<NewEvent> {
-        let mut events = self.comment_and_edit_events(public_fields);
+        match &self.rule_effects {
+            Some(effects) => self.events_with_rules(effects, public_fields),
+            None => self.requested_events(&self.after, public_fields),
+        }
+    }
+
+    /// The events of what was asked for, which has left the ticket as `after`.
+    pub(super) fn requested_events(&self, after: &Ticket, public_fields: &PublicFields) -> Vec<NewEvent> {
+        let mut events = self.comment_and_edit_events(after, public_fields);
         events.extend(
-            self.comment
-                .as_ref()
-                .and_then(|(comment, _)| NewEvent::for_side_recipients(&self.after, comment)),
+            self.comment.as_ref().and_then(|(comment, _)| NewEvent::for_side_recipients(after, comment)),
         );
+        events.iter_mut().for_each(|event| event.is_quiet |= self.is_quiet);
         events
     }
 
     /// The comment's event comes first, and then those of the edit.
-    fn comment_and_edit_events(&self, public_fields: &PublicFields) -> Vec<NewEvent> {
-        let after = &self.after;
+    fn comment_and_edit_events(&self, after: &Ticket, public_fields: &PublicFields) -> Vec<NewEvent> {
         let comment_event = self.comment.as_ref().map(|(comment, kind)| comment_event(*kind, after, comment));
         let Some(before) = &self.before else {
             let created = match after.channel {
@@ -62,7 +68,7 @@ fn comment_event(kind: EventKind, ticket: &Ticket, comment: &Comment) -> NewEven
 }
 
 /// A change to staff fields alone gets an internal event, so that no customer is told of it.
-fn edit_events(before: &Ticket, after: &Ticket, public_fields: &PublicFields) -> Vec<NewEvent> {
+pub(super) fn edit_events(before: &Ticket, after: &Ticket, public_fields: &PublicFields) -> Vec<NewEvent> {
     let changes_a_value = before.custom_fields != after.custom_fields;
     let changes_a_public_value =
         public_fields.select(&before.custom_fields) != public_fields.select(&after.custom_fields);

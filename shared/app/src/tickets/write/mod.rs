@@ -13,19 +13,25 @@
 //! write::commit(&mut work.loader, work.transaction(grant), TicketChange::edit(&before, after)).await?;
 //! ```
 
+mod automation;
 mod events;
 mod queue_state;
+mod rule_events;
 
 use deskless_auth::policy::{AccessDenied, Grant, looks_the_same_to_customers};
 use deskless_domain::companies::config::custom_field::PublicFields;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
+use deskless_domain::id::IdRef;
+use deskless_domain::identity::person::Person;
 use deskless_domain::tickets::conversation::{Comment, Sender, Visibility};
+use deskless_domain::tickets::queue::QueueState;
 use deskless_domain::tickets::{Status, Ticket};
 use deskless_domain::time::Time;
 use deskless_store::{BatchLoader, Transaction, keys};
 
 use crate::Result;
+use automation::RuleEffects;
 
 pub(crate) use queue_state::commit_queue_state;
 
@@ -42,6 +48,28 @@ pub(crate) struct TicketChange {
     is_correction: bool,
     /// For bookkeeping, the events to record in place of the usual ones.
     bookkeeping: Option<Vec<NewEvent>>,
+    cause: Cause,
+    /// Whether the change's own events notify nobody.
+    is_quiet: bool,
+    /// The requester, if the same transaction creates or changes them.
+    new_requester: Option<Person>,
+    /// The queue state of a ticket that is merged into this one.
+    absorbed: Option<QueueState>,
+    /// Set by [`stage`], if any rule did something.
+    rule_effects: Option<RuleEffects>,
+}
+
+/// Why a ticket changes, which decides the rules that run.
+#[derive(Clone, Copy, PartialEq)]
+enum Cause {
+    /// A person, a program or a job asks for it.
+    Request,
+    /// The ticket is due for a timed rule or for auto-close.
+    Time,
+    /// No rule runs. Otherwise a rule and auto-assignment could undo each other for ever.
+    AutoAssignment,
+    /// Staff merge the ticket or mark it as spam. No rule runs.
+    Triage,
 }
 
 pub(crate) struct StagedTicket {
@@ -49,6 +77,14 @@ pub(crate) struct StagedTicket {
     pub ticket: Ticket,
     /// To be committed with the transaction. It is empty if the change changes nothing.
     pub events: Vec<NewEvent>,
+}
+
+/// Queues the records that [`stage`] reads for every change. Call it before reading the ticket, and they take no
+/// round trip of their own.
+pub(crate) fn prefetch(loader: &mut BatchLoader, company: impl Into<IdRef>) {
+    let company = company.into();
+    loader.prefetch(keys::company(company));
+    loader.prefetch(keys::rules(company));
 }
 
 /// Stages `change` and commits `transaction`, unless the change changes nothing. Returns the stored ticket.
@@ -64,10 +100,27 @@ pub(crate) async fn commit(
     Ok(ticket)
 }
 
+/// Runs the timed rules and the auto-close that are due for `ticket`, and stores when it is due next.
+#[expect(clippy::disallowed_methods, reason = "this is the write path")]
+pub(crate) async fn commit_due(
+    loader: &mut BatchLoader<'_>,
+    mut transaction: Transaction,
+    ticket: &Ticket,
+) -> Result<()> {
+    let change = TicketChange { cause: Cause::Time, ..TicketChange::edit(ticket, ticket.clone()) };
+    let staged = stage(loader, &mut transaction, change).await?;
+    if !staged.events.is_empty() {
+        loader.table().commit(transaction, staged.events).await?;
+    } else if staged.ticket != *ticket {
+        loader.table().commit_queue_state(transaction).await?;
+    }
+    Ok(())
+}
+
 /// Adds `change` to `transaction`. Use this in place of [`commit`] to add more to the transaction afterwards.
 ///
-/// It reads the company's config only for SLA deadlines and changed custom fields. Prefetch the config with the
-/// ticket, and that takes no round trip.
+/// It reads the company's config only for rules, SLA deadlines and changed custom fields. Prefetch the config with
+/// the ticket, and that takes no round trip. Rules take one, for the people and mailboxes that they name.
 pub(crate) async fn stage(
     loader: &mut BatchLoader<'_>,
     transaction: &mut Transaction,
@@ -78,8 +131,16 @@ pub(crate) async fn stage(
     change.validate()?;
     change.apply_comment(now)?;
     change.apply_resolution(now);
+    let automation = change.load_automation(loader, grant).await?;
+    if let Some(automation) = &automation {
+        change.run_rules(automation, grant.actor().person(), now)?;
+    }
     change.update_sla(loader, grant, now).await?;
     change.update_queue_state(loader.table(), grant).await?;
+    match &automation {
+        Some(automation) => change.update_automation_state(automation, grant.actor().person(), now),
+        None => change.schedule_imported(loader, grant, now).await?,
+    }
     let public_fields = change.public_fields(loader, grant).await?;
     change.set_updated_at(now, &public_fields);
     let events = change.events(&public_fields);
@@ -110,6 +171,11 @@ impl TicketChange {
             deleted_comments: Vec::new(),
             is_correction: false,
             bookkeeping: None,
+            cause: Cause::Request,
+            is_quiet: false,
+            new_requester: None,
+            absorbed: None,
+            rule_effects: None,
         }
     }
 
@@ -126,6 +192,25 @@ impl TicketChange {
     /// it may move a ticket out of `closed`, and a resolution that it removes does not become a comment.
     pub fn import_correction(before: &Ticket, after: Ticket, events: Vec<NewEvent>) -> Self {
         Self { is_correction: true, ..Self::bookkeeping(before, after, events) }
+    }
+
+    pub fn auto_assignment(before: &Ticket, after: Ticket) -> Self {
+        Self { cause: Cause::AutoAssignment, ..Self::edit(before, after) }
+    }
+
+    /// An edit that merges a ticket or marks it as spam. It runs no rule and notifies nobody.
+    pub fn triage(before: &Ticket, after: Ticket) -> Self {
+        Self { cause: Cause::Triage, is_quiet: true, ..Self::edit(before, after) }
+    }
+
+    /// Makes the ticket need the reply that `merged` needed.
+    pub fn absorbing(self, merged: &Ticket) -> Self {
+        Self { absorbed: Some(merged.queue_state()), ..self }
+    }
+
+    /// Shows rules the requester as this transaction leaves them.
+    pub fn with_new_requester(self, new_requester: Option<Person>) -> Self {
+        Self { new_requester, ..self }
     }
 
     /// Adds a reply or a note.
@@ -165,6 +250,17 @@ impl TicketChange {
         let leaves_closed = self.before.as_ref().is_some_and(Ticket::is_closed) && !self.after.is_closed();
         if leaves_closed && !self.is_correction {
             return Err(Conflict::TicketClosed.into());
+        }
+        // Spam sends no mail, and staff must not believe that it has.
+        let is_mailed = |comment: &Comment| {
+            comment.visibility == Visibility::Public || comment.recipients.all().count() > 0
+        };
+        if self
+            .comment
+            .as_ref()
+            .is_some_and(|(comment, _)| comment.sender(&self.after) == Sender::Staff && is_mailed(comment))
+        {
+            self.after.require_not_spam()?;
         }
         Ok(())
     }
@@ -211,7 +307,8 @@ impl TicketChange {
 
     /// Which custom fields customers read. That matters only if a value changes, so otherwise it is not read.
     async fn public_fields(&self, loader: &mut BatchLoader<'_>, grant: Grant) -> Result<PublicFields> {
-        if self.before.as_ref().is_none_or(|before| before.custom_fields == self.after.custom_fields) {
+        let values = &self.after.custom_fields;
+        if self.before.iter().chain([self.requested()]).all(|ticket| ticket.custom_fields == *values) {
             return Ok(PublicFields::default());
         }
         Ok(grant.public_fields(loader.get(keys::company_config(self.after.company)).await?))
@@ -231,9 +328,10 @@ impl TicketChange {
     /// The transaction fails if the ticket has changed since it was read, even where the change leaves it alone.
     #[expect(clippy::disallowed_methods, reason = "this is the write path")]
     fn stage_records(&mut self, transaction: &mut Transaction) -> Result<()> {
-        let new_comment = self.comment.as_ref().map(|(comment, _)| comment);
-        for comment in new_comment.into_iter().chain(&self.imported_comments).chain(&self.former_resolution())
-        {
+        let own = self.comment.iter().map(|(comment, _)| comment);
+        let by_rules =
+            self.rule_effects.iter().flat_map(|effects| &effects.comments).map(|(comment, _)| comment);
+        for comment in own.chain(by_rules).chain(&self.imported_comments).chain(&self.former_resolution()) {
             transaction.create(comment)?;
         }
         for comment in &self.deleted_comments {
@@ -252,11 +350,16 @@ impl TicketChange {
 
 // What the steps ask about a change.
 impl TicketChange {
-    /// Whether an existing ticket changes in more than its queue state.
+    /// The ticket as it was before rules changed it.
+    fn requested(&self) -> &Ticket {
+        self.rule_effects.as_ref().map_or(&self.after, |effects| &effects.requested)
+    }
+
+    /// Whether an existing ticket changes in more than its queue state and its automation state.
     fn is_edit(&self) -> bool {
         self.before.as_ref().is_some_and(|before| {
-            let queue = self.after.queue.clone();
-            Ticket { queue, resolved_at: self.after.resolved_at, ..before.clone() } != self.after
+            let (queue, automation) = (self.after.queue.clone(), self.after.automation.clone());
+            Ticket { queue, automation, resolved_at: self.after.resolved_at, ..before.clone() } != self.after
         })
     }
 
@@ -267,8 +370,10 @@ impl TicketChange {
     }
 
     /// Reopening removes the resolution. The customer has read it, so it stays in the conversation as a reply.
+    /// So does a new one, if a rule reopens the ticket.
     fn former_resolution(&self) -> Option<Comment> {
-        let resolution = self.before.as_ref().filter(|_| !self.is_correction)?.resolution.as_ref()?;
+        let before = self.before.as_ref().filter(|_| !self.is_correction)?;
+        let resolution = self.requested().resolution.as_ref().or(before.resolution.as_ref())?;
         (!self.after.status.is_finished()).then(|| Comment::from_resolution(&self.after, resolution))
     }
 }

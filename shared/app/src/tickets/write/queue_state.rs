@@ -60,6 +60,9 @@ impl TicketChange {
             ticket,
             comments.filter_map(|comment| Message::of_comment(comment, ticket)).chain(resolution),
         );
+        if let Some(merged) = &self.absorbed {
+            state.absorb(merged, grant.actor().person());
+        }
         if ticket.status.is_finished() {
             state.needs_reply_since = None;
         }
