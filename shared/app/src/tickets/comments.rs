@@ -1,6 +1,9 @@
 //! Replies, internal notes and forwards.
 
+use std::sync::Arc;
+
 use deskless_auth::policy::{AuthorizedTicket, CompanyAccess};
+use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, FieldName, NewEvent};
 use deskless_domain::handle::Email;
@@ -11,16 +14,17 @@ use deskless_domain::mail::recipients::Recipients;
 use deskless_domain::tickets::conversation::{
     BodyFormat, Comment, CommentBody, Sender, Visibility, files_to_expect,
 };
-use deskless_store::{keys, lists};
+use deskless_store::{BatchLoader, keys, lists};
 
+use super::conversation::{Order, comment_page};
 use super::edit::{EditTarget, taken_by_answering};
 use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
-use super::locate::{load_ticket, load_ticket_with_config};
+use super::locate::{load_ticket, load_ticket_for_edit, prefetch_for_edit};
 use super::write;
 use super::write::TicketChange;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::summaries::load_summaries;
-use crate::tickets::{RecipientFields, TicketEdit, TicketLocator};
+use crate::tickets::{RecipientFields, TicketEdit, TicketLocator, TicketView};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
 #[derive(Default)]
@@ -51,7 +55,8 @@ pub struct CommentView {
     pub sent_by: Option<Sender>,
 }
 
-/// The comments that the caller sees, oldest first.
+/// The comments that the caller sees, oldest first. Those of merged tickets are listed as internal, because this
+/// ticket's customers do not read them.
 pub async fn list(
     context: &RequestContext,
     locator: &TicketLocator,
@@ -59,15 +64,27 @@ pub async fn list(
 ) -> Result<Paginated<CommentView>> {
     let mut work = context.begin();
     let (access, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
-    let list = lists::comments(ticket.id, ticket.is_staff_view());
-    let Paginated { items: comments, next } =
-        context.list_page(&list, page_request, |comment| ticket.open(Some(comment)).ok()).await?;
+    let page =
+        comment_page(work.table, &ticket, Order::OldestFirst, context.pagination(page_request)?).await?;
+    let Paginated { items: comments, next } = context.paginated(page_request, page);
     comments.iter().for_each(|comment| prefetch_people(&mut work, &ticket, comment));
     let mut items = Vec::new();
     for comment in comments {
-        items.push(to_view(&mut work, &access, &ticket, comment).await?);
+        let mut view = to_view(&mut work, &access, &ticket, comment).await?;
+        if view.comment.ticket != ticket.id {
+            view.comment.visibility = Visibility::Internal;
+        }
+        items.push(view);
     }
     Ok(Paginated { items, next })
+}
+
+/// One of the ticket's own comments.
+pub async fn read(context: &RequestContext, locator: &TicketLocator, id: CommentId) -> Result<Comment> {
+    let mut work = context.begin();
+    let (_, ticket) =
+        load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+    load_comment(&mut work, &ticket, id).await
 }
 
 /// Adds a reply or an internal note. Where agents assign, a staff reply takes an unassigned ticket.
@@ -76,48 +93,78 @@ pub async fn add(
     locator: &TicketLocator,
     fields: &CommentFields,
 ) -> Result<CommentView> {
-    let no_edit = TicketEdit::default();
-    let edit = fields.ticket.as_ref().unwrap_or(&no_edit);
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let mut errors = ValidationErrors::default();
-        edit.fields.prefetch_people(&mut work.loader);
-        let (access, ticket, config) = load_ticket_with_config(&mut work, locator).await?;
-        let visibility = errors.optional(&fields.visibility).unwrap_or_default();
-        let (grant, author) = ticket.allow_writing(visibility)?;
-        if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
-            return to_view(&mut work, &access, &ticket, *comment).await;
-        }
-        if fields.ticket.is_some() {
-            ticket.allow_edit()?;
-        }
-
-        let comment = fields.new_comment(&work, &ticket, author, visibility, &mut errors);
-        let addresses =
-            fields.recipients.validate(&mut work, &access, &ticket, visibility, &mut errors).await?;
-        let is_outdated =
-            has_unseen_messages(&work, &ticket, author, &fields.after_comment, &mut errors).await?;
-        if errors.is_empty() {
-            ticket.require_not_closed()?;
-            if is_outdated {
-                return Err(Conflict::ConversationChanged.into());
-            }
-        }
-        let mut transaction = work.transaction(grant);
-        let is_mailed = visibility == Visibility::Public || !fields.recipients.to.is_absent();
-        let taken_by = if is_mailed { taken_by_answering(&mut work, &access, &ticket).await? } else { None };
-        let target = EditTarget { access: &access, ticket: &ticket, config: &config, taken_by };
-        let mut edited = edit.apply(&mut work, &mut transaction, target, errors.clone()).await?;
-        let mut comment = errors.finish_with(comment)?;
-        comment.recipients = addresses.into_recipients(&work, &access, &mut edited.ticket).await?;
-
-        let change = TicketChange::edit(ticket.stored(), edited.ticket).with_comment(comment.clone());
-        let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
-        work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
-        work.commit(transaction, [edited.person_events, staged.events].concat()).await?;
+        let AddedComment { access, ticket, comment, .. } = commit_comment(&mut work, locator, fields).await?;
         to_view(&mut work, &access, &ticket, comment).await
     })
     .await
+}
+
+/// As [`add`], but returns the ticket as the comment and its edit have left it.
+pub(crate) async fn add_and_view_ticket(
+    context: &RequestContext,
+    locator: &TicketLocator,
+    fields: &CommentFields,
+) -> Result<TicketView> {
+    retry_on_conflict(|| async {
+        let mut work = context.begin();
+        let AddedComment { ticket, config, .. } = commit_comment(&mut work, locator, fields).await?;
+        TicketView::load(&mut work, ticket, config).await
+    })
+    .await
+}
+
+struct AddedComment {
+    access: CompanyAccess,
+    ticket: AuthorizedTicket,
+    config: Arc<CompanyConfig>,
+    comment: Comment,
+}
+
+async fn commit_comment(
+    work: &mut UnitOfWork<'_>,
+    locator: &TicketLocator,
+    fields: &CommentFields,
+) -> Result<AddedComment> {
+    let no_edit = TicketEdit::default();
+    let edit = fields.ticket.as_ref().unwrap_or(&no_edit);
+    let mut errors = ValidationErrors::default();
+    edit.fields.prefetch_people(&mut work.loader);
+    let (access, ticket, config) = load_ticket_for_edit(work, locator).await?;
+    let visibility = errors.optional(&fields.visibility).unwrap_or_default();
+    let (grant, author) = ticket.allow_writing(visibility)?;
+    if let Some(CreatedResource::Comment(comment)) = work.cached_response().await? {
+        return Ok(AddedComment { access, ticket, config, comment: *comment });
+    }
+    if fields.ticket.is_some() {
+        ticket.allow_edit()?;
+    }
+
+    let comment = fields.new_comment(work, &ticket, author, visibility, &mut errors);
+    let addresses = fields.recipients.validate(work, &access, &ticket, visibility, &mut errors).await?;
+    let is_outdated = has_unseen_messages(work, &ticket, author, &fields.after_comment, &mut errors).await?;
+    if errors.is_empty() {
+        ticket.require_not_closed()?;
+        if is_outdated {
+            return Err(Conflict::ConversationChanged.into());
+        }
+    }
+    let mut transaction = work.transaction(grant);
+    let is_mailed = visibility == Visibility::Public || !fields.recipients.to.is_absent();
+    let taken_by = if is_mailed { taken_by_answering(work, &access, &ticket).await? } else { None };
+    let target = EditTarget { access: &access, ticket: &ticket, config: &config, taken_by };
+    let mut edited = edit.apply(work, &mut transaction, target, errors.clone()).await?;
+    let mut comment = errors.finish_with(comment)?;
+    comment.recipients = addresses.into_recipients(work, &access, &mut edited.ticket).await?;
+
+    let change = TicketChange::edit(ticket.stored(), edited.ticket)
+        .with_new_requester(edited.new_requester)
+        .with_comment(comment.clone());
+    let staged = write::stage(&mut work.loader, &mut transaction, change).await?;
+    work.cache_response(&mut transaction, CreatedResource::Comment(Box::new(comment.clone()))).await?;
+    work.commit(transaction, [edited.person_events, staged.events].concat()).await?;
+    Ok(AddedComment { access, ticket: ticket.with_stored(staged.ticket), config, comment })
 }
 
 /// Mails a message to third parties. It is kept as a note, and so are their answers.
@@ -166,7 +213,9 @@ async fn has_unseen_messages(
     };
     let list = lists::comments_from(ticket.id, ticket.is_staff_view(), last_seen_id);
     let comments = work.table.all_mapped(&list, summarize).await?;
-    if last_seen_id.is_some() && comments.first().map(|(id, _)| *id) != last_seen_id {
+    // On a survivor, the last message that was read can be a merged ticket's.
+    let is_unknown = last_seen_id.is_some() && comments.first().map(|(id, _)| *id) != last_seen_id;
+    if is_unknown && ticket.merged.is_empty() {
         errors.add(
             last_seen.name(),
             FieldError::other("This ticket has no such comment. It may have been deleted."),
@@ -214,8 +263,11 @@ pub async fn edit(
 pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: CommentId) -> Result<()> {
     retry_on_conflict(|| async {
         let mut work = context.begin();
-        let (_, ticket) =
-            load_ticket(&mut work, locator, |loader, ticket| prefetch_comment(loader, ticket, id)).await?;
+        let prefetch = |loader: &mut BatchLoader, ticket| {
+            prefetch_comment(loader, ticket, id);
+            prefetch_for_edit(loader, ticket);
+        };
+        let (_, ticket) = load_ticket(&mut work, locator, prefetch).await?;
         let comment = load_comment(&mut work, &ticket, id).await?;
         let mut transaction = work.transaction(ticket.allow_editing(comment.author)?);
         let change = TicketChange::edit(ticket.stored(), ticket.stored().clone())

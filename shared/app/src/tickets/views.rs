@@ -69,7 +69,7 @@ pub async fn save(
         };
         let draft = View::draft(access.company_id(), context.claims()?.person, work.now);
         let mut view = before.clone().unwrap_or(draft);
-        let mut transaction = work.transaction(access.allow_editing_view(&view)?);
+        let mut transaction = work.transaction(access.allow_editing_shared(view.created_by)?);
         fields.apply(&work, &config, &mut view)?;
         if before.as_ref() != Some(&view) {
             view.updated_at = work.now;
@@ -86,7 +86,7 @@ pub async fn delete(context: &RequestContext, company: &Field<Slug>, id: ViewId)
         let mut work = context.begin();
         let access = work.require_company_access(company, Action::WorkTickets).await?;
         let view = load(&mut work, &access, id).await?;
-        let mut transaction = work.transaction(access.allow_editing_view(&view)?);
+        let mut transaction = work.transaction(access.allow_editing_shared(view.created_by)?);
         let event = stage_delete(&mut transaction, &view)?;
         work.commit(transaction, [event]).await
     })

@@ -43,6 +43,9 @@ pub async fn edit(context: &RequestContext, id: IdRef, edit: &PersonEdit) -> Res
         let mut after = before.clone().into_inner();
         let mut errors = ValidationErrors::default();
         edit.profile.apply(&mut work.loader, &mut after, &mut errors).await?;
+        if let Some(is_available) = errors.optional(&edit.profile.available) {
+            after.set_available(is_available, work.now);
+        }
         if edit.profile.email.get().is_some_and(|email| after.pending_email.as_ref() == Some(email)) {
             after.pending_email_by = Some(caller.credential());
         }

@@ -2,7 +2,7 @@
 
 use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::identity::person::{Person, PersonKind};
-use deskless_domain::identity::profile::{FullName, NamePart, Organization};
+use deskless_domain::identity::profile::{FullName, NamePart, Organization, Signature};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::text::Phone;
 use deskless_store::{BatchLoader, keys};
@@ -20,12 +20,25 @@ pub struct ProfileFields {
     pub phone: Field<Phone>,
     pub organization: Field<Option<Organization>>,
     pub email_notifications: Field<bool>,
+    pub signature: Field<Signature>,
+    /// Only an edit applies this.
+    pub available: Field<bool>,
 }
 
 impl ProfileFields {
     pub(super) fn is_empty(&self) -> bool {
-        let Self { email, username, name, first_name, last_name, phone, organization, email_notifications } =
-            self;
+        let Self {
+            email,
+            username,
+            name,
+            first_name,
+            last_name,
+            phone,
+            organization,
+            email_notifications,
+            signature,
+            available,
+        } = self;
         email.is_absent()
             && username.is_absent()
             && name.is_absent()
@@ -34,6 +47,8 @@ impl ProfileFields {
             && phone.is_absent()
             && organization.is_absent()
             && email_notifications.is_absent()
+            && signature.is_absent()
+            && available.is_absent()
     }
 
     pub(crate) fn prefetch(&self, loader: &mut BatchLoader) {
@@ -82,6 +97,7 @@ impl ProfileFields {
         }
         errors.apply(&self.phone, &mut person.phone);
         errors.apply(&self.email_notifications.clone().map(|wanted| !wanted), &mut person.mutes_mail);
+        errors.apply(&self.signature, &mut person.signature);
         errors.apply(&self.organization, &mut person.organization);
         Ok(())
     }
