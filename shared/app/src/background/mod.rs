@@ -2,6 +2,7 @@
 //! operator's commands.
 
 pub mod deliver;
+mod due_tickets;
 mod jobs;
 mod legacy_jobs;
 pub mod operator;

@@ -4,8 +4,7 @@ use std::time::Instant;
 
 use tokio::sync::OnceCell;
 
-use super::jobs;
-use crate::tickets::sla;
+use super::{due_tickets, jobs};
 use crate::{Result, Worker};
 
 /// What the `schedule` function keeps between its runs.
@@ -20,15 +19,15 @@ impl Schedule {
         Self { worker, backfill_started: OnceCell::new() }
     }
 
-    /// Does whatever is due, and starts nothing after `deadline`. SLA alarms and jobs run concurrently, so that
+    /// Does whatever is due, and starts nothing after `deadline`. Due tickets and jobs run concurrently, so that
     /// neither waits for the other.
     pub async fn run(&self, deadline: Instant) -> Result<()> {
         let backfill = self.start_backfill().await;
-        let (alarms, jobs) = futures::join!(
-            sla::raise_due_alarms(&self.worker, deadline),
+        let (tickets, jobs) = futures::join!(
+            due_tickets::visit_due_tickets(&self.worker, deadline),
             jobs::run_due_jobs(&self.worker, deadline)
         );
-        backfill.and(alarms).and(jobs)
+        backfill.and(tickets).and(jobs)
     }
 
     /// Creates the backfill job, if this version has not run before. If that fails, the next call tries again.

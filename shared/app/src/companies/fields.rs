@@ -1,5 +1,6 @@
 //! The input fields of a company, and building a new company from them.
 
+use deskless_domain::automation::AutoCloseDays;
 use deskless_domain::companies::{AgentScope, Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::DepartmentId;
@@ -29,6 +30,7 @@ pub struct CompanyFields {
     pub mail_name: Field<MailName>,
     pub agent_scope: Field<AgentScope>,
     pub agents_assign: Field<bool>,
+    pub auto_close_days: Field<Option<AutoCloseDays>>,
     pub time_zone: Field<TimeZoneName>,
     pub search_language: Field<Language>,
     pub daily_mail_limit: Field<Option<DailyMailLimit>>,
@@ -65,6 +67,7 @@ impl CompanyFields {
         errors.apply(&self.description, &mut description);
         let agent_scope = errors.optional(&self.agent_scope).unwrap_or_default();
         let agents_assign = errors.optional(&self.agents_assign).unwrap_or_default();
+        let auto_close_days = errors.optional(&self.auto_close_days).flatten();
         let time_zone = errors.optional(&self.time_zone).unwrap_or_default();
         let search_language = errors.optional(&self.search_language).unwrap_or_default();
         if slug.is_none() && name.is_some() && self.slug.is_absent() {
@@ -83,6 +86,7 @@ impl CompanyFields {
             daily_mail_limit: work.context.settings().mail.daily_limit,
             agent_scope,
             agents_assign,
+            auto_close_days,
             time_zone,
             search_language,
             ..Company::new(owner.id, name, slug, email, work.now)

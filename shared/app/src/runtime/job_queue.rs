@@ -12,7 +12,7 @@ use crate::Result;
 
 /// How long a job is reserved for the worker that took it.
 pub(crate) const LEASE: Duration = Duration::from_mins(2);
-/// How many jobs, and separately how many SLA alarms, the schedule works on at once.
+/// How many jobs, and separately how many due tickets, the schedule works on at once.
 pub(crate) const DUE_AT_ONCE: usize = 16;
 
 /// Returns false if another worker has written the job since it was read, or has already created it.

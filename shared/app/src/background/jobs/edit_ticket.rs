@@ -21,6 +21,7 @@ pub(super) async fn edit_ticket(
         let mut loader = worker.table.loader();
         loader.prefetch(keys::ticket(id));
         loader.prefetch(keys::company_config(company));
+        write::prefetch(&mut loader, company);
         if loader.get(keys::company(company)).await?.is_none() {
             return Ok(());
         }

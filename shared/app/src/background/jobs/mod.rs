@@ -5,7 +5,9 @@
 //! writes that were in flight and rows that an index did not show yet. Mail and webhook jobs are run by
 //! `background::deliver`.
 
+mod automation;
 mod backfill;
+mod copy_split_files;
 mod delete_department;
 mod edit_ticket;
 mod erase_company;
@@ -31,6 +33,8 @@ use futures::{StreamExt, stream};
 use crate::runtime::job_queue;
 use crate::runtime::job_queue::{DUE_AT_ONCE, LEASE};
 use crate::{Result, Worker};
+use automation::{assign_tickets, schedule_tickets};
+use copy_split_files::copy_split_files;
 use delete_department::delete_department;
 use erase_company::erase_company;
 use erase_person::erase_person;
@@ -142,6 +146,11 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         MaintenanceJob::RemoveSlaTimers { company } => remove_sla_timers(worker, company, progress).await,
         MaintenanceJob::IndexRequestedTickets { person } => {
             index_requested_tickets(worker, person, progress).await
+        }
+        MaintenanceJob::ScheduleTickets { company } => schedule_tickets(worker, company, progress).await,
+        MaintenanceJob::AssignTickets { company } => assign_tickets(worker, company).await,
+        MaintenanceJob::CopySplitFiles { from, comment, to } => {
+            copy_split_files(worker, from, comment, to).await
         }
         MaintenanceJob::IndexCompany { company } => index_company(worker, company, progress).await,
         MaintenanceJob::MaintainSearchIndex { company, .. } => maintain_search_index(worker, company).await,

@@ -18,7 +18,9 @@ use uuid::Uuid;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::{PageRequest, Paginated, RequestContext, Result};
 
-pub(crate) use own_item::{delete_as_system, stage_put as stage_own_item};
+pub(crate) use own_item::{
+    delete_as_system, stage_count, stage_delete as stage_delete_own_item, stage_put as stage_own_item,
+};
 pub(crate) use shared_item::load_config;
 
 /// A resource with the company that it belongs to.

@@ -65,20 +65,22 @@ pub(crate) async fn stage_put<T: ConfigResource>(
         let before = access.config_item(Some(stored))?;
         return Ok(transaction.update(&before, &mut ConfigItem { resource, ..before.clone() })?);
     }
-    if stage_count::<T>(loader, transaction, company, 1).await? > T::MAX {
+    if stage_count(loader, transaction, ConfigCount::zero::<T>(company), 1).await? > T::MAX {
         return Err(ValidationErrors::one("company", T::limit_error()).into());
     }
     Ok(transaction.create(&ConfigItem { company, version: 0, source: SourceItem::default(), resource })?)
 }
 
-pub(super) async fn stage_delete<T: ConfigResource>(
+pub(crate) async fn stage_delete<T: ConfigResource>(
     work: &mut UnitOfWork<'_>,
     transaction: &mut Transaction,
     access: &CompanyAccess,
     id: Uuid,
 ) -> Result<()> {
     transaction.delete(&load::<T>(work, access, id).await?)?;
-    stage_count::<T>(&mut work.loader, transaction, access.company_id(), -1).await.map(drop)
+    stage_count(&mut work.loader, transaction, ConfigCount::zero::<T>(access.company_id()), -1)
+        .await
+        .map(drop)
 }
 
 /// Deletes a resource on behalf of a background job, if it still exists.
@@ -90,19 +92,18 @@ pub(crate) async fn delete_as_system<T: ConfigResource>(
     let Some(item) = worker.read(keys::config_item::<T>(company, id)).await? else { return Ok(()) };
     let mut transaction = worker.transaction(Some(company));
     transaction.delete(&item)?;
-    stage_count::<T>(&mut worker.table.loader(), &mut transaction, company, -1).await?;
+    stage_count(&mut worker.table.loader(), &mut transaction, ConfigCount::zero::<T>(company), -1).await?;
     let event = NewEvent::for_config(T::DELETED, company, id, Some(&item.resource), None);
     Ok(worker.table.commit(transaction, [event]).await?)
 }
 
-/// Adds `difference` to the company's count of `T`, and returns the new count.
-async fn stage_count<T: ConfigResource>(
+/// Adds `difference` to the count that starts as `zero`, and returns the new count.
+pub(crate) async fn stage_count(
     loader: &mut BatchLoader<'_>,
     transaction: &mut Transaction,
-    company: CompanyId,
+    zero: ConfigCount,
     difference: isize,
 ) -> Result<usize> {
-    let zero = ConfigCount::zero::<T>(company);
     let before = loader.get(zero.key()).await?.unwrap_or(zero);
     let mut after = before.clone();
     after.count = before.count.saturating_add_signed(difference);

@@ -6,7 +6,7 @@ use deskless_domain::companies::config::department::Department;
 use deskless_domain::companies::config::issue_type::IssueType;
 use deskless_domain::companies::config::{CompanyConfig, ConfigInput, ConfigKey, ConfigResource, Label};
 use deskless_domain::events::NewEvent;
-use deskless_domain::id::{DepartmentId, FieldId, IssueTypeId};
+use deskless_domain::id::{FieldId, IssueTypeId};
 use deskless_domain::input::Input;
 use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::mail::mailbox::{Mailbox, MailboxInput, Mailboxes};
@@ -117,7 +117,7 @@ fn add_missing(
         add(config, IssueType { id: IssueTypeId::generate(), key, label, active: true, created_at }, events);
     }
     if let Some(name) = imported.department.as_ref().filter(|name| department(config, name).is_none()) {
-        add(config, Department { id: DepartmentId::generate(), name: name.clone(), created_at }, events);
+        add(config, Department::new(name.clone(), created_at), events);
     }
     for (key, value) in imported.custom_fields.iter().filter(|(_, value)| !value.is_null()) {
         let (Ok(label), Ok(parsed_key)) = (Label::parse(key), ConfigKey::parse(key)) else { continue };
