@@ -10,6 +10,7 @@ use deskless_domain::events::Event;
 use deskless_domain::jobs::Job;
 
 use super::{jobs, legacy_jobs};
+use crate::automation::assignment;
 use crate::context::EventContext;
 use crate::integrations::webhooks;
 use crate::notifications::{notify, realtime};
@@ -32,13 +33,16 @@ pub async fn handle_event(worker: &Worker, event: &Event) -> Result<()> {
     }
 }
 
-/// The side effects run concurrently and each to its end, so a slow or failing one does not stop the others.
+/// Auto-assignment comes first, so that only the ticket's new assignee is notified. The other side effects run
+/// concurrently and each to its end, so a slow or failing one does not stop the others.
 async fn run_side_effects(mut context: EventContext<'_>) -> Result<()> {
+    assignment::prefetch(&mut context);
     counters::prefetch(&mut context);
     indexing::prefetch(&mut context);
     webhooks::prefetch(&mut context);
     context.loader.flush().await?;
 
+    let assigned = assignment::on_event(&mut context).await;
     let (broadcast, notified, counted, indexed, queued) = futures::join!(
         realtime::on_event(context.clone()),
         notify::on_event(context.clone()),
@@ -46,5 +50,5 @@ async fn run_side_effects(mut context: EventContext<'_>) -> Result<()> {
         indexing::on_event(context.clone()),
         webhooks::on_event(context.clone()),
     );
-    broadcast.and(notified).and(counted).and(indexed).and(queued)
+    assigned.and(broadcast).and(notified).and(counted).and(indexed).and(queued)
 }

@@ -1,5 +1,5 @@
 //! The job that removes a former or deactivated agent from a company's unclosed tickets, both as assignee and
-//! as collaborator. A former agent's private views are deleted too.
+//! as collaborator. A former agent's private views and macros are deleted too.
 
 use deskless_domain::id::{CompanyId, PersonId};
 use deskless_domain::jobs::Progress;
@@ -9,6 +9,7 @@ use deskless_store::{Pagination, keys, lists};
 
 use super::edit_ticket::edit_ticket;
 use super::step::{STEP_SIZE, Step, continue_from};
+use crate::automation::macros;
 use crate::tickets::views;
 use crate::{Result, Worker};
 
@@ -19,7 +20,7 @@ pub(super) async fn unassign_agent(
     progress: &mut Progress,
 ) -> Result<Step> {
     if progress.position.is_none() {
-        delete_private_views(worker, company, agent).await?;
+        delete_private_records(worker, company, agent).await?;
     }
     let lists = [TicketList::AssignedTo(Some(agent.into())), TicketList::WithCollaborator(agent.into())];
     let pagination = Pagination::new(progress.position.clone(), STEP_SIZE);
@@ -39,8 +40,8 @@ pub(super) async fn unassign_agent(
     Ok(continue_from(progress, page.next))
 }
 
-/// Someone who is only deactivated keeps their views, since they may come back.
-async fn delete_private_views(worker: &Worker, company: CompanyId, agent: PersonId) -> Result<()> {
+/// Someone who is only deactivated keeps their views and macros, since they may come back.
+async fn delete_private_records(worker: &Worker, company: CompanyId, agent: PersonId) -> Result<()> {
     let person = worker.read(keys::person(agent)).await?;
     if person.is_some_and(|person| person.is_staff_of(company) && !person.is_deleted()) {
         return Ok(());
@@ -48,6 +49,12 @@ async fn delete_private_views(worker: &Worker, company: CompanyId, agent: Person
     for view in worker.table.all(&lists::views(company, &[Some(agent)])).await? {
         let mut transaction = worker.transaction(Some(company));
         let event = views::stage_delete(&mut transaction, &worker.system.open(view))?;
+        worker.table.commit(transaction, [event]).await?;
+    }
+    for saved in worker.table.all(&lists::macros(company, &[Some(agent)])).await? {
+        let mut transaction = worker.transaction(Some(company));
+        let saved = worker.system.open(saved);
+        let event = macros::stage_delete(&mut worker.table.loader(), &mut transaction, &saved).await?;
         worker.table.commit(transaction, [event]).await?;
     }
     Ok(())
