@@ -1,11 +1,12 @@
 //! The data for the console's page of notifications.
 
-use deskless_auth::policy::{AuthorizedTicket, PersonSummary};
+use deskless_auth::policy::{Action, AuthorizedTicket, PersonSummary};
 use deskless_domain::input::Field;
 use deskless_domain::notifications::Notification;
 use deskless_domain::tickets::Title;
 use deskless_store::keys;
 
+use crate::tickets::automation_context::load_rules;
 use crate::{Error, PageRequest, Paginated, RequestContext, Result, notifications};
 
 /// A notification with its ticket's title and the person whom it names.
@@ -14,6 +15,8 @@ pub struct NotificationView {
     /// `None` if the ticket is deleted, or if the caller may no longer see it.
     pub title: Option<Title>,
     pub person: Option<PersonSummary>,
+    /// The name of the rule that asked for it, unless that has been deleted.
+    pub rule: Option<String>,
 }
 
 pub async fn notifications(
@@ -26,6 +29,9 @@ pub async fn notifications(
     for notification in &notifications {
         work.loader.prefetch(keys::company(notification.company));
         work.loader.prefetch(keys::ticket(notification.ticket));
+        if notification.rule.is_some() {
+            work.loader.prefetch(keys::rules(notification.company));
+        }
         if let Some(actor) = notification.actor {
             work.loader.prefetch(keys::person(actor));
         }
@@ -52,7 +58,12 @@ pub async fn notifications(
             Some(person) => Some(access.person_summary(person, work.person(person.into()).await?)),
             None => None,
         };
+        let mut rule = None;
+        if let Some((id, grant)) = notification.rule.zip(access.allow(Action::WorkTickets).ok()) {
+            rule = load_rules(&mut work.loader, grant).await?.find(id).map(|rule| rule.name.to_string());
+        }
         items.push(NotificationView {
+            rule,
             title: ticket.map(|ticket| ticket.title.clone()),
             person,
             notification,

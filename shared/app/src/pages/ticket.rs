@@ -13,6 +13,7 @@ use futures::{TryFutureExt, try_join};
 
 use crate::identity::summaries::{add_requester, customer_addresses, load_summaries};
 use crate::mail::suppressions;
+use crate::tickets::conversation::{Order, comment_page, file_page};
 use crate::tickets::{TicketLocator, load_ticket_with_config};
 use crate::{PageRequest, Paginated, PersonSummaries, RequestContext, Result};
 
@@ -26,7 +27,8 @@ pub struct TicketPage {
     pub access: CompanyAccess,
     pub ticket: AuthorizedTicket,
     pub config: Arc<CompanyConfig>,
-    /// One page of comments, oldest first. The first page has the latest comments.
+    /// One page of comments, oldest first. The first page has the latest comments. For staff, those of merged
+    /// tickets are among them.
     pub comments: Vec<Comment>,
     /// The cursor for the page of earlier comments.
     pub earlier: Option<String>,
@@ -49,15 +51,11 @@ pub async fn ticket_page(
     let id = ticket.id;
     let with_internal = ticket.is_staff_view();
     let latest = |limit| Pagination::new(None, limit).single_pass(true);
-    let comments = lists::comments(id, with_internal).newest_first();
-    let files = lists::attachments(id, with_internal).newest_first();
     let events = lists::timeline(id, with_internal).newest_first();
     let comment_pagination = context.pagination(page_request)?.with_max_bytes(COMMENT_BYTES);
-    let open_comment = |comment| ticket.open(Some(comment)).ok();
-    let open_file = |file| ticket.open(Some(file)).ok().filter(|file: &Attachment| file.complete);
     let (comments, files, events, addresses) = try_join!(
-        table.page(&comments, comment_pagination, open_comment).err_into(),
-        table.page(&files, latest(FILES_LISTED), open_file).err_into(),
+        comment_page(table, &ticket, Order::NewestFirst, comment_pagination),
+        file_page(table, &ticket, Order::NewestFirst, latest(FILES_LISTED)),
         table.page(&events, latest(EVENTS_LISTED), Some).err_into(),
         customer_addresses(&mut work.loader, &access, &ticket),
     )?;

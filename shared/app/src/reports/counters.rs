@@ -26,6 +26,8 @@ fn changes_counters(event: &NewEvent) -> bool {
         EventKind::TicketCreated
             | EventKind::TicketImported
             | EventKind::TicketDeleted
+            | EventKind::TicketMarkedSpam
+            | EventKind::TicketUnmarkedSpam
             | EventKind::SlaBreached
     );
     let counted_fields = [

@@ -2,8 +2,10 @@
 
 use deskless_auth::policy::Protected;
 use deskless_domain::id::TicketId;
+use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Attachment, Comment};
-use deskless_store::{ListQuery, Page, Pagination, Record, Table, lists};
+use deskless_store::{ListQuery, Page, Pagination, Record, Table, keys, lists};
+use futures::try_join;
 
 use crate::Result;
 
@@ -24,6 +26,32 @@ pub(crate) async fn searched_files(
     with_internal: bool,
 ) -> Result<Vec<Protected<Attachment>>> {
     read_first(table, |with_internal| lists::attachments(ticket, with_internal), with_internal).await
+}
+
+/// What a survivor is also found by: the tickets that were merged into it, with their comments and files.
+pub(crate) struct MergedContents {
+    pub tickets: Vec<Protected<Ticket>>,
+    pub comments: Vec<Protected<Comment>>,
+    pub files: Vec<Protected<Attachment>>,
+}
+
+/// Reads nothing if `merged` is empty.
+pub(crate) async fn merged_contents(table: &Table, merged: &[TicketId]) -> Result<MergedContents> {
+    let mut loader = table.loader();
+    let ids = || merged.iter().copied();
+    let (comments, files) =
+        (lists::comments_of(ids(), true).read_only(), lists::attachments_of(ids(), true).read_only());
+    let first_page = || Pagination::new(None, MAX_SEARCHED);
+    let (tickets, comments, files) = try_join!(
+        loader.get_all(ids().map(keys::ticket).collect()),
+        table.page(&comments, first_page(), Some),
+        table.page(&files, first_page(), Some),
+    )?;
+    Ok(MergedContents {
+        tickets,
+        comments: comments.into_items().collect(),
+        files: files.into_items().collect(),
+    })
 }
 
 /// A public record may be returned twice.

@@ -2,13 +2,15 @@
 
 use deskless_domain::companies::Company;
 use deskless_domain::events::{EventKind, FieldChange, FieldName, NewEvent};
-use deskless_domain::id::{CompanyId, TicketId};
+use deskless_domain::id::{CompanyId, PersonId, TicketId};
+use deskless_domain::input::Input;
 use deskless_domain::search::SearchDocument;
 use deskless_domain::tickets::Ticket;
+use deskless_domain::tickets::conversation::{Attachment, Comment, CommentBody, Visibility};
 use deskless_store::{Backoff, BatchLoader, IndexUpdate, StoredDocument, keys};
 use futures::try_join;
 
-use super::contents::{searched_comments, searched_files};
+use super::contents::{merged_contents, searched_comments, searched_files};
 use super::merging;
 use crate::context::{EventContext, MAX_EFFECT_RETRIES};
 use crate::{Result, Worker};
@@ -44,6 +46,7 @@ impl IndexTrigger {
             EventKind::TicketReplied
             | EventKind::TicketNoteAdded
             | EventKind::MailNoted
+            | EventKind::TicketMerged
             | EventKind::CommentUpdated
             | EventKind::CommentDeleted => Some(Self::Edited),
             EventKind::AttachmentAnnounced => None,
@@ -77,11 +80,26 @@ pub(crate) fn prefetch_for(
 }
 
 pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
-    let EventContext { worker, loader, event, company, ticket, .. } = context;
+    let EventContext { worker, mut loader, event, company, ticket, .. } = context;
     let Some(trigger) = IndexTrigger::of(&event.details) else { return Ok(()) };
+    let stored = loader.get(keys::ticket(ticket)).await?.map(|ticket| worker.system.open(ticket));
+    // The event of a merged ticket's deletion names its survivor.
+    let former_survivor = event.details.change(FieldName::MergedInto).and_then(FieldChange::old_value);
     index_ticket(worker, loader, company, ticket, trigger).await?;
+    index_survivors(worker, company, stored.and_then(|ticket| ticket.merged_into).or(former_survivor))
+        .await?;
     if deletes_text(&event.details) {
         merging::apply_removals(worker, company).await?;
+    }
+    Ok(())
+}
+
+/// A merged ticket's words are also in the document of each ticket that it has been merged into, from `first` on.
+async fn index_survivors(worker: &Worker, company: CompanyId, first: Option<TicketId>) -> Result<()> {
+    let mut next = first;
+    while let Some(id) = next {
+        index_ticket(worker, worker.table.loader(), company, id, IndexTrigger::Edited).await?;
+        next = worker.read(keys::ticket(id)).await?.and_then(|survivor| survivor.merged_into);
     }
     Ok(())
 }
@@ -91,7 +109,9 @@ fn deletes_text(details: &NewEvent) -> bool {
     let kinds = [EventKind::CommentUpdated, EventKind::CommentDeleted, EventKind::AttachmentDeleted];
     let has_no_values = |change: &FieldChange| change.from.is_null() && change.to.is_null();
     let is_erasure = details.kind == EventKind::TicketUpdated && details.changes.iter().any(has_no_values);
-    kinds.contains(&details.kind) || is_erasure
+    let is_merged_deleted =
+        details.kind == EventKind::TicketDeleted && details.change(FieldName::MergedInto).is_some();
+    kinds.contains(&details.kind) || is_erasure || is_merged_deleted
 }
 
 /// Indexes the ticket's current state, or takes it out of the index if it is deleted. So a repeated or late event
@@ -165,7 +185,29 @@ async fn read_document(
         async { if is_new { Ok(Vec::new()) } else { searched_comments(table, ticket.id, true).await } },
         async { if has_no_files { Ok(Vec::new()) } else { searched_files(table, ticket.id, true).await } },
     )?;
-    let comments: Vec<_> = comments.into_iter().map(|comment| worker.system.open(comment)).collect();
-    let files: Vec<_> = files.into_iter().map(|file| worker.system.open(file)).collect();
+    let (merged_comments, merged_files) = read_merged(worker, ticket).await?;
+    let comments = comments.into_iter().map(|comment| worker.system.open(comment));
+    let comments: Vec<_> = comments.chain(merged_comments).collect();
+    let files: Vec<_> = files.into_iter().map(|file| worker.system.open(file)).chain(merged_files).collect();
     Ok(SearchDocument::of(ticket, requester.first(), &comments, &files, company.search_language))
+}
+
+/// The texts of the merged tickets, as notes and internal files. So only staff find the survivor by them.
+async fn read_merged(worker: &Worker, survivor: &Ticket) -> Result<(Vec<Comment>, Vec<Attachment>)> {
+    let system = worker.system;
+    let contents = merged_contents(&worker.table, &survivor.merged).await?;
+    let tickets: Vec<_> = contents.tickets.into_iter().map(|ticket| system.open(ticket)).collect();
+    let exists = |id| tickets.iter().any(|ticket| ticket.id == id);
+    let title = |ticket: &Ticket| {
+        let body = CommentBody::parse(ticket.title.as_str()).ok()?;
+        Some(Comment::new(ticket, PersonId::SYSTEM, body, Visibility::Internal, ticket.created_at))
+    };
+    let own_texts = tickets.iter().flat_map(|ticket| title(ticket).into_iter().chain(ticket.own_messages()));
+    let comments = own_texts.chain(contents.comments.into_iter().map(|comment| system.open(comment)));
+    let comments = comments.filter(|comment| exists(comment.ticket));
+    let files = contents.files.into_iter().map(|file| system.open(file)).filter(|file| exists(file.ticket));
+    Ok((
+        comments.map(|comment| Comment { visibility: Visibility::Internal, ..comment }).collect(),
+        files.map(|file| Attachment { visibility: Visibility::Internal, ..file }).collect(),
+    ))
 }

@@ -9,13 +9,14 @@ use deskless_auth::policy::{AccessDenied, AuthorizedTicket, CredentialState};
 use deskless_domain::SourceItem;
 use deskless_domain::conflict::Conflict;
 use deskless_domain::events::{EventKind, NewEvent};
-use deskless_domain::id::{AttachmentId, CommentId};
+use deskless_domain::id::{AttachmentId, CommentId, TicketId};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_domain::tickets::conversation::{
     Attachment, Comment, FILES_PER_COMMENT, FileSize, Filename, MimeType, Visibility,
 };
-use deskless_store::{BatchLoader, ObjectKey, Transaction, keys, lists};
+use deskless_store::{BatchLoader, ObjectKey, Transaction, keys};
 
+use super::conversation::{Order, file_page};
 use super::load_comment::{comment_attachments, load_comment, prefetch_comment};
 use super::locate::load_ticket;
 use crate::context::{UnitOfWork, retry_on_conflict};
@@ -48,11 +49,9 @@ pub async fn list(
 ) -> Result<Paginated<AttachmentView>> {
     let mut work = context.begin();
     let (_, ticket) = load_ticket(&mut work, locator, |_, _| {}).await?;
-    let list = lists::attachments(ticket.id, ticket.is_staff_view());
-    let Paginated { items, next } = context
-        .list_page(&list, page_request, |file| ticket.open(Some(file)).ok().filter(|file| file.complete))
-        .await?;
-    let views = items.into_iter().map(|file| with_download_url(&work, file));
+    let page = file_page(work.table, &ticket, Order::OldestFirst, context.pagination(page_request)?).await?;
+    let Paginated { items, next } = context.paginated(page_request, page);
+    let views = items.into_iter().map(|file| with_download_url(&work, as_part_of(&ticket, file)));
     Ok(Paginated { items: futures::future::try_join_all(views).await?, next })
 }
 
@@ -62,11 +61,12 @@ pub async fn read(
     id: AttachmentId,
 ) -> Result<AttachmentView> {
     let mut work = context.begin();
-    let (_, file) = load_attachment(&mut work, locator, id).await?;
-    if !file.complete {
-        return Err(AccessDenied::NotFound.into());
-    }
-    with_download_url(&work, file).await
+    let (_, ticket) =
+        load_ticket(&mut work, locator, |loader, ticket| prefetch_attachment(loader, ticket, id)).await?;
+    let file_keys = ticket.conversation_ids().flat_map(|ticket| keys::possible_attachments(ticket, &[id]));
+    let files = work.loader.get_all(file_keys.collect()).await?;
+    let file = files.into_iter().filter_map(|file| ticket.open(Some(file)).ok()).find(|file| file.complete);
+    with_download_url(&work, as_part_of(&ticket, file.ok_or(AccessDenied::NotFound)?)).await
 }
 
 pub async fn start_upload(
@@ -171,15 +171,23 @@ pub async fn delete(context: &RequestContext, locator: &TicketLocator, id: Attac
     .await
 }
 
+/// A merged ticket's file is internal in the survivor, whose customers do not see it.
+fn as_part_of(ticket: &AuthorizedTicket, file: Attachment) -> Attachment {
+    if file.ticket == ticket.id { file } else { Attachment { visibility: Visibility::Internal, ..file } }
+}
+
+fn prefetch_attachment(loader: &mut BatchLoader, ticket: TicketId, id: AttachmentId) {
+    keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key));
+}
+
+/// Loads one of the ticket's own files.
 async fn load_attachment(
     work: &mut UnitOfWork<'_>,
     locator: &TicketLocator,
     id: AttachmentId,
 ) -> Result<(AuthorizedTicket, Attachment)> {
-    let prefetch = |loader: &mut BatchLoader, ticket| {
-        keys::possible_attachments(ticket, &[id]).into_iter().for_each(|key| loader.prefetch(key))
-    };
-    let (_, ticket) = load_ticket(work, locator, prefetch).await?;
+    let (_, ticket) =
+        load_ticket(work, locator, |loader, ticket| prefetch_attachment(loader, ticket, id)).await?;
     for key in keys::possible_attachments(ticket.id, &[id]) {
         if let Ok(file) = ticket.open(work.loader.get(key).await?) {
             return Ok((ticket, file));

@@ -49,7 +49,8 @@ async fn from_indexes(
 ) -> Result<ListQuery<Ticket>> {
     let filter = &query.filter;
     let to_read = lists_to_read(access, filter);
-    let mut list = lists::tickets(access.company_id(), &to_read, StatusPartitions::Of(&filter.statuses));
+    let statuses = if filter.spam { StatusPartitions::Spam } else { StatusPartitions::Of(&filter.statuses) };
+    let mut list = lists::tickets(access.company_id(), &to_read, statuses);
     let mut lookups = word_lookups(access, query);
     lookups.extend(filter.lookups());
     // A customer's search reads only their own lists. So its timing reveals nothing about other tickets or notes.
@@ -66,7 +67,7 @@ async fn from_indexes(
     if !access.has_search_documents() {
         return Ok(table.list_with_legacy_index(list, found, &lookups, pagination.after.as_deref()).await?);
     }
-    let has_every_ticket = to_read == [TicketList::All] && filter.statuses.is_empty();
+    let has_every_ticket = to_read == [TicketList::All] && filter.statuses.is_empty() && !filter.spam;
     Ok(if has_every_ticket { found.into_list() } else { list.among(found) })
 }
 

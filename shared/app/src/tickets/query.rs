@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use deskless_domain::automation::actions::PersonChoice;
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
-use deskless_domain::id::{DepartmentId, IdRef, PersonId, ViewId};
-use deskless_domain::input::{AnyOf, Field, FieldError, Input, OrNone, ValidationErrors};
+use deskless_domain::id::{DepartmentId, PersonId, ViewId};
+use deskless_domain::input::{AnyOf, Field, FieldError, OrNone, ValidationErrors};
 use deskless_domain::search::{Query, SearchQuery};
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::filter::{LabelFilter, StaffFilter, TicketFilter, TimeRange};
@@ -14,7 +15,6 @@ use deskless_domain::tickets::view::View;
 use deskless_domain::tickets::{Priority, Status, Tag};
 use deskless_domain::time::Time;
 use deskless_domain::time_zone::{TimeOrDay, TimeZoneName};
-use serde_json::{Value, json};
 use uuid::Uuid;
 
 /// The prefix of a parameter that filters by a custom field.
@@ -65,9 +65,9 @@ ticket_query! {
     search: SearchQuery,
     status: AnyOf<Status>,
     priority: AnyOf<Priority>,
-    assignee: PersonFilter,
-    requester: PersonFilter,
-    collaborator: PersonFilter,
+    assignee: PersonChoice,
+    requester: PersonChoice,
+    collaborator: PersonChoice,
     department: OrNone<DepartmentId>,
     issue_type: String,
     tag: Tag,
@@ -77,6 +77,7 @@ ticket_query! {
     snoozed: bool,
     due_soon: bool,
     unread: bool,
+    spam: bool,
     created_after: TimeOrDay,
     created_before: TimeOrDay,
     resolved_after: TimeOrDay,
@@ -106,29 +107,6 @@ impl ParsedQuery {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-pub enum PersonFilter {
-    Me,
-    Nobody,
-    Person(IdRef),
-}
-
-impl Input for PersonFilter {
-    fn read(value: &Value) -> Result<Self, FieldError> {
-        match value.as_str() {
-            Some("me") => Ok(Self::Me),
-            Some("none") => Ok(Self::Nobody),
-            _ => IdRef::read(value)
-                .map(Self::Person)
-                .map_err(|_| FieldError::other("Enter a person's id, `me` or `none`.")),
-        }
-    }
-
-    fn schema() -> Value {
-        json!({"anyOf": [IdRef::schema(), {"type": "string", "enum": ["me", "none"]}]})
-    }
-}
-
 impl TicketQuery {
     pub fn of_view(view: &View) -> Self {
         let parameters: Vec<_> = view.filters.parameters().collect();
@@ -139,9 +117,9 @@ impl TicketQuery {
     /// Validates the part of the query that means the same in every company.
     pub(super) fn parse(&self, me: PersonId, now: Time, errors: &mut ValidationErrors) -> ParsedQuery {
         let mut person = |field| match errors.optional(field)? {
-            PersonFilter::Me => Some(Some(me.into())),
-            PersonFilter::Nobody => Some(None),
-            PersonFilter::Person(person) => Some(Some(person)),
+            PersonChoice::Me => Some(Some(me.into())),
+            PersonChoice::Nobody => Some(None),
+            PersonChoice::Person(person) => Some(Some(person)),
         };
         let mut filter = TicketFilter {
             assignee: person(&self.assignee),
@@ -151,6 +129,7 @@ impl TicketQuery {
             statuses: errors.optional(&self.status).map(|any| any.0).unwrap_or_default(),
             priorities: errors.optional(&self.priority).map(|any| any.0).unwrap_or_default(),
             labels: errors.optional(&self.tag).iter().map(LabelFilter::tag).collect(),
+            spam: errors.optional(&self.spam).unwrap_or(false),
             for_staff: self.staff_filter(me, now, errors),
             ..TicketFilter::default()
         };

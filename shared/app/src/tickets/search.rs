@@ -19,7 +19,7 @@ use futures::{StreamExt, TryStreamExt, stream, try_join};
 use super::opened_ticket::OpenedTicket;
 use crate::Result;
 use crate::identity::summaries::load_requester_summary;
-use crate::search::contents::{searched_comments, searched_files};
+use crate::search::contents::{merged_contents, searched_comments, searched_files};
 
 /// The first pass examines as many candidates as the page holds. Up to this many passes follow.
 const MAX_LATER_PASSES: usize = 10;
@@ -154,7 +154,26 @@ impl<'q> Check<'q> {
                 TicketText::of_file(&file).iter().for_each(|name| self.matcher.add(name));
             }
         }
+        if !self.matcher.is_complete() {
+            self.read_merged(table).await?;
+        }
         Ok(self)
+    }
+
+    async fn read_merged(&mut self, table: &Table) -> Result<()> {
+        let survivor = &self.opened.ticket;
+        let contents = merged_contents(table, &survivor.merged).await?;
+        for ticket in contents.tickets.into_iter().filter_map(|ticket| survivor.open_merged(ticket)) {
+            TicketText::of_merged_ticket(&ticket).iter().for_each(|text| self.matcher.add(text));
+        }
+        for comment in contents.comments.into_iter().filter_map(|comment| survivor.open(Some(comment)).ok()) {
+            self.comment_bytes += comment.body.as_str().len();
+            self.matcher.add(&TicketText::of_comment(&comment));
+        }
+        for file in contents.files.into_iter().filter_map(|file| survivor.open(Some(file)).ok()) {
+            TicketText::of_file(&file).iter().for_each(|name| self.matcher.add(name));
+        }
+        Ok(())
     }
 }
 
