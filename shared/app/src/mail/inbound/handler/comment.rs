@@ -6,7 +6,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::input::Input;
 use deskless_domain::mail::{MailOrigin, MailThread, QuarantineReason};
 use deskless_domain::tickets::conversation::{Comment, CommentBody, Sender, Visibility};
-use deskless_domain::tickets::{Participants, Ticket};
+use deskless_domain::tickets::{Participants, Status, Ticket};
 
 use super::message::{InboundMessage, invalid_text};
 use super::store::MessageChange;
@@ -14,9 +14,17 @@ use crate::Result;
 use crate::mail::inbound::{Outcome, Received};
 use crate::tickets::write::TicketChange;
 
+/// What becomes of a reply's other recipients.
+#[derive(Clone, Copy)]
+pub(super) enum Cc {
+    Joins,
+    /// They were in a merged ticket's conversation, and must not come to read the survivor's.
+    StaysOut,
+}
+
 impl InboundMessage<'_> {
     /// `author` is set if a reply token proves who wrote.
-    pub(super) async fn add_reply(&self, before: Ticket, author: Option<Person>) -> Result<Received> {
+    pub(super) async fn add_reply(&self, before: Ticket, author: Option<Person>, cc: Cc) -> Result<Received> {
         let Some(author) = self.author(author, self.writer()).await? else {
             return self.add_unattributed_note(before, "An answer").await;
         };
@@ -28,7 +36,14 @@ impl InboundMessage<'_> {
             }
             after.participants.push(author);
         }
-        let origin = MailOrigin { also_to: self.add_cc_participants(&mut after).await?, ..self.origin() };
+        let also_to = match cc {
+            Cc::Joins => self.add_cc_participants(&mut after).await?,
+            Cc::StaysOut => {
+                self.customers_among_recipients(&self.worker.read_people(after.customers()).await?)
+            }
+        };
+        let origin =
+            MailOrigin { also_to, wants_no_answer: self.wants_no_answer(self.writer()), ..self.origin() };
         let reply = self.comment(&after, author, &self.text("", true), Visibility::Public)?;
         let reply = Comment { mail: Some(origin), ..reply };
         self.store_comment(TicketChange::edit(&before, after), reply, MailThread::Customer, None).await
@@ -43,14 +58,23 @@ impl InboundMessage<'_> {
         self.store_comment(unchanged(&ticket), note, MailThread::Staff, None).await
     }
 
-    /// Adds a side recipient's answer. Nobody in its headers joins the ticket.
-    pub(super) async fn add_side_message(&self, ticket: Ticket) -> Result<Received> {
+    /// Adds a side recipient's answer, and changes the ticket to `after`. Nobody in its headers joins the ticket.
+    pub(super) async fn add_side_message(&self, before: &Ticket, after: Ticket) -> Result<Received> {
         let Some(author) = self.author(None, self.writer()).await? else {
-            return self.add_unattributed_note(ticket, "An answer").await;
+            return self.add_unattributed_note(before.clone(), "An answer").await;
         };
-        let mut note = self.note(&ticket, author, Sender::ThirdParty, &self.text("", true))?;
+        let mut note = self.note(before, author, Sender::ThirdParty, &self.text("", true))?;
         note.recipients.cc = self.copied_contacts().await?;
-        self.store_comment(unchanged(&ticket), note, MailThread::Side, None).await
+        self.store_comment(TicketChange::edit(before, after), note, MailThread::Side, None).await
+    }
+
+    /// Adds it as a side recipient's answer. It reopens a resolved survivor, since a customer waits for a reply.
+    pub(super) async fn add_merged_customers_message(&self, survivor: Ticket) -> Result<Received> {
+        let mut after = survivor.clone();
+        if after.status.can_be_reopened() {
+            after.set_status(Status::Open, self.worker.clock.now())?;
+        }
+        self.add_side_message(&survivor, after).await
     }
 
     /// Adds a suspect message without its files. It changes nothing about the ticket.

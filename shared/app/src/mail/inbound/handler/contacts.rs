@@ -59,9 +59,14 @@ impl InboundMessage<'_> {
                 customers.push(contact);
             }
         }
+        Ok(self.customers_among_recipients(&customers))
+    }
+
+    pub(super) fn customers_among_recipients(&self, customers: &[Person]) -> Vec<PersonId> {
         let recipients = || self.mail.to.iter().chain(&self.mail.cc);
-        customers.retain(|customer| recipients().any(|recipient| has_address(customer, &recipient.email)));
-        Ok(customers.iter().map(|customer| customer.id).collect())
+        let got_it =
+            |customer: &&Person| recipients().any(|recipient| has_address(customer, &recipient.email));
+        customers.iter().filter(got_it).map(|customer| customer.id).collect()
     }
 
     /// The contacts of the message's other recipients.

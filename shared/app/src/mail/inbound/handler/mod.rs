@@ -5,6 +5,7 @@ mod comment;
 mod company;
 mod contacts;
 mod delivery_report;
+mod merged;
 mod message;
 mod new_ticket;
 mod quarantine;

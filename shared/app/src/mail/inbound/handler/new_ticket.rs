@@ -9,7 +9,7 @@ use deskless_domain::mail::{Forward, MailOrigin, MailThread, SubjectKind, split_
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::conversation::{Attachment, Visibility};
 use deskless_domain::tickets::{Channel, Description, Ticket, Title};
-use deskless_mail::{Authentication, Mailbox, is_no_reply_address};
+use deskless_mail::{Authentication, Mailbox};
 use deskless_store::keys;
 
 use super::message::{InboundMessage, invalid_text};
@@ -69,14 +69,8 @@ impl InboundMessage<'_> {
 
     /// Also adds the people in Cc to the ticket.
     async fn origin_of_ticket(&self, ticket: &mut Ticket, requester: Option<&Mailbox>) -> Result<MailOrigin> {
-        let origin = self.origin();
-        let is_unattended = requester.is_some_and(|requester| is_no_reply_address(requester.email.as_str()));
-        let is_doubtful = self.is_released || origin.is_unverified || !self.suspicions().is_empty();
-        Ok(MailOrigin {
-            also_to: self.add_cc_participants(ticket).await?,
-            wants_no_answer: self.mail.suppresses_auto_reply || is_unattended || is_doubtful,
-            ..origin
-        })
+        let also_to = self.add_cc_participants(ticket).await?;
+        Ok(MailOrigin { also_to, wants_no_answer: self.wants_no_answer(requester), ..self.origin() })
     }
 
     async fn store_ticket(&self, ticket: Ticket, follows: Option<Ticket>) -> Result<Received> {

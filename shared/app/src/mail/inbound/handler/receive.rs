@@ -7,6 +7,7 @@ use deskless_mail::ParsedMail;
 use deskless_store::keys;
 use tokio::sync::OnceCell;
 
+use super::comment::Cc;
 use super::message::InboundMessage;
 use super::screening::Screening;
 use super::senders::OwnAddresses;
@@ -55,9 +56,9 @@ impl InboundMessage<'_> {
             return Ok(duplicate);
         }
         self.suppress_reported_address().await?;
-        let thread = self.match_thread().await?;
+        let thread = self.follow_merges(self.match_thread().await?).await?;
         match (self.screen(thread.ticket()).await?, thread.ticket()) {
-            (Screening::Accepted, _) => self.accept(thread).await,
+            (Screening::Accepted, _) => Box::pin(self.accept(thread)).await,
             (Screening::Suspect(reason), Some(ticket)) => self.add_suspect_note(ticket.clone(), reason).await,
             (Screening::Suspect(reason) | Screening::Refused(reason), _) => self.quarantine(reason).await,
         }
@@ -66,11 +67,15 @@ impl InboundMessage<'_> {
     async fn accept(&self, thread: ThreadMatch) -> Result<Received> {
         match thread {
             ThreadMatch::Staff { ticket, author } => self.add_staff_note(ticket, author).await,
-            ThreadMatch::Side(ticket) => self.add_side_message(ticket).await,
+            ThreadMatch::Side(ticket) => self.add_side_message(&ticket, ticket.clone()).await,
             ThreadMatch::Customer { ticket, author } if ticket.is_closed() => {
                 self.create_follow_up(ticket, author).await
             }
-            ThreadMatch::Customer { ticket, author } => self.add_reply(ticket, author).await,
+            ThreadMatch::Customer { ticket, author } => self.add_reply(ticket, author, Cc::Joins).await,
+            ThreadMatch::CustomerOfSurvivor { survivor, author } => {
+                self.add_reply(survivor, author, Cc::StaysOut).await
+            }
+            ThreadMatch::CustomerOfMerged { survivor } => self.add_merged_customers_message(survivor).await,
             ThreadMatch::Reference(ticket) => self.create_ticket(Some(ticket.id)).await,
             ThreadMatch::Deleted if !self.is_released => {
                 self.quarantine(QuarantineReason::TicketDeleted).await

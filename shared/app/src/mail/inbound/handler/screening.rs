@@ -4,7 +4,7 @@ use deskless_domain::companies::CompanyStatus;
 use deskless_domain::mail::QuarantineReason;
 use deskless_domain::mail::sender_lists::{BlockedSender, SenderList, SenderPattern, TrustedSender};
 use deskless_domain::tickets::Ticket;
-use deskless_mail::Mailbox;
+use deskless_mail::{Mailbox, is_no_reply_address};
 use deskless_store::keys;
 
 use super::message::InboundMessage;
@@ -61,6 +61,13 @@ impl InboundMessage<'_> {
         reasons.extend(has_no_sender.then_some(QuarantineReason::NoSender));
         reasons.extend(mail.is_reaction.then_some(QuarantineReason::Reaction));
         reasons
+    }
+
+    /// Whether `recipient` must get no automatic answer to this message.
+    pub(super) fn wants_no_answer(&self, recipient: Option<&Mailbox>) -> bool {
+        let is_unattended = recipient.is_some_and(|recipient| is_no_reply_address(recipient.email.as_str()));
+        let is_doubtful = self.is_released || self.origin().is_unverified || !self.suspicions().is_empty();
+        self.mail.suppresses_auto_reply || is_unattended || is_doubtful
     }
 
     /// A subject alone never costs a ticket. But a person's answer on a ticket has "Re:" or the ticket's own title.

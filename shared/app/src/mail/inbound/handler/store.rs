@@ -22,19 +22,30 @@ pub(super) struct MessageChange {
 }
 
 impl InboundMessage<'_> {
+    /// The future is large, and every branch of the handler ends in it. Boxing it keeps their stack frames small.
+    pub(super) fn store(&self, message: MessageChange) -> impl Future<Output = Result<()>> {
+        Box::pin(self.commit_and_upload(message))
+    }
+
     /// Commits the files' records before it uploads them, so that no object is ever without its record.
-    pub(super) async fn store(&self, message: MessageChange) -> Result<()> {
+    async fn commit_and_upload(&self, message: MessageChange) -> Result<()> {
         let MessageChange { change, link, author, thread, files } = message;
         let worker = self.worker;
         let actor = Some(author).filter(|author| *author != PersonId::SYSTEM);
         let mut transaction =
             Transaction::new(worker.system.grant_for(actor, self.company.id), worker.clock.now());
         let mut loader = worker.table.loader();
+        write::prefetch(&mut loader, self.company.id);
+        loader.prefetch(keys::company_config(self.company.id));
+        let is_id_taken = match &self.mail.message_id {
+            Some(id) => loader.exists(keys::message_ref(self.company.id, MessageKey::Received(id))).await?,
+            None => false,
+        };
         let StagedTicket { ticket, mut events } = write::stage(&mut loader, &mut transaction, change).await?;
         if let Some(link) = link {
             events.extend(write::stage(&mut loader, &mut transaction, link).await?.events);
         }
-        self.stage_message_refs(&mut transaction, &ticket, author, thread, &files).await?;
+        self.stage_message_refs(&mut transaction, &ticket, author, thread, &files, is_id_taken)?;
         for file in &files {
             transaction.create(file)?;
             events.push(NewEvent::for_attachment(EventKind::AttachmentAnnounced, &ticket, file));
@@ -45,15 +56,15 @@ impl InboundMessage<'_> {
     }
 
     /// Stages the items by which a second delivery, or an answer to this message, finds the ticket.
-    async fn stage_message_refs(
+    fn stage_message_refs(
         &self,
         transaction: &mut Transaction,
         ticket: &Ticket,
         correspondent: PersonId,
         thread: MailThread,
         files: &[Attachment],
+        is_id_taken: bool,
     ) -> Result<()> {
-        let company = self.company.id;
         let message_ref = |key| {
             let mut message_ref = MessageRef::new(ticket, correspondent, thread, self.worker.clock.now());
             message_ref.key_digest = keys::message_key_digest(key);
@@ -64,9 +75,8 @@ impl InboundMessage<'_> {
         transaction.create(&by_content)?;
         let Some(id) = &self.mail.message_id else { return Ok(()) };
         // Some programs give two messages the same id. The id then keeps pointing to the first message.
-        let key = MessageKey::Received(id);
-        if !self.worker.table.loader().exists(keys::message_ref(company, key)).await? {
-            let mut by_id = message_ref(key);
+        if !is_id_taken {
+            let mut by_id = message_ref(MessageKey::Received(id));
             by_id.message_id = Some(id.clone());
             transaction.create(&by_id)?;
         }

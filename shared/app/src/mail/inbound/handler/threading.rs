@@ -32,6 +32,15 @@ pub(super) enum ThreadMatch {
         ticket: Ticket,
         author: Option<Person>,
     },
+    /// It answers a merged ticket, and its sender is a customer of the survivor too.
+    CustomerOfSurvivor {
+        survivor: Ticket,
+        author: Option<Person>,
+    },
+    /// It answers a merged ticket, and its sender takes no part in the survivor.
+    CustomerOfMerged {
+        survivor: Ticket,
+    },
     /// It refers to a ticket that its sender takes no part in.
     Reference(Ticket),
 }
@@ -42,6 +51,8 @@ impl ThreadMatch {
             Self::Staff { ticket, .. }
             | Self::Side(ticket)
             | Self::Customer { ticket, .. }
+            | Self::CustomerOfSurvivor { survivor: ticket, .. }
+            | Self::CustomerOfMerged { survivor: ticket }
             | Self::Reference(ticket) => Some(ticket),
             Self::NoMatch | Self::Deleted => None,
         }
@@ -161,7 +172,7 @@ impl InboundMessage<'_> {
         Ok(self.worker.read(keys::person(person)).await?.filter(|person| self.is_sender(person)))
     }
 
-    async fn has_sender(&self, ticket: &Ticket) -> Result<bool> {
+    pub(super) async fn has_sender(&self, ticket: &Ticket) -> Result<bool> {
         Ok(self.worker.read_people(ticket.customers()).await?.iter().any(|customer| self.is_sender(customer)))
     }
 
@@ -170,7 +181,7 @@ impl InboundMessage<'_> {
         person.is_active() && addresses.is_some_and(|(own, sender)| own.matches(&sender.email))
     }
 
-    fn works_on(&self, person: &Person, ticket: &Ticket) -> bool {
+    pub(super) fn works_on(&self, person: &Person, ticket: &Ticket) -> bool {
         self.worker
             .ticket_seen_by(person, self.company, ticket)
             .is_some_and(|authorized| authorized.is_staff_view())
