@@ -10,6 +10,7 @@ use deskless_domain::id::PersonId;
 use deskless_domain::jobs::{Job, Task};
 use deskless_domain::mail::{EmailJob, TicketEmail, Trigger};
 use deskless_domain::notifications::Notification;
+use deskless_domain::tickets::Ticket;
 use deskless_store::keys;
 use futures::{StreamExt, TryStreamExt, stream};
 
@@ -29,6 +30,11 @@ struct PendingNotification {
 
 pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
     let EventContext { worker, event, .. } = context;
+    let ticket =
+        context.loader.get(keys::ticket(context.ticket)).await?.map(|ticket| worker.system.open(ticket));
+    if event.details.is_quiet || ticket.as_ref().is_some_and(|ticket| is_superseded(event, ticket)) {
+        return Ok(());
+    }
     let kinds: BTreeMap<_, _> = recipients(&mut context).await?.into_iter().collect();
     let mentioned = mentioned_people(&context).await?;
     let mut people: BTreeSet<PersonId> = kinds.keys().chain(&mentioned).copied().collect();
@@ -43,6 +49,13 @@ pub(crate) async fn on_event(mut context: EventContext<'_>) -> Result<()> {
         }
     }
     stream::iter(deliveries).buffer_unordered(DELIVERED_AT_ONCE).try_collect().await
+}
+
+/// Nobody is notified of spam. A new ticket that auto-assignment has given out is announced by that assignment.
+fn is_superseded(event: &Event, ticket: &Ticket) -> bool {
+    let was_unassigned =
+        event.details.kind == EventKind::TicketCreated && event.details.audience.assignee.is_none();
+    ticket.spam.is_some() || (was_unassigned && ticket.automation.is_auto_assigned)
 }
 
 /// Checks the person's rights as they are now. `kind` is why they are a recipient, apart from a mention.

@@ -20,7 +20,7 @@ pub struct OutgoingMail {
     pub lead: String,
     /// What a person wrote, such as a reply.
     pub body: MessageText,
-    /// Paragraphs after the body, such as the news that the request is resolved.
+    /// Paragraphs after the body, such as a signature or the news that the request is resolved.
     pub closing: Vec<String>,
     /// The link's label and URL.
     pub link: Option<(&'static str, String)>,
@@ -105,9 +105,14 @@ impl OutgoingMail {
         }
     }
 
-    /// Makes it a staff member's own email, from "Pat Lee (Acme)".
+    /// Makes it a staff member's own email, from "Pat Lee (Acme)" and with their signature. Set the body first: one
+    /// that already ends with the signature gets no second.
     pub(super) fn set_written_by(&mut self, author: Option<&Person>) {
         self.sender_kind = SenderKind::Personal;
+        let signature = author.map_or("", |author| author.signature.as_str().trim());
+        if !self.body.source.trim_end().ends_with(signature) {
+            self.closing.insert(0, signature.to_owned());
+        }
         if let Some((author, company)) = author.and_then(Person::own_name).zip(self.sender_name.as_ref()) {
             self.sender_name = Some(format!("{author} ({company})"));
         }

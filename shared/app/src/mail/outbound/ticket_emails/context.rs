@@ -31,7 +31,7 @@ pub(super) struct EmailContext<'a> {
 }
 
 impl<'a> EmailContext<'a> {
-    /// `None` if a record is gone, or if the recipient has no address that may be written to.
+    /// `None` if a record is gone, if the ticket is spam, or if the recipient has no address that may be written to.
     pub async fn load(mailer: &'a Mailer, job: TicketEmail, message_id: &'a str) -> Result<Option<Self>> {
         let worker = &mailer.worker;
         let mut loader = worker.table.loader();
@@ -46,6 +46,9 @@ impl<'a> EmailContext<'a> {
         let system = worker.system;
         let (company, ticket, recipient) =
             (system.open(company), system.open(ticket), system.open(recipient));
+        if ticket.spam.is_some() {
+            return Ok(None);
+        }
         let mailboxes = Mailboxes(worker.config_items(company.id).await?);
         let Some(address) = outside_address(mailer, &mailboxes, &recipient) else { return Ok(None) };
         Ok(Some(Self { mailer, worker, job, company, mailboxes, ticket, recipient, address, message_id }))

@@ -80,6 +80,17 @@ impl EmailContext<'_> {
         Ok(self.finish(mail, None))
     }
 
+    /// Like the acknowledgement, it quotes nothing and asks for no automatic answer.
+    pub async fn draft_rule_reply(&self, id: CommentId) -> Result<Drafted> {
+        let reply = self.worker.read(keys::comment(self.ticket.id, Visibility::Public, id)).await?;
+        let Some(reply) = reply.filter(|_| self.is_for_customer()) else { return Ok(Drafted::Never) };
+        let mut mail = self.mail_to_all_customers().await?;
+        mail.body = MessageText::of(&reply);
+        mail.closing = closing_of_reply(&self.ticket, &reply);
+        mail.sender_kind = SenderKind::AutomaticReply;
+        Ok(self.finish(mail, Some(MailRateLimit::Customer)))
+    }
+
     fn is_for_customer(&self) -> bool {
         self.ticket.has_customer(self.recipient.id) && self.authorized_ticket().is_some()
     }

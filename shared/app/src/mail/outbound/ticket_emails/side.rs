@@ -27,8 +27,8 @@ impl EmailContext<'_> {
 
         let prefix = if is_forward { "Fwd" } else { "Re" };
         let mut mail = self.new_mail(format!("{prefix}: {}", self.ticket.subject())).await?;
-        mail.set_written_by(self.worker.read(keys::person(comment.author)).await?.as_ref());
         mail.body = MessageText::of(&comment);
+        mail.set_written_by(self.worker.read(keys::person(comment.author)).await?.as_ref());
         if !recipients.bcc.contains(&self.recipient.id) {
             mail.cc = self.other_addresses(&self.worker.read_people(recipients.visible()).await?);
         }

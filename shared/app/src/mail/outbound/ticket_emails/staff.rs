@@ -41,7 +41,11 @@ impl EmailContext<'_> {
         let comment_keys = comment.into_iter().flat_map(|id| keys::possible_comments(self.ticket.id, id));
         Ok(match self.worker.read_all(comment_keys.collect()).await?.pop() {
             Some(comment) => MessageText::of(&comment),
-            None if matches!(notification.kind, EventKind::TicketCreated | EventKind::TicketAssigned) => {
+            None if matches!(
+                notification.kind,
+                EventKind::TicketCreated | EventKind::TicketAssigned | EventKind::RuleNotified
+            ) =>
+            {
                 MessageText::plain(self.ticket.description.to_string())
             }
             None => MessageText::default(),
@@ -50,6 +54,11 @@ impl EmailContext<'_> {
 
     async fn notification_lead(&self, notification: &Notification) -> Result<String> {
         let ticket = &self.ticket;
+        if let Some(id) = notification.rule {
+            let rules = self.worker.read(keys::rules(ticket.company)).await?;
+            let name = rules.as_ref().and_then(|rules| rules.find(id)).map(|rule| rule.name.as_str());
+            return Ok(format!("{}.", notification.headline(name)));
+        }
         let person = self.worker.read_people(notification.named_person(ticket.requester)).await?.pop();
         if notification.kind != EventKind::TicketCreated {
             return Ok(format!(
