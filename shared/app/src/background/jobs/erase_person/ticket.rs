@@ -197,7 +197,7 @@ fn redact_note(note: &str, identifiers: &Identifiers) -> Result<CommentBody> {
         .map_err(|error| Error::Internal(format!("a redacted note does not fit: {error}")))
 }
 
-fn redact_json(value: &mut Value, identifiers: &Identifiers) {
+pub(super) fn redact_json(value: &mut Value, identifiers: &Identifiers) {
     match value {
         Value::String(text) => *text = identifiers.redact(text),
         Value::Array(items) => items.iter_mut().for_each(|item| redact_json(item, identifiers)),
