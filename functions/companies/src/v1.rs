@@ -3,6 +3,7 @@ use deskless_app::companies::CompanyFields;
 use deskless_app::{RequestContext, companies};
 use deskless_auth::policy::Action;
 
+use deskless_domain::automation::AutoCloseDays;
 use deskless_domain::companies::{AgentScope, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef};
@@ -46,6 +47,8 @@ struct Company {
     mail_address: Option<String>,
     agent_scope: AgentScope,
     agents_assign: bool,
+    /// How many days after it was resolved a ticket closes. Null for never.
+    auto_close_days: Option<u16>,
     time_zone: String,
     search_language: Language,
     /// How many emails it may send in a day. Null for no limit.
@@ -73,6 +76,7 @@ impl Company {
             default_department_id: company.default_department.map(DepartmentId::uuid),
             agent_scope: company.agent_scope,
             agents_assign: company.agents_assign,
+            auto_close_days: company.auto_close_days.map(|days| days.0),
             time_zone: company.time_zone.to_string(),
             search_language: company.search_language,
             daily_mail_limit: company.daily_mail_limit.map(|limit| limit.0),
@@ -102,6 +106,8 @@ fields! {
         agent_scope: AgentScope,
         /// Whether agents assign the tickets that they see, and change their requester. If so, a reply takes an unassigned ticket.
         agents_assign: bool,
+        /// Resolved tickets close after so many days, and nobody is notified. Null, the default, for never.
+        auto_close_days: Option<AutoCloseDays>,
         /// Where days begin in filters. `UTC` by default.
         time_zone: TimeZoneName,
         /// The language whose word forms `search` finds. `english` by default. A change indexes every ticket again.
@@ -128,6 +134,7 @@ impl From<CompanyBody> for CompanyFields {
             mail_name: body.mail_name.unless_null(),
             agent_scope: body.agent_scope,
             agents_assign: body.agents_assign,
+            auto_close_days: body.auto_close_days,
             time_zone: body.time_zone,
             search_language: body.search_language,
             daily_mail_limit: body.daily_mail_limit,

@@ -19,6 +19,15 @@ pub trait Fields: Sized {
     fn is_repeatable(name: &str) -> bool;
 }
 
+/// For a request that has no fields.
+impl Fields for () {
+    fn read(_: &Map<String, Value>, _: bool) -> Self {}
+
+    fn is_repeatable(_: &str) -> bool {
+        false
+    }
+}
+
 /// Declares a struct of [`Field`]s that [`crate::Body`] and [`crate::Query`] can read and OpenAPI can
 /// describe.
 ///
@@ -117,6 +126,6 @@ impl FieldSchema {
     }
 }
 
-fn from_json<T: serde::de::DeserializeOwned>(description: Value) -> T {
+pub(crate) fn from_json<T: serde::de::DeserializeOwned>(description: Value) -> T {
     serde_json::from_value(description).expect("every Input describes itself in valid JSON Schema")
 }

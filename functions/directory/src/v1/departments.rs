@@ -1,5 +1,6 @@
 use axum::http::StatusCode;
 use deskless_app::companies::config::ConfigView;
+use deskless_domain::automation::assignment::{AutoAssign, MaxOpenTickets};
 use deskless_domain::companies::config::department::DepartmentInput;
 use deskless_domain::companies::config::{Label, department};
 use deskless_domain::time::Time;
@@ -14,6 +15,8 @@ struct Department {
     id: Uuid,
     company_id: Uuid,
     name: String,
+    auto_assign: AutoAssign,
+    max_open_tickets: Option<u16>,
     created_at: Time,
 }
 
@@ -23,6 +26,8 @@ impl From<ConfigView<department::Department>> for Department {
             id: resource.id.uuid(),
             company_id: company.uuid(),
             name: resource.name.into(),
+            auto_assign: resource.auto_assign,
+            max_open_tickets: resource.max_open_tickets.map(|max| max.0),
             created_at: resource.created_at,
         }
     }
@@ -31,12 +36,16 @@ impl From<ConfigView<department::Department>> for Department {
 fields! {
     struct DepartmentBody {
         name: Label [required],
+        /// How its unassigned tickets are given to its available members. `off` by default.
+        auto_assign: AutoAssign,
+        /// Auto-assignment passes over a member who has this many open and in-progress tickets. Null for no limit.
+        max_open_tickets: Option<MaxOpenTickets>,
     }
 }
 
 impl From<DepartmentBody> for DepartmentInput {
-    fn from(DepartmentBody { name }: DepartmentBody) -> Self {
-        Self { name }
+    fn from(DepartmentBody { name, auto_assign, max_open_tickets }: DepartmentBody) -> Self {
+        Self { name, auto_assign, max_open_tickets }
     }
 }
 
@@ -48,7 +57,7 @@ resource_routes! {
     create_department,
     /// Read a department
     read_department,
-    /// Rename a department
+    /// Edit a department
     update_department,
     delete_department
 }

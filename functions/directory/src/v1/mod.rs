@@ -42,10 +42,13 @@ macro_rules! resource_routes {
 mod departments;
 mod fields;
 mod issue_types;
+mod macros;
 mod mail_domains;
 mod mailboxes;
 mod members;
 mod organizations;
+mod rule_test;
+mod rules;
 mod sender_lists;
 mod sla_policies;
 
@@ -53,10 +56,13 @@ pub fn api() -> deskless_http::Api {
     issue_types::api()
         .merge(fields::api())
         .merge(departments::api())
+        .merge(macros::api())
         .merge(mail_domains::api())
         .merge(mailboxes::api())
         .merge(members::api())
         .merge(organizations::api())
+        .merge(rules::api())
+        .merge(rule_test::api())
         .merge(sender_lists::api())
         .merge(sla_policies::api())
 }

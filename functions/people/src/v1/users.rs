@@ -7,7 +7,7 @@ use deskless_domain::handle::{Email, Username};
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::organization::{Notes, OrganizationId};
 use deskless_domain::identity::person::{Person, PersonKind, Role};
-use deskless_domain::identity::profile::{FullName, NamePart, Organization, Password};
+use deskless_domain::identity::profile::{FullName, NamePart, Organization, Password, Signature};
 use deskless_domain::input::Field;
 use deskless_domain::search;
 use deskless_domain::text::Phone;
@@ -41,6 +41,10 @@ fields! {
         /// What staff note about a customer, who never sees it. Ignored for oneself.
         notes: Notes,
         email_notifications: bool,
+        /// Plain text that goes under a staff member's replies in mail.
+        signature: Signature,
+        /// For an edit. False means away: auto-assignment gives them no tickets.
+        available: bool,
         /// For someone new: `account`, the default, or `contact`.
         kind: PersonKind,
         role: Role,
@@ -72,6 +76,8 @@ impl From<UserBody> for PersonEdit {
                 phone,
                 organization,
                 email_notifications: body.email_notifications,
+                signature: body.signature,
+                available: body.available,
             },
             membership: MembershipFields {
                 role,

@@ -14,7 +14,10 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
     let status = match error {
         HttpError::App(Error::Denied(AccessDenied::OtherCompany)) => StatusCode::FORBIDDEN,
         HttpError::App(Error::Conflict(
-            Conflict::TicketClosed | Conflict::UploadMissing | Conflict::UploadCancelled,
+            Conflict::TicketClosed
+            | Conflict::TicketIsSpam
+            | Conflict::UploadMissing
+            | Conflict::UploadCancelled,
         )) => StatusCode::CONFLICT,
         _ if error.has_field_error(|_, error| *error == FieldError::WrongPassword) => {
             StatusCode::UNAUTHORIZED

@@ -84,6 +84,8 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::NoPassword => "not_an_account",
         Conflict::InvalidNewOwner | Conflict::AssigneeElsewhere | Conflict::AssigneeNotStaff => "invalid",
         Conflict::AlreadyCollaborator => "already_collaborator",
+        Conflict::TicketIsSpam => "ticket_is_spam",
+        Conflict::TooManyMerged => "too_many_merged",
         Conflict::NotForwarded => "not_forwarded",
         Conflict::VersionMismatch => "outdated",
         Conflict::ConversationChanged => "conversation_changed",

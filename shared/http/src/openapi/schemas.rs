@@ -5,8 +5,17 @@ use serde_json::{Map, Value, json};
 use super::{reference, referred_name};
 
 /// Enums in responses to which a later release may add a value.
-const EXTENSIBLE_ENUMS: [&str; 8] =
-    ["Channel", "Ending", "EventKind", "ImportSource", "Reason", "SearchLanguage", "SnippetSource", "Via"];
+const EXTENSIBLE_ENUMS: [&str; 9] = [
+    "Channel",
+    "Ending",
+    "EventKind",
+    "ImportSource",
+    "Reason",
+    "RuleTrigger",
+    "SearchLanguage",
+    "SnippetSource",
+    "Via",
+];
 
 /// Points `body` at a copy of its schema in which nothing is required.
 pub(super) fn make_partial(body: &mut Value, schemas: &mut Map<String, Value>) {

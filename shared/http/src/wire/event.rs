@@ -16,7 +16,7 @@ pub struct Event {
     id: Uuid,
     #[serde(rename = "type")]
     kind: EventKind,
-    /// Null for an anonymous caller and for background work.
+    /// Null for an anonymous caller and for background work. The event of a rule's work has a change called `rules`, with their names.
     actor_id: Option<Uuid>,
     ticket_id: Option<Uuid>,
     ticket_number: Option<u64>,
@@ -66,7 +66,7 @@ impl From<WithConfig<events::Event>> for Event {
 }
 
 /// Converts a stored change to its v1 form. Issue types and custom fields appear by key and not by id.
-fn to_wire_change(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -> Change {
+pub fn to_wire_change(FieldChange { field, from, to }: FieldChange, config: &CompanyConfig) -> Change {
     let [from, to] = [from, to].map(|value| match field {
         FieldName::IssueType => {
             let kind = value.as_str().and_then(|id| config.issue_type_named(id));
@@ -85,6 +85,10 @@ fn name_in_v1(field: &FieldName) -> &str {
     match field {
         FieldName::Participants => "participant_ids",
         FieldName::FollowedBy => "follow_up_id",
+        FieldName::MergedInto => "merged_into_id",
+        FieldName::MergedFrom => "merged_ticket_id",
+        FieldName::SplitFrom => "split_from_id",
+        FieldName::SplitInto => "split_ticket_id",
         FieldName::Mailbox => "mail_name",
         FieldName::Department => "department_id",
         FieldName::DefaultDepartment => "default_department_id",

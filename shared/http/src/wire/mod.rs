@@ -1,6 +1,7 @@
 //! Request and response types that more than one function uses.
 
 pub mod admin;
+pub mod automation;
 pub mod event;
 pub mod ticket_body;
 pub mod v1;

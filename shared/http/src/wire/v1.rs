@@ -38,6 +38,10 @@ pub struct User {
     department_ids: Vec<Uuid>,
     /// Whether staff get their notifications by mail too.
     email_notifications: bool,
+    /// What goes under a staff member's replies in mail.
+    signature: String,
+    /// False while they are away, and get no tickets by auto-assignment.
+    available: bool,
     is_active: bool,
     is_superuser: bool,
     created_at: Time,
@@ -61,6 +65,8 @@ impl From<Person> for User {
             name: person.name(),
             is_active: person.is_active(),
             email_notifications: !person.mutes_mail,
+            signature: person.signature.into(),
+            available: person.away_since.is_none(),
             email: person.email.map(String::from),
             pending_email: person.pending_email.map(String::from),
             username: person.username.map(String::from),

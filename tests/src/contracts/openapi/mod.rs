@@ -49,7 +49,7 @@ fn event_types_are_an_open_set_whose_known_values_are_listed() {
     // Only request bodies may restrict topics to today's values. Responses must allow new ones.
     let closes_topics = |name: &&str| schemas[name].to_string().contains("\"enum\":[\"ticket.created\"");
     let closed: Vec<_> = keys(schemas).into_iter().filter(closes_topics).collect();
-    assert_eq!(closed, ["PartialWebhookBody", "WebhookBody"]);
+    assert_eq!(closed, ["PartialRuleBody", "PartialWebhookBody", "RuleBody", "WebhookBody"]);
 }
 
 #[tokio::test]

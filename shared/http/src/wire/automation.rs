@@ -1,0 +1,20 @@
+//! The schemas of the parts of macros and rules that a response gives back as they were sent.
+
+use deskless_domain::automation::actions::ActionsInput;
+use deskless_domain::automation::rules::{ConditionsInput, RuleActionsInput};
+use deskless_domain::input::Input;
+use utoipa::openapi::{RefOr, Schema};
+
+use crate::request_fields::from_json;
+
+pub fn actions_schema() -> RefOr<Schema> {
+    from_json(ActionsInput::schema())
+}
+
+pub fn rule_actions_schema() -> RefOr<Schema> {
+    from_json(RuleActionsInput::schema())
+}
+
+pub fn conditions_schema() -> RefOr<Schema> {
+    from_json(ConditionsInput::schema())
+}
