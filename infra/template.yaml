@@ -457,6 +457,10 @@ Resources:
         V1PublicId: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/public-id" } }
         OriginalSender: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/original-sender" } }
         V1Read: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/read" } }
+        Merge: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/merge" } }
+        Split: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/split" } }
+        Spam: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/spam" } }
+        Macros: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/macros/{proxy+}" } }
         V1Views: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/views" } }
         V1ViewsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/views/{proxy+}" } }
 
@@ -584,6 +588,10 @@ Resources:
         MailboxesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mailboxes/{proxy+}" } }
         MailDomains: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mail-domains" } }
         MailDomainsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/mail-domains/{proxy+}" } }
+        Macros: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/macros" } }
+        MacrosBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/macros/{proxy+}" } }
+        Rules: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/rules" } }
+        RulesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/rules/{proxy+}" } }
         BlockedSenders: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/blocked-senders" } }
         BlockedSendersBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/blocked-senders/{proxy+}" } }
         TrustedSenders: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/trusted-senders" } }
@@ -780,7 +788,7 @@ Resources:
             Action: [dynamodb:Query]
             Resource: !Sub ${Table.Arn}/index/*
           - Effect: Allow
-            Action: [s3:DeleteObject, s3:GetObject]
+            Action: [s3:DeleteObject, s3:GetObject, s3:PutObject]
             Resource: !Sub ${Bucket.Arn}/files/*
           - Effect: Allow
             Action: [s3:ListBucket]

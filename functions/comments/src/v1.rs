@@ -27,8 +27,9 @@ pub fn api() -> Api {
 #[derive(Serialize, ToSchema)]
 struct Comment {
     id: Uuid,
+    /// For staff, a list also has the messages of merged tickets. They have that ticket's id, and are `internal`.
     ticket_id: Uuid,
-    /// The nil UUID in a note that the desk itself wrote about a mail.
+    /// The nil UUID in a rule's message, and in a note that the desk itself wrote about a mail.
     author_id: Uuid,
     author_name: String,
     /// The source, as it was typed.

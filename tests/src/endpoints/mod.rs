@@ -69,7 +69,8 @@ impl Fixture {
         user.patch(&user.profile_path(), json!({"last_name": CONFIDENTIAL})).await.is(200);
         let (open, closed) =
             (req.create_ticket(&acme, CONFIDENTIAL).await, req.create_ticket(&acme, CONFIDENTIAL).await);
-        for ticket in [&open, &closed] {
+        let duplicate = req.create_ticket(&acme, CONFIDENTIAL).await;
+        for ticket in [&open, &closed, &duplicate] {
             admin.assign(ticket, &agent).await.is(200);
         }
         agent.close_with(&closed, CONFIDENTIAL).await;
@@ -135,6 +136,7 @@ impl Fixture {
             ("api-keys", key["id"].clone()),
             ("webhooks", hook["id"].clone()),
             ("idle", idle.id.clone()),
+            ("duplicate", duplicate.id),
             ("company", acme.id),
             ("companies", acme.slug.into()),
             ("tickets", open.id),
@@ -239,7 +241,7 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
                 failure(format!("expected {expected}, got {} {}", response.status, response.text()));
             } else if !writes && *after != before {
                 failure("the table changed".to_owned());
-            } else if writes && !has_event && !is_bookkeeping(row.route) {
+            } else if writes && !has_event && !is_bookkeeping(&row) {
                 failure("no event was written".to_owned());
             } else if !audited {
                 failure("the audit log lacks the event".to_owned());
@@ -259,9 +261,12 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// These routes change no company data, so they write no event.
-fn is_bookkeeping(route: &str) -> bool {
-    ["refresh", "/read", "realtime"].iter().any(|word| route.contains(word))
+/// These routes change no company data, so they write no event. The fixture's ticket is no spam, so there is no mark
+/// to delete.
+fn is_bookkeeping(row: &Row) -> bool {
+    let is_unmarking = row.method == "DELETE" && row.route.ends_with("/spam");
+    is_unmarking
+        || ["refresh", "/read", "realtime", "rules/{id}/test"].iter().any(|word| row.route.contains(word))
 }
 
 /// The table sends a member's password or token to these routes, whoever the caller is.

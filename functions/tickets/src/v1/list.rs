@@ -1,7 +1,8 @@
 //! The lists of tickets, and their filters.
 
 use deskless_app::tickets;
-use deskless_app::tickets::{PersonFilter, TicketQuery};
+use deskless_app::tickets::TicketQuery;
+use deskless_domain::automation::actions::PersonChoice;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{DepartmentId, ViewId};
 use deskless_domain::input::{AnyOf, Field, OrNone};
@@ -27,9 +28,9 @@ fields! {
         status: AnyOf<Status>,
         /// One or more, separated by commas.
         priority: AnyOf<Priority>,
-        assignee: PersonFilter,
-        requester: PersonFilter,
-        collaborator: PersonFilter,
+        assignee: PersonChoice,
+        requester: PersonChoice,
+        collaborator: PersonChoice,
         department: OrNone<DepartmentId>,
         /// A key or an id.
         issue_type: String,
@@ -52,6 +53,8 @@ fields! {
         due_soon: bool,
         /// For staff: whether the ticket is unread for the caller.
         unread: bool,
+        /// For staff: true lists the tickets that are marked as spam, in place of all others.
+        spam: bool,
         /// At or after this time. A day stands for its start in the company's time zone.
         created_after: TimeOrDay,
         /// Before this time.
@@ -88,6 +91,7 @@ impl Filters {
             snoozed: self.snoozed,
             due_soon: self.due_soon,
             unread: self.unread,
+            spam: self.spam,
             created_after: self.created_after,
             created_before: self.created_before,
             resolved_after: self.resolved_after,
@@ -120,7 +124,7 @@ async fn list_my_collaborations(
 ) -> HttpResult<Json<Page<Ticket>>> {
     list_tickets(
         context,
-        Query(Filters { collaborator: Field::given("collaborator", PersonFilter::Me), ..filters }),
+        Query(Filters { collaborator: Field::given("collaborator", PersonChoice::Me), ..filters }),
         fields,
         paged,
     )

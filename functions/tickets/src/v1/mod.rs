@@ -1,6 +1,8 @@
 mod field_filters;
 mod list;
+mod macros;
 mod ticket;
+mod triage;
 mod views;
 
 use axum::http::StatusCode;
@@ -31,6 +33,8 @@ pub fn api() -> Api {
         .routes(routes!(list_assignments))
         .routes(routes!(replace_public_id))
         .routes(routes!(use_original_sender))
+        .merge(macros::api())
+        .merge(triage::api())
         .merge(views::api())
 }
 

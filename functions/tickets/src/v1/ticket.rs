@@ -46,6 +46,16 @@ pub struct Ticket {
     /// The closed ticket that this one was a reply to.
     follow_up_of_id: Option<Uuid>,
     follow_up_id: Option<Uuid>,
+    /// For staff: the ticket that this one was merged into.
+    merged_into_id: Option<Uuid>,
+    /// For staff: the tickets whose messages and files are listed with this one's.
+    merged_ticket_ids: Vec<Uuid>,
+    /// For staff: the ticket with the message that this one was started from.
+    split_from_id: Option<Uuid>,
+    /// For staff: the latest 20 tickets that were started from this one's messages.
+    split_ticket_ids: Vec<Uuid>,
+    /// For staff. False for a customer.
+    spam: bool,
     current_assignee_id: Option<Uuid>,
     department_id: Option<Uuid>,
     channel: Channel,
@@ -160,6 +170,11 @@ impl From<TicketView> for Ticket {
             participant_ids: ticket.participants.into_iter().map(PersonId::uuid).collect(),
             follow_up_of_id: ticket.follows.map(TicketId::uuid),
             follow_up_id: ticket.followed_by.map(TicketId::uuid),
+            merged_into_id: ticket.merged_into.map(TicketId::uuid),
+            merged_ticket_ids: ticket.merged.into_iter().map(TicketId::uuid).collect(),
+            split_from_id: ticket.split_from.map(TicketId::uuid),
+            split_ticket_ids: ticket.split_into.into_iter().map(TicketId::uuid).collect(),
+            spam: ticket.spam.is_some(),
             current_assignee_id: ticket.assignee.map(PersonId::uuid),
             department_id: config.existing_department(ticket.department).map(DepartmentId::uuid),
             sla: ticket.sla.filter(|sla| !sla.timers.is_empty()).map(Sla::from),
