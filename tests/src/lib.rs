@@ -11,6 +11,7 @@
 
 #![cfg(test)]
 
+mod automation;
 mod companies;
 mod console;
 mod contracts;
