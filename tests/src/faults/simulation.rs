@@ -11,7 +11,7 @@ use crate::harness::{Client, Fault, Response, TestApp, column, text};
 
 const SLUGS: [&str; 2] = ["acme", "rival"];
 /// Faults are frequent enough that the SDK's own retries sometimes run out.
-const FAULT_ONE_IN: usize = 3;
+pub const FAULT_ONE_IN: usize = 3;
 
 struct Simulation {
     app: TestApp,
@@ -57,7 +57,7 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
 }
 
 /// Retries a request for as long as it gets a 503. Also returns whether it had to retry.
-async fn send_with_retries(who: &Client, method: &str, path: &str, body: &Value) -> (Response, bool) {
+pub async fn send_with_retries(who: &Client, method: &str, path: &str, body: &Value) -> (Response, bool) {
     for tries in 0.. {
         let response = who.send(method, path, body.to_string()).await;
         if response.status < 500 {
