@@ -1,23 +1,19 @@
-//! Bulk actions: changing, resolving or closing the tickets that are selected in the inbox.
+//! Bulk actions: what the bar above the inbox does to the selected tickets.
 
 use axum::routing::post;
 use deskless_app::tickets;
-use deskless_app::tickets::{TicketEdit, TicketFields, TicketLocator};
+use deskless_app::tickets::{TicketEdit, TicketFields};
 use deskless_auth::policy::Action;
-use deskless_domain::id::TicketRef;
 use deskless_domain::input::{Field, FieldError, Input, OrNone, ValidationErrors};
 use deskless_domain::tickets::{Priority, Status};
-use deskless_http::{HttpError, HttpResult};
-use futures::{StreamExt, stream};
+use deskless_http::HttpResult;
 
-use super::PageContext;
-use super::filters::PAGE_SIZE;
+use super::selection::Selection;
+use super::{PageContext, macros, merge};
 use crate::browser::{BrowserRequest, FormRedirect, Params};
-use crate::error_page::error_message;
 use crate::routes::Routes;
-use crate::ui::{Control, Form, humanize};
+use crate::ui::{Control, Form};
 
-const MAX_CONCURRENT_EDITS: usize = 4;
 const UNCHANGED: &str = "No change";
 
 /// The names of the controls under "Change".
@@ -32,6 +28,7 @@ pub struct BulkActions {
     pub form: Form,
     pub changes: Vec<Control>,
     pub resolution: Control,
+    pub is_spam_list: bool,
 }
 
 impl BulkActions {
@@ -43,7 +40,7 @@ impl BulkActions {
         let form = page.request.form("bulk", "/app/bulk", "", controls);
         let mut changes = form.controls.clone();
         let resolution = changes.pop()?;
-        Some(Self { form, changes, resolution })
+        Some(Self { form, changes, resolution, is_spam_list: page.request.query.text("spam") == "true" })
     }
 
     pub fn has_invalid_change(&self) -> bool {
@@ -107,32 +104,29 @@ fn chosen_changes(form_data: &Params) -> TicketEdit {
     }
 }
 
-/// Each ticket is edited in its own transaction, so one failure does not block the others.
 async fn apply(request: BrowserRequest) -> HttpResult<FormRedirect> {
-    let form_data = &request.form_data;
-    let numbers: Vec<_> = form_data.all("ticket").filter_map(|number| u64::parse(number).ok()).collect();
-    if !(1..=PAGE_SIZE).contains(&numbers.len()) {
-        let error = FieldError::other(format!("Select 1 to {PAGE_SIZE} tickets first."));
-        return Err(ValidationErrors::one("", error).into());
-    }
-    let (edit, summary) = requested_edit(form_data)?;
-    let context = &request.context;
-    let edit = &edit;
-    let selected = numbers.len();
-    let change = |number| async move {
-        let outcome = tickets::edit(context, &TicketLocator::Named(TicketRef::Number(number)), edit).await;
-        outcome.err().map(|error| (number, HttpError::from(error)))
+    let (context, form_data) = (&request.context, &request.form_data);
+    let selection = Selection::read(form_data)?;
+    let message = match form_data.text("do") {
+        "macro" => {
+            let query = selection.to_params().with("list", request.back_url());
+            return Ok(FormRedirect::to(query.to_url(macros::APPLY_PATH)));
+        }
+        "merge" => return Ok(FormRedirect::to(selection.to_params().to_url(merge::PATH))),
+        "spam" => {
+            let mark =
+                async |locator| tickets::mark_spam(context, &locator, &Field::default()).await.map(drop);
+            selection.apply("Moved to Spam:", mark).await?
+        }
+        "not_spam" => {
+            selection.apply("Restored", async |locator| tickets::unmark_spam(context, &locator).await).await?
+        }
+        _ => {
+            let (edit, verb) = requested_edit(form_data)?;
+            selection
+                .apply(verb, async |locator| tickets::edit(context, &locator, &edit).await.map(drop))
+                .await?
+        }
     };
-    let outcomes: Vec<_> = stream::iter(numbers).map(change).buffered(MAX_CONCURRENT_EDITS).collect().await;
-    let mut failed: Vec<_> = outcomes.into_iter().flatten().collect();
-    if failed.len() == selected {
-        return Err(failed.remove(0).1);
-    }
-    let mut message = format!("{summary} {}.", humanize::pluralize(selected - failed.len(), "ticket"));
-    if let Some((_, error)) = failed.first() {
-        error.log();
-        let unchanged: Vec<_> = failed.iter().map(|(number, _)| format!("#{number}")).collect();
-        message += &format!(" {} Left unchanged: {}.", error_message(error), unchanged.join(", "));
-    }
     Ok(request.redirect_back().with_flash(message))
 }

@@ -136,5 +136,6 @@ async fn search_page(page: PageContext) -> HttpResult<Response> {
 }
 
 fn short_name(person: &Person) -> String {
-    shorten(&person.display_name(), 40).into_owned()
+    let away = if person.away_since.is_some() { " (away)" } else { "" };
+    format!("{}{away}", shorten(&person.display_name(), 40))
 }

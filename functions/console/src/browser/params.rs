@@ -97,9 +97,13 @@ impl Params {
     }
 
     pub fn with(&self, name: &str, value: impl ToString) -> Self {
-        let mut values = self.without(name);
-        values.0.push((name.to_owned(), value.to_string()));
-        values
+        self.without(name).with_another(name, value)
+    }
+
+    /// Adds a pair, and keeps any others of that name.
+    pub fn with_another(mut self, name: &str, value: impl ToString) -> Self {
+        self.0.push((name.to_owned(), value.to_string()));
+        self
     }
 
     /// Builds a URL from `path` with these parameters as its query.

@@ -27,6 +27,8 @@ pub struct Control {
     /// The URL that suggests values for a text input.
     suggestions_url: &'static str,
     picker: Option<Picker>,
+    /// What a select shows for a value that it no longer offers. By default, the value itself.
+    unlisted_label: Option<&'static str>,
 }
 
 /// What makes a select searchable. The script `picker.js` reads it.
@@ -74,6 +76,7 @@ impl Control {
             error: String::new(),
             suggestions_url: "",
             picker: None,
+            unlisted_label: None,
         }
     }
 
@@ -200,6 +203,10 @@ impl Control {
         self
     }
 
+    pub fn unlisted_as(self, label: &'static str) -> Self {
+        Self { unlisted_label: Some(label), ..self }
+    }
+
     pub fn half_width(self) -> Self {
         Self { width: "half", ..self }
     }
@@ -238,7 +245,7 @@ impl Control {
             .iter()
             .chain(further)
             .find(|(value, _)| *value == self.value)
-            .map_or(&self.value, |(_, label)| label)
+            .map_or(self.unlisted_label.unwrap_or(&self.value), |(_, label)| label)
     }
 
     /// A value that is no longer offered still needs an option, or saving the form would replace it.

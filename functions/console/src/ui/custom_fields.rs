@@ -51,11 +51,10 @@ pub fn read(config: &CompanyConfig, form_data: &Params) -> Field<Map<String, Val
     Field::given(NAME, form_data.with_prefix(&format!("{NAME}.")).filter_map(value).collect())
 }
 
-fn control(field: &FieldDefinition) -> Control {
-    let name = &format!("{NAME}.{}", field.key);
-    let label = &field.label;
+/// A bare control for a value of `field`.
+pub fn value_control(field: &FieldDefinition, name: &str, label: &str) -> Control {
     let option = |choice: &String| (value_text(&field.datatype.parse_value(choice)), choice.clone());
-    let control = match field.datatype {
+    match field.datatype {
         _ if !field.choices.0.is_empty() => Control::select(name, label, field.choices.0.iter().map(option)),
         Datatype::Boolean => Control::select(name, label, [("true", "Yes"), ("false", "No")]),
         Datatype::Text => Control::textarea(name, label, 3),
@@ -66,10 +65,13 @@ fn control(field: &FieldDefinition) -> Control {
         Datatype::Email => Control::input("email", name, label),
         Datatype::Url => Control::input("url", name, label),
         Datatype::Phone => Control::input("tel", name, label),
-    };
+    }
+}
+
+fn control(field: &FieldDefinition) -> Control {
     let hints = field.ui_hints.as_ref().map(UiHints::object).unwrap_or_default();
     let hint = |name: &str| hints.get(name).and_then(Value::as_str).unwrap_or_default();
-    control
+    value_control(field, &format!("{NAME}.{}", field.key), field.label.as_str())
         .with_empty_option("None")
         .required_if(field.required)
         .placeholder(hint("placeholder"))

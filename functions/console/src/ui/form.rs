@@ -117,6 +117,10 @@ impl Form {
         self.with_hidden("once", Uuid::new_v4())
     }
 
+    pub fn submit_label(self, label: &str) -> Self {
+        Self { submit: label.to_owned(), ..self }
+    }
+
     pub fn button_class(self, button_class: &'static str) -> Self {
         Self { button_class, ..self }
     }

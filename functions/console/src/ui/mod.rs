@@ -1,5 +1,6 @@
 //! The components that pages are built from. Most are a struct with an askama template in `templates/`.
 
+pub mod actions;
 pub mod components;
 mod control;
 pub mod custom_fields;
@@ -21,7 +22,7 @@ pub use control::Control;
 pub use document::{Document, LiveUpdates};
 pub use form::Form;
 pub use kept_form::kept_on_reload;
-pub use prose::{Picture, mail_prose, markdown, prose};
+pub use prose::{Picture, mail_prose, markdown, prose, staff_message};
 pub use section_page::{Section, SectionPage, Table};
 pub use timeline::TimelineEntry;
 pub use tracking::value_digest;

@@ -27,6 +27,7 @@ macro_rules! component {
 component!(plain(text) = "{{ text }}");
 component!(text(text) = "<bdi>{{ text }}</bdi>");
 component!(muted(text) = r#"<small dir="auto">{{ text }}</small>"#);
+component!(paragraph(text) = r#"<p dir="auto">{{ text }}</p>"#);
 component!(alert(text) = r#"<p class="alert" role="alert">{{ text }}</p>"#);
 component!(code(text) = "<code>{{ text }}</code>");
 component!(link(href, text) = r#"<a href="{{ href }}" dir="auto">{{ text }}</a>"#);
