@@ -24,10 +24,11 @@ macro_rules! assets {
 
 /// Name, media type and content.
 const ASSETS: &[(&str, &str, &str)] = assets! {
-    styles: "base" "controls" "layout" "inbox" "message" "ticket" "sections" "imports" "palette" "search";
+    styles: "base" "controls" "layout" "inbox" "message" "ticket" "sections" "imports" "palette" "search" "automation";
     scripts: "main" "dom" "enhance" "navigation" "live_parts" "view_state" "typeahead" "unsaved" "forms" "autosave"
         "socket" "realtime" "presence" "commands" "shortcuts" "palette" "ticket_list" "thread" "snooze"
-        "composer" "drafts" "mentions" "uploads" "markdown" "images" "picker" "focus" "put_file" "imports" "search";
+        "composer" "drafts" "mentions" "uploads" "markdown" "images" "picker" "focus" "put_file" "imports" "search"
+        "macros" "rules";
 };
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {

@@ -5,6 +5,8 @@ import { queryAll } from "./dom.js";
 /** @type {[string, () => Promise<object>][]} Each script, after the elements that need it. */
 const OPTIONAL_SCRIPTS = [
   ["#composer", () => import("./composer.js")],
+  ["#composer[data-macro]", () => import("./macros.js")],
+  ["#rule", () => import("./rules.js")],
   ["[data-files]", () => import("./uploads.js")],
   ["[data-image]", () => import("./images.js")],
   ["[data-import-upload], #import-status", () => import("./imports.js")],

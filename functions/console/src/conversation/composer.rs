@@ -1,21 +1,24 @@
 //! The composer: the form for a reply or a note, and the reading of what it sends.
 
 use askama::Template;
+use deskless_app::automation;
 use deskless_app::pages::TicketPage;
-use deskless_app::tickets::TicketEdit;
 use deskless_app::tickets::comments::CommentFields;
+use deskless_app::tickets::{self, TicketEdit, TicketLocator};
 use deskless_auth::policy::Action;
+use deskless_domain::automation::actions::{Actions, ActionsInput};
 use deskless_domain::id::TicketId;
-use deskless_domain::input::Field;
+use deskless_domain::input::ValidationErrors;
 use deskless_domain::tickets::conversation::{BodyFormat, Visibility};
 use deskless_domain::tickets::{Status, WaitingOn};
+use deskless_http::HttpResult;
 
 use super::forward;
 use super::held::{AFTER_COMMENT, with_last_seen};
 use crate::browser::{BrowserRequest, Params, Site};
-use crate::ui::{Control, Form, components};
+use crate::ui::{Control, Form, Html, actions, components};
 
-pub(super) const FORM_ID: &str = "composer";
+pub const FORM_ID: &str = "composer";
 
 #[derive(Template)]
 #[template(path = "composer.html")]
@@ -30,6 +33,10 @@ pub struct Composer {
     has_send_options: bool,
     preview_url: String,
     forward_url: Option<String>,
+    /// Where the script has a macro filled in. Only for staff in the console.
+    macro_url: Option<String>,
+    /// The controls for the changes that a macro has added to the draft.
+    changes: Html,
 }
 
 impl Composer {
@@ -40,7 +47,10 @@ impl Composer {
             return None;
         }
         let ticket = &thread.ticket;
-        let (_, writer) = ticket.allow_writing(Visibility::Public).ok().filter(|_| !ticket.is_closed())?;
+        let (_, writer) = ticket
+            .allow_writing(Visibility::Public)
+            .ok()
+            .filter(|_| !ticket.is_closed() && ticket.spam.is_none())?;
         let body = Control::textarea("body", "Message", 3).placeholder("Write a reply…");
         let mut controls = vec![body];
         if ticket.is_staff_view() {
@@ -60,7 +70,14 @@ impl Composer {
             has_send_options: !ticket.status.is_finished() && ticket.allow(Action::WorkTickets).is_ok(),
             preview_url: format!("{url}/preview"),
             forward_url: forward::link(request, thread, ""),
+            macro_url: (ticket.is_staff_view() && matches!(request.site, Site::Console))
+                .then(|| format!("{url}/macro")),
+            changes: Html::default(),
         })
+    }
+
+    pub fn with_changes(self, changes: Html) -> Self {
+        Self { changes, ..self }
     }
 
     /// The controls for Cc and Bcc, which follow that for the text.
@@ -73,8 +90,8 @@ impl Composer {
     }
 }
 
-/// Reads the submitted composer. A note is never held or mailed, and never changes the ticket.
-pub(super) fn fields(request: &BrowserRequest) -> CommentFields {
+/// Reads the submitted composer. A note is never held or mailed, and changes the ticket only by a macro.
+pub(super) async fn fields(request: &BrowserRequest, locator: &TicketLocator) -> HttpResult<CommentFields> {
     let form_data = &request.form_data;
     let mut fields = CommentFields {
         body: form_data.required("body"),
@@ -84,36 +101,56 @@ pub(super) fn fields(request: &BrowserRequest) -> CommentFields {
     };
     if matches!(request.site, Site::Console) {
         fields.format = form_data.optional("format");
+        fields.ticket = ticket_edit(request, locator).await?;
         if !is_note(form_data) {
             fields.after_comment = form_data.nullable(AFTER_COMMENT);
-            fields.ticket = ticket_edit(form_data);
             fields.recipients.cc = form_data.addresses("cc");
             fields.recipients.bcc = form_data.addresses("bcc");
         }
     }
-    fields
+    Ok(fields)
 }
 
 /// The page moves on to the next ticket after a reply that changes this one, so it says what was done.
-pub(super) fn confirmation(fields: &CommentFields, ticket: TicketId) -> Option<String> {
-    let edit = fields.ticket.as_ref()?;
-    let state = if edit.status.is_absent() { "waiting on the customer" } else { "resolved" };
+pub(super) fn confirmation(form_data: &Params, ticket: TicketId) -> Option<String> {
+    let state = match pressed_button(form_data) {
+        "wait" => "waiting on the customer",
+        "resolve" => "resolved",
+        _ => return None,
+    };
     Some(format!("Reply sent. Ticket #{} is {state}.", ticket.number()))
 }
 
-/// The change that the pressed button asks for.
-fn ticket_edit(form_data: &Params) -> Option<TicketEdit> {
-    let unchanged = TicketEdit::default();
-    match form_data.text("then") {
-        "wait" => Some(TicketEdit {
-            waiting_on: Field::given("waiting_on", Some(WaitingOn::Customer)),
-            ..unchanged
-        }),
-        "resolve" => Some(TicketEdit { status: Field::given("status", Status::Resolved), ..unchanged }),
-        _ => None,
+/// A macro's changes, and the one that the pressed button asks for. The button wins where they disagree.
+async fn ticket_edit(request: &BrowserRequest, locator: &TicketLocator) -> HttpResult<Option<TicketEdit>> {
+    let form_data = &request.form_data;
+    let mut changes = Actions::default();
+    if form_data.with_prefix(actions::PREFIX).next().is_some() {
+        let config = tickets::read_view(&request.context, locator).await?.config;
+        let mut errors = ValidationErrors::default();
+        changes = ActionsInput(actions::read(form_data, &config)).finish(&mut errors);
+        errors.finish()?;
     }
+    match pressed_button(form_data) {
+        "wait" => {
+            changes.waiting_on = Some(Some(WaitingOn::Customer));
+            changes.status = changes.status.filter(|status| !status.is_finished());
+        }
+        "resolve" => (changes.status, changes.waiting_on) = (Some(Status::Resolved), None),
+        _ if changes.is_empty() => return Ok(None),
+        _ => {}
+    }
+    Ok(Some(automation::edit_for(&changes, request.context.person()?)))
+}
+
+fn pressed_button(form_data: &Params) -> &str {
+    if is_note(form_data) { "" } else { form_data.text("then") }
 }
 
 pub(super) fn is_note(form_data: &Params) -> bool {
     form_data.text("visibility") == Visibility::Internal.as_str()
+}
+
+pub(super) fn has_only_changes(form_data: &Params) -> bool {
+    form_data.non_blank("body").is_none() && form_data.with_prefix(actions::PREFIX).next().is_some()
 }

@@ -44,7 +44,12 @@ fn redirect_to_conversation(request: &BrowserRequest, url: &str) -> FormRedirect
 
 async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let (locator, url) = locate(&request, &path)?;
-    let fields = composer::fields(&request);
+    let fields = composer::fields(&request, &locator).await?;
+    // A macro may have changes and no text.
+    if let Some(edit) = fields.ticket.as_ref().filter(|_| composer::has_only_changes(&request.form_data)) {
+        tickets::edit(&request.context, &locator, edit).await?;
+        return Ok(redirect_to_conversation(&request, &url).with_flash("Saved."));
+    }
     let added =
         comments::add(&request.idempotent_context()?, &locator, &fields).await.map_err(held_if_deleted)?;
     if matches!(request.site, Site::Console) {
@@ -53,7 +58,7 @@ async fn add_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedi
     }
     let redirect = redirect_to_conversation(&request, &url)
         .with_upload_url(format!("{url}/files?comment={}", added.comment.id));
-    Ok(match composer::confirmation(&fields, added.comment.ticket) {
+    Ok(match composer::confirmation(&request.form_data, added.comment.ticket) {
         Some(confirmation) => redirect.with_flash(confirmation),
         None => redirect,
     })

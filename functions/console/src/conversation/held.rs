@@ -35,7 +35,8 @@ pub(super) fn is_unseen(request: &BrowserRequest, thread: &TicketPage, comment: 
     let Ok((_, me)) = thread.ticket.allow_writing(Visibility::Public) else { return false };
     let last_seen = form_data.nullable::<CommentId>(AFTER_COMMENT);
     let is_newer = last_seen.get().is_some_and(|last_seen| *last_seen < Some(comment.id));
-    is_newer && comment.is_news_to(me, &thread.ticket) && !composer::is_note(form_data)
+    let is_own = comment.ticket == thread.ticket.id;
+    is_newer && is_own && comment.is_news_to(me, &thread.ticket) && !composer::is_note(form_data)
 }
 
 pub fn require_all_seen(request: &BrowserRequest, thread: &TicketPage) -> Result<(), Conflict> {
