@@ -14,6 +14,7 @@ mod navigation;
 mod people;
 mod person;
 mod resource_page;
+mod rules;
 mod sender_lists;
 mod sla_policies;
 mod sla_targets;
@@ -40,6 +41,7 @@ pub fn routes() -> Routes {
         .merge(resource_page::routes::<issue_types::IssueTypes>())
         .merge(resource_page::routes::<fields::Fields>())
         .merge(resource_page::routes::<sla_policies::SlaPolicies>())
+        .merge(rules::routes())
         .merge(mail::routes())
         .merge(mail_domains::routes())
         .merge(resource_page::routes::<mailboxes::Mailboxes>())

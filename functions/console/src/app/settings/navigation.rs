@@ -14,7 +14,7 @@ use super::resource_page::ResourcePage;
 use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
 use super::{
-    PageContext, all_companies, api_keys, company, imports, mail, mail_domains, people, suppressions,
+    PageContext, all_companies, api_keys, company, imports, mail, mail_domains, people, rules, suppressions,
     unrouted_mail, webhooks,
 };
 use crate::app::audit;
@@ -65,6 +65,7 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
             resource::<IssueTypes>("What a ticket can be about."),
             resource::<Fields>("Further details to keep on each ticket."),
             resource::<SlaPolicies>("Deadlines and business hours."),
+            entry(rules::PATH, "Rules", Action::ManageConfig, "Route, answer and remind automatically."),
         ],
     ),
     (
