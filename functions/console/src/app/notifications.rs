@@ -37,12 +37,12 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     let request = &page.request;
     let listed =
         pages::notifications(&request.context, &request.page_request("cursor", "notifications", 50)).await?;
-    let item = |NotificationView { notification, title, person }: NotificationView| {
+    let item = |NotificationView { notification, title, person, rule }: NotificationView| {
         let open = request.button("/app/notifications/read", "").with_hidden("id", notification.id);
         let url = links::ticket_url(&page, notification.company, notification.ticket);
         Item {
             open: if title.is_some() { open.with_hidden("next", url) } else { open },
-            what: notification.headline(person.as_ref().map(PersonSummary::label)),
+            what: notification.headline(rule.as_deref().or(person.as_ref().map(PersonSummary::label))),
             ticket: format!(
                 "#{} {}",
                 notification.ticket.number(),

@@ -8,7 +8,7 @@ use deskless_domain::companies::config::custom_field::FieldDefinition;
 use deskless_domain::companies::config::department::Department;
 use deskless_domain::companies::config::{CompanyConfig, Label};
 use deskless_domain::events::{Actor, Event, EventKind, FieldChange, FieldName, Subject, TicketPart};
-use deskless_domain::id::PersonId;
+use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::Status;
 use deskless_domain::time::Time;
@@ -71,6 +71,7 @@ impl TimelineEntry {
             Actor::Anonymous => "A visitor",
             Actor::System => "Deskless",
         };
+        let actor = rule_names(event).unwrap_or_else(|| actor.to_owned());
         let changes = event.details.changes.iter().filter(|change| {
             !matches!(
                 change.field,
@@ -79,12 +80,43 @@ impl TimelineEntry {
                     | FieldName::Outbound
                     | FieldName::SentBy
                     | FieldName::Recipients
+                    | FieldName::Rules
+                    | FieldName::RuleId
+                    | FieldName::Notify
+                    | FieldName::IsTimed
+                    | FieldName::MergedInto
+                    | FieldName::MergedFrom
+                    | FieldName::SplitFrom
+                    | FieldName::SplitInto
             )
         });
         let details = changes.flat_map(|change| details(change, config, summaries)).collect();
-        let summary = edit_summary(event, summaries).unwrap_or_else(|| summary(event, summaries));
-        Self { actor: actor.to_owned(), summary, details, at: event.at }
+        let summary = link_summary(event)
+            .or_else(|| edit_summary(event, summaries))
+            .unwrap_or_else(|| summary(event, summaries));
+        Self { actor, summary, details, at: event.at }
     }
+}
+
+/// Names the rules whose work the event records. Customers are not given their names.
+fn rule_names(event: &Event) -> Option<String> {
+    let names: Vec<String> = event.details.change(FieldName::Rules)?.new_value()?;
+    let noun = if names.len() == 1 { "rule" } else { "rules" };
+    Some(format!("The {noun} “{}”", shorten(&names.join("”, “"), 300)))
+}
+
+/// Describes a merge or a split, with the other ticket's number.
+fn link_summary(event: &Event) -> Option<String> {
+    event.details.changes.iter().find_map(|change| {
+        let other = change.new_value::<TicketId>().map(TicketId::number);
+        Some(match change.field {
+            FieldName::MergedInto => format!("merged this ticket into #{}", other?),
+            FieldName::MergedFrom => format!("merged #{} into this ticket", other?),
+            FieldName::SplitFrom => format!("started this ticket from a message of #{}", other?),
+            FieldName::SplitInto => format!("started #{} from a message", other?),
+            _ => return None,
+        })
+    })
 }
 
 /// Describes an edit of a ticket by its most important change, if it has one that stands out.
@@ -135,6 +167,9 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::TicketNoteAdded if event.details.change(FieldName::SentBy).is_some() => "answered by mail",
         EventKind::SideMessageAdded => "mailed a third party",
         EventKind::TicketNoteAdded => "added a note",
+        EventKind::TicketMarkedSpam => "marked the ticket as spam",
+        EventKind::TicketUnmarkedSpam => "marked the ticket as not spam",
+        EventKind::RuleNotified => "notified staff",
         EventKind::SlaWarning => "warned of an SLA target",
         EventKind::SlaBreached => "noted an SLA breach",
         EventKind::MailNoted => "received an automatic or suspect mail",
@@ -166,6 +201,7 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
 fn details(change: &FieldChange, config: &CompanyConfig, summaries: &PersonSummaries) -> Vec<ChangeLine> {
     let text = match change.field {
         FieldName::Sla => "SLA timers ended".to_owned(),
+        FieldName::AwaySince => if change.to.is_null() { "Available" } else { "Away" }.to_owned(),
         FieldName::PublicId => "The customer's link was replaced".to_owned(),
         FieldName::WaitingOn => match change.new_value() {
             Some(party) => format!("Waiting on {}", humanize::party(party)),
