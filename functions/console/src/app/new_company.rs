@@ -3,6 +3,7 @@
 use axum::response::Response;
 use axum::routing::get;
 use deskless_app::companies::{self, CompanyFields};
+use deskless_domain::automation::AutoCloseDays;
 use deskless_domain::companies::AgentScope;
 use deskless_domain::input::Field;
 use deskless_http::HttpResult;
@@ -34,6 +35,7 @@ pub fn fields(form_data: &Params, name: &'static str) -> CompanyFields {
         name: form_data.field(name),
         agent_scope: Field::given("agent_scope", AgentScope::All),
         agents_assign: Field::given("agents_assign", true),
+        auto_close_days: Field::given("auto_close_days", Some(AutoCloseDays::SUGGESTED)),
         // Nobody typed the zone, so an unknown one is no error.
         time_zone: if time_zone.get().is_some() { time_zone } else { Field::default() },
         ..CompanyFields::default()

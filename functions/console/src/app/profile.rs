@@ -5,6 +5,7 @@ use axum::routing::{get, post};
 use deskless_app::identity::people::{PersonEdit, ProfileFields};
 use deskless_app::identity::sessions::SessionView;
 use deskless_app::identity::{people, sessions};
+use deskless_auth::policy::Action;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_http::{HttpResult, Path};
@@ -12,12 +13,13 @@ use deskless_http::{HttpResult, Path};
 use super::{PageContext, new_company};
 use crate::browser::{BrowserRequest, FormRedirect, Params, SetCookie, Theme};
 use crate::routes::Routes;
-use crate::ui::{Control, Section, SectionPage, Table, components};
+use crate::ui::{Control, Form, Section, SectionPage, Table, components};
 
 pub fn routes() -> Routes {
     Routes::new()
         .route("/app/profile", get(page).post(save))
         .route("/app/profile/password", post(change_password))
+        .route("/app/profile/availability", post(set_availability))
         .route("/app/profile/theme", post(set_theme))
         .route("/app/profile/sign-ins/{id}/delete", post(end_session))
         .route("/app/profile/leave", post(leave))
@@ -61,6 +63,10 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     ];
     let by_mail =
         Control::checkbox("email_notifications", "Also send my notifications by mail", !me.mutes_mail);
+    let signature = Control::textarea("signature", "Signature", 3)
+        .value(&me.signature)
+        .hint("It goes under your replies in mail.");
+    let signature = Vec::from_iter(page.layout.may(Action::WorkTickets).then_some(signature));
     let theme = Control::enum_select("theme", "Theme", &Theme::ALL.map(Theme::name))
         .value(request.theme.name())
         .half_width();
@@ -69,7 +75,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             "profile",
             "/app/profile",
             "Save",
-            [controls(me), vec![by_mail]].concat(),
+            [controls(me), signature, vec![by_mail]].concat(),
         )),
         Section::new("Appearance", "For this browser.")
             .with(request.form("theme", "/app/profile/theme", "Apply", vec![theme]).button_class("")),
@@ -126,11 +132,32 @@ fn company_section(page: &PageContext) -> Section {
 async fn save(request: BrowserRequest) -> HttpResult<FormRedirect> {
     let profile = ProfileFields {
         email_notifications: request.form_data.checked("email_notifications"),
+        signature: request.form_data.field("signature"),
         ..fields(&request.form_data)
     };
     let edit = PersonEdit { profile, ..PersonEdit::default() };
     people::edit(&request.context, request.context.person()?, &edit).await?;
     Ok(request.redirect_back().with_flash("Saved."))
+}
+
+/// The button that makes the caller away, or available again.
+pub fn availability_switch(page: &PageContext) -> Form {
+    let is_away = page.layout.me().away_since.is_some();
+    let button =
+        page.request.button("/app/profile/availability", if is_away { "Set available" } else { "Set away" });
+    button.button_class("link").in_palette().with_hidden("available", is_away)
+}
+
+async fn set_availability(request: BrowserRequest) -> HttpResult<FormRedirect> {
+    let profile =
+        ProfileFields { available: request.form_data.required("available"), ..ProfileFields::default() };
+    let edit = PersonEdit { profile, ..PersonEdit::default() };
+    let me = people::edit(&request.context, request.context.person()?, &edit).await?;
+    let message = match me.away_since {
+        Some(_) => "You are away, so auto-assignment gives you no tickets.",
+        None => "You are available.",
+    };
+    Ok(request.redirect_back().with_flash(message))
 }
 
 async fn change_password(request: BrowserRequest) -> HttpResult<FormRedirect> {

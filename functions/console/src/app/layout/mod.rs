@@ -9,7 +9,7 @@ use deskless_app::pages::MAX_UNREAD_COUNT;
 use deskless_auth::policy::Action;
 use deskless_domain::notifications::realtime::Channel;
 
-use super::PageContext;
+use super::{PageContext, profile};
 use crate::browser::SetCookie;
 use crate::ui::{Document, Form, Html, LiveUpdates, SectionPage, components};
 use sidebar::Sidebar;
@@ -23,6 +23,8 @@ struct Layout<'a> {
     sidebar: Html,
     unread: String,
     sign_out: Form,
+    /// For staff.
+    availability: Option<Form>,
     content: Html,
 }
 
@@ -63,6 +65,7 @@ impl PageContext {
                 .button_class("link")
                 .in_palette()
                 .with_hidden("forget", layout.me().id.number()),
+            availability: layout.may(Action::WorkTickets).then(|| profile::availability_switch(self)),
             content: Html::of(content),
         };
         let channels = [Channel::User(layout.me().id)].into_iter().chain(channel).collect();

@@ -11,7 +11,7 @@ use deskless_domain::tickets::Status;
 use deskless_domain::time::Time;
 use deskless_http::HttpResult;
 
-use crate::app::{PageContext, filters, settings};
+use crate::app::{PageContext, filters, macros, settings};
 use crate::browser::Params;
 use crate::ui::{components, humanize};
 
@@ -97,6 +97,7 @@ fn groups(layout: &LayoutData) -> [(&'static str, Vec<NamedList>); 4] {
                 NamedList::new("Snoozed", "moon", "z", "snoozed", true),
                 NamedList::new("Collaborating", "users", "c", "collaborator", "me"),
                 all,
+                NamedList::new("Spam", "closed", "", "spam", true),
             ],
         ),
         false => (vec![inbox, all], Vec::new()),
@@ -186,6 +187,7 @@ fn page_links(page: &PageContext) -> Vec<Link> {
     let pages = [
         ("/app/customers", "Customers", "contact", "p", layout.may(Action::SeeAllTickets)),
         ("/app/organizations", "Organizations", "building", "o", layout.may(Action::WorkTickets)),
+        (macros::PATH, "Macros", "reply", "", layout.may(Action::WorkTickets)),
         ("/app/dashboard", "Dashboard", "chart", "d", layout.may(Action::ReadReports)),
         ("/app/settings", "Settings", "gear", "s", !settings::pages(page).is_empty()),
     ];

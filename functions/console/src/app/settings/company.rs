@@ -55,6 +55,10 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         department
             .optional_value(page.layout.config.existing_department(company.default_department))
             .half_width(),
+        Control::text("auto_close_days", "Days until a resolved ticket closes")
+            .optional_value(company.auto_close_days.map(|days| days.0))
+            .hint("Nobody is mailed. A later reply starts a new ticket. Empty for never.")
+            .half_width(),
         Control::textarea("address", "Address", 2).value(&company.address),
         Control::textarea("description", "Description", 2).value(&company.description),
     ];
@@ -128,6 +132,7 @@ async fn save(page: PageContext) -> HttpResult<FormRedirect> {
         description: form_data.field("description"),
         default_department: form_data.nullable("default_department"),
         time_zone: form_data.field("time_zone"),
+        auto_close_days: form_data.nullable("auto_close_days"),
         search_language: form_data.field("search_language"),
         mail_name: form_data.optional("mail_name"),
         ..CompanyFields::default()

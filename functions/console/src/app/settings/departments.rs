@@ -1,6 +1,7 @@
 use axum::routing::post;
 use deskless_app::companies::members;
 use deskless_app::companies::members::DepartmentRef;
+use deskless_domain::automation::assignment::AutoAssign;
 use deskless_domain::companies::config::department::{
     Department, DepartmentInput, DepartmentRole, Membership, Permission,
 };
@@ -60,11 +61,32 @@ impl ResourcePage for Departments {
     }
 
     fn controls(department: Option<&Department>, _: &PageContext) -> Vec<Control> {
-        vec![Control::text("name", "Name").optional_value(department.map(Self::name)).required()]
+        let methods = [
+            (AutoAssign::Off, "Off"),
+            (AutoAssign::RoundRobin, "In turn"),
+            (AutoAssign::LeastLoaded, "To whoever has the fewest"),
+        ];
+        vec![
+            Control::text("name", "Name").optional_value(department.map(Self::name)).required(),
+            Control::select("auto_assign", "Auto-assignment", methods)
+                .optional_value(department.map(|department| department.auto_assign))
+                .hint("Gives its unassigned tickets to the members who are not away.")
+                .half_width(),
+            Control::text("max_open_tickets", "Most open tickets for each member")
+                .optional_value(
+                    department.and_then(|department| department.max_open_tickets).map(|max| max.0),
+                )
+                .hint("Further tickets wait until someone has room. Empty for no limit.")
+                .half_width(),
+        ]
     }
 
     fn input(form_data: &Params) -> DepartmentInput {
-        DepartmentInput { name: form_data.required("name") }
+        DepartmentInput {
+            name: form_data.required("name"),
+            auto_assign: form_data.optional("auto_assign"),
+            max_open_tickets: form_data.nullable("max_open_tickets"),
+        }
     }
 
     async fn extra_sections(department: &Department, page: &PageContext) -> HttpResult<Vec<Section>> {
@@ -76,7 +98,10 @@ impl ResourcePage for Departments {
                 PERMISSIONS.iter().filter(|(permission, _)| membership.granted().contains(permission));
             let remove = request.button(format!("{url}/{}/delete", person.id), "Remove").button_class("link");
             vec![
-                components::text(person.display_name()),
+                [components::text(person.display_name())]
+                    .into_iter()
+                    .chain(person.away_since.map(|_| components::badge("warning", "Away")))
+                    .collect(),
                 components::text(humanize::label(membership.role)),
                 granted.map(|(_, label)| components::muted(label)).collect(),
                 remove.into(),
