@@ -1,5 +1,6 @@
 //! The console and the portal, in a browser without JavaScript. `tests/browser` covers the scripts.
 
+mod automation;
 mod inbox;
 mod portal;
 mod safety;

@@ -5,8 +5,9 @@ use axum::routing::get;
 use deskless_app::identity::customers::{self, CustomerFilter, CustomerView};
 use deskless_app::identity::organizations;
 use deskless_app::identity::people::CustomerFields;
-use deskless_app::tickets::{self, PersonFilter, TicketQuery, TicketView};
+use deskless_app::tickets::{self, TicketQuery, TicketView};
 use deskless_auth::policy::{Action, CompanyAccess};
+use deskless_domain::automation::actions::PersonChoice;
 use deskless_domain::id::IdRef;
 use deskless_domain::identity::organization::{Organization, OrganizationId};
 use deskless_domain::identity::person::Person;
@@ -117,7 +118,7 @@ fn details(person: &Person, organization: Option<&Organization>) -> Html {
 
 async fn ticket_table(request: &BrowserRequest, requester: IdRef) -> HttpResult<Table> {
     let query = TicketQuery {
-        requester: Field::given("requester", PersonFilter::Person(requester)),
+        requester: Field::given("requester", PersonChoice::Person(requester)),
         ..TicketQuery::default()
     };
     let page_request = request.page_request("cursor", request.uri.path(), TICKETS_LISTED);

@@ -50,7 +50,10 @@ pub fn is_inbox(filter: &Params) -> bool {
 /// Whether the list may have finished tickets, unless `status` leaves them out.
 fn covers_all_statuses(filter: &Params) -> bool {
     let is_given = |name| filter.get(name).is_some();
-    is_search(filter) || ["status", "view", "resolved_after", "resolved_before"].into_iter().any(is_given)
+    let is_spam = filter.get("spam") == Some("true");
+    is_search(filter)
+        || is_spam
+        || ["status", "view", "resolved_after", "resolved_before"].into_iter().any(is_given)
 }
 
 pub fn is_search(filter: &Params) -> bool {
@@ -152,6 +155,7 @@ fn staff_controls(page: &PageContext) -> Vec<Control> {
     let states = [
         ("needs_reply", "Needs reply"),
         ("unread", "Unread"),
+        ("spam", "Spam"),
         ("waiting", "Waiting"),
         ("snoozed", "Snoozed"),
     ];

@@ -1,5 +1,6 @@
 //! The console, for everyone who has an account.
 
+mod action_controls;
 mod audit;
 mod auth;
 mod bulk;
@@ -11,6 +12,8 @@ mod filters;
 mod inbox;
 mod layout;
 mod links;
+mod macros;
+mod merge;
 mod new_company;
 mod new_ticket;
 mod notes;
@@ -19,10 +22,12 @@ mod organizations;
 mod pickers;
 mod profile;
 mod search;
+mod selection;
 mod settings;
 mod ticket_controls;
 mod ticket_edit;
 mod ticket_pane;
+mod triage;
 
 use crate::routes::Routes;
 use context::PageContext;
@@ -38,6 +43,9 @@ pub fn routes() -> Routes {
         auth::routes(),
         ticket_edit::routes(),
         inbox::routes(),
+        macros::routes(),
+        merge::routes(),
+        triage::routes(),
         new_company::routes(),
         new_ticket::routes(),
         notifications::routes(),

@@ -6,7 +6,7 @@ mod forward;
 pub mod held;
 
 use askama::Template;
-pub use composer::Composer;
+pub use composer::{Composer, FORM_ID as COMPOSER_ID};
 use deskless_app::pages;
 use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
@@ -21,7 +21,9 @@ pub use forms::routes;
 pub use forward::ForwardForm;
 
 use crate::browser::{BrowserRequest, Site};
-use crate::ui::{Control, Form, Html, Picture, components, humanize, mail_prose, markdown, prose};
+use crate::ui::{
+    Control, Form, Html, Picture, components, humanize, mail_prose, markdown, prose, staff_message,
+};
 
 /// The types that every browser shows and that cannot hold a script.
 const RASTER_TYPES: [&str; 6] =
@@ -75,6 +77,11 @@ struct Entry {
     original: Option<String>,
     /// Opens the form for answering a third party.
     answer: Option<String>,
+    /// The URL and the number of the merged ticket that it was written on.
+    merged_from: Option<(String, u64)>,
+    /// Opens a new macro with this text.
+    save_as_macro: Option<String>,
+    split: Option<Form>,
     edit: Option<String>,
     delete: Option<Form>,
 }
@@ -153,7 +160,6 @@ impl EntryBuilder<'_> {
 
     fn comment(&self, comment: &Comment) -> Entry {
         let request = self.request;
-        let id = comment.id.to_string();
         let kind = match comment.visibility {
             _ if comment.was_resolution => "resolution",
             Visibility::Internal => "note",
@@ -163,10 +169,7 @@ impl EntryBuilder<'_> {
         let mut entry = self.entry(kind, Some(comment.author), comment.created_at);
         entry.author = comment.byline.clone().unwrap_or(entry.author);
         entry.files = self.files(Some(comment.id));
-        entry.body = match comment.format {
-            BodyFormat::Text => typed_text(comment.body.as_str(), comment.subject_kind(), &mut entry.files),
-            BodyFormat::Markdown => markdown(comment.body.as_str()),
-        };
+        entry.body = self.body(comment, &mut entry.files);
         entry.is_unverified = self.is_unverified(comment.mail.as_ref());
         entry.is_unseen = held::is_unseen(request, self.thread, comment);
         if comment.was_resolution {
@@ -179,6 +182,64 @@ impl EntryBuilder<'_> {
         if comment.updated_at > comment.created_at {
             entry.when = [entry.when, components::text("· edited")].into_iter().collect();
         }
+        entry.original = self.original(Some(comment.id));
+        if comment.ticket == self.thread.ticket.id {
+            self.add_editing(&mut entry, comment);
+            self.add_staff_tools(&mut entry, comment);
+        } else {
+            self.add_merged_origin(&mut entry, comment);
+        }
+        Entry { id: comment.id.to_string(), ..entry }
+    }
+
+    fn body(&self, comment: &Comment, files: &mut [File]) -> Html {
+        let text = comment.body.as_str();
+        let is_typed_by_staff =
+            comment.sender(&self.thread.ticket) == Sender::Staff && comment.mail.is_none();
+        match comment.format {
+            format if is_typed_by_staff && self.is_for_staff() => staff_message(text, format),
+            BodyFormat::Text => typed_text(text, comment.subject_kind(), files),
+            BodyFormat::Markdown => markdown(text),
+        }
+    }
+
+    fn is_for_staff(&self) -> bool {
+        matches!(self.request.site, Site::Console) && self.thread.ticket.is_staff_view()
+    }
+
+    fn add_staff_tools(&self, entry: &mut Entry, comment: &Comment) {
+        if !self.is_for_staff() {
+            return;
+        }
+        let ticket = &self.thread.ticket;
+        match (comment.sender(ticket), comment.visibility) {
+            (Sender::Staff, _) => {
+                entry.save_as_macro =
+                    Some(format!("/app/macros/new?ticket={}&comment={}", ticket.id, comment.id));
+            }
+            (Sender::Customer, Visibility::Public) if ticket.spam.is_none() => {
+                let split =
+                    self.request.button(format!("{}/split", self.url), "Split off").button_class("link");
+                let split = split.with_hidden("comment", comment.id).idempotent();
+                entry.split = Some(split.confirm("Start a new ticket from this message?"));
+            }
+            (Sender::Automatic, Visibility::Public) => entry.badge = "Sent by a rule",
+            _ => {}
+        }
+    }
+
+    /// A merged ticket's message is edited on its own ticket. Its customer may get none of the survivor's replies.
+    fn add_merged_origin(&self, entry: &mut Entry, comment: &Comment) {
+        entry.merged_from =
+            Some((self.request.site_url(&format!("/tickets/{}", comment.ticket)), comment.ticket.number()));
+        if comment.sender(&self.thread.ticket) == Sender::Customer {
+            entry.answer = self.answer_link([comment.author].into_iter());
+        }
+    }
+
+    fn add_editing(&self, entry: &mut Entry, comment: &Comment) {
+        let request = self.request;
+        let id = comment.id.to_string();
         let action = format!("{}/comments/{id}", self.url);
         if self.may_edit(comment.author) && request.query.text("edit") == id {
             let body = Control::textarea("body", "Text", 5).value(&comment.body).required().autofocus();
@@ -189,7 +250,6 @@ impl EntryBuilder<'_> {
             let delete = request.button(format!("{action}/delete"), "Delete").button_class("link");
             entry.delete = Some(delete.confirm("Delete this message and its files?"));
         }
-        Entry { id, original: self.original(Some(comment.id)), ..entry }
     }
 
     /// Shows staff whom a message was sent to, or which third party wrote it.
@@ -228,7 +288,8 @@ impl EntryBuilder<'_> {
     fn files(&self, comment: Option<CommentId>) -> Vec<File> {
         let file = |file: &Attachment| {
             let url = format!("{}/files/{}", self.url, file.id);
-            let delete = self.may_edit(file.uploader).then(|| {
+            let is_own = file.ticket == self.thread.ticket.id;
+            let delete = (is_own && self.may_edit(file.uploader)).then(|| {
                 let question = format!("Remove {}?", file.filename);
                 self.request.button(format!("{url}/delete"), "Remove").button_class("link").confirm(question)
             });

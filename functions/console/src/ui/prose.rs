@@ -2,12 +2,15 @@
 
 use askama::Template;
 use deskless_domain::mail::{Segment, SubjectKind, picture_marker, split_quoted};
-use deskless_markdown::{MAX_LINKS, Target, split_web_addresses};
+use deskless_domain::tickets::conversation::BodyFormat;
+use deskless_markdown::{MAX_LINKS, Target, split_ticket_numbers, split_web_addresses};
 
 use super::Html;
 
 /// A folded quote's markup can be far longer than its text, so a message with more is not folded.
 const MAX_PASSAGES: usize = 100;
+
+const TICKET_PATH: &str = "/app/tickets/";
 
 /// An attached picture. It is shown where the text of its email says `[image: NAME]`.
 #[derive(Clone, Copy)]
@@ -30,6 +33,8 @@ struct Passage<'a> {
 enum Span<'a> {
     Text(&'a str),
     Link(&'a str),
+    /// The number of a ticket.
+    Ticket(&'a str),
     Picture(Picture<'a>),
 }
 
@@ -41,7 +46,21 @@ struct Markdown {
 
 /// Markdown that is too large or too deeply nested to render is shown as it was typed.
 pub fn markdown(source: &str) -> Html {
-    match deskless_markdown::to_html(source, Target::Page) {
+    html_or_prose(deskless_markdown::to_html(source, Target::Page), source)
+}
+
+/// Renders what staff wrote, for staff. `#31` becomes a link to that ticket.
+pub fn staff_message(source: &str, format: BodyFormat) -> Html {
+    if format == BodyFormat::Markdown {
+        return html_or_prose(deskless_markdown::to_html_with_ticket_links(source, TICKET_PATH), source);
+    }
+    let mut splitter = SpanSplitter { links_left: MAX_LINKS, pictures_left: Vec::new() };
+    let spans = splitter.split(source).into_iter().flat_map(|span| splitter.split_tickets(span)).collect();
+    Html::of(&Prose { passages: vec![Passage { is_quoted: false, spans }] })
+}
+
+fn html_or_prose(html: Option<String>, source: &str) -> Html {
+    match html {
         Some(html) => Html::of(&Markdown { html: html.trim_end().to_owned() }),
         None => prose(source),
     }
@@ -90,6 +109,18 @@ impl<'a> SpanSplitter<'a> {
         let found = self.pictures_left.iter().enumerate().filter_map(around);
         let (index, (before, after)) = found.min_by_key(|(_, (before, _))| before.len())?;
         Some((before, self.pictures_left.remove(index), after))
+    }
+
+    fn split_tickets(&mut self, span: Span<'a>) -> Vec<Span<'a>> {
+        let Span::Text(text) = span else { return vec![span] };
+        let span = |(number, text): (Option<&'a str>, _)| match number.filter(|_| self.links_left > 0) {
+            Some(number) => {
+                self.links_left -= 1;
+                Span::Ticket(number)
+            }
+            None => Span::Text(text),
+        };
+        split_ticket_numbers(text).into_iter().map(span).collect()
     }
 
     fn split_links(&mut self, text: &'a str) -> Vec<Span<'a>> {

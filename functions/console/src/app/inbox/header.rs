@@ -58,7 +58,7 @@ impl Header {
             |name: &str| name == "search" || controls.iter().any(|control| control.name == name);
         let unnamed = if filters::is_search(filter) { "Search results" } else { "Filtered tickets" };
         let may_edit = |view: &&View| {
-            layout.own_company.as_ref().is_some_and(|own| own.allow_editing_view(view).is_ok())
+            layout.own_company.as_ref().is_some_and(|own| own.allow_editing_shared(view.created_by).is_ok())
         };
         Self {
             is_sortable,

@@ -107,7 +107,7 @@ fn editable_view(page: &PageContext, id: ViewId) -> Result<&View, AccessDenied> 
     let company = page.layout.own_company.as_ref().filter(|company| company.is_staff());
     let company = company.ok_or(AccessDenied::Forbidden)?;
     let view = page.layout.views.iter().find(|view| view.id == id).ok_or(AccessDenied::NotFound)?;
-    company.allow_editing_view(view).map(|_| view)
+    company.allow_editing_shared(view.created_by).map(|_| view)
 }
 
 fn filters_of(view: &View) -> Params {

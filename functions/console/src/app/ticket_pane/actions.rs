@@ -3,12 +3,14 @@
 use askama::Template;
 use deskless_app::pages::TicketPage;
 use deskless_auth::policy::{Action, AuthorizedTicket};
+use deskless_domain::handle::Email;
 use deskless_domain::id::PersonId;
 use deskless_domain::mail::sender_lists::BlockedSender;
 use deskless_domain::tickets::{Status, WaitingOn};
 
+use crate::app::selection::Selection;
 use crate::app::settings::SenderListPage;
-use crate::app::{PageContext, ticket_controls};
+use crate::app::{PageContext, merge, ticket_controls};
 use crate::browser::{BrowserRequest, Site};
 use crate::conversation::held;
 use crate::ui::{Control, Form, Html, value_digest};
@@ -48,6 +50,12 @@ struct Trigger {
     key: &'static str,
 }
 
+#[derive(Template)]
+#[template(ext = "html", source = r#"<a href="{{ url }}" data-key="M">Merge…</a>"#)]
+struct MergeLink {
+    url: String,
+}
+
 /// `snooze.js` gives each button its time.
 #[derive(Template)]
 #[template(path = "app/snooze_presets.html")]
@@ -84,6 +92,8 @@ impl TicketActions {
             }
             builder.add_resolving();
             builder.add_marking_unread(list_url);
+            builder.add_merging();
+            builder.add_spam();
         }
         builder.add_reopening();
         builder.add_editing();
@@ -159,6 +169,38 @@ impl ActionsBuilder<'_> {
         self.actions.menu.push(form.key("u").with_hidden("list", list_url).into());
     }
 
+    fn add_merging(&mut self) {
+        if !self.ticket.is_closed() && self.ticket.spam.is_none() {
+            let url = Selection(vec![self.ticket.number()]).to_params().to_url(merge::PATH);
+            self.actions.menu.push(Html::of(&MergeLink { url }));
+        }
+    }
+
+    /// A ticket that staff have answered is seldom spam.
+    fn add_spam(&mut self) {
+        let (ticket, url) = (self.ticket, format!("{}/spam", self.url));
+        if ticket.spam.is_some() {
+            self.actions
+                .buttons
+                .push(self.request.button(format!("{url}/delete"), "Not spam").key("!").into());
+            return;
+        }
+        let is_usual =
+            ticket.first_response_at.is_none() && ticket.outbound.is_none() && !ticket.status.is_finished();
+        let label = if is_usual { "Spam" } else { "Mark as spam" };
+        self.place(is_usual, self.request.button(&url, label).key("!").advancing().into());
+        if self.requester_address().is_some() {
+            let block = self.request.button(&url, "Mark as spam and block").with_hidden("block_sender", true);
+            self.actions.menu.push(block.in_palette().advancing().into());
+        }
+    }
+
+    /// `None` unless the caller may block it.
+    fn requester_address(&self) -> Option<&Email> {
+        let requester = self.ticket.requester.filter(|_| self.ticket.allow(Action::ManageConfig).is_ok())?;
+        self.thread.people.of(requester).email.as_ref()
+    }
+
     fn add_reopening(&mut self) {
         if self.ticket.status.can_be_reopened() && self.may_move_to(Status::Open) {
             self.actions.buttons.push(self.change("Reopen", "o", "status", Status::Open).into());
@@ -186,9 +228,7 @@ impl ActionsBuilder<'_> {
     }
 
     fn add_blocking(&mut self) {
-        let ticket = self.ticket;
-        let address = ticket.requester.and_then(|requester| self.thread.people.of(requester).email.as_ref());
-        let Some(address) = address.filter(|_| ticket.allow(Action::ManageConfig).is_ok()) else { return };
+        let Some(address) = self.requester_address() else { return };
         let question = format!("Block {address}? Their mail will go to the quarantine.");
         let block =
             self.request.button(BlockedSender::PATH, "Block the sender").with_hidden("address", address);

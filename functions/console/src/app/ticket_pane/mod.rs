@@ -10,7 +10,7 @@ use deskless_domain::notifications::realtime;
 use deskless_domain::tickets::{Channel, Ticket};
 use deskless_domain::time::Time;
 
-use super::{PageContext, links};
+use super::{PageContext, links, macros};
 use crate::conversation::{Composer, Conversation, ForwardForm};
 use crate::ui::{Html, components, humanize};
 use actions::TicketActions;
@@ -43,8 +43,15 @@ impl<'a> TicketPane<'a> {
         let ticket = &thread.ticket;
         let list_url = links::list_state(request).to_url("/app");
         let referred_to = ticket.mail.as_ref().and_then(|origin| origin.related_ticket);
-        let related =
-            [("follows", ticket.follows), ("continued in", ticket.followed_by), ("refers to", referred_to)];
+        let related = [
+            ("follows", ticket.follows),
+            ("continued in", ticket.followed_by),
+            ("refers to", referred_to),
+            ("merged into", ticket.merged_into),
+            ("split from", ticket.split_from),
+        ];
+        let merged = ticket.merged.iter().map(|id| ("includes", Some(*id)));
+        let split = ticket.split_into.iter().map(|id| ("split into", Some(*id)));
         let forward_form = ForwardForm::new(request, thread, url).map(|form| Html::of(&form));
         Self {
             customer: Html::default(),
@@ -52,6 +59,8 @@ impl<'a> TicketPane<'a> {
             now: request.now,
             related: related
                 .into_iter()
+                .chain(merged)
+                .chain(split)
                 .filter_map(|(relation, id)| {
                     Some((relation, links::ticket_url(page, ticket.company, id?), id?.number()))
                 })
@@ -60,8 +69,10 @@ impl<'a> TicketPane<'a> {
             actions: Html::of(&TicketActions::of(page, thread, url, &list_url)),
             conversation: Html::of(&Conversation::of(request, thread, url)),
             mail_notices: Html::of(&MailNotices::of(request, thread, url)),
-            composer: forward_form
-                .or_else(|| Composer::new(request, thread, url).map(|form| Html::of(&form))),
+            composer: forward_form.or_else(|| {
+                Composer::new(request, thread, url)
+                    .map(|form| Html::of(&form.with_changes(macros::rejected_changes(page))))
+            }),
             side_panel: Html::of(&SidePanel::of(page, thread, url)),
             list_url,
         }
