@@ -16,7 +16,7 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::client::{Client, text};
-use script::{Action, Customer, DemoTicket, Script};
+use script::{Action, Customer, DemoTicket, Request, Script};
 
 /// This file is empty while the demo is being seeded, and holds the demo password afterwards.
 const MARKER_FILE: &str = "demo";
@@ -71,6 +71,9 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
     clock.advance(before_now);
     for message in &script.mail {
         company.owner.post("/api/v1/inbound-mail", message.as_str().into()).await?;
+    }
+    for request in &script.automation {
+        company.send(request).await.with_context(|| format!("the demo stopped at {}", request.send))?;
     }
     // The import waits at its preview for someone to start it.
     company.owner.check_import("zendesk-export.csv", include_str!("zendesk-export.csv")).await?;
@@ -168,6 +171,20 @@ impl DemoCompany {
             Action::Close(body) => edit(agent, json!({"status": "closed", "resolution_text": body})).await,
         }
         .map(drop)
+    }
+
+    async fn send(&mut self, request: &Request) -> Result<()> {
+        let fill = |template: String| {
+            self.ids.iter().fold(template, |filled, (name, id)| filled.replace(&format!("${name}"), text(id)))
+        };
+        let line = fill(request.send.clone());
+        let (method, path) = line.split_once(' ').context("a request needs a method and a path")?;
+        let body = serde_json::from_str(&fill(request.body.to_string()))?;
+        let answer = self.owner.send(method.parse()?, &format!("/api/v1/{path}"), body).await?;
+        if let Some(name) = &request.name {
+            self.ids.insert(name.clone(), answer.get("ticket_id").unwrap_or(&answer["id"]).clone());
+        }
+        Ok(())
     }
 
     async fn register_customer(&mut self, name: &str) -> Result<()> {

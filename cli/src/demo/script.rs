@@ -20,9 +20,23 @@ pub struct Script {
     pub config: BTreeMap<String, Vec<Value>>,
     /// The address of each mailbox, and its department.
     pub mailboxes: BTreeMap<String, String>,
-    /// Raw messages, which arrive after everything else.
+    /// Raw messages, which arrive after the tickets.
     pub mail: Vec<String>,
+    /// What the owner sets up and does last, so that it leaves the earlier tickets as they are.
+    pub automation: Vec<Request>,
     tickets: Vec<DemoTicket>,
+}
+
+/// In its path and body, `$name` stands for the id of the person, department or earlier result with that name.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Request {
+    /// A method, and a path below `/api/v1/`.
+    pub send: String,
+    #[serde(default)]
+    pub body: Value,
+    /// A name for the id of what it creates.
+    pub name: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -32,6 +46,7 @@ pub struct Company {
     email: String,
     agent_scope: String,
     agents_assign: bool,
+    auto_close_days: u16,
     time_zone: String,
 }
 

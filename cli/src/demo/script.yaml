@@ -5,6 +5,7 @@ company:
   email: help@larkspur.example
   agent_scope: all
   agents_assign: true
+  auto_close_days: 4
   time_zone: Europe/Berlin
 
 staff:
@@ -79,6 +80,85 @@ config:
         high: { first_response_minutes: 240, resolution_minutes: 1440 }
         medium: { first_response_minutes: 480, resolution_minutes: 4320 }
         low: { first_response_minutes: 1440, resolution_minutes: 7200 }
+
+automation:
+  - send: PATCH me
+    body: { signature: "Maya Okafor\nLarkspur Cycles" }
+  - send: POST departments
+    name: Returns
+    body: { name: Returns, auto_assign: least_loaded, max_open_tickets: 10 }
+  - { send: PUT departments/$Returns/members/$priya, body: { role: head } }
+  - { send: PUT departments/$Returns/members/$wen, body: { role: member } }
+  - send: POST macros
+    body:
+      name: Ask for a photo
+      body: "Hello {{requester.first_name | there}},\n\nCould you send us a photo that shows the problem?"
+      format: markdown
+      actions: { waiting_on: customer }
+      shared: true
+  - send: POST macros
+    body:
+      name: Return label sent
+      body: "Hello {{requester.first_name | there}},\n\nThe return label for {{field.order_number | your order}} is on its way."
+      format: markdown
+      actions: { status: resolved, add_tags: [return] }
+      shared: true
+  - send: POST macros
+    body:
+      name: Hand over to the workshop
+      body: "{{agent.first_name}} could not solve this at the desk."
+      visibility: internal
+      actions: { department_id: $Workshop, assignee: none }
+      shared: true
+  - send: POST rules
+    body:
+      name: Route returns
+      "on": ticket.created
+      any:
+        - { field: title, op: contains, value: return }
+        - { field: text, op: contains, value: send it back }
+      actions: { department_id: $Returns }
+  - send: POST rules
+    body:
+      name: Couriers come first
+      "on": ticket.created
+      all: [{ field: requester.email, op: contains, value: "@northwind-couriers.example" }]
+      actions: { priority: urgent }
+  - send: POST rules
+    body:
+      name: Remind after three days
+      "on": time
+      all:
+        - { field: waiting_on, op: is, value: customer }
+        - { field: hours_waiting, op: at_least, value: 72 }
+      actions: { reply: "Hello {{requester.first_name | there}},\n\nWe are still waiting for your answer." }
+      enabled: false
+  - send: POST inbound-mail
+    name: first
+    body: |
+      From: Leila Marchetti <leila.marchetti@mail.example>
+      To: help@larkspur.example
+      Subject: Return of a helmet
+
+      The helmet is one size too small. How do I get it back to you?
+  - send: POST inbound-mail
+    name: second
+    body: |
+      From: Leila Marchetti <leila.marchetti@mail.example>
+      To: help@larkspur.example
+      Subject: Helmet return, one more thing
+
+      I forgot to say that I would like the next size up in exchange.
+  - { send: POST tickets/$second/merge, body: { into: $first } }
+  - send: POST inbound-mail
+    name: advert
+    body: |
+      From: Top Rankings <sales@top-rankings.example>
+      To: help@larkspur.example
+      Subject: Be first in every search
+
+      Our experts can triple your visitors by Friday.
+  - { send: POST tickets/$advert/spam, body: { block_sender: false } }
 
 tickets:
   - hours_ago: 690

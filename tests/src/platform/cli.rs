@@ -216,7 +216,7 @@ async fn the_demo_is_made_once_on_request_and_never_among_real_data() {
         }
         let words: Vec<_> = line.split_whitespace().collect();
         let owner = server.anon.sign_in(words[2], words[6]).await;
-        assert_eq!(owner.list("/api/v1/tickets").await.as_array().unwrap().len(), 38);
+        assert_eq!(owner.list("/api/v1/tickets").await.as_array().unwrap().len(), 40);
         passwords.push(words[6].to_owned());
         server.process.kill().await.unwrap();
     }
