@@ -46,7 +46,7 @@ class TestApp {
     const response = await fetch(`${this.url}/api/v1${path}`, {
       method,
       headers,
-      body: JSON.stringify(body),
+      body: typeof body === "string" ? body : JSON.stringify(body),
     });
     const text = await response.text();
     expect(response.ok, `${method} ${path}: ${text}`).toBe(true);

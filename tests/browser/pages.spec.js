@@ -1,6 +1,6 @@
 // Walks every page. With SCREENSHOTS set to a folder, it also saves a picture of each.
 import AxeBuilder from "@axe-core/playwright";
-import { expect, fill, expectStatus, test, ticketAction } from "./fixtures.js";
+import { expect, fill, expectStatus, message, test, ticketAction } from "./fixtures.js";
 
 const AUTH_PAGES = [
   "sign-in",
@@ -87,6 +87,13 @@ for (const [name, options] of Object.entries({
     await page.getByRole("link", { name: /Battery drains/ }).click();
     await page.getByText("Note", { exact: true }).click();
     await inspect("ticket");
+    await page.getByText("Reply", { exact: true }).click();
+    await message(page).pressSequentially("/ret");
+    await expect(page.getByRole("listbox", { name: "Macros" })).toBeVisible();
+    await inspect("macro list");
+    await page.keyboard.press("Enter");
+    await expect(page.locator("#macro-changes .change").first()).toBeVisible();
+    await inspect("macro changes");
     await ticketAction(page, "Close ticket…");
     await inspect("closing");
     for (const [key, title] of [
@@ -101,7 +108,15 @@ for (const [name, options] of Object.entries({
     await page.goto(await page.locator("a[href*='/help/']").getAttribute("href"));
     await inspect("portal link");
 
+    await page.goto("/app/settings/rules");
+    await page.getByRole("link", { name: "Route returns" }).click();
+    await fill(page, { "Ticket number": "1" }, "Try it");
+    await expect(page.getByRole("columnheader", { name: "The ticket has" })).toBeVisible();
+    await inspect("rule tried");
+
     for (const url of [
+      "/app/merge?ticket=1&ticket=2",
+      "/app/macros/apply?ticket=1&ticket=2",
       ...AUTH_PAGES.map((name) => `/app/${name}`),
       ...PORTAL.map((rest) => `/help/larkspur${rest}`),
     ]) {
@@ -137,6 +152,8 @@ test("markup typed into every field stays text", async ({ open }) => {
     "time_zone",
     "holidays",
     "confirm",
+    "max_open_tickets",
+    "auto_close_days",
   ];
   const page = await open();
   const errors = page.locator(".error, .alert").filter({ visible: true });
@@ -185,6 +202,8 @@ test("markup typed into every field stays text", async ({ open }) => {
     ["settings/sla-policies/new", "#entry", { "medium.resolution": "5" }],
     ["settings/mailboxes/new", "#entry", { address: "billing@markup.example" }],
     ["settings/blocked-senders", "#sender", { address: "blocked.example" }],
+    ["macros/new", "#macro"],
+    ["settings/rules/new", "#rule"],
     ["settings/api-keys", "#key"],
     ["settings/webhooks", "#webhook", { url: `https://hooks.invalid/${markup}` }],
     ["settings/people", "#invite", { email: "invited@markup.example" }],
