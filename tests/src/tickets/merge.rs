@@ -178,6 +178,60 @@ async fn mail_to_a_merged_ticket_follows_the_chain_and_lets_nobody_into_the_surv
 }
 
 #[tokio::test]
+async fn an_answer_to_a_merged_tickets_customer_shows_nothing_of_the_survivor() {
+    let app = TestApp::start().await;
+    let (acme, kim) = (app.create_company("acme").await, app.create_account("kim").await);
+    let owner = &acme.owner;
+    let fields = json!({"title": "Walrus", "description": "A walrus", "requester_email": SAM});
+    let survivor = owner.create_ticket_with(&acme, fields).await;
+    app.attach(owner, &survivor, "walrus.png", None).await;
+    let of_account = kim.create_ticket(&acme, "Pedal").await;
+    let of_contact = owner.create_ticket_with(&acme, json!({"title": "Bell", "requester_email": BOB})).await;
+    for merged in [&of_account, &of_contact] {
+        owner.merge(merged, &survivor).await.is(200);
+    }
+    app.take_mails().await;
+
+    let answer = json!({"to": [kim.email, BOB], "cc": ["friend@example.com"], "body": "Fixed"});
+    owner.post(&survivor.subpath("forward"), answer).await.is(201);
+    let mails = app.take_mails().await;
+    for (to, subject) in [(&*kim.email, "Re: Pedal"), (BOB, "Re: Bell"), ("friend@example.com", "Re: Pedal")]
+    {
+        let mail = mail_to(&mails, to);
+        assert_eq!(mail.subject, subject);
+        assert!(!mail.raw.to_lowercase().contains("walrus"), "{}", mail.raw);
+    }
+    owner
+        .post(&survivor.subpath("forward"), json!({"to": ["supplier@example.com"], "body": "See"}))
+        .await
+        .is(201);
+    assert_eq!(app.take_mail().await.subject, "Fwd: Walrus");
+    let portal = app.browser().get(&format!("/help/acme/tickets/{}", of_contact.public_id)).await;
+    assert!(portal.text("#foot").contains("combined this request with another"));
+}
+
+#[tokio::test]
+async fn mail_passes_a_deleted_ticket_in_the_chain_and_stays_out_of_anothers_spam() {
+    let app = TestApp::start().await;
+    let acme = app.create_company("acme").await;
+    let owner = &acme.owner;
+    let (survivor, middle) =
+        (app.anon.create_ticket(&acme, "A").await, app.anon.create_ticket(&acme, "B").await);
+    let merged = owner.create_ticket_by_mail(raw_message(KIM, "Help", "", "Help")).await;
+    let acknowledgement = mail_to(&app.take_mails().await, KIM).clone();
+    owner.post("/api/v1/tickets/3/merge", json!({"into": middle.uuid})).await.is(200);
+    owner.merge(&middle, &survivor).await.is(200);
+    owner.delete(&middle.v1_path).await.is(204);
+    app.settle().await;
+
+    let received = owner.post_inbound_mail(acknowledgement.compose_reply(KIM, "", "Hello")).await;
+    assert_has(&received, json!({"outcome": "comment", "ticket_id": survivor.uuid}));
+    owner.post(&survivor.subpath("spam"), json!({})).await.is(200);
+    let follow_up = owner.create_ticket_by_mail(acknowledgement.compose_reply(KIM, "", "Again")).await;
+    assert_eq!(follow_up["follow_up_of_id"], merged["id"]);
+}
+
+#[tokio::test]
 async fn text_that_is_deleted_from_a_merged_ticket_leaves_the_survivor_and_its_index() {
     let app = TestApp::start_with_long_lived_tokens().await;
     let acme = app.create_company("acme").await;

@@ -169,6 +169,7 @@ struct Page<'a> {
     composer: Option<Html>,
     close: Option<Form>,
     has_address: bool,
+    is_merged: bool,
     root: String,
 }
 
@@ -195,6 +196,7 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
         composer: Composer::new(request, &thread, &url).map(|composer| Html::of(&composer)),
         close: may_close.then_some(close),
         has_address: ticket.requester.is_some_and(|requester| !thread.people.of(requester).is_guest),
+        is_merged: ticket.is_merged(),
         root: request.site.root(),
     };
     let channels = vec![deskless_domain::notifications::realtime::Channel::Ticket(ticket.id)];

@@ -6,6 +6,7 @@ pub mod dispatcher;
 pub mod environment;
 pub(crate) mod job_queue;
 pub mod logging;
+mod merge_chain;
 pub mod settings;
 pub mod sockets;
 pub(crate) mod worker;

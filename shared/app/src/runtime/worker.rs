@@ -123,20 +123,6 @@ impl Worker {
         self.read_all(keys::possible_attachments(ticket, ids)).await
     }
 
-    /// Follows merges from the ticket `first`, to the one that has not been merged. `None` if one on the way has been
-    /// deleted. The chain ends, because a closed ticket takes no merge.
-    pub(crate) async fn last_survivor(&self, first: Option<TicketId>) -> Result<Option<Ticket>> {
-        let mut next = first;
-        while let Some(id) = next {
-            let ticket = self.read(keys::ticket(id)).await?;
-            next = ticket.as_ref().and_then(|ticket| ticket.merged_into);
-            if next.is_none() {
-                return Ok(ticket);
-            }
-        }
-        Ok(None)
-    }
-
     /// The ticket as the policy would show it to `person`. `None` if they may not see it.
     pub(crate) fn ticket_seen_by(
         &self,

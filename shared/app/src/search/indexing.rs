@@ -96,10 +96,8 @@ pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
 
 /// A merged ticket's words are also in the document of each ticket that it has been merged into, from `first` on.
 async fn index_survivors(worker: &Worker, company: CompanyId, first: Option<TicketId>) -> Result<()> {
-    let mut next = first;
-    while let Some(id) = next {
-        index_ticket(worker, worker.table.loader(), company, id, IndexTrigger::Edited).await?;
-        next = worker.read(keys::ticket(id)).await?.and_then(|survivor| survivor.merged_into);
+    for survivor in worker.merge_chain(first).await? {
+        index_ticket(worker, worker.table.loader(), company, survivor.id, IndexTrigger::Edited).await?;
     }
     Ok(())
 }

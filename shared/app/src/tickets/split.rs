@@ -78,7 +78,7 @@ async fn draft(
     let refuse = |error| ValidationErrors::one(fields.comment.name(), error);
     original.require_not_spam()?;
     let comment = match load_comment(work, original, id).await {
-        Err(Error::Denied(_)) => Err(refuse(FieldError::other("There is no such comment on this ticket.")))?,
+        Err(Error::Denied(_)) => Err(refuse(no_such_comment(original)))?,
         comment => comment?,
     };
     original.assignee.into_iter().for_each(|assignee| work.loader.prefetch(keys::person(assignee)));
@@ -86,6 +86,13 @@ async fn draft(
     let mut ticket = original.stored().split_off(&comment, is_by_guest, work.now).map_err(refuse)?;
     ticket.title = title.unwrap_or(ticket.title);
     Ok((comment, ticket))
+}
+
+fn no_such_comment(ticket: &Ticket) -> FieldError {
+    FieldError::other(match ticket.merged.is_empty() {
+        true => "There is no such comment on this ticket.",
+        false => "There is no such comment on this ticket. Split a merged ticket's message from that ticket.",
+    })
 }
 
 /// The original's assignee, unless the caller could then not work on the new ticket.

@@ -52,6 +52,11 @@ impl AuthorizedTicket {
         Some(ticket.into_inner()).filter(|ticket| self.shows_merged(ticket.id))
     }
 
+    /// A customer may know that their ticket was merged, though not into which.
+    pub fn is_merged(&self) -> bool {
+        self.stored().merged_into.is_some()
+    }
+
     fn shows_merged(&self, ticket: TicketId) -> bool {
         self.is_staff_view() && self.merged.contains(&ticket)
     }

@@ -8,10 +8,10 @@ use super::threading::ThreadMatch;
 use crate::Result;
 
 impl InboundMessage<'_> {
-    /// A message stays with a merged ticket only if the survivor has been deleted.
+    /// A message stays with a merged ticket only if all of its survivors have been deleted.
     pub(super) async fn follow_merges(&self, thread: ThreadMatch) -> Result<ThreadMatch> {
         let merged_into = thread.ticket().and_then(|ticket| ticket.merged_into);
-        let Some(survivor) = self.worker.last_survivor(merged_into).await? else { return Ok(thread) };
+        let Some(survivor) = self.worker.merge_chain(merged_into).await?.pop() else { return Ok(thread) };
         Ok(match thread {
             ThreadMatch::Customer { ticket, author } => self.for_customer(ticket, survivor, author).await?,
             ThreadMatch::Staff { author, .. } => ThreadMatch::Staff {
@@ -23,8 +23,8 @@ impl InboundMessage<'_> {
         })
     }
 
-    /// A merged ticket's reply address gives no right to the survivor. If that is closed, the sender gets a follow-up
-    /// of a ticket that is theirs.
+    /// A merged ticket's reply address gives no right to the survivor. If that is closed, or someone else's spam, the
+    /// sender gets a follow-up of a ticket that is theirs.
     async fn for_customer(
         &self,
         merged: Ticket,
@@ -32,7 +32,8 @@ impl InboundMessage<'_> {
         author: Option<Person>,
     ) -> Result<ThreadMatch> {
         let is_customer = self.has_sender(&survivor).await?;
-        Ok(match (is_customer, survivor.is_closed()) {
+        let is_unusable = survivor.is_closed() || (survivor.spam.is_some() && !is_customer);
+        Ok(match (is_customer, is_unusable) {
             (true, false) => {
                 let author = author.filter(|author| survivor.has_customer(author.id));
                 ThreadMatch::CustomerOfSurvivor { survivor, author }
