@@ -2,10 +2,10 @@
 
 /// Appends `text` to the Markdown `source`, so that it adds no formatting and no labelled link.
 ///
-/// Where `source` ends inside a link's address, `text` becomes part of that address and cannot end it.
+/// Where `source` ends inside an address, `text` becomes part of that address and cannot end it.
 pub fn push_literal(source: &mut String, text: &str) {
-    if is_inside_address(source) {
-        text.chars().for_each(|c| push_address_char(source, c));
+    if let Some(is_whole) = open_address(source).map(str::is_empty) {
+        text.chars().for_each(|c| push_address_char(source, c, is_whole));
         return;
     }
     let mut rest = text.chars().peekable();
@@ -17,13 +17,19 @@ pub fn push_literal(source: &mut String, text: &str) {
     }
 }
 
-fn is_inside_address(source: &str) -> bool {
+/// The start of the link's address, or of the bare web address, that `source` ends in.
+fn open_address(source: &str) -> Option<&str> {
     let word = source.rsplit(char::is_whitespace).next().unwrap_or_default();
-    word.rsplit_once("](").is_some_and(|(_, address)| !address.contains(')'))
+    let of_link = word.rsplit_once("](").map(|(_, address)| address);
+    let bare = || Some(&word[word.find("https://").or(word.find("http://"))?..]);
+    of_link.or_else(bare).filter(|address| !address.contains(')'))
 }
 
-fn push_address_char(source: &mut String, c: char) {
-    if c.is_ascii_whitespace() || c.is_ascii_control() || r#"()<>\""#.contains(c) {
+/// A whole address keeps its delimiters. In a part of one they are encoded, so that it adds no query parameter.
+fn push_address_char(source: &mut String, c: char, is_whole: bool) {
+    let is_delimiter = c.is_ascii_punctuation() && !"-._@".contains(c);
+    let ends_address = c.is_ascii_whitespace() || c.is_ascii_control() || r#"()<>\""#.contains(c);
+    if ends_address || (is_delimiter && !is_whole) {
         *source += &format!("%{:02X}", u32::from(c));
     } else {
         source.push(c);

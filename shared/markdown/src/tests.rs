@@ -135,10 +135,17 @@ fn a_literal_escapes_only_what_would_be_markup() {
 }
 
 #[test]
-fn a_literal_cannot_end_a_links_address() {
-    let mut source = "[Track](https://a.example/".to_owned();
-    push_literal(&mut source, "1) [x](y");
-    assert_eq!(source, "[Track](https://a.example/1%29%20[x]%28y");
+fn a_literal_cannot_end_an_address_or_add_a_parameter_to_it() {
+    for (start, text, pushed) in [
+        ("[Track](https://a.example/", "1) [x](y", "1%29%20%5Bx%5D%28y"),
+        ("See https://a.example/?order=", "A_1&b=2 c", "A_1%26b%3D2%20c"),
+        ("[Track](", "https://a.example/?a=1&b=(2)", "https://a.example/?a=1&b=%282%29"),
+        ("[Track](https://a.example/)", " *a*", r" \*a\*"),
+    ] {
+        let mut source = start.to_owned();
+        push_literal(&mut source, text);
+        assert_eq!(source, format!("{start}{pushed}"));
+    }
 }
 
 #[test]

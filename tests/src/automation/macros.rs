@@ -63,7 +63,8 @@ async fn a_value_stays_text_in_a_markdown_macro() {
     let page = app.browser().get(&format!("/help/acme/tickets/{}", ticket.public_id)).await;
     assert_eq!(page.text(".markdown strong"), "[Pay](https://evil.example) *now*");
     assert_eq!(page.texts(".markdown a"), ["https://evil.example", "Track"]);
-    assert!(page.attributes(".markdown a", "href")[1].ends_with("evil.example%29%20*now*"));
+    let encoded = "%5BPay%5D%28https%3A%2F%2Fevil.example%29%20%2Anow%2A";
+    assert_eq!(page.attributes(".markdown a", "href")[1], format!("https://acme.example/?q={encoded}"));
 }
 
 #[tokio::test]
@@ -125,6 +126,7 @@ async fn a_bad_macro_is_refused_with_the_path_of_its_fault() {
     for (body, actions, path) in [
         ("{{requester.password}}", json!({}), "body"),
         ("{{field.none}}", json!({}), "body"),
+        ("Hi {{requester.name}, about {{ticket.title}}", json!({}), "body"),
         ("", json!({}), "body"),
         ("Hi", json!({"status": "gone"}), "actions.status"),
         ("Hi", json!({"reply": "Only for rules"}), "actions.reply"),

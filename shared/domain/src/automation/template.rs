@@ -71,7 +71,21 @@ impl Template {
             };
             Some(FieldError::other(format!("{{{{{}}}}} {reason}.", shorten(name, 80))))
         };
-        self.placeholder_names().filter_map(error).take(10).collect()
+        let unclosed = self.unclosed_placeholder().map(|start| {
+            FieldError::other(format!("The placeholder that starts with {{{{{start} has no closing }}}}."))
+        });
+        self.placeholder_names().filter_map(error).chain(unclosed).take(10).collect()
+    }
+
+    /// Any other `{{` is ordinary text.
+    fn unclosed_placeholder(&self) -> Option<&'static str> {
+        let texts = self.parts().into_iter().filter_map(|part| match part {
+            Part::Text(text) => Some(text),
+            Part::Placeholder { .. } => None,
+        });
+        let names = || Placeholder::ALL.iter().map(|placeholder| placeholder.as_str()).chain([FIELD_PREFIX]);
+        let mut after_braces = texts.flat_map(|text| text.split("{{").skip(1));
+        after_braces.find_map(|rest| names().find(|name| rest.trim_start().starts_with(name)))
     }
 
     /// Whether it names a custom field that the company does not have.
