@@ -13,6 +13,9 @@ async fn a_bad_rule_is_refused_with_the_path_of_its_fault() {
     let staff_field =
         json!({"key": "margin", "label": "Margin", "datatype": "string", "visibility": "staff"});
     owner.post("/api/v1/field-definitions", staff_field).await.is(201);
+    let model =
+        json!({"key": "model", "label": "Model", "datatype": "string", "enum_options": ["City", "Tour"]});
+    owner.post("/api/v1/field-definitions", model).await.is(201);
     let theirs = rival.owner.create_department("Theirs", &[]).await;
     let tag = json!({"add_tags": ["x"]});
     let open = json!(["status", "is", "open"]);
@@ -29,6 +32,12 @@ async fn a_bad_rule_is_refused_with_the_path_of_its_fault() {
         ("time", json!([["department_id", "is", theirs]]), tag.clone(), "all.0.value"),
         ("time", json!([["field.margin", "at_least", 1e300]]), tag.clone(), "all.0.value"),
         ("time", json!([["field.none", "is", "x"]]), tag.clone(), "all.0.value"),
+        (
+            "time",
+            json!([["field.model", "is", "city"], ["field.model", "is", "x"]]),
+            tag.clone(),
+            "all.1.value",
+        ),
         ("time", json!(vec![&open; 21]), tag.clone(), "all"),
         ("time", json!([]), json!({}), "actions"),
         ("time", json!([]), json!({"assignee": "me"}), "actions.assignee"),
@@ -40,6 +49,8 @@ async fn a_bad_rule_is_refused_with_the_path_of_its_fault() {
         let body = rule_body("Bad", on, conditions, actions);
         assert_eq!(invalid_fields(&owner.post(RULES, body.clone()).await.is(422)), [path], "{body}");
     }
+    let misnamed = json!({"name": "Bad", "on": "time", "conditions": {"all": []}, "actions": tag});
+    assert_eq!(invalid_fields(&owner.post(RULES, misnamed).await.is(422)), ["conditions"]);
     let mut both = rule_body("Long", "time", json!(vec![&open; 11]), tag);
     both["any"] = both["all"].clone();
     assert_eq!(invalid_fields(&owner.post(RULES, both).await.is(422)), ["all"]);

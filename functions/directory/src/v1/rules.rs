@@ -6,7 +6,9 @@ use deskless_domain::automation::macros::AutomationName;
 use deskless_domain::automation::rules::{
     Condition, ConditionsInput, RuleActions, RuleActionsInput, RuleTrigger,
 };
+use deskless_domain::input::{Field, FieldError};
 use deskless_domain::time::Time;
+use deskless_http::request_fields::Fields;
 use deskless_http::wire::automation::{conditions_schema, rule_actions_schema};
 use deskless_http::wire::v1::InCompany;
 use deskless_http::{
@@ -14,6 +16,7 @@ use deskless_http::{
     routes,
 };
 use serde::Serialize;
+use serde_json::{Map, Value};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -84,11 +87,21 @@ fields! {
     }
 }
 
-impl From<RuleBody> for RuleFields {
-    fn from(
-        RuleBody { name, on, all, any, actions, position, enabled, max_mailed_tickets }: RuleBody,
-    ) -> Self {
-        Self { name, on, all, any, actions, position, enabled, max_mailed_tickets }
+/// Other help desks name a rule's conditions `conditions`. Ignoring that key would make a rule for every ticket.
+struct RuleRequest(RuleFields);
+
+impl Fields for RuleRequest {
+    fn read(values: &Map<String, Value>, partial: bool) -> Self {
+        let RuleBody { name, on, mut all, any, actions, position, enabled, max_mailed_tickets } =
+            RuleBody::read(values, partial);
+        if values.contains_key("conditions") {
+            all = Field::invalid("conditions", FieldError::other("Send the conditions as `all` and `any`."));
+        }
+        Self(RuleFields { name, on, all, any, actions, position, enabled, max_mailed_tickets })
+    }
+
+    fn is_repeatable(name: &str) -> bool {
+        RuleBody::is_repeatable(name)
     }
 }
 
@@ -109,9 +122,9 @@ async fn list_rules(
 async fn create_rule(
     RequireAuth(context): RequireAuth,
     Query(at): Query<InCompany>,
-    Body(body): Body<RuleBody>,
+    Body(RuleRequest(fields)): Body<RuleRequest>,
 ) -> HttpResult<Created<Rule>> {
-    Ok(created(rules::save(&context, &at.company, None, &body.into()).await?.into()))
+    Ok(created(rules::save(&context, &at.company, None, &fields).await?.into()))
 }
 
 /// Read a rule
@@ -130,9 +143,9 @@ async fn update_rule(
     RequireAuth(context): RequireAuth,
     path: Path,
     Query(at): Query<InCompany>,
-    Body(body): Body<RuleBody>,
+    Body(RuleRequest(fields)): Body<RuleRequest>,
 ) -> HttpResult<Json<Rule>> {
-    Ok(Json(rules::save(&context, &at.company, Some(path.get("id")?), &body.into()).await?.into()))
+    Ok(Json(rules::save(&context, &at.company, Some(path.get("id")?), &fields).await?.into()))
 }
 
 /// Delete a rule

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::facts::lower_case;
 use super::{ConditionField, TicketField};
 use crate::automation::context::no_such;
 use crate::automation::{AutomationContext, Reference};
@@ -129,7 +130,11 @@ impl Condition {
         if self.op == Operator::Contains || self.value.is_null() {
             return Ok(());
         }
-        field.datatype.check(&self.typed_value(field))
+        let value = self.typed_value(field);
+        field.datatype.check(&value)?;
+        field.check_choice(&value, |choice| {
+            self.op == Operator::AtLeast || lower_case(choice) == lower_case(&value)
+        })
     }
 }
 

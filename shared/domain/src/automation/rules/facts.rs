@@ -158,7 +158,7 @@ impl Facts<'_> {
     }
 }
 
-fn lower_case(value: &Value) -> String {
+pub(super) fn lower_case(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.to_lowercase(),

@@ -102,9 +102,11 @@ impl RuleRun<'_> {
         };
         let text = update.text(ticket);
         let facts = self.facts(ticket, &text);
+        let as_written = update.text_as_written(ticket);
+        let shown = self.facts(ticket, &as_written);
         let result = |condition: &Condition| ConditionResult {
             condition: condition.clone(),
-            actual: crate::events::truncate_value(&facts.value(&condition.field)),
+            actual: crate::events::truncate_value(&shown.value(&condition.field)),
             is_true: facts.is_true(condition),
         };
         let mut test = RuleTest {
@@ -214,10 +216,15 @@ impl TicketUpdate<'_> {
         }
     }
 
-    /// The value of the field `text`. A note's text is never used, since a rule's effects can show to a customer.
+    /// The value of the field `text`, in lower case.
     pub(super) fn text(&self, ticket: &Ticket) -> String {
+        self.text_as_written(ticket).to_lowercase()
+    }
+
+    /// A note's text is never used, since a rule's effects can show to a customer.
+    fn text_as_written(&self, ticket: &Ticket) -> String {
         let reply = self.comment.filter(|comment| comment.visibility == Visibility::Public);
-        reply.map_or_else(|| ticket.unquoted_description(), Comment::unquoted_text).to_lowercase()
+        reply.map_or_else(|| ticket.unquoted_description(), Comment::unquoted_text)
     }
 }
 

@@ -91,14 +91,7 @@ impl FieldDefinition {
     /// Returns `value` if it is valid for this field.
     pub(super) fn check(&self, value: Value) -> Result<Value, FieldError> {
         self.datatype.check(&value)?;
-        let choices = &self.choices.0;
-        if !choices.is_empty() && !choices.iter().any(|choice| self.datatype.parse_value(choice) == value) {
-            let given = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            return Err(FieldError::Choice {
-                given: shorten(&given, 40).into(),
-                choices: shorten(&choices.join(", "), 500).into(),
-            });
-        }
+        self.check_choice(&value, |choice| *choice == value)?;
         let Some(rules) = &self.validation else { return Ok(value) };
         let text = value.as_str().unwrap_or_default();
         let length = text.chars().count();
@@ -115,5 +108,22 @@ impl FieldDefinition {
         } else {
             Ok(value)
         }
+    }
+
+    /// Fails if the field has choices, and `is_value` is true of none.
+    pub(crate) fn check_choice(
+        &self,
+        value: &Value,
+        is_value: impl Fn(&Value) -> bool,
+    ) -> Result<(), FieldError> {
+        let choices = &self.choices.0;
+        if !choices.is_empty() && !choices.iter().any(|choice| is_value(&self.datatype.parse_value(choice))) {
+            let given = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            return Err(FieldError::Choice {
+                given: shorten(&given, 40).into(),
+                choices: shorten(&choices.join(", "), 500).into(),
+            });
+        }
+        Ok(())
     }
 }
