@@ -98,6 +98,17 @@ test("a macro's changes can be edited, stay with the draft, and go out with one 
   await expect(changes).toBeEmpty();
 });
 
+test("of a macro that waits and one that resolves, the later holds", async ({ app, open }) => {
+  const [acme, agent] = await withTickets(app, open, "Pedal");
+  await acme.api("POST", "/macros", { name: "Ask", body: "Which? ", actions: { waiting_on: "customer" } });
+  await acme.api("POST", "/macros", { name: "Done", body: "Done.", actions: { status: "resolved" } });
+  await agent.goto("/app/tickets/1");
+  await message(agent).pressSequentially("/ask\n /done\n");
+  await agent.keyboard.press("Control+Enter");
+  await expect.poll(() => acme.api("GET", "/tickets/1")).toMatchObject({ status: "resolved" });
+  expect((await acme.api("GET", "/tickets/1/comments")).data[0].body).toMatch(/^Which\? +Done\.$/);
+});
+
 test("a slash in ordinary text stays text, and a macro for a note never lands in a reply", async ({
   app,
   open,

@@ -111,11 +111,11 @@ for (const [name, options] of Object.entries({
     await page.goto("/app/settings/rules");
     await page.getByRole("link", { name: "Route returns" }).click();
     await fill(page, { "Ticket number": "1" }, "Try it");
-    await expect(page.getByRole("columnheader", { name: "The ticket has" })).toBeVisible();
+    await expect(page.getByText("does not match the rule")).toBeVisible();
     await inspect("rule tried");
 
     for (const url of [
-      "/app/merge?ticket=1&ticket=2",
+      "/app/merge?ticket=37&ticket=38",
       "/app/macros/apply?ticket=1&ticket=2",
       ...AUTH_PAGES.map((name) => `/app/${name}`),
       ...PORTAL.map((rest) => `/help/larkspur${rest}`),

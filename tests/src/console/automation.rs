@@ -73,6 +73,11 @@ async fn every_example_opens_as_a_rule_and_an_error_shows_at_its_condition() {
         column(&rules, "on"),
         json!(["ticket.created", "ticket.created", "ticket.created", "time", "time"])
     );
+    browser
+        .send_form(&format!("{RULES}/{}", text(&rules[4]["id"])), "order", &[("position", "1")])
+        .await
+        .is(200);
+    assert_eq!(owner.list("/api/v1/rules").await[0]["id"], rules[4]["id"]);
 }
 
 #[tokio::test]
@@ -113,10 +118,10 @@ async fn a_reply_is_saved_as_a_macro_and_applied_to_a_selection_once() {
             json!({"requester_name": name, "requester_email": format!("{}@example.com", &name[..2])});
         tickets.push(owner.create_ticket_with(&acme, requester).await);
     }
-    owner.reply(&tickets[0], "Hi Sam,\nSamples ship today. See #2 and ticket#3.").await;
+    owner.reply(&tickets[0], "Hi Sam,\nSamples for #1 ship today. See #12 and ticket#3.").await;
     let browser = app.signed_in_browser(owner).await;
     let page = browser.get("/app/tickets/1").await;
-    assert_eq!(page.attributes(".prose a", "href"), ["/app/tickets/2"]);
+    assert_eq!(page.attributes(".prose a", "href"), ["/app/tickets/1", "/app/tickets/12"]);
     let portal = app.browser().get(&format!("/help/acme/tickets/{}", tickets[0].public_id)).await;
     assert_eq!(portal.attributes(".prose a", "href"), [""; 0]);
     let link = &page.attributes("a[href^='/app/macros/new']", "href")[0];
@@ -129,7 +134,10 @@ async fn a_reply_is_saved_as_a_macro_and_applied_to_a_selection_once() {
             browser.submit(&page, "#apply", &[("macro", &id)]).await.text("#toast").contains("2 tickets")
         );
     }
-    assert_eq!(owner.bodies(&tickets[1]).await, json!(["Hi Kim,\nSamples ship today. See #2 and ticket#3."]));
+    assert_eq!(
+        owner.bodies(&tickets[1]).await,
+        json!(["Hi Kim,\nSamples for #2 ship today. See #12 and ticket#3."])
+    );
     assert_eq!(owner.read(&tickets[2]).await["status"], "resolved");
 }
 
@@ -156,6 +164,8 @@ async fn the_merge_page_suggests_the_customers_tickets_and_says_what_each_custom
     assert_eq!(survivor.texts("article a.badge"), ["From #2", "From #3"]);
     assert_eq!(survivor.texts("article .answer"), ["Answer kim@example.com"]);
     assert_has(&owner.read(&tickets[2]).await, json!({"merged_into_id": tickets[0].uuid}));
+    let again = browser.get("/app/merge?ticket=1&ticket=2").await;
+    assert!(again.text("main").contains("Already closed") && again.texts("#merge").is_empty());
 }
 
 #[tokio::test]

@@ -94,26 +94,32 @@ fn preview_page(
             "Keep this one instead",
         );
         let is_survivor = ticket.id == survivor.ticket.id;
-        let outcome = match (is_survivor, ticket.is_closed()) {
-            (_, true) => components::badge("bad", "Already closed, so it cannot be merged"),
-            (true, false) => components::badge("good", "Stays"),
-            (false, false) => components::badge("plain", "Closes"),
+        let outcome = match (is_survivor, obstacle(ticket)) {
+            (_, Some(reason)) => components::badge("bad", reason),
+            (true, None) => components::badge("good", "Stays"),
+            (false, None) => components::badge("plain", "Closes"),
         };
         let link = components::link(ticket_url(ticket), format!("#{} {}", ticket.number(), ticket.title));
-        vec![link, outcome, if is_survivor { Html::default() } else { keep }]
+        vec![link, outcome, if is_survivor || obstacle(ticket).is_some() { Html::default() } else { keep }]
     };
     let tickets =
         Table::new(&["Ticket", "Outcome", ""], [survivor].into_iter().chain(merged).map(ticket_row), "");
     let form = closing.add_to(request.form("merge", PATH, &format!("Merge into #{number}"), Vec::new()));
     let about_staff = format!("Staff read every message and file in #{number}. A merge cannot be undone.");
+    let mut sections = vec![Section::new("Tickets", about_staff).with(tickets)];
+    let can_merge = |candidate: &MergeCandidate| obstacle(&candidate.ticket).is_none();
+    if can_merge(survivor) && merged.iter().any(can_merge) {
+        let section = Section::new("What each customer will see", "No customer is mailed about the merge.");
+        sections.push(section.with(customer_table(survivor, merged)).with(form.with_hidden("into", number)));
+    }
     SectionPage::new(format!("Merge {closing} into #{number}"), "")
         .with_back_link(ticket_url(&merged[0].ticket), "Back to the ticket")
-        .with_sections([
-            Section::new("Tickets", about_staff).with(tickets),
-            Section::new("What each customer will see", "Nobody is mailed about the merge.")
-                .with(customer_table(survivor, merged))
-                .with(form.with_hidden("into", number)),
-        ])
+        .with_sections(sections)
+}
+
+fn obstacle(ticket: &Ticket) -> Option<&'static str> {
+    let is_closed = ticket.is_closed().then_some("Already closed, so it cannot be merged");
+    is_closed.or(ticket.spam.map(|_| "Spam, so it cannot be merged"))
 }
 
 fn customer_table(survivor: &MergeCandidate, merged: &[MergeCandidate]) -> Table {

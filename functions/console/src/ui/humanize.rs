@@ -49,7 +49,9 @@ pub fn initials(name: &str) -> String {
 pub fn error_summary<'a>(errors: impl IntoIterator<Item = &'a (String, String)>) -> String {
     let sentence = |(field, message): &(String, String)| match field.as_str() {
         "" | "token" => message.clone(),
-        field => format!("{}: {message}", label(field)),
+        field => {
+            format!("{}: {message}", label(field.trim_start_matches("actions.").trim_end_matches("_id")))
+        }
     };
     errors.into_iter().map(sentence).collect::<Vec<_>>().join(" ")
 }

@@ -165,6 +165,9 @@ impl Actions {
         self.custom_fields.extend(later.custom_fields);
         self.add_tags.retain(|tag| !later.remove_tags.contains(tag) && !later.add_tags.contains(tag));
         self.remove_tags.retain(|tag| !later.remove_tags.contains(tag));
+        // A finished ticket cannot wait, so the later of the two holds.
+        self.waiting_on.take_if(|_| later.status.is_some_and(Status::is_finished));
+        self.status.take_if(|status| status.is_finished() && later.waiting_on.flatten().is_some());
         Self {
             status: later.status.or(self.status),
             priority: later.priority.or(self.priority),

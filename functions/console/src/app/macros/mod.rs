@@ -6,7 +6,7 @@ mod selection;
 use axum::response::Response;
 use axum::routing::{get, post};
 use deskless_app::automation::macros::{self, MacroFields};
-use deskless_app::tickets::{self, TicketLocator, comments};
+use deskless_app::tickets::{self, TicketLocator, TicketView, comments};
 use deskless_auth::policy::Action;
 use deskless_domain::automation::actions::ActionsInput;
 use deskless_domain::automation::macros::{Macro, MacroId};
@@ -90,26 +90,31 @@ async fn new(page: PageContext) -> HttpResult<Response> {
     Ok(page.render_sections(content.with_sections([Section::default().with(form)])))
 }
 
-/// The requester's first name in the greeting becomes a placeholder, so that it does not reach the next customer.
+/// The ticket's number and the requester's first name in the greeting become placeholders, so that they do not reach
+/// the next customer.
 async fn saved_message(
     request: &BrowserRequest,
     locator: TicketLocator,
     id: CommentId,
 ) -> HttpResult<(String, BodyFormat, Visibility)> {
     let comment = comments::read(&request.context, &locator, id).await?;
-    let requester = tickets::read_view(&request.context, &locator).await?.requester;
+    let TicketView { ticket, requester, .. } = tickets::read_view(&request.context, &locator).await?;
     let name =
         requester.filter(|requester| requester.is_named).map(|requester| requester.name).unwrap_or_default();
     let first_name = name.split(' ').next().unwrap_or_default();
-    let replace = |piece: &str| {
-        let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
-        let is_name = !word.is_empty() && word == first_name;
-        if is_name { piece.replacen(word, "{{requester.first_name | there}}", 1) } else { piece.to_owned() }
-    };
-    let body = comment.body.as_str();
+    let body = replace_word(comment.body.as_str(), &format!("#{}", ticket.number()), "#{{ticket.number}}");
     let (greeting, rest) = body.split_at(body.find('\n').unwrap_or(body.len()));
-    let greeting: String = greeting.split_inclusive(' ').map(replace).collect();
+    let greeting = replace_word(greeting, first_name, "{{requester.first_name | there}}");
     Ok((greeting + rest, comment.format, comment.visibility))
+}
+
+/// Replaces `word` where whitespace comes before it, and whitespace or punctuation after it.
+fn replace_word(text: &str, word: &str, replacement: &str) -> String {
+    let replace = |piece: &str| {
+        let is_word = !word.is_empty() && piece.trim_end_matches(|c: char| !c.is_alphanumeric()) == word;
+        if is_word { piece.replacen(word, replacement, 1) } else { piece.to_owned() }
+    };
+    text.split_inclusive(char::is_whitespace).map(replace).collect()
 }
 
 async fn show(mut page: PageContext, path: Path) -> HttpResult<Response> {

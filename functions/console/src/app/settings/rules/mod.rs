@@ -17,7 +17,7 @@ use deskless_http::{HttpResult, Path};
 use super::PageContext;
 use crate::browser::{BrowserRequest, FormRedirect};
 use crate::routes::Routes;
-use crate::ui::{Form, Html, Section, SectionPage, Table, components, humanize};
+use crate::ui::{Control, Form, Html, Section, SectionPage, Table, components, humanize};
 use conditions::ConditionMenus;
 use form::{MAIL_LIMIT, RuleForm};
 
@@ -47,6 +47,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
             moves.map(|(_, label, to)| state_button(request, rule, label).with_hidden("position", to));
         let buttons = [switch_button(request, rule, 0)].into_iter().chain(moves);
         vec![
+            components::text(position.to_string()),
             components::link(format!("{PATH}/{}", rule.id), &rule.name),
             components::text(form::trigger_label(rule.on)),
             state_badge(view),
@@ -54,7 +55,7 @@ async fn list(page: PageContext) -> HttpResult<Response> {
         ]
     };
     let table = Table::new(
-        &["Name", "When", "State", ""],
+        &["Order", "Name", "When", "State", ""],
         listed.items.iter().map(row),
         "None yet. Start from an example below.",
     );
@@ -104,6 +105,7 @@ async fn show(mut page: PageContext, path: Path) -> HttpResult<Response> {
         state_section(&page.request, &view).await?,
         trial::section(&menus, rule).await?,
         Section::default().with(Html::of(&RuleForm::new(&menus, rule, &url, false))),
+        order_section(&page.request, &view),
         Section::new("Delete", "What it has done stays.")
             .with(delete.confirm(format!("Delete {}?", rule.name))),
     ];
@@ -136,6 +138,12 @@ async fn state_section(request: &BrowserRequest, view: &RuleView) -> HttpResult<
     } else {
         "primary"
     })))
+}
+
+fn order_section(request: &BrowserRequest, view: &RuleView) -> Section {
+    let position = Control::text("position", "Position").value(view.position).half_width();
+    let form = request.form("order", format!("{PATH}/{}/state", view.rule.id), "Move", vec![position]);
+    Section::new("Order", "Rule 1 runs first.").with(form.button_class(""))
 }
 
 async fn create(page: PageContext) -> HttpResult<FormRedirect> {
