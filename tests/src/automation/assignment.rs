@@ -120,6 +120,8 @@ async fn what_nobody_could_take_is_given_out_when_somebody_can() {
     let mut tickets = Vec::new();
     for _ in 0..6 {
         tickets.push(team.new_ticket().await);
+        // The stream handles different tickets in any order, and the first must be the one that is assigned.
+        team.app.settle().await;
     }
     assert_eq!(team.loads().await, [1, 0, 5]);
     owner.edit(&tickets[5], json!({"priority": "urgent"})).await;
