@@ -46,7 +46,8 @@ pub async fn run(seed: u64, steps: &[Step]) -> BTreeSet<Fault> {
 
 impl Simulation {
     async fn set_up(seed: u64) -> Self {
-        let app = TestApp::start_merging_often().await;
+        // Faults delay mails into one hour and count some twice, so the hourly limit would withhold a few.
+        let app = TestApp::start_without_mail_limit().await;
         let acme = app.create_company("acme").await;
         let (mut agents, mut customers) = (Vec::new(), Vec::new());
         for index in 0..AGENTS {

@@ -38,9 +38,14 @@ impl TestApp {
 
     /// The same, and the search index is merged after about four short messages.
     pub async fn start_merging_often() -> Self {
+        Self::start_with(set_merging_often).await
+    }
+
+    /// The same, and no automatic mail is withheld.
+    pub async fn start_without_mail_limit() -> Self {
         Self::start_with(|options| {
-            set_long_lived_tokens(options);
-            options.configure_worker = |worker| worker.with_max_pending_search_bytes(1000);
+            set_merging_often(options);
+            options.environment.set("DESKLESS_AUTOMATIC_MAILS_PER_HOUR", "0");
         })
         .await
     }
@@ -214,6 +219,11 @@ impl TestApp {
 
 fn set_long_lived_tokens(options: &mut Options) {
     options.environment.set("DESKLESS_TICKETING_ACCESS_SECONDS", "10000000");
+}
+
+fn set_merging_often(options: &mut Options) {
+    set_long_lived_tokens(options);
+    options.configure_worker = |worker| worker.with_max_pending_search_bytes(1000);
 }
 
 impl Drop for TestApp {
