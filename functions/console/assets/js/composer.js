@@ -94,6 +94,16 @@ export function restore() {
   showDraft();
 }
 
+/** Text that was typed before this script arrived goes after the saved draft, which it would otherwise replace. */
+function prependSavedDraft() {
+  const { textarea, draft } = composerState() ?? {};
+  if (!textarea?.value || textarea.defaultValue || !draft) return;
+  const saved = loadDraft(draft);
+  if (!textarea.value.startsWith(saved)) textarea.value = `${saved}\n${textarea.value}`;
+}
+
+prependSavedDraft();
+
 document.addEventListener("input", (event) => {
   const composer = composerState(closestTarget(event, "#composer", HTMLFormElement));
   if (!composer) return;

@@ -1,6 +1,7 @@
 // @ts-check
 // Finishes a page that the server rendered: local times, and the scripts that only some pages need.
 import { queryAll } from "./dom.js";
+import { changedControls } from "./unsaved.js";
 
 /** @type {[string, () => Promise<object>][]} Each script, after the elements that need it. */
 const OPTIONAL_SCRIPTS = [
@@ -32,6 +33,17 @@ export async function loadScripts(page) {
 export function enhance() {
   showLocalTimes();
   for (const [selector, script] of loaded) if (document.querySelector(selector)) script.restore?.();
+}
+
+/** The first page is usable before its scripts arrive. They get the events that they missed meanwhile. */
+export async function enhanceFirstPage() {
+  await loadScripts(document);
+  // A field that has been left must not open its suggestions.
+  const edited = changedControls(document).filter((control) => control.matches("textarea, select, :focus"));
+  const withFiles = queryAll("[type=file]", HTMLInputElement).filter(({ files }) => files?.length);
+  enhance();
+  for (const control of edited) control.dispatchEvent(new InputEvent("input", { bubbles: true }));
+  for (const input of withFiles) input.dispatchEvent(new Event("change", { bubbles: true }));
 }
 
 function showLocalTimes() {

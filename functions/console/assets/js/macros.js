@@ -155,7 +155,9 @@ document.addEventListener("input", (event) => {
   }
   if (!textarea) return;
   listbox.field = textarea;
-  if (typedName(textarea) !== undefined && event.isTrusted) listbox.searched = showMatches(textarea);
+  // Text that a script inserts comes with a plain event, and opens no list.
+  const isTyped = event instanceof InputEvent;
+  if (isTyped && typedName(textarea) !== undefined) listbox.searched = showMatches(textarea);
   else if (listbox.element.isConnected) close();
 });
 

@@ -2,7 +2,7 @@
 // Navigation without a reload, which keeps the WebSocket and unsaved input. Each new page fires a "page"
 // event.
 import { pageData, closestTarget, queryAll } from "./dom.js";
-import { enhance, loadScripts } from "./enhance.js";
+import { enhance, enhanceFirstPage } from "./enhance.js";
 import { parsePage, recordServedParts } from "./live_parts.js";
 import { holdingKeys } from "./typeahead.js";
 import { carryOverUnsavedFields, stashUnsaved, restoreUnsaved } from "./unsaved.js";
@@ -87,8 +87,7 @@ export function start() {
   // On the window, so that any other listener can cancel the click first.
   addEventListener("click", followLink);
   holdingKeys(false, async () => {
-    await loadScripts(document);
-    enhance();
+    await enhanceFirstPage();
     document.dispatchEvent(new Event("page"));
     return true;
   });

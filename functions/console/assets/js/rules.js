@@ -33,11 +33,15 @@ function unusedNumber() {
   return nextRow;
 }
 
-document.addEventListener("change", (event) => {
+/** @type {WeakMap<HTMLSelectElement, string>} The field that each changed row has the controls of. */
+const shownFields = new WeakMap();
+
+document.addEventListener("input", (event) => {
   const chooser = closestTarget(event, ".condition [name$='.field']", HTMLSelectElement);
   const row = chooser && createRow(chooser.value, chooser.name.replace(/\.field$/, ""));
   const old = chooser?.closest(".condition");
-  if (!row || !old) return;
+  if (!row || !old || shownFields.get(chooser) === chooser.value) return;
+  shownFields.set(chooser, chooser.value);
   // The field's own menu stays, because it has the focus.
   for (const part of [...old.children].slice(1)) part.remove();
   old.append(...[...row.children].slice(1));
