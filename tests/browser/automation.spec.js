@@ -23,6 +23,8 @@ test("a mail is routed and assigned by itself, and its agent merges a duplicate 
   await expectStatus(owner, "Saved");
   await owner.goto("/app/settings/rules");
   await owner.getByRole("link", { name: "New rule" }).click();
+  await expect(owner.locator("#rule")).toBeVisible();
+  await expectSocketOpen(owner);
   await fillCondition(owner, "all", { Field: "Title", Comparison: "contains", Value: "invoice" });
   await fill(owner, { Name: "Invoices", Department: "Billing", Priority: "High" }, "Create");
   await owner.getByRole("button", { name: "Turn on" }).click();
@@ -51,6 +53,8 @@ test("a mail is routed and assigned by itself, and its agent merges a duplicate 
   await gus.goto("/app/tickets/2");
   await expect(gus.locator("#history")).toContainText("Invoices");
   await gus.keyboard.press("Shift+M");
+  // The ticket's own page has a link with the same name.
+  await expect(gus.getByRole("heading", { name: "Merge #2 into another ticket" })).toBeVisible();
   await gus.getByRole("link", { name: "#1 Wrong invoice" }).click();
   await expect(gus.getByRole("row", { name: /Sam Lee/ })).toContainText("Later mail goes to #1");
   await gus.getByRole("button", { name: "Merge into #1" }).click();
@@ -103,6 +107,7 @@ test("of a macro that waits and one that resolves, the later holds", async ({ ap
   await acme.api("POST", "/macros", { name: "Ask", body: "Which? ", actions: { waiting_on: "customer" } });
   await acme.api("POST", "/macros", { name: "Done", body: "Done.", actions: { status: "resolved" } });
   await agent.goto("/app/tickets/1");
+  await expectSocketOpen(agent);
   await message(agent).pressSequentially("/ask\n /done\n");
   await agent.keyboard.press("Control+Enter");
   await expect.poll(() => acme.api("GET", "/tickets/1")).toMatchObject({ status: "resolved" });
@@ -116,6 +121,7 @@ test("a slash in ordinary text stays text, and a macro for a note never lands in
   const [acme, agent] = await withTickets(app, open, "Pedal");
   await acme.api("POST", "/macros", { name: "Order checked", body: "Looks odd.", visibility: "internal" });
   await agent.goto("/app/tickets/1");
+  await expectSocketOpen(agent);
   const text = "Try and/or\nopen /etc\nnow ";
   await message(agent).pressSequentially(text);
   await expect(message(agent)).toHaveValue(text);
@@ -130,6 +136,7 @@ test("a slash in ordinary text stays text, and a macro for a note never lands in
 test("conditions are added and removed from menus, and survive an error", async ({ app, open }) => {
   const [acme, admin] = await withTickets(app, open, "Pedal");
   await admin.goto("/app/settings/rules/new");
+  await expectSocketOpen(admin);
   const add = admin.locator("fieldset[name=any]").getByRole("button", { name: "Add a condition" });
   await fillCondition(admin, "any", { Field: "Status", Value: "Closed" });
   await add.click();
