@@ -165,3 +165,14 @@ export async function ticketAction(page, name) {
   await page.locator("#more-actions").click();
   await page.locator("#ticket-actions .menu").getByRole("button", { name, exact: true }).click();
 }
+
+/** Runs `act` while the next request to `url` is kept waiting. */
+export async function whileWaitingFor(page, url, start, act) {
+  let hold;
+  const held = new Promise((resolve) => (hold = resolve));
+  await page.route(url, (route) => hold(route), { times: 1 });
+  await start();
+  const route = await held;
+  await act();
+  await route.continue();
+}

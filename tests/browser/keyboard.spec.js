@@ -1,5 +1,13 @@
 // Working through tickets by keyboard: moving on, typing ahead and the command palette.
-import { expect, expectSocketOpen, expectStatus, message, test, withTickets } from "./fixtures.js";
+import {
+  expect,
+  expectSocketOpen,
+  expectStatus,
+  message,
+  test,
+  whileWaitingFor,
+  withTickets,
+} from "./fixtures.js";
 
 const expectOpen = (page, title) => expect(page.locator("#ticket-title")).toHaveText(title);
 
@@ -10,17 +18,6 @@ async function openRow(page, index) {
   await expectOpen(page, titles[index]);
   await expectSocketOpen(page);
   return titles;
-}
-
-/** Runs `act` while the next request to `url` is kept waiting. */
-async function whileWaitingFor(page, url, start, act) {
-  let hold;
-  const held = new Promise((resolve) => (hold = resolve));
-  await page.route(url, (route) => hold(route), { times: 1 });
-  await start();
-  const route = await held;
-  await act();
-  await route.continue();
 }
 
 test("finishing a ticket opens the next, then the previous, then the list", async ({ app, open }) => {
