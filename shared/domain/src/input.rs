@@ -57,10 +57,27 @@ pub enum FieldError {
     Email,
     #[error("\"{given}\" is not a valid choice. Choose one of: {choices}.")]
     Choice { given: String, choices: String },
+    #[error("Enter a single line.")]
+    SingleLine,
+    #[error("Enter a date as YYYY-MM-DD.")]
+    Date,
+    #[error("Enter an http or https URL.")]
+    Url,
+    #[error("Enter a phone number of 3 to 20 digits.")]
+    Phone,
+    #[error("Ensure this value is at least {0}.")]
+    BelowMinimum(String),
+    #[error("Ensure this value is at most {0}.")]
+    AboveMaximum(String),
+    #[error("Ensure this value matches {0}")]
+    Pattern(String),
+    #[error("This link is not valid, has expired or was already used.")]
+    InvalidLink,
     #[error("This field must be unique.")]
     Taken,
     #[error("This is not the current password.")]
     WrongPassword,
+    /// The portal shows this in English. Give an error that customers often meet a variant of its own.
     #[error("{0}")]
     Other(Cow<'static, str>),
 }

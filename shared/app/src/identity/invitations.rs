@@ -13,12 +13,12 @@ use deskless_domain::identity::email_link::{EmailLink, Invitation, LinkPurpose};
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::identity::profile::Password;
 use deskless_domain::identity::session::AuthChannel;
-use deskless_domain::input::{Field, ValidationErrors};
+use deskless_domain::input::{Field, FieldError, ValidationErrors};
 use deskless_store::{keys, lists};
 
 use super::credentials;
 use super::people::{NewUser, ProfileFields, grantable_role, stage_person};
-use super::sessions::{SessionTokens, commit_with_new_session, invalid_link};
+use super::sessions::{SessionTokens, commit_with_new_session};
 use crate::context::rate_limits::RateLimitKind;
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::passwords::{HashOnce, verify_password};
@@ -185,7 +185,7 @@ async fn verify_invitation(
     work: &mut UnitOfWork<'_>,
     field: &Field<String>,
 ) -> Result<(EmailLink, VerifiedInvitation)> {
-    let invalid = || ValidationErrors::one(field.name(), invalid_link());
+    let invalid = || ValidationErrors::one(field.name(), FieldError::InvalidLink);
     let token = LinkToken::parse(&ValidationErrors::only(field)?);
     let link = work.loader.get(keys::invitation_link(&token)).await?.ok_or_else(invalid)?;
     let LinkPurpose::Invitation { company, invitation } = link.purpose else { return Err(invalid().into()) };

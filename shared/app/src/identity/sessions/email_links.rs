@@ -88,13 +88,14 @@ pub async fn follow_link(
         let verified = verify_link(&mut work, token, signs_in, &mut errors).await?;
         let (link, authenticated) = errors.finish_with(verified)?;
         let before = authenticated.person();
-        let company = before.company.ok_or_else(|| ValidationErrors::one(token.name(), invalid_link()))?;
+        let company =
+            before.company.ok_or_else(|| ValidationErrors::one(token.name(), FieldError::InvalidLink))?;
         authenticated.company_access(work.loader.get(keys::company(company)).await?)?;
 
         let mut after = before.clone();
         if let LinkPurpose::AddressChange { .. } = link.purpose {
             if !is_address_change_authorized(&mut work, &authenticated).await? {
-                return Err(ValidationErrors::one(token.name(), invalid_link()).into());
+                return Err(ValidationErrors::one(token.name(), FieldError::InvalidLink).into());
             }
             let owner = work.loader.claim_owner(keys::contact_by_email(company, &link.sent_to)).await?;
             if owner.is_some_and(|owner| owner != before.id) {
@@ -112,10 +113,6 @@ pub async fn follow_link(
         commit_with_new_session(&work, transaction, events, after, channel).await
     })
     .await
-}
-
-pub(crate) fn invalid_link() -> FieldError {
-    FieldError::other("This link is not valid, has expired or was already used.")
 }
 
 async fn request_email(work: &UnitOfWork<'_>, kind: EventKind, person: Option<PersonId>) -> Result<()> {
@@ -159,7 +156,7 @@ async fn verify_link(
         AuthenticatedPerson::from_link(&link, person, work.now).map(|authenticated| (link, authenticated))
     });
     if verified.is_none() {
-        errors.add(field.name(), invalid_link());
+        errors.add(field.name(), FieldError::InvalidLink);
     }
     Ok(verified)
 }

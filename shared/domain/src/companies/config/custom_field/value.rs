@@ -44,8 +44,7 @@ impl Datatype {
     }
 
     pub fn check(self, value: &Value) -> Result<(), FieldError> {
-        let require =
-            |is_valid: bool, message: &'static str| is_valid.then_some(()).ok_or(FieldError::other(message));
+        let require = |is_valid: bool, error| is_valid.then_some(()).ok_or(error);
         let text = || TextRule::LONG.read(value);
         match self {
             Self::Boolean => value.as_bool().map(drop).ok_or(FieldError::WrongType("boolean")),
@@ -53,35 +52,29 @@ impl Datatype {
                 let number = value.as_f64().ok_or(FieldError::WrongType("number"))?;
                 require(
                     number == 0.0 || MAGNITUDES.contains(&number.abs()),
-                    "A number's magnitude must be between 1e-100 and 1e100.",
+                    FieldError::other("A number's magnitude must be between 1e-100 and 1e100."),
                 )
             }
             Self::Text => text().map(drop),
-            Self::String => require(!text()?.contains(['\n', '\r']), "Enter a single line."),
+            Self::String => require(!text()?.contains(['\n', '\r']), FieldError::SingleLine),
             Self::Email => Email::read(value).map(drop),
             Self::Date => {
                 let date = text()?.parse::<jiff::civil::Date>();
-                require(
-                    date.is_ok_and(|date| Some(&*date.to_string()) == value.as_str()),
-                    "Enter a date as YYYY-MM-DD.",
-                )
+                require(date.is_ok_and(|date| Some(&*date.to_string()) == value.as_str()), FieldError::Date)
             }
             Self::Url => {
                 let is_http =
                     url::Url::parse(text()?).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
                 require(
                     is_http && text()?.contains("://") && !text()?.contains(char::is_whitespace),
-                    "Enter an http or https URL.",
+                    FieldError::Url,
                 )
             }
             Self::Phone => {
                 let digits = text()?.chars().filter(char::is_ascii_digit).count();
                 let has_valid_characters =
                     text()?.chars().all(|c| c.is_ascii_digit() || "+-()./ x".contains(c));
-                require(
-                    has_valid_characters && (3..=20).contains(&digits),
-                    "Enter a phone number of 3 to 20 digits.",
-                )
+                require(has_valid_characters && (3..=20).contains(&digits), FieldError::Phone)
             }
         }
     }
@@ -96,15 +89,15 @@ impl FieldDefinition {
         let text = value.as_str().unwrap_or_default();
         let length = text.chars().count();
         if let Some(min) = rules.min.as_ref().filter(|min| is_less(&value, min)) {
-            Err(FieldError::other(format!("Ensure this value is at least {min}.")))
+            Err(FieldError::BelowMinimum(min.to_string()))
         } else if let Some(max) = rules.max.as_ref().filter(|max| is_less(max, &value)) {
-            Err(FieldError::other(format!("Ensure this value is at most {max}.")))
+            Err(FieldError::AboveMaximum(max.to_string()))
         } else if let Some(min) = rules.min_length.filter(|min| length < *min as usize) {
             Err(FieldError::TooShort(min as usize))
         } else if let Some(max) = rules.max_length.filter(|max| length > *max as usize) {
             Err(FieldError::TooLong(max as usize))
         } else if let Some(pattern) = rules.regex()?.filter(|pattern| !pattern.is_match(text)) {
-            Err(FieldError::other(format!("Ensure this value matches {pattern}")))
+            Err(FieldError::Pattern(pattern.to_string()))
         } else {
             Ok(value)
         }
