@@ -7,6 +7,7 @@ use deskless_domain::automation::AutoCloseDays;
 use deskless_domain::companies::{AgentScope, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef};
+use deskless_domain::locale::Locale;
 use deskless_domain::mail::MailName;
 use deskless_domain::mail::quota::DailyMailLimit;
 use deskless_domain::search::Language;
@@ -51,6 +52,7 @@ struct Company {
     auto_close_days: Option<u16>,
     time_zone: String,
     search_language: Language,
+    language: Locale,
     /// How many emails it may send in a day. Null for no limit.
     daily_mail_limit: Option<u32>,
     plan: String,
@@ -79,6 +81,7 @@ impl Company {
             auto_close_days: company.auto_close_days.map(|days| days.0),
             time_zone: company.time_zone.to_string(),
             search_language: company.search_language,
+            language: company.language,
             daily_mail_limit: company.daily_mail_limit.map(|limit| limit.0),
             plan: company.plan.into(),
             status: company.status,
@@ -112,6 +115,8 @@ fields! {
         time_zone: TimeZoneName,
         /// The language whose word forms `search` finds. `english` by default. A change indexes every ticket again.
         search_language: Language,
+        /// What customers read if neither their browser nor their profile has a language of ours. `en` by default.
+        language: Locale,
         /// For a superuser's edit. Null removes the limit.
         daily_mail_limit: Option<DailyMailLimit>,
         /// For a superuser's edit.
@@ -137,6 +142,7 @@ impl From<CompanyBody> for CompanyFields {
             auto_close_days: body.auto_close_days,
             time_zone: body.time_zone,
             search_language: body.search_language,
+            language: body.language,
             daily_mail_limit: body.daily_mail_limit,
             plan: body.plan,
             status: body.status,

@@ -33,6 +33,7 @@ pub mod identity;
 pub mod input;
 pub mod integrations;
 pub mod jobs;
+pub mod locale;
 pub mod mail;
 pub mod notifications;
 pub mod reports;

@@ -80,6 +80,7 @@ async fn create(page: PageContext) -> HttpResult<FormRedirect> {
         requester_name: form_data.optional("name"),
         outbound: form_data.checked("outbound"),
         file_count: form_data.optional("file_count"),
+        language: None,
         channel: Some(Channel::Console),
         fields: TicketFields {
             title: form_data.required("title"),

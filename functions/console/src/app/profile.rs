@@ -8,6 +8,7 @@ use deskless_app::identity::{people, sessions};
 use deskless_auth::policy::Action;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::identity::session::AuthChannel;
+use deskless_domain::locale::Locale;
 use deskless_http::{HttpResult, Path};
 
 use super::{PageContext, new_company};
@@ -32,6 +33,7 @@ pub fn controls(person: &Person) -> Vec<Control> {
     let username = person.username.as_ref().map(|name| {
         Control::text("username", "Username").value(name).hint("Colleagues mention it after an @.")
     });
+    let is_customer = !person.is_account();
     let controls = [
         Some(Control::text("name", "Name").value(person.name())),
         Some(
@@ -42,6 +44,11 @@ pub fn controls(person: &Person) -> Vec<Control> {
         ),
         username,
         Some(Control::input("tel", "phone", "Phone").value(&person.phone)),
+        is_customer.then(|| {
+            language_control("Language of their mail")
+                .with_empty_option("The company's")
+                .optional_value(person.language)
+        }),
     ];
     controls.into_iter().flatten().map(Control::half_width).collect()
 }
@@ -51,7 +58,12 @@ pub fn fields(form_data: &Params) -> ProfileFields {
     let email = form_data.field("email");
     let username = form_data.field("username");
     let phone = form_data.field("phone");
-    ProfileFields { name, email, username, phone, ..ProfileFields::default() }
+    let language = form_data.nullable("language");
+    ProfileFields { name, email, username, phone, language, ..ProfileFields::default() }
+}
+
+pub fn language_control(label: &str) -> Control {
+    Control::select("language", label, Locale::ALL.iter().map(|locale| (locale, locale.english_name())))
 }
 
 async fn page(page: PageContext) -> HttpResult<Response> {

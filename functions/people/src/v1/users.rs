@@ -9,6 +9,7 @@ use deskless_domain::identity::organization::{Notes, OrganizationId};
 use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::identity::profile::{FullName, NamePart, Organization, Password, Signature};
 use deskless_domain::input::Field;
+use deskless_domain::locale::Locale;
 use deskless_domain::search;
 use deskless_domain::text::Phone;
 use deskless_http::wire::v1::User;
@@ -35,6 +36,8 @@ fields! {
         first_name: NamePart,
         last_name: NamePart,
         phone: Phone,
+        /// The language of the mail that they get as a customer. Null for the company's.
+        language: Option<Locale>,
         organization: Option<Organization>,
         /// A customer's organization. Once set or cleared here, their domain no longer decides it. Ignored for oneself.
         organization_id: Option<OrganizationId>,
@@ -74,6 +77,7 @@ impl From<UserBody> for PersonEdit {
                 first_name,
                 last_name,
                 phone,
+                language: body.language,
                 organization,
                 email_notifications: body.email_notifications,
                 signature: body.signature,

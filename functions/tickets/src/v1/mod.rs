@@ -56,6 +56,7 @@ async fn create_ticket(
         outbound: body.outbound.clone(),
         file_count: body.file_count.clone(),
         fields: TicketEdit::from(body).fields,
+        language: None,
         channel: None,
     };
     Ok((StatusCode::CREATED, WithETag(tickets::create(&context, &new_ticket).await?)))

@@ -6,6 +6,7 @@ use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::DepartmentId;
 use deskless_domain::identity::person::{Person, Role};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::locale::Locale;
 use deskless_domain::mail::MailName;
 use deskless_domain::mail::quota::DailyMailLimit;
 use deskless_domain::search::Language;
@@ -33,6 +34,7 @@ pub struct CompanyFields {
     pub auto_close_days: Field<Option<AutoCloseDays>>,
     pub time_zone: Field<TimeZoneName>,
     pub search_language: Field<Language>,
+    pub language: Field<Locale>,
     pub daily_mail_limit: Field<Option<DailyMailLimit>>,
     pub plan: Field<Plan>,
     pub status: Field<CompanyStatus>,
@@ -70,6 +72,7 @@ impl CompanyFields {
         let auto_close_days = errors.optional(&self.auto_close_days).flatten();
         let time_zone = errors.optional(&self.time_zone).unwrap_or_default();
         let search_language = errors.optional(&self.search_language).unwrap_or_default();
+        let language = errors.optional(&self.language).unwrap_or_default();
         if slug.is_none() && name.is_some() && self.slug.is_absent() {
             // Even the slug with a random suffix was taken. A retry draws a new suffix.
             return Err(deskless_store::Error::Stale.into());
@@ -89,6 +92,7 @@ impl CompanyFields {
             auto_close_days,
             time_zone,
             search_language,
+            language,
             ..Company::new(owner.id, name, slug, email, work.now)
         };
         owner.leave_company();

@@ -73,6 +73,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         errors.apply(&fields.auto_close_days, &mut after.auto_close_days);
         errors.apply(&fields.time_zone, &mut after.time_zone);
         errors.apply(&fields.search_language, &mut after.search_language);
+        errors.apply(&fields.language, &mut after.language);
         if !fields.default_department.is_absent()
             && fields.default_department.get() != Some(&before.default_department)
         {

@@ -7,6 +7,7 @@ use deskless_domain::id::CompanyId;
 use deskless_domain::identity::mail_domain::MailDomain;
 use deskless_domain::identity::person::Person;
 use deskless_domain::identity::profile::FullName;
+use deskless_domain::locale::Locale;
 use deskless_domain::time::Clock;
 use deskless_store::{BatchLoader, Table, Transaction, keys};
 
@@ -19,6 +20,14 @@ use crate::{Result, Worker};
 pub(crate) struct ContactAddress {
     pub email: Email,
     pub name: Option<FullName>,
+    /// For a contact who has no language yet.
+    pub language: Option<Locale>,
+}
+
+impl ContactAddress {
+    pub fn new(email: Email, name: Option<FullName>) -> Self {
+        Self { email, name, language: None }
+    }
 }
 
 /// Queues what it takes to find the contact at `email`, or to create them.
@@ -78,10 +87,11 @@ pub(crate) async fn stage_contact(
     address: ContactAddress,
 ) -> Result<Person> {
     if let Some(contact) = existing {
-        return stage_requester(transaction, contact, company, CreatedBy::SomeoneElse);
+        return stage_requester(transaction, contact, company, CreatedBy::SomeoneElse, address.language);
     }
     let mut contact = Person::contact(company, transaction.now()).named(address.name);
     contact.email = Some(address.email);
+    contact.language = address.language;
     contact.record_ticket_with(company);
     organizations::join_by_domain(loader, &mut contact).await?;
     transaction.create(&contact)?;
@@ -97,15 +107,18 @@ pub(crate) enum CreatedBy {
     SomeoneElse,
 }
 
-/// Records on a person, in the ticket's own transaction, that they have a ticket with `company`.
+/// Records on a person, in the ticket's own transaction, that they have a ticket with `company`. They get
+/// `language` unless they have one.
 pub(crate) fn stage_requester(
     transaction: &mut Transaction,
     before: &Person,
     company: CompanyId,
     created_by: CreatedBy,
+    language: Option<Locale>,
 ) -> Result<Person> {
     let mut after = before.clone();
     after.record_ticket_with(company);
+    after.language = before.language.or(language);
     if created_by == CreatedBy::SomeoneElse {
         after.revoke_unverified_sessions();
     }

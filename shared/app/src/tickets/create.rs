@@ -16,6 +16,7 @@ use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::identity::profile::{FullName, GuestInfo};
 use deskless_domain::identity::session::AuthChannel;
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::locale::Locale;
 use deskless_domain::tickets::{Channel, Ticket};
 use deskless_store::{BatchLoader, Transaction, keys};
 use futures::{TryFutureExt, try_join};
@@ -40,6 +41,8 @@ pub struct NewTicket {
     pub requester_email: Field<Email>,
     /// The name for a contact who is created.
     pub requester_name: Field<FullName>,
+    /// The language of the customer's browser. A requester who has none yet gets it.
+    pub language: Option<Locale>,
     pub fields: TicketFields,
     /// Whether the description is the caller's own message to the requester.
     pub outbound: Field<bool>,
@@ -237,37 +240,39 @@ async fn stage_customers(
     input: &NewTicket,
     ticket: &mut Ticket,
 ) -> Result<(Option<Person>, Vec<NewEvent>)> {
-    let name = input.requester_name.get().cloned();
     let Some(email) = input.requester_email.get().cloned() else {
-        let requester = stage_creator(work, transaction, creator, name)?;
+        let requester = stage_creator(work, transaction, creator, input)?;
         ticket.requester = requester.as_ref().map(|requester| requester.id);
         return Ok((requester, Vec::new()));
     };
     if creator.is_guest {
-        let guest = stage_creator(work, transaction, creator, name.clone())?;
+        let guest = stage_creator(work, transaction, creator, input)?;
         ticket.participants.extend(guest.map(|guest| guest.id));
     }
-    let address = ContactAddress { email, name };
+    let name = input.requester_name.get().cloned();
+    let address = ContactAddress { email, name, language: input.language };
     let (contact, events) = stage_contact_at(work, transaction, &creator.contact_access, address).await?;
     ticket.requester = Some(contact.id);
     Ok((Some(contact), events))
 }
 
-/// The creator as a customer of the ticket. An anonymous visitor becomes a new guest called `name`.
+/// The creator as a customer of the ticket. An anonymous visitor becomes a new guest.
 fn stage_creator(
     work: &UnitOfWork<'_>,
     transaction: &mut Transaction,
     creator: &Creator,
-    name: Option<FullName>,
+    input: &NewTicket,
 ) -> Result<Option<Person>> {
     let company = creator.access.company_id();
     if let Some(caller) = &creator.caller {
-        return stage_requester(transaction, caller.person(), company, CreatedBy::Themselves).map(Some);
+        return stage_requester(transaction, caller.person(), company, CreatedBy::Themselves, input.language)
+            .map(Some);
     }
     if !creator.is_guest {
         return Ok(None);
     }
     let lifetime = work.context.settings().lifetimes.guest;
+    let name = input.requester_name.get().cloned();
     let mut guest = Person::guest(company, GuestInfo::default(), work.now, lifetime).named(name);
     guest.record_ticket_with(company);
     transaction.create(&guest)?;

@@ -24,7 +24,7 @@ pub async fn use_original_sender(context: &RequestContext, locator: &TicketLocat
 
         let mut after = before.stored().clone();
         let note = after.unwrap_forward(&forward, before.requester.unwrap_or(PersonId::SYSTEM));
-        let sender = NewRequester::Contact(ContactAddress { name: forward.full_name(), email: forward.from });
+        let sender = NewRequester::Contact(ContactAddress::new(forward.from.clone(), forward.full_name()));
         let changed = change_requester(&mut work, &mut transaction, &access, &mut after, sender).await?;
         let (requester, person_events) =
             changed.map_err(|error| ValidationErrors::one("requester_email", error))?;

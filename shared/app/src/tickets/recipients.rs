@@ -126,7 +126,7 @@ async fn contacts_at(
     let mut ids = Vec::new();
     for email in addresses.0 {
         let grant = access.allow(Action::WorkTickets)?;
-        let address = ContactAddress { email, name: None };
+        let address = ContactAddress::new(email, None);
         let authorize = |contact| access.member(Some(contact));
         let contact =
             contacts::find_or_create(work.table, &work.context.app.clock, grant, &address, authorize).await?;

@@ -71,7 +71,7 @@ pub(super) async fn new_requester(
             FieldError::other("Name the new requester by id or by address, not both."),
         );
     }
-    Ok(Some(NewRequester::Contact(ContactAddress { email, name: errors.optional(&edit.requester_name) })))
+    Ok(Some(NewRequester::Contact(ContactAddress::new(email, errors.optional(&edit.requester_name)))))
 }
 
 /// Changes the requester, and replaces the ticket's secret link. So the former requester loses the ticket and its
@@ -91,7 +91,10 @@ pub(super) async fn change_requester(
                     "The requester must be a member or contact of the company.",
                 )));
             };
-            (Some(stage_requester(transaction, &person, ticket.company, CreatedBy::SomeoneElse)?), Vec::new())
+            (
+                Some(stage_requester(transaction, &person, ticket.company, CreatedBy::SomeoneElse, None)?),
+                Vec::new(),
+            )
         }
         NewRequester::Contact(address) => {
             let (contact, events) = stage_contact_at(work, transaction, access, address).await?;

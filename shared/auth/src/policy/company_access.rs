@@ -6,6 +6,7 @@ use deskless_domain::events::Actor;
 use deskless_domain::handle::Slug;
 use deskless_domain::id::{ApiKeyId, CompanyId, DepartmentId, PersonId};
 use deskless_domain::identity::person::Person;
+use deskless_domain::locale::Locale;
 use deskless_domain::search::Language;
 use deskless_domain::time_zone::TimeZoneName;
 
@@ -195,6 +196,7 @@ pub struct PublicCompany {
     pub name: CompanyName,
     pub slug: Slug,
     pub status: CompanyStatus,
+    pub language: Locale,
 }
 
 impl PublicCompany {
@@ -204,6 +206,7 @@ impl PublicCompany {
             name: company.name.clone(),
             slug: company.slug.clone(),
             status: company.status,
+            language: company.language,
         }
     }
 }

@@ -8,6 +8,8 @@ use crate::automation::AutoCloseDays;
 use crate::events::Audited;
 use crate::handle::{Email, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
+use crate::identity::person::Person;
+use crate::locale::Locale;
 use crate::mail::HostedMailbox;
 use crate::mail::quota::DailyMailLimit;
 use crate::search::Language;
@@ -81,6 +83,9 @@ pub struct Company {
     pub time_zone: TimeZoneName,
     #[serde(default, skip_serializing_if = "is_default")]
     pub search_language: Language,
+    /// What a customer reads if neither their browser nor their profile has a language of ours.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub language: Locale,
     /// Whether every ticket has its search document. Until the backfill has written them, searches also read
     /// the index of version 0.1.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -120,6 +125,7 @@ impl Company {
             auto_close_days: None,
             time_zone: TimeZoneName::default(),
             search_language: Language::default(),
+            language: Locale::default(),
             has_search_documents: true,
             has_queue_rows: true,
             counter_generation: 0,
@@ -128,6 +134,11 @@ impl Company {
             created_at: now,
             updated_at: now,
         }
+    }
+
+    /// The language of the company's mail to `customer`.
+    pub fn language_for(&self, customer: &Person) -> Locale {
+        customer.language.unwrap_or(self.language)
     }
 }
 

@@ -27,6 +27,7 @@ use crate::events::Audited;
 use crate::handle::{Email, Handle, Username};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::input::Input;
+use crate::locale::Locale;
 use crate::text::Phone;
 use crate::time::Time;
 use crate::{SourceItem, is_default};
@@ -84,6 +85,9 @@ pub struct Person {
     pub last_name: NamePart,
     #[serde(default, skip_serializing_if = "is_default")]
     pub phone: Phone,
+    /// The language of the mail that they get as a customer. Without one, it is the company's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub language: Option<Locale>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub organization: Option<Organization>,
     /// A customer's organization in their company. Like the notes, it is for that company's staff only.
@@ -156,6 +160,7 @@ impl Person {
             first_name: NamePart::default(),
             last_name: NamePart::default(),
             phone: Phone::default(),
+            language: None,
             pending_email: None,
             pending_email_by: None,
             organization: None,

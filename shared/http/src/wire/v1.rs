@@ -5,6 +5,7 @@ use deskless_domain::id::CompanyId;
 use deskless_domain::identity::organization::OrganizationId;
 use deskless_domain::identity::person::{Person, PersonKind, Role};
 use deskless_domain::identity::profile::Organization;
+use deskless_domain::locale::Locale;
 use deskless_domain::time::Time;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -25,6 +26,8 @@ pub struct User {
     first_name: String,
     last_name: String,
     phone: String,
+    /// The language of the mail that they get as a customer. Null for the company's.
+    language: Option<Locale>,
     organization: Option<Organization>,
     /// A customer's organization. Only staff get this, and never for themselves.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -73,6 +76,7 @@ impl From<Person> for User {
             first_name: person.first_name.into(),
             last_name: person.last_name.into(),
             phone: person.phone.into(),
+            language: person.language,
             organization: person.organization,
             organization_id: None,
             notes: None,

@@ -4,6 +4,7 @@ use deskless_domain::handle::{Email, Handle, Username};
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::identity::profile::{FullName, NamePart, Organization, Signature};
 use deskless_domain::input::{Field, FieldError, ValidationErrors};
+use deskless_domain::locale::Locale;
 use deskless_domain::text::Phone;
 use deskless_store::{BatchLoader, keys};
 
@@ -18,6 +19,7 @@ pub struct ProfileFields {
     pub first_name: Field<NamePart>,
     pub last_name: Field<NamePart>,
     pub phone: Field<Phone>,
+    pub language: Field<Option<Locale>>,
     pub organization: Field<Option<Organization>>,
     pub email_notifications: Field<bool>,
     pub signature: Field<Signature>,
@@ -34,6 +36,7 @@ impl ProfileFields {
             first_name,
             last_name,
             phone,
+            language,
             organization,
             email_notifications,
             signature,
@@ -45,6 +48,7 @@ impl ProfileFields {
             && first_name.is_absent()
             && last_name.is_absent()
             && phone.is_absent()
+            && language.is_absent()
             && organization.is_absent()
             && email_notifications.is_absent()
             && signature.is_absent()
@@ -96,6 +100,7 @@ impl ProfileFields {
             (person.first_name, person.last_name) = (whole.first, whole.last);
         }
         errors.apply(&self.phone, &mut person.phone);
+        errors.apply(&self.language, &mut person.language);
         errors.apply(&self.email_notifications.clone().map(|wanted| !wanted), &mut person.mutes_mail);
         errors.apply(&self.signature, &mut person.signature);
         errors.apply(&self.organization, &mut person.organization);

@@ -46,7 +46,7 @@ impl ImportBatch<'_> {
         let id = match if_missing {
             IfMissing::Create => {
                 let grant = access.allow(Action::ManageIntegrations)?;
-                let address = ContactAddress { email: email.clone(), name: name.cloned() };
+                let address = ContactAddress::new(email.clone(), name.cloned());
                 let authorize = |contact| access.member(Some(contact));
                 let contact = contacts::find_or_create(table, clock, grant, &address, authorize).await?;
                 if let Some(name) = name.filter(|_| contact.own_name().is_none()) {

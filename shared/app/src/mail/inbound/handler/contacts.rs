@@ -30,7 +30,7 @@ impl InboundMessage<'_> {
     /// Finds or creates the contact. Their unverified sessions are revoked.
     pub(super) async fn contact(&self, mailbox: &Mailbox) -> Result<Person> {
         let Worker { table, clock, system, .. } = self.worker;
-        let address = ContactAddress { email: mailbox.email.clone(), name: mailbox.name.clone() };
+        let address = ContactAddress::new(mailbox.email.clone(), mailbox.name.clone());
         let grant = system.grant(Some(self.company.id));
         contacts::find_or_create(table, clock, grant, &address, |contact| Some(system.open(contact))).await
     }
