@@ -4,6 +4,7 @@ use askama::Template;
 use deskless_app::mail::outbound::{MessageText, OutgoingMail, QuotedMessage, SendError};
 use deskless_domain::text::one_line;
 use deskless_domain::tickets::conversation::BodyFormat;
+use deskless_i18n::Translator;
 use deskless_markdown::{Target, split_web_addresses};
 
 #[derive(Template)]
@@ -21,7 +22,7 @@ pub fn text_part(mail: &OutgoingMail) -> String {
     let mut paragraphs = vec![mail.lead.clone(), plain_text(&mail.body)];
     paragraphs.extend(mail.closing.iter().cloned());
     paragraphs.extend([link, mail.footer.clone()]);
-    paragraphs.extend(mail.quoted.iter().map(quoted_text));
+    paragraphs.extend(mail.quoted.iter().map(|quoted| quoted_text(quoted, &mail.translator)));
     paragraphs.retain(|text| !text.is_empty());
     paragraphs.join("\n\n") + "\n"
 }
@@ -38,12 +39,12 @@ fn rendered_markdown(text: &MessageText) -> Option<String> {
     (text.format == BodyFormat::Markdown).then(|| deskless_markdown::to_html(&text.source, Target::Mail))?
 }
 
-fn quoted_text(message: &QuotedMessage) -> String {
+fn quoted_text(message: &QuotedMessage, translator: &Translator) -> String {
     let text = plain_text(&message.text);
     let lines = text.lines().map(|line| format!("\n> {line}").trim_end().to_owned());
-    [attribution(message)].into_iter().chain(lines).collect()
+    [attribution(message, translator)].into_iter().chain(lines).collect()
 }
 
-fn attribution(message: &QuotedMessage) -> String {
-    format!("On {}, {} wrote:", message.date, one_line(&message.author))
+fn attribution(quoted: &QuotedMessage, translator: &Translator) -> String {
+    translator.arg("time", &quoted.date).arg("author", one_line(&quoted.author)).message("mail-attribution")
 }

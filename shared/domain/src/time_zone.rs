@@ -18,9 +18,9 @@ impl TimeZoneName {
         &self.0
     }
 
-    /// A time as an email's attribution gives it, such as "Mon, 3 May 2027 at 09:00".
-    pub fn format(&self, time: Time) -> String {
-        self.zone().to_datetime(time.0).strftime("%a, %-d %b %Y at %H:%M").to_string()
+    /// The local time, in the form of a `strftime` pattern.
+    pub fn format(&self, time: Time, pattern: &str) -> String {
+        self.zone().to_datetime(time.0).strftime(pattern).to_string()
     }
 
     pub fn zone(&self) -> TimeZone {

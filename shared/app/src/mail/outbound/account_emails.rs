@@ -11,7 +11,9 @@ use deskless_domain::handle::Email;
 use deskless_domain::id::{CompanyId, InvitationId, PersonId};
 use deskless_domain::identity::email_link::{EmailLink, LinkPurpose};
 use deskless_domain::identity::person::Person;
+use deskless_domain::locale::Locale;
 use deskless_domain::mail::EmailJob;
+use deskless_i18n::Translator;
 use deskless_store::keys;
 
 use super::draft::{Draft, Drafted, MailRateLimit};
@@ -22,9 +24,9 @@ use crate::Result;
 struct LinkEmail {
     to: Email,
     company: Option<Company>,
-    /// The company's name, in an email to its customer. The address stays the installation's, so that a
-    /// bounce does not bring the link to the company's staff.
-    sender_name: Option<String>,
+    /// The recipient's language, if they are the company's customer. The email then has the company's name. Its
+    /// address stays the installation's, so that a bounce does not bring the link to the company's staff.
+    customer_language: Option<Locale>,
     subject: String,
     lead: String,
     path: String,
@@ -55,7 +57,7 @@ impl Mailer {
     fn password_reset(&self, person: Person) -> Option<LinkEmail> {
         Some(LinkEmail {
             company: None,
-            sender_name: None,
+            customer_language: None,
             subject: "Reset your password".to_owned(),
             lead: "To choose a new password for your help desk account, follow this link:".to_owned(),
             path: "/app/reset-password".to_owned(),
@@ -71,17 +73,27 @@ impl Mailer {
     async fn contact_link(&self, id: PersonId, is_address_change: bool) -> Result<Option<LinkEmail>> {
         let Some(person) = self.active_person(id).await? else { return Ok(None) };
         let Some(company) = self.company(person.company).await? else { return Ok(None) };
-        let (to, purpose, action) = match is_address_change {
-            true => {
-                (person.pending_email, LinkPurpose::AddressChange { person: id }, "use this address with")
-            }
-            false => (person.email, LinkPurpose::SignIn { person: id }, "sign in to"),
+        let language = company.language_for(&person);
+        let text = || Translator::new(language).arg("company", &company.name);
+        let (to, purpose, subject, lead) = match is_address_change {
+            true => (
+                person.pending_email,
+                LinkPurpose::AddressChange { person: id },
+                text().message("mail-new-address-subject"),
+                text().message("mail-new-address"),
+            ),
+            false => (
+                person.email,
+                LinkPurpose::SignIn { person: id },
+                text().message("mail-sign-in-subject"),
+                text().message("mail-sign-in"),
+            ),
         };
         Ok(to.map(|to| LinkEmail {
             to,
-            sender_name: Some(company.name.to_string()),
-            subject: format!("Your link to {action} {} support", company.name),
-            lead: format!("To {action} {} support, follow this link:", company.name),
+            customer_language: Some(language),
+            subject,
+            lead,
             path: format!("/help/{}/link", company.slug),
             token: Some((purpose, self.settings.lifetimes.sign_in_link)),
             mail_epoch: person.mail_epoch,
@@ -97,7 +109,7 @@ impl Mailer {
         let lifetime = invitation.expires_at.since(self.worker.clock.now());
         Ok((!lifetime.is_zero()).then(|| LinkEmail {
             to: invitation.email,
-            sender_name: None,
+            customer_language: None,
             subject: format!("Join {} on Deskless", company.name),
             lead: format!(
                 "{} invites you to its help desk, with the role {}. To accept, follow this link:",
@@ -120,7 +132,7 @@ impl Mailer {
         let subject = format!("You were added to {}", company.name);
         Ok(person.email.map(|to| LinkEmail {
             to,
-            sender_name: None,
+            customer_language: None,
             subject,
             lead,
             path: "/app/profile".to_owned(),
@@ -132,18 +144,18 @@ impl Mailer {
 
     fn with_link(
         &self,
-        LinkEmail { to, company, sender_name, subject, lead, path, token, mail_epoch }: LinkEmail,
+        LinkEmail { to, company, customer_language, subject, lead, path, token, mail_epoch }: LinkEmail,
         message_id: &str,
     ) -> Draft {
         let mut url = format!("{}{path}", self.public_url);
+        let translator = Translator::new(customer_language.unwrap_or_default());
         let mut footer = String::new();
         let link = token.map(|(purpose, lifetime)| {
             let token = LinkToken::generate(purpose.owner_number());
             url += &format!("?token={}", token.expose());
-            footer = format!(
-                "It works once, within {}. If you did not expect this mail, ignore it.",
-                describe_duration(lifetime)
-            );
+            footer = translator
+                .arg("duration", describe_duration(lifetime, translator))
+                .message("mail-link-footer");
             EmailLink {
                 digest: token.digest(),
                 version: 0,
@@ -156,9 +168,10 @@ impl Mailer {
         });
         let mail = OutgoingMail {
             lead,
-            link: Some(("Continue", url)),
+            link: Some((translator.message("continue"), url)),
             footer,
-            sender_name,
+            translator,
+            sender_name: customer_language.and(company.as_ref()).map(|company| company.name.to_string()),
             ..OutgoingMail::new(to, subject, message_id)
         };
         Draft {
@@ -182,10 +195,9 @@ impl Mailer {
     }
 }
 
-fn describe_duration(duration: Duration) -> String {
+fn describe_duration(duration: Duration, translator: Translator) -> String {
     match duration.as_secs().div_ceil(60) {
-        1 => "a minute".to_owned(),
-        minutes @ ..120 => format!("{minutes} minutes"),
-        minutes => format!("{} hours", minutes / 60),
+        minutes @ ..120 => translator.count(minutes).message("mail-minutes"),
+        minutes => translator.count(minutes / 60).message("mail-hours"),
     }
 }

@@ -41,7 +41,7 @@ impl Mailer {
         let mail = OutgoingMail {
             lead: "New mail is in quarantine. A customer's message may be among it.".to_owned(),
             body: MessageText::plain(lines.join("\n")),
-            link: Some(("Review the quarantine", format!("{base}/app/settings/mail"))),
+            link: Some(("Review the quarantine".to_owned(), format!("{base}/app/settings/mail"))),
             footer: format!("You get at most one such mail a day. Turn it off at {base}/app/profile"),
             ..OutgoingMail::new(to, format!("Quarantined mail for {}", company.name), message_id)
         };

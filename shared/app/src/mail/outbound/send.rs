@@ -152,7 +152,7 @@ async fn send_with_fallback(
     }
     if is_refused(&sent) && !mail.files.is_empty() {
         mail.files.clear();
-        mail.add_notice_about_files("The files could not be mailed.");
+        mail.add_notice_about_files(&mail.translator.message("mail-files-refused"));
         sent = transport.send(mail).await;
     }
     sent

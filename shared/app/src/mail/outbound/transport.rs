@@ -5,6 +5,7 @@ use deskless_domain::handle::Email;
 use deskless_domain::identity::person::Person;
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::conversation::{BodyFormat, Comment, Filename, MimeType};
+use deskless_i18n::Translator;
 use futures::future::BoxFuture;
 
 use crate::{Error, Result};
@@ -16,6 +17,8 @@ pub struct OutgoingMail {
     /// Shown in the `Cc` header. They get copies of their own, so this email is not sent to them.
     pub cc: Vec<Email>,
     pub subject: String,
+    /// The language of what Deskless itself writes in it.
+    pub translator: Translator,
     /// The opening sentence of an automatic email. An email that a person wrote has none.
     pub lead: String,
     /// What a person wrote, such as a reply.
@@ -23,7 +26,7 @@ pub struct OutgoingMail {
     /// Paragraphs after the body, such as a signature or the news that the request is resolved.
     pub closing: Vec<String>,
     /// The link's label and URL.
-    pub link: Option<(&'static str, String)>,
+    pub link: Option<(String, String)>,
     pub footer: String,
     /// Earlier messages to show at the end, newest first.
     pub quoted: Vec<QuotedMessage>,
@@ -86,6 +89,7 @@ impl OutgoingMail {
         Self {
             to,
             subject,
+            translator: Translator::ENGLISH,
             lead: String::new(),
             cc: Vec::new(),
             body: MessageText::default(),
@@ -120,14 +124,19 @@ impl OutgoingMail {
 
     /// Names the customer whose message this passes on, as in "Sam via Acme".
     pub(super) fn set_relayed_from(&mut self, author: &str) {
-        self.sender_name =
-            self.sender_name.as_ref().map(|company| format!("{} via {company}", shorten(author, 30)));
+        let relayed = |company| {
+            self.translator
+                .arg("author", shorten(author, 30))
+                .arg("company", company)
+                .message("mail-relayed-from")
+        };
+        self.sender_name = self.sender_name.as_ref().map(relayed);
     }
 
     /// Says in the footer that files are missing, and where to find them.
     pub(super) fn add_notice_about_files(&mut self, notice: &str) {
-        let hint = if self.link.is_some() { " Follow the link to download." } else { "" };
-        self.footer = format!("{notice}{hint}\n{}", self.footer);
+        let hint = self.link.as_ref().map(|_| format!(" {}", self.translator.message("mail-download-hint")));
+        self.footer = format!("{notice}{}\n{}", hint.unwrap_or_default(), self.footer);
     }
 }
 

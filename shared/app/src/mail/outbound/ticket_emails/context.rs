@@ -9,6 +9,7 @@ use deskless_domain::identity::person::Person;
 use deskless_domain::mail::mailbox::{Mailbox, Mailboxes};
 use deskless_domain::mail::{MailThread, MessageRef, TicketEmail, Trigger};
 use deskless_domain::tickets::Ticket;
+use deskless_i18n::Translator;
 use deskless_store::{Pagination, keys, lists};
 
 use crate::mail::outbound::draft::{Draft, Drafted, MailRateLimit};
@@ -54,6 +55,16 @@ impl<'a> EmailContext<'a> {
         Ok(Some(Self { mailer, worker, job, company, mailboxes, ticket, recipient, address, message_id }))
     }
 
+    /// Staff are notified in English, like the console.
+    pub fn translator(&self) -> Translator {
+        match self.job.thread() {
+            MailThread::Staff => Translator::ENGLISH,
+            MailThread::Customer | MailThread::Side => {
+                Translator::new(self.company.language_for(&self.recipient))
+            }
+        }
+    }
+
     /// The ticket as the recipient may see it.
     pub fn authorized_ticket(&self) -> Option<AuthorizedTicket> {
         self.worker.ticket_seen_by(&self.recipient, &self.company, &self.ticket)
@@ -69,6 +80,7 @@ impl<'a> EmailContext<'a> {
     /// An email without text, with its addresses and its place in the thread.
     pub async fn new_mail(&self, subject: String) -> Result<OutgoingMail> {
         let mut mail = OutgoingMail::new(self.address.clone(), subject, self.message_id);
+        mail.translator = self.translator();
         self.set_sender(&mut mail).await?;
         mail.references = self.references().await?;
         Ok(mail)

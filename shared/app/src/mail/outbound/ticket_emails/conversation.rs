@@ -1,6 +1,7 @@
 //! The earlier messages that an email quotes.
 
 use deskless_domain::id::{CommentId, PersonId};
+use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::conversation::{BodyFormat, Comment};
 use deskless_domain::time::Time;
@@ -31,6 +32,12 @@ impl EmailContext<'_> {
         Ok(quoted)
     }
 
+    pub fn name_of(&self, person: &Person) -> String {
+        let placeholder =
+            || self.translator().unnamed_person(person.is_deleted(), person.kind == PersonKind::Guest);
+        person.own_name().unwrap_or_else(placeholder)
+    }
+
     /// Newest first.
     pub async fn comments_before(&self, before: CommentId, with_notes: bool) -> Result<Vec<Comment>> {
         let list = lists::comments(self.ticket.id, with_notes).newest_first();
@@ -54,9 +61,11 @@ impl EmailContext<'_> {
         format: BodyFormat,
     ) -> Result<QuotedMessage> {
         let author = self.worker.read_people(author).await?.pop();
+        let translator = self.translator();
         Ok(QuotedMessage {
-            author: author.map_or_else(|| "A visitor".to_owned(), |author| author.display_name()),
-            date: self.company.time_zone.format(at),
+            author: author
+                .map_or_else(|| translator.message("person-visitor"), |author| self.name_of(&author)),
+            date: self.company.time_zone.format(at, &translator.message("mail-time-pattern")),
             text: MessageText { source: shorten(text.trim(), MAX_QUOTED_CHARS).into_owned(), format },
         })
     }

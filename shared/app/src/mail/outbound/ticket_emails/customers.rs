@@ -5,6 +5,7 @@ use deskless_domain::id::CommentId;
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{Comment, Visibility};
+use deskless_i18n::Arguments;
 use deskless_store::keys;
 
 use super::context::EmailContext;
@@ -20,10 +21,7 @@ impl EmailContext<'_> {
             return Ok(Drafted::Never);
         }
         let mut mail = self.customer_mail().await?;
-        mail.lead = format!(
-            "We have your request, and will get back to you. Its number is #{}.",
-            self.ticket.number()
-        );
+        mail.lead = self.with_number().message("mail-acknowledgement");
         mail.sender_kind = SenderKind::AutomaticReply;
         Ok(self.finish(mail, Some(MailRateLimit::Customer)))
     }
@@ -51,7 +49,7 @@ impl EmailContext<'_> {
             return Ok(Drafted::Never);
         }
         let mut mail = self.mail_to_all_customers().await?;
-        mail.lead = status_sentence(&self.ticket);
+        mail.lead = self.status_sentence();
         mail.body = MessageText::plain(resolution_text(&self.ticket).unwrap_or_default());
         Ok(self.finish(mail, Some(MailRateLimit::Customer)))
     }
@@ -67,12 +65,12 @@ impl EmailContext<'_> {
 
         let mut mail = self.mail_to_all_customers().await?;
         mail.body = MessageText::of(&reply);
-        mail.closing = closing_of_reply(&self.ticket, &reply);
+        mail.closing = self.closing_of_reply(&reply);
         self.attach(&mut mail, files).await?;
         // One customer's reply that is relayed to another counts as automatic and is rate limited. Otherwise
         // two auto-responders could answer each other for ever.
         if self.ticket.has_customer(reply.author) {
-            mail.set_relayed_from(&author.map(|author| author.display_name()).unwrap_or_default());
+            mail.set_relayed_from(&author.map(|author| self.name_of(&author)).unwrap_or_default());
             return Ok(self.finish(mail, Some(MailRateLimit::Customer)));
         }
         mail.set_written_by(author.as_ref());
@@ -86,7 +84,7 @@ impl EmailContext<'_> {
         let Some(reply) = reply.filter(|_| self.is_for_customer()) else { return Ok(Drafted::Never) };
         let mut mail = self.mail_to_all_customers().await?;
         mail.body = MessageText::of(&reply);
-        mail.closing = closing_of_reply(&self.ticket, &reply);
+        mail.closing = self.closing_of_reply(&reply);
         mail.sender_kind = SenderKind::AutomaticReply;
         Ok(self.finish(mail, Some(MailRateLimit::Customer)))
     }
@@ -99,8 +97,9 @@ impl EmailContext<'_> {
         let (company, ticket) = (&self.company, &self.ticket);
         let mut mail = self.new_mail(format!("Re: {}", ticket.subject())).await?;
         let portal = format!("{}/help/{}", self.mailer.public_url, company.slug.normalized());
-        mail.link = Some(("View your request", format!("{portal}/tickets/{}", ticket.public_id)));
-        mail.footer = format!("{}, request #{}. You can reply to this mail.", company.name, ticket.number());
+        let url = format!("{portal}/tickets/{}", ticket.public_id);
+        mail.link = Some((self.translator().message("mail-view-request"), url));
+        mail.footer = self.with_number().arg("company", &company.name).message("mail-request-footer");
         Ok(mail)
     }
 
@@ -121,22 +120,30 @@ impl EmailContext<'_> {
         };
         !was_sent && !author.is_some_and(is_own)
     }
-}
 
-fn status_sentence(ticket: &Ticket) -> String {
-    format!("Your request #{} is {}.", ticket.number(), ticket.status)
+    /// For a message that has the ticket's number in it.
+    fn with_number(&self) -> Arguments {
+        self.translator().arg("number", self.ticket.number())
+    }
+
+    fn status_sentence(&self) -> String {
+        match self.ticket.is_closed() {
+            true => self.with_number().message("mail-request-closed"),
+            false => self.with_number().message("mail-request-resolved"),
+        }
+    }
+
+    /// A reply that finished its ticket takes the place of the email about the resolution. The two were one
+    /// change if they have the same time.
+    fn closing_of_reply(&self, reply: &Comment) -> Vec<String> {
+        if self.ticket.finished_at() != Some(reply.created_at) {
+            return Vec::new();
+        }
+        let resolution = resolution_text(&self.ticket).filter(|text| text != reply.body.as_str());
+        [self.status_sentence()].into_iter().chain(resolution).collect()
+    }
 }
 
 fn resolution_text(ticket: &Ticket) -> Option<String> {
     ticket.resolution.as_ref().map(|resolution| resolution.text.to_string())
-}
-
-/// A reply that finished its ticket takes the place of the email about the resolution. The two were one
-/// change if they have the same time.
-fn closing_of_reply(ticket: &Ticket, reply: &Comment) -> Vec<String> {
-    if ticket.finished_at() != Some(reply.created_at) {
-        return Vec::new();
-    }
-    let resolution = resolution_text(ticket).filter(|text| text != reply.body.as_str());
-    [status_sentence(ticket)].into_iter().chain(resolution).collect()
 }

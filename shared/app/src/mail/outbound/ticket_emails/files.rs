@@ -47,7 +47,8 @@ impl EmailContext<'_> {
         let mut bytes_left = MAX_ATTACHED_BYTES;
         for file in files.into_iter().filter(|file| file.complete) {
             let Some(left) = bytes_left.checked_sub(file.size.bytes()) else {
-                mail.add_notice_about_files(&format!("{} is too large for a mail.", file.filename));
+                let notice = self.translator().arg("file", &file.filename).message("mail-file-too-large");
+                mail.add_notice_about_files(&notice);
                 continue;
             };
             let bytes = worker.bucket()?.get(worker.system, &ObjectKey::file(file.ticket, file.id)).await?;

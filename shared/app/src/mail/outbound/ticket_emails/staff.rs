@@ -24,7 +24,7 @@ impl EmailContext<'_> {
         let mut mail = self.new_mail(format!("[#{}] {}", ticket.number(), ticket.title)).await?;
         mail.lead = self.notification_lead(&notification).await?;
         mail.body = self.notification_body(&notification, comment).await?;
-        mail.link = Some(("Open the ticket", format!("{base}/app/tickets/{}", ticket.id)));
+        mail.link = Some(("Open the ticket".to_owned(), format!("{base}/app/tickets/{}", ticket.id)));
         mail.footer = format!(
             "An answer to this mail becomes an internal note. Turn these mails off at {base}/app/profile"
         );
