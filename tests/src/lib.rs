@@ -27,4 +27,5 @@ mod privacy;
 mod releases;
 mod reports;
 mod search;
+mod self_service;
 mod tickets;

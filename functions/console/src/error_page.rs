@@ -7,16 +7,17 @@ use deskless_app::Error;
 use deskless_auth::Unauthenticated;
 use deskless_auth::policy::AccessDenied;
 use deskless_http::HttpError;
+use deskless_i18n::Translator;
 
 use crate::browser::{BrowserRequest, Site, field_errors, is_signed_out};
 use crate::ui::{Document, Form, Html, humanize};
 
 #[derive(Template)]
 #[template(path = "error_page.html")]
-struct ErrorPage<'a> {
-    title: &'a str,
+struct ErrorPage {
+    title: String,
     message: String,
-    links: Vec<(String, &'static str)>,
+    links: Vec<(String, String)>,
     sign_out: Option<Form>,
 }
 
@@ -32,43 +33,46 @@ pub fn status(error: &HttpError) -> StatusCode {
 }
 
 /// All of the error's messages as one line of text.
-pub fn error_message(error: &HttpError) -> String {
-    humanize::error_summary(&field_errors(error))
+pub fn error_message(error: &HttpError, translator: Translator) -> String {
+    humanize::error_summary(&field_errors(error, translator))
 }
 
 pub fn render(request: &BrowserRequest, error: &HttpError) -> Response {
     let status = status(error);
     let title = match status {
-        _ if is_signed_out(error) => "Signed out",
-        StatusCode::NOT_FOUND | StatusCode::METHOD_NOT_ALLOWED => "Not found",
-        StatusCode::FORBIDDEN => "Not allowed",
-        _ => "That did not work",
+        _ if is_signed_out(error) => request.message("error-title-signed-out"),
+        StatusCode::NOT_FOUND | StatusCode::METHOD_NOT_ALLOWED => request.message("error-title-not-found"),
+        StatusCode::FORBIDDEN => request.message("error-title-forbidden"),
+        _ => request.message("error-title-other"),
     };
-    let mut links = vec![(request.site.root(), "Go to the start")];
+    let mut links = vec![(request.site.root(), request.message("error-go-to-start"))];
     let is_suspended = matches!(error, HttpError::App(Error::Denied(AccessDenied::Suspended)));
     let is_stuck = is_suspended && matches!(request.site, Site::Console);
     if is_signed_out(error) {
-        links = vec![(request.sign_in_url(), "Sign in")];
+        links = vec![(request.sign_in_url(), request.message("portal-sign-in"))];
     } else if is_stuck {
-        links = vec![(request.site_url("/profile"), "Your profile")];
+        links = vec![(request.site_url("/profile"), "Your profile".to_owned())];
     }
     let sign_out = is_stuck.then(|| request.button(request.site_url("/sign-out"), "Sign out"));
-    respond(request, status, ErrorPage { title, message: error_message(error), links, sign_out })
+    respond(
+        request,
+        status,
+        ErrorPage { title, message: error_message(error, request.translator), links, sign_out },
+    )
 }
 
 /// The page for a failed CSRF check. It shows none of the submitted values, since another site may have
 /// written them.
 pub fn csrf_failure(request: &BrowserRequest) -> Response {
-    let message =
-        "This form was sent from another site, or cookies are off. Go back, reload the page and try again.";
-    let links = vec![(request.site.root(), "Go to the start")];
+    let message = request.message("error-other-site");
+    let links = vec![(request.site.root(), request.message("error-go-to-start"))];
     respond(
         request,
         StatusCode::FORBIDDEN,
-        ErrorPage { title: "Not sent", message: message.to_owned(), links, sign_out: None },
+        ErrorPage { title: request.message("error-title-not-sent"), message, links, sign_out: None },
     )
 }
 
 fn respond(request: &BrowserRequest, status: StatusCode, page: ErrorPage) -> Response {
-    (status, Document::new(request, page.title, Html::of(&page))).into_response()
+    (status, Document::new(request, &page.title, Html::of(&page))).into_response()
 }

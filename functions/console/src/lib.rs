@@ -15,6 +15,7 @@ mod error_page;
 mod middleware;
 mod portal;
 mod routes;
+mod script_texts;
 mod ui;
 
 use axum::Router;

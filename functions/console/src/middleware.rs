@@ -58,6 +58,7 @@ pub async fn serve(app: App, pages: Router, http_request: Request) -> Response {
         Ok(request) => request,
         Err(error) => return error.into_response(),
     };
+    request.choose_language().await;
     let mut response = match axum::body::to_bytes(body, MAX_FORM_BYTES).await {
         Err(_) => error_page::render(&request, &HttpError::BodyTooLarge(MAX_FORM_BYTES)),
         Ok(body) => {
@@ -103,7 +104,7 @@ async fn run_handler(
     let Some(error) = error else { return response };
     error.log();
     let mut error_response = match kind {
-        RequestKind::Fetch => (error.status(), error_message(&error)).into_response(),
+        RequestKind::Fetch => (error.status(), error_message(&error, request.translator)).into_response(),
         _ if !method.is_safe() => render_form_with_errors(pages, request, &error).await,
         _ if is_signed_out(&error) => FormRedirect::to(request.sign_in_url()).into_response(),
         _ => error_page::render(&request, &error),
@@ -117,7 +118,7 @@ async fn run_handler(
 
 /// Renders the page that the rejected form was on. Falls back to the error page if that fails too.
 async fn render_form_with_errors(pages: &Router, request: BrowserRequest, error: &HttpError) -> Response {
-    let mut form_errors = FormErrors::of(error);
+    let mut form_errors = FormErrors::of(error, request.translator);
     if let Some(notice) = conversation::held::notice(error, &request.form_data) {
         form_errors.messages = vec![(String::new(), notice.to_owned())];
     }

@@ -38,6 +38,11 @@ impl TestApp {
 }
 
 impl Browser {
+    /// The same browser with this `Accept-Language` header.
+    pub fn speaking(self, languages: &str) -> Self {
+        Self { client: self.client.with_header("accept-language", languages), ..self }
+    }
+
     /// Another browser with the same cookies.
     pub fn copy(&self) -> Self {
         Self { client: self.client.clone(), cookies: Mutex::new(self.cookies.lock().unwrap().clone()) }

@@ -3,6 +3,7 @@
 import { queryAll, closestTarget } from "./dom.js";
 import { draftKey, saveDraft, loadDraft } from "./drafts.js";
 import { showEditor } from "./markdown.js";
+import texts from "./texts.js";
 import "./mentions.js";
 
 /** @param {ParentNode | null} form */
@@ -18,7 +19,7 @@ function showDraft() {
   const { textarea, tab, draft } = composerState() ?? {};
   if (!textarea || !draft) return;
   textarea.value = loadDraft(draft);
-  textarea.placeholder = tab === "internal" ? "Write a note…" : "Write a reply…";
+  textarea.placeholder = tab === "internal" ? "Write a note…" : texts.writeReply;
   showCopies();
   showEditor();
 }

@@ -5,6 +5,7 @@ import { closestTarget, createElement, formFields, postForm, queryAll, showToast
 import { clearDrafts, draftKey } from "./drafts.js";
 import { betweenUpdates } from "./live_parts.js";
 import { navigate, readAnswer, showPage } from "./navigation.js";
+import texts from "./texts.js";
 import { planAdvance } from "./ticket_list.js";
 import { divertTyping, holdingKeys } from "./typeahead.js";
 import { markSubmitted } from "./unsaved.js";
@@ -64,7 +65,7 @@ async function sendAndShow({ form, fields, fileCount, moveOn, draft, startPath }
   const response = await postForm(form, fields);
   const next = response.headers.get("location");
   if (!next && !isStillHere()) {
-    showToast("That was not saved. Go back to see it.");
+    showToast(texts.notSaved);
     return false;
   }
   markSubmitted(form);
@@ -117,7 +118,7 @@ document.addEventListener("submit", (event) => {
   form.ariaBusy = "true";
   holdingKeys(Boolean(button?.matches("[data-advance]")), (releaseKeys) =>
     submitForm(form, button, releaseKeys).finally(() => (form.ariaBusy = null)),
-  ).catch(() => showToast("That was not sent. Check your connection and try again."));
+  ).catch(() => showToast(texts.notSent));
 });
 
 // The second click of a double click could land on the same button of the next ticket.

@@ -1,6 +1,7 @@
 // @ts-check
 // Attached images: keeping their thumbnails across live updates, and opening them at full size.
 import { queryAll, createElement, closestTarget } from "./dom.js";
+import texts from "./texts.js";
 
 /** @type {Map<string, HTMLImageElement>} The page's thumbnails, by their address. */
 let thumbnails = new Map();
@@ -29,11 +30,11 @@ function openLarge(link) {
   const name = link.textContent || (link.querySelector("img")?.alt ?? "");
   const dialog = createElement("dialog", { id: "lightbox", ariaLabel: name });
   const header = createElement("header", {});
-  const download = createElement("a", { href, className: "link", textContent: "Download" });
+  const download = createElement("a", { href, className: "link", textContent: texts.download });
   download.dataset.native = "";
-  const close = createElement("button", { className: "link", textContent: "Close", autofocus: true });
+  const close = createElement("button", { className: "link", textContent: texts.close, autofocus: true });
   const image = createElement("img", { src: href, alt: name });
-  image.onerror = () => image.replaceWith("This file cannot be shown. You can download it.");
+  image.onerror = () => image.replaceWith(texts.imageUnreadable);
   header.append(createElement("h2", { textContent: name, dir: "auto" }), download, close);
   dialog.append(header, image);
   // A click on the backdrop has the dialog as its target.

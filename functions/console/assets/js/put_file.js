@@ -1,5 +1,6 @@
 // @ts-check
 // Sends one file to the bucket.
+import texts from "./texts.js";
 
 /**
  * Only XMLHttpRequest reports an upload's progress in every browser.
@@ -16,7 +17,7 @@ export function putFile({ url, headers }, file, progress) {
     }
     request.upload.onprogress = ({ loaded, total }) => (progress.value = loaded / (total || 1));
     request.onloadend = () =>
-      request.status === 200 ? resolve(null) : reject(new Error("The upload failed."));
+      request.status === 200 ? resolve(null) : reject(new Error(texts.uploadFailed));
     request.send(file);
   });
 }

@@ -1,6 +1,7 @@
 // @ts-check
 // The page's WebSocket. It reconnects by itself, and stays subscribed to the channels that the page needs.
 import { pageData, post } from "./dom.js";
+import texts from "./texts.js";
 
 /** @typedef {{channel: string | null, event: string, data: Record<string, any>}} Message */
 
@@ -28,7 +29,10 @@ export const presenceChannel = () =>
   document.hidden ? undefined : document.getElementById("presence")?.dataset.channel;
 
 /** @param {string} state */
-const setSocketState = (state) => (document.documentElement.dataset.socket = state);
+function setSocketState(state) {
+  document.documentElement.dataset.socket = state;
+  document.body.dataset.notice = texts.reconnecting;
+}
 
 function syncSubscriptions() {
   if (socket?.readyState !== WebSocket.OPEN) return;

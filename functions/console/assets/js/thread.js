@@ -1,11 +1,12 @@
 // @ts-check
 // Keeps a conversation's newest message in view, or offers a button that leads to it.
 import { createElement, queryAll } from "./dom.js";
+import texts from "./texts.js";
 
 const button = createElement("button", {
   type: "button",
   className: "primary new-message",
-  textContent: "New message",
+  textContent: texts.newMessage,
 });
 const observer = new IntersectionObserver(
   (entries) => entries.some(({ isIntersecting }) => isIntersecting) && dismiss(),

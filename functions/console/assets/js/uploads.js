@@ -3,6 +3,7 @@
 import { queryAll, createElement, post, showToast, closestTarget } from "./dom.js";
 import { draftKey } from "./drafts.js";
 import { putFile } from "./put_file.js";
+import texts from "./texts.js";
 
 const MAX_BYTES = 100 * 1024 * 1024;
 
@@ -56,13 +57,13 @@ const button = (textContent, onclick) =>
 function add(files) {
   for (const file of files ?? []) {
     if (file.size > MAX_BYTES) {
-      showToast(`${file.name} is over the limit of 100 MiB.`);
+      showToast(texts.fileTooLarge.replace("%s", () => file.name));
       continue;
     }
     const pending = { file, draft: visibleDraft(), item: createElement("li", {}) };
     render(
       pending,
-      button("Remove", () => discard(pending)),
+      button(texts.remove, () => discard(pending)),
     );
     pendingFiles.add(pending);
   }
@@ -72,7 +73,10 @@ function add(files) {
 /** @param {PendingFile} pending */
 async function uploadFile(pending) {
   const { file, target = "" } = pending;
-  const progress = createElement("progress", { value: 0, ariaLabel: `Uploading ${file.name}` });
+  const progress = createElement("progress", {
+    value: 0,
+    ariaLabel: texts.uploading.replace("%s", () => file.name),
+  });
   render(pending, progress);
   try {
     const details = {
@@ -93,8 +97,8 @@ async function uploadFile(pending) {
     render(
       pending,
       reason,
-      button("Try again", () => uploadFile(pending)),
-      button("Remove", () => discard(pending)),
+      button(texts.tryAgain, () => uploadFile(pending)),
+      button(texts.remove, () => discard(pending)),
     );
   }
 }

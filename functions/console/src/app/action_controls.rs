@@ -6,6 +6,7 @@ use deskless_domain::automation::actions::{Actions, PersonChoice};
 use deskless_domain::companies::config::custom_field::FieldDefinition;
 use deskless_domain::tickets::{Priority, Status, Tag};
 use deskless_http::HttpResult;
+use deskless_i18n::Translator;
 use serde_json::Value;
 
 use super::PageContext;
@@ -113,7 +114,12 @@ fn field_control(field: &FieldDefinition, actions: &Actions) -> Control {
             true,
         );
     }
-    custom_fields::value_control(field, &format!("{FIELD_PREFIX}{}", field.key), field.label.as_str())
-        .with_empty_option(UNCHANGED)
-        .optional_value(value.map(value_text))
+    custom_fields::value_control(
+        field,
+        &format!("{FIELD_PREFIX}{}", field.key),
+        field.label.as_str(),
+        Translator::ENGLISH,
+    )
+    .with_empty_option(UNCHANGED)
+    .optional_value(value.map(value_text))
 }

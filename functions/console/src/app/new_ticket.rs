@@ -46,7 +46,9 @@ async fn page(page: PageContext) -> HttpResult<Response> {
     controls.push(
         Control::enum_select("priority", "Priority", Priority::ALL).value(Priority::default()).half_width(),
     );
-    controls.extend(custom_fields::issue_type(&layout.config, None).map(Control::half_width));
+    controls.extend(
+        custom_fields::issue_type(&layout.config, None, page.request.translator).map(Control::half_width),
+    );
     if layout.may(Action::AssignTickets) {
         controls.push(
             page.staff_control("assignee", "Assignee", |_| true).with_empty_option("Nobody").half_width(),
@@ -63,7 +65,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
                 .half_width(),
         );
     }
-    controls.extend(custom_fields::controls(&layout.config, &CustomValues::new()));
+    controls.extend(custom_fields::controls(&layout.config, &CustomValues::new(), page.request.translator));
     let form = page.request.form("ticket", "/app/new", "Create ticket", controls).idempotent().with_uploads();
     let form = kept_on_reload(form, Some(layout.me().id));
     Ok(page

@@ -6,6 +6,7 @@ use deskless_app::tickets::TicketLocator;
 use deskless_domain::id::TicketRef;
 use deskless_domain::input::{FieldError, Input, ValidationErrors};
 use deskless_http::{HttpError, HttpResult};
+use deskless_i18n::Translator;
 use futures::{StreamExt, stream};
 
 use super::filters::PAGE_SIZE;
@@ -63,7 +64,11 @@ impl Selection {
             Some(error) if changed == 0 => Err(error),
             Some(error) => {
                 error.log();
-                Ok(format!("{message} {} Left unchanged: {}.", error_message(&error), Self(unchanged)))
+                Ok(format!(
+                    "{message} {} Left unchanged: {}.",
+                    error_message(&error, Translator::ENGLISH),
+                    Self(unchanged)
+                ))
             }
         }
     }

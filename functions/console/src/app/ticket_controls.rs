@@ -47,10 +47,11 @@ pub fn side_panel_controls(page: &PageContext, thread: &TicketPage) -> Vec<Contr
         controls
             .push(Control::text("tags", "Tags").value(tags.join(", ")).placeholder("Separated by commas"));
     }
-    let issue_type = custom_fields::issue_type(config, ticket.issue_type).into_iter();
+    let issue_type =
+        custom_fields::issue_type(config, ticket.issue_type, page.request.translator).into_iter();
     controls.extend(
         issue_type
-            .chain(custom_fields::controls(config, &ticket.custom_fields))
+            .chain(custom_fields::controls(config, &ticket.custom_fields, page.request.translator))
             .map(|control| control.enabled_if(is_staff)),
     );
     controls

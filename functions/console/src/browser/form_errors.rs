@@ -5,8 +5,11 @@ use std::sync::atomic::AtomicBool;
 use axum::http::StatusCode;
 use deskless_app::Error;
 use deskless_auth::Unauthenticated;
+use deskless_auth::policy::AccessDenied;
+use deskless_domain::conflict::Conflict;
 use deskless_domain::input::FieldError;
 use deskless_http::HttpError;
+use deskless_i18n::Translator;
 
 /// The errors of a rejected form.
 pub struct FormErrors {
@@ -17,30 +20,64 @@ pub struct FormErrors {
 }
 
 impl FormErrors {
-    pub fn of(error: &HttpError) -> Self {
-        Self { messages: field_errors(error), claimed: AtomicBool::new(false) }
+    pub fn of(error: &HttpError, translator: Translator) -> Self {
+        Self { messages: field_errors(error, translator), claimed: AtomicBool::new(false) }
     }
 }
 
 /// The error as pairs of field name and message. The name is empty if the message concerns no field.
-pub fn field_errors(error: &HttpError) -> Vec<(String, String)> {
-    let plain = |error: &FieldError| match error {
-        FieldError::Blank | FieldError::Null => FieldError::Required.to_string(),
-        FieldError::Taken => "This is already in use.".to_owned(),
-        error => error.to_string(),
+pub fn field_errors(error: &HttpError, translator: Translator) -> Vec<(String, String)> {
+    let HttpError::App(Error::Invalid(errors)) = error else {
+        return vec![(String::new(), request_error(error, translator))];
     };
-    let message = match error {
-        HttpError::App(Error::Invalid(errors)) => {
-            return errors.iter().map(|(field, error)| (field.to_owned(), plain(error))).collect();
+    errors.iter().map(|(field, error)| (field.to_owned(), field_error(error, translator))).collect()
+}
+
+/// The errors that customers meet are translated. Any other has the API's text.
+fn request_error(error: &HttpError, translator: Translator) -> String {
+    let cause = match error {
+        _ if is_signed_out(error) => return translator.message("error-signed-out"),
+        _ if error.status() == StatusCode::NOT_FOUND => return translator.message("error-not-found"),
+        HttpError::App(cause) => cause,
+        HttpError::BodyTooLarge(limit) => {
+            return translator.arg("limit", limit).message("error-form-too-large");
         }
-        HttpError::App(Error::Throttled { seconds }) => format!("Too many tries. Wait {seconds} seconds."),
-        _ if is_signed_out(error) => "You are not signed in. Sign in and try again.".to_owned(),
-        _ if error.status() == StatusCode::NOT_FOUND => {
-            "There is nothing here, or you do not have access to it.".to_owned()
-        }
+        _ => return error.message(),
+    };
+    match cause {
+        Error::Throttled { seconds } => translator.arg("seconds", seconds).message("error-throttled"),
+        Error::Denied(AccessDenied::Suspended) => translator.message("error-suspended"),
+        Error::Denied(AccessDenied::Forbidden) => translator.message("error-forbidden"),
+        Error::Conflict(Conflict::TicketClosed) => translator.message("error-closed"),
+        Error::Conflict(Conflict::UploadMissing) => translator.message("upload-failed"),
+        Error::Store(_) | Error::Internal(_) => translator.message("error-unavailable"),
         _ => error.message(),
-    };
-    vec![(String::new(), message)]
+    }
+}
+
+fn field_error(error: &FieldError, translator: Translator) -> String {
+    let limit = |limit: &dyn ToString| translator.arg("limit", limit.to_string());
+    match error {
+        FieldError::Required | FieldError::Blank | FieldError::Null => translator.message("field-required"),
+        FieldError::Taken => translator.message("field-taken"),
+        FieldError::WrongType("number") => translator.message("field-number"),
+        FieldError::TooLong(most) => limit(most).message("field-too-long"),
+        FieldError::TooShort(least) => limit(least).message("field-too-short"),
+        FieldError::TooLarge(most) => limit(most).message("field-too-large"),
+        FieldError::BelowMinimum(least) => limit(least).message("field-below-minimum"),
+        FieldError::AboveMaximum(most) => limit(most).message("field-above-maximum"),
+        FieldError::Choice { given, choices } => {
+            translator.arg("given", given).arg("choices", choices).message("field-choice")
+        }
+        FieldError::Pattern(pattern) => translator.arg("pattern", pattern).message("field-pattern"),
+        FieldError::Email => translator.message("field-email"),
+        FieldError::SingleLine => translator.message("field-single-line"),
+        FieldError::Date => translator.message("field-date"),
+        FieldError::Url => translator.message("field-url"),
+        FieldError::Phone => translator.message("field-phone"),
+        FieldError::InvalidLink => translator.message("field-invalid-link"),
+        FieldError::WrongType(_) | FieldError::WrongPassword | FieldError::Other(_) => error.to_string(),
+    }
 }
 
 /// Whether the error means that there is no valid session. A wrong password does not.

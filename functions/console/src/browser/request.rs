@@ -4,13 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use axum::extract::FromRequestParts;
+use axum::http::header;
 use axum::http::request::Parts;
 use axum::http::uri::PathAndQuery;
-use deskless_app::{App, Error, PageRequest, RequestContext};
+use deskless_app::{App, Error, PageRequest, RequestContext, pages};
 use deskless_auth::keyring::fingerprint;
 use deskless_domain::input::Field;
+use deskless_domain::locale::Locale;
 use deskless_domain::time::Time;
 use deskless_http::{HttpError, HttpResult};
+use deskless_i18n::Translator;
 
 use super::{Cookies, FormErrors, FormRedirect, Params, Site, Theme};
 
@@ -30,6 +33,10 @@ pub struct BrowserRequest {
     pub form_data: Arc<Params>,
     pub now: Time,
     pub theme: Theme,
+    /// The language that the browser asks for, if it is one of ours.
+    pub browser_language: Option<Locale>,
+    /// The page's language. The console is always in English.
+    pub translator: Translator,
     pub csrf_token: String,
     /// The flash message that the previous form left for this page.
     pub flash: Option<String>,
@@ -43,6 +50,7 @@ impl BrowserRequest {
             |cookie| RequestContext::from_browser(app.clone(), cookie, deskless_http::client_ip(parts)?);
         let requested = parts.uri.path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
         let uri = without_ticket_only(&requested);
+        let languages = parts.headers.get(header::ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
         Ok(Self {
             context: context(cookies.session()).or_else(|_| context(None))?,
             site: Site::of(uri.path()),
@@ -53,10 +61,28 @@ impl BrowserRequest {
             form_data: Arc::default(),
             now: app.clock.now(),
             theme: cookies.theme(),
+            browser_language: languages.and_then(Locale::preferred_by),
+            translator: Translator::ENGLISH,
             csrf_token: cookies.csrf_token(),
             flash: None,
             form_errors: None,
         })
+    }
+
+    /// A portal follows the browser, or else the contact, or else the company. If they cannot be read, the handler
+    /// fails too, and reports why.
+    pub async fn choose_language(&mut self) {
+        let Site::Portal(slug) = &self.site else { return };
+        let language = match self.browser_language {
+            Some(language) => language,
+            None => pages::portal_language(&self.context, slug).await.unwrap_or_default(),
+        };
+        self.translator = Translator::new(language);
+    }
+
+    /// A message that has no variables, in the page's language.
+    pub fn message(&self, id: &str) -> String {
+        self.translator.message(id)
     }
 
     /// Whether the page should have the list of tickets and the views' counts, which are costly to read.

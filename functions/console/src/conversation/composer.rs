@@ -12,6 +12,7 @@ use deskless_domain::input::ValidationErrors;
 use deskless_domain::tickets::conversation::{BodyFormat, Visibility};
 use deskless_domain::tickets::{Status, WaitingOn};
 use deskless_http::HttpResult;
+use deskless_i18n::Translator;
 
 use super::forward;
 use super::held::{AFTER_COMMENT, with_last_seen};
@@ -24,6 +25,7 @@ pub const FORM_ID: &str = "composer";
 #[template(path = "composer.html")]
 pub struct Composer {
     form: Form,
+    translator: Translator,
     /// The key under which the browser stores this person's drafts for this ticket.
     draft: String,
     /// Staff write Markdown, and can add notes.
@@ -51,7 +53,8 @@ impl Composer {
             .allow_writing(Visibility::Public)
             .ok()
             .filter(|_| !ticket.is_closed() && ticket.spam.is_none())?;
-        let body = Control::textarea("body", "Message", 3).placeholder("Write a reply…");
+        let body = Control::textarea("body", request.message("composer-label"), 3)
+            .placeholder(request.message("composer-placeholder"));
         let mut controls = vec![body];
         if ticket.is_staff_view() {
             controls.push(Control::text("cc", "Cc").placeholder("They join the ticket").half_width());
@@ -65,6 +68,7 @@ impl Composer {
         Some(Self {
             is_note: form.is_rejected && is_note(&request.form_data),
             form,
+            translator: request.translator,
             draft: format!("{}:{}", writer.number(), ticket.id),
             is_staff: ticket.is_staff_view(),
             has_send_options: !ticket.status.is_finished() && ticket.allow(Action::WorkTickets).is_ok(),

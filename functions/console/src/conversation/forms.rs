@@ -100,7 +100,7 @@ async fn edit_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRed
 
 async fn delete_comment(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     comments::delete(&request.context, &locate(&request, &path)?.0, path.get("id")?).await?;
-    Ok(request.redirect_back().with_flash("Message deleted."))
+    Ok(request.redirect_back().with_flash(request.message("conversation-message-deleted")))
 }
 
 async fn start_upload(request: BrowserRequest, path: Path) -> HttpResult<impl IntoResponse> {
@@ -132,5 +132,5 @@ async fn download(request: BrowserRequest, path: Path) -> HttpResult<Redirect> {
 
 async fn delete_file(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     attachments::delete(&request.context, &locate(&request, &path)?.0, path.get("id")?).await?;
-    Ok(request.redirect_back().with_flash("File removed."))
+    Ok(request.redirect_back().with_flash(request.message("conversation-file-removed")))
 }

@@ -10,13 +10,14 @@ pub use composer::{Composer, FORM_ID as COMPOSER_ID};
 use deskless_app::pages;
 use deskless_app::pages::TicketPage;
 use deskless_app::tickets::TicketLocator;
-use deskless_auth::policy::PersonSummary;
 use deskless_domain::handle::Email;
 use deskless_domain::id::{CommentId, PersonId};
+use deskless_domain::identity::person::DELETED_NAME;
 use deskless_domain::mail::{MailOrigin, SubjectKind, picture_marker};
 use deskless_domain::tickets::conversation::{Attachment, BodyFormat, Comment, MimeType, Sender, Visibility};
 use deskless_domain::time::Time;
 use deskless_http::{HttpResult, Path};
+use deskless_i18n::Translator;
 pub use forms::routes;
 pub use forward::ForwardForm;
 
@@ -53,6 +54,7 @@ pub async fn load(request: &BrowserRequest, locator: &TicketLocator) -> HttpResu
 #[derive(Template)]
 #[template(path = "conversation.html")]
 pub struct Conversation {
+    translator: Translator,
     entries: Vec<Entry>,
     earlier: Option<String>,
     latest: Option<String>,
@@ -64,7 +66,7 @@ struct Entry {
     /// `customer`, `staff`, `note` or `resolution`.
     kind: &'static str,
     author: String,
-    badge: &'static str,
+    badge: String,
     /// For staff: a line about the email, such as whom it was sent to.
     mail_details: Vec<String>,
     is_unverified: bool,
@@ -106,7 +108,8 @@ impl Conversation {
         let builder = EntryBuilder { request, thread, url };
         let ticket = &thread.ticket;
         let mut files = builder.files(None);
-        let body = typed_text(ticket.description.as_str(), ticket.subject_kind(), &mut files);
+        let body =
+            typed_text(ticket.description.as_str(), ticket.subject_kind(), &mut files, request.translator);
         let opening = Entry {
             id: "opening".to_owned(),
             files,
@@ -126,12 +129,13 @@ impl Conversation {
         };
         let resolution = ticket.resolution.as_ref().map(|resolution| Entry {
             id: "resolution".to_owned(),
-            badge: "Resolution",
+            badge: request.message("conversation-resolution"),
             body: prose(resolution.text.as_str()),
             ..builder.entry("resolution", Some(resolution.by), resolution.at)
         });
         let comments = thread.comments.iter().map(|comment| builder.comment(comment));
         Self {
+            translator: request.translator,
             entries: [opening].into_iter().chain(comments).chain(resolution).collect(),
             earlier: thread.earlier.as_ref().map(|cursor| request.url_with_param("before", cursor)),
             latest: request.query.non_blank("before").map(|_| request.query.without("before").to_url(url)),
@@ -142,20 +146,25 @@ impl Conversation {
 impl EntryBuilder<'_> {
     fn entry(&self, kind: &'static str, author: Option<PersonId>, at: Time) -> Entry {
         let summary = author.map(|author| self.thread.people.of(author));
+        // A guest's name is unverified, so staff see it marked.
+        let is_named_guest = summary.is_some_and(|summary| summary.is_guest && summary.is_named);
+        let is_marked = is_named_guest && self.thread.ticket.is_staff_view();
         Entry {
             kind,
-            author: summary.map_or("Anonymous", PersonSummary::label).to_owned(),
-            // A guest's name is unverified, so staff see it marked.
-            badge: if self.thread.ticket.is_staff_view()
-                && summary.is_some_and(|summary| summary.is_guest && summary.is_named)
-            {
-                "Guest"
-            } else {
-                ""
-            },
-            when: components::time_ago(at, self.request.now),
+            author: self.author_name(author),
+            badge: if is_marked { "Guest".to_owned() } else { String::new() },
+            when: self.request.time_ago(at),
             ..Entry::default()
         }
+    }
+
+    fn author_name(&self, author: Option<PersonId>) -> String {
+        let Some(author) = author else { return self.request.message("person-anonymous") };
+        let summary = self.thread.people.of(author);
+        if summary.is_named || summary.email.is_some() || author == PersonId::SYSTEM {
+            return summary.label().to_owned();
+        }
+        self.request.translator.unnamed_person(summary.name == DELETED_NAME, summary.is_guest)
     }
 
     fn comment(&self, comment: &Comment) -> Entry {
@@ -173,14 +182,15 @@ impl EntryBuilder<'_> {
         entry.is_unverified = self.is_unverified(comment.mail.as_ref());
         entry.is_unseen = held::is_unseen(request, self.thread, comment);
         if comment.was_resolution {
-            entry.badge = "Resolution";
+            entry.badge = request.message("conversation-resolution");
         }
         if comment.visibility == Visibility::Internal {
-            entry.badge = "Internal note";
+            entry.badge = "Internal note".to_owned();
         }
         self.add_side_conversation(&mut entry, comment);
         if comment.updated_at > comment.created_at {
-            entry.when = [entry.when, components::text("· edited")].into_iter().collect();
+            let edited = components::text(format!("· {}", request.message("conversation-edited")));
+            entry.when = [entry.when, edited].into_iter().collect();
         }
         entry.original = self.original(Some(comment.id));
         if comment.ticket == self.thread.ticket.id {
@@ -198,7 +208,7 @@ impl EntryBuilder<'_> {
             comment.sender(&self.thread.ticket) == Sender::Staff && comment.mail.is_none();
         match comment.format {
             format if is_typed_by_staff && self.is_for_staff() => staff_message(text, format),
-            BodyFormat::Text => typed_text(text, comment.subject_kind(), files),
+            BodyFormat::Text => typed_text(text, comment.subject_kind(), files, self.request.translator),
             BodyFormat::Markdown => markdown(text),
         }
     }
@@ -223,7 +233,7 @@ impl EntryBuilder<'_> {
                 let split = split.with_hidden("comment", comment.id).idempotent();
                 entry.split = Some(split.confirm("Start a new ticket from this message?"));
             }
-            (Sender::Automatic, Visibility::Public) => entry.badge = "Sent by a rule",
+            (Sender::Automatic, Visibility::Public) => entry.badge = "Sent by a rule".to_owned(),
             _ => {}
         }
     }
@@ -269,7 +279,7 @@ impl EntryBuilder<'_> {
             entry.answer = self.answer_link(from.into_iter().chain(recipients.visible()));
         }
         if is_from_third_party || !recipients.to.is_empty() {
-            entry.badge = "Side conversation";
+            entry.badge = "Side conversation".to_owned();
         }
     }
 
@@ -322,7 +332,7 @@ impl EntryBuilder<'_> {
 }
 
 /// Renders plain text. A picture that an email shows in its text loses its thumbnail in the list of `files`.
-fn typed_text(text: &str, subject: Option<SubjectKind>, files: &mut [File]) -> Html {
+fn typed_text(text: &str, subject: Option<SubjectKind>, files: &mut [File], translator: Translator) -> Html {
     let Some(subject) = subject else { return prose(text) };
     let mut pictures = Vec::new();
     for file in
@@ -331,7 +341,7 @@ fn typed_text(text: &str, subject: Option<SubjectKind>, files: &mut [File]) -> H
         file.has_thumbnail = false;
         pictures.push(Picture { name: &file.name, url: &file.url });
     }
-    mail_prose(text, subject, &pictures)
+    mail_prose(text, subject, &pictures, translator)
 }
 
 /// Whether a file was declared as a raster image. If the declaration lies, the browser fails to show the

@@ -44,9 +44,12 @@ impl<S: Sync> FromRequestParts<S> for PortalContext {
 #[derive(Template)]
 #[template(path = "portal/layout.html")]
 struct Layout<'a> {
+    request: &'a BrowserRequest,
     company: &'a str,
+    /// Such as "Acme support".
+    name: &'a str,
     root: String,
-    links: Vec<(String, &'static str, bool)>,
+    links: Vec<(String, String, bool)>,
     sign_out: Option<Form>,
     content: Html,
 }
@@ -54,6 +57,10 @@ struct Layout<'a> {
 impl PortalContext {
     fn slug(&self) -> Field<Slug> {
         Field::given("company", self.data.company.slug.clone())
+    }
+
+    fn name(&self) -> String {
+        self.request.translator.arg("company", &self.data.company.name).message("portal-name")
     }
 
     /// The signed-in contact. `None` for a guest or an anonymous visitor.
@@ -70,20 +77,25 @@ impl PortalContext {
         let request = &self.request;
         let is_known = self.data.visitor.is_some();
         let links = [
-            ("", "New request", true),
-            ("/tickets", "My requests", is_known),
-            ("/sign-in", "Sign in", self.contact().is_none()),
+            ("", request.message("portal-new-request"), true),
+            ("/tickets", request.message("portal-my-requests"), is_known),
+            ("/sign-in", request.message("portal-sign-in"), self.contact().is_none()),
         ];
         let link =
             |(rest, label, _)| (request.site_url(rest), label, request.uri.path() == request.site_url(rest));
+        let name = self.name();
         let layout = Layout {
+            request,
+            name: &name,
             company: self.data.company.name.as_str(),
             root: request.site.root(),
             links: links.into_iter().filter(|(.., shown)| *shown).map(link).collect(),
-            sign_out: self.contact().map(|contact| self.sign_out_button(contact, "Sign out")),
+            sign_out: self
+                .contact()
+                .map(|contact| self.sign_out_button(contact, &request.message("portal-sign-out"))),
             content: Html::of(content),
         };
-        let title = format!("{title} · {} support", layout.company);
+        let title = format!("{title} · {name}");
         Document::new(request, &title, Html::of(&layout)).with_live_updates(live).into_response()
     }
 }

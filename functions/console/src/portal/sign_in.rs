@@ -21,14 +21,17 @@ pub fn routes() -> Routes {
 async fn page(portal: PortalContext) -> Response {
     let request = &portal.request;
     let content = if request.query.get("sent").is_some() {
-        SectionPage::new(
-            "Check your mail",
-            "If we have a request from that address, a link to sign in is on its way. It works once.",
-        )
+        SectionPage::new(request.message("sign-in-sent-title"), request.message("sign-in-sent"))
     } else {
-        let email = Control::email("email", "Email").autocomplete("email").required();
-        let form = request.form("sign-in", request.site_url("/sign-in"), "Send me a link", vec![email]);
-        SectionPage::new("Sign in", "There is no password. We mail you a link that opens your requests.")
+        let email =
+            Control::email("email", &request.message("sign-in-email")).autocomplete("email").required();
+        let form = request.form(
+            "sign-in",
+            request.site_url("/sign-in"),
+            &request.message("sign-in-send"),
+            vec![email],
+        );
+        SectionPage::new(request.message("portal-sign-in"), request.message("sign-in-intro"))
             .with_sections([Section::default().with(form)])
     };
     portal.render(&content.title, &content, None)
@@ -45,13 +48,15 @@ async fn send_link(portal: PortalContext) -> HttpResult<FormRedirect> {
 async fn link_page(portal: PortalContext) -> Response {
     let request = &portal.request;
     let form = request
-        .form("link", request.site_url("/link"), "Continue", Vec::new())
+        .form("link", request.site_url("/link"), &request.message("continue"), Vec::new())
         .with_hidden("token", request.query.text("token"));
-    let again = form.is_rejected.then(|| components::link(request.site_url("/sign-in"), "Get a new link"));
+    let again = form
+        .is_rejected
+        .then(|| components::link(request.site_url("/sign-in"), request.message("sign-in-new-link")));
     let section = Section::default().with(form).with(again.unwrap_or_default());
     portal.render(
-        "Sign in",
-        &SectionPage::new("Sign in", "Continue to see your requests and reply to them.")
+        &request.message("portal-sign-in"),
+        &SectionPage::new(request.message("portal-sign-in"), request.message("sign-in-continue"))
             .with_sections([section]),
         None,
     )

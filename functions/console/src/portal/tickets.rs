@@ -43,20 +43,31 @@ async fn new(portal: PortalContext) -> Response {
     let mut controls = Vec::new();
     if portal.contact().is_none() {
         let known = portal.data.visitor.as_ref().map(Person::name);
-        controls
-            .push(Control::text("name", "Your name").autocomplete("name").optional_value(known).half_width());
-        let email = Control::email("email", "Your email").autocomplete("email").half_width();
-        controls.push(email.hint("Without it, you can reply only from this browser, and only for a while."));
+        controls.push(
+            Control::text("name", request.message("request-name"))
+                .autocomplete("name")
+                .optional_value(known)
+                .half_width(),
+        );
+        let email =
+            Control::email("email", &request.message("request-email")).autocomplete("email").half_width();
+        controls.push(email.hint(request.message("request-email-hint")));
     }
-    controls.push(Control::text("title", "Subject").required());
-    controls.extend(custom_fields::issue_type(config, None));
-    controls.push(Control::textarea("description", "Description", 7).required());
-    controls.extend(custom_fields::controls(config, &CustomValues::new()));
-    let form =
-        request.form("request", request.site.root(), "Send request", controls).idempotent().with_uploads();
+    controls.push(Control::text("title", request.message("request-subject")).required());
+    controls.extend(custom_fields::issue_type(config, None, request.translator));
+    controls.push(Control::textarea("description", request.message("request-description"), 7).required());
+    controls.extend(custom_fields::controls(config, &CustomValues::new(), request.translator));
+    let form = request
+        .form("request", request.site.root(), &request.message("request-send"), controls)
+        .idempotent()
+        .with_uploads();
     let form = kept_on_reload(form, portal.data.visitor.as_ref().map(|visitor| visitor.id));
-    let content = SectionPage::new("How can we help?", "Tell us what happened. You need no account.");
-    portal.render("New request", &content.with_sections([Section::default().with(form)]), None)
+    let content = SectionPage::new(request.message("request-title"), request.message("request-intro"));
+    portal.render(
+        &request.message("portal-new-request"),
+        &content.with_sections([Section::default().with(form)]),
+        None,
+    )
 }
 
 async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {
@@ -77,6 +88,7 @@ async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {
             Field::default()
         },
         requester_name: form_data.optional("name"),
+        language: request.browser_language,
         channel: Some(Channel::Portal),
         fields,
         ..NewTicket::default()
@@ -84,8 +96,9 @@ async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {
     let (TicketView { ticket, .. }, session) =
         tickets::create_as_visitor(&request.idempotent_context()?, &new_ticket, AuthChannel::Browser).await?;
     let url = url(request, &ticket);
-    let redirect =
-        FormRedirect::to(&url).with_flash("We have your request.").with_upload_url(format!("{url}/files"));
+    let redirect = FormRedirect::to(&url)
+        .with_flash(request.message("request-received"))
+        .with_upload_url(format!("{url}/files"));
     Ok(match session {
         Some(session) => redirect.with_session(session),
         None => redirect,
@@ -103,26 +116,29 @@ async fn list(portal: PortalContext) -> HttpResult<Response> {
     let list = format!("requests{}", request.query.text("search"));
     let listed =
         match tickets::list(&request.context, &query, &request.page_request("cursor", &list, 30)).await {
-            Err(error @ Error::Invalid(_)) if is_search => Err(FormErrors::of(&error.into()).messages),
+            Err(error @ Error::Invalid(_)) if is_search => {
+                Err(FormErrors::of(&error.into(), request.translator).messages)
+            }
             listed => Ok(listed?),
         };
     let has_search_box = is_search || listed.as_ref().is_ok_and(|listed| !listed.items.is_empty());
-    let search_box = has_search_box.then(|| request.search_form("Search your requests"));
+    let search_box = has_search_box.then(|| request.search_form(&request.message("requests-search")));
     let table = match listed {
         Ok(listed) => request_table(request, listed, is_search).into(),
         Err(messages) => components::alert(humanize::error_summary(&messages)),
     };
     let subtitle = portal.contact().and_then(|contact| contact.email.as_ref()).map_or_else(
-        || "Those sent from this browser. Sign in to see all that were sent from your address.".to_owned(),
-        |email| format!("Signed in as {email}."),
+        || request.message("requests-of-browser"),
+        |email| request.translator.arg("email", email).message("requests-signed-in"),
     );
     let guest = portal.data.visitor.as_ref().filter(|_| portal.contact().is_none());
-    let forget = guest.map(|guest| Html::from(portal.sign_out_button(guest, "Forget them in this browser")));
+    let forget =
+        guest.map(|guest| Html::from(portal.sign_out_button(guest, &request.message("requests-forget"))));
     let section =
         Section::default().with(search_box.unwrap_or_default()).with(table).with(forget.unwrap_or_default());
     Ok(portal.render(
-        "My requests",
-        &SectionPage::new("My requests", subtitle).with_sections([section]),
+        &request.message("portal-my-requests"),
+        &SectionPage::new(request.message("portal-my-requests"), subtitle).with_sections([section]),
         None,
     ))
 }
@@ -135,18 +151,20 @@ fn request_table(request: &BrowserRequest, listed: Paginated<TicketView>, is_sea
             title: found.as_ref().map_or_else(|| components::plain(&ticket.title), search_match::title),
             snippet: found.as_ref().and_then(search_match::snippet),
         };
-        vec![
-            Html::of(&summary),
-            components::status(ticket.status),
-            components::time_ago(ticket.updated_at, request.now),
-        ]
+        vec![Html::of(&summary), request.status_badge(ticket.status), request.time_ago(ticket.updated_at)]
     };
     let empty = match (is_search, &listed.next) {
-        (false, _) => "You have no requests yet.",
-        (true, None) => "None of your requests has all of these words.",
-        (true, Some(_)) => "None of these requests matches. The next page has older ones.",
+        (false, _) => request.message("requests-none"),
+        (true, None) => request.message("requests-no-match"),
+        (true, Some(_)) => request.message("requests-no-match-yet"),
     };
-    let table = Table::new(&["Request", "Status", "Updated"], listed.items.into_iter().map(row), empty);
+    let headings = [
+        &*request.message("requests-request"),
+        &*request.message("requests-status"),
+        &*request.message("requests-updated"),
+    ];
+    let table =
+        Table::new(&headings, listed.items.into_iter().map(row), &empty).with_translator(request.translator);
     table.with_next_page(listed.next.map(|cursor| request.url_with_param("cursor", cursor)))
 }
 
@@ -163,7 +181,7 @@ struct RequestSummary {
 #[template(path = "portal/ticket.html")]
 struct Page<'a> {
     ticket: &'a Ticket,
-    created: Html,
+    request: &'a BrowserRequest,
     details: Vec<Control>,
     conversation: Html,
     composer: Option<Html>,
@@ -182,15 +200,15 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
     if ticket.company != portal.data.company.id {
         return Err(AccessDenied::NotFound.into());
     }
-    let details = custom_fields::issue_type(config, ticket.issue_type).into_iter();
-    let details = details.chain(custom_fields::controls(config, &ticket.custom_fields));
+    let details = custom_fields::issue_type(config, ticket.issue_type, request.translator).into_iter();
+    let details = details.chain(custom_fields::controls(config, &ticket.custom_fields, request.translator));
     let may_close = !ticket.is_closed() && ticket.allow_status_change(Status::Closed).is_ok();
     let close = request
-        .button(format!("{url}/close"), "Close request")
-        .confirm("Close this request? It cannot be reopened.");
+        .button(format!("{url}/close"), &request.message("ticket-close"))
+        .confirm(request.message("ticket-close-question"));
     let page = Page {
+        request,
         ticket,
-        created: components::time_ago(ticket.created_at, request.now),
         details: details.filter(|detail| !detail.value.is_empty()).collect(),
         conversation: Html::of(&Conversation::of(request, &thread, &url)),
         composer: Composer::new(request, &thread, &url).map(|composer| Html::of(&composer)),
@@ -207,7 +225,7 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
 async fn close(request: BrowserRequest, path: Path) -> HttpResult<FormRedirect> {
     let edit = TicketEdit { status: Field::given("status", Status::Closed), ..TicketEdit::default() };
     tickets::edit(&request.context, &conversation::locate(&request, &path)?.0, &edit).await?;
-    Ok(request.redirect_back().with_flash("The request is closed."))
+    Ok(request.redirect_back().with_flash(request.message("ticket-now-closed")))
 }
 
 async fn socket_url(request: BrowserRequest, path: Path) -> HttpResult<String> {

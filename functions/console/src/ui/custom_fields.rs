@@ -6,6 +6,7 @@ use deskless_domain::companies::config::custom_field::{
 };
 use deskless_domain::id::IssueTypeId;
 use deskless_domain::input::Field;
+use deskless_i18n::Translator;
 use serde_json::{Map, Value};
 
 use super::Control;
@@ -15,11 +16,16 @@ use crate::browser::Params;
 const NAME: &str = "custom_fields";
 
 /// `None` where there is nothing to choose from.
-pub fn issue_type(config: &CompanyConfig, current: Option<IssueTypeId>) -> Option<Control> {
+pub fn issue_type(
+    config: &CompanyConfig,
+    current: Option<IssueTypeId>,
+    translator: Translator,
+) -> Option<Control> {
     let offered = config.issue_types.iter().filter(|kind| kind.active || Some(kind.id) == current);
     let options: Vec<_> = offered.map(|kind| (kind.id, &kind.label)).collect();
     (!options.is_empty()).then(|| {
-        Control::select("issue_type", "Issue type", options).with_empty_option("None").optional_value(current)
+        let select = Control::select("issue_type", translator.message("request-issue-type"), options);
+        select.with_empty_option(&translator.message("option-none")).optional_value(current)
     })
 }
 
@@ -29,11 +35,11 @@ pub fn issue_type_filter(config: &CompanyConfig) -> Option<Control> {
         .then(|| Control::select("issue_type", "Issue type", options).with_empty_option("Any"))
 }
 
-pub fn controls(config: &CompanyConfig, values: &CustomValues) -> Vec<Control> {
+pub fn controls(config: &CompanyConfig, values: &CustomValues, translator: Translator) -> Vec<Control> {
     config
         .fields
         .iter()
-        .map(|field| control(field).optional_value(values.get(&field.id).map(value_text)))
+        .map(|field| control(field, translator).optional_value(values.get(&field.id).map(value_text)))
         .collect()
 }
 
@@ -52,11 +58,15 @@ pub fn read(config: &CompanyConfig, form_data: &Params) -> Field<Map<String, Val
 }
 
 /// A bare control for a value of `field`.
-pub fn value_control(field: &FieldDefinition, name: &str, label: &str) -> Control {
+pub fn value_control(field: &FieldDefinition, name: &str, label: &str, translator: Translator) -> Control {
     let option = |choice: &String| (value_text(&field.datatype.parse_value(choice)), choice.clone());
     match field.datatype {
         _ if !field.choices.0.is_empty() => Control::select(name, label, field.choices.0.iter().map(option)),
-        Datatype::Boolean => Control::select(name, label, [("true", "Yes"), ("false", "No")]),
+        Datatype::Boolean => Control::select(
+            name,
+            label,
+            [(true, translator.message("yes")), (false, translator.message("no"))],
+        ),
         Datatype::Text => Control::textarea(name, label, 3),
         // Numbers use a text input. A number input submits nothing for an invalid value, which would silently
         // clear the field.
@@ -68,11 +78,11 @@ pub fn value_control(field: &FieldDefinition, name: &str, label: &str) -> Contro
     }
 }
 
-fn control(field: &FieldDefinition) -> Control {
+fn control(field: &FieldDefinition, translator: Translator) -> Control {
     let hints = field.ui_hints.as_ref().map(UiHints::object).unwrap_or_default();
     let hint = |name: &str| hints.get(name).and_then(Value::as_str).unwrap_or_default();
-    value_control(field, &format!("{NAME}.{}", field.key), field.label.as_str())
-        .with_empty_option("None")
+    value_control(field, &format!("{NAME}.{}", field.key), field.label.as_str(), translator)
+        .with_empty_option(&translator.message("option-none"))
         .required_if(field.required)
         .placeholder(hint("placeholder"))
         .hint(hint("help"))

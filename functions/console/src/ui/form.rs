@@ -7,6 +7,7 @@ use askama::Template;
 use askama::filters::HtmlSafe;
 use deskless_domain::input::ValidationErrors;
 use deskless_domain::text::shorten;
+use deskless_i18n::Translator;
 use uuid::Uuid;
 
 use super::control::Kind;
@@ -20,6 +21,7 @@ pub struct Form {
     pub id: String,
     pub action: String,
     pub controls: Vec<Control>,
+    translator: Translator,
     method: &'static str,
     submit: String,
     button_class: &'static str,
@@ -88,6 +90,7 @@ impl BrowserRequest {
             id: id.to_owned(),
             action: action.to_string(),
             controls: controls.into_iter().map(|control| control.with_id_prefix(id)).collect(),
+            translator: self.translator,
             method: "post",
             submit: submit.to_owned(),
             button_class: "primary",

@@ -3,6 +3,7 @@
 use askama::Template;
 use deskless_domain::mail::{Segment, SubjectKind, picture_marker, split_quoted};
 use deskless_domain::tickets::conversation::BodyFormat;
+use deskless_i18n::Translator;
 use deskless_markdown::{MAX_LINKS, Target, split_ticket_numbers, split_web_addresses};
 
 use super::Html;
@@ -22,6 +23,8 @@ pub struct Picture<'a> {
 #[derive(Template)]
 #[template(path = "prose.html")]
 struct Prose<'a> {
+    /// For the label of a quoted passage.
+    translator: Translator,
     passages: Vec<Passage<'a>>,
 }
 
@@ -56,7 +59,7 @@ pub fn staff_message(source: &str, format: BodyFormat) -> Html {
     }
     let mut splitter = SpanSplitter { links_left: MAX_LINKS, pictures_left: Vec::new() };
     let spans = splitter.split(source).into_iter().flat_map(|span| splitter.split_tickets(span)).collect();
-    Html::of(&Prose { passages: vec![Passage { is_quoted: false, spans }] })
+    Html::of(&Prose { translator: Translator::ENGLISH, passages: vec![Passage { is_quoted: false, spans }] })
 }
 
 fn html_or_prose(html: Option<String>, source: &str) -> Html {
@@ -67,21 +70,21 @@ fn html_or_prose(html: Option<String>, source: &str) -> Html {
 }
 
 pub fn prose(text: &str) -> Html {
-    render(vec![Segment { text, is_quoted: false }], &[])
+    render(vec![Segment { text, is_quoted: false }], &[], Translator::ENGLISH)
 }
 
 /// Renders the text of an email, with its quoted history folded and its pictures in their places.
-pub fn mail_prose(text: &str, subject: SubjectKind, pictures: &[Picture]) -> Html {
+pub fn mail_prose(text: &str, subject: SubjectKind, pictures: &[Picture], translator: Translator) -> Html {
     let segments = Some(split_quoted(text, subject)).filter(|segments| segments.len() <= MAX_PASSAGES);
     let mut segments = segments.unwrap_or(vec![Segment { text, is_quoted: false }]);
     segments.iter_mut().for_each(|segment| segment.text = segment.text.trim_matches('\n'));
-    render(segments, pictures)
+    render(segments, pictures, translator)
 }
 
-fn render<'a>(segments: Vec<Segment<'a>>, pictures: &[Picture<'a>]) -> Html {
+fn render<'a>(segments: Vec<Segment<'a>>, pictures: &[Picture<'a>], translator: Translator) -> Html {
     let mut splitter = SpanSplitter { links_left: MAX_LINKS, pictures_left: pictures.to_vec() };
     let passage = |Segment { text, is_quoted }| Passage { is_quoted, spans: splitter.split(text) };
-    Html::of(&Prose { passages: segments.into_iter().map(passage).collect() })
+    Html::of(&Prose { translator, passages: segments.into_iter().map(passage).collect() })
 }
 
 /// The number of links is limited and each picture is shown once, so that a page stays small whatever the text.

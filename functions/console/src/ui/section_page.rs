@@ -1,6 +1,7 @@
 //! A generic page of titled sections that hold tables and forms. The settings and other simple pages use it.
 
 use askama::Template;
+use deskless_i18n::Translator;
 
 use super::{Form, Html, components};
 use crate::browser::BrowserRequest;
@@ -28,10 +29,11 @@ pub struct Section {
 #[template(path = "table.html")]
 pub struct Table {
     /// An empty heading marks a column of buttons.
-    headings: Vec<&'static str>,
+    headings: Vec<String>,
     rows: Vec<Vec<Html>>,
-    empty: &'static str,
+    empty: String,
     next: Option<String>,
+    translator: Translator,
 }
 
 #[derive(Template)]
@@ -96,12 +98,18 @@ impl Section {
 }
 
 impl Table {
-    pub fn new(
-        headings: &[&'static str],
-        rows: impl IntoIterator<Item = Vec<Html>>,
-        empty: &'static str,
-    ) -> Self {
-        Self { headings: headings.to_vec(), rows: rows.into_iter().collect(), empty, next: None }
+    pub fn new(headings: &[&str], rows: impl IntoIterator<Item = Vec<Html>>, empty: &str) -> Self {
+        Self {
+            headings: headings.iter().map(ToString::to_string).collect(),
+            rows: rows.into_iter().collect(),
+            empty: empty.to_owned(),
+            next: None,
+            translator: Translator::ENGLISH,
+        }
+    }
+
+    pub fn with_translator(self, translator: Translator) -> Self {
+        Self { translator, ..self }
     }
 
     pub fn with_next_page(self, next: Option<String>) -> Self {

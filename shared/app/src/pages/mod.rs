@@ -11,5 +11,5 @@ pub use customer_card::{CustomerCardData, customer_card};
 pub use layout::{LayoutData, MAX_UNREAD_COUNT, STAFF_LISTED, layout};
 pub use merge::{MergeCandidate, merge_candidate};
 pub use notifications::{NotificationView, notifications};
-pub use portal::{PortalData, portal};
+pub use portal::{PortalData, portal, portal_language};
 pub use ticket::{TicketPage, ticket_page};

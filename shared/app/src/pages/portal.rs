@@ -5,6 +5,7 @@ use deskless_auth::policy::{AccessDenied, CompanyAccess, PublicCompany};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::identity::person::Person;
+use deskless_domain::locale::Locale;
 
 use crate::companies::config::load_config;
 use crate::{RequestContext, Result};
@@ -32,4 +33,13 @@ pub async fn portal(context: &RequestContext, slug: &Slug) -> Result<PortalData>
         config: load_config(&mut work, &access).await?,
         visitor,
     })
+}
+
+/// The language for a browser that asks for none of ours: the visitor's, or else the company's.
+pub async fn portal_language(context: &RequestContext, slug: &Slug) -> Result<Locale> {
+    let mut work = context.begin();
+    let company = work.loader.company_by_slug(slug).await?.ok_or(AccessDenied::NotFound)?;
+    let visitor = work.optional_caller().await.ok().flatten();
+    let own = visitor.and_then(|visitor| visitor.person().language);
+    Ok(own.unwrap_or(company.public_company().language))
 }

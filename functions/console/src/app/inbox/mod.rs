@@ -128,7 +128,7 @@ async fn list_tickets(request: &BrowserRequest) -> HttpResult<ListData> {
         join!(tickets::list_for_inbox(context, &query, &page_request), organization, requester);
     let listing = match listing {
         Err(error @ Error::Invalid(_)) => {
-            Err(humanize::error_summary(&FormErrors::of(&error.into()).messages))
+            Err(humanize::error_summary(&FormErrors::of(&error.into(), request.translator).messages))
         }
         listing => Ok(listing?),
     };

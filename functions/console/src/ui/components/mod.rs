@@ -7,8 +7,10 @@ use std::fmt::Display;
 use askama::Template;
 use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
+use deskless_i18n::Translator;
 
 use super::{Html, humanize};
+use crate::browser::BrowserRequest;
 pub use sla::{SlaTimer, sla};
 
 /// Declares a function that renders `source` with its arguments.
@@ -49,16 +51,40 @@ pub fn utc_text(at: impl Display) -> String {
     format!("{:.16} UTC", at.to_string()).replacen('T', " ", 1)
 }
 
+/// For the console. A page that customers read uses [`BrowserRequest::time_ago`].
 pub fn time_ago(at: Time, now: Time) -> Html {
-    let age = now.since(at);
-    relative_time(
-        at,
-        if age.as_secs() < 60 { "just now".to_owned() } else { format!("{} ago", humanize::duration(age)) },
-    )
+    translated_time_ago(at, now, Translator::ENGLISH)
 }
 
+fn translated_time_ago(at: Time, now: Time, translator: Translator) -> Html {
+    let text = match now.since(at).as_secs() / 60 {
+        0 => translator.message("time-just-now"),
+        minutes @ ..60 => translator.count(minutes).message("time-minutes-ago"),
+        minutes @ ..2880 => translator.count(minutes / 60).message("time-hours-ago"),
+        minutes => translator.count(minutes / 1440).message("time-days-ago"),
+    };
+    relative_time(at, text)
+}
+
+/// For the console. A page that customers read uses [`BrowserRequest::status_badge`].
 pub fn status(status: Status) -> Html {
     badge(status, humanize::label(status))
+}
+
+impl BrowserRequest {
+    pub fn time_ago(&self, at: Time) -> Html {
+        translated_time_ago(at, self.now, self.translator)
+    }
+
+    pub fn status_badge(&self, status: Status) -> Html {
+        let label = match status {
+            Status::Open => self.message("status-open"),
+            Status::InProgress => self.message("status-in-progress"),
+            Status::Resolved => self.message("status-resolved"),
+            Status::Closed => self.message("status-closed"),
+        };
+        badge(status, label)
+    }
 }
 
 pub fn priority(priority: Priority) -> Html {

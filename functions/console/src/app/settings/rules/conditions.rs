@@ -110,8 +110,9 @@ impl<'a> ConditionMenus<'a> {
         let field = match field {
             Some(ConditionField::Custom(key)) => {
                 let definition = config.field_named(key.as_str());
-                let control =
-                    definition.map(|definition| custom_fields::value_control(definition, name, "Value"));
+                let control = definition.map(|definition| {
+                    custom_fields::value_control(definition, name, "Value", self.page.request.translator)
+                });
                 return control.unwrap_or(text).with_empty_option("Empty");
             }
             Some(field) if field.value_kind() == ValueKind::Hours => return text.placeholder("Hours"),

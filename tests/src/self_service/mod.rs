@@ -1,0 +1,3 @@
+//! The help centre, branding, languages and ratings.
+
+mod languages;
