@@ -4,6 +4,8 @@ use deskless_app::{RequestContext, companies};
 use deskless_auth::policy::Action;
 
 use deskless_domain::automation::AutoCloseDays;
+use deskless_domain::companies::branding::{BrandingFields, LogoImage, WelcomeText};
+use deskless_domain::companies::color::Color;
 use deskless_domain::companies::{AgentScope, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::{DepartmentId, IdRef};
@@ -53,6 +55,10 @@ struct Company {
     time_zone: String,
     search_language: Language,
     language: Locale,
+    /// The logo's path on this server. Anyone may read it.
+    logo_url: Option<String>,
+    brand_color: Option<String>,
+    welcome_text: String,
     /// How many emails it may send in a day. Null for no limit.
     daily_mail_limit: Option<u32>,
     plan: String,
@@ -65,6 +71,9 @@ impl Company {
     fn of(context: &RequestContext, company: deskless_domain::companies::Company) -> Self {
         Self {
             mail_address: context.settings().mail.address_of(&company),
+            logo_url: company.branding.logo_url(&company.slug.portal_path()),
+            brand_color: company.branding.brand_color.map(String::from),
+            welcome_text: company.branding.welcome_text.into(),
             mail_name: company.mailbox.map(|mailbox| mailbox.name.into()),
             id: company.id.uuid(),
             number: company.id.number(),
@@ -117,6 +126,12 @@ fields! {
         search_language: Language,
         /// What customers read if neither their browser nor their profile has a language of ours. `en` by default.
         language: Locale,
+        /// A PNG, JPEG, GIF or WebP image of at most 200,000 bytes, in Base64. Null removes the logo.
+        logo: Option<LogoImage>,
+        /// For the buttons and links of the portal and of customers' mail. They use a shade of it that stays readable.
+        brand_color: Option<Color>,
+        /// Plain text for the portal's front page and for the acknowledgement of a new ticket.
+        welcome_text: WelcomeText,
         /// For a superuser's edit. Null removes the limit.
         daily_mail_limit: Option<DailyMailLimit>,
         /// For a superuser's edit.
@@ -143,6 +158,11 @@ impl From<CompanyBody> for CompanyFields {
             time_zone: body.time_zone,
             search_language: body.search_language,
             language: body.language,
+            branding: BrandingFields {
+                logo: body.logo,
+                brand_color: body.brand_color,
+                welcome_text: body.welcome_text,
+            },
             daily_mail_limit: body.daily_mail_limit,
             plan: body.plan,
             status: body.status,

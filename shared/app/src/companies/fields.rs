@@ -1,6 +1,7 @@
 //! The input fields of a company, and building a new company from them.
 
 use deskless_domain::automation::AutoCloseDays;
+use deskless_domain::companies::branding::{Branding, BrandingFields};
 use deskless_domain::companies::{AgentScope, Company, CompanyName, CompanyStatus, Plan};
 use deskless_domain::handle::{Email, Slug};
 use deskless_domain::id::DepartmentId;
@@ -35,6 +36,7 @@ pub struct CompanyFields {
     pub time_zone: Field<TimeZoneName>,
     pub search_language: Field<Language>,
     pub language: Field<Locale>,
+    pub branding: BrandingFields,
     pub daily_mail_limit: Field<Option<DailyMailLimit>>,
     pub plan: Field<Plan>,
     pub status: Field<CompanyStatus>,
@@ -73,6 +75,8 @@ impl CompanyFields {
         let time_zone = errors.optional(&self.time_zone).unwrap_or_default();
         let search_language = errors.optional(&self.search_language).unwrap_or_default();
         let language = errors.optional(&self.language).unwrap_or_default();
+        let mut branding = Branding::default();
+        self.branding.apply(&mut branding, errors);
         if slug.is_none() && name.is_some() && self.slug.is_absent() {
             // Even the slug with a random suffix was taken. A retry draws a new suffix.
             return Err(deskless_store::Error::Stale.into());
@@ -93,6 +97,7 @@ impl CompanyFields {
             time_zone,
             search_language,
             language,
+            branding,
             ..Company::new(owner.id, name, slug, email, work.now)
         };
         owner.leave_company();

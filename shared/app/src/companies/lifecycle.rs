@@ -12,7 +12,7 @@ use deskless_store::keys;
 
 use super::config::load_config;
 use super::fields::{CompanyFields, is_taken};
-use super::hosted_mailbox;
+use super::{hosted_mailbox, logo};
 use crate::context::{UnitOfWork, retry_on_conflict};
 use crate::identity::people::stage_person;
 use crate::{RequestContext, Result};
@@ -41,6 +41,7 @@ pub async fn create(context: &RequestContext, fields: &CompanyFields) -> Result<
         let mut transaction = work.transaction(Grant::to_create_company(&owner, &company)?);
         transaction.create(&company)?;
         hosted_mailbox::stage_claim(&mut transaction, None, &company)?;
+        logo::stage(&mut transaction, company.id, &fields.branding)?;
         let mut events = stage_person(&work, &mut transaction, before, &mut owner)?;
         events.push(NewEvent::for_company(EventKind::CompanyCreated, &company));
         work.commit(transaction, events).await?;
@@ -74,6 +75,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         errors.apply(&fields.time_zone, &mut after.time_zone);
         errors.apply(&fields.search_language, &mut after.search_language);
         errors.apply(&fields.language, &mut after.language);
+        fields.branding.apply(&mut after.branding, &mut errors);
         if !fields.default_department.is_absent()
             && fields.default_department.get() != Some(&before.default_department)
         {
@@ -103,6 +105,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         let mut transaction = work.transaction(grant);
         transaction.update(before, &mut after)?;
         hosted_mailbox::stage_claim(&mut transaction, before.mailbox.as_ref(), &after)?;
+        logo::stage(&mut transaction, after.id, &fields.branding)?;
         let event = NewEvent::for_company(EventKind::CompanyUpdated, &after).with_diff(before, &after);
         work.commit(transaction, [event]).await?;
         Ok(after)

@@ -1,5 +1,6 @@
 //! What one caller may do in one company.
 
+use deskless_domain::companies::branding::Branding;
 use deskless_domain::companies::config::department::Membership;
 use deskless_domain::companies::{AgentScope, Company, CompanyName, CompanyStatus};
 use deskless_domain::events::Actor;
@@ -197,6 +198,7 @@ pub struct PublicCompany {
     pub slug: Slug,
     pub status: CompanyStatus,
     pub language: Locale,
+    pub branding: Branding,
 }
 
 impl PublicCompany {
@@ -207,6 +209,7 @@ impl PublicCompany {
             slug: company.slug.clone(),
             status: company.status,
             language: company.language,
+            branding: company.branding.clone(),
         }
     }
 }

@@ -1,12 +1,14 @@
 //! A company: one tenant of the help desk.
 
+pub mod branding;
+pub mod color;
 pub mod config;
 
 use serde::{Deserialize, Serialize};
 
 use crate::automation::AutoCloseDays;
 use crate::events::Audited;
-use crate::handle::{Email, Slug};
+use crate::handle::{Email, Handle, Slug};
 use crate::id::{CompanyId, DepartmentId, PersonId};
 use crate::identity::person::Person;
 use crate::locale::Locale;
@@ -17,6 +19,7 @@ use crate::text::{LongText, Phone, TextRule};
 use crate::time::Time;
 use crate::time_zone::TimeZoneName;
 use crate::{SourceItem, is_default};
+use branding::Branding;
 
 text!(CompanyName, TextRule::chars(255));
 
@@ -86,6 +89,8 @@ pub struct Company {
     /// What a customer reads if neither their browser nor their profile has a language of ours.
     #[serde(default, skip_serializing_if = "is_default")]
     pub language: Locale,
+    #[serde(flatten)]
+    pub branding: Branding,
     /// Whether every ticket has its search document. Until the backfill has written them, searches also read
     /// the index of version 0.1.
     #[serde(default, skip_serializing_if = "is_default")]
@@ -126,6 +131,7 @@ impl Company {
             time_zone: TimeZoneName::default(),
             search_language: Language::default(),
             language: Locale::default(),
+            branding: Branding::default(),
             has_search_documents: true,
             has_queue_rows: true,
             counter_generation: 0,
@@ -144,4 +150,11 @@ impl Company {
 
 impl Audited for Company {
     const REDACTED_FIELDS: &[&str] = &["mailbox"];
+}
+
+impl Slug {
+    /// The path of the portal of the company that has this slug.
+    pub fn portal_path(&self) -> String {
+        format!("/help/{}", self.normalized())
+    }
 }

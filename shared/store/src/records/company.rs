@@ -1,6 +1,7 @@
 //! The keys of companies, and the partitions that belong to a company.
 
 use deskless_domain::companies::Company;
+use deskless_domain::companies::branding::Logo;
 use deskless_domain::handle::{Handle, Slug};
 use deskless_domain::id::{CompanyId, IdRef};
 
@@ -16,6 +17,15 @@ pub fn company(company: impl Into<IdRef>) -> Key<Company> {
 /// The slug's claim is a copy of the company, so a request that gives a slug needs no second read.
 pub fn company_by_slug(slug: &Slug) -> Key<Company> {
     Key::at(PrimaryKey::claim(format!("SLUG#{}", slug.normalized())))
+}
+
+pub fn logo(company: CompanyId) -> Key<Logo> {
+    Key::new(logo_partition(company), "LOGO")
+}
+
+/// Reading a large image must not use up the capacity of the partition that every request reads.
+fn logo_partition(company: CompanyId) -> String {
+    format!("{}#LOGO", tenant(company.number()))
 }
 
 /// Every company, oldest first.
@@ -37,6 +47,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
     let own = [
         tenant(company.number()),
         log(company),
+        logo_partition(company),
         super::config::partition(company.number()),
         super::config::resources_partition(company),
         super::view::partition(company),
@@ -71,5 +82,17 @@ impl Record for Company {
 
     fn claims(&self) -> Vec<Claim> {
         vec![Claim { key: company_by_slug(&self.slug).0, owner: None }]
+    }
+}
+
+impl Record for Logo {
+    record!("logo", open);
+
+    fn key(&self) -> Key<Self> {
+        logo(self.company)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
     }
 }

@@ -79,7 +79,7 @@ pub use rate_limit::RateLimit;
 /// Keys to read with [`crate::BatchLoader`].
 pub mod keys {
     pub use super::automation::{assignment_turns, rules, saved_macro};
-    pub use super::company::{company, company_by_slug};
+    pub use super::company::{company, company_by_slug, logo};
     pub use super::config::{company_config, config_item, config_item_by_name, config_item_by_value};
     pub use super::conversation::{attachment, comment, possible_attachments, possible_comments};
     pub use super::counters::ticket_counters;
