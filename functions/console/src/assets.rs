@@ -13,7 +13,7 @@ use deskless_domain::locale::Locale;
 use deskless_http::{HttpResult, Path};
 
 use crate::routes::Routes;
-use crate::script_texts;
+use crate::{brand_styles, script_texts};
 
 const CSS: &str = "text/css; charset=utf-8";
 const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
@@ -34,7 +34,7 @@ const ASSETS: &[(&str, &str, &str)] = assets! {
     scripts: "main" "dom" "enhance" "navigation" "live_parts" "view_state" "typeahead" "unsaved" "forms" "autosave"
         "socket" "realtime" "presence" "commands" "shortcuts" "palette" "ticket_list" "thread" "snooze"
         "composer" "drafts" "mentions" "uploads" "markdown" "images" "picker" "focus" "put_file" "imports" "search"
-        "macros" "rules";
+        "macros" "rules" "logo";
 };
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
@@ -64,6 +64,9 @@ async fn serve(path: Path) -> HttpResult<impl IntoResponse> {
 fn find(wanted: &str) -> Option<(&'static str, Cow<'static, str>)> {
     if wanted == script_texts::NAME {
         return Some((JAVASCRIPT, script_texts::module().into()));
+    }
+    if let Some(sheet) = brand_styles::sheet(wanted) {
+        return Some((CSS, sheet.into()));
     }
     let (_, media_type, content) = ASSETS.iter().find(|(name, ..)| *name == wanted)?;
     Some((media_type, (*content).into()))

@@ -9,6 +9,7 @@
 
 mod app;
 mod assets;
+mod brand_styles;
 mod browser;
 mod conversation;
 mod error_page;

@@ -66,6 +66,7 @@ impl Fixture {
         let (agent, admin) =
             (app.add_member(&acme, "agent", "agent").await, app.add_member(&acme, "admin", "admin").await);
         acme.owner.patch(&acme.path(), json!({"description": CONFIDENTIAL})).await.is(200);
+        let company = acme.configure(json!({"logo": "R0lGODlh"})).await;
         user.patch(&user.profile_path(), json!({"last_name": CONFIDENTIAL})).await.is(200);
         let (open, closed) =
             (req.create_ticket(&acme, CONFIDENTIAL).await, req.create_ticket(&acme, CONFIDENTIAL).await);
@@ -114,6 +115,7 @@ impl Fixture {
 
         let mut values = BTreeMap::from([
             ("password", PASSWORD.into()),
+            ("logo", text(&company["logo_url"]).rsplit('/').next().into()),
             ("refresh", user.refresh_token.clone().into()),
             ("rotating", rotating.refresh_token.into()),
             ("reset_link", link_to(&user.email)),

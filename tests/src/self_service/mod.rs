@@ -1,3 +1,4 @@
 //! The help centre, branding, languages and ratings.
 
+mod branding;
 mod languages;

@@ -7,6 +7,7 @@ import { changedControls } from "./unsaved.js";
 const OPTIONAL_SCRIPTS = [
   ["#composer", () => import("./composer.js")],
   ["#composer[data-macro]", () => import("./macros.js")],
+  ["#logo-file", () => import("./logo.js")],
   ["#rule", () => import("./rules.js")],
   ["[data-files]", () => import("./uploads.js")],
   ["[data-image]", () => import("./images.js")],

@@ -2,7 +2,7 @@
 
 use axum::http::Uri;
 use axum::http::uri::PathAndQuery;
-use deskless_domain::handle::{Handle, Slug};
+use deskless_domain::handle::Slug;
 use deskless_domain::input::Input;
 
 /// The console, or one company's portal. Each has its own root path and session.
@@ -21,7 +21,7 @@ impl Site {
     pub fn root(&self) -> String {
         match self {
             Self::Console => "/app".to_owned(),
-            Self::Portal(slug) => format!("/help/{}", slug.normalized()),
+            Self::Portal(slug) => slug.portal_path(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The customer portal, where customers create and follow tickets. Everything but uploads works without
 //! JavaScript.
 
+mod logo;
 mod sign_in;
 mod tickets;
 
@@ -22,7 +23,10 @@ use crate::routes::Routes;
 use crate::ui::{Document, Form, Html, LiveUpdates, components};
 
 pub fn routes() -> Routes {
-    tickets::routes().merge(sign_in::routes()).merge(conversation::routes("/help/{slug}/tickets/{ticket}"))
+    tickets::routes()
+        .merge(logo::routes())
+        .merge(sign_in::routes())
+        .merge(conversation::routes("/help/{slug}/tickets/{ticket}"))
 }
 
 /// A request to one company's portal, with the data that every portal page shows.
@@ -48,6 +52,7 @@ struct Layout<'a> {
     company: &'a str,
     /// Such as "Acme support".
     name: &'a str,
+    logo_url: Option<String>,
     root: String,
     links: Vec<(String, String, bool)>,
     sign_out: Option<Form>,
@@ -61,6 +66,13 @@ impl PortalContext {
 
     fn name(&self) -> String {
         self.request.translator.arg("company", &self.data.company.name).message("portal-name")
+    }
+
+    fn welcome_text(&self) -> String {
+        match self.data.company.branding.welcome_text.as_str().trim() {
+            "" => self.request.message("request-intro"),
+            own => own.to_owned(),
+        }
     }
 
     /// The signed-in contact. `None` for a guest or an anonymous visitor.
@@ -88,6 +100,7 @@ impl PortalContext {
             request,
             name: &name,
             company: self.data.company.name.as_str(),
+            logo_url: self.data.company.branding.logo_url(&request.site.root()),
             root: request.site.root(),
             links: links.into_iter().filter(|(.., shown)| *shown).map(link).collect(),
             sign_out: self
@@ -96,6 +109,9 @@ impl PortalContext {
             content: Html::of(content),
         };
         let title = format!("{title} · {name}");
-        Document::new(request, &title, Html::of(&layout)).with_live_updates(live).into_response()
+        Document::new(request, &title, Html::of(&layout))
+            .with_branding(&self.data.company.branding)
+            .with_live_updates(live)
+            .into_response()
     }
 }

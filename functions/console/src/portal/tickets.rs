@@ -62,7 +62,7 @@ async fn new(portal: PortalContext) -> Response {
         .idempotent()
         .with_uploads();
     let form = kept_on_reload(form, portal.data.visitor.as_ref().map(|visitor| visitor.id));
-    let content = SectionPage::new(request.message("request-title"), request.message("request-intro"));
+    let content = SectionPage::new(request.message("request-title"), portal.welcome_text());
     portal.render(
         &request.message("portal-new-request"),
         &content.with_sections([Section::default().with(form)]),

@@ -2,13 +2,14 @@
 
 use askama::Template;
 use axum::response::{IntoResponse, Response};
+use deskless_domain::companies::branding::Branding;
 
 use super::{Html, humanize};
-use crate::assets;
 use crate::browser::BrowserRequest;
+use crate::{assets, brand_styles};
 
 /// Hidden and secret fields, which the error banner must not repeat.
-const INTERNAL_FIELDS: [&str; 12] = [
+const INTERNAL_FIELDS: [&str; 13] = [
     "format",
     "csrf",
     "form",
@@ -21,6 +22,7 @@ const INTERNAL_FIELDS: [&str; 12] = [
     "file_count",
     "assignee",
     "list",
+    "logo",
 ];
 
 /// A whole page.
@@ -29,6 +31,8 @@ const INTERNAL_FIELDS: [&str; 12] = [
 pub struct Document<'a> {
     request: &'a BrowserRequest,
     title: String,
+    icon_url: String,
+    brand_styles_url: Option<String>,
     body: Html,
     live: Option<LiveUpdates>,
     /// The errors that no form on the page shows, and the submitted text that would otherwise be lost.
@@ -54,7 +58,16 @@ impl<'a> Document<'a> {
         let alert = request
             .unclaimed_form_errors()
             .map(|form_errors| (humanize::error_summary(&form_errors.messages), unsaved_text()));
-        Self { request, title: title.to_owned(), body, live: None, alert }
+        let icon_url = assets::url("icon.svg");
+        Self { request, title: title.to_owned(), icon_url, brand_styles_url: None, body, live: None, alert }
+    }
+
+    pub fn with_branding(self, branding: &Branding) -> Self {
+        Self {
+            icon_url: branding.logo_url(&self.request.site.root()).unwrap_or(self.icon_url),
+            brand_styles_url: branding.brand_color.map(|color| assets::url(&brand_styles::name(color))),
+            ..self
+        }
     }
 
     pub fn with_live_updates(self, live: Option<LiveUpdates>) -> Self {

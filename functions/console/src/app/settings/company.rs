@@ -115,7 +115,7 @@ async fn save_agent_rights(page: PageContext) -> HttpResult<FormRedirect> {
     edit(&page, &fields).await
 }
 
-async fn edit(page: &PageContext, fields: &CompanyFields) -> HttpResult<FormRedirect> {
+pub(super) async fn edit(page: &PageContext, fields: &CompanyFields) -> HttpResult<FormRedirect> {
     companies::edit(&page.request.context, &page.require_company(Action::ManageCompany)?.slug, fields)
         .await?;
     Ok(page.request.redirect_back().with_flash("Saved."))

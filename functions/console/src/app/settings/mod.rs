@@ -13,6 +13,7 @@ mod mailboxes;
 mod navigation;
 mod people;
 mod person;
+mod portal;
 mod resource_page;
 mod rules;
 mod sender_lists;
@@ -35,6 +36,7 @@ pub fn routes() -> Routes {
     Routes::new()
         .route(navigation::PATH, get(navigation::overview))
         .merge(company::routes())
+        .merge(portal::routes())
         .merge(people::routes())
         .merge(person::routes())
         .merge(departments::routes())

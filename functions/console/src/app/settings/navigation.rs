@@ -14,8 +14,8 @@ use super::resource_page::ResourcePage;
 use super::sender_lists::SenderListPage;
 use super::sla_policies::SlaPolicies;
 use super::{
-    PageContext, all_companies, api_keys, company, imports, mail, mail_domains, people, rules, suppressions,
-    unrouted_mail, webhooks,
+    PageContext, all_companies, api_keys, company, imports, mail, mail_domains, people, portal, rules,
+    suppressions, unrouted_mail, webhooks,
 };
 use crate::app::audit;
 use crate::ui::{Html, SectionPage, components};
@@ -71,6 +71,7 @@ const GROUPS: &[(&str, &[SettingsLink])] = &[
     (
         "Channels",
         &[
+            entry(portal::PATH, "Portal", Action::ManageCompany, "Logo, colour, language and ratings."),
             entry(mail::PATH, "Mail", Action::HandleMail, "Your address, and quarantined mail."),
             resource::<Mailboxes>("Your own addresses, and their departments."),
             entry(

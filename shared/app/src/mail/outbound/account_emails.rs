@@ -166,14 +166,17 @@ impl Mailer {
                 expires_at: self.worker.clock.now() + lifetime,
             }
         });
-        let mail = OutgoingMail {
+        let mut mail = OutgoingMail {
             lead,
             link: Some((translator.message("continue"), url)),
             footer,
             translator,
-            sender_name: customer_language.and(company.as_ref()).map(|company| company.name.to_string()),
             ..OutgoingMail::new(to, subject, message_id)
         };
+        if let Some(company) = customer_language.and(company.as_ref()) {
+            mail.sender_name = Some(company.name.to_string());
+            mail.set_branding(company, &self.public_url);
+        }
         Draft {
             mail,
             company,

@@ -1,6 +1,8 @@
 //! An outgoing email, and the interface that sends it.
 
 use bytes::Bytes;
+use deskless_domain::companies::Company;
+use deskless_domain::companies::color::Color;
 use deskless_domain::handle::Email;
 use deskless_domain::identity::person::Person;
 use deskless_domain::text::shorten;
@@ -19,6 +21,10 @@ pub struct OutgoingMail {
     pub subject: String,
     /// The language of what Deskless itself writes in it.
     pub translator: Translator,
+    /// The colour of its button, which has white text.
+    pub color: Color,
+    /// The URL of the company's logo, and the company's name.
+    pub logo: Option<(String, String)>,
     /// The opening sentence of an automatic email. An email that a person wrote has none.
     pub lead: String,
     /// What a person wrote, such as a reply.
@@ -90,6 +96,8 @@ impl OutgoingMail {
             to,
             subject,
             translator: Translator::ENGLISH,
+            color: Color::DEFAULT,
+            logo: None,
             lead: String::new(),
             cc: Vec::new(),
             body: MessageText::default(),
@@ -107,6 +115,13 @@ impl OutgoingMail {
             message_id: message_id.to_owned(),
             references: Vec::new(),
         }
+    }
+
+    /// Gives an email to a customer the company's logo and colour.
+    pub(super) fn set_branding(&mut self, company: &Company, public_url: &str) {
+        let logo_url = company.branding.logo_url(&format!("{public_url}{}", company.slug.portal_path()));
+        self.logo = logo_url.map(|url| (url, company.name.to_string()));
+        self.color = company.branding.brand_color.unwrap_or(Color::DEFAULT).readable_with(Color::WHITE);
     }
 
     /// Makes it a staff member's own email, from "Pat Lee (Acme)" and with their signature. Set the body first: one

@@ -65,6 +65,10 @@ impl<'a> EmailContext<'a> {
         }
     }
 
+    pub fn portal_url(&self) -> String {
+        format!("{}{}", self.mailer.public_url, self.company.slug.portal_path())
+    }
+
     /// The ticket as the recipient may see it.
     pub fn authorized_ticket(&self) -> Option<AuthorizedTicket> {
         self.worker.ticket_seen_by(&self.recipient, &self.company, &self.ticket)

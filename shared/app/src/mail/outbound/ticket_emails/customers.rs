@@ -22,6 +22,7 @@ impl EmailContext<'_> {
         }
         let mut mail = self.customer_mail().await?;
         mail.lead = self.with_number().message("mail-acknowledgement");
+        mail.body = MessageText::plain(self.company.branding.welcome_text.as_str().trim().to_owned());
         mail.sender_kind = SenderKind::AutomaticReply;
         Ok(self.finish(mail, Some(MailRateLimit::Customer)))
     }
@@ -96,8 +97,8 @@ impl EmailContext<'_> {
     async fn customer_mail(&self) -> Result<OutgoingMail> {
         let (company, ticket) = (&self.company, &self.ticket);
         let mut mail = self.new_mail(format!("Re: {}", ticket.subject())).await?;
-        let portal = format!("{}/help/{}", self.mailer.public_url, company.slug.normalized());
-        let url = format!("{portal}/tickets/{}", ticket.public_id);
+        mail.set_branding(company, &self.mailer.public_url);
+        let url = format!("{}/tickets/{}", self.portal_url(), ticket.public_id);
         mail.link = Some((self.translator().message("mail-view-request"), url));
         mail.footer = self.with_number().arg("company", &company.name).message("mail-request-footer");
         Ok(mail)
