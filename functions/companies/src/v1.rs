@@ -52,6 +52,7 @@ struct Company {
     agents_assign: bool,
     /// How many days after it was resolved a ticket closes. Null for never.
     auto_close_days: Option<u16>,
+    satisfaction_enabled: bool,
     time_zone: String,
     search_language: Language,
     language: Locale,
@@ -88,6 +89,7 @@ impl Company {
             agent_scope: company.agent_scope,
             agents_assign: company.agents_assign,
             auto_close_days: company.auto_close_days.map(|days| days.0),
+            satisfaction_enabled: company.satisfaction_enabled,
             time_zone: company.time_zone.to_string(),
             search_language: company.search_language,
             language: company.language,
@@ -120,7 +122,9 @@ fields! {
         agents_assign: bool,
         /// Resolved tickets close after so many days, and nobody is notified. Null, the default, for never.
         auto_close_days: Option<AutoCloseDays>,
-        /// Where days begin in filters. `UTC` by default.
+        /// Whether requesters are asked for a rating, and can give one. False by default.
+        satisfaction_enabled: bool,
+        /// Where days begin in filters and reports. `UTC` by default. A change counts every ticket again.
         time_zone: TimeZoneName,
         /// The language whose word forms `search` finds. `english` by default. A change indexes every ticket again.
         search_language: Language,
@@ -155,6 +159,7 @@ impl From<CompanyBody> for CompanyFields {
             agent_scope: body.agent_scope,
             agents_assign: body.agents_assign,
             auto_close_days: body.auto_close_days,
+            satisfaction_enabled: body.satisfaction_enabled,
             time_zone: body.time_zone,
             search_language: body.search_language,
             language: body.language,

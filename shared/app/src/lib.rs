@@ -19,7 +19,8 @@
 //! | [`mail`] | Inbound mail, outbound mail, the quarantine, sending domains and suppressions |
 //! | [`notifications`] | Notifications and realtime updates |
 //! | [`integrations`] | Webhooks and imports |
-//! | [`reports`] | The audit log and the dashboard |
+//! | [`self_service`] | Ratings and the help centre |
+//! | [`reports`] | Reports, the dashboard and the audit log |
 //! | [`pages`] | What the console and the portal read for one page |
 //! | [`background`] | The stream, the schedule, jobs and the operator's commands |
 //!
@@ -39,6 +40,7 @@ pub mod pages;
 pub mod reports;
 pub mod runtime;
 mod search;
+pub mod self_service;
 pub mod tickets;
 
 pub use context::{PageRequest, Paginated, RequestContext};

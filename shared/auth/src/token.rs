@@ -5,6 +5,7 @@
 use deskless_domain::id::{CompanyId, PersonId, SessionId};
 use deskless_domain::identity::person::{Person, PersonKind};
 use deskless_domain::identity::session::{Session, SessionRef};
+use deskless_domain::tickets::rating::RATING_TOKEN_PREFIX;
 use deskless_domain::time::Time;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
@@ -123,7 +124,12 @@ impl LinkToken {
     }
 
     pub fn parse(text: &str) -> Self {
-        Self(text.trim().to_owned())
+        Self(text.trim().trim_start_matches(RATING_TOKEN_PREFIX).to_owned())
+    }
+
+    /// The token as a rating link has it.
+    pub fn expose_for_rating(&self) -> String {
+        format!("{RATING_TOKEN_PREFIX}{}", self.0)
     }
 
     pub fn owner_number(&self) -> u64 {

@@ -33,6 +33,10 @@ pub enum Conflict {
     TicketIsSpam,
     #[error("At most {} tickets can be merged into one.", crate::tickets::MAX_MERGED)]
     TooManyMerged,
+    #[error("This company does not ask for ratings.")]
+    RatingsOff,
+    #[error("A ticket can be rated from its resolution until 14 days after.")]
+    NotRatable,
     #[error("This ticket is not a colleague's forward, or already belongs to its original sender.")]
     NotForwarded,
     #[error("The ticket has changed since it was read.")]

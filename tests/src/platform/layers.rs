@@ -7,7 +7,7 @@ use regex::Regex;
 use crate::harness::project_file;
 
 /// A folder may import only those before it. docs/architecture.md lists the same order.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "runtime",
     "context",
     "identity",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 13] = [
     "mail",
     "notifications",
     "integrations",
+    "self_service",
     "reports",
     "pages",
     "background",

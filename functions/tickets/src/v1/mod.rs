@@ -1,6 +1,7 @@
 mod field_filters;
 mod list;
 mod macros;
+mod satisfaction;
 mod ticket;
 mod triage;
 mod views;
@@ -34,6 +35,7 @@ pub fn api() -> Api {
         .routes(routes!(replace_public_id))
         .routes(routes!(use_original_sender))
         .merge(macros::api())
+        .merge(satisfaction::api())
         .merge(triage::api())
         .merge(views::api())
 }

@@ -20,6 +20,8 @@ use serde_json::{Map, Value};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::satisfaction::Satisfaction;
+
 #[derive(Serialize, ToSchema)]
 pub struct Ticket {
     id: Uuid,
@@ -70,6 +72,8 @@ pub struct Ticket {
     /// For staff. Null for a customer.
     external_id: Option<String>,
     resolution: Option<Resolution>,
+    /// For staff, and for the requester who gave it.
+    satisfaction: Option<Satisfaction>,
     /// For staff. Null for a customer, and where no policy covers the ticket.
     sla: Option<Sla>,
     /// For staff: the time of the last reply, note or resolution, or else of the description.
@@ -187,6 +191,7 @@ impl From<TicketView> for Ticket {
                 resolved_by_user_id: resolution.by.uuid(),
                 resolved_at: resolution.at,
             }),
+            satisfaction: ticket.satisfaction.map(Satisfaction::from),
             last_message_at: queue.map(|queue| queue.last_message_at),
             needs_reply_since: queue.and_then(|queue| queue.needs_reply_since),
             waiting_on: ticket.waiting_on,

@@ -33,6 +33,7 @@ pub struct CompanyFields {
     pub agent_scope: Field<AgentScope>,
     pub agents_assign: Field<bool>,
     pub auto_close_days: Field<Option<AutoCloseDays>>,
+    pub satisfaction_enabled: Field<bool>,
     pub time_zone: Field<TimeZoneName>,
     pub search_language: Field<Language>,
     pub language: Field<Locale>,
@@ -72,6 +73,7 @@ impl CompanyFields {
         let agent_scope = errors.optional(&self.agent_scope).unwrap_or_default();
         let agents_assign = errors.optional(&self.agents_assign).unwrap_or_default();
         let auto_close_days = errors.optional(&self.auto_close_days).flatten();
+        let satisfaction_enabled = errors.optional(&self.satisfaction_enabled).unwrap_or_default();
         let time_zone = errors.optional(&self.time_zone).unwrap_or_default();
         let search_language = errors.optional(&self.search_language).unwrap_or_default();
         let language = errors.optional(&self.language).unwrap_or_default();
@@ -94,6 +96,7 @@ impl CompanyFields {
             agent_scope,
             agents_assign,
             auto_close_days,
+            satisfaction_enabled,
             time_zone,
             search_language,
             language,

@@ -72,6 +72,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         errors.apply(&fields.agent_scope, &mut after.agent_scope);
         errors.apply(&fields.agents_assign, &mut after.agents_assign);
         errors.apply(&fields.auto_close_days, &mut after.auto_close_days);
+        errors.apply(&fields.satisfaction_enabled, &mut after.satisfaction_enabled);
         errors.apply(&fields.time_zone, &mut after.time_zone);
         errors.apply(&fields.search_language, &mut after.search_language);
         errors.apply(&fields.language, &mut after.language);

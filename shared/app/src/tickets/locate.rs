@@ -96,7 +96,7 @@ pub(crate) async fn load_ticket_in(
 }
 
 /// For [`load_ticket`]: queues what the write path reads.
-pub(super) fn prefetch_for_edit(loader: &mut BatchLoader, ticket: TicketId) {
+pub(crate) fn prefetch_for_edit(loader: &mut BatchLoader, ticket: TicketId) {
     write::prefetch(loader, company_of(ticket));
 }
 

@@ -47,7 +47,7 @@ pub use fields::TicketFields;
 pub use forwarded::use_original_sender;
 pub use list::{find_by_public_id, list, list_for_inbox, list_in_company};
 pub use locate::TicketLocator;
-pub(crate) use locate::{load_ticket, load_ticket_in, load_ticket_with_config};
+pub(crate) use locate::{load_ticket, load_ticket_in, load_ticket_with_config, prefetch_for_edit};
 pub use merge::merge;
 pub use query::{FIELD_PREFIX, TicketQuery};
 pub use queue::{Queue, read_queue};

@@ -199,6 +199,7 @@ pub struct PublicCompany {
     pub status: CompanyStatus,
     pub language: Locale,
     pub branding: Branding,
+    pub satisfaction_enabled: bool,
 }
 
 impl PublicCompany {
@@ -210,6 +211,7 @@ impl PublicCompany {
             status: company.status,
             language: company.language,
             branding: company.branding.clone(),
+            satisfaction_enabled: company.satisfaction_enabled,
         }
     }
 }

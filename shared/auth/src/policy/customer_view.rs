@@ -82,6 +82,7 @@ pub(super) fn ticket(stored: &Ticket, public_fields: &PublicFields) -> Ticket {
         follows: stored.follows,
         followed_by: stored.followed_by,
         resolution: stored.resolution.clone(),
+        satisfaction: stored.satisfaction.clone().filter(|rating| Some(rating.by) == stored.requester),
         resolved_at: stored.resolved_at,
         updated_at: stored.customer_updated_at.unwrap_or(stored.updated_at),
         closed_at: stored.closed_at,

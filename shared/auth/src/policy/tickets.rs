@@ -145,8 +145,10 @@ fn view_of(
     let mut view = match role {
         TicketRole::Staff if shows_collaborators => return None,
         TicketRole::Staff => stored.clone(),
-        TicketRole::Requester | TicketRole::Participant | TicketRole::LinkViewer => {
-            customer_view::ticket(stored, public_fields)
+        TicketRole::Requester => customer_view::ticket(stored, public_fields),
+        // A rating is between the requester and the staff.
+        TicketRole::Participant | TicketRole::LinkViewer => {
+            Ticket { satisfaction: None, ..customer_view::ticket(stored, public_fields) }
         }
     };
     if !shows_collaborators {
@@ -228,6 +230,12 @@ impl AuthorizedTicket {
         matches!(self.role, TicketRole::Staff | TicketRole::Requester)
             .then_some(self.grant)
             .ok_or(AccessDenied::Forbidden)
+    }
+
+    /// Only the requester rates a ticket. Also returns their id.
+    pub fn allow_rating(&self) -> Result<(Grant, PersonId), AccessDenied> {
+        let requester = self.grant.actor().person().filter(|caller| Some(*caller) == self.requester);
+        requester.map(|requester| (self.grant, requester)).ok_or(AccessDenied::Forbidden)
     }
 
     pub(super) fn allow_commenting(&self) -> Result<Grant, AccessDenied> {

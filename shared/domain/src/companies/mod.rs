@@ -81,7 +81,10 @@ pub struct Company {
     pub agents_assign: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub auto_close_days: Option<AutoCloseDays>,
-    /// Where days begin, in filters.
+    /// Whether requesters are asked for a rating.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub satisfaction_enabled: bool,
+    /// Where days begin, in filters and reports.
     #[serde(default, skip_serializing_if = "is_default")]
     pub time_zone: TimeZoneName,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -128,6 +131,7 @@ impl Company {
             agent_scope: AgentScope::default(),
             agents_assign: false,
             auto_close_days: None,
+            satisfaction_enabled: false,
             time_zone: TimeZoneName::default(),
             search_language: Language::default(),
             language: Locale::default(),

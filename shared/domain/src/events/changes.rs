@@ -81,6 +81,7 @@ field_names! {
     Sla = "sla",
     WaitingOn = "waiting_on",
     SnoozedUntil = "snoozed_until",
+    Satisfaction = "satisfaction",
     MergedInto = "merged_into",
     MergedFrom = "merged_from",
     SplitFrom = "split_from",
@@ -158,6 +159,7 @@ impl FieldName {
                 | Self::Recipients
                 | Self::WaitingOn
                 | Self::SnoozedUntil
+                | Self::Satisfaction
                 | Self::MergedInto
                 | Self::MergedFrom
                 | Self::SplitFrom

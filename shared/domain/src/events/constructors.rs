@@ -153,7 +153,8 @@ impl NewEvent {
     }
 
     /// The events for an edit to a ticket. The main event is named after the most important change: status,
-    /// then assignee, then anything else. Each added or removed collaborator gets an event too.
+    /// then assignee, then anything else. A rating gets an event too, and so does each added or removed
+    /// collaborator.
     pub fn ticket_edit(before: &Ticket, after: &Ticket) -> Vec<Self> {
         let kind = if before.status != after.status {
             EventKind::TicketStatusChanged
@@ -164,6 +165,10 @@ impl NewEvent {
         };
         let mut events = vec![Self::for_ticket(kind, after).with_diff(before, after)];
         events.retain(|edit| !edit.changes.is_empty());
+        if before.satisfaction != after.satisfaction {
+            let rated = Self::internal(EventKind::TicketRated, after);
+            events.push(rated.with_change(FieldName::Satisfaction, before.score(), after.score()));
+        }
         for (kind, with, without) in
             [(EventKind::CollaboratorRemoved, before, after), (EventKind::CollaboratorAdded, after, before)]
         {

@@ -37,6 +37,7 @@ choice! {
         TicketSplit = "ticket.split",
         TicketMarkedSpam = "ticket.marked_spam",
         TicketUnmarkedSpam = "ticket.unmarked_spam",
+        TicketRated = "ticket.rated",
         /// A rule notifies staff of a ticket.
         RuleNotified = "rule.notified",
         CollaboratorAdded = "ticket.collaborator_added",

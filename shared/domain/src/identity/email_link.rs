@@ -6,11 +6,11 @@ use super::person::{Person, Role};
 use super::session::Credential;
 use crate::events::Audited;
 use crate::handle::{Email, Handle};
-use crate::id::{CompanyId, InvitationId, PersonId};
+use crate::id::{CompanyId, InvitationId, PersonId, TicketId};
 use crate::time::Time;
 use crate::{SourceItem, is_default};
 
-/// A single-use link. It is stored under the digest of its token, and is deleted when it is followed.
+/// It is stored under the digest of its token. It is deleted when it is followed, unless it is for a rating.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct EmailLink {
     pub digest: String,
@@ -39,6 +39,11 @@ pub enum LinkPurpose {
     AddressChange {
         person: PersonId,
     },
+    /// Rates one resolution of a ticket, and opens nothing else. It expires with the time for rating that resolution.
+    Rating {
+        person: PersonId,
+        ticket: TicketId,
+    },
     Invitation {
         company: CompanyId,
         invitation: InvitationId,
@@ -49,9 +54,10 @@ impl LinkPurpose {
     /// The number of the person or company under which the link is stored. The link's token starts with it.
     pub fn owner_number(self) -> u64 {
         match self {
-            Self::PasswordReset { person, .. } | Self::SignIn { person } | Self::AddressChange { person } => {
-                person.number()
-            }
+            Self::PasswordReset { person, .. }
+            | Self::SignIn { person }
+            | Self::AddressChange { person }
+            | Self::Rating { person, .. } => person.number(),
             Self::Invitation { company, .. } => company.number(),
         }
     }
@@ -63,9 +69,9 @@ impl EmailLink {
     pub fn is_valid_for(&self, person: &Person, now: Time) -> bool {
         let (id, address) = match self.purpose {
             LinkPurpose::PasswordReset { epoch, .. } if epoch != person.session_epoch => return false,
-            LinkPurpose::PasswordReset { person: id, .. } | LinkPurpose::SignIn { person: id } => {
-                (id, &person.email)
-            }
+            LinkPurpose::PasswordReset { person: id, .. }
+            | LinkPurpose::SignIn { person: id }
+            | LinkPurpose::Rating { person: id, .. } => (id, &person.email),
             LinkPurpose::AddressChange { person: id } => (id, &person.pending_email),
             LinkPurpose::Invitation { .. } => return false,
         };

@@ -18,6 +18,7 @@ pub mod filter;
 mod forwarded;
 mod merge;
 pub mod queue;
+pub mod rating;
 pub mod sla;
 mod spam;
 mod split;
@@ -43,6 +44,7 @@ use crate::time::Time;
 use crate::{SourceItem, is_default};
 use collaborators::{Activity, Collaborator};
 use queue::QueueState;
+use rating::Rating;
 use sla::Sla;
 
 pub use merge::MAX_MERGED;
@@ -143,6 +145,9 @@ pub struct Ticket {
     pub import_generation: u8,
     #[serde(default, skip_serializing_if = "is_default")]
     pub resolution: Option<Resolution>,
+    /// It stays when the ticket is reopened, until it is replaced.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub satisfaction: Option<Rating>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub sla: Option<Sla>,
     /// When someone other than a customer first replied in public, or gave a resolution.
@@ -233,6 +238,7 @@ impl Ticket {
             import_row: None,
             import_generation: 0,
             resolution: None,
+            satisfaction: None,
             waiting_on: None,
             snoozed_until: None,
             queue: None,
@@ -384,6 +390,7 @@ impl Audited for Ticket {
         "merged",
         "split_into",
         "spam",
+        "satisfaction",
         "queue_writes",
         "staff_edits",
         "customer_updated_at",

@@ -86,6 +86,8 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::AlreadyCollaborator => "already_collaborator",
         Conflict::TicketIsSpam => "ticket_is_spam",
         Conflict::TooManyMerged => "too_many_merged",
+        Conflict::RatingsOff => "ratings_off",
+        Conflict::NotRatable => "not_ratable",
         Conflict::NotForwarded => "not_forwarded",
         Conflict::VersionMismatch => "outdated",
         Conflict::ConversationChanged => "conversation_changed",

@@ -140,7 +140,8 @@ async fn is_address_change_authorized(
     Ok(state == CredentialState::Valid && contact.may_change_email(requester))
 }
 
-async fn verify_link(
+/// Adds an error and returns `None`, unless `field` has the token of a valid link with such a purpose.
+pub(crate) async fn verify_link(
     work: &mut UnitOfWork<'_>,
     field: &Field<String>,
     has_purpose: impl Fn(LinkPurpose) -> bool,

@@ -14,6 +14,7 @@ mod password;
 mod refresh;
 mod tokens;
 
+pub(crate) use email_links::verify_link;
 pub use email_links::{follow_link, request_password_reset, request_sign_in_link, reset_password};
 pub use manage::{SessionView, list, revoke, sign_out, sign_out_by_refresh_token, used_tokens};
 pub use password::{Credentials, sign_in, sign_in_as_owner};

@@ -49,7 +49,7 @@ impl Audited for Webhook {
 pub struct WebhookEvents(pub Vec<EventKind>);
 
 impl WebhookEvents {
-    pub const ALL: [EventKind; 12] = [
+    pub const ALL: [EventKind; 13] = [
         EventKind::TicketCreated,
         EventKind::TicketUpdated,
         EventKind::TicketAssigned,
@@ -59,6 +59,7 @@ impl WebhookEvents {
         EventKind::TicketMentioned,
         EventKind::CollaboratorAdded,
         EventKind::CollaboratorRemoved,
+        EventKind::TicketRated,
         EventKind::TicketDeleted,
         EventKind::SlaWarning,
         EventKind::SlaBreached,

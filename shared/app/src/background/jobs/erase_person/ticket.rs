@@ -13,6 +13,7 @@ use deskless_domain::tickets::Ticket;
 use deskless_domain::tickets::conversation::{
     Attachment, Comment, CommentBody, Filename, MimeType, Visibility,
 };
+use deskless_domain::tickets::rating::{Rating, RatingComment};
 use deskless_store::{ObjectKey, TicketContents, Transaction};
 use serde_json::Value;
 
@@ -158,16 +159,32 @@ impl Erasure<'_> {
         if let Some(origin) = &mut after.mail {
             origin.from.take_if(|from| identifiers.occur_in(from));
         }
+        if let Some(rating) = &mut after.satisfaction {
+            rating.comment = self.redacted_comment(rating, identifiers);
+        }
         if after == *before {
             return Ok(());
         }
-        let field =
-            if after.mail == before.mail { FieldName::CustomFields } else { "mail".to_owned().into() };
+        let field = if after.mail != before.mail {
+            "mail".to_owned().into()
+        } else if after.satisfaction != before.satisfaction {
+            FieldName::Satisfaction
+        } else {
+            FieldName::CustomFields
+        };
         let event = NewEvent::field_rewritten(&after, field);
         let change = TicketChange::bookkeeping(before, after, vec![event]);
         write::commit(&mut self.worker.table.loader(), self.worker.transaction(Some(before.company)), change)
             .await
             .map(drop)
+    }
+
+    /// The person's own comment is removed. Its score stays, for the reports.
+    fn redacted_comment(&self, rating: &Rating, identifiers: &Identifiers) -> RatingComment {
+        if rating.by == self.person {
+            return RatingComment::default();
+        }
+        RatingComment::parse(&identifiers.redact(rating.comment.as_str())).unwrap_or_default()
     }
 
     async fn commit(&self, transaction: Transaction, event: NewEvent) -> Result<()> {

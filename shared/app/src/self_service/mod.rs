@@ -1,0 +1,3 @@
+//! What customers do without staff: rating a ticket.
+
+pub mod ratings;
