@@ -13,6 +13,7 @@ use crate::companies::config::custom_field::Datatype;
 use crate::handle::Email;
 use crate::input::{FieldError, Input};
 use crate::text::TextRule;
+use crate::tickets::rating::Score;
 use crate::tickets::{Channel, Priority, Status, WaitingOn};
 
 const MAX_HOURS: f64 = 365.0 * 24.0;
@@ -34,6 +35,8 @@ choice! {
         IssueType = "issue_type",
         Tags = "tags",
         WaitingOn = "waiting_on",
+        /// The score of the ticket's rating.
+        Satisfaction = "satisfaction",
         InBusinessHours = "in_business_hours",
         HoursWaiting = "hours_waiting",
         HoursWithoutReply = "hours_without_reply",
@@ -65,7 +68,7 @@ impl ConditionField {
         use TicketField as Field;
         let Self::Ticket(field) = self else { return Operator::ALL };
         match field {
-            Field::Priority => &[Is, IsNot, AtLeast, ChangedTo],
+            Field::Priority | Field::Satisfaction => &[Is, IsNot, AtLeast, ChangedTo],
             Field::Status | Field::Department | Field::Assignee | Field::IssueType | Field::WaitingOn => {
                 &[Is, IsNot, ChangedTo]
             }
@@ -106,10 +109,12 @@ impl ConditionField {
             TicketField::Status => stored::<Status>(value),
             TicketField::Priority => stored::<Priority>(value),
             TicketField::Channel => stored::<Channel>(value),
+            TicketField::Satisfaction if op == Operator::AtLeast => stored::<Score>(value),
             TicketField::InBusinessHours => stored::<bool>(value),
             _ if self.value_kind() == ValueKind::Hours => read_hours(value),
             _ if self.value_kind() == ValueKind::Text || !may_be_empty => text(),
             _ if value.is_null() || value == "none" => Ok(Value::Null),
+            TicketField::Satisfaction => stored::<Score>(value),
             TicketField::WaitingOn => stored::<WaitingOn>(value),
             TicketField::Assignee => match PersonChoice::read(value)? {
                 PersonChoice::Me => Err(FieldError::other("Enter a person's id or `none`.")),

@@ -8,6 +8,7 @@ use super::{Condition, ConditionField, Operator, Rule, TicketField, ValueKind};
 use crate::automation::AutomationContext;
 use crate::id::IdRef;
 use crate::input::Input;
+use crate::tickets::rating::Score;
 use crate::tickets::{Priority, Ticket};
 use crate::time::Time;
 
@@ -72,6 +73,7 @@ impl Facts<'_> {
             }
             TicketField::Tags => json!(ticket.tags),
             TicketField::WaitingOn => json!(ticket.waiting_on),
+            TicketField::Satisfaction => json!(ticket.score()),
             TicketField::InBusinessHours => json!(config.is_in_business_hours(ticket.department, self.now)),
             _ => json!(self.clock_start(field).map(|start| self.now.since(start).as_secs() / 3600)),
         }
@@ -146,8 +148,14 @@ impl Facts<'_> {
     }
 
     fn is_at_least(&self, condition: &Condition) -> bool {
-        let ConditionField::Custom(key) = &condition.field else {
-            return Priority::read(&condition.value).is_ok_and(|least| self.ticket.priority >= least);
+        let key = match &condition.field {
+            ConditionField::Custom(key) => key,
+            ConditionField::Ticket(TicketField::Satisfaction) => {
+                return Score::read(&condition.value).is_ok_and(|least| self.ticket.score() >= Some(least));
+            }
+            ConditionField::Ticket(_) => {
+                return Priority::read(&condition.value).is_ok_and(|least| self.ticket.priority >= least);
+            }
         };
         let Some(field) = self.context.config.field_named(key.as_str()) else { return false };
         match (self.value(&condition.field), condition.typed_value(field)) {

@@ -236,4 +236,5 @@ fn has_changed_field(before: &Ticket, after: &Ticket) -> bool {
         || (&before.title, &before.description, &before.category)
             != (&after.title, &after.description, &after.category)
         || (&before.tags, &before.custom_fields) != (&after.tags, &after.custom_fields)
+        || before.satisfaction != after.satisfaction
 }

@@ -7,6 +7,7 @@ use deskless_domain::id::IdRef;
 use deskless_domain::identity::organization::Organization;
 use deskless_domain::input::{Field, Input};
 use deskless_domain::mail::mailbox::Mailbox;
+use deskless_domain::tickets::rating::Score;
 use deskless_domain::tickets::{Channel, Priority, Status};
 use deskless_http::HttpResult;
 use futures::try_join;
@@ -99,6 +100,7 @@ impl<'a> ConditionMenus<'a> {
         match field {
             TicketField::Text => "Message text".to_owned(),
             TicketField::RequesterEmail => "Requester's address".to_owned(),
+            TicketField::Satisfaction => "Rating".to_owned(),
             TicketField::HoursWithoutReply => "Hours without a reply".to_owned(),
             other => crate::ui::humanize::label(other.as_str().trim_end_matches("_id")),
         }
@@ -131,6 +133,9 @@ impl<'a> ConditionMenus<'a> {
                 "Value",
                 [("customer", "The customer"), ("third_party", "A third party")],
             ),
+            TicketField::Satisfaction => {
+                Control::select(name, "Value", Score::ALL.map(|score| (score, score)))
+            }
             TicketField::Department => self.page.department_control(name, "Value"),
             TicketField::Assignee => self.page.staff_control(name, "Value", |_| true),
             TicketField::IssueType => {

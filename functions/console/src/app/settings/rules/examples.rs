@@ -8,7 +8,7 @@ use super::conditions::ConditionMenus;
 use crate::ui::{Section, Table, components};
 
 /// Each has its key, its name and what it does.
-const EXAMPLES: [(&str, &str, &str); 5] = [
+const EXAMPLES: [(&str, &str, &str); 6] = [
     ("mailbox", "Route by mailbox", "Mail to one of your addresses goes to a department."),
     ("organization", "Raise the priority for an organization", "Its members' new tickets become urgent."),
     ("closed", "Answer outside business hours", "A new ticket gets a reply that says when you are back."),
@@ -22,6 +22,7 @@ const EXAMPLES: [(&str, &str, &str); 5] = [
         "Tell the head after two hours",
         "The department's heads hear of a ticket without a reply.",
     ),
+    ("rating", "Tell the head of a bad rating", "The department's heads hear of a rating of 1 or 2."),
 ];
 
 pub fn section() -> Section {
@@ -42,7 +43,7 @@ pub fn fill(draft: Rule, key: &str, menus: &ConditionMenus) -> Rule {
     let mut rule = json!(draft);
     rule["name"] = name.into();
     rule["on"] = trigger.into();
-    rule["all"] = conditions
+    rule[if key == "rating" { "any" } else { "all" }] = conditions
         .into_iter()
         .map(|(field, op, value)| json!({"field": field, "op": op, "value": value}))
         .collect();
@@ -78,6 +79,11 @@ fn parts(key: &str, menus: &ConditionMenus) -> (&'static str, Conditions, Value)
             reply(
                 "We are still waiting for your answer on request #{{ticket.number}}. Just reply to this mail.",
             ),
+        ),
+        "rating" => (
+            "ticket.updated",
+            vec![("satisfaction", "changed_to", json!(1)), ("satisfaction", "changed_to", json!(2))],
+            json!({"notify": ["department_heads"]}),
         ),
         _ => (
             "time",
