@@ -51,9 +51,10 @@ pub fn is_inbox(filter: &Params) -> bool {
 fn covers_all_statuses(filter: &Params) -> bool {
     let is_given = |name| filter.get(name).is_some();
     let is_spam = filter.get("spam") == Some("true");
-    is_search(filter)
-        || is_spam
-        || ["status", "view", "resolved_after", "resolved_before"].into_iter().any(is_given)
+    let is_outcome = |(name, _): (&str, &str)| {
+        ["resolved_", "satisfaction", "rated_", "breached_"].iter().any(|prefix| name.starts_with(prefix))
+    };
+    is_search(filter) || is_spam || is_given("status") || is_given("view") || filter.iter().any(is_outcome)
 }
 
 pub fn is_search(filter: &Params) -> bool {
@@ -162,6 +163,10 @@ fn staff_controls(page: &PageContext) -> Vec<Control> {
     let yes_or_no =
         |(name, label)| Control::select(name, label, [("", "Any"), ("true", "Yes"), ("false", "No")]);
     controls.extend(states.map(yes_or_no));
+    if page.layout.company().is_some_and(|company| company.satisfaction_enabled) {
+        let scores = [("", "Any"), ("1,2", "Bad"), ("3", "Okay"), ("4,5", "Good")];
+        controls.push(Control::select("satisfaction", "Rating", scores));
+    }
     let indexed = config.fields.iter().filter(|field| field.indexed);
     controls
         .extend(indexed.map(|field| Control::text(&format!("{FIELD_PREFIX}{}", field.key), &field.label)));

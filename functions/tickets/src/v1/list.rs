@@ -8,6 +8,7 @@ use deskless_domain::id::{DepartmentId, ViewId};
 use deskless_domain::input::{AnyOf, Field, OrNone};
 use deskless_domain::search;
 use deskless_domain::tickets::queue::Sort;
+use deskless_domain::tickets::rating::Score;
 use deskless_domain::tickets::{Priority, Status, Tag};
 use deskless_domain::time_zone::TimeOrDay;
 use deskless_http::{Api, CursorPagination, HttpResult, Json, Page, Query, RequireAuth, fields, routes};
@@ -62,6 +63,14 @@ fields! {
         /// As `created_after`, for `resolved_at`.
         resolved_after: TimeOrDay,
         resolved_before: TimeOrDay,
+        /// For staff: the rating's score. One or more, separated by commas.
+        satisfaction: AnyOf<Score>,
+        /// For staff: as `created_after`, for the time of the rating.
+        rated_after: TimeOrDay,
+        rated_before: TimeOrDay,
+        /// For staff: as `created_after`, for the deadline of an SLA target that was missed.
+        breached_after: TimeOrDay,
+        breached_before: TimeOrDay,
         /// For staff: a saved view. Its filters and order apply where the request has none of its own.
         view: ViewId,
         /// Lists only open and in-progress tickets, in this order.
@@ -96,6 +105,11 @@ impl Filters {
             created_before: self.created_before,
             resolved_after: self.resolved_after,
             resolved_before: self.resolved_before,
+            satisfaction: self.satisfaction,
+            rated_after: self.rated_after,
+            rated_before: self.rated_before,
+            breached_after: self.breached_after,
+            breached_before: self.breached_before,
             fields,
         }
     }

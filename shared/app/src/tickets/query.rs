@@ -11,6 +11,7 @@ use deskless_domain::search::{Query, SearchQuery};
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::filter::{LabelFilter, StaffFilter, TicketFilter, TimeRange};
 use deskless_domain::tickets::queue::Sort;
+use deskless_domain::tickets::rating::Score;
 use deskless_domain::tickets::view::View;
 use deskless_domain::tickets::{Priority, Status, Tag};
 use deskless_domain::time::Time;
@@ -82,6 +83,11 @@ ticket_query! {
     created_before: TimeOrDay,
     resolved_after: TimeOrDay,
     resolved_before: TimeOrDay,
+    satisfaction: AnyOf<Score>,
+    rated_after: TimeOrDay,
+    rated_before: TimeOrDay,
+    breached_after: TimeOrDay,
+    breached_before: TimeOrDay,
 }
 
 /// A query after validation.
@@ -167,7 +173,13 @@ impl TicketQuery {
         let states = states.map(|field| errors.optional(field));
         // The members are filled in once they have been read.
         let organization_members = errors.optional(&self.organization_id).map(|_| HashSet::new());
-        let is_set = organization_members.is_some() || states.iter().any(Option::is_some);
+        let scores = errors.optional(&self.satisfaction).map(|any| any.0);
+        let times = [&self.rated_after, &self.rated_before, &self.breached_after, &self.breached_before];
+        let has_time = times.map(|field| errors.optional(field)).iter().any(Option::is_some);
+        let is_set = organization_members.is_some()
+            || scores.is_some()
+            || has_time
+            || states.iter().any(Option::is_some);
         let [needs_reply, waiting, snoozed, due_soon, unread] = states;
         is_set.then_some(StaffFilter {
             reader,
@@ -178,6 +190,10 @@ impl TicketQuery {
             due_soon,
             unread,
             organization_members,
+            scores,
+            // Until the company's time zone is known, UTC stands in.
+            rated: time_range(&self.rated_after, &self.rated_before, &TimeZoneName::default()),
+            breached: time_range(&self.breached_after, &self.breached_before, &TimeZoneName::default()),
         })
     }
 
@@ -187,11 +203,12 @@ impl TicketQuery {
 
     /// Adds the filters on time, whose days begin in the company's time zone.
     pub(super) fn apply_time_filters(&self, filter: &mut TicketFilter, zone: &TimeZoneName) {
-        let instant = |field: &Field<TimeOrDay>| field.get().map(|given| given.in_zone(zone));
-        filter.created =
-            TimeRange { start: instant(&self.created_after), end: instant(&self.created_before) };
-        filter.resolved =
-            TimeRange { start: instant(&self.resolved_after), end: instant(&self.resolved_before) };
+        filter.created = time_range(&self.created_after, &self.created_before, zone);
+        filter.resolved = time_range(&self.resolved_after, &self.resolved_before, zone);
+        if let Some(filter) = &mut filter.for_staff {
+            filter.rated = time_range(&self.rated_after, &self.rated_before, zone);
+            filter.breached = time_range(&self.breached_after, &self.breached_before, zone);
+        }
     }
 
     /// Adds the filters that need the company's config: the issue type and custom fields. Where fields are
@@ -222,4 +239,9 @@ impl TicketQuery {
             filter.labels.extend(errors.check(&format!("{FIELD_PREFIX}{}", shorten(key, 64)), wanted));
         }
     }
+}
+
+fn time_range(start: &Field<TimeOrDay>, end: &Field<TimeOrDay>, zone: &TimeZoneName) -> TimeRange {
+    let instant = |field: &Field<TimeOrDay>| field.get().map(|given| given.in_zone(zone));
+    TimeRange { start: instant(start), end: instant(end) }
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::queue::{LabelDigest, QueueRow};
+use super::rating::Score;
 use super::{Priority, Status, Tag};
 use crate::id::{DepartmentId, FieldId, IdRef, IssueTypeId, PersonId};
 use crate::search::{AnyTerm, TermLookup, field_term, tag_term};
@@ -63,6 +64,11 @@ pub struct StaffFilter {
     pub unread: Option<bool>,
     /// The numbers of an organization's members, of whom the requester must be one.
     pub organization_members: Option<HashSet<u64>>,
+    /// The rating must have one of these scores.
+    pub scores: Option<Vec<Score>>,
+    pub rated: TimeRange,
+    /// When a missed SLA target was due.
+    pub breached: TimeRange,
 }
 
 impl TicketFilter {
@@ -145,7 +151,9 @@ impl StaffFilter {
     }
 
     fn matches_empty_state(&self) -> bool {
-        !self.implies_unfinished() && self.unread != Some(true) && self.organization_members.is_none()
+        let wants_an_outcome = self.scores.is_some() || self.rated.is_set() || self.breached.is_set();
+        let wants_a_state = self.implies_unfinished() || self.unread == Some(true);
+        !wants_an_outcome && !wants_a_state && self.organization_members.is_none()
     }
 
     fn matches(&self, row: &QueueRow) -> bool {
@@ -159,5 +167,13 @@ impl StaffFilter {
         let is_from = |members: &HashSet<u64>| row.requester.is_some_and(|id| members.contains(&id.number()));
         states.into_iter().all(|(wanted, actual)| wanted.is_none_or(|wanted| wanted == actual))
             && self.organization_members.as_ref().is_none_or(is_from)
+            && self.matches_outcome(row)
+    }
+
+    fn matches_outcome(&self, row: &QueueRow) -> bool {
+        let (score, rated_at) = row.rating.unzip();
+        self.scores.as_ref().is_none_or(|wanted| score.is_some_and(|score| wanted.contains(&score)))
+            && self.rated.contains(rated_at)
+            && (!self.breached.is_set() || row.breached_at.iter().any(|at| self.breached.contains(Some(*at))))
     }
 }

@@ -8,6 +8,7 @@ use super::{QueueState, WaitingOn};
 use crate::handle::Handle;
 use crate::id::{CompanyId, DepartmentId, FieldId, IssueTypeId, PersonId};
 use crate::is_default;
+use crate::tickets::rating::Score;
 use crate::tickets::{Priority, Status, Tag, Ticket};
 use crate::time::Time;
 
@@ -38,6 +39,12 @@ pub struct QueueRow {
     /// The first deadline of a running SLA timer.
     #[serde(default, skip_serializing_if = "is_default")]
     pub due_at: Option<Time>,
+    /// The deadlines of the SLA targets that were missed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub breached_at: Vec<Time>,
+    /// The rating's score and time.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rating: Option<(Score, Time)>,
     /// Set only for a finished ticket, whose row is never stored.
     #[serde(skip)]
     pub resolved_at: Option<Time>,
@@ -56,6 +63,7 @@ impl QueueRow {
     pub fn of(ticket: &Ticket) -> Self {
         let tags = ticket.tags.iter().map(LabelDigest::of_tag);
         let values = ticket.custom_fields.iter().map(|(field, value)| LabelDigest::of_value(*field, value));
+        let timers = ticket.sla.iter().flat_map(|sla| sla.timers.values());
         Self {
             company: ticket.company,
             number: ticket.number(),
@@ -70,6 +78,11 @@ impl QueueRow {
             waiting_on: ticket.waiting_on,
             snoozed_until: ticket.snoozed_until,
             due_at: ticket.sla.as_ref().and_then(|sla| sla.next_deadline()),
+            breached_at: timers
+                .filter(|timer| timer.was_met() == Some(false))
+                .map(|timer| timer.due_at)
+                .collect(),
+            rating: ticket.satisfaction.as_ref().map(|rating| (rating.score, rating.at)),
             resolved_at: ticket.finished_at(),
             is_spam: ticket.spam.is_some(),
             skips_auto_assignment: ticket.automation.is_left_unassigned || !ticket.is_automated(),
