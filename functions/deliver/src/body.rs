@@ -21,10 +21,17 @@ pub fn text_part(mail: &OutgoingMail) -> String {
     let link = mail.link.as_ref().map(|(label, url)| format!("{label}: {url}")).unwrap_or_default();
     let mut paragraphs = vec![mail.lead.clone(), plain_text(&mail.body)];
     paragraphs.extend(mail.closing.iter().cloned());
-    paragraphs.extend([link, mail.footer.clone()]);
+    paragraphs.extend([link, rating_text(mail), mail.footer.clone()]);
     paragraphs.extend(mail.quoted.iter().map(|quoted| quoted_text(quoted, &mail.translator)));
     paragraphs.retain(|text| !text.is_empty());
     paragraphs.join("\n\n") + "\n"
+}
+
+fn rating_text(mail: &OutgoingMail) -> String {
+    let question = mail.rating_links.first().map(|_| mail.translator.message("rating-question"));
+    let links =
+        mail.rating_links.iter().map(|(score, url)| format!("\n{}: {url}", mail.translator.score(*score)));
+    question.into_iter().chain(links).collect()
 }
 
 fn plain_text(text: &MessageText) -> String {

@@ -170,3 +170,19 @@ mail-hours =
         [one] eine Stunde
        *[other] { $count } Stunden
     }
+
+## Ratings
+
+rating-title = Bewerten Sie unsere Hilfe
+rating-question = Wie war unsere Hilfe?
+rating-very-bad = Sehr schlecht
+rating-bad = Schlecht
+rating-okay = In Ordnung
+rating-good = Gut
+rating-very-good = Sehr gut
+rating-comment = Möchten Sie etwas ergänzen? (optional)
+rating-send = Bewertung senden
+rating-thanks = Vielen Dank für Ihre Bewertung.
+rating-change = Bewertung ändern
+rating-sign-in = Um unsere Hilfe zu bewerten, melden Sie sich an oder folgen Sie einem Link in unserer E-Mail zur Lösung.
+rating-over = Diese Anfrage kann jetzt nicht bewertet werden.

@@ -166,3 +166,19 @@ mail-hours =
         [one] an hour
        *[other] { $count } hours
     }
+
+## Ratings
+
+rating-title = Rate our help
+rating-question = How was our help?
+rating-very-bad = Very bad
+rating-bad = Bad
+rating-okay = Okay
+rating-good = Good
+rating-very-good = Very good
+rating-comment = Anything to add? (optional)
+rating-send = Send rating
+rating-thanks = Thank you for your rating.
+rating-change = Change it
+rating-sign-in = To rate our help, sign in, or follow a link in our email about the resolution.
+rating-over = This request cannot be rated now.

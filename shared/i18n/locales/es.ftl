@@ -170,3 +170,19 @@ mail-hours =
         [one] una hora
        *[other] { $count } horas
     }
+
+## Ratings
+
+rating-title = Valore nuestra ayuda
+rating-question = ¿Qué le ha parecido nuestra ayuda?
+rating-very-bad = Muy mala
+rating-bad = Mala
+rating-okay = Aceptable
+rating-good = Buena
+rating-very-good = Muy buena
+rating-comment = ¿Desea añadir algo? (opcional)
+rating-send = Enviar valoración
+rating-thanks = Gracias por su valoración.
+rating-change = Cambiarla
+rating-sign-in = Para valorar nuestra ayuda, inicie sesión o siga un enlace de nuestro correo con la solución.
+rating-over = Esta solicitud no se puede valorar ahora.

@@ -170,3 +170,19 @@ mail-hours =
         [one] une heure
        *[other] { $count } heures
     }
+
+## Ratings
+
+rating-title = Évaluez notre aide
+rating-question = Comment avez-vous trouvé notre aide ?
+rating-very-bad = Très mauvaise
+rating-bad = Mauvaise
+rating-okay = Correcte
+rating-good = Bonne
+rating-very-good = Très bonne
+rating-comment = Un commentaire ? (facultatif)
+rating-send = Envoyer l’évaluation
+rating-thanks = Merci pour votre évaluation.
+rating-change = La modifier
+rating-sign-in = Pour évaluer notre aide, connectez-vous ou suivez un lien dans notre e-mail annonçant la solution.
+rating-over = Cette demande ne peut pas être évaluée pour le moment.

@@ -12,6 +12,7 @@
 use std::sync::OnceLock;
 
 use deskless_domain::locale::Locale;
+use deskless_domain::tickets::rating::Score;
 use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 
@@ -56,6 +57,17 @@ impl Translator {
             (true, _) => self.message("person-deleted"),
             (false, true) => self.message("person-guest"),
             (false, false) => self.message("person-customer"),
+        }
+    }
+
+    /// The score in words.
+    pub fn score(self, score: Score) -> String {
+        match score.get() {
+            1 => self.message("rating-very-bad"),
+            2 => self.message("rating-bad"),
+            3 => self.message("rating-okay"),
+            4 => self.message("rating-good"),
+            _ => self.message("rating-very-good"),
         }
     }
 

@@ -15,6 +15,7 @@ mod limits;
 mod mailing_list;
 mod message_ids;
 mod mime;
+mod rating_tokens;
 mod reaction;
 mod smime;
 mod smtp_reply;
@@ -85,6 +86,8 @@ pub struct ParsedMail {
     /// Whether the message is an emoji reaction to another.
     pub is_reaction: bool,
     pub delivery_report: Option<DeliveryReport>,
+    /// The tokens of the rating links that it quotes.
+    pub rating_tokens: Vec<String>,
 }
 
 /// Whether the receiving server confirmed that the message comes from the domain in `From`.
@@ -193,6 +196,7 @@ fn add_content(mail: &mut ParsedMail, message: &Part, budget: &Budget) {
     let content = content::read(message, budget);
     mail.text = content.text;
     mail.files = content.files;
+    mail.rating_tokens = rating_tokens::find(message);
     if let Some(text) = reaction::text_with_emoji(message, &mail.text) {
         mail.text = text;
         mail.is_reaction = true;

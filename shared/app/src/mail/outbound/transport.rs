@@ -7,6 +7,7 @@ use deskless_domain::handle::Email;
 use deskless_domain::identity::person::Person;
 use deskless_domain::text::shorten;
 use deskless_domain::tickets::conversation::{BodyFormat, Comment, Filename, MimeType};
+use deskless_domain::tickets::rating::Score;
 use deskless_i18n::Translator;
 use futures::future::BoxFuture;
 
@@ -33,6 +34,8 @@ pub struct OutgoingMail {
     pub closing: Vec<String>,
     /// The link's label and URL.
     pub link: Option<(String, String)>,
+    /// A link for each score, if the email asks for a rating.
+    pub rating_links: Vec<(Score, String)>,
     pub footer: String,
     /// Earlier messages to show at the end, newest first.
     pub quoted: Vec<QuotedMessage>,
@@ -104,6 +107,7 @@ impl OutgoingMail {
             quoted: Vec::new(),
             closing: Vec::new(),
             link: None,
+            rating_links: Vec::new(),
             footer: String::new(),
             files: Vec::new(),
             sender_kind: SenderKind::Automatic,

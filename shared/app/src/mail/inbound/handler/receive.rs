@@ -1,6 +1,7 @@
 //! Deciding what happens to an inbound message. Mail from SES and from the API both reach `receive`.
 
 use bytes::Bytes;
+use deskless_auth::token::LinkToken;
 use deskless_domain::companies::Company;
 use deskless_domain::mail::{MessageKey, QuarantineReason};
 use deskless_mail::ParsedMail;
@@ -55,6 +56,7 @@ impl InboundMessage<'_> {
         if let Some(duplicate) = self.finish_duplicate().await? {
             return Ok(duplicate);
         }
+        self.revoke_quoted_rating_links().await?;
         self.suppress_reported_address().await?;
         let thread = self.follow_merges(self.match_thread().await?).await?;
         match (self.screen(thread.ticket()).await?, thread.ticket()) {
@@ -82,6 +84,17 @@ impl InboundMessage<'_> {
             }
             ThreadMatch::Deleted | ThreadMatch::NoMatch => self.create_ticket(None).await,
         }
+    }
+
+    /// Staff are about to read the message, and must not be able to rate their own work with a link in it.
+    async fn revoke_quoted_rating_links(&self) -> Result<()> {
+        let link_keys =
+            self.mail.rating_tokens.iter().map(|token| keys::personal_link(&LinkToken::parse(token)));
+        let mut transaction = self.worker.transaction(None);
+        for link in self.worker.table.loader().get_all(link_keys.collect()).await? {
+            transaction.delete(&link)?;
+        }
+        Ok(self.worker.table.commit_without_event(transaction).await?)
     }
 
     /// Detects a message that was delivered before. The first delivery may have crashed before it stored all

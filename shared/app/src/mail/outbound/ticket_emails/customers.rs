@@ -52,7 +52,7 @@ impl EmailContext<'_> {
         let mut mail = self.mail_to_all_customers().await?;
         mail.lead = self.status_sentence();
         mail.body = MessageText::plain(resolution_text(&self.ticket).unwrap_or_default());
-        Ok(self.finish(mail, Some(MailRateLimit::Customer)))
+        Ok(self.asking_for_rating(self.finish(mail, Some(MailRateLimit::Customer))))
     }
 
     pub async fn draft_reply(&self, id: CommentId) -> Result<Drafted> {
@@ -76,7 +76,7 @@ impl EmailContext<'_> {
         }
         mail.set_written_by(author.as_ref());
         mail.quoted = self.quote_public_messages(reply.id, 1).await?;
-        Ok(self.finish(mail, None))
+        Ok(self.asking_for_rating_if_final(self.finish(mail, None), &reply))
     }
 
     /// Like the acknowledgement, it quotes nothing and asks for no automatic answer.
@@ -87,7 +87,7 @@ impl EmailContext<'_> {
         mail.body = MessageText::of(&reply);
         mail.closing = self.closing_of_reply(&reply);
         mail.sender_kind = SenderKind::AutomaticReply;
-        Ok(self.finish(mail, Some(MailRateLimit::Customer)))
+        Ok(self.asking_for_rating_if_final(self.finish(mail, Some(MailRateLimit::Customer)), &reply))
     }
 
     fn is_for_customer(&self) -> bool {
@@ -136,8 +136,16 @@ impl EmailContext<'_> {
 
     /// A reply that finished its ticket takes the place of the email about the resolution. The two were one
     /// change if they have the same time.
+    fn is_final(&self, reply: &Comment) -> bool {
+        self.ticket.finished_at() == Some(reply.created_at)
+    }
+
+    fn asking_for_rating_if_final(&self, drafted: Drafted, reply: &Comment) -> Drafted {
+        if self.is_final(reply) { self.asking_for_rating(drafted) } else { drafted }
+    }
+
     fn closing_of_reply(&self, reply: &Comment) -> Vec<String> {
-        if self.ticket.finished_at() != Some(reply.created_at) {
+        if !self.is_final(reply) {
             return Vec::new();
         }
         let resolution = resolution_text(&self.ticket).filter(|text| text != reply.body.as_str());
