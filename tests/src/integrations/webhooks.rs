@@ -241,3 +241,22 @@ async fn the_console_sets_up_a_webhook_and_one_that_is_off_gets_nothing() {
     assert_eq!(uri, "/hook2");
     standardwebhooks::Webhook::new(&secret).unwrap().verify(body.as_bytes(), headers).unwrap();
 }
+
+#[tokio::test]
+async fn a_rating_is_sent_as_an_event_of_its_own() {
+    let app = start_app().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    acme.configure(json!({"satisfaction_enabled": true})).await;
+    let ticket = sam.create_ticket(&acme, "Help").await;
+    acme.owner.edit(&ticket, json!({"status": "resolved"})).await;
+    let (receiver, _) = Receiver::start(&acme.owner, 204, Value::Null).await;
+    sam.rate(&ticket, json!({"score": 5})).await.is(201);
+    app.settle().await;
+    let bodies: Vec<Value> =
+        receiver.calls().iter().map(|(.., body)| serde_json::from_str(body).unwrap()).collect();
+    assert_eq!(bodies.len(), 1);
+    assert_has(
+        &bodies[0],
+        json!({"type": "ticket.rated", "data": {"ticket_id": ticket.uuid, "actor_id": sam.uuid}}),
+    );
+}

@@ -2,3 +2,4 @@
 
 mod branding;
 mod languages;
+mod ratings;

@@ -36,6 +36,7 @@ pub fn fields(form_data: &Params, name: &'static str) -> CompanyFields {
         agent_scope: Field::given("agent_scope", AgentScope::All),
         agents_assign: Field::given("agents_assign", true),
         auto_close_days: Field::given("auto_close_days", Some(AutoCloseDays::SUGGESTED)),
+        satisfaction_enabled: Field::given("satisfaction_enabled", true),
         // Nobody typed the zone, so an unknown one is no error.
         time_zone: if time_zone.get().is_some() { time_zone } else { Field::default() },
         ..CompanyFields::default()

@@ -49,6 +49,7 @@ fn request_error(error: &HttpError, translator: Translator) -> String {
         Error::Denied(AccessDenied::Suspended) => translator.message("error-suspended"),
         Error::Denied(AccessDenied::Forbidden) => translator.message("error-forbidden"),
         Error::Conflict(Conflict::TicketClosed) => translator.message("error-closed"),
+        Error::Conflict(Conflict::NotRatable | Conflict::RatingsOff) => translator.message("rating-over"),
         Error::Conflict(Conflict::UploadMissing) => translator.message("upload-failed"),
         Error::Store(_) | Error::Internal(_) => translator.message("error-unavailable"),
         _ => error.message(),

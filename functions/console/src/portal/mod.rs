@@ -2,6 +2,7 @@
 //! JavaScript.
 
 mod logo;
+mod rating;
 mod sign_in;
 mod tickets;
 
@@ -25,6 +26,7 @@ use crate::ui::{Document, Form, Html, LiveUpdates, components};
 pub fn routes() -> Routes {
     tickets::routes()
         .merge(logo::routes())
+        .merge(rating::routes())
         .merge(sign_in::routes())
         .merge(conversation::routes("/help/{slug}/tickets/{ticket}"))
 }

@@ -14,7 +14,7 @@ use deskless_domain::input::Field;
 use deskless_domain::tickets::{Channel, Status, Ticket};
 use deskless_http::{HttpResult, Path};
 
-use super::PortalContext;
+use super::{PortalContext, rating};
 use crate::browser::{BrowserRequest, FormErrors, FormRedirect};
 use crate::conversation;
 use crate::conversation::{Composer, Conversation};
@@ -184,6 +184,7 @@ struct Page<'a> {
     request: &'a BrowserRequest,
     details: Vec<Control>,
     conversation: Html,
+    rating: Html,
     composer: Option<Html>,
     close: Option<Form>,
     has_address: bool,
@@ -211,6 +212,7 @@ async fn show(portal: PortalContext, path: Path) -> HttpResult<Response> {
         ticket,
         details: details.filter(|detail| !detail.value.is_empty()).collect(),
         conversation: Html::of(&Conversation::of(request, &thread, &url)),
+        rating: rating::card(&portal, ticket, &url),
         composer: Composer::new(request, &thread, &url).map(|composer| Html::of(&composer)),
         close: may_close.then_some(close),
         has_address: ticket.requester.is_some_and(|requester| !thread.people.of(requester).is_guest),

@@ -169,6 +169,7 @@ fn summary(event: &Event, summaries: &PersonSummaries) -> String {
         EventKind::TicketNoteAdded => "added a note",
         EventKind::TicketMarkedSpam => "marked the ticket as spam",
         EventKind::TicketUnmarkedSpam => "marked the ticket as not spam",
+        EventKind::TicketRated => "rated the ticket",
         EventKind::RuleNotified => "notified staff",
         EventKind::SlaWarning => "warned of an SLA target",
         EventKind::SlaBreached => "noted an SLA breach",

@@ -45,7 +45,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .half_width(),
         Control::text("time_zone", "Time zone")
             .value(&company.time_zone)
-            .hint("Where days begin in filters, such as Europe/Berlin.")
+            .hint("Where days begin in filters and reports, such as Europe/Berlin.")
             .required()
             .half_width(),
         Control::enum_select("search_language", "Search language", Language::ALL)

@@ -1,4 +1,4 @@
-//! The owner's page for what customers see: the logo, the colour, the welcome text and the language.
+//! The owner's page for what customers see: the logo, the colour, the welcome text, the language and ratings.
 
 use askama::Template;
 use axum::response::Response;
@@ -45,6 +45,11 @@ async fn page(page: PageContext) -> HttpResult<Response> {
             .value(company.language)
             .hint("For customers whose browser and profile have none of these languages.")
             .half_width(),
+        Control::checkbox(
+            "satisfaction_enabled",
+            "Ask for a rating when a ticket is resolved",
+            company.satisfaction_enabled,
+        ),
     ];
     let logo = LogoEditor {
         url: branding.logo_url(&company.slug.portal_path()),
@@ -71,11 +76,13 @@ async fn save(page: PageContext) -> HttpResult<FormRedirect> {
         welcome_text: form_data.field("welcome_text"),
         ..BrandingFields::default()
     };
-    edit(
-        &page,
-        &CompanyFields { branding, language: form_data.field("language"), ..CompanyFields::default() },
-    )
-    .await
+    let fields = CompanyFields {
+        branding,
+        language: form_data.field("language"),
+        satisfaction_enabled: form_data.checked("satisfaction_enabled"),
+        ..CompanyFields::default()
+    };
+    edit(&page, &fields).await
 }
 
 async fn save_logo(page: PageContext) -> HttpResult<FormRedirect> {

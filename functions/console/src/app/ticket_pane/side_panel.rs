@@ -6,6 +6,7 @@ use deskless_auth::policy::PersonSummary;
 use deskless_domain::events::{Event, EventKind, TicketPart};
 use deskless_domain::id::PersonId;
 use deskless_domain::identity::person::Person;
+use deskless_domain::tickets::rating::Rating;
 use deskless_domain::time::Time;
 
 use crate::app::{PageContext, ticket_controls};
@@ -18,6 +19,7 @@ use crate::ui::{Form, TimelineEntry, humanize};
 pub struct SidePanel<'a> {
     now: Time,
     details: Form,
+    rating: Option<&'a Rating>,
     timers: Vec<SlaTimer<'a>>,
     /// The people in Cc, each with the button that removes them.
     participants: Vec<(&'a PersonSummary, Form)>,
@@ -40,6 +42,7 @@ impl<'a> SidePanel<'a> {
         Self {
             now: request.now,
             details: request.tracked_form("details", url, "Save", controls),
+            rating: thread.ticket.satisfaction.as_ref(),
             timers: SlaTimer::all(&thread.ticket, request.now).filter(|_| is_staff).collect(),
             participants: if is_staff { participants(request, thread, url) } else { Vec::new() },
             collaborators: is_staff.then(|| collaborators(page, thread, url)),

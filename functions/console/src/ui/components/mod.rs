@@ -5,6 +5,7 @@ mod sla;
 use std::fmt::Display;
 
 use askama::Template;
+use deskless_domain::tickets::rating::Score;
 use deskless_domain::tickets::{Priority, Status};
 use deskless_domain::time::Time;
 use deskless_i18n::Translator;
@@ -85,6 +86,15 @@ impl BrowserRequest {
         };
         badge(status, label)
     }
+}
+
+pub fn score(score: Score) -> Html {
+    let tone = match score.get() {
+        ..3 => "bad",
+        3 => "warning",
+        _ => "good",
+    };
+    badge(tone, format!("{score} of 5 · {}", Translator::ENGLISH.score(score)))
 }
 
 pub fn priority(priority: Priority) -> Html {
