@@ -21,7 +21,8 @@ const URLS_FRESH_FOR: Duration = Duration::from_mins(2);
 const COLUMNS: &str = "number id external_id title description status priority category tags issue_type department \
     requester_email requester_name assignee resolution_text created_at updated_at resolved_at closed_at";
 /// These follow the custom fields, so that no earlier column has moved.
-const LAST_COLUMNS: &str = "waiting_on snoozed_until participants outbound outbound_author mailbox is_email";
+const LAST_COLUMNS: &str = "waiting_on snoozed_until participants outbound outbound_author mailbox is_email \
+    satisfaction_score satisfaction_comment rated_at";
 const COPIED_FIELDS: &str = "id number external_id title description status priority category tags issue_type \
     custom_fields waiting_on snoozed_until outbound created_at updated_at resolved_at closed_at";
 const COPIED_COMMENT_FIELDS: &str =
@@ -132,6 +133,9 @@ impl Export {
     async fn export_ticket(&self, ticket: Value) -> Result<Value> {
         let mut out = pick(&ticket, COPIED_FIELDS);
         out["resolution_text"] = ticket["resolution"]["resolution_text"].clone();
+        out["satisfaction_score"] = ticket["satisfaction"]["score"].clone();
+        out["satisfaction_comment"] = ticket["satisfaction"]["comment"].clone();
+        out["rated_at"] = ticket["satisfaction"]["rated_at"].clone();
         out["is_email"] = ticket["mail"].is_object().into();
         self.add_config_names(&ticket, &mut out);
         self.add_people(&ticket, &mut out).await?;

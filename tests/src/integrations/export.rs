@@ -142,3 +142,21 @@ async fn waits_mail_fields_and_side_conversations_survive_an_export() {
     assert_eq!(app.exported(&copy.owner).await, original);
     assert_eq!(app.take_mails().await.len(), 0);
 }
+
+#[tokio::test]
+async fn a_rating_survives_an_export_in_either_format() {
+    let app = TestApp::start().await;
+    let (acme, sam) = (app.create_company("acme").await, app.create_account("sam").await);
+    acme.configure(json!({"satisfaction_enabled": true})).await;
+    let ticket = sam.create_ticket(&acme, "Rated").await;
+    sam.create_ticket(&acme, "Not rated").await;
+    acme.owner.edit(&ticket, json!({"status": "resolved"})).await;
+    let rating = sam.rate(&ticket, json!({"score": 2, "comment": "=Slow, \"really\""})).await.is(201);
+    for format in ["jsonl", "csv"] {
+        let copy = app.create_company(format).await;
+        let export = app.run_cli(&acme.owner, &["export", "--format", format]).await.succeeded();
+        app.import(&copy.owner, export, &[]).await.succeeded();
+        assert_eq!(column(&copy.owner.list("/api/v1/tickets").await, "satisfaction"), json!([null, rating]));
+        assert_eq!(copy.owner.list("/api/v1/field-definitions").await, json!([]));
+    }
+}

@@ -1,7 +1,8 @@
 //! Deskless's own export, and the rows that are made from a mailbox. Their text is taken exactly as it is.
 
 use deskless_domain::integrations::import::options::ColumnField::{
-    IsEmail, Mailbox, Outbound, OutboundAuthor, Participants, SnoozedUntil, WaitingOn,
+    IsEmail, Mailbox, Outbound, OutboundAuthor, Participants, RatedAt, SatisfactionComment,
+    SatisfactionScore, SnoozedUntil, WaitingOn,
 };
 use deskless_domain::integrations::import::options::Source;
 
@@ -23,6 +24,9 @@ pub const EXPORT: Profile = Profile {
         (OutboundAuthor, "outboundauthor"),
         (Mailbox, "mailbox"),
         (IsEmail, "isemail"),
+        (SatisfactionScore, "satisfactionscore"),
+        (SatisfactionComment, "satisfactioncomment"),
+        (RatedAt, "ratedat"),
     ],
     may_hold_html: false,
     first_comment: FirstComment::IsOrdinary,

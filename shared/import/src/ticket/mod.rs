@@ -12,7 +12,7 @@ use deskless_domain::tickets::conversation::{BodyFormat, Sender, Visibility};
 use deskless_domain::tickets::{Priority, Status, WaitingOn};
 use jiff::Timestamp;
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use crate::cells::{Cells, is_among, item_name, to_bool, to_id, to_text};
 use crate::columns::Fields;
@@ -54,6 +54,7 @@ pub struct Ticket {
     outbound_author: Option<String>,
     mailbox: Option<String>,
     is_email: bool,
+    satisfaction: Option<Value>,
     snoozed_until: Option<Timestamp>,
     created_at: Option<Timestamp>,
     updated_at: Option<Timestamp>,
@@ -133,6 +134,7 @@ impl TicketReader<'_> {
             outbound_author: fields.text(OutboundAuthor),
             mailbox: fields.text(Mailbox),
             is_email: flag(IsEmail),
+            satisfaction: self.satisfaction(),
             snoozed_until: self.time(fields.get(SnoozedUntil)),
             created_at: self.time(fields.get(CreatedAt)),
             updated_at: self.time(fields.get(UpdatedAt)),
@@ -140,6 +142,15 @@ impl TicketReader<'_> {
             closed_at: self.time(fields.get(ClosedAt)),
             ..Ticket::default()
         }
+    }
+
+    fn satisfaction(&mut self) -> Option<Value> {
+        let fields = self.fields;
+        let score = fields.get(ColumnField::SatisfactionScore).map(to_id)?;
+        let rated_at = self.time(fields.get(ColumnField::RatedAt));
+        Some(
+            json!({"score": score, "comment": fields.text(ColumnField::SatisfactionComment), "rated_at": rated_at}),
+        )
     }
 
     /// An unknown value is kept as a tag. The preview lists those, so they get no warning here.

@@ -6,6 +6,7 @@ use deskless_domain::id::{PersonId, TicketId};
 use deskless_domain::input::{FieldError, ValidationErrors};
 use deskless_domain::integrations::import::ImportedTicket;
 use deskless_domain::mail::MailOrigin;
+use deskless_domain::tickets::rating::Rating;
 use deskless_domain::tickets::{Channel, Outbound, Resolution, Ticket};
 use deskless_domain::time::Time;
 
@@ -146,6 +147,12 @@ impl ImportBatch<'_> {
     pub(super) async fn create(&self, imported: &ImportedTicket, draft: &Ticket) -> Result<TicketId> {
         let mut ticket = draft.clone();
         self.set_customers(&mut ticket, imported, None, IfMissing::Create).await?;
+        ticket.satisfaction = imported.satisfaction.clone().map(|rating| Rating {
+            score: rating.score,
+            comment: rating.comment,
+            by: ticket.requester.unwrap_or(PersonId::SYSTEM),
+            at: rating.rated_at.or(ticket.resolved_at).unwrap_or(ticket.updated_at),
+        });
         let mut loader = self.importer.table.loader();
         match write::commit(&mut loader, self.importer.transaction()?, TicketChange::create(ticket)).await {
             Err(error) if error.is_stale() => {

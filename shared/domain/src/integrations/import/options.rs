@@ -84,6 +84,9 @@ choice! {
         OutboundAuthor = "outbound_author",
         Mailbox = "mailbox",
         IsEmail = "is_email",
+        SatisfactionScore = "satisfaction_score",
+        SatisfactionComment = "satisfaction_comment",
+        RatedAt = "rated_at",
     }
 }
 
@@ -96,7 +99,12 @@ impl ColumnField {
     pub fn is_time(self) -> bool {
         matches!(
             self,
-            Self::CreatedAt | Self::UpdatedAt | Self::ResolvedAt | Self::ClosedAt | Self::SnoozedUntil
+            Self::CreatedAt
+                | Self::UpdatedAt
+                | Self::ResolvedAt
+                | Self::ClosedAt
+                | Self::SnoozedUntil
+                | Self::RatedAt
         )
     }
 }

@@ -13,6 +13,7 @@ use crate::text::{LongText, one_line, shorten};
 use crate::tickets::conversation::{
     BodyFormat, CommentBody, FILES_PER_COMMENT, FileSize, Filename, MimeType, Sender, Visibility,
 };
+use crate::tickets::rating::{RatingComment, Score};
 use crate::tickets::{
     Category, Description, ExternalId, Participants, Priority, Status, Tag, Tags, Title, WaitingOn,
 };
@@ -86,6 +87,7 @@ pub struct ImportedTicket {
     /// Whether the description is an email's text, whose quoted history is folded.
     pub is_email: bool,
     pub resolution_text: Option<LongText>,
+    pub satisfaction: Option<ImportedRating>,
     pub created_at: Option<Time>,
     pub updated_at: Option<Time>,
     pub resolved_at: Option<Time>,
@@ -124,6 +126,13 @@ pub struct ImportedComment {
     pub was_resolution: bool,
     pub created_at: Option<Time>,
     pub attachments: Vec<ImportedFile>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ImportedRating {
+    pub score: Score,
+    pub comment: RatingComment,
+    pub rated_at: Option<Time>,
 }
 
 #[derive(Debug, Clone)]
@@ -244,6 +253,7 @@ impl ImportedTicket {
             resolution_text: reader
                 .optional("resolution_text")
                 .filter(|text: &LongText| !text.as_str().trim().is_empty()),
+            satisfaction: reader.optional("satisfaction"),
             created_at: reader.optional("created_at"),
             updated_at: reader.optional("updated_at"),
             resolved_at: reader.optional("resolved_at"),
@@ -284,6 +294,7 @@ impl Input for ImportedTickets {
             "row_id": ExternalId::schema(), "former_ids": array::<ExternalId>(MAX_FORMER_IDS), "comment_count": u64::schema(),
             "participants": array::<ImportedPerson>(Participants::MAX), "waiting_on": WaitingOn::schema(), "snoozed_until": time,
             "outbound": bool::schema(), "outbound_author": label, "mailbox": Email::schema(), "is_email": bool::schema(),
+            "satisfaction": ImportedRating::schema(),
             "created_at": time, "updated_at": time, "resolved_at": time, "closed_at": time,
             "comment_offset": u64::schema(), "comments": array::<ImportedComment>(COMMENTS_PER_TICKET), "attachments": array::<ImportedFile>(FILES_PER_TICKET),
         });
@@ -320,6 +331,25 @@ impl Input for ImportedComment {
             "is_email": bool::schema(), "was_resolution": bool::schema(),
         });
         object(&["body"], properties)
+    }
+}
+
+impl Input for ImportedRating {
+    fn read(value: &Value) -> Result<Self, FieldError> {
+        let mut reader = Reader::of(value);
+        let rating = reader.required("score").map(|score| Self {
+            score,
+            comment: reader.optional("comment").unwrap_or_default(),
+            rated_at: reader.optional("rated_at"),
+        });
+        reader.finish(rating)
+    }
+
+    fn schema() -> Value {
+        object(
+            &["score"],
+            json!({"score": Score::schema(), "comment": RatingComment::schema(), "rated_at": Time::schema()}),
+        )
     }
 }
 
