@@ -1,6 +1,6 @@
 //! Time zones, and times that may be given as a day.
 
-use jiff::civil::Date;
+use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -20,7 +20,11 @@ impl TimeZoneName {
 
     /// The local time, in the form of a `strftime` pattern.
     pub fn format(&self, time: Time, pattern: &str) -> String {
-        self.zone().to_datetime(time.0).strftime(pattern).to_string()
+        self.local(time).strftime(pattern).to_string()
+    }
+
+    pub fn local(&self, time: Time) -> DateTime {
+        self.zone().to_datetime(time.0)
     }
 
     pub fn zone(&self) -> TimeZone {

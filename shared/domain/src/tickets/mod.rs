@@ -166,6 +166,9 @@ pub struct Ticket {
     /// When the ticket last became finished. It stays when the ticket is reopened.
     #[serde(default, skip_serializing_if = "is_default")]
     pub resolved_at: Option<Time>,
+    /// For an imported ticket that has been reopened: when it was finished before that. No event says so.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub first_resolved_at: Option<Time>,
     pub created_at: Time,
     pub updated_at: Time,
     /// The `updated_at` that a customer reads, if the latest edits were for staff only.
@@ -244,6 +247,7 @@ impl Ticket {
             queue: None,
             automation: AutomationState::default(),
             resolved_at: None,
+            first_resolved_at: None,
             created_at: now,
             updated_at: now,
             customer_updated_at: None,
@@ -324,6 +328,9 @@ impl Ticket {
             self.resolved_at = Some(now);
             self.end_waiting_and_snooze();
         }
+        if !status.is_finished() && self.channel == Channel::Import {
+            self.first_resolved_at = self.first_resolved_at.or(self.finished_at());
+        }
         self.status = status;
         self.closed_at = self.is_closed().then_some(now);
         if !status.is_finished() {
@@ -379,6 +386,7 @@ impl Audited for Ticket {
     const IGNORED_FIELDS: &[&str] = &[
         "closed_at",
         "resolved_at",
+        "first_resolved_at",
         "link_epoch",
         "import_row",
         "import_generation",
