@@ -102,7 +102,11 @@ pub struct Company {
     /// backfill has been through its tickets.
     #[serde(default, skip_serializing_if = "is_default")]
     pub has_queue_rows: bool,
-    /// Which set of dashboard counters is in use. A rebuild starts the next set.
+    /// Whether the reports have every ticket, on the days of the present time zone. It is false until the backfill or
+    /// a recount has been through the tickets.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_report_facts: bool,
+    /// Which set of dashboard counters and report aggregates is in use. A rebuild starts the next set.
     #[serde(rename = "tally_generation", default, skip_serializing_if = "is_default")]
     pub counter_generation: u32,
     pub plan: Plan,
@@ -138,6 +142,7 @@ impl Company {
             branding: Branding::default(),
             has_search_documents: true,
             has_queue_rows: true,
+            has_report_facts: true,
             counter_generation: 0,
             plan: Plan("free".to_owned()),
             status: CompanyStatus::Active,
@@ -154,6 +159,7 @@ impl Company {
 
 impl Audited for Company {
     const REDACTED_FIELDS: &[&str] = &["mailbox"];
+    const IGNORED_FIELDS: &[&str] = &["has_report_facts"];
 }
 
 impl Slug {

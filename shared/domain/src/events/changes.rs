@@ -113,6 +113,7 @@ field_names! {
     Mailbox = "mailbox",
     DailyMailLimit = "daily_mail_limit",
     SearchLanguage = "search_language",
+    TimeZone = "time_zone",
     AutoCloseDays = "auto_close_days",
     AutoAssign = "auto_assign",
     MaxOpenTickets = "max_open_tickets",

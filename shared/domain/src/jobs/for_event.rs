@@ -124,7 +124,8 @@ impl Task {
             details.change(FieldName::SearchLanguage).map(|_| MaintenanceJob::IndexCompany { company });
         let auto_close = details.change(FieldName::AutoCloseDays).filter(|days| !days.to.is_null());
         let schedule = auto_close.map(|_| MaintenanceJob::ScheduleTickets { company });
-        resume.into_iter().chain(index).chain(schedule).map(Self::Maintenance).collect()
+        let recount = details.change(FieldName::TimeZone).map(|_| MaintenanceJob::RecountTickets { company });
+        [resume, index, schedule, recount].into_iter().flatten().map(Self::Maintenance).collect()
     }
 
     fn for_ticket_event(event: &Event, ticket: TicketId) -> Vec<Self> {

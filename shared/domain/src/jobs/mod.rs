@@ -167,6 +167,10 @@ pub enum MaintenanceJob {
     IndexCompany {
         company: CompanyId,
     },
+    /// Puts all of a company's tickets on the right days in its reports, after its time zone has changed.
+    RecountTickets {
+        company: CompanyId,
+    },
     /// Takes removed terms out of a company's search index, does the merges that are too large for the stream,
     /// and deletes unused segments. All work that is asked for shortly before `at` shares one job.
     MaintainSearchIndex {
