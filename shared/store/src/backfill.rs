@@ -59,16 +59,16 @@ impl Table {
         self.send_transaction(actions).await
     }
 
-    /// Records that all of the company's tickets have their queue rows and search documents. No event is written.
-    pub async fn finish_company_backfill(
+    /// Stores that a job has been through all of the company's tickets. No event is written.
+    pub async fn save_company_progress(
         &self,
         system: SystemAccess,
-        company: &Company,
+        before: &Company,
+        mut after: Company,
         now: Time,
     ) -> Result<()> {
-        let mut transaction = Transaction::new(system.grant(Some(company.id)), now);
-        let mut finished = Company { has_queue_rows: true, has_search_documents: true, ..company.clone() };
-        transaction.update(company, &mut finished)?;
+        let mut transaction = Transaction::new(system.grant(Some(before.id)), now);
+        transaction.update(before, &mut after)?;
         self.transact(transaction).await
     }
 }

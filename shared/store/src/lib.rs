@@ -21,10 +21,12 @@ mod error;
 mod item;
 mod list;
 mod loader;
+mod packed;
 mod people_search;
 mod purge;
 #[macro_use]
 mod records;
+mod reports;
 mod retry;
 mod search;
 mod table;
@@ -41,9 +43,10 @@ pub use list::{ListQuery, Page, Pagination};
 pub use loader::BatchLoader;
 pub use people_search::PeopleGroup;
 pub use records::{
-    ConfigCount, MAX_QUEUE_ROWS, MailNameClaim, ObjectKey, QueueRows, RateLimit, UnreadNotification,
-    event_in, keys, lists,
+    ConfigCount, CountedTicket, MAX_QUEUE_ROWS, MailNameClaim, ObjectKey, QueueRows, RateLimit,
+    TicketCounters, UnreadNotification, event_in, keys, lists,
 };
+pub use reports::ReportItems;
 pub use retry::Backoff;
 pub use search::{IndexUpdate, LegacyTerms, MergeLimits, MergeOutcome, StoredDocument, TicketSet};
 pub use table::Table;

@@ -15,7 +15,7 @@ use crate::encoding::{TOMBSTONE_TYPE, claims_of, decode, string, text};
 use crate::item::{Item, PrimaryKey};
 use crate::records::counters::TicketCounters;
 use crate::records::{company, counters, import, mail, person, ticket};
-use crate::{Bucket, ObjectKey, Record, Result, Table, search};
+use crate::{Bucket, ObjectKey, Record, Result, Table, reports, search};
 
 impl Table {
     /// Deletes a ticket and everything that is stored under it, including files. Unless `everything` is set,
@@ -96,14 +96,14 @@ impl Table {
         self.purge(import::problems_partition(company, id), |_| true).await
     }
 
-    /// Deletes the dashboard counters of every generation except `generation`.
+    /// Deletes the dashboard counters and report aggregates of every generation except `generation`.
     pub async fn purge_old_counters(
         &self,
         _: SystemAccess,
         company: CompanyId,
         generation: u32,
     ) -> Result<()> {
-        for pk in counters::partitions(company.number()) {
+        for pk in counters::partitions(company.number()).chain([reports::partition(company.number())]) {
             self.purge(pk, |item| !counters::is_of_generation(item, generation)).await?;
         }
         Ok(())

@@ -38,6 +38,7 @@ mod people;
 mod person_summary;
 mod queue;
 mod rank;
+mod reports;
 mod system;
 mod tickets;
 
@@ -62,6 +63,7 @@ pub use people::{AuthorizedPerson, PeopleScope};
 pub use person_summary::PersonSummary;
 pub use queue::AuthorizedRow;
 pub use rank::{Action, Rank};
+pub use reports::ReportAccess;
 pub use system::SystemAccess;
 pub use tickets::{AuthorizedTicket, TicketScope};
 

@@ -82,7 +82,7 @@ actions! {
     DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
     Moderate: Admin, "Edit and delete anyone's comments, files, shared views and shared macros";
     ManageConfig: Admin, "Set up issue types, custom fields, departments, SLA policies, organizations and rules";
-    ReadReports: Admin, "Read the audit log and the dashboard";
+    ReadReports: Admin, "Read the audit log, the dashboard and the reports (heads too, for their departments' reports)";
     ManageIntegrations: Admin, "Import tickets; create and revoke API keys; set up webhooks";
     HandleMail: Admin, "Submit inbound mail; read, release and delete quarantined mail";
     ManagePeople: Admin, "List, add and invite people; edit, erase and delete those of lower rank";

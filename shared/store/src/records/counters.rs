@@ -1,8 +1,9 @@
-//! The dashboard's counters.
+//! The dashboard's counters, and the record of what has been counted for a ticket.
 //!
 //! Each ticket has a [`TicketCounters`] item, which lists the counters that include it. One transaction
 //! updates that item and the counters to match the ticket's current state. So replayed or reordered events
-//! never count a ticket twice.
+//! never count a ticket twice. The item also has the ticket's facts for the reports, and the same transaction writes
+//! their pending rows.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,9 +11,10 @@ use aws_sdk_dynamodb::types::{TransactWriteItem, Update};
 use deskless_auth::policy::{Grant, SystemAccess};
 use deskless_domain::SourceItem;
 use deskless_domain::id::{CompanyId, TicketId};
-use deskless_domain::reports::Counter;
+use deskless_domain::reports::{Counter, TicketFacts};
 use deskless_domain::tickets::Ticket;
 use deskless_domain::time::Time;
+use deskless_domain::time_zone::TimeZoneName;
 use futures::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
@@ -21,7 +23,7 @@ use super::ticket::partition_of;
 use crate::encoding::{encode, integer, number, string, text};
 use crate::item::{Item, PrimaryKey};
 use crate::transaction::Condition;
-use crate::{Error, FORMAT, Key, Record, Result, Table};
+use crate::{Error, FORMAT, Key, Record, ReportItems, Result, Table, packed};
 
 /// Counters are sharded, because two concurrent updates to one shard conflict.
 const SHARDS: u64 = 16;
@@ -38,17 +40,32 @@ pub struct TicketCounters {
     /// The version of the ticket that was counted, or `None` once the ticket is deleted.
     ticket_version: Option<u64>,
     counts: BTreeSet<Counter>,
+    /// The time zone of the facts' days. Missing in format 1, which has no facts.
+    #[serde(default)]
+    time_zone: Option<TimeZoneName>,
+    #[serde(default, with = "packed")]
+    facts: Option<TicketFacts>,
+}
+
+/// A ticket as it is to be counted.
+pub struct CountedTicket<'a> {
+    pub id: TicketId,
+    /// `None` if it was deleted.
+    pub ticket: Option<&'a Ticket>,
+    pub generation: u32,
+    pub time_zone: &'a TimeZoneName,
 }
 
 impl TicketCounters {
-    /// Whether `ticket_version`, or a later state of the ticket, has been counted. `None` means that the
-    /// ticket is deleted, which is its last state.
-    fn is_up_to_date(&self, ticket_version: Option<u64>) -> bool {
-        match (self.ticket_version, ticket_version) {
+    /// Whether this state of the ticket, or a later one, has been counted. Being deleted is its last state.
+    pub fn is_up_to_date(&self, counted: &CountedTicket) -> bool {
+        let is_of_time_zone = self.time_zone.as_ref() == Some(counted.time_zone);
+        let has_state = match (self.ticket_version, counted.ticket.map(Ticket::revision)) {
             (None, _) => true,
             (Some(_), None) => false,
-            (Some(counted), Some(version)) => counted >= version,
-        }
+            (Some(stored), Some(version)) => stored > version || (stored == version && is_of_time_zone),
+        };
+        self.generation >= counted.generation && has_state
     }
 }
 
@@ -104,25 +121,24 @@ fn deltas_by_item(
 }
 
 impl Table {
-    /// Updates the counters from `stored` to match `ticket`, which is `None` if it was deleted. Fails with
+    /// Updates the counters from `stored` to match the ticket, and the reports to match its `facts`. Fails with
     /// [`Error::Stale`] if another worker updated them first.
     pub async fn update_counters(
         &self,
         _: SystemAccess,
-        id: TicketId,
         stored: Option<TicketCounters>,
-        ticket: Option<&Ticket>,
-        generation: u32,
+        counted: &CountedTicket<'_>,
+        facts: Option<TicketFacts>,
     ) -> Result<()> {
-        let ticket_version = ticket.map(Ticket::revision);
+        let CountedTicket { id, ticket, generation, time_zone } = *counted;
         let current = stored.as_ref().filter(|stored| stored.generation >= generation);
-        if current.is_some_and(|stored| stored.is_up_to_date(ticket_version)) {
-            return Ok(());
-        }
         let generation = current.map_or(generation, |stored| stored.generation);
         let old_counters = current.map(|stored| stored.counts.clone()).unwrap_or_default();
         let counts = ticket.map(Counter::of).unwrap_or_default();
         let deltas = deltas_by_item(generation, &old_counters, &counts);
+        let report_items = ReportItems { company_number: id.company_number(), generation };
+        let old_facts = current.and_then(|stored| stored.facts.as_ref());
+        let mut actions = self.pending_row_actions(report_items, old_facts, facts.as_ref())?;
 
         // The record is written even if no counter changes, so that a slower worker with an older ticket
         // fails.
@@ -132,14 +148,15 @@ impl Table {
             version: stored.as_ref().map_or(0, |stored| stored.version + 1),
             source: stored.map(|stored| stored.source).unwrap_or_default(),
             generation,
-            ticket_version,
+            ticket_version: ticket.map(Ticket::revision),
             counts,
+            time_zone: Some(time_zone.clone()),
+            facts,
         };
-        if deltas.is_empty() {
+        if deltas.is_empty() && actions.is_empty() {
             return self.put(&record, condition).await;
         }
         let pk = partition(id.company_number(), id.number() % SHARDS);
-        let mut actions = Vec::new();
         for (sk, deltas) in deltas {
             actions.push(self.add_action(PrimaryKey { pk: pk.clone(), sk }, &deltas)?);
         }

@@ -69,6 +69,7 @@ mod unrouted_mail;
 mod view;
 
 pub use config::ConfigCount;
+pub use counters::{CountedTicket, TicketCounters};
 pub use event::event_in;
 pub use mail::MailNameClaim;
 pub use notification::UnreadNotification;
