@@ -45,7 +45,7 @@ pub async fn companies(worker: &Worker, slug: Option<&Slug>) -> Result<Vec<Compa
     Ok(companies.into_iter().map(|company| worker.system.open(company)).collect())
 }
 
-/// Rebuilds the counters and the search index for a company's tickets, and returns the number of tickets.
+/// Rebuilds the counters, the reports' aggregates and the search index for a company's tickets, and returns the number of tickets.
 ///
 /// The help desk can stay in use. Counting starts again in a new generation of counters, which the stream
 /// updates too. The dashboard's figures are too low until the rebuild has finished. If it is interrupted, run

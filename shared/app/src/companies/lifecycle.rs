@@ -74,6 +74,7 @@ pub async fn edit(context: &RequestContext, slug: &Slug, fields: &CompanyFields)
         errors.apply(&fields.auto_close_days, &mut after.auto_close_days);
         errors.apply(&fields.satisfaction_enabled, &mut after.satisfaction_enabled);
         errors.apply(&fields.time_zone, &mut after.time_zone);
+        after.has_report_facts &= after.time_zone == before.time_zone;
         errors.apply(&fields.search_language, &mut after.search_language);
         errors.apply(&fields.language, &mut after.language);
         fields.branding.apply(&mut after.branding, &mut errors);

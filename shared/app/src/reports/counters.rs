@@ -1,26 +1,33 @@
-//! The side effect that keeps the dashboard's counters up to date.
+//! The side effect that keeps the dashboard's counters and the reports' aggregates up to date.
 
-use deskless_domain::events::{EventKind, FieldName, NewEvent};
+use deskless_domain::events::{Event, EventKind, FieldName};
 use deskless_domain::id::{CompanyId, TicketId};
-use deskless_store::{Backoff, BatchLoader, keys};
+use deskless_domain::reports::{History, Reply, TicketFacts};
+use deskless_domain::tickets::Ticket;
+use deskless_store::{Backoff, BatchLoader, CountedTicket, ReportItems, keys, lists};
+use futures::try_join;
 
 use crate::context::{EventContext, MAX_EFFECT_RETRIES};
 use crate::{Result, Worker};
 
+/// The stream makes at most so many roll-ups in a row, so that it does not delay the events behind it.
+const MAX_ROLL_UPS: usize = 8;
+
 pub(crate) fn prefetch(context: &mut EventContext) {
-    if changes_counters(&context.event.details) {
+    if changes_counters(context.event) {
         context.loader.prefetch(keys::ticket_counters(context.ticket));
     }
 }
 
 pub(crate) async fn on_event(context: EventContext<'_>) -> Result<()> {
-    if !changes_counters(&context.event.details) {
+    if !changes_counters(context.event) {
         return Ok(());
     }
     count_ticket(context.worker, context.loader, context.company, context.ticket).await
 }
 
-fn changes_counters(event: &NewEvent) -> bool {
+fn changes_counters(Event { actor, details: event, .. }: &Event) -> bool {
+    let is_by_staff = actor.person().is_some_and(|actor| !event.audience.has_customer(actor));
     let by_kind = matches!(
         event.kind,
         EventKind::TicketCreated
@@ -28,19 +35,22 @@ fn changes_counters(event: &NewEvent) -> bool {
             | EventKind::TicketDeleted
             | EventKind::TicketMarkedSpam
             | EventKind::TicketUnmarkedSpam
+            | EventKind::TicketRated
             | EventKind::SlaBreached
     );
+    let is_staff_reply = event.kind == EventKind::TicketReplied && is_by_staff;
     let counted_fields = [
         FieldName::Status,
         FieldName::Priority,
         FieldName::Assignee,
         FieldName::Department,
+        FieldName::IssueType,
         FieldName::FirstResponseAt,
     ];
-    by_kind || counted_fields.into_iter().any(|field| event.change(field).is_some())
+    by_kind || is_staff_reply || counted_fields.into_iter().any(|field| event.change(field).is_some())
 }
 
-/// Updates the counters from the ticket's current state. So a repeated or late event does no harm.
+/// Counts the ticket as it is now. So a repeated or late event does no harm.
 pub(crate) async fn count_ticket<'a>(
     worker: &'a Worker,
     mut loader: BatchLoader<'a>,
@@ -49,15 +59,77 @@ pub(crate) async fn count_ticket<'a>(
 ) -> Result<()> {
     let mut backoff = Backoff::new(MAX_EFFECT_RETRIES);
     loop {
-        loader.prefetch(keys::ticket(id));
-        loader.prefetch(keys::ticket_counters(id));
-        let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
-        let generation = worker.system.open(company).counter_generation;
-        let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket));
-        let stored = loader.get(keys::ticket_counters(id)).await?;
-        match worker.table.update_counters(worker.system, id, stored, ticket.as_ref(), generation).await {
-            Err(deskless_store::Error::Stale) if backoff.wait().await => loader = worker.table.loader(),
-            outcome => return Ok(outcome?),
+        match try_counting(worker, &mut loader, company, id).await {
+            Err(error) if error.is_stale() && backoff.wait().await => loader = worker.table.loader(),
+            outcome => return outcome,
         }
     }
+}
+
+async fn try_counting(
+    worker: &Worker,
+    loader: &mut BatchLoader<'_>,
+    company: CompanyId,
+    id: TicketId,
+) -> Result<()> {
+    loader.prefetch(keys::ticket(id));
+    loader.prefetch(keys::ticket_counters(id));
+    let Some(company) = loader.get(keys::company(company)).await? else { return Ok(()) };
+    let company = worker.system.open(company);
+    let ticket = loader.get(keys::ticket(id)).await?.map(|ticket| worker.system.open(ticket));
+    let stored = loader.get(keys::ticket_counters(id)).await?;
+    let generation = company.counter_generation;
+    let counted = CountedTicket { id, ticket: ticket.as_ref(), generation, time_zone: &company.time_zone };
+    if stored.as_ref().is_some_and(|stored| stored.is_up_to_date(&counted)) {
+        return Ok(());
+    }
+    let facts = load_facts(worker, &counted).await?;
+    worker.table.update_counters(worker.system, stored, &counted, facts).await?;
+    if is_turn_to_roll_up(worker, &counted) {
+        roll_up(worker, ReportItems { company_number: company.id.number(), generation }).await?;
+    }
+    Ok(())
+}
+
+async fn load_facts(worker: &Worker, counted: &CountedTicket<'_>) -> Result<Option<TicketFacts>> {
+    let Some(ticket) = counted.ticket.filter(|ticket| ticket.counts_in_reports()) else { return Ok(None) };
+    let (events, replies) = try_join!(load_events(worker, ticket), load_imported_replies(worker, ticket))?;
+    Ok(Some(History { ticket, events, replies }.facts(counted.time_zone)))
+}
+
+async fn load_events(worker: &Worker, ticket: &Ticket) -> Result<Vec<Event>> {
+    // A ticket that has never changed has no history.
+    if ticket.revision() == 0 {
+        return Ok(Vec::new());
+    }
+    let timeline = lists::timeline(ticket.id, false);
+    Ok(worker.table.all_mapped(&timeline, |event| Some(worker.system.open(event))).await?)
+}
+
+async fn load_imported_replies(worker: &Worker, ticket: &Ticket) -> Result<Vec<Reply>> {
+    if ticket.imported_comments == 0 {
+        return Ok(Vec::new());
+    }
+    let reply = |comment| Reply::of_comment(&worker.system.open(comment), ticket);
+    Ok(worker.table.all_mapped(&lists::comments(ticket.id, false), reply).await?)
+}
+
+/// Counting the pending rows takes two reads, so only some changes do it. A ticket's number and revision choose them,
+/// which spreads them evenly over an import, over one ticket's life and over a day's work.
+fn is_turn_to_roll_up(worker: &Worker, counted: &CountedTicket) -> bool {
+    let interval = (worker.max_pending_report_rows as u64 / 8) | 1;
+    (counted.id.number() + counted.ticket.map_or(0, Ticket::revision)).is_multiple_of(interval)
+}
+
+async fn roll_up(worker: &Worker, items: ReportItems) -> Result<()> {
+    let min_rows = worker.max_pending_report_rows;
+    for _ in 0..MAX_ROLL_UPS {
+        match worker.table.roll_up_reports(worker.system, items, min_rows).await {
+            Ok(rows_left) if rows_left >= min_rows => {}
+            // `Stale` means that another worker is at it.
+            Ok(_) | Err(deskless_store::Error::Stale) => break,
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(())
 }

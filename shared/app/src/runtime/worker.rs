@@ -34,6 +34,8 @@ pub struct Worker {
     pub(crate) max_run_time: Duration,
     /// A company's pending search rows are merged once they are this large. Every search reads them all.
     pub(crate) max_pending_search_bytes: usize,
+    /// A company's pending report rows are rolled up once there are this many. Every report reads them all.
+    pub(crate) max_pending_report_rows: usize,
     pub(crate) sockets: Option<Arc<dyn Sockets>>,
     pub(crate) dispatcher: Option<Arc<dyn JobDispatcher>>,
     pub(crate) import_dispatcher: Option<Arc<dyn JobDispatcher>>,
@@ -49,6 +51,7 @@ impl Worker {
             system: SystemAccess::acquire(),
             max_run_time: Duration::from_secs(20),
             max_pending_search_bytes: 20_000,
+            max_pending_report_rows: 128,
             sockets: None,
             dispatcher: None,
             import_dispatcher: None,
@@ -83,6 +86,10 @@ impl Worker {
 
     pub fn with_max_pending_search_bytes(self, max_pending_search_bytes: usize) -> Self {
         Self { max_pending_search_bytes, ..self }
+    }
+
+    pub fn with_max_pending_report_rows(self, max_pending_report_rows: usize) -> Self {
+        Self { max_pending_report_rows, ..self }
     }
 
     /// Starts a transaction in which Deskless itself acts, at the current time.

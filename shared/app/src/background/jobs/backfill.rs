@@ -1,7 +1,7 @@
 //! The backfill: the job that gives existing tickets and people the rows that a new version needs.
 //!
 //! A *derived row* is anything that can be worked out again from a ticket and its comments: its index keys,
-//! its claims, its queue state and row, its search document and its counters. A version that adds a kind of
+//! its claims, its queue state and row, its search document, its counters and its facts for the reports. A version that adds a kind of
 //! derived row writes it for new changes. The backfill writes it for the tickets that nobody changes.
 //!
 //! After the tickets, it gives each person their index keys and search rows.
@@ -18,7 +18,7 @@ use deskless_store::{Pagination, keys, lists};
 use futures::{StreamExt, TryStreamExt, stream};
 
 use super::organization_members::move_by_domain;
-use super::step::{STEP_SIZE, Step, next_ticket_numbers};
+use super::step::{STEP_SIZE, Step, next_ticket_numbers, save_company_progress};
 use crate::context::retry_on_conflict;
 use crate::reports::counters::count_ticket;
 use crate::runtime::job_queue;
@@ -27,7 +27,7 @@ use crate::tickets::write;
 use crate::{Result, Worker};
 
 /// The backfill runs once for each value of this.
-const REVISION: u32 = 3;
+const REVISION: u32 = 4;
 
 /// The first phase. The people follow.
 const TICKETS: u8 = 0;
@@ -140,14 +140,13 @@ async fn backfill_ticket(
 
 /// From now on the company's inbox is read from its queue rows, and its searches from the new index alone.
 async fn finish_company(worker: &Worker, id: CompanyId) -> Result<()> {
-    retry_on_conflict(|| async {
-        let is_unfinished = |company: &Company| !company.has_queue_rows || !company.has_search_documents;
-        let Some(company) = worker.read(keys::company(id)).await?.filter(is_unfinished) else {
-            return Ok(());
-        };
-        Ok(worker.table.finish_company_backfill(worker.system, &company, worker.clock.now()).await?)
-    })
-    .await
+    let finished = |company| Company {
+        has_queue_rows: true,
+        has_search_documents: true,
+        has_report_facts: true,
+        ..company
+    };
+    save_company_progress(worker, id, finished).await
 }
 
 /// The first company after a position in the list of all companies, with its own position.

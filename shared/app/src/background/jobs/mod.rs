@@ -15,6 +15,7 @@ mod erase_person;
 mod files;
 mod organization_members;
 mod purge_ticket;
+mod recount;
 mod redact_log;
 mod remove_sla_timers;
 mod resume_delayed_emails;
@@ -41,6 +42,7 @@ use erase_person::erase_person;
 use files::{delete_file, delete_quarantined_mail, expire_upload, purge_import};
 use organization_members::{delete_organization, join_organization};
 use purge_ticket::purge_ticket;
+use recount::recount_tickets;
 use redact_log::redact_log;
 use remove_sla_timers::remove_sla_timers;
 use resume_delayed_emails::resume_delayed_emails;
@@ -153,6 +155,7 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
             copy_split_files(worker, from, comment, to).await
         }
         MaintenanceJob::IndexCompany { company } => index_company(worker, company, progress).await,
+        MaintenanceJob::RecountTickets { company } => recount_tickets(worker, company, progress).await,
         MaintenanceJob::MaintainSearchIndex { company, .. } => maintain_search_index(worker, company).await,
         MaintenanceJob::ResumeDelayedEmails { company } => {
             resume_delayed_emails(worker, company, progress).await

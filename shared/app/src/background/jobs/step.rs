@@ -2,9 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use deskless_domain::companies::Company;
 use deskless_domain::id::CompanyId;
 use deskless_domain::jobs::Progress;
+use deskless_store::keys;
 
+use crate::context::retry_on_conflict;
 use crate::{Result, Worker};
 
 /// How many records one step handles.
@@ -36,4 +39,21 @@ pub(super) async fn next_ticket_numbers(
     let last = worker.table.last_ticket_number(worker.system, company).await?;
     let through = last.min(done + STEP_SIZE as u64);
     Ok((done + 1..=through, (through < last).then(|| through.to_string())))
+}
+
+/// Records on the company that a job has been through all of its tickets.
+pub(super) async fn save_company_progress(
+    worker: &Worker,
+    id: CompanyId,
+    finished: impl Fn(Company) -> Company,
+) -> Result<()> {
+    retry_on_conflict(|| async {
+        let Some(before) = worker.read(keys::company(id)).await? else { return Ok(()) };
+        let after = finished(before.clone());
+        if after != before {
+            worker.table.save_company_progress(worker.system, &before, after, worker.clock.now()).await?;
+        }
+        Ok(())
+    })
+    .await
 }
