@@ -644,6 +644,8 @@ Resources:
               Action: [dynamodb:Query]
               Resource: !Sub ${Table.Arn}/index/*
       Events:
+        Reports: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/reports" } }
+        ReportsBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/reports/{proxy+}" } }
         Dashboard: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/dashboard" } }
         Audit: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/audit" } }
 

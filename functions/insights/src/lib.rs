@@ -1,5 +1,8 @@
-//! The dashboard and the audit log.
+//! Reports, the dashboard and the audit log.
 
+mod reports;
 mod v1;
 
-pub use v1::api;
+pub fn api() -> deskless_http::Api {
+    reports::api().merge(v1::api())
+}

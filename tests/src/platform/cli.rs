@@ -11,7 +11,7 @@ use tokio::io::AsyncWriteExt;
 use tokio::process::Command;
 
 use crate::harness::process::{Server, command, env_file};
-use crate::harness::{Client, Fault, PASSWORD, TestApp, column};
+use crate::harness::{Client, Fault, PASSWORD, TestApp, assert_has, column};
 
 async fn error_output(command: &mut Command) -> String {
     let output = command.output().await.unwrap();
@@ -195,6 +195,7 @@ async fn rebuild_repairs_the_counters_and_the_search_index_while_the_server_is_i
         json!({"open": 1, "in_progress": 0, "resolved": 0, "closed": 1})
     );
     assert_eq!(acme.owner.find_tickets("q=needle").await, json!([1]));
+    assert_has(&acme.owner.report("").await["total"], json!({"created": 2, "resolved": 1, "backlog": 1}));
     assert!(
         error_output(
             command("deskless").args(["rebuild", "--company", "nobody", "--data"]).arg(app.data.path())

@@ -17,7 +17,7 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::harness::{PASSWORD, TestApp, project_file, text};
+use crate::harness::{PASSWORD, TestApp, assert_has, project_file, text};
 
 fn releases() -> Vec<PathBuf> {
     let all: Vec<_> = std::fs::read_dir(project_file("tests/releases"))
@@ -107,6 +107,13 @@ async fn the_data_of_every_release_opens_intact_and_takes_new_work() {
         queue.sort_by_key(|number| std::cmp::Reverse(number.as_u64()));
         assert_eq!(json!(queue), owner.find_tickets("status=open,in_progress").await);
         assert_eq!(app.items_of_type("queue_row").await.len(), queue.len());
+        let report = owner.report("").await;
+        let tickets = owner.find_tickets(&format!("created_after={}", text(&report["total"]["from"]))).await;
+        let tickets = tickets.as_array().unwrap().len();
+        assert_has(
+            &report,
+            json!({"is_complete": true, "total": {"created": tickets, "backlog": queue.len()}}),
+        );
         app.advance_clock(Duration::from_hours(8));
         app.settle().await;
         app.settle_fully().await;

@@ -3,6 +3,7 @@
 pub mod admin;
 pub mod automation;
 pub mod event;
+pub mod report_csv;
 pub mod ticket_body;
 pub mod v1;
 pub mod widget;
