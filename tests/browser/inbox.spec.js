@@ -69,9 +69,9 @@ test("an SLA target is typed as 4h, and a resolution meets it as the first respo
   await page.goto("/app/tickets/1");
   await expect(page.locator("#timers .badge")).toHaveText("SLA met");
 
-  await page.goto("/app/dashboard");
+  await page.goto("/app/reports");
   await page.getByRole("link", { name: "7 days" }).click();
-  await expect(page.locator(".tiles small").last()).toContainText("all time");
+  await expect(page.locator("#sla .tiles b").last()).toHaveText("100%");
 });
 
 test("a fold stays as the reader left it, and many views leave the profile in sight", async ({
@@ -80,16 +80,16 @@ test("a fold stays as the reader left it, and many views leave the profile in si
 }) => {
   const [acme, page] = await withTickets(app, open, "One");
   for (const name of "ABCDEFGHIJKLMNOPQRST") await acme.api("POST", "/views", { name, sort: "priority" });
-  await page.goto("/app/dashboard");
+  await page.goto("/app/reports");
   await expectSocketOpen(page);
   await expect(page.getByRole("button", { name: "Sign out" })).toBeInViewport({ ratio: 1 });
-  await page.getByText("As a table").click();
+  await page.getByText("As a table").first().click();
   await page.locator("#group-views summary").click();
 
   await acme.api("POST", "/tickets", { title: "Two", description: "Help." });
   await expect(page.locator("#views [data-go=r] .count")).toHaveText("2");
-  await expect(page.locator("#board tbody tr").last().locator("td").nth(1)).toHaveText("2");
-  await expect(page.locator("#board table")).toBeVisible();
+  await expect(page.locator("#backlog tbody").first().locator("tr").last().locator("td").nth(1)).toHaveText("2");
+  await expect(page.locator("#backlog table").first()).toBeVisible();
   await page.getByRole("link", { name: "Unassigned" }).first().click();
   await expect(titles(page)).toHaveCount(2);
   await expect(page.locator("#group-views")).not.toHaveAttribute("open");

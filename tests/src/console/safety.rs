@@ -130,7 +130,7 @@ async fn each_page_and_form_is_only_for_those_who_may_use_it() {
     let settings = [format!("people/{}", colleague.uuid), format!("departments/{department}")]
         .map(|rest| format!("/app/settings/{rest}"));
     let of_any_company = [
-        "dashboard",
+        "reports",
         "audit",
         "settings/people",
         "settings/people/new",

@@ -186,7 +186,6 @@ async fn the_overview_and_the_menu_lead_to_each_page_that_the_caller_may_open() 
         assert_eq!(page.attributes(".settings > nav a:not(.up)", "href"), urls);
         assert_eq!(page.attributes(".settings > nav [aria-current]", "href"), [url.as_str()]);
     }
-    assert_eq!(admin.get("/app/dashboard?days=7").await.text("dl.tiles").matches("all time").count(), 2);
 }
 
 #[tokio::test]

@@ -105,7 +105,7 @@ async fn each_button_of_a_ticket_does_what_it_says() {
             .text("table")
             .contains("removed helper as a collaborator")
     );
-    assert_eq!(browser.get("/app/dashboard?days=1").await.texts(".tiles dd b")[..3], ["1", "1", "0"]);
+    assert_eq!(browser.get("/app/reports?days=1").await.texts("#backlog .tiles b")[0], "1");
     browser.press(PAGE, "1/delete").await;
     assert_eq!(column(&acme.owner.list("/api/v1/tickets").await, "id"), json!([]));
 }

@@ -117,7 +117,7 @@ async fn a_picker_reaches_any_of_over_300_staff_and_the_page_does_not_grow_with_
     acme.owner.patch(&ticket.v1_path, json!({"department_id": department})).await.is(200);
     app.settle().await;
     assert_eq!(browser.get(url).await.texts("#collaborator select").len(), 1);
-    assert!(browser.get("/app/dashboard").await.text("#main").contains("Agent 304"));
+    assert!(browser.get("/app/reports").await.text("#main").contains("Agent 304"));
     assert!(!browser.get("/app/settings/departments").await.text("#main").contains("0 members"));
     assert!(browser.get("/app/settings/people").await.text("#main").contains("These are the first 300."));
 }

@@ -1,4 +1,8 @@
-//! The dashboard and the audit log.
+//! Reports, the dashboard and the audit log.
 
 mod audit_log;
 mod dashboard;
+mod figures;
+mod page;
+mod random_histories;
+mod recount;

@@ -18,7 +18,7 @@ use crate::ui::{Control, custom_fields, humanize};
 pub const PAGE_SIZE: usize = 30;
 
 pub const ANY_STATUS: &str = "any";
-const UNFINISHED: &str = "open,in_progress";
+pub const UNFINISHED: &str = "open,in_progress";
 /// The value of `sort` for the API's default order.
 pub const NEWEST: &str = "newest";
 

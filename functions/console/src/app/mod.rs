@@ -7,7 +7,6 @@ mod bulk;
 mod context;
 mod customer_card;
 mod customers;
-mod dashboard;
 mod filters;
 mod inbox;
 mod layout;
@@ -21,6 +20,7 @@ mod notifications;
 mod organizations;
 mod pickers;
 mod profile;
+mod reports;
 mod search;
 mod selection;
 mod settings;
@@ -39,7 +39,7 @@ pub fn routes() -> Routes {
         customers::routes(),
         organizations::routes(),
         pickers::routes(),
-        dashboard::routes(),
+        reports::routes(),
         auth::routes(),
         ticket_edit::routes(),
         inbox::routes(),

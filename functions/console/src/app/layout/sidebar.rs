@@ -11,7 +11,7 @@ use deskless_domain::tickets::Status;
 use deskless_domain::time::Time;
 use deskless_http::HttpResult;
 
-use crate::app::{PageContext, filters, macros, settings};
+use crate::app::{PageContext, filters, macros, reports, settings};
 use crate::browser::Params;
 use crate::ui::{components, humanize};
 
@@ -184,11 +184,12 @@ impl Sidebar {
 fn page_links(page: &PageContext) -> Vec<Link> {
     let path = page.request.uri.path();
     let layout = &page.layout;
+    let may_read_reports = layout.own_company.as_ref().is_some_and(|own| own.allow_reports(None).is_ok());
     let pages = [
         ("/app/customers", "Customers", "contact", "p", layout.may(Action::SeeAllTickets)),
         ("/app/organizations", "Organizations", "building", "o", layout.may(Action::WorkTickets)),
         (macros::PATH, "Macros", "reply", "", layout.may(Action::WorkTickets)),
-        ("/app/dashboard", "Dashboard", "chart", "d", layout.may(Action::ReadReports)),
+        (reports::PATH, "Reports", "chart", "d", may_read_reports),
         ("/app/settings", "Settings", "gear", "s", !settings::pages(page).is_empty()),
     ];
     let is_current = |url| path.starts_with(url) || (url == "/app/settings" && path == "/app/audit");
