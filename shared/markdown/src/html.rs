@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use pulldown_cmark::{Alignment, Event, HeadingLevel, Tag, TagEnd};
-use pulldown_cmark_escape::{FmtWriter, escape_href, escape_html_body_text};
+use pulldown_cmark_escape::{FmtWriter, escape_href, escape_html, escape_html_body_text};
 
 /// Where the HTML will be shown.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,6 +51,8 @@ struct HtmlWriter {
 impl HtmlWriter {
     fn event(&mut self, event: &Event) -> fmt::Result {
         match event {
+            Event::Start(Tag::Image { dest_url, title, .. }) => self.image(dest_url, title),
+            Event::End(TagEnd::Image) => Ok(()),
             Event::Start(tag) => self.start(tag),
             Event::End(tag) => self.end(*tag),
             Event::Text(text) => self.text(text),
@@ -123,10 +125,18 @@ impl HtmlWriter {
         escape_html_body_text(FmtWriter(&mut self.html), text)
     }
 
+    fn image(&mut self, path: &str, description: &str) -> fmt::Result {
+        self.html += r#"<img loading="lazy" src=""#;
+        escape_href(&mut self.html, path)?;
+        self.html += r#"" alt=""#;
+        escape_html(&mut self.html, description)?;
+        self.html.write_str(r#"">"#)
+    }
+
     fn start_link(&mut self, address: &str) -> fmt::Result {
         let mut href = String::new();
         escape_href(&mut href, address)?;
-        // Only a ticket's number is linked to a path. A writer's own links have a scheme.
+        // A path leads to a ticket, an article or a file on this site.
         let external =
             if href.starts_with('/') { "" } else { r#" rel="nofollow noreferrer" target="_blank""# };
         self.open_element("a", &format!(r#" href="{href}"{external}"#))

@@ -1,4 +1,4 @@
-//! Renders a message's Markdown for pages and for email.
+//! Renders the Markdown of messages and articles, for pages and for email.
 //!
 //! The syntax is CommonMark with tables and strikethrough, and with these differences:
 //!
@@ -8,6 +8,8 @@
 //! - A link must be `http`, `https`, `mailto` or `tel`. Any other is shown as it was typed.
 //! - A bare web address becomes a link.
 //! - Figures, Windows paths, a signature's hyphens and link definitions stay as they were typed.
+//!
+//! An article may also show its own files as images, and link to them and to paths on the site.
 //!
 //! `parse` applies these rules. `html` and `text` write its events.
 
@@ -20,7 +22,9 @@ mod ticket_numbers;
 
 pub use escape::push_literal;
 pub use html::Target;
+use parse::Kind;
 pub use parse::{MAX_LINKS, split_web_addresses};
+use pulldown_cmark::{Event, Tag, TagEnd};
 use text::Links;
 pub use ticket_numbers::split_ticket_numbers;
 
@@ -29,12 +33,30 @@ pub use ticket_numbers::split_ticket_numbers;
 /// Returns `None` if the source is nested too deeply, or if its HTML would be longer. Show it as plain text
 /// then.
 pub fn to_html(source: &str, target: Target) -> Option<String> {
-    html::write(&parse::events(source)?, target, max_html_bytes(source))
+    html::write(&parse::events(source, Kind::Message)?, target, max_html_bytes(source))
 }
 
 /// Like [`to_html`] for a page, where `#31` becomes a link to the path `prefix` followed by `31`.
 pub fn to_html_with_ticket_links(source: &str, prefix: &str) -> Option<String> {
-    html::write(&ticket_numbers::link(parse::events(source)?, prefix), Target::Page, max_html_bytes(source))
+    html::write(
+        &ticket_numbers::link(parse::events(source, Kind::Message)?, prefix),
+        Target::Page,
+        max_html_bytes(source),
+    )
+}
+
+/// Like [`to_html`] for an article's page. `file_path` gives the path of a file, from the address by which the text
+/// names it.
+pub fn article_to_html(source: &str, file_path: &dyn Fn(&str) -> Option<String>) -> Option<String> {
+    html::write(&parse::events(source, Kind::Article(file_path))?, Target::Page, max_html_bytes(source))
+}
+
+/// Like [`to_plain_text`] for an article, whose images are left out. `is_file` says which addresses name its files.
+pub fn article_to_plain_text(source: &str, is_file: impl Fn(&str) -> bool) -> String {
+    let file_path = |address: &str| is_file(address).then(|| "/file".to_owned());
+    let Some(mut events) = parse::events(source, Kind::Article(&file_path)) else { return source.to_owned() };
+    events.retain(|event| !matches!(event, Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image)));
+    text::write(&events, Links::Label)
 }
 
 fn max_html_bytes(source: &str) -> usize {
@@ -52,7 +74,8 @@ pub fn to_mail_text(source: &str) -> String {
 }
 
 fn to_text(source: &str, links: Links) -> String {
-    parse::events(source).map_or_else(|| source.to_owned(), |events| text::write(&events, links))
+    parse::events(source, Kind::Message)
+        .map_or_else(|| source.to_owned(), |events| text::write(&events, links))
 }
 
 #[cfg(test)]

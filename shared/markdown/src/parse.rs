@@ -1,4 +1,4 @@
-//! Parses Markdown into events that are safe to write: no raw HTML, no images, and only allowed links.
+//! Parses Markdown into events that are safe to write: no raw HTML, no remote images, and only allowed links.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -10,11 +10,37 @@ use crate::literal;
 
 /// A link's markup is ten times as long as a short address. A message's further links stay text.
 pub const MAX_LINKS: usize = 50;
+const MAX_ARTICLE_LINKS: usize = 500;
 const MAX_DEPTH: usize = 24;
 const ALLOWED_SCHEMES: [&str; 4] = ["http://", "https://", "mailto:", "tel:"];
 
+/// What the source is.
+#[derive(Clone, Copy)]
+pub enum Kind<'a> {
+    Message,
+    /// With the function that gives the path of a file, from the address by which the text names it.
+    Article(&'a dyn Fn(&str) -> Option<String>),
+}
+
+impl Kind<'_> {
+    fn max_links(self) -> usize {
+        match self {
+            Self::Message => MAX_LINKS,
+            Self::Article(_) => MAX_ARTICLE_LINKS,
+        }
+    }
+
+    fn file_path(self, address: &str) -> Option<String> {
+        if let Self::Article(file_path) = self { file_path(address) } else { None }
+    }
+
+    fn allows(self, address: &str) -> bool {
+        is_allowed(address) || (matches!(self, Self::Article(_)) && is_path(address))
+    }
+}
+
 /// Returns `None` if `source` is nested too deeply, or expands to too many events.
-pub fn events(source: &str) -> Option<Vec<Event<'_>>> {
+pub fn events<'a>(source: &'a str, kind: Kind) -> Option<Vec<Event<'a>>> {
     // The parser pads a table's short rows, so a small source can have a great many cells.
     let max_events = 2 * source.len() + 1000;
     let parser = Parser::new_ext(source, Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH);
@@ -23,10 +49,13 @@ pub fn events(source: &str) -> Option<Vec<Event<'_>>> {
     definitions.sort_by_key(|span| Reverse(span.start));
     let mut parser = parser.into_offset_iter();
     let mut filter =
-        Filter { source, events: Vec::new(), open: Vec::new(), links: 0, definitions, text_end: 0 };
+        Filter { source, kind, events: Vec::new(), open: Vec::new(), links: 0, definitions, text_end: 0 };
     while let Some((event, range)) = parser.next() {
         filter.push_definitions_before(if matches!(event, Event::End(_)) { range.end } else { range.start });
         match event {
+            Event::Start(Tag::Image { dest_url, .. }) if kind.file_path(&dest_url).is_some() => {
+                filter.push_image(&dest_url, skip_element(&mut parser));
+            }
             Event::Start(tag) if filter.refuses(&tag) => {
                 skip_element(&mut parser);
                 filter.push_lines(&source[range]);
@@ -45,7 +74,7 @@ pub fn events(source: &str) -> Option<Vec<Event<'_>>> {
         }
     }
     filter.push_definitions_before(source.len());
-    Some(link_web_addresses(filter.events, MAX_LINKS - filter.links))
+    Some(link_web_addresses(filter.events, kind.max_links() - filter.links))
 }
 
 /// Splits `text` into spans, each with whether it is a web address.
@@ -54,8 +83,9 @@ pub fn split_web_addresses(text: &str) -> impl Iterator<Item = (bool, &str)> {
     spans.map(|span| (span.kind().is_some() && is_allowed(span.as_str()), span.as_str()))
 }
 
-struct Filter<'a> {
+struct Filter<'a, 'k> {
     source: &'a str,
+    kind: Kind<'k>,
     events: Vec<Event<'a>>,
     /// For each open element, the event that ends it.
     open: Vec<Event<'a>>,
@@ -66,14 +96,32 @@ struct Filter<'a> {
     text_end: usize,
 }
 
-impl<'a> Filter<'a> {
-    fn refuses(&self, tag: &Tag) -> bool {
-        link_address(tag).is_some_and(|address| !is_allowed(&address) || self.links == MAX_LINKS)
+impl<'a> Filter<'a, '_> {
+    fn refuses(&self, tag: &Tag<'a>) -> bool {
+        let is_over_limit = self.links == self.kind.max_links();
+        self.address_of(tag).is_some_and(|address| !self.kind.allows(&address) || is_over_limit)
+    }
+
+    fn address_of(&self, tag: &Tag<'a>) -> Option<CowStr<'a>> {
+        let address = link_address(tag)?;
+        Some(self.kind.file_path(&address).map_or(address, CowStr::from))
+    }
+
+    /// The image's `title` holds its description.
+    fn push_image(&mut self, address: &str, description: String) {
+        let dest_url = self.kind.file_path(address).unwrap_or_default().into();
+        self.open_element(Tag::Image {
+            link_type: LinkType::Inline,
+            dest_url,
+            title: description.into(),
+            id: "".into(),
+        });
+        self.end();
     }
 
     fn start(&mut self, tag: Tag<'a>, range: Range<usize>) {
         let is_in_link = self.open.contains(&Event::End(TagEnd::Link));
-        match (link_address(&tag), tag) {
+        match (self.address_of(&tag), tag) {
             (Some(_), _) if is_in_link => self.open_as_text(""),
             (Some(address), _) => {
                 self.links += 1;
@@ -168,17 +216,19 @@ impl<'a> Filter<'a> {
     }
 }
 
-/// Consumes the rest of the element that has just started.
-fn skip_element<'a>(parser: &mut impl Iterator<Item = (Event<'a>, Range<usize>)>) {
-    let mut depth = 1;
+/// Consumes the rest of the element that has just started, and returns its text.
+fn skip_element<'a>(parser: &mut impl Iterator<Item = (Event<'a>, Range<usize>)>) -> String {
+    let (mut depth, mut text) = (1, String::new());
     while depth > 0 {
         match parser.next() {
             Some((Event::Start(_), _)) => depth += 1,
             Some((Event::End(_), _)) => depth -= 1,
+            Some((Event::Text(part) | Event::Code(part), _)) => text += &part,
             Some(_) => {}
-            None => return,
+            None => break,
         }
     }
+    text
 }
 
 /// Where a link or an image points.
@@ -194,6 +244,11 @@ fn is_allowed(address: &str) -> bool {
     let has_scheme =
         |scheme: &str| address.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme));
     ALLOWED_SCHEMES.into_iter().any(has_scheme)
+}
+
+/// A browser takes what follows two slashes for a host.
+fn is_path(address: &str) -> bool {
+    address.strip_prefix('/').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphanumeric()))
 }
 
 pub fn link_to(dest_url: CowStr<'_>) -> Tag<'_> {

@@ -164,3 +164,23 @@ fn a_ticket_number_is_a_link_outside_words_links_and_code() {
         assert_eq!(links(source), 0, "{source}");
     }
 }
+
+#[test]
+fn an_article_shows_only_its_own_images_and_links_to_paths_on_the_site() {
+    let file_path = |address: &str| (address == "attachment:1").then(|| "/files/1".to_owned());
+    for (source, expected) in [
+        (
+            r#"![A "*lid*" & more](attachment:1)"#,
+            r#"<img loading="lazy" src="/files/1" alt="A &quot;lid&quot; &amp; more">"#,
+        ),
+        ("[Manual](attachment:1)", r#"<a href="/files/1">Manual</a>"#),
+        ("[![](attachment:1)](/help)", r#"<a href="/help"><img loading="lazy" src="/files/1" alt=""></a>"#),
+        ("![Gone](attachment:2)", "![Gone](attachment:2)"),
+        ("![Page](/app/sign-out)", r#"<a href="/app/sign-out">Page</a>"#),
+        ("[Host](//evil.example)", "[Host](//evil.example)"),
+    ] {
+        assert_eq!(article_to_html(source, &file_path).unwrap(), format!("<p>{expected}</p>\n"));
+    }
+    assert_eq!(to_html("[Path](/help)", Target::Page).unwrap(), "<p>[Path](/help)</p>\n");
+    assert_eq!(article_to_plain_text("Open ![lid](attachment:1)[it](attachment:1)", |_| true), "Open it");
+}
