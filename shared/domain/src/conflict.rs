@@ -41,6 +41,8 @@ pub enum Conflict {
     NotForwarded,
     #[error("The ticket has changed since it was read.")]
     VersionMismatch,
+    #[error("The article has changed since it was read.")]
+    ArticleChanged,
     #[error("Someone else has written on this ticket since you read it.")]
     ConversationChanged,
     #[error("The file has not been uploaded, or is not of the size and type announced.")]

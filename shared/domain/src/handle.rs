@@ -115,11 +115,15 @@ impl Input for Slug {
 impl Slug {
     /// Slugs to try, in order, for a company that gave only its name.
     pub fn candidates(name: &str) -> [Self; 2] {
-        let ascii = deunicode::deunicode(name).to_lowercase();
-        let words: Vec<_> =
-            ascii.split(|c: char| !c.is_ascii_alphanumeric()).filter(|w| !w.is_empty()).collect();
-        plain_then_suffixed(&words.join("-"), "company").map(Self)
+        plain_then_suffixed(&slugify(name), "company").map(Self)
     }
+}
+
+/// The words of `text` in lower-case ASCII, joined by hyphens.
+pub(crate) fn slugify(text: &str) -> String {
+    let ascii = deunicode::deunicode(text).to_lowercase();
+    let words = ascii.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-")
 }
 
 fn trimmed(value: &Value, max: usize) -> Result<&str, FieldError> {

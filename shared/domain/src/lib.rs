@@ -5,6 +5,7 @@
 //!   ask for help.
 //! - A *ticket* ([`tickets`]) is one request for help, with its comments, attachments and SLA timers.
 //! - [`automation`] has the macros and rules that change tickets for staff.
+//! - [`articles`] make up a company's help centre.
 //! - An *event* ([`events`]) records one change. [`notifications`], [`jobs`] and outgoing [`mail`] follow
 //!   from events.
 //! - An *input* ([`input`]) is a value that a caller sends. It is validated when it is read.
@@ -22,12 +23,12 @@ pub mod text;
 #[macro_use]
 pub mod id;
 
+pub mod articles;
 pub mod automation;
 pub mod companies;
 pub mod conflict;
 pub mod events;
 pub mod handle;
-
 pub mod idempotency;
 pub mod identity;
 pub mod input;

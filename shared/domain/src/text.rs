@@ -105,6 +105,24 @@ macro_rules! text {
     };
 }
 
+/// Declares a name or a title. Unlike other text, it is made into one line.
+macro_rules! one_line_text {
+    ($(#[$meta:meta])* $name:ident, $max_chars:expr) => {
+        string_type!($(#[$meta])* #[derive(Default)] $name);
+
+        impl $crate::input::Input for $name {
+            fn read(value: &serde_json::Value) -> Result<Self, $crate::input::FieldError> {
+                let line = $crate::text::one_line($crate::text::TextRule::chars($max_chars).read(value)?);
+                if line.is_empty() { Err($crate::input::FieldError::Blank) } else { Ok(Self(line)) }
+            }
+
+            fn schema() -> serde_json::Value {
+                $crate::text::TextRule::chars($max_chars).schema()
+            }
+        }
+    };
+}
+
 text!(
     #[derive(Default)]
     Phone,

@@ -130,6 +130,7 @@ field_names! {
     Validation = "validation",
     Targets = "targets",
     Hours = "hours",
+    ArticleFiles = "files",
 }
 
 impl From<FieldName> for String {

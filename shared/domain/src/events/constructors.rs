@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::{Audited, EventKind, FieldChange, FieldName, NewEvent, Subject, TicketPart};
+use crate::articles::Article;
 use crate::automation::macros::AutomationName;
 use crate::companies::Company;
-use crate::id::{CompanyId, PersonId};
+use crate::id::{AttachmentId, CompanyId, PersonId};
 use crate::identity::api_key::ApiKey;
 use crate::identity::email_link::Invitation;
 use crate::identity::person::Person;
@@ -94,6 +95,12 @@ impl NewEvent {
         after: Option<&T>,
     ) -> Self {
         Self::new(kind, Some(company), Subject::Config(id)).with_json_diff::<T>(&json!(before), &json!(after))
+    }
+
+    /// It has the files' ids, for the job that cleans up after them.
+    pub fn for_article_files(kind: EventKind, article: &Article, files: &[AttachmentId]) -> Self {
+        let event = Self::new(kind, Some(article.company), Subject::Config(article.id.uuid()));
+        if files.is_empty() { event } else { event.with_change(FieldName::ArticleFiles, (), files) }
     }
 
     pub fn for_api_key(kind: EventKind, key: &ApiKey) -> Self {

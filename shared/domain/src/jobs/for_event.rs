@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::{Job, MaintenanceJob, Task};
+use crate::articles::ArticleId;
 use crate::events::{Actor, Event, EventKind, FieldChange, FieldName, NewEvent, Subject, TicketPart};
 use crate::id::{CompanyId, PersonId, TicketId};
 use crate::identity::organization::Organization;
@@ -19,7 +20,9 @@ impl Job {
     /// The jobs that `event` causes.
     pub fn for_event(event: &Event, now: Time) -> Vec<Self> {
         let due_at = match event.details.kind {
-            EventKind::AttachmentAnnounced => event.at + UPLOAD_EXPIRES_AFTER,
+            EventKind::AttachmentAnnounced | EventKind::ArticleFileAnnounced => {
+                event.at + UPLOAD_EXPIRES_AFTER
+            }
             EventKind::MailQuarantined => event.at + QUARANTINE_PERIOD,
             EventKind::ImportCreated => event.at + KEPT_FOR,
             _ => now,
@@ -111,6 +114,11 @@ impl Task {
                 Subject::Mail(mail),
                 Some(company),
             ) => vec![Self::Maintenance(MaintenanceJob::DeleteQuarantinedMail { company, mail })],
+            (
+                EventKind::ArticleFileAnnounced | EventKind::ArticleFileDeleted | EventKind::ArticleDeleted,
+                Subject::Config(article),
+                Some(company),
+            ) => Self::for_article_files(details, company, article.into()),
             (_, Subject::Ticket(ticket), _) => Self::for_ticket_event(event, ticket),
             (_, Subject::Person(person), _) => Self::for_person_event(event, person),
             _ => Vec::new(),
@@ -126,6 +134,13 @@ impl Task {
         let schedule = auto_close.map(|_| MaintenanceJob::ScheduleTickets { company });
         let recount = details.change(FieldName::TimeZone).map(|_| MaintenanceJob::RecountTickets { company });
         [resume, index, schedule, recount].into_iter().flatten().map(Self::Maintenance).collect()
+    }
+
+    fn for_article_files(details: &NewEvent, company: CompanyId, article: ArticleId) -> Vec<Self> {
+        let files: Option<Vec<_>> = details.change(FieldName::ArticleFiles).and_then(FieldChange::new_value);
+        let clean_up =
+            |file| Self::Maintenance(MaintenanceJob::CleanUpArticleFile { company, article, file });
+        files.into_iter().flatten().map(clean_up).collect()
     }
 
     fn for_ticket_event(event: &Event, ticket: TicketId) -> Vec<Self> {

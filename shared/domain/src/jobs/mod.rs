@@ -16,6 +16,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::articles::ArticleId;
 use crate::id::{AttachmentId, CommentId, CompanyId, DepartmentId, EventId, MailId, PersonId, TicketId};
 use crate::identity::organization::OrganizationId;
 use crate::integrations::import::job::ImportId;
@@ -205,6 +206,12 @@ pub enum MaintenanceJob {
     ExpireUpload {
         ticket: TicketId,
         attachment: AttachmentId,
+    },
+    /// Deletes a file of an article, unless the article has it and its upload was completed.
+    CleanUpArticleFile {
+        company: CompanyId,
+        article: ArticleId,
+        file: AttachmentId,
     },
 }
 
