@@ -14,7 +14,7 @@ use aws_sdk_s3::presigning::PresigningConfig;
 use aws_types::SdkConfig;
 use bytes::Bytes;
 use deskless_auth::policy::SystemAccess;
-use deskless_domain::tickets::conversation::{Attachment, Filename, MimeType};
+use deskless_domain::tickets::conversation::{Attachment, FileSize, Filename, MimeType};
 use deskless_domain::time::Time;
 use futures::FutureExt;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -118,18 +118,10 @@ impl Bucket {
     }
 
     /// Whether the object exists and has the announced size and type.
-    pub async fn has_upload(&self, file: &Attachment) -> Result<bool> {
-        match self
-            .client()
-            .head_object()
-            .bucket(&self.name)
-            .key(ObjectKey::file(file.ticket, file.id).0)
-            .send()
-            .boxed()
-            .await
-        {
-            Ok(head) => Ok(head.content_length == Some(file.size.bytes().into())
-                && head.content_type() == Some(file.mime_type.as_str())),
+    pub async fn has_upload(&self, object: &ObjectKey, mime_type: &MimeType, size: FileSize) -> Result<bool> {
+        match self.client().head_object().bucket(&self.name).key(&object.0).send().boxed().await {
+            Ok(head) => Ok(head.content_length == Some(size.bytes().into())
+                && head.content_type() == Some(mime_type.as_str())),
             Err(error) if is_missing(error.raw_response()) => Ok(false),
             Err(error) => Err(error.into()),
         }

@@ -14,7 +14,7 @@ use deskless_domain::tickets::conversation::Attachment;
 use crate::encoding::{TOMBSTONE_TYPE, claims_of, decode, string, text};
 use crate::item::{Item, PrimaryKey};
 use crate::records::counters::TicketCounters;
-use crate::records::{company, counters, import, mail, person, ticket};
+use crate::records::{article, company, counters, import, mail, person, ticket};
 use crate::{Bucket, ObjectKey, Record, Result, Table, reports, search};
 
 impl Table {
@@ -57,7 +57,7 @@ impl Table {
         self.purge(person::partition(person.number()), |item| text(item, "type") != Person::TYPE).await
     }
 
-    /// Deletes a company's config, audit log, imports and quarantined mail, but keeps its tombstone.
+    /// Deletes a company's config, audit log, articles, imports and quarantined mail, but keeps its tombstone.
     pub async fn purge_company(
         &self,
         system: SystemAccess,
@@ -75,6 +75,11 @@ impl Table {
         }
         for import in self.all(&import::imports(company)).await? {
             self.purge_import_data(system, bucket, company, system.open(import).id).await?;
+        }
+        let files =
+            self.all_mapped(&article::articles(company), |article| Some(system.open(article).files)).await?;
+        for file in files.into_iter().flatten() {
+            bucket.delete(system, &ObjectKey::article_file(company, file.id)).await?;
         }
         for pk in company::partitions(company) {
             self.purge(pk, |item| text(item, "type") != TOMBSTONE_TYPE).await?;

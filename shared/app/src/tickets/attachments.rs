@@ -146,7 +146,8 @@ pub async fn complete_upload(
             {
                 return Err(Conflict::UploadCancelled.into());
             }
-            if !context.app.bucket()?.has_upload(&before).await? {
+            let object = ObjectKey::file(before.ticket, before.id);
+            if !context.app.bucket()?.has_upload(&object, &before.mime_type, before.size).await? {
                 return Err(Conflict::UploadMissing.into());
             }
             transaction.update(&before, &mut after)?;

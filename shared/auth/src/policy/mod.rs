@@ -21,6 +21,7 @@
 //! let transaction = Transaction::new(grant, now);
 //! ```
 
+mod articles;
 mod audit;
 mod automation;
 mod company_access;

@@ -75,12 +75,14 @@ macro_rules! actions {
 
 actions! {
     CreateTicket: Outsider, "Create a ticket";
+    ReadArticles: Outsider, "Read and search the published articles, and say whether one helped";
     ReadCompany: User, "Read the company";
     WorkTickets: Agent, "Edit, merge, split, mark as spam and add notes to their tickets; create one for a customer; save macros";
+    WriteArticles: Agent, "Read, write and publish any article; delete their own; arrange the categories";
     SeeAllTickets: Admin, "See and work on every ticket (agents too, if `agent_scope` is `all`)";
     AssignTickets: Admin, "Assign tickets, and change their requester (agents too, if `agents_assign` is true)";
     DeleteTickets: Admin, "Delete tickets, and replace their `public_id`";
-    Moderate: Admin, "Edit and delete anyone's comments, files, shared views and shared macros";
+    Moderate: Admin, "Edit and delete anyone's comments, files, shared views and shared macros; delete anyone's articles";
     ManageConfig: Admin, "Set up issue types, custom fields, departments, SLA policies, organizations and rules";
     ReadReports: Admin, "Read the audit log, the dashboard and the reports (heads too, for their departments' reports)";
     ManageIntegrations: Admin, "Import tickets; create and revoke API keys; set up webhooks";

@@ -48,6 +48,7 @@ pub(crate) fn partitions(company: CompanyId) -> Vec<String> {
         tenant(company.number()),
         log(company),
         logo_partition(company),
+        super::article::partition(company),
         crate::reports::partition(company.number()),
         super::config::partition(company.number()),
         super::config::resources_partition(company),

@@ -40,6 +40,7 @@ macro_rules! record {
     };
 }
 
+pub(crate) mod article;
 mod automation;
 pub(crate) mod company;
 mod config;
@@ -79,6 +80,7 @@ pub use rate_limit::RateLimit;
 
 /// Keys to read with [`crate::BatchLoader`].
 pub mod keys {
+    pub use super::article::{article, article_catalog, article_feedback, article_summary};
     pub use super::automation::{assignment_turns, rules, saved_macro};
     pub use super::company::{company, company_by_slug, logo};
     pub use super::config::{company_config, config_item, config_item_by_name, config_item_by_value};
@@ -109,6 +111,7 @@ pub mod keys {
 
 /// Lists to read with [`crate::Table::page`].
 pub mod lists {
+    pub use super::article::{all_article_feedback, article_summaries, article_terms, articles};
     pub use super::automation::{all_macros, macros};
     pub use super::company::companies;
     pub use super::config::config_items;

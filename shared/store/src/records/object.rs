@@ -12,6 +12,10 @@ impl ObjectKey {
         Self(format!("files/{}/{}-{id}", ticket.company_number(), ticket.number()))
     }
 
+    pub fn article_file(company: CompanyId, id: AttachmentId) -> Self {
+        Self(format!("files/{}/article-{id}", company.number()))
+    }
+
     pub fn quarantined_mail(company: CompanyId, id: MailId) -> Self {
         Self(format!("files/{}/mail-{id}", company.number()))
     }

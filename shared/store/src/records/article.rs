@@ -1,0 +1,139 @@
+//! The keys of a company's help centre, and counting its readers' votes.
+
+use aws_sdk_dynamodb::operation::update_item::UpdateItemError;
+use deskless_domain::articles::{Article, ArticleId, ArticleSummary, ArticleTerms, Catalog, Feedback};
+use deskless_domain::id::CompanyId;
+use futures::FutureExt;
+
+use super::tenant;
+use crate::encoding::number;
+use crate::table::retry_on_transaction_conflict;
+use crate::{Key, ListQuery, Record, Result, Table};
+
+const ARTICLE: &str = "ARTICLE#";
+const SUMMARY: &str = "SUMMARY#";
+const TERMS: &str = "TERMS#";
+const FEEDBACK: &str = "FEEDBACK#";
+
+pub(super) fn partition(company: CompanyId) -> String {
+    format!("{}#ARTICLES", tenant(company.number()))
+}
+
+fn key<T>(company: CompanyId, prefix: &str, id: ArticleId) -> Key<T> {
+    Key::new(partition(company), format!("{prefix}{id}"))
+}
+
+pub fn article_catalog(company: CompanyId) -> Key<Catalog> {
+    Key::new(partition(company), "CATALOG")
+}
+
+pub fn article(company: CompanyId, id: ArticleId) -> Key<Article> {
+    key(company, ARTICLE, id)
+}
+
+pub fn article_summary(company: CompanyId, id: ArticleId) -> Key<ArticleSummary> {
+    key(company, SUMMARY, id)
+}
+
+pub fn article_feedback(company: CompanyId, id: ArticleId) -> Key<Feedback> {
+    key(company, FEEDBACK, id)
+}
+
+pub fn articles(company: CompanyId) -> ListQuery<Article> {
+    ListQuery::with_prefix(partition(company), ARTICLE)
+}
+
+/// Oldest first.
+pub fn article_summaries(company: CompanyId) -> ListQuery<ArticleSummary> {
+    ListQuery::with_prefix(partition(company), SUMMARY)
+}
+
+pub fn article_terms(company: CompanyId) -> ListQuery<ArticleTerms> {
+    ListQuery::with_prefix(partition(company), TERMS)
+}
+
+pub fn all_article_feedback(company: CompanyId) -> ListQuery<Feedback> {
+    ListQuery::with_prefix(partition(company), FEEDBACK)
+}
+
+impl Table {
+    /// It has no event, since anyone could fill the audit log with them. It does nothing if the article has been deleted.
+    pub async fn count_vote(&self, article: &Article, is_helpful: bool) -> Result<()> {
+        let key = article_feedback(article.company, article.id).0;
+        let add = (self.client.update_item().table_name(&self.name).set_key(Some(key.to_item())))
+            .update_expression(if is_helpful { "ADD helpful :one" } else { "ADD not_helpful :one" })
+            .condition_expression("attribute_exists(pk)")
+            .expression_attribute_values(":one", number(1));
+        match retry_on_transaction_conflict(|| add.clone().send().boxed()).await? {
+            Err(error)
+                if !error
+                    .as_service_error()
+                    .is_some_and(UpdateItemError::is_conditional_check_failed_exception) =>
+            {
+                Err(error.into())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Record for Catalog {
+    record!("article_catalog", open, version);
+
+    fn key(&self) -> Key<Self> {
+        article_catalog(self.company)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+}
+
+impl Record for Article {
+    record!("article", protected, version);
+
+    fn key(&self) -> Key<Self> {
+        article(self.company, self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+}
+
+impl Record for ArticleSummary {
+    record!("article_summary", protected);
+
+    fn key(&self) -> Key<Self> {
+        article_summary(self.company, self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+}
+
+/// Its words cannot be read out of it. They only propose articles, and the policy then checks each.
+impl Record for ArticleTerms {
+    record!("article_terms", open);
+
+    fn key(&self) -> Key<Self> {
+        key(self.company, TERMS, self.id)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+}
+
+impl Record for Feedback {
+    record!("article_feedback", protected);
+
+    fn key(&self) -> Key<Self> {
+        article_feedback(self.company, self.article)
+    }
+
+    fn tenant(&self) -> Option<CompanyId> {
+        Some(self.company)
+    }
+}
