@@ -5,9 +5,13 @@ use std::sync::Arc;
 use deskless_auth::keyring::Keyring;
 use deskless_auth::password::Hasher;
 use deskless_auth::token::Claims;
+use deskless_domain::articles::ArticleIndex;
+use deskless_domain::id::CompanyId;
+use deskless_domain::search::Language;
 use deskless_domain::time::Clock;
 use deskless_store::{Bucket, Table};
 
+use super::latest::Latest;
 use super::settings::Settings;
 use crate::{Error, Result};
 
@@ -21,6 +25,8 @@ pub struct AppState {
     pub(crate) bucket: Option<Bucket>,
     pub(crate) keys: Keyring,
     pub(crate) hasher: Hasher,
+    /// By company, version of its catalog, and search language.
+    pub(crate) article_index: Latest<(CompanyId, u64, Language), ArticleIndex>,
     pub clock: Clock,
     pub settings: Settings,
 }
@@ -33,7 +39,8 @@ impl App {
         clock: Clock,
         settings: Settings,
     ) -> Self {
-        Self(Arc::new(AppState { table, bucket, keys, hasher: Hasher::default(), clock, settings }))
+        let (hasher, article_index) = Default::default();
+        Self(Arc::new(AppState { table, bucket, keys, hasher, article_index, clock, settings }))
     }
 
     pub(crate) fn bucket(&self) -> Result<&Bucket> {

@@ -5,6 +5,7 @@ mod clients;
 pub mod dispatcher;
 pub mod environment;
 pub(crate) mod job_queue;
+mod latest;
 pub mod logging;
 mod merge_chain;
 pub mod settings;
