@@ -1,5 +1,6 @@
 //! The jobs that delete objects from the bucket: deleted files, quarantined emails, imports and unfinished uploads.
 
+use deskless_domain::articles::ArticleId;
 use deskless_domain::events::{EventKind, NewEvent};
 use deskless_domain::id::{AttachmentId, CompanyId, MailId, TicketId};
 use deskless_domain::integrations::import::job::ImportId;
@@ -70,4 +71,28 @@ pub(super) async fn expire_upload(worker: &Worker, ticket: TicketId, id: Attachm
         }
     }
     delete_file(worker, ticket, id).await
+}
+
+pub(super) async fn clean_up_article_file(
+    worker: &Worker,
+    company: CompanyId,
+    article: ArticleId,
+    id: AttachmentId,
+) -> Result<Step> {
+    let is_in_use = retry_on_conflict(|| async {
+        let Some(article) = worker.read(keys::article(company, article)).await? else { return Ok(false) };
+        let Some(file) = article.file(id) else { return Ok(false) };
+        if !file.complete {
+            let mut transaction = worker.transaction(Some(company));
+            transaction.update(&article, &mut article.with_file(id, None))?;
+            let event = NewEvent::for_article_files(EventKind::ArticleFileDeleted, &article, &[id]);
+            worker.table.commit(transaction, [event]).await?;
+        }
+        Ok(file.complete)
+    })
+    .await?;
+    if !is_in_use {
+        worker.bucket()?.delete(worker.system, &ObjectKey::article_file(company, id)).await?;
+    }
+    Ok(Step::Done)
 }

@@ -39,7 +39,7 @@ use copy_split_files::copy_split_files;
 use delete_department::delete_department;
 use erase_company::erase_company;
 use erase_person::erase_person;
-use files::{delete_file, delete_quarantined_mail, expire_upload, purge_import};
+use files::{clean_up_article_file, delete_file, delete_quarantined_mail, expire_upload, purge_import};
 use organization_members::{delete_organization, join_organization};
 use purge_ticket::purge_ticket;
 use recount::recount_tickets;
@@ -170,6 +170,9 @@ async fn run_step(worker: &Worker, job_kind: MaintenanceJob, progress: &mut Prog
         MaintenanceJob::PurgeImport { company, import } => purge_import(worker, company, import).await,
         MaintenanceJob::ExpireUpload { ticket, attachment } => {
             expire_upload(worker, ticket, attachment).await
+        }
+        MaintenanceJob::CleanUpArticleFile { company, article, file } => {
+            clean_up_article_file(worker, company, article, file).await
         }
         MaintenanceJob::RedactComment { ticket, comment } => {
             redact_log(worker, ticket, Some(comment)).await.map(|()| Step::Done)

@@ -82,7 +82,7 @@ impl Erasure<'_> {
     }
 
     /// If one of the texts has the person's address, their name counts in all of them.
-    fn redacted_together<T: Serialize + DeserializeOwned>(&self, texts: T) -> Result<T> {
+    pub(super) fn redacted_together<T: Serialize + DeserializeOwned>(&self, texts: T) -> Result<T> {
         let original = json!(texts);
         let mut redacted = original.clone();
         redact_json(&mut redacted, &self.identifiers);

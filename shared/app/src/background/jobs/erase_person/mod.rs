@@ -8,6 +8,7 @@
 //! whose admin erased the person. In other companies, the job changes only tickets that the person took part
 //! in.
 
+mod articles;
 mod automation;
 mod erasure;
 mod mail_lists;

@@ -19,7 +19,7 @@ use crate::identity::people::identifiers::Identifiers;
 
 impl Erasure<'_> {
     /// Redacts the next page of customers, and returns the position to continue from. The first step also redacts
-    /// organizations, views, macros and rules. `own` is the person's organization.
+    /// organizations, views, macros, rules and articles. `own` is the person's organization.
     pub(super) async fn redact_staff_text(
         &self,
         company: CompanyId,
@@ -30,6 +30,7 @@ impl Erasure<'_> {
             self.redact_organizations(company, own).await?;
             self.redact_views(company).await?;
             self.redact_automation(company).await?;
+            self.redact_help_centre(company).await?;
         }
         self.redact_customers(company, own, after).await
     }

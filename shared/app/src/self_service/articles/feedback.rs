@@ -1,0 +1,40 @@
+//! Readers saying whether an article helped.
+
+use std::time::Duration;
+
+use deskless_auth::policy::Action;
+use deskless_domain::articles::ArticleId;
+use deskless_domain::handle::Slug;
+use deskless_domain::input::{Field, ValidationErrors};
+use deskless_store::RateLimit;
+
+use super::HelpCentre;
+use crate::context::rate_limits::RateLimitKind;
+use crate::{RequestContext, Result};
+
+/// A reader's further votes on an article are ignored for this long.
+const VOTE_INTERVAL: Duration = Duration::from_hours(30 * 24);
+
+/// The reader is the caller, or else the `browser` with this token, or else the client's address.
+pub async fn vote(
+    context: &RequestContext,
+    company: &Field<Slug>,
+    id: ArticleId,
+    helpful: &Field<bool>,
+    browser: Option<&str>,
+) -> Result<()> {
+    let mut work = context.begin();
+    let centre = HelpCentre::load(&mut work, company, Action::ReadArticles, Some(id)).await?;
+    let article = centre.article(&mut work, id).await?;
+    let is_helpful = ValidationErrors::only(helpful)?;
+    if !centre.access.is_staff() {
+        context.check_rate_limit(RateLimitKind::AnonymousWrite).await?;
+    }
+    let caller = context.claims().ok().map(|claims| claims.person.to_string());
+    let reader = caller.or(browser.map(str::to_owned)).unwrap_or_else(|| context.client());
+    let once = RateLimit::new("vote", &format!("{id} {reader}"), 1, VOTE_INTERVAL);
+    if work.table.record_hit(&once, work.now).await?.is_none() {
+        work.table.count_vote(&article, is_helpful).await?;
+    }
+    Ok(())
+}
