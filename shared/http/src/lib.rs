@@ -23,6 +23,7 @@ pub mod openapi;
 mod pagination;
 pub mod request_fields;
 mod surface;
+mod versions;
 pub mod wire;
 
 pub use api::Api;
@@ -38,6 +39,7 @@ pub use json_body::Body;
 pub use middleware::{service, stateless_service, with_fallbacks, with_middleware};
 pub use pagination::{CursorPagination, LinkPage, LinkPagination, Page};
 pub use surface::Surface;
+pub use versions::{IfMatch, etag};
 
 /// What a handler returns.
 pub type HttpResult<T> = Result<T, HttpError>;

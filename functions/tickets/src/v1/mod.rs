@@ -23,7 +23,8 @@ use serde_json::Value;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use ticket::{IfMatch, TicketDetail, WithETag};
+use deskless_http::IfMatch;
+use ticket::{TicketDetail, WithETag};
 
 pub fn api() -> Api {
     list::api()

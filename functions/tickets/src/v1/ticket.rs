@@ -1,11 +1,8 @@
 //! The v1 JSON form of a ticket, and the `ETag` and `If-Match` headers that carry its version.
 
-use axum::extract::FromRequestParts;
-use axum::http::header;
-use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
+use deskless_app::tickets::TicketView;
 use deskless_app::tickets::collaborators::Collaboration;
-use deskless_app::tickets::{TicketView, Versions};
 use deskless_domain::id::{DepartmentId, PersonId, TicketId};
 use deskless_domain::mail::mailbox::MailboxId;
 use deskless_domain::search::TextSource;
@@ -13,8 +10,8 @@ use deskless_domain::tickets::collaborators::ActivityKind;
 use deskless_domain::tickets::sla::Goal;
 use deskless_domain::tickets::{Channel, Priority, Status, WaitingOn, sla};
 use deskless_domain::time::Time;
+use deskless_http::Json;
 use deskless_http::wire::v1::Collaborator;
-use deskless_http::{HttpError, Json};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
@@ -294,28 +291,6 @@ pub struct WithETag(pub TicketView);
 
 impl IntoResponse for WithETag {
     fn into_response(self) -> Response {
-        ([(header::ETAG, format!("\"{}\"", self.0.ticket.revision()))], Json(TicketDetail::from(self.0)))
-            .into_response()
-    }
-}
-
-/// The ticket versions that the `If-Match` header accepts. `None` accepts any.
-pub struct IfMatch(pub Versions);
-
-impl<S: Sync> FromRequestParts<S> for IfMatch {
-    type Rejection = HttpError;
-
-    /// Weak tags are accepted too, because a compressing proxy turns our tag into a weak one.
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, HttpError> {
-        let values = parts.headers.get_all(header::IF_MATCH);
-        let tags: Vec<_> = values
-            .iter()
-            .flat_map(|value| value.to_str().unwrap_or_default().split(','))
-            .map(str::trim)
-            .collect();
-        let version = |tag: &&str| tag.trim_start_matches("W/").trim_matches('"').parse().ok();
-        Ok(Self(
-            (!tags.is_empty() && !tags.contains(&"*")).then(|| tags.iter().filter_map(version).collect()),
-        ))
+        (deskless_http::etag(self.0.ticket.revision()), Json(TicketDetail::from(self.0))).into_response()
     }
 }

@@ -17,7 +17,7 @@ pub(super) fn render(error: &HttpError) -> FormattedError {
     let (status, code) = match error {
         HttpError::App(Error::Invalid(_)) if only_taken => (StatusCode::CONFLICT, "already_taken"),
         HttpError::App(Error::Invalid(_)) => (StatusCode::UNPROCESSABLE_ENTITY, "invalid"),
-        HttpError::App(Error::Conflict(Conflict::VersionMismatch)) => {
+        HttpError::App(Error::Conflict(Conflict::VersionMismatch | Conflict::ArticleChanged)) => {
             (StatusCode::PRECONDITION_FAILED, "outdated")
         }
         HttpError::App(Error::Conflict(conflict)) if invalid_field(*conflict).is_some() => {
@@ -89,7 +89,7 @@ fn conflict_code(conflict: Conflict) -> &'static str {
         Conflict::RatingsOff => "ratings_off",
         Conflict::NotRatable => "not_ratable",
         Conflict::NotForwarded => "not_forwarded",
-        Conflict::VersionMismatch => "outdated",
+        Conflict::VersionMismatch | Conflict::ArticleChanged => "outdated",
         Conflict::ConversationChanged => "conversation_changed",
         Conflict::ImportRunning => "import_running",
         Conflict::ImportNotRunning => "import_not_running",

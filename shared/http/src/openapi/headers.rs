@@ -9,7 +9,7 @@ const REQUEST_HEADERS: [(&str, &str); 2] = [
         "Idempotency-Key",
         "Makes the request safe to repeat. For 24 hours, the same key and body get the first answer again.",
     ),
-    ("If-Match", "The ticket's `ETag` as it was read. The answer is 412 if the ticket has changed since."),
+    ("If-Match", "The `ETag` as it was read. The answer is 412 if the ticket or article has changed since."),
 ];
 
 /// Every response header, by name.
@@ -20,7 +20,7 @@ pub(super) fn components() -> Map<String, Value> {
             "ETag",
             "string",
             true,
-            "The ticket's version. Send it as `If-Match` to edit or delete only that version.",
+            "The version of the ticket or article. Send it as `If-Match` to edit or delete only that version.",
         ),
         ("Link", "string", false, "The next page, as `<URL>; rel=\"next\"`. The last page has none."),
         ("Retry-After", "integer", false, "With 429 and 503: the seconds to wait before trying again."),
