@@ -621,6 +621,40 @@ Resources:
         V1: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/collaborators" } }
         V1Below: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/tickets/{ticket}/collaborators/{proxy+}" } }
 
+  ArticlesFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: rust-cargolambda
+      BuildProperties: { Binary: articles }
+    Properties:
+      MemorySize: 256
+      Environment:
+        Variables:
+          DESKLESS_SIGNING_KEY: !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${SigningKeyVersion}}}"
+          DESKLESS_RETIRED_SIGNING_KEYS: !If
+            - HasRetiredKey
+            - !Sub "{{resolve:secretsmanager:${SigningKey}:SecretString:::${RetiredSigningKeyVersion}}}"
+            - ""
+          DESKLESS_BUCKET: !Ref Bucket
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:BatchGetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem, dynamodb:UpdateItem]
+              Resource: !GetAtt Table.Arn
+            # A signed URL has this function's rights.
+            - Effect: Allow
+              Action: [s3:PutObject, s3:GetObject]
+              Resource: !Sub ${Bucket.Arn}/files/*
+            # Without it a missing object is a 403 and not a 404.
+            - Effect: Allow
+              Action: [s3:ListBucket]
+              Resource: !GetAtt Bucket.Arn
+      Events:
+        Articles: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/articles" } }
+        ArticlesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/articles/{proxy+}" } }
+        Categories: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/article-categories" } }
+        CategoriesBelow: { Type: HttpApi, Properties: { ApiId: !Ref Api, Method: ANY, Path: "/api/v1/article-categories/{proxy+}" } }
+
   InsightsFunction:
     Type: AWS::Serverless::Function
     Metadata:

@@ -74,6 +74,7 @@ pub async fn run(questions: &Questions) -> Result<()> {
         ("tickets", "/api/v1/tickets?search=cards"),
         ("tickets", "/companies/bench/tickets/?limit=1000"),
         ("comments", "/api/v1/tickets/TICKET/comments?limit=100"),
+        ("articles", "/api/v1/articles"),
         ("attachments", "/api/v1/tickets/TICKET/attachments"),
         ("collaborators", "/api/v1/tickets/TICKET/collaborators"),
         ("companies", "/api/v1/companies"),

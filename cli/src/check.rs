@@ -76,6 +76,7 @@ impl Check {
         step("attachments and the bucket", self.upload(&ticket, &path)).await?;
         for (name, path, expected) in [
             ("collaborators", format!("{path}/collaborators"), "next_cursor"),
+            ("articles", "/api/v1/articles".to_owned(), "next_cursor"),
             ("insights", "/api/v1/dashboard".to_owned(), "by_status"),
             ("docs", "/api/openapi.json".to_owned(), "openapi"),
             ("console", "/app/sign-in".to_owned(), "Sign in"),

@@ -49,6 +49,7 @@ fn expectations() -> Vec<(&'static str, Value)> {
         ),
         ("directory/create-issue-type", http(201, json!({"key": "BUG", "active": true}))),
         ("collaborators/list", http(200, json!({"data": []}))),
+        ("articles/search", http(200, json!({"data": []}))),
         ("insights/dashboard", http(200, json!({"workload": []}))),
         ("notifications/connect", http(200, json!({}))),
         ("realtime/connect", json!({"statusCode": 200})),

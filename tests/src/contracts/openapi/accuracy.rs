@@ -41,12 +41,20 @@ async fn an_operation_asks_for_a_token_exactly_where_its_route_does() {
     let acme = app.create_company("acme").await;
     let ticket = app.anon.create_ticket(&acme, "Help").await;
     let sign_out = json!({"refresh_token": app.anon.sign_in_v1(&acme.owner.email).await.refresh_token});
+    let article = acme.owner.write_article(json!({"title": "Help", "category": "Help"})).await;
     let with_bad_token = app.anon.with_token("not-a-token");
     let (document, mut failures) = (openapi(), Vec::new());
     for (method, route, operation) in operations(&document) {
-        let url = url(route, &acme, &ticket);
-        // A refresh token names the session to end. Any other empty body is invalid, which is not a 401.
-        let body = if route == "/api/v1/auth/logout" { sign_out.to_string() } else { String::new() };
+        let named = route
+            .replace("articles/{id}", &format!("articles/{}", text(&article["id"])))
+            .replace("categories/{id}", &format!("categories/{}", text(&article["category_id"])));
+        let url = url(&named, &acme, &ticket);
+        // Two routes take a token of their own in the body. Any other empty body is invalid, which is not a 401.
+        let body = match route.rsplit('/').next() {
+            Some("logout") if route.starts_with("/api/v1/") => sign_out.to_string(),
+            Some("satisfaction") => json!({"token": "from a link"}).to_string(),
+            _ => String::new(),
+        };
         let anonymous = app.anon.send(&method, &url, body).await.status;
         let reads_token = with_bad_token.send(&method, &url, "").await.status == 401;
         let actual = match (anonymous, reads_token) {
