@@ -162,5 +162,5 @@ fn add_security_headers(app: &App, response: &mut Response) {
     // A portal ticket's URL is a secret, so it must not reach other sites as a referrer.
     headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("same-origin"));
     headers.insert("cross-origin-opener-policy", HeaderValue::from_static("same-origin"));
-    headers.insert("x-robots-tag", HeaderValue::from_static("noindex"));
+    headers.entry("x-robots-tag").or_insert(HeaderValue::from_static("noindex"));
 }

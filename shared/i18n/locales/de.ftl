@@ -186,3 +186,21 @@ rating-thanks = Vielen Dank für Ihre Bewertung.
 rating-change = Bewertung ändern
 rating-sign-in = Um unsere Hilfe zu bewerten, melden Sie sich an oder folgen Sie einem Link in unserer E-Mail zur Lösung.
 rating-over = Diese Anfrage kann jetzt nicht bewertet werden.
+
+## The help centre
+
+articles-search = Artikel durchsuchen
+articles-results = Suchergebnisse
+articles-none = Wir haben keinen Artikel gefunden.
+articles-heading = Artikel
+articles-other = Weitere Artikel
+articles-all = Alle Artikel
+articles-home = Hilfebereich
+articles-ask = Brauchen Sie weitere Hilfe?
+articles-ask-link = Senden Sie uns eine Anfrage
+articles-suggested = Diese Artikel beantworten vielleicht Ihre Frage:
+article-question = Hat Ihnen dieser Artikel geholfen?
+article-yes = Ja
+article-no = Nein
+article-thanks = Vielen Dank für Ihre Rückmeldung.
+article-updated = Aktualisiert

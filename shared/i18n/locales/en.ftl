@@ -182,3 +182,21 @@ rating-thanks = Thank you for your rating.
 rating-change = Change it
 rating-sign-in = To rate our help, sign in, or follow a link in our email about the resolution.
 rating-over = This request cannot be rated now.
+
+## The help centre
+
+articles-search = Search our articles
+articles-results = Search results
+articles-none = We found no article.
+articles-heading = Articles
+articles-other = Other articles
+articles-all = All articles
+articles-home = Help centre
+articles-ask = Still need help?
+articles-ask-link = Send us a request
+articles-suggested = These articles may answer your question:
+article-question = Did this article help?
+article-yes = Yes
+article-no = No
+article-thanks = Thank you for telling us.
+article-updated = Updated

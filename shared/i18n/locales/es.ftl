@@ -186,3 +186,21 @@ rating-thanks = Gracias por su valoración.
 rating-change = Cambiarla
 rating-sign-in = Para valorar nuestra ayuda, inicie sesión o siga un enlace de nuestro correo con la solución.
 rating-over = Esta solicitud no se puede valorar ahora.
+
+## The help centre
+
+articles-search = Buscar en nuestros artículos
+articles-results = Resultados de la búsqueda
+articles-none = No hemos encontrado ningún artículo.
+articles-heading = Artículos
+articles-other = Otros artículos
+articles-all = Todos los artículos
+articles-home = Centro de ayuda
+articles-ask = ¿Necesita más ayuda?
+articles-ask-link = Envíenos una solicitud
+articles-suggested = Puede que estos artículos respondan a su pregunta:
+article-question = ¿Le ha resultado útil este artículo?
+article-yes = Sí
+article-no = No
+article-thanks = Gracias por su respuesta.
+article-updated = Actualizado

@@ -186,3 +186,21 @@ rating-thanks = Merci pour votre évaluation.
 rating-change = La modifier
 rating-sign-in = Pour évaluer notre aide, connectez-vous ou suivez un lien dans notre e-mail annonçant la solution.
 rating-over = Cette demande ne peut pas être évaluée pour le moment.
+
+## The help centre
+
+articles-search = Rechercher dans nos articles
+articles-results = Résultats de la recherche
+articles-none = Nous n’avons trouvé aucun article.
+articles-heading = Articles
+articles-other = Autres articles
+articles-all = Tous les articles
+articles-home = Centre d’aide
+articles-ask = Besoin d’aide supplémentaire ?
+articles-ask-link = Envoyez-nous une demande
+articles-suggested = Ces articles répondent peut-être à votre question :
+article-question = Cet article vous a-t-il été utile ?
+article-yes = Oui
+article-no = Non
+article-thanks = Merci de votre réponse.
+article-updated = Mis à jour

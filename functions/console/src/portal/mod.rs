@@ -1,6 +1,7 @@
-//! The customer portal, where customers create and follow tickets. Everything but uploads works without
+//! The customer portal, where customers read articles, and create and follow tickets. Everything but uploads works without
 //! JavaScript.
 
+mod articles;
 mod logo;
 mod rating;
 mod sign_in;
@@ -25,6 +26,7 @@ use crate::ui::{Document, Form, Html, LiveUpdates, components};
 
 pub fn routes() -> Routes {
     tickets::routes()
+        .merge(articles::routes())
         .merge(logo::routes())
         .merge(rating::routes())
         .merge(sign_in::routes())
@@ -88,6 +90,10 @@ impl PortalContext {
     }
 
     fn render(&self, title: &str, content: &impl Template, live: Option<LiveUpdates>) -> Response {
+        self.document(title, content).with_live_updates(live).into_response()
+    }
+
+    fn document(&self, title: &str, content: &impl Template) -> Document<'_> {
         let request = &self.request;
         let is_known = self.data.visitor.is_some();
         let links = [
@@ -111,9 +117,6 @@ impl PortalContext {
             content: Html::of(content),
         };
         let title = format!("{title} · {name}");
-        Document::new(request, &title, Html::of(&layout))
-            .with_branding(&self.data.company.branding)
-            .with_live_updates(live)
-            .into_response()
+        Document::new(request, &title, Html::of(&layout)).with_branding(&self.data.company.branding)
     }
 }

@@ -14,7 +14,7 @@ use deskless_domain::input::Field;
 use deskless_domain::tickets::{Channel, Status, Ticket};
 use deskless_http::{HttpResult, Path};
 
-use super::{PortalContext, rating};
+use super::{PortalContext, articles, rating};
 use crate::browser::{BrowserRequest, FormErrors, FormRedirect};
 use crate::conversation;
 use crate::conversation::{Composer, Conversation};
@@ -26,7 +26,7 @@ use crate::ui::{
 
 pub fn routes() -> Routes {
     Routes::new()
-        .route("/help/{slug}", get(new).post(create))
+        .route("/help/{slug}", get(front_page).post(create))
         .route("/help/{slug}/tickets", get(list))
         .route("/help/{slug}/tickets/{ticket}", get(show))
         .route("/help/{slug}/tickets/{ticket}/close", post(close))
@@ -37,7 +37,18 @@ fn url(request: &BrowserRequest, ticket: &Ticket) -> String {
     request.site_url(&format!("/tickets/{}", ticket.public_id))
 }
 
-async fn new(portal: PortalContext) -> Response {
+async fn front_page(portal: PortalContext) -> HttpResult<Response> {
+    let (request, form) = (&portal.request, request_form(&portal));
+    let contents = portal.contents().await?;
+    if !contents.articles.is_empty() {
+        return Ok(articles::front_page(&portal, &contents, form));
+    }
+    let content = SectionPage::new(request.message("request-title"), portal.welcome_text());
+    let content = content.with_sections([Section::default().with(form)]);
+    Ok(portal.render(&request.message("portal-new-request"), &content, None))
+}
+
+fn request_form(portal: &PortalContext) -> Html {
     let request = &portal.request;
     let config = &portal.data.config;
     let mut controls = Vec::new();
@@ -61,13 +72,7 @@ async fn new(portal: PortalContext) -> Response {
         .form("request", request.site.root(), &request.message("request-send"), controls)
         .idempotent()
         .with_uploads();
-    let form = kept_on_reload(form, portal.data.visitor.as_ref().map(|visitor| visitor.id));
-    let content = SectionPage::new(request.message("request-title"), portal.welcome_text());
-    portal.render(
-        &request.message("portal-new-request"),
-        &content.with_sections([Section::default().with(form)]),
-        None,
-    )
+    kept_on_reload(form, portal.data.visitor.as_ref().map(|visitor| visitor.id))
 }
 
 async fn create(portal: PortalContext) -> HttpResult<FormRedirect> {

@@ -35,6 +35,7 @@ pub struct Document<'a> {
     brand_styles_url: Option<String>,
     body: Html,
     live: Option<LiveUpdates>,
+    indexing: Option<Indexing>,
     /// The errors that no form on the page shows, and the submitted text that would otherwise be lost.
     alert: Option<(String, Vec<&'a str>)>,
 }
@@ -44,6 +45,13 @@ pub struct LiveUpdates {
     /// The script posts here to get a WebSocket URL.
     pub connect_url: String,
     pub channels: Vec<deskless_domain::notifications::realtime::Channel>,
+}
+
+/// What search engines are told of a page that they may index. All other pages forbid that.
+pub struct Indexing {
+    pub canonical_url: String,
+    pub sitemap_url: String,
+    pub description: String,
 }
 
 impl<'a> Document<'a> {
@@ -59,7 +67,16 @@ impl<'a> Document<'a> {
             .unclaimed_form_errors()
             .map(|form_errors| (humanize::error_summary(&form_errors.messages), unsaved_text()));
         let icon_url = assets::url("icon.svg");
-        Self { request, title: title.to_owned(), icon_url, brand_styles_url: None, body, live: None, alert }
+        Self {
+            request,
+            title: title.to_owned(),
+            icon_url,
+            brand_styles_url: None,
+            body,
+            live: None,
+            indexing: None,
+            alert,
+        }
     }
 
     pub fn with_branding(self, branding: &Branding) -> Self {
@@ -70,6 +87,10 @@ impl<'a> Document<'a> {
         }
     }
 
+    pub fn with_indexing(self, indexing: Indexing) -> Self {
+        Self { indexing: Some(indexing), ..self }
+    }
+
     pub fn with_live_updates(self, live: Option<LiveUpdates>) -> Self {
         Self { live, ..self }
     }
@@ -77,6 +98,7 @@ impl<'a> Document<'a> {
 
 impl IntoResponse for Document<'_> {
     fn into_response(self) -> Response {
-        axum::response::Html(self.to_string()).into_response()
+        let robots = self.indexing.is_some().then_some([("x-robots-tag", "all")]);
+        (robots, axum::response::Html(self.to_string())).into_response()
     }
 }

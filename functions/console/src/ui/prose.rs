@@ -1,6 +1,7 @@
-//! Renders a message's text: as Markdown, or as it was typed with web addresses turned into links.
+//! Renders the text of a message or an article: as Markdown, or as it was typed with web addresses turned into links.
 
 use askama::Template;
+use deskless_domain::articles::Article;
 use deskless_domain::mail::{Segment, SubjectKind, picture_marker, split_quoted};
 use deskless_domain::tickets::conversation::BodyFormat;
 use deskless_i18n::Translator;
@@ -60,6 +61,22 @@ pub fn staff_message(source: &str, format: BodyFormat) -> Html {
     let mut splitter = SpanSplitter { links_left: MAX_LINKS, pictures_left: Vec::new() };
     let spans = splitter.split(source).into_iter().flat_map(|span| splitter.split_tickets(span)).collect();
     Html::of(&Prose { translator: Translator::ENGLISH, passages: vec![Passage { is_quoted: false, spans }] })
+}
+
+/// Renders `source` as the text of `article`, whose page is at `path`.
+pub fn article_text(article: &Article, source: &str, path: &str) -> Html {
+    #[derive(Template)]
+    #[template(ext = "html", source = r#"<div class="article">{{ text }}</div>"#)]
+    struct ArticleText {
+        text: Html,
+    }
+    let file_path = |address: &str| {
+        let file = article.complete_files().find(|file| file.address() == address)?;
+        Some(format!("{path}/files/{}", file.id))
+    };
+    Html::of(&ArticleText {
+        text: html_or_prose(deskless_markdown::article_to_html(source, &file_path), source),
+    })
 }
 
 fn html_or_prose(html: Option<String>, source: &str) -> Html {

@@ -13,8 +13,8 @@ pub struct SectionPage {
     subtitle: String,
     /// The URL and label of the list that this page belongs to.
     back_link: Option<(String, &'static str)>,
-    /// The page's main button.
-    action: Option<(String, String)>,
+    /// The URL and label of each button beside the title.
+    actions: Vec<(String, String)>,
     sections: Vec<Section>,
 }
 
@@ -33,6 +33,7 @@ pub struct Table {
     rows: Vec<Vec<Html>>,
     empty: String,
     next: Option<String>,
+    class: &'static str,
     translator: Translator,
 }
 
@@ -59,8 +60,9 @@ impl SectionPage {
         Self { back_link: Some((url.to_string(), label)), ..self }
     }
 
-    pub fn with_action(self, url: impl ToString, label: impl ToString) -> Self {
-        Self { action: Some((url.to_string(), label.to_string())), ..self }
+    pub fn with_action(mut self, url: impl ToString, label: impl ToString) -> Self {
+        self.actions.push((url.to_string(), label.to_string()));
+        self
     }
 
     pub fn with_sections(mut self, sections: impl IntoIterator<Item = Section>) -> Self {
@@ -104,12 +106,17 @@ impl Table {
             rows: rows.into_iter().collect(),
             empty: empty.to_owned(),
             next: None,
+            class: "",
             translator: Translator::ENGLISH,
         }
     }
 
     pub fn with_translator(self, translator: Translator) -> Self {
         Self { translator, ..self }
+    }
+
+    pub fn with_class(self, class: &'static str) -> Self {
+        Self { class, ..self }
     }
 
     pub fn with_next_page(self, next: Option<String>) -> Self {

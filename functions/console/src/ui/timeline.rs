@@ -84,6 +84,7 @@ impl TimelineEntry {
                     | FieldName::RuleId
                     | FieldName::Notify
                     | FieldName::IsTimed
+                    | FieldName::ArticleFiles
                     | FieldName::MergedInto
                     | FieldName::MergedFrom
                     | FieldName::SplitFrom
