@@ -33,6 +33,7 @@ impl BrowserFixture {
             ("mail", "inbound-mail"),
             ("imports", "import-jobs"),
             ("files", "attachments"),
+            ("categories", "article-categories"),
             ("help", "companies"),
             ("all-companies", "companies"),
         ] {

@@ -145,6 +145,7 @@ impl Fixture {
             ("profiles", user.id.clone()),
             ("tickets-resolution", closed.public_id.into()),
         ]);
+        create_articles(app, &admin, &mut values).await;
         create_listed_resources(&admin, &mut values).await;
         let root = app.create_superuser().await;
         Self {
@@ -183,6 +184,22 @@ impl Fixture {
             body.replace(&format!("${name}"), &value.to_string())
         })
     }
+}
+
+/// The routes name a published article, with a file that is shown and one that is uploaded but not completed. An
+/// internal article stands beside it.
+async fn create_articles(app: &TestApp, admin: &Client, values: &mut BTreeMap<&'static str, Value>) {
+    let internal = json!({"title": format!("Public {CONFIDENTIAL}"), "body": INTERNAL, "category": CONFIDENTIAL, "status": "internal"});
+    admin.write_article(internal).await;
+    let article = admin.write_article(json!({"title": "Public", "category": "Public"})).await;
+    let shown = app.add_image(admin, &article).await;
+    let uploaded = app.upload_image(admin, &article, CONFIDENTIAL).await;
+    values.extend([
+        ("articles", article["id"].clone()),
+        ("article-categories", article["category_id"].clone()),
+        ("{file}", shown["id"].clone()),
+        ("{file_id}", uploaded["id"].clone()),
+    ]);
 }
 
 /// Creates one resource for each `/api/v1/<list>/{id}` route that has none yet. It sends the body of the list's
@@ -263,12 +280,14 @@ async fn every_route_answers_each_caller_as_listed_and_a_refusal_changes_nothing
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// These routes change no company data, so they write no event. The fixture's ticket is no spam, so there is no mark
+/// These routes change no company data, or only count a vote, so they write no event. The fixture's ticket is no spam, so there is no mark
 /// to delete.
 fn is_bookkeeping(row: &Row) -> bool {
     let is_unmarking = row.method == "DELETE" && row.route.ends_with("/spam");
     is_unmarking
-        || ["refresh", "/read", "realtime", "rules/{id}/test"].iter().any(|word| row.route.contains(word))
+        || ["refresh", "/read", "realtime", "rules/{id}/test", "/feedback"]
+            .iter()
+            .any(|word| row.route.contains(word))
 }
 
 /// The table sends a member's password or token to these routes, whoever the caller is.

@@ -1,11 +1,12 @@
 // @ts-check
-// The Markdown toolbar and preview of the composer. The server renders the preview.
+// The Markdown toolbar and preview of the composer and the article editor. The server renders the preview.
 import { queryAll, closestTarget, post } from "./dom.js";
 
 /** @type {Record<string, (textarea: HTMLTextAreaElement) => void>} */
 const FORMATS = {
   bold: (textarea) => toggleAround(textarea, "**"),
   italic: (textarea) => toggleAround(textarea, "*"),
+  heading: (textarea) => togglePrefix(textarea, "## "),
   link: insertLink,
   list: (textarea) => togglePrefix(textarea, "- "),
   quote: (textarea) => togglePrefix(textarea, "> "),
@@ -15,8 +16,8 @@ const FORMATS = {
 /** @type {Record<string, string>} */
 const SHORTCUTS = { b: "bold", i: "italic" };
 
-const editor = () => queryAll("#composer:has(.formatting) textarea", HTMLTextAreaElement)[0];
-const previewPane = () => queryAll("#composer .preview", HTMLElement)[0];
+const editor = () => queryAll("form:has(.formatting) textarea", HTMLTextAreaElement)[0];
+const previewPane = () => queryAll("form .preview", HTMLElement)[0];
 
 /** @param {HTMLTextAreaElement} textarea */
 const selected = ({ value, selectionStart, selectionEnd }) => value.slice(selectionStart, selectionEnd);
@@ -110,10 +111,19 @@ function applyFormat(format) {
   FORMATS[format]?.(textarea);
 }
 
+/** Replaces the selection with `text`. @param {string} text */
+export function insertText(text) {
+  const textarea = editor();
+  if (!textarea) return;
+  showEditor();
+  textarea.focus();
+  replaceSelection(textarea, [text, "", ""]);
+}
+
 /** @param {boolean} isShown */
 function setPreviewShown(isShown) {
   for (const button of queryAll("[data-preview]", HTMLElement)) button.ariaPressed = `${isShown}`;
-  for (const pane of queryAll("#composer .preview", HTMLElement)) pane.hidden = !isShown;
+  for (const pane of queryAll("form .preview", HTMLElement)) pane.hidden = !isShown;
 }
 
 export function showEditor() {

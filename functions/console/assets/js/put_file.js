@@ -1,5 +1,6 @@
 // @ts-check
 // Sends one file to the bucket.
+import { post } from "./dom.js";
 import texts from "./texts.js";
 
 /**
@@ -20,4 +21,19 @@ export function putFile({ url, headers }, file, progress) {
       request.status === 200 ? resolve(null) : reject(new Error(texts.uploadFailed));
     request.send(file);
   });
+}
+
+/**
+ * Announces a file at `target`, sends it, and completes the upload. Resolves to the answer to that last step.
+ * @param {string} target
+ * @param {File} file
+ * @param {HTMLProgressElement} progress
+ */
+export async function attachFile(target, file, progress) {
+  const mime_type = file.type || "application/octet-stream";
+  const destination = await (
+    await post(target, { filename: file.name, mime_type, size: `${file.size}` })
+  ).json();
+  await putFile(destination, file, progress);
+  return post(destination.complete);
 }

@@ -1,8 +1,8 @@
 // @ts-check
 // Uploads of chosen, dropped or pasted files. They go directly to S3 after their form is submitted.
-import { queryAll, createElement, post, showToast, closestTarget } from "./dom.js";
+import { queryAll, createElement, showToast, closestTarget } from "./dom.js";
 import { draftKey } from "./drafts.js";
-import { putFile } from "./put_file.js";
+import { attachFile } from "./put_file.js";
 import texts from "./texts.js";
 
 const MAX_BYTES = 100 * 1024 * 1024;
@@ -79,14 +79,7 @@ async function uploadFile(pending) {
   });
   render(pending, progress);
   try {
-    const details = {
-      filename: file.name,
-      mime_type: file.type || "application/octet-stream",
-      size: `${file.size}`,
-    };
-    const destination = await (await post(target, details)).json();
-    await putFile(destination, file, progress);
-    await post(destination.complete);
+    await attachFile(target, file, progress);
     discard(pending);
   } catch (error) {
     const reason = createElement("span", {

@@ -5,12 +5,12 @@ use axum::routing::get;
 use deskless_app::reports::{AuditEntry, AuditQuery};
 use deskless_app::{Error, reports};
 use deskless_auth::policy::Action;
-use deskless_domain::events::Subject;
+use deskless_domain::events::{EventKind, Subject};
 use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::time_zone::TimeOrDay;
 use deskless_http::HttpResult;
 
-use super::PageContext;
+use super::{PageContext, articles};
 use crate::routes::Routes;
 use crate::ui::{Control, Html, Section, SectionPage, Table, TimelineEntry, components};
 
@@ -51,7 +51,7 @@ async fn page(page: PageContext) -> HttpResult<Response> {
         listed => {
             let listed = listed?;
             let table = Table::new(
-                &["When", "Who", "What", "Ticket"],
+                &["When", "Who", "What", "Where"],
                 listed.items.into_iter().map(row),
                 "Nothing matches.",
             );
@@ -71,6 +71,9 @@ fn row(AuditEntry { event, people, key_name, .. }: AuditEntry) -> Vec<Html> {
         Subject::Ticket(id) => {
             components::link(format!("/app/tickets/{}", id.number()), format!("#{}", id.number()))
         }
+        Subject::Config(id) if is_about_article(event.record.details.kind) => {
+            components::link(articles::url(id.into()), "Article")
+        }
         _ => Html::default(),
     };
     let details = [components::text(entry.summary)]
@@ -86,4 +89,8 @@ fn row(AuditEntry { event, people, key_name, .. }: AuditEntry) -> Vec<Html> {
         details,
         ticket,
     ]
+}
+
+fn is_about_article(kind: EventKind) -> bool {
+    matches!(kind, EventKind::ArticleCreated | EventKind::ArticleUpdated | EventKind::ArticleFileAdded)
 }

@@ -1,6 +1,7 @@
 //! The console, for everyone who has an account.
 
 mod action_controls;
+mod articles;
 mod audit;
 mod auth;
 mod bulk;
@@ -34,6 +35,7 @@ use context::PageContext;
 
 pub fn routes() -> Routes {
     [
+        articles::routes(),
         audit::routes(),
         bulk::routes(),
         customers::routes(),

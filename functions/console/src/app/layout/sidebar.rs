@@ -11,7 +11,7 @@ use deskless_domain::tickets::Status;
 use deskless_domain::time::Time;
 use deskless_http::HttpResult;
 
-use crate::app::{PageContext, filters, macros, reports, settings};
+use crate::app::{PageContext, articles, filters, macros, reports, settings};
 use crate::browser::Params;
 use crate::ui::{components, humanize};
 
@@ -189,6 +189,7 @@ fn page_links(page: &PageContext) -> Vec<Link> {
         ("/app/customers", "Customers", "contact", "p", layout.may(Action::SeeAllTickets)),
         ("/app/organizations", "Organizations", "building", "o", layout.may(Action::WorkTickets)),
         (macros::PATH, "Macros", "reply", "", layout.may(Action::WorkTickets)),
+        (articles::PATH, "Articles", "book", "", layout.may(Action::WriteArticles)),
         (reports::PATH, "Reports", "chart", "d", may_read_reports),
         ("/app/settings", "Settings", "gear", "s", !settings::pages(page).is_empty()),
     ];
