@@ -39,7 +39,7 @@ struct Row {
 
 struct Cell {
     text: String,
-    /// Absent if nothing happened to the row in the period before.
+    /// Absent if nothing at all happened in the period before.
     text_before: Option<String>,
     url: Option<String>,
 }
@@ -47,18 +47,16 @@ struct Cell {
 pub fn table(view: &ReportView, lists: &TicketLists, page_params: &Params) -> Html {
     let rows = view.rows();
     let most_resolved = rows.iter().map(|row| row.counts.resolved()).fold(1, i64::max);
-    let mut previous = view.report.by_group(view.range.previous(), view.grouping);
+    let previous = view.report.by_group(view.range.previous(), view.grouping);
+    let is_compared = view.grouping != Grouping::Day && !previous.is_empty();
+    let counts_before = |group| is_compared.then(|| previous.get(&group).cloned().unwrap_or_default());
     let row = |row: &ReportRow| Row {
         name: match row.group {
             Group::Channel(_) | Group::Priority(_) => humanize::label(&row.name),
             _ => row.name.clone(),
         },
         percent: row.counts.resolved().max(0) * 100 / most_resolved,
-        cells: cells(
-            &row.counts,
-            previous.remove(&row.group).filter(|_| row.group != Group::All),
-            &lists.of_row(row),
-        ),
+        cells: cells(&row.counts, counts_before(row.group), &lists.of_row(row)),
     };
     let tab = |grouping: &Grouping| (*grouping, page_params.with("group_by", grouping).to_url(PATH));
     Html::of(&Breakdown {

@@ -60,6 +60,15 @@ impl Figure {
         }
     }
 
+    /// Its name under a chart's title, which says the rest.
+    pub fn legend(self) -> &'static str {
+        match self {
+            Self::Median(_) => "Median",
+            Self::P90(_) => "90% within",
+            _ => self.name(),
+        }
+    }
+
     /// The class that gives it its colour in a chart.
     pub fn tone(self) -> &'static str {
         match self {
