@@ -7,6 +7,9 @@ import { changedControls } from "./unsaved.js";
 const OPTIONAL_SCRIPTS = [
   ["#composer", () => import("./composer.js")],
   ["#composer[data-macro]", () => import("./macros.js")],
+  ["[data-articles]", () => import("./article_links.js")],
+  ["[data-article]", () => import("./article_editor.js")],
+  ["[data-suggest-articles]", () => import("./article_suggestions.js")],
   ["#logo-file", () => import("./logo.js")],
   ["#rule", () => import("./rules.js")],
   ["[data-files]", () => import("./uploads.js")],
