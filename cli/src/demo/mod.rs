@@ -3,6 +3,7 @@
 //! Everything is created through the API. The clock is set back meanwhile, so that the tickets have a
 //! history.
 
+mod articles;
 mod script;
 
 use std::collections::{BTreeMap, HashMap};
@@ -75,6 +76,7 @@ pub async fn seed(data: &Path) -> Result<DemoCredentials> {
     for request in &script.automation {
         company.send(request).await.with_context(|| format!("the demo stopped at {}", request.send))?;
     }
+    articles::seed(&company.owner, &company.people).await?;
     // The import waits at its preview for someone to start it.
     company.owner.check_import("zendesk-export.csv", include_str!("zendesk-export.csv")).await?;
     stack.settle().await?;
@@ -168,6 +170,7 @@ impl DemoCompany {
             Action::Resolve(body) => {
                 edit(agent, json!({"status": "resolved", "resolution_text": body})).await
             }
+            Action::Rate(body) => customer.post(&format!("{ticket}/satisfaction"), body.clone()).await,
             Action::Close(body) => edit(agent, json!({"status": "closed", "resolution_text": body})).await,
         }
         .map(drop)

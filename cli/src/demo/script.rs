@@ -48,6 +48,9 @@ pub struct Company {
     agents_assign: bool,
     auto_close_days: u16,
     time_zone: String,
+    satisfaction_enabled: bool,
+    brand_color: String,
+    welcome_text: String,
 }
 
 #[derive(Deserialize)]
@@ -103,6 +106,8 @@ pub enum Action {
     AddCollaborator(String),
     Resolve(String),
     Close(String),
+    /// Holds the body of the customer's request.
+    Rate(Value),
 }
 
 impl Script {

@@ -7,6 +7,9 @@ company:
   agents_assign: true
   auto_close_days: 4
   time_zone: Europe/Berlin
+  satisfaction_enabled: true
+  brand_color: "#0f766e"
+  welcome_text: Find an answer about your bike or your order, or write to us. We answer on working days.
 
 staff:
   - { username: maya, name: Maya Okafor, email: maya@larkspur.example, role: owner }
@@ -52,6 +55,10 @@ mail:
     Four sets are left.
 
 config:
+  article-categories:
+    - { name: Orders and delivery, description: From the checkout to your door. }
+    - { name: Batteries and displays, description: "Charging, storage and error codes." }
+    - { name: Care and repairs }
   mail-domains:
     - { domain: larkspur.example }
   blocked-senders:
@@ -174,6 +181,7 @@ tickets:
       - Assign
       - !Reply "With that inseam the M fits better, and leaves room to raise the saddle."
       - !Close "Advised size M."
+      - !Rate { score: 5, comment: "The M fits well." }
   - hours_ago: 664
     from: Marcus Bell
     title: "Charged twice for one order"
@@ -188,6 +196,7 @@ tickets:
       - Assign
       - !Reply "I am sorry. The second one was a retry by the bank, and I have released it."
       - !Close "Second payment released."
+      - !Rate { score: 4 }
   - hours_ago: 610
     from: Aiko Tanaka
     title: "Box arrived with a hole in it"
@@ -202,6 +211,7 @@ tickets:
       - Assign
       - !Reply "New pedals are on their way by express."
       - !Close "Sent a new pair of pedals."
+      - !Rate { score: 5 }
   - hours_ago: 590
     from: Samuel Adeyemi
     title: "Gears skip under load"
@@ -231,6 +241,7 @@ tickets:
       - Assign
       - !Reply "The corrected invoice is in your account."
       - !Close "Invoice reissued."
+      - !Rate { score: 3, comment: "Right in the end, but I had to ask." }
   - hours_ago: 500
     from: Felix Brandt
     title: "Change the delivery address"
@@ -273,6 +284,7 @@ tickets:
       - !Reply "That is the speed sensor. Check that the magnet on the rear spoke faces it."
       - !CustomerReply "It had twisted round. All good now."
       - !Close "Magnet realigned."
+      - !Rate { score: 5, comment: "Fixed in two minutes." }
   - hours_ago: 400
     from: Lucia Moreno
     title: "Refund has not arrived"
@@ -287,6 +299,7 @@ tickets:
       - Assign
       - !Reply "The return was booked to the wrong order. The refund went out today."
       - !Close "Refunded."
+      - !Rate { score: 2, comment: "It took far too long." }
   - hours_ago: 350
     from: Daniel Kowalski
     title: "Tracking has not moved for a week"
@@ -304,6 +317,7 @@ tickets:
       - !Note "Claim filed with the carrier."
       - !CustomerReply "It came this morning."
       - !Close "Replacement delivered."
+      - !Rate { score: 4 }
   - hours_ago: 330
     from: Hannah Vogel
     title: "Spare key for the battery"
@@ -333,6 +347,7 @@ tickets:
       - Assign
       - !Reply "A rubber washer under the crown bolt cures it. I will post you a few."
       - !Close "Washers posted."
+      - !Rate { score: 5 }
   - hours_ago: 280
     from: Yusuf Demir
     title: "Can I pay in instalments?"
@@ -361,6 +376,7 @@ tickets:
       - Assign
       - !Reply "That is our mistake. We will swap it at your door on Thursday."
       - !Close "Exchanged."
+      - !Rate { score: 4 }
   - hours_ago: 230
     from: Theo Marchand
     title: "Creak from the bottom bracket"
@@ -375,6 +391,7 @@ tickets:
       - Assign
       - !Reply "Please bring it to any partner shop. We cover the cost."
       - !Close "Bearing replaced under warranty."
+      - !Rate { score: 5, comment: "Silent again. Thank you!" }
   - hours_ago: 210
     from: Aiko Tanaka
     title: "Winter storage for the battery"
@@ -417,6 +434,7 @@ tickets:
       - Assign
       - !Reply "They go out in the post today."
       - !Close "Bolts sent."
+      - !Rate { score: 4 }
   - hours_ago: 140
     from: Omar Farouk
     title: "Rear light stays off"
@@ -431,6 +449,7 @@ tickets:
       - Assign
       - !Reply "There is a plug under the mudguard that can let water in. Dry it and try again."
       - !Resolve "The plug was wet. It works after drying."
+      - !Rate { score: 5 }
   - hours_ago: 118
     from: Sofia Lindgren
     title: "Test ride in Gothenburg?"
@@ -458,6 +477,7 @@ tickets:
       - Assign
       - !Reply "It is off the order, and refunded."
       - !Resolve "Order corrected."
+      - !Rate { score: 1, comment: "I was still charged for two." }
   - hours_ago: 92
     from: Nora Haddad
     title: "Quote for six company bikes"
