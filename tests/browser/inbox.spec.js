@@ -88,7 +88,9 @@ test("a fold stays as the reader left it, and many views leave the profile in si
 
   await acme.api("POST", "/tickets", { title: "Two", description: "Help." });
   await expect(page.locator("#views [data-go=r] .count")).toHaveText("2");
-  await expect(page.locator("#backlog tbody").first().locator("tr").last().locator("td").nth(1)).toHaveText("2");
+  await expect(page.locator("#backlog tbody").first().locator("tr").last().locator("td").nth(1)).toHaveText(
+    "2",
+  );
   await expect(page.locator("#backlog table").first()).toBeVisible();
   await page.getByRole("link", { name: "Unassigned" }).first().click();
   await expect(titles(page)).toHaveCount(2);

@@ -11,7 +11,15 @@ const AUTH_PAGES = [
   "invitation?token=x",
   "nowhere",
 ];
-const PORTAL = ["", "/sign-in", "/sign-in?sent", "/link?token=x"];
+const PORTAL = [
+  "",
+  "/articles",
+  "/articles?search=battery",
+  "/articles?search=zebra",
+  "/sign-in",
+  "/sign-in?sent",
+  "/link?token=x",
+];
 
 /** Calls `inspect` on one page of each kind that links lead to from the console's first. */
 async function crawl(page, inspect) {
@@ -21,7 +29,10 @@ async function crawl(page, inspect) {
       .replace(/tickets\/\d+/, "tickets/n")
       .replace(/=[^&]*/g, "")
       // These only change which rows the inbox lists.
-      .replace(/[?&](sort|needs_reply|assignee|due_soon|waiting|department)\b/g, "");
+      .replace(
+        /[?&](sort|needs_reply|assignee|due_soon|waiting|department|group_by|(created|resolved|rated|breached)_\w+)\b/g,
+        "",
+      );
   const [seen, waiting] = [new Set(), ["/app"]];
   for (const url of waiting) {
     if (seen.has(kind(url))) continue;
@@ -94,6 +105,10 @@ for (const [name, options] of Object.entries({
     await page.keyboard.press("Enter");
     await expect(page.locator("#macro-changes .change").first()).toBeVisible();
     await inspect("macro changes");
+    await page.getByRole("button", { name: "Article", exact: true }).click();
+    await expect(page.getByRole("option", { name: /Charging and storing/ })).toBeVisible();
+    await inspect("article links");
+    await page.keyboard.press("Escape");
     await ticketAction(page, "Close ticket…");
     await inspect("closing");
     for (const [key, title] of [
@@ -124,12 +139,25 @@ for (const [name, options] of Object.entries({
       await inspect(url);
     }
     await page.goto("/help/larkspur");
+    await page.getByLabel("Subject").fill("My battery drains");
+    await page.locator("#suggested a").first().scrollIntoViewIfNeeded();
+    await inspect("portal suggestions");
+    await page.getByRole("link", { name: "Batteries and displays" }).click();
+    await expect(page.getByRole("heading", { level: 1 })).toHaveText("Batteries and displays");
+    await inspect("portal category");
+    await page.getByRole("link", { name: /error 21/ }).click();
+    await expect(page.locator(".article img")).toHaveJSProperty("naturalWidth", 480);
+    await inspect("portal article");
+    await page.goto("/help/larkspur");
     await fill(page, { Subject: `Bell is loose (${name})` }, "Send request");
     await expect(page.locator(".error")).toBeVisible();
     await inspect("portal refusal");
     await fill(page, { Description: "It turns round the bar." }, "Send request");
     await expectStatus(page, "We have your request");
     await inspect("portal ticket");
+    await page.getByRole("button", { name: /^Close/ }).click();
+    await expect(page.locator("#satisfaction .scores")).toBeVisible();
+    await inspect("portal rating");
     await page.goto("/help/larkspur/tickets");
     await inspect("portal list");
   });
@@ -203,6 +231,8 @@ test("markup typed into every field stays text", async ({ open }) => {
     ["settings/mailboxes/new", "#entry", { address: "billing@markup.example" }],
     ["settings/blocked-senders", "#sender", { address: "blocked.example" }],
     ["macros/new", "#macro"],
+    ["articles/new", "#article"],
+    ["articles/categories", "#category", { name: `Other ${markup}` }],
     ["settings/rules/new", "#rule"],
     ["settings/api-keys", "#key"],
     ["settings/webhooks", "#webhook", { url: `https://hooks.invalid/${markup}` }],

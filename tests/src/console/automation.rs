@@ -46,7 +46,7 @@ async fn every_example_opens_as_a_rule_and_an_error_shows_at_its_condition() {
     let owner = &acme.owner;
     let browser = app.signed_in_browser(owner).await;
     let examples = browser.get(RULES).await.attributes("a[href*=example]", "href");
-    assert_eq!(examples.len(), 5);
+    assert_eq!(examples.len(), 6);
     let rejected =
         browser.send_form(&examples[0], "rule", &[("any.0.field", "title"), ("any.0.op", "is")]).await;
     assert_eq!(rejected.attributes("[aria-invalid]", "name"), ["all.0.value", "any.0.value"]);
@@ -71,7 +71,7 @@ async fn every_example_opens_as_a_rule_and_an_error_shows_at_its_condition() {
     let rules = owner.list("/api/v1/rules").await;
     assert_eq!(
         column(&rules, "on"),
-        json!(["ticket.created", "ticket.created", "ticket.created", "time", "time"])
+        json!(["ticket.created", "ticket.created", "ticket.created", "time", "time", "ticket.updated"])
     );
     browser
         .send_form(&format!("{RULES}/{}", text(&rules[4]["id"])), "order", &[("position", "1")])

@@ -125,7 +125,9 @@ async fn the_call_for_every_topic_is_as_the_openapi_document_describes_it() {
     let (receiver, _) = Receiver::start(owner, 204, Value::Null).await;
     let policy = json!({"name": "All", "targets": {"low": {"resolution_minutes": 60}}});
     owner.post("/api/v1/sla-policies", policy).await.is(201);
-    let ticket = owner.create_ticket_with(&acme, json!({"priority": "low"})).await;
+    acme.configure(json!({"satisfaction_enabled": true})).await;
+    let sam = app.create_account("sam").await;
+    let ticket = sam.create_ticket_with(&acme, json!({"priority": "low"})).await;
     owner.patch(&ticket.v1_path, json!({"title": "Printer"})).await.is(200);
     owner.add_collaborator(&ticket, &agent).await.is(201);
     owner.remove_collaborator(&ticket, &agent).await.is(204);
@@ -138,6 +140,7 @@ async fn the_call_for_every_topic_is_as_the_openapi_document_describes_it() {
     }
     app.settle().await;
     agent.set_status(&ticket, "closed").await.is(200);
+    sam.rate(&ticket, json!({"score": 5})).await.is(201);
     owner.delete(&ticket.v1_path).await.is(204);
     app.settle().await;
 
