@@ -225,3 +225,22 @@ async fn erasing_the_requester_removes_their_comment_and_keeps_the_score() {
         assert_eq!(app.find_stored_text(personal).await, [""; 0]);
     }
 }
+
+#[tokio::test]
+async fn a_link_thanks_in_the_contacts_language_even_if_a_rule_reopens_the_ticket() {
+    let app = TestApp::start().await;
+    let acme = company_with_ratings(&app).await;
+    let condition = json!({"field": "satisfaction", "op": "changed_to", "value": 1});
+    let rule =
+        json!({"name": "Reopen", "on": "ticket.updated", "all": [condition], "actions": {"status": "open"}});
+    acme.owner.post("/api/v1/rules", rule).await.is(201);
+    let (ticket, mail) = resolved_ticket(&app, &acme).await;
+    let sam = format!("/api/v1/users/{}", text(&acme.owner.read(&ticket).await["requester"]["id"]));
+    acme.owner.patch(&sam, json!({"language": "de"})).await.is(200);
+
+    let browser = app.browser().speaking("ja");
+    let page = browser.get(&format!("/help/acme/rating?token={}&score=1", mail.rating_token())).await.is(200);
+    assert_eq!(page.attributes("html", "lang"), ["de"]);
+    assert!(browser.submit(&page, "#rating", &[]).await.is(200).text("h1").starts_with("Vielen Dank"));
+    assert_has(&acme.owner.read(&ticket).await, json!({"status": "open", "satisfaction": {"score": 1}}));
+}

@@ -75,7 +75,9 @@ impl BrowserRequest {
         let Site::Portal(slug) = &self.site else { return };
         let language = match self.browser_language {
             Some(language) => language,
-            None => pages::portal_language(&self.context, slug).await.unwrap_or_default(),
+            None => pages::portal_language(&self.context, slug, &self.query.optional("token"))
+                .await
+                .unwrap_or_default(),
         };
         self.translator = Translator::new(language);
     }

@@ -3,6 +3,7 @@
 use askama::Template;
 use axum::response::Response;
 use axum::routing::{get, post};
+use deskless_app::Error;
 use deskless_app::self_service::ratings::{self, Rater, RatingFields};
 use deskless_auth::policy::{AccessDenied, AuthorizedTicket};
 use deskless_domain::input::Input;
@@ -15,6 +16,9 @@ use crate::browser::{BrowserRequest, FormRedirect, Params};
 use crate::conversation;
 use crate::routes::Routes;
 use crate::ui::{Control, Form, Html, Section, SectionPage, components};
+
+/// In the address of a link's page, once its rating is saved.
+const SENT: &str = "sent";
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -74,7 +78,14 @@ pub fn card(portal: &PortalContext, ticket: &AuthorizedTicket, url: &str) -> Htm
 /// Only shows the form. Mail scanners open links too, so a GET must record nothing.
 async fn link_page(portal: PortalContext) -> HttpResult<Response> {
     let request = &portal.request;
-    let ticket = ratings::read_linked_ticket(&request.context, &request.query.field("token")).await?;
+    let ticket = match ratings::read_linked_ticket(&request.context, &request.query.field("token")).await {
+        // A rule may have reopened the ticket because of this rating, which ends the link.
+        Err(Error::Invalid(_)) if request.query.get(SENT).is_some() => {
+            let content = SectionPage::new(request.message("rating-thanks"), "");
+            return Ok(portal.render(&request.message("rating-title"), &content, None));
+        }
+        ticket => ticket?,
+    };
     if ticket.company != portal.data.company.id {
         return Err(AccessDenied::NotFound.into());
     }
@@ -97,7 +108,10 @@ async fn rate_by_link(request: BrowserRequest) -> HttpResult<FormRedirect> {
     ratings::rate(&request.context, &Rater::Link(&form_data.field("token"), None), &fields(form_data))
         .await?;
     Ok(FormRedirect::to(
-        Params::default().with("token", form_data.text("token")).to_url(&request.site_url("/rating")),
+        Params::default()
+            .with("token", form_data.text("token"))
+            .with(SENT, true)
+            .to_url(&request.site_url("/rating")),
     ))
 }
 

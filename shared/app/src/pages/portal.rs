@@ -5,9 +5,11 @@ use deskless_auth::policy::{AccessDenied, CompanyAccess, PublicCompany};
 use deskless_domain::companies::config::CompanyConfig;
 use deskless_domain::handle::Slug;
 use deskless_domain::identity::person::Person;
+use deskless_domain::input::{Field, ValidationErrors};
 use deskless_domain::locale::Locale;
 
 use crate::companies::config::load_config;
+use crate::identity::sessions::verify_link;
 use crate::{RequestContext, Result};
 
 /// What a company shows to its customers.
@@ -35,11 +37,14 @@ pub async fn portal(context: &RequestContext, slug: &Slug) -> Result<PortalData>
     })
 }
 
-/// The language for a browser that asks for none of ours: the visitor's, or else the company's.
-pub async fn portal_language(context: &RequestContext, slug: &Slug) -> Result<Locale> {
+/// The language for a browser that asks for none of ours. It is that of the person to whom the link with `token` was
+/// mailed, or else the visitor's, or else the company's.
+pub async fn portal_language(context: &RequestContext, slug: &Slug, token: &Field<String>) -> Result<Locale> {
     let mut work = context.begin();
     let company = work.loader.company_by_slug(slug).await?.ok_or(AccessDenied::NotFound)?;
     let visitor = work.optional_caller().await.ok().flatten();
-    let own = visitor.and_then(|visitor| visitor.person().language);
-    Ok(own.unwrap_or(company.public_company().language))
+    let link = verify_link(&mut work, token, |_| true, &mut ValidationErrors::default()).await?;
+    let recipients = link.and_then(|(_, recipient)| recipient.person().language);
+    let visitors = visitor.and_then(|visitor| visitor.person().language);
+    Ok(recipients.or(visitors).unwrap_or(company.public_company().language))
 }
