@@ -84,7 +84,7 @@ class TestApp {
       const links = mails
         .filter((mail) => mail.includes(`To: ${address}`))
         .flatMap((mail) => mail.match(/http:[^\s"<]+/g) ?? []);
-      return links.findLast((link) => link.includes(path));
+      return links.findLast((link) => link.includes(path))?.replace(/&(amp|#38);/g, "&");
     };
     await expect.poll(find).toBeTruthy();
     return find();

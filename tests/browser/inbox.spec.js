@@ -71,7 +71,7 @@ test("an SLA target is typed as 4h, and a resolution meets it as the first respo
 
   await page.goto("/app/reports");
   await page.getByRole("link", { name: "7 days" }).click();
-  await expect(page.locator("#sla .tiles b").last()).toHaveText("100%");
+  await expect(page.locator("#sla .tiles b")).toHaveText(["1", "0", "100%", "–"]);
 });
 
 test("a fold stays as the reader left it, and many views leave the profile in sight", async ({

@@ -110,7 +110,7 @@ test("the portal works without JavaScript", async ({ app, open }) => {
   await fill(guest, { Message: "Still dark." }, "Send reply");
 
   await contact.goto(guest.url());
-  await contact.getByRole("link", { name: "sign in", exact: true }).click();
+  await contact.getByRole("main").getByRole("link", { name: "Sign in" }).click();
   await fill(contact, { Email: "kim@example.com" }, "Send me a link");
   await contact.goto(await app.mailedLink("kim@example.com", "/link"));
   await contact.getByRole("button", { name: "Continue" }).click();

@@ -27,6 +27,13 @@ test("a customer finds an article, files anyway, gets an answer and rates it, an
   await gus.getByLabel("Text").fill("Check the **valve** first.\n\n");
   await gus.locator("#article [type=file]").setInputFiles(PICTURE);
   await expect(gus.getByLabel("Text")).toHaveValue(/first\.\n\n!\[valve\.svg\]\(attachment:/);
+  await expect(gus).toHaveURL(/\/edit$/);
+  const [, draft] = (await acme.api("GET", "/articles")).data;
+  expect(draft).toMatchObject({
+    status: "draft",
+    category: "Repairs",
+    body: "Check the **valve** first.\n\n",
+  });
   await gus.getByRole("button", { name: "Preview" }).click();
   await expect(gus.locator(".preview img")).toHaveJSProperty("naturalWidth", 40);
   await gus.getByRole("button", { name: "Save" }).click();

@@ -1,6 +1,15 @@
 // @ts-check
 // Images and files in the article editor. Each is uploaded at once, and its Markdown goes into the text.
-import { closestTarget, createElement, createQueue, post, queryAll } from "./dom.js";
+import {
+  closestTarget,
+  createElement,
+  createQueue,
+  formFields,
+  pageData,
+  post,
+  queryAll,
+  showToast,
+} from "./dom.js";
 import { insertText } from "./markdown.js";
 import { attachFile } from "./put_file.js";
 import { changedControls } from "./unsaved.js";
@@ -9,19 +18,26 @@ const enqueue = createQueue();
 
 const editor = () => queryAll("[data-article]", HTMLFormElement)[0];
 
-/** Saves a draft first if the article is new, and points the form at it. @param {HTMLFormElement} form */
-async function articlePath(form) {
-  if (!form.dataset.article) {
-    const title = `${new FormData(form).get("title")}`;
-    const id = await (await post("/app/articles/draft", { title })).text();
-    form.dataset.article = id;
-    form.setAttribute("action", `/app/articles/${id}/edit`);
-    for (const back of queryAll("[name=back]", HTMLInputElement, form))
-      back.value = `/app/articles/${id}/edit`;
-    for (const button of queryAll("[data-preview]", HTMLElement, form))
-      button.dataset.preview += `?article=${id}`;
-  }
-  return `/app/articles/${form.dataset.article}`;
+/** Saves a new article as a draft, and makes this page that draft's editor. @param {HTMLFormElement} form */
+async function saveAsDraft(form) {
+  const id = await (await post("/app/articles/draft", Object.fromEntries(formFields(form)))).text();
+  const url = `/app/articles/${id}/edit`;
+  form.dataset.article = id;
+  form.setAttribute("action", url);
+  for (const back of queryAll("[name=back]", HTMLInputElement, form)) back.value = url;
+  for (const button of queryAll("[data-preview]", HTMLElement, form))
+    button.dataset.preview += `?article=${id}`;
+  if (!form.isConnected) return;
+  pageData().here = url;
+  history.replaceState(null, "", url);
+  showToast("Saved as a draft.");
+}
+
+/** @param {string} markdown */
+function insertOnOwnLine(markdown) {
+  const { value = "", selectionStart = 0 } = queryAll("#article textarea", HTMLTextAreaElement)[0] ?? {};
+  const isAtLineStart = /(^|\n)$/.test(value.slice(0, selectionStart));
+  insertText(`${isAtLineStart ? "" : "\n"}${markdown}\n`);
 }
 
 /**
@@ -34,8 +50,10 @@ function add(form, file) {
   item.append(createElement("bdi", { textContent: file.name }), progress);
   form.querySelector("[data-uploads]")?.append(item);
   const upload = async () => {
-    const markdown = await (await attachFile(`${await articlePath(form)}/files`, file, progress)).text();
-    if (form.isConnected) insertText(markdown);
+    if (!form.dataset.article) await saveAsDraft(form);
+    const completed = await attachFile(`/app/articles/${form.dataset.article}/files`, file, progress);
+    const markdown = await completed.text();
+    if (form.isConnected) insertOnOwnLine(markdown);
     item.remove();
   };
   enqueue(upload).catch(({ message }) =>

@@ -91,10 +91,10 @@ async fn create(request: BrowserRequest) -> HttpResult<FormRedirect> {
     Ok(FormRedirect::to(super::url(view.article.id)).with_flash("Saved."))
 }
 
-/// A file needs an article. So the script saves an empty draft when one is added to a new article, and gets its id.
+/// A file needs an article. So the script saves a new article as a draft when one is added, and gets its id.
 async fn create_draft(request: BrowserRequest) -> HttpResult<String> {
     let title = request.form_data.optional("title").or(Field::parse("title", Some("Untitled")));
-    let fields = ArticleFields { title, ..ArticleFields::default() };
+    let fields = ArticleFields { title, status: Field::default(), ..fields(&request.form_data) };
     Ok(articles::save(&request.context, &Field::default(), None, &fields).await?.article.id.to_string())
 }
 
