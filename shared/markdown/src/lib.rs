@@ -48,7 +48,10 @@ pub fn to_html_with_ticket_links(source: &str, prefix: &str) -> Option<String> {
 /// Like [`to_html`] for an article's page. `file_path` gives the path of a file, from the address by which the text
 /// names it.
 pub fn article_to_html(source: &str, file_path: &dyn Fn(&str) -> Option<String>) -> Option<String> {
-    html::write(&parse::events(source, Kind::Article(file_path))?, Target::Page, max_html_bytes(source))
+    let html =
+        html::write(&parse::events(source, Kind::Article(file_path))?, Target::Page, max_html_bytes(source))?;
+    // A wide table scrolls sideways, which the keyboard can do only if the table takes the focus.
+    Some(html.replace("<table ", r#"<table tabindex="0" "#))
 }
 
 /// Like [`to_plain_text`] for an article, whose images are left out. `is_file` says which addresses name its files.

@@ -1,6 +1,7 @@
 //! Searching a company's articles. Any word may match, and the results are ranked by BM25.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
@@ -52,13 +53,16 @@ impl Article {
     }
 }
 
-/// In a script without spaces, each character counts as a word, and so does each pair of adjacent characters.
+/// Each word, and each pair of words that are adjacent in a script without spaces or are joined by a hyphen. So `wifi`
+/// finds `Wi-Fi`.
 fn written_words(text: &str) -> impl Iterator<Item = &str> {
-    let mut previous_start = 0;
+    let mut previous: Option<Range<usize>> = None;
     tokens(text).into_iter().flat_map(move |token| {
-        let pair = token.joins_previous.then(|| &text[previous_start..token.range.end]);
-        previous_start = token.range.start;
-        pair.into_iter().chain([&text[token.range]])
+        let is_joined = |before: &Range<usize>| {
+            token.joins_previous || text.get(before.end..token.range.start) == Some("-")
+        };
+        let pair = previous.replace(token.range.clone()).filter(is_joined);
+        pair.map(|before| &text[before.start..token.range.end]).into_iter().chain([&text[token.range]])
     })
 }
 
@@ -147,9 +151,9 @@ struct QueryWord {
 
 fn query_words(query: &str, language: Language) -> BTreeSet<QueryWord> {
     let all: Vec<_> = written_words(query).collect();
-    let is_part_of_pair = |word: &str| {
-        all.iter().any(|other| *other != word && other.contains(word) && tokens(other).len() == 2)
-    };
+    // One character of a script without spaces says little, if it is part of a pair.
+    let pairs: Vec<_> = all.iter().filter(|word| !word.contains('-') && tokens(word).len() == 2).collect();
+    let is_part_of_pair = |word: &str| pairs.iter().any(|pair| **pair != word && pair.contains(word));
     let query_word = |(position, word): (usize, &&str)| {
         let forms = forms(word, language);
         let is_prefix = position + 1 == all.len() && forms[0].chars().count() >= MIN_PREFIX_CHARS;
@@ -218,7 +222,7 @@ mod tests {
                 "In the cold, a **battery** is weak. The battery recovers. ![x](attachment:0197)",
             ),
             published("Batteries", "How to charge them, and what to do if it fails."),
-            published("Brakes", "How do I stop? See [the video](https://example.com/zebra)."),
+            published("Brakes", "How do I stop an e-bike? See [the video](https://example.com/zebra)."),
             published("返品", "商品を返品する方法"),
             Article { status: ArticleStatus::Internal, ..published("Battery recall", "Secret") },
         ];
@@ -226,6 +230,8 @@ mod tests {
             ("battery", vec!["Batteries", "Winter"]),
             ("How do I keep my battery from the cold?", vec!["Winter", "Batteries"]),
             ("squeaky BRAKE", vec!["Brakes"]),
+            ("ebike", vec!["Brakes"]),
+            ("road-bikes", vec!["Brakes"]),
             ("bra", vec!["Brakes"]),
             ("bra fitting", vec![]),
             ("how do I", vec!["Brakes", "Batteries"]),
