@@ -18,7 +18,7 @@ pub fn html_part(mail: &OutgoingMail) -> Result<String, SendError> {
 }
 
 pub fn text_part(mail: &OutgoingMail) -> String {
-    let link = mail.link.as_ref().map(|(label, url)| format!("{label}: {url}")).unwrap_or_default();
+    let link = mail.link.as_ref().map(|(label, url)| labelled(mail, label, url)).unwrap_or_default();
     let mut paragraphs = vec![mail.lead.clone(), plain_text(&mail.body)];
     paragraphs.extend(mail.closing.iter().cloned());
     paragraphs.extend([link, rating_text(mail), mail.footer.clone()]);
@@ -27,10 +27,16 @@ pub fn text_part(mail: &OutgoingMail) -> String {
     paragraphs.join("\n\n") + "\n"
 }
 
+fn labelled(mail: &OutgoingMail, label: &str, url: &str) -> String {
+    mail.translator.arg("label", label).arg("url", url).message("mail-labelled-link")
+}
+
 fn rating_text(mail: &OutgoingMail) -> String {
     let question = mail.rating_links.first().map(|_| mail.translator.message("rating-question"));
-    let links =
-        mail.rating_links.iter().map(|(score, url)| format!("\n{}: {url}", mail.translator.score(*score)));
+    let links = mail
+        .rating_links
+        .iter()
+        .map(|(score, url)| format!("\n{}", labelled(mail, &mail.translator.score(*score), url)));
     question.into_iter().chain(links).collect()
 }
 

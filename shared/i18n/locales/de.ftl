@@ -144,6 +144,7 @@ field-invalid-link = Dieser Link ist ungültig, abgelaufen oder wurde schon verw
 mail-acknowledgement = Wir haben Ihre Anfrage erhalten und melden uns bei Ihnen. Sie hat die Nummer #{ $number }.
 mail-request-resolved = Ihre Anfrage #{ $number } ist gelöst.
 mail-request-closed = Ihre Anfrage #{ $number } ist geschlossen.
+mail-labelled-link = { $label }: { $url }
 mail-view-request = Anfrage ansehen
 mail-request-footer = { $company }, Anfrage #{ $number }. Sie können auf diese E-Mail antworten.
 mail-relayed-from = { $author } über { $company }

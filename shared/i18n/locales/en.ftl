@@ -140,6 +140,7 @@ field-invalid-link = This link is not valid, has expired or was already used.
 mail-acknowledgement = We have your request, and will get back to you. Its number is #{ $number }.
 mail-request-resolved = Your request #{ $number } is resolved.
 mail-request-closed = Your request #{ $number } is closed.
+mail-labelled-link = { $label }: { $url }
 mail-view-request = View your request
 mail-request-footer = { $company }, request #{ $number }. You can reply to this mail.
 mail-relayed-from = { $author } via { $company }

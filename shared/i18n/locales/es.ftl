@@ -144,6 +144,7 @@ field-invalid-link = Este enlace no es válido, ha caducado o ya se ha usado.
 mail-acknowledgement = Hemos recibido su solicitud y le responderemos. Su número es el #{ $number }.
 mail-request-resolved = Su solicitud #{ $number } está resuelta.
 mail-request-closed = Su solicitud #{ $number } está cerrada.
+mail-labelled-link = { $label }: { $url }
 mail-view-request = Ver su solicitud
 mail-request-footer = { $company }, solicitud #{ $number }. Puede responder a este correo.
 mail-relayed-from = { $author } a través de { $company }

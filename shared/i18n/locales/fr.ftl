@@ -144,6 +144,7 @@ field-invalid-link = Ce lien n’est pas valide, a expiré ou a déjà servi.
 mail-acknowledgement = Nous avons bien reçu votre demande et reviendrons vers vous. Elle porte le numéro #{ $number }.
 mail-request-resolved = Votre demande #{ $number } est résolue.
 mail-request-closed = Votre demande #{ $number } est fermée.
+mail-labelled-link = { $label } : { $url }
 mail-view-request = Voir votre demande
 mail-request-footer = { $company }, demande #{ $number }. Vous pouvez répondre à cet e-mail.
 mail-relayed-from = { $author } via { $company }
