@@ -43,7 +43,7 @@ pub fn tiles(view: &ReportView) -> Vec<Html> {
             url: None,
         })
     };
-    vec![tile("Busiest day", busiest_day), tile("Busiest hour", busiest_hour)]
+    vec![tile("Busiest day", busiest_day), tile("Busiest hour of the day", busiest_hour)]
 }
 
 fn busiest_day(week: &Week) -> Option<String> {
