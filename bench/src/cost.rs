@@ -1,12 +1,12 @@
 //! Estimates what one ticket costs on AWS, from creation to closing. Capacity units and calls are measured.
-//! Lambda's time is modelled.
+//! Lambda's time is modelled. It also measures what reports and the help centre read.
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
 use deskless_local::template::TEMPLATE;
 use reqwest::Method;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::api::{Api, text};
 use crate::meter::{CapacityUse, Meter};
@@ -16,6 +16,9 @@ const TICKETS: usize = 1000;
 /// The writes to each ticket: creation, assignment, four comments and closing.
 const CHANGES: f64 = 7.0;
 const READS: usize = 20;
+const ARTICLES: usize = 200;
+/// Each has about 100 words.
+const PARAGRAPHS: usize = 5;
 
 // In dollars, on demand in us-east-1.
 pub const WRITE_UNIT: f64 = 0.625e-6;
@@ -97,6 +100,28 @@ pub async fn run(questions: &Questions) -> Result<()> {
     let minutes = 30.0 * 24.0 * 60.0;
     let lambda = minutes * (waiting + INVOCATION + billed("schedule", OWN_WORK));
     println!("An idle month of the schedule: table ${:.3}, Lambda ${lambda:.3}", minutes * table);
+
+    print_read_units(&meter, &owner, "A report of 30 days, with all tickets on one", "/api/v1/reports")
+        .await?;
+    measure_article_search(&meter, &owner, questions).await
+}
+
+async fn measure_article_search(meter: &Meter, owner: &Api, questions: &Questions) -> Result<()> {
+    for n in 0..ARTICLES {
+        let body: Vec<_> = (0..PARAGRAPHS).map(|index| questions.message(PARAGRAPHS * n + index)).collect();
+        let article =
+            json!({"title": format!("Article {n}"), "body": body.join("\n\n"), "status": "published"});
+        owner.post("/api/v1/articles", &article).await?;
+    }
+    let path = "/help/bench/suggestions?search=article";
+    print_read_units(meter, owner, &format!("The first suggestions from {ARTICLES} articles"), path).await?;
+    print_read_units(meter, owner, "Later suggestions", path).await?;
+    print_read_units(meter, owner, "The portal's front page", "/help/bench").await
+}
+
+async fn print_read_units(meter: &Meter, reader: &Api, name: &str, path: &str) -> Result<()> {
+    let uses = meter.measure(reader.fetch(Method::GET, path, &Value::Null)).await?.1;
+    println!("{name}: {} read units", uses.iter().map(|used| used.units).sum::<f64>());
     Ok(())
 }
 
